@@ -1,0 +1,33 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN := .venv/bin
+# A strict editable install links the files that exist, so the stamp changes with the list of files.
+FILES := $(shell find app domain projections readers replay -type f -not -name '*.pyc' | sort | cksum | cut -d' ' -f1)
+STAMP := .venv/installed-$(FILES)
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
+LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
+
+.PHONY: demo test lint
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+$(STAMP)-%: pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[$*]'
+	rm -f $(filter-out $(STAMP)-%,$(wildcard .venv/installed-*))
+	touch $@
+
+demo: $(STAMP)-web
+	mkdir -p out
+	$(LIFECYCLE) import examples/mega-2886.csv
+	$(LIFECYCLE) succession 2886
+	$(LIFECYCLE) explain CL2 202312 --on 2023-12-08
+	$(LIFECYCLE) tradability CL2 --from 2023-12-07 --to 2023-12-11
+
+test: $(STAMP)-test
+	$(BIN)/pytest --numprocesses 2
+
+lint: $(STAMP)-test $(STAMP)-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p contract_lifecycle
+	$(BIN)/lint-imports
