@@ -1,0 +1,60 @@
+"""Exact arithmetic. None is an unknown amount, and whatever is figured from it is unknown too."""
+
+from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
+from typing import overload
+
+# Our own context: a caller's precision or rounding must not reach a figure that is booked.
+EXACT = Context(prec=200)
+ZERO = Decimal(0)
+ONE = Decimal(1)
+_FOUR_PLACES = Decimal("0.0001")
+
+
+def times(a: Decimal | None, b: Decimal | None) -> Decimal | None:
+    if a == 0 or b == 0:
+        return ZERO
+    return None if a is None or b is None else EXACT.multiply(a, b)
+
+
+def over(a: Decimal | None, b: Decimal | None) -> Decimal | None:
+    return None if a is None or not b else EXACT.divide(a, b)
+
+
+def plus(a: Decimal | None, b: Decimal | None) -> Decimal | None:
+    return None if a is None or b is None else EXACT.add(a, b)
+
+
+def minus(a: Decimal | None, b: Decimal | None) -> Decimal | None:
+    return None if a is None or b is None else EXACT.subtract(a, b)
+
+
+def four_places(amount: Decimal | None) -> Decimal | None:
+    """Rule 8, for shares and rights."""
+    return None if amount is None else Decimal(plain(amount.quantize(_FOUR_PLACES, ROUND_HALF_UP, EXACT)))
+
+
+def whole_dollars(amount: Decimal | None) -> Decimal | None:
+    """Rule 8, for cash."""
+    return None if amount is None else amount.quantize(ONE, ROUND_FLOOR, EXACT)
+
+
+@overload
+def plain(amount: Decimal) -> str: ...
+@overload
+def plain(amount: None) -> None: ...
+def plain(amount: Decimal | None) -> str | None:
+    """The one spelling of an amount: no exponent and no trailing zeros."""
+    if amount is None:
+        return None
+    text = f"{amount:f}" if amount else "0"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def grouped(amount: Decimal | None) -> str:
+    return "unknown" if amount is None else f"{Decimal(plain(amount)):,f}"
+
+
+def worked(sum_text: str, exact: Decimal | None, result: Decimal | None) -> str:
+    """A line of arithmetic, with the rounding shown where it changed the figure."""
+    line = f"{sum_text} = {grouped(exact)}"
+    return line if exact == result else f"{line} → {grouped(result)}"

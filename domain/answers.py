@@ -1,0 +1,183 @@
+"""The frozen values that queries return. Their fields are the JSON fields. None means unknown."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Literal
+
+from contract_lifecycle.domain.symbols import Kind
+
+Ending = Literal["expired", "delisted", "gone"]
+Status = Literal["trading", "halted", "market_closed", "unknown"]
+Basis = Literal["published", "derived"]
+# `waiting` is a row that nothing needs yet. `check` leaves those out.
+ProblemKind = Literal["inert", "unknown", "disagreement", "waiting"]
+
+
+@dataclass(frozen=True, slots=True)
+class Rights:
+    quantity: Decimal | None
+    subscription_price: Decimal | None
+    price_date: dt.date | None
+    value: Decimal | None
+
+
+@dataclass(frozen=True, slots=True)
+class Contract:
+    """A series as it stood on one day."""
+
+    series_id: str
+    underlying: str
+    symbol: str
+    month: str
+    kind: Kind
+    shares: Decimal | None
+    cash: Decimal | None
+    rights: tuple[Rights, ...] | None
+    multiplier: Decimal | None
+    last_trading_day: dt.date | None
+    status: Status | Ending  # an ending only where `follow` has gone past the series' last day
+    basis: Basis
+    provisional: bool
+    reason: str | None  # for a status other than trading, and for unknown terms
+
+
+@dataclass(frozen=True, slots=True)
+class Followed(Contract):
+    """A series on another day. One that has ended has the terms of its last day."""
+
+    equity_adjustment: Decimal | None
+    ended: Ending | None
+    ended_on: dt.date | None  # its last trading day; if `gone`, the day by which it had gone
+
+
+@dataclass(frozen=True, slots=True)
+class Adjustment:
+    date: dt.date
+    underlying: str
+    from_symbol: str
+    to_symbol: str
+    months: tuple[str, ...]
+    shares: Decimal | None
+    cash: Decimal | None
+    equity_adjustment: Decimal | None
+    basis: Basis
+    what: str
+    event_ids: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Tradability:
+    date: dt.date
+    underlying: str
+    symbol: str
+    month: str
+    status: Status
+    new_listings: bool
+    reason: str | None
+    provisional: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """One use of a symbol, from the day it was taken until it was renamed or ended."""
+
+    id: str
+    underlying: str
+    symbol: str
+    since: dt.date
+    shares: Decimal | None
+    cash: Decimal | None
+
+
+@dataclass(frozen=True, slots=True)
+class Edge:
+    date: dt.date
+    from_symbol: str
+    to_symbol: str
+    from_node: str
+    to_node: str
+    months: tuple[str, ...]
+    shares: Decimal | None
+    cash: Decimal | None
+    what: str
+
+
+@dataclass(frozen=True, slots=True)
+class Succession:
+    nodes: tuple[Node, ...]
+    edges: tuple[Edge, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One line of an explanation, with the terms after it."""
+
+    date: dt.date
+    series_id: str
+    symbol: str
+    shares: Decimal | None
+    cash: Decimal | None
+    equity_adjustment: Decimal | None
+    what: str
+    arithmetic: tuple[str, ...]
+    rule: str | None
+    basis: Basis
+    event_ids: tuple[str, ...]
+    source: str | None
+    superseded: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class LoggedEvent:
+    id: str
+    position: int
+    underlying: str | None
+    event: str
+    date: dt.date
+    recorded_at: dt.datetime
+    recorded_by: str
+    source: str
+    source_sha256: str | None
+    supersedes: str | None
+    reason: str | None
+    in_force: bool
+    terms: Mapping[str, Any]  # in JSON, these stand beside the other fields
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    kind: ProblemKind
+    date: dt.date
+    underlying: str | None
+    message: str
+    event_ids: tuple[str, ...]
+    source: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Underlying:
+    code: str
+    name: str | None
+    products: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Imported:
+    """What one file added."""
+
+    file: str
+    kind: str
+    new: int
+    known: int
+    skipped: int  # rows that state nothing to record, such as spreads and index products
+    waiting: int  # new, and kept for a company or prefix that has no product yet
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Rebuilt:
+    events: int
+    digest: str
+    tables: str | None  # the file to query with SQL; None if it could not be written

@@ -1,0 +1,23 @@
+"""Errors that a user can act on. Anything else that escapes is a bug."""
+
+from collections.abc import Iterable
+
+
+class LifecycleError(Exception):
+    """The base of every error that this package raises on purpose."""
+
+
+class InputError(LifecycleError, ValueError):
+    """Bad input or usage. Nothing was written. `faults` has one message for each thing to mend."""
+
+    def __init__(self, faults: str | Iterable[str]) -> None:
+        self.faults = (faults,) if isinstance(faults, str) else tuple(faults)
+        super().__init__("\n".join(self.faults))
+
+
+class NotFoundError(LifecycleError, LookupError):
+    """No such contract. The message says why."""
+
+
+class StoreError(LifecycleError):
+    """The store cannot be opened, read or written."""

@@ -1,0 +1,273 @@
+"""What was announced or observed. The names in `event` and the fields are stored, so they never change."""
+
+from typing import Any, ClassVar, Literal, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from contract_lifecycle.domain import fields as f
+from contract_lifecycle.domain.symbols import Kind, product_of, rank_of
+
+Publisher = Literal["TAIFEX", "TWSE", "TPEx"]
+# Rule 19: which changes to a rights issue come too late for a month.
+Cutoff = Literal["after", "on_or_after"]
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Event(_Frozen):
+    typed: ClassVar[bool] = True  # whether an event file may hold it
+
+    event: str
+    date: f.Day
+    announced: f.EarlyDay | None = None
+    note: f.Text | None = None
+    publisher: Publisher | None = None  # None for a row of a user's event file
+
+    def terms(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_defaults=True, exclude={"event"})
+
+
+class MarketEvent(Event):
+    """An event that bears on every underlying."""
+
+
+class UnderlyingEvent(Event):
+    underlying: f.Code
+    name: f.Text | None = None
+
+
+class MarketDay(MarketEvent):
+    event: Literal["market_closed", "market_open", "calendar_known"]
+    date: f.EarlyDay
+
+
+class Listing(UnderlyingEvent):
+    event: Literal["list"]
+    symbol: f.StandardSymbol
+    shares: f.Shares
+
+
+class InList(UnderlyingEvent):
+    """The product was live that day, and may be older. Each row of the list of underlyings is one."""
+
+    event: Literal["in_list"]
+    symbol: f.StandardSymbol
+    shares: f.Shares | None = None
+    weekly: bool | None = None
+
+
+class WholeList(MarketEvent):
+    """That day's `in_list` events name every product of this kind."""
+
+    typed = False
+    event: Literal["whole_list"]
+    kind: Kind
+
+
+class Observed(UnderlyingEvent):
+    event: Literal["observed"]
+    symbol: f.AdjustedSymbol
+    months: f.Months
+    shares: f.Shares | None = None
+    cash: f.Money | None = None
+
+
+class AdjustedTerms(UnderlyingEvent):
+    """A row of TAIFEX's table of adjusted contracts, which has every adjusted month of the products in it."""
+
+    typed = False
+    event: Literal["adjusted_terms"]
+    symbol: f.AdjustedSymbol
+    months: f.Months
+    shares: f.Shares | None = None
+    cash: f.Money | None = None
+    rights_value: f.Money | None = None
+
+
+class MonthsSeen(Event):
+    """A daily report (`reported`) has every live month of its products. Ticks (`traded`) have only some."""
+
+    typed = False
+    event: Literal["reported", "traded"]
+    symbol: f.Symbol
+    months: f.Months
+
+
+class CorporateAction(UnderlyingEvent):
+    prefix: f.Prefix | None = None  # the product that TAIFEX's table named
+    pending: tuple[Literal["cash", "stock"], ...] = ()  # said to be due, with no amount given
+
+
+class Dividend(CorporateAction):
+    event: Literal["dividend"]
+    cash: f.CashPerShare | None = None
+    stock: f.StockPerShare | None = None
+
+    @model_validator(mode="after")
+    def _pays_something(self) -> Self:
+        if not (self.cash or self.stock or self.pending):
+            raise ValueError("a dividend needs `cash` or `stock` above zero")
+        return self
+
+
+class RightsIssue(CorporateAction):
+    event: Literal["rights_issue"]
+    rights: f.Ratio | None = None
+    subscription_price: f.Price | None = None
+    payment_date: f.Day | None = None
+
+    @model_validator(mode="after")
+    def _paid_after_ex_date(self) -> Self:
+        if self.payment_date and self.payment_date < self.date:
+            raise ValueError(f"`payment_date` {self.payment_date} is before the ex-date {self.date}; check both")
+        return self
+
+
+class Resizing(CorporateAction):
+    event: Literal["capital_reduction", "split"]
+    ratio: f.Ratio | None = None
+    cash: f.CashPerShare | None = None
+    total_cash: f.CashPerShare | None = None  # TAIFEX gives only the sum of a refund and a dividend
+
+    @model_validator(mode="after")
+    def _has_ratio(self) -> Self:
+        if self.ratio is None and self.publisher is None:
+            raise ValueError(f"a {self.event} needs `ratio`, the new shares per old share")
+        if self.event == "capital_reduction" and self.ratio and self.ratio > 1:
+            raise ValueError("a capital_reduction's `ratio` is new shares per old share, so at most 1")
+        return self
+
+
+class Merger(CorporateAction):
+    event: Literal["merger", "share_swap"]
+    into: f.Code
+    ratio: f.Ratio
+    cash: f.CashPerShare | None = None
+
+    @model_validator(mode="after")
+    def _has_successor(self) -> Self:
+        if self.into == self.underlying:
+            raise ValueError("`into` is the underlying itself; give the successor's code")
+        return self
+
+
+class NoticeRights(_Frozen):
+    months: f.Months
+    quantity: f.Shares
+    priced_on: Literal["settlement", "payment"]
+
+
+class NoticeRename(_Frozen):
+    from_symbol: f.Symbol
+    to_symbol: f.AdjustedSymbol
+    months: f.Months
+    shares: f.Shares
+    cash: f.Money
+    multiplier: f.Shares
+    shares_before: f.Shares | None = None
+    rights: tuple[NoticeRights, ...] = ()
+
+
+class NoticeRelisting(_Frozen):
+    symbol: f.StandardSymbol
+    months: f.Months
+    shares: f.Shares
+
+
+class Notice(CorporateAction):
+    """The published result of an adjustment."""
+
+    typed = False
+    event: Literal["notice"]
+    renames: tuple[NoticeRename, ...] = Field(min_length=1)
+    relisted: tuple[NoticeRelisting, ...] = ()
+    payment_date: f.Day | None = None
+    cutoff: Cutoff | None = None
+
+    @model_validator(mode="after")
+    def _one_owner_each(self) -> Self:
+        for side in ("from_symbol", "to_symbol"):
+            slots = [(getattr(rename, side), month) for rename in self.renames for month in rename.months]
+            if len(slots) != len(set(slots)):
+                raise ValueError("Contract Symbol: one symbol and month is given twice")
+        for rename in self.renames:
+            if product_of(rename.from_symbol) != product_of(rename.to_symbol):
+                raise ValueError(
+                    f"Contract Symbol: {rename.from_symbol} becomes {rename.to_symbol} leaves its product; "
+                    "record a merger as a row of an event file"
+                )
+        return self
+
+    def standard_rename(self) -> NoticeRename | None:
+        """The largest standard contract's, whose figures carry the most digits."""
+        standard = [rename for rename in self.renames if not rank_of(rename.from_symbol)]
+        return max(standard, key=lambda rename: rename.shares, default=None)
+
+
+class Halt(UnderlyingEvent):
+    event: Literal["halt", "news_halt", "resume"]
+
+
+class ListingsSwitch(UnderlyingEvent):
+    event: Literal["suspend_listings", "resume_listings"]
+    symbol: f.Symbol | None = None
+
+
+class Delisting(UnderlyingEvent):
+    event: Literal["delist"]
+    symbol: f.Symbol | None = None
+
+
+class MonthsEnding(UnderlyingEvent):
+    """`delist_months` is dated on their last trading day, and `months_gone` on a day by which they had gone."""
+
+    event: Literal["delist_months", "months_gone"]
+    symbol: f.Symbol
+    months: f.Months
+
+
+class RightsChange(UnderlyingEvent):
+    event: Literal["rights_changed"]
+    rights: f.Ratio | None = None
+    subscription_price: f.Price | None = None
+    payment_date: f.Day | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not (self.rights or self.subscription_price or self.payment_date):
+            raise ValueError("rights_changed needs `rights`, `subscription_price` or `payment_date`")
+        return self
+
+
+class RightsWithdrawal(UnderlyingEvent):
+    event: Literal["rights_withdrawn"]
+
+
+class ClosingPrice(UnderlyingEvent):
+    event: Literal["closing_price"]
+    price: f.Price
+
+
+class Retraction(Event):
+    """Withdraws the record that it supersedes, whose date and underlying it repeats."""
+
+    typed = False
+    event: Literal["retraction"]
+    date: f.EarlyDay
+    underlying: f.Code | None = None
+
+
+def _by_name(base: type[Event]) -> dict[str, type[Event]]:
+    found = dict.fromkeys(get_args(base.model_fields["event"].annotation), base)
+    for model in base.__subclasses__():
+        found |= _by_name(model)
+    return found
+
+
+MODELS = _by_name(Event)
+
+
+def make_event(name: str, terms: dict[str, Any]) -> Event:
+    return MODELS[name].model_validate({**terms, "event": name})

@@ -1,0 +1,20 @@
+"""Optional dependencies."""
+
+from importlib.util import find_spec
+
+from contract_lifecycle.domain.errors import LifecycleError
+
+_MODULES = {
+    "files": ("lxml", "pdfplumber", "python_calamine"),
+    "sync": ("httpx", "tenacity"),
+    "frames": ("polars", "pyarrow"),
+    "web": ("fastapi", "jinja2", "uvicorn"),
+    "postgres": ("platformdirs", "psycopg", "psycopg_pool"),
+}
+
+
+def require(extra: str, purpose: str) -> None:
+    if not all(find_spec(module) for module in _MODULES[extra]):
+        raise LifecycleError(
+            f"{purpose} needs the extra contract-lifecycle[{extra}]. In the project's folder: pip install '.[{extra}]'"
+        )

@@ -1,0 +1,103 @@
+"""An event with its place in the log, and which of a log's records are in force."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from hashlib import sha256
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.events import Event
+
+MARKET = "market"
+_MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "whole_list")
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    id: str
+    position: int
+    stream: str
+    event: Event
+    recorded_at: str
+    recorded_by: str
+    source: str
+    source_sha256: str | None = None
+    supersedes: str | None = None
+    reason: str | None = None
+    digest: str = ""
+
+    # The names that eventsourcing expects. A version is the position in the whole log, so that one
+    # uniqueness check keeps every stream on a single chain.
+    @property
+    def originator_id(self) -> str:
+        return self.stream
+
+    @property
+    def originator_version(self) -> int:
+        return self.position
+
+
+def canonical(value: Any) -> str:
+    return _ENCODER.encode(value)
+
+
+_ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+
+
+def fact_key(name: str, terms: dict[str, Any]) -> str:
+    """The same for the same fact, whatever file it came from and however it was annotated."""
+    said = {term: value for term, value in terms.items() if term not in ("note", "name")}
+    return sha256(canonical([name, said]).encode()).hexdigest()[:16]
+
+
+def prefix_stream(symbol: str) -> str:
+    return f"prefix:{symbol[:2]}"
+
+
+def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
+    """The event's own stream, then the others that must be folded with it.
+
+    Reports name no underlying, so they go to their prefix's stream until something says whose prefix it is.
+    """
+    if name in _MARKET_EVENTS:
+        return [MARKET]
+    named = [terms.get("symbol"), terms.get("prefix")]
+    named += [rename["from_symbol"] for rename in terms.get("renames", ())]
+    named += [relisting["symbol"] for relisting in terms.get("relisted", ())]
+    codes = [terms[term] for term in ("underlying", "into") if term in terms]
+    return codes + [prefix_stream(symbol) for symbol in named if symbol]
+
+
+def standing(log: Sequence[tuple[str, str | None, bool]]) -> set[str]:
+    """The ids in force, from (id, supersedes, is a retraction) in log order.
+
+    Of an event and its corrections, the latest that has not been retracted stands.
+    """
+    retracted: set[str] = set()
+    for id, target, retraction in reversed(log):
+        if retraction and target and id not in retracted:
+            retracted.add(target)
+    original: dict[str, str] = {}
+    latest: dict[str, str] = {}
+    for id, target, retraction in log:
+        original[id] = original.get(target, target) if target and not retraction else id
+        if id not in retracted:
+            latest[original[id]] = id
+    return set(latest.values())
+
+
+def in_force(records: Iterable[Record], announced_by: date | None = None) -> list[Record]:
+    """The facts to fold: corrections applied, retractions gone, and nothing that the market had not yet heard."""
+    log = sorted(records, key=lambda record: record.position)
+    stands = standing([(record.id, record.supersedes, record.event.event == "retraction") for record in log])
+    return [
+        record
+        for record in log
+        if record.id in stands
+        and record.event.event != "retraction"
+        and (announced_by is None or (record.event.announced or record.event.date) <= announced_by)
+    ]

@@ -1,0 +1,66 @@
+"""Whose prefix is whose, and how large its standard contract is, from every event that says so."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from typing import TypeVar
+
+from contract_lifecycle.domain import events as ev
+from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of, standard_symbol
+
+T = TypeVar("T")
+
+
+def products_named(event: ev.Event) -> Iterator[tuple[str, Decimal | None]]:
+    """The products that an event ties to its underlying, each with its size if the event gives it."""
+    match event:
+        case ev.Listing() | ev.InList():
+            yield event.symbol, event.shares
+        case ev.Observed() | ev.AdjustedTerms():
+            yield product_of(event.symbol), None
+        case ev.Notice():
+            yield from ((relisting.symbol, relisting.shares) for relisting in event.relisted)
+            for rename in event.renames:
+                size = None if rank_of(rename.from_symbol) else rename.shares_before
+                yield product_of(rename.from_symbol), size
+        case ev.CorporateAction() if event.prefix:
+            yield standard_symbol(event.prefix, "future"), None
+
+
+def _nearest(dated: list[tuple[date, T]], day: date) -> T | None:
+    """The latest on or before the day, or else the first after it."""
+    return dated[max(bisect_right(dated, day, key=lambda pair: pair[0]) - 1, 0)][1] if dated else None
+
+
+class Registry:
+    def __init__(self, events: Iterable[ev.Event]) -> None:
+        self._owners: dict[str, list[tuple[date, str]]] = defaultdict(list)
+        self._sizes: dict[tuple[str, str], list[tuple[date, Decimal]]] = defaultdict(list)
+        self.products: dict[str, set[str]] = defaultdict(set)
+        named = []
+        for event in events:
+            if not isinstance(event, ev.UnderlyingEvent):
+                continue
+            if event.name:
+                # A list's short Chinese name is the one that people search by.
+                named.append((isinstance(event, ev.Listing | ev.InList), event.date, event.name, event.underlying))
+            for symbol, size in products_named(event):
+                self.products[event.underlying].add(symbol)
+                self._owners[symbol[:2]].append((event.date, event.underlying))
+                if size:
+                    self._sizes[symbol, event.underlying].append((event.date, size))
+        self.names = {underlying: name for *_, name, underlying in sorted(named)}
+        for owners in self._owners.values():
+            owners.sort()
+        for sizes in self._sizes.values():
+            sizes.sort()
+
+    def owner(self, symbol: str, day: date) -> str | None:
+        return _nearest(self._owners.get(symbol[:2], []), day)
+
+    def size(self, symbol: str, underlying: str, day: date) -> Decimal | None:
+        """Futures and options under one prefix have one size, so either may supply the other's."""
+        twin = standard_symbol(symbol[:2], "option" if kind_of(symbol) == "future" else "future")
+        return _nearest(self._sizes.get((symbol, underlying)) or self._sizes.get((twin, underlying), []), day)

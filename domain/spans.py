@@ -1,0 +1,171 @@
+"""The fold's result as date intervals: within a span, every answer about a series is the same."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from contract_lifecycle.domain import rights
+from contract_lifecycle.domain.amounts import EXACT, ONE, ZERO, minus, over, plus
+from contract_lifecycle.domain.answers import Adjustment, Ending, Rights, Status
+from contract_lifecycle.domain.calendar import DAY
+from contract_lifecycle.domain.state import Market, Right, Series, Standing, Step, sources
+
+_TEN_PLACES = Decimal("1e-10")
+
+
+class Span(NamedTuple):
+    valid_from: date
+    valid_to: date
+    step: Step
+    rights: tuple[Rights, ...] | None
+    last_trading_day: date | None
+    status: Status
+    new_listings: bool
+    reason: str | None
+    equity_adjustment: Decimal | None  # on valid_from
+    share_factor: Decimal | None
+    cumulative_cash: Decimal | None
+    ended: Ending | None  # on a series' last span
+
+
+def last_live_day(series: Series) -> date:
+    return series.gone_by - DAY if series.gone_by else date.max if series.postponed else series.last_day
+
+
+def multiplier(series: Series, step: Step) -> Decimal | None:
+    """Rule 15."""
+    return step.deliverable.shares if step.product.kind == "future" else series.size
+
+
+def close_for(market: Market, right: Right, day: date | None) -> Decimal | None:
+    found = market.closes.get((right.underlying, day)) if day else None
+    return found[0] if found else None
+
+
+def spans(market: Market, series: Series) -> list[Span]:
+    """Empty for a month that the rules would have listed, on a day when TAIFEX shows that it did not."""
+    steps, end = series.steps, last_live_day(series)
+    first = steps[0]
+    starts = sorted(day for day in _turning_days(market, series) if first.day <= day <= end)
+    found, index = [], 0
+    paid: Decimal | None = ZERO
+    for number, start in enumerate(starts, 1):
+        equity: Decimal | None = ZERO
+        while index < len(steps) and steps[index].day <= start:
+            equity = plus(equity, steps[index].equity_adjustment)
+            index += 1
+        step, is_last = steps[index - 1], number == len(starts)
+        paid = plus(paid, equity)
+        settles = None if series.postponed and start >= series.last_day else series.last_day
+        held, was = step.deliverable, first.deliverable
+        found.append(
+            Span(
+                start,
+                end if is_last else starts[number] - DAY,
+                step,
+                _valued(market, held.rights, settles, start),
+                settles,
+                *_tradability(series, step, start),
+                equity,
+                ONE if step is first else _share_factor(held.shares, was.shares),
+                paid if step is first else plus(paid, minus(held.cash, was.cash)),
+                series.ending if is_last and not series.postponed else None,
+            )
+        )
+    return found
+
+
+def _share_factor(shares: Decimal | None, at_first: Decimal | None) -> Decimal | None:
+    factor = over(shares, at_first)
+    return factor and factor.quantize(_TEN_PLACES, context=EXACT)
+
+
+def _turning_days(market: Market, series: Series) -> set[date]:
+    days: set[date | None] = {step.day for step in series.steps}
+    days.update(standing.day for _, standing in standings(series))
+    for step in series.steps:
+        for right in step.deliverable.rights or ():
+            days.add(rights.price_date(right, series.last_day, market.calendar))
+    if series.gone_by:
+        days.add(series.seen + DAY)
+    if series.postponed:
+        days.add(series.last_day)
+    return {day for day in days if day}
+
+
+def standings(series: Series) -> Iterator[tuple[Step, Standing]]:
+    """The halts and suspensions that began or ended while the series belonged to their product."""
+    steps = series.steps
+    for index, step in enumerate(steps, 1):
+        if changes := step.product.standings:
+            until = steps[index].day - DAY if index < len(steps) else last_live_day(series)
+            for standing in changes[bisect_right(changes, step.day - DAY, key=lambda change: change.day) :]:
+                if standing.day > until:
+                    break
+                yield step, standing
+
+
+def _valued(
+    market: Market, held: tuple[Right, ...] | None, settles: date | None, day: date
+) -> tuple[Rights, ...] | None:
+    if held is None:
+        return None
+    valued = []
+    for right in held:
+        priced = rights.price_date(right, settles, market.calendar)
+        close = close_for(market, right, priced) if priced and priced <= day else None
+        valued.append(Rights(right.quantity, right.subscription_price, priced, rights.value(right, close)))
+    return tuple(valued)
+
+
+def _tradability(series: Series, step: Step, day: date) -> tuple[Status, bool, str | None]:
+    status: Status = "trading"
+    new_listings, reasons = True, []
+    changes = step.product.standings
+    if changes and (index := bisect_right(changes, day, key=lambda change: change.day)):
+        _, status, new_listings, reason, _ = changes[index - 1]
+        reasons.append(reason)
+    if series.gone_by and day > series.seen:
+        status = "unknown" if status == "trading" else status
+        reasons.append(f"gone by {series.gone_by}, on an unknown day")
+    return status, new_listings, "; ".join(filter(None, (*reasons, _gaps(step)))) or None
+
+
+def _gaps(step: Step) -> str | None:
+    held = step.deliverable
+    if held.shares is not None and held.cash is not None and held.rights is not None:
+        return None
+    unknown = " and ".join(term for term, value in held._asdict().items() if value is None)
+    return f"{unknown} unknown: not given by {sources(step.cause.records) or 'any source'}"
+
+
+def adjustments(market: Market) -> Iterator[tuple[Adjustment, str, Decimal | None, Decimal | None]]:
+    """A row per adjusted symbol, with its underlying afterwards and the action's cash and ratio per old share."""
+    months = defaultdict(list)
+    for series in market.series:
+        steps = series.steps
+        for before, step in pairwise(steps):
+            if step.cause.action and step.day <= last_live_day(series):
+                held = step.deliverable
+                terms = (before.symbol, step.symbol, held.shares, held.cash, step.equity_adjustment)
+                months[step.cause.action, terms].append((series.month, step))
+    for (action, (from_symbol, to_symbol, shares, cash, equity)), found in months.items():
+        step = found[0][1]
+        row = Adjustment(
+            action.day,
+            action.underlying,
+            from_symbol,
+            to_symbol,
+            tuple(sorted(month for month, _ in found)),
+            shares,
+            cash,
+            equity,
+            "published" if step.product.symbol in action.notices else "derived",
+            step.cause.what,
+            tuple(record.id for record in action.records),
+        )
+        yield row, step.product.underlying, action.cash, None if action.issue else action.ratio

@@ -1,0 +1,38 @@
+"""Codes, symbols and months. A symbol is a slot that is reused, never an identity."""
+
+import re
+from typing import Literal
+
+Kind = Literal["future", "option"]
+
+CODE = re.compile(r"[0-9]{4,6}[A-Z]?[0-9]?")
+PREFIX = re.compile(r"[A-Z]{2}")
+SYMBOL = re.compile(r"[A-Z]{2}[A-Z1-9]")
+MONTH = re.compile(r"20[0-9]{2}(0[1-9]|1[0-2])(W[1-5])?")
+
+# The standard suffix, then the adjusted ones in the order that a contract moves through them (rule 10).
+_SUFFIXES: dict[Kind, str] = {"future": "F123456789", "option": "OABCDEGHIJKLMNPQRSTUVWXYZ"}
+
+
+def kind_of(symbol: str) -> Kind:
+    return "future" if symbol[2] in _SUFFIXES["future"] else "option"
+
+
+def rank_of(symbol: str) -> int:
+    """0 for a standard symbol, 1 for CL1 or CLA, and so on."""
+    return _SUFFIXES[kind_of(symbol)].index(symbol[2])
+
+
+def symbol_for(prefix: str, kind: Kind, rank: int) -> str | None:
+    """None where the exchange's scheme has run out of suffixes."""
+    suffix = _SUFFIXES[kind][rank : rank + 1]
+    return prefix + suffix if suffix else None
+
+
+def standard_symbol(prefix: str, kind: Kind) -> str:
+    return prefix + _SUFFIXES[kind][0]
+
+
+def product_of(symbol: str) -> str:
+    """A product goes by its standard symbol: CL2 belongs to CLF."""
+    return standard_symbol(symbol[:2], kind_of(symbol))
