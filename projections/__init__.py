@@ -1,0 +1,1 @@
+"""The tables that answer questions. A cache of the log: they can be thrown away."""

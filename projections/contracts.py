@@ -1,0 +1,171 @@
+"""The contract tables: what each series was on a day, and the adjustments between."""
+
+import json
+import sqlite3
+from dataclasses import fields, replace
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from contract_lifecycle.domain.amounts import ZERO, plus
+from contract_lifecycle.domain.answers import Adjustment, Contract, Ending, Followed, Rights
+from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
+from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.projections.names import Name
+
+CLOSED = "the market is closed"
+_CONTRACT = ", ".join(field.name for field in fields(Contract))
+# Futures before options, and the standard symbol before the adjusted ones.
+ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
+
+
+class Interval(NamedTuple):
+    valid_from: date
+    valid_to: date
+    contract: Contract  # as on a trading day
+    equity_adjustment: Decimal | None
+    ended: Ending | None
+
+
+@lru_cache(maxsize=4096)
+def amount(text: str | None) -> Decimal | None:
+    return None if text is None else Decimal(text)
+
+
+def _day(text: str | None) -> date | None:
+    return None if text is None else date.fromisoformat(text)
+
+
+@lru_cache(maxsize=1024)
+def _rights(text: str | None) -> tuple[Rights, ...] | None:
+    if text is None:
+        return None
+    return tuple(
+        Rights(amount(r["quantity"]), amount(r["subscription_price"]), _day(r["price_date"]), amount(r["value"]))
+        for r in json.loads(text)
+    )
+
+
+def _contract(row: Any) -> Contract:
+    id, underlying, symbol, month, kind, shares, cash, rights, multiplier, last, status, basis, provisional, why = row
+    held = (amount(shares), amount(cash), _rights(rights), amount(multiplier))
+    return Contract(id, underlying, symbol, month, kind, *held, _day(last), status, basis, bool(provisional), why)
+
+
+def when_closed(contract: Contract) -> Contract:
+    return replace(contract, status="market_closed", reason="; ".join(filter(None, (CLOSED, contract.reason))))
+
+
+def intervals(db: sqlite3.Connection, where: str, values: list[str], order: str = "valid_from") -> list[Interval]:
+    sql = (
+        f"SELECT valid_from, valid_to, equity_adjustment, ended, {_CONTRACT} FROM spans WHERE {where} ORDER BY {order}"
+    )
+    return [
+        Interval(date.fromisoformat(start), date.fromisoformat(end), _contract(contract), amount(equity), ended)
+        for start, end, equity, ended, *contract in db.execute(sql, values)
+    ]
+
+
+def between(db: sqlite3.Connection, name: Name, start: date, end: date) -> list[Interval]:
+    where, values = name.where()
+    bounds = [start.isoformat(), end.isoformat()]
+    return intervals(db, f"{where} AND valid_to >= ? AND valid_from <= ?", values + bounds, f"{ORDER}, valid_from")
+
+
+def live(db: sqlite3.Connection, calendar: Calendar, name: Name, on: date) -> list[Contract]:
+    found = [interval.contract for interval in between(db, name, on, on)]
+    return found if calendar.is_open(on) else [when_closed(contract) for contract in found]
+
+
+def of_slot(db: sqlite3.Connection, symbol: str, month: str) -> list[Interval]:
+    return intervals(db, "symbol = ? AND month = ?", [symbol, month])
+
+
+def get(db: sqlite3.Connection, symbol: str, month: str, on: date) -> Contract:
+    for interval in of_slot(db, symbol, month):
+        if interval.valid_from <= on <= interval.valid_to:
+            return interval.contract
+    raise NotFoundError(why_not_live(db, Name(symbol), on, month))
+
+
+def life(db: sqlite3.Connection, series_id: str) -> list[Interval]:
+    """A series from start to end. Its id gives its first symbol, and mergers give any later prefix."""
+    symbol, month, *_ = [*series_id.split("-"), ""]
+    prefixes, found = [symbol[:2]], []
+    for prefix in prefixes:
+        where, values = Name(prefix).where()
+        if part := intervals(db, f"{where} AND month = ? AND series_id = ?", [*values, month, series_id]):
+            found += part
+            sql = "SELECT DISTINCT substr(to_symbol, 1, 2) FROM adjustments WHERE underlying = ?"
+            for code in {interval.contract.underlying for interval in part}:
+                prefixes += [other for (other,) in db.execute(sql, [code]).fetchall() if other not in prefixes]
+    return sorted(found, key=lambda interval: interval.valid_from)
+
+
+def follow(db: sqlite3.Connection, calendar: Calendar, symbol: str, month: str, start: date, end: date) -> Followed:
+    return followed(life(db, get(db, symbol, month, start).series_id), calendar, start, end)
+
+
+def followed(whole: list[Interval], calendar: Calendar, start: date, end: date) -> Followed:
+    first, last = whole[0], whole[-1]
+    if end < first.valid_from:
+        was = f"{first.contract.symbol} {first.contract.month}"
+        raise NotFoundError(f"that series was not live on {end}; it is first known on {first.valid_from}, as {was}")
+    equity: Decimal | None = ZERO
+    for interval in whole:
+        if min(start, end) < interval.valid_from <= max(start, end):
+            equity = plus(equity, interval.equity_adjustment)
+    ended = last.ended if end > last.valid_to else None
+    if ended:
+        contract = replace(last.contract, status=ended, reason=None)
+    else:
+        contract = next(interval.contract for interval in whole if interval.valid_to >= end)
+        contract = contract if calendar.is_open(end) else when_closed(contract)
+    ended_on = None if not ended else last.valid_to + DAY if ended == "gone" else last.valid_to
+    terms = {field.name: getattr(contract, field.name) for field in fields(Contract)}
+    return Followed(**terms, equity_adjustment=equity, ended=ended, ended_on=ended_on)
+
+
+def why_not_live(db: sqlite3.Connection, name: Name, on: date, month: str | None = None) -> str:
+    where, values = name.where()
+    if month:
+        where, values = f"{where} AND month = ?", [*values, month]
+    label = f"{name.text} {month}" if month else name.text
+    sql = "SELECT min(valid_from) FILTER (WHERE valid_from > ?), max(valid_to) FILTER (WHERE valid_to < ?) FROM spans"
+    later, earlier = db.execute(f"{sql} WHERE {where}", [on.isoformat(), on.isoformat(), *values]).fetchone()
+    if not later and not earlier:
+        return why_unknown(db, name, month)
+    when = [f"until {earlier}" if earlier else "", f"from {later}" if later else ""]
+    scope = f" (stock futures began on {FIRST_DAY})" if on < FIRST_DAY else ""
+    was = " and ".join(filter(None, when))
+    if not label:
+        return f"nothing was live on {on}{scope}; contracts were {was}"
+    return f"{label} was not live on {on}{scope}; it was {was}"
+
+
+def why_unknown(db: sqlite3.Connection, name: Name, month: str | None = None) -> str:
+    where, values = Name(name.text[:2] if name.is_symbolic else name.text).where()
+    if db.execute(f"SELECT 1 FROM spans WHERE {where} LIMIT 1", values).fetchone():
+        return f"{name.text}{f' {month}' if month else ''} was never live, as far as the loaded events show"
+    if db.execute("SELECT 1 FROM problems WHERE ?1 IN (underlying, '') LIMIT 1", [name.text]).fetchone():
+        return f"nothing is loaded for {name.text or 'any underlying'} that lists a contract; import a list or notice"
+    return f"nothing is loaded for {name.text}" if name.text else "nothing is loaded"
+
+
+def adjustments(db: sqlite3.Connection, name: Name, start: date, end: date) -> list[Adjustment]:
+    where, values = name.where("from_symbol", "to_symbol")
+    columns = ", ".join(field.name for field in fields(Adjustment))
+    order = "date, underlying, substr(from_symbol, 3) BETWEEN 'A' AND 'Z' AND from_symbol NOT LIKE '__F', to_symbol, 5"
+    sql = f"SELECT {columns} FROM adjustments WHERE {where} AND date BETWEEN ? AND ? ORDER BY {order}"
+    return [
+        Adjustment(
+            date.fromisoformat(day),
+            *(code, old, new, tuple(months.split())),
+            *(amount(shares), amount(cash), amount(equity)),
+            *(basis, what, tuple(ids.split())),
+        )
+        for day, code, old, new, months, shares, cash, equity, basis, what, ids in db.execute(
+            sql, [*values, start.isoformat(), end.isoformat()]
+        )
+    ]

@@ -1,0 +1,109 @@
+"""The tables' copy of the log, and the problems that the fold found in it."""
+
+import json
+import re
+import sqlite3
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from types import MappingProxyType
+from typing import Any
+
+from contract_lifecycle.domain.answers import LoggedEvent, Problem
+from contract_lifecycle.domain.records import MARKET, Record, standing, streams_of
+from contract_lifecycle.projections.names import Name
+
+_RECORD = (
+    "id, position, stream, event, terms, recorded_at, recorded_by, source, source_sha256, supersedes, reason, digest"
+)
+_TEXT_TERMS = {"underlying", "into", "name", "note", "months"}
+
+
+def families(db: sqlite3.Connection, streams: Iterable[str] | None) -> Iterator[frozenset[str]]:
+    """The groups of streams that mergers and prefixes tie together, each of which is folded as one."""
+    if streams is None:
+        streams = [stream for (stream,) in db.execute("SELECT DISTINCT stream FROM links")]
+    done = {MARKET}
+    for start in sorted(streams):
+        if start not in done:
+            family = [start]
+            for stream in family:
+                others = db.execute("SELECT other FROM links WHERE stream = ?", [stream]).fetchall()
+                family += [other for (other,) in others if other not in family]
+            done.update(family)
+            yield frozenset(family)
+
+
+def select_records(db: sqlite3.Connection, where: str, values: list[Any]) -> list[Record]:
+    from contract_lifecycle.domain.events import make_event  # pydantic is slow to load, and most queries need none
+
+    return [
+        Record(id, position, stream, make_event(name, json.loads(terms)), *rest)
+        for id, position, stream, name, terms, *rest in db.execute(
+            f"SELECT {_RECORD} FROM events WHERE {where} ORDER BY position", values
+        )
+    ]
+
+
+def records(db: sqlite3.Connection, streams: Iterable[str], position: int) -> list[Record]:
+    values = list(streams)
+    return select_records(db, f"stream IN ({','.join('?' * len(values))}) AND +position <= ?", [*values, position])
+
+
+def has_fact(db: sqlite3.Connection, key: str) -> bool:
+    return bool(db.execute("SELECT 1 FROM events WHERE fact_key = ?", [key]).fetchone())
+
+
+def position_at(db: sqlite3.Connection, recorded_at: str) -> int:
+    row = db.execute("SELECT position FROM events WHERE recorded_at <= ? ORDER BY 1 DESC LIMIT 1", [recorded_at])
+    return int((row.fetchone() or [0])[0])
+
+
+def _typed(value: Any, term: str = "") -> Any:
+    """Stored terms as dates, Decimals and tuples."""
+    if isinstance(value, dict):
+        return MappingProxyType({term: _typed(item, term) for term, item in value.items()})
+    if isinstance(value, list):
+        return tuple(_typed(item, term) for item in value)
+    if isinstance(value, str) and term not in _TEXT_TERMS and re.fullmatch(r"[\d.-]+", value):
+        return date.fromisoformat(value) if "-" in value else Decimal(value)
+    return value
+
+
+def events(db: sqlite3.Connection, name: Name, position: int, announced_by: date | None) -> list[LoggedEvent]:
+    """Those that name the underlying or the prefix, with their corrections, and those of the prefix's owners."""
+    streams = [stream for family in families(db, [name.stream]) for stream in family] if name.stream else []
+    among = f"stream IN ({','.join('?' * len(streams))})" if name.stream else "1"
+    sql = f"SELECT {_RECORD} FROM events WHERE {among} AND +position <= ? ORDER BY position"
+    rows = db.execute(sql, [*streams, position]).fetchall()
+    stands = standing([(row[0], row[9], row[3] == "retraction") for row in rows])
+    # Linked to an underlying are its prefixes and its merger partners; to a prefix, its owners.
+    near = {other for (other,) in db.execute("SELECT other FROM links WHERE stream = ?", [name.stream])}
+    wanted = {stream for stream in near if name.is_symbolic or stream.startswith("prefix:")} | {name.stream}
+    found, shown = [], set()
+    for id, place, stream, event, text, recorded_at, by, source, sha256, supersedes, reason, _ in rows:
+        terms = json.loads(text)
+        if name.stream and not (stream in wanted or supersedes in shown or name.stream in streams_of(event, terms)):
+            continue
+        shown.add(id)
+        if announced_by and terms.get("announced", terms["date"]) > announced_by.isoformat():
+            continue
+        underlying, day = terms.pop("underlying", None), date.fromisoformat(terms.pop("date"))
+        whence = (datetime.fromisoformat(recorded_at), by, source, sha256, supersedes, reason)
+        found.append(LoggedEvent(id, place, underlying, event, day, *whence, id in stands, _typed(terms)))
+    return found
+
+
+def problems(db: sqlite3.Connection, where: str = "1", values: Iterable[object] = ()) -> list[Problem]:
+    sql = f"SELECT kind, date, underlying, message, event_ids, source FROM problems WHERE {where} ORDER BY 2, 3, 4"
+    return [
+        Problem(kind, date.fromisoformat(day), underlying, message, tuple(ids.split()), source)
+        for kind, day, underlying, message, ids, source in db.execute(sql, list(values))
+    ]
+
+
+def problems_near(db: sqlite3.Connection, streams: Collection[str]) -> list[Problem]:
+    """Those of every family that the streams bear on."""
+    if MARKET in streams:
+        return problems(db)
+    return [problem for family in families(db, streams) for problem in problems(db, "stream = ?", [min(family)])]

@@ -1,0 +1,85 @@
+"""NAME on a command: an underlying's code, a prefix or a symbol."""
+
+import re
+import sqlite3
+import unicodedata
+from typing import NamedTuple
+
+from contract_lifecycle.domain import symbols
+from contract_lifecycle.domain.answers import Underlying
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.records import prefix_stream
+
+
+def tidy(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().upper()
+
+
+class Name(NamedTuple):
+    """Empty for everything."""
+
+    text: str
+
+    @property
+    def is_symbolic(self) -> bool:
+        return bool(symbols.PREFIX.fullmatch(self.text) or symbols.SYMBOL.fullmatch(self.text))
+
+    @property
+    def stream(self) -> str | None:
+        return prefix_stream(self.text) if self.is_symbolic else self.text or None
+
+    def where(self, *symbol_columns: str) -> tuple[str, list[str]]:
+        """An SQL condition and its parameters."""
+        if not self.text:
+            return "1", []
+        if not self.is_symbolic:
+            return "underlying = ?", [self.text]
+        columns = symbol_columns or ("symbol",)
+        bounds = [self.text, self.text.ljust(3, "Z")] * len(columns)
+        return "(" + " OR ".join(f"{column} BETWEEN ? AND ?" for column in columns) + ")", bounds
+
+
+def name_of(text: str | None) -> Name:
+    return Name(tidy(text or ""))
+
+
+def slot(symbol: str, month: str) -> tuple[str, str]:
+    """A symbol and month as the tables spell them."""
+    symbol, month = tidy(symbol), re.sub(r"[-/]", "", tidy(str(month)))
+    faults = []
+    if not symbols.SYMBOL.fullmatch(symbol):
+        faults.append(f"{symbol[:20]!r} is not a symbol; give one such as CDF, CDO, CD1 or CDA")
+    if not symbols.MONTH.fullmatch(month):
+        faults.append(f"{month[:20]!r} is not a month; give one such as 202312 or 202609W4")
+    if faults:
+        raise InputError(faults)
+    return symbol, month
+
+
+def underlyings(db: sqlite3.Connection, name: Name) -> list[str]:
+    """Those that the name is or has been a contract of."""
+    where, values = name.where()
+    return [code for (code,) in db.execute(f"SELECT DISTINCT underlying FROM spans WHERE {where} ORDER BY 1", values)]
+
+
+def _named(db: sqlite3.Connection, where: str = "1", *values: str) -> list[Underlying]:
+    rows = db.execute(f"SELECT * FROM underlyings WHERE {where} ORDER BY 1", values)
+    return [Underlying(code, name, tuple(products.split())) for code, name, products in rows]
+
+
+def exactly(db: sqlite3.Connection, text: str) -> list[Underlying]:
+    name = name_of(text)
+    if name.is_symbolic:
+        return _named(db, "instr(' ' || products, ?)", f" {name.text[:2]}")
+    return _named(db, "underlying = ?", name.text)
+
+
+def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
+    def folded(words: str) -> str:
+        return tidy(words).replace("臺", "台")  # the two are written interchangeably
+
+    return [found for found in _named(db) if folded(text) in folded(f"{found.code} {found.name or ''}")]
+
+
+def prefixes(db: sqlite3.Connection) -> dict[str, set[str]]:
+    return {found.code: {symbol[:2] for symbol in found.products} for found in _named(db)}

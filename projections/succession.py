@@ -1,0 +1,64 @@
+"""The succession graph: which use of a symbol became which, across mergers."""
+
+import sqlite3
+from bisect import bisect_right
+from collections import defaultdict
+from datetime import date
+from itertools import groupby
+
+from contract_lifecycle.domain.answers import Edge, Node, Succession
+from contract_lifecycle.domain.symbols import rank_of
+from contract_lifecycle.projections.contracts import amount
+from contract_lifecycle.projections.names import Name, underlyings
+
+
+def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:
+    """These underlyings, and all that mergers join to them."""
+    sql = "SELECT DISTINCT underlying, to_underlying FROM adjustments WHERE underlying != to_underlying"
+    mergers = db.execute(sql).fetchall()
+    found = list(codes)
+    for code in found:
+        found += [other for pair in mergers if code in pair for other in pair if other not in found]
+    return found
+
+
+def succession(db: sqlite3.Connection, name: Name) -> Succession:
+    codes = underlyings(db, name)
+    codes = merged_with(db, codes) if name.text else codes
+    among = f"underlying IN ({','.join('?' * len(codes))})"
+    sql = f"SELECT date, from_symbol, what FROM succession WHERE {among} ORDER BY date"
+    what, renamed_on = {}, defaultdict(list)
+    for day, old, words in db.execute(sql, codes):
+        what[day, old] = words
+        renamed_on[old].append(day)
+
+    sql = f"""
+        SELECT series_id, symbol, underlying, month, valid_from, shares, cash
+        FROM spans WHERE {among} ORDER BY series_id, valid_from"""
+    # A standard symbol's months come and go, so its node lasts from one rename to the next.
+    uses: dict[tuple[str, str, int | str], tuple[str, str | None, str | None]] = {}
+    moves = defaultdict(list)
+    for _, spans in groupby(db.execute(sql, codes), key=lambda span: span[0]):
+        before = None
+        for _, run in groupby(spans, key=lambda span: span[1]):
+            _, symbol, underlying, month, since, shares, cash = next(run)
+            use = (underlying, symbol, since if rank_of(symbol) else bisect_right(renamed_on[symbol], since))
+            if use not in uses or since < uses[use][0]:
+                uses[use] = (since, shares, cash)
+            if before:
+                moves[since, before, use].append(month)
+            before = use
+
+    nodes = {
+        use: Node(f"{use[1]}@{since}", use[0], use[1], date.fromisoformat(since), amount(shares), amount(cash))
+        for use, (since, shares, cash) in uses.items()
+    }
+    edges = []
+    for (day, source, target), months in moves.items():
+        old, new = nodes[source], nodes[target]
+        terms = (tuple(sorted(months)), new.shares, new.cash, what.get((day, old.symbol), ""))
+        edges.append(Edge(date.fromisoformat(day), old.symbol, new.symbol, old.id, new.id, *terms))
+    return Succession(
+        tuple(sorted(nodes.values(), key=lambda node: (node.since, node.id))),
+        tuple(sorted(edges, key=lambda edge: (edge.date, edge.to_node, edge.from_node))),
+    )
