@@ -1,0 +1,1 @@
+"""The event log, and keeping the tables in step with it."""

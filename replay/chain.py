@@ -1,0 +1,99 @@
+"""Format 1 of a stored event, and the hash chain through the whole log. Nothing here may change."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import replace
+from datetime import UTC, datetime
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+from contract_lifecycle.domain.records import Record, canonical
+
+FORMAT = 1
+GENESIS = "0" * 64
+TOPIC = "contract-lifecycle:"  # and the event's name, so that no stored topic depends on where a class lives
+_ENVELOPE = (
+    "id",
+    "position",
+    "stream",
+    "recorded_at",
+    "recorded_by",
+    "source",
+    "source_sha256",
+    "supersedes",
+    "reason",
+)
+
+
+class Head(NamedTuple):
+    position: int = 0
+    digest: str = GENESIS
+    recorded_at: str = ""
+
+
+class BrokenChainError(ValueError):
+    def __init__(self, position: int, id: str | None, why: str) -> None:
+        self.position, self.id = position, id
+        super().__init__(f"the event at position {position}{f' ({id})' if id else ''} {why}")
+
+
+def timestamp(moment: datetime) -> str:
+    """Of one width and zone, so that text order is time order."""
+    return moment.astimezone(UTC).isoformat(timespec="microseconds")
+
+
+def _body(record: Record) -> dict[str, Any]:
+    envelope = {field: getattr(record, field) for field in _ENVELOPE}
+    return envelope | {"format": FORMAT, "event": record.event.event, "terms": record.event.terms()}
+
+
+def _digest(previous: str, body: dict[str, Any]) -> str:
+    return sha256((previous + canonical(body)).encode()).hexdigest()
+
+
+def seal(record: Record, previous: str) -> Record:
+    return replace(record, digest=_digest(previous, _body(record)))
+
+
+def encode(record: Record) -> bytes:
+    """What the database holds, and a line of an export."""
+    return canonical(_body(record) | {"digest": record.digest}).encode()
+
+
+def head_of(state: bytes) -> Head:
+    """What a stored event claims, unchecked. One too damaged to say matches no tables."""
+    try:
+        body = json.loads(state)
+        return Head(int(body["position"]), str(body["digest"]), str(body["recorded_at"]))
+    except (ValueError, TypeError, KeyError):
+        return Head(-1)
+
+
+def decode(state: bytes | str, after: Head) -> Record:
+    """The record that must follow `after`."""
+    from contract_lifecycle.domain.events import make_event
+
+    position, id = after.position + 1, None
+    try:
+        body = json.loads(state)
+        id, digest = str(body["id"])[:64], body.pop("digest")
+        if body["position"] != position:
+            why = f"is missing or out of order: position {body['position']!r:.20} stands in its place"
+            raise BrokenChainError(position, None, why)
+        if body["format"] != FORMAT:
+            raise BrokenChainError(position, id, "is not of format 1; a newer contract-lifecycle may read it")
+        if digest != _digest(after.digest, body):
+            raise BrokenChainError(position, id, "does not match its digest: it has been changed")
+        if body["recorded_at"] < after.recorded_at:
+            raise BrokenChainError(position, id, "was recorded before the event that it follows")
+        envelope = {field: body[field] for field in _ENVELOPE}
+        return Record(event=make_event(body["event"], body["terms"]), digest=digest, **envelope)
+    except BrokenChainError:
+        raise
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        raise BrokenChainError(position, id, "cannot be read") from None
+
+
+def after(record: Record) -> Head:
+    return Head(record.position, record.digest, record.recorded_at)

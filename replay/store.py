@@ -1,0 +1,182 @@
+"""A log and its tables, kept in step. The tables are a cache: missing, stale, foreign or damaged, they are rebuilt."""
+
+import os
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import date, datetime
+from pathlib import Path
+from typing import TypeVar
+
+from contract_lifecycle.domain.answers import Rebuilt
+from contract_lifecycle.domain.calendar import TAIPEI
+from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.projections.state import State, read_state
+from contract_lifecycle.replay.chain import BrokenChainError, Head
+from contract_lifecycle.replay.log import PATIENCE, Log
+
+T = TypeVar("T")
+Progress = Callable[[str, int, int], None]
+_DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")
+
+
+def today() -> date:
+    return datetime.now(TAIPEI).date()
+
+
+def silent(label: str, done: int, total: int) -> None:
+    """The progress report that goes nowhere."""
+
+
+def connect(target: str = ":memory:") -> sqlite3.Connection:
+    return sqlite3.connect(target, PATIENCE, isolation_level=None, check_same_thread=False, uri=True)
+
+
+@contextmanager
+def transaction(db: sqlite3.Connection, begin: str = "BEGIN") -> Iterator[None]:
+    """Rolled back unless the body commits."""
+    db.execute(begin)
+    try:
+        yield
+    finally:
+        db.rollback()
+
+
+class Store:
+    def __init__(self, log: Log, progress: Progress = silent) -> None:
+        self.log, self.progress = log, progress
+        self.lock = threading.RLock()
+        self._db: sqlite3.Connection | None = None
+        self._in_memory = False
+
+    def close(self) -> None:
+        with self.lock:
+            self._disconnect()
+            self.log.close()
+
+    def read(self, query: Callable[[sqlite3.Connection, State], T]) -> T:
+        """Run a query on one consistent state, which has every event committed before the call."""
+
+        def current(db: sqlite3.Connection) -> T:
+            with transaction(db):
+                state = self._usable(db)  # before the log's head, or a racing writer would make it look foreign
+                if state and state[:2] == self.log.head()[:2]:
+                    return query(db, state)
+            self._commit_catch_up(db)
+            with transaction(db):
+                state = read_state(db)
+                if state is None:
+                    raise StoreError("another version of contract-lifecycle is rebuilding the tables; try again")
+                return query(db, state)
+
+        return self._healing(current)
+
+    def write(self, work: Callable[[sqlite3.Connection, State], T]) -> T:
+        """Run work on current tables while other writers wait. It commits what it wants to keep."""
+
+        def locked(db: sqlite3.Connection) -> T:
+            with transaction(db, "BEGIN IMMEDIATE"):
+                return work(db, self._catch_up(db))
+
+        return self._healing(locked)
+
+    def rebuild(self) -> Rebuilt:
+        """Readers keep the old tables until the new ones are whole."""
+        state = self._healing(lambda db: self._commit_catch_up(db, afresh=True))
+        return Rebuilt(state.position, state.digest, None if self._in_memory else str(self.log.tables_path()))
+
+    def _commit_catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> State:
+        with transaction(db, "BEGIN IMMEDIATE"):
+            state = self._catch_up(db, afresh)
+            db.commit()
+        return state
+
+    def _usable(self, db: sqlite3.Connection) -> State | None:
+        state = read_state(db)
+        return state if state and state.horizon >= horizon().isoformat() else None
+
+    def _catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> State:
+        state = None if afresh else self._usable(db)
+        if state and state[:2] == self.log.head()[:2]:
+            return state
+        from contract_lifecycle.replay import folding  # slow to load, and not needed by tables that are current
+
+        reached = self.log.head(state.position) if state else Head()
+        if state is None or reached[:2] != state[:2]:
+            state, reached = folding.start(db, horizon()), Head()
+        try:
+            return folding.apply(db, state, self.log.read(reached), self.progress)
+        except BrokenChainError as error:
+            raise StoreError(f"the log in {self.log.name} is damaged: {error}; restore a backup") from None
+
+    def _healing(self, work: Callable[[sqlite3.Connection], T]) -> T:
+        """Errors of the log are StoreErrors by now, so any that SQLite raises here is the tables'."""
+        with self.lock:
+            replaced = False
+            while True:
+                try:
+                    return work(self._db or self._connect())
+                except (sqlite3.Error, OSError) as error:
+                    damaged = getattr(error, "sqlite_errorname", "SQLITE_ERROR").startswith(_DAMAGED)
+                    if self._in_memory and (replaced or not damaged):
+                        raise StoreError(f"cannot build the tables of {self.log.name}: {error}") from error
+                    self._disconnect()
+                    if damaged and not replaced:
+                        replaced = True
+                        self._remove_tables()
+                    else:
+                        # A read-only folder or a full disk: the log is enough to answer from.
+                        self._db, self._in_memory = self._memory_copy(trust_file=not replaced), True
+
+    def _connect(self) -> sqlite3.Connection:
+        self.log.head()  # so that nothing is made beside a file that is not a store
+        path = self.log.tables_path()
+        if self._in_memory:
+            self._db = connect()
+        elif os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK)):
+            self._db = db = connect(path.as_uri())
+            _use_write_ahead_log(db)
+            db.execute("PRAGMA synchronous = NORMAL")
+        else:
+            self._db, self._in_memory = self._memory_copy(trust_file=True), True
+        return self._db
+
+    def _memory_copy(self, trust_file: bool) -> sqlite3.Connection:
+        db = connect()
+        with suppress(sqlite3.Error, OSError):
+            path = self.log.tables_path()
+            # Without a write-ahead log nobody has the file open, and only `immutable` opens it in a read-only folder.
+            mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
+            if trust_file and path.is_file():
+                with closing(connect(f"{path.as_uri()}?{mode}")) as source:
+                    source.backup(db)
+        return db
+
+    def _remove_tables(self) -> None:
+        for suffix in () if self._in_memory else ("-wal", "-shm", ""):
+            with suppress(OSError):
+                os.remove(f"{self.log.tables_path()}{suffix}")
+
+    def _disconnect(self) -> None:
+        if self._db:
+            self._db.close()
+        self._db = None
+
+
+def horizon() -> date:
+    """The day up to which the tables roll: at least half a year ahead, and moving once a year."""
+    day = today()
+    return date(day.year + (day.month > 6), 12, 31)
+
+
+def _use_write_ahead_log(db: sqlite3.Connection) -> None:
+    """So that readers never wait for a writer. The switch ignores the busy time-out, so racing openers retry."""
+    for _ in range(200):
+        try:
+            db.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
+                raise
+            threading.Event().wait(0.02)
