@@ -1,0 +1,1 @@
+"""Files to events. Each reader recognises its kind of file by content."""

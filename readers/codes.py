@@ -1,0 +1,62 @@
+"""Restoring the leading zeros that a spreadsheet drops from an ETF's code."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from contract_lifecycle.domain.symbols import CODE
+from contract_lifecycle.readers.cells import clean, parse_code
+from contract_lifecycle.readers.drafts import Draft
+
+Known = dict[str, set[str]]  # the codes that have products, each with its prefixes
+_TERMS = ("underlying", "into")
+_AS_WRITTEN = re.compile(r"\.TWO?$")
+
+
+def _prefix(terms: Mapping[str, Any]) -> str:
+    return clean(terms.get("symbol") or terms.get("prefix") or "").upper()[:2]
+
+
+def learn(known: Known, drafts: list[Draft]) -> None:
+    """Add the codes that these rows tie to a prefix, but not one that is a known code less its zeros."""
+    named = {(parse_code(d.terms["underlying"]), _prefix(d.terms)) for d in drafts if "underlying" in d.terms}
+    for code, prefix in sorted(named):
+        code = _AS_WRITTEN.sub("", code)
+        if prefix and CODE.fullmatch(code) and prefix not in known.get(f"00{code}", ()):
+            known.setdefault(code, set()).add(prefix)
+
+
+def keeps_zeros(drafts: list[Draft]) -> bool:
+    return any(parse_code(draft.terms.get(term, "")).startswith("0") for draft in drafts for term in _TERMS)
+
+
+def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[str]:
+    """Mend the codes in place, and return the faults."""
+    faults = []
+    for term in _TERMS:
+        if term in terms:
+            code = parse_code(terms[term])
+            try:
+                terms[term] = _restored(code, terms, term, known, zeros_kept)
+            except ValueError as error:
+                faults.append(f"`{term}` '{code}' {error}")
+    return faults
+
+
+def _restored(code: str, terms: Mapping[str, Any], term: str, known: Known, zeros_kept: bool) -> str:
+    if not (code.isascii() and code.isdigit() and len(code) <= 4):
+        return _AS_WRITTEN.sub("", code)
+    fits = [padded for width in (4, 5, 6) if (padded := code.zfill(width)) in known and padded.startswith("00")]
+    if len(code) < 4:
+        if len(set(fits)) == 1:
+            return fits[0]
+        which = f"it could be {' or '.join(fits)}" if fits else "no known code fits"
+        raise ValueError(f"has lost its leading zeros, and {which}; format the column as text and write it in full")
+    # Four digits are a stock's code too, and the stock exchanges' tables hold every stock.
+    if not fits or fits[0] == code or zeros_kept or terms.get("publisher") in ("TWSE", "TPEx"):
+        return code
+    if term == "underlying" and (prefix := _prefix(terms)):
+        return fits[0] if prefix in known[fits[0]] else code
+    if code in known:
+        raise ValueError(f"may be {fits[0]} with its leading zeros lost; write {fits[0]}, or {code}.TW for the stock")
+    return fits[0]

@@ -1,0 +1,83 @@
+"""From what a reader found to checked events."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.events import MODELS, Event, make_event
+from contract_lifecycle.readers import cells
+from contract_lifecycle.readers.faults import Faults, quoted
+
+PARSERS: dict[str, Callable[[str], Any]] = {
+    **dict.fromkeys(("date", "announced", "payment_date"), cells.parse_date),
+    **dict.fromkeys(("shares", "cash", "total_cash", "stock", "ratio", "rights", "rights_value"), cells.parse_number),
+    **dict.fromkeys(("subscription_price", "price"), cells.parse_number),
+    **dict.fromkeys(("underlying", "into"), cells.parse_code),
+    **dict.fromkeys(("symbol", "prefix"), lambda text: cells.clean(text).upper()),
+    **dict.fromkeys(("name", "note"), str.strip),
+    "months": cells.parse_months,
+}
+
+
+class Draft(NamedTuple):
+    """An event that is yet to be checked. Terms that are still text are parsed by their names."""
+
+    where: str
+    event: str
+    terms: dict[str, Any]
+
+
+@dataclass
+class Reading:
+    """One file, as far as it has been read."""
+
+    path: str
+    on: date | None = None  # the date that the user gives a list
+    sha256: str = ""
+    kind: str = ""
+    skipped: int = 0
+    drafts: list[Draft] = field(default_factory=list)
+    events: list[tuple[str, Event]] = field(default_factory=list)  # each with its place in the file
+    faults: Faults = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.faults = Faults(self.path)
+
+
+def build_event(name: str, terms: Mapping[str, Any]) -> Event:
+    """Raises InputError with every fault of the row."""
+    parsed, faults = {}, {}
+    for term, value in terms.items():
+        try:
+            parsed[term] = PARSERS[term](value) if isinstance(value, str) and term in PARSERS else value
+        except ValueError as error:
+            faults[term] = f"`{term}` {quoted(value)} {error}"
+    try:
+        event = make_event(name, parsed)
+    except ValidationError as error:
+        raise InputError([*faults.values(), *_messages(name, error, terms, set(faults))]) from None
+    if faults:
+        raise InputError(faults.values())
+    return event
+
+
+def _messages(name: str, error: ValidationError, terms: Mapping[str, Any], reported: set[str]) -> Iterator[str]:
+    for fault in error.errors(include_url=False):
+        term = ".".join(part for part in fault["loc"] if isinstance(part, str))
+        said = fault["msg"].removeprefix("Value error, ")
+        if term in reported or (not term and reported):
+            continue
+        if term:
+            reported = reported | {term}
+        if fault["type"] == "missing":
+            yield f"{name} needs `{term}`"
+        elif fault["type"] == "extra_forbidden":
+            takes = [other for other in MODELS[name].model_fields if other in PARSERS and other != "prefix"]
+            yield f"{name} takes no `{term}`; empty that cell (it takes {', '.join(takes)})"
+        else:
+            shown = terms[term] if isinstance(terms.get(term), str) and term != "months" else fault["input"]
+            yield f"`{term}` {quoted(shown)} {said}" if term else said

@@ -1,0 +1,45 @@
+"""Collecting what is wrong with a file, so that one run names it all."""
+
+from contract_lifecycle.readers import limits
+
+
+class UnreadableError(Exception):
+    """Reading cannot go on."""
+
+    def __init__(self, message: str, where: str = "") -> None:
+        super().__init__(message)
+        self.where = where
+
+
+class Faults:
+    def __init__(self, file: str) -> None:
+        self._file = file
+        self._found: dict[tuple[str, str], None] = {}
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    def add(self, where: str, message: str) -> None:
+        """`where` follows the file's name, as in `:12` or `[Sheet2]:12`."""
+        if len(self) <= limits.FAULTS:
+            self._found[where, message] = None
+
+    def in_order(self) -> list[str]:
+        def place(fault: tuple[str, str]) -> tuple[str, int]:
+            part, _, line = fault[0].rpartition(":")
+            return part, int(line) if line.isdigit() else 0
+
+        lines = [f"{self._file}{where}: {message}" for where, message in sorted(self._found, key=place)]
+        if len(lines) > limits.FAULTS:
+            lines[-1] = f"{self._file}: there are more errors; mend these {limits.FAULTS:,} first"
+        return lines
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def check_size(size: int, limit: int, what: str = "the file") -> None:
+    if size > limit:
+        raise UnreadableError(f"{what} is over the limit of {limit // limits.MB:,} MB; split it")

@@ -1,0 +1,90 @@
+"""Recognising files by their content, and reading them to events."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.readers import codes, containers, event_file, limits, notice
+from contract_lifecycle.readers.drafts import Draft, Reading, build_event
+from contract_lifecycle.readers.faults import Faults, UnreadableError
+from contract_lifecycle.readers.table import Layout, Table, find_table
+
+# A new kind of table is one more line here. The first layout that fits wins.
+_READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
+    event_file.LAYOUT: event_file.read,
+}
+
+
+def read_files(
+    paths: list[str], known: codes.Known, on: date | None, progress: Callable[[str, int, int], None]
+) -> list[Reading]:
+    """Raises InputError with every fault of every file. `known` has the codes that the store has products for."""
+    readings = [Reading(path, on) for path in paths]
+    for done, reading in enumerate(readings):
+        progress("Reading", done, len(readings))
+        with reporting(reading.faults):
+            _draft(reading)
+    codes.learn(known, [draft for reading in readings for draft in reading.drafts])
+    for reading in readings:
+        _check(reading, known)
+    if faults := [fault for reading in readings for fault in reading.faults.in_order()]:
+        raise InputError(faults)
+    return readings
+
+
+@contextmanager
+def reporting(faults: Faults) -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        faults.add(error.where, str(error))
+    except OSError as error:
+        faults.add("", f"cannot be read: {error.strerror or error}")
+
+
+def _draft(reading: Reading) -> None:
+    file = containers.checked(reading.path)
+    reading.sha256 = containers.sha256_of(file)
+    for content in containers.contents(file):
+        try:
+            table = find_table(content.ways, list(_READERS))
+        except UnreadableError:
+            if not content.prose:
+                raise
+            table = None
+        if table:
+            _take(reading, table.layout.kind, _READERS[table.layout](table, reading))
+        elif content.prose:
+            _take(reading, "a contract adjustment notice", notice.read(content.prose(), reading, content.part))
+    if not reading.kind:
+        raise UnreadableError(
+            "this is not an event file, an English adjustment notice or a known table of the exchanges. "
+            "An event file has a header row with `date`, `event` and `underlying`",
+            ":1",
+        )
+
+
+def _take(reading: Reading, kind: str, drafts: Iterable[Draft]) -> None:
+    reading.kind = reading.kind or kind
+    for draft in drafts:
+        reading.drafts.append(draft)
+        if len(reading.drafts) > limits.EVENTS:
+            reading.drafts.clear()
+            raise UnreadableError(f"the file is over the limit of {limits.EVENTS:,} events; split it", draft.where)
+
+
+def _check(reading: Reading, known: codes.Known) -> None:
+    zeros_kept = codes.keeps_zeros(reading.drafts)
+    for where, name, terms in reading.drafts:
+        faults = codes.restore(terms, known, zeros_kept)
+        try:
+            reading.events.append((where, build_event(name, terms)))
+        except InputError as error:
+            # A code that could not be restored has been reported, with its cause.
+            faults += [fault for fault in error.faults if not any(fault[:6] == other[:6] for other in faults)]
+        for fault in faults:
+            reading.faults.add(where, fault)
+        if len(reading.faults) > limits.FAULTS:
+            break
+    reading.drafts.clear()

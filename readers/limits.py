@@ -1,0 +1,15 @@
+"""How much a file may hold. Each limit is far above a year of daily reports or a full day of ticks."""
+
+MB = 1024 * 1024
+FILE_BYTES = 2048 * MB  # text, which is streamed
+UNPACKED_BYTES = 2048 * MB
+DOCUMENT_BYTES = 256 * MB  # JSON, HTML, workbooks, PDF and DOCX, which are held in memory; also once unpacked
+NOTICE_BYTES = 1 * MB
+LINE_CHARACTERS = 100_000
+ROWS = 50_000_000
+EVENTS = 2_000_000
+SHEET_CELLS = 20_000_000
+ZIP_MEMBERS = 1000
+NESTING = 20
+PDF_PAGES = 50
+FAULTS = 1000  # reported for one file

@@ -1,0 +1,59 @@
+"""Cutting a contract adjustment notice into its labelled parts, whatever its layout."""
+
+import html
+import re
+import unicodedata
+from typing import NamedTuple
+
+_LABELS = {
+    "Effective Date": r"effective\s+date",
+    "Launch Date": r"launch\s+date",
+    "Delivery Months": r"(?:delivery|expiration)\s+months?",
+    "Contract Symbol": r"contract\s+symbols?",
+    # These words also occur in sentences, which a PDF may break just before them.
+    "Underlying": r"underlying(?!\s+(?:common\s+)?(?:stock|etf|fund))",
+    "Fair Value of Subscription Rights": r"fair\s+value\s+of\s+subscription\s+rights(?=[\s:*\d]*(?:1\.|the\s+fair|$))",
+    "Multiplier": r"(?:contract\s+)?multiplier",
+    "Reintroduction": r"(?:[ivx]+\.\s*)?reintroduction\s+of\s+standard.*",
+    "Position Limits": r"(?:[ivx]+\.\s*)?position\s+limits?.*",
+    "Footnote": r"(?:\*[ ]?\d?\.?[ ]*(?=[a-z\d][^\n]{20})|notes?[ ]*\d?:)",
+}
+_LABEL = re.compile(
+    r"^[ \t]*(?:" + "|".join(f"({pattern})" for pattern in _LABELS.values()) + r")[ \t]*:?",
+    re.IGNORECASE | re.MULTILINE,
+)
+_MARKUP = re.compile(r"</?[a-z][^<>]{0,200}>|\^\{[^{}]{0,9}\}|\*\*|\||^#+|^[-:| ]{3,}$", re.IGNORECASE)
+# Sub-headings and page numbers, which say nothing that the parts do not.
+_HEADING = re.compile(
+    r"(?:(?:[ivx]+|\d)\. ?)?(?:contract adjustment[-: ]*)?(?:(?:mini )?(?:futures|options))?:?"
+    r"|\d\. ?[a-z]{2}[a-z1-9]|(?:page )?-? ?\d{1,2} ?-?(?: ?(?:of|/) ?\d{1,2})?",
+    re.IGNORECASE,
+)
+
+
+class Part(NamedTuple):
+    label: str  # empty for the title
+    line: int
+    value: str
+    heading: str  # the label as it was written
+
+
+def is_notice(text: str) -> bool:
+    start = " ".join(unicodedata.normalize("NFKC", text[:20_000]).lower().split())
+    return "contract adjustment notice" in start[:1000] or ("contract symbol" in start and "delivery month" in start)
+
+
+def _plain(line: str) -> str:
+    line = unicodedata.normalize("NFKC", html.unescape(line)).replace("\ufeff", "").replace("–", "-")
+    return " ".join(_MARKUP.sub(" ", line).split())
+
+
+def parts_of(text: str) -> list[Part]:
+    lines = (_plain(line) for line in text.split("\n"))
+    body = "\n".join("" if _HEADING.fullmatch(line) else line for line in lines)
+    parts, label, heading, start, line, counted = [], "", "", 0, 1, 0
+    for found in _LABEL.finditer(body):
+        parts.append(Part(label, line, " ".join(body[start : found.start()].split()), heading))
+        line, counted = line + body.count("\n", counted, found.start()), found.start()
+        label, heading, start = list(_LABELS)[(found.lastindex or 1) - 1], found[0].strip(), found.end()
+    return [*parts, Part(label, line, " ".join(body[start:].split()), heading)]
