@@ -1,0 +1,47 @@
+"""An event-sourced record of TAIFEX stock and ETF futures and options.
+
+The names here are the public API. The modules behind them are not.
+"""
+
+from contract_lifecycle.domain.answers import (
+    Adjustment,
+    Contract,
+    Edge,
+    Followed,
+    Imported,
+    LoggedEvent,
+    Node,
+    Problem,
+    Rebuilt,
+    Rights,
+    Step,
+    Succession,
+    Tradability,
+    Underlying,
+)
+from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError
+from contract_lifecycle.ledger import Ledger
+from contract_lifecycle.view import LedgerView
+
+__all__ = [
+    "Adjustment",
+    "Contract",
+    "Edge",
+    "Followed",
+    "Imported",
+    "InputError",
+    "Ledger",
+    "LedgerView",
+    "LifecycleError",
+    "LoggedEvent",
+    "Node",
+    "NotFoundError",
+    "Problem",
+    "Rebuilt",
+    "Rights",
+    "Step",
+    "StoreError",
+    "Succession",
+    "Tradability",
+    "Underlying",
+]

@@ -1,0 +1,65 @@
+"""Checking what callers pass to a Ledger."""
+
+import getpass
+import os
+from collections.abc import Iterable
+from datetime import date, datetime
+from decimal import Decimal
+
+from contract_lifecycle.domain.calendar import LAST_DAY, TAIPEI
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.readers import cells
+from contract_lifecycle.replay.store import today
+
+Day = date | str
+Amount = Decimal | int | str
+File = str | os.PathLike[str]
+_EARLIEST = date(1990, 1, 1)
+
+
+def day(value: Day | None, default: date | None = None) -> date:
+    """None is the default, or else today in Taipei."""
+    if value is None:
+        return default or today()
+    if isinstance(value, datetime):
+        value = (value.astimezone(TAIPEI) if value.tzinfo else value).date()
+    try:
+        found = value if isinstance(value, date) else cells.parse_date(str(value))
+    except ValueError as error:
+        raise InputError(f"{str(value)[:60]!r} {error}") from None
+    if not _EARLIEST <= found <= LAST_DAY:
+        raise InputError(f"{found} is out of range; give a day from {_EARLIEST} to {LAST_DAY}")
+    return found
+
+
+def period(start: date, end: date) -> tuple[date, date]:
+    if end < start:
+        raise InputError(f"the period ends on {end}, before it starts on {start}; swap the dates")
+    return start, end
+
+
+def text(value: str, what: str) -> str:
+    from contract_lifecycle.domain.fields import check_text
+
+    try:
+        if not value.strip():
+            raise ValueError("is empty; say it in a few words")
+        return check_text(value.strip())
+    except ValueError as error:
+        raise InputError(f"{what} {error}") from None
+
+
+def recorder(by: str | None) -> str:
+    if by := by or os.environ.get("LIFECYCLE_USER"):
+        return text(by, "the recorder's name")
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "unknown"
+
+
+def paths(files: Iterable[File] | File) -> list[str]:
+    found = [os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
+    if not found:
+        raise InputError("no file was given")
+    return found

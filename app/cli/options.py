@@ -1,0 +1,92 @@
+"""The options that commands share."""
+
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from datetime import date
+from functools import wraps
+from time import monotonic
+from typing import Any
+
+import click
+
+from contract_lifecycle import arguments
+from contract_lifecycle.cli.output import Output
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.ledger import Ledger
+
+Command = Callable[..., None]
+
+
+class _Day(click.ParamType[date]):
+    name = "date"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:
+        try:
+            return arguments.day(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+DAY = _Day()
+NAME = click.argument("name", required=False)
+ON = click.option("--on", type=DAY, help="The day. Default: today in Taipei.")
+DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
+BY = click.option("--by", metavar="WHO", help="Who records it. Default: LIFECYCLE_USER, else your log-in name.")
+
+
+class _ProgressBar:
+    """Appears on a terminal once work has taken a while, and is gone before the answer is printed."""
+
+    def __init__(self) -> None:
+        self._began = monotonic()
+        self._stack = ExitStack()
+        self._update: Callable[..., None] | None = None
+
+    def __call__(self, label: str, done: int, total: int) -> None:
+        if done >= total - 1:
+            self.close()
+            return
+        if self._update is None and monotonic() - self._began > 0.5 and sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = self._stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+            task = bar.add_task(label)
+            self._update = lambda **state: bar.update(task, **state)
+        if self._update:
+            self._update(description=label, completed=done, total=total)
+
+    def close(self) -> None:
+        self._stack.close()
+        self._update = None
+
+
+def with_ledger(command: Command) -> Command:
+    """Adds --db, which may also stand before the command, and passes the open Ledger."""
+
+    @click.option("--db", metavar="STORE", help="The store. Default: LIFECYCLE_DB, else lifecycle.db.")
+    @wraps(command)
+    def run(*, db: str | None, **rest: Any) -> None:
+        context, bar = click.get_current_context(), _ProgressBar()
+        context.call_on_close(bar.close)
+        command(context.with_resource(Ledger(db or context.find_root().params["db"], progress=bar)), **rest)
+
+    return run
+
+
+def with_view(command: Command) -> Command:
+    """For a query: passes the state of knowledge that was asked for."""
+    return with_ledger(command)
+
+
+def with_output(command: Command) -> Command:
+    @click.option("--json", "as_json", is_flag=True, help="Write JSON.")
+    @click.option("--csv", "as_csv", is_flag=True, help="Write CSV.")
+    @wraps(command)
+    def run(*given: Any, as_json: bool, as_csv: bool, **rest: Any) -> None:
+        if as_json and as_csv:
+            raise click.UsageError("give --json or --csv, not both")
+        command(*given, Output("json" if as_json else "csv" if as_csv else "text"), **rest)
+
+    return run

@@ -1,0 +1,74 @@
+"""An import: read the files, leave out what is known, and record the rest."""
+
+import os
+import sqlite3
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from contract_lifecycle.domain.answers import Imported
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.records import Record, fact_key, streams_of
+from contract_lifecycle.projections import journal, names
+from contract_lifecycle.projections.state import State
+from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.files import read_files
+from contract_lifecycle.replay import recording
+from contract_lifecycle.replay.store import Store
+
+
+def import_files(
+    store: Store, paths: list[str], on: date | None, by: str, dry_run: bool, strict: bool
+) -> list[Imported]:
+    known = store.read(lambda db, _: names.prefixes(db)) if store.log.exists() else {}
+    return recording.record(store, _Import(read_files(paths, known, on, store.progress), by, strict), dry_run)
+
+
+def source_name(path: str) -> str:
+    """Without the folder, which means nothing on another machine. The hash says which file it was."""
+    name = os.path.basename(path).encode(errors="replace").decode()
+    return name if name.isprintable() else repr(name)[1:-1]
+
+
+class _Import:
+    def __init__(self, readings: list[Reading], by: str, strict: bool) -> None:
+        self.strict = strict
+        self._readings, self._by = readings, by
+        self._new: dict[str, tuple[int, str]] = {}  # by id: the file's index, and the place in it
+        self._streams: set[str] = set()
+
+    def plan(self, db: sqlite3.Connection, state: State, now: str) -> Sequence[Record]:
+        self._new, entries = {}, []
+        for index, reading in enumerate(self._readings):
+            source = source_name(reading.path)
+            for where, event in reading.events:
+                terms = event.terms()
+                id = fact_key(event.event, terms)
+                # Known even if since corrected or retracted: an old file must not bring it back.
+                if id not in self._new and not journal.has_fact(db, id):
+                    self._new[id] = index, where
+                    stream = streams_of(event.event, terms)[0]
+                    entries.append(recording.Entry(id, stream, event, source + where, reading.sha256))
+        self._streams = {entry.stream for entry in entries}
+        return recording.sealed(entries, state, now, self._by)
+
+    def report(self, db: sqlite3.Connection, state: State) -> list[Imported]:
+        warnings: dict[int, list[str]] = defaultdict(list)
+        waiting: Counter[int] = Counter()
+        refusals = []
+        for problem in journal.problems_near(db, self._streams):
+            if place := next((self._new[id] for id in problem.event_ids if id in self._new), None):
+                index, where = place
+                if problem.kind == "waiting":
+                    waiting[index] += 1
+                    continue
+                warnings[index].append(f"{self._readings[index].path}{where}: {problem.message}")
+                if self.strict and problem.kind == "inert":
+                    refusals.append(warnings[index][-1])
+        if refusals:
+            raise InputError(refusals)
+        new = Counter(index for index, _ in self._new.values())
+        return [
+            Imported(r.path, r.kind, new[i], len(r.events) - new[i], r.skipped, waiting[i], tuple(warnings[i]))
+            for i, r in enumerate(self._readings)
+        ]

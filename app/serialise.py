@@ -1,0 +1,33 @@
+"""Answers as JSON values: ISO dates, amounts as decimal strings, and null for what is unknown."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from contract_lifecycle.domain.amounts import plain
+from contract_lifecycle.domain.answers import LoggedEvent
+
+# In CSV, a cell that starts like a formula and is not a number gets an apostrophe. A lone dash is the exchange's blank.
+FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"
+NUMBER = r"\s*[-+]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?\s*|\s*-+\s*"
+
+
+def jsonable(value: Any) -> Any:
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Decimal):
+        return plain(value)
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="microseconds")
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Mapping):
+        return {key: jsonable(item) for key, item in value.items()}
+    if is_dataclass(value):
+        row = {field.name: jsonable(getattr(value, field.name)) for field in fields(value)}
+        if isinstance(value, LoggedEvent):
+            row |= row.pop("terms")
+        return row
+    return [jsonable(item) for item in value]
