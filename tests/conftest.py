@@ -1,0 +1,51 @@
+import itertools
+import os
+from pathlib import Path
+
+import pytest
+from helpers import event_csv
+from hypothesis import HealthCheck, settings
+
+from contract_lifecycle import Ledger
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("EXAMPLES", "40")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    for name in [name for name in os.environ if name.startswith("LIFECYCLE_")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture
+def ledger():
+    """The default store, which commands use too."""
+    with Ledger() as opened:
+        yield opened
+
+
+@pytest.fixture
+def write():
+    numbers = itertools.count(1)
+
+    def to_file(content, name=None, encoding="utf-8"):
+        path = Path(name or f"file-{next(numbers)}.csv")
+        path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+        return path
+
+    return to_file
+
+
+@pytest.fixture
+def load(ledger, write):
+    return lambda text, **options: ledger.import_files([write(event_csv(text))], **options)[0]
