@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
 
+from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.symbols import Kind
 
 Ending = Literal["expired", "delisted", "gone"]
@@ -21,6 +22,11 @@ class Rights:
     subscription_price: Decimal | None
     price_date: dt.date | None
     value: Decimal | None
+
+    def __str__(self) -> str:
+        close = f"close of {self.price_date or 'an unknown day'}"
+        formula = f"{grouped(self.quantity)} × ({close} − {grouped(self.subscription_price)})"
+        return formula if self.value is None else f"{formula} = {grouped(self.value)}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -181,3 +187,58 @@ class Rebuilt:
     events: int
     digest: str
     tables: str | None  # the file to query with SQL; None if it could not be written
+
+
+ChangeKind = Literal[
+    "listed", "renamed", "resized", "halted", "resumed", "ended", "equity_adjustment", "restated", "new_id"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    change: ChangeKind
+    date: dt.date  # the first day on which it shows
+    series_id: str
+    underlying: str
+    symbol: str
+    month: str
+    detail: str
+    before: Contract | None
+    after: Contract | None
+
+
+@dataclass(frozen=True, slots=True)
+class Amendment:
+    """A correction or retraction, and what it did."""
+
+    id: str
+    supersedes: str
+    changes: tuple[Change, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Settlement:
+    series_id: str
+    symbol: str
+    month: str
+    final_settlement_day: dt.date | None
+    shares: Decimal | None
+    cash: Decimal | None
+    rights_value: Decimal | None
+    value: Decimal | None
+    payoff: Decimal | None
+    missing: tuple[str, ...]  # what keeps a figure unknown
+    arithmetic: tuple[str, ...]
+    rules: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Verification:
+    ok: bool
+    digest: str | None  # None where the chain is broken
+    events: int  # up to the break
+    first_bad_position: int | None
+    first_bad_id: str | None
+    faults: tuple[str, ...]
+    warnings: tuple[str, ...]

@@ -17,6 +17,7 @@ from contract_lifecycle.domain.wording import describe
 def explain(market: Market, series: Series, on: date, log: Mapping[str, Record]) -> list[answers.Step]:
     """`log` has the superseded records too, by id."""
     lines = sorted(_lines(market, series), key=lambda line: line[0].day)
+    uncited = dict(log)  # what a record superseded is told once
     return [
         answers.Step(
             step.day,
@@ -31,7 +32,7 @@ def explain(market: Market, series: Series, on: date, log: Mapping[str, Record])
             "published" if step.published else "derived",
             tuple(record.id for record in step.cause.records),
             sources(step.cause.records),
-            tuple(line for record in step.cause.records for line in _superseded(record, log)),
+            tuple(line for r in step.cause.records if uncited.pop(r.id, None) for line in _superseded(r, log)),
         )
         for step, arithmetic in lines
         if step.day <= on

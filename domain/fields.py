@@ -15,6 +15,7 @@ from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
 
 MAX_TEXT = 2000
 MAX_PLACES = 20
+MAX_PRICE = 10**6
 
 
 def _day(earliest: dt.date) -> Callable[[object], dt.date]:
@@ -89,7 +90,7 @@ EarlyDay = Annotated[dt.date, PlainValidator(_day(dt.date(2009, 1, 1))), _ISO]
 Shares = Annotated[Decimal, _amount(10**8), _PLAIN]
 Money = Annotated[Decimal, _amount(10**9, zero=True), _PLAIN]
 CashPerShare = Annotated[Decimal, _amount(10**5, zero=True), _PLAIN]
-Price = Annotated[Decimal, _amount(10**6), _PLAIN]
+Price = Annotated[Decimal, _amount(MAX_PRICE), _PLAIN]
 Ratio = Annotated[Decimal, _amount(1000), _PLAIN]
 StockPerShare = Annotated[Decimal, _amount(1000, zero=True), _PLAIN]
 Code = Annotated[str, _matching(symbols.CODE, "a stock or ETF code such as 2330, 0050 or 00679B")]

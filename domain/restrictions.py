@@ -63,6 +63,6 @@ def _standing(market: Market, product: Product, halt: Record | None, today: Reco
         and getattr(record.event, "underlying", None) == product.underlying
     ]
     reason = "; ".join(reasons) or None
-    what = "; ".join(([] if status != "trading" else ["trading"]) + reasons)
+    what = "; ".join(["trading"] * (status == "trading") + reasons) if reasons else "open for trading and new listings"
     cause = Cause(what, (*records, *lifted), () if product.doubt else (rules.INDEPENDENT,))
     return Standing(market.day, status, not product.suspension, reason, cause)

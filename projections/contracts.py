@@ -26,6 +26,7 @@ class Interval(NamedTuple):
     contract: Contract  # as on a trading day
     equity_adjustment: Decimal | None
     ended: Ending | None
+    new_listings: bool
 
 
 @lru_cache(maxsize=4096)
@@ -58,12 +59,18 @@ def when_closed(contract: Contract) -> Contract:
 
 
 def intervals(db: sqlite3.Connection, where: str, values: list[str], order: str = "valid_from") -> list[Interval]:
-    sql = (
-        f"SELECT valid_from, valid_to, equity_adjustment, ended, {_CONTRACT} FROM spans WHERE {where} ORDER BY {order}"
-    )
+    columns = f"valid_from, valid_to, equity_adjustment, ended, new_listings, {_CONTRACT}"
+    sql = f"SELECT {columns} FROM spans WHERE {where} ORDER BY {order}"
     return [
-        Interval(date.fromisoformat(start), date.fromisoformat(end), _contract(contract), amount(equity), ended)
-        for start, end, equity, ended, *contract in db.execute(sql, values)
+        Interval(
+            date.fromisoformat(start),
+            date.fromisoformat(end),
+            _contract(contract),
+            amount(equity),
+            ended,
+            bool(listings),
+        )
+        for start, end, equity, ended, listings, *contract in db.execute(sql, values)
     ]
 
 
@@ -87,6 +94,19 @@ def get(db: sqlite3.Connection, symbol: str, month: str, on: date) -> Contract:
         if interval.valid_from <= on <= interval.valid_to:
             return interval.contract
     raise NotFoundError(why_not_live(db, Name(symbol), on, month))
+
+
+def settling(db: sqlite3.Connection, symbol: str, month: str) -> str:
+    """The id of the series that has this symbol on its last trading day."""
+    held = of_slot(db, symbol, month)
+    if not held:
+        raise NotFoundError(why_unknown(db, Name(symbol), month))
+    for interval in reversed(held):
+        if interval.ended in ("expired", "delisted") or interval.valid_to == date.max:
+            return interval.contract.series_id
+    last = life(db, held[-1].contract.series_id)[-1]
+    how = f"it was gone by {last.valid_to + DAY}" if last.ended == "gone" else f"it became {last.contract.symbol}"
+    raise NotFoundError(f"{symbol} {month} did not reach settlement under that symbol: {how}")
 
 
 def life(db: sqlite3.Connection, series_id: str) -> list[Interval]:

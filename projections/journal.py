@@ -54,6 +54,11 @@ def has_fact(db: sqlite3.Connection, key: str) -> bool:
     return bool(db.execute("SELECT 1 FROM events WHERE fact_key = ?", [key]).fetchone())
 
 
+def lineage(db: sqlite3.Connection, stream: str) -> list[tuple[str, str | None, bool]]:
+    sql = "SELECT id, supersedes, event = 'retraction' FROM events WHERE stream = ? ORDER BY position"
+    return db.execute(sql, [stream]).fetchall()
+
+
 def position_at(db: sqlite3.Connection, recorded_at: str) -> int:
     row = db.execute("SELECT position FROM events WHERE recorded_at <= ? ORDER BY 1 DESC LIMIT 1", [recorded_at])
     return int((row.fetchone() or [0])[0])

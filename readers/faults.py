@@ -1,5 +1,8 @@
 """Collecting what is wrong with a file, so that one run names it all."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from contract_lifecycle.readers import limits
 
 
@@ -43,3 +46,13 @@ def quoted(value: object) -> str:
 def check_size(size: int, limit: int, what: str = "the file") -> None:
     if size > limit:
         raise UnreadableError(f"{what} is over the limit of {limit // limits.MB:,} MB; split it")
+
+
+@contextmanager
+def reporting(faults: Faults) -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        faults.add(error.where, str(error))
+    except OSError as error:
+        faults.add("", f"cannot be read: {error.strerror or error}")

@@ -1,13 +1,12 @@
 """Recognising files by their content, and reading them to events."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from datetime import date
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.readers import codes, containers, event_file, limits, notice
 from contract_lifecycle.readers.drafts import Draft, Reading, build_event
-from contract_lifecycle.readers.faults import Faults, UnreadableError
+from contract_lifecycle.readers.faults import UnreadableError, reporting
 from contract_lifecycle.readers.table import Layout, Table, find_table
 
 # A new kind of table is one more line here. The first layout that fits wins.
@@ -31,16 +30,6 @@ def read_files(
     if faults := [fault for reading in readings for fault in reading.faults.in_order()]:
         raise InputError(faults)
     return readings
-
-
-@contextmanager
-def reporting(faults: Faults) -> Iterator[None]:
-    try:
-        yield
-    except UnreadableError as error:
-        faults.add(error.where, str(error))
-    except OSError as error:
-        faults.add("", f"cannot be read: {error.strerror or error}")
 
 
 def _draft(reading: Reading) -> None:

@@ -43,6 +43,13 @@ def timestamp(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
 
+def is_timestamp(text: str) -> bool:
+    try:
+        return timestamp(datetime.fromisoformat(text)) == text and text < "3"
+    except (ValueError, OverflowError):
+        return False
+
+
 def _body(record: Record) -> dict[str, Any]:
     envelope = {field: getattr(record, field) for field in _ENVELOPE}
     return envelope | {"format": FORMAT, "event": record.event.event, "terms": record.event.terms()}

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.replay.chain import FORMAT, Head
+from contract_lifecycle.replay.chain import FORMAT, BrokenChainError, Head
 
 if TYPE_CHECKING:
     from eventsourcing.persistence import ApplicationRecorder, Notification
@@ -81,6 +81,9 @@ class Log(ABC):
                 EventStore(RecordMapper(), recorder).put(records)
             except IntegrityError:
                 raise OvertakenError from None
+
+    def damaged(self, error: BrokenChainError) -> StoreError:
+        return StoreError(f"the log in {self.name} is damaged: {error}; restore a backup")
 
     def _no_store(self) -> StoreError:
         return StoreError(f"there is no store at {self.name}; `lifecycle import FILE` makes one, or give --db")

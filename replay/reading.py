@@ -5,14 +5,15 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from contract_lifecycle.domain.calendar import Calendar
-from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.domain.errors import InputError, StoreError
 from contract_lifecycle.domain.records import Record, prefix_stream
 from contract_lifecycle.projections import journal
 from contract_lifecycle.projections.state import State
+from contract_lifecycle.replay.chain import GENESIS, timestamp
 from contract_lifecycle.replay.store import Store, connect, transaction
 
 if TYPE_CHECKING:
@@ -71,6 +72,20 @@ class Reader:
             return query(tables)
 
         return self.store.read(run)
+
+    def as_known(self, at: int | datetime | None, announced_by: date | None) -> Reader:
+        """Pinned to a position, so that its answers never change."""
+
+        def pin(db: sqlite3.Connection, state: State) -> tuple[int, str]:
+            position = journal.position_at(db, timestamp(at)) if isinstance(at, datetime) else at
+            if position is None:
+                return self.at or (state.position, state.digest)
+            if position > state.position:
+                raise InputError(f"the log has no position {position}: its last is {state.position}")
+            row = db.execute("SELECT digest FROM events WHERE position = ?", [position]).fetchone()
+            return position, row[0] if row else GENESIS
+
+        return Reader(self.store, self.store.read(pin), announced_by or self.announced_by)
 
     def _folded(self, tables: Tables, streams: list[str | None]) -> Tables:
         from contract_lifecycle.replay import folding

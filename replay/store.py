@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from contract_lifecycle.domain.answers import Rebuilt
 from contract_lifecycle.domain.calendar import TAIPEI
-from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.domain.errors import LifecycleError, StoreError
 from contract_lifecycle.projections.state import State, read_state
 from contract_lifecycle.replay.chain import BrokenChainError, Head
 from contract_lifecycle.replay.log import PATIENCE, Log
@@ -19,6 +19,7 @@ from contract_lifecycle.replay.log import PATIENCE, Log
 T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
 _DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")
+_NONSENSE = (ValueError, ArithmeticError, LookupError, TypeError)  # what a damaged cell raises when it is parsed
 
 
 def today() -> date:
@@ -108,7 +109,7 @@ class Store:
         try:
             return folding.apply(db, state, self.log.read(reached), self.progress)
         except BrokenChainError as error:
-            raise StoreError(f"the log in {self.log.name} is damaged: {error}; restore a backup") from None
+            raise self.log.damaged(error) from None
 
     def _healing(self, work: Callable[[sqlite3.Connection], T]) -> T:
         """Errors of the log are StoreErrors by now, so any that SQLite raises here is the tables'."""
@@ -117,8 +118,13 @@ class Store:
             while True:
                 try:
                     return work(self._db or self._connect())
-                except (sqlite3.Error, OSError) as error:
-                    damaged = getattr(error, "sqlite_errorname", "SQLITE_ERROR").startswith(_DAMAGED)
+                except LifecycleError:
+                    raise
+                except (sqlite3.Error, OSError, *_NONSENSE) as error:
+                    code = getattr(error, "sqlite_errorname", "SQLITE_ERROR")
+                    damaged = code.startswith(_DAMAGED) and not isinstance(error, OSError)
+                    if replaced and isinstance(error, _NONSENSE):
+                        raise  # fresh tables did it too, so it is a bug
                     if self._in_memory and (replaced or not damaged):
                         raise StoreError(f"cannot build the tables of {self.log.name}: {error}") from error
                     self._disconnect()
