@@ -5,6 +5,8 @@ The names here are the public API. The modules behind them are not.
 
 from contract_lifecycle.domain.answers import (
     Adjustment,
+    Amendment,
+    Change,
     Contract,
     Edge,
     Followed,
@@ -14,10 +16,12 @@ from contract_lifecycle.domain.answers import (
     Problem,
     Rebuilt,
     Rights,
+    Settlement,
     Step,
     Succession,
     Tradability,
     Underlying,
+    Verification,
 )
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError
 from contract_lifecycle.ledger import Ledger
@@ -25,6 +29,8 @@ from contract_lifecycle.view import LedgerView
 
 __all__ = [
     "Adjustment",
+    "Amendment",
+    "Change",
     "Contract",
     "Edge",
     "Followed",
@@ -39,9 +45,11 @@ __all__ = [
     "Problem",
     "Rebuilt",
     "Rights",
+    "Settlement",
     "Step",
     "StoreError",
     "Succession",
     "Tradability",
     "Underlying",
+    "Verification",
 ]

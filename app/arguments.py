@@ -2,8 +2,9 @@
 
 import getpass
 import os
+import re
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 
 from contract_lifecycle.domain.calendar import LAST_DAY, TAIPEI
@@ -30,6 +31,40 @@ def day(value: Day | None, default: date | None = None) -> date:
     if not _EARLIEST <= found <= LAST_DAY:
         raise InputError(f"{found} is out of range; give a day from {_EARLIEST} to {LAST_DAY}")
     return found
+
+
+def moment(value: int | datetime | date | str | None) -> int | datetime | None:
+    """A position, or a time. A time without a zone is Taipei's, and a day runs to its end."""
+    if isinstance(value, str):
+        said = cells.clean(value)
+        try:
+            value = (
+                int(said)
+                if re.fullmatch(r"-?\d{1,18}", said)
+                else datetime.fromisoformat(said)
+                if ":" in said
+                else day(said)
+            )
+        except ValueError:
+            fix = "give an event's position, or a time such as 2026-06-11T09:00+08:00"
+            raise InputError(f"{said[:60]!r} is not a position or a time; {fix}") from None
+    if isinstance(value, date):
+        exact = value if isinstance(value, datetime) else datetime.combine(value, time.max)
+        if not 1900 < exact.year < 3000:
+            raise InputError(f"{exact} is out of range")
+        return exact if exact.tzinfo else exact.replace(tzinfo=TAIPEI)
+    if value is not None and value < 0:
+        raise InputError("a position is 0, for before the first event, or more")
+    return value
+
+
+def price(value: Amount, what: str) -> Decimal:
+    from contract_lifecycle.domain.fields import MAX_PRICE, check_amount
+
+    try:
+        return check_amount(cells.parse_number(value) if isinstance(value, str) else value, MAX_PRICE, zero=False)
+    except ValueError as error:
+        raise InputError(f"{what} {str(value)[:60]!r} {error}") from None
 
 
 def period(start: date, end: date) -> tuple[date, date]:

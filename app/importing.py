@@ -6,20 +6,28 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
 
+from contract_lifecycle.contradictions import contradictions
 from contract_lifecycle.domain.answers import Imported
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records import Record, fact_key, streams_of
 from contract_lifecycle.projections import journal, names
 from contract_lifecycle.projections.state import State
+from contract_lifecycle.readers import limits
 from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.export_file import is_export
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.replay import recording
 from contract_lifecycle.replay.store import Store
+from contract_lifecycle.restoring import Restore
 
 
 def import_files(
     store: Store, paths: list[str], on: date | None, by: str, dry_run: bool, strict: bool
 ) -> list[Imported]:
+    if exports := [path for path in paths if is_export(path)]:
+        if len(paths) > 1:
+            raise InputError(f"{exports[0]}: an export must be imported by itself")
+        return recording.record(store, Restore(paths[0]), dry_run)
     known = store.read(lambda db, _: names.prefixes(db)) if store.log.exists() else {}
     return recording.record(store, _Import(read_files(paths, known, on, store.progress), by, strict), dry_run)
 
@@ -49,20 +57,26 @@ class _Import:
                     self._new[id] = index, where
                     stream = streams_of(event.event, terms)[0]
                     entries.append(recording.Entry(id, stream, event, source + where, reading.sha256))
+        if faults := list(contradictions(db, ((self._place(entry.id), entry) for entry in entries))):
+            raise InputError(faults[: limits.FAULTS])
         self._streams = {entry.stream for entry in entries}
         return recording.sealed(entries, state, now, self._by)
+
+    def _place(self, id: str) -> str:
+        index, where = self._new[id]
+        return self._readings[index].path + where
 
     def report(self, db: sqlite3.Connection, state: State) -> list[Imported]:
         warnings: dict[int, list[str]] = defaultdict(list)
         waiting: Counter[int] = Counter()
         refusals = []
         for problem in journal.problems_near(db, self._streams):
-            if place := next((self._new[id] for id in problem.event_ids if id in self._new), None):
-                index, where = place
+            if id := next((id for id in problem.event_ids if id in self._new), None):
+                index = self._new[id][0]
                 if problem.kind == "waiting":
                     waiting[index] += 1
                     continue
-                warnings[index].append(f"{self._readings[index].path}{where}: {problem.message}")
+                warnings[index].append(f"{self._place(id)}: {problem.message}")
                 if self.strict and problem.kind == "inert":
                     refusals.append(warnings[index][-1])
         if refusals:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
 from types import TracebackType
 from typing import Self
 
 from contract_lifecycle import arguments
-from contract_lifecycle.arguments import Day, File
-from contract_lifecycle.domain.answers import Imported, Rebuilt
+from contract_lifecycle.arguments import Amount, Day, File
+from contract_lifecycle.domain.answers import Amendment, Imported, Rebuilt, Verification
+from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.replay.log import Log
 from contract_lifecycle.replay.reading import Reader
 from contract_lifecycle.replay.sqlite_log import SQLiteLog
@@ -58,6 +61,47 @@ class Ledger(LedgerView):
 
         dated = arguments.day(on) if on else None
         return import_files(self._store, arguments.paths(files), dated, arguments.recorder(by), dry_run, strict)
+
+    def correct(
+        self,
+        id: str,
+        terms: Mapping[str, Amount | date | None],
+        *,
+        reason: str,
+        dry_run: bool = False,
+        by: str | None = None,
+    ) -> Amendment:
+        """Record a new version of an event, with these columns changed. None or empty text clears one."""
+        return self._amend(id, dict(terms), reason, dry_run, by)
+
+    def retract(self, id: str, *, reason: str, dry_run: bool = False, by: str | None = None) -> Amendment:
+        """Withdraw an event. Retracting a correction brings back the version before it."""
+        return self._amend(id, None, reason, dry_run, by)
+
+    def _amend(
+        self, id: str, terms: Mapping[str, Amount | date | None] | None, reason: str, dry_run: bool, by: str | None
+    ) -> Amendment:
+        from contract_lifecycle.amending import Amend
+        from contract_lifecycle.replay.recording import record
+
+        self._store.log.head()  # raises where there is no store
+        return record(
+            self._store, Amend(id, terms, arguments.text(reason, "the reason"), arguments.recorder(by)), dry_run
+        )
+
+    def verify(self, expect: str | None = None) -> Verification:
+        """Check the chain and the tables, and that the log begins with the one whose digest was `expect`."""
+        from contract_lifecycle.replay.proof import verify
+
+        if expect is not None and not re.fullmatch(r"[0-9a-f]{64}", expect := expect.strip().lower()):
+            raise InputError("a digest is the 64 hexadecimal digits that `verify` prints")
+        return verify(self._store, expect)
+
+    def export(self) -> Iterator[str]:
+        """The log, a line of JSON for each event. Saved with line ends, `import_files` reads it."""
+        from contract_lifecycle.replay.proof import export
+
+        return export(self._store.log)
 
     def rebuild(self) -> Rebuilt:
         """Make the tables again from the log."""

@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
-from datetime import date
+from datetime import date, datetime
+from typing import Literal
 
 from contract_lifecycle import arguments
-from contract_lifecycle.arguments import Day
+from contract_lifecycle.arguments import Amount, Day
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import (
     Adjustment,
+    Change,
     Contract,
     Followed,
     LoggedEvent,
     Problem,
+    Settlement,
     Step,
     Succession,
     Tradability,
     Underlying,
 )
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
-from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.records import prefix_stream
-from contract_lifecycle.projections import contracts, journal, names, succession, tradability
+from contract_lifecycle.projections import changes, contracts, journal, names, succession, tradability
 from contract_lifecycle.projections.names import Name, name_of
 from contract_lifecycle.replay.reading import Reader, Tables
+from contract_lifecycle.replay.store import horizon
 
 
 class LedgerView:
@@ -34,6 +38,14 @@ class LedgerView:
 
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
+
+    def as_known(self, at: int | datetime | Day | None = None, announced_by: Day | None = None) -> LedgerView:
+        """The same queries, from the events recorded up to a position or time, and announced by a day.
+
+        Both bounds are included. The view's answers never change, whatever is recorded later.
+        """
+        heard = arguments.day(announced_by) if announced_by else None
+        return LedgerView(self._reader.as_known(arguments.moment(at), heard))
 
     def contracts(self, name: str | None = None, on: Day | None = None) -> list[Contract]:
         """A row per series that is live on the day."""
@@ -82,6 +94,54 @@ class LedgerView:
         return self._reader.ask(
             lambda t: contracts.follow(t.db, t.calendar, *slot, *days), [prefix_stream(slot[0])], days[0]
         )
+
+    def settle(
+        self,
+        symbol: str,
+        month: str,
+        price: Amount,
+        *,
+        close: Amount | None = None,
+        strike: Amount | None = None,
+        right: Literal["call", "put"] | None = None,
+    ) -> Settlement:
+        """The final value of the series that has this symbol on its last trading day, and an option's payoff."""
+        from contract_lifecycle.domain.settlement import settle
+
+        symbol, month = names.slot(symbol, month)
+        if (strike is None) != (right is None) or right not in (None, "call", "put"):
+            raise InputError("a payoff needs both a strike and call or put")
+        if right and symbols.kind_of(symbol) == "future":
+            raise InputError(f"{symbol} is a future, so it has no strike")
+        final, given = (
+            arguments.price(price, "the price"),
+            None if close is None else arguments.price(close, "the close"),
+        )
+        option = (arguments.price(strike, "the strike"), right) if strike is not None and right else None
+
+        def query(tables: Tables) -> Settlement:
+            market, series, _ = tables.series(contracts.settling(tables.db, symbol, month))
+            return settle(market, series, final, given, option)
+
+        return self._reader.ask(query, [prefix_stream(symbol)], date(int(month[:4]), 12, 31))
+
+    def diff(self, name: str | None, start: Day, end: Day | None = None) -> list[Change]:
+        """Each change that took effect after `start`, and through `end`."""
+        days = arguments.period(arguments.day(start), arguments.day(end))
+        return changes.between_days(self._lives(name_of(name), *days), name_of(name), *days)
+
+    def diff_since(self, earlier: LedgerView, name: str | None = None, on: Day | None = None) -> list[Change]:
+        """How this view's answers differ from another's: on one day, or else from the first day that each does."""
+        wanted, day = name_of(name), arguments.day(on) if on else None
+        old, new = (view._lives(wanted, day, day) for view in (earlier, self))
+        return changes.between_beliefs(old, new, wanted, day)
+
+    def _lives(self, name: Name, start: date | None, end: date | None) -> changes.Lives:
+        def query(tables: Tables) -> changes.Lives:
+            # Two views may have rolled to different days past the horizon, which is no difference of belief.
+            return changes.lives(tables.db, changes.related(tables.log, name), start or date.min, end or horizon())
+
+        return self._reader.ask(query, [name.stream], end or date.min)
 
     def events(self, name: str | None = None) -> list[LoggedEvent]:
         """The log, in the order of recording."""

@@ -7,14 +7,11 @@ import click
 
 from contract_lifecycle import graphs
 from contract_lifecycle.cli import stories
-from contract_lifecycle.cli.options import DAY, NAME, ON, with_output, with_view
+from contract_lifecycle.cli.options import DAY, FROM, NAME, ON, TO, with_output, with_view
 from contract_lifecycle.cli.output import Output, say
 from contract_lifecycle.domain.answers import Adjustment, Contract, Edge, LoggedEvent, Problem, Step, Tradability
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.view import LedgerView
-
-FROM = click.option("--from", "start", type=DAY, help="The first day.")
-TO = click.option("--to", "end", type=DAY, help="The last day.")
 
 
 @click.command()

@@ -31,6 +31,8 @@ class _Day(click.ParamType[date]):
 DAY = _Day()
 NAME = click.argument("name", required=False)
 ON = click.option("--on", type=DAY, help="The day. Default: today in Taipei.")
+FROM = click.option("--from", "start", type=DAY, help="The first day.")
+TO = click.option("--to", "end", type=DAY, help="The last day.")
 DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
 BY = click.option("--by", metavar="WHO", help="Who records it. Default: LIFECYCLE_USER, else your log-in name.")
 
@@ -77,7 +79,15 @@ def with_ledger(command: Command) -> Command:
 
 def with_view(command: Command) -> Command:
     """For a query: passes the state of knowledge that was asked for."""
-    return with_ledger(command)
+
+    @click.option("--known-at", metavar="WHEN", help="Use only what was recorded up to this position or time.")
+    @click.option("--announced-by", type=DAY, help="Use only what had been announced by this day.")
+    @with_ledger
+    @wraps(command)
+    def run(ledger: Ledger, *, known_at: str | None, announced_by: date | None, **rest: Any) -> None:
+        command(ledger.as_known(known_at, announced_by) if known_at is not None or announced_by else ledger, **rest)
+
+    return run
 
 
 def with_output(command: Command) -> Command:

@@ -18,7 +18,20 @@ from contract_lifecycle.serialise import FORMULA, NUMBER, jsonable
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 # Columns that are empty when there is nothing to say. In any other, None means unknown.
-_OPTIONAL = {"reason", "supersedes", "underlying", "source", "ended", "ended_on", "strike", "right", "payoff", "name"}
+_OPTIONAL = {
+    "reason",
+    "supersedes",
+    "underlying",
+    "source",
+    "ended",
+    "ended_on",
+    "strike",
+    "right",
+    "payoff",
+    "name",
+    "first_bad_position",
+    "first_bad_id",
+}
 _RICH_ROWS = 300  # past this, laying out a rich table takes longer than the query
 
 
@@ -39,8 +52,7 @@ def cell(value: Any, column: str = "") -> str:
     if isinstance(value, Decimal):
         return grouped(value)
     if isinstance(value, Rights):
-        terms = f"{grouped(value.quantity)} × (close of {cell(value.price_date)} − {grouped(value.subscription_price)})"
-        return terms if value.value is None else f"{terms} = {grouped(value.value)}"
+        return str(value)
     if isinstance(value, Mapping):
         return cell(spell_terms(jsonable(value)))
     if isinstance(value, tuple):

@@ -4,12 +4,14 @@ from datetime import date
 
 import click
 
+from contract_lifecycle.cli.auditing import print_changes
 from contract_lifecycle.cli.options import BY, DAY, DRY_RUN, with_ledger, with_output
 from contract_lifecycle.cli.output import Output, say
-from contract_lifecycle.domain.answers import Imported
+from contract_lifecycle.domain.answers import Amendment, Imported
 from contract_lifecycle.ledger import Ledger
 
 _WARNINGS_SHOWN = 20
+_REASON = click.option("--reason", required=True, help="Why. It is recorded with the event.")
 
 
 @click.command("import")
@@ -39,6 +41,49 @@ def _warn(warnings: list[str], dry_run: bool) -> None:
         say(f"and {len(warnings) - _WARNINGS_SHOWN:,} more warnings; `lifecycle check` lists them all")
     if dry_run:
         say("dry run: nothing was written")
+
+
+@click.command()
+@click.argument("id")
+@click.argument("terms", metavar="COLUMN=VALUE...", nargs=-1, required=True)
+@_REASON
+@DRY_RUN
+@BY
+@with_ledger
+@with_output
+def correct(
+    ledger: Ledger, out: Output, id: str, terms: tuple[str, ...], reason: str, dry_run: bool, by: str | None
+) -> None:
+    """Replace an event with a new version, and show the contracts that this changes.
+
+    An empty value clears a column. Example: lifecycle correct 2d1ac5 stock=0.008 --reason "typing error"
+    """
+    given = dict(term.split("=", 1) for term in terms if "=" in term)
+    if len(given) != len(terms):
+        raise click.UsageError("give each column once, as COLUMN=VALUE, such as ratio=0.9")
+    _show(out, ledger.correct(id, given, reason=reason, dry_run=dry_run, by=by), dry_run)
+
+
+@click.command()
+@click.argument("id")
+@_REASON
+@DRY_RUN
+@BY
+@with_ledger
+@with_output
+def retract(ledger: Ledger, out: Output, id: str, reason: str, dry_run: bool, by: str | None) -> None:
+    """Withdraw an event or a correction, and show the contracts that this changes.
+
+    Example: lifecycle retract 2d1ac5 --reason "the dividend was called off"
+    """
+    _show(out, ledger.retract(id, reason=reason, dry_run=dry_run, by=by), dry_run)
+
+
+def _show(out: Output, amendment: Amendment, dry_run: bool) -> None:
+    print_changes(out, list(amendment.changes))
+    _warn(list(amendment.warnings), dry_run)
+    if not dry_run:
+        say(f"recorded {amendment.id}, which supersedes {amendment.supersedes}")
 
 
 @click.command()
