@@ -1,0 +1,26 @@
+"""The same store tests run against each database. These are the few things that they do behind the engine's back."""
+
+import sqlite3
+from contextlib import closing
+
+
+class SQLiteStore:
+    Refusal = sqlite3.IntegrityError
+    position = "rowid"
+
+    def __init__(self, name="lifecycle.db"):
+        self.location = name
+
+    def another(self):
+        return SQLiteStore(f"another-{self.location}")
+
+    def sql(self, statement, *values):
+        with closing(sqlite3.connect(self.location, isolation_level=None)) as db:
+            return db.execute(statement, values).fetchall()
+
+    def drop_guards(self):
+        for (name,) in self.sql("SELECT name FROM sqlite_master WHERE type = 'trigger'"):
+            self.sql(f"DROP TRIGGER {name}")
+
+    def claim_format(self, version):
+        self.sql(f"PRAGMA user_version = {version}")
