@@ -9,6 +9,7 @@ from contract_lifecycle.domain.amounts import ZERO, four_places, grouped, plus, 
 from contract_lifecycle.domain.state import Cause, Deliverable, Market, Product, Series, Step
 from contract_lifecycle.domain.symbols import Kind, rank_of, standard_symbol, symbol_for
 
+_REPEAT_DAYS = 14
 _SUPPLIED_BY = {
     "shares": "the notice, TPEx's table, the list of underlyings or an event row with `ratio`",
     "cash": "TAIFEX's ContractAdj table or an event row with `cash`",
@@ -42,6 +43,7 @@ def apply(market: Market, action: Action) -> None:
         if not (products and action.into):
             return
     market.problems += action.disagreements
+    _report_repeat(market, action)
     if action.issue:
         market.latest_issue[action.underlying] = market.day
     moved = [series for product in products for series in _older(market, product)]
@@ -55,6 +57,19 @@ def apply(market: Market, action: Action) -> None:
             else:
                 _as_derived(market, action, product, cause)
     _report_unknown_terms(market, action, [s.now for s in moved if s.now.cause is cause])
+
+
+def _report_repeat(market: Market, action: Action) -> None:
+    """A preview whose ex-date is moved, or a closure that the calendar lacks, would apply one action twice."""
+    last, market.latest_action[action.underlying] = market.latest_action.get(action.underlying), action
+    if last and (action.day - last.day).days <= _REPEAT_DAYS:
+        records = (*last.records, *action.records)
+        alike = {r.event.event for r in last.records} & {r.event.event for r in action.records}
+        if alike and any(record.event.publisher for record in records):
+            message = (
+                f"a {min(alike)} is applied on both {last.day} and {action.day}; if they are one, retract the other"
+            )
+            market.report("disagreement", action.underlying, message, records)
 
 
 def pay_out_old_cash(market: Market, actions: dict[str, Action]) -> None:

@@ -242,3 +242,38 @@ class Verification:
     first_bad_id: str | None
     faults: tuple[str, ...]
     warnings: tuple[str, ...]
+
+
+DifferenceKind = Literal["only_in_file", "only_in_store", "differs"]
+
+
+@dataclass(frozen=True, slots=True)
+class Difference:
+    kind: DifferenceKind
+    date: dt.date
+    underlying: str | None
+    symbol: str | None
+    months: tuple[str, ...]
+    detail: str
+    cause: str  # the likely one
+    source: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Reconciliation:
+    differences: tuple[Difference, ...]
+    matched: int  # contracts on which the files and the store agree
+    unknown: tuple[str, ...]  # prefixes and companies with no known product
+    unmentioned: tuple[str, ...]  # live products that the files do not speak of
+
+
+@dataclass(frozen=True, slots=True)
+class Synced:
+    table: str
+    ok: bool
+    new: int
+    known: int
+    waiting: int
+    warnings: tuple[str, ...]
+    error: str | None
+    evidence: str | None  # the raw reply's file

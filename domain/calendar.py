@@ -11,6 +11,7 @@ TAIPEI = timezone(timedelta(hours=8))
 DAY = timedelta(days=1)
 FIRST_DAY = date(2010, 1, 25)  # rule 6
 LAST_DAY = date(2098, 12, 31)  # months are spelled 20YYMM, and are listed up to a year ahead
+NIGHT_SESSION_FROM = 172500  # rule 5, as HHMMSS
 SHIPPED_UNTIL = date(2026, 7, 31)
 _THREE_OPTION_MONTHS_FROM = date(2021, 12, 16)  # rule 3
 _WEEKLIES_FROM = date(2025, 12, 8)  # rule 4

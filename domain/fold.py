@@ -41,6 +41,10 @@ _HANDLERS: dict[type[ev.Event], Any] = {
 _AS_DATED = ("in_list", "whole_list", "observed", "adjusted_terms", "reported")
 
 
+def effective_day(event: ev.Event, calendar: Calendar) -> date:
+    return event.date if event.event in _AS_DATED else calendar.on_or_after(event.date)
+
+
 def calendar_from(facts: Iterable[Record]) -> Calendar:
     """Where a day is recorded as both, closed wins."""
     days = sorted((record.event.event, record.event.date) for record in facts)
@@ -90,7 +94,7 @@ def _agenda(market: Market, facts: Sequence[Record]) -> origins.Agenda:
         if isinstance(event, ev.ClosingPrice):
             closes[event.underlying, event.date].append(record)
         elif not isinstance(event, ev.MarketDay):
-            agenda[event.date if event.event in _AS_DATED else market.calendar.on_or_after(event.date)].append(record)
+            agenda[effective_day(event, market.calendar)].append(record)
     for (underlying, day), found in closes.items():
         rights.note_closes(market, underlying, day, tuple(found))
     for records in agenda.values():

@@ -15,7 +15,7 @@ from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.registry import products_named
 from contract_lifecycle.domain.sightings import Sighting
 from contract_lifecycle.domain.state import Cause, Deliverable, Market, Product, Step
-from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of
+from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of, standard_symbol
 
 Agenda = dict[date, list[Record]]
 
@@ -37,6 +37,10 @@ def find_openings(market: Market, agenda: Agenda, actions: dict[date, dict[str, 
             named = [symbol for symbol, _ in products_named(event)]
             if isinstance(event, ev.MonthsSeen):
                 named = [product_of(event.symbol)]
+            elif isinstance(event, ev.CorporateAction) and event.prefix:
+                # TAIFEX adjusted the prefix, so futures that a later list names under it were already live.
+                futures = standard_symbol(event.prefix, "future")
+                named = [futures] if futures in market.registry.products.get(event.underlying, ()) else []
             for product in dict.fromkeys(named):
                 is_first = first_named.setdefault(product, day) == day
                 if is_first or isinstance(event, ev.CorporateAction):

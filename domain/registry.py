@@ -25,8 +25,6 @@ def products_named(event: ev.Event) -> Iterator[tuple[str, Decimal | None]]:
             for rename in event.renames:
                 size = None if rank_of(rename.from_symbol) else rename.shares_before
                 yield product_of(rename.from_symbol), size
-        case ev.CorporateAction() if event.prefix:
-            yield standard_symbol(event.prefix, "future"), None
 
 
 def _nearest(dated: list[tuple[date, T]], day: date) -> T | None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain import listing
+from contract_lifecycle.domain import listing, rules
 from contract_lifecycle.domain.actions import CASH_PAID_OUT_FROM
 from contract_lifecycle.domain.adjusting import compared
 from contract_lifecycle.domain.amounts import ZERO, grouped
@@ -60,6 +60,8 @@ def _join(market: Market, product: Product, record: Record, event: Sighting) -> 
             cause = Cause(listing.FIRST_SEEN, (record,))
             opened.append(market.add_series(month, Step(market.day, product, event.symbol, deliverable, True, cause)))
     underlying, symbol = product.underlying, event.symbol
+    if isinstance(event, ev.MonthsSeen) and rank_of(symbol) and any("W" not in series.month for series in opened):
+        _doubt_terms(market, product, record, event)
     for term, ours, theirs in dict.fromkeys(differences):
         message = f"{symbol} has {term} of {grouped(theirs)} here, {grouped(ours)} by the rules; this figure is used"
         market.report("disagreement", underlying, message, (record,))
@@ -76,6 +78,16 @@ def _join(market: Market, product: Product, record: Record, event: Sighting) -> 
     elif opened and not rank_of(symbol) and product.closed_on:
         message = f"{symbol} ended on {product.closed_on}, but was seen live after that"
         market.report("disagreement", underlying, message, (record,))
+
+
+def _doubt_terms(market: Market, product: Product, record: Record, event: ev.MonthsSeen) -> None:
+    """An adjusted contract gets no new months (rule 14), so this is not the contract that the rules derived."""
+    cause = Cause(f"{event.symbol} has gained a month, so an adjustment is missing", (record,), (rules.LEFT_OUT,))
+    for month in event.months:
+        series = product.live.get((event.symbol, month))
+        if series and series.steps[0].symbol == product.symbol and series.now.deliverable.shares is not None:
+            unknown = _first_terms(market, product, event)
+            series.steps.append(Step(market.day, product, event.symbol, unknown, False, cause))
 
 
 def _first_terms(market: Market, product: Product, event: Sighting) -> Deliverable:

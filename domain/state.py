@@ -115,6 +115,7 @@ class Market:
     products: dict[str, Product] = field(default_factory=dict)
     series: list[Series] = field(default_factory=list)
     halts: dict[str, Record] = field(default_factory=dict)
+    latest_action: dict[str, Action] = field(default_factory=dict)
     latest_issue: dict[str, date] = field(default_factory=dict)
     closes: dict[tuple[str, date], tuple[Decimal, Record]] = field(default_factory=dict)
     due: dict[Product, Cause] = field(default_factory=dict)  # products whose missing months are listed today

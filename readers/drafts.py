@@ -1,5 +1,6 @@
 """From what a reader found to checked events."""
 
+import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -37,7 +38,9 @@ class Reading:
 
     path: str
     on: date | None = None  # the date that the user gives a list
+    label: str = ""  # what to call it, where its path is no name
     sha256: str = ""
+    warnings: list[str] = field(default_factory=list)
     kind: str = ""
     skipped: int = 0
     drafts: list[Draft] = field(default_factory=list)
@@ -45,7 +48,14 @@ class Reading:
     faults: Faults = field(init=False)
 
     def __post_init__(self) -> None:
-        self.faults = Faults(self.path)
+        self.label = self.label or self.path
+        self.faults = Faults(self.label)
+
+    @property
+    def source(self) -> str:
+        """Without the folder, which means nothing on another machine. The hash says which file it was."""
+        name = os.path.basename(self.label).encode(errors="replace").decode()
+        return name if name.isprintable() else repr(name)[1:-1]
 
 
 def build_event(name: str, terms: Mapping[str, Any]) -> Event:

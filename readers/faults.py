@@ -1,7 +1,10 @@
 """Collecting what is wrong with a file, so that one run names it all."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from lzma import LZMAError
+from zipfile import BadZipFile
 
 from contract_lifecycle.readers import limits
 
@@ -54,5 +57,19 @@ def reporting(faults: Faults) -> Iterator[None]:
         yield
     except UnreadableError as error:
         faults.add(error.where, str(error))
+    except (BadZipFile, zlib.error, LZMAError, EOFError) as error:  # a member fails only as it is read
+        faults.add("", f"the zip file is damaged ({error}); download it again")
     except OSError as error:
         faults.add("", f"cannot be read: {error.strerror or error}")
+
+
+@contextmanager
+def damaged(what: str) -> Iterator[None]:
+    """Around a library that opens a container: on a damaged one, they raise errors of every type."""
+    try:
+        yield
+    except (UnreadableError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in calamine is not an Exception
+        said = quoted(str(error) or type(error).__name__)
+        raise UnreadableError(f"this is not a readable {what} ({said}); it may be damaged or locked") from None

@@ -1,10 +1,25 @@
 """Recognising files by their content, and reading them to events."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from datetime import date
+from typing import Any
 
+from contract_lifecycle.domain.calendar import FIRST_DAY
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.readers import codes, containers, event_file, limits, notice
+from contract_lifecycle.readers import (
+    codes,
+    containers,
+    event_file,
+    ex_rights,
+    limits,
+    notice,
+    resumptions,
+    taifex_adjustments,
+    trading,
+    underlying_list,
+)
+from contract_lifecycle.readers.cells import parse_date
 from contract_lifecycle.readers.drafts import Draft, Reading, build_event
 from contract_lifecycle.readers.faults import UnreadableError, reporting
 from contract_lifecycle.readers.table import Layout, Table, find_table
@@ -12,14 +27,25 @@ from contract_lifecycle.readers.table import Layout, Table, find_table
 # A new kind of table is one more line here. The first layout that fits wins.
 _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     event_file.LAYOUT: event_file.read,
+    taifex_adjustments.ACTIONS: taifex_adjustments.read_actions,
+    taifex_adjustments.CONTRACTS: taifex_adjustments.read_contracts,
+    underlying_list.PAGE: underlying_list.read_page,
+    underlying_list.API: underlying_list.read_rows,
+    trading.DAILY: trading.read,
+    trading.TICKS: trading.read,
+    ex_rights.TWSE: ex_rights.read,
+    ex_rights.TPEX_PREVIEW: ex_rights.read,
+    ex_rights.TPEX_RESULTS: ex_rights.read,
+    resumptions.REDUCTIONS: resumptions.read,
+    resumptions.PAR_VALUES: resumptions.read,
 }
 
 
 def read_files(
-    paths: list[str], known: codes.Known, on: date | None, progress: Callable[[str, int, int], None]
+    paths: list[str], known: codes.Known, on: date | None, progress: Callable[[str, int, int], None], label: str = ""
 ) -> list[Reading]:
     """Raises InputError with every fault of every file. `known` has the codes that the store has products for."""
-    readings = [Reading(path, on) for path in paths]
+    readings = [Reading(path, on, label) for path in paths]
     for done, reading in enumerate(readings):
         progress("Reading", done, len(readings))
         with reporting(reading.faults):
@@ -46,6 +72,8 @@ def _draft(reading: Reading) -> None:
             _take(reading, table.layout.kind, _READERS[table.layout](table, reading))
         elif content.prose:
             _take(reading, "a contract adjustment notice", notice.read(content.prose(), reading, content.part))
+        elif content.part:
+            reading.warnings.append(f"{reading.label}{content.part}: passed over, since it is no known table")
     if not reading.kind:
         raise UnreadableError(
             "this is not an event file, an English adjustment notice or a known table of the exchanges. "
@@ -68,7 +96,10 @@ def _check(reading: Reading, known: codes.Known) -> None:
     for where, name, terms in reading.drafts:
         faults = codes.restore(terms, known, zeros_kept)
         try:
-            reading.events.append((where, build_event(name, terms)))
+            if _before_the_first_contract(terms):
+                reading.skipped += 1
+            else:
+                reading.events.append((where, build_event(name, terms)))
         except InputError as error:
             # A code that could not be restored has been reported, with its cause.
             faults += [fault for fault in error.faults if not any(fault[:6] == other[:6] for other in faults)]
@@ -77,3 +108,10 @@ def _check(reading: Reading, known: codes.Known) -> None:
         if len(reading.faults) > limits.FAULTS:
             break
     reading.drafts.clear()
+
+
+def _before_the_first_contract(terms: dict[str, Any]) -> bool:
+    """The stock exchanges' tables go back further than stock futures do (rule 6)."""
+    with suppress(ValueError):
+        return terms.get("publisher") in ("TWSE", "TPEx") and parse_date(terms.get("date", "")) < FIRST_DAY
+    return False

@@ -3,10 +3,12 @@
 MB = 1024 * 1024
 FILE_BYTES = 2048 * MB  # text, which is streamed
 UNPACKED_BYTES = 2048 * MB
-DOCUMENT_BYTES = 256 * MB  # JSON, HTML, workbooks, PDF and DOCX, which are held in memory; also once unpacked
+DOCUMENT_BYTES = 256 * MB  # JSON, HTML, and workbooks, which are held in memory; also once unpacked
+NOTICE_FILE_BYTES = 20 * MB  # as PDF or DOCX
 NOTICE_BYTES = 1 * MB
 LINE_CHARACTERS = 100_000
 ROWS = 50_000_000
+COLUMNS = 1000
 EVENTS = 2_000_000
 SHEET_CELLS = 20_000_000
 ZIP_MEMBERS = 1000

@@ -78,9 +78,20 @@ class Table:
             if cells[0].strip("\ufeff ") != first or list(map(key, cells)) != list(map(key, self.header)):
                 yield line, cells
 
+    def check_whole(self, cells: list[str]) -> None:
+        """For an exchange's table, where a short row means a download that was cut off."""
+        if len(cells) < self._needed:
+            raise ValueError(f"the row has {len(cells)} of {len(self.header)} cells; the file may be cut short")
+
+    @cached_property
+    def _needed(self) -> int:
+        return 1 + max(index for name, index in self.columns.items() if name in (*self.layout.required, "session"))
+
     def named(self, cells: list[str]) -> dict[str, str]:
         """A row's cells that are not blank, by column."""
-        return {name: cells[i] for name, i in self.columns.items() if i < len(cells) and not is_blank(cells[i])}
+        given = ((name, cells[index]) for name, index in self.columns.items() if index < len(cells))
+        # NA is a real prefix.
+        return {name: cell for name, cell in given if not is_blank(cell) or (name == "prefix" and key(cell) == "na")}
 
 
 def delimited(opener: Opener, encoding: str, part: str = "") -> list[Callable[[], Grid]]:
