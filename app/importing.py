@@ -1,6 +1,5 @@
 """An import: read the files, leave out what is known, and record the rest."""
 
-import os
 import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -28,14 +27,17 @@ def import_files(
         if len(paths) > 1:
             raise InputError(f"{exports[0]}: an export must be imported by itself")
         return recording.record(store, Restore(paths[0]), dry_run)
-    known = store.read(lambda db, _: names.prefixes(db)) if store.log.exists() else {}
-    return recording.record(store, _Import(read_files(paths, known, on, store.progress), by, strict), dry_run)
+    return record_readings(store, read_files(paths, known_codes(store), on, store.progress), by, dry_run, strict)
 
 
-def source_name(path: str) -> str:
-    """Without the folder, which means nothing on another machine. The hash says which file it was."""
-    name = os.path.basename(path).encode(errors="replace").decode()
-    return name if name.isprintable() else repr(name)[1:-1]
+def known_codes(store: Store) -> dict[str, set[str]]:
+    return store.read(lambda db, _: names.prefixes(db)) if store.log.exists() else {}
+
+
+def record_readings(
+    store: Store, readings: list[Reading], by: str, dry_run: bool = False, strict: bool = False
+) -> list[Imported]:
+    return recording.record(store, _Import(readings, by, strict), dry_run)
 
 
 class _Import:
@@ -48,7 +50,7 @@ class _Import:
     def plan(self, db: sqlite3.Connection, state: State, now: str) -> Sequence[Record]:
         self._new, entries = {}, []
         for index, reading in enumerate(self._readings):
-            source = source_name(reading.path)
+            source = reading.source
             for where, event in reading.events:
                 terms = event.terms()
                 id = fact_key(event.event, terms)
@@ -64,7 +66,7 @@ class _Import:
 
     def _place(self, id: str) -> str:
         index, where = self._new[id]
-        return self._readings[index].path + where
+        return self._readings[index].label + where
 
     def report(self, db: sqlite3.Connection, state: State) -> list[Imported]:
         warnings: dict[int, list[str]] = defaultdict(list)
@@ -83,6 +85,8 @@ class _Import:
             raise InputError(refusals)
         new = Counter(index for index, _ in self._new.values())
         return [
-            Imported(r.path, r.kind, new[i], len(r.events) - new[i], r.skipped, waiting[i], tuple(warnings[i]))
+            Imported(
+                r.label, r.kind, new[i], len(r.events) - new[i], r.skipped, waiting[i], (*r.warnings, *warnings[i])
+            )
             for i, r in enumerate(self._readings)
         ]

@@ -6,13 +6,15 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from pathlib import Path
 from types import TracebackType
 from typing import Self
 
 from contract_lifecycle import arguments
 from contract_lifecycle.arguments import Amount, Day, File
-from contract_lifecycle.domain.answers import Amendment, Imported, Rebuilt, Verification
+from contract_lifecycle.domain.answers import Amendment, Imported, Rebuilt, Synced, Verification
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.extras import require
 from contract_lifecycle.replay.log import Log
 from contract_lifecycle.replay.reading import Reader
 from contract_lifecycle.replay.sqlite_log import SQLiteLog
@@ -61,6 +63,25 @@ class Ledger(LedgerView):
 
         dated = arguments.day(on) if on else None
         return import_files(self._store, arguments.paths(files), dated, arguments.recorder(by), dry_run, strict)
+
+    def sync(
+        self,
+        *,
+        urls: Mapping[str, str] | None = None,
+        evidence: File | None = None,
+        timeout: float = 30,
+        retries: int = 3,
+        by: str | None = None,
+    ) -> list[Synced]:
+        """Fetch today's tables, keep the raw replies, and record those that can be read in full, in one transaction.
+
+        `urls` overrides the base addresses of `taifex`, `twse` and `tpex`. A table that failed has `ok` False.
+        """
+        require("sync", "Fetching the exchanges' tables")
+        from contract_lifecycle.syncing import sync
+
+        folder = Path(evidence) if evidence else self._store.log.evidence_path()
+        return sync(self._store, urls or {}, folder, timeout, retries, arguments.recorder(by))
 
     def correct(
         self,

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Literal
 
 from contract_lifecycle import arguments
-from contract_lifecycle.arguments import Amount, Day
+from contract_lifecycle.arguments import Amount, Day, File
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import (
     Adjustment,
@@ -15,6 +16,7 @@ from contract_lifecycle.domain.answers import (
     Followed,
     LoggedEvent,
     Problem,
+    Reconciliation,
     Settlement,
     Step,
     Succession,
@@ -142,6 +144,12 @@ class LedgerView:
             return changes.lives(tables.db, changes.related(tables.log, name), start or date.min, end or horizon())
 
         return self._reader.ask(query, [name.stream], end or date.min)
+
+    def reconcile(self, files: Iterable[File] | File, *, on: Day | None = None) -> Reconciliation:
+        """What the files have that the store lacks, the reverse, and terms that differ. Nothing is written."""
+        from contract_lifecycle.reconciling import reconcile
+
+        return reconcile(self._reader, arguments.paths(files), arguments.day(on) if on else None)
 
     def events(self, name: str | None = None) -> list[LoggedEvent]:
         """The log, in the order of recording."""

@@ -3,7 +3,7 @@
 import json
 import re
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from types import MappingProxyType
@@ -19,17 +19,19 @@ _RECORD = (
 _TEXT_TERMS = {"underlying", "into", "name", "note", "months"}
 
 
-def families(db: sqlite3.Connection, streams: Iterable[str] | None) -> Iterator[frozenset[str]]:
+def families(
+    db: sqlite3.Connection, streams: Iterable[str] | None, more_links: Mapping[str, set[str]] = MappingProxyType({})
+) -> Iterator[frozenset[str]]:
     """The groups of streams that mergers and prefixes tie together, each of which is folded as one."""
     if streams is None:
-        streams = [stream for (stream,) in db.execute("SELECT DISTINCT stream FROM links")]
+        streams = [*more_links, *(stream for (stream,) in db.execute("SELECT DISTINCT stream FROM links"))]
     done = {MARKET}
     for start in sorted(streams):
         if start not in done:
             family = [start]
             for stream in family:
-                others = db.execute("SELECT other FROM links WHERE stream = ?", [stream]).fetchall()
-                family += [other for (other,) in others if other not in family]
+                others = {other for (other,) in db.execute("SELECT other FROM links WHERE stream = ?", [stream])}
+                family += others.union(more_links.get(stream, ())).difference(family)
             done.update(family)
             yield frozenset(family)
 

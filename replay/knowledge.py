@@ -1,7 +1,7 @@
 """A state of knowledge: the log up to a position, less what the market had not yet heard."""
 
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from contract_lifecycle.domain.fold import calendar_from, fold
@@ -16,8 +16,13 @@ class Knowledge:
         self._market_facts = in_force(journal.records(db, [MARKET], position), announced_by)
         self.calendar = calendar_from(self._market_facts)
 
-    def fold(self, family: Collection[str]) -> tuple[Market, list[Record]]:
+    def fold(
+        self, family: Collection[str], supposing: Sequence[Record] = (), until: date = date.min
+    ) -> tuple[Market, list[Record]]:
         """The family's timelines, and all its records, the superseded ones too."""
         records = journal.records(self._db, family, self._position)
         facts = in_force(records, self._announced_by)
-        return fold(facts and facts + self._market_facts, self.calendar, self._horizon), records
+        if supposing:
+            held = {record.id for record in (*facts, *self._market_facts)}
+            facts += [record for record in supposing if record.id not in held]
+        return fold(facts and facts + self._market_facts, self.calendar, max(self._horizon, until)), records

@@ -42,6 +42,10 @@ class Log(ABC):
     def tables_path(self) -> Path: ...
 
     @abstractmethod
+    def evidence_path(self) -> Path:
+        """The folder for the raw replies that events came from."""
+
+    @abstractmethod
     def is_guarded(self) -> bool:
         """Whether the database still refuses UPDATE and DELETE on events."""
 

@@ -35,6 +35,9 @@ class SQLiteLog(Log):
     def tables_path(self) -> Path:
         return self._path.with_name(self._path.name + ".tables")
 
+    def evidence_path(self) -> Path:
+        return self._path.with_name(self._path.name + ".evidence")
+
     def exists(self) -> bool:
         with self._errors():
             if not self._path.exists():

@@ -33,6 +33,7 @@ NAME = click.argument("name", required=False)
 ON = click.option("--on", type=DAY, help="The day. Default: today in Taipei.")
 FROM = click.option("--from", "start", type=DAY, help="The first day.")
 TO = click.option("--to", "end", type=DAY, help="The last day.")
+LIST_DATE = click.option("--on", type=DAY, help="Give or override the date of a list of underlyings.")
 DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
 BY = click.option("--by", metavar="WHO", help="Who records it. Default: LIFECYCLE_USER, else your log-in name.")
 

@@ -21,6 +21,7 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 _OPTIONAL = {
     "reason",
     "supersedes",
+    "symbol",
     "underlying",
     "source",
     "ended",
@@ -32,6 +33,7 @@ _OPTIONAL = {
     "first_bad_position",
     "first_bad_id",
 }
+_WARNINGS_SHOWN = 20
 _RICH_ROWS = 300  # past this, laying out a rich table takes longer than the query
 
 
@@ -42,6 +44,15 @@ def safe(text: str) -> str:
 
 def say(message: str) -> None:
     click.echo(safe(message), err=True)
+
+
+def warn(warnings: list[str], dry_run: bool = False) -> None:
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        say(f"warning: {warning}")
+    if len(warnings) > _WARNINGS_SHOWN:
+        say(f"and {len(warnings) - _WARNINGS_SHOWN:,} more warnings; `lifecycle check` lists them all")
+    if dry_run:
+        say("dry run: nothing was written")
 
 
 def cell(value: Any, column: str = "") -> str:

@@ -5,12 +5,11 @@ from datetime import date
 import click
 
 from contract_lifecycle.cli.auditing import print_changes
-from contract_lifecycle.cli.options import BY, DAY, DRY_RUN, with_ledger, with_output
-from contract_lifecycle.cli.output import Output, say
+from contract_lifecycle.cli.options import BY, DRY_RUN, LIST_DATE, with_ledger, with_output
+from contract_lifecycle.cli.output import Output, say, warn
 from contract_lifecycle.domain.answers import Amendment, Imported
 from contract_lifecycle.ledger import Ledger
 
-_WARNINGS_SHOWN = 20
 _REASON = click.option("--reason", required=True, help="Why. It is recorded with the event.")
 
 
@@ -18,7 +17,7 @@ _REASON = click.option("--reason", required=True, help="Why. It is recorded with
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @DRY_RUN
 @click.option("--strict", is_flag=True, help="Refuse events that cannot apply yet, instead of keeping them inert.")
-@click.option("--on", type=DAY, help="Give or override the date of a list of underlyings.")
+@LIST_DATE
 @BY
 @with_ledger
 @with_output
@@ -31,16 +30,7 @@ def import_files(
     """
     rows = ledger.import_files(files, dry_run=dry_run, strict=strict, on=on, by=by)
     out.rows(rows, Imported, "file kind new known skipped waiting")
-    _warn([warning for row in rows for warning in row.warnings], dry_run)
-
-
-def _warn(warnings: list[str], dry_run: bool) -> None:
-    for warning in warnings[:_WARNINGS_SHOWN]:
-        say(f"warning: {warning}")
-    if len(warnings) > _WARNINGS_SHOWN:
-        say(f"and {len(warnings) - _WARNINGS_SHOWN:,} more warnings; `lifecycle check` lists them all")
-    if dry_run:
-        say("dry run: nothing was written")
+    warn([warning for row in rows for warning in row.warnings], dry_run)
 
 
 @click.command()
@@ -81,7 +71,7 @@ def retract(ledger: Ledger, out: Output, id: str, reason: str, dry_run: bool, by
 
 def _show(out: Output, amendment: Amendment, dry_run: bool) -> None:
     print_changes(out, list(amendment.changes))
-    _warn(list(amendment.warnings), dry_run)
+    warn(list(amendment.warnings), dry_run)
     if not dry_run:
         say(f"recorded {amendment.id}, which supersedes {amendment.supersedes}")
 
