@@ -25,6 +25,8 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     for name in [name for name in os.environ if name.startswith("LIFECYCLE_")]:
         monkeypatch.delenv(name)
+    for exchange in ("TAIFEX", "TWSE", "TPEX"):
+        monkeypatch.setenv(f"LIFECYCLE_{exchange}_URL", "no-address")  # no test may reach the exchanges
 
 
 @pytest.fixture
