@@ -34,7 +34,8 @@ def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable,
 
 def apply(market: Market, action: Action) -> None:
     products = market.products_of(action.underlying)
-    if not any(_older(market, product) for product in products):
+    moved = [series for product in products for series in _older(market, product)]
+    if not moved:
         for record in action.records:
             if products:
                 market.inert(record, "every contract was first listed that day or had ended (rule 12)")
@@ -46,7 +47,6 @@ def apply(market: Market, action: Action) -> None:
     _report_repeat(market, action)
     if action.issue:
         market.latest_issue[action.underlying] = market.day
-    moved = [series for product in products for series in _older(market, product)]
     cause = Cause(", and ".join(action.parts) or "adjustment by notice", action.records, action=action)
     if action.into:
         _merge(market, action, action.into, products, cause)
@@ -56,7 +56,8 @@ def apply(market: Market, action: Action) -> None:
                 _as_published(market, action, product, notice, cause)
             else:
                 _as_derived(market, action, product, cause)
-    _report_unknown_terms(market, action, [s.now for s in moved if s.now.cause is cause])
+    if action.issue or action.ratio is None or action.cash is None:
+        _report_unknown_terms(market, action, [s.now for s in moved if s.now.cause is cause])
 
 
 def _report_repeat(market: Market, action: Action) -> None:
@@ -98,10 +99,11 @@ def _derive(series: Series, action: Action, product: Product, symbol: str, cause
 def _move(market: Market, moves: list[tuple[Series, Step]]) -> None:
     """Vacate every old slot before taking a new one: CLF takes CL1 as CL1 takes CL2."""
     for series, _ in moves:
-        del series.now.product.live[series.now.symbol, series.month]
-    for series, step in moves:
-        if step.published or not rank_of(series.now.symbol):
+        now = series.now
+        del now.product.live[now.symbol, series.month]
+        if now.symbol == now.product.symbol:
             series.seen = market.day
+    for series, step in moves:
         series.steps.append(step)
         step.product.live[step.symbol, series.month] = series
 
@@ -115,12 +117,17 @@ def _no_symbol_left(market: Market, series: Series, action: Action) -> None:
 def _as_derived(market: Market, action: Action, product: Product, cause: Cause) -> None:
     renames = action.renames(product.kind)
     moves = []
+    derived: dict[tuple[str, Deliverable, bool], Step] = {}  # a symbol's months mostly share their terms
     for series in _older(market, product):
-        symbol = symbol_for(product.symbol[:2], product.kind, rank_of(series.now.symbol) + renames)
-        if symbol:
-            moves.append((series, _derive(series, action, product, symbol, cause)))
-        else:
-            _no_symbol_left(market, series, action)
+        now = series.now
+        terms = (now.symbol, now.deliverable, now.published)
+        if terms not in derived:
+            symbol = symbol_for(product.symbol[:2], product.kind, rank_of(now.symbol) + renames)
+            if symbol is None:
+                _no_symbol_left(market, series, action)
+                continue
+            derived[terms] = _derive(series, action, product, symbol, cause)
+        moves.append((series, derived[terms]))
     _move(market, moves)
     if renames:
         product.struck.clear()
@@ -141,6 +148,7 @@ def _as_published(market: Market, action: Action, product: Product, notice: ev.N
         for term, ours, theirs in compared(derived.deliverable, deliverable):
             differences[f"{rename.to_symbol} has {term} of {grouped(theirs)} by the notice, {grouped(ours)}"] = True
         moves.append((series, derived._replace(deliverable=deliverable, published=True)))
+        series.seen = market.day
         if product.kind == "option":
             series.size = rename.multiplier
     for difference in differences:

@@ -1,5 +1,6 @@
 """Exact arithmetic. None is an unknown amount, and whatever is figured from it is unknown too."""
 
+from collections.abc import Iterable
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 from typing import overload
 
@@ -28,6 +29,13 @@ def minus(a: Decimal | None, b: Decimal | None) -> Decimal | None:
     return None if a is None or b is None else EXACT.subtract(a, b)
 
 
+def total(amounts: Iterable[Decimal | None]) -> Decimal | None:
+    result: Decimal | None = ZERO
+    for amount in amounts:
+        result = plus(result, amount)
+    return result
+
+
 def four_places(amount: Decimal | None) -> Decimal | None:
     """Rule 8, for shares and rights."""
     return None if amount is None else Decimal(plain(amount.quantize(_FOUR_PLACES, ROUND_HALF_UP, EXACT)))
@@ -36,6 +44,11 @@ def four_places(amount: Decimal | None) -> Decimal | None:
 def whole_dollars(amount: Decimal | None) -> Decimal | None:
     """Rule 8, for cash."""
     return None if amount is None else amount.quantize(ONE, ROUND_FLOOR, EXACT)
+
+
+def opening_price(previous_settlement: Decimal, cash: Decimal, ratio: Decimal) -> Decimal | None:
+    """Rule 17, to four decimals: how the exchange rounds it to a tick is not known."""
+    return four_places(over(minus(previous_settlement, cash), ratio)) if previous_settlement > cash else None
 
 
 @overload

@@ -277,3 +277,51 @@ class Synced:
     warnings: tuple[str, ...]
     error: str | None
     evidence: str | None  # the raw reply's file
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    """A row of a book, carried to another day."""
+
+    account: str
+    date: dt.date
+    from_symbol: str
+    symbol: str
+    month: str
+    quantity: int
+    strike: Decimal | None
+    right: Literal["call", "put"] | None
+    series_id: str
+    underlying: str
+    kind: Kind
+    shares: Decimal | None  # per contract, as is cash
+    cash: Decimal | None
+    equity_adjustment: Decimal | None  # for the whole quantity; a debit is negative
+    status: Status | Ending
+    ended: Ending | None
+    ended_on: dt.date | None
+    breach: bool | None  # of its account's total; None without a limit
+    steps: tuple[str, ...]
+    source: str
+
+
+@dataclass(frozen=True, slots=True)
+class PositionTotal:
+    """An account's live futures, or options, on one underlying (rule 22)."""
+
+    account: str
+    underlying: str
+    kind: Kind
+    long_shares: Decimal | None  # with long calls and short puts
+    short_shares: Decimal | None
+    shares: Decimal | None  # long less short
+    standard_contracts: Decimal | None  # the larger side, which is what a limit counts
+    equity_adjustment: Decimal | None  # of ended positions too
+    breach: bool | None
+
+
+@dataclass(frozen=True, slots=True)
+class Enriched:
+    rows: int
+    matched: int
+    unmatched: Mapping[str, int]  # by reason

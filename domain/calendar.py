@@ -11,7 +11,8 @@ TAIPEI = timezone(timedelta(hours=8))
 DAY = timedelta(days=1)
 FIRST_DAY = date(2010, 1, 25)  # rule 6
 LAST_DAY = date(2098, 12, 31)  # months are spelled 20YYMM, and are listed up to a year ahead
-NIGHT_SESSION_FROM = 172500  # rule 5, as HHMMSS
+EARLIEST_DAY = date(1990, 1, 1)  # that can be asked about
+NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL = 172500, 50000  # rule 5, as HHMMSS
 SHIPPED_UNTIL = date(2026, 7, 31)
 _THREE_OPTION_MONTHS_FROM = date(2021, 12, 16)  # rule 3
 _WEEKLIES_FROM = date(2025, 12, 8)  # rule 4
@@ -22,6 +23,12 @@ _WEDNESDAY = 2
 def _shipped() -> dict[date, bool]:
     rows = (get_data("contract_lifecycle.domain", "calendar.csv") or b"").decode().split()[1:]
     return {date.fromisoformat(row[:10]): row.endswith("open") for row in rows}
+
+
+def in_range(day: date, earliest: date = EARLIEST_DAY) -> date:
+    if not earliest <= day <= LAST_DAY:
+        raise ValueError(f"is out of range; give a day from {earliest} to {LAST_DAY}")
+    return day
 
 
 def month_of(day: date) -> str:

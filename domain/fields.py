@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator
 
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.amounts import grouped, plain
-from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
+from contract_lifecycle.domain.calendar import FIRST_DAY, in_range
 
 MAX_TEXT = 2000
 MAX_PLACES = 20
@@ -23,9 +23,7 @@ def _day(earliest: dt.date) -> Callable[[object], dt.date]:
         day = dt.date.fromisoformat(value) if isinstance(value, str) else value
         if type(day) is not dt.date:
             raise ValueError("is not a date; write it as 2015-06-02")
-        if not earliest <= day <= LAST_DAY:
-            raise ValueError(f"is out of range; give a day from {earliest} to {LAST_DAY}")
-        return day
+        return in_range(day, earliest)
 
     return check
 

@@ -127,8 +127,9 @@ def _handle(market: Market, records: Records) -> None:
 
 
 def _eventful_day(market: Market, today: Records, actions: dict[str, Action], openings: list[origins.Opening]) -> None:
-    _handle(market, _of(today, _AT_THE_OPEN))
-    _handle(market, _of(today, _SWITCHES))
+    others = tuple(record for record in today if record.event.event not in _ACTIONS)
+    _handle(market, _of(others, _AT_THE_OPEN))
+    _handle(market, _of(others, _SWITCHES))
     if market.day == CASH_PAID_OUT_FROM:
         adjusting.pay_out_old_cash(market, actions)
     for action in _mergers_last(actions):
@@ -137,9 +138,10 @@ def _eventful_day(market: Market, today: Records, actions: dict[str, Action], op
         adjusting.apply(market, action)
     listing.settle_postponed(market)
     listing.list_missing_months(market)
-    sightings.see(market, _of(today, _SIGHTINGS))
-    _handle(market, _of(today, _ENDINGS))
-    rights.change(market, _of(today, _RIGHTS))
+    if others:
+        sightings.see(market, _of(others, _SIGHTINGS))
+        _handle(market, _of(others, _ENDINGS))
+        rights.change(market, _of(others, _RIGHTS))
     for opening in openings:
         origins.open_on_the_eve(market, opening)
     restrictions.note_standings(market, today)

@@ -105,7 +105,7 @@ def _may_list(market: Market, product: Product) -> bool:
 
 def _wanted(market: Market, product: Product) -> Iterable[str]:
     calendar, spot = market.calendar, None
-    if product.standings:
+    if product.has_been_late:
         # Rule 26: a postponed month is still the spot month on its late last day.
         late = [m for _, m in product.live if len(m) == 6 and calendar.last_trading_day(m) < market.day]
         spot = min(late, default=None)
@@ -114,11 +114,11 @@ def _wanted(market: Market, product: Product) -> Iterable[str]:
 
 
 def add_months(market: Market, product: Product, months: Iterable[str], cause: Cause, published: bool = False) -> None:
-    symbol, live, day = product.symbol, product.live, market.day
-    first = Step(day, product, symbol, Deliverable(product.size), published, cause)
+    symbol, live, day, first = product.symbol, product.live, market.day, None
     for month in months:
         missing = (symbol, month) not in live and month not in product.struck
         if missing and market.calendar.last_trading_day(month) >= day:
+            first = first or Step(day, product, symbol, Deliverable(product.size), published, cause)
             market.add_series(month, first)
 
 
@@ -144,7 +144,8 @@ def expire(market: Market) -> None:
     day = market.day
     for product in market.products.values():
         for slot, series in [item for item in product.live.items() if item[1].last_day < day]:
-            _postpone_in_news_halt(market, product, series)
+            if market.halts:
+                _postpone_in_news_halt(market, product, series)
             if not series.postponed:
                 del product.live[slot]
 
@@ -163,7 +164,7 @@ def settle_postponed(market: Market) -> None:
             if series.last_day == market.day:
                 _postpone_in_news_halt(market, product, series)
             if series.postponed and product.underlying not in market.halts:
-                series.postponed, series.last_day = False, market.day
+                series.postponed, series.last_day, product.has_been_late = False, market.day, True
                 market.wake.append(market.calendar.after(market.day))
                 market.late_rolls.setdefault(market.wake[-1], []).append(product)
 

@@ -10,10 +10,10 @@ from contract_lifecycle.domain.adjusting import compared
 from contract_lifecycle.domain.amounts import ZERO, grouped
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.state import Cause, Deliverable, Market, Product, Records, Right, Series, Step
-from contract_lifecycle.domain.symbols import product_of, rank_of
+from contract_lifecycle.domain.symbols import STANDARD_SIZE_OF_MINI, product_of, rank_of
 
 Sighting = ev.Observed | ev.AdjustedTerms | ev.MonthsSeen
-_STANDARD_SIZES = (100, 1000, 2000, 10000)
+_STANDARD_SIZES = (*STANDARD_SIZE_OF_MINI, *STANDARD_SIZE_OF_MINI.values())
 
 
 def see(market: Market, records: Records) -> None:

@@ -6,15 +6,18 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from contract_lifecycle.domain import rights
+from contract_lifecycle.domain.actions import CASH_PAID_OUT_FROM
 from contract_lifecycle.domain.amounts import EXACT, ONE, ZERO, minus, over, plus
 from contract_lifecycle.domain.answers import Adjustment, Ending, Rights, Status
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.state import Market, Right, Series, Standing, Step, sources
 
 _TEN_PLACES = Decimal("1e-10")
+_DAY_OF = attrgetter("day")
 
 
 class Span(NamedTuple):
@@ -50,18 +53,22 @@ def spans(market: Market, series: Series) -> list[Span]:
     """Empty for a month that the rules would have listed, on a day when TAIFEX shows that it did not."""
     steps, end = series.steps, last_live_day(series)
     first = steps[0]
-    starts = sorted(day for day in _turning_days(market, series) if first.day <= day <= end)
-    found, index = [], 0
+    if end < first.day:
+        return []
+    was, standing = first.deliverable, _has_standings(series)
+    starts = sorted(_turning_days(market, series, end)) if standing or len(steps) > 1 or was.rights else [first.day]
+    found, index, step = [], 0, first
     paid: Decimal | None = ZERO
     for number, start in enumerate(starts, 1):
         equity: Decimal | None = ZERO
         while index < len(steps) and steps[index].day <= start:
-            equity = plus(equity, steps[index].equity_adjustment)
-            index += 1
-        step, is_last = steps[index - 1], number == len(starts)
-        paid = plus(paid, equity)
+            step, index = steps[index], index + 1
+            if step.equity_adjustment != 0:
+                equity, paid = plus(equity, step.equity_adjustment), plus(paid, step.equity_adjustment)
+        held, is_last = step.deliverable, number == len(starts)
         settles = None if series.postponed and start >= series.last_day else series.last_day
-        held, was = step.deliverable, first.deliverable
+        status, new_listings, reason = _tradability(series, step, start) if standing else ("trading", True, _gaps(step))
+        unchanged = step is first or (held == was and None not in held)
         found.append(
             Span(
                 start,
@@ -69,14 +76,29 @@ def spans(market: Market, series: Series) -> list[Span]:
                 step,
                 _valued(market, held.rights, settles, start),
                 settles,
-                *_tradability(series, step, start),
+                status,
+                new_listings,
+                reason,
                 equity,
-                ONE if step is first else _share_factor(held.shares, was.shares),
-                paid if step is first else plus(paid, minus(held.cash, was.cash)),
+                ONE if unchanged else _share_factor(held.shares, was.shares),
+                paid if unchanged else plus(paid, minus(held.cash, was.cash)),
                 series.ending if is_last and not series.postponed else None,
             )
         )
     return found
+
+
+def _has_standings(series: Series) -> bool:
+    """Most series never meet a halt, a suspension or an early end."""
+    if series.end_cause:
+        return True
+    for step in series.steps:
+        changes = step.product.standings
+        if changes and (index := bisect_right(changes, series.last_day, key=_DAY_OF)):
+            latest = changes[index - 1]
+            if latest.reason or latest.day >= step.day:
+                return True
+    return False
 
 
 def _share_factor(shares: Decimal | None, at_first: Decimal | None) -> Decimal | None:
@@ -84,17 +106,17 @@ def _share_factor(shares: Decimal | None, at_first: Decimal | None) -> Decimal |
     return factor and factor.quantize(_TEN_PLACES, context=EXACT)
 
 
-def _turning_days(market: Market, series: Series) -> set[date]:
-    days: set[date | None] = {step.day for step in series.steps}
-    days.update(standing.day for _, standing in standings(series))
+def _turning_days(market: Market, series: Series, end: date) -> set[date]:
+    days: list[date | None] = [standing.day for _, standing in standings(series)]
     for step in series.steps:
+        days.append(step.day)
         for right in step.deliverable.rights or ():
-            days.add(rights.price_date(right, series.last_day, market.calendar))
+            days.append(rights.price_date(right, series.last_day, market.calendar))
     if series.gone_by:
-        days.add(series.seen + DAY)
+        days.append(series.seen + DAY)
     if series.postponed:
-        days.add(series.last_day)
-    return {day for day in days if day}
+        days.append(series.last_day)
+    return {day for day in days if day and series.steps[0].day <= day <= end}
 
 
 def standings(series: Series) -> Iterator[tuple[Step, Standing]]:
@@ -103,7 +125,7 @@ def standings(series: Series) -> Iterator[tuple[Step, Standing]]:
     for index, step in enumerate(steps, 1):
         if changes := step.product.standings:
             until = steps[index].day - DAY if index < len(steps) else last_live_day(series)
-            for standing in changes[bisect_right(changes, step.day - DAY, key=lambda change: change.day) :]:
+            for standing in changes[bisect_right(changes, step.day - DAY, key=_DAY_OF) :]:
                 if standing.day > until:
                     break
                 yield step, standing
@@ -112,8 +134,8 @@ def standings(series: Series) -> Iterator[tuple[Step, Standing]]:
 def _valued(
     market: Market, held: tuple[Right, ...] | None, settles: date | None, day: date
 ) -> tuple[Rights, ...] | None:
-    if held is None:
-        return None
+    if not held:
+        return None if held is None else ()
     valued = []
     for right in held:
         priced = rights.price_date(right, settles, market.calendar)
@@ -126,7 +148,7 @@ def _tradability(series: Series, step: Step, day: date) -> tuple[Status, bool, s
     status: Status = "trading"
     new_listings, reasons = True, []
     changes = step.product.standings
-    if changes and (index := bisect_right(changes, day, key=lambda change: change.day)):
+    if changes and (index := bisect_right(changes, day, key=_DAY_OF)):
         _, status, new_listings, reason, _ = changes[index - 1]
         reasons.append(reason)
     if series.gone_by and day > series.seen:
@@ -168,4 +190,6 @@ def adjustments(market: Market) -> Iterator[tuple[Adjustment, str, Decimal | Non
             step.cause.what,
             tuple(record.id for record in action.records),
         )
-        yield row, step.product.underlying, action.cash, None if action.issue else action.ratio
+        # Rule 17 is known only for futures, with no rights issue, since they stopped holding cash.
+        priced = step.product.kind == "future" and not action.issue and action.day > CASH_PAID_OUT_FROM
+        yield row, step.product.underlying, action.cash, action.ratio if priced else None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from contract_lifecycle.domain.amounts import ZERO
@@ -99,6 +100,7 @@ class Product:
     opened_by: Records = ()  # empty while no standard months are being listed
     closed_on: date | None = None
     weekly: bool = False
+    has_been_late: bool = False  # whether an expiry of its was ever postponed
     suspension: Record | None = None
     doubt: Cause | None = None  # why it is unknown whether it still trades
     seen: date | None = None
@@ -134,7 +136,7 @@ class Market:
         return product
 
     def add_series(self, month: str, first: Step) -> Series:
-        id = f"{first.symbol}-{month}-{first.day.isoformat().replace('-', '')}"
+        id = f"{first.symbol}-{month}-{_stamp(first.day)}"
         product, last_day = first.product, self.calendar.last_trading_day(month)
         series = Series(id, month, product.size, [first], last_day, first.day, product.opened_by)
         product.live[first.symbol, month] = series
@@ -166,3 +168,8 @@ def problem(kind: ProblemKind, day: date, underlying: str | None, message: str, 
 
 def sources(records: Records) -> str | None:
     return "; ".join(dict.fromkeys(record.source for record in records)) or None
+
+
+@lru_cache(maxsize=8192)
+def _stamp(day: date) -> str:
+    return f"{day:%Y%m%d}"

@@ -1,6 +1,7 @@
 """Codes, symbols and months. A symbol is a slot that is reused, never an identity."""
 
 import re
+from decimal import Decimal
 from typing import Literal
 
 Kind = Literal["future", "option"]
@@ -9,6 +10,8 @@ CODE = re.compile(r"[0-9]{4,6}[A-Z]?[0-9]?")
 PREFIX = re.compile(r"[A-Z]{2}")
 SYMBOL = re.compile(r"[A-Z]{2}[A-Z1-9]")
 MONTH = re.compile(r"20[0-9]{2}(0[1-9]|1[0-2])(W[1-5])?")
+
+STANDARD_SIZE_OF_MINI = {Decimal(100): Decimal(2000), Decimal(1000): Decimal(10000)}  # stocks, then ETFs
 
 # The standard suffix, then the adjusted ones in the order that a contract moves through them (rule 10).
 _SUFFIXES: dict[Kind, str] = {"future": "F123456789", "option": "OABCDEGHIJKLMNPQRSTUVWXYZ"}

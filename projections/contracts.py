@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.amounts import ZERO, plus
+from contract_lifecycle.domain.amounts import total
 from contract_lifecycle.domain.answers import Adjustment, Contract, Ending, Followed, Rights
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
 from contract_lifecycle.domain.errors import NotFoundError
@@ -132,10 +132,7 @@ def followed(whole: list[Interval], calendar: Calendar, start: date, end: date) 
     if end < first.valid_from:
         was = f"{first.contract.symbol} {first.contract.month}"
         raise NotFoundError(f"that series was not live on {end}; it is first known on {first.valid_from}, as {was}")
-    equity: Decimal | None = ZERO
-    for interval in whole:
-        if min(start, end) < interval.valid_from <= max(start, end):
-            equity = plus(equity, interval.equity_adjustment)
+    equity = total(i.equity_adjustment for i in whole if min(start, end) < i.valid_from <= max(start, end))
     ended = last.ended if end > last.valid_to else None
     if ended:
         contract = replace(last.contract, status=ended, reason=None)
@@ -145,6 +142,14 @@ def followed(whole: list[Interval], calendar: Calendar, start: date, end: date) 
     ended_on = None if not ended else last.valid_to + DAY if ended == "gone" else last.valid_to
     terms = {field.name: getattr(contract, field.name) for field in fields(Contract)}
     return Followed(**terms, equity_adjustment=equity, ended=ended, ended_on=ended_on)
+
+
+def largest_size(db: sqlite3.Connection, underlying: str, on: date) -> Decimal | None:
+    """Of the underlying's standard contracts, each as it last stood by that day."""
+    sql = """
+        SELECT shares, max(valid_from) FROM spans
+        WHERE underlying = ? AND substr(symbol, 3) IN ('F', 'O') AND valid_from <= ? GROUP BY symbol"""
+    return max((Decimal(size) for size, _ in db.execute(sql, [underlying, on.isoformat()]) if size), default=None)
 
 
 def why_not_live(db: sqlite3.Connection, name: Name, on: date, month: str | None = None) -> str:

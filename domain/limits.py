@@ -1,0 +1,46 @@
+"""Combining positions against a limit (rule 22)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+
+from contract_lifecycle.domain.amounts import EXACT, ZERO, four_places, minus, over, times, total
+from contract_lifecycle.domain.answers import Position, PositionTotal
+from contract_lifecycle.domain.symbols import STANDARD_SIZE_OF_MINI, Kind
+
+
+def totals(
+    positions: Iterable[Position], largest_size: Callable[[str], Decimal | None], limit: Decimal | None
+) -> list[PositionTotal]:
+    books: dict[tuple[str, str, Kind], list[Position]] = defaultdict(list)
+    for position in positions:
+        books[position.account, position.underlying, position.kind].append(position)
+    found = []
+    for (account, underlying, kind), book in sorted(books.items()):
+        size = largest_size(underlying)
+        size = STANDARD_SIZE_OF_MINI.get(size, size) if size else None
+        longs, shorts = _sides(book)
+        long, short = total(longs), total(shorts)
+        larger = None if long is None or short is None else max(long, short)
+        breach = None
+        if limit is not None and size:
+            # What is known may be over the limit already.
+            at_least = max(total(filter(None, side)) or ZERO for side in (longs, shorts))
+            breach = True if at_least > EXACT.multiply(limit, size) else None if larger is None else False
+        sizes = (long, short, minus(long, short), four_places(over(larger, size)))
+        equity = total(position.equity_adjustment for position in book)
+        found.append(PositionTotal(account, underlying, kind, *sizes, equity, breach))
+    return found
+
+
+def _sides(book: list[Position]) -> tuple[list[Decimal | None], list[Decimal | None]]:
+    """Rows of one contract offset each other. Different contracts do not."""
+    net: Counter[tuple[str, Decimal | None, str | None, Decimal | None]] = Counter()
+    for position in book:
+        if not position.ended:
+            net[position.series_id, position.strike, position.right, position.shares] += position.quantity
+    longs: list[Decimal | None] = []
+    shorts: list[Decimal | None] = []
+    for (_, _, right, shares), quantity in net.items():
+        (longs if (quantity > 0) != (right == "put") else shorts).append(times(Decimal(abs(quantity)), shares))
+    return longs, shorts
