@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
 
-from contract_lifecycle.domain.calendar import LAST_DAY, TAIPEI
+from contract_lifecycle.domain.calendar import TAIPEI, in_range
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.readers import cells
 from contract_lifecycle.replay.store import today
@@ -15,7 +15,6 @@ from contract_lifecycle.replay.store import today
 Day = date | str
 Amount = Decimal | int | str
 File = str | os.PathLike[str]
-_EARLIEST = date(1990, 1, 1)
 
 
 def day(value: Day | None, default: date | None = None) -> date:
@@ -25,12 +24,9 @@ def day(value: Day | None, default: date | None = None) -> date:
     if isinstance(value, datetime):
         value = (value.astimezone(TAIPEI) if value.tzinfo else value).date()
     try:
-        found = value if isinstance(value, date) else cells.parse_date(str(value))
+        return in_range(value if isinstance(value, date) else cells.parse_date(str(value)))
     except ValueError as error:
         raise InputError(f"{str(value)[:60]!r} {error}") from None
-    if not _EARLIEST <= found <= LAST_DAY:
-        raise InputError(f"{found} is out of range; give a day from {_EARLIEST} to {LAST_DAY}")
-    return found
 
 
 def moment(value: int | datetime | date | str | None) -> int | datetime | None:
@@ -58,11 +54,11 @@ def moment(value: int | datetime | date | str | None) -> int | datetime | None:
     return value
 
 
-def price(value: Amount, what: str) -> Decimal:
+def amount(value: Amount, what: str, zero: bool = False) -> Decimal:
     from contract_lifecycle.domain.fields import MAX_PRICE, check_amount
 
     try:
-        return check_amount(cells.parse_number(value) if isinstance(value, str) else value, MAX_PRICE, zero=False)
+        return check_amount(cells.parse_number(value) if isinstance(value, str) else value, MAX_PRICE, zero=zero)
     except ValueError as error:
         raise InputError(f"{what} {str(value)[:60]!r} {error}") from None
 

@@ -36,6 +36,7 @@ class Ledger(LedgerView):
         location = os.fspath(db or os.environ.get("LIFECYCLE_DB") or "lifecycle.db")
         self._store = Store(_log_at(location), progress or silent)
         super().__init__(Reader(self._store))
+        self._store.after_write = self._lookup.expire
 
     def __enter__(self) -> Self:
         return self
@@ -45,6 +46,10 @@ class Ledger(LedgerView):
 
     def close(self) -> None:
         self._store.close()
+
+    def refresh(self) -> None:
+        """Make `find` see another process's writes now, rather than within a second. Other queries always do."""
+        self._lookup.expire()
 
     def import_files(
         self,

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from datetime import date, datetime
-from typing import Literal
+from functools import cached_property
+from time import monotonic
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from contract_lifecycle import arguments
 from contract_lifecycle.arguments import Amount, Day, File
@@ -13,8 +16,11 @@ from contract_lifecycle.domain.answers import (
     Adjustment,
     Change,
     Contract,
+    Enriched,
     Followed,
     LoggedEvent,
+    Position,
+    PositionTotal,
     Problem,
     Reconciliation,
     Settlement,
@@ -25,11 +31,19 @@ from contract_lifecycle.domain.answers import (
 )
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.errors import InputError, NotFoundError
+from contract_lifecycle.domain.extras import require
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import changes, contracts, journal, names, succession, tradability
 from contract_lifecycle.projections.names import Name, name_of
+from contract_lifecycle.readers import cells
+from contract_lifecycle.replay.lookup import Lookup
 from contract_lifecycle.replay.reading import Reader, Tables
 from contract_lifecycle.replay.store import horizon
+
+if TYPE_CHECKING:
+    from contract_lifecycle.enriching.frames import Enricher
+
+Frame = TypeVar("Frame")
 
 
 class LedgerView:
@@ -40,6 +54,14 @@ class LedgerView:
 
     def __init__(self, reader: Reader) -> None:
         self._reader = reader
+        self._lookup = Lookup(reader)
+
+    @cached_property
+    def _enricher(self) -> Enricher:
+        require("frames", "Enriching")
+        from contract_lifecycle.enriching.frames import Enricher
+
+        return Enricher(self._reader)
 
     def as_known(self, at: int | datetime | Day | None = None, announced_by: Day | None = None) -> LedgerView:
         """The same queries, from the events recorded up to a position or time, and announced by a day.
@@ -56,9 +78,13 @@ class LedgerView:
 
     def find(self, symbol: str, month: str, on: Day | None = None) -> Contract | None:
         """What the symbol and month stood for on the day. A vacant symbol gives None, never its last owner."""
-        symbol, month = names.tidy(symbol), names.tidy(str(month))
-        found = self.contracts(symbol, on) if symbols.SYMBOL.fullmatch(symbol) else []
-        return next((contract for contract in found if contract.month == month), None)
+        index = self._lookup.index
+        try:
+            if monotonic() < index.fresh_until and type(on) is date and on <= index.horizon:
+                return index.owner(index.slots[symbol][month], on)
+        except KeyError:
+            pass
+        return self._lookup.find(names.tidy(symbol), cells.parse_month(str(month)), arguments.day(on))
 
     def adjustments(
         self, name: str | None = None, start: Day | None = None, end: Day | None = None
@@ -116,10 +142,10 @@ class LedgerView:
         if right and symbols.kind_of(symbol) == "future":
             raise InputError(f"{symbol} is a future, so it has no strike")
         final, given = (
-            arguments.price(price, "the price"),
-            None if close is None else arguments.price(close, "the close"),
+            arguments.amount(price, "the price"),
+            None if close is None else arguments.amount(close, "the close"),
         )
-        option = (arguments.price(strike, "the strike"), right) if strike is not None and right else None
+        option = (arguments.amount(strike, "the strike"), right) if strike is not None and right else None
 
         def query(tables: Tables) -> Settlement:
             market, series, _ = tables.series(contracts.settling(tables.db, symbol, month))
@@ -150,6 +176,32 @@ class LedgerView:
         from contract_lifecycle.reconciling import reconcile
 
         return reconcile(self._reader, arguments.paths(files), arguments.day(on) if on else None)
+
+    def positions(self, file: File, on: Day | None = None, *, limit: Amount | None = None) -> list[Position]:
+        """Each row of a book, carried from its own date to the day. `limit` is in standard contracts."""
+        return self._book(file, on, limit)[0]
+
+    def position_totals(self, file: File, on: Day | None = None, *, limit: Amount | None = None) -> list[PositionTotal]:
+        """The same, combined per account, underlying and kind."""
+        return self._book(file, on, limit)[1]
+
+    def _book(self, file: File, on: Day | None, limit: Amount | None) -> tuple[list[Position], list[PositionTotal]]:
+        from contract_lifecycle.carrying import carry
+
+        most = None if limit is None else arguments.amount(limit, "the limit", zero=True)
+        return carry(self._reader, os.fspath(file), arguments.day(on), most)
+
+    def enrich(self, trades: Frame) -> Frame:
+        """A polars or pandas frame of date, symbol and month, with each row's terms added."""
+        enriched: Frame = self._enricher.enrich(trades)
+        return enriched
+
+    def enrich_file(self, file: File, output: File) -> Enriched:
+        """The same from file to file, streamed. `output` is CSV, or Parquet if it ends in .parquet."""
+        enricher = self._enricher
+        from contract_lifecycle.enriching.files import enrich_file
+
+        return enrich_file(enricher, os.fspath(file), os.fspath(output))
 
     def events(self, name: str | None = None) -> list[LoggedEvent]:
         """The log, in the order of recording."""

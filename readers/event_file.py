@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 
 from contract_lifecycle.domain.events import MODELS
-from contract_lifecycle.readers.cells import clean, is_blank, key
+from contract_lifecycle.readers.cells import clean, key
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.faults import quoted
 from contract_lifecycle.readers.table import Layout, Table
@@ -74,13 +74,12 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
     for header in table.header:
         if header.strip() and not LAYOUT.column(header):
             reading.faults.add(table.where(table.line), f"unknown column {quoted(header)}; {LAYOUT.suggest(header)}")
-    headed = {index for index, header in enumerate(table.header) if header.strip()}
     for line, cells in table.rows():
         where, terms = table.where(line), table.named(cells)
         if cells[0].lstrip().startswith("#") and table.columns.get("note") != 0:
             continue
-        if stray := [cell for index, cell in enumerate(cells) if index not in headed and not is_blank(cell)]:
-            reading.faults.add(where, f"{quoted(stray[0])} is under no column; quote a value that holds a separator")
+        if stray := table.stray(cells):
+            reading.faults.add(where, stray)
             continue
         for term, pattern in _EITHER_WAY.items() if table.grid.separator == ";" else ():
             if re.fullmatch(pattern, clean(terms.get(term, ""))):

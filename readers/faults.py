@@ -25,9 +25,13 @@ class Faults:
     def __len__(self) -> int:
         return len(self._found)
 
+    @property
+    def is_full(self) -> bool:
+        return len(self) > limits.FAULTS
+
     def add(self, where: str, message: str) -> None:
         """`where` follows the file's name, as in `:12` or `[Sheet2]:12`."""
-        if len(self) <= limits.FAULTS:
+        if not self.is_full:
             self._found[where, message] = None
 
     def in_order(self) -> list[str]:
@@ -68,7 +72,7 @@ def damaged(what: str) -> Iterator[None]:
     """Around a library that opens a container: on a damaged one, they raise errors of every type."""
     try:
         yield
-    except (UnreadableError, KeyboardInterrupt, SystemExit):
+    except (UnreadableError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         said = quoted(str(error) or type(error).__name__)

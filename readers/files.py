@@ -105,7 +105,7 @@ def _check(reading: Reading, known: codes.Known) -> None:
             faults += [fault for fault in error.faults if not any(fault[:6] == other[:6] for other in faults)]
         for fault in faults:
             reading.faults.add(where, fault)
-        if len(reading.faults) > limits.FAULTS:
+        if reading.faults.is_full:
             break
     reading.drafts.clear()
 

@@ -87,6 +87,13 @@ class Table:
     def _needed(self) -> int:
         return 1 + max(index for name, index in self.columns.items() if name in (*self.layout.required, "session"))
 
+    def stray(self, cells: list[str]) -> str | None:
+        """What is wrong with a row that has a cell under no header, as when a number's comma was not quoted."""
+        for header, cell in zip_longest(self.header, cells, fillvalue=""):
+            if not header.strip() and not is_blank(cell):
+                return f"{quoted(cell)} is under no column; quote a value that holds a separator"
+        return None
+
     def named(self, cells: list[str]) -> dict[str, str]:
         """A row's cells that are not blank, by column."""
         given = ((name, cells[index]) for name, index in self.columns.items() if index < len(cells))

@@ -2,17 +2,19 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from functools import lru_cache
+from typing import TypeVar
 
-from contract_lifecycle.domain.calendar import DAY, NIGHT_SESSION_FROM
+from contract_lifecycle.domain.calendar import DAY, NIGHT_SESSION_FROM, in_range
 from contract_lifecycle.domain.symbols import MONTH, SYMBOL, Kind, kind_of, product_of
 from contract_lifecycle.readers import cells
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.faults import quoted
 from contract_lifecycle.readers.table import Layout, Table
 
+T = TypeVar("T")
 _COMMON = {
     "month": ("到期月份(週別)", "到期月份", "ContractMonth(Week)"),
     "strike": ("履約價", "履約價格", "StrikePrice"),
@@ -59,18 +61,22 @@ def _slot(symbol: str, month: str, kind: Kind) -> tuple[str, str] | None:
 
 
 @lru_cache(maxsize=100_000)
-def in_the_evening(time: str) -> bool:
-    digits = re.sub(r"^(\d\d?):(\d\d):(\d\d)(\.\d+)?$", r"\1\2\3", cells.clean(time))
-    if not re.fullmatch(r"[0-9]{1,6}", digits) or int(digits) >= 240000:
-        raise ValueError(f"`time` {quoted(time.strip())} is not a time such as 084500")
-    return int(digits) >= NIGHT_SESSION_FROM
+def parse_clock(text: str) -> int:
+    """A time of day as HHMMSS, which a spreadsheet may have stripped of its zeros."""
+    text = cells.clean(text).upper()
+    if found := re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?(?:\.\d+)? ?([AP]M)?", text):
+        hour = int(found[1]) % 12 + 12 * (found[4] == "PM") if found[4] else int(found[1])
+        text = f"{hour}{found[2]}{found[3] or '00'}"
+    if not re.fullmatch(r"[0-9]{1,6}", text) or int(text) >= 240000:
+        raise ValueError("is not a time such as 084500 or 08:45:00")
+    return int(text)
 
 
-def _day(text: str) -> date:
+def _cell(column: str, parse: Callable[[str], T], text: str) -> T:
     try:
-        return cells.parse_date(text)
+        return parse(text)
     except ValueError as error:
-        raise ValueError(f"`date` {quoted(text)} {error}") from None
+        raise ValueError(f"`{column}` {quoted(text.strip())} {error}") from None
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
@@ -86,9 +92,10 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
                 continue
             table.check_whole(row)
             slot = _slot(row[at_symbol], row[at_month], kind)
-            day = _day(row[at_date])
+            day = _cell("date", cells.parse_date, row[at_date])
             # The evening belongs to a later day. The fold's calendar says which, as it does for the small hours.
-            day += DAY * (at_time is not None and in_the_evening(row[at_time]))
+            if at_time is not None and _cell("time", parse_clock, row[at_time]) >= NIGHT_SESSION_FROM:
+                day = in_range(day) + DAY
         except ValueError as error:
             reading.faults.add(table.where(line), str(error))
             continue

@@ -50,6 +50,7 @@ class Store:
         self.lock = threading.RLock()
         self._db: sqlite3.Connection | None = None
         self._in_memory = False
+        self.after_write: Callable[[], None] = lambda: None
 
     def close(self) -> None:
         with self.lock:
@@ -80,7 +81,11 @@ class Store:
             with transaction(db, "BEGIN IMMEDIATE"):
                 return work(db, self._catch_up(db))
 
-        return self._healing(locked)
+        with self.lock:
+            try:
+                return self._healing(locked)
+            finally:
+                self.after_write()
 
     def rebuild(self) -> Rebuilt:
         """Readers keep the old tables until the new ones are whole."""

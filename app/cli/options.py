@@ -47,7 +47,7 @@ class _ProgressBar:
         self._update: Callable[..., None] | None = None
 
     def __call__(self, label: str, done: int, total: int) -> None:
-        if done >= total - 1:
+        if total and done >= total - 1:
             self.close()
             return
         if self._update is None and monotonic() - self._began > 0.5 and sys.stderr.isatty():
@@ -58,7 +58,7 @@ class _ProgressBar:
             task = bar.add_task(label)
             self._update = lambda **state: bar.update(task, **state)
         if self._update:
-            self._update(description=label, completed=done, total=total)
+            self._update(description=label, completed=done, total=total or None)
 
     def close(self) -> None:
         self._stack.close()

@@ -1,0 +1,60 @@
+"""The commands that work on a user's own positions and trades."""
+
+from datetime import date
+
+import click
+
+from contract_lifecycle.cli.options import ON, with_output, with_view
+from contract_lifecycle.cli.output import Output, say
+from contract_lifecycle.domain.answers import Position, PositionTotal
+from contract_lifecycle.view import LedgerView
+
+
+@click.command()
+@click.argument("file")
+@ON
+@click.option("--totals", is_flag=True, help="Combine them per account, underlying and kind.")
+@click.option("--limit", metavar="N", help="Flag totals whose larger side is over N standard contracts.")
+@with_view
+@with_output
+def positions(view: LedgerView, out: Output, file: str, on: date | None, totals: bool, limit: str | None) -> None:
+    """Carry a book to a day, through renames and mergers, with the equity adjustments earned.
+
+    FILE has account, date, symbol, month and quantity (short is negative); options add strike and right.
+    Example: lifecycle positions examples/book.csv --on 2023-12-08
+    """
+    flag = " breach" * (limit is not None)
+    rows: list[Position] | list[PositionTotal]
+    if totals:
+        rows = view.position_totals(file, on, limit=limit)
+        columns = "account underlying kind long_shares short_shares standard_contracts equity_adjustment"
+        out.rows(rows, PositionTotal, columns + flag)
+    else:
+        rows = view.positions(file, on, limit=limit)
+        columns = "account from_symbol symbol month strike right quantity shares equity_adjustment status"
+        out.rows(rows, Position, f"{columns}{flag} steps")
+    for account, underlying, kind in sorted({(row.account, row.underlying, row.kind) for row in rows if row.breach}):
+        say(f"breach: the {kind}s of {account} on {underlying} are over the limit of {limit}")
+    if not rows:
+        say(f"{file} has no positions")
+
+
+@click.command()
+@click.argument("file")
+@click.option("-o", "--output", metavar="OUT", required=True, help="A CSV file, or Parquet if it ends in .parquet.")
+@with_view
+@with_output
+def enrich(view: LedgerView, out: Output, file: str, output: str) -> None:
+    """Add each contract's true terms to rows of date, symbol and month.
+
+    FILE is a table, a Parquet file, or an exchange's report or ticks.
+    Example: lifecycle enrich examples/book.csv -o enriched.csv
+    """
+    result = view.enrich_file(file, output)
+    if out.format != "text":
+        out.one(result)
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in result.unmatched.items())
+    say(
+        f"wrote {result.rows:,} rows to {output}; {result.rows - result.matched:,} unmatched"
+        + f": {reasons}" * bool(reasons)
+    )

@@ -1,0 +1,73 @@
+"""An index in memory behind `find`. Asking the store whether anything changed costs more than the look-up itself."""
+
+from datetime import date
+from time import monotonic
+
+from contract_lifecycle.domain import symbols
+from contract_lifecycle.domain.answers import Contract
+from contract_lifecycle.domain.calendar import Calendar
+from contract_lifecycle.domain.records import prefix_stream
+from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.names import Name
+from contract_lifecycle.replay.reading import Reader, Tables
+
+_FRESH_FOR = 0.5  # seconds
+Owners = list[tuple[date, date, Contract]]
+
+
+class Index:
+    """One state of the log. It only gains symbols, so it is read without a lock."""
+
+    __slots__ = ("calendar", "closed", "digest", "fresh_until", "horizon", "slots")
+
+    def __init__(self, digest: str = "", horizon: date = date.min, calendar: Calendar | None = None) -> None:
+        self.digest, self.horizon, self.calendar = digest, horizon, calendar or Calendar()
+        self.fresh_until = 0.0
+        self.slots: dict[str, dict[str, Owners]] = {}
+        self.closed: dict[int, Contract] = {}
+
+    def owner(self, owners: Owners, on: date) -> Contract | None:
+        for start, end, contract in owners:
+            if start <= on <= end:
+                if self.calendar.is_open(on):
+                    return contract
+                return self.closed.get(id(contract)) or self.closed.setdefault(
+                    id(contract), contracts.when_closed(contract)
+                )
+        return None
+
+
+class Lookup:
+    def __init__(self, reader: Reader) -> None:
+        self._reader = reader
+        self.index = Index()
+
+    def expire(self) -> None:
+        with self._reader.store.lock:
+            self.index.fresh_until = 0.0
+
+    def find(self, symbol: str, month: str, on: date) -> Contract | None:
+        if not symbols.SYMBOL.fullmatch(symbol):
+            return None
+        index = self.index
+        if monotonic() >= index.fresh_until or symbol not in index.slots:
+            index = self._reader.ask(lambda tables: self._load(tables, symbol), [prefix_stream(symbol)])
+        if on <= index.horizon:
+            return index.owner(index.slots[symbol].get(month, []), on)
+        live = self._reader.ask(
+            lambda t: contracts.live(t.db, t.calendar, Name(symbol), on), [prefix_stream(symbol)], on
+        )
+        return next((contract for contract in live if contract.month == month), None)
+
+    def _load(self, tables: Tables, symbol: str) -> Index:
+        """Runs under the store's lock, so a write of our own cannot slip between the check and the stamp."""
+        index = self.index
+        if index.digest != tables.digest:
+            index = Index(tables.digest, tables.horizon, tables.calendar)
+        if symbol not in index.slots:
+            months: dict[str, Owners] = {}
+            for found in contracts.intervals(tables.db, "symbol = ?", [symbol]):
+                months.setdefault(found.contract.month, []).append((found.valid_from, found.valid_to, found.contract))
+            index.slots[symbol] = months
+        index.fresh_until, self.index = monotonic() + _FRESH_FOR, index
+        return index
