@@ -1,0 +1,100 @@
+from decimal import Decimal as D
+
+import pytest
+from helpers import ask, day, run
+
+HEADER = "account,date,symbol,month,quantity,strike,right\n"
+
+
+@pytest.fixture(autouse=True)
+def market(load):
+    products = {"2330": "CDF CDO", "2311": "CTF CTO", "1605": "CSF CSO"}
+    load(
+        "\n".join(f"2023-06-01 {code} list symbol={s} shares=2000" for code in products for s in products[code].split())
+    )
+    load("""
+        2023-06-01 2330 list symbol=QFF shares=100
+        2023-06-05 2330 dividend cash=3
+        2023-06-06 2330 dividend stock=0.1
+        2023-06-07 2330 dividend stock=0.1 cash=1
+        2023-06-08 2311 merger into=2330 ratio=0.8 cash=2
+        2023-06-09 1605 delist""")
+
+
+@pytest.mark.parametrize("quantity", [4, -4])
+@pytest.mark.parametrize(
+    ("held", "on", "symbol", "shares", "cash", "each", "ended"),
+    [
+        ("CDF", "06-05", "CDF", 2000, 0, 2000 * 3, None),
+        ("CDO", "06-05", "CDA", 2000, 2000 * 3, 0, None),
+        ("CDF", "06-07", "CD2", 2420, 0, 2000 * 3 + 2200, None),
+        ("CDO", "06-07", "CDC", 2420, 2000 * 3 + 2200, 0, None),
+        ("CTF", "06-08", "CD3", 1600, 0, 2000 * 2, None),
+        ("CTO", "06-08", "CDD", 1600, 2000 * 2, 0, None),
+        ("CDF", "08-01", "CD2", 2420, 0, 2000 * 3 + 2200, ("expired", "2023-07-19")),
+        ("CDO", "08-01", "CDC", 2420, 2000 * 3 + 2200, 0, ("expired", "2023-07-19")),
+        ("CSF", "06-12", "CSF", 2000, 0, 0, ("delisted", "2023-06-09")),
+        ("CSO", "06-12", "CSO", 2000, 0, 0, ("delisted", "2023-06-09")),
+    ],
+)
+def test_a_position_is_carried(write, quantity, held, on, symbol, shares, cash, each, ended):
+    book = write(f"{HEADER}a,2023-06-02,{held},202307,{quantity},{'500,put' if held[2] == 'O' else ','}")
+    (row,) = ask(f"positions {book} --on 2023-{on}")
+    assert (row["symbol"], row["shares"], row["cash"]) == (symbol, str(shares), str(cash))
+    assert (row["quantity"], row["equity_adjustment"]) == (quantity, str(each * quantity))
+    assert (row["ended"], row["ended_on"]) == (ended or (None, None))
+
+
+def test_a_position_opened_on_the_ex_date_earns_nothing_for_it(ledger, write):
+    (row,) = ledger.positions(write(HEADER + "a,2023-06-05,CDF,202307,1,,"), day("2023-06-07"))
+    assert row.equity_adjustment == 2200
+    assert row.steps == (
+        "2023-06-06: CDF becomes CD1, shares 2,000 → 2,200",
+        "2023-06-07: CD1 becomes CD2, shares 2,200 → 2,420, equity adjustment of 2,200 a long contract",
+    )
+
+
+def test_totals_combine_adjusted_standard_and_mini_and_keep_options_apart(ledger, write):
+    book = write(
+        "帳號,日期,契約,到期月份,口數,履約價,買賣權\n"
+        "a,112/06/02,cdf,202307,3,,\na,112/06/06,CD1,202307,(1),,\na,112/06/06,CDF,202309,1,,\n"
+        "a,112/06/06,QFF,202307,6,,\na,112/06/06,QFF,202309,-1,,\n"
+        "a,112/06/06,CDO,202307,2,500,賣權\na,112/06/06,CDO,202307,-1,500,C\nb,112/06/06,QFF,202307,60,,",
+        encoding="cp950",
+    )
+    long = (3 - 1) * 2200 + 2000 + 6 * 100
+    assert [
+        (t.account, t.kind, t.long_shares, t.short_shares, t.standard_contracts, t.breach)
+        for t in ledger.position_totals(book, "2023-06-06", limit=3)
+    ] == [
+        ("a", "future", long, 100, D(long) / 2000, True),
+        ("a", "option", 0, 3 * 2000, 3, False),
+        ("b", "future", 6000, 0, 3, False),
+    ]
+    result = run(f"positions {book} --on 2023-06-06 --limit 3")
+    assert result.stderr == "breach: the futures of a on 2330 are over the limit of 3\n"
+
+
+def test_a_total_with_unknown_shares_is_unknown_unless_it_is_already_over(ledger, load, write):
+    load("2023-06-01 1605 observed symbol=CS1 months=202307")
+    book = write(HEADER + "a,2023-06-02,CS1,202307,1,,\na,2023-06-02,CSF,202307,5,,")
+    totals = [ledger.position_totals(book, "2023-06-02", limit=limit)[0] for limit in (4, 5)]
+    assert [(total.shares, total.breach) for total in totals] == [(None, True), (None, None)]
+
+
+def test_every_bad_row_is_named(write):
+    rows = [
+        "a,2023-06-02,CD1,202307,1,,",
+        "a,2023-06-02,CDF,202307,1.5,,",
+        "a,2023-06-02,CDO,202307,1,500,",
+        "a,2023-06-02,CDF,202307,1,000,",
+    ]
+    result = run(f"positions {write(HEADER + chr(10).join(rows), 'book.csv')}")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert result.stderr.splitlines()[:3] == [
+        "book.csv:2: CD1 202307 was not live on 2023-06-02; it was from 2023-06-06",
+        "book.csv:3: `quantity` '1.5' is not a whole number of contracts up to 1,000,000,000",
+        "book.csv:4: the row needs `right`",
+    ]
+    assert "book.csv:5: CDF is a future" in result.stderr
+    assert "make shorts negative" in run(f"positions {write(HEADER.replace('right', 'side'))}").stderr
