@@ -6,7 +6,7 @@ STAMP := .venv/installed-$(FILES)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
 LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -31,3 +31,11 @@ lint: $(STAMP)-test $(STAMP)-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p contract_lifecycle
 	$(BIN)/lint-imports
+
+.venv-peer/installed:
+	$(PYTHON) -m venv .venv-peer
+	.venv-peer/bin/pip install --quiet --disable-pip-version-check zipline-reloaded==3.2.1
+	touch $@
+
+bench: $(STAMP)-frames .venv-peer/installed
+	$(BIN)/python benchmarks/run.py .venv-peer/bin/python

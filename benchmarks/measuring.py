@@ -1,0 +1,57 @@
+"""Timing, in this process and in others."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+LIFECYCLE = Path(sys.executable).with_name("lifecycle")
+# Forked from a small process, since a child's peak memory starts at its parent's.
+_WATCH = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+status = subprocess.call(sys.argv[1:])
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)"""
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def process(*command):
+    done = subprocess.run([sys.executable, "-c", _WATCH, *map(str, command)], capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{command} failed: {done.stderr}")
+    output, _, last = done.stdout.rstrip().rpartition("\n")
+    seconds, peak = map(float, last.split())
+    return Run(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), output)
+
+
+def timed(work):
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
+
+
+def in_turns(rounds, *sides):
+    """Each side's median seconds and last answer. They alternate, so that a noisy spell falls on all."""
+    results = [[side() for side in sides] for _ in range(rounds)]
+    return [(median(result[0] for result in runs), runs[-1][-1]) for runs in zip(*results, strict=True)]
+
+
+def machine():
+    info = Path("/proc/cpuinfo")
+    names = [line for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
+    return (
+        f"{names[0].split(': ')[1] if names else sys.platform}, {os.cpu_count()} cores, Python {sys.version.split()[0]}"
+    )
+
+
+def verdict(met):
+    return "met" if met else "MISSED"

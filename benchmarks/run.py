@@ -1,0 +1,153 @@
+"""`make bench`: the engine beside zipline-reloaded, then its growth. The argument is the peer's Python."""
+
+import gc
+import json
+import random
+import sqlite3
+import subprocess
+import sys
+import tempfile
+from contextlib import closing
+from datetime import date, timedelta
+from itertools import count
+from pathlib import Path
+
+import market
+import polars as pl
+from measuring import LIFECYCLE, in_turns, machine, process, timed, verdict
+
+from contract_lifecycle import Ledger
+
+LOOKUPS = 300_000
+PEER = Path(__file__).with_name("peer.py")
+
+
+def spans_of(store):
+    with closing(sqlite3.connect(f"{store}.tables")) as db:
+        return db.execute("SELECT symbol, month, valid_from, valid_to, series_id FROM spans").fetchall()
+
+
+def random_lookups(spans):
+    """Each on a day that its contract was live: on any other, the peer would give the symbol's last owner."""
+    chance, rows = random.Random(0), []
+    for symbol, month, start, end, _ in chance.choices(spans, k=LOOKUPS):
+        first, last = date.fromisoformat(start), min(date.fromisoformat(end), date(2026, 12, 31))
+        rows.append((first + timedelta(chance.randint(0, (last - first).days)), symbol, month))
+    return pl.DataFrame(rows, ["date", "symbol", "month"], orient="row")
+
+
+def beside_the_peer(folder, peer_python):
+    store = folder / "50.db"
+    ledger = Ledger(store)
+    ledger.import_files([market.write(folder / "50.csv", 50)])
+    spans = spans_of(store)
+    intervals = [(symbol + month, start, end, id) for symbol, month, start, end, id in spans]
+    pl.DataFrame(intervals, ["symbol", "start_date", "end_date", "asset_name"], orient="row").write_csv(
+        folder / "intervals.csv"
+    )
+    trades = random_lookups([span for span in spans if span[2] < "2027"])
+    trades.write_csv(folder / "lookups.csv")
+    print(f"\n50 underlyings, {len(spans):,} intervals, {LOOKUPS:,} look-ups\n")
+    print("| Work | Ours | zipline | Times as fast | Target |\n|---|---|---|---|---|")
+    del spans, intervals
+    gc.collect()
+
+    def compare(work, ours, theirs, target, unit, rounds, warm=False):
+        if warm:
+            ours(), theirs()
+        (our_time, our_answers), (their_time, their_answers) = in_turns(rounds, ours, theirs)
+        if our_answers != their_answers:
+            sys.exit(f"{work}: the two sides gave different answers")
+        ratio, scale = their_time / our_time, 1e6 / LOOKUPS if unit == "µs" else 1
+        times = f"{our_time * scale:.3g} {unit} | {their_time * scale:.3g} {unit}"
+        print(f"| {work} | {times} | {ratio:.1f} | {target}: {verdict(ratio >= target)} |", flush=True)
+
+    def find():
+        rows = trades.rows()
+        seconds, found = timed(lambda: [ledger.find(symbol, month, on) for on, symbol, month in rows])
+        return seconds, [contract.series_id for contract in found]
+
+    def enrich():
+        seconds, enriched = timed(lambda: ledger.enrich(trades))
+        return seconds, enriched["series_id"].to_list()
+
+    on, symbol, month = trades.row(0)
+
+    def our_process():
+        run = process(LIFECYCLE, "contracts", symbol, "--on", on, "--db", store)
+        return run.seconds, ledger.find(symbol, month, on).series_id if month in run.output else None
+
+    def their_process():
+        return process(peer_python, PEER, folder, symbol + month, on)
+
+    with subprocess.Popen(
+        [peer_python, PEER, folder], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as peer:
+
+        def job(name):
+            print(name, file=peer.stdin, flush=True)
+            return json.loads(peer.stdout.readline())
+
+        # The look-ups that follow check what both sides wrote here.
+        compare(
+            "Rebuild, against its write", lambda: (timed(ledger.rebuild)[0], None), lambda: job("write"), 20, "s", 3
+        )
+        compare("One warm `find`", find, lambda: job("find"), 2, "µs", 5, warm=True)
+        compare("`enrich`, per row", enrich, lambda: job("enrich"), 20, "µs", 5, warm=True)
+    compare("A whole `contracts` process", our_process, their_process, 10, "s", 5)
+    ledger.close()
+
+
+def growth(folder):
+    print("\n| Growth | Before | After | Ratio | Target |\n|---|---|---|---|---|")
+    numbers = count()
+
+    def load(file):
+        run = process(LIFECYCLE, "import", file, "--db", store := folder / f"{next(numbers)}.db", "--json")
+        return run.seconds, (store, run.megabytes, json.loads(run.output)[0]["new"])
+
+    def row(work, before, after, most, unit="s", scale=1):
+        figures = f"{before * scale:.3g} {unit} | {after * scale:.3g} {unit} | {after / before:.2f}"
+        print(f"| {work} | {figures} | at most {most}: {verdict(after / before <= most)} |", flush=True)
+
+    files = [
+        market.write(folder / f"{size}-{closes}.csv", size, closes) for size, closes in [(35, 0), (350, 0), (350, 325)]
+    ]
+    (small, (few, *_)), (whole, (all, peak, events)), (tenfold, (_, top, more)) = in_turns(
+        3, *(lambda f=f: load(f) for f in files)
+    )
+    row("An import, from 35 to 350 underlyings", small, whole, 12)
+    row(f"An import, from {events:,} to {more:,} events", whole, tenfold, round(more / events, 1))
+    with Ledger(few) as a, Ledger(all) as b:
+
+        def one_more(ledger):
+            day = date(2026, 1, 1) + timedelta(next(numbers))
+            (folder / "one.csv").write_text(f"date,underlying,event,price\n{day},1101,closing_price,40\n")
+            return timed(lambda: ledger.import_files([folder / "one.csv"]))
+
+        def known_at(ledger):
+            return timed(lambda: ledger.as_known(30).contracts("1101", "2015-06-01"))
+
+        for work, step in [("One more event", one_more), ("A `--known-at` query on one underlying", known_at)]:
+            (before, _), (after, _) = in_turns(21, lambda step=step: step(a), lambda step=step: step(b))
+            row(f"{work}, from 35 to 350", before, after, 1.5, "ms", 1000)
+    spans = spans_of(all)
+    print(f"\nThe whole market: {len({span[4] for span in spans}):,} series, {len(spans):,} intervals\n")
+    print("| Whole market | Seconds | Peak memory | Target |\n|---|---|---|---|")
+    runs = {f"Import {events:,} events": (whole, peak), f"Import {more:,} events": (tenfold, top)}
+    trades = pl.concat([random_lookups([span for span in spans if span[2] < "2027"])] * 34).head(10_000_000)
+    for kind in ("parquet", "csv"):
+        getattr(trades, f"write_{kind}")(source := folder / f"trades.{kind}")
+        run = process(LIFECYCLE, "enrich", source, "-o", folder / f"out.{kind}", "--db", all, "--json")
+        if json.loads(run.output)["matched"] != len(trades):
+            sys.exit("enrich missed some rows")
+        runs[f"Enrich {len(trades):,} rows, {kind} to {kind}"] = run[:2]
+    for work, (seconds, megabytes) in runs.items():
+        print(f"| {work} | {seconds:.3g} | {megabytes:.0f} MB | under 1 GB: {verdict(megabytes < 1000)} |")
+
+
+if __name__ == "__main__":
+    print(machine())
+    with tempfile.TemporaryDirectory() as scratch:
+        beside_the_peer(Path(scratch), sys.argv[1])
+        growth(Path(scratch))
