@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+_TURN = 5  # seconds
 LIFECYCLE = Path(sys.executable).with_name("lifecycle")
 # Forked from a small process, since a child's peak memory starts at its parent's.
 _WATCH = """
@@ -39,10 +40,19 @@ def timed(work):
     return time.perf_counter() - began, result
 
 
-def in_turns(rounds, *sides):
-    """Each side's median seconds and last answer. They alternate, so that a noisy spell falls on all."""
-    results = [[side() for side in sides] for _ in range(rounds)]
-    return [(median(result[0] for result in runs), runs[-1][-1]) for runs in zip(*results, strict=True)]
+def in_turns(rounds, *sides, repeats=1):
+    """Each side's median seconds and last answer. They alternate, so that a noisy spell falls on all.
+
+    A side repeats within its turn while that is short, since one brief run is at the mercy of a shared machine.
+    """
+    runs = [[] for _ in sides]
+    for _ in range(rounds):
+        for side, found in zip(sides, runs, strict=True):
+            turn = [side()]
+            while len(turn) < repeats and sum(run[0] for run in turn) < _TURN:
+                turn.append(side())
+            found += turn
+    return [(median(run[0] for run in found), found[-1][-1]) for found in runs]
 
 
 def machine():

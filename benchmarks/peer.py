@@ -60,6 +60,7 @@ def serve(folder):
     with open(f"{folder}/lookups.csv") as file:
         lookups = [(row["symbol"] + row["month"], pd.Timestamp(row["date"])) for row in csv.DictReader(file)]
     finder = None
+    print("ready", flush=True)
     for job in map(str.strip, sys.stdin):
         if job == "write":
             result = write(folder)

@@ -52,10 +52,10 @@ def beside_the_peer(folder, peer_python):
     del spans, intervals
     gc.collect()
 
-    def compare(work, ours, theirs, target, unit, rounds, warm=False):
+    def compare(work, ours, theirs, target, unit, warm=False):
         if warm:
             ours(), theirs()
-        (our_time, our_answers), (their_time, their_answers) = in_turns(rounds, ours, theirs)
+        (our_time, our_answers), (their_time, their_answers) = in_turns(3, ours, theirs, repeats=5)
         if our_answers != their_answers:
             sys.exit(f"{work}: the two sides gave different answers")
         ratio, scale = their_time / our_time, 1e6 / LOOKUPS if unit == "µs" else 1
@@ -88,13 +88,12 @@ def beside_the_peer(folder, peer_python):
             print(name, file=peer.stdin, flush=True)
             return json.loads(peer.stdout.readline())
 
+        peer.stdout.readline()  # or its start-up would run during our first turn
         # The look-ups that follow check what both sides wrote here.
-        compare(
-            "Rebuild, against its write", lambda: (timed(ledger.rebuild)[0], None), lambda: job("write"), 20, "s", 3
-        )
-        compare("One warm `find`", find, lambda: job("find"), 2, "µs", 5, warm=True)
-        compare("`enrich`, per row", enrich, lambda: job("enrich"), 20, "µs", 5, warm=True)
-    compare("A whole `contracts` process", our_process, their_process, 10, "s", 5)
+        compare("Rebuild, against its write", lambda: (timed(ledger.rebuild)[0], None), lambda: job("write"), 20, "s")
+        compare("One warm `find`", find, lambda: job("find"), 2, "µs", warm=True)
+        compare("`enrich`, per row", enrich, lambda: job("enrich"), 20, "µs", warm=True)
+    compare("A whole `contracts` process", our_process, their_process, 10, "s")
     ledger.close()
 
 

@@ -80,7 +80,7 @@ def _clock(times: pl.Series) -> pl.Series:
 def numbered(column: pl.Series, known: pl.Series, tidy: Callable[[str], str]) -> pl.Series:
     """Each value's place among the known ones."""
     text = _as_text(column)
-    numbers = text.cast(pl.Enum(known), strict=False).to_physical().cast(pl.Int64)
+    numbers = text.cast(pl.Enum(known), strict=False).to_physical().cast(pl.Int32)
     if not numbers.null_count():
         return numbers
     places = {value: place for place, value in enumerate(known)}
@@ -89,4 +89,4 @@ def numbered(column: pl.Series, known: pl.Series, tidy: Callable[[str], str]) ->
         return places.get(tidy(spelling), SPREAD if re.search(r"\d{6}\w* ?/ ?\d{6}", spelling) else OTHER)
 
     rest = numbers.is_null().arg_true()
-    return numbers.scatter(rest, _parsed(text.gather(rest), place).fill_null(BLANK))
+    return numbers.scatter(rest, _parsed(text.gather(rest), place).fill_null(BLANK).cast(pl.Int32))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 import polars as pl
 
@@ -11,11 +12,12 @@ from contract_lifecycle.domain.calendar import DAY, NIGHT_SESSION_FROM, NIGHT_SE
 from contract_lifecycle.domain.fields import MAX_PRICE, check_amount
 from contract_lifecycle.enriching import columns
 from contract_lifecycle.enriching.columns import BLANK, OTHER, SPREAD, BadCellsError
-from contract_lifecycle.enriching.spans import EPOCH, TERMS, SpanColumns, key
+from contract_lifecycle.enriching.spans import EPOCH, STATUSES, TERMS, SpanColumns, key
 from contract_lifecycle.readers import cells
 from contract_lifecycle.readers.faults import quoted
 
 ADDED = (*TERMS, "reference_price", "trading_day", "unmatched")
+_UNMATCHED = ("spread", "blank", "unknown symbol", "not live")
 Columns = Mapping[str, pl.Series]  # by the names in readers.trades.LAYOUT
 Spans = Callable[[date], SpanColumns]  # that reach the day
 
@@ -29,9 +31,7 @@ class Joiner:
         """The added columns, in the rows' order."""
         spans, found = self._match(rows)
         price = self._reference_prices(spans, found, rows)
-        return found.with_columns(
-            price.cast(pl.String if self._as_text else pl.Decimal(38, 4)), pl.col("trading_day").cast(pl.Date)
-        ).select(ADDED)
+        return found.with_columns(pl.col("trading_day").cast(pl.Date), reference_price=price).select(ADDED)
 
     def note_settlements(self, rows: Columns) -> None:
         """Keep the settlement prices of the eves of adjustments, which may be anywhere in the input."""
@@ -70,35 +70,31 @@ class Joiner:
             at = at.set(
                 ~((spans.starts.gather(at) <= wanted) & (wanted <= spans.ends.gather(at))).fill_null(False), None
             )
-        terms = (spans.as_text if self._as_text else spans.as_decimals).select(pl.all().gather(at))
-        missed = pl.col("series_id").is_null()
-        closed = ~pl.lit(is_open).gather(when - offset)
-        reason = (
-            pl.when(month == SPREAD)
-            .then(pl.lit("spread"))
-            .when((symbol == BLANK) | (month == BLANK) | when.is_null())
-            .then(pl.lit("blank"))
-            .when(symbol == OTHER)
-            .then(pl.lit("unknown symbol"))
-            .when(missed)
-            .then(pl.lit("not live"))
+        terms = (spans.as_text if self._as_text else spans.as_decimals).select(pl.exclude("status").gather(at))
+        # Text is costly to choose between row by row, so these two are chosen as small numbers and looked up.
+        missed = pl.lit(at.is_null())
+        status = pl.when(pl.lit(is_open).gather(when - offset) | missed).then(pl.lit(spans.statuses.gather(at)))
+        reasons = (month == SPREAD, (symbol == BLANK) | (month == BLANK) | when.is_null(), symbol == OTHER, missed)
+        reason = pl.coalesce(pl.when(applies).then(pl.lit(n, pl.UInt8)) for n, applies in enumerate(reasons))
+        return spans, frame.hstack(terms).with_columns(
+            status=pl.lit(pl.Series(STATUSES)).gather(status.otherwise(STATUSES.index("market_closed"))),
+            unmatched=pl.lit(pl.Series(_UNMATCHED)).gather(reason),
         )
-        status = pl.when(closed & ~missed).then(pl.lit("market_closed")).otherwise("status")
-        return spans, frame.hstack(terms).with_columns(status.alias("status"), reason.alias("unmatched"))
 
-    def _reference_prices(self, spans: SpanColumns, found: pl.DataFrame, rows: Columns) -> pl.Series:
+    def _reference_prices(self, spans: SpanColumns, found: pl.DataFrame, rows: Columns) -> pl.Expr:
         """Rule 17. Few rows fall on an adjustment, so these are worked out one by one, in Decimal."""
-        prices = pl.Series("reference_price", dtype=pl.String).clear(found.height)
+        kind = pl.String() if self._as_text else pl.Decimal(38, 4)
         given = rows.get("previous_settlement")
         if given is None and not self._settlements:
-            return prices
+            return pl.lit(None, kind)
         known = {}
         for row, id, day in _among(found, set(spans.openings)):
             opening = spans.openings[id, day]
             previous = (None if given is None else _price(given, row)) or self._settlements.get((id, opening.eve))
             if previous and (price := opening.price(previous)):
                 known[row] = plain(price)
-        return prices.scatter(list(known), list(known.values())) if known else prices
+        prices = pl.Series(dtype=pl.String).clear(found.height)
+        return pl.lit(prices.scatter(list(known), list(known.values())) if known else prices).cast(kind)
 
 
 def _among(found: pl.DataFrame, wanted: set[tuple[str, int]]) -> list[tuple[int, str, int]]:
@@ -118,6 +114,7 @@ def _price(column: pl.Series, row: int) -> Decimal | None:
         raise BadCellsError([(row, f"`{column.name}` {quoted(text)} {error}")]) from None
 
 
+@lru_cache(maxsize=8)
 def _trading_days(calendar: Calendar, first: date, last: date) -> tuple[pl.Series, pl.Series]:
     """From `first` on: whether each day is open, and the first open day on or after it."""
     numbers = range(first.toordinal(), calendar.after(last).toordinal() + 1)

@@ -4,17 +4,19 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import polars as pl
 
 from contract_lifecycle.domain.amounts import opening_price
+from contract_lifecycle.domain.answers import Status
 from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.replay.reading import Tables
 
 EPOCH = date(1970, 1, 1).toordinal()  # polars counts days from here
 AMOUNTS = ("shares", "cash", "multiplier", "share_factor", "cumulative_cash")
 TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status", "share_factor", "cumulative_cash")
+STATUSES = get_args(Status)
 DAYS = 2**16  # room for every day up to the calendar's last
 MONTHS = 2**13
 _COLUMNS = ("symbol", "month", "valid_from", "valid_to", *TERMS)
@@ -52,6 +54,7 @@ class SpanColumns:
         self._frame = frame.sort("start").rechunk()
         self.starts, self.ends = self._frame["start"], self._frame["end"]
         self.as_text = self._frame.select(TERMS)
+        self.statuses = self._frame["status"].cast(pl.Enum(STATUSES)).to_physical()
         sql = "SELECT date, to_symbol, cash_per_share, ratio FROM adjustments WHERE cash_per_share || ratio NOT NULL"
         self._actions = {(day, symbol): (cash, ratio) for day, symbol, cash, ratio in tables.db.execute(sql)}
 
@@ -83,4 +86,4 @@ class SpanColumns:
 
 
 def key(symbol: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
-    return (symbol * MONTHS + month) * DAYS + day
+    return (symbol * MONTHS + month).cast(pl.Int64) * DAYS + day
