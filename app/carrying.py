@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from contract_lifecycle.domain import limits
 from contract_lifecycle.domain.amounts import grouped, times
-from contract_lifecycle.domain.answers import Followed, Position, PositionTotal
+from contract_lifecycle.domain.answers import Followed, Period, Position, PositionTotal
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import contracts
@@ -68,7 +68,7 @@ def _carry(t: Tables, file: str, holdings: list[book.Holding], on: date, limit: 
     return positions, totals
 
 
-def _steps(whole: list[contracts.Interval], now: Followed, after: date, through: date) -> Iterator[str]:
+def _steps(whole: list[Period], now: Followed, after: date, through: date) -> Iterator[str]:
     for old, new in pairwise(whole):
         a, b = old.contract, new.contract
         said = {
@@ -78,7 +78,7 @@ def _steps(whole: list[contracts.Interval], now: Followed, after: date, through:
             "rights added": len(b.rights or ()) > len(a.rights or ()),
             f"equity adjustment of {grouped(new.equity_adjustment)} a long contract": new.equity_adjustment != 0,
         }
-        if after < new.valid_from <= through and any(said.values()):
-            yield f"{new.valid_from}: {', '.join(words for words, it_did in said.items() if it_did)}"
+        if after < new.start <= through and any(said.values()):
+            yield f"{new.start}: {', '.join(words for words, it_did in said.items() if it_did)}"
     if now.ended:
         yield f"{now.ended_on}: {'gone by this day' if now.ended == 'gone' else now.ended}"

@@ -19,6 +19,7 @@ from contract_lifecycle.domain.answers import (
     Enriched,
     Followed,
     LoggedEvent,
+    Period,
     Position,
     PositionTotal,
     Problem,
@@ -63,6 +64,16 @@ class LedgerView:
 
         return Enricher(self._reader)
 
+    @property
+    def position(self) -> int:
+        """That of the last event that this view knows."""
+        return self._reader.ask(lambda tables: tables.position, [])
+
+    @property
+    def digest(self) -> str:
+        """Of the log up to that event, as recorded. `verify` checks it."""
+        return self._reader.ask(lambda tables: tables.digest, [])
+
     def as_known(self, at: int | datetime | Day | None = None, announced_by: Day | None = None) -> LedgerView:
         """The same queries, from the events recorded up to a position or time, and announced by a day.
 
@@ -103,6 +114,13 @@ class LedgerView:
         return self._reader.ask(
             lambda t: tradability.tradability(t.db, t.calendar, wanted, *days), [wanted.stream], days[1]
         )
+
+    def timeline(self, name: str | None = None, start: Day | None = None, end: Day | None = None) -> list[Period]:
+        """The periods of each series that had the name between the days, by date. `name` may be a series' id."""
+        wanted, first, last = name_of(name), arguments.day(start, date.min), arguments.day(end) if end else None
+        until = last or (date(int(wanted.text[-8:-4]), 1, 1) if wanted.is_series else first)
+        days = arguments.period(first, last or date.max)
+        return self._reader.ask(lambda t: contracts.timeline(t.db, wanted, *days), [wanted.stream], until)
 
     def succession(self, name: str | None = None) -> Succession:
         """Which symbol became which, across mergers."""
@@ -204,7 +222,7 @@ class LedgerView:
         return enrich_file(enricher, os.fspath(file), os.fspath(output))
 
     def events(self, name: str | None = None) -> list[LoggedEvent]:
-        """The log, in the order of recording."""
+        """The log, in the order of recording. `name` may be an event's id, for all its versions."""
         return self._reader.ask(lambda t: journal.events(t.log, name_of(name), t.position, t.announced_by), [])
 
     def check(self, name: str | None = None) -> list[Problem]:

@@ -325,3 +325,15 @@ class Enriched:
     rows: int
     matched: int
     unmatched: Mapping[str, int]  # by reason
+
+
+@dataclass(frozen=True, slots=True)
+class Period:
+    """A stretch of a series' life, both days included, through which its terms and status were the same."""
+
+    start: dt.date
+    end: dt.date  # date.max while a news halt holds up its expiry
+    contract: Contract  # as on a trading day
+    equity_adjustment: Decimal | None  # on its first day
+    ended: Ending | None  # on the series' last period
+    new_listings: bool

@@ -7,21 +7,21 @@ from datetime import date
 from itertools import pairwise
 
 from contract_lifecycle.domain.amounts import ZERO, grouped
-from contract_lifecycle.domain.answers import Change, ChangeKind, Contract
+from contract_lifecycle.domain.answers import Change, ChangeKind, Contract, Period
 from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.projections.contracts import Interval, intervals
+from contract_lifecycle.projections.contracts import periods
 from contract_lifecycle.projections.journal import families
 from contract_lifecycle.projections.names import Name
 
-Lives = dict[str, list[Interval]]  # by series id
+Lives = dict[str, list[Period]]  # by series id
 
 
 def lives(db: sqlite3.Connection, streams: Iterable[str] | None, start: date = date.min, end: date = date.max) -> Lives:
     codes = list(streams or ())
     among = "1" if streams is None else f"underlying IN ({','.join('?' * len(codes))})"
     found: Lives = defaultdict(list)
-    for interval in intervals(db, f"{among} AND valid_to >= ? AND valid_from <= ?", [*codes, str(start), str(end)]):
-        found[interval.contract.series_id].append(interval)
+    for period in periods(db, f"{among} AND valid_to >= ? AND valid_from <= ?", [*codes, str(start), str(end)]):
+        found[period.contract.series_id].append(period)
     return dict(found)
 
 
@@ -33,15 +33,15 @@ def between_days(found: Lives, name: Name, start: date, end: date) -> list[Chang
     """Each change that took effect after `start`, and through `end`."""
     changes: list[Change] = []
     for life in found.values():
-        steps = [(old, new, new.valid_from) for old, new in pairwise([None, *life]) if new and new.valid_from > start]
+        steps = [(old, new, new.start) for old, new in pairwise([None, *life]) if new and new.start > start]
         for old, new, day in steps:
             changes += _compared(old, new, day)
             if new.equity_adjustment != 0:
                 changes.append(
                     _change("equity_adjustment", day, old, new, f"{grouped(new.equity_adjustment)} a contract")
                 )
-        if life[-1].valid_to < end:
-            changes += _compared(life[-1], None, life[-1].valid_to + DAY)
+        if life[-1].end < end:
+            changes += _compared(life[-1], None, life[-1].end + DAY)
     return _in_order(changes, name)
 
 
@@ -51,14 +51,14 @@ def between_beliefs(old: Lives, new: Lives, name: Name, on: date | None = None) 
     unmatched = {id: life for id, life in old.items() if id not in new}
     by_slot = defaultdict(list)
     for life in unmatched.values():
-        for interval in life:
-            by_slot[interval.contract.symbol, interval.contract.month].append(interval)
+        for period in life:
+            by_slot[period.contract.symbol, period.contract.month].append(period)
     for id, life in new.items():
         was = old.get(id, [])
         for now in () if was else life:
             for then in by_slot[now.contract.symbol, now.contract.month]:
-                day = on or max(then.valid_from, now.valid_from)
-                if not was and day <= min(then.valid_to, now.valid_to) and then.contract.series_id in unmatched:
+                day = on or max(then.start, now.start)
+                if not was and day <= min(then.end, now.end) and then.contract.series_id in unmatched:
                     was = unmatched.pop(then.contract.series_id)
                     changes.append(_change("new_id", day, then, now, f"{then.contract.series_id} → {id}"))
         if was != life:
@@ -68,31 +68,31 @@ def between_beliefs(old: Lives, new: Lives, name: Name, on: date | None = None) 
     return _in_order(changes, name)
 
 
-def _differences(old: list[Interval], new: list[Interval], on: date | None) -> Iterable[Change]:
-    edges = {day for i in (*old, *new) for day in (i.valid_from, min(i.valid_to, date.max - DAY) + DAY)}
+def _differences(old: list[Period], new: list[Period], on: date | None) -> Iterable[Change]:
+    edges = {day for i in (*old, *new) for day in (i.start, min(i.end, date.max - DAY) + DAY)}
     found: dict[tuple[str, str], Change] = {}
     for day in [on] if on else sorted(edges):
-        then, now = (next((i for i in life if i.valid_from <= day <= i.valid_to), None) for life in (old, new))
+        then, now = (next((i for i in life if i.start <= day <= i.end), None) for life in (old, new))
         for change in _compared(then, now, day, "no longer live that day"):
             found.setdefault((change.change, change.detail if then and now else ""), change)
-        was, it_is = (i.equity_adjustment if i and i.valid_from == day else ZERO for i in (then, now))
+        was, it_is = (i.equity_adjustment if i and i.start == day else ZERO for i in (then, now))
         if was != it_is:
             detail = f"{grouped(was)} → {grouped(it_is)}"
             found["equity", str(day)] = _change("equity_adjustment", day, then, now, detail)
     return found.values()
 
 
-def _compared(old: Interval | None, new: Interval | None, day: date, ending: str = "") -> Iterator[Change]:
+def _compared(old: Period | None, new: Period | None, day: date, ending: str = "") -> Iterator[Change]:
     if old and new:
         yield from (_change(kind, day, old, new, detail) for kind, detail in _altered(old, new))
     elif new:
         yield _change("listed", day, None, new, f"{grouped(new.contract.shares)} shares")
     elif old:
-        how = f"gone by {day}" if old.ended == "gone" else f"{old.ended} on {old.valid_to}"
+        how = f"gone by {day}" if old.ended == "gone" else f"{old.ended} on {old.end}"
         yield _change("ended", day, old, None, ending or how)
 
 
-def _altered(old: Interval, new: Interval) -> Iterator[tuple[ChangeKind, str]]:
+def _altered(old: Period, new: Period) -> Iterator[tuple[ChangeKind, str]]:
     a, b = old.contract, new.contract
     if a.symbol != b.symbol:
         yield "renamed", f"{a.symbol} → {b.symbol}"
@@ -114,16 +114,13 @@ def _rights(contract: Contract) -> str:
     return "unknown" if contract.rights is None else " and ".join(map(str, contract.rights)) or "none"
 
 
-def _change(kind: ChangeKind, day: date, old: Interval | None, new: Interval | None, detail: str) -> Change:
-    before, after = (interval.contract if interval else None for interval in (old, new))
+def _change(kind: ChangeKind, day: date, old: Period | None, new: Period | None, detail: str) -> Change:
+    before, after = (period.contract if period else None for period in (old, new))
     it = after or before
     assert it
     return Change(kind, day, it.series_id, it.underlying, it.symbol, it.month, detail, before, after)
 
 
 def _in_order(changes: list[Change], name: Name) -> list[Change]:
-    def named(contract: Contract | None) -> bool:
-        return bool(contract and (contract.underlying == name.text or contract.symbol.startswith(name.text)))
-
-    wanted = [change for change in changes if named(change.before) or named(change.after)]
+    wanted = [change for change in changes if name.fits(change.before) or name.fits(change.after)]
     return sorted(wanted, key=lambda change: (change.date, change.underlying, change.symbol, change.month))

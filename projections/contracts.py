@@ -6,27 +6,18 @@ from dataclasses import fields, replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from contract_lifecycle.domain.amounts import total
-from contract_lifecycle.domain.answers import Adjustment, Contract, Ending, Followed, Rights
+from contract_lifecycle.domain.answers import Adjustment, Contract, Followed, Period, Rights
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.names import Name, merged_with, underlyings
 
 CLOSED = "the market is closed"
 _CONTRACT = ", ".join(field.name for field in fields(Contract))
 # Futures before options, and the standard symbol before the adjusted ones.
 ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
-
-
-class Interval(NamedTuple):
-    valid_from: date
-    valid_to: date
-    contract: Contract  # as on a trading day
-    equity_adjustment: Decimal | None
-    ended: Ending | None
-    new_listings: bool
 
 
 @lru_cache(maxsize=4096)
@@ -58,11 +49,11 @@ def when_closed(contract: Contract) -> Contract:
     return replace(contract, status="market_closed", reason="; ".join(filter(None, (CLOSED, contract.reason))))
 
 
-def intervals(db: sqlite3.Connection, where: str, values: list[str], order: str = "valid_from") -> list[Interval]:
+def periods(db: sqlite3.Connection, where: str, values: list[str], order: str = "valid_from") -> list[Period]:
     columns = f"valid_from, valid_to, equity_adjustment, ended, new_listings, {_CONTRACT}"
     sql = f"SELECT {columns} FROM spans WHERE {where} ORDER BY {order}"
     return [
-        Interval(
+        Period(
             date.fromisoformat(start),
             date.fromisoformat(end),
             _contract(contract),
@@ -74,25 +65,36 @@ def intervals(db: sqlite3.Connection, where: str, values: list[str], order: str 
     ]
 
 
-def between(db: sqlite3.Connection, name: Name, start: date, end: date) -> list[Interval]:
+def between(db: sqlite3.Connection, name: Name, start: date, end: date) -> list[Period]:
     where, values = name.where()
     bounds = [start.isoformat(), end.isoformat()]
-    return intervals(db, f"{where} AND valid_to >= ? AND valid_from <= ?", values + bounds, f"{ORDER}, valid_from")
+    return periods(db, f"{where} AND valid_to >= ? AND valid_from <= ?", values + bounds, f"{ORDER}, valid_from")
 
 
 def live(db: sqlite3.Connection, calendar: Calendar, name: Name, on: date) -> list[Contract]:
-    found = [interval.contract for interval in between(db, name, on, on)]
+    found = [period.contract for period in between(db, name, on, on)]
     return found if calendar.is_open(on) else [when_closed(contract) for contract in found]
 
 
-def of_slot(db: sqlite3.Connection, symbol: str, month: str) -> list[Interval]:
-    return intervals(db, "symbol = ? AND month = ?", [symbol, month])
+def timeline(db: sqlite3.Connection, name: Name, start: date, end: date) -> list[Period]:
+    """The whole life, so far as it is within the days, of each series that had the name in them."""
+    if name.is_series:
+        return [period for period in life(db, name.text) if period.end >= start and period.start <= end]
+    codes = merged_with(db, underlyings(db, name))
+    among = f"underlying IN ({','.join('?' * len(codes))})"
+    found = periods(db, f"{among} AND valid_to >= ? AND valid_from <= ?", [*codes, str(start), str(end)])
+    named = {period.contract.series_id for period in found if name.fits(period.contract)}
+    return [period for period in found if period.contract.series_id in named]
+
+
+def of_slot(db: sqlite3.Connection, symbol: str, month: str) -> list[Period]:
+    return periods(db, "symbol = ? AND month = ?", [symbol, month])
 
 
 def get(db: sqlite3.Connection, symbol: str, month: str, on: date) -> Contract:
-    for interval in of_slot(db, symbol, month):
-        if interval.valid_from <= on <= interval.valid_to:
-            return interval.contract
+    for period in of_slot(db, symbol, month):
+        if period.start <= on <= period.end:
+            return period.contract
     raise NotFoundError(why_not_live(db, Name(symbol), on, month))
 
 
@@ -101,45 +103,45 @@ def settling(db: sqlite3.Connection, symbol: str, month: str) -> str:
     held = of_slot(db, symbol, month)
     if not held:
         raise NotFoundError(why_unknown(db, Name(symbol), month))
-    for interval in reversed(held):
-        if interval.ended in ("expired", "delisted") or interval.valid_to == date.max:
-            return interval.contract.series_id
+    for period in reversed(held):
+        if period.ended in ("expired", "delisted") or period.end == date.max:
+            return period.contract.series_id
     last = life(db, held[-1].contract.series_id)[-1]
-    how = f"it was gone by {last.valid_to + DAY}" if last.ended == "gone" else f"it became {last.contract.symbol}"
+    how = f"it was gone by {last.end + DAY}" if last.ended == "gone" else f"it became {last.contract.symbol}"
     raise NotFoundError(f"{symbol} {month} did not reach settlement under that symbol: {how}")
 
 
-def life(db: sqlite3.Connection, series_id: str) -> list[Interval]:
+def life(db: sqlite3.Connection, series_id: str) -> list[Period]:
     """A series from start to end. Its id gives its first symbol, and mergers give any later prefix."""
     symbol, month, *_ = [*series_id.split("-"), ""]
     prefixes, found = [symbol[:2]], []
     for prefix in prefixes:
         where, values = Name(prefix).where()
-        if part := intervals(db, f"{where} AND month = ? AND series_id = ?", [*values, month, series_id]):
+        if part := periods(db, f"{where} AND month = ? AND series_id = ?", [*values, month, series_id]):
             found += part
             sql = "SELECT DISTINCT substr(to_symbol, 1, 2) FROM adjustments WHERE underlying = ?"
-            for code in {interval.contract.underlying for interval in part}:
+            for code in {period.contract.underlying for period in part}:
                 prefixes += [other for (other,) in db.execute(sql, [code]).fetchall() if other not in prefixes]
-    return sorted(found, key=lambda interval: interval.valid_from)
+    return sorted(found, key=lambda period: period.start)
 
 
 def follow(db: sqlite3.Connection, calendar: Calendar, symbol: str, month: str, start: date, end: date) -> Followed:
     return followed(life(db, get(db, symbol, month, start).series_id), calendar, start, end)
 
 
-def followed(whole: list[Interval], calendar: Calendar, start: date, end: date) -> Followed:
+def followed(whole: list[Period], calendar: Calendar, start: date, end: date) -> Followed:
     first, last = whole[0], whole[-1]
-    if end < first.valid_from:
+    if end < first.start:
         was = f"{first.contract.symbol} {first.contract.month}"
-        raise NotFoundError(f"that series was not live on {end}; it is first known on {first.valid_from}, as {was}")
-    equity = total(i.equity_adjustment for i in whole if min(start, end) < i.valid_from <= max(start, end))
-    ended = last.ended if end > last.valid_to else None
+        raise NotFoundError(f"that series was not live on {end}; it is first known on {first.start}, as {was}")
+    equity = total(i.equity_adjustment for i in whole if min(start, end) < i.start <= max(start, end))
+    ended = last.ended if end > last.end else None
     if ended:
         contract = replace(last.contract, status=ended, reason=None)
     else:
-        contract = next(interval.contract for interval in whole if interval.valid_to >= end)
+        contract = next(period.contract for period in whole if period.end >= end)
         contract = contract if calendar.is_open(end) else when_closed(contract)
-    ended_on = None if not ended else last.valid_to + DAY if ended == "gone" else last.valid_to
+    ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
     terms = {field.name: getattr(contract, field.name) for field in fields(Contract)}
     return Followed(**terms, equity_adjustment=equity, ended=ended, ended_on=ended_on)
 

@@ -78,27 +78,44 @@ def _typed(value: Any, term: str = "") -> Any:
 
 
 def events(db: sqlite3.Connection, name: Name, position: int, announced_by: date | None) -> list[LoggedEvent]:
-    """Those that name the underlying or the prefix, with their corrections, and those of the prefix's owners."""
-    streams = [stream for family in families(db, [name.stream]) for stream in family] if name.stream else []
-    among = f"stream IN ({','.join('?' * len(streams))})" if name.stream else "1"
-    sql = f"SELECT {_RECORD} FROM events WHERE {among} AND +position <= ? ORDER BY position"
-    rows = db.execute(sql, [*streams, position]).fetchall()
-    stands = standing([(row[0], row[9], row[3] == "retraction") for row in rows])
+    """Those that name the underlying or the prefix, with their corrections, and those of the prefix's owners.
+
+    For an event's id, every version of that event.
+    """
+    if found := db.execute("SELECT stream FROM events WHERE id = ?", [name.text.lower()]).fetchone():
+        original: dict[str, str] = {}
+        for id, supersedes, _ in lineage(db, found[0]):
+            original[id] = original[supersedes] if supersedes else id
+        versions = _logged(db, "stream = ?", [found[0]], position, announced_by)
+        return [event for _, event, _ in versions if original[event.id] == original[name.text.lower()]]
+    if not name.stream:
+        return [event for _, event, _ in _logged(db, "1", [], position, announced_by)]
+    streams = [stream for family in families(db, [name.stream]) for stream in family]
     # Linked to an underlying are its prefixes and its merger partners; to a prefix, its owners.
     near = {other for (other,) in db.execute("SELECT other FROM links WHERE stream = ?", [name.stream])}
     wanted = {stream for stream in near if name.is_symbolic or stream.startswith("prefix:")} | {name.stream}
-    found, shown = [], set()
+    shown: dict[str | None, LoggedEvent] = {}
+    among = f"stream IN ({','.join('?' * len(streams))})"
+    for stream, event, named in _logged(db, among, streams, position, announced_by):
+        if stream in wanted or event.supersedes in shown or name.stream in named:
+            shown[event.id] = event
+    return list(shown.values())
+
+
+def _logged(
+    db: sqlite3.Connection, where: str, values: list[str], position: int, announced_by: date | None
+) -> Iterator[tuple[str, LoggedEvent, list[str]]]:
+    """Each with its stream, and the streams that it names."""
+    sql = f"SELECT {_RECORD} FROM events WHERE {where} AND +position <= ? ORDER BY position"
+    rows = db.execute(sql, [*values, position]).fetchall()
+    stands = standing([(row[0], row[9], row[3] == "retraction") for row in rows])
     for id, place, stream, event, text, recorded_at, by, source, sha256, supersedes, reason, _ in rows:
         terms = json.loads(text)
-        if name.stream and not (stream in wanted or supersedes in shown or name.stream in streams_of(event, terms)):
-            continue
-        shown.add(id)
-        if announced_by and terms.get("announced", terms["date"]) > announced_by.isoformat():
-            continue
-        underlying, day = terms.pop("underlying", None), date.fromisoformat(terms.pop("date"))
-        whence = (datetime.fromisoformat(recorded_at), by, source, sha256, supersedes, reason)
-        found.append(LoggedEvent(id, place, underlying, event, day, *whence, id in stands, _typed(terms)))
-    return found
+        if announced_by is None or terms.get("announced", terms["date"]) <= announced_by.isoformat():
+            named = streams_of(event, terms)
+            underlying, day = terms.pop("underlying", None), date.fromisoformat(terms.pop("date"))
+            whence = (datetime.fromisoformat(recorded_at), by, source, sha256, supersedes, reason)
+            yield stream, LoggedEvent(id, place, underlying, event, day, *whence, id in stands, _typed(terms)), named
 
 
 def problems(db: sqlite3.Connection, where: str = "1", values: Iterable[object] = ()) -> list[Problem]:

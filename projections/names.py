@@ -6,7 +6,7 @@ import unicodedata
 from typing import NamedTuple
 
 from contract_lifecycle.domain import symbols
-from contract_lifecycle.domain.answers import Underlying
+from contract_lifecycle.domain.answers import Contract, Underlying
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records import prefix_stream
 
@@ -25,8 +25,15 @@ class Name(NamedTuple):
         return bool(symbols.PREFIX.fullmatch(self.text) or symbols.SYMBOL.fullmatch(self.text))
 
     @property
+    def is_series(self) -> bool:
+        return bool(re.fullmatch(r"[A-Z]{2}\w-\w+-20[0-9]{6}", self.text))
+
+    @property
     def stream(self) -> str | None:
-        return prefix_stream(self.text) if self.is_symbolic else self.text or None
+        return prefix_stream(self.text) if self.is_symbolic or self.is_series else self.text or None
+
+    def fits(self, contract: Contract | None) -> bool:
+        return bool(contract and (contract.underlying == self.text or contract.symbol.startswith(self.text)))
 
     def where(self, *symbol_columns: str) -> tuple[str, list[str]]:
         """An SQL condition and its parameters."""
@@ -60,6 +67,16 @@ def underlyings(db: sqlite3.Connection, name: Name) -> list[str]:
     """Those that the name is or has been a contract of."""
     where, values = name.where()
     return [code for (code,) in db.execute(f"SELECT DISTINCT underlying FROM spans WHERE {where} ORDER BY 1", values)]
+
+
+def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:
+    """These underlyings, and all that mergers join to them."""
+    sql = "SELECT DISTINCT underlying, to_underlying FROM adjustments WHERE underlying != to_underlying"
+    mergers = db.execute(sql).fetchall()
+    found = list(codes)
+    for code in found:
+        found += [other for pair in mergers if code in pair for other in pair if other not in found]
+    return found
 
 
 def _named(db: sqlite3.Connection, where: str = "1", *values: str) -> list[Underlying]:

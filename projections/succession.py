@@ -9,17 +9,7 @@ from itertools import groupby
 from contract_lifecycle.domain.answers import Edge, Node, Succession
 from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.projections.contracts import amount
-from contract_lifecycle.projections.names import Name, underlyings
-
-
-def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:
-    """These underlyings, and all that mergers join to them."""
-    sql = "SELECT DISTINCT underlying, to_underlying FROM adjustments WHERE underlying != to_underlying"
-    mergers = db.execute(sql).fetchall()
-    found = list(codes)
-    for code in found:
-        found += [other for pair in mergers if code in pair for other in pair if other not in found]
-    return found
+from contract_lifecycle.projections.names import Name, merged_with, underlyings
 
 
 def succession(db: sqlite3.Connection, name: Name) -> Succession:

@@ -66,8 +66,8 @@ class Lookup:
             index = Index(tables.digest, tables.horizon, tables.calendar)
         if symbol not in index.slots:
             months: dict[str, Owners] = {}
-            for found in contracts.intervals(tables.db, "symbol = ?", [symbol]):
-                months.setdefault(found.contract.month, []).append((found.valid_from, found.valid_to, found.contract))
+            for found in contracts.periods(tables.db, "symbol = ?", [symbol]):
+                months.setdefault(found.contract.month, []).append((found.start, found.end, found.contract))
             index.slots[symbol] = months
         index.fresh_until, self.index = monotonic() + _FRESH_FOR, index
         return index

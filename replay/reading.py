@@ -60,7 +60,9 @@ class Reader:
         self._scratch: _Scratch | None = None
 
     def ask(self, query: Callable[[Tables], T], streams: Iterable[str | None], until: date = date.min) -> T:
-        """`streams` are those that the query reads, None for all; `until` is the last day that it asks about."""
+        """`streams` are those that the query reads, None for all, and none if it reads only the log.
+
+        `until` is the last day that it asks about."""
         wanted = list(streams)
 
         def run(db: sqlite3.Connection, state: State) -> T:
@@ -88,11 +90,13 @@ class Reader:
         return Reader(self.store, self.store.read(pin), announced_by or self.announced_by)
 
     def _folded(self, tables: Tables, streams: list[str | None]) -> Tables:
-        from contract_lifecycle.replay import folding
-
         held = tables.log.execute("SELECT digest FROM events WHERE position = ?", [tables.position]).fetchone()
         if tables.position and held != (tables.digest,):
             raise StoreError(f"the log in {self.store.log.name} was replaced after this view was made")
+        if not streams:
+            return tables
+        from contract_lifecycle.replay import folding
+
         scratch = self._scratch
         if scratch is None or scratch.key[0] != tables.digest or scratch.key[1] < tables.horizon:
             scratch = _Scratch((tables.digest, tables.horizon), connect(), tables.knowledge().calendar)
