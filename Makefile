@@ -6,7 +6,7 @@ STAMP := .venv/installed-$(FILES)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
 LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench bench-pages
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -22,6 +22,7 @@ demo: $(STAMP)-web
 	$(LIFECYCLE) succession 2886
 	$(LIFECYCLE) explain CL2 202312 --on 2023-12-08
 	$(LIFECYCLE) tradability CL2 --from 2023-12-07 --to 2023-12-11
+	$(LIFECYCLE) report 2886 --on 2023-12-08 -o out/2886.html
 
 test: $(STAMP)-test
 	$(BIN)/pytest --numprocesses 2
@@ -39,3 +40,6 @@ lint: $(STAMP)-test $(STAMP)-lint
 
 bench: $(STAMP)-frames .venv-peer/installed
 	$(BIN)/python benchmarks/run.py .venv-peer/bin/python
+
+bench-pages: $(STAMP)-web
+	$(BIN)/python benchmarks/pages.py

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from datetime import date
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from datetime import date, datetime
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -15,6 +15,7 @@ from contract_lifecycle.arguments import Amount, Day, File
 from contract_lifecycle.domain.answers import Amendment, Imported, Rebuilt, Synced, Verification
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.extras import require
+from contract_lifecycle.outputs import replacing
 from contract_lifecycle.replay.log import Log
 from contract_lifecycle.replay.reading import Reader
 from contract_lifecycle.replay.sqlite_log import SQLiteLog
@@ -128,6 +129,40 @@ class Ledger(LedgerView):
         from contract_lifecycle.replay.proof import export
 
         return export(self._store.log)
+
+    def report(
+        self,
+        name: str,
+        output: File,
+        *,
+        on: Day | None = None,
+        known_at: int | datetime | Day | None = None,
+        announced_by: Day | None = None,
+    ) -> Path:
+        """Write one underlying's story as a single HTML file, and return its full path."""
+        require("web", "A report")
+        from contract_lifecycle.web.report import report
+
+        heard = arguments.day(announced_by) if announced_by else None
+        page = report(self.as_known(known_at, heard), name, arguments.day(on), heard)
+        with replacing(output) as path:
+            path.write_text(page, encoding="utf-8")
+        return Path(output).resolve()
+
+    def serve(
+        self,
+        *,
+        port: int = 8000,
+        host: str = "127.0.0.1",
+        allow_hosts: Collection[str] = (),
+        say: Callable[[str], None] = print,
+    ) -> None:
+        """Serve the read-only audit page until interrupted. `say` is given its address, and any warning."""
+        require("web", "The audit page")
+        from contract_lifecycle.web.server import serve
+
+        self._store.read(lambda db, state: None)  # a missing store fails now, rather than on every request
+        serve(self, host, port, allow_hosts, say)
 
     def rebuild(self) -> Rebuilt:
         """Make the tables again from the log."""

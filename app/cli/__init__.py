@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from contract_lifecycle.cli import asking, auditing, books, exchanges, recording
+from contract_lifecycle.cli import asking, auditing, books, exchanges, recording, showing
 from contract_lifecycle.cli.output import say
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
 
@@ -35,7 +35,7 @@ def lifecycle(db: str | None) -> None:
     """
 
 
-for _module in (asking, auditing, books, exchanges, recording):
+for _module in (asking, auditing, books, exchanges, recording, showing):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             lifecycle.add_command(_command)

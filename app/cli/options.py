@@ -34,6 +34,8 @@ ON = click.option("--on", type=DAY, help="The day. Default: today in Taipei.")
 FROM = click.option("--from", "start", type=DAY, help="The first day.")
 TO = click.option("--to", "end", type=DAY, help="The last day.")
 LIST_DATE = click.option("--on", type=DAY, help="Give or override the date of a list of underlyings.")
+KNOWN_AT = click.option("--known-at", metavar="WHEN", help="Use only what was recorded up to this position or time.")
+ANNOUNCED_BY = click.option("--announced-by", type=DAY, help="Use only what had been announced by this day.")
 DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
 BY = click.option("--by", metavar="WHO", help="Who records it. Default: LIFECYCLE_USER, else your log-in name.")
 
@@ -81,8 +83,8 @@ def with_ledger(command: Command) -> Command:
 def with_view(command: Command) -> Command:
     """For a query: passes the state of knowledge that was asked for."""
 
-    @click.option("--known-at", metavar="WHEN", help="Use only what was recorded up to this position or time.")
-    @click.option("--announced-by", type=DAY, help="Use only what had been announced by this day.")
+    @KNOWN_AT
+    @ANNOUNCED_BY
     @with_ledger
     @wraps(command)
     def run(ledger: Ledger, *, known_at: str | None, announced_by: date | None, **rest: Any) -> None:

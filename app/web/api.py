@@ -1,0 +1,160 @@
+"""The JSON API: the commands' own fields, a page at a time."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Query, Request
+from fastapi.responses import JSONResponse
+
+from contract_lifecycle import arguments
+from contract_lifecycle.domain import answers
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.serialise import jsonable
+from contract_lifecycle.view import LedgerView
+from contract_lifecycle.web.asking import within_reach
+
+router = APIRouter(prefix="/api")
+_MAX_DAYS, _MAX_MARKET_DAYS = 366, 31
+
+
+def _view(
+    request: Request,
+    known_at: Annotated[str, Query(description="A position or a time. Use only what was recorded up to it.")] = "",
+    announced_by: Annotated[str, Query(description="A day. Use only what had been announced by it.")] = "",
+) -> LedgerView:
+    view: LedgerView = request.app.state.views.known(known_at, announced_by)
+    return view
+
+
+View = Annotated[LedgerView, Depends(_view)]
+Name = Annotated[str | None, Query(description="An underlying's code, a prefix or a symbol. Default: everything.")]
+On = Annotated[str | None, Query(description="The day. Default: today in Taipei.")]
+From = Annotated[str | None, Query(alias="from", description="The first day.")]
+To = Annotated[str | None, Query(alias="to", description="The last day.")]
+
+
+class _Pager:
+    def __init__(
+        self,
+        request: Request,
+        view: View,
+        limit: Annotated[int, Query(ge=1, le=5000)] = 500,
+        offset: Annotated[int, Query(ge=0)] = 0,
+    ) -> None:
+        self._request, self._view, self._limit, self._offset = request, view, limit, offset
+
+    def __call__(self, rows: Sequence[Any]) -> JSONResponse:
+        end, headers = self._offset + self._limit, {"X-Total-Count": str(len(rows))}
+        if end < len(rows):
+            # At this page's position in the log, so that an import cannot shift the rows between pages.
+            url = self._request.url.include_query_params(offset=end, known_at=self._view.position)
+            headers["Link"] = f'<{url.path}?{url.query}>; rel="next"'
+        return JSONResponse(jsonable(rows[self._offset : end]), headers=headers)
+
+
+Page = Annotated[_Pager, Depends()]
+
+
+def _bounded(name: str | None, start: str | None, end: str | None) -> tuple[date, date]:
+    first = arguments.day(start or end)
+    last = within_reach(name, arguments.day(end, first))
+    if (last - first).days >= (_MAX_DAYS if name else _MAX_MARKET_DAYS):
+        raise InputError(f"ask for at most {_MAX_DAYS} days of one name, or {_MAX_MARKET_DAYS} of the whole market")
+    return first, last
+
+
+def _known(view: LedgerView, name: str | None, rows: Sequence[Any]) -> Sequence[Any]:
+    if name and not rows:
+        view.why_empty(name)  # raises for a name that is not known at all
+    return rows
+
+
+@router.get("", include_in_schema=False)
+def index() -> dict[str, Any]:
+    return {"openapi": "/api/openapi.json", "paths": [getattr(route, "path", "") for route in router.routes[1:]]}
+
+
+@router.get("/underlyings", response_model=list[answers.Underlying])
+def underlyings(view: View, page: Page, q: str = "") -> JSONResponse:
+    """Search by code, part of a name, prefix or symbol."""
+    return page(view.underlyings(q))
+
+
+@router.get("/contracts", response_model=list[answers.Contract])
+def contracts(view: View, page: Page, name: Name = None, on: On = None) -> JSONResponse:
+    """The series that are live on a day."""
+    return page(_known(view, name, view.contracts(name, within_reach(name, arguments.day(on)))))
+
+
+@router.get("/adjustments", response_model=list[answers.Adjustment])
+def adjustments(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
+    """Each adjusted symbol, with its terms afterwards."""
+    return page(_known(view, name, view.adjustments(name, start, end)))
+
+
+@router.get("/tradability", response_model=list[answers.Tradability])
+def tradability(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
+    """A row per calendar day and live series."""
+    return page(_known(view, name, view.tradability(name, *_bounded(name, start, end))))
+
+
+@router.get("/diff", response_model=list[answers.Change])
+def diff(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
+    """Each change after the first day, through the last."""
+    return page(_known(view, name, view.diff(name, *_bounded(name, start, end))))
+
+
+@router.get("/succession", response_model=answers.Succession)
+def succession(view: View, name: Name = None) -> JSONResponse:
+    """Which symbol became which, across mergers."""
+    graph = view.succession(name)
+    _known(view, name, graph.nodes)
+    return JSONResponse(jsonable(graph))
+
+
+@router.get("/explain", response_model=list[answers.Step])
+def explain(view: View, page: Page, symbol: str, month: str, on: On = None) -> JSONResponse:
+    """Each step from a series' listing to a day."""
+    return page(view.explain(symbol, month, on))
+
+
+@router.get("/follow", response_model=answers.Followed)
+def follow(
+    view: View, symbol: str, month: str, start: Annotated[str, Query(alias="from")], end: To = None
+) -> JSONResponse:
+    """The series that had a symbol on one day, as it stood on another."""
+    return JSONResponse(jsonable(view.follow(symbol, month, start, end)))
+
+
+@router.get("/settle", response_model=answers.Settlement)
+def settle(
+    view: View,
+    symbol: str,
+    month: str,
+    price: str,
+    close: str | None = None,
+    strike: str | None = None,
+    right: Literal["call", "put"] | None = None,
+) -> JSONResponse:
+    """One contract's final value, and an option's payoff."""
+    return JSONResponse(jsonable(view.settle(symbol, month, price, close=close, strike=strike, right=right)))
+
+
+@router.get("/events", response_model=list[answers.LoggedEvent])
+def events(view: View, page: Page, name: Name = None) -> JSONResponse:
+    """The log. Each event's terms stand beside its other fields."""
+    return page(view.events(name))
+
+
+@router.get("/check", response_model=list[answers.Problem])
+def check(view: View, page: Page, name: Name = None) -> JSONResponse:
+    """Open problems."""
+    return page(view.check(name))
+
+
+def describe_flat_terms(description: dict[str, Any]) -> None:
+    event = description["components"]["schemas"]["LoggedEvent"]
+    del event["properties"]["terms"]
+    event["required"].remove("terms")
+    event["additionalProperties"] = True

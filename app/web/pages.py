@@ -1,0 +1,70 @@
+"""The pages' addresses."""
+
+import re
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Request
+from fastapi.responses import HTMLResponse, RedirectResponse, Response
+
+from contract_lifecycle import arguments
+from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.view import LedgerView
+from contract_lifecycle.web import stories
+from contract_lifecycle.web.asking import within_reach
+from contract_lifecycle.web.rendering import Links, render
+
+router = APIRouter(include_in_schema=False)
+
+
+class _Page:
+    def __init__(self, request: Request, on: str = "", known_at: str = "", announced_by: str = "") -> None:
+        self.on = arguments.day(on or None)
+        self.view: LedgerView = request.app.state.views.known(known_at, announced_by)
+        extra = {name: request.query_params[name] for name in ("q", "page") if name in request.query_params}
+        self.links = request.state.links = Links(self.on, known_at, announced_by, request.url.path, extra)
+
+    def show(self, template: str, **context: Any) -> HTMLResponse:
+        return HTMLResponse(render(template, links=self.links, on=self.on, view=self.view, **context))
+
+
+Page = Annotated[_Page, Depends()]
+
+
+@router.get("/")
+def home(page: Page) -> HTMLResponse:
+    return page.show("home", **stories.home(page.view, within_reach(None, page.on)))
+
+
+@router.get("/search")
+def search(page: Page, q: str = "") -> Response:
+    if slot := re.fullmatch(r"\s*(\w{3})\s*(\d{6}(?:[Ww]\d)?)\s*", q):
+        id = page.view.explain(slot[1], slot[2], page.on)[0].series_id
+        return RedirectResponse(page.links.to(f"/series/{id}"), 303)
+    found = page.view.underlyings(q)
+    if len(found) == 1:
+        return RedirectResponse(page.links.to(f"/underlyings/{found[0].code}"), 303)
+    if not found:
+        raise NotFoundError(f"nothing is loaded for {q[:60]!r}")
+    return page.show("search", found=found)
+
+
+@router.get("/underlyings/{code}")
+def underlying(shown: Page, code: str, page: Annotated[int, Query(ge=1)] = 1) -> HTMLResponse:
+    story = stories.underlying(shown.view, code.upper(), shown.on)
+    events, first = story.pop("events"), (page - 1) * stories.PAGE
+    paging = {"page": page, "older": first + stories.PAGE < len(events)}
+    return shown.show("underlying", events=events[first : first + stories.PAGE], **paging, **story)
+
+
+@router.get("/series/{id}")
+def series(page: Page, id: str) -> HTMLResponse:
+    return page.show("series", **stories.series(page.view, id, page.on))
+
+
+@router.get("/events/{id}")
+def event(page: Page, id: str) -> HTMLResponse:
+    versions = page.view.events(id)
+    found = next((event for event in versions if event.id == id), None)
+    if found is None:
+        raise NotFoundError(f"no event with the id {id[:40]} had been recorded")
+    return page.show("event", event=found, events=versions[::-1])

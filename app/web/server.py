@@ -1,0 +1,111 @@
+"""A read-only server over a store."""
+
+import ipaddress
+import socket
+from collections.abc import Awaitable, Callable, Collection
+from contextlib import suppress
+from http import HTTPStatus
+from urllib.parse import urlsplit
+
+import uvicorn
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from contract_lifecycle import arguments
+from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError
+from contract_lifecycle.view import LedgerView
+from contract_lifecycle.web import api, pages
+from contract_lifecycle.web.asking import Views
+from contract_lifecycle.web.rendering import POLICY, Links, render
+
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_MAX_ADDRESS = 2000
+_HEADERS = {
+    "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-cache",
+}
+
+
+def application(ledger: LedgerView, hosts: Collection[str] = _LOOPBACK) -> FastAPI:
+    # FastAPI's documentation pages load scripts from the network, so only the description is served.
+    app = FastAPI(
+        title="contract-lifecycle", version="1", openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
+    )
+    app.state.views = Views(ledger)
+    app.include_router(api.router)
+    app.include_router(pages.router)
+    api.describe_flat_terms(app.openapi())
+    for kind in (LifecycleError, HTTPException, RequestValidationError):
+        app.add_exception_handler(kind, _explained)
+
+    @app.middleware("http")
+    async def guard(request: Request, onward: Callable[[Request], Awaitable[Response]]) -> Response:
+        response = _refusal(request, hosts) or await onward(request)
+        response.headers.update(_HEADERS)
+        return response
+
+    app.add_middleware(_HeadAsGet)
+    return app
+
+
+class _HeadAsGet:
+    """FastAPI's routes answer only GET. uvicorn still knows that it was HEAD, and sends no body."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._app({**scope, "method": "GET"} if scope.get("method") == "HEAD" else scope, receive, send)
+
+
+def _refusal(request: Request, hosts: Collection[str]) -> Response | None:
+    host = None
+    with suppress(ValueError):
+        host = urlsplit(f"//{request.headers.get('host', '')}").hostname
+    # Otherwise any web site could read the store, by pointing a name of its own at this address.
+    if host not in hosts:
+        return PlainTextResponse("This server was not started for that host. See --allow-host.", 400)
+    if request.method != "GET":
+        return PlainTextResponse("This server is read-only.", 405, {"Allow": "GET, HEAD"})
+    if len(request.scope["path"]) + len(request.scope["query_string"]) > _MAX_ADDRESS:
+        return PlainTextResponse(f"The address is over the limit of {_MAX_ADDRESS:,} characters.", 414)
+    return None
+
+
+def _explained(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        status, message = 400, "; ".join(f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
+    elif isinstance(error, HTTPException):
+        status, message = error.status_code, "there is no page at this address"
+    else:
+        status = 404 if isinstance(error, NotFoundError) else 400 if isinstance(error, InputError) else 503
+        message = str(error)
+    if request.url.path.startswith("/api"):
+        return JSONResponse({"error": message}, status)
+    links = getattr(request.state, "links", None) or Links(arguments.day(None), path=request.url.path)
+    page = render("error", links=links, on=links.on, view=None, status=HTTPStatus(status), message=message)
+    return HTMLResponse(page, status)
+
+
+def serve(ledger: LedgerView, host: str, port: int, more_hosts: Collection[str], say: Callable[[str], None]) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except (OSError, OverflowError, TypeError) as error:
+        raise InputError(f"cannot listen on {host}, port {port} ({error}); give another --host or --port") from None
+    with listener:
+        address, port = listener.getsockname()[:2]
+        bound = ipaddress.ip_address(address)
+        own = [socket.gethostname()] if bound.is_unspecified else [host, address]
+        hosts = {name.lower().strip("[]") for name in (*_LOOPBACK, *own, *more_hosts)}
+        if not bound.is_loopback:
+            say("warning: there is no log-in, so anyone who can reach this address can read the whole store")
+        shown = "localhost" if bound.is_unspecified else f"[{address}]" if bound.version == 6 else address
+        say(f"serving on http://{shown}:{port}/ (Ctrl+C stops it)")
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(uvicorn.Config(application(ledger, hosts), log_level="warning")).run([listener])

@@ -1,0 +1,169 @@
+"""What each page shows, gathered from a view."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, timedelta
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from contract_lifecycle.domain.answers import Change, Edge, Node, Period, Succession, Tradability, Underlying
+from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, LAST_DAY
+from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.symbols import CODE
+from contract_lifecycle.view import LedgerView
+from contract_lifecycle.web import timeline
+
+PAGE = 50
+DAYS_AHEAD = 60
+_CHAINS_SHOWN = 6
+Context = dict[str, Any]
+
+
+class Chain(NamedTuple):
+    """One path through the succession graph."""
+
+    first: Node
+    steps: list[tuple[Edge, Node]]
+
+
+class Day(NamedTuple):
+    date: date
+    status: str  # empty where nothing was live
+    suspended: bool
+    reason: str
+
+
+def home(view: LedgerView, on: date) -> Context:
+    def subject(change: Change) -> tuple[date, str]:
+        routine = change.change == "listed" or change.detail.startswith("expired")
+        return change.date, "" if routine else change.underlying
+
+    changes = []
+    for (day, code), group in groupby(
+        sorted(view.diff(None, max(on - DAY, EARLIEST_DAY), on + timedelta(DAYS_AHEAD)), key=subject), subject
+    ):
+        found = list(group)
+        said = dict.fromkeys(
+            (c.change, f"{c.symbol}: {c.detail}" if c.change != "renamed" else c.detail) for c in found
+        )
+        counts = [
+            (kind, f"{n:,} series") for kind in ("listed", "ended") if (n := sum(c.change == kind for c in found))
+        ]
+        changes.append((day, code, list(said) if code else counts))
+    restricted = {
+        (period.contract.underlying, period.contract.status == "halted", period.contract.reason): None
+        for period in view.timeline(None, on, on)
+        if period.contract.status == "halted" or not period.new_listings
+    }
+    return {
+        "today": [change for change in changes if change[0] == on],
+        "coming": [change for change in changes if change[0] > on],
+        "days_ahead": DAYS_AHEAD,
+        "restricted": list(restricted),
+        "problems": view.check(),
+        "names": {underlying.code: underlying.name or "" for underlying in view.underlyings()},
+    }
+
+
+def underlying(view: LedgerView, code: str, on: date) -> Context:
+    found = [known for known in view.underlyings(code) if known.code == code]
+    events = view.events(code)
+    if not CODE.fullmatch(code) or not (found or events):
+        raise NotFoundError(f"nothing is loaded for {code}")
+    window, last_event = timeline.around(on), max((event.date for event in events), default=on)
+    periods = view.timeline(code, None, min(max(window.end, timeline.around(last_event).end), LAST_DAY))
+    contracts = view.contracts(code, on)
+    graph = view.succession(code)
+    chains = _chains(graph)
+    arrivals = [edge for chain in chains for edge, node in chain.steps if node.underlying == code]
+    partners = sorted({node.underlying for node in graph.nodes} - {code})
+    adjustments = view.adjustments(code)
+    return {
+        "underlying": found[0] if found else Underlying(code, None, ()),
+        "partners": partners,
+        "periods": periods,
+        "adjustments": adjustments,
+        "overview": timeline.overview(periods, [*arrivals, *adjustments], window, last_event),
+        "timelines": [timeline.timeline(periods, window, on)],
+        "window": window,
+        "chains": chains,
+        "near": sorted(chains, key=lambda chain: min(abs(edge.date - on) for edge, _ in chain.steps))[:_CHAINS_SHOWN],
+        "days": _days(view.tradability(code, timeline.first_of(on), timeline.first_of(on, 1) - DAY), on),
+        "months": (timeline.first_of(on, -1), timeline.first_of(on, 1)),
+        "contracts": contracts,
+        "why_empty": "" if contracts or not periods else view.why_empty(code, on),
+        "events": events[::-1],
+        "problems": view.check(code),
+    }
+
+
+def series(view: LedgerView, id: str, on: date) -> Context:
+    life = [period for period in view.timeline(id) if period.contract.series_id == id]
+    if not life:
+        raise NotFoundError(f"no series has the id {id}; an id changes when a fact from before its first day is loaded")
+    first, last = life[0], life[-1]
+    final = min(last.end, max(last.start, on)) if last.end > LAST_DAY else last.end
+    followed = view.follow(first.contract.symbol, first.contract.month, first.start, on) if on >= first.start else None
+    return {
+        "life": life,
+        "followed": followed,
+        "steps": view.explain(last.contract.symbol, last.contract.month, final),
+        "symbols": [(symbol, next(run).start) for symbol, run in groupby(life, lambda period: period.contract.symbol)],
+    }
+
+
+def report(view: LedgerView, code: str, on: date) -> Context:
+    """The underlying's page, with a timeline for each stretch that had a rename or halt, and the explanations."""
+    story = underlying(view, code, on)
+    periods: list[Period] = story["periods"]
+    chains: list[Chain] = story["chains"]
+    windows = [story["window"]]
+    turning = {edge.date for chain in chains for edge, _ in chain.steps}
+    for day in sorted(turning | {period.start for period in periods if period.contract.status == "halted"}):
+        if not any(window.holds(day) for window in windows):
+            windows.append(timeline.around(day))
+    drawn = (timeline.timeline(periods, window, on) for window in sorted(windows))
+    # A chain's months share their arithmetic, so the longest-lived stands for the rest.
+    ends = {(node.symbol, edge.date, edge.months[-1]) for chain in chains for edge, node in chain.steps[-1:]}
+    ids = [p.contract.series_id for p in periods if (p.contract.symbol, p.start, p.contract.month) in ends]
+    ids += [contract.series_id for contract in story["contracts"]]
+    return story | {
+        "timelines": [found for found in drawn if found.products],
+        "explained": {id: series(view, id, on) for id in dict.fromkeys(ids)},
+    }
+
+
+def _chains(graph: Succession) -> list[Chain]:
+    nodes = {node.id: node for node in graph.nodes}
+    leaving: dict[str, list[Edge]] = defaultdict(list)
+    for edge in graph.edges:
+        leaving[edge.from_node].append(edge)
+    chains = []
+    for edge in graph.edges:
+        if edge in leaving[edge.from_node]:
+            chains.append(Chain(nodes[edge.from_node], []))
+            at = edge.from_node
+            while leaving[at]:
+                step = leaving[at].pop(0)
+                chains[-1].steps.append((step, nodes[at := step.to_node]))
+    return chains
+
+
+def _days(rows: Sequence[Tradability], on: date) -> list[Day]:
+    by_day = {day: list(found) for day, found in groupby(rows, lambda row: row.date)}
+    days, day = [], timeline.first_of(on)
+    while day.month == on.month:
+        found = by_day.get(day, [])
+        statuses = {row.status for row in found}
+        status = next(
+            (status for status in ("market_closed", "halted", "trading", "unknown") if status in statuses), ""
+        )
+        symbols: dict[str, dict[str, None]] = defaultdict(dict)
+        for row in found:
+            alike = all(other.reason == row.reason for other in found if other.symbol == row.symbol)
+            symbols[row.reason or ""][row.symbol if alike else f"{row.symbol} {row.month}"] = None
+        reasons = [why if len(symbols) == 1 else f"{', '.join(named)}: {why}" for why, named in symbols.items() if why]
+        reason = "; ".join(reasons) or ("open for trading and new listings" if found else "no contract was live")
+        days.append(Day(day, status, not all(row.new_listings for row in found), reason))
+        day += DAY
+    return days

@@ -1,0 +1,144 @@
+"""Laying out a timeline. Places are percentages of its width, so that it fits any screen with no script."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date, timedelta
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from contract_lifecycle.domain.answers import Adjustment, Edge, Period
+from contract_lifecycle.domain.calendar import DAY, add_months, month_of
+from contract_lifecycle.domain.symbols import product_of, rank_of
+
+MONTHS_SHOWN = 7
+
+
+class Window(NamedTuple):
+    start: date
+    end: date  # the first day past it
+
+    def at(self, day: date) -> float:
+        return 100 * min(max((day - self.start) / (self.end - self.start), 0), 1)
+
+    def across(self, first: date, last: date) -> tuple[float, float]:
+        left = self.at(first)
+        return left, self.at(min(last, self.end) + DAY) - left
+
+    def holds(self, day: date) -> bool:
+        return self.start <= day < self.end
+
+
+class Stretch(NamedTuple):
+    left: float
+    width: float
+    label: str
+
+
+class Mark(NamedTuple):
+    at: float
+    kind: str
+    label: str = ""
+    day: date | None = None
+
+
+class Bar(NamedTuple):
+    series_id: str
+    month: str
+    title: str
+    symbols: list[Stretch]
+    states: list[Stretch]  # halted, suspended or unknown
+    marks: list[Mark]
+
+
+class Timeline(NamedTuple):
+    window: Window
+    ticks: list[Mark]
+    renames: list[Mark]
+    chosen: float | None
+    products: list[tuple[str, list[Bar]]]
+
+
+class Overview(NamedTuple):
+    years: list[tuple[Stretch, date]]
+    marks: list[Mark]
+    halts: list[Stretch]
+    shown: Stretch
+
+
+def first_of(day: date, months_later: int = 0) -> date:
+    month = add_months(month_of(day), months_later)
+    return date(int(month[:4]), int(month[4:]), 1)
+
+
+def around(on: date) -> Window:
+    return Window(first_of(on, -(MONTHS_SHOWN // 2)), first_of(on, MONTHS_SHOWN // 2 + 1))
+
+
+def timeline(periods: Sequence[Period], window: Window, on: date) -> Timeline:
+    """`periods` has each series from its first day to the window's end."""
+    lives: dict[str, list[Period]] = defaultdict(list)
+    for period in periods:
+        lives[period.contract.series_id].append(period)
+    renamed = {(new.start, old.contract.symbol) for life in lives.values() for old, new in _renames(life)}
+    products: dict[str, list[Bar]] = defaultdict(list)
+    for life in sorted(lives.values(), key=lambda life: (life[0].contract.month, life[0].start)):
+        if life[0].start < window.end and life[-1].end >= window.start:
+            products[product_of(life[0].contract.symbol)].append(_bar(life, window, renamed))
+    months = [first_of(window.start, count) for count in range(MONTHS_SHOWN)]
+    ticks = [Mark(window.at(first), "month", f"{first:%Y-%m}") for first in months]
+    renames = [
+        Mark(window.at(day), "rename", day=day) for day in sorted({day for day, _ in renamed}) if window.holds(day)
+    ]
+    chosen = window.at(on) + 50 / (window.end - window.start).days if window.holds(on) else None
+    return Timeline(window, ticks, renames, chosen, sorted(products.items()))
+
+
+def _renames(life: list[Period]) -> Iterator[tuple[Period, Period]]:
+    return ((old, new) for old, new in pairwise(life) if old.contract.symbol != new.contract.symbol)
+
+
+def _runs(periods: Iterable[Period], window: Window, label: Callable[[Period], str]) -> list[Stretch]:
+    runs = ((text, list(run)) for text, run in groupby(periods, label))
+    stretches = (Stretch(*window.across(run[0].start, run[-1].end), text) for text, run in runs if text)
+    return [stretch for stretch in stretches if stretch.width > 0]
+
+
+def _bar(life: list[Period], window: Window, renamed: set[tuple[date, str]]) -> Bar:
+    first, last = life[0], life[-1]
+    marks = [(new.start, "rename") for _, new in _renames(life)]
+    marks += [
+        (period.start, "cash")
+        for period in life
+        if period.equity_adjustment != 0 and (period.start, "rename") not in marks
+    ]
+    if not rank_of(first.contract.symbol) and (first.start, first.contract.symbol) in renamed:
+        marks.append((first.start, "relisting"))
+    names = " → ".join(symbol for symbol, _ in groupby(period.contract.symbol for period in life))
+    return Bar(
+        first.contract.series_id,
+        first.contract.month,
+        f"{names} {first.contract.month}, from {first.start}"
+        + (f" to {last.end} ({last.ended})" if last.ended else ""),
+        _runs(life, window, lambda period: period.contract.symbol),
+        _runs(life, window, lambda period: "" if period.contract.status == "trading" else period.contract.status)
+        + _runs(life, window, lambda period: "" if period.new_listings else "suspended"),
+        [Mark(window.at(day), kind) for day, kind in marks if window.holds(day)],
+    )
+
+
+def overview(
+    periods: Sequence[Period], adjustments: Sequence[Adjustment | Edge], shown: Window, until: date
+) -> Overview:
+    """The whole history on one strip, by which to move the window."""
+    began = min((period.start for period in periods), default=shown.start)
+    years = range(min(began, shown.start).year, max(until, shown.end - DAY).year + 1)
+    whole = Window(date(years.start, 1, 1), date(years.stop, 1, 1))
+    renames = {a.date for a in adjustments if a.from_symbol != a.to_symbol}
+    days = {a.date: a.what for a in adjustments if whole.holds(a.date)}
+    halts = {(period.start, period.end) for period in periods if period.contract.status == "halted"}
+    return Overview(
+        [(Stretch(*whole.across(date(y, 1, 1), date(y, 12, 31)), str(y)), date(y, 7, 1)) for y in years],
+        [Mark(whole.at(day), "rename" if day in renames else "cash", what, day) for day, what in days.items()],
+        [Stretch(*whole.across(start, end), "halted") for start, end in sorted(halts)],
+        Stretch(*whole.across(shown.start, shown.end - timedelta(1)), ""),
+    )
