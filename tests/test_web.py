@@ -1,0 +1,233 @@
+import html
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from urllib.parse import urljoin
+
+import httpx
+import lxml.html
+import pytest
+from helpers import DATA, LIFECYCLE, MEGA, ask, event_csv, run
+from serving import served
+from test_store import many_events
+
+from contract_lifecycle import Ledger
+from contract_lifecycle.web import server
+
+HOSTILE = '<img src=x onerror=alert(1)>"]; {{7*7}}</svg>'
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("web")
+    rows = (
+        f"2023-06-01 1234 list symbol=EXF shares=2000 'name={HOSTILE}'\n2023-06-05 1234 split ratio=2 'note={HOSTILE}'"
+    )
+    (folder / "<b>.csv").write_text(event_csv(rows), encoding="utf-8")
+    with Ledger(folder / "web.db") as ledger:
+        ledger.import_files([MEGA, DATA / "scenarios/round-1.csv", folder / "<b>.csv"])
+        ledger.correct(ledger.events()[-1].id, {"ratio": "3"}, reason=HOSTILE, by=HOSTILE)
+    return folder / "web.db"
+
+
+@pytest.fixture(scope="module")
+def client(store):
+    with served(store) as url, httpx.Client(base_url=url, trust_env=False, follow_redirects=True, timeout=60) as opened:
+        yield opened
+
+
+def page(client, address):
+    reply = client.get(address)
+    assert reply.status_code == 200, reply.text
+    return lxml.html.fromstring(reply.text)
+
+
+def words(element):
+    return " ".join(element.text_content().split())
+
+
+@pytest.mark.parametrize(
+    ("query", "path"),
+    [
+        *((query, "/underlyings/2886") for query in ("2886", "２８８６", "兆豐", "cl", "CL2")),
+        ("台塑", "/underlyings/1301"),
+        ("cl1 202312", "/series/CLF-202312-20230131"),
+        ("金", "/search"),
+    ],
+)
+def test_search(client, query, path):
+    reply = client.get("/search", params={"q": query, "on": "2023-12-07", "known_at": "80"})
+    assert (reply.status_code, reply.url.path) == (200, path)
+    assert (reply.url.params["on"], reply.url.params["known_at"]) == ("2023-12-07", "80")
+
+
+def test_the_home_page_has_today_next_halts_and_problems(client):
+    today, halted, coming, problems = (words(found) for found in page(client, "/?on=2015-06-04").xpath("//main/ul")[:4])
+    assert "CTF → CV1" in today and "CGF → CG1" not in today and "CGF → CG1" in coming
+    assert "2412 中華電 halted 停止交易" in halted and "2609" not in halted
+    assert "DN1 is live, but no recorded adjustment" in problems
+
+
+def test_an_underlyings_page(client):
+    shown = page(client, "/underlyings/2884?on=2015-06-11")
+    assert (
+        "halted from 2015-06-11; new listings suspended from 2015-06-09" in shown.xpath("//td[@aria-current]/@title")[0]
+    )
+    assert len(shown.xpath("//td[contains(@class, 'halted')]")) == 1
+    bars = shown.xpath("//svg[@class='bars']/a")
+    assert len(bars) == 5 + 5 + 1  # futures, options and DN1; no month is added while listings are suspended
+    assert all(bar.xpath("rect[@fill='url(#halted)']") and bar.xpath("rect[@class='suspension']") for bar in bars)
+
+
+def test_the_succession_crosses_a_merger(client):
+    for code in ("2311", "2325"):
+        chain = words(page(client, f"/underlyings/{code}?on=2015-06-04").find_class("chain")[0])
+        assert chain.startswith("CTF 2311 2,000 shares 2015-06-04 merger into 2325 at a ratio of 0.8")
+        assert chain.endswith("CV1 2325 1,600 shares")
+
+
+def test_each_step_of_a_series_leads_to_its_event_and_source_line(client):
+    step = page(client, "/series/CLF-202312-20230131?on=2023-12-08").find_class("steps")[0][1]
+    assert "2,000 × 1.008 = 2,016" in words(step) and step.find_class("derived")
+    assert "mega-2886.csv:4" in words(page(client, step.xpath(".//a[starts-with(@href, '/events')]/@href")[0]))
+    assert page(client, "/series/DN1-201506-20150521?on=2015-06-01").xpath("//li[@class='unknown']")
+
+
+def test_every_link_works_and_keeps_the_state_of_knowledge(client):
+    links = set(
+        page(client, "/underlyings/2886?on=2023-12-08&known_at=6").xpath("//main//a[starts-with(@href, '/')]/@href")
+    )
+    assert sum("known_at=6" not in link for link in links) == 1  # "Show what is known now"
+    assert {client.get(link).status_code for link in links} == {200}
+
+
+@pytest.mark.parametrize(
+    ("address", "status", "message"),
+    [
+        ("/underlyings/2886?on=2023-02-30", 400, "is not a day of the calendar"),
+        ("/?on=2090-01-01", 400, "too far for the whole market"),
+        ("/?known_at=99999", 400, "the log has no position 99999"),
+        ("/underlyings/2886?page=0", 400, "page"),
+        ("/underlyings/9999", 404, "nothing is loaded for 9999"),
+        ("/underlyings/CL", 404, "nothing is loaded for CL"),
+        ("/search?q=ZZ9", 404, "nothing is loaded for 'ZZ9'"),
+        ("/search?q=CL1+202312&on=2023-08-09", 404, "it was from 2023-08-10"),
+        ("/series/2886", 404, "no series has the id"),
+        ("/events/abc", 404, "no event with the id"),
+        ("/nowhere", 404, "there is no page"),
+        ("/api/contracts?name=9999", 404, "nothing is loaded for 9999"),
+        ("/api/contracts?limit=0", 400, "limit"),
+        ("/api/tradability?name=2886&from=2010-01-01&to=2030-01-01", 400, "at most 366 days"),
+        ("/?q=" + "x" * 3000, 414, "over the limit"),
+    ],
+    ids=lambda value: str(value)[:40],
+)
+def test_a_bad_request_gets_a_helpful_answer(client, address, status, message):
+    reply = client.get(address)
+    assert reply.status_code == status and message in html.unescape(reply.text)
+
+
+@pytest.mark.parametrize("on", ["1990-01-01", "2098-12-31"])
+def test_the_ends_of_the_calendar(client, on):
+    assert on in words(page(client, f"/underlyings/2886?on={on}"))
+
+
+def test_it_is_read_only_and_answers_only_its_own_host(client):
+    assert {
+        client.request(verb, path).status_code for verb in ("POST", "PUT", "DELETE") for path in ("/", "/api/x")
+    } == {405}
+    assert client.get("/", headers={"Host": "elsewhere.example"}).status_code == 400
+    assert client.head("/", headers={"Host": "localhost"}).status_code == 200
+    assert client.get("/nowhere").headers["Content-Security-Policy"].startswith("default-src 'none'")
+
+
+def test_it_warns_off_loopback_and_needs_a_store_and_a_port(store, client, monkeypatch):
+    assert "there is no store" in run("serve").stderr
+    assert "cannot listen" in run(f"serve --db {store} --port {client.base_url.port}").stderr
+    monkeypatch.setattr(server.uvicorn.Server, "run", lambda *_: None)
+    assert "no log-in" not in run(f"serve --db {store} --port 0").stderr
+    assert "no log-in" in run(f"serve --db {store} --port 0 --host 0.0.0.0").stderr
+
+
+def test_users_text_stays_text(client, store):
+    run(f"report 1234 -o report.html --on 2023-06-05 --db {store}")
+    pages = [
+        page(client, f"{path}on=2023-06-05") for path in ("/?", "/underlyings/1234?", "/series/EXF-202309-20230601?")
+    ]
+    for shown in (*pages, lxml.html.parse("report.html").getroot()):
+        assert HOSTILE in words(shown) and not shown.xpath("//img | //b[not(text()) and not(*)]")
+    assert not lxml.html.fromstring(client.get("/search", params={"q": HOSTILE}).text).xpath("//img")
+    assert not any("img" in run(f"succession 1234 --{form} --db {store}").stdout for form in ("dot", "mermaid"))
+
+
+@pytest.mark.parametrize(
+    ("address", "command"),
+    [
+        ("contracts?name=2886&on=2023-12-08", "contracts 2886 --on 2023-12-08"),
+        ("adjustments?from=2015-06-08", "adjustments --from 2015-06-08"),
+        ("tradability?name=DL&from=2015-06-03&to=2015-06-08", "tradability DL --from 2015-06-03 --to 2015-06-08"),
+        ("succession?name=2311", "succession 2311"),
+        ("explain?symbol=CL2&month=202312&on=2023-12-08", "explain CL2 202312 --on 2023-12-08"),
+        (
+            "follow?symbol=CL2&month=202312&from=2023-12-08&to=2023-08-09",
+            "follow CL2 202312 --from 2023-12-08 --to 2023-08-09",
+        ),
+        (
+            "settle?symbol=CDA&month=201506&price=140&strike=130&right=call",
+            "settle CDA 201506 --price 140 --strike 130 --call",
+        ),
+        ("events?name=1234&announced_by=2023-06-01", "events 1234 --announced-by 2023-06-01"),
+        ("check?known_at=6", "check --known-at 6"),
+        ("diff?name=CL&from=2023-12-07&to=2023-12-08", "diff CL --from 2023-12-07 --to 2023-12-08"),
+    ],
+    ids=lambda value: value.split()[0][:10],
+)
+def test_the_api_has_the_commands_fields_as_it_describes_them(client, store, address, command):
+    name = command.split()[0]
+    answer = client.get(f"/api/{address}").json()
+    assert answer == ask(f"{command} --db {store}", exit_code=int(name in ("check", "diff")))
+    description = client.get("/api/openapi.json").json()
+    schema = description["paths"][f"/api/{name}"]["get"]["responses"]["200"]["content"]["application/json"]["schema"]
+    fields = description["components"]["schemas"][schema.get("items", schema)["$ref"].split("/")[-1]]["properties"]
+    assert set(fields) <= set(answer[0] if isinstance(answer, list) else answer)
+
+
+def test_the_api_pages(client):
+    reply, positions = client.get("/api/events?limit=30"), []
+    while True:
+        positions += [event["position"] for event in reply.json()]
+        if "next" not in reply.links:
+            break
+        reply = client.get(urljoin(str(reply.url), reply.links["next"]["url"]))
+    assert positions == list(range(1, int(reply.headers["X-Total-Count"]) + 1)) and len(positions) > 60
+
+
+@pytest.mark.parametrize("name", ["2886", "2325"])
+def test_a_report_is_one_file_that_links_only_within_itself(store, name):
+    assert run(f"report {name} -o report.html --db {store}").exit_code == 0
+    report = lxml.html.parse("report.html").getroot()
+    assert {link[1:] for link in report.xpath("//a/@href")} <= set(report.xpath("//@id"))
+    assert not report.xpath("//script | //form | //@src")
+    assert {"2886": "2,000 × 1.008 = 2,016", "2325": "2,000 × 0.8 = 1,600"}[name] in words(report)
+    assert ask(f"verify --db {store}")["digest"] in words(report)
+    assert run(f"report 9999 -o other.html --db {store}").exit_code == 1 and not Path("other.html").exists()
+
+
+def test_twenty_readers_during_an_import_get_no_errors(ledger, write):
+    ledger.import_files([MEGA])
+    with served("lifecycle.db") as url, subprocess.Popen([LIFECYCLE, "import", write(many_events(0, 40))]) as importer:
+
+        def read(_):
+            counts = set()
+            with httpx.Client(base_url=url, trust_env=False, timeout=120) as client:
+                for _ in range(200):
+                    finished = importer.poll() is not None
+                    assert client.get("/underlyings/2886?on=2023-12-08").status_code == 200
+                    counts.add(int(client.get("/api/contracts?on=2023-07-03").headers["X-Total-Count"]))
+                    if finished:
+                        break
+            return counts
+
+        with ThreadPoolExecutor(20) as pool:
+            counts = set().union(*pool.map(read, range(20)))
+    assert importer.returncode == 0 and 8 + 40 * 10 in counts and counts <= {8, 8 + 40 * 10}
