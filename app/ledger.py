@@ -13,7 +13,7 @@ from typing import Self
 from contract_lifecycle import arguments
 from contract_lifecycle.arguments import Amount, Day, File
 from contract_lifecycle.domain.answers import Amendment, Imported, Rebuilt, Synced, Verification
-from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.errors import InputError, StoreError
 from contract_lifecycle.domain.extras import require
 from contract_lifecycle.outputs import replacing
 from contract_lifecycle.replay.log import Log
@@ -24,12 +24,20 @@ from contract_lifecycle.view import LedgerView
 
 
 def _log_at(db: str) -> Log:
+    if db.startswith(("postgresql://", "postgres://")):
+        require("postgres", "A PostgreSQL store")
+        from contract_lifecycle.replay.postgres_log import PostgresLog
+
+        return PostgresLog(db)
+    if "://" in db or "password=" in db:  # taken for a path, it would be echoed with its password
+        raise StoreError("a store is a file's path, or a URL that starts with postgresql://")
     return SQLiteLog(db)
 
 
 class Ledger(LedgerView):
-    """A store: `db`, else LIFECYCLE_DB, else lifecycle.db. The first import makes it, and a query never does.
+    """A store: `db` (a path or a PostgreSQL URL), else LIFECYCLE_DB, else lifecycle.db.
 
+    The first import makes it, and a query never does.
     It is safe to share between threads. `progress` is called with a label, the work done and the total.
     """
 

@@ -92,6 +92,9 @@ class Log(ABC):
     def _no_store(self) -> StoreError:
         return StoreError(f"there is no store at {self.name}; `lifecycle import FILE` makes one, or give --db")
 
+    def _not_a_store(self) -> StoreError:
+        return StoreError(f"{self.name} is not a contract-lifecycle store; give --db another path. It was not changed")
+
     def _check_format(self, version: int) -> None:
         if version != FORMAT:
             raise StoreError(

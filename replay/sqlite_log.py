@@ -87,9 +87,6 @@ class SQLiteLog(Log):
             raise self._not_a_store()
         return bool(objects)
 
-    def _not_a_store(self) -> StoreError:
-        return StoreError(f"{self.name} is not a contract-lifecycle store; give --db another path. It was not changed")
-
     @contextmanager
     def _errors(self) -> Iterator[None]:
         try:
