@@ -3,7 +3,8 @@ import os
 from pathlib import Path
 
 import pytest
-from helpers import event_csv
+from cluster import Cluster, programs
+from helpers import event_csv, missing
 from hypothesis import HealthCheck, settings
 
 from contract_lifecycle import Ledger
@@ -17,6 +18,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    if not programs():
+        missing("PostgreSQL's initdb and pg_ctl are not installed")
+    with Cluster() as started:
+        yield started
 
 
 @pytest.fixture(autouse=True)

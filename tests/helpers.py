@@ -5,6 +5,7 @@ import io
 import json
 import os
 import shlex
+import subprocess
 import sys
 from datetime import date
 from pathlib import Path
@@ -70,3 +71,21 @@ def symbols(ledger, name, on):
 
 def problems(ledger):
     return "\n".join(f"{problem.kind}: {problem.message}" for problem in ledger.check())
+
+
+def many_events(first, last, closes=40):
+    rows = [
+        f"2023-06-01 {1000 + n} list symbol={chr(65 + n // 26)}{chr(65 + n % 26)}F shares=2000\n"
+        f"2023-07-03 {1000 + n} dividend stock=0.1\n"
+        + "\n".join(
+            f"{2023 + c // 28}-08-{1 + c % 28:02} {1000 + n} closing_price price={c + 1}" for c in range(closes)
+        )
+        for n in range(first, last)
+    ]
+    return event_csv("\n".join(rows))
+
+
+def start(*arguments, **options):
+    return subprocess.Popen(
+        [LIFECYCLE, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options
+    )

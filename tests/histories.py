@@ -1,9 +1,14 @@
 """Generated histories over a few underlyings that merge, share prefixes and act on the same days."""
 
+import tempfile
+from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
 
-from helpers import day
+from helpers import day, event_csv
 from hypothesis import strategies as st
+
+from contract_lifecycle import Ledger
 
 PREFIXES = {"2330": "CD", "2311": "CT", "0050": "NY"}
 START = day("2023-06-01")
@@ -60,3 +65,12 @@ def answers(view):
     ]
     problems = sorted((p.kind, p.date, p.event_ids) for p in view.check())
     return contracts, view.adjustments(), view.succession(), problems
+
+
+@contextmanager
+def store_of(*batches):
+    with tempfile.TemporaryDirectory() as folder, Ledger(Path(folder, "s.db")) as ledger:
+        for batch in filter(None, batches):
+            Path(folder, "e.csv").write_text(event_csv("\n".join(batch)))
+            ledger.import_files([Path(folder, "e.csv")])
+        yield ledger, Path(folder, "s.db.tables")

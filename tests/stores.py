@@ -3,10 +3,11 @@
 import sqlite3
 from contextlib import closing
 
+import psycopg
+
 
 class SQLiteStore:
     Refusal = sqlite3.IntegrityError
-    position = "rowid"
 
     def __init__(self, name="lifecycle.db"):
         self.location = name
@@ -24,3 +25,24 @@ class SQLiteStore:
 
     def claim_format(self, version):
         self.sql(f"PRAGMA user_version = {version}")
+
+
+class PostgresStore:
+    Refusal = psycopg.IntegrityError
+
+    def __init__(self, cluster):
+        self._cluster, self.location = cluster, cluster.new_database()
+
+    def another(self):
+        return PostgresStore(self._cluster)
+
+    def sql(self, statement, *values):
+        with psycopg.connect(self.location, autocommit=True) as db:
+            cursor = db.execute(statement.replace("?", "%s"), values or None)
+            return cursor.fetchall() if cursor.description else []
+
+    def drop_guards(self):
+        self.sql("ALTER TABLE stored_events DISABLE TRIGGER USER")
+
+    def claim_format(self, version):
+        self.sql("UPDATE lifecycle_store SET format = ?", version)

@@ -69,7 +69,7 @@ def test_links_lead_somewhere(page):
 def test_every_command_option_field_and_public_name_is_documented():
     commands, python = text_of("docs/commands.md"), text_of("docs/python.md")
     for name, command in lifecycle.commands.items():
-        assert f"`{name}" in commands and "Example: lifecycle" in " ".join(command.help.split())
+        assert f"`{name}" in commands and f"Example:\n    lifecycle {name}" in run(f"{name} --help").stdout
         assert [o for param in command.params for o in param.opts if o.startswith("--") and o not in commands] == []
     methods = [name for name in dir(contract_lifecycle.Ledger) if not name.startswith("_")]
     assert [name for name in (*contract_lifecycle.__all__, *methods) if name not in python] == []

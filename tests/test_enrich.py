@@ -11,9 +11,8 @@ import polars as pl
 import pytest
 import tables
 from helpers import ask, day, event_csv, run, shared
-from histories import DAYS, histories
+from histories import DAYS, histories, store_of
 from hypothesis import given
-from test_properties import store_of
 
 from contract_lifecycle import InputError, Ledger
 from contract_lifecycle.enriching import files

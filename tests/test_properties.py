@@ -1,23 +1,9 @@
 import sqlite3
-import tempfile
-from contextlib import closing, contextmanager
-from pathlib import Path
+from contextlib import closing
 
-from helpers import event_csv
-from histories import DAYS, answers, histories
+from histories import DAYS, answers, histories, store_of
 from hypothesis import given
 from hypothesis import strategies as st
-
-from contract_lifecycle import Ledger
-
-
-@contextmanager
-def store_of(*batches):
-    with tempfile.TemporaryDirectory() as folder, Ledger(Path(folder, "s.db")) as ledger:
-        for batch in filter(None, batches):
-            Path(folder, "e.csv").write_text(event_csv("\n".join(batch)))
-            ledger.import_files([Path(folder, "e.csv")])
-        yield ledger, Path(folder, "s.db.tables")
 
 
 def sql(tables, query):

@@ -11,8 +11,7 @@ from decimal import Decimal as D
 from pathlib import Path
 
 import pytest
-from helpers import DATA, LIFECYCLE, MEGA, ask, missing, run
-from test_store import many_events
+from helpers import DATA, LIFECYCLE, MEGA, ask, many_events, missing, run
 
 from contract_lifecycle import Ledger
 from contract_lifecycle.domain.events import MODELS

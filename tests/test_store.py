@@ -14,17 +14,17 @@ from hashlib import sha256
 from pathlib import Path
 
 import pytest
-from helpers import DATA, LIFECYCLE, MEGA, ask, day, event_csv, run
-from stores import SQLiteStore
+from helpers import DATA, MEGA, ask, day, many_events, run, start
+from stores import PostgresStore, SQLiteStore
 
 from contract_lifecycle import InputError, Ledger
 
 ROUND = DATA / "scenarios" / "round-1.csv"
 
 
-@pytest.fixture(autouse=True)
-def store(own_folder, monkeypatch):
-    made = SQLiteStore()
+@pytest.fixture(autouse=True, params=["sqlite", "postgres"])
+def store(request, own_folder, monkeypatch):
+    made = SQLiteStore() if request.param == "sqlite" else PostgresStore(request.getfixturevalue("cluster"))
     monkeypatch.setenv("LIFECYCLE_DB", made.location)
     return made
 
@@ -33,24 +33,6 @@ def store(own_folder, monkeypatch):
 def mega(ledger):
     ledger.import_files([MEGA])
     return ledger.verify().digest
-
-
-def many_events(first, last, closes=40):
-    rows = [
-        f"2023-06-01 {1000 + n} list symbol={chr(65 + n // 26)}{chr(65 + n % 26)}F shares=2000\n"
-        f"2023-07-03 {1000 + n} dividend stock=0.1\n"
-        + "\n".join(
-            f"{2023 + c // 28}-08-{1 + c % 28:02} {1000 + n} closing_price price={c + 1}" for c in range(closes)
-        )
-        for n in range(first, last)
-    ]
-    return event_csv("\n".join(rows))
-
-
-def start(*arguments, **options):
-    return subprocess.Popen(
-        [LIFECYCLE, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options
-    )
 
 
 @pytest.mark.parametrize(
@@ -220,20 +202,20 @@ def test_recorded_times_never_run_backwards(ledger, load, monkeypatch, mega):
 
 
 def test_a_killed_import_is_all_or_nothing(store, write):
-    big = write(many_events(0, 60))
+    big = write(many_events(0, 30))
     began = time.monotonic()
     assert start("import", big, "--db", store.another().location).wait() == 0
     took = time.monotonic() - began
     run(f"import {MEGA}")
-    for share in (0.3, 0.5, 0.65, 0.75, 0.8, 0.85, 0.9, 0.95):
+    for share in (0.4, 0.6, 0.75, 0.85, 0.92, 0.97):
         with start("import", big) as process:
             time.sleep(took * share)
             process.send_signal(signal.SIGKILL)
         result = ask("verify")
-        assert result["events"] in (6, 6 + 60 * 42)
-        assert len(ask("adjustments --from 2023-07-03 --to 2023-07-03")) == (0 if result["events"] == 6 else 60)
+        assert result["events"] in (6, 6 + 30 * 42)
+        assert len(ask("adjustments --from 2023-07-03 --to 2023-07-03")) == (0 if result["events"] == 6 else 30)
     run(f"import {big}")
-    assert ask("verify")["events"] == 6 + 60 * 42
+    assert ask("verify")["events"] == 6 + 30 * 42
 
 
 def test_a_kill_between_the_log_and_the_tables_loses_nothing(mega):

@@ -7,9 +7,8 @@ from urllib.parse import urljoin
 import httpx
 import lxml.html
 import pytest
-from helpers import DATA, LIFECYCLE, MEGA, ask, event_csv, run
+from helpers import DATA, LIFECYCLE, MEGA, ask, event_csv, many_events, run
 from serving import served
-from test_store import many_events
 
 from contract_lifecycle import Ledger
 from contract_lifecycle.web import server
