@@ -12,7 +12,7 @@ from contract_lifecycle.domain.amounts import total
 from contract_lifecycle.domain.answers import Adjustment, Contract, Followed, Period, Rights
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.projections.names import Name, merged_with, underlyings
+from contract_lifecycle.projections.names import Name, merged_with, search, underlyings
 
 CLOSED = "the market is closed"
 _CONTRACT = ", ".join(field.name for field in fields(Contract))
@@ -177,6 +177,9 @@ def why_unknown(db: sqlite3.Connection, name: Name, month: str | None = None) ->
         return f"{name.text}{f' {month}' if month else ''} was never live, as far as the loaded events show"
     if db.execute("SELECT 1 FROM problems WHERE ?1 IN (underlying, '') LIMIT 1", [name.text]).fetchone():
         return f"nothing is loaded for {name.text or 'any underlying'} that lists a contract; import a list or notice"
+    if name.text and not name.is_symbolic and (close := search(db, name.text)):
+        hint = " or ".join(found.code for found in close[:5])
+        return f"nothing is loaded for {name.text}; give a full code, a prefix or a symbol, such as {hint}"
     return f"nothing is loaded for {name.text}" if name.text else "nothing is loaded"
 
 

@@ -1,5 +1,6 @@
 """The `lifecycle` command: a thin layer over Ledger."""
 
+import inspect
 import io
 import sys
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import click
 
 from contract_lifecycle.cli import asking, auditing, books, exchanges, recording, showing
+from contract_lifecycle.cli.options import DB
 from contract_lifecycle.cli.output import say
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
 
@@ -26,7 +28,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.option("--db", metavar="STORE", help="The store. Default: LIFECYCLE_DB, else lifecycle.db.")
+@DB
 @click.version_option(package_name="contract-lifecycle")
 def lifecycle(db: str | None) -> None:
     """What each TAIFEX stock or ETF contract was on any day, and how it got there.
@@ -38,6 +40,9 @@ def lifecycle(db: str | None) -> None:
 for _module in (asking, auditing, books, exchanges, recording, showing):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
+            # On a line of its own, unwrapped, so that it can be copied.
+            _command.help, _, _example = inspect.cleandoc(_command.help or "").partition("Example: ")
+            _command.epilog = f"\b\nExample:\n  {_example}"
             lifecycle.add_command(_command)
 
 

@@ -106,9 +106,10 @@ def succession(view: LedgerView, out: Output, name: str | None, dot: bool, merma
 @with_view
 @with_output
 def explain(view: LedgerView, out: Output, symbol: str, month: str, on: date | None) -> None:
-    """Show each step from a series' listing to a day, with arithmetic, rule and source.
+    """Show each step from a series' listing to a day.
 
-    SYMBOL is as on that day. Example: lifecycle explain CL2 202312 --on 2023-12-08
+    Each has its arithmetic, rule and source. SYMBOL is as on that day.
+    Example: lifecycle explain CL2 202312 --on 2023-12-08
     """
     steps = view.explain(symbol, month, on)
     if out.format == "text":
@@ -125,8 +126,9 @@ def explain(view: LedgerView, out: Output, symbol: str, month: str, on: date | N
 @with_view
 @with_output
 def follow(view: LedgerView, out: Output, symbol: str, month: str, start: date, end: date | None) -> None:
-    """Find what a series was on another day, and the equity adjustments between.
+    """Find what a series was on another day.
 
+    It also sums the equity adjustments between the two days.
     Example: lifecycle follow CLF 202312 --from 2023-08-09 --to 2023-12-08
     """
     out.one(view.follow(symbol, month, start, end))
@@ -154,9 +156,10 @@ def events(view: LedgerView, out: Output, name: str | None) -> None:
 @with_view
 @with_output
 def check(view: LedgerView, out: Output, name: str | None) -> None:
-    """List open problems: events that cannot apply, unknown terms, sources that disagree.
+    """List open problems.
 
-    Exit 1 if there are any. Example: lifecycle check
+    They are events that cannot apply, unknown terms and sources that disagree. Exit 1 if there are any.
+    Example: lifecycle check
     """
     rows = view.check(name)
     out.rows(rows, Problem, "date underlying kind source message")

@@ -31,9 +31,10 @@ def diff(
     since_announced: date | None,
     on: date | None,
 ) -> None:
-    """Show what changed between two days (--from, --to), or two states of knowledge (--since, --known-at).
+    """Compare two days, or two states of knowledge.
 
-    Exit 1 if anything did. Example: lifecycle diff 2886 --from 2023-12-07 --to 2023-12-08
+    For days give --from and --to; for knowledge, --since and perhaps --known-at. Exit 1 if anything changed.
+    Example: lifecycle diff 2886 --from 2023-12-07 --to 2023-12-08
     """
     if start and not (since or since_announced or on):
         rows = view.diff(name, start, end)
@@ -107,8 +108,9 @@ def verify(ledger: Ledger, out: Output, expect: str | None) -> None:
 @click.option("-o", "--output", metavar="FILE", help="Default: standard output.")
 @with_ledger
 def export(ledger: Ledger, output: str | None) -> None:
-    """Write the log as JSON Lines: a full backup, which `import` reads.
+    """Write the log as JSON Lines.
 
+    That is a full backup, which `import` reads.
     Example: lifecycle export -o backup.jsonl
     """
     if output is None:

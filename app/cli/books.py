@@ -18,8 +18,9 @@ from contract_lifecycle.view import LedgerView
 @with_view
 @with_output
 def positions(view: LedgerView, out: Output, file: str, on: date | None, totals: bool, limit: str | None) -> None:
-    """Carry a book to a day, through renames and mergers, with the equity adjustments earned.
+    """Carry a book of positions to a day.
 
+    It follows renames and mergers, and sums the equity adjustments earned.
     FILE has account, date, symbol, month and quantity (short is negative); options add strike and right.
     Example: lifecycle positions examples/book.csv --on 2023-12-08
     """
@@ -45,9 +46,9 @@ def positions(view: LedgerView, out: Output, file: str, on: date | None, totals:
 @with_view
 @with_output
 def enrich(view: LedgerView, out: Output, file: str, output: str) -> None:
-    """Add each contract's true terms to rows of date, symbol and month.
+    """Add each contract's true terms to rows of trades.
 
-    FILE is a table, a Parquet file, or an exchange's report or ticks.
+    FILE is a table or Parquet file with date, symbol and month, or an exchange's report or ticks.
     Example: lifecycle enrich examples/book.csv -o enriched.csv
     """
     result = view.enrich_file(file, output)

@@ -45,7 +45,7 @@ def reconcile(view: LedgerView, out: Output, files: tuple[str, ...], on: date | 
 def sync(
     ledger: Ledger, out: Output, evidence: str | None, timeout: float, retries: int, by: str | None, **urls: str | None
 ) -> None:
-    """Fetch today's tables from TAIFEX, TWSE and TPEx, and import them.
+    """Fetch and import the exchanges' tables of today.
 
     A table that cannot be read in full records nothing. Exit 1 if some failed, and 2 if all did.
     Example: lifecycle sync --timeout 60

@@ -29,6 +29,9 @@ class _Day(click.ParamType[date]):
 
 
 DAY = _Day()
+DB = click.option(
+    "--db", metavar="STORE", help="A path or a postgresql:// URL. Default: LIFECYCLE_DB, else lifecycle.db."
+)
 NAME = click.argument("name", required=False)
 ON = click.option("--on", type=DAY, help="The day. Default: today in Taipei.")
 FROM = click.option("--from", "start", type=DAY, help="The first day.")
@@ -70,7 +73,7 @@ class _ProgressBar:
 def with_ledger(command: Command) -> Command:
     """Adds --db, which may also stand before the command, and passes the open Ledger."""
 
-    @click.option("--db", metavar="STORE", help="The store. Default: LIFECYCLE_DB, else lifecycle.db.")
+    @DB
     @wraps(command)
     def run(*, db: str | None, **rest: Any) -> None:
         context, bar = click.get_current_context(), _ProgressBar()

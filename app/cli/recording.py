@@ -24,9 +24,10 @@ _REASON = click.option("--reason", required=True, help="Why. It is recorded with
 def import_files(
     ledger: Ledger, out: Output, files: tuple[str, ...], dry_run: bool, strict: bool, on: date | None, by: str | None
 ) -> None:
-    """Record the events in event files, notices and the exchanges' tables, all or none.
+    """Record the events in some files, all or none.
 
-    Each file is recognised by its content. Example: lifecycle import examples/mega-2886.csv
+    Event files, notices, the exchanges' tables and exports are recognised by their content.
+    Example: lifecycle import examples/mega-2886.csv
     """
     rows = ledger.import_files(files, dry_run=dry_run, strict=strict, on=on, by=by)
     out.rows(rows, Imported, "file kind new known skipped waiting")
@@ -44,9 +45,10 @@ def import_files(
 def correct(
     ledger: Ledger, out: Output, id: str, terms: tuple[str, ...], reason: str, dry_run: bool, by: str | None
 ) -> None:
-    """Replace an event with a new version, and show the contracts that this changes.
+    """Replace an event with a new version.
 
-    An empty value clears a column. Example: lifecycle correct 2d1ac5 stock=0.008 --reason "typing error"
+    It shows the contracts that this changes. An empty value clears a column.
+    Example: lifecycle correct 2d1ac5 stock=0.008 --reason "typing error"
     """
     given = dict(term.split("=", 1) for term in terms if "=" in term)
     if len(given) != len(terms):
@@ -62,8 +64,9 @@ def correct(
 @with_ledger
 @with_output
 def retract(ledger: Ledger, out: Output, id: str, reason: str, dry_run: bool, by: str | None) -> None:
-    """Withdraw an event or a correction, and show the contracts that this changes.
+    """Withdraw an event or a correction.
 
+    It shows the contracts that this changes.
     Example: lifecycle retract 2d1ac5 --reason "the dividend was called off"
     """
     _show(out, ledger.retract(id, reason=reason, dry_run=dry_run, by=by), dry_run)
