@@ -25,7 +25,9 @@ class Findings(NamedTuple):
 
 class _Timelines:
     def __init__(self, market: Market) -> None:
-        self.market = market
+        self.adjusted_on: dict[str, set[date]] = defaultdict(set)
+        for row, *_ in spans.adjustments(market):
+            self.adjusted_on[row.underlying].add(row.date)
         self._spans: dict[str, list[tuple[str, spans.Span]]] = defaultdict(list)
         for series in market.series:
             for span in spans.spans(market, series):
@@ -59,7 +61,7 @@ def compare(store: Market, with_file: Market, file: Sequence[Record], days: Sequ
                 if about := tuple(record for record in records if _speaks_of(record.event, code, symbol, month)):
                     mentioned.add(product_of(symbol))
                     old, new = held.get((symbol, month)), given.get((symbol, month))
-                    if verdict := _verdict(old, new, day, about, held, store):
+                    if verdict := _verdict(old, new, day, about, held, before):
                         found[verdict[0], symbol, verdict[1], verdict[2], about].append(month)
                     else:
                         matched += 1
@@ -124,7 +126,7 @@ def _terms(span: spans.Span, day: date) -> dict[str, str]:
 
 
 def _verdict(
-    old: spans.Span | None, new: spans.Span | None, day: date, about: tuple[Record, ...], held: Slots, store: Market
+    old: spans.Span | None, new: spans.Span | None, day: date, about: tuple[Record, ...], held: Slots, store: _Timelines
 ) -> tuple[DifferenceKind, str, str] | None:
     either = new or old
     assert either
@@ -156,8 +158,8 @@ def _verdict(
     return "only_in_file", "live by the file, and not in the store", cause
 
 
-def _unrecorded(store: Market, code: str, day: date) -> str | None:
-    days = {row.date for row, *_ in spans.adjustments(store) if row.underlying == code}
+def _unrecorded(store: _Timelines, code: str, day: date) -> str | None:
+    days = store.adjusted_on[code]
     if day in days:
         return None
     near = [other for other in sorted(days) if abs((other - day).days) <= 14]
