@@ -6,7 +6,7 @@ STAMP := .venv/installed-$(FILES)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
 LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
 
-.PHONY: demo test lint bench bench-pages
+.PHONY: demo test lint bench bench-pages bench-team
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -43,3 +43,6 @@ bench: $(STAMP)-frames .venv-peer/installed
 
 bench-pages: $(STAMP)-web
 	$(BIN)/python benchmarks/pages.py
+
+bench-team: $(STAMP)-postgres
+	$(BIN)/python benchmarks/team.py
