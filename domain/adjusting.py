@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain import listing, rules
-from contract_lifecycle.domain.actions import Action
+from contract_lifecycle.domain.actions import CASH_PAID_OUT_FROM, Action
 from contract_lifecycle.domain.amounts import ZERO, four_places, grouped, plus, times, whole_dollars
 from contract_lifecycle.domain.state import Cause, Deliverable, Market, Product, Series, Step
 from contract_lifecycle.domain.symbols import Kind, rank_of, standard_symbol, symbol_for
@@ -22,14 +22,16 @@ _SUPPLIED_BY = {
 def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable, Decimal | None]:
     """The new deliverable, and the equity adjustment on one long contract."""
     shares = four_places(times(old.shares, action.ratio)) if action.factors else old.shares
-    cash = plus(old.cash, whole_dollars(times(old.shares, action.cash)))
+    cash = whole_dollars(times(old.shares, action.cash))
     rights = old.rights
     if action.issue:
         quantity = four_places(times(old.shares, action.rights))
         rights = None if rights is None else (*rights, action.issue._replace(old_shares=old.shares, quantity=quantity))
     if action.holds_cash(kind):
-        return Deliverable(shares, cash, rights), ZERO
-    return Deliverable(shares, ZERO, rights), cash
+        return Deliverable(shares, plus(old.cash, cash), rights), ZERO
+    if action.day == CASH_PAID_OUT_FROM:
+        return Deliverable(shares, ZERO, rights), plus(old.cash, cash)
+    return Deliverable(shares, old.cash, rights), cash
 
 
 def apply(market: Market, action: Action) -> None:

@@ -91,7 +91,7 @@ def _rules(before: Step, step: Step, action: Action) -> tuple[Rule, ...]:
         rules.ONE_ADJUSTMENT: len(action.parts) > 1,
         rules.SPLIT: bool(action.of("split")),
         rules.FUTURES_CASH: action.cash != 0 and not action.holds_cash(kind),
-        rules.OLD_CASH: kind == "future" and (step.deliverable.cash != 0 or before.deliverable.cash != 0),
+        rules.OLD_CASH: kind == "future" and step.deliverable.cash != before.deliverable.cash,
         rules.CASH_ACCUMULATES: step.deliverable.cash != 0,
         rules.ROUNDING: bool(action.parts),
         rules.MERGER: bool(action.into),

@@ -100,6 +100,11 @@ def test_futures_held_cash_until_may_2011(ledger, load):
     assert ledger.follow("CDF", "201109", "2011-03-01", "2011-05-03").equity_adjustment == 6000
 
 
+def test_cash_that_a_source_shows_in_a_later_future_stays_in_its_deliverable(ledger, load):
+    load("2023-06-01 2330 observed symbol=CD1 months=202309 shares=2100 cash=500\n2023-07-03 2330 dividend cash=1")
+    assert [(a.cash, a.equity_adjustment) for a in ledger.adjustments()] == [(500, 2100)]
+
+
 def test_merged_contracts_take_the_lowest_free_symbols_and_follow_the_successor(ledger, load):
     load(CD + "2023-06-01 2311 list symbol=CTF shares=2000\n2023-06-01 2330 observed symbol=CD2 months=202309 shares=5")
     load("2023-07-03 2311 dividend stock=0.1\n2023-07-05 2311 merger into=2330 ratio=0.5 cash=2")
