@@ -38,6 +38,8 @@ def encoding_of(opener: Opener, *fallbacks: str) -> str:
             try:
                 while chunk := file.read(limits.MB):
                     line += decoder.decode(chunk).count("\n")
+                    if line > limits.ROWS:  # known here long before the rows are parsed
+                        raise UnreadableError(f"the file is over the limit of {limits.ROWS:,} lines; split it")
                 decoder.decode(b"", final=True)
                 return encoding
             except UnicodeDecodeError as error:
