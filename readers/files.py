@@ -52,7 +52,7 @@ def read_files(
             _draft(reading)
     codes.learn(known, [draft for reading in readings for draft in reading.drafts])
     for reading in readings:
-        _check(reading, known)
+        _check(reading, known, progress)
     if faults := [fault for reading in readings for fault in reading.faults.in_order()]:
         raise InputError(faults)
     return readings
@@ -91,9 +91,10 @@ def _take(reading: Reading, kind: str, drafts: Iterable[Draft]) -> None:
             raise UnreadableError(f"the file is over the limit of {limits.EVENTS:,} events; split it", draft.where)
 
 
-def _check(reading: Reading, known: codes.Known) -> None:
+def _check(reading: Reading, known: codes.Known, progress: Callable[[str, int, int], None]) -> None:
     zeros_kept = codes.keeps_zeros(reading.drafts)
-    for where, name, terms in reading.drafts:
+    for done, (where, name, terms) in enumerate(reading.drafts):
+        progress("Checking", done, len(reading.drafts))
         faults = codes.restore(terms, known, zeros_kept)
         try:
             if _before_the_first_contract(terms):

@@ -1,14 +1,15 @@
 import csv
 import io
+import json
 import os
 import sqlite3
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
-from helpers import MEGA, ask, run
+from helpers import MEGA, ask, many_events, run
 
 
 @pytest.fixture
@@ -129,3 +130,20 @@ def test_a_query_on_current_tables_loads_nothing_heavy(mega):
     loaded = subprocess.check_output([sys.executable, "-c", f"{script}; print(*sys.modules)"], text=True).split()
     assert "CLF" in loaded
     assert not {"pydantic", "eventsourcing", "sqlite_utils", "polars", "pandas"} & set(loaded)
+
+
+def test_long_work_shows_a_progress_bar_on_a_terminal_and_keeps_it_out_of_the_answer(write):
+    ours, terminal = os.openpty()
+    script = "from contract_lifecycle.cli import main, options; options._QUIET_FOR = 0; main()"
+    command = [sys.executable, "-c", script, "import", write(many_events(0, 30)), "--json"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
+    ) as process:
+        os.close(terminal)
+        drawn = b""
+        with suppress(OSError):  # how Linux says that the other side has closed
+            while chunk := os.read(ours, 4096):
+                drawn += chunk
+        os.close(ours)
+        assert json.load(process.stdout)[0]["new"] == 30 * 42
+    assert b"Folding" in drawn

@@ -16,6 +16,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.ledger import Ledger
 
 Command = Callable[..., None]
+_QUIET_FOR = 0.5  # seconds
 
 
 class _Day(click.ParamType[date]):
@@ -55,11 +56,13 @@ class _ProgressBar:
         if total and done >= total - 1:
             self.close()
             return
-        if self._update is None and monotonic() - self._began > 0.5 and sys.stderr.isatty():
+        if self._update is None and monotonic() - self._began > _QUIET_FOR and sys.stderr.isatty():
             from rich.console import Console
             from rich.progress import Progress
 
-            bar = self._stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+            # By default it would draw the answer into its own console, on standard error.
+            bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+            self._stack.enter_context(bar)
             task = bar.add_task(label)
             self._update = lambda **state: bar.update(task, **state)
         if self._update:

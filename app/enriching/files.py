@@ -82,6 +82,7 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
         (_write_parquet if to_parquet else _write_csv)(each(enrich), path)
         if faults:
             raise InputError(faults.in_order())
+    enricher.reader.store.progress("Enriching", 1, 1)
     unmatched = {reason: count for reason, count in reasons.most_common() if reason}
     return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched))
 
