@@ -13,8 +13,8 @@ $(BIN)/pip:
 
 $(STAMP)-%: pyproject.toml | $(BIN)/pip
 	$(INSTALL) '.[$*]'
-	rm -f $(filter-out $(STAMP)-%,$(wildcard .venv/installed-*))
-	touch $@
+	@rm -f $(filter-out $(STAMP)-%,$(wildcard .venv/installed-*))
+	@touch $@
 
 demo: $(STAMP)-web
 	mkdir -p out
@@ -36,7 +36,7 @@ lint: $(STAMP)-test $(STAMP)-lint
 .venv-peer/installed:
 	$(PYTHON) -m venv .venv-peer
 	.venv-peer/bin/pip install --quiet --disable-pip-version-check zipline-reloaded==3.2.1
-	touch $@
+	@touch $@
 
 bench: $(STAMP)-frames .venv-peer/installed
 	$(BIN)/python benchmarks/run.py .venv-peer/bin/python
