@@ -47,9 +47,9 @@ def find_openings(market: Market, agenda: Agenda, actions: dict[date, dict[str, 
                     for before, opening in _openings(market, day, record, product, actions, is_first):
                         openings[market.calendar.before(before)].append(opening)
     # A product's own first trading day is exact: nothing that is inferred comes before it.
-    listed = {r.event.symbol: day for day in agenda for r in agenda[day] if isinstance(r.event, ev.Listing)}
+    listed = {(r.event.symbol, day) for day in agenda for r in agenda[day] if isinstance(r.event, ev.Listing)}
     for found in openings.values():
-        found[:] = [o for o in found if o.notice or listed.get(o.product) != first_named[o.product]]
+        found[:] = [o for o in found if o.notice or (o.product, first_named[o.product]) not in listed]
     return openings
 
 

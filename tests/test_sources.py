@@ -231,3 +231,11 @@ def test_reconcile_counts_apart_what_it_cannot_compare(ledger, take, write):
         ("9999", "ZF"),
         ("EXO", "QXF"),
     )
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_nothing_is_inferred_before_a_first_trading_day_whichever_listing_arrives_last(ledger, load, take, order):
+    rows = [f"{when} 1234 list symbol=EXF shares=2000" for when in ("2024-05-06", "2024-09-02")]
+    load("\n".join([*rows[::order], "2024-07-01 1234 delist"]))
+    take(tables.contract_adj("除息", cash="3"))
+    assert (ledger.contracts("1234", "2024-05-03"), ledger.adjustments()) == ([], [])
