@@ -19,6 +19,7 @@ _NAME_THEN_DAY = re.compile(r"(?P<month>[A-Z]{3})[A-Z]*\.? (?P<day>\d{1,2}),? (?
 _NUMBER = re.compile(r"[-+]?(([1-9]\d{0,2}(,\d{3})+|[1-9]\d{0,2}( \d{3})+|\d+)(\.\d*)?|\.\d+)(E[-+]?\d{1,4})?")
 _UNITS = re.compile(r"^(NT\$|NTD|TWD|\$) ?| ?(元/股|元|股|單位)$")
 _MONTH = re.compile(r"(\d{3,4})[-/年]?(\d\d)月?(W\d)?(?:\.0)?|(\d{3,4})[-/年](\d)月?")
+_MONTH_AS_NUMBER = re.compile(r"20\d,\d{3}|2\.\d{5}E\+?0?5")  # as a spreadsheet may format it
 
 
 def clean(text: str) -> str:
@@ -78,6 +79,8 @@ def parse_number(text: str) -> Decimal:
 def parse_month(text: str) -> str:
     """Anything else is left as it is, for the caller to refuse or to pass over."""
     text = clean(text).upper()
+    if _MONTH_AS_NUMBER.fullmatch(text):
+        text = f"{parse_number(text):f}"
     if found := _MONTH.fullmatch(text):
         year, month = found[1] or found[4], found[2] or found[5]
         return f"{int(year) + (_ROC_OFFSET if len(year) == 3 else 0)}{int(month):02}{found[3] or ''}"
@@ -86,8 +89,8 @@ def parse_month(text: str) -> str:
 
 def parse_months(text: str) -> tuple[str, ...]:
     text = clean(text).upper()
-    if re.fullmatch(r"\d{3},\d{3}", text):  # one month, which a spreadsheet took for a number
-        text = text.replace(",", "")
+    if _MONTH_AS_NUMBER.fullmatch(text):
+        return (parse_month(text),)
     return tuple(parse_month(part) for part in re.split(r"[\s,;、|]+", text) if part not in ("", "AND"))
 
 

@@ -98,3 +98,8 @@ def test_every_bad_row_is_named(write):
     ]
     assert "book.csv:5: CDF is a future" in result.stderr
     assert "make shorts negative" in run(f"positions {write(HEADER.replace('right', 'side'))}").stderr
+
+
+@pytest.mark.parametrize("month", ['"202,307"', "2.02307E+05", "202307.0", "2023/7", "112年07月"])
+def test_a_month_as_a_spreadsheet_or_a_person_spells_it(ledger, write, month):
+    assert ledger.positions(write(f"{HEADER}a,2023-06-02,CDF,{month},1,,"), "2023-06-02")[0].month == "202307"
