@@ -29,6 +29,10 @@ def day(value: Day | None, default: date | None = None) -> date:
         raise InputError(f"{str(value)[:60]!r} {error}") from None
 
 
+def day_if_given(value: Day | None) -> date | None:
+    return day(value) if value else None
+
+
 def moment(value: int | datetime | date | str | None) -> int | datetime | None:
     """A position, or a time. A time without a zone is Taipei's, and a day runs to its end."""
     if isinstance(value, str):

@@ -75,7 +75,7 @@ class Ledger(LedgerView):
         """
         from contract_lifecycle.importing import import_files
 
-        dated = arguments.day(on) if on else None
+        dated = arguments.day_if_given(on)
         return import_files(self._store, arguments.paths(files), dated, arguments.recorder(by), dry_run, strict)
 
     def sync(
@@ -151,7 +151,7 @@ class Ledger(LedgerView):
         require("web", "A report")
         from contract_lifecycle.web.report import report
 
-        heard = arguments.day(announced_by) if announced_by else None
+        heard = arguments.day_if_given(announced_by)
         page = report(self.as_known(known_at, heard), name, arguments.day(on), heard)
         with replacing(output) as path:
             path.write_text(page, encoding="utf-8")

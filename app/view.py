@@ -79,7 +79,7 @@ class LedgerView:
 
         Both bounds are included. The view's answers never change, whatever is recorded later.
         """
-        heard = arguments.day(announced_by) if announced_by else None
+        heard = arguments.day_if_given(announced_by)
         return LedgerView(self._reader.as_known(arguments.moment(at), heard))
 
     def contracts(self, name: str | None = None, on: Day | None = None) -> list[Contract]:
@@ -117,7 +117,7 @@ class LedgerView:
 
     def timeline(self, name: str | None = None, start: Day | None = None, end: Day | None = None) -> list[Period]:
         """The periods of each series that had the name between the days, by date. `name` may be a series' id."""
-        wanted, first, last = name_of(name), arguments.day(start, date.min), arguments.day(end) if end else None
+        wanted, first, last = name_of(name), arguments.day(start, date.min), arguments.day_if_given(end)
         until = last or (date(int(wanted.text[-8:-4]), 1, 1) if wanted.is_series else first)
         days = arguments.period(first, last or date.max)
         return self._reader.ask(lambda t: contracts.timeline(t.db, wanted, *days), [wanted.stream], until)
@@ -178,7 +178,7 @@ class LedgerView:
 
     def diff_since(self, earlier: LedgerView, name: str | None = None, on: Day | None = None) -> list[Change]:
         """How this view's answers differ from another's: on one day, or else from the first day that each does."""
-        wanted, day = name_of(name), arguments.day(on) if on else None
+        wanted, day = name_of(name), arguments.day_if_given(on)
         old, new = (view._lives(wanted, day, day) for view in (earlier, self))
         return changes.between_beliefs(old, new, wanted, day)
 
@@ -193,7 +193,7 @@ class LedgerView:
         """What the files have that the store lacks, the reverse, and terms that differ. Nothing is written."""
         from contract_lifecycle.reconciling import reconcile
 
-        return reconcile(self._reader, arguments.paths(files), arguments.day(on) if on else None)
+        return reconcile(self._reader, arguments.paths(files), arguments.day_if_given(on))
 
     def positions(self, file: File, on: Day | None = None, *, limit: Amount | None = None) -> list[Position]:
         """Each row of a book, carried from its own date to the day. `limit` is in standard contracts."""
@@ -231,7 +231,7 @@ class LedgerView:
 
         def query(tables: Tables) -> list[Problem]:
             codes = names.underlyings(tables.db, wanted) if wanted.is_symbolic else [wanted.text]
-            among = f"underlying IN ({','.join('?' * len(codes))})"
+            among = names.one_of("underlying", codes)
             return journal.problems(tables.db, f"kind != 'waiting' AND (? OR {among})", [not wanted.text, *codes])
 
         return self._reader.ask(query, [wanted.stream])

@@ -12,6 +12,7 @@ from contract_lifecycle.domain.answers import Difference, DifferenceKind
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.state import Market, sources
 from contract_lifecycle.domain.symbols import product_of, rank_of
+from contract_lifecycle.domain.wording import spell_rights
 
 Slots = dict[tuple[str, str], spans.Span]
 
@@ -117,7 +118,7 @@ def _terms(span: spans.Span, day: date) -> dict[str, str]:
     return {
         "shares": grouped(held.shares),
         "cash": grouped(held.cash),
-        "rights": "unknown" if span.rights is None else " and ".join(map(str, span.rights)) or "none",
+        "rights": spell_rights(span.rights),
         "equity adjustment": grouped(span.equity_adjustment if span.valid_from == day else ZERO),
         "status": span.status,
         "new listings": "open" if span.new_listings else "suspended",

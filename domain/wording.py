@@ -1,7 +1,9 @@
-"""An event's terms in one line."""
+"""An event's terms, or a contract's rights, in one line."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+from contract_lifecycle.domain.answers import Rights
 
 
 def spell_terms(terms: Mapping[str, Any]) -> str:
@@ -18,3 +20,7 @@ def describe(name: str, terms: Mapping[str, Any]) -> str:
     said = spell_terms({term: value for term, value in terms.items() if term not in ("note", "name")})
     whose = f" of {terms['underlying']}" if "underlying" in terms else ""
     return f"{name}{whose} on {terms['date']}" + (f" with {said}" if said else "")
+
+
+def spell_rights(rights: Sequence[Rights] | None) -> str:
+    return "unknown" if rights is None else " and ".join(map(str, rights)) or "none"

@@ -7,18 +7,19 @@ from datetime import date
 from itertools import pairwise
 
 from contract_lifecycle.domain.amounts import ZERO, grouped
-from contract_lifecycle.domain.answers import Change, ChangeKind, Contract, Period
+from contract_lifecycle.domain.answers import Change, ChangeKind, Period
 from contract_lifecycle.domain.calendar import DAY
+from contract_lifecycle.domain.wording import spell_rights
 from contract_lifecycle.projections.contracts import periods
 from contract_lifecycle.projections.journal import families
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.names import Name, one_of
 
 Lives = dict[str, list[Period]]  # by series id
 
 
 def lives(db: sqlite3.Connection, streams: Iterable[str] | None, start: date = date.min, end: date = date.max) -> Lives:
     codes = list(streams or ())
-    among = "1" if streams is None else f"underlying IN ({','.join('?' * len(codes))})"
+    among = "1" if streams is None else one_of("underlying", codes)
     found: Lives = defaultdict(list)
     for period in periods(db, f"{among} AND valid_to >= ? AND valid_from <= ?", [*codes, str(start), str(end)]):
         found[period.contract.series_id].append(period)
@@ -105,13 +106,9 @@ def _altered(old: Period, new: Period) -> Iterator[tuple[ChangeKind, str]]:
     if old.new_listings != new.new_listings:
         yield "restated", "new listings resumed" if new.new_listings else "new listings suspended"
     if a.rights != b.rights:
-        yield "restated", f"rights {_rights(a)} → {_rights(b)}"
+        yield "restated", f"rights {spell_rights(a.rights)} → {spell_rights(b.rights)}"
     if a.last_trading_day != b.last_trading_day:
         yield "restated", f"last trading day {a.last_trading_day or 'unknown'} → {b.last_trading_day or 'unknown'}"
-
-
-def _rights(contract: Contract) -> str:
-    return "unknown" if contract.rights is None else " and ".join(map(str, contract.rights)) or "none"
 
 
 def _change(kind: ChangeKind, day: date, old: Period | None, new: Period | None, detail: str) -> Change:

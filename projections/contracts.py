@@ -12,7 +12,7 @@ from contract_lifecycle.domain.amounts import total
 from contract_lifecycle.domain.answers import Adjustment, Contract, Followed, Period, Rights
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.projections.names import Name, merged_with, search, underlyings
+from contract_lifecycle.projections.names import Name, merged_with, one_of, search, underlyings
 
 CLOSED = "the market is closed"
 _CONTRACT = ", ".join(field.name for field in fields(Contract))
@@ -81,7 +81,7 @@ def timeline(db: sqlite3.Connection, name: Name, start: date, end: date) -> list
     if name.is_series:
         return [period for period in life(db, name.text) if period.end >= start and period.start <= end]
     codes = merged_with(db, underlyings(db, name))
-    among = f"underlying IN ({','.join('?' * len(codes))})"
+    among = one_of("underlying", codes)
     found = periods(db, f"{among} AND valid_to >= ? AND valid_from <= ?", [*codes, str(start), str(end)])
     named = {period.contract.series_id for period in found if name.fits(period.contract)}
     return [period for period in found if period.contract.series_id in named]

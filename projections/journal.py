@@ -11,7 +11,7 @@ from typing import Any
 
 from contract_lifecycle.domain.answers import LoggedEvent, Problem
 from contract_lifecycle.domain.records import MARKET, Record, standing, streams_of
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.names import Name, one_of
 
 _RECORD = (
     "id, position, stream, event, terms, recorded_at, recorded_by, source, source_sha256, supersedes, reason, digest"
@@ -49,7 +49,7 @@ def select_records(db: sqlite3.Connection, where: str, values: list[Any]) -> lis
 
 def records(db: sqlite3.Connection, streams: Iterable[str], position: int) -> list[Record]:
     values = list(streams)
-    return select_records(db, f"stream IN ({','.join('?' * len(values))}) AND +position <= ?", [*values, position])
+    return select_records(db, one_of("stream", values) + " AND +position <= ?", [*values, position])
 
 
 def has_fact(db: sqlite3.Connection, key: str) -> bool:
@@ -95,7 +95,7 @@ def events(db: sqlite3.Connection, name: Name, position: int, announced_by: date
     near = {other for (other,) in db.execute("SELECT other FROM links WHERE stream = ?", [name.stream])}
     wanted = {stream for stream in near if name.is_symbolic or stream.startswith("prefix:")} | {name.stream}
     shown: dict[str | None, LoggedEvent] = {}
-    among = f"stream IN ({','.join('?' * len(streams))})"
+    among = one_of("stream", streams)
     for stream, event, named in _logged(db, among, streams, position, announced_by):
         if stream in wanted or event.supersedes in shown or name.stream in named:
             shown[event.id] = event

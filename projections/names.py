@@ -3,6 +3,7 @@
 import re
 import sqlite3
 import unicodedata
+from collections.abc import Sized
 from typing import NamedTuple
 
 from contract_lifecycle.domain import symbols
@@ -44,6 +45,11 @@ class Name(NamedTuple):
         columns = symbol_columns or ("symbol",)
         bounds = [self.text, self.text.ljust(3, "Z")] * len(columns)
         return "(" + " OR ".join(f"{column} BETWEEN ? AND ?" for column in columns) + ")", bounds
+
+
+def one_of(column: str, values: Sized) -> str:
+    """An SQL condition, whose parameters are the values."""
+    return f"{column} IN ({','.join('?' * len(values))})"
 
 
 def name_of(text: str | None) -> Name:

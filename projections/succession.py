@@ -9,13 +9,13 @@ from itertools import groupby
 from contract_lifecycle.domain.answers import Edge, Node, Succession
 from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.projections.contracts import amount
-from contract_lifecycle.projections.names import Name, merged_with, underlyings
+from contract_lifecycle.projections.names import Name, merged_with, one_of, underlyings
 
 
 def succession(db: sqlite3.Connection, name: Name) -> Succession:
     codes = underlyings(db, name)
     codes = merged_with(db, codes) if name.text else codes
-    among = f"underlying IN ({','.join('?' * len(codes))})"
+    among = one_of("underlying", codes)
     sql = f"SELECT date, from_symbol, what FROM succession WHERE {among} ORDER BY date"
     what, renamed_on = {}, defaultdict(list)
     for day, old, words in db.execute(sql, codes):

@@ -20,7 +20,7 @@ class Views:
         self._kept: OrderedDict[tuple[str, date | None], LedgerView] = OrderedDict()
 
     def known(self, known_at: str, announced_by: str) -> LedgerView:
-        heard = arguments.day(announced_by) if announced_by else None
+        heard = arguments.day_if_given(announced_by)
         view = self._ledger.as_known(known_at or None, heard)
         key = (view.digest, heard)
         with self._lock:
