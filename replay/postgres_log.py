@@ -1,7 +1,7 @@
 """The log in PostgreSQL, shared by many machines. Each keeps its own tables."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -15,6 +15,7 @@ from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastor
 from psycopg.rows import dict_row
 
 from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.domain.records import Record
 from contract_lifecycle.replay.chain import FORMAT, Head, head_of
 from contract_lifecycle.replay.log import PATIENCE, Log
 from contract_lifecycle.replay.postgres_address import Address
@@ -76,6 +77,16 @@ class PostgresLog(Log):
                     db.execute(_SET_UP)
                     db.execute("INSERT INTO public.lifecycle_store VALUES (%s, %s)", [uuid4(), FORMAT])
             recorder.datastore.register_type_adapters()
+
+    def append(self, records: Sequence[Record]) -> None:
+        # The recorder pipelines its statements, where a refused lock may surface only as "pipeline aborted".
+        # So ask for the same rights first, with statements that touch no row.
+        for statement in (
+            "INSERT INTO public.stored_events DEFAULT VALUES",
+            "UPDATE public.stored_events SET topic = ''",
+        ):
+            self._query(f"EXPLAIN {statement}")
+        super().append(records)
 
     def head(self, at: int | None = None) -> Head:
         if not self.exists():
