@@ -10,23 +10,23 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
-from contract_lifecycle import arguments
-from contract_lifecycle.arguments import Amount, Day, File
 from contract_lifecycle.domain.answers import Amendment, Imported, Rebuilt, Synced, Verification
 from contract_lifecycle.domain.errors import InputError, StoreError
-from contract_lifecycle.domain.extras import require
-from contract_lifecycle.outputs import replacing
-from contract_lifecycle.replay.log import Log
-from contract_lifecycle.replay.reading import Reader
-from contract_lifecycle.replay.sqlite_log import SQLiteLog
+from contract_lifecycle.output.whole_file import replacing
+from contract_lifecycle.readers.extras import require
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Amount, Day, File
+from contract_lifecycle.replay.log.base import Log
+from contract_lifecycle.replay.log.sqlite import SQLiteLog
 from contract_lifecycle.replay.store import Progress, Store, silent
+from contract_lifecycle.replay.viewpoint import Reader
 from contract_lifecycle.view import LedgerView
 
 
 def _log_at(db: str) -> Log:
     if db.startswith(("postgresql://", "postgres://")):
         require("postgres", "A PostgreSQL store")
-        from contract_lifecycle.replay.postgres_log import PostgresLog
+        from contract_lifecycle.replay.log.postgres import PostgresLog
 
         return PostgresLog(db)
     if "://" in db or "password=" in db:  # taken for a path, it would be echoed with its password
@@ -73,7 +73,7 @@ class Ledger(LedgerView):
 
         `strict` refuses events that cannot apply yet. `on` gives or overrides the date of a list of underlyings.
         """
-        from contract_lifecycle.importing import import_files
+        from contract_lifecycle.recording.imports import import_files
 
         dated = arguments.day_if_given(on)
         return import_files(self._store, arguments.paths(files), dated, arguments.recorder(by), dry_run, strict)
@@ -92,7 +92,7 @@ class Ledger(LedgerView):
         `urls` overrides the base addresses of `taifex`, `twse` and `tpex`. A table that failed has `ok` False.
         """
         require("sync", "Fetching the exchanges' tables")
-        from contract_lifecycle.syncing import sync
+        from contract_lifecycle.exchanges.sync import sync
 
         folder = Path(evidence) if evidence else self._store.log.evidence_path()
         return sync(self._store, urls or {}, folder, timeout, retries, arguments.recorder(by))
@@ -116,8 +116,8 @@ class Ledger(LedgerView):
     def _amend(
         self, id: str, terms: Mapping[str, Amount | date | None] | None, reason: str, dry_run: bool, by: str | None
     ) -> Amendment:
-        from contract_lifecycle.amending import Amend
-        from contract_lifecycle.replay.recording import record
+        from contract_lifecycle.recording.amendments import Amend
+        from contract_lifecycle.replay.batch import record
 
         self._store.log.head()  # raises where there is no store
         return record(

@@ -9,8 +9,6 @@ from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Literal, TypeVar
 
-from contract_lifecycle import arguments
-from contract_lifecycle.arguments import Amount, Day, File
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import (
     Adjustment,
@@ -32,17 +30,19 @@ from contract_lifecycle.domain.answers import (
 )
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.domain.extras import require
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import changes, contracts, journal, names, succession, tradability
 from contract_lifecycle.projections.names import Name, name_of
-from contract_lifecycle.readers import cells
+from contract_lifecycle.readers.extras import require
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Amount, Day, File
 from contract_lifecycle.replay.lookup import Lookup
-from contract_lifecycle.replay.reading import Reader, Tables
 from contract_lifecycle.replay.store import horizon
+from contract_lifecycle.replay.viewpoint import Reader, Tables
 
 if TYPE_CHECKING:
-    from contract_lifecycle.enriching.frames import Enricher
+    from contract_lifecycle.books.enrich_frame import Enricher
 
 Frame = TypeVar("Frame")
 
@@ -60,7 +60,7 @@ class LedgerView:
     @cached_property
     def _enricher(self) -> Enricher:
         require("frames", "Enriching")
-        from contract_lifecycle.enriching.frames import Enricher
+        from contract_lifecycle.books.enrich_frame import Enricher
 
         return Enricher(self._reader)
 
@@ -152,7 +152,7 @@ class LedgerView:
         right: Literal["call", "put"] | None = None,
     ) -> Settlement:
         """The final value of the series that has this symbol on its last trading day, and an option's payoff."""
-        from contract_lifecycle.domain.settlement import settle
+        from contract_lifecycle.domain.rules.settlement import settle
 
         symbol, month = names.slot(symbol, month)
         if (strike is None) != (right is None) or right not in (None, "call", "put"):
@@ -191,7 +191,7 @@ class LedgerView:
 
     def reconcile(self, files: Iterable[File] | File, *, on: Day | None = None) -> Reconciliation:
         """What the files have that the store lacks, the reverse, and terms that differ. Nothing is written."""
-        from contract_lifecycle.reconciling import reconcile
+        from contract_lifecycle.exchanges.reconcile import reconcile
 
         return reconcile(self._reader, arguments.paths(files), arguments.day_if_given(on))
 
@@ -204,7 +204,7 @@ class LedgerView:
         return self._book(file, on, limit)[1]
 
     def _book(self, file: File, on: Day | None, limit: Amount | None) -> tuple[list[Position], list[PositionTotal]]:
-        from contract_lifecycle.carrying import carry
+        from contract_lifecycle.books.positions import carry
 
         most = None if limit is None else arguments.amount(limit, "the limit", zero=True)
         return carry(self._reader, os.fspath(file), arguments.day(on), most)
@@ -217,7 +217,7 @@ class LedgerView:
     def enrich_file(self, file: File, output: File) -> Enriched:
         """The same from file to file, streamed. `output` is CSV, or Parquet if it ends in .parquet."""
         enricher = self._enricher
-        from contract_lifecycle.enriching.files import enrich_file
+        from contract_lifecycle.books.enrich_file import enrich_file
 
         return enrich_file(enricher, os.fspath(file), os.fspath(output))
 

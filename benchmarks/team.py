@@ -11,7 +11,7 @@ from measuring import in_turns, machine, timed
 
 from contract_lifecycle import Ledger
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from cluster import Cluster, programs
 
 

@@ -4,7 +4,7 @@ from typing import Any, ClassVar, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from contract_lifecycle.domain import fields as f
+from contract_lifecycle.domain import terms as f
 from contract_lifecycle.domain.symbols import Kind, product_of, rank_of
 
 Publisher = Literal["TAIFEX", "TWSE", "TPEx"]

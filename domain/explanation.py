@@ -4,14 +4,15 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from itertools import pairwise
 
-from contract_lifecycle.domain import answers, rights, rules, spans
-from contract_lifecycle.domain.actions import CASH_PAID_OUT_FROM, Action
+from contract_lifecycle.domain import answers, citations, spans
 from contract_lifecycle.domain.amounts import ZERO, four_places, grouped, plus, times, whole_dollars, worked
-from contract_lifecycle.domain.listing import FIRST_SEEN
+from contract_lifecycle.domain.citations import Rule
+from contract_lifecycle.domain.evidence.actions import CASH_PAID_OUT_FROM, Action
+from contract_lifecycle.domain.market import Cause, Market, Right, Series, Step, sources
+from contract_lifecycle.domain.messages import describe
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.domain.rules import Rule
-from contract_lifecycle.domain.state import Cause, Market, Right, Series, Step, sources
-from contract_lifecycle.domain.wording import describe
+from contract_lifecycle.domain.rules import rights
+from contract_lifecycle.domain.rules.months import FIRST_SEEN
 
 
 def explain(market: Market, series: Series, on: date, log: Mapping[str, Record]) -> list[answers.Step]:
@@ -61,7 +62,7 @@ def _lines(market: Market, series: Series) -> Iterator[tuple[Step, list[str]]]:
         what = f"last trading day{' is' if series.postponed else ','} {series.end_cause.what}"
         yield _aside(last, series.last_day, series.end_cause._replace(what=what)), []
     else:
-        yield _aside(last, end, Cause("last trading day", rules=(rules.EXPIRY,))), []
+        yield _aside(last, end, Cause("last trading day", rules=(citations.EXPIRY,))), []
 
 
 def _aside(step: Step, day: date, cause: Cause) -> Step:
@@ -74,29 +75,29 @@ def _birth(series: Series) -> Step:
     cause = step.cause
     if cause.what == FIRST_SEEN:
         return step._replace(cause=cause._replace(what=f"{step.symbol} {series.month} {FIRST_SEEN}"))
-    months = rules.FUTURES_MONTHS if step.product.kind == "future" else rules.OPTIONS_MONTHS
-    listed_by = (*cause.rules, rules.WEEKLIES if "W" in series.month else months)
+    months = citations.FUTURES_MONTHS if step.product.kind == "future" else citations.OPTIONS_MONTHS
+    listed_by = (*cause.rules, citations.WEEKLIES if "W" in series.month else months)
     what = f"{step.symbol} {series.month} {cause.what}"
     return step._replace(cause=Cause(what, cause.records or series.product_opened_by, listed_by))
 
 
 def _moved_by_calendar(step: Step) -> tuple[Rule, ...]:
     action = step.cause.action
-    return (rules.CLOSED_DAY,) if action and any(r.event.date != step.day for r in action.records) else ()
+    return (citations.CLOSED_DAY,) if action and any(r.event.date != step.day for r in action.records) else ()
 
 
 def _rules(before: Step, step: Step, action: Action) -> tuple[Rule, ...]:
     kind = step.product.kind
     applies = {
-        rules.ONE_ADJUSTMENT: len(action.parts) > 1,
-        rules.SPLIT: bool(action.of("split")),
-        rules.FUTURES_CASH: action.cash != 0 and not action.holds_cash(kind),
-        rules.OLD_CASH: kind == "future" and step.deliverable.cash != before.deliverable.cash,
-        rules.CASH_ACCUMULATES: step.deliverable.cash != 0,
-        rules.ROUNDING: bool(action.parts),
-        rules.MERGER: bool(action.into),
-        rules.RENAME: not action.into and before.symbol != step.symbol,
-        rules.RIGHTS_VALUE: bool(action.issue),
+        citations.ONE_ADJUSTMENT: len(action.parts) > 1,
+        citations.SPLIT: bool(action.of("split")),
+        citations.FUTURES_CASH: action.cash != 0 and not action.holds_cash(kind),
+        citations.OLD_CASH: kind == "future" and step.deliverable.cash != before.deliverable.cash,
+        citations.CASH_ACCUMULATES: step.deliverable.cash != 0,
+        citations.ROUNDING: bool(action.parts),
+        citations.MERGER: bool(action.into),
+        citations.RENAME: not action.into and before.symbol != step.symbol,
+        citations.RIGHTS_VALUE: bool(action.issue),
     }
     return tuple(rule for rule, it_does in applies.items() if it_does)
 
@@ -153,7 +154,9 @@ def _fixed_rights(market: Market, series: Series) -> Iterator[tuple[Step, list[s
             if valued.value is not None and valued.price_date and right.fixed_value is None and valued not in fixed:
                 fixed.add(valued)
                 close, record = market.closes[right.underlying, valued.price_date]
-                cause = Cause(f"rights valued at the close of {valued.price_date}", (record,), (rules.RIGHTS_VALUE,))
+                cause = Cause(
+                    f"rights valued at the close of {valued.price_date}", (record,), (citations.RIGHTS_VALUE,)
+                )
                 yield _aside(span.step._replace(published=False), span.valid_from, cause), [rights.worked(right, close)]
 
 

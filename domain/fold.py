@@ -10,13 +10,14 @@ from datetime import date
 from heapq import heappop, heappush
 from typing import Any
 
-from contract_lifecycle.domain import adjusting, listing, origins, restrictions, rights, sightings
 from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.actions import CASH_PAID_OUT_FROM, Action, combine
 from contract_lifecycle.domain.calendar import SHIPPED_UNTIL, Calendar
+from contract_lifecycle.domain.evidence import origins, sightings
+from contract_lifecycle.domain.evidence.actions import CASH_PAID_OUT_FROM, Action, combine
+from contract_lifecycle.domain.market import Market, Records
 from contract_lifecycle.domain.records import Record, canonical
 from contract_lifecycle.domain.registry import Registry
-from contract_lifecycle.domain.state import Market, Records
+from contract_lifecycle.domain.rules import adjustments, halts, months, rights
 
 # The order of a day. `_eventful_day` says what happens between these groups.
 _AT_THE_OPEN = ("months_gone", "list", "in_list")
@@ -29,13 +30,13 @@ _ORDER = {
     name: index for index, name in enumerate((*_AT_THE_OPEN, *_SWITCHES, *_ACTIONS, *_SIGHTINGS, *_ENDINGS, *_RIGHTS))
 }
 _HANDLERS: dict[type[ev.Event], Any] = {
-    ev.Listing: listing.list_product,
-    ev.InList: listing.see_in_list,
-    ev.Halt: restrictions.switch_halt,
-    ev.ListingsSwitch: restrictions.switch_listings,
-    ev.MonthsEnding: listing.end_months,
-    ev.Delisting: listing.delist,
-    ev.WholeList: listing.doubt_unlisted,
+    ev.Listing: months.list_product,
+    ev.InList: months.see_in_list,
+    ev.Halt: halts.switch_halt,
+    ev.ListingsSwitch: halts.switch_listings,
+    ev.MonthsEnding: months.end_months,
+    ev.Delisting: months.delist,
+    ev.WholeList: months.doubt_unlisted,
 }
 # These say what was so on their own date. Anything else waits for a trading day (rule 5).
 _AS_DATED = ("in_list", "whole_list", "observed", "adjusted_terms", "reported")
@@ -72,17 +73,17 @@ def fold(facts: Sequence[Record], calendar: Calendar, horizon: date) -> Market:
         if day == market.day:
             continue
         market.day = day
-        listing.expire(market)
+        months.expire(market)
         rolling = market.products.values() if day in roll_days else market.late_rolls.pop(day, ())
-        market.due = dict.fromkeys(rolling, listing.ROLL)
+        market.due = dict.fromkeys(rolling, months.ROLL)
         if day in days or day == CASH_PAID_OUT_FROM:
             _eventful_day(market, tuple(agenda.get(day, ())), actions.get(day, {}), openings.get(day, []))
         else:
-            listing.list_missing_months(market)
+            months.list_missing_months(market)
         while market.wake:
             heappush(queue, market.wake.pop())
     market.day = date.max
-    listing.expire(market)
+    months.expire(market)
     return market
 
 
@@ -131,20 +132,20 @@ def _eventful_day(market: Market, today: Records, actions: dict[str, Action], op
     _handle(market, _of(others, _AT_THE_OPEN))
     _handle(market, _of(others, _SWITCHES))
     if market.day == CASH_PAID_OUT_FROM:
-        adjusting.pay_out_old_cash(market, actions)
+        adjustments.pay_out_old_cash(market, actions)
     for action in _mergers_last(actions):
         if resizings := action.of("capital_reduction", "split"):
-            restrictions.resume(market, action.underlying, resizings)  # their date is the day trading resumes
-        adjusting.apply(market, action)
-    listing.settle_postponed(market)
-    listing.list_missing_months(market)
+            halts.resume(market, action.underlying, resizings)  # their date is the day trading resumes
+        adjustments.apply(market, action)
+    months.settle_postponed(market)
+    months.list_missing_months(market)
     if others:
         sightings.see(market, _of(others, _SIGHTINGS))
         _handle(market, _of(others, _ENDINGS))
         rights.change(market, _of(others, _RIGHTS))
     for opening in openings:
         origins.open_on_the_eve(market, opening)
-    restrictions.note_standings(market, today)
+    halts.note_standings(market, today)
 
 
 def _mergers_last(actions: dict[str, Action]) -> list[Action]:

@@ -9,12 +9,12 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
-from contract_lifecycle.domain import rights
-from contract_lifecycle.domain.actions import CASH_PAID_OUT_FROM
 from contract_lifecycle.domain.amounts import EXACT, ONE, ZERO, minus, over, plus
 from contract_lifecycle.domain.answers import Adjustment, Ending, Rights, Status
 from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.domain.state import Market, Right, Series, Standing, Step, sources
+from contract_lifecycle.domain.evidence.actions import CASH_PAID_OUT_FROM
+from contract_lifecycle.domain.market import Market, Right, Series, Standing, Step, sources
+from contract_lifecycle.domain.rules import rights
 
 _TEN_PLACES = Decimal("1e-10")
 _DAY_OF = attrgetter("day")

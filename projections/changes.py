@@ -9,7 +9,7 @@ from itertools import pairwise
 from contract_lifecycle.domain.amounts import ZERO, grouped
 from contract_lifecycle.domain.answers import Change, ChangeKind, Period
 from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.domain.wording import spell_rights
+from contract_lifecycle.domain.messages import spell_rights
 from contract_lifecycle.projections.contracts import periods
 from contract_lifecycle.projections.journal import families
 from contract_lifecycle.projections.names import Name, one_of

@@ -12,10 +12,10 @@ from contract_lifecycle.domain import spans
 from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.answers import Rights
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
+from contract_lifecycle.domain.market import Market
 from contract_lifecycle.domain.records import MARKET, Record, canonical, fact_key, streams_of
-from contract_lifecycle.domain.state import Market
+from contract_lifecycle.projections.checkpoint import State
 from contract_lifecycle.projections.schema import COLUMNS
-from contract_lifecycle.projections.state import State
 
 _amount = lru_cache(maxsize=4096)(plain)
 _day = lru_cache(maxsize=8192)(date.isoformat)

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from contract_lifecycle.domain.symbols import CODE
-from contract_lifecycle.readers.cells import clean, parse_code
 from contract_lifecycle.readers.drafts import Draft
+from contract_lifecycle.readers.formats.cells import clean, parse_code
 
 Known = dict[str, set[str]]  # the codes that have products, each with its prefixes
 _TERMS = ("underlying", "into")

@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import MODELS, Event, make_event
-from contract_lifecycle.readers import cells
-from contract_lifecycle.readers.faults import Faults, quoted
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.faults import Faults, quoted
 
 PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(("date", "announced", "payment_date"), cells.parse_date),

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from contract_lifecycle.readers import cells
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.faults import quoted
 from contract_lifecycle.readers.figures import Events, Named, dividend, each_row, figure
-from contract_lifecycle.readers.table import Layout, Table
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.table import Layout, Table
 
 KIND = "an ex-rights table"
 _REQUIRED = ("date", "underlying", "action", "cash")

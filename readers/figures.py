@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.amounts import EXACT
-from contract_lifecycle.readers import cells
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.faults import quoted
-from contract_lifecycle.readers.table import Table
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.table import Table
 
 Named = Mapping[str, str]
 Events = Iterator[tuple[str, dict[str, Any]]]

@@ -7,32 +7,24 @@ from typing import Any
 
 from contract_lifecycle.domain.calendar import FIRST_DAY
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.readers import (
-    codes,
-    containers,
-    event_file,
-    ex_rights,
-    limits,
-    notice,
-    resumptions,
-    taifex_adjustments,
-    trading,
-    underlying_list,
-)
-from contract_lifecycle.readers.cells import parse_date
+from contract_lifecycle.readers import codes, ex_rights, resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading, build_event
-from contract_lifecycle.readers.faults import UnreadableError, reporting
-from contract_lifecycle.readers.table import Layout, Table, find_table
+from contract_lifecycle.readers.formats import bounds, containers
+from contract_lifecycle.readers.formats.cells import parse_date
+from contract_lifecycle.readers.formats.faults import UnreadableError, reporting
+from contract_lifecycle.readers.formats.table import Layout, Table, find_table
+from contract_lifecycle.readers.taifex import contract_adj, market_data, notice, underlying_list
+from contract_lifecycle.readers.users import event_file
 
 # A new kind of table is one more line here. The first layout that fits wins.
 _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     event_file.LAYOUT: event_file.read,
-    taifex_adjustments.ACTIONS: taifex_adjustments.read_actions,
-    taifex_adjustments.CONTRACTS: taifex_adjustments.read_contracts,
+    contract_adj.ACTIONS: contract_adj.read_actions,
+    contract_adj.CONTRACTS: contract_adj.read_contracts,
     underlying_list.PAGE: underlying_list.read_page,
     underlying_list.API: underlying_list.read_rows,
-    trading.DAILY: trading.read,
-    trading.TICKS: trading.read,
+    market_data.DAILY: market_data.read,
+    market_data.TICKS: market_data.read,
     ex_rights.TWSE: ex_rights.read,
     ex_rights.TPEX_PREVIEW: ex_rights.read,
     ex_rights.TPEX_RESULTS: ex_rights.read,
@@ -86,9 +78,9 @@ def _take(reading: Reading, kind: str, drafts: Iterable[Draft]) -> None:
     reading.kind = reading.kind or kind
     for draft in drafts:
         reading.drafts.append(draft)
-        if len(reading.drafts) > limits.EVENTS:
+        if len(reading.drafts) > bounds.EVENTS:
             reading.drafts.clear()
-            raise UnreadableError(f"the file is over the limit of {limits.EVENTS:,} events; split it", draft.where)
+            raise UnreadableError(f"the file is over the limit of {bounds.EVENTS:,} events; split it", draft.where)
 
 
 def _check(reading: Reading, known: codes.Known, progress: Callable[[str, int, int], None]) -> None:

@@ -4,10 +4,10 @@ import html
 import re
 from collections.abc import Iterator
 
-from contract_lifecycle.readers import cells
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, figure
-from contract_lifecycle.readers.table import Layout, Table
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.table import Layout, Table
 
 _COLUMNS = {
     "date": ("恢復買賣日期",),

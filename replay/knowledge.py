@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from datetime import date
 
 from contract_lifecycle.domain.fold import calendar_from, fold
+from contract_lifecycle.domain.market import Market
 from contract_lifecycle.domain.records import MARKET, Record, in_force
-from contract_lifecycle.domain.state import Market
 from contract_lifecycle.projections import journal
 
 

@@ -9,7 +9,7 @@ from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.replay.reading import Reader, Tables
+from contract_lifecycle.replay.viewpoint import Reader, Tables
 
 _FRESH_FOR = 0.5  # seconds
 Owners = list[tuple[date, date, Contract]]

@@ -8,11 +8,12 @@ from itertools import islice, zip_longest
 
 from contract_lifecycle.domain.answers import Verification
 from contract_lifecycle.domain.records import Record, streams_of
+from contract_lifecycle.projections.checkpoint import State
 from contract_lifecycle.projections.schema import COLUMNS
-from contract_lifecycle.projections.state import State
-from contract_lifecycle.replay import chain, folding
-from contract_lifecycle.replay.log import Log
-from contract_lifecycle.replay.mapper import RecordMapper
+from contract_lifecycle.replay import catch_up
+from contract_lifecycle.replay.log import chain
+from contract_lifecycle.replay.log.base import Log
+from contract_lifecycle.replay.log.mapper import RecordMapper
 from contract_lifecycle.replay.store import Store, connect
 
 
@@ -46,8 +47,8 @@ def verify(store: Store, expect: str | None) -> Verification:
 def _table_faults(store: Store, db: sqlite3.Connection, state: State) -> Iterator[str]:
     with closing(connect("")) as fresh:  # a temporary file, which SQLite removes
         fresh.execute("BEGIN")
-        empty = folding.start(fresh, date.fromisoformat(state.horizon))
-        folding.apply(fresh, empty, islice(store.log.read(), state.position), store.progress)
+        empty = catch_up.start(fresh, date.fromisoformat(state.horizon))
+        catch_up.apply(fresh, empty, islice(store.log.read(), state.position), store.progress)
         queries = {"a view": "SELECT name, sql FROM sqlite_master WHERE type IN ('view', 'trigger') ORDER BY 1"}
         for table, columns in COLUMNS.items():
             queries[f"the table {table}"] = f"SELECT * FROM {table} ORDER BY {columns.replace(' ', ', ')}"

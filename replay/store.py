@@ -12,18 +12,14 @@ from typing import TypeVar
 from contract_lifecycle.domain.answers import Rebuilt
 from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import LifecycleError, StoreError
-from contract_lifecycle.projections.state import State, read_state
-from contract_lifecycle.replay.chain import BrokenChainError, Head
-from contract_lifecycle.replay.log import PATIENCE, Log
+from contract_lifecycle.projections.checkpoint import State, read_state
+from contract_lifecycle.replay.log.base import PATIENCE, Log
+from contract_lifecycle.replay.log.chain import BrokenChainError, Head
 
 T = TypeVar("T")
 Progress = Callable[[str, int, int], None]
 _DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")
 _NONSENSE = (ValueError, ArithmeticError, LookupError, TypeError)  # what a damaged cell raises when it is parsed
-
-
-def today() -> date:
-    return datetime.now(TAIPEI).date()
 
 
 def silent(label: str, done: int, total: int) -> None:
@@ -106,13 +102,13 @@ class Store:
         state = None if afresh else self._usable(db)
         if state and state[:2] == self.log.head()[:2]:
             return state
-        from contract_lifecycle.replay import folding  # slow to load, and not needed by tables that are current
+        from contract_lifecycle.replay import catch_up  # slow to load, and not needed by tables that are current
 
         reached = self.log.head(state.position) if state else Head()
         if state is None or reached[:2] != state[:2]:
-            state, reached = folding.start(db, horizon()), Head()
+            state, reached = catch_up.start(db, horizon()), Head()
         try:
-            return folding.apply(db, state, self.log.read(reached), self.progress)
+            return catch_up.apply(db, state, self.log.read(reached), self.progress)
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
 
@@ -177,7 +173,7 @@ class Store:
 
 def horizon() -> date:
     """The day up to which the tables roll: at least half a year ahead, and moving once a year."""
-    day = today()
+    day = datetime.now(TAIPEI)
     return date(day.year + (day.month > 6), 12, 31)
 
 

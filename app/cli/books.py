@@ -4,8 +4,8 @@ from datetime import date
 
 import click
 
+from contract_lifecycle.cli.console import Output, say
 from contract_lifecycle.cli.options import ON, with_output, with_view
-from contract_lifecycle.cli.output import Output, say
 from contract_lifecycle.domain.answers import Position, PositionTotal
 from contract_lifecycle.view import LedgerView
 

@@ -4,8 +4,8 @@ from datetime import date
 
 import click
 
+from contract_lifecycle.cli.console import Output, say, warn
 from contract_lifecycle.cli.options import BY, LIST_DATE, with_ledger, with_output, with_view
-from contract_lifecycle.cli.output import Output, say, warn
 from contract_lifecycle.domain.answers import Difference, Synced
 from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.view import LedgerView

@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
-from contract_lifecycle import arguments
-from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.console import Output
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.ledger import Ledger
+from contract_lifecycle.readers.users import arguments
 
 Command = Callable[..., None]
 _QUIET_FOR = 0.5  # seconds

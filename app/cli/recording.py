@@ -4,9 +4,9 @@ from datetime import date
 
 import click
 
-from contract_lifecycle.cli.auditing import print_changes
+from contract_lifecycle.cli.audit import print_changes
+from contract_lifecycle.cli.console import Output, say, warn
 from contract_lifecycle.cli.options import BY, DRY_RUN, LIST_DATE, with_ledger, with_output
-from contract_lifecycle.cli.output import Output, say, warn
 from contract_lifecycle.domain.answers import Amendment, Imported
 from contract_lifecycle.ledger import Ledger
 

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse
 
-from contract_lifecycle import arguments
 from contract_lifecycle.domain import answers
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.serialise import jsonable
+from contract_lifecycle.output.json_values import jsonable
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
-from contract_lifecycle.web.asking import within_reach
+from contract_lifecycle.web.pinned_views import within_reach
 
 router = APIRouter(prefix="/api")
 _MAX_DAYS, _MAX_MARKET_DAYS = 366, 31

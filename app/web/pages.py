@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import HTMLResponse, RedirectResponse, Response
 
-from contract_lifecycle import arguments
 from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
-from contract_lifecycle.web import stories
-from contract_lifecycle.web.asking import within_reach
-from contract_lifecycle.web.rendering import Links, render
+from contract_lifecycle.web import contents
+from contract_lifecycle.web.pinned_views import within_reach
+from contract_lifecycle.web.renderer import Links, render
 
 router = APIRouter(include_in_schema=False)
 
@@ -32,7 +32,7 @@ Page = Annotated[_Page, Depends()]
 
 @router.get("/")
 def home(page: Page) -> HTMLResponse:
-    return page.show("home", **stories.home(page.view, within_reach(None, page.on)))
+    return page.show("home", **contents.home(page.view, within_reach(None, page.on)))
 
 
 @router.get("/search")
@@ -50,15 +50,15 @@ def search(page: Page, q: str = "") -> Response:
 
 @router.get("/underlyings/{code}")
 def underlying(shown: Page, code: str, page: Annotated[int, Query(ge=1)] = 1) -> HTMLResponse:
-    story = stories.underlying(shown.view, code.upper(), shown.on)
-    events, first = story.pop("events"), (page - 1) * stories.PAGE
-    paging = {"page": page, "older": first + stories.PAGE < len(events)}
-    return shown.show("underlying", events=events[first : first + stories.PAGE], **paging, **story)
+    story = contents.underlying(shown.view, code.upper(), shown.on)
+    events, first = story.pop("events"), (page - 1) * contents.PAGE
+    paging = {"page": page, "older": first + contents.PAGE < len(events)}
+    return shown.show("underlying", events=events[first : first + contents.PAGE], **paging, **story)
 
 
 @router.get("/series/{id}")
 def series(page: Page, id: str) -> HTMLResponse:
-    return page.show("series", **stories.series(page.view, id, page.on))
+    return page.show("series", **contents.series(page.view, id, page.on))
 
 
 @router.get("/events/{id}")

@@ -4,8 +4,8 @@ from datetime import date
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.view import LedgerView
-from contract_lifecycle.web import stories
-from contract_lifecycle.web.rendering import Anchors, render
+from contract_lifecycle.web import contents
+from contract_lifecycle.web.renderer import Anchors, render
 
 
 def report(view: LedgerView, name: str, on: date, announced_by: date | None) -> str:
@@ -14,7 +14,7 @@ def report(view: LedgerView, name: str, on: date, announced_by: date | None) -> 
         raise NotFoundError(f"nothing is loaded for {name}")
     if len(found) > 1:
         raise InputError(f"{name!r} fits {', '.join(underlying.code for underlying in found[:9])}; give one code")
-    story = stories.report(view, found[0].code, on)
+    story = contents.report(view, found[0].code, on)
     cited = {id for told in story["explained"].values() for step in told["steps"] for id in step.event_ids}
     events = {event.id: event for event in story.pop("events")}
     while others := cited - events.keys():  # a merger partner's, or the market's

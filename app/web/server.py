@@ -14,12 +14,12 @@ from fastapi.responses import HTMLResponse, JSONResponse, PlainTextResponse, Res
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from contract_lifecycle import arguments
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 from contract_lifecycle.web import api, pages
-from contract_lifecycle.web.asking import Views
-from contract_lifecycle.web.rendering import POLICY, Links, render
+from contract_lifecycle.web.pinned_views import Views
+from contract_lifecycle.web.renderer import POLICY, Links, render
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _MAX_ADDRESS = 2000

@@ -1,0 +1,1 @@
+"""A user's own positions and trades. Enriching them needs the `frames` extra."""

@@ -1,0 +1,84 @@
+"""A book of positions, carried from each row's date to one day."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from itertools import pairwise
+
+from contract_lifecycle.domain.amounts import grouped, times
+from contract_lifecycle.domain.answers import Followed, Period, Position, PositionTotal
+from contract_lifecycle.domain.errors import InputError, NotFoundError
+from contract_lifecycle.domain.records import prefix_stream
+from contract_lifecycle.domain.rules import limits
+from contract_lifecycle.projections import contracts
+from contract_lifecycle.readers.formats.faults import Faults, reporting
+from contract_lifecycle.readers.users import book
+from contract_lifecycle.replay.viewpoint import Reader, Tables
+
+_AS_FOLLOWED = ("symbol", "series_id", "underlying", "kind", "shares", "cash", "status", "ended", "ended_on")
+Book = tuple[list[Position], list[PositionTotal]]
+
+
+def carry(reader: Reader, path: str, on: date, limit: Decimal | None) -> Book:
+    faults = Faults(path)
+    holdings: list[book.Holding] = []
+    with reporting(faults):
+        holdings = book.read(path, faults)
+    streams = {prefix_stream(holding.symbol) for holding in holdings}
+    until = max((holding.date for holding in holdings), default=on)
+    return reader.ask(lambda t: _carry(t, os.path.basename(path), holdings, on, limit, faults), streams, until)
+
+
+def _carry(t: Tables, file: str, holdings: list[book.Holding], on: date, limit: Decimal | None, faults: Faults) -> Book:
+    life = cache(lambda series_id: contracts.life(t.db, series_id))
+
+    @cache
+    def journey(symbol: str, month: str, start: date) -> tuple[Followed, tuple[str, ...]]:
+        whole = life(contracts.get(t.db, symbol, month, start).series_id)
+        now = contracts.followed(whole, t.calendar, start, on)
+        return now, tuple(_steps(whole, now, min(start, on), max(start, on)))
+
+    positions = []
+    for row in holdings:
+        try:
+            now, steps = journey(row.symbol, row.month, row.date)
+        except NotFoundError as error:
+            faults.add(row.where, str(error))
+            continue
+        positions.append(
+            Position(
+                **{term: getattr(row, term) for term in ("account", "date", "month", "quantity", "strike", "right")},
+                **{term: getattr(now, term) for term in _AS_FOLLOWED},
+                from_symbol=row.symbol,
+                equity_adjustment=times(now.equity_adjustment, Decimal(row.quantity)),
+                breach=None,
+                steps=steps,
+                source=file + row.where,
+            )
+        )
+    if faults:
+        raise InputError(faults.in_order())
+    totals = limits.totals(positions, cache(lambda code: contracts.largest_size(t.db, code, on)), limit)
+    if limit is not None:
+        breaches = {(total.account, total.underlying, total.kind): total.breach for total in totals}
+        positions = [replace(p, breach=breaches[p.account, p.underlying, p.kind]) for p in positions]
+    return positions, totals
+
+
+def _steps(whole: list[Period], now: Followed, after: date, through: date) -> Iterator[str]:
+    for old, new in pairwise(whole):
+        a, b = old.contract, new.contract
+        said = {
+            f"{a.symbol} becomes {b.symbol}": a.symbol != b.symbol,
+            f"shares {grouped(a.shares)} → {grouped(b.shares)}": a.shares != b.shares,
+            f"cash {grouped(a.cash)} → {grouped(b.cash)}": a.cash != b.cash,
+            "rights added": len(b.rights or ()) > len(a.rights or ()),
+            f"equity adjustment of {grouped(new.equity_adjustment)} a long contract": new.equity_adjustment != 0,
+        }
+        if after < new.start <= through and any(said.values()):
+            yield f"{new.start}: {', '.join(words for words, it_did in said.items() if it_did)}"
+    if now.ended:
+        yield f"{now.ended_on}: {'gone by this day' if now.ended == 'gone' else now.ended}"

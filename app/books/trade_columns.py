@@ -1,0 +1,92 @@
+"""A column of dates, times, symbols or months as integers. Odd spellings are parsed once each, not once a row."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import polars as pl
+
+from contract_lifecycle.books.span_columns import EPOCH
+from contract_lifecycle.domain.calendar import EARLIEST_DAY, LAST_DAY
+from contract_lifecycle.readers.formats import bounds, cells
+from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.taifex.market_data import parse_clock
+from contract_lifecycle.readers.users.trades import parse_day
+
+# What stands for a symbol or month that no span has. Those that one has count from zero.
+BLANK, OTHER, SPREAD = -1, -2, -3
+_TIME = r"[T ]+(\d{1,2}:\d\d(?::\d\d)?(?:\.\d+)?(?: ?[APap][Mm])?)(?:\+08:?00)?\s*$"
+
+
+class BadCellsError(Exception):
+    def __init__(self, faults: list[tuple[int, str]]) -> None:
+        self.faults = faults  # each with its row's index
+
+
+class When(NamedTuple):
+    day: pl.Series
+    clock: pl.Series | None  # HHMMSS
+
+
+def _as_text(column: pl.Series) -> pl.Series:
+    if column.dtype == pl.Object:
+        return pl.Series(column.name, [None if value is None else str(value) for value in column], pl.String)
+    if column.dtype.is_nested() or column.dtype == pl.Binary:
+        raise BadCellsError([(0, f"`{column.name}` holds {column.dtype}, not text, numbers or dates")])
+    return (column.fill_nan(None) if column.dtype.is_float() else column).cast(pl.String)
+
+
+def _parsed(column: pl.Series, parse: Callable[[str], int]) -> pl.Series:
+    text = _as_text(column)
+    values: dict[str, int | None] = {}
+    refused: dict[str, str] = {}
+    for spelling in text.unique().drop_nulls():
+        try:
+            values[spelling] = None if cells.is_blank(spelling) else parse(spelling)
+        except ValueError as error:
+            refused[spelling] = f"`{column.name}` {quoted(spelling)} {error}"
+    if refused:
+        rows = text.is_in(list(refused)).arg_true().head(bounds.FAULTS + 1)
+        raise BadCellsError([(row, refused[text[row]]) for row in rows])
+    return text.replace_strict(values, default=None, return_dtype=pl.Int64) if values else text.cast(pl.Int64)
+
+
+def when(dates: pl.Series, times: pl.Series | None) -> When:
+    clock = None
+    if isinstance(dates.dtype, pl.Datetime):
+        local = dates.dt.convert_time_zone("Asia/Taipei") if dates.dtype.time_zone else dates
+        dates, clock = local.dt.date(), _clock(local.dt.time())
+    elif dates.dtype != pl.Date:
+        dates = _as_text(dates)
+        if dates.str.contains(":", literal=True).any():
+            clock = _clock(dates.str.extract(_TIME))
+            dates = dates.str.replace(_TIME, "")
+    if clock is not None:
+        clock = clock.replace(0, None)  # midnight sharp is how a plain date is held
+    days = dates.to_physical().cast(pl.Int64) if dates.dtype == pl.Date else None
+    if days is None or not days.is_between(EARLIEST_DAY.toordinal() - EPOCH, LAST_DAY.toordinal() - EPOCH).all():
+        days = _parsed(dates, lambda text: parse_day(text).toordinal() - EPOCH)
+    return When(days, clock if times is None else _clock(times))
+
+
+def _clock(times: pl.Series) -> pl.Series:
+    if times.dtype == pl.Time or isinstance(times.dtype, pl.Datetime):
+        if isinstance(times.dtype, pl.Datetime) and times.dtype.time_zone:
+            times = times.dt.convert_time_zone("Asia/Taipei")
+        return times.dt.hour().cast(pl.Int64) * 10000 + times.dt.minute().cast(pl.Int64) * 100 + times.dt.second()
+    return _parsed(_as_text(times).str.replace(r"\.\d+", ""), parse_clock)
+
+
+def numbered(column: pl.Series, known: pl.Series, tidy: Callable[[str], str]) -> pl.Series:
+    """Each value's place among the known ones."""
+    text = _as_text(column)
+    numbers = text.cast(pl.Enum(known), strict=False).to_physical().cast(pl.Int32)
+    if not numbers.null_count():
+        return numbers
+    places = {value: place for place, value in enumerate(known)}
+
+    def place(spelling: str) -> int:
+        return places.get(tidy(spelling), SPREAD if re.search(r"\d{6}\w* ?/ ?\d{6}", spelling) else OTHER)
+
+    rest = numbers.is_null().arg_true()
+    return numbers.scatter(rest, _parsed(text.gather(rest), place).fill_null(BLANK).cast(pl.Int32))

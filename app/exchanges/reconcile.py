@@ -1,0 +1,59 @@
+"""`reconcile`: compare files with the store, and write nothing."""
+
+from collections import defaultdict
+from datetime import date
+
+from contract_lifecycle.domain.answers import Difference, Reconciliation
+from contract_lifecycle.domain.evidence.reconciliation import compare
+from contract_lifecycle.domain.fold import effective_day
+from contract_lifecycle.domain.records import MARKET, Record, fact_key, streams_of
+from contract_lifecycle.projections import journal, names
+from contract_lifecycle.readers.files import read_files
+from contract_lifecycle.replay.viewpoint import Reader, Tables
+
+
+def reconcile(reader: Reader, paths: list[str], on: date | None) -> Reconciliation:
+    known = reader.ask(lambda tables: names.prefixes(tables.log), [])
+    records: list[Record] = []
+    links: dict[str, set[str]] = defaultdict(set)
+    for reading in read_files(paths, known, on, reader.store.progress):
+        for where, event in reading.events:
+            terms = event.terms()
+            streams = streams_of(event.event, terms)
+            records.append(Record(fact_key(event.event, terms), 0, streams[0], event, "", "", reading.source + where))
+            for stream in streams:
+                links[stream].update(streams)
+    return reader.ask(lambda tables: _compare(tables, records, links), [])
+
+
+def _compare(tables: Tables, records: list[Record], links: dict[str, set[str]]) -> Reconciliation:
+    by_stream: dict[str, list[Record]] = defaultdict(list)
+    for record in records:
+        by_stream[record.stream].append(record)
+    knowledge = tables.knowledge()
+    calendar = knowledge.calendar
+    lists = [record for record in by_stream[MARKET] if record.event.event == "whole_list"]
+    differences = [
+        Difference("differs", r.event.date, None, None, (), r.event.event, "the store's calendar lacks it", r.source)
+        for r in by_stream[MARKET]
+        if r.event.event == ("market_closed" if calendar.is_open(r.event.date) else "market_open")
+    ]
+    days = sorted({effective_day(record.event, calendar) for record in records}) or [date.min]
+    matched = 0
+    unknown: set[str] = set()
+    unmentioned: set[str] = set()
+    for family in journal.families(tables.log, None, links):
+        file = [record for stream in sorted(family) for record in by_stream[stream]] + lists
+        store = knowledge.fold(family, until=days[-1])[0]
+        if file:
+            with_file = knowledge.fold(family, file, days[-1])[0]
+            found = compare(store, with_file, file, [effective_day(record.event, calendar) for record in file])
+            differences += found.differences
+            matched += found.matched
+            unknown |= found.unknown
+            unmentioned |= found.unmentioned
+        else:
+            live = (s for s in store.series if s.steps[0].day <= days[-1] and s.last_day >= days[0] and not s.gone_by)
+            unmentioned.update(series.now.product.symbol for series in live)
+    differences.sort(key=lambda found: (found.date, found.underlying or "", found.symbol or ""))
+    return Reconciliation(tuple(differences), matched, tuple(sorted(unknown)), tuple(sorted(unmentioned)))

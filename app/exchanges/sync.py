@@ -1,0 +1,105 @@
+"""`sync`: fetch today's tables, and import those that can be read in full."""
+
+import os
+from collections.abc import Mapping
+from hashlib import sha256
+from pathlib import Path
+from typing import NamedTuple
+
+import httpx
+
+from contract_lifecycle.domain.answers import Imported, Synced
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.symbols import kind_of
+from contract_lifecycle.exchanges.client import FetchError, fetch
+from contract_lifecycle.output.whole_file import replacing
+from contract_lifecycle.readers import ex_rights
+from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.files import read_files
+from contract_lifecycle.readers.taifex import contract_adj, market_data, underlying_list
+from contract_lifecycle.readers.users.arguments import today
+from contract_lifecycle.recording import imports
+from contract_lifecycle.replay.store import Store, silent
+
+_BASES = {
+    "taifex": "https://openapi.taifex.com.tw/v1",
+    "twse": "https://openapi.twse.com.tw/v1",
+    "tpex": "https://www.tpex.org.tw/openapi/v1",
+}
+
+
+class _Table(NamedTuple):
+    exchange: str
+    path: str
+    kind: str
+    contracts: str | None = None  # the one kind of contract that it may name
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition("/")[2]
+
+
+_TABLES = (
+    _Table("taifex", "SSFLists", underlying_list.KIND, "future"),
+    _Table("taifex", "SSOLists", underlying_list.KIND, "option"),
+    _Table("taifex", "ContractAdj", contract_adj.ACTIONS.kind),
+    _Table("taifex", "SSFAdjustedInfo", contract_adj.CONTRACTS.kind),
+    _Table("taifex", "DailyMarketReportFut", market_data.DAILY.kind, "future"),
+    _Table("taifex", "DailyMarketReportOpt", market_data.DAILY.kind, "option"),
+    _Table("twse", "exchangeReport/TWT48U_ALL", ex_rights.KIND),
+    _Table("tpex", "tpex_exright_prepost", ex_rights.KIND),
+)
+
+
+def sync(store: Store, urls: Mapping[str, str], evidence: Path, timeout: float, retries: int, by: str) -> list[Synced]:
+    if unknown := sorted(urls.keys() - _BASES.keys()):
+        raise InputError(f"there is no exchange {unknown[0]!r}; use {', '.join(_BASES)}")
+    if not (0 < timeout <= 3600 and 0 <= retries <= 10):
+        raise InputError("the time-out must be from 0 to 3,600 seconds, and the retries from 0 to 10")
+    bases = {name: urls.get(name) or os.environ.get(f"LIFECYCLE_{name.upper()}_URL") or _BASES[name] for name in _BASES}
+    known = imports.known_codes(store)
+    readings: dict[_Table, Reading] = {}
+    kept: dict[_Table, str] = {}
+    errors: dict[_Table, str] = {}
+    with httpx.Client(headers={"Accept": "application/json", "User-Agent": "contract-lifecycle"}) as client:
+        for done, table in enumerate(_TABLES):
+            store.progress(f"Fetching {table.name}", done, len(_TABLES))
+            try:
+                body = fetch(client, f"{bases[table.exchange].rstrip('/')}/{table.path}", timeout, retries)
+                kept[table] = _keep(evidence, body)
+                readings[table] = _read(table, kept[table], known)
+            except FetchError as error:
+                errors[table] = str(error)
+    recorded = imports.record_readings(store, list(readings.values()), by) if readings else []
+    results = dict(zip(readings, recorded, strict=True))
+    nothing = Imported("", "", 0, 0, 0, 0, ())
+    return [
+        Synced(table.name, table in results, r.new, r.known, r.waiting, r.warnings, errors.get(table), kept.get(table))
+        for table in _TABLES
+        for r in [results.get(table, nothing)]
+    ]
+
+
+def _keep(evidence: Path, body: bytes) -> str:
+    path = evidence / sha256(body).hexdigest()
+    try:
+        evidence.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot keep evidence in {evidence}: {error.strerror}; give --evidence") from None
+    with replacing(path) as partial:
+        partial.write_bytes(body)
+    return str(path)
+
+
+def _read(table: _Table, path: str, known: dict[str, set[str]]) -> Reading:
+    """The content decides, since the exchanges' content types cannot be trusted."""
+    try:
+        (reading,) = read_files([path], known, today(), silent, label=table.name)
+    except InputError as error:
+        raise FetchError(error.faults[0] + f" (and {len(error.faults) - 1:,} more)" * (len(error.faults) > 1)) from None
+    named = {kind_of(symbol) for _, event in reading.events if (symbol := getattr(event, "symbol", None))}
+    if reading.kind != table.kind or (table.contracts and named - {table.contracts}):
+        raise FetchError(f"the reply is {reading.kind} of another sort, so the service may have changed")
+    if not reading.events and not reading.skipped:
+        raise FetchError("the table is empty")
+    return reading

@@ -1,0 +1,65 @@
+"""Answers that read better as text than as a table: an explanation, and the succession as a tree."""
+
+import re
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from contract_lifecycle.domain.answers import Edge, Step, Succession
+from contract_lifecycle.output.graphs import holding
+from contract_lifecycle.output.terminal import safe
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+
+def _console() -> "Console":
+    from rich.console import Console
+
+    # A pipe has no width to wrap to.
+    return Console(width=None if sys.stdout.isatty() else 10_000, highlight=False, markup=False, emoji=False)
+
+
+def print_steps(steps: Sequence[Step]) -> None:
+    from rich.padding import Padding
+    from rich.text import Text
+
+    console = _console()
+    console.print(f"Series {steps[0].series_id}", style="bold")
+    for step in steps:
+        console.print()
+        console.print(f"{step.date}  {safe(step.what)}", style="bold")
+        lines = [(line, "cyan") for line in step.arithmetic]
+        lines.append((f"now: {step.symbol}, {holding(step)} ({step.basis})", ""))
+        lines += [(rule, "dim") for rule in re.split(r" (?=Rule \d)", step.rule or "") if rule]
+        lines += [(f"superseded: {line}", "yellow") for line in step.superseded]
+        if step.source:
+            lines.append((f"source: {step.source} (event {', '.join(step.event_ids)})", "dim"))
+        for line, style in lines:
+            console.print(Padding.indent(Text(safe(line), style), 12))
+
+
+def print_tree(graph: Succession) -> None:
+    from rich.text import Text
+    from rich.tree import Tree
+
+    leaving: dict[str, list[Edge]] = defaultdict(list)
+    for edge in graph.edges:
+        leaving[edge.from_node].append(edge)
+
+    def grow(tree: Tree, node: str) -> None:
+        for edge in leaving.pop(node, ()):
+            label = Text.assemble(
+                (edge.to_symbol, "bold"), f" on {edge.date}: {holding(edge)}; {' '.join(edge.months)}"
+            )
+            grow(tree.add(label.append(f" ({edge.what})", "dim")), edge.to_node)
+
+    console, reached = _console(), {edge.to_node for edge in graph.edges}
+    for node in sorted(graph.nodes, key=lambda node: (node.underlying, node.since, node.symbol)):
+        if node.id not in reached:
+            tree = Tree(
+                Text.assemble((node.symbol, "bold"), f" on {node.underlying} from {node.since}: {holding(node)}")
+            )
+            grow(tree, node.id)
+            console.print(tree)

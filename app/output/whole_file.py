@@ -1,0 +1,34 @@
+"""An output file, written whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from contract_lifecycle.domain.errors import InputError
+
+
+@contextmanager
+def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yields a path to write, which takes the target's place if all goes well."""
+    path = Path(target)
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; give a file's name")
+        if path.exists() and not path.is_file():  # a pipe or a terminal cannot be replaced
+            yield path
+            return
+        if path.exists():
+            with path.open("rb") as old:
+                if old.read(15) == b"SQLite format 3":
+                    raise InputError(f"{path} is a database, and will not be overwritten; give another name")
+        path = path.resolve()
+        partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+        try:
+            partial.touch()
+            yield partial
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror or error}") from None

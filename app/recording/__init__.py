@@ -1,0 +1,1 @@
+"""Adding to the log: imports, corrections, retractions and restored exports."""

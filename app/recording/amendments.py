@@ -1,0 +1,103 @@
+"""Corrections and retractions: new events that point at an earlier one."""
+
+import sqlite3
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from hashlib import sha256
+
+from contract_lifecycle.domain.answers import Amendment
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.events import Event, make_event
+from contract_lifecycle.domain.records import MARKET, Record, standing, streams_of
+from contract_lifecycle.projections import changes, journal, names
+from contract_lifecycle.projections.checkpoint import State
+from contract_lifecycle.readers import codes
+from contract_lifecycle.readers.drafts import PARSERS, build_event
+from contract_lifecycle.readers.users import event_file
+from contract_lifecycle.replay import batch
+
+Value = str | int | Decimal | date | None
+_SHORTEST_ID = 6
+
+
+class Amend:
+    """With terms a correction, and without them a retraction."""
+
+    strict = False
+
+    def __init__(self, id: str, terms: Mapping[str, Value] | None, reason: str, by: str) -> None:
+        self._id, self._terms, self._reason, self._by = id.strip().lower(), terms, reason, by
+
+    def plan(self, db: sqlite3.Connection, state: State, now: str) -> Sequence[Record]:
+        target = _target(db, self._id)
+        if self._terms is None:
+            said = {term: value for term, value in target.event.terms().items() if term in ("date", "underlying")}
+            event = make_event("retraction", said)
+        else:
+            event = _corrected(target, self._terms, names.prefixes(db))
+        id = sha256(f"{state.digest} {target.id}".encode()).hexdigest()[:16]
+        how = "retraction" if self._terms is None else "correction"
+        self._entry = batch.Entry(id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason)
+        touched = [target.stream, *(() if self._terms is None else streams_of(event.event, event.terms()))]
+        self._streams = None if MARKET in touched else {s for family in journal.families(db, touched) for s in family}
+        self._before = changes.lives(db, self._streams)
+        self._problems = set(journal.problems_near(db, self._streams or [MARKET]))
+        return batch.sealed([self._entry], state, now, self._by)
+
+    def report(self, db: sqlite3.Connection, state: State) -> Amendment:
+        changed = changes.between_beliefs(self._before, changes.lives(db, self._streams), names.name_of(None))
+        known = {problem.message for problem in self._problems}
+        problems = journal.problems_near(db, self._streams or [MARKET])
+        warnings = tuple(p.message for p in problems if p.message not in known and p.kind != "waiting")
+        return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
+
+
+def _target(db: sqlite3.Connection, id: str) -> Record:
+    found = journal.select_records(db, "id BETWEEN ? AND ?", [id, id + "z"]) if len(id) >= _SHORTEST_ID else []
+    if len(found) != 1:
+        many = "more than one event has" if found else "no event has"
+        raise InputError(f"{many} the id {id[:40]!r}; `lifecycle events` lists them, and six characters usually do")
+    target = found[0]
+    log = journal.lineage(db, target.stream)
+    if target.id not in standing(log):
+        later = next(entry for entry in reversed(log) if entry[1] == target.id)
+        if later[2]:
+            raise InputError(f"{target.id} was retracted by {later[0]}; retract that to bring it back")
+        raise InputError(f"{target.id} was superseded by {later[0]}; correct or retract that one")
+    return target
+
+
+def _corrected(target: Record, given: Mapping[str, Value], known: codes.Known) -> Event:
+    name, terms, faults = target.event.event, target.event.terms(), []
+    if name == "retraction":
+        raise InputError(f"{target.id} is a retraction, which has no terms; retract it instead")
+    for column, value in given.items():
+        term = event_file.LAYOUT.column(column) or column
+        text = None if value is None else str(value).strip()
+        if isinstance(value, float):
+            faults.append(f"`{term}` is a float, which is not exact; give a Decimal or its text")
+        elif term == "event":
+            try:
+                name = event_file.event_named(text or "")
+            except ValueError as error:
+                faults.append(str(error))
+        elif term not in PARSERS:
+            faults.append(f"unknown column {column[:40]!r}; {event_file.LAYOUT.suggest(column)}")
+        elif text:
+            changed = {term: text}
+            faults += codes.restore(changed, known, zeros_kept=False)
+            terms |= changed
+        else:
+            terms.pop(term, None)
+    try:
+        event = build_event(name, terms)
+    except InputError as error:
+        raise InputError([*faults, *error.faults]) from None
+    if faults:
+        raise InputError(faults)
+    if event == target.event:
+        raise InputError(f"that changes nothing in {target.id}; give COLUMN=VALUE for each term that is wrong")
+    if (streams_of(name, event.terms())[0] == MARKET) != (target.stream == MARKET):
+        raise InputError("a market day and an underlying's event cannot replace each other; retract it instead")
+    return event

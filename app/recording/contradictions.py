@@ -1,0 +1,68 @@
+"""An event row may not quietly overrule an earlier one. That takes a correction, with a reason."""
+
+import json
+import shlex
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from contract_lifecycle.domain.records import MARKET, standing
+from contract_lifecycle.projections import journal
+from contract_lifecycle.replay.batch import Entry
+
+_AMOUNTS = ("shares", "cash", "stock", "ratio", "rights", "subscription_price", "payment_date", "price", "into")
+
+
+class _Row(NamedTuple):
+    id: str | None  # None for a row of this import
+    source: str
+    event: str
+    terms: dict[str, Any]
+
+    @property
+    def subject(self) -> tuple[Any, ...]:
+        event = "market_day" if self.event in ("market_open", "market_closed") else self.event
+        return self.terms.get("underlying"), event, self.terms["date"], self.terms.get("symbol")
+
+
+def contradictions(db: sqlite3.Connection, entries: Iterable[tuple[str, Entry]]) -> Iterator[str]:
+    """Each entry comes with its file and line. The exchanges' own tables may disagree: `check` reports that."""
+    rows = [(place, entry) for place, entry in entries if entry.event.publisher is None]
+    earlier: dict[tuple[Any, ...], list[_Row]] = defaultdict(list)
+    for row in _in_force(db, {entry.stream for _, entry in rows}):
+        earlier[row.subject].append(row)
+    for place, entry in rows:
+        row = _Row(None, place, entry.event.event, entry.event.terms())
+        fault = next(filter(None, (_contradiction(old, row) for old in earlier[row.subject])), None)
+        if fault:
+            yield f"{place}: {fault}"
+        elif not any(old.event == row.event and _says_as_much(old, row) for old in earlier[row.subject]):
+            earlier[row.subject].append(row)
+
+
+def _says_as_much(old: _Row, new: _Row) -> bool:
+    return all(term in old.terms for term in _AMOUNTS if term in new.terms)
+
+
+def _in_force(db: sqlite3.Connection, streams: set[str]) -> Iterator[_Row]:
+    # Whole families, since a correction stays in its target's stream even when it names another underlying.
+    for stream in {s for family in journal.families(db, streams) for s in family} | (streams & {MARKET}):
+        stands = standing(journal.lineage(db, stream))
+        for id, source, event, text in db.execute(
+            "SELECT id, source, event, terms FROM events WHERE stream = ?", [stream]
+        ):
+            if id in stands and "publisher" not in (terms := json.loads(text)):
+                yield _Row(id, source, event, terms)
+
+
+def _contradiction(old: _Row, new: _Row) -> str | None:
+    was, now = {"event": old.event, **old.terms}, {"event": new.event, **new.terms}
+    differing = [term for term in ("event", *_AMOUNTS) if term in was and term in now and was[term] != now[term]]
+    if not differing:
+        return None
+    ours, theirs = (" ".join(shlex.quote(f"{term}={side[term]}") for term in differing) for side in (now, was))
+    fault = f"{ours} contradicts {theirs} in {old.source}"
+    if old.id is None:
+        return f"{fault}; remove the wrong row"
+    return f"{fault}. If this row is right, run: lifecycle correct {old.id} {ours} --reason 'why'"

@@ -1,0 +1,92 @@
+"""An import: read the files, leave out what is known, and record the rest."""
+
+import sqlite3
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+from contract_lifecycle.domain.answers import Imported
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.records import Record, fact_key, streams_of
+from contract_lifecycle.projections import journal, names
+from contract_lifecycle.projections.checkpoint import State
+from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.files import read_files
+from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.users.export_file import is_export
+from contract_lifecycle.recording.contradictions import contradictions
+from contract_lifecycle.recording.restore import Restore
+from contract_lifecycle.replay import batch
+from contract_lifecycle.replay.store import Store
+
+
+def import_files(
+    store: Store, paths: list[str], on: date | None, by: str, dry_run: bool, strict: bool
+) -> list[Imported]:
+    if exports := [path for path in paths if is_export(path)]:
+        if len(paths) > 1:
+            raise InputError(f"{exports[0]}: an export must be imported by itself")
+        return batch.record(store, Restore(paths[0]), dry_run)
+    return record_readings(store, read_files(paths, known_codes(store), on, store.progress), by, dry_run, strict)
+
+
+def known_codes(store: Store) -> dict[str, set[str]]:
+    return store.read(lambda db, _: names.prefixes(db)) if store.log.exists() else {}
+
+
+def record_readings(
+    store: Store, readings: list[Reading], by: str, dry_run: bool = False, strict: bool = False
+) -> list[Imported]:
+    return batch.record(store, _Import(readings, by, strict), dry_run)
+
+
+class _Import:
+    def __init__(self, readings: list[Reading], by: str, strict: bool) -> None:
+        self.strict = strict
+        self._readings, self._by = readings, by
+        self._new: dict[str, tuple[int, str]] = {}  # by id: the file's index, and the place in it
+        self._streams: set[str] = set()
+
+    def plan(self, db: sqlite3.Connection, state: State, now: str) -> Sequence[Record]:
+        self._new, entries = {}, []
+        for index, reading in enumerate(self._readings):
+            source = reading.source
+            for where, event in reading.events:
+                terms = event.terms()
+                id = fact_key(event.event, terms)
+                # Known even if since corrected or retracted: an old file must not bring it back.
+                if id not in self._new and not journal.has_fact(db, id):
+                    self._new[id] = index, where
+                    stream = streams_of(event.event, terms)[0]
+                    entries.append(batch.Entry(id, stream, event, source + where, reading.sha256))
+        if faults := list(contradictions(db, ((self._place(entry.id), entry) for entry in entries))):
+            raise InputError(faults[: bounds.FAULTS])
+        self._streams = {entry.stream for entry in entries}
+        return batch.sealed(entries, state, now, self._by)
+
+    def _place(self, id: str) -> str:
+        index, where = self._new[id]
+        return self._readings[index].label + where
+
+    def report(self, db: sqlite3.Connection, state: State) -> list[Imported]:
+        warnings: dict[int, list[str]] = defaultdict(list)
+        waiting: Counter[int] = Counter()
+        refusals = []
+        for problem in journal.problems_near(db, self._streams):
+            if id := next((id for id in problem.event_ids if id in self._new), None):
+                index = self._new[id][0]
+                if problem.kind == "waiting":
+                    waiting[index] += 1
+                    continue
+                warnings[index].append(f"{self._place(id)}: {problem.message}")
+                if self.strict and problem.kind == "inert":
+                    refusals.append(warnings[index][-1])
+        if refusals:
+            raise InputError(refusals)
+        new = Counter(index for index, _ in self._new.values())
+        return [
+            Imported(
+                r.label, r.kind, new[i], len(r.events) - new[i], r.skipped, waiting[i], (*r.warnings, *warnings[i])
+            )
+            for i, r in enumerate(self._readings)
+        ]

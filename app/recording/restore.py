@@ -1,0 +1,46 @@
+"""A restore from an export: the same records, with their ids, times and digests."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+
+from contract_lifecycle.domain.answers import Imported
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.projections.checkpoint import State
+from contract_lifecycle.readers.formats.faults import Faults, reporting
+from contract_lifecycle.readers.users import export_file
+from contract_lifecycle.replay import proof
+from contract_lifecycle.replay.log import chain
+
+
+class Restore:
+    strict = False
+
+    def __init__(self, path: str) -> None:
+        self._path, self._line, self._known = path, 0, 0
+        self._records: list[Record] = []
+        faults = Faults(path)
+        with reporting(faults):
+            try:
+                self._records = list(proof.read_export(self._lines()))
+            except chain.BrokenChainError as error:
+                faults.add(f":{self._line}", f"the chain is broken: {error}; export the log again")
+        if faults:
+            raise InputError(faults.in_order())
+
+    def _lines(self) -> Iterator[str]:
+        for self._line, line in export_file.lines(self._path):  # noqa: B020
+            yield line
+
+    def plan(self, db: sqlite3.Connection, state: State, now: str) -> Sequence[Record]:
+        digests = [chain.GENESIS, *(record.digest for record in self._records)]
+        if digests[state.position : state.position + 1] != [state.digest]:
+            raise InputError(
+                f"{self._path}: this store's {state.position:,} events are not the beginning of the export's "
+                f"{len(self._records):,}; import it into an empty store, or one that is behind on the same log"
+            )
+        self._known = state.position
+        return self._records[state.position :]
+
+    def report(self, db: sqlite3.Connection, state: State) -> list[Imported]:
+        return [Imported(self._path, "an export", len(self._records) - self._known, self._known, 0, 0, ())]

@@ -1,0 +1,38 @@
+"""The state of the log that a request reads, and how far ahead it may ask."""
+
+from collections import OrderedDict
+from datetime import date, timedelta
+from threading import Lock
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.view import LedgerView
+
+_VIEWS_KEPT = 4
+_MARKET_DAYS_AHEAD = 731
+
+
+class Views:
+    """A request reads one pinned state, so an import cannot tear it. Past states keep what they have folded."""
+
+    def __init__(self, ledger: LedgerView) -> None:
+        self._ledger, self._lock = ledger, Lock()
+        self._kept: OrderedDict[tuple[str, date | None], LedgerView] = OrderedDict()
+
+    def known(self, known_at: str, announced_by: str) -> LedgerView:
+        heard = arguments.day_if_given(announced_by)
+        view = self._ledger.as_known(known_at or None, heard)
+        key = (view.digest, heard)
+        with self._lock:
+            view = self._kept.setdefault(key, view)
+            self._kept.move_to_end(key)
+            if len(self._kept) > _VIEWS_KEPT:
+                self._kept.popitem(last=False)
+        return view
+
+
+def within_reach(name: str | None, day: date) -> date:
+    """Rolling the whole market far ahead would hold up every other reader."""
+    if not name and day > arguments.day(None) + timedelta(_MARKET_DAYS_AHEAD):
+        raise InputError(f"{day} is more than two years ahead, too far for the whole market; ask about one underlying")
+    return day

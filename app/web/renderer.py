@@ -1,0 +1,105 @@
+"""The templates, and the links between pages."""
+
+from base64 import b64encode
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from contract_lifecycle.domain.amounts import grouped
+from contract_lifecycle.domain.calendar import TAIPEI
+from contract_lifecycle.domain.messages import spell_terms
+from contract_lifecycle.domain.symbols import rank_of
+from contract_lifecycle.output.graphs import holding
+from contract_lifecycle.output.json_values import jsonable
+from contract_lifecycle.web.glossary import CHINESE
+
+_STYLE = files(__package__).joinpath("templates/style.css").read_text("utf-8")
+# No script runs and nothing is fetched. The one style sheet is inline, so that a report is a single file.
+POLICY = (
+    f"default-src 'none'; style-src 'sha256-{b64encode(sha256(_STYLE.encode()).digest()).decode()}'; "
+    "img-src data:; form-action 'self'; base-uri 'none'"
+)
+_COLOURS = 5
+
+
+@dataclass(frozen=True)
+class Links:
+    """Every link carries the day and the state of knowledge, so that it shows what its sender saw."""
+
+    on: date
+    known_at: str = ""
+    announced_by: str = ""
+    path: str = "/"
+    extra: dict[str, str] = field(default_factory=dict)  # this page's own parameters
+    is_report: bool = False
+
+    def to(self, path: str, **changes: object) -> str:
+        query = {"on": self.on, "known_at": self.known_at, "announced_by": self.announced_by} | changes
+        return f"{quote(path)}?{urlencode({name: value for name, value in query.items() if value != ''})}"
+
+    def here(self, **changes: object) -> str | None:
+        return self.to(self.path, **(self.extra | changes))
+
+    def underlying(self, code: str, **changes: object) -> str | None:
+        return self.to(f"/underlyings/{code}", **changes)
+
+    def series(self, id: str) -> str | None:
+        return self.to(f"/series/{id}")
+
+    def event(self, id: str) -> str | None:
+        return self.to(f"/events/{id}")
+
+
+@dataclass(frozen=True)
+class Anchors(Links):
+    """A report can link only to what it holds."""
+
+    held: frozenset[str] = frozenset()
+
+    def here(self, **changes: object) -> str | None:
+        return None
+
+    def underlying(self, code: str, **changes: object) -> str | None:
+        return None
+
+    def series(self, id: str) -> str | None:
+        return f"#{quote(id)}" if id in self.held else None
+
+    event = series
+
+
+@cache
+def _term(english: str) -> Markup:
+    words = english.replace("_", " ")
+    chinese = CHINESE.get(words.lower())
+    return Markup('{} <span lang="zh-Hant">{}</span>').format(words, chinese) if chinese else Markup.escape(words)
+
+
+def _colour(symbol: str) -> str:
+    rank = rank_of(symbol)
+    return f"c{(rank - 1) % _COLOURS + 1 if rank else 0}"
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+)
+_TEMPLATES.globals.update(t=_term, style=Markup(_STYLE), policy=POLICY)
+_TEMPLATES.filters.update(
+    grouped=grouped,
+    holding=holding,
+    colour=_colour,
+    terms=lambda terms: spell_terms(jsonable(terms)),
+    taipei=lambda moment: f"{moment.astimezone(TAIPEI):%Y-%m-%d %H:%M:%S}",
+    percent=lambda share: f"{share:.2f}%",
+)
+
+
+def render(template: str, **context: Any) -> str:
+    return _TEMPLATES.get_template(f"{template}.html").render(context)

@@ -1,0 +1,1 @@
+"""What the sources prove, and which of them wins where they differ."""

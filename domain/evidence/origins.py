@@ -1,0 +1,136 @@
+"""History may start anywhere: what a source shows to have been live before the day that it speaks of."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from contract_lifecycle.domain import events as ev
+from contract_lifecycle.domain.amounts import ZERO
+from contract_lifecycle.domain.evidence.actions import Action
+from contract_lifecycle.domain.evidence.sightings import Sighting
+from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Step
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.registry import products_named
+from contract_lifecycle.domain.rules import months
+from contract_lifecycle.domain.rules.adjustments import adjusted
+from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of, standard_symbol
+
+Agenda = dict[date, list[Record]]
+
+
+class Opening(NamedTuple):
+    product: str
+    underlying: str
+    record: Record
+    notice: ev.Notice | None = None  # with one, exactly its months are opened; otherwise the regular ones
+
+
+def find_openings(market: Market, agenda: Agenda, actions: dict[date, dict[str, Action]]) -> dict[date, list[Opening]]:
+    """By the day on which they take place: the eve of the action that needs them."""
+    openings: dict[date, list[Opening]] = defaultdict(list)
+    first_named: dict[str, date] = {}
+    for day in sorted(agenda):
+        for record in agenda[day]:
+            event = record.event
+            named = [symbol for symbol, _ in products_named(event)]
+            if isinstance(event, ev.MonthsSeen):
+                named = [product_of(event.symbol)]
+            elif isinstance(event, ev.CorporateAction) and event.prefix:
+                # TAIFEX adjusted the prefix, so futures that a later list names under it were already live.
+                futures = standard_symbol(event.prefix, "future")
+                named = [futures] if futures in market.registry.products.get(event.underlying, ()) else []
+            for product in dict.fromkeys(named):
+                is_first = first_named.setdefault(product, day) == day
+                if is_first or isinstance(event, ev.CorporateAction):
+                    for before, opening in _openings(market, day, record, product, actions, is_first):
+                        openings[market.calendar.before(before)].append(opening)
+    # A product's own first trading day is exact: nothing that is inferred comes before it.
+    listed = {(r.event.symbol, day) for day in agenda for r in agenda[day] if isinstance(r.event, ev.Listing)}
+    for found in openings.values():
+        found[:] = [o for o in found if o.notice or (o.product, first_named[o.product]) not in listed]
+    return openings
+
+
+def _openings(
+    market: Market, day: date, record: Record, product: str, actions: dict[date, dict[str, Action]], is_first: bool
+) -> Iterator[tuple[date, Opening]]:
+    event = record.event
+    underlying = getattr(event, "underlying", None) or market.registry.owner(product, day)
+    if underlying is None:
+        return
+    opening = Opening(product, underlying, record)
+    today = actions.get(day, {}).get(underlying)
+    seen: list[tuple[str, tuple[str, ...], Decimal | None]] = []
+    match event:
+        case ev.Notice():
+            if today and today.notices.get(product) is event:
+                yield day, opening._replace(notice=event)
+            seen = [(rename.from_symbol, rename.months, rename.shares_before) for rename in event.renames]
+        case ev.CorporateAction() if today and product not in today.notices:
+            yield day, opening
+        case ev.InList() if today and any(getattr(r.event, "prefix", None) == product[:2] for r in today.records):
+            yield day, opening
+        case _ if isinstance(event, Sighting):
+            seen = [(event.symbol, event.months, getattr(event, "shares", None))]
+    # Only a product's first mention reaches back, so that a later fact never changes a series' id.
+    for symbol, held, shares in seen if is_first else ():
+        if product_of(symbol) == product and rank_of(symbol):
+            past = [
+                by_underlying[underlying]
+                for when, by_underlying in sorted(actions.items())
+                if underlying in by_underlying and (when < day or (when == day and not isinstance(event, ev.Notice)))
+            ]
+            if cause := _explaining(market, past, symbol, held, shares):
+                yield cause.day, opening
+
+
+def _explaining(
+    market: Market, past: list[Action], symbol: str, months: tuple[str, ...], shares: Decimal | None
+) -> Action | None:
+    """The recorded action that first renamed an adjusted contract, if the months and the arithmetic bear it out."""
+    kind, rank = kind_of(symbol), rank_of(symbol)
+    renames = [action for action in past if action.renames(kind)][-rank:]
+    if len(renames) < rank or any(action.into for action in renames):
+        return None
+    first = renames[0]
+    deliverable = Deliverable(market.registry.size(product_of(symbol), first.underlying, first.day))
+    if deliverable.shares is None:
+        return None
+    for action in renames:
+        deliverable, _ = adjusted(deliverable, action, kind)
+    listed = market.calendar.regular_months(kind, market.calendar.before(first.day))
+    return first if set(months) <= set(listed) and shares in (None, deliverable.shares) else None
+
+
+def open_on_the_eve(market: Market, opening: Opening) -> None:
+    product = months.claim(market, opening.product, opening.underlying, opening.record)
+    if product is None:
+        return
+    cause = Cause(months.FIRST_SEEN, (opening.record,))
+    if opening.notice:
+        _open_renamed(market, product, opening.notice, cause)
+    elif not product.opened_by and not product.closed_on:
+        months.open_product(market, product, cause)
+
+
+def _open_renamed(market: Market, product: Product, notice: ev.Notice, cause: Cause) -> None:
+    effective = market.calendar.after(market.day)
+    for rename in notice.renames:
+        symbol = rename.from_symbol
+        if product_of(symbol) != product.symbol:
+            continue
+        if not rank_of(symbol) and not product.opened_by:
+            months.open_product(market, product, cause, fill=False)
+        paid_today = product.kind == "option" and "cash" in notice.pending
+        cash = ZERO if not rank_of(symbol) else None if paid_today else rename.cash
+        first = Step(market.day, product, symbol, Deliverable(rename.shares_before, cash), True, cause)
+        for month in rename.months:
+            if series := product.live.get((symbol, month)):
+                series.seen = market.day
+            elif market.calendar.last_trading_day(month) >= effective:
+                market.add_series(month, first)
+            else:
+                message = f"the notice adjusts {symbol} {month}, which had expired; a closed day may be missing"
+                market.report("disagreement", product.underlying, message, cause.records)

@@ -1,0 +1,142 @@
+"""Contracts that a source saw live: they join the derived series, or open one whose origin is unknown."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from contract_lifecycle.domain import citations
+from contract_lifecycle.domain import events as ev
+from contract_lifecycle.domain.amounts import ZERO, grouped
+from contract_lifecycle.domain.evidence.actions import CASH_PAID_OUT_FROM
+from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Records, Right, Series, Step
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.rules import months
+from contract_lifecycle.domain.rules.adjustments import compared
+from contract_lifecycle.domain.symbols import STANDARD_SIZE_OF_MINI, product_of, rank_of
+
+Sighting = ev.Observed | ev.AdjustedTerms | ev.MonthsSeen
+_STANDARD_SIZES = (*STANDARD_SIZE_OF_MINI, *STANDARD_SIZE_OF_MINI.values())
+
+
+def see(market: Market, records: Records) -> None:
+    by_product: dict[Product, list[tuple[Record, Sighting]]] = defaultdict(list)
+    for record in records:
+        event = record.event
+        assert isinstance(event, Sighting)
+        if product := _product(market, record, event):
+            by_product[product].append((record, event))
+    for product, sightings in by_product.items():
+        if market.products.get(product.symbol) is not product:
+            continue  # its prefix passed to another underlying today
+        reported = any(event.event == "reported" for _, event in sightings)
+        product.doubt, product.seen = None, market.day
+        for record, event in sightings:
+            if event.symbol == product.symbol and not product.opened_by and not product.closed_on:
+                months.open_product(market, product, Cause(months.FIRST_SEEN, (record,)), fill=not reported)
+            _join(market, product, record, event)
+        _end_the_rest(market, product, sightings)
+
+
+def _product(market: Market, record: Record, event: Sighting) -> Product | None:
+    if not isinstance(event, ev.MonthsSeen):
+        return months.claim(market, event.symbol, event.underlying, record)
+    known = market.products.get(product_of(event.symbol))
+    if known and (known.live or known.opened_by):
+        return known
+    if underlying := market.registry.owner(event.symbol, market.day):
+        return months.claim(market, event.symbol, underlying, record)
+    market.inert(record, f"no list has named the prefix {event.symbol[:2]}")
+    return None
+
+
+def _join(market: Market, product: Product, record: Record, event: Sighting) -> None:
+    opened, expired, differences = [], [], []
+    for month in event.months:
+        if series := product.live.get((event.symbol, month)):
+            series.seen = market.day
+            differences += _restate(market, series, record, event)
+        elif market.calendar.last_trading_day(month) < market.day:
+            expired.append(month)
+        else:
+            deliverable = _first_terms(market, product, event)
+            cause = Cause(months.FIRST_SEEN, (record,))
+            opened.append(market.add_series(month, Step(market.day, product, event.symbol, deliverable, True, cause)))
+    underlying, symbol = product.underlying, event.symbol
+    if isinstance(event, ev.MonthsSeen) and rank_of(symbol) and any("W" not in series.month for series in opened):
+        _doubt_terms(market, product, record, event)
+    for term, ours, theirs in dict.fromkeys(differences):
+        message = f"{symbol} has {term} of {grouped(theirs)} here, {grouped(ours)} by the rules; this figure is used"
+        market.report("disagreement", underlying, message, (record,))
+    if expired:
+        message = f"{symbol} {' '.join(expired)} had expired by then; a closed day or a news halt may be missing"
+        market.report("inert", underlying, message, (record,))
+    if opened and rank_of(symbol) and None in opened[0].now.deliverable:
+        term = "shares" if opened[0].now.deliverable.shares is None else "cash"
+        message = (
+            f"{symbol} is live, but no recorded adjustment of {underlying} explains it, so `{term}` is unknown; "
+            "the notice, the action's event row or TAIFEX's SSFAdjustedInfo table would supply it"
+        )
+        market.report("unknown", underlying, message, (record,))
+    elif opened and not rank_of(symbol) and product.closed_on:
+        message = f"{symbol} ended on {product.closed_on}, but was seen live after that"
+        market.report("disagreement", underlying, message, (record,))
+
+
+def _doubt_terms(market: Market, product: Product, record: Record, event: ev.MonthsSeen) -> None:
+    """An adjusted contract gets no new months (rule 14), so this is not the contract that the rules derived."""
+    cause = Cause(f"{event.symbol} has gained a month, so an adjustment is missing", (record,), (citations.LEFT_OUT,))
+    for month in event.months:
+        series = product.live.get((event.symbol, month))
+        if series and series.steps[0].symbol == product.symbol and series.now.deliverable.shares is not None:
+            unknown = _first_terms(market, product, event)
+            series.steps.append(Step(market.day, product, event.symbol, unknown, False, cause))
+
+
+def _first_terms(market: Market, product: Product, event: Sighting) -> Deliverable:
+    if event.symbol == product.symbol:
+        return Deliverable(product.size)
+    cash = ZERO if product.kind == "future" and market.day >= CASH_PAID_OUT_FROM else None
+    return _stated(Deliverable(None, cash, None), product, event)
+
+
+def _stated(old: Deliverable, product: Product, event: Sighting) -> Deliverable:
+    """The deliverable with what the source says put in."""
+    if isinstance(event, ev.MonthsSeen):
+        return old
+    shares, cash = event.shares or old.shares, old.cash if event.cash is None else event.cash
+    rights = old.rights
+    if rights is None and event.shares:
+        # Only rights can have renamed a contract that still has its standard size and no cash.
+        standard = shares == product.size if product.size else shares in _STANDARD_SIZES
+        rights = (Right(product.underlying),) if isinstance(event, ev.AdjustedTerms) and standard and not cash else ()
+    if isinstance(event, ev.AdjustedTerms) and event.rights_value:  # it prints 0 until the value is fixed
+        # The table gives one sum, which stands for every issue in the deliverable.
+        only = rights[0] if rights and len(rights) == 1 else Right(product.underlying)
+        rights = (only._replace(fixed_value=event.rights_value),)
+    return Deliverable(shares, cash, rights)
+
+
+def _restate(market: Market, series: Series, record: Record, event: Sighting) -> list[tuple[str, Decimal, Decimal]]:
+    now = series.now
+    deliverable = _stated(now.deliverable, now.product, event)
+    # A report confirms that an adjusted month is live, and says nothing of what it delivers.
+    gives_terms = not rank_of(event.symbol) or (not isinstance(event, ev.MonthsSeen) and event.shares is not None)
+    differences = compared(now.deliverable, deliverable)
+    if differences and now.published and event.publisher is None and now.cause.records[-1].event.publisher:
+        message = f"{event.symbol} {series.month} differs here from what TAIFEX published, which is used"
+        market.report("disagreement", now.product.underlying, message, (record,))
+        return []
+    if deliverable != now.deliverable or (gives_terms and not now.published):
+        cause = Cause("confirmed" if deliverable == now.deliverable else "terms restated", (record,))
+        series.steps.append(Step(market.day, now.product, now.symbol, deliverable, gives_terms or now.published, cause))
+    return differences
+
+
+def _end_the_rest(market: Market, product: Product, sightings: list[tuple[Record, Sighting]]) -> None:
+    """A report has every live month of the product, and the table of adjusted contracts every adjusted one."""
+    complete = tuple(record for record, event in sightings if event.event in ("reported", "adjusted_terms"))
+    if not complete:
+        return
+    lowest_rank = 0 if any(record.event.event == "reported" for record in complete) else 1
+    seen = {(event.symbol, month) for _, event in sightings for month in event.months}
+    unlisted = [s for slot, s in sorted(product.live.items()) if slot not in seen and rank_of(slot[0]) >= lowest_rank]
+    months.drop_unlisted(market, unlisted, complete)

@@ -1,0 +1,175 @@
+"""What the fold works on: products, their series, and the steps that each series has taken."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from contract_lifecycle.domain.amounts import ZERO
+from contract_lifecycle.domain.answers import Ending, Problem, ProblemKind, Status
+from contract_lifecycle.domain.calendar import Calendar
+from contract_lifecycle.domain.citations import Rule
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.symbols import Kind, kind_of
+
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.events import Cutoff
+    from contract_lifecycle.domain.evidence.actions import Action
+    from contract_lifecycle.domain.registry import Registry
+
+Records = tuple[Record, ...]
+
+
+class Right(NamedTuple):
+    """One rights issue's part of a deliverable."""
+
+    underlying: str
+    ex_date: date | None = None
+    old_shares: Decimal | None = None
+    quantity: Decimal | None = None
+    subscription_price: Decimal | None = None
+    payment_date: date | None = None
+    cutoff: Cutoff | None = None
+    priced_on: Literal["settlement", "payment"] | None = None  # as a notice printed it
+    fixed_value: Decimal | None = None  # as TAIFEX's table printed it
+
+
+class Deliverable(NamedTuple):
+    shares: Decimal | None
+    cash: Decimal | None = ZERO
+    rights: tuple[Right, ...] | None = ()
+
+
+class Cause(NamedTuple):
+    what: str
+    records: Records = ()
+    rules: tuple[Rule, ...] = ()
+    action: Action | None = None
+
+
+class Step(NamedTuple):
+    """A series from one day on."""
+
+    day: date
+    product: Product
+    symbol: str
+    deliverable: Deliverable
+    published: bool
+    cause: Cause
+    equity_adjustment: Decimal | None = ZERO
+
+
+class Standing(NamedTuple):
+    """Whether a product trades and gets new months, from one day on."""
+
+    day: date
+    status: Status
+    new_listings: bool
+    reason: str | None
+    cause: Cause
+
+
+@dataclass(slots=True, eq=False)
+class Series:
+    id: str
+    month: str
+    size: Decimal | None  # of the standard contract that it began as
+    steps: list[Step]
+    last_day: date
+    seen: date  # the last day on which it was surely live
+    product_opened_by: Records  # what the roll that listed it rests on
+    postponed: bool = False  # past its last day, in a news halt
+    ending: Ending = "expired"
+    end_cause: Cause | None = None
+    gone_by: date | None = None
+
+    @property
+    def now(self) -> Step:
+        return self.steps[-1]
+
+
+@dataclass(slots=True, eq=False)
+class Product:
+    symbol: str
+    underlying: str
+    size: Decimal | None
+    kind: Kind
+    opened_by: Records = ()  # empty while no standard months are being listed
+    closed_on: date | None = None
+    weekly: bool = False
+    has_been_late: bool = False  # whether an expiry of its was ever postponed
+    suspension: Record | None = None
+    doubt: Cause | None = None  # why it is unknown whether it still trades
+    seen: date | None = None
+    live: dict[tuple[str, str], Series] = field(default_factory=dict)
+    struck: set[str] = field(default_factory=set)  # delisted months, which the roll leaves alone
+    standings: list[Standing] = field(default_factory=list)
+
+
+@dataclass(slots=True, eq=False)
+class Market:
+    calendar: Calendar
+    registry: Registry
+    day: date = date.min
+    products: dict[str, Product] = field(default_factory=dict)
+    series: list[Series] = field(default_factory=list)
+    halts: dict[str, Record] = field(default_factory=dict)
+    latest_action: dict[str, Action] = field(default_factory=dict)
+    latest_issue: dict[str, date] = field(default_factory=dict)
+    closes: dict[tuple[str, date], tuple[Decimal, Record]] = field(default_factory=dict)
+    due: dict[Product, Cause] = field(default_factory=dict)  # products whose missing months are listed today
+    late_rolls: dict[date, list[Product]] = field(default_factory=dict)  # after an expiry that was postponed
+    wake: list[date] = field(default_factory=list)  # later days that the fold must stop at
+    problems: list[Problem] = field(default_factory=list)
+
+    def products_of(self, underlying: str) -> list[Product]:
+        """Those in use, standard sizes before minis."""
+        found = [p for p in self.products.values() if p.underlying == underlying and (p.live or p.opened_by)]
+        return sorted(found, key=lambda p: (-(p.size or 0), p.symbol))
+
+    def add_product(self, symbol: str, underlying: str) -> Product:
+        size = self.registry.size(symbol, underlying, self.day)
+        product = self.products[symbol] = Product(symbol, underlying, size, kind_of(symbol))
+        return product
+
+    def add_series(self, month: str, first: Step) -> Series:
+        id = f"{first.symbol}-{month}-{_stamp(first.day)}"
+        product, last_day = first.product, self.calendar.last_trading_day(month)
+        series = Series(id, month, product.size, [first], last_day, first.day, product.opened_by)
+        product.live[first.symbol, month] = series
+        self.series.append(series)
+        return series
+
+    def drop(self, series: Series, cause: Cause) -> None:
+        """End a series that was already gone today, on an unknown day."""
+        del series.now.product.live[series.now.symbol, series.month]
+        series.ending, series.end_cause, series.gone_by = "gone", cause, self.day
+
+    def report(self, kind: ProblemKind, underlying: str | None, message: str, records: Records) -> None:
+        self.problems.append(problem(kind, self.day, underlying, message, records))
+
+    def inert(self, record: Record, why: str) -> None:
+        """The stock exchanges list every company and reports every product, so their idle rows are no problem."""
+        event = record.event
+        quiet = event.publisher in ("TWSE", "TPEx") or event.event in ("reported", "traded")
+        message = f"{event.event} of {event.date} cannot apply: {why}"
+        self.report("waiting" if quiet else "inert", getattr(event, "underlying", None), message, (record,))
+
+    def no_product(self, record: Record, underlying: str) -> None:
+        self.inert(record, f"no contract on {underlying} is known to be live; import a `list` row or an earlier list")
+
+
+def problem(kind: ProblemKind, day: date, underlying: str | None, message: str, records: Records) -> Problem:
+    return Problem(kind, day, underlying, message, tuple(r.id for r in records), sources(records))
+
+
+def sources(records: Records) -> str | None:
+    return "; ".join(dict.fromkeys(record.source for record in records)) or None
+
+
+@lru_cache(maxsize=8192)
+def _stamp(day: date) -> str:
+    return f"{day:%Y%m%d}"

@@ -1,0 +1,1 @@
+"""Bytes to rows of cells, or to text. Nothing here knows of contracts."""

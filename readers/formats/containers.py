@@ -1,0 +1,144 @@
+"""What a file holds, told by its content: prose, or grids of cells."""
+
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from hashlib import file_digest
+from io import BytesIO
+from pathlib import Path
+from typing import NamedTuple
+
+from contract_lifecycle.readers.extras import require
+from contract_lifecycle.readers.formats import bounds, json_rows, text
+from contract_lifecycle.readers.formats.faults import UnreadableError, check_size, damaged
+from contract_lifecycle.readers.formats.table import Grid, delimited
+from contract_lifecycle.readers.taifex.notice_parts import is_notice
+
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+
+
+class Content(NamedTuple):
+    """A file, a sheet or a member of an archive."""
+
+    part: str = ""
+    ways: Sequence[Callable[[], Grid]] = ()  # to read it as a table
+    prose: Callable[[], str] | None = None  # if it reads like a notice
+
+
+def checked(path: str) -> Path:
+    file = Path(path)
+    if not file.is_file():
+        kind = "a folder; name the files in it" if file.is_dir() else "not a regular file; save it first"
+        raise UnreadableError(f"this is {kind}" if file.exists() else "there is no such file")
+    check_size(file.stat().st_size, bounds.FILE_BYTES)
+    if not file.stat().st_size:
+        raise UnreadableError("the file is empty")
+    return file
+
+
+def sha256_of(file: Path) -> str:
+    with file.open("rb") as stream:
+        return file_digest(stream, "sha256").hexdigest()
+
+
+def contents(file: Path) -> Iterator[Content]:
+    return _any(lambda: file.open("rb"), file.stat().st_size, "")
+
+
+def _any(opener: text.Opener, size: int, part: str) -> Iterator[Content]:
+    with opener() as stream:
+        start = stream.read(20_000)
+    if start.startswith(_ZIP):
+        yield from _archive(opener, size, part)
+    elif start.startswith(_OLD_OFFICE):
+        yield from _workbook(opener, size, part, None)
+    elif start.lstrip().startswith(b"%PDF-"):
+        yield from _document(opener, size, part, "pdf")
+    else:
+        # An English notice saved on a Western desktop is the one file that may be in its code page.
+        western = ("cp1252",) if is_notice(start.decode("latin-1")) else ()
+        yield from _text(opener, size, part, text.encoding_of(opener, *western))
+
+
+def _in_memory(opener: text.Opener, size: int, limit: int) -> BytesIO:
+    check_size(size, limit)
+    with opener() as stream:
+        return BytesIO(stream.read())
+
+
+def _archive(opener: text.Opener, size: int, part: str) -> Iterator[Content]:
+    with opener() as stream:
+        with damaged("zip file"):
+            archive = zipfile.ZipFile(stream)
+        members = [member for member in archive.infolist() if not member.filename.endswith("/")]
+        if len(members) > bounds.ZIP_MEMBERS:
+            raise UnreadableError(f"the zip file is over the limit of {bounds.ZIP_MEMBERS:,} members; split it")
+        # zipfile never reads past the size that a member declares.
+        names, unpacked = set(archive.namelist()), sum(member.file_size for member in members)
+        is_office = bool(names & {"xl/workbook.xml", "content.xml", "word/document.xml"})
+        check_size(unpacked, bounds.DOCUMENT_BYTES if is_office else bounds.UNPACKED_BYTES, "the file, once unpacked,")
+        if "word/document.xml" in names:
+            yield from _document(opener, size, part, "docx")
+        elif is_office:
+            yield from _workbook(opener, size, part, archive)
+        elif part:
+            raise UnreadableError("this is a zip file within a zip file; unpack it", part)
+        else:
+            for member in members:
+                if member.file_size and not member.filename.startswith(("__MACOSX/", ".")):
+                    with damaged("zip file"):
+                        archive.open(member).close()  # fails for a password or an unknown compression
+                    yield from _any(partial(archive.open, member), member.file_size, _part(member.filename))
+
+
+def _part(name: str) -> str:
+    return f"[{''.join(c for c in name[:100] if c.isprintable())}]"
+
+
+def _workbook(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFile | None) -> Iterator[Content]:
+    require("files", "Reading a workbook")
+    from contract_lifecycle.readers.formats import workbooks
+
+    sheets = workbooks.sheets(_in_memory(opener, size, bounds.DOCUMENT_BYTES), archive)
+    for name, rows in sheets:
+        sheet = part + _part(name) * (len(sheets) > 1)
+        yield Content(sheet, [partial(Grid, rows, sheet)])
+
+
+def _document(opener: text.Opener, size: int, part: str, kind: str) -> Iterator[Content]:
+    require("files", "Reading a PDF or Word file")
+    from contract_lifecycle.readers.formats import documents
+
+    read = documents.pdf_text if kind == "pdf" else documents.docx_text
+    words = read(_in_memory(opener, size, bounds.NOTICE_FILE_BYTES))
+    yield Content(part, prose=_notice(words, len(words), lambda: words))
+
+
+def _notice(start: str, size: int, read: Callable[[], str]) -> Callable[[], str] | None:
+    def prose() -> str:
+        check_size(size, bounds.NOTICE_BYTES, "the notice")
+        return read()
+
+    return prose if is_notice(start) else None
+
+
+def _text(opener: text.Opener, size: int, part: str, encoding: str) -> Iterator[Content]:
+    def whole() -> str:
+        check_size(size, bounds.DOCUMENT_BYTES)
+        return text.read_text(opener, encoding)
+
+    start = text.read_text(opener, encoding, 20_000).lstrip()
+    if start[:1] == "{" or (start[:1] == "[" and start[1:].lstrip()[:1] in '{[]"'):
+        yield from (Content(part, [partial(Grid, rows, part)]) for rows in json_rows.grids(whole(), part))
+    elif start[:1] == "<" and any(tag in start.lower() for tag in ("<html", "<table", "<!doctype html")):
+        require("files", "Reading a web page")
+        from contract_lifecycle.readers.formats.html_page import Page
+
+        page = Page(whole(), part)
+        if prose := _notice(page.text, len(page.text), lambda: page.text):
+            yield Content(part, prose=prose)
+        else:
+            yield from (Content(part, [partial(Grid, rows, part, text=page.text)]) for rows in page.grids())
+    else:
+        yield Content(part, delimited(opener, encoding, part), _notice(start, size, whole))

@@ -1,0 +1,57 @@
+"""A notice's text from a PDF or a Word file. A table's row becomes one line, so a label stays beside its value."""
+
+import logging
+from collections.abc import Iterator
+from functools import partial
+from typing import IO, Any
+
+from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
+
+
+def pdf_text(file: IO[bytes]) -> str:
+    import pdfplumber
+
+    logging.getLogger("pdfminer").setLevel(logging.ERROR)
+    with damaged("PDF"), pdfplumber.open(file) as pdf:  # type: ignore[arg-type]
+        if len(pdf.pages) > bounds.PDF_PAGES:
+            raise UnreadableError(f"the PDF is over the limit of {bounds.PDF_PAGES} pages; a notice has two or three")
+        if not any(page.chars for page in pdf.pages) or any(page.images and not page.chars for page in pdf.pages):
+            raise UnreadableError("the PDF is a scan, with no text to read; get the original, or type an event file")
+        return "\n".join(text for page in pdf.pages for _, text in sorted(_page_lines(page), key=lambda line: line[0]))
+
+
+def _page_lines(page: Any) -> Iterator[tuple[float, str]]:
+    for table in page.find_tables():
+        for row, cells in zip(table.rows, table.extract(), strict=True):
+            yield row.bbox[1], "\t".join(" ".join(cell.split()) for cell in cells if cell)
+        page = page.filter(partial(_is_outside, table.bbox))
+    for line in page.extract_text_lines():
+        yield line["top"], line["text"]
+
+
+def _is_outside(box: tuple[float, float, float, float], mark: dict[str, Any]) -> bool:
+    """By its middle: a heading may touch the table below it."""
+    left, top, right, bottom = box
+    return not (left <= (mark["x0"] + mark["x1"]) / 2 <= right and top <= (mark["top"] + mark["bottom"]) / 2 <= bottom)
+
+
+def docx_text(file: IO[bytes]) -> str:
+    import docx
+
+    with damaged("Word file"):
+        return "\n".join(_blocks(docx.Document(file)))
+
+
+def _blocks(container: Any) -> Iterator[str]:
+    from docx.table import Table
+
+    for block in container.iter_inner_content():
+        if not isinstance(block, Table):
+            yield block.text
+            continue
+        seen: set[object] = set()  # a merged cell is given once for each place that it covers
+        for row in block.rows:
+            cells = {cell._tc: cell for cell in row.cells if cell._tc not in seen}
+            seen.update(cells)
+            yield "\t".join(" ".join(_blocks(cell)) for cell in cells.values())

@@ -1,0 +1,79 @@
+"""Collecting what is wrong with a file, so that one run names it all."""
+
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from lzma import LZMAError
+from zipfile import BadZipFile
+
+from contract_lifecycle.readers.formats import bounds
+
+
+class UnreadableError(Exception):
+    """Reading cannot go on."""
+
+    def __init__(self, message: str, where: str = "") -> None:
+        super().__init__(message)
+        self.where = where
+
+
+class Faults:
+    def __init__(self, file: str) -> None:
+        self._file = file
+        self._found: dict[tuple[str, str], None] = {}
+
+    def __len__(self) -> int:
+        return len(self._found)
+
+    @property
+    def is_full(self) -> bool:
+        return len(self) > bounds.FAULTS
+
+    def add(self, where: str, message: str) -> None:
+        """`where` follows the file's name, as in `:12` or `[Sheet2]:12`."""
+        if not self.is_full:
+            self._found[where, message] = None
+
+    def in_order(self) -> list[str]:
+        def place(fault: tuple[str, str]) -> tuple[str, int]:
+            part, _, line = fault[0].rpartition(":")
+            return part, int(line) if line.isdigit() else 0
+
+        lines = [f"{self._file}{where}: {message}" for where, message in sorted(self._found, key=place)]
+        if len(lines) > bounds.FAULTS:
+            lines[-1] = f"{self._file}: there are more errors; mend these {bounds.FAULTS:,} first"
+        return lines
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def check_size(size: int, limit: int, what: str = "the file") -> None:
+    if size > limit:
+        raise UnreadableError(f"{what} is over the limit of {limit // bounds.MB:,} MB; split it")
+
+
+@contextmanager
+def reporting(faults: Faults) -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        faults.add(error.where, str(error))
+    except (BadZipFile, zlib.error, LZMAError, EOFError) as error:  # a member fails only as it is read
+        faults.add("", f"the zip file is damaged ({error}); download it again")
+    except OSError as error:
+        faults.add("", f"cannot be read: {error.strerror or error}")
+
+
+@contextmanager
+def damaged(what: str) -> Iterator[None]:
+    """Around a library that opens a container: on a damaged one, they raise errors of every type."""
+    try:
+        yield
+    except (UnreadableError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # a panic in calamine is not an Exception
+        said = quoted(str(error) or type(error).__name__)
+        raise UnreadableError(f"this is not a readable {what} ({said}); it may be damaged or locked") from None

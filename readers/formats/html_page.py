@@ -1,0 +1,51 @@
+"""A web page as grids of cells, or as lines of text."""
+
+from collections.abc import Iterator
+
+from lxml import etree, html
+
+from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats.faults import UnreadableError
+from contract_lifecycle.readers.formats.table import Row
+
+_BREAKS = ("p", "div", "tr", "br", "h1", "h2", "h3", "h4", "title", "table")
+
+
+class Page:
+    def __init__(self, text: str, part: str) -> None:
+        parser = html.HTMLParser(encoding="utf-8", remove_comments=True)
+        try:
+            self._root = html.document_fromstring(text.encode(), parser=parser)
+        except etree.LxmlError as error:
+            raise UnreadableError(f"this is not a readable web page ({error})", part) from None
+        # The parser gives up quietly, and half a list would pass for a whole one.
+        if any("depth" in error.message.lower() for error in parser.error_log):
+            raise UnreadableError("the page is nested more than 255 deep; save it again", part)
+        etree.strip_elements(self._root, "script", "style", with_tail=False)
+        for element in self._root.iter(*_BREAKS, "td", "th", "li"):
+            element.tail = ("\u2028" if element.tag in _BREAKS else " ") + (element.tail or "")
+        self.text = "\n".join(" ".join(line.split()) for line in self._root.text_content().split("\u2028"))
+
+    def grids(self) -> list[Iterator[Row]]:
+        return [_rows(table) for table in self._root.iter("table") if table.find(".//table") is None]
+
+
+def _span(cell: html.HtmlElement, name: str) -> int:
+    text = cell.get(name, "1")
+    return min(int(text), bounds.COLUMNS) if text.isdecimal() and len(text) < 9 else 1
+
+
+def _rows(table: html.HtmlElement) -> Iterator[Row]:
+    """A merged cell has its text in its first place, as in a spreadsheet."""
+    covered: dict[int, int] = {}  # by column, the last row that a cell above reaches
+    for number, row in enumerate(table.iter("tr")):
+        cells: list[str] = []
+        for cell in row.iterchildren("td", "th"):
+            while covered.get(len(cells), -1) >= number:
+                cells.append("")
+            width = _span(cell, "colspan") or 1
+            covered |= dict.fromkeys(range(len(cells), len(cells) + width), number + _span(cell, "rowspan") - 1)
+            cells += [" ".join(cell.text_content().split()), *[""] * (width - 1)]
+            if len(cells) > bounds.COLUMNS:
+                raise UnreadableError(f"the row is over the limit of {bounds.COLUMNS:,} columns", f":{row.sourceline}")
+        yield row.sourceline or 1, cells

@@ -1,0 +1,87 @@
+"""JSON as a grid: the APIs' arrays of objects, and the web tables' `fields` and `data`."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats.faults import UnreadableError
+from contract_lifecycle.readers.formats.table import Row
+
+# Numbers stay text, so that no float touches them.
+_DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+_SPACE = re.compile(r"\s*")
+_TOO_DEEP = f"the JSON is nested more than {bounds.NESTING} deep, which no table of the exchanges is"
+
+
+def grids(text: str, part: str) -> list[Iterator[Row]]:
+    try:
+        if text.lstrip().startswith("["):
+            header = list(dict.fromkeys(key for _, item in _items(text, part) for key in item))
+            if not header:
+                raise UnreadableError("the table is empty", f"{part}:1")
+            if len(header) > bounds.COLUMNS:
+                raise UnreadableError(f"the table is over the limit of {bounds.COLUMNS:,} columns", f"{part}:1")
+            return [_object_rows(header, text, part)]
+        document = _shallow(_DECODER.decode(text), part)
+    except json.JSONDecodeError as error:
+        raise UnreadableError(
+            f"this is not whole JSON ({error.msg}); download it again", f"{part}:{error.lineno}"
+        ) from None
+    except RecursionError:
+        raise UnreadableError(_TOO_DEEP, part) from None
+    tables = document.get("tables") if isinstance(document.get("tables"), list) else [document]
+    return [_web_rows(table, part) for table in tables if isinstance(table, dict) and "fields" in table]
+
+
+def _shallow(value: Any, part: str, depth: int = 1) -> Any:
+    if depth > bounds.NESTING:
+        raise UnreadableError(_TOO_DEEP, part)
+    for item in value.values() if isinstance(value, dict) else value:
+        if isinstance(item, dict | list):
+            _shallow(item, part, depth + 1)
+    return value
+
+
+def _items(text: str, part: str) -> Iterator[tuple[int, dict[str, Any]]]:
+    """One object at a time, with its line: a year of reports would not fit in memory as objects."""
+
+    def skip(index: int) -> int:
+        found = _SPACE.match(text, index)
+        return found.end() if found else index
+
+    at, line, counted = skip(skip(0) + 1), 1, 0
+    while text[at : at + 1] != "]":
+        line, counted = line + text.count("\n", counted, at), at
+        item, at = _DECODER.raw_decode(text, at)
+        if not isinstance(item, dict):
+            raise UnreadableError("each row must be a JSON object", f"{part}:{line}")
+        yield line, _shallow(item, part, 2)
+        at = skip(at)
+        if text[at : at + 1] == ",":
+            at = skip(at + 1)
+        elif text[at : at + 1] != "]":
+            raise json.JSONDecodeError("Expecting ',' or ']'", text, at)
+    if skip(at + 1) != len(text):
+        raise json.JSONDecodeError("Extra data", text, at + 1)
+
+
+def _cell(value: Any) -> str:
+    text = value if isinstance(value, str) else "" if value is None else json.dumps(value, ensure_ascii=False)
+    return text if text.isascii() else text.encode(errors="replace").decode()  # JSON can spell half a character
+
+
+def _object_rows(header: list[str], text: str, part: str) -> Iterator[Row]:
+    yield 1, list(map(_cell, header))
+    for line, item in _items(text, part):
+        yield line, [_cell(item.get(key)) for key in header]
+
+
+def _web_rows(table: dict[str, Any], part: str) -> Iterator[Row]:
+    """These come on one line, so a row goes by its number."""
+    data = table.get("data") or []
+    for number, row in enumerate([table["fields"], *(data if isinstance(data, list) else [data])]):
+        if not isinstance(row, list):
+            raise UnreadableError("`fields` and each row of `data` must be an array", f"{part}:{number or 1}")
+        yield number or 1, list(map(_cell, row))

@@ -1,0 +1,166 @@
+"""The one table reader: finds a known header in a grid of cells, whatever file the grid came from."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import chain, islice, zip_longest
+
+from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats.cells import is_blank, key
+from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
+from contract_lifecycle.readers.formats.text import Opener, read_lines
+
+Row = tuple[int, list[str]]  # the line that it starts on, and its cells
+_SEPARATORS = ",\t;|"
+_TITLE_ROWS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A kind of table. `columns` gives each column's other spellings."""
+
+    kind: str
+    columns: Mapping[str, Sequence[str]]
+    required: Sequence[str]
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, str]:
+        return {key(spelling): name for name, others in self.columns.items() for spelling in (name, *others)}
+
+    def column(self, header: str) -> str | None:
+        return self._by_spelling.get(key(header))
+
+    def suggest(self, header: str) -> str:
+        close = get_close_matches(key(header)[:40], self._by_spelling, 1)
+        return f"did you mean `{self._by_spelling[close[0]]}`?" if close else f"use {', '.join(self.columns)}"
+
+
+@dataclass
+class Grid:
+    rows: Iterator[Row]
+    part: str = ""  # a sheet or a zip member, as `[name]`
+    separator: str = ""
+    text: str = ""  # what a page says outside its table
+
+
+@dataclass
+class Table:
+    layout: Layout
+    grid: Grid
+    line: int
+    header: list[str]
+    titles: list[str]
+    columns: dict[str, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for index, header in enumerate(self.header):
+            name = self.layout.column(header)
+            if name and self.columns.setdefault(name, index) != index:
+                raise UnreadableError(f"the column `{name}` is there twice; remove one", self.where(self.line))
+
+    def where(self, line: int) -> str:
+        return f"{self.grid.part}:{line}"
+
+    def rows(self) -> Iterator[Row]:
+        """Without empty rows, or the header again where files were joined."""
+        first = self.header[0].strip("\ufeff ")
+        for count, (line, cells) in enumerate(self.grid.rows):
+            if count >= bounds.ROWS:
+                raise UnreadableError(
+                    f"the table is over the limit of {bounds.ROWS:,} rows; split it", self.where(line)
+                )
+            if not "".join(cells).strip():
+                continue
+            if cells[0].strip("\ufeff ") != first or list(map(key, cells)) != list(map(key, self.header)):
+                yield line, cells
+
+    def check_whole(self, cells: list[str]) -> None:
+        """For an exchange's table, where a short row means a download that was cut off."""
+        if len(cells) < self._needed:
+            raise ValueError(f"the row has {len(cells)} of {len(self.header)} cells; the file may be cut short")
+
+    @cached_property
+    def _needed(self) -> int:
+        return 1 + max(index for name, index in self.columns.items() if name in (*self.layout.required, "session"))
+
+    def stray(self, cells: list[str]) -> str | None:
+        """What is wrong with a row that has a cell under no header, as when a number's comma was not quoted."""
+        for header, cell in zip_longest(self.header, cells, fillvalue=""):
+            if not header.strip() and not is_blank(cell):
+                return f"{quoted(cell)} is under no column; quote a value that holds a separator"
+        return None
+
+    def named(self, cells: list[str]) -> dict[str, str]:
+        """A row's cells that are not blank, by column."""
+        given = ((name, cells[index]) for name, index in self.columns.items() if index < len(cells))
+        # NA is a real prefix.
+        return {name: cell for name, cell in given if not is_blank(cell) or (name == "prefix" and key(cell) == "na")}
+
+
+def delimited(opener: Opener, encoding: str, part: str = "") -> list[Callable[[], Grid]]:
+    """A way to read the text for each separator. The right one is the one that shows a header."""
+
+    def rows(separator: str) -> Iterator[Row]:
+        reader = csv.reader(read_lines(opener, encoding), delimiter=separator, skipinitialspace=True, strict=True)
+        line = 1
+        try:
+            for cells in reader:
+                yield line, cells
+                line = reader.line_num + 1
+        except csv.Error as error:
+            message = f"a quoted cell is not closed, or text follows its closing quote ({error})"
+            raise UnreadableError(message, f"{part}:{line}") from None
+
+    return [lambda s=separator: Grid(rows(s), part, s) for separator in _SEPARATORS]  # type: ignore[misc]
+
+
+def find_table(ways: Sequence[Callable[[], Grid]], layouts: Sequence[Layout]) -> Table | None:
+    """None where nothing looks like a header. A header that lacks a column is an error."""
+    nearest: tuple[int, UnreadableError | None] = (1, None)
+    for way in ways:
+        grid = way()
+        filled = (row for row in grid.rows if "".join(row[1]).strip())
+        top: list[Row] = []
+        failure = None
+        try:
+            top.extend(islice(filled, _TITLE_ROWS))
+        except UnreadableError as error:
+            failure = error  # perhaps only because the separator is wrong
+        for index, (line, cells) in enumerate(top):
+            below = top[index + 1][1] if index + 1 < len(top) else []
+            for layout in layouts:
+                header, depth = _header(layout, cells, below)
+                found = {layout.column(cell) for cell in header} - {None}
+                missing = [name for name in layout.required if name not in found]
+                if not missing:
+                    if failure:
+                        raise failure
+                    titles = [cell for _, title in top[:index] for cell in title]
+                    rest = Grid(chain(top[index + depth :], grid.rows), grid.part, grid.separator, grid.text)
+                    return Table(layout, rest, line, header, titles)
+                if len(found) - len(missing) / 2 > nearest[0]:
+                    others = [quoted(cell) for cell in header if cell.strip() and not layout.column(cell)][:5]
+                    message = f"this looks like {layout.kind}, but it has no column `{'`, `'.join(missing)}`"
+                    message += f" (not recognised: {', '.join(others)})" if others else "; add it"
+                    nearest = (len(found), UnreadableError(message, f"{grid.part}:{line}"))
+        if failure and not top and not nearest[1]:
+            nearest = (1, failure)
+    if nearest[1]:
+        raise nearest[1]
+    return None
+
+
+def _header(layout: Layout, cells: list[str], below: list[str]) -> tuple[list[str], int]:
+    """A header may take two rows, the lower one dividing some columns of the upper."""
+    if (
+        any(map(layout.column, cells))
+        and below
+        and not below[0].strip()
+        and sum(map(bool, map(layout.column, below))) > 1
+    ):
+        return [lower if lower.strip() else upper for upper, lower in zip_longest(cells, below, fillvalue="")], 2
+    return cells, 1

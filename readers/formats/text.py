@@ -1,0 +1,65 @@
+"""Bytes to text, in the encodings that Taiwanese desktops and the exchanges use."""
+
+import codecs
+from collections.abc import Callable, Iterator
+from io import TextIOWrapper
+from typing import IO
+
+from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats.faults import UnreadableError
+
+Opener = Callable[[], IO[bytes]]
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def _candidates(start: bytes) -> list[str]:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return [encoding]
+    if start.count(0) > len(start) // 8:
+        return ["utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"]
+    return ["utf-8", "cp950"]  # not big5, which lacks 碁
+
+
+def encoding_of(opener: Opener, *fallbacks: str) -> str:
+    """The first that decodes the whole file: the only Chinese in it may come last."""
+    with opener() as file:
+        candidates = _candidates(file.read(4096))
+    reached = 1
+    for encoding in (*candidates, *fallbacks):
+        decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+        with opener() as file:
+            try:
+                while chunk := file.read(bounds.MB):
+                    line += decoder.decode(chunk).count("\n")
+                    if line > bounds.ROWS:  # known here long before the rows are parsed
+                        raise UnreadableError(f"the file is over the limit of {bounds.ROWS:,} lines; split it")
+                decoder.decode(b"", final=True)
+                return encoding
+            except UnicodeDecodeError as error:
+                reached = max(reached, line + error.object.count(b"\n", 0, error.start))
+    raise UnreadableError("this is not text in UTF-8, UTF-16 or cp950 (Big5); save it as UTF-8", f":{reached}")
+
+
+def read_text(opener: Opener, encoding: str, characters: int = -1) -> str:
+    with TextIOWrapper(opener(), encoding) as file:
+        return file.read(characters).lstrip("\ufeff")
+
+
+def read_lines(opener: Opener, encoding: str) -> Iterator[str]:
+    with TextIOWrapper(opener(), encoding, newline="") as file:
+        number = 0
+        while line := file.readline(bounds.LINE_CHARACTERS + 1):
+            number += 1
+            if len(line) > bounds.LINE_CHARACTERS:
+                raise UnreadableError(
+                    f"the line is over the limit of {bounds.LINE_CHARACTERS:,} characters", f":{number}"
+                )
+            if not line.startswith("\x1a"):  # an old end-of-file mark
+                yield line

@@ -1,0 +1,90 @@
+"""A workbook (xlsx, ODS or xls) as grids of cells."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime, time
+from typing import IO
+from zipfile import ZipFile
+
+from lxml import etree
+from python_calamine import CalamineSheet, CalamineWorkbook
+
+from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
+from contract_lifecycle.readers.formats.table import Row
+
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+
+
+def sheets(file: IO[bytes], archive: ZipFile | None) -> list[tuple[str, Iterator[Row]]]:
+    with damaged("workbook"):
+        for name in archive.namelist() if archive else ():
+            if archive and (name == "content.xml" or re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
+                with archive.open(name) as member:
+                    _inspect(_ods_cells(member) if name == "content.xml" else _xlsx_cells(member))
+        file.seek(0)
+        book = CalamineWorkbook.from_filelike(file)
+        found = [(name, book.get_sheet_by_name(name)) for name in book.sheet_names]
+    return [(name, _rows(sheet)) for name, sheet in found if sheet.height]
+
+
+def _inspect(cells: Iterator[tuple[int, int, bool]]) -> None:
+    """Before calamine sees it: that lays out the whole rectangle in memory, and reads a failed formula as empty."""
+    height = width = 0
+    for row, column, failed in cells:
+        height, width = max(height, row), max(width, column)
+        if height * width > bounds.SHEET_CELLS:
+            raise UnreadableError(
+                f"a sheet is over the limit of {bounds.SHEET_CELLS:,} cells; clear stray cells", f":{row}"
+            )
+        if failed:
+            raise UnreadableError(
+                f"column {column} has a formula with an error or no result; mend it and save", f":{row}"
+            )
+
+
+def _elements(member: IO[bytes], tag: str) -> Iterator[etree._Element]:
+    for _, element in etree.iterparse(member, tag=tag, resolve_entities=False):
+        yield element
+        element.clear()
+
+
+def _xlsx_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
+    number = 0
+    for row in _elements(member, "{*}row"):
+        number, column = int(row.get("r") or number + 1), 0
+        for cell in row.iterchildren("{*}c"):
+            column += 1
+            if place := re.fullmatch(r"([A-Z]+)(\d+)", cell.get("r", "")):
+                column = sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(place[1])))
+                number = int(place[2])
+            if len(cell):
+                no_result = cell.find("{*}f") is not None and not cell.findtext("{*}v") and cell.get("t") != "str"
+                yield number, column, cell.get("t") == "e" or no_result
+
+
+def _ods_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
+    number = 0
+    for row in _elements(member, f"{_TABLE}table-row"):
+        above = row.getprevious()
+        if above is None or above.tag == f"{_TABLE}table-column":  # a new sheet
+            number = 0
+        number, column = number + int(row.get(f"{_TABLE}number-rows-repeated", "1")), 0
+        for cell in row:
+            column += int(cell.get(f"{_TABLE}number-columns-repeated", "1"))
+            types = [value for name, value in cell.attrib.items() if str(name).endswith("}value-type")]
+            if types or len(cell):
+                yield number, column, "error" in types
+
+
+def _rows(sheet: CalamineSheet) -> Iterator[Row]:
+    for number, row in enumerate(sheet.to_python(skip_empty_area=False), 1):
+        yield number, [_text(value) for value in row]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"  # the digits that a spreadsheet keeps, which are the ones that were typed
+    if isinstance(value, datetime) and value.time() == time.min:
+        return str(value.date())
+    return str(value)

@@ -1,0 +1,85 @@
+"""TAIFEX's tables of adjustments (ContractAdj) and of adjusted contracts (SSFAdjustedInfo)."""
+
+import re
+from collections.abc import Iterator
+
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.figures import Events, Named, dividend, each_row, figure
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.table import Layout, Table
+
+ACTIONS = Layout(
+    "a table of contract adjustments",
+    {
+        "date": ("AdjustmentDate", "契約調整日"),
+        "prefix": ("Contact", "Contract", "商品代號"),  # the first is the exchange's spelling
+        "underlying": ("StockId", "股票代號"),
+        "name": ("StockName", "股票名稱"),
+        "cash": ("CashDividend(CapitalRepayment)NTD/share", "現金股利(減資退還現金)元/股"),
+        "stock": ("StockDividend", "股票股利股/股"),
+        "action": ("CorporateAction", "契約調整類別"),
+    },
+    required=("date", "underlying", "cash", "stock", "action"),
+)
+CONTRACTS = Layout(
+    "a table of adjusted contracts",
+    {
+        "date": ("日期",),
+        "symbol": ("Contract", "商品代碼"),
+        "underlying": ("StockCode", "標的證券代號"),
+        "name": ("ContractName", "標的簡稱"),
+        "shares": ("UnderlyingSecurityShares", "約定標的物證券股數"),
+        "cash": ("UnderlyingSecurityDistributionofCashDividends", "約定標的物配發之現金股利"),
+        "rights_value": (
+            "UnderlyingSecurityFairValueOfPreemptiveRightsToParticipateInCashCapitalIncrease",
+            "約定標的物優先參與現金增資之相當價值",
+        ),
+        "months": ("DeliveryMonths", "存續到期月份"),
+    },
+    required=("date", "symbol", "underlying", "shares", "cash", "rights_value", "months"),
+)
+_KNOWN_WORDS = re.compile(
+    r"(現金減資|減資|退還現金|退還股款|彌補虧損|現金增資|現增"
+    r"|分配收益|收益分配|反?分割|面額|變更|股票|[除權息及與、,/ ])+"
+)
+
+
+def read_actions(table: Table, reading: Reading) -> Iterator[Draft]:
+    def events(row: Named) -> Events:
+        action = cells.clean(row.get("action", ""))
+        if "合併" in action or "轉換" in action:
+            code = quoted(row.get("underlying", ""))
+            reading.warnings.append(f"{reading.label}: {code} merges, and no successor is named; add a `merger` row")
+        elif _KNOWN_WORDS.fullmatch(action):
+            yield from _actions(action, row)
+        else:
+            raise ValueError(f"`action` {quoted(action)} is not a known kind; record it in an event file instead")
+
+    return each_row(table, reading, "TAIFEX", events, "prefix")
+
+
+def _actions(action: str, row: Named) -> Events:
+    cash, stock = figure(row, "cash"), figure(row, "stock")
+    cash_due = "息" in action or "收益" in action
+    if "減資" in action:
+        refunds = "退還" in action or "現金減資" in action
+        if refunds and cash_due and cash:  # the table gives only the sum of the refund and the dividend
+            yield "capital_reduction", {"total_cash": cash}
+            cash, cash_due = None, False
+        elif refunds or not cash_due:
+            yield "capital_reduction", {"cash": cash or None, "pending": ("cash",) * (refunds and not cash)}
+            cash = None
+        else:
+            yield "capital_reduction", {}
+    if "分割" in action or "面額" in action:
+        yield "split", {}
+    rights = "現增" in action or "現金增資" in action
+    yield from dividend(cash, stock, cash_due, "權" in action and not rights)
+    if rights:
+        yield "rights_issue", {}
+
+
+def read_contracts(table: Table, reading: Reading) -> Iterator[Draft]:
+    kept = ("symbol", "months", "shares", "cash", "rights_value")
+    return each_row(table, reading, "TAIFEX", lambda _: iter([("adjusted_terms", {})]), *kept)

@@ -1,0 +1,255 @@
+"""TAIFEX's English contract adjustment notices. Every word of a part must be understood, or the notice is refused."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.taifex.notice_parts import Part, parts_of
+
+Block = dict[str, Part]
+_FAIR_VALUE = "Fair Value of Subscription Rights"
+_NUMBER = r"\d[\d,]{0,14}(?:\.\d{1,4})?"
+_SYMBOL = r"[A-Z]{2}[A-Z1-9]"
+_MONTH = r"\d{6}(?:W\d)?"
+_MARK = r"(?: ?\* ?\d?)?"
+_FILLER = re.compile(r"(?:[\s,;.:、*]|\band\b|\b\d\b)*", re.IGNORECASE)
+_COMPANY = re.compile(r"\((?:stock code|[a-z]{2}(?: ?[,、/] ?[a-z]{2})*) ?[:;] ?(\w{4,7}) ?\)", re.IGNORECASE)
+_DELIVERABLE = (
+    rf"(?P<shares>{_NUMBER}) (?:shares|units) of the underlying (?:common stock|stock|etf|fund)"
+    r"(?: ?\((?P<ex>ex-[-a-z ,/&]{1,40})\))?"
+    rf"|(?:cash (?:dividends? )?of )?(?:NT\$|NTD|TWD) ?(?P<cash>{_NUMBER})(?: (?:in )?cash(?: dividends?)?)?"
+    r"|(?P<rights>the fair value of subscription rights)"
+)
+_RIGHTS = (
+    rf"the fair value for contract months? (?P<months>(?:{_MONTH}(?:[ ,、]|and){{1,6}}){{1,30}})"
+    r"is the greater of zero or "
+    rf"(?P<quantity>{_NUMBER}){_MARK} ?times the difference between the clos(?:e|ing) price of the underlying stock on "
+    r"the (?:final settlement day|expiration day"
+    r"|final payment day ?\((?P<paid>[^()]{6,20})\)) ?and the subscription price"
+    r"|the fair value shall be rounded down to dollar(?: ?\(NTD d(?:en)?ominated\))?"
+)
+_MULTIPLIER = rf"(?:(?P<of>{_SYMBOL}|futures|options) ?: ?)?(?P<size>{_NUMBER})(?P<same> ?\(unchanged\))?"
+
+
+class _PartError(ValueError):
+    def __init__(self, part: Part, why: str) -> None:
+        super().__init__(f"{part.label or 'Title'}: {why}")
+        self.line = part.line
+
+
+def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
+    faults: list[_PartError] = []
+
+    @contextmanager
+    def collecting() -> Iterator[None]:
+        try:
+            yield
+        except _PartError as error:
+            faults.append(error)
+
+    parts = parts_of(text)
+    terms: dict[str, Any] = {"publisher": "TAIFEX", "renames": [], "relisted": []}
+    with collecting():
+        terms |= _company(parts[0])
+    with collecting():
+        terms["date"] = _effective_date(parts)
+    split = next((index for index, found in enumerate(parts) if found.label == "Reintroduction"), len(parts))
+    for block in _blocks(parts[split:]):
+        with collecting():
+            terms["relisted"] += _relisting(block)
+    sizes = {relisting["symbol"]: relisting["shares"] for relisting in terms["relisted"]}
+    payment_dates: set[date] = set()
+    for block in _blocks(parts[:split]):
+        with collecting():
+            terms["renames"] += _renames(block, sizes, payment_dates, terms)
+    with collecting():
+        terms |= _footnotes(parts, payment_dates)
+    if not faults:
+        with collecting():
+            _check_whole(parts, terms)
+    for fault in faults:
+        reading.faults.add(f"{part}:{fault.line}", f"the notice cannot be read in full. {fault}")
+    if not faults:
+        _carry_unchanged_shares(terms["renames"])
+        yield Draft(f"{part}:{next(p.line for p in parts if p.label == 'Effective Date')}", "notice", terms)
+
+
+def _blocks(parts: list[Part]) -> Iterator[Block]:
+    """A contract's parts may come in any order. A label that comes again starts the next contract."""
+    block: Block = {}
+    for part in parts:
+        if part.label in ("Delivery Months", "Contract Symbol", "Underlying", _FAIR_VALUE, "Multiplier"):
+            if part.label in block:
+                yield block
+                block = {}
+            block[part.label] = part
+    if block:
+        yield block
+
+
+def _matches(block: Block, label: str, pattern: str) -> list[re.Match[str]]:
+    if label not in block:
+        raise _PartError(next(iter(block.values()))._replace(label=label), "it is missing for the contract here")
+    part = block[label]
+    found = list(re.finditer(pattern, part.value[:20_000], re.IGNORECASE))
+    ends = [0, *(edge for match in found for edge in match.span()), len(part.value)]
+    for start, end in zip(ends[::2], ends[1::2], strict=True):
+        if not _FILLER.fullmatch(part.value, start, end):
+            raise _PartError(part, f"{quoted(part.value[start:end].strip(' ,.'))} is not understood")
+    if not found:
+        raise _PartError(part, "it is empty")
+    return found
+
+
+def _number(block: Block, label: str, text: str) -> Decimal:
+    try:
+        return cells.parse_number(text)
+    except ValueError as error:
+        raise _PartError(block[label], f"{quoted(text)} {error}") from None
+
+
+def _date(part: Part, text: str) -> date:
+    try:
+        return cells.parse_date(text.strip(" ."))
+    except ValueError as error:
+        raise _PartError(part, f"{quoted(text)} {error}") from None
+
+
+def _company(title: Part) -> dict[str, str]:
+    found = _COMPANY.search(title.value[:2000])
+    if not found:
+        raise _PartError(title, "there is no stock code, as in (Stock Code:2886) or (CL; 2886)")
+    name = re.split(r"(?i)contract adjustment notice", title.value[: found.start()])[-1].strip()
+    return {"underlying": found[1]} | ({"name": name} if name else {})
+
+
+def _effective_date(parts: list[Part]) -> date:
+    dated = [part for part in parts if part.label == "Effective Date"]
+    if not dated:
+        raise _PartError(parts[0]._replace(label="Effective Date"), "it is missing")
+    day = _date(dated[0], dated[0].value)
+    for part in parts:
+        if part.label in ("Effective Date", "Launch Date") and _date(part, part.value) != day:
+            raise _PartError(part, f"it is not the Effective Date, {day}; a file holds one notice")
+    return day
+
+
+def _months(block: Block) -> list[str]:
+    return sorted(found[0].upper() for found in _matches(block, "Delivery Months", rf"\b{_MONTH}\b"))
+
+
+def _deliverable(block: Block) -> dict[str, str]:
+    said = [
+        item for found in _matches(block, "Underlying", _DELIVERABLE) for item in found.groupdict().items() if item[1]
+    ]
+    if len(dict(said)) != len(said) or "shares" not in dict(said):
+        raise _PartError(block["Underlying"], "it must give one number of shares, and at most one amount of cash")
+    return dict(said)
+
+
+def _relisting(block: Block) -> list[dict[str, Any]]:
+    symbols = _matches(block, "Contract Symbol", rf"(?:(?:futures|options) ?: ?)?\b(?!and\b)({_SYMBOL})\b")
+    shares, months = _number(block, "Underlying", _deliverable(block)["shares"]), _months(block)
+    return [{"symbol": found[1].upper(), "months": months, "shares": shares} for found in symbols]
+
+
+def _renames(
+    block: Block, sizes: dict[str, Decimal], payment_dates: set[date], terms: dict[str, Any]
+) -> list[dict[str, Any]]:
+    moves = _matches(block, "Contract Symbol", rf"(?:(?:futures|options) ?: ?)?\b({_SYMBOL}) becomes ({_SYMBOL})\b")
+    months, held = _months(block), _deliverable(block)
+    shares, cash = (_number(block, "Underlying", held.get(term, "0")) for term in ("shares", "cash"))
+    rights = _rights(block, months, payment_dates) if "rights" in held or _FAIR_VALUE in block else []
+    renames = []
+    for move in moves:
+        old, new = move[1].upper(), move[2].upper()
+        multiplier, unchanged = _multiplier(block, new)
+        is_future = kind_of(new) == "future"
+        if is_future and multiplier != shares:
+            raise _PartError(block["Multiplier"], f"a future's multiplier is its share count, {shares}")
+        before = multiplier if unchanged and (is_future or not rank_of(old)) else None
+        if "dividend" in held.get("ex", "").lower() or (cash and not rank_of(old)):
+            terms["pending"] = ("cash",)  # the notice gives it per contract, if at all, and never per share
+        rename = {"from_symbol": old, "to_symbol": new, "months": months, "shares": shares, "cash": cash}
+        renames.append(rename | {"multiplier": multiplier, "shares_before": sizes.get(old, before), "rights": rights})
+    return renames
+
+
+def _multiplier(block: Block, symbol: str) -> tuple[Decimal, bool]:
+    for found in _matches(block, "Multiplier", _MULTIPLIER):
+        if (found["of"] or symbol).upper() in (symbol, f"{kind_of(symbol).upper()}S"):
+            return _number(block, "Multiplier", found["size"]), bool(found["same"])
+    raise _PartError(block["Multiplier"], f"there is none for {symbol}")
+
+
+def _rights(block: Block, months: list[str], payment_dates: set[date]) -> list[dict[str, Any]]:
+    rights: list[dict[str, Any]] = []
+    for found in _matches(block, _FAIR_VALUE, _RIGHTS):
+        if found["months"]:
+            quantity = _number(block, _FAIR_VALUE, found["quantity"])
+            priced_on = "payment" if found["paid"] else "settlement"
+            rights.append(
+                {"months": re.findall(_MONTH, found["months"].upper()), "quantity": quantity, "priced_on": priced_on}
+            )
+        if found["paid"]:
+            payment_dates.add(_date(block[_FAIR_VALUE], found["paid"]))
+    if sorted(month for part in rights for month in part["months"]) != months:
+        raise _PartError(block[_FAIR_VALUE], f"its months are not the Delivery Months, {' '.join(months)}")
+    return sorted(rights, key=lambda part: min(part["months"]))
+
+
+def _footnotes(parts: list[Part], payment_dates: set[date]) -> dict[str, Any]:
+    notes = [part for part in parts if part.label in ("Footnote", "Position Limits")]
+    terms: dict[str, Any] = {}
+    for note in notes:
+        text = note.value.lower()
+        if wording := re.search(r"rights distribution (on or after|after) the (final settlement|expiration) day", text):
+            terms["cutoff"] = wording[1].replace(" ", "_")
+        elif "come into effect" in text:
+            raise _PartError(note, "it does not say whether a change fails after, or on or after, the settlement day")
+        if paid := re.search(r"the final payment day is (\d[\d/-]{5,9})", text):
+            payment_dates.add(_date(note, paid[1]))
+    if len(payment_dates) > 1:
+        days = " and ".join(map(str, sorted(payment_dates)))
+        raise _PartError(next(p for p in parts if p.label == _FAIR_VALUE), f"there are two final payment days, {days}")
+    return terms | {"payment_date": min(payment_dates, default=None)}
+
+
+def _check_whole(parts: list[Part], terms: dict[str, Any]) -> None:
+    """A notice that was cut short would end the contracts that it lost."""
+    if not terms["renames"]:
+        raise _PartError(parts[0]._replace(label="Contract Symbol"), "no contract is adjusted")
+    endings = [part for part in parts if part.label == "Position Limits"]
+    # Numbered II, the closing section shows that nothing is listed again.
+    relists = not (endings and endings[0].heading.upper().startswith("II."))
+    standard = {product_of(rename["from_symbol"]) for rename in terms["renames"] if not rank_of(rename["from_symbol"])}
+    relisted = {relisting["symbol"] for relisting in terms["relisted"]}
+    if relists and standard - relisted:
+        missing = " and ".join(sorted(standard - relisted))
+        raise _PartError(
+            parts[-1]._replace(label="Reintroduction of Standard Contracts"), f"it is missing for {missing}"
+        )
+    if relisted - standard:
+        missing = " and ".join(sorted(relisted - standard))
+        raise _PartError(
+            parts[0]._replace(label="Contract Adjustment"), f"it is missing for {missing}, which is relisted"
+        )
+    if not endings:
+        raise _PartError(parts[-1]._replace(label="Position Limits"), "it is missing, so the notice may be cut short")
+    if len(endings) > 1 and sum(len(_COMPANY.findall(part.value)) for part in parts) > 1:
+        raise _PartError(endings[1], "it comes twice; a file holds one notice")
+
+
+def _carry_unchanged_shares(renames: list[dict[str, Any]]) -> None:
+    """An adjusted option's multiplier says nothing of its shares, but it was resized only if the standard one was."""
+    renames.sort(key=lambda rename: (rename["from_symbol"], rename["months"]))
+    if any(rename["shares"] == rename["shares_before"] for rename in renames):
+        for rename in renames:
+            rename["shares_before"] = rename["shares_before"] or rename["shares"]

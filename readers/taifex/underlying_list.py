@@ -1,0 +1,110 @@
+"""TAIFEX's list of underlyings: as its web page, as downloaded, or as the API's rows."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from contract_lifecycle.domain.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
+from contract_lifecycle.readers.formats.table import Layout, Table
+
+KIND = "a list of underlyings"
+_COMMON = {"underlying": ("證券代號", "StockCode"), "name": ("標的證券簡稱", "StockName")}
+PAGE = Layout(
+    KIND,
+    {
+        "prefix": ("股票期貨、選擇權商品代碼", "股票期貨選擇權商品代碼", "商品代碼"),
+        "future": ("是否為股票期貨標的", "股票期貨"),
+        "option": ("是否為股票選擇權標的", "股票選擇權"),
+        "weekly": ("是否為股票選擇權週契約標的", "股票選擇權週契約"),
+        "shares": ("標準型證券股數", "標準型證券股數/受益權單位"),
+        **_COMMON,
+    },
+    required=("prefix", "underlying", "future", "option"),
+)
+API = Layout(
+    KIND,
+    {"contract": ("股票期貨商品代碼", "股票選擇權商品代碼"), **_COMMON},
+    required=("contract", "underlying", "name"),
+)
+_KINDS: tuple[Kind, ...] = ("future", "option")
+_DATED = re.compile(r"(?:更新|生效)[^\d]{0,12}(\d{3,4} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2})")
+
+
+def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
+    drafts: list[Draft] = []
+    notes, totals = [], {}
+    for line, row in table.rows():
+        where, named = table.where(line), table.named(row)
+        if any("合計" in cell for cell in row[:3]):
+            totals = {kind: cells.parse_code(named.get(kind, "0")) for kind in _KINDS}
+        elif sum(bool(cell.strip()) for cell in row) == 1 and not PREFIX.fullmatch(
+            cells.clean(named.get("prefix", ""))
+        ):
+            notes += row
+        else:
+            drafts += _products(where, named, "weekly" in table.columns, reading)
+    found = Counter(kind_of(draft.terms["symbol"]) for draft in drafts)
+    for kind in _KINDS:
+        if totals and totals[kind] != str(found[kind]):
+            message = f"its total of {kind}s is {quoted(totals[kind])}, but it lists {found[kind]}; was it filtered?"
+            reading.warnings.append(f"{reading.label}: {message}")
+    yield from _dated(table, reading, drafts, _KINDS, " ".join((*table.titles, *notes, table.grid.text)))
+
+
+def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Reading) -> Iterator[Draft]:
+    def marked(column: str) -> bool:
+        mark = cells.clean(named.get(column, "")).upper()
+        if mark.startswith(("●", "◎", "是")) or mark in ("Y", "YES", "V", "1", "TRUE"):
+            return True
+        if mark not in ("", "否", "N", "NO", "0", "FALSE"):
+            reading.faults.add(where, f"`{column}` {quoted(mark)} is not a mark; write ● or leave it empty")
+        return False
+
+    prefix = cells.clean(named.get("prefix", "")).upper()
+    kinds = [kind for kind in _KINDS if marked(kind)]
+    if not PREFIX.fullmatch(prefix):
+        reading.faults.add(where, f"`prefix` {quoted(prefix)} is not two letters, such as CD")
+    elif not kinds:
+        reading.faults.add(where, f"{prefix} is marked for neither futures nor options; mark it or remove the row")
+    else:
+        for kind in kinds:
+            terms: dict[str, Any] = {term: named[term] for term in ("underlying", "name", "shares") if term in named}
+            terms["weekly"] = marked("weekly") if has_weeklies and kind == "option" else None
+            yield Draft(where, "in_list", terms | {"symbol": standard_symbol(prefix, kind)})
+
+
+def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
+    """The API serves futures and options apart, with no size and no date."""
+    drafts = []
+    for line, row in table.rows():
+        named = table.named(row)
+        symbol = cells.clean(named.pop("contract", "")).upper()
+        if SYMBOL.fullmatch(symbol):
+            drafts.append(Draft(table.where(line), "in_list", named | {"symbol": symbol}))
+        else:
+            reading.faults.add(table.where(line), f"`contract` {quoted(symbol)} is not a symbol such as CDF or CDO")
+    kinds = tuple(sorted({kind_of(draft.terms["symbol"]) for draft in drafts}))
+    yield from _dated(table, reading, drafts, kinds, " ".join(table.titles))
+
+
+def _dated(table: Table, reading: Reading, drafts: list[Draft], kinds: tuple[Kind, ...], notes: str) -> Iterator[Draft]:
+    if not drafts:
+        raise UnreadableError("the list has no products; download it again", table.where(table.line))
+    common = {"date": reading.on or _stated_date(table, notes), "publisher": "TAIFEX"}
+    for draft in drafts:
+        yield draft._replace(terms=draft.terms | common)
+    for kind in kinds:
+        yield Draft(table.where(table.line), "whole_list", common | {"kind": kind})
+
+
+def _stated_date(table: Table, notes: str) -> date:
+    try:
+        (day,) = {cells.parse_date(text) for text in _DATED.findall(cells.clean(notes))}
+    except ValueError:
+        raise UnreadableError("the list does not give one date; give it with --on", table.where(table.line)) from None
+    return day

@@ -1,0 +1,1 @@
+"""What users write themselves: event files, books, trades and arguments."""

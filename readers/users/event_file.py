@@ -1,0 +1,93 @@
+"""The user's own event file."""
+
+import re
+from collections.abc import Iterator
+from difflib import get_close_matches
+
+from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.formats.cells import clean, key
+from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.table import Layout, Table
+
+LAYOUT = Layout(
+    "an event file",
+    {
+        "date": ("日期", "生效日", "生效日期"),
+        "event": ("事件", "事件類型"),
+        "underlying": ("標的", "標的代號", "標的證券", "標的證券代號", "證券代號", "股票代號"),
+        "symbol": ("契約代號", "契約代碼", "商品代號", "商品代碼", "契約"),
+        "months": ("月份", "到期月份"),
+        "name": ("名稱", "簡稱", "證券名稱", "股票名稱"),
+        "shares": ("股數", "約定標的物股數"),
+        "cash": ("現金", "現金股利"),
+        "stock": ("股票股利", "配股"),
+        "ratio": ("比例", "比率", "換股比例", "換股比率"),
+        "rights": ("認購比例", "認購比率", "可認購股數"),
+        "subscription_price": ("認購價", "認購價格"),
+        "payment_date": ("繳款日", "最後繳款日", "繳款截止日"),
+        "into": ("存續公司", "存續公司代號"),
+        "price": ("價格", "收盤價"),
+        "announced": ("公告日", "公告日期"),
+        "note": ("備註", "說明"),
+    },
+    required=("date", "event"),
+)
+_TYPED = [name for name, model in MODELS.items() if model.typed]
+_EVENTS = {key(name): name for name in _TYPED} | {
+    chinese: name
+    for name, spellings in {
+        "list": "上市",
+        "dividend": "除息 除權 除權息",
+        "rights_issue": "現金增資 現增",
+        "capital_reduction": "減資",
+        "split": "分割 面額變更",
+        "merger": "合併",
+        "share_swap": "股份轉換",
+        "halt": "停止交易",
+        "news_halt": "暫停交易",
+        "resume": "恢復交易",
+        "suspend_listings": "停止加掛",
+        "resume_listings": "恢復加掛",
+        "delist": "下市",
+        "closing_price": "收盤價",
+        "market_closed": "休市",
+        "market_open": "開市",
+    }.items()
+    for chinese in spellings.split()
+}
+# Where semicolons separate the cells, a comma is often the decimal mark and a point groups thousands.
+_EITHER_WAY = {"shares": r"\d{1,3}\.\d{3}"} | dict.fromkeys(
+    ("cash", "stock", "ratio", "rights", "price", "subscription_price"), r"[1-9]\d{0,2},\d{3}"
+)
+
+
+def event_named(text: str) -> str:
+    if name := _EVENTS.get(key(text)):
+        return name
+    close = get_close_matches(key(text)[:40], _EVENTS, 1)
+    fix = f"did you mean `{_EVENTS[close[0]]}`?" if close else f"use one of {', '.join(_TYPED)}"
+    raise ValueError(f"unknown event {quoted(text)}; {fix}" if text else f"the row has no `event`; {fix}")
+
+
+def read(table: Table, reading: Reading) -> Iterator[Draft]:
+    for header in table.header:
+        if header.strip() and not LAYOUT.column(header):
+            reading.faults.add(table.where(table.line), f"unknown column {quoted(header)}; {LAYOUT.suggest(header)}")
+    for line, cells in table.rows():
+        where, terms = table.where(line), table.named(cells)
+        if cells[0].lstrip().startswith("#") and table.columns.get("note") != 0:
+            continue
+        if stray := table.stray(cells):
+            reading.faults.add(where, stray)
+            continue
+        for term, pattern in _EITHER_WAY.items() if table.grid.separator == ";" else ():
+            if re.fullmatch(pattern, clean(terms.get(term, ""))):
+                fix = "write decimals with a point, and leave thousands ungrouped"
+                reading.faults.add(
+                    where, f"`{term}` {quoted(terms[term])} is ambiguous in a file with semicolons; {fix}"
+                )
+        try:
+            yield Draft(where, event_named(terms.pop("event", "")), terms)
+        except ValueError as error:
+            reading.faults.add(where, str(error))

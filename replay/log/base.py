@@ -1,0 +1,103 @@
+"""The event log, whichever database holds it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.replay.log.chain import FORMAT, BrokenChainError, Head
+
+if TYPE_CHECKING:
+    from eventsourcing.persistence import ApplicationRecorder, Notification
+
+PATIENCE = 600  # seconds that a writer waits its turn
+_PAGE = 5000
+
+
+class OvertakenError(Exception):
+    """Another writer appended first. Catch up, and decide again."""
+
+
+class Log(ABC):
+    name: str  # safe to print
+
+    @abstractmethod
+    def exists(self) -> bool: ...
+
+    @abstractmethod
+    def create(self) -> None:
+        """Safe to race, and to repeat."""
+
+    @abstractmethod
+    def head(self, at: int | None = None) -> Head:
+        """The last event, or the last one up to a position. Every query asks this, so it is cheap."""
+
+    @abstractmethod
+    def tables_path(self) -> Path: ...
+
+    @abstractmethod
+    def evidence_path(self) -> Path:
+        """The folder for the raw replies that events came from."""
+
+    @abstractmethod
+    def is_guarded(self) -> bool:
+        """Whether the database still refuses UPDATE and DELETE on events."""
+
+    @abstractmethod
+    def _recorder(self) -> AbstractContextManager[ApplicationRecorder]:
+        """With the database's errors turned into ours."""
+
+    def now(self) -> datetime:
+        return datetime.now(UTC)
+
+    def close(self) -> None:
+        return
+
+    def stored(self, after: int = 0) -> Iterator[Notification]:
+        while True:
+            with self._recorder() as recorder:
+                page = recorder.select_notifications(after or None, _PAGE, inclusive_of_start=False)
+            yield from page
+            if len(page) < _PAGE:
+                return
+            after = page[-1].id
+
+    def read(self, after: Head | None = None) -> Iterator[Record]:
+        """Raises BrokenChainError at the first event that does not follow from the one before."""
+        from contract_lifecycle.replay.log.mapper import RecordMapper
+
+        return map(RecordMapper(after).to_domain_event, self.stored(after.position if after else 0))
+
+    def append(self, records: Sequence[Record]) -> None:
+        """In one transaction."""
+        from eventsourcing.persistence import EventStore, IntegrityError
+
+        from contract_lifecycle.replay.log.mapper import RecordMapper
+
+        with self._recorder() as recorder:
+            try:
+                EventStore(RecordMapper(), recorder).put(records)
+            except IntegrityError:
+                raise OvertakenError from None
+
+    def damaged(self, error: BrokenChainError) -> StoreError:
+        return StoreError(f"the log in {self.name} is damaged: {error}; restore a backup")
+
+    def _no_store(self) -> StoreError:
+        return StoreError(f"there is no store at {self.name}; `lifecycle import FILE` makes one, or give --db")
+
+    def _not_a_store(self) -> StoreError:
+        return StoreError(f"{self.name} is not a contract-lifecycle store; give --db another path. It was not changed")
+
+    def _check_format(self, version: int) -> None:
+        if version != FORMAT:
+            raise StoreError(
+                f"{self.name} is a store of format {version}, and this version reads format {FORMAT}; "
+                "upgrade to a newer contract-lifecycle. The store was not changed"
+            )

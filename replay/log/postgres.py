@@ -1,0 +1,172 @@
+"""The log in PostgreSQL, shared by many machines. Each keeps its own tables."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+from uuid import UUID, uuid4
+
+import platformdirs
+import psycopg
+from eventsourcing.persistence import PersistenceError
+from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
+from psycopg.rows import dict_row
+
+from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.replay.log.base import PATIENCE, Log
+from contract_lifecycle.replay.log.chain import FORMAT, Head, head_of
+from contract_lifecycle.replay.log.postgres_address import Address
+
+_APPLICATION = "contract-lifecycle"
+_CREATION_LOCK = 0x434C4945
+# A sequence would leave gaps after a rollback. Here the id is the position, so readers can tell that none is missing.
+_SET_UP = """
+CREATE TABLE public.lifecycle_store (identity uuid NOT NULL, format integer NOT NULL);
+DROP SEQUENCE public.stored_events_notification_id_seq CASCADE;
+CREATE OR REPLACE FUNCTION public.lifecycle_append_only() RETURNS trigger
+LANGUAGE plpgsql SET enable_seqscan = off AS $$
+BEGIN
+    IF TG_OP = 'INSERT' THEN
+        NEW.notification_id := (SELECT coalesce(max(notification_id), 0) + 1 FROM public.stored_events);
+        IF NEW.notification_id = NEW.originator_version THEN
+            RETURN NEW;
+        END IF;
+    END IF;
+    RAISE integrity_constraint_violation USING MESSAGE = 'the event log is append-only';
+END $$;
+CREATE TRIGGER events_go_at_the_end BEFORE INSERT ON public.stored_events
+    FOR EACH ROW EXECUTE FUNCTION public.lifecycle_append_only();
+CREATE TRIGGER events_are_not_changed BEFORE UPDATE OR DELETE OR TRUNCATE ON public.stored_events
+    FOR EACH STATEMENT EXECUTE FUNCTION public.lifecycle_append_only();
+"""
+_TABLES = "SELECT to_regclass('public.lifecycle_store') IS NOT NULL, to_regclass('public.stored_events') IS NOT NULL"
+
+
+class PostgresLog(Log):
+    def __init__(self, url: str) -> None:
+        self._address = Address(url)
+        self.name = self._address.name
+        self._lock = threading.RLock()
+        self._connection: psycopg.Connection[tuple[Any, ...]] | None = None
+        self._pooled: PostgresApplicationRecorder | None = None
+
+    def close(self) -> None:
+        with self._lock:
+            if self._connection:
+                self._connection.close()
+            if self._pooled:
+                self._pooled.datastore.close()
+            self._connection = self._pooled = None
+
+    def exists(self) -> bool:
+        return self._identity() is not None
+
+    def create(self) -> None:
+        with self._recorder() as recorder:
+            with self._connect() as db, db.transaction():
+                db.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATION_LOCK])
+                # From the catalogue itself: to_regclass may not yet know of a rival's tables.
+                made = "SELECT 1 FROM pg_tables WHERE schemaname = 'public' AND tablename = 'lifecycle_store'"
+                if not db.execute(made).fetchone():
+                    for statement in recorder.sql_create_statements:
+                        with suppress(psycopg.errors.DuplicateObject), db.transaction():
+                            db.execute(statement)
+                    db.execute(_SET_UP)
+                    db.execute("INSERT INTO public.lifecycle_store VALUES (%s, %s)", [uuid4(), FORMAT])
+            recorder.datastore.register_type_adapters()
+
+    def append(self, records: Sequence[Record]) -> None:
+        # The recorder pipelines its statements, where a refused lock may surface only as "pipeline aborted".
+        # So ask for the same rights first, with statements that touch no row.
+        for statement in (
+            "INSERT INTO public.stored_events DEFAULT VALUES",
+            "UPDATE public.stored_events SET topic = ''",
+        ):
+            self._query(f"EXPLAIN {statement}")
+        super().append(records)
+
+    def head(self, at: int | None = None) -> Head:
+        if not self.exists():
+            raise self._no_store()
+        sql = "SELECT state FROM public.stored_events WHERE notification_id <= %s ORDER BY notification_id DESC LIMIT 1"
+        rows = self._query(sql, 2**62 if at is None else at)
+        return head_of(rows[0][0]) if rows else Head()
+
+    def now(self) -> datetime:
+        """The server's, so that one desk's wrong clock cannot drag every later time forward."""
+        moment: datetime = self._query("SELECT clock_timestamp()")[0][0]
+        return moment
+
+    def tables_path(self) -> Path:
+        folder = platformdirs.user_cache_path(_APPLICATION)
+        with suppress(OSError):  # the tables are then kept in memory
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return folder / f"{self._identity()}.tables"
+
+    def evidence_path(self) -> Path:
+        return platformdirs.user_data_path(_APPLICATION) / "evidence"
+
+    def is_guarded(self) -> bool:
+        sql = "SELECT tgname FROM pg_trigger WHERE tgrelid = 'public.stored_events'::regclass"
+        sql += " AND tgenabled IN ('O', 'A')"
+        return {("events_go_at_the_end",), ("events_are_not_changed",)} <= set(self._query(sql))
+
+    def _identity(self) -> UUID | None:
+        ((is_ours, has_events),) = self._query(_TABLES)
+        if not is_ours and not has_events:
+            return None
+        # Asked again, since a rival may have made both tables between the two looks.
+        rows = self._query("SELECT identity, format FROM public.lifecycle_store") if self._query(_TABLES)[0][0] else []
+        if len(rows) != 1:
+            raise self._not_a_store()
+        self._check_format(rows[0][1])
+        return UUID(str(rows[0][0]))
+
+    def _connect(self) -> psycopg.Connection[tuple[Any, ...]]:
+        return psycopg.connect(autocommit=True, **self._address.parameters)
+
+    def _query(self, sql: str, *values: object) -> list[tuple[Any, ...]]:
+        """On a connection of our own: the pool reports every failure to connect as a time-out, with no cause."""
+        with self._lock, self._errors():
+            if self._connection:
+                with suppress(psycopg.OperationalError):  # the server may have restarted since it was opened
+                    return self._connection.execute(sql, values or None).fetchall()
+                self._connection.close()
+            self._connection = self._connect()
+            return self._connection.execute(sql, values or None).fetchall()
+
+    @contextmanager
+    def _recorder(self) -> Iterator[PostgresApplicationRecorder]:
+        with self._lock, self._errors():
+            if self._pooled is None:
+                datastore = PostgresDatastore(
+                    *("", "", "", "", ""),
+                    connect_timeout=1,  # for each of eventsourcing's ten tries
+                    pool_open_timeout=15,
+                    pre_ping=True,
+                    lock_timeout=PATIENCE,
+                    originator_id_type="text",
+                )
+                # Its own arguments have no room for sslmode and the like.
+                datastore.pool.kwargs = self._address.parameters | {"row_factory": dict_row}
+                self._pooled = PostgresApplicationRecorder(datastore)
+            self._pooled.datastore.register_type_adapters()
+            yield self._pooled
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (psycopg.Error, PersistenceError) as error:
+            self.close()
+            said = self._address.without_secrets(str(error).strip().partition("\n")[0])
+            if "permission denied" in said or "read-only" in said:
+                fix = "this role or server may not do that; see the grants in docs/team.md"
+            else:
+                fix = "check that the server is up, and that the database, role and password are right"
+            raise StoreError(
+                f"cannot use the store {self.name} ({said}): {fix}. A write is all or nothing, so it is safe to repeat"
+            ) from None

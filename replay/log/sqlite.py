@@ -1,0 +1,123 @@
+"""The log in one SQLite file."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.replay.log.base import PATIENCE, Log
+from contract_lifecycle.replay.log.chain import FORMAT, Head, head_of
+
+if TYPE_CHECKING:
+    from eventsourcing.sqlite import SQLiteApplicationRecorder
+
+_APPLICATION_ID = 0x434C4945
+_REFUSE = "BEGIN SELECT RAISE(ABORT, 'the event log is append-only'); END"
+_GUARDS = {
+    "events_are_not_updated": f"BEFORE UPDATE ON stored_events {_REFUSE}",
+    "events_are_not_deleted": f"BEFORE DELETE ON stored_events {_REFUSE}",
+    # This keeps racing writers on one chain. It also stops REPLACE, which fires no delete trigger.
+    "events_go_at_the_end": "BEFORE INSERT ON stored_events WHEN NEW.rowid NOT IN (-1, NEW.originator_version)"
+    f" OR NEW.originator_version IS NOT (SELECT coalesce(max(rowid), 0) + 1 FROM stored_events) {_REFUSE}",
+}
+
+
+class SQLiteLog(Log):
+    def __init__(self, path: str) -> None:
+        self.name = path
+        self._path = Path(path).expanduser().resolve()
+        self._uri = self._path.as_uri()
+
+    def tables_path(self) -> Path:
+        return self._path.with_name(self._path.name + ".tables")
+
+    def evidence_path(self) -> Path:
+        return self._path.with_name(self._path.name + ".evidence")
+
+    def exists(self) -> bool:
+        with self._errors():
+            if not self._path.exists():
+                return False
+            with self._connection() as db:
+                return self._is_store(db)
+
+    def create(self) -> None:
+        with self._recorder() as recorder, self._connection("rwc") as db:
+            db.execute("BEGIN IMMEDIATE")
+            if not self._is_store(db):
+                for statement in recorder.create_table_statements:
+                    db.execute(statement)
+                for name, trigger in _GUARDS.items():
+                    db.execute(f"CREATE TRIGGER {name} {trigger}")
+                db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+                db.execute(f"PRAGMA user_version = {FORMAT}")
+            db.execute("COMMIT")
+
+    def head(self, at: int | None = None) -> Head:
+        with self._errors():
+            if not self._path.exists():
+                raise self._no_store()
+            with self._connection() as db:
+                if not self._is_store(db):
+                    raise self._no_store()
+                sql = "SELECT state FROM stored_events WHERE rowid <= ? ORDER BY rowid DESC LIMIT 1"
+                row = db.execute(sql, [2**62 if at is None else at]).fetchone()
+        return head_of(row[0]) if row else Head()
+
+    def is_guarded(self) -> bool:
+        with self._errors(), self._connection() as db:
+            found = {sql for (sql,) in db.execute("SELECT sql FROM sqlite_master WHERE type = 'trigger'")}
+        return all(f"CREATE TRIGGER {name} {trigger}" in found for name, trigger in _GUARDS.items())
+
+    def _connection(self, mode: str = "rw") -> closing[sqlite3.Connection]:
+        """A new one each time, so that a file restored from a backup is seen. `rw` also opens a read-only file."""
+        return closing(sqlite3.connect(f"{self._uri}?mode={mode}", PATIENCE, isolation_level=None, uri=True))
+
+    def _is_store(self, db: sqlite3.Connection) -> bool:
+        """False for an empty file, which is all that a killed first import can leave."""
+        sql = "SELECT (SELECT count(*) FROM sqlite_master), * FROM pragma_application_id, pragma_user_version"
+        objects, application, version = db.execute(sql).fetchone()
+        if application == _APPLICATION_ID:
+            self._check_format(version)
+        elif objects:
+            raise self._not_a_store()
+        return bool(objects)
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OSError) as error:
+            raise self._explained(error) from error
+
+    def _explained(self, error: Exception) -> StoreError:
+        said = str(error)
+        if "not a database" in said or self._path.is_dir():
+            return self._not_a_store()
+        if "full" in said or "I/O" in said:
+            fix = "the disk may be full; free some space and run it again"
+        elif "locked" in said:
+            fix = "another program holds it; close that and run this again"
+        elif "malformed" in said or "no such" in said:
+            fix = "the file is damaged; restore a backup"
+        else:
+            fix = "check that its folder exists and is not read-only"
+        return StoreError(f"cannot use the store {self.name} ({said}): {fix}. Nothing was recorded")
+
+    @contextmanager
+    def _recorder(self) -> Iterator[SQLiteApplicationRecorder]:
+        from eventsourcing.persistence import PersistenceError
+        from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+
+        datastore = SQLiteDatastore(f"{self._uri}?mode=rw", lock_timeout=PATIENCE, originator_id_type="text")
+        # Keep the pool from switching to a write-ahead log: the one file must be a whole backup, readable anywhere.
+        datastore.pool.is_journal_mode_wal = True
+        try:
+            with self._errors(), closing(datastore):
+                yield SQLiteApplicationRecorder(datastore)
+        except PersistenceError as error:
+            raise self._explained(error) from error

@@ -1,0 +1,120 @@
+"""`sync`, against a server that the tests start on loopback."""
+
+import gzip
+import json
+import threading
+import time
+from collections import Counter
+from hashlib import sha256
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+import tables
+from helpers import ask, run
+
+from contract_lifecycle.exchanges import client
+
+REPLIES = {
+    "SSFLists": tables.api_list("EXF", "QXF"),
+    "SSOLists": "股票選擇權商品代碼,證券代號,標的證券簡稱\nEXO,1234,範例\n".encode("cp950"),
+    "ContractAdj": tables.contract_adj("除權", stock="0.1"),
+    "SSFAdjustedInfo": tables.adjusted_info("EX1", "202406", shares="2200"),
+    "DailyMarketReportFut": tables.report("2024/05/10", EXF="202405 202406 202409 202412 202503", EX1="202406"),
+    "DailyMarketReportOpt": tables.report("2024/05/10", options=True, EXO="202405 202406 202409"),
+    "TWT48U_ALL": tables.twse("權", StockDividendRatio="0.1"),
+    "tpex_exright_prepost": tables.tpex_preview("除息", SecuritiesCompanyCode="9999", CashDividend="1"),
+}
+
+
+class Exchange(BaseHTTPRequestHandler):
+    def do_GET(self):
+        name = self.path.rpartition("/")[2]
+        self.server.asked[name] += 1
+        reply = self.server.replies[name]
+        reply(self) if callable(reply) else self.send(reply)
+
+    def send(self, body, status=200, **headers):
+        body = body if isinstance(body, bytes) else body.encode()
+        self.send_response(status)
+        for name, value in (
+            {"Content-Type": "application/octet-stream", "Content-Length": len(body)} | headers
+        ).items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(own_folder, monkeypatch, ledger, write):
+    ledger.import_files([write(tables.underlyings("EX 1234 FO 2000", "QX 1234 F 100"))])
+    with ThreadingHTTPServer(("127.0.0.1", 0), Exchange) as started:
+        started.replies, started.asked, started.handle_error = dict(REPLIES), Counter(), lambda *_: None
+        threading.Thread(target=started.serve_forever, args=[0.01], daemon=True).start()
+        monkeypatch.setenv("no_proxy", "*")
+        for exchange in ("TAIFEX", "TWSE", "TPEX"):
+            monkeypatch.setenv(f"LIFECYCLE_{exchange}_URL", f"http://127.0.0.1:{started.server_port}/v1")
+        yield started
+        started.shutdown()
+
+
+def test_sync_records_every_table_once_and_keeps_the_replies(server, ledger):
+    assert all(table["ok"] and table["new"] for table in ask("sync"))
+    assert [(c.month, c.shares) for c in ledger.contracts("EX1", "2024-05-10")] == [("202406", 2200)]
+    (event,) = [event for event in ledger.events() if event.source == "ContractAdj:1"]
+    assert event.source_sha256 == sha256(REPLIES["ContractAdj"].encode()).hexdigest()
+    assert Path("lifecycle.db.evidence", event.source_sha256).read_text() == REPLIES["ContractAdj"]
+    assert not any(table["new"] for table in ask("sync"))
+
+
+def trickle(handler):
+    handler.send("", **{"Content-Length": 99})
+    for _ in range(40):
+        handler.wfile.write(b" ")
+        time.sleep(0.1)
+
+
+BAD = {
+    "the file is empty": "",
+    "the table is empty": "[]",
+    "the list has no products": "股票期貨商品代碼,證券代號,標的證券簡稱\n",
+    "is not an event file": "<html><body>Down for maintenance</body></html>",
+    "has no column `underlying`": json.dumps([{"Contract": "EXF", "Code2": "1234", "StockName": "x"}]),
+    "is not a symbol": tables.api_list("EXF", "QX"),
+    "the reply is a list of underlyings of another sort": tables.api_list("EXO"),
+    "the reply is an event file": "date,underlying,event\n2024-05-07,1234,delist\n",
+    "answered 404": lambda handler: handler.send(REPLIES["SSFLists"], 404),
+    "answered 302": lambda handler: handler.send("", 302, Location="/v1/SSOLists"),
+    "RemoteProtocolError": lambda handler: handler.send(tables.api_list("EXF"), **{"Content-Length": 999}),
+    "ReadTimeout": lambda handler: time.sleep(1),
+    "took too long": trickle,
+    "over the limit": lambda handler: handler.send(gzip.compress(b" " * 2_000_000), **{"Content-Encoding": "gzip"}),
+}
+
+
+@pytest.mark.parametrize("error", BAD)
+def test_a_bad_reply_records_nothing_from_that_table(server, ledger, monkeypatch, error):
+    monkeypatch.setattr(client, "MAX_BYTES", 1_000_000)
+    server.replies["SSFLists"] = BAD[error]
+    bad, *others = ask("sync --retries 0 --timeout 0.5", exit_code=1)
+    assert error in bad["error"] and all(table["ok"] for table in others)
+    assert not any(event.source.startswith("SSFLists") for event in ledger.events())
+    assert {contract.status for contract in ledger.contracts("QXF")} <= {"trading", "market_closed"}
+
+
+def test_retries_are_bounded_and_only_for_passing_faults(server):
+    def busy_once(handler):
+        handler.send(REPLIES["SSFLists"], 503 if server.asked["SSFLists"] == 1 else 200)
+
+    server.replies |= {"SSFLists": busy_once, "SSOLists": lambda h: h.send("", 500), "ContractAdj": BAD["answered 404"]}
+    assert [table["ok"] for table in ask("sync --retries 2", exit_code=1)[:3]] == [True, False, False]
+    assert [server.asked[name] for name in ("SSFLists", "SSOLists", "ContractAdj")] == [2, 3, 1]
+
+
+def test_when_every_table_fails_no_store_is_made():
+    result = run("sync")
+    assert (result.exit_code, list(Path().iterdir())) == (2, [])
+    assert "its base address is not an http or https one" in result.stderr

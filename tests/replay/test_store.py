@@ -1,0 +1,264 @@
+"""What every store guarantees: an append-only chain, proof, backups, and all or nothing under faults."""
+
+import json
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+import threading
+import time
+from contextlib import closing
+from datetime import UTC, datetime
+from hashlib import sha256
+from pathlib import Path
+
+import pytest
+from helpers import DATA, MEGA, ask, day, many_events, run, start
+from stores import PostgresStore, SQLiteStore
+
+from contract_lifecycle import InputError, Ledger
+
+ROUND = DATA / "scenarios" / "round-1.csv"
+
+
+@pytest.fixture(autouse=True, params=["sqlite", "postgres"])
+def store(request, own_folder, monkeypatch):
+    made = SQLiteStore() if request.param == "sqlite" else PostgresStore(request.getfixturevalue("cluster"))
+    monkeypatch.setenv("LIFECYCLE_DB", made.location)
+    return made
+
+
+@pytest.fixture
+def mega(ledger):
+    ledger.import_files([MEGA])
+    return ledger.verify().digest
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE stored_events SET topic = 'x'",
+        "DELETE FROM stored_events",
+        "INSERT INTO stored_events (originator_id, originator_version, topic) VALUES ('fork', 6, 'x')",
+        "INSERT INTO stored_events (originator_id, originator_version, topic) VALUES ('gap', 8, 'x')",
+    ],
+)
+def test_the_database_itself_refuses_to_change_events(store, mega, statement):
+    with pytest.raises(store.Refusal):
+        store.sql(statement)
+    assert ask("verify")["digest"] == mega
+
+
+def test_topics_streams_and_digests_are_as_documented(store, ledger, mega):
+    assert store.sql("SELECT originator_id, topic FROM stored_events WHERE originator_version = 3") == [
+        ("2886", "contract-lifecycle:dividend")
+    ]
+    digest = "0" * 64
+    for line in map(json.loads, ledger.export()):
+        del line["digest"]
+        text = json.dumps(line, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+        digest = sha256((digest + text).encode()).hexdigest()
+    assert digest == mega
+
+
+def state_at(store, position):
+    return bytes(store.sql("SELECT state FROM stored_events WHERE originator_version = ?", position)[0][0])
+
+
+def put(store, position, state):
+    store.sql("UPDATE stored_events SET state = ? WHERE originator_version = ?", state, position)
+
+
+def swap(store):
+    third, fourth = state_at(store, 3), state_at(store, 4)
+    put(store, 3, fourth)
+    put(store, 4, third)
+
+
+TAMPERING = {
+    "edited": lambda store: put(store, 3, state_at(store, 3).replace(b"1.24", b"1.25")),
+    "respaced": lambda store: put(store, 3, state_at(store, 3).replace(b",", b", ")),
+    "garbled": lambda store: put(store, 3, b"\xff{"),
+    "refiled": lambda store: store.sql("UPDATE stored_events SET originator_id = '2330' WHERE originator_version = 3"),
+    "removed": lambda store: store.sql("DELETE FROM stored_events WHERE originator_version = 3"),
+    "reordered": swap,
+}
+
+
+@pytest.mark.parametrize("how", TAMPERING)
+def test_verify_names_the_first_bad_event(store, ledger, mega, how):
+    third = ledger.events()[2].id
+    store.drop_guards()
+    TAMPERING[how](store)
+    result = ask("verify", exit_code=1)
+    assert (result["ok"], result["first_bad_position"], result["digest"]) == (False, 3, None)
+    assert result["first_bad_id"] == (third if how in ("edited", "respaced", "refiled") else None)
+    assert "is damaged" in run("export").stderr
+
+
+def test_expect_survives_appends_and_catches_a_cut_off_tail(store, load, mega):
+    load("2024-01-02 2886 halt")
+    longer = ask(f"verify --expect {mega}")["digest"]
+    store.drop_guards()
+    store.sql("DELETE FROM stored_events WHERE originator_version = 7")
+    assert "cut short" in ask(f"verify --expect {longer}", exit_code=1)["faults"][0]
+    assert "triggers" in ask(f"verify --expect {mega}")["warnings"][0]
+    assert run("verify --expect abc").exit_code == 2
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        "UPDATE spans SET shares = '2017' WHERE symbol = 'CL2'",
+        "DELETE FROM adjustments WHERE to_symbol = 'CL2'",
+        "UPDATE events SET recorded_by = 'someone else'",
+        "DROP VIEW succession",
+    ],
+)
+def test_verify_catches_an_edited_table_and_rebuild_mends_it(ledger, mega, edit):
+    with closing(sqlite3.connect(ledger.rebuild().tables, isolation_level=None)) as db:
+        db.execute(edit)
+    assert "differs from a replay" in ask("verify", exit_code=1)["faults"][0]
+    run("rebuild")
+    assert ask("verify")["ok"]
+
+
+def overwrite_middle(path):
+    content = path.read_bytes()
+    path.write_bytes(content[:8192] + b"\xff" * (len(content) - 8192))
+
+
+def edit(path, statement):
+    with closing(sqlite3.connect(path, isolation_level=None)) as db:
+        db.execute(statement)
+
+
+def foreign(path):
+    with Ledger("foreign.db") as other:
+        other.import_files([ROUND])
+    os.replace("foreign.db.tables", path)
+
+
+DAMAGE = {
+    "missing": Path.unlink,
+    "garbage": lambda path: path.write_bytes(b"garbage" * 999),
+    "cut short": lambda path: path.write_bytes(path.read_bytes()[:9000]),
+    "overwritten": overwrite_middle,
+    "table dropped": lambda path: edit(path, "DROP TABLE spans"),
+    "bad cell": lambda path: edit(path, "UPDATE spans SET shares = 'many'"),
+    "older rules": lambda path: (edit(path, "UPDATE state SET rules = 'old'"), edit(path, "DELETE FROM spans")),
+    "foreign": foreign,
+}
+
+
+@pytest.mark.parametrize("how", DAMAGE)
+def test_damaged_tables_heal(how):
+    run(f"import {MEGA}")
+    DAMAGE[how](Path(ask("rebuild")["tables"]))
+    assert ask("contracts CL2 --on 2023-12-08")[0]["shares"] == "2016"
+    assert ask("verify")["ok"]
+
+
+def test_a_store_of_a_newer_format_is_refused(store, mega):
+    store.claim_format(2)
+    for command in ("contracts", "verify", f"import {ROUND}"):
+        result = run(command)
+        assert result.exit_code == 2 and "is a store of format 2" in result.stderr
+    assert store.sql("SELECT count(*) FROM stored_events") == [(6,)]
+
+
+def test_an_export_restores_ids_times_and_digest(store, ledger, write, mega):
+    beginning = write("\n".join(ledger.export()), "beginning.jsonl")
+    ledger.correct(ledger.events()[2].id, {"cash": "1.25"}, reason="試算")
+    run("export -o whole.jsonl")
+    with Ledger(store.another().location) as copy:
+        copy.import_files([beginning])
+        (rest,) = copy.import_files(
+            [write(Path("whole.jsonl").read_text("utf-8").replace("\n", "\r\n"), encoding="utf-16")]
+        )
+        assert (rest.new, rest.known, copy.import_files(["whole.jsonl"])[0].new) == (1, 6, 0)
+        assert (copy.events(), copy.verify()) == (ledger.events(), ledger.verify())
+        with pytest.raises(InputError, match="not the beginning"):
+            copy.import_files([beginning])
+
+
+def test_an_export_is_refused_by_another_log_or_with_a_broken_chain(store, ledger, write, mega):
+    lines = list(ledger.export())
+    with Ledger(store.another().location) as other:
+        for broken in ([*lines[:2], *lines[3:]], [line.replace("1.24", "1.25") for line in lines], [*lines[:2], "{"]):
+            with pytest.raises(InputError, match=":3: the chain is broken"):
+                other.import_files([write("\n".join(broken))])
+        other.import_files([MEGA])
+        with pytest.raises(InputError, match="not the beginning"):
+            other.import_files([write("\n".join(lines))])
+
+
+def test_recorded_times_never_run_backwards(ledger, load, monkeypatch, mega):
+    monkeypatch.setattr(type(ledger._store.log), "now", lambda _: datetime(2011, 1, 1, tzinfo=UTC))
+    load("2024-01-02 2886 halt")
+    *_, before, after = ledger.events()
+    assert after.recorded_at > before.recorded_at
+
+
+def test_a_killed_import_is_all_or_nothing(store, write):
+    big = write(many_events(0, 30))
+    began = time.monotonic()
+    assert start("import", big, "--db", store.another().location).wait() == 0
+    took = time.monotonic() - began
+    run(f"import {MEGA}")
+    for share in (0.4, 0.6, 0.75, 0.85, 0.92, 0.97):
+        with start("import", big) as process:
+            time.sleep(took * share)
+            process.send_signal(signal.SIGKILL)
+        result = ask("verify")
+        assert result["events"] in (6, 6 + 30 * 42)
+        assert len(ask("adjustments --from 2023-07-03 --to 2023-07-03")) == (0 if result["events"] == 6 else 30)
+    run(f"import {big}")
+    assert ask("verify")["events"] == 6 + 30 * 42
+
+
+def test_a_kill_between_the_log_and_the_tables_loses_nothing(mega):
+    script = f"""
+import os
+from contract_lifecycle import Ledger
+from contract_lifecycle.replay.log.base import Log
+append = Log.append
+Log.append = lambda log, records: (append(log, records), os.kill(os.getpid(), 9))
+Ledger().import_files([{str(ROUND)!r}])"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGKILL
+    assert len(ask("adjustments --to 2015-12-31")) == 27
+    assert ask(f"verify --expect {mega}")["ok"]
+
+
+def test_five_writers_race_to_make_a_store_and_record_each_fact_once(write):
+    writers = [start("import", write(many_events(n * 4, n * 4 + 10, closes=5)), "--json") for n in range(5)]
+    outputs = [writer.communicate() for writer in writers]
+    assert [writer.returncode for writer in writers] == [0] * 5, outputs
+    assert sum(json.loads(out)[0]["new"] for out, _ in outputs) == ask("verify")["events"] == 26 * 7
+
+
+def test_readers_see_whole_states_during_a_write_and_a_rebuild(ledger, write, mega):
+    counts = set()
+    for command in (["import", write(many_events(0, 40))], ["rebuild"]):
+        with start(*command) as process:
+            while process.poll() is None:
+                counts.add(len(ledger.contracts(on="2023-07-03")))
+                time.sleep(0.005)
+        assert process.returncode == 0
+    assert counts == {8, 8 + 40 * 10}
+
+
+def test_one_ledger_serves_many_threads(ledger, load, mega):
+    seen = []
+
+    def work(number):
+        load(f"2024-01-{number + 1:02} 2886 closing_price price=40")
+        seen.append(ledger.find("CL2", "202312", day("2023-12-08")).shares)
+
+    threads = [threading.Thread(target=work, args=[number]) for number in range(8)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    assert (seen, ledger.verify().events) == ([2016] * 8, 14)
