@@ -33,8 +33,8 @@ from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import changes, contracts, journal, names, succession, tradability
 from contract_lifecycle.projections.names import Name, name_of
+from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.extras import require
-from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File
 from contract_lifecycle.replay.lookup import Lookup
@@ -95,7 +95,7 @@ class LedgerView:
                 return index.owner(index.slots[symbol][month], on)
         except KeyError:
             pass
-        return self._lookup.find(names.tidy(symbol), cells.parse_month(str(month)), arguments.day(on))
+        return self._lookup.find(names.tidy(symbol), spellings.parse_month(str(month)), arguments.day(on))
 
     def adjustments(
         self, name: str | None = None, start: Day | None = None, end: Day | None = None

@@ -6,7 +6,8 @@ from typing import Any
 
 from contract_lifecycle.domain.symbols import CODE
 from contract_lifecycle.readers.drafts import Draft
-from contract_lifecycle.readers.formats.cells import clean, parse_code
+from contract_lifecycle.readers.formats.cells import clean
+from contract_lifecycle.readers.spellings import parse_code
 
 Known = dict[str, set[str]]  # the codes that have products, each with its prefixes
 _TERMS = ("underlying", "into")

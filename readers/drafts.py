@@ -4,23 +4,34 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, NamedTuple
+from decimal import Decimal
+from typing import Any, NamedTuple, get_args
 
 from pydantic import ValidationError
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import MODELS, Event, make_event
+from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import Faults, quoted
 
+
+def _terms_of(kind: type) -> list[str]:
+    """The terms of any event that hold this type, whether or not they are optional."""
+
+    def holds(annotation: Any) -> bool:
+        return annotation is kind or any(map(holds, get_args(annotation)))
+
+    return [term for model in MODELS.values() for term, its in model.model_fields.items() if holds(its.annotation)]
+
+
 PARSERS: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(("date", "announced", "payment_date"), cells.parse_date),
-    **dict.fromkeys(("shares", "cash", "total_cash", "stock", "ratio", "rights", "rights_value"), cells.parse_number),
-    **dict.fromkeys(("subscription_price", "price"), cells.parse_number),
-    **dict.fromkeys(("underlying", "into"), cells.parse_code),
+    **dict.fromkeys(_terms_of(date), cells.parse_date),
+    **dict.fromkeys(_terms_of(Decimal), cells.parse_number),
+    **dict.fromkeys(("underlying", "into"), spellings.parse_code),
     **dict.fromkeys(("symbol", "prefix"), lambda text: cells.clean(text).upper()),
     **dict.fromkeys(("name", "note"), str.strip),
-    "months": cells.parse_months,
+    "months": spellings.parse_months,
 }
 
 

@@ -1,4 +1,4 @@
-"""Recognising files by their content, and reading them to events."""
+"""Users' and exchanges' files, recognised by their content and read to events."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -7,29 +7,45 @@ from typing import Any
 
 from contract_lifecycle.domain.calendar import FIRST_DAY
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.readers import codes, ex_rights, resumptions
+from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import Draft, Reading, build_event
 from contract_lifecycle.readers.formats import bounds, containers
 from contract_lifecycle.readers.formats.cells import parse_date
 from contract_lifecycle.readers.formats.faults import UnreadableError, reporting
 from contract_lifecycle.readers.formats.table import Layout, Table, find_table
-from contract_lifecycle.readers.taifex import contract_adj, market_data, notice, underlying_list
+from contract_lifecycle.readers.taifex import (
+    contract_adj,
+    daily_market_report,
+    notice,
+    ssf_adjusted_info,
+    time_and_sales,
+    underlying_list,
+)
+from contract_lifecycle.readers.taifex.notice_parts import is_notice
+from contract_lifecycle.readers.tpex import capital_reductions as tpex_reductions
+from contract_lifecycle.readers.tpex import ex_rights_days
+from contract_lifecycle.readers.tpex import par_value_changes as tpex_par_values
+from contract_lifecycle.readers.twse import capital_reductions as twse_reductions
+from contract_lifecycle.readers.twse import ex_rights_preview
+from contract_lifecycle.readers.twse import par_value_changes as twse_par_values
 from contract_lifecycle.readers.users import event_file
 
 # A new kind of table is one more line here. The first layout that fits wins.
 _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     event_file.LAYOUT: event_file.read,
-    contract_adj.ACTIONS: contract_adj.read_actions,
-    contract_adj.CONTRACTS: contract_adj.read_contracts,
+    contract_adj.LAYOUT: contract_adj.read,
+    ssf_adjusted_info.LAYOUT: ssf_adjusted_info.read,
     underlying_list.PAGE: underlying_list.read_page,
     underlying_list.API: underlying_list.read_rows,
-    market_data.DAILY: market_data.read,
-    market_data.TICKS: market_data.read,
-    ex_rights.TWSE: ex_rights.read,
-    ex_rights.TPEX_PREVIEW: ex_rights.read,
-    ex_rights.TPEX_RESULTS: ex_rights.read,
-    resumptions.REDUCTIONS: resumptions.read,
-    resumptions.PAR_VALUES: resumptions.read,
+    daily_market_report.LAYOUT: daily_market_report.read,
+    time_and_sales.LAYOUT: time_and_sales.read,
+    ex_rights_preview.LAYOUT: ex_rights_preview.read,
+    ex_rights_days.PREVIEW: ex_rights_days.read,
+    ex_rights_days.RESULTS: ex_rights_days.read,
+    tpex_reductions.LAYOUT: tpex_reductions.read,
+    twse_reductions.LAYOUT: twse_reductions.read,
+    tpex_par_values.LAYOUT: tpex_par_values.read,
+    twse_par_values.LAYOUT: twse_par_values.read,
 }
 
 
@@ -53,7 +69,7 @@ def read_files(
 def _draft(reading: Reading) -> None:
     file = containers.checked(reading.path)
     reading.sha256 = containers.sha256_of(file)
-    for content in containers.contents(file):
+    for content in containers.contents(file, is_notice):
         try:
             table = find_table(content.ways, list(_READERS))
         except UnreadableError:

@@ -1,13 +1,11 @@
-"""TWSE's and TPEx's tables of capital reductions and par value changes, by the day that trading resumes."""
+"""What TWSE's and TPEx's tables of the days on which trading resumes 恢復買賣 share."""
 
 import html
 import re
-from collections.abc import Iterator
 
-from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, each_row, figure
+from contract_lifecycle.readers.figures import Events, Named, figure
 from contract_lifecycle.readers.formats import cells
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.table import Layout
 
 _COLUMNS = {
     "date": ("恢復買賣日期",),
@@ -23,11 +21,6 @@ PAR_VALUES = Layout("a table of par value changes", _COLUMNS, required=("date", 
 _DETAIL = re.compile(r"<th[^<>]*>([^<>]*)</th>\s*<td[^<>]*>([^<>]*)</td>", re.IGNORECASE)
 
 
-def read(table: Table, reading: Reading) -> Iterator[Draft]:
-    publisher = "TPEx" if "tpex_price" in table.columns else "TWSE"
-    return each_row(table, reading, publisher, _reduction if table.layout is REDUCTIONS else _par_value_change)
-
-
 def _details(row: Named) -> Named:
     """TPEx packs the terms into a cell as an HTML table. TWSE gives none, and rounded prices cannot give a ratio."""
     found = _DETAIL.findall(row.get("details", ""))
@@ -39,7 +32,7 @@ def _halt(details: Named) -> Events:
         yield "halt", {"date": details["停止買賣日期"]}
 
 
-def _reduction(row: Named) -> Events:
+def reduction(row: Named) -> Events:
     details = _details(row)
     ratio, refund = figure(details, "每壹仟股換發新股票", per_thousand=True), figure(details, "每股退還股款")
     refunds = any(word in row.get("cause", "") for word in ("退還", "現金減資"))
@@ -51,7 +44,7 @@ def _reduction(row: Named) -> Events:
         yield "rights_issue", {"subscription_price": price or None}
 
 
-def _par_value_change(row: Named) -> Events:
+def par_value_change(row: Named) -> Events:
     details = _details(row)
     yield from _halt(details)
     yield "split", {"ratio": figure(details, "變更股票面額換股率") or None}

@@ -95,7 +95,7 @@ def _batches(source: str, faults: Faults) -> Iterator[_Batch]:
         yield from _parquet_batches(source)
         return
     header = None
-    for table in trades.tables(source, trades.LAYOUT):
+    for table in containers.tables(source, trades.LAYOUT):
         if (header := header or _names(table)) != _names(table):
             raise UnreadableError("its columns differ from the first table's; enrich it apart", table.where(table.line))
         yield from _table_batches(table, header, faults)

@@ -13,6 +13,7 @@ from contract_lifecycle.books.trade_columns import BLANK, OTHER, SPREAD, BadCell
 from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.calendar import DAY, NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL, Calendar
 from contract_lifecycle.domain.terms import MAX_PRICE, check_amount
+from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 
@@ -56,7 +57,7 @@ class Joiner:
         frame = pl.DataFrame(
             {
                 "symbol": trade_columns.numbered(rows["symbol"], spans.symbols, lambda text: cells.clean(text).upper()),
-                "month": trade_columns.numbered(rows["month"], spans.months, cells.parse_month),
+                "month": trade_columns.numbered(rows["month"], spans.months, spellings.parse_month),
                 "trading_day": day,
             }
         )

@@ -9,9 +9,9 @@ import polars as pl
 from contract_lifecycle.books.span_columns import EPOCH
 from contract_lifecycle.domain.calendar import EARLIEST_DAY, LAST_DAY
 from contract_lifecycle.readers.formats import bounds, cells
+from contract_lifecycle.readers.formats.cells import parse_clock
 from contract_lifecycle.readers.formats.faults import quoted
-from contract_lifecycle.readers.taifex.market_data import parse_clock
-from contract_lifecycle.readers.users.trades import parse_day
+from contract_lifecycle.readers.spellings import parse_day
 
 # What stands for a symbol or month that no span has. Those that one has count from zero.
 BLANK, OTHER, SPREAD = -1, -2, -3

@@ -16,7 +16,12 @@ from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.readers import ex_rights
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
-from contract_lifecycle.readers.taifex import contract_adj, market_data, underlying_list
+from contract_lifecycle.readers.taifex import (
+    contract_adj,
+    daily_market_report,
+    ssf_adjusted_info,
+    underlying_list,
+)
 from contract_lifecycle.readers.users.arguments import today
 from contract_lifecycle.recording import imports
 from contract_lifecycle.replay.store import Store, silent
@@ -42,10 +47,10 @@ class _Table(NamedTuple):
 _TABLES = (
     _Table("taifex", "SSFLists", underlying_list.KIND, "future"),
     _Table("taifex", "SSOLists", underlying_list.KIND, "option"),
-    _Table("taifex", "ContractAdj", contract_adj.ACTIONS.kind),
-    _Table("taifex", "SSFAdjustedInfo", contract_adj.CONTRACTS.kind),
-    _Table("taifex", "DailyMarketReportFut", market_data.DAILY.kind, "future"),
-    _Table("taifex", "DailyMarketReportOpt", market_data.DAILY.kind, "option"),
+    _Table("taifex", "ContractAdj", contract_adj.LAYOUT.kind),
+    _Table("taifex", "SSFAdjustedInfo", ssf_adjusted_info.LAYOUT.kind),
+    _Table("taifex", "DailyMarketReportFut", daily_market_report.LAYOUT.kind, "future"),
+    _Table("taifex", "DailyMarketReportOpt", daily_market_report.LAYOUT.kind, "option"),
     _Table("twse", "exchangeReport/TWT48U_ALL", ex_rights.KIND),
     _Table("tpex", "tpex_exright_prepost", ex_rights.KIND),
 )

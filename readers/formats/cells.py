@@ -1,4 +1,4 @@
-"""Values as people and spreadsheets spell them. Each parser raises ValueError with the cause and the fix."""
+"""Dates, times and numbers as people spell them. Each parser raises ValueError with the cause and the fix."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from functools import lru_cache
 
 _BLANKS = {"", "-", "--", "NULL", "NA", "N/A"}
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u2060")) | dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
-_ROC_OFFSET = 1911
+ROC_OFFSET = 1911
 _MONTH_NAMES = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _TIME = re.compile(r"[T ]+(上午 ?)?\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?(\+08:?00)?$|T00:00:00(\.0+)?Z$")
 _YEAR_FIRST = re.compile(r"(?:中華)?(?:民國)? ?(\d{3,4}|9[89]) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,2}) ?日?")
@@ -18,8 +18,6 @@ _DAY_THEN_NAME = re.compile(r"(?P<day>\d{1,2})[- ](?P<month>[A-Z]{3})[A-Z]*\.?[-
 _NAME_THEN_DAY = re.compile(r"(?P<month>[A-Z]{3})[A-Z]*\.? (?P<day>\d{1,2}),? (?P<year>\d{4})")
 _NUMBER = re.compile(r"[-+]?(([1-9]\d{0,2}(,\d{3})+|[1-9]\d{0,2}( \d{3})+|\d+)(\.\d*)?|\.\d+)(E[-+]?\d{1,4})?")
 _UNITS = re.compile(r"^(NT\$|NTD|TWD|\$) ?| ?(元/股|元|股|單位)$")
-_MONTH = re.compile(r"(\d{3,4})[-/年]?(\d\d)月?(W\d)?(?:\.0)?|(\d{3,4})[-/年](\d)月?")
-_MONTH_AS_NUMBER = re.compile(r"20\d,\d{3}|2\.\d{5}E\+?0?5")  # as a spreadsheet may format it
 
 
 def clean(text: str) -> str:
@@ -52,7 +50,7 @@ def parse_date(text: str) -> date:
 
 def _date_parts(text: str) -> tuple[int, int, int]:
     if found := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
-        return int(found[1]) + (_ROC_OFFSET if len(found[1]) < 4 else 0), int(found[2]), int(found[3])
+        return int(found[1]) + (ROC_OFFSET if len(found[1]) < 4 else 0), int(found[2]), int(found[3])
     if found := _YEAR_LAST.fullmatch(text):
         first, second = int(found[1]), int(found[2])
         if len(found[3]) == 2 or (first != second and max(first, second) <= 12):
@@ -75,26 +73,13 @@ def parse_number(text: str) -> Decimal:
     raise ValueError("is not a finite number; write it as 1.25")
 
 
-@lru_cache(maxsize=4096)
-def parse_month(text: str) -> str:
-    """Anything else is left as it is, for the caller to refuse or to pass over."""
+@lru_cache(maxsize=100_000)
+def parse_clock(text: str) -> int:
+    """A time of day as HHMMSS, which a spreadsheet may have stripped of its zeros."""
     text = clean(text).upper()
-    if _MONTH_AS_NUMBER.fullmatch(text):
-        text = f"{parse_number(text):f}"
-    if found := _MONTH.fullmatch(text):
-        year, month = found[1] or found[4], found[2] or found[5]
-        return f"{int(year) + (_ROC_OFFSET if len(year) == 3 else 0)}{int(month):02}{found[3] or ''}"
-    return text
-
-
-def parse_months(text: str) -> tuple[str, ...]:
-    text = clean(text).upper()
-    if _MONTH_AS_NUMBER.fullmatch(text):
-        return (parse_month(text),)
-    return tuple(parse_month(part) for part in re.split(r"[\s,;、|]+", text) if part not in ("", "AND"))
-
-
-def parse_code(text: str) -> str:
-    """A spreadsheet may have made a number of it."""
-    code = clean(text).upper()
-    return code.replace(",", "").partition(".")[0] if re.fullmatch(r"(\d+|\d,\d{3})(\.0+)?", code) else code
+    if found := re.fullmatch(r"(\d\d?):(\d\d)(?::(\d\d))?(?:\.\d+)? ?([AP]M)?", text):
+        hour = int(found[1]) % 12 + 12 * (found[4] == "PM") if found[4] else int(found[1])
+        text = f"{hour}{found[2]}{found[3] or '00'}"
+    if not re.fullmatch(r"[0-9]{1,6}", text) or int(text) >= 240000:
+        raise ValueError("is not a time such as 084500 or 08:45:00")
+    return int(text)

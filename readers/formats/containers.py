@@ -11,11 +11,11 @@ from typing import NamedTuple
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.formats import bounds, json_rows, text
 from contract_lifecycle.readers.formats.faults import UnreadableError, check_size, damaged
-from contract_lifecycle.readers.formats.table import Grid, delimited
-from contract_lifecycle.readers.taifex.notice_parts import is_notice
+from contract_lifecycle.readers.formats.table import Grid, Layout, Table, delimited, find_table
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+IsProse = Callable[[str], bool]  # from its start, whether a text is a document that the caller reads
 
 
 class Content(NamedTuple):
@@ -23,7 +23,7 @@ class Content(NamedTuple):
 
     part: str = ""
     ways: Sequence[Callable[[], Grid]] = ()  # to read it as a table
-    prose: Callable[[], str] | None = None  # if it reads like a notice
+    prose: Callable[[], str] | None = None  # if the caller takes it for a document
 
 
 def checked(path: str) -> Path:
@@ -42,23 +42,23 @@ def sha256_of(file: Path) -> str:
         return file_digest(stream, "sha256").hexdigest()
 
 
-def contents(file: Path) -> Iterator[Content]:
-    return _any(lambda: file.open("rb"), file.stat().st_size, "")
+def contents(file: Path, is_prose: IsProse = lambda start: False) -> Iterator[Content]:
+    return _any(lambda: file.open("rb"), file.stat().st_size, "", is_prose)
 
 
-def _any(opener: text.Opener, size: int, part: str) -> Iterator[Content]:
+def _any(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
     with opener() as stream:
         start = stream.read(20_000)
     if start.startswith(_ZIP):
-        yield from _archive(opener, size, part)
+        yield from _archive(opener, size, part, is_prose)
     elif start.startswith(_OLD_OFFICE):
         yield from _workbook(opener, size, part, None)
     elif start.lstrip().startswith(b"%PDF-"):
-        yield from _document(opener, size, part, "pdf")
+        yield from _document(opener, size, part, "pdf", is_prose)
     else:
-        # An English notice saved on a Western desktop is the one file that may be in its code page.
-        western = ("cp1252",) if is_notice(start.decode("latin-1")) else ()
-        yield from _text(opener, size, part, text.encoding_of(opener, *western))
+        # An English document saved on a Western desktop is the one file that may be in its code page.
+        western = ("cp1252",) if is_prose(start.decode("latin-1")) else ()
+        yield from _text(opener, size, part, text.encoding_of(opener, *western), is_prose)
 
 
 def _in_memory(opener: text.Opener, size: int, limit: int) -> BytesIO:
@@ -67,7 +67,7 @@ def _in_memory(opener: text.Opener, size: int, limit: int) -> BytesIO:
         return BytesIO(stream.read())
 
 
-def _archive(opener: text.Opener, size: int, part: str) -> Iterator[Content]:
+def _archive(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
     with opener() as stream:
         with damaged("zip file"):
             archive = zipfile.ZipFile(stream)
@@ -79,7 +79,7 @@ def _archive(opener: text.Opener, size: int, part: str) -> Iterator[Content]:
         is_office = bool(names & {"xl/workbook.xml", "content.xml", "word/document.xml"})
         check_size(unpacked, bounds.DOCUMENT_BYTES if is_office else bounds.UNPACKED_BYTES, "the file, once unpacked,")
         if "word/document.xml" in names:
-            yield from _document(opener, size, part, "docx")
+            yield from _document(opener, size, part, "docx", is_prose)
         elif is_office:
             yield from _workbook(opener, size, part, archive)
         elif part:
@@ -89,7 +89,7 @@ def _archive(opener: text.Opener, size: int, part: str) -> Iterator[Content]:
                 if member.file_size and not member.filename.startswith(("__MACOSX/", ".")):
                     with damaged("zip file"):
                         archive.open(member).close()  # fails for a password or an unknown compression
-                    yield from _any(partial(archive.open, member), member.file_size, _part(member.filename))
+                    yield from _any(partial(archive.open, member), member.file_size, _part(member.filename), is_prose)
 
 
 def _part(name: str) -> str:
@@ -106,24 +106,24 @@ def _workbook(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFil
         yield Content(sheet, [partial(Grid, rows, sheet)])
 
 
-def _document(opener: text.Opener, size: int, part: str, kind: str) -> Iterator[Content]:
+def _document(opener: text.Opener, size: int, part: str, kind: str, is_prose: IsProse) -> Iterator[Content]:
     require("files", "Reading a PDF or Word file")
     from contract_lifecycle.readers.formats import documents
 
     read = documents.pdf_text if kind == "pdf" else documents.docx_text
-    words = read(_in_memory(opener, size, bounds.NOTICE_FILE_BYTES))
-    yield Content(part, prose=_notice(words, len(words), lambda: words))
+    words = read(_in_memory(opener, size, bounds.PROSE_FILE_BYTES))
+    yield Content(part, prose=_prose(len(words), lambda: words) if is_prose(words) else None)
 
 
-def _notice(start: str, size: int, read: Callable[[], str]) -> Callable[[], str] | None:
+def _prose(size: int, read: Callable[[], str]) -> Callable[[], str]:
     def prose() -> str:
-        check_size(size, bounds.NOTICE_BYTES, "the notice")
+        check_size(size, bounds.PROSE_BYTES, "the notice")
         return read()
 
-    return prose if is_notice(start) else None
+    return prose
 
 
-def _text(opener: text.Opener, size: int, part: str, encoding: str) -> Iterator[Content]:
+def _text(opener: text.Opener, size: int, part: str, encoding: str, is_prose: IsProse) -> Iterator[Content]:
     def whole() -> str:
         check_size(size, bounds.DOCUMENT_BYTES)
         return text.read_text(opener, encoding)
@@ -136,9 +136,20 @@ def _text(opener: text.Opener, size: int, part: str, encoding: str) -> Iterator[
         from contract_lifecycle.readers.formats.html_page import Page
 
         page = Page(whole(), part)
-        if prose := _notice(page.text, len(page.text), lambda: page.text):
-            yield Content(part, prose=prose)
+        if is_prose(page.text):
+            yield Content(part, prose=_prose(len(page.text), lambda: page.text))
         else:
             yield from (Content(part, [partial(Grid, rows, part, text=page.text)]) for rows in page.grids())
     else:
-        yield Content(part, delimited(opener, encoding, part), _notice(start, size, whole))
+        yield Content(part, delimited(opener, encoding, part), _prose(size, whole) if is_prose(start) else None)
+
+
+def tables(path: str, layout: Layout) -> Iterator[Table]:
+    """Each sheet or member that has the layout."""
+    found = False
+    for content in contents(checked(path)):
+        if table := find_table(content.ways, [layout]):
+            found = True
+            yield table
+    if not found:
+        raise UnreadableError(f"this is not {layout.kind}: it needs the columns {', '.join(layout.required)}", ":1")

@@ -1,4 +1,4 @@
-"""A notice's text from a PDF or a Word file. A table's row becomes one line, so a label stays beside its value."""
+"""The text of a PDF or a Word file. A table's row becomes one line, so a label stays beside its value."""
 
 import logging
 from collections.abc import Iterator

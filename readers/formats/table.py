@@ -26,6 +26,9 @@ class Layout:
     kind: str
     columns: Mapping[str, Sequence[str]]
     required: Sequence[str]
+    marked_by: str | None = None  # a column that tells it from a like table; a header without it is not considered
+    never_cut: Sequence[str] = ()  # optional columns that a row must reach if the header has them
+    na_is_text: Sequence[str] = ()  # columns in which NA is a value, and not a blank
 
     @cached_property
     def _by_spelling(self) -> dict[str, str]:
@@ -85,7 +88,8 @@ class Table:
 
     @cached_property
     def _needed(self) -> int:
-        return 1 + max(index for name, index in self.columns.items() if name in (*self.layout.required, "session"))
+        needed = (*self.layout.required, *self.layout.never_cut)
+        return 1 + max(index for name, index in self.columns.items() if name in needed)
 
     def stray(self, cells: list[str]) -> str | None:
         """What is wrong with a row that has a cell under no header, as when a number's comma was not quoted."""
@@ -97,8 +101,8 @@ class Table:
     def named(self, cells: list[str]) -> dict[str, str]:
         """A row's cells that are not blank, by column."""
         given = ((name, cells[index]) for name, index in self.columns.items() if index < len(cells))
-        # NA is a real prefix.
-        return {name: cell for name, cell in given if not is_blank(cell) or (name == "prefix" and key(cell) == "na")}
+        as_text = self.layout.na_is_text
+        return {name: cell for name, cell in given if not is_blank(cell) or (name in as_text and key(cell) == "na")}
 
 
 def delimited(opener: Opener, encoding: str, part: str = "") -> list[Callable[[], Grid]]:
@@ -135,6 +139,8 @@ def find_table(ways: Sequence[Callable[[], Grid]], layouts: Sequence[Layout]) ->
             for layout in layouts:
                 header, depth = _header(layout, cells, below)
                 found = {layout.column(cell) for cell in header} - {None}
+                if layout.marked_by and layout.marked_by not in found:
+                    continue
                 missing = [name for name in layout.required if name not in found]
                 if not missing:
                     if failure:

@@ -1,4 +1,4 @@
-"""TAIFEX's tables of adjustments (ContractAdj) and of adjusted contracts (SSFAdjustedInfo)."""
+"""ContractAdj: the day and kind of each adjustment, with its cash and stock per share."""
 
 import re
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Layout, Table
 
-ACTIONS = Layout(
+LAYOUT = Layout(
     "a table of contract adjustments",
     {
         "date": ("AdjustmentDate", "契約調整日"),
@@ -21,23 +21,7 @@ ACTIONS = Layout(
         "action": ("CorporateAction", "契約調整類別"),
     },
     required=("date", "underlying", "cash", "stock", "action"),
-)
-CONTRACTS = Layout(
-    "a table of adjusted contracts",
-    {
-        "date": ("日期",),
-        "symbol": ("Contract", "商品代碼"),
-        "underlying": ("StockCode", "標的證券代號"),
-        "name": ("ContractName", "標的簡稱"),
-        "shares": ("UnderlyingSecurityShares", "約定標的物證券股數"),
-        "cash": ("UnderlyingSecurityDistributionofCashDividends", "約定標的物配發之現金股利"),
-        "rights_value": (
-            "UnderlyingSecurityFairValueOfPreemptiveRightsToParticipateInCashCapitalIncrease",
-            "約定標的物優先參與現金增資之相當價值",
-        ),
-        "months": ("DeliveryMonths", "存續到期月份"),
-    },
-    required=("date", "symbol", "underlying", "shares", "cash", "rights_value", "months"),
+    na_is_text=("prefix",),
 )
 _KNOWN_WORDS = re.compile(
     r"(現金減資|減資|退還現金|退還股款|彌補虧損|現金增資|現增"
@@ -45,7 +29,7 @@ _KNOWN_WORDS = re.compile(
 )
 
 
-def read_actions(table: Table, reading: Reading) -> Iterator[Draft]:
+def read(table: Table, reading: Reading) -> Iterator[Draft]:
     def events(row: Named) -> Events:
         action = cells.clean(row.get("action", ""))
         if "合併" in action or "轉換" in action:
@@ -78,8 +62,3 @@ def _actions(action: str, row: Named) -> Events:
     yield from dividend(cash, stock, cash_due, "權" in action and not rights)
     if rights:
         yield "rights_issue", {}
-
-
-def read_contracts(table: Table, reading: Reading) -> Iterator[Draft]:
-    kept = ("symbol", "months", "shares", "cash", "rights_value")
-    return each_row(table, reading, "TAIFEX", lambda _: iter([("adjusted_terms", {})]), *kept)

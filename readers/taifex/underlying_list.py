@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any
 
 from contract_lifecycle.domain.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
+from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
@@ -25,6 +26,7 @@ PAGE = Layout(
         **_COMMON,
     },
     required=("prefix", "underlying", "future", "option"),
+    na_is_text=("prefix",),
 )
 API = Layout(
     KIND,
@@ -41,7 +43,7 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
     for line, row in table.rows():
         where, named = table.where(line), table.named(row)
         if any("合計" in cell for cell in row[:3]):
-            totals = {kind: cells.parse_code(named.get(kind, "0")) for kind in _KINDS}
+            totals = {kind: spellings.parse_code(named.get(kind, "0")) for kind in _KINDS}
         elif sum(bool(cell.strip()) for cell in row) == 1 and not PREFIX.fullmatch(
             cells.clean(named.get("prefix", ""))
         ):

@@ -8,7 +8,8 @@ from typing import Any, Literal, NamedTuple
 
 from contract_lifecycle.domain.symbols import MONTH, SYMBOL, kind_of
 from contract_lifecycle.domain.terms import MAX_PRICE, check_amount, check_text
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers import spellings
+from contract_lifecycle.readers.formats import cells, containers
 from contract_lifecycle.readers.formats.faults import Faults, quoted
 from contract_lifecycle.readers.formats.table import Layout
 from contract_lifecycle.readers.users import trades
@@ -53,17 +54,17 @@ def _quantity(text: str) -> int:
 
 
 def _right(text: str) -> str:
-    for right, spellings in {"call": ("c", "買權"), "put": ("p", "賣權")}.items():
-        if cells.key(text) in (right, *spellings):
+    for right, others in {"call": ("c", "買權"), "put": ("p", "賣權")}.items():
+        if cells.key(text) in (right, *others):
             return right
     raise ValueError("is not call or put")
 
 
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "account": lambda text: check_text(text.strip()),
-    "date": trades.parse_day,
+    "date": spellings.parse_day,
     "symbol": lambda text: _matching(cells.clean(text).upper(), SYMBOL, "CDF or CD1"),
-    "month": lambda text: _matching(cells.parse_month(text), MONTH, "202312"),
+    "month": lambda text: _matching(spellings.parse_month(text), MONTH, "202312"),
     "quantity": _quantity,
     "strike": lambda text: check_amount(cells.parse_number(text), MAX_PRICE, zero=False),
     "right": _right,
@@ -72,7 +73,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
 
 def read(path: str, faults: Faults) -> list[Holding]:
     holdings = []
-    for table in trades.tables(path, LAYOUT):
+    for table in containers.tables(path, LAYOUT):
         if "side" in table.columns:
             faults.add(table.where(table.line), "a column of sides is not read; remove it and make shorts negative")
         for line, row in table.rows():

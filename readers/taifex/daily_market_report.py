@@ -1,0 +1,31 @@
+"""The daily market report 每日交易行情, of futures or of options."""
+
+from collections.abc import Iterator
+
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.taifex.market_data import COMMON, months_seen
+
+LAYOUT = Layout(
+    "a daily report",
+    {
+        "date": ("交易日期", "日期"),
+        "symbol": ("契約", "Contract", "契約代號"),
+        "settlement": ("結算價", "SettlementPrice"),
+        "open_interest": ("未沖銷契約數", "未沖銷契約量"),
+        "session": ("交易時段", "TradingSession"),
+        **COMMON,
+    },
+    # With open interest, since a user's own file of prices must not pass for a full list of live months.
+    required=("date", "symbol", "month", "settlement", "open_interest"),
+    never_cut=("session",),
+)
+
+
+def read(table: Table, reading: Reading) -> Iterator[Draft]:
+    at_session = table.columns.get("session")
+
+    def is_day_session(row: list[str]) -> bool:
+        return at_session is None or "盤後" not in row[at_session]
+
+    return months_seen(table, reading, day_of=lambda day, row: day, shows_all=is_day_session)

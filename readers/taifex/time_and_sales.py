@@ -1,0 +1,26 @@
+"""Time and sales 每筆成交資料: a row for each trade, so it has only the months that traded."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from contract_lifecycle.domain.calendar import DAY, NIGHT_SESSION_FROM, in_range
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.formats.cells import parse_clock
+from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.taifex.market_data import COMMON, months_seen, parsed
+
+LAYOUT = Layout(
+    "a tick file",
+    {"date": ("成交日期",), "symbol": ("商品代號",), "time": ("成交時間",), **COMMON},
+    required=("date", "symbol", "month", "time"),
+)
+
+
+def read(table: Table, reading: Reading) -> Iterator[Draft]:
+    at_time = table.columns["time"]
+
+    def day_of(day: date, row: list[str]) -> date:
+        # The evening belongs to a later day. The fold's calendar says which, as it does for the small hours.
+        return in_range(day) + DAY if parsed("time", parse_clock, row[at_time]) >= NIGHT_SESSION_FROM else day
+
+    return months_seen(table, reading, day_of, shows_all=lambda row: False)

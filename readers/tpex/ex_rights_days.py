@@ -1,0 +1,25 @@
+"""Ex-dividend and ex-rights days 除權除息: the preview (tpex_exright_prepost), and the table of results."""
+
+from collections.abc import Iterator
+
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.ex_rights import COMMON, KIND, REQUIRED, events
+from contract_lifecycle.readers.figures import each_row
+from contract_lifecycle.readers.formats.table import Layout, Table
+
+_COLUMNS = {
+    "date": ("ExRrightsExDividendDate", "除權息日期"),
+    "underlying": ("SecuritiesCompanyCode", "代號"),
+    "name": ("CompanyName", "名稱"),
+    "action": ("ExRrightsExDividend", "權/息", "除權息"),
+    "offered": ("SubscriptionRatioToNewSharesIssued", "現金增資配股率", "現金增資股數"),
+    "rights_per_1000": ("SubscribedProRataInThousandShares", "按持股比例仟股認購"),
+    "stock_per_1000": ("每仟股無償配股",),
+    **COMMON,
+}
+PREVIEW = Layout(KIND, _COLUMNS, required=(*REQUIRED, "stock", "rights_per_1000"))
+RESULTS = Layout(KIND, _COLUMNS, required=(*REQUIRED, "stock_per_1000", "rights_per_1000"))
+
+
+def read(table: Table, reading: Reading) -> Iterator[Draft]:
+    return each_row(table, reading, "TPEx", events)

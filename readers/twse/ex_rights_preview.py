@@ -1,0 +1,26 @@
+"""TWT48U 除權除息預告表: the coming ex-dividend and ex-rights days."""
+
+from collections.abc import Iterator
+
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.ex_rights import COMMON, KIND, REQUIRED, events
+from contract_lifecycle.readers.figures import each_row
+from contract_lifecycle.readers.formats.table import Layout, Table
+
+LAYOUT = Layout(
+    KIND,
+    {
+        "date": ("除權除息日期", "除權息日期"),
+        "underlying": ("Code", "股票代號"),
+        "name": ("名稱",),
+        "action": ("Exdividend", "除權息"),
+        "offered": ("SubscriptionRatio", "現金增資配股率"),
+        "rights_per_1000": ("StockHoldingRatio", "按持股比例每千股認購", "按持股比例每仟股認購"),
+        **COMMON,
+    },
+    required=(*REQUIRED, "stock", "offered"),
+)
+
+
+def read(table: Table, reading: Reading) -> Iterator[Draft]:
+    return each_row(table, reading, "TWSE", events)
