@@ -18,8 +18,9 @@ from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.sqlite import SQLiteLog
-from contract_lifecycle.replay.store import Progress, Store, silent
-from contract_lifecycle.replay.viewpoint import Reader
+from contract_lifecycle.replay.progress import Progress, silent
+from contract_lifecycle.replay.store import Store
+from contract_lifecycle.replay.viewpoint import Viewpoint
 from contract_lifecycle.view import LedgerView
 
 
@@ -44,7 +45,7 @@ class Ledger(LedgerView):
     def __init__(self, db: File | None = None, *, progress: Progress | None = None) -> None:
         location = os.fspath(db or os.environ.get("LIFECYCLE_DB") or "lifecycle.db")
         self._store = Store(_log_at(location), progress or silent)
-        super().__init__(Reader(self._store))
+        super().__init__(Viewpoint(self._store))
         self._store.after_write = self._lookup.expire
 
     def __enter__(self) -> Self:
@@ -169,7 +170,7 @@ class Ledger(LedgerView):
         require("web", "The audit page")
         from contract_lifecycle.web.server import serve
 
-        self._store.read(lambda db, state: None)  # a missing store fails now, rather than on every request
+        self._store.read(lambda tables: None)  # a missing store fails now, rather than on every request
         serve(self, host, port, allow_hosts, say)
 
     def rebuild(self) -> Rebuilt:

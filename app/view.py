@@ -31,15 +31,27 @@ from contract_lifecycle.domain.answers import (
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.records import prefix_stream
-from contract_lifecycle.projections import changes, contracts, journal, names, succession, tradability
+from contract_lifecycle.projections import (
+    adjustments,
+    changes,
+    contracts,
+    journal,
+    names,
+    problems,
+    series,
+    succession,
+    tradability,
+    underlyings,
+)
 from contract_lifecycle.projections.names import Name, name_of
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File
 from contract_lifecycle.replay.lookup import Lookup
 from contract_lifecycle.replay.store import horizon
-from contract_lifecycle.replay.viewpoint import Reader, Tables
+from contract_lifecycle.replay.viewpoint import Viewpoint
 
 if TYPE_CHECKING:
     from contract_lifecycle.books.enrich_frame import Enricher
@@ -53,26 +65,26 @@ class LedgerView:
     `name` is an underlying's code, a prefix or a symbol; None is everything. A day of None is today in Taipei.
     """
 
-    def __init__(self, reader: Reader) -> None:
-        self._reader = reader
-        self._lookup = Lookup(reader)
+    def __init__(self, viewpoint: Viewpoint) -> None:
+        self._viewpoint = viewpoint
+        self._lookup = Lookup(viewpoint)
 
     @cached_property
     def _enricher(self) -> Enricher:
         require("frames", "Enriching")
         from contract_lifecycle.books.enrich_frame import Enricher
 
-        return Enricher(self._reader)
+        return Enricher(self._viewpoint)
 
     @property
     def position(self) -> int:
         """That of the last event that this view knows."""
-        return self._reader.ask(lambda tables: tables.position, [])
+        return self._viewpoint.ask(lambda tables: tables.position, [])
 
     @property
     def digest(self) -> str:
         """Of the log up to that event, as recorded. `verify` checks it."""
-        return self._reader.ask(lambda tables: tables.digest, [])
+        return self._viewpoint.ask(lambda tables: tables.digest, [])
 
     def as_known(self, at: int | datetime | Day | None = None, announced_by: Day | None = None) -> LedgerView:
         """The same queries, from the events recorded up to a position or time, and announced by a day.
@@ -80,12 +92,12 @@ class LedgerView:
         Both bounds are included. The view's answers never change, whatever is recorded later.
         """
         heard = arguments.day_if_given(announced_by)
-        return LedgerView(self._reader.as_known(arguments.moment(at), heard))
+        return LedgerView(self._viewpoint.as_known(arguments.moment(at), heard))
 
     def contracts(self, name: str | None = None, on: Day | None = None) -> list[Contract]:
         """A row per series that is live on the day."""
         wanted, day = name_of(name), arguments.day(on)
-        return self._reader.ask(lambda t: contracts.live(t.db, t.calendar, wanted, day), [wanted.stream], day)
+        return self._viewpoint.ask(lambda t: contracts.live(t, wanted, day), [wanted.stream], day)
 
     def find(self, symbol: str, month: str, on: Day | None = None) -> Contract | None:
         """What the symbol and month stood for on the day. A vacant symbol gives None, never its last owner."""
@@ -103,7 +115,7 @@ class LedgerView:
         """A row per adjusted symbol, renamed or not. Both bounds are included, and either may be left out."""
         wanted, last = name_of(name), arguments.day(end, LAST_DAY)
         days = arguments.period(arguments.day(start, min(FIRST_DAY, last)), last)
-        return self._reader.ask(lambda t: contracts.adjustments(t.db, wanted, *days), [wanted.stream])
+        return self._viewpoint.ask(lambda t: adjustments.between(t, wanted, *days), [wanted.stream])
 
     def tradability(
         self, name: str | None = None, start: Day | None = None, end: Day | None = None
@@ -111,35 +123,31 @@ class LedgerView:
         """A row per calendar day and live series. With one bound, that day alone."""
         wanted, first = name_of(name), arguments.day(start or end)
         days = arguments.period(first, arguments.day(end, first))
-        return self._reader.ask(
-            lambda t: tradability.tradability(t.db, t.calendar, wanted, *days), [wanted.stream], days[1]
-        )
+        return self._viewpoint.ask(lambda t: tradability.between(t, wanted, *days), [wanted.stream], days[1])
 
     def timeline(self, name: str | None = None, start: Day | None = None, end: Day | None = None) -> list[Period]:
         """The periods of each series that had the name between the days, by date. `name` may be a series' id."""
         wanted, first, last = name_of(name), arguments.day(start, date.min), arguments.day_if_given(end)
         until = last or (date(int(wanted.text[-8:-4]), 1, 1) if wanted.is_series else first)
         days = arguments.period(first, last or date.max)
-        return self._reader.ask(lambda t: contracts.timeline(t.db, wanted, *days), [wanted.stream], until)
+        return self._viewpoint.ask(lambda t: series.timeline(t, wanted, *days), [wanted.stream], until)
 
     def succession(self, name: str | None = None) -> Succession:
         """Which symbol became which, across mergers."""
         wanted = name_of(name)
-        return self._reader.ask(lambda t: succession.succession(t.db, wanted), [wanted.stream])
+        return self._viewpoint.ask(lambda t: succession.graph(t, wanted), [wanted.stream])
 
     def explain(self, symbol: str, month: str, on: Day | None = None) -> list[Step]:
         """Each step from the series' listing to the day. Raises NotFoundError, which says why."""
         (symbol, month), day = names.slot(symbol, month), arguments.day(on)
-        return self._reader.ask(
-            lambda t: _explain(t, contracts.get(t.db, symbol, month, day).series_id, day), [prefix_stream(symbol)], day
+        return self._viewpoint.ask(
+            lambda t: _explain(t, series.get(t, symbol, month, day).series_id, day), [prefix_stream(symbol)], day
         )
 
     def follow(self, symbol: str, month: str, start: Day, end: Day | None = None) -> Followed:
         """The series that had this symbol on `start`, as it stood on `end`, which may be earlier."""
         slot, days = names.slot(symbol, month), (arguments.day(start), arguments.day(end))
-        return self._reader.ask(
-            lambda t: contracts.follow(t.db, t.calendar, *slot, *days), [prefix_stream(slot[0])], days[0]
-        )
+        return self._viewpoint.ask(lambda t: series.follow(t, *slot, *days), [prefix_stream(slot[0])], days[0])
 
     def settle(
         self,
@@ -153,6 +161,7 @@ class LedgerView:
     ) -> Settlement:
         """The final value of the series that has this symbol on its last trading day, and an option's payoff."""
         from contract_lifecycle.domain.rules.settlement import settle
+        from contract_lifecycle.replay.knowledge import Knowledge
 
         symbol, month = names.slot(symbol, month)
         if (strike is None) != (right is None) or right not in (None, "call", "put"):
@@ -166,10 +175,10 @@ class LedgerView:
         option = (arguments.amount(strike, "the strike"), right) if strike is not None and right else None
 
         def query(tables: Tables) -> Settlement:
-            market, series, _ = tables.series(contracts.settling(tables.db, symbol, month))
-            return settle(market, series, final, given, option)
+            market, found, _ = Knowledge(tables).series(series.settling(tables, symbol, month))
+            return settle(market, found, final, given, option)
 
-        return self._reader.ask(query, [prefix_stream(symbol)], date(int(month[:4]), 12, 31))
+        return self._viewpoint.ask(query, [prefix_stream(symbol)], date(int(month[:4]), 12, 31))
 
     def diff(self, name: str | None, start: Day, end: Day | None = None) -> list[Change]:
         """Each change that took effect after `start`, and through `end`."""
@@ -185,15 +194,15 @@ class LedgerView:
     def _lives(self, name: Name, start: date | None, end: date | None) -> changes.Lives:
         def query(tables: Tables) -> changes.Lives:
             # Two views may have rolled to different days past the horizon, which is no difference of belief.
-            return changes.lives(tables.db, changes.related(tables.log, name), start or date.min, end or horizon())
+            return changes.lives(tables, changes.related(tables.log, name), start or date.min, end or horizon())
 
-        return self._reader.ask(query, [name.stream], end or date.min)
+        return self._viewpoint.ask(query, [name.stream], end or date.min)
 
     def reconcile(self, files: Iterable[File] | File, *, on: Day | None = None) -> Reconciliation:
         """What the files have that the store lacks, the reverse, and terms that differ. Nothing is written."""
         from contract_lifecycle.exchanges.reconcile import reconcile
 
-        return reconcile(self._reader, arguments.paths(files), arguments.day_if_given(on))
+        return reconcile(self._viewpoint, arguments.paths(files), arguments.day_if_given(on))
 
     def positions(self, file: File, on: Day | None = None, *, limit: Amount | None = None) -> list[Position]:
         """Each row of a book, carried from its own date to the day. `limit` is in standard contracts."""
@@ -207,7 +216,7 @@ class LedgerView:
         from contract_lifecycle.books.positions import carry
 
         most = None if limit is None else arguments.amount(limit, "the limit", zero=True)
-        return carry(self._reader, os.fspath(file), arguments.day(on), most)
+        return carry(self._viewpoint, os.fspath(file), arguments.day(on), most)
 
     def enrich(self, trades: Frame) -> Frame:
         """A polars or pandas frame of date, symbol and month, with each row's terms added."""
@@ -223,40 +232,35 @@ class LedgerView:
 
     def events(self, name: str | None = None) -> list[LoggedEvent]:
         """The log, in the order of recording. `name` may be an event's id, for all its versions."""
-        return self._reader.ask(lambda t: journal.events(t.log, name_of(name), t.position, t.announced_by), [])
+        return self._viewpoint.ask(lambda t: journal.events(t.log, name_of(name), t.position, t.announced_by), [])
 
     def check(self, name: str | None = None) -> list[Problem]:
         """Events that cannot apply, terms that are unknown, and sources that disagree."""
         wanted = name_of(name)
-
-        def query(tables: Tables) -> list[Problem]:
-            codes = names.underlyings(tables.db, wanted) if wanted.is_symbolic else [wanted.text]
-            among = names.one_of("underlying", codes)
-            return journal.problems(tables.db, f"kind != 'waiting' AND (? OR {among})", [not wanted.text, *codes])
-
-        return self._reader.ask(query, [wanted.stream])
+        return self._viewpoint.ask(lambda t: problems.open_for(t, wanted), [wanted.stream])
 
     def underlyings(self, search: str = "") -> list[Underlying]:
         """Those that have or had a product, by code, part of a name, prefix or symbol."""
         stream = Name(names.tidy(search)).stream
-        if stream and (exact := self._reader.ask(lambda t: names.exactly(t.db, search), [stream])):
+        if stream and (exact := self._viewpoint.ask(lambda t: underlyings.exactly(t.db, search), [stream])):
             return exact
-        return self._reader.ask(lambda t: names.search(t.db, search), [None])
+        return self._viewpoint.ask(lambda t: underlyings.search(t.db, search), [None])
 
     def why_empty(self, name: str | None = None, on: Day | None = None) -> str:
         """Why no contract of that name was live on the day. Raises NotFoundError if none ever was."""
         wanted, day = name_of(name), arguments.day(on)
 
         def query(tables: Tables) -> str:
-            if wanted.text and not names.underlyings(tables.db, wanted):
-                raise NotFoundError(contracts.why_unknown(tables.db, wanted))
-            return contracts.why_not_live(tables.db, wanted, day)
+            if wanted.text and not contracts.underlyings_of(tables.db, wanted):
+                raise NotFoundError(series.why_unknown(tables, wanted))
+            return series.why_not_live(tables, wanted, day)
 
-        return self._reader.ask(query, [wanted.stream], day)
+        return self._viewpoint.ask(query, [wanted.stream], day)
 
 
 def _explain(tables: Tables, series_id: str, on: date) -> list[Step]:
     from contract_lifecycle.domain.explanation import explain
+    from contract_lifecycle.replay.knowledge import Knowledge
 
-    market, series, log = tables.series(series_id)
-    return explain(market, series, on, log)
+    market, found, log = Knowledge(tables).series(series_id)
+    return explain(market, found, on, log)

@@ -1,1 +1,1 @@
-"""The tables that answer questions. A cache of the log: they can be thrown away."""
+"""The tables that answer questions, a module for each. A cache of the log: they can be thrown away."""

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from itertools import pairwise
 
@@ -10,18 +10,17 @@ from contract_lifecycle.domain.amounts import ZERO, grouped
 from contract_lifecycle.domain.answers import Change, ChangeKind, Period
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.messages import spell_rights
-from contract_lifecycle.projections.contracts import periods
+from contract_lifecycle.projections.contracts import of_underlyings
 from contract_lifecycle.projections.journal import families
-from contract_lifecycle.projections.names import Name, one_of
+from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.table import Tables
 
 Lives = dict[str, list[Period]]  # by series id
 
 
-def lives(db: sqlite3.Connection, streams: Iterable[str] | None, start: date = date.min, end: date = date.max) -> Lives:
-    codes = list(streams or ())
-    among = "1" if streams is None else one_of("underlying", codes)
+def lives(t: Tables, streams: Collection[str] | None, start: date = date.min, end: date = date.max) -> Lives:
     found: Lives = defaultdict(list)
-    for period in periods(db, f"{among} AND valid_to >= ? AND valid_from <= ?", [*codes, str(start), str(end)]):
+    for period in of_underlyings(t, streams, start, end):
         found[period.contract.series_id].append(period)
     return dict(found)
 

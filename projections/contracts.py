@@ -1,28 +1,99 @@
-"""The contract tables: what each series was on a day, and the adjustments between."""
+"""The contract table: a row for each span of days through which a series stayed the same."""
+
+from __future__ import annotations
 
 import json
 import sqlite3
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import fields, replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from contract_lifecycle.domain.amounts import total
-from contract_lifecycle.domain.answers import Adjustment, Contract, Followed, Period, Rights
-from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
-from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.projections.names import Name, merged_with, one_of, search, underlyings
+from contract_lifecycle.domain.amounts import plain
+from contract_lifecycle.domain.answers import Contract, Period, Rights
+from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.table import Projection, Row, Table, Tables, amount, amount_text, day_text, one_of
+
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.market import Market
 
 CLOSED = "the market is closed"
-_CONTRACT = ", ".join(field.name for field in fields(Contract))
 # Futures before options, and the standard symbol before the adjusted ones.
 ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
+_CONTRACT = ", ".join(field.name for field in fields(Contract))
+_SPANS = Table(
+    "spans",
+    "series_id underlying symbol month kind valid_from valid_to shares cash rights multiplier last_trading_day"
+    " status new_listings reason basis provisional equity_adjustment share_factor cumulative_cash ended",
+    integers="new_listings provisional",
+    indexes=("underlying valid_to", "symbol month"),
+)
+_VIEWS = {
+    "contracts": """
+        SELECT d.date, s.series_id, s.underlying, s.symbol, s.month, s.kind, s.shares, s.cash, s.rights, s.multiplier,
+               s.last_trading_day, CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END AS status,
+               s.basis, s.provisional
+        FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to""",
+    "current_contracts": "SELECT * FROM contracts WHERE date = date('now', '+8 hours')",
+}
 
 
-@lru_cache(maxsize=4096)
-def amount(text: str | None) -> Decimal | None:
-    return None if text is None else Decimal(text)
+def _write(t: Tables, streams: Collection[str], market: Market) -> None:
+    _SPANS.replace(t.db, "underlying", streams, _rows(market))
+
+
+def _rows(market: Market) -> Iterator[Row]:
+    from contract_lifecycle.domain.spans import multiplier, spans  # slow to load, and a query needs none of it
+
+    known_until = market.calendar.known_until
+    for series in market.series:
+        for span in spans(market, series):
+            start, end, step, rights, last_day, status, listings, reason, equity, factor, paid, ended = span
+            yield (
+                series.id,
+                step.product.underlying,
+                step.symbol,
+                series.month,
+                step.product.kind,
+                day_text(start),
+                day_text(end),
+                amount_text(step.deliverable.shares),
+                amount_text(step.deliverable.cash),
+                _rights_text(rights),
+                amount_text(multiplier(series, step)),
+                last_day and day_text(last_day),
+                status,
+                int(listings),
+                reason,
+                "published" if step.published else "derived",
+                int(series.last_day > known_until),
+                amount_text(equity),
+                amount_text(factor),
+                amount_text(paid),
+                ended,
+            )
+
+
+@lru_cache(maxsize=256)
+def _rights_text(rights: tuple[Rights, ...] | None) -> str | None:
+    if rights is None:
+        return None
+    return json.dumps(
+        [
+            {
+                "quantity": plain(right.quantity),
+                "subscription_price": plain(right.subscription_price),
+                "price_date": right.price_date and day_text(right.price_date),
+                "value": plain(right.value),
+            }
+            for right in rights
+        ]
+    )
+
+
+PROJECTION = Projection((_SPANS,), _VIEWS, _write)
 
 
 def _day(text: str | None) -> date | None:
@@ -49,7 +120,7 @@ def when_closed(contract: Contract) -> Contract:
     return replace(contract, status="market_closed", reason="; ".join(filter(None, (CLOSED, contract.reason))))
 
 
-def periods(db: sqlite3.Connection, where: str, values: list[str], order: str = "valid_from") -> list[Period]:
+def _periods(t: Tables, where: str, values: list[str], order: str = "valid_from") -> list[Period]:
     columns = f"valid_from, valid_to, equity_adjustment, ended, new_listings, {_CONTRACT}"
     sql = f"SELECT {columns} FROM spans WHERE {where} ORDER BY {order}"
     return [
@@ -61,89 +132,51 @@ def periods(db: sqlite3.Connection, where: str, values: list[str], order: str = 
             ended,
             bool(listings),
         )
-        for start, end, equity, ended, listings, *contract in db.execute(sql, values)
+        for start, end, equity, ended, listings, *contract in t.db.execute(sql, values)
     ]
 
 
-def between(db: sqlite3.Connection, name: Name, start: date, end: date) -> list[Period]:
+def live(t: Tables, name: Name, on: date) -> list[Contract]:
     where, values = name.where()
-    bounds = [start.isoformat(), end.isoformat()]
-    return periods(db, f"{where} AND valid_to >= ? AND valid_from <= ?", values + bounds, f"{ORDER}, valid_from")
+    periods = _periods(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(on), str(on)], ORDER)
+    found = [period.contract for period in periods]
+    return found if t.calendar.is_open(on) else [when_closed(contract) for contract in found]
 
 
-def live(db: sqlite3.Connection, calendar: Calendar, name: Name, on: date) -> list[Contract]:
-    found = [period.contract for period in between(db, name, on, on)]
-    return found if calendar.is_open(on) else [when_closed(contract) for contract in found]
+def of_underlyings(t: Tables, codes: Collection[str] | None, start: date, end: date) -> list[Period]:
+    """The periods that touch the days. None is every underlying."""
+    among = "1" if codes is None else one_of("underlying", codes)
+    return _periods(t, f"{among} AND valid_to >= ? AND valid_from <= ?", [*(codes or ()), str(start), str(end)])
 
 
-def timeline(db: sqlite3.Connection, name: Name, start: date, end: date) -> list[Period]:
-    """The whole life, so far as it is within the days, of each series that had the name in them."""
-    if name.is_series:
-        return [period for period in life(db, name.text) if period.end >= start and period.start <= end]
-    codes = merged_with(db, underlyings(db, name))
-    among = one_of("underlying", codes)
-    found = periods(db, f"{among} AND valid_to >= ? AND valid_from <= ?", [*codes, str(start), str(end)])
-    named = {period.contract.series_id for period in found if name.fits(period.contract)}
-    return [period for period in found if period.contract.series_id in named]
+def of_symbol(t: Tables, symbol: str) -> list[Period]:
+    return _periods(t, "symbol = ?", [symbol])
 
 
-def of_slot(db: sqlite3.Connection, symbol: str, month: str) -> list[Period]:
-    return periods(db, "symbol = ? AND month = ?", [symbol, month])
+def of_slot(t: Tables, symbol: str, month: str) -> list[Period]:
+    return _periods(t, "symbol = ? AND month = ?", [symbol, month])
 
 
-def get(db: sqlite3.Connection, symbol: str, month: str, on: date) -> Contract:
-    for period in of_slot(db, symbol, month):
-        if period.start <= on <= period.end:
-            return period.contract
-    raise NotFoundError(why_not_live(db, Name(symbol), on, month))
+def of_series(t: Tables, prefix: str, month: str, series_id: str) -> list[Period]:
+    """Those under one prefix, so that an index serves."""
+    where, values = Name(prefix).where()
+    return _periods(t, f"{where} AND month = ? AND series_id = ?", [*values, month, series_id])
 
 
-def settling(db: sqlite3.Connection, symbol: str, month: str) -> str:
-    """The id of the series that has this symbol on its last trading day."""
-    held = of_slot(db, symbol, month)
-    if not held:
-        raise NotFoundError(why_unknown(db, Name(symbol), month))
-    for period in reversed(held):
-        if period.ended in ("expired", "delisted") or period.end == date.max:
-            return period.contract.series_id
-    last = life(db, held[-1].contract.series_id)[-1]
-    how = f"it was gone by {last.end + DAY}" if last.ended == "gone" else f"it became {last.contract.symbol}"
-    raise NotFoundError(f"{symbol} {month} did not reach settlement under that symbol: {how}")
+def underlyings_of(db: sqlite3.Connection, name: Name) -> list[str]:
+    """Those that the name is or has been a contract of."""
+    where, values = name.where()
+    return [code for (code,) in db.execute(f"SELECT DISTINCT underlying FROM spans WHERE {where} ORDER BY 1", values)]
 
 
-def life(db: sqlite3.Connection, series_id: str) -> list[Period]:
-    """A series from start to end. Its id gives its first symbol, and mergers give any later prefix."""
-    symbol, month, *_ = [*series_id.split("-"), ""]
-    prefixes, found = [symbol[:2]], []
-    for prefix in prefixes:
-        where, values = Name(prefix).where()
-        if part := periods(db, f"{where} AND month = ? AND series_id = ?", [*values, month, series_id]):
-            found += part
-            sql = "SELECT DISTINCT substr(to_symbol, 1, 2) FROM adjustments WHERE underlying = ?"
-            for code in {period.contract.underlying for period in part}:
-                prefixes += [other for (other,) in db.execute(sql, [code]).fetchall() if other not in prefixes]
-    return sorted(found, key=lambda period: period.start)
-
-
-def follow(db: sqlite3.Connection, calendar: Calendar, symbol: str, month: str, start: date, end: date) -> Followed:
-    return followed(life(db, get(db, symbol, month, start).series_id), calendar, start, end)
-
-
-def followed(whole: list[Period], calendar: Calendar, start: date, end: date) -> Followed:
-    first, last = whole[0], whole[-1]
-    if end < first.start:
-        was = f"{first.contract.symbol} {first.contract.month}"
-        raise NotFoundError(f"that series was not live on {end}; it is first known on {first.start}, as {was}")
-    equity = total(i.equity_adjustment for i in whole if min(start, end) < i.start <= max(start, end))
-    ended = last.ended if end > last.end else None
-    if ended:
-        contract = replace(last.contract, status=ended, reason=None)
-    else:
-        contract = next(period.contract for period in whole if period.end >= end)
-        contract = contract if calendar.is_open(end) else when_closed(contract)
-    ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
-    terms = {field.name: getattr(contract, field.name) for field in fields(Contract)}
-    return Followed(**terms, equity_adjustment=equity, ended=ended, ended_on=ended_on)
+def live_around(db: sqlite3.Connection, name: Name, month: str | None, on: date) -> tuple[date | None, date | None]:
+    """The last day of a span that ends before the day, and the first of one that starts after it."""
+    where, values = name.where()
+    if month:
+        where, values = f"{where} AND month = ?", [*values, month]
+    sql = "SELECT max(valid_to) FILTER (WHERE valid_to < ?), min(valid_from) FILTER (WHERE valid_from > ?) FROM spans"
+    earlier, later = db.execute(f"{sql} WHERE {where}", [str(on), str(on), *values]).fetchone()
+    return _day(earlier), _day(later)
 
 
 def largest_size(db: sqlite3.Connection, underlying: str, on: date) -> Decimal | None:
@@ -154,48 +187,6 @@ def largest_size(db: sqlite3.Connection, underlying: str, on: date) -> Decimal |
     return max((Decimal(size) for size, _ in db.execute(sql, [underlying, on.isoformat()]) if size), default=None)
 
 
-def why_not_live(db: sqlite3.Connection, name: Name, on: date, month: str | None = None) -> str:
-    where, values = name.where()
-    if month:
-        where, values = f"{where} AND month = ?", [*values, month]
-    label = f"{name.text} {month}" if month else name.text
-    sql = "SELECT min(valid_from) FILTER (WHERE valid_from > ?), max(valid_to) FILTER (WHERE valid_to < ?) FROM spans"
-    later, earlier = db.execute(f"{sql} WHERE {where}", [on.isoformat(), on.isoformat(), *values]).fetchone()
-    if not later and not earlier:
-        return why_unknown(db, name, month)
-    when = [f"until {earlier}" if earlier else "", f"from {later}" if later else ""]
-    scope = f" (stock futures began on {FIRST_DAY})" if on < FIRST_DAY else ""
-    was = " and ".join(filter(None, when))
-    if not label:
-        return f"nothing was live on {on}{scope}; contracts were {was}"
-    return f"{label} was not live on {on}{scope}; it was {was}"
-
-
-def why_unknown(db: sqlite3.Connection, name: Name, month: str | None = None) -> str:
-    where, values = Name(name.text[:2] if name.is_symbolic else name.text).where()
-    if db.execute(f"SELECT 1 FROM spans WHERE {where} LIMIT 1", values).fetchone():
-        return f"{name.text}{f' {month}' if month else ''} was never live, as far as the loaded events show"
-    if db.execute("SELECT 1 FROM problems WHERE ?1 IN (underlying, '') LIMIT 1", [name.text]).fetchone():
-        return f"nothing is loaded for {name.text or 'any underlying'} that lists a contract; import a list or notice"
-    if name.text and not name.is_symbolic and (close := search(db, name.text)):
-        hint = " or ".join(found.code for found in close[:5])
-        return f"nothing is loaded for {name.text}; give a full code, a prefix or a symbol, such as {hint}"
-    return f"nothing is loaded for {name.text}" if name.text else "nothing is loaded"
-
-
-def adjustments(db: sqlite3.Connection, name: Name, start: date, end: date) -> list[Adjustment]:
-    where, values = name.where("from_symbol", "to_symbol")
-    columns = ", ".join(field.name for field in fields(Adjustment))
-    order = "date, underlying, substr(from_symbol, 3) BETWEEN 'A' AND 'Z' AND from_symbol NOT LIKE '__F', to_symbol, 5"
-    sql = f"SELECT {columns} FROM adjustments WHERE {where} AND date BETWEEN ? AND ? ORDER BY {order}"
-    return [
-        Adjustment(
-            date.fromisoformat(day),
-            *(code, old, new, tuple(months.split())),
-            *(amount(shares), amount(cash), amount(equity)),
-            *(basis, what, tuple(ids.split())),
-        )
-        for day, code, old, new, months, shares, cash, equity, basis, what, ids in db.execute(
-            sql, [*values, start.isoformat(), end.isoformat()]
-        )
-    ]
+def every_span(db: sqlite3.Connection, columns: Sequence[str]) -> sqlite3.Cursor:
+    """As stored, for a caller that makes columns of them."""
+    return db.execute(f"SELECT {', '.join(columns)} FROM spans")

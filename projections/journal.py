@@ -1,22 +1,56 @@
-"""The tables' copy of the log, and the problems that the fold found in it."""
+"""The tables' copy of the log, and the links between its streams."""
 
 import json
 import re
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from types import MappingProxyType
 from typing import Any
 
-from contract_lifecycle.domain.answers import LoggedEvent, Problem
-from contract_lifecycle.domain.records import MARKET, Record, standing, streams_of
-from contract_lifecycle.projections.names import Name, one_of
+from contract_lifecycle.domain.answers import LoggedEvent
+from contract_lifecycle.domain.records import MARKET, Record, canonical, fact_key, standing, streams_of
+from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.table import Projection, Row, Table, one_of
+
+_EVENTS = Table(
+    "events",
+    "position id stream underlying event date recorded_at recorded_by source source_sha256 supersedes reason terms"
+    " fact_key digest",
+    integers="position",
+    key="position",
+    indexes=("id", "fact_key", "stream date"),
+)
+_LINKS = Table("links", "stream other", key="stream other")
+PROJECTION = Projection((_EVENTS, _LINKS))
 
 _RECORD = (
     "id, position, stream, event, terms, recorded_at, recorded_by, source, source_sha256, supersedes, reason, digest"
 )
 _TEXT_TERMS = {"underlying", "into", "name", "note", "months"}
+
+
+def add(db: sqlite3.Connection, new: Iterable[Record]) -> set[str]:
+    """Copy records in, and return their streams."""
+    streams: set[str] = set()
+    links: set[tuple[str, str]] = set()
+
+    def rows() -> Iterator[Row]:
+        for r in new:
+            name, terms = r.event.event, r.event.terms()
+            streams.add(r.stream)
+            for other in {r.stream, *streams_of(name, terms)} if name != "retraction" else ():
+                links.update(((r.stream, other), (other, r.stream)))
+            yield (
+                *(r.position, r.id, r.stream, terms.get("underlying"), name, terms["date"], r.recorded_at),
+                *(r.recorded_by, r.source, r.source_sha256, r.supersedes, r.reason),
+                *(canonical(terms), fact_key(name, terms), r.digest),
+            )
+
+    _EVENTS.insert(db, rows())
+    _LINKS.insert(db, sorted(link for link in links if MARKET not in link), "INSERT OR IGNORE")
+    return streams
 
 
 def families(
@@ -36,7 +70,7 @@ def families(
             yield frozenset(family)
 
 
-def select_records(db: sqlite3.Connection, where: str, values: list[Any]) -> list[Record]:
+def _select(db: sqlite3.Connection, where: str, values: list[Any]) -> list[Record]:
     from contract_lifecycle.domain.events import make_event  # pydantic is slow to load, and most queries need none
 
     return [
@@ -49,7 +83,29 @@ def select_records(db: sqlite3.Connection, where: str, values: list[Any]) -> lis
 
 def records(db: sqlite3.Connection, streams: Iterable[str], position: int) -> list[Record]:
     values = list(streams)
-    return select_records(db, one_of("stream", values) + " AND +position <= ?", [*values, position])
+    return _select(db, one_of("stream", values) + " AND +position <= ?", [*values, position])
+
+
+def starting_with(db: sqlite3.Connection, id: str) -> list[Record]:
+    return _select(db, "id BETWEEN ? AND ?", [id, id + "z"])
+
+
+def in_force(db: sqlite3.Connection, stream: str) -> Iterator[tuple[str, str, str, dict[str, Any]]]:
+    """The id, source, name and terms of each of a stream's events that has not been superseded."""
+    stands = standing(lineage(db, stream))
+    for id, source, event, text in db.execute("SELECT id, source, event, terms FROM events WHERE stream = ?", [stream]):
+        if id in stands:
+            yield id, source, event, json.loads(text)
+
+
+def last(db: sqlite3.Connection) -> tuple[int, str, str] | None:
+    """The position, digest and recorded time of the last event."""
+    return next(db.execute("SELECT position, digest, recorded_at FROM events ORDER BY 1 DESC LIMIT 1"), None)
+
+
+def digest_at(db: sqlite3.Connection, position: int) -> str | None:
+    row = db.execute("SELECT digest FROM events WHERE position = ?", [position]).fetchone()
+    return str(row[0]) if row else None
 
 
 def has_fact(db: sqlite3.Connection, key: str) -> bool:
@@ -116,18 +172,3 @@ def _logged(
             underlying, day = terms.pop("underlying", None), date.fromisoformat(terms.pop("date"))
             whence = (datetime.fromisoformat(recorded_at), by, source, sha256, supersedes, reason)
             yield stream, LoggedEvent(id, place, underlying, event, day, *whence, id in stands, _typed(terms)), named
-
-
-def problems(db: sqlite3.Connection, where: str = "1", values: Iterable[object] = ()) -> list[Problem]:
-    sql = f"SELECT kind, date, underlying, message, event_ids, source FROM problems WHERE {where} ORDER BY 2, 3, 4"
-    return [
-        Problem(kind, date.fromisoformat(day), underlying, message, tuple(ids.split()), source)
-        for kind, day, underlying, message, ids, source in db.execute(sql, list(values))
-    ]
-
-
-def problems_near(db: sqlite3.Connection, streams: Collection[str]) -> list[Problem]:
-    """Those of every family that the streams bear on."""
-    if MARKET in streams:
-        return problems(db)
-    return [problem for family in families(db, streams) for problem in problems(db, "stream = ?", [min(family)])]

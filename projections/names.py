@@ -1,13 +1,11 @@
 """NAME on a command: an underlying's code, a prefix or a symbol."""
 
 import re
-import sqlite3
 import unicodedata
-from collections.abc import Sized
 from typing import NamedTuple
 
 from contract_lifecycle.domain import symbols
-from contract_lifecycle.domain.answers import Contract, Underlying
+from contract_lifecycle.domain.answers import Contract
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records import prefix_stream
 
@@ -47,11 +45,6 @@ class Name(NamedTuple):
         return "(" + " OR ".join(f"{column} BETWEEN ? AND ?" for column in columns) + ")", bounds
 
 
-def one_of(column: str, values: Sized) -> str:
-    """An SQL condition, whose parameters are the values."""
-    return f"{column} IN ({','.join('?' * len(values))})"
-
-
 def name_of(text: str | None) -> Name:
     return Name(tidy(text or ""))
 
@@ -67,42 +60,3 @@ def slot(symbol: str, month: str) -> tuple[str, str]:
     if faults:
         raise InputError(faults)
     return symbol, month
-
-
-def underlyings(db: sqlite3.Connection, name: Name) -> list[str]:
-    """Those that the name is or has been a contract of."""
-    where, values = name.where()
-    return [code for (code,) in db.execute(f"SELECT DISTINCT underlying FROM spans WHERE {where} ORDER BY 1", values)]
-
-
-def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:
-    """These underlyings, and all that mergers join to them."""
-    sql = "SELECT DISTINCT underlying, to_underlying FROM adjustments WHERE underlying != to_underlying"
-    mergers = db.execute(sql).fetchall()
-    found = list(codes)
-    for code in found:
-        found += [other for pair in mergers if code in pair for other in pair if other not in found]
-    return found
-
-
-def _named(db: sqlite3.Connection, where: str = "1", *values: str) -> list[Underlying]:
-    rows = db.execute(f"SELECT * FROM underlyings WHERE {where} ORDER BY 1", values)
-    return [Underlying(code, name, tuple(products.split())) for code, name, products in rows]
-
-
-def exactly(db: sqlite3.Connection, text: str) -> list[Underlying]:
-    name = name_of(text)
-    if name.is_symbolic:
-        return _named(db, "instr(' ' || products, ?)", f" {name.text[:2]}")
-    return _named(db, "underlying = ?", name.text)
-
-
-def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
-    def folded(words: str) -> str:
-        return tidy(words).replace("臺", "台")  # the two are written interchangeably
-
-    return [found for found in _named(db) if folded(text) in folded(f"{found.code} {found.name or ''}")]
-
-
-def prefixes(db: sqlite3.Connection) -> dict[str, set[str]]:
-    return {found.code: {symbol[:2] for symbol in found.products} for found in _named(db)}

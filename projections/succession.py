@@ -1,6 +1,5 @@
 """The succession graph: which use of a symbol became which, across mergers."""
 
-import sqlite3
 from bisect import bisect_right
 from collections import defaultdict
 from datetime import date
@@ -8,17 +7,24 @@ from itertools import groupby
 
 from contract_lifecycle.domain.answers import Edge, Node, Succession
 from contract_lifecycle.domain.symbols import rank_of
-from contract_lifecycle.projections.contracts import amount
-from contract_lifecycle.projections.names import Name, merged_with, one_of, underlyings
+from contract_lifecycle.projections.adjustments import merged_with
+from contract_lifecycle.projections.contracts import underlyings_of
+from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.table import Projection, Tables, amount, one_of
+
+_RENAMES = """
+    SELECT date, underlying, from_symbol, to_underlying, to_symbol, months, shares, cash, what
+    FROM adjustments WHERE from_symbol != to_symbol"""
+PROJECTION = Projection(views={"succession": _RENAMES})
 
 
-def succession(db: sqlite3.Connection, name: Name) -> Succession:
-    codes = underlyings(db, name)
-    codes = merged_with(db, codes) if name.text else codes
+def graph(t: Tables, name: Name) -> Succession:
+    codes = underlyings_of(t.db, name)
+    codes = merged_with(t.db, codes) if name.text else codes
     among = one_of("underlying", codes)
     sql = f"SELECT date, from_symbol, what FROM succession WHERE {among} ORDER BY date"
     what, renamed_on = {}, defaultdict(list)
-    for day, old, words in db.execute(sql, codes):
+    for day, old, words in t.db.execute(sql, codes):
         what[day, old] = words
         renamed_on[old].append(day)
 
@@ -28,7 +34,7 @@ def succession(db: sqlite3.Connection, name: Name) -> Succession:
     # A standard symbol's months come and go, so its node lasts from one rename to the next.
     uses: dict[tuple[str, str, int | str], tuple[str, str | None, str | None]] = {}
     moves = defaultdict(list)
-    for _, spans in groupby(db.execute(sql, codes), key=lambda span: span[0]):
+    for _, spans in groupby(t.db.execute(sql, codes), key=lambda span: span[0]):
         before = None
         for _, run in groupby(spans, key=lambda span: span[1]):
             _, symbol, underlying, month, since, shares, cash = next(run)

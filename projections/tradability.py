@@ -1,27 +1,41 @@
 """Per-day tradability: the spans, laid over the calendar."""
 
-import sqlite3
 from collections import defaultdict
 from datetime import date
 
 from contract_lifecycle.domain.answers import Status, Tradability
-from contract_lifecycle.domain.calendar import DAY, Calendar
+from contract_lifecycle.domain.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.projections.contracts import CLOSED, ORDER
 from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.table import Projection, Table, Tables
 
 MAX_ROWS = 5_000_000
+_DAYS = Table("days", "date is_open provisional", integers="is_open provisional", key="date")
+_BY_DAY = """
+    SELECT d.date, s.underlying, s.symbol, s.month,
+           CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END AS status,
+           s.new_listings, CASE WHEN d.is_open THEN s.reason ELSE 'the market is closed' END AS reason,
+           d.provisional, s.series_id
+    FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to"""
+PROJECTION = Projection((_DAYS,), {"tradability": _BY_DAY})
 
 
-def tradability(db: sqlite3.Connection, calendar: Calendar, name: Name, start: date, end: date) -> list[Tradability]:
-    where, values = name.where()
+def write_days(t: Tables) -> None:
+    calendar, days = t.calendar, (FIRST_DAY + DAY * count for count in range((t.horizon - FIRST_DAY).days + 1))
+    t.db.execute("DELETE FROM days")
+    _DAYS.insert(t.db, ((day.isoformat(), calendar.is_open(day), day > calendar.known_until) for day in days))
+
+
+def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability]:
+    calendar, (where, values) = t.calendar, name.where()
     sql = f"""
         SELECT max(valid_from, ?), min(valid_to, ?), underlying, symbol, month, status, new_listings, reason
         FROM spans WHERE {where} AND valid_to >= ? AND valid_from <= ? ORDER BY {ORDER}"""
     bounds = [start.isoformat(), end.isoformat()]
     spans = [
         (date.fromisoformat(first), date.fromisoformat(last), rest)
-        for first, last, *rest in db.execute(sql, bounds + values + bounds)
+        for first, last, *rest in t.db.execute(sql, bounds + values + bounds)
     ]
     if sum((last - first).days + 1 for first, last, _ in spans) > MAX_ROWS:
         raise InputError(f"that is more than {MAX_ROWS:,} rows; give a NAME or fewer days, or use the SQL view")

@@ -4,56 +4,44 @@ import sqlite3
 from collections.abc import Iterable
 from datetime import date
 
-from sqlite_utils import Database
-
+from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.records import MARKET, Record
-from contract_lifecycle.projections import journal, schema, writer
-from contract_lifecycle.projections.checkpoint import State, rules_version
+from contract_lifecycle.projections import catalogue, checkpoint, journal, tradability
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.replay.knowledge import Knowledge
 from contract_lifecycle.replay.log.chain import GENESIS
-from contract_lifecycle.replay.store import Progress
+from contract_lifecycle.replay.progress import Progress
 
 
-def _database(connection: sqlite3.Connection) -> Database:
-    return Database(connection, execute_plugins=False, recursive_triggers=False)
-
-
-def start(connection: sqlite3.Connection, horizon: date) -> State:
+def start(db: sqlite3.Connection, horizon: date) -> Tables:
     """Empty tables, inside the caller's transaction."""
-    db = _database(connection)
-    schema.create(db)
-    state = State(0, GENESIS, rules_version(), horizon.isoformat())
-    writer.write_days(db, state.calendar, horizon)
-    writer.write_state(db, state)
-    return state
+    catalogue.create(db)
+    tables = Tables(db, db, 0, GENESIS, horizon, Calendar())
+    tradability.write_days(tables)
+    checkpoint.write(tables)
+    return tables
 
 
-def start_scratch(connection: sqlite3.Connection) -> None:
-    schema.create(_database(connection))
-
-
-def apply(connection: sqlite3.Connection, state: State, records: Iterable[Record], progress: Progress) -> State:
+def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
     """Bring the tables forward by some records, inside the caller's transaction."""
-    db = _database(connection)
-    touched = writer.add_records(db, records)
-    if not touched:
-        return state
-    position, digest = connection.execute("SELECT position, digest FROM events ORDER BY 1 DESC LIMIT 1").fetchone()
-    horizon = date.fromisoformat(state.horizon)
-    knowledge = Knowledge(connection, position, None, horizon)
-    state = state._replace(position=position, digest=digest)
+    touched = journal.add(tables.log, records)
+    if not touched or not (last := journal.last(tables.log)):
+        return tables
+    tables = tables._replace(position=last[0], digest=last[1])
+    knowledge = Knowledge(tables)
     if MARKET in touched:
-        state = state.with_calendar(knowledge.calendar)
-        writer.write_days(db, knowledge.calendar, horizon)
-    write(connection, knowledge, journal.families(connection, None if MARKET in touched else touched), progress)
-    writer.write_state(db, state)
-    return state
+        tables = tables._replace(calendar=knowledge.calendar)
+        tradability.write_days(tables)
+    write(tables, knowledge, journal.families(tables.log, None if MARKET in touched else touched), progress)
+    checkpoint.write(tables)
+    return tables
 
 
-def write(
-    connection: sqlite3.Connection, knowledge: Knowledge, families: Iterable[frozenset[str]], progress: Progress
-) -> None:
-    db, todo = _database(connection), list(families)
+def write(tables: Tables, knowledge: Knowledge, families: Iterable[frozenset[str]], progress: Progress) -> None:
+    todo = list(families)
     for done, family in enumerate(todo):
         progress("Folding", done, len(todo))
-        writer.write_family(db, family, knowledge.fold(family)[0])
+        market, _ = knowledge.fold(family)
+        for projection in catalogue.PROJECTIONS:
+            if projection.write:
+                projection.write(tables, family, market)

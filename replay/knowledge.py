@@ -1,28 +1,34 @@
 """A state of knowledge: the log up to a position, less what the market had not yet heard."""
 
-import sqlite3
 from collections.abc import Collection, Sequence
 from datetime import date
 
 from contract_lifecycle.domain.fold import calendar_from, fold
-from contract_lifecycle.domain.market import Market
-from contract_lifecycle.domain.records import MARKET, Record, in_force
+from contract_lifecycle.domain.market import Market, Series
+from contract_lifecycle.domain.records import MARKET, Record, in_force, prefix_stream
 from contract_lifecycle.projections import journal
+from contract_lifecycle.projections.table import Tables
 
 
 class Knowledge:
-    def __init__(self, db: sqlite3.Connection, position: int, announced_by: date | None, horizon: date) -> None:
-        self._db, self._position, self._announced_by, self._horizon = db, position, announced_by, horizon
-        self._market_facts = in_force(journal.records(db, [MARKET], position), announced_by)
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
+        self._market_facts = in_force(journal.records(tables.log, [MARKET], tables.position), tables.announced_by)
         self.calendar = calendar_from(self._market_facts)
 
     def fold(
         self, family: Collection[str], supposing: Sequence[Record] = (), until: date = date.min
     ) -> tuple[Market, list[Record]]:
         """The family's timelines, and all its records, the superseded ones too."""
-        records = journal.records(self._db, family, self._position)
-        facts = in_force(records, self._announced_by)
+        records = journal.records(self._tables.log, family, self._tables.position)
+        facts = in_force(records, self._tables.announced_by)
         if supposing:
             held = {record.id for record in (*facts, *self._market_facts)}
             facts += [record for record in supposing if record.id not in held]
-        return fold(facts and facts + self._market_facts, self.calendar, max(self._horizon, until)), records
+        return fold(facts and facts + self._market_facts, self.calendar, max(self._tables.horizon, until)), records
+
+    def series(self, id: str) -> tuple[Market, Series, dict[str, Record]]:
+        """A series that the tables have, folded again with its causes, and its family's records by id."""
+        market, records = self.fold(next(journal.families(self._tables.log, [prefix_stream(id)])))
+        series = next(series for series in reversed(market.series) if series.id == id)
+        return market, series, {record.id: record for record in records}

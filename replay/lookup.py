@@ -9,7 +9,8 @@ from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.replay.viewpoint import Reader, Tables
+from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.replay.viewpoint import Viewpoint
 
 _FRESH_FOR = 0.5  # seconds
 Owners = list[tuple[date, date, Contract]]
@@ -38,12 +39,12 @@ class Index:
 
 
 class Lookup:
-    def __init__(self, reader: Reader) -> None:
-        self._reader = reader
+    def __init__(self, viewpoint: Viewpoint) -> None:
+        self._viewpoint = viewpoint
         self.index = Index()
 
     def expire(self) -> None:
-        with self._reader.store.lock:
+        with self._viewpoint.store.lock:
             self.index.fresh_until = 0.0
 
     def find(self, symbol: str, month: str, on: date) -> Contract | None:
@@ -51,12 +52,10 @@ class Lookup:
             return None
         index = self.index
         if monotonic() >= index.fresh_until or symbol not in index.slots:
-            index = self._reader.ask(lambda tables: self._load(tables, symbol), [prefix_stream(symbol)])
+            index = self._viewpoint.ask(lambda tables: self._load(tables, symbol), [prefix_stream(symbol)])
         if on <= index.horizon:
             return index.owner(index.slots[symbol].get(month, []), on)
-        live = self._reader.ask(
-            lambda t: contracts.live(t.db, t.calendar, Name(symbol), on), [prefix_stream(symbol)], on
-        )
+        live = self._viewpoint.ask(lambda t: contracts.live(t, Name(symbol), on), [prefix_stream(symbol)], on)
         return next((contract for contract in live if contract.month == month), None)
 
     def _load(self, tables: Tables, symbol: str) -> Index:
@@ -66,7 +65,7 @@ class Lookup:
             index = Index(tables.digest, tables.horizon, tables.calendar)
         if symbol not in index.slots:
             months: dict[str, Owners] = {}
-            for found in contracts.periods(tables.db, "symbol = ?", [symbol]):
+            for found in contracts.of_symbol(tables, symbol):
                 months.setdefault(found.contract.month, []).append((found.start, found.end, found.contract))
             index.slots[symbol] = months
         index.fresh_until, self.index = monotonic() + _FRESH_FOR, index

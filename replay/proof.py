@@ -1,15 +1,13 @@
 """Proving that the log and the tables are intact, and moving a log as text."""
 
-import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
-from datetime import date
 from itertools import islice, zip_longest
 
 from contract_lifecycle.domain.answers import Verification
 from contract_lifecycle.domain.records import Record, streams_of
-from contract_lifecycle.projections.checkpoint import State
-from contract_lifecycle.projections.schema import COLUMNS
+from contract_lifecycle.projections.catalogue import PROJECTIONS
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import chain
 from contract_lifecycle.replay.log.base import Log
@@ -36,7 +34,7 @@ def verify(store: Store, expect: str | None) -> Verification:
             head, found = chain.after(record), found or record.digest == expect
     except chain.BrokenChainError as error:
         return Verification(False, None, head.position, error.position, error.id, (str(error),), ())
-    faults = store.read(lambda db, state: list(_table_faults(store, db, state)))
+    faults = store.read(lambda tables: list(_table_faults(store, tables)))
     if not found:
         faults.insert(0, f"the log does not begin with the one whose digest was {expect}: it was cut short or replaced")
     if not store.log.is_guarded():
@@ -44,16 +42,17 @@ def verify(store: Store, expect: str | None) -> Verification:
     return Verification(not faults, head.digest, head.position, None, None, tuple(faults), tuple(warnings))
 
 
-def _table_faults(store: Store, db: sqlite3.Connection, state: State) -> Iterator[str]:
+def _table_faults(store: Store, tables: Tables) -> Iterator[str]:
     with closing(connect("")) as fresh:  # a temporary file, which SQLite removes
         fresh.execute("BEGIN")
-        empty = catch_up.start(fresh, date.fromisoformat(state.horizon))
-        catch_up.apply(fresh, empty, islice(store.log.read(), state.position), store.progress)
+        empty = catch_up.start(fresh, tables.horizon)
+        catch_up.apply(empty, islice(store.log.read(), tables.position), store.progress)
         queries = {"a view": "SELECT name, sql FROM sqlite_master WHERE type IN ('view', 'trigger') ORDER BY 1"}
-        for table, columns in COLUMNS.items():
-            queries[f"the table {table}"] = f"SELECT * FROM {table} ORDER BY {columns.replace(' ', ', ')}"
+        for table in (table for projection in PROJECTIONS for table in projection.tables):
+            order = table.columns.replace(" ", ", ")
+            queries[f"the table {table.name}"] = f"SELECT * FROM {table.name} ORDER BY {order}"
         for what, sql in queries.items():
-            for held, replayed in zip_longest(db.execute(sql), fresh.execute(sql)):
+            for held, replayed in zip_longest(tables.db.execute(sql), fresh.execute(sql)):
                 if held != replayed:
                     row = str(held or replayed)[:160]
                     yield f"{what} differs from a replay of the log, at or before {row}; run `lifecycle rebuild`"

@@ -12,18 +12,15 @@ from typing import TypeVar
 from contract_lifecycle.domain.answers import Rebuilt
 from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import LifecycleError, StoreError
-from contract_lifecycle.projections.checkpoint import State, read_state
+from contract_lifecycle.projections import checkpoint
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.chain import BrokenChainError, Head
+from contract_lifecycle.replay.progress import Progress, silent
 
 T = TypeVar("T")
-Progress = Callable[[str, int, int], None]
 _DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")
 _NONSENSE = (ValueError, ArithmeticError, LookupError, TypeError)  # what a damaged cell raises when it is parsed
-
-
-def silent(label: str, done: int, total: int) -> None:
-    """The progress report that goes nowhere."""
 
 
 def connect(target: str = ":memory:") -> sqlite3.Connection:
@@ -53,29 +50,29 @@ class Store:
             self._disconnect()
             self.log.close()
 
-    def read(self, query: Callable[[sqlite3.Connection, State], T]) -> T:
+    def read(self, query: Callable[[Tables], T]) -> T:
         """Run a query on one consistent state, which has every event committed before the call."""
 
         def current(db: sqlite3.Connection) -> T:
             with transaction(db):
-                state = self._usable(db)  # before the log's head, or a racing writer would make it look foreign
-                if state and state[:2] == self.log.head()[:2]:
-                    return query(db, state)
+                tables = self._usable(db)  # before the log's head, or a racing writer would make it look foreign
+                if tables and _reach(tables, self.log.head()):
+                    return query(tables)
             self._commit_catch_up(db)
             with transaction(db):
-                state = read_state(db)
-                if state is None:
+                tables = checkpoint.read(db)
+                if tables is None:
                     raise StoreError("another version of contract-lifecycle is rebuilding the tables; try again")
-                return query(db, state)
+                return query(tables)
 
         return self._healing(current)
 
-    def write(self, work: Callable[[sqlite3.Connection, State], T]) -> T:
+    def write(self, work: Callable[[Tables], T]) -> T:
         """Run work on current tables while other writers wait. It commits what it wants to keep."""
 
         def locked(db: sqlite3.Connection) -> T:
             with transaction(db, "BEGIN IMMEDIATE"):
-                return work(db, self._catch_up(db))
+                return work(self._catch_up(db))
 
         with self.lock:
             try:
@@ -85,30 +82,30 @@ class Store:
 
     def rebuild(self) -> Rebuilt:
         """Readers keep the old tables until the new ones are whole."""
-        state = self._healing(lambda db: self._commit_catch_up(db, afresh=True))
-        return Rebuilt(state.position, state.digest, None if self._in_memory else str(self.log.tables_path()))
+        tables = self._healing(lambda db: self._commit_catch_up(db, afresh=True))
+        return Rebuilt(tables.position, tables.digest, None if self._in_memory else str(self.log.tables_path()))
 
-    def _commit_catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> State:
+    def _commit_catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> Tables:
         with transaction(db, "BEGIN IMMEDIATE"):
-            state = self._catch_up(db, afresh)
+            tables = self._catch_up(db, afresh)
             db.commit()
-        return state
+        return tables
 
-    def _usable(self, db: sqlite3.Connection) -> State | None:
-        state = read_state(db)
-        return state if state and state.horizon >= horizon().isoformat() else None
+    def _usable(self, db: sqlite3.Connection) -> Tables | None:
+        tables = checkpoint.read(db)
+        return tables if tables and tables.horizon >= horizon() else None
 
-    def _catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> State:
-        state = None if afresh else self._usable(db)
-        if state and state[:2] == self.log.head()[:2]:
-            return state
+    def _catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> Tables:
+        tables = None if afresh else self._usable(db)
+        if tables and _reach(tables, self.log.head()):
+            return tables
         from contract_lifecycle.replay import catch_up  # slow to load, and not needed by tables that are current
 
-        reached = self.log.head(state.position) if state else Head()
-        if state is None or reached[:2] != state[:2]:
-            state, reached = catch_up.start(db, horizon()), Head()
+        reached = self.log.head(tables.position) if tables else Head()
+        if tables is None or not _reach(tables, reached):
+            tables, reached = catch_up.start(db, horizon()), Head()
         try:
-            return catch_up.apply(db, state, self.log.read(reached), self.progress)
+            return catch_up.apply(tables, self.log.read(reached), self.progress)
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
 
@@ -169,6 +166,10 @@ class Store:
         if self._db:
             self._db.close()
         self._db = None
+
+
+def _reach(tables: Tables, head: Head) -> bool:
+    return (tables.position, tables.digest) == (head.position, head.digest)
 
 
 def horizon() -> date:

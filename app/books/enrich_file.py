@@ -53,7 +53,7 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
         """Goes on past a bad batch, so that one run names every fault."""
         with reporting(faults):
             for batch in _batches(source, faults):
-                enricher.reader.store.progress("Enriching", batch.done, batch.total)
+                enricher.viewpoint.store.progress("Enriching", batch.done, batch.total)
                 try:
                     if (frame := work(batch)) is None:
                         break
@@ -83,7 +83,7 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
         (_write_parquet if to_parquet else _write_csv)(each(enrich), path)
         if faults:
             raise InputError(faults.in_order())
-    enricher.reader.store.progress("Enriching", 1, 1)
+    enricher.viewpoint.store.progress("Enriching", 1, 1)
     unmatched = {reason: count for reason, count in reasons.most_common() if reason}
     return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched))
 

@@ -10,15 +10,16 @@ from contract_lifecycle.books.join import ADDED, Joiner
 from contract_lifecycle.books.span_columns import SpanColumns
 from contract_lifecycle.books.trade_columns import BadCellsError
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.readers.users.trades import LAYOUT
-from contract_lifecycle.replay.viewpoint import Reader, Tables
+from contract_lifecycle.replay.viewpoint import Viewpoint
 
 
 class Enricher:
     """Keeps the spans' columns for as long as the log stays the same."""
 
-    def __init__(self, reader: Reader) -> None:
-        self.reader = reader
+    def __init__(self, viewpoint: Viewpoint) -> None:
+        self.viewpoint = viewpoint
         self._spans: SpanColumns | None = None
 
     def spans(self, until: date) -> SpanColumns:
@@ -31,7 +32,7 @@ class Enricher:
                 self._spans = SpanColumns(tables)
             return self._spans
 
-        return self.reader.ask(current, [None], until)
+        return self.viewpoint.ask(current, [None], until)
 
     def enrich(self, frame: Any) -> Any:
         if isinstance(frame, pl.LazyFrame):

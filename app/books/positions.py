@@ -13,32 +13,33 @@ from contract_lifecycle.domain.answers import Followed, Period, Position, Positi
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.domain.rules import limits
-from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections import contracts, series
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import book
-from contract_lifecycle.replay.viewpoint import Reader, Tables
+from contract_lifecycle.replay.viewpoint import Viewpoint
 
 _AS_FOLLOWED = ("symbol", "series_id", "underlying", "kind", "shares", "cash", "status", "ended", "ended_on")
 Book = tuple[list[Position], list[PositionTotal]]
 
 
-def carry(reader: Reader, path: str, on: date, limit: Decimal | None) -> Book:
+def carry(viewpoint: Viewpoint, path: str, on: date, limit: Decimal | None) -> Book:
     faults = Faults(path)
     holdings: list[book.Holding] = []
     with reporting(faults):
         holdings = book.read(path, faults)
     streams = {prefix_stream(holding.symbol) for holding in holdings}
     until = max((holding.date for holding in holdings), default=on)
-    return reader.ask(lambda t: _carry(t, os.path.basename(path), holdings, on, limit, faults), streams, until)
+    return viewpoint.ask(lambda t: _carry(t, os.path.basename(path), holdings, on, limit, faults), streams, until)
 
 
 def _carry(t: Tables, file: str, holdings: list[book.Holding], on: date, limit: Decimal | None, faults: Faults) -> Book:
-    life = cache(lambda series_id: contracts.life(t.db, series_id))
+    life = cache(lambda series_id: series.life(t, series_id))
 
     @cache
     def journey(symbol: str, month: str, start: date) -> tuple[Followed, tuple[str, ...]]:
-        whole = life(contracts.get(t.db, symbol, month, start).series_id)
-        now = contracts.followed(whole, t.calendar, start, on)
+        whole = life(series.get(t, symbol, month, start).series_id)
+        now = series.followed(t, whole, start, on)
         return now, tuple(_steps(whole, now, min(start, on), max(start, on)))
 
     positions = []

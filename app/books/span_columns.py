@@ -11,7 +11,8 @@ import polars as pl
 from contract_lifecycle.domain.amounts import opening_price
 from contract_lifecycle.domain.answers import Status
 from contract_lifecycle.domain.calendar import Calendar
-from contract_lifecycle.replay.viewpoint import Tables
+from contract_lifecycle.projections import adjustments, contracts
+from contract_lifecycle.projections.table import Tables
 
 EPOCH = date(1970, 1, 1).toordinal()  # polars counts days from here
 AMOUNTS = ("shares", "cash", "multiplier", "share_factor", "cumulative_cash")
@@ -38,7 +39,7 @@ class SpanColumns:
         self.version = (tables.digest, tables.horizon)
         self.calendar: Calendar = tables.calendar
         schema = dict.fromkeys(_COLUMNS, pl.String)
-        cursor = tables.db.execute(f"SELECT {', '.join(_COLUMNS)} FROM spans")
+        cursor = contracts.every_span(tables.db, _COLUMNS)
         pages = [pl.DataFrame(page, schema, orient="row") for page in iter(lambda: cursor.fetchmany(20_000), [])]
         frame = pl.concat([pl.DataFrame(schema=schema), *pages])
         self.symbols = frame["symbol"].unique().sort()
@@ -55,8 +56,7 @@ class SpanColumns:
         self.starts, self.ends = self._frame["start"], self._frame["end"]
         self.as_text = self._frame.select(TERMS)
         self.statuses = self._frame["status"].cast(pl.Enum(STATUSES)).to_physical()
-        sql = "SELECT date, to_symbol, cash_per_share, ratio FROM adjustments WHERE cash_per_share || ratio NOT NULL"
-        self._actions = {(day, symbol): (cash, ratio) for day, symbol, cash, ratio in tables.db.execute(sql)}
+        self._actions = adjustments.opening_terms(tables.db)
 
     @cached_property
     def as_decimals(self) -> pl.DataFrame:
@@ -81,7 +81,7 @@ class SpanColumns:
             elif action := self._actions.get((start, symbol)):
                 eve = self.calendar.before(date.fromisoformat(halted_from or start)).toordinal() - EPOCH
                 day = date.fromisoformat(start).toordinal() - EPOCH
-                yield (id, day), Opening(Decimal(action[0]), Decimal(action[1]), eve)
+                yield (id, day), Opening(*action, eve)
             halted_from = (halted_from or start) if status == "halted" else None
 
 

@@ -7,30 +7,32 @@ from contract_lifecycle.domain.answers import Difference, Reconciliation
 from contract_lifecycle.domain.evidence.reconciliation import compare
 from contract_lifecycle.domain.fold import effective_day
 from contract_lifecycle.domain.records import MARKET, Record, fact_key, streams_of
-from contract_lifecycle.projections import journal, names
+from contract_lifecycle.projections import journal, underlyings
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.readers.files import read_files
-from contract_lifecycle.replay.viewpoint import Reader, Tables
+from contract_lifecycle.replay.knowledge import Knowledge
+from contract_lifecycle.replay.viewpoint import Viewpoint
 
 
-def reconcile(reader: Reader, paths: list[str], on: date | None) -> Reconciliation:
-    known = reader.ask(lambda tables: names.prefixes(tables.log), [])
+def reconcile(viewpoint: Viewpoint, paths: list[str], on: date | None) -> Reconciliation:
+    known = viewpoint.ask(lambda tables: underlyings.prefixes(tables.log), [])
     records: list[Record] = []
     links: dict[str, set[str]] = defaultdict(set)
-    for reading in read_files(paths, known, on, reader.store.progress):
+    for reading in read_files(paths, known, on, viewpoint.store.progress):
         for where, event in reading.events:
             terms = event.terms()
             streams = streams_of(event.event, terms)
             records.append(Record(fact_key(event.event, terms), 0, streams[0], event, "", "", reading.source + where))
             for stream in streams:
                 links[stream].update(streams)
-    return reader.ask(lambda tables: _compare(tables, records, links), [])
+    return viewpoint.ask(lambda tables: _compare(tables, records, links), [])
 
 
 def _compare(tables: Tables, records: list[Record], links: dict[str, set[str]]) -> Reconciliation:
     by_stream: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         by_stream[record.stream].append(record)
-    knowledge = tables.knowledge()
+    knowledge = Knowledge(tables)
     calendar = knowledge.calendar
     lists = [record for record in by_stream[MARKET] if record.event.event == "whole_list"]
     differences = [

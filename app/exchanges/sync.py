@@ -24,7 +24,8 @@ from contract_lifecycle.readers.taifex import (
 )
 from contract_lifecycle.readers.users.arguments import today
 from contract_lifecycle.recording import imports
-from contract_lifecycle.replay.store import Store, silent
+from contract_lifecycle.replay.progress import silent
+from contract_lifecycle.replay.store import Store
 
 _BASES = {
     "taifex": "https://openapi.taifex.com.tw/v1",

@@ -10,8 +10,8 @@ from contract_lifecycle.domain.answers import Amendment
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import Event, make_event
 from contract_lifecycle.domain.records import MARKET, Record, standing, streams_of
-from contract_lifecycle.projections import changes, journal, names
-from contract_lifecycle.projections.checkpoint import State
+from contract_lifecycle.projections import changes, journal, names, problems, underlyings
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import PARSERS, build_event
 from contract_lifecycle.readers.users import event_file
@@ -29,32 +29,33 @@ class Amend:
     def __init__(self, id: str, terms: Mapping[str, Value] | None, reason: str, by: str) -> None:
         self._id, self._terms, self._reason, self._by = id.strip().lower(), terms, reason, by
 
-    def plan(self, db: sqlite3.Connection, state: State, now: str) -> Sequence[Record]:
-        target = _target(db, self._id)
+    def plan(self, tables: Tables, now: str) -> Sequence[Record]:
+        target = _target(tables.log, self._id)
         if self._terms is None:
             said = {term: value for term, value in target.event.terms().items() if term in ("date", "underlying")}
             event = make_event("retraction", said)
         else:
-            event = _corrected(target, self._terms, names.prefixes(db))
-        id = sha256(f"{state.digest} {target.id}".encode()).hexdigest()[:16]
+            event = _corrected(target, self._terms, underlyings.prefixes(tables.db))
+        id = sha256(f"{tables.digest} {target.id}".encode()).hexdigest()[:16]
         how = "retraction" if self._terms is None else "correction"
         self._entry = batch.Entry(id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason)
         touched = [target.stream, *(() if self._terms is None else streams_of(event.event, event.terms()))]
-        self._streams = None if MARKET in touched else {s for family in journal.families(db, touched) for s in family}
-        self._before = changes.lives(db, self._streams)
-        self._problems = set(journal.problems_near(db, self._streams or [MARKET]))
-        return batch.sealed([self._entry], state, now, self._by)
+        self._streams = (
+            None if MARKET in touched else {s for family in journal.families(tables.log, touched) for s in family}
+        )
+        self._before = changes.lives(tables, self._streams)
+        self._problems = {problem.message for problem in problems.near(tables, self._streams or [MARKET])}
+        return batch.sealed([self._entry], tables, now, self._by)
 
-    def report(self, db: sqlite3.Connection, state: State) -> Amendment:
-        changed = changes.between_beliefs(self._before, changes.lives(db, self._streams), names.name_of(None))
-        known = {problem.message for problem in self._problems}
-        problems = journal.problems_near(db, self._streams or [MARKET])
-        warnings = tuple(p.message for p in problems if p.message not in known and p.kind != "waiting")
+    def report(self, tables: Tables) -> Amendment:
+        changed = changes.between_beliefs(self._before, changes.lives(tables, self._streams), names.name_of(None))
+        found = problems.near(tables, self._streams or [MARKET])
+        warnings = tuple(p.message for p in found if p.message not in self._problems and p.kind != "waiting")
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
 
 
 def _target(db: sqlite3.Connection, id: str) -> Record:
-    found = journal.select_records(db, "id BETWEEN ? AND ?", [id, id + "z"]) if len(id) >= _SHORTEST_ID else []
+    found = journal.starting_with(db, id) if len(id) >= _SHORTEST_ID else []
     if len(found) != 1:
         many = "more than one event has" if found else "no event has"
         raise InputError(f"{many} the id {id[:40]!r}; `lifecycle events` lists them, and six characters usually do")

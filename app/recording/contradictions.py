@@ -1,13 +1,12 @@
 """An event row may not quietly overrule an earlier one. That takes a correction, with a reason."""
 
-import json
 import shlex
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.records import MARKET, standing
+from contract_lifecycle.domain.records import MARKET
 from contract_lifecycle.projections import journal
 from contract_lifecycle.replay.batch import Entry
 
@@ -48,12 +47,7 @@ def _says_as_much(old: _Row, new: _Row) -> bool:
 def _in_force(db: sqlite3.Connection, streams: set[str]) -> Iterator[_Row]:
     # Whole families, since a correction stays in its target's stream even when it names another underlying.
     for stream in {s for family in journal.families(db, streams) for s in family} | (streams & {MARKET}):
-        stands = standing(journal.lineage(db, stream))
-        for id, source, event, text in db.execute(
-            "SELECT id, source, event, terms FROM events WHERE stream = ?", [stream]
-        ):
-            if id in stands and "publisher" not in (terms := json.loads(text)):
-                yield _Row(id, source, event, terms)
+        yield from (row for row in map(_Row._make, journal.in_force(db, stream)) if "publisher" not in row.terms)
 
 
 def _contradiction(old: _Row, new: _Row) -> str | None:

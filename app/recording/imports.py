@@ -1,6 +1,5 @@
 """An import: read the files, leave out what is known, and record the rest."""
 
-import sqlite3
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
@@ -8,8 +7,8 @@ from datetime import date
 from contract_lifecycle.domain.answers import Imported
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records import Record, fact_key, streams_of
-from contract_lifecycle.projections import journal, names
-from contract_lifecycle.projections.checkpoint import State
+from contract_lifecycle.projections import journal, problems, underlyings
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import bounds
@@ -31,7 +30,7 @@ def import_files(
 
 
 def known_codes(store: Store) -> dict[str, set[str]]:
-    return store.read(lambda db, _: names.prefixes(db)) if store.log.exists() else {}
+    return store.read(lambda tables: underlyings.prefixes(tables.db)) if store.log.exists() else {}
 
 
 def record_readings(
@@ -47,7 +46,7 @@ class _Import:
         self._new: dict[str, tuple[int, str]] = {}  # by id: the file's index, and the place in it
         self._streams: set[str] = set()
 
-    def plan(self, db: sqlite3.Connection, state: State, now: str) -> Sequence[Record]:
+    def plan(self, tables: Tables, now: str) -> Sequence[Record]:
         self._new, entries = {}, []
         for index, reading in enumerate(self._readings):
             source = reading.source
@@ -55,24 +54,24 @@ class _Import:
                 terms = event.terms()
                 id = fact_key(event.event, terms)
                 # Known even if since corrected or retracted: an old file must not bring it back.
-                if id not in self._new and not journal.has_fact(db, id):
+                if id not in self._new and not journal.has_fact(tables.log, id):
                     self._new[id] = index, where
                     stream = streams_of(event.event, terms)[0]
                     entries.append(batch.Entry(id, stream, event, source + where, reading.sha256))
-        if faults := list(contradictions(db, ((self._place(entry.id), entry) for entry in entries))):
+        if faults := list(contradictions(tables.log, ((self._place(entry.id), entry) for entry in entries))):
             raise InputError(faults[: bounds.FAULTS])
         self._streams = {entry.stream for entry in entries}
-        return batch.sealed(entries, state, now, self._by)
+        return batch.sealed(entries, tables, now, self._by)
 
     def _place(self, id: str) -> str:
         index, where = self._new[id]
         return self._readings[index].label + where
 
-    def report(self, db: sqlite3.Connection, state: State) -> list[Imported]:
+    def report(self, tables: Tables) -> list[Imported]:
         warnings: dict[int, list[str]] = defaultdict(list)
         waiting: Counter[int] = Counter()
         refusals = []
-        for problem in journal.problems_near(db, self._streams):
+        for problem in problems.near(tables, self._streams):
             if id := next((id for id in problem.event_ids if id in self._new), None):
                 index = self._new[id][0]
                 if problem.kind == "waiting":

@@ -1,12 +1,11 @@
 """A restore from an export: the same records, with their ids, times and digests."""
 
-import sqlite3
 from collections.abc import Iterator, Sequence
 
 from contract_lifecycle.domain.answers import Imported
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.projections.checkpoint import State
+from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
 from contract_lifecycle.replay import proof
@@ -32,15 +31,15 @@ class Restore:
         for self._line, line in export_file.lines(self._path):  # noqa: B020
             yield line
 
-    def plan(self, db: sqlite3.Connection, state: State, now: str) -> Sequence[Record]:
+    def plan(self, tables: Tables, now: str) -> Sequence[Record]:
         digests = [chain.GENESIS, *(record.digest for record in self._records)]
-        if digests[state.position : state.position + 1] != [state.digest]:
+        if digests[tables.position : tables.position + 1] != [tables.digest]:
             raise InputError(
-                f"{self._path}: this store's {state.position:,} events are not the beginning of the export's "
+                f"{self._path}: this store's {tables.position:,} events are not the beginning of the export's "
                 f"{len(self._records):,}; import it into an empty store, or one that is behind on the same log"
             )
-        self._known = state.position
-        return self._records[state.position :]
+        self._known = tables.position
+        return self._records[tables.position :]
 
-    def report(self, db: sqlite3.Connection, state: State) -> list[Imported]:
+    def report(self, tables: Tables) -> list[Imported]:
         return [Imported(self._path, "an export", len(self._records) - self._known, self._known, 0, 0, ())]

@@ -1,0 +1,56 @@
+"""What the fold could not apply, did not know, or found the sources to disagree on."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Collection, Iterable
+from datetime import date
+from typing import TYPE_CHECKING
+
+from contract_lifecycle.domain.answers import Problem
+from contract_lifecycle.domain.records import MARKET
+from contract_lifecycle.projections import contracts, journal
+from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.table import Projection, Table, Tables, day_text, one_of
+
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.market import Market
+
+# A problem may name no underlying, so it is filed under the first stream of its family.
+_PROBLEMS = Table("problems", "kind date underlying message event_ids source stream", indexes=("stream",))
+
+
+def _write(t: Tables, streams: Collection[str], market: Market) -> None:
+    rows = (
+        (p.kind, day_text(p.date), p.underlying, p.message, " ".join(p.event_ids), p.source, min(streams))
+        for p in dict.fromkeys(market.problems)
+    )
+    _PROBLEMS.replace(t.db, "stream", streams, rows)
+
+
+PROJECTION = Projection((_PROBLEMS,), write=_write)
+
+
+def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[Problem]:
+    sql = f"SELECT kind, date, underlying, message, event_ids, source FROM problems WHERE {where} ORDER BY 2, 3, 4"
+    return [
+        Problem(kind, date.fromisoformat(day), underlying, message, tuple(ids.split()), source)
+        for kind, day, underlying, message, ids, source in t.db.execute(sql, list(values))
+    ]
+
+
+def open_for(t: Tables, name: Name) -> list[Problem]:
+    codes = contracts.underlyings_of(t.db, name) if name.is_symbolic else [name.text]
+    return _select(t, f"kind != 'waiting' AND (? OR {one_of('underlying', codes)})", [not name.text, *codes])
+
+
+def near(t: Tables, streams: Collection[str]) -> list[Problem]:
+    """Those of every family that the streams bear on."""
+    if MARKET in streams:
+        return _select(t)
+    return [found for family in journal.families(t.log, streams) for found in _select(t, "stream = ?", [min(family)])]
+
+
+def any_of(db: sqlite3.Connection, underlying: str) -> bool:
+    """Empty text is any underlying."""
+    return bool(db.execute("SELECT 1 FROM problems WHERE ?1 IN (underlying, '') LIMIT 1", [underlying]).fetchone())

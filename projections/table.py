@@ -1,0 +1,79 @@
+"""What a projection is made of, and what its writer and queries are given."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Callable, Collection, Iterable, Mapping, Sized
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from contract_lifecycle.domain.amounts import plain
+from contract_lifecycle.domain.calendar import Calendar
+
+if TYPE_CHECKING:
+    from sqlite_utils import Database
+
+    from contract_lifecycle.domain.market import Market
+
+Row = tuple[Any, ...]
+
+
+class Tables(NamedTuple):
+    """The tables as they stand at one position of the log."""
+
+    db: sqlite3.Connection
+    log: sqlite3.Connection  # has the journal, which may run past `position`; for the present it is `db`
+    position: int
+    digest: str
+    horizon: date  # the day up to which months are rolled
+    calendar: Calendar
+    announced_by: date | None = None
+
+
+class Table(NamedTuple):
+    """Columns are named with spaces between. Amounts are text, since SQLite has no exact decimal type."""
+
+    name: str
+    columns: str
+    integers: str = ""
+    key: str = ""
+    indexes: tuple[str, ...] = ()
+
+    def create(self, db: Database) -> None:
+        types = {column: int if column in self.integers.split() else str for column in self.columns.split()}
+        table = db.table(self.name).create(types, pk=tuple(self.key.split()) or None)
+        for index in self.indexes:
+            table.create_index(index.split())
+
+    def insert(self, db: sqlite3.Connection, rows: Iterable[Row], verb: str = "INSERT") -> None:
+        # sqlite-utils' insert_all inspects every value, which costs more than the whole fold.
+        db.executemany(f"{verb} INTO {self.name} VALUES ({','.join('?' * len(self.columns.split()))})", rows)
+
+    def replace(self, db: sqlite3.Connection, column: str, values: Iterable[str], rows: Iterable[Row]) -> None:
+        db.executemany(f"DELETE FROM {self.name} WHERE {column} = ?", [[value] for value in values])
+        self.insert(db, rows)
+
+
+class Projection(NamedTuple):
+    """`write` is given a family's streams and what the fold made of them, and replaces that family's rows."""
+
+    tables: tuple[Table, ...] = ()
+    views: Mapping[str, str] = MappingProxyType({})
+    write: Callable[[Tables, Collection[str], Market], None] | None = None
+
+
+def one_of(column: str, values: Sized) -> str:
+    """An SQL condition, whose parameters are the values."""
+    return f"{column} IN ({','.join('?' * len(values))})"
+
+
+amount_text = lru_cache(maxsize=4096)(plain)
+day_text = lru_cache(maxsize=8192)(date.isoformat)
+
+
+@lru_cache(maxsize=4096)
+def amount(text: str | None) -> Decimal | None:
+    return None if text is None else Decimal(text)
