@@ -7,6 +7,8 @@ from contextlib import closing, suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple, Protocol, TypeVar
 
+from eventsourcing.persistence import RecordConflictError
+
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.events import Event
 from contract_lifecycle.domain.records import Record
@@ -14,7 +16,7 @@ from contract_lifecycle.projections import journal
 from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import chain
-from contract_lifecycle.replay.log.base import PATIENCE, OvertakenError
+from contract_lifecycle.replay.log.base import PATIENCE
 from contract_lifecycle.replay.store import Store, connect, horizon
 
 T = TypeVar("T")
@@ -81,7 +83,7 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
             tried = store.log.head()
             try:
                 return store.write(attempt)
-            except OvertakenError:
+            except RecordConflictError:
                 if store.log.head() == tried:
                     raise StoreError(f"{store.log.name} refuses new events; run `lifecycle verify`") from None
         raise StoreError(f"other writers kept {store.log.name} busy; nothing was recorded, so run it again")

@@ -20,10 +20,6 @@ PATIENCE = 600  # seconds that a writer waits its turn
 _PAGE = 5000
 
 
-class OvertakenError(Exception):
-    """Another writer appended first. Catch up, and decide again."""
-
-
 class Log(ABC):
     name: str  # safe to print
 
@@ -60,13 +56,13 @@ class Log(ABC):
         return
 
     def stored(self, after: int = 0) -> Iterator[Notification]:
-        while True:
-            with self._recorder() as recorder:
-                page = recorder.select_notifications(after or None, _PAGE, inclusive_of_start=False)
-            yield from page
-            if len(page) < _PAGE:
-                return
-            after = page[-1].id
+        from eventsourcing.application import LocalNotificationLog
+        from eventsourcing.system import NotificationLogReader
+
+        with self._recorder() as recorder:
+            pages = NotificationLogReader(LocalNotificationLog(recorder, _PAGE), _PAGE)
+            for page in pages.select(start=after or None, inclusive_of_start=False):
+                yield from page
 
     def read(self, after: Head | None = None) -> Iterator[Record]:
         """Raises BrokenChainError at the first event that does not follow from the one before."""
@@ -75,8 +71,8 @@ class Log(ABC):
         return map(RecordMapper(after).to_domain_event, self.stored(after.position if after else 0))
 
     def append(self, records: Sequence[Record]) -> None:
-        """In one transaction."""
-        from eventsourcing.persistence import EventStore, IntegrityError
+        """In one transaction. Raises RecordConflictError if another writer appended first."""
+        from eventsourcing.persistence import EventStore, IntegrityError, RecordConflictError
 
         from contract_lifecycle.replay.log.mapper import RecordMapper
 
@@ -84,7 +80,7 @@ class Log(ABC):
             try:
                 EventStore(RecordMapper(), recorder).put(records)
             except IntegrityError:
-                raise OvertakenError from None
+                raise RecordConflictError from None  # not a PersistenceError, so it is not taken for a fault
 
     def damaged(self, error: BrokenChainError) -> StoreError:
         return StoreError(f"the log in {self.name} is damaged: {error}; restore a backup")

@@ -140,7 +140,11 @@ class PostgresLog(Log):
 
     @contextmanager
     def _recorder(self) -> Iterator[PostgresApplicationRecorder]:
-        with self._lock, self._errors():
+        with self._errors():
+            yield self._pooled_recorder()  # without the lock, which a paused export would keep from other threads
+
+    def _pooled_recorder(self) -> PostgresApplicationRecorder:
+        with self._lock:
             if self._pooled is None:
                 datastore = PostgresDatastore(
                     *("", "", "", "", ""),
@@ -154,7 +158,7 @@ class PostgresLog(Log):
                 datastore.pool.kwargs = self._address.parameters | {"row_factory": dict_row}
                 self._pooled = PostgresApplicationRecorder(datastore)
             self._pooled.datastore.register_type_adapters()
-            yield self._pooled
+            return self._pooled
 
     @contextmanager
     def _errors(self) -> Iterator[None]:

@@ -18,6 +18,7 @@ from helpers import DATA, MEGA, ask, day, many_events, run, start
 from stores import PostgresStore, SQLiteStore
 
 from contract_lifecycle import InputError, Ledger
+from contract_lifecycle.replay.log import base
 
 ROUND = DATA / "scenarios" / "round-1.csv"
 
@@ -192,6 +193,17 @@ def test_an_export_is_refused_by_another_log_or_with_a_broken_chain(store, ledge
         other.import_files([MEGA])
         with pytest.raises(InputError, match="not the beginning"):
             other.import_files([write("\n".join(lines))])
+
+
+@pytest.mark.parametrize("page", [3, 4])
+def test_the_log_is_read_a_page_at_a_time_and_a_paused_export_blocks_no_writer(ledger, load, monkeypatch, mega, page):
+    monkeypatch.setattr(base, "_PAGE", page)
+    lines = ledger.export()
+    first = next(lines)
+    writer = threading.Thread(target=load, args=["2024-01-02 2886 halt"], daemon=True)
+    writer.start()
+    writer.join(60)
+    assert [json.loads(line)["position"] for line in (first, *lines)] == [1, 2, 3, 4, 5, 6, 7]
 
 
 def test_recorded_times_never_run_backwards(ledger, load, monkeypatch, mega):
