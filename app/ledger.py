@@ -12,6 +12,7 @@ from typing import Self
 
 from contract_lifecycle.domain.answers import Amendment, Imported, Rebuilt, Synced, Verification
 from contract_lifecycle.domain.errors import InputError, StoreError
+from contract_lifecycle.output.english import english
 from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
@@ -44,7 +45,7 @@ class Ledger(LedgerView):
 
     def __init__(self, db: File | None = None, *, progress: Progress | None = None) -> None:
         location = os.fspath(db or os.environ.get("LIFECYCLE_DB") or "lifecycle.db")
-        self._store = Store(_log_at(location), progress or silent)
+        self._store = Store(_log_at(location), english, progress or silent)
         super().__init__(Viewpoint(self._store))
         self._store.after_write = self._lookup.expire
 

@@ -176,20 +176,20 @@ class LedgerView:
 
         def query(tables: Tables) -> Settlement:
             market, found, _ = Knowledge(tables).series(series.settling(tables, symbol, month))
-            return settle(market, found, final, given, option)
+            return settle(market, found, final, given, option, tables.say)
 
         return self._viewpoint.ask(query, [prefix_stream(symbol)], date(int(month[:4]), 12, 31))
 
     def diff(self, name: str | None, start: Day, end: Day | None = None) -> list[Change]:
         """Each change that took effect after `start`, and through `end`."""
         days = arguments.period(arguments.day(start), arguments.day(end))
-        return changes.between_days(self._lives(name_of(name), *days), name_of(name), *days)
+        return changes.between_days(self._lives(name_of(name), *days), name_of(name), *days, self._viewpoint.store.say)
 
     def diff_since(self, earlier: LedgerView, name: str | None = None, on: Day | None = None) -> list[Change]:
         """How this view's answers differ from another's: on one day, or else from the first day that each does."""
         wanted, day = name_of(name), arguments.day_if_given(on)
         old, new = (view._lives(wanted, day, day) for view in (earlier, self))
-        return changes.between_beliefs(old, new, wanted, day)
+        return changes.between_beliefs(old, new, wanted, day, self._viewpoint.store.say)
 
     def _lives(self, name: Name, start: date | None, end: date | None) -> changes.Lives:
         def query(tables: Tables) -> changes.Lives:
@@ -252,8 +252,8 @@ class LedgerView:
 
         def query(tables: Tables) -> str:
             if wanted.text and not contracts.underlyings_of(tables.db, wanted):
-                raise NotFoundError(series.why_unknown(tables, wanted))
-            return series.why_not_live(tables, wanted, day)
+                raise NotFoundError(tables.say(series.why_unknown(tables, wanted)))
+            return tables.say(series.why_not_live(tables, wanted, day))
 
         return self._viewpoint.ask(query, [wanted.stream], day)
 
@@ -263,4 +263,4 @@ def _explain(tables: Tables, series_id: str, on: date) -> list[Step]:
     from contract_lifecycle.replay.knowledge import Knowledge
 
     market, found, log = Knowledge(tables).series(series_id)
-    return explain(market, found, on, log)
+    return explain(market, found, on, log, tables.say)

@@ -46,11 +46,6 @@ def whole_dollars(amount: Decimal | None) -> Decimal | None:
     return None if amount is None else amount.quantize(ONE, ROUND_FLOOR, EXACT)
 
 
-def opening_price(previous_settlement: Decimal, cash: Decimal, ratio: Decimal) -> Decimal | None:
-    """Rule 17, to four decimals: how the exchange rounds it to a tick is not known."""
-    return four_places(over(minus(previous_settlement, cash), ratio)) if previous_settlement > cash else None
-
-
 @overload
 def plain(amount: Decimal) -> str: ...
 @overload
@@ -65,9 +60,3 @@ def plain(amount: Decimal | None) -> str | None:
 
 def grouped(amount: Decimal | None) -> str:
     return "unknown" if amount is None else f"{Decimal(plain(amount)):,f}"
-
-
-def worked(sum_text: str, exact: Decimal | None, result: Decimal | None) -> str:
-    """A line of arithmetic, with the rounding shown where it changed the figure."""
-    line = f"{sum_text} = {grouped(exact)}"
-    return line if exact == result else f"{line} → {grouped(result)}"

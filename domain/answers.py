@@ -1,12 +1,13 @@
 """The frozen values that queries return. Their fields are the JSON fields. None means unknown."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
 
 from contract_lifecycle.domain.amounts import grouped
+from contract_lifecycle.domain.messages import Message, worked
 from contract_lifecycle.domain.symbols import Kind
 
 Ending = Literal["expired", "delisted", "gone"]
@@ -27,6 +28,16 @@ class Rights:
         close = f"close of {self.price_date or 'an unknown day'}"
         formula = f"{grouped(self.quantity)} × ({close} − {grouped(self.subscription_price)})"
         return formula if self.value is None else f"{formula} = {grouped(self.value)}"
+
+
+def rights_message(rights: Sequence[Rights] | None) -> Message | None:
+    def one(held: Rights) -> Message:
+        formula = Message("rights_formula", quantity=held.quantity, day=held.price_date, price=held.subscription_price)
+        return formula if held.value is None else worked(formula, held.value, held.value)
+
+    if rights is None:
+        return None
+    return Message("each_of", parts=tuple(map(one, rights))) if rights else Message("no_rights")
 
 
 @dataclass(frozen=True, slots=True)

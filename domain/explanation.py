@@ -4,18 +4,20 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from itertools import pairwise
 
-from contract_lifecycle.domain import answers, citations, spans
-from contract_lifecycle.domain.amounts import ZERO, four_places, grouped, plus, times, whole_dollars, worked
+from contract_lifecycle.domain import answers, spans
+from contract_lifecycle.domain.amounts import ZERO, four_places, plus, times, whole_dollars
 from contract_lifecycle.domain.citations import Rule
-from contract_lifecycle.domain.evidence.actions import CASH_PAID_OUT_FROM, Action
-from contract_lifecycle.domain.market import Cause, Market, Right, Series, Step, sources
-from contract_lifecycle.domain.messages import describe
-from contract_lifecycle.domain.records import Record
-from contract_lifecycle.domain.rules import rights
-from contract_lifecycle.domain.rules.months import FIRST_SEEN
+from contract_lifecycle.domain.evidence.products import FIRST_SEEN
+from contract_lifecycle.domain.market import Action, Cause, Market, Right, Series, Step, sources
+from contract_lifecycle.domain.messages import TERMS, Message, Wording, product, worked
+from contract_lifecycle.domain.records import Record, spell_terms
+from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, mergers, months, rights
+from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
+
+Line = tuple[Step, list[Message]]  # with its arithmetic
 
 
-def explain(market: Market, series: Series, on: date, log: Mapping[str, Record]) -> list[answers.Step]:
+def explain(market: Market, series: Series, on: date, log: Mapping[str, Record], say: Wording) -> list[answers.Step]:
     """`log` has the superseded records too, by id."""
     lines = sorted(_lines(market, series), key=lambda line: line[0].day)
     uncited = dict(log)  # what a record superseded is told once
@@ -27,42 +29,46 @@ def explain(market: Market, series: Series, on: date, log: Mapping[str, Record])
             step.deliverable.shares,
             step.deliverable.cash,
             step.equity_adjustment,
-            step.cause.what,
-            tuple(arithmetic),
-            " ".join(map(str, (*step.cause.rules, *_moved_by_calendar(step)))) or None,
+            say(step.cause.what),
+            tuple(map(say, arithmetic)),
+            " ".join(say(rule.cited()) for rule in (*step.cause.rules, *_moved_by_calendar(step))) or None,
             "published" if step.published else "derived",
             tuple(record.id for record in step.cause.records),
             sources(step.cause.records),
-            tuple(line for r in step.cause.records if uncited.pop(r.id, None) for line in _superseded(r, log)),
+            tuple(say(line) for r in step.cause.records if uncited.pop(r.id, None) for line in _superseded(r, log)),
         )
         for step, arithmetic in lines
         if step.day <= on
     ]
 
 
-def _lines(market: Market, series: Series) -> Iterator[tuple[Step, list[str]]]:
-    steps, end = series.steps, spans.last_live_day(series)
+def _lines(market: Market, series: Series) -> Iterator[Line]:
+    end = series.last_live_day
     yield _birth(series), []
-    for before, step in pairwise(steps):
+    for before, step in pairwise(series.steps):
         if step.day > end:
             break
         if action := step.cause.action:
-            move = f"{before.symbol} becomes {step.symbol}" if before.symbol != step.symbol else f"{step.symbol} stays"
-            cause = step.cause._replace(what=f"{step.cause.what}: {move}", rules=_rules(before, step, action))
+            what = Message("action_and_move", action=step.cause.what, move=_move(before.symbol, step.symbol))
+            cause = step.cause._replace(what=what, rules=_rules(before, step, action))
             yield step._replace(cause=cause), list(_arithmetic(market, series, before, step, action))
         else:
             yield step, list(_changed_rights(market, series, before, step))
     for step, standing in spans.standings(series):
         yield _aside(step, standing.day, standing.cause), []
     yield from _fixed_rights(market, series)
-    last = next(step for step in reversed(steps) if step.day <= end)
+    last = series.last_live_step
     if series.gone_by and series.end_cause:
         yield _aside(last, series.gone_by, series.end_cause), []
     elif series.end_cause:
-        what = f"last trading day{' is' if series.postponed else ','} {series.end_cause.what}"
+        what = Message("last_day_pending" if series.postponed else "last_day_moved", why=series.end_cause.what)
         yield _aside(last, series.last_day, series.end_cause._replace(what=what)), []
     else:
-        yield _aside(last, end, Cause("last trading day", rules=(citations.EXPIRY,))), []
+        yield _aside(last, end, Cause(Message("last_trading_day"), rules=(months.EXPIRY,))), []
+
+
+def _move(old: str, new: str) -> Message:
+    return Message("stays", symbol=new) if old == new else Message("becomes", old=old, new=new)
 
 
 def _aside(step: Step, day: date, cause: Cause) -> Step:
@@ -73,94 +79,96 @@ def _aside(step: Step, day: date, cause: Cause) -> Step:
 def _birth(series: Series) -> Step:
     step = series.steps[0]
     cause = step.cause
+    what = Message("series_began", symbol=step.symbol, month=series.month, how=cause.what)
     if cause.what == FIRST_SEEN:
-        return step._replace(cause=cause._replace(what=f"{step.symbol} {series.month} {FIRST_SEEN}"))
-    months = citations.FUTURES_MONTHS if step.product.kind == "future" else citations.OPTIONS_MONTHS
-    listed_by = (*cause.rules, citations.WEEKLIES if "W" in series.month else months)
-    what = f"{step.symbol} {series.month} {cause.what}"
+        return step._replace(cause=cause._replace(what=what))
+    regular = months.FUTURES_MONTHS if step.product.kind == "future" else months.OPTIONS_MONTHS
+    listed_by = (*cause.rules, months.WEEKLIES if "W" in series.month else regular)
     return step._replace(cause=Cause(what, cause.records or series.product_opened_by, listed_by))
 
 
 def _moved_by_calendar(step: Step) -> tuple[Rule, ...]:
     action = step.cause.action
-    return (citations.CLOSED_DAY,) if action and any(r.event.date != step.day for r in action.records) else ()
+    return (months.CLOSED_DAY,) if action and any(r.event.date != step.day for r in action.records) else ()
 
 
 def _rules(before: Step, step: Step, action: Action) -> tuple[Rule, ...]:
     kind = step.product.kind
     applies = {
-        citations.ONE_ADJUSTMENT: len(action.parts) > 1,
-        citations.SPLIT: bool(action.of("split")),
-        citations.FUTURES_CASH: action.cash != 0 and not action.holds_cash(kind),
-        citations.OLD_CASH: kind == "future" and step.deliverable.cash != before.deliverable.cash,
-        citations.CASH_ACCUMULATES: step.deliverable.cash != 0,
-        citations.ROUNDING: bool(action.parts),
-        citations.MERGER: bool(action.into),
-        citations.RENAME: not action.into and before.symbol != step.symbol,
-        citations.RIGHTS_VALUE: bool(action.issue),
+        adjustments.ONE_ADJUSTMENT: len(action.parts) > 1,
+        adjustments.SPLIT: bool(action.of("split")),
+        adjustments.FUTURES_CASH: action.cash != 0 and not holds_cash(kind, action.day),
+        adjusted_contracts.OLD_CASH: kind == "future" and step.deliverable.cash != before.deliverable.cash,
+        adjustments.CASH_ACCUMULATES: step.deliverable.cash != 0,
+        adjustments.ROUNDING: bool(action.parts),
+        mergers.MERGER: bool(action.into),
+        adjustments.RENAME: not action.into and before.symbol != step.symbol,
+        rights.RIGHTS_VALUE: bool(action.issue),
     }
     return tuple(rule for rule, it_does in applies.items() if it_does)
 
 
-def _arithmetic(market: Market, series: Series, before: Step, step: Step, action: Action) -> Iterator[str]:
+def _arithmetic(market: Market, series: Series, before: Step, step: Step, action: Action) -> Iterator[Message]:
     old, new = before.deliverable, step.deliverable
     shares = old.shares
     if action.factors:
         exact = times(old.shares, action.ratio)
         shares = four_places(exact)
-        yield "shares: " + worked(" × ".join(map(grouped, (old.shares, *action.factors))), exact, shares)
+        yield Message("shares_line", sum=worked(product(old.shares, *action.factors), exact, shares))
     if new.shares != shares:
-        yield f"shares: {grouped(new.shares)} as the notice prints it"
+        yield Message("as_printed", term=TERMS["shares"], value=new.shares)
     cash = old.cash
-    holds = action.holds_cash(step.product.kind)
+    holds = holds_cash(step.product.kind, action.day)
     if action.cash != 0:
         exact = times(old.shares, action.cash)
-        line = worked(f"{grouped(old.shares)} × {grouped(action.cash)}", exact, whole_dollars(exact))
-        yield f"{'cash' if holds else 'equity adjustment'}: {line}"
-        cash = plus(cash, whole_dollars(exact))
+        paid = whole_dollars(exact)
+        yield Message(
+            "cash_line" if holds else "equity_line", sum=worked(product(old.shares, action.cash), exact, paid)
+        )
+        cash = plus(cash, paid)
         if holds and old.cash != 0:
-            yield f"cash in all: {grouped(old.cash)} + {grouped(whole_dollars(exact))} = {grouped(cash)}"
+            yield Message("cash_in_all", held=old.cash, added=paid, total=cash)
     if holds and new.cash != cash:
-        yield f"cash: {grouped(new.cash)} as the notice prints it"
+        yield Message("as_printed", term=TERMS["cash"], value=new.cash)
     if not holds and old.cash != 0 and step.day == CASH_PAID_OUT_FROM:
-        yield f"equity adjustment: the {grouped(old.cash)} held in the deliverable"
+        yield Message("held_cash_paid", cash=old.cash)
     for right in new.rights or ():
         if action.issue and right.ex_date == step.day:
             exact = times(old.shares, action.rights)
             if four_places(exact) == right.quantity:
-                yield "rights: " + worked(f"{grouped(old.shares)} × {grouped(action.rights)}", exact, right.quantity)
+                yield Message("rights_line", sum=worked(product(old.shares, action.rights), exact, right.quantity))
             else:
-                yield f"rights: {grouped(right.quantity)} as the notice prints it"
+                yield Message("as_printed", term=TERMS["rights"], value=right.quantity)
             yield _pricing(market, series, right)
 
 
-def _pricing(market: Market, series: Series, right: Right) -> str:
+def _pricing(market: Market, series: Series, right: Right) -> Message:
+    if right.fixed_value is not None:
+        return Message("rights_value", sum=right.fixed_value)
     day = rights.price_date(right, series.last_day, market.calendar)
-    price = grouped(right.subscription_price) if right.subscription_price else "an unknown subscription price"
-    formula = f"{grouped(right.quantity)} × (close of {day or 'an unknown day'} − {price})"
-    return f"rights value: {formula if right.fixed_value is None else grouped(right.fixed_value)}"
+    price = right.subscription_price or Message("unknown_subscription_price")
+    return Message("rights_value", sum=Message("rights_formula", quantity=right.quantity, day=day, price=price))
 
 
-def _changed_rights(market: Market, series: Series, before: Step, step: Step) -> Iterator[str]:
+def _changed_rights(market: Market, series: Series, before: Step, step: Step) -> Iterator[Message]:
     for right in step.deliverable.rights or ():
         if right not in (before.deliverable.rights or ()):
             yield _pricing(market, series, right)
 
 
-def _fixed_rights(market: Market, series: Series) -> Iterator[tuple[Step, list[str]]]:
+def _fixed_rights(market: Market, series: Series) -> Iterator[Line]:
     fixed = set()
     for span in spans.spans(market, series):
         for right, valued in zip(span.step.deliverable.rights or (), span.rights or (), strict=True):
             if valued.value is not None and valued.price_date and right.fixed_value is None and valued not in fixed:
                 fixed.add(valued)
                 close, record = market.closes[right.underlying, valued.price_date]
-                cause = Cause(
-                    f"rights valued at the close of {valued.price_date}", (record,), (citations.RIGHTS_VALUE,)
-                )
-                yield _aside(span.step._replace(published=False), span.valid_from, cause), [rights.worked(right, close)]
+                cause = Cause(Message("rights_valued", day=valued.price_date), (record,), (rights.RIGHTS_VALUE,))
+                step = _aside(span.step._replace(published=False), span.valid_from, cause)
+                yield step, [rights.arithmetic(right, close)]
 
 
-def _superseded(record: Record, log: Mapping[str, Record]) -> Iterator[str]:
+def _superseded(record: Record, log: Mapping[str, Record]) -> Iterator[Message]:
     """The versions that a record replaced, and the corrections of it that were withdrawn."""
     for later in log.values():
         withdrawn = log.get(later.supersedes or "")
@@ -169,12 +177,18 @@ def _superseded(record: Record, log: Mapping[str, Record]) -> Iterator[str]:
             and withdrawn.supersedes == record.id
             and later.event.event == "retraction" != withdrawn.event.event
         ):
-            yield _replaced(withdrawn, later, "retracted")
+            yield _replaced(withdrawn, later, Message("retracted"))
     while record.supersedes:
-        yield _replaced(log[record.supersedes], record, "corrected")
+        yield _replaced(log[record.supersedes], record, Message("corrected"))
         record = log[record.supersedes]
 
 
-def _replaced(old: Record, new: Record, verb: str) -> str:
-    was = describe(old.event.event, old.event.terms())
-    return f"{was} ({old.id}, {old.source}), {verb} by {new.recorded_by} at {new.recorded_at}: {new.reason}"
+def _replaced(old: Record, new: Record, how: Message) -> Message:
+    terms = {term: value for term, value in old.event.terms().items() if term not in ("note", "name")}
+    name = old.event.event
+    whose = Message("event_of", event=name, underlying=terms["underlying"]) if "underlying" in terms else name
+    was = Message("event_on", event=whose, day=old.event.date)
+    if said := spell_terms(terms):
+        was = Message("event_with", event=was, terms=said)
+    by, at = new.recorded_by, new.recorded_at
+    return Message("superseded", event=was, id=old.id, source=old.source, how=how, by=by, at=at, reason=new.reason)

@@ -6,19 +6,17 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
-from contract_lifecycle.domain.amounts import ZERO
-from contract_lifecycle.domain.answers import Ending, Problem, ProblemKind, Status
-from contract_lifecycle.domain.calendar import Calendar
+from contract_lifecycle.domain.amounts import ONE, ZERO
+from contract_lifecycle.domain.answers import Ending, ProblemKind, Status
+from contract_lifecycle.domain.calendar import DAY, Calendar
 from contract_lifecycle.domain.citations import Rule
+from contract_lifecycle.domain.events import Cutoff, Notice
+from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.domain.symbols import Kind, kind_of
-
-if TYPE_CHECKING:
-    from contract_lifecycle.domain.events import Cutoff
-    from contract_lifecycle.domain.evidence.actions import Action
-    from contract_lifecycle.domain.registry import Registry
+from contract_lifecycle.domain.registry import Registry
+from contract_lifecycle.domain.symbols import Kind, kind_of, product_of
 
 Records = tuple[Record, ...]
 
@@ -43,8 +41,43 @@ class Deliverable(NamedTuple):
     rights: tuple[Right, ...] | None = ()
 
 
+class Finding(NamedTuple):
+    """A problem, before it has words."""
+
+    kind: ProblemKind
+    day: date
+    underlying: str | None
+    message: Message
+    event_ids: tuple[str, ...]
+    source: str | None
+
+
+@dataclass(slots=True, eq=False)
+class Action:
+    """All that one underlying did on one day, from however many sources."""
+
+    underlying: str
+    day: date
+    records: Records = ()
+    parts: list[Message] = field(default_factory=list)
+    cash: Decimal | None = ZERO  # per old share
+    factors: list[Decimal | None] = field(default_factory=list)  # new shares per old share, from each part
+    ratio: Decimal | None = ONE
+    issue: Right | None = None
+    rights: Decimal | None = None  # per old share
+    into: str | None = None
+    notices: dict[str, Notice] = field(default_factory=dict)  # by product
+    disagreements: list[Finding] = field(default_factory=list)
+
+    def of(self, *names: str) -> Records:
+        return tuple(record for record in self.records if record.event.event in names)
+
+    def disagree(self, message: Message, records: Records) -> None:
+        self.disagreements.append(finding("disagreement", self.day, self.underlying, message, records))
+
+
 class Cause(NamedTuple):
-    what: str
+    what: Message
     records: Records = ()
     rules: tuple[Rule, ...] = ()
     action: Action | None = None
@@ -68,7 +101,7 @@ class Standing(NamedTuple):
     day: date
     status: Status
     new_listings: bool
-    reason: str | None
+    reason: Message | None
     cause: Cause
 
 
@@ -89,6 +122,14 @@ class Series:
     @property
     def now(self) -> Step:
         return self.steps[-1]
+
+    @property
+    def last_live_day(self) -> date:
+        return self.gone_by - DAY if self.gone_by else date.max if self.postponed else self.last_day
+
+    @property
+    def last_live_step(self) -> Step:
+        return next(step for step in reversed(self.steps) if step.day <= self.last_live_day)
 
 
 @dataclass(slots=True, eq=False)
@@ -123,47 +164,71 @@ class Market:
     due: dict[Product, Cause] = field(default_factory=dict)  # products whose missing months are listed today
     late_rolls: dict[date, list[Product]] = field(default_factory=dict)  # after an expiry that was postponed
     wake: list[date] = field(default_factory=list)  # later days that the fold must stop at
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[Finding] = field(default_factory=list)
 
     def products_of(self, underlying: str) -> list[Product]:
         """Those in use, standard sizes before minis."""
         found = [p for p in self.products.values() if p.underlying == underlying and (p.live or p.opened_by)]
         return sorted(found, key=lambda p: (-(p.size or 0), p.symbol))
 
+    def products_named(self, record: Record, underlying: str, symbol: str | None) -> list[Product]:
+        """The symbol's, or without one all the underlying's. If there is none, the record is reported as inert."""
+        products = self.products_of(underlying)
+        named = [product for product in products if symbol is None or product.symbol == product_of(symbol)]
+        if not products:
+            self.no_product(record, underlying)
+        elif not named:
+            self.inert(record, Message("not_its_product", symbol=symbol, underlying=underlying))
+        return named
+
     def add_product(self, symbol: str, underlying: str) -> Product:
         size = self.registry.size(symbol, underlying, self.day)
         product = self.products[symbol] = Product(symbol, underlying, size, kind_of(symbol))
         return product
 
-    def add_series(self, month: str, first: Step) -> Series:
+    def close(self, product: Product) -> None:
+        product.opened_by, product.closed_on, product.weekly = (), self.day, False
+
+    def add_series(self, month: str, first: Step, last_day: date) -> Series:
         id = f"{first.symbol}-{month}-{_stamp(first.day)}"
-        product, last_day = first.product, self.calendar.last_trading_day(month)
+        product = first.product
         series = Series(id, month, product.size, [first], last_day, first.day, product.opened_by)
         product.live[first.symbol, month] = series
         self.series.append(series)
         return series
+
+    def move(self, moves: list[tuple[Series, Step]]) -> None:
+        """Vacate every old slot before taking a new one: CLF takes CL1 as CL1 takes CL2."""
+        for series, _ in moves:
+            now = series.now
+            del now.product.live[now.symbol, series.month]
+            if now.symbol == now.product.symbol:
+                series.seen = self.day
+        for series, step in moves:
+            series.steps.append(step)
+            step.product.live[step.symbol, series.month] = series
 
     def drop(self, series: Series, cause: Cause) -> None:
         """End a series that was already gone today, on an unknown day."""
         del series.now.product.live[series.now.symbol, series.month]
         series.ending, series.end_cause, series.gone_by = "gone", cause, self.day
 
-    def report(self, kind: ProblemKind, underlying: str | None, message: str, records: Records) -> None:
-        self.problems.append(problem(kind, self.day, underlying, message, records))
+    def report(self, kind: ProblemKind, underlying: str | None, message: Message, records: Records) -> None:
+        self.problems.append(finding(kind, self.day, underlying, message, records))
 
-    def inert(self, record: Record, why: str) -> None:
+    def inert(self, record: Record, why: Message) -> None:
         """The stock exchanges list every company and reports every product, so their idle rows are no problem."""
         event = record.event
         quiet = event.publisher in ("TWSE", "TPEx") or event.event in ("reported", "traded")
-        message = f"{event.event} of {event.date} cannot apply: {why}"
+        message = Message("cannot_apply", event=event.event, day=event.date, why=why)
         self.report("waiting" if quiet else "inert", getattr(event, "underlying", None), message, (record,))
 
     def no_product(self, record: Record, underlying: str) -> None:
-        self.inert(record, f"no contract on {underlying} is known to be live; import a `list` row or an earlier list")
+        self.inert(record, Message("no_product", underlying=underlying))
 
 
-def problem(kind: ProblemKind, day: date, underlying: str | None, message: str, records: Records) -> Problem:
-    return Problem(kind, day, underlying, message, tuple(r.id for r in records), sources(records))
+def finding(kind: ProblemKind, day: date, underlying: str | None, message: Message, records: Records) -> Finding:
+    return Finding(kind, day, underlying, message, tuple(r.id for r in records), sources(records))
 
 
 def sources(records: Records) -> str | None:

@@ -1,26 +1,42 @@
-"""An event's terms, or a contract's rights, in one line."""
+"""A step, a reason or a problem as a kind and its figures. It has no words until a `Wording` gives it some."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import TypeAlias
 
-from contract_lifecycle.domain.answers import Rights
-
-
-def spell_terms(terms: Mapping[str, Any]) -> str:
-    return ", ".join(f"{term}={_spell(value)}" for term, value in terms.items() if term not in ("date", "underlying"))
-
-
-def _spell(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return f"({spell_terms(value)})"
-    return " ".join(map(_spell, value)) if isinstance(value, list | tuple) else str(value)
+# None is unknown. Text is a symbol, a code or a user's own words, and is never translated.
+Figure: TypeAlias = "str | int | Decimal | date | Message | tuple[Figure, ...] | None"
 
 
-def describe(name: str, terms: Mapping[str, Any]) -> str:
-    said = spell_terms({term: value for term, value in terms.items() if term not in ("note", "name")})
-    whose = f" of {terms['underlying']}" if "underlying" in terms else ""
-    return f"{name}{whose} on {terms['date']}" + (f" with {said}" if said else "")
+@dataclass(frozen=True, slots=True, init=False)
+class Message:
+    kind: str
+    figures: tuple[tuple[str, Figure], ...]
+
+    def __init__(self, kind: str, /, **figures: Figure) -> None:
+        object.__setattr__(self, "kind", kind)
+        object.__setattr__(self, "figures", tuple(figures.items()))
 
 
-def spell_rights(rights: Sequence[Rights] | None) -> str:
-    return "unknown" if rights is None else " and ".join(map(str, rights)) or "none"
+Wording = Callable[[Message], str]
+
+# A deliverable's terms, by the names of its fields.
+TERMS = {"shares": Message("shares"), "cash": Message("cash"), "rights": Message("rights")}
+
+
+def together(messages: Iterable[Message | None]) -> Message | None:
+    parts = tuple(filter(None, messages))
+    return None if not parts else parts[0] if len(parts) == 1 else Message("together", parts=parts)
+
+
+def product(*factors: Decimal | None) -> Message:
+    return Message("product", factors=factors)
+
+
+def worked(formula: Message, exact: Decimal | None, result: Decimal | None) -> Message:
+    """A line of arithmetic, with the rounding shown where it changed the figure."""
+    if exact == result:
+        return Message("equals", formula=formula, result=result)
+    return Message("equals_rounded", formula=formula, exact=exact, result=result)

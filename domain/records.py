@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from hashlib import sha256
@@ -101,3 +101,14 @@ def in_force(records: Iterable[Record], announced_by: date | None = None) -> lis
         and record.event.event != "retraction"
         and (announced_by is None or (record.event.announced or record.event.date) <= announced_by)
     ]
+
+
+def spell_terms(terms: Mapping[str, Any]) -> str:
+    """As `correct` takes them, so the same in any language."""
+    return ", ".join(f"{term}={_spell(value)}" for term, value in terms.items() if term not in ("date", "underlying"))
+
+
+def _spell(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"({spell_terms(value)})"
+    return " ".join(map(_spell, value)) if isinstance(value, list | tuple) else str(value)

@@ -10,10 +10,10 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from contract_lifecycle.domain.amounts import EXACT, ONE, ZERO, minus, over, plus
-from contract_lifecycle.domain.answers import Adjustment, Ending, Rights, Status
+from contract_lifecycle.domain.answers import Ending, Rights, Status
 from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.domain.evidence.actions import CASH_PAID_OUT_FROM
-from contract_lifecycle.domain.market import Market, Right, Series, Standing, Step, sources
+from contract_lifecycle.domain.market import Action, Market, Right, Series, Standing, Step, sources
+from contract_lifecycle.domain.messages import TERMS, Message, together
 from contract_lifecycle.domain.rules import rights
 
 _TEN_PLACES = Decimal("1e-10")
@@ -28,30 +28,16 @@ class Span(NamedTuple):
     last_trading_day: date | None
     status: Status
     new_listings: bool
-    reason: str | None
+    reason: Message | None
     equity_adjustment: Decimal | None  # on valid_from
     share_factor: Decimal | None
     cumulative_cash: Decimal | None
     ended: Ending | None  # on a series' last span
 
 
-def last_live_day(series: Series) -> date:
-    return series.gone_by - DAY if series.gone_by else date.max if series.postponed else series.last_day
-
-
-def multiplier(series: Series, step: Step) -> Decimal | None:
-    """Rule 15."""
-    return step.deliverable.shares if step.product.kind == "future" else series.size
-
-
-def close_for(market: Market, right: Right, day: date | None) -> Decimal | None:
-    found = market.closes.get((right.underlying, day)) if day else None
-    return found[0] if found else None
-
-
 def spans(market: Market, series: Series) -> list[Span]:
     """Empty for a month that the rules would have listed, on a day when TAIFEX shows that it did not."""
-    steps, end = series.steps, last_live_day(series)
+    steps, end = series.steps, series.last_live_day
     first = steps[0]
     if end < first.day:
         return []
@@ -124,7 +110,7 @@ def standings(series: Series) -> Iterator[tuple[Step, Standing]]:
     steps = series.steps
     for index, step in enumerate(steps, 1):
         if changes := step.product.standings:
-            until = steps[index].day - DAY if index < len(steps) else last_live_day(series)
+            until = steps[index].day - DAY if index < len(steps) else series.last_live_day
             for standing in changes[bisect_right(changes, step.day - DAY, key=_DAY_OF) :]:
                 if standing.day > until:
                     break
@@ -139,12 +125,12 @@ def _valued(
     valued = []
     for right in held:
         priced = rights.price_date(right, settles, market.calendar)
-        close = close_for(market, right, priced) if priced and priced <= day else None
+        close = rights.close_for(market, right, priced) if priced and priced <= day else None
         valued.append(Rights(right.quantity, right.subscription_price, priced, rights.value(right, close)))
     return tuple(valued)
 
 
-def _tradability(series: Series, step: Step, day: date) -> tuple[Status, bool, str | None]:
+def _tradability(series: Series, step: Step, day: date) -> tuple[Status, bool, Message | None]:
     status: Status = "trading"
     new_listings, reasons = True, []
     changes = step.product.standings
@@ -153,43 +139,36 @@ def _tradability(series: Series, step: Step, day: date) -> tuple[Status, bool, s
         reasons.append(reason)
     if series.gone_by and day > series.seen:
         status = "unknown" if status == "trading" else status
-        reasons.append(f"gone by {series.gone_by}, on an unknown day")
-    return status, new_listings, "; ".join(filter(None, (*reasons, _gaps(step)))) or None
+        reasons.append(Message("gone_on_unknown_day", by=series.gone_by))
+    return status, new_listings, together((*reasons, _gaps(step)))
 
 
-def _gaps(step: Step) -> str | None:
+def _gaps(step: Step) -> Message | None:
     held = step.deliverable
     if held.shares is not None and held.cash is not None and held.rights is not None:
         return None
-    unknown = " and ".join(term for term, value in held._asdict().items() if value is None)
-    return f"{unknown} unknown: not given by {sources(step.cause.records) or 'any source'}"
+    unknown = tuple(TERMS[term] for term, value in held._asdict().items() if value is None)
+    return Message("terms_unknown", terms=unknown, source=sources(step.cause.records))
 
 
-def adjustments(market: Market) -> Iterator[tuple[Adjustment, str, Decimal | None, Decimal | None]]:
-    """A row per adjusted symbol, with its underlying afterwards and the action's cash and ratio per old share."""
-    months = defaultdict(list)
+class Move(NamedTuple):
+    """The months of one symbol that an action adjusted alike."""
+
+    action: Action
+    from_symbol: str
+    step: Step  # of the first of them
+    months: tuple[str, ...]
+
+
+def moves(market: Market) -> list[Move]:
+    alike = defaultdict(list)
     for series in market.series:
-        steps = series.steps
-        for before, step in pairwise(steps):
-            if step.cause.action and step.day <= last_live_day(series):
+        for before, step in pairwise(series.steps):
+            if step.cause.action and step.day <= series.last_live_day:
                 held = step.deliverable
-                terms = (before.symbol, step.symbol, held.shares, held.cash, step.equity_adjustment)
-                months[step.cause.action, terms].append((series.month, step))
-    for (action, (from_symbol, to_symbol, shares, cash, equity)), found in months.items():
-        step = found[0][1]
-        row = Adjustment(
-            action.day,
-            action.underlying,
-            from_symbol,
-            to_symbol,
-            tuple(sorted(month for month, _ in found)),
-            shares,
-            cash,
-            equity,
-            "published" if step.product.symbol in action.notices else "derived",
-            step.cause.what,
-            tuple(record.id for record in action.records),
-        )
-        # Rule 17 is known only for futures, with no rights issue, since they stopped holding cash.
-        priced = step.product.kind == "future" and not action.issue and action.day > CASH_PAID_OUT_FROM
-        yield row, step.product.underlying, action.cash, action.ratio if priced else None
+                terms = (step.symbol, held.shares, held.cash, step.equity_adjustment)
+                alike[step.cause.action, before.symbol, terms].append((series.month, step))
+    return [
+        Move(action, from_symbol, found[0][1], tuple(sorted(month for month, _ in found)))
+        for (action, from_symbol, _), found in alike.items()
+    ]

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Collection, Iterator
-from dataclasses import fields
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.answers import Adjustment
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.table import Projection, Row, Table, Tables, amount, amount_text, day_text
+from contract_lifecycle.projections.stored_values import amount, amount_text, day_text, reworded, worded
+from contract_lifecycle.projections.table import Projection, Table, Tables, one_of
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market
@@ -22,42 +22,62 @@ _ADJUSTMENTS = Table(
     " to_underlying cash_per_share ratio",
     indexes=("underlying",),
 )
+# Users query `adjustments` itself, so the data behind its `what` stands apart.
+_ACTIONS = Table("actions", "underlying date message", key="underlying date")
+_JOINED = "adjustments JOIN actions USING (underlying, date)"
 
 
 def _write(t: Tables, streams: Collection[str], market: Market) -> None:
-    _ADJUSTMENTS.replace(t.db, "underlying", streams, _rows(market))
+    # Slow to load, and a query needs neither.
+    from contract_lifecycle.domain.rules.adjusted_contracts import has_opening_price
+    from contract_lifecycle.domain.spans import moves
 
-
-def _rows(market: Market) -> Iterator[Row]:
-    from contract_lifecycle.domain import spans  # slow to load, and a query needs none of it
-
-    for a, to_underlying, cash_per_share, ratio in spans.adjustments(market):
-        yield (
-            *(day_text(a.date), a.underlying, a.from_symbol, a.to_symbol, " ".join(a.months)),
-            *(amount_text(a.shares), amount_text(a.cash), amount_text(a.equity_adjustment), a.basis, a.what),
-            *(" ".join(a.event_ids), to_underlying, amount_text(cash_per_share), amount_text(ratio)),
+    rows, actions = [], set()
+    for action, from_symbol, step, months in moves(market):
+        day, held, (what, message) = day_text(action.day), step.deliverable, worded(t.say, step.cause.what)
+        basis = "published" if step.product.symbol in action.notices else "derived"
+        ratio = action.ratio if has_opening_price(action, step.product.kind) else None
+        actions.add((action.underlying, day, message))
+        rows.append(
+            (
+                *(day, action.underlying, from_symbol, step.symbol, " ".join(months)),
+                *(amount_text(held.shares), amount_text(held.cash), amount_text(step.equity_adjustment), basis, what),
+                *(" ".join(record.id for record in action.records), step.product.underlying),
+                *(amount_text(action.cash), amount_text(ratio)),
+            )
         )
+    _ADJUSTMENTS.replace(t.db, "underlying", streams, rows)
+    _ACTIONS.replace(t.db, "underlying", streams, actions)
 
 
-PROJECTION = Projection((_ADJUSTMENTS,), write=_write)
+PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), write=_write)
 
 
 def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment]:
     where, values = name.where("from_symbol", "to_symbol")
-    columns = ", ".join(field.name for field in fields(Adjustment))
+    columns = (
+        "date, underlying, from_symbol, to_symbol, months, shares, cash, equity_adjustment, basis, message, event_ids"
+    )
     order = "date, underlying, substr(from_symbol, 3) BETWEEN 'A' AND 'Z' AND from_symbol NOT LIKE '__F', to_symbol, 5"
-    sql = f"SELECT {columns} FROM adjustments WHERE {where} AND date BETWEEN ? AND ? ORDER BY {order}"
+    sql = f"SELECT {columns} FROM {_JOINED} WHERE {where} AND date BETWEEN ? AND ? ORDER BY {order}"
     return [
         Adjustment(
             date.fromisoformat(day),
             *(code, old, new, tuple(months.split())),
             *(amount(shares), amount(cash), amount(equity)),
-            *(basis, what, tuple(ids.split())),
+            *(basis, reworded(t.say, what), tuple(ids.split())),
         )
         for day, code, old, new, months, shares, cash, equity, basis, what, ids in t.db.execute(
             sql, [*values, start.isoformat(), end.isoformat()]
         )
     ]
+
+
+def renames(t: Tables, codes: list[str]) -> list[tuple[str, str, str]]:
+    """The day's text, the old symbol and the cause of each, by day."""
+    where = f"from_symbol != to_symbol AND {one_of('underlying', codes)}"
+    rows = t.db.execute(f"SELECT date, from_symbol, message FROM {_JOINED} WHERE {where} ORDER BY date", codes)
+    return [(day, symbol, reworded(t.say, what)) for day, symbol, what in rows]
 
 
 def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:

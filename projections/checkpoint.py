@@ -1,5 +1,6 @@
 """What the tables reflect: which log, how much of it, under which rules, and up to which day."""
 
+import inspect
 import json
 import sqlite3
 import zlib
@@ -8,7 +9,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from contract_lifecycle.domain import calendar
-from contract_lifecycle.domain.calendar import Calendar
+from contract_lifecycle.domain.calendar import Calendar, calendar_with
+from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.projections.table import Projection, Table, Tables
 
 _STATE = Table("state", "position digest rules horizon known_until overrides", integers="position")
@@ -16,34 +18,35 @@ PROJECTION = Projection((_STATE,))
 
 
 @cache
-def rules_version() -> str:
-    """A checksum of the code and calendar behind the tables, so that no change to a rule can leave them stale."""
+def rules_version(say: Wording) -> str:
+    """A checksum of the code, calendar and words behind the tables, so that no change leaves the tables stale."""
+    folders = (Path(calendar.__file__).parent, Path(__file__).parent)
+    files = [file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".csv")]
     checksum = 0
-    for folder in (Path(calendar.__file__).parent, Path(__file__).parent):
-        for file in sorted(file for file in folder.rglob("*") if file.suffix in (".py", ".csv")):
-            checksum = zlib.crc32(file.read_bytes(), checksum)
+    for file in (*files, Path(inspect.getfile(say))):
+        checksum = zlib.crc32(file.read_bytes(), checksum)
     return f"{checksum:08x}"
 
 
 def write(t: Tables) -> None:
     overrides = json.dumps({day.isoformat(): is_open for day, is_open in sorted(t.calendar.overrides.items())})
     t.db.execute("DELETE FROM state")
-    row = (t.position, t.digest, rules_version(), str(t.horizon), str(t.calendar.known_until), overrides)
+    row = (t.position, t.digest, rules_version(t.say), str(t.horizon), str(t.calendar.known_until), overrides)
     _STATE.insert(t.db, [row])
 
 
-def read(db: sqlite3.Connection) -> Tables | None:
+def read(db: sqlite3.Connection, say: Wording) -> Tables | None:
     """None for tables that are missing or were made by other rules."""
     if not db.execute("SELECT 1 FROM pragma_table_info('state') WHERE name = 'rules'").fetchone():
         return None
-    row = db.execute("SELECT * FROM state WHERE rules = ?", [rules_version()]).fetchone()
+    row = db.execute("SELECT * FROM state WHERE rules = ?", [rules_version(say)]).fetchone()
     if row is None:
         return None
     position, digest, _, horizon, known_until, overrides = row
-    return Tables(db, db, position, digest, date.fromisoformat(horizon), _calendar(overrides, known_until))
+    return Tables(db, db, say, position, digest, date.fromisoformat(horizon), _calendar(overrides, known_until))
 
 
 @lru_cache(maxsize=8)
 def _calendar(overrides: str, known_until: str) -> Calendar:
-    days = {date.fromisoformat(day): is_open for day, is_open in json.loads(overrides).items()}
-    return Calendar(days, date.fromisoformat(known_until))
+    days = frozenset((date.fromisoformat(day), is_open) for day, is_open in json.loads(overrides).items())
+    return calendar_with(days, date.fromisoformat(known_until))

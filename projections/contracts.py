@@ -13,20 +13,22 @@ from typing import TYPE_CHECKING, Any
 
 from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.answers import Contract, Period, Rights
+from contract_lifecycle.domain.messages import Message, Wording
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.table import Projection, Row, Table, Tables, amount, amount_text, day_text, one_of
+from contract_lifecycle.projections.stored_values import amount, amount_text, day_text, reworded, worded
+from contract_lifecycle.projections.table import Projection, Row, Table, Tables, one_of
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market
 
-CLOSED = "the market is closed"
+CLOSED = Message("market_closed")
 # Futures before options, and the standard symbol before the adjusted ones.
 ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
-_CONTRACT = ", ".join(field.name for field in fields(Contract))
+_CONTRACT = ", ".join("message" if field.name == "reason" else field.name for field in fields(Contract))
 _SPANS = Table(
     "spans",
     "series_id underlying symbol month kind valid_from valid_to shares cash rights multiplier last_trading_day"
-    " status new_listings reason basis provisional equity_adjustment share_factor cumulative_cash ended",
+    " status new_listings reason message basis provisional equity_adjustment share_factor cumulative_cash ended",
     integers="new_listings provisional",
     indexes=("underlying valid_to", "symbol month"),
 )
@@ -41,16 +43,19 @@ _VIEWS = {
 
 
 def _write(t: Tables, streams: Collection[str], market: Market) -> None:
-    _SPANS.replace(t.db, "underlying", streams, _rows(market))
+    _SPANS.replace(t.db, "underlying", streams, _rows(market, t.say))
 
 
-def _rows(market: Market) -> Iterator[Row]:
-    from contract_lifecycle.domain.spans import multiplier, spans  # slow to load, and a query needs none of it
+def _rows(market: Market, say: Wording) -> Iterator[Row]:
+    # Slow to load, and a query needs neither.
+    from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
+    from contract_lifecycle.domain.spans import spans
 
     known_until = market.calendar.known_until
     for series in market.series:
         for span in spans(market, series):
             start, end, step, rights, last_day, status, listings, reason, equity, factor, paid, ended = span
+            words, message = worded(say, reason)
             yield (
                 series.id,
                 step.product.underlying,
@@ -66,7 +71,8 @@ def _rows(market: Market) -> Iterator[Row]:
                 last_day and day_text(last_day),
                 status,
                 int(listings),
-                reason,
+                words,
+                message,
                 "published" if step.published else "derived",
                 int(series.last_day > known_until),
                 amount_text(equity),
@@ -110,14 +116,16 @@ def _rights(text: str | None) -> tuple[Rights, ...] | None:
     )
 
 
-def _contract(row: Any) -> Contract:
+def _contract(row: Any, say: Wording) -> Contract:
     id, underlying, symbol, month, kind, shares, cash, rights, multiplier, last, status, basis, provisional, why = row
     held = (amount(shares), amount(cash), _rights(rights), amount(multiplier))
+    why = why and reworded(say, why)
     return Contract(id, underlying, symbol, month, kind, *held, _day(last), status, basis, bool(provisional), why)
 
 
-def when_closed(contract: Contract) -> Contract:
-    return replace(contract, status="market_closed", reason="; ".join(filter(None, (CLOSED, contract.reason))))
+def when_closed(contract: Contract, say: Wording) -> Contract:
+    reason = Message("together", parts=(CLOSED, contract.reason)) if contract.reason else CLOSED
+    return replace(contract, status="market_closed", reason=say(reason))
 
 
 def _periods(t: Tables, where: str, values: list[str], order: str = "valid_from") -> list[Period]:
@@ -127,7 +135,7 @@ def _periods(t: Tables, where: str, values: list[str], order: str = "valid_from"
         Period(
             date.fromisoformat(start),
             date.fromisoformat(end),
-            _contract(contract),
+            _contract(contract, t.say),
             amount(equity),
             ended,
             bool(listings),
@@ -140,7 +148,7 @@ def live(t: Tables, name: Name, on: date) -> list[Contract]:
     where, values = name.where()
     periods = _periods(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(on), str(on)], ORDER)
     found = [period.contract for period in periods]
-    return found if t.calendar.is_open(on) else [when_closed(contract) for contract in found]
+    return found if t.calendar.is_open(on) else [when_closed(contract, t.say) for contract in found]
 
 
 def of_underlyings(t: Tables, codes: Collection[str] | None, start: date, end: date) -> list[Period]:

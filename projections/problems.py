@@ -11,18 +11,27 @@ from contract_lifecycle.domain.answers import Problem
 from contract_lifecycle.domain.records import MARKET
 from contract_lifecycle.projections import contracts, journal
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.table import Projection, Table, Tables, day_text, one_of
+from contract_lifecycle.projections.stored_values import day_text, reworded, worded
+from contract_lifecycle.projections.table import Projection, Table, Tables, one_of
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market
 
 # A problem may name no underlying, so it is filed under the first stream of its family.
-_PROBLEMS = Table("problems", "kind date underlying message event_ids source stream", indexes=("stream",))
+_PROBLEMS = Table("problems", "kind date underlying words message event_ids source stream", indexes=("stream",))
 
 
 def _write(t: Tables, streams: Collection[str], market: Market) -> None:
     rows = (
-        (p.kind, day_text(p.date), p.underlying, p.message, " ".join(p.event_ids), p.source, min(streams))
+        (
+            p.kind,
+            day_text(p.day),
+            p.underlying,
+            *worded(t.say, p.message),
+            " ".join(p.event_ids),
+            p.source,
+            min(streams),
+        )
         for p in dict.fromkeys(market.problems)
     )
     _PROBLEMS.replace(t.db, "stream", streams, rows)
@@ -32,9 +41,9 @@ PROJECTION = Projection((_PROBLEMS,), write=_write)
 
 
 def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[Problem]:
-    sql = f"SELECT kind, date, underlying, message, event_ids, source FROM problems WHERE {where} ORDER BY 2, 3, 4"
+    sql = f"SELECT kind, date, underlying, message, event_ids, source FROM problems WHERE {where} ORDER BY 2, 3, words"
     return [
-        Problem(kind, date.fromisoformat(day), underlying, message, tuple(ids.split()), source)
+        Problem(kind, date.fromisoformat(day), underlying, reworded(t.say, message), tuple(ids.split()), source)
         for kind, day, underlying, message, ids, source in t.db.execute(sql, list(values))
     ]
 

@@ -7,6 +7,7 @@ from contract_lifecycle.domain.amounts import total
 from contract_lifecycle.domain.answers import Contract, Followed, Period
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, problems, underlyings
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.table import Tables
@@ -16,20 +17,23 @@ def get(t: Tables, symbol: str, month: str, on: date) -> Contract:
     for period in contracts.of_slot(t, symbol, month):
         if period.start <= on <= period.end:
             return period.contract
-    raise NotFoundError(why_not_live(t, Name(symbol), on, month))
+    raise NotFoundError(t.say(why_not_live(t, Name(symbol), on, month)))
 
 
 def settling(t: Tables, symbol: str, month: str) -> str:
     """The id of the series that has this symbol on its last trading day."""
     held = contracts.of_slot(t, symbol, month)
     if not held:
-        raise NotFoundError(why_unknown(t, Name(symbol), month))
+        raise NotFoundError(t.say(why_unknown(t, Name(symbol), month)))
     for period in reversed(held):
         if period.ended in ("expired", "delisted") or period.end == date.max:
             return period.contract.series_id
     last = life(t, held[-1].contract.series_id)[-1]
-    how = f"it was gone by {last.end + DAY}" if last.ended == "gone" else f"it became {last.contract.symbol}"
-    raise NotFoundError(f"{symbol} {month} did not reach settlement under that symbol: {how}")
+    if last.ended == "gone":
+        raise NotFoundError(t.say(Message("gone_before_settlement", symbol=symbol, month=month, by=last.end + DAY)))
+    raise NotFoundError(
+        t.say(Message("renamed_before_settlement", symbol=symbol, month=month, new=last.contract.symbol))
+    )
 
 
 def life(t: Tables, series_id: str) -> list[Period]:
@@ -61,39 +65,36 @@ def follow(t: Tables, symbol: str, month: str, start: date, end: date) -> Follow
 def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed:
     first, last = whole[0], whole[-1]
     if end < first.start:
-        was = f"{first.contract.symbol} {first.contract.month}"
-        raise NotFoundError(f"that series was not live on {end}; it is first known on {first.start}, as {was}")
+        symbol, month = first.contract.symbol, first.contract.month
+        raise NotFoundError(t.say(Message("not_yet_known", day=end, first=first.start, symbol=symbol, month=month)))
     equity = total(i.equity_adjustment for i in whole if min(start, end) < i.start <= max(start, end))
     ended = last.ended if end > last.end else None
     if ended:
         contract = replace(last.contract, status=ended, reason=None)
     else:
         contract = next(period.contract for period in whole if period.end >= end)
-        contract = contract if t.calendar.is_open(end) else contracts.when_closed(contract)
+        contract = contract if t.calendar.is_open(end) else contracts.when_closed(contract, t.say)
     ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
     terms = {field.name: getattr(contract, field.name) for field in fields(Contract)}
     return Followed(**terms, equity_adjustment=equity, ended=ended, ended_on=ended_on)
 
 
-def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> str:
-    label = f"{name.text} {month}" if month else name.text
+def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> Message:
     earlier, later = contracts.live_around(t.db, name, month, on)
-    if not later and not earlier:
+    when = tuple(filter(None, (earlier and Message("until", day=earlier), later and Message("from", day=later))))
+    if not when:
         return why_unknown(t, name, month)
-    when = [f"until {earlier}" if earlier else "", f"from {later}" if later else ""]
-    scope = f" (stock futures began on {FIRST_DAY})" if on < FIRST_DAY else ""
-    was = " and ".join(filter(None, when))
-    if not label:
-        return f"nothing was live on {on}{scope}; contracts were {was}"
-    return f"{label} was not live on {on}{scope}; it was {was}"
+    day = Message("too_early", day=on, first=FIRST_DAY) if on < FIRST_DAY else on
+    if not name.text:
+        return Message("none_live", day=day, when=when)
+    return Message("not_live", name=(name.text, month) if month else name.text, day=day, when=when)
 
 
-def why_unknown(t: Tables, name: Name, month: str | None = None) -> str:
+def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
     if contracts.underlyings_of(t.db, Name(name.text[:2] if name.is_symbolic else name.text)):
-        return f"{name.text}{f' {month}' if month else ''} was never live, as far as the loaded events show"
+        return Message("never_live", name=(name.text, month) if month else name.text)
     if problems.any_of(t.db, name.text):
-        return f"nothing is loaded for {name.text or 'any underlying'} that lists a contract; import a list or notice"
+        return Message("no_listing_loaded", name=name.text or None)
     if name.text and not name.is_symbolic and (close := underlyings.search(t.db, name.text)):
-        hint = " or ".join(found.code for found in close[:5])
-        return f"nothing is loaded for {name.text}; give a full code, a prefix or a symbol, such as {hint}"
-    return f"nothing is loaded for {name.text}" if name.text else "nothing is loaded"
+        return Message("name_is_near", name=name.text, codes=tuple(found.code for found in close[:5]))
+    return Message("name_not_loaded", name=name.text) if name.text else Message("nothing_loaded")

@@ -7,10 +7,11 @@ from itertools import groupby
 
 from contract_lifecycle.domain.answers import Edge, Node, Succession
 from contract_lifecycle.domain.symbols import rank_of
-from contract_lifecycle.projections.adjustments import merged_with
+from contract_lifecycle.projections.adjustments import merged_with, renames
 from contract_lifecycle.projections.contracts import underlyings_of
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.table import Projection, Tables, amount, one_of
+from contract_lifecycle.projections.stored_values import amount
+from contract_lifecycle.projections.table import Projection, Tables, one_of
 
 _RENAMES = """
     SELECT date, underlying, from_symbol, to_underlying, to_symbol, months, shares, cash, what
@@ -22,11 +23,10 @@ def graph(t: Tables, name: Name) -> Succession:
     codes = underlyings_of(t.db, name)
     codes = merged_with(t.db, codes) if name.text else codes
     among = one_of("underlying", codes)
-    sql = f"SELECT date, from_symbol, what FROM succession WHERE {among} ORDER BY date"
     what, renamed_on = {}, defaultdict(list)
-    for day, old, words in t.db.execute(sql, codes):
-        what[day, old] = words
-        renamed_on[old].append(day)
+    for day, symbol, words in renames(t, codes):
+        what[day, symbol] = words
+        renamed_on[symbol].append(day)
 
     sql = f"""
         SELECT series_id, symbol, underlying, month, valid_from, shares, cash

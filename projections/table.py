@@ -5,13 +5,11 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Callable, Collection, Iterable, Mapping, Sized
 from datetime import date
-from decimal import Decimal
-from functools import lru_cache
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.calendar import Calendar
+from contract_lifecycle.domain.messages import Wording
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
@@ -26,6 +24,7 @@ class Tables(NamedTuple):
 
     db: sqlite3.Connection
     log: sqlite3.Connection  # has the journal, which may run past `position`; for the present it is `db`
+    say: Wording
     position: int
     digest: str
     horizon: date  # the day up to which months are rolled
@@ -34,7 +33,7 @@ class Tables(NamedTuple):
 
 
 class Table(NamedTuple):
-    """Columns are named with spaces between. Amounts are text, since SQLite has no exact decimal type."""
+    """Columns are named with spaces between."""
 
     name: str
     columns: str
@@ -68,12 +67,3 @@ class Projection(NamedTuple):
 def one_of(column: str, values: Sized) -> str:
     """An SQL condition, whose parameters are the values."""
     return f"{column} IN ({','.join('?' * len(values))})"
-
-
-amount_text = lru_cache(maxsize=4096)(plain)
-day_text = lru_cache(maxsize=8192)(date.isoformat)
-
-
-@lru_cache(maxsize=4096)
-def amount(text: str | None) -> Decimal | None:
-    return None if text is None else Decimal(text)

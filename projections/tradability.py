@@ -8,29 +8,32 @@ from contract_lifecycle.domain.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.projections.contracts import CLOSED, ORDER
 from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.stored_values import reworded
 from contract_lifecycle.projections.table import Projection, Table, Tables
 
 MAX_ROWS = 5_000_000
-_DAYS = Table("days", "date is_open provisional", integers="is_open provisional", key="date")
+_DAYS = Table("days", "date is_open provisional reason", integers="is_open provisional", key="date")
 _BY_DAY = """
     SELECT d.date, s.underlying, s.symbol, s.month,
            CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END AS status,
-           s.new_listings, CASE WHEN d.is_open THEN s.reason ELSE 'the market is closed' END AS reason,
+           s.new_listings, coalesce(d.reason, s.reason) AS reason,
            d.provisional, s.series_id
     FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to"""
 PROJECTION = Projection((_DAYS,), {"tradability": _BY_DAY})
 
 
 def write_days(t: Tables) -> None:
-    calendar, days = t.calendar, (FIRST_DAY + DAY * count for count in range((t.horizon - FIRST_DAY).days + 1))
+    days = (FIRST_DAY + DAY * count for count in range((t.horizon - FIRST_DAY).days + 1))
+    known_until, is_open, closed = t.calendar.known_until, t.calendar.is_open, t.say(CLOSED)
     t.db.execute("DELETE FROM days")
-    _DAYS.insert(t.db, ((day.isoformat(), calendar.is_open(day), day > calendar.known_until) for day in days))
+    _DAYS.insert(t.db, ((str(day), is_open(day), day > known_until, None if is_open(day) else closed) for day in days))
 
 
 def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability]:
-    calendar, (where, values) = t.calendar, name.where()
+    calendar, closed = t.calendar, t.say(CLOSED)
+    where, values = name.where()
     sql = f"""
-        SELECT max(valid_from, ?), min(valid_to, ?), underlying, symbol, month, status, new_listings, reason
+        SELECT max(valid_from, ?), min(valid_to, ?), underlying, symbol, month, status, new_listings, message
         FROM spans WHERE {where} AND valid_to >= ? AND valid_from <= ? ORDER BY {ORDER}"""
     bounds = [start.isoformat(), end.isoformat()]
     spans = [
@@ -40,10 +43,11 @@ def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability]:
     if sum((last - first).days + 1 for first, last, _ in spans) > MAX_ROWS:
         raise InputError(f"that is more than {MAX_ROWS:,} rows; give a NAME or fewer days, or use the SQL view")
     by_day = defaultdict(list)
-    for day, last, (underlying, symbol, month, status, new_listings, reason) in spans:
+    for day, last, (underlying, symbol, month, status, new_listings, message) in spans:
+        reason = message and reworded(t.say, message)
         while day <= last:
             state: Status = status if calendar.is_open(day) else "market_closed"
-            why = reason if calendar.is_open(day) else CLOSED
+            why = reason if calendar.is_open(day) else closed
             provisional = day > calendar.known_until
             by_day[day].append(Tradability(day, underlying, symbol, month, state, bool(new_listings), why, provisional))
             day += DAY

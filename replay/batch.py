@@ -71,7 +71,7 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
         if not store.log.exists():
             # A refusal must leave no store behind, so it has to come before one is made.
             with closing(connect()) as db:
-                tables = catch_up.start(db, horizon())
+                tables = catch_up.start(db, store.say, horizon())
                 if dry_run:
                     return attempt(tables)
                 records = batch.plan(tables, chain.timestamp(store.log.now()))

@@ -4,7 +4,8 @@ import sqlite3
 from collections.abc import Iterable
 from datetime import date
 
-from contract_lifecycle.domain.calendar import Calendar
+from contract_lifecycle.domain.calendar import calendar_with
+from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.domain.records import MARKET, Record
 from contract_lifecycle.projections import catalogue, checkpoint, journal, tradability
 from contract_lifecycle.projections.table import Tables
@@ -13,10 +14,10 @@ from contract_lifecycle.replay.log.chain import GENESIS
 from contract_lifecycle.replay.progress import Progress
 
 
-def start(db: sqlite3.Connection, horizon: date) -> Tables:
+def start(db: sqlite3.Connection, say: Wording, horizon: date) -> Tables:
     """Empty tables, inside the caller's transaction."""
     catalogue.create(db)
-    tables = Tables(db, db, 0, GENESIS, horizon, Calendar())
+    tables = Tables(db, db, say, 0, GENESIS, horizon, calendar_with())
     tradability.write_days(tables)
     checkpoint.write(tables)
     return tables

@@ -5,7 +5,8 @@ from time import monotonic
 
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import Contract
-from contract_lifecycle.domain.calendar import Calendar
+from contract_lifecycle.domain.calendar import Calendar, calendar_with
+from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.names import Name
@@ -19,10 +20,10 @@ Owners = list[tuple[date, date, Contract]]
 class Index:
     """One state of the log. It only gains symbols, so it is read without a lock."""
 
-    __slots__ = ("calendar", "closed", "digest", "fresh_until", "horizon", "slots")
+    __slots__ = ("calendar", "closed", "digest", "fresh_until", "horizon", "say", "slots")
 
-    def __init__(self, digest: str = "", horizon: date = date.min, calendar: Calendar | None = None) -> None:
-        self.digest, self.horizon, self.calendar = digest, horizon, calendar or Calendar()
+    def __init__(self, say: Wording, digest: str, horizon: date, calendar: Calendar) -> None:
+        self.say, self.digest, self.horizon, self.calendar = say, digest, horizon, calendar
         self.fresh_until = 0.0
         self.slots: dict[str, dict[str, Owners]] = {}
         self.closed: dict[int, Contract] = {}
@@ -33,7 +34,7 @@ class Index:
                 if self.calendar.is_open(on):
                     return contract
                 return self.closed.get(id(contract)) or self.closed.setdefault(
-                    id(contract), contracts.when_closed(contract)
+                    id(contract), contracts.when_closed(contract, self.say)
                 )
         return None
 
@@ -41,7 +42,7 @@ class Index:
 class Lookup:
     def __init__(self, viewpoint: Viewpoint) -> None:
         self._viewpoint = viewpoint
-        self.index = Index()
+        self.index = Index(viewpoint.store.say, "", date.min, calendar_with())
 
     def expire(self) -> None:
         with self._viewpoint.store.lock:
@@ -62,7 +63,7 @@ class Lookup:
         """Runs under the store's lock, so a write of our own cannot slip between the check and the stamp."""
         index = self.index
         if index.digest != tables.digest:
-            index = Index(tables.digest, tables.horizon, tables.calendar)
+            index = Index(tables.say, tables.digest, tables.horizon, tables.calendar)
         if symbol not in index.slots:
             months: dict[str, Owners] = {}
             for found in contracts.of_symbol(tables, symbol):

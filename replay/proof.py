@@ -6,7 +6,7 @@ from itertools import islice, zip_longest
 
 from contract_lifecycle.domain.answers import Verification
 from contract_lifecycle.domain.records import Record, streams_of
-from contract_lifecycle.projections.catalogue import PROJECTIONS
+from contract_lifecycle.projections import catalogue
 from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import chain
@@ -45,10 +45,10 @@ def verify(store: Store, expect: str | None) -> Verification:
 def _table_faults(store: Store, tables: Tables) -> Iterator[str]:
     with closing(connect("")) as fresh:  # a temporary file, which SQLite removes
         fresh.execute("BEGIN")
-        empty = catch_up.start(fresh, tables.horizon)
+        empty = catch_up.start(fresh, tables.say, tables.horizon)
         catch_up.apply(empty, islice(store.log.read(), tables.position), store.progress)
         queries = {"a view": "SELECT name, sql FROM sqlite_master WHERE type IN ('view', 'trigger') ORDER BY 1"}
-        for table in (table for projection in PROJECTIONS for table in projection.tables):
+        for table in (table for projection in catalogue.PROJECTIONS for table in projection.tables):
             order = table.columns.replace(" ", ", ")
             queries[f"the table {table.name}"] = f"SELECT * FROM {table.name} ORDER BY {order}"
         for what, sql in queries.items():

@@ -12,6 +12,7 @@ from typing import TypeVar
 from contract_lifecycle.domain.answers import Rebuilt
 from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import LifecycleError, StoreError
+from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.replay.log.base import PATIENCE, Log
@@ -38,8 +39,8 @@ def transaction(db: sqlite3.Connection, begin: str = "BEGIN") -> Iterator[None]:
 
 
 class Store:
-    def __init__(self, log: Log, progress: Progress = silent) -> None:
-        self.log, self.progress = log, progress
+    def __init__(self, log: Log, say: Wording, progress: Progress = silent) -> None:
+        self.log, self.say, self.progress = log, say, progress
         self.lock = threading.RLock()
         self._db: sqlite3.Connection | None = None
         self._in_memory = False
@@ -60,7 +61,7 @@ class Store:
                     return query(tables)
             self._commit_catch_up(db)
             with transaction(db):
-                tables = checkpoint.read(db)
+                tables = checkpoint.read(db, self.say)
                 if tables is None:
                     raise StoreError("another version of contract-lifecycle is rebuilding the tables; try again")
                 return query(tables)
@@ -92,7 +93,7 @@ class Store:
         return tables
 
     def _usable(self, db: sqlite3.Connection) -> Tables | None:
-        tables = checkpoint.read(db)
+        tables = checkpoint.read(db, self.say)
         return tables if tables and tables.horizon >= horizon() else None
 
     def _catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> Tables:
@@ -103,7 +104,7 @@ class Store:
 
         reached = self.log.head(tables.position) if tables else Head()
         if tables is None or not _reach(tables, reached):
-            tables, reached = catch_up.start(db, horizon()), Head()
+            tables, reached = catch_up.start(db, self.say, horizon()), Head()
         try:
             return catch_up.apply(tables, self.log.read(reached), self.progress)
         except BrokenChainError as error:

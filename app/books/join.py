@@ -11,7 +11,8 @@ from contract_lifecycle.books import trade_columns
 from contract_lifecycle.books.span_columns import EPOCH, STATUSES, TERMS, SpanColumns, key
 from contract_lifecycle.books.trade_columns import BLANK, OTHER, SPREAD, BadCellsError
 from contract_lifecycle.domain.amounts import plain
-from contract_lifecycle.domain.calendar import DAY, NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL, Calendar
+from contract_lifecycle.domain.calendar import DAY, Calendar
+from contract_lifecycle.domain.rules.months import NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL
 from contract_lifecycle.domain.terms import MAX_PRICE, check_amount
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells

@@ -8,12 +8,14 @@ from decimal import Decimal
 from functools import cache
 from itertools import pairwise
 
-from contract_lifecycle.domain.amounts import grouped, times
-from contract_lifecycle.domain.answers import Followed, Period, Position, PositionTotal
+from contract_lifecycle.domain.amounts import times
+from contract_lifecycle.domain.answers import Contract, Followed, Period, Position, PositionTotal
 from contract_lifecycle.domain.errors import InputError, NotFoundError
+from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.domain.rules import limits
 from contract_lifecycle.projections import contracts, series
+from contract_lifecycle.projections.changes import resized
 from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import book
@@ -40,7 +42,7 @@ def _carry(t: Tables, file: str, holdings: list[book.Holding], on: date, limit: 
     def journey(symbol: str, month: str, start: date) -> tuple[Followed, tuple[str, ...]]:
         whole = life(series.get(t, symbol, month, start).series_id)
         now = series.followed(t, whole, start, on)
-        return now, tuple(_steps(whole, now, min(start, on), max(start, on)))
+        return now, tuple(map(t.say, _steps(whole, now, min(start, on), max(start, on))))
 
     positions = []
     for row in holdings:
@@ -69,17 +71,21 @@ def _carry(t: Tables, file: str, holdings: list[book.Holding], on: date, limit: 
     return positions, totals
 
 
-def _steps(whole: list[Period], now: Followed, after: date, through: date) -> Iterator[str]:
+def _steps(whole: list[Period], now: Followed, after: date, through: date) -> Iterator[Message]:
     for old, new in pairwise(whole):
-        a, b = old.contract, new.contract
-        said = {
-            f"{a.symbol} becomes {b.symbol}": a.symbol != b.symbol,
-            f"shares {grouped(a.shares)} → {grouped(b.shares)}": a.shares != b.shares,
-            f"cash {grouped(a.cash)} → {grouped(b.cash)}": a.cash != b.cash,
-            "rights added": len(b.rights or ()) > len(a.rights or ()),
-            f"equity adjustment of {grouped(new.equity_adjustment)} a long contract": new.equity_adjustment != 0,
-        }
-        if after < new.start <= through and any(said.values()):
-            yield f"{new.start}: {', '.join(words for words, it_did in said.items() if it_did)}"
+        if after < new.start <= through and (parts := tuple(_changes(old.contract, new))):
+            yield Message("on_day", day=new.start, what=Message("changes", parts=parts))
     if now.ended:
-        yield f"{now.ended_on}: {'gone by this day' if now.ended == 'gone' else now.ended}"
+        how = Message("gone_by_then" if now.ended == "gone" else "expired" if now.ended == "expired" else "delisted")
+        yield Message("on_day", day=now.ended_on, what=how)
+
+
+def _changes(old: Contract, period: Period) -> Iterator[Message]:
+    new = period.contract
+    if old.symbol != new.symbol:
+        yield Message("becomes", old=old.symbol, new=new.symbol)
+    yield from resized(old, new)
+    if len(new.rights or ()) > len(old.rights or ()):
+        yield Message("rights_added")
+    if period.equity_adjustment != 0:
+        yield Message("paid_per_long", amount=period.equity_adjustment)

@@ -8,9 +8,9 @@ from typing import NamedTuple, get_args
 
 import polars as pl
 
-from contract_lifecycle.domain.amounts import opening_price
 from contract_lifecycle.domain.answers import Status
 from contract_lifecycle.domain.calendar import Calendar
+from contract_lifecycle.domain.rules.adjusted_contracts import opening_price
 from contract_lifecycle.projections import adjustments, contracts
 from contract_lifecycle.projections.table import Tables
 

@@ -5,8 +5,9 @@ from datetime import date
 
 from contract_lifecycle.domain.answers import Difference, Reconciliation
 from contract_lifecycle.domain.evidence.reconciliation import compare
-from contract_lifecycle.domain.fold import effective_day
+from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import MARKET, Record, fact_key, streams_of
+from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.projections import journal, underlyings
 from contract_lifecycle.projections.table import Tables
 from contract_lifecycle.readers.files import read_files
@@ -35,8 +36,9 @@ def _compare(tables: Tables, records: list[Record], links: dict[str, set[str]]) 
     knowledge = Knowledge(tables)
     calendar = knowledge.calendar
     lists = [record for record in by_stream[MARKET] if record.event.event == "whole_list"]
+    lacking = tables.say(Message("not_in_calendar"))
     differences = [
-        Difference("differs", r.event.date, None, None, (), r.event.event, "the store's calendar lacks it", r.source)
+        Difference("differs", r.event.date, None, None, (), r.event.event, lacking, r.source)
         for r in by_stream[MARKET]
         if r.event.event == ("market_closed" if calendar.is_open(r.event.date) else "market_open")
     ]
@@ -49,7 +51,9 @@ def _compare(tables: Tables, records: list[Record], links: dict[str, set[str]]) 
         store = knowledge.fold(family, until=days[-1])[0]
         if file:
             with_file = knowledge.fold(family, file, days[-1])[0]
-            found = compare(store, with_file, file, [effective_day(record.event, calendar) for record in file])
+            found = compare(
+                store, with_file, file, [effective_day(record.event, calendar) for record in file], tables.say
+            )
             differences += found.differences
             matched += found.matched
             unknown |= found.unknown

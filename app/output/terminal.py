@@ -11,7 +11,7 @@ import click
 
 from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.answers import Rights
-from contract_lifecycle.domain.messages import spell_terms
+from contract_lifecycle.domain.records import spell_terms
 from contract_lifecycle.output.json_values import jsonable
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

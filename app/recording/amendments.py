@@ -48,7 +48,8 @@ class Amend:
         return batch.sealed([self._entry], tables, now, self._by)
 
     def report(self, tables: Tables) -> Amendment:
-        changed = changes.between_beliefs(self._before, changes.lives(tables, self._streams), names.name_of(None))
+        after = changes.lives(tables, self._streams)
+        changed = changes.between_beliefs(self._before, after, names.name_of(None), None, tables.say)
         found = problems.near(tables, self._streams or [MARKET])
         warnings = tuple(p.message for p in found if p.message not in self._problems and p.kind != "waiting")
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)

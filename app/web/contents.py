@@ -34,14 +34,15 @@ class Day(NamedTuple):
 
 
 def home(view: LedgerView, on: date) -> Context:
+    days = (max(on - DAY, EARLIEST_DAY), on + timedelta(DAYS_AHEAD))
+    expiring = {period.contract.series_id for period in view.timeline(None, *days) if period.ended == "expired"}
+
     def subject(change: Change) -> tuple[date, str]:
-        routine = change.change == "listed" or change.detail.startswith("expired")
+        routine = change.change == "listed" or (change.change == "ended" and change.series_id in expiring)
         return change.date, "" if routine else change.underlying
 
     changes = []
-    for (day, code), group in groupby(
-        sorted(view.diff(None, max(on - DAY, EARLIEST_DAY), on + timedelta(DAYS_AHEAD)), key=subject), subject
-    ):
+    for (day, code), group in groupby(sorted(view.diff(None, *days), key=subject), subject):
         found = list(group)
         said = dict.fromkeys(
             (c.change, f"{c.symbol}: {c.detail}" if c.change != "renamed" else c.detail) for c in found

@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.calendar import TAIPEI
-from contract_lifecycle.domain.messages import spell_terms
+from contract_lifecycle.domain.records import spell_terms
 from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.output.graphs import holding
 from contract_lifecycle.output.json_values import jsonable

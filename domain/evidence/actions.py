@@ -1,63 +1,24 @@
 """One underlying's actions on one day, from however many sources, as one adjustment (rule 7)."""
 
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.amounts import ONE, ZERO, grouped, over, plus, times
-from contract_lifecycle.domain.answers import Problem
-from contract_lifecycle.domain.market import Records, Right, problem
-from contract_lifecycle.domain.records import Record
-from contract_lifecycle.domain.symbols import Kind, product_of
+from contract_lifecycle.domain.amounts import ONE, ZERO, over, plus, times
+from contract_lifecycle.domain.evidence import notices
+from contract_lifecycle.domain.evidence.precedence import pick
+from contract_lifecycle.domain.market import Action, Cause, Market, Records, Right, Step
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.rules import adjustments, mergers
+from contract_lifecycle.domain.symbols import product_of
 
-CASH_PAID_OUT_FROM = date(2011, 5, 3)  # rule 16
-_PRECEDENCE = {"TAIFEX": 0, "TWSE": 1, "TPEx": 1, None: 2}
-
-
-@dataclass(slots=True, eq=False)
-class Action:
-    underlying: str
-    day: date
-    records: Records = ()
-    parts: list[str] = field(default_factory=list)  # each action, in words
-    cash: Decimal | None = ZERO  # per old share
-    factors: list[Decimal | None] = field(default_factory=list)  # new shares per old share, from each action
-    ratio: Decimal | None = ONE
-    issue: Right | None = None
-    rights: Decimal | None = None  # per old share
-    into: str | None = None
-    notices: dict[str, ev.Notice] = field(default_factory=dict)  # by product
-    disagreements: list[Problem] = field(default_factory=list)
-
-    def holds_cash(self, kind: Kind) -> bool:
-        """Whether cash joins the deliverable, or is an equity adjustment."""
-        return kind == "option" or self.day < CASH_PAID_OUT_FROM
-
-    def renames(self, kind: Kind) -> bool:
-        return bool(self.factors or self.issue or self.notices) or (self.cash != 0 and self.holds_cash(kind))
-
-    def of(self, *names: str) -> Records:
-        return tuple(record for record in self.records if record.event.event in names)
-
-    def pick(self, records: Records, term: str, absent: Any = None) -> Any:
-        """The best source's value. Where the best ones disagree it is unknown: a guess could be booked."""
-        given = [(record, value) for record in records if (value := getattr(record.event, term, None)) is not None]
-        if not given:
-            return None if any(term in getattr(record.event, "pending", ()) for record in records) else absent
-        if len({value for _, value in given}) == 1:
-            return given[0][1]
-        top = min(_PRECEDENCE[record.event.publisher] for record, _ in given)
-        best = {value for record, value in given if _PRECEDENCE[record.event.publisher] == top}
-        chosen = best.pop() if len(best) == 1 else None
-        said = ", ".join(f"{value} ({record.source})" for record, value in given)
-        outcome = "it is unknown until one is corrected or retracted" if chosen is None else f"{chosen} is used"
-        self.disagree(f"sources disagree on `{term}`: {said}; {outcome}", tuple(record for record, _ in given))
-        return chosen
-
-    def disagree(self, message: str, records: Records) -> None:
-        self.disagreements.append(problem("disagreement", self.day, self.underlying, message, records))
+_REPEAT_DAYS = 14
+_RESIZINGS = {
+    "capital_reduction": Message("capital_reduction"),
+    "split": Message("split"),
+    "merger": Message("merger"),
+    "share_swap": Message("share_swap"),
+}
 
 
 def combine(underlying: str, day: date, records: Records) -> Action:
@@ -76,40 +37,40 @@ def combine(underlying: str, day: date, records: Records) -> Action:
 
 def _dividend(action: Action) -> None:
     records = action.of("dividend")
-    action.cash = action.pick(records, "cash", ZERO)
+    action.cash = pick(records, "cash", action.disagree, ZERO)
     if action.cash != 0:
-        action.parts.append(f"cash dividend of {_per_share(action.cash)}")
-    stock = action.pick(records, "stock", ZERO)
+        action.parts.append(Message("cash_dividend", amount=_per_share(action.cash)))
+    stock = pick(records, "stock", action.disagree, ZERO)
     if stock != 0:
         action.factors.append(plus(ONE, stock))
-        action.parts.append(f"stock dividend of {_per_share(stock)}")
+        action.parts.append(Message("stock_dividend", amount=_per_share(stock)))
 
 
 def _resizing(action: Action, records: Records) -> None:
-    ratio, cash = action.pick(records, "ratio"), action.pick(records, "cash", ZERO)
+    ratio, cash = pick(records, "ratio", action.disagree), pick(records, "cash", action.disagree, ZERO)
     action.factors.append(ratio)
     action.cash = plus(action.cash, cash)
-    words = records[0].event.event.replace("_", " ")
+    what = _RESIZINGS[records[0].event.event]
     if isinstance(records[0].event, ev.Merger):
-        action.into = action.pick(records, "into") or records[0].event.into
-        words += f" into {action.into}"
-    words += f" at a ratio of {grouped(ratio)}" if ratio else " at an unknown ratio"
-    action.parts.append(words + ("" if cash == 0 else f" with cash of {_per_share(cash)}"))
+        action.into = pick(records, "into", action.disagree) or records[0].event.into
+        what = Message("into", what=what, into=action.into)
+    what = Message("at_ratio", what=what, ratio=ratio) if ratio else Message("at_unknown_ratio", what=what)
+    action.parts.append(what if cash == 0 else Message("with_cash", what=what, amount=_per_share(cash)))
 
 
-def _per_share(amount: Decimal | None) -> str:
-    return "an unknown amount" if amount is None else f"{grouped(amount)} a share"
+def _per_share(amount: Decimal | None) -> Message:
+    return Message("unknown_amount") if amount is None else Message("per_share", amount=amount)
 
 
 def _total_cash(action: Action) -> None:
     reductions = action.of("capital_reduction")
-    total = action.pick(reductions, "total_cash", ZERO)
+    total = pick(reductions, "total_cash", action.disagree, ZERO)
     if total == 0:
         return
     if action.of("dividend") and len(reductions) > 1 and action.cash not in (None, total):
-        action.disagree(f"refund and dividend add up to {action.cash}; TAIFEX's {total} is used", action.records)
+        action.disagree(Message("total_cash_differs", sum=action.cash, total=total), action.records)
     action.cash = total
-    action.parts.append(f"refund and dividend of {_per_share(total)} in all")
+    action.parts.append(Message("refund_and_dividend", amount=_per_share(total)))
 
 
 def _notices(action: Action) -> None:
@@ -118,7 +79,7 @@ def _notices(action: Action) -> None:
         assert isinstance(notice, ev.Notice)
         for product in sorted({product_of(rename.from_symbol) for rename in notice.renames}):
             if action.notices.setdefault(product, notice).renames != notice.renames:
-                action.disagree(f"two notices differ on {product}; retract the wrong one", action.of("notice"))
+                action.disagree(Message("notices_differ", product=product), action.of("notice"))
         if "cash" in notice.pending and action.cash == 0:
             action.cash = None
         # The standard contract's result gives the ratio for products that the notice does not name.
@@ -126,25 +87,81 @@ def _notices(action: Action) -> None:
         implied = over(standard.shares, standard.shares_before) if standard else None
         if implied and (action.ratio is None or (not action.factors and implied != 1)):
             action.factors, action.ratio = [implied], implied
-            action.parts.append(f"ratio of {grouped(implied)} by the notice")
+            action.parts.append(Message("ratio_by_notice", ratio=implied))
 
 
 def _rights_issue(action: Action) -> None:
-    notices = [notice for notice in action.notices.values() if any(rename.rights for rename in notice.renames)]
+    with_rights = [notice for notice in action.notices.values() if any(rename.rights for rename in notice.renames)]
     rows = action.of("rights_issue")
-    if not rows and not notices:
+    if not rows and not with_rights:
         return
-    records: tuple[Record, ...] = rows + action.of("notice")
-    action.rights = action.pick(rows, "rights")
-    for notice in notices:
+    records = rows + action.of("notice")
+    action.rights = pick(rows, "rights", action.disagree)
+    for notice in with_rights:
         if action.rights is None and (standard := notice.standard_rename()) and standard.rights:
             action.rights = over(standard.rights[0].quantity, standard.shares_before)
     action.issue = Right(
         action.underlying,
         action.day,
-        subscription_price=action.pick(rows, "subscription_price"),
-        payment_date=action.pick(records, "payment_date"),
-        cutoff=action.pick(records, "cutoff"),
+        subscription_price=pick(rows, "subscription_price", action.disagree),
+        payment_date=pick(records, "payment_date", action.disagree),
+        cutoff=pick(records, "cutoff", action.disagree),
     )
     price = action.issue.subscription_price
-    action.parts.append(f"rights issue at a subscription price of {grouped(price)}" if price else "rights issue")
+    action.parts.append(Message("rights_issue_at", price=price) if price else Message("rights_issue"))
+
+
+def apply(market: Market, action: Action) -> None:
+    """By the notice for the products that one names, and otherwise by the rules."""
+    products = market.products_of(action.underlying)
+    moved = [series for product in products for series in adjustments.reached(market, product)]
+    if not moved:
+        for record in action.records:
+            if products:
+                market.inert(record, Message("no_contract_reached"))
+            else:
+                market.no_product(record, action.underlying)
+        if not (products and action.into):
+            return
+    market.problems += action.disagreements
+    _report_repeat(market, action)
+    if action.issue:
+        market.latest_issue[action.underlying] = market.day
+    what = Message("actions", parts=tuple(action.parts)) if action.parts else Message("adjustment_by_notice")
+    cause = Cause(what, action.records, action=action)
+    if action.into:
+        mergers.merge(market, action, action.into, products, cause)
+    else:
+        for product in products:
+            if notice := action.notices.get(product.symbol):
+                notices.adjust(market, action, product, notice, cause)
+            else:
+                adjustments.adjust(market, action, product, cause)
+    if action.issue or action.ratio is None or action.cash is None:
+        _report_unknown_terms(market, action, [s.now for s in moved if s.now.cause is cause])
+
+
+def _report_repeat(market: Market, action: Action) -> None:
+    """A preview whose ex-date is moved, or a closure that the calendar lacks, would apply one action twice."""
+    last, market.latest_action[action.underlying] = market.latest_action.get(action.underlying), action
+    if last and (action.day - last.day).days <= _REPEAT_DAYS:
+        records = (*last.records, *action.records)
+        alike = {r.event.event for r in last.records} & {r.event.event for r in action.records}
+        if alike and any(record.event.publisher for record in records):
+            message = Message("applied_twice", event=min(alike), first=last.day, second=action.day)
+            market.report("disagreement", action.underlying, message, records)
+
+
+def _report_unknown_terms(market: Market, action: Action, steps: list[Step]) -> None:
+    issues = [r for step in steps for r in step.deliverable.rights or () if r.ex_date == market.day]
+    unknown = {
+        Message("no_shares"): action.ratio is None and any(step.deliverable.shares is None for step in steps),
+        Message("no_cash"): action.cash is None
+        and any(None in (s.equity_adjustment, s.deliverable.cash) for s in steps),
+        Message("no_rights_quantity"): action.rights is None and any(right.quantity is None for right in issues),
+        Message("no_subscription_price"): any(right.subscription_price is None for right in issues),
+        Message("no_payment_day"): any(r.payment_date is None and r.priced_on != "settlement" for r in issues),
+    }
+    for message, is_unknown in unknown.items():
+        if is_unknown:
+            market.report("unknown", action.underlying, message, action.records)

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO
-from contract_lifecycle.domain.evidence.actions import Action
+from contract_lifecycle.domain.evidence.products import FIRST_SEEN, claim, open_product
 from contract_lifecycle.domain.evidence.sightings import Sighting
-from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Step
+from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Step
+from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.registry import products_named
-from contract_lifecycle.domain.rules import months
-from contract_lifecycle.domain.rules.adjustments import adjusted
+from contract_lifecycle.domain.rules import adjustments
+from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
 from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of, standard_symbol
 
 Agenda = dict[date, list[Record]]
@@ -91,7 +92,7 @@ def _explaining(
 ) -> Action | None:
     """The recorded action that first renamed an adjusted contract, if the months and the arithmetic bear it out."""
     kind, rank = kind_of(symbol), rank_of(symbol)
-    renames = [action for action in past if action.renames(kind)][-rank:]
+    renames = [action for action in past if adjustments.renames(action, kind)][-rank:]
     if len(renames) < rank or any(action.into for action in renames):
         return None
     first = renames[0]
@@ -99,20 +100,20 @@ def _explaining(
     if deliverable.shares is None:
         return None
     for action in renames:
-        deliverable, _ = adjusted(deliverable, action, kind)
-    listed = market.calendar.regular_months(kind, market.calendar.before(first.day))
+        deliverable, _ = adjustments.adjusted(deliverable, action, kind)
+    listed = regular_months(market.calendar, kind, market.calendar.before(first.day))
     return first if set(months) <= set(listed) and shares in (None, deliverable.shares) else None
 
 
 def open_on_the_eve(market: Market, opening: Opening) -> None:
-    product = months.claim(market, opening.product, opening.underlying, opening.record)
+    product = claim(market, opening.product, opening.underlying, opening.record)
     if product is None:
         return
-    cause = Cause(months.FIRST_SEEN, (opening.record,))
+    cause = Cause(FIRST_SEEN, (opening.record,))
     if opening.notice:
         _open_renamed(market, product, opening.notice, cause)
     elif not product.opened_by and not product.closed_on:
-        months.open_product(market, product, cause)
+        open_product(market, product, cause)
 
 
 def _open_renamed(market: Market, product: Product, notice: ev.Notice, cause: Cause) -> None:
@@ -122,15 +123,15 @@ def _open_renamed(market: Market, product: Product, notice: ev.Notice, cause: Ca
         if product_of(symbol) != product.symbol:
             continue
         if not rank_of(symbol) and not product.opened_by:
-            months.open_product(market, product, cause, fill=False)
+            open_product(market, product, cause, fill=False)
         paid_today = product.kind == "option" and "cash" in notice.pending
         cash = ZERO if not rank_of(symbol) else None if paid_today else rename.cash
         first = Step(market.day, product, symbol, Deliverable(rename.shares_before, cash), True, cause)
         for month in rename.months:
             if series := product.live.get((symbol, month)):
                 series.seen = market.day
-            elif market.calendar.last_trading_day(month) >= effective:
-                market.add_series(month, first)
+            elif (last_day := last_trading_day(market.calendar, month)) >= effective:
+                market.add_series(month, first, last_day)
             else:
-                message = f"the notice adjusts {symbol} {month}, which had expired; a closed day may be missing"
+                message = Message("notice_after_expiry", symbol=symbol, month=month)
                 market.report("disagreement", product.underlying, message, cause.records)

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain import spans
-from contract_lifecycle.domain.amounts import ZERO, grouped
-from contract_lifecycle.domain.answers import Difference, DifferenceKind
+from contract_lifecycle.domain.amounts import ZERO
+from contract_lifecycle.domain.answers import Difference, DifferenceKind, rights_message
 from contract_lifecycle.domain.market import Market, sources
-from contract_lifecycle.domain.messages import spell_rights
+from contract_lifecycle.domain.messages import TERMS, Figure, Message, Wording, together
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.symbols import product_of, rank_of
 
 Slots = dict[tuple[str, str], spans.Span]
+_STATUS, _RIGHTS = Message("status"), TERMS["rights"]
 
 
-class Findings(NamedTuple):
+class Comparison(NamedTuple):
     differences: list[Difference]
     matched: int
     unknown: set[str]
@@ -27,8 +28,8 @@ class Findings(NamedTuple):
 class _Timelines:
     def __init__(self, market: Market) -> None:
         self.adjusted_on: dict[str, set[date]] = defaultdict(set)
-        for row, *_ in spans.adjustments(market):
-            self.adjusted_on[row.underlying].add(row.date)
+        for move in spans.moves(market):
+            self.adjusted_on[move.action.underlying].add(move.action.day)
         self._spans: dict[str, list[tuple[str, spans.Span]]] = defaultdict(list)
         for series in market.series:
             for span in spans.spans(market, series):
@@ -41,13 +42,13 @@ class _Timelines:
         }
 
 
-def compare(store: Market, with_file: Market, file: Sequence[Record], days: Sequence[date]) -> Findings:
+def compare(store: Market, with_file: Market, file: Sequence[Record], days: Sequence[date], say: Wording) -> Comparison:
     """For one family. `days` has the effective day of each of the file's records."""
     by_day: dict[date, list[Record]] = defaultdict(list)
     for record, day in zip(file, days, strict=True):
         by_day[day].append(record)
     before, after = _Timelines(store), _Timelines(with_file)
-    differences, matched = list(_new_problems(store, with_file, file)), 0
+    differences, matched = list(_new_problems(store, with_file, file, say)), 0
     unknown: set[str] = set()
     live: set[str] = set()
     mentioned: set[str] = set()
@@ -57,7 +58,7 @@ def compare(store: Market, with_file: Market, file: Sequence[Record], days: Sequ
         for code in sorted(ours.keys() | theirs.keys()):
             held, given = ours.get(code, {}), theirs.get(code, {})
             live.update(product_of(symbol) for symbol, _ in held)
-            found: dict[tuple[DifferenceKind, str, str, str, tuple[Record, ...]], list[str]] = defaultdict(list)
+            found: dict[tuple[DifferenceKind, str, Message, Message, tuple[Record, ...]], list[str]] = defaultdict(list)
             for symbol, month in sorted(held.keys() | given.keys()):
                 if about := tuple(record for record in records if _speaks_of(record.event, code, symbol, month)):
                     mentioned.add(product_of(symbol))
@@ -67,10 +68,10 @@ def compare(store: Market, with_file: Market, file: Sequence[Record], days: Sequ
                     else:
                         matched += 1
             differences += [
-                Difference(kind, day, code, symbol, tuple(months), detail, cause, _closest(about, symbol))
+                Difference(kind, day, code, symbol, tuple(months), say(detail), say(cause), _closest(about, symbol))
                 for (kind, symbol, detail, cause, about), months in found.items()
             ]
-    return Findings(differences, matched, unknown, live - mentioned)
+    return Comparison(differences, matched, unknown, live - mentioned)
 
 
 def _closest(records: tuple[Record, ...], symbol: str) -> str | None:
@@ -104,31 +105,38 @@ def _unplaced(records: list[Record], ours: dict[str, Slots], theirs: dict[str, S
             yield getattr(event, "prefix", None) or event.underlying
 
 
-def _new_problems(store: Market, with_file: Market, file: Sequence[Record]) -> Iterator[Difference]:
+def _new_problems(store: Market, with_file: Market, file: Sequence[Record], say: Wording) -> Iterator[Difference]:
     """A source that loses a disagreement changes no contract, and still differs."""
     known, ids = {problem.message for problem in store.problems}, {record.id for record in file}
     for p in dict.fromkeys(with_file.problems):
-        if p.message.startswith("sources disagree") and p.message not in known and ids & set(p.event_ids):
-            cause = "one of the sources is wrong, or has been revised"
-            yield Difference("differs", p.date, p.underlying, None, (), p.message, cause, p.source)
+        if p.message.kind == "sources_disagree" and p.message not in known and ids & set(p.event_ids):
+            cause = say(Message("a_source_is_wrong"))
+            yield Difference("differs", p.day, p.underlying, None, (), say(p.message), cause, p.source)
 
 
-def _terms(span: spans.Span, day: date) -> dict[str, str]:
+def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
     held = span.step.deliverable
     return {
-        "shares": grouped(held.shares),
-        "cash": grouped(held.cash),
-        "rights": spell_rights(span.rights),
-        "equity adjustment": grouped(span.equity_adjustment if span.valid_from == day else ZERO),
-        "status": span.status,
-        "new listings": "open" if span.new_listings else "suspended",
-        "last trading day": str(span.last_trading_day or "unknown"),
+        TERMS["shares"]: held.shares,
+        TERMS["cash"]: held.cash,
+        _RIGHTS: rights_message(span.rights),
+        Message("equity_adjustment"): span.equity_adjustment if span.valid_from == day else ZERO,
+        _STATUS: span.status,
+        Message("new_listings"): Message("listings_open" if span.new_listings else "listings_suspended"),
+        Message("last_trading_day"): span.last_trading_day,
     }
+
+
+def _is_unknown(span: spans.Span, term: Message, figure: Figure) -> bool:
+    if term == _RIGHTS and span.rights:
+        return any(None in (right.quantity, right.subscription_price, right.price_date) for right in span.rights)
+    return figure in (None, "unknown")
 
 
 def _verdict(
     old: spans.Span | None, new: spans.Span | None, day: date, about: tuple[Record, ...], held: Slots, store: _Timelines
-) -> tuple[DifferenceKind, str, str] | None:
+) -> tuple[DifferenceKind, Message, Message] | None:
+    """The kind of difference, its detail and its likely cause."""
     either = new or old
     assert either
     symbol, code = either.step.symbol, either.step.product.underlying
@@ -137,31 +145,32 @@ def _verdict(
     if old and new:
         ours, theirs = _terms(old, day), _terms(new, day)
         changed = [term for term in ours if ours[term] != theirs[term]]
-        if not changed:
+        detail = together(Message("term_differs", term=term, ours=ours[term], theirs=theirs[term]) for term in changed)
+        if detail is None:
             return None
-        if changed == ["status"] and new.status == "unknown":
-            return "only_in_store", "not in the list", f"{symbol} may have been delisted, or {code} merged away"
-        lacks = all("unknown" in ours[term] for term in changed)
-        cause = "no earlier source gave this" if lacks else f"an event of {code} is missing or wrong"
-        detail = "; ".join(f"{term}: {ours[term]} in the store, {theirs[term]} by the file" for term in changed)
+        if changed == [_STATUS] and new.status == "unknown":
+            return "only_in_store", Message("not_in_list"), Message("may_have_ended", symbol=symbol, underlying=code)
+        lacks = all(_is_unknown(old, term, ours[term]) for term in changed)
+        cause = Message("no_earlier_source") if lacks else Message("event_missing_or_wrong", underlying=code)
         return "differs", detail, unrecorded or cause
     if old:
-        gone = "it had no open interest left (rule 14)" if rank_of(symbol) else "listings may be suspended"
-        return "only_in_store", "live in the store, and not by the file", unrecorded or f"{symbol} is left out: {gone}"
+        cause = Message("no_open_interest" if rank_of(symbol) else "may_be_suspended", symbol=symbol)
+        return "only_in_store", Message("only_in_store"), unrecorded or cause
     if unrecorded:
         cause = unrecorded
     elif not any(product_of(other) == product_of(symbol) for other, _ in held):
-        cause = f"the store has no {product_of(symbol)} that day: it is new, or its history starts later"
+        cause = Message("product_not_in_store", product=product_of(symbol))
     elif rank_of(symbol):
-        cause = f"{symbol} trades, but no adjustment of {code} is recorded that leads to it"
+        cause = Message("trades_unexplained", symbol=symbol, underlying=code)
     else:
-        cause = "the rules do not list it; a resumption or a market day may be missing"
-    return "only_in_file", "live by the file, and not in the store", cause
+        cause = Message("not_by_the_rules")
+    return "only_in_file", Message("only_in_file"), cause
 
 
-def _unrecorded(store: _Timelines, code: str, day: date) -> str | None:
+def _unrecorded(store: _Timelines, code: str, day: date) -> Message | None:
     days = store.adjusted_on[code]
     if day in days:
         return None
-    near = [other for other in sorted(days) if abs((other - day).days) <= 14]
-    return f"no adjustment of {code} on {day} is recorded" + (f"; is it the one on {near[0]}?" if near else "")
+    if near := [other for other in sorted(days) if abs((other - day).days) <= 14]:
+        return Message("adjusted_on_another_day", underlying=code, day=day, other=near[0])
+    return Message("adjustment_unrecorded", underlying=code, day=day)

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from decimal import Decimal
 
-from contract_lifecycle.domain import citations
 from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.amounts import ZERO, grouped
-from contract_lifecycle.domain.evidence.actions import CASH_PAID_OUT_FROM
+from contract_lifecycle.domain.amounts import ZERO
+from contract_lifecycle.domain.citations import assumed
+from contract_lifecycle.domain.evidence.precedence import compared
+from contract_lifecycle.domain.evidence.products import FIRST_SEEN, claim, open_product
 from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Records, Right, Series, Step
+from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.domain.rules import months
-from contract_lifecycle.domain.rules.adjustments import compared
+from contract_lifecycle.domain.rules import adjusted_contracts
+from contract_lifecycle.domain.rules.months import last_trading_day
 from contract_lifecycle.domain.symbols import STANDARD_SIZE_OF_MINI, product_of, rank_of
 
 Sighting = ev.Observed | ev.AdjustedTerms | ev.MonthsSeen
@@ -31,20 +33,20 @@ def see(market: Market, records: Records) -> None:
         product.doubt, product.seen = None, market.day
         for record, event in sightings:
             if event.symbol == product.symbol and not product.opened_by and not product.closed_on:
-                months.open_product(market, product, Cause(months.FIRST_SEEN, (record,)), fill=not reported)
+                open_product(market, product, Cause(FIRST_SEEN, (record,)), fill=not reported)
             _join(market, product, record, event)
         _end_the_rest(market, product, sightings)
 
 
 def _product(market: Market, record: Record, event: Sighting) -> Product | None:
     if not isinstance(event, ev.MonthsSeen):
-        return months.claim(market, event.symbol, event.underlying, record)
+        return claim(market, event.symbol, event.underlying, record)
     known = market.products.get(product_of(event.symbol))
     if known and (known.live or known.opened_by):
         return known
     if underlying := market.registry.owner(event.symbol, market.day):
-        return months.claim(market, event.symbol, underlying, record)
-    market.inert(record, f"no list has named the prefix {event.symbol[:2]}")
+        return claim(market, event.symbol, underlying, record)
+    market.inert(record, Message("unknown_prefix", prefix=event.symbol[:2]))
     return None
 
 
@@ -54,36 +56,39 @@ def _join(market: Market, product: Product, record: Record, event: Sighting) -> 
         if series := product.live.get((event.symbol, month)):
             series.seen = market.day
             differences += _restate(market, series, record, event)
-        elif market.calendar.last_trading_day(month) < market.day:
+        elif (last_day := last_trading_day(market.calendar, month)) < market.day:
             expired.append(month)
         else:
             deliverable = _first_terms(market, product, event)
-            cause = Cause(months.FIRST_SEEN, (record,))
-            opened.append(market.add_series(month, Step(market.day, product, event.symbol, deliverable, True, cause)))
+            first = Step(market.day, product, event.symbol, deliverable, True, Cause(FIRST_SEEN, (record,)))
+            opened.append(market.add_series(month, first, last_day))
     underlying, symbol = product.underlying, event.symbol
     if isinstance(event, ev.MonthsSeen) and rank_of(symbol) and any("W" not in series.month for series in opened):
         _doubt_terms(market, product, record, event)
     for term, ours, theirs in dict.fromkeys(differences):
-        message = f"{symbol} has {term} of {grouped(theirs)} here, {grouped(ours)} by the rules; this figure is used"
+        message = Message("sighting_differs", symbol=symbol, term=term, theirs=theirs, ours=ours)
         market.report("disagreement", underlying, message, (record,))
     if expired:
-        message = f"{symbol} {' '.join(expired)} had expired by then; a closed day or a news halt may be missing"
+        message = Message("seen_after_expiry", symbol=symbol, months=tuple(expired))
         market.report("inert", underlying, message, (record,))
     if opened and rank_of(symbol) and None in opened[0].now.deliverable:
-        term = "shares" if opened[0].now.deliverable.shares is None else "cash"
-        message = (
-            f"{symbol} is live, but no recorded adjustment of {underlying} explains it, so `{term}` is unknown; "
-            "the notice, the action's event row or TAIFEX's SSFAdjustedInfo table would supply it"
-        )
+        lacking = "shares" if opened[0].now.deliverable.shares is None else "cash"
+        message = Message("unexplained", symbol=symbol, underlying=underlying, term=lacking)
         market.report("unknown", underlying, message, (record,))
     elif opened and not rank_of(symbol) and product.closed_on:
-        message = f"{symbol} ended on {product.closed_on}, but was seen live after that"
+        message = Message("seen_after_end", symbol=symbol, ended=product.closed_on)
         market.report("disagreement", underlying, message, (record,))
+
+
+REUSED_SYMBOL = assumed(
+    None,
+    "an adjusted symbol that a report shows with a new month was reused by an adjustment that is not recorded, "
+    "so its derived terms become unknown.",
+)
 
 
 def _doubt_terms(market: Market, product: Product, record: Record, event: ev.MonthsSeen) -> None:
-    """An adjusted contract gets no new months (rule 14), so this is not the contract that the rules derived."""
-    cause = Cause(f"{event.symbol} has gained a month, so an adjustment is missing", (record,), (citations.LEFT_OUT,))
+    cause = Cause(Message("gained_a_month", symbol=event.symbol), (record,), (adjusted_contracts.LEFT_OUT,))
     for month in event.months:
         series = product.live.get((event.symbol, month))
         if series and series.steps[0].symbol == product.symbol and series.now.deliverable.shares is not None:
@@ -94,7 +99,7 @@ def _doubt_terms(market: Market, product: Product, record: Record, event: ev.Mon
 def _first_terms(market: Market, product: Product, event: Sighting) -> Deliverable:
     if event.symbol == product.symbol:
         return Deliverable(product.size)
-    cash = ZERO if product.kind == "future" and market.day >= CASH_PAID_OUT_FROM else None
+    cash = None if adjusted_contracts.holds_cash(product.kind, market.day) else ZERO
     return _stated(Deliverable(None, cash, None), product, event)
 
 
@@ -115,18 +120,18 @@ def _stated(old: Deliverable, product: Product, event: Sighting) -> Deliverable:
     return Deliverable(shares, cash, rights)
 
 
-def _restate(market: Market, series: Series, record: Record, event: Sighting) -> list[tuple[str, Decimal, Decimal]]:
+def _restate(market: Market, series: Series, record: Record, event: Sighting) -> list[tuple[Message, Decimal, Decimal]]:
     now = series.now
     deliverable = _stated(now.deliverable, now.product, event)
     # A report confirms that an adjusted month is live, and says nothing of what it delivers.
     gives_terms = not rank_of(event.symbol) or (not isinstance(event, ev.MonthsSeen) and event.shares is not None)
     differences = compared(now.deliverable, deliverable)
     if differences and now.published and event.publisher is None and now.cause.records[-1].event.publisher:
-        message = f"{event.symbol} {series.month} differs here from what TAIFEX published, which is used"
+        message = Message("row_differs", symbol=event.symbol, month=series.month)
         market.report("disagreement", now.product.underlying, message, (record,))
         return []
     if deliverable != now.deliverable or (gives_terms and not now.published):
-        cause = Cause("confirmed" if deliverable == now.deliverable else "terms restated", (record,))
+        cause = Cause(Message("confirmed" if deliverable == now.deliverable else "terms_restated"), (record,))
         series.steps.append(Step(market.day, now.product, now.symbol, deliverable, gives_terms or now.published, cause))
     return differences
 
@@ -139,4 +144,4 @@ def _end_the_rest(market: Market, product: Product, sightings: list[tuple[Record
     lowest_rank = 0 if any(record.event.event == "reported" for record in complete) else 1
     seen = {(event.symbol, month) for _, event in sightings for month in event.months}
     unlisted = [s for slot, s in sorted(product.live.items()) if slot not in seen and rank_of(slot[0]) >= lowest_rank]
-    months.drop_unlisted(market, unlisted, complete)
+    adjusted_contracts.leave_out(market, unlisted, complete)

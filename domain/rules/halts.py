@@ -1,36 +1,14 @@
-"""Halts and suspensions of new listings (rules 23 to 26)."""
+"""Halts, suspension and delisting: when a product stops trading, or gets no new months."""
 
-from contract_lifecycle.domain import citations
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.answers import Status
-from contract_lifecycle.domain.market import Cause, Market, Product, Records, Standing
+from contract_lifecycle.domain.citations import TEST_SCRIPT, TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.market import Action, Cause, Market, Product, Records, Series, Standing
+from contract_lifecycle.domain.messages import Message, together
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.domain.rules import months
+from contract_lifecycle.domain.symbols import rank_of
 
-
-def switch_halt(market: Market, record: Record, event: ev.Halt) -> None:
-    if not market.products_of(event.underlying):
-        market.no_product(record, event.underlying)
-    if event.event == "resume":
-        resume(market, event.underlying, (record,))
-    else:
-        # Remembered even with no product yet: a list may find the product in mid-halt.
-        market.halts[event.underlying] = record
-
-
-def resume(market: Market, underlying: str, records: Records) -> None:
-    if market.halts.pop(underlying, None):
-        for product in market.products_of(underlying):
-            market.due[product] = Cause("listed when trading resumed", records, (citations.HALT,))
-
-
-def switch_listings(market: Market, record: Record, event: ev.ListingsSwitch) -> None:
-    for product in months.named_products(market, record, event.underlying, event.symbol):
-        if event.event == "suspend_listings":
-            product.suspension = product.suspension or record
-        elif product.suspension:
-            product.suspension = None
-            market.due[product] = Cause("listed when new listings resumed", (record,), (citations.SUSPENSION,))
+INDEPENDENT = published(23, "a halt and a suspension of new listings are independent.", TEST_SCRIPT)
 
 
 def note_standings(market: Market, today: Records) -> None:
@@ -49,10 +27,10 @@ def _standing(market: Market, product: Product, halt: Record | None, today: Reco
     status: Status = "halted" if halt else "unknown" if product.doubt else "trading"
     reasons, records = [], []
     if halt:
-        reasons.append(f"{'news halt' if halt.event.event == 'news_halt' else 'halted'} from {halt.event.date}")
+        reasons.append(Message("news_halt" if halt.event.event == "news_halt" else "halted", since=halt.event.date))
         records.append(halt)
     if product.suspension:
-        reasons.append(f"new listings suspended from {product.suspension.event.date}")
+        reasons.append(Message("suspended", since=product.suspension.event.date))
         records.append(product.suspension)
     if product.doubt:
         reasons.append(product.doubt.what)
@@ -63,7 +41,105 @@ def _standing(market: Market, product: Product, halt: Record | None, today: Reco
         if record.event.event in ("resume", "resume_listings", "capital_reduction", "split")
         and getattr(record.event, "underlying", None) == product.underlying
     ]
-    reason = "; ".join(reasons) or None
-    what = "; ".join(["trading"] * (status == "trading") + reasons) if reasons else "open for trading and new listings"
-    cause = Cause(what, (*records, *lifted), () if product.doubt else (citations.INDEPENDENT,))
+    reason = together(reasons)
+    what = Message("open") if not reason else Message("trading_but", reason=reason) if status == "trading" else reason
+    cause = Cause(what, (*records, *lifted), () if product.doubt else (INDEPENDENT,))
     return Standing(market.day, status, not product.suspension, reason, cause)
+
+
+SUSPENSION = published(
+    24, "no month is added while listings are suspended; missing ones follow on resumption.", TRADING_RULES
+)
+HALT = assumed(25, "no month is added during a halt; missing ones are listed on resumption.")
+EXPIRY_IN_A_HALT = reported(25, "a month that expires during a halt ends on its usual day, unadjusted.")
+
+
+def may_list(market: Market, product: Product) -> bool:
+    return bool(product.opened_by) and not product.suspension and product.underlying not in market.halts
+
+
+def switch_listings(market: Market, record: Record, event: ev.ListingsSwitch) -> None:
+    for product in market.products_named(record, event.underlying, event.symbol):
+        if event.event == "suspend_listings":
+            product.suspension = product.suspension or record
+        elif product.suspension:
+            product.suspension = None
+            market.due[product] = Cause(Message("listed_after_suspension"), (record,), (SUSPENSION,))
+
+
+def switch_halt(market: Market, record: Record, event: ev.Halt) -> None:
+    if not market.products_of(event.underlying):
+        market.no_product(record, event.underlying)
+    if event.event == "resume":
+        _resume(market, event.underlying, (record,))
+    else:
+        # Remembered even with no product yet: a list may find the product in mid-halt.
+        market.halts[event.underlying] = record
+
+
+def _resume(market: Market, underlying: str, records: Records) -> None:
+    if market.halts.pop(underlying, None):
+        for product in market.products_of(underlying):
+            market.due[product] = Cause(Message("listed_after_halt"), records, (HALT,))
+
+
+RESIZING_RESUMES = assumed(
+    None, "a capital reduction or a split ends a halt, since its date is the day trading resumes."
+)
+
+
+def resume_if_resized(market: Market, action: Action) -> None:
+    if resizings := action.of("capital_reduction", "split"):
+        _resume(market, action.underlying, resizings)
+
+
+NEWS_HALT = reported(26, "a news halt over an expiry postpones it to the day trading resumes.")
+
+
+def postpone_in_news_halt(market: Market, product: Product, series: Series) -> None:
+    halt = market.halts.get(product.underlying)
+    if halt and halt.event.event == "news_halt" and series.ending == "expired" and not series.postponed:
+        series.postponed = True
+        series.end_cause = Cause(Message("postponed"), (halt,), (NEWS_HALT,))
+
+
+def settle_postponed(market: Market) -> None:
+    """Once today's halts, resumptions and mergers are known."""
+    for product in market.products.values():
+        for series in product.live.values():
+            if series.last_day == market.day:
+                postpone_in_news_halt(market, product, series)
+            if series.postponed and product.underlying not in market.halts:
+                series.postponed, series.last_day, product.has_been_late = False, market.day, True
+                market.wake.append(market.calendar.after(market.day))
+                market.late_rolls.setdefault(market.wake[-1], []).append(product)
+
+
+DELISTING = published(27, "delisting sets an early last trading day for every live month.", TEST_SCRIPT)
+AS_NOW_KNOWN = assumed(
+    None, "`last_trading_day` is the day as now known, even when asked about a day before the delisting that set it."
+)
+
+
+def delist(market: Market, record: Record, event: ev.Delisting) -> None:
+    for product in market.products_named(record, event.underlying, event.symbol):
+        for series in product.live.values():
+            _end_today(market, series, record)
+        market.close(product)
+
+
+def delist_months(market: Market, record: Record, event: ev.MonthsEnding) -> None:
+    for product in market.products_named(record, event.underlying, event.symbol):
+        for month in event.months:
+            if series := product.live.get((event.symbol, month)):
+                _end_today(market, series, record)
+                if not rank_of(event.symbol):
+                    product.struck.add(month)
+            else:
+                market.inert(record, Message("month_not_live", symbol=event.symbol, month=month))
+
+
+def _end_today(market: Market, series: Series, record: Record) -> None:
+    if series.last_day != market.day or series.postponed:
+        series.last_day, series.postponed, series.ending = market.day, False, "delisted"
+        series.end_cause = Cause(Message("delisted"), (record,), (DELISTING,))

@@ -1,4 +1,4 @@
-"""Combining positions against a limit (rule 22)."""
+"""Position limits: how a book's contracts count against one."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
@@ -6,7 +6,12 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.amounts import EXACT, ZERO, four_places, minus, over, times, total
 from contract_lifecycle.domain.answers import Position, PositionTotal
+from contract_lifecycle.domain.citations import NOTICES, assumed, published, reported
 from contract_lifecycle.domain.symbols import STANDARD_SIZE_OF_MINI, Kind
+
+ONE_LIMIT = published(22, "adjusted and standard positions count together against one limit.", NOTICES)
+IN_SHARES = reported(22, "where their sizes differ, they count in shares.")
+KINDS_APART = assumed(22, "futures and options are limited apart, and minis count by their shares.")
 
 
 def totals(
@@ -31,6 +36,9 @@ def totals(
         equity = total(position.equity_adjustment for position in book)
         found.append(PositionTotal(account, underlying, kind, *sizes, equity, breach))
     return found
+
+
+LARGER_SIDE = assumed(None, "a limit counts the larger side. Long calls and short puts are on the long side.")
 
 
 def _sides(book: list[Position]) -> tuple[list[Decimal | None], list[Decimal | None]]:

@@ -1,223 +1,154 @@
-"""Opening products, the monthly roll, expiry and delisting (rules 1 to 4, 14 and 24 to 27)."""
+"""Calendar and months: when a month expires, and which months are listed."""
 
 from collections.abc import Iterable
-from decimal import Decimal
+from datetime import date, timedelta
+from functools import cache, lru_cache
 
-from contract_lifecycle.domain import citations
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.amounts import grouped
-from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Records, Series, Step, sources
-from contract_lifecycle.domain.records import Record
-from contract_lifecycle.domain.symbols import product_of, rank_of
+from contract_lifecycle.domain.calendar import FIRST_DAY, Calendar, add_months, month_of
+from contract_lifecycle.domain.citations import TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.events import Event
+from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Step
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.rules import halts
+from contract_lifecycle.domain.symbols import Kind
 
-ROLL = Cause("listed in the monthly roll")
-FIRST_SEEN = "first seen; its origin is unknown"
+_WEDNESDAY = 2
 
-
-def claim(market: Market, symbol: str, underlying: str, record: Record) -> Product | None:
-    """The underlying's product under a symbol. Only TAIFEX can take a prefix from another that still uses it."""
-    rivals = [p for p in market.products.values() if p.symbol[:2] == symbol[:2] and p.underlying != underlying]
-    for rival in rivals:
-        if rival.live or rival.opened_by:
-            clash = f"the prefix {symbol[:2]} belongs to {rival.underlying}"
-            if record.event.publisher != "TAIFEX":
-                market.inert(record, f"{clash} that day; check the symbol, or record that product's delisting")
-                return None
-            message = f"{clash}, but TAIFEX gives it to {underlying}; a merger or delisting may be missing"
-            market.report("disagreement", rival.underlying, message, (record,))
-            for series in list(rival.live.values()):
-                market.drop(series, Cause(f"its prefix had passed to {underlying}", (record,)))
-            close(market, rival)
-        del market.products[rival.symbol]
-    return market.products.get(product_of(symbol)) or market.add_product(product_of(symbol), underlying)
+EXPIRY = published(
+    1, "the last trading day is the third Wednesday, or the next trading day if that is closed.", TRADING_RULES
+)
+FINAL_SETTLEMENT_DAY = published(1, "it is also the final settlement day.", TRADING_RULES)
 
 
-def open_product(market: Market, product: Product, cause: Cause, *, fill: bool = True) -> None:
-    if product.closed_on:
-        product.suspension = None
-    product.opened_by, product.closed_on = cause.records, None
-    product.size = product.size or market.registry.size(product.symbol, product.underlying, market.day)
-    product.struck.clear()
-    if product.size is None:
-        message = f"the size of {product.symbol} is unknown; the list of underlyings (HTML or ODS) would supply it"
-        market.report("unknown", product.underlying, message, cause.records)
-    if fill:
-        add_months(market, product, _wanted(market, product), cause)
+@lru_cache(maxsize=8192)
+def last_trading_day(calendar: Calendar, month: str) -> date:
+    """A weekly names its own Wednesday."""
+    first = date(int(month[:4]), int(month[4:6]), 1)
+    week = int(month[7:] or 3)
+    return calendar.on_or_after(first + timedelta((_WEDNESDAY - first.weekday()) % 7 + 7 * (week - 1)))
 
 
-def close(market: Market, product: Product) -> None:
-    product.opened_by, product.closed_on, product.weekly = (), market.day, False
-
-
-def list_product(market: Market, record: Record, event: ev.Listing) -> None:
-    first = not market.products_of(event.underlying)
-    if product := claim(market, event.symbol, event.underlying, record):
-        if product.opened_by and not product.doubt:
-            market.inert(record, f"{event.symbol} is already live ({sources(product.opened_by)})")
-            return
-        if first:
-            market.halts.pop(event.underlying, None)  # this is its first trading day, whatever came before
-        product.size, product.doubt, product.seen = event.shares, None, market.day
-        open_product(market, product, Cause("listed on the product's first trading day", (record,)))
-
-
-def see_in_list(market: Market, record: Record, event: ev.InList) -> None:
-    product = claim(market, event.symbol, event.underlying, record)
-    if product is None:
-        return
-    product.doubt, product.seen = None, market.day
-    starts_weeklies = bool(event.weekly) and not product.weekly
-    product.weekly = product.weekly if event.weekly is None else event.weekly
-    if not product.opened_by:
-        if product.closed_on:
-            message = f"{event.symbol} ended on {product.closed_on}, but this list has it; it is taken as live again"
-            market.report("disagreement", event.underlying, message, (record,))
-        product.size = event.shares or product.size
-        open_product(market, product, Cause(FIRST_SEEN, (record,)))
-    elif starts_weeklies and _may_list(market, product):
-        add_months(market, product, market.calendar.weekly_months(market.day), Cause(FIRST_SEEN, (record,)))
-    if event.shares and event.shares != product.size:
-        _resize(market, product, event.shares, record)
-
-
-def _resize(market: Market, product: Product, size: Decimal, record: Record) -> None:
-    message = f"{product.symbol} had {grouped(product.size)} shares, but this list gives {grouped(size)}, which is used"
-    market.report("disagreement", product.underlying, message, (record,))
-    product.size = size
-    cause = Cause("size restated by the list of underlyings", (record,))
-    for (symbol, _), series in product.live.items():
-        if symbol == product.symbol:
-            series.size = size
-            series.steps.append(Step(market.day, product, symbol, Deliverable(size), True, cause))
-
-
-def doubt_unlisted(market: Market, record: Record, event: ev.WholeList) -> None:
+def expire(market: Market) -> None:
+    """Drop what expired since the fold's last stop, unless a news halt was in force."""
+    day = market.day
     for product in market.products.values():
-        if product.kind == event.kind and product.opened_by and product.seen != market.day and not product.doubt:
-            product.doubt = Cause(f"missing from the list of underlyings of {event.date}", (record,))
-            message = f"{product.symbol} is {product.doubt.what}; record its delisting or merger"
-            market.report("unknown", product.underlying, message, (record,))
+        for slot, series in [item for item in product.live.items() if item[1].last_day < day]:
+            if market.halts:
+                halts.postpone_in_news_halt(market, product, series)
+            if not series.postponed:
+                del product.live[slot]
 
 
-def _may_list(market: Market, product: Product) -> bool:
-    return bool(product.opened_by) and not product.suspension and product.underlying not in market.halts
+FUTURES_MONTHS = published(
+    2, "futures list the spot month, the next month and the next three quarter months.", TRADING_RULES
+)
+OPTIONS_MONTHS = published(
+    3,
+    "options list two months and three quarter months, or one from 2021-12-16.",
+    TRADING_RULES,
+    caveat="the date is reported",
+)
+MONTHS_RUN_ON = reported(3, "option months that were already listed by that day run on.")
+_ONE_QUARTER_FROM = date(2021, 12, 16)
 
 
-def _wanted(market: Market, product: Product) -> Iterable[str]:
+def regular_months(calendar: Calendar, kind: Kind, day: date, spot: str | None = None) -> tuple[str, ...]:
+    quarters = 1 if kind == "option" and day >= _ONE_QUARTER_FROM else 3
+    return _months_from(spot or _spot_month(calendar, day), quarters)
+
+
+@cache
+def _months_from(spot: str, quarters: int) -> tuple[str, ...]:
+    later = [add_months(spot, count) for count in range(2, 14)]
+    return (spot, add_months(spot, 1), *[month for month in later if int(month[4:]) % 3 == 0][:quarters])
+
+
+@lru_cache(maxsize=8192)
+def _spot_month(calendar: Calendar, day: date) -> str:
+    month = add_months(month_of(day), -1)  # a long closure can push an expiry into the next month
+    while last_trading_day(calendar, month) < day:
+        month = add_months(month, 1)
+    return month
+
+
+MONTHLY_ROLL = published(2, "missing months are listed on the trading day after an expiry.", TRADING_RULES)
+OUT_OF_SCOPE = reported(6, "stock futures began on 2010-01-25, so earlier events are out of scope.")
+ROLL = Cause(Message("listed_in_roll"))
+
+
+@lru_cache(maxsize=64)
+def roll_days(calendar: Calendar, until: date) -> tuple[date, ...]:
+    days, month = [], add_months(month_of(FIRST_DAY), -1)
+    while (day := calendar.after(last_trading_day(calendar, month))) <= until:
+        days.append(day)
+        month = add_months(month, 1)
+    return tuple(days)
+
+
+def list_missing(market: Market) -> None:
+    """For the products that are due today, after an expiry, a rename or a resumption."""
+    for product, cause in market.due.items():
+        if halts.may_list(market, product):
+            add(market, product, wanted(market, product), cause)
+    _list_weeklies(market)
+
+
+def wanted(market: Market, product: Product) -> Iterable[str]:
     calendar, spot = market.calendar, None
     if product.has_been_late:
         # Rule 26: a postponed month is still the spot month on its late last day.
-        late = [m for _, m in product.live if len(m) == 6 and calendar.last_trading_day(m) < market.day]
+        late = [m for _, m in product.live if len(m) == 6 and last_trading_day(calendar, m) < market.day]
         spot = min(late, default=None)
-    months = calendar.regular_months(product.kind, market.day, spot)
-    return (*months, *calendar.weekly_months(market.day)) if product.weekly else months
+    months = regular_months(calendar, product.kind, market.day, spot)
+    return (*months, *weekly_months(calendar, market.day)) if product.weekly else months
 
 
-def add_months(market: Market, product: Product, months: Iterable[str], cause: Cause, published: bool = False) -> None:
+NOT_LISTED_AGAIN = assumed(None, "the monthly roll does not bring back a month that was delisted.")
+
+
+def add(market: Market, product: Product, months: Iterable[str], cause: Cause, is_published: bool = False) -> None:
     symbol, live, day, first = product.symbol, product.live, market.day, None
     for month in months:
         missing = (symbol, month) not in live and month not in product.struck
-        if missing and market.calendar.last_trading_day(month) >= day:
-            first = first or Step(day, product, symbol, Deliverable(product.size), published, cause)
-            market.add_series(month, first)
+        if missing and (last_day := last_trading_day(market.calendar, month)) >= day:
+            first = first or Step(day, product, symbol, Deliverable(product.size), is_published, cause)
+            market.add_series(month, first, last_day)
 
 
-def list_missing_months(market: Market) -> None:
-    for product, cause in market.due.items():
-        if _may_list(market, product):
-            add_months(market, product, _wanted(market, product), cause)
-    _list_weeklies(market)
+WEEKLIES = reported(4, "a weekly is listed each Wednesday but the month's first, and runs two weeks.")
+WEEKLIES_BEGAN = reported(4, "a few products have weekly options, from 2025-12-08.")
+WEEKLY_NAMES = published(4, "a weekly is named like 202609W4, and is adjusted like any other month.", TRADING_RULES)
+_WEEKLIES_FROM = date(2025, 12, 8)
+
+
+def weekly_months(calendar: Calendar, day: date) -> list[str]:
+    """Those that have been listed by the day and have not expired."""
+    latest = day - timedelta((day.weekday() - _WEDNESDAY) % 7)
+    months = []
+    for weeks_ago in (4, 3, 2, 1, 0):
+        listed = latest - timedelta(weeks=weeks_ago)
+        due = listed + timedelta(weeks=2)
+        month = f"{month_of(due)}W{(due.day + 6) // 7}"
+        if listed >= _WEEKLIES_FROM and listed.day > 7 and last_trading_day(calendar, month) >= day:
+            months.append(month)
+    return months
 
 
 def _list_weeklies(market: Market) -> None:
     calendar, day = market.calendar, market.day
     for product in market.products.values():
         if product.weekly:
-            market.wake.append(calendar.next_weekly_listing(day))
-            if _may_list(market, product) and calendar.is_open(day):
-                new = set(calendar.weekly_months(day)) - set(calendar.weekly_months(calendar.before(day)))
-                add_months(market, product, sorted(new), Cause("listed as a weekly"))
+            market.wake.append(calendar.on_or_after(day + timedelta((_WEDNESDAY - day.weekday() - 1) % 7 + 1)))
+            if halts.may_list(market, product) and calendar.is_open(day):
+                new = set(weekly_months(calendar, day)) - set(weekly_months(calendar, calendar.before(day)))
+                add(market, product, sorted(new), Cause(Message("listed_as_weekly")))
 
 
-def expire(market: Market) -> None:
-    """Drop what expired since the fold's last stop, unless a news halt was in force (rule 26)."""
-    day = market.day
-    for product in market.products.values():
-        for slot, series in [item for item in product.live.items() if item[1].last_day < day]:
-            if market.halts:
-                _postpone_in_news_halt(market, product, series)
-            if not series.postponed:
-                del product.live[slot]
+CLOSED_DAY = reported(5, "an event dated on a closed day takes effect on the next trading day.")
+NIGHT_SESSION = reported(5, "the night session 盤後, from 17:25 to 05:00, belongs to the next trading day.")
+NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL = 172500, 50000  # as HHMMSS
+_AS_DATED = ("in_list", "whole_list", "observed", "adjusted_terms", "reported")  # they say what was so on their date
 
 
-def _postpone_in_news_halt(market: Market, product: Product, series: Series) -> None:
-    halt = market.halts.get(product.underlying)
-    if halt and halt.event.event == "news_halt" and series.ending == "expired" and not series.postponed:
-        series.postponed = True
-        series.end_cause = Cause("postponed by a news halt", (halt,), (citations.NEWS_HALT,))
-
-
-def settle_postponed(market: Market) -> None:
-    """Rule 26, once today's halts, resumptions and mergers are known."""
-    for product in market.products.values():
-        for series in product.live.values():
-            if series.last_day == market.day:
-                _postpone_in_news_halt(market, product, series)
-            if series.postponed and product.underlying not in market.halts:
-                series.postponed, series.last_day, product.has_been_late = False, market.day, True
-                market.wake.append(market.calendar.after(market.day))
-                market.late_rolls.setdefault(market.wake[-1], []).append(product)
-
-
-def named_products(market: Market, record: Record, underlying: str, symbol: str | None) -> list[Product]:
-    products = market.products_of(underlying)
-    named = [product for product in products if symbol is None or product.symbol == product_of(symbol)]
-    if not products:
-        market.no_product(record, underlying)
-    elif not named:
-        market.inert(record, f"{symbol} is not a live product of {underlying}")
-    return named
-
-
-def _end_today(market: Market, series: Series, record: Record) -> None:
-    if series.last_day != market.day or series.postponed:
-        series.last_day, series.postponed, series.ending = market.day, False, "delisted"
-        series.end_cause = Cause("delisted", (record,), (citations.DELISTING,))
-
-
-def delist(market: Market, record: Record, event: ev.Delisting) -> None:
-    for product in named_products(market, record, event.underlying, event.symbol):
-        for series in product.live.values():
-            _end_today(market, series, record)
-        close(market, product)
-
-
-def end_months(market: Market, record: Record, event: ev.MonthsEnding) -> None:
-    for product in named_products(market, record, event.underlying, event.symbol):
-        for month in event.months:
-            series = product.live.get((event.symbol, month))
-            if series is None:
-                if event.event == "delist_months":
-                    market.inert(record, f"{event.symbol} {month} is not live that day")
-                continue
-            if event.event == "delist_months":
-                _end_today(market, series, record)
-            else:
-                market.drop(series, _gone(market, (record,)))
-            if not rank_of(event.symbol):
-                product.struck.add(month)
-
-
-def _gone(market: Market, records: Records) -> Cause:
-    return Cause(f"gone by {market.day}, on an unknown day", records, (citations.LEFT_OUT,))
-
-
-def drop_unlisted(market: Market, unlisted: list[Series], records: Records) -> None:
-    """Rule 14. An adjusted month may go at any time; a standard one should not, so that is reported."""
-    standard = [series for series in unlisted if not rank_of(series.now.symbol)]
-    if standard:
-        now, months = standard[0].now, " ".join(sorted(series.month for series in standard))
-        message = f"TAIFEX leaves out {now.symbol} {months}; a suspension of listings or a delisting may be missing"
-        market.report("disagreement", now.product.underlying, message, records)
-    for series in unlisted:
-        market.drop(series, _gone(market, records))
+def effective_day(event: Event, calendar: Calendar) -> date:
+    return event.date if event.event in _AS_DATED else calendar.on_or_after(event.date)

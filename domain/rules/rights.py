@@ -1,20 +1,47 @@
-"""Subscription rights from the ex-date to their value (rules 18 and 19)."""
+"""Subscription rights: from the ex-date to their value."""
 
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain import amounts, citations
 from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.amounts import ZERO, four_places, grouped, minus, times, whole_dollars
+from contract_lifecycle.domain.amounts import ZERO, four_places, minus, times, whole_dollars
 from contract_lifecycle.domain.calendar import Calendar
-from contract_lifecycle.domain.evidence.actions import Action
-from contract_lifecycle.domain.market import Cause, Market, Records, Right, Series, Step
+from contract_lifecycle.domain.citations import NOTICES, assumed, published
+from contract_lifecycle.domain.market import Cause, Market, Right, Series, Step
+from contract_lifecycle.domain.messages import Message, worked
+from contract_lifecycle.domain.records import Record
 
-_LATER_WORDING_FROM = date(2023, 1, 1)
+RIGHTS_VALUE = published(
+    18, "rights are worth quantity × (close − subscription price), on the payment day or at settlement.", NOTICES
+)
+NEVER_NEGATIVE = published(18, "the value is at least zero, and is rounded down to NT$1.", NOTICES)
+
+
+def _exact_value(right: Right, close: Decimal | None) -> Decimal | None:
+    gain = minus(close, right.subscription_price)
+    return None if gain is None else times(right.quantity, max(gain, ZERO))
+
+
+def value(right: Right, close: Decimal | None) -> Decimal | None:
+    return whole_dollars(_exact_value(right, close)) if right.fixed_value is None else right.fixed_value
+
+
+def arithmetic(right: Right, close: Decimal | None) -> Message:
+    if right.fixed_value is not None:
+        return Message("rights_value_published", value=right.fixed_value)
+    formula = Message("rights_gain", quantity=right.quantity, close=close, price=right.subscription_price)
+    return Message("rights_value", sum=worked(formula, _exact_value(right, close), value(right, close)))
+
+
+WHICH_CLOSE = published(
+    18,
+    "the close is the stock's, on the final payment day or the month's final settlement day, whichever comes first.",
+    NOTICES,
+)
+CLOSED_PAYMENT_DAY = assumed(None, "a payment day on which the market is closed moves to the next trading day.")
 
 
 def price_date(right: Right, settlement_day: date | None, calendar: Calendar) -> date | None:
-    """The day whose close values the rights."""
     if right.priced_on == "settlement":
         return settlement_day
     if right.payment_date is None or settlement_day is None:
@@ -22,62 +49,41 @@ def price_date(right: Right, settlement_day: date | None, calendar: Calendar) ->
     return min(calendar.on_or_after(right.payment_date), settlement_day)
 
 
-def exact_value(right: Right, close: Decimal | None) -> Decimal | None:
-    gain = minus(close, right.subscription_price)
-    return None if gain is None else times(right.quantity, max(gain, ZERO))
+def close_for(market: Market, right: Right, day: date | None) -> Decimal | None:
+    found = market.closes.get((right.underlying, day)) if day else None
+    return found[0] if found else None
 
 
-def value(right: Right, close: Decimal | None) -> Decimal | None:
-    return whole_dollars(exact_value(right, close)) if right.fixed_value is None else right.fixed_value
+RIGHTS_CHANGE = published(19, "a change or withdrawal reaches only the months that have not yet settled.", NOTICES)
+WHAT_MAY_CHANGE = published(19, "the issuer may change the price, the quantity or the payment day.", NOTICES)
+MOVED_PAYMENT_DAY = published(
+    19, "a moved payment day goes through rule 18 again.", NOTICES, caveat="assumed since the notice of 2015"
+)
 
 
-def worked(right: Right, close: Decimal | None) -> str:
-    if right.fixed_value is not None:
-        return f"rights value: {grouped(right.fixed_value)} as TAIFEX published it"
-    formula = f"{grouped(right.quantity)} × max(0, {grouped(close)} − {grouped(right.subscription_price)})"
-    return "rights value: " + amounts.worked(formula, exact_value(right, close), value(right, close))
-
-
-def note_closes(market: Market, underlying: str, day: date, records: Records) -> None:
-    sources = Action(underlying, day)
-    if (price := sources.pick(records, "price")) is not None:
-        market.closes[underlying, day] = price, records[0]
-    market.problems += sources.disagreements
-
-
-def change(market: Market, records: Records) -> None:
-    for record in records:
-        event = record.event
-        assert isinstance(event, ev.RightsChange | ev.RightsWithdrawal)
-        holders = [
-            (series, right)
-            for product in market.products.values()
-            for series in product.live.values()
-            for right in series.now.deliverable.rights or ()
-            if (right.underlying, right.ex_date) == (event.underlying, market.latest_issue.get(event.underlying))
-        ]
-        if not holders and event.underlying not in market.latest_issue:
-            market.inert(record, f"no earlier rights issue of {event.underlying} applies; import it")
-        for series, right in holders:
-            now = series.now
-            new: Right | None = right
-            what = f"{_words(event)}: too late for this month"
-            if _reaches(event.date, series, right):
-                new, what = _changed(right, event), _words(event)
-            held = [new if other is right else other for other in now.deliverable.rights or ()]
-            deliverable = now.deliverable._replace(rights=tuple(other for other in held if other))
-            cause = Cause(
-                what, (record,), (citations.RIGHTS_CHANGE, *(() if right.cutoff else (citations.RIGHTS_CUTOFF,)))
-            )
-            series.steps.append(
-                Step(market.day, now.product, now.symbol, deliverable, now.published and new is right, cause)
-            )
-
-
-def _reaches(changed_on: date, series: Series, right: Right) -> bool:
-    later_wording = (right.ex_date or changed_on) >= _LATER_WORDING_FROM
-    cutoff = right.cutoff or ("on_or_after" if later_wording else "after")
-    return series.postponed or changed_on < series.last_day or (changed_on == series.last_day and cutoff == "after")
+def change(market: Market, record: Record, event: ev.RightsChange | ev.RightsWithdrawal) -> None:
+    holders = [
+        (series, right)
+        for product in market.products.values()
+        for series in product.live.values()
+        for right in series.now.deliverable.rights or ()
+        if (right.underlying, right.ex_date) == (event.underlying, market.latest_issue.get(event.underlying))
+    ]
+    if not holders and event.underlying not in market.latest_issue:
+        market.inert(record, Message("no_earlier_issue", underlying=event.underlying))
+    for series, right in holders:
+        now, what = series.now, _what_changed(event)
+        new: Right | None = right
+        if _reaches(event.date, series, right):
+            new = _changed(right, event)
+        else:
+            what = Message("too_late", what=what)
+        held = [new if other is right else other for other in now.deliverable.rights or ()]
+        deliverable = now.deliverable._replace(rights=tuple(other for other in held if other))
+        cause = Cause(what, (record,), (RIGHTS_CHANGE, *(() if right.cutoff else (RIGHTS_CUTOFF,))))
+        series.steps.append(
+            Step(market.day, now.product, now.symbol, deliverable, now.published and new is right, cause)
+        )
 
 
 def _changed(right: Right, event: ev.RightsChange | ev.RightsWithdrawal) -> Right | None:
@@ -92,12 +98,27 @@ def _changed(right: Right, event: ev.RightsChange | ev.RightsWithdrawal) -> Righ
     )
 
 
-def _words(event: ev.RightsChange | ev.RightsWithdrawal) -> str:
+def _what_changed(event: ev.RightsChange | ev.RightsWithdrawal) -> Message:
     if isinstance(event, ev.RightsWithdrawal):
-        return "rights issue withdrawn"
-    changes = [
-        f"{grouped(event.rights)} rights a share" if event.rights else "",
-        f"a subscription price of {grouped(event.subscription_price)}" if event.subscription_price else "",
-        f"payment on {event.payment_date}" if event.payment_date else "",
-    ]
-    return "rights issue changed to " + " and ".join(filter(None, changes))
+        return Message("rights_withdrawn")
+    changes = (
+        Message("new_rights", rights=event.rights) if event.rights else None,
+        Message("new_subscription_price", price=event.subscription_price) if event.subscription_price else None,
+        Message("new_payment_day", day=event.payment_date) if event.payment_date else None,
+    )
+    return Message("rights_changed", changes=tuple(filter(None, changes)))
+
+
+ON_THE_DAY = published(
+    19,
+    "a change on the final settlement day itself reaches the month by the notices to 2020, but not by that of 2023.",
+    NOTICES,
+)
+RIGHTS_CUTOFF = assumed(19, "with no notice, an issue from 2023 on is not changed on the settlement day itself.")
+_LATER_WORDING_FROM = date(2023, 1, 1)
+
+
+def _reaches(changed_on: date, series: Series, right: Right) -> bool:
+    later_wording = (right.ex_date or changed_on) >= _LATER_WORDING_FROM
+    cutoff = right.cutoff or ("on_or_after" if later_wording else "after")
+    return series.postponed or changed_on < series.last_day or (changed_on == series.last_day and cutoff == "after")

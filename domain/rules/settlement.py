@@ -1,52 +1,66 @@
-"""Final value and option payoff (rules 18, 20 and 21)."""
+"""Settlement: a contract's final value, and an option's payoff."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from contract_lifecycle.domain import citations, spans
-from contract_lifecycle.domain.amounts import ZERO, grouped, minus, plus, times, whole_dollars, worked
+from contract_lifecycle.domain.amounts import ZERO, minus, plus, times, total, whole_dollars
 from contract_lifecycle.domain.answers import Settlement
+from contract_lifecycle.domain.citations import TRADING_RULES, published
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.market import Market, Series
+from contract_lifecycle.domain.market import Market, Right, Series
+from contract_lifecycle.domain.messages import TERMS, Figure, Message, Wording, product, worked
 from contract_lifecycle.domain.rules import rights
+from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
 
 OptionRight = Literal["call", "put"]
 
+FINAL_VALUE = published(
+    20, "final value is floor(final settlement price × shares) + cash + rights value.", TRADING_RULES
+)
+
 
 def settle(
-    market: Market, series: Series, price: Decimal, close: Decimal | None, option: tuple[Decimal, OptionRight] | None
+    market: Market,
+    series: Series,
+    price: Decimal,
+    close: Decimal | None,
+    option: tuple[Decimal, OptionRight] | None,
+    say: Wording,
 ) -> Settlement:
-    last = spans.spans(market, series)[-1]
-    held = last.step.deliverable
-    missing = [f"the {term} in the deliverable" for term, value in held._asdict().items() if value is None]
+    last, day = series.last_live_step, None if series.postponed else series.last_day
+    held = last.deliverable
+    missing = [Message("lacks_term", term=TERMS[term]) for term, value in held._asdict().items() if value is None]
     exact = times(price, held.shares)
-    lines = ["shares: " + worked(f"{grouped(price)} × {grouped(held.shares)}", exact, whole_dollars(exact))]
-    rights_value = _rights_value(market, last, close, lines, missing)
+    lines = [Message("shares_line", sum=worked(product(price, held.shares), exact, whole_dollars(exact)))]
+    rights_value = None if held.rights is None else _rights_value(market, held.rights, day, close, lines, missing)
     parts = (whole_dollars(exact), held.cash, rights_value)
-    value = plus(plus(parts[0], parts[1]), parts[2])
-    lines.append(f"value: {' + '.join(map(grouped, parts))} = {grouped(value)}")
+    value = total(parts)
+    lines.append(Message("value_line", parts=parts, value=value))
     payoff = None
     if option:
-        size = spans.multiplier(series, last.step)
-        missing += ["the multiplier"] * (size is None)
+        size = multiplier(series, last)
+        missing += [Message("lacks_multiplier")] * (size is None)
         payoff = _payoff(value, size, *option, lines)
-    used = [citations.RIGHTS_VALUE] * bool(held.rights) + [citations.FINAL_VALUE] + [citations.PAYOFF] * bool(option)
+    used = [rights.RIGHTS_VALUE] * bool(held.rights) + [FINAL_VALUE] + [PAYOFF] * bool(option)
     return Settlement(
-        *(series.id, last.step.symbol, series.month, last.last_trading_day),
+        *(series.id, last.symbol, series.month, day),
         *(held.shares, held.cash, rights_value, value, payoff),
-        *(tuple(dict.fromkeys(missing)), tuple(lines), tuple(map(str, used))),
+        *(tuple(map(say, dict.fromkeys(missing))), tuple(map(say, lines)), tuple(say(rule.cited()) for rule in used)),
     )
 
 
 def _rights_value(
-    market: Market, last: spans.Span, given: Decimal | None, lines: list[str], missing: list[str]
+    market: Market,
+    held: tuple[Right, ...],
+    settlement_day: date | None,
+    given: Decimal | None,
+    lines: list[Message],
+    missing: list[Message],
 ) -> Decimal | None:
-    held = last.step.deliverable.rights
-    if held is None:
-        return None
-    days = [rights.price_date(right, last.last_trading_day, market.calendar) for right in held]
+    days = [rights.price_date(right, settlement_day, market.calendar) for right in held]
     closes = {
-        (right.underlying, day): spans.close_for(market, right, day)
+        (right.underlying, day): rights.close_for(market, right, day)
         for right, day in zip(held, days, strict=True)
         if right.fixed_value is None
     }
@@ -57,30 +71,35 @@ def _rights_value(
             named = " and ".join(f"{code} on {day}" for code, day in closes)
             raise InputError(f"one close cannot stand for {named}; record them as closing_price rows")
         closes |= dict.fromkeys(needs, given)
-    total: Decimal | None = ZERO
+    in_all: Decimal | None = ZERO
     for right, day in zip(held, days, strict=True):
         close = closes.get((right.underlying, day))
-        value = rights.value(right, close)
-        lines.append(rights.worked(right, close) + (f", on the close of {day}" if close and day else ""))
-        total = plus(total, value)
+        value, line = rights.value(right, close), rights.arithmetic(right, close)
+        lines.append(Message("on_the_close", line=line, day=day) if close and day else line)
+        in_all = plus(in_all, value)
         if value is None:
-            issue = f"the rights issue of {right.ex_date or 'an unknown day'}"
             unknown = {
-                f"the quantity of {issue}": right.quantity is None,
-                f"the subscription price of {issue}": right.subscription_price is None,
-                f"the payment day of {issue}, and so its close": close is None and day is None,
-                f"the close of {right.underlying} on {day}": close is None and day is not None,
+                Message("lacks_quantity", ex_date=right.ex_date): right.quantity is None,
+                Message("lacks_subscription_price", ex_date=right.ex_date): right.subscription_price is None,
+                Message("lacks_payment_day", ex_date=right.ex_date): close is None and day is None,
+                Message("lacks_close", underlying=right.underlying, day=day): close is None and day is not None,
             }
             missing += [term for term, is_unknown in unknown.items() if is_unknown]
-    return total
+    return in_all
+
+
+PAYOFF = published(
+    21, "an option pays the difference from strike × multiplier, if in the money, floored.", TRADING_RULES
+)
 
 
 def _payoff(
-    value: Decimal | None, size: Decimal | None, strike: Decimal, right: OptionRight, lines: list[str]
+    value: Decimal | None, size: Decimal | None, strike: Decimal, right: OptionRight, lines: list[Message]
 ) -> Decimal | None:
-    sides = [(grouped(value), value), (f"{grouped(strike)} × {grouped(size)}", times(strike, size))]
+    sides: list[tuple[Figure, Decimal | None]] = [(value, value), (product(strike, size), times(strike, size))]
     (gets, received), (gives, paid) = sides if right == "call" else sides[::-1]
     difference = minus(received, paid)
     exact = None if difference is None else max(difference, ZERO)
-    lines.append(f"{right} payoff: " + worked(f"max(0, {gets} − {gives})", exact, whole_dollars(exact)))
+    sum = worked(Message("gain", gets=gets, gives=gives), exact, whole_dollars(exact))
+    lines.append(Message("call_payoff" if right == "call" else "put_payoff", sum=sum))
     return whole_dollars(exact)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from datetime import date
 
-from contract_lifecycle.domain.calendar import DAY, NIGHT_SESSION_FROM, in_range
+from contract_lifecycle.domain.calendar import DAY, in_range
+from contract_lifecycle.domain.rules.months import NIGHT_SESSION_FROM
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.cells import parse_clock
 from contract_lifecycle.readers.formats.table import Layout, Table

@@ -164,3 +164,9 @@ def test_diff_between_beliefs_lists_old_and_new_ids(ledger, load):
     (change,) = [c for c in ask("diff CL1 --since 1 --on 2023-12-07", exit_code=1) if c["month"] == "202312"]
     assert (change["change"], change["detail"]) == ("new_id", "CL1-202312-20231201 → CLF-202312-20230131")
     assert ask("diff --since 7") == []
+
+
+def test_diff_says_that_a_month_went_while_a_news_halt_held_up_its_expiry(ledger, load):
+    load(CDF + "2023-07-18 2330 news_halt\n2023-07-25 2330 months_gone symbol=CDF months=202307")
+    (ended,) = [change for change in ledger.diff("CDF", "2023-07-24", "2023-07-25") if change.change == "ended"]
+    assert (ended.month, ended.detail) == ("202307", "gone by 2023-07-25")

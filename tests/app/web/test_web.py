@@ -67,6 +67,13 @@ def test_the_home_page_has_today_next_halts_and_problems(client):
     assert "DN1 is live, but no recorded adjustment" in problems
 
 
+def test_the_home_page_counts_expiries_and_names_a_delisting(client):
+    coming = [words(item) for item in page(client, "/?on=2015-06-04").xpath("//main/ul")[2]]
+    assert any(line.startswith("2015-06-12 1605") and "CSF: delisted on 2015-06-11" in line for line in coming)
+    assert any(line.startswith("2015-06-18 Listings and expiries ended") for line in coming)
+    assert not any("expired on" in line for line in coming)
+
+
 def test_an_underlyings_page(client):
     shown = page(client, "/underlyings/2884?on=2015-06-11")
     assert (

@@ -1,0 +1,247 @@
+"""The English of each kind of message.
+
+A figure stands in braces. After a colon comes what joins a list, `or` and what stands for an unknown figure,
+or `plain` for an amount that is quoted as its source wrote it.
+"""
+
+from decimal import Decimal
+from string import Formatter
+
+from contract_lifecycle.domain.amounts import grouped, plain
+from contract_lifecycle.domain.messages import Figure, Message
+
+_WORDS = {
+    "together": "{parts:; }",
+    "each_of": "{parts: and }",
+    "shares": "shares",
+    "cash": "cash",
+    "rights": "rights",
+    "no_rights": "none",
+    "equity_adjustment": "equity adjustment",
+    "status": "status",
+    "new_listings": "new listings",
+    "listings_open": "open",
+    "listings_suspended": "suspended",
+    "last_trading_day": "last trading day",
+    "rule": "Rule {number} ({mark}): {words}",
+    "mark_with_caveat": "{mark}; {caveat}",
+    "published": "published",
+    "reported": "reported",
+    "assumed": "assumed",
+}
+_ACTIONS = {
+    "actions": "{parts:, and }",
+    "adjustment_by_notice": "adjustment by notice",
+    "cash_dividend": "cash dividend of {amount}",
+    "stock_dividend": "stock dividend of {amount}",
+    "refund_and_dividend": "refund and dividend of {amount} in all",
+    "per_share": "{amount} a share",
+    "unknown_amount": "an unknown amount",
+    "capital_reduction": "capital reduction",
+    "split": "split",
+    "merger": "merger",
+    "share_swap": "share swap",
+    "into": "{what} into {into}",
+    "at_ratio": "{what} at a ratio of {ratio}",
+    "at_unknown_ratio": "{what} at an unknown ratio",
+    "with_cash": "{what} with cash of {amount}",
+    "ratio_by_notice": "ratio of {ratio} by the notice",
+    "rights_issue": "rights issue",
+    "rights_issue_at": "rights issue at a subscription price of {price}",
+    "old_cash_paid_out": "cash in the deliverable paid out",
+}
+_STEPS = {
+    "series_began": "{symbol} {month} {how}",
+    "first_seen": "first seen; its origin is unknown",
+    "listed_on_first_day": "listed on the product's first trading day",
+    "listed_in_roll": "listed in the monthly roll",
+    "listed_as_weekly": "listed as a weekly",
+    "listed_after_halt": "listed when trading resumed",
+    "listed_after_suspension": "listed when new listings resumed",
+    "relisted": "listed again after the rename",
+    "relisted_by_notice": "listed again after the rename, by the notice",
+    "action_and_move": "{action}: {move}",
+    "becomes": "{old} becomes {new}",
+    "stays": "{symbol} stays",
+    "confirmed": "confirmed",
+    "terms_restated": "terms restated",
+    "size_restated": "size restated by the list of underlyings",
+    "gained_a_month": "{symbol} has gained a month, so an adjustment is missing",
+    "rights_changed": "rights issue changed to {changes: and }",
+    "new_rights": "{rights} rights a share",
+    "new_subscription_price": "a subscription price of {price}",
+    "new_payment_day": "payment on {day}",
+    "rights_withdrawn": "rights issue withdrawn",
+    "too_late": "{what}: too late for this month",
+    "rights_valued": "rights valued at the close of {day}",
+    "open": "open for trading and new listings",
+    "trading_but": "trading; {reason}",
+    "last_day_moved": "last trading day, {why}",
+    "last_day_pending": "last trading day is {why}",
+    "postponed": "postponed by a news halt",
+    "delisted": "delisted",
+    "prefix_passed": "its prefix had passed to {underlying}",
+    "no_symbol_left": "no symbol is left for {symbol} {month} to move to, so it is taken as gone",
+    "superseded": "{event} ({id}, {source}), {how} by {by} at {at}: {reason}",
+    "corrected": "corrected",
+    "retracted": "retracted",
+    "event_of": "{event} of {underlying}",
+    "event_on": "{event} on {day}",
+    "event_with": "{event} with {terms}",
+}
+_ARITHMETIC = {
+    "product": "{factors: × }",
+    "gain": "max(0, {gets} − {gives})",
+    "equals": "{formula} = {result}",
+    "equals_rounded": "{formula} = {exact} → {result}",
+    "shares_line": "shares: {sum}",
+    "cash_line": "cash: {sum}",
+    "equity_line": "equity adjustment: {sum}",
+    "rights_line": "rights: {sum}",
+    "cash_in_all": "cash in all: {held} + {added} = {total}",
+    "held_cash_paid": "equity adjustment: the {cash} held in the deliverable",
+    "as_printed": "{term}: {value} as the notice prints it",
+    "rights_value": "rights value: {sum}",
+    "rights_value_published": "rights value: {value} as TAIFEX published it",
+    "rights_formula": "{quantity} × (close of {day:or an unknown day} − {price})",
+    "unknown_subscription_price": "an unknown subscription price",
+    "rights_gain": "{quantity} × max(0, {close} − {price})",
+    "on_the_close": "{line}, on the close of {day}",
+    "value_line": "value: {parts: + } = {value}",
+    "call_payoff": "call payoff: {sum}",
+    "put_payoff": "put payoff: {sum}",
+}
+_REASONS = {
+    "market_closed": "the market is closed",
+    "halted": "halted from {since}",
+    "news_halt": "news halt from {since}",
+    "suspended": "new listings suspended from {since}",
+    "missing_from_list": "missing from the list of underlyings of {day}",
+    "merged_into_unknown": "merged into {into}, whose symbol is not known",
+    "gone_on_unknown_day": "gone by {by}, on an unknown day",
+    "terms_unknown": "{terms: and } unknown: not given by {source:or any source}",
+    "lacks_term": "the {term} in the deliverable",
+    "lacks_multiplier": "the multiplier",
+    "lacks_quantity": "the quantity of the rights issue of {ex_date:or an unknown day}",
+    "lacks_subscription_price": "the subscription price of the rights issue of {ex_date:or an unknown day}",
+    "lacks_payment_day": "the payment day of the rights issue of {ex_date:or an unknown day}, and so its close",
+    "lacks_close": "the close of {underlying} on {day}",
+    "not_live": "{name: } was not live on {day}; it was {when: and }",
+    "none_live": "nothing was live on {day}; contracts were {when: and }",
+    "too_early": "{day} (stock futures began on {first})",
+    "until": "until {day}",
+    "from": "from {day}",
+    "not_yet_known": "that series was not live on {day}; it is first known on {first}, as {symbol} {month}",
+    "gone_before_settlement": "{symbol} {month} did not reach settlement under that symbol: it was gone by {by}",
+    "renamed_before_settlement": "{symbol} {month} did not reach settlement under that symbol: it became {new}",
+    "never_live": "{name: } was never live, as far as the loaded events show",
+    "no_listing_loaded": "nothing is loaded for {name:or any underlying} that lists a contract; "
+    "import a list or notice",
+    "name_not_loaded": "nothing is loaded for {name}",
+    "name_is_near": "nothing is loaded for {name}; give a full code, a prefix or a symbol, such as {codes: or }",
+    "nothing_loaded": "nothing is loaded",
+}
+_PROBLEMS = {
+    "cannot_apply": "{event} of {day} cannot apply: {why}",
+    "no_product": "no contract on {underlying} is known to be live; import a `list` row or an earlier list",
+    "not_its_product": "{symbol} is not a live product of {underlying}",
+    "month_not_live": "{symbol} {month} is not live that day",
+    "already_live": "{symbol} is already live ({source})",
+    "prefix_in_use": "the prefix {prefix} belongs to {owner} that day; check the symbol, "
+    "or record that product's delisting",
+    "unknown_prefix": "no list has named the prefix {prefix}",
+    "no_contract_reached": "every contract was first listed that day or had ended (rule 12)",
+    "no_successor": "no product of the successor {into} is known that day; import its `list` row or a list",
+    "no_earlier_issue": "no earlier rights issue of {underlying} applies; import it",
+    "seen_after_expiry": "{symbol} {months: } had expired by then; a closed day or a news halt may be missing",
+    "no_size": "the size of {symbol} is unknown; the list of underlyings (HTML or ODS) would supply it",
+    "no_shares": "no source gives the shares of this adjustment; "
+    "import the notice, TPEx's table, the list of underlyings or an event row with `ratio`",
+    "no_cash": "no source gives the cash of this adjustment; "
+    "import TAIFEX's ContractAdj table or an event row with `cash`",
+    "no_rights_quantity": "no source gives the rights quantity of this adjustment; "
+    "import the notice, the ex-rights table of TWSE or TPEx, or a rights_issue row with `rights`",
+    "no_subscription_price": "no source gives the subscription price of this adjustment; "
+    "import the ex-rights table of TWSE or TPEx, or a rights_issue row with `subscription_price`",
+    "no_payment_day": "no source gives the payment day of this adjustment; "
+    "import the notice or a rights_issue row with `payment_date`",
+    "notice_would_say": "{what}; the notice would say",
+    "product_missing": "{symbol} is missing from the list of underlyings of {day}; record its delisting or merger",
+    "unexplained": "{symbol} is live, but no recorded adjustment of {underlying} explains it, so `{term}` is unknown; "
+    "the notice, the action's event row or TAIFEX's SSFAdjustedInfo table would supply it",
+    "sources_disagree": "sources disagree on `{term}`: {said:, }; {outcome}",
+    "source_says": "{value:plain} ({source})",
+    "one_is_used": "{value:plain} is used",
+    "none_is_used": "it is unknown until one is corrected or retracted",
+    "total_cash_differs": "refund and dividend add up to {sum:plain}; TAIFEX's {total:plain} is used",
+    "applied_twice": "a {event} is applied on both {first} and {second}; if they are one, retract the other",
+    "notices_differ": "two notices differ on {product}; retract the wrong one",
+    "notice_differs": "{symbol} has {term} of {theirs} by the notice, {ours} by the rules; the notice is used. "
+    "An earlier action may be missing or wrong",
+    "notice_after_expiry": "the notice adjusts {symbol} {month}, which had expired; a closed day may be missing",
+    "sighting_differs": "{symbol} has {term} of {theirs} here, {ours} by the rules; this figure is used",
+    "row_differs": "{symbol} {month} differs here from what TAIFEX published, which is used",
+    "size_differs": "{symbol} had {old} shares, but this list gives {new}, which is used",
+    "standard_left_out": "TAIFEX leaves out {symbol} {months: }; "
+    "a suspension of listings or a delisting may be missing",
+    "prefix_reassigned": "the prefix {prefix} belongs to {owner}, but TAIFEX gives it to {underlying}; "
+    "a merger or delisting may be missing",
+    "in_list_after_end": "{symbol} ended on {ended}, but this list has it; it is taken as live again",
+    "seen_after_end": "{symbol} ended on {ended}, but was seen live after that",
+}
+_CHANGES = {
+    "changed": "{old} → {new}",
+    "term_changed": "{term} {old} → {new}",
+    "changes": "{parts:, }",
+    "on_day": "{day}: {what}",
+    "listed_with": "{shares} shares",
+    "paid_per_contract": "{amount} a contract",
+    "paid_per_long": "equity adjustment of {amount} a long contract",
+    "rights_added": "rights added",
+    "listings_now_resumed": "new listings resumed",
+    "listings_now_suspended": "new listings suspended",
+    "expired": "expired",
+    "ended_on": "{how} on {day}",
+    "gone_by": "gone by {day}",
+    "gone_by_then": "gone by this day",
+    "no_longer_live": "no longer live that day",
+}
+_DIFFERENCES = {
+    "term_differs": "{term}: {ours} in the store, {theirs} by the file",
+    "only_in_store": "live in the store, and not by the file",
+    "only_in_file": "live by the file, and not in the store",
+    "not_in_list": "not in the list",
+    "not_in_calendar": "the store's calendar lacks it",
+    "a_source_is_wrong": "one of the sources is wrong, or has been revised",
+    "may_have_ended": "{symbol} may have been delisted, or {underlying} merged away",
+    "no_earlier_source": "no earlier source gave this",
+    "event_missing_or_wrong": "an event of {underlying} is missing or wrong",
+    "no_open_interest": "{symbol} is left out: it had no open interest left (rule 14)",
+    "may_be_suspended": "{symbol} is left out: listings may be suspended",
+    "product_not_in_store": "the store has no {product} that day: it is new, or its history starts later",
+    "trades_unexplained": "{symbol} trades, but no adjustment of {underlying} is recorded that leads to it",
+    "not_by_the_rules": "the rules do not list it; a resumption or a market day may be missing",
+    "adjustment_unrecorded": "no adjustment of {underlying} on {day} is recorded",
+    "adjusted_on_another_day": "no adjustment of {underlying} on {day} is recorded; is it the one on {other}?",
+}
+ENGLISH = _WORDS | _ACTIONS | _STEPS | _ARITHMETIC | _REASONS | _PROBLEMS | _CHANGES | _DIFFERENCES
+
+
+def english(message: Message) -> str:
+    figures = dict(message.figures)
+    return "".join(
+        text + (_spell(figures[name], manner or "") if name else "")
+        for text, name, manner, _ in Formatter().parse(ENGLISH[message.kind])
+    )
+
+
+def _spell(figure: Figure, manner: str = "") -> str:
+    if isinstance(figure, Message):
+        return english(figure)
+    if isinstance(figure, tuple):
+        return manner.join(map(_spell, figure))
+    if isinstance(figure, Decimal):
+        return plain(figure) if manner == "plain" else grouped(figure)
+    if figure is None:
+        return manner.removeprefix("or ") if manner.startswith("or ") else "unknown"
+    return str(figure)

@@ -1,0 +1,71 @@
+"""Mergers and share swaps: contracts move to the successor's prefix."""
+
+from contract_lifecycle.domain.citations import TEST_SCRIPT, assumed, published, reported
+from contract_lifecycle.domain.market import Action, Cause, Market, Product
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, reached
+from contract_lifecycle.domain.symbols import rank_of, standard_symbol, symbol_for
+
+MERGER_TERMS = published(13, "the shares are scaled by the ratio, and any cash is treated as in rule 7.", TEST_SCRIPT)
+MERGER = reported(13, "a merged contract takes the successor's lowest free adjusted symbol.")
+SUCCESSOR_STAYS = reported(13, "the successor's own contracts stay as they are.")
+STANDARD_FIRST = assumed(
+    13, "the standard contract moves first, then 1, 2 and so on. From then on each follows the successor."
+)
+NO_SUCCESSOR = assumed(None, "a contract whose successor has no known product has the status `unknown`.")
+
+
+def merge(market: Market, action: Action, into: str, products: list[Product], cause: Cause) -> None:
+    successors = market.products_of(into)
+    if not successors:
+        for record in action.records:
+            market.inert(record, Message("no_successor", into=into))
+        for product in products:
+            product.doubt = Cause(Message("merged_into_unknown", into=into), action.records)
+        return
+    for product in products:
+        target = _successor(market, product, successors)
+        for series in [s for s in product.live.values() if s.steps[0].day == market.day]:
+            market.drop(series, cause)
+        for symbol in sorted({symbol for symbol, _ in product.live}, key=rank_of):
+            movers = [series for series in reached(market, product) if series.now.symbol == symbol]
+            if free := _lowest_free_symbol(target):
+                market.move([(series, derive(series, action, target, free, cause)) for series in movers])
+            else:
+                for series in movers:
+                    no_symbol_left(market, series, action)
+        market.close(product)
+    market.halts.pop(action.underlying, None)
+
+
+def _lowest_free_symbol(product: Product) -> str | None:
+    taken = {rank_of(symbol) for symbol, _ in product.live}
+    return symbol_for(product.symbol[:2], product.kind, min(set(range(1, len(taken) + 2)) - taken))
+
+
+MINI_TO_MINI = assumed(None, "in a merger, a mini moves to the successor's mini if there is one.")
+
+
+def _successor(market: Market, product: Product, successors: list[Product]) -> Product:
+    """The successor may have no options of its own."""
+    best = min(successors, key=lambda other: (other.size != product.size, other.kind != product.kind))
+    symbol = standard_symbol(best.symbol[:2], product.kind)
+    found = market.products.get(symbol)
+    return found if found and found.underlying == best.underlying else market.add_product(symbol, best.underlying)
+
+
+SUCCESSOR_FIRST = assumed(
+    None, "a successor adjusts its own contracts before it takes merged ones in, and does both before it merges away."
+)
+
+
+def in_order(actions: dict[str, Action]) -> list[Action]:
+    """A day's actions, which come by underlying."""
+
+    def hops(action: Action) -> int:
+        count, into = 0, action.into
+        while into and count <= len(actions):
+            count, into = count + 1, actions[into].into if into in actions else None
+        return count
+
+    return sorted(actions.values(), key=lambda action: (bool(action.into), -hops(action)))

@@ -1,0 +1,49 @@
+"""Amounts, days and messages as the tables hold them. Amounts are text, since SQLite has no exact decimal type."""
+
+import json
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+from contract_lifecycle.domain.amounts import plain
+from contract_lifecycle.domain.messages import Message, Wording
+
+amount_text = lru_cache(maxsize=4096)(plain)
+day_text = lru_cache(maxsize=8192)(date.isoformat)
+
+
+@lru_cache(maxsize=4096)
+def amount(text: str | None) -> Decimal | None:
+    return None if text is None else Decimal(text)
+
+
+def worded(say: Wording, message: Message | None) -> tuple[str | None, str | None]:
+    """A message's two cells: its words, for those who use SQL, and its kind and figures, which queries read."""
+    return (None, None) if message is None else _worded(say, message)
+
+
+@lru_cache(maxsize=1024)
+def _worded(say: Wording, message: Message) -> tuple[str, str]:
+    return say(message), json.dumps(message, default=_tagged, ensure_ascii=False, separators=(",", ":"))
+
+
+def _tagged(figure: Message | Decimal | date) -> dict[str, Any]:
+    if isinstance(figure, Message):
+        return {"kind": figure.kind, "figures": figure.figures}
+    return {"amount": plain(figure)} if isinstance(figure, Decimal) else {"day": figure.isoformat()}
+
+
+@lru_cache(maxsize=4096)
+def reworded(say: Wording, cell: str) -> str:
+    return say(_figure(json.loads(cell)))
+
+
+def _figure(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(map(_figure, value))
+    if not isinstance(value, dict):
+        return value
+    if "kind" in value:
+        return Message(value["kind"], **dict(_figure(value["figures"])))
+    return Decimal(value["amount"]) if "amount" in value else date.fromisoformat(value["day"])
