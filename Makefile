@@ -6,7 +6,7 @@ STAMP := .venv/installed-$(FILES)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
 LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
 
-.PHONY: demo test lint bench bench-pages bench-team
+.PHONY: demo test lint docs bench bench-pages bench-team
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -32,6 +32,9 @@ lint: $(STAMP)-test $(STAMP)-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p contract_lifecycle
 	$(BIN)/lint-imports
+
+docs: $(STAMP)-test
+	$(BIN)/python docs/generate_rules.py
 
 .venv-peer/installed:
 	$(PYTHON) -m venv .venv-peer

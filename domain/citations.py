@@ -19,9 +19,11 @@ class Rule(NamedTuple):
     source: str | None
     caveat: str | None = None  # the part of it that is less sure than its mark
 
+    def marked(self) -> Message:
+        return Message("mark_with_caveat", mark=self.mark, caveat=self.caveat) if self.caveat else self.mark
+
     def cited(self) -> Message:
-        mark = Message("mark_with_caveat", mark=self.mark, caveat=self.caveat) if self.caveat else self.mark
-        return Message("rule", number=self.number, mark=mark, words=self.words)
+        return Message("rule", number=self.number, mark=self.marked(), words=self.words)
 
 
 def published(number: int, words: str, source: str, caveat: str | None = None) -> Rule:

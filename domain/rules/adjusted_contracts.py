@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO, four_places, minus, over
-from contract_lifecycle.domain.citations import assumed, reported
+from contract_lifecycle.domain.citations import TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.market import Action, Cause, Market, Records, Series, Step
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
@@ -44,7 +44,9 @@ def _gone(market: Market, records: Records) -> Cause:
 
 
 MULTIPLIER = reported(15, "a future's multiplier is its share count. An option's stays the standard size.")
-SAME_STRIKES = assumed(None, "an adjustment does not change an option's strikes.")
+SAME_STRIKES = published(
+    15, "an adjustment leaves an option's strikes as they are.", TRADING_RULES, caveat="in one case"
+)
 
 
 def multiplier(series: Series, step: Step) -> Decimal | None:
@@ -52,7 +54,7 @@ def multiplier(series: Series, step: Step) -> Decimal | None:
 
 
 OLD_CASH = reported(16, "futures held cash as options do until 2011-05-03, when it was paid out.")
-SYMBOLS_STAYED = reported(16, "it was paid as an equity adjustment, and the symbols stayed.")
+SYMBOLS_STAYED = reported(16, "that cash was paid as an equity adjustment, and the symbols stayed.")
 CASH_PAID_OUT_FROM = date(2011, 5, 3)
 
 

@@ -22,7 +22,7 @@ ROUNDING = published(
     8, "shares and rights round to 4 decimals, and cash down to NT$1.", TRADING_RULES, caveat="ties up is assumed"
 )
 CASH_ACCUMULATES = published(9, "cash in a deliverable accumulates, and later ratios do not scale it.", TRADING_RULES)
-RIGHTS_ARE_NOT_SCALED = reported(9, "nor do they scale earlier rights.")
+RIGHTS_ARE_NOT_SCALED = reported(9, "later ratios do not scale earlier rights.")
 
 
 def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable, Decimal | None]:
@@ -94,7 +94,7 @@ def no_symbol_left(market: Market, series: Series, action: Action) -> None:
 
 
 EXPIRING_MONTH = published(12, "a month that expires on the effective date is adjusted.", TRADING_RULES)
-NEW_MONTH = reported(12, "a month that is first listed on it is not.")
+NEW_MONTH = reported(12, "a month that is first listed on the effective date is not adjusted.")
 
 
 def reached(market: Market, product: Product) -> list[Series]:

@@ -1,4 +1,4 @@
-"""Position limits: how a book's contracts count against one."""
+"""Position limits: how a book's contracts count against a limit."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable

@@ -17,7 +17,7 @@ _WEDNESDAY = 2
 EXPIRY = published(
     1, "the last trading day is the third Wednesday, or the next trading day if that is closed.", TRADING_RULES
 )
-FINAL_SETTLEMENT_DAY = published(1, "it is also the final settlement day.", TRADING_RULES)
+FINAL_SETTLEMENT_DAY = published(1, "the last trading day is also the final settlement day.", TRADING_RULES)
 
 
 @lru_cache(maxsize=8192)
@@ -48,7 +48,7 @@ OPTIONS_MONTHS = published(
     TRADING_RULES,
     caveat="the date is reported",
 )
-MONTHS_RUN_ON = reported(3, "option months that were already listed by that day run on.")
+MONTHS_RUN_ON = reported(3, "option months that were listed before 2021-12-16 run on.")
 _ONE_QUARTER_FROM = date(2021, 12, 16)
 
 

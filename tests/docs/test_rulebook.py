@@ -1,0 +1,19 @@
+import re
+
+from generate_rules import page, rules_by_module
+from helpers import ROOT
+
+
+def test_the_page_of_rules_is_current():
+    assert (ROOT / "docs/rules.md").read_text(encoding="utf-8") == page(), "run `make docs`"
+
+
+def test_the_page_has_every_number_in_order():
+    numbers = [int(number) for number in re.findall(r"^\| (\d+) \|", page(), re.MULTILINE)]
+    assert numbers == sorted(numbers) and set(numbers) == set(range(1, 28))
+
+
+def test_each_rule_stands_once_and_a_numbered_one_in_the_rulebook():
+    stated = [(module.__name__, rule) for module, rules in rules_by_module().items() for rule in rules]
+    assert len({rule.words for _, rule in stated}) == len(stated)
+    assert [rule for name, rule in stated if rule.number and ".domain.rules." not in name] == []
