@@ -7,16 +7,19 @@ import sqlite3
 from contextlib import closing
 from dataclasses import fields, is_dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
-from helpers import MEGA, ROOT, run
+from helpers import MEGA, ROOT, SOURCE_FOLDERS, ask, event_csv, run
 
 import contract_lifecycle
 from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.projections import catalogue
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(console|pycon|sql|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(console|pycon|python|sql|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+TEAM_STORE = "postgresql://owner@db.example/contracts"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -26,13 +29,9 @@ def text_of(page):
 
 def check_console(block):
     for command, shown in re.findall(r"^\$ lifecycle (.*)\n((?:[^$].*\n|\n)*)", block, re.MULTILINE):
-        command, _, target = command.partition(" > ")
         result = run(command)
         assert result.exit_code < 2, result.output
-        if target:
-            Path(target).write_bytes(result.stdout_bytes)
-        else:
-            assert doctest.OutputChecker().check_output(shown, result.stdout, FLAGS), f"{command}\n{result.stdout}"
+        assert doctest.OutputChecker().check_output(shown, result.stdout, FLAGS), f"{command}\n{result.stdout}"
 
 
 def check_pycon(block):
@@ -47,15 +46,33 @@ def check_sql(block):
         assert ["|".join(map(str, row)) for row in db.execute(query)] == shown
 
 
+def check_python(block):
+    """A projection, which needs nothing but its place in the catalogue."""
+    module = {}
+    exec(block, module)
+    with patch.object(catalogue, "PROJECTIONS", (*catalogue.PROJECTIONS, module["PROJECTION"])):
+        for event in ("list symbol=CDF shares=2000", "delist"):
+            Path("events.csv").write_text(event_csv(f"2023-06-01 2330 {event}"))
+            run("import events.csv")
+        with closing(sqlite3.connect("lifecycle.db.tables", isolation_level=None)) as db:
+            assert db.execute("SELECT * FROM series_counts").fetchall() == [("2330", 5)]  # the first day's months
+            assert ask("verify")["ok"]
+            db.execute("DELETE FROM series_counts")
+        assert "series_counts differs" in ask("verify", exit_code=1)["faults"][0]
+
+
 def check_csv(block):
     Path("example.csv").write_text(block, encoding="utf-8")
     assert run("import example.csv --dry-run").exit_code == 0
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(text_of(page))], ids=lambda page: page.name)
-def test_examples(page):
+def test_examples(page, request):
     shutil.copytree(ROOT / "examples", "examples")
-    for language, block in BLOCK.findall(text_of(page)):
+    text = text_of(page)
+    if TEAM_STORE in text:
+        text = text.replace(TEAM_STORE, request.getfixturevalue("cluster").new_database())
+    for language, block in BLOCK.findall(text):
         globals()[f"check_{language}"](block)
 
 
@@ -77,3 +94,15 @@ def test_every_command_option_field_and_public_name_is_documented():
     assert [field.name for value in values for field in fields(value) if field.name not in commands + python] == []
     typed = [name for name, model in MODELS.items() if model.typed]
     assert [name for name in typed if f"`{name}`" not in text_of("docs/event-file.md")] == []
+
+
+def test_the_tree_shows_every_folder_and_names_only_modules_that_exist():
+    tree = re.search(r"## The tree\n\n```text\n(.*?)```", text_of("docs/architecture.md"), re.DOTALL)[1]
+    shown, top = set(), None
+    for indent, name in re.findall(r"^( *)(\w+)/", tree, re.MULTILINE):
+        top = top if indent else ROOT / name
+        shown.add(top / name if indent else top)
+    modules = [file for folder in SOURCE_FOLDERS for file in folder.rglob("*.py")]
+    assert shown == {file.parent for file in modules} | {ROOT / "tests"}
+    lists = re.findall(r"(?:: |^  )(\w+(?:,\s+\w+){2,})", tree.partition("\n")[2], re.MULTILINE)
+    assert lists and {name for found in lists for name in re.findall(r"\w+", found)} <= {file.stem for file in modules}
