@@ -44,7 +44,7 @@ from contract_lifecycle.projections import (
     underlyings,
 )
 from contract_lifecycle.projections.names import Name, name_of
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.answers import Adjustment
 from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import amount, amount_text, day_text, reworded, worded
-from contract_lifecycle.projections.table import Projection, Table, Tables, one_of
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market

@@ -14,7 +14,7 @@ from contract_lifecycle.domain.messages import TERMS, Message, Wording
 from contract_lifecycle.projections.contracts import of_underlyings
 from contract_lifecycle.projections.journal import families
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 
 Lives = dict[str, list[Period]]  # by series id
 

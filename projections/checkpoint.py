@@ -11,7 +11,7 @@ from pathlib import Path
 from contract_lifecycle.domain import calendar
 from contract_lifecycle.domain.calendar import Calendar, calendar_with
 from contract_lifecycle.domain.messages import Wording
-from contract_lifecycle.projections.table import Projection, Table, Tables
+from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 _STATE = Table("state", "position digest rules horizon known_until overrides", integers="position")
 PROJECTION = Projection((_STATE,))

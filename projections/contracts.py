@@ -15,8 +15,8 @@ from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.answers import Contract, Period, Rights
 from contract_lifecycle.domain.messages import Message, Wording
 from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import amount, amount_text, day_text, reworded, worded
-from contract_lifecycle.projections.table import Projection, Row, Table, Tables, one_of
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market

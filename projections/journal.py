@@ -12,7 +12,7 @@ from typing import Any
 from contract_lifecycle.domain.answers import LoggedEvent
 from contract_lifecycle.domain.records import MARKET, Record, canonical, fact_key, standing, streams_of
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.table import Projection, Row, Table, one_of
+from contract_lifecycle.projections.projection import Projection, Row, Table, one_of
 
 _EVENTS = Table(
     "events",

@@ -11,8 +11,8 @@ from contract_lifecycle.domain.answers import Problem
 from contract_lifecycle.domain.records import MARKET
 from contract_lifecycle.projections import contracts, journal
 from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import day_text, reworded, worded
-from contract_lifecycle.projections.table import Projection, Table, Tables, one_of
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market

@@ -10,7 +10,7 @@ from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, problems, underlyings
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 
 
 def get(t: Tables, symbol: str, month: str, on: date) -> Contract:

@@ -36,7 +36,11 @@ def _tagged(figure: Message | Decimal | date) -> dict[str, Any]:
 
 @lru_cache(maxsize=4096)
 def reworded(say: Wording, cell: str) -> str:
-    return say(_figure(json.loads(cell)))
+    return say(_message(json.loads(cell)))
+
+
+def _message(value: Any) -> Message:
+    return Message(value["kind"], **dict(_figure(value["figures"])))
 
 
 def _figure(value: Any) -> Any:
@@ -45,5 +49,5 @@ def _figure(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     if "kind" in value:
-        return Message(value["kind"], **dict(_figure(value["figures"])))
+        return _message(value)
     return Decimal(value["amount"]) if "amount" in value else date.fromisoformat(value["day"])

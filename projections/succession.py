@@ -10,8 +10,8 @@ from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.projections.adjustments import merged_with, renames
 from contract_lifecycle.projections.contracts import underlyings_of
 from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.projection import Projection, Tables, one_of
 from contract_lifecycle.projections.stored_values import amount
-from contract_lifecycle.projections.table import Projection, Tables, one_of
 
 _RENAMES = """
     SELECT date, underlying, from_symbol, to_underlying, to_symbol, months, shares, cash, what

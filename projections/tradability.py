@@ -8,8 +8,8 @@ from contract_lifecycle.domain.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.projections.contracts import CLOSED, ORDER
 from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import reworded
-from contract_lifecycle.projections.table import Projection, Table, Tables
 
 MAX_ROWS = 5_000_000
 _DAYS = Table("days", "date is_open provisional reason", integers="is_open provisional", key="date")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.answers import Underlying
 from contract_lifecycle.projections.names import name_of, tidy
-from contract_lifecycle.projections.table import Projection, Table, Tables
+from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market

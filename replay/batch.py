@@ -13,7 +13,7 @@ from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.events import Event
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.projections import journal
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import chain
 from contract_lifecycle.replay.log.base import PATIENCE

@@ -8,7 +8,7 @@ from contract_lifecycle.domain.calendar import calendar_with
 from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.domain.records import MARKET, Record
 from contract_lifecycle.projections import catalogue, checkpoint, journal, tradability
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.knowledge import Knowledge
 from contract_lifecycle.replay.log.chain import GENESIS
 from contract_lifecycle.replay.progress import Progress

@@ -7,7 +7,7 @@ from contract_lifecycle.domain.fold import calendar_from, fold
 from contract_lifecycle.domain.market import Market, Series
 from contract_lifecycle.domain.records import MARKET, Record, in_force, prefix_stream
 from contract_lifecycle.projections import journal
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 
 
 class Knowledge:

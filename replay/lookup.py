@@ -10,7 +10,7 @@ from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.viewpoint import Viewpoint
 
 _FRESH_FOR = 0.5  # seconds

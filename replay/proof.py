@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 from contract_lifecycle.domain.answers import Verification
 from contract_lifecycle.domain.records import Record, streams_of
 from contract_lifecycle.projections import catalogue
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import chain
 from contract_lifecycle.replay.log.base import Log

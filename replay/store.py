@@ -14,7 +14,7 @@ from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import LifecycleError, StoreError
 from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.projections import checkpoint
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.chain import BrokenChainError, Head
 from contract_lifecycle.replay.progress import Progress, silent

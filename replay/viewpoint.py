@@ -11,7 +11,7 @@ from typing import TypeVar
 from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.errors import InputError, StoreError
 from contract_lifecycle.projections import journal
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.chain import GENESIS, timestamp
 from contract_lifecycle.replay.store import Store, connect, transaction
 

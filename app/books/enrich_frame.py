@@ -10,7 +10,7 @@ from contract_lifecycle.books.join import ADDED, Joiner
 from contract_lifecycle.books.span_columns import SpanColumns
 from contract_lifecycle.books.trade_columns import BadCellsError
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.trades import LAYOUT
 from contract_lifecycle.replay.viewpoint import Viewpoint
 

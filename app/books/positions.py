@@ -16,7 +16,7 @@ from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.domain.rules import limits
 from contract_lifecycle.projections import contracts, series
 from contract_lifecycle.projections.changes import resized
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import book
 from contract_lifecycle.replay.viewpoint import Viewpoint

@@ -12,7 +12,7 @@ from contract_lifecycle.domain.answers import Status
 from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.rules.adjusted_contracts import opening_price
 from contract_lifecycle.projections import adjustments, contracts
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 
 EPOCH = date(1970, 1, 1).toordinal()  # polars counts days from here
 AMOUNTS = ("shares", "cash", "multiplier", "share_factor", "cumulative_cash")

@@ -9,7 +9,7 @@ from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import MARKET, Record, fact_key, streams_of
 from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.projections import journal, underlyings
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.replay.knowledge import Knowledge
 from contract_lifecycle.replay.viewpoint import Viewpoint

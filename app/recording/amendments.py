@@ -11,7 +11,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import Event, make_event
 from contract_lifecycle.domain.records import MARKET, Record, standing, streams_of
 from contract_lifecycle.projections import changes, journal, names, problems, underlyings
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import PARSERS, build_event
 from contract_lifecycle.readers.users import event_file

@@ -8,7 +8,7 @@ from contract_lifecycle.domain.answers import Imported
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records import Record, fact_key, streams_of
 from contract_lifecycle.projections import journal, problems, underlyings
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import bounds

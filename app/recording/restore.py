@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contract_lifecycle.domain.answers import Imported
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.projections.table import Tables
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
 from contract_lifecycle.replay import proof

@@ -148,6 +148,7 @@ DAMAGE = {
     "overwritten": overwrite_middle,
     "table dropped": lambda path: edit(path, "DROP TABLE spans"),
     "bad cell": lambda path: edit(path, "UPDATE spans SET shares = 'many'"),
+    "bad message": lambda path: edit(path, "UPDATE spans SET message = '5'"),
     "older rules": lambda path: (edit(path, "UPDATE state SET rules = 'old'"), edit(path, "DELETE FROM spans")),
     "foreign": foreign,
 }
