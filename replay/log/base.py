@@ -56,13 +56,14 @@ class Log(ABC):
         return
 
     def stored(self, after: int = 0) -> Iterator[Notification]:
-        from eventsourcing.application import LocalNotificationLog
-        from eventsourcing.system import NotificationLogReader
-
-        with self._recorder() as recorder:
-            pages = NotificationLogReader(LocalNotificationLog(recorder, _PAGE), _PAGE)
-            for page in pages.select(start=after or None, inclusive_of_start=False):
-                yield from page
+        """Holds nothing between pages, since the caller may pause, or close the ledger."""
+        while True:
+            with self._recorder() as recorder:
+                page = recorder.select_notifications(after or None, _PAGE, inclusive_of_start=False)
+            yield from page
+            if len(page) < _PAGE:
+                return
+            after = page[-1].id
 
     def read(self, after: Head | None = None) -> Iterator[Record]:
         """Raises BrokenChainError at the first event that does not follow from the one before."""

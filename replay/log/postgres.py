@@ -140,11 +140,7 @@ class PostgresLog(Log):
 
     @contextmanager
     def _recorder(self) -> Iterator[PostgresApplicationRecorder]:
-        with self._errors():
-            yield self._pooled_recorder()  # without the lock, which a paused export would keep from other threads
-
-    def _pooled_recorder(self) -> PostgresApplicationRecorder:
-        with self._lock:
+        with self._lock, self._errors():
             if self._pooled is None:
                 datastore = PostgresDatastore(
                     *("", "", "", "", ""),
@@ -158,7 +154,7 @@ class PostgresLog(Log):
                 datastore.pool.kwargs = self._address.parameters | {"row_factory": dict_row}
                 self._pooled = PostgresApplicationRecorder(datastore)
             self._pooled.datastore.register_type_adapters()
-            return self._pooled
+            yield self._pooled
 
     @contextmanager
     def _errors(self) -> Iterator[None]:

@@ -207,6 +207,14 @@ def test_the_log_is_read_a_page_at_a_time_and_a_paused_export_blocks_no_writer(l
     assert [json.loads(line)["position"] for line in (first, *lines)] == [1, 2, 3, 4, 5, 6, 7]
 
 
+def test_an_export_can_be_read_to_its_end_after_the_ledger_is_closed(ledger, monkeypatch, mega):
+    monkeypatch.setattr(base, "_PAGE", 4)
+    lines = ledger.export()
+    first = next(lines)
+    ledger.close()
+    assert [json.loads(line)["position"] for line in (first, *lines)] == [1, 2, 3, 4, 5, 6]
+
+
 def test_recorded_times_never_run_backwards(ledger, load, monkeypatch, mega):
     monkeypatch.setattr(type(ledger._store.log), "now", lambda _: datetime(2011, 1, 1, tzinfo=UTC))
     load("2024-01-02 2886 halt")
