@@ -31,8 +31,8 @@ def published(number: int, words: str, source: str, caveat: str | None = None) -
     return Rule(number, Message("published"), words, source, caveat)
 
 
-def reported(number: int, words: str, source: str = SECOND_HAND, caveat: str | None = None) -> Rule:
-    return Rule(number, Message("reported"), words, source, caveat)
+def reported(number: int, words: str, caveat: str | None = None) -> Rule:
+    return Rule(number, Message("reported"), words, SECOND_HAND, caveat)
 
 
 def assumed(number: int | None, words: str) -> Rule:

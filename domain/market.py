@@ -13,7 +13,7 @@ from contract_lifecycle.domain.answers import Ending, ProblemKind, Status
 from contract_lifecycle.domain.calendar import DAY, Calendar
 from contract_lifecycle.domain.citations import Rule
 from contract_lifecycle.domain.events import Cutoff, Notice
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.messages import TERMS, Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.registry import Registry
 from contract_lifecycle.domain.symbols import Kind, kind_of, product_of
@@ -39,6 +39,9 @@ class Deliverable(NamedTuple):
     shares: Decimal | None
     cash: Decimal | None = ZERO
     rights: tuple[Right, ...] | None = ()
+
+    def unknown_terms(self) -> tuple[Message, ...]:
+        return tuple(TERMS[term] for term, value in self._asdict().items() if value is None)
 
 
 class Finding(NamedTuple):

@@ -13,7 +13,7 @@ from contract_lifecycle.domain.amounts import EXACT, ONE, ZERO, minus, over, plu
 from contract_lifecycle.domain.answers import Ending, Rights, Status
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.market import Action, Market, Right, Series, Standing, Step, sources
-from contract_lifecycle.domain.messages import TERMS, Message, together
+from contract_lifecycle.domain.messages import Message, together
 from contract_lifecycle.domain.rules import rights
 
 _TEN_PLACES = Decimal("1e-10")
@@ -147,8 +147,7 @@ def _gaps(step: Step) -> Message | None:
     held = step.deliverable
     if held.shares is not None and held.cash is not None and held.rights is not None:
         return None
-    unknown = tuple(TERMS[term] for term, value in held._asdict().items() if value is None)
-    return Message("terms_unknown", terms=unknown, source=sources(step.cause.records))
+    return Message("terms_unknown", terms=held.unknown_terms(), source=sources(step.cause.records))
 
 
 class Move(NamedTuple):

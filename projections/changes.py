@@ -17,6 +17,7 @@ from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
 
 Lives = dict[str, list[Period]]  # by series id
+DATED_ENDINGS = {"expired": Message("expired"), "delisted": Message("delisted")}  # a series that is "gone" has no day
 
 
 class _Found(NamedTuple):
@@ -95,7 +96,7 @@ def _compared(old: Period | None, new: Period | None, day: date, ending: Message
     elif new:
         yield _Found("listed", day, None, new, Message("listed_with", shares=new.contract.shares))
     elif old:
-        how = {"expired": Message("expired"), "delisted": Message("delisted")}.get(old.ended or "gone")
+        how = DATED_ENDINGS.get(old.ended or "gone")
         ended = Message("ended_on", how=how, day=old.end) if how else Message("gone_by", day=day)
         yield _Found("ended", day, old, None, ending or ended)
 

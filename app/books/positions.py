@@ -15,7 +15,7 @@ from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.domain.rules import limits
 from contract_lifecycle.projections import contracts, series
-from contract_lifecycle.projections.changes import resized
+from contract_lifecycle.projections.changes import DATED_ENDINGS, resized
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import book
@@ -76,8 +76,7 @@ def _steps(whole: list[Period], now: Followed, after: date, through: date) -> It
         if after < new.start <= through and (parts := tuple(_changes(old.contract, new))):
             yield Message("on_day", day=new.start, what=Message("changes", parts=parts))
     if now.ended:
-        how = Message("gone_by_then" if now.ended == "gone" else "expired" if now.ended == "expired" else "delisted")
-        yield Message("on_day", day=now.ended_on, what=how)
+        yield Message("on_day", day=now.ended_on, what=DATED_ENDINGS.get(now.ended, Message("gone_by_then")))
 
 
 def _changes(old: Contract, period: Period) -> Iterator[Message]:

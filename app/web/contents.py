@@ -35,7 +35,8 @@ class Day(NamedTuple):
 
 def home(view: LedgerView, on: date) -> Context:
     days = (max(on - DAY, EARLIEST_DAY), on + timedelta(DAYS_AHEAD))
-    expiring = {period.contract.series_id for period in view.timeline(None, *days) if period.ended == "expired"}
+    periods = view.timeline(None, *days)
+    expiring = {period.contract.series_id for period in periods if period.ended == "expired"}
 
     def subject(change: Change) -> tuple[date, str]:
         routine = change.change == "listed" or (change.change == "ended" and change.series_id in expiring)
@@ -53,8 +54,8 @@ def home(view: LedgerView, on: date) -> Context:
         changes.append((day, code, list(said) if code else counts))
     restricted = {
         (period.contract.underlying, period.contract.status == "halted", period.contract.reason): None
-        for period in view.timeline(None, on, on)
-        if period.contract.status == "halted" or not period.new_listings
+        for period in periods
+        if period.start <= on <= period.end and (period.contract.status == "halted" or not period.new_listings)
     }
     return {
         "today": [change for change in changes if change[0] == on],
