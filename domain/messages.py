@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import TypeAlias
 
-# None is unknown. Text is a symbol, a code or a user's own words, and is never translated.
+# None is unknown. Text, such as a symbol, a status or a rule's words, is shown as it stands.
 Figure: TypeAlias = "str | int | Decimal | date | Message | tuple[Figure, ...] | None"
 
 

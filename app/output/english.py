@@ -1,7 +1,7 @@
 """The English of each kind of message.
 
 A figure stands in braces. After a colon comes what joins a list, `or` and what stands for an unknown figure,
-or `plain` for an amount that is quoted as its source wrote it.
+or `plain` for an amount without thousands separators.
 """
 
 from decimal import Decimal
