@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -13,8 +13,12 @@ from contract_lifecycle.domain.symbols import Kind
 Ending = Literal["expired", "delisted", "gone"]
 Status = Literal["trading", "halted", "market_closed", "unknown"]
 Basis = Literal["published", "derived"]
-# `waiting` is a row that nothing needs yet. `check` leaves those out.
-ProblemKind = Literal["inert", "unknown", "disagreement", "waiting"]
+# `check` leaves out the last two: a row that nothing needs yet, and one from before its product's first known day.
+ProblemKind = Literal["inert", "unknown", "disagreement", "waiting", "early"]
+# The kinds of action that the exchanges tabulate. The first is their table of ex-dividend and ex-rights days.
+Tabulated = Literal["ex_rights", "capital_reductions", "par_value_changes", "etf_splits"]
+# What a period lacks: a source of one of those, or an action that another source shows to have happened.
+Missing = Literal[Tabulated, "adjustment", "merger"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,8 +44,16 @@ def rights_message(rights: Sequence[Rights] | None) -> Message | None:
     return Message("each_of", parts=tuple(map(one, rights))) if rights else Message("no_rights")
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Certainty:
+    """Whether sources cover every action over the days that an answer rests on."""
+
+    complete: bool = False
+    gap: str | None = None  # which days they do not, and what would cover them
+
+
 @dataclass(frozen=True, slots=True)
-class Contract:
+class Contract(Certainty):
     """A series as it stood on one day."""
 
     series_id: str
@@ -58,12 +70,14 @@ class Contract:
     basis: Basis
     provisional: bool
     reason: str | None  # for a status other than trading, and for unknown terms
+    seen_live: bool = field(default=False, kw_only=True)  # a source showed it live on that day or a later one
 
 
 @dataclass(frozen=True, slots=True)
 class Followed(Contract):
     """A series on another day. One that has ended has the terms of its last day."""
 
+    symbol: str | None  # type: ignore[assignment]  # unknown across an adjustment that the store lacks
     equity_adjustment: Decimal | None
     ended: Ending | None
     ended_on: dt.date | None  # its last trading day; if `gone`, the day by which it had gone
@@ -94,6 +108,7 @@ class Tradability:
     new_listings: bool
     reason: str | None
     provisional: bool
+    seen_live: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -171,6 +186,31 @@ class Problem:
     message: str
     event_ids: tuple[str, ...]
     source: str | None
+    topic: str = field(default="", kw_only=True)  # the same for problems that are mended in the same way
+
+
+@dataclass(frozen=True, slots=True)
+class Coverage:
+    """A run of days, both included, through which an underlying's sources lack the same."""
+
+    underlying: str
+    start: dt.date
+    end: dt.date
+    complete: bool
+    missing: tuple[Missing, ...]
+    sources: tuple[str, ...]
+    gap: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Freshness:
+    """How far the sources reach. Each day is None where there is none."""
+
+    start: dt.date | None  # the first on which a contract is known
+    end: dt.date | None  # the last that a source speaks of
+    complete_until: dt.date | None  # the last that is complete for any of the underlyings
+    underlyings: int  # that are still listed
+    behind: int  # of those, the ones whose last complete day is earlier than that
 
 
 @dataclass(frozen=True, slots=True)
@@ -229,7 +269,7 @@ class Amendment:
 
 
 @dataclass(frozen=True, slots=True)
-class Settlement:
+class Settlement(Certainty):
     series_id: str
     symbol: str
     month: str
@@ -276,6 +316,7 @@ class Reconciliation:
     matched: int  # contracts on which the files and the store agree
     unknown: tuple[str, ...]  # prefixes and companies with no known product
     unmentioned: tuple[str, ...]  # live products that the files do not speak of
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -291,13 +332,13 @@ class Synced:
 
 
 @dataclass(frozen=True, slots=True)
-class Position:
+class Position(Certainty):
     """A row of a book, carried to another day."""
 
     account: str
     date: dt.date
     from_symbol: str
-    symbol: str
+    symbol: str | None
     month: str
     quantity: int
     strike: Decimal | None
@@ -317,7 +358,7 @@ class Position:
 
 
 @dataclass(frozen=True, slots=True)
-class PositionTotal:
+class PositionTotal(Certainty):
     """An account's live futures, or options, on one underlying (rule 22)."""
 
     account: str
@@ -336,6 +377,9 @@ class Enriched:
     rows: int
     matched: int
     unmatched: Mapping[str, int]  # by reason
+    # Of the matched rows: those whose shares or cash are unknown, and those that are not complete.
+    unknown_terms: int = field(default=0, kw_only=True)
+    incomplete: int = field(default=0, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Literal, Self, get_args
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from contract_lifecycle.domain import terms as f
+from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.symbols import Kind, product_of, rank_of
 
 Publisher = Literal["TAIFEX", "TWSE", "TPEx"]
@@ -56,6 +57,7 @@ class InList(UnderlyingEvent):
     symbol: f.StandardSymbol
     shares: f.Shares | None = None
     weekly: bool | None = None
+    exchange: Literal["TWSE", "TPEx"] | None = None  # where the underlying trades
 
 
 class WholeList(MarketEvent):
@@ -84,6 +86,7 @@ class AdjustedTerms(UnderlyingEvent):
     shares: f.Shares | None = None
     cash: f.Money | None = None
     rights_value: f.Money | None = None
+    partial: bool = False  # the table was filtered, so it speaks for this symbol alone
 
 
 class MonthsSeen(Event):
@@ -151,6 +154,14 @@ class Merger(CorporateAction):
         if self.into == self.underlying:
             raise ValueError("`into` is the underlying itself; give the successor's code")
         return self
+
+
+class Merging(UnderlyingEvent):
+    """TAIFEX adjusted the underlying's contracts for a merger, and named no successor or terms."""
+
+    typed = False
+    event: Literal["merging"]
+    prefix: f.Prefix | None = None
 
 
 class NoticeRights(_Frozen):
@@ -250,12 +261,29 @@ class ClosingPrice(UnderlyingEvent):
     price: f.Price
 
 
+class Complete(Event):
+    """Every action from `date` through `until` is recorded. A stock exchange speaks only for its own underlyings."""
+
+    event: Literal["complete"]
+    date: f.AnyDay
+    until: f.AnyDay
+    underlying: f.Code | None = None
+    name: f.Text | None = None
+    actions: Tabulated | None = None  # None is every kind
+
+    @model_validator(mode="after")
+    def _runs_forwards(self) -> Self:
+        if self.until < self.date:
+            raise ValueError(f"`until` {self.until} is before `date` {self.date}; swap them")
+        return self
+
+
 class Retraction(Event):
     """Withdraws the record that it supersedes, whose date and underlying it repeats."""
 
     typed = False
     event: Literal["retraction"]
-    date: f.EarlyDay
+    date: f.AnyDay
     underlying: f.Code | None = None
 
 

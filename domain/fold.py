@@ -13,7 +13,7 @@ from typing import Any
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.calendar import SHIPPED_UNTIL, Calendar, calendar_with
 from contract_lifecycle.domain.citations import assumed
-from contract_lifecycle.domain.evidence import origins, precedence, products, sightings
+from contract_lifecycle.domain.evidence import missed, origins, precedence, products, sightings
 from contract_lifecycle.domain.evidence.actions import apply, combine
 from contract_lifecycle.domain.market import Action, Market, Records
 from contract_lifecycle.domain.records import Record, canonical
@@ -46,6 +46,7 @@ _SIGHTINGS = ("observed", "adjusted_terms", "reported", "traded")
 _ENDINGS: Handlers = {
     "delist_months": halts.delist_months,
     "delist": halts.delist,
+    "merging": missed.note_merging,
     "whole_list": products.doubt_unlisted,
 }
 _RIGHTS: Handlers = {"rights_changed": rights.change, "rights_withdrawn": rights.change}
@@ -62,9 +63,12 @@ def calendar_from(facts: Iterable[Record]) -> Calendar:
     return calendar_with(frozenset(overrides.items()), known_until)
 
 
-def fold(facts: Sequence[Record], calendar: Calendar, horizon: date) -> Market:
-    """Fold the facts in force for underlyings that mergers or prefixes tie together. Months roll up to `horizon`."""
-    market = Market(calendar, Registry(record.event for record in facts))
+def fold(facts: Sequence[Record], calendar: Calendar, horizon: date, unheard: Sequence[Record] = ()) -> Market:
+    """Fold the facts in force for underlyings that mergers or prefixes tie together. Months roll up to `horizon`.
+
+    `unheard` are in force too, but had not been announced. They only say whose a prefix is.
+    """
+    market = Market(calendar, Registry([r.event for r in facts], [r.event for r in unheard]), facts)
     agenda = _agenda(market, facts)
     actions = {
         day: {code: combine(code, day, found) for code, found in _by_underlying(_of(records, _ACTIONS)).items()}
@@ -93,6 +97,8 @@ def fold(facts: Sequence[Record], calendar: Calendar, horizon: date) -> Market:
             heappush(queue, market.wake.pop())
     market.day = date.max
     months.expire(market)
+    adjusted_contracts.report_left_out(market)
+    market.missed += missed.unended(market)
     return market
 
 
@@ -103,7 +109,7 @@ def _agenda(market: Market, facts: Sequence[Record]) -> origins.Agenda:
         event = record.event
         if isinstance(event, ev.ClosingPrice):
             closes[event.underlying, event.date].append(record)
-        elif not isinstance(event, ev.MarketDay):
+        elif not isinstance(event, ev.MarketDay | ev.Complete):
             agenda[months.effective_day(event, market.calendar)].append(record)
     for (underlying, day), found in closes.items():
         precedence.note_closes(market, underlying, day, tuple(found))
@@ -116,7 +122,7 @@ def _agenda(market: Market, facts: Sequence[Record]) -> origins.Agenda:
 def _same_day_order(record: Record) -> tuple[date, int, str]:
     """By content alone: when and from where an event arrived must not matter."""
     event = record.event
-    return event.date, _ORDER[event.event], canonical(event.terms() | {"note": None, "name": None})
+    return event.date, _ORDER[event.event], canonical(event.terms() | {"note": None, "name": None, "exchange": None})
 
 
 def _of(records: Iterable[Record], names: Container[str]) -> Records:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -79,6 +80,16 @@ class Action:
         self.disagreements.append(finding("disagreement", self.day, self.underlying, message, records))
 
 
+class Missed(NamedTuple):
+    """An action that a source shows to have happened and the log lacks, with the days between which it fell."""
+
+    underlying: str
+    start: date
+    end: date
+    what: Literal["adjustment", "merger"]
+    message: Message
+
+
 class Cause(NamedTuple):
     what: Message
     records: Records = ()
@@ -121,6 +132,10 @@ class Series:
     ending: Ending = "expired"
     end_cause: Cause | None = None
     gone_by: date | None = None
+    absences: int = 0  # whole reports that have left it out
+    shown: date | None = None  # the last day on which a source showed it live
+    unknown_from: Step | None = None  # from this step on, a missed action may have changed it
+    lost: bool = False  # it did not end on `gone_by`: what that action made of it is unknown
 
     @property
     def now(self) -> Step:
@@ -141,25 +156,39 @@ class Product:
     underlying: str
     size: Decimal | None
     kind: Kind
+    known_from: date
+    listed: bool = False  # whether that was its first trading day
     opened_by: Records = ()  # empty while no standard months are being listed
     closed_on: date | None = None
     weekly: bool = False
     has_been_late: bool = False  # whether an expiry of its was ever postponed
     suspension: Record | None = None
     doubt: Cause | None = None  # why it is unknown whether it still trades
+    doubted_from: date | None = None  # the first day on which it may have stopped
     seen: date | None = None
+    whole_on: date | None = None  # the last day on which a source gave all its adjusted months
     live: dict[tuple[str, str], Series] = field(default_factory=dict)
+    left_out: dict[tuple[str, str], Series] = field(default_factory=dict)  # gone, unless a source shows them again
+    possible: set[tuple[int, str]] = field(default_factory=set)  # ranks and months that may be live, with no series
     struck: set[str] = field(default_factory=set)  # delisted months, which the roll leaves alone
     standings: list[Standing] = field(default_factory=list)
+
+    def slots_of(self, series: Series) -> dict[tuple[str, str], Series]:
+        return self.left_out if series.gone_by else self.live
 
 
 @dataclass(slots=True, eq=False)
 class Market:
     calendar: Calendar
     registry: Registry
+    facts: Sequence[Record]
     day: date = date.min
     products: dict[str, Product] = field(default_factory=dict)
+    every_product: list[Product] = field(default_factory=list)  # with those whose prefix has passed to another
     series: list[Series] = field(default_factory=list)
+    actions: dict[str, list[Action]] = field(default_factory=dict)  # so far, whether or not they reached a contract
+    missed: list[Missed] = field(default_factory=list)
+    standard_left_out: list[tuple[list[Series], Records, date]] = field(default_factory=list)
     halts: dict[str, Record] = field(default_factory=dict)
     latest_action: dict[str, Action] = field(default_factory=dict)
     latest_issue: dict[str, date] = field(default_factory=dict)
@@ -186,11 +215,13 @@ class Market:
 
     def add_product(self, symbol: str, underlying: str) -> Product:
         size = self.registry.size(symbol, underlying, self.day)
-        product = self.products[symbol] = Product(symbol, underlying, size, kind_of(symbol))
+        product = self.products[symbol] = Product(symbol, underlying, size, kind_of(symbol), self.day)
+        self.every_product.append(product)
         return product
 
     def close(self, product: Product) -> None:
         product.opened_by, product.closed_on, product.weekly = (), self.day, False
+        product.left_out.clear()
 
     def add_series(self, month: str, first: Step, last_day: date) -> Series:
         id = f"{first.symbol}-{month}-{_stamp(first.day)}"
@@ -204,12 +235,12 @@ class Market:
         """Vacate every old slot before taking a new one: CLF takes CL1 as CL1 takes CL2."""
         for series, _ in moves:
             now = series.now
-            del now.product.live[now.symbol, series.month]
-            if now.symbol == now.product.symbol:
+            del now.product.slots_of(series)[now.symbol, series.month]
+            if now.symbol == now.product.symbol and not series.gone_by:
                 series.seen = self.day
         for series, step in moves:
             series.steps.append(step)
-            step.product.live[step.symbol, series.month] = series
+            step.product.slots_of(series)[step.symbol, series.month] = series
 
     def drop(self, series: Series, cause: Cause) -> None:
         """End a series that was already gone today, on an unknown day."""
@@ -219,15 +250,18 @@ class Market:
     def report(self, kind: ProblemKind, underlying: str | None, message: Message, records: Records) -> None:
         self.problems.append(finding(kind, self.day, underlying, message, records))
 
-    def inert(self, record: Record, why: Message) -> None:
+    def inert(self, record: Record, why: Message, kind: ProblemKind = "inert") -> None:
         """The stock exchanges list every company and reports every product, so their idle rows are no problem."""
         event = record.event
         quiet = event.publisher in ("TWSE", "TPEx") or event.event in ("reported", "traded")
         message = Message("cannot_apply", event=event.event, day=event.date, why=why)
-        self.report("waiting" if quiet else "inert", getattr(event, "underlying", None), message, (record,))
+        self.report("waiting" if quiet else kind, getattr(event, "underlying", None), message, (record,))
 
     def no_product(self, record: Record, underlying: str) -> None:
-        self.inert(record, Message("no_product", underlying=underlying))
+        is_early = self.registry.is_named_after(underlying, self.day) and not any(
+            product.underlying == underlying for product in self.every_product
+        )
+        self.inert(record, Message("no_product", underlying=underlying), "early" if is_early else "inert")
 
 
 def finding(kind: ProblemKind, day: date, underlying: str | None, message: Message, records: Records) -> Finding:

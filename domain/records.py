@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from contract_lifecycle.domain.events import Event
 
 MARKET = "market"
+COVERAGE = "coverage"  # what is complete for a whole market. It changes no contract, so it folds nothing again
+SHARED = frozenset((MARKET, COVERAGE))  # the streams of no family
+_ANNOTATIONS = ("note", "name", "exchange")
 _MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "whole_list")
 
 
@@ -50,7 +53,7 @@ _ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=
 
 def fact_key(name: str, terms: dict[str, Any]) -> str:
     """The same for the same fact, whatever file it came from and however it was annotated."""
-    said = {term: value for term, value in terms.items() if term not in ("note", "name")}
+    said = {term: value for term, value in terms.items() if term not in _ANNOTATIONS}
     return sha256(canonical([name, said]).encode()).hexdigest()[:16]
 
 
@@ -65,6 +68,8 @@ def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
     """
     if name in _MARKET_EVENTS:
         return [MARKET]
+    if name == "complete" and "underlying" not in terms:
+        return [COVERAGE]
     named = [terms.get("symbol"), terms.get("prefix")]
     named += [rename["from_symbol"] for rename in terms.get("renames", ())]
     named += [relisting["symbol"] for relisting in terms.get("relisted", ())]

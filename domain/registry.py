@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import TypeVar
@@ -33,9 +33,12 @@ def _nearest(dated: list[tuple[date, T]], day: date) -> T | None:
 
 
 class Registry:
-    def __init__(self, events: Iterable[ev.Event]) -> None:
+    """`unheard` had not been announced. But a prefix's company and size are no news, so they fill in blanks."""
+
+    def __init__(self, events: Iterable[ev.Event], unheard: Sequence[ev.Event] = ()) -> None:
         self._owners: dict[str, list[tuple[date, str]]] = defaultdict(list)
         self._sizes: dict[tuple[str, str], list[tuple[date, Decimal]]] = defaultdict(list)
+        self._last_named: dict[str, date] = {}
         self.products: dict[str, set[str]] = defaultdict(set)
         named = []
         for event in events:
@@ -46,6 +49,7 @@ class Registry:
                 named.append((isinstance(event, ev.Listing | ev.InList), event.date, event.name, event.underlying))
             for symbol, size in products_named(event):
                 self.products[event.underlying].add(symbol)
+                self._last_named[event.underlying] = max(event.date, self._last_named.get(event.underlying, date.min))
                 self._owners[symbol[:2]].append((event.date, event.underlying))
                 if size:
                     self._sizes[symbol, event.underlying].append((event.date, size))
@@ -54,6 +58,17 @@ class Registry:
             owners.sort()
         for sizes in self._sizes.values():
             sizes.sort()
+        if unheard:
+            self._fill_in(Registry(unheard))
+
+    def _fill_in(self, later: "Registry") -> None:
+        self._owners = {prefix: owners[:1] for prefix, owners in later._owners.items()} | self._owners
+        self._sizes = {product: sizes[:1] for product, sizes in later._sizes.items()} | self._sizes
+        self._last_named = self._last_named | later._last_named
+        self.names = later.names | self.names
+
+    def is_named_after(self, underlying: str, day: date) -> bool:
+        return self._last_named.get(underlying, day) > day
 
     def owner(self, symbol: str, day: date) -> str | None:
         return _nearest(self._owners.get(symbol[:2], []), day)

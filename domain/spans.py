@@ -12,9 +12,9 @@ from typing import NamedTuple
 from contract_lifecycle.domain.amounts import EXACT, ONE, ZERO, minus, over, plus
 from contract_lifecycle.domain.answers import Ending, Rights, Status
 from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.domain.market import Action, Market, Right, Series, Standing, Step, sources
+from contract_lifecycle.domain.market import Action, Deliverable, Market, Right, Series, Standing, Step, sources
 from contract_lifecycle.domain.messages import Message, together
-from contract_lifecycle.domain.rules import rights
+from contract_lifecycle.domain.rules import adjustments, rights
 
 _TEN_PLACES = Decimal("1e-10")
 _DAY_OF = attrgetter("day")
@@ -54,7 +54,7 @@ def spans(market: Market, series: Series) -> list[Span]:
         held, is_last = step.deliverable, number == len(starts)
         settles = None if series.postponed and start >= series.last_day else series.last_day
         status, new_listings, reason = _tradability(series, step, start) if standing else ("trading", True, _gaps(step))
-        unchanged = step is first or (held == was and None not in held)
+        unchanged = held.shares is not None and (step is first or (held == was and None not in held))
         found.append(
             Span(
                 start,
@@ -67,16 +67,20 @@ def spans(market: Market, series: Series) -> list[Span]:
                 reason,
                 equity,
                 ONE if unchanged else _share_factor(held.shares, was.shares),
-                paid if unchanged else plus(paid, minus(held.cash, was.cash)),
-                series.ending if is_last and not series.postponed else None,
+                paid if unchanged or step is first else plus(paid, minus(held.cash, was.cash)),
+                _ending(series) if is_last else None,
             )
         )
     return found
 
 
+def _ending(series: Series) -> Ending | None:
+    return None if series.lost or (series.postponed and not series.gone_by) else series.ending
+
+
 def _has_standings(series: Series) -> bool:
-    """Most series never meet a halt, a suspension or an early end."""
-    if series.end_cause:
+    """Most series never meet a halt, a suspension, an early end or a missed action."""
+    if series.end_cause or series.unknown_from:
         return True
     for step in series.steps:
         changes = step.product.standings
@@ -98,7 +102,7 @@ def _turning_days(market: Market, series: Series, end: date) -> set[date]:
         days.append(step.day)
         for right in step.deliverable.rights or ():
             days.append(rights.price_date(right, series.last_day, market.calendar))
-    if series.gone_by:
+    if series.gone_by and not series.lost:
         days.append(series.seen + DAY)
     if series.postponed:
         days.append(series.last_day)
@@ -137,7 +141,9 @@ def _tradability(series: Series, step: Step, day: date) -> tuple[Status, bool, M
     if changes and (index := bisect_right(changes, day, key=_DAY_OF)):
         _, status, new_listings, reason, _ = changes[index - 1]
         reasons.append(reason)
-    if series.gone_by and day > series.seen:
+    if series.unknown_from and day >= series.unknown_from.day:
+        return "unknown", new_listings, together((*reasons, series.unknown_from.cause.what))
+    if series.gone_by and not series.lost and day > series.seen:
         status = "unknown" if status == "trading" else status
         reasons.append(Message("gone_on_unknown_day", by=series.gone_by))
     return status, new_listings, together((*reasons, _gaps(step)))
@@ -163,10 +169,15 @@ def moves(market: Market) -> list[Move]:
     alike = defaultdict(list)
     for series in market.series:
         for before, step in pairwise(series.steps):
-            if step.cause.action and step.day <= series.last_live_day:
+            action = step.cause.action
+            if action and (step.day <= series.last_live_day or series.lost):
+                if series.unknown_from and step.deliverable.shares is None and before.symbol == before.product.symbol:
+                    # Whichever series had the standard symbol on the eve, this is what became of it.
+                    held, equity = adjustments.adjusted(Deliverable(series.size), action, step.product.kind)
+                    step = step._replace(deliverable=held, equity_adjustment=equity)
                 held = step.deliverable
                 terms = (step.symbol, held.shares, held.cash, step.equity_adjustment)
-                alike[step.cause.action, before.symbol, terms].append((series.month, step))
+                alike[action, before.symbol, terms].append((series.month, step))
     return [
         Move(action, from_symbol, found[0][1], tuple(sorted(month for month, _ in found)))
         for (action, from_symbol, _), found in alike.items()

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator
 
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.amounts import grouped, plain
-from contract_lifecycle.domain.calendar import FIRST_DAY, in_range
+from contract_lifecycle.domain.calendar import EARLIEST_DAY, FIRST_DAY, in_range
 
 MAX_TEXT = 2000
 MAX_PLACES = 20
@@ -85,6 +85,7 @@ _PLAIN = PlainSerializer(lambda amount: plain(amount), when_used="json")
 Day = Annotated[dt.date, PlainValidator(_day(FIRST_DAY)), _ISO]
 # Announcements and closures may come before the first contract.
 EarlyDay = Annotated[dt.date, PlainValidator(_day(dt.date(2009, 1, 1))), _ISO]
+AnyDay = Annotated[dt.date, PlainValidator(_day(EARLIEST_DAY)), _ISO]
 Shares = Annotated[Decimal, _amount(10**8), _PLAIN]
 Money = Annotated[Decimal, _amount(10**9, zero=True), _PLAIN]
 CashPerShare = Annotated[Decimal, _amount(10**5, zero=True), _PLAIN]

@@ -112,6 +112,16 @@ def _rights_issue(action: Action) -> None:
 
 
 def apply(market: Market, action: Action) -> None:
+    what = Message("actions", parts=tuple(action.parts)) if action.parts else Message("adjustment_by_notice")
+    cause = Cause(what, action.records, action=action)
+    market.actions.setdefault(action.underlying, []).append(action)
+    _adjust_live(market, action, cause)
+    for product in market.products.values():
+        if (product.left_out or product.possible) and product.underlying == action.underlying:
+            adjustments.adjust_unseen(market, action, product, cause)
+
+
+def _adjust_live(market: Market, action: Action, cause: Cause) -> None:
     """By the notice for the products that one names, and otherwise by the rules."""
     products = market.products_of(action.underlying)
     moved = [series for product in products for series in adjustments.reached(market, product)]
@@ -127,8 +137,6 @@ def apply(market: Market, action: Action) -> None:
     _report_repeat(market, action)
     if action.issue:
         market.latest_issue[action.underlying] = market.day
-    what = Message("actions", parts=tuple(action.parts)) if action.parts else Message("adjustment_by_notice")
-    cause = Cause(what, action.records, action=action)
     if action.into:
         mergers.merge(market, action, action.into, products, cause)
     else:

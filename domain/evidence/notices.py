@@ -16,6 +16,7 @@ def adjust(market: Market, action: Action, product: Product, notice: ev.Notice, 
     printed = {(rename.from_symbol, month): rename for rename in notice.renames for month in rename.months}
     records = action.of("notice")
     unlisted = [s for s in adjustments.reached(market, product) if (s.now.symbol, s.month) not in printed]
+    adjusted_contracts.note_whole(market, product)
     adjusted_contracts.leave_out(market, unlisted, records)
     moves, differences = [], []
     for series in adjustments.reached(market, product):
@@ -39,6 +40,9 @@ def adjust(market: Market, action: Action, product: Product, notice: ev.Notice, 
             product.size, product.opened_by = relisting.shares, product.opened_by or records
             again = Cause(Message("relisted_by_notice"), records, (adjustments.RELISTING,))
             months.add(market, product, relisting.months, again, is_published=True)
+            for month in relisting.months:
+                if listed := product.live.get((product.symbol, month)):
+                    listed.shown = market.day
 
 
 def _printed_deliverable(series: Series, action: Action, rename: ev.NoticeRename) -> Deliverable:

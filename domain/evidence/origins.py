@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO
+from contract_lifecycle.domain.evidence import missed
 from contract_lifecycle.domain.evidence.products import FIRST_SEEN, claim, open_product
 from contract_lifecycle.domain.evidence.sightings import Sighting
 from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Step
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.registry import products_named
-from contract_lifecycle.domain.rules import adjustments
+from contract_lifecycle.domain.rules import adjusted_contracts, adjustments
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
 from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of, standard_symbol
 
@@ -118,20 +119,22 @@ def open_on_the_eve(market: Market, opening: Opening) -> None:
 
 def _open_renamed(market: Market, product: Product, notice: ev.Notice, cause: Cause) -> None:
     effective = market.calendar.after(market.day)
-    for rename in notice.renames:
+    renames = [rename for rename in notice.renames if product_of(rename.from_symbol) == product.symbol]
+    adjusted = [rename for rename in renames if rank_of(rename.from_symbol)]
+    missed.look_for(market, (missed.Seen(product, r.from_symbol, r.months, cause.records[0]) for r in adjusted))
+    for rename in renames:
         symbol = rename.from_symbol
-        if product_of(symbol) != product.symbol:
-            continue
         if not rank_of(symbol) and not product.opened_by:
             open_product(market, product, cause, fill=False)
         paid_today = product.kind == "option" and "cash" in notice.pending
         cash = ZERO if not rank_of(symbol) else None if paid_today else rename.cash
         first = Step(market.day, product, symbol, Deliverable(rename.shares_before, cash), True, cause)
         for month in rename.months:
-            if series := product.live.get((symbol, month)):
-                series.seen = market.day
-            elif (last_day := last_trading_day(market.calendar, month)) >= effective:
-                market.add_series(month, first, last_day)
+            # The notice shows it live on the eve. With no open interest it is gone on the day itself (rule 14).
+            if adjusted_contracts.shown(market, product, symbol, month):
+                continue
+            if (last_day := last_trading_day(market.calendar, month)) >= effective:
+                market.add_series(month, first, last_day).shown = market.day
             else:
                 message = Message("notice_after_expiry", symbol=symbol, month=month)
                 market.report("disagreement", product.underlying, message, cause.records)

@@ -51,6 +51,7 @@ def list_product(market: Market, record: Record, event: ev.Listing) -> None:
         if first:
             market.halts.pop(event.underlying, None)  # this is its first trading day, whatever came before
         product.size, product.doubt, product.seen = event.shares, None, market.day
+        product.listed |= product.known_from == market.day
         open_product(market, product, Cause(Message("listed_on_first_day"), (record,)))
 
 
@@ -93,5 +94,6 @@ def doubt_unlisted(market: Market, record: Record, event: ev.WholeList) -> None:
     for product in market.products.values():
         if product.kind == event.kind and product.opened_by and product.seen != market.day and not product.doubt:
             product.doubt = Cause(Message("missing_from_list", day=event.date), (record,))
+            product.doubted_from = min(market.calendar.after(product.seen or product.known_from), market.day)
             message = Message("product_missing", symbol=product.symbol, day=event.date)
             market.report("unknown", product.underlying, message, (record,))

@@ -142,6 +142,8 @@ def _verdict(
     symbol, code = either.step.symbol, either.step.product.underlying
     acts = any(isinstance(record.event, ev.CorporateAction) for record in about)
     unrecorded = _unrecorded(store, code, day) if acts else None
+    if old and new and new.step.deliverable.shares is None and new.status == "unknown" != old.status:
+        return None  # a later day of the file shows a missed action, and that day has the difference
     if old and new:
         ours, theirs = _terms(old, day), _terms(new, day)
         changed = [term for term in ours if ours[term] != theirs[term]]

@@ -5,14 +5,14 @@ from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO
-from contract_lifecycle.domain.citations import assumed
+from contract_lifecycle.domain.evidence import missed
 from contract_lifecycle.domain.evidence.precedence import compared
 from contract_lifecycle.domain.evidence.products import FIRST_SEEN, claim, open_product
 from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Records, Right, Series, Step
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules import adjusted_contracts
-from contract_lifecycle.domain.rules.months import last_trading_day
+from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
 from contract_lifecycle.domain.symbols import STANDARD_SIZE_OF_MINI, product_of, rank_of
 
 Sighting = ev.Observed | ev.AdjustedTerms | ev.MonthsSeen
@@ -26,15 +26,19 @@ def see(market: Market, records: Records) -> None:
         assert isinstance(event, Sighting)
         if product := _product(market, record, event):
             by_product[product].append((record, event))
+    # A prefix may have passed to another underlying today.
+    by_product = {
+        product: found for product, found in by_product.items() if market.products.get(product.symbol) is product
+    }
+    seen = (missed.Seen(p, e.symbol, e.months, r) for p in by_product for r, e in by_product[p] if rank_of(e.symbol))
+    cut = missed.look_for(market, seen)
     for product, sightings in by_product.items():
-        if market.products.get(product.symbol) is not product:
-            continue  # its prefix passed to another underlying today
         reported = any(event.event == "reported" for _, event in sightings)
         product.doubt, product.seen = None, market.day
         for record, event in sightings:
             if event.symbol == product.symbol and not product.opened_by and not product.closed_on:
                 open_product(market, product, Cause(FIRST_SEEN, (record,)), fill=not reported)
-            _join(market, product, record, event)
+            _join(market, product, record, event, is_reported=product.underlying in cut)
         _end_the_rest(market, product, sightings)
 
 
@@ -50,11 +54,11 @@ def _product(market: Market, record: Record, event: Sighting) -> Product | None:
     return None
 
 
-def _join(market: Market, product: Product, record: Record, event: Sighting) -> None:
+def _join(market: Market, product: Product, record: Record, event: Sighting, is_reported: bool) -> None:
+    """`is_reported` says that a problem already names the action that is missing."""
     opened, expired, differences = [], [], []
     for month in event.months:
-        if series := product.live.get((event.symbol, month)):
-            series.seen = market.day
+        if series := adjusted_contracts.shown(market, product, event.symbol, month):
             differences += _restate(market, series, record, event)
         elif (last_day := last_trading_day(market.calendar, month)) < market.day:
             expired.append(month)
@@ -62,38 +66,29 @@ def _join(market: Market, product: Product, record: Record, event: Sighting) -> 
             deliverable = _first_terms(market, product, event)
             first = Step(market.day, product, event.symbol, deliverable, True, Cause(FIRST_SEEN, (record,)))
             opened.append(market.add_series(month, first, last_day))
+            opened[-1].shown = market.day
     underlying, symbol = product.underlying, event.symbol
-    if isinstance(event, ev.MonthsSeen) and rank_of(symbol) and any("W" not in series.month for series in opened):
-        _doubt_terms(market, product, record, event)
+    if (
+        opened
+        and rank_of(symbol)
+        and not any(s.now.symbol == symbol and s not in opened for s in product.live.values())
+    ):
+        # Ticks show only what traded. Any month listed by now may be under this symbol, or one that it passed through.
+        listed = regular_months(market.calendar, product.kind, market.day)
+        product.possible |= {(rank + 1, month) for rank in range(rank_of(symbol)) for month in listed}
     for term, ours, theirs in dict.fromkeys(differences):
         message = Message("sighting_differs", symbol=symbol, term=term, theirs=theirs, ours=ours)
         market.report("disagreement", underlying, message, (record,))
     if expired:
         message = Message("seen_after_expiry", symbol=symbol, months=tuple(expired))
         market.report("inert", underlying, message, (record,))
-    if opened and rank_of(symbol) and None in opened[0].now.deliverable:
+    if opened and rank_of(symbol) and None in opened[0].now.deliverable and not is_reported:
         lacking = "shares" if opened[0].now.deliverable.shares is None else "cash"
         message = Message("unexplained", symbol=symbol, underlying=underlying, term=lacking)
         market.report("unknown", underlying, message, (record,))
     elif opened and not rank_of(symbol) and product.closed_on:
         message = Message("seen_after_end", symbol=symbol, ended=product.closed_on)
         market.report("disagreement", underlying, message, (record,))
-
-
-REUSED_SYMBOL = assumed(
-    None,
-    "an adjusted symbol that a report shows with a new month was reused by an adjustment that is not recorded, "
-    "so its derived terms become unknown.",
-)
-
-
-def _doubt_terms(market: Market, product: Product, record: Record, event: ev.MonthsSeen) -> None:
-    cause = Cause(Message("gained_a_month", symbol=event.symbol), (record,), (adjusted_contracts.LEFT_OUT,))
-    for month in event.months:
-        series = product.live.get((event.symbol, month))
-        if series and series.steps[0].symbol == product.symbol and series.now.deliverable.shares is not None:
-            unknown = _first_terms(market, product, event)
-            series.steps.append(Step(market.day, product, event.symbol, unknown, False, cause))
 
 
 def _first_terms(market: Market, product: Product, event: Sighting) -> Deliverable:
@@ -141,7 +136,13 @@ def _end_the_rest(market: Market, product: Product, sightings: list[tuple[Record
     complete = tuple(record for record, event in sightings if event.event in ("reported", "adjusted_terms"))
     if not complete:
         return
-    lowest_rank = 0 if any(record.event.event == "reported" for record in complete) else 1
     seen = {(event.symbol, month) for _, event in sightings for month in event.months}
-    unlisted = [s for slot, s in sorted(product.live.items()) if slot not in seen and rank_of(slot[0]) >= lowest_rank]
+    unlisted = [series for slot, series in sorted(product.live.items()) if slot not in seen]
+    if not any(record.event.event == "reported" for record in complete):
+        unlisted = [series for series in unlisted if rank_of(series.now.symbol)]
+    if all(isinstance(record.event, ev.AdjustedTerms) and record.event.partial for record in complete):
+        named = {event.symbol for record, event in sightings if record in complete}
+        unlisted = [series for series in unlisted if series.now.symbol in named]
+    else:
+        adjusted_contracts.note_whole(market, product)
     adjusted_contracts.leave_out(market, unlisted, complete)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO, four_places, minus, over
 from contract_lifecycle.domain.citations import TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.market import Action, Cause, Market, Records, Series, Step
+from contract_lifecycle.domain.market import Action, Cause, Market, Product, Records, Series, Step, finding
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.symbols import Kind, rank_of
@@ -21,26 +21,67 @@ DAY_UNKNOWN = assumed(
 
 def leave_out(market: Market, unlisted: list[Series], records: Records) -> None:
     """An adjusted month may go at any time. A standard one should not, so that is reported."""
-    standard = [series for series in unlisted if not rank_of(series.now.symbol)]
-    if standard:
-        now, months = standard[0].now, tuple(sorted(series.month for series in standard))
-        message = Message("standard_left_out", symbol=now.symbol, months=months)
-        market.report("disagreement", now.product.underlying, message, records)
+    if standard := [series for series in unlisted if not rank_of(series.now.symbol)]:
+        market.standard_left_out.append((standard, records, market.day))
     for series in unlisted:
-        market.drop(series, _gone(market, records))
+        _set_aside(market, series, records)
+
+
+def report_left_out(market: Market) -> None:
+    """At the end, since one that is shown again is no problem."""
+    for standard, records, day in market.standard_left_out:
+        if gone := [series for series in standard if series.gone_by == day]:
+            product = gone[0].steps[0].product
+            message = Message("standard_left_out", symbol=product.symbol, months=tuple(sorted(s.month for s in gone)))
+            market.problems.append(finding("disagreement", day, product.underlying, message, records))
 
 
 def end_gone_months(market: Market, record: Record, event: ev.MonthsEnding) -> None:
     for product in market.products_named(record, event.underlying, event.symbol):
         for month in event.months:
             if series := product.live.get((event.symbol, month)):
-                market.drop(series, _gone(market, (record,)))
+                _set_aside(market, series, (record,))
                 if not rank_of(event.symbol):
                     product.struck.add(month)
 
 
-def _gone(market: Market, records: Records) -> Cause:
-    return Cause(Message("gone_on_unknown_day", by=market.day), records, (LEFT_OUT,))
+def _set_aside(market: Market, series: Series, records: Records) -> None:
+    """It goes on being adjusted, out of sight, in case the source that ended it was a filtered one."""
+    market.drop(series, Cause(Message("gone_on_unknown_day", by=market.day), records, (LEFT_OUT,)))
+    series.now.product.left_out[series.now.symbol, series.month] = series
+
+
+_MOST_ABSENCES = 10
+NEVER_GONE = assumed(
+    None,
+    "a month that a later source shows again was never gone, and keeps its id and terms. "
+    f"But once {_MOST_ABSENCES} more whole reports have left it out, its symbol is taken to have been reused.",
+)
+
+
+def shown(market: Market, product: Product, symbol: str, month: str) -> Series | None:
+    """The series that a source shows live today, if we have one."""
+    series, back = product.live.get((symbol, month)), product.left_out.pop((symbol, month), None)
+    if back and back.last_day >= market.day and not (series and (series.shown or rank_of(symbol))):
+        if series:  # the roll listed the month again, in the belief that it had gone
+            series.gone_by = series.steps[0].day
+        back.ending, back.end_cause, back.gone_by, back.absences = "expired", None, None, 0
+        series = product.live[symbol, month] = back
+        if not rank_of(symbol):
+            product.struck.discard(month)
+    if series:
+        series.seen = series.shown = market.day
+    return series
+
+
+def note_whole(market: Market, product: Product) -> None:
+    """A source has given every adjusted month of the product. Call it before ending those that it leaves out."""
+    product.whole_on = market.day
+    product.possible.clear()
+    for slot, series in list(product.left_out.items()):
+        series.absences += 1
+        if series.absences >= _MOST_ABSENCES:
+            del product.left_out[slot]
 
 
 MULTIPLIER = reported(15, "a future's multiplier is its share count. An option's stays the standard size.")
@@ -68,7 +109,7 @@ def pay_out_old_cash(market: Market, acting: Container[str]) -> None:
     for product in market.products.values():
         if product.kind == "future" and product.underlying not in acting:
             cause = Cause(Message("old_cash_paid_out"), (), (OLD_CASH,), Action(product.underlying, market.day))
-            for (symbol, _), series in sorted(product.live.items()):
+            for (symbol, _), series in [*sorted(product.live.items()), *product.left_out.items()]:
                 if (held := series.now.deliverable).cash != 0:
                     paid = Step(market.day, product, symbol, held._replace(cash=ZERO), False, cause, held.cash)
                     market.move([(series, paid)])

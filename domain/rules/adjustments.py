@@ -84,6 +84,20 @@ def adjust(market: Market, action: Action, product: Product, cause: Cause) -> No
         market.due[product] = Cause(Message("relisted"), action.records, (RELISTING,))
 
 
+def adjust_unseen(market: Market, action: Action, product: Product, cause: Cause) -> None:
+    """What is not known to be live moves with the rest, so that it is recognised if a source shows it."""
+    renamed, moves = renames(action, product.kind), []
+    for slot, series in list(product.left_out.items()):
+        symbol = symbol_for(product.symbol[:2], product.kind, rank_of(slot[0]) + renamed)
+        if symbol and series.last_day >= market.day > series.steps[0].day:
+            moves.append((series, derive(series, action, product, symbol, cause)))
+        else:
+            del product.left_out[slot]
+    market.move(moves)
+    if renamed:
+        product.possible = {(rank + 1, month) for rank, month in product.possible}
+
+
 LAST_SYMBOL = assumed(None, "no symbol follows 9 or Z. A contract that would need one is ended, and `check` says so.")
 
 

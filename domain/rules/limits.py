@@ -34,7 +34,8 @@ def totals(
             breach = True if at_least > EXACT.multiply(limit, size) else None if larger is None else False
         sizes = (long, short, minus(long, short), four_places(over(larger, size)))
         equity = total(position.equity_adjustment for position in book)
-        found.append(PositionTotal(account, underlying, kind, *sizes, equity, breach))
+        gap = next((position.gap for position in book if position.gap), None)
+        found.append(PositionTotal(account, underlying, kind, *sizes, equity, breach, complete=not gap, gap=gap))
     return found
 
 

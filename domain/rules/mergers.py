@@ -22,6 +22,7 @@ def merge(market: Market, action: Action, into: str, products: list[Product], ca
             market.inert(record, Message("no_successor", into=into))
         for product in products:
             product.doubt = Cause(Message("merged_into_unknown", into=into), action.records)
+            product.doubted_from = market.day
         return
     for product in products:
         target = _successor(market, product, successors)

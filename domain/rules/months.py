@@ -85,6 +85,14 @@ def roll_days(calendar: Calendar, until: date) -> tuple[date, ...]:
     return tuple(days)
 
 
+def first_listed(calendar: Calendar, kind: Kind, month: str) -> date:
+    """The day on which the rules list a month."""
+    if "W" in month:
+        return last_trading_day(calendar, month) - timedelta(weeks=3)  # or later, if a closure postponed it
+    days = (calendar.after(last_trading_day(calendar, add_months(month, back))) for back in range(-13, 0))
+    return next(day for day in days if month in regular_months(calendar, kind, day))
+
+
 def list_missing(market: Market) -> None:
     """For the products that are due today, after an expiry, a rename or a resumption."""
     for product, cause in market.due.items():

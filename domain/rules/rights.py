@@ -65,7 +65,7 @@ def change(market: Market, record: Record, event: ev.RightsChange | ev.RightsWit
     holders = [
         (series, right)
         for product in market.products.values()
-        for series in product.live.values()
+        for series in (*product.live.values(), *product.left_out.values())
         for right in series.now.deliverable.rights or ()
         if (right.underlying, right.ex_date) == (event.underlying, market.latest_issue.get(event.underlying))
     ]

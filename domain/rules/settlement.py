@@ -8,7 +8,7 @@ from contract_lifecycle.domain.amounts import ZERO, minus, plus, times, total, w
 from contract_lifecycle.domain.answers import Settlement
 from contract_lifecycle.domain.citations import TRADING_RULES, published
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.market import Market, Right, Series
+from contract_lifecycle.domain.market import Deliverable, Market, Right, Series
 from contract_lifecycle.domain.messages import Figure, Message, Wording, product, worked
 from contract_lifecycle.domain.rules import rights
 from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
@@ -29,8 +29,10 @@ def settle(
     say: Wording,
 ) -> Settlement:
     last, day = series.last_live_step, None if series.postponed else series.last_day
-    held = last.deliverable
+    held = Deliverable(None, None, None) if series.lost else last.deliverable
     missing = [Message("lacks_term", term=term) for term in held.unknown_terms()]
+    if series.unknown_from and missing:
+        missing = [Message("lacks_action", why=series.unknown_from.cause.what)]
     exact = times(price, held.shares)
     lines = [Message("shares_line", sum=worked(product(price, held.shares), exact, whole_dollars(exact)))]
     rights_value = None if held.rights is None else _rights_value(market, held.rights, day, close, lines, missing)
