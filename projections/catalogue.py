@@ -14,10 +14,12 @@ from contract_lifecycle.projections import (
     tradability,
     underlyings,
 )
+from contract_lifecycle.projections.coverage import gaps
 
 PROJECTIONS = (
     checkpoint.PROJECTION,
     journal.PROJECTION,
+    gaps.PROJECTION,
     contracts.PROJECTION,
     adjustments.PROJECTION,
     succession.PROJECTION,

@@ -98,6 +98,8 @@ def _compared(old: Period | None, new: Period | None, day: date, ending: Message
     elif old:
         how = DATED_ENDINGS.get(old.ended or "gone")
         ended = Message("ended_on", how=how, day=old.end) if how else Message("gone_by", day=day)
+        if old.ended is None:
+            ended = Message("lost_track")
         yield _Found("ended", day, old, None, ending or ended)
 
 

@@ -9,11 +9,13 @@ from dataclasses import fields, replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from contract_lifecycle.domain.amounts import plain
-from contract_lifecycle.domain.answers import Contract, Period, Rights
+from contract_lifecycle.domain.answers import Contract, Ending, Period, Rights
+from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.messages import Message, Wording
+from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps, Leg
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import amount, amount_text, day_text, reworded, worded
@@ -24,19 +26,23 @@ if TYPE_CHECKING:
 CLOSED = Message("market_closed")
 # Futures before options, and the standard symbol before the adjusted ones.
 ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
-_CONTRACT = ", ".join("message" if field.name == "reason" else field.name for field in fields(Contract))
+_TERMS = ", ".join("message" if f.name == "reason" else f.name for f in fields(Contract) if not f.kw_only)
+# `since` is the day that the series came under its underlying, and `merged_from` has its legs before that.
 _SPANS = Table(
     "spans",
     "series_id underlying symbol month kind valid_from valid_to shares cash rights multiplier last_trading_day"
-    " status new_listings reason message basis provisional equity_adjustment share_factor cumulative_cash ended",
+    " status new_listings reason message basis provisional equity_adjustment share_factor cumulative_cash ended"
+    " since merged_from seen_until",
     integers="new_listings provisional",
     indexes=("underlying valid_to", "symbol month"),
 )
+SEEN_LIVE = "coalesce(d.date <= s.seen_until, 0)"
 _VIEWS = {
-    "contracts": """
+    "contracts": f"""
         SELECT d.date, s.series_id, s.underlying, s.symbol, s.month, s.kind, s.shares, s.cash, s.rights, s.multiplier,
                s.last_trading_day, CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END AS status,
-               s.basis, s.provisional
+               s.basis, s.provisional, coalesce(d.date < {INCOMPLETE_FROM}, 1) AS complete, {SO_FAR} AS gap,
+               {SEEN_LIVE} AS seen_live
         FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to""",
     "current_contracts": "SELECT * FROM contracts WHERE date = date('now', '+8 hours')",
 }
@@ -53,12 +59,17 @@ def _rows(market: Market, say: Wording) -> Iterator[Row]:
 
     known_until = market.calendar.known_until
     for series in market.series:
+        first, legs, merged_from = series.steps[0], [], None
+        underlying, since, seen_until = first.product.underlying, first.day, series.shown and day_text(series.shown)
         for span in spans(market, series):
             start, end, step, rights, last_day, status, listings, reason, equity, factor, paid, ended = span
             words, message = worded(say, reason)
+            if step.product.underlying != underlying:
+                legs.append(Leg(underlying, since, start))
+                underlying, since, merged_from = step.product.underlying, start, json.dumps(legs, default=str)
             yield (
                 series.id,
-                step.product.underlying,
+                underlying,
                 step.symbol,
                 series.month,
                 step.product.kind,
@@ -79,6 +90,9 @@ def _rows(market: Market, say: Wording) -> Iterator[Row]:
                 amount_text(factor),
                 amount_text(paid),
                 ended,
+                day_text(since),
+                merged_from,
+                seen_until,
             )
 
 
@@ -116,11 +130,27 @@ def _rights(text: str | None) -> tuple[Rights, ...] | None:
     )
 
 
-def _contract(row: Any, say: Wording) -> Contract:
-    id, underlying, symbol, month, kind, shares, cash, rights, multiplier, last, status, basis, provisional, why = row
-    held = (amount(shares), amount(cash), _rights(rights), amount(multiplier))
-    why = why and reworded(say, why)
-    return Contract(id, underlying, symbol, month, kind, *held, _day(last), status, basis, bool(provisional), why)
+class _Span(NamedTuple):
+    start: date
+    end: date
+    terms: Sequence[Any]  # as stored
+    earlier: Sequence[Leg]
+    since: date
+    seen_until: date
+    equity_adjustment: Decimal | None
+    ended: Ending | None
+    new_listings: bool
+
+    def on(self, day: date, gaps: Gaps, say: Wording) -> Contract:
+        *named, shares, cash, rights, multiplier, last, status, basis, provisional, why = self.terms
+        held = (amount(shares), amount(cash), _rights(rights), amount(multiplier))
+        terms: list[Any] = [*named, *held, _day(last), status, basis, bool(provisional), why and reworded(say, why)]
+        gap = gaps.so_far([*self.earlier, Leg(self.underlying, self.since, day)])
+        return Contract(*terms, complete=not gap, gap=gap, seen_live=day <= self.seen_until)
+
+    @property
+    def underlying(self) -> str:
+        return str(self.terms[1])
 
 
 def when_closed(contract: Contract, say: Wording) -> Contract:
@@ -128,26 +158,31 @@ def when_closed(contract: Contract, say: Wording) -> Contract:
     return replace(contract, status="market_closed", reason=say(reason))
 
 
-def _periods(t: Tables, where: str, values: list[str], order: str = "valid_from") -> list[Period]:
-    columns = f"valid_from, valid_to, equity_adjustment, ended, new_listings, {_CONTRACT}"
-    sql = f"SELECT {columns} FROM spans WHERE {where} ORDER BY {order}"
+def _spans(t: Tables, where: str, values: list[str], order: str = "valid_from") -> Iterator[_Span]:
+    columns = f"valid_from, valid_to, merged_from, since, seen_until, equity_adjustment, ended, new_listings, {_TERMS}"
+    day = date.fromisoformat
+    for row in t.db.execute(f"SELECT {columns} FROM spans WHERE {where} ORDER BY {order}", values):
+        start, end, merged_from, since, seen_until, equity, ended, listings, *terms = row
+        earlier = [Leg(code, day(a), day(b)) for code, a, b in json.loads(merged_from)] if merged_from else ()
+        seen = _day(seen_until) or date.min
+        yield _Span(day(start), day(end), terms, earlier, day(since), seen, amount(equity), ended, bool(listings))
+
+
+def _periods(t: Tables, where: str, values: list[str]) -> list[Period]:
+    gaps = Gaps(t)
     return [
-        Period(
-            date.fromisoformat(start),
-            date.fromisoformat(end),
-            _contract(contract, t.say),
-            amount(equity),
-            ended,
-            bool(listings),
-        )
-        for start, end, equity, ended, listings, *contract in t.db.execute(sql, values)
+        Period(s.start, s.end, s.on(s.end, gaps, t.say), s.equity_adjustment, s.ended, s.new_listings)
+        for s in _spans(t, where, values)
     ]
 
 
-def live(t: Tables, name: Name, on: date) -> list[Contract]:
+def live(t: Tables, name: Name, on: date, month: str | None = None) -> list[Contract]:
     where, values = name.where()
-    periods = _periods(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(on), str(on)], ORDER)
-    found = [period.contract for period in periods]
+    if month:
+        where, values = f"{where} AND month = ?", [*values, month]
+    spans = _spans(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(on), str(on)], ORDER)
+    gaps = Gaps(t)
+    found = [span.on(on, gaps, t.say) for span in spans]
     return found if t.calendar.is_open(on) else [when_closed(contract, t.say) for contract in found]
 
 
@@ -157,8 +192,16 @@ def of_underlyings(t: Tables, codes: Collection[str] | None, start: date, end: d
     return _periods(t, f"{among} AND valid_to >= ? AND valid_from <= ?", [*(codes or ()), str(start), str(end)])
 
 
-def of_symbol(t: Tables, symbol: str) -> list[Period]:
-    return _periods(t, "symbol = ?", [symbol])
+def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract]]:
+    """Runs of days through which `live` gives the same, but for closed days."""
+    gaps = Gaps(t)
+    for span in _spans(t, "symbol = ?", [symbol]):
+        turns = [gap.start for gap in gaps.within(Leg(span.underlying, span.start, span.end))] + [span.seen_until + DAY]
+        start = span.start
+        for turn in sorted({day for day in turns if start < day <= span.end}):
+            yield start, turn - DAY, span.on(start, gaps, t.say)
+            start = turn
+        yield start, span.end, span.on(start, gaps, t.say)
 
 
 def of_slot(t: Tables, symbol: str, month: str) -> list[Period]:
@@ -196,5 +239,5 @@ def largest_size(db: sqlite3.Connection, underlying: str, on: date) -> Decimal |
 
 
 def every_span(db: sqlite3.Connection, columns: Sequence[str]) -> sqlite3.Cursor:
-    """As stored, for a caller that makes columns of them."""
-    return db.execute(f"SELECT {', '.join(columns)} FROM spans")
+    """As stored, for a caller that makes columns of them. The last is the day from which each is incomplete."""
+    return db.execute(f"SELECT {', '.join(columns)}, {INCOMPLETE_FROM} FROM spans s")

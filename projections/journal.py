@@ -10,7 +10,7 @@ from types import MappingProxyType
 from typing import Any
 
 from contract_lifecycle.domain.answers import LoggedEvent
-from contract_lifecycle.domain.records import MARKET, Record, canonical, fact_key, standing, streams_of
+from contract_lifecycle.domain.records import COVERAGE, SHARED, Record, canonical, fact_key, standing, streams_of
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Row, Table, one_of
 
@@ -49,7 +49,7 @@ def add(db: sqlite3.Connection, new: Iterable[Record]) -> set[str]:
             )
 
     _EVENTS.insert(db, rows())
-    _LINKS.insert(db, sorted(link for link in links if MARKET not in link), "INSERT OR IGNORE")
+    _LINKS.insert(db, sorted(link for link in links if SHARED.isdisjoint(link)), "INSERT OR IGNORE")
     return streams
 
 
@@ -59,7 +59,7 @@ def families(
     """The groups of streams that mergers and prefixes tie together, each of which is folded as one."""
     if streams is None:
         streams = [*more_links, *(stream for (stream,) in db.execute("SELECT DISTINCT stream FROM links"))]
-    done = {MARKET}
+    done = set(SHARED)
     for start in sorted(streams):
         if start not in done:
             family = [start]
@@ -110,6 +110,12 @@ def digest_at(db: sqlite3.Connection, position: int) -> str | None:
 
 def has_fact(db: sqlite3.Connection, key: str) -> bool:
     return bool(db.execute("SELECT 1 FROM events WHERE fact_key = ?", [key]).fetchone())
+
+
+def has_coverage_from(db: sqlite3.Connection, sha256: str) -> bool:
+    return bool(
+        db.execute("SELECT 1 FROM events WHERE stream = ? AND source_sha256 = ?", [COVERAGE, sha256]).fetchone()
+    )
 
 
 def lineage(db: sqlite3.Connection, stream: str) -> list[tuple[str, str | None, bool]]:

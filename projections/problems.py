@@ -18,7 +18,21 @@ if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market
 
 # A problem may name no underlying, so it is filed under the first stream of its family.
-_PROBLEMS = Table("problems", "kind date underlying words message event_ids source stream", indexes=("stream",))
+_PROBLEMS = Table("problems", "kind date underlying words message event_ids source stream topic", indexes=("stream",))
+
+
+# Problems that are mended in the same way, by their messages' kinds. The most serious come first.
+TOPICS = {
+    "missed_action": "missed_rename missed_merger",
+    "repeated_action": "applied_twice",
+    "product_gone": "product_missing prefix_reassigned in_list_after_end seen_after_end notice_would_say",
+    "unknown_deliverable": "no_shares no_cash no_size unexplained",
+    "sources_differ": "",  # every other disagreement
+    "months_differ": "standard_left_out seen_after_expiry notice_after_expiry",
+    "unknown_rights": "no_rights_quantity no_subscription_price no_payment_day",
+    "cannot_apply": "cannot_apply",
+}
+_TOPIC_OF = {kind: topic for topic, kinds in TOPICS.items() for kind in kinds.split()}
 
 
 def _write(t: Tables, streams: Collection[str], market: Market) -> None:
@@ -31,6 +45,7 @@ def _write(t: Tables, streams: Collection[str], market: Market) -> None:
             " ".join(p.event_ids),
             p.source,
             min(streams),
+            _TOPIC_OF.get(p.message.kind, "sources_differ"),
         )
         for p in dict.fromkeys(market.problems)
     )
@@ -41,16 +56,19 @@ PROJECTION = Projection((_PROBLEMS,), write=_write)
 
 
 def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[Problem]:
-    sql = f"SELECT kind, date, underlying, message, event_ids, source FROM problems WHERE {where} ORDER BY 2, 3, words"
+    columns = "kind, date, underlying, message, event_ids, source, topic"
+    sql = f"SELECT {columns} FROM problems WHERE {where} ORDER BY 2, 3, words"
     return [
-        Problem(kind, date.fromisoformat(day), underlying, reworded(t.say, message), tuple(ids.split()), source)
-        for kind, day, underlying, message, ids, source in t.db.execute(sql, list(values))
+        Problem(kind, date.fromisoformat(day), code, reworded(t.say, message), tuple(ids.split()), source, topic=topic)
+        for kind, day, code, message, ids, source, topic in t.db.execute(sql, list(values))
     ]
 
 
 def open_for(t: Tables, name: Name) -> list[Problem]:
     codes = contracts.underlyings_of(t.db, name) if name.is_symbolic else [name.text]
-    return _select(t, f"kind != 'waiting' AND (? OR {one_of('underlying', codes)})", [not name.text, *codes])
+    return _select(
+        t, f"kind NOT IN ('waiting', 'early') AND (? OR {one_of('underlying', codes)})", [not name.text, *codes]
+    )
 
 
 def near(t: Tables, streams: Collection[str]) -> list[Problem]:

@@ -1,34 +1,39 @@
-"""Questions about one series through its renames and mergers, and why a name has none on a day."""
+"""Questions about one series through its renames and mergers."""
 
 from dataclasses import fields, replace
 from datetime import date
+from itertools import groupby, pairwise, takewhile
+from typing import Any
 
 from contract_lifecycle.domain.amounts import total
 from contract_lifecycle.domain.answers import Contract, Followed, Period
-from contract_lifecycle.domain.calendar import DAY, FIRST_DAY
+from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.projections import adjustments, contracts, problems, underlyings
+from contract_lifecycle.domain.symbols import rank_of
+from contract_lifecycle.projections import absence, adjustments, contracts
+from contract_lifecycle.projections.coverage.gaps import Gaps, Leg
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
 
 
 def get(t: Tables, symbol: str, month: str, on: date) -> Contract:
-    for period in contracts.of_slot(t, symbol, month):
-        if period.start <= on <= period.end:
-            return period.contract
-    raise NotFoundError(t.say(why_not_live(t, Name(symbol), on, month)))
+    for contract in contracts.live(t, Name(symbol), on, month):
+        return contract
+    raise NotFoundError(t.say(absence.why_not_live(t, Name(symbol), on, month)))
 
 
 def settling(t: Tables, symbol: str, month: str) -> str:
     """The id of the series that has this symbol on its last trading day."""
     held = contracts.of_slot(t, symbol, month)
     if not held:
-        raise NotFoundError(t.say(why_unknown(t, Name(symbol), month)))
+        raise NotFoundError(t.say(absence.why_unknown(t, Name(symbol), month)))
     for period in reversed(held):
         if period.ended in ("expired", "delisted") or period.end == date.max:
             return period.contract.series_id
     last = life(t, held[-1].contract.series_id)[-1]
+    if last.ended is None and last.end < date.max:  # cut by a missed action, so its value is unknown
+        return last.contract.series_id
     if last.ended == "gone":
         raise NotFoundError(t.say(Message("gone_before_settlement", symbol=symbol, month=month, by=last.end + DAY)))
     raise NotFoundError(
@@ -59,42 +64,69 @@ def timeline(t: Tables, name: Name, start: date, end: date) -> list[Period]:
 
 
 def follow(t: Tables, symbol: str, month: str, start: date, end: date) -> Followed:
-    return followed(t, life(t, get(t, symbol, month, start).series_id), start, end)
+    return followed(t, life(t, held_as(t, symbol, month, start)), start, end)
+
+
+def held_as(t: Tables, symbol: str, month: str, on: date) -> str:
+    """As `get`, but a symbol that a missed rename may have made by then stands for the series that is seen after it."""
+    periods, gaps = contracts.of_slot(t, symbol, month), Gaps(t)
+    later = next((period for period in periods if period.end >= on), None)
+    if later and later.start > on and rank_of(symbol) and later.contract.series_id.startswith(symbol):
+        cut = gaps.cutting([Leg(later.contract.underlying, on, later.start)])
+        if any(gap.start <= on for gap in cut):
+            return later.contract.series_id
+    return get(t, symbol, month, on).series_id
 
 
 def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed:
-    first, last = whole[0], whole[-1]
-    if end < first.start:
-        symbol, month = first.contract.symbol, first.contract.month
-        raise NotFoundError(t.say(Message("not_yet_known", day=end, first=first.start, symbol=symbol, month=month)))
-    equity = total(i.equity_adjustment for i in whole if min(start, end) < i.start <= max(start, end))
+    first, last, (earlier, later), gaps = whole[0], whole[-1], sorted((start, end)), Gaps(t)
     ended = last.ended if end > last.end else None
-    if ended:
-        contract = replace(last.contract, status=ended, reason=None)
-    else:
-        contract = next(period.contract for period in whole if period.end >= end)
-        contract = contract if t.calendar.is_open(end) else contracts.when_closed(contract, t.say)
     ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
-    terms = {field.name: getattr(contract, field.name) for field in fields(Contract)}
+    gap = gaps.over(_legs(whole, _rests_on_from(t, whole, earlier, later), later))
+    cut = gaps.cutting(_legs(whole, earlier + (earlier >= first.start) * DAY, later))
+    # Only an adjusted symbol, or a standard one that starts again after the cut, can be older than it seems.
+    may_be_older = rank_of(first.contract.symbol) or any(found.end == first.start for found in cut)
+    if earlier < first.start and not (cut and may_be_older):
+        symbol, month = first.contract.symbol, first.contract.month
+        why = Message("not_yet_known", day=end, first=first.start, symbol=symbol, month=month)
+        raise NotFoundError(t.say(absence.before_first_seen(t, Name(symbol), end) or why))
+    equity = None if cut else total(i.equity_adjustment for i in whole if earlier < i.start <= later)
+    if cut or ended:
+        contract = replace(last.contract, status=ended or "unknown", reason=None, seen_live=False)
+    else:
+        then = next(period.contract for period in whole if period.end >= end)
+        contract = get(t, then.symbol, then.month, end)
+    terms: dict[str, Any] = {field.name: getattr(contract, field.name) for field in fields(Contract)}
+    terms |= {"complete": not gap, "gap": gap}
+    if cut:
+        terms |= dict.fromkeys(("symbol", "shares", "cash", "rights", "multiplier"))
+        terms |= {"status": "unknown", "basis": "derived", "reason": gaps.evidence(cut[0])}
+        if not ended and end > (contract.last_trading_day or date.max):  # no rename moves an expiry
+            ended, ended_on = "expired", contract.last_trading_day
     return Followed(**terms, equity_adjustment=equity, ended=ended, ended_on=ended_on)
 
 
-def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> Message:
-    earlier, later = contracts.live_around(t.db, name, month, on)
-    when = tuple(filter(None, (earlier and Message("until", day=earlier), later and Message("from", day=later))))
-    if not when:
-        return why_unknown(t, name, month)
-    day = Message("too_early", day=on, first=FIRST_DAY) if on < FIRST_DAY else on
-    if not name.text:
-        return Message("none_live", day=day, when=when)
-    return Message("not_live", name=(name.text, month) if month else name.text, day=day, when=when)
+def _rests_on_from(t: Tables, whole: list[Period], earlier: date, later: date) -> date:
+    """A standard contract that trades is the same whatever came before. Any other rests on how it came to be so."""
+    before = reversed([period for period in whole if period.start <= earlier])
+    unusual = takewhile(lambda period: rank_of(period.contract.symbol) or period.contract.status == "halted", before)
+    # An action that is dated on a closed day takes effect after it (rule 5).
+    after = earlier if earlier == later else t.calendar.before(earlier + DAY) + DAY
+    return min([after, *(period.start for period in unusual)])
 
 
-def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
-    if contracts.underlyings_of(t.db, Name(name.text[:2] if name.is_symbolic else name.text)):
-        return Message("never_live", name=(name.text, month) if month else name.text)
-    if problems.any_of(t.db, name.text):
-        return Message("no_listing_loaded", name=name.text or None)
-    if name.text and not name.is_symbolic and (close := underlyings.search(t.db, name.text)):
-        return Message("name_is_near", name=name.text, codes=tuple(found.code for found in close[:5]))
-    return Message("name_not_loaded", name=name.text) if name.text else Message("nothing_loaded")
+def gap_in_life(t: Tables, series_id: str) -> str | None:
+    whole = life(t, series_id)
+    return Gaps(t).over(_legs(whole, whole[0].start, date.max))
+
+
+def _legs(whole: list[Period], start: date, end: date) -> list[Leg]:
+    """The days, by whose the series was. One that was cut is taken on to its expiry."""
+    runs = [next(run) for _, run in groupby(whole, lambda period: period.contract.underlying)]
+    last = whole[-1]
+    final = last.end if last.ended else last.contract.last_trading_day or date.max
+    days = [date.min, *(period.start for period in runs[1:]), final]
+    return [
+        Leg(period.contract.underlying, max(since, start), min(until, end))
+        for period, (since, until) in zip(runs, pairwise(days), strict=True)
+    ]

@@ -6,18 +6,18 @@ from datetime import date
 from contract_lifecycle.domain.answers import Status, Tradability
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.projections.contracts import CLOSED, ORDER
+from contract_lifecycle.projections.contracts import CLOSED, ORDER, SEEN_LIVE
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import reworded
 
 MAX_ROWS = 5_000_000
 _DAYS = Table("days", "date is_open provisional reason", integers="is_open provisional", key="date")
-_BY_DAY = """
+_BY_DAY = f"""
     SELECT d.date, s.underlying, s.symbol, s.month,
            CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END AS status,
            s.new_listings, coalesce(d.reason, s.reason) AS reason,
-           d.provisional, s.series_id
+           d.provisional, s.series_id, {SEEN_LIVE} AS seen_live
     FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to"""
 PROJECTION = Projection((_DAYS,), {"tradability": _BY_DAY})
 
@@ -33,7 +33,8 @@ def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability]:
     calendar, closed = t.calendar, t.say(CLOSED)
     where, values = name.where()
     sql = f"""
-        SELECT max(valid_from, ?), min(valid_to, ?), underlying, symbol, month, status, new_listings, message
+        SELECT max(valid_from, ?), min(valid_to, ?), underlying, symbol, month, status, new_listings, message,
+               seen_until
         FROM spans WHERE {where} AND valid_to >= ? AND valid_from <= ? ORDER BY {ORDER}"""
     bounds = [start.isoformat(), end.isoformat()]
     spans = [
@@ -43,12 +44,12 @@ def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability]:
     if sum((last - first).days + 1 for first, last, _ in spans) > MAX_ROWS:
         raise InputError(f"that is more than {MAX_ROWS:,} rows; give a NAME or fewer days, or use the SQL view")
     by_day = defaultdict(list)
-    for day, last, (underlying, symbol, month, status, new_listings, message) in spans:
-        reason = message and reworded(t.say, message)
+    for day, last, (underlying, symbol, month, status, new_listings, message, seen_until) in spans:
+        reason, seen = message and reworded(t.say, message), date.fromisoformat(seen_until) if seen_until else date.min
         while day <= last:
             state: Status = status if calendar.is_open(day) else "market_closed"
             why = reason if calendar.is_open(day) else closed
-            provisional = day > calendar.known_until
-            by_day[day].append(Tradability(day, underlying, symbol, month, state, bool(new_listings), why, provisional))
+            row = (day, underlying, symbol, month, state, bool(new_listings), why, day > calendar.known_until)
+            by_day[day].append(Tradability(*row, seen_live=day <= seen))
             day += DAY
     return [row for day in sorted(by_day) for row in by_day[day]]

@@ -6,8 +6,9 @@ from datetime import date
 
 from contract_lifecycle.domain.calendar import calendar_with
 from contract_lifecycle.domain.messages import Wording
-from contract_lifecycle.domain.records import MARKET, Record
+from contract_lifecycle.domain.records import COVERAGE, MARKET, Record
 from contract_lifecycle.projections import catalogue, checkpoint, journal, tradability
+from contract_lifecycle.projections.coverage import gaps
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.knowledge import Knowledge
 from contract_lifecycle.replay.log.chain import GENESIS
@@ -33,6 +34,8 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
     if MARKET in touched:
         tables = tables._replace(calendar=knowledge.calendar)
         tradability.write_days(tables)
+    if MARKET in touched or COVERAGE in touched:
+        gaps.write_shared(tables, knowledge.coverage())
     write(tables, knowledge, journal.families(tables.log, None if MARKET in touched else touched), progress)
     checkpoint.write(tables)
     return tables

@@ -5,7 +5,7 @@ from datetime import date
 
 from contract_lifecycle.domain.fold import calendar_from, fold
 from contract_lifecycle.domain.market import Market, Series
-from contract_lifecycle.domain.records import MARKET, Record, in_force, prefix_stream
+from contract_lifecycle.domain.records import COVERAGE, MARKET, Record, in_force, prefix_stream
 from contract_lifecycle.projections import journal
 from contract_lifecycle.projections.projection import Tables
 
@@ -13,8 +13,15 @@ from contract_lifecycle.projections.projection import Tables
 class Knowledge:
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
-        self._market_facts = in_force(journal.records(tables.log, [MARKET], tables.position), tables.announced_by)
+        self._market_facts = self._facts_of(MARKET)
         self.calendar = calendar_from(self._market_facts)
+
+    def _facts_of(self, stream: str) -> list[Record]:
+        return in_force(journal.records(self._tables.log, [stream], self._tables.position), self._tables.announced_by)
+
+    def coverage(self) -> list[Record]:
+        """What is complete for a whole market."""
+        return self._facts_of(COVERAGE)
 
     def fold(
         self, family: Collection[str], supposing: Sequence[Record] = (), until: date = date.min
@@ -25,7 +32,12 @@ class Knowledge:
         if supposing:
             held = {record.id for record in (*facts, *self._market_facts)}
             facts += [record for record in supposing if record.id not in held]
-        return fold(facts and facts + self._market_facts, self.calendar, max(self._tables.horizon, until)), records
+        heard = {record.id for record in facts}
+        unheard = (
+            [record for record in in_force(records) if record.id not in heard] if self._tables.announced_by else []
+        )
+        horizon = max(self._tables.horizon, until)
+        return fold(facts and facts + self._market_facts, self.calendar, horizon, unheard), records
 
     def series(self, id: str) -> tuple[Market, Series, dict[str, Record]]:
         """A series that the tables have, folded again with its causes, and its family's records by id."""

@@ -66,8 +66,8 @@ class Lookup:
             index = Index(tables.say, tables.digest, tables.horizon, tables.calendar)
         if symbol not in index.slots:
             months: dict[str, Owners] = {}
-            for found in contracts.of_symbol(tables, symbol):
-                months.setdefault(found.contract.month, []).append((found.start, found.end, found.contract))
+            for owner in contracts.of_symbol(tables, symbol):
+                months.setdefault(owner[2].month, []).append(owner)
             index.slots[symbol] = months
         index.fresh_until, self.index = monotonic() + _FRESH_FOR, index
         return index

@@ -65,13 +65,16 @@ class Viewpoint:
         if not streams:
             return tables
         from contract_lifecycle.projections import catalogue
+        from contract_lifecycle.projections.coverage import gaps
         from contract_lifecycle.replay import catch_up
         from contract_lifecycle.replay.knowledge import Knowledge
 
         scratch = self._scratch
         if scratch is None or scratch.key[0] != tables.digest or scratch.key[1] < tables.horizon:
-            scratch = _Scratch((tables.digest, tables.horizon), connect(), Knowledge(tables).calendar)
+            knowledge = Knowledge(tables)
+            scratch = _Scratch((tables.digest, tables.horizon), connect(), knowledge.calendar)
             catalogue.create(scratch.db)
+            gaps.write_shared(tables._replace(db=scratch.db, calendar=scratch.calendar), knowledge.coverage())
             self._scratch = scratch
         tables = tables._replace(db=scratch.db, calendar=scratch.calendar, horizon=scratch.key[1])
         starts = None if None in streams else [stream for stream in streams if stream]

@@ -1,0 +1,68 @@
+"""How far each underlying's own sources reach, and where they say that it trades."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from datetime import date
+from typing import TYPE_CHECKING, NamedTuple
+
+from contract_lifecycle.domain.evidence.coverage import Venues, venues
+from contract_lifecycle.projections.projection import Row, Table, one_of
+
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.market import Market
+
+EXTENTS = Table("extents", "underlying first_day last_source last_live venues first_seen", key="underlying")
+
+
+class Extent(NamedTuple):
+    underlying: str
+    first_day: date  # on which a contract is known
+    last_source: date
+    last_live: date  # date.max while it has a product
+    venues: Venues
+    first_seen: dict[str, date]  # the products that may be older than their first known day
+
+
+def write(db: sqlite3.Connection, streams: Collection[str], market: Market) -> None:
+    EXTENTS.replace(db, "underlying", streams, _rows(market))
+
+
+def _rows(market: Market) -> Iterator[Row]:
+    days, products = defaultdict(list), defaultdict(list)
+    shown: dict[str, list[tuple[date, str]]] = defaultdict(list)
+    for event in (record.event for record in market.facts):
+        if (code := getattr(event, "underlying", None)) and event.event not in ("closing_price", "complete"):
+            days[code].append(event.date)
+            exchange = event.publisher if event.publisher in ("TWSE", "TPEx") else getattr(event, "exchange", None)
+            shown[code] += [(event.date, exchange)] if exchange else []
+    for product in market.every_product:
+        products[product.underlying].append(product)
+    for code, found in products.items():
+        first, last_live = found[0].known_from, date.max
+        if not any(product.opened_by for product in found):
+            ends = [series.last_live_day for series in market.series if series.now.product in found]
+            last_live = max([first, *ends, *(product.closed_on or first for product in found)])
+        last_source = max([first, *days[code], *(product.seen or first for product in found)])
+        first_seen = {product.symbol: product.known_from for product in reversed(found) if not product.listed}
+        as_json = (json.dumps(value, default=str, sort_keys=True) for value in (venues(shown[code]), first_seen))
+        yield code, str(first), str(last_source), str(last_live), *as_json
+
+
+def of(db: sqlite3.Connection, codes: Collection[str] | None) -> list[Extent]:
+    """None is every underlying that has or had a product."""
+    among = "1" if codes is None else one_of("underlying", codes)
+    return [
+        Extent(
+            code,
+            *(date.fromisoformat(first), date.fromisoformat(last_source), date.fromisoformat(last_live)),
+            tuple((date.fromisoformat(day), tuple(exchanges)) for day, exchanges in json.loads(where)),
+            {symbol: date.fromisoformat(day) for symbol, day in json.loads(first_seen).items()},
+        )
+        for code, first, last_source, last_live, where, first_seen in db.execute(
+            f"SELECT * FROM extents WHERE {among} ORDER BY 1", list(codes or ())
+        )
+    ]

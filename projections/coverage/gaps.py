@@ -1,0 +1,144 @@
+"""A row for each run of days on which an underlying may have had an action that the log lacks."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from contract_lifecycle.domain.answers import Missing
+from contract_lifecycle.domain.evidence.coverage import is_etf, uncovered
+from contract_lifecycle.domain.messages import Message, Wording
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.projections.coverage import claims, extents
+from contract_lifecycle.projections.projection import Projection, Row, Table, Tables
+from contract_lifecycle.projections.stored_values import reworded, worded
+
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.market import Market
+
+# `evidence` is set where a source shows that an action happened. `words` is for SQL, which fills in its {start}.
+_GAPS = Table("gaps", "underlying first_day last_day missing exchanges words evidence", indexes=("underlying",))
+_TABLES = {
+    "ex_rights": Message("ex_rights"),
+    "capital_reductions": Message("capital_reductions"),
+    "par_value_changes": Message("par_value_changes"),
+    "etf_splits": Message("etf_splits"),
+}
+
+
+class Leg(NamedTuple):
+    """Days through which a series was one underlying's. The day of a merger is in the legs on both sides."""
+
+    underlying: str
+    start: date
+    end: date
+
+
+class Gap(NamedTuple):
+    underlying: str
+    start: date
+    end: date
+    missing: tuple[Missing, ...]
+    exchanges: tuple[str, ...]
+    evidence: str | None
+
+    @property
+    def cuts(self) -> bool:
+        """Whether the fold gave up every series at it. A product that has only dropped out of sight keeps its terms."""
+        return self.evidence is not None and self.end != date.max
+
+
+@lru_cache(maxsize=4096)
+def _words(say: Wording, gap: Gap, start: date | str, end: date) -> str:
+    if gap.evidence:
+        return reworded(say, gap.evidence)
+    days = Message("from_day_on", start=start) if end == date.max else Message("from_day_to", start=start, end=end)
+    lacks = tuple(_TABLES[kind] for kind in gap.missing)
+    return say(Message("uncovered", underlying=gap.underlying, days=days, actions=lacks, exchanges=gap.exchanges))
+
+
+def _write(t: Tables, streams: Collection[str], market: Market) -> None:
+    claims.write(t, streams, market.facts)
+    extents.write(t.db, streams, market)
+    missed = ((m.underlying, str(m.start), str(m.end), m.what, "", *worded(t.say, m.message)) for m in market.missed)
+    _GAPS.replace(t.db, "underlying", streams, [*_uncovered(t, streams), *missed])
+
+
+def write_shared(t: Tables, facts: Iterable[Record]) -> None:
+    """From what is complete for a whole market."""
+    claims.write(t, [claims.EVERY], facts)
+    t.db.execute("DELETE FROM gaps WHERE evidence IS NULL")
+    _GAPS.insert(t.db, _uncovered(t, None))
+
+
+def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[Row]:
+    shared = claims.of(t.db, claims.EVERY)
+    lacking = cache(lambda own, etf, venues: list(uncovered(shared + own, etf, venues)))  # most underlyings are alike
+    for extent in extents.of(t.db, codes):
+        code = extent.underlying
+        for start, end, actions, exchanges in lacking(claims.of(t.db, code), is_etf(code), extent.venues):
+            words = _words(t.say, Gap(code, start, end, actions, exchanges, None), "{start}", end)
+            yield code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None
+
+
+PROJECTION = Projection((claims.CLAIMS, extents.EXTENTS, _GAPS), write=_write)
+
+# For a span `s`: the first day on which its series' life so far has a gap, or NULL if it never does.
+INCOMPLETE_FROM = """
+    CASE WHEN s.merged_from NOT NULL AND EXISTS (
+        SELECT 1 FROM json_each(s.merged_from) leg JOIN gaps g ON g.underlying = json_extract(leg.value, '$[0]')
+        WHERE g.last_day >= json_extract(leg.value, '$[1]') AND g.first_day <= json_extract(leg.value, '$[2]'))
+    THEN s.since
+    ELSE (SELECT min(g.first_day) FROM gaps g WHERE g.underlying = s.underlying AND g.last_day >= s.since) END"""
+# For a span `s` on a day `d`: what `Gaps.so_far` gives.
+SO_FAR = """(
+    SELECT group_concat(words, '; ') FROM (
+        SELECT replace(g.words, '{start}', max(g.first_day, json_extract(leg.value, '$[1]'))) AS words
+        FROM json_each(
+            json_insert(coalesce(s.merged_from, '[]'), '$[#]', json_array(s.underlying, s.since, d.date))) leg
+        JOIN gaps g ON g.underlying = json_extract(leg.value, '$[0]')
+        WHERE g.last_day >= json_extract(leg.value, '$[1]') AND g.first_day <= json_extract(leg.value, '$[2]')
+        ORDER BY leg.key, g.first_day, g.missing))"""
+
+
+class Gaps:
+    """For one query. It reads each underlying's rows once."""
+
+    def __init__(self, t: Tables) -> None:
+        self._t = t
+        self._read: dict[str, list[Gap]] = {}
+
+    def within(self, leg: Leg) -> list[Gap]:
+        code, start, end = leg
+        if code not in self._read:
+            sql = (
+                "SELECT first_day, last_day, missing, exchanges, evidence FROM gaps WHERE underlying = ? ORDER BY 1, 3"
+            )
+            self._read[code] = [
+                Gap(code, date.fromisoformat(a), date.fromisoformat(b), tuple(missing.split()), tuple(on.split()), why)
+                for a, b, missing, on, why in self._t.db.execute(sql, [code])
+            ]
+        return [gap for gap in self._read[code] if gap.end >= start and gap.start <= end] if start <= end else []
+
+    def over(self, legs: Sequence[Leg]) -> str | None:
+        """What the days lack, in words. None if they are complete."""
+        say = self._t.say
+        return self._joined(
+            [_words(say, g, max(g.start, leg.start), min(g.end, leg.end)) for leg in legs for g in self.within(leg)]
+        )
+
+    def so_far(self, legs: Sequence[Leg]) -> str | None:
+        """The same, but each gap is told to its own end, so that the words hold for a run of days."""
+        say = self._t.say
+        return self._joined([_words(say, g, max(g.start, leg.start), g.end) for leg in legs for g in self.within(leg)])
+
+    def cutting(self, legs: Sequence[Leg]) -> list[Gap]:
+        return [gap for leg in legs for gap in self.within(leg) if gap.cuts]
+
+    def evidence(self, gap: Gap) -> str:
+        return _words(self._t.say, gap, gap.start, gap.end)
+
+    def _joined(self, parts: list[str]) -> str | None:
+        return None if not parts else parts[0] if len(parts) == 1 else self._t.say(Message("together", parts=(*parts,)))
