@@ -51,6 +51,7 @@ class Reading:
     on: date | None = None  # the date that the user gives a list
     label: str = ""  # what to call it, where its path is no name
     sha256: str = ""
+    fetched: bool = False  # whether it came from the exchange just now, and so is whole
     warnings: list[str] = field(default_factory=list)
     kind: str = ""
     skipped: int = 0

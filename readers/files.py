@@ -41,7 +41,7 @@ _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     time_and_sales.LAYOUT: time_and_sales.read,
     ex_rights_preview.LAYOUT: ex_rights_preview.read,
     ex_rights_days.PREVIEW: ex_rights_days.read,
-    ex_rights_days.RESULTS: ex_rights_days.read,
+    ex_rights_days.RESULTS: ex_rights_days.read_results,
     tpex_reductions.LAYOUT: tpex_reductions.read,
     twse_reductions.LAYOUT: twse_reductions.read,
     tpex_par_values.LAYOUT: tpex_par_values.read,
@@ -122,5 +122,5 @@ def _check(reading: Reading, known: codes.Known, progress: Callable[[str, int, i
 def _before_the_first_contract(terms: dict[str, Any]) -> bool:
     """The stock exchanges' tables go back further than stock futures do (rule 6)."""
     with suppress(ValueError):
-        return terms.get("publisher") in ("TWSE", "TPEx") and parse_date(terms.get("date", "")) < FIRST_DAY
+        return terms.get("publisher") in ("TWSE", "TPEx") and parse_date(str(terms.get("date", ""))) < FIRST_DAY
     return False

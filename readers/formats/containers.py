@@ -2,6 +2,7 @@
 
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from hashlib import file_digest
 from io import BytesIO
@@ -130,7 +131,7 @@ def _text(opener: text.Opener, size: int, part: str, encoding: str, is_prose: Is
 
     start = text.read_text(opener, encoding, 20_000).lstrip()
     if start[:1] == "{" or (start[:1] == "[" and start[1:].lstrip()[:1] in '{[]"'):
-        yield from (Content(part, [partial(Grid, rows, part)]) for rows in json_rows.grids(whole(), part))
+        yield from (Content(part, [partial(replace, grid)]) for grid in json_rows.grids(whole(), part))
     elif start[:1] == "<" and any(tag in start.lower() for tag in ("<html", "<table", "<!doctype html")):
         require("files", "Reading a web page")
         from contract_lifecycle.readers.formats.html_page import Page

@@ -7,7 +7,7 @@ from typing import Any
 
 from contract_lifecycle.readers.formats import bounds
 from contract_lifecycle.readers.formats.faults import UnreadableError
-from contract_lifecycle.readers.formats.table import Row
+from contract_lifecycle.readers.formats.table import Grid, Row
 
 # Numbers stay text, so that no float touches them.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
@@ -15,7 +15,7 @@ _SPACE = re.compile(r"\s*")
 _TOO_DEEP = f"the JSON is nested more than {bounds.NESTING} deep, which no table of the exchanges is"
 
 
-def grids(text: str, part: str) -> list[Iterator[Row]]:
+def grids(text: str, part: str) -> list[Grid]:
     try:
         if text.lstrip().startswith("["):
             header = list(dict.fromkeys(key for _, item in _items(text, part) for key in item))
@@ -23,7 +23,7 @@ def grids(text: str, part: str) -> list[Iterator[Row]]:
                 raise UnreadableError("the table is empty", f"{part}:1")
             if len(header) > bounds.COLUMNS:
                 raise UnreadableError(f"the table is over the limit of {bounds.COLUMNS:,} columns", f"{part}:1")
-            return [_object_rows(header, text, part)]
+            return [Grid(_object_rows(header, text, part), part)]
         document = _shallow(_DECODER.decode(text), part)
     except json.JSONDecodeError as error:
         raise UnreadableError(
@@ -32,7 +32,17 @@ def grids(text: str, part: str) -> list[Iterator[Row]]:
     except RecursionError:
         raise UnreadableError(_TOO_DEEP, part) from None
     tables = document.get("tables") if isinstance(document.get("tables"), list) else [document]
-    return [_web_rows(table, part) for table in tables if isinstance(table, dict) and "fields" in table]
+    return [
+        Grid(_web_rows(table, part), part, about=_scalars(document.get("params"), document, table))
+        for table in tables
+        if isinstance(table, dict) and "fields" in table
+    ]
+
+
+def _scalars(*objects: Any) -> dict[str, str]:
+    """The later object's value wins, unless it is empty."""
+    items = (item for found in objects if isinstance(found, dict) for item in found.items())
+    return {key: _cell(value) for key, value in items if value and isinstance(value, str)}
 
 
 def _shallow(value: Any, part: str, depth: int = 1) -> Any:

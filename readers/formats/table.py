@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain, islice, zip_longest
@@ -48,6 +48,7 @@ class Grid:
     part: str = ""  # a sheet or a zip member, as `[name]`
     separator: str = ""
     text: str = ""  # what a page says outside its table
+    about: Mapping[str, str] = field(default_factory=dict)  # what a JSON reply says beside its rows
 
 
 @dataclass
@@ -146,7 +147,7 @@ def find_table(ways: Sequence[Callable[[], Grid]], layouts: Sequence[Layout]) ->
                     if failure:
                         raise failure
                     titles = [cell for _, title in top[:index] for cell in title]
-                    rest = Grid(chain(top[index + depth :], grid.rows), grid.part, grid.separator, grid.text)
+                    rest = replace(grid, rows=chain(top[index + depth :], grid.rows))
                     return Table(layout, rest, line, header, titles)
                 if len(found) - len(missing) / 2 > nearest[0]:
                     others = [quoted(cell) for cell in header if cell.strip() and not layout.column(cell)][:5]

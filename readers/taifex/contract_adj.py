@@ -35,6 +35,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         if "合併" in action or "轉換" in action:
             code = quoted(row.get("underlying", ""))
             reading.warnings.append(f"{reading.label}: {code} merges, and no successor is named; add a `merger` row")
+            yield "merging", {}
         elif _KNOWN_WORDS.fullmatch(action):
             yield from _actions(action, row)
         else:

@@ -2,11 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 from functools import lru_cache
 from typing import TypeVar
 
+from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY, calendar_with
+from contract_lifecycle.domain.rules.months import regular_months
 from contract_lifecycle.domain.symbols import MONTH, SYMBOL, Kind, kind_of, product_of
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
@@ -57,7 +59,8 @@ def months_seen(
     at_date, at_symbol, at_month = columns["date"], columns["symbol"], columns["month"]
     seen: dict[tuple[date, str], set[str]] = defaultdict(set)
     first_line: dict[tuple[date, str], int] = {}
-    whole: set[tuple[date, str]] = set()
+    whole: dict[date, set[str]] = defaultdict(set)  # the products
+    named: dict[date, set[str]] = defaultdict(set)  # every symbol, those of other products too
     for line, row in table.rows():
         try:
             if is_rule(row[0]):
@@ -68,17 +71,37 @@ def months_seen(
         except ValueError as error:
             reading.faults.add(table.where(line), str(error))
             continue
+        named[day].add(row[at_symbol].strip())
         if slot is None:
             reading.skipped += 1
             continue
         seen[day, slot[0]].add(slot[1])
         first_line.setdefault((day, slot[0]), line)
         if shows_all(row):
-            whole.add((day, product_of(slot[0])))
+            whole[day].add(product_of(slot[0]))
+    partial = {day: why for day in sorted(whole) if (why := _why_partial(day, kind, named[day], whole[day], seen))}
+    if partial:
+        day, more = min(partial), f", as on {len(partial) - 1:,} more days" * (len(partial) > 1)
+        fault = f"the report of {day} {partial[day]}{more}, so it is partial and ends nothing"
+        reading.warnings.append(f"{reading.label}{table.grid.part}: {fault}; was it filtered?")
     for (day, symbol), months in seen.items():
-        event = "reported" if (day, product_of(symbol)) in whole else "traded"
+        event = "reported" if product_of(symbol) in whole[day] and day not in partial else "traded"
         terms = {"date": day, "symbol": symbol, "months": sorted(months), "publisher": "TAIFEX"}
         yield Draft(table.where(first_line[day, symbol]), event, terms)
+
+
+def _why_partial(
+    day: date, kind: Kind, symbols: set[str], products: set[str], seen: Mapping[tuple[date, str], set[str]]
+) -> str | None:
+    """Judged over the whole day, since one product may rightly lack months while its listings are suspended."""
+    if len(symbols) == 1:
+        return "has one symbol only"
+    if FIRST_DAY <= day <= LAST_DAY:  # any other is refused
+        listed = len(products) * len(regular_months(calendar_with(), kind, day))
+        shown = sum("W" not in month for product in products for month in seen.get((day, product), ()))
+        if 2 * shown < listed:
+            return f"has only {shown:,} of its {listed:,} standard months"
+    return None
 
 
 def _kind(table: Table) -> Kind:

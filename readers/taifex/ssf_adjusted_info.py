@@ -27,4 +27,8 @@ LAYOUT = Layout(
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
     kept = ("symbol", "months", "shares", "cash", "rights_value")
-    return each_row(table, reading, "TAIFEX", lambda _: iter([("adjusted_terms", {})]), *kept)
+    drafts = list(each_row(table, reading, "TAIFEX", lambda _: iter([("adjusted_terms", {})]), *kept))
+    if len({draft.terms.get("symbol") for draft in drafts}) == 1:
+        reading.warnings.append(f"{reading.label}: it has one symbol only, so it is partial and ends no other")
+        drafts = [draft._replace(terms=draft.terms | {"partial": True}) for draft in drafts]
+    return iter(drafts)

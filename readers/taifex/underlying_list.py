@@ -15,6 +15,8 @@ from contract_lifecycle.readers.formats.table import Layout, Table
 
 KIND = "a list of underlyings"
 _COMMON = {"underlying": ("證券代號", "StockCode"), "name": ("標的證券簡稱", "StockName")}
+_EXCHANGES = {"上市": "TWSE", "上櫃": "TPEx"}
+_BOARDS = [board + security for board in _EXCHANGES for security in ("普通股", "ETF")]
 PAGE = Layout(
     KIND,
     {
@@ -23,6 +25,7 @@ PAGE = Layout(
         "option": ("是否為股票選擇權標的", "股票選擇權"),
         "weekly": ("是否為股票選擇權週契約標的", "股票選擇權週契約"),
         "shares": ("標準型證券股數", "標準型證券股數/受益權單位"),
+        **{column: (f"{column}標的證券",) for column in _BOARDS},
         **_COMMON,
     },
     required=("prefix", "underlying", "future", "option"),
@@ -30,7 +33,7 @@ PAGE = Layout(
 )
 API = Layout(
     KIND,
-    {"contract": ("股票期貨商品代碼", "股票選擇權商品代碼"), **_COMMON},
+    {"contract": ("股票期貨商品代碼", "股票選擇權商品代碼"), "type": ("標的證券種類",), **_COMMON},
     required=("contract", "underlying", "name"),
 )
 _KINDS: tuple[Kind, ...] = ("future", "option")
@@ -51,17 +54,27 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
         else:
             drafts += _products(where, named, "weekly" in table.columns, reading)
     found = Counter(kind_of(draft.terms["symbol"]) for draft in drafts)
-    for kind in _KINDS:
-        if totals and totals[kind] != str(found[kind]):
-            message = f"its total of {kind}s is {quoted(totals[kind])}, but it lists {found[kind]}; was it filtered?"
-            reading.warnings.append(f"{reading.label}: {message}")
-    yield from _dated(table, reading, drafts, _KINDS, " ".join((*table.titles, *notes, table.grid.text)))
+    whole = tuple(kind for kind in _KINDS if not totals or totals[kind] == str(found[kind]))
+    for kind in (kind for kind in _KINDS if kind not in whole):
+        message = f"its total of {kind}s is {quoted(totals[kind])}, but it lists {found[kind]}; was it filtered?"
+        reading.warnings.append(f"{reading.label}: {message}")
+    yield from _dated(table, reading, drafts, whole, " ".join((*table.titles, *notes, table.grid.text)))
+
+
+def _is_mark(text: str) -> bool:
+    mark = cells.clean(text).upper()
+    return mark.startswith(("●", "◎", "是")) or mark in ("Y", "YES", "V", "1", "TRUE")
+
+
+def _exchange(text: str) -> str | None:
+    found = [exchange for board, exchange in _EXCHANGES.items() if board in text]
+    return found[0] if len(found) == 1 else None
 
 
 def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Reading) -> Iterator[Draft]:
     def marked(column: str) -> bool:
         mark = cells.clean(named.get(column, "")).upper()
-        if mark.startswith(("●", "◎", "是")) or mark in ("Y", "YES", "V", "1", "TRUE"):
+        if _is_mark(mark):
             return True
         if mark not in ("", "否", "N", "NO", "0", "FALSE"):
             reading.faults.add(where, f"`{column}` {quoted(mark)} is not a mark; write ● or leave it empty")
@@ -77,6 +90,7 @@ def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Re
         for kind in kinds:
             terms: dict[str, Any] = {term: named[term] for term in ("underlying", "name", "shares") if term in named}
             terms["weekly"] = marked("weekly") if has_weeklies and kind == "option" else None
+            terms["exchange"] = _exchange(" ".join(column for column in _BOARDS if _is_mark(named.get(column, ""))))
             yield Draft(where, "in_list", terms | {"symbol": standard_symbol(prefix, kind)})
 
 
@@ -86,8 +100,9 @@ def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
     for line, row in table.rows():
         named = table.named(row)
         symbol = cells.clean(named.pop("contract", "")).upper()
+        exchange = _exchange(named.pop("type", ""))
         if SYMBOL.fullmatch(symbol):
-            drafts.append(Draft(table.where(line), "in_list", named | {"symbol": symbol}))
+            drafts.append(Draft(table.where(line), "in_list", {**named, "symbol": symbol, "exchange": exchange}))
         else:
             reading.faults.add(table.where(line), f"`contract` {quoted(symbol)} is not a symbol such as CDF or CDO")
     kinds = tuple(sorted({kind_of(draft.terms["symbol"]) for draft in drafts}))

@@ -6,6 +6,7 @@ from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.ex_rights import COMMON, KIND, REQUIRED, events
 from contract_lifecycle.readers.figures import each_row
 from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.periods import covering
 
 _COLUMNS = {
     "date": ("ExRrightsExDividendDate", "除權息日期"),
@@ -23,3 +24,8 @@ RESULTS = Layout(KIND, _COLUMNS, required=(*REQUIRED, "stock_per_1000", "rights_
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
     return each_row(table, reading, "TPEx", events)
+
+
+def read_results(table: Table, reading: Reading) -> Iterator[Draft]:
+    """A preview covers nothing by its title, since more may have been announced after it was saved."""
+    return covering(table, reading, read(table, reading), "TPEx", "ex_rights")
