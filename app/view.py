@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
 from time import monotonic
@@ -14,8 +15,10 @@ from contract_lifecycle.domain.answers import (
     Adjustment,
     Change,
     Contract,
+    Coverage,
     Enriched,
     Followed,
+    Freshness,
     LoggedEvent,
     Period,
     Position,
@@ -32,6 +35,7 @@ from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import (
+    absence,
     adjustments,
     changes,
     contracts,
@@ -43,6 +47,7 @@ from contract_lifecycle.projections import (
     tradability,
     underlyings,
 )
+from contract_lifecycle.projections.coverage import periods
 from contract_lifecycle.projections.names import Name, name_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import spellings
@@ -175,8 +180,10 @@ class LedgerView:
         option = (arguments.amount(strike, "the strike"), right) if strike is not None and right else None
 
         def query(tables: Tables) -> Settlement:
-            market, found, _ = Knowledge(tables).series(series.settling(tables, symbol, month))
-            return settle(market, found, final, given, option, tables.say)
+            id = series.settling(tables, symbol, month)
+            market, found, _ = Knowledge(tables).series(id)
+            gap = series.gap_in_life(tables, id)
+            return replace(settle(market, found, final, given, option, tables.say), complete=not gap, gap=gap)
 
         return self._viewpoint.ask(query, [prefix_stream(symbol)], date(int(month[:4]), 12, 31))
 
@@ -239,6 +246,21 @@ class LedgerView:
         wanted = name_of(name)
         return self._viewpoint.ask(lambda t: problems.open_for(t, wanted), [wanted.stream])
 
+    def coverage(self, name: str | None = None, start: Day | None = None, end: Day | None = None) -> list[Coverage]:
+        """A row per underlying and period, which says whether the sources hold every action of those days.
+
+        The bounds default to the underlying's first known day, and to today or its last source, whichever is later.
+        """
+        wanted, first, last = name_of(name), arguments.day_if_given(start), arguments.day_if_given(end)
+        arguments.period(first or date.min, last or date.max)
+        today = arguments.today()
+        return self._viewpoint.ask(lambda t: periods.between(t, _codes(t, wanted), first, last, today), [wanted.stream])
+
+    def freshness(self, name: str | None = None) -> Freshness:
+        """Where the sources begin and end, and how far they are complete."""
+        wanted = name_of(name)
+        return self._viewpoint.ask(lambda t: periods.freshness(t, _codes(t, wanted)), [wanted.stream])
+
     def underlyings(self, search: str = "") -> list[Underlying]:
         """Those that have or had a product, by code, part of a name, prefix or symbol."""
         stream = Name(names.tidy(search)).stream
@@ -252,10 +274,14 @@ class LedgerView:
 
         def query(tables: Tables) -> str:
             if wanted.text and not contracts.underlyings_of(tables.db, wanted):
-                raise NotFoundError(tables.say(series.why_unknown(tables, wanted)))
-            return tables.say(series.why_not_live(tables, wanted, day))
+                raise NotFoundError(tables.say(absence.why_unknown(tables, wanted)))
+            return tables.say(absence.why_not_live(tables, wanted, day))
 
         return self._viewpoint.ask(query, [wanted.stream], day)
+
+
+def _codes(tables: Tables, name: Name) -> list[str] | None:
+    return absence.owners(tables, name) if name.text else None
 
 
 def _explain(tables: Tables, series_id: str, on: date) -> list[Step]:

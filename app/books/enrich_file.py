@@ -30,6 +30,10 @@ from contract_lifecycle.readers.taifex.market_data import is_rule
 from contract_lifecycle.readers.users import trades
 
 BATCH_CELLS = 500_000
+_DOUBTS = {
+    "unknown_terms": (pl.col("unmatched").is_null() & (pl.col("shares").is_null() | pl.col("cash").is_null())).sum(),
+    "incomplete": pl.col("complete").not_().sum(),
+}
 
 
 class _Batch(NamedTuple):
@@ -48,6 +52,7 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
         raise InputError(f"{target}: enrich writes CSV, or Parquet if the name ends in .parquet")
     joiner, faults = Joiner(enricher.spans, as_text=not to_parquet), Faults(source)
     reasons: Counter[str | None] = Counter()
+    doubts: Counter[str] = Counter()
 
     def each(work: Callable[[_Batch], pl.DataFrame | None]) -> Iterator[pl.DataFrame]:
         """Goes on past a bad batch, so that one run names every fault."""
@@ -75,6 +80,7 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
     def enrich(batch: _Batch) -> pl.DataFrame:
         added = joiner.terms(batch.columns())
         reasons.update(dict(added["unmatched"].value_counts().iter_rows()))
+        doubts.update(added.select(**_DOUBTS).row(0, named=True))
         return batch.frame.rename(kept_apart(batch.frame.columns)).hstack(added)
 
     for _ in each(note):
@@ -85,7 +91,7 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
             raise InputError(faults.in_order())
     enricher.viewpoint.store.progress("Enriching", 1, 1)
     unmatched = {reason: count for reason, count in reasons.most_common() if reason}
-    return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched))
+    return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched), **doubts)
 
 
 def _batches(source: str, faults: Faults) -> Iterator[_Batch]:

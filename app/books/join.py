@@ -18,7 +18,7 @@ from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 
-ADDED = (*TERMS, "reference_price", "trading_day", "unmatched")
+ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete")
 _UNMATCHED = ("spread", "blank", "unknown symbol", "not live")
 Columns = Mapping[str, pl.Series]  # by the names in readers.trades.LAYOUT
 Spans = Callable[[date], SpanColumns]  # that reach the day
@@ -81,6 +81,7 @@ class Joiner:
         return spans, frame.hstack(terms).with_columns(
             status=pl.lit(pl.Series(STATUSES)).gather(status.otherwise(STATUSES.index("market_closed"))),
             unmatched=pl.lit(pl.Series(_UNMATCHED)).gather(reason),
+            complete=when < pl.lit(spans.incomplete_from.gather(at)),
         )
 
     def _reference_prices(self, spans: SpanColumns, found: pl.DataFrame, rows: Columns) -> pl.Expr:

@@ -21,7 +21,7 @@ from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import book
 from contract_lifecycle.replay.viewpoint import Viewpoint
 
-_AS_FOLLOWED = ("symbol", "series_id", "underlying", "kind", "shares", "cash", "status", "ended", "ended_on")
+_AS_FOLLOWED = "symbol series_id underlying kind shares cash status ended ended_on complete gap"
 Book = tuple[list[Position], list[PositionTotal]]
 
 
@@ -40,8 +40,10 @@ def _carry(t: Tables, file: str, holdings: list[book.Holding], on: date, limit: 
 
     @cache
     def journey(symbol: str, month: str, start: date) -> tuple[Followed, tuple[str, ...]]:
-        whole = life(series.get(t, symbol, month, start).series_id)
+        whole = life(series.held_as(t, symbol, month, start))
         now = series.followed(t, whole, start, on)
+        if now.symbol is None:
+            return now, (now.reason or "",)
         return now, tuple(map(t.say, _steps(whole, now, min(start, on), max(start, on))))
 
     positions = []
@@ -54,7 +56,7 @@ def _carry(t: Tables, file: str, holdings: list[book.Holding], on: date, limit: 
         positions.append(
             Position(
                 **{term: getattr(row, term) for term in ("account", "date", "month", "quantity", "strike", "right")},
-                **{term: getattr(now, term) for term in _AS_FOLLOWED},
+                **{term: getattr(now, term) for term in _AS_FOLLOWED.split()},
                 from_symbol=row.symbol,
                 equity_adjustment=times(now.equity_adjustment, Decimal(row.quantity)),
                 breach=None,

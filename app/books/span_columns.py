@@ -38,13 +38,16 @@ class SpanColumns:
     def __init__(self, tables: Tables) -> None:
         self.version = (tables.digest, tables.horizon)
         self.calendar: Calendar = tables.calendar
-        schema = dict.fromkeys(_COLUMNS, pl.String)
+        schema = dict.fromkeys((*_COLUMNS, "incomplete_from"), pl.String)
         cursor = contracts.every_span(tables.db, _COLUMNS)
         pages = [pl.DataFrame(page, schema, orient="row") for page in iter(lambda: cursor.fetchmany(20_000), [])]
         frame = pl.concat([pl.DataFrame(schema=schema), *pages])
         self.symbols = frame["symbol"].unique().sort()
         self.months = frame["month"].unique().sort()
-        first, last = (pl.col(name).str.to_date("%Y-%m-%d").cast(pl.Int64) for name in ("valid_from", "valid_to"))
+        first, last, incomplete_from = (
+            pl.col(name).str.to_date("%Y-%m-%d").cast(pl.Int64)
+            for name in ("valid_from", "valid_to", "incomplete_from")
+        )
         symbol, month = (
             pl.col(name).cast(pl.Enum(known)).to_physical().cast(pl.Int64)
             for name, known in (("symbol", self.symbols), ("month", self.months))
@@ -54,6 +57,7 @@ class SpanColumns:
         )
         self._frame = frame.sort("start").rechunk()
         self.starts, self.ends = self._frame["start"], self._frame["end"]
+        self.incomplete_from = self._frame.select(incomplete_from.fill_null(DAYS).cast(pl.Int32)).to_series()
         self.as_text = self._frame.select(TERMS)
         self.statuses = self._frame["status"].cast(pl.Enum(STATUSES)).to_physical()
         self._actions = adjustments.opening_terms(tables.db)

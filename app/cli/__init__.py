@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from contract_lifecycle.cli import audit, books, exchanges, queries, recording, web
+from contract_lifecycle.cli import audit, books, exchanges, queries, recording, trust, web
 from contract_lifecycle.cli.console import say
 from contract_lifecycle.cli.options import DB
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
@@ -37,7 +37,7 @@ def lifecycle(db: str | None) -> None:
     """
 
 
-for _module in (audit, books, exchanges, queries, recording, web):
+for _module in (audit, books, exchanges, queries, recording, trust, web):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             # On a line of its own, unwrapped, so that it can be copied.

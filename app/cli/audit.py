@@ -4,11 +4,16 @@ from datetime import date
 
 import click
 
+from contract_lifecycle.cli import certainty
+from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE, caution
 from contract_lifecycle.cli.console import Output, say
 from contract_lifecycle.cli.options import DAY, FROM, NAME, TO, with_ledger, with_output, with_view
 from contract_lifecycle.domain.answers import Change
+from contract_lifecycle.domain.calendar import DAY as ONE_DAY
+from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output.whole_file import replacing
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 
 
@@ -37,21 +42,22 @@ def diff(
     Example: lifecycle diff 2886 --from 2023-12-07 --to 2023-12-08
     """
     if start and not (since or since_announced or on):
-        rows = view.diff(name, start, end)
+        rows, last = view.diff(name, start, end), arguments.day(end)
+        doubt = certainty.of_days(view, name, min(start + ONE_DAY, last), last)
     elif (since or since_announced) and not (start or end):
-        rows = view.diff_since(view.as_known(since, since_announced), name, on)
+        rows, doubt = view.diff_since(view.as_known(since, since_announced), name, on), None
     else:
         raise click.UsageError("give --from and --to to compare two days, or --since to compare what was known")
-    print_changes(out, rows)
+    if not rows:
+        view.why_empty(name)  # raises for a name that is not known at all
+    print_changes(out, rows, doubt)
     if rows:
         raise click.exceptions.Exit(1)
-    view.why_empty(name)  # raises for a name that is not known at all
 
 
-def print_changes(out: Output, rows: list[Change]) -> None:
+def print_changes(out: Output, rows: list[Change], doubt: Message | None = None) -> None:
     out.rows(rows, Change, "date change underlying symbol month detail series_id")
-    if not rows:
-        say("no contract changed")
+    certainty.after_changes(doubt, bool(rows), Message("nothing_changed"))
 
 
 @click.command()
@@ -62,6 +68,7 @@ def print_changes(out: Output, rows: list[Change]) -> None:
 @click.option("--strike", help="An option's strike.")
 @click.option("--call", is_flag=True, help="The option is a call.")
 @click.option("--put", is_flag=True, help="The option is a put.")
+@REQUIRE_COMPLETE
 @with_view
 @with_output
 def settle(
@@ -74,6 +81,7 @@ def settle(
     strike: str | None,
     call: bool,
     put: bool,
+    require_complete: bool,
 ) -> None:
     """Work out one contract's final value, and an option's payoff.
 
@@ -87,6 +95,7 @@ def settle(
     out.one(result)
     if result.missing:
         say(f"the value is unknown without {'; '.join(result.missing)}")
+    caution(certainty.of_rows(view, [result], result.symbol, result.final_settlement_day), require_complete)
 
 
 @click.command()

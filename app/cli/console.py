@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import click
 
 from contract_lifecycle.output.csv_rows import print_csv
-from contract_lifecycle.output.json_values import jsonable
+from contract_lifecycle.output.json_values import in_order, jsonable
 from contract_lifecycle.output.terminal import print_fields, print_table, safe
 
 _WARNINGS_SHOWN = 20
@@ -22,7 +22,7 @@ def warn(warnings: list[str], dry_run: bool = False) -> None:
     for warning in warnings[:_WARNINGS_SHOWN]:
         say(f"warning: {warning}")
     if len(warnings) > _WARNINGS_SHOWN:
-        say(f"and {len(warnings) - _WARNINGS_SHOWN:,} more warnings; `lifecycle check` lists them all")
+        say(f"and {len(warnings) - _WARNINGS_SHOWN:,} more warnings; `lifecycle check --detail` lists the problems")
     if dry_run:
         say("dry run: nothing was written")
 
@@ -33,7 +33,7 @@ class Output:
 
     def rows(self, rows: Sequence[Any], kind: type, columns: str = "") -> None:
         """`columns` are those of the readable table. JSON and CSV have every field."""
-        names = [field.name for field in fields(kind)]
+        names = [field.name for field in in_order(kind)]
         if self.format == "json":
             lines = ",\n".join(json.dumps(jsonable(row), ensure_ascii=False) for row in rows)
             click.echo(f"[\n{lines}\n]" if rows else "[]")

@@ -23,6 +23,7 @@ def reconcile(view: LedgerView, out: Output, files: tuple[str, ...], on: date | 
     """
     result = view.reconcile(files, on=on)
     out.rows(result.differences, Difference, "date kind underlying symbol months cause detail")
+    warn(list(result.warnings))
     say(f"{len(result.differences):,} differences; {result.matched:,} contracts agree")
     say(
         f"not compared: {len(result.unknown):,} prefixes or companies with no known product, "

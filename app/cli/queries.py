@@ -1,48 +1,61 @@
 """The commands that ask what was true."""
 
+from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 import click
 
+from contract_lifecycle.cli import certainty
+from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE, caution
 from contract_lifecycle.cli.console import Output, say
 from contract_lifecycle.cli.options import DAY, FROM, NAME, ON, TO, with_output, with_view
-from contract_lifecycle.domain.answers import Adjustment, Contract, Edge, LoggedEvent, Problem, Step, Tradability
+from contract_lifecycle.domain.answers import Adjustment, Contract, Edge, LoggedEvent, Step, Tradability
 from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.output import graphs, outlines
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 
 
 @click.command()
 @NAME
 @ON
+@REQUIRE_COMPLETE
 @with_view
 @with_output
-def contracts(view: LedgerView, out: Output, name: str | None, on: date | None) -> None:
+def contracts(view: LedgerView, out: Output, name: str | None, on: date | None, require_complete: bool) -> None:
     """List the series that are live on a day.
 
     NAME is an underlying's code, a prefix or a symbol. Example: lifecycle contracts 2886 --on 2023-12-08
     """
-    rows = view.contracts(name, on)
-    columns = "underlying symbol month shares cash rights multiplier last_trading_day status basis reason"
+    day = arguments.day(on)
+    rows = view.contracts(name, day)
+    columns = (
+        "underlying symbol month shares cash rights multiplier last_trading_day status basis complete seen_live reason"
+    )
     out.rows(rows, Contract, columns)
-    if not rows:
-        say(view.why_empty(name, on))
-    _warn_if_provisional(out, rows)
+    if rows:
+        caution(certainty.of_rows(view, rows, name, day), require_complete, _provisional(out, rows))
+        return
+    say(view.why_empty(name, day))
+    if require_complete and (doubt := certainty.of_days(view, name, day, day)):
+        caution(Message("answer_incomplete", gap=doubt), required=True)
 
 
-def _warn_if_provisional(out: Output, rows: list[Any]) -> None:
-    if out.format == "text" and any(row.provisional for row in rows):
-        say("Some of these dates are past the known calendar, so they are provisional.")
+def _provisional(out: Output, rows: Sequence[Contract | Tradability]) -> Message | None:
+    return Message("provisional") if out.format == "text" and any(row.provisional for row in rows) else None
 
 
 @click.command()
 @NAME
 @FROM
 @TO
+@REQUIRE_COMPLETE
 @with_view
 @with_output
-def adjustments(view: LedgerView, out: Output, name: str | None, start: date | None, end: date | None) -> None:
+def adjustments(
+    view: LedgerView, out: Output, name: str | None, start: date | None, end: date | None, require_complete: bool
+) -> None:
     """List each adjusted symbol, with its terms afterwards.
 
     Example: lifecycle adjustments 2886 --from 2023-01-01
@@ -51,7 +64,8 @@ def adjustments(view: LedgerView, out: Output, name: str | None, start: date | N
     out.rows(rows, Adjustment, "date underlying from_symbol to_symbol shares cash equity_adjustment months")
     if not rows:
         view.why_empty(name)  # raises for a name that is not known at all
-        say(f"no adjustment{f' of {name}' if name else ''} is recorded{' in that period' if start or end else ''}")
+    nothing = Message("nothing_happened", name=name, start=start or view.freshness(name).start, end=arguments.day(end))
+    certainty.after_changes(certainty.of_days(view, name, start, end), bool(rows), nothing, require_complete)
 
 
 @click.command()
@@ -66,10 +80,12 @@ def tradability(view: LedgerView, out: Output, name: str | None, start: date | N
     With one date, that day; with none, today. Example: lifecycle tradability CL2 --from 2023-12-08 --to 2023-12-11
     """
     rows = view.tradability(name, start, end)
-    out.rows(rows, Tradability, "date underlying symbol month status new_listings reason")
+    out.rows(rows, Tradability, "date underlying symbol month status new_listings seen_live reason")
     if not rows:
         say(view.why_empty(name, start or end))
-    _warn_if_provisional(out, rows)
+        return
+    doubt = certainty.of_days(view, name, start or rows[0].date, end or rows[-1].date)
+    caution(doubt and Message("may_be_more", why=doubt), aside=_provisional(out, rows))
 
 
 @click.command()
@@ -96,6 +112,8 @@ def succession(view: LedgerView, out: Output, name: str | None, dot: bool, merma
         out.one(graph)
     if not graph.nodes:
         say(view.why_empty(name))
+    elif doubt := certainty.of_days(view, name, None, None):
+        caution(Message("may_be_more", why=doubt))
 
 
 @click.command()
@@ -110,11 +128,13 @@ def explain(view: LedgerView, out: Output, symbol: str, month: str, on: date | N
     Each has its arithmetic, rule and source. SYMBOL is as on that day.
     Example: lifecycle explain CL2 202312 --on 2023-12-08
     """
-    steps = view.explain(symbol, month, on)
+    day = arguments.day(on)
+    steps = view.explain(symbol, month, day)
     if out.format == "text":
         outlines.print_steps(steps)
     else:
         out.rows(steps, Step)
+    caution(certainty.of_rows(view, [*filter(None, [view.find(symbol, month, day)])], symbol, day))
 
 
 @click.command()
@@ -122,15 +142,20 @@ def explain(view: LedgerView, out: Output, symbol: str, month: str, on: date | N
 @click.argument("month")
 @click.option("--from", "start", type=DAY, required=True, help="A day on which the series had this symbol.")
 @click.option("--to", "end", type=DAY, help="The other day, earlier or later. Default: today in Taipei.")
+@REQUIRE_COMPLETE
 @with_view
 @with_output
-def follow(view: LedgerView, out: Output, symbol: str, month: str, start: date, end: date | None) -> None:
+def follow(
+    view: LedgerView, out: Output, symbol: str, month: str, start: date, end: date | None, require_complete: bool
+) -> None:
     """Find what a series was on another day.
 
     It also sums the equity adjustments between the two days.
     Example: lifecycle follow CLF 202312 --from 2023-08-09 --to 2023-12-08
     """
-    out.one(view.follow(symbol, month, start, end))
+    day = arguments.day(end)
+    out.one(found := view.follow(symbol, month, start, day))
+    caution(certainty.of_rows(view, [found], found.underlying, max(start, day)), require_complete)
 
 
 @click.command()
@@ -148,22 +173,3 @@ def events(view: LedgerView, out: Output, name: str | None) -> None:
         raise NotFoundError(f"nothing is loaded for {name}")
     if not rows:
         say("nothing is loaded")
-
-
-@click.command()
-@NAME
-@with_view
-@with_output
-def check(view: LedgerView, out: Output, name: str | None) -> None:
-    """List open problems.
-
-    They are events that cannot apply, unknown terms and sources that disagree. Exit 1 if there are any.
-    Example: lifecycle check
-    """
-    rows = view.check(name)
-    out.rows(rows, Problem, "date underlying kind source message")
-    if rows:
-        raise click.exceptions.Exit(1)
-    if name and not view.events(name):
-        raise NotFoundError(f"nothing is loaded for {name}")
-    say("no open problems")

@@ -1,6 +1,7 @@
 """`reconcile`: compare files with the store, and write nothing."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 
 from contract_lifecycle.domain.answers import Difference, Reconciliation
@@ -19,14 +20,16 @@ def reconcile(viewpoint: Viewpoint, paths: list[str], on: date | None) -> Reconc
     known = viewpoint.ask(lambda tables: underlyings.prefixes(tables.log), [])
     records: list[Record] = []
     links: dict[str, set[str]] = defaultdict(set)
-    for reading in read_files(paths, known, on, viewpoint.store.progress):
-        for where, event in reading.events:
+    readings = read_files(paths, known, on, viewpoint.store.progress)
+    for reading in readings:
+        for where, event in (found for found in reading.events if found[1].event != "complete"):
             terms = event.terms()
             streams = streams_of(event.event, terms)
             records.append(Record(fact_key(event.event, terms), 0, streams[0], event, "", "", reading.source + where))
             for stream in streams:
                 links[stream].update(streams)
-    return viewpoint.ask(lambda tables: _compare(tables, records, links), [])
+    warnings = tuple(warning for reading in readings for warning in reading.warnings)
+    return replace(viewpoint.ask(lambda tables: _compare(tables, records, links), []), warnings=warnings)
 
 
 def _compare(tables: Tables, records: list[Record], links: dict[str, set[str]]) -> Reconciliation:

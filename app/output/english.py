@@ -66,7 +66,7 @@ _STEPS = {
     "confirmed": "confirmed",
     "terms_restated": "terms restated",
     "size_restated": "size restated by the list of underlyings",
-    "gained_a_month": "{symbol} has gained a month, so an adjustment is missing",
+    "first_seen_after_missed": "first seen after an adjustment that is not recorded",
     "rights_changed": "rights issue changed to {changes: and }",
     "new_rights": "{rights} rights a share",
     "new_subscription_price": "a subscription price of {price}",
@@ -121,6 +121,7 @@ _REASONS = {
     "gone_on_unknown_day": "gone by {by}, on an unknown day",
     "terms_unknown": "{terms: and } unknown: not given by {source:or any source}",
     "lacks_term": "the {term} in the deliverable",
+    "lacks_action": "an action that is not recorded: {why}",
     "lacks_multiplier": "the multiplier",
     "lacks_quantity": "the quantity of the rights issue of {ex_date:or an unknown day}",
     "lacks_subscription_price": "the subscription price of the rights issue of {ex_date:or an unknown day}",
@@ -169,6 +170,12 @@ _PROBLEMS = {
     "product_missing": "{symbol} is missing from the list of underlyings of {day}; record its delisting or merger",
     "unexplained": "{symbol} is live, but no recorded adjustment of {underlying} explains it, so `{term}` is unknown; "
     "the notice, the action's event row or TAIFEX's SSFAdjustedInfo table would supply it",
+    "missed_rename": "{symbol} is live, but no recorded adjustment of {underlying} explains it, "
+    "so one is missing {days}; import its notice, its exchange's table or its event row",
+    "missed_merger": "TAIFEX adjusted {underlying} for a merger on {day}, and its terms are not recorded; "
+    "add a `merger` row",
+    "on_the_day": "on {day}",
+    "between_days": "between {start} and {end}",
     "sources_disagree": "sources disagree on `{term}`: {said:, }; {outcome}",
     "source_says": "{value:plain} ({source})",
     "one_is_used": "{value:plain} is used",
@@ -203,6 +210,7 @@ _CHANGES = {
     "expired": "expired",
     "ended_on": "{how} on {day}",
     "gone_by": "gone by {day}",
+    "lost_track": "unknown after an adjustment that is not recorded",
     "gone_by_then": "gone by this day",
     "no_longer_live": "no longer live that day",
 }
@@ -224,7 +232,50 @@ _DIFFERENCES = {
     "adjustment_unrecorded": "no adjustment of {underlying} on {day} is recorded",
     "adjusted_on_another_day": "no adjustment of {underlying} on {day} is recorded; is it the one on {other}?",
 }
-ENGLISH = _WORDS | _ACTIONS | _STEPS | _ARITHMETIC | _REASONS | _PROBLEMS | _CHANGES | _DIFFERENCES
+_COVERAGE = {
+    "ex_rights": "ex-rights and dividends",
+    "capital_reductions": "capital reductions",
+    "par_value_changes": "par value changes",
+    "etf_splits": "ETF splits",
+    "uncovered": "no source covers {underlying} {days} for {actions:, }: "
+    "import those tables of {exchanges: and }, run `sync`, or add a `complete` row",
+    "from_day_on": "from {start} on",
+    "from_day_to": "from {start} to {end}",
+    "may_have_merged": "{underlying} may have merged or been delisted from {day} on ({why}): record how it ended",
+    "before_first_source": "it is not known whether {name:or anything} was live on {day}; "
+    "the first source is of {first}",
+    "not_certain": "{answer}. That is not certain, since {gap}",
+    "answer_incomplete": "this answer is incomplete: {gap}",
+    "rows_incomplete": "{count} of {rows} rows are incomplete: {gap}",
+    "for_one": "for one, {gap}",
+    "see_coverage": "`lifecycle coverage` says which days are missing",
+    "periods_incomplete": "the sources are incomplete for {whose} {days}, as `lifecycle coverage` shows",
+    "underlyings": "{count} underlyings",
+    "no_sources": "no source of any contract is loaded",
+    "not_live_within": "the sources run from {start} to {end}, so a row that is not live may only be unknown",
+    "sources_begin": "the sources begin on {day}",
+    "sources_end": "the sources end on {day}",
+    "days_ago": "{what}, {days} days ago",
+    "never_complete": "no day is known to be complete",
+    "complete_until": "the last complete day is {day}",
+    "some_behind": "{what}, but {count} of {underlyings} underlyings are behind that",
+    "nothing_happened": "no adjustment of {name:or any underlying} took place from {start} to {end}",
+    "nothing_changed": "no contract changed",
+    "nothing_known": "it is not known whether anything changed: {why}",
+    "may_be_more": "this answer may be incomplete: {why}",
+    "provisional": "some of these dates are past the known calendar, so they are provisional",
+}
+_TO_DO = {
+    "do_missed_action": "Load the actions that the sources show to be missing. Answers across them are unknown",
+    "do_repeated_action": "Retract the actions that are recorded twice",
+    "do_product_gone": "Record how these products ended",
+    "do_unknown_deliverable": "Supply the shares or cash that no source gives",
+    "do_sources_differ": "Look into the figures on which sources disagree",
+    "do_months_differ": "Record the suspensions, halts or closures that explain these months",
+    "do_unknown_rights": "Supply the terms of these rights issues",
+    "do_cannot_apply": "Load the products of the events that cannot apply, or retract them",
+}
+ENGLISH = _WORDS | _ACTIONS | _STEPS | _ARITHMETIC | _REASONS | _PROBLEMS | _CHANGES | _DIFFERENCES | _COVERAGE | _TO_DO
 
 
 def english(message: Message) -> str:
@@ -244,4 +295,4 @@ def _spell(figure: Figure, manner: str = "") -> str:
         return plain(figure) if manner == "plain" else grouped(figure)
     if figure is None:
         return manner.removeprefix("or ") if manner.startswith("or ") else "unknown"
-    return str(figure)
+    return f"{figure:,}" if isinstance(figure, int) else str(figure)

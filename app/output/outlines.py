@@ -1,4 +1,4 @@
-"""Answers that read better as text than as a table: an explanation, and the succession as a tree."""
+"""Answers that read better as text than as a table: an explanation, a list of things to do, and a tree."""
 
 import re
 import sys
@@ -6,12 +6,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from contract_lifecycle.domain.answers import Edge, Step, Succession
+from contract_lifecycle.domain.answers import Edge, Problem, Step, Succession
 from contract_lifecycle.output.graphs import holding
 from contract_lifecycle.output.terminal import safe
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+_EXAMPLES = 2
 
 
 def _console() -> "Console":
@@ -38,6 +40,21 @@ def print_steps(steps: Sequence[Step]) -> None:
             lines.append((f"source: {step.source} (event {', '.join(step.event_ids)})", "dim"))
         for line, style in lines:
             console.print(Padding.indent(Text(safe(line), style), 12))
+
+
+def print_to_do(groups: Sequence[tuple[str, Sequence[Problem]]]) -> None:
+    """Each thing to do, with its count and the first few of its problems."""
+    from rich.padding import Padding
+    from rich.text import Text
+
+    console = _console()
+    for what, problems in groups:
+        console.print(f"{len(problems):>5,}  {what}", style="bold")
+        for problem in problems[:_EXAMPLES]:
+            line = " ".join(filter(None, (str(problem.date), problem.underlying))) + f": {problem.message}"
+            console.print(Padding.indent(Text(safe(line + f" ({problem.source})" * bool(problem.source))), 7))
+        if len(problems) > _EXAMPLES:
+            console.print(f"       and {len(problems) - _EXAMPLES:,} more, which --detail lists", style="dim")
 
 
 def print_tree(graph: Succession) -> None:

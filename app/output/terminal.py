@@ -3,21 +3,21 @@
 import re
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from decimal import Decimal
 from typing import Any
 
 import click
 
 from contract_lifecycle.domain.amounts import grouped
-from contract_lifecycle.domain.answers import Rights
+from contract_lifecycle.domain.answers import Certainty, Rights
 from contract_lifecycle.domain.records import spell_terms
-from contract_lifecycle.output.json_values import jsonable
+from contract_lifecycle.output.json_values import in_order, jsonable
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 # Columns that are empty when there is nothing to say. In any other, None means unknown.
 _OPTIONAL = {
     "reason",
+    "gap",
     "supersedes",
     "symbol",
     "underlying",
@@ -54,10 +54,15 @@ def cell(value: Any, column: str = "") -> str:
     return safe(str(jsonable(value))).replace("\n", " ")
 
 
+def _cell_of(row: Any, column: str, value: Any) -> str:
+    """A position's symbol is never optional."""
+    return cell(value, "" if column == "symbol" and isinstance(row, Certainty) else column)
+
+
 def print_table(rows: Sequence[Any], columns: list[str]) -> None:
     from rich.cells import cell_len
 
-    body = {name: [cell(getattr(row, name), name) for row in rows] for name in columns}
+    body = {name: [_cell_of(row, name, getattr(row, name)) for row in rows] for name in columns}
     body = {name: cells for name, cells in body.items() if any(cells)}
     numeric = {name for name in body if any(type(getattr(row, name)) in (Decimal, int) for row in rows)}
     widths = {name: max(map(cell_len, {name, *cells})) for name, cells in body.items()}
@@ -93,9 +98,9 @@ def _rich_table(body: dict[str, list[str]], numeric: set[str], widths: dict[str,
 
 
 def print_fields(value: Any) -> None:
-    width = max(len(field.name) for field in fields(value)) + 2
-    for field in fields(value):
+    width = max(len(field.name) for field in in_order(value)) + 2
+    for field in in_order(value):
         item = getattr(value, field.name)
         for number, line in enumerate(item if isinstance(item, tuple) else [item]):
-            if text := cell(line, field.name):
+            if text := _cell_of(value, field.name, line):
                 click.echo(f"{'' if number else field.name:{width}}{text}")

@@ -9,7 +9,7 @@ from hashlib import sha256
 from contract_lifecycle.domain.answers import Amendment
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import Event, make_event
-from contract_lifecycle.domain.records import MARKET, Record, standing, streams_of
+from contract_lifecycle.domain.records import MARKET, SHARED, Record, standing, streams_of
 from contract_lifecycle.projections import changes, journal, names, problems, underlyings
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import codes
@@ -100,6 +100,8 @@ def _corrected(target: Record, given: Mapping[str, Value], known: codes.Known) -
         raise InputError(faults)
     if event == target.event:
         raise InputError(f"that changes nothing in {target.id}; give COLUMN=VALUE for each term that is wrong")
-    if (streams_of(name, event.terms())[0] == MARKET) != (target.stream == MARKET):
-        raise InputError("a market day and an underlying's event cannot replace each other; retract it instead")
+    stream = streams_of(name, event.terms())[0]
+    if stream != target.stream and SHARED & {stream, target.stream}:
+        kinds = "a market day, a whole market's coverage and an underlying's event"
+        raise InputError(f"{kinds} cannot replace each other; retract it instead")
     return event

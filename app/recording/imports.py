@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 
 from contract_lifecycle.domain.answers import Imported
+from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.events import Complete, Event
 from contract_lifecycle.domain.records import Record, fact_key, streams_of
 from contract_lifecycle.projections import journal, problems, underlyings
 from contract_lifecycle.projections.projection import Tables
@@ -39,6 +41,15 @@ def record_readings(
     return batch.record(store, _Import(readings, by, strict), dry_run)
 
 
+def _no_further_than(today: date, event: Event, reading: Reading, tables: Tables) -> Event | None:
+    """A table whose title runs into the future lacks what is announced later, however often it is imported."""
+    if not (isinstance(event, Complete) and event.publisher) or reading.fetched:
+        return event
+    if event.date > today or journal.has_coverage_from(tables.log, reading.sha256):
+        return None
+    return event.model_copy(update={"until": min(event.until, today)})
+
+
 class _Import:
     def __init__(self, readings: list[Reading], by: str, strict: bool) -> None:
         self.strict = strict
@@ -47,10 +58,12 @@ class _Import:
         self._streams: set[str] = set()
 
     def plan(self, tables: Tables, now: str) -> Sequence[Record]:
-        self._new, entries = {}, []
+        self._new, entries, today = {}, [], datetime.fromisoformat(now).astimezone(TAIPEI).date()
         for index, reading in enumerate(self._readings):
             source = reading.source
-            for where, event in reading.events:
+            for where, stated in reading.events:
+                if not (event := _no_further_than(today, stated, reading, tables)):
+                    continue
                 terms = event.terms()
                 id = fact_key(event.event, terms)
                 # Known even if since corrected or retracted: an old file must not bring it back.
@@ -70,18 +83,22 @@ class _Import:
     def report(self, tables: Tables) -> list[Imported]:
         warnings: dict[int, list[str]] = defaultdict(list)
         waiting: Counter[int] = Counter()
+        early: dict[int, list[str]] = defaultdict(list)
         refusals = []
         for problem in problems.near(tables, self._streams):
             if id := next((id for id in problem.event_ids if id in self._new), None):
                 index = self._new[id][0]
-                if problem.kind == "waiting":
-                    waiting[index] += 1
-                    continue
-                warnings[index].append(f"{self._place(id)}: {problem.message}")
-                if self.strict and problem.kind == "inert":
-                    refusals.append(warnings[index][-1])
+                warning = f"{self._place(id)}: {problem.message}"
+                waiting[index] += problem.kind in ("waiting", "early")
+                if problem.kind != "waiting":
+                    (early if problem.kind == "early" else warnings)[index].append(warning)
+                if self.strict and problem.kind in ("inert", "early"):
+                    refusals.append(warning)
         if refusals:
             raise InputError(refusals)
+        for index, (first, *more) in early.items():
+            others = f". {len(more):,} more are from before their products' first known day. All are kept"
+            warnings[index].append(first + others * bool(more))
         new = Counter(index for index, _ in self._new.values())
         return [
             Imported(

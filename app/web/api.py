@@ -147,6 +147,12 @@ def events(view: View, page: Page, name: Name = None) -> JSONResponse:
     return page(view.events(name))
 
 
+@router.get("/coverage", response_model=list[answers.Coverage])
+def coverage(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
+    """The periods in which the sources hold every action, and what the others lack."""
+    return page(_known(view, name, view.coverage(name, start, end)))
+
+
 @router.get("/check", response_model=list[answers.Problem])
 def check(view: View, page: Page, name: Name = None) -> JSONResponse:
     """Open problems."""

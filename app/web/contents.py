@@ -10,6 +10,7 @@ from contract_lifecycle.domain.answers import Change, Edge, Node, Period, Succes
 from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, LAST_DAY
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.symbols import CODE
+from contract_lifecycle.output import caveats
 from contract_lifecycle.view import LedgerView
 from contract_lifecycle.web import timeline
 
@@ -57,7 +58,11 @@ def home(view: LedgerView, on: date) -> Context:
         for period in periods
         if period.start <= on <= period.end and (period.contract.status == "halted" or not period.new_listings)
     }
+    fresh, ahead = view.freshness(), (min(on + DAY, LAST_DAY), min(days[1], LAST_DAY))
     return {
+        "freshness": caveats.freshness(fresh, on),
+        "today_unknown": caveats.uncovered(view.coverage(None, on, on), fresh, on, on),
+        "coming_unknown": caveats.uncovered(view.coverage(None, *ahead), fresh, *ahead),
         "today": [change for change in changes if change[0] == on],
         "coming": [change for change in changes if change[0] > on],
         "days_ahead": DAYS_AHEAD,
@@ -80,6 +85,8 @@ def underlying(view: LedgerView, code: str, on: date) -> Context:
     arrivals = [edge for chain in chains for edge, node in chain.steps if node.underlying == code]
     partners = sorted({node.underlying for node in graph.nodes} - {code})
     adjustments = view.adjustments(code)
+    fresh = view.freshness(code)
+    month = view.tradability(code, timeline.first_of(on), timeline.first_of(on, 1) - DAY)
     return {
         "underlying": found[0] if found else Underlying(code, None, ()),
         "partners": partners,
@@ -90,7 +97,9 @@ def underlying(view: LedgerView, code: str, on: date) -> Context:
         "window": window,
         "chains": chains,
         "near": sorted(chains, key=lambda chain: min(abs(edge.date - on) for edge, _ in chain.steps))[:_CHAINS_SHOWN],
-        "days": _days(view.tradability(code, timeline.first_of(on), timeline.first_of(on, 1) - DAY), on),
+        "days": _days(month, on, fresh.start or date.max),
+        "edges": caveats.edges(fresh, on, on),
+        "coverage": view.coverage(code, None, max(on, fresh.end or on)),
         "months": (timeline.first_of(on, -1), timeline.first_of(on, 1)),
         "contracts": contracts,
         "why_empty": "" if contracts or not periods else view.why_empty(code, on),
@@ -151,7 +160,7 @@ def _chains(graph: Succession) -> list[Chain]:
     return chains
 
 
-def _days(rows: Sequence[Tradability], on: date) -> list[Day]:
+def _days(rows: Sequence[Tradability], on: date, first_known: date) -> list[Day]:
     by_day = {day: list(found) for day, found in groupby(rows, lambda row: row.date)}
     days, day = [], timeline.first_of(on)
     while day.month == on.month:
@@ -165,7 +174,8 @@ def _days(rows: Sequence[Tradability], on: date) -> list[Day]:
             alike = all(other.reason == row.reason for other in found if other.symbol == row.symbol)
             symbols[row.reason or ""][row.symbol if alike else f"{row.symbol} {row.month}"] = None
         reasons = [why if len(symbols) == 1 else f"{', '.join(named)}: {why}" for why, named in symbols.items() if why]
-        reason = "; ".join(reasons) or ("open for trading and new listings" if found else "no contract was live")
+        nothing = "no contract was live" if day >= first_known else "before the first source"
+        reason = "; ".join(reasons) or ("open for trading and new listings" if found else nothing)
         days.append(Day(day, status, not all(row.new_listings for row in found), reason))
         day += DAY
     return days

@@ -16,6 +16,8 @@ from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.records import spell_terms
 from contract_lifecycle.domain.symbols import rank_of
+from contract_lifecycle.output import caveats
+from contract_lifecycle.output.english import english
 from contract_lifecycle.output.graphs import holding
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.web.glossary import CHINESE
@@ -76,8 +78,8 @@ class Anchors(Links):
 
 
 @cache
-def _term(english: str) -> Markup:
-    words = english.replace("_", " ")
+def _term(name: str) -> Markup:
+    words = name.replace("_", " ")
     chinese = CHINESE.get(words.lower())
     return Markup('{} <span lang="zh-Hant">{}</span>').format(words, chinese) if chinese else Markup.escape(words)
 
@@ -94,6 +96,8 @@ _TEMPLATES.globals.update(t=_term, style=Markup(_STYLE), policy=POLICY)
 _TEMPLATES.filters.update(
     grouped=grouped,
     holding=holding,
+    said=english,
+    to_do=caveats.to_do,
     colour=_colour,
     terms=lambda terms: spell_terms(jsonable(terms)),
     taipei=lambda moment: f"{moment.astimezone(TAIPEI):%Y-%m-%d %H:%M:%S}",

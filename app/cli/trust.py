@@ -1,0 +1,63 @@
+"""The commands that say how far a store can be trusted, and what it still needs."""
+
+from datetime import date
+
+import click
+
+from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
+from contract_lifecycle.cli.console import Output, say
+from contract_lifecycle.cli.options import FROM, NAME, TO, with_output, with_view
+from contract_lifecycle.domain.answers import Coverage, Problem
+from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.output import caveats, outlines
+from contract_lifecycle.output.english import english
+from contract_lifecycle.readers.users.arguments import today
+from contract_lifecycle.view import LedgerView
+
+
+@click.command()
+@NAME
+@FROM
+@TO
+@REQUIRE_COMPLETE
+@with_view
+@with_output
+def coverage(
+    view: LedgerView, out: Output, name: str | None, start: date | None, end: date | None, require_complete: bool
+) -> None:
+    """Show the periods in which the sources hold every action, and what the others lack.
+
+    Without dates, from each underlying's first known day to today. Example: lifecycle coverage 2886 --to 2023-12-31
+    """
+    rows = view.coverage(name, start, end)
+    out.rows(rows, Coverage, "underlying start end complete missing sources")
+    if not rows:
+        say(view.why_empty(name, end or start))
+    if require_complete and not (rows and all(row.complete for row in rows)):
+        raise click.exceptions.Exit(1)
+
+
+@click.command()
+@NAME
+@click.option("--detail", is_flag=True, help="List every problem. JSON and CSV always do.")
+@with_view
+@with_output
+def check(view: LedgerView, out: Output, name: str | None, detail: bool) -> None:
+    """List what there is to do, the most serious first, and say how fresh the sources are.
+
+    Exit 1 if there are open problems. Example: lifecycle check --detail
+    """
+    rows = view.check(name)
+    if not rows and name and not view.events(name):
+        out.rows(rows, Problem)
+        raise NotFoundError(f"nothing is loaded for {name}")
+    groups = caveats.to_do(rows)
+    if out.format != "text":
+        out.rows(rows, Problem)
+    elif detail:
+        out.rows([row for _, found in groups for row in found], Problem, "date underlying kind source message")
+    else:
+        outlines.print_to_do([(english(what), found) for what, found in groups])
+    say("no open problems; " * (not rows) + english(caveats.freshness(view.freshness(name), today())))
+    if rows:
+        raise click.exceptions.Exit(1)
