@@ -1,5 +1,6 @@
 """Per-day tradability: the spans, laid over the calendar."""
 
+import json
 from collections import defaultdict
 from datetime import date
 
@@ -13,6 +14,9 @@ from contract_lifecycle.projections.stored_values import reworded
 
 MAX_ROWS = 5_000_000
 _DAYS = Table("days", "date is_open provisional reason", integers="is_open provisional", key="date")
+_INSERT_DAYS = """
+    INSERT INTO days SELECT day, is_open, day > :known_until, CASE WHEN NOT is_open THEN :closed END
+    FROM (SELECT date(julianday(:first) + key) AS day, value AS is_open FROM json_each(:open_days))"""
 _BY_DAY = f"""
     SELECT d.date, s.underlying, s.symbol, s.month,
            CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END AS status,
@@ -23,10 +27,11 @@ PROJECTION = Projection((_DAYS,), {"tradability": _BY_DAY})
 
 
 def write_days(t: Tables) -> None:
-    days = (FIRST_DAY + DAY * count for count in range((t.horizon - FIRST_DAY).days + 1))
-    known_until, is_open, closed = t.calendar.known_until, t.calendar.is_open, t.say(CLOSED)
+    """Only the SQL views read them."""
+    days = map(date.fromordinal, range(FIRST_DAY.toordinal(), t.horizon.toordinal() + 1))
+    values = {"first": str(FIRST_DAY), "known_until": str(t.calendar.known_until), "closed": t.say(CLOSED)}
     t.db.execute("DELETE FROM days")
-    _DAYS.insert(t.db, ((str(day), is_open(day), day > known_until, None if is_open(day) else closed) for day in days))
+    t.db.execute(_INSERT_DAYS, values | {"open_days": json.dumps([t.calendar.is_open(day) for day in days])})
 
 
 def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability]:
