@@ -22,7 +22,8 @@ def python_names():
     for name in contract_lifecycle.__all__:
         value = getattr(contract_lifecycle, name)
         yield f"export {name}"
-        for place, field in enumerate(fields(value) if is_dataclass(value) else (), 1):
+        found = fields(value) if is_dataclass(value) else ()
+        for place, field in enumerate(sorted(found, key=lambda field: field.kw_only), 1):
             yield f"field {name} {'keyword' if field.kw_only else place} {field.name}"
     for owner in (LedgerView, Ledger):
         for name, member in vars(owner).items():

@@ -87,9 +87,10 @@ def test_once_imported_a_report_reconciles(ledger, name):
 
 def test_the_stock_exchanges_figures(ledger):
     files = [*shared("market").glob("tpex-*"), *shared("market").glob("twse-*")]
-    assert all(imported.waiting == imported.new for imported in ledger.import_files(files))
+    idle = sum(imported.waiting for imported in ledger.import_files(files))
+    assert idle == sum(event.event != "complete" for event in ledger.events())
     assert problems(ledger) == ""
-    terms = {e["underlying"]: e for e in ask("events") if e["event"] != "halt"}
+    terms = {e["underlying"]: e for e in ask("events") if e["event"] not in ("halt", "complete")}
     assert [terms[code]["ratio"] for code in ("3064", "6548")] == ["0.3", "2.5"]
     assert (terms["1231"]["stock"], terms["2065"]["cash"], terms["00400A"]["date"]) == (
         "0.09999999",

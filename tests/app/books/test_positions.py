@@ -18,7 +18,8 @@ def market(load):
         2023-06-06 2330 dividend stock=0.1
         2023-06-07 2330 dividend stock=0.1 cash=1
         2023-06-08 2311 merger into=2330 ratio=0.8 cash=2
-        2023-06-09 1605 delist""")
+        2023-06-09 1605 delist
+        2023-06-01 - complete until=2023-12-31""")
 
 
 @pytest.mark.parametrize("quantity", [4, -4])

@@ -17,7 +17,8 @@ def mega(ledger):
     ledger.import_files([MEGA], strict=True)
 
 
-def test_json_has_iso_dates_decimal_strings_and_nulls(mega):
+def test_json_has_iso_dates_decimal_strings_and_nulls(mega, load):
+    load("2023-01-30 2886 complete until=2023-12-08")
     assert ask("contracts cl2 --on 112/12/08") == [
         {
             "series_id": "CLF-202312-20230131",
@@ -34,6 +35,9 @@ def test_json_has_iso_dates_decimal_strings_and_nulls(mega):
             "basis": "derived",
             "provisional": False,
             "reason": None,
+            "complete": True,
+            "gap": None,
+            "seen_live": False,
         }
     ]
 
@@ -51,7 +55,7 @@ def test_json_has_iso_dates_decimal_strings_and_nulls(mega):
         ("contracts CLB --on 2023-12-08", 1, "CLB was never live"),
         ("contracts CL2 --on 2023-12-07", 0, "it was from 2023-12-08"),
         ("tradability --from 2009-01-05", 0, "stock futures began on 2010-01-25"),
-        ("adjustments 2886 --from 2024-01-01", 0, "no adjustment of 2886 is recorded in that period"),
+        ("adjustments 2886 --from 2024-01-01", 0, "the sources end on 2023-12-08"),
         ("contracts --on 06/02/2015", 2, "ambiguous"),
         ("contracts --on 9999-12-31", 2, "out of range"),
         ("tradability --from 2023-12-08 --to 2023-12-01", 2, "swap the dates"),

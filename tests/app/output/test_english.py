@@ -19,6 +19,7 @@ from contract_lifecycle.replay.store import Store
 from contract_lifecycle.replay.viewpoint import Viewpoint
 
 TEXT_FIELDS = {
+    "gap",
     "what",
     "arithmetic",
     "rule",
@@ -109,7 +110,8 @@ def test_with_another_wording_no_answer_has_any_english(write):
     found = list(texts(answers))
     assert {name for name, _ in found} == TEXT_FIELDS
     assert [text for _, text in found if not re.fullmatch(r"(<\w+> ?)+", text)] == []
-    assert view.why_empty("CL2", "2023-01-02") == "<not_live>"
+    assert {period.gap for period in view.coverage("2886")} == {"<uncovered>"}
+    assert view.why_empty("CL2", "2023-01-02") == "<before_first_source>"
     store.close()
     with Ledger("s.db") as ledger:  # the tables were made with other words, so they are made again
         assert ledger.verify().ok

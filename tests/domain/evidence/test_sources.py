@@ -161,7 +161,8 @@ def test_a_night_tick_belongs_to_the_next_trading_day(ledger, take):
 
 def test_an_adjusted_symbol_that_gains_a_month_is_no_longer_the_derived_contract(ledger, take):
     take(LIST, tables.contract_adj("除權", stock="0.1"), tables.report("2024/05/20", EX1="202406 202407"))
-    assert [ledger.find("EX1", "202406", day(on)).shares for on in ("2024-05-17", "2024-05-20")] == [2200, None]
+    # July was listed on 05-16, so the symbol was reused after that day.
+    assert [ledger.find("EX1", "202406", day(f"2024-05-{on}")).shares for on in (16, 17, 20)] == [2200, None, None]
 
 
 def test_the_table_of_adjusted_contracts_fills_in_terms_and_ends_other_months(ledger, take):

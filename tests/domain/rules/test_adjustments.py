@@ -6,7 +6,7 @@ from decimal import Decimal as D
 import pytest
 from helpers import day, months, problems, symbols
 
-from contract_lifecycle import InputError, NotFoundError
+from contract_lifecycle import InputError
 
 CD = "2023-06-01 2330 list symbol=CDF shares=2000\n2023-06-01 2330 list symbol=CDO shares=2000\n"
 
@@ -152,7 +152,6 @@ def test_an_event_that_cannot_apply_is_kept_until_it_can(ledger, load):
 
 def test_the_missing_action_joins_an_observed_contract_to_its_origin(ledger, load):
     load(CD + "2023-08-01 2330 observed symbol=CD1 months=202309 shares=2200")
-    with pytest.raises(NotFoundError, match="first known on 2023-08-01"):
-        ledger.follow("CD1", "202309", "2023-08-01", "2023-06-30")
+    assert ledger.follow("CD1", "202309", "2023-08-01", "2023-06-30").status == "unknown"
     load("2023-07-03 2330 dividend stock=0.1")
     assert ledger.follow("CD1", "202309", "2023-08-01", "2023-06-30").symbol == "CDF"

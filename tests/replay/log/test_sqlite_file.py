@@ -23,7 +23,8 @@ def test_a_store_of_format_1_opens_whole():
     shutil.copy(DATA / "format-1.db", "old.db")
     with Ledger("old.db") as ledger:
         assert ledger.verify(FORMAT_1_DIGEST).ok
-        assert {event.event for event in ledger.events()} == set(MODELS)
+        assert {event.event for event in ledger.events()} == set(MODELS) - {"complete", "merging"}  # added since
+        assert not any(row.complete for row in (*ledger.coverage(), *ledger.contracts(on="2024-04-08")))
         assert ledger.find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.1")  # as corrected
         assert ledger.as_known(2).find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.2")
         assert ledger.find("EX1", "202406", "2024-05-06").rights[0].quantity == D("100.5")
