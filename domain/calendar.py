@@ -9,6 +9,7 @@ DAY = timedelta(days=1)
 FIRST_DAY = date(2010, 1, 25)  # rule 6
 LAST_DAY = date(2098, 12, 31)  # months are spelled 20YYMM, and are listed up to a year ahead
 EARLIEST_DAY = date(1990, 1, 1)  # that can be asked about
+LONGEST_LIFE = timedelta(days=366)  # of a series
 SHIPPED_UNTIL = date(2026, 7, 31)
 
 

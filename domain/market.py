@@ -80,6 +80,9 @@ class Action:
         self.disagreements.append(finding("disagreement", self.day, self.underlying, message, records))
 
 
+Days = tuple[str, date, date]  # an underlying's, from one day through another
+
+
 class Missed(NamedTuple):
     """An action that a source shows to have happened and the log lacks, with the days between which it fell."""
 
@@ -136,6 +139,7 @@ class Series:
     shown: date | None = None  # the last day on which a source showed it live
     unknown_from: Step | None = None  # from this step on, a missed action may have changed it
     lost: bool = False  # it did not end on `gone_by`: what that action made of it is unknown
+    arrivals: tuple[tuple[date, Days], ...] = ()  # by merger, the days that decided which symbol was free
 
     @property
     def now(self) -> Step:
@@ -170,6 +174,7 @@ class Product:
     live: dict[tuple[str, str], Series] = field(default_factory=dict)
     left_out: dict[tuple[str, str], Series] = field(default_factory=dict)  # gone, unless a source shows them again
     possible: set[tuple[int, str]] = field(default_factory=set)  # ranks and months that may be live, with no series
+    merged_in: list[Days] = field(default_factory=list)  # the days that decided how many symbols others brought
     struck: set[str] = field(default_factory=set)  # delisted months, which the roll leaves alone
     standings: list[Standing] = field(default_factory=list)
 

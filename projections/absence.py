@@ -1,8 +1,8 @@
 """Why a name has no contract on a day, and whether that is known or only not shown by any source."""
 
-from datetime import date, timedelta
+from datetime import date
 
-from contract_lifecycle.domain.calendar import FIRST_DAY, month_of
+from contract_lifecycle.domain.calendar import FIRST_DAY, LONGEST_LIFE, month_of
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.symbols import SYMBOL, product_of, rank_of
 from contract_lifecycle.projections import contracts, problems, underlyings
@@ -10,8 +10,6 @@ from contract_lifecycle.projections.coverage import extents
 from contract_lifecycle.projections.coverage.gaps import Gaps, Leg
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
-
-_LONGEST_LIFE = timedelta(366)
 
 
 def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> Message:
@@ -63,6 +61,6 @@ def _unless_missed(t: Tables, name: Name, on: date, answer: Message) -> Message:
     if not (SYMBOL.fullmatch(name.text) and rank_of(name.text)):
         return answer
     found = extents.of(t.db, owners(t, name))
-    legs = [Leg(e.underlying, max(on - _LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found]
+    legs = [Leg(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found]
     gap = Gaps(t).over(legs)
     return Message("not_certain", answer=answer, gap=gap) if gap else answer

@@ -15,19 +15,20 @@ from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.answers import Contract, Ending, Period, Rights
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.messages import Message, Wording
+from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps, Leg
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import amount, amount_text, day_text, reworded, worded
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.market import Market
+    from contract_lifecycle.domain.market import Market, Series, Step
 
 CLOSED = Message("market_closed")
 # Futures before options, and the standard symbol before the adjusted ones.
 ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
 _TERMS = ", ".join("message" if f.name == "reason" else f.name for f in fields(Contract) if not f.kw_only)
-# `since` is the day that the series came under its underlying, and `merged_from` has its legs before that.
+# A span rests on its underlying's days from `since` on, and after a merger on the legs in `merged_from` too.
 _SPANS = Table(
     "spans",
     "series_id underlying symbol month kind valid_from valid_to shares cash rights multiplier last_trading_day"
@@ -52,6 +53,15 @@ def _write(t: Tables, streams: Collection[str], market: Market) -> None:
     _SPANS.replace(t.db, "underlying", streams, _rows(market, t.say))
 
 
+def _first_rested_on(market: Market, series: Series, step: Step) -> date:
+    """For one that was first seen adjusted. Until a source gives its terms, they rest on days before that."""
+    from contract_lifecycle.domain.rules.months import first_listed
+
+    seen, held = series.steps[0].day, step.deliverable
+    is_known = None not in (held.shares, held.cash)
+    return seen if is_known else min(seen, first_listed(market.calendar, step.product.kind, series.month))
+
+
 def _rows(market: Market, say: Wording) -> Iterator[Row]:
     # Slow to load, and a query needs neither.
     from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
@@ -59,14 +69,19 @@ def _rows(market: Market, say: Wording) -> Iterator[Row]:
 
     known_until = market.calendar.known_until
     for series in market.series:
-        first, legs, merged_from = series.steps[0], [], None
+        legs: list[tuple[str, date, date]] = []
+        first, merged_from = series.steps[0], None
         underlying, since, seen_until = first.product.underlying, first.day, series.shown and day_text(series.shown)
+        is_adjusted = rank_of(first.symbol)
         for span in spans(market, series):
             start, end, step, rights, last_day, status, listings, reason, equity, factor, paid, ended = span
             words, message = worded(say, reason)
+            if is_adjusted and not legs:
+                since = _first_rested_on(market, series, step)
             if step.product.underlying != underlying:
-                legs.append(Leg(underlying, since, start))
-                underlying, since, merged_from = step.product.underlying, start, json.dumps(legs, default=str)
+                *others, successors = (days for day, days in series.arrivals if day == start)
+                legs += [(underlying, since, start), *others]
+                (underlying, since, _), merged_from = successors, json.dumps(legs, default=str)
             yield (
                 series.id,
                 underlying,
@@ -202,6 +217,13 @@ def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract]]:
             yield start, turn - DAY, span.on(start, gaps, t.say)
             start = turn
         yield start, span.end, span.on(start, gaps, t.say)
+
+
+def legs_until(t: Tables, period: Period) -> list[Leg]:
+    """What a series rests on up to the first day of one of its periods. Its own underlying's leg is last."""
+    slot = [period.contract.symbol, period.contract.month, str(period.start)]
+    (span,) = _spans(t, "symbol = ? AND month = ? AND valid_from = ?", slot)
+    return [*span.earlier, Leg(span.underlying, span.since, period.start)]
 
 
 def of_slot(t: Tables, symbol: str, month: str) -> list[Period]:

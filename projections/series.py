@@ -82,7 +82,7 @@ def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed
     first, last, (earlier, later), gaps = whole[0], whole[-1], sorted((start, end)), Gaps(t)
     ended = last.ended if end > last.end else None
     ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
-    gap = gaps.over(_legs(whole, _rests_on_from(t, whole, earlier, later), later))
+    gap = gaps.over(_resting_on(t, whole, _rests_on_from(t, whole, earlier, later), later))
     cut = gaps.cutting(_legs(whole, earlier + (earlier >= first.start) * DAY, later))
     # Only an adjusted symbol, or a standard one that starts again after the cut, can be older than it seems.
     may_be_older = rank_of(first.contract.symbol) or any(found.end == first.start for found in cut)
@@ -107,23 +107,52 @@ def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed
 
 
 def _rests_on_from(t: Tables, whole: list[Period], earlier: date, later: date) -> date:
-    """A standard contract that trades is the same whatever came before. Any other rests on how it came to be so."""
-    before = reversed([period for period in whole if period.start <= earlier])
-    unusual = takewhile(lambda period: rank_of(period.contract.symbol) or period.contract.status == "halted", before)
+    """A standard month that a rename would have listed again is the same whatever came before. No other is."""
+    before = [period for period in reversed(whole) if period.start <= earlier]
+    unusual = takewhile(_is_unusual, before)
     # An action that is dated on a closed day takes effect after it (rule 5).
     after = earlier if earlier == later else t.calendar.before(earlier + DAY) + DAY
-    return min([after, *(period.start for period in unusual)])
+    return min([after, *(period.start for period in unusual), *(_origin(t, period) for period in before[:1])])
+
+
+def _origin(t: Tables, period: Period) -> date:
+    """An adjusted contract whose terms are unknown rests on its whole life, which may be older than any source."""
+    held = period.contract
+    return (
+        contracts.legs_until(t, period)[0].start
+        if rank_of(held.symbol) and None in (held.shares, held.cash)
+        else date.max
+    )
+
+
+def _is_unusual(period: Period) -> bool:
+    return bool(rank_of(period.contract.symbol)) or period.contract.status != "trading" or not period.new_listings
 
 
 def gap_in_life(t: Tables, series_id: str) -> str | None:
     whole = life(t, series_id)
-    return Gaps(t).over(_legs(whole, whole[0].start, date.max))
+    return Gaps(t).over(_resting_on(t, whole, min(whole[0].start, _origin(t, whole[-1])), date.max))
+
+
+def _resting_on(t: Tables, whole: list[Period], start: date, end: date) -> list[Leg]:
+    """A merged contract takes a symbol that is free, so it also rests on what the successor did before."""
+    legs, runs = _legs(whole, start, end), _runs(whole)
+    for index, run in enumerate(runs[1:], 1):
+        if start <= run.start <= end:
+            *earlier, successors = contracts.legs_until(t, run)
+            legs[index] = legs[index]._replace(start=successors.start)
+            legs += [leg for leg in earlier if leg.underlying not in {found.underlying for found in legs}]
+    return legs
+
+
+def _runs(whole: list[Period]) -> list[Period]:
+    """The first period under each underlying."""
+    return [next(run) for _, run in groupby(whole, lambda period: period.contract.underlying)]
 
 
 def _legs(whole: list[Period], start: date, end: date) -> list[Leg]:
     """The days, by whose the series was. One that was cut is taken on to its expiry."""
-    runs = [next(run) for _, run in groupby(whole, lambda period: period.contract.underlying)]
-    last = whole[-1]
+    runs, last = _runs(whole), whole[-1]
     final = last.end if last.ended else last.contract.last_trading_day or date.max
     days = [date.min, *(period.start for period in runs[1:]), final]
     return [

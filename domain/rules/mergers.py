@@ -1,7 +1,10 @@
 """Mergers and share swaps: contracts move to the successor's prefix."""
 
+from datetime import date
+
+from contract_lifecycle.domain.calendar import DAY, LONGEST_LIFE
 from contract_lifecycle.domain.citations import TEST_SCRIPT, assumed, published, reported
-from contract_lifecycle.domain.market import Action, Cause, Market, Product
+from contract_lifecycle.domain.market import Action, Cause, Days, Market, Product
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, reached
 from contract_lifecycle.domain.symbols import rank_of, standard_symbol, symbol_for
@@ -28,15 +31,26 @@ def merge(market: Market, action: Action, into: str, products: list[Product], ca
         target = _successor(market, product, successors)
         for series in [s for s in product.live.values() if s.steps[0].day == market.day]:
             market.drop(series, cause)
+        decided = tuple((market.day, days) for days in _deciding_days(market, target))
+        target.merged_in += _deciding_days(market, product)
         for symbol in sorted({symbol for symbol, _ in product.live}, key=rank_of):
             movers = [series for series in reached(market, product) if series.now.symbol == symbol]
             if free := _lowest_free_symbol(target):
                 market.move([(series, derive(series, action, target, free, cause)) for series in movers])
+                for series in movers:
+                    series.arrivals += decided
             else:
                 for series in movers:
                     no_symbol_left(market, series, action)
         market.close(product)
     market.halts.pop(action.underlying, None)
+
+
+def _deciding_days(market: Market, product: Product) -> tuple[Days, ...]:
+    """Those on which an action could have made an adjusted symbol that is live today. The product's own are last."""
+    since = max(product.known_from, market.day - LONGEST_LIFE, (product.whole_on or date.min) + DAY)
+    own = (product.underlying, min(since, market.day), market.day)
+    return (*dict.fromkeys(days for days in product.merged_in if days[2] >= since), own)
 
 
 def _lowest_free_symbol(product: Product) -> str | None:
