@@ -60,3 +60,9 @@ def write():
 @pytest.fixture
 def load(ledger, write):
     return lambda text, **options: ledger.import_files([write(event_csv(text))], **options)[0]
+
+
+@pytest.fixture
+def take(ledger, write):
+    """Import files in the exchanges' layouts, given as text."""
+    return lambda *texts, **options: ledger.import_files([write(text) for text in texts], **options)

@@ -98,3 +98,15 @@ def test_the_stock_exchanges_figures(ledger):
         "2026-08-05",
     )
     assert ("ratio" in terms["3308"], terms["3308"]["pending"]) == (False, ["cash"])
+
+
+def test_the_2026_report_proves_a_rename_of_cmf_that_its_dividend_explains(ledger, load):
+    def followed():
+        found = ledger.follow("CMF", "202612", "2026-06-10", "2026-07-31")
+        return found.symbol, found.shares, found.equity_adjustment, found.status
+
+    ledger.import_files([market(LIST), market(REPORT)])
+    assert followed() == (None, None, None, "unknown")
+    assert ledger.find("CMF", "202612", day("2026-06-18")).shares == 2000  # the day that CM1's August was listed
+    load("2026-07-21 2887 dividend cash=1 stock=0.01")
+    assert followed() == ("CM1", 2020, 2000, "trading")

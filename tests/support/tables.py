@@ -45,6 +45,17 @@ def web_table(**cells):
     return json.dumps({"tables": [{"fields": list(cells), "data": [list(cells.values())]}], "stat": "ok"})
 
 
+def titled(period, columns, *rows):
+    """A reply of TPEx's site. Cells have spaces between."""
+    table = {"totalCount": len(rows), "fields": columns.split(), "data": [row.split() for row in rows]}
+    return json.dumps({"date": period, "tables": [table], "stat": "ok"})
+
+
+def tpex_results(on, period):
+    columns = "除權息日期 代號 權/息 現金股利 每仟股無償配股 按持股比例仟股認購"
+    return titled(period, columns, f"{on} 1234 除息 1.5 0 0")
+
+
 def tpex_resumption(details, **cells):
     packed = "".join(f"<tr><th>{k}:</th><td>{v}</td></tr>" for k, v in {"停止買賣日期": "113/04/25", **details}.items())
     return web_table(恢復買賣日期="1130506", 股票代號="1234", 最後交易日之收盤價格="9", **cells, 詳細資料=packed)

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pytest
 import tables
-from helpers import ask, run
+from helpers import ask, day, run
 
-from contract_lifecycle.exchanges import client
+from contract_lifecycle.exchanges import client, sync
 
 REPLIES = {
     "SSFLists": tables.api_list("EXF", "QXF"),
@@ -118,3 +118,33 @@ def test_when_every_table_fails_no_store_is_made():
     result = run("sync")
     assert (result.exit_code, list(Path().iterdir())) == (2, [])
     assert "its base address is not an http or https one" in result.stderr
+
+
+@pytest.fixture
+def sync_on(server, ledger, monkeypatch):
+    def synced(on, **replies):
+        monkeypatch.setattr(sync, "today", lambda: day(on))
+        server.replies |= replies
+        run("sync --retries 0")
+        return [(str(p.start), str(p.end)) for p in ledger.coverage("1234", end="2024-12-31") if p.complete]
+
+    return synced
+
+
+def test_a_missed_day_leaves_no_gap_while_the_next_table_reaches_back_over_it(sync_on):
+    # The table's first row is of a Monday, so it would have had the weekend's actions too.
+    assert sync_on("2024-05-10") == [("2024-05-04", "2024-05-10")]
+    assert sync_on("2024-05-14") == [("2024-05-04", "2024-05-14")]
+    later = {"ContractAdj": tables.contract_adj("除息", cash="1", on="20240718"), "TWT48U_ALL": "[]"}
+    assert sync_on("2024-07-19", **later) == [("2024-05-04", "2024-05-14"), ("2024-07-18", "2024-07-19")]
+
+
+@pytest.mark.parametrize("table", ["[]", tables.contract_adj("除息", cash="1", on="20240718")], ids=["empty", "coming"])
+def test_a_table_of_coming_actions_covers_only_the_day_of_its_fetch(sync_on, table):
+    sync_on("2024-05-10", ContractAdj=table)
+    assert sync_on("2024-05-13") == [("2024-05-10", "2024-05-13")]  # a Friday, and the Monday after
+
+
+def test_a_table_that_fails_covers_nothing_and_an_ex_rights_table_is_not_enough(sync_on, ledger):
+    assert sync_on("2024-05-10", ContractAdj="<html>Down for maintenance</html>") == []
+    assert ledger.coverage("1234", "2024-05-06", "2024-05-10")[0].missing == ("capital_reductions", "par_value_changes")

@@ -67,6 +67,16 @@ def test_the_home_page_has_today_next_halts_and_problems(client):
     assert "DN1 is live, but no recorded adjustment" in problems
 
 
+def test_pages_say_where_the_sources_end_and_what_they_lack(client):
+    home = words(page(client, "/?on=2026-12-21").xpath("//main")[0])
+    assert "Not known: the sources end on" in home and "Nothing." not in home
+    assert "the first source is of 2023-01-30" in words(page(client, "/underlyings/2886?on=2022-06-01"))
+    mega = page(client, "/underlyings/2886?on=2023-12-08")
+    assert "no source covers 2886" in words(mega.xpath("//ol[@class='notes']")[0])
+    assert "no source covers 2886" in words(mega.xpath("//*[@aria-label='Coverage']")[0])
+    assert "no source covers 2886" in client.get("/api/coverage?name=2886").text
+
+
 def test_the_home_page_counts_expiries_and_names_a_delisting(client):
     coming = [words(item) for item in page(client, "/?on=2015-06-04").xpath("//main/ul")[2]]
     assert any(line.startswith("2015-06-12 1605") and "CSF: delisted on 2015-06-11" in line for line in coming)

@@ -13,11 +13,6 @@ LIST = tables.underlyings("EX 1234 FO 2000", "QX 1234 F 100")
 MAY = "202405 202406 202409 202412 202503"
 
 
-@pytest.fixture
-def take(ledger, write):
-    return lambda *texts, **options: ledger.import_files([write(text) for text in texts], **options)
-
-
 def moves(ledger):
     return [(a.to_symbol, a.shares, a.cash, a.equity_adjustment) for a in ledger.adjustments("EX")]
 
