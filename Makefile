@@ -18,10 +18,11 @@ $(STAMP)-%: pyproject.toml | $(BIN)/pip
 
 demo: $(STAMP)-web
 	mkdir -p out
-	$(LIFECYCLE) import examples/mega-2886.csv
+	$(LIFECYCLE) import examples/mega-2886.csv examples/mega-complete.csv
 	$(LIFECYCLE) succession 2886
 	$(LIFECYCLE) explain CL2 202312 --on 2023-12-08
 	$(LIFECYCLE) tradability CL2 --from 2023-12-07 --to 2023-12-11
+	$(LIFECYCLE) coverage 2886
 	$(LIFECYCLE) report 2886 --on 2023-12-08 -o out/2886.html
 
 test: $(STAMP)-test

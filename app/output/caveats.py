@@ -51,7 +51,8 @@ def uncovered(periods: Sequence[Coverage], fresh: Freshness, start: date | None,
     if len(lacking) == 1:
         gap = Message("together", parts=(lacking[0].gap,))
     elif lacking:
-        days = Message("from_day_to", start=min(p.start for p in lacking), end=max(p.end for p in lacking))
+        first, last = min(period.start for period in lacking), max(period.end for period in lacking)
+        days = Message("on_the_day", day=first) if first == last else Message("from_day_to", start=first, end=last)
         whose = min(codes) if len(codes) == 1 else Message("underlyings", count=len(codes))
         gap = Message("periods_incomplete", whose=whose, days=days)
     return together((edges(fresh, start or end, end or max((period.end for period in periods), default=None)), gap))
