@@ -46,7 +46,7 @@ def _whole_period(table: Table, days: set[date], rows: int) -> Period | None:
     ((start, end),) = stated
     if end < start or not all(start <= day <= end for day in days):
         raise ValueError(f"its rows do not fit the days that it states, {start} to {end}; download it again")
-    if (total := table.grid.about.get("totalCount", str(rows))) != str(rows):
+    if (total := table.grid.about.get("totalCount", str(rows)).removesuffix(".0")) != str(rows):
         raise ValueError(f"it has {rows:,} of its {total[:12]} rows; download a shorter period")
     return start, end
 

@@ -42,8 +42,8 @@ def test_contracts_rest_on_a_life_so_far_and_follow_on_the_days_between(ledger, 
     ("before", "symbol"), [("dividend stock=0.1", "CD1"), ("halt", "CDF"), ("suspend_listings", "CDF")]
 )
 def test_follow_also_rests_on_how_an_unusual_contract_came_to_be_so(ledger, load, before, symbol):
-    load(CD + f"2023-06-05 2330 {before}\n2023-07-01 - complete until=2023-07-31")
-    assert "from 2023-06-05 to 2023-06-30" in ledger.follow(symbol, "202312", "2023-07-03", "2023-07-31").gap
+    load(CD + f"2023-06-06 2330 {before}\n2023-07-01 - complete until=2023-07-31")
+    assert "from 2023-06-06 to 2023-06-30" in ledger.follow(symbol, "202312", "2023-07-03", "2023-07-31").gap
 
 
 def test_a_merged_contract_rests_on_both_companies_and_on_which_symbols_the_successor_had_free(ledger, load):
@@ -144,3 +144,9 @@ def test_an_adjusted_contract_of_unknown_terms_rests_on_days_before_it_was_first
     assert complete() == {False}
     ledger.correct(ledger.events()[0].id, {"shares": "2100"}, reason="from the notice")
     assert complete() == {True}
+
+
+def test_a_closed_day_counts_with_the_trading_day_after_it(ledger, load):
+    load(CD + "2023-06-12 2330 dividend stock=0.1\n2023-06-12 - complete until=2023-07-31")  # a Monday
+    assert "from 2023-06-10 to 2023-06-11" in ledger.follow("CD1", "202312", "2023-07-03", "2023-07-31").gap
+    assert "from 2023-06-10 to 2023-06-11" in ledger.follow("CDF", "202312", "2023-06-11", "2023-07-31").gap
