@@ -90,17 +90,19 @@ def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed
         symbol, month = first.contract.symbol, first.contract.month
         why = Message("not_yet_known", day=end, first=first.start, symbol=symbol, month=month)
         raise NotFoundError(t.say(absence.before_first_seen(t, Name(symbol), end) or why))
-    equity = None if cut else total(i.equity_adjustment for i in whole if earlier < i.start <= later)
-    if cut or ended:
+    # One that was cut on the day of its merger has no period under the company whose gap it is.
+    lost = gaps.evidence(cut[0]) if cut else t.say(Message("lost_track")) if end > last.end and not ended else None
+    equity = None if lost else total(i.equity_adjustment for i in whole if earlier < i.start <= later)
+    if lost or ended:
         contract = replace(last.contract, status=ended or "unknown", reason=None, seen_live=False)
     else:
         then = next(period.contract for period in whole if period.end >= end)
         contract = get(t, then.symbol, then.month, end)
     terms: dict[str, Any] = {field.name: getattr(contract, field.name) for field in fields(Contract)}
-    terms |= {"complete": not gap, "gap": gap}
-    if cut:
+    terms |= {"complete": not (gap or lost), "gap": gap or lost}
+    if lost:
         terms |= dict.fromkeys(("symbol", "shares", "cash", "rights", "multiplier"))
-        terms |= {"status": "unknown", "basis": "derived", "reason": gaps.evidence(cut[0])}
+        terms |= {"status": "unknown", "basis": "derived", "reason": lost}
         if not ended and end > (contract.last_trading_day or date.max):  # no rename moves an expiry
             ended, ended_on = "expired", contract.last_trading_day
     return Followed(**terms, equity_adjustment=equity, ended=ended, ended_on=ended_on)

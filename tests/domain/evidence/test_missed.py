@@ -105,8 +105,10 @@ def test_a_recorded_action_explains_one_rename_and_no_more(ledger, take, load):
 
 
 def test_a_notice_that_renames_an_unexplained_symbol_is_evidence_too(ledger, take):
-    take(NOTICE.replace("EX1", "EX2").replace("EXF", "EX1", 2))  # EX1 becomes EX2 on 05-06
-    assert windows(ledger) == [("2024-04-02", "2024-05-03")]
+    standard = NOTICE[NOTICE.index("1. EXF") : NOTICE.index("*1. A change")]
+    adjusted = standard.replace("EX1", "EX2").replace("1. EXF", "2. EXF").replace("EXF", "EX1")
+    take(NOTICE.replace(standard, standard + adjusted))  # on 05-06
+    assert windows(ledger) == [("2024-04-19", "2024-05-03")]  # its March was listed on 04-18
 
 
 def test_a_symbol_from_before_the_first_source_makes_no_later_day_unknown(ledger, take):
@@ -132,3 +134,13 @@ def test_a_company_that_drops_off_the_list_may_have_merged(ledger, take, load):
     load("2024-04-01 - complete until=2024-12-31")
     take(tables.underlyings("CD 2330 FO 2000", dated="2024年7月1日"))
     assert "may have merged or been delisted from 2024-04-02" in ledger.find("EXF", "202412", day("2024-06-03")).gap
+
+
+def test_a_series_that_merges_on_the_day_of_the_evidence_is_unknown(ledger, load):
+    load("""
+        2024-04-01 2330 list symbol=CDF shares=2000
+        2024-04-10 1234 merger into=2330 ratio=0.5
+        2024-04-22 1234 list symbol=EXF shares=2000
+        2024-05-06 2330 merger into=1234 ratio=2
+        2024-05-06 1234 observed symbol=EX7 months=202412""")
+    assert terms(ledger.follow("CD1", "202412", "2024-04-30", "2024-06-03")) == (None, None, None, "unknown")
