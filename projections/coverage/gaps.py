@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 # `evidence` is set where a source shows that an action happened. `words` is for SQL, which fills in its {start}.
 _GAPS = Table("gaps", "underlying first_day last_day missing exchanges words evidence", indexes=("underlying",))
+_START = "{start}"  # series differ only in the day, and wording each one's gap anew costs more than the look-up
 _TABLES = {
     "ex_rights": Message("ex_rights"),
     "capital_reductions": Message("capital_reductions"),
@@ -79,7 +80,7 @@ def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[Row]:
     for extent in extents.of(t.db, codes):
         code = extent.underlying
         for start, end, actions, exchanges in lacking(claims.of(t.db, code), is_etf(code), extent.venues):
-            words = _words(t.say, Gap(code, start, end, actions, exchanges, None), "{start}", end)
+            words = _words(t.say, Gap(code, start, end, actions, exchanges, None), _START, end)
             yield code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None
 
 
@@ -93,9 +94,9 @@ INCOMPLETE_FROM = """
     THEN s.since
     ELSE (SELECT min(g.first_day) FROM gaps g WHERE g.underlying = s.underlying AND g.last_day >= s.since) END"""
 # For a span `s` on a day `d`: what `Gaps.so_far` gives.
-SO_FAR = """(
+SO_FAR = f"""(
     SELECT group_concat(words, '; ') FROM (
-        SELECT replace(g.words, '{start}', max(g.first_day, json_extract(leg.value, '$[1]'))) AS words
+        SELECT replace(g.words, '{_START}', max(g.first_day, json_extract(leg.value, '$[1]'))) AS words
         FROM json_each(
             json_insert(coalesce(s.merged_from, '[]'), '$[#]', json_array(s.underlying, s.since, d.date))) leg
         JOIN gaps g ON g.underlying = json_extract(leg.value, '$[0]')
@@ -131,8 +132,8 @@ class Gaps:
 
     def so_far(self, legs: Sequence[Leg]) -> str | None:
         """The same, but each gap is told to its own end, so that the words hold for a run of days."""
-        say = self._t.say
-        return self._joined([_words(say, g, max(g.start, leg.start), g.end) for leg in legs for g in self.within(leg)])
+        found = ((gap, max(gap.start, leg.start)) for leg in legs for gap in self.within(leg))
+        return self._joined([_words(self._t.say, g, _START, g.end).replace(_START, str(day)) for g, day in found])
 
     def cutting(self, legs: Sequence[Leg]) -> list[Gap]:
         return [gap for leg in legs for gap in self.within(leg) if gap.cuts]
