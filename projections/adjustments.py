@@ -91,8 +91,11 @@ def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:
 
 
 def prefixes_reached(db: sqlite3.Connection, underlying: str) -> list[str]:
-    """Those that the underlying's actions have moved a contract to."""
-    sql = "SELECT DISTINCT substr(to_symbol, 1, 2) FROM adjustments WHERE underlying = ?"
+    """Those that the underlying's actions, or its successors', have moved a contract to."""
+    sql = """
+        WITH RECURSIVE heirs(code) AS (
+            VALUES (?) UNION SELECT to_underlying FROM adjustments JOIN heirs ON underlying = code)
+        SELECT DISTINCT substr(to_symbol, 1, 2) FROM adjustments JOIN heirs ON underlying = code"""
     return [prefix for (prefix,) in db.execute(sql, [underlying])]
 
 

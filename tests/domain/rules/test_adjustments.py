@@ -155,3 +155,21 @@ def test_the_missing_action_joins_an_observed_contract_to_its_origin(ledger, loa
     assert ledger.follow("CD1", "202309", "2023-08-01", "2023-06-30").status == "unknown"
     load("2023-07-03 2330 dividend stock=0.1")
     assert ledger.follow("CD1", "202309", "2023-08-01", "2023-06-30").symbol == "CDF"
+
+
+def test_a_contract_is_followed_through_two_mergers_on_one_day(ledger, load):
+    load(
+        CD
+        + """2023-06-01 2311 list symbol=CTF shares=2000
+        2023-06-01 1605 list symbol=CSF shares=2000
+        2023-07-03 1605 merger into=2311 ratio=0.7
+        2023-07-03 2311 merger into=2330 ratio=0.5"""
+    )
+    found = ledger.follow("CSF", "202309", "2023-06-30", "2023-07-10")
+    assert (found.symbol, found.shares) == ("CD2", 2000 * D("0.7") * D("0.5"))
+
+
+def test_a_postponed_expiry_is_explained_under_the_symbol_of_its_own_day(ledger, load):
+    load(CD + "2023-06-20 2330 news_halt\n2023-07-03 2330 dividend stock=0.1")
+    last = ledger.explain("CDF", "202306", "2023-06-26")[-1]
+    assert (str(last.date), last.symbol, last.shares) == ("2023-06-21", "CDF", 2000)
