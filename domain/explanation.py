@@ -62,7 +62,7 @@ def _lines(market: Market, series: Series) -> Iterator[Line]:
         yield _aside(last, series.gone_by, series.end_cause), []
     elif series.end_cause:
         what = Message("last_day_pending" if series.postponed else "last_day_moved", why=series.end_cause.what)
-        then = next((step for step in reversed(series.steps) if step.day <= series.last_day), last)
+        then = series.step_on(series.last_day) if series.steps[0].day <= series.last_day else last
         yield _aside(then, series.last_day, series.end_cause._replace(what=what)), []
     else:
         yield _aside(last, end, Cause(Message("last_trading_day"), rules=(months.EXPIRY,))), []

@@ -151,7 +151,10 @@ class Series:
 
     @property
     def last_live_step(self) -> Step:
-        return next(step for step in reversed(self.steps) if step.day <= self.last_live_day)
+        return self.step_on(self.last_live_day)
+
+    def step_on(self, day: date) -> Step:
+        return next(step for step in reversed(self.steps) if step.day <= day)
 
 
 @dataclass(slots=True, eq=False)

@@ -44,12 +44,11 @@ def settling(t: Tables, symbol: str, month: str) -> str:
 def life(t: Tables, series_id: str) -> list[Period]:
     """A series from start to end. Its id gives its first symbol, and mergers give any later prefix."""
     symbol, month, *_ = [*series_id.split("-"), ""]
-    prefixes, found = [symbol[:2]], []
-    for prefix in prefixes:
-        part = contracts.of_series(t, prefix, month, series_id)
-        found += part
-        for code in {period.contract.underlying for period in part}:
-            prefixes += [other for other in adjustments.prefixes_reached(t.db, code) if other not in prefixes]
+    found = contracts.of_series(t, symbol[:2], month, series_id)
+    codes = {period.contract.underlying for period in found}
+    later = {prefix for code in codes for prefix in adjustments.prefixes_reached(t.db, code)} - {symbol[:2]}
+    for prefix in sorted(later):
+        found += contracts.of_series(t, prefix, month, series_id)
     return sorted(found, key=lambda period: period.start)
 
 
