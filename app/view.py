@@ -33,13 +33,12 @@ from contract_lifecycle.domain.answers import (
 )
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.domain.records import prefix_stream
+from contract_lifecycle.domain.filing import prefix_stream
 from contract_lifecycle.projections import (
     absence,
     adjustments,
     changes,
     contracts,
-    journal,
     names,
     problems,
     series,
@@ -48,6 +47,7 @@ from contract_lifecycle.projections import (
     underlyings,
 )
 from contract_lifecycle.projections.coverage import periods
+from contract_lifecycle.projections.journal import listing
 from contract_lifecycle.projections.names import Name, name_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import spellings
@@ -237,9 +237,12 @@ class LedgerView:
 
         return enrich_file(enricher, os.fspath(file), os.fspath(output))
 
-    def events(self, name: str | None = None) -> list[LoggedEvent]:
-        """The log, in the order of recording. `name` may be an event's id, for all its versions."""
-        return self._viewpoint.ask(lambda t: journal.events(t.log, name_of(name), t.position, t.announced_by), [])
+    def events(self, name: str | None = None, *, sheets: bool = False) -> list[LoggedEvent]:
+        """The log, in the order of recording. `name` may be an event's id, for all its versions.
+
+        A day of a report or a list is recorded as one sheet. Its rows are listed, or with `sheets` the sheet itself.
+        """
+        return self._viewpoint.ask(lambda t: listing.logged(t, name_of(name), sheets), [])
 
     def check(self, name: str | None = None) -> list[Problem]:
         """Events that cannot apply, terms that are unknown, and sources that disagree."""

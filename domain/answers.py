@@ -159,6 +159,7 @@ class Step:
     event_ids: tuple[str, ...]
     source: str | None
     superseded: tuple[str, ...]
+    source_sha256: tuple[str, ...] = field(default=(), kw_only=True)  # of each file in `source`
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,6 +177,7 @@ class LoggedEvent:
     reason: str | None
     in_force: bool
     terms: Mapping[str, Any]  # in JSON, these stand beside the other fields
+    sheet: str | None = field(default=None, kw_only=True)  # the id of the day's report or list that it is a row of
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,12 +1,16 @@
 """What was announced or observed. The names in `event` and the fields are stored, so they never change."""
 
-from typing import Any, ClassVar, Literal, Self, get_args
+import datetime as dt
+from functools import lru_cache
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from contract_lifecycle.domain import terms as f
 from contract_lifecycle.domain.answers import Tabulated
-from contract_lifecycle.domain.symbols import Kind, product_of, rank_of
+from contract_lifecycle.domain.calendar import FIRST_DAY
+from contract_lifecycle.domain.daily import sheets
+from contract_lifecycle.domain.symbols import SYMBOL, Kind, product_of, rank_of
 
 Publisher = Literal["TAIFEX", "TWSE", "TPEx"]
 # Rule 19: which changes to a rights issue come too late for a month.
@@ -96,6 +100,47 @@ class MonthsSeen(Event):
     event: Literal["reported", "traded"]
     symbol: f.Symbol
     months: f.Months
+
+
+class Sheet(Event):
+    """One day of a file, with its `reported`, `traded`, `in_list` or `whole_list` rows. See daily/sheets.py."""
+
+    typed = False
+    event: Literal["daily_report", "tick_file", "underlying_list"]
+    announced: None = None
+    publisher: Literal["TAIFEX"]
+    rows: tuple[Annotated[str, AfterValidator(lambda group: _checked(group))], ...] = ()
+    lines: Annotated[str, Field(pattern=r"^([0-9]{1,9}( [0-9]{1,9})*)?$")] = ""  # of each row, in the file
+
+    @model_validator(mode="after")
+    def _has_a_line_for_each_row(self) -> Self:
+        if sum(map(len, self.rows)) + len(self.lines) > sheets.MOST_CHARACTERS:
+            raise ValueError(f"the rows of one day are over the limit of {sheets.MOST_CHARACTERS:,} characters")
+        if sheets.size(self.rows) != self.lines.count(" ") + bool(self.lines):
+            raise ValueError("a sheet needs one line for each row")
+        return self
+
+
+@lru_cache(maxsize=4096)
+def _checked(group: str) -> str:
+    """Returns the first copy that it met, so that years of sheets share their text."""
+    first, *others = sheets.rows_of(group)
+    try:
+        event = event_of(first, FIRST_DAY)
+        for row in others:
+            if not (isinstance(event, MonthsSeen) and SYMBOL.fullmatch(row.subject)):
+                event_of(row, FIRST_DAY)
+    except ValidationError as error:
+        raise ValueError(f"are wrong for {first.subject[:9]}: {error.errors()[0]['msg']}") from None
+    except KeyError:
+        raise ValueError("are of an unknown kind") from None
+    if sheets.row_of(event.event, event.terms()) != first:
+        raise ValueError("are not spelled as they would be stored")
+    return group
+
+
+def event_of(row: sheets.Row, day: dt.date) -> Event:
+    return make_event(row.event, row.terms(day))
 
 
 class CorporateAction(UnderlyingEvent):

@@ -36,6 +36,7 @@ def explain(market: Market, series: Series, on: date, log: Mapping[str, Record],
             tuple(record.id for record in step.cause.records),
             sources(step.cause.records),
             tuple(say(line) for r in step.cause.records if uncited.pop(r.id, None) for line in _superseded(r, log)),
+            source_sha256=tuple(dict.fromkeys(r.source_sha256 for r in step.cause.records if r.source_sha256)),
         )
         for step, arithmetic in lines
         if step.day <= on

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -189,8 +188,8 @@ class Product:
 class Market:
     calendar: Calendar
     registry: Registry
-    facts: Sequence[Record]
     day: date = date.min
+    since: date = date.min  # where the fold resumed. Series that had ended and problems before it are left out
     products: dict[str, Product] = field(default_factory=dict)
     every_product: list[Product] = field(default_factory=list)  # with those whose prefix has passed to another
     series: list[Series] = field(default_factory=list)
@@ -204,7 +203,19 @@ class Market:
     due: dict[Product, Cause] = field(default_factory=dict)  # products whose missing months are listed today
     late_rolls: dict[date, list[Product]] = field(default_factory=dict)  # after an expiry that was postponed
     wake: list[date] = field(default_factory=list)  # later days that the fold must stop at
+    woken: set[date] = field(default_factory=set)  # those that it has queued
     problems: list[Finding] = field(default_factory=list)
+    first_named: dict[str, date] = field(default_factory=dict)  # by product
+    unowned: dict[str, date] = field(
+        default_factory=dict
+    )  # prefixes of no known underlying, with their first rows' days
+    waiting: set[str] = field(default_factory=set)  # underlyings that had an event before any product
+    ended: dict[Product, date] = field(default_factory=dict)  # the last day of the series that are left out
+    reaches: list[tuple[date, date]] = field(default_factory=list)
+
+    def reach_back(self, to: date, day: date | None = None) -> None:
+        """Today's events bear on the days from then on, so the fold cannot resume between the two."""
+        self.reaches.append((to, day or self.day))
 
     def products_of(self, underlying: str) -> list[Product]:
         """Those in use, standard sizes before minis."""
@@ -258,17 +269,19 @@ class Market:
     def report(self, kind: ProblemKind, underlying: str | None, message: Message, records: Records) -> None:
         self.problems.append(finding(kind, self.day, underlying, message, records))
 
-    def inert(self, record: Record, why: Message, kind: ProblemKind = "inert") -> None:
+    def inert(self, record: Record, why: Message, kind: ProblemKind = "inert", day: date | None = None) -> None:
         """The stock exchanges list every company and reports every product, so their idle rows are no problem."""
         event = record.event
         quiet = event.publisher in ("TWSE", "TPEx") or event.event in ("reported", "traded")
         message = Message("cannot_apply", event=event.event, day=event.date, why=why)
-        self.report("waiting" if quiet else kind, getattr(event, "underlying", None), message, (record,))
+        underlying = getattr(event, "underlying", None)
+        self.problems.append(finding("waiting" if quiet else kind, day or self.day, underlying, message, (record,)))
 
     def no_product(self, record: Record, underlying: str) -> None:
-        is_early = self.registry.is_named_after(underlying, self.day) and not any(
-            product.underlying == underlying for product in self.every_product
-        )
+        is_early = not any(product.underlying == underlying for product in self.every_product)
+        if is_early:
+            self.waiting.add(underlying)
+            is_early = self.registry.is_named_after(underlying, self.day)
         self.inert(record, Message("no_product", underlying=underlying), "early" if is_early else "inert")
 
 

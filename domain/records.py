@@ -2,21 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from hashlib import sha256
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.events import Event
-
-MARKET = "market"
-COVERAGE = "coverage"  # what is complete for a whole market. It changes no contract, so it folds nothing again
-SHARED = frozenset((MARKET, COVERAGE))  # the streams of no family
-_ANNOTATIONS = ("note", "name", "exchange")
-_MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "whole_list")
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,39 +34,6 @@ class Record:
     @property
     def originator_version(self) -> int:
         return self.position
-
-
-def canonical(value: Any) -> str:
-    return _ENCODER.encode(value)
-
-
-_ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False)
-
-
-def fact_key(name: str, terms: dict[str, Any]) -> str:
-    """The same for the same fact, whatever file it came from and however it was annotated."""
-    said = {term: value for term, value in terms.items() if term not in _ANNOTATIONS}
-    return sha256(canonical([name, said]).encode()).hexdigest()[:16]
-
-
-def prefix_stream(symbol: str) -> str:
-    return f"prefix:{symbol[:2]}"
-
-
-def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
-    """The event's own stream, then the others that must be folded with it.
-
-    Reports name no underlying, so they go to their prefix's stream until something says whose prefix it is.
-    """
-    if name in _MARKET_EVENTS:
-        return [MARKET]
-    if name == "complete" and "underlying" not in terms:
-        return [COVERAGE]
-    named = [terms.get("symbol"), terms.get("prefix")]
-    named += [rename["from_symbol"] for rename in terms.get("renames", ())]
-    named += [relisting["symbol"] for relisting in terms.get("relisted", ())]
-    codes = [terms[term] for term in ("underlying", "into") if term in terms]
-    return codes + [prefix_stream(symbol) for symbol in named if symbol]
 
 
 def standing(log: Sequence[tuple[str, str | None, bool]]) -> set[str]:

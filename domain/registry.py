@@ -1,16 +1,22 @@
-"""Whose prefix is whose, and how large its standard contract is, from every event that says so."""
+"""What the events say of each underlying, whatever their order: its prefixes, sizes, name and exchange."""
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from contract_lifecycle.domain import events as ev
+from contract_lifecycle.domain.daily import days
+from contract_lifecycle.domain.daily.days import DaySet
 from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of, standard_symbol
 
-T = TypeVar("T")
+K = TypeVar("K")
+V = TypeVar("V")
+Ordered = TypeVar("Ordered", str, Decimal)
+Said = dict[K, dict[V, DaySet]]  # each value, with the days on which a source gave it
 
 
 def products_named(event: ev.Event) -> Iterator[tuple[str, Decimal | None]]:
@@ -27,53 +33,128 @@ def products_named(event: ev.Event) -> Iterator[tuple[str, Decimal | None]]:
                 yield product_of(rename.from_symbol), size
 
 
-def _nearest(dated: list[tuple[date, T]], day: date) -> T | None:
+def _first(said: Mapping[Ordered, DaySet]) -> Ordered:
+    return min(said, key=lambda value: (days.first(said[value]), value))
+
+
+def _nearest(said: Mapping[Ordered, DaySet], day: date) -> Ordered | None:
     """The latest on or before the day, or else the first after it."""
-    return dated[max(bisect_right(dated, day, key=lambda pair: pair[0]) - 1, 0)][1] if dated else None
+    if len(said) < 2:
+        return next(iter(said), None)
+    latest, value = max(((on & days.through(day)).bit_length(), value) for value, on in said.items())
+    return value if latest else _first(said)
 
 
+@dataclass(slots=True)
 class Registry:
-    """`unheard` had not been announced. But a prefix's company and size are no news, so they fill in blanks."""
+    _owners: Said[str, str] = field(default_factory=dict)
+    _sizes: Said[tuple[str, str], Decimal] = field(default_factory=dict)
+    _products: Said[str, str] = field(default_factory=dict)
+    _names: Said[str, tuple[bool, str]] = field(default_factory=dict)
+    _exchanges: Said[str, str | None] = field(default_factory=dict)  # None, where a source does not say
+    _unheard: Registry | None = None
 
-    def __init__(self, events: Iterable[ev.Event], unheard: Sequence[ev.Event] = ()) -> None:
-        self._owners: dict[str, list[tuple[date, str]]] = defaultdict(list)
-        self._sizes: dict[tuple[str, str], list[tuple[date, Decimal]]] = defaultdict(list)
-        self._last_named: dict[str, date] = {}
-        self.products: dict[str, set[str]] = defaultdict(set)
-        named = []
-        for event in events:
-            if not isinstance(event, ev.UnderlyingEvent):
-                continue
-            if event.name:
-                # A list's short Chinese name is the one that people search by.
-                named.append((isinstance(event, ev.Listing | ev.InList), event.date, event.name, event.underlying))
-            for symbol, size in products_named(event):
-                self.products[event.underlying].add(symbol)
-                self._last_named[event.underlying] = max(event.date, self._last_named.get(event.underlying, date.min))
-                self._owners[symbol[:2]].append((event.date, event.underlying))
-                if size:
-                    self._sizes[symbol, event.underlying].append((event.date, size))
-        self.names = {underlying: name for *_, name, underlying in sorted(named)}
-        for owners in self._owners.values():
-            owners.sort()
-        for sizes in self._sizes.values():
-            sizes.sort()
-        if unheard:
-            self._fill_in(Registry(unheard))
+    def add(self, event: ev.Event, on: DaySet | None = None) -> None:
+        if isinstance(event, ev.UnderlyingEvent):
+            on = on or days.only(event.date)
+            for values, value in self._statements(event):
+                values[value] = values.get(value, 0) | on
 
-    def _fill_in(self, later: "Registry") -> None:
-        self._owners = {prefix: owners[:1] for prefix, owners in later._owners.items()} | self._owners
-        self._sizes = {product: sizes[:1] for product, sizes in later._sizes.items()} | self._sizes
-        self._last_named = self._last_named | later._last_named
-        self.names = later.names | self.names
+    def _statements(self, event: ev.UnderlyingEvent) -> Iterator[tuple[dict[Any, DaySet], Any]]:
+        code = event.underlying
+        if event.name:
+            # A list's short Chinese name is the one that people search by.
+            yield self._names.setdefault(code, {}), (isinstance(event, ev.Listing | ev.InList), event.name)
+        for symbol, size in products_named(event):
+            yield self._products.setdefault(code, {}), symbol
+            yield self._owners.setdefault(symbol[:2], {}), code
+            if size:
+                yield self._sizes.setdefault((symbol, code), {}), size
+        if not isinstance(event, ev.ClosingPrice):
+            yield self._exchanges.setdefault(code, {}), _exchange_of(event)
+
+    def fill_in(self, unheard: Registry) -> None:
+        """From events that had not been announced. A prefix's company and size are no news, so they fill in blanks."""
+        self._unheard = unheard
+        self._owners = {prefix: {_first(said): 1} for prefix, said in unheard._owners.items()} | self._owners
+        self._sizes = {product: {_first(said): 1} for product, said in unheard._sizes.items()} | self._sizes
+
+    def before(self, day: date) -> Registry:
+        earlier = days.before(day)
+
+        def cut(said: Said[K, V]) -> Said[K, V]:
+            kept = {key: {v: on & earlier for v, on in values.items() if on & earlier} for key, values in said.items()}
+            return {key: values for key, values in kept.items() if values}
+
+        return Registry(
+            cut(self._owners), cut(self._sizes), cut(self._products), cut(self._names), cut(self._exchanges)
+        )
+
+    def foresight(self, waiting: Iterable[str], day: date) -> Hashable:
+        """All that later events lend to the answers about earlier days. `waiting` were asked `is_named_after`."""
+        return (
+            frozenset((prefix, _first(said)) for prefix, said in self._owners.items()),
+            frozenset((product, _first(said)) for product, said in self._sizes.items()),
+            frozenset((code, symbol) for code, said in self._products.items() for symbol in said),
+            frozenset((code, min(self._last_named(code), day)) for code in waiting),
+        )
+
+    def is_settled(self, event: ev.InList, day: date) -> bool:
+        """Whether saying it again, on that day or any later one, would change no answer."""
+        code, through = event.underlying, days.through(day)
+
+        def stands(said: Mapping[Any, DaySet], value: Any) -> bool:
+            own = (said.get(value, 0) & through).bit_length()
+            return all(on.bit_length() < own for other, on in said.items() if other not in (value, None))
+
+        return (
+            stands(self._owners[event.symbol[:2]], code)
+            and (not event.shares or stands(self._sizes[event.symbol, code], event.shares))
+            and (not event.exchange or stands(self._exchanges[code], event.exchange))
+            and (not event.name or event.name == self.name(code))
+        )
+
+    def _last_named(self, underlying: str) -> date:
+        later = self._unheard._last_named(underlying) if self._unheard else date.min
+        return max([later, *map(days.last, self._products.get(underlying, {}).values())])
 
     def is_named_after(self, underlying: str, day: date) -> bool:
-        return self._last_named.get(underlying, day) > day
+        return self._last_named(underlying) > day
+
+    def has_owners(self) -> bool:
+        return bool(self._owners)
 
     def owner(self, symbol: str, day: date) -> str | None:
-        return _nearest(self._owners.get(symbol[:2], []), day)
+        return _nearest(self._owners.get(symbol[:2], {}), day)
 
     def size(self, symbol: str, underlying: str, day: date) -> Decimal | None:
         """Futures and options under one prefix have one size, so either may supply the other's."""
         twin = standard_symbol(symbol[:2], "option" if kind_of(symbol) == "future" else "future")
-        return _nearest(self._sizes.get((symbol, underlying)) or self._sizes.get((twin, underlying), []), day)
+        return _nearest(self._sizes.get((symbol, underlying)) or self._sizes.get((twin, underlying), {}), day)
+
+    def products(self) -> dict[str, set[str]]:
+        return {code: set(said) for code, said in self._products.items()}
+
+    def has_product(self, underlying: str, symbol: str) -> bool:
+        return symbol in self._products.get(underlying, ())
+
+    def name(self, underlying: str) -> str | None:
+        if said := self._names.get(underlying):
+            return max((is_list, on.bit_length(), name) for (is_list, name), on in said.items())[2]
+        return self._unheard.name(underlying) if self._unheard else None
+
+    def last_source(self, underlying: str) -> date:
+        return max(map(days.last, self._exchanges.get(underlying, {}).values()), default=date.min)
+
+    def exchanges(self, underlying: str) -> list[tuple[date, str]]:
+        """The days on which a source put it on an exchange. With only one exchange, the first day says it all."""
+        said = {exchange: on for exchange, on in self._exchanges.get(underlying, {}).items() if exchange}
+        return [
+            (day, exchange)
+            for exchange, on in said.items()
+            for day in days.each(on if said.keys() - {exchange} else on & -on)
+        ]
+
+
+def _exchange_of(event: ev.Event) -> str | None:
+    return event.publisher if event.publisher in ("TWSE", "TPEx") else getattr(event, "exchange", None)

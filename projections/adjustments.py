@@ -33,7 +33,7 @@ def _write(t: Tables, streams: Collection[str], market: Market) -> None:
     from contract_lifecycle.domain.spans import moves
 
     rows, actions = [], set()
-    for action, from_symbol, step, months in moves(market):
+    for action, from_symbol, step, months in (move for move in moves(market) if move.action.day >= market.since):
         day, held, (what, message) = day_text(action.day), step.deliverable, worded(t.say, step.cause.what)
         basis = "published" if step.product.symbol in action.notices else "derived"
         ratio = action.ratio if has_opening_price(action, step.product.kind) else None
@@ -46,8 +46,8 @@ def _write(t: Tables, streams: Collection[str], market: Market) -> None:
                 *(amount_text(action.cash), amount_text(ratio)),
             )
         )
-    _ADJUSTMENTS.replace(t.db, "underlying", streams, rows)
-    _ACTIONS.replace(t.db, "underlying", streams, actions)
+    _ADJUSTMENTS.replace(t.db, "underlying", streams, rows, market.since)
+    _ACTIONS.replace(t.db, "underlying", streams, actions, market.since)
 
 
 PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), write=_write)

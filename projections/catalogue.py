@@ -8,17 +8,19 @@ from contract_lifecycle.projections import (
     adjustments,
     checkpoint,
     contracts,
-    journal,
     problems,
+    shortcuts,
     succession,
     tradability,
     underlyings,
 )
 from contract_lifecycle.projections.coverage import gaps
+from contract_lifecycle.projections.journal import adding
 
 PROJECTIONS = (
     checkpoint.PROJECTION,
-    journal.PROJECTION,
+    adding.PROJECTION,
+    shortcuts.PROJECTION,
     gaps.PROJECTION,
     contracts.PROJECTION,
     adjustments.PROJECTION,

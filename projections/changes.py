@@ -12,7 +12,7 @@ from contract_lifecycle.domain.answers import Change, ChangeKind, Contract, Peri
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.messages import TERMS, Message, Wording
 from contract_lifecycle.projections.contracts import of_underlyings
-from contract_lifecycle.projections.journal import families
+from contract_lifecycle.projections.journal.links import families
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
 

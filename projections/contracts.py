@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from datetime import date
 from decimal import Decimal
@@ -22,6 +22,7 @@ from contract_lifecycle.projections.projection import Projection, Row, Table, Ta
 from contract_lifecycle.projections.stored_values import amount, amount_text, day_text, reworded, worded
 
 if TYPE_CHECKING:
+    from contract_lifecycle.domain.folding.routine import Sighted
     from contract_lifecycle.domain.market import Market, Series, Step
 
 CLOSED = Message("market_closed")
@@ -50,7 +51,19 @@ _VIEWS = {
 
 
 def _write(t: Tables, streams: Collection[str], market: Market) -> None:
-    _SPANS.replace(t.db, "underlying", streams, _rows(market, t.say))
+    where, since = one_of("underlying", streams), day_text(market.since)
+    older = {series.id: series.steps[0].day for series in market.series if series.steps[0].day < market.since}
+    where += f" AND valid_to >= ? AND (valid_to >= ? OR {one_of('series_id', older)})"
+    first = day_text(min(older.values(), default=market.since))
+    t.db.execute(f"DELETE FROM spans WHERE {where}", [*streams, first, since, *older])
+    _SPANS.insert(t.db, _rows(market, t.say))
+
+
+def note_seen(db: sqlite3.Connection, seen: Iterable[tuple[Sighted, date]]) -> None:
+    sql = """
+        UPDATE spans SET seen_until = ?1
+        WHERE symbol = ?2 AND month = ?3 AND series_id = ?4 AND coalesce(seen_until, '') < ?1"""
+    db.executemany(sql, ((day_text(day), symbol, s.month, s.id) for s, day in seen for symbol in s.symbols))
 
 
 def _first_rested_on(market: Market, series: Series, step: Step) -> date:

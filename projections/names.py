@@ -7,7 +7,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import Contract
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.records import prefix_stream
+from contract_lifecycle.domain.filing import prefix_stream
 
 
 def tidy(text: str) -> str:

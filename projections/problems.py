@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import sqlite3
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import date
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.answers import Problem
-from contract_lifecycle.domain.records import MARKET
-from contract_lifecycle.projections import contracts, journal
+from contract_lifecycle.domain.filing import MARKET
+from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.journal import links
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import day_text, reworded, worded
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 # A problem may name no underlying, so it is filed under the first stream of its family.
 _PROBLEMS = Table("problems", "kind date underlying words message event_ids source stream topic", indexes=("stream",))
+_AMONG = "{} IN (SELECT value FROM json_each(?))"
 
 
 # Problems that are mended in the same way, by their messages' kinds. The most serious come first.
@@ -49,7 +52,7 @@ def _write(t: Tables, streams: Collection[str], market: Market) -> None:
         )
         for p in dict.fromkeys(market.problems)
     )
-    _PROBLEMS.replace(t.db, "stream", streams, rows)
+    _PROBLEMS.replace(t.db, "stream", streams, rows, market.since)
 
 
 PROJECTION = Projection((_PROBLEMS,), write=_write)
@@ -75,7 +78,18 @@ def near(t: Tables, streams: Collection[str]) -> list[Problem]:
     """Those of every family that the streams bear on."""
     if MARKET in streams:
         return _select(t)
-    return [found for family in journal.families(t.log, streams) for found in _select(t, "stream = ?", [min(family)])]
+    return [found for family in links.families(t.log, streams) for found in _select(t, "stream = ?", [min(family)])]
+
+
+def citing(t: Tables, streams: Collection[str] | None, wanted: Callable[[set[str]], set[str]]) -> list[Problem]:
+    """Those that cite an id which `wanted` picks from all that are cited. `streams` limits the families."""
+    firsts = json.dumps([min(family) for family in links.families(t.log, streams or ())])
+    where = "1" if streams is None else _AMONG.format("stream")
+    sql = f"SELECT rowid, event_ids FROM problems WHERE {where}"
+    cited = {row: ids.split() for row, ids in t.db.execute(sql, [] if streams is None else [firsts])}
+    picked = wanted({id for ids in cited.values() for id in ids})
+    rows = [row for row, ids in cited.items() if not picked.isdisjoint(ids)]
+    return _select(t, _AMONG.format("rowid"), [json.dumps(rows)])
 
 
 def any_of(db: sqlite3.Connection, underlying: str) -> bool:

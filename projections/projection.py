@@ -40,9 +40,12 @@ class Table(NamedTuple):
     integers: str = ""
     key: str = ""
     indexes: tuple[str, ...] = ()
+    blobs: str = ""
+    is_derived: bool = True  # from the log alone, whatever the batches in which it came, so that `verify` can check it
 
     def create(self, db: Database) -> None:
-        types = {column: int if column in self.integers.split() else str for column in self.columns.split()}
+        types: dict[str, type] = dict.fromkeys(self.columns.split(), str)
+        types |= dict.fromkeys(self.integers.split(), int) | dict.fromkeys(self.blobs.split(), bytes)
         table = db.table(self.name).create(types, pk=tuple(self.key.split()) or None)
         for index in self.indexes:
             table.create_index(index.split())
@@ -51,13 +54,20 @@ class Table(NamedTuple):
         # sqlite-utils' insert_all inspects every value, which costs more than the whole fold.
         db.executemany(f"{verb} INTO {self.name} VALUES ({','.join('?' * len(self.columns.split()))})", rows)
 
-    def replace(self, db: sqlite3.Connection, column: str, values: Iterable[str], rows: Iterable[Row]) -> None:
-        db.executemany(f"DELETE FROM {self.name} WHERE {column} = ?", [[value] for value in values])
+    def replace(
+        self, db: sqlite3.Connection, column: str, values: Collection[str], rows: Iterable[Row], since: date = date.min
+    ) -> None:
+        """With `since`, only the rows whose `date` is that day or later."""
+        later = f" AND date >= '{since.isoformat()}'" if since > date.min else ""
+        db.execute(f"DELETE FROM {self.name} WHERE {one_of(column, values)}{later}", list(values))
         self.insert(db, rows)
 
 
 class Projection(NamedTuple):
-    """`write` is given a family's streams and what the fold made of them, and replaces that family's rows."""
+    """`write` is given a family's streams and what the fold made of them, and replaces that family's rows.
+
+    A fold that resumed at `market.since` lacks the series that had ended by then, and the earlier problems.
+    """
 
     tables: tuple[Table, ...] = ()
     views: Mapping[str, str] = MappingProxyType({})

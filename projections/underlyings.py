@@ -17,11 +17,11 @@ _UNDERLYINGS = Table("underlyings", "underlying name products", key="underlying"
 
 
 def _write(t: Tables, streams: Collection[str], market: Market) -> None:
-    names, products = market.registry.names, {code: set(named) for code, named in market.registry.products.items()}
+    products = market.registry.products()
     if t.announced_by:  # a report may have opened a product that only a later list names
         for product in market.every_product:
             products.setdefault(product.underlying, set()).add(product.symbol)
-    rows = ((code, names.get(code), " ".join(sorted(symbols))) for code, symbols in products.items())
+    rows = ((code, market.registry.name(code), " ".join(sorted(symbols))) for code, symbols in products.items())
     _UNDERLYINGS.replace(t.db, "underlying", streams, rows)
 
 

@@ -1,11 +1,10 @@
 """Restoring the leading zeros that a spreadsheet drops from an ETF's code."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from contract_lifecycle.domain.symbols import CODE
-from contract_lifecycle.readers.drafts import Draft
 from contract_lifecycle.readers.formats.cells import clean
 from contract_lifecycle.readers.spellings import parse_code
 
@@ -18,17 +17,17 @@ def _prefix(terms: Mapping[str, Any]) -> str:
     return clean(terms.get("symbol") or terms.get("prefix") or "").upper()[:2]
 
 
-def learn(known: Known, drafts: list[Draft]) -> None:
+def learn(known: Known, rows: Iterable[Mapping[str, Any]]) -> None:
     """Add the codes that these rows tie to a prefix, but not one that is a known code less its zeros."""
-    named = {(parse_code(d.terms["underlying"]), _prefix(d.terms)) for d in drafts if "underlying" in d.terms}
+    named = {(parse_code(terms["underlying"]), _prefix(terms)) for terms in rows if "underlying" in terms}
     for code, prefix in sorted(named):
         code = _AS_WRITTEN.sub("", code)
         if prefix and CODE.fullmatch(code) and prefix not in known.get(f"00{code}", ()):
             known.setdefault(code, set()).add(prefix)
 
 
-def keeps_zeros(drafts: list[Draft]) -> bool:
-    return any(parse_code(draft.terms.get(term, "")).startswith("0") for draft in drafts for term in _TERMS)
+def keeps_zeros(rows: Iterable[Mapping[str, Any]]) -> bool:
+    return any(parse_code(terms.get(term, "")).startswith("0") for terms in rows for term in _TERMS)
 
 
 def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[str]:

@@ -1,16 +1,18 @@
 """From what a reader found to checked events."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple, get_args
 
 from pydantic import ValidationError
 
+from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.events import MODELS, Event, make_event
+from contract_lifecycle.domain.events import MODELS, Event, Sheet, event_of, make_event
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import Faults, quoted
@@ -35,12 +37,30 @@ PARSERS: dict[str, Callable[[str], Any]] = {
 }
 
 
+class RowDraft(NamedTuple):
+    """Without its day, so that years of lists share one copy, which is checked once."""
+
+    event: str
+    terms: tuple[tuple[str, Any], ...]
+
+
+@lru_cache(maxsize=8192)
+def row_draft(event: str, **terms: Any) -> RowDraft:
+    return RowDraft(event, tuple(terms.items()))
+
+
 class Draft(NamedTuple):
     """An event that is yet to be checked. Terms that are still text are parsed by their names."""
 
     where: str
     event: str
     terms: dict[str, Any]
+    rows: Sequence[RowDraft] = ()  # of a sheet, where they too are yet to be checked
+    lines: Sequence[int] = ()  # of those rows
+
+    @property
+    def part(self) -> str:
+        return self.where.rpartition(":")[0]
 
 
 @dataclass
@@ -56,7 +76,7 @@ class Reading:
     kind: str = ""
     skipped: int = 0
     drafts: list[Draft] = field(default_factory=list)
-    events: list[tuple[str, Event]] = field(default_factory=list)  # each with its place in the file
+    events: list[tuple[str, Event]] = field(default_factory=list)  # each with its place; a sheet's has no line
     faults: Faults = field(init=False)
 
     def __post_init__(self) -> None:
@@ -68,6 +88,15 @@ class Reading:
         """Without the folder, which means nothing on another machine. The hash says which file it was."""
         name = os.path.basename(self.label).encode(errors="replace").decode()
         return name if name.isprintable() else repr(name)[1:-1]
+
+    def facts(self) -> Iterator[tuple[str, Event]]:
+        """The events, with each sheet's rows in place of it."""
+        for where, event in self.events:
+            if isinstance(event, Sheet):
+                rows = sorted(sheets.unpacked(event.rows, event.lines), key=lambda found: found[1])
+                yield from ((f"{where}:{line}", event_of(row, event.date)) for row, line in rows)
+            else:
+                yield where, event
 
 
 def build_event(name: str, terms: Mapping[str, Any]) -> Event:

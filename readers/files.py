@@ -1,16 +1,13 @@
 """Users' and exchanges' files, recognised by their content and read to events."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from datetime import date
-from typing import Any
 
-from contract_lifecycle.domain.calendar import FIRST_DAY
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.readers import codes
-from contract_lifecycle.readers.drafts import Draft, Reading, build_event
+from contract_lifecycle.readers.checking import check
+from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import bounds, containers
-from contract_lifecycle.readers.formats.cells import parse_date
 from contract_lifecycle.readers.formats.faults import UnreadableError, reporting
 from contract_lifecycle.readers.formats.table import Layout, Table, find_table
 from contract_lifecycle.readers.taifex import (
@@ -58,9 +55,7 @@ def read_files(
         progress("Reading", done, len(readings))
         with reporting(reading.faults):
             _draft(reading)
-    codes.learn(known, [draft for reading in readings for draft in reading.drafts])
-    for reading in readings:
-        _check(reading, known, progress)
+    check(readings, known, progress)
     if faults := [fault for reading in readings for fault in reading.faults.in_order()]:
         raise InputError(faults)
     return readings
@@ -97,30 +92,3 @@ def _take(reading: Reading, kind: str, drafts: Iterable[Draft]) -> None:
         if len(reading.drafts) > bounds.EVENTS:
             reading.drafts.clear()
             raise UnreadableError(f"the file is over the limit of {bounds.EVENTS:,} events; split it", draft.where)
-
-
-def _check(reading: Reading, known: codes.Known, progress: Callable[[str, int, int], None]) -> None:
-    zeros_kept = codes.keeps_zeros(reading.drafts)
-    for done, (where, name, terms) in enumerate(reading.drafts):
-        progress("Checking", done, len(reading.drafts))
-        faults = codes.restore(terms, known, zeros_kept)
-        try:
-            if _before_the_first_contract(terms):
-                reading.skipped += 1
-            else:
-                reading.events.append((where, build_event(name, terms)))
-        except InputError as error:
-            # A code that could not be restored has been reported, with its cause.
-            faults += [fault for fault in error.faults if not any(fault[:6] == other[:6] for other in faults)]
-        for fault in faults:
-            reading.faults.add(where, fault)
-        if reading.faults.is_full:
-            break
-    reading.drafts.clear()
-
-
-def _before_the_first_contract(terms: dict[str, Any]) -> bool:
-    """The stock exchanges' tables go back further than stock futures do (rule 6)."""
-    with suppress(ValueError):
-        return terms.get("publisher") in ("TWSE", "TPEx") and parse_date(str(terms.get("date", ""))) < FIRST_DAY
-    return False

@@ -12,7 +12,7 @@ from eventsourcing.persistence import RecordConflictError
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.events import Event
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.projections import journal
+from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import chain
@@ -90,5 +90,5 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
 
 
 def _no_earlier_than_the_last(tables: Tables, now: datetime) -> str:
-    last = journal.last(tables.log)
+    last = events.last(tables.log)
     return chain.timestamp(max(now, datetime.fromisoformat(last[2]) + timedelta(microseconds=1)) if last else now)

@@ -1,18 +1,27 @@
-"""From records to tables: fold the families that they touch, and write the result."""
+"""From records to tables: fold the families for which they are news, from as late a day as will do."""
 
 import sqlite3
-from collections.abc import Iterable
-from datetime import date
+from collections.abc import Collection, Iterable, Mapping
+from datetime import date, timedelta
 
-from contract_lifecycle.domain.calendar import calendar_with
+from contract_lifecycle.domain.calendar import LONGEST_LIFE, calendar_with
+from contract_lifecycle.domain.daily.sheets import Run
+from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEETS
+from contract_lifecycle.domain.folding.routine import Routine
+from contract_lifecycle.domain.folding.states import PastChangedError
+from contract_lifecycle.domain.market import Market
 from contract_lifecycle.domain.messages import Wording
-from contract_lifecycle.domain.records import COVERAGE, MARKET, Record
-from contract_lifecycle.projections import catalogue, checkpoint, journal, tradability
-from contract_lifecycle.projections.coverage import gaps
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.projections import catalogue, checkpoint, contracts, shortcuts, tradability, underlyings
+from contract_lifecycle.projections.coverage import extents, gaps
+from contract_lifecycle.projections.journal import adding, events, links
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.knowledge import Knowledge
 from contract_lifecycle.replay.log.chain import GENESIS
 from contract_lifecycle.replay.progress import Progress
+
+# A market day moves the last trading day of months that were listed a year before, and a closure can last weeks.
+_REACH_OF_THE_CALENDAR = LONGEST_LIFE + timedelta(days=31)
 
 
 def start(db: sqlite3.Connection, say: Wording, horizon: date) -> Tables:
@@ -26,26 +35,73 @@ def start(db: sqlite3.Connection, say: Wording, horizon: date) -> Tables:
 
 def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
     """Bring the tables forward by some records, inside the caller's transaction."""
-    touched = journal.add(tables.log, records)
-    if not touched or not (last := journal.last(tables.log)):
+    changed, shown, covered = adding.add(tables.log, records)
+    last = events.last(tables.log)
+    if last is None or last[0] == tables.position:
         return tables
     tables = tables._replace(position=last[0], digest=last[1])
     knowledge = Knowledge(tables)
-    if MARKET in touched:
+    if MARKET in changed:
+        ends = {tables.calendar.known_until, knowledge.calendar.known_until}
+        changed[MARKET] = min(changed[MARKET], min(ends) if len(ends) > 1 else date.max) - _REACH_OF_THE_CALENDAR
         tables = tables._replace(calendar=knowledge.calendar)
         tradability.write_days(tables)
-    if MARKET in touched or COVERAGE in touched:
-        gaps.write_shared(tables, knowledge.coverage())
-    write(tables, knowledge, journal.families(tables.log, None if MARKET in touched else touched), progress)
+    if MARKET in changed or COVERAGE in changed or COVERAGE in covered:
+        gaps.write_shared(tables)
+    touched = {*changed, *shown, *covered, *(underlyings.prefixes(tables.db) if MARKET in shown else ())}
+    families = list(links.families(tables.log, None if MARKET in changed or SHEETS in changed else touched))
+    for done, family in enumerate(families):
+        progress("Folding", done, len(families))
+        news, seen = _earliest(changed, family), _earliest(shown, family)
+        if news < date.max or (seen < date.max and not _is_confirmed(tables, knowledge, family, seen)):
+            _fold(tables, knowledge, family, min(news, seen))
+        elif not covered.isdisjoint(family):
+            gaps.write_covered(tables, family)
     checkpoint.write(tables)
     return tables
 
 
-def write(tables: Tables, knowledge: Knowledge, families: Iterable[frozenset[str]], progress: Progress) -> None:
-    todo = list(families)
-    for done, family in enumerate(todo):
-        progress("Folding", done, len(todo))
-        market, _ = knowledge.fold(family)
-        for projection in catalogue.PROJECTIONS:
-            if projection.write:
-                projection.write(tables, family, market)
+def _earliest(days: Mapping[str, date], family: Collection[str]) -> date:
+    return min(days.get(stream, date.max) for stream in (*family, MARKET, SHEETS))
+
+
+def _is_confirmed(tables: Tables, knowledge: Knowledge, family: Collection[str], since: date) -> bool:
+    """If the sheets from that day on only confirm what is known, it notes what they showed."""
+    routine = shortcuts.routine(tables.db, family)
+    if routine is None or not routine.after < since < routine.before:
+        return False
+    if is_kept := routine.is_kept_by(runs := knowledge.runs(family, since)):
+        _note_seen(tables.db, routine, runs)
+        shortcuts.drop_states(tables.db, family, after=since)
+    return is_kept
+
+
+def _note_seen(db: sqlite3.Connection, routine: Routine, runs: list[Run]) -> None:
+    seen = list(routine.seen(runs))
+    contracts.note_seen(db, ((series, day) for _, shown, day in seen for series in shown))
+    extents.note_sources(db, ((underlying, day) for underlying, _, day in seen))
+
+
+def _fold(tables: Tables, knowledge: Knowledge, family: Collection[str], since: date) -> None:
+    # An action opens the products that it needs on its eve.
+    start = shortcuts.latest_state(tables.db, family, tables.calendar.before(since))
+    try:
+        folded = knowledge.fold_on(family, start)
+    except PastChangedError:
+        folded = knowledge.fold_on(family, None)
+    _write(tables, family, folded.market)
+    shortcuts.drop_states(tables.db, family, after=folded.market.since)
+    shortcuts.write(tables.db, family, folded.kept, folded.routine)
+
+
+def write(tables: Tables, knowledge: Knowledge, families: Collection[frozenset[str]], progress: Progress) -> None:
+    """Fold them in full, into tables that will not be brought forward."""
+    for done, family in enumerate(families):
+        progress("Folding", done, len(families))
+        _write(tables, family, knowledge.fold(family)[0])
+
+
+def _write(tables: Tables, family: Collection[str], market: Market) -> None:
+    for projection in catalogue.PROJECTIONS:
+        if projection.write:
+            projection.write(tables, family, market)

@@ -6,8 +6,8 @@ from time import monotonic
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import Contract
 from contract_lifecycle.domain.calendar import Calendar, calendar_with
+from contract_lifecycle.domain.filing import prefix_stream
 from contract_lifecycle.domain.messages import Wording
-from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables

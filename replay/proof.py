@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import closing
+from datetime import date
 from itertools import islice, zip_longest
 
 from contract_lifecycle.domain.answers import Verification
-from contract_lifecycle.domain.records import Record, streams_of
+from contract_lifecycle.domain.daily import sheets
+from contract_lifecycle.domain.events import Sheet
+from contract_lifecycle.domain.filing import SHEETS, streams_of
+from contract_lifecycle.domain.records import Record
 from contract_lifecycle.projections import catalogue
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
@@ -20,7 +24,7 @@ def _checked(log: Log) -> Iterator[tuple[Record, bytes]]:
     mapper = RecordMapper()
     for stored in log.stored():
         record = mapper.to_domain_event(stored)
-        state = stored.state if isinstance(stored.state, bytes) else str(stored.state).encode()
+        state = chain.unpacked(stored.state)
         if state != chain.encode(record):
             raise chain.BrokenChainError(record.position, record.id, "is not stored as it was written")
         yield record, state
@@ -48,7 +52,7 @@ def _table_faults(store: Store, tables: Tables) -> Iterator[str]:
         empty = catch_up.start(fresh, tables.say, tables.horizon)
         catch_up.apply(empty, islice(store.log.read(), tables.position), store.progress)
         queries = {"a view": "SELECT name, sql FROM sqlite_master WHERE type IN ('view', 'trigger') ORDER BY 1"}
-        for table in (table for projection in catalogue.PROJECTIONS for table in projection.tables):
+        for table in (table for projection in catalogue.PROJECTIONS for table in projection.tables if table.is_derived):
             order = table.columns.replace(" ", ", ")
             queries[f"the table {table.name}"] = f"SELECT * FROM {table.name} ORDER BY {order}"
         for what, sql in queries.items():
@@ -70,23 +74,48 @@ def export(log: Log) -> Iterator[str]:
 def read_export(lines: Iterable[str]) -> Iterator[Record]:
     """Raises BrokenChainError. Anyone can compute a chain, so the records must also be ones that we could write."""
     head = chain.Head()
-    streams: dict[str, str] = {}
+    streams = _Streams()
     for line in lines:
         record = chain.decode(line, head)
         if not _is_well_formed(record, streams) or chain.seal(record, head.digest) != record:
             raise chain.BrokenChainError(head.position + 1, str(record.id)[:64], "is not a well-formed record")
-        streams[record.id], head = record.stream, chain.after(record)
+        streams.add(record)
+        head = chain.after(record)
         yield record
 
 
-def _is_well_formed(record: Record, streams: dict[str, str]) -> bool:
+class _Streams:
+    """Of the events so far, and of their sheets' rows, by id."""
+
+    def __init__(self) -> None:
+        self.of_events: dict[str, str] = {}
+        self._sheets: list[Sheet] = []
+
+    def add(self, record: Record) -> None:
+        self.of_events[record.id] = record.stream
+        if isinstance(record.event, Sheet):
+            self._sheets.append(record.event)
+
+    def of(self, id: str, day: date) -> str | None:
+        """An amendment is nearly always of its row's day, so those sheets are searched first."""
+        if id in self.of_events:
+            return self.of_events[id]
+        for sheet in sorted(self._sheets, key=lambda sheet: abs(sheet.date - day)):
+            rows = zip(sheets.ids(sheet.rows, sheet.date), sheets.unpacked(sheet.rows, sheet.lines), strict=True)
+            if row := next((row for its, (row, _) in rows if its.hex() == id), None):
+                return row.streams[0]
+        return None
+
+
+def _is_well_formed(record: Record, streams: _Streams) -> bool:
     texts = [record.id, record.stream, record.recorded_by, record.source]
     texts += [text for text in (record.source_sha256, record.supersedes, record.reason) if text is not None]
     if not all(isinstance(text, str) for text in texts) or type(record.position) is not int:
         return False
-    if not chain.is_timestamp(record.recorded_at) or not record.id.isalnum() or record.id in streams:
+    if not chain.is_timestamp(record.recorded_at) or not record.id.isalnum() or record.id in streams.of_events:
         return False
+    name, terms = record.event.event, record.event.terms()
     if record.supersedes:
-        return streams.get(record.supersedes) == record.stream
-    name = record.event.event
-    return name != "retraction" and streams_of(name, record.event.terms())[0] == record.stream
+        is_amendment = name == "retraction" or SHEETS not in (record.stream, *streams_of(name, terms))
+        return is_amendment and streams.of(record.supersedes, record.event.date) == record.stream
+    return name != "retraction" and streams_of(name, terms)[0] == record.stream

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.errors import InputError, StoreError
-from contract_lifecycle.projections import journal
+from contract_lifecycle.projections.journal import events, links
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.chain import GENESIS, timestamp
 from contract_lifecycle.replay.store import Store, connect, transaction
@@ -50,17 +50,17 @@ class Viewpoint:
         """Pinned to a position, so that its answers never change."""
 
         def pin(now: Tables) -> tuple[int, str]:
-            position = journal.position_at(now.log, timestamp(at)) if isinstance(at, datetime) else at
+            position = events.position_at(now.log, timestamp(at)) if isinstance(at, datetime) else at
             if position is None:
                 return self.at or (now.position, now.digest)
             if position > now.position:
                 raise InputError(f"the log has no position {position}: its last is {now.position}")
-            return position, journal.digest_at(now.log, position) or GENESIS
+            return position, events.digest_at(now.log, position) or GENESIS
 
         return Viewpoint(self.store, self.store.read(pin), announced_by or self.announced_by)
 
     def _folded(self, tables: Tables, streams: list[str | None]) -> Tables:
-        if tables.position and journal.digest_at(tables.log, tables.position) != tables.digest:
+        if tables.position and events.digest_at(tables.log, tables.position) != tables.digest:
             raise StoreError(f"the log in {self.store.log.name} was replaced after this view was made")
         if not streams:
             return tables
@@ -74,11 +74,11 @@ class Viewpoint:
             knowledge = Knowledge(tables)
             scratch = _Scratch((tables.digest, tables.horizon), connect(), knowledge.calendar)
             catalogue.create(scratch.db)
-            gaps.write_shared(tables._replace(db=scratch.db, calendar=scratch.calendar), knowledge.coverage())
+            gaps.write_shared(tables._replace(db=scratch.db, calendar=scratch.calendar))
             self._scratch = scratch
         tables = tables._replace(db=scratch.db, calendar=scratch.calendar, horizon=scratch.key[1])
         starts = None if None in streams else [stream for stream in streams if stream]
-        if todo := [family for family in journal.families(tables.log, starts) if not family <= scratch.folded]:
+        if todo := [family for family in links.families(tables.log, starts) if not family <= scratch.folded]:
             with transaction(scratch.db):
                 catch_up.write(tables, Knowledge(tables), todo, self.store.progress)
                 scratch.db.commit()

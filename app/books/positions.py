@@ -11,8 +11,8 @@ from itertools import pairwise
 from contract_lifecycle.domain.amounts import times
 from contract_lifecycle.domain.answers import Contract, Followed, Period, Position, PositionTotal
 from contract_lifecycle.domain.errors import InputError, NotFoundError
+from contract_lifecycle.domain.filing import prefix_stream
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import prefix_stream
 from contract_lifecycle.domain.rules import limits
 from contract_lifecycle.projections import contracts, series
 from contract_lifecycle.projections.changes import DATED_ENDINGS, resized

@@ -160,14 +160,15 @@ def follow(
 
 @click.command()
 @NAME
+@click.option("--sheets", is_flag=True, help="List each day of a report or a list as one event, in place of its rows.")
 @with_view
 @with_output
-def events(view: LedgerView, out: Output, name: str | None) -> None:
+def events(view: LedgerView, out: Output, name: str | None, sheets: bool) -> None:
     """List the log, in the order of recording.
 
     Example: lifecycle events 2886 --json
     """
-    rows = view.events(name)
+    rows = view.events(name, sheets=sheets)
     out.rows(rows, LoggedEvent, "position id date underlying event in_force source supersedes reason terms")
     if not rows and name:
         raise NotFoundError(f"nothing is loaded for {name}")

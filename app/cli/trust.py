@@ -48,7 +48,7 @@ def check(view: LedgerView, out: Output, name: str | None, detail: bool) -> None
     Exit 1 if there are open problems. Example: lifecycle check --detail
     """
     rows = view.check(name)
-    if not rows and name and not view.events(name):
+    if not rows and name and not view.events(name, sheets=True):
         out.rows(rows, Problem)
         raise NotFoundError(f"nothing is loaded for {name}")
     groups = caveats.to_do(rows)

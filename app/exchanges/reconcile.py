@@ -6,10 +6,12 @@ from datetime import date
 
 from contract_lifecycle.domain.answers import Difference, Reconciliation
 from contract_lifecycle.domain.evidence.reconciliation import compare
+from contract_lifecycle.domain.filing import MARKET, fact_key, streams_of
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import MARKET, Record, fact_key, streams_of
+from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules.months import effective_day
-from contract_lifecycle.projections import journal, underlyings
+from contract_lifecycle.projections import underlyings
+from contract_lifecycle.projections.journal import links
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.replay.knowledge import Knowledge
@@ -19,20 +21,20 @@ from contract_lifecycle.replay.viewpoint import Viewpoint
 def reconcile(viewpoint: Viewpoint, paths: list[str], on: date | None) -> Reconciliation:
     known = viewpoint.ask(lambda tables: underlyings.prefixes(tables.log), [])
     records: list[Record] = []
-    links: dict[str, set[str]] = defaultdict(set)
+    named: dict[str, set[str]] = defaultdict(set)
     readings = read_files(paths, known, on, viewpoint.store.progress)
     for reading in readings:
-        for where, event in (found for found in reading.events if found[1].event != "complete"):
+        for where, event in (found for found in reading.facts() if found[1].event != "complete"):
             terms = event.terms()
             streams = streams_of(event.event, terms)
             records.append(Record(fact_key(event.event, terms), 0, streams[0], event, "", "", reading.source + where))
             for stream in streams:
-                links[stream].update(streams)
+                named[stream].update(streams)
     warnings = tuple(warning for reading in readings for warning in reading.warnings)
-    return replace(viewpoint.ask(lambda tables: _compare(tables, records, links), []), warnings=warnings)
+    return replace(viewpoint.ask(lambda tables: _compare(tables, records, named), []), warnings=warnings)
 
 
-def _compare(tables: Tables, records: list[Record], links: dict[str, set[str]]) -> Reconciliation:
+def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) -> Reconciliation:
     by_stream: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         by_stream[record.stream].append(record)
@@ -49,7 +51,7 @@ def _compare(tables: Tables, records: list[Record], links: dict[str, set[str]]) 
     matched = 0
     unknown: set[str] = set()
     unmentioned: set[str] = set()
-    for family in journal.families(tables.log, None, links):
+    for family in links.families(tables.log, None, named):
         file = [record for stream in sorted(family) for record in by_stream[stream]] + lists
         store = knowledge.fold(family, until=days[-1])[0]
         if file:

@@ -110,7 +110,7 @@ def _read(table: _Table, path: str, known: dict[str, set[str]], day: date) -> Re
         (reading,) = read_files([path], known, day, silent, label=table.name)
     except InputError as error:
         raise FetchError(error.faults[0] + f" (and {len(error.faults) - 1:,} more)" * (len(error.faults) > 1)) from None
-    named = {kind_of(symbol) for _, event in reading.events if (symbol := getattr(event, "symbol", None))}
+    named = {kind_of(symbol) for _, event in reading.facts() if (symbol := getattr(event, "symbol", None))}
     if reading.kind != table.kind or (table.contracts and named - {table.contracts}):
         raise FetchError(f"the reply is {reading.kind} of another sort, so the service may have changed")
     if not reading.events and not reading.skipped:

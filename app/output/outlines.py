@@ -28,6 +28,7 @@ def print_steps(steps: Sequence[Step]) -> None:
     from rich.text import Text
 
     console = _console()
+    told: set[str] = set()
     console.print(f"Series {steps[0].series_id}", style="bold")
     for step in steps:
         console.print()
@@ -38,6 +39,8 @@ def print_steps(steps: Sequence[Step]) -> None:
         lines += [(f"superseded: {line}", "yellow") for line in step.superseded]
         if step.source:
             lines.append((f"source: {step.source} (event {', '.join(step.event_ids)})", "dim"))
+        lines += [(f"SHA-256 of the file: {sha256}", "dim") for sha256 in step.source_sha256 if sha256 not in told]
+        told.update(step.source_sha256)
         for line, style in lines:
             console.print(Padding.indent(Text(safe(line), style), 12))
 

@@ -1,6 +1,5 @@
 """Corrections and retractions: new events that point at an earlier one."""
 
-import sqlite3
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -9,8 +8,11 @@ from hashlib import sha256
 from contract_lifecycle.domain.answers import Amendment
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import Event, make_event
-from contract_lifecycle.domain.records import MARKET, SHARED, Record, standing, streams_of
-from contract_lifecycle.projections import changes, journal, names, problems, underlyings
+from contract_lifecycle.domain.filing import MARKET, SHARED, SHEET_EVENTS, SHEETS, streams_of
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.projections import changes, names, problems, underlyings
+from contract_lifecycle.projections.journal import events, links, sightings
+from contract_lifecycle.projections.journal.shown import Shown
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import PARSERS, build_event
@@ -30,7 +32,7 @@ class Amend:
         self._id, self._terms, self._reason, self._by = id.strip().lower(), terms, reason, by
 
     def plan(self, tables: Tables, now: str) -> Sequence[Record]:
-        target = _target(tables.log, self._id)
+        target = _target(tables, self._id)
         if self._terms is None:
             said = {term: value for term, value in target.event.terms().items() if term in ("date", "underlying")}
             event = make_event("retraction", said)
@@ -40,9 +42,8 @@ class Amend:
         how = "retraction" if self._terms is None else "correction"
         self._entry = batch.Entry(id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason)
         touched = [target.stream, *(() if self._terms is None else streams_of(event.event, event.terms()))]
-        self._streams = (
-            None if MARKET in touched else {s for family in journal.families(tables.log, touched) for s in family}
-        )
+        families = links.families(tables.log, touched)
+        self._streams = None if {MARKET, SHEETS} & {*touched} else {stream for family in families for stream in family}
         self._before = changes.lives(tables, self._streams)
         self._problems = {problem.message for problem in problems.near(tables, self._streams or [MARKET])}
         return batch.sealed([self._entry], tables, now, self._by)
@@ -55,25 +56,40 @@ class Amend:
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
 
 
-def _target(db: sqlite3.Connection, id: str) -> Record:
-    found = journal.starting_with(db, id) if len(id) >= _SHORTEST_ID else []
-    if len(found) != 1:
-        many = "more than one event has" if found else "no event has"
+def _target(t: Tables, id: str) -> Record:
+    is_long = len(id) >= _SHORTEST_ID
+    found, rows = (events.starting_with(t.log, id), sightings.rows_starting_with(t.log, id)) if is_long else ([], {})
+    if len(found) + len(rows) != 1:
+        many = "more than one event has" if found or rows else "no event has"
         raise InputError(f"{many} the id {id[:40]!r}; `lifecycle events` lists them, and six characters usually do")
-    target = found[0]
-    log = journal.lineage(db, target.stream)
-    if target.id not in standing(log):
-        later = next(entry for entry in reversed(log) if entry[1] == target.id)
+    shown = Shown(t.log, t.position)
+    for row, day in rows.values():
+        cited = shown.cite(row, day)
+        if cited and not cited.in_force:
+            _check_in_force(t, SHEETS, cited.sheet, f"{cited.id} is a row of {cited.sheet}, which")
+        found.append(shown.record(row, day))
+    _check_in_force(t, found[0].stream, found[0].id, found[0].id)
+    return found[0]
+
+
+def _check_in_force(t: Tables, stream: str, id: str, subject: str) -> None:
+    log = events.amendments(t.log, [stream], t.position)
+    if id in events.withdrawn(log):
+        later = next(entry for entry in reversed(log) if entry[1] == id)
         if later[2]:
-            raise InputError(f"{target.id} was retracted by {later[0]}; retract that to bring it back")
-        raise InputError(f"{target.id} was superseded by {later[0]}; correct or retract that one")
-    return target
+            raise InputError(f"{subject} was retracted by {later[0]}; retract that to bring it back")
+        raise InputError(f"{subject} was superseded by {later[0]}; correct or retract that one")
 
 
 def _corrected(target: Record, given: Mapping[str, Value], known: codes.Known) -> Event:
     name, terms, faults = target.event.event, target.event.terms(), []
     if name == "retraction":
         raise InputError(f"{target.id} is a retraction, which has no terms; retract it instead")
+    if name in SHEET_EVENTS:
+        raise InputError(
+            f"{target.id} is a whole day of a file; retract it and import the right file, "
+            f"or correct one of its rows, which `lifecycle events {target.id}` lists"
+        )
     for column, value in given.items():
         term = event_file.LAYOUT.column(column) or column
         text = None if value is None else str(value).strip()

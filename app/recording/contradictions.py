@@ -1,13 +1,13 @@
 """An event row may not quietly overrule an earlier one. That takes a correction, with a reason."""
 
 import shlex
-import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.records import MARKET
-from contract_lifecycle.projections import journal
+from contract_lifecycle.domain.filing import MARKET
+from contract_lifecycle.projections.journal import events, links
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.batch import Entry
 
 _AMOUNTS = ("shares", "cash", "stock", "ratio", "rights", "subscription_price", "payment_date", "price", "into")
@@ -25,11 +25,11 @@ class _Row(NamedTuple):
         return self.terms.get("underlying"), event, self.terms["date"], self.terms.get("symbol")
 
 
-def contradictions(db: sqlite3.Connection, entries: Iterable[tuple[str, Entry]]) -> Iterator[str]:
+def contradictions(t: Tables, entries: Iterable[tuple[str, Entry]]) -> Iterator[str]:
     """Each entry comes with its file and line. The exchanges' own tables may disagree: `check` reports that."""
     rows = [(place, entry) for place, entry in entries if entry.event.publisher is None]
     earlier: dict[tuple[Any, ...], list[_Row]] = defaultdict(list)
-    for row in _in_force(db, {entry.stream for _, entry in rows}):
+    for row in _in_force(t, {entry.stream for _, entry in rows}):
         earlier[row.subject].append(row)
     for place, entry in rows:
         row = _Row(None, place, entry.event.event, entry.event.terms())
@@ -44,10 +44,11 @@ def _says_as_much(old: _Row, new: _Row) -> bool:
     return all(term in old.terms for term in _AMOUNTS if term in new.terms)
 
 
-def _in_force(db: sqlite3.Connection, streams: set[str]) -> Iterator[_Row]:
+def _in_force(t: Tables, streams: set[str]) -> Iterator[_Row]:
     # Whole families, since a correction stays in its target's stream even when it names another underlying.
-    for stream in {s for family in journal.families(db, streams) for s in family} | (streams & {MARKET}):
-        yield from (row for row in map(_Row._make, journal.in_force(db, stream)) if "publisher" not in row.terms)
+    for family in (*links.families(t.log, streams), streams & {MARKET}):
+        rows = map(_Row._make, events.in_force(t.log, family, t.position))
+        yield from (row for row in rows if "publisher" not in row.terms)
 
 
 def _contradiction(old: _Row, new: _Row) -> str | None:

@@ -6,16 +6,20 @@ from datetime import date, datetime
 
 from contract_lifecycle.domain.answers import Imported
 from contract_lifecycle.domain.calendar import TAIPEI
+from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.events import Complete, Event
-from contract_lifecycle.domain.records import Record, fact_key, streams_of
-from contract_lifecycle.projections import journal, problems, underlyings
+from contract_lifecycle.domain.events import Complete, Event, Sheet
+from contract_lifecycle.domain.filing import MARKET, SHEETS, fact_key, streams_of
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.projections import problems, underlyings
+from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import bounds
 from contract_lifecycle.readers.users.export_file import is_export
 from contract_lifecycle.recording.contradictions import contradictions
+from contract_lifecycle.recording.new_rows import NewRows
 from contract_lifecycle.recording.restore import Restore
 from contract_lifecycle.replay import batch
 from contract_lifecycle.replay.store import Store
@@ -45,7 +49,7 @@ def _no_further_than(today: date, event: Event, reading: Reading, tables: Tables
     """A table whose title runs into the future lacks what is announced later, however often it is imported."""
     if not (isinstance(event, Complete) and event.publisher) or reading.fetched:
         return event
-    if event.date > today or journal.has_coverage_from(tables.log, reading.sha256):
+    if event.date > today or events.has_coverage_from(tables.log, reading.sha256):
         return None
     return event.model_copy(update={"until": min(event.until, today)})
 
@@ -59,50 +63,61 @@ class _Import:
 
     def plan(self, tables: Tables, now: str) -> Sequence[Record]:
         self._new, entries, today = {}, [], datetime.fromisoformat(now).astimezone(TAIPEI).date()
+        self._rows = NewRows(tables, self._readings)
         for index, reading in enumerate(self._readings):
             source = reading.source
             for where, stated in reading.events:
-                if not (event := _no_further_than(today, stated, reading, tables)):
+                event = _no_further_than(today, stated, reading, tables)
+                if isinstance(event, Sheet):
+                    event = self._rows.to_record(event, index, where)
+                if event is None:
                     continue
                 terms = event.terms()
                 id = fact_key(event.event, terms)
                 # Known even if since corrected or retracted: an old file must not bring it back.
-                if id not in self._new and not journal.has_fact(tables.log, id):
+                if id not in self._new and not events.has_fact(tables.log, id):
                     self._new[id] = index, where
                     stream = streams_of(event.event, terms)[0]
                     entries.append(batch.Entry(id, stream, event, source + where, reading.sha256))
-        if faults := list(contradictions(tables.log, ((self._place(entry.id), entry) for entry in entries))):
+        if faults := list(contradictions(tables, ((self._place(*self._new[e.id]), e) for e in entries))):
             raise InputError(faults[: bounds.FAULTS])
         self._streams = {entry.stream for entry in entries}
+        self._new = {entry.id: self._new[entry.id] for entry in entries if entry.stream != SHEETS}
         return batch.sealed(entries, tables, now, self._by)
 
-    def _place(self, id: str) -> str:
-        index, where = self._new[id]
+    def _place(self, index: int, where: str) -> str:
         return self._readings[index].label + where
 
     def report(self, tables: Tables) -> list[Imported]:
         warnings: dict[int, list[str]] = defaultdict(list)
-        waiting: Counter[int] = Counter()
+        waiting = self._rows.waiting(tables)
         early: dict[int, list[str]] = defaultdict(list)
         refusals = []
-        for problem in problems.near(tables, self._streams):
-            if id := next((id for id in problem.event_ids if id in self._new), None):
-                index = self._new[id][0]
-                warning = f"{self._place(id)}: {problem.message}"
-                waiting[index] += problem.kind in ("waiting", "early")
-                if problem.kind != "waiting":
-                    (early if problem.kind == "early" else warnings)[index].append(warning)
-                if self.strict and problem.kind in ("inert", "early"):
-                    refusals.append(warning)
+        places = dict(self._new)
+
+        def new_among(cited: set[str]) -> set[str]:
+            places.update(self._rows.places(cited))
+            return cited & places.keys()
+
+        for problem in problems.citing(tables, None if {MARKET, SHEETS} & self._streams else self._streams, new_among):
+            id = next(id for id in problem.event_ids if id in places)
+            index, warning = places[id][0], f"{self._place(*places[id])}: {problem.message}"
+            waiting[index] += problem.kind in ("waiting", "early") and id in self._new
+            if problem.kind != "waiting":
+                (early if problem.kind == "early" else warnings)[index].append(warning)
+            if self.strict and problem.kind in ("inert", "early"):
+                refusals.append(warning)
         if refusals:
             raise InputError(refusals)
         for index, (first, *more) in early.items():
             others = f". {len(more):,} more are from before their products' first known day. All are kept"
             warnings[index].append(first + others * bool(more))
-        new = Counter(index for index, _ in self._new.values())
+        new = Counter(index for index, _ in self._new.values()) + self._rows.counts()
         return [
-            Imported(
-                r.label, r.kind, new[i], len(r.events) - new[i], r.skipped, waiting[i], (*r.warnings, *warnings[i])
-            )
+            Imported(r.label, r.kind, new[i], _facts(r) - new[i], r.skipped, waiting[i], (*r.warnings, *warnings[i]))
             for i, r in enumerate(self._readings)
         ]
+
+
+def _facts(reading: Reading) -> int:
+    return sum(sheets.size(event.rows) if isinstance(event, Sheet) else 1 for _, event in reading.events)

@@ -142,9 +142,9 @@ def settle(
 
 
 @router.get("/events", response_model=list[answers.LoggedEvent])
-def events(view: View, page: Page, name: Name = None) -> JSONResponse:
-    """The log. Each event's terms stand beside its other fields."""
-    return page(view.events(name))
+def events(view: View, page: Page, name: Name = None, sheets: bool = False) -> JSONResponse:
+    """The log. Each event's terms stand beside its other fields. `sheets` lists those in place of their rows."""
+    return page(view.events(name, sheets=sheets))
 
 
 @router.get("/coverage", response_model=list[answers.Coverage])

@@ -67,4 +67,5 @@ def event(page: Page, id: str) -> HTMLResponse:
     found = next((event for event in versions if event.id == id), None)
     if found is None:
         raise NotFoundError(f"no event with the id {id[:40]} had been recorded")
-    return page.show("event", event=found, events=versions[::-1])
+    rows = [event for event in versions if event.sheet == id]
+    return page.show("event", event=found, events=[event for event in versions[::-1] if event.sheet != id], rows=rows)

@@ -137,6 +137,7 @@ def _adjust_live(market: Market, action: Action, cause: Cause) -> None:
     _report_repeat(market, action)
     if action.issue:
         market.latest_issue[action.underlying] = market.day
+        market.reach_back(action.issue.payment_date or market.day)  # for its close
     if action.into:
         mergers.merge(market, action, action.into, products, cause)
     else:

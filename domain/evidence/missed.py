@@ -102,6 +102,7 @@ def _at_risk(market: Market, underlying: str, start: date) -> Iterator[tuple[Ser
 
 
 def _first_day_at_risk(market: Market, underlying: str, start: date) -> date | None:
+    market.reach_back(start)
     return min((since for _, since in _at_risk(market, underlying, start)), default=None)
 
 
@@ -120,6 +121,7 @@ def _cut(market: Market, missed: Missed, cause: Cause) -> None:
             series.lost, rank = True, rank_of(symbol)
             product.possible |= {(rank, series.month), (rank + 1, series.month)}
             again[product] += [series.month] * (not rank)
+        market.reach_back(min((s.day for s in series.steps if s.deliverable.shares is None), default=since))
         _make_unknown(series, since, cause._replace(rules=(adjustments.RENAME,)))
     for product, standard in again.items():
         months.add(market, product, standard, Cause(Message("first_seen_after_missed"), cause.records))

@@ -16,7 +16,7 @@ def adjust(market: Market, action: Action, product: Product, notice: ev.Notice, 
     printed = {(rename.from_symbol, month): rename for rename in notice.renames for month in rename.months}
     records = action.of("notice")
     unlisted = [s for s in adjustments.reached(market, product) if (s.now.symbol, s.month) not in printed]
-    adjusted_contracts.note_whole(market, product)
+    adjusted_contracts.note_whole(product, market.day)
     adjusted_contracts.leave_out(market, unlisted, records)
     moves, differences = [], []
     for series in adjustments.reached(market, product):

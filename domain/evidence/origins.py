@@ -32,7 +32,7 @@ class Opening(NamedTuple):
 def find_openings(market: Market, agenda: Agenda, actions: dict[date, dict[str, Action]]) -> dict[date, list[Opening]]:
     """By the day on which they take place: the eve of the action that needs them."""
     openings: dict[date, list[Opening]] = defaultdict(list)
-    first_named: dict[str, date] = {}
+    first_named = market.first_named
     for day in sorted(agenda):
         for record in agenda[day]:
             event = record.event
@@ -42,7 +42,7 @@ def find_openings(market: Market, agenda: Agenda, actions: dict[date, dict[str, 
             elif isinstance(event, ev.CorporateAction) and event.prefix:
                 # TAIFEX adjusted the prefix, so futures that a later list names under it were already live.
                 futures = standard_symbol(event.prefix, "future")
-                named = [futures] if futures in market.registry.products.get(event.underlying, ()) else []
+                named = [futures] if market.registry.has_product(event.underlying, futures) else []
             for product in dict.fromkeys(named):
                 is_first = first_named.setdefault(product, day) == day
                 if is_first or isinstance(event, ev.CorporateAction):
@@ -52,7 +52,7 @@ def find_openings(market: Market, agenda: Agenda, actions: dict[date, dict[str, 
     listed = {(r.event.symbol, day) for day in agenda for r in agenda[day] if isinstance(r.event, ev.Listing)}
     for found in openings.values():
         found[:] = [o for o in found if o.notice or (o.product, first_named[o.product]) not in listed]
-    return openings
+    return {day: found for day, found in openings.items() if day >= market.since}
 
 
 def _openings(
@@ -79,6 +79,7 @@ def _openings(
     # Only a product's first mention reaches back, so that a later fact never changes a series' id.
     for symbol, held, shares in seen if is_first else ():
         if product_of(symbol) == product and rank_of(symbol):
+            market.reach_back(date.min, day)
             past = [
                 by_underlying[underlying]
                 for when, by_underlying in sorted(actions.items())

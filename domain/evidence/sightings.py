@@ -144,5 +144,5 @@ def _end_the_rest(market: Market, product: Product, sightings: list[tuple[Record
         named = {event.symbol for record, event in sightings if record in complete}
         unlisted = [series for series in unlisted if series.now.symbol in named]
     else:
-        adjusted_contracts.note_whole(market, product)
+        adjusted_contracts.note_whole(product, market.day)
     adjusted_contracts.leave_out(market, unlisted, complete)

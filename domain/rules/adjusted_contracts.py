@@ -63,6 +63,7 @@ def shown(market: Market, product: Product, symbol: str, month: str) -> Series |
     """The series that a source shows live today, if we have one."""
     series, back = product.live.get((symbol, month)), product.left_out.pop((symbol, month), None)
     if back and back.last_day >= market.day and not (series and (series.shown or rank_of(symbol))):
+        market.reach_back(min(back.gone_by or market.day, series.steps[0].day if series else market.day))
         if series:  # the roll listed the month again, in the belief that it had gone
             series.gone_by = series.steps[0].day
         back.ending, back.end_cause, back.gone_by, back.absences = "expired", None, None, 0
@@ -74,12 +75,12 @@ def shown(market: Market, product: Product, symbol: str, month: str) -> Series |
     return series
 
 
-def note_whole(market: Market, product: Product) -> None:
-    """A source has given every adjusted month of the product. Call it before ending those that it leaves out."""
-    product.whole_on = market.day
+def note_whole(product: Product, day: date, times: int = 1) -> None:
+    """Sources have given every adjusted month of the product. Call it before ending those that they leave out."""
+    product.whole_on = day
     product.possible.clear()
     for slot, series in list(product.left_out.items()):
-        series.absences += 1
+        series.absences += times
         if series.absences >= _MOST_ABSENCES:
             del product.left_out[slot]
 

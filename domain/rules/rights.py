@@ -71,6 +71,8 @@ def change(market: Market, record: Record, event: ev.RightsChange | ev.RightsWit
     ]
     if not holders and event.underlying not in market.latest_issue:
         market.inert(record, Message("no_earlier_issue", underlying=event.underlying))
+    if payment_date := getattr(event, "payment_date", None):
+        market.reach_back(payment_date)  # for its close
     for series, right in holders:
         now, what = series.now, _what_changed(event)
         new: Right | None = right

@@ -1,34 +1,44 @@
 """The periods that sources claim to be whole for, as runs of days."""
 
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
 from contract_lifecycle.domain.evidence.coverage import Claim, joined, reach
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.filing import COVERAGE
+from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.projection import Row, Table, Tables
 
 EVERY = ""  # in place of an underlying
+ANY_SOURCE = "*"  # the same periods, joined whatever their source, so that years of daily files are a few rows
 CLAIMS = Table("claims", "underlying publisher actions source first_day last_day", indexes=("underlying",))
 
 
-def write(t: Tables, underlyings: Collection[str], facts: Iterable[Record]) -> None:
-    CLAIMS.replace(t.db, "underlying", underlyings, _rows(t, facts))
+def write(t: Tables, family: Collection[str]) -> None:
+    CLAIMS.replace(t.db, "underlying", family, _rows(_claimed(t, family)))
 
 
-def _rows(t: Tables, facts: Iterable[Record]) -> Iterator[Row]:
-    from contract_lifecycle.domain.events import Complete  # pydantic is slow to load, and a query needs none
+def write_shared(t: Tables) -> None:
+    shared = _claimed(t, [COVERAGE])
+    shared[ANY_SOURCE] = [claim._replace(source="") for claim in shared[EVERY]]
+    CLAIMS.replace(t.db, "underlying", [EVERY, ANY_SOURCE], _rows(shared))
 
-    found: dict[str, list[Claim]] = {}
-    for record in facts:
-        if isinstance(event := record.event, Complete):
-            # As announced by a day, the actions after it are left out, so nothing after it is whole.
-            end = min(event.until, t.announced_by or date.max)
-            claim = Claim(event.publisher, event.actions, record.source, event.date, end)
-            found.setdefault(event.underlying or EVERY, []).extend([claim] * (claim.start <= end))
-    for code, claims in found.items():
-        for claim in joined(reach(claim, t.calendar) for claim in claims):
-            yield code, *claim[:3], str(claim.start), str(claim.end)
+
+def _claimed(t: Tables, streams: Collection[str]) -> dict[str, list[Claim]]:
+    found: dict[str, list[Claim]] = defaultdict(list)
+    heard, day = t.announced_by or date.max, date.fromisoformat
+    for _, source, _, terms in events.in_force(t.log, streams, t.position, ["complete"]):
+        # As announced by a day, the actions after it are left out, so nothing after it is whole.
+        start, end = day(terms["date"]), min(day(terms["until"]), heard)
+        if start <= end and day(terms.get("announced", terms["date"])) <= heard:
+            claim = Claim(terms.get("publisher"), terms.get("actions"), source, start, end)
+            found[terms.get("underlying", EVERY)].append(reach(claim, t.calendar))
+    return found
+
+
+def _rows(claimed: Mapping[str, list[Claim]]) -> Iterator[Row]:
+    return ((code, *c[:3], str(c.start), str(c.end)) for code, claims in claimed.items() for c in joined(claims))
 
 
 def of(db: sqlite3.Connection, underlying: str) -> tuple[Claim, ...]:

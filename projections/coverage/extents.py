@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import sqlite3
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -31,24 +31,25 @@ def write(db: sqlite3.Connection, streams: Collection[str], market: Market) -> N
     EXTENTS.replace(db, "underlying", streams, _rows(market))
 
 
+def note_sources(db: sqlite3.Connection, seen: Iterable[tuple[str, date]]) -> None:
+    sql = "UPDATE extents SET last_source = ?2 WHERE underlying = ?1 AND last_source < ?2"
+    db.executemany(sql, ((underlying, day.isoformat()) for underlying, day in seen))
+
+
 def _rows(market: Market) -> Iterator[Row]:
-    days, products = defaultdict(list), defaultdict(list)
-    shown: dict[str, list[tuple[date, str]]] = defaultdict(list)
-    for event in (record.event for record in market.facts):
-        if (code := getattr(event, "underlying", None)) and event.event not in ("closing_price", "complete"):
-            days[code].append(event.date)
-            exchange = event.publisher if event.publisher in ("TWSE", "TPEx") else getattr(event, "exchange", None)
-            shown[code] += [(event.date, exchange)] if exchange else []
+    registry, products = market.registry, defaultdict(list)
     for product in market.every_product:
         products[product.underlying].append(product)
     for code, found in products.items():
         first, last_live = found[0].known_from, date.max
         if not any(product.opened_by for product in found):
             ends = [series.last_live_day for series in market.series if series.now.product in found]
+            ends += [market.ended.get(product, first) for product in found]
             last_live = max([first, *ends, *(product.closed_on or first for product in found)])
-        last_source = max([first, *days[code], *(product.seen or first for product in found)])
+        last_source = max([first, registry.last_source(code), *(product.seen or first for product in found)])
         first_seen = {product.symbol: product.known_from for product in reversed(found) if not product.listed}
-        as_json = (json.dumps(value, default=str, sort_keys=True) for value in (venues(shown[code]), first_seen))
+        where = venues(registry.exchanges(code))
+        as_json = (json.dumps(value, default=str, sort_keys=True) for value in (where, first_seen))
         yield code, str(first), str(last_source), str(last_live), *as_json
 
 

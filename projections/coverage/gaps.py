@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from contract_lifecycle.domain.answers import Missing
 from contract_lifecycle.domain.evidence.coverage import is_etf, uncovered
 from contract_lifecycle.domain.messages import Message, Wording
-from contract_lifecycle.domain.records import Record
 from contract_lifecycle.projections.coverage import claims, extents
-from contract_lifecycle.projections.projection import Projection, Row, Table, Tables
+from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import reworded, worded
 
 if TYPE_CHECKING:
@@ -61,21 +60,28 @@ def _words(say: Wording, gap: Gap, start: date | str, end: date) -> str:
 
 
 def _write(t: Tables, streams: Collection[str], market: Market) -> None:
-    claims.write(t, streams, market.facts)
+    claims.write(t, streams)
     extents.write(t.db, streams, market)
     missed = ((m.underlying, str(m.start), str(m.end), m.what, "", *worded(t.say, m.message)) for m in market.missed)
     _GAPS.replace(t.db, "underlying", streams, [*_uncovered(t, streams), *missed])
 
 
-def write_shared(t: Tables, facts: Iterable[Record]) -> None:
+def write_covered(t: Tables, family: Collection[str]) -> None:
+    """From what is complete for its own underlyings."""
+    claims.write(t, family)
+    t.db.execute(f"DELETE FROM gaps WHERE {one_of('underlying', family)} AND evidence IS NULL", list(family))
+    _GAPS.insert(t.db, _uncovered(t, family))
+
+
+def write_shared(t: Tables) -> None:
     """From what is complete for a whole market."""
-    claims.write(t, [claims.EVERY], facts)
+    claims.write_shared(t)
     t.db.execute("DELETE FROM gaps WHERE evidence IS NULL")
     _GAPS.insert(t.db, _uncovered(t, None))
 
 
 def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[Row]:
-    shared = claims.of(t.db, claims.EVERY)
+    shared = claims.of(t.db, claims.ANY_SOURCE)
     lacking = cache(lambda own, etf, venues: list(uncovered(shared + own, etf, venues)))  # most underlyings are alike
     for extent in extents.of(t.db, codes):
         code = extent.underlying

@@ -30,6 +30,7 @@ def clean(text: str) -> str:
     return text.removeprefix("'")
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A header or a name, whatever its case and spacing."""
     return re.sub(r"[\s_-]+", "", clean(text).lower())

@@ -77,9 +77,10 @@ class Table:
                 raise UnreadableError(
                     f"the table is over the limit of {bounds.ROWS:,} rows; split it", self.where(line)
                 )
-            if not "".join(cells).strip():
+            start = cells[0].strip("\ufeff ") if cells else ""
+            if not (start.strip() or "".join(cells).strip()):
                 continue
-            if cells[0].strip("\ufeff ") != first or list(map(key, cells)) != list(map(key, self.header)):
+            if start != first or list(map(key, cells)) != list(map(key, self.header)):
                 yield line, cells
 
     def check_whole(self, cells: list[str]) -> None:

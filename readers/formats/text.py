@@ -52,14 +52,12 @@ def read_text(opener: Opener, encoding: str, characters: int = -1) -> str:
         return file.read(characters).lstrip("\ufeff")
 
 
-def read_lines(opener: Opener, encoding: str) -> Iterator[str]:
+def read_lines(opener: Opener, encoding: str, longest: int = bounds.LINE_CHARACTERS) -> Iterator[str]:
     with TextIOWrapper(opener(), encoding, newline="") as file:
         number = 0
-        while line := file.readline(bounds.LINE_CHARACTERS + 1):
+        while line := file.readline(longest + 1):
             number += 1
-            if len(line) > bounds.LINE_CHARACTERS:
-                raise UnreadableError(
-                    f"the line is over the limit of {bounds.LINE_CHARACTERS:,} characters", f":{number}"
-                )
+            if len(line) > longest:
+                raise UnreadableError(f"the line is over the limit of {longest:,} characters", f":{number}")
             if not line.startswith("\x1a"):  # an old end-of-file mark
                 yield line

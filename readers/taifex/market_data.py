@@ -1,13 +1,15 @@
 """What daily reports and tick files share: they give the months seen for each symbol. Prices are not recorded."""
 
 import re
+from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, MutableSequence
 from datetime import date
 from functools import lru_cache
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY, calendar_with
+from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.rules.months import regular_months
 from contract_lifecycle.domain.symbols import MONTH, SYMBOL, Kind, kind_of, product_of
 from contract_lifecycle.readers import spellings
@@ -29,7 +31,6 @@ def is_rule(cell: str) -> bool:
     return cell.lstrip().startswith("---")
 
 
-@lru_cache(maxsize=8192)
 def _slot(symbol: str, month: str, kind: Kind) -> tuple[str, str] | None:
     """None for a row that no stock or ETF contract could be."""
     symbol, month = cells.clean(symbol).upper(), spellings.parse_month(month)
@@ -51,54 +52,98 @@ def parsed(column: str, parse: Callable[[str], T], text: str) -> T:
         raise ValueError(f"`{column}` {quoted(text.strip())} {error}") from None
 
 
+class _Cell(NamedTuple):
+    """A row, less its day and its figures."""
+
+    written: str  # its symbol, which may be of another product
+    slot: tuple[str, str] | None
+    shows_all: bool
+
+
 def months_seen(
-    table: Table, reading: Reading, day_of: Callable[[date, list[str]], date], shows_all: Callable[[list[str]], bool]
+    table: Table,
+    reading: Reading,
+    event: str,
+    day_of: Callable[[date, list[str]], date],
+    shows_all: Callable[[list[str]], bool],
 ) -> Iterator[Draft]:
-    """`shows_all` says of a row that the file has every live month of its product."""
-    columns, kind = table.columns, _kind(table)
-    at_date, at_symbol, at_month = columns["date"], columns["symbol"], columns["month"]
-    seen: dict[tuple[date, str], set[str]] = defaultdict(set)
-    first_line: dict[tuple[date, str], int] = {}
-    whole: dict[date, set[str]] = defaultdict(set)  # the products
-    named: dict[date, set[str]] = defaultdict(set)  # every symbol, those of other products too
-    for line, row in table.rows():
-        try:
-            if is_rule(row[0]):
-                continue
-            table.check_whole(row)
-            slot = _slot(row[at_symbol], row[at_month], kind)
-            day = day_of(parsed("date", cells.parse_date, row[at_date]), row)
-        except ValueError as error:
-            reading.faults.add(table.where(line), str(error))
-            continue
-        named[day].add(row[at_symbol].strip())
-        if slot is None:
-            reading.skipped += 1
-            continue
-        seen[day, slot[0]].add(slot[1])
-        first_line.setdefault((day, slot[0]), line)
-        if shows_all(row):
-            whole[day].add(product_of(slot[0]))
-    partial = {day: why for day in sorted(whole) if (why := _why_partial(day, kind, named[day], whole[day], seen))}
+    """A sheet for each day. `shows_all` says of a row that the file has every live month of its product."""
+    seen, found = _read(table, reading, day_of, shows_all)
+    partial: dict[date, str] = {}
+    for day in sorted(found):
+        numbers = found.pop(day)
+        rows = [seen[number] for number in numbers[::2]]
+        months: dict[str, set[str]] = defaultdict(set)
+        lines: dict[str, int] = {}
+        for row, line in zip(rows, numbers[1::2], strict=True):
+            if row.slot:
+                months[row.slot[0]].add(row.slot[1])
+                lines.setdefault(row.slot[0], line)
+        whole = set(map(product_of, {row.slot[0] for row in rows if row.slot and row.shows_all}))
+        if whole and (why := _why_partial(day, _kind(table), {row.written for row in rows}, whole, months)):
+            partial[day], whole = why, set()
+        if lines:
+            said = {
+                _row(product_of(symbol) in whole, symbol, frozenset(months[symbol])): line
+                for symbol, line in lines.items()
+            }
+            yield Draft(
+                table.where(min(lines.values())), event, {"date": day, "publisher": "TAIFEX"} | sheets.packed(said)
+            )
     if partial:
         day, more = min(partial), f", as on {len(partial) - 1:,} more days" * (len(partial) > 1)
         fault = f"the report of {day} {partial[day]}{more}, so it is partial and ends nothing"
         reading.warnings.append(f"{reading.label}{table.grid.part}: {fault}; was it filtered?")
-    for (day, symbol), months in seen.items():
-        event = "reported" if product_of(symbol) in whole[day] and day not in partial else "traded"
-        terms = {"date": day, "symbol": symbol, "months": sorted(months), "publisher": "TAIFEX"}
-        yield Draft(table.where(first_line[day, symbol]), event, terms)
+
+
+@lru_cache(maxsize=4096)
+def _row(is_whole: bool, symbol: str, months: frozenset[str]) -> sheets.Row:
+    return sheets.row_of("reported" if is_whole else "traded", {"symbol": symbol, "months": sorted(months)})
+
+
+def _read(
+    table: Table, reading: Reading, day_of: Callable[[date, list[str]], date], shows_all: Callable[[list[str]], bool]
+) -> tuple[list[_Cell], dict[date, MutableSequence[int]]]:
+    """Each distinct row once, and for each day its rows' numbers and lines in turn, which takes little memory."""
+    columns, kind = table.columns, _kind(table)
+    at_date, at_symbol, at_month = columns["date"], columns["symbol"], columns["month"]
+    seen: list[_Cell] = []
+    numbers: dict[tuple[str, str, bool], int] = {}
+    found: dict[date, MutableSequence[int]] = defaultdict(lambda: array("I"))
+    today: date | None = None
+    noted: set[int] = set()
+    for line, row in table.rows():
+        try:
+            if "-" in row[0] and is_rule(row[0]):
+                continue
+            table.check_whole(row)
+            key = row[at_symbol], row[at_month], shows_all(row)
+            if (number := numbers.get(key)) is None:
+                seen.append(_Cell(key[0].strip(), _slot(key[0], key[1], kind), key[2]))
+                number = numbers[key] = len(seen) - 1
+            day = day_of(parsed("date", cells.parse_date, row[at_date]), row)
+        except ValueError as error:
+            reading.faults.add(table.where(line), str(error))
+            continue
+        if day != today:
+            today, noted = day, set()
+        if number not in noted:
+            noted.add(number)
+            found[day].extend((number, line))
+        if seen[number].slot is None:
+            reading.skipped += 1
+    return seen, found
 
 
 def _why_partial(
-    day: date, kind: Kind, symbols: set[str], products: set[str], seen: Mapping[tuple[date, str], set[str]]
+    day: date, kind: Kind, symbols: set[str], products: set[str], months: Mapping[str, set[str]]
 ) -> str | None:
     """Judged over the whole day, since one product may rightly lack months while its listings are suspended."""
     if len(symbols) == 1:
         return "has one symbol only"
     if FIRST_DAY <= day <= LAST_DAY:  # any other is refused
         listed = len(products) * len(regular_months(calendar_with(), kind, day))
-        shown = sum("W" not in month for product in products for month in seen.get((day, product), ()))
+        shown = sum("W" not in month for product in products for month in months.get(product, ()))
         if 2 * shown < listed:
             return f"has only {shown:,} of its {listed:,} standard months"
     return None

@@ -1,6 +1,7 @@
 """TAIFEX's list of underlyings: as its web page, as downloaded, or as the API's rows."""
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
@@ -8,7 +9,7 @@ from typing import Any
 
 from contract_lifecycle.domain.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
 from contract_lifecycle.readers import spellings
-from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.drafts import Draft, Reading, row_draft
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.table import Layout, Table
@@ -112,11 +113,12 @@ def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
 def _dated(table: Table, reading: Reading, drafts: list[Draft], kinds: tuple[Kind, ...], notes: str) -> Iterator[Draft]:
     if not drafts:
         raise UnreadableError("the list has no products; download it again", table.where(table.line))
-    common = {"date": reading.on or _stated_date(table, notes), "publisher": "TAIFEX"}
-    for draft in drafts:
-        yield draft._replace(terms=draft.terms | common)
-    for kind in kinds:
-        yield Draft(table.where(table.line), "whole_list", common | {"kind": kind})
+    rows = [row_draft(draft.event, **draft.terms) for draft in drafts] + [
+        row_draft("whole_list", kind=k) for k in kinds
+    ]
+    lines = array("I", [int(draft.where.rpartition(":")[2]) for draft in drafts] + [table.line] * len(kinds))
+    terms = {"date": reading.on or _stated_date(table, notes), "publisher": "TAIFEX"}
+    yield Draft(table.where(table.line), "underlying_list", terms, rows, lines)
 
 
 def _stated_date(table: Table, notes: str) -> date:

@@ -15,9 +15,9 @@ def is_export(path: str) -> bool:
     return False
 
 
-def lines(path: str) -> Iterator[tuple[int, str]]:
+def lines(path: str, longest: int) -> Iterator[tuple[int, str]]:
     def opener() -> IO[bytes]:
         return containers.checked(path).open("rb")
 
-    numbered = enumerate(text.read_lines(opener, text.encoding_of(opener)), 1)
+    numbered = enumerate(text.read_lines(opener, text.encoding_of(opener), longest), 1)
     return ((number, line) for number, line in numbered if line.strip())

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.replay.log.chain import FORMAT, BrokenChainError, Head
+from contract_lifecycle.replay.log.chain import FORMAT, BrokenChainError, Head, format_of
 
 if TYPE_CHECKING:
     from eventsourcing.persistence import ApplicationRecorder, Notification
 
 PATIENCE = 600  # seconds that a writer waits its turn
-_PAGE = 5000
+_PAGE = 2000
 
 
 class Log(ABC):
@@ -49,6 +49,10 @@ class Log(ABC):
     def _recorder(self) -> AbstractContextManager[ApplicationRecorder]:
         """With the database's errors turned into ours."""
 
+    @abstractmethod
+    def _mark_format(self) -> None:
+        """Before a store of format 1 takes its first sheet, so that an older version says why it cannot read it."""
+
     def now(self) -> datetime:
         return datetime.now(UTC)
 
@@ -77,6 +81,8 @@ class Log(ABC):
 
         from contract_lifecycle.replay.log.mapper import RecordMapper
 
+        if any(format_of(record.event.event) > 1 for record in records):
+            self._mark_format()
         with self._recorder() as recorder:
             try:
                 EventStore(RecordMapper(), recorder).put(records)
@@ -93,8 +99,8 @@ class Log(ABC):
         return StoreError(f"{self.name} is not a contract-lifecycle store; give --db another path. It was not changed")
 
     def _check_format(self, version: int) -> None:
-        if version != FORMAT:
+        if not 1 <= version <= FORMAT:
             raise StoreError(
-                f"{self.name} is a store of format {version}, and this version reads format {FORMAT}; "
+                f"{self.name} is a store of format {version}, and this version reads up to format {FORMAT}; "
                 "upgrade to a newer contract-lifecycle. The store was not changed"
             )

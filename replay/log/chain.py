@@ -1,16 +1,22 @@
-"""Format 1 of a stored event, and the hash chain through the whole log. Nothing here may change."""
+"""A stored event, and the hash chain through the whole log. Nothing here may change.
+
+Format 2 adds the sheet, which a database holds compressed. Every other event is still written in format 1.
+"""
 
 from __future__ import annotations
 
 import json
+import zlib
 from dataclasses import replace
 from datetime import UTC, datetime
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.records import Record, canonical
+from contract_lifecycle.domain.filing import SHEET_EVENTS, canonical
+from contract_lifecycle.domain.records import Record
 
-FORMAT = 1
+FORMAT = 2
+MOST_BYTES = 32 * 2**20  # of one event, which no sheet within its own limit can reach
 GENESIS = "0" * 64
 TOPIC = "contract-lifecycle:"  # and the event's name, so that no stored topic depends on where a class lives
 _ENVELOPE = (
@@ -50,9 +56,17 @@ def is_timestamp(text: str) -> bool:
         return False
 
 
+def format_of(event: str) -> int:
+    return 2 if event in SHEET_EVENTS else 1
+
+
 def _body(record: Record) -> dict[str, Any]:
     envelope = {field: getattr(record, field) for field in _ENVELOPE}
-    return envelope | {"format": FORMAT, "event": record.event.event, "terms": record.event.terms()}
+    return envelope | {
+        "format": format_of(record.event.event),
+        "event": record.event.event,
+        "terms": record.event.terms(),
+    }
 
 
 def _digest(previous: str, body: dict[str, Any]) -> str:
@@ -64,14 +78,33 @@ def seal(record: Record, previous: str) -> Record:
 
 
 def encode(record: Record) -> bytes:
-    """What the database holds, and a line of an export."""
+    """A line of an export."""
     return canonical(_body(record) | {"digest": record.digest}).encode()
+
+
+def stored(record: Record) -> bytes:
+    """What the database holds."""
+    return zlib.compress(encode(record), 9) if format_of(record.event.event) == 2 else encode(record)
+
+
+def unpacked(state: bytes | str) -> bytes:
+    """From what the database holds to what `encode` gave. Empty if it is damaged."""
+    if not isinstance(state, bytes):
+        return str(state).encode()
+    if not state.startswith(b"x"):  # as zlib's header does, and no JSON
+        return state
+    stream = zlib.decompressobj()
+    try:
+        text = stream.decompress(state, MOST_BYTES)
+    except zlib.error:
+        return b""
+    return text if stream.eof and not stream.unused_data else b""
 
 
 def head_of(state: bytes) -> Head:
     """What a stored event claims, unchecked. One too damaged to say matches no tables."""
     try:
-        body = json.loads(state)
+        body = json.loads(unpacked(state))
         return Head(int(body["position"]), str(body["digest"]), str(body["recorded_at"]))
     except (ValueError, TypeError, KeyError):
         return Head(-1)
@@ -88,8 +121,8 @@ def decode(state: bytes | str, after: Head) -> Record:
         if body["position"] != position:
             why = f"is missing or out of order: position {body['position']!r:.20} stands in its place"
             raise BrokenChainError(position, None, why)
-        if body["format"] != FORMAT:
-            raise BrokenChainError(position, id, "is not of format 1; a newer contract-lifecycle may read it")
+        if body["format"] != format_of(body["event"]):
+            raise BrokenChainError(position, id, "is not of format 1 or 2; a newer contract-lifecycle may read it")
         if digest != _digest(after.digest, body):
             raise BrokenChainError(position, id, "does not match its digest: it has been changed")
         if body["recorded_at"] < after.recorded_at:

@@ -17,10 +17,10 @@ class RecordMapper(Mapper[str]):
 
     def to_stored_event(self, domain_event: Any) -> StoredEvent:
         record: Record = domain_event
-        return StoredEvent(record.stream, record.position, chain.TOPIC + record.event.event, chain.encode(record))
+        return StoredEvent(record.stream, record.position, chain.TOPIC + record.event.event, chain.stored(record))
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
-        record = chain.decode(stored_event.state, self._head)
+        record = chain.decode(chain.unpacked(stored_event.state), self._head)
         filed = (stored_event.originator_id, stored_event.originator_version, stored_event.topic)
         if filed != (record.stream, record.position, chain.TOPIC + record.event.event):
             raise chain.BrokenChainError(record.position, record.id, "has had its stream, position or topic changed")

@@ -114,6 +114,11 @@ class PostgresLog(Log):
         sql += " AND tgenabled IN ('O', 'A')"
         return {("events_go_at_the_end",), ("events_are_not_changed",)} <= set(self._query(sql))
 
+    def _mark_format(self) -> None:
+        # A desk's role may not. An older version then stops at the first sheet instead.
+        if self._query("SELECT has_table_privilege('public.lifecycle_store', 'UPDATE')")[0][0]:
+            self._query("UPDATE public.lifecycle_store SET format = %s WHERE format < %s RETURNING 1", FORMAT, FORMAT)
+
     def _identity(self) -> UUID | None:
         ((is_ours, has_events),) = self._query(_TABLES)
         if not is_ours and not has_events:

@@ -73,6 +73,11 @@ class SQLiteLog(Log):
             found = {sql for (sql,) in db.execute("SELECT sql FROM sqlite_master WHERE type = 'trigger'")}
         return all(f"CREATE TRIGGER {name} {trigger}" in found for name, trigger in _GUARDS.items())
 
+    def _mark_format(self) -> None:
+        with self._errors(), self._connection() as db:
+            if db.execute("PRAGMA user_version").fetchone()[0] < FORMAT:
+                db.execute(f"PRAGMA user_version = {FORMAT}")
+
     def _connection(self, mode: str = "rw") -> closing[sqlite3.Connection]:
         """A new one each time, so that a file restored from a backup is seen. `rw` also opens a read-only file."""
         return closing(sqlite3.connect(f"{self._uri}?mode={mode}", PATIENCE, isolation_level=None, uri=True))

@@ -20,10 +20,14 @@ def rows(draw):
     def one(*choices):
         return draw(st.sampled_from(choices))
 
+    when = START + timedelta(one(*range(0, 120, 7), 19, 20, 21, 47, 48, 49, 50))  # expiries and closed days among them
+    return row(one, when, one("202307", "202309", "202312"))
+
+
+def row(one, when, month):
+    """`one` picks among its arguments."""
     code = one(*PREFIXES)
     prefix, other = PREFIXES[code], one(*(c for c in PREFIXES if c != code))
-    when = START + timedelta(one(*range(0, 120, 7), 19, 20, 21, 47, 48, 49, 50))  # expiries and closed days among them
-    month = one("202307", "202309", "202312")
     event = one(
         f"list symbol={one(prefix, prefix, 'QF')}{one('F', 'O')} shares={one(2000, 100)}",
         f"in_list symbol={prefix}F shares=2000",

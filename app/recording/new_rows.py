@@ -1,0 +1,89 @@
+"""Which rows of an import's sheets are new. A sheet is recorded whole, so that it stands if another is retracted."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import date
+from functools import cache
+from typing import NamedTuple
+
+from contract_lifecycle.domain.daily import sheets
+from contract_lifecycle.domain.daily.sheets import Row
+from contract_lifecycle.domain.events import Sheet
+from contract_lifecycle.domain.filing import fact_key
+from contract_lifecycle.projections import underlyings
+from contract_lifecycle.projections.journal import events
+from contract_lifecycle.projections.journal.shown import Shown
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.drafts import Reading
+
+
+class _New(NamedTuple):
+    file: int
+    where: str
+    rows: Sheet  # the new ones alone
+    ids: bytes
+
+
+class NewRows:
+    def __init__(self, tables: Tables, readings: list[Reading]) -> None:
+        self._log, self._shown = tables.log, Shown(tables.log, tables.position)
+        days = {event.date for reading in readings for _, event in reading.events if isinstance(event, Sheet)}
+        # Format 1 stored each row as an event, and a corrected row is one too.
+        self._apart = set(map(bytes.fromhex, events.facts_on(tables.log, sheets.KINDS, days))) if days else set()
+        self._new: dict[date, list[_New]] = defaultdict(list)
+
+    def to_record(self, sheet: Sheet, index: int, where: str) -> Sheet | None:
+        """Without the rows that are events of their own. None if it tells nothing new."""
+        sheet, ids = _without(sheet, sheets.ids(sheet.rows, sheet.date), self._apart)
+        known = self._shown.ids_on(sheet.date).union(*(sheets.split_ids(new.ids) for new in self._new[sheet.date]))
+        new, ids = _without(sheet, ids, known)
+        if not ids or events.has_fact(self._log, fact_key(sheet.event, sheet.terms())):
+            return None
+        self._new[sheet.date].append(_New(index, where, new, b"".join(ids)))
+        return sheet
+
+    def _all(self) -> Iterator[_New]:
+        return (new for found in self._new.values() for new in found)
+
+    def counts(self) -> Counter[int]:
+        found: Counter[int] = Counter()
+        for new in self._all():
+            found[new.file] += len(new.ids) // sheets.ID_BYTES
+        return found
+
+    def waiting(self, tables: Tables) -> Counter[int]:
+        """By file, the rows whose prefix no source has tied to an underlying."""
+        found: Counter[int] = Counter()
+        owned = set().union(*underlyings.prefixes(tables.db).values()) if self._new else set()
+
+        @cache
+        def unowned(group: str) -> int:
+            return sum(row.event != "whole_list" and row.subject[:2] not in owned for row in sheets.rows_of(group))
+
+        for new in self._all():
+            found[new.file] += sum(map(unowned, new.rows.rows))
+        return found
+
+    def places(self, ids: Iterable[str]) -> Iterator[tuple[str, tuple[int, str]]]:
+        """Those that are of new rows, each with its file's index and its place there."""
+        wanted = set()
+        for id in ids if self._new else ():
+            with suppress(ValueError):  # a restored event's id may be any text
+                wanted.add(bytes.fromhex(id))
+        for new in self._all() if wanted else ():
+            if not wanted.isdisjoint(own := sheets.split_ids(new.ids)):
+                rows = zip(own, new.rows.lines.split(), strict=True)
+                yield from ((id.hex(), (new.file, f"{new.where}:{line}")) for id, line in rows if id in wanted)
+
+
+def _without(sheet: Sheet, ids: list[bytes], unwanted: set[bytes]) -> tuple[Sheet, list[bytes]]:
+    """Rows that differ only in a name have one id, and the first stays."""
+    if unwanted.isdisjoint(ids) and len(set(ids)) == len(ids):
+        return sheet, ids
+    kept: dict[bytes, tuple[Row, int]] = {}
+    for id, row in sorted(zip(ids, sheets.unpacked(sheet.rows, sheet.lines), strict=True), key=lambda r: r[1][1]):
+        if id not in unwanted:
+            kept.setdefault(id, row)
+    terms = sheets.packed(dict(kept.values()))
+    return sheet.model_copy(update=terms), sheets.ids(terms["rows"], sheet.date)

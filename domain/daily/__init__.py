@@ -1,0 +1,1 @@
+"""What TAIFEX publishes every day, held compactly: sheets of rows, and sets of days."""

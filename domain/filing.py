@@ -1,0 +1,51 @@
+"""Where an event is filed: its id and its streams, both from its stored terms."""
+
+import json
+from hashlib import sha256
+from typing import Any
+
+MARKET = "market"
+COVERAGE = "coverage"  # what is complete for a whole market. It changes no contract, so it folds nothing again
+SHEETS = "sheets"
+SHARED = frozenset((MARKET, COVERAGE, SHEETS))  # the streams of no family
+SHEET_EVENTS = ("daily_report", "tick_file", "underlying_list")
+_ANNOTATIONS = ("note", "name", "exchange", "lines")
+_MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "whole_list")
+
+
+def canonical(value: Any) -> str:
+    return _ENCODER.encode(value)
+
+
+_ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+
+
+def fact_key(name: str, terms: dict[str, Any]) -> str:
+    """The same for the same fact, whatever file it came from and however it was annotated."""
+    return sha256(fact_text(name, terms).encode()).hexdigest()[:16]
+
+
+def fact_text(name: str, terms: dict[str, Any]) -> str:
+    return canonical([name, {term: value for term, value in terms.items() if term not in _ANNOTATIONS}])
+
+
+def prefix_stream(symbol: str) -> str:
+    return f"prefix:{symbol[:2]}"
+
+
+def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
+    """The event's own stream, then the others that must be folded with it.
+
+    Reports name no underlying, so they go to their prefix's stream until something says whose prefix it is.
+    """
+    if name in _MARKET_EVENTS:
+        return [MARKET]
+    if name in SHEET_EVENTS:
+        return [SHEETS]
+    if name == "complete" and "underlying" not in terms:
+        return [COVERAGE]
+    named = [terms.get("symbol"), terms.get("prefix")]
+    named += [rename["from_symbol"] for rename in terms.get("renames", ())]
+    named += [relisting["symbol"] for relisting in terms.get("relisted", ())]
+    codes = [terms[term] for term in ("underlying", "into") if term in terms]
+    return codes + [prefix_stream(symbol) for symbol in named if symbol]

@@ -1,0 +1,1 @@
+"""The fold from facts to timelines, and what spares it work."""

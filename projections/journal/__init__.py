@@ -1,0 +1,1 @@
+"""The tables' copy of the log: its events, the links between its streams, and an index of its sheets."""

@@ -1,0 +1,61 @@
+"""Copying records into the journal, and noting what they touch."""
+
+import sqlite3
+from collections.abc import Iterable
+from datetime import date
+from itertools import islice
+from typing import NamedTuple
+
+from contract_lifecycle.domain.daily import sheets
+from contract_lifecycle.domain.events import Sheet
+from contract_lifecycle.domain.filing import canonical, fact_key, streams_of
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.projections.journal import events, links, sightings
+from contract_lifecycle.projections.projection import Projection, Row
+
+PROJECTION = Projection((events.EVENTS, links.LINKS, sightings.SHEETS, sightings.SIGHTINGS, sightings.AMENDED_ROWS))
+_AT_ONCE = 500
+
+
+class Added(NamedTuple):
+    """By stream, the first day that the new records speak of."""
+
+    changed: dict[str, date]
+    shown: dict[str, date]  # by sheets, whose rows may only confirm
+    covered: set[str]  # by `complete`, which changes no contract
+
+
+def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
+    indexer = sightings.Indexer(db)
+    added = Added({}, indexer.first_days, set())
+    amendments: list[Record] = []
+
+    def row(r: Record) -> Row:
+        name, terms = r.event.event, r.event.terms()
+        key = fact_key(name, terms)
+        if isinstance(r.event, Sheet):
+            indexer.add(r.position, r.id, r.event)
+            terms = {"date": terms["date"], "publisher": r.event.publisher, "rows": sheets.size(r.event.rows)}
+        elif r.supersedes:
+            amendments.append(r)
+        elif name == "complete":
+            added.covered.add(r.stream)
+        elif r.event.date < added.changed.get(r.stream, date.max):
+            added.changed[r.stream] = r.event.date
+        if name != "retraction":
+            indexer.named.add((r.stream, *streams_of(name, terms)))
+        whence = (r.recorded_at, r.recorded_by, r.source, r.source_sha256, r.supersedes, r.reason)
+        filed = (r.position, r.id, r.stream, terms.get("underlying"), name, terms["date"])
+        return *filed, *whence, canonical(terms), key, r.digest
+
+    rows = map(row, records)
+    while some := list(islice(rows, _AT_ONCE)):
+        events.EVENTS.insert(db, some)
+    indexer.flush()
+    links.add(db, indexer.named)
+    for amendment in amendments:
+        if amendment.supersedes and not events.has_id(db, amendment.supersedes):
+            sightings.note_amended(db, amendment.supersedes)
+    for stream in {amendment.stream for amendment in amendments}:
+        added.changed[stream] = min(events.first_amended_day(db, stream), added.changed.get(stream, date.max))
+    return added

@@ -1,0 +1,121 @@
+"""The log's events. Of a sheet, only its day and the number of its rows are here."""
+
+import json
+import sqlite3
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from contract_lifecycle.domain.filing import COVERAGE, SHEET_EVENTS
+from contract_lifecycle.domain.records import Record, standing
+from contract_lifecycle.projections.projection import Table, one_of
+
+EVENTS = Table(
+    "events",
+    "position id stream underlying event date recorded_at recorded_by source source_sha256 supersedes reason terms"
+    " fact_key digest",
+    integers="position",
+    key="position",
+    indexes=("id", "fact_key", "stream date", "event stream date", "supersedes"),
+)
+RECORD = (
+    "id, position, stream, event, terms, recorded_at, recorded_by, source, source_sha256, supersedes, reason, digest"
+)
+Lineage = list[tuple[str, str | None, bool]]
+# The + keeps SQLite to the index of `supersedes`: amendments are few, and a stream may be long.
+_AMENDS = "supersedes > '' AND +{streams} AND +position <= ?"
+
+
+def _select(db: sqlite3.Connection, where: str, values: Sequence[object]) -> list[Record]:
+    from contract_lifecycle.domain.events import make_event  # pydantic is slow to load, and most queries need none
+
+    def terms(name: str, text: str) -> dict[str, Any]:
+        return json.loads(text) | ({"rows": ()} if name in SHEET_EVENTS else {})  # type: ignore[no-any-return]
+
+    return [
+        Record(id, position, stream, make_event(name, terms(name, text)), *rest)
+        for id, position, stream, name, text, *rest in db.execute(f"SELECT {RECORD} FROM events WHERE {where}", values)
+    ]
+
+
+def records(db: sqlite3.Connection, streams: Collection[str], position: int, since: date = date.min) -> list[Record]:
+    """Those dated from a day on, with every amendment, since one may move its event to an earlier day."""
+    among = one_of("stream", streams)
+    found = _select(db, f"{among} AND date >= ? AND +position <= ?", [*streams, since.isoformat(), position])
+    if since > date.min:
+        found += _select(db, _AMENDS.format(streams=among) + " AND +date < ?", [*streams, position, since.isoformat()])
+    return sorted(found, key=lambda record: record.position)
+
+
+def starting_with(db: sqlite3.Connection, id: str) -> list[Record]:
+    return _select(db, "id BETWEEN ? AND ?", [id, id + "z"])
+
+
+def amendments(db: sqlite3.Connection, streams: Collection[str], position: int) -> Lineage:
+    sql = "SELECT id, supersedes, event = 'retraction' FROM events WHERE " + _AMENDS + " ORDER BY +position"
+    return db.execute(sql.format(streams=one_of("stream", streams)), [*streams, position]).fetchall()
+
+
+def withdrawn(amended: Lineage) -> set[str]:
+    """The ids that these amendments leave out of force, their own among them."""
+    originals = {target for _, target, _ in amended if target} - {id for id, _, _ in amended}
+    log: Lineage = [*((id, None, False) for id in originals), *amended]
+    return {id for id, _, _ in log} - standing(log)
+
+
+def in_force(
+    db: sqlite3.Connection, streams: Collection[str], position: int, names: Collection[str] = ()
+) -> Iterator[tuple[str, str, str, dict[str, Any]]]:
+    """The id, source, name and stored terms of each event that has not been superseded. No names is every kind."""
+    gone = withdrawn(amendments(db, streams, position))
+    where = f"{one_of('event', names) if names else 1} AND {one_of('stream', streams)} AND +position <= ?"
+    for id, source, event, text in db.execute(
+        f"SELECT id, source, event, terms FROM events WHERE {where}", [*names, *streams, position]
+    ):
+        if id not in gone:
+            yield id, source, event, json.loads(text)
+
+
+def first_amended_day(db: sqlite3.Connection, stream: str) -> date:
+    """Of any amendment in the stream, or of an event that one points at."""
+    sql = """
+        SELECT min(min(new.date, coalesce(old.date, row.date, new.date)))
+        FROM events new LEFT JOIN events old ON old.id = new.supersedes
+        LEFT JOIN amended_rows row ON row.id = new.supersedes
+        WHERE new.supersedes > '' AND +new.stream = ?"""
+    return date.fromisoformat(db.execute(sql, [stream]).fetchone()[0])
+
+
+def last(db: sqlite3.Connection) -> tuple[int, str, str] | None:
+    """The position, digest and recorded time of the last event."""
+    return next(db.execute("SELECT position, digest, recorded_at FROM events ORDER BY 1 DESC LIMIT 1"), None)
+
+
+def digest_at(db: sqlite3.Connection, position: int) -> str | None:
+    row = db.execute("SELECT digest FROM events WHERE position = ?", [position]).fetchone()
+    return str(row[0]) if row else None
+
+
+def has_id(db: sqlite3.Connection, id: str) -> bool:
+    return bool(db.execute("SELECT 1 FROM events WHERE id = ?", [id]).fetchone())
+
+
+def has_fact(db: sqlite3.Connection, key: str) -> bool:
+    return bool(db.execute("SELECT 1 FROM events WHERE fact_key = ?", [key]).fetchone())
+
+
+def facts_on(db: sqlite3.Connection, names: Collection[str], days: Iterable[date]) -> set[str]:
+    """The keys of the events of these kinds and days, in force or not."""
+    sql = f"SELECT fact_key FROM events WHERE {one_of('event', names)} AND +date IN (SELECT value FROM json_each(?))"
+    return {key for (key,) in db.execute(sql, [*names, json.dumps([day.isoformat() for day in days])])}
+
+
+def has_coverage_from(db: sqlite3.Connection, sha256: str) -> bool:
+    return bool(
+        db.execute("SELECT 1 FROM events WHERE stream = ? AND source_sha256 = ?", [COVERAGE, sha256]).fetchone()
+    )
+
+
+def position_at(db: sqlite3.Connection, recorded_at: str) -> int:
+    row = db.execute("SELECT position FROM events WHERE recorded_at <= ? ORDER BY 1 DESC LIMIT 1", [recorded_at])
+    return int((row.fetchone() or [0])[0])

@@ -1,0 +1,78 @@
+"""From every file's drafts to events, once all are read: one file may say whose a code is that another has damaged."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from contract_lifecycle.domain.calendar import FIRST_DAY
+from contract_lifecycle.domain.daily import sheets
+from contract_lifecycle.domain.daily.sheets import Row
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.events import Event, Sheet
+from contract_lifecycle.readers import codes
+from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft, build_event
+from contract_lifecycle.readers.formats.cells import parse_date
+
+
+def check(readings: list[Reading], known: codes.Known, progress: Callable[[str, int, int], None]) -> None:
+    codes.learn(known, _terms(draft for reading in readings for draft in reading.drafts))
+    checkers = {zeros_kept: _Checker(known, zeros_kept) for zeros_kept in (False, True)}
+    for reading in readings:
+        checker = checkers[codes.keeps_zeros(_terms(reading.drafts))]
+        for done, draft in enumerate(reading.drafts):
+            progress("Checking", done, len(reading.drafts))
+            checker.take(draft, reading)
+            if reading.faults.is_full:
+                break
+        reading.drafts.clear()
+
+
+def _terms(drafts: Iterable[Draft]) -> Iterator[dict[str, Any]]:
+    rows: set[RowDraft] = set()
+    for draft in drafts:
+        rows.update(draft.rows)
+        yield draft.terms
+    yield from (dict(row.terms) for row in rows)
+
+
+class _Checker:
+    def __init__(self, known: codes.Known, zeros_kept: bool) -> None:
+        self._known, self._zeros_kept = known, zeros_kept
+        self._rows: dict[RowDraft, tuple[Row | None, list[str]]] = {}
+
+    def take(self, draft: Draft, reading: Reading) -> None:
+        terms = draft.terms | self._packed(draft, reading) if draft.rows else draft.terms
+        event, faults = self._built(draft.event, terms)
+        if event:
+            reading.events.append((draft.part if isinstance(event, Sheet) else draft.where, event))
+        reading.skipped += not (event or faults)
+        for fault in faults:
+            reading.faults.add(draft.where, fault)
+
+    def _packed(self, draft: Draft, reading: Reading) -> dict[str, Any]:
+        lines: dict[Row, int] = {}
+        for drafted, line in zip(draft.rows, draft.lines, strict=True):
+            if drafted not in self._rows:
+                event, faults = self._built(drafted.event, dict(drafted.terms, date=FIRST_DAY))
+                self._rows[drafted] = sheets.row_of(event.event, event.terms()) if event else None, faults
+            row, faults = self._rows[drafted]
+            if row:
+                lines.setdefault(row, line)
+            for fault in faults:
+                reading.faults.add(f"{draft.part}:{line}", fault)
+        return sheets.packed(lines)
+
+    def _built(self, name: str, terms: dict[str, Any]) -> tuple[Event | None, list[str]]:
+        faults = codes.restore(terms, self._known, self._zeros_kept)
+        try:
+            return None if _before_the_first_contract(terms) else build_event(name, terms), faults
+        except InputError as error:
+            # A code that could not be restored has been reported, with its cause.
+            return None, faults + [new for new in error.faults if not any(new[:6] == old[:6] for old in faults)]
+
+
+def _before_the_first_contract(terms: dict[str, Any]) -> bool:
+    """The stock exchanges' tables go back further than stock futures do (rule 6)."""
+    with suppress(ValueError):
+        return terms.get("publisher") in ("TWSE", "TPEx") and parse_date(str(terms.get("date", ""))) < FIRST_DAY
+    return False
