@@ -39,11 +39,21 @@ def action(chance, when):
     return [{"date": when - timedelta(10), "event": "halt"}, reduction]
 
 
-def write(path, underlyings, closes=0):
+def only_between(rows, first, last):
+    """The products are listed on the first day instead."""
+    for row in rows:
+        if row["event"] == "list":
+            yield row | {"date": first}
+        elif first + timedelta(10) * (row["event"] == "capital_reduction") < row["date"] <= last + timedelta(10):
+            yield row
+
+
+def write(path, underlyings, closes=0, between=None):
     with open(path, "w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, COLUMNS.split())
         writer.writeheader()
-        writer.writerows(events(underlyings, closes))
+        rows = events(underlyings, closes)
+        writer.writerows(only_between(rows, *between) if between else rows)
     return path
 
 

@@ -2,8 +2,6 @@
 
 import sqlite3
 
-from sqlite_utils import Database
-
 from contract_lifecycle.projections import (
     adjustments,
     checkpoint,
@@ -33,6 +31,8 @@ PROJECTIONS = (
 
 def create(connection: sqlite3.Connection) -> None:
     """Start from nothing, whatever the file held."""
+    from sqlite_utils import Database  # slow to load, and needed only by a rebuild
+
     db = Database(connection, execute_plugins=False, recursive_triggers=False)
     for view in db.views:
         view.drop()

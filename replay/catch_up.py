@@ -70,7 +70,7 @@ def _is_confirmed(tables: Tables, knowledge: Knowledge, family: Collection[str],
     routine = shortcuts.routine(tables.db, family)
     if routine is None or not routine.after < since < routine.before:
         return False
-    if is_kept := routine.is_kept_by(runs := knowledge.runs(family, since)):
+    if is_kept := routine.is_kept_by(runs := knowledge.runs(family, since), tables.calendar):
         _note_seen(tables.db, routine, runs)
         shortcuts.drop_states(tables.db, family, after=since)
     return is_kept

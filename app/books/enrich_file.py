@@ -1,32 +1,24 @@
 """`enrich` from file to file, a batch at a time."""
 
-import codecs
-import re
-import shutil
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from itertools import islice
 from pathlib import Path
-from tempfile import TemporaryFile
 from types import MappingProxyType
 from typing import NamedTuple
 
 import polars as pl
-import pyarrow as pa
 import pyarrow.parquet as pq
 
+from contract_lifecycle.books import frame_files, text_pages
 from contract_lifecycle.books.enrich_frame import Enricher, kept_apart, roles
 from contract_lifecycle.books.join import Joiner
 from contract_lifecycle.books.trade_columns import BadCellsError
 from contract_lifecycle.domain.answers import Enriched
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.output.csv_rows import FORMULA, NUMBER
 from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, damaged, reporting
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.taifex.market_data import is_rule
 from contract_lifecycle.readers.users import trades
 
 BATCH_CELLS = 500_000
@@ -86,7 +78,7 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
     for _ in each(note):
         pass
     with replacing(target) as path:
-        (_write_parquet if to_parquet else _write_csv)(each(enrich), path)
+        (frame_files.write_parquet if to_parquet else frame_files.write_csv)(each(enrich), path)
         if faults:
             raise InputError(faults.in_order())
     enricher.viewpoint.store.progress("Enriching", 1, 1)
@@ -117,20 +109,8 @@ def _names(table: Table) -> list[str]:
 
 
 def _table_batches(table: Table, header: list[str], faults: Faults) -> Iterator[_Batch]:
-    width = len(header)
-    rows = (row for row in table.rows() if not is_rule(row[1][0]))
-    while True:
-        page = list(islice(rows, BATCH_CELLS // width))
-        for line, cells in page:
-            if len(cells) != width:
-                if len(cells) > width and (stray := table.stray(cells)):
-                    faults.add(table.where(line), stray)
-                cells[:] = (cells + [""] * width)[:width]
-        columns = zip(*(cells for _, cells in page), strict=True) if page else [()] * width
-        frame = pl.DataFrame([pl.Series(name, column, pl.String) for name, column in zip(header, columns, strict=True)])
-        yield _Batch(frame.select(pl.all().replace("", None)), lambda row, page=page: table.where(page[row][0]))  # type: ignore[misc]
-        if len(page) < BATCH_CELLS // width:
-            return
+    for frame, lines in text_pages.pages(table, header, BATCH_CELLS, faults):
+        yield _Batch(frame, lambda row, lines=lines: table.where(lines[row]))  # type: ignore[misc]
 
 
 def _parquet_batches(source: str) -> Iterator[_Batch]:
@@ -147,41 +127,3 @@ def _parquet_batches(source: str) -> Iterator[_Batch]:
             done += frame.height
             if done >= total or page is None:
                 return
-
-
-def _write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
-    with ExitStack() as stack:
-        writer = None
-        for frame in frames:
-            table: pa.Table = frame.to_arrow()
-            writer = writer or stack.enter_context(pq.ParquetWriter(path, table.schema))
-            writer.write_table(table.cast(writer.schema))
-
-
-def _as_text_only(name: str) -> pl.Expr:
-    text = pl.col(name).cast(pl.String)
-    is_formula = text.str.contains(f"^(?:{FORMULA})") & ~text.str.contains(f"^(?:{NUMBER})$")
-    return pl.when(is_formula).then("'" + text).otherwise(text).alias(name)
-
-
-def _write_csv(frames: Iterator[pl.DataFrame], path: Path) -> None:
-    """By way of a spool, since only the last row can tell whether Excel will need a byte-order mark."""
-    is_ascii = True
-    with TemporaryFile() as spool:
-        for number, frame in enumerate(frames):
-            if nested := [
-                name for name, kind in frame.schema.items() if kind.is_nested() or kind in (pl.Binary, pl.Duration)
-            ]:
-                raise InputError(f"CSV cannot hold the column {nested[0]!r}; write a .parquet file")
-            # By position, since polars takes some names for patterns.
-            names, frame.columns = frame.columns, [f"c{index}" for index in range(frame.width)]
-            texts = [name for name, kind in frame.schema.items() if kind in (pl.String, pl.Categorical, pl.Enum)]
-            frame = frame.with_columns(map(_as_text_only, texts))
-            frame.columns = [f"'{name}" if re.match(FORMULA, name) else name for name in names]
-            text = frame.write_csv(include_header=not number, line_terminator="\r\n")
-            is_ascii &= text.isascii()
-            spool.write(text.encode())
-        spool.seek(0)
-        with path.open("wb") as file:
-            file.write(b"" if is_ascii else codecs.BOM_UTF8)
-            shutil.copyfileobj(spool, file)

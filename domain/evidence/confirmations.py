@@ -26,7 +26,13 @@ class Rows:
         if not market.registry.has_owners():  # so there is no product for a list to lack
             runs = [run for run in runs if run.row.event != "whole_list"]
         self.last_day = max((days.last(on) for _, on in runs), default=None)
-        self._coming = sorted(self._of_known_prefixes(runs), key=lambda run: -(run.days & -run.days))
+        runs = self._of_known_prefixes(runs)
+        carried = [Run(row, expectations.carried_over(market.calendar, row, on)) for row, on in runs]
+        self._carried = [self._cite(row, day) for row, on in carried if on for day in days.each(on)]
+        runs = [
+            Run(row, on ^ closed.days) for (row, on), closed in zip(runs, carried, strict=True) if on != closed.days
+        ]
+        self._coming = sorted(runs, key=lambda run: -(run.days & -run.days))
         self._begun: list[Run] = []
         self.ahead: DaySet = 0  # the days that are still to be passed
         for _, on in self._coming:
@@ -46,15 +52,16 @@ class Rows:
             market.inert(self._cite(row, day), Message("unknown_prefix", prefix=prefix), day=day)
         return known
 
-    def take_first_mentions(self) -> list[Record]:
-        """All the rows of each day on which a product is first shown, since those may reach back to its origin."""
+    def take_for_the_agenda(self) -> list[Record]:
+        """Those that apply on a later day, and all of each day that first shows a product, which may reach back."""
         firsts: dict[str, DaySet] = {}
         for row, on in reversed(self._coming):
             if row.event != "whole_list":
                 firsts.setdefault(product_of(row.subject), on & -on)
         wanted = sum({first for product, first in firsts.items() if product not in self._market.first_named})
         self.ahead &= ~wanted
-        return [self._cite(row, day) for row, on in self._coming if on & wanted for day in days.each(on & wanted)]
+        first = [self._cite(row, day) for row, on in self._coming if on & wanted for day in days.each(on & wanted)]
+        return first + self._carried
 
     def pass_until(self, stop: date) -> date:
         """Note the confirmations before that day. If there is news before it, returns the day of the news instead."""

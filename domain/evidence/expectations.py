@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.calendar import FIRST_DAY
+from contract_lifecycle.domain.calendar import FIRST_DAY, Calendar
 from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.days import DaySet
 from contract_lifecycle.domain.daily.sheets import Row, Run, months_of
@@ -95,6 +95,11 @@ def news(products: Mapping[str, Expected], runs: Sequence[Run]) -> News:
         for held in product.live:
             reports |= whole[symbol] & ~in_full[held]
     return News(lists, reports)
+
+
+def carried_over(calendar: Calendar, row: Row, on: DaySet) -> DaySet:
+    """The closed days of a row of ticks, whose trades belong to the next trading day (rule 5)."""
+    return sum(days.only(day) for day in days.each(on) if not calendar.is_open(day)) if row.event == "traded" else 0
 
 
 def shown(runs: Iterable[Run]) -> Iterator[tuple[str, Row, tuple[str, ...], DaySet]]:

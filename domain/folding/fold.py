@@ -87,7 +87,7 @@ class _Fold:
     def __init__(self, market: Market, facts: Facts) -> None:
         self._market, self._runs = market, facts.runs
         self.rows = Rows(market, facts)
-        self.agenda = one_day.agenda_of(market, [*facts.records, *self.rows.take_first_mentions()])
+        self.agenda = one_day.agenda_of(market, [*facts.records, *self.rows.take_for_the_agenda()])
         self._actions = {day: one_day.actions_of(day, records) for day, records in self.agenda.items()}
         self._openings = origins.find_openings(market, self.agenda, self._actions)
         self._watch: Watch | None = None

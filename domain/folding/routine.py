@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.calendar import DAY
+from contract_lifecycle.domain.calendar import DAY, Calendar
 from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.sheets import Run
 from contract_lifecycle.domain.evidence import expectations
@@ -44,8 +44,10 @@ class Routine(NamedTuple):
             if row.event == "in_list" or on & days.through(self.unowned.get(row.subject[:2], date.max))
         ]
 
-    def is_kept_by(self, runs: Sequence[Run]) -> bool:
+    def is_kept_by(self, runs: Sequence[Run], calendar: Calendar) -> bool:
         runs = self._applying(runs)
+        if any(expectations.carried_over(calendar, *run) for run in runs):
+            return False
         within = days.before(self.before) & ~days.through(self.after)
         return not any(on & ~within for _, on in runs) and not any(expectations.news(self.products, runs))
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.answers import Missing
-from contract_lifecycle.domain.evidence.coverage import is_etf, uncovered
+from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, Venues, is_etf, uncovered
 from contract_lifecycle.domain.messages import Message, Wording
 from contract_lifecycle.projections.coverage import claims, extents
 from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
@@ -80,12 +80,17 @@ def write_shared(t: Tables) -> None:
     _GAPS.insert(t.db, _uncovered(t, None))
 
 
+@lru_cache(maxsize=64)
+def _lacking(claimed: tuple[Claim, ...], etf: bool, venues: Venues) -> tuple[Uncovered, ...]:
+    """Most underlyings are alike."""
+    return tuple(uncovered(claimed, etf, venues))
+
+
 def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[Row]:
     shared = claims.of(t.db, claims.ANY_SOURCE)
-    lacking = cache(lambda own, etf, venues: list(uncovered(shared + own, etf, venues)))  # most underlyings are alike
     for extent in extents.of(t.db, codes):
         code = extent.underlying
-        for start, end, actions, exchanges in lacking(claims.of(t.db, code), is_etf(code), extent.venues):
+        for start, end, actions, exchanges in _lacking(shared + claims.of(t.db, code), is_etf(code), extent.venues):
             words = _words(t.say, Gap(code, start, end, actions, exchanges, None), _START, end)
             yield code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None
 

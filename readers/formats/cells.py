@@ -36,6 +36,7 @@ def key(text: str) -> str:
     return re.sub(r"[\s_-]+", "", clean(text).lower())
 
 
+@lru_cache(maxsize=4096)
 def is_blank(text: str) -> bool:
     return clean(text).upper() in _BLANKS
 

@@ -6,7 +6,7 @@ import csv
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, islice, zip_longest
 
 from contract_lifecycle.readers.formats import bounds
@@ -49,6 +49,7 @@ class Grid:
     separator: str = ""
     text: str = ""  # what a page says outside its table
     about: Mapping[str, str] = field(default_factory=dict)  # what a JSON reply says beside its rows
+    source: tuple[Opener, str] | None = None  # of delimited text, with its encoding, for a caller that is in a hurry
 
 
 @dataclass
@@ -69,19 +70,26 @@ class Table:
     def where(self, line: int) -> str:
         return f"{self.grid.part}:{line}"
 
-    def rows(self) -> Iterator[Row]:
-        """Without empty rows, or the header again where files were joined."""
-        first = self.header[0].strip("\ufeff ")
-        for count, (line, cells) in enumerate(self.grid.rows):
+    def rows(self, among: Iterator[Row] | None = None) -> Iterator[Row]:
+        """Those that hold data."""
+        heading = self._heading.strip()
+        for count, row in enumerate(among or self.grid.rows):
             if count >= bounds.ROWS:
-                raise UnreadableError(
-                    f"the table is over the limit of {bounds.ROWS:,} rows; split it", self.where(line)
-                )
-            start = cells[0].strip("\ufeff ") if cells else ""
-            if not (start.strip() or "".join(cells).strip()):
-                continue
-            if start != first or list(map(key, cells)) != list(map(key, self.header)):
-                yield line, cells
+                limit = f"the table is over the limit of {bounds.ROWS:,} rows; split it"
+                raise UnreadableError(limit, self.where(row[0]))
+            start = row[1][0].strip() if row[1] else ""
+            if (start and heading not in start) or self.is_data(row[1]):  # nearly always the first, which is quicker
+                yield row
+
+    def is_data(self, cells: list[str]) -> bool:
+        """Neither empty, nor the header again where files were joined."""
+        if not "".join(cells).strip():
+            return False
+        return cells[0].strip("\ufeff ") != self._heading or list(map(key, cells)) != list(map(key, self.header))
+
+    @cached_property
+    def _heading(self) -> str:
+        return self.header[0].strip("\ufeff ")
 
     def check_whole(self, cells: list[str]) -> None:
         """For an exchange's table, where a short row means a download that was cut off."""
@@ -110,18 +118,23 @@ class Table:
 def delimited(opener: Opener, encoding: str, part: str = "") -> list[Callable[[], Grid]]:
     """A way to read the text for each separator. The right one is the one that shows a header."""
 
-    def rows(separator: str) -> Iterator[Row]:
-        reader = csv.reader(read_lines(opener, encoding), delimiter=separator, skipinitialspace=True, strict=True)
-        line = 1
-        try:
-            for cells in reader:
-                yield line, cells
-                line = reader.line_num + 1
-        except csv.Error as error:
-            message = f"a quoted cell is not closed, or text follows its closing quote ({error})"
-            raise UnreadableError(message, f"{part}:{line}") from None
+    def grid(separator: str) -> Grid:
+        rows = split_lines(read_lines(opener, encoding), separator, part)
+        return Grid(rows, part, separator, source=(opener, encoding))
 
-    return [lambda s=separator: Grid(rows(s), part, s) for separator in _SEPARATORS]  # type: ignore[misc]
+    return [partial(grid, separator) for separator in _SEPARATORS]
+
+
+def split_lines(lines: Iterator[str], separator: str, part: str, first: int = 1) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    line = first
+    try:
+        for cells in reader:
+            yield line, cells
+            line = reader.line_num + first
+    except csv.Error as error:
+        message = f"a quoted cell is not closed, or text follows its closing quote ({error})"
+        raise UnreadableError(message, f"{part}:{line}") from None
 
 
 def find_table(ways: Sequence[Callable[[], Grid]], layouts: Sequence[Layout]) -> Table | None:

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Callable, Iterator
+from functools import partial
 from io import TextIOWrapper
 from typing import IO
 
@@ -54,10 +55,13 @@ def read_text(opener: Opener, encoding: str, characters: int = -1) -> str:
 
 def read_lines(opener: Opener, encoding: str, longest: int = bounds.LINE_CHARACTERS) -> Iterator[str]:
     with TextIOWrapper(opener(), encoding, newline="") as file:
-        number = 0
-        while line := file.readline(longest + 1):
-            number += 1
-            if len(line) > longest:
-                raise UnreadableError(f"the line is over the limit of {longest:,} characters", f":{number}")
-            if not line.startswith("\x1a"):  # an old end-of-file mark
-                yield line
+        yield from lines_of(file, longest)
+
+
+def lines_of(file: IO[str], longest: int = bounds.LINE_CHARACTERS, before: int = 0) -> Iterator[str]:
+    """From where the file stands, which is after so many lines."""
+    for number, line in enumerate(iter(partial(file.readline, longest + 1), ""), before + 1):
+        if len(line) > longest:
+            raise UnreadableError(f"the line is over the limit of {longest:,} characters", f":{number}")
+        if line[0] != "\x1a":  # an old end-of-file mark
+            yield line

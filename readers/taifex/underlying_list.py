@@ -5,6 +5,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from contract_lifecycle.domain.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
@@ -62,6 +63,7 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
     yield from _dated(table, reading, drafts, whole, " ".join((*table.titles, *notes, table.grid.text)))
 
 
+@lru_cache(maxsize=64)
 def _is_mark(text: str) -> bool:
     mark = cells.clean(text).upper()
     return mark.startswith(("●", "◎", "是")) or mark in ("Y", "YES", "V", "1", "TRUE")

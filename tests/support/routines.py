@@ -58,7 +58,9 @@ def _published(chance, when, live, faulty):
             months[chance.choice(live).symbol[:2] + ("1" if kind == "future" else "A")] += f" {live[-1].month}"
         yield report(when, kind == "option", **months)
     if chance.random() < 0.1:
-        yield ticks(*(f"{when} {c.symbol} {c.month} {chance.choice([90000, 180000])}" for c in live[:3] if c.kind == "future"))
+        yield ticks(
+            *(f"{when} {c.symbol} {c.month} {chance.choice([90000, 180000])}" for c in live[:3] if c.kind == "future")
+        )
     if chance.random() < 0.1:
         yield event_csv(f"{when - timedelta(20)} {chance.choice(['-', *PREFIXES])} complete until={when}")
 

@@ -1,0 +1,71 @@
+"""Enriched frames to one Parquet or CSV file."""
+
+import codecs
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from contract_lifecycle.books.join import ADDED
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.output.csv_rows import FORMULA, NUMBER
+
+
+def write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
+    with ExitStack() as stack:
+        writer = None
+        for frame in frames:
+            table: pa.Table = frame.to_arrow()
+            writer = writer or stack.enter_context(pq.ParquetWriter(path, table.schema))
+            writer.write_table(table.cast(writer.schema))
+
+
+def write_csv(frames: Iterator[pl.DataFrame], path: Path) -> None:
+    is_ascii = True
+    with path.open("w+b") as file:
+        for number, frame in enumerate(frames):
+            page = BytesIO()
+            _safe(frame).write_csv(page, include_header=not number, line_terminator="\r\n")
+            if is_ascii and not (is_ascii := page.getvalue().isascii()):
+                _mark_as_utf8(file)
+            file.write(page.getbuffer())
+
+
+def _mark_as_utf8(file: IO[bytes]) -> None:
+    """Excel needs the mark, and any row may be the first to show that."""
+    with TemporaryFile() as spool:
+        file.seek(0)
+        shutil.copyfileobj(file, spool)
+        file.seek(0)
+        file.write(codecs.BOM_UTF8)
+        spool.seek(0)
+        shutil.copyfileobj(spool, file)
+
+
+def _safe(frame: pl.DataFrame) -> pl.DataFrame:
+    """The user's text stays text in a spreadsheet."""
+    for name, kind in frame.schema.items():
+        if kind.is_nested() or kind in (pl.Binary, pl.Duration):
+            raise InputError(f"CSV cannot hold the column {name!r}; write a .parquet file")
+    # By position, since polars takes some names for patterns.
+    names, frame.columns = frame.columns, [f"c{index}" for index in range(frame.width)]
+    own = list(frame.schema.items())[: -len(ADDED)]
+    texts = [pl.col(name).cast(pl.String) for name, kind in own if kind in (pl.String, pl.Categorical, pl.Enum)]
+    if texts:
+        doubted = frame.select(text.str.contains(f"^(?:{FORMULA})").any() for text in texts).row(0)
+        frame = frame.with_columns(_as_text_only(text) for text, is_so in zip(texts, doubted, strict=True) if is_so)
+    frame.columns = [f"'{name}" if re.match(FORMULA, name) else name for name in names]
+    return frame
+
+
+def _as_text_only(text: pl.Expr) -> pl.Expr:
+    is_formula = text.str.contains(f"^(?:{FORMULA})") & ~text.str.contains(f"^(?:{NUMBER})$")
+    return pl.when(is_formula).then("'" + text).otherwise(text).alias(text.meta.output_name())
