@@ -161,7 +161,7 @@ def _changed_rights(market: Market, series: Series, before: Step, step: Step) ->
 def _fixed_rights(market: Market, series: Series) -> Iterator[Line]:
     fixed = set()
     for span in spans.spans(market, series):
-        for right, valued in zip(span.step.deliverable.rights or (), span.rights or (), strict=True):
+        for right, valued in zip(span.step.deliverable.rights or (), span.state.rights or (), strict=True):
             if valued.value is not None and valued.price_date and right.fixed_value is None and valued not in fixed:
                 fixed.add(valued)
                 close, record = market.closes[right.underlying, valued.price_date]

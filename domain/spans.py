@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
+from functools import lru_cache
+from itertools import pairwise, zip_longest
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -20,19 +21,29 @@ _TEN_PLACES = Decimal("1e-10")
 _DAY_OF = attrgetter("day")
 
 
+class State(NamedTuple):
+    """What holds through a span, beside its step. Many series are in the same one."""
+
+    rights: tuple[Rights, ...] | None
+    status: Status
+    new_listings: bool
+    reason: Message | None
+    equity_adjustment: Decimal | None  # on the span's first day
+    share_factor: Decimal | None
+    cumulative_cash: Decimal | None
+    ended: Ending | None  # on a series' last span
+
+
 class Span(NamedTuple):
     valid_from: date
     valid_to: date
     step: Step
-    rights: tuple[Rights, ...] | None
     last_trading_day: date | None
-    status: Status
-    new_listings: bool
-    reason: Message | None
-    equity_adjustment: Decimal | None  # on valid_from
-    share_factor: Decimal | None
-    cumulative_cash: Decimal | None
-    ended: Ending | None  # on a series' last span
+    state: State
+
+
+_AS_LISTED = State((), "trading", True, None, ZERO, ONE, ZERO, None)
+_EXPIRED_AS_LISTED = _AS_LISTED._replace(ended="expired")
 
 
 def spans(market: Market, series: Series) -> list[Span]:
@@ -42,35 +53,32 @@ def spans(market: Market, series: Series) -> list[Span]:
     if end < first.day:
         return []
     was, standing = first.deliverable, _has_standings(series)
-    starts = sorted(_turning_days(market, series, end)) if standing or len(steps) > 1 or was.rights else [first.day]
+    is_plain = not standing and was.rights == () and not _gaps(first) and first.equity_adjustment == 0
+    if is_plain and len(steps) == 1:  # half of all series, and the rest mostly begin so
+        return [Span(first.day, end, first, end, _EXPIRED_AS_LISTED)]
+    starts = sorted(_turning_days(market, series, end, standing))
     found, index, step = [], 0, first
     paid: Decimal | None = ZERO
-    for number, start in enumerate(starts, 1):
+    for start, following in zip_longest(starts, starts[1:]):
         equity: Decimal | None = ZERO
         while index < len(steps) and steps[index].day <= start:
             step, index = steps[index], index + 1
             if step.equity_adjustment != 0:
                 equity, paid = plus(equity, step.equity_adjustment), plus(paid, step.equity_adjustment)
-        held, is_last = step.deliverable, number == len(starts)
         settles = None if series.postponed and start >= series.last_day else series.last_day
-        status, new_listings, reason = _tradability(series, step, start) if standing else ("trading", True, _gaps(step))
-        unchanged = held.shares is not None and (step is first or (held == was and None not in held))
-        found.append(
-            Span(
-                start,
-                end if is_last else starts[number] - DAY,
-                step,
+        if is_plain and following and step is first:
+            state = _AS_LISTED
+        else:
+            held = step.deliverable
+            state = State(
                 _valued(market, held.rights, settles, start),
-                settles,
-                status,
-                new_listings,
-                reason,
+                *(_tradability(series, step, start) if standing else ("trading", True, _gaps(step))),
                 equity,
-                ONE if unchanged else _share_factor(held.shares, was.shares),
-                paid if unchanged or step is first else plus(paid, minus(held.cash, was.cash)),
-                _ending(series) if is_last else None,
+                _share_factor(held.shares, was.shares),
+                paid if step is first or (held.cash is was.cash is ZERO) else plus(paid, minus(held.cash, was.cash)),
+                None if following else _ending(series),
             )
-        )
+        found.append(Span(start, following - DAY if following else end, step, settles, state))
     return found
 
 
@@ -91,13 +99,14 @@ def _has_standings(series: Series) -> bool:
     return False
 
 
+@lru_cache(maxsize=1024)
 def _share_factor(shares: Decimal | None, at_first: Decimal | None) -> Decimal | None:
     factor = over(shares, at_first)
     return factor and factor.quantize(_TEN_PLACES, context=EXACT)
 
 
-def _turning_days(market: Market, series: Series, end: date) -> set[date]:
-    days: list[date | None] = [standing.day for _, standing in standings(series)]
+def _turning_days(market: Market, series: Series, end: date, has_standings: bool) -> set[date]:
+    days: list[date | None] = [standing.day for _, standing in standings(series)] if has_standings else []
     for step in series.steps:
         days.append(step.day)
         for right in step.deliverable.rights or ():
@@ -106,7 +115,8 @@ def _turning_days(market: Market, series: Series, end: date) -> set[date]:
         days.append(series.seen + DAY)
     if series.postponed:
         days.append(series.last_day)
-    return {day for day in days if day and series.steps[0].day <= day <= end}
+    first = series.steps[0].day
+    return {day for day in days if day and first <= day <= end}
 
 
 def standings(series: Series) -> Iterator[tuple[Step, Standing]]:
@@ -168,7 +178,7 @@ class Move(NamedTuple):
 def moves(market: Market) -> list[Move]:
     alike = defaultdict(list)
     for series in market.series:
-        for before, step in pairwise(series.steps):
+        for before, step in pairwise(series.steps) if len(series.steps) > 1 else ():
             action = step.cause.action
             if action and (step.day <= series.last_live_day or series.lost):
                 if series.unknown_from and step.deliverable.shares is None and before.symbol == before.product.symbol:

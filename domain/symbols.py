@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal
 
 Kind = Literal["future", "option"]
@@ -21,6 +22,7 @@ def kind_of(symbol: str) -> Kind:
     return "future" if symbol[2] in _SUFFIXES["future"] else "option"
 
 
+@lru_cache(maxsize=4096)
 def rank_of(symbol: str) -> int:
     """0 for a standard symbol, 1 for CL1 or CLA, and so on."""
     return _SUFFIXES[kind_of(symbol)].index(symbol[2])
@@ -36,6 +38,7 @@ def standard_symbol(prefix: str, kind: Kind) -> str:
     return prefix + _SUFFIXES[kind][0]
 
 
+@lru_cache(maxsize=4096)
 def product_of(symbol: str) -> str:
     """A product goes by its standard symbol: CL2 belongs to CLF."""
     return standard_symbol(symbol[:2], kind_of(symbol))

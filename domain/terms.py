@@ -4,6 +4,7 @@ import datetime as dt
 import unicodedata
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
+from functools import lru_cache, partial
 from re import Pattern
 from typing import Annotated
 
@@ -47,7 +48,9 @@ def check_amount(value: object, limit: int, *, zero: bool) -> Decimal:
 
 
 def _amount(limit: int, *, zero: bool = False) -> PlainValidator:
-    return PlainValidator(lambda value: check_amount(value, limit, zero=zero))
+    check = partial(check_amount, limit=limit, zero=zero)
+    remembered = lru_cache(maxsize=1024)(check)  # a log is read again and again, and its amounts repeat
+    return PlainValidator(lambda value: remembered(value) if type(value) is str else check(value))
 
 
 def _matching(pattern: Pattern[str], wanted: str) -> AfterValidator:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from datetime import date
 from decimal import Decimal
@@ -15,7 +15,6 @@ from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.answers import Contract, Ending, Period, Rights
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.messages import Message, Wording
-from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps, Leg
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
@@ -24,6 +23,7 @@ from contract_lifecycle.projections.stored_values import amount, amount_text, da
 if TYPE_CHECKING:
     from contract_lifecycle.domain.folding.routine import Sighted
     from contract_lifecycle.domain.market import Market, Series, Step
+    from contract_lifecycle.domain.spans import State
 
 CLOSED = Message("market_closed")
 # Futures before options, and the standard symbol before the adjusted ones.
@@ -37,6 +37,12 @@ _SPANS = Table(
     " since merged_from seen_until",
     integers="new_listings provisional",
     indexes=("underlying valid_to", "symbol month"),
+    null_if_empty="reason message ended merged_from seen_until",
+)
+_OWN = "series_id underlying symbol month valid_from valid_to last_trading_day provisional since merged_from seen_until"
+_SHARED = (
+    "kind shares cash multiplier basis rights status new_listings reason message equity_adjustment share_factor"
+    " cumulative_cash ended"
 )
 SEEN_LIVE = "coalesce(d.date <= s.seen_until, 0)"
 _VIEWS = {
@@ -56,7 +62,7 @@ def _write(t: Tables, streams: Collection[str], market: Market) -> None:
     where += f" AND valid_to >= ? AND (valid_to >= ? OR {one_of('series_id', older)})"
     first = day_text(min(older.values(), default=market.since))
     t.db.execute(f"DELETE FROM spans WHERE {where}", [*streams, first, since, *older])
-    _SPANS.insert(t.db, _rows(market, t.say))
+    _SPANS.insert(t.db, _rows(market, t.say), columns=f"{_OWN} {_SHARED}")
 
 
 def note_seen(db: sqlite3.Connection, seen: Iterable[tuple[Sighted, date]]) -> None:
@@ -81,47 +87,55 @@ def _rows(market: Market, say: Wording) -> Iterator[Row]:
     from contract_lifecycle.domain.spans import spans
 
     known_until = market.calendar.known_until
+    shared: dict[Hashable, Row] = {}  # most spans differ only in their series and their days
     for series in market.series:
         legs: list[tuple[str, date, date]] = []
-        first, merged_from = series.steps[0], None
-        underlying, since, seen_until = first.product.underlying, first.day, series.shown and day_text(series.shown)
-        is_adjusted = rank_of(first.symbol)
-        for span in spans(market, series):
-            start, end, step, rights, last_day, status, listings, reason, equity, factor, paid, ended = span
-            words, message = worded(say, reason)
+        first, merged_from, is_provisional = series.steps[0], "", int(series.last_day > known_until)
+        underlying, since = first.product.underlying, first.day
+        seen_until, is_adjusted = day_text(series.shown) if series.shown else "", first.symbol != first.product.symbol
+        for start, end, step, last_day, state in spans(market, series):
+            product = step.product
             if is_adjusted and not legs:
                 since = _first_rested_on(market, series, step)
-            if step.product.underlying != underlying:
+            if product.underlying != underlying:
                 *others, successors = (days for day, days in series.arrivals if day == start)
                 legs += [(underlying, since, start), *others]
                 (underlying, since, _), merged_from = successors, json.dumps(legs, default=str)
-            yield (
+            key = product.kind, step.deliverable, step.published, series.size, state
+            cells = shared.get(key) or shared.setdefault(key, _shared_cells(step, multiplier(series, step), state, say))
+            yield (  # noqa: RUF005 - unpacking is slower
                 series.id,
                 underlying,
                 step.symbol,
                 series.month,
-                step.product.kind,
                 day_text(start),
                 day_text(end),
-                amount_text(step.deliverable.shares),
-                amount_text(step.deliverable.cash),
-                _rights_text(rights),
-                amount_text(multiplier(series, step)),
                 last_day and day_text(last_day),
-                status,
-                int(listings),
-                words,
-                message,
-                "published" if step.published else "derived",
-                int(series.last_day > known_until),
-                amount_text(equity),
-                amount_text(factor),
-                amount_text(paid),
-                ended,
+                is_provisional,
                 day_text(since),
                 merged_from,
                 seen_until,
-            )
+            ) + cells
+
+
+def _shared_cells(step: Step, multiplier: Decimal | None, state: State, say: Wording) -> Row:
+    held, (words, message) = step.deliverable, worded(say, state.reason)
+    return (
+        step.product.kind,
+        amount_text(held.shares),
+        amount_text(held.cash),
+        amount_text(multiplier),
+        "published" if step.published else "derived",
+        _rights_text(state.rights),
+        state.status,
+        int(state.new_listings),
+        words or "",
+        message or "",
+        amount_text(state.equity_adjustment),
+        amount_text(state.share_factor),
+        amount_text(state.cumulative_cash),
+        state.ended or "",
+    )
 
 
 @lru_cache(maxsize=256)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Callable, Collection, Iterable, Mapping, Sized
 from datetime import date
+from itertools import chain, islice
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market
 
 Row = tuple[Any, ...]
+_AT_ONCE = 20  # rows in one statement
 
 
 class Tables(NamedTuple):
@@ -41,6 +43,7 @@ class Table(NamedTuple):
     key: str = ""
     indexes: tuple[str, ...] = ()
     blobs: str = ""
+    null_if_empty: str = ""  # sqlite3 takes several times as long to bind None as text
     is_derived: bool = True  # from the log alone, whatever the batches in which it came, so that `verify` can check it
 
     def create(self, db: Database) -> None:
@@ -50,9 +53,15 @@ class Table(NamedTuple):
         for index in self.indexes:
             table.create_index(index.split())
 
-    def insert(self, db: sqlite3.Connection, rows: Iterable[Row], verb: str = "INSERT") -> None:
-        # sqlite-utils' insert_all inspects every value, which costs more than the whole fold.
-        db.executemany(f"{verb} INTO {self.name} VALUES ({','.join('?' * len(self.columns.split()))})", rows)
+    def insert(self, db: sqlite3.Connection, rows: Iterable[Row], verb: str = "INSERT", columns: str = "") -> None:
+        """sqlite-utils' insert_all inspects every value, which costs more than the whole fold."""
+        names, nulls = (columns or self.columns).split(), self.null_if_empty.split()
+        start = f"{verb} INTO {self.name} ({', '.join(names)}) VALUES "
+        cells = "(" + ",".join("nullif(?, '')" if name in nulls else "?" for name in names) + ")"
+        rows, many = iter(rows), start + ",".join([cells] * _AT_ONCE)
+        while len(some := list(islice(rows, _AT_ONCE))) == _AT_ONCE:
+            db.execute(many, list(chain.from_iterable(some)))
+        db.executemany(start + cells, some)
 
     def replace(
         self, db: sqlite3.Connection, column: str, values: Collection[str], rows: Iterable[Row], since: date = date.min

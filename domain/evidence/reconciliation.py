@@ -119,17 +119,17 @@ def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
     return {
         TERMS["shares"]: held.shares,
         TERMS["cash"]: held.cash,
-        _RIGHTS: rights_message(span.rights),
-        Message("equity_adjustment"): span.equity_adjustment if span.valid_from == day else ZERO,
-        _STATUS: span.status,
-        Message("new_listings"): Message("listings_open" if span.new_listings else "listings_suspended"),
+        _RIGHTS: rights_message(span.state.rights),
+        Message("equity_adjustment"): span.state.equity_adjustment if span.valid_from == day else ZERO,
+        _STATUS: span.state.status,
+        Message("new_listings"): Message("listings_open" if span.state.new_listings else "listings_suspended"),
         Message("last_trading_day"): span.last_trading_day,
     }
 
 
 def _is_unknown(span: spans.Span, term: Message, figure: Figure) -> bool:
-    if term == _RIGHTS and span.rights:
-        return any(None in (right.quantity, right.subscription_price, right.price_date) for right in span.rights)
+    if term == _RIGHTS and span.state.rights:
+        return any(None in (right.quantity, right.subscription_price, right.price_date) for right in span.state.rights)
     return figure in (None, "unknown")
 
 
@@ -142,7 +142,7 @@ def _verdict(
     symbol, code = either.step.symbol, either.step.product.underlying
     acts = any(isinstance(record.event, ev.CorporateAction) for record in about)
     unrecorded = _unrecorded(store, code, day) if acts else None
-    if old and new and new.step.deliverable.shares is None and new.status == "unknown" != old.status:
+    if old and new and new.step.deliverable.shares is None and new.state.status == "unknown" != old.state.status:
         return None  # a later day of the file shows a missed action, and that day has the difference
     if old and new:
         ours, theirs = _terms(old, day), _terms(new, day)
@@ -150,7 +150,7 @@ def _verdict(
         detail = together(Message("term_differs", term=term, ours=ours[term], theirs=theirs[term]) for term in changed)
         if detail is None:
             return None
-        if changed == [_STATUS] and new.status == "unknown":
+        if changed == [_STATUS] and new.state.status == "unknown":
             return "only_in_store", Message("not_in_list"), Message("may_have_ended", symbol=symbol, underlying=code)
         lacks = all(_is_unknown(old, term, ours[term]) for term in changed)
         cause = Message("no_earlier_source") if lacks else Message("event_missing_or_wrong", underlying=code)

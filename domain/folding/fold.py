@@ -121,7 +121,8 @@ class _Fold:
             months.expire(market)
             rolling = market.products.values() if day in roll_days else market.late_rolls.pop(day, ())
             market.due = dict.fromkeys(rolling, months.ROLL)
-            if (today := self._today()) or day in days:
+            today = self._today() if day in days or rows.ahead else ()
+            if today or day in days:
                 one_day.pass_day(market, today, self._actions.get(day, {}), self._openings.get(day, []))
             else:
                 months.list_missing(market)

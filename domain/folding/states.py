@@ -27,11 +27,12 @@ class PastChangedError(Exception):
 
 
 def days_to_keep(calendar: Calendar, last_sheet: date | None, last_event: date | None) -> dict[str, date]:
-    """A month or two before where news is likely, and a year or two before for the rest. Each follows a trading day."""
-    latest = {"sheets": last_sheet, "events": last_event}
-    starts = {name: (day.replace(day=1) - DAY).replace(day=1) for name, day in latest.items() if day}
+    """A month or two before the last sheet, and a year or two before anything else. Each follows a trading day."""
+    starts = {}
+    if last_sheet:
+        starts["sheets"] = (last_sheet.replace(day=1) - DAY).replace(day=1)
     if last_event:
-        starts["year"] = date(last_event.year - 1, 1, 1)
+        starts["events"] = date(last_event.year - 1, 1, 1)
     return {name: calendar.before(start) + DAY for name, start in starts.items()}
 
 
@@ -40,12 +41,12 @@ def keep(market: Market, day: date) -> Kept:
     held = {
         series for product in market.every_product for series in (*product.live.values(), *product.left_out.values())
     }
-    ids, ended = {series.id for series in held}, dict(market.ended)
-    for series in market.series:
-        if series.id not in ids:
-            product = series.now.product
-            ended[product] = max(series.last_live_day, ended.get(product, date.min))
+    ids = {series.id for series in held}
     unended = [series for series in market.series if series.id in ids]
+    ended = dict(market.ended)
+    for series in market.series:
+        if series.id not in ids and (last := series.last_live_day) > ended.get(series.now.product, date.min):
+            ended[series.now.product] = last
     recent = {code: [a for a in past if a.day >= day - _RECENT] for code, past in market.actions.items()}
     state = replace(
         market,

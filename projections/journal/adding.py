@@ -3,7 +3,6 @@
 import sqlite3
 from collections.abc import Iterable
 from datetime import date
-from itertools import islice
 from typing import NamedTuple
 
 from contract_lifecycle.domain.daily import sheets
@@ -14,7 +13,6 @@ from contract_lifecycle.projections.journal import events, links, sightings
 from contract_lifecycle.projections.projection import Projection, Row
 
 PROJECTION = Projection((events.EVENTS, links.LINKS, sightings.SHEETS, sightings.SIGHTINGS, sightings.AMENDED_ROWS))
-_AT_ONCE = 500
 
 
 class Added(NamedTuple):
@@ -48,9 +46,7 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
         filed = (r.position, r.id, r.stream, terms.get("underlying"), name, terms["date"])
         return *filed, *whence, canonical(terms), key, r.digest
 
-    rows = map(row, records)
-    while some := list(islice(rows, _AT_ONCE)):
-        events.EVENTS.insert(db, some)
+    events.EVENTS.insert(db, map(row, records))
     indexer.flush()
     links.add(db, indexer.named)
     for amendment in amendments:
