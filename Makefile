@@ -5,6 +5,7 @@ FILES := $(shell find app domain projections readers replay -type f -not -name '
 STAMP := .venv/installed-$(FILES)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
 LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
+RELEASE := 2544a60ab8a5eb55859d723fb3a17cbd0343bd98
 
 .PHONY: demo test lint docs bench bench-pages bench-team
 
@@ -42,8 +43,14 @@ docs: $(STAMP)-test
 	.venv-peer/bin/pip install --quiet --disable-pip-version-check zipline-reloaded==3.2.1
 	@touch $@
 
-bench: $(STAMP)-frames .venv-peer/installed
-	$(BIN)/python benchmarks/run.py .venv-peer/bin/python
+.venv-release/$(RELEASE):
+	rm -rf .venv-release
+	$(PYTHON) -m venv .venv-release
+	.venv-release/bin/pip install --quiet --disable-pip-version-check 'git+file://$(CURDIR)@$(RELEASE)'
+	@touch $@
+
+bench: $(STAMP)-frames .venv-peer/installed .venv-release/$(RELEASE)
+	$(BIN)/python benchmarks/run.py .venv-peer/bin/python .venv-release/bin/lifecycle
 
 bench-pages: $(STAMP)-web
 	$(BIN)/python benchmarks/pages.py

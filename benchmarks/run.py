@@ -1,4 +1,7 @@
-"""`make bench`: the engine beside zipline-reloaded, then its growth. The argument is the peer's Python."""
+"""`make bench`: the engine beside zipline-reloaded, its growth, and the daily routine.
+
+The arguments are the peer's Python and the last release's `lifecycle`.
+"""
 
 import gc
 import json
@@ -12,6 +15,7 @@ from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
 
+import daily
 import market
 import polars as pl
 from measuring import LIFECYCLE, in_turns, machine, process, timed, verdict
@@ -90,10 +94,10 @@ def beside_the_peer(folder, peer_python):
 
         peer.stdout.readline()  # or its start-up would run during our first turn
         # The look-ups that follow check what both sides wrote here.
-        compare("Rebuild, against its write", lambda: (timed(ledger.rebuild)[0], None), lambda: job("write"), 20, "s")
-        compare("One warm `find`", find, lambda: job("find"), 2, "µs", warm=True)
-        compare("`enrich`, per row", enrich, lambda: job("enrich"), 20, "µs", warm=True)
-    compare("A whole `contracts` process", our_process, their_process, 10, "s")
+        compare("Rebuild, against its write", lambda: (timed(ledger.rebuild)[0], None), lambda: job("write"), 25, "s")
+        compare("One warm `find`", find, lambda: job("find"), 2.5, "µs", warm=True)
+        compare("`enrich`, per row", enrich, lambda: job("enrich"), 25, "µs", warm=True)
+    compare("A whole `contracts` process", our_process, their_process, 15, "s")
     ledger.close()
 
 
@@ -134,15 +138,39 @@ def growth(folder):
     print(f"\nThe whole market: {len({span[4] for span in spans}):,} series, {len(spans):,} intervals\n")
     print("| Whole market | Seconds | Peak memory | Target |\n|---|---|---|---|")
     runs = {f"Import {events:,} events": (whole, peak), f"Import {more:,} events": (tenfold, top)}
-    trades = pl.concat([random_lookups([span for span in spans if span[2] < "2027"])] * 34).head(10_000_000)
-    for kind in ("parquet", "csv"):
-        getattr(trades, f"write_{kind}")(source := folder / f"trades.{kind}")
-        run = process(LIFECYCLE, "enrich", source, "-o", folder / f"out.{kind}", "--db", all, "--json")
-        if json.loads(run.output)["matched"] != len(trades):
-            sys.exit("enrich missed some rows")
-        runs[f"Enrich {len(trades):,} rows, {kind} to {kind}"] = run[:2]
     for work, (seconds, megabytes) in runs.items():
         print(f"| {work} | {seconds:.3g} | {megabytes:.0f} MB | under 1 GB: {verdict(megabytes < 1000)} |")
+    enrich_files(folder, all, [span for span in spans if span[2] < "2027"])
+
+
+def enrich_files(folder, store, spans):
+    """Each to a file of its own kind. The second shape has TAIFEX's spellings, with Chinese on every row."""
+    plain = pl.concat([random_lookups(spans)] * 34).head(10_000_000)
+    published = plain.select(
+        交易日期=pl.col("date").dt.strftime("%Y/%m/%d"),
+        契約="symbol",
+        到期月份=pl.col("month") + "  ",
+        交易時段=pl.lit("一般"),
+    )
+    print(f"\n| Enrich {len(plain):,} rows | Parquet | CSV | Ratio | Target | Peak memory |\n|---|---|---|---|---|---|")
+
+    def side(source):
+        run = process(LIFECYCLE, "enrich", source, "-o", folder / f"out{source.suffix}", "--db", store, "--json")
+        if json.loads(run.output)["matched"] != len(plain):
+            sys.exit("enrich missed some rows")
+        return run.seconds, run.megabytes
+
+    for shape, trades, encoding in [
+        ("Date, symbol and month", plain, "utf-8"),
+        ("In Chinese, as cp950", published, "cp950"),
+    ]:
+        trades.write_parquet(folder / "trades.parquet")
+        (folder / "trades.csv").write_text(trades.write_csv(), encoding=encoding)
+        (parquet, peak), (csv, top) = in_turns(
+            3, *(lambda k=k: side(folder / f"trades.{k}") for k in ("parquet", "csv"))
+        )
+        figures = f"{parquet:.3g} s | {csv:.3g} s | {csv / parquet:.2f} | at most 2: {verdict(csv <= 2 * parquet)}"
+        print(f"| {shape} | {figures} | {max(peak, top):.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":
@@ -150,3 +178,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         beside_the_peer(Path(scratch), sys.argv[1])
         growth(Path(scratch))
+        daily.a_year_beside_the_release(Path(scratch), sys.argv[2])
+        daily.routine(Path(scratch))

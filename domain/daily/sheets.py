@@ -43,7 +43,8 @@ class Row(NamedTuple):
         return {"date": day.isoformat(), "publisher": "TAIFEX", KINDS[self.event][0]: self.subject} | _terms(self.said)
 
     def id(self, day: date) -> str:
-        return ids([f"{self.said}|{self.subject}"], day)[0].hex()
+        head, tail = _around_the_day(self)
+        return sha256(head + day.isoformat().encode() + tail).digest()[:ID_BYTES].hex()
 
 
 class Run(NamedTuple):
@@ -107,7 +108,9 @@ def ids(groups: Iterable[str], day: date) -> list[bytes]:
     """Each row's `fact_key`, without the cost of spelling its terms each day."""
     stamp = day.isoformat().encode()
     return [
-        sha256(head + stamp + tail).digest()[:ID_BYTES] for group in groups for head, tail in _around_the_day(group)
+        sha256(head + stamp + tail).digest()[:ID_BYTES]
+        for group in groups
+        for head, tail in _each_around_the_day(group)
     ]
 
 
@@ -116,8 +119,17 @@ def split_ids(joined: bytes) -> list[bytes]:
 
 
 @lru_cache(maxsize=2048)
-def _around_the_day(group: str) -> list[tuple[bytes, bytes]]:
-    rows = rows_of(group)
-    stand_in = rows[0]._replace(subject="@")
-    head, tail = fact_text(stand_in.event, stand_in.terms(date.min)).encode().split(str(date.min).encode())
-    return [(head, tail.replace(b"@", row.subject.encode())) for row in rows]
+def _each_around_the_day(group: str) -> list[tuple[bytes, bytes]]:
+    return list(map(_around_the_day, rows_of(group)))
+
+
+def _around_the_day(row: Row) -> tuple[bytes, bytes]:
+    head, between, tail = _template(row.said)
+    return head, between + row.subject.encode() + tail
+
+
+@lru_cache(maxsize=4096)
+def _template(said: str) -> list[bytes]:
+    """A fact's text, cut where its day and then its subject go. A name is no part of it, so neither mark can be."""
+    stand_in = Row(said, "@")
+    return fact_text(stand_in.event, stand_in.terms(date.min)).replace(str(date.min), "@").encode().split(b"@")

@@ -93,11 +93,11 @@ class Table:
 
     def check_whole(self, cells: list[str]) -> None:
         """For an exchange's table, where a short row means a download that was cut off."""
-        if len(cells) < self._needed:
+        if len(cells) < self.cells_needed:
             raise ValueError(f"the row has {len(cells)} of {len(self.header)} cells; the file may be cut short")
 
     @cached_property
-    def _needed(self) -> int:
+    def cells_needed(self) -> int:
         needed = (*self.layout.required, *self.layout.never_cut)
         return 1 + max(index for name, index in self.columns.items() if name in needed)
 

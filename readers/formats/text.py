@@ -1,15 +1,18 @@
 """Bytes to text, in the encodings that Taiwanese desktops and the exchanges use."""
 
 import codecs
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from io import TextIOWrapper
+from io import StringIO, TextIOWrapper
+from itertools import chain
 from typing import IO
 
 from contract_lifecycle.readers.formats import bounds
 from contract_lifecycle.readers.formats.faults import UnreadableError
 
 Opener = Callable[[], IO[bytes]]
+_BLOCK = 16_000  # characters
+_END_OF_FILE = "\x1a"  # an old mark
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,8 +57,17 @@ def read_text(opener: Opener, encoding: str, characters: int = -1) -> str:
 
 
 def read_lines(opener: Opener, encoding: str, longest: int = bounds.LINE_CHARACTERS) -> Iterator[str]:
-    with TextIOWrapper(opener(), encoding, newline="") as file:
-        yield from lines_of(file, longest)
+    def blocks() -> Iterator[Iterable[str]]:
+        """Checked a block at a time, which is several times as fast."""
+        with TextIOWrapper(opener(), encoding, newline="") as file:
+            count = 0
+            while block := file.read(_BLOCK) + file.readline(longest + 1):
+                lines = StringIO(block, newline="").readlines()
+                is_plain = _END_OF_FILE not in block and max(map(len, lines)) <= longest
+                yield lines if is_plain else lines_of(StringIO(block, newline=""), longest, count)
+                count += len(lines)
+
+    return chain.from_iterable(blocks())
 
 
 def lines_of(file: IO[str], longest: int = bounds.LINE_CHARACTERS, before: int = 0) -> Iterator[str]:
@@ -63,5 +75,5 @@ def lines_of(file: IO[str], longest: int = bounds.LINE_CHARACTERS, before: int =
     for number, line in enumerate(iter(partial(file.readline, longest + 1), ""), before + 1):
         if len(line) > longest:
             raise UnreadableError(f"the line is over the limit of {longest:,} characters", f":{number}")
-        if line[0] != "\x1a":  # an old end-of-file mark
+        if line[0] != _END_OF_FILE:
             yield line

@@ -23,9 +23,4 @@ LAYOUT = Layout(
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
-    at_session = table.columns.get("session")
-
-    def is_day_session(row: list[str]) -> bool:
-        return at_session is None or "盤後" not in row[at_session]
-
-    return months_seen(table, reading, "daily_report", day_of=lambda day, row: day, shows_all=is_day_session)
+    return months_seen(table, reading, "daily_report", shows_all=lambda session: "盤後" not in session)

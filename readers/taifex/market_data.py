@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, MutableSequence
 from datetime import date
 from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY, calendar_with
@@ -64,11 +65,11 @@ def months_seen(
     table: Table,
     reading: Reading,
     event: str,
-    day_of: Callable[[date, list[str]], date],
-    shows_all: Callable[[list[str]], bool],
+    shows_all: Callable[[str], bool],
+    day_of: Callable[[date, list[str]], date] | None = None,
 ) -> Iterator[Draft]:
-    """A sheet for each day. `shows_all` says of a row that the file has every live month of its product."""
-    seen, found = _read(table, reading, day_of, shows_all)
+    """A sheet for each day. `shows_all` says of a row's session that it has every live month of its product."""
+    seen, found = _read(table, reading, shows_all, day_of)
     partial: dict[date, str] = {}
     for day in sorted(found):
         numbers = found.pop(day)
@@ -102,34 +103,35 @@ def _row(is_whole: bool, symbol: str, months: frozenset[str]) -> sheets.Row:
 
 
 def _read(
-    table: Table, reading: Reading, day_of: Callable[[date, list[str]], date], shows_all: Callable[[list[str]], bool]
+    table: Table, reading: Reading, shows_all: Callable[[str], bool], day_of: Callable[[date, list[str]], date] | None
 ) -> tuple[list[_Cell], dict[date, MutableSequence[int]]]:
     """Each distinct row once, and for each day its rows' numbers and lines in turn, which takes little memory."""
-    columns, kind = table.columns, _kind(table)
-    at_date, at_symbol, at_month = columns["date"], columns["symbol"], columns["month"]
+    columns, kind, needed = table.columns, _kind(table), table.cells_needed
+    at_date = columns["date"]
+    key_of = itemgetter(*(columns[name] for name in ("symbol", "month", "session") if name in columns))
     seen: list[_Cell] = []
-    numbers: dict[tuple[str, str, bool], int] = {}
+    numbers: dict[tuple[str, ...], int] = {}
     found: dict[date, MutableSequence[int]] = defaultdict(lambda: array("I"))
-    today: date | None = None
+    written, today = None, date.min
     noted: set[int] = set()
     for line, row in table.rows():
         try:
-            if "-" in row[0] and is_rule(row[0]):
-                continue
-            table.check_whole(row)
-            key = row[at_symbol], row[at_month], shows_all(row)
-            if (number := numbers.get(key)) is None:
-                seen.append(_Cell(key[0].strip(), _slot(key[0], key[1], kind), key[2]))
+            if len(row) < needed:
+                table.check_whole(row)
+            if (number := numbers.get(key := key_of(row))) is None:
+                seen.append(_Cell(key[0].strip(), _slot(key[0], key[1], kind), shows_all("".join(key[2:]))))
                 number = numbers[key] = len(seen) - 1
-            day = day_of(parsed("date", cells.parse_date, row[at_date]), row)
+            if day_of or row[at_date] != written:
+                day = parsed("date", cells.parse_date, row[at_date])
+                day, written = day_of(day, row) if day_of else day, row[at_date]
+                today, noted = day, noted if day == today else set()
         except ValueError as error:
-            reading.faults.add(table.where(line), str(error))
+            if not is_rule(row[0]):
+                reading.faults.add(table.where(line), str(error))
             continue
-        if day != today:
-            today, noted = day, set()
         if number not in noted:
             noted.add(number)
-            found[day].extend((number, line))
+            found[today].extend((number, line))
         if seen[number].slot is None:
             reading.skipped += 1
     return seen, found
