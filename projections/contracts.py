@@ -200,7 +200,7 @@ def when_closed(contract: Contract, say: Wording) -> Contract:
     return replace(contract, status="market_closed", reason=say(reason))
 
 
-def _spans(t: Tables, where: str, values: list[str], order: str = "valid_from") -> Iterator[_Span]:
+def _spans(t: Tables, where: str, values: list[str], order: str = f"valid_from, {ORDER}") -> Iterator[_Span]:
     columns = f"valid_from, valid_to, merged_from, since, seen_until, equity_adjustment, ended, new_listings, {_TERMS}"
     day = date.fromisoformat
     for row in t.db.execute(f"SELECT {columns} FROM spans WHERE {where} ORDER BY {order}", values):

@@ -60,7 +60,7 @@ PROJECTION = Projection((_PROBLEMS,), write=_write)
 
 def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[Problem]:
     columns = "kind, date, underlying, message, event_ids, source, topic"
-    sql = f"SELECT {columns} FROM problems WHERE {where} ORDER BY 2, 3, words"
+    sql = f"SELECT {columns} FROM problems WHERE {where} ORDER BY 2, 3, words, event_ids"
     return [
         Problem(kind, date.fromisoformat(day), code, reworded(t.say, message), tuple(ids.split()), source, topic=topic)
         for kind, day, code, message, ids, source, topic in t.db.execute(sql, list(values))

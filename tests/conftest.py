@@ -6,6 +6,7 @@ import pytest
 from cluster import Cluster, programs
 from helpers import event_csv, missing
 from hypothesis import HealthCheck, settings
+from stores import PostgresStore, SQLiteStore
 
 from contract_lifecycle import Ledger
 
@@ -36,6 +37,14 @@ def own_folder(tmp_path, monkeypatch):
         monkeypatch.delenv(name)
     for exchange in ("TAIFEX", "TWSE", "TPEX"):
         monkeypatch.setenv(f"LIFECYCLE_{exchange}_URL", "no-address")  # no test may reach the exchanges
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def store(request, own_folder, monkeypatch):
+    """The default store, in each database."""
+    made = SQLiteStore() if request.param == "sqlite" else PostgresStore(request.getfixturevalue("cluster"))
+    monkeypatch.setenv("LIFECYCLE_DB", made.location)
+    return made
 
 
 @pytest.fixture

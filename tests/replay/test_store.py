@@ -14,20 +14,14 @@ from hashlib import sha256
 from pathlib import Path
 
 import pytest
+import tables
 from helpers import DATA, MEGA, ask, day, many_events, run, start
-from stores import PostgresStore, SQLiteStore
 
 from contract_lifecycle import InputError, Ledger
 from contract_lifecycle.replay.log import base
 
 ROUND = DATA / "scenarios" / "round-1.csv"
-
-
-@pytest.fixture(autouse=True, params=["sqlite", "postgres"])
-def store(request, own_folder, monkeypatch):
-    made = SQLiteStore() if request.param == "sqlite" else PostgresStore(request.getfixturevalue("cluster"))
-    monkeypatch.setenv("LIFECYCLE_DB", made.location)
-    return made
+pytestmark = pytest.mark.usefixtures("store")
 
 
 @pytest.fixture
@@ -163,10 +157,10 @@ def test_damaged_tables_heal(how):
 
 
 def test_a_store_of_a_newer_format_is_refused(store, mega):
-    store.claim_format(2)
+    store.claim_format(3)
     for command in ("contracts", "verify", f"import {ROUND}"):
         result = run(command)
-        assert result.exit_code == 2 and "is a store of format 2" in result.stderr
+        assert result.exit_code == 2 and "is a store of format 3" in result.stderr
     assert store.sql("SELECT count(*) FROM stored_events") == [(6,)]
 
 
@@ -222,41 +216,64 @@ def test_recorded_times_never_run_backwards(ledger, load, monkeypatch, mega):
     assert after.recorded_at > before.recorded_at
 
 
+def reports(first, last):
+    """Of what `many_events` lists, for some of June's days before the expiry."""
+    symbols = {f"A{chr(65 + n)}F": "202306 202307 202309 202312 202403" for n in range(10)}
+    days = [f"2023/06/{number:02}" for number in (1, 2, 5, 6, 7, 8, 9, 12, 13, 14)[first:last]]
+    return "\n".join(tables.report(on, **symbols) for on in days)
+
+
 def test_a_killed_import_is_all_or_nothing(store, write):
-    big = write(many_events(0, 30))
+    big = write(many_events(0, 30)), write(reports(0, 10))
     began = time.monotonic()
-    assert start("import", big, "--db", store.another().location).wait() == 0
+    assert start("import", *big, "--db", store.another().location).wait() == 0
     took = time.monotonic() - began
     run(f"import {MEGA}")
     for share in (0.4, 0.6, 0.75, 0.85, 0.92, 0.97):
-        with start("import", big) as process:
+        with start("import", *big) as process:
             time.sleep(took * share)
             process.send_signal(signal.SIGKILL)
         result = ask("verify")
-        assert result["events"] in (6, 6 + 30 * 42)
+        assert result["events"] in (6, 6 + 30 * 42 + 10)
         assert len(ask("adjustments --from 2023-07-03 --to 2023-07-03")) == (0 if result["events"] == 6 else 30)
-    run(f"import {big}")
-    assert ask("verify")["events"] == 6 + 30 * 42
+    run(f"import {big[0]} {big[1]}")
+    assert ask("verify")["events"] == 6 + 30 * 42 + 10
 
 
-def test_a_kill_between_the_log_and_the_tables_loses_nothing(mega):
+def killed_after_the_log(file):
     script = f"""
 import os
 from contract_lifecycle import Ledger
 from contract_lifecycle.replay.log.base import Log
 append = Log.append
 Log.append = lambda log, records: (append(log, records), os.kill(os.getpid(), 9))
-Ledger().import_files([{str(ROUND)!r}])"""
+Ledger().import_files([{str(file)!r}])"""
     assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGKILL
+
+
+def test_a_kill_between_the_log_and_the_tables_loses_nothing(mega):
+    killed_after_the_log(ROUND)
     assert len(ask("adjustments --to 2015-12-31")) == 27
     assert ask(f"verify --expect {mega}")["ok"]
 
 
-def test_five_writers_race_to_make_a_store_and_record_each_fact_once(write):
-    writers = [start("import", write(many_events(n * 4, n * 4 + 10, closes=5)), "--json") for n in range(5)]
+def test_a_report_that_is_killed_there_is_seen_and_is_not_recorded_again(take, write):
+    take(many_events(0, 10, closes=1), reports(0, 1))
+    killed_after_the_log(second := write(reports(1, 2)))
+    assert ask("contracts AAF --on 2023-06-02")[0]["seen_live"]
+    assert (ask(f"import {second}")[0]["new"], ask("verify")["events"]) == (0, 10 * 3 + 2)
+
+
+def test_five_writers_race_to_make_a_store_and_record_each_fact_once(write, monkeypatch):
+    writers = []
+    for n in range(5):
+        monkeypatch.setenv("XDG_CACHE_HOME", os.path.abspath(f"desk-{n % 3}"))  # on PostgreSQL, each has its own tables
+        files = write(many_events(n * 4, n * 4 + 10, closes=5)), write(reports(n, n + 4))
+        writers.append(start("import", *files, "--json"))
     outputs = [writer.communicate() for writer in writers]
     assert [writer.returncode for writer in writers] == [0] * 5, outputs
-    assert sum(json.loads(out)[0]["new"] for out, _ in outputs) == ask("verify")["events"] == 26 * 7
+    new = [sum(json.loads(out)[file]["new"] for out, _ in outputs) for file in (0, 1)]
+    assert (new, ask("verify")["events"]) == ([26 * 7, 8 * 10], 26 * 7 + 8)  # eight days, of ten rows each
 
 
 def test_readers_see_whole_states_during_a_write_and_a_rebuild(ledger, write, mega):

@@ -1,9 +1,12 @@
 """The same store tests run against each database. These are the few things that they do behind the engine's back."""
 
+import shutil
 import sqlite3
 from contextlib import closing
 
 import psycopg
+
+from contract_lifecycle.replay.log.postgres import PostgresLog
 
 
 class SQLiteStore:
@@ -26,6 +29,12 @@ class SQLiteStore:
     def claim_format(self, version):
         self.sql(f"PRAGMA user_version = {version}")
 
+    def claimed_format(self):
+        return self.sql("PRAGMA user_version")[0][0]
+
+    def copy(self, fixture):
+        shutil.copy(fixture, self.location)
+
 
 class PostgresStore:
     Refusal = psycopg.IntegrityError
@@ -46,3 +55,17 @@ class PostgresStore:
 
     def claim_format(self, version):
         self.sql("UPDATE lifecycle_store SET format = ?", version)
+
+    def claimed_format(self):
+        return self.sql("SELECT format FROM lifecycle_store")[0][0]
+
+    def copy(self, fixture):
+        """The same rows, byte for byte. The schema is the same in every format."""
+        source = SQLiteStore(f"{fixture.stem}.db")
+        source.copy(fixture)
+        with closing(PostgresLog(self.location)) as log:
+            log.create()
+        self.claim_format(source.claimed_format())
+        columns = "originator_id, originator_version, topic, state"
+        for row in source.sql(f"SELECT {columns} FROM stored_events ORDER BY rowid"):
+            self.sql(f"INSERT INTO stored_events ({columns}) VALUES (?, ?, ?, ?)", *row)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import psycopg
 import pytest
+import tables
 from cluster import PASSWORD, programs
 from helpers import DATA, MEGA, ask, event_csv, many_events, run, start
 from histories import answers
@@ -81,12 +82,14 @@ def test_the_documented_roles(store, write):
     refused = run(f"import {halt} --db {auditor}")
     assert refused.exit_code == 2 and "this role or server may not" in refused.stderr
     assert ask(f"import {halt} --db {desk}")[0]["new"] == 1
+    store.claim_format(1)  # which a desk may not change
+    assert ask(f"import {write(tables.report('2024/01/03', CLF='202401'))} --db {desk}")[0]["new"] == 1
     with psycopg.connect(desk) as db, pytest.raises(psycopg.IntegrityError):
         db.execute("UPDATE stored_events SET topic = 'x'")
     os.remove(ask("rebuild")["tables"])
     with Ledger(auditor) as reader, Ledger() as owner:
         assert answers(reader.as_known(6)) == answers(owner.as_known(6))
-        assert reader.verify().ok and len(list(reader.export())) == 7
+        assert reader.verify().ok and len(list(reader.export())) == 8
 
 
 def test_truncate_is_refused_too(store):

@@ -1,4 +1,4 @@
-"""The store as a file: old formats, full disks and read-only copies."""
+"""The store as a file: full disks and read-only copies."""
 
 import json
 import os
@@ -7,29 +7,10 @@ import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
-from decimal import Decimal as D
 from pathlib import Path
 
 import pytest
-from helpers import DATA, LIFECYCLE, MEGA, ask, many_events, missing, run
-
-from contract_lifecycle import Ledger
-from contract_lifecycle.domain.events import MODELS
-
-FORMAT_1_DIGEST = "57280966ffbf13ae997873ec8c59651599fdcb7ce53ea54b5d1c245e333f6a88"
-
-
-def test_a_store_of_format_1_opens_whole():
-    shutil.copy(DATA / "format-1.db", "old.db")
-    with Ledger("old.db") as ledger:
-        assert ledger.verify(FORMAT_1_DIGEST).ok
-        assert {event.event for event in ledger.events()} == set(MODELS) - {"complete", "merging"}  # added since
-        assert not any(row.complete for row in (*ledger.coverage(), *ledger.contracts(on="2024-04-08")))
-        assert ledger.find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.1")  # as corrected
-        assert ledger.as_known(2).find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.2")
-        assert ledger.find("EX1", "202406", "2024-05-06").rights[0].quantity == D("100.5")
-        assert ledger.import_files([DATA / "notice.txt"])[0].new == 0
-        assert ledger.import_files([MEGA])[0].new == 6
+from helpers import LIFECYCLE, MEGA, ask, many_events, missing, run
 
 
 def test_the_one_file_is_a_full_backup_even_while_it_is_open(ledger):

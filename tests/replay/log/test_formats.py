@@ -1,0 +1,96 @@
+"""A store of each format, as the release that brought it wrote it, in each database."""
+
+import zlib
+from decimal import Decimal as D
+
+import pytest
+import tables
+from helpers import DATA, MEGA, ask, months, run
+
+from contract_lifecycle import Ledger
+from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.domain.filing import SHEET_EVENTS
+
+DIGESTS = {
+    "format-1.db": "57280966ffbf13ae997873ec8c59651599fdcb7ce53ea54b5d1c245e333f6a88",
+    "format-1-daily.db": "1576f47bef61fef1cf33e640cc9eb76f2206b0f0c51afef8df229a9fc17eb004",
+    "format-2.db": "a59d4b7ee04d7a911b031106f23caba41878dd83a08a73543437e44213ab606c",
+}
+DAILY = [DATA / "daily" / name for name in ("list.csv", "report-0401.csv", "report-0402.csv", "ticks.csv")]
+APRIL = "202404 202405 202406 202409 202412"
+
+
+def stored(store):
+    return store.sql("SELECT topic, state FROM stored_events ORDER BY originator_version")
+
+
+def test_a_store_of_format_1_opens_whole(store, ledger):
+    store.copy(DATA / "format-1.db")
+    assert {event.event for event in ledger.events()} == set(MODELS) - {"complete", "merging", *SHEET_EVENTS}
+    assert not any(row.complete for row in (*ledger.coverage(), *ledger.contracts(on="2024-04-08")))
+    assert ledger.find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.1")  # as corrected
+    assert ledger.as_known(2).find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.2")
+    assert ledger.find("EX1", "202406", "2024-05-06").rights[0].quantity == D("100.5")
+    assert ledger.import_files([DATA / "notice.txt"])[0].new == 0
+    assert ledger.import_files([MEGA])[0].new == 6
+    assert store.claimed_format() == 1  # it has no sheet yet
+
+
+@pytest.mark.parametrize("fixture", DIGESTS)
+def test_it_takes_new_days_with_nothing_rewritten_and_its_digest_and_export_still_serve(store, ledger, take, fixture):
+    store.copy(DATA / fixture)
+    before = stored(store)
+    run("export -o old.jsonl")
+    assert take(tables.report("2024/04/09", EXF=APRIL, EYF=APRIL))[0].new == 2
+    assert (stored(store)[:-1], store.claimed_format()) == (before, 2)
+    assert ledger.verify(DIGESTS[fixture]).ok
+    with Ledger(store.another().location) as copy:
+        copy.import_files(["old.jsonl"])
+        assert copy.verify().digest == DIGESTS[fixture]
+
+
+@pytest.mark.parametrize("fixture", ["format-1-daily.db", "format-2.db"])
+def test_a_file_that_it_holds_adds_no_fact_twice(store, ledger, take, fixture):
+    store.copy(DATA / fixture)
+    assert [(result.new, result.known) for result in ledger.import_files(DAILY)] == [(0, 4), (0, 2), (0, 2), (0, 1)]
+    assert ledger.digest == DIGESTS[fixture]
+    (longer,) = take(tables.report("2024/04/01", EXF=APRIL, EYF=APRIL, EZF=APRIL))
+    assert (
+        longer.new,
+        longer.known,
+        len(ledger.events("1234")) - len(ledger.as_known(ledger.position - 1).events("1234")),
+    ) == (1, 2, 0)
+
+
+def test_both_formats_give_a_row_the_same_id_terms_and_source(store, ledger):
+    store.copy(DATA / "format-1-daily.db")
+    with Ledger("new.db") as new:
+        new.import_files(DAILY)
+        rows = [
+            [(e.id, e.event, e.date, e.terms, e.source, e.source_sha256) for e in log.events()] for log in (ledger, new)
+        ]
+    assert rows[0] == rows[1]
+
+
+def test_a_store_of_format_2_opens_whole(store, ledger):
+    """It has a retracted tick file, and a corrected row of the second report."""
+    store.copy(DATA / "format-2.db")
+    assert {event.event for event in ledger.events(sheets=True)} >= set(SHEET_EVENTS)
+    assert [months(ledger.as_known(at), "EYF", "2024-04-02")[-6:] for at in (4, 6)] == ["202412", "202409"]
+    assert [ledger.as_known(at).find("EXF", "202404", "2024-04-03").seen_live for at in (4, 6)] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "tamper",
+    [
+        lambda state: zlib.compress(zlib.decompress(state).replace(b"202412", b"202503")),
+        lambda state: state[:-5],
+        lambda state: state + b"more",
+        lambda state: zlib.compress(b" " * 2**26 + zlib.decompress(state)),
+    ],
+)
+def test_verify_names_a_sheet_that_was_changed(store, tamper):
+    store.copy(DATA / "format-2.db")
+    store.drop_guards()
+    store.sql("UPDATE stored_events SET state = ? WHERE originator_version = 2", tamper(bytes(stored(store)[1][1])))
+    assert ask("verify", exit_code=1)["first_bad_position"] == 2
