@@ -9,7 +9,7 @@ from datetime import date
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from contract_lifecycle.domain.calendar import DAY, SHIPPED_UNTIL, Calendar, calendar_with
+from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, SHIPPED_UNTIL, Calendar, calendar_with
 from contract_lifecycle.domain.evidence import missed, origins
 from contract_lifecycle.domain.evidence.confirmations import Rows
 from contract_lifecycle.domain.evidence.expectations import undated
@@ -61,8 +61,9 @@ def fold_on(facts: Facts, calendar: Calendar, horizon: date, start: Kept | None)
     work = _Fold(market, facts)
     if resumed:
         resumed.check()
-    latest = (day and min(day, horizon) for day in (work.rows.last_day, max(work.agenda, default=None)))
-    wanted = states.days_to_keep(calendar, *latest)
+    last_sheet = work.rows.last_day and min(work.rows.last_day, horizon)
+    last_day = min(max([last_sheet or FIRST_DAY, *work.agenda]), horizon)
+    wanted = states.days_to_keep(calendar, last_sheet, last_day, bool(resumed))
     kept = work.run(horizon, set(wanted.values()))
 
     def is_crossed(day: date) -> bool:

@@ -14,6 +14,7 @@ from contract_lifecycle.domain.market import Market, Series
 from contract_lifecycle.domain.rules.months import last_trading_day
 
 T = TypeVar("T")
+_YEARS = 3  # that have a state kept
 _RECENT = timedelta(days=500)  # an older action renamed no month that is still live
 
 
@@ -26,13 +27,15 @@ class PastChangedError(Exception):
     """Events after a kept state bear on the days before it, so the fold must start from the beginning."""
 
 
-def days_to_keep(calendar: Calendar, last_sheet: date | None, last_event: date | None) -> dict[str, date]:
-    """A month or two before the last sheet, and a year or two before anything else. Each follows a trading day."""
-    starts = {}
+def days_to_keep(calendar: Calendar, last_sheet: date | None, last_day: date, is_resumed: bool) -> dict[str, date]:
+    """The month before the last sheet's, and the year before anything else's. A state replaces the last of its name.
+
+    Folds that resume pass no earlier year, so they keep each new one. Every day is the one after a trading day.
+    """
+    years = (last_day.year - 1, last_day.year) if is_resumed else (last_day.year - 1,)
+    starts = {f"year {year % _YEARS}": date(year, 1, 1) for year in years}
     if last_sheet:
-        starts["sheets"] = (last_sheet.replace(day=1) - DAY).replace(day=1)
-    if last_event:
-        starts["events"] = date(last_event.year - 1, 1, 1)
+        starts["month"] = (last_sheet.replace(day=1) - DAY).replace(day=1)
     return {name: calendar.before(start) + DAY for name, start in starts.items()}
 
 

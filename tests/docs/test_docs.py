@@ -55,7 +55,9 @@ def check_python(block):
             Path("events.csv").write_text(event_csv(f"2023-06-01 2330 {event}"))
             run("import events.csv")
         with closing(sqlite3.connect("lifecycle.db.tables", isolation_level=None)) as db:
-            assert db.execute("SELECT * FROM series_counts").fetchall() == [("2330", 5)]  # the first day's months
+            assert db.execute("SELECT underlying, series FROM series_counts").fetchall() == [
+                ("2330", 5)
+            ]  # the first day's months
             assert ask("verify")["ok"]
             db.execute("DELETE FROM series_counts")
         assert "series_counts differs" in ask("verify", exit_code=1)["faults"][0]

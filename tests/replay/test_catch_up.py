@@ -85,7 +85,7 @@ def test_coverage_folds_nothing(folds, load, ledger, underlying):
     ("row", "starts"),
     [
         ("2024-05-06 1234 dividend stock=0.1", ["2024-03-01"]),
-        ("2023-09-04 1234 dividend stock=0.1", ["2021-12-31"]),  # the day after 2021's last trading day
+        ("2023-09-04 1234 dividend stock=0.1", ["2022-12-31"]),  # the day after 2022's last trading day
         ("2015-09-04 1234 dividend stock=0.1", [date.min]),
         ("2024-05-06 1234 list symbol=EXO shares=2000", ["2024-03-01", date.min]),  # a product may bear on the past
     ],
