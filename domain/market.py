@@ -210,7 +210,7 @@ class Market:
         default_factory=dict
     )  # prefixes of no known underlying, with their first rows' days
     waiting: set[str] = field(default_factory=set)  # underlyings that had an event before any product
-    ended: dict[Product, date] = field(default_factory=dict)  # the last day of the series that are left out
+    ended: dict[Product, date] = field(default_factory=dict)  # of a closed one, its left-out series' last day
     reaches: list[tuple[date, date]] = field(default_factory=list)
 
     def reach_back(self, to: date, day: date | None = None) -> None:
@@ -243,10 +243,11 @@ class Market:
         product.left_out.clear()
 
     def add_series(self, month: str, first: Step, last_day: date) -> Series:
-        id = f"{first.symbol}-{month}-{_stamp(first.day)}"
-        product = first.product
-        series = Series(id, month, product.size, [first], last_day, first.day, product.opened_by)
-        product.live[first.symbol, month] = series
+        day, product, symbol = first[:3]
+        series = Series(
+            f"{symbol}-{month}-{_stamp(day)}", month, product.size, [first], last_day, day, product.opened_by
+        )
+        product.live[symbol, month] = series
         self.series.append(series)
         return series
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -53,33 +53,46 @@ def spans(market: Market, series: Series) -> list[Span]:
     if end < first.day:
         return []
     was, standing = first.deliverable, _has_standings(series)
-    is_plain = not standing and was.rights == () and not _gaps(first) and first.equity_adjustment == 0
+    is_plain = not standing and first.equity_adjustment is ZERO and _is_whole(was)
     if is_plain and len(steps) == 1:  # half of all series, and the rest mostly begin so
         return [Span(first.day, end, first, end, _EXPIRED_AS_LISTED)]
-    starts = sorted(_turning_days(market, series, end, standing))
-    found, index, step = [], 0, first
+    starts = _turning_days(market, series, end, standing)
+    found, coming, step = [], steps[::-1], first
     paid: Decimal | None = ZERO
-    for start, following in zip_longest(starts, starts[1:]):
+    while starts:
+        start = starts.pop()
         equity: Decimal | None = ZERO
-        while index < len(steps) and steps[index].day <= start:
-            step, index = steps[index], index + 1
-            if step.equity_adjustment != 0:
-                equity, paid = plus(equity, step.equity_adjustment), plus(paid, step.equity_adjustment)
+        while coming and coming[-1].day <= start:
+            step = coming.pop()
+            if step.equity_adjustment is not ZERO:
+                equity, paid = _added(equity, step.equity_adjustment), _added(paid, step.equity_adjustment)
         settles = None if series.postponed and start >= series.last_day else series.last_day
-        if is_plain and following and step is first:
+        if is_plain and starts and step is first:
             state = _AS_LISTED
         else:
             held = step.deliverable
+            status, listings, reason = _tradability(series, step, start) if standing else ("trading", True, _gaps(step))
             state = State(
-                _valued(market, held.rights, settles, start),
-                *(_tradability(series, step, start) if standing else ("trading", True, _gaps(step))),
+                () if held.rights == () else _valued(market, held.rights, settles, start),
+                status,
+                listings,
+                reason,
                 equity,
                 _share_factor(held.shares, was.shares),
-                paid if step is first or (held.cash is was.cash is ZERO) else plus(paid, minus(held.cash, was.cash)),
-                None if following else _ending(series),
+                paid if step is first or held.cash is was.cash is ZERO else _added(paid, minus(held.cash, was.cash)),
+                None if starts else _ending(series),
             )
-        found.append(Span(start, following - DAY if following else end, step, settles, state))
+        found.append(Span(start, starts[-1] - DAY if starts else end, step, settles, state))
     return found
+
+
+def _is_whole(held: Deliverable) -> bool:
+    return held.rights == () and held.shares is not None and held.cash is not None
+
+
+def _added(total: Decimal | None, amount: Decimal | None) -> Decimal | None:
+    """The same object where it can be, since a new Decimal is slow to hash."""
+    return amount if total is ZERO else plus(total, amount)
 
 
 def _ending(series: Series) -> Ending | None:
@@ -105,18 +118,20 @@ def _share_factor(shares: Decimal | None, at_first: Decimal | None) -> Decimal |
     return factor and factor.quantize(_TEN_PLACES, context=EXACT)
 
 
-def _turning_days(market: Market, series: Series, end: date, has_standings: bool) -> set[date]:
-    days: list[date | None] = [standing.day for _, standing in standings(series)] if has_standings else []
+def _turning_days(market: Market, series: Series, end: date, has_standings: bool) -> list[date]:
+    """The last first."""
+    days = {standing.day for _, standing in standings(series)} if has_standings else set()
     for step in series.steps:
-        days.append(step.day)
+        days.add(step.day)
         for right in step.deliverable.rights or ():
-            days.append(rights.price_date(right, series.last_day, market.calendar))
+            days.add(rights.price_date(right, series.last_day, market.calendar) or step.day)
     if series.gone_by and not series.lost:
-        days.append(series.seen + DAY)
+        days.add(series.seen + DAY)
     if series.postponed:
-        days.append(series.last_day)
+        days.add(series.last_day)
+    found = sorted(days, reverse=True)
     first = series.steps[0].day
-    return {day for day in days if day and first <= day <= end}
+    return found if found[0] <= end and found[-1] >= first else [day for day in found if first <= day <= end]
 
 
 def standings(series: Series) -> Iterator[tuple[Step, Standing]]:
@@ -177,10 +192,11 @@ class Move(NamedTuple):
 
 def moves(market: Market) -> list[Move]:
     alike = defaultdict(list)
-    for series in market.series:
-        for before, step in pairwise(series.steps) if len(series.steps) > 1 else ():
+    for series in (series for series in market.series if len(series.steps) > 1):
+        last_day = date.max if series.lost else series.last_live_day
+        for before, step in pairwise(series.steps):
             action = step.cause.action
-            if action and (step.day <= series.last_live_day or series.lost):
+            if action and step.day <= last_day:
                 if series.unknown_from and step.deliverable.shares is None and before.symbol == before.product.symbol:
                     # Whichever series had the standard symbol on the eve, this is what became of it.
                     held, equity = adjustments.adjusted(Deliverable(series.size), action, step.product.kind)

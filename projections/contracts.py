@@ -39,7 +39,7 @@ _SPANS = Table(
     indexes=("underlying valid_to", "symbol month"),
     null_if_empty="reason message ended merged_from seen_until",
 )
-_OWN = "series_id underlying symbol month valid_from valid_to last_trading_day provisional since merged_from seen_until"
+_OWN = "series_id underlying symbol month provisional merged_from seen_until valid_from valid_to last_trading_day since"
 _SHARED = (
     "kind shares cash multiplier basis rights status new_listings reason message equity_adjustment share_factor"
     " cumulative_cash ended"
@@ -90,32 +90,23 @@ def _rows(market: Market, say: Wording) -> Iterator[Row]:
     shared: dict[Hashable, Row] = {}  # most spans differ only in their series and their days
     for series in market.series:
         legs: list[tuple[str, date, date]] = []
-        first, merged_from, is_provisional = series.steps[0], "", int(series.last_day > known_until)
-        underlying, since = first.product.underlying, first.day
-        seen_until, is_adjusted = day_text(series.shown) if series.shown else "", first.symbol != first.product.symbol
+        since, product, symbol = series.steps[0][:3]
+        underlying, is_adjusted, merged_from = product.underlying, symbol != product.symbol, ""
+        id, month, size, is_provisional = series.id, series.month, series.size, int(series.last_day > known_until)
+        seen_until = day_text(series.shown) if series.shown else ""
         for start, end, step, last_day, state in spans(market, series):
-            product = step.product
+            _, product, symbol, held, is_published, _, _ = step
             if is_adjusted and not legs:
                 since = _first_rested_on(market, series, step)
             if product.underlying != underlying:
                 *others, successors = (days for day, days in series.arrivals if day == start)
                 legs += [(underlying, since, start), *others]
-                (underlying, since, _), merged_from = successors, json.dumps(legs, default=str)
-            key = product.kind, step.deliverable, step.published, series.size, state
-            cells = shared.get(key) or shared.setdefault(key, _shared_cells(step, multiplier(series, step), state, say))
-            yield (  # noqa: RUF005 - unpacking is slower
-                series.id,
-                underlying,
-                step.symbol,
-                series.month,
-                day_text(start),
-                day_text(end),
-                last_day and day_text(last_day),
-                is_provisional,
-                day_text(since),
-                merged_from,
-                seen_until,
-            ) + cells
+                (underlying, since), merged_from = successors[:2], json.dumps(legs, default=str)
+            if (cells := shared.get(key := (product.kind, held, is_published, size, state))) is None:
+                cells = shared[key] = _shared_cells(step, multiplier(series, step), state, say)
+            days = day_text(start), day_text(end), last_day and day_text(last_day), day_text(since)
+            own = id, underlying, symbol, month, is_provisional, merged_from, seen_until
+            yield own + days + cells
 
 
 def _shared_cells(step: Step, multiplier: Decimal | None, state: State, say: Wording) -> Row:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market
 
 Row = tuple[Any, ...]
-_AT_ONCE = 20  # rows in one statement
+_AT_ONCE = 32  # rows in one statement
 
 
 class Tables(NamedTuple):

@@ -25,13 +25,16 @@ def worded(say: Wording, message: Message | None) -> tuple[str | None, str | Non
 
 @lru_cache(maxsize=1024)
 def _worded(say: Wording, message: Message) -> tuple[str, str]:
-    return say(message), json.dumps(message, default=_tagged, ensure_ascii=False, separators=(",", ":"))
+    return say(message), _ENCODER.encode(message)
 
 
 def _tagged(figure: Message | Decimal | date) -> dict[str, Any]:
     if isinstance(figure, Message):
         return {"kind": figure.kind, "figures": figure.figures}
     return {"amount": plain(figure)} if isinstance(figure, Decimal) else {"day": figure.isoformat()}
+
+
+_ENCODER = json.JSONEncoder(default=_tagged, ensure_ascii=False, separators=(",", ":"), check_circular=False)
 
 
 @lru_cache(maxsize=4096)

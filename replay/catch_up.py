@@ -1,7 +1,9 @@
 """From records to tables: fold the families for which they are news, from as late a day as will do."""
 
+import gc
 import sqlite3
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date, timedelta
 
 from contract_lifecycle.domain.calendar import LONGEST_LIFE, calendar_with
@@ -35,12 +37,12 @@ def start(db: sqlite3.Connection, say: Wording, horizon: date) -> Tables:
 
 def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
     """Bring the tables forward by some records, inside the caller's transaction."""
-    changed, shown, covered = adding.add(tables.log, records)
+    changed, shown, covered, parsed = adding.add(tables.log, records)
     last = events.last(tables.log)
     if last is None or last[0] == tables.position:
         return tables
     tables = tables._replace(position=last[0], digest=last[1])
-    knowledge = Knowledge(tables)
+    knowledge = Knowledge(tables, parsed)
     if MARKET in changed:
         ends = {tables.calendar.known_until, knowledge.calendar.known_until}
         changed[MARKET] = min(changed[MARKET], min(ends) if len(ends) > 1 else date.max) - _REACH_OF_THE_CALENDAR
@@ -54,11 +56,24 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
         progress("Folding", done, len(families))
         news, seen = _earliest(changed, family), _earliest(shown, family)
         if news < date.max or (seen < date.max and not _is_confirmed(tables, knowledge, family, seen)):
-            _fold(tables, knowledge, family, min(news, seen))
+            with _collecting_once():
+                _fold(tables, knowledge, family, min(news, seen))
         elif not covered.isdisjoint(family):
             gaps.write_covered(tables, family)
     checkpoint.write(tables)
     return tables
+
+
+@contextmanager
+def _collecting_once() -> Iterator[None]:
+    """A family's objects all live until its rows are written. Left alone, Python would scan and age them meanwhile."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _earliest(days: Mapping[str, date], family: Collection[str]) -> date:

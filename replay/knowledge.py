@@ -1,6 +1,6 @@
 """A state of knowledge: the log up to a position, less what the market had not yet heard."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -26,7 +26,9 @@ class _Known(NamedTuple):
 
 
 class Knowledge:
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: Tables, parsed: Iterable[Record] = ()) -> None:
+        """`parsed` are records of the log that the caller has at hand."""
+        self._parsed = {record.position: record for record in parsed}
         self._tables, self._shown = tables, Shown(tables.log, tables.position)
         self._market = in_force(events.records(tables.log, [MARKET], tables.position), tables.announced_by)
         self.calendar = calendar_from(self._market)
@@ -57,7 +59,8 @@ class Knowledge:
     def fold_on(self, family: Collection[str], start: Kept | None) -> Folded:
         """For the present. Raises PastChangedError."""
         t, since = self._tables, start.day if start else date.min
-        records = [r for r in in_force(events.records(t.log, family, t.position, since)) if r.event.date >= since]
+        log = events.records(t.log, family, t.position, since, self._parsed)
+        records = [record for record in in_force(log) if record.event.date >= since]
         facts = Facts(records + self._lists(since).records, self.runs(family, since), self._shown.record)
         return fold_on(facts, self.calendar, t.horizon, start)
 

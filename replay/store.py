@@ -143,6 +143,8 @@ class Store:
             self._db = db = connect(path.as_uri())
             _use_write_ahead_log(db)
             db.execute("PRAGMA synchronous = NORMAL")
+            db.execute("PRAGMA secure_delete = OFF")  # some builds write zeros over every page that a rebuild drops
+            db.execute("PRAGMA cache_size = -16000")  # kB, so that a rebuild writes few pages twice
         else:
             self._db, self._in_memory = self._memory_copy(trust_file=True), True
         return self._db

@@ -23,15 +23,18 @@ _RESIZINGS = {
 
 def combine(underlying: str, day: date, records: Records) -> Action:
     action = Action(underlying, day, records)
+    named = {record.event.event for record in records}
     _dividend(action)
     for names in (("capital_reduction",), ("split",), ("merger", "share_swap")):
-        if found := action.of(*names):
-            _resizing(action, found)
-    _total_cash(action)
+        if not named.isdisjoint(names):
+            _resizing(action, action.of(*names))
+    if "capital_reduction" in named:
+        _total_cash(action)
     for factor in action.factors:
         action.ratio = times(action.ratio, factor)
-    _notices(action)
-    _rights_issue(action)
+    if not named.isdisjoint(("notice", "rights_issue")):
+        _notices(action)
+        _rights_issue(action)
     return action
 
 

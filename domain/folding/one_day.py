@@ -96,8 +96,9 @@ def _handle(market: Market, records: Records, handlers: Handlers) -> None:
 
 def pass_day(market: Market, today: Records, actions: dict[str, Action], openings: list[origins.Opening]) -> None:
     others = tuple(record for record in today if record.event.event not in _ACTIONS)
-    _handle(market, others, _AT_THE_OPEN)
-    _handle(market, others, _SWITCHES)
+    if others:
+        _handle(market, others, _AT_THE_OPEN)
+        _handle(market, others, _SWITCHES)
     if market.day == CASH_PAID_OUT_FROM:
         adjusted_contracts.pay_out_old_cash(market, actions)
     for action in mergers.in_order(actions):

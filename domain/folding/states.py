@@ -47,9 +47,10 @@ def keep(market: Market, day: date) -> Kept:
     ids = {series.id for series in held}
     unended = [series for series in market.series if series.id in ids]
     ended = dict(market.ended)
-    for series in market.series:
-        if series.id not in ids and (last := series.last_live_day) > ended.get(series.now.product, date.min):
-            ended[series.now.product] = last
+    for product in market.every_product:
+        if not product.opened_by:  # one that closes later will outlast them all
+            ends = [s.last_live_day for s in market.series if s.now.product is product and s.id not in ids]
+            ended[product] = max([ended.get(product, date.min), *ends])
     recent = {code: [a for a in past if a.day >= day - _RECENT] for code, past in market.actions.items()}
     state = replace(
         market,

@@ -113,4 +113,5 @@ NEW_MONTH = reported(12, "a month that is first listed on the effective date is 
 
 def reached(market: Market, product: Product) -> list[Series]:
     """The series that an action of today applies to."""
-    return [series for _, series in sorted(product.live.items()) if series.steps[0].day < market.day]
+    live, day = product.live, market.day
+    return [series for slot in sorted(live) if (series := live[slot]).steps[0].day < day]

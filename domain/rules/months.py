@@ -32,11 +32,12 @@ def expire(market: Market) -> None:
     """Drop what expired since the fold's last stop, unless a news halt was in force."""
     day = market.day
     for product in market.products.values():
-        for slot, series in [item for item in product.live.items() if item[1].last_day < day]:
-            if market.halts:
-                halts.postpone_in_news_halt(market, product, series)
-            if not series.postponed:
-                del product.live[slot]
+        for slot, series in tuple(product.live.items()):
+            if series.last_day < day:
+                if market.halts:
+                    halts.postpone_in_news_halt(market, product, series)
+                if not series.postponed:
+                    del product.live[slot]
 
 
 FUTURES_MONTHS = published(
@@ -52,6 +53,7 @@ MONTHS_RUN_ON = reported(3, "option months that were listed before 2021-12-16 ru
 _ONE_QUARTER_FROM = date(2021, 12, 16)
 
 
+@lru_cache(maxsize=8192)
 def regular_months(calendar: Calendar, kind: Kind, day: date, spot: str | None = None) -> tuple[str, ...]:
     quarters = 1 if kind == "option" and day >= _ONE_QUARTER_FROM else 3
     return _months_from(spot or _spot_month(calendar, day), quarters)
@@ -98,7 +100,9 @@ def list_missing(market: Market) -> None:
     for product, cause in market.due.items():
         if halts.may_list(market, product):
             add(market, product, wanted(market, product), cause)
-    _list_weeklies(market)
+    for product in market.products.values():
+        if product.weekly:
+            _list_weeklies(market, product)
 
 
 def wanted(market: Market, product: Product) -> Iterable[str]:
@@ -117,10 +121,14 @@ NOT_LISTED_AGAIN = assumed(None, "the monthly roll does not bring back a month t
 def add(market: Market, product: Product, months: Iterable[str], cause: Cause, is_published: bool = False) -> None:
     symbol, live, day, first = product.symbol, product.live, market.day, None
     for month in months:
-        missing = (symbol, month) not in live and month not in product.struck
-        if missing and (last_day := last_trading_day(market.calendar, month)) >= day:
-            first = first or Step(day, product, symbol, Deliverable(product.size), is_published, cause)
+        if (symbol, month) in live or month in product.struck:
+            continue
+        if (last_day := last_trading_day(market.calendar, month)) >= day:
+            first = first or Step(day, product, symbol, _standard(product.size), is_published, cause)
             market.add_series(month, first, last_day)
+
+
+_standard = lru_cache(maxsize=64)(Deliverable)  # one object, which is quick to compare with itself
 
 
 WEEKLIES = reported(4, "a weekly is listed each Wednesday but the month's first, and runs two weeks.")
@@ -142,14 +150,12 @@ def weekly_months(calendar: Calendar, day: date) -> list[str]:
     return months
 
 
-def _list_weeklies(market: Market) -> None:
+def _list_weeklies(market: Market, product: Product) -> None:
     calendar, day = market.calendar, market.day
-    for product in market.products.values():
-        if product.weekly:
-            market.wake.append(calendar.on_or_after(day + timedelta((_WEDNESDAY - day.weekday() - 1) % 7 + 1)))
-            if halts.may_list(market, product) and calendar.is_open(day):
-                new = set(weekly_months(calendar, day)) - set(weekly_months(calendar, calendar.before(day)))
-                add(market, product, sorted(new), Cause(Message("listed_as_weekly")))
+    market.wake.append(calendar.on_or_after(day + timedelta((_WEDNESDAY - day.weekday() - 1) % 7 + 1)))
+    if halts.may_list(market, product) and calendar.is_open(day):
+        new = set(weekly_months(calendar, day)) - set(weekly_months(calendar, calendar.before(day)))
+        add(market, product, sorted(new), Cause(Message("listed_as_weekly")))
 
 
 CLOSED_DAY = reported(5, "an event dated on a closed day takes effect on the next trading day.")

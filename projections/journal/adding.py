@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.events import Sheet
-from contract_lifecycle.domain.filing import canonical, fact_key, streams_of
+from contract_lifecycle.domain.filing import SHARED, canonical, fact_key, streams_of
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.projections.journal import events, links, sightings
 from contract_lifecycle.projections.projection import Projection, Row
 
 PROJECTION = Projection((events.EVENTS, links.LINKS, sightings.SHEETS, sightings.SIGHTINGS, sightings.AMENDED_ROWS))
+
+_MOST_HELD = 20_000
 
 
 class Added(NamedTuple):
@@ -21,16 +23,19 @@ class Added(NamedTuple):
     changed: dict[str, date]
     shown: dict[str, date]  # by sheets, whose rows may only confirm
     covered: set[str]  # by `complete`, which changes no contract
+    first: list[Record]  # in order, so that a fold need not parse them again
 
 
 def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     indexer = sightings.Indexer(db)
-    added = Added({}, indexer.first_days, set())
+    added = Added({}, indexer.first_days, set(), [])
     amendments: list[Record] = []
 
     def row(r: Record) -> Row:
         name, terms = r.event.event, r.event.terms()
         key = fact_key(name, terms)
+        if len(added.first) < _MOST_HELD and r.stream not in SHARED:
+            added.first.append(r)
         if isinstance(r.event, Sheet):
             indexer.add(r.position, r.id, r.event)
             terms = {"date": terms["date"], "publisher": r.event.publisher, "rows": sheets.size(r.event.rows)}

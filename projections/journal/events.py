@@ -2,8 +2,9 @@
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from types import MappingProxyType
 from typing import Any
 
 from contract_lifecycle.domain.filing import COVERAGE, SHEET_EVENTS
@@ -22,26 +23,30 @@ RECORD = (
     "id, position, stream, event, terms, recorded_at, recorded_by, source, source_sha256, supersedes, reason, digest"
 )
 Lineage = list[tuple[str, str | None, bool]]
+Parsed = Mapping[int, Record]  # by position
+_NONE: Parsed = MappingProxyType({})
 # The + keeps SQLite to the index of `supersedes`: amendments are few, and a stream may be long.
 _AMENDS = "supersedes > '' AND +{streams} AND +position <= ?"
 
 
-def _select(db: sqlite3.Connection, where: str, values: Sequence[object]) -> list[Record]:
+def _select(db: sqlite3.Connection, where: str, values: Sequence[object], parsed: Parsed = _NONE) -> list[Record]:
     from contract_lifecycle.domain.events import make_event  # pydantic is slow to load, and most queries need none
 
     def terms(name: str, text: str) -> dict[str, Any]:
         return json.loads(text) | ({"rows": ()} if name in SHEET_EVENTS else {})  # type: ignore[no-any-return]
 
     return [
-        Record(id, position, stream, make_event(name, terms(name, text)), *rest)
+        parsed.get(position) or Record(id, position, stream, make_event(name, terms(name, text)), *rest)
         for id, position, stream, name, text, *rest in db.execute(f"SELECT {RECORD} FROM events WHERE {where}", values)
     ]
 
 
-def records(db: sqlite3.Connection, streams: Collection[str], position: int, since: date = date.min) -> list[Record]:
+def records(
+    db: sqlite3.Connection, streams: Collection[str], position: int, since: date = date.min, parsed: Parsed = _NONE
+) -> list[Record]:
     """Those dated from a day on, with every amendment, since one may move its event to an earlier day."""
     among = one_of("stream", streams)
-    found = _select(db, f"{among} AND date >= ? AND +position <= ?", [*streams, since.isoformat(), position])
+    found = _select(db, f"{among} AND date >= ? AND +position <= ?", [*streams, since.isoformat(), position], parsed)
     if since > date.min:
         found += _select(db, _AMENDS.format(streams=among) + " AND +date < ?", [*streams, position, since.isoformat()])
     return sorted(found, key=lambda record: record.position)
