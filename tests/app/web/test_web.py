@@ -247,3 +247,15 @@ def test_twenty_readers_during_an_import_get_no_errors(ledger, write):
         with ThreadPoolExecutor(20) as pool:
             counts = set().union(*pool.map(read, range(20)))
     assert importer.returncode == 0 and 8 + 40 * 10 in counts and counts <= {8, 8 + 40 * 10}
+
+
+def test_a_sheets_page_has_its_rows_and_each_row_leads_back(tmp_path):
+    with Ledger(tmp_path / "daily.db") as ledger:
+        ledger.import_files([DATA / "daily/list.csv", DATA / "daily/report-0401.csv"])
+        sheet = ledger.events(sheets=True)[-1]
+    with served(tmp_path / "daily.db") as url, httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
+        (rows,) = page(client, f"/events/{sheet.id}").xpath("//h2[.='Rows']/following-sibling::*[1]")
+        assert "EXF" in words(rows) and "EYF" in words(rows)
+        row = page(client, rows.xpath(".//a[contains(@href, '/events/')]/@href")[-1])
+    assert "report-0401.csv:7" in words(row)  # the header, then five months of EXF
+    assert sheet.id in row.xpath("//dt[.='Row of']/following-sibling::dd[1]//@href")[0]
