@@ -55,13 +55,11 @@ class Joiner:
             evening, small_hours = (clock >= NIGHT_SESSION_FROM).fill_null(False), clock <= NIGHT_SESSION_UNTIL
             night = next_open.gather(day - offset + evening.cast(pl.Int64))
             day = night.zip_with((evening | small_hours).fill_null(False), day)
-        frame = pl.DataFrame(
-            {
-                "symbol": trade_columns.numbered(rows["symbol"], spans.symbols, lambda text: cells.clean(text).upper()),
-                "month": trade_columns.numbered(rows["month"], spans.months, spellings.parse_month),
-                "trading_day": day,
-            }
+        symbols, months = trade_columns.numbered(
+            (rows["symbol"], spans.symbols, lambda text: cells.clean(text).upper()),
+            (rows["month"], spans.months, spellings.parse_month),
         )
+        frame = pl.DataFrame({"symbol": symbols, "month": months, "trading_day": day})
         symbol, month, when = map(pl.col, frame.columns)
         wanted = frame.select(pl.when((symbol >= 0) & (month >= 0)).then(key(symbol, month, when))).to_series()
         # The spans of one symbol and month never overlap, so only the first that ends late enough can hold the row.

@@ -77,10 +77,21 @@ def _clock(times: pl.Series) -> pl.Series:
     return _parsed(_as_text(times).str.replace(r"\.\d+", ""), parse_clock)
 
 
-def numbered(column: pl.Series, known: pl.Series, tidy: Callable[[str], str]) -> pl.Series:
-    """Each value's place among the known ones."""
-    text = _as_text(column)
-    numbers = text.cast(pl.Enum(known), strict=False).to_physical().cast(pl.Int32)
+def numbered(*columns: tuple[pl.Series, pl.Series, Callable[[str], str]]) -> list[pl.Series]:
+    """Each value's place among the known ones. A column comes with those, and a way to tidy other spellings."""
+    texts = [(_as_text(column), known, tidy) for column, known, tidy in columns]
+    # In one frame, so that polars hashes the columns side by side.
+    frame = pl.DataFrame({str(n): text for n, (text, _, _) in enumerate(texts)})
+    exact = frame.select(
+        pl.nth(n).cast(pl.Enum(known), strict=False).to_physical().cast(pl.Int32)
+        for n, (_, known, _) in enumerate(texts)
+    )
+    return [_with_other_spellings(numbers, *column) for numbers, column in zip(exact, texts, strict=True)]
+
+
+def _with_other_spellings(
+    numbers: pl.Series, text: pl.Series, known: pl.Series, tidy: Callable[[str], str]
+) -> pl.Series:
     if not numbers.null_count():
         return numbers
     places = {value: place for place, value in enumerate(known)}
