@@ -150,6 +150,8 @@ def routine(folder):
     row("Loading it all in one import", [run.seconds for run in loads.values()], " s")
     peaks = [run.megabytes for run in loads.values()]
     row("Its peak memory", peaks, " MB", f"under 500: {verdict(max(peaks) < 500)}")
+    growth = peaks[2] / peaks[1]
+    row("Against four years", [None, None, growth], "", f"about the same: {verdict(growth <= 1.5)}")
     _on_sixteen_years(stores["sixteen years"])
 
 
