@@ -152,7 +152,8 @@ def enrich_files(folder, store, spans):
         到期月份=pl.col("month") + "  ",
         交易時段=pl.lit("一般"),
     )
-    print(f"\n| Enrich {len(plain):,} rows | Parquet | CSV | Ratio | Target | Peak memory |\n|---|---|---|---|---|---|")
+    print(f"\n| Enrich {len(plain):,} rows | Parquet | CSV | Ratio | Target | Peak memory | Target |")
+    print("|---|---|---|---|---|---|---|")
 
     def side(source):
         run = process(LIFECYCLE, "enrich", source, "-o", folder / f"out{source.suffix}", "--db", store, "--json")
@@ -170,7 +171,8 @@ def enrich_files(folder, store, spans):
             3, *(lambda k=k: side(folder / f"trades.{k}") for k in ("parquet", "csv"))
         )
         figures = f"{parquet:.3g} s | {csv:.3g} s | {csv / parquet:.2f} | at most 2: {verdict(csv <= 2 * parquet)}"
-        print(f"| {shape} | {figures} | {max(peak, top):.0f} MB |", flush=True)
+        megabytes = max(peak, top)
+        print(f"| {shape} | {figures} | {megabytes:.0f} MB | under 1 GB: {verdict(megabytes < 1000)} |", flush=True)
 
 
 if __name__ == "__main__":
