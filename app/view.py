@@ -144,14 +144,14 @@ class LedgerView:
 
     def explain(self, symbol: str, month: str, on: Day | None = None) -> list[Step]:
         """Each step from the series' listing to the day. Raises NotFoundError, which says why."""
-        (symbol, month), day = names.slot(symbol, month), arguments.day(on)
+        (symbol, month), day = arguments.slot(symbol, month), arguments.day(on)
         return self._viewpoint.ask(
             lambda t: _explain(t, series.get(t, symbol, month, day).series_id, day), [prefix_stream(symbol)], day
         )
 
     def follow(self, symbol: str, month: str, start: Day, end: Day | None = None) -> Followed:
         """The series that had this symbol on `start`, as it stood on `end`, which may be earlier."""
-        slot, days = names.slot(symbol, month), (arguments.day(start), arguments.day(end))
+        slot, days = arguments.slot(symbol, month), (arguments.day(start), arguments.day(end))
         return self._viewpoint.ask(lambda t: series.follow(t, *slot, *days), [prefix_stream(slot[0])], days[0])
 
     def settle(
@@ -170,7 +170,7 @@ class LedgerView:
         from contract_lifecycle.domain.rules.settlement import settle
         from contract_lifecycle.replay.knowledge import Knowledge
 
-        symbol, month = names.slot(symbol, month)
+        symbol, month = arguments.slot(symbol, month)
         if (strike is None) != (right is None) or right not in (None, "call", "put"):
             raise InputError("a payoff needs both a strike and call or put")
         if right and symbols.kind_of(symbol) == "future":
@@ -211,19 +211,25 @@ class LedgerView:
 
         return reconcile(self._viewpoint, arguments.paths(files), arguments.day_if_given(on))
 
-    def positions(self, file: File, on: Day | None = None, *, limit: Amount | None = None) -> list[Position]:
-        """Each row of a book, carried from its own date to the day. `limit` is in standard contracts."""
-        return self._book(file, on, limit)[0]
+    def positions(
+        self, file: File, on: Day | None = None, *, limit: Amount | None = None, start: Day | None = None
+    ) -> list[Position]:
+        """Each row of a book, carried to the day from its own date or `start`. `limit` is in standard contracts."""
+        return self._book(file, start, on, limit)[0]
 
-    def position_totals(self, file: File, on: Day | None = None, *, limit: Amount | None = None) -> list[PositionTotal]:
+    def position_totals(
+        self, file: File, on: Day | None = None, *, limit: Amount | None = None, start: Day | None = None
+    ) -> list[PositionTotal]:
         """The same, combined per account, underlying and kind."""
-        return self._book(file, on, limit)[1]
+        return self._book(file, start, on, limit)[1]
 
-    def _book(self, file: File, on: Day | None, limit: Amount | None) -> tuple[list[Position], list[PositionTotal]]:
+    def _book(
+        self, file: File, start: Day | None, on: Day | None, limit: Amount | None
+    ) -> tuple[list[Position], list[PositionTotal]]:
         from contract_lifecycle.books.positions import carry
 
         most = None if limit is None else arguments.amount(limit, "the limit", zero=True)
-        return carry(self._viewpoint, os.fspath(file), arguments.day(on), most)
+        return carry(self._viewpoint, os.fspath(file), arguments.day_if_given(start), arguments.day(on), most)
 
     def enrich(self, trades: Frame) -> Frame:
         """A polars or pandas frame of date, symbol and month, with each row's terms added."""

@@ -354,7 +354,7 @@ class Backfilled:
 
 @dataclass(frozen=True, slots=True)
 class Position(Certainty):
-    """A row of a book, carried to another day."""
+    """A row of a book, carried to another day. One of another product has no series, underlying, kind or terms."""
 
     account: str
     date: dt.date
@@ -364,18 +364,19 @@ class Position(Certainty):
     quantity: int
     strike: Decimal | None
     right: Literal["call", "put"] | None
-    series_id: str
-    underlying: str
-    kind: Kind
+    series_id: str | None
+    underlying: str | None
+    kind: Kind | None
     shares: Decimal | None  # per contract, as is cash
     cash: Decimal | None
     equity_adjustment: Decimal | None  # for the whole quantity; a debit is negative
-    status: Status | Ending
+    status: Status | Ending | Literal["other_product"]
     ended: Ending | None
     ended_on: dt.date | None
     breach: bool | None  # of its account's total; None without a limit
     steps: tuple[str, ...]
     source: str
+    extra: Mapping[str, str] = field(default_factory=dict, kw_only=True, hash=False)  # the book's other columns
 
 
 @dataclass(frozen=True, slots=True)

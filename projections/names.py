@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import Contract
-from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.filing import prefix_stream
 
 
@@ -47,16 +46,3 @@ class Name(NamedTuple):
 
 def name_of(text: str | None) -> Name:
     return Name(tidy(text or ""))
-
-
-def slot(symbol: str, month: str) -> tuple[str, str]:
-    """A symbol and month as the tables spell them."""
-    symbol, month = tidy(symbol), re.sub(r"[-/]", "", tidy(str(month)))
-    faults = []
-    if not symbols.SYMBOL.fullmatch(symbol):
-        faults.append(f"{symbol[:20]!r} is not a symbol; give one such as CDF, CDO, CD1 or CDA")
-    if not symbols.MONTH.fullmatch(month):
-        faults.append(f"{month[:20]!r} is not a month; give one such as 202312 or 202609W4")
-    if faults:
-        raise InputError(faults)
-    return symbol, month

@@ -12,7 +12,7 @@ from contract_lifecycle.domain.events import Event, Sheet
 from contract_lifecycle.domain.filing import is_of_a_stock_exchange
 from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft, build_event
-from contract_lifecycle.readers.formats.cells import parse_date
+from contract_lifecycle.readers.formats.times import parse_date
 
 
 def check(readings: list[Reading], known: codes.Known, progress: Callable[[str, int, int], None]) -> None:

@@ -28,7 +28,8 @@ def learn(known: Known, rows: Iterable[Mapping[str, Any]]) -> None:
 
 
 def keeps_zeros(rows: Iterable[Mapping[str, Any]]) -> bool:
-    return any(parse_code(terms.get(term, "")).startswith("0") for terms in rows for term in _TERMS)
+    """A code with a letter proves nothing, since a spreadsheet never takes it for a number."""
+    return any(re.fullmatch(r"0\d+", parse_code(terms.get(term, ""))) for terms in rows for term in _TERMS)
 
 
 def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[str]:

@@ -14,7 +14,7 @@ from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import MODELS, Event, Sheet, event_of, make_event
 from contract_lifecycle.readers import spellings
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import Faults, quoted
 
 
@@ -28,7 +28,7 @@ def _terms_of(kind: type) -> list[str]:
 
 
 PARSERS: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(_terms_of(date), cells.parse_date),
+    **dict.fromkeys(_terms_of(date), times.parse_date),
     **dict.fromkeys(_terms_of(Decimal), cells.parse_number),
     **dict.fromkeys(("underlying", "into"), spellings.parse_code),
     **dict.fromkeys(("symbol", "prefix"), lambda text: cells.clean(text).upper()),

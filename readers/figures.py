@@ -51,8 +51,8 @@ def _note(row: list[str]) -> str | None:
 
 
 def _as_published(day: str) -> str:
-    """Without TPEx's mark. A spreadsheet makes 1999 of the ROC year 99, and no table goes back so far."""
-    return _NINETIES.sub("", cells.clean(day).rstrip("* "))
+    """A spreadsheet makes 1999 of the ROC year 99, and no table goes back so far."""
+    return _NINETIES.sub("", cells.clean(day))
 
 
 def each_row(

@@ -8,7 +8,7 @@ from datetime import date
 from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.calendar import FIRST_DAY
 from contract_lifecycle.readers.drafts import Draft, Period, Reading
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.table import Table
 
 _DAY = r"(?:民國 ?)?(?<!\d)(\d{2,4} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2}(?: ?日)?|\d{7,8})(?!\d)"
@@ -34,7 +34,7 @@ def within_period(table: Table, reading: Reading, rows: Iterator[Draft]) -> Gene
         yield draft
         if draft.event not in HALTS:
             with suppress(ValueError):  # the draft's own check reports it
-                days.add(cells.parse_date(str(draft.terms.get("date", ""))))
+                days.add(times.parse_date(str(draft.terms.get("date", ""))))
     try:
         # A table that was just fetched may add the coming events.
         reading.period = _whole_period(table, {day for day in days if day < (reading.fetched or date.max)})
@@ -68,7 +68,7 @@ def _stated(table: Table) -> Iterator[Period]:
         pairs.append((start, about["endDate"]))
     for pair in pairs:
         try:
-            first, last = map(cells.parse_date, pair)
+            first, last = map(times.parse_date, pair)
         except ValueError:
             raise ValueError("its title's dates cannot be read") from None
         yield first, last

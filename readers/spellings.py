@@ -1,13 +1,29 @@
 """Days, contract months and stock codes, as people and spreadsheets spell them."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 
 from contract_lifecycle.domain.calendar import in_range
-from contract_lifecycle.readers.formats.cells import ROC_OFFSET, clean, parse_date, parse_number
+from contract_lifecycle.domain.symbols import MONTH
+from contract_lifecycle.readers.formats.cells import clean, parse_number
+from contract_lifecycle.readers.formats.times import MONTH_NAMES, ROC_OFFSET, parse_date
 
-_MONTH = re.compile(r"(\d{3,4})[-/年]?(\d\d)月?(W\d)?(?:\.0)?|(\d{3,4})[-/年](\d)月?")
+_YEAR, _NAME = r"(?:民國)? ?(?P<year>\d{3,4}|99)", r"(?P<name>[A-Z]{3})[A-Z]*\.?"
+_MONTHS = [
+    re.compile(pattern + r"(?:[-/ ]?(?P<week>W\d))?")
+    for pattern in (
+        rf"{_YEAR}\.?(?P<month>\d\d)月?(?:\.0+)?",
+        rf"{_YEAR} ?[-/年] ?(?P<month>\d\d?) ?月?",
+        rf"(?P<year>\d{{4}})[- ]{_NAME}",
+        rf"{_NAME}[-/ ']?(?P<year>\d{{4}}|\d\d)",
+        r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+        # A spreadsheet makes a month its first day, so whichever part is 1 is the day.
+        r"(?P<month>\d\d?)[-/.]0?1[-/.](?P<year>\d{4})",
+        r"0?1[-/.](?P<month>\d\d?)[-/.](?P<year>\d{4})",
+    )
+]
 _MONTH_AS_NUMBER = re.compile(r"20\d,\d{3}|2\.\d{5}E\+?0?5")  # as a spreadsheet may format it
 
 
@@ -21,16 +37,26 @@ def parse_month(text: str) -> str:
     text = clean(text).upper()
     if _MONTH_AS_NUMBER.fullmatch(text):
         text = f"{parse_number(text):f}"
-    if found := _MONTH.fullmatch(text):
-        year, month = found[1] or found[4], found[2] or found[5]
-        return f"{int(year) + (ROC_OFFSET if len(year) == 3 else 0)}{int(month):02}{found[3] or ''}"
+    for pattern in _MONTHS:
+        if (found := pattern.fullmatch(text)) and MONTH.fullmatch(month := _month_of(found.groupdict())):
+            return month
+    with suppress(ValueError):
+        if (day := parse_date(text)).day == 1:
+            return f"{day:%Y%m}"
     return text
+
+
+def _month_of(parts: dict[str, str]) -> str:
+    year, name = int(parts["year"]), parts.get("name")
+    year += 0 if year > 999 else 2000 if name else ROC_OFFSET
+    month = MONTH_NAMES.index(name) + 1 if name in MONTH_NAMES else int(parts.get("month", 0))
+    return f"{year}{month:02}{parts['week'] or ''}"
 
 
 def parse_months(text: str) -> tuple[str, ...]:
     text = clean(text).upper()
-    if _MONTH_AS_NUMBER.fullmatch(text):
-        return (parse_month(text),)
+    if MONTH.fullmatch(one := parse_month(text)):
+        return (one,)
     return tuple(parse_month(part) for part in re.split(r"[\s,;、|]+", text) if part not in ("", "AND"))
 
 

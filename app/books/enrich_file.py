@@ -94,18 +94,9 @@ def _batches(source: str, faults: Faults) -> Iterator[_Batch]:
         return
     header = None
     for table in containers.tables(source, trades.LAYOUT):
-        if (header := header or _names(table)) != _names(table):
+        if (header := header or table.names()) != table.names():
             raise UnreadableError("its columns differ from the first table's; enrich it apart", table.where(table.line))
         yield from _table_batches(table, header, faults)
-
-
-def _names(table: Table) -> list[str]:
-    """A frame's columns need names, and different ones."""
-    names: list[str] = []
-    for number, header in enumerate(table.header, 1):
-        name = header.strip() or f"column_{number}"
-        names.append(f"{name}_{number}" if name in names else name)
-    return names
 
 
 def _table_batches(table: Table, header: list[str], faults: Faults) -> Iterator[_Batch]:

@@ -9,7 +9,7 @@ import polars as pl
 
 from contract_lifecycle.books import trade_columns
 from contract_lifecycle.books.span_columns import EPOCH, STATUSES, TERMS, SpanColumns, key
-from contract_lifecycle.books.trade_columns import BLANK, OTHER, SPREAD, BadCellsError
+from contract_lifecycle.books.trade_columns import BLANK, SPREAD, UNREADABLE, BadCellsError
 from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.calendar import DAY, Calendar
 from contract_lifecycle.domain.rules.months import NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL
@@ -19,7 +19,7 @@ from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 
 ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete")
-_UNMATCHED = ("spread", "blank", "unknown symbol", "not live")
+_UNMATCHED = ("spread", "blank", "unknown symbol", "unreadable month", "not live")
 Columns = Mapping[str, pl.Series]  # by the names in readers.trades.LAYOUT
 Spans = Callable[[date], SpanColumns]  # that reach the day
 
@@ -28,6 +28,7 @@ class Joiner:
     def __init__(self, spans: Spans, as_text: bool) -> None:
         self._spans, self._as_text = spans, as_text
         self._settlements: dict[tuple[str, int], Decimal] = {}
+        self._packed = False
 
     def terms(self, rows: Columns) -> pl.DataFrame:
         """The added columns, in the rows' order."""
@@ -44,7 +45,8 @@ class Joiner:
                 self._settlements[id, day] = price
 
     def _match(self, rows: Columns) -> tuple[SpanColumns, pl.DataFrame]:
-        day, clock = trade_columns.when(rows["date"], rows.get("time"))
+        self._packed = self._packed or ("time" in rows and trade_columns.is_packed(rows["time"]))
+        day, clock = trade_columns.when(rows["date"], rows.get("time"), self._packed)
         first, last = (
             date.fromordinal(EPOCH + n) if isinstance(n, int) else date(2010, 1, 1) for n in (day.min(), day.max())
         )
@@ -74,7 +76,8 @@ class Joiner:
         # Text is costly to choose between row by row, so these two are chosen as small numbers and looked up.
         missed = pl.lit(at.is_null())
         status = pl.when(pl.lit(is_open).gather(when - offset) | missed).then(pl.lit(spans.statuses.gather(at)))
-        reasons = (month == SPREAD, (symbol == BLANK) | (month == BLANK) | when.is_null(), symbol == OTHER, missed)
+        is_blank = (symbol == BLANK) | (month == BLANK) | when.is_null()
+        reasons = (month == SPREAD, is_blank, symbol < 0, month == UNREADABLE, missed)
         reason = pl.coalesce(pl.when(applies).then(pl.lit(n, pl.UInt8)) for n, applies in enumerate(reasons))
         return spans, frame.hstack(terms).with_columns(
             status=pl.lit(pl.Series(STATUSES)).gather(status.otherwise(STATUSES.index("market_closed"))),

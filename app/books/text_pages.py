@@ -4,7 +4,7 @@ So a file gives the same cells, lines and messages at either speed.
 """
 
 from collections.abc import Iterator, Sequence
-from io import StringIO, TextIOWrapper
+from io import StringIO
 from itertools import chain, islice
 from typing import IO, NamedTuple
 
@@ -32,7 +32,7 @@ def pages(table: Table, names: list[str], cells: int, faults: Faults) -> Iterato
         yield from splitter.by_rows(chain([first] if first else [], table.grid.rows))
         return
     opener, encoding = table.grid.source
-    with TextIOWrapper(opener(), encoding, newline="") as file:
+    with text.opened(opener, encoding) as file:
         for _ in islice(text.lines_of(file), first[0] - 1):
             pass
         yield from splitter.by_blocks(file, first[0])

@@ -8,14 +8,14 @@ import polars as pl
 
 from contract_lifecycle.books.span_columns import EPOCH
 from contract_lifecycle.domain.calendar import EARLIEST_DAY, LAST_DAY
+from contract_lifecycle.domain.symbols import MONTH
 from contract_lifecycle.readers.formats import bounds, cells
-from contract_lifecycle.readers.formats.cells import parse_clock
 from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.times import TIME_AFTER_DATE, WHOLE_DAY, parse_clock
 from contract_lifecycle.readers.spellings import parse_day
 
 # What stands for a symbol or month that no span has. Those that one has count from zero.
-BLANK, OTHER, SPREAD = -1, -2, -3
-_TIME = r"[T ]+(\d{1,2}:\d\d(?::\d\d)?(?:\.\d+)?(?: ?[APap][Mm])?)(?:\+08:?00)?\s*$"
+BLANK, OTHER, SPREAD, UNREADABLE = -1, -2, -3, -4
 
 
 class BadCellsError(Exception):
@@ -51,30 +51,46 @@ def _parsed(column: pl.Series, parse: Callable[[str], int]) -> pl.Series:
     return text.replace_strict(values, default=None, return_dtype=pl.Int64) if values else text.cast(pl.Int64)
 
 
-def when(dates: pl.Series, times: pl.Series | None) -> When:
+def is_packed(times: pl.Series) -> bool:
+    """Whether any time is plainly HHMMSS, which makes 00:18:00 of an 1800 beside it."""
+    return not times.dtype.is_temporal() and _as_text(times).str.contains(r"^\s*[0-9]{5,6}(\.[0-9]+)?\s*$").any()
+
+
+def when(dates: pl.Series, times: pl.Series | None, packed: bool) -> When:
     clock = None
     if isinstance(dates.dtype, pl.Datetime):
         local = dates.dt.convert_time_zone("Asia/Taipei") if dates.dtype.time_zone else dates
         dates, clock = local.dt.date(), _clock(local.dt.time())
     elif dates.dtype != pl.Date:
         dates = _as_text(dates)
-        if dates.str.contains(":", literal=True).any():
-            clock = _clock(dates.str.extract(_TIME))
-            dates = dates.str.replace(_TIME, "")
-    if clock is not None:
-        clock = clock.replace(0, None)  # midnight sharp is how a plain date is held
+        if dates.str.contains("[:：時點]").any():
+            dates = dates.str.normalize("NFKC").str.replace(r'^\s*="(.*)"\s*$', "$1")
+            clock, alone = _clock(dates.str.extract(TIME_AFTER_DATE)), dates.str.replace(TIME_AFTER_DATE, "")
+            dates = alone.zip_with((alone != "").fill_null(True), dates)  # a time with no date is no blank
     days = dates.to_physical().cast(pl.Int64) if dates.dtype == pl.Date else None
     if days is None or not days.is_between(EARLIEST_DAY.toordinal() - EPOCH, LAST_DAY.toordinal() - EPOCH).all():
         days = _parsed(dates, lambda text: parse_day(text).toordinal() - EPOCH)
-    return When(days, clock if times is None else _clock(times))
+    if times is not None:
+        days, clock = days if clock is None else days + _days_over(clock), _clock(times, packed)
+    if clock is None:
+        return When(days, None)
+    days, clock = days + _days_over(clock), clock % WHOLE_DAY
+    return When(days, clock if times is not None else clock.replace(0, None))  # midnight is how a plain date is held
 
 
-def _clock(times: pl.Series) -> pl.Series:
+def _days_over(clock: pl.Series) -> pl.Series:
+    return (clock // WHOLE_DAY).fill_null(0)
+
+
+def _clock(times: pl.Series, packed: bool = False) -> pl.Series:
     if times.dtype == pl.Time or isinstance(times.dtype, pl.Datetime):
         if isinstance(times.dtype, pl.Datetime) and times.dtype.time_zone:
             times = times.dt.convert_time_zone("Asia/Taipei")
         return times.dt.hour().cast(pl.Int64) * 10000 + times.dt.minute().cast(pl.Int64) * 100 + times.dt.second()
-    return _parsed(_as_text(times).str.replace(r"\.\d+", ""), parse_clock)
+    if times.dtype == pl.Duration:  # since midnight
+        return _clock((times.dt.total_seconds() % 86400 * 10**9).cast(pl.Time))
+    whole_seconds = _as_text(times).str.replace(r"(:[0-9]{2}|[0-9]{5})\.[0-9]+", "$1")  # far fewer to parse
+    return _parsed(whole_seconds, lambda text: parse_clock(text, packed))
 
 
 def numbered(*columns: tuple[pl.Series, pl.Series, Callable[[str], str]]) -> list[pl.Series]:
@@ -97,7 +113,9 @@ def _with_other_spellings(
     places = {value: place for place, value in enumerate(known)}
 
     def place(spelling: str) -> int:
-        return places.get(tidy(spelling), SPREAD if re.search(r"\d{6}\w* ?/ ?\d{6}", spelling) else OTHER)
+        if re.search(r"\d{6}\w* ?/ ?\d{6}", spelling):
+            return SPREAD
+        return places.get(value := tidy(spelling), OTHER if MONTH.fullmatch(value) else UNREADABLE)
 
     rest = numbers.is_null().arg_true()
     return numbers.scatter(rest, _parsed(text.gather(rest), place).fill_null(BLANK).cast(pl.Int32))

@@ -7,7 +7,7 @@ import click
 from contract_lifecycle.cli import certainty
 from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE, caution
 from contract_lifecycle.cli.console import Output, say
-from contract_lifecycle.cli.options import ON, with_output, with_view
+from contract_lifecycle.cli.options import DAY, ON, with_output, with_view
 from contract_lifecycle.domain.answers import Position, PositionTotal
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.readers.users import arguments
@@ -17,28 +17,36 @@ from contract_lifecycle.view import LedgerView
 @click.command()
 @click.argument("file")
 @ON
+@click.option("--from", "start", type=DAY, help="The day of a book that has no dates.")
 @click.option("--totals", is_flag=True, help="Combine them per account, underlying and kind.")
 @click.option("--limit", metavar="N", help="Flag totals whose larger side is over N standard contracts.")
 @REQUIRE_COMPLETE
 @with_view
 @with_output
 def positions(
-    view: LedgerView, out: Output, file: str, on: date | None, totals: bool, limit: str | None, require_complete: bool
+    view: LedgerView,
+    out: Output,
+    file: str,
+    on: date | None,
+    start: date | None,
+    totals: bool,
+    limit: str | None,
+    require_complete: bool,
 ) -> None:
     """Carry a book of positions to a day.
 
     It follows renames and mergers, and sums the equity adjustments earned.
-    FILE has account, date, symbol, month and quantity (short is negative); options add strike and right.
+    FILE is a broker's export, or has account, date, symbol, month and quantity (short is negative).
     Example: lifecycle positions examples/book.csv --on 2023-12-08
     """
     flag = " breach" * (limit is not None)
     rows: list[Position] | list[PositionTotal]
     if totals:
-        rows = view.position_totals(file, on, limit=limit)
+        rows = view.position_totals(file, on, limit=limit, start=start)
         columns = "account underlying kind long_shares short_shares standard_contracts equity_adjustment"
         out.rows(rows, PositionTotal, f"{columns}{flag} complete")
     else:
-        rows = view.positions(file, on, limit=limit)
+        rows = view.positions(file, on, limit=limit, start=start)
         columns = "account from_symbol symbol month strike right quantity shares equity_adjustment status"
         out.rows(rows, Position, f"{columns}{flag} complete steps")
     for account, underlying, kind in sorted({(row.account, row.underlying, row.kind) for row in rows if row.breach}):

@@ -19,7 +19,8 @@ def totals(
 ) -> list[PositionTotal]:
     books: dict[tuple[str, str, Kind], list[Position]] = defaultdict(list)
     for position in positions:
-        books[position.account, position.underlying, position.kind].append(position)
+        if position.underlying and position.kind:
+            books[position.account, position.underlying, position.kind].append(position)
     found = []
     for (account, underlying, kind), book in sorted(books.items()):
         size = largest_size(underlying)
@@ -44,7 +45,7 @@ LARGER_SIDE = assumed(None, "a limit counts the larger side. Long calls and shor
 
 def _sides(book: list[Position]) -> tuple[list[Decimal | None], list[Decimal | None]]:
     """Rows of one contract offset each other. Different contracts do not."""
-    net: Counter[tuple[str, Decimal | None, str | None, Decimal | None]] = Counter()
+    net: Counter[tuple[str | None, Decimal | None, str | None, Decimal | None]] = Counter()
     for position in book:
         if not position.ended:
             net[position.series_id, position.strike, position.right, position.shares] += position.quantity

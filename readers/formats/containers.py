@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from contract_lifecycle.readers.extras import require
-from contract_lifecycle.readers.formats import bounds, json_rows, text
+from contract_lifecycle.readers.formats import bounds, json_rows, mail, text
 from contract_lifecycle.readers.formats.faults import UnreadableError, check_size, damaged
 from contract_lifecycle.readers.formats.table import Grid, Layout, Table, delimited, find_table
 
@@ -59,6 +59,9 @@ def _any(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterat
         yield from _workbook(opener, size, part, None)
     elif start.lstrip().startswith(b"%PDF-"):
         yield from _document(opener, size, part, "pdf", is_prose)
+    elif mail.is_mail(start):
+        body = mail.body(_in_memory(opener, size, bounds.PROSE_FILE_BYTES))
+        yield from _text(lambda: BytesIO(body), len(body), part, "utf-8", is_prose)
     else:
         # An English document saved on a Western desktop is the one file that may be in its code page.
         western = ("cp1252",) if is_prose(start.decode("latin-1")) else ()
@@ -82,6 +85,8 @@ def _archive(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> It
         names, unpacked = set(archive.namelist()), sum(member.file_size for member in members)
         is_office = bool(names & {"xl/workbook.xml", "content.xml", "word/document.xml"})
         check_size(unpacked, bounds.DOCUMENT_BYTES if is_office else bounds.UNPACKED_BYTES, "the file, once unpacked,")
+        if "xl/workbook.bin" in names:  # calamine would read its failed formulas as empty, and nothing here can tell
+            raise UnreadableError("this is a binary workbook (xlsb); save it as xlsx", part)
         if "word/document.xml" in names:
             yield from _document(opener, size, part, "docx", is_prose)
         elif is_office:

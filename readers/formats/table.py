@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from itertools import chain, islice, zip_longest
 
 from contract_lifecycle.readers.formats import bounds
-from contract_lifecycle.readers.formats.cells import clean, is_blank, key
+from contract_lifecycle.readers.formats.cells import FAILED_FORMULA, clean, is_blank, key
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.text import Opener, read_lines
 
@@ -31,13 +31,25 @@ class Layout:
     ruled_out_by: Sequence[str] = ()
     never_cut: Sequence[str] = ()  # optional columns that a row must reach if the header has them
     na_is_text: Sequence[str] = ()  # columns in which NA is a value, and not a blank
+    else_spelt: Mapping[str, Sequence[str]] = field(default_factory=dict)  # taken only if no header has `columns`' own
 
     @cached_property
     def _by_spelling(self) -> dict[str, str]:
         return {key(spelling): name for name, others in self.columns.items() for spelling in (name, *others)}
 
+    @cached_property
+    def _by_other_spelling(self) -> dict[str, str]:
+        return {key(spelling): name for name, others in self.else_spelt.items() for spelling in others}
+
     def column(self, header: str) -> str | None:
-        return self._by_spelling.get(key(header))
+        return self._by_spelling.get(key(header)) or self._by_other_spelling.get(key(header))
+
+    def columns_of(self, header: Sequence[str]) -> list[str | None]:
+        first = [self._by_spelling.get(key(cell)) for cell in header]
+        taken = set(first)
+        return [
+            own or (None if name in taken else name) for own, name in zip(first, map(self.column, header), strict=True)
+        ]
 
     def may_have(self, header: Sequence[str]) -> bool:
         keys = set(map(key, header))
@@ -79,8 +91,7 @@ class Table:
 
     def __post_init__(self) -> None:
         self.notes += self.grid.notes
-        for index, header in enumerate(self.header):
-            name = self.layout.column(header)
+        for index, name in enumerate(self.layout.columns_of(self.header)):
             if name and self.columns.setdefault(name, index) != index:
                 raise UnreadableError(f"the column `{name}` is there twice; remove one", self.where(self.line))
 
@@ -91,11 +102,21 @@ class Table:
         texts = (" ".join(self.titles), heading, *(self.grid.about.get(name, "") for name in ("title", "subtitle")))
         return " | ".join(" ".join(clean(text).split()) for text in texts)
 
+    def names(self) -> list[str]:
+        """The header, with a different name for every column."""
+        names: dict[str, None] = {}
+        for number, header in enumerate(self.header, 1):
+            name = header.strip() or f"column_{number}"
+            while name in names:
+                name = f"{name}_{number}"
+            names[name] = None
+        return list(names)
+
     def where(self, line: int) -> str:
         return f"{self.grid.part}:{line}"
 
     def rows(self, among: Iterator[Row] | None = None) -> Iterator[Row]:
-        """Those that hold data."""
+        """Those that hold data. `among` are passed on as they are, and any others must have no failed formula."""
         heading = self._heading.strip()
         for count, row in enumerate(among or self.grid.rows):
             if count >= bounds.ROWS:
@@ -103,7 +124,18 @@ class Table:
                 raise UnreadableError(limit, self.where(row[0]))
             start = row[1][0].strip() if row[1] else ""
             if (start and heading not in start) or self.is_data(row[1]):  # nearly always the first, which is quicker
+                if among is None and ("#" in (joined := "".join(row[1])) or "Err:" in joined):
+                    self._check_formulas(*row)
                 yield row
+
+    def _check_formulas(self, line: int, cells: list[str]) -> None:
+        filled = [cell for cell in cells if cell.strip()]
+        if cells[0].startswith("#") and (len(filled) == 1 or not FAILED_FORMULA.fullmatch(cells[0])):
+            return  # a comment
+        for name, index in self.columns.items():
+            if index < len(cells) and FAILED_FORMULA.fullmatch(cells[index]):
+                said = f"`{name}` {quoted(cells[index])} is a spreadsheet's error; mend it there and save"
+                raise UnreadableError(said, self.where(line))
 
     def is_data(self, cells: list[str]) -> bool:
         """Neither empty, nor the header again where files were joined."""

@@ -1,6 +1,7 @@
 """Bytes to text, in the encodings that Taiwanese desktops and the exchanges use."""
 
 import codecs
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from io import StringIO, TextIOWrapper
@@ -13,6 +14,16 @@ from contract_lifecycle.readers.formats.faults import UnreadableError
 Opener = Callable[[], IO[bytes]]
 _BLOCK = 16_000  # characters
 _END_OF_FILE = "\x1a"  # an old mark
+_LENIENT = "cp950-user-defined"
+_TRAILS = (*range(0x40, 0x7F), *range(0xA1, 0xFF))
+_USER_DEFINED = {
+    range(0xFA, 0xFF): 0xE000,
+    range(0x8E, 0xA1): 0xE311,
+    range(0x81, 0x8E): 0xEEB8,
+    range(0xC6, 0xC9): 0xF672,
+}
+_LIKE_WESTERN = re.compile("[\ue311-\uf6b0]")  # cp1252's quotes and dashes, with the letter after them
+_CHINESE = re.compile("[\u4e00-\u9fff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,6 +31,23 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+def _user_defined(error: UnicodeError) -> tuple[str, int]:
+    """A character that a firm made for a client's name (造字), where Windows puts it in the private use area."""
+    if isinstance(error, UnicodeDecodeError) and error.encoding == "cp950" and error.start + 1 < len(error.object):
+        lead, trail = error.object[error.start : error.start + 2]
+        for leads, first in _USER_DEFINED.items():
+            if lead in leads and trail in _TRAILS:
+                return chr(first + leads.index(lead) * len(_TRAILS) + _TRAILS.index(trail)), error.start + 2
+    raise error
+
+
+codecs.register_error(_LENIENT, _user_defined)
+
+
+def opened(opener: Opener, encoding: str, newline: str | None = "") -> TextIOWrapper:
+    return TextIOWrapper(opener(), encoding, _LENIENT, newline)
 
 
 def _candidates(start: bytes) -> list[str]:
@@ -36,30 +64,35 @@ def encoding_of(opener: Opener, *fallbacks: str) -> str:
     with opener() as file:
         candidates = _candidates(file.read(4096))
     reached = 1
-    for encoding in (*candidates, *fallbacks):
-        decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    tries = [(encoding, "strict") for encoding in (*candidates, *fallbacks)]
+    for encoding, errors in tries + [("cp950", _LENIENT)] * ("cp950" in candidates):
+        decoder, line, doubted, sure = codecs.getincrementaldecoder(encoding)(errors), 1, False, errors == "strict"
         with opener() as file:
             try:
                 while chunk := file.read(bounds.MB):
-                    line += decoder.decode(chunk).count("\n")
+                    text = decoder.decode(chunk)
+                    line += text.count("\n")
+                    if not sure:
+                        doubted, sure = doubted or bool(_LIKE_WESTERN.search(text)), bool(_CHINESE.search(text))
                     if line > bounds.ROWS:  # known here long before the rows are parsed
                         raise UnreadableError(f"the file is over the limit of {bounds.ROWS:,} lines; split it")
                 decoder.decode(b"", final=True)
-                return encoding
+                if sure or not doubted:
+                    return encoding
             except UnicodeDecodeError as error:
                 reached = max(reached, line + error.object.count(b"\n", 0, error.start))
     raise UnreadableError("this is not text in UTF-8, UTF-16 or cp950 (Big5); save it as UTF-8", f":{reached}")
 
 
 def read_text(opener: Opener, encoding: str, characters: int = -1) -> str:
-    with TextIOWrapper(opener(), encoding) as file:
+    with opened(opener, encoding, None) as file:
         return file.read(characters).lstrip("\ufeff")
 
 
 def read_lines(opener: Opener, encoding: str, longest: int = bounds.LINE_CHARACTERS) -> Iterator[str]:
     def blocks() -> Iterator[Iterable[str]]:
         """Checked a block at a time, which is several times as fast."""
-        with TextIOWrapper(opener(), encoding, newline="") as file:
+        with opened(opener, encoding) as file:
             count = 0
             while block := file.read(_BLOCK) + file.readline(longest + 1):
                 lines = StringIO(block, newline="").readlines()

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime, time
+from io import StringIO
 from typing import IO
 from zipfile import ZipFile
 
+import xlrd
 from lxml import etree
 from python_calamine import CalamineSheet, CalamineWorkbook
 
@@ -18,6 +20,8 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 def sheets(file: IO[bytes], archive: ZipFile | None) -> list[tuple[str, Iterator[Row]]]:
     with damaged("workbook"):
+        if not archive:
+            _inspect(_xls_cells(file))
         for name in archive.namelist() if archive else ():
             if archive and (name == "content.xml" or re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
                 with archive.open(name) as member:
@@ -61,6 +65,18 @@ def _xlsx_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
             if len(cell):
                 no_result = cell.find("{*}f") is not None and not cell.findtext("{*}v") and cell.get("t") != "str"
                 yield number, column, cell.get("t") == "e" or no_result
+
+
+def _xls_cells(file: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
+    options = {"on_demand": True, "ragged_rows": True, "ignore_workbook_corruption": True}
+    with xlrd.open_workbook(file_contents=file.read(), logfile=StringIO(), **options) as book:
+        for index in range(book.nsheets):
+            sheet = book.sheet_by_index(index)
+            for row in range(sheet.nrows):
+                types = sheet.row_types(row)
+                failed = xlrd.XL_CELL_ERROR in types
+                yield row + 1, types.index(xlrd.XL_CELL_ERROR) + 1 if failed else len(types), failed
+            book.unload_sheet(index)
 
 
 def _ods_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:

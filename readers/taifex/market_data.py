@@ -17,7 +17,7 @@ from contract_lifecycle.domain.symbols import MONTH, SYMBOL, Kind, kind_of, prod
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import parsed
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Table
 
@@ -137,7 +137,7 @@ def _read(
                 seen.append(_Cell(key[0].strip(), _slot(key[0], key[1], kind), is_whole, is_halted))
                 number = numbers[key] = len(seen) - 1
             if day_of or row[at_date] != written:
-                day = parsed("date", cells.parse_date, row[at_date])
+                day = parsed("date", times.parse_date, row[at_date])
                 day, written = day_of(day, row) if day_of else day, row[at_date]
                 today, noted = day, noted if day == today else set()
         except ValueError as error:
@@ -155,7 +155,7 @@ def _read(
 def _filled(table: Table, row: list[str], width: int) -> list[str]:
     """In a year that gained a column, the earlier rows may lack it."""
     has_the_rest = len(row) > max(table.columns[name] for name in table.layout.required)
-    if not (has_the_rest and parsed("date", cells.parse_date, row[table.columns["date"]]) < _SESSIONS_FROM):
+    if not (has_the_rest and parsed("date", times.parse_date, row[table.columns["date"]]) < _SESSIONS_FROM):
         table.check_whole(row)
     return row + [""] * (width - len(row))
 

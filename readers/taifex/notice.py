@@ -9,7 +9,7 @@ from typing import Any
 
 from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.taifex.notice_parts import Part, parts_of
 
@@ -117,7 +117,7 @@ def _number(block: Block, label: str, text: str) -> Decimal:
 
 def _date(part: Part, text: str) -> date:
     try:
-        return cells.parse_date(text.strip(" ."))
+        return times.parse_date(text.strip(" ."))
     except ValueError as error:
         raise _PartError(part, f"{quoted(text)} {error}") from None
 

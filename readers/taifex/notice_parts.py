@@ -2,8 +2,9 @@
 
 import html
 import re
-import unicodedata
 from typing import NamedTuple
+
+from contract_lifecycle.readers.formats.cells import half_width
 
 _LABELS = {
     "Effective Date": r"effective\s+date",
@@ -22,6 +23,8 @@ _LABEL = re.compile(
     r"^[ \t]*(?:" + "|".join(f"({pattern})" for pattern in _LABELS.values()) + r")[ \t]*:?",
     re.IGNORECASE | re.MULTILINE,
 )
+_QUOTING = re.compile(r"^[ \t]*>[> \t]*", re.MULTILINE)  # of a reply to an e-mail
+_BROKEN_WORD = re.compile(r"(?<=[a-z])(?<!\bex)-\n([a-z]+) ?")  # hyphenated at the end of a line
 _MARKUP = re.compile(r"</?[a-z][^<>]{0,200}>|\^\{[^{}]{0,9}\}|\*\*|\||^#+|^[-:| ]{3,}$", re.IGNORECASE)
 # Sub-headings and page numbers, which say nothing that the parts do not.
 _HEADING = re.compile(
@@ -39,18 +42,19 @@ class Part(NamedTuple):
 
 
 def is_notice(text: str) -> bool:
-    start = " ".join(unicodedata.normalize("NFKC", text[:20_000]).lower().split())
+    start = " ".join(_QUOTING.sub("", half_width(text[:20_000])).lower().split())
     return "contract adjustment notice" in start[:1000] or ("contract symbol" in start and "delivery month" in start)
 
 
 def _plain(line: str) -> str:
-    line = unicodedata.normalize("NFKC", html.unescape(line)).replace("\ufeff", "").replace("–", "-")
+    line = _QUOTING.sub("", half_width(html.unescape(re.sub(r"\xad\s*$", "-", line))))
     return " ".join(_MARKUP.sub(" ", line).split())
 
 
 def parts_of(text: str) -> list[Part]:
-    lines = (_plain(line) for line in text.split("\n"))
+    lines = (_plain(line) for line in re.split("[\n\u2028\u2029\x85]|\r(?!\n)", text))
     body = "\n".join("" if _HEADING.fullmatch(line) else line for line in lines)
+    body = _BROKEN_WORD.sub(r"\1\n", body)
     parts, label, heading, start, line, counted = [], "", "", 0, 1, 0
     for found in _LABEL.finditer(body):
         parts.append(Part(label, line, " ".join(body[start : found.start()].split()), heading))

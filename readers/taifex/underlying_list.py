@@ -11,7 +11,7 @@ from typing import Any
 from contract_lifecycle.domain.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading, row_draft
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.table import Layout, Table
 
@@ -125,7 +125,7 @@ def _dated(table: Table, reading: Reading, drafts: list[Draft], kinds: tuple[Kin
 
 def _stated_date(table: Table, notes: str, fetched: date | None) -> date:
     try:
-        (day,) = {cells.parse_date(text) for text in _DATED.findall(cells.clean(notes))} or filter(None, [fetched])
+        (day,) = {times.parse_date(text) for text in _DATED.findall(cells.clean(notes))} or filter(None, [fetched])
     except ValueError:
         raise UnreadableError("the list does not give one date; give it with --on", table.where(table.line)) from None
     return day

@@ -11,6 +11,7 @@ from contract_lifecycle.readers.figures import Events, Named, each_row, figure
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.times import parse_date
 
 _COMMON = {"underlying": ("股票代號",), "name": ("股票名稱",), "price": ("每股認購金額",)}
 _BONUS, _NEW_SHARES = "A. 按普通股股東持股比例每千股無償配股", "每壹仟股換發新股票"
@@ -54,7 +55,7 @@ def read_ex_rights(table: Table, reading: Reading) -> Iterator[Draft]:
 
 def read_reduction(table: Table, reading: Reading) -> Iterator[Draft]:
     def events(row: Named) -> Events:
-        if reading.on and "halted" in row and cells.parse_date(row["halted"]) >= reading.on:
+        if reading.on and "halted" in row and parse_date(row["halted"]) >= reading.on:
             raise ValueError(f"the halt began on {row['halted']}; give --on the later day on which trading resumed")
         return _reduction(row)
 

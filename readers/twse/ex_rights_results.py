@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contract_lifecycle.readers import ex_rights
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, dividend, each_row, figure, parsed
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.table import Layout, Table
 from contract_lifecycle.readers.periods import covering
 from contract_lifecycle.readers.twse.details import linked_days
@@ -39,7 +39,7 @@ def _events(row: Named) -> Events:
     if action == "息":
         yield from dividend(prices["price_drop"] or None, None, True, False)
         return
-    own_day = parsed("date", cells.parse_date, row.get("date", ""))
+    own_day = parsed("date", times.parse_date, row.get("date", ""))
     link = {"filed": next((day for day in linked_days(row) if day != f"{own_day:%Y%m%d}"), None)}
     close, reference = prices["close"], prices["reference_price"]
     # The reference price leaves out a rights issue, so 權 without a lower one is that alone.

@@ -6,7 +6,7 @@ from datetime import date
 
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, parsed
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Layout, Table
 
@@ -40,7 +40,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         text = re.sub(r" ?\(.*\)$", "", cells.clean(row.get("date", "")))  # its day of the week
         if _DAY.fullmatch(text) and not year:
             raise ValueError(f"`date` {quoted(text)} has no year; save the table with its title")
-        day = parsed("date", cells.parse_date, f"{year[1]}年{text}" if year and _DAY.fullmatch(text) else text)
+        day = parsed("date", times.parse_date, f"{year[1]}年{text}" if year and _DAY.fullmatch(text) else text)
         if day.weekday() < 5 and _is_closed(day, *(cells.clean(row.get(c, "")) for c in ("holiday", "description"))):
             yield "market_closed", {"date": day}
 

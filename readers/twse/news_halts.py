@@ -8,7 +8,7 @@ from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.symbols import CODE
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, parsed
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.table import Layout, Table
 from contract_lifecycle.readers.periods import within_period
 from contract_lifecycle.readers.spellings import parse_code
@@ -35,8 +35,8 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
 
 
 def _first_day(row: Named, column: str) -> date:
-    day = parsed(column, cells.parse_date, row.get(column, ""))
-    time = parsed(f"{column}_time", cells.parse_clock, row.get(f"{column}_time", "0"))
+    day = parsed(column, times.parse_date, row.get(column, ""))
+    time = parsed(f"{column}_time", times.parse_clock, row.get(f"{column}_time", "0"))
     return day + DAY if time >= _CLOSE else day
 
 

@@ -7,7 +7,7 @@ from itertools import groupby
 from contract_lifecycle.domain.calendar import DAY, SHIPPED_UNTIL, calendar_with, days_between, month_around
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, parsed
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Layout, Table
 
@@ -29,7 +29,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
 
 
 def _day(row: Named) -> Events:
-    yield "market_open", {"date": parsed("date", cells.parse_date, row.get("date", ""))}
+    yield "market_open", {"date": parsed("date", times.parse_date, row.get("date", ""))}
 
 
 def _month(table: Table, reading: Reading, traded: set[date], start: date, end: date) -> Iterator[Draft]:

@@ -9,7 +9,9 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.calendar import TAIPEI, in_range
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.domain.symbols import MONTH, SYMBOL
+from contract_lifecycle.readers import spellings
+from contract_lifecycle.readers.formats import cells, times
 
 Day = date | str
 Amount = Decimal | int | str
@@ -28,7 +30,7 @@ def day(value: Day | None, default: date | None = None) -> date:
     if isinstance(value, datetime):
         value = (value.astimezone(TAIPEI) if value.tzinfo else value).date()
     try:
-        return in_range(value if isinstance(value, date) else cells.parse_date(str(value)))
+        return in_range(value if isinstance(value, date) else times.parse_date(str(value)))
     except ValueError as error:
         raise InputError(f"{str(value)[:60]!r} {error}") from None
 
@@ -42,13 +44,8 @@ def moment(value: int | datetime | date | str | None) -> int | datetime | None:
     if isinstance(value, str):
         said = cells.clean(value)
         try:
-            value = (
-                int(said)
-                if re.fullmatch(r"-?\d{1,18}", said)
-                else datetime.fromisoformat(said)
-                if ":" in said
-                else day(said)
-            )
+            has_time = re.search(times.TIME_AFTER_DATE, said)
+            value = int(said) if re.fullmatch(r"-?\d{1,18}", said) else _timestamp(said) if has_time else day(said)
         except ValueError:
             fix = "give an event's position, or a time such as 2026-06-11T09:00+08:00"
             raise InputError(f"{said[:60]!r} is not a position or a time; {fix}") from None
@@ -60,6 +57,26 @@ def moment(value: int | datetime | date | str | None) -> int | datetime | None:
     if value is not None and value < 0:
         raise InputError("a position is 0, for before the first event, or more")
     return value
+
+
+def _timestamp(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text)  # with ISO's rarer forms
+    except ValueError:
+        return times.parse_moment(text)
+
+
+def slot(symbol: str, month: str) -> tuple[str, str]:
+    """A symbol and month as the tables spell them."""
+    symbol, month = cells.clean(symbol).upper(), spellings.parse_month(str(month))
+    faults = []
+    if not SYMBOL.fullmatch(symbol):
+        faults.append(f"{symbol[:20]!r} is not a symbol; give one such as CDF, CDO, CD1 or CDA")
+    if not MONTH.fullmatch(month):
+        faults.append(f"{month[:20]!r} is not a month; give one such as 202312 or 202609W4")
+    if faults:
+        raise InputError(faults)
+    return symbol, month
 
 
 def amount(value: Amount, what: str, zero: bool = False) -> Decimal:

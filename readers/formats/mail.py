@@ -1,0 +1,23 @@
+"""The body of a saved e-mail (.eml), whose text is otherwise hidden by its transfer encoding."""
+
+import re
+from typing import IO
+
+from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
+
+
+def is_mail(start: bytes) -> bool:
+    headers = re.split(rb"\r?\n\r?\n", start, maxsplit=1)[0]
+    return bool(re.match(rb"[\w-]+: ", headers) and re.search(rb"(?im)^MIME-Version: ", headers))
+
+
+def body(file: IO[bytes]) -> bytes:
+    """In UTF-8."""
+    from email import policy
+    from email.parser import BytesParser
+
+    with damaged("e-mail"):
+        part = BytesParser(policy=policy.default).parse(file).get_body(("plain", "html"))
+        if part is None:
+            raise UnreadableError("this e-mail has no text; save its attachment, and import that")
+        return str(part.get_content()).encode(errors="replace")
