@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import closing
 from datetime import date, datetime
 from pathlib import Path
 from types import TracebackType
@@ -199,12 +200,15 @@ class Ledger(LedgerView):
         known_at: int | datetime | Day | None = None,
         announced_by: Day | None = None,
     ) -> Path:
-        """Write one underlying's story as a single HTML file, and return its full path."""
+        """Write one underlying's story as a single HTML file, from the log itself, and return its full path."""
         require("web", "A report")
+        from contract_lifecycle.replay.replayed import Journalled
         from contract_lifecycle.web.report import report
 
         heard = arguments.day_if_given(announced_by)
-        page = report(self.as_known(known_at, heard), name, arguments.day(on), heard)
+        self._store.log.head()  # raises where there is no store
+        with closing(Journalled(self._store)) as own:
+            page = report(LedgerView(Viewpoint(own)).as_known(known_at, heard), name, arguments.day(on), heard)
         with replacing(output) as path:
             path.write_text(page, encoding="utf-8")
         return Path(output).resolve()
@@ -219,10 +223,12 @@ class Ledger(LedgerView):
     ) -> None:
         """Serve the read-only audit page until interrupted. `say` is given its address, and any warning."""
         require("web", "The audit page")
+        from contract_lifecycle.replay.replayed import Replayed
         from contract_lifecycle.web.server import serve
 
-        self._store.read(lambda tables: None)  # a missing store fails now, rather than on every request
-        serve(self, host, port, allow_hosts, say)
+        with closing(Replayed(self._store)) as own:
+            own.read(lambda tables: None)  # now, rather than on the first request
+            serve(LedgerView(Viewpoint(own)), host, port, allow_hosts, say)
 
     def rebuild(self) -> Rebuilt:
         """Make the tables again from the log."""

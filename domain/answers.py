@@ -17,8 +17,9 @@ Basis = Literal["published", "derived", "estimated"]
 ProblemKind = Literal["inert", "unknown", "disagreement", "waiting", "early"]
 # The kinds of action that the exchanges tabulate. The first is their table of ex-dividend and ex-rights days.
 Tabulated = Literal["ex_rights", "capital_reductions", "par_value_changes", "etf_splits"]
-# What a period lacks: a source of one of those, or an action that another source shows to have happened.
-Missing = Literal[Tabulated, "adjustment", "merger"]
+# What a period lacks: a source of one of those, or an action that another source shows to have happened, or which of
+# two ex-dates is right.
+Missing = Literal[Tabulated, "adjustment", "merger", "ex_date"]
 
 
 @dataclass(frozen=True, slots=True)

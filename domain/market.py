@@ -85,12 +85,12 @@ Days = tuple[str, date, date]  # an underlying's, from one day through another
 
 
 class Missed(NamedTuple):
-    """An action that a source shows to have happened and the log lacks, with the days between which it fell."""
+    """An action that a source shows to have happened and the log lacks or cannot date, with the days of doubt."""
 
     underlying: str
     start: date
     end: date
-    what: Literal["adjustment", "merger"]
+    what: Literal["adjustment", "merger", "ex_date"]
     message: Message
 
 
@@ -205,7 +205,7 @@ class Market:
     missed: list[Missed] = field(default_factory=list)
     standard_left_out: list[tuple[list[Series], Records, date]] = field(default_factory=list)
     halts: dict[str, Record] = field(default_factory=dict)
-    latest_action: dict[str, Action] = field(default_factory=dict)
+    shown_together: set[Days] = field(default_factory=set)  # the days of two actions that one table had
     latest_issue: dict[str, date] = field(default_factory=dict)
     closes: dict[tuple[str, date], tuple[Decimal, Record]] = field(default_factory=dict)
     due: dict[Product, Cause] = field(default_factory=dict)  # products whose missing months are listed today

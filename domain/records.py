@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Any
@@ -36,7 +36,10 @@ class Record:
         return self.position
 
 
-def standing(log: Sequence[tuple[str, str | None, bool]]) -> set[str]:
+Lineage = list[tuple[str, str | None, bool]]
+
+
+def standing(log: Lineage) -> set[str]:
     """The ids in force, from (id, supersedes, is a retraction) in log order.
 
     Of an event and its corrections, the latest that has not been retracted stands.
@@ -52,6 +55,13 @@ def standing(log: Sequence[tuple[str, str | None, bool]]) -> set[str]:
         if id not in retracted:
             latest[original[id]] = id
     return set(latest.values())
+
+
+def withdrawn(amended: Lineage) -> set[str]:
+    """The ids that these amendments leave out of force, their own among them."""
+    originals = {target for _, target, _ in amended if target} - {id for id, _, _ in amended}
+    log: Lineage = [*((id, None, False) for id in originals), *amended]
+    return {id for id, _, _ in log} - standing(log)
 
 
 def in_force(records: Iterable[Record], announced_by: date | None = None) -> list[Record]:

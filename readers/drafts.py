@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, get_args
 
 from pydantic import ValidationError
 
+from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import MODELS, Event, Sheet, event_of, make_event
@@ -40,6 +41,15 @@ PARSERS: dict[str, Callable[[str], Any]] = {
 
 _OF_TABLES = ("prefix", "filed", "close", "reference_price", "rounded_stock", "price_drop", "issued")  # no event file's
 Period = tuple[date, date]
+
+
+class Holds(NamedTuple):
+    """A table has every action of a kind that its publisher then knew of, from one day through another."""
+
+    publisher: str
+    actions: Tabulated | None  # None is every kind
+    start: date
+    end: date
 
 
 class RowDraft(NamedTuple):
@@ -79,6 +89,7 @@ class Reading:
     fetched: date | None = None  # today, if it came from the exchange just now, and so is whole
     code: str | None = None  # whose page was asked for
     period: Period | None = None  # that it says it is for
+    holds: list[Holds] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # why it may not be whole
     size: int | None = None  # of a web table, in rows
     miscount: str | None = None

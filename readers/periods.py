@@ -7,7 +7,7 @@ from datetime import date
 
 from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.calendar import FIRST_DAY
-from contract_lifecycle.readers.drafts import Draft, Period, Reading
+from contract_lifecycle.readers.drafts import Draft, Holds, Period, Reading
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.table import Table
 
@@ -24,6 +24,7 @@ def covering(table: Table, reading: Reading, rows: Iterator[Draft], publisher: s
     first = REDUCTIONS_FROM[publisher] if kind == "capital_reductions" else FIRST_DAY
     if period and period[1] >= first:
         terms = {"date": max(period[0], first), "until": period[1], "actions": kind, "publisher": publisher}
+        reading.holds.append(Holds(publisher, kind, max(period[0], first), period[1]))
         yield Draft(table.grid.part, "complete", terms)
 
 

@@ -12,12 +12,12 @@ from eventsourcing.persistence import RecordConflictError
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.events import Event
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import chain
 from contract_lifecycle.replay.log.base import PATIENCE
-from contract_lifecycle.replay.store import Store, connect, horizon
+from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.replay.store import EditedTablesError, Store, connect, horizon
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
@@ -38,16 +38,16 @@ class Entry(NamedTuple):
 class Batch(Protocol[T_co]):
     strict: bool  # whether `report` may refuse
 
-    def plan(self, tables: Tables, now: str) -> Sequence[Record]:
-        """The records to append, given current tables. Raises InputError to refuse."""
+    def plan(self, tables: Tables, log: Originals, now: str) -> Sequence[Record]:
+        """The records to append, from its input and the log. Raises InputError to refuse."""
 
     def report(self, tables: Tables) -> T_co:
         """The outcome, from tables that have those records in."""
 
 
-def sealed(entries: Sequence[Entry], tables: Tables, now: str, by: str) -> list[Record]:
-    records, digest = [], tables.digest
-    for position, entry in enumerate(entries, tables.position + 1):
+def sealed(entries: Sequence[Entry], head: chain.Head, now: str, by: str) -> list[Record]:
+    records, digest = [], head.digest
+    for position, entry in enumerate(entries, head.position + 1):
         record = Record(position=position, recorded_at=now, recorded_by=by, **entry._asdict())
         records.append(chain.seal(record, digest))
         digest = records[-1].digest
@@ -58,7 +58,10 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
     """The tables take the records first, uncommitted, so the log never gets an event that cannot be folded."""
 
     def attempt(tables: Tables) -> T:
-        records = batch.plan(tables, _no_earlier_than_the_last(tables, store.log.now()))
+        head = store.log.head(tables.position) if tables.position else chain.Head()
+        if (head.position, head.digest) != (tables.position, tables.digest):
+            raise EditedTablesError
+        records = batch.plan(tables, store.originals(head), _no_earlier_than(head, store.log.now()))
         outcome = batch.report(catch_up.apply(tables, records, store.progress))
         if not dry_run:
             if records:
@@ -74,7 +77,7 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
                 tables = catch_up.start(db, store.say, horizon())
                 if dry_run:
                     return attempt(tables)
-                records = batch.plan(tables, chain.timestamp(store.log.now()))
+                records = batch.plan(tables, store.originals(chain.Head()), chain.timestamp(store.log.now()))
                 if batch.strict:
                     batch.report(catch_up.apply(tables, records, store.progress))
             store.log.create()
@@ -89,6 +92,7 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
         raise StoreError(f"other writers kept {store.log.name} busy; nothing was recorded, so run it again")
 
 
-def _no_earlier_than_the_last(tables: Tables, now: datetime) -> str:
-    last = events.last(tables.log)
-    return chain.timestamp(max(now, datetime.fromisoformat(last[2]) + timedelta(microseconds=1)) if last else now)
+def _no_earlier_than(last: chain.Head, now: datetime) -> str:
+    if last.position:
+        now = max(now, datetime.fromisoformat(last.recorded_at) + timedelta(microseconds=1))
+    return chain.timestamp(now)

@@ -11,7 +11,7 @@ from contract_lifecycle.domain.filing import MARKET, prefix_stream
 from contract_lifecycle.domain.folding.fold import Folded, calendar_from, fold, fold_on
 from contract_lifecycle.domain.folding.states import Kept
 from contract_lifecycle.domain.market import Market, Series
-from contract_lifecycle.domain.records import Record, in_force
+from contract_lifecycle.domain.records import Record, in_force, withdrawn
 from contract_lifecycle.projections.journal import events, links
 from contract_lifecycle.projections.journal.shown import Shown
 from contract_lifecycle.projections.projection import Tables
@@ -83,7 +83,7 @@ class Knowledge:
     def _runs(self, streams: Collection[str], since: date) -> list[Run]:
         runs = self._shown.runs(streams, since)
         if runs and (amended := self._shown.amended(streams)):
-            gone = events.withdrawn(events.amendments(self._tables.log, streams, self._tables.position))
+            gone = withdrawn(events.amendments(self._tables.log, streams, self._tables.position))
             for id in gone & amended.keys():
                 day = amended[id][1]
                 bit = days.only(day)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import date, datetime
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from contract_lifecycle.domain.answers import Rebuilt
 from contract_lifecycle.domain.calendar import TAIPEI
@@ -19,13 +19,16 @@ from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.chain import BrokenChainError, Head
 from contract_lifecycle.replay.progress import Progress, silent
 
+if TYPE_CHECKING:
+    from contract_lifecycle.replay.log.originals import Originals
+
 T = TypeVar("T")
 _DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")
 _NONSENSE = (ValueError, ArithmeticError, LookupError, TypeError)  # what a damaged cell raises when it is parsed
 
 
 def connect(target: str = ":memory:") -> sqlite3.Connection:
-    return sqlite3.connect(target, PATIENCE, isolation_level=None, check_same_thread=False, uri=True)
+    return sqlite3.connect(target, timeout=PATIENCE, isolation_level=None, check_same_thread=False, uri=True)
 
 
 @contextmanager
@@ -38,13 +41,28 @@ def transaction(db: sqlite3.Connection, begin: str = "BEGIN") -> Iterator[None]:
         db.rollback()
 
 
+class EditedTablesError(LookupError):
+    """They differ from the log, and so are rebuilt."""
+
+
 class Store:
+    is_folded = True  # whether the tables hold every family's contracts
+
     def __init__(self, log: Log, say: Wording, progress: Progress = silent) -> None:
         self.log, self.say, self.progress = log, say, progress
         self.lock = threading.RLock()
         self._db: sqlite3.Connection | None = None
         self._in_memory = False
         self.after_write: Callable[[], None] = lambda: None
+        self._originals: Originals | None = None
+
+    def originals(self, head: Head) -> "Originals":
+        """For one who holds the lock. What it has read is kept for the next write."""
+        from contract_lifecycle.replay.log.originals import Originals
+
+        self._originals = self._originals or Originals(self.log)
+        self._originals.move_to(head)
+        return self._originals
 
     def close(self) -> None:
         with self.lock:
@@ -138,7 +156,7 @@ class Store:
         self.log.head()  # so that nothing is made beside a file that is not a store
         path = self.log.tables_path()
         if self._in_memory:
-            self._db = connect()
+            self._db = connect("")  # a temporary file, which SQLite removes
         elif os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK)):
             self._db = db = connect(path.as_uri())
             _use_write_ahead_log(db)

@@ -13,7 +13,7 @@ from contract_lifecycle.domain.errors import InputError, StoreError
 from contract_lifecycle.projections.journal import events, links
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.chain import GENESIS, timestamp
-from contract_lifecycle.replay.store import Store, connect, transaction
+from contract_lifecycle.replay.store import EditedTablesError, Store, connect, transaction
 
 T = TypeVar("T")
 
@@ -40,7 +40,7 @@ class Viewpoint:
         def run(now: Tables) -> T:
             position, digest = self.at or (now.position, now.digest)
             tables = now._replace(position=position, digest=digest, announced_by=self.announced_by)
-            if digest != now.digest or self.announced_by or until > now.horizon:
+            if digest != now.digest or self.announced_by or until > now.horizon or not self.store.is_folded:
                 tables = self._folded(tables._replace(horizon=max(now.horizon, date(until.year, 12, 31))), wanted)
             return query(tables)
 
@@ -55,7 +55,10 @@ class Viewpoint:
                 return self.at or (now.position, now.digest)
             if position > now.position:
                 raise InputError(f"the log has no position {position}: its last is {now.position}")
-            return position, events.digest_at(now.log, position) or GENESIS
+            digest = self.store.log.head(position).digest
+            if digest != (events.digest_at(now.log, position) or GENESIS):
+                raise EditedTablesError
+            return position, digest
 
         return Viewpoint(self.store, self.store.read(pin), announced_by or self.announced_by)
 

@@ -11,6 +11,7 @@ from contract_lifecycle.cli import audit, books, exchanges, queries, recording, 
 from contract_lifecycle.cli.console import say
 from contract_lifecycle.cli.options import DB
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
+from contract_lifecycle.output.controls import safe
 
 
 class _Commands(click.Group):
@@ -20,6 +21,9 @@ class _Commands(click.Group):
         except LifecycleError as error:
             say(str(error))
             ctx.exit(1 if isinstance(error, NotFoundError) else 2)
+        except click.UsageError as error:
+            said = error.format_message()  # it may quote a file's name
+            raise error if safe(said) == said else click.UsageError(safe(said), error.ctx) from None
         except BrokenPipeError:
             raise  # click ends quietly, as `| head` expects
         except OSError as error:

@@ -1,5 +1,6 @@
 """The commands that compare, settle and prove."""
 
+import sys
 from datetime import date
 
 import click
@@ -12,6 +13,7 @@ from contract_lifecycle.domain.answers import Change
 from contract_lifecycle.domain.calendar import DAY as ONE_DAY
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.ledger import Ledger
+from contract_lifecycle.output.controls import in_json
 from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
@@ -124,7 +126,7 @@ def export(ledger: Ledger, output: str | None) -> None:
     """
     if output is None:
         for line in ledger.export():
-            click.echo(line.encode())
+            click.echo((in_json(line) if sys.stdout.isatty() else line).encode())
         return
     with replacing(output) as path, path.open("wb") as file:
         file.writelines(f"{line}\n".encode() for line in ledger.export())

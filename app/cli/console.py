@@ -7,9 +7,10 @@ from typing import Any, Literal
 
 import click
 
+from contract_lifecycle.output.controls import in_json, safe
 from contract_lifecycle.output.csv_rows import print_csv
 from contract_lifecycle.output.json_values import in_order, jsonable
-from contract_lifecycle.output.terminal import print_fields, print_table, safe
+from contract_lifecycle.output.terminal import print_fields, print_table
 
 _WARNINGS_SHOWN = 20
 
@@ -36,7 +37,7 @@ class Output:
         names = [field.name for field in in_order(kind)]
         if self.format == "json":
             lines = ",\n".join(json.dumps(jsonable(row), ensure_ascii=False) for row in rows)
-            click.echo(f"[\n{lines}\n]" if rows else "[]")
+            click.echo(f"[\n{in_json(lines)}\n]" if rows else "[]")
         elif self.format == "csv":
             print_csv([jsonable(row) for row in rows], [name for name in names if name != "terms"])
         elif rows:
@@ -44,7 +45,7 @@ class Output:
 
     def one(self, value: Any) -> None:
         if self.format == "json":
-            click.echo(json.dumps(jsonable(value), ensure_ascii=False, indent=2))
+            click.echo(in_json(json.dumps(jsonable(value), ensure_ascii=False, indent=2)))
         elif self.format == "csv":
             self.rows([value], type(value))
         else:

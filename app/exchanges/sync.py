@@ -7,6 +7,7 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from contract_lifecycle.domain.answers import Backfilled, Imported, Synced, Tabulated
+from contract_lifecycle.domain.calendar import DAY, LAST_DAY
 from contract_lifecycle.domain.events import Complete, Publisher
 from contract_lifecycle.exchanges import catch_up
 from contract_lifecycle.exchanges.client import Client, FetchError, Host, chosen
@@ -14,7 +15,7 @@ from contract_lifecycle.exchanges.evidence import Evidence, read_reply
 from contract_lifecycle.exchanges.history.backfill import Means
 from contract_lifecycle.output.fetches import fetch_faults
 from contract_lifecycle.readers import ex_rights
-from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.drafts import Holds, Reading
 from contract_lifecycle.readers.taifex import (
     contract_adj,
     daily_market_report,
@@ -24,6 +25,7 @@ from contract_lifecycle.readers.taifex import (
 from contract_lifecycle.readers.taifex.market_data import kinds_shown
 from contract_lifecycle.readers.users.arguments import today
 from contract_lifecycle.recording import imports
+from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.replay.store import Store
 
 BASES = {
@@ -62,7 +64,7 @@ def sync(
 ) -> list[Synced]:
     means = Means(store, client, catch_up.web_hosts(urls, pace), evidence, by)
     hosts = {name: Host(name.upper(), chosen(urls, name) or base) for name, base in BASES.items()}
-    known, day = imports.known_codes(store), today()  # before the fetch, which may run past midnight
+    known, day = known_codes(store), today()  # before the fetch, which may run past midnight
     kept_up_from = catch_up.first_day_kept_up(store)
     readings: dict[_Table, Reading] = {}
     kept: dict[_Table, str] = {}
@@ -117,6 +119,7 @@ def _note_coverage(table: _Table, reading: Reading, day: date) -> None:
         publisher, actions = table.covers
         # TAIFEX's table keeps past rows, so it has today's. A preview may have dropped them already.
         days = [event.date for _, event in reading.events] + [day] * (publisher == "TAIFEX")
+        reading.holds = [Holds(publisher, actions, min(*days, day + DAY), LAST_DAY)] if days else []
         if days and min(days) <= day:
             whole = Complete(event="complete", date=min(days), until=day, actions=actions, publisher=publisher)
             reading.events.append(("", whole))

@@ -4,7 +4,10 @@ import csv
 import json
 import re
 import sys
+from io import StringIO, TextIOWrapper
 from typing import Any
+
+from contract_lifecycle.output.controls import shown
 
 # A cell that starts like a formula and is not a number gets an apostrophe. A lone dash is the exchange's blank.
 FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"
@@ -14,9 +17,13 @@ NUMBER = r"\s*[-+]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?\s*|\s*-+
 def print_csv(rows: list[dict[str, Any]], names: list[str]) -> None:
     names = list(dict.fromkeys([*names, *(name for row in rows for name in row)]))
     lines = [[_cell(name, row.get(name)) for name in names] for row in rows]
-    if not all(text.isascii() for line in lines for text in line):
-        sys.stdout.write("\ufeff")  # without it, Excel reads UTF-8 as the local code page
-    csv.writer(sys.stdout, lineterminator="\r\n").writerows([names, *lines])
+    text = StringIO()
+    if not all(cell.isascii() for line in lines for cell in line):
+        text.write("\ufeff")  # without it, Excel reads UTF-8 as the local code page
+    csv.writer(text, lineterminator="\r\n").writerows([names, *lines])
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(newline="")  # or Windows would add a CR of its own
+    sys.stdout.write(shown(text.getvalue(), sys.stdout.isatty()))
 
 
 def _cell(name: str, value: Any) -> str:

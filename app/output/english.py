@@ -184,7 +184,8 @@ _PROBLEMS = {
     "one_is_used": "{value:plain} is used",
     "none_is_used": "it is unknown until one is corrected or retracted",
     "total_cash_differs": "refund and dividend add up to {sum:plain}; TAIFEX's {total:plain} is used",
-    "applied_twice": "a {event} is applied on both {first} and {second}; if they are one, retract the other",
+    "applied_twice": "a {event} is applied on both {first} and {second}; if its ex-date moved, "
+    "import the exchange's table that covers both days, or retract the wrong one",
     "notices_differ": "two notices differ on {product}; retract the wrong one",
     "notice_differs": "{symbol} has {term} of {theirs} by the notice, {ours} by the rules; the notice is used. "
     "An earlier action may be missing or wrong",
@@ -275,7 +276,7 @@ _COVERAGE = {
 }
 _TO_DO = {
     "do_missed_action": "Load the actions that the sources show to be missing. Answers across them are unknown",
-    "do_repeated_action": "Retract the actions that are recorded twice",
+    "do_repeated_action": "Settle the ex-dates that may have moved",
     "do_product_gone": "Record how these products ended",
     "do_product_unlisted": "Import a newer list of underlyings, which has these products",
     "do_unknown_deliverable": "Supply the shares or cash that no source gives",

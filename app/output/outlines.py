@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.answers import Edge, Problem, Step, Succession
+from contract_lifecycle.output.controls import safe
 from contract_lifecycle.output.graphs import holding
-from contract_lifecycle.output.terminal import safe
 
 if TYPE_CHECKING:
     from rich.console import Console

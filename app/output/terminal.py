@@ -1,6 +1,5 @@
 """Answers as readable tables. Text from a file never drives the terminal."""
 
-import re
 import sys
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -11,9 +10,9 @@ import click
 from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.answers import Certainty, Rights
 from contract_lifecycle.domain.records import spell_terms
+from contract_lifecycle.output.controls import safe
 from contract_lifecycle.output.json_values import in_order, jsonable
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 # Columns that are empty when there is nothing to say. In any other, None means unknown.
 _OPTIONAL = {
     "reason",
@@ -32,10 +31,6 @@ _OPTIONAL = {
     "first_bad_id",
 }
 _RICH_ROWS = 300  # past this, laying out a rich table takes longer than the query
-
-
-def safe(text: str) -> str:
-    return _CONTROL.sub(" ", text)
 
 
 def cell(value: Any, column: str = "") -> str:

@@ -4,8 +4,12 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from shutil import copyfileobj
+from tempfile import TemporaryDirectory
+from typing import IO
 
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.output.controls import shown
 
 
 @contextmanager
@@ -16,7 +20,9 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
         if path.is_dir():
             raise InputError(f"{path} is a folder; give a file's name")
         if path.exists() and not path.is_file():  # a pipe or a terminal cannot be replaced
-            yield path
+            with TemporaryDirectory() as folder, path.open("wb") as stream:
+                yield (whole := Path(folder, "whole"))
+                _send(whole, stream)
             return
         if path.exists():
             with path.open("rb") as old:
@@ -32,3 +38,11 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {target}: {error.strerror or error}") from None
+
+
+def _send(whole: Path, stream: IO[bytes]) -> None:
+    with whole.open("rb") as file:
+        if stream.isatty():
+            stream.writelines(shown(line.decode(errors="replace")).encode() for line in file)
+        else:
+            copyfileobj(file, stream)

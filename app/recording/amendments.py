@@ -1,23 +1,27 @@
 """Corrections and retractions: new events that point at an earlier one."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
 
 from contract_lifecycle.domain.answers import Amendment
+from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.events import Event, make_event
+from contract_lifecycle.domain.events import Event, Sheet, event_of, make_event
 from contract_lifecycle.domain.filing import MARKET, SHARED, SHEET_EVENTS, SHEETS, streams_of
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.projections import changes, names, problems, underlyings
+from contract_lifecycle.projections import changes, names, problems
 from contract_lifecycle.projections.journal import events, links, sightings
-from contract_lifecycle.projections.journal.shown import Shown
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import PARSERS, build_event
 from contract_lifecycle.readers.users import event_file
+from contract_lifecycle.recording import known_codes
 from contract_lifecycle.replay import batch
+from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.replay.store import EditedTablesError
 
 Value = str | int | Decimal | date | None
 _SHORTEST_ID = 6
@@ -31,13 +35,13 @@ class Amend:
     def __init__(self, id: str, terms: Mapping[str, Value] | None, reason: str, by: str) -> None:
         self._id, self._terms, self._reason, self._by = id.strip().lower(), terms, reason, by
 
-    def plan(self, tables: Tables, now: str) -> Sequence[Record]:
-        target = _target(tables, self._id)
+    def plan(self, tables: Tables, log: Originals, now: str) -> Sequence[Record]:
+        target = _target(tables, log, self._id)
         if self._terms is None:
             said = {term: value for term, value in target.event.terms().items() if term in ("date", "underlying")}
             event = make_event("retraction", said)
         else:
-            event = _corrected(target, self._terms, underlyings.prefixes(tables.db))
+            event = _corrected(target, self._terms, known_codes.of_log(log))
         id = sha256(f"{tables.digest} {target.id}".encode()).hexdigest()[:16]
         how = "retraction" if self._terms is None else "correction"
         self._entry = batch.Entry(id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason)
@@ -46,7 +50,7 @@ class Amend:
         self._streams = None if {MARKET, SHEETS} & {*touched} else {stream for family in families for stream in family}
         self._before = changes.lives(tables, self._streams)
         self._problems = {problem.message for problem in problems.near(tables, self._streams or [MARKET])}
-        return batch.sealed([self._entry], tables, now, self._by)
+        return batch.sealed([self._entry], log.head, now, self._by)
 
     def report(self, tables: Tables) -> Amendment:
         after = changes.lives(tables, self._streams)
@@ -56,26 +60,42 @@ class Amend:
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
 
 
-def _target(t: Tables, id: str) -> Record:
+def _target(t: Tables, log: Originals, id: str) -> Record:
+    """The tables say where it is, and the log what it is."""
     is_long = len(id) >= _SHORTEST_ID
     found, rows = (events.starting_with(t.log, id), sightings.rows_starting_with(t.log, id)) if is_long else ([], {})
     if len(found) + len(rows) != 1:
         many = "more than one event has" if found or rows else "no event has"
         raise InputError(f"{many} the id {id[:40]!r}; `lifecycle events` lists them, and six characters usually do")
-    shown = Shown(t.log, t.position)
-    for row, day in rows.values():
-        cited = shown.cite(row, day)
-        if cited and not cited.in_force:
-            _check_in_force(t, SHEETS, cited.sheet, f"{cited.id} is a row of {cited.sheet}, which")
-        found.append(shown.record(row, day))
-    _check_in_force(t, found[0].stream, found[0].id, found[0].id)
-    return found[0]
+    if found:
+        lines = [line for line in log.lines_at([found[0].position]) if line.id.startswith(id)]
+        target = log.record(lines[0]) if lines else None
+    else:
+        ((whole, (_, day)),) = rows.items()
+        target = _row(log, whole, day)
+    # The report of what changed is from the tables.
+    if target is None or (found and found[0] != target and target.event.event not in SHEET_EVENTS):
+        raise EditedTablesError
+    _check_in_force(log, target.stream, target.id, target.id)
+    return target
 
 
-def _check_in_force(t: Tables, stream: str, id: str, subject: str) -> None:
-    log = events.amendments(t.log, [stream], t.position)
-    if id in events.withdrawn(log):
-        later = next(entry for entry in reversed(log) if entry[1] == id)
+def _row(log: Originals, id: str, day: date) -> Record | None:
+    """As it stands in the first sheet in force that has it."""
+    gone = log.withdrawn(SHEETS)
+    of_the_day = (line for line in log.of(SHEETS) if line.date == day and line.event in SHEET_EVENTS)
+    for sheet in map(log.record, sorted(of_the_day, key=lambda line: line.id in gone)):
+        assert isinstance(sheet.event, Sheet)
+        for row, _ in sheets.unpacked(sheet.event.rows, sheet.event.lines):
+            if row.id(day) == id:
+                _check_in_force(log, SHEETS, sheet.id, f"{id} is a row of {sheet.id}, which")
+                return replace(sheet, id=id, stream=row.streams[0], event=event_of(row, day))
+    return None
+
+
+def _check_in_force(log: Originals, stream: str, id: str, subject: str) -> None:
+    if id in log.withdrawn(stream):
+        later = next(entry for entry in reversed(log.amendments(stream)) if entry[1] == id)
         if later[2]:
             raise InputError(f"{subject} was retracted by {later[0]}; retract that to bring it back")
         raise InputError(f"{subject} was superseded by {later[0]}; correct or retract that one")

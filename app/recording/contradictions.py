@@ -6,10 +6,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.evidence.precedence import agree
-from contract_lifecycle.domain.filing import MARKET
-from contract_lifecycle.projections.journal import events, links
+from contract_lifecycle.domain.filing import COVERAGE
+from contract_lifecycle.projections.journal import links
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.batch import Entry
+from contract_lifecycle.replay.log.originals import Originals
 
 _AMOUNTS = ("shares", "cash", "stock", "ratio", "rights", "subscription_price", "payment_date", "price", "into")
 
@@ -26,11 +27,11 @@ class _Row(NamedTuple):
         return self.terms.get("underlying"), event, self.terms["date"], self.terms.get("symbol")
 
 
-def contradictions(t: Tables, entries: Iterable[tuple[str, Entry]]) -> Iterator[str]:
+def contradictions(t: Tables, log: Originals, entries: Iterable[tuple[str, Entry]]) -> Iterator[str]:
     """Each entry comes with its file and line. The exchanges' own tables may disagree: `check` reports that."""
     rows = [(place, entry) for place, entry in entries if entry.event.is_users]
     earlier: dict[tuple[Any, ...], list[_Row]] = defaultdict(list)
-    for row in _in_force(t, {entry.stream for _, entry in rows}):
+    for row in _in_force(t, log, [entry for _, entry in rows]):
         earlier[row.subject].append(row)
     for place, entry in rows:
         row = _Row(None, place, entry.event.event, entry.event.terms())
@@ -45,11 +46,18 @@ def _says_as_much(old: _Row, new: _Row) -> bool:
     return all(term in old.terms for term in _AMOUNTS if term in new.terms)
 
 
-def _in_force(t: Tables, streams: set[str]) -> Iterator[_Row]:
+def _in_force(t: Tables, log: Originals, entries: list[Entry]) -> Iterator[_Row]:
+    """The users' own rows, of the same days."""
+    streams, days = (
+        {entry.stream for entry in entries},
+        {(getattr(e.event, "underlying", None), e.event.date) for e in entries},
+    )
     # Whole families, since a correction stays in its target's stream even when it names another underlying.
-    for family in (*links.families(t.log, streams), streams & {MARKET}):
-        rows = map(_Row._make, events.in_force(t.log, family, t.position))
-        yield from (row for row in rows if row.terms.keys().isdisjoint(("publisher", "unattributed")))
+    streams.update(stream for family in links.families(t.log, streams) for stream in family if ":" not in stream)
+    log.load(streams := streams - {COVERAGE})
+    lines = (line for stream in streams for line in log.in_force(stream) if line.publisher is None)
+    for body in log.bodies(line for line in lines if (line.underlying, line.date) in days):
+        yield _Row(body["id"], body["source"], body["event"], body["terms"])
 
 
 def _contradiction(old: _Row, new: _Row) -> str | None:

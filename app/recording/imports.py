@@ -1,17 +1,18 @@
 """An import: read the files, leave out what is known, and record the rest."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
+from functools import cache
 
 from contract_lifecycle.domain.answers import Imported
 from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import Complete, Event, Sheet
-from contract_lifecycle.domain.filing import MARKET, SHEETS, fact_key, streams_of
+from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEETS, fact_key, streams_of
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.projections import problems, underlyings
+from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
@@ -19,9 +20,12 @@ from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import bounds
 from contract_lifecycle.readers.users.export_file import is_export
 from contract_lifecycle.recording.contradictions import contradictions
+from contract_lifecycle.recording.known_codes import known_codes
+from contract_lifecycle.recording.moved_dates import MovedDates
 from contract_lifecycle.recording.new_rows import NewRows
 from contract_lifecycle.recording.restore import Restore
 from contract_lifecycle.replay import batch
+from contract_lifecycle.replay.log.originals import Originals
 from contract_lifecycle.replay.store import Store
 
 
@@ -36,23 +40,30 @@ def import_files(
     return record_readings(store, readings, by, dry_run, strict)
 
 
-def known_codes(store: Store) -> dict[str, set[str]]:
-    return store.read(lambda tables: underlyings.prefixes(tables.db)) if store.log.exists() else {}
-
-
 def record_readings(
     store: Store, readings: list[Reading], by: str, dry_run: bool = False, strict: bool = False
 ) -> list[Imported]:
     return batch.record(store, _Import(readings, by, strict), dry_run)
 
 
-def _no_further_than(today: date, event: Event, reading: Reading, tables: Tables) -> Event | None:
+def _no_further_than(
+    today: date, event: Event, reading: Reading, covered: Callable[[], set[str | None]]
+) -> Event | None:
     """A table whose title runs into the future lacks what is announced later, however often it is imported."""
     if not (isinstance(event, Complete) and event.publisher) or reading.fetched:
         return event
-    if event.date > today or events.has_coverage_from(tables.log, reading.sha256):
+    if event.date > today or reading.sha256 in covered():
         return None
     return event.model_copy(update={"until": min(event.until, today)})
+
+
+def _unrecorded(tables: Tables, log: Originals, entries: list[batch.Entry]) -> list[batch.Entry]:
+    """A fact is known even if since corrected or retracted: an old file must not bring it back."""
+    log.load(entry.stream for entry in entries)
+    entries = [entry for entry in entries if not log.has_fact(entry.stream, entry.id)]
+    # A correction stays in its target's stream, even when it names another underlying.
+    elsewhere = {line.key for line in log.lines_at(events.with_facts(tables.log, [entry.id for entry in entries]))}
+    return [entry for entry in entries if entry.id not in elsewhere]
 
 
 class _Import:
@@ -62,29 +73,34 @@ class _Import:
         self._new: dict[str, tuple[int, str]] = {}  # by id: the file's index, and the place in it
         self._streams: set[str] = set()
 
-    def plan(self, tables: Tables, now: str) -> Sequence[Record]:
-        self._new, entries, today = {}, [], datetime.fromisoformat(now).astimezone(TAIPEI).date()
-        self._rows = NewRows(tables, self._readings)
+    def plan(self, tables: Tables, log: Originals, now: str) -> Sequence[Record]:
+        today = datetime.fromisoformat(now).astimezone(TAIPEI).date()
+        self._new, self._rows = {}, NewRows(tables, log, self._readings)
+        entries = _unrecorded(tables, log, list(self._stated(log, today)))
+        if faults := list(contradictions(tables, log, ((self._place(*self._new[e.id]), e) for e in entries))):
+            raise InputError(faults[: bounds.FAULTS])
+        self._new = {entry.id: self._new[entry.id] for entry in entries if entry.stream != SHEETS}
+        new = [(entry, self._new[entry.id][0]) for entry in entries if entry.id in self._new]
+        self._settled = list(MovedDates(log, self._readings, new, today).settled())
+        entries += [found.entry for found in self._settled]
+        self._streams = {entry.stream for entry in entries}
+        return batch.sealed(entries, log.head, now, self._by)
+
+    def _stated(self, log: Originals, today: date) -> Iterator[batch.Entry]:
+        """Each fact once."""
+        covered = cache(lambda: {line.source_sha256 for line in log.of(COVERAGE)})
         for index, reading in enumerate(self._readings):
             source = reading.source
             for where, stated in reading.events:
-                event = _no_further_than(today, stated, reading, tables)
+                event = _no_further_than(today, stated, reading, covered)
                 if isinstance(event, Sheet):
                     event = self._rows.to_record(event, index, where)
                 if event is None:
                     continue
                 terms = event.terms()
-                id = fact_key(event.event, terms)
-                # Known even if since corrected or retracted: an old file must not bring it back.
-                if id not in self._new and not events.has_fact(tables.log, id):
+                if (id := fact_key(event.event, terms)) not in self._new:
                     self._new[id] = index, where
-                    stream = streams_of(event.event, terms)[0]
-                    entries.append(batch.Entry(id, stream, event, source + where, reading.sha256))
-        if faults := list(contradictions(tables, ((self._place(*self._new[e.id]), e) for e in entries))):
-            raise InputError(faults[: bounds.FAULTS])
-        self._streams = {entry.stream for entry in entries}
-        self._new = {entry.id: self._new[entry.id] for entry in entries if entry.stream != SHEETS}
-        return batch.sealed(entries, tables, now, self._by)
+                    yield batch.Entry(id, streams_of(event.event, terms)[0], event, source + where, reading.sha256)
 
     def _place(self, index: int, where: str) -> str:
         return self._readings[index].label + where
@@ -94,6 +110,8 @@ class _Import:
         waiting = self._rows.waiting(tables)
         early: dict[int, list[str]] = defaultdict(list)
         refusals = []
+        for _, index, said in self._settled:
+            warnings[index] += [f"{self._readings[index].label}: {said}"] * bool(said)
         places = dict(self._new)
 
         def new_among(cited: set[str]) -> set[str]:

@@ -1,5 +1,6 @@
 """Which rows of an import's sheets are new. A sheet is recorded whole, so that it stands if another is retracted."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -10,12 +11,12 @@ from typing import NamedTuple
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.daily.sheets import Row
 from contract_lifecycle.domain.events import Sheet
-from contract_lifecycle.domain.filing import fact_key
+from contract_lifecycle.domain.filing import SHEETS, fact_key
 from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.journal import events
-from contract_lifecycle.projections.journal.shown import Shown
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.replay.log.originals import Originals
 
 
 class _New(NamedTuple):
@@ -26,19 +27,26 @@ class _New(NamedTuple):
 
 
 class NewRows:
-    def __init__(self, tables: Tables, readings: list[Reading]) -> None:
-        self._log, self._shown = tables.log, Shown(tables.log, tables.position)
+    def __init__(self, tables: Tables, log: Originals, readings: list[Reading]) -> None:
         days = {event.date for reading in readings for _, event in reading.events if isinstance(event, Sheet)}
         # Format 1 stored each row as an event, and a corrected row is one too.
-        self._apart = set(map(bytes.fromhex, events.facts_on(tables.log, sheets.KINDS, days))) if days else set()
+        apart = log.lines_at(events.on_days(tables.log, sheets.KINDS, days) if days else ())
+        self._apart = {bytes.fromhex(line.key) for line in apart if re.fullmatch("[0-9a-f]{16}", line.key)}
+        self._log, self._held = log, defaultdict(list)
+        for line in log.in_force(SHEETS) if days else ():
+            if line.date in days:
+                self._held[line.date].append(line)
         self._new: dict[date, list[_New]] = defaultdict(list)
 
     def to_record(self, sheet: Sheet, index: int, where: str) -> Sheet | None:
         """Without the rows that are events of their own. None if it tells nothing new."""
         sheet, ids = _without(sheet, sheets.ids(sheet.rows, sheet.date), self._apart)
-        known = self._shown.ids_on(sheet.date).union(*(sheets.split_ids(new.ids) for new in self._new[sheet.date]))
-        new, ids = _without(sheet, ids, known)
-        if not ids or events.has_fact(self._log, fact_key(sheet.event, sheet.terms())):
+        if self._log.has_fact(SHEETS, fact_key(sheet.event, sheet.terms())):
+            return None
+        held = (body["terms"].get("rows", ()) for body in self._log.bodies(self._held[sheet.date]))
+        known = {id for rows in held for id in sheets.ids(rows, sheet.date)}
+        new, ids = _without(sheet, ids, known.union(*(sheets.split_ids(new.ids) for new in self._new[sheet.date])))
+        if not ids:
             return None
         self._new[sheet.date].append(_New(index, where, new, b"".join(ids)))
         return sheet

@@ -10,6 +10,7 @@ from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
 from contract_lifecycle.replay import proof
 from contract_lifecycle.replay.log import chain
+from contract_lifecycle.replay.log.originals import Originals
 
 
 class Restore:
@@ -31,7 +32,7 @@ class Restore:
         for self._line, line in export_file.lines(self._path, chain.MOST_BYTES):  # noqa: B020
             yield line
 
-    def plan(self, tables: Tables, now: str) -> Sequence[Record]:
+    def plan(self, tables: Tables, log: Originals, now: str) -> Sequence[Record]:
         digests = [chain.GENESIS, *(record.digest for record in self._records)]
         if digests[tables.position : tables.position + 1] != [tables.digest]:
             raise InputError(

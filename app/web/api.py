@@ -22,8 +22,9 @@ def _view(
     request: Request,
     known_at: Annotated[str, Query(description="A position or a time. Use only what was recorded up to it.")] = "",
     announced_by: Annotated[str, Query(description="A day. Use only what had been announced by it.")] = "",
+    digest: Annotated[str, Query(description="Refuse, with 409, unless the log had this digest at `known_at`.")] = "",
 ) -> LedgerView:
-    view: LedgerView = request.app.state.views.known(known_at, announced_by)
+    view: LedgerView = request.app.state.views.known(known_at, announced_by, digest)
     return view
 
 
@@ -48,7 +49,9 @@ class _Pager:
         end, headers = self._offset + self._limit, {"X-Total-Count": str(len(rows))}
         if end < len(rows):
             # At this page's position in the log, so that an import cannot shift the rows between pages.
-            url = self._request.url.include_query_params(offset=end, known_at=self._view.position)
+            url = self._request.url.include_query_params(
+                offset=end, known_at=self._view.position, digest=self._view.digest
+            )
             headers["Link"] = f'<{url.path}?{url.query}>; rel="next"'
         return JSONResponse(jsonable(rows[self._offset : end]), headers=headers)
 

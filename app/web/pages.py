@@ -17,11 +17,15 @@ router = APIRouter(include_in_schema=False)
 
 
 class _Page:
-    def __init__(self, request: Request, on: str = "", known_at: str = "", announced_by: str = "") -> None:
+    def __init__(
+        self, request: Request, on: str = "", known_at: str = "", announced_by: str = "", digest: str = ""
+    ) -> None:
         self.on = arguments.day(on or None)
-        self.view: LedgerView = request.app.state.views.known(known_at, announced_by)
+        self.view: LedgerView = request.app.state.views.known(known_at, announced_by, digest)
         extra = {name: request.query_params[name] for name in ("q", "page") if name in request.query_params}
-        self.links = request.state.links = Links(self.on, known_at, announced_by, request.url.path, extra)
+        self.links = request.state.links = Links(
+            self.on, known_at, announced_by, request.url.path, extra, digest=digest
+        )
 
     def show(self, template: str, **context: Any) -> HTMLResponse:
         return HTMLResponse(render(template, links=self.links, on=self.on, view=self.view, **context))

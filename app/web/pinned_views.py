@@ -12,6 +12,10 @@ _VIEWS_KEPT = 4
 _MARKET_DAYS_AHEAD = 731
 
 
+class AnotherLogError(InputError):
+    """A link was made from a log that this one does not begin with."""
+
+
 class Views:
     """A request reads one pinned state, so an import cannot tear it. Past states keep what they have folded."""
 
@@ -19,9 +23,15 @@ class Views:
         self._ledger, self._lock = ledger, Lock()
         self._kept: OrderedDict[tuple[str, date | None], LedgerView] = OrderedDict()
 
-    def known(self, known_at: str, announced_by: str) -> LedgerView:
+    def known(self, known_at: str, announced_by: str, digest: str = "") -> LedgerView:
         heard = arguments.day_if_given(announced_by)
-        view = self._ledger.as_known(known_at or None, heard)
+        is_beyond = bool(digest) and known_at.isdecimal() and int(known_at) > self._ledger.position
+        view = self._ledger.as_known(None if is_beyond else known_at or None, heard)
+        if is_beyond or digest.lower() not in ("", view.digest):
+            raise AnotherLogError(
+                f"this link is to a log whose digest was {digest[:64]}, and this store's differs at that position: "
+                "it has been restored from a backup, or is another store. Without `digest`, the link shows this one"
+            )
         key = (view.digest, heard)
         with self._lock:
             view = self._kept.setdefault(key, view)

@@ -41,9 +41,16 @@ class Links:
     path: str = "/"
     extra: dict[str, str] = field(default_factory=dict)  # this page's own parameters
     is_report: bool = False
+    digest: str = ""  # of the log at `known_at`
 
     def to(self, path: str, **changes: object) -> str:
-        query = {"on": self.on, "known_at": self.known_at, "announced_by": self.announced_by} | changes
+        digest = "" if "known_at" in changes else self.digest
+        query = {
+            "on": self.on,
+            "known_at": self.known_at,
+            "announced_by": self.announced_by,
+            "digest": digest,
+        } | changes
         return f"{quote(path)}?{urlencode({name: value for name, value in query.items() if value != ''})}"
 
     def here(self, **changes: object) -> str | None:

@@ -18,10 +18,11 @@ from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoun
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 from contract_lifecycle.web import api, pages
-from contract_lifecycle.web.pinned_views import Views
+from contract_lifecycle.web.pinned_views import AnotherLogError, Views
 from contract_lifecycle.web.renderer import POLICY, Links, render
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_STATUSES = {NotFoundError: 404, AnotherLogError: 409, InputError: 400}
 _MAX_ADDRESS = 2000
 _HEADERS = {
     "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
@@ -83,7 +84,7 @@ def _explained(request: Request, error: Exception) -> Response:
     elif isinstance(error, HTTPException):
         status, message = error.status_code, "there is no page at this address"
     else:
-        status = 404 if isinstance(error, NotFoundError) else 400 if isinstance(error, InputError) else 503
+        status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 503)
         message = str(error)
     if request.url.path.startswith("/api"):
         return JSONResponse({"error": message}, status)

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ONE, ZERO, over, plus, times
-from contract_lifecycle.domain.evidence import estimates, notices
+from contract_lifecycle.domain.evidence import estimates, notices, repeats
 from contract_lifecycle.domain.evidence.precedence import agree, pick
 from contract_lifecycle.domain.market import Action, Cause, Market, Records, Right, Step
 from contract_lifecycle.domain.messages import Message
@@ -13,7 +13,6 @@ from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules import adjustments, mergers
 from contract_lifecycle.domain.symbols import product_of
 
-_REPEAT_DAYS = 14
 _RESIZINGS = {
     "capital_reduction": Message("capital_reduction"),
     "split": Message("split"),
@@ -176,7 +175,7 @@ def _adjust_live(market: Market, action: Action, cause: Cause) -> None:
         if not (products and action.into):
             return
     market.problems += action.disagreements
-    _report_repeat(market, action)
+    repeats.report(market, action)
     if action.issue:
         market.latest_issue[action.underlying] = market.day
         market.reach_back(action.issue.payment_date or market.day)  # for its close
@@ -190,17 +189,6 @@ def _adjust_live(market: Market, action: Action, cause: Cause) -> None:
                 adjustments.adjust(market, action, product, cause)
     if action.issue or action.ratio is None or action.cash is None:
         _report_unknown_terms(market, action, [s.now for s in moved if s.now.cause is cause])
-
-
-def _report_repeat(market: Market, action: Action) -> None:
-    """A preview whose ex-date is moved, or a closure that the calendar lacks, would apply one action twice."""
-    last, market.latest_action[action.underlying] = market.latest_action.get(action.underlying), action
-    if last and (action.day - last.day).days <= _REPEAT_DAYS:
-        records = (*last.records, *action.records)
-        alike = {r.event.event for r in last.records} & {r.event.event for r in action.records}
-        if alike and not all(record.event.is_users for record in records):
-            message = Message("applied_twice", event=min(alike), first=last.day, second=action.day)
-            market.report("disagreement", action.underlying, message, records)
 
 
 def _report_unknown_terms(market: Market, action: Action, steps: list[Step]) -> None:

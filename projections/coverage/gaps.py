@@ -47,7 +47,7 @@ class Gap(NamedTuple):
     @property
     def cuts(self) -> bool:
         """Whether the fold gave up every series at it. A product that has only dropped out of sight keeps its terms."""
-        return self.evidence is not None and self.end != date.max
+        return self.evidence is not None and self.end != date.max and self.missing != ("ex_date",)
 
 
 @lru_cache(maxsize=4096)

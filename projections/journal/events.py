@@ -7,8 +7,8 @@ from datetime import date
 from types import MappingProxyType
 from typing import Any
 
-from contract_lifecycle.domain.filing import COVERAGE, SHEET_EVENTS
-from contract_lifecycle.domain.records import Record, standing
+from contract_lifecycle.domain.filing import SHEET_EVENTS
+from contract_lifecycle.domain.records import Lineage, Record, withdrawn
 from contract_lifecycle.projections.projection import Table, one_of
 
 EVENTS = Table(
@@ -22,7 +22,6 @@ EVENTS = Table(
 RECORD = (
     "id, position, stream, event, terms, recorded_at, recorded_by, source, source_sha256, supersedes, reason, digest"
 )
-Lineage = list[tuple[str, str | None, bool]]
 Parsed = Mapping[int, Record]  # by position
 _NONE: Parsed = MappingProxyType({})
 # The + keeps SQLite to the index of `supersedes`: amendments are few, and a stream may be long.
@@ -59,13 +58,6 @@ def starting_with(db: sqlite3.Connection, id: str) -> list[Record]:
 def amendments(db: sqlite3.Connection, streams: Collection[str], position: int) -> Lineage:
     sql = "SELECT id, supersedes, event = 'retraction' FROM events WHERE " + _AMENDS + " ORDER BY +position"
     return db.execute(sql.format(streams=one_of("stream", streams)), [*streams, position]).fetchall()
-
-
-def withdrawn(amended: Lineage) -> set[str]:
-    """The ids that these amendments leave out of force, their own among them."""
-    originals = {target for _, target, _ in amended if target} - {id for id, _, _ in amended}
-    log: Lineage = [*((id, None, False) for id in originals), *amended]
-    return {id for id, _, _ in log} - standing(log)
 
 
 def in_force(
@@ -105,20 +97,16 @@ def has_id(db: sqlite3.Connection, id: str) -> bool:
     return bool(db.execute("SELECT 1 FROM events WHERE id = ?", [id]).fetchone())
 
 
-def has_fact(db: sqlite3.Connection, key: str) -> bool:
-    return bool(db.execute("SELECT 1 FROM events WHERE fact_key = ?", [key]).fetchone())
+def with_facts(db: sqlite3.Connection, keys: Collection[str]) -> list[int]:
+    """The positions of the events that state these facts, in force or not."""
+    sql = "SELECT position FROM events WHERE fact_key IN (SELECT value FROM json_each(?))"
+    return [position for (position,) in db.execute(sql, [json.dumps(list(keys))])]
 
 
-def facts_on(db: sqlite3.Connection, names: Collection[str], days: Iterable[date]) -> set[str]:
-    """The keys of the events of these kinds and days, in force or not."""
-    sql = f"SELECT fact_key FROM events WHERE {one_of('event', names)} AND +date IN (SELECT value FROM json_each(?))"
-    return {key for (key,) in db.execute(sql, [*names, json.dumps([day.isoformat() for day in days])])}
-
-
-def has_coverage_from(db: sqlite3.Connection, sha256: str) -> bool:
-    return bool(
-        db.execute("SELECT 1 FROM events WHERE stream = ? AND source_sha256 = ?", [COVERAGE, sha256]).fetchone()
-    )
+def on_days(db: sqlite3.Connection, names: Collection[str], days: Iterable[date]) -> list[int]:
+    """The positions of the events of these kinds and days, in force or not."""
+    sql = f"SELECT position FROM events WHERE {one_of('event', names)} AND +date IN (SELECT value FROM json_each(?))"
+    return [position for (position,) in db.execute(sql, [*names, json.dumps([day.isoformat() for day in days])])]
 
 
 def position_at(db: sqlite3.Connection, recorded_at: str) -> int:

@@ -13,7 +13,7 @@ from contract_lifecycle.domain.answers import LoggedEvent
 from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.sheets import ID_BYTES, Row
 from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEETS, streams_of
-from contract_lifecycle.domain.records import standing
+from contract_lifecycle.domain.records import standing, withdrawn
 from contract_lifecycle.projections.journal import events, links, sightings
 from contract_lifecycle.projections.journal.shown import Shown
 from contract_lifecycle.projections.names import Name
@@ -78,7 +78,7 @@ def _rows_of_sheet(t: Tables, id: str) -> Iterator[LoggedEvent]:
 def _rows(
     t: Tables, streams: Collection[str], rows: Iterable[tuple[Row, date]], sheet: str | None = None
 ) -> Iterator[LoggedEvent]:
-    shown, gone = Shown(t.log, t.position), events.withdrawn(events.amendments(t.log, streams, t.position))
+    shown, gone = Shown(t.log, t.position), withdrawn(events.amendments(t.log, streams, t.position))
     heard = sorted((day, row) for row, day in rows if day <= (t.announced_by or day))
     cited = [(c, row, day) for day, row in heard if (c := shown.cite(row, day, sheet))]
     for c, row, day in sorted(

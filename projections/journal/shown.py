@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.days import DaySet
-from contract_lifecycle.domain.daily.sheets import Row, Run, split_ids
+from contract_lifecycle.domain.daily.sheets import Row, Run
 from contract_lifecycle.domain.filing import SHEETS
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records import Record, withdrawn
 from contract_lifecycle.projections.journal import events, sightings
 from contract_lifecycle.projections.projection import one_of
 
@@ -58,7 +58,7 @@ class _Days:
 class Shown:
     def __init__(self, db: sqlite3.Connection, position: int) -> None:
         self._db, self._position = db, position
-        self._retracted = events.withdrawn(events.amendments(db, [SHEETS], position))
+        self._retracted = withdrawn(events.amendments(db, [SHEETS], position))
         self._days: dict[tuple[date, bool], _Days] = {}
         self._last_read: tuple[date, list[_Sheet]] = date.min, []
 
@@ -83,9 +83,6 @@ class Shown:
         sql = f"SELECT id, said, subject, date FROM amended_rows WHERE {one_of('stream', streams)}"
         rows = self._db.execute(sql, list(streams))
         return {id: (Row(said, subject), date.fromisoformat(day)) for id, said, subject, day in rows}
-
-    def ids_on(self, day: date) -> set[bytes]:
-        return {id for sheet in self._on(day) if not sheet.is_retracted for id in split_ids(sheet.row_ids)}
 
     def cite(self, row: Row, day: date, sheet_id: str | None = None) -> Citation | None:
         id = row.id(day)

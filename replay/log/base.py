@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,10 +15,11 @@ from contract_lifecycle.domain.records import Record
 from contract_lifecycle.replay.log.chain import FORMAT, BrokenChainError, Head, format_of
 
 if TYPE_CHECKING:
-    from eventsourcing.persistence import ApplicationRecorder, Notification
+    from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent
 
 PATIENCE = 600  # seconds that a writer waits its turn
 _PAGE = 2000
+_CLOSE = 100  # positions
 
 
 class Log(ABC):
@@ -33,6 +35,10 @@ class Log(ABC):
     @abstractmethod
     def head(self, at: int | None = None) -> Head:
         """The last event, or the last one up to a position. Every query asks this, so it is cheap."""
+
+    @abstractmethod
+    def streams(self, first: str, last: str) -> list[str]:
+        """The names of those from one through another."""
 
     @abstractmethod
     def tables_path(self) -> Path: ...
@@ -68,6 +74,31 @@ class Log(ABC):
             if len(page) < _PAGE:
                 return
             after = page[-1].id
+
+    def of_streams(self, streams: Iterable[str], through: int) -> Iterator[StoredEvent]:
+        """Each stream's in order, up to a position."""
+        with self._recorder() as recorder:
+            for stream in streams:
+                after = 0
+                while page := recorder.select_events(stream, gt=after, lte=through, limit=_PAGE):
+                    yield from page
+                    if len(page) < _PAGE:
+                        break
+                    after = page[-1].originator_version
+
+    def at(self, positions: Iterable[int], through: int) -> list[Notification]:
+        """In order. Those that lie close together are read at once."""
+        wanted, found = sorted({position for position in positions if 0 < position <= through}), []
+        if not wanted:
+            return []
+        with self._recorder() as recorder:
+            start = 0
+            while start < len(wanted):
+                end = bisect_left(wanted, wanted[start] + _CLOSE, start)
+                page = recorder.select_notifications(wanted[start], wanted[end - 1] - wanted[start] + 1)
+                some, start = set(wanted[start:end]), end
+                found += [stored for stored in page if stored.id in some]
+        return found
 
     def read(self, after: Head | None = None) -> Iterator[Record]:
         """Raises BrokenChainError at the first event that does not follow from the one before."""

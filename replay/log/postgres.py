@@ -95,6 +95,10 @@ class PostgresLog(Log):
         rows = self._query(sql, 2**62 if at is None else at)
         return head_of(rows[0][0]) if rows else Head()
 
+    def streams(self, first: str, last: str) -> list[str]:
+        sql = "SELECT DISTINCT originator_id FROM public.stored_events WHERE originator_id BETWEEN %s AND %s"
+        return [stream for (stream,) in self._query(sql, first, last)]
+
     def now(self) -> datetime:
         """The server's, so that one desk's wrong clock cannot drag every later time forward."""
         moment: datetime = self._query("SELECT clock_timestamp()")[0][0]

@@ -68,6 +68,11 @@ class SQLiteLog(Log):
                 row = db.execute(sql, [2**62 if at is None else at]).fetchone()
         return head_of(row[0]) if row else Head()
 
+    def streams(self, first: str, last: str) -> list[str]:
+        with self._errors(), self._connection() as db:
+            sql = "SELECT DISTINCT originator_id FROM stored_events WHERE originator_id BETWEEN ? AND ?"
+            return [stream for (stream,) in db.execute(sql, [first, last])]
+
     def is_guarded(self) -> bool:
         with self._errors(), self._connection() as db:
             found = {sql for (sql,) in db.execute("SELECT sql FROM sqlite_master WHERE type = 'trigger'")}

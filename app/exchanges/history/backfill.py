@@ -18,8 +18,9 @@ from contract_lifecycle.exchanges.history import checks, receipts, tables
 from contract_lifecycle.exchanges.history.plan import Plan, Wish
 from contract_lifecycle.exchanges.history.tables import Request
 from contract_lifecycle.readers import replies
-from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.drafts import Holds, Reading
 from contract_lifecycle.recording import imports
+from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.replay.store import Store
 
 Hosts = Mapping[Publisher, Host]
@@ -80,7 +81,7 @@ class Run:
         self._asked: set[Request] = set()
         self._waiting: list[_Reply] = []
         self._failures: Counter[Publisher] = Counter()
-        self._known = imports.known_codes(means.store)
+        self._known = known_codes(means.store)
         self._record_at = 0.0
 
     def through(self, stages: Iterable[Iterable[Request]]) -> list[Backfilled]:
@@ -148,6 +149,8 @@ class Run:
 
     def _with_proof(self, request: Request, reading: Reading) -> _Reply:
         reading.events = [found for found in reading.events if found[1].event != "complete"]
+        if (table := request.table) in tables.ACTIONS:
+            reading.holds = [Holds(table.publisher, table.actions, request.start, request.end)]
         row = replace(_row(request, "recorded"), evidence=reading.path or None)
         if not (reading.events or reading.skipped):
             if request.is_optional:
@@ -175,6 +178,6 @@ class Run:
             means.evidence.forget(self._key(reply.request))
         means.store.progress("", 1, 1)
         self._say(f"{len(self._asked):,} of about {self._expected:,} requests done, to {reply.request.label}")
-        self._waiting, self._known = [], imports.known_codes(means.store)
+        self._waiting, self._known = [], known_codes(means.store)
         now = time.monotonic()
         self._record_at = now + max(_FETCHING_PER_RECORDING * (now - began), _SHORTEST_BATCH)

@@ -1,0 +1,49 @@
+"""The codes that a spreadsheet's lost zeros are restored to. They reach the log, so they are read from the log."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+
+from contract_lifecycle.domain.daily import sheets
+from contract_lifecycle.domain.evidence.coverage import is_etf
+from contract_lifecycle.domain.filing import SHEETS
+from contract_lifecycle.readers.codes import Known
+from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.replay.store import Store
+
+
+def known_codes(store: Store) -> Known:
+    with store.lock:
+        return of_log(store.originals(store.log.head())) if store.log.exists() else {}
+
+
+def of_log(log: Originals) -> Known:
+    """The ETFs that have products, and the stocks whose codes are theirs less the zeros. No other can be mistaken."""
+    listed = list(_listed(log))
+    etfs = {*log.streams_from("00"), *(code for code, _, _ in listed if is_etf(code))}
+    codes = etfs | {code.lstrip("0") for code in etfs}
+    log.load(codes)
+    known: Known = defaultdict(set)
+    gone = {code: log.withdrawn(code) for code in codes}
+    for code, row, runs in listed:
+        if code in codes and not (gone[code] and all(row.id(day) in gone[code] for run in runs for day in run)):
+            known[code].add(row.subject[:2])
+    for line in (line for code in codes for line in log.in_force(code)):
+        if line.underlying and line.prefixes:
+            known[line.underlying].update(line.prefixes)
+    return dict(known)
+
+
+def _listed(log: Originals) -> Iterator[tuple[str, sheets.Row, list[list[date]]]]:
+    """Each row of the lists in force, with its code and its runs of days."""
+    gone = log.withdrawn(SHEETS)
+    by_group: dict[str, list[list[date]]] = defaultdict(list)
+    for rows, lines in log.lists.items():
+        if days := [line.date for line in lines if line.id not in gone]:
+            for group in json.loads(rows):
+                by_group[group].append(days)
+    for group, runs in by_group.items():
+        for row in sheets.rows_of(group):
+            if row.event == "in_list":
+                yield row.streams[0], row, runs

@@ -1,0 +1,201 @@
+"""A table that covers both days of an action that is recorded twice says which is right, or that both are.
+
+A table's known rows are not recorded again, so only an import can tell what it lacks. It records that as a retraction.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from functools import cached_property
+from hashlib import sha256
+from itertools import takewhile
+from typing import NamedTuple
+
+from contract_lifecycle.domain.calendar import LAST_DAY, Calendar
+from contract_lifecycle.domain.events import Complete, CorporateAction, Retraction
+from contract_lifecycle.domain.evidence.repeats import FURTHEST_MOVE, TABULATED, may_repeat
+from contract_lifecycle.domain.filing import COVERAGE, MARKET, fact_key
+from contract_lifecycle.domain.folding.fold import calendar_from
+from contract_lifecycle.readers.drafts import Holds, Reading
+from contract_lifecycle.replay.batch import Entry
+from contract_lifecycle.replay.log.originals import Line, Originals
+
+_KIND_OF = {event: events for events in TABULATED.values() for event in events}
+
+
+class _Action(NamedTuple):
+    """An exchange's row, recorded or about to be."""
+
+    id: str
+    event: str
+    date: date
+    publisher: str | None
+    source_sha256: str | None
+    file: int | None = None  # of this import
+
+
+class Settled(NamedTuple):
+    entry: Entry
+    file: int
+    warning: str | None = None
+
+
+class MovedDates:
+    def __init__(
+        self, log: Originals, readings: Sequence[Reading], new: Sequence[tuple[Entry, int]], today: date
+    ) -> None:
+        """`new` are this import's events, each with its file's index."""
+        self._log, self._readings, self._today = log, readings, today
+        self._new: dict[str, list[_Action]] = defaultdict(list)
+        for (id, stream, event, _, sha, *_), file in new:
+            if event.event in _KIND_OF and not event.is_users:
+                self._new[stream].append(_Action(id, event.event, event.date, event.publisher or "", sha, file))
+        self._held: dict[str, dict[str, _Action]] = {}
+        self._done: set[str] = set()  # the rows of tables already taken, which are later ones, and what they added
+
+    def settled(self) -> Iterator[Settled]:
+        tables = [(holds, file) for file, reading in enumerate(self._readings) for holds in reading.holds]
+        for holds, file in sorted(tables, key=lambda table: (self._end(*table), table[1]), reverse=True):
+            yield from self._by_table(holds._replace(end=self._end(holds, file)), file)
+        for code, actions in self._new.items():
+            for action in actions:
+                yield from self._by_earlier_import(code, action)
+
+    def _end(self, holds: Holds, file: int) -> date:
+        return holds.end if self._readings[file].fetched else min(holds.end, self._today)
+
+    def _in_force(self, code: str) -> dict[str, _Action]:
+        if code not in self._held:
+            lines = (line for line in self._log.in_force(code) if line.event in _KIND_OF and line.underlying == code)
+            found = [_Action(line.key, line.event, line.date, line.publisher, line.source_sha256) for line in lines]
+            self._held[code] = {action.id: action for action in (*found, *self._new.get(code, ()))}
+        return self._held[code]
+
+    def _by_table(self, holds: Holds, file: int) -> Iterator[Settled]:
+        rows: dict[str, dict[str, CorporateAction]] = defaultdict(dict)
+        for _, event in self._readings[file].events:
+            if (
+                isinstance(event, CorporateAction)
+                and event.event in _KIND_OF
+                and holds.start <= event.date <= holds.end
+            ):
+                rows[event.underlying][fact_key(event.event, event.terms())] = event
+        for code, own in rows.items():
+            held, days = self._in_force(code), {event.date for event in own.values()}
+            if self._readings[file].fetched and not own.keys() <= held.keys():
+                yield from self._brought_back(code, own, file)
+            shown = [held[id] for id in own if id in held]
+            self._done.update(own)
+            for action in [action for action in held.values() if action.id not in self._done]:
+                if action.date not in days and _bears_on(holds, action) and not self._is_from_later(action, holds):
+                    # Today's tables drop past rows, so there only the same terms on a near day show a move.
+                    is_past = holds.end == LAST_DAY and action.date <= (self._readings[file].fetched or date.min)
+                    moved = [a for a in shown if not is_past or _is_same_but_for_the_day(own[a.id], action)]
+                    yield from self._withdrawn(code, action, moved, file)
+            yield from self._shown_together(code, shown, holds, file)
+
+    def _by_earlier_import(self, code: str, action: _Action) -> Iterator[Settled]:
+        """An old preview that is imported after the table which superseded it."""
+        held, file = self._in_force(code).values(), action.file or 0
+        reading = self._readings[file]
+        own_end = max((self._end(holds, file) for holds in reading.holds), default=date.min)
+        earlier = [other for other in held if other.file is None and other.publisher is not None]
+        if reading.fetched or action not in held or any(other.date == action.date for other in earlier):
+            return
+        for other in (other for other in earlier if abs(other.date - action.date) <= FURTHEST_MOVE):
+            if any(_bears_on(c, action) and _bears_on(c, other) and c.end > own_end for c in self._claims(other)):
+                yield from self._withdrawn(code, action, [other], file)
+                return
+
+    def _is_from_later(self, action: _Action, holds: Holds) -> bool:
+        return any(_bears_on(claim, action) and claim.end > holds.end for claim in self._claims(action))
+
+    def _claims(self, action: _Action) -> Iterator[Holds]:
+        """Of the table that it came from."""
+        for body in self._log.bodies(self._coverage.get(action.source_sha256, ())):
+            terms, day = body["terms"], date.fromisoformat
+            if "publisher" in terms:
+                yield Holds(terms["publisher"], terms.get("actions"), day(terms["date"]), day(terms["until"]))
+
+    @cached_property
+    def _coverage(self) -> Mapping[str | None, list[Line]]:
+        found: dict[str | None, list[Line]] = defaultdict(list)
+        for line in self._log.in_force(COVERAGE):
+            if line.event == "complete" and line.source_sha256:
+                found[line.source_sha256].append(line)
+        return found
+
+    @cached_property
+    def _calendar(self) -> Calendar:
+        days = [line for line in self._log.in_force(MARKET) if line.event.startswith("market_")]
+        return calendar_from(map(self._log.record, days))
+
+    def _withdrawn(self, code: str, action: _Action, shown: list[_Action], file: int) -> Iterator[Settled]:
+        near = [
+            a.date for a in shown if a.event in _KIND_OF[action.event] and abs(a.date - action.date) <= FURTHEST_MOVE
+        ]
+        held = self._in_force(code)
+        # A dividend that is paid with a reduction is in the table of reductions alone.
+        with_reduction = action.event == "dividend" and any(
+            other.event == "capital_reduction" and other.date == action.date for other in held.values()
+        )
+        if not near or with_reduction or self._was_amended_by_hand(code, action.id):
+            return
+        moved = min(near, key=lambda day: abs(day - action.date))
+        if self._calendar.on_or_after(moved) != self._calendar.on_or_after(action.date):  # else they are one already
+            del held[action.id]
+            reason = f"the ex-date moved from {action.date} to {moved}: a later table covers both, and has only that"
+            warning = f"{code}'s {action.event} of {action.date} is retracted, since it moved to {moved}"
+            yield self._retraction(code, action.id, action.date, reason, file)._replace(warning=warning)
+
+    def _brought_back(self, code: str, own: Mapping[str, CorporateAction], file: int) -> Iterator[Settled]:
+        """An issuer may move it back."""
+        held, gone = self._in_force(code), self._log.withdrawn(code)
+        for amendment, id, _ in self._log.amendments(code):
+            if (
+                id
+                and id in own
+                and id not in held
+                and amendment not in gone
+                and not self._was_amended_by_hand(code, id)
+            ):
+                held[id] = _Action(id, own[id].event, own[id].date, own[id].publisher, None)
+                yield self._retraction(code, amendment, own[id].date, "the ex-date moved back to this day", file)
+
+    def _was_amended_by_hand(self, code: str, id: str) -> bool:
+        """A person's word stands. What a table settled carries that table's hash."""
+        chain = {id}
+        for line in self._log.of(code):
+            if line.supersedes and (line.supersedes in chain or line.key == id):
+                if not line.source_sha256:
+                    return True
+                chain.add(line.id)
+        return False
+
+    def _retraction(self, code: str, target: str, day: date, reason: str, file: int) -> Settled:
+        id, reading = sha256(f"{self._log.head.digest} {target}".encode()).hexdigest()[:16], self._readings[file]
+        event = Retraction(event="retraction", date=day, underlying=code)
+        return Settled(Entry(id, code, event, reading.source, reading.sha256, target, reason), file)
+
+    def _shown_together(self, code: str, shown: list[_Action], holds: Holds, file: int) -> Iterator[Settled]:
+        """Both are real, which it records as the table's word for that underlying from the one day to the other."""
+        reading, days = self._readings[file], sorted({action.date for action in shown})
+        for place, first in enumerate(days):
+            for second in takewhile(lambda day: may_repeat(code, first, day), days[place + 1 :]):  # noqa: B023
+                whose = {"underlying": code, "publisher": holds.publisher, "actions": holds.actions}
+                event = Complete.model_validate({"event": "complete", "date": first, "until": second} | whose)
+                id = fact_key(event.event, event.terms())
+                if id not in self._done and not self._log.has_fact(code, id):
+                    self._done.add(id)
+                    yield Settled(Entry(id, code, event, reading.source, reading.sha256), file)
+
+
+def _is_same_but_for_the_day(event: CorporateAction, action: _Action) -> bool:
+    then = fact_key(event.event, event.terms() | {"date": action.date.isoformat()})
+    return then == action.id and may_repeat(event.underlying, event.date, action.date)
+
+
+def _bears_on(holds: Holds, action: _Action) -> bool:
+    is_theirs = action.publisher == holds.publisher or (action.publisher == "" and holds.publisher != "TAIFEX")
+    is_of_kind = holds.actions is None or action.event in TABULATED[holds.actions]
+    return is_theirs and is_of_kind and holds.start <= action.date <= holds.end

@@ -1,0 +1,59 @@
+"""An ex-date that the issuer moved, or a closure that the calendar lacks, would apply one action twice."""
+
+from datetime import date, timedelta
+
+from contract_lifecycle.domain.answers import Tabulated
+from contract_lifecycle.domain.citations import assumed
+from contract_lifecycle.domain.evidence.coverage import is_etf
+from contract_lifecycle.domain.market import Action, Market, Missed
+from contract_lifecycle.domain.messages import Message
+
+REPEAT = assumed(
+    None,
+    "two actions of a kind within 14 days may be one whose ex-date moved, and so may a stock's two within 60 days that "
+    "have the same terms. A table that covers both days settles it.",
+)
+_NEAR = timedelta(days=14)
+FURTHEST_MOVE = timedelta(days=60)  # an ETF may pay the same each month, and no stock pays more than quarterly
+# The events that each kind of table has.
+TABULATED: dict[Tabulated, tuple[str, ...]] = {
+    "ex_rights": ("dividend", "rights_issue"),
+    "capital_reductions": ("capital_reduction",),
+    "par_value_changes": ("split",),
+    "etf_splits": ("split",),
+}
+
+
+def may_repeat(underlying: str, first: date, second: date) -> bool:
+    """By their days alone."""
+    return abs(second - first) <= (_NEAR if is_etf(underlying) else FURTHEST_MOVE)
+
+
+def report(market: Market, action: Action) -> None:
+    for earlier in reversed(market.actions[action.underlying][:-1]):
+        if not may_repeat(action.underlying, earlier.day, action.day):
+            return
+        records = (*earlier.records, *action.records)
+        alike = _alike(earlier, action)
+        if (
+            alike
+            and not all(record.event.is_users for record in records)
+            and not _are_both_shown(market, earlier, action)
+        ):
+            message = Message("applied_twice", event=min(alike), first=earlier.day, second=action.day)
+            market.report("disagreement", action.underlying, message, records)
+            market.missed.append(Missed(action.underlying, earlier.day, action.day, "ex_date", message))
+
+
+def _alike(one: Action, other: Action) -> set[str]:
+    names = {record.event.event for record in one.records} & {record.event.event for record in other.records}
+    pays_cash, pays_stock = (one.cash != 0 and other.cash != 0), (one.ratio != 1 and other.ratio != 1)
+    if not (pays_cash or pays_stock):
+        names.discard("dividend")  # many companies pay cash on one day and stock on another
+    is_same = (one.cash, one.ratio, one.rights) == (other.cash, other.ratio, other.rights)
+    return names if other.day - one.day <= _NEAR or (is_same and None not in (one.cash, one.ratio)) else set()
+
+
+def _are_both_shown(market: Market, earlier: Action, later: Action) -> bool:
+    pairs = {(a.event.date, b.event.date) for a in earlier.records for b in later.records}
+    return any((later.underlying, *pair) in market.shown_together for pair in pairs)
