@@ -94,6 +94,7 @@ class Ledger(LedgerView):
         retries: int = 3,
         by: str | None = None,
         pace: float | None = None,
+        user_agent: str | None = None,
     ) -> list[Synced]:
         """Fetch today's tables, keep the raw replies, and record those that can be read in full, in one transaction.
 
@@ -106,7 +107,7 @@ class Ledger(LedgerView):
         from contract_lifecycle.exchanges.sync import BASES, sync
 
         arguments.among(urls or (), [*BASES, *WEB_KEYS.values()], "exchange")
-        with Client(timeout, retries) as client:
+        with Client(timeout, retries, user_agent) as client:
             return sync(self._store, urls or {}, client, pace, self._evidence(evidence), arguments.recorder(by))
 
     def backfill(
@@ -125,6 +126,7 @@ class Ledger(LedgerView):
         retries: int = 3,
         by: str | None = None,
         say: Callable[[str], None] | None = None,
+        user_agent: str | None = None,
     ) -> list[Backfilled]:
         """Fetch the history that the store lacks, recording it as it comes. It may be stopped, and called again.
 
@@ -140,7 +142,7 @@ class Ledger(LedgerView):
         arguments.among(urls or (), tables.WEB_KEYS.values(), "exchange")
         first, last = arguments.period(arguments.day(start, FIRST_DAY), min(arguments.day(end, today), today))
         wish = plan.Wish(arguments.several(names), max(first, FIRST_DAY), last, kinds, today, again)
-        with Client(timeout, retries) as client:
+        with Client(timeout, retries, user_agent) as client:
             hosts, kept = tables.hosts(urls or {}, pace), self._evidence(evidence)
             means = backfill.Means(self._store, client, hosts, kept, arguments.recorder(by))
             return backfill.backfill(means, wish, dry_run, say or (lambda _: None))

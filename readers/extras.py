@@ -6,7 +6,7 @@ from contract_lifecycle.domain.errors import LifecycleError
 
 _MODULES = {
     "files": ("docx", "lxml", "pdfplumber", "python_calamine", "xlrd"),
-    "sync": ("httpx", "tenacity"),
+    "sync": ("certifi", "httpx", "socksio", "tenacity"),
     "frames": ("polars", "pyarrow"),
     "web": ("fastapi", "jinja2", "uvicorn"),
     "postgres": ("platformdirs", "psycopg", "psycopg_pool"),

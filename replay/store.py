@@ -17,6 +17,7 @@ from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.chain import BrokenChainError, Head
+from contract_lifecycle.replay.log.sqlite_files import is_on_a_share, uri
 from contract_lifecycle.replay.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -158,8 +159,9 @@ class Store:
         if self._in_memory:
             self._db = connect("")  # a temporary file, which SQLite removes
         elif os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK)):
-            self._db = db = connect(path.as_uri())
-            _use_write_ahead_log(db)
+            self._db = db = connect(uri(path))
+            # So that readers never wait for a writer. But a write-ahead log needs memory that machines cannot share.
+            _use_journal(db, "DELETE" if is_on_a_share(path) else "WAL")
             db.execute("PRAGMA synchronous = NORMAL")
             db.execute("PRAGMA secure_delete = OFF")  # some builds write zeros over every page that a rebuild drops
             db.execute("PRAGMA cache_size = -16000")  # kB, so that a rebuild writes few pages twice
@@ -172,9 +174,9 @@ class Store:
         with suppress(sqlite3.Error, OSError):
             path = self.log.tables_path()
             # Without a write-ahead log nobody has the file open, and only `immutable` opens it in a read-only folder.
-            mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
+            mode = "mode=ro" if Path(f"{path}-wal").exists() or is_on_a_share(path) else "immutable=1"
             if trust_file and path.is_file():
-                with closing(connect(f"{path.as_uri()}?{mode}")) as source:
+                with closing(connect(f"{uri(path)}?{mode}")) as source:
                     source.backup(db)
         return db
 
@@ -199,11 +201,11 @@ def horizon() -> date:
     return date(day.year + (day.month > 6), 12, 31)
 
 
-def _use_write_ahead_log(db: sqlite3.Connection) -> None:
-    """So that readers never wait for a writer. The switch ignores the busy time-out, so racing openers retry."""
+def _use_journal(db: sqlite3.Connection, mode: str) -> None:
+    """The switch ignores the busy time-out, so racing openers retry."""
     for _ in range(200):
         try:
-            db.execute("PRAGMA journal_mode = WAL")
+            db.execute(f"PRAGMA journal_mode = {mode}")
             return
         except sqlite3.OperationalError as error:
             if not error.sqlite_errorname.startswith("SQLITE_BUSY"):

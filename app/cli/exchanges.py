@@ -20,6 +20,7 @@ def _fetching(command: Command) -> Command:
         click.option("--evidence", metavar="FOLDER", help="Where raw replies are kept. Default: beside the store."),
         click.option("--timeout", default=30.0, show_default=True, help="Seconds to wait on a silent server."),
         click.option("--retries", default=3, show_default=True, help="Further tries after a passing fault."),
+        click.option("--user-agent", metavar="TEXT", help="Default: LIFECYCLE_USER_AGENT, else contract-lifecycle."),
         BY,
     )
     for option in reversed(options):

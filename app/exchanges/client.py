@@ -1,24 +1,31 @@
 """The HTTP client: one request at a time, at each host's pace, within bounds of time, size and patience."""
 
 import os
+import ssl
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from email.utils import mktime_tz, parsedate_tz
 from types import TracebackType
 from typing import Self
 
 import httpx
+from socksio import SOCKSError
 from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
 
 from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.exchanges import network
 from contract_lifecycle.readers import replies
 from contract_lifecycle.readers.formats.bounds import MB
 
 MAX_BYTES = 64 * MB
 _TIMEOUTS_PER_REPLY = 4  # so that a reply that only trickles in ends too
 _PAGE_BYTES = 20_000  # which an error page is within
+LONGEST_REST = 120  # seconds
+_PROXY_FIX = "check HTTPS_PROXY, with its user name and password, and that it allows this host"
 _BAN_LASTS = timedelta(hours=1)  # a guess: the exchange does not say
 
 
@@ -42,6 +49,11 @@ class Host:
     closed: str | None = None  # why it is asked no more
     # The first request waits too, since a run that was stopped may have asked a moment ago.
     answered: float = field(default_factory=time.monotonic)
+    rest: float = 0  # the seconds that its last reply asked for, in Retry-After
+
+    def close(self, why: str) -> FetchError:
+        self.closed = why
+        return FetchError(why)
 
 
 def chosen(urls: Mapping[str, str], key: str) -> str | None:
@@ -50,7 +62,7 @@ def chosen(urls: Mapping[str, str], key: str) -> str | None:
 
 
 class Client:
-    def __init__(self, timeout: float, retries: int) -> None:
+    def __init__(self, timeout: float, retries: int, user_agent: str | None = None) -> None:
         if not (0 < timeout <= 3600 and 0 <= retries <= 10):
             raise InputError("the time-out must be from 0 to 3,600 seconds, and the retries from 0 to 10")
         self._timeout = timeout
@@ -60,13 +72,21 @@ class Client:
             wait=wait_exponential(multiplier=0.5, max=30),
             reraise=True,
         )
-        self._http = httpx.Client(headers={"Accept": "application/json, */*", "User-Agent": "contract-lifecycle"})
+        self._headers = {"Accept": "application/json, */*", "User-Agent": network.user_agent(user_agent)}
+        self._clients: dict[tuple[str, bytes], httpx.Client] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, at: TracebackType | None) -> None:
-        self._http.close()
+        for client in self._clients.values():
+            client.close()
+
+    def _http(self, url: httpx.URL) -> httpx.Client:
+        if (origin := (url.scheme, url.netloc)) not in self._clients:
+            transport = network.transport(url)
+            self._clients[origin] = httpx.Client(headers=self._headers, transport=transport, trust_env=False)
+        return self._clients[origin]
 
     def fetch(
         self, host: Host, path: str, query: Mapping[str, str] | None = None, *, post: bool = False, size: int = 1
@@ -75,40 +95,50 @@ class Client:
         if host.closed:
             raise FetchError(host.closed)
         try:
-            url, form = f"{host.base.rstrip('/')}/{path}", dict(query or {}) or None
-            method, params, data = ("POST", None, form) if post else ("GET", form, None)
-            request = self._http.build_request(method, url, params=params, data=data, timeout=self._timeout)
-            if request.url.scheme not in ("http", "https"):
+            url, form = httpx.URL(f"{host.base.rstrip('/')}/{path}"), dict(query or {}) or None
+            if url.scheme not in ("http", "https"):
                 raise httpx.InvalidURL("it has no such scheme")
-        except httpx.InvalidURL as error:
-            host.closed = f"its base address is not an http or https one ({error})"
-            raise FetchError(host.closed) from None
+            if not url.host.encode("idna") or (url.port or 0) >= 2**16:
+                raise httpx.InvalidURL("it has no host, or no such port")
+        except (httpx.InvalidURL, UnicodeError) as error:
+            raise host.close(f"its base address is not an http or https one ({error})") from None
+        method, params, data = ("POST", None, form) if post else ("GET", form, None)
+        request = self._http(url).build_request(method, url, params=params, data=data, timeout=self._timeout)
         return self._retrying(self._in_turn, host, request, size)
 
     def _in_turn(self, host: Host, request: httpx.Request, size: int) -> bytes:
-        time.sleep(max(0, host.answered + host.pace - time.monotonic()))
+        time.sleep(max(0, host.answered + max(host.pace, host.rest) - time.monotonic()))
+        host.rest = 0
         try:
-            status, body = self._reply(request, size)
-        except httpx.HTTPError as error:
-            raise PassingError(f"no whole reply ({type(error).__name__}: {error})") from None
+            status, body, host.rest = self._reply(request, size)
+        except (httpx.HTTPError, SOCKSError) as error:
+            if lasting := _lasting(error, request.url.host):
+                raise host.close(lasting) from None
+            through = " through the proxy" * bool(network.proxy_for(request.url))
+            raise PassingError(f"no whole reply{through} ({type(error).__name__}: {error})") from None
         finally:
             host.answered = time.monotonic()
         if replies.BAN.encode() in body[:_PAGE_BYTES].upper():
             again = datetime.now(TAIPEI) + _BAN_LASTS
-            host.closed = (
+            raise host.close(
                 f"{host.name} has banned this address for now, and asking on would prolong that; "
                 f"come back in an hour at the earliest, after {again:%H:%M} in Taipei"
             )
-            raise FetchError(host.closed)
+        if host.rest > LONGEST_REST:
+            raise host.close(
+                f"{host.name} answered {status}, and asks for a pause of {host.rest:,.0f} seconds; come back then"
+            )
+        if status == 407:
+            raise host.close(f"the proxy answered 407; {_PROXY_FIX}")
         if status != 200:
             is_passing = status in (408, 429) or status >= 500
             fault = PassingError if is_passing else NoSuchPageError if status == 404 else FetchError
-            raise fault(f"the server answered {status}")
+            raise fault(f"the server answered {status}" + "; it may want another --user-agent" * (status == 403))
         return body
 
-    def _reply(self, request: httpx.Request, size: int) -> tuple[int, bytes]:
+    def _reply(self, request: httpx.Request, size: int) -> tuple[int, bytes, float]:
         deadline, body = time.monotonic() + self._timeout * _TIMEOUTS_PER_REPLY * size, bytearray()
-        reply = self._http.send(request, stream=True)
+        reply = self._http(request.url).send(request, stream=True)
         try:
             for chunk in reply.iter_bytes():  # once decompressed, so the cap holds for that too
                 body += chunk
@@ -120,4 +150,32 @@ class Client:
                     raise PassingError("the reply took too long")
         finally:
             reply.close()
-        return reply.status_code, bytes(body)
+        return reply.status_code, bytes(body), _retry_after(reply) if reply.status_code in (429, 503) else 0
+
+
+def _retry_after(reply: httpx.Response) -> float:
+    """It is in seconds, or a time by the server's own clock."""
+    said = reply.headers.get("Retry-After", "").strip()
+    if said.isascii() and said.isdigit():
+        return float(said[:12])
+    then, now = (parsedate_tz(text) for text in (said, reply.headers.get("Date", "")))
+    with suppress(ValueError, OverflowError):
+        return max(mktime_tz(then) - (mktime_tz(now) if now else time.time()), 0) if then else 0
+    return 0
+
+
+def _lasting(error: BaseException, host: str) -> str | None:
+    """The cause and the fix, if another try would fail in the same way."""
+    if isinstance(error, SOCKSError):
+        return f"the proxy does not speak SOCKS 5; {_PROXY_FIX}"
+    if isinstance(error, httpx.ProxyError) and not str(error).startswith(("5", "Proxy Server could not connect")):
+        return f"the proxy refused ({error}); {_PROXY_FIX}"
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, ssl.SSLCertVerificationError):
+        cause = cause.__cause__ or cause.__context__
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        fix = (
+            "if your firm inspects traffic, add its root certificate to the system's store or name it in SSL_CERT_FILE"
+        )
+        return f"the certificate of {host} or of the proxy cannot be verified ({cause.verify_message}); {fix}"
+    return None

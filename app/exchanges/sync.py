@@ -1,5 +1,6 @@
 """`sync`: fetch today's tables, and import those that can be read in full."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
@@ -7,14 +8,14 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from contract_lifecycle.domain.answers import Backfilled, Imported, Synced, Tabulated
-from contract_lifecycle.domain.calendar import DAY, LAST_DAY
+from contract_lifecycle.domain.calendar import DAY, LAST_DAY, calendar_with
 from contract_lifecycle.domain.events import Complete, Publisher
 from contract_lifecycle.exchanges import catch_up
 from contract_lifecycle.exchanges.client import Client, FetchError, Host, chosen
 from contract_lifecycle.exchanges.evidence import Evidence, read_reply
 from contract_lifecycle.exchanges.history.backfill import Means
 from contract_lifecycle.output.fetches import fetch_faults
-from contract_lifecycle.readers import ex_rights
+from contract_lifecycle.readers import ex_rights, replies
 from contract_lifecycle.readers.drafts import Holds, Reading
 from contract_lifecycle.readers.taifex import (
     contract_adj,
@@ -33,6 +34,7 @@ BASES = {
     "twse": "https://openapi.twse.com.tw/v1",
     "tpex": "https://www.tpex.org.tw/openapi/v1",
 }
+_NO_OBJECTS = re.compile(rb"(\xef\xbb\xbf)?\s*\[\s*(\{\s*\}\s*)?\]\s*")
 
 
 class _Table(NamedTuple):
@@ -75,8 +77,8 @@ def sync(
             body = client.fetch(hosts[table.exchange], table.path)
             kept[table] = evidence.keep(body)
             reading = Reading(kept[table], day, table.name, sha256(body).hexdigest(), fetched=day)
-            if not (table.covers and body.strip() == b"[]"):  # a quiet season has no actions
-                _read(table, reading, known)
+            if not (_may_be_empty(table, day) and _NO_OBJECTS.fullmatch(body)):
+                _read(table, reading, known, _may_be_empty(table, day))
             _note_coverage(table, reading, day)
             readings[table] = reading
         except FetchError as error:
@@ -103,12 +105,21 @@ def _with_catch_up(rows: list[Synced], more: list[Backfilled]) -> list[Synced]:
     return rows + [Synced(r.table, True, r.new, r.known, r.waiting, r.warnings, None, r.evidence) for r in recorded]
 
 
-def _read(table: _Table, reading: Reading, known: dict[str, set[str]]) -> None:
+def _may_be_empty(table: _Table, day: date) -> bool:
+    """A quiet season has no actions, and a closed day no report. There is always a list."""
+    if table.kind == daily_market_report.LAYOUT.kind:
+        return not calendar_with().is_open(day)
+    return table.kind != underlying_list.KIND
+
+
+def _read(table: _Table, reading: Reading, known: dict[str, set[str]], may_be_empty: bool) -> None:
     read_reply(reading, known)
+    if may_be_empty and reading.kind in (replies.NO_ROWS, replies.EMPTY_PAGE):
+        return
     named = kinds_shown(event for _, event in reading.events)
     if reading.kind != table.kind or (table.contracts and named - {table.contracts}):
         raise FetchError(f"the reply is {reading.kind} of another sort, so the service may have changed")
-    if not reading.events and not reading.skipped:
+    if not (reading.events or reading.skipped or may_be_empty):
         raise FetchError("the table is empty")
 
 

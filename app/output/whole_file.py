@@ -37,7 +37,8 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror or error}") from None
+        fix = "; if a program such as Excel has it open, close it there" * isinstance(error, PermissionError)
+        raise InputError(f"cannot write {target}: {error.strerror or error}{fix}") from None
 
 
 def _send(whole: Path, stream: IO[bytes]) -> None:

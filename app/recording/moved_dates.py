@@ -18,7 +18,7 @@ from contract_lifecycle.domain.filing import COVERAGE, MARKET, fact_key
 from contract_lifecycle.domain.folding.fold import calendar_from
 from contract_lifecycle.readers.drafts import Holds, Reading
 from contract_lifecycle.replay.batch import Entry
-from contract_lifecycle.replay.log.originals import Line, Originals
+from contract_lifecycle.replay.log.originals import Originals
 
 _KIND_OF = {event: events for events in TABULATED.values() for event in events}
 
@@ -47,8 +47,10 @@ class MovedDates:
         """`new` are this import's events, each with its file's index."""
         self._log, self._readings, self._today = log, readings, today
         self._new: dict[str, list[_Action]] = defaultdict(list)
+        self._events: dict[str, CorporateAction] = {}
         for (id, stream, event, _, sha, *_), file in new:
-            if event.event in _KIND_OF and not event.is_users:
+            if isinstance(event, CorporateAction) and event.event in _KIND_OF and not event.is_users:
+                self._events[id] = event
                 self._new[stream].append(_Action(id, event.event, event.date, event.publisher or "", sha, file))
         self._held: dict[str, dict[str, _Action]] = {}
         self._done: set[str] = set()  # the rows of tables already taken, which are later ones, and what they added
@@ -103,26 +105,34 @@ class MovedDates:
         if reading.fetched or action not in held or any(other.date == action.date for other in earlier):
             return
         for other in (other for other in earlier if abs(other.date - action.date) <= FURTHEST_MOVE):
-            if any(_bears_on(c, action) and _bears_on(c, other) and c.end > own_end for c in self._claims(other)):
+            # The table's own row was not recorded if a preview had said the same.
+            claims = self._claims(None if _is_same_but_for_the_day(self._events[action.id], other) else other)
+            if any(_bears_on(claim, action) and _bears_on(claim, other) and claim.end > own_end for claim in claims):
                 yield from self._withdrawn(code, action, [other], file)
                 return
 
     def _is_from_later(self, action: _Action, holds: Holds) -> bool:
         return any(_bears_on(claim, action) and claim.end > holds.end for claim in self._claims(action))
 
-    def _claims(self, action: _Action) -> Iterator[Holds]:
-        """Of the table that it came from."""
-        for body in self._log.bodies(self._coverage.get(action.source_sha256, ())):
-            terms, day = body["terms"], date.fromisoformat
-            if "publisher" in terms:
-                yield Holds(terms["publisher"], terms.get("actions"), day(terms["date"]), day(terms["until"]))
+    def _is_in_its_table(self, action: _Action, like: Holds) -> bool:
+        """As opposed to a preview's row of a day to come."""
+        own = self._claims(action) if action.file is None else self._readings[action.file].holds
+        return any(holds[:2] == like[:2] and holds.end < LAST_DAY and _bears_on(holds, action) for holds in own)
+
+    def _claims(self, action: _Action | None) -> list[Holds]:
+        """Of the table that it came from, or of every table."""
+        if action:
+            return self._coverage.get(action.source_sha256, [])
+        return [claim for claims in self._coverage.values() for claim in claims]
 
     @cached_property
-    def _coverage(self) -> Mapping[str | None, list[Line]]:
-        found: dict[str | None, list[Line]] = defaultdict(list)
-        for line in self._log.in_force(COVERAGE):
-            if line.event == "complete" and line.source_sha256:
-                found[line.source_sha256].append(line)
+    def _coverage(self) -> Mapping[str | None, list[Holds]]:
+        found: dict[str | None, list[Holds]] = defaultdict(list)
+        claims = (line for line in self._log.in_force(COVERAGE) if line.event == "complete" and line.publisher)
+        for body in self._log.bodies(claims):
+            terms, day = body["terms"], date.fromisoformat
+            holds = Holds(terms["publisher"], terms.get("actions"), day(terms["date"]), day(terms["until"]))
+            found[body["source_sha256"]].append(holds)
         return found
 
     @cached_property
@@ -179,9 +189,13 @@ class MovedDates:
 
     def _shown_together(self, code: str, shown: list[_Action], holds: Holds, file: int) -> Iterator[Settled]:
         """Both are real, which it records as the table's word for that underlying from the one day to the other."""
-        reading, days = self._readings[file], sorted({action.date for action in shown})
-        for place, first in enumerate(days):
-            for second in takewhile(lambda day: may_repeat(code, first, day), days[place + 1 :]):  # noqa: B023
+        reading, days = self._readings[file], {action.date for action in shown}
+        if reading.fetched and holds.end < LAST_DAY:  # the other may be in the reply for the period before, or after
+            near = (a for a in self._in_force(code).values() if any(may_repeat(code, a.date, day) for day in days))
+            days = days | {a.date for a in near if a.date not in days and self._is_in_its_table(a, holds)}
+        in_order = sorted(days)
+        for place, first in enumerate(in_order):
+            for second in takewhile(lambda day: may_repeat(code, first, day), in_order[place + 1 :]):  # noqa: B023
                 whose = {"underlying": code, "publisher": holds.publisher, "actions": holds.actions}
                 event = Complete.model_validate({"event": "complete", "date": first, "until": second} | whose)
                 id = fact_key(event.event, event.terms())

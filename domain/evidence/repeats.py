@@ -14,6 +14,7 @@ REPEAT = assumed(
     "have the same terms. A table that covers both days settles it.",
 )
 _NEAR = timedelta(days=14)
+_A_CLOSURE = timedelta(days=5)  # with a weekend
 FURTHEST_MOVE = timedelta(days=60)  # an ETF may pay the same each month, and no stock pays more than quarterly
 # The events that each kind of table has.
 TABULATED: dict[Tabulated, tuple[str, ...]] = {
@@ -50,10 +51,16 @@ def _alike(one: Action, other: Action) -> set[str]:
     pays_cash, pays_stock = (one.cash != 0 and other.cash != 0), (one.ratio != 1 and other.ratio != 1)
     if not (pays_cash or pays_stock):
         names.discard("dividend")  # many companies pay cash on one day and stock on another
-    is_same = (one.cash, one.ratio, one.rights) == (other.cash, other.ratio, other.rights)
-    return names if other.day - one.day <= _NEAR or (is_same and None not in (one.cash, one.ratio)) else set()
+    is_known = None not in (one.cash, one.ratio)
+    return names if other.day - one.day <= _NEAR or (is_known and _are_the_same(one, other)) else set()
+
+
+def _are_the_same(one: Action, other: Action) -> bool:
+    return (one.cash, one.ratio, one.rights) == (other.cash, other.ratio, other.rights)
 
 
 def _are_both_shown(market: Market, earlier: Action, later: Action) -> bool:
+    if later.day - earlier.day <= _A_CLOSURE and _are_the_same(earlier, later):
+        return False  # an exchange lists an action again after a typhoon
     pairs = {(a.event.date, b.event.date) for a in earlier.records for b in later.records}
     return any((later.underlying, *pair) in market.shown_together for pair in pairs)

@@ -67,6 +67,12 @@ def _quantity(text: str) -> int:
     return int(number)
 
 
+def _strike(text: str) -> Decimal:
+    if re.fullmatch(r"0\d\d", text.strip()):
+        raise ValueError("looks like the end of a quantity such as 1,000; quote a value that holds a separator")
+    return check_amount(cells.parse_number(text), MAX_PRICE, zero=True)
+
+
 def _one_of(meanings: Mapping[Any, tuple[str, ...]], expected: str, text: str) -> Any:
     for meaning, words in meanings.items():
         if cells.key(text) in words:
@@ -81,7 +87,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "month": spellings.parse_month,
     **dict.fromkeys(("quantity", "long", "short"), _quantity),
     "side": partial(_one_of, _SIDES, "a side; write 買 or 賣, B or S, or 多 or 空"),
-    "strike": lambda text: check_amount(cells.parse_number(text), MAX_PRICE, zero=True),
+    "strike": _strike,
     "right": partial(_one_of, _RIGHTS, "call or put"),
 }
 

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 from uuid import UUID, uuid4
@@ -11,12 +11,12 @@ from uuid import UUID, uuid4
 import platformdirs
 import psycopg
 from eventsourcing.persistence import PersistenceError
-from eventsourcing.postgres import PostgresApplicationRecorder, PostgresDatastore
-from psycopg.rows import dict_row
+from eventsourcing.postgres import PostgresApplicationRecorder
 
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.replay.log.base import PATIENCE, Log
+from contract_lifecycle.replay.log import postgres_server as server
+from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.chain import FORMAT, Head, head_of
 from contract_lifecycle.replay.log.postgres_address import Address
 
@@ -50,7 +50,7 @@ class PostgresLog(Log):
         self._address = Address(url)
         self.name = self._address.name
         self._lock = threading.RLock()
-        self._connection: psycopg.Connection[tuple[Any, ...]] | None = None
+        self._connection: server.Connection | None = None
         self._pooled: PostgresApplicationRecorder | None = None
 
     def close(self) -> None:
@@ -66,7 +66,9 @@ class PostgresLog(Log):
 
     def create(self) -> None:
         with self._recorder() as recorder:
-            with self._connect() as db, db.transaction():
+            with server.connect(self._address) as db, db.transaction():
+                db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")  # to see what a rival has made
+                server.limit_the_wait(db)
                 db.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATION_LOCK])
                 # From the catalogue itself: to_regclass may not yet know of a rival's tables.
                 made = "SELECT 1 FROM pg_tables WHERE schemaname = 'public' AND tablename = 'lifecycle_store'"
@@ -79,14 +81,19 @@ class PostgresLog(Log):
             recorder.datastore.register_type_adapters()
 
     def append(self, records: Sequence[Record]) -> None:
-        # The recorder pipelines its statements, where a refused lock may surface only as "pipeline aborted".
-        # So ask for the same rights first, with statements that touch no row.
-        for statement in (
-            "INSERT INTO public.stored_events DEFAULT VALUES",
-            "UPDATE public.stored_events SET topic = ''",
-        ):
-            self._query(f"EXPLAIN {statement}")
-        super().append(records)
+        # The recorder pipelines its statements, where a refused right or lock may surface only as "pipeline aborted".
+        # So ask for the same first, with statements that touch no row.
+        self._query(
+            "EXPLAIN INSERT INTO public.stored_events DEFAULT VALUES; LOCK TABLE public.stored_events IN EXCLUSIVE MODE"
+        )
+        with self._lock, self._errors():
+            datastore = self._open_recorder().datastore
+            assert isinstance(datastore, server.Datastore)
+            datastore.is_writing = True
+            try:
+                super().append(records)
+            finally:
+                datastore.is_writing = False
 
     def head(self, at: int | None = None) -> Head:
         if not self.exists():
@@ -101,8 +108,8 @@ class PostgresLog(Log):
 
     def now(self) -> datetime:
         """The server's, so that one desk's wrong clock cannot drag every later time forward."""
-        moment: datetime = self._query("SELECT clock_timestamp()")[0][0]
-        return moment
+        sql = "SELECT to_json(clock_timestamp() AT TIME ZONE 'UTC')"  # which is ISO, whatever the DateStyle
+        return datetime.fromisoformat(self._query(sql)[0][0]).replace(tzinfo=UTC)
 
     def tables_path(self) -> Path:
         folder = platformdirs.user_cache_path(_APPLICATION)
@@ -134,36 +141,27 @@ class PostgresLog(Log):
         self._check_format(rows[0][1])
         return UUID(str(rows[0][0]))
 
-    def _connect(self) -> psycopg.Connection[tuple[Any, ...]]:
-        return psycopg.connect(autocommit=True, **self._address.parameters)
-
     def _query(self, sql: str, *values: object) -> list[tuple[Any, ...]]:
         """On a connection of our own: the pool reports every failure to connect as a time-out, with no cause."""
         with self._lock, self._errors():
             if self._connection:
-                with suppress(psycopg.OperationalError):  # the server may have restarted since it was opened
-                    return self._connection.execute(sql, values or None).fetchall()
-                self._connection.close()
-            self._connection = self._connect()
-            return self._connection.execute(sql, values or None).fetchall()
+                try:
+                    return server.query(self._connection, sql, values)
+                except psycopg.OperationalError:
+                    if not self._connection.closed:  # as it is if the server has restarted since it was opened
+                        raise
+            self._connection = server.connect(self._address)
+            return server.query(self._connection, sql, values)
+
+    def _open_recorder(self) -> PostgresApplicationRecorder:
+        self._pooled = self._pooled or PostgresApplicationRecorder(server.Datastore(self._address))
+        self._pooled.datastore.register_type_adapters()
+        return self._pooled
 
     @contextmanager
     def _recorder(self) -> Iterator[PostgresApplicationRecorder]:
         with self._lock, self._errors():
-            if self._pooled is None:
-                datastore = PostgresDatastore(
-                    *("", "", "", "", ""),
-                    connect_timeout=1,  # for each of eventsourcing's ten tries
-                    pool_open_timeout=15,
-                    pre_ping=True,
-                    lock_timeout=PATIENCE,
-                    originator_id_type="text",
-                )
-                # Its own arguments have no room for sslmode and the like.
-                datastore.pool.kwargs = self._address.parameters | {"row_factory": dict_row}
-                self._pooled = PostgresApplicationRecorder(datastore)
-            self._pooled.datastore.register_type_adapters()
-            yield self._pooled
+            yield self._open_recorder()
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
@@ -172,10 +170,7 @@ class PostgresLog(Log):
         except (psycopg.Error, PersistenceError) as error:
             self.close()
             said = self._address.without_secrets(str(error).strip().partition("\n")[0])
-            if "permission denied" in said or "read-only" in said:
-                fix = "this role or server may not do that; see the grants in docs/team.md"
-            else:
-                fix = "check that the server is up, and that the database, role and password are right"
             raise StoreError(
-                f"cannot use the store {self.name} ({said}): {fix}. A write is all or nothing, so it is safe to repeat"
+                f"cannot use the store {self.name} ({said}): {server.fix_for(error)}. "
+                "A write is all or nothing, so it is safe to repeat"
             ) from None

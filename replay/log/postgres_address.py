@@ -1,5 +1,6 @@
 """A PostgreSQL URL, and a name for it that never shows the password."""
 
+import re
 from typing import Any
 
 import psycopg
@@ -11,14 +12,24 @@ from contract_lifecycle.domain.errors import StoreError
 _DEFAULTS = {"connect_timeout": "10", "keepalives_idle": "30", "application_name": "contract-lifecycle"}
 
 
+def _plain(url: str) -> str:
+    """With each @ that is part of a user's name, as in amy@corp.tw, where libpq cannot take it for the host's."""
+    scheme, _, rest = url.partition("://")
+    rest, mark, query = rest.partition("?")
+    authority, _, database = rest.partition("/")
+    login, at, host = authority.rpartition("@")
+    user, colon, password = login.partition(":")
+    # A password with a raw @, / or ? would be split, and its pieces echoed as a host or a port.
+    if "@" in password + database or re.search(r"(^|&)(?!user=|password=|sslpassword=)[^&]*@", query):
+        raise ValueError
+    return f"{scheme}://{user.replace('@', '%40')}{colon}{password}{at}{host}/{database}{mark}{query}"
+
+
 class Address:
     def __init__(self, url: str) -> None:
-        user, at, rest = url.partition("://")[2].partition("@")
         try:
-            # A password with a raw @ or / would be split, and its pieces echoed as a host or a port.
-            if "@" in rest or (at and any(mark in user for mark in "/?")):
-                raise ValueError
-            self.parameters: dict[str, Any] = _DEFAULTS | conninfo_to_dict(url)
+            # Under SQL_ASCII, psycopg would give text as bytes.
+            self.parameters: dict[str, Any] = _DEFAULTS | conninfo_to_dict(_plain(url)) | {"client_encoding": "UTF8"}
             if not str(self.parameters.get("port", "0")).replace(",", "").isdigit():
                 raise ValueError
         except (psycopg.Error, ValueError):  # libpq's own message quotes the URL

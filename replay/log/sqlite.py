@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.chain import FORMAT, Head, head_of
+from contract_lifecycle.replay.log.sqlite_files import uri
 
 if TYPE_CHECKING:
     from eventsourcing.sqlite import SQLiteApplicationRecorder
@@ -30,7 +31,7 @@ class SQLiteLog(Log):
     def __init__(self, path: str) -> None:
         self.name = path
         self._path = Path(path).expanduser().resolve()
-        self._uri = self._path.as_uri()
+        self._uri = uri(self._path)
 
     def tables_path(self) -> Path:
         return self._path.with_name(self._path.name + ".tables")
@@ -85,7 +86,7 @@ class SQLiteLog(Log):
 
     def _connection(self, mode: str = "rw") -> closing[sqlite3.Connection]:
         """A new one each time, so that a file restored from a backup is seen. `rw` also opens a read-only file."""
-        return closing(sqlite3.connect(f"{self._uri}?mode={mode}", PATIENCE, isolation_level=None, uri=True))
+        return closing(sqlite3.connect(f"{self._uri}?mode={mode}", timeout=PATIENCE, isolation_level=None, uri=True))
 
     def _is_store(self, db: sqlite3.Connection) -> bool:
         """False for an empty file, which is all that a killed first import can leave."""

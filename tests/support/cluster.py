@@ -5,6 +5,8 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import time
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -20,6 +22,15 @@ def programs():
     return next((initdb.parent for initdb in candidates if (initdb.parent / "postgres").exists()), None)
 
 
+def pgbouncer():
+    return shutil.which("pgbouncer") or shutil.which("/usr/sbin/pgbouncer")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
 class Cluster:
     def __init__(self):
         self.folder, self._names = Path(tempfile.mkdtemp(prefix="lifecycle-pg-")), count()
@@ -27,8 +38,7 @@ class Cluster:
         (self.folder / "password").write_text(PASSWORD)
         for path in (self.folder, self.folder / "password") if self._as else ():
             shutil.chown(path, "nobody")
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+        self.port = free_port()
         self._run(
             "initdb", "-U", "owner", "--pwfile=password", "-A", "scram-sha-256", "-E", "UTF8", "--no-locale", "-N"
         )
@@ -56,8 +66,30 @@ class Cluster:
     def url(self, database):
         return f"postgresql://owner:{PASSWORD}@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
+    def new_database(self, options=""):
         name = f"store_{next(self._names)}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as db:
-            db.execute(f"CREATE DATABASE {name}")
+            db.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
+
+    @contextmanager
+    def pooled(self, url, mode="transaction"):
+        """The same database behind PgBouncer, with one session for all its clients."""
+        port = free_port()
+        (self.folder / "users").write_text(f'"owner" "{PASSWORD}"')
+        settings = f"""[databases]\n* = host=127.0.0.1 port={self.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1
+listen_port = {port}\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users\npool_mode = {mode}
+default_pool_size = 1\n"""
+        (self.folder / "pgbouncer.ini").write_text(settings)
+        with subprocess.Popen([pgbouncer(), "-q", "pgbouncer.ini"], cwd=self.folder, **self._as) as pooler:
+            try:
+                while pooler.poll() is None and not _listens(port):
+                    time.sleep(0.02)
+                yield url.replace(f":{self.port}/", f":{port}/")
+            finally:
+                pooler.kill()
+
+
+def _listens(port):
+    with socket.socket() as probe:
+        return not probe.connect_ex(("127.0.0.1", port))

@@ -56,6 +56,13 @@ class Exchange(BaseHTTPRequestHandler):
 
 
 class Server(ThreadingHTTPServer):
+    tls, connections = None, 0
+
+    def get_request(self):
+        connection, address = super().get_request()
+        self.connections += 1
+        return self.tls.wrap_socket(connection, server_side=True) if self.tls else connection, address
+
     def handle_error(self, *_):
         pass
 

@@ -97,10 +97,58 @@ def test_every_bad_row_is_named(write):
         "book.csv:3: `quantity` '1.5' is not a whole number of contracts up to 1,000,000,000",
         "book.csv:4: the row needs `right`",
     ]
-    assert "book.csv:5: CDF is a future" in result.stderr
-    assert "make shorts negative" in run(f"positions {write(HEADER.replace('right', 'side'))}").stderr
+    assert "book.csv:5: `strike` '000' looks like the end of a quantity" in result.stderr
+    assert "CDF is a future" in run(f"positions {write(HEADER + 'a,2023-06-02,CDF,202307,1,500,')}").stderr
 
 
 @pytest.mark.parametrize("month", ['"202,307"', "2.02307E+05", "202307.0", "2023/7", "112年07月"])
 def test_a_month_as_a_spreadsheet_or_a_person_spells_it(ledger, write, month):
     assert ledger.positions(write(f"{HEADER}a,2023-06-02,CDF,{month},1,,"), "2023-06-02")[0].month == "202307"
+
+
+BROKERS = """期貨部位明細
+帳號,客戶名稱,商品代號,買賣別,口數,成交均價
+0000017,王@,CDFF3,買,10,530
+0000018,林,CDF202307,賣,3,531
+0000018,林,TXFF3,S,2,16000
+0000019,陳,CDO05000S3,多,5,8
+0000019,陳,TXO16000G3,B,1,80
+合計,,,,21,
+"""
+
+
+def test_a_brokers_book(write):
+    book = write(BROKERS.encode("cp950").replace("王@".encode("cp950"), "王".encode("cp950") + b"\xfa\x40"))
+    rows = ask(f"positions {book} --from 2023-06-02 --on 2023-06-05 --require-complete")
+    shown = ("account", "symbol", "month", "strike", "right", "quantity", "equity_adjustment", "status")
+    assert [tuple(row[name] for name in shown) for row in rows] == [
+        ("0000017", "CDF", "202306", None, None, 10, str(10 * 2000 * 3), "trading"),
+        ("0000018", "CDF", "202307", None, None, -3, str(-3 * 2000 * 3), "trading"),
+        ("0000018", "TXF", "202306", None, None, -2, None, "other_product"),
+        ("0000019", "CDA", "202307", "500", "put", 5, "0", "trading"),
+        ("0000019", "TXO", "202307", None, "call", 1, None, "other_product"),
+    ]
+    assert rows[0]["extra"] == {"客戶名稱": "王\ue000", "成交均價": "530"}  # where Windows puts FA 40
+    assert len(ask(f"positions {book} --from 2023-06-02 --on 2023-06-05 --totals --limit 1")) == 3
+    assert "say with --from" in run(f"positions {book}").stderr
+
+
+def test_long_and_short_in_columns_of_their_own(ledger, write):
+    book = write("客戶帳號,商品,契約月份,多單,空單\na,CDF,112/07,4,1\nb,CDF,Jul-23,,2\n,小計,,4,3")
+    assert [row.quantity for row in ledger.positions(book, "2023-06-02", start="2023-06-02")] == [4, -1, -2]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("a,CDFF3,202307,B,1", "`month` is 202307, but CDFF3 says 202306"),
+        ("a,CDFF3,,B,-1", "a long position has a negative quantity"),
+        ("a,CDFF3,,,1", "the row needs `side`"),
+        ("a,CDFF3,,X,1", "is not a side"),
+        ("a,CDFR3,,B,1", "is not one such as CDF"),  # a put's letter
+        ("a,VEFF3,,B,1", "nothing is loaded for VEF"),  # a stock's, and never another product
+    ],
+)
+def test_a_brokers_row_that_cannot_be_right(write, row, cause):
+    book = write(f"account,symbol,month,side,quantity\n{row}")
+    assert cause in run(f"positions {book} --from 2023-06-02").stderr

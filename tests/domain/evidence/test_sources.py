@@ -105,11 +105,6 @@ def test_equals_that_disagree_give_unknown_and_taifex_wins(ledger, take):
     assert "sources disagree on `cash`" in problems(ledger)
 
 
-def test_a_moved_ex_date_is_reported(ledger, take):
-    take(LIST, tables.twse("息", CashDividend="3"), tables.twse("息", on="1130508", CashDividend="3"))
-    assert "applied on both 2024-05-06 and 2024-05-08" in problems(ledger)
-
-
 def test_an_unknown_kind_of_adjustment_is_refused_and_a_merger_is_pointed_out(take):
     with pytest.raises(InputError, match="is not a known kind"):
         take(tables.contract_adj("其他"))

@@ -1,107 +1,16 @@
-"""Workbooks, documents and archives; the limits; and seeded fuzzing."""
+"""Workbooks, documents and archives, and the limits."""
 
-import html
-import io
-import random
-import zipfile
-from datetime import datetime
 from decimal import Decimal as D
-from pathlib import Path
 
-import docx
-import openpyxl
 import pytest
 import tables
-from helpers import MEGA, NOTICE, day, months
+from documents import ods, page, pdf, saved, word, xlsx, zipped
+from helpers import DATA, MEGA, NOTICE, day, months
 from PIL import Image
-from reportlab.lib.styles import getSampleStyleSheet
-from reportlab.platypus import Paragraph, SimpleDocTemplate, Table
 
 from contract_lifecycle import InputError, LifecycleError
 from contract_lifecycle.readers import extras
-from contract_lifecycle.readers.drafts import Reading
-from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import bounds
-
-ROWS = [
-    ["Date", "Underlying", "Event", "Symbol", "Shares", "Cash"],
-    [datetime(2015, 5, 21), "0050", "list", "NYF", 10000, None],
-    [1040604, 50, "dividend", None, None, 1.1 + 0.25],
-]
-
-
-def saved(save):
-    file = io.BytesIO()
-    save(file)
-    return file.getvalue()
-
-
-def xlsx(rows=ROWS, **cells):
-    book = openpyxl.Workbook()
-    book.active["A1"] = "Read me first"
-    sheet = book.create_sheet("Events")
-    for row in [["Our events"], [], *rows]:
-        sheet.append(row)
-    for place, value in cells.items():
-        sheet[place] = value
-    return saved(book.save)
-
-
-def zipped(**members):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return file.getvalue()
-
-
-def ods(rows=ROWS, repeat=1):
-    def cell(value):
-        kind = f'"float" office:value="{value}"' if isinstance(value, int | float) else '"string"'
-        text = f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
-        return "<table:table-cell/>" if value is None else text
-
-    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
-    body = "".join(
-        f'<table:table-row table:number-rows-repeated="{repeat}">{"".join(map(cell, r))}</table:table-row>'
-        for r in rows
-    )
-    content = f"""<office:document-content {spaces}><office:body><office:spreadsheet>
-        <table:table table:name="Events">{body}</table:table>
-        </office:spreadsheet></office:body></office:document-content>"""
-    members = {"content.xml": content, "META-INF/manifest.xml": "<manifest:manifest></manifest:manifest>"}
-    return zipped(mimetype="application/vnd.oasis.opendocument.spreadsheet", **members)
-
-
-def pdf(ruled=True):
-    def words(text):
-        return Paragraph(html.escape(text), getSampleStyleSheet()["Normal"])
-
-    def block(line):
-        cells = list(map(words, line.split("\t")))
-        return (
-            Table([cells], [90, 350], style=[("GRID", (0, 0), (-1, -1), 1, "black")])
-            if ruled and len(cells) > 1
-            else words(line)
-        )
-
-    return saved(lambda file: SimpleDocTemplate(file, invariant=True).build(list(map(block, NOTICE.splitlines()))))
-
-
-def word():
-    document = docx.Document()
-    for line in NOTICE.splitlines():
-        if "\t" in line:
-            label, value, rest = document.add_table(1, 3).rows[0].cells
-            label.text, value.merge(rest).text = line.split("\t")
-        else:
-            document.add_paragraph(line)
-    return saved(document.save)
-
-
-def page():
-    lines = ("<table><tr><td>" + line.replace("\t", "</td><td>") + "</td></tr></table>" for line in NOTICE.splitlines())
-    return "<html>" + "".join(lines)
 
 
 @pytest.mark.parametrize(("make", "source"), [(xlsx, "book[Events]:5"), (ods, "book:3")])
@@ -143,6 +52,8 @@ REFUSED = {
     "not a readable workbook": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
     ":5: column 6 has a formula with an error": lambda: xlsx(F5="#DIV/0!"),
     ":5: column 6 has a formula with an error or no result": lambda: xlsx(F5="=1+1"),
+    ":2: column 5 has a formula with an error": (DATA / "failed-formula.xls").read_bytes,
+    "binary workbook": lambda: zipped(**{"xl/workbook.bin": "x"}),
     ":1048576: a sheet is over the limit": lambda: xlsx(XFD1048576="stray"),
     "a sheet is over the limit": lambda: ods(repeat=10**9),
     "a zip file within a zip file": lambda: zipped(inner=zipped(a="x")),
@@ -173,38 +84,3 @@ def test_a_missing_extra_says_what_to_install(ledger, write, monkeypatch):
     monkeypatch.setattr(extras, "find_spec", lambda _: None)
     with pytest.raises(LifecycleError, match=r"pip install '\.\[files\]'"):
         ledger.import_files([write(xlsx())])
-
-
-SEEDS = {
-    "notice": lambda: NOTICE,
-    "events": MEGA.read_bytes,
-    "list": lambda: tables.underlyings("EX 1234 FOW 2000"),
-    "adjustments": lambda: tables.contract_adj("減資退還現金及除息", "1.2"),
-    "adjusted": lambda: tables.adjusted_info("EX1", "202406 202409"),
-    "ex-rights": lambda: tables.twse("權息", CashDividend="1", StockHoldingRatio="50"),
-    "reduction": lambda: tables.tpex_resumption({"每壹仟股換發新股票": "900"}, 減資原因="退還股款"),
-    "report": lambda: tables.report("2024/05/07", EXF="202405 202405/202406"),
-    "ticks": lambda: zipped(a=tables.ticks("20240507 EX1 202406 172500")),
-    "page": page,
-    "xlsx": xlsx,
-    "ods": ods,
-    "pdf": pdf,
-}
-SPLICES = [b"", b"\0", b'"', b",", b"\n", b"-", b"9" * 50, b"1e9999", b"null", b"[]", b"\\ud800", "²".encode(), b"\xff"]
-
-
-@pytest.mark.parametrize("name", SEEDS)
-def test_a_mangled_file_ends_in_events_or_a_clear_error(name):
-    seed, chance, refused = SEEDS[name](), random.Random(name), 0
-    for _ in range(25 if name == "pdf" else 250):
-        content = bytearray(seed if isinstance(seed, bytes) else seed.encode())
-        for _ in range(chance.randint(1, 3)):
-            at, other = chance.randrange(len(content)), chance.randrange(len(content))
-            content[at : at + chance.choice([0, 1, 1, 4, 20])] = chance.choice([*SPLICES, content[other : other + 9]])
-        Path("mangled").write_bytes(content)
-        try:
-            assert read_files([Reading("mangled")], {}, lambda *_: None)[0].kind
-        except InputError as error:
-            refused += 1
-            assert all(fault.startswith("mangled") for fault in error.faults)
-    assert refused

@@ -1,4 +1,4 @@
-"""The store as a file: full disks and read-only copies."""
+"""The store as a file: full disks, read-only copies and network drives."""
 
 import json
 import os
@@ -7,10 +7,12 @@ import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import pytest
 from helpers import LIFECYCLE, MEGA, ask, many_events, missing, run
+
+from contract_lifecycle.replay.log import sqlite_files
 
 
 def test_the_one_file_is_a_full_backup_even_while_it_is_open(ledger):
@@ -77,3 +79,38 @@ def test_an_auditor_can_query_and_verify_a_read_only_copy(write, with_tables):
     assert refused.returncode == 2 and "read-only" in refused.stderr
     assert {file: file.read_bytes() for file in folder.iterdir()} == before
     folder.chmod(0o755)
+
+
+@pytest.mark.parametrize(
+    ("path", "uri", "is_shared"),
+    [
+        (r"\\server\share\a b.db", "file:////server/share/a%20b.db", True),
+        (r"C:\期\a#?%.db", "file:///C:/%E6%9C%9F/a%23%3F%25.db", False),
+    ],
+)
+def test_windows_paths(path, uri, is_shared):
+    assert (sqlite_files.uri(PureWindowsPath(path)), sqlite_files.is_on_a_share(PureWindowsPath(path))) == (
+        uri,
+        is_shared,
+    )
+
+
+def test_sqlite_takes_the_uri_of_a_share(tmp_path):
+    share = PureWindowsPath(f"/{tmp_path}/a.db")  # Linux reads //tmp as /tmp
+    assert share.drive
+    with closing(sqlite3.connect(sqlite_files.uri(share), uri=True)) as db:
+        db.execute("CREATE TABLE made (here)")
+    assert Path("a.db").exists()
+
+
+@pytest.mark.parametrize(("system", "mode"), [("cifs", "delete"), ("ext4", "wal")])
+def test_a_store_on_a_share_has_no_write_ahead_log(monkeypatch, write, tmp_path, system, mode):
+    run(f"import {MEGA}")
+    mounts = write(
+        f"/dev/a / nfs rw 0 0\n//server/share {tmp_path} {system} rw 0 0\n/dev/b {tmp_path}/life nfs rw 0 0\n"
+    )
+    monkeypatch.setattr(sqlite_files, "_MOUNTS", mounts)
+    assert ask("verify")["ok"]
+    for name, expected in (("lifecycle.db", "delete"), ("lifecycle.db.tables", mode)):
+        with closing(sqlite3.connect(name)) as db:
+            assert db.execute("PRAGMA journal_mode").fetchone() == (expected,)

@@ -1,0 +1,83 @@
+"""The way out of a firm's network: its proxy, and the certificates that it trusts.
+
+httpx reads these settings too, but it fails on a NO_PROXY that it cannot parse, and knows no store but its own.
+"""
+
+import os
+import ssl
+from contextlib import suppress
+from ipaddress import ip_address, ip_network
+from urllib.request import getproxies, proxy_bypass
+
+import certifi
+import httpx
+
+from contract_lifecycle.domain.errors import InputError
+
+_SCHEMES = ("http", "https", "socks5", "socks5h")
+_FILES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
+USER_AGENT = "contract-lifecycle"
+
+
+def user_agent(given: str | None) -> str:
+    agent = (given or os.environ.get("LIFECYCLE_USER_AGENT") or "").strip() or USER_AGENT
+    if not (agent.isascii() and agent.isprintable() and len(agent) <= 500):
+        raise InputError("a User-Agent is one line of up to 500 ASCII characters")
+    return agent
+
+
+def transport(url: httpx.URL) -> httpx.HTTPTransport:
+    """For an exchange's host."""
+    context = _trusted()
+    # Python 3.13 sets this flag, which refuses TWCA's root for having no key identifier. The chain is still verified.
+    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    return httpx.HTTPTransport(verify=context, proxy=proxy_for(url))
+
+
+def _trusted() -> ssl.SSLContext:
+    """What the environment names, or else the system's store, where a firm puts its own root, and Mozilla's."""
+    name = next((name for name in (*_FILES, "SSL_CERT_DIR") if os.environ.get(name)), None)
+    if name is None:
+        context = ssl.create_default_context()
+        context.load_verify_locations(certifi.where())
+        return context
+    path, folder = os.environ[name], os.environ.get("SSL_CERT_DIR") or None
+    try:
+        if name in _FILES and not os.path.isdir(path):
+            return ssl.create_default_context(cafile=path, capath=folder)
+        if not any(map(os.path.isdir, path.split(os.pathsep))):
+            raise FileNotFoundError
+        return ssl.create_default_context(capath=path)
+    except OSError as error:
+        why = "holds no certificate in PEM" if isinstance(error, ssl.SSLError) else "cannot be opened"
+        raise InputError(f"{name} names {path}, which {why}; mend it or unset it") from None
+
+
+def proxy_for(url: httpx.URL) -> httpx.Proxy | None:
+    """From the environment, or else from the settings of Windows or macOS."""
+    proxies = getproxies()
+    which = url.scheme if url.scheme in proxies else "all"
+    if which not in proxies or _is_excepted(url, proxies.get("no", "")):
+        return None
+    scheme, _, rest = proxies[which].strip().rpartition("://")
+    scheme = {"": "http", "socks": "socks5"}.get(scheme.lower(), scheme.lower())
+    with suppress(httpx.InvalidURL, ValueError):  # its own message would quote the password
+        address = httpx.URL(f"{scheme}://{rest}")
+        if scheme in _SCHEMES and address.host and 0 < (address.port or 1) < 2**16:
+            return httpx.Proxy(address, ssl_context=_trusted() if scheme == "https" else None)
+    raise InputError(
+        f"the proxy in {which.upper()}_PROXY cannot be used; write http://USER:PASSWORD@HOST:PORT, with any @ or / in "
+        "the password percent-encoded. https:// and socks5:// work too"
+    )
+
+
+def _is_excepted(url: httpx.URL, exceptions: str) -> bool:
+    for entry in exceptions.replace(",", " ").split():
+        if entry == "*" or (entry.startswith("*.") and url.host.endswith(entry[1:].lower())):
+            return True
+        if entry.rstrip("/") == f"{url.scheme}://{url.netloc.decode()}":
+            return True
+        with suppress(ValueError):
+            if ip_address(url.host) in ip_network(entry.strip("[]"), strict=False):
+                return True
+    return bool(proxy_bypass(url.netloc.decode()))

@@ -1,0 +1,162 @@
+"""Every query tells the same story of every series, whatever events the store holds, and none raises."""
+
+import os
+import random
+from contextlib import suppress
+from datetime import timedelta
+from pathlib import Path
+
+import polars as pl
+import pytest
+import routines
+import tables
+from helpers import NOTICE, day, event_csv
+from histories import OPENING, PREFIXES, START
+
+from contract_lifecycle import InputError, NotFoundError
+from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.files import read_files
+
+SEEDS = range(int(os.environ.get("FIRST_SEED", "0")), int(os.environ.get("SEEDS", "6")))
+DAYS = 120
+TERMS = ("series_id", "underlying", "shares", "cash", "status")
+
+
+def of_the_exchanges(chance):
+    """A file of each kind that the routine lacks, on days and companies that collide."""
+    code = chance.choice(list(PREFIXES))
+    on, prefix = START + timedelta(chance.randrange(0, DAYS, chance.choice([1, 7]))), PREFIXES[code]
+    roc, halted = (f"{when.year - 1911}/{when:%m/%d}" for when in (on, on - timedelta(8)))
+    month, period = f"{on + timedelta(35):%Y%m}", {"title": f"{halted} 至 {roc}"}
+    action = chance.choice(["除息", "除權", "現金增資", "減資", "分割", "合併"])
+    notice = NOTICE.replace("2024/5/6", f"{on:%Y/%m/%d}").replace("2024/6/3", f"{on + timedelta(28):%Y/%m/%d}")
+    for old, later in {"202405": 20, "202406": 51, "202409": 120, "202412": 210, "202503": 300}.items():
+        notice = notice.replace(old, f"{on + timedelta(later):%Y%m}")
+    made = [
+        notice,
+        tables.contract_adj(
+            action, "1" if action == "除息" else "0", "0.1" if action == "除權" else "0", f"{on:%Y%m%d}"
+        ),
+        tables.adjusted_info(f"EX{chance.choice('12A')}", month, "2200", on=f"{on:%Y%m%d}"),
+        tables.twse("息", roc, CashDividend="2"),
+        tables.results(f"{roc}|1234|55|50|5|權|50", **period),
+        tables.reductions(f"{roc}|1234|9|10|彌補虧損|1234,{on - timedelta(9):%Y%m%d}", **period),
+        tables.news_halts(f"1234|{halted}|8:00|{roc}|8:00"),
+        tables.traded_days(roc[:6], *range(1, 29, chance.choice([1, 1, 2]))),
+        tables.report(on, flag="*", EXF=month),
+        tables.ticks(f"{on} EX1 {month} 180000"),
+        tables.settlements(f"EXF 1234 {on} {on:%Y%m} 10 20000"),
+        event_csv(f"{on} - {chance.choice(['market_open', 'calendar_known'])}"),
+    ]
+    return [text.replace("1234", code).replace("EX", prefix) for text in chance.sample(made, 4)]
+
+
+def history(seed):
+    chance = random.Random(seed)
+    texts = [file.text for file in routines.files(chance, DAYS) if chance.random() < 0.6]
+    texts += [text for _ in range(chance.choice([1, 3, 6])) for text in of_the_exchanges(chance)]
+    return chance, [event_csv("\n".join(OPENING))] * chance.choice([0, 1, 1]) + texts
+
+
+def fill(ledger, write, texts):
+    files = [write(text) for text in texts]
+    try:
+        ledger.import_files(files)
+    except InputError as error:  # two made-up rows may contradict each other, and a made-up notice itself
+        ledger.import_files([file for file in files if not any(f.startswith(f"{file}:") for f in error.faults)])
+
+
+def terms(answer):
+    return tuple(answer[term] if isinstance(answer, dict) else getattr(answer, term) for term in TERMS)
+
+
+def check_day(ledger, on, others):
+    live = ledger.contracts(on=on)
+    slots = [(c.symbol, c.month) for c in live]
+    assert [(t.symbol, t.month, t.status) for t in ledger.tradability(None, on)] == [
+        (c.symbol, c.month, c.status) for c in live
+    ]
+    rows = pl.DataFrame(slots, {"symbol": pl.String, "month": pl.String}, orient="row").with_columns(date=on)
+    enriched = ledger.enrich(rows).to_dicts()
+    assert [(*terms(row), row["complete"]) for row in enriched] == [(*terms(c), c.complete) for c in live]
+    for contract, slot in zip(live, slots, strict=True):
+        assert ledger.find(*slot, on) == contract
+        assert terms(ledger.follow(*slot, on, on)) == terms(contract)
+    for other in others:
+        check_journeys(ledger, live, on, other)
+    return live
+
+
+def check_journeys(ledger, live, on, other):
+    then, followed = {c.series_id: c for c in ledger.contracts(on=other)}, []
+    for contract in live:
+        try:
+            found = ledger.follow(contract.symbol, contract.month, on, other)
+        except NotFoundError:
+            assert other < on and contract.series_id not in then  # it had not been listed
+            continue
+        followed.append((contract, found))
+        assert found.series_id == contract.series_id
+        if found.symbol is None:
+            assert (found.status, found.shares, found.equity_adjustment, found.complete) == (
+                "unknown",
+                None,
+                None,
+                False,
+            )
+        elif found.ended:
+            assert found.series_id not in then
+        else:
+            assert (found.symbol, *terms(found)) == (then[found.series_id].symbol, *terms(then[found.series_id]))
+    option = {"option": "50,call", "future": ","}
+    lines = [f"a,{on},{c.symbol},{c.month},-2,{option[c.kind]}" for c, _ in followed]
+    Path("book.csv").write_text("\n".join(["account,date,symbol,month,quantity,strike,right", *lines]))
+    for position, (_, found) in zip(ledger.positions("book.csv", other, limit=1), followed, strict=True):
+        assert (position.symbol, position.complete, *terms(position)) == (found.symbol, found.complete, *terms(found))
+        assert position.equity_adjustment == (found.equity_adjustment and -2 * found.equity_adjustment)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_queries_agree(ledger, write, seed):
+    chance, texts = history(seed)
+    fill(ledger, write, texts)
+    if originals := [event for event in ledger.events() if event.sheet is None]:
+        ledger.retract(chance.choice(originals).id, reason="a test")
+    turns = sorted({a.date for a in ledger.adjustments()} | {START + timedelta(DAYS)})
+    days = [turn - timedelta(chance.choice([0, 1])) for turn in chance.choices(turns, k=3)]
+    for on in days:
+        live = check_day(ledger, on, [chance.choice(turns), on + timedelta(chance.choice([-40, 1, 20, 200]))])
+        for contract in chance.sample(live, min(len(live), 6)):
+            last = ledger.explain(contract.symbol, contract.month, on)[-1]
+            assert (last.series_id, last.symbol, last.shares, last.cash) == tuple(
+                getattr(contract, term) for term in ("series_id", "symbol", "shares", "cash")
+            )
+
+
+def test_the_histories_have_every_kind_of_event(ledger, write):
+
+    seen = {"retraction", "fetched"}  # the first is added to each, and the second bears on no contract
+    for text in (text for seed in range(12) for text in history(seed)[1]):
+        with suppress(InputError):
+            (reading,) = read_files([Reading(str(write(text, "one")))], {}, lambda *_: None)
+            seen |= {event.event for _, event in (*reading.events, *reading.facts())}
+    assert MODELS.keys() - seen == set()
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_a_chain_of_mergers_on_one_day(ledger, load, order):
+    mergers = ["2023-08-15 1001 merger into=1002 ratio=0.7", "2023-08-15 1002 merger into=1003 ratio=0.5"]
+    listed = [f"2023-08-01 100{n} in_list symbol=E{letter}F shares=2000" for n, letter in enumerate("ABC", 1)]
+    load("\n".join([*listed, *(mergers[place] for place in order)]))
+    followed = ledger.follow("EAF", "202309", "2023-08-02", "2023-08-21")
+    assert (followed.symbol, followed.shares) == ("EC2", 2000 * 7 * 5 // 100)
+    check_day(ledger, day("2023-08-14"), [day("2023-08-15"), day("2023-08-21")])
+
+
+def test_a_month_that_goes_during_a_halt(ledger, load, take):
+    load("2023-08-01 1234 in_list symbol=EXF shares=2000\n2023-08-01 1235 in_list symbol=EYF shares=2000")
+    load("2023-08-15 1234 news_halt")
+    take(tables.report("2023/08/18", **dict.fromkeys(("EXF", "EYF"), "202309 202310 202312 202403 202406")))
+    assert ledger.follow("EXF", "202308", "2023-08-02", "2023-08-21").ended == "gone"
+    check_day(ledger, day("2023-08-17"), [day("2023-08-02"), day("2023-08-21")])

@@ -1,0 +1,92 @@
+"""Made-up workbooks, archives and documents."""
+
+import html
+import io
+import zipfile
+from datetime import datetime
+
+import docx
+import openpyxl
+from helpers import NOTICE
+from reportlab.lib.styles import getSampleStyleSheet
+from reportlab.platypus import Paragraph, SimpleDocTemplate, Table
+
+ROWS = [
+    ["Date", "Underlying", "Event", "Symbol", "Shares", "Cash"],
+    [datetime(2015, 5, 21), "0050", "list", "NYF", 10000, None],
+    [1040604, 50, "dividend", None, None, 1.1 + 0.25],
+]
+
+
+def saved(save):
+    file = io.BytesIO()
+    save(file)
+    return file.getvalue()
+
+
+def xlsx(rows=ROWS, **cells):
+    book = openpyxl.Workbook()
+    book.active["A1"] = "Read me first"
+    sheet = book.create_sheet("Events")
+    for row in [["Our events"], [], *rows]:
+        sheet.append(row)
+    for place, value in cells.items():
+        sheet[place] = value
+    return saved(book.save)
+
+
+def zipped(**members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def ods(rows=ROWS, repeat=1):
+    def cell(value):
+        kind = f'"float" office:value="{value}"' if isinstance(value, int | float) else '"string"'
+        text = f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+        return "<table:table-cell/>" if value is None else text
+
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
+    body = "".join(
+        f'<table:table-row table:number-rows-repeated="{repeat}">{"".join(map(cell, r))}</table:table-row>'
+        for r in rows
+    )
+    content = f"""<office:document-content {spaces}><office:body><office:spreadsheet>
+        <table:table table:name="Events">{body}</table:table>
+        </office:spreadsheet></office:body></office:document-content>"""
+    members = {"content.xml": content, "META-INF/manifest.xml": "<manifest:manifest></manifest:manifest>"}
+    return zipped(mimetype="application/vnd.oasis.opendocument.spreadsheet", **members)
+
+
+def pdf(ruled=True):
+    def words(text):
+        return Paragraph(html.escape(text), getSampleStyleSheet()["Normal"])
+
+    def block(line):
+        cells = list(map(words, line.split("\t")))
+        return (
+            Table([cells], [90, 350], style=[("GRID", (0, 0), (-1, -1), 1, "black")])
+            if ruled and len(cells) > 1
+            else words(line)
+        )
+
+    return saved(lambda file: SimpleDocTemplate(file, invariant=True).build(list(map(block, NOTICE.splitlines()))))
+
+
+def word():
+    document = docx.Document()
+    for line in NOTICE.splitlines():
+        if "\t" in line:
+            label, value, rest = document.add_table(1, 3).rows[0].cells
+            label.text, value.merge(rest).text = line.split("\t")
+        else:
+            document.add_paragraph(line)
+    return saved(document.save)
+
+
+def page():
+    lines = ("<table><tr><td>" + line.replace("\t", "</td><td>") + "</td></tr></table>" for line in NOTICE.splitlines())
+    return "<html>" + "".join(lines)
