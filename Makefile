@@ -7,7 +7,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-setti
 LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
 RELEASE := 2544a60ab8a5eb55859d723fb3a17cbd0343bd98
 
-.PHONY: demo test lint docs bench bench-pages bench-team
+.PHONY: demo test test-long lint docs bench bench-pages bench-team
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -34,6 +34,10 @@ demo: $(STAMP)-web
 
 test: $(STAMP)-test
 	$(BIN)/pytest --numprocesses 2
+
+# Many more generated histories and mangled files than `test` has time for.
+test-long: $(STAMP)-test
+	EXAMPLES=300 SEEDS=400 TRIES=3000 $(BIN)/pytest --numprocesses 2 tests/projections tests/readers/test_fuzzing.py
 
 lint: $(STAMP)-test $(STAMP)-lint
 	$(BIN)/ruff check .

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from contract_lifecycle.domain.errors import LifecycleError
 
 _MODULES = {
-    "files": ("docx", "lxml", "pdfplumber", "python_calamine", "xlrd"),
+    "files": ("docx", "lxml", "olefile", "pdfplumber", "python_calamine"),
     "sync": ("certifi", "httpx", "socksio", "tenacity"),
     "frames": ("polars", "pyarrow"),
     "web": ("fastapi", "jinja2", "uvicorn"),

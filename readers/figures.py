@@ -82,6 +82,9 @@ def each_row(
         except ValueError as error:
             reading.faults.add(where, str(error))
             continue
+        except ArithmeticError:  # in what is worked out from figures before they are checked
+            reading.faults.add(where, "a figure is far out of range; download the table again")
+            continue
         reading.skipped += not events
         for event, terms in events:
             yield Draft(where, event, {**common, **whose, **terms})

@@ -1,13 +1,13 @@
 """A workbook (xlsx, ODS or xls) as grids of cells."""
 
 import re
+import struct
 from collections.abc import Iterator
 from datetime import datetime, time
-from io import StringIO
 from typing import IO
 from zipfile import ZipFile
 
-import xlrd
+import olefile
 from lxml import etree
 from python_calamine import CalamineSheet, CalamineWorkbook
 
@@ -16,6 +16,9 @@ from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 from contract_lifecycle.readers.formats.table import Row
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+# Types of record in an xls file, from Microsoft's [MS-XLS]. The other cells are numbers and text.
+_PASSWORD, _FORMULA, _BOOLEAN_OR_ERROR = 0x002F, 0x0006, 0x0205
+_CELLS = (_FORMULA, _BOOLEAN_OR_ERROR, 0x0203, 0x027E, 0x00BD, 0x0204, 0x00FD)
 
 
 def sheets(file: IO[bytes], archive: ZipFile | None) -> list[tuple[str, Iterator[Row]]]:
@@ -68,15 +71,18 @@ def _xlsx_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
 
 
 def _xls_cells(file: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
-    options = {"on_demand": True, "ragged_rows": True, "ignore_workbook_corruption": True}
-    with xlrd.open_workbook(file_contents=file.read(), logfile=StringIO(), **options) as book:
-        for index in range(book.nsheets):
-            sheet = book.sheet_by_index(index)
-            for row in range(sheet.nrows):
-                types = sheet.row_types(row)
-                failed = xlrd.XL_CELL_ERROR in types
-                yield row + 1, types.index(xlrd.XL_CELL_ERROR) + 1 if failed else len(types), failed
-            book.unload_sheet(index)
+    """A record is its type, its length and its body, and a cell's body starts with its row, column and format."""
+    with olefile.OleFileIO(file) as container:
+        stream = container.openstream("Workbook" if container.exists("Workbook") else "Book")
+        while len(head := stream.read(4)) == 4:
+            kind, size = struct.unpack("<HH", head)
+            body = stream.read(size)
+            if kind == _PASSWORD:
+                raise UnreadableError("this workbook is locked with a password; save a copy without one")
+            if kind in _CELLS:
+                row, column = struct.unpack_from("<HH", body)
+                is_error = kind == _BOOLEAN_OR_ERROR and body[7] == 1
+                yield row + 1, column + 1, is_error or (kind == _FORMULA and (body[6], body[12:14]) == (2, b"\xff\xff"))
 
 
 def _ods_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:

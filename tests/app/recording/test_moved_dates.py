@@ -39,7 +39,7 @@ def test_until_it_is_settled_it_is_a_problem_and_what_rests_on_it_is_incomplete(
     assert [row.missing for row in ledger.coverage("1234", "2024-05-06", "2024-05-14")] == [("ex_date",)]
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
 @pytest.mark.parametrize("at_once", [True, False])
 def test_a_table_that_covers_both_days_settles_it_in_any_order(ledger, take, order, at_once):
     files = [(OLD, NEW, results(14))[place] for place in order]

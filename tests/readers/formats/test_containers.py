@@ -53,6 +53,7 @@ REFUSED = {
     ":5: column 6 has a formula with an error": lambda: xlsx(F5="#DIV/0!"),
     ":5: column 6 has a formula with an error or no result": lambda: xlsx(F5="=1+1"),
     ":2: column 5 has a formula with an error": (DATA / "failed-formula.xls").read_bytes,
+    "far out of range": lambda: tables.detail(rights="1e9999", offered="9", to_holders="1"),
     "binary workbook": lambda: zipped(**{"xl/workbook.bin": "x"}),
     ":1048576: a sheet is over the limit": lambda: xlsx(XFD1048576="stray"),
     "a sheet is over the limit": lambda: ods(repeat=10**9),
@@ -70,7 +71,7 @@ REFUSED = {
 @pytest.mark.parametrize("message", REFUSED)
 def test_a_file_is_refused_with_its_cause(ledger, write, message):
     with pytest.raises(InputError, match=message):
-        ledger.import_files([write(REFUSED[message]())])
+        ledger.import_files([write(REFUSED[message]())], on="2024-05-06")
 
 
 @pytest.mark.parametrize("limit", ["FILE_BYTES", "UNPACKED_BYTES", "ROWS", "EVENTS"])
