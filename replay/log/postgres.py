@@ -68,6 +68,7 @@ class PostgresLog(Log):
         with self._recorder() as recorder:
             with server.connect(self._address) as db, db.transaction():
                 db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")  # to see what a rival has made
+                db.execute("SET LOCAL search_path = public")
                 server.limit_the_wait(db)
                 db.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATION_LOCK])
                 # From the catalogue itself: to_regclass may not yet know of a rival's tables.

@@ -22,7 +22,6 @@ _FIXES = {  # by SQLSTATE, since the server may speak any language
     "42501": "this role or server may not do that; see the grants in docs/team.md",
     "25006": "this role or server may not do that, since it is read-only",
     "53100": f"the server's disk is full; {_ADMINISTRATOR}",
-    "08P01": "if a pooler stands before the server, it must be in session or transaction mode",
 }
 
 
@@ -87,6 +86,8 @@ def fix_for(error: BaseException) -> str:
     state = getattr(cause, "sqlstate", None)
     if isinstance(cause, psycopg.errors.PipelineAborted):  # the lock is the only statement before the insert
         return _LOCKED
+    if "statement pooling" in str(error):
+        return "the pooler must be in session or transaction mode"
     if state in _FIXES:
         return _FIXES[state]
     if state is None or state.startswith(("08", "28", "57")):

@@ -18,7 +18,7 @@ from contract_lifecycle.domain.events import MODELS
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 
-SEEDS = range(int(os.environ.get("FIRST_SEED", "0")), int(os.environ.get("SEEDS", "6")))
+SEEDS = range(int(os.environ.get("SEEDS", "8")))
 DAYS = 120
 TERMS = ("series_id", "underlying", "shares", "cash", "status")
 
