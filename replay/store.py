@@ -28,8 +28,17 @@ _DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAIN
 _NONSENSE = (ValueError, ArithmeticError, LookupError, TypeError)  # what a damaged cell raises when it is parsed
 
 
+class _Connection(sqlite3.Connection):
+    def __del__(self) -> None:
+        """A view of the past has tables of its own, and is never closed. From 3.13 Python warns of that."""
+        with suppress(sqlite3.Error):  # it may have failed to open
+            self.close()
+
+
 def connect(target: str = ":memory:") -> sqlite3.Connection:
-    return sqlite3.connect(target, timeout=PATIENCE, isolation_level=None, check_same_thread=False, uri=True)
+    return sqlite3.connect(
+        target, timeout=PATIENCE, factory=_Connection, isolation_level=None, check_same_thread=False, uri=True
+    )
 
 
 @contextmanager

@@ -82,7 +82,9 @@ def test_examples(page, request):
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^)]*)\)", text_of(page)):
         assert (page.parent / target).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text_of(page.parent / target).lower()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text_of(page.parent / target).lower().replace(
+            "-", " "
+        )
 
 
 def test_every_command_option_field_and_public_name_is_documented():

@@ -1,7 +1,9 @@
 """Proxies, certificates and busy servers, all of the tests' own and on loopback."""
 
+import gc
 import os
 import ssl
+import warnings
 from datetime import UTC, datetime, timedelta
 from ipaddress import ip_address
 from pathlib import Path
@@ -148,7 +150,9 @@ def test_no_proxy(server, monkeypatch, exceptions):
 def test_a_proxy_that_refuses_is_named(server, root, monkeypatch, kind, form, cause):
     with proxying(kind, server) as proxy:
         monkeypatch.setenv("HTTPS_PROXY", form.format(proxy.address))
-        assert cause in synced("--retries 3")[1]
+        with warnings.catch_warnings(action="ignore", category=ResourceWarning):  # httpcore leaves that socket open
+            assert cause in synced("--retries 3")[1]
+            gc.collect()
 
 
 @pytest.mark.parametrize("form", ["seconds", "date"])
