@@ -367,6 +367,14 @@ class Complete(Event):
         return self
 
 
+class ShownTogether(UnderlyingEvent):
+    """One table had an action on `date` and another on `until`, so neither is an ex-date that moved."""
+
+    typed = False
+    event: Literal["shown_together"]
+    until: f.Day
+
+
 class Fetched(Event):
     """A table was fetched for the days from `date` through `until`, so it need not be asked for again."""
 

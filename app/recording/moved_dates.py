@@ -3,16 +3,18 @@
 A table's known rows are not recorded again, so only an import can tell what it lacks. It records that as a retraction.
 """
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from hashlib import sha256
 from itertools import takewhile
+from operator import attrgetter
 from typing import NamedTuple
 
 from contract_lifecycle.domain.calendar import LAST_DAY, Calendar
-from contract_lifecycle.domain.events import Complete, CorporateAction, Retraction
+from contract_lifecycle.domain.events import CorporateAction, Retraction, make_event
 from contract_lifecycle.domain.evidence.repeats import FURTHEST_MOVE, TABULATED, may_repeat
 from contract_lifecycle.domain.filing import COVERAGE, MARKET, fact_key
 from contract_lifecycle.domain.folding.fold import calendar_from
@@ -21,6 +23,7 @@ from contract_lifecycle.replay.batch import Entry
 from contract_lifecycle.replay.log.originals import Originals
 
 _KIND_OF = {event: events for events in TABULATED.values() for event in events}
+_DAY_OF = attrgetter("date")
 
 
 class _Action(NamedTuple):
@@ -60,8 +63,7 @@ class MovedDates:
         for holds, file in sorted(tables, key=lambda table: (self._end(*table), table[1]), reverse=True):
             yield from self._by_table(holds._replace(end=self._end(holds, file)), file)
         for code, actions in self._new.items():
-            for action in actions:
-                yield from self._by_earlier_import(code, action)
+            yield from self._by_earlier_imports(code, actions)
 
     def _end(self, holds: Holds, file: int) -> date:
         return holds.end if self._readings[file].fetched else min(holds.end, self._today)
@@ -76,11 +78,8 @@ class MovedDates:
     def _by_table(self, holds: Holds, file: int) -> Iterator[Settled]:
         rows: dict[str, dict[str, CorporateAction]] = defaultdict(dict)
         for _, event in self._readings[file].events:
-            if (
-                isinstance(event, CorporateAction)
-                and event.event in _KIND_OF
-                and holds.start <= event.date <= holds.end
-            ):
+            is_within = holds.start <= event.date <= holds.end
+            if is_within and isinstance(event, CorporateAction) and event.event in _KIND_OF:
                 rows[event.underlying][fact_key(event.event, event.terms())] = event
         for code, own in rows.items():
             held, days = self._in_force(code), {event.date for event in own.values()}
@@ -96,20 +95,24 @@ class MovedDates:
                     yield from self._withdrawn(code, action, moved, file)
             yield from self._shown_together(code, shown, holds, file)
 
-    def _by_earlier_import(self, code: str, action: _Action) -> Iterator[Settled]:
+    def _by_earlier_imports(self, code: str, actions: list[_Action]) -> Iterator[Settled]:
         """An old preview that is imported after the table which superseded it."""
-        held, file = self._in_force(code).values(), action.file or 0
-        reading = self._readings[file]
-        own_end = max((self._end(holds, file) for holds in reading.holds), default=date.min)
-        earlier = [other for other in held if other.file is None and other.publisher is not None]
-        if reading.fetched or action not in held or any(other.date == action.date for other in earlier):
-            return
-        for other in (other for other in earlier if abs(other.date - action.date) <= FURTHEST_MOVE):
-            # The table's own row was not recorded if a preview had said the same.
-            claims = self._claims(None if _is_same_but_for_the_day(self._events[action.id], other) else other)
-            if any(_bears_on(claim, action) and _bears_on(claim, other) and claim.end > own_end for claim in claims):
-                yield from self._withdrawn(code, action, [other], file)
-                return
+        held = self._in_force(code)
+        earlier = sorted((a for a in held.values() if a.file is None and a.publisher is not None), key=_DAY_OF)
+        for action in actions if earlier else ():
+            reading = self._readings[file := action.file or 0]
+            start = bisect_left(earlier, action.date - FURTHEST_MOVE, key=_DAY_OF)
+            near = earlier[start : bisect_right(earlier, action.date + FURTHEST_MOVE, key=_DAY_OF)]
+            if reading.fetched or action.id not in held or action.date in map(_DAY_OF, near):
+                continue
+            own_end = max((self._end(holds, file) for holds in reading.holds), default=date.min)
+            if moved := [other for other in near if self._had_only(other, action, own_end)]:
+                yield from self._withdrawn(code, action, moved, file)
+
+    def _had_only(self, shown: _Action, action: _Action, after: date) -> bool:
+        # The table's own row was not recorded if a preview had said the same.
+        claims = self._claims(None if _is_same_but_for_the_day(self._events[action.id], shown) else shown)
+        return any(_bears_on(claim, action) and _bears_on(claim, shown) and claim.end > after for claim in claims)
 
     def _is_from_later(self, action: _Action, holds: Holds) -> bool:
         return any(_bears_on(claim, action) and claim.end > holds.end for claim in self._claims(action))
@@ -162,13 +165,8 @@ class MovedDates:
         """An issuer may move it back."""
         held, gone = self._in_force(code), self._log.withdrawn(code)
         for amendment, id, _ in self._log.amendments(code):
-            if (
-                id
-                and id in own
-                and id not in held
-                and amendment not in gone
-                and not self._was_amended_by_hand(code, id)
-            ):
+            is_out = id in own and id not in held and amendment not in gone
+            if id and is_out and not self._was_amended_by_hand(code, id):
                 held[id] = _Action(id, own[id].event, own[id].date, own[id].publisher, None)
                 yield self._retraction(code, amendment, own[id].date, "the ex-date moved back to this day", file)
 
@@ -188,7 +186,6 @@ class MovedDates:
         return Settled(Entry(id, code, event, reading.source, reading.sha256, target, reason), file)
 
     def _shown_together(self, code: str, shown: list[_Action], holds: Holds, file: int) -> Iterator[Settled]:
-        """Both are real, which it records as the table's word for that underlying from the one day to the other."""
         reading, days = self._readings[file], {action.date for action in shown}
         if reading.fetched and holds.end < LAST_DAY:  # the other may be in the reply for the period before, or after
             near = (a for a in self._in_force(code).values() if any(may_repeat(code, a.date, day) for day in days))
@@ -196,8 +193,8 @@ class MovedDates:
         in_order = sorted(days)
         for place, first in enumerate(in_order):
             for second in takewhile(lambda day: may_repeat(code, first, day), in_order[place + 1 :]):  # noqa: B023
-                whose = {"underlying": code, "publisher": holds.publisher, "actions": holds.actions}
-                event = Complete.model_validate({"event": "complete", "date": first, "until": second} | whose)
+                terms = {"date": first, "until": second, "underlying": code, "publisher": holds.publisher}
+                event = make_event("shown_together", terms)
                 id = fact_key(event.event, event.terms())
                 if id not in self._done and not self._log.has_fact(code, id):
                     self._done.add(id)

@@ -57,7 +57,7 @@ def agenda_of(market: Market, facts: Sequence[Record]) -> origins.Agenda:
         event = record.event
         if isinstance(event, ev.ClosingPrice):
             closes[event.underlying, event.date].append(record)
-        elif isinstance(event, ev.Complete) and event.underlying and event.publisher:
+        elif isinstance(event, ev.ShownTogether):
             market.shown_together.add((event.underlying, event.date, event.until))
         elif not isinstance(event, ev.MarketDay | ev.TradedDays | ev.Complete):
             agenda[months.effective_day(event, market.calendar)].append(record)

@@ -42,7 +42,7 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
             terms = {"date": terms["date"], "publisher": r.event.publisher, "rows": sheets.size(r.event.rows)}
         elif r.supersedes:
             amendments.append(r)
-        elif name == "complete" and not {"underlying", "publisher"} <= terms.keys():  # see evidence/repeats.py
+        elif name == "complete":
             added.covered.add(r.stream)
         elif name not in _OF_NO_CONTRACT and r.event.date < added.changed.get(r.stream, date.max):
             added.changed[r.stream] = r.event.date

@@ -41,6 +41,7 @@ def of_the_exchanges(chance):
         tables.adjusted_info(f"EX{chance.choice('12A')}", month, "2200", on=f"{on:%Y%m%d}"),
         tables.twse("息", roc, CashDividend="2"),
         tables.results(f"{roc}|1234|55|50|5|權|50", **period),
+        tables.results(f"{halted}|1234|55|53|2|息|53", f"{roc}|1234|55|54|1|息|54", **period),
         tables.reductions(f"{roc}|1234|9|10|彌補虧損|1234,{on - timedelta(9):%Y%m%d}", **period),
         tables.news_halts(f"1234|{halted}|8:00|{roc}|8:00"),
         tables.traded_days(roc[:6], *range(1, 29, chance.choice([1, 1, 2]))),
@@ -136,7 +137,7 @@ def test_the_queries_agree(ledger, write, seed):
 
 def test_the_histories_have_every_kind_of_event(ledger, write):
 
-    seen = {"retraction", "fetched"}  # the first is added to each, and the second bears on no contract
+    seen = {"retraction", "shown_together", "fetched"}  # no file states these
     for text in (text for seed in range(12) for text in history(seed)[1]):
         with suppress(InputError):
             (reading,) = read_files([Reading(str(write(text, "one")))], {}, lambda *_: None)

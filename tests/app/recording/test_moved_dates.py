@@ -134,6 +134,12 @@ def test_sync_follows_a_move_before_either_day_and_a_move_back(sync_on, ledger):
     assert ledger.verify().ok
 
 
+def test_two_coming_actions_in_one_preview_are_both_real_and_cover_no_day(sync_on, ledger):
+    assert sync_on("2024-04-29", OLD[:-1] + "," + NEW[1:]) == ["2024-05-06", "2024-05-14"]
+    assert problems(ledger) == ""
+    assert [row.sources for row in ledger.coverage("1234", "2024-05-06", "2024-05-14")] == [("file-2.csv:2",)]
+
+
 def test_a_preview_that_has_dropped_a_past_row_settles_nothing(sync_on):
     sync_on("2024-04-29", OLD)
     assert sync_on("2024-05-06", NEW) == ["2024-05-06", "2024-05-14"]
