@@ -10,6 +10,7 @@ from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Table
+from contract_lifecycle.readers.spellings import ambiguous_numbers
 
 Named = Mapping[str, str]
 Events = Iterator[tuple[str, dict[str, Any]]]
@@ -73,6 +74,8 @@ def each_row(
         if note := _note(row):
             table.notes.append(note)
             continue
+        for fault in ambiguous_numbers(table, named):
+            reading.faults.add(where, fault)
         if "date" in named:
             named["date"] = _as_published(named["date"])
         common = {term: named[term] for term in ("date", "underlying", "name", *kept) if term in named}

@@ -1,6 +1,7 @@
 """Days, contract months and stock codes, as people and spreadsheets spell them."""
 
 import re
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -8,6 +9,8 @@ from functools import lru_cache
 from contract_lifecycle.domain.calendar import in_range
 from contract_lifecycle.domain.symbols import MONTH
 from contract_lifecycle.readers.formats.cells import clean, parse_number
+from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.formats.times import MONTH_NAMES, ROC_OFFSET, parse_date
 
 _YEAR, _NAME = r"(?:民國)? ?(?P<year>\d{3,4}|99)", r"(?P<name>[A-Z]{3})[A-Z]*\.?"
@@ -24,7 +27,20 @@ _MONTHS = [
         r"0?1[-/.](?P<month>\d\d?)[-/.](?P<year>\d{4})",
     )
 ]
-_MONTH_AS_NUMBER = re.compile(r"20\d,\d{3}|2\.\d{5}E\+?0?5")  # as a spreadsheet may format it
+_MONTH_AS_NUMBER = re.compile(r"20\d[,. ]\d{3}|2\.\d{5}E\+?0?5")  # as a spreadsheet may format it
+# Where semicolons separate the cells, a comma is often the decimal mark and a point groups thousands.
+_COUNTS = "shares quantity long short strike offered to_holders value rights_value"
+_AMOUNTS = "cash stock ratio rights price subscription_price close reference_price ex_rights_price price_drop refund"
+_EITHER_WAY = dict.fromkeys(_COUNTS.split(), r"[1-9]\d{0,2}\.\d{3}") | dict.fromkeys(
+    (*_AMOUNTS.split(), "ratio_per_1000", "stock_per_1000", "rights_per_1000"), r"[1-9]\d{0,2},\d{3}"
+)
+
+
+def ambiguous_numbers(table: Table, named: Mapping[str, str]) -> Iterator[str]:
+    for column, text in named.items() if table.grid.separator == ";" else ():
+        if column in _EITHER_WAY and re.fullmatch(_EITHER_WAY[column], clean(text).lstrip("-(").rstrip("-)")):
+            fix = "write decimals with a point, and leave thousands ungrouped"
+            yield f"`{column}` {quoted(text)} is ambiguous in a file with semicolons; {fix}"
 
 
 def parse_day(text: str) -> date:
@@ -36,7 +52,7 @@ def parse_month(text: str) -> str:
     """Anything else is left as it is, for the caller to refuse or to pass over."""
     text = clean(text).upper()
     if _MONTH_AS_NUMBER.fullmatch(text):
-        text = f"{parse_number(text):f}"
+        text = f"{parse_number(text):f}" if "E" in text else text[:3] + text[4:]
     for pattern in _MONTHS:
         if (found := pattern.fullmatch(text)) and MONTH.fullmatch(month := _month_of(found.groupdict())):
             return month
@@ -63,4 +79,6 @@ def parse_months(text: str) -> tuple[str, ...]:
 def parse_code(text: str) -> str:
     """A spreadsheet may have made a number of it."""
     code = clean(text).upper()
+    if re.fullmatch(r"[1-9]\.\d{3}E\+0?3", code):  # which has all four digits
+        return code[0] + code[2:5]
     return code.replace(",", "").partition(".")[0] if re.fullmatch(r"(\d+|\d,\d{3})(\.0+)?", code) else code

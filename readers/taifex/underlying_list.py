@@ -54,6 +54,8 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
         ):
             notes += row
         else:
+            for fault in spellings.ambiguous_numbers(table, named):
+                reading.faults.add(where, fault)
             drafts += _products(where, named, "weekly" in table.columns, reading)
     found = Counter(kind_of(draft.terms["symbol"]) for draft in drafts)
     whole = tuple(kind for kind in _KINDS if not totals or totals[kind] == str(found[kind]))

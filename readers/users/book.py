@@ -60,7 +60,9 @@ class Holding(NamedTuple):
 
 
 def _quantity(text: str) -> int:
-    text = re.sub(r"^\((.*)\)$", r"-\1", cells.clean(text).removesuffix("口"))  # as accountants write a negative
+    text = re.sub(
+        r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", cells.clean(text).removesuffix("口")
+    )  # as accountants write a negative
     number = cells.parse_number(text)
     if number.copy_abs() > _MAX_QUANTITY or number != int(number):
         raise ValueError(f"is not a whole number of contracts up to {_MAX_QUANTITY:,}")
@@ -105,7 +107,7 @@ def read(path: str, faults: Faults, start: date | None = None) -> list[Holding]:
             values, found = _parsed(named)
             if not found:
                 found = [*_settle_contract(values, start), *_check_quantity(values, table)]
-            for fault in filter(None, (*found, table.stray(row))):
+            for fault in filter(None, (*found, *spellings.ambiguous_numbers(table, named), table.stray(row))):
                 faults.add(table.where(line), fault)
             if not found and not faults.is_full:
                 extra = {name: row[index] if index < len(row) else "" for name, index in others.items()}

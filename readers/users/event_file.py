@@ -1,14 +1,14 @@
 """The user's own event file."""
 
-import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 
 from contract_lifecycle.domain.events import MODELS
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.formats.cells import clean, key
+from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.spellings import ambiguous_numbers
 
 LAYOUT = Layout(
     "an event file",
@@ -57,10 +57,6 @@ _EVENTS = {key(name): name for name in _TYPED} | {
     }.items()
     for chinese in spellings.split()
 }
-# Where semicolons separate the cells, a comma is often the decimal mark and a point groups thousands.
-_EITHER_WAY = {"shares": r"\d{1,3}\.\d{3}"} | dict.fromkeys(
-    ("cash", "stock", "ratio", "rights", "price", "subscription_price"), r"[1-9]\d{0,2},\d{3}"
-)
 
 
 def event_named(text: str) -> str:
@@ -82,12 +78,8 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         if stray := table.stray(cells):
             reading.faults.add(where, stray)
             continue
-        for term, pattern in _EITHER_WAY.items() if table.grid.separator == ";" else ():
-            if re.fullmatch(pattern, clean(terms.get(term, ""))):
-                fix = "write decimals with a point, and leave thousands ungrouped"
-                reading.faults.add(
-                    where, f"`{term}` {quoted(terms[term])} is ambiguous in a file with semicolons; {fix}"
-                )
+        for fault in ambiguous_numbers(table, terms):
+            reading.faults.add(where, fault)
         try:
             yield Draft(where, event_named(terms.pop("event", "")), terms)
         except ValueError as error:

@@ -83,9 +83,9 @@ class PostgresLog(Log):
 
     def append(self, records: Sequence[Record]) -> None:
         # The recorder pipelines its statements, where a refused right or lock may surface only as "pipeline aborted".
-        # So ask for the same first, with statements that touch no row.
+        # So ask for the same first, with statements that touch no row. In the other order, two writers would deadlock.
         self._query(
-            "EXPLAIN INSERT INTO public.stored_events DEFAULT VALUES; LOCK TABLE public.stored_events IN EXCLUSIVE MODE"
+            "LOCK TABLE public.stored_events IN EXCLUSIVE MODE; EXPLAIN INSERT INTO public.stored_events DEFAULT VALUES"
         )
         with self._lock, self._errors():
             datastore = self._open_recorder().datastore

@@ -35,6 +35,7 @@ DECEMBER = [
     "1/12/2023",
     "2023-12-01 00:00:00",
     "12/2023",
+    "202.312",
 ]
 
 
@@ -124,6 +125,19 @@ def test_a_company_whose_code_is_a_funds_less_the_zeros_stays_itself(ledger, tak
 def test_a_failed_formula_in_a_text_file_is_neither_a_comment_nor_a_name(write, row):
     result = run(f"import {write('date,underlying,event,cash,name' + chr(10) + '#####' + chr(10) + row)}")
     assert ":3: " in result.stderr and "is a spreadsheet's error" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        ("import", FUNDS.replace(",", ";").replace("10000", "10.000")),
+        ("import", tables.adjusted_info("EX1", "202406", shares="2.200").replace(",", ";")),
+        ("import", "除權息日期;股票代號;除權息;無償配股率;現金增資配股率;現金股利\n113/05/06;1234;息;0;0;2,759"),
+        ("positions", "account;date;symbol;month;quantity\na;2023-12-08;CLF;202312;1.000"),
+    ],
+)
+def test_a_number_that_semicolons_make_ambiguous_is_refused_in_any_table(mega, write, command, text):
+    assert "is ambiguous in a file with semicolons" in run(f"{command} {write(text)}").stderr
 
 
 def test_a_formula_in_an_old_workbook_gives_its_result(ledger):

@@ -226,7 +226,8 @@ def reports(first, last):
 def test_a_killed_import_is_all_or_nothing(store, write):
     big = write(many_events(0, 30)), write(reports(0, 10))
     began = time.monotonic()
-    assert start("import", *big, "--db", store.another().location).wait() == 0
+    with start("import", *big, "--db", store.another().location) as whole:
+        assert whole.wait() == 0
     took = time.monotonic() - began
     run(f"import {MEGA}")
     for share in (0.4, 0.6, 0.75, 0.85, 0.92, 0.97):
