@@ -15,11 +15,16 @@ from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft, build_ev
 from contract_lifecycle.readers.formats.times import parse_date
 
 
-def check(readings: list[Reading], known: codes.Known, progress: Callable[[str, int, int], None]) -> None:
-    codes.learn(known, _terms(draft for reading in readings for draft in reading.drafts))
+def check(
+    readings: list[Reading], stored: Callable[[], codes.Known], progress: Callable[[str, int, int], None]
+) -> None:
+    kept = [codes.keeps_zeros(_terms(reading.drafts)) for reading in readings]
+    known: codes.Known = {}
+    if any(codes.may_lack_zeros(_terms(r.drafts), zeros_kept) for r, zeros_kept in zip(readings, kept, strict=True)):
+        codes.learn(known := stored(), _terms(draft for reading in readings for draft in reading.drafts))
     checkers = {zeros_kept: _Checker(known, zeros_kept) for zeros_kept in (False, True)}
-    for reading in readings:
-        checker = checkers[codes.keeps_zeros(_terms(reading.drafts))]
+    for reading, zeros_kept in zip(readings, kept, strict=True):
+        checker = checkers[zeros_kept]
         for done, draft in enumerate(reading.drafts):
             progress("Checking", done, len(reading.drafts))
             checker.take(draft, reading)

@@ -32,6 +32,14 @@ def keeps_zeros(rows: Iterable[Mapping[str, Any]]) -> bool:
     return any(re.fullmatch(r"0\d+", parse_code(terms.get(term, ""))) for terms in rows for term in _TERMS)
 
 
+def may_lack_zeros(rows: Iterable[Mapping[str, Any]], zeros_kept: bool) -> bool:
+    for terms in rows:
+        digits = 3 if zeros_kept or is_of_a_stock_exchange(terms) else 4
+        if any(0 < len(parse_code(terms[term])) <= digits for term in _TERMS if term in terms):
+            return True
+    return False
+
+
 def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[str]:
     """Mend the codes in place, and return the faults."""
     faults = []

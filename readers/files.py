@@ -65,8 +65,10 @@ _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
 }
 
 
-def read_files(readings: list[Reading], known: codes.Known, progress: Callable[[str, int, int], None]) -> list[Reading]:
-    """Raises InputError with every fault of every file. `known` has the codes that the store has products for."""
+def read_files(
+    readings: list[Reading], known: Callable[[], codes.Known], progress: Callable[[str, int, int], None]
+) -> list[Reading]:
+    """Raises InputError with every fault of every file. `known` gives the codes that the store has products for."""
     for done, reading in enumerate(readings):
         progress("Reading", done, len(readings))
         with reporting(reading.faults):

@@ -1,5 +1,6 @@
 """The raw replies, each in a file named by its hash, and reading one."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
@@ -51,7 +52,7 @@ def _hash(data: bytes) -> str:
     return sha256(data).hexdigest()
 
 
-def read_reply(reading: Reading, known: codes.Known) -> Reading:
+def read_reply(reading: Reading, known: Callable[[], codes.Known]) -> Reading:
     """The content decides, since the exchanges' content types cannot be trusted."""
     try:
         return read_files([reading], known, silent)[0]

@@ -23,7 +23,7 @@ def reconcile(viewpoint: Viewpoint, paths: list[str], on: date | None) -> Reconc
     known = viewpoint.ask(lambda tables: underlyings.prefixes(tables.log), [])
     records: list[Record] = []
     named: dict[str, set[str]] = defaultdict(set)
-    readings = read_files([Reading(path, on) for path in paths], known, viewpoint.store.progress)
+    readings = read_files([Reading(path, on) for path in paths], lambda: known, viewpoint.store.progress)
     for reading in readings:
         for where, event in (found for found in reading.facts() if found[1].event not in ("complete", "traded_days")):
             terms = event.terms()

@@ -1,7 +1,7 @@
 """`sync`: fetch today's tables, and import those that can be read in full."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
 from hashlib import sha256
@@ -16,6 +16,7 @@ from contract_lifecycle.exchanges.evidence import Evidence, read_reply
 from contract_lifecycle.exchanges.history.backfill import Means
 from contract_lifecycle.output.fetches import fetch_faults
 from contract_lifecycle.readers import ex_rights, replies
+from contract_lifecycle.readers.codes import Known
 from contract_lifecycle.readers.drafts import Holds, Reading
 from contract_lifecycle.readers.taifex import (
     contract_adj,
@@ -112,7 +113,7 @@ def _may_be_empty(table: _Table, day: date) -> bool:
     return table.kind != underlying_list.KIND
 
 
-def _read(table: _Table, reading: Reading, known: dict[str, set[str]], may_be_empty: bool) -> None:
+def _read(table: _Table, reading: Reading, known: Callable[[], Known], may_be_empty: bool) -> None:
     read_reply(reading, known)
     if may_be_empty and reading.kind in (replies.NO_ROWS, replies.EMPTY_PAGE):
         return

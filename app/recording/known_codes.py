@@ -2,8 +2,9 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
+from functools import cache
 
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.evidence.coverage import is_etf
@@ -13,9 +14,15 @@ from contract_lifecycle.replay.log.originals import Originals
 from contract_lifecycle.replay.store import Store
 
 
-def known_codes(store: Store) -> Known:
-    with store.lock:
-        return of_log(store.originals(store.log.head())) if store.log.exists() else {}
+def known_codes(store: Store) -> Callable[[], Known]:
+    """Read when first asked for, since most files need none."""
+
+    @cache
+    def read() -> Known:
+        with store.lock:
+            return of_log(store.originals(store.log.head())) if store.log.exists() else {}
+
+    return read
 
 
 def of_log(log: Originals) -> Known:
@@ -39,7 +46,7 @@ def _listed(log: Originals) -> Iterator[tuple[str, sheets.Row, list[list[date]]]
     """Each row of the lists in force, with its code and its runs of days."""
     gone = log.withdrawn(SHEETS)
     by_group: dict[str, list[list[date]]] = defaultdict(list)
-    for rows, lines in log.lists.items():
+    for rows, lines in log.lists().items():
         if days := [line.date for line in lines if line.id not in gone]:
             for group in json.loads(rows):
                 by_group[group].append(days)

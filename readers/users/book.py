@@ -60,9 +60,8 @@ class Holding(NamedTuple):
 
 
 def _quantity(text: str) -> int:
-    text = re.sub(
-        r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", cells.clean(text).removesuffix("口")
-    )  # as accountants write a negative
+    text = cells.clean(text).removesuffix("口")
+    text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", text)  # as accountants write a negative
     number = cells.parse_number(text)
     if number.copy_abs() > _MAX_QUANTITY or number != int(number):
         raise ValueError(f"is not a whole number of contracts up to {_MAX_QUANTITY:,}")

@@ -4,6 +4,7 @@ It reads the streams that it is asked about and no others, so that a day's impor
 """
 
 import json
+import re
 import zlib
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -17,7 +18,9 @@ from contract_lifecycle.domain.records import Lineage, Record, withdrawn
 from contract_lifecycle.replay.log import chain
 from contract_lifecycle.replay.log.base import Log
 
-_OPENING = 1024  # bytes of a sheet, which nearly always hold all but its rows
+_OPENING = 512  # bytes, within which a sheet's id and day nearly always are
+# Its keys are sorted, and a quote within a value is escaped.
+_ID, _DAY = re.compile(rb'"id":"(\w+)"'), b',"supersedes":null,"terms":{"date":"'
 
 
 class Line(NamedTuple):
@@ -40,7 +43,8 @@ class Originals:
         self._log, self.head = log, chain.Head()
         self._streams: dict[str, list[Line]] = {}
         self._keys: dict[str, set[str]] = {}
-        self.lists: dict[bytes, list[Line]] = {}  # by their rows as stored, which seldom differ from day to day
+        self._lists: dict[bytes, list[Line]] = {}
+        self._packed_lists: list[tuple[Line, bytes]] = []
 
     def move_to(self, head: chain.Head) -> None:
         """Every answer is as of this head."""
@@ -61,7 +65,7 @@ class Originals:
             raise
 
     def _forget(self) -> None:
-        self._streams, self._keys, self.lists = {}, {}, {}
+        self._streams, self._keys, self._lists, self._packed_lists = {}, {}, {}, []
 
     def load(self, streams: Iterable[str]) -> None:
         new = sorted(set(streams) - self._streams.keys())
@@ -75,21 +79,17 @@ class Originals:
             raise
 
     def _add(self, stored: StoredEvent) -> None:
-        stream = str(stored.originator_id)
-        if stored.topic == f"{chain.TOPIC}underlying_list":
-            text = chain.unpacked(stored.state)
-            line = self._line(stored, text)
-            self.lists.setdefault(text.partition(b',"rows":')[2][:-2] or b"[]", []).append(line)
-        else:
-            line = self._line(stored, _opening(stored.state))
+        stream, line = str(stored.originator_id), self._line(stored)
+        if line.event == "underlying_list":
+            self._packed_lists.append((line, stored.state))
         self._streams[stream].append(line)
         self._keys[stream].add(line.key)
 
-    def _line(self, stored: StoredEvent, text: bytes) -> Line:
+    def _line(self, stored: StoredEvent) -> Line:
         try:
-            if stored.originator_id == SHEETS and (end := text.find(b',"lines":')) > 0:
-                text = text[:end] + b"}}"
-            body = json.loads(text)
+            if stored.originator_id == SHEETS and (line := _line_of_sheet(stored)):
+                return line
+            body = json.loads(chain.unpacked(stored.state).decode())
             name, terms, sha256 = intern(body["event"]), body["terms"], body["source_sha256"]
             named = streams_of(name, terms)
             return Line(
@@ -104,8 +104,16 @@ class Originals:
                 sha256 and intern(sha256),
                 body["supersedes"],
             )
-        except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        except (ValueError, TypeError, KeyError, AttributeError, RecursionError, zlib.error):
             raise self._log.damaged(chain.BrokenChainError(stored.originator_version, None, "cannot be read")) from None
+
+    def lists(self) -> dict[bytes, list[Line]]:
+        """The lists of underlyings, by the JSON of their rows, which seldom differ from day to day."""
+        self.load([SHEETS])
+        while self._packed_lists:
+            line, state = self._packed_lists.pop()
+            self._lists.setdefault(chain.unpacked(state).partition(b',"rows":')[2][:-2] or b"[]", []).append(line)
+        return self._lists
 
     def of(self, stream: str) -> list[Line]:
         """In the log's order, in force or not."""
@@ -132,7 +140,7 @@ class Originals:
         return self._log.streams(start, f"{start}999999") if self.head.position else []
 
     def lines_at(self, positions: Iterable[int]) -> Iterator[Line]:
-        return (self._line(stored, _opening(stored.state)) for stored in self._log.at(positions, self.head.position))
+        return (self._line(stored) for stored in self._log.at(positions, self.head.position))
 
     def bodies(self, lines: Iterable[Line]) -> Iterator[dict[str, Any]]:
         """As they are exported."""
@@ -148,12 +156,13 @@ class Originals:
             raise self._log.damaged(error) from None
 
 
-def _opening(state: bytes) -> bytes:
-    """A sheet up to its lines, since unpacking them all would take most of the time. Any other event is whole."""
-    if isinstance(state, bytes) and state.startswith(b"x"):
-        try:
-            if b',"lines":' in (text := zlib.decompressobj().decompress(state[:_OPENING], _OPENING // 2)):
-                return text
-        except zlib.error:
-            return b""
-    return chain.unpacked(state)
+def _line_of_sheet(stored: StoredEvent) -> Line | None:
+    """From its first bytes, since unpacking years of sheets would take longer than a day's import."""
+    if not stored.state.startswith(b"x"):  # a retraction
+        return None
+    text = zlib.decompressobj().decompress(stored.state[: 2 * _OPENING], _OPENING)
+    found, day = _ID.search(text), text.partition(_DAY)[2][:10].decode(errors="replace")
+    if not found or len(day) < 10:
+        return None
+    id, name = found[1].decode(), intern(stored.topic.removeprefix(chain.TOPIC))
+    return Line(stored.originator_version, id, id, name, date.fromisoformat(day), None, (), "TAIFEX", None, None)

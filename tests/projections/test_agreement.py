@@ -140,7 +140,7 @@ def test_the_histories_have_every_kind_of_event(ledger, write):
     seen = {"retraction", "shown_together", "fetched"}  # no file states these
     for text in (text for seed in range(12) for text in history(seed)[1]):
         with suppress(InputError):
-            (reading,) = read_files([Reading(str(write(text, "one")))], {}, lambda *_: None)
+            (reading,) = read_files([Reading(str(write(text, "one")))], dict, lambda *_: None)
             seen |= {event.event for _, event in (*reading.events, *reading.facts())}
     assert MODELS.keys() - seen == set()
 

@@ -114,7 +114,7 @@ def as_bytes(seed):
 
 def read(content):
     Path("mangled").write_bytes(content)
-    return files.read_files([Reading("mangled", arguments.day("2024-05-06"))], {}, lambda *_: None)[0]
+    return files.read_files([Reading("mangled", arguments.day("2024-05-06"))], dict, lambda *_: None)[0]
 
 
 def test_there_is_a_seed_for_every_reader(monkeypatch):

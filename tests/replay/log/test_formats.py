@@ -28,7 +28,12 @@ def stored(store):
 
 def test_a_store_of_format_1_opens_whole(store, ledger):
     store.copy(DATA / "format-1.db")
-    assert {event.event for event in ledger.events()} == set(MODELS) - {"merging", *SHEET_EVENTS, *OF_HISTORY}
+    assert {event.event for event in ledger.events()} == set(MODELS) - {
+        "merging",
+        "shown_together",
+        *SHEET_EVENTS,
+        *OF_HISTORY,
+    }
     assert not any(row.complete for row in (*ledger.coverage(), *ledger.contracts(on="2024-04-08")))
     assert ledger.find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.1")  # as corrected
     assert ledger.as_known(2).find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.2")
