@@ -48,10 +48,8 @@ def _says_as_much(old: _Row, new: _Row) -> bool:
 
 def _in_force(t: Tables, log: Originals, entries: list[Entry]) -> Iterator[_Row]:
     """The users' own rows, of the same days."""
-    streams, days = (
-        {entry.stream for entry in entries},
-        {(getattr(e.event, "underlying", None), e.event.date) for e in entries},
-    )
+    streams = {entry.stream for entry in entries}
+    days = {(getattr(entry.event, "underlying", None), entry.event.date) for entry in entries}
     # Whole families, since a correction stays in its target's stream even when it names another underlying.
     streams.update(stream for family in links.families(t.log, streams) for stream in family if ":" not in stream)
     log.load(streams := streams - {COVERAGE})
