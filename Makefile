@@ -33,7 +33,7 @@ demo: $(STAMP)-web
 	$(LIFECYCLE) report 2886 --on 2023-12-08 -o out/2886.html
 
 test: $(STAMP)-test
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 # Many more generated histories and mangled files than `test` has time for.
 test-long: $(STAMP)-test
