@@ -1,7 +1,7 @@
 """Talking to PostgreSQL however it is set up. Nothing is kept in a session, which a pooler may swap at any time."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import psycopg
@@ -74,7 +74,12 @@ class Datastore(PostgresDatastore):
     def get_connection(self) -> Iterator[psycopg.Connection[DictRow]]:
         with super().get_connection() as db:
             if self.is_writing:  # the recorder then sets a limit itself
-                yield db
+                try:
+                    yield db
+                finally:
+                    # PgBouncer may take the end of a pipeline for a new request, and hold a session until the next.
+                    with suppress(psycopg.Error):
+                        db.execute("SELECT 1")
                 return
             with db.transaction():
                 db.execute(_LIMIT_THE_WAIT.format(self.lock_timeout))
@@ -88,6 +93,8 @@ def fix_for(error: BaseException) -> str:
         return _LOCKED
     if "statement pooling" in str(error):
         return "the pooler must be in session or transaction mode"
+    if "query_wait_timeout" in str(error):
+        return f"the pooler has no free session; try again, or {_ADMINISTRATOR}"
     if state in _FIXES:
         return _FIXES[state]
     if state is None or state.startswith(("08", "28", "57")):

@@ -79,7 +79,7 @@ class Cluster:
         (self.folder / "users").write_text(f'"owner" "{PASSWORD}"')
         settings = f"""[databases]\n* = host=127.0.0.1 port={self.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1
 listen_port = {port}\nunix_socket_dir =\nauth_type = scram-sha-256\nauth_file = users\npool_mode = {mode}
-default_pool_size = 1\n"""
+default_pool_size = 1\nquery_wait_timeout = 20\n"""
         (self.folder / "pgbouncer.ini").write_text(settings)
         with subprocess.Popen([pgbouncer(), "-q", "pgbouncer.ini"], cwd=self.folder, **self._as) as pooler:
             try:
