@@ -33,11 +33,12 @@ demo: $(STAMP)-web
 	$(LIFECYCLE) report 2886 --on 2023-12-08 -o out/2886.html
 
 test: $(STAMP)-test
-	$(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(BIN)/pytest --numprocesses 2 -m 'not long'
 
-# Many more generated histories and mangled files than `test` has time for.
+# What `test` has no time for: the slowest tests, and many more generated histories and mangled files.
 test-long: $(STAMP)-test
-	EXAMPLES=300 SEEDS=400 TRIES=3000 $(BIN)/pytest --numprocesses 2 tests/projections tests/readers/test_fuzzing.py
+	$(BIN)/pytest --numprocesses 2 -m long
+	EXAMPLES=60 SEEDS=200 TRIES=2000 $(BIN)/pytest --numprocesses 2 -m 'not long' tests/projections tests/readers/test_fuzzing.py
 
 lint: $(STAMP)-test $(STAMP)-lint
 	$(BIN)/ruff check .

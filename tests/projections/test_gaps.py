@@ -8,6 +8,7 @@ from datetime import timedelta
 from itertools import pairwise
 
 import polars as pl
+import pytest
 import tables
 from helpers import day
 from histories import DAYS, PREFIXES, histories, store_of
@@ -62,6 +63,7 @@ drops = st.lists(st.booleans(), min_size=12, max_size=12)
 SMALL = ["2023-05-02 2330 list symbol=CDF shares=2000", "2023-06-10 2330 dividend stock=0.1"]
 
 
+@pytest.mark.long
 @settings(phases=[Phase.explicit, Phase.generate])  # shrinking one takes minutes
 @given(histories, drops, st.sampled_from([None, *DAYS[5::4]]))
 @example([*SMALL, "2023-07-03 2330 dividend cash=3"], [True, False], DAYS[9])

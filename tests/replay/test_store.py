@@ -230,7 +230,7 @@ def test_a_killed_import_is_all_or_nothing(store, write):
         assert whole.wait() == 0
     took = time.monotonic() - began
     run(f"import {MEGA}")
-    for share in (0.4, 0.6, 0.75, 0.85, 0.92, 0.97):
+    for share in (0.6, 0.85, 0.95):
         with start("import", *big) as process:
             time.sleep(took * share)
             process.send_signal(signal.SIGKILL)

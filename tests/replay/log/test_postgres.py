@@ -41,6 +41,7 @@ def test_four_desks_import_overlapping_files_at_once_and_each_answers_as_sqlite_
     assert len(list(Path().glob("desk-*/contract-lifecycle/*.tables"))) == 4
 
 
+@pytest.mark.long
 def test_a_server_that_stops_in_mid_import_loses_and_doubles_nothing(cluster, store, ledger, write):
     ledger.import_files([MEGA])
     digest, big = ledger.verify().digest, write(many_events(0, 5))

@@ -76,6 +76,7 @@ def test_the_adjustments_are_those_of_the_record_and_a_second_run_asks_nothing(l
     assert causes == {"exact": 1315, "estimated": 28, "finer": 2, "no terms": 3, "reduction": 21, "after one": 7}
 
 
+@pytest.mark.long
 def test_a_run_that_is_killed_and_resumed_gives_the_same_answers(products, monkeypatch):
     command = ["backfill", "--only", "actions", "--from", "2018-07-01", "--to", "2018-09-30", "--pace", "0.02"]
     with standing_in(monkeypatch) as requests, Ledger() as resumed, Ledger("whole.db") as whole:
@@ -96,6 +97,7 @@ def test_a_run_that_is_killed_and_resumed_gives_the_same_answers(products, monke
         assert (resumed.coverage(end=LAST), resumed.check()) == (whole.coverage(end=LAST), whole.check())
 
 
+@pytest.mark.long
 def test_the_default_pace_is_not_banned_though_a_faster_one_is(load, take, monkeypatch):
     load("2018-01-02 2892 in_list symbol=DPF shares=2000")
     command = "backfill 2892 --only actions --from 2017-08-01 --to 2018-09-30"
