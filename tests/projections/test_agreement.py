@@ -122,7 +122,7 @@ def check_journeys(ledger, live, on, other):
 def test_the_queries_agree(ledger, write, seed):
     chance, texts = history(seed)
     fill(ledger, write, texts)
-    if originals := [event for event in ledger.events() if event.sheet is None]:
+    if originals := [event for event in ledger.events() if event.in_force and event.sheet is None]:
         ledger.retract(chance.choice(originals).id, reason="a test")
     turns = sorted({a.date for a in ledger.adjustments()} | {START + timedelta(DAYS)})
     days = [turn - timedelta(chance.choice([0, 1])) for turn in chance.choices(turns, k=3)]
