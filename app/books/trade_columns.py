@@ -70,16 +70,15 @@ def when(dates: pl.Series, times: pl.Series | None, packed: bool) -> When:
     days = dates.to_physical().cast(pl.Int64) if dates.dtype == pl.Date else None
     if days is None or not days.is_between(EARLIEST_DAY.toordinal() - EPOCH, LAST_DAY.toordinal() - EPOCH).all():
         days = _parsed(dates, lambda text: parse_day(text).toordinal() - EPOCH)
-    if times is not None:
-        days, clock = days if clock is None else days + _days_over(clock), _clock(times, packed)
-    if clock is None:
-        return When(days, None)
-    days, clock = days + _days_over(clock), clock % WHOLE_DAY
-    return When(days, clock if times is not None else clock.replace(0, None))  # midnight is how a plain date is held
+    if clock is not None:
+        days, clock = _in_taipei(days, clock)
+        clock = clock.replace(0, None)  # midnight sharp is how a plain date is held
+    return When(days, clock) if times is None else When(*_in_taipei(days, _clock(times, packed)))
 
 
-def _days_over(clock: pl.Series) -> pl.Series:
-    return (clock // WHOLE_DAY).fill_null(0)
+def _in_taipei(days: pl.Series, clock: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """A zone may make a time another day's."""
+    return days + (clock // WHOLE_DAY).fill_null(0), clock % WHOLE_DAY
 
 
 def _clock(times: pl.Series, packed: bool = False) -> pl.Series:

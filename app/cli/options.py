@@ -19,7 +19,7 @@ Command = Callable[..., None]
 _QUIET_FOR = 0.5  # seconds
 
 
-class _Day(click.ParamType):  # type: ignore[type-arg]  # it takes no parameter before click 8.4
+class _Day(click.ParamType):  # type: ignore[type-arg]  # it takes no parameter in click 8.3
     name = "date"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:

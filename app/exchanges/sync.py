@@ -78,8 +78,9 @@ def sync(
             body = client.fetch(hosts[table.exchange], table.path)
             kept[table] = evidence.keep(body)
             reading = Reading(kept[table], day, table.name, sha256(body).hexdigest(), fetched=day)
-            if not (_may_be_empty(table, day) and _NO_OBJECTS.fullmatch(body)):
-                _read(table, reading, known, _may_be_empty(table, day))
+            may_be_empty = _may_be_empty(table, day)
+            if not (may_be_empty and _NO_OBJECTS.fullmatch(body)):
+                _read(table, reading, known, may_be_empty)
             _note_coverage(table, reading, day)
             readings[table] = reading
         except FetchError as error:

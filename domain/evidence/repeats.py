@@ -1,6 +1,7 @@
 """An ex-date that the issuer moved, or a closure that the calendar lacks, would apply one action twice."""
 
 from datetime import date, timedelta
+from itertools import islice
 
 from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.citations import assumed
@@ -31,7 +32,7 @@ def may_repeat(underlying: str, first: date, second: date) -> bool:
 
 
 def report(market: Market, action: Action) -> None:
-    for earlier in reversed(market.actions[action.underlying][:-1]):
+    for earlier in islice(reversed(market.actions[action.underlying]), 1, None):
         if not may_repeat(action.underlying, earlier.day, action.day):
             return
         records = (*earlier.records, *action.records)

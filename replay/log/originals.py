@@ -68,7 +68,7 @@ class Originals:
         self._streams, self._keys, self._lists, self._packed_lists = {}, {}, {}, []
 
     def load(self, streams: Iterable[str]) -> None:
-        new = sorted(set(streams) - self._streams.keys())
+        new = sorted({stream for stream in streams if stream not in self._streams})
         for stream in new:
             self._streams[stream], self._keys[stream] = [], set()
         try:

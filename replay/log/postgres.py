@@ -87,8 +87,8 @@ class PostgresLog(Log):
         self._query(
             "LOCK TABLE public.stored_events IN EXCLUSIVE MODE; EXPLAIN INSERT INTO public.stored_events DEFAULT VALUES"
         )
-        with self._lock, self._errors():
-            datastore = self._open_recorder().datastore
+        with self._recorder() as recorder:
+            datastore = recorder.datastore
             assert isinstance(datastore, server.Datastore)
             datastore.is_writing = True
             try:
@@ -154,15 +154,12 @@ class PostgresLog(Log):
             self._connection = server.connect(self._address)
             return server.query(self._connection, sql, values)
 
-    def _open_recorder(self) -> PostgresApplicationRecorder:
-        self._pooled = self._pooled or PostgresApplicationRecorder(server.Datastore(self._address))
-        self._pooled.datastore.register_type_adapters()
-        return self._pooled
-
     @contextmanager
     def _recorder(self) -> Iterator[PostgresApplicationRecorder]:
         with self._lock, self._errors():
-            yield self._open_recorder()
+            self._pooled = self._pooled or PostgresApplicationRecorder(server.Datastore(self._address))
+            self._pooled.datastore.register_type_adapters()
+            yield self._pooled
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
