@@ -1,13 +1,13 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 # A strict editable install links the files that exist, so the stamp changes with the list of files.
-FILES := $(shell find app domain projections readers replay -type f -not -name '*.pyc' | sort | cksum | cut -d' ' -f1)
+FILES := $(shell find app domain language projections readers replay -type f -not -name '*.pyc' | sort | cksum | cut -d' ' -f1)
 STAMP := .venv/installed-$(FILES)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
 LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
 RELEASE := 2544a60ab8a5eb55859d723fb3a17cbd0343bd98
 
-.PHONY: demo test test-long lint docs bench bench-pages bench-team
+.PHONY: demo test test-long lint docs catalogue bench bench-books bench-pages bench-team
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -49,6 +49,9 @@ lint: $(STAMP)-test $(STAMP)-lint
 docs: $(STAMP)-test
 	$(BIN)/python docs/generate_rules.py
 
+catalogue: $(STAMP)-test
+	$(BIN)/python tools/catalogue.py
+
 .venv-peer/installed:
 	$(PYTHON) -m venv .venv-peer
 	.venv-peer/bin/pip install --quiet --disable-pip-version-check zipline-reloaded==3.2.1
@@ -62,6 +65,9 @@ docs: $(STAMP)-test
 
 bench: $(STAMP)-frames .venv-peer/installed .venv-release/$(RELEASE)
 	$(BIN)/python benchmarks/run.py .venv-peer/bin/python .venv-release/bin/lifecycle
+
+bench-books: $(STAMP)-files .venv-release/$(RELEASE)
+	$(BIN)/python benchmarks/books.py .venv-release/bin/lifecycle
 
 bench-pages: $(STAMP)-web
 	$(BIN)/python benchmarks/pages.py

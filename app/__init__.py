@@ -4,9 +4,11 @@ The names here are the public API. The modules behind them are not.
 """
 
 from contract_lifecycle.domain.answers import (
+    AccountTotal,
     Adjustment,
     Amendment,
     Backfilled,
+    BookChanges,
     Change,
     Contract,
     Coverage,
@@ -31,6 +33,8 @@ from contract_lifecycle.domain.answers import (
     Synced,
     Tradability,
     Underlying,
+    Upcoming,
+    UpcomingPosition,
     Verification,
 )
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError
@@ -38,9 +42,11 @@ from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.view import LedgerView
 
 __all__ = [
+    "AccountTotal",
     "Adjustment",
     "Amendment",
     "Backfilled",
+    "BookChanges",
     "Change",
     "Contract",
     "Coverage",
@@ -71,5 +77,7 @@ __all__ = [
     "Synced",
     "Tradability",
     "Underlying",
+    "Upcoming",
+    "UpcomingPosition",
     "Verification",
 ]

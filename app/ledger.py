@@ -14,7 +14,9 @@ from typing import TYPE_CHECKING, Self
 from contract_lifecycle.domain.answers import Amendment, Backfilled, Imported, Rebuilt, Synced, Verification
 from contract_lifecycle.domain.calendar import FIRST_DAY
 from contract_lifecycle.domain.errors import InputError, StoreError
-from contract_lifecycle.output.english import english
+from contract_lifecycle.language.catalogue import Language
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.english import english, in_any_language
 from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
@@ -32,12 +34,12 @@ if TYPE_CHECKING:
 
 def _log_at(db: str) -> Log:
     if db.startswith(("postgresql://", "postgres://")):
-        require("postgres", "A PostgreSQL store")
+        require("postgres", phrase("A PostgreSQL store"))
         from contract_lifecycle.replay.log.postgres import PostgresLog
 
         return PostgresLog(db)
     if "://" in db or "password=" in db:  # taken for a path, it would be echoed with its password
-        raise StoreError("a store is a file's path, or a URL that starts with postgresql://")
+        raise StoreError(phrase("a store is a file's path, or a URL that starts with postgresql://"))
     return SQLiteLog(db)
 
 
@@ -48,9 +50,11 @@ class Ledger(LedgerView):
     It is safe to share between threads. `progress` is called with a label, the work done and the total.
     """
 
+    _wording = staticmethod(english)
+
     def __init__(self, db: File | None = None, *, progress: Progress | None = None) -> None:
         location = os.fspath(db or os.environ.get("LIFECYCLE_DB") or "lifecycle.db")
-        self._store = Store(_log_at(location), english, progress or silent)
+        self._store = Store(_log_at(location), self._wording, progress or silent)
         super().__init__(Viewpoint(self._store))
         self._store.after_write = self._lookup.expire
 
@@ -83,7 +87,9 @@ class Ledger(LedgerView):
         from contract_lifecycle.recording.imports import import_files
 
         dated = arguments.day_if_given(on)
-        return import_files(self._store, arguments.paths(files), dated, arguments.recorder(by), dry_run, strict)
+        return self._outcome(
+            import_files(self._store, arguments.paths(files), dated, arguments.recorder(by), dry_run, strict)
+        )
 
     def sync(
         self,
@@ -101,14 +107,16 @@ class Ledger(LedgerView):
         Then it catches up, as `backfill` would, on the days that it missed. A table that failed has `ok` False.
         `urls` overrides the base addresses of `taifex`, `twse` and `tpex`, and those that `backfill` takes.
         """
-        require("sync", "Fetching the exchanges' tables")
+        require("sync", phrase("Fetching the exchanges' tables"))
         from contract_lifecycle.exchanges.client import Client
         from contract_lifecycle.exchanges.history.tables import WEB_KEYS
         from contract_lifecycle.exchanges.sync import BASES, sync
 
-        arguments.among(urls or (), [*BASES, *WEB_KEYS.values()], "exchange")
+        arguments.among(urls or (), [*BASES, *WEB_KEYS.values()], phrase("exchange"))
         with Client(timeout, retries, user_agent) as client:
-            return sync(self._store, urls or {}, client, pace, self._evidence(evidence), arguments.recorder(by))
+            return self._outcome(
+                sync(self._store, urls or {}, client, pace, self._evidence(evidence), arguments.recorder(by))
+            )
 
     def backfill(
         self,
@@ -133,19 +141,20 @@ class Ledger(LedgerView):
         `only` picks kinds of table, and `again` asks for finished periods too. `say` is given the forecast and the
         progress. `urls` overrides the base addresses of `taifex_web`, `twse_web` and `tpex_web`.
         """
-        require("sync", "Fetching the exchanges' tables")
+        require("sync", phrase("Fetching the exchanges' tables"))
         from contract_lifecycle.exchanges.client import Client
         from contract_lifecycle.exchanges.history import backfill, plan, tables
 
         kinds, today = arguments.several(only) or arguments.KINDS, arguments.today()
-        arguments.among(kinds, arguments.KINDS, "kind of table")
-        arguments.among(urls or (), tables.WEB_KEYS.values(), "exchange")
+        arguments.among(kinds, arguments.KINDS, phrase("kind of table"))
+        arguments.among(urls or (), tables.WEB_KEYS.values(), phrase("exchange"))
         first, last = arguments.period(arguments.day(start, FIRST_DAY), min(arguments.day(end, today), today))
-        wish = plan.Wish(arguments.several(names), max(first, FIRST_DAY), last, kinds, today, again)
+        wanted = [self._name(name).text if self._store.log.exists() else name for name in arguments.several(names)]
+        wish = plan.Wish(wanted, max(first, FIRST_DAY), last, kinds, today, again)
         with Client(timeout, retries, user_agent) as client:
             hosts, kept = tables.hosts(urls or {}, pace), self._evidence(evidence)
             means = backfill.Means(self._store, client, hosts, kept, arguments.recorder(by))
-            return backfill.backfill(means, wish, dry_run, say or (lambda _: None))
+            return self._outcome(backfill.backfill(means, wish, dry_run, lambda said: say and say(self._outcome(said))))
 
     def _evidence(self, folder: File | None) -> Evidence:
         from contract_lifecycle.exchanges.evidence import Evidence
@@ -176,7 +185,7 @@ class Ledger(LedgerView):
 
         self._store.log.head()  # raises where there is no store
         return record(
-            self._store, Amend(id, terms, arguments.text(reason, "the reason"), arguments.recorder(by)), dry_run
+            self._store, Amend(id, terms, arguments.text(reason, phrase("the reason")), arguments.recorder(by)), dry_run
         )
 
     def verify(self, expect: str | None = None) -> Verification:
@@ -184,8 +193,8 @@ class Ledger(LedgerView):
         from contract_lifecycle.replay.proof import verify
 
         if expect is not None and not re.fullmatch(r"[0-9a-f]{64}", expect := expect.strip().lower()):
-            raise InputError("a digest is the 64 hexadecimal digits that `verify` prints")
-        return verify(self._store, expect)
+            raise InputError(phrase("a digest is the 64 hexadecimal digits that `verify` prints"))
+        return self._outcome(verify(self._store, expect))
 
     def export(self) -> Iterator[str]:
         """The log, a line of JSON for each event. Saved with line ends, `import_files` reads it."""
@@ -201,16 +210,17 @@ class Ledger(LedgerView):
         on: Day | None = None,
         known_at: int | datetime | Day | None = None,
         announced_by: Day | None = None,
+        lang: Language = "en",
     ) -> Path:
         """Write one underlying's story as a single HTML file, from the log itself, and return its full path."""
-        require("web", "A report")
+        require("web", phrase("A report"))
         from contract_lifecycle.replay.replayed import Journalled
         from contract_lifecycle.web.report import report
 
-        heard = arguments.day_if_given(announced_by)
+        heard, lang = arguments.day_if_given(announced_by), arguments.language(lang)
         self._store.log.head()  # raises where there is no store
-        with closing(Journalled(self._store)) as own:
-            page = report(LedgerView(Viewpoint(own)).as_known(known_at, heard), name, arguments.day(on), heard)
+        with closing(Journalled(self._store, in_any_language)) as own:
+            page = report(LedgerView(Viewpoint(own)).as_known(known_at, heard), name, arguments.day(on), heard, lang)
         with replacing(output) as path:
             path.write_text(page, encoding="utf-8")
         return Path(output).resolve()
@@ -222,15 +232,17 @@ class Ledger(LedgerView):
         host: str = "127.0.0.1",
         allow_hosts: Collection[str] = (),
         say: Callable[[str], None] = print,
+        lang: Language = "en",
     ) -> None:
         """Serve the read-only audit page until interrupted. `say` is given its address, and any warning."""
-        require("web", "The audit page")
+        require("web", phrase("The audit page"))
         from contract_lifecycle.replay.replayed import Replayed
         from contract_lifecycle.web.server import serve
 
-        with closing(Replayed(self._store)) as own:
+        lang = arguments.language(lang)
+        with closing(Replayed(self._store, in_any_language)) as own:
             own.read(lambda tables: None)  # now, rather than on the first request
-            serve(LedgerView(Viewpoint(own)), host, port, allow_hosts, say)
+            serve(LedgerView(Viewpoint(own)), host, port, allow_hosts, lambda said: say(self._outcome(said)), lang)
 
     def rebuild(self) -> Rebuilt:
         """Make the tables again from the log."""

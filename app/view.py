@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import replace
 from datetime import date, datetime
 from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Literal, TypeVar
 
+from contract_lifecycle import naming
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import (
     Adjustment,
+    BookChanges,
     Change,
     Contract,
     Coverage,
@@ -30,10 +33,13 @@ from contract_lifecycle.domain.answers import (
     Succession,
     Tradability,
     Underlying,
+    Upcoming,
 )
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.filing import prefix_stream
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.english import english
 from contract_lifecycle.projections import (
     absence,
     adjustments,
@@ -60,14 +66,17 @@ from contract_lifecycle.replay.viewpoint import Viewpoint
 
 if TYPE_CHECKING:
     from contract_lifecycle.books.enrich_frame import Enricher
+    from contract_lifecycle.books.holdings import Book
 
 Frame = TypeVar("Frame")
+Outcome = TypeVar("Outcome")
 
 
 class LedgerView:
     """Queries over one state of knowledge. A `Ledger` is the view of everything recorded so far.
 
-    `name` is an underlying's code, a prefix or a symbol; None is everything. A day of None is today in Taipei.
+    `name` is an underlying's code or short name, a prefix, a symbol or a contract's code; None is everything.
+    A contract's code, such as CDFL3, may stand for `symbol` and `month` too. A day of None is today in Taipei.
     """
 
     def __init__(self, viewpoint: Viewpoint) -> None:
@@ -76,10 +85,17 @@ class LedgerView:
 
     @cached_property
     def _enricher(self) -> Enricher:
-        require("frames", "Enriching")
+        require("frames", phrase("Enriching"))
         from contract_lifecycle.books.enrich_frame import Enricher
 
         return Enricher(self._viewpoint)
+
+    def _name(self, name: str | None, near: Day | None = None) -> Name:
+        return naming.resolve(self._viewpoint, name, arguments.day_if_given(near))
+
+    def _outcome(self, value: Outcome) -> Outcome:
+        """A program gets plain text, which is what a copy of a phrase is."""
+        return deepcopy(value) if self._viewpoint.store.say is english else value
 
     @property
     def position(self) -> int:
@@ -101,24 +117,27 @@ class LedgerView:
 
     def contracts(self, name: str | None = None, on: Day | None = None) -> list[Contract]:
         """A row per series that is live on the day."""
-        wanted, day = name_of(name), arguments.day(on)
+        wanted, day = self._name(name, on), arguments.day(on)
         return self._viewpoint.ask(lambda t: contracts.live(t, wanted, day), [wanted.stream], day)
 
-    def find(self, symbol: str, month: str, on: Day | None = None) -> Contract | None:
+    def find(self, symbol: str, month: str | None = None, on: Day | None = None) -> Contract | None:
         """What the symbol and month stood for on the day. A vacant symbol gives None, never its last owner."""
         index = self._lookup.index
         try:
             if monotonic() < index.fresh_until and type(on) is date and on <= index.horizon:
-                return index.owner(index.slots[symbol][month], on)
+                return index.owner(index.slots[symbol][month], on)  # type: ignore[index]
         except KeyError:
             pass
-        return self._lookup.find(names.tidy(symbol), spellings.parse_month(str(month)), arguments.day(on))
+        day = arguments.day(on)
+        if month is None:
+            symbol, month, *_ = arguments.contract(symbol, None, day)
+        return self._lookup.find(names.tidy(symbol), spellings.parse_month(str(month)), day)
 
     def adjustments(
         self, name: str | None = None, start: Day | None = None, end: Day | None = None
     ) -> list[Adjustment]:
         """A row per adjusted symbol, renamed or not. Both bounds are included, and either may be left out."""
-        wanted, last = name_of(name), arguments.day(end, LAST_DAY)
+        wanted, last = self._name(name, start or end), arguments.day(end, LAST_DAY)
         days = arguments.period(arguments.day(start, min(FIRST_DAY, last)), last)
         return self._viewpoint.ask(lambda t: adjustments.between(t, wanted, *days), [wanted.stream])
 
@@ -126,38 +145,46 @@ class LedgerView:
         self, name: str | None = None, start: Day | None = None, end: Day | None = None
     ) -> list[Tradability]:
         """A row per calendar day and live series. With one bound, that day alone."""
-        wanted, first = name_of(name), arguments.day(start or end)
+        wanted, first = self._name(name, start or end), arguments.day(start or end)
         days = arguments.period(first, arguments.day(end, first))
         return self._viewpoint.ask(lambda t: tradability.between(t, wanted, *days), [wanted.stream], days[1])
 
     def timeline(self, name: str | None = None, start: Day | None = None, end: Day | None = None) -> list[Period]:
         """The periods of each series that had the name between the days, by date. `name` may be a series' id."""
-        wanted, first, last = name_of(name), arguments.day(start, date.min), arguments.day_if_given(end)
+        wanted, first, last = (
+            self._name(name, start or end),
+            arguments.day(start, date.min),
+            arguments.day_if_given(end),
+        )
         until = last or (date(int(wanted.text[-8:-4]), 1, 1) if wanted.is_series else first)
         days = arguments.period(first, last or date.max)
         return self._viewpoint.ask(lambda t: series.timeline(t, wanted, *days), [wanted.stream], until)
 
     def succession(self, name: str | None = None) -> Succession:
         """Which symbol became which, across mergers."""
-        wanted = name_of(name)
+        wanted = self._name(name)
         return self._viewpoint.ask(lambda t: succession.graph(t, wanted), [wanted.stream])
 
-    def explain(self, symbol: str, month: str, on: Day | None = None) -> list[Step]:
+    def explain(self, symbol: str, month: str | None = None, on: Day | None = None) -> list[Step]:
         """Each step from the series' listing to the day. Raises NotFoundError, which says why."""
-        (symbol, month), day = arguments.slot(symbol, month), arguments.day(on)
+        day = arguments.day(on)
+        slot = arguments.contract(symbol, month, day)[:2]
         return self._viewpoint.ask(
-            lambda t: _explain(t, series.get(t, symbol, month, day).series_id, day), [prefix_stream(symbol)], day
+            lambda t: _explain(t, series.get(t, *slot, day).series_id, day), [prefix_stream(slot[0])], day
         )
 
-    def follow(self, symbol: str, month: str, start: Day, end: Day | None = None) -> Followed:
+    def follow(
+        self, symbol: str, month: str | None = None, start: Day | None = None, end: Day | None = None
+    ) -> Followed:
         """The series that had this symbol on `start`, as it stood on `end`, which may be earlier."""
-        slot, days = arguments.slot(symbol, month), (arguments.day(start), arguments.day(end))
+        days = arguments.day(start), arguments.day(end)
+        slot = arguments.contract(symbol, month, days[0])[:2]
         return self._viewpoint.ask(lambda t: series.follow(t, *slot, *days), [prefix_stream(slot[0])], days[0])
 
     def settle(
         self,
         symbol: str,
-        month: str,
+        month: str | None = None,
         price: Amount | None = None,
         *,
         close: Amount | None = None,
@@ -170,17 +197,24 @@ class LedgerView:
         from contract_lifecycle.domain.rules.settlement import settle
         from contract_lifecycle.replay.knowledge import Knowledge
 
-        symbol, month = arguments.slot(symbol, month)
+        code = naming.settling(self._viewpoint, symbol, month)
+        if code.strike:
+            if right not in (None, code.right) or (
+                strike is not None and arguments.amount(strike, phrase("the strike")) != code.strike
+            ):
+                raise InputError(phrase("{code} gives another strike or right; leave them out", code=symbol))
+            strike, right = code.strike, code.right
+        symbol, month = code.symbol, code.month
         if (strike is None) != (right is None) or right not in (None, "call", "put"):
-            raise InputError("a payoff needs both a strike and call or put")
+            raise InputError(phrase("a payoff needs both a strike and call or put"))
         if right and symbols.kind_of(symbol) == "future":
-            raise InputError(f"{symbol} is a future, so it has no strike")
-        final = None if price is None else arguments.amount(price, "the price")
-        given = None if close is None else arguments.amount(close, "the close")
-        option = (arguments.amount(strike, "the strike"), right) if strike is not None and right else None
+            raise InputError(phrase("{symbol} is a future, so it has no strike", symbol=symbol))
+        final = None if price is None else arguments.amount(price, phrase("the price"))
+        given = None if close is None else arguments.amount(close, phrase("the close"))
+        option = (arguments.amount(strike, phrase("the strike")), right) if strike is not None and right else None
 
         def query(tables: Tables) -> Settlement:
-            id = series.settling(tables, symbol, month)
+            id = series.settling(tables, code.symbol, code.month)
             market, found, _ = Knowledge(tables).series(id)
             gap = series.gap_in_life(tables, id)
             return replace(settle(market, found, final, given, option, tables.say), complete=not gap, gap=gap)
@@ -190,11 +224,12 @@ class LedgerView:
     def diff(self, name: str | None, start: Day, end: Day | None = None) -> list[Change]:
         """Each change that took effect after `start`, and through `end`."""
         days = arguments.period(arguments.day(start), arguments.day(end))
-        return changes.between_days(self._lives(name_of(name), *days), name_of(name), *days, self._viewpoint.store.say)
+        wanted = self._name(name, start)
+        return changes.between_days(self._lives(wanted, *days), wanted, *days, self._viewpoint.store.say)
 
     def diff_since(self, earlier: LedgerView, name: str | None = None, on: Day | None = None) -> list[Change]:
         """How this view's answers differ from another's: on one day, or else from the first day that each does."""
-        wanted, day = name_of(name), arguments.day_if_given(on)
+        wanted, day = self._name(name, on), arguments.day_if_given(on)
         old, new = (view._lives(wanted, day, day) for view in (earlier, self))
         return changes.between_beliefs(old, new, wanted, day, self._viewpoint.store.say)
 
@@ -209,27 +244,69 @@ class LedgerView:
         """What the files have that the store lacks, the reverse, and terms that differ. Nothing is written."""
         from contract_lifecycle.exchanges.reconcile import reconcile
 
-        return reconcile(self._viewpoint, arguments.paths(files), arguments.day_if_given(on))
+        return self._outcome(reconcile(self._viewpoint, arguments.paths(files), arguments.day_if_given(on)))
 
     def positions(
-        self, file: File, on: Day | None = None, *, limit: Amount | None = None, start: Day | None = None
+        self,
+        file: File,
+        on: Day | None = None,
+        *,
+        limit: Amount | None = None,
+        start: Day | None = None,
+        columns: Mapping[str, str] | None = None,
     ) -> list[Position]:
-        """Each row of a book, carried to the day from its own date or `start`. `limit` is in standard contracts."""
-        return self._book(file, start, on, limit)[0]
+        """Each row of a book, carried to the day from its own date or `start`. `limit` is in standard contracts.
 
-    def position_totals(
-        self, file: File, on: Day | None = None, *, limit: Amount | None = None, start: Day | None = None
-    ) -> list[PositionTotal]:
-        """The same, combined per account, underlying and kind."""
-        return self._book(file, start, on, limit)[1]
-
-    def _book(
-        self, file: File, start: Day | None, on: Day | None, limit: Amount | None
-    ) -> tuple[list[Position], list[PositionTotal]]:
+        `columns` gives the book's own header for any of our columns, as in {"account": "客戶編號"}.
+        """
         from contract_lifecycle.books.positions import carry
 
-        most = None if limit is None else arguments.amount(limit, "the limit", zero=True)
-        return carry(self._viewpoint, os.fspath(file), arguments.day_if_given(start), arguments.day(on), most)
+        day, most, book = arguments.day(on), arguments.limit(limit), _book(file, start, columns)
+        return self._viewpoint.ask(lambda t: carry(t, book, day, most), book.streams, book.last_day)
+
+    def position_totals(
+        self,
+        file: File,
+        on: Day | None = None,
+        *,
+        limit: Amount | None = None,
+        start: Day | None = None,
+        columns: Mapping[str, str] | None = None,
+    ) -> list[PositionTotal]:
+        """The same, combined per account, underlying and kind."""
+        from contract_lifecycle.books.positions import carry, totals
+
+        day, most, book = arguments.day(on), arguments.limit(limit), _book(file, start, columns)
+        return self._viewpoint.ask(
+            lambda t: totals(t, carry(t, book, day, None), day, most), book.streams, book.last_day
+        )
+
+    def upcoming(self, name: str | None = None, on: Day | None = None, *, days: int = 7) -> list[Upcoming]:
+        """Each change that takes effect in the days after `on`, with its cause, and the last trading days from `on`."""
+        from contract_lifecycle.projections.upcoming import Outlook
+
+        wanted, day = self._name(name, on), arguments.day(on)
+        until = arguments.coming(day, days)
+        return self._viewpoint.ask(lambda t: Outlook(t, day, until).of_market(wanted), [wanted.stream], until)
+
+    def book_changes(
+        self,
+        file: File,
+        name: str | None = None,
+        on: Day | None = None,
+        *,
+        days: int = 7,
+        start: Day | None = None,
+        columns: Mapping[str, str] | None = None,
+    ) -> BookChanges:
+        """The same for each position of a book, with totals. One that has no dates is as of `start`, else of `on`."""
+        from contract_lifecycle.books.upcoming import coming
+
+        wanted, day = self._name(name, on), arguments.day(on)
+        until, book = arguments.coming(day, days), _book(file, start or day, columns)
+        return self._viewpoint.ask(
+            lambda t: coming(t, book, wanted, day, until), book.streams, max(book.last_day, until)
+        )
 
     def enrich(self, trades: Frame) -> Frame:
         """A polars or pandas frame of date, symbol and month, with each row's terms added."""
@@ -237,7 +314,7 @@ class LedgerView:
         return enriched
 
     def enrich_file(self, file: File, output: File) -> Enriched:
-        """The same from file to file, streamed. `output` is CSV, or Parquet if it ends in .parquet."""
+        """The same from file to file, streamed. `output` is CSV, unless it ends in .parquet, .json or .xlsx."""
         enricher = self._enricher
         from contract_lifecycle.books.enrich_file import enrich_file
 
@@ -248,11 +325,12 @@ class LedgerView:
 
         A day of a report or a list is recorded as one sheet. Its rows are listed, or with `sheets` the sheet itself.
         """
-        return self._viewpoint.ask(lambda t: listing.logged(t, name_of(name), sheets), [])
+        wanted = self._name(name)
+        return self._viewpoint.ask(lambda t: listing.logged(t, wanted, sheets), [])
 
     def check(self, name: str | None = None) -> list[Problem]:
         """Events that cannot apply, terms that are unknown, and sources that disagree."""
-        wanted = name_of(name)
+        wanted = self._name(name)
         return self._viewpoint.ask(lambda t: problems.open_for(t, wanted), [wanted.stream])
 
     def coverage(self, name: str | None = None, start: Day | None = None, end: Day | None = None) -> list[Coverage]:
@@ -260,26 +338,29 @@ class LedgerView:
 
         The bounds default to the underlying's first known day, and to today or its last source, whichever is later.
         """
-        wanted, first, last = name_of(name), arguments.day_if_given(start), arguments.day_if_given(end)
+        wanted, first, last = self._name(name), arguments.day_if_given(start), arguments.day_if_given(end)
         arguments.period(first or date.min, last or date.max)
         today = arguments.today()
         return self._viewpoint.ask(lambda t: periods.between(t, _codes(t, wanted), first, last, today), [wanted.stream])
 
     def freshness(self, name: str | None = None) -> Freshness:
         """Where the sources begin and end, and how far they are complete."""
-        wanted = name_of(name)
+        wanted = self._name(name)
         return self._viewpoint.ask(lambda t: periods.freshness(t, _codes(t, wanted)), [wanted.stream])
 
     def underlyings(self, search: str = "") -> list[Underlying]:
-        """Those that have or had a product, by code, part of a name, prefix or symbol."""
-        stream = Name(names.tidy(search)).stream
-        if stream and (exact := self._viewpoint.ask(lambda t: underlyings.exactly(t.db, search), [stream])):
+        """Those that have or had a product, by code, name, part of a name, prefix, symbol or contract."""
+        code = arguments.contract_code(search, arguments.today())
+        name = name_of(code.symbol if code else search)
+        if name.stream and (
+            exact := self._viewpoint.ask(lambda t: underlyings.exactly(t.db, name.text), [name.stream])
+        ):
             return exact
         return self._viewpoint.ask(lambda t: underlyings.search(t.db, search), [None])
 
     def why_empty(self, name: str | None = None, on: Day | None = None) -> str:
         """Why no contract of that name was live on the day. Raises NotFoundError if none ever was."""
-        wanted, day = name_of(name), arguments.day(on)
+        wanted, day = self._name(name, on), arguments.day(on)
 
         def query(tables: Tables) -> str:
             if wanted.text and not contracts.underlyings_of(tables.db, wanted):
@@ -287,6 +368,12 @@ class LedgerView:
             return tables.say(absence.why_not_live(tables, wanted, day))
 
         return self._viewpoint.ask(query, [wanted.stream], day)
+
+
+def _book(file: File, start: Day | None, columns: Mapping[str, str] | None) -> Book:
+    from contract_lifecycle.books.holdings import Book
+
+    return Book(os.fspath(file), arguments.day_if_given(start), columns or {})
 
 
 def _codes(tables: Tables, name: Name) -> list[str] | None:

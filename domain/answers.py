@@ -214,6 +214,7 @@ class Freshness:
     complete_until: dt.date | None  # the last that is complete for any of the underlyings
     underlyings: int  # that are still listed
     behind: int  # of those, the ones whose last complete day is earlier than that
+    recorded_at: dt.datetime | None = field(default=None, kw_only=True)  # of the log's last event
 
 
 @dataclass(frozen=True, slots=True)
@@ -355,7 +356,7 @@ class Backfilled:
 
 @dataclass(frozen=True, slots=True)
 class Position(Certainty):
-    """A row of a book, carried to another day. One of another product has no series, underlying, kind or terms."""
+    """A row of a book, carried to another day. One of another product or an unknown prefix has no terms."""
 
     account: str
     date: dt.date
@@ -385,7 +386,7 @@ class PositionTotal(Certainty):
     """An account's live futures, or options, on one underlying (rule 22)."""
 
     account: str
-    underlying: str
+    underlying: str | None  # None for those whose prefix is not known
     kind: Kind
     long_shares: Decimal | None  # with long calls and short puts
     short_shares: Decimal | None
@@ -393,6 +394,70 @@ class PositionTotal(Certainty):
     standard_contracts: Decimal | None  # the larger side, which is what a limit counts
     equity_adjustment: Decimal | None  # of ended positions too
     breach: bool | None
+
+
+UpcomingKind = Literal[
+    "renamed",
+    "equity_adjustment",
+    "resized",
+    "halted",
+    "resumed",
+    "suspended",
+    "listings_resumed",
+    "last_trading_day",
+    "unknown",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Upcoming(Certainty):
+    """A coming change to some months of a symbol, with their terms afterwards."""
+
+    date: dt.date | None  # None, as is the underlying, for a position whose prefix is not known
+    underlying: str | None
+    name: str | None
+    change: UpcomingKind
+    symbol: str
+    to_symbol: str | None
+    months: tuple[str, ...]
+    shares: Decimal | None  # per contract, as is cash
+    cash: Decimal | None
+    equity_adjustment: Decimal | None  # per long contract; of a position, for its whole quantity
+    what: str
+
+
+@dataclass(frozen=True, slots=True)
+class UpcomingPosition(Upcoming):
+    """A coming change to one row of a book."""
+
+    account: str
+    quantity: int
+    strike: Decimal | None
+    right: Literal["call", "put"] | None
+    source: str
+    extra: Mapping[str, str] = field(hash=False)
+
+
+@dataclass(frozen=True, slots=True)
+class AccountTotal(Certainty):
+    """What the coming changes bring to one account."""
+
+    account: str
+    positions: int  # that they touch
+    credit: Decimal | None
+    debit: Decimal | None  # negative
+    equity_adjustment: Decimal | None
+    extra: Mapping[str, str] = field(hash=False)  # the book's columns that differ only between accounts
+
+
+@dataclass(frozen=True, slots=True)
+class BookChanges(Certainty):
+    """The coming changes to a book. It is complete if no position, touched or not, can have had another."""
+
+    changes: tuple[UpcomingPosition, ...]
+    totals: tuple[AccountTotal, ...]
+    positions: int
+    other_products: int  # of those, the ones that were passed over
 
 
 @dataclass(frozen=True, slots=True)

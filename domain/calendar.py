@@ -5,6 +5,8 @@ from datetime import date, timedelta, timezone
 from functools import cache, lru_cache
 from pkgutil import get_data
 
+from contract_lifecycle.language.phrases import phrase
+
 TAIPEI = timezone(timedelta(hours=8))
 DAY = timedelta(days=1)
 FIRST_DAY = date(2010, 1, 25)  # rule 6
@@ -22,7 +24,9 @@ def _shipped() -> dict[date, bool]:
 
 def in_range(day: date, earliest: date = EARLIEST_DAY) -> date:
     if not earliest <= day <= LAST_DAY:
-        raise ValueError(f"is out of range; give a day from {earliest} to {LAST_DAY}")
+        raise ValueError(
+            phrase("is out of range; give a day from {earliest} to {last_day}", earliest=earliest, last_day=LAST_DAY)
+        )
     return day
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from contract_lifecycle.language.phrases import joined
+
 
 class LifecycleError(Exception):
     """The base of every error that this package raises on purpose."""
@@ -11,8 +13,9 @@ class InputError(LifecycleError, ValueError):
     """Bad input or usage. Nothing was written. `faults` has one message for each thing to mend."""
 
     def __init__(self, faults: str | Iterable[str]) -> None:
-        self.faults = (faults,) if isinstance(faults, str) else tuple(faults)
-        super().__init__("\n".join(self.faults))
+        self.said = (faults,) if isinstance(faults, str) else tuple(faults)  # as phrases, for any language
+        self.faults = tuple(map(str, self.said))
+        super().__init__(joined("\n", self.said))
 
 
 class NotFoundError(LifecycleError, LookupError):

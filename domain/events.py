@@ -11,6 +11,7 @@ from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.calendar import FIRST_DAY
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.symbols import SYMBOL, Kind, product_of, rank_of
+from contract_lifecycle.language.phrases import phrase
 
 Publisher = Literal["TAIFEX", "TWSE", "TPEx"]
 # Rule 19: which changes to a rights issue come too late for a month.
@@ -152,9 +153,14 @@ class Sheet(Event):
     @model_validator(mode="after")
     def _has_a_line_for_each_row(self) -> Self:
         if sum(map(len, self.rows)) + len(self.lines) > sheets.MOST_CHARACTERS:
-            raise ValueError(f"the rows of one day are over the limit of {sheets.MOST_CHARACTERS:,} characters")
+            raise ValueError(
+                phrase(
+                    "the rows of one day are over the limit of {most_characters:,} characters",
+                    most_characters=sheets.MOST_CHARACTERS,
+                )
+            )
         if sheets.size(self.rows) != self.lines.count(" ") + bool(self.lines):
-            raise ValueError("a sheet needs one line for each row")
+            raise ValueError(phrase("a sheet needs one line for each row"))
         return self
 
 
@@ -168,11 +174,13 @@ def _checked(group: str) -> str:
             if not (isinstance(event, MonthsSeen) and SYMBOL.fullmatch(row.subject)):
                 event_of(row, FIRST_DAY)
     except ValidationError as error:
-        raise ValueError(f"are wrong for {first.subject[:9]}: {error.errors()[0]['msg']}") from None
+        raise ValueError(
+            phrase("are wrong for {subject}: {msg}", subject=first.subject[:9], msg=error.errors()[0]["msg"])
+        ) from None
     except KeyError:
-        raise ValueError("are of an unknown kind") from None
+        raise ValueError(phrase("are of an unknown kind")) from None
     if sheets.row_of(event.event, event.terms()) != first:
-        raise ValueError("are not spelled as they would be stored")
+        raise ValueError(phrase("are not spelled as they would be stored"))
     return group
 
 
@@ -199,7 +207,7 @@ class Dividend(CorporateAction):
     @model_validator(mode="after")
     def _pays_something(self) -> Self:
         if not (self.cash or self.stock or self.pending):
-            raise ValueError("a dividend needs `cash` or `stock` above zero")
+            raise ValueError(phrase("a dividend needs `cash` or `stock` above zero"))
         return self
 
 
@@ -213,7 +221,13 @@ class RightsIssue(CorporateAction):
     @model_validator(mode="after")
     def _paid_after_ex_date(self) -> Self:
         if self.payment_date and self.payment_date < self.date:
-            raise ValueError(f"`payment_date` {self.payment_date} is before the ex-date {self.date}; check both")
+            raise ValueError(
+                phrase(
+                    "`payment_date` {payment_date} is before the ex-date {date}; check both",
+                    payment_date=self.payment_date,
+                    date=self.date,
+                )
+            )
         return self
 
 
@@ -226,9 +240,9 @@ class Resizing(CorporateAction):
     @model_validator(mode="after")
     def _has_ratio(self) -> Self:
         if self.ratio is None and self.is_users:
-            raise ValueError(f"a {self.event} needs `ratio`, the new shares per old share")
+            raise ValueError(phrase("a {event} needs `ratio`, the new shares per old share", event=self.event))
         if self.event == "capital_reduction" and self.ratio and self.ratio > 1:
-            raise ValueError("a capital_reduction's `ratio` is new shares per old share, so at most 1")
+            raise ValueError(phrase("a capital_reduction's `ratio` is new shares per old share, so at most 1"))
         return self
 
 
@@ -241,7 +255,7 @@ class Merger(CorporateAction):
     @model_validator(mode="after")
     def _has_successor(self) -> Self:
         if self.into == self.underlying:
-            raise ValueError("`into` is the underlying itself; give the successor's code")
+            raise ValueError(phrase("`into` is the underlying itself; give the successor's code"))
         return self
 
 
@@ -291,12 +305,16 @@ class Notice(CorporateAction):
         for side in ("from_symbol", "to_symbol"):
             slots = [(getattr(rename, side), month) for rename in self.renames for month in rename.months]
             if len(slots) != len(set(slots)):
-                raise ValueError("Contract Symbol: one symbol and month is given twice")
+                raise ValueError(phrase("Contract Symbol: one symbol and month is given twice"))
         for rename in self.renames:
             if product_of(rename.from_symbol) != product_of(rename.to_symbol):
                 raise ValueError(
-                    f"Contract Symbol: {rename.from_symbol} becomes {rename.to_symbol} leaves its product; "
-                    "record a merger as a row of an event file"
+                    phrase(
+                        "Contract Symbol: {from_symbol} becomes {to_symbol} leaves its product; "
+                        "record a merger as a row of an event file",
+                        from_symbol=rename.from_symbol,
+                        to_symbol=rename.to_symbol,
+                    )
                 )
         return self
 
@@ -337,7 +355,7 @@ class RightsChange(UnderlyingEvent):
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
         if not (self.rights or self.subscription_price or self.payment_date):
-            raise ValueError("rights_changed needs `rights`, `subscription_price` or `payment_date`")
+            raise ValueError(phrase("rights_changed needs `rights`, `subscription_price` or `payment_date`"))
         return self
 
 
@@ -363,7 +381,9 @@ class Complete(Event):
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
         if self.until < self.date:
-            raise ValueError(f"`until` {self.until} is before `date` {self.date}; swap them")
+            raise ValueError(
+                phrase("`until` {until} is before `date` {date}; swap them", until=self.until, date=self.date)
+            )
         return self
 
 

@@ -31,7 +31,7 @@ def explain(market: Market, series: Series, on: date, log: Mapping[str, Record],
             step.equity_adjustment,
             say(step.cause.what),
             tuple(map(say, arithmetic)),
-            " ".join(say(rule.cited()) for rule in (*step.cause.rules, *_moved_by_calendar(step))) or None,
+            _cited(step, say),
             step.basis,
             tuple(record.id for record in step.cause.records),
             sources(step.cause.records),
@@ -41,6 +41,11 @@ def explain(market: Market, series: Series, on: date, log: Mapping[str, Record],
         for step, arithmetic in lines
         if step.day <= on
     ]
+
+
+def _cited(step: Step, say: Wording) -> str | None:
+    rules = tuple(rule.cited() for rule in (*step.cause.rules, *_moved_by_calendar(step)))
+    return say(Message("sentences", parts=rules)) if rules else None
 
 
 def _lines(market: Market, series: Series) -> Iterator[Line]:

@@ -13,6 +13,7 @@ from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.amounts import grouped, places, plain
 from contract_lifecycle.domain.calendar import EARLIEST_DAY, FIRST_DAY, in_range
+from contract_lifecycle.language.phrases import phrase
 
 MAX_TEXT = 2000
 MAX_PLACES = 20
@@ -23,7 +24,7 @@ def _day(earliest: dt.date) -> Callable[[object], dt.date]:
     def check(value: object) -> dt.date:
         day = dt.date.fromisoformat(value) if isinstance(value, str) else value
         if type(day) is not dt.date:
-            raise ValueError("is not a date; write it as 2015-06-02")
+            raise ValueError(phrase("is not a date; write it as 2015-06-02"))
         return in_range(day, earliest)
 
     return check
@@ -31,19 +32,19 @@ def _day(earliest: dt.date) -> Callable[[object], dt.date]:
 
 def check_amount(value: object, limit: int, *, zero: bool) -> Decimal:
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
-        raise ValueError("is not exact; give a Decimal or its text")
+        raise ValueError(phrase("is not exact; give a Decimal or its text"))
     try:
         amount = Decimal(value)
     except InvalidOperation:
-        raise ValueError("is not a number; write it as 1.25") from None
+        raise ValueError(phrase("is not a number; write it as 1.25")) from None
     if not amount.is_finite():
-        raise ValueError("is not a finite number; write it as 1.25")
+        raise ValueError(phrase("is not a finite number; write it as 1.25"))
     if amount < 0 or (amount == 0 and not zero):
-        raise ValueError("cannot be negative" if zero else "must be above zero")
+        raise ValueError(phrase("cannot be negative") if zero else phrase("must be above zero"))
     if amount > limit:
-        raise ValueError(f"is too large; the limit is {grouped(Decimal(limit))}")
+        raise ValueError(phrase("is too large; the limit is {limit}", limit=grouped(Decimal(limit))))
     if amount and (amount.adjusted() < -MAX_PLACES or places(amount) > MAX_PLACES):
-        raise ValueError(f"has more than {MAX_PLACES} decimals; round it")
+        raise ValueError(phrase("has more than {max_places} decimals; round it", max_places=MAX_PLACES))
     return Decimal(plain(amount))
 
 
@@ -62,7 +63,7 @@ def _signed(value: object) -> Decimal:
 def _matching(pattern: Pattern[str], wanted: str) -> AfterValidator:
     def check(value: str) -> str:
         if not pattern.fullmatch(value):
-            raise ValueError(f"is not {wanted}")
+            raise ValueError(phrase("is not {wanted}", wanted=wanted))
         return value
 
     return AfterValidator(check)
@@ -70,21 +71,23 @@ def _matching(pattern: Pattern[str], wanted: str) -> AfterValidator:
 
 def _standard(symbol: str) -> str:
     if symbols.rank_of(symbol):
-        raise ValueError(f"is an adjusted symbol; give the standard one, {symbols.product_of(symbol)}")
+        raise ValueError(
+            phrase("is an adjusted symbol; give the standard one, {symbol}", symbol=symbols.product_of(symbol))
+        )
     return symbol
 
 
 def _adjusted(symbol: str) -> str:
     if not symbols.rank_of(symbol):
-        raise ValueError("is a standard symbol; give an adjusted one such as CD1, or use a `list` row")
+        raise ValueError(phrase("is a standard symbol; give an adjusted one such as CD1, or use a `list` row"))
     return symbol
 
 
 def check_text(text: str) -> str:
     if len(text) > MAX_TEXT:
-        raise ValueError(f"is longer than {MAX_TEXT:,} characters; shorten it")
+        raise ValueError(phrase("is longer than {max_text:,} characters; shorten it", max_text=MAX_TEXT))
     if not text.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") and c not in "\t\r\n" for c in text):
-        raise ValueError("holds a control character; remove it")
+        raise ValueError(phrase("holds a control character; remove it"))
     return text
 
 
@@ -102,12 +105,12 @@ Price = Annotated[Decimal, _amount(MAX_PRICE), _PLAIN]
 PriceChange = Annotated[Decimal, PlainValidator(_signed), _PLAIN]
 Ratio = Annotated[Decimal, _amount(1000), _PLAIN]
 StockPerShare = Annotated[Decimal, _amount(1000, zero=True), _PLAIN]
-Code = Annotated[str, _matching(symbols.CODE, "a stock or ETF code such as 2330, 0050 or 00679B")]
-Prefix = Annotated[str, _matching(symbols.PREFIX, "a two-letter prefix such as CD")]
-Symbol = Annotated[str, _matching(symbols.SYMBOL, "a symbol such as CDF, CDO, CD1 or CDA")]
+Code = Annotated[str, _matching(symbols.CODE, phrase("a stock or ETF code such as 2330, 0050 or 00679B"))]
+Prefix = Annotated[str, _matching(symbols.PREFIX, phrase("a two-letter prefix such as CD"))]
+Symbol = Annotated[str, _matching(symbols.SYMBOL, phrase("a symbol such as CDF, CDO, CD1 or CDA"))]
 StandardSymbol = Annotated[Symbol, AfterValidator(_standard)]
 AdjustedSymbol = Annotated[Symbol, AfterValidator(_adjusted)]
-Month = Annotated[str, _matching(symbols.MONTH, "a month such as 202312 or 202609W4")]
+Month = Annotated[str, _matching(symbols.MONTH, phrase("a month such as 202312 or 202609W4"))]
 Months = Annotated[
     tuple[Month, ...], Field(min_length=1, max_length=60), AfterValidator(lambda months: tuple(sorted(set(months))))
 ]

@@ -13,6 +13,7 @@ from contract_lifecycle.projections.projection import Tables
 
 
 def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> Message:
+    month = month or name.month
     if early := before_first_seen(t, name, on):
         return early
     return _unless_missed(t, name, on, _not_live(t, name, on, month))
@@ -38,9 +39,18 @@ def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
         return Message("together", parts=(Message("name_not_loaded", name=name.text), why))
     if problems.any_of(t.db, name.text):
         return Message("no_listing_loaded", name=name.text or None)
-    if name.text and not name.is_symbolic and (close := underlyings.search(t.db, name.text)):
-        return Message("name_is_near", name=name.text, codes=tuple(found.code for found in close[:5]))
-    return Message("name_not_loaded", name=name.text) if name.text else Message("nothing_loaded")
+    return not_loaded(t, name) if name.text else Message("nothing_loaded")
+
+
+def not_loaded(t: Tables, name: Name) -> Message:
+    """Part of a name is never taken for the whole, since the company that was meant may not be loaded."""
+    close = underlyings.nearest(t.log, name.text) or underlyings.nearest(t.db, name.text)
+    if not close:
+        return Message("name_not_loaded", name=name.text)
+    shown = underlyings.listed(close, name.is_symbolic)
+    if len(shown) < len(close):
+        return Message("name_fits_many", name=name.text, count=len(close), codes=shown)
+    return Message("name_is_near", name=name.text, codes=shown)
 
 
 def owners(t: Tables, name: Name) -> list[str]:

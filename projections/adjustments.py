@@ -70,6 +70,7 @@ def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment]:
         for day, code, old, new, months, shares, cash, equity, basis, what, ids in t.db.execute(
             sql, [*values, start.isoformat(), end.isoformat()]
         )
+        if name.month in (None, *months.split())
     ]
 
 
@@ -78,6 +79,11 @@ def renames(t: Tables, codes: list[str]) -> list[tuple[str, str, str]]:
     where = f"from_symbol != to_symbol AND {one_of('underlying', codes)}"
     rows = t.db.execute(f"SELECT date, from_symbol, message FROM {_JOINED} WHERE {where} ORDER BY date", codes)
     return [(day, symbol, reworded(t.say, what)) for day, symbol, what in rows]
+
+
+def cause(t: Tables, underlying: str, day: date) -> str | None:
+    sql = "SELECT message FROM actions WHERE underlying = ? AND date = ?"
+    return next((reworded(t.say, what) for (what,) in t.db.execute(sql, [underlying, day_text(day)])), None)
 
 
 def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:

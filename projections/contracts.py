@@ -217,7 +217,7 @@ def _periods(t: Tables, where: str, values: list[str]) -> list[Period]:
 
 def live(t: Tables, name: Name, on: date, month: str | None = None) -> list[Contract]:
     where, values = name.where()
-    if month:
+    if month := month or name.month:
         where, values = f"{where} AND month = ?", [*values, month]
     spans = _spans(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(on), str(on)], ORDER)
     gaps = Gaps(t)
@@ -266,6 +266,11 @@ def underlyings_of(db: sqlite3.Connection, name: Name) -> list[str]:
     return [code for (code,) in db.execute(f"SELECT DISTINCT underlying FROM spans WHERE {where} ORDER BY 1", values)]
 
 
+def has_prefix(db: sqlite3.Connection, prefix: str) -> bool:
+    where, values = Name(prefix).where()
+    return bool(db.execute(f"SELECT 1 FROM spans WHERE {where} LIMIT 1", values).fetchone())
+
+
 def live_around(db: sqlite3.Connection, name: Name, month: str | None, on: date) -> tuple[date | None, date | None]:
     """The last day of a span that ends before the day, and the first of one that starts after it."""
     where, values = name.where()
@@ -274,6 +279,12 @@ def live_around(db: sqlite3.Connection, name: Name, month: str | None, on: date)
     sql = "SELECT max(valid_to) FILTER (WHERE valid_to < ?), min(valid_from) FILTER (WHERE valid_from > ?) FROM spans"
     earlier, later = db.execute(f"{sql} WHERE {where}", [str(on), str(on), *values]).fetchone()
     return _day(earlier), _day(later)
+
+
+def halted_until(db: sqlite3.Connection, underlying: str, since: date) -> date:
+    """The last day of the halt that began then, as its longest-lived month shows it."""
+    sql = "SELECT max(valid_to) FROM spans WHERE underlying = ? AND valid_from = ? AND status = 'halted'"
+    return _day(db.execute(sql, [underlying, str(since)]).fetchone()[0]) or since
 
 
 def largest_size(db: sqlite3.Connection, underlying: str, on: date) -> Decimal | None:

@@ -1,4 +1,4 @@
-"""NAME on a command: an underlying's code, a prefix or a symbol."""
+"""NAME on a command, once a company's name has become its code: a code, a prefix, a symbol or one contract."""
 
 import re
 import unicodedata
@@ -17,6 +17,7 @@ class Name(NamedTuple):
     """Empty for everything."""
 
     text: str
+    month: str | None = None  # of one contract
 
     @property
     def is_symbolic(self) -> bool:
@@ -31,7 +32,9 @@ class Name(NamedTuple):
         return prefix_stream(self.text) if self.is_symbolic or self.is_series else self.text or None
 
     def fits(self, contract: Contract | None) -> bool:
-        return bool(contract and (contract.underlying == self.text or contract.symbol.startswith(self.text)))
+        if contract is None or self.month not in (None, contract.month):
+            return False
+        return contract.underlying == self.text or contract.symbol.startswith(self.text)
 
     def where(self, *symbol_columns: str) -> tuple[str, list[str]]:
         """An SQL condition and its parameters."""

@@ -25,7 +25,7 @@ def worded(say: Wording, message: Message | None) -> tuple[str | None, str | Non
 
 @lru_cache(maxsize=1024)
 def _worded(say: Wording, message: Message) -> tuple[str, str]:
-    return say(message), _ENCODER.encode(message)
+    return str(say(message)), _ENCODER.encode(message)
 
 
 def _tagged(figure: Message | Decimal | date) -> dict[str, Any]:

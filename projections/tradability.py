@@ -7,6 +7,7 @@ from datetime import date
 from contract_lifecycle.domain.answers import Status, Tradability
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, days_between
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.contracts import CLOSED, ORDER, SEEN_LIVE
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
@@ -45,9 +46,14 @@ def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability]:
     spans = [
         (date.fromisoformat(first), date.fromisoformat(last), rest)
         for first, last, *rest in t.db.execute(sql, bounds + values + bounds)
+        if name.month in (None, rest[2])
     ]
     if sum((last - first).days + 1 for first, last, _ in spans) > MAX_ROWS:
-        raise InputError(f"that is more than {MAX_ROWS:,} rows; give a NAME or fewer days, or use the SQL view")
+        raise InputError(
+            phrase(
+                "that is more than {max_rows:,} rows; give a NAME or fewer days, or use the SQL view", max_rows=MAX_ROWS
+            )
+        )
     by_day = defaultdict(list)
     for day, last, (underlying, symbol, month, status, new_listings, message, seen_until) in spans:
         reason, seen = message and reworded(t.say, message), date.fromisoformat(seen_until) if seen_until else date.min

@@ -13,6 +13,7 @@ from contract_lifecycle.projections.projection import Projection, Table, Tables
 if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market
 
+_MOST_LISTED = 12
 _UNDERLYINGS = Table("underlyings", "underlying name products", key="underlying")
 
 
@@ -40,11 +41,44 @@ def exactly(db: sqlite3.Connection, text: str) -> list[Underlying]:
     return _select(db, "underlying = ?", name.text)
 
 
-def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
-    def folded(words: str) -> str:
-        return tidy(words).replace("臺", "台")  # the two are written interchangeably
+def _folded(words: str) -> str:
+    """臺 and 台 are written interchangeably, and * only marks a par value other than NT$10."""
+    return "".join(tidy(words).replace("臺", "台").replace("*", "").split())
 
-    return [found for found in _select(db) if folded(text) in folded(f"{found.code} {found.name or ''}")]
+
+def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
+    """Those with that very name, or else with it as part of their code or name."""
+    wanted = _folded(text)
+    return called(db, text) or [u for u in _select(db) if wanted in u.code or wanted in _folded(u.name or "")]
+
+
+def called(db: sqlite3.Connection, text: str) -> list[Underlying]:
+    """A foreign company answers to its name without -KY too, where no other has that."""
+    wanted, named = _folded(text), [(_folded(found.name), found) for found in _select(db) if found.name]
+    return [u for name, u in named if name == wanted] or [u for name, u in named if name == f"{wanted}-KY"]
+
+
+def nearest(db: sqlite3.Connection, text: str) -> list[Underlying]:
+    """What a name that fits none may have meant."""
+    from difflib import get_close_matches
+
+    if found := search(db, text):
+        return found
+    known = _select(db)
+    if name_of(text).is_symbolic:
+        spelt = {symbol: u for u in known for symbol in u.products if symbol[0] == tidy(text)[0]}
+    else:
+        spelt = {spelling: u for u in known for spelling in (u.code, _folded(u.name or "")) if spelling}
+    return list(dict.fromkeys(spelt[close] for close in get_close_matches(_folded(text)[:40], spelt, 5, 0.6)))
+
+
+def listed(found: list[Underlying], with_products: bool = False) -> tuple[str, ...]:
+    """Each as a message names it. Few enough to read."""
+    return tuple(" ".join(filter(None, (u.code, u.name, *u.products * with_products))) for u in found[:_MOST_LISTED])
+
+
+def names(db: sqlite3.Connection) -> dict[str, str | None]:
+    return dict(db.execute("SELECT underlying, name FROM underlyings"))
 
 
 def prefixes(db: sqlite3.Connection) -> dict[str, set[str]]:

@@ -74,7 +74,7 @@ class _Checker:
             return None if _before_the_first_contract(terms) else build_event(name, terms), faults
         except InputError as error:
             # A code that could not be restored has been reported, with its cause.
-            return None, faults + [new for new in error.faults if not any(new[:6] == old[:6] for old in faults)]
+            return None, faults + [new for new in error.said if not any(new[:6] == old[:6] for old in faults)]
 
 
 def _before_the_first_contract(terms: dict[str, Any]) -> bool:

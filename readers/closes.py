@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, figure
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Table
 
-KIND = "a month of closes"
+KIND = phrase("a month of closes")
 OF_MANY = ("證券代號", "股票代號", "代號")
 _CODE = re.compile(r"(?<![\d/.-])(\d{4,6}[A-Z]?)(?![\d/.-]| ?年)")
 
@@ -16,8 +17,10 @@ _CODE = re.compile(r"(?<![\d/.-])(\d{4,6}[A-Z]?)(?![\d/.-]| ?年)")
 def read(table: Table, reading: Reading, publisher: str) -> Iterator[Draft]:
     found = _CODE.search(f"{table.grid.about.get('code', '')} {table.title}")
     if not (code := found[1] if found else reading.code):
-        fix = "save it with its title, or record `closing_price` rows"
-        raise UnreadableError(f"the table does not say whose closes it has; {fix}", table.where(table.line))
+        fix = phrase("save it with its title, or record `closing_price` rows")
+        raise UnreadableError(
+            phrase("the table does not say whose closes it has; {fix}", fix=fix), table.where(table.line)
+        )
     return each_row(table, reading, publisher, _close, underlying=code)
 
 

@@ -6,7 +6,9 @@ from typing import Any
 
 from contract_lifecycle.domain.filing import is_of_a_stock_exchange
 from contract_lifecycle.domain.symbols import CODE
+from contract_lifecycle.language.phrases import OR, joined, phrase
 from contract_lifecycle.readers.formats.cells import clean
+from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.spellings import parse_code
 
 Known = dict[str, set[str]]  # the codes that have products, each with its prefixes
@@ -49,7 +51,7 @@ def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[str]:
             try:
                 terms[term] = _restored(code, terms, term, known, zeros_kept)
             except ValueError as error:
-                faults.append(f"`{term}` '{code}' {error}")
+                faults.append(of_cell(term, code, error))
     return faults
 
 
@@ -60,13 +62,23 @@ def _restored(code: str, terms: Mapping[str, Any], term: str, known: Known, zero
     if len(code) < 4:
         if len(set(fits)) == 1:
             return fits[0]
-        which = f"it could be {' or '.join(fits)}" if fits else "no known code fits"
-        raise ValueError(f"has lost its leading zeros, and {which}; format the column as text and write it in full")
+        which = phrase("it could be {fits}", fits=joined(OR, fits)) if fits else phrase("no known code fits")
+        raise ValueError(
+            phrase(
+                "has lost its leading zeros, and {which}; format the column as text and write it in full", which=which
+            )
+        )
     # Four digits are a stock's code too, and the stock exchanges' tables hold every stock.
     if not fits or fits[0] == code or zeros_kept or is_of_a_stock_exchange(terms):
         return code
     if term == "underlying" and (prefix := _prefix(terms)):
         return fits[0] if prefix in known[fits[0]] else code
     if code in known:
-        raise ValueError(f"may be {fits[0]} with its leading zeros lost; write {fits[0]}, or {code}.TW for the stock")
+        raise ValueError(
+            phrase(
+                "may be {fits} with its leading zeros lost; write {fits}, or {code}.TW for the stock",
+                fits=fits[0],
+                code=code,
+            )
+        )
     return fits[0]

@@ -14,9 +14,10 @@ from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import MODELS, Event, Sheet, event_of, make_event
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells, times
-from contract_lifecycle.readers.formats.faults import Faults, quoted
+from contract_lifecycle.readers.formats.faults import Faults, of_cell
 
 
 def _terms_of(kind: type) -> list[str]:
@@ -127,7 +128,7 @@ def build_event(name: str, terms: Mapping[str, Any]) -> Event:
         try:
             parsed[term] = PARSERS[term](value) if isinstance(value, str) and term in PARSERS else value
         except ValueError as error:
-            faults[term] = f"`{term}` {quoted(value)} {error}"
+            faults[term] = of_cell(term, value, error)
     try:
         event = make_event(name, parsed)
     except ValidationError as error:
@@ -140,16 +141,21 @@ def build_event(name: str, terms: Mapping[str, Any]) -> Event:
 def _messages(name: str, error: ValidationError, terms: Mapping[str, Any], reported: set[str]) -> Iterator[str]:
     for fault in error.errors(include_url=False):
         term = ".".join(part for part in fault["loc"] if isinstance(part, str))
-        said = fault["msg"].removeprefix("Value error, ")
+        said = words_of(fault["ctx"]["error"]) if fault["type"] == "value_error" else fault["msg"]
         if term in reported or (not term and reported):
             continue
         if term:
             reported = reported | {term}
         if fault["type"] == "missing":
-            yield f"{name} needs `{term}`"
+            yield phrase("{name} needs `{term}`", name=name, term=term)
         elif fault["type"] == "extra_forbidden":
             takes = [other for other in MODELS[name].model_fields if other in PARSERS and other not in _OF_TABLES]
-            yield f"{name} takes no `{term}`; empty that cell (it takes {', '.join(takes)})"
+            yield phrase(
+                "{name} takes no `{term}`; empty that cell (it takes {takes})",
+                name=name,
+                term=term,
+                takes=", ".join(takes),
+            )
         else:
             shown = terms[term] if isinstance(terms.get(term), str) and term != "months" else fault["input"]
-            yield f"`{term}` {quoted(shown)} {said}" if term else said
+            yield of_cell(term, shown, said) if term else said

@@ -3,9 +3,10 @@
 from importlib.util import find_spec
 
 from contract_lifecycle.domain.errors import LifecycleError
+from contract_lifecycle.language.phrases import phrase
 
 _MODULES = {
-    "files": ("docx", "lxml", "olefile", "pdfplumber", "python_calamine"),
+    "files": ("docx", "lxml", "olefile", "pdfplumber", "python_calamine", "xlsxwriter"),
     "sync": ("certifi", "httpx", "socksio", "tenacity"),
     "frames": ("polars", "pyarrow"),
     "web": ("fastapi", "jinja2", "uvicorn"),
@@ -16,5 +17,10 @@ _MODULES = {
 def require(extra: str, purpose: str) -> None:
     if not all(find_spec(module) for module in _MODULES[extra]):
         raise LifecycleError(
-            f"{purpose} needs the extra contract-lifecycle[{extra}]. In the project's folder: pip install '.[{extra}]'"
+            phrase(
+                "{purpose} needs the extra contract-lifecycle[{extra}]. "
+                "In the project's folder: pip install '.[{extra}]'",
+                purpose=purpose,
+                extra=extra,
+            )
         )

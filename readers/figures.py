@@ -6,9 +6,10 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from contract_lifecycle.domain.amounts import EXACT
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import cells
-from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.spellings import ambiguous_numbers
 
@@ -25,7 +26,7 @@ def parsed(column: str, parse: Callable[[str], T], text: str) -> T:
     try:
         return parse(text)
     except ValueError as error:
-        raise ValueError(f"`{column}` {quoted(text.strip())} {error}") from None
+        raise ValueError(of_cell(column, text.strip(), error)) from None
 
 
 def figure(row: Named, column: str, per_thousand: bool = False) -> Decimal | None:
@@ -83,10 +84,10 @@ def each_row(
             table.check_whole(row)
             events = list(events_of(named))
         except ValueError as error:
-            reading.faults.add(where, str(error))
+            reading.faults.add(where, words_of(error))
             continue
         except ArithmeticError:  # in what is worked out from figures before they are checked
-            reading.faults.add(where, "a figure is far out of range; download the table again")
+            reading.faults.add(where, phrase("a figure is far out of range; download the table again"))
             continue
         reading.skipped += not events
         for event, terms in events:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import codes, replies
 from contract_lifecycle.readers.checking import check
 from contract_lifecycle.readers.drafts import Draft, Reading
@@ -94,15 +95,19 @@ def _draft(reading: Reading) -> None:
             reading.size, reading.miscount = table.grid.size, reading.miscount or table.grid.miscount
             _take(reading, table.layout.kind, _READERS[table.layout](table, reading))
         elif content.prose:
-            _take(reading, "a contract adjustment notice", notice.read(content.prose(), reading, content.part))
+            _take(reading, phrase("a contract adjustment notice"), notice.read(content.prose(), reading, content.part))
         elif (content.part or not reading.kind) and (empty := replies.without_table(content)):
             reading.kind = reading.kind or empty
         elif content.part:
-            reading.warnings.append(f"{reading.label}{content.part}: passed over, since it is no known table")
+            reading.warnings.append(
+                phrase("{label}{part}: passed over, since it is no known table", label=reading.label, part=content.part)
+            )
     if not reading.kind:
         raise UnreadableError(
-            "this is not an event file, an English adjustment notice or a known table of the exchanges. "
-            "An event file has a header row with `date`, `event` and `underlying`",
+            phrase(
+                "this is not an event file, an English adjustment notice or a known table of the exchanges. An event "
+                "file has a header row with `date`, `event` and `underlying`"
+            ),
             ":1",
         )
 
@@ -113,4 +118,6 @@ def _take(reading: Reading, kind: str, drafts: Iterable[Draft]) -> None:
         reading.drafts.append(draft)
         if len(reading.drafts) > bounds.EVENTS:
             reading.drafts.clear()
-            raise UnreadableError(f"the file is over the limit of {bounds.EVENTS:,} events; split it", draft.where)
+            raise UnreadableError(
+                phrase("the file is over the limit of {events:,} events; split it", events=bounds.EVENTS), draft.where
+            )

@@ -7,6 +7,7 @@ from datetime import date
 
 from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.calendar import FIRST_DAY
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.drafts import Draft, Holds, Period, Reading
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.table import Table
@@ -40,9 +41,16 @@ def within_period(table: Table, reading: Reading, rows: Iterator[Draft]) -> Gene
         # A table that was just fetched may add the coming events.
         reading.period = _whole_period(table, {day for day in days if day < (reading.fetched or date.max)})
     except ValueError as error:
-        reading.doubts.append(str(error))
+        reading.doubts.append(words_of(error))
     for doubt in reading.doubts[doubts:]:
-        reading.warnings.append(f"{reading.label}{table.grid.part}: it covers no period, since {doubt}")
+        reading.warnings.append(
+            phrase(
+                "{label}{part}: it covers no period, since {doubt}",
+                label=reading.label,
+                part=table.grid.part,
+                doubt=doubt,
+            )
+        )
     return None if reading.doubts[doubts:] else reading.period
 
 
@@ -52,12 +60,16 @@ def _whole_period(table: Table, days: set[date]) -> Period | None:
     if not stated:
         return None
     if len(stated) > 1:
-        raise ValueError("it states more than one; download it again")
+        raise ValueError(phrase("it states more than one; download it again"))
     ((start, end),) = stated
     if end < start or not all(start <= day <= end for day in days):
-        raise ValueError(f"its rows do not fit the days that it states, {start} to {end}; download it again")
+        raise ValueError(
+            phrase(
+                "its rows do not fit the days that it states, {start} to {end}; download it again", start=start, end=end
+            )
+        )
     if count := table.grid.miscount:
-        raise ValueError(f"{count}; download a shorter period")
+        raise ValueError(phrase("{count}; download a shorter period", count=count))
     return start, end
 
 
@@ -71,5 +83,5 @@ def _stated(table: Table) -> Iterator[Period]:
         try:
             first, last = map(times.parse_date, pair)
         except ValueError:
-            raise ValueError("its title's dates cannot be read") from None
+            raise ValueError(phrase("its title's dates cannot be read")) from None
         yield first, last

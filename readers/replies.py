@@ -2,11 +2,12 @@
 
 import re
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.containers import Content
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 
-NO_ROWS, EMPTY_PAGE = "a reply with no rows", "a page with no rows"
+NO_ROWS, EMPTY_PAGE = phrase("a reply with no rows"), phrase("a page with no rows")
 BAN = "FOR SECURITY REASONS"
 MAINTENANCE = "維護"
 _NONE = re.compile("沒有符合條件的資料|無相關資料|查無資料")
@@ -31,4 +32,6 @@ def without_table(content: Content) -> str:
 
 
 def _error(words: str, part: str) -> UnreadableError:
-    return UnreadableError(f"this is an error page, which says {quoted(words)}; download the table again", part)
+    return UnreadableError(
+        phrase("this is an error page, which says {words}; download the table again", words=quoted(words)), part
+    )

@@ -3,13 +3,14 @@
 from decimal import Decimal
 from typing import Any
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.figures import Events, Named, figure
 from contract_lifecycle.readers.formats import cells
 
 REDUCTIONS, PAR_VALUES, ETF_SPLITS = (
-    "a table of capital reductions",
-    "a table of par value changes",
-    "a table of ETF splits",
+    phrase("a table of capital reductions"),
+    phrase("a table of par value changes"),
+    phrase("a table of ETF splits"),
 )
 COLUMNS = {
     "date": ("恢復買賣日期",),

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from contract_lifecycle.domain.calendar import in_range
 from contract_lifecycle.domain.symbols import MONTH
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats.cells import clean, parse_number
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Table
@@ -39,8 +40,13 @@ _EITHER_WAY = dict.fromkeys(_COUNTS.split(), r"[1-9]\d{0,2}\.\d{3}") | dict.from
 def ambiguous_numbers(table: Table, named: Mapping[str, str]) -> Iterator[str]:
     for column, text in named.items() if table.grid.separator == ";" else ():
         if column in _EITHER_WAY and re.fullmatch(_EITHER_WAY[column], clean(text).lstrip("-(").rstrip("-)")):
-            fix = "write decimals with a point, and leave thousands ungrouped"
-            yield f"`{column}` {quoted(text)} is ambiguous in a file with semicolons; {fix}"
+            fix = phrase("write decimals with a point, and leave thousands ungrouped")
+            yield phrase(
+                "`{column}` {text} is ambiguous in a file with semicolons; {fix}",
+                column=column,
+                text=quoted(text),
+                fix=fix,
+            )
 
 
 def parse_day(text: str) -> date:

@@ -12,6 +12,7 @@ from eventsourcing.persistence import RecordConflictError
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.events import Event
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import chain
@@ -88,8 +89,12 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
                 return store.write(attempt)
             except RecordConflictError:
                 if store.log.head() == tried:
-                    raise StoreError(f"{store.log.name} refuses new events; run `lifecycle verify`") from None
-        raise StoreError(f"other writers kept {store.log.name} busy; nothing was recorded, so run it again")
+                    raise StoreError(
+                        phrase("{name} refuses new events; run `lifecycle verify`", name=store.log.name)
+                    ) from None
+        raise StoreError(
+            phrase("other writers kept {name} busy; nothing was recorded, so run it again", name=store.log.name)
+        )
 
 
 def _no_earlier_than(last: chain.Head, now: datetime) -> str:

@@ -14,6 +14,7 @@ from contract_lifecycle.domain.folding.states import PastChangedError
 from contract_lifecycle.domain.market import Market
 from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import catalogue, checkpoint, contracts, shortcuts, tradability, underlyings
 from contract_lifecycle.projections.coverage import extents, gaps
 from contract_lifecycle.projections.journal import adding, events, links
@@ -57,7 +58,7 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
     touched = {*changed, *shown, *covered, *(underlyings.prefixes(tables.db) if MARKET in shown else ())}
     families = list(links.families(tables.log, None if MARKET in changed or SHEETS in changed else touched))
     for done, family in enumerate(families):
-        progress("Folding", done, len(families))
+        progress(phrase("Folding"), done, len(families))
         news, seen = _earliest(changed, family), _earliest(shown, family)
         if news < date.max or (seen < date.max and not _is_confirmed(tables, knowledge, family, seen)):
             with _collecting_once():
@@ -116,7 +117,7 @@ def _fold(tables: Tables, knowledge: Knowledge, family: Collection[str], since: 
 def write(tables: Tables, knowledge: Knowledge, families: Collection[frozenset[str]], progress: Progress) -> None:
     """Fold them in full, into tables that will not be brought forward."""
     for done, family in enumerate(families):
-        progress("Folding", done, len(families))
+        progress(phrase("Folding"), done, len(families))
         _write(tables, family, knowledge.fold(family)[0])
 
 

@@ -10,6 +10,7 @@ from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.events import Sheet
 from contract_lifecycle.domain.filing import SHEETS, streams_of
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.projections import catalogue
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
@@ -26,7 +27,7 @@ def _checked(log: Log) -> Iterator[tuple[Record, bytes]]:
         record = mapper.to_domain_event(stored)
         state = chain.unpacked(stored.state)
         if state != chain.encode(record):
-            raise chain.BrokenChainError(record.position, record.id, "is not stored as it was written")
+            raise chain.BrokenChainError(record.position, record.id, phrase("is not stored as it was written"))
         yield record, state
 
 
@@ -37,12 +38,18 @@ def verify(store: Store, expect: str | None) -> Verification:
         for record, _ in _checked(store.log):
             head, found = chain.after(record), found or record.digest == expect
     except chain.BrokenChainError as error:
-        return Verification(False, None, head.position, error.position, error.id, (str(error),), ())
+        return Verification(False, None, head.position, error.position, error.id, (words_of(error),), ())
     faults = store.read(lambda tables: list(_table_faults(store, tables)))
     if not found:
-        faults.insert(0, f"the log does not begin with the one whose digest was {expect}: it was cut short or replaced")
+        faults.insert(
+            0,
+            phrase(
+                "the log does not begin with the one whose digest was {expect}: it was cut short or replaced",
+                expect=expect,
+            ),
+        )
     if not store.log.is_guarded():
-        warnings.append("the triggers that refuse UPDATE and DELETE have been removed or changed")
+        warnings.append(phrase("the triggers that refuse UPDATE and DELETE have been removed or changed"))
     return Verification(not faults, head.digest, head.position, None, None, tuple(faults), tuple(warnings))
 
 
@@ -51,15 +58,19 @@ def _table_faults(store: Store, tables: Tables) -> Iterator[str]:
         fresh.execute("BEGIN")
         empty = catch_up.start(fresh, tables.say, tables.horizon)
         catch_up.apply(empty, islice(store.log.read(), tables.position), store.progress)
-        queries = {"a view": "SELECT name, sql FROM sqlite_master WHERE type IN ('view', 'trigger') ORDER BY 1"}
+        queries = {phrase("a view"): "SELECT name, sql FROM sqlite_master WHERE type IN ('view', 'trigger') ORDER BY 1"}
         for table in (table for projection in catalogue.PROJECTIONS for table in projection.tables if table.is_derived):
             order = table.columns.replace(" ", ", ")
-            queries[f"the table {table.name}"] = f"SELECT * FROM {table.name} ORDER BY {order}"
+            queries[phrase("the table {name}", name=table.name)] = f"SELECT * FROM {table.name} ORDER BY {order}"
         for what, sql in queries.items():
             for held, replayed in zip_longest(tables.db.execute(sql), fresh.execute(sql)):
                 if held != replayed:
                     row = str(held or replayed)[:160]
-                    yield f"{what} differs from a replay of the log, at or before {row}; run `lifecycle rebuild`"
+                    yield phrase(
+                        "{what} differs from a replay of the log, at or before {row}; run `lifecycle rebuild`",
+                        what=what,
+                        row=row,
+                    )
                     break
 
 
@@ -78,7 +89,7 @@ def read_export(lines: Iterable[str]) -> Iterator[Record]:
     for line in lines:
         record = chain.decode(line, head)
         if not _is_well_formed(record, streams) or chain.seal(record, head.digest) != record:
-            raise chain.BrokenChainError(head.position + 1, str(record.id)[:64], "is not a well-formed record")
+            raise chain.BrokenChainError(head.position + 1, str(record.id)[:64], phrase("is not a well-formed record"))
         streams.add(record)
         head = chain.after(record)
         yield record

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Callable
 from typing import TypeVar
 
+from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.projections.journal import adding, events
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
@@ -17,8 +18,8 @@ T = TypeVar("T")
 class Replayed(Store):
     """It keeps up with the log, which stays open for its owner."""
 
-    def __init__(self, shared: Store) -> None:
-        super().__init__(shared.log, shared.say, shared.progress)
+    def __init__(self, shared: Store, say: Wording) -> None:
+        super().__init__(shared.log, say, shared.progress)
         self._in_memory = True
 
     def close(self) -> None:

@@ -13,6 +13,7 @@ from contract_lifecycle.domain.answers import Rebuilt
 from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import LifecycleError, StoreError
 from contract_lifecycle.domain.messages import Wording
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.base import PATIENCE, Log
@@ -91,7 +92,9 @@ class Store:
             with transaction(db):
                 tables = checkpoint.read(db, self.say)
                 if tables is None:
-                    raise StoreError("another version of contract-lifecycle is rebuilding the tables; try again")
+                    raise StoreError(
+                        phrase("another version of contract-lifecycle is rebuilding the tables; try again")
+                    )
                 return query(tables)
 
         return self._healing(current)
@@ -153,7 +156,9 @@ class Store:
                     if replaced and isinstance(error, _NONSENSE):
                         raise  # fresh tables did it too, so it is a bug
                     if self._in_memory and (replaced or not damaged):
-                        raise StoreError(f"cannot build the tables of {self.log.name}: {error}") from error
+                        raise StoreError(
+                            phrase("cannot build the tables of {name}: {error}", name=self.log.name, error=error)
+                        ) from error
                     self._disconnect()
                     if damaged and not replaced:
                         replaced = True

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.errors import InputError, StoreError
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.journal import events, links
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.chain import GENESIS, timestamp
@@ -54,7 +55,13 @@ class Viewpoint:
             if position is None:
                 return self.at or (now.position, now.digest)
             if position > now.position:
-                raise InputError(f"the log has no position {position}: its last is {now.position}")
+                raise InputError(
+                    phrase(
+                        "the log has no position {position}: its last is {last}",
+                        position=position,
+                        last=now.position,
+                    )
+                )
             digest = self.store.log.head(position).digest
             if digest != (events.digest_at(now.log, position) or GENESIS):
                 raise EditedTablesError
@@ -64,7 +71,9 @@ class Viewpoint:
 
     def _folded(self, tables: Tables, streams: list[str | None]) -> Tables:
         if tables.position and events.digest_at(tables.log, tables.position) != tables.digest:
-            raise StoreError(f"the log in {self.store.log.name} was replaced after this view was made")
+            raise StoreError(
+                phrase("the log in {name} was replaced after this view was made", name=self.store.log.name)
+            )
         if not streams:
             return tables
         from contract_lifecycle.projections import catalogue

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
@@ -15,7 +16,10 @@ from contract_lifecycle.books.join import Joiner
 from contract_lifecycle.books.trade_columns import BadCellsError
 from contract_lifecycle.domain.answers import Enriched
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.output.about import About
 from contract_lifecycle.output.whole_file import replacing
+from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, damaged, reporting
 from contract_lifecycle.readers.formats.table import Table
@@ -39,10 +43,12 @@ class _Batch(NamedTuple):
 
 
 def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
-    to_parquet = target.lower().endswith((".parquet", ".pq"))
-    if not to_parquet and Path(target).suffix.lower() in (".xlsx", ".ods", ".xls", ".json", ".zip", ".gz"):
-        raise InputError(f"{target}: enrich writes CSV, or Parquet if the name ends in .parquet")
-    joiner, faults = Joiner(enricher.spans, as_text=not to_parquet), Faults(source)
+    suffix = Path(target).suffix.lower().replace(".pq", ".parquet")
+    if suffix in (".ods", ".xls", ".zip", ".gz"):
+        raise InputError(phrase("{file}: the name must end in .csv, .json, .xlsx or .parquet", file=target))
+    if suffix == ".xlsx":
+        require("files", phrase("Writing {suffix}", suffix=suffix))
+    joiner, faults = Joiner(enricher.spans, as_text=suffix not in (".parquet", ".xlsx")), Faults(source)
     reasons: Counter[str | None] = Counter()
     doubts: Counter[str] = Counter()
 
@@ -50,7 +56,7 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
         """Goes on past a bad batch, so that one run names every fault."""
         with reporting(faults):
             for batch in _batches(source, faults):
-                enricher.viewpoint.store.progress("Enriching", batch.done, batch.total)
+                enricher.viewpoint.store.progress(phrase("Enriching"), batch.done, batch.total)
                 try:
                     if (frame := work(batch)) is None:
                         break
@@ -59,7 +65,7 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
                     for row, fault in error.faults:
                         faults.add(batch.where(row), fault)
                 except InputError as error:
-                    raise UnreadableError(str(error)) from None
+                    raise UnreadableError(words_of(error)) from None
                 if faults.is_full:
                     break
 
@@ -75,13 +81,22 @@ def enrich_file(enricher: Enricher, source: str, target: str) -> Enriched:
         doubts.update(added.select(**_DOUBTS).row(0, named=True))
         return batch.frame.rename(kept_apart(batch.frame.columns)).hstack(added)
 
+    def about() -> About:
+        position = enricher.viewpoint.ask(lambda tables: tables.position, [])
+        return About(f"lifecycle enrich {source}", position, not doubts["incomplete"])
+
+    writers: dict[str, Callable[[Iterator[pl.DataFrame], Path], None]] = {
+        ".parquet": frame_files.write_parquet,
+        ".json": frame_files.write_json,
+        ".xlsx": partial(frame_files.write_sheet, about=about),
+    }
     for _ in each(note):
         pass
     with replacing(target) as path:
-        (frame_files.write_parquet if to_parquet else frame_files.write_csv)(each(enrich), path)
+        writers.get(suffix, frame_files.write_csv)(each(enrich), path)
         if faults:
             raise InputError(faults.in_order())
-    enricher.viewpoint.store.progress("Enriching", 1, 1)
+    enricher.viewpoint.store.progress(phrase("Enriching"), 1, 1)
     unmatched = {reason: count for reason, count in reasons.most_common() if reason}
     return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched), **doubts)
 
@@ -95,7 +110,9 @@ def _batches(source: str, faults: Faults) -> Iterator[_Batch]:
     header = None
     for table in containers.tables(source, trades.LAYOUT):
         if (header := header or table.names()) != table.names():
-            raise UnreadableError("its columns differ from the first table's; enrich it apart", table.where(table.line))
+            raise UnreadableError(
+                phrase("its columns differ from the first table's; enrich it apart"), table.where(table.line)
+            )
         yield from _table_batches(table, header, faults)
 
 
@@ -105,13 +122,13 @@ def _table_batches(table: Table, header: list[str], faults: Faults) -> Iterator[
 
 
 def _parquet_batches(source: str) -> Iterator[_Batch]:
-    with damaged("Parquet file"):
+    with damaged(phrase("Parquet file")):
         file = pq.ParquetFile(source, buffer_size=2**20, pre_buffer=False)
         pages = file.iter_batches(max(BATCH_CELLS // max(len(file.schema_arrow), 1), 1))
     done, total = 0, file.metadata.num_rows
     with file:
         while True:
-            with damaged("Parquet file"):
+            with damaged(phrase("Parquet file")):
                 page = next(pages, None) if total else file.schema_arrow.empty_table()
                 frame = pl.DataFrame(page)
             yield _Batch(frame, lambda row, done=done: f":{done + row + 1}", done + frame.height, total)  # type: ignore[misc]

@@ -10,6 +10,7 @@ from contract_lifecycle.books.join import ADDED, Joiner
 from contract_lifecycle.books.span_columns import SpanColumns
 from contract_lifecycle.books.trade_columns import BadCellsError
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.trades import LAYOUT
 from contract_lifecycle.replay.viewpoint import Viewpoint
@@ -41,7 +42,7 @@ class Enricher:
             added = self._terms({name: frame[own] for name, own in roles(frame.columns).items()})
             return frame.rename(kept_apart(frame.columns)).hstack(added)
         if type(frame).__module__.partition(".")[0] != "pandas" or not hasattr(frame, "columns"):
-            raise InputError(f"enrich takes a polars or pandas DataFrame, not {type(frame).__name__}")
+            raise InputError(phrase("enrich takes a polars or pandas DataFrame, not {name}", name=type(frame).__name__))
         # Only the columns that are needed cross over, so the user's own keep their types and their index.
         added = self._terms({name: _from_pandas(frame[own]) for name, own in roles(frame.columns).items()})
         in_pandas = added.to_pandas(use_pyarrow_extension_array=True)
@@ -55,7 +56,8 @@ class Enricher:
             return joiner.terms(rows)
         except BadCellsError as error:
             raise InputError(
-                f"row {row} of the frame, counting from 0: {fault}" for row, fault in error.faults
+                phrase("row {row} of the frame, counting from 0: {fault}", row=row, fault=fault)
+                for row, fault in error.faults
             ) from None
 
 
@@ -73,10 +75,23 @@ def roles(names: Iterable[Any]) -> dict[str, Any]:
     for own in names:
         if name := LAYOUT.column(str(own)):
             if name in found:
-                raise InputError(f"both {found[name]!r} and {own!r} would be the column `{name}`; rename one")
+                raise InputError(
+                    phrase(
+                        "both {found!r} and {own!r} would be the column `{name}`; rename one",
+                        found=found[name],
+                        own=own,
+                        name=name,
+                    )
+                )
             found[name] = own
     if missing := [name for name in LAYOUT.required if name not in found]:
-        raise InputError(f"there is no column `{'`, `'.join(missing)}`; enrich needs {', '.join(LAYOUT.required)}")
+        raise InputError(
+            phrase(
+                "there is no column `{missing}`; enrich needs {required}",
+                missing="`, `".join(missing),
+                required=", ".join(LAYOUT.required),
+            )
+        )
     return found
 
 

@@ -1,14 +1,15 @@
-"""Enriched frames to one Parquet or CSV file."""
+"""Enriched frames to one file: Parquet, CSV, JSON or a workbook."""
 
 import codecs
 import re
 import shutil
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO
+from typing import IO, Any
 
 import polars as pl
 import pyarrow as pa
@@ -16,6 +17,9 @@ import pyarrow.parquet as pq
 
 from contract_lifecycle.books.join import ADDED
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.about import About
+from contract_lifecycle.output.controls import in_json
 from contract_lifecycle.output.csv_rows import FORMULA, NUMBER
 
 
@@ -39,6 +43,40 @@ def write_csv(frames: Iterator[pl.DataFrame], path: Path) -> None:
             file.write(page.getbuffer())
 
 
+def write_json(frames: Iterator[pl.DataFrame], path: Path) -> None:
+    """An array, with a line for each row."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        before = "[\n"
+        for frame in (frame for frame in frames if frame.height):
+            _check_flat(frame)
+            file.write(before + ",\n".join(map(in_json, frame.write_ndjson().rstrip("\n").split("\n"))))
+            before = ",\n"
+        file.write("[]\n" if before == "[\n" else "\n]\n")
+
+
+def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], About]) -> None:
+    """The user's columns are text, as they came. `about` is asked once every row is in."""
+    from contract_lifecycle.output.workbook import MOST_ROWS, Sheet, write_workbook
+
+    columns: dict[str, list[Any]] = defaultdict(list)
+    height = 0
+    for frame in frames:
+        _check_flat(frame)
+        for column in frame:
+            kept = column if column.name in ADDED or column.dtype == pl.Date else column.cast(pl.String)
+            columns[column.name] += ("" if value is None else value for value in kept)
+        if (height := height + frame.height) > MOST_ROWS:
+            break  # to be refused
+    added = {name: columns.pop(name, []) for name in ADDED}
+    write_workbook([Sheet(added, [None] * height, own=columns)], about(), path)
+
+
+def _check_flat(frame: pl.DataFrame) -> None:
+    for name, kind in frame.schema.items():
+        if kind.is_nested() or kind in (pl.Binary, pl.Duration):
+            raise InputError(phrase("only Parquet can hold the column {name!r}; write a .parquet file", name=name))
+
+
 def _mark_as_utf8(file: IO[bytes]) -> None:
     """Excel needs the mark, and any row may be the first to show that."""
     with TemporaryFile() as spool:
@@ -52,9 +90,7 @@ def _mark_as_utf8(file: IO[bytes]) -> None:
 
 def _safe(frame: pl.DataFrame) -> pl.DataFrame:
     """The user's text stays text in a spreadsheet."""
-    for name, kind in frame.schema.items():
-        if kind.is_nested() or kind in (pl.Binary, pl.Duration):
-            raise InputError(f"CSV cannot hold the column {name!r}; write a .parquet file")
+    _check_flat(frame)
     # By position, since polars takes some names for patterns.
     names, frame.columns = frame.columns, [f"c{index}" for index in range(frame.width)]
     own = list(frame.schema.items())[: -len(ADDED)]

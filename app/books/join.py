@@ -16,10 +16,10 @@ from contract_lifecycle.domain.rules.months import NIGHT_SESSION_FROM, NIGHT_SES
 from contract_lifecycle.domain.terms import MAX_PRICE, check_amount
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
-from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.faults import of_cell
 
 ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete")
-_UNMATCHED = ("spread", "blank", "unknown symbol", "unreadable month", "not live")
+UNMATCHED = ("spread", "blank", "unknown symbol", "unreadable month", "not live")
 Columns = Mapping[str, pl.Series]  # by the names in readers.trades.LAYOUT
 Spans = Callable[[date], SpanColumns]  # that reach the day
 
@@ -81,7 +81,7 @@ class Joiner:
         reason = pl.coalesce(pl.when(applies).then(pl.lit(n, pl.UInt8)) for n, applies in enumerate(reasons))
         return spans, frame.hstack(terms).with_columns(
             status=pl.lit(pl.Series(STATUSES)).gather(status.otherwise(STATUSES.index("market_closed"))),
-            unmatched=pl.lit(pl.Series(_UNMATCHED)).gather(reason),
+            unmatched=pl.lit(pl.Series(UNMATCHED)).gather(reason),
             complete=when < pl.lit(spans.incomplete_from.gather(at)),
         )
 
@@ -115,7 +115,7 @@ def _price(column: pl.Series, row: int) -> Decimal | None:
             else check_amount(cells.parse_number(text), MAX_PRICE, zero=True)
         )
     except ValueError as error:
-        raise BadCellsError([(row, f"`{column.name}` {quoted(text)} {error}")]) from None
+        raise BadCellsError([(row, of_cell(column.name, text, error))]) from None
 
 
 @lru_cache(maxsize=8)

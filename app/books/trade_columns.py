@@ -9,8 +9,9 @@ import polars as pl
 from contract_lifecycle.books.span_columns import EPOCH
 from contract_lifecycle.domain.calendar import EARLIEST_DAY, LAST_DAY
 from contract_lifecycle.domain.symbols import MONTH
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats import bounds, cells
-from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.formats.times import TIME_AFTER_DATE, WHOLE_DAY, parse_clock
 from contract_lifecycle.readers.spellings import parse_day
 
@@ -32,7 +33,9 @@ def _as_text(column: pl.Series) -> pl.Series:
     if column.dtype == pl.Object:
         return pl.Series(column.name, [None if value is None else str(value) for value in column], pl.String)
     if column.dtype.is_nested() or column.dtype == pl.Binary:
-        raise BadCellsError([(0, f"`{column.name}` holds {column.dtype}, not text, numbers or dates")])
+        raise BadCellsError(
+            [(0, phrase("`{name}` holds {dtype}, not text, numbers or dates", name=column.name, dtype=column.dtype))]
+        )
     return (column.fill_nan(None) if column.dtype.is_float() else column).cast(pl.String)
 
 
@@ -44,7 +47,7 @@ def _parsed(column: pl.Series, parse: Callable[[str], int]) -> pl.Series:
         try:
             values[spelling] = None if cells.is_blank(spelling) else parse(spelling)
         except ValueError as error:
-            refused[spelling] = f"`{column.name}` {quoted(spelling)} {error}"
+            refused[spelling] = of_cell(column.name, spelling, error)
     if refused:
         rows = text.is_in(list(refused)).arg_true().head(bounds.FAULTS + 1)
         raise BadCellsError([(row, refused[text[row]]) for row in rows])

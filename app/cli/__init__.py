@@ -1,38 +1,47 @@
 """The `lifecycle` command: a thin layer over Ledger."""
 
-import inspect
 import io
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from contract_lifecycle.cli import audit, books, exchanges, queries, recording, trust, web
+from contract_lifecycle.cli import audit, books, exchanges, language, queries, recording, trust, upcoming, web
 from contract_lifecycle.cli.console import say
-from contract_lifecycle.cli.options import DB
+from contract_lifecycle.cli.options import DB, LANG
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
+from contract_lifecycle.language.catalogue import translated
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.output.controls import safe
 
 
-class _Commands(click.Group):
+class _Commands(language.Group):
+    def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
+        with language.in_language(language.chosen(sys.argv[1:] if args is None else args)):
+            return super().main(args, *rest, **settings)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
         except LifecycleError as error:
-            say(str(error))
+            say(words_of(error))
             ctx.exit(1 if isinstance(error, NotFoundError) else 2)
         except click.UsageError as error:
             said = error.format_message()  # it may quote a file's name
-            raise error if safe(said) == said else click.UsageError(safe(said), error.ctx) from None
+            shown = safe(translated(said))
+            raise error if shown == said else click.UsageError(shown, error.ctx) from None
         except BrokenPipeError:
             raise  # click ends quietly, as `| head` expects
         except OSError as error:
-            say(f"cannot use {error.filename or 'the output'}: {error.strerror or error}")
+            file = error.filename or phrase("the output")
+            say(phrase("cannot use {file}: {error}", file=file, error=error.strerror or error))
             ctx.exit(2)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @DB
+@LANG
 @click.version_option(package_name="contract-lifecycle")
 def lifecycle(db: str | None) -> None:
     """What each TAIFEX stock or ETF contract was on any day, and how it got there.
@@ -41,12 +50,9 @@ def lifecycle(db: str | None) -> None:
     """
 
 
-for _module in (audit, books, exchanges, queries, recording, trust, web):
+for _module in (audit, books, exchanges, queries, recording, trust, upcoming, web):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
-            # On a line of its own, unwrapped, so that it can be copied.
-            _command.help, _, _example = inspect.cleandoc(_command.help or "").partition("Example: ")
-            _command.epilog = f"\b\nExample:\n  {_example}"
             lifecycle.add_command(_command)
 
 

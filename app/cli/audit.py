@@ -6,12 +6,22 @@ from datetime import date
 import click
 
 from contract_lifecycle.cli import certainty
-from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE, caution
-from contract_lifecycle.cli.console import Output, say
-from contract_lifecycle.cli.options import DAY, FROM, NAME, TO, with_ledger, with_output, with_view
+from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
+from contract_lifecycle.cli.options import (
+    DAY,
+    FROM,
+    NAME,
+    TO,
+    subcommand,
+    with_answer,
+    with_ledger,
+    with_view,
+)
+from contract_lifecycle.cli.output import Output
 from contract_lifecycle.domain.answers import Change
 from contract_lifecycle.domain.calendar import DAY as ONE_DAY
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.language.phrases import SEMICOLON, joined, phrase
 from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output.controls import in_json
 from contract_lifecycle.output.whole_file import replacing
@@ -19,7 +29,7 @@ from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 
 
-@click.command()
+@subcommand()
 @NAME
 @FROM
 @TO
@@ -27,7 +37,7 @@ from contract_lifecycle.view import LedgerView
 @click.option("--since-announced", type=DAY, help="Compare with what had been announced by this day.")
 @click.option("--on", type=DAY, help="With --since, compare this day alone. Default: every day.")
 @with_view
-@with_output
+@with_answer
 def diff(
     view: LedgerView,
     out: Output,
@@ -49,7 +59,7 @@ def diff(
     elif (since or since_announced) and not (start or end):
         rows, doubt = view.diff_since(view.as_known(since, since_announced), name, on), None
     else:
-        raise click.UsageError("give --from and --to to compare two days, or --since to compare what was known")
+        raise click.UsageError(phrase("give --from and --to to compare two days, or --since to compare what was known"))
     if not rows:
         view.why_empty(name)  # raises for a name that is not known at all
     print_changes(out, rows, doubt)
@@ -59,12 +69,12 @@ def diff(
 
 def print_changes(out: Output, rows: list[Change], doubt: Message | None = None) -> None:
     out.rows(rows, Change, "date change underlying symbol month detail series_id")
-    certainty.after_changes(doubt, bool(rows), Message("nothing_changed"))
+    certainty.after_changes(out, doubt, bool(rows), Message("nothing_changed"))
 
 
-@click.command()
+@subcommand()
 @click.argument("symbol")
-@click.argument("month")
+@click.argument("month", required=False)
 @click.option("--price", help="The final settlement price. Default: TAIFEX's, if its table is loaded.")
 @click.option("--close", help="The stock's close on the rights' price date, if no closing_price event gives it.")
 @click.option("--strike", help="An option's strike.")
@@ -72,12 +82,12 @@ def print_changes(out: Output, rows: list[Change], doubt: Message | None = None)
 @click.option("--put", is_flag=True, help="The option is a put.")
 @REQUIRE_COMPLETE
 @with_view
-@with_output
+@with_answer
 def settle(
     view: LedgerView,
     out: Output,
     symbol: str,
-    month: str,
+    month: str | None,
     price: str | None,
     close: str | None,
     strike: str | None,
@@ -90,20 +100,20 @@ def settle(
     SYMBOL is as on the last trading day. Example: lifecycle settle CL2 202312 --price 38.76 --close 38.75
     """
     if call and put:
-        raise click.UsageError("give --call or --put, not both")
+        raise click.UsageError(phrase("give --call or --put, not both"))
     result = view.settle(
         symbol, month, price, close=close, strike=strike, right="call" if call else "put" if put else None
     )
     out.one(result)
     if result.value is None or (strike and result.payoff is None):
-        say(f"the value is unknown without {'; '.join(result.missing)}")
-    caution(certainty.of_rows(view, [result], result.symbol, result.final_settlement_day), require_complete)
+        out.note(phrase("the value is unknown without {missing}", missing=joined(SEMICOLON, result.missing)))
+    out.caution(certainty.of_rows(view, [result], result.symbol, result.final_settlement_day), require_complete)
 
 
-@click.command()
+@subcommand()
 @click.option("--expect", metavar="DIGEST", help="Also prove that the log begins with the one that had this digest.")
 @with_ledger
-@with_output
+@with_answer
 def verify(ledger: Ledger, out: Output, expect: str | None) -> None:
     """Check the hash chain, replay the log and compare the tables.
 
@@ -115,7 +125,7 @@ def verify(ledger: Ledger, out: Output, expect: str | None) -> None:
         raise click.exceptions.Exit(1)
 
 
-@click.command()
+@subcommand()
 @click.option("-o", "--output", metavar="FILE", help="Default: standard output.")
 @with_ledger
 def export(ledger: Ledger, output: str | None) -> None:

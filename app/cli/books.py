@@ -5,30 +5,43 @@ from datetime import date
 import click
 
 from contract_lifecycle.cli import certainty
-from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE, caution
-from contract_lifecycle.cli.console import Output, say
-from contract_lifecycle.cli.options import DAY, ON, with_output, with_view
+from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
+from contract_lifecycle.cli.options import (
+    BOOK_DAY,
+    COLUMNS,
+    ON,
+    headers,
+    subcommand,
+    with_answer,
+    with_output,
+    with_view,
+)
+from contract_lifecycle.cli.output import Output
 from contract_lifecycle.domain.answers import Position, PositionTotal
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.language.catalogue import term
+from contract_lifecycle.language.phrases import COMMA, joined, phrase
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 
 
-@click.command()
+@subcommand()
 @click.argument("file")
 @ON
-@click.option("--from", "start", type=DAY, help="The day of a book that has no dates.")
+@BOOK_DAY
+@COLUMNS
 @click.option("--totals", is_flag=True, help="Combine them per account, underlying and kind.")
 @click.option("--limit", metavar="N", help="Flag totals whose larger side is over N standard contracts.")
 @REQUIRE_COMPLETE
 @with_view
-@with_output
+@with_answer
 def positions(
     view: LedgerView,
     out: Output,
     file: str,
     on: date | None,
     start: date | None,
+    columns: tuple[str, ...],
     totals: bool,
     limit: str | None,
     require_complete: bool,
@@ -39,27 +52,35 @@ def positions(
     FILE is a broker's export, or has account, date, symbol, month and quantity (short is negative).
     Example: lifecycle positions examples/book.csv --on 2023-12-08
     """
-    flag = " breach" * (limit is not None)
+    without = "breach" * (limit is None)
     rows: list[Position] | list[PositionTotal]
     if totals:
-        rows = view.position_totals(file, on, limit=limit, start=start)
-        columns = "account underlying kind long_shares short_shares standard_contracts equity_adjustment"
-        out.rows(rows, PositionTotal, f"{columns}{flag} complete")
+        rows = view.position_totals(file, on, limit=limit, start=start, columns=headers(columns))
+        piped = "account underlying kind long_shares short_shares standard_contracts equity_adjustment breach complete"
+        out.rows(rows, PositionTotal, piped, without)
     else:
-        rows = view.positions(file, on, limit=limit, start=start)
-        columns = "account from_symbol symbol month strike right quantity shares equity_adjustment status"
-        out.rows(rows, Position, f"{columns}{flag} complete steps")
+        rows = view.positions(file, on, limit=limit, start=start, columns=headers(columns))
+        piped = "account from_symbol symbol month strike right quantity shares equity_adjustment status"
+        out.rows(rows, Position, f"{piped} breach complete steps", without)
     for account, underlying, kind in sorted({(row.account, row.underlying, row.kind) for row in rows if row.breach}):
-        say(f"breach: the {kind}s of {account} on {underlying} are over the limit of {limit}")
+        out.note(
+            phrase(
+                "breach: the {kind}s of {account} on {underlying} are over the limit of {limit}",
+                kind=term(kind or ""),
+                account=account,
+                underlying=underlying,
+                limit=limit,
+            )
+        )
     if not rows:
-        say(f"{file} has no positions")
+        out.note(phrase("{file} has no positions", file=file))
     first = next((row.underlying for row in rows if not row.complete), None)
-    caution(certainty.of_rows(view, rows, first, arguments.day(on)), require_complete)
+    out.caution(certainty.of_rows(view, rows, first, arguments.day(on)), require_complete)
 
 
-@click.command()
+@subcommand()
 @click.argument("file")
-@click.option("-o", "--output", metavar="OUT", required=True, help="A CSV file, or Parquet if it ends in .parquet.")
+@click.option("-o", "--output", metavar="OUT", required=True, help="The file to write: .csv, .parquet, .xlsx or .json.")
 @REQUIRE_COMPLETE
 @with_view
 @with_output
@@ -72,11 +93,18 @@ def enrich(view: LedgerView, out: Output, file: str, output: str, require_comple
     result = view.enrich_file(file, output)
     if out.format != "text":
         out.one(result)
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in result.unmatched.items())
-    say(
-        f"wrote {result.rows:,} rows to {output}; {result.rows - result.matched:,} unmatched"
-        + f": {reasons}" * bool(reasons)
-        + f"; {result.unknown_terms:,} with unknown shares or cash" * bool(result.unknown_terms)
+    counts = (phrase("{count:,} {reason}", count=n, reason=term(reason)) for reason, n in result.unmatched.items())
+    reasons = joined(COMMA, counts)
+    out.note(
+        phrase(
+            "wrote {rows:,} rows to {output}; {unmatched:,} unmatched",
+            rows=result.rows,
+            output=output,
+            unmatched=result.rows - result.matched,
+        )
+        + phrase(": {reasons}", reasons=reasons) * bool(reasons)
+        + phrase("; {unknown_terms:,} with unknown shares or cash", unknown_terms=result.unknown_terms)
+        * bool(result.unknown_terms)
     )
     doubt = outside = None
     if result.incomplete:
@@ -84,4 +112,4 @@ def enrich(view: LedgerView, out: Output, file: str, output: str, require_comple
     if "not live" in result.unmatched:
         fresh = view.freshness()
         outside = Message("not_live_within", start=fresh.start, end=fresh.end)
-    caution(doubt, require_complete, outside)
+    out.caution(doubt, require_complete, outside)

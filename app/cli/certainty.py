@@ -5,24 +5,18 @@ from datetime import date
 
 import click
 
-from contract_lifecycle.cli.console import say
+from contract_lifecycle.cli.output import Output
 from contract_lifecycle.domain.answers import Certainty
+from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.messages import Message, together
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output import caveats
-from contract_lifecycle.output.english import english
+from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.view import LedgerView
 
 REQUIRE_COMPLETE = click.option(
     "--require-complete", is_flag=True, help="Exit 1 unless sources cover every day that the answer rests on."
 )
-
-
-def caution(doubt: Message | None, required: bool = False, aside: Message | None = None) -> None:
-    """`aside` joins the line, but never changes the exit status."""
-    if line := together((doubt, aside)):
-        say(f"warning: {english(line)}")
-    if doubt and required:
-        raise click.exceptions.Exit(1)
 
 
 def of_rows(view: LedgerView, rows: Sequence[Certainty], name: str | None, until: date | None) -> Message | None:
@@ -35,9 +29,15 @@ def of_days(view: LedgerView, name: str | None, start: date | None, end: date | 
     return caveats.uncovered(view.coverage(name, start, end), view.freshness(name), start, end)
 
 
-def after_changes(doubt: Message | None, found: bool, nothing: Message, required: bool = False) -> None:
+def not_loaded(view: LedgerView, name: str) -> NotFoundError:
+    view.why_empty(name)  # raises, with the nearest names, for one that is not known at all
+    return NotFoundError(phrase("nothing is loaded for {name}", name=name))
+
+
+def after_changes(out: Output, doubt: Message | None, found: bool, nothing: Message, required: bool = False) -> None:
     """For a list of what happened. That nothing did is said only where it is known."""
-    if doubt:
-        caution(Message("may_be_more", why=doubt) if found else Message("nothing_known", why=doubt), required)
-    elif not found:
-        say(english(nothing))
+    if not (doubt or found):
+        out.note(in_any_language(nothing))
+    out.caution(
+        doubt and (Message("may_be_more", why=doubt) if found else Message("nothing_known", why=doubt)), required
+    )

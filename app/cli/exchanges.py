@@ -5,9 +5,22 @@ from typing import Any
 
 import click
 
-from contract_lifecycle.cli.console import Output, say, warn
-from contract_lifecycle.cli.options import BY, FROM, LIST_DATE, TO, Command, with_ledger, with_output, with_view
+from contract_lifecycle.cli.console import say, warn
+from contract_lifecycle.cli.options import (
+    BY,
+    FROM,
+    LIST_DATE,
+    TO,
+    Command,
+    subcommand,
+    with_answer,
+    with_ledger,
+    with_output,
+    with_view,
+)
+from contract_lifecycle.cli.output import Output
 from contract_lifecycle.domain.answers import Backfilled, Difference, Synced
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output.fetches import Tally, fetch_faults, tallies
 from contract_lifecycle.readers.users.arguments import KINDS
@@ -28,11 +41,11 @@ def _fetching(command: Command) -> Command:
     return command
 
 
-@click.command()
+@subcommand()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @LIST_DATE
 @with_view
-@with_output
+@with_answer
 def reconcile(view: LedgerView, out: Output, files: tuple[str, ...], on: date | None) -> None:
     """Compare exchange files with the store, and write nothing.
 
@@ -41,16 +54,24 @@ def reconcile(view: LedgerView, out: Output, files: tuple[str, ...], on: date | 
     result = view.reconcile(files, on=on)
     out.rows(result.differences, Difference, "date kind underlying symbol months cause detail")
     warn(list(result.warnings))
-    say(f"{len(result.differences):,} differences; {result.matched:,} contracts agree")
-    say(
-        f"not compared: {len(result.unknown):,} prefixes or companies with no known product, "
-        f"and {len(result.unmentioned):,} products that the files do not mention"
+    out.note(
+        phrase(
+            "{count:,} differences; {matched:,} contracts agree", count=len(result.differences), matched=result.matched
+        )
+    )
+    out.note(
+        phrase(
+            "not compared: {count:,} prefixes or companies with no known product, and {products:,} products "
+            "that the files do not mention",
+            count=len(result.unknown),
+            products=len(result.unmentioned),
+        )
     )
     if result.differences:
         raise click.exceptions.Exit(1)
 
 
-@click.command()
+@subcommand()
 @click.option("--taifex-url", metavar="URL", help="TAIFEX's base address. Default: LIFECYCLE_TAIFEX_URL, else its own.")
 @click.option("--twse-url", metavar="URL", help="TWSE's. Default: LIFECYCLE_TWSE_URL, else its own.")
 @click.option("--tpex-url", metavar="URL", help="TPEx's. Default: LIFECYCLE_TPEX_URL, else its own.")
@@ -69,12 +90,12 @@ def sync(ledger: Ledger, out: Output, **options: Any) -> None:
     warn([warning for row in rows for warning in row.warnings])
     failed = [row for row in rows if not row.ok]
     for row in failed:
-        say(f"nothing was recorded from {row.table}: {row.error}")
+        say(phrase("nothing was recorded from {table}: {error}", table=row.table, error=row.error))
     if failed:
         raise click.exceptions.Exit(2 if len(failed) == len(rows) else 1)
 
 
-@click.command()
+@subcommand()
 @click.argument("names", metavar="[NAME...]", nargs=-1)
 @FROM
 @TO
@@ -102,5 +123,5 @@ def backfill(ledger: Ledger, out: Output, **options: Any) -> None:
     if failed:
         for fault in fetch_faults(failed):
             say(fault)
-        say("run it again to fetch the rest")
+        say(phrase("run it again to fetch the rest"))
         raise click.exceptions.Exit(1 if any(row.status == "recorded" for row in rows) else 2)

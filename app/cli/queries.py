@@ -6,27 +6,37 @@ from datetime import date
 import click
 
 from contract_lifecycle.cli import certainty
-from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE, caution
-from contract_lifecycle.cli.console import Output, say
-from contract_lifecycle.cli.options import DAY, FROM, NAME, ON, TO, with_output, with_view
-from contract_lifecycle.domain.answers import Adjustment, Contract, Edge, LoggedEvent, Step, Tradability
-from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
+from contract_lifecycle.cli.options import (
+    DAY,
+    FROM,
+    NAME,
+    ON,
+    TO,
+    subcommand,
+    with_answer,
+    with_view,
+)
+from contract_lifecycle.cli.output import Output
+from contract_lifecycle.domain.answers import Adjustment, Contract, Edge, LoggedEvent, Step, Tradability, Underlying
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output import graphs, outlines
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 
 
-@click.command()
+@subcommand()
 @NAME
 @ON
 @REQUIRE_COMPLETE
 @with_view
-@with_output
+@with_answer
 def contracts(view: LedgerView, out: Output, name: str | None, on: date | None, require_complete: bool) -> None:
     """List the series that are live on a day.
 
-    NAME is an underlying's code, a prefix or a symbol. Example: lifecycle contracts 2886 --on 2023-12-08
+    NAME is an underlying's code or short name, a prefix, a symbol, or a contract such as CDFL3.
+    Example: lifecycle contracts 2886 --on 2023-12-08
     """
     day = arguments.day(on)
     rows = view.contracts(name, day)
@@ -35,24 +45,25 @@ def contracts(view: LedgerView, out: Output, name: str | None, on: date | None, 
     )
     out.rows(rows, Contract, columns)
     if rows:
-        caution(certainty.of_rows(view, rows, name, day), require_complete, _provisional(out, rows))
+        out.caution(certainty.of_rows(view, rows, name, day), require_complete, _provisional(out, rows))
         return
-    say(view.why_empty(name, day))
-    if require_complete and (doubt := certainty.of_days(view, name, day, day)):
-        caution(Message("answer_incomplete", gap=doubt), required=True)
+    out.note(view.why_empty(name, day))
+    if (doubt := certainty.of_days(view, name, day, day)) and require_complete:
+        out.caution(Message("answer_incomplete", gap=doubt), required=True)
+    out.conclude(doubt is None)
 
 
 def _provisional(out: Output, rows: Sequence[Contract | Tradability]) -> Message | None:
-    return Message("provisional") if out.format == "text" and any(row.provisional for row in rows) else None
+    return Message("provisional") if out.is_for_people and any(row.provisional for row in rows) else None
 
 
-@click.command()
+@subcommand()
 @NAME
 @FROM
 @TO
 @REQUIRE_COMPLETE
 @with_view
-@with_output
+@with_answer
 def adjustments(
     view: LedgerView, out: Output, name: str | None, start: date | None, end: date | None, require_complete: bool
 ) -> None:
@@ -65,15 +76,15 @@ def adjustments(
     if not rows:
         view.why_empty(name)  # raises for a name that is not known at all
     nothing = Message("nothing_happened", name=name, start=start or view.freshness(name).start, end=arguments.day(end))
-    certainty.after_changes(certainty.of_days(view, name, start, end), bool(rows), nothing, require_complete)
+    certainty.after_changes(out, certainty.of_days(view, name, start, end), bool(rows), nothing, require_complete)
 
 
-@click.command()
+@subcommand()
 @NAME
 @FROM
 @TO
 @with_view
-@with_output
+@with_answer
 def tradability(view: LedgerView, out: Output, name: str | None, start: date | None, end: date | None) -> None:
     """Show whether each live series could trade, day by day.
 
@@ -82,71 +93,75 @@ def tradability(view: LedgerView, out: Output, name: str | None, start: date | N
     rows = view.tradability(name, start, end)
     out.rows(rows, Tradability, "date underlying symbol month status new_listings seen_live reason")
     if not rows:
-        say(view.why_empty(name, start or end))
+        out.note(view.why_empty(name, start or end))
+        out.conclude(certainty.of_days(view, name, arguments.day(start or end), arguments.day(end or start)) is None)
         return
     doubt = certainty.of_days(view, name, start or rows[0].date, end or rows[-1].date)
-    caution(doubt and Message("may_be_more", why=doubt), aside=_provisional(out, rows))
+    out.caution(doubt and Message("may_be_more", why=doubt), aside=_provisional(out, rows))
 
 
-@click.command()
+@subcommand()
 @NAME
 @click.option("--dot", is_flag=True, help="Write Graphviz DOT.")
 @click.option("--mermaid", is_flag=True, help="Write a Mermaid flowchart.")
 @with_view
-@with_output
+@with_answer
 def succession(view: LedgerView, out: Output, name: str | None, dot: bool, mermaid: bool) -> None:
     """Show which symbol became which, across mergers.
 
     Example: lifecycle succession 2886 --mermaid
     """
     if dot + mermaid + (out.format != "text") > 1:
-        raise click.UsageError("give only one of --dot, --mermaid, --json and --csv")
+        raise click.UsageError(phrase("give only one of --dot, --mermaid, --json, --csv and -o"))
     graph = view.succession(name)
     if dot or mermaid:
         click.echo(graphs.dot(graph) if dot else graphs.mermaid(graph))
     elif out.format == "text":
-        outlines.print_tree(graph)
-    elif out.format == "csv":
-        out.rows(graph.edges, Edge)
-    else:
+        outlines.print_tree(graph, out.company)
+    elif out.format == "json":
         out.one(graph)
+    else:
+        out.rows(graph.edges, Edge)
     if not graph.nodes:
-        say(view.why_empty(name))
-    elif doubt := certainty.of_days(view, name, None, None):
-        caution(Message("may_be_more", why=doubt))
+        out.note(view.why_empty(name))
+        out.conclude(False)
+    else:
+        doubt = certainty.of_days(view, name, None, None)
+        out.caution(doubt and Message("may_be_more", why=doubt))
 
 
-@click.command()
+@subcommand()
 @click.argument("symbol")
-@click.argument("month")
+@click.argument("month", required=False)
 @ON
 @with_view
-@with_output
-def explain(view: LedgerView, out: Output, symbol: str, month: str, on: date | None) -> None:
+@with_answer
+def explain(view: LedgerView, out: Output, symbol: str, month: str | None, on: date | None) -> None:
     """Show each step from a series' listing to a day.
 
-    Each has its arithmetic, rule and source. SYMBOL is as on that day.
+    Each has its arithmetic, rule and source. SYMBOL is as on that day. A code such as CL2L3 needs no MONTH.
     Example: lifecycle explain CL2 202312 --on 2023-12-08
     """
     day = arguments.day(on)
     steps = view.explain(symbol, month, day)
+    contract = view.find(*arguments.contract(symbol, month, day)[:2], day)
     if out.format == "text":
-        outlines.print_steps(steps)
+        outlines.print_steps(steps, out.company(contract.underlying) if contract and out.shows_names else "")
     else:
         out.rows(steps, Step)
-    caution(certainty.of_rows(view, [*filter(None, [view.find(symbol, month, day)])], symbol, day))
+    out.caution(certainty.of_rows(view, [*filter(None, [contract])], symbol, day))
 
 
-@click.command()
+@subcommand()
 @click.argument("symbol")
-@click.argument("month")
+@click.argument("month", required=False)
 @click.option("--from", "start", type=DAY, required=True, help="A day on which the series had this symbol.")
 @click.option("--to", "end", type=DAY, help="The other day, earlier or later. Default: today in Taipei.")
 @REQUIRE_COMPLETE
 @with_view
-@with_output
+@with_answer
 def follow(
-    view: LedgerView, out: Output, symbol: str, month: str, start: date, end: date | None, require_complete: bool
+    view: LedgerView, out: Output, symbol: str, month: str | None, start: date, end: date | None, require_complete: bool
 ) -> None:
     """Find what a series was on another day.
 
@@ -155,14 +170,14 @@ def follow(
     """
     day = arguments.day(end)
     out.one(found := view.follow(symbol, month, start, day))
-    caution(certainty.of_rows(view, [found], found.underlying, max(start, day)), require_complete)
+    out.caution(certainty.of_rows(view, [found], found.underlying, max(start, day)), require_complete)
 
 
-@click.command()
+@subcommand()
 @NAME
 @click.option("--sheets", is_flag=True, help="List each day of a report or a list as one event, in place of its rows.")
 @with_view
-@with_output
+@with_answer
 def events(view: LedgerView, out: Output, name: str | None, sheets: bool) -> None:
     """List the log, in the order of recording.
 
@@ -171,6 +186,21 @@ def events(view: LedgerView, out: Output, name: str | None, sheets: bool) -> Non
     rows = view.events(name, sheets=sheets)
     out.rows(rows, LoggedEvent, "position id date underlying event in_force source supersedes reason terms")
     if not rows and name:
-        raise NotFoundError(f"nothing is loaded for {name}")
+        raise certainty.not_loaded(view, name)
     if not rows:
-        say("nothing is loaded")
+        out.note(phrase("nothing is loaded"))
+
+
+@subcommand()
+@click.argument("text", required=False, default="")
+@with_view
+@with_answer
+def underlyings(view: LedgerView, out: Output, text: str) -> None:
+    """List the stocks and ETFs that have or had contracts.
+
+    TEXT is a code, a prefix, a symbol, or a name or part of one. Example: lifecycle underlyings 兆豐
+    """
+    rows = view.underlyings(text)
+    out.rows(rows, Underlying)
+    if not rows:
+        out.note(view.why_empty(text))

@@ -5,15 +5,25 @@ from datetime import date
 import click
 
 from contract_lifecycle.cli.audit import print_changes
-from contract_lifecycle.cli.console import Output, say, warn
-from contract_lifecycle.cli.options import BY, DRY_RUN, LIST_DATE, with_ledger, with_output
+from contract_lifecycle.cli.console import say, warn
+from contract_lifecycle.cli.options import (
+    BY,
+    DRY_RUN,
+    LIST_DATE,
+    pairs,
+    subcommand,
+    with_ledger,
+    with_output,
+)
+from contract_lifecycle.cli.output import Output
 from contract_lifecycle.domain.answers import Amendment, Imported
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.ledger import Ledger
 
 _REASON = click.option("--reason", required=True, help="Why. It is recorded with the event.")
 
 
-@click.command("import")
+@subcommand("import")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @DRY_RUN
 @click.option("--strict", is_flag=True, help="Refuse events that cannot apply yet, instead of keeping them inert.")
@@ -34,7 +44,7 @@ def import_files(
     warn([warning for row in rows for warning in row.warnings], dry_run)
 
 
-@click.command()
+@subcommand()
 @click.argument("id")
 @click.argument("terms", metavar="COLUMN=VALUE...", nargs=-1, required=True)
 @_REASON
@@ -50,13 +60,11 @@ def correct(
     It shows the contracts that this changes. An empty value clears a column.
     Example: lifecycle correct 2d1ac5 stock=0.008 --reason "typing error"
     """
-    given = dict(term.split("=", 1) for term in terms if "=" in term)
-    if len(given) != len(terms):
-        raise click.UsageError("give each column once, as COLUMN=VALUE, such as ratio=0.9")
+    given = pairs(terms, phrase("give each column once, as COLUMN=VALUE, such as ratio=0.9"))
     _show(out, ledger.correct(id, given, reason=reason, dry_run=dry_run, by=by), dry_run)
 
 
-@click.command()
+@subcommand()
 @click.argument("id")
 @_REASON
 @DRY_RUN
@@ -76,10 +84,10 @@ def _show(out: Output, amendment: Amendment, dry_run: bool) -> None:
     print_changes(out, list(amendment.changes))
     warn(list(amendment.warnings), dry_run)
     if not dry_run:
-        say(f"recorded {amendment.id}, which supersedes {amendment.supersedes}")
+        say(phrase("recorded {id}, which supersedes {supersedes}", id=amendment.id, supersedes=amendment.supersedes))
 
 
-@click.command()
+@subcommand()
 @with_ledger
 @with_output
 def rebuild(ledger: Ledger, out: Output) -> None:

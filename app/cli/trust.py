@@ -4,24 +4,31 @@ from datetime import date
 
 import click
 
-from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
-from contract_lifecycle.cli.console import Output, say
-from contract_lifecycle.cli.options import FROM, NAME, TO, with_output, with_view
+from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE, not_loaded
+from contract_lifecycle.cli.options import (
+    FROM,
+    NAME,
+    TO,
+    subcommand,
+    with_answer,
+    with_view,
+)
+from contract_lifecycle.cli.output import Output
 from contract_lifecycle.domain.answers import Coverage, Problem
-from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output import caveats, outlines
-from contract_lifecycle.output.english import english
+from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.readers.users.arguments import today
 from contract_lifecycle.view import LedgerView
 
 
-@click.command()
+@subcommand()
 @NAME
 @FROM
 @TO
 @REQUIRE_COMPLETE
 @with_view
-@with_output
+@with_answer
 def coverage(
     view: LedgerView, out: Output, name: str | None, start: date | None, end: date | None, require_complete: bool
 ) -> None:
@@ -32,16 +39,15 @@ def coverage(
     rows = view.coverage(name, start, end)
     out.rows(rows, Coverage, "underlying start end complete missing sources")
     if not rows:
-        say(view.why_empty(name, end or start))
-    if require_complete and not (rows and all(row.complete for row in rows)):
-        raise click.exceptions.Exit(1)
+        out.note(view.why_empty(name, end or start))
+    out.conclude(bool(rows) and all(row.complete for row in rows), require_complete)
 
 
-@click.command()
+@subcommand()
 @NAME
 @click.option("--detail", is_flag=True, help="List every problem. JSON and CSV always do.")
 @with_view
-@with_output
+@with_answer
 def check(view: LedgerView, out: Output, name: str | None, detail: bool) -> None:
     """List what there is to do, the most serious first, and say how fresh the sources are.
 
@@ -50,14 +56,16 @@ def check(view: LedgerView, out: Output, name: str | None, detail: bool) -> None
     rows = view.check(name)
     if not rows and name and not view.events(name, sheets=True):
         out.rows(rows, Problem)
-        raise NotFoundError(f"nothing is loaded for {name}")
+        raise not_loaded(view, name)
     groups = caveats.to_do(rows)
     if out.format != "text":
         out.rows(rows, Problem)
     elif detail:
         out.rows([row for _, found in groups for row in found], Problem, "date underlying kind source message")
     else:
-        outlines.print_to_do([(english(what), found) for what, found in groups])
-    say("no open problems; " * (not rows) + english(caveats.freshness(view.freshness(name), today())))
+        outlines.print_to_do([(in_any_language(what), found) for what, found in groups], out.company)
+    out.note(
+        phrase("no open problems; ") * (not rows) + in_any_language(caveats.freshness(view.freshness(name), today()))
+    )
     if rows:
         raise click.exceptions.Exit(1)

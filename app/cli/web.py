@@ -5,11 +5,19 @@ from datetime import date
 import click
 
 from contract_lifecycle.cli.console import say
-from contract_lifecycle.cli.options import ANNOUNCED_BY, KNOWN_AT, ON, with_ledger
+from contract_lifecycle.cli.options import (
+    ANNOUNCED_BY,
+    KNOWN_AT,
+    ON,
+    subcommand,
+    with_ledger,
+)
+from contract_lifecycle.language.catalogue import spoken
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.ledger import Ledger
 
 
-@click.command()
+@subcommand()
 @click.option("--port", default=8000, show_default=True, help="0 takes any free port.")
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on. There is no log-in.")
 @click.option("--allow-host", metavar="NAME", multiple=True, help="Another name by which browsers reach it.")
@@ -19,10 +27,10 @@ def serve(ledger: Ledger, port: int, host: str, allow_host: tuple[str, ...]) -> 
 
     Example: lifecycle serve --port 8080
     """
-    ledger.serve(port=port, host=host, allow_hosts=allow_host, say=say)
+    ledger.serve(port=port, host=host, allow_hosts=allow_host, say=say, lang=spoken())
 
 
-@click.command()
+@subcommand()
 @click.argument("name")
 @click.option("-o", "--output", metavar="FILE", required=True, help="The HTML file to write.")
 @ON
@@ -36,4 +44,9 @@ def report(
 
     Example: lifecycle report 2886 -o 2886.html --on 2023-12-08
     """
-    say(f"wrote the report to {ledger.report(name, output, on=on, known_at=known_at, announced_by=announced_by)}")
+    say(
+        phrase(
+            "wrote the report to {name}",
+            name=ledger.report(name, output, on=on, known_at=known_at, announced_by=announced_by, lang=spoken()),
+        )
+    )

@@ -12,6 +12,7 @@ from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.backfill import Means, Run
 from contract_lifecycle.exchanges.history.plan import SYNCED_REPORTS, Plan, Wish
 from contract_lifecycle.exchanges.history.tables import Request
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.journal import fetches
 from contract_lifecycle.projections.projection import Tables
@@ -26,7 +27,7 @@ def web_hosts(urls: Mapping[str, str], pace: float | None) -> dict[Publisher, Ho
     redirected = any(chosen(urls, name.lower()) for name in hosts)
     for name, key in tables.WEB_KEYS.items():
         if redirected and not chosen(urls, key):
-            hosts[name].closed = f"an API's address was given, and LIFECYCLE_{key.upper()}_URL was not"
+            hosts[name].closed = phrase("an API's address was given, and LIFECYCLE_{key}_URL was not", key=key.upper())
     return hosts
 
 

@@ -18,6 +18,7 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.exchanges import network
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import replies
 from contract_lifecycle.readers.formats.bounds import MB
 
@@ -25,7 +26,7 @@ MAX_BYTES = 64 * MB
 _TIMEOUTS_PER_REPLY = 4  # so that a reply that only trickles in ends too
 _PAGE_BYTES = 20_000  # which an error page is within
 LONGEST_REST = 120  # seconds
-_PROXY_FIX = "check HTTPS_PROXY, with its user name and password, and that it allows this host"
+_PROXY_FIX = phrase("check HTTPS_PROXY, with its user name and password, and that it allows this host")
 _BAN_LASTS = timedelta(hours=1)  # a guess: the exchange does not say
 
 
@@ -64,7 +65,7 @@ def chosen(urls: Mapping[str, str], key: str) -> str | None:
 class Client:
     def __init__(self, timeout: float, retries: int, user_agent: str | None = None) -> None:
         if not (0 < timeout <= 3600 and 0 <= retries <= 10):
-            raise InputError("the time-out must be from 0 to 3,600 seconds, and the retries from 0 to 10")
+            raise InputError(phrase("the time-out must be from 0 to 3,600 seconds, and the retries from 0 to 10"))
         self._timeout = timeout
         self._retrying = Retrying(
             retry=retry_if_exception_type(PassingError),
@@ -97,11 +98,11 @@ class Client:
         try:
             url, form = httpx.URL(f"{host.base.rstrip('/')}/{path}"), dict(query or {}) or None
             if url.scheme not in ("http", "https"):
-                raise httpx.InvalidURL("it has no such scheme")
+                raise httpx.InvalidURL(phrase("it has no such scheme"))
             if not url.host.encode("idna") or (url.port or 0) >= 2**16:
-                raise httpx.InvalidURL("it has no host, or no such port")
+                raise httpx.InvalidURL(phrase("it has no host, or no such port"))
         except (httpx.InvalidURL, UnicodeError) as error:
-            raise host.close(f"its base address is not an http or https one ({error})") from None
+            raise host.close(phrase("its base address is not an http or https one ({error})", error=error)) from None
         method, params, data = ("POST", None, form) if post else ("GET", form, None)
         request = self._http(url).build_request(method, url, params=params, data=data, timeout=self._timeout)
         return self._retrying(self._in_turn, host, request, size)
@@ -114,26 +115,42 @@ class Client:
         except (httpx.HTTPError, SOCKSError) as error:
             if lasting := _lasting(error, request.url.host):
                 raise host.close(lasting) from None
-            through = " through the proxy" * bool(network.proxy_for(request.url))
-            raise PassingError(f"no whole reply{through} ({type(error).__name__}: {error})") from None
+            through = phrase(" through the proxy") * bool(network.proxy_for(request.url))
+            raise PassingError(
+                phrase(
+                    "no whole reply{through} ({name}: {error})", through=through, name=type(error).__name__, error=error
+                )
+            ) from None
         finally:
             host.answered = time.monotonic()
         if replies.BAN.encode() in body[:_PAGE_BYTES].upper():
             again = datetime.now(TAIPEI) + _BAN_LASTS
             raise host.close(
-                f"{host.name} has banned this address for now, and asking on would prolong that; "
-                f"come back in an hour at the earliest, after {again:%H:%M} in Taipei"
+                phrase(
+                    "{name} has banned this address for now, and asking on would prolong that; come back in an hour at "
+                    "the earliest, after {again:%H:%M} in Taipei",
+                    name=host.name,
+                    again=again,
+                )
             )
         if host.rest > LONGEST_REST:
             raise host.close(
-                f"{host.name} answered {status}, and asks for a pause of {host.rest:,.0f} seconds; come back then"
+                phrase(
+                    "{name} answered {status}, and asks for a pause of {rest:,.0f} seconds; come back then",
+                    name=host.name,
+                    status=status,
+                    rest=host.rest,
+                )
             )
         if status == 407:
-            raise host.close(f"the proxy answered 407; {_PROXY_FIX}")
+            raise host.close(phrase("the proxy answered 407; {proxy_fix}", proxy_fix=_PROXY_FIX))
         if status != 200:
             is_passing = status in (408, 429) or status >= 500
             fault = PassingError if is_passing else NoSuchPageError if status == 404 else FetchError
-            raise fault(f"the server answered {status}" + "; it may want another --user-agent" * (status == 403))
+            raise fault(
+                phrase("the server answered {status}", status=status)
+                + phrase("; it may want another --user-agent") * (status == 403)
+            )
         return body
 
     def _reply(self, request: httpx.Request, size: int) -> tuple[int, bytes, float]:
@@ -145,9 +162,11 @@ class Client:
                 if reply.status_code != 200 and len(body) > _PAGE_BYTES:
                     break
                 if len(body) > MAX_BYTES * size:
-                    raise FetchError(f"the reply is over the limit of {MAX_BYTES * size // MB} MB")
+                    raise FetchError(
+                        phrase("the reply is over the limit of {max_bytes} MB", max_bytes=MAX_BYTES * size // MB)
+                    )
                 if time.monotonic() > deadline:
-                    raise PassingError("the reply took too long")
+                    raise PassingError(phrase("the reply took too long"))
         finally:
             reply.close()
         return reply.status_code, bytes(body), _retry_after(reply) if reply.status_code in (429, 503) else 0
@@ -167,15 +186,20 @@ def _retry_after(reply: httpx.Response) -> float:
 def _lasting(error: BaseException, host: str) -> str | None:
     """The cause and the fix, if another try would fail in the same way."""
     if isinstance(error, SOCKSError):
-        return f"the proxy does not speak SOCKS 5; {_PROXY_FIX}"
+        return phrase("the proxy does not speak SOCKS 5; {proxy_fix}", proxy_fix=_PROXY_FIX)
     if isinstance(error, httpx.ProxyError) and not str(error).startswith(("5", "Proxy Server could not connect")):
-        return f"the proxy refused ({error}); {_PROXY_FIX}"
+        return phrase("the proxy refused ({error}); {proxy_fix}", error=error, proxy_fix=_PROXY_FIX)
     cause: BaseException | None = error
     while cause and not isinstance(cause, ssl.SSLCertVerificationError):
         cause = cause.__cause__ or cause.__context__
     if isinstance(cause, ssl.SSLCertVerificationError):
-        fix = (
+        fix = phrase(
             "if your firm inspects traffic, add its root certificate to the system's store or name it in SSL_CERT_FILE"
         )
-        return f"the certificate of {host} or of the proxy cannot be verified ({cause.verify_message}); {fix}"
+        return phrase(
+            "the certificate of {host} or of the proxy cannot be verified ({verify_message}); {fix}",
+            host=host,
+            verify_message=cause.verify_message,
+            fix=fix,
+        )
     return None

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError
 from contract_lifecycle.exchanges.client import FetchError
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import Reading
@@ -42,7 +43,13 @@ class Evidence:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"cannot keep evidence in {self._folder}: {error.strerror}; give --evidence") from None
+            raise InputError(
+                phrase(
+                    "cannot keep evidence in {folder}: {strerror}; give --evidence",
+                    folder=self._folder,
+                    strerror=error.strerror,
+                )
+            ) from None
         with replacing(path) as partial:
             partial.write_bytes(body)
         return path
@@ -57,6 +64,8 @@ def read_reply(reading: Reading, known: Callable[[], codes.Known]) -> Reading:
     try:
         return read_files([reading], known, silent)[0]
     except InputError as error:
-        raise FetchError(error.faults[0] + f" (and {len(error.faults) - 1:,} more)" * (len(error.faults) > 1)) from None
+        raise FetchError(
+            error.said[0] + phrase(" (and {count:,} more)", count=len(error.said) - 1) * (len(error.said) > 1)
+        ) from None
     except LifecycleError as error:  # an extra is missing
-        raise FetchError(str(error)) from None
+        raise FetchError(words_of(error)) from None

@@ -14,6 +14,7 @@ from contract_lifecycle.exchanges import catch_up
 from contract_lifecycle.exchanges.client import Client, FetchError, Host, chosen
 from contract_lifecycle.exchanges.evidence import Evidence, read_reply
 from contract_lifecycle.exchanges.history.backfill import Means
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.output.fetches import fetch_faults
 from contract_lifecycle.readers import ex_rights, replies
 from contract_lifecycle.readers.codes import Known
@@ -73,7 +74,7 @@ def sync(
     kept: dict[_Table, str] = {}
     errors: dict[_Table, str] = {}
     for done, table in enumerate(_TABLES):
-        store.progress(f"Fetching {table.name}", done, len(_TABLES))
+        store.progress(phrase("Fetching {name}", name=table.name), done, len(_TABLES))
         try:
             body = client.fetch(hosts[table.exchange], table.path)
             kept[table] = evidence.keep(body)
@@ -84,7 +85,7 @@ def sync(
             _note_coverage(table, reading, day)
             readings[table] = reading
         except FetchError as error:
-            errors[table] = str(error)
+            errors[table] = words_of(error)
     more, recorded = [], []
     if readings:
         more = catch_up.sizes(means, readings.values(), day)
@@ -120,9 +121,11 @@ def _read(table: _Table, reading: Reading, known: Callable[[], Known], may_be_em
         return
     named = kinds_shown(event for _, event in reading.events)
     if reading.kind != table.kind or (table.contracts and named - {table.contracts}):
-        raise FetchError(f"the reply is {reading.kind} of another sort, so the service may have changed")
+        raise FetchError(
+            phrase("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
+        )
     if not (reading.events or reading.skipped or may_be_empty):
-        raise FetchError("the table is empty")
+        raise FetchError(phrase("the table is empty"))
 
 
 def _note_coverage(table: _Table, reading: Reading, day: date) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from contract_lifecycle.domain.answers import Certainty, Coverage, Freshness, Problem
+from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.messages import Message, together
 from contract_lifecycle.projections.problems import TOPICS
 
@@ -71,6 +72,14 @@ def freshness(fresh: Freshness, today: date) -> Message:
     if fresh.behind:
         reach = Message("some_behind", what=reach, count=fresh.behind, underlyings=fresh.underlyings)
     return Message("together", parts=(ends, reach))
+
+
+def last_recorded(fresh: Freshness, today: date) -> Message:
+    """With when the store last took anything, which shows a daily job that has stopped."""
+    reach = freshness(fresh, today)
+    if fresh.recorded_at is None:
+        return reach
+    return Message("last_recorded", what=reach, at=f"{fresh.recorded_at.astimezone(TAIPEI):%Y-%m-%d %H:%M}")
 
 
 def to_do(problems: Sequence[Problem]) -> list[tuple[Message, list[Problem]]]:

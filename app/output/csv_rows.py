@@ -3,32 +3,43 @@
 import csv
 import json
 import re
-import sys
-from io import StringIO, TextIOWrapper
+from collections.abc import Sequence
+from io import StringIO
 from typing import Any
 
-from contract_lifecycle.output.controls import shown
+from contract_lifecycle.domain.answers import LoggedEvent
+from contract_lifecycle.output.json_values import in_order, jsonable
 
 # A cell that starts like a formula and is not a number gets an apostrophe. A lone dash is the exchange's blank.
 FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"
 NUMBER = r"\s*[-+]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?\s*|\s*-+\s*"
+_FORMULA = re.compile(FORMULA)
 
 
-def print_csv(rows: list[dict[str, Any]], names: list[str]) -> None:
-    names = list(dict.fromkeys([*names, *(name for row in rows for name in row)]))
-    lines = [[_cell(name, row.get(name)) for name in names] for row in rows]
+def csv_text(answers: Sequence[Any], kind: type) -> str:
+    columns = {
+        field.name: _cells(field.name, [getattr(answer, field.name) for answer in answers])
+        for field in in_order(kind)
+        if field.name != "terms"
+    }
+    if kind is LoggedEvent:  # its terms stand beside its other fields
+        for name in dict.fromkeys(name for event in answers for name in event.terms):
+            columns[name] = _cells(name, [event.terms.get(name, getattr(event, name, None)) for event in answers])
     text = StringIO()
-    if not all(cell.isascii() for line in lines for cell in line):
-        text.write("\ufeff")  # without it, Excel reads UTF-8 as the local code page
-    csv.writer(text, lineterminator="\r\n").writerows([names, *lines])
-    if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(newline="")  # or Windows would add a CR of its own
-    sys.stdout.write(shown(text.getvalue(), sys.stdout.isatty()))
+    csv.writer(text, lineterminator="\r\n").writerows([columns, *zip(*columns.values(), strict=True)])
+    whole = text.getvalue()
+    return whole if whole.isascii() else f"\ufeff{whole}"  # without it, Excel reads UTF-8 as the local code page
+
+
+def _cells(name: str, values: list[Any]) -> list[str]:
+    """Rows share most of their values, so each is spelt once."""
+    spelt: dict[int, str] = {}
+    return [spelt[at] if (at := id(v)) in spelt else spelt.setdefault(at, _cell(name, jsonable(v))) for v in values]
 
 
 def _cell(name: str, value: Any) -> str:
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         value = (" " if name in ("months", "event_ids") else "; ").join(value)
     text = "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    is_formula = re.match(FORMULA, text) and not re.fullmatch(NUMBER, text)
+    is_formula = _FORMULA.match(text) and not re.fullmatch(NUMBER, text)
     return f"'{text}" if is_formula else text

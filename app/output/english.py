@@ -1,17 +1,22 @@
 """The English of each kind of message.
 
 A figure stands in braces. After a colon comes what joins a list, `or` and what stands for an unknown figure,
-or `plain` for an amount without thousands separators.
+or `plain` for an amount without thousands separators. A catalogue may add `term`, to translate a status or an event.
 """
 
 from decimal import Decimal
+from functools import partial
 from string import Formatter
 
 from contract_lifecycle.domain.amounts import grouped, plain
 from contract_lifecycle.domain.messages import Figure, Message
+from contract_lifecycle.language.catalogue import term
+from contract_lifecycle.language.phrases import Translator, Words, phrase, retold
 
+UNKNOWN = phrase("unknown")
 _WORDS = {
     "together": "{parts:; }",
+    "sentences": "{parts: }",
     "each_of": "{parts: and }",
     "shares": "shares",
     "cash": "cash",
@@ -142,7 +147,9 @@ _REASONS = {
     "no_listing_loaded": "nothing is loaded for {name:or any underlying} that lists a contract; "
     "import a list or notice",
     "name_not_loaded": "nothing is loaded for {name}",
-    "name_is_near": "nothing is loaded for {name}; give a full code, a prefix or a symbol, such as {codes: or }",
+    "name_is_near": "nothing is loaded for {name}; did you mean {codes: or }?",
+    "name_fits_many": "{name} is part of {count} names or codes, such as {codes:, }; give a whole one",
+    "prefix_unknown": "no loaded source names the prefix {prefix}; run `sync`, or import a newer list of underlyings",
     "nothing_loaded": "nothing is loaded",
 }
 _PROBLEMS = {
@@ -210,6 +217,7 @@ _CHANGES = {
     "changes": "{parts:, }",
     "on_day": "{day}: {what}",
     "listed_with": "{shares} shares",
+    "and_cash": "{held} + {cash} cash",
     "paid_per_contract": "{amount} a contract",
     "paid_per_long": "equity adjustment of {amount} a long contract",
     "rights_added": "rights added",
@@ -220,6 +228,10 @@ _CHANGES = {
     "gone_by": "gone by {day}",
     "lost_track": "unknown after an adjustment that is not recorded",
     "gone_by_then": "gone by this day",
+    "halted_for": "halted until {day} for: {cause}",
+    "resumes": "trading resumes",
+    "resumes_after": "trading resumes after: {cause}",
+    "month_expires": "the month expires",
     "no_longer_live": "no longer live that day",
 }
 _DIFFERENCES = {
@@ -269,6 +281,8 @@ _COVERAGE = {
     "complete_until": "the last complete day is {day}",
     "some_behind": "{what}, but {count} of {underlyings} underlyings are behind that",
     "nothing_happened": "no adjustment of {name:or any underlying} took place from {start} to {end}",
+    "last_recorded": "{what}; the last event was recorded at {at} in Taipei",
+    "nothing_coming": "nothing changes after {start} and through {end}",
     "nothing_changed": "no contract changed",
     "nothing_known": "it is not known whether anything changed: {why}",
     "may_be_more": "this answer may be incomplete: {why}",
@@ -289,20 +303,32 @@ ENGLISH = _WORDS | _ACTIONS | _STEPS | _ARITHMETIC | _REASONS | _PROBLEMS | _CHA
 
 
 def english(message: Message) -> str:
+    """Plain text, for programs."""
+    return _worded(message, str)
+
+
+def in_any_language(message: Message) -> str:
+    """The same English, which can be said again in the reader's language."""
+    return Words(english(message), partial(_worded, message))
+
+
+def _worded(message: Message, translator: Translator) -> str:
     figures = dict(message.figures)
     return "".join(
-        text + (_spell(figures[name], manner or "") if name else "")
-        for text, name, manner, _ in Formatter().parse(ENGLISH[message.kind])
+        text + (_spell(figures[name], manner or "", translator) if name else "")
+        for text, name, manner, _ in Formatter().parse(translator(ENGLISH[message.kind]))
     )
 
 
-def _spell(figure: Figure, manner: str = "") -> str:
+def _spell(figure: Figure, manner: str, translator: Translator) -> str:
     if isinstance(figure, Message):
-        return english(figure)
+        return _worded(figure, translator)
     if isinstance(figure, tuple):
-        return manner.join(map(_spell, figure))
+        return manner.join(_spell(part, "", translator) for part in figure)
     if isinstance(figure, Decimal):
         return plain(figure) if manner == "plain" else grouped(figure)
     if figure is None:
-        return manner.removeprefix("or ") if manner.startswith("or ") else "unknown"
-    return f"{figure:,}" if isinstance(figure, int) else str(figure)
+        return manner.removeprefix("or ") if manner.startswith("or ") else translator(UNKNOWN)
+    if isinstance(figure, int):
+        return f"{figure:,}"
+    return str(retold(term(str(figure)) if manner == "term" else figure, translator))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from contract_lifecycle.domain.answers import Backfilled
+from contract_lifecycle.language.phrases import phrase
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +36,10 @@ def fetch_faults(rows: Iterable[Backfilled]) -> Iterator[str]:
         if row.error:
             by_error[row.error].append(row)
     for error, (first, *others) in by_error.items():
-        days = f"{first.start}" if first.start == first.end else f"{first.start} to {first.end}"
-        whose = f" of {first.underlying}" if first.underlying else ""
-        more = f", or from {len(others):,} more" * bool(others)
-        yield f"nothing was recorded from {first.table}{whose} for {days}{more}: {error}"
+        days = str(first.start)
+        if first.start != first.end:
+            days = phrase("{start} to {end}", start=first.start, end=first.end)
+        whose = phrase(" of {underlying}", underlying=first.underlying) if first.underlying else ""
+        more = phrase(", or from {count:,} more", count=len(others)) * bool(others)
+        what = {"table": first.table, "whose": whose, "days": days, "more": more}
+        yield phrase("nothing was recorded from {table}{whose} for {days}{more}: {error}", **what, error=error)

@@ -1,11 +1,7 @@
 """The succession graph as DOT and Mermaid text."""
 
-from contract_lifecycle.domain.amounts import grouped
-from contract_lifecycle.domain.answers import Edge, Node, Step, Succession
-
-
-def holding(of: Node | Edge | Step) -> str:
-    return f"{grouped(of.shares)} shares" + ("" if of.cash == 0 else f" + {grouped(of.cash)} cash")
+from contract_lifecycle.domain.answers import Node, Succession
+from contract_lifecycle.output.cells import holding
 
 
 def _node_lines(node: Node) -> list[str]:

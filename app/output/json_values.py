@@ -1,18 +1,34 @@
 """Answers as JSON values: ISO dates, amounts as decimal strings, and null for what is unknown."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import Field, fields, is_dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.answers import LoggedEvent
+from contract_lifecycle.output.controls import in_json
 
 
-def in_order(answer: Any) -> list[Field[Any]]:
+def in_order(answer: Any) -> tuple[Field[Any], ...]:
     """The keyword-only fields come last, so that the older columns keep their places."""
-    return sorted(fields(answer), key=lambda field: field.kw_only is True)
+    return _in_order(answer if isinstance(answer, type) else type(answer))
+
+
+@cache
+def _in_order(kind: Any) -> tuple[Field[Any], ...]:
+    return tuple(sorted(fields(kind), key=lambda field: field.kw_only is True))
+
+
+def json_text(answer: Any) -> str:
+    """An array has a line for each row."""
+    if not isinstance(answer, Sequence):
+        return in_json(json.dumps(jsonable(answer), ensure_ascii=False, indent=2))
+    lines = ",\n".join(json.dumps(jsonable(row), ensure_ascii=False) for row in answer)
+    return f"[\n{in_json(lines)}\n]" if answer else "[]"
 
 
 def jsonable(value: Any) -> Any:

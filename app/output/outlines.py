@@ -1,85 +1,86 @@
 """Answers that read better as text than as a table: an explanation, a list of things to do, and a tree."""
 
 import re
-import sys
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import click
 
 from contract_lifecycle.domain.answers import Edge, Problem, Step, Succession
+from contract_lifecycle.language.catalogue import term, translated
+from contract_lifecycle.language.phrases import phrase, placed
+from contract_lifecycle.output.briefs import Company
+from contract_lifecycle.output.cells import holding
 from contract_lifecycle.output.controls import safe
-from contract_lifecycle.output.graphs import holding
-
-if TYPE_CHECKING:
-    from rich.console import Console
+from contract_lifecycle.output.terminal import room
+from contract_lifecycle.output.widths import indented
 
 _EXAMPLES = 2
+_BEFORE_A_RULE = re.compile(r" (?=(?:Rule|規則) \d)")
 
 
-def _console() -> "Console":
-    from rich.console import Console
-
-    # A pipe has no width to wrap to.
-    return Console(width=None if sys.stdout.isatty() else 10_000, highlight=False, markup=False, emoji=False)
+def _print(text: str, first: str = "", rest: str | None = None, **style: Any) -> None:
+    line = indented(safe(translated(text)).replace("\n", " "), room(), first, rest)
+    click.echo(click.style(line, **style) if style else line)
 
 
-def print_steps(steps: Sequence[Step]) -> None:
-    from rich.padding import Padding
-    from rich.text import Text
-
-    console = _console()
+def print_steps(steps: Sequence[Step], company: str = "") -> None:
     told: set[str] = set()
-    console.print(f"Series {steps[0].series_id}", style="bold")
+    _print(phrase("Series {id}", id=steps[0].series_id) + f"  {company}" * bool(company), bold=True)
+    margin = " " * 12
     for step in steps:
-        console.print()
-        console.print(f"{step.date}  {safe(step.what)}", style="bold")
-        lines = [(line, "cyan") for line in step.arithmetic]
-        lines.append((f"now: {step.symbol}, {holding(step)} ({step.basis})", ""))
-        lines += [(rule, "dim") for rule in re.split(r" (?=Rule \d)", step.rule or "") if rule]
-        lines += [(f"superseded: {line}", "yellow") for line in step.superseded]
+        click.echo()
+        _print(step.what, f"{step.date}  ", bold=True)
+        for line in step.arithmetic:
+            _print(line, margin, fg="cyan")
+        now = phrase("now: {symbol}, {held} ({basis})", symbol=step.symbol, held=holding(step), basis=term(step.basis))
+        _print(now, margin)
+        for rule in filter(None, _BEFORE_A_RULE.split(translated(step.rule or ""))):
+            _print(rule, margin, dim=True)
+        for line in step.superseded:
+            _print(phrase("superseded: {what}", what=line), margin, fg="yellow")
         if step.source:
-            lines.append((f"source: {step.source} (event {', '.join(step.event_ids)})", "dim"))
-        lines += [(f"SHA-256 of the file: {sha256}", "dim") for sha256 in step.source_sha256 if sha256 not in told]
+            source = phrase("source: {source} (event {ids})", source=step.source, ids=", ".join(step.event_ids))
+            _print(source, margin, dim=True)
+        for sha256 in (sha256 for sha256 in step.source_sha256 if sha256 not in told):
+            _print(phrase("SHA-256 of the file: {sha256}", sha256=sha256), margin, dim=True)
         told.update(step.source_sha256)
-        for line, style in lines:
-            console.print(Padding.indent(Text(safe(line), style), 12))
 
 
-def print_to_do(groups: Sequence[tuple[str, Sequence[Problem]]]) -> None:
+def print_to_do(groups: Sequence[tuple[str, Sequence[Problem]]], company: Company) -> None:
     """Each thing to do, with its count and the first few of its problems."""
-    from rich.padding import Padding
-    from rich.text import Text
-
-    console = _console()
+    margin = " " * 7
     for what, problems in groups:
-        console.print(f"{len(problems):>5,}  {what}", style="bold")
+        _print(what, f"{len(problems):>5,}  ", bold=True)
         for problem in problems[:_EXAMPLES]:
-            line = " ".join(filter(None, (str(problem.date), problem.underlying))) + f": {problem.message}"
-            console.print(Padding.indent(Text(safe(line + f" ({problem.source})" * bool(problem.source))), 7))
-        if len(problems) > _EXAMPLES:
-            console.print(f"       and {len(problems) - _EXAMPLES:,} more, which --detail lists", style="dim")
+            line = placed(f"{problem.date} {company(problem.underlying)}".rstrip(), problem.message)
+            _print(line + f" ({problem.source})" * bool(problem.source), margin)
+        if (more := len(problems) - _EXAMPLES) > 0:
+            _print(phrase("and {more:,} more, which --detail lists", more=more), margin, dim=True)
 
 
-def print_tree(graph: Succession) -> None:
-    from rich.text import Text
-    from rich.tree import Tree
-
+def print_tree(graph: Succession, company: Company) -> None:
     leaving: dict[str, list[Edge]] = defaultdict(list)
     for edge in graph.edges:
         leaving[edge.from_node].append(edge)
 
-    def grow(tree: Tree, node: str) -> None:
-        for edge in leaving.pop(node, ()):
-            label = Text.assemble(
-                (edge.to_symbol, "bold"), f" on {edge.date}: {holding(edge)}; {' '.join(edge.months)}"
-            )
-            grow(tree.add(label.append(f" ({edge.what})", "dim")), edge.to_node)
+    def branches(node: str, margin: str) -> Iterator[tuple[Edge, str, str]]:
+        edges = leaving.pop(node, [])
+        for edge in edges:
+            first, rest = ("└── ", "    ") if edge is edges[-1] else ("├── ", "│   ")
+            yield edge, margin + first, margin + rest
+            yield from branches(edge.to_node, margin + rest)
 
-    console, reached = _console(), {edge.to_node for edge in graph.edges}
+    reached = {edge.to_node for edge in graph.edges}
     for node in sorted(graph.nodes, key=lambda node: (node.underlying, node.since, node.symbol)):
         if node.id not in reached:
-            tree = Tree(
-                Text.assemble((node.symbol, "bold"), f" on {node.underlying} from {node.since}: {holding(node)}")
-            )
-            grow(tree, node.id)
-            console.print(tree)
+            whose = {"symbol": node.symbol, "underlying": company(node.underlying), "since": node.since}
+            _print(phrase("{symbol} on {underlying} from {since}: {held}", **whose, held=holding(node)), "", "    ")
+            for edge, first, rest in branches(node.id, ""):
+                move = {"symbol": edge.to_symbol, "day": edge.date, "held": holding(edge), "what": edge.what}
+                _print(
+                    phrase("{symbol} on {day}: {held}; {months} ({what})", **move, months=" ".join(edge.months)),
+                    first,
+                    rest,
+                )

@@ -1,101 +1,57 @@
-"""Answers as readable tables. Text from a file never drives the terminal."""
+"""Answers as plain tables, a line for each row. Text from a file never drives the terminal."""
 
+import shutil
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
-from contract_lifecycle.domain.amounts import grouped
-from contract_lifecycle.domain.answers import Certainty, Rights
-from contract_lifecycle.domain.records import spell_terms
+from contract_lifecycle.language.catalogue import column_name, translated
+from contract_lifecycle.output.cells import cell_of
 from contract_lifecycle.output.controls import safe
-from contract_lifecycle.output.json_values import in_order, jsonable
-
-# Columns that are empty when there is nothing to say. In any other, None means unknown.
-_OPTIONAL = {
-    "reason",
-    "gap",
-    "supersedes",
-    "symbol",
-    "underlying",
-    "source",
-    "ended",
-    "ended_on",
-    "strike",
-    "right",
-    "payoff",
-    "name",
-    "first_bad_position",
-    "first_bad_id",
-}
-_RICH_ROWS = 300  # past this, laying out a rich table takes longer than the query
+from contract_lifecycle.output.json_values import in_order
+from contract_lifecycle.output.widths import indented, padded, width
 
 
-def cell(value: Any, column: str = "") -> str:
-    if value is None:
-        return "" if column in _OPTIONAL else "unknown"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, Decimal):
-        return grouped(value)
-    if isinstance(value, Rights):
-        return str(value)
-    if isinstance(value, Mapping):
-        return cell(spell_terms(jsonable(value)))
-    if isinstance(value, tuple):
-        return (" " if column in ("months", "event_ids", "products") else "; ").join(map(cell, value))
-    return safe(str(jsonable(value))).replace("\n", " ")
+def room(stream: TextIO | None = None) -> int | None:
+    """The terminal's columns. None for a pipe or a file."""
+    return shutil.get_terminal_size().columns if (stream or sys.stdout).isatty() else None
 
 
-def _cell_of(row: Any, column: str, value: Any) -> str:
-    """A position's symbol is never optional."""
-    return cell(value, "" if column == "symbol" and isinstance(row, Certainty) else column)
+def shown(row: Any, column: str, value: Any, in_thousands: bool = False) -> str:
+    """A position in the log is typed back as it stands, so it has no separators."""
+    if in_thousands and type(value) is int and not column.endswith("position"):
+        return f"{value:,}"
+    text = cell_of(row, column, value)
+    return text if text.isprintable() else safe(text).replace("\n", " ")
 
 
-def print_table(rows: Sequence[Any], columns: list[str]) -> None:
-    from rich.cells import cell_len
-
-    body = {name: [_cell_of(row, name, getattr(row, name)) for row in rows] for name in columns}
-    body = {name: cells for name, cells in body.items() if any(cells)}
-    numeric = {name for name in body if any(type(getattr(row, name)) in (Decimal, int) for row in rows)}
-    widths = {name: max(map(cell_len, {name, *cells})) for name, cells in body.items()}
-    if sys.stdout.isatty() and len(rows) <= _RICH_ROWS and _rich_table(body, numeric, widths):
-        return
-
-    def padded(name: str, text: str) -> str:
-        gap = " " * (widths[name] - cell_len(text))
-        return gap + text if name in numeric else text + gap
-
-    lines = zip(*([padded(name, text) for text in (name, *cells)] for name, cells in body.items()), strict=True)
-    click.echo("\n".join("  ".join(line).rstrip() for line in lines))
+def is_figure(values: Sequence[Any]) -> bool:
+    return any(type(value) in (Decimal, int) for value in values)
 
 
-def _rich_table(body: dict[str, list[str]], numeric: set[str], widths: dict[str, int]) -> bool:
-    """Wraps long text to the terminal. False where the figures themselves would have to be cut."""
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    console = Console()
-    if sum(min(width, 20) + 2 for width in widths.values()) > console.width:
-        return False
-    table = Table(box=None, pad_edge=False)
-    for name in body:
-        table.add_column(
-            name, justify="right" if name in numeric else "left", no_wrap=widths[name] <= 20, overflow="fold"
-        )
-    for line in zip(*body.values(), strict=True):
-        table.add_row(*map(Text, line))
-    console.print(table)
-    return True
+def print_table(rows: Sequence[Any], columns: dict[str, list[Any]]) -> None:
+    """Of each column's values. One with nothing to say is left out."""
+    body, on_a_terminal = [], room() is not None
+    for name, values in columns.items():
+        cells = [shown(row, name, value, on_a_terminal) for row, value in zip(rows, values, strict=True)]
+        if any(cells):
+            cells.insert(0, translated(column_name(name)))
+            widest, to_the_right = max(map(width, set(cells))), is_figure(values)
+            body.append([padded(text, widest, to_the_right) for text in cells])
+    click.echo("\n".join("  ".join(line).rstrip() for line in zip(*body, strict=True)))
 
 
-def print_fields(value: Any) -> None:
-    width = max(len(field.name) for field in in_order(value)) + 2
-    for field in in_order(value):
-        item = getattr(value, field.name)
+def print_fields(value: Any, company: str | None = None) -> None:
+    labels = {field.name: translated(column_name(field.name)) for field in in_order(value)}
+    margin, columns = max(map(width, labels.values())) + 2, room()
+    for name, label in labels.items():
+        item = company if name == "underlying" and company else getattr(value, name)
         for number, line in enumerate(item if isinstance(item, tuple) else [item]):
-            if text := _cell_of(value, field.name, line):
-                click.echo(f"{'' if number else field.name:{width}}{text}")
+            text, first = shown(value, name, line, columns is not None), padded("" if number else label, margin)
+            if columns and text.isascii() and " " not in text and margin + len(text) > columns:
+                click.echo(f"{first.rstrip()}\n  {text}")  # a digest or a path is copied whole
+            elif text:
+                click.echo(indented(text, columns, first))

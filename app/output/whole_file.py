@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.controls import shown
 
 
@@ -18,7 +19,7 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
     path = Path(target)
     try:
         if path.is_dir():
-            raise InputError(f"{path} is a folder; give a file's name")
+            raise InputError(phrase("{path} is a folder; give a file's name", path=path))
         if path.exists() and not path.is_file():  # a pipe or a terminal cannot be replaced
             with TemporaryDirectory() as folder, path.open("wb") as stream:
                 yield (whole := Path(folder, "whole"))
@@ -27,7 +28,9 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
         if path.exists():
             with path.open("rb") as old:
                 if old.read(15) == b"SQLite format 3":
-                    raise InputError(f"{path} is a database, and will not be overwritten; give another name")
+                    raise InputError(
+                        phrase("{path} is a database, and will not be overwritten; give another name", path=path)
+                    )
         path = path.resolve()
         partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
         try:
@@ -37,8 +40,10 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        fix = "; if a program such as Excel has it open, close it there" * isinstance(error, PermissionError)
-        raise InputError(f"cannot write {target}: {error.strerror or error}{fix}") from None
+        fix = phrase("; if a program such as Excel has it open, close it there") * isinstance(error, PermissionError)
+        raise InputError(
+            phrase("cannot write {target}: {error}{fix}", target=target, error=error.strerror or error, fix=fix)
+        ) from None
 
 
 def _send(whole: Path, stream: IO[bytes]) -> None:

@@ -12,6 +12,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import Event, Sheet, event_of, make_event
 from contract_lifecycle.domain.filing import MARKET, SHARED, SHEET_EVENTS, SHEETS, streams_of
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.projections import changes, names, problems
 from contract_lifecycle.projections.journal import events, links, sightings
 from contract_lifecycle.projections.projection import Tables
@@ -65,8 +66,14 @@ def _target(t: Tables, log: Originals, id: str) -> Record:
     is_long = len(id) >= _SHORTEST_ID
     found, rows = (events.starting_with(t.log, id), sightings.rows_starting_with(t.log, id)) if is_long else ([], {})
     if len(found) + len(rows) != 1:
-        many = "more than one event has" if found or rows else "no event has"
-        raise InputError(f"{many} the id {id[:40]!r}; `lifecycle events` lists them, and six characters usually do")
+        many = phrase("more than one event has") if found or rows else phrase("no event has")
+        raise InputError(
+            phrase(
+                "{many} the id {id!r}; `lifecycle events` lists them, and six characters usually do",
+                many=many,
+                id=id[:40],
+            )
+        )
     if found:
         lines = [line for line in log.lines_at([found[0].position]) if line.id.startswith(id)]
         target = log.record(lines[0]) if lines else None
@@ -88,7 +95,7 @@ def _row(log: Originals, id: str, day: date) -> Record | None:
         assert isinstance(sheet.event, Sheet)
         for row, _ in sheets.unpacked(sheet.event.rows, sheet.event.lines):
             if row.id(day) == id:
-                _check_in_force(log, SHEETS, sheet.id, f"{id} is a row of {sheet.id}, which")
+                _check_in_force(log, SHEETS, sheet.id, phrase("{id} is a row of {sheet}, which", id=id, sheet=sheet.id))
                 return replace(sheet, id=id, stream=row.streams[0], event=event_of(row, day))
     return None
 
@@ -97,31 +104,46 @@ def _check_in_force(log: Originals, stream: str, id: str, subject: str) -> None:
     if id in log.withdrawn(stream):
         later = next(entry for entry in reversed(log.amendments(stream)) if entry[1] == id)
         if later[2]:
-            raise InputError(f"{subject} was retracted by {later[0]}; retract that to bring it back")
-        raise InputError(f"{subject} was superseded by {later[0]}; correct or retract that one")
+            raise InputError(
+                phrase(
+                    "{subject} was retracted by {later}; retract that to bring it back", subject=subject, later=later[0]
+                )
+            )
+        raise InputError(
+            phrase("{subject} was superseded by {later}; correct or retract that one", subject=subject, later=later[0])
+        )
 
 
 def _corrected(target: Record, given: Mapping[str, Value], known: codes.Known) -> Event:
     name, terms, faults = target.event.event, target.event.terms(), []
     if name == "retraction":
-        raise InputError(f"{target.id} is a retraction, which has no terms; retract it instead")
+        raise InputError(phrase("{id} is a retraction, which has no terms; retract it instead", id=target.id))
     if name in SHEET_EVENTS:
         raise InputError(
-            f"{target.id} is a whole day of a file; retract it and import the right file, "
-            f"or correct one of its rows, which `lifecycle events {target.id}` lists"
+            phrase(
+                "{id} is a whole day of a file; retract it and import the right file, or correct one of its rows, "
+                "which `lifecycle events {id}` lists",
+                id=target.id,
+            )
         )
     for column, value in given.items():
         term = event_file.LAYOUT.column(column) or column
         text = None if value is None else str(value).strip()
         if isinstance(value, float):
-            faults.append(f"`{term}` is a float, which is not exact; give a Decimal or its text")
+            faults.append(phrase("`{term}` is a float, which is not exact; give a Decimal or its text", term=term))
         elif term == "event":
             try:
                 name = event_file.event_named(text or "")
             except ValueError as error:
-                faults.append(str(error))
+                faults.append(words_of(error))
         elif term not in PARSERS:
-            faults.append(f"unknown column {column[:40]!r}; {event_file.LAYOUT.suggest(column)}")
+            faults.append(
+                phrase(
+                    "unknown column {column!r}; {fix}",
+                    column=column[:40],
+                    fix=event_file.LAYOUT.suggest(column),
+                )
+            )
         elif text:
             changed = {term: text}
             faults += codes.restore(changed, known, zeros_kept=False)
@@ -131,13 +153,15 @@ def _corrected(target: Record, given: Mapping[str, Value], known: codes.Known) -
     try:
         event = build_event(name, terms)
     except InputError as error:
-        raise InputError([*faults, *error.faults]) from None
+        raise InputError([*faults, *error.said]) from None
     if faults:
         raise InputError(faults)
     if event == target.event:
-        raise InputError(f"that changes nothing in {target.id}; give COLUMN=VALUE for each term that is wrong")
+        raise InputError(
+            phrase("that changes nothing in {id}; give COLUMN=VALUE for each term that is wrong", id=target.id)
+        )
     stream = streams_of(name, event.terms())[0]
     if stream != target.stream and SHARED & {stream, target.stream}:
-        kinds = "a market day, a whole market's coverage and an underlying's event"
-        raise InputError(f"{kinds} cannot replace each other; retract it instead")
+        kinds = phrase("a market day, a whole market's coverage and an underlying's event")
+        raise InputError(phrase("{kinds} cannot replace each other; retract it instead", kinds=kinds))
     return event

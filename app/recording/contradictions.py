@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.evidence.precedence import agree
 from contract_lifecycle.domain.filing import COVERAGE
+from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.projections.journal import links
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.batch import Entry
@@ -37,7 +38,7 @@ def contradictions(t: Tables, log: Originals, entries: Iterable[tuple[str, Entry
         row = _Row(None, place, entry.event.event, entry.event.terms())
         fault = next(filter(None, (_contradiction(old, row) for old in earlier[row.subject])), None)
         if fault:
-            yield f"{place}: {fault}"
+            yield placed(place, fault)
         elif not any(old.event == row.event and _says_as_much(old, row) for old in earlier[row.subject]):
             earlier[row.subject].append(row)
 
@@ -65,7 +66,12 @@ def _contradiction(old: _Row, new: _Row) -> str | None:
     if not differing:
         return None
     ours, theirs = (" ".join(shlex.quote(f"{term}={side[term]}") for term in differing) for side in (now, was))
-    fault = f"{ours} contradicts {theirs} in {old.source}"
+    fault = phrase("{ours} contradicts {theirs} in {source}", ours=ours, theirs=theirs, source=old.source)
     if old.id is None:
-        return f"{fault}; remove the wrong row"
-    return f"{fault}. If this row is right, run: lifecycle correct {old.id} {ours} --reason 'why'"
+        return phrase("{fault}; remove the wrong row", fault=fault)
+    return phrase(
+        "{fault}. If this row is right, run: lifecycle correct {id} {ours} --reason 'why'",
+        fault=fault,
+        id=old.id,
+        ours=ours,
+    )

@@ -12,6 +12,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import Complete, Event, Sheet
 from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEETS, fact_key, streams_of
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.projection import Tables
@@ -34,7 +35,7 @@ def import_files(
 ) -> list[Imported]:
     if exports := [path for path in paths if is_export(path)]:
         if len(paths) > 1:
-            raise InputError(f"{exports[0]}: an export must be imported by itself")
+            raise InputError(phrase("{exports}: an export must be imported by itself", exports=exports[0]))
         return batch.record(store, Restore(paths[0]), dry_run)
     readings = read_files([Reading(path, on) for path in paths], known_codes(store), store.progress)
     return record_readings(store, readings, by, dry_run, strict)
@@ -111,7 +112,7 @@ class _Import:
         early: dict[int, list[str]] = defaultdict(list)
         refusals = []
         for _, index, said in self._settled:
-            warnings[index] += [f"{self._readings[index].label}: {said}"] * bool(said)
+            warnings[index] += [placed(self._readings[index].label, said or "")] * bool(said)
         places = dict(self._new)
 
         def new_among(cited: set[str]) -> set[str]:
@@ -120,7 +121,7 @@ class _Import:
 
         for problem in problems.citing(tables, None if {MARKET, SHEETS} & self._streams else self._streams, new_among):
             id = next(id for id in problem.event_ids if id in places)
-            index, warning = places[id][0], f"{self._place(*places[id])}: {problem.message}"
+            index, warning = places[id][0], placed(self._place(*places[id]), problem.message)
             waiting[index] += problem.kind in ("waiting", "early") and id in self._new
             if problem.kind != "waiting":
                 (early if problem.kind == "early" else warnings)[index].append(warning)
@@ -129,7 +130,9 @@ class _Import:
         if refusals:
             raise InputError(refusals)
         for index, (first, *more) in early.items():
-            others = f". {len(more):,} more are from before their products' first known day. All are kept"
+            others = phrase(
+                ". {count:,} more are from before their products' first known day. All are kept", count=len(more)
+            )
             warnings[index].append(first + others * bool(more))
         new = Counter(index for index, _ in self._new.values()) + self._rows.counts()
         return [

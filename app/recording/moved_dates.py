@@ -18,6 +18,8 @@ from contract_lifecycle.domain.events import CorporateAction, Retraction, make_e
 from contract_lifecycle.domain.evidence.repeats import FURTHEST_MOVE, TABULATED, may_repeat
 from contract_lifecycle.domain.filing import COVERAGE, MARKET, fact_key
 from contract_lifecycle.domain.folding.fold import calendar_from
+from contract_lifecycle.language.catalogue import term
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Holds, Reading
 from contract_lifecycle.replay.batch import Entry
 from contract_lifecycle.replay.log.originals import Originals
@@ -158,7 +160,13 @@ class MovedDates:
         if self._calendar.on_or_after(moved) != self._calendar.on_or_after(action.date):  # else they are one already
             del held[action.id]
             reason = f"the ex-date moved from {action.date} to {moved}: a later table covers both, and has only that"
-            warning = f"{code}'s {action.event} of {action.date} is retracted, since it moved to {moved}"
+            warning = phrase(
+                "{code}'s {event} of {date} is retracted, since it moved to {moved}",
+                code=code,
+                event=term(action.event),
+                date=action.date,
+                moved=moved,
+            )
             yield self._retraction(code, action.id, action.date, reason, file)._replace(warning=warning)
 
     def _brought_back(self, code: str, own: Mapping[str, CorporateAction], file: int) -> Iterator[Settled]:

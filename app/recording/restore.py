@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contract_lifecycle.domain.answers import Imported
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
@@ -24,7 +25,7 @@ class Restore:
             try:
                 self._records = list(proof.read_export(self._lines()))
             except chain.BrokenChainError as error:
-                faults.add(f":{self._line}", f"the chain is broken: {error}; export the log again")
+                faults.add(f":{self._line}", phrase("the chain is broken: {error}; export the log again", error=error))
         if faults:
             raise InputError(faults.in_order())
 
@@ -36,11 +37,16 @@ class Restore:
         digests = [chain.GENESIS, *(record.digest for record in self._records)]
         if digests[tables.position : tables.position + 1] != [tables.digest]:
             raise InputError(
-                f"{self._path}: this store's {tables.position:,} events are not the beginning of the export's "
-                f"{len(self._records):,}; import it into an empty store, or one that is behind on the same log"
+                phrase(
+                    "{path}: this store's {position:,} events are not the beginning of the export's {count:,}; "
+                    "import it into an empty store, or one that is behind on the same log",
+                    path=self._path,
+                    position=tables.position,
+                    count=len(self._records),
+                )
             )
         self._known = tables.position
         return self._records[tables.position :]
 
     def report(self, tables: Tables) -> list[Imported]:
-        return [Imported(self._path, "an export", len(self._records) - self._known, self._known, 0, 0, ())]
+        return [Imported(self._path, phrase("an export"), len(self._records) - self._known, self._known, 0, 0, ())]

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse
 
 from contract_lifecycle.domain import answers
+from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.readers.users import arguments
@@ -29,7 +30,11 @@ def _view(
 
 
 View = Annotated[LedgerView, Depends(_view)]
-Name = Annotated[str | None, Query(description="An underlying's code, a prefix or a symbol. Default: everything.")]
+Name = Annotated[
+    str | None,
+    Query(description="An underlying's code or name, a prefix, a symbol or a contract. Default: everything."),
+]
+Month = Annotated[str | None, Query(description="Not needed if `symbol` is a code such as CDFL3.")]
 On = Annotated[str | None, Query(description="The day. Default: today in Taipei.")]
 From = Annotated[str | None, Query(alias="from", description="The first day.")]
 To = Annotated[str | None, Query(alias="to", description="The last day.")]
@@ -108,6 +113,14 @@ def diff(view: View, page: Page, name: Name = None, start: From = None, end: To 
     return page(_known(view, name, view.diff(name, *_bounded(name, start, end))))
 
 
+@router.get("/upcoming", response_model=list[answers.Upcoming])
+def upcoming(view: View, page: Page, name: Name = None, on: On = None, days: int = 7) -> JSONResponse:
+    """Each change in the days after a day, with its cause."""
+    day = arguments.day(on)
+    _bounded(name, str(day), str(arguments.coming(day, days) - DAY))
+    return page(_known(view, name, view.upcoming(name, day, days=days)))
+
+
 @router.get("/succession", response_model=answers.Succession)
 def succession(view: View, name: Name = None) -> JSONResponse:
     """Which symbol became which, across mergers."""
@@ -117,14 +130,14 @@ def succession(view: View, name: Name = None) -> JSONResponse:
 
 
 @router.get("/explain", response_model=list[answers.Step])
-def explain(view: View, page: Page, symbol: str, month: str, on: On = None) -> JSONResponse:
+def explain(view: View, page: Page, symbol: str, month: Month = None, on: On = None) -> JSONResponse:
     """Each step from a series' listing to a day."""
     return page(view.explain(symbol, month, on))
 
 
 @router.get("/follow", response_model=answers.Followed)
 def follow(
-    view: View, symbol: str, month: str, start: Annotated[str, Query(alias="from")], end: To = None
+    view: View, symbol: str, start: Annotated[str, Query(alias="from")], month: Month = None, end: To = None
 ) -> JSONResponse:
     """The series that had a symbol on one day, as it stood on another."""
     return JSONResponse(jsonable(view.follow(symbol, month, start, end)))
@@ -134,7 +147,7 @@ def follow(
 def settle(
     view: View,
     symbol: str,
-    month: str,
+    month: Month = None,
     price: str | None = None,
     close: str | None = None,
     strike: str | None = None,

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.answers import Change, Edge, Node, Period, Succession, Tradability, Underlying
 from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, LAST_DAY
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.domain.symbols import CODE
+from contract_lifecycle.language.phrases import SEMICOLON, joined, phrase, placed
 from contract_lifecycle.output import caveats
 from contract_lifecycle.view import LedgerView
 from contract_lifecycle.web import timeline
@@ -47,10 +47,12 @@ def home(view: LedgerView, on: date) -> Context:
     for (day, code), group in groupby(sorted(view.diff(None, *days), key=subject), subject):
         found = list(group)
         said = dict.fromkeys(
-            (c.change, f"{c.symbol}: {c.detail}" if c.change != "renamed" else c.detail) for c in found
+            (c.change, placed(c.symbol, c.detail) if c.change != "renamed" else c.detail) for c in found
         )
         counts = [
-            (kind, f"{n:,} series") for kind in ("listed", "ended") if (n := sum(c.change == kind for c in found))
+            (kind, phrase("{count:,} series", count=n))
+            for kind in ("listed", "ended")
+            if (n := sum(c.change == kind for c in found))
         ]
         changes.append((day, code, list(said) if code else counts))
     restricted = {
@@ -75,8 +77,8 @@ def home(view: LedgerView, on: date) -> Context:
 def underlying(view: LedgerView, code: str, on: date) -> Context:
     found = [known for known in view.underlyings(code) if known.code == code]
     events = view.events(code)
-    if not CODE.fullmatch(code) or not (found or events):
-        raise NotFoundError(f"nothing is loaded for {code}")
+    if not (found or events):
+        raise NotFoundError(view.why_empty(code, on))
     window, last_event = timeline.around(on), max((event.date for event in events), default=on)
     periods = view.timeline(code, None, min(max(window.end, timeline.around(last_event).end), LAST_DAY))
     contracts = view.contracts(code, on)
@@ -111,7 +113,9 @@ def underlying(view: LedgerView, code: str, on: date) -> Context:
 def series(view: LedgerView, id: str, on: date) -> Context:
     life = [period for period in view.timeline(id) if period.contract.series_id == id]
     if not life:
-        raise NotFoundError(f"no series has the id {id}; an id changes when a fact from before its first day is loaded")
+        raise NotFoundError(
+            phrase("no series has the id {id}; an id changes when a fact from before its first day is loaded", id=id)
+        )
     first, last = life[0], life[-1]
     final = min(last.end, max(last.start, on)) if last.end > LAST_DAY else last.end
     followed = view.follow(first.contract.symbol, first.contract.month, first.start, on) if on >= first.start else None
@@ -173,9 +177,9 @@ def _days(rows: Sequence[Tradability], on: date, first_known: date) -> list[Day]
         for row in found:
             alike = all(other.reason == row.reason for other in found if other.symbol == row.symbol)
             symbols[row.reason or ""][row.symbol if alike else f"{row.symbol} {row.month}"] = None
-        reasons = [why if len(symbols) == 1 else f"{', '.join(named)}: {why}" for why, named in symbols.items() if why]
-        nothing = "no contract was live" if day >= first_known else "before the first source"
-        reason = "; ".join(reasons) or ("open for trading and new listings" if found else nothing)
+        reasons = [why if len(symbols) == 1 else placed(", ".join(named), why) for why, named in symbols.items() if why]
+        nothing = phrase("no contract was live") if day >= first_known else phrase("before the first source")
+        reason = joined(SEMICOLON, reasons) or (phrase("open for trading and new listings") if found else nothing)
         days.append(Day(day, status, not all(row.new_listings for row in found), reason))
         day += DAY
     return days

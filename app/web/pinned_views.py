@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from threading import Lock
 
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 
@@ -29,8 +30,12 @@ class Views:
         view = self._ledger.as_known(None if is_beyond else known_at or None, heard)
         if is_beyond or digest.lower() not in ("", view.digest):
             raise AnotherLogError(
-                f"this link is to a log whose digest was {digest[:64]}, and this store's differs at that position: "
-                "it has been restored from a backup, or is another store. Without `digest`, the link shows this one"
+                phrase(
+                    "this link is to a log whose digest was {digest}, and this store's differs at that position: "
+                    "it has been restored from a backup, or is another store. "
+                    "Without `digest`, the link shows this one",
+                    digest=digest[:64],
+                )
             )
         key = (view.digest, heard)
         with self._lock:
@@ -44,5 +49,9 @@ class Views:
 def within_reach(name: str | None, day: date) -> date:
     """Rolling the whole market far ahead would hold up every other reader."""
     if not name and day > arguments.day(None) + timedelta(_MARKET_DAYS_AHEAD):
-        raise InputError(f"{day} is more than two years ahead, too far for the whole market; ask about one underlying")
+        raise InputError(
+            phrase(
+                "{day} is more than two years ahead, too far for the whole market; ask about one underlying", day=day
+            )
+        )
     return day

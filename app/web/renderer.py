@@ -9,18 +9,19 @@ from importlib.resources import files
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from markupsafe import Markup
 
 from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.records import spell_terms
 from contract_lifecycle.domain.symbols import rank_of
+from contract_lifecycle.language.catalogue import Language, speaking, spoken, term, translated, translator
+from contract_lifecycle.language.phrases import retold
 from contract_lifecycle.output import caveats
-from contract_lifecycle.output.english import english
-from contract_lifecycle.output.graphs import holding
+from contract_lifecycle.output.cells import cell, holding
+from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.output.json_values import jsonable
-from contract_lifecycle.web.glossary import CHINESE
 
 _STYLE = files(__package__).joinpath("templates/style.css").read_text("utf-8")
 # No script runs and nothing is fetched. The one style sheet is inline, so that a report is a single file.
@@ -42,6 +43,7 @@ class Links:
     extra: dict[str, str] = field(default_factory=dict)  # this page's own parameters
     is_report: bool = False
     digest: str = ""  # of the log at `known_at`
+    lang: str = ""  # if it was asked for
 
     def to(self, path: str, **changes: object) -> str:
         digest = "" if "known_at" in changes else self.digest
@@ -50,6 +52,7 @@ class Links:
             "known_at": self.known_at,
             "announced_by": self.announced_by,
             "digest": digest,
+            "lang": self.lang,
         } | changes
         return f"{quote(path)}?{urlencode({name: value for name, value in query.items() if value != ''})}"
 
@@ -84,11 +87,30 @@ class Anchors(Links):
     event = series
 
 
-@cache
+@pass_context  # or Jinja would settle a constant once, in one language
+def _finalized(context: object, value: Any) -> Any:
+    return translated(value)
+
+
+def _sentence(english: str, **figures: Any) -> Markup:
+    """The catalogue is our own text. The figures are escaped, unless they are markup."""
+    return Markup(translator(spoken())(english)).format(**{name: translated(f) for name, f in figures.items()})
+
+
+def _label(english: str) -> Markup:
+    return _with_chinese(english, translator("zh")(english), spoken())
+
+
 def _term(name: str) -> Markup:
-    words = name.replace("_", " ")
-    chinese = CHINESE.get(words.lower())
-    return Markup('{} <span lang="zh-Hant">{}</span>').format(words, chinese) if chinese else Markup.escape(words)
+    return _with_chinese(name.replace("_", " "), retold(term(name), translator("zh")), spoken())
+
+
+@cache
+def _with_chinese(english: str, chinese: str, language: Language) -> Markup:
+    """The English page has the exchange's own term beside each of ours."""
+    if language == "zh" or chinese.isascii():
+        return Markup.escape(chinese if language == "zh" else english)
+    return Markup('{} <span lang="zh-Hant">{}</span>').format(english, chinese)
 
 
 def _colour(symbol: str) -> str:
@@ -97,13 +119,20 @@ def _colour(symbol: str) -> str:
 
 
 _TEMPLATES = Environment(
-    loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    loader=PackageLoader(__package__),
+    autoescape=True,
+    finalize=_finalized,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(t=_term, style=Markup(_STYLE), policy=POLICY)
+_TEMPLATES.globals.update(_=_sentence, t=_label, term=_term, style=Markup(_STYLE), policy=POLICY)
 _TEMPLATES.filters.update(
     grouped=grouped,
     holding=holding,
-    said=english,
+    said=in_any_language,
+    cell=cell,
+    together=lambda parts: cell(tuple(parts)),
     to_do=caveats.to_do,
     colour=_colour,
     terms=lambda terms: spell_terms(jsonable(terms)),
@@ -112,5 +141,6 @@ _TEMPLATES.filters.update(
 )
 
 
-def render(template: str, **context: Any) -> str:
-    return _TEMPLATES.get_template(f"{template}.html").render(context)
+def render(template: str, language: Language, **context: Any) -> str:
+    with speaking(language):
+        return _TEMPLATES.get_template(f"{template}.html").render(context, language=language)

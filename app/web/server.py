@@ -4,7 +4,6 @@ import ipaddress
 import socket
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
-from http import HTTPStatus
 from urllib.parse import urlsplit
 
 import uvicorn
@@ -15,6 +14,8 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError
+from contract_lifecycle.language.catalogue import Language, named
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 from contract_lifecycle.web import api, pages
@@ -23,6 +24,12 @@ from contract_lifecycle.web.renderer import POLICY, Links, render
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _STATUSES = {NotFoundError: 404, AnotherLogError: 409, InputError: 400}
+_TITLES = {
+    400: phrase("Bad Request"),
+    404: phrase("Not Found"),
+    409: phrase("Conflict"),
+    503: phrase("Service Unavailable"),
+}
 _MAX_ADDRESS = 2000
 _HEADERS = {
     "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
@@ -32,12 +39,12 @@ _HEADERS = {
 }
 
 
-def application(ledger: LedgerView, hosts: Collection[str] = _LOOPBACK) -> FastAPI:
+def application(ledger: LedgerView, hosts: Collection[str] = _LOOPBACK, language: Language = "en") -> FastAPI:
     # FastAPI's documentation pages load scripts from the network, so only the description is served.
     app = FastAPI(
         title="contract-lifecycle", version="1", openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
-    app.state.views = Views(ledger)
+    app.state.views, app.state.language = Views(ledger), language
     app.include_router(api.router)
     app.include_router(pages.router)
     api.describe_flat_terms(app.openapi())
@@ -82,31 +89,49 @@ def _explained(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         status, message = 400, "; ".join(f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
     elif isinstance(error, HTTPException):
-        status, message = error.status_code, "there is no page at this address"
+        status, message = error.status_code, phrase("there is no page at this address")
     else:
         status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 503)
-        message = str(error)
+        message = words_of(error)
     if request.url.path.startswith("/api"):
         return JSONResponse({"error": message}, status)
-    links = getattr(request.state, "links", None) or Links(arguments.day(None), path=request.url.path)
-    page = render("error", links=links, on=links.on, view=None, status=HTTPStatus(status), message=message)
+    asked = named(request.query_params.get("lang", ""))
+    links = getattr(request.state, "links", None) or Links(arguments.day(None), path=request.url.path, lang=asked or "")
+    title = _TITLES.get(status, _TITLES[400])
+    page = render(
+        "error", asked or request.app.state.language, links=links, on=links.on, view=None, title=title, message=message
+    )
     return HTMLResponse(page, status)
 
 
-def serve(ledger: LedgerView, host: str, port: int, more_hosts: Collection[str], say: Callable[[str], None]) -> None:
+def serve(
+    ledger: LedgerView,
+    host: str,
+    port: int,
+    more_hosts: Collection[str],
+    say: Callable[[str], None],
+    language: Language,
+) -> None:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
     except (OSError, OverflowError, TypeError) as error:
-        raise InputError(f"cannot listen on {host}, port {port} ({error}); give another --host or --port") from None
+        raise InputError(
+            phrase(
+                "cannot listen on {host}, port {port} ({error}); give another --host or --port",
+                host=host,
+                port=port,
+                error=error,
+            )
+        ) from None
     with listener:
         address, port = listener.getsockname()[:2]
         bound = ipaddress.ip_address(address)
         own = [socket.gethostname()] if bound.is_unspecified else [host, address]
         hosts = {name.lower().strip("[]") for name in (*_LOOPBACK, *own, *more_hosts)}
         if not bound.is_loopback:
-            say("warning: there is no log-in, so anyone who can reach this address can read the whole store")
+            say(phrase("warning: there is no log-in, so anyone who can reach this address can read the whole store"))
         shown = "localhost" if bound.is_unspecified else f"[{address}]" if bound.version == 6 else address
-        say(f"serving on http://{shown}:{port}/ (Ctrl+C stops it)")
+        say(phrase("serving on http://{shown}:{port}/ (Ctrl+C stops it)", shown=shown, port=port))
         with suppress(KeyboardInterrupt):
-            uvicorn.Server(uvicorn.Config(application(ledger, hosts), log_level="warning")).run([listener])
+            uvicorn.Server(uvicorn.Config(application(ledger, hosts, language), log_level="warning")).run([listener])

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from contract_lifecycle.domain.answers import Adjustment, Edge, Period
 from contract_lifecycle.domain.calendar import DAY, add_months, month_of
 from contract_lifecycle.domain.symbols import product_of, rank_of
+from contract_lifecycle.language.catalogue import term
+from contract_lifecycle.language.phrases import phrase
 
 MONTHS_SHOWN = 7
 
@@ -117,8 +119,8 @@ def _bar(life: list[Period], window: Window, renamed: set[tuple[date, str]]) -> 
     return Bar(
         first.contract.series_id,
         first.contract.month,
-        f"{names} {first.contract.month}, from {first.start}"
-        + (f" to {last.end} ({last.ended})" if last.ended else ""),
+        phrase("{names} {month}, from {start}", names=names, month=first.contract.month, start=first.start)
+        + (phrase(" to {end} ({ended})", end=last.end, ended=term(last.ended)) if last.ended else ""),
         _runs(life, window, lambda period: period.contract.symbol),
         _runs(life, window, lambda period: "" if period.contract.status == "trading" else period.contract.status)
         + _runs(life, window, lambda period: "" if period.new_listings else "suspended"),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
 from contract_lifecycle.domain.citations import assumed
+from contract_lifecycle.language.phrases import phrase
 
 Exchanges = tuple[str, ...]
 Venues = tuple[tuple[date, Exchanges], ...]  # where an underlying may have traded, from each day on
@@ -65,8 +66,10 @@ def joined(claims: Iterable[Claim]) -> list[Claim]:
 
 ITS_EXCHANGE = assumed(
     None,
-    "an underlying trades on the exchange that the nearest list or table shows. Where none does, or it moved "
-    "between two of them, both exchanges' tables are needed to cover it.",
+    phrase(
+        "an underlying trades on the exchange that the nearest list or table shows. Where none does, or it "
+        "moved between two of them, both exchanges' tables are needed to cover it."
+    ),
 )
 
 

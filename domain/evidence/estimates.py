@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.amounts import EXACT, ONE, ZERO, rounded
 from contract_lifecycle.domain.citations import assumed
+from contract_lifecycle.language.phrases import phrase
 
 _CENT = Decimal("0.01")
 DETAIL_PLACES = 4  # a detail page gives one decimal per 1,000 shares
@@ -16,8 +17,10 @@ RATIO_PLACES = 12  # for one that has no end, such as a seventh
 
 STOCK_FROM_PRICES = assumed(
     None,
-    "a detail page's bonus shares are exact if they give TWSE's 權值+息值 to 0.000002. Otherwise the ratio that does "
-    "give it is used, as an estimate.",
+    phrase(
+        "a detail page's bonus shares are exact if they give TWSE's 權值+息值 to 0.000002. Otherwise the ratio "
+        "that does give it is used, as an estimate."
+    ),
 )
 
 
@@ -65,8 +68,11 @@ def stock_dividend(day: ExRights) -> Solved:
 
 SPLIT_FROM_PRICES = assumed(
     None,
-    "where a table of splits or par value changes has only prices, the ratio is the simplest fraction that gives its "
-    f"reference price to the cent. One of the fraction's terms is at most {_LARGEST_TERM}.",
+    phrase(
+        "where a table of splits or par value changes has only prices, the ratio is the simplest fraction "
+        "that gives its reference price to the cent. One of the fraction's terms is at most {largest_term}.",
+        largest_term=_LARGEST_TERM,
+    ),
 )
 
 

@@ -10,11 +10,14 @@ from contract_lifecycle.domain.market import Market, Records, Series
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules import halts, settlement
 from contract_lifecycle.domain.symbols import product_of
+from contract_lifecycle.language.phrases import phrase
 
 SETTLED_EARLY = assumed(
     None,
-    "a month that TAIFEX settles before its expiry was delisted that day. If every standard month settles on one "
-    "day, so was the product.",
+    phrase(
+        "a month that TAIFEX settles before its expiry was delisted that day. If every standard month "
+        "settles on one day, so was the product."
+    ),
 )
 
 

@@ -14,11 +14,14 @@ from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules import adjustments, months
 from contract_lifecycle.domain.symbols import Kind, rank_of
+from contract_lifecycle.language.phrases import phrase
 
 UNEXPLAINED = assumed(
     None,
-    "an adjusted month that no recorded action explains proves a rename, after the month was listed and after the "
-    "last whole report. Every series of the underlying is unknown across those days.",
+    phrase(
+        "an adjusted month that no recorded action explains proves a rename, after the month was listed and "
+        "after the last whole report. Every series of the underlying is unknown across those days."
+    ),
 )
 _UNKNOWN = Deliverable(None, None, None)
 

@@ -6,9 +6,11 @@ from contract_lifecycle.domain.evidence.precedence import compared
 from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Series
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, months
+from contract_lifecycle.language.phrases import phrase
 
 NOT_NAMED = assumed(
-    None, "a product that a notice does not name, such as a mini, is adjusted with the notice's figures per share."
+    None,
+    phrase("a product that a notice does not name, such as a mini, is adjusted with the notice's figures per share."),
 )
 
 

@@ -9,6 +9,7 @@ from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules import halts, months
 from contract_lifecycle.domain.symbols import product_of
+from contract_lifecycle.language.phrases import phrase
 
 FIRST_SEEN = Message("first_seen")
 
@@ -57,7 +58,7 @@ def list_product(market: Market, record: Record, event: ev.Listing) -> None:
 
 
 WEEKLIES_START = assumed(
-    None, "weeklies start with the first list that marks the product, and are listed again on a rename."
+    None, phrase("weeklies start with the first list that marks the product, and are listed again on a rename.")
 )
 
 
@@ -103,8 +104,10 @@ def doubt_unlisted(market: Market, record: Record, event: ev.WholeList) -> None:
 
 LAST_SETTLED = assumed(
     None,
-    "a product that has had a final settlement, and that a later list lacks, is `unknown` from the day after it was "
-    "last seen. Any other is unknown from the day of that list.",
+    phrase(
+        "a product that has had a final settlement, and that a later list lacks, is `unknown` from the day "
+        "after it was last seen. Any other is unknown from the day of that list."
+    ),
 )
 
 

@@ -8,11 +8,14 @@ from contract_lifecycle.domain.citations import assumed
 from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.market import Action, Market, Missed
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.language.phrases import phrase
 
 REPEAT = assumed(
     None,
-    "two actions of a kind within 14 days may be one whose ex-date moved, and so may a stock's two within 60 days that "
-    "have the same terms. A table that covers both days settles it.",
+    phrase(
+        "two actions of a kind within 14 days may be one whose ex-date moved, and so may a stock's two "
+        "within 60 days that have the same terms. A table that covers both days settles it."
+    ),
 )
 _NEAR = timedelta(days=14)
 _A_CLOSURE = timedelta(days=5)  # with a weekend

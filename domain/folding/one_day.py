@@ -14,13 +14,16 @@ from contract_lifecycle.domain.market import Action, Market, Records
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, mergers, months, rights
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
+from contract_lifecycle.language.phrases import phrase
 
 Handlers = dict[str, Callable[[Market, Record, Any], None]]
 
 ORDER_OF_A_DAY = assumed(
     None,
-    "within a day the order is: listings; halts, then resumptions; suspensions; adjustments; mergers; new months; "
-    "what was observed; delistings; changes to rights; final settlements; expiry.",
+    phrase(
+        "within a day the order is: listings; halts, then resumptions; suspensions; adjustments; mergers; "
+        "new months; what was observed; delistings; changes to rights; final settlements; expiry."
+    ),
 )
 # An event's line here gives both its handler and its place in the day. Actions and sightings are handled in groups.
 _AT_THE_OPEN: Handlers = {

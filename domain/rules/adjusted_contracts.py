@@ -11,11 +11,12 @@ from contract_lifecycle.domain.market import Action, Cause, Market, Product, Rec
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.symbols import Kind, rank_of
+from contract_lifecycle.language.phrases import phrase
 
-NO_NEW_MONTHS = reported(14, "an adjusted contract gets no new months.")
-LEFT_OUT = reported(14, "an adjusted month goes once it has no open interest; a table that omits it ends it.")
+NO_NEW_MONTHS = reported(14, phrase("an adjusted contract gets no new months."))
+LEFT_OUT = reported(14, phrase("an adjusted month goes once it has no open interest; a table that omits it ends it."))
 DAY_UNKNOWN = assumed(
-    None, "a month that rule 14 ends has the status `unknown` after the last day on which it was surely live."
+    None, phrase("a month that rule 14 ends has the status `unknown` after the last day on which it was surely live.")
 )
 
 
@@ -54,8 +55,11 @@ def _set_aside(market: Market, series: Series, records: Records) -> None:
 _MOST_ABSENCES = 10
 NEVER_GONE = assumed(
     None,
-    "a month that a later source shows again was never gone, and keeps its id and terms. "
-    f"But once {_MOST_ABSENCES} more whole reports have left it out, its symbol is taken to have been reused.",
+    phrase(
+        "a month that a later source shows again was never gone, and keeps its id and terms. But once "
+        "{most_absences} more whole reports have left it out, its symbol is taken to have been reused.",
+        most_absences=_MOST_ABSENCES,
+    ),
 )
 
 
@@ -85,9 +89,9 @@ def note_whole(product: Product, day: date, times: int = 1) -> None:
             del product.left_out[slot]
 
 
-MULTIPLIER = reported(15, "a future's multiplier is its share count. An option's stays the standard size.")
+MULTIPLIER = reported(15, phrase("a future's multiplier is its share count. An option's stays the standard size."))
 SAME_STRIKES = published(
-    15, "an adjustment leaves an option's strikes as they are.", TRADING_RULES, caveat="in one case"
+    15, phrase("an adjustment leaves an option's strikes as they are."), TRADING_RULES, caveat=phrase("in one case")
 )
 
 
@@ -95,8 +99,8 @@ def multiplier(series: Series, step: Step) -> Decimal | None:
     return step.deliverable.shares if step.product.kind == "future" else series.size
 
 
-OLD_CASH = reported(16, "futures held cash as options do until 2011-05-03, when it was paid out.")
-SYMBOLS_STAYED = reported(16, "that cash was paid as an equity adjustment, and the symbols stayed.")
+OLD_CASH = reported(16, phrase("futures held cash as options do until 2011-05-03, when it was paid out."))
+SYMBOLS_STAYED = reported(16, phrase("that cash was paid as an equity adjustment, and the symbols stayed."))
 CASH_PAID_OUT_FROM = date(2011, 5, 3)
 
 
@@ -118,8 +122,8 @@ def pay_out_old_cash(market: Market, acting: Container[str]) -> None:
 
 OPENING_PRICE = reported(
     17,
-    "an adjusted future opens at (previous settlement − cash per share) ÷ new shares per old share.",
-    caveat="tick rounding and the formula for a rights issue are unknown",
+    phrase("an adjusted future opens at (previous settlement − cash per share) ÷ new shares per old share."),
+    caveat=phrase("tick rounding and the formula for a rights issue are unknown"),
 )
 
 

@@ -8,21 +8,33 @@ from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market,
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
 from contract_lifecycle.domain.symbols import Kind, rank_of, symbol_for
+from contract_lifecycle.language.phrases import phrase
 
-ONE_ADJUSTMENT = published(7, "a day's actions are one adjustment, figured on the old share count.", TEST_SCRIPT)
-FUTURES_CASH = published(7, "cash on a future is credited to longs and debited to shorts.", TEST_SCRIPT)
-OPTIONS_CASH = published(7, "cash on an option joins its deliverable.", TEST_SCRIPT)
-STOCK_DIVIDEND = published(7, "a stock dividend scales the shares by 1 + the new shares per share.", TEST_SCRIPT)
-RIGHTS_ISSUE = published(7, "a rights issue leaves the shares, and adds rights to the deliverable.", NOTICES)
+ONE_ADJUSTMENT = published(
+    7, phrase("a day's actions are one adjustment, figured on the old share count."), TEST_SCRIPT
+)
+FUTURES_CASH = published(7, phrase("cash on a future is credited to longs and debited to shorts."), TEST_SCRIPT)
+OPTIONS_CASH = published(7, phrase("cash on an option joins its deliverable."), TEST_SCRIPT)
+STOCK_DIVIDEND = published(
+    7, phrase("a stock dividend scales the shares by 1 + the new shares per share."), TEST_SCRIPT
+)
+RIGHTS_ISSUE = published(7, phrase("a rights issue leaves the shares, and adds rights to the deliverable."), NOTICES)
 REDUCTION = published(
-    7, "a capital reduction scales the shares on the day trading resumes, and its refund is cash.", TEST_SCRIPT
+    7, phrase("a capital reduction scales the shares on the day trading resumes, and its refund is cash."), TEST_SCRIPT
 )
-SPLIT = reported(7, "a split renames the contract and scales its shares.", caveat="assumed for a par value change")
+SPLIT = reported(
+    7, phrase("a split renames the contract and scales its shares."), caveat=phrase("assumed for a par value change")
+)
 ROUNDING = published(
-    8, "shares and rights round to 4 decimals, and cash down to NT$1.", TRADING_RULES, caveat="ties up is assumed"
+    8,
+    phrase("shares and rights round to 4 decimals, and cash down to NT$1."),
+    TRADING_RULES,
+    caveat=phrase("ties up is assumed"),
 )
-CASH_ACCUMULATES = published(9, "cash in a deliverable accumulates, and later ratios do not scale it.", TRADING_RULES)
-RIGHTS_ARE_NOT_SCALED = reported(9, "later ratios do not scale earlier rights.")
+CASH_ACCUMULATES = published(
+    9, phrase("cash in a deliverable accumulates, and later ratios do not scale it."), TRADING_RULES
+)
+RIGHTS_ARE_NOT_SCALED = reported(9, phrase("later ratios do not scale earlier rights."))
 
 
 def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable, Decimal | None]:
@@ -50,7 +62,7 @@ def derive(series: Series, action: Action, product: Product, symbol: str, cause:
 
 WHAT_RENAMES = published(
     7,
-    "any change to the deliverable renames the contract. So cash alone renames an option, but no future.",
+    phrase("any change to the deliverable renames the contract. So cash alone renames an option, but no future."),
     TEST_SCRIPT,
 )
 
@@ -59,10 +71,12 @@ def renames(action: Action, kind: Kind) -> bool:
     return bool(action.factors or action.issue or action.notices) or (action.cash != 0 and holds_cash(kind, action.day))
 
 
-RENAME = published(10, "on a rename every live symbol of the product moves up one, all at once.", NOTICES)
-OVER_A_VACANCY = assumed(10, "CL2 moves to CL3 even if CL1 is vacant. An option's letters skip F and O.")
-RELISTING = published(11, "a full set of standard months is listed again on the day of a rename.", NOTICES)
-NO_RELISTING = assumed(11, "none is listed again while listings are suspended, or once the product has merged away.")
+RENAME = published(10, phrase("on a rename every live symbol of the product moves up one, all at once."), NOTICES)
+OVER_A_VACANCY = assumed(10, phrase("CL2 moves to CL3 even if CL1 is vacant. An option's letters skip F and O."))
+RELISTING = published(11, phrase("a full set of standard months is listed again on the day of a rename."), NOTICES)
+NO_RELISTING = assumed(
+    11, phrase("none is listed again while listings are suspended, or once the product has merged away.")
+)
 
 
 def adjust(market: Market, action: Action, product: Product, cause: Cause) -> None:
@@ -99,7 +113,9 @@ def adjust_unseen(market: Market, action: Action, product: Product, cause: Cause
         product.possible = {(rank + 1, month) for rank, month in product.possible}
 
 
-LAST_SYMBOL = assumed(None, "no symbol follows 9 or Z. A contract that would need one is ended, and `check` says so.")
+LAST_SYMBOL = assumed(
+    None, phrase("no symbol follows 9 or Z. A contract that would need one is ended, and `check` says so.")
+)
 
 
 def no_symbol_left(market: Market, series: Series, action: Action) -> None:
@@ -108,8 +124,8 @@ def no_symbol_left(market: Market, series: Series, action: Action) -> None:
     market.drop(series, Cause(what, action.records))
 
 
-EXPIRING_MONTH = published(12, "a month that expires on the effective date is adjusted.", TRADING_RULES)
-NEW_MONTH = reported(12, "a month that is first listed on the effective date is not adjusted.")
+EXPIRING_MONTH = published(12, phrase("a month that expires on the effective date is adjusted."), TRADING_RULES)
+NEW_MONTH = reported(12, phrase("a month that is first listed on the effective date is not adjusted."))
 
 
 def reached(market: Market, product: Product) -> list[Series]:

@@ -7,8 +7,9 @@ from contract_lifecycle.domain.market import Action, Cause, Market, Product, Rec
 from contract_lifecycle.domain.messages import Message, together
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.symbols import rank_of
+from contract_lifecycle.language.phrases import phrase
 
-INDEPENDENT = published(23, "a halt and a suspension of new listings are independent.", TEST_SCRIPT)
+INDEPENDENT = published(23, phrase("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
 
 
 def note_standings(market: Market, today: Records) -> None:
@@ -48,10 +49,10 @@ def _standing(market: Market, product: Product, halt: Record | None, today: Reco
 
 
 SUSPENSION = published(
-    24, "no month is added while listings are suspended; missing ones follow on resumption.", TRADING_RULES
+    24, phrase("no month is added while listings are suspended; missing ones follow on resumption."), TRADING_RULES
 )
-HALT = assumed(25, "no month is added during a halt; missing ones are listed on resumption.")
-EXPIRY_IN_A_HALT = reported(25, "a month that expires during a halt ends on its usual day, unadjusted.")
+HALT = assumed(25, phrase("no month is added during a halt; missing ones are listed on resumption."))
+EXPIRY_IN_A_HALT = reported(25, phrase("a month that expires during a halt ends on its usual day, unadjusted."))
 
 
 def may_list(market: Market, product: Product) -> bool:
@@ -77,7 +78,9 @@ def switch_halt(market: Market, record: Record, event: ev.Halt) -> None:
         market.halts[event.underlying] = record
 
 
-FLAG_OF_A_DAY = assumed(None, "a daily report's halt flag is a news halt of the underlying, for that day alone.")
+FLAG_OF_A_DAY = assumed(
+    None, phrase("a daily report's halt flag is a news halt of the underlying, for that day alone.")
+)
 
 
 def note_flag(market: Market, record: Record, event: ev.HaltFlag) -> None:
@@ -103,7 +106,7 @@ def _resume(market: Market, underlying: str, records: Records) -> None:
 
 
 RESIZING_RESUMES = assumed(
-    None, "a capital reduction or a split ends a halt, since its date is the day trading resumes."
+    None, phrase("a capital reduction or a split ends a halt, since its date is the day trading resumes.")
 )
 
 
@@ -112,7 +115,7 @@ def resume_if_resized(market: Market, action: Action) -> None:
         _resume(market, action.underlying, resizings)
 
 
-NEWS_HALT = reported(26, "a news halt over an expiry postpones it to the day trading resumes.")
+NEWS_HALT = reported(26, phrase("a news halt over an expiry postpones it to the day trading resumes."))
 
 
 def postpone_in_news_halt(market: Market, product: Product, series: Series) -> None:
@@ -134,9 +137,10 @@ def settle_postponed(market: Market) -> None:
                 market.late_rolls.setdefault(market.wake[-1], []).append(product)
 
 
-DELISTING = published(27, "delisting sets an early last trading day for every live month.", TEST_SCRIPT)
+DELISTING = published(27, phrase("delisting sets an early last trading day for every live month."), TEST_SCRIPT)
 AS_NOW_KNOWN = assumed(
-    None, "`last_trading_day` is the day as now known, even when asked about a day before the delisting that set it."
+    None,
+    phrase("`last_trading_day` is the day as now known, even when asked about a day before the delisting that set it."),
 )
 
 

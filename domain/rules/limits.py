@@ -8,10 +8,11 @@ from contract_lifecycle.domain.amounts import EXACT, ZERO, four_places, minus, o
 from contract_lifecycle.domain.answers import Position, PositionTotal
 from contract_lifecycle.domain.citations import NOTICES, assumed, published, reported
 from contract_lifecycle.domain.symbols import STANDARD_SIZE_OF_MINI, Kind
+from contract_lifecycle.language.phrases import phrase
 
-ONE_LIMIT = published(22, "adjusted and standard positions count together against one limit.", NOTICES)
-IN_SHARES = reported(22, "where their sizes differ, they count in shares.")
-KINDS_APART = assumed(22, "futures and options are limited apart, and minis count by their shares.")
+ONE_LIMIT = published(22, phrase("adjusted and standard positions count together against one limit."), NOTICES)
+IN_SHARES = reported(22, phrase("where their sizes differ, they count in shares."))
+KINDS_APART = assumed(22, phrase("futures and options are limited apart, and minis count by their shares."))
 
 
 def totals(
@@ -19,11 +20,11 @@ def totals(
 ) -> list[PositionTotal]:
     books: dict[tuple[str, str, Kind], list[Position]] = defaultdict(list)
     for position in positions:
-        if position.underlying and position.kind:
-            books[position.account, position.underlying, position.kind].append(position)
+        if position.kind:
+            books[position.account, position.underlying or "", position.kind].append(position)
     found = []
     for (account, underlying, kind), book in sorted(books.items()):
-        size = largest_size(underlying)
+        size = largest_size(underlying) if underlying else None
         size = STANDARD_SIZE_OF_MINI.get(size, size) if size else None
         longs, shorts = _sides(book)
         long, short = total(longs), total(shorts)
@@ -36,11 +37,13 @@ def totals(
         sizes = (long, short, minus(long, short), four_places(over(larger, size)))
         equity = total(position.equity_adjustment for position in book)
         gap = next((position.gap for position in book if position.gap), None)
-        found.append(PositionTotal(account, underlying, kind, *sizes, equity, breach, complete=not gap, gap=gap))
+        found.append(
+            PositionTotal(account, underlying or None, kind, *sizes, equity, breach, complete=not gap, gap=gap)
+        )
     return found
 
 
-LARGER_SIDE = assumed(None, "a limit counts the larger side. Long calls and short puts are on the long side.")
+LARGER_SIDE = assumed(None, phrase("a limit counts the larger side. Long calls and short puts are on the long side."))
 
 
 def _sides(book: list[Position]) -> tuple[list[Decimal | None], list[Decimal | None]]:
@@ -48,7 +51,8 @@ def _sides(book: list[Position]) -> tuple[list[Decimal | None], list[Decimal | N
     net: Counter[tuple[str | None, Decimal | None, str | None, Decimal | None]] = Counter()
     for position in book:
         if not position.ended:
-            net[position.series_id, position.strike, position.right, position.shares] += position.quantity
+            contract = position.series_id or position.from_symbol + position.month
+            net[contract, position.strike, position.right, position.shares] += position.quantity
     longs: list[Decimal | None] = []
     shorts: list[Decimal | None] = []
     for (_, _, right, shares), quantity in net.items():

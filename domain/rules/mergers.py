@@ -8,14 +8,17 @@ from contract_lifecycle.domain.market import Action, Cause, Days, Market, Produc
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, reached
 from contract_lifecycle.domain.symbols import rank_of, standard_symbol, symbol_for
+from contract_lifecycle.language.phrases import phrase
 
-MERGER_TERMS = published(13, "the shares are scaled by the ratio, and any cash is treated as in rule 7.", TEST_SCRIPT)
-MERGER = reported(13, "a merged contract takes the successor's lowest free adjusted symbol.")
-SUCCESSOR_STAYS = reported(13, "the successor's own contracts stay as they are.")
-STANDARD_FIRST = assumed(
-    13, "the standard contract moves first, then 1, 2 and so on. From then on each follows the successor."
+MERGER_TERMS = published(
+    13, phrase("the shares are scaled by the ratio, and any cash is treated as in rule 7."), TEST_SCRIPT
 )
-NO_SUCCESSOR = assumed(None, "a contract whose successor has no known product has the status `unknown`.")
+MERGER = reported(13, phrase("a merged contract takes the successor's lowest free adjusted symbol."))
+SUCCESSOR_STAYS = reported(13, phrase("the successor's own contracts stay as they are."))
+STANDARD_FIRST = assumed(
+    13, phrase("the standard contract moves first, then 1, 2 and so on. From then on each follows the successor.")
+)
+NO_SUCCESSOR = assumed(None, phrase("a contract whose successor has no known product has the status `unknown`."))
 
 
 def merge(market: Market, action: Action, into: str, products: list[Product], cause: Cause) -> None:
@@ -58,7 +61,7 @@ def _lowest_free_symbol(product: Product) -> str | None:
     return symbol_for(product.symbol[:2], product.kind, min(set(range(1, len(taken) + 2)) - taken))
 
 
-MINI_TO_MINI = assumed(None, "in a merger, a mini moves to the successor's mini if there is one.")
+MINI_TO_MINI = assumed(None, phrase("in a merger, a mini moves to the successor's mini if there is one."))
 
 
 def _successor(market: Market, product: Product, successors: list[Product]) -> Product:
@@ -70,7 +73,10 @@ def _successor(market: Market, product: Product, successors: list[Product]) -> P
 
 
 SUCCESSOR_FIRST = assumed(
-    None, "a successor adjusts its own contracts before it takes merged ones in, and does both before it merges away."
+    None,
+    phrase(
+        "a successor adjusts its own contracts before it takes merged ones in, and does both before it merges away."
+    ),
 )
 
 

@@ -11,13 +11,14 @@ from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules import halts
 from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.language.phrases import phrase
 
 _WEDNESDAY = 2
 
 EXPIRY = published(
-    1, "the last trading day is the third Wednesday, or the next trading day if that is closed.", TRADING_RULES
+    1, phrase("the last trading day is the third Wednesday, or the next trading day if that is closed."), TRADING_RULES
 )
-FINAL_SETTLEMENT_DAY = published(1, "the last trading day is also the final settlement day.", TRADING_RULES)
+FINAL_SETTLEMENT_DAY = published(1, phrase("the last trading day is also the final settlement day."), TRADING_RULES)
 
 
 @lru_cache(maxsize=8192)
@@ -41,15 +42,15 @@ def expire(market: Market) -> None:
 
 
 FUTURES_MONTHS = published(
-    2, "futures list the spot month, the next month and the next three quarter months.", TRADING_RULES
+    2, phrase("futures list the spot month, the next month and the next three quarter months."), TRADING_RULES
 )
 OPTIONS_MONTHS = published(
     3,
-    "options list two months and three quarter months, or one from 2021-12-16.",
+    phrase("options list two months and three quarter months, or one from 2021-12-16."),
     TRADING_RULES,
-    caveat="the date is reported",
+    caveat=phrase("the date is reported"),
 )
-MONTHS_RUN_ON = reported(3, "option months that were listed before 2021-12-16 run on.")
+MONTHS_RUN_ON = reported(3, phrase("option months that were listed before 2021-12-16 run on."))
 _ONE_QUARTER_FROM = date(2021, 12, 16)
 
 
@@ -73,8 +74,8 @@ def _spot_month(calendar: Calendar, day: date) -> str:
     return month
 
 
-MONTHLY_ROLL = published(2, "missing months are listed on the trading day after an expiry.", TRADING_RULES)
-OUT_OF_SCOPE = reported(6, "stock futures began on 2010-01-25, so earlier events are out of scope.")
+MONTHLY_ROLL = published(2, phrase("missing months are listed on the trading day after an expiry."), TRADING_RULES)
+OUT_OF_SCOPE = reported(6, phrase("stock futures began on 2010-01-25, so earlier events are out of scope."))
 ROLL = Cause(Message("listed_in_roll"))
 
 
@@ -115,7 +116,7 @@ def wanted(market: Market, product: Product) -> Iterable[str]:
     return (*months, *weekly_months(calendar, market.day)) if product.weekly else months
 
 
-NOT_LISTED_AGAIN = assumed(None, "the monthly roll does not bring back a month that was delisted.")
+NOT_LISTED_AGAIN = assumed(None, phrase("the monthly roll does not bring back a month that was delisted."))
 
 
 def add(market: Market, product: Product, months: Iterable[str], cause: Cause, is_published: bool = False) -> None:
@@ -131,9 +132,11 @@ def add(market: Market, product: Product, months: Iterable[str], cause: Cause, i
 _standard = lru_cache(maxsize=64)(Deliverable)  # one object, which is quick to compare with itself
 
 
-WEEKLIES = reported(4, "a weekly is listed each Wednesday but the month's first, and runs two weeks.")
-WEEKLIES_BEGAN = reported(4, "a few products have weekly options, from 2025-12-08.")
-WEEKLY_NAMES = published(4, "a weekly is named like 202609W4, and is adjusted like any other month.", TRADING_RULES)
+WEEKLIES = reported(4, phrase("a weekly is listed each Wednesday but the month's first, and runs two weeks."))
+WEEKLIES_BEGAN = reported(4, phrase("a few products have weekly options, from 2025-12-08."))
+WEEKLY_NAMES = published(
+    4, phrase("a weekly is named like 202609W4, and is adjusted like any other month."), TRADING_RULES
+)
 _WEEKLIES_FROM = date(2025, 12, 8)
 
 
@@ -158,8 +161,8 @@ def _list_weeklies(market: Market, product: Product) -> None:
         add(market, product, sorted(new), Cause(Message("listed_as_weekly")))
 
 
-CLOSED_DAY = reported(5, "an event dated on a closed day takes effect on the next trading day.")
-NIGHT_SESSION = reported(5, "the night session 盤後, from 17:25 to 05:00, belongs to the next trading day.")
+CLOSED_DAY = reported(5, phrase("an event dated on a closed day takes effect on the next trading day."))
+NIGHT_SESSION = reported(5, phrase("the night session 盤後, from 17:25 to 05:00, belongs to the next trading day."))
 NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL = 172500, 50000  # as HHMMSS
 _AS_DATED = ("in_list", "whole_list", "observed", "adjusted_terms", "reported")  # they say what was so on their date
 

@@ -10,11 +10,14 @@ from contract_lifecycle.domain.citations import NOTICES, assumed, published
 from contract_lifecycle.domain.market import Cause, Market, Right, Series, Step
 from contract_lifecycle.domain.messages import Message, worked
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase
 
 RIGHTS_VALUE = published(
-    18, "rights are worth quantity × (close − subscription price), on the payment day or at settlement.", NOTICES
+    18,
+    phrase("rights are worth quantity × (close − subscription price), on the payment day or at settlement."),
+    NOTICES,
 )
-NEVER_NEGATIVE = published(18, "the value is at least zero, and is rounded down to NT$1.", NOTICES)
+NEVER_NEGATIVE = published(18, phrase("the value is at least zero, and is rounded down to NT$1."), NOTICES)
 
 
 def _exact_value(right: Right, close: Decimal | None) -> Decimal | None:
@@ -35,10 +38,12 @@ def arithmetic(right: Right, close: Decimal | None) -> Message:
 
 WHICH_CLOSE = published(
     18,
-    "the close is the stock's, on the final payment day or the month's final settlement day, whichever comes first.",
+    phrase(
+        "the close is the stock's, on the final payment day or the month's final settlement day, whichever comes first."
+    ),
     NOTICES,
 )
-CLOSED_PAYMENT_DAY = assumed(None, "a payment day on which the market is closed moves to the next trading day.")
+CLOSED_PAYMENT_DAY = assumed(None, phrase("a payment day on which the market is closed moves to the next trading day."))
 
 
 def price_date(right: Right, settlement_day: date | None, calendar: Calendar) -> date | None:
@@ -54,10 +59,15 @@ def close_for(market: Market, right: Right, day: date | None) -> Decimal | None:
     return found[0] if found else None
 
 
-RIGHTS_CHANGE = published(19, "a change or withdrawal reaches only the months that have not yet settled.", NOTICES)
-WHAT_MAY_CHANGE = published(19, "the issuer may change the price, the quantity or the payment day.", NOTICES)
+RIGHTS_CHANGE = published(
+    19, phrase("a change or withdrawal reaches only the months that have not yet settled."), NOTICES
+)
+WHAT_MAY_CHANGE = published(19, phrase("the issuer may change the price, the quantity or the payment day."), NOTICES)
 MOVED_PAYMENT_DAY = published(
-    19, "a moved payment day goes through rule 18 again.", NOTICES, caveat="assumed since the notice of 2015"
+    19,
+    phrase("a moved payment day goes through rule 18 again."),
+    NOTICES,
+    caveat=phrase("assumed since the notice of 2015"),
 )
 
 
@@ -113,10 +123,14 @@ def _what_changed(event: ev.RightsChange | ev.RightsWithdrawal) -> Message:
 
 ON_THE_DAY = published(
     19,
-    "a change on the final settlement day itself reaches the month by the notices to 2020, but not by that of 2023.",
+    phrase(
+        "a change on the final settlement day itself reaches the month by the notices to 2020, but not by that of 2023."
+    ),
     NOTICES,
 )
-RIGHTS_CUTOFF = assumed(19, "with no notice, an issue from 2023 on is not changed on the settlement day itself.")
+RIGHTS_CUTOFF = assumed(
+    19, phrase("with no notice, an issue from 2023 on is not changed on the settlement day itself.")
+)
 _LATER_WORDING_FROM = date(2023, 1, 1)
 
 

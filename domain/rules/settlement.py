@@ -13,11 +13,12 @@ from contract_lifecycle.domain.market import Deliverable, Market, Right, Series
 from contract_lifecycle.domain.messages import Figure, Message, Wording, product, worked
 from contract_lifecycle.domain.rules import rights
 from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
+from contract_lifecycle.language.phrases import AND, joined, phrase
 
 OptionRight = Literal["call", "put"]
 
 FINAL_VALUE = published(
-    20, "final value is floor(final settlement price × shares) + cash + rights value.", TRADING_RULES
+    20, phrase("final value is floor(final settlement price × shares) + cash + rights value."), TRADING_RULES
 )
 
 
@@ -62,8 +63,20 @@ def _only_price(prices: set[Decimal], symbol: str, month: str) -> Decimal:
     if len(prices) == 1:
         return prices.pop()
     if prices:
-        raise InputError(f"TAIFEX's tables give {symbol} {month} more than one price; retract one, or give --price")
-    raise InputError(f"the final settlement price of {symbol} {month} is not loaded; give --price, or run `backfill`")
+        raise InputError(
+            phrase(
+                "TAIFEX's tables give {symbol} {month} more than one price; retract one, or give --price",
+                symbol=symbol,
+                month=month,
+            )
+        )
+    raise InputError(
+        phrase(
+            "the final settlement price of {symbol} {month} is not loaded; give --price, or run `backfill`",
+            symbol=symbol,
+            month=month,
+        )
+    )
 
 
 def _settlement_day(series: Series) -> date | None:
@@ -105,8 +118,10 @@ def _rights_value(
         # It overrides the one close that is needed, or supplies the one that is lacking.
         needs = list(closes) if len(closes) == 1 else [key for key, close in closes.items() if close is None]
         if closes and len(needs) != 1:
-            named = " and ".join(f"{code} on {day}" for code, day in closes)
-            raise InputError(f"one close cannot stand for {named}; record them as closing_price rows")
+            named = joined(AND, (phrase("{code} on {day}", code=code, day=day) for code, day in closes))
+            raise InputError(
+                phrase("one close cannot stand for {named}; record them as closing_price rows", named=named)
+            )
         closes |= dict.fromkeys(needs, given)
     in_all: Decimal | None = ZERO
     for right, day in zip(held, days, strict=True):
@@ -126,7 +141,7 @@ def _rights_value(
 
 
 PAYOFF = published(
-    21, "an option pays the difference from strike × multiplier, if in the money, floored.", TRADING_RULES
+    21, phrase("an option pays the difference from strike × multiplier, if in the money, floored."), TRADING_RULES
 )
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from contract_lifecycle.domain.answers import Missing
 from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, Venues, is_etf, uncovered
 from contract_lifecycle.domain.messages import Message, Wording
+from contract_lifecycle.language.phrases import with_replaced
 from contract_lifecycle.projections.coverage import claims, extents
 from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import reworded, worded
@@ -144,7 +145,9 @@ class Gaps:
     def so_far(self, legs: Sequence[Leg]) -> str | None:
         """The same, but each gap is told to its own end, so that the words hold for a run of days."""
         found = ((gap, max(gap.start, leg.start)) for leg in legs for gap in self.within(leg))
-        return self._joined([_words(self._t.say, g, _START, g.end).replace(_START, str(day)) for g, day in found])
+        return self._joined(
+            [with_replaced(_words(self._t.say, g, _START, g.end), _START, str(day)) for g, day in found]
+        )
 
     def cutting(self, legs: Sequence[Leg]) -> list[Gap]:
         return [gap for leg in legs for gap in self.within(leg) if gap.cuts]

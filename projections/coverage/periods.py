@@ -10,6 +10,7 @@ from contract_lifecycle.domain.evidence.coverage import Claim, bears_on, is_etf
 from contract_lifecycle.projections.coverage import claims, extents
 from contract_lifecycle.projections.coverage.extents import Extent
 from contract_lifecycle.projections.coverage.gaps import Gaps, Leg
+from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.projection import Tables
 
 Codes = Collection[str] | None  # None is every underlying
@@ -62,4 +63,5 @@ def freshness(t: Tables, codes: Codes) -> Freshness:
             reached.append(max((leg.end for leg, missing in periods if not missing), default=None))
     latest = max(filter(None, reached), default=None)
     behind = sum(day != latest for day in reached)
-    return Freshness(min(starts, default=None), max(ends, default=None), latest, len(reached), behind)
+    reach = min(starts, default=None), max(ends, default=None), latest
+    return Freshness(*reach, len(reached), behind, recorded_at=events.recorded_at(t.log, t.position))

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from types import MappingProxyType
 from typing import Any
 
@@ -86,6 +86,11 @@ def first_amended_day(db: sqlite3.Connection, stream: str) -> date:
 def last(db: sqlite3.Connection) -> tuple[int, str, str] | None:
     """The position, digest and recorded time of the last event."""
     return next(db.execute("SELECT position, digest, recorded_at FROM events ORDER BY 1 DESC LIMIT 1"), None)
+
+
+def recorded_at(db: sqlite3.Connection, position: int) -> datetime | None:
+    row = db.execute("SELECT recorded_at FROM events WHERE position = ?", [position]).fetchone()
+    return datetime.fromisoformat(row[0]) if row else None
 
 
 def digest_at(db: sqlite3.Connection, position: int) -> str | None:

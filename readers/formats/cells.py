@@ -5,6 +5,8 @@ import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 
+from contract_lifecycle.language.phrases import phrase
+
 _BLANKS = {"", "-", "--", "NULL", "NA", "N/A"}
 # What e-mail, web pages and PDF viewers put into text: marks with no width, and other dashes.
 _INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"))
@@ -42,5 +44,5 @@ def parse_number(text: str) -> Decimal:
     if len(text) <= 60 and _NUMBER.fullmatch(text):
         return Decimal(text.replace(",", "").replace(" ", ""))
     if re.fullmatch(r"-?[\d.]+,\d+", text):
-        raise ValueError("has a decimal comma; write it with a point, as 1.25")
-    raise ValueError("is not a finite number; write it as 1.25")
+        raise ValueError(phrase("has a decimal comma; write it with a point, as 1.25"))
+    raise ValueError(phrase("is not a finite number; write it as 1.25"))

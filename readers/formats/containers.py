@@ -9,6 +9,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.formats import bounds, json_rows, mail, text
 from contract_lifecycle.readers.formats.faults import UnreadableError, check_size, damaged
@@ -33,11 +34,13 @@ class Content(NamedTuple):
 def checked(path: str) -> Path:
     file = Path(path)
     if not file.is_file():
-        kind = "a folder; name the files in it" if file.is_dir() else "not a regular file; save it first"
-        raise UnreadableError(f"this is {kind}" if file.exists() else "there is no such file")
+        kind = (
+            phrase("a folder; name the files in it") if file.is_dir() else phrase("not a regular file; save it first")
+        )
+        raise UnreadableError(phrase("this is {kind}", kind=kind) if file.exists() else phrase("there is no such file"))
     check_size(file.stat().st_size, bounds.FILE_BYTES)
     if not file.stat().st_size:
-        raise UnreadableError("the file is empty")
+        raise UnreadableError(phrase("the file is empty"))
     return file
 
 
@@ -76,27 +79,34 @@ def _in_memory(opener: text.Opener, size: int, limit: int) -> BytesIO:
 
 def _archive(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
     with opener() as stream:
-        with damaged("zip file"):
+        with damaged(phrase("zip file")):
             archive = zipfile.ZipFile(stream)
         members = [member for member in archive.infolist() if not member.filename.endswith("/")]
         if len(members) > bounds.ZIP_MEMBERS:
-            raise UnreadableError(f"the zip file is over the limit of {bounds.ZIP_MEMBERS:,} members; split it")
+            raise UnreadableError(
+                phrase(
+                    "the zip file is over the limit of {zip_members:,} members; split it",
+                    zip_members=bounds.ZIP_MEMBERS,
+                )
+            )
         # zipfile never reads past the size that a member declares.
         names, unpacked = set(archive.namelist()), sum(member.file_size for member in members)
         is_office = bool(names & {"xl/workbook.xml", "content.xml", "word/document.xml"})
-        check_size(unpacked, bounds.DOCUMENT_BYTES if is_office else bounds.UNPACKED_BYTES, "the file, once unpacked,")
+        check_size(
+            unpacked, bounds.DOCUMENT_BYTES if is_office else bounds.UNPACKED_BYTES, phrase("the file, once unpacked,")
+        )
         if "xl/workbook.bin" in names:  # calamine would read its failed formulas as empty, and nothing here can tell
-            raise UnreadableError("this is a binary workbook (xlsb); save it as xlsx", part)
+            raise UnreadableError(phrase("this is a binary workbook (xlsb); save it as xlsx"), part)
         if "word/document.xml" in names:
             yield from _document(opener, size, part, "docx", is_prose)
         elif is_office:
             yield from _workbook(opener, size, part, archive)
         elif part:
-            raise UnreadableError("this is a zip file within a zip file; unpack it", part)
+            raise UnreadableError(phrase("this is a zip file within a zip file; unpack it"), part)
         else:
             for member in members:
                 if member.file_size and not member.filename.startswith(("__MACOSX/", ".")):
-                    with damaged("zip file"):
+                    with damaged(phrase("zip file")):
                         archive.open(member).close()  # fails for a password or an unknown compression
                     yield from _any(partial(archive.open, member), member.file_size, _part(member.filename), is_prose)
 
@@ -106,7 +116,7 @@ def _part(name: str) -> str:
 
 
 def _workbook(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFile | None) -> Iterator[Content]:
-    require("files", "Reading a workbook")
+    require("files", phrase("Reading a workbook"))
     from contract_lifecycle.readers.formats import workbooks
 
     sheets = workbooks.sheets(_in_memory(opener, size, bounds.DOCUMENT_BYTES), archive)
@@ -116,7 +126,7 @@ def _workbook(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFil
 
 
 def _document(opener: text.Opener, size: int, part: str, kind: str, is_prose: IsProse) -> Iterator[Content]:
-    require("files", "Reading a PDF or Word file")
+    require("files", phrase("Reading a PDF or Word file"))
     from contract_lifecycle.readers.formats import documents
 
     read = documents.pdf_text if kind == "pdf" else documents.docx_text
@@ -126,7 +136,7 @@ def _document(opener: text.Opener, size: int, part: str, kind: str, is_prose: Is
 
 def _prose(size: int, read: Callable[[], str]) -> Callable[[], str]:
     def prose() -> str:
-        check_size(size, bounds.PROSE_BYTES, "the notice")
+        check_size(size, bounds.PROSE_BYTES, phrase("the notice"))
         return read()
 
     return prose
@@ -144,7 +154,7 @@ def _text(opener: text.Opener, size: int, part: str, encoding: str, is_prose: Is
         if not grids:
             yield Content(part, status=status)
     elif start[:1] == "<" and any(tag in start.lower() for tag in ("<html", "<table", "<!doctype html")):
-        require("files", "Reading a web page")
+        require("files", phrase("Reading a web page"))
         from contract_lifecycle.readers.formats.html_page import Page
 
         page = Page(whole(), part)
@@ -166,4 +176,9 @@ def tables(path: str, layout: Layout) -> Iterator[Table]:
             found = True
             yield table
     if not found:
-        raise UnreadableError(f"this is not {layout.kind}: it needs the columns {', '.join(layout.required)}", ":1")
+        fault = phrase(
+            "this is not {kind}: it needs the columns {required}",
+            kind=layout.kind,
+            required=", ".join(layout.required),
+        )
+        raise UnreadableError(fault + layout.advice(layout.required[0]) if layout.advice else fault, ":1")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import IO, Any
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats import bounds
 from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 
@@ -15,9 +16,16 @@ def pdf_text(file: IO[bytes]) -> str:
     logging.getLogger("pdfminer").setLevel(logging.ERROR)
     with damaged("PDF"), pdfplumber.open(file) as pdf:  # type: ignore[arg-type]
         if len(pdf.pages) > bounds.PDF_PAGES:
-            raise UnreadableError(f"the PDF is over the limit of {bounds.PDF_PAGES} pages; a notice has two or three")
+            raise UnreadableError(
+                phrase(
+                    "the PDF is over the limit of {pdf_pages} pages; a notice has two or three",
+                    pdf_pages=bounds.PDF_PAGES,
+                )
+            )
         if not any(page.chars for page in pdf.pages) or any(page.images and not page.chars for page in pdf.pages):
-            raise UnreadableError("the PDF is a scan, with no text to read; get the original, or type an event file")
+            raise UnreadableError(
+                phrase("the PDF is a scan, with no text to read; get the original, or type an event file")
+            )
         return "\n".join(text for page in pdf.pages for _, text in sorted(_page_lines(page), key=lambda line: line[0]))
 
 
@@ -39,7 +47,7 @@ def _is_outside(box: tuple[float, float, float, float], mark: dict[str, Any]) ->
 def docx_text(file: IO[bytes]) -> str:
     import docx
 
-    with damaged("Word file"):
+    with damaged(phrase("Word file")):
         return "\n".join(_blocks(docx.Document(file)))
 
 

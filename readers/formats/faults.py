@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from lzma import LZMAError
 from zipfile import BadZipFile
 
+from contract_lifecycle.language.phrases import phrase, placed, words_of
 from contract_lifecycle.readers.formats import bounds
 
 
@@ -39,9 +40,11 @@ class Faults:
             part, _, line = fault[0].rpartition(":")
             return part, int(line) if line.isdigit() else 0
 
-        lines = [f"{self._file}{where}: {message}" for where, message in sorted(self._found, key=place)]
+        lines = [placed(self._file + where, message) for where, message in sorted(self._found, key=place)]
         if len(lines) > bounds.FAULTS:
-            lines[-1] = f"{self._file}: there are more errors; mend these {bounds.FAULTS:,} first"
+            lines[-1] = phrase(
+                "{file}: there are more errors; mend these {faults:,} first", file=self._file, faults=bounds.FAULTS
+            )
         return lines
 
 
@@ -50,9 +53,16 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def check_size(size: int, limit: int, what: str = "the file") -> None:
+def of_cell(column: str, value: object, fault: str | Exception) -> str:
+    """`fault` goes on from the value, as in "is not a date"."""
+    return phrase("`{column}` {value} {fault}", column=column, value=quoted(value), fault=fault)
+
+
+def check_size(size: int, limit: int, what: str = phrase("the file")) -> None:
     if size > limit:
-        raise UnreadableError(f"{what} is over the limit of {limit // bounds.MB:,} MB; split it")
+        raise UnreadableError(
+            phrase("{what} is over the limit of {limit:,} MB; split it", what=what, limit=limit // bounds.MB)
+        )
 
 
 @contextmanager
@@ -60,11 +70,11 @@ def reporting(faults: Faults) -> Iterator[None]:
     try:
         yield
     except UnreadableError as error:
-        faults.add(error.where, str(error))
+        faults.add(error.where, words_of(error))
     except (BadZipFile, zlib.error, LZMAError, EOFError) as error:  # a member fails only as it is read
-        faults.add("", f"the zip file is damaged ({error}); download it again")
+        faults.add("", phrase("the zip file is damaged ({error}); download it again", error=error))
     except OSError as error:
-        faults.add("", f"cannot be read: {error.strerror or error}")
+        faults.add("", phrase("cannot be read: {error}", error=error.strerror or error))
 
 
 @contextmanager
@@ -76,4 +86,6 @@ def damaged(what: str) -> Iterator[None]:
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         said = quoted(str(error) or type(error).__name__)
-        raise UnreadableError(f"this is not a readable {what} ({said}); it may be damaged or locked") from None
+        raise UnreadableError(
+            phrase("this is not a readable {what} ({said}); it may be damaged or locked", what=what, said=said)
+        ) from None

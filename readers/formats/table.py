@@ -9,6 +9,7 @@ from difflib import get_close_matches
 from functools import cached_property, partial
 from itertools import chain, islice, zip_longest
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats import bounds
 from contract_lifecycle.readers.formats.cells import FAILED_FORMULA, clean, is_blank, key
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
@@ -32,14 +33,19 @@ class Layout:
     never_cut: Sequence[str] = ()  # optional columns that a row must reach if the header has them
     na_is_text: Sequence[str] = ()  # columns in which NA is a value, and not a blank
     else_spelt: Mapping[str, Sequence[str]] = field(default_factory=dict)  # taken only if no header has `columns`' own
+    mapped: Mapping[str, str] = field(default_factory=dict)  # a user's own header for a column, in place of any other
+    advice: Callable[[str], str] | None = None  # for a header that lacks that column
 
     @cached_property
     def _by_spelling(self) -> dict[str, str]:
-        return {key(spelling): name for name, others in self.columns.items() for spelling in (name, *others)}
+        usual = ((name, others) for name, others in self.columns.items() if name not in self.mapped)
+        own = {key(header): name for name, header in self.mapped.items() if header}
+        return {key(spelling): name for name, others in usual for spelling in (name, *others)} | own
 
     @cached_property
     def _by_other_spelling(self) -> dict[str, str]:
-        return {key(spelling): name for name, others in self.else_spelt.items() for spelling in others}
+        usual = ((name, others) for name, others in self.else_spelt.items() if name not in self.mapped)
+        return {key(spelling): name for name, others in usual for spelling in others}
 
     def column(self, header: str) -> str | None:
         return self._by_spelling.get(key(header)) or self._by_other_spelling.get(key(header))
@@ -56,9 +62,21 @@ class Layout:
         is_marked = not self.marked_by or not keys.isdisjoint(map(key, self.marked_by))
         return is_marked and keys.isdisjoint(map(key, self.ruled_out_by))
 
+    def lacking(self, fault: str, column: str, header: Sequence[str]) -> str:
+        """The fault of a header that lacks a column, with what is there instead and what to do."""
+        others = [quoted(cell) for cell in header if cell.strip() and not self.column(cell)][:5]
+        if not others:
+            return fault if self.advice else fault + phrase("; add it")
+        fault += phrase(" (not recognised: {others})", others=", ".join(others))
+        return fault + self.advice(column) if self.advice else fault
+
     def suggest(self, header: str) -> str:
         close = get_close_matches(key(header)[:40], self._by_spelling, 1)
-        return f"did you mean `{self._by_spelling[close[0]]}`?" if close else f"use {', '.join(self.columns)}"
+        return (
+            phrase("did you mean `{by_spelling}`?", by_spelling=self._by_spelling[close[0]])
+            if close
+            else phrase("use {columns}", columns=", ".join(self.columns))
+        )
 
 
 @dataclass
@@ -76,7 +94,11 @@ class Grid:
     def miscount(self) -> str | None:
         """In words, if the reply counts more rows than it has, or fewer."""
         total = (self.about.get("totalCount") or self.about.get("total", str(self.size))).removesuffix(".0")
-        return None if total == str(self.size) else f"it has {self.size:,} of its {total[:12]} rows"
+        return (
+            None
+            if total == str(self.size)
+            else phrase("it has {size:,} of its {total} rows", size=self.size, total=total[:12])
+        )
 
 
 @dataclass
@@ -93,7 +115,9 @@ class Table:
         self.notes += self.grid.notes
         for index, name in enumerate(self.layout.columns_of(self.header)):
             if name and self.columns.setdefault(name, index) != index:
-                raise UnreadableError(f"the column `{name}` is there twice; remove one", self.where(self.line))
+                raise UnreadableError(
+                    phrase("the column `{name}` is there twice; remove one", name=name), self.where(self.line)
+                )
 
     @cached_property
     def title(self) -> str:
@@ -120,7 +144,7 @@ class Table:
         heading = self._heading.strip()
         for count, row in enumerate(among or self.grid.rows):
             if count >= bounds.ROWS:
-                limit = f"the table is over the limit of {bounds.ROWS:,} rows; split it"
+                limit = phrase("the table is over the limit of {rows:,} rows; split it", rows=bounds.ROWS)
                 raise UnreadableError(limit, self.where(row[0]))
             start = row[1][0].strip() if row[1] else ""
             if (start and heading not in start) or self.is_data(row[1]):  # nearly always the first, which is quicker
@@ -134,7 +158,11 @@ class Table:
             return  # a comment
         for name, index in self.columns.items():
             if index < len(cells) and FAILED_FORMULA.fullmatch(cells[index]):
-                said = f"`{name}` {quoted(cells[index])} is a spreadsheet's error; mend it there and save"
+                said = phrase(
+                    "`{name}` {cells} is a spreadsheet's error; mend it there and save",
+                    name=name,
+                    cells=quoted(cells[index]),
+                )
                 raise UnreadableError(said, self.where(line))
 
     def is_data(self, cells: list[str]) -> bool:
@@ -150,7 +178,13 @@ class Table:
     def check_whole(self, cells: list[str]) -> None:
         """For an exchange's table, where a short row means a download that was cut off."""
         if len(cells) < self.cells_needed:
-            raise ValueError(f"the row has {len(cells)} of {len(self.header)} cells; the file may be cut short")
+            raise ValueError(
+                phrase(
+                    "the row has {count} of {needed} cells; the file may be cut short",
+                    count=len(cells),
+                    needed=len(self.header),
+                )
+            )
 
     @cached_property
     def cells_needed(self) -> int:
@@ -161,7 +195,7 @@ class Table:
         """What is wrong with a row that has a cell under no header, as when a number's comma was not quoted."""
         for header, cell in zip_longest(self.header, cells, fillvalue=""):
             if not header.strip() and not is_blank(cell):
-                return f"{quoted(cell)} is under no column; quote a value that holds a separator"
+                return phrase("{cell} is under no column; quote a value that holds a separator", cell=quoted(cell))
         return None
 
     def named(self, cells: list[str]) -> dict[str, str]:
@@ -189,7 +223,7 @@ def split_lines(lines: Iterator[str], separator: str, part: str, first: int = 1)
             yield line, cells
             line = reader.line_num + first
     except csv.Error as error:
-        message = f"a quoted cell is not closed, or text follows its closing quote ({error})"
+        message = phrase("a quoted cell is not closed, or text follows its closing quote ({error})", error=error)
         raise UnreadableError(message, f"{part}:{line}") from None
 
 
@@ -220,9 +254,12 @@ def find_table(ways: Sequence[Callable[[], Grid]], layouts: Sequence[Layout]) ->
                     rest = replace(grid, rows=chain(top[index + depth :], grid.rows))
                     return Table(layout, rest, line, header, titles)
                 if len(found) - len(missing) / 2 > nearest[0]:
-                    others = [quoted(cell) for cell in header if cell.strip() and not layout.column(cell)][:5]
-                    message = f"this looks like {layout.kind}, but it has no column `{'`, `'.join(missing)}`"
-                    message += f" (not recognised: {', '.join(others)})" if others else "; add it"
+                    message = phrase(
+                        "this looks like {kind}, but it has no column `{missing}`",
+                        kind=layout.kind,
+                        missing="`, `".join(missing),
+                    )
+                    message = layout.lacking(message, missing[0], header)
                     nearest = (len(found), UnreadableError(message, f"{grid.part}:{line}"))
         if failure and not top and not nearest[1]:
             nearest = (1, failure)

@@ -8,6 +8,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats.cells import clean
 
 ROC_OFFSET = 1911
@@ -37,8 +38,8 @@ _TIME = re.compile(
     rf" ?(?P<after>{_HALF})? ?(?P<zone>.*)"
 )
 _ZONE = re.compile(r"(?:Z|UTC|GMT)? ?(?:([-+])([01]?\d)(?::?([0-5]\d))?)?")
-_NO_TIME = "is not a time such as 084500, 08:45:00 or 下午 06:00"
-_EITHER_TIME = "is ambiguous: it could be two times of day; write it as 18:00:00"
+_NO_TIME = phrase("is not a time such as 084500, 08:45:00 or 下午 06:00")
+_EITHER_TIME = phrase("is ambiguous: it could be two times of day; write it as 18:00:00")
 
 
 @lru_cache(maxsize=16384)
@@ -56,7 +57,7 @@ def parse_moment(text: str) -> datetime:
     try:
         return datetime.combine(date(year, month, day), time.min) + since
     except (ValueError, OverflowError):
-        raise ValueError("is not a day of the calendar; check the month and day") from None
+        raise ValueError(phrase("is not a day of the calendar; check the month and day")) from None
 
 
 def _tidy(text: str) -> str:
@@ -69,14 +70,16 @@ def _date_parts(text: str) -> tuple[int, int, int]:
     if found := _YEAR_LAST.fullmatch(text):
         first, second = int(found[1]), int(found[2])
         if len(found[3]) == 2 or (first != second and max(first, second) <= 12):
-            raise ValueError("is ambiguous: the day or the month could come first; write it year first, as 2015-06-02")
+            raise ValueError(
+                phrase("is ambiguous: the day or the month could come first; write it year first, as 2015-06-02")
+            )
         return int(found[3]), min(first, second), max(first, second)
     found = _DAY_THEN_NAME.fullmatch(text) or _NAME_THEN_DAY.fullmatch(text)
     if found and found["month"] in MONTH_NAMES:
         return int(found["year"].rjust(3, "0").rjust(4, "2")), MONTH_NAMES.index(found["month"]) + 1, int(found["day"])
     if re.fullmatch(r"[4-6]\d{4}(\.\d+)?", text):
-        raise ValueError("looks like a spreadsheet's day number; format the column as dates")
-    raise ValueError("is not a date; write it as 2015-06-02 or 104/06/02")
+        raise ValueError(phrase("looks like a spreadsheet's day number; format the column as dates"))
+    raise ValueError(phrase("is not a date; write it as 2015-06-02 or 104/06/02"))
 
 
 @lru_cache(maxsize=100_000)
@@ -133,7 +136,9 @@ def _since_midnight(text: str) -> timedelta:
     since = timedelta(0, second, int((found["fraction"] or "")[:6].ljust(6, "0")), minutes=minute, hours=hour)
     ahead = _zone(found["zone"]) - _TAIPEI
     if not since and ahead > timedelta():
-        raise ValueError("is ambiguous: midnight in that zone is the day before in Taipei; write the date alone")
+        raise ValueError(
+            phrase("is ambiguous: midnight in that zone is the day before in Taipei; write the date alone")
+        )
     return since - ahead
 
 
@@ -142,5 +147,7 @@ def _zone(text: str) -> timedelta:
         return _TAIPEI
     found = _ZONE.fullmatch(text)
     if not found:
-        raise ValueError("has a time zone or a remark that is not known; write the zone as +08:00, or leave it out")
+        raise ValueError(
+            phrase("has a time zone or a remark that is not known; write the zone as +08:00, or leave it out")
+        )
     return timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0)) * (-1 if found[1] == "-" else 1)

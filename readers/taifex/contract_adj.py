@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, dividend, each_row, figure
 from contract_lifecycle.readers.formats import cells
@@ -10,7 +11,7 @@ from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Layout, Table
 
 LAYOUT = Layout(
-    "a table of contract adjustments",
+    phrase("a table of contract adjustments"),
     {
         "date": ("AdjustmentDate", "契約調整日"),
         "prefix": ("Contact", "Contract", "商品代號"),  # the first is the exchange's spelling
@@ -34,12 +35,22 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         action = cells.clean(row.get("action", ""))
         if "合併" in action or "轉換" in action:
             code = quoted(row.get("underlying", ""))
-            reading.warnings.append(f"{reading.label}: {code} merges, and no successor is named; add a `merger` row")
+            reading.warnings.append(
+                phrase(
+                    "{label}: {code} merges, and no successor is named; add a `merger` row",
+                    label=reading.label,
+                    code=code,
+                )
+            )
             yield "merging", {}
         elif _KNOWN_WORDS.fullmatch(action):
             yield from _actions(action, row)
         else:
-            raise ValueError(f"`action` {quoted(action)} is not a known kind; record it in an event file instead")
+            raise ValueError(
+                phrase(
+                    "`action` {action} is not a known kind; record it in an event file instead", action=quoted(action)
+                )
+            )
 
     return each_row(table, reading, "TAIFEX", events, "prefix")
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.table import Layout, Table
 from contract_lifecycle.readers.taifex.market_data import COMMON, months_seen
 
 LAYOUT = Layout(
-    "a daily report",
+    phrase("a daily report"),
     {
         "date": ("交易日期", "日期"),
         "symbol": ("契約", "Contract", "契約代號"),

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, figure
 from contract_lifecycle.readers.formats.table import Layout, Table
 
 LAYOUT = Layout(
-    "a table of final settlements",
+    phrase("a table of final settlements"),
     {
         "date": ("到期日", "最後結算日"),
         "symbol": ("商品代號", "商品代碼"),

@@ -14,6 +14,7 @@ from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.events import Event, FinalSettlement, Sheet
 from contract_lifecycle.domain.rules.months import regular_months
 from contract_lifecycle.domain.symbols import MONTH, SYMBOL, Kind, kind_of, product_of
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import parsed
@@ -38,21 +39,21 @@ def _slot(symbol: str, month: str, kind: Kind) -> tuple[str, str] | None:
     """None for a row that no stock or ETF contract could be."""
     symbol, month = cells.clean(symbol).upper(), spellings.parse_month(month)
     if not re.fullmatch(r"[A-Z0-9]{2,6}", symbol):
-        raise ValueError(f"`symbol` {quoted(symbol)} is not a contract's symbol")
+        raise ValueError(phrase("`symbol` {symbol} is not a contract's symbol", symbol=quoted(symbol)))
     if not SYMBOL.fullmatch(symbol) or kind_of(symbol) != kind:
         return None
     if MONTH.fullmatch(month):
         return symbol, month
     if _NOT_AN_OUTRIGHT.fullmatch(month):
         return None
-    raise ValueError(f"`month` {quoted(month)} is not a month such as 202312")
+    raise ValueError(phrase("`month` {month} is not a month such as 202312", month=quoted(month)))
 
 
 def _is_flagged(text: str) -> bool:
     if cells.is_blank(text) or (flag := cells.clean(text).upper()) in ("否", "N", "NO", "0", "FALSE"):
         return False
     if flag not in ("*", "是", "Y", "YES", "V", "1", "TRUE"):
-        raise ValueError(f"`halt_flag` {quoted(text)} is not a mark; write * or leave it empty")
+        raise ValueError(phrase("`halt_flag` {text} is not a mark; write * or leave it empty", text=quoted(text)))
     return True
 
 
@@ -104,9 +105,16 @@ def months_seen(
                 table.where(min(lines.values())), event, {"date": day, "publisher": "TAIFEX"} | sheets.packed(said)
             )
     if partial:
-        day, more = min(partial), f", as on {len(partial) - 1:,} more days" * (len(partial) > 1)
-        fault = f"the report of {day} {partial[day]}{more}, so it is partial and ends nothing"
-        reading.warnings.append(f"{reading.label}{table.grid.part}: {fault}; was it filtered?")
+        day, more = min(partial), phrase(", as on {count:,} more days", count=len(partial) - 1) * (len(partial) > 1)
+        fault = phrase(
+            "the report of {day} {partial}{more}, so it is partial and ends nothing",
+            day=day,
+            partial=partial[day],
+            more=more,
+        )
+        reading.warnings.append(
+            phrase("{label}{part}: {fault}; was it filtered?", label=reading.label, part=table.grid.part, fault=fault)
+        )
 
 
 @lru_cache(maxsize=4096)
@@ -142,7 +150,7 @@ def _read(
                 today, noted = day, noted if day == today else set()
         except ValueError as error:
             if not is_rule(row[0]):
-                reading.faults.add(table.where(line), str(error))
+                reading.faults.add(table.where(line), words_of(error))
             continue
         if number not in noted:
             noted.add(number)
@@ -165,12 +173,12 @@ def _why_partial(
 ) -> str | None:
     """Judged over the whole day, since one product may rightly lack months while its listings are suspended."""
     if len(symbols) == 1:
-        return "has one symbol only"
+        return phrase("has one symbol only")
     if FIRST_DAY <= day <= LAST_DAY:  # any other is refused
         listed = len(products) * len(regular_months(calendar_with(), kind, day))
         shown = sum("W" not in month for product in products for month in months.get(product, ()))
         if 2 * shown < listed:
-            return f"has only {shown:,} of its {listed:,} standard months"
+            return phrase("has only {shown:,} of its {listed:,} standard months", shown=shown, listed=listed)
     return None
 
 

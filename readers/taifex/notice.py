@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of
+from contract_lifecycle.language.phrases import AND, joined, phrase, placed
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import quoted
@@ -40,7 +41,7 @@ _MULTIPLIER = rf"(?:(?P<of>{_SYMBOL}|futures|options) ?: ?)?(?P<size>{_NUMBER})(
 
 class _PartError(ValueError):
     def __init__(self, part: Part, why: str) -> None:
-        super().__init__(f"{part.label or 'Title'}: {why}")
+        super().__init__(placed(part.label or "Title", why))
         self.line = part.line
 
 
@@ -75,7 +76,7 @@ def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
         with collecting():
             _check_whole(parts, terms)
     for fault in faults:
-        reading.faults.add(f"{part}:{fault.line}", f"the notice cannot be read in full. {fault}")
+        reading.faults.add(f"{part}:{fault.line}", phrase("the notice cannot be read in full. {fault}", fault=fault))
     if not faults:
         _carry_unchanged_shares(terms["renames"])
         yield Draft(f"{part}:{next(p.line for p in parts if p.label == 'Effective Date')}", "notice", terms)
@@ -96,15 +97,19 @@ def _blocks(parts: list[Part]) -> Iterator[Block]:
 
 def _matches(block: Block, label: str, pattern: str) -> list[re.Match[str]]:
     if label not in block:
-        raise _PartError(next(iter(block.values()))._replace(label=label), "it is missing for the contract here")
+        raise _PartError(
+            next(iter(block.values()))._replace(label=label), phrase("it is missing for the contract here")
+        )
     part = block[label]
     found = list(re.finditer(pattern, part.value[:20_000], re.IGNORECASE))
     ends = [0, *(edge for match in found for edge in match.span()), len(part.value)]
     for start, end in zip(ends[::2], ends[1::2], strict=True):
         if not _FILLER.fullmatch(part.value, start, end):
-            raise _PartError(part, f"{quoted(part.value[start:end].strip(' ,.'))} is not understood")
+            raise _PartError(
+                part, phrase("{value} is not understood", value=quoted(part.value[start:end].strip(" ,.")))
+            )
     if not found:
-        raise _PartError(part, "it is empty")
+        raise _PartError(part, phrase("it is empty"))
     return found
 
 
@@ -112,20 +117,20 @@ def _number(block: Block, label: str, text: str) -> Decimal:
     try:
         return cells.parse_number(text)
     except ValueError as error:
-        raise _PartError(block[label], f"{quoted(text)} {error}") from None
+        raise _PartError(block[label], phrase("{value} {fault}", value=quoted(text), fault=error)) from None
 
 
 def _date(part: Part, text: str) -> date:
     try:
         return times.parse_date(text.strip(" ."))
     except ValueError as error:
-        raise _PartError(part, f"{quoted(text)} {error}") from None
+        raise _PartError(part, phrase("{value} {fault}", value=quoted(text), fault=error)) from None
 
 
 def _company(title: Part) -> dict[str, str]:
     found = _COMPANY.search(title.value[:2000])
     if not found:
-        raise _PartError(title, "there is no stock code, as in (Stock Code:2886) or (CL; 2886)")
+        raise _PartError(title, phrase("there is no stock code, as in (Stock Code:2886) or (CL; 2886)"))
     name = re.split(r"(?i)contract adjustment notice", title.value[: found.start()])[-1].strip()
     return {"underlying": found[1]} | ({"name": name} if name else {})
 
@@ -133,11 +138,11 @@ def _company(title: Part) -> dict[str, str]:
 def _effective_date(parts: list[Part]) -> date:
     dated = [part for part in parts if part.label == "Effective Date"]
     if not dated:
-        raise _PartError(parts[0]._replace(label="Effective Date"), "it is missing")
+        raise _PartError(parts[0]._replace(label="Effective Date"), phrase("it is missing"))
     day = _date(dated[0], dated[0].value)
     for part in parts:
         if part.label in ("Effective Date", "Launch Date") and _date(part, part.value) != day:
-            raise _PartError(part, f"it is not the Effective Date, {day}; a file holds one notice")
+            raise _PartError(part, phrase("it is not the Effective Date, {day}; a file holds one notice", day=day))
     return day
 
 
@@ -150,7 +155,9 @@ def _deliverable(block: Block) -> dict[str, str]:
         item for found in _matches(block, "Underlying", _DELIVERABLE) for item in found.groupdict().items() if item[1]
     ]
     if len(dict(said)) != len(said) or "shares" not in dict(said):
-        raise _PartError(block["Underlying"], "it must give one number of shares, and at most one amount of cash")
+        raise _PartError(
+            block["Underlying"], phrase("it must give one number of shares, and at most one amount of cash")
+        )
     return dict(said)
 
 
@@ -173,7 +180,9 @@ def _renames(
         multiplier, unchanged = _multiplier(block, new)
         is_future = kind_of(new) == "future"
         if is_future and multiplier != shares:
-            raise _PartError(block["Multiplier"], f"a future's multiplier is its share count, {shares}")
+            raise _PartError(
+                block["Multiplier"], phrase("a future's multiplier is its share count, {shares}", shares=shares)
+            )
         before = multiplier if unchanged and (is_future or not rank_of(old)) else None
         if "dividend" in held.get("ex", "").lower() or (cash and not rank_of(old)):
             terms["pending"] = ("cash",)  # the notice gives it per contract, if at all, and never per share
@@ -186,7 +195,7 @@ def _multiplier(block: Block, symbol: str) -> tuple[Decimal, bool]:
     for found in _matches(block, "Multiplier", _MULTIPLIER):
         if (found["of"] or symbol).upper() in (symbol, f"{kind_of(symbol).upper()}S"):
             return _number(block, "Multiplier", found["size"]), bool(found["same"])
-    raise _PartError(block["Multiplier"], f"there is none for {symbol}")
+    raise _PartError(block["Multiplier"], phrase("there is none for {symbol}", symbol=symbol))
 
 
 def _rights(block: Block, months: list[str], payment_dates: set[date]) -> list[dict[str, Any]]:
@@ -201,7 +210,9 @@ def _rights(block: Block, months: list[str], payment_dates: set[date]) -> list[d
         if found["paid"]:
             payment_dates.add(_date(block[_FAIR_VALUE], found["paid"]))
     if sorted(month for part in rights for month in part["months"]) != months:
-        raise _PartError(block[_FAIR_VALUE], f"its months are not the Delivery Months, {' '.join(months)}")
+        raise _PartError(
+            block[_FAIR_VALUE], phrase("its months are not the Delivery Months, {months}", months=" ".join(months))
+        )
     return sorted(rights, key=lambda part: min(part["months"]))
 
 
@@ -213,38 +224,47 @@ def _footnotes(parts: list[Part], payment_dates: set[date]) -> dict[str, Any]:
         if wording := re.search(r"rights distribution (on or after|after) the (final settlement|expiration) day", text):
             terms["cutoff"] = wording[1].replace(" ", "_")
         elif "come into effect" in text:
-            raise _PartError(note, "it does not say whether a change fails after, or on or after, the settlement day")
+            raise _PartError(
+                note, phrase("it does not say whether a change fails after, or on or after, the settlement day")
+            )
         if paid := re.search(r"the final payment day is (\d[\d/-]{5,9})", text):
             payment_dates.add(_date(note, paid[1]))
     if len(payment_dates) > 1:
-        days = " and ".join(map(str, sorted(payment_dates)))
-        raise _PartError(next(p for p in parts if p.label == _FAIR_VALUE), f"there are two final payment days, {days}")
+        days = joined(AND, map(str, sorted(payment_dates)))
+        raise _PartError(
+            next(p for p in parts if p.label == _FAIR_VALUE),
+            phrase("there are two final payment days, {days}", days=days),
+        )
     return terms | {"payment_date": min(payment_dates, default=None)}
 
 
 def _check_whole(parts: list[Part], terms: dict[str, Any]) -> None:
     """A notice that was cut short would end the contracts that it lost."""
     if not terms["renames"]:
-        raise _PartError(parts[0]._replace(label="Contract Symbol"), "no contract is adjusted")
+        raise _PartError(parts[0]._replace(label="Contract Symbol"), phrase("no contract is adjusted"))
     endings = [part for part in parts if part.label == "Position Limits"]
     # Numbered II, the closing section shows that nothing is listed again.
     relists = not (endings and endings[0].heading.upper().startswith("II."))
     standard = {product_of(rename["from_symbol"]) for rename in terms["renames"] if not rank_of(rename["from_symbol"])}
     relisted = {relisting["symbol"] for relisting in terms["relisted"]}
     if relists and standard - relisted:
-        missing = " and ".join(sorted(standard - relisted))
+        missing = joined(AND, sorted(standard - relisted))
         raise _PartError(
-            parts[-1]._replace(label="Reintroduction of Standard Contracts"), f"it is missing for {missing}"
+            parts[-1]._replace(label="Reintroduction of Standard Contracts"),
+            phrase("it is missing for {missing}", missing=missing),
         )
     if relisted - standard:
-        missing = " and ".join(sorted(relisted - standard))
+        missing = joined(AND, sorted(relisted - standard))
         raise _PartError(
-            parts[0]._replace(label="Contract Adjustment"), f"it is missing for {missing}, which is relisted"
+            parts[0]._replace(label="Contract Adjustment"),
+            phrase("it is missing for {missing}, which is relisted", missing=missing),
         )
     if not endings:
-        raise _PartError(parts[-1]._replace(label="Position Limits"), "it is missing, so the notice may be cut short")
+        raise _PartError(
+            parts[-1]._replace(label="Position Limits"), phrase("it is missing, so the notice may be cut short")
+        )
     if len(endings) > 1 and sum(len(_COMPANY.findall(part.value)) for part in parts) > 1:
-        raise _PartError(endings[1], "it comes twice; a file holds one notice")
+        raise _PartError(endings[1], phrase("it comes twice; a file holds one notice"))
 
 
 def _carry_unchanged_shares(renames: list[dict[str, Any]]) -> None:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import each_row
 from contract_lifecycle.readers.formats.table import Layout, Table
 
 LAYOUT = Layout(
-    "a table of adjusted contracts",
+    phrase("a table of adjusted contracts"),
     {
         "date": ("日期",),
         "symbol": ("Contract", "商品代碼"),
@@ -29,6 +30,8 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
     kept = ("symbol", "months", "shares", "cash", "rights_value")
     drafts = list(each_row(table, reading, "TAIFEX", lambda _: iter([("adjusted_terms", {})]), *kept))
     if len({draft.terms.get("symbol") for draft in drafts}) == 1:
-        reading.warnings.append(f"{reading.label}: it has one symbol only, so it is partial and ends no other")
+        reading.warnings.append(
+            phrase("{label}: it has one symbol only, so it is partial and ends no other", label=reading.label)
+        )
         drafts = [draft._replace(terms=draft.terms | {"partial": True}) for draft in drafts]
     return iter(drafts)

@@ -9,13 +9,15 @@ from functools import lru_cache
 from typing import Any
 
 from contract_lifecycle.domain.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
+from contract_lifecycle.language.catalogue import term
+from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading, row_draft
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.table import Layout, Table
 
-KIND = "a list of underlyings"
+KIND = phrase("a list of underlyings")
 _COMMON = {"underlying": ("證券代號", "StockCode"), "name": ("標的證券簡稱", "StockName")}
 _EXCHANGES = {"上市": "TWSE", "上櫃": "TPEx"}
 _BOARDS = [board + security for board in _EXCHANGES for security in ("普通股", "ETF")]
@@ -60,8 +62,13 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
     found = Counter(kind_of(draft.terms["symbol"]) for draft in drafts)
     whole = tuple(kind for kind in _KINDS if not totals or totals[kind] == str(found[kind]))
     for kind in (kind for kind in _KINDS if kind not in whole):
-        message = f"its total of {kind}s is {quoted(totals[kind])}, but it lists {found[kind]}; was it filtered?"
-        reading.warnings.append(f"{reading.label}: {message}")
+        message = phrase(
+            "its total of {kind}s is {totals}, but it lists {found}; was it filtered?",
+            kind=term(kind),
+            totals=quoted(totals[kind]),
+            found=found[kind],
+        )
+        reading.warnings.append(placed(reading.label, message))
     yield from _dated(table, reading, drafts, whole, " ".join((*table.titles, *notes, table.grid.text)))
 
 
@@ -82,15 +89,21 @@ def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Re
         if _is_mark(mark):
             return True
         if mark not in ("", "否", "N", "NO", "0", "FALSE"):
-            reading.faults.add(where, f"`{column}` {quoted(mark)} is not a mark; write ● or leave it empty")
+            reading.faults.add(
+                where,
+                phrase("`{column}` {mark} is not a mark; write ● or leave it empty", column=column, mark=quoted(mark)),
+            )
         return False
 
     prefix = cells.clean(named.get("prefix", "")).upper()
     kinds = [kind for kind in _KINDS if marked(kind)]
     if not PREFIX.fullmatch(prefix):
-        reading.faults.add(where, f"`prefix` {quoted(prefix)} is not two letters, such as CD")
+        reading.faults.add(where, phrase("`prefix` {prefix} is not two letters, such as CD", prefix=quoted(prefix)))
     elif not kinds:
-        reading.faults.add(where, f"{prefix} is marked for neither futures nor options; mark it or remove the row")
+        reading.faults.add(
+            where,
+            phrase("{prefix} is marked for neither futures nor options; mark it or remove the row", prefix=prefix),
+        )
     else:
         for kind in kinds:
             terms: dict[str, Any] = {term: named[term] for term in ("underlying", "name", "shares") if term in named}
@@ -109,14 +122,17 @@ def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
         if SYMBOL.fullmatch(symbol):
             drafts.append(Draft(table.where(line), "in_list", {**named, "symbol": symbol, "exchange": exchange}))
         else:
-            reading.faults.add(table.where(line), f"`contract` {quoted(symbol)} is not a symbol such as CDF or CDO")
+            reading.faults.add(
+                table.where(line),
+                phrase("`contract` {symbol} is not a symbol such as CDF or CDO", symbol=quoted(symbol)),
+            )
     kinds = tuple(sorted({kind_of(draft.terms["symbol"]) for draft in drafts}))
     yield from _dated(table, reading, drafts, kinds, " ".join(table.titles))
 
 
 def _dated(table: Table, reading: Reading, drafts: list[Draft], kinds: tuple[Kind, ...], notes: str) -> Iterator[Draft]:
     if not drafts:
-        raise UnreadableError("the list has no products; download it again", table.where(table.line))
+        raise UnreadableError(phrase("the list has no products; download it again"), table.where(table.line))
     rows = [row_draft(draft.event, **draft.terms) for draft in drafts] + [
         row_draft("whole_list", kind=k) for k in kinds
     ]
@@ -129,5 +145,7 @@ def _stated_date(table: Table, notes: str, fetched: date | None) -> date:
     try:
         (day,) = {times.parse_date(text) for text in _DATED.findall(cells.clean(notes))} or filter(None, [fetched])
     except ValueError:
-        raise UnreadableError("the list does not give one date; give it with --on", table.where(table.line)) from None
+        raise UnreadableError(
+            phrase("the list does not give one date; give it with --on"), table.where(table.line)
+        ) from None
     return day

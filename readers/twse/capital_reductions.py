@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, figure
@@ -26,7 +27,9 @@ _FOOTNOTE = re.compile(rf"(?<!\d)(\d{{4,6}}[A-Z]?)\s.{{0,40}}?{_WITH_DIVIDEND}\D
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
     if "close" not in table.columns:  # whose name is all that tells TWSE's table from TPEx's
-        reading.warnings.append(f"{reading.label}: it covers no period, since nothing shows which exchange's it is")
+        reading.warnings.append(
+            phrase("{label}: it covers no period, since nothing shows which exchange's it is", label=reading.label)
+        )
         return _with_footnotes(table, reading, None)
     return covering(table, reading, _with_footnotes(table, reading, "TWSE"), "TWSE", "capital_reductions")
 
@@ -47,10 +50,12 @@ def _with_footnotes(table: Table, reading: Reading, publisher: str | None) -> It
     for code, cash in _FOOTNOTE.findall(notes):
         dividends[code].append(cash)
     if sum(map(len, dividends.values())) != notes.count(_WITH_DIVIDEND):
-        reading.doubts.append("a footnote's dividend cannot be read; import that reduction's detail page")
+        reading.doubts.append(phrase("a footnote's dividend cannot be read; import that reduction's detail page"))
     for code, amounts in dividends.items():
         if len(reductions[code]) > 1:
-            reading.doubts.append(f"a footnote's dividend fits several reductions of {code}; download a year at a time")
+            reading.doubts.append(
+                phrase("a footnote's dividend fits several reductions of {code}; download a year at a time", code=code)
+            )
             continue
         for row in reductions[code].values():
             whose = {term: row.terms[term] for term in _WHOSE if term in row.terms}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from contract_lifecycle.domain.amounts import ZERO, over, places, rounded, times
 from contract_lifecycle.domain.evidence.estimates import DETAIL_PLACES, RATIO_PLACES
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, figure
@@ -16,7 +17,7 @@ from contract_lifecycle.readers.formats.times import parse_date
 _COMMON = {"underlying": ("股票代號",), "name": ("股票名稱",), "price": ("每股認購金額",)}
 _BONUS, _NEW_SHARES = "A. 按普通股股東持股比例每千股無償配股", "每壹仟股換發新股票"
 EX_RIGHTS = Layout(
-    "a detail page of an ex-rights day",
+    phrase("a detail page of an ex-rights day"),
     {
         "cash": ("(每股配發現金股利)除息",),
         "stock_per_1000": (_BONUS,),
@@ -29,7 +30,7 @@ EX_RIGHTS = Layout(
     marked_by=("(每股配發現金股利)除息", _BONUS),
 )
 REDUCTION = Layout(
-    "a detail page of a capital reduction",
+    phrase("a detail page of a capital reduction"),
     {
         "halted": ("停止買賣日期",),
         "ratio_per_1000": (_NEW_SHARES,),
@@ -50,21 +51,27 @@ def linked_days(row: Named) -> list[str]:
 
 
 def read_ex_rights(table: Table, reading: Reading) -> Iterator[Draft]:
-    return _dated(table, reading, _ex_rights, "the ex-date")
+    return _dated(table, reading, _ex_rights, phrase("the ex-date"))
 
 
 def read_reduction(table: Table, reading: Reading) -> Iterator[Draft]:
     def events(row: Named) -> Events:
         if reading.on and "halted" in row and parse_date(row["halted"]) >= reading.on:
-            raise ValueError(f"the halt began on {row['halted']}; give --on the later day on which trading resumed")
+            raise ValueError(
+                phrase(
+                    "the halt began on {halted}; give --on the later day on which trading resumed", halted=row["halted"]
+                )
+            )
         return _reduction(row)
 
-    return _dated(table, reading, events, "the day on which trading resumed")
+    return _dated(table, reading, events, phrase("the day on which trading resumed"))
 
 
 def _dated(table: Table, reading: Reading, events: Callable[[Named], Events], day: str) -> Iterator[Draft]:
     if not reading.on:
-        raise UnreadableError(f"a detail page does not give {day}; give it with --on", table.where(table.line))
+        raise UnreadableError(
+            phrase("a detail page does not give {day}; give it with --on", day=day), table.where(table.line)
+        )
     return each_row(table, reading, "TWSE", events, date=reading.on.isoformat())
 
 

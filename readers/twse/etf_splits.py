@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from contract_lifecycle.domain.amounts import EXACT, rounded
 from contract_lifecycle.domain.evidence.estimates import RATIO_PLACES
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, figure
@@ -15,7 +16,7 @@ _MARKS, _RATIO = ("ETF代號", "分割(反分割)"), ("分割(反分割)比率",
 _COLUMNS = {**resumptions.COLUMNS, "underlying": ("ETF代號", "證券代號"), "direction": ("分割(反分割)",)}
 RESULTS = Layout(resumptions.ETF_SPLITS, _COLUMNS | PRICES, ("date", "underlying", *PRICES), marked_by=_MARKS)
 PREVIEW = Layout(
-    "a table of coming ETF splits",
+    phrase("a table of coming ETF splits"),
     _COLUMNS | {"halted": ("停止買賣日期",), "ratio": _RATIO},
     ("date", "underlying", "halted", "direction", "ratio"),
     marked_by=_RATIO,
@@ -35,6 +36,6 @@ def _coming(row: Named) -> Events:
     if ratio and ratio > 1 and "反" in direction:  # so many old units make a new one
         ratio = rounded(EXACT.divide(1, ratio), RATIO_PLACES)
     elif ratio and ratio < 1 and direction and "反" not in direction:
-        raise ValueError(f"`ratio` {ratio} is below 1, but the row is no reverse split; check both")
+        raise ValueError(phrase("`ratio` {ratio} is below 1, but the row is no reverse split; check both", ratio=ratio))
     yield from resumptions.halt(row.get("halted"))
     yield "split", {"ratio": ratio or None}

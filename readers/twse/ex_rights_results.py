@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import ex_rights
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, dividend, each_row, figure, parsed
@@ -11,7 +12,7 @@ from contract_lifecycle.readers.periods import covering
 from contract_lifecycle.readers.twse.details import linked_days
 
 LAYOUT = Layout(
-    "a table of ex-rights results",
+    phrase("a table of ex-rights results"),
     {
         "date": ("資料日期",),
         "underlying": ("股票代號",),

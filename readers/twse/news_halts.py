@@ -6,6 +6,7 @@ from datetime import date
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.symbols import CODE
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, parsed
 from contract_lifecycle.readers.formats import times
@@ -14,7 +15,7 @@ from contract_lifecycle.readers.periods import within_period
 from contract_lifecycle.readers.spellings import parse_code
 
 LAYOUT = Layout(
-    "a table of news halts",
+    phrase("a table of news halts"),
     {
         "date": ("暫停交易日期", "TradingHaltDate"),
         "underlying": ("證券代號", "Code"),
@@ -46,7 +47,11 @@ def _events(row: Named) -> Events:
         return  # a warrant, as most rows are
     halted, resumed = _first_day(row, "date"), _first_day(row, "resumed") if "resumed" in row else None
     if resumed and resumed < halted:
-        raise ValueError(f"trading resumes on {resumed}, before the halt of {halted}; check both")
+        raise ValueError(
+            phrase(
+                "trading resumes on {resumed}, before the halt of {halted}; check both", resumed=resumed, halted=halted
+            )
+        )
     if resumed != halted:  # else it traded again that day
         yield "news_halt", {"date": halted}
         if resumed:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row
@@ -22,7 +23,10 @@ LAYOUT = Layout(
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
     if "減資" in table.title:
-        fault = f"this is titled as {resumptions.REDUCTIONS}, but it has no column 減資原因; download it again"
+        fault = phrase(
+            "this is titled as {reductions}, but it has no column 減資原因; download it again",
+            reductions=resumptions.REDUCTIONS,
+        )
         raise UnreadableError(fault, table.where(table.line))
     return covering(table, reading, each_row(table, reading, "TWSE", _events), "TWSE", "par_value_changes")
 
@@ -30,6 +34,6 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
 def _events(row: Named) -> Events:
     days = linked_days(row)
     if len(days) == 1:
-        raise ValueError("`details` is that of a capital reduction, but the table has no column 減資原因")
+        raise ValueError(phrase("`details` is that of a capital reduction, but the table has no column 減資原因"))
     yield from resumptions.halt(days[0] if days else None)
     yield from resumptions.split(row)

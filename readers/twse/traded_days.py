@@ -5,6 +5,7 @@ from datetime import date
 from itertools import groupby
 
 from contract_lifecycle.domain.calendar import DAY, SHIPPED_UNTIL, calendar_with, days_between, month_around
+from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, each_row, parsed
 from contract_lifecycle.readers.formats import times
@@ -12,7 +13,7 @@ from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Layout, Table
 
 LAYOUT = Layout(
-    "a table of traded days",
+    phrase("a table of traded days"),
     {"date": ("日期",), "index": ("發行量加權股價指數", "TAIEX"), "turnover": ("成交金額", "TradeValue")},
     required=("date", "index", "turnover"),
     marked_by=("發行量加權股價指數", "TAIEX"),
@@ -36,10 +37,17 @@ def _month(table: Table, reading: Reading, traded: set[date], start: date, end: 
     shipped, where = calendar_with(), table.where(table.line)
     closed = [day for day in days_between(start, end) if day.weekday() < 5 and day not in traded]
     if len(closed) > _LONGEST_CLOSURE:
-        raise UnreadableError(f"the table lacks {len(closed)} weekdays of {start:%Y-%m}; download it whole", where)
+        raise UnreadableError(
+            phrase(
+                "the table lacks {count} weekdays of {start:%Y-%m}; download it whole", count=len(closed), start=start
+            ),
+            where,
+        )
     if doubted := [str(day) for day in closed if day <= SHIPPED_UNTIL and shipped.is_open(day)]:
-        fault = f"it closes {', '.join(doubted)}, when the bundled calendar has trading; was it filtered?"
-        reading.warnings.append(f"{reading.label}{table.grid.part}: {fault}")
+        fault = phrase(
+            "it closes {doubted}, when the bundled calendar has trading; was it filtered?", doubted=", ".join(doubted)
+        )
+        reading.warnings.append(placed(reading.label + table.grid.part, fault))
     opened = [day for day in days_between(start, end) if day in traded and not shipped.is_open(day)]
     for event, days in (("market_closed", closed), ("market_open", opened)):
         yield from (Draft(where, event, {"date": day, "publisher": "TWSE"}) for day in days)

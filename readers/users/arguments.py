@@ -4,12 +4,15 @@ import getpass
 import os
 import re
 from collections.abc import Collection, Iterable
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from contract_lifecycle.domain.calendar import TAIPEI, in_range
+from contract_lifecycle.domain.calendar import LAST_DAY, TAIPEI, in_range
+from contract_lifecycle.domain.contract_codes import ContractCode, decode
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.symbols import MONTH, SYMBOL
+from contract_lifecycle.language.catalogue import Language, named
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells, times
 
@@ -17,6 +20,14 @@ Day = date | str
 Amount = Decimal | int | str
 File = str | os.PathLike[str]
 KINDS = ("calendar", "products", "actions", "reports", "settlements", "closes")  # of what `backfill` fetches
+_DAYS_AHEAD = {
+    word: ahead
+    for ahead, words in enumerate(
+        (("yesterday", "昨天", "昨日"), ("today", "今天", "今日"), ("tomorrow", "明天", "明日")), -1
+    )
+    for word in words
+}
+MOST_DAYS_AHEAD = 366
 
 
 def today() -> date:
@@ -27,12 +38,14 @@ def day(value: Day | None, default: date | None = None) -> date:
     """None is the default, or else today in Taipei."""
     if value is None:
         return default or today()
+    if isinstance(value, str) and (ahead := _DAYS_AHEAD.get(cells.key(value))) is not None:
+        return today() + timedelta(ahead)
     if isinstance(value, datetime):
         value = (value.astimezone(TAIPEI) if value.tzinfo else value).date()
     try:
         return in_range(value if isinstance(value, date) else times.parse_date(str(value)))
     except ValueError as error:
-        raise InputError(f"{str(value)[:60]!r} {error}") from None
+        raise InputError(phrase("{value} {fault}", value=repr(str(value)[:60]), fault=error)) from None
 
 
 def day_if_given(value: Day | None) -> date | None:
@@ -47,15 +60,15 @@ def moment(value: int | datetime | date | str | None) -> int | datetime | None:
             has_time = re.search(times.TIME_AFTER_DATE, said)
             value = int(said) if re.fullmatch(r"-?\d{1,18}", said) else _timestamp(said) if has_time else day(said)
         except ValueError:
-            fix = "give an event's position, or a time such as 2026-06-11T09:00+08:00"
-            raise InputError(f"{said[:60]!r} is not a position or a time; {fix}") from None
+            fix = phrase("give an event's position, or a time such as 2026-06-11T09:00+08:00")
+            raise InputError(phrase("{said!r} is not a position or a time; {fix}", said=said[:60], fix=fix)) from None
     if isinstance(value, date):
         exact = value if isinstance(value, datetime) else datetime.combine(value, time.max)
         if not 1900 < exact.year < 3000:
-            raise InputError(f"{exact} is out of range")
+            raise InputError(phrase("{exact} is out of range", exact=exact))
         return exact if exact.tzinfo else exact.replace(tzinfo=TAIPEI)
     if value is not None and value < 0:
-        raise InputError("a position is 0, for before the first event, or more")
+        raise InputError(phrase("a position is 0, for before the first event, or more"))
     return value
 
 
@@ -66,17 +79,37 @@ def _timestamp(text: str) -> datetime:
         return times.parse_moment(text)
 
 
-def slot(symbol: str, month: str) -> tuple[str, str]:
-    """A symbol and month as the tables spell them."""
-    symbol, month = cells.clean(symbol).upper(), spellings.parse_month(str(month))
+def contract_code(text: str, near: date) -> ContractCode | None:
+    """A contract on a stock or an ETF, in one word or as a symbol and any spelling of its month."""
+    word = cells.clean(text).upper()
+    code = decode(word, near) or ContractCode(word[:3], spellings.parse_month(word[3:].lstrip(" -_/")))
+    return code if SYMBOL.fullmatch(code.symbol) and MONTH.fullmatch(code.month) else None
+
+
+def contract(symbol: str, month: str | None, near: date) -> ContractCode:
+    """A symbol and month as the tables spell them. A code in one word needs no month."""
+    code, symbol = contract_code(symbol, near), cells.clean(symbol).upper()
+    month = spellings.parse_month(str(month or ""))
+    if code and month not in ("", code.month):
+        fault = phrase(
+            "{symbol} is of {own}, not {month}; leave the month out", symbol=symbol, own=code.month, month=month[:20]
+        )
+        raise InputError(fault)
+    if code:
+        return code
+    if not month:
+        fault = phrase(
+            "{word!r} is not one contract; give one such as CDF 202312, CDF202312 or CDFL3", word=symbol[:20]
+        )
+        raise InputError(fault)
     faults = []
     if not SYMBOL.fullmatch(symbol):
-        faults.append(f"{symbol[:20]!r} is not a symbol; give one such as CDF, CDO, CD1 or CDA")
+        faults.append(phrase("{symbol!r} is not a symbol; give one such as CDF, CDO, CD1 or CDA", symbol=symbol[:20]))
     if not MONTH.fullmatch(month):
-        faults.append(f"{month[:20]!r} is not a month; give one such as 202312 or 202609W4")
+        faults.append(phrase("{month!r} is not a month; give one such as 202312 or 202609W4", month=month[:20]))
     if faults:
         raise InputError(faults)
-    return symbol, month
+    return ContractCode(symbol, month)
 
 
 def amount(value: Amount, what: str, zero: bool = False) -> Decimal:
@@ -85,13 +118,33 @@ def amount(value: Amount, what: str, zero: bool = False) -> Decimal:
     try:
         return check_amount(cells.parse_number(value) if isinstance(value, str) else value, MAX_PRICE, zero=zero)
     except ValueError as error:
-        raise InputError(f"{what} {str(value)[:60]!r} {error}") from None
+        raise InputError(
+            phrase("{what} {value} {fault}", what=what, value=repr(str(value)[:60]), fault=error)
+        ) from None
+
+
+def limit(value: Amount | None) -> Decimal | None:
+    return None if value is None else amount(value, phrase("the limit"), zero=True)
 
 
 def period(start: date, end: date) -> tuple[date, date]:
     if end < start:
-        raise InputError(f"the period ends on {end}, before it starts on {start}; swap the dates")
+        raise InputError(
+            phrase("the period ends on {end}, before it starts on {start}; swap the dates", end=end, start=start)
+        )
     return start, end
+
+
+def coming(on: date, days: int) -> date:
+    if type(days) is not int or not 1 <= days <= MOST_DAYS_AHEAD:
+        raise InputError(phrase("the days ahead must be a whole number from 1 to {most}", most=MOST_DAYS_AHEAD))
+    return min(on + timedelta(days), LAST_DAY)
+
+
+def language(name: str) -> Language:
+    if found := named(name):
+        return found
+    raise InputError(phrase("there is no language {name!r}; use en or zh", name=name[:20]))
 
 
 def several(values: Iterable[str] | str | None) -> list[str]:
@@ -100,7 +153,14 @@ def several(values: Iterable[str] | str | None) -> list[str]:
 
 def among(given: Iterable[str], known: Collection[str], what: str) -> None:
     if unknown := sorted(set(given).difference(known)):
-        raise InputError(f"there is no {what} {unknown[0][:40]!r}; use {', '.join(known)}")
+        raise InputError(
+            phrase(
+                "there is no {what} {unknown!r}; use {known}",
+                what=what,
+                unknown=unknown[0][:40],
+                known=", ".join(known),
+            )
+        )
 
 
 def text(value: str, what: str) -> str:
@@ -108,15 +168,15 @@ def text(value: str, what: str) -> str:
 
     try:
         if not value.strip():
-            raise ValueError("is empty; say it in a few words")
+            raise ValueError(phrase("is empty; say it in a few words"))
         return check_text(value.strip())
     except ValueError as error:
-        raise InputError(f"{what} {error}") from None
+        raise InputError(phrase("{value} {fault}", value=what, fault=error)) from None
 
 
 def recorder(by: str | None) -> str:
     if by := by or os.environ.get("LIFECYCLE_USER"):
-        return text(by, "the recorder's name")
+        return text(by, phrase("the recorder's name"))
     try:
         return getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name
@@ -126,5 +186,5 @@ def recorder(by: str | None) -> str:
 def paths(files: Iterable[File] | File) -> list[str]:
     found = [os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
     if not found:
-        raise InputError("no file was given")
+        raise InputError(phrase("no file was given"))
     return found

@@ -1,43 +1,23 @@
 """A book of positions, as people type it and as brokers export it."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Literal, NamedTuple
 
 from contract_lifecycle.domain.contract_codes import OTHER_PRODUCT, decode
 from contract_lifecycle.domain.symbols import MONTH, SYMBOL, kind_of
 from contract_lifecycle.domain.terms import MAX_PRICE, check_amount, check_text
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import spellings
-from contract_lifecycle.readers.formats import cells, containers
-from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, quoted
-from contract_lifecycle.readers.formats.table import Layout, Table
-from contract_lifecycle.readers.users import trades
+from contract_lifecycle.readers.formats import bounds, cells
+from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, of_cell, quoted
+from contract_lifecycle.readers.formats.table import Table
+from contract_lifecycle.readers.users import book_header
 
-LAYOUT = Layout(
-    "a book of positions",
-    {
-        "account": ("帳號", "帳戶"),
-        **{name: trades.LAYOUT.columns[name] for name in ("date", "symbol", "month")},
-        "quantity": ("qty", "數量", "口數"),
-        "strike": ("履約價", "履約價格"),
-        "right": ("買賣權", "買賣權別"),
-        "side": ("買賣別", "buy/sell", "b/s", "direction"),
-    },
-    required=("account", "symbol"),
-    else_spelt={
-        "account": ("客戶帳號", "交易帳號", "期貨帳號", "帳號代碼", "客戶代號"),
-        "date": ("資料日期", "部位日期", "庫存日期"),
-        "symbol": ("商品", "商品代碼", "契約代號", "契約代碼", "合約", "合約代號", "合約代碼"),
-        "month": ("契約月份", "合約月份", "商品月份", "契約年月", "商品年月", "年月"),
-        "quantity": ("未平倉口數", "未平倉量", "未沖銷口數", "留倉口數", "庫存口數", "部位"),
-        "long": ("long", "買方口數", "買進口數", "多單口數", "多方口數", "多單", "多方", "買方", "買口數"),
-        "short": ("short", "賣方口數", "賣出口數", "空單口數", "空方口數", "空單", "空方", "賣方", "賣口數"),
-        "side": ("買賣", "買/賣", "多空", "多/空", "多空別", "long/short"),
-    },
-)
 _MAX_QUANTITY = 10**9
 _TOTALS = re.compile(r"(合計|總計|小計|總和|總口數|totals?)(口數)?$")
 _SIDES = {
@@ -45,6 +25,10 @@ _SIDES = {
     -1: ("s", "sell", "short", "賣", "賣出", "賣方", "空", "空單", "空方"),
 }
 _RIGHTS = {"call": ("call", "c", "買權"), "put": ("put", "p", "賣權")}
+
+
+_Read = tuple[dict[str, Any], list[str]]  # values by column, and faults
+_Check = Callable[[dict[str, Any]], Iterable[str]]
 
 
 class Holding(NamedTuple):
@@ -64,13 +48,15 @@ def _quantity(text: str) -> int:
     text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", text)  # as accountants write a negative
     number = cells.parse_number(text)
     if number.copy_abs() > _MAX_QUANTITY or number != int(number):
-        raise ValueError(f"is not a whole number of contracts up to {_MAX_QUANTITY:,}")
+        raise ValueError(
+            phrase("is not a whole number of contracts up to {max_quantity:,}", max_quantity=_MAX_QUANTITY)
+        )
     return int(number)
 
 
 def _strike(text: str) -> Decimal:
     if re.fullmatch(r"0\d\d", text.strip()):
-        raise ValueError("looks like the end of a quantity such as 1,000; quote a value that holds a separator")
+        raise ValueError(phrase("looks like the end of a quantity such as 1,000; quote a value that holds a separator"))
     return check_amount(cells.parse_number(text), MAX_PRICE, zero=True)
 
 
@@ -78,7 +64,7 @@ def _one_of(meanings: Mapping[Any, tuple[str, ...]], expected: str, text: str) -
     for meaning, words in meanings.items():
         if cells.key(text) in words:
             return meaning
-    raise ValueError(f"is not {expected}")
+    raise ValueError(phrase("is not {expected}", expected=expected))
 
 
 _PARSERS: dict[str, Callable[[str], Any]] = {
@@ -87,48 +73,72 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "symbol": lambda text: cells.clean(text).upper(),
     "month": spellings.parse_month,
     **dict.fromkeys(("quantity", "long", "short"), _quantity),
-    "side": partial(_one_of, _SIDES, "a side; write 買 or 賣, B or S, or 多 or 空"),
+    "side": partial(_one_of, _SIDES, phrase("a side; write 買 or 賣, B or S, or 多 or 空")),
     "strike": _strike,
-    "right": partial(_one_of, _RIGHTS, "call or put"),
+    "right": partial(_one_of, _RIGHTS, phrase("call or put")),
 }
 
 
-def read(path: str, faults: Faults, start: date | None = None) -> list[Holding]:
-    """`start` is the date of the rows that have none."""
-    holdings = []
-    for table in containers.tables(path, LAYOUT):
-        _check_header(table, start)
-        others = _other_columns(table)
-        for line, row in table.rows():
-            named = table.named(row)
-            if _is_total(named, row):
-                continue
-            values, found = _parsed(named)
-            if not found:
-                found = [*_settle_contract(values, start), *_check_quantity(values, table)]
-            for fault in filter(None, (*found, *spellings.ambiguous_numbers(table, named), table.stray(row))):
-                faults.add(table.where(line), fault)
-            if not found and not faults.is_full:
-                extra = {name: row[index] if index < len(row) else "" for name, index in others.items()}
-                terms = {term: values[term] for term in Holding._fields if term in values and term != "quantity"}
-                holdings += [Holding(table.where(line), **terms, quantity=n, extra=extra) for n in _signed(values)]
+def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str]) -> list[Holding]:
+    """`start` is the date of the rows that have none. `mapped` gives the user's own headers for our columns."""
+    holdings: list[Holding] = []
+    for table in book_header.tables(path, mapped, has_date=start is not None):
+        first = len(holdings)
+        for holding in _holdings(table, faults, start):
+            if len(holdings) >= bounds.POSITIONS:
+                fault = phrase("the book is over the limit of {most:,} positions; split it", most=bounds.POSITIONS)
+                raise UnreadableError(fault, holding.where)
+            holdings.append(holding)
+        if table.columns.keys().isdisjoint(("side", "long")) and "side" not in book_header.by_column(mapped):
+            _check_no_sides(holdings[first:], table)
     return holdings
 
 
-def _check_header(table: Table, start: date | None) -> None:
-    if "quantity" not in table.columns and not {"long", "short"} <= table.columns.keys():
-        said = "this book has no column `quantity` (口數), nor both `long` and `short`; add one or rename it"
-        raise UnreadableError(said, table.where(table.line))
-    if "date" not in table.columns and start is None:
-        said = "this book has no column `date`; say with --from on which day its positions were held"
-        raise UnreadableError(said, table.where(table.line))
+def _holdings(table: Table, faults: Faults, start: date | None) -> Iterator[Holding]:
+    others = book_header.other_columns(table)
+
+    def reader(names: tuple[str, ...], check: _Check) -> Callable[[list[str]], _Read]:
+        """Of some of a row's cells. Rows repeat their contracts and quantities, so each spelling is read once."""
+        places = {name: at for name, at in table.columns.items() if name in names}
+
+        @lru_cache(maxsize=2**16)
+        def read_once(texts: tuple[str, ...]) -> _Read:
+            named = {name: text for name, text in zip(places, texts, strict=True) if not cells.is_blank(text)}
+            values, found = _parsed(named, names)
+            return values, (found or [*check(values)]) + [*spellings.ambiguous_numbers(table, named)]
+
+        return lambda row: read_once(tuple(row[at] for at in places.values()))
+
+    whose = reader(("account",), lambda values: ())
+    what = reader(("date", "symbol", "month", "strike", "right"), partial(_settle_contract, start=start))
+    how_many = reader(("quantity", "long", "short", "side"), partial(_check_quantity, table=table))
+    for line, row in table.rows():
+        where, stray = table.where(line), table.stray(row)
+        row = row + [""] * (len(table.header) - len(row))
+        (account, no_account), (held, no_contract), (amount, no_quantity) = whose(row), what(row), how_many(row)
+        if no_account or no_contract or no_quantity or stray:
+            for fault in () if _is_total(table.named(row), row) else (*no_account, *no_contract, *no_quantity, stray):
+                if fault:
+                    faults.add(where, fault)
+        elif not faults.is_full:
+            contract = held["date"], held["symbol"], held["month"]
+            extra = {name: row[at] for name, at in others.items()}
+            for quantity in _signed(amount):
+                yield Holding(where, account["account"], *contract, quantity, extra, held["strike"], held.get("right"))
 
 
-def _other_columns(table: Table) -> dict[str, int]:
-    unused = ("long", "short") if "quantity" in table.columns else ()
-    for name in unused:
-        table.columns.pop(name, None)
-    return {name: at for at, name in enumerate(table.names()) if at not in table.columns.values() and table.header[at]}
+def _check_no_sides(holdings: list[Holding], table: Table) -> None:
+    """Sides under a header that we do not know would make every short position long."""
+    for header in holdings[0].extra if holdings and all(row.quantity >= 0 for row in holdings) else ():
+        said = {cells.key(row.extra[header]) for row in holdings} - {""}
+        if said <= {*_SIDES[1], *_SIDES[-1]} and not said.isdisjoint(_SIDES[-1]):
+            fault = phrase(
+                "the column {header} seems to give each row's side; "
+                "if so, give --column {mapping}, and if not, --column side=",
+                header=quoted(header),
+                mapping=shlex.quote(f"side={header}"),
+            )
+            raise UnreadableError(fault, table.where(table.line))
 
 
 def _is_total(named: Mapping[str, str], row: list[str]) -> bool:
@@ -138,20 +148,21 @@ def _is_total(named: Mapping[str, str], row: list[str]) -> bool:
     return says_so(named["symbol"]) if "symbol" in named else any(map(says_so, row))
 
 
-def _parsed(named: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
-    values, faults = {}, [f"the row needs `{name}`" for name in LAYOUT.required if name not in named]
+def _parsed(named: Mapping[str, str], wanted: tuple[str, ...]) -> _Read:
+    lacking = (name for name in book_header.LAYOUT.required if name in wanted and name not in named)
+    values, faults = {}, [phrase("the row needs `{name}`", name=name) for name in lacking]
     for name, text in named.items():
         try:
             values[name] = _PARSERS[name](text)
         except ValueError as error:
-            faults.append(f"`{name}` {quoted(text)} {error}")
+            faults.append(of_cell(name, text, error))
     return values, faults
 
 
 def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[str]:
     """Fill in the date, and what a code in one word says."""
     if not values.setdefault("date", start):
-        yield "the row needs `date`"
+        yield phrase("the row needs `date`")
         return
     word = values["symbol"]
     if code := decode(word, values["date"]):
@@ -160,31 +171,41 @@ def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[str
             code = code._replace(strike=None)  # each has a scale of its own
         for term, value in code._asdict().items():
             if value is not None and (values.get(term) or value) != value:
-                yield f"`{term}` is {values[term]}, but {word} says {value}; mend one of them"
+                yield phrase(
+                    "`{term}` is {values}, but {word} says {value}; mend one of them",
+                    term=term,
+                    values=values[term],
+                    word=word,
+                    value=value,
+                )
             values[term] = value or values.get(term)
     symbol, is_other = values["symbol"], OTHER_PRODUCT.fullmatch(values["symbol"])
     values["strike"] = values.get("strike") or None  # brokers give a future a strike of 0
     if not (is_other or SYMBOL.fullmatch(symbol)):
-        yield f"`symbol` {quoted(word)} is not one such as CDF, CD1, CDFL3 or CDF202312"
+        yield phrase("`symbol` {word} is not one such as CDF, CD1, CDFL3 or CDF202312", word=quoted(word))
     elif not values.get("month"):
-        yield "the row needs `month`"
+        yield phrase("the row needs `month`")
     elif not MONTH.fullmatch(values["month"][:6] if is_other else values["month"]):
-        yield f"`month` {quoted(values['month'])} is not one such as 202312"
+        yield phrase("`month` {month} is not one such as 202312", month=quoted(values["month"]))
     elif is_other:
         return
     elif kind_of(symbol) == "option":
-        yield from (f"the row needs `{term}`" for term in ("strike", "right") if not values.get(term))
+        yield from (phrase("the row needs `{term}`", term=term) for term in ("strike", "right") if not values.get(term))
     elif values["strike"] or values.get("right"):
-        yield f"{symbol} is a future; leave `strike` and `right` empty"
+        yield phrase("{symbol} is a future; leave `strike` and `right` empty", symbol=symbol)
 
 
 def _check_quantity(values: Mapping[str, Any], table: Table) -> Iterator[str]:
     if values.keys().isdisjoint(("quantity", "long", "short")):
-        yield "the row needs `quantity`" if "quantity" in table.columns else "the row needs `long` or `short`"
+        yield (
+            phrase("the row needs `quantity`")
+            if "quantity" in table.columns
+            else phrase("the row needs `long` or `short`")
+        )
     elif values.get("long", 0) < 0 or (values.get("side") == 1 and values.get("quantity", 0) < 0):
-        yield "a long position has a negative quantity; mend the side or the sign"
+        yield phrase("a long position has a negative quantity; mend the side or the sign")
     elif "side" in table.columns and "side" not in values and values.get("quantity"):
-        yield "the row needs `side`"
+        yield phrase("the row needs `side`")
 
 
 def _signed(values: Mapping[str, Any]) -> list[int]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 
 from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import quoted
@@ -11,7 +12,7 @@ from contract_lifecycle.readers.formats.table import Layout, Table
 from contract_lifecycle.readers.spellings import ambiguous_numbers
 
 LAYOUT = Layout(
-    "an event file",
+    phrase("an event file"),
     {
         "date": ("日期", "生效日", "生效日期"),
         "event": ("事件", "事件類型"),
@@ -63,14 +64,29 @@ def event_named(text: str) -> str:
     if name := _EVENTS.get(key(text)):
         return name
     close = get_close_matches(key(text)[:40], _EVENTS, 1)
-    fix = f"did you mean `{_EVENTS[close[0]]}`?" if close else f"use one of {', '.join(_TYPED)}"
-    raise ValueError(f"unknown event {quoted(text)}; {fix}" if text else f"the row has no `event`; {fix}")
+    fix = (
+        phrase("did you mean `{events}`?", events=_EVENTS[close[0]])
+        if close
+        else phrase("use one of {typed}", typed=", ".join(_TYPED))
+    )
+    raise ValueError(
+        phrase("unknown event {text}; {fix}", text=quoted(text), fix=fix)
+        if text
+        else phrase("the row has no `event`; {fix}", fix=fix)
+    )
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
     for header in table.header:
         if header.strip() and not LAYOUT.column(header):
-            reading.faults.add(table.where(table.line), f"unknown column {quoted(header)}; {LAYOUT.suggest(header)}")
+            reading.faults.add(
+                table.where(table.line),
+                phrase(
+                    "unknown column {header}; {fix}",
+                    header=quoted(header),
+                    fix=LAYOUT.suggest(header),
+                ),
+            )
     for line, cells in table.rows():
         where, terms = table.where(line), table.named(cells)
         if cells[0].lstrip().startswith("#") and table.columns.get("note") != 0:
@@ -83,4 +99,4 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         try:
             yield Draft(where, event_named(terms.pop("event", "")), terms)
         except ValueError as error:
-            reading.faults.add(where, str(error))
+            reading.faults.add(where, words_of(error))

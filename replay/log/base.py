@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log.chain import FORMAT, BrokenChainError, Head, format_of
 
 if TYPE_CHECKING:
@@ -121,17 +122,30 @@ class Log(ABC):
                 raise RecordConflictError from None  # not a PersistenceError, so it is not taken for a fault
 
     def damaged(self, error: BrokenChainError) -> StoreError:
-        return StoreError(f"the log in {self.name} is damaged: {error}; restore a backup")
+        return StoreError(
+            phrase("the log in {name} is damaged: {error}; restore a backup", name=self.name, error=error)
+        )
 
     def _no_store(self) -> StoreError:
-        return StoreError(f"there is no store at {self.name}; `lifecycle import FILE` makes one, or give --db")
+        return StoreError(
+            phrase("there is no store at {name}; `lifecycle import FILE` makes one, or give --db", name=self.name)
+        )
 
     def _not_a_store(self) -> StoreError:
-        return StoreError(f"{self.name} is not a contract-lifecycle store; give --db another path. It was not changed")
+        return StoreError(
+            phrase(
+                "{name} is not a contract-lifecycle store; give --db another path. It was not changed", name=self.name
+            )
+        )
 
     def _check_format(self, version: int) -> None:
         if not 1 <= version <= FORMAT:
             raise StoreError(
-                f"{self.name} is a store of format {version}, and this version reads up to format {FORMAT}; "
-                "upgrade to a newer contract-lifecycle. The store was not changed"
+                phrase(
+                    "{name} is a store of format {version}, and this version reads up to format {format}; upgrade to a "
+                    "newer contract-lifecycle. The store was not changed",
+                    name=self.name,
+                    version=version,
+                    format=FORMAT,
+                )
             )

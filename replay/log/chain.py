@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.filing import SHEET_EVENTS, canonical
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase
 
 FORMAT = 2
 MOST_BYTES = 32 * 2**20  # of one event, which no sheet within its own limit can reach
@@ -41,7 +42,14 @@ class Head(NamedTuple):
 class BrokenChainError(ValueError):
     def __init__(self, position: int, id: str | None, why: str) -> None:
         self.position, self.id = position, id
-        super().__init__(f"the event at position {position}{f' ({id})' if id else ''} {why}")
+        super().__init__(
+            phrase(
+                "the event at position {position}{id} {why}",
+                position=position,
+                id=f" ({id})" if id else "",
+                why=why,
+            )
+        )
 
 
 def timestamp(moment: datetime) -> str:
@@ -119,20 +127,24 @@ def decode(state: bytes | str, after: Head) -> Record:
         body = json.loads(state)
         id, digest = str(body["id"])[:64], body.pop("digest")
         if body["position"] != position:
-            why = f"is missing or out of order: position {body['position']!r:.20} stands in its place"
+            why = phrase(
+                "is missing or out of order: position {position!r:.20} stands in its place", position=body["position"]
+            )
             raise BrokenChainError(position, None, why)
         if body["format"] != format_of(body["event"]):
-            raise BrokenChainError(position, id, "is not of format 1 or 2; a newer contract-lifecycle may read it")
+            raise BrokenChainError(
+                position, id, phrase("is not of format 1 or 2; a newer contract-lifecycle may read it")
+            )
         if digest != _digest(after.digest, body):
-            raise BrokenChainError(position, id, "does not match its digest: it has been changed")
+            raise BrokenChainError(position, id, phrase("does not match its digest: it has been changed"))
         if body["recorded_at"] < after.recorded_at:
-            raise BrokenChainError(position, id, "was recorded before the event that it follows")
+            raise BrokenChainError(position, id, phrase("was recorded before the event that it follows"))
         envelope = {field: body[field] for field in _ENVELOPE}
         return Record(event=make_event(body["event"], body["terms"]), digest=digest, **envelope)
     except BrokenChainError:
         raise
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        raise BrokenChainError(position, id, "cannot be read") from None
+        raise BrokenChainError(position, id, phrase("cannot be read")) from None
 
 
 def after(record: Record) -> Head:

@@ -5,6 +5,7 @@ from typing import Any
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log import chain
 
 
@@ -23,6 +24,8 @@ class RecordMapper(Mapper[str]):
         record = chain.decode(chain.unpacked(stored_event.state), self._head)
         filed = (stored_event.originator_id, stored_event.originator_version, stored_event.topic)
         if filed != (record.stream, record.position, chain.TOPIC + record.event.event):
-            raise chain.BrokenChainError(record.position, record.id, "has had its stream, position or topic changed")
+            raise chain.BrokenChainError(
+                record.position, record.id, phrase("has had its stream, position or topic changed")
+            )
         self._head = chain.after(record)
         return record

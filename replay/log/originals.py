@@ -15,6 +15,7 @@ from eventsourcing.persistence import StoredEvent
 
 from contract_lifecycle.domain.filing import SHEETS, fact_key, streams_of
 from contract_lifecycle.domain.records import Lineage, Record, withdrawn
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log import chain
 from contract_lifecycle.replay.log.base import Log
 
@@ -105,7 +106,9 @@ class Originals:
                 body["supersedes"],
             )
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError, zlib.error):
-            raise self._log.damaged(chain.BrokenChainError(stored.originator_version, None, "cannot be read")) from None
+            raise self._log.damaged(
+                chain.BrokenChainError(stored.originator_version, None, phrase("cannot be read"))
+            ) from None
 
     def lists(self) -> dict[bytes, list[Line]]:
         """The lists of underlyings, by the JSON of their rows, which seldom differ from day to day."""

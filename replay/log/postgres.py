@@ -15,6 +15,7 @@ from eventsourcing.postgres import PostgresApplicationRecorder
 
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log import postgres_server as server
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.chain import FORMAT, Head, head_of
@@ -169,6 +170,10 @@ class PostgresLog(Log):
             self.close()
             said = self._address.without_secrets(str(error).strip().partition("\n")[0])
             raise StoreError(
-                f"cannot use the store {self.name} ({said}): {server.fix_for(error)}. "
-                "A write is all or nothing, so it is safe to repeat"
+                phrase(
+                    "cannot use the store {name} ({said}): {error}. A write is all or nothing, so it is safe to repeat",
+                    name=self.name,
+                    said=said,
+                    error=server.fix_for(error),
+                )
             ) from None

@@ -7,6 +7,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.language.phrases import phrase
 
 # So that a server that has vanished is noticed. The URL may override them.
 _DEFAULTS = {"connect_timeout": "10", "keepalives_idle": "30", "application_name": "contract-lifecycle"}
@@ -34,8 +35,10 @@ class Address:
                 raise ValueError
         except (psycopg.Error, ValueError):  # libpq's own message quotes the URL
             raise StoreError(
-                "the PostgreSQL URL cannot be read; write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
-                "with any @ / ? or % in the password percent-encoded"
+                phrase(
+                    "the PostgreSQL URL cannot be read; write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
+                    "with any @ / ? or % in the password percent-encoded"
+                )
             ) from None
         parts = {"user": "{}@", "host": "{}", "port": ":{}", "dbname": "/{}"}
         self.name = "postgresql://" + "".join(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.chain import FORMAT, Head, head_of
 from contract_lifecycle.replay.log.sqlite_files import uri
@@ -110,14 +111,18 @@ class SQLiteLog(Log):
         if "not a database" in said or self._path.is_dir():
             return self._not_a_store()
         if "full" in said or "I/O" in said:
-            fix = "the disk may be full; free some space and run it again"
+            fix = phrase("the disk may be full; free some space and run it again")
         elif "locked" in said:
-            fix = "another program holds it; close that and run this again"
+            fix = phrase("another program holds it; close that and run this again")
         elif "malformed" in said or "no such" in said:
-            fix = "the file is damaged; restore a backup"
+            fix = phrase("the file is damaged; restore a backup")
         else:
-            fix = "check that its folder exists and is not read-only"
-        return StoreError(f"cannot use the store {self.name} ({said}): {fix}. Nothing was recorded")
+            fix = phrase("check that its folder exists and is not read-only")
+        return StoreError(
+            phrase(
+                "cannot use the store {name} ({said}): {fix}. Nothing was recorded", name=self.name, said=said, fix=fix
+            )
+        )
 
     @contextmanager
     def _recorder(self) -> Iterator[SQLiteApplicationRecorder]:

@@ -16,7 +16,7 @@ from click.testing import CliRunner
 from contract_lifecycle.cli import lifecycle
 
 ROOT = Path(__file__).parents[2]
-SOURCE_FOLDERS = [ROOT / name for name in ("app", "domain", "projections", "readers", "replay")]
+SOURCE_FOLDERS = [ROOT / name for name in ("app", "domain", "language", "projections", "readers", "replay")]
 DATA = ROOT / "tests" / "data"
 MEGA = ROOT / "examples" / "mega-2886.csv"
 NOTICE = (DATA / "notice.txt").read_text(encoding="utf-8")

@@ -17,6 +17,7 @@ from contract_lifecycle.exchanges.evidence import Evidence, read_reply
 from contract_lifecycle.exchanges.history import checks, receipts, tables
 from contract_lifecycle.exchanges.history.plan import Plan, Wish
 from contract_lifecycle.exchanges.history.tables import Request
+from contract_lifecycle.language.phrases import COMMA, joined, phrase, with_replaced, words_of
 from contract_lifecycle.readers import replies
 from contract_lifecycle.readers.drafts import Holds, Reading
 from contract_lifecycle.recording import imports
@@ -58,13 +59,21 @@ def backfill(means: Means, wish: Wish, dry_run: bool, say: Say) -> list[Backfill
 def _forecast(known: list[Request], guessed: int, hosts: Hosts) -> str:
     counts = Counter(request.table.publisher for request in known) + Counter[Publisher]({"TWSE": guessed})
     if not counts:
-        return "0 requests are needed: all of it has been fetched"
+        return phrase("0 requests are needed: all of it has been fetched")
     seconds = ceil(sum(count * hosts[name].pace for name, count in counts.items()))
-    long = f"{seconds} seconds" if seconds < 120 else f"{ceil(seconds / 60)} minutes"
-    each = ", ".join(f"{count:,} to {name}" for name, count in counts.items())
-    guess = f"; {guessed:,} are a guess at the detail pages" * bool(guessed)
-    return (
-        f"about {counts.total():,} requests ({each}{guess}), which take about {long} at this pace, and time to record"
+    long = (
+        phrase("{seconds} seconds", seconds=seconds)
+        if seconds < 120
+        else phrase("{minutes} minutes", minutes=ceil(seconds / 60))
+    )
+    each = joined(COMMA, (phrase("{count:,} to {name}", count=count, name=name) for name, count in counts.items()))
+    guess = phrase("; {guessed:,} are a guess at the detail pages", guessed=guessed) * bool(guessed)
+    return phrase(
+        "about {counts:,} requests ({each}{guess}), which take about {long} at this pace, and time to record",
+        counts=counts.total(),
+        each=each,
+        guess=guess,
+        long=long,
     )
 
 
@@ -122,9 +131,13 @@ class Run:
             if not (request.is_optional and isinstance(error, NoSuchPageError)):
                 self._failures[name] = self._failures[name] + 1 if isinstance(error, PassingError) else 0
                 row = _row(request, "missing" if request.is_optional and not host.closed else "failed")
-                self._rows.append(replace(row, error=str(error), evidence=path))
+                self._rows.append(replace(row, error=words_of(error), evidence=path))
                 if self._failures[name] == _FAILURES_IN_A_ROW:
-                    host.closed = f"{name} failed {_FAILURES_IN_A_ROW} times in a row, so it was asked no more"
+                    host.closed = phrase(
+                        "{name} failed {failures_in_a_row} times in a row, so it was asked no more",
+                        name=name,
+                        failures_in_a_row=_FAILURES_IN_A_ROW,
+                    )
                 return
         self._failures[name] = 0
         self._waiting.append(self._with_proof(request, reading))
@@ -138,7 +151,8 @@ class Run:
         try:
             read_reply(reading, self._known)
         except FetchError as error:
-            fault = str(error).replace(request.label, "the reply", 1)  # so that like faults are told once
+            # So that like faults are told once.
+            fault = with_replaced(words_of(error), request.label, phrase("the reply"))
             raise (PassingError if replies.MAINTENANCE in fault else FetchError)(fault) from None
         checks.check(request, reading, body)
 
@@ -154,9 +168,9 @@ class Run:
         row = replace(_row(request, "recorded"), evidence=reading.path or None)
         if not (reading.events or reading.skipped):
             if request.is_optional:
-                row = replace(row, status="missing", error="the exchange has no such page")
+                row = replace(row, status="missing", error=phrase("the exchange has no such page"))
             elif request.table in (tables.HOLIDAYS, tables.TRADED_DAYS, *tables.REPORTS):
-                reading.warnings.append(f"{request.label}: it has no rows")
+                reading.warnings.append(phrase("{label}: it has no rows", label=request.label))
         receipt = receipts.receipt(request, reading, self._today)
         # Under the table's name alone, so that years of daily periods join into one.
         proof = Reading(reading.path, label=request.table.name, sha256=reading.sha256, fetched=self._today)
@@ -177,7 +191,14 @@ class Run:
             )
             means.evidence.forget(self._key(reply.request))
         means.store.progress("", 1, 1)
-        self._say(f"{len(self._asked):,} of about {self._expected:,} requests done, to {reply.request.label}")
+        self._say(
+            phrase(
+                "{count:,} of about {expected:,} requests done, to {label}",
+                count=len(self._asked),
+                expected=self._expected,
+                label=reply.request.label,
+            )
+        )
         self._waiting, self._known = [], known_codes(means.store)
         now = time.monotonic()
         self._record_at = now + max(_FETCHING_PER_RECORDING * (now - began), _SHORTEST_BATCH)

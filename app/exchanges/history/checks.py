@@ -5,6 +5,7 @@ from contract_lifecycle.domain.calendar import month_of
 from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import Request
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import replies
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.periods import HALTS
@@ -22,25 +23,29 @@ def check(request: Request, reading: Reading, body: bytes) -> None:
     is_page = table in tables.SETTLEMENTS
     no_rows = replies.EMPTY_PAGE if is_page else replies.NO_ROWS if table.publisher != "TAIFEX" else None
     if reading.kind not in (table.kind, no_rows):
-        raise FetchError(f"the reply is {reading.kind}, so the service may have changed")
+        raise FetchError(phrase("the reply is {kind}, so the service may have changed", kind=reading.kind))
     is_capped = size >= _TPEX_CAP if reading.miscount else size == _TPEX_CAP and table.publisher == "TPEx"
     if is_capped and table.spans == "in a year" and request.start < request.end:
         raise CappedError
     if reading.miscount:
-        raise FetchError(f"the table is cut off: {reading.miscount}")
+        raise FetchError(phrase("the table is cut off: {miscount}", miscount=reading.miscount))
     if table in tables.REPORTS and not body.startswith(b"PK") and _ends_within_a_row(body):
-        raise FetchError("the table is cut off within its last row")
+        raise FetchError(phrase("the table is cut off within its last row"))
     if reading.doubts:
-        raise FetchError(f"the table is in doubt: {reading.doubts[0]}")
-    if reading.period not in (None, (request.start, request.end)):
-        raise FetchError(f"the reply is for another period, {' to '.join(map(str, reading.period or ()))}")
+        raise FetchError(phrase("the table is in doubt: {doubts}", doubts=reading.doubts[0]))
+    if reading.period and reading.period != (request.start, request.end):
+        raise FetchError(
+            phrase("the reply is for another period, {start} to {end}", start=reading.period[0], end=reading.period[1])
+        )
     for _, event in reading.events:
         if not _is_within(request, reading, event):
-            raise FetchError(f"the reply is for another period, since it has a row of {event.date}")
+            raise FetchError(phrase("the reply is for another period, since it has a row of {date}", date=event.date))
         if request.code and (code := getattr(event, "underlying", None)) != request.code:
-            raise FetchError(f"the reply is of another company, {code}")
+            raise FetchError(phrase("the reply is of another company, {code}", code=code))
     if table.contracts and kinds_shown(event for _, event in reading.events) - {table.contracts}:
-        raise FetchError(f"the reply is {reading.kind} of another sort, so the service may have changed")
+        raise FetchError(
+            phrase("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
+        )
 
 
 def _ends_within_a_row(body: bytes) -> bool:

@@ -13,6 +13,7 @@ from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.exchanges.history import needs, tables
 from contract_lifecycle.exchanges.history.needs import Company
 from contract_lifecycle.exchanges.history.tables import Request, Table
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.journal import fetches
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.store import Store
@@ -93,7 +94,11 @@ class Plan:
         found = self._ask(lambda t: needs.companies(t, names)) or needs.companies(None, names)
         unknown = [name for name in names if not found[name]]
         if unknown and (is_live or "products" not in self._wish.kinds):
-            raise NotFoundError(f"no product is known as {unknown[0][:40]!r}; give the company's code, such as 2330")
+            raise NotFoundError(
+                phrase(
+                    "no product is known as {unknown!r}; give the company's code, such as 2330", unknown=unknown[0][:40]
+                )
+            )
         return [company for name in names for company in found[name] or [Company()]] or [Company()]
 
     def _back_to_the_first_contract(self, requests: list[Request]) -> Iterator[list[Request]]:

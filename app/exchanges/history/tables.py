@@ -13,6 +13,7 @@ from contract_lifecycle.domain.events import Publisher
 from contract_lifecycle.domain.evidence.coverage import OF_ETFS, OF_STOCKS
 from contract_lifecycle.domain.symbols import Kind
 from contract_lifecycle.exchanges.client import Host, chosen
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import closes, ex_rights, resumptions
 from contract_lifecycle.readers.periods import REDUCTIONS_FROM
 from contract_lifecycle.readers.taifex import daily_market_report, final_settlements, underlying_list
@@ -30,7 +31,7 @@ _SLOWEST = 3600  # seconds
 
 def hosts(urls: Mapping[str, str], pace: float | None) -> dict[Publisher, Host]:
     if pace is not None and not 0 <= pace <= _SLOWEST:
-        raise InputError(f"the pace must be from 0 to {_SLOWEST:,} seconds")
+        raise InputError(phrase("the pace must be from 0 to {slowest:,} seconds", slowest=_SLOWEST))
     return {
         name: Host(name, chosen(urls, WEB_KEYS[name]) or base, own if pace is None else pace)
         for name, (base, own) in SITES.items()

@@ -1,0 +1,67 @@
+"""Which series each row of a book is."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date
+from functools import cache, partial
+from typing import Literal, NamedTuple, TypeVar
+
+from contract_lifecycle.domain.answers import Period
+from contract_lifecycle.domain.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.errors import InputError, NotFoundError
+from contract_lifecycle.domain.filing import prefix_stream
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.language.phrases import words_of
+from contract_lifecycle.projections import contracts, series
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.formats.faults import Faults, reporting
+from contract_lifecycle.readers.users import book
+from contract_lifecycle.readers.users.book import Holding
+
+T = TypeVar("T")
+
+
+class Stranger(NamedTuple):
+    """In place of an answer about a row that is no series of the store's."""
+
+    status: Literal["other_product", "unknown"]
+    why: str | None = None
+
+
+class Book:
+    def __init__(self, path: str, start: date | None, columns: Mapping[str, str]) -> None:
+        self.file, self._faults = os.path.basename(path), Faults(path)
+        self.rows: list[Holding] = []
+        with reporting(self._faults):
+            self.rows = book.read(path, self._faults, start, columns)
+        self.streams = {prefix_stream(symbol) for symbol in {row.symbol for row in self.rows}}
+        self.last_day = max((row.date for row in self.rows), default=date.min)
+
+    def each(self, t: Tables, ask: Callable[[list[Period], date], T]) -> Iterator[tuple[Holding, T | Stranger]]:
+        """`ask` is given a series' life and the day it was held, once for all the rows that share them.
+
+        At the end it raises InputError, with every row that could not be read or was not live.
+        """
+        life = cache(partial(series.life, t))
+        answers: dict[tuple[str, str, date], T | Stranger | NotFoundError] = {}
+        for row in self.rows:
+            if (key := (row.symbol, row.month, row.date)) not in answers:
+                try:
+                    answers[key] = _stranger(t, row.symbol) or ask(life(series.held_as(t, *key)), row.date)
+                except NotFoundError as error:
+                    answers[key] = error
+            if isinstance(answer := answers[key], NotFoundError):
+                self._faults.add(row.where, words_of(answer))
+            else:
+                yield row, answer
+        if self._faults:
+            raise InputError(self._faults.in_order())
+
+
+def _stranger(t: Tables, symbol: str) -> Stranger | None:
+    """Only a listed symbol is of another product, and not if the store knows a stock's product by its prefix."""
+    if contracts.has_prefix(t.db, symbol[:2]):
+        return None
+    if OTHER_PRODUCT.fullmatch(symbol):
+        return Stranger("other_product")
+    return Stranger("unknown", t.say(Message("prefix_unknown", prefix=symbol[:2])))

@@ -1,0 +1,77 @@
+"""The coming changes to each position of a book, and what they bring to each account."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from contract_lifecycle.books.holdings import Book, Stranger
+from contract_lifecycle.domain.amounts import times, total
+from contract_lifecycle.domain.answers import AccountTotal, BookChanges, Period, Upcoming, UpcomingPosition
+from contract_lifecycle.projections import series
+from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.upcoming import Outlook
+from contract_lifecycle.readers.users.book import Holding
+
+
+def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChanges:
+    """In the book's order within each day."""
+    outlook = Outlook(t, on, until)
+
+    def ahead(life: list[Period], held: date) -> tuple[list[Upcoming], str | None]:
+        if not any(name.fits(period.contract) for period in life if period.end >= held and period.start <= until):
+            return [], None
+        return outlook.of_series(life, held), series.followed(t, life, held, max(held, until)).gap
+
+    changes: list[UpcomingPosition] = []
+    others, gap = 0, None
+    for row, found in book.each(t, ahead):
+        if isinstance(found, Stranger):
+            others += found.status == "other_product"
+            # One whose prefix is not known may be any company's.
+            may_fit = not name.is_symbolic or row.symbol.startswith(name.text)
+            found = ([_unknown(row, found.why)], found.why) if found.why and may_fit else ([], None)
+        if row.quantity:
+            changes += (_for_position(change, row, book.file) for change in found[0])
+            gap = gap or found[1]
+    changes.sort(key=lambda change: change.date or date.min)
+    totals = tuple(_totals(changes, _of_accounts(book.rows)))
+    return BookChanges(tuple(changes), totals, len(book.rows), others, complete=not gap, gap=gap)
+
+
+def _unknown(row: Holding, why: str) -> Upcoming:
+    return Upcoming(None, None, None, "unknown", row.symbol, None, (row.month,), None, None, None, why, gap=why)
+
+
+def _for_position(c: Upcoming, row: Holding, file: str) -> UpcomingPosition:
+    paid = times(c.equity_adjustment, Decimal(row.quantity))
+    return UpcomingPosition(
+        *(c.date, c.underlying, c.name, c.change, c.symbol, c.to_symbol, c.months, c.shares, c.cash, paid, c.what),
+        *(row.account, row.quantity, row.strike, row.right, file + row.where, row.extra),
+        complete=c.complete,
+        gap=c.gap,
+    )
+
+
+def _of_accounts(rows: Sequence[Holding]) -> dict[str, dict[str, str]]:
+    """The book's other columns in which each account has one value, such as the client's name."""
+    first: dict[str, Mapping[str, str]] = {}
+    varying: set[str] = set()
+    for row in rows:
+        known = first.setdefault(row.account, row.extra)
+        varying.update(column for column, text in row.extra.items() if known.get(column) != text)
+    return {account: {c: text for c, text in extra.items() if c not in varying} for account, extra in first.items()}
+
+
+def _totals(changes: Iterable[UpcomingPosition], extra: Mapping[str, Mapping[str, str]]) -> Iterator[AccountTotal]:
+    by_account = defaultdict(list)
+    for change in changes:
+        by_account[change.account].append(change)
+    for account, own in sorted(by_account.items()):
+        amounts = [change.equity_adjustment for change in own]
+        credit = total(amount for amount in amounts if amount is None or amount > 0)
+        debit = total(amount for amount in amounts if amount is None or amount < 0)
+        touched = len({(change.source, change.quantity) for change in own})  # a line may be both long and short
+        gap = next((change.gap for change in own if change.gap), None)
+        yield AccountTotal(account, touched, credit, debit, total(amounts), extra[account], complete=not gap, gap=gap)

@@ -1,0 +1,171 @@
+"""Which columns of each answer a person sees first, and how they are fitted to a terminal."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import click
+
+from contract_lifecycle.domain import answers
+from contract_lifecycle.language.catalogue import column_name, translated
+from contract_lifecycle.language.phrases import SEMICOLON, placed
+from contract_lifecycle.output.terminal import is_figure, shown
+from contract_lifecycle.output.widths import indented, padded, width, wrapped
+
+Company = Callable[[str | None], str]  # a code with its name
+
+
+class Brief(NamedTuple):
+    """Fields are named with spaces between. A column that ends in ? is left out where there is no room for it."""
+
+    columns: str
+    heading: str = ""  # above each run of rows that share it
+    notes: str = ""  # under each row
+
+
+BRIEFS: dict[type, Brief] = {
+    answers.Contract: Brief(
+        "symbol month shares cash multiplier? last_trading_day status basis complete", "underlying rights reason"
+    ),
+    answers.Adjustment: Brief("move shares cash equity_adjustment basis month_span?", "date underlying what"),
+    answers.Tradability: Brief("symbol month status new_listings seen_live", "date underlying reason"),
+    answers.Upcoming: Brief("change move shares cash equity_adjustment month_span?", "date underlying what"),
+    answers.UpcomingPosition: Brief(
+        "account contract quantity change? to_symbol shares cash? equity_adjustment", "date underlying what"
+    ),
+    answers.AccountTotal: Brief("account client? positions credit debit equity_adjustment complete"),
+    answers.Position: Brief(
+        "account contract quantity symbol shares equity_adjustment breach complete?", notes="story"
+    ),
+    answers.PositionTotal: Brief(
+        "kind long_shares short_shares standard_contracts equity_adjustment breach complete?", "account underlying"
+    ),
+    answers.Change: Brief("change symbol month detail", "date underlying"),
+    answers.Difference: Brief("kind symbol month_span detail", "date underlying cause"),
+    answers.LoggedEvent: Brief("position id date underlying event in_force", notes="terms source supersedes reason"),
+    answers.Coverage: Brief("start end complete missing", "underlying", "sources"),
+    answers.Problem: Brief("date underlying kind", notes="message source"),
+}
+_LABELLED = {"rights", "source", "sources", "supersedes", "cause"}
+_SHORTEST_WRAPPED = 22  # columns of text, below which it is a code or a term and stays whole
+
+
+def _text(row: Any, name: str) -> str:
+    return shown(row, name, getattr(row, name), in_thousands=True)
+
+
+def _contract(row: answers.Position | answers.UpcomingPosition) -> str:
+    held = (row.from_symbol, row.month) if isinstance(row, answers.Position) else (row.symbol, *row.months)
+    return " ".join(filter(None, (*held, _text(row, "strike"), _text(row, "right"))))
+
+
+def _move(row: answers.Adjustment | answers.Upcoming) -> str:
+    old = row.from_symbol if isinstance(row, answers.Adjustment) else row.symbol
+    return old if row.to_symbol in (old, None) else f"{old} → {row.to_symbol}"
+
+
+def _story(row: answers.Position, company: Company) -> str:
+    status = "" if row.status == "trading" else _text(row, "status")
+    return "  ".join(filter(None, (shown(row, "name", company(row.underlying)), status, _text(row, "steps"))))
+
+
+_MADE_UP: dict[str, Callable[[Any, Company], str]] = {
+    "underlying": lambda row, company: shown(row, "underlying", row.underlying and company(row.underlying)),
+    "contract": lambda row, _: _contract(row),
+    "move": lambda row, _: _move(row),
+    "month_span": lambda row, _: f"{row.months[0]}…{row.months[-1]}" if len(row.months) > 2 else " ".join(row.months),
+    "client": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),
+    "story": _story,
+}
+MADE_UP_COLUMNS = ("contract", "client")
+_LABELS = {"move": "symbol", "month_span": "months"}
+
+
+@dataclass
+class _Column:
+    name: str
+    cells: list[str]
+    is_figure: bool
+    is_optional: bool
+
+    def __post_init__(self) -> None:
+        label = translated(column_name(_LABELS.get(self.name, self.name)))
+        widest = max(map(width, set(self.cells)))
+        above, _, below = label.replace("_", " ").rpartition(" ")
+        self.label = [above, below] if above and width(label) > widest else [label.replace("_", " ")]
+        self.width = max(widest, *map(width, self.label))
+
+
+def print_brief(rows: Sequence[Any], brief: Brief, room: int, company: Company) -> None:
+    def texts(name: str) -> list[str]:
+        made = _MADE_UP.get(name)
+        return [made(row, company) if made else _text(row, name) for row in rows]
+
+    def column(spec: str) -> _Column:
+        name = spec.removesuffix("?")
+        return _Column(name, texts(name), is_figure([getattr(row, name, None) for row in rows]), name != spec)
+
+    margin = "  " * bool(brief.heading)
+    columns = [found for spec in brief.columns.split() if any((found := column(spec)).cells)]
+    below = _fit(columns, room - len(margin))
+    headings = [(name, texts(name)) for name in brief.heading.split()]
+    notes = [(name, _labelled(name, texts(name), name in _LABELLED)) for name in brief.notes.split()]
+    if below:
+        moved = zip(*(_labelled(found.name, found.cells, True) for found in below), strict=True)
+        notes.insert(0, ("", [translated(SEMICOLON).join(filter(None, cells)) for cells in moved]))
+    depth = max(len(found.label) for found in columns)
+    header = _lines(columns, [[""] * (depth - len(found.label)) + found.label for found in columns], margin)
+    lines, last = [click.style(line, bold=True) for line in header], None
+    for index in range(len(rows)):
+        if headings and (heading := [(name, cells[index]) for name, cells in headings]) != last:
+            lines.append(click.style(indented(_heading(last := heading), room, "", "    "), fg="cyan"))
+        lines += _lines(columns, [wrapped(found.cells[index], found.width) for found in columns], margin)
+        lines += (click.style(indented(c[index], room, margin + "  "), dim=True) for _, c in notes if c[index])
+    click.echo("\n".join(lines))
+
+
+def _fit(columns: list[_Column], room: int) -> list[_Column]:
+    """Drops what is optional, then wraps long text. What still has no room is taken out, to stand under its row."""
+
+    def excess() -> int:
+        return sum(found.width + 2 for found in columns) - 2 - room
+
+    optional = [found for found in columns if found.is_optional]
+    spare = sum(found.width + 2 for found in optional) - excess()
+    for found in optional:
+        if found.width + 2 <= spare:
+            spare -= found.width + 2
+        else:
+            columns.remove(found)
+    for found in sorted(columns, key=lambda found: -found.width):
+        if excess() > 0 and not found.is_figure and found.width > _SHORTEST_WRAPPED:
+            found.width = max(found.width - excess(), _SHORTEST_WRAPPED)
+    below: list[_Column] = []
+    while excess() > 0 and len(columns) > 1:
+        below.insert(0, columns.pop())
+    return below
+
+
+def _labelled(name: str, cells: list[str], is_labelled: bool) -> list[str]:
+    return (
+        [text and translated(placed(column_name(_LABELS.get(name, name)), text)) for text in cells]
+        if is_labelled
+        else cells
+    )
+
+
+def _heading(parts: list[tuple[str, str]]) -> str:
+    subject = "  ".join(text for name, text in parts if name in ("date", "account", "underlying") and text)
+    said = [
+        _labelled(name, [text], name in _LABELLED)[0]
+        for name, text in parts
+        if name not in ("date", "account", "underlying") and text
+    ]
+    return str(translated(placed(subject, translated(SEMICOLON).join(said)))) if said else subject
+
+
+def _lines(columns: list[_Column], cells: list[list[str]], margin: str) -> Iterator[str]:
+    for line in zip_longest(*cells, fillvalue=""):
+        parts = (padded(text, found.width, found.is_figure) for found, text in zip(columns, line, strict=True))
+        yield (margin + "  ".join(parts)).rstrip()

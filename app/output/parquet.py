@@ -1,0 +1,50 @@
+"""Answers as a typed Arrow table, with the fields of their JSON."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import is_dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from contract_lifecycle.domain.amounts import places
+from contract_lifecycle.output.json_values import in_order, jsonable
+
+_PLAIN = {bool: pa.bool_(), int: pa.int64(), date: pa.date32(), datetime: pa.timestamp("us", "UTC")}
+_PLACES = 4  # unless a value has more, so that most files of one kind have one schema
+
+
+def write_parquet(rows: Sequence[Any], kind: type, path: Path) -> None:
+    pq.write_table(pa.table(_columns(rows, kind)), path)
+
+
+def _columns(rows: Sequence[Any], kind: type) -> dict[str, Any]:
+    hints = get_type_hints(kind)
+    return {f.name: _array([row and getattr(row, f.name) for row in rows], hints[f.name]) for f in in_order(kind)}
+
+
+def _array(values: list[Any], hint: Any) -> Any:
+    """The type comes from the field, so a column keeps it even if it is empty or all unknown."""
+    if get_origin(hint) in (Union, UnionType):
+        hint = next(option for option in get_args(hint) if option is not NoneType)
+    unknown = pa.array([value is None for value in values], pa.bool_())
+    if get_origin(hint) is tuple:
+        items: list[Any] = []
+        ends = [0]
+        for value in values:
+            items += value or ()
+            ends.append(len(items))
+        return pa.ListArray.from_arrays(pa.array(ends, pa.int32()), _array(items, get_args(hint)[0]), mask=unknown)
+    if isinstance(hint, type) and is_dataclass(hint):
+        columns = _columns(values, hint)
+        return pa.StructArray.from_arrays(list(columns.values()), list(columns), mask=unknown)
+    if get_origin(hint) is Mapping:
+        return pa.array([json.dumps(jsonable(value), ensure_ascii=False) for value in values], pa.string())
+    if hint is Decimal:
+        return pa.array(values, pa.decimal128(38, max([_PLACES, *map(places, set(values) - {None})])))
+    return pa.array(values, _PLAIN.get(hint, pa.string()))

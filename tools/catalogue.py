@@ -1,0 +1,100 @@
+"""Brings the Chinese catalogue up to date with the source, and compiles it. Run by `make catalogue`."""
+
+import ast
+import sys
+from collections.abc import Iterator
+from dataclasses import is_dataclass
+from io import BytesIO
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+import click
+from babel.messages import Catalog, mofile, pofile
+from jinja2 import Environment, nodes
+
+import contract_lifecycle
+from contract_lifecycle.books.join import ADDED, UNMATCHED
+from contract_lifecycle.cli import lifecycle
+from contract_lifecycle.cli.language import paragraphs
+from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.output.briefs import MADE_UP_COLUMNS
+from contract_lifecycle.output.english import ENGLISH
+from contract_lifecycle.output.fetches import Tally
+from contract_lifecycle.projections.problems import TOPICS
+
+ROOT = Path(__file__).parents[1]
+FOLDER = ROOT / "language/zh_TW/LC_MESSAGES"
+Key = tuple[str | None, str]  # a context, and the English
+
+
+def messages() -> dict[Key, str]:
+    """Each with the first place that has it."""
+    found: dict[Key, str] = {}
+    for key, place in (*_of_answers(), *_of_help(), *_of_source(), *_of_templates()):
+        found.setdefault(key, place)
+    return found
+
+
+def _of_answers() -> Iterator[tuple[Key, str]]:
+    kinds = [kind for kind in (*vars(contract_lifecycle).values(), Tally) if is_dataclass(kind)]
+    hints = [hint for kind in kinds for hint in get_type_hints(kind).items()]
+    columns = {*(name for name, _ in hints), *ADDED, *MADE_UP_COLUMNS}
+    terms = {*(word for _, hint in hints for word in _literals(hint)), *MODELS, *TOPICS, *UNMATCHED, "relisted"}
+    yield from ((("column", name), "domain/answers.py") for name in sorted(columns))
+    yield from ((("term", word), "domain/answers.py") for word in sorted(terms))
+    yield from (((None, english), "app/output/english.py") for english in ENGLISH.values())
+
+
+def _literals(hint: Any) -> list[str]:
+    return [*get_args(hint)] if get_origin(hint) is Literal else [w for part in get_args(hint) for w in _literals(part)]
+
+
+def _of_help() -> Iterator[tuple[Key, str]]:
+    for command in (lifecycle, *lifecycle.commands.values()):
+        for help in (command.about, *(option.help for option in command.params if isinstance(option, click.Option))):
+            yield from (((None, paragraph), "app/cli") for paragraph in paragraphs(help))
+
+
+def _of_source() -> Iterator[tuple[Key, str]]:
+    folders = ("app", "domain", "language", "projections", "readers", "replay")
+    for file in (file for folder in folders for file in sorted((ROOT / folder).rglob("*.py"))):
+        calls = (node for node in ast.walk(ast.parse(file.read_text("utf-8"))) if isinstance(node, ast.Call))
+        for call in sorted(calls, key=lambda call: call.lineno):
+            if getattr(call.func, "id", None) == "phrase":
+                yield (None, ast.literal_eval(call.args[0])), file.relative_to(ROOT).as_posix()
+
+
+def _of_templates() -> Iterator[tuple[Key, str]]:
+    for file in sorted((ROOT / "app/web/templates").glob("*.html")):
+        for call in Environment().parse(file.read_text("utf-8")).find_all(nodes.Call):
+            if getattr(call.node, "name", None) in ("_", "t"):
+                yield (None, call.args[0].as_const()), file.relative_to(ROOT).as_posix()
+
+
+def read(domain: str) -> Catalog:
+    with (FOLDER / f"{domain}.po").open("rb") as file:
+        return pofile.read_po(file, abort_invalid=True)
+
+
+def compiled(catalog: Catalog) -> bytes:
+    mofile.write_mo(written := BytesIO(), catalog)
+    return written.getvalue()
+
+
+def main() -> None:
+    catalog = read("lifecycle")
+    known = {(message.context, message.id): message.string for message in catalog if message.id}
+    for context, english in known:
+        catalog.delete(english, context)
+    for (context, english), place in messages().items():
+        catalog.add(english, known.get((context, english), ""), [(place, None)], context=context).flags.clear()
+    with (FOLDER / "lifecycle.po").open("wb") as file:
+        pofile.write_po(file, catalog, width=120)
+    for domain in ("lifecycle", "click"):
+        (FOLDER / f"{domain}.mo").write_bytes(compiled(read(domain)))
+    if missing := sum(not message.string for message in catalog):
+        sys.exit(f"{missing} messages have no Chinese; fill in each empty msgstr in lifecycle.po, and run this again")
+
+
+if __name__ == "__main__":
+    main()
