@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from contract_lifecycle.domain.amounts import ZERO
 from contract_lifecycle.domain.answers import Contract, Period, Upcoming, UpcomingKind
@@ -16,6 +16,8 @@ from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.projections import adjustments, changes, contracts, series, underlyings
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
+
+_ORDER = get_args(UpcomingKind)
 
 
 class _Found(NamedTuple):
@@ -51,7 +53,9 @@ class Outlook:
             gap = next((row.gap for row in same if row.gap), None)
             months = tuple(sorted(row.months[0] for row in same))
             rows.append(replace(same[0], months=months, complete=not gap, gap=gap))
-        return sorted(rows, key=lambda row: (row.date, row.underlying, row.symbol, row.months))
+        return sorted(
+            rows, key=lambda row: (row.date, row.underlying, _ORDER.index(row.change), row.symbol, row.months)
+        )
 
     def of_series(self, life: list[Period], held: date) -> list[Upcoming]:
         """`held` is a day on which the series was held. Nothing before it is the holder's."""
@@ -115,14 +119,14 @@ class Outlook:
         if then.ended_on and then.ended_on < after:
             return
         doubted = [p for p in life if p.contract.status == "unknown" and p.end > after and p.start <= self._until]
-        if doubted or then.symbol is None or (then.ended == "gone" and last.end >= after):
-            first = doubted[0] if doubted else last
-            day = max(after + DAY, first.start if doubted else min(last.end, self._until - DAY) + DAY)
-            what = then.reason if then.symbol is None else doubted[0].contract.reason if doubted else None
-            paid = None if then.symbol is None else ZERO
-            yield _Found(
-                min(day, self._until), "unknown", first.contract, None, what or Message("gone_by", day=day), paid
-            )
+        if doubted:
+            day, contract = max(doubted[0].start, after + DAY), doubted[0].contract
+        elif then.symbol is None or (then.ended == "gone" and last.end >= after):
+            day, contract = max(min(last.end, self._until), after) + DAY, last.contract
+        else:
+            return
+        what = then.reason if then.symbol is None else contract.reason
+        yield _Found(min(day, self._until), "unknown", contract, None, what or Message("gone_by", day=day), None)
 
     def _last_day(self, life: list[Period], after: date) -> Iterator[_Found]:
         last = life[-1]

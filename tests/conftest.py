@@ -35,6 +35,7 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     for name in [name for name in os.environ if name.startswith("LIFECYCLE_")]:
         monkeypatch.delenv(name)
+    monkeypatch.setenv("LANGUAGE", "en")
     for exchange in ("TAIFEX", "TWSE", "TPEX"):
         monkeypatch.setenv(f"LIFECYCLE_{exchange}_URL", "no-address")  # no test may reach the exchanges
         monkeypatch.setenv(f"LIFECYCLE_{exchange}_WEB_URL", "no-address")

@@ -14,6 +14,8 @@ from contract_lifecycle.language.catalogue import Language, spoken, translated, 
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.widths import indented, padded, width
 
+_HELP = phrase("Show this message and exit.")
+
 
 def chosen(arguments: Sequence[str]) -> Language:
     """Before parsing, so that help and usage errors are in it too. The option itself refuses a wrong name."""
@@ -89,7 +91,8 @@ class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         options = [copy(option) for option in self.get_params(ctx) if isinstance(option, click.Option)]
         for option in options:
-            option.help = _in_its_language(option.help)
+            # click keeps its help option, in the language of the first call.
+            option.help = _in_its_language(_HELP if "--help" in option.opts else option.help)
         with formatter.section(translated(phrase("Options"))):
             formatter.write_dl([record for option in options if (record := option.get_help_record(ctx))])
 

@@ -47,7 +47,8 @@ BRIEFS: dict[type, Brief] = {
     answers.Coverage: Brief("start end complete missing", "underlying", "sources"),
     answers.Problem: Brief("date underlying kind", notes="message source"),
 }
-_LABELLED = {"rights", "source", "sources", "supersedes", "cause"}
+_LABELLED = {"rights", "source", "sources", "supersedes"}
+_SUBJECTS = {"date", "account", "underlying"}
 _SHORTEST_WRAPPED = 22  # columns of text, below which it is a code or a term and stays whole
 
 
@@ -156,13 +157,9 @@ def _labelled(name: str, cells: list[str], is_labelled: bool) -> list[str]:
 
 
 def _heading(parts: list[tuple[str, str]]) -> str:
-    subject = "  ".join(text for name, text in parts if name in ("date", "account", "underlying") and text)
-    said = [
-        _labelled(name, [text], name in _LABELLED)[0]
-        for name, text in parts
-        if name not in ("date", "account", "underlying") and text
-    ]
-    return str(translated(placed(subject, translated(SEMICOLON).join(said)))) if said else subject
+    subject = "  ".join(text for name, text in parts if name in _SUBJECTS and text)
+    said = (_labelled(name, [text], name in _LABELLED)[0] for name, text in parts if name not in _SUBJECTS and text)
+    return f"{subject}  {translated(SEMICOLON).join(said)}".strip()
 
 
 def _lines(columns: list[_Column], cells: list[list[str]], margin: str) -> Iterator[str]:

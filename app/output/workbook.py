@@ -24,7 +24,7 @@ from contract_lifecycle.output.widths import width, wrapped
 MOST_ROWS, _MOST_COLUMNS, _LONGEST, _DIGITS = 1_048_575, 16_384, 32_767, 15
 _CELLS_HELD = 3_000_000
 _WIDEST, _ABOUT_WIDTH = 60, 100
-_FIRST = ("account",)
+_FIRST, _OF_A_POSITION = ("account", "extra"), ("strike", "right", "quantity")
 _LAST = ("what", "reason", "steps", "detail", "message", "source", "gap")
 
 
@@ -42,12 +42,14 @@ class Sheet(NamedTuple):
 class _Styles:
     def __init__(self, book: Any) -> None:
         self._book, self._made = book, dict[str, Any]()
-        self.header = book.add_format({"bold": True, "bg_color": "#DDE6F0", "bottom": 1, "valign": "top"})
+        self.header = book.add_format({"bold": True, "bg_color": "#DDE6F0", "bottom": 1, "valign": "vcenter"})
         self.prose = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
 
     def of(self, pattern: str) -> Any:
         if pattern not in self._made:
-            self._made[pattern] = self._book.add_format({"num_format": pattern})
+            self._made[pattern] = self._book.add_format(
+                {"num_format": pattern} | ({"align": "left"} if "yy" in pattern else {})
+            )
         return self._made[pattern]
 
 
@@ -70,8 +72,11 @@ def write_workbook(sheets: Sequence[Sheet], about: About, path: Path) -> None:
 
 
 def _headed(sheet: Sheet) -> list[tuple[str, str, list[Any]]]:
-    """Each column's field, header and values. A book's own columns stand before the long texts."""
-    names = sorted(sheet.columns, key=lambda name: (name not in _FIRST, name in _LAST, name == "extra"))
+    """Each column's field, header and values. A book's own columns follow the account, and long texts come last."""
+    place = {name: at for at, name in enumerate(sheet.columns)}
+    if "months" in place:
+        place |= dict.fromkeys(_OF_A_POSITION, place["months"])
+    names = sorted(sheet.columns, key=lambda name: (name not in _FIRST, name in _LAST, place[name], name == "quantity"))
     found = [("", header, values) for header, values in sheet.own.items()]
     for name in names:
         values = sheet.columns[name]
@@ -88,6 +93,7 @@ def _headed(sheet: Sheet) -> list[tuple[str, str, list[Any]]]:
 
 def _write_table(sheet: Any, rows: Sequence[Any], columns: list[tuple[str, str, list[Any]]], styles: _Styles) -> None:
     prepared = []
+    sheet.set_row(0, 22)
     for at, (name, header, values) in enumerate(columns):
         cells, widest = _prepared(sheet, name, rows, values, styles)
         prepared.append(cells)

@@ -73,5 +73,6 @@ def public_names(ledger):
 
 def test_the_public_names_are_those_of_the_list(ledger):
     listed, found = set((DATA / "public-names.txt").read_text().splitlines()), public_names(ledger)
-    assert sorted(listed - found) == [], "a released name has gone or changed"
+    made_optional = {f"{name} required" for name in found} | {name.partition("=")[0] for name in found}
+    assert sorted(listed - found - made_optional) == [], "a released name has gone or changed"
     assert sorted(found - listed) == [], "a new name is a promise; if it is meant, add it to the list"

@@ -1,24 +1,33 @@
 """The manual's examples run, in the order that they are written, and print what it shows."""
 
 import doctest
+import os
 import re
 import shutil
 import sqlite3
-from contextlib import closing
+import subprocess
+from contextlib import chdir, closing
 from dataclasses import fields, is_dataclass
+from datetime import timedelta
 from pathlib import Path
 from unittest.mock import patch
 
 import pytest
-from helpers import MEGA, ROOT, SOURCE_FOLDERS, ask, event_csv, run
+import tables
+from helpers import LIFECYCLE, MEGA, ROOT, SOURCE_FOLDERS, ask, event_csv, on_screen, run
+from openpyxl import load_workbook
+from sites import serving
 
 import contract_lifecycle
 from contract_lifecycle.cli import lifecycle
+from contract_lifecycle.domain.calendar import add_months, calendar_with, month_of
 from contract_lifecycle.domain.events import MODELS
 from contract_lifecycle.projections import catalogue
+from contract_lifecycle.readers.users import arguments
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(console|pycon|python|sql|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PAGES = [*sorted(ROOT.glob("README*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(console|shell-session|bash|pycon|python|sql|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^\$ lifecycle (.*)\n((?:[^$\n].*\n|\n)*)", re.MULTILINE)
 TEAM_STORE = "postgresql://owner@db.example/contracts"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
@@ -28,10 +37,36 @@ def text_of(page):
 
 
 def check_console(block):
-    for command, shown in re.findall(r"^\$ lifecycle (.*)\n((?:[^$].*\n|\n)*)", block, re.MULTILINE):
+    for command, shown in COMMAND.findall(block):
         result = run(command)
         assert result.exit_code < 2, result.output
         assert doctest.OutputChecker().check_output(shown, result.stdout, FLAGS), f"{command}\n{result.stdout}"
+
+
+def check_shell_session(block):
+    """As a terminal shows it, to the column."""
+    for command, shown in COMMAND.findall(block):
+        seen = on_screen(command)[0]
+        assert doctest.OutputChecker().check_output(shown, seen, doctest.ELLIPSIS), f"{command}\n{seen}"
+
+
+def check_bash(block):
+    """The morning's job, in a folder of its own, on a day when the exchange adjusts a future for NT$2 a share."""
+    today = arguments.today()
+    on = calendar_with().on_or_after(today)
+    Path("job").mkdir()
+    with chdir("job"), pytest.MonkeyPatch.context() as env, serving(env, "TAIFEX", "TWSE", "TPEX") as server:
+        Path("list.csv").write_text(tables.underlyings("EX 1234 F 2000", dated=f"{on.year - 1}年1月5日"), "utf-8")
+        run("import list.csv")
+        month = add_months(month_of(today - timedelta(1)), 1)
+        Path("book.csv").write_text(f"帳號,商品代號,買賣別,口數\n007,EXF{month},賣,3", "cp950")
+        server.replies["ContractAdj"] = tables.contract_adj("除息", cash="2", on=f"{on:%Y%m%d}")
+        env.setenv("PATH", str(Path(LIFECYCLE).parent), prepend=os.pathsep)
+        subprocess.run(["sh", "-ec", block], check=True)
+        (book,) = Path().glob("changes-*.xlsx")
+        totals = list(load_workbook(book)["各帳號合計"].values)[1:]
+    is_within_a_week = (on - today).days < 7  # but for the Lunar New Year
+    assert [row[:5] for row in totals] == [("007", 1, 0, -3 * 2000 * 2, -3 * 2000 * 2)] * is_within_a_week
 
 
 def check_pycon(block):
@@ -75,7 +110,7 @@ def test_examples(page, request):
     if TEAM_STORE in text:
         text = text.replace(TEAM_STORE, request.getfixturevalue("cluster").new_database())
     for language, block in BLOCK.findall(text):
-        globals()[f"check_{language}"](block)
+        globals()[f"check_{language.replace('-', '_')}"](block)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -4,12 +4,16 @@ import csv
 import io
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from datetime import date
 from pathlib import Path
+from unittest.mock import patch
 
+import click
 import pytest
 from click.testing import CliRunner
 
@@ -54,6 +58,30 @@ def event_csv(text):
 
 def run(command):
     return CliRunner().invoke(lifecycle, shlex.split(command), catch_exceptions=False)
+
+
+class _Screen(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def on_screen(command, columns=80):
+    """What a terminal shows of standard output, and of standard error."""
+    out, err = _Screen(), _Screen()
+    with (
+        patch.dict(os.environ, COLUMNS=str(columns)),
+        patch("contract_lifecycle.cli.options._QUIET_FOR", 3600),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        pytest.raises(SystemExit),
+    ):
+        lifecycle.main(shlex.split(command), "lifecycle")
+    return click.unstyle(out.getvalue()), click.unstyle(err.getvalue())
+
+
+def english_in(text):
+    """Words in a row, leaving out commands and code."""
+    return re.findall(r"(?<![-\w.])[A-Za-z]{2,} [a-z]{2,}\b(?![-.=_]\w|=)", re.sub(r"`.*?`|lifecycle .*", "", text))
 
 
 def ask(command, exit_code=0):

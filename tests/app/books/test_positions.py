@@ -3,6 +3,8 @@ from decimal import Decimal as D
 import pytest
 from helpers import ask, day, run
 
+from contract_lifecycle.readers.formats import bounds
+
 HEADER = "account,date,symbol,month,quantity,strike,right\n"
 
 
@@ -146,9 +148,75 @@ def test_long_and_short_in_columns_of_their_own(ledger, write):
         ("a,CDFF3,,,1", "the row needs `side`"),
         ("a,CDFF3,,X,1", "is not a side"),
         ("a,CDFR3,,B,1", "is not one such as CDF"),  # a put's letter
-        ("a,VEFF3,,B,1", "nothing is loaded for VEF"),  # a stock's, and never another product
     ],
 )
 def test_a_brokers_row_that_cannot_be_right(write, row, cause):
     book = write(f"account,symbol,month,side,quantity\n{row}")
     assert cause in run(f"positions {book} --from 2023-06-02").stderr
+
+
+def test_an_unknown_prefix_is_unknown_and_never_another_product(ledger, write):
+    book = write("account,symbol,quantity\na,VEFF3,2\na,CDFF3,1\na,TXFF3,1")
+    rows = ledger.positions(book, "2023-06-05", start="2023-06-02")
+    assert [(r.status, r.symbol, r.equity_adjustment, r.complete) for r in rows] == [
+        ("unknown", None, None, False),
+        ("trading", "CDF", 2000 * 3, True),
+        ("other_product", "TXF", None, True),
+    ]
+    totals = ledger.position_totals(book, "2023-06-05", start="2023-06-02", limit=1)
+    assert [(t.underlying, t.long_shares, t.equity_adjustment, t.breach) for t in totals] == [
+        (None, None, None, None),
+        ("2330", 2000, 6000, False),
+    ]
+    result = run(f"positions {book} --from 2023-06-02 --on 2023-06-05 --require-complete")
+    assert result.exit_code == 1 and "no loaded source names the prefix VE" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("header", "advice", "options"),
+    [
+        ("戶號,商品代號,買賣別,口數", "--column account=HEADER", "--column account=戶號"),
+        ("帳號,商品代號,買賣別,張", "--column quantity=HEADER", "--column 張＝Quantity"),
+        ("帳號,商品代號,方向,口數", "--column 'side=方向'", "--column side=方向"),
+        (
+            "甲,乙,丙,丁",
+            "--column account=HEADER",
+            "--column account=甲 --column symbol=乙 --column side=丙 --column quantity=丁",
+        ),
+    ],
+)
+def test_a_header_that_cannot_be_placed_is_mapped(write, header, advice, options):
+    command = f"positions {write(header + chr(10) + '007,CDFF3,賣,2')} --from 2023-06-02 --on 2023-06-05"
+    refused = run(command)
+    assert refused.exit_code == 2 and advice in refused.stderr
+    assert [(r["account"], r["equity_adjustment"]) for r in ask(f"{command} {options}")] == [
+        ("007", str(-2 * 2000 * 3))
+    ]
+
+
+def test_a_mapping_outranks_a_usual_header_and_may_dismiss_one(ledger, write):
+    book = write("帳號,子帳號,日期,商品代號,口數,策略\n1,1-2,2023-01-05,CDFF3,1,short")
+    columns = {"account": "子帳號", "date": "", "side": ""}
+    (row,) = ledger.positions(book, "2023-06-05", start="2023-06-02", columns=columns)
+    assert (row.account, row.date, row.quantity) == ("1-2", day("2023-06-02"), 1)
+    assert row.extra == {"帳號": "1", "日期": "2023-01-05", "策略": "short"}
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--column client=帳號", "a book has no column 'client'"),
+        ("--column side=方向", "has no header '方向'"),
+        ("--column account=口數 --column quantity=口數", "one header cannot be two columns"),
+        ("--column account", "as COLUMN=HEADER"),
+    ],
+)
+def test_a_mapping_that_cannot_be_right(write, options, cause):
+    result = run(f"positions {write('帳號,商品代號,口數' + chr(10) + 'a,CDFF3,1')} --from 2023-06-02 {options}")
+    assert result.exit_code == 2 and cause in result.stderr
+
+
+def test_a_book_past_the_limit_is_refused(write, monkeypatch):
+    monkeypatch.setattr(bounds, "POSITIONS", 2)
+    book = write(HEADER + "a,2023-06-02,CDF,202307,1,,\n" * 3, "book.csv")
+    assert run(f"positions {book}").stderr == "book.csv:4: the book is over the limit of 2 positions; split it\n"

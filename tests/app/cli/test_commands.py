@@ -49,7 +49,7 @@ def test_json_has_iso_dates_decimal_strings_and_nulls(mega, load):
         ("explain CL2 202312 --on 2024-01-02", 1, "it was until 2023-12-20"),
         ("follow CDF 202312 --from 2023-12-08", 1, "nothing is loaded for CDF"),
         ("contracts 2330", 1, "nothing is loaded for 2330"),
-        ("contracts 兆豐金", 1, "give a full code, a prefix or a symbol, such as 2886"),
+        ("contracts 兆豐", 1, "did you mean 2886 兆豐金?"),
         ("adjustments 2330", 1, "nothing is loaded for 2330"),
         ("events 2330", 1, "nothing is loaded for 2330"),
         ("contracts CLB --on 2023-12-08", 1, "CLB was never live"),

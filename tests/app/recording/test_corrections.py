@@ -84,7 +84,7 @@ def test_correcting_a_cash_dividend_shows_the_equity_adjustment(ledger, load):
         ("retract {} --reason ' '", "the reason is empty"),
         ("retract 0123456789 --reason x", "no event has the id"),
         ("contracts --known-at 3", "its last is 2"),
-        ("contracts --known-at yesterday", "is not a position or a time"),
+        ("contracts --known-at lately", "is not a position or a time"),
         ("diff", "give --from and --to"),
     ],
 )

@@ -7,7 +7,7 @@ from urllib.parse import urljoin
 import httpx
 import lxml.html
 import pytest
-from helpers import DATA, LIFECYCLE, MEGA, ask, event_csv, many_events, run
+from helpers import DATA, LIFECYCLE, MEGA, ask, english_in, event_csv, many_events, run
 from serving import served
 
 from contract_lifecycle import Ledger
@@ -51,6 +51,8 @@ def words(element):
         *((query, "/underlyings/2886") for query in ("2886", "２８８６", "兆豐", "cl", "CL2")),
         ("台塑", "/underlyings/1301"),
         ("cl1 202312", "/series/CLF-202312-20230131"),
+        ("ｃｌ１ｌ３", "/series/CLF-202312-20230131"),
+        ("CL1 112/12", "/series/CLF-202312-20230131"),
         ("金", "/search"),
     ],
 )
@@ -125,8 +127,8 @@ def test_every_link_works_and_keeps_the_state_of_knowledge(client):
         ("/?known_at=99999", 400, "the log has no position 99999"),
         ("/underlyings/2886?page=0", 400, "page"),
         ("/underlyings/9999", 404, "nothing is loaded for 9999"),
-        ("/underlyings/CL", 404, "nothing is loaded for CL"),
-        ("/search?q=ZZ9", 404, "nothing is loaded for 'ZZ9'"),
+        ("/underlyings/兆豐銀", 404, "did you mean 2886 兆豐金?"),
+        ("/search?q=ZZ9", 404, "nothing is loaded for ZZ9"),
         ("/search?q=CL1+202312&on=2023-08-09", 404, "it was from 2023-08-10"),
         ("/series/2886", 404, "no series has the id"),
         ("/events/abc", 404, "no event with the id"),
@@ -259,3 +261,32 @@ def test_a_sheets_page_has_its_rows_and_each_row_leads_back(tmp_path):
         row = page(client, rows.xpath(".//a[contains(@href, '/events/')]/@href")[-1])
     assert "report-0401.csv:7" in words(row)  # the header, then five months of EXF
     assert sheet.id in row.xpath("//dt[.='Row of']/following-sibling::dd[1]//@href")[0]
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "/?on=2015-06-01",
+        "/underlyings/兆豐金?on=2023-12-08",
+        "/series/CLF-202312-20230131?on=2023-12-08",
+        "/search?q=金",
+        "/search?q=兆豐銀",
+        "/?on=x",
+    ],
+)
+def test_a_page_in_chinese_has_no_english_and_its_links_keep_to_it(client, address):
+    shown = lxml.html.fromstring(client.get(f"{address}&lang=zh").text)
+    assert shown.get("lang") == "zh-Hant-TW"
+    for own in shown.xpath("//style | //code | //*[@class='terms'] | //*[contains(text(), 'onerror')]"):
+        own.drop_tree()
+    assert english_in("\n".join([*shown.itertext(), *shown.xpath("//@title | //@aria-label")])) == []
+    assert [a for a in shown.xpath("//a/@href") if "lang=" not in a and not a.startswith(("#", "/api"))] == []
+
+
+def test_the_api_stays_in_english_and_takes_every_name(store):
+    with served(store, "--lang", "zh") as url, httpx.Client(base_url=url, trust_env=False) as client:
+        assert "待處理問題" in words(page(client, "/")) and "Open problems" in words(page(client, "/?lang=en"))
+        coming = client.get("/api/upcoming?name=兆豐金&on=112/12/07&days=1").json()
+        assert coming == ask(f"upcoming 2886 --on 2023-12-07 --days 1 --db {store}") != []
+        assert client.get("/api/follow?symbol=CLFL3&from=2023-08-09&to=2023-12-08").json()["symbol"] == "CL2"
+        assert "did you mean 2886" in client.get("/api/contracts?name=兆豐銀").json()["error"]
