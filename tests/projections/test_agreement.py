@@ -116,6 +116,24 @@ def check_journeys(ledger, live, on, other):
     for position, (_, found) in zip(ledger.positions("book.csv", other, limit=1), followed, strict=True):
         assert (position.symbol, position.complete, *terms(position)) == (found.symbol, found.complete, *terms(found))
         assert position.equity_adjustment == (found.equity_adjustment and -2 * found.equity_adjustment)
+    if other > on:
+        check_upcoming(ledger, followed, on, (other - on).days)
+
+
+def check_upcoming(ledger, followed, on, days):
+    """The coming changes add up to where each position ends, and are among the market's."""
+    changes = ledger.book_changes("book.csv", on=on, days=days).changes
+    market = {(r.date, r.change, r.symbol, month) for r in ledger.upcoming(on=on, days=days) for month in r.months}
+    assert {(r.date, r.change, r.symbol, *r.months) for r in changes} <= market
+    for line, (contract, found) in enumerate(followed, 2):
+        own = [row for row in changes if row.source == f"book.csv:{line}"]
+        paid, kinds = [row.equity_adjustment for row in own], {row.change for row in own}
+        if "unknown" in kinds:
+            continue
+        assert found.symbol == [contract.symbol, *(row.to_symbol for row in own if row.change == "renamed")][-1]
+        assert (None if None in paid else sum(paid)) == (found.equity_adjustment and -2 * found.equity_adjustment)
+        assert found.status != "unknown" and (not found.ended or "last_trading_day" in kinds)
+        assert not found.complete or all(row.complete for row in own if row.date > on)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
