@@ -458,6 +458,7 @@ class BookChanges(Certainty):
     totals: tuple[AccountTotal, ...]
     positions: int
     other_products: int  # of those, the ones that were passed over
+    changed_earlier: int  # and the ones that were adjusted after their own date, but before these days
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,6 +14,7 @@ from contract_lifecycle.domain.answers import Contract, Period, Upcoming, Upcomi
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.projections import adjustments, changes, contracts, series, underlyings
+from contract_lifecycle.projections.coverage.gaps import Gaps, Leg
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
 
@@ -42,9 +43,11 @@ class Outlook:
 
     def of_market(self, name: Name) -> list[Upcoming]:
         """A row for the months of a symbol that change alike."""
-        t, alike = self._t, defaultdict(list)
+        t, gaps, alike = self._t, Gaps(self._t), defaultdict(list)
         for id, near in changes.lives(t, changes.related(t.log, name), self._on, self._until).items():
-            is_quiet = len(near) == 1 and near[0].end > self._until and near[0].contract.status != "unknown"
+            now = near[0].contract
+            is_known = now.status != "unknown" and not gaps.cutting([Leg(now.underlying, self._on, self._until)])
+            is_quiet = is_known and len(near) == 1 and near[0].end > self._until
             if not is_quiet and any(name.fits(period.contract) for period in near):
                 for row in self.of_series(series.life(t, id), max(self._on, near[0].start)):
                     alike[replace(row, months=(), complete=False, gap=None)].append(row)

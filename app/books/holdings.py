@@ -12,6 +12,7 @@ from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.filing import prefix_stream
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.language.phrases import words_of
+from contract_lifecycle.output.controls import printable
 from contract_lifecycle.projections import contracts, series
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
@@ -30,7 +31,7 @@ class Stranger(NamedTuple):
 
 class Book:
     def __init__(self, path: str, start: date | None, columns: Mapping[str, str]) -> None:
-        self.file, self._faults = os.path.basename(path), Faults(path)
+        self.file, self._faults = printable(os.path.basename(path)), Faults(path)
         self.rows: list[Holding] = []
         with reporting(self._faults):
             self.rows = book.read(path, self._faults, start, columns)

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
 
 from contract_lifecycle.books.holdings import Book, Stranger
 from contract_lifecycle.domain.amounts import times, total
@@ -15,29 +17,39 @@ from contract_lifecycle.projections.upcoming import Outlook
 from contract_lifecycle.readers.users.book import Holding
 
 
+class _Ahead(NamedTuple):
+    changes: list[Upcoming]
+    gap: str | None = None
+    has_changed: bool = False
+
+
 def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChanges:
     """In the book's order within each day."""
     outlook = Outlook(t, on, until)
 
-    def ahead(life: list[Period], held: date) -> tuple[list[Upcoming], str | None]:
+    def ahead(life: list[Period], held: date) -> _Ahead:
         if not any(name.fits(period.contract) for period in life if period.end >= held and period.start <= until):
-            return [], None
-        return outlook.of_series(life, held), series.followed(t, life, held, max(held, until)).gap
+            return _Ahead([])
+        earlier = (pair for pair in pairwise(life) if held < pair[1].start <= on)
+        has_changed = any(
+            old.contract.symbol != new.contract.symbol or new.equity_adjustment != 0 for old, new in earlier
+        )
+        return _Ahead(outlook.of_series(life, held), series.followed(t, life, held, max(held, until)).gap, has_changed)
 
     changes: list[UpcomingPosition] = []
-    others, gap = 0, None
+    others, earlier, gap = 0, 0, None
     for row, found in book.each(t, ahead):
         if isinstance(found, Stranger):
             others += found.status == "other_product"
             # One whose prefix is not known may be any company's.
             may_fit = not name.is_symbolic or row.symbol.startswith(name.text)
-            found = ([_unknown(row, found.why)], found.why) if found.why and may_fit else ([], None)
+            found = _Ahead([_unknown(row, found.why)], found.why) if found.why and may_fit else _Ahead([])
         if row.quantity:
-            changes += (_for_position(change, row, book.file) for change in found[0])
-            gap = gap or found[1]
+            changes += [_for_position(change, row, book.file) for change in found.changes]
+            gap, earlier = gap or found.gap, earlier + found.has_changed
     changes.sort(key=lambda change: change.date or date.min)
     totals = tuple(_totals(changes, _of_accounts(book.rows)))
-    return BookChanges(tuple(changes), totals, len(book.rows), others, complete=not gap, gap=gap)
+    return BookChanges(tuple(changes), totals, len(book.rows), others, earlier, complete=not gap, gap=gap)
 
 
 def _unknown(row: Holding, why: str) -> Upcoming:
@@ -60,7 +72,8 @@ def _of_accounts(rows: Sequence[Holding]) -> dict[str, dict[str, str]]:
     varying: set[str] = set()
     for row in rows:
         known = first.setdefault(row.account, row.extra)
-        varying.update(column for column, text in row.extra.items() if known.get(column) != text)
+        if known is not row.extra:
+            varying.update([column for column, text in row.extra.items() if known.get(column) != text])
     return {account: {c: text for c, text in extra.items() if c not in varying} for account, extra in first.items()}
 
 

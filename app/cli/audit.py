@@ -13,11 +13,11 @@ from contract_lifecycle.cli.options import (
     NAME,
     TO,
     subcommand,
-    with_answer,
     with_ledger,
     with_view,
 )
 from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.answers import Change
 from contract_lifecycle.domain.calendar import DAY as ONE_DAY
 from contract_lifecycle.domain.messages import Message

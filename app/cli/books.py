@@ -12,11 +12,10 @@ from contract_lifecycle.cli.options import (
     ON,
     headers,
     subcommand,
-    with_answer,
-    with_output,
     with_view,
 )
 from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.output_options import with_answer, with_output
 from contract_lifecycle.domain.answers import Position, PositionTotal
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.language.catalogue import term

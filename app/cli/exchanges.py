@@ -13,12 +13,11 @@ from contract_lifecycle.cli.options import (
     TO,
     Command,
     subcommand,
-    with_answer,
     with_ledger,
-    with_output,
     with_view,
 )
 from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.output_options import with_answer, with_output
 from contract_lifecycle.domain.answers import Backfilled, Difference, Synced
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.ledger import Ledger

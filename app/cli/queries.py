@@ -14,10 +14,10 @@ from contract_lifecycle.cli.options import (
     ON,
     TO,
     subcommand,
-    with_answer,
     with_view,
 )
 from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.answers import Adjustment, Contract, Edge, LoggedEvent, Step, Tradability, Underlying
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.language.phrases import phrase

@@ -13,9 +13,9 @@ from contract_lifecycle.cli.options import (
     pairs,
     subcommand,
     with_ledger,
-    with_output,
 )
 from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.domain.answers import Amendment, Imported
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.ledger import Ledger

@@ -10,10 +10,10 @@ from contract_lifecycle.cli.options import (
     NAME,
     TO,
     subcommand,
-    with_answer,
     with_view,
 )
 from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.answers import Coverage, Problem
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output import caveats, outlines

@@ -8,8 +8,10 @@ import click
 
 from contract_lifecycle.cli import certainty
 from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
-from contract_lifecycle.cli.options import BOOK_DAY, COLUMNS, NAME, ON, headers, subcommand, with_answer, with_view
+from contract_lifecycle.cli.console import warning
+from contract_lifecycle.cli.options import BOOK_DAY, COLUMNS, NAME, ON, headers, subcommand, with_view
 from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.answers import AccountTotal, BookChanges, Upcoming, UpcomingPosition
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.messages import Message
@@ -102,3 +104,10 @@ def _show_book(out: Output, found: BookChanges, only_totals: bool) -> None:
         + phrase("; {count:,} in index and other products were not looked at", count=found.other_products)
         * bool(found.other_products)
     )
+    if found.changed_earlier:
+        said = phrase(
+            "{count:,} positions were adjusted after their own date and by --on, which is not shown; "
+            "give an earlier --on",
+            count=found.changed_earlier,
+        )
+        out.note(warning(said))

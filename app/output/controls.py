@@ -22,6 +22,11 @@ def safe(text: str) -> str:
     return shown(text.replace("\r\n", "\n").replace("\t", " "))
 
 
+def printable(name: str) -> str:
+    """A file's name may hold bytes that are no text, which no workbook can."""
+    return name.encode(errors="replace").decode()
+
+
 def in_json(text: str) -> str:
     """The same value. `json` escapes only the first 32."""
     return _ON_A_TERMINAL.sub(lambda found: f"\\u{ord(found[0]):04x}", text)

@@ -18,6 +18,7 @@ from contract_lifecycle.language.catalogue import column_name, translated
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.about import About
 from contract_lifecycle.output.cells import cell, is_optional
+from contract_lifecycle.output.controls import printable
 from contract_lifecycle.output.widths import width, wrapped
 
 # Excel's limits. A figure with more digits is written as text, since it would be rounded.
@@ -132,14 +133,11 @@ def _prepared(
         return (_text_writer(sheet, words), words, styles.of("@")) if words else None
 
     known: dict[int, _Cell | None] = {}
-    cells = [
-        None
-        if value is None and is_optional(row, name)
-        else known[at]
-        if (at := id(value)) in known
-        else known.setdefault(at, one(value))
-        for row, value in zip(rows, values, strict=True)
-    ]
+    cells: list[_Cell | None] = []
+    for row, value in zip(rows, values, strict=True):
+        if (at := id(value)) not in known:
+            known[at] = one(value)
+        cells.append(None if value is None and is_optional(row, name) else known[at])
     return cells, max(widths)
 
 
@@ -154,7 +152,7 @@ def _text_writer(sheet: Any, text: str) -> _Write:
 
 def _write_about(sheet: Any, about: About, styles: _Styles) -> None:
     for line, (label, value) in enumerate(about.lines()):
-        words = cell(value)
+        words = printable(cell(value))
         sheet.set_row(line, 16 * len(wrapped(words, _ABOUT_WIDTH - 8)))
         sheet.write_string(line, 0, translated(label), styles.header)
         if type(value) is int:

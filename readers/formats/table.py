@@ -191,8 +191,15 @@ class Table:
         needed = (*self.layout.required, *self.layout.never_cut)
         return 1 + max(index for name, index in self.columns.items() if name in needed)
 
+    @cached_property
+    def _headed(self) -> int:
+        """The columns before the first that has no header."""
+        return next((at for at, header in enumerate(self.header) if not header.strip()), len(self.header))
+
     def stray(self, cells: list[str]) -> str | None:
         """What is wrong with a row that has a cell under no header, as when a number's comma was not quoted."""
+        if len(cells) <= self._headed:
+            return None
         for header, cell in zip_longest(self.header, cells, fillvalue=""):
             if not header.strip() and not is_blank(cell):
                 return phrase("{cell} is under no column; quote a value that holds a separator", cell=quoted(cell))

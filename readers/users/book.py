@@ -102,12 +102,12 @@ def _holdings(table: Table, faults: Faults, start: date | None) -> Iterator[Hold
         places = {name: at for name, at in table.columns.items() if name in names}
 
         @lru_cache(maxsize=2**16)
-        def read_once(texts: tuple[str, ...]) -> _Read:
+        def read_once(*texts: str) -> _Read:
             named = {name: text for name, text in zip(places, texts, strict=True) if not cells.is_blank(text)}
             values, found = _parsed(named, names)
             return values, (found or [*check(values)]) + [*spellings.ambiguous_numbers(table, named)]
 
-        return lambda row: read_once(tuple(row[at] for at in places.values()))
+        return lambda row: read_once(*map(row.__getitem__, places.values()))
 
     whose = reader(("account",), lambda values: ())
     what = reader(("date", "symbol", "month", "strike", "right"), partial(_settle_contract, start=start))

@@ -123,6 +123,7 @@ def test_a_dated_row_is_followed_to_the_day_and_earns_nothing_from_before_it(mar
     book = write("account,date,symbol,month,quantity\n" + "".join(f"{row},202307,1\n" for row in held))
     rows = ledger.book_changes(book, on="2023-06-05", days=3).changes
     assert [(row.account, row.date, row.equity_adjustment) for row in rows] == [("old", day("2023-06-07"), 2000)]
+    assert "1 positions were adjusted after their own date" in run(f"upcoming --book {book} --on 2023-06-05").stderr
 
 
 def test_what_is_unknown_makes_its_accounts_total_unknown(ledger, take, write):

@@ -138,7 +138,7 @@ def test_a_query_on_current_tables_loads_nothing_heavy(mega):
 
 def test_long_work_shows_a_progress_bar_on_a_terminal_and_keeps_it_out_of_the_answer(write):
     ours, terminal = os.openpty()
-    script = "from contract_lifecycle.cli import main, options; options._QUIET_FOR = 0; main()"
+    script = "from contract_lifecycle.cli import main, progress; progress._QUIET_FOR = 0; main()"
     command = [sys.executable, "-c", script, "import", write(many_events(0, 30)), "--json"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}

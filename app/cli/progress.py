@@ -1,0 +1,40 @@
+"""The progress bar."""
+
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from time import monotonic
+
+from contract_lifecycle.language.catalogue import translated
+
+_QUIET_FOR = 0.5  # seconds
+
+
+class ProgressBar:
+    """Appears on a terminal once work has taken a while, and is gone before the answer is printed."""
+
+    def __init__(self) -> None:
+        self._began = monotonic()
+        self._stack = ExitStack()
+        self._update: Callable[..., None] | None = None
+
+    def __call__(self, label: str, done: int, total: int) -> None:
+        label = translated(label)
+        if total and done >= total - 1:
+            self.close()
+            return
+        if self._update is None and monotonic() - self._began > _QUIET_FOR and sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import Progress
+
+            # By default it would draw the answer into its own console, on standard error.
+            bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+            self._stack.enter_context(bar)
+            task = bar.add_task(label)
+            self._update = lambda **state: bar.update(task, **state)
+        if self._update:
+            self._update(description=label, completed=done, total=total or None)
+
+    def close(self) -> None:
+        self._stack.close()
+        self._update = None
