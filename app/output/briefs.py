@@ -34,7 +34,7 @@ BRIEFS: dict[type, Brief] = {
     answers.UpcomingPosition: Brief(
         "account contract quantity change? to_symbol shares cash? equity_adjustment", "date underlying what"
     ),
-    answers.AccountTotal: Brief("account client? positions credit debit equity_adjustment complete"),
+    answers.AccountTotal: Brief("account own? positions credit debit equity_adjustment complete"),
     answers.Position: Brief(
         "account contract quantity symbol shares equity_adjustment breach complete?", notes="story"
     ),
@@ -76,25 +76,24 @@ _MADE_UP: dict[str, Callable[[Any, Company], str]] = {
     "contract": lambda row, _: _contract(row),
     "move": lambda row, _: _move(row),
     "month_span": lambda row, _: f"{row.months[0]}…{row.months[-1]}" if len(row.months) > 2 else " ".join(row.months),
-    "client": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),
+    "own": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),  # most often the client's name
     "story": _story,
 }
-MADE_UP_COLUMNS = ("contract", "client")
+MADE_UP_COLUMNS = ("contract",)
 _LABELS = {"move": "symbol", "month_span": "months"}
 
 
 @dataclass
 class _Column:
-    name: str
+    title: str
     cells: list[str]
     is_figure: bool
     is_optional: bool
 
     def __post_init__(self) -> None:
-        label = translated(column_name(_LABELS.get(self.name, self.name)))
         widest = max(map(width, set(self.cells)))
-        above, _, below = label.replace("_", " ").rpartition(" ")
-        self.label = [above, below] if above and width(label) > widest else [label.replace("_", " ")]
+        above, _, below = self.title.rpartition(" ")
+        self.label = [above, below] if above and width(self.title) > widest else [self.title]
         self.width = max(widest, *map(width, self.label))
 
 
@@ -105,15 +104,16 @@ def print_brief(rows: Sequence[Any], brief: Brief, room: int, company: Company) 
 
     def column(spec: str) -> _Column:
         name = spec.removesuffix("?")
-        return _Column(name, texts(name), is_figure([getattr(row, name, None) for row in rows]), name != spec)
+        title = shown(rows[0], "name", next(iter(rows[0].extra), None)) if name == "own" else _title(name)
+        return _Column(title, texts(name), is_figure([getattr(row, name, None) for row in rows]), name != spec)
 
     margin = "  " * bool(brief.heading)
     columns = [found for spec in brief.columns.split() if any((found := column(spec)).cells)]
     below = _fit(columns, room - len(margin))
     headings = [(name, texts(name)) for name in brief.heading.split()]
-    notes = [(name, _labelled(name, texts(name), name in _LABELLED)) for name in brief.notes.split()]
+    notes = [(name, _labelled(_title(name), texts(name), name in _LABELLED)) for name in brief.notes.split()]
     if below:
-        moved = zip(*(_labelled(found.name, found.cells, True) for found in below), strict=True)
+        moved = zip(*(_labelled(found.title, found.cells, True) for found in below), strict=True)
         notes.insert(0, ("", [translated(SEMICOLON).join(filter(None, cells)) for cells in moved]))
     depth = max(len(found.label) for found in columns)
     header = _lines(columns, [[""] * (depth - len(found.label)) + found.label for found in columns], margin)
@@ -148,17 +148,19 @@ def _fit(columns: list[_Column], room: int) -> list[_Column]:
     return below
 
 
-def _labelled(name: str, cells: list[str], is_labelled: bool) -> list[str]:
-    return (
-        [text and translated(placed(column_name(_LABELS.get(name, name)), text)) for text in cells]
-        if is_labelled
-        else cells
-    )
+def _title(name: str) -> str:
+    return str(translated(column_name(_LABELS.get(name, name)))).replace("_", " ")
+
+
+def _labelled(title: str, cells: list[str], is_labelled: bool) -> list[str]:
+    return [text and translated(placed(title, text)) for text in cells] if is_labelled else cells
 
 
 def _heading(parts: list[tuple[str, str]]) -> str:
     subject = "  ".join(text for name, text in parts if name in _SUBJECTS and text)
-    said = (_labelled(name, [text], name in _LABELLED)[0] for name, text in parts if name not in _SUBJECTS and text)
+    said = (
+        _labelled(_title(name), [text], name in _LABELLED)[0] for name, text in parts if name not in _SUBJECTS and text
+    )
     return f"{subject}  {translated(SEMICOLON).join(said)}".strip()
 
 
