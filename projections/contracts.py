@@ -266,8 +266,8 @@ def underlyings_of(db: sqlite3.Connection, name: Name) -> list[str]:
     return [code for (code,) in db.execute(f"SELECT DISTINCT underlying FROM spans WHERE {where} ORDER BY 1", values)]
 
 
-def has_prefix(db: sqlite3.Connection, prefix: str) -> bool:
-    where, values = Name(prefix).where()
+def has_had(db: sqlite3.Connection, prefix_or_symbol: str) -> bool:
+    where, values = Name(prefix_or_symbol).where()
     return bool(db.execute(f"SELECT 1 FROM spans WHERE {where} LIMIT 1", values).fetchone())
 
 

@@ -11,6 +11,7 @@ from contract_lifecycle.domain.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.filing import prefix_stream
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.symbols import SYMBOL
 from contract_lifecycle.language.phrases import words_of
 from contract_lifecycle.output.controls import printable
 from contract_lifecycle.projections import contracts, series
@@ -60,9 +61,10 @@ class Book:
 
 
 def _stranger(t: Tables, symbol: str) -> Stranger | None:
-    """Only a listed symbol is of another product, and not if the store knows a stock's product by its prefix."""
-    if contracts.has_prefix(t.db, symbol[:2]):
-        return None
+    """Only a listed symbol is of another product, and not if a stock's contract has had that very symbol."""
     if OTHER_PRODUCT.fullmatch(symbol):
-        return Stranger("other_product")
+        is_a_stocks = SYMBOL.fullmatch(symbol) and contracts.has_had(t.db, symbol)
+        return None if is_a_stocks else Stranger("other_product")
+    if contracts.has_had(t.db, symbol[:2]):
+        return None
     return Stranger("unknown", t.say(Message("prefix_unknown", prefix=symbol[:2])))

@@ -216,6 +216,12 @@ def test_a_mapping_that_cannot_be_right(write, options, cause):
     assert result.exit_code == 2 and cause in result.stderr
 
 
+def test_an_index_product_is_not_taken_for_a_stock_that_shares_its_first_letters(ledger, load, write):
+    load("2023-06-01 1111 list symbol=MTF shares=2000")
+    rows = ledger.positions(write("account,symbol,quantity\na,MTXF3,1\na,MTFF3,1"), "2023-06-02", start="2023-06-02")
+    assert [row.status for row in rows] == ["other_product", "trading"]
+
+
 def test_a_book_past_the_limit_is_refused(write, monkeypatch):
     monkeypatch.setattr(bounds, "POSITIONS", 2)
     book = write(HEADER + "a,2023-06-02,CDF,202307,1,,\n" * 3, "book.csv")
