@@ -27,6 +27,7 @@ demo: $(STAMP)-web
 	# An ETF split: 0050's four for one.
 	$(LIFECYCLE) adjustments 0050 --from 2025-01-01 --to 2025-08-26
 	# A capital reduction with its halt: CMC Magnetics, whose contract TAIFEX settled for NT$$20,646.
+	$(LIFECYCLE) upcoming 中環 --on 2026-09-30 --days 14
 	$(LIFECYCLE) explain CU1 202610 --on 2026-10-12
 	$(LIFECYCLE) settle CU1 202610 --price 11.47
 	$(LIFECYCLE) coverage --to 2025-08-26
