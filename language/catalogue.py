@@ -58,15 +58,15 @@ def translated(text: Any) -> Any:
     return text if language == "en" else retold(text, translator(language))
 
 
-def in_context(context: str, name: str, english: str | None = None) -> str:
+def _in_context(context: str, name: str) -> str:
     """A name from the code, such as a column's or a status, as words. One that no catalogue has stays as it is."""
-    return Words(english or name, lambda t: t(f"{context}{CONTEXT}{name}"))
+    return Words(name, lambda t: t(f"{context}{CONTEXT}{name}"))
 
 
 def column_name(name: str) -> str:
-    return in_context("column", name)
+    return _in_context("column", name)
 
 
 def term(name: str) -> str:
     """A value of a column that has a fixed set of them, such as `halted`."""
-    return in_context("term", name)
+    return _in_context("term", name)

@@ -29,10 +29,6 @@ def is_optional(row: Any, column: str) -> bool:
     return column in _OPTIONAL and not (column in ("symbol", "underlying") and isinstance(row, Certainty))
 
 
-def cell_of(row: Any, column: str, value: Any) -> str:
-    return "" if value is None and is_optional(row, column) else cell(value, column)
-
-
 def cell(value: Any, column: str = "") -> str:
     if isinstance(value, str):
         return str(translated(term(value) if column in _OF_TERMS and not isinstance(value, Words) else value))

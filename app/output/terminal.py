@@ -9,7 +9,7 @@ from typing import Any, TextIO
 import click
 
 from contract_lifecycle.language.catalogue import column_name, translated
-from contract_lifecycle.output.cells import cell_of
+from contract_lifecycle.output.cells import cell, is_optional
 from contract_lifecycle.output.controls import safe
 from contract_lifecycle.output.json_values import in_order
 from contract_lifecycle.output.widths import indented, padded, width
@@ -24,7 +24,7 @@ def shown(row: Any, column: str, value: Any, in_thousands: bool = False) -> str:
     """A position in the log is typed back as it stands, so it has no separators."""
     if in_thousands and type(value) is int and not column.endswith("position"):
         return f"{value:,}"
-    text = cell_of(row, column, value)
+    text = "" if value is None and is_optional(row, column) else cell(value, column)
     return text if text.isprintable() else safe(text).replace("\n", " ")
 
 

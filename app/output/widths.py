@@ -6,7 +6,8 @@ from functools import lru_cache
 _HAN = r"\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
 _OPENING, _CLOSING = "（「『", "，。、；：？！）」』"
 # A line may break at a space or beside a Chinese character, but not within its punctuation or a `command`.
-_PIECE = re.compile(rf"[{_OPENING}]*(?:[{_HAN}]|(?:`[^`]{{1,40}}`|[^\s{_HAN}])+)[{_CLOSING}]*\s*|\s+")
+# Its ranges are slow to compile, so that waits until something has to be wrapped.
+_PIECE = rf"[{_OPENING}]*(?:[{_HAN}]|(?:`[^`]{{1,40}}`|[^\s{_HAN}])+)[{_CLOSING}]*\s*|\s+"
 
 
 def width(text: str) -> int:
@@ -30,7 +31,7 @@ def wrapped(text: str, columns: int) -> list[str]:
     if width(text) <= columns:
         return [text]
     lines = [""]
-    for piece in _PIECE.findall(text):
+    for piece in re.findall(_PIECE, text):
         for part in [piece] if width(piece.rstrip()) <= columns else piece:
             if lines[-1] and width(lines[-1] + part.rstrip()) > columns and not part.isspace():
                 lines.append("")

@@ -89,7 +89,7 @@ def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str
                 fault = phrase("the book is over the limit of {most:,} positions; split it", most=bounds.POSITIONS)
                 raise UnreadableError(fault, holding.where)
             holdings.append(holding)
-        if table.columns.keys().isdisjoint(("side", "long")) and "side" not in book_header.by_column(mapped):
+        if table.columns.keys().isdisjoint(("side", "long")) and "side" not in table.layout.mapped:
             _check_no_sides(holdings[first:], table)
     return holdings
 

@@ -50,7 +50,7 @@ LAYOUT = Layout(
 _COLUMNS = tuple(dict.fromkeys([*LAYOUT.columns, *LAYOUT.else_spelt]))
 
 
-def by_column(mapped: Mapping[str, str]) -> dict[str, str]:
+def _by_column(mapped: Mapping[str, str]) -> dict[str, str]:
     """Either side of a mapping may be our column. An empty header says that the book has no such column."""
     found = {}
     for column, header in mapped.items():
@@ -66,9 +66,8 @@ def by_column(mapped: Mapping[str, str]) -> dict[str, str]:
 
 
 def tables(path: str, mapped: Mapping[str, str], has_date: bool) -> Iterator[Table]:
-    own = by_column(mapped)
-    for table in containers.tables(path, replace(LAYOUT, mapped=own, advice=_how_to_map)):
-        if fault := next(_faults(table, own, has_date), None):
+    for table in containers.tables(path, replace(LAYOUT, mapped=_by_column(mapped), advice=_how_to_map)):
+        if fault := next(_faults(table, has_date), None):
             raise UnreadableError(fault, table.where(table.line))
         yield table
 
@@ -77,8 +76,8 @@ def _how_to_map(column: str) -> str:
     return phrase(". If another header stands for it, give --column {column}=HEADER", column=column)
 
 
-def _faults(table: Table, own: Mapping[str, str], has_date: bool) -> Iterator[str]:
-    for column, header in own.items():
+def _faults(table: Table, has_date: bool) -> Iterator[str]:
+    for column, header in table.layout.mapped.items():
         if header and column not in table.columns:
             others = ", ".join(quoted(cell) for cell in table.header[:30] if cell.strip())
             yield phrase("this book has no header {header}; it has {others}", header=quoted(header), others=others)
