@@ -10,7 +10,9 @@ from contract_lifecycle.domain.answers import (
     Backfilled,
     BookChanges,
     Change,
+    ContinuousPrice,
     Contract,
+    Correction,
     Coverage,
     Difference,
     Edge,
@@ -37,8 +39,9 @@ from contract_lifecycle.domain.answers import (
     UpcomingPosition,
     Verification,
 )
-from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError
+from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError, UnknownNameWarning
 from contract_lifecycle.ledger import Ledger
+from contract_lifecycle.output.frames import to_frame
 from contract_lifecycle.view import LedgerView
 
 __all__ = [
@@ -48,7 +51,9 @@ __all__ = [
     "Backfilled",
     "BookChanges",
     "Change",
+    "ContinuousPrice",
     "Contract",
+    "Correction",
     "Coverage",
     "Difference",
     "Edge",
@@ -77,7 +82,9 @@ __all__ = [
     "Synced",
     "Tradability",
     "Underlying",
+    "UnknownNameWarning",
     "Upcoming",
     "UpcomingPosition",
     "Verification",
+    "to_frame",
 ]

@@ -6,11 +6,12 @@ import os
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import closing
-from datetime import date, datetime
+from datetime import date
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
+from contract_lifecycle import naming
 from contract_lifecycle.domain.answers import Amendment, Backfilled, Imported, Rebuilt, Synced, Verification
 from contract_lifecycle.domain.calendar import FIRST_DAY
 from contract_lifecycle.domain.errors import InputError, StoreError
@@ -20,7 +21,7 @@ from contract_lifecycle.output.english import english, in_any_language
 from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.readers.users.arguments import Amount, Day, File
+from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.sqlite import SQLiteLog
 from contract_lifecycle.replay.progress import Progress, silent
@@ -87,9 +88,8 @@ class Ledger(LedgerView):
         from contract_lifecycle.recording.imports import import_files
 
         dated = arguments.day_if_given(on)
-        return self._outcome(
-            import_files(self._store, arguments.paths(files), dated, arguments.recorder(by), dry_run, strict)
-        )
+        rows = import_files(self._store, arguments.paths(files), dated, arguments.recorder(by), dry_run, strict)
+        return self._listed(Imported, self._outcome(rows))
 
     def sync(
         self,
@@ -114,13 +114,12 @@ class Ledger(LedgerView):
 
         arguments.among(urls or (), [*BASES, *WEB_KEYS.values()], phrase("exchange"))
         with Client(timeout, retries, user_agent) as client:
-            return self._outcome(
-                sync(self._store, urls or {}, client, pace, self._evidence(evidence), arguments.recorder(by))
-            )
+            rows = sync(self._store, urls or {}, client, pace, self._evidence(evidence), arguments.recorder(by))
+        return self._listed(Synced, self._outcome(rows))
 
     def backfill(
         self,
-        names: Iterable[str] | str | None = None,
+        names: Iterable[Named] | Named | None = None,
         start: Day | None = None,
         end: Day | None = None,
         *,
@@ -149,12 +148,14 @@ class Ledger(LedgerView):
         arguments.among(kinds, arguments.KINDS, phrase("kind of table"))
         arguments.among(urls or (), tables.WEB_KEYS.values(), phrase("exchange"))
         first, last = arguments.period(arguments.day(start, FIRST_DAY), min(arguments.day(end, today), today))
-        wanted = [self._name(name).text if self._store.log.exists() else name for name in arguments.several(names)]
+        given = [naming.as_text(self._viewpoint, name) for name in arguments.several(names)]
+        wanted = [self._name(name).text for name in given] if self._store.log.exists() else given
         wish = plan.Wish(wanted, max(first, FIRST_DAY), last, kinds, today, again)
         with Client(timeout, retries, user_agent) as client:
             hosts, kept = tables.hosts(urls or {}, pace), self._evidence(evidence)
             means = backfill.Means(self._store, client, hosts, kept, arguments.recorder(by))
-            return self._outcome(backfill.backfill(means, wish, dry_run, lambda said: say and say(self._outcome(said))))
+            rows = backfill.backfill(means, wish, dry_run, lambda said: say and say(self._outcome(said)))
+        return self._listed(Backfilled, self._outcome(rows))
 
     def _evidence(self, folder: File | None) -> Evidence:
         from contract_lifecycle.exchanges.evidence import Evidence
@@ -204,25 +205,34 @@ class Ledger(LedgerView):
 
     def report(
         self,
-        name: str,
+        name: Named,
         output: File,
         *,
         on: Day | None = None,
-        known_at: int | datetime | Day | None = None,
+        known_at: Moment | None = None,
         announced_by: Day | None = None,
         lang: Language = "en",
+        by: str | None = None,
     ) -> Path:
-        """Write one underlying's story as a single HTML file, from the log itself, and return its full path."""
+        """Write one underlying's working paper, from the log itself, and return its full path.
+
+        It is a single HTML file, or a PDF if `output` ends in .pdf. `by` is who it names as its maker.
+        """
         require("web", phrase("A report"))
+        from contract_lifecycle.auditing import AuditView
+        from contract_lifecycle.output import pdf
         from contract_lifecycle.replay.replayed import Journalled
         from contract_lifecycle.web.report import report
 
         heard, lang = arguments.day_if_given(announced_by), arguments.language(lang)
+        browser = pdf.browser() if arguments.is_pdf(output) else None
         self._store.log.head()  # raises where there is no store
+        name = naming.as_text(self._viewpoint, name)
         with closing(Journalled(self._store, in_any_language)) as own:
-            page = report(LedgerView(Viewpoint(own)).as_known(known_at, heard), name, arguments.day(on), heard, lang)
+            view = AuditView(Viewpoint(own)).as_known(known_at, heard)
+            page = report(view, name, arguments.day(on), heard, lang, arguments.recorder(by))
         with replacing(output) as path:
-            path.write_text(page, encoding="utf-8")
+            path.write_bytes(pdf.printed(page, browser) if browser else page.encode())
         return Path(output).resolve()
 
     def serve(
@@ -236,13 +246,14 @@ class Ledger(LedgerView):
     ) -> None:
         """Serve the read-only audit page until interrupted. `say` is given its address, and any warning."""
         require("web", phrase("The audit page"))
+        from contract_lifecycle.auditing import AuditView
         from contract_lifecycle.replay.replayed import Replayed
         from contract_lifecycle.web.server import serve
 
         lang = arguments.language(lang)
         with closing(Replayed(self._store, in_any_language)) as own:
             own.read(lambda tables: None)  # now, rather than on the first request
-            serve(LedgerView(Viewpoint(own)), host, port, allow_hosts, lambda said: say(self._outcome(said)), lang)
+            serve(AuditView(Viewpoint(own)), host, port, allow_hosts, lambda said: say(self._outcome(said)), lang)
 
     def rebuild(self) -> Rebuilt:
         """Make the tables again from the log."""

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 from functools import cached_property
 from time import monotonic
-from typing import TYPE_CHECKING, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from contract_lifecycle import naming
 from contract_lifecycle.domain import symbols
@@ -17,7 +18,9 @@ from contract_lifecycle.domain.answers import (
     Adjustment,
     BookChanges,
     Change,
+    ContinuousPrice,
     Contract,
+    Correction,
     Coverage,
     Enriched,
     Followed,
@@ -36,8 +39,9 @@ from contract_lifecycle.domain.answers import (
     Upcoming,
 )
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
-from contract_lifecycle.domain.errors import InputError, NotFoundError
+from contract_lifecycle.domain.errors import InputError, NotFoundError, UnknownNameWarning
 from contract_lifecycle.domain.filing import prefix_stream
+from contract_lifecycle.domain.notebook import Answers
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.english import english
 from contract_lifecycle.projections import (
@@ -53,13 +57,12 @@ from contract_lifecycle.projections import (
     underlyings,
 )
 from contract_lifecycle.projections.coverage import periods
-from contract_lifecycle.projections.journal import listing
 from contract_lifecycle.projections.names import Name, name_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.readers.users.arguments import Amount, Day, File
+from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
 from contract_lifecycle.replay.lookup import Lookup
 from contract_lifecycle.replay.store import horizon
 from contract_lifecycle.replay.viewpoint import Viewpoint
@@ -70,12 +73,14 @@ if TYPE_CHECKING:
 
 Frame = TypeVar("Frame")
 Outcome = TypeVar("Outcome")
+Row = TypeVar("Row")
 
 
 class LedgerView:
     """Queries over one state of knowledge. A `Ledger` is the view of everything recorded so far.
 
     `name` is an underlying's code or short name, a prefix, a symbol or a contract's code; None is everything.
+    One that is not loaded gives an empty list and an UnknownNameWarning.
     A contract's code, such as CDFL3, may stand for `symbol` and `month` too. A day of None is today in Taipei.
     """
 
@@ -90,8 +95,19 @@ class LedgerView:
 
         return Enricher(self._viewpoint)
 
-    def _name(self, name: str | None, near: Day | None = None) -> Name:
+    def _name(self, name: Named | None, near: Day | None = None) -> Name:
         return naming.resolve(self._viewpoint, name, arguments.day_if_given(near))
+
+    def _listed(self, kind: type[Row], rows: Iterable[Row], name: Name | None = None) -> list[Row]:
+        found = Answers(rows, kind)
+        if name and not found:
+            self._warn_if_unknown(name, stacklevel=4)
+        return found
+
+    def _warn_if_unknown(self, name: Name, stacklevel: int = 3) -> None:
+        """Only a program is warned. The command and the page say it in their own way."""
+        if self._viewpoint.store.say is english and (why := naming.unknown(self._viewpoint, name)):
+            warnings.warn(why, UnknownNameWarning, stacklevel)
 
     def _outcome(self, value: Outcome) -> Outcome:
         """A program gets plain text, which is what a copy of a phrase is."""
@@ -107,7 +123,7 @@ class LedgerView:
         """Of the log up to that event, as recorded. `verify` checks it."""
         return self._viewpoint.ask(lambda tables: tables.digest, [])
 
-    def as_known(self, at: int | datetime | Day | None = None, announced_by: Day | None = None) -> LedgerView:
+    def as_known(self, at: Moment | None = None, announced_by: Day | None = None) -> LedgerView:
         """The same queries, from the events recorded up to a position or time, and announced by a day.
 
         Both bounds are included. The view's answers never change, whatever is recorded later.
@@ -115,10 +131,11 @@ class LedgerView:
         heard = arguments.day_if_given(announced_by)
         return LedgerView(self._viewpoint.as_known(arguments.moment(at), heard))
 
-    def contracts(self, name: str | None = None, on: Day | None = None) -> list[Contract]:
+    def contracts(self, name: Named | None = None, on: Day | None = None) -> list[Contract]:
         """A row per series that is live on the day."""
         wanted, day = self._name(name, on), arguments.day(on)
-        return self._viewpoint.ask(lambda t: contracts.live(t, wanted, day), [wanted.stream], day)
+        rows = self._viewpoint.ask(lambda t: contracts.live(t, wanted, day), [wanted.stream], day)
+        return self._listed(Contract, rows, wanted)
 
     def find(self, symbol: str, month: str | None = None, on: Day | None = None) -> Contract | None:
         """What the symbol and month stood for on the day. A vacant symbol gives None, never its last owner."""
@@ -134,22 +151,24 @@ class LedgerView:
         return self._lookup.find(names.tidy(symbol), spellings.parse_month(str(month)), day)
 
     def adjustments(
-        self, name: str | None = None, start: Day | None = None, end: Day | None = None
+        self, name: Named | None = None, start: Day | None = None, end: Day | None = None
     ) -> list[Adjustment]:
         """A row per adjusted symbol, renamed or not. Both bounds are included, and either may be left out."""
         wanted, last = self._name(name, start or end), arguments.day(end, LAST_DAY)
         days = arguments.period(arguments.day(start, min(FIRST_DAY, last)), last)
-        return self._viewpoint.ask(lambda t: adjustments.between(t, wanted, *days), [wanted.stream])
+        rows = self._viewpoint.ask(lambda t: adjustments.between(t, wanted, *days), [wanted.stream])
+        return self._listed(Adjustment, rows, wanted)
 
     def tradability(
-        self, name: str | None = None, start: Day | None = None, end: Day | None = None
+        self, name: Named | None = None, start: Day | None = None, end: Day | None = None
     ) -> list[Tradability]:
         """A row per calendar day and live series. With one bound, that day alone."""
         wanted, first = self._name(name, start or end), arguments.day(start or end)
         days = arguments.period(first, arguments.day(end, first))
-        return self._viewpoint.ask(lambda t: tradability.between(t, wanted, *days), [wanted.stream], days[1])
+        rows = self._viewpoint.ask(lambda t: tradability.between(t, wanted, *days), [wanted.stream], days[1])
+        return self._listed(Tradability, rows, wanted)
 
-    def timeline(self, name: str | None = None, start: Day | None = None, end: Day | None = None) -> list[Period]:
+    def timeline(self, name: Named | None = None, start: Day | None = None, end: Day | None = None) -> list[Period]:
         """The periods of each series that had the name between the days, by date. `name` may be a series' id."""
         wanted, first, last = (
             self._name(name, start or end),
@@ -158,20 +177,23 @@ class LedgerView:
         )
         until = last or (date(int(wanted.text[-8:-4]), 1, 1) if wanted.is_series else first)
         days = arguments.period(first, last or date.max)
-        return self._viewpoint.ask(lambda t: series.timeline(t, wanted, *days), [wanted.stream], until)
+        rows = self._viewpoint.ask(lambda t: series.timeline(t, wanted, *days), [wanted.stream], until)
+        return self._listed(Period, rows, wanted)
 
-    def succession(self, name: str | None = None) -> Succession:
+    def succession(self, name: Named | None = None) -> Succession:
         """Which symbol became which, across mergers."""
         wanted = self._name(name)
+        self._warn_if_unknown(wanted)
         return self._viewpoint.ask(lambda t: succession.graph(t, wanted), [wanted.stream])
 
     def explain(self, symbol: str, month: str | None = None, on: Day | None = None) -> list[Step]:
         """Each step from the series' listing to the day. Raises NotFoundError, which says why."""
         day = arguments.day(on)
         slot = arguments.contract(symbol, month, day)[:2]
-        return self._viewpoint.ask(
+        rows = self._viewpoint.ask(
             lambda t: _explain(t, series.get(t, *slot, day).series_id, day), [prefix_stream(slot[0])], day
         )
+        return self._listed(Step, rows)
 
     def follow(
         self, symbol: str, month: str | None = None, start: Day | None = None, end: Day | None = None
@@ -221,17 +243,19 @@ class LedgerView:
 
         return self._viewpoint.ask(query, [prefix_stream(symbol)], date(int(month[:4]), 12, 31))
 
-    def diff(self, name: str | None, start: Day, end: Day | None = None) -> list[Change]:
+    def diff(self, name: Named | None, start: Day, end: Day | None = None) -> list[Change]:
         """Each change that took effect after `start`, and through `end`."""
         days = arguments.period(arguments.day(start), arguments.day(end))
         wanted = self._name(name, start)
-        return changes.between_days(self._lives(wanted, *days), wanted, *days, self._viewpoint.store.say)
+        rows = changes.between_days(self._lives(wanted, *days), wanted, *days, self._viewpoint.store.say)
+        return self._listed(Change, rows, wanted)
 
-    def diff_since(self, earlier: LedgerView, name: str | None = None, on: Day | None = None) -> list[Change]:
+    def diff_since(self, earlier: LedgerView, name: Named | None = None, on: Day | None = None) -> list[Change]:
         """How this view's answers differ from another's: on one day, or else from the first day that each does."""
         wanted, day = self._name(name, on), arguments.day_if_given(on)
         old, new = (view._lives(wanted, day, day) for view in (earlier, self))
-        return changes.between_beliefs(old, new, wanted, day, self._viewpoint.store.say)
+        rows = changes.between_beliefs(old, new, wanted, day, self._viewpoint.store.say)
+        return self._listed(Change, rows, wanted)
 
     def _lives(self, name: Name, start: date | None, end: date | None) -> changes.Lives:
         def query(tables: Tables) -> changes.Lives:
@@ -262,7 +286,8 @@ class LedgerView:
         from contract_lifecycle.books.positions import carry
 
         day, most, book = arguments.day(on), arguments.limit(limit), _book(file, start, columns)
-        return self._viewpoint.ask(lambda t: carry(t, book, day, most), book.streams, book.last_day)
+        rows = self._viewpoint.ask(lambda t: carry(t, book, day, most), book.streams, book.last_day)
+        return self._listed(Position, rows)
 
     def position_totals(
         self,
@@ -277,22 +302,24 @@ class LedgerView:
         from contract_lifecycle.books.positions import carry, totals
 
         day, most, book = arguments.day(on), arguments.limit(limit), _book(file, start, columns)
-        return self._viewpoint.ask(
+        rows = self._viewpoint.ask(
             lambda t: totals(t, carry(t, book, day, None), day, most), book.streams, book.last_day
         )
+        return self._listed(PositionTotal, rows)
 
-    def upcoming(self, name: str | None = None, on: Day | None = None, *, days: int = 7) -> list[Upcoming]:
+    def upcoming(self, name: Named | None = None, on: Day | None = None, *, days: int = 7) -> list[Upcoming]:
         """Each change that takes effect in the days after `on`, with its cause, and the last trading days from `on`."""
         from contract_lifecycle.projections.upcoming import Outlook
 
         wanted, day = self._name(name, on), arguments.day(on)
         until = arguments.coming(day, days)
-        return self._viewpoint.ask(lambda t: Outlook(t, day, until).of_market(wanted), [wanted.stream], until)
+        rows = self._viewpoint.ask(lambda t: Outlook(t, day, until).of_market(wanted), [wanted.stream], until)
+        return self._listed(Upcoming, rows, wanted)
 
     def book_changes(
         self,
         file: File,
-        name: str | None = None,
+        name: Named | None = None,
         on: Day | None = None,
         *,
         days: int = 7,
@@ -304,36 +331,73 @@ class LedgerView:
 
         wanted, day = self._name(name, on), arguments.day(on)
         until, book = arguments.coming(day, days), _book(file, start or day, columns)
+        self._warn_if_unknown(wanted)
         return self._viewpoint.ask(
             lambda t: coming(t, book, wanted, day, until), book.streams, max(book.last_day, until)
         )
 
-    def enrich(self, trades: Frame) -> Frame:
-        """A polars or pandas frame of date, symbol and month, with each row's terms added."""
-        enriched: Frame = self._enricher.enrich(trades)
+    def enrich(self, trades: Frame, *, typed: bool = False) -> Frame:
+        """A polars or pandas frame of date, symbol and month, with each row's terms added.
+
+        `typed` makes numbers of its prices and volumes, and adds `notional`.
+        """
+        enriched: Frame = self._enricher.enrich(trades, typed)
         return enriched
 
-    def enrich_file(self, file: File, output: File) -> Enriched:
+    def enrich_file(self, file: File, output: File, *, typed: bool = False) -> Enriched:
         """The same from file to file, streamed. `output` is CSV, unless it ends in .parquet, .json or .xlsx."""
         enricher = self._enricher
         from contract_lifecycle.books.enrich_file import enrich_file
 
-        return enrich_file(enricher, os.fspath(file), os.fspath(output))
+        return enrich_file(enricher, os.fspath(file), os.fspath(output), typed)
 
-    def events(self, name: str | None = None, *, sheets: bool = False) -> list[LoggedEvent]:
-        """The log, in the order of recording. `name` may be an event's id, for all its versions.
+    @overload
+    def continuous(
+        self, prices: File | list[Any] | tuple[File, ...], name: Named, *, roll_days: int = 0
+    ) -> list[ContinuousPrice]: ...
+    @overload
+    def continuous(self, prices: Frame, name: Named, *, roll_days: int = 0) -> Frame: ...
+    def continuous(self, prices: Any, name: Named, *, roll_days: int = 0) -> Any:
+        """One long future, held through its renames and rolled `roll_days` trading days before its last.
+
+        `prices` are daily reports or rows of date, symbol, month and price. Files give a list, and a frame a frame.
+        """
+        require("frames", phrase("A continuous series"))
+        from contract_lifecycle.books import continuous, daily_prices
+
+        rows = continuous.series_of(self._viewpoint, prices, self._name(name), arguments.roll_days(roll_days))
+        return daily_prices.in_kind(prices, self._listed(ContinuousPrice, rows))
+
+    def events(
+        self,
+        name: Named | None = None,
+        *,
+        sheets: bool = False,
+        corrections: bool = False,
+        by: str | None = None,
+        since: Moment | None = None,
+    ) -> list[LoggedEvent]:
+        """The log, in the order of recording. `name` may be an event's id, or its start, for all its versions.
 
         A day of a report or a list is recorded as one sheet. Its rows are listed, or with `sheets` the sheet itself.
+        `corrections` keeps those and the retractions, each as a `Correction`. `since` keeps what came after a
+        position, or from a time or a day on.
         """
-        wanted = self._name(name)
-        return self._viewpoint.ask(lambda t: listing.logged(t, wanted, sheets), [])
+        from contract_lifecycle import journal
 
-    def check(self, name: str | None = None) -> list[Problem]:
+        at = self._viewpoint
+        rows, wanted = journal.logged(at, name, journal.only(at, corrections, by, since), sheets)
+        if corrections:
+            rows = [journal.with_versions(at, row, journal.changed_by(at, row)) for row in rows]
+        return self._listed(Correction if corrections else LoggedEvent, rows, wanted)
+
+    def check(self, name: Named | None = None) -> list[Problem]:
         """Events that cannot apply, terms that are unknown, and sources that disagree."""
         wanted = self._name(name)
-        return self._viewpoint.ask(lambda t: problems.open_for(t, wanted), [wanted.stream])
+        rows = self._viewpoint.ask(lambda t: problems.open_for(t, wanted), [wanted.stream])
+        return self._listed(Problem, rows, wanted)
 
-    def coverage(self, name: str | None = None, start: Day | None = None, end: Day | None = None) -> list[Coverage]:
+    def coverage(self, name: Named | None = None, start: Day | None = None, end: Day | None = None) -> list[Coverage]:
         """A row per underlying and period, which says whether the sources hold every action of those days.
 
         The bounds default to the underlying's first known day, and to today or its last source, whichever is later.
@@ -341,24 +405,24 @@ class LedgerView:
         wanted, first, last = self._name(name), arguments.day_if_given(start), arguments.day_if_given(end)
         arguments.period(first or date.min, last or date.max)
         today = arguments.today()
-        return self._viewpoint.ask(lambda t: periods.between(t, _codes(t, wanted), first, last, today), [wanted.stream])
+        rows = self._viewpoint.ask(lambda t: periods.between(t, _codes(t, wanted), first, last, today), [wanted.stream])
+        return self._listed(Coverage, rows, wanted)
 
-    def freshness(self, name: str | None = None) -> Freshness:
+    def freshness(self, name: Named | None = None) -> Freshness:
         """Where the sources begin and end, and how far they are complete."""
         wanted = self._name(name)
+        self._warn_if_unknown(wanted)
         return self._viewpoint.ask(lambda t: periods.freshness(t, _codes(t, wanted)), [wanted.stream])
 
-    def underlyings(self, search: str = "") -> list[Underlying]:
+    def underlyings(self, search: Named = "") -> list[Underlying]:
         """Those that have or had a product, by code, name, part of a name, prefix, symbol or contract."""
-        code = arguments.contract_code(search, arguments.today())
-        name = name_of(code.symbol if code else search)
-        if name.stream and (
-            exact := self._viewpoint.ask(lambda t: underlyings.exactly(t.db, name.text), [name.stream])
-        ):
-            return exact
-        return self._viewpoint.ask(lambda t: underlyings.search(t.db, search), [None])
+        text = naming.as_text(self._viewpoint, search)
+        code = arguments.contract_code(text, arguments.today())
+        name = name_of(code.symbol if code else text)
+        exact = name.stream and self._viewpoint.ask(lambda t: underlyings.exactly(t.db, name.text), [name.stream])
+        return self._listed(Underlying, exact or self._viewpoint.ask(lambda t: underlyings.search(t.db, text), [None]))
 
-    def why_empty(self, name: str | None = None, on: Day | None = None) -> str:
+    def why_empty(self, name: Named | None = None, on: Day | None = None) -> str:
         """Why no contract of that name was live on the day. Raises NotFoundError if none ever was."""
         wanted, day = self._name(name, on), arguments.day(on)
 

@@ -2,12 +2,13 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from typing import Any, Literal
 
 from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.messages import Message, worked
+from contract_lifecycle.domain.notebook import Answer
 from contract_lifecycle.domain.symbols import Kind
 
 Ending = Literal["expired", "delisted", "gone"]
@@ -23,7 +24,7 @@ Missing = Literal[Tabulated, "adjustment", "merger", "ex_date"]
 
 
 @dataclass(frozen=True, slots=True)
-class Rights:
+class Rights(Answer):
     quantity: Decimal | None
     subscription_price: Decimal | None
     price_date: dt.date | None
@@ -46,7 +47,7 @@ def rights_message(rights: Sequence[Rights] | None) -> Message | None:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Certainty:
+class Certainty(Answer):
     """Whether sources cover every action over the days that an answer rests on."""
 
     complete: bool = False
@@ -85,7 +86,7 @@ class Followed(Contract):
 
 
 @dataclass(frozen=True, slots=True)
-class Adjustment:
+class Adjustment(Answer):
     date: dt.date
     underlying: str
     from_symbol: str
@@ -100,7 +101,7 @@ class Adjustment:
 
 
 @dataclass(frozen=True, slots=True)
-class Tradability:
+class Tradability(Answer):
     date: dt.date
     underlying: str
     symbol: str
@@ -113,7 +114,7 @@ class Tradability:
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
+class Node(Answer):
     """One use of a symbol, from the day it was taken until it was renamed or ended."""
 
     id: str
@@ -125,7 +126,7 @@ class Node:
 
 
 @dataclass(frozen=True, slots=True)
-class Edge:
+class Edge(Answer):
     date: dt.date
     from_symbol: str
     to_symbol: str
@@ -138,13 +139,13 @@ class Edge:
 
 
 @dataclass(frozen=True, slots=True)
-class Succession:
+class Succession(Answer):
     nodes: tuple[Node, ...]
     edges: tuple[Edge, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class Step(Answer):
     """One line of an explanation, with the terms after it."""
 
     date: dt.date
@@ -164,7 +165,7 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
-class LoggedEvent:
+class LoggedEvent(Answer):
     id: str
     position: int
     underlying: str | None
@@ -182,7 +183,7 @@ class LoggedEvent:
 
 
 @dataclass(frozen=True, slots=True)
-class Problem:
+class Problem(Answer):
     kind: ProblemKind
     date: dt.date
     underlying: str | None
@@ -193,7 +194,7 @@ class Problem:
 
 
 @dataclass(frozen=True, slots=True)
-class Coverage:
+class Coverage(Answer):
     """A run of days, both included, through which an underlying's sources lack the same."""
 
     underlying: str
@@ -206,7 +207,7 @@ class Coverage:
 
 
 @dataclass(frozen=True, slots=True)
-class Freshness:
+class Freshness(Answer):
     """How far the sources reach. Each day is None where there is none."""
 
     start: dt.date | None  # the first on which a contract is known
@@ -218,14 +219,14 @@ class Freshness:
 
 
 @dataclass(frozen=True, slots=True)
-class Underlying:
+class Underlying(Answer):
     code: str
     name: str | None
     products: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
-class Imported:
+class Imported(Answer):
     """What one file added."""
 
     file: str
@@ -238,7 +239,7 @@ class Imported:
 
 
 @dataclass(frozen=True, slots=True)
-class Rebuilt:
+class Rebuilt(Answer):
     events: int
     digest: str
     tables: str | None  # the file to query with SQL; None if it could not be written
@@ -250,7 +251,7 @@ ChangeKind = Literal[
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class Change(Answer):
     change: ChangeKind
     date: dt.date  # the first day on which it shows
     series_id: str
@@ -263,7 +264,16 @@ class Change:
 
 
 @dataclass(frozen=True, slots=True)
-class Amendment:
+class Correction(LoggedEvent):
+    """A correction or a retraction, with what it did when it was recorded."""
+
+    before: LoggedEvent | None  # the version that stood; None where it had been withdrawn
+    after: LoggedEvent | None
+    changes: tuple[Change, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Amendment(Answer):
     """A correction or retraction, and what it did."""
 
     id: str
@@ -291,7 +301,7 @@ class Settlement(Certainty):
 
 
 @dataclass(frozen=True, slots=True)
-class Verification:
+class Verification(Answer):
     ok: bool
     digest: str | None  # None where the chain is broken
     events: int  # up to the break
@@ -305,7 +315,7 @@ DifferenceKind = Literal["only_in_file", "only_in_store", "differs"]
 
 
 @dataclass(frozen=True, slots=True)
-class Difference:
+class Difference(Answer):
     kind: DifferenceKind
     date: dt.date
     underlying: str | None
@@ -317,7 +327,7 @@ class Difference:
 
 
 @dataclass(frozen=True, slots=True)
-class Reconciliation:
+class Reconciliation(Answer):
     differences: tuple[Difference, ...]
     matched: int  # contracts on which the files and the store agree
     unknown: tuple[str, ...]  # prefixes and companies with no known product
@@ -326,7 +336,7 @@ class Reconciliation:
 
 
 @dataclass(frozen=True, slots=True)
-class Synced:
+class Synced(Answer):
     table: str
     ok: bool
     new: int
@@ -338,7 +348,7 @@ class Synced:
 
 
 @dataclass(frozen=True, slots=True)
-class Backfilled:
+class Backfilled(Answer):
     """One table for one period, or one page of details."""
 
     table: str
@@ -462,7 +472,7 @@ class BookChanges(Certainty):
 
 
 @dataclass(frozen=True, slots=True)
-class Enriched:
+class Enriched(Answer):
     rows: int
     matched: int
     unmatched: Mapping[str, int]  # by reason
@@ -472,7 +482,27 @@ class Enriched:
 
 
 @dataclass(frozen=True, slots=True)
-class Period:
+class ContinuousPrice(Certainty):
+    """One day of a long future that is held through its renames, and rolled."""
+
+    date: dt.date
+    series_id: str
+    symbol: str | None  # unknown across an adjustment that the store lacks
+    month: str
+    price: Decimal | None
+    shares: Decimal | None
+    pnl: Decimal | None  # of this series since the row before, with its equity adjustment
+    adjusted_price: Decimal | None
+    rolled: bool  # into this series, at the close of the row before
+    _: KW_ONLY
+    underlying: str
+    cash: Decimal | None
+    equity_adjustment: Decimal | None  # since the row before
+    reason: str | None  # for each unknown figure, and for any rights
+
+
+@dataclass(frozen=True, slots=True)
+class Period(Answer):
     """A stretch of a series' life, both days included, through which its terms and status were the same."""
 
     start: dt.date

@@ -1,7 +1,7 @@
 """Which days the market is open."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from functools import cache, lru_cache
 from pkgutil import get_data
 
@@ -28,6 +28,11 @@ def in_range(day: date, earliest: date = EARLIEST_DAY) -> date:
             phrase("is out of range; give a day from {earliest} to {last_day}", earliest=earliest, last_day=LAST_DAY)
         )
     return day
+
+
+def in_taipei(moment: datetime) -> str:
+    """As people are shown a time."""
+    return phrase("{time:%Y-%m-%d %H:%M:%S} in Taipei", time=moment.astimezone(TAIPEI))
 
 
 def month_of(day: date) -> str:

@@ -1,4 +1,4 @@
-"""Errors that a user can act on. Anything else that escapes is a bug."""
+"""Errors and warnings that a user can act on. Anything else that escapes is a bug."""
 
 from collections.abc import Iterable
 
@@ -24,3 +24,7 @@ class NotFoundError(LifecycleError, LookupError):
 
 class StoreError(LifecycleError):
     """The store cannot be opened, read or written."""
+
+
+class UnknownNameWarning(UserWarning):
+    """The answer is empty because no contract of that name is loaded, and not because nothing happened."""

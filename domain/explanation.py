@@ -1,11 +1,12 @@
 """A series' history as a ledger that an auditor can check with a calculator."""
 
 from collections.abc import Iterator, Mapping
-from datetime import date
+from datetime import date, datetime
 from itertools import pairwise
 
 from contract_lifecycle.domain import answers, spans
 from contract_lifecycle.domain.amounts import ZERO, four_places, plus, times, whole_dollars
+from contract_lifecycle.domain.calendar import in_taipei
 from contract_lifecycle.domain.citations import Rule
 from contract_lifecycle.domain.evidence.products import FIRST_SEEN
 from contract_lifecycle.domain.market import Action, Cause, Market, Right, Series, Step, sources
@@ -197,5 +198,5 @@ def _replaced(old: Record, new: Record, how: Message) -> Message:
     was = Message("event_on", event=whose, day=old.event.date)
     if said := spell_terms(terms):
         was = Message("event_with", event=was, terms=said)
-    by, at = new.recorded_by, new.recorded_at
+    by, at = new.recorded_by, in_taipei(datetime.fromisoformat(new.recorded_at))
     return Message("superseded", event=was, id=old.id, source=old.source, how=how, by=by, at=at, reason=new.reason)

@@ -79,10 +79,12 @@ def in_force(records: Iterable[Record], announced_by: date | None = None) -> lis
 
 def spell_terms(terms: Mapping[str, Any]) -> str:
     """As `correct` takes them, so the same in any language."""
-    return ", ".join(f"{term}={_spell(value)}" for term, value in terms.items() if term not in ("date", "underlying"))
+    return ", ".join(
+        f"{term}={spell_term(value)}" for term, value in terms.items() if term not in ("date", "underlying")
+    )
 
 
-def _spell(value: Any) -> str:
+def spell_term(value: Any) -> str:
     if isinstance(value, Mapping):
         return f"({spell_terms(value)})"
-    return " ".join(map(_spell, value)) if isinstance(value, list | tuple) else str(value)
+    return " ".join(map(spell_term, value)) if isinstance(value, list | tuple) else str(value)

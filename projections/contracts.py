@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
+from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import fields, replace
 from datetime import date
@@ -266,6 +267,11 @@ def underlyings_of(db: sqlite3.Connection, name: Name) -> list[str]:
     return [code for (code,) in db.execute(f"SELECT DISTINCT underlying FROM spans WHERE {where} ORDER BY 1", values)]
 
 
+def prefixes_of(db: sqlite3.Connection, underlying: str) -> set[str]:
+    sql = "SELECT DISTINCT substr(symbol, 1, 2) FROM spans WHERE underlying = ?"
+    return {prefix for (prefix,) in db.execute(sql, [underlying])}
+
+
 def has_had(db: sqlite3.Connection, prefix_or_symbol: str) -> bool:
     where, values = Name(prefix_or_symbol).where()
     return bool(db.execute(f"SELECT 1 FROM spans WHERE {where} LIMIT 1", values).fetchone())
@@ -285,6 +291,29 @@ def halted_until(db: sqlite3.Connection, underlying: str, since: date) -> date:
     """The last day of the halt that began then, as its longest-lived month shows it."""
     sql = "SELECT max(valid_to) FROM spans WHERE underlying = ? AND valid_from = ? AND status = 'halted'"
     return _day(db.execute(sql, [underlying, str(since)]).fetchone()[0]) or since
+
+
+def expiries_and_unusual(db: sqlite3.Connection, start: date, end: date) -> tuple[dict[date, Counter[str]], set[str]]:
+    """In one pass: how many series of each month expire on each day, and whose are halted, suspended or delisted."""
+    sql = """
+        SELECT underlying, month, valid_to, valid_to <= ?2 AND ended IS 'expired',
+               status = 'halted' OR NOT new_listings OR (valid_to <= ?2 AND ended IS 'delisted') AS is_unusual
+        FROM spans WHERE valid_to >= ?1 AND valid_from <= ?2 AND (is_unusual OR valid_to <= ?2 AND ended = 'expired')"""
+    expiring: dict[date, Counter[str]] = defaultdict(Counter)
+    unusual = set()
+    for code, month, day, expires, is_unusual in db.execute(sql, [str(start), str(end)]):
+        if expires:
+            expiring[date.fromisoformat(day)][month] += 1
+        if is_unusual:
+            unusual.add(code)
+    return expiring, unusual
+
+
+def one_near(db: sqlite3.Connection, on: date) -> str | None:
+    """An underlying that has a contract on the day, or else any."""
+    sql = "SELECT underlying FROM spans WHERE {} LIMIT 1"
+    found = db.execute(sql.format("?1 BETWEEN valid_from AND valid_to"), [str(on)]).fetchone()
+    return next(iter(found or db.execute(sql.format("1")).fetchone() or ()), None)
 
 
 def largest_size(db: sqlite3.Connection, underlying: str, on: date) -> Decimal | None:

@@ -10,7 +10,7 @@ from contract_lifecycle.domain.calendar import in_range
 from contract_lifecycle.domain.symbols import MONTH
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats.cells import clean, parse_number
-from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.formats.times import MONTH_NAMES, ROC_OFFSET, parse_date
 
@@ -35,18 +35,18 @@ _AMOUNTS = "cash stock ratio rights price subscription_price close reference_pri
 _EITHER_WAY = dict.fromkeys(_COUNTS.split(), r"[1-9]\d{0,2}\.\d{3}") | dict.fromkeys(
     (*_AMOUNTS.split(), "ratio_per_1000", "stock_per_1000", "rights_per_1000"), r"[1-9]\d{0,2},\d{3}"
 )
+AMBIGUOUS = phrase("is ambiguous in a file with semicolons; write decimals with a point, and leave thousands ungrouped")
 
 
 def ambiguous_numbers(table: Table, named: Mapping[str, str]) -> Iterator[str]:
     for column, text in named.items() if table.grid.separator == ";" else ():
-        if column in _EITHER_WAY and re.fullmatch(_EITHER_WAY[column], clean(text).lstrip("-(").rstrip("-)")):
-            fix = phrase("write decimals with a point, and leave thousands ungrouped")
-            yield phrase(
-                "`{column}` {text} is ambiguous in a file with semicolons; {fix}",
-                column=column,
-                text=quoted(text),
-                fix=fix,
-            )
+        if is_ambiguous(column, text):
+            yield of_cell(column, text, AMBIGUOUS)
+
+
+def is_ambiguous(column: str, text: str) -> bool:
+    """In a file with semicolons."""
+    return column in _EITHER_WAY and bool(re.fullmatch(_EITHER_WAY[column], clean(text).lstrip("-(").rstrip("-)")))
 
 
 def parse_day(text: str) -> date:

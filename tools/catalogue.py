@@ -14,9 +14,11 @@ from jinja2 import Environment, nodes
 
 import contract_lifecycle
 from contract_lifecycle.books.join import ADDED, UNMATCHED
+from contract_lifecycle.books.typed_figures import NOTIONAL
 from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.cli.language import paragraphs
 from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.output import journal_lines
 from contract_lifecycle.output.briefs import MADE_UP_COLUMNS
 from contract_lifecycle.output.english import ENGLISH
 from contract_lifecycle.output.fetches import Tally
@@ -36,10 +38,14 @@ def messages() -> dict[Key, str]:
 
 
 def _of_answers() -> Iterator[tuple[Key, str]]:
-    kinds = [kind for kind in (*vars(contract_lifecycle).values(), Tally) if is_dataclass(kind)]
-    hints = [hint for kind in kinds for hint in get_type_hints(kind).items()]
-    columns = {*(name for name, _ in hints), *ADDED, *MADE_UP_COLUMNS}
-    terms = {*(word for _, hint in hints for word in _literals(hint)), *MODELS, *TOPICS, *UNMATCHED, "relisted"}
+    kinds = [
+        kind
+        for kind in (*vars(contract_lifecycle).values(), *vars(journal_lines).values(), Tally)
+        if is_dataclass(kind)
+    ]
+    hints = [hint for kind in kinds for hint in get_type_hints(kind).items() if hint[0] != "_"]
+    columns = {*(name for name, _ in hints), *ADDED, NOTIONAL, *MADE_UP_COLUMNS}
+    terms = {*(word for _, hint in hints for word in _literals(hint)), *MODELS, *TOPICS, *UNMATCHED} - {""}
     yield from ((("column", name), "domain/answers.py") for name in sorted(columns))
     yield from ((("term", word), "domain/answers.py") for word in sorted(terms))
     yield from (((None, english), "app/output/english.py") for english in ENGLISH.values())

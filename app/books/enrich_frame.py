@@ -1,12 +1,13 @@
 """`enrich` for a polars or pandas frame."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
 import polars as pl
 
-from contract_lifecycle.books.join import ADDED, Joiner
+from contract_lifecycle.books import batches, typed_figures
+from contract_lifecycle.books.join import Joiner
 from contract_lifecycle.books.span_columns import SpanColumns
 from contract_lifecycle.books.trade_columns import BadCellsError
 from contract_lifecycle.domain.errors import InputError
@@ -35,71 +36,38 @@ class Enricher:
 
         return self.viewpoint.ask(current, [None], until)
 
-    def enrich(self, frame: Any) -> Any:
+    def enrich(self, frame: Any, typed: bool) -> Any:
         if isinstance(frame, pl.LazyFrame):
-            return self.enrich(frame.collect()).lazy()
-        if isinstance(frame, pl.DataFrame):
-            added = self._terms({name: frame[own] for name, own in roles(frame.columns).items()})
-            return frame.rename(kept_apart(frame.columns)).hstack(added)
-        if type(frame).__module__.partition(".")[0] != "pandas" or not hasattr(frame, "columns"):
+            return self.enrich(frame.collect(), typed).lazy()
+        if not (isinstance(frame, pl.DataFrame) or batches.is_pandas(frame)):
             raise InputError(phrase("enrich takes a polars or pandas DataFrame, not {name}", name=type(frame).__name__))
-        # Only the columns that are needed cross over, so the user's own keep their types and their index.
-        added = self._terms({name: _from_pandas(frame[own]) for name, own in roles(frame.columns).items()})
-        in_pandas = added.to_pandas(use_pyarrow_extension_array=True)
-        return frame.rename(columns=kept_apart(frame.columns)).assign(**{name: in_pandas[name].array for name in ADDED})
-
-    def _terms(self, rows: dict[str, pl.Series]) -> pl.DataFrame:
-        joiner = Joiner(self.spans, as_text=False)
+        joiner, rows = Joiner(self.spans, as_text=False), batches.columns(frame, LAYOUT)
         try:
             if "settlement" in rows:
                 joiner.note_settlements(rows)
-            return joiner.terms(rows)
+            return extended(frame, joiner.terms(rows), typed)
         except BadCellsError as error:
-            raise InputError(
-                phrase("row {row} of the frame, counting from 0: {fault}", row=row, fault=fault)
-                for row, fault in error.faults
-            ) from None
+            raise batches.in_a_frame(error) from None
 
 
-def _from_pandas(column: Any) -> pl.Series:
-    try:
-        converted: pl.Series = pl.from_pandas(column)
-    except (TypeError, ValueError, pl.exceptions.PolarsError):  # values of mixed types
-        converted = pl.from_pandas(column.astype("string"))
-    return converted
+def extended(frame: Any, added: pl.DataFrame, typed: bool, has_semicolons: bool = False) -> Any:
+    figures: dict[Any, pl.Series] = {}
+    if typed:
+        figures, notional = typed_figures.typed(frame, added["multiplier"], has_semicolons)
+        added = added.hstack([notional])
+    renamed = _kept_apart(frame.columns, added.columns)
+    if isinstance(frame, pl.DataFrame):
+        return frame.rename(renamed).with_columns(*figures.values()).hstack(added)
+    new = figures | {column.name: column for column in added}
+    arrays = {name: column.to_pandas(use_pyarrow_extension_array=True).array for name, column in new.items()}
+    return frame.rename(columns=renamed).assign(**arrays)
 
 
-def roles(names: Iterable[Any]) -> dict[str, Any]:
-    """Which of the user's columns is the date, the symbol, and so on."""
-    found: dict[str, Any] = {}
-    for own in names:
-        if name := LAYOUT.column(str(own)):
-            if name in found:
-                raise InputError(
-                    phrase(
-                        "both {found!r} and {own!r} would be the column `{name}`; rename one",
-                        found=found[name],
-                        own=own,
-                        name=name,
-                    )
-                )
-            found[name] = own
-    if missing := [name for name in LAYOUT.required if name not in found]:
-        raise InputError(
-            phrase(
-                "there is no column `{missing}`; enrich needs {required}",
-                missing="`, `".join(missing),
-                required=", ".join(LAYOUT.required),
-            )
-        )
-    return found
-
-
-def kept_apart(names: Iterable[Any]) -> dict[str, str]:
+def _kept_apart(names: Iterable[Any], added: Collection[str]) -> dict[str, str]:
     """New names for the user's columns that have the name of an added one."""
     taken = set(names)
     renamed = {}
-    for name in taken.intersection(ADDED):
+    for name in taken.intersection(added):
         renamed[name] = f"{name}_original"
         while renamed[name] in taken:
             renamed[name] += "_"

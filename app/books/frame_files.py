@@ -16,11 +16,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from contract_lifecycle.books.join import ADDED
+from contract_lifecycle.books.typed_figures import NOTIONAL
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.about import About
 from contract_lifecycle.output.controls import in_json
 from contract_lifecycle.output.csv_rows import FORMULA, NUMBER
+from contract_lifecycle.readers.users.trades import FIGURES
 
 
 def write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
@@ -54,20 +56,21 @@ def write_json(frames: Iterator[pl.DataFrame], path: Path) -> None:
         file.write("[]\n" if before == "[\n" else "\n]\n")
 
 
-def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], About]) -> None:
-    """The user's columns are text, as they came. `about` is asked once every row is in."""
+def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], About], typed: bool) -> None:
+    """The user's columns are text, as they came, but for typed figures. `about` is asked once every row is in."""
     from contract_lifecycle.output.workbook import MOST_ROWS, Sheet, write_workbook
 
     columns: dict[str, list[Any]] = defaultdict(list)
-    height = 0
+    height, ours = 0, (*ADDED, *[NOTIONAL] * typed)
     for frame in frames:
         _check_flat(frame)
         for column in frame:
-            kept = column if column.name in ADDED or column.dtype == pl.Date else column.cast(pl.String)
+            is_kept = column.name in ours or column.dtype == pl.Date or (typed and FIGURES.column(column.name))
+            kept = column if is_kept else column.cast(pl.String)
             columns[column.name] += ("" if value is None else value for value in kept)
         if (height := height + frame.height) > MOST_ROWS:
             break  # to be refused
-    added = {name: columns.pop(name, []) for name in ADDED}
+    added = {name: columns.pop(name, []) for name in ours}
     write_workbook([Sheet(added, [None] * height, own=columns)], about(), path)
 
 
@@ -93,7 +96,7 @@ def _safe(frame: pl.DataFrame) -> pl.DataFrame:
     _check_flat(frame)
     # By position, since polars takes some names for patterns.
     names, frame.columns = frame.columns, [f"c{index}" for index in range(frame.width)]
-    own = list(frame.schema.items())[: -len(ADDED)]
+    own = list(frame.schema.items())[: names.index(ADDED[0])]
     texts = [pl.col(name).cast(pl.String) for name, kind in own if kind in (pl.String, pl.Categorical, pl.Enum)]
     if texts:
         doubted = frame.select(text.str.contains(f"^(?:{FORMULA})").any() for text in texts).row(0)

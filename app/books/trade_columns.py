@@ -39,9 +39,10 @@ def _as_text(column: pl.Series) -> pl.Series:
     return (column.fill_nan(None) if column.dtype.is_float() else column).cast(pl.String)
 
 
-def _parsed(column: pl.Series, parse: Callable[[str], int]) -> pl.Series:
+def parsed(column: pl.Series, parse: Callable[[str], int | str], kind: type[pl.DataType] = pl.Int64) -> pl.Series:
+    """A blank is null."""
     text = _as_text(column)
-    values: dict[str, int | None] = {}
+    values: dict[str, int | str | None] = {}
     refused: dict[str, str] = {}
     for spelling in text.unique().drop_nulls():
         try:
@@ -51,7 +52,11 @@ def _parsed(column: pl.Series, parse: Callable[[str], int]) -> pl.Series:
     if refused:
         rows = text.is_in(list(refused)).arg_true().head(bounds.FAULTS + 1)
         raise BadCellsError([(row, refused[text[row]]) for row in rows])
-    return text.replace_strict(values, default=None, return_dtype=pl.Int64) if values else text.cast(pl.Int64)
+    return text.replace_strict(values, default=None, return_dtype=kind) if values else text.cast(kind)
+
+
+def is_spread(month: str) -> bool:
+    return bool(re.search(r"\d{6}\w* ?/ ?\d{6}", month))
 
 
 def is_packed(times: pl.Series) -> bool:
@@ -72,7 +77,7 @@ def when(dates: pl.Series, times: pl.Series | None, packed: bool) -> When:
             dates = alone.zip_with((alone != "").fill_null(True), dates)  # a time with no date is no blank
     days = dates.to_physical().cast(pl.Int64) if dates.dtype == pl.Date else None
     if days is None or not days.is_between(EARLIEST_DAY.toordinal() - EPOCH, LAST_DAY.toordinal() - EPOCH).all():
-        days = _parsed(dates, lambda text: parse_day(text).toordinal() - EPOCH)
+        days = parsed(dates, lambda text: parse_day(text).toordinal() - EPOCH)
     if clock is not None:
         days, clock = _in_taipei(days, clock)
         clock = clock.replace(0, None)  # midnight sharp is how a plain date is held
@@ -92,7 +97,7 @@ def _clock(times: pl.Series, packed: bool = False) -> pl.Series:
     if times.dtype == pl.Duration:  # since midnight
         return _clock((times.dt.total_seconds() % 86400 * 10**9).cast(pl.Time))
     whole_seconds = _as_text(times).str.replace(r"(:[0-9]{2}|[0-9]{5})\.[0-9]+", "$1")  # far fewer to parse
-    return _parsed(whole_seconds, lambda text: parse_clock(text, packed))
+    return parsed(whole_seconds, lambda text: parse_clock(text, packed))
 
 
 def numbered(*columns: tuple[pl.Series, pl.Series, Callable[[str], str]]) -> list[pl.Series]:
@@ -115,9 +120,9 @@ def _with_other_spellings(
     places = {value: place for place, value in enumerate(known)}
 
     def place(spelling: str) -> int:
-        if re.search(r"\d{6}\w* ?/ ?\d{6}", spelling):
+        if is_spread(spelling):
             return SPREAD
         return places.get(value := tidy(spelling), OTHER if MONTH.fullmatch(value) else UNREADABLE)
 
     rest = numbers.is_null().arg_true()
-    return numbers.scatter(rest, _parsed(text.gather(rest), place).fill_null(BLANK).cast(pl.Int32))
+    return numbers.scatter(rest, parsed(text.gather(rest), place).fill_null(BLANK).cast(pl.Int32))

@@ -16,7 +16,7 @@ from contract_lifecycle.cli.options import (
 )
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer, with_output
-from contract_lifecycle.domain.answers import Position, PositionTotal
+from contract_lifecycle.domain.answers import ContinuousPrice, Position, PositionTotal
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.language.catalogue import term
 from contract_lifecycle.language.phrases import COMMA, joined, phrase
@@ -80,16 +80,17 @@ def positions(
 @subcommand()
 @click.argument("file")
 @click.option("-o", "--output", metavar="OUT", required=True, help="The file to write: .csv, .parquet, .xlsx or .json.")
+@click.option("--typed", is_flag=True, help="Make numbers of the prices and volumes, and add the notional value.")
 @REQUIRE_COMPLETE
 @with_view
 @with_output
-def enrich(view: LedgerView, out: Output, file: str, output: str, require_complete: bool) -> None:
+def enrich(view: LedgerView, out: Output, file: str, output: str, typed: bool, require_complete: bool) -> None:
     """Add each contract's true terms to rows of trades.
 
     FILE is a table or Parquet file with date, symbol and month, or an exchange's report or ticks.
     Example: lifecycle enrich examples/book.csv -o enriched.csv
     """
-    result = view.enrich_file(file, output)
+    result = view.enrich_file(file, output, typed=typed)
     if out.format != "text":
         out.one(result)
     counts = (phrase("{count:,} {reason}", count=n, reason=term(reason)) for reason, n in result.unmatched.items())
@@ -112,3 +113,32 @@ def enrich(view: LedgerView, out: Output, file: str, output: str, require_comple
         fresh = view.freshness()
         outside = Message("not_live_within", start=fresh.start, end=fresh.end)
     out.caution(doubt, require_complete, outside)
+
+
+@subcommand()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.argument("name")
+@click.option("--roll-days", default=0, show_default=True, metavar="N", help="Roll N trading days before the last.")
+@REQUIRE_COMPLETE
+@with_view
+@with_answer
+def continuous(
+    view: LedgerView, out: Output, files: tuple[str, ...], name: str, roll_days: int, require_complete: bool
+) -> None:
+    """Hold one future through its renames and rolls.
+
+    It gives each day's profit, and a back-adjusted price.
+    FILE is a daily report, a year's zip of them, or has date, symbol, month and price.
+    Example: lifecycle continuous 2024_fut.zip 2834 -o series.csv
+    """
+    rows = view.continuous(files, name, roll_days=roll_days)
+    out.rows(rows, ContinuousPrice, "date symbol month price shares pnl adjusted_price rolled complete reason")
+    counts = {
+        phrase("{count:,} with no profit", count=(n := sum(row.pnl is None for row in rows[1:]))): n,
+        phrase("{count:,} with no adjusted price", count=(n := sum(row.adjusted_price is None for row in rows))): n,
+    }
+    said = phrase("{days:,} days, {rolls:,} rolls", days=len(rows), rolls=sum(row.rolled for row in rows))
+    if unknown := [words for words, count in counts.items() if count]:
+        said += phrase("; {unknown}, for which `reason` says why", unknown=joined(COMMA, unknown))
+    out.note(said)
+    out.caution(certainty.of_rows(view, rows, rows[-1].underlying, rows[-1].date), require_complete)

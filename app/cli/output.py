@@ -12,14 +12,16 @@ import click
 from contract_lifecycle.cli.console import say, warning
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.messages import Message, together
+from contract_lifecycle.domain.notebook import in_order
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output import terminal
 from contract_lifecycle.output.about import About
 from contract_lifecycle.output.briefs import BRIEFS, Brief, print_brief
+from contract_lifecycle.output.columns import columns_of
 from contract_lifecycle.output.controls import shown
 from contract_lifecycle.output.csv_rows import csv_text
 from contract_lifecycle.output.english import in_any_language
-from contract_lifecycle.output.json_values import in_order, json_text
+from contract_lifecycle.output.json_values import json_text
 from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.view import LedgerView
@@ -29,7 +31,6 @@ if TYPE_CHECKING:
 
 Format = Literal["text", "json", "csv", "xlsx", "parquet"]
 _OF_FILES: dict[str, Format] = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet"}
-_NESTED = ("before", "after")  # whole contracts, which `detail` sums up for people
 
 
 class _Answer(NamedTuple):
@@ -99,7 +100,7 @@ class Output:
             brief = brief._replace(columns=" ".join(name for name in brief.columns.split() if name != without))
             print_brief(rows, brief, terminal.room() or 0, self.company)
         elif self._is_wide:
-            terminal.print_table(rows, self._columns(rows, kind, without))
+            terminal.print_table(rows, columns_of(rows, kind, self._names, without))
         else:
             names = (name for name in piped.split() if name != without)
             terminal.print_table(rows, {name: [getattr(row, name) for row in rows] for name in names})
@@ -113,15 +114,6 @@ class Output:
             terminal.print_fields(value, self.company(getattr(value, "underlying", None)))
         else:
             self.rows([value], type(value))
-
-    def _columns(self, rows: Sequence[Any], kind: type, without: str) -> dict[str, list[Any]]:
-        """Every field, and the company's name."""
-        names, columns = [field.name for field in in_order(kind) if field.name not in (*_NESTED, without)], {}
-        for name in names:
-            columns[name] = [getattr(row, name) for row in rows]
-            if name == "underlying" and "name" not in names:
-                columns["name"] = [self._names().get(code) for code in columns[name]]
-        return columns
 
     def note(self, message: str) -> None:
         self._notes.append(message)
@@ -149,7 +141,7 @@ class Output:
                 about = About(question, self._view.position, self._complete, self._notes)
                 write_workbook(self._sheets(), about, path)
             elif self.format == "parquet":
-                from contract_lifecycle.output.parquet import write_parquet
+                from contract_lifecycle.output.arrow import write_parquet
 
                 write_parquet(answer, kind, path)
             else:
@@ -160,4 +152,7 @@ class Output:
     def _sheets(self) -> "list[Sheet]":
         from contract_lifecycle.output.workbook import Sheet
 
-        return [Sheet(self._columns(rows, kind, without), rows, title) for rows, kind, title, without in self._answers]
+        return [
+            Sheet(columns_of(rows, kind, self._names, without), rows, title)
+            for rows, kind, title, without in self._answers
+        ]

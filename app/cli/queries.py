@@ -18,7 +18,7 @@ from contract_lifecycle.cli.options import (
 )
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
-from contract_lifecycle.domain.answers import Adjustment, Contract, Edge, LoggedEvent, Step, Tradability, Underlying
+from contract_lifecycle.domain.answers import Adjustment, Contract, Edge, Step, Tradability, Underlying
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output import graphs, outlines
@@ -171,24 +171,6 @@ def follow(
     day = arguments.day(end)
     out.one(found := view.follow(symbol, month, start, day))
     out.caution(certainty.of_rows(view, [found], found.underlying, max(start, day)), require_complete)
-
-
-@subcommand()
-@NAME
-@click.option("--sheets", is_flag=True, help="List each day of a report or a list as one event, in place of its rows.")
-@with_view
-@with_answer
-def events(view: LedgerView, out: Output, name: str | None, sheets: bool) -> None:
-    """List the log, in the order of recording.
-
-    Example: lifecycle events 2886 --json
-    """
-    rows = view.events(name, sheets=sheets)
-    out.rows(rows, LoggedEvent, "position id date underlying event in_force source supersedes reason terms")
-    if not rows and name:
-        raise certainty.not_loaded(view, name)
-    if not rows:
-        out.note(phrase("nothing is loaded"))
 
 
 @subcommand()

@@ -32,21 +32,24 @@ def serve(ledger: Ledger, port: int, host: str, allow_host: tuple[str, ...]) -> 
 
 @subcommand()
 @click.argument("name")
-@click.option("-o", "--output", metavar="FILE", required=True, help="The HTML file to write.")
+@click.option("-o", "--output", metavar="FILE", required=True, help="The file to write: .html or .pdf.")
+@click.option("--by", metavar="WHO", help="Who makes it. Default: LIFECYCLE_USER, else your log-in name.")
 @ON
 @KNOWN_AT
 @ANNOUNCED_BY
 @with_ledger
 def report(
-    ledger: Ledger, name: str, output: str, on: date | None, known_at: str | None, announced_by: date | None
+    ledger: Ledger,
+    name: str,
+    output: str,
+    by: str | None,
+    on: date | None,
+    known_at: str | None,
+    announced_by: date | None,
 ) -> None:
-    """Write one underlying's story as a single HTML file.
+    """Write one underlying's working paper, as one HTML or PDF file.
 
     Example: lifecycle report 2886 -o 2886.html --on 2023-12-08
     """
-    say(
-        phrase(
-            "wrote the report to {name}",
-            name=ledger.report(name, output, on=on, known_at=known_at, announced_by=announced_by, lang=spoken()),
-        )
-    )
+    path = ledger.report(name, output, on=on, known_at=known_at, announced_by=announced_by, lang=spoken(), by=by)
+    say(phrase("wrote the report to {name}", name=path))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.calendar import TAIPEI
+from contract_lifecycle.domain.calendar import TAIPEI, in_taipei
 from contract_lifecycle.language.phrases import phrase
 
 
@@ -19,7 +19,7 @@ class About(NamedTuple):
 
         return [
             (phrase("Question"), self.question),
-            (phrase("Asked at"), phrase("{time:%Y-%m-%d %H:%M:%S} in Taipei", time=datetime.now(TAIPEI))),
+            (phrase("Asked at"), in_taipei(datetime.now(TAIPEI))),
             (phrase("Log position"), self.position),
             (phrase("Complete"), phrase("does not apply") if self.complete is None else self.complete),
             *((phrase("Note"), note) for note in self.notes),

@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 import click
 
 from contract_lifecycle.domain import answers
+from contract_lifecycle.domain.calendar import in_taipei
 from contract_lifecycle.language.catalogue import column_name, translated
-from contract_lifecycle.language.phrases import SEMICOLON, placed
+from contract_lifecycle.language.phrases import SEMICOLON, phrase, placed
+from contract_lifecycle.output.journal_lines import ChangedContract, ChangedTerm, NoticeLine
 from contract_lifecycle.output.terminal import is_figure, shown
 from contract_lifecycle.output.widths import indented, padded, width, wrapped
 
@@ -41,9 +43,17 @@ BRIEFS: dict[type, Brief] = {
     answers.PositionTotal: Brief(
         "kind long_shares short_shares standard_contracts equity_adjustment breach complete?", "account underlying"
     ),
+    answers.ContinuousPrice: Brief(
+        "date symbol month price shares pnl adjusted_price rolled? complete?", "underlying", "reason"
+    ),
     answers.Change: Brief("change symbol month detail", "date underlying"),
     answers.Difference: Brief("kind symbol month_span detail", "date underlying cause"),
-    answers.LoggedEvent: Brief("position id date underlying event in_force", notes="terms source supersedes reason"),
+    answers.LoggedEvent: Brief(
+        "position id date underlying event in_force", notes="terms recorded source supersedes reason"
+    ),
+    NoticeLine: Brief("change move shares cash multiplier? rights priced_on months"),
+    ChangedTerm: Brief("term was became"),
+    ChangedContract: Brief("change symbol month detail", "date underlying"),
     answers.Coverage: Brief("start end complete missing", "underlying", "sources"),
     answers.Problem: Brief("date underlying kind", notes="message source"),
 }
@@ -61,9 +71,13 @@ def _contract(row: answers.Position | answers.UpcomingPosition) -> str:
     return " ".join(filter(None, (*held, _text(row, "strike"), _text(row, "right"))))
 
 
-def _move(row: answers.Adjustment | answers.Upcoming) -> str:
+def _move(row: answers.Adjustment | answers.Upcoming | NoticeLine) -> str:
     old = row.from_symbol if isinstance(row, answers.Adjustment) else row.symbol
     return old if row.to_symbol in (old, None) else f"{old} → {row.to_symbol}"
+
+
+def recorded(event: answers.LoggedEvent) -> str:
+    return phrase("recorded by {by} at {at}", by=event.recorded_by, at=in_taipei(event.recorded_at))
 
 
 def _story(row: answers.Position, company: Company) -> str:
@@ -78,6 +92,7 @@ _MADE_UP: dict[str, Callable[[Any, Company], str]] = {
     "month_span": lambda row, _: f"{row.months[0]}…{row.months[-1]}" if len(row.months) > 2 else " ".join(row.months),
     "own": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),  # most often the client's name
     "story": _story,
+    "recorded": lambda row, _: shown(row, "recorded", recorded(row)),
 }
 MADE_UP_COLUMNS = ("contract",)
 _LABELS = {"move": "symbol", "month_span": "months"}

@@ -1,16 +1,20 @@
 """A value as people read it, in their language."""
 
+import re
 from collections.abc import Mapping
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.answers import Certainty, Edge, Node, Rights, Step, rights_message
+from contract_lifecycle.domain.calendar import in_taipei
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import spell_terms
 from contract_lifecycle.language.catalogue import term, translated
 from contract_lifecycle.language.phrases import SEMICOLON, Words, phrase
 from contract_lifecycle.output.english import UNKNOWN, in_any_language
+from contract_lifecycle.output.journal_lines import NOTICE_TERMS
 from contract_lifecycle.output.json_values import jsonable
 
 # Columns that are empty when there is nothing to say. In any other, None means unknown.
@@ -18,7 +22,21 @@ _OPTIONAL = {
     *("reason", "gap", "supersedes", "symbol", "underlying", "source", "ended", "ended_on", "strike", "right"),
     *("payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule", "error", "evidence"),
 }
-_OF_TERMS = {"status", "basis", "kind", "change", "right", "ended", "event", "missing", "topic", "unmatched"}
+_OF_TERMS = {
+    "status",
+    "basis",
+    "kind",
+    "change",
+    "right",
+    "ended",
+    "event",
+    "missing",
+    "topic",
+    "unmatched",
+    "priced_on",
+}
+_SOURCES_SHOWN = 6  # years of daily files are thousands
+_BEFORE_A_RULE = re.compile(r" (?=(?:Rule|規則) \d)")
 YES, NO = phrase("yes"), phrase("no")
 
 
@@ -31,7 +49,7 @@ def is_optional(row: Any, column: str) -> bool:
 
 def cell(value: Any, column: str = "") -> str:
     if isinstance(value, str):
-        return str(translated(term(value) if column in _OF_TERMS and not isinstance(value, Words) else value))
+        return str(translated(term(value) if value and column in _OF_TERMS and not isinstance(value, Words) else value))
     if value is None or isinstance(value, bool):
         return cell(UNKNOWN if value is None else YES if value else NO)
     if isinstance(value, Decimal):
@@ -39,8 +57,14 @@ def cell(value: Any, column: str = "") -> str:
     if isinstance(value, Rights):
         return cell(in_any_language(Message("together", parts=(rights_message([value]),))))
     if isinstance(value, Mapping):
-        return ", ".join(map("=".join, value.items())) if column == "extra" else spell_terms(jsonable(value))
+        if column == "extra":
+            return ", ".join(map("=".join, value.items()))
+        return spell_terms({name: jsonable(item) for name, item in value.items() if name not in NOTICE_TERMS})
+    if isinstance(value, datetime):
+        return cell(in_taipei(value))
     if isinstance(value, tuple):
+        if column == "sources" and (more := len(value) - _SOURCES_SHOWN) > 1:
+            value = (*value[:_SOURCES_SHOWN], phrase("and {more:,} more", more=more))
         separator = " " if column in ("months", "event_ids", "products") else cell(SEMICOLON)
         return separator.join(cell(item, column) for item in value)
     return str(jsonable(value))
@@ -49,3 +73,7 @@ def cell(value: Any, column: str = "") -> str:
 def holding(of: Node | Edge | Step) -> str:
     held = Message("listed_with", shares=of.shares)
     return in_any_language(held if of.cash == 0 else Message("and_cash", held=held, cash=of.cash))
+
+
+def each_rule(step: Step) -> list[str]:
+    return [rule for rule in _BEFORE_A_RULE.split(translated(step.rule or "")) if rule]

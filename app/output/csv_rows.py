@@ -8,7 +8,8 @@ from io import StringIO
 from typing import Any
 
 from contract_lifecycle.domain.answers import LoggedEvent
-from contract_lifecycle.output.json_values import in_order, jsonable
+from contract_lifecycle.domain.notebook import in_order
+from contract_lifecycle.output.json_values import jsonable
 
 # A cell that starts like a formula and is not a number gets an apostrophe. A lone dash is the exchange's blank.
 FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"
@@ -22,7 +23,7 @@ def csv_text(answers: Sequence[Any], kind: type) -> str:
         for field in in_order(kind)
         if field.name != "terms"
     }
-    if kind is LoggedEvent:  # its terms stand beside its other fields
+    if issubclass(kind, LoggedEvent):  # its terms stand beside its other fields
         for name in dict.fromkeys(name for event in answers for name in event.terms):
             columns[name] = _cells(name, [event.terms.get(name, getattr(event, name, None)) for event in answers])
     text = StringIO()

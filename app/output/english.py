@@ -232,6 +232,7 @@ _CHANGES = {
     "resumes": "trading resumes",
     "resumes_after": "trading resumes after: {cause}",
     "month_expires": "the month expires",
+    "series_expire": "the routine expiry of {count} series",
     "no_longer_live": "no longer live that day",
 }
 _DIFFERENCES = {
@@ -299,7 +300,22 @@ _TO_DO = {
     "do_unknown_rights": "Supply the terms of these rights issues",
     "do_cannot_apply": "Load the products of the events that cannot apply, or retract them",
 }
+_PRICES = {
+    "first_price": "no row comes before it",
+    "no_price": "{symbol} {month} has no price on {day}",
+    "not_live_before": "the series was not yet known on {day}",
+    "closed_out": "at its close, since it has no settlement price on its last day",
+    "settled_finally": "at its final settlement, for {value}",
+    "prices_show_rename": "the prices have {symbol} {month} from {day}, made by no recorded action; load that action",
+    "equity_unknown": "its equity adjustment is unknown",
+    "terms_were_unknown": "its terms on {day} are unknown",
+    "terms_estimated": "its terms are estimated from prices",
+    "rights_unvalued": "its rights cannot be valued yet, and count only as far as the price holds them: {rights}",
+    "rights_in_price": "it holds rights: {rights}",
+    "not_linked": "no known price or term links it to {day} and after, so it has no adjusted price",
+}
 ENGLISH = _WORDS | _ACTIONS | _STEPS | _ARITHMETIC | _REASONS | _PROBLEMS | _CHANGES | _DIFFERENCES | _COVERAGE | _TO_DO
+ENGLISH |= _PRICES
 
 
 def english(message: Message) -> str:

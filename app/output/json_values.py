@@ -2,25 +2,15 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import Field, fields, is_dataclass
+from dataclasses import is_dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cache
 from typing import Any
 
 from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.answers import LoggedEvent
+from contract_lifecycle.domain.notebook import in_order
 from contract_lifecycle.output.controls import in_json
-
-
-def in_order(answer: Any) -> tuple[Field[Any], ...]:
-    """The keyword-only fields come last, so that the older columns keep their places."""
-    return _in_order(answer if isinstance(answer, type) else type(answer))
-
-
-@cache
-def _in_order(kind: Any) -> tuple[Field[Any], ...]:
-    return tuple(sorted(fields(kind), key=lambda field: field.kw_only is True))
 
 
 def json_text(answer: Any) -> str:

@@ -1,6 +1,5 @@
 """Answers that read better as text than as a table: an explanation, a list of things to do, and a tree."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -11,40 +10,39 @@ from contract_lifecycle.domain.answers import Edge, Problem, Step, Succession
 from contract_lifecycle.language.catalogue import term, translated
 from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.output.briefs import Company
-from contract_lifecycle.output.cells import holding
+from contract_lifecycle.output.cells import each_rule, holding
 from contract_lifecycle.output.controls import safe
 from contract_lifecycle.output.terminal import room
 from contract_lifecycle.output.widths import indented
 
 _EXAMPLES = 2
-_BEFORE_A_RULE = re.compile(r" (?=(?:Rule|規則) \d)")
 
 
-def _print(text: str, first: str = "", rest: str | None = None, **style: Any) -> None:
+def print_line(text: str, first: str = "", rest: str | None = None, **style: Any) -> None:
     line = indented(safe(translated(text)).replace("\n", " "), room(), first, rest)
     click.echo(click.style(line, **style) if style else line)
 
 
 def print_steps(steps: Sequence[Step], company: str = "") -> None:
     told: set[str] = set()
-    _print(phrase("Series {id}", id=steps[0].series_id) + f"  {company}" * bool(company), bold=True)
+    print_line(phrase("Series {id}", id=steps[0].series_id) + f"  {company}" * bool(company), bold=True)
     margin = " " * 12
     for step in steps:
         click.echo()
-        _print(step.what, f"{step.date}  ", bold=True)
+        print_line(step.what, f"{step.date}  ", bold=True)
         for line in step.arithmetic:
-            _print(line, margin, fg="cyan")
+            print_line(line, margin, fg="cyan")
         now = phrase("now: {symbol}, {held} ({basis})", symbol=step.symbol, held=holding(step), basis=term(step.basis))
-        _print(now, margin)
-        for rule in filter(None, _BEFORE_A_RULE.split(translated(step.rule or ""))):
-            _print(rule, margin, dim=True)
+        print_line(now, margin)
+        for rule in each_rule(step):
+            print_line(rule, margin, dim=True)
         for line in step.superseded:
-            _print(phrase("superseded: {what}", what=line), margin, fg="yellow")
+            print_line(phrase("superseded: {what}", what=line), margin, fg="yellow")
         if step.source:
             source = phrase("source: {source} (event {ids})", source=step.source, ids=", ".join(step.event_ids))
-            _print(source, margin, dim=True)
+            print_line(source, margin, dim=True)
         for sha256 in (sha256 for sha256 in step.source_sha256 if sha256 not in told):
-            _print(phrase("SHA-256 of the file: {sha256}", sha256=sha256), margin, dim=True)
+            print_line(phrase("SHA-256 of the file: {sha256}", sha256=sha256), margin, dim=True)
         told.update(step.source_sha256)
 
 
@@ -52,12 +50,12 @@ def print_to_do(groups: Sequence[tuple[str, Sequence[Problem]]], company: Compan
     """Each thing to do, with its count and the first few of its problems."""
     margin = " " * 7
     for what, problems in groups:
-        _print(what, f"{len(problems):>5,}  ", bold=True)
+        print_line(what, f"{len(problems):>5,}  ", bold=True)
         for problem in problems[:_EXAMPLES]:
             line = placed(f"{problem.date} {company(problem.underlying)}".rstrip(), problem.message)
-            _print(line + f" ({problem.source})" * bool(problem.source), margin)
+            print_line(line + f" ({problem.source})" * bool(problem.source), margin)
         if (more := len(problems) - _EXAMPLES) > 0:
-            _print(phrase("and {more:,} more, which --detail lists", more=more), margin, dim=True)
+            print_line(phrase("and {more:,} more, which --detail lists", more=more), margin, dim=True)
 
 
 def print_tree(graph: Succession, company: Company) -> None:
@@ -76,10 +74,10 @@ def print_tree(graph: Succession, company: Company) -> None:
     for node in sorted(graph.nodes, key=lambda node: (node.underlying, node.since, node.symbol)):
         if node.id not in reached:
             whose = {"symbol": node.symbol, "underlying": company(node.underlying), "since": node.since}
-            _print(phrase("{symbol} on {underlying} from {since}: {held}", **whose, held=holding(node)), "", "    ")
+            print_line(phrase("{symbol} on {underlying} from {since}: {held}", **whose, held=holding(node)), "", "    ")
             for edge, first, rest in branches(node.id, ""):
                 move = {"symbol": edge.to_symbol, "day": edge.date, "held": holding(edge), "what": edge.what}
-                _print(
+                print_line(
                     phrase("{symbol} on {day}: {held}; {months} ({what})", **move, months=" ".join(edge.months)),
                     first,
                     rest,

@@ -8,10 +8,10 @@ from typing import Any, TextIO
 
 import click
 
+from contract_lifecycle.domain.notebook import in_order
 from contract_lifecycle.language.catalogue import column_name, translated
 from contract_lifecycle.output.cells import cell, is_optional
 from contract_lifecycle.output.controls import safe
-from contract_lifecycle.output.json_values import in_order
 from contract_lifecycle.output.widths import indented, padded, width
 
 

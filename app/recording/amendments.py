@@ -14,7 +14,7 @@ from contract_lifecycle.domain.filing import MARKET, SHARED, SHEET_EVENTS, SHEET
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.projections import changes, names, problems
-from contract_lifecycle.projections.journal import events, links, sightings
+from contract_lifecycle.projections.journal import events, links, selection, sightings
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import PARSERS, build_event
@@ -25,7 +25,6 @@ from contract_lifecycle.replay.log.originals import Originals
 from contract_lifecycle.replay.store import EditedTablesError
 
 Value = str | int | Decimal | date | None
-_SHORTEST_ID = 6
 
 
 class Amend:
@@ -61,25 +60,21 @@ class Amend:
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
 
 
-def _target(t: Tables, log: Originals, id: str) -> Record:
+def _target(t: Tables, log: Originals, given: str) -> Record:
     """The tables say where it is, and the log what it is."""
-    is_long = len(id) >= _SHORTEST_ID
-    found, rows = (events.starting_with(t.log, id), sightings.rows_starting_with(t.log, id)) if is_long else ([], {})
-    if len(found) + len(rows) != 1:
-        many = phrase("more than one event has") if found or rows else phrase("no event has")
+    id = selection.whole_id(t, given) or ""
+    if not id:
         raise InputError(
             phrase(
-                "{many} the id {id!r}; `lifecycle events` lists them, and six characters usually do",
-                many=many,
-                id=id[:40],
+                "no event has the id {id!r}; `lifecycle events` lists them, and six characters usually do",
+                id=given[:40],
             )
         )
-    if found:
+    if found := events.starting_with(t.log, id):
         lines = [line for line in log.lines_at([found[0].position]) if line.id.startswith(id)]
         target = log.record(lines[0]) if lines else None
     else:
-        ((whole, (_, day)),) = rows.items()
-        target = _row(log, whole, day)
+        target = _row(log, id, sightings.rows_starting_with(t.log, id)[id][1])
     # The report of what changed is from the tables.
     if target is None or (found and found[0] != target and target.event.event not in SHEET_EVENTS):
         raise EditedTablesError

@@ -1,18 +1,18 @@
 """The JSON API: the commands' own fields, a page at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse
 
+from contract_lifecycle.auditing import AuditView, Filter
 from contract_lifecycle.domain import answers
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.view import LedgerView
 from contract_lifecycle.web.pinned_views import within_reach
 
 router = APIRouter(prefix="/api")
@@ -24,12 +24,12 @@ def _view(
     known_at: Annotated[str, Query(description="A position or a time. Use only what was recorded up to it.")] = "",
     announced_by: Annotated[str, Query(description="A day. Use only what had been announced by it.")] = "",
     digest: Annotated[str, Query(description="Refuse, with 409, unless the log had this digest at `known_at`.")] = "",
-) -> LedgerView:
-    view: LedgerView = request.app.state.views.known(known_at, announced_by, digest)
+) -> AuditView:
+    view: AuditView = request.app.state.views.known(known_at, announced_by, digest)
     return view
 
 
-View = Annotated[LedgerView, Depends(_view)]
+View = Annotated[AuditView, Depends(_view)]
 Name = Annotated[
     str | None,
     Query(description="An underlying's code or name, a prefix, a symbol or a contract. Default: everything."),
@@ -50,7 +50,7 @@ class _Pager:
     ) -> None:
         self._request, self._view, self._limit, self._offset = request, view, limit, offset
 
-    def __call__(self, rows: Sequence[Any]) -> JSONResponse:
+    def __call__(self, rows: Sequence[Any], each: Callable[[Any], Any] = lambda row: row) -> JSONResponse:
         end, headers = self._offset + self._limit, {"X-Total-Count": str(len(rows))}
         if end < len(rows):
             # At this page's position in the log, so that an import cannot shift the rows between pages.
@@ -58,7 +58,7 @@ class _Pager:
                 offset=end, known_at=self._view.position, digest=self._view.digest
             )
             headers["Link"] = f'<{url.path}?{url.query}>; rel="next"'
-        return JSONResponse(jsonable(rows[self._offset : end]), headers=headers)
+        return JSONResponse([jsonable(each(row)) for row in rows[self._offset : end]], headers=headers)
 
 
 Page = Annotated[_Pager, Depends()]
@@ -72,7 +72,7 @@ def _bounded(name: str | None, start: str | None, end: str | None) -> tuple[date
     return first, last
 
 
-def _known(view: LedgerView, name: str | None, rows: Sequence[Any]) -> Sequence[Any]:
+def _known(view: AuditView, name: str | None, rows: Sequence[Any]) -> Sequence[Any]:
     if name and not rows:
         view.why_empty(name)  # raises for a name that is not known at all
     return rows
@@ -158,9 +158,22 @@ def settle(
 
 
 @router.get("/events", response_model=list[answers.LoggedEvent])
-def events(view: View, page: Page, name: Name = None, sheets: bool = False) -> JSONResponse:
-    """The log. Each event's terms stand beside its other fields. `sheets` lists those in place of their rows."""
-    return page(view.events(name, sheets=sheets))
+def events(
+    view: View,
+    page: Page,
+    name: Name = None,
+    sheets: bool = False,
+    corrections: bool = False,
+    by: str = "",
+    since: str = "",
+) -> JSONResponse:
+    """The log. Each event's terms stand beside its other fields. `sheets` lists those in place of their rows.
+
+    With `corrections`, each has `before`, `after` and `changes` too.
+    """
+    if corrections:
+        return page(view.latest(Filter(name or "", True, by, since))[0][::-1], view.correction)
+    return page(view.events(name, sheets=sheets, by=by, since=since or None))
 
 
 @router.get("/coverage", response_model=list[answers.Coverage])

@@ -6,15 +6,14 @@ from datetime import date, timedelta
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.answers import Change, Edge, Node, Period, Succession, Tradability, Underlying
-from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, LAST_DAY
+from contract_lifecycle.auditing import AuditView, Filter
+from contract_lifecycle.domain.answers import Edge, Node, Succession, Tradability, Underlying
+from contract_lifecycle.domain.calendar import DAY, LAST_DAY, month_around
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.language.phrases import SEMICOLON, joined, phrase, placed
 from contract_lifecycle.output import caveats
-from contract_lifecycle.view import LedgerView
 from contract_lifecycle.web import timeline
 
-PAGE = 50
 DAYS_AHEAD = 60
 _CHAINS_SHOWN = 6
 Context = dict[str, Any]
@@ -34,49 +33,29 @@ class Day(NamedTuple):
     reason: str
 
 
-def home(view: LedgerView, on: date) -> Context:
-    days = (max(on - DAY, EARLIEST_DAY), on + timedelta(DAYS_AHEAD))
-    periods = view.timeline(None, *days)
-    expiring = {period.contract.series_id for period in periods if period.ended == "expired"}
-
-    def subject(change: Change) -> tuple[date, str]:
-        routine = change.change == "listed" or (change.change == "ended" and change.series_id in expiring)
-        return change.date, "" if routine else change.underlying
-
-    changes = []
-    for (day, code), group in groupby(sorted(view.diff(None, *days), key=subject), subject):
-        found = list(group)
-        said = dict.fromkeys(
-            (c.change, placed(c.symbol, c.detail) if c.change != "renamed" else c.detail) for c in found
-        )
-        counts = [
-            (kind, phrase("{count:,} series", count=n))
-            for kind in ("listed", "ended")
-            if (n := sum(c.change == kind for c in found))
-        ]
-        changes.append((day, code, list(said) if code else counts))
-    restricted = {
-        (period.contract.underlying, period.contract.status == "halted", period.contract.reason): None
-        for period in periods
-        if period.start <= on <= period.end and (period.contract.status == "halted" or not period.new_listings)
-    }
-    fresh, ahead = view.freshness(), (min(on + DAY, LAST_DAY), min(days[1], LAST_DAY))
+def home(view: AuditView, on: date) -> Context:
+    until = min(on + timedelta(DAYS_AHEAD), LAST_DAY)
+    fresh, agenda, periods = view.freshness(), view.agenda(on, until), view.coverage(None, on, on)
+    lacking = defaultdict(list)
+    for period in periods:
+        lacking[period.missing].append(period.underlying)
     return {
-        "freshness": caveats.freshness(fresh, on),
-        "today_unknown": caveats.uncovered(view.coverage(None, on, on), fresh, on, on),
-        "coming_unknown": caveats.uncovered(view.coverage(None, *ahead), fresh, *ahead),
-        "today": [change for change in changes if change[0] == on],
-        "coming": [change for change in changes if change[0] > on],
-        "days_ahead": DAYS_AHEAD,
-        "restricted": list(restricted),
+        "freshness": caveats.last_recorded(fresh, on),
+        "today_unknown": caveats.uncovered(periods, fresh, on, on),
+        "lacking": sorted(lacking.items()),
         "problems": view.check(),
-        "names": {underlying.code: underlying.name or "" for underlying in view.underlyings()},
+        "coming": agenda.items,
+        "coming_unknown": caveats.uncovered(view.coverage(None, on, until), fresh, on, until),
+        "days_ahead": DAYS_AHEAD,
+        "restricted": agenda.restricted,
+        "underlyings": view.underlyings(),
     }
 
 
-def underlying(view: LedgerView, code: str, on: date) -> Context:
+def underlying(view: AuditView, code: str, on: date) -> Context:
+    """Its events leave out the days of reports and lists, which would bury the rest. The journal has those."""
     found = [known for known in view.underlyings(code) if known.code == code]
-    events = view.events(code)
+    events, _ = view.latest(Filter(code), with_sheets=False)
     if not (found or events):
         raise NotFoundError(view.why_empty(code, on))
     window, last_event = timeline.around(on), max((event.date for event in events), default=on)
@@ -88,12 +67,14 @@ def underlying(view: LedgerView, code: str, on: date) -> Context:
     partners = sorted({node.underlying for node in graph.nodes} - {code})
     adjustments = view.adjustments(code)
     fresh = view.freshness(code)
-    month = view.tradability(code, timeline.first_of(on), timeline.first_of(on, 1) - DAY)
+    month = view.tradability(code, *month_around(on))
+    coverage = view.coverage(code, None, max(on, fresh.end or on))
     return {
         "underlying": found[0] if found else Underlying(code, None, ()),
         "partners": partners,
         "periods": periods,
         "adjustments": adjustments,
+        "more_unknown": caveats.uncovered(coverage, fresh, None, None),
         "overview": timeline.overview(periods, [*arrivals, *adjustments], window, last_event),
         "timelines": [timeline.timeline(periods, window, on)],
         "window": window,
@@ -101,16 +82,16 @@ def underlying(view: LedgerView, code: str, on: date) -> Context:
         "near": sorted(chains, key=lambda chain: min(abs(edge.date - on) for edge, _ in chain.steps))[:_CHAINS_SHOWN],
         "days": _days(month, on, fresh.start or date.max),
         "edges": caveats.edges(fresh, on, on),
-        "coverage": view.coverage(code, None, max(on, fresh.end or on)),
+        "coverage": coverage,
         "months": (timeline.first_of(on, -1), timeline.first_of(on, 1)),
         "contracts": contracts,
         "why_empty": "" if contracts or not periods else view.why_empty(code, on),
-        "events": events[::-1],
+        "events": events,
         "problems": view.check(code),
     }
 
 
-def series(view: LedgerView, id: str, on: date) -> Context:
+def series(view: AuditView, id: str, on: date) -> Context:
     life = [period for period in view.timeline(id) if period.contract.series_id == id]
     if not life:
         raise NotFoundError(
@@ -124,27 +105,6 @@ def series(view: LedgerView, id: str, on: date) -> Context:
         "followed": followed,
         "steps": view.explain(last.contract.symbol, last.contract.month, final),
         "symbols": [(symbol, next(run).start) for symbol, run in groupby(life, lambda period: period.contract.symbol)],
-    }
-
-
-def report(view: LedgerView, code: str, on: date) -> Context:
-    """The underlying's page, with a timeline for each stretch that had a rename or halt, and the explanations."""
-    story = underlying(view, code, on)
-    periods: list[Period] = story["periods"]
-    chains: list[Chain] = story["chains"]
-    windows = [story["window"]]
-    turning = {edge.date for chain in chains for edge, _ in chain.steps}
-    for day in sorted(turning | {period.start for period in periods if period.contract.status == "halted"}):
-        if not any(window.holds(day) for window in windows):
-            windows.append(timeline.around(day))
-    drawn = (timeline.timeline(periods, window, on) for window in sorted(windows))
-    # A chain's months share their arithmetic, so the longest-lived stands for the rest.
-    ends = {(node.symbol, edge.date, edge.months[-1]) for chain in chains for edge, node in chain.steps[-1:]}
-    ids = [p.contract.series_id for p in periods if (p.contract.symbol, p.start, p.contract.month) in ends]
-    ids += [contract.series_id for contract in story["contracts"]]
-    return story | {
-        "timelines": [found for found in drawn if found.products],
-        "explained": {id: series(view, id, on) for id in dict.fromkeys(ids)},
     }
 
 

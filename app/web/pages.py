@@ -1,16 +1,16 @@
 """The pages' addresses."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from fastapi.responses import HTMLResponse, RedirectResponse, Response
 
+from contract_lifecycle.auditing import AuditView, Filter
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.symbols import CODE
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.catalogue import speaking
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.view import LedgerView
-from contract_lifecycle.web import contents
+from contract_lifecycle.web import contents, downloads, journal
 from contract_lifecycle.web.pinned_views import within_reach
 from contract_lifecycle.web.renderer import Links, render
 
@@ -27,19 +27,26 @@ class _Page:
         digest: str = "",
         lang: str = "",
     ) -> None:
-        self._language = arguments.language(lang or request.app.state.language)
+        self.language = arguments.language(lang or request.app.state.language)
         self.on = arguments.day(on or None)
-        self.view: LedgerView = request.app.state.views.known(known_at, announced_by, digest)
-        extra = {name: request.query_params[name] for name in ("q", "page") if name in request.query_params}
+        self.view: AuditView = request.app.state.views.known(known_at, announced_by, digest)
+        extra = {name: value for name in ("q", "page", *Filter._fields) if (value := request.query_params.get(name))}
         self.links = request.state.links = Links(
-            self.on, known_at, announced_by, request.url.path, extra, digest=digest, lang=lang and self._language
+            self.on, known_at, announced_by, request.url.path, extra, digest=digest, lang=lang and self.language
         )
 
     def show(self, template: str, **context: Any) -> HTMLResponse:
-        return HTMLResponse(render(template, self._language, links=self.links, on=self.on, view=self.view, **context))
+        context |= {"example": self.view.example(self.on), "names": self.view.names()}
+        return HTMLResponse(render(template, self.language, links=self.links, on=self.on, view=self.view, **context))
+
+
+def _wanted(name: str = "", corrections: bool = False, by: str = "", since: str = "") -> Filter:
+    return Filter(name.strip(), corrections, by, since.strip())
 
 
 Page = Annotated[_Page, Depends()]
+Wanted = Annotated[Filter, Depends(_wanted)]
+Number = Annotated[int, Query(ge=1, le=10**9)]
 
 
 @router.get("/")
@@ -55,19 +62,21 @@ def search(page: Page, q: str = "") -> Response:
     found = page.view.underlyings(q)
     if len(found) == 1:
         return RedirectResponse(page.links.to(f"/underlyings/{found[0].code}"), 303)
+    if not found and (whole := page.view.whole_id(q)):
+        return RedirectResponse(page.links.to(f"/events/{whole}"), 303)
     if not found:
         raise NotFoundError(page.view.why_empty(q[:60], page.on))
-    return page.show("search", found=found)
+    return page.show("search", found=found, q=q)
 
 
 @router.get("/underlyings/{code}")
-def underlying(shown: Page, code: str, page: Annotated[int, Query(ge=1)] = 1) -> Response:
+def underlying(shown: Page, code: str, page: Number = 1) -> Response:
     if not CODE.fullmatch(code.upper()):
         return search(shown, code)
     story = contents.underlying(shown.view, code.upper(), shown.on)
-    events, first = story.pop("events"), (page - 1) * contents.PAGE
-    paging = {"page": page, "older": first + contents.PAGE < len(events)}
-    return shown.show("underlying", events=events[first : first + contents.PAGE], **paging, **story)
+    paging = journal.Paging(page, total=len(story["events"]))
+    story |= {"paging": paging, "events": journal.entries(shown.view, story["events"][paging.part])}
+    return shown.show("underlying", **story)
 
 
 @router.get("/series/{id}")
@@ -75,11 +84,20 @@ def series(page: Page, id: str) -> HTMLResponse:
     return page.show("series", **contents.series(page.view, id, page.on))
 
 
+@router.get("/events")
+def log(shown: Page, wanted: Wanted, page: Number = 1) -> HTMLResponse:
+    return shown.show("journal", **journal.page(shown.view, wanted, page))
+
+
 @router.get("/events/{id}")
-def event(page: Page, id: str) -> HTMLResponse:
-    versions = page.view.events(id)
-    found = next((event for event in versions if event.id == id), None)
-    if found is None:
-        raise NotFoundError(phrase("no event with the id {id} had been recorded", id=id[:40]))
-    rows = [event for event in versions if event.sheet == id]
-    return page.show("event", event=found, events=[event for event in versions[::-1] if event.sheet != id], rows=rows)
+def event(shown: Page, id: str, page: Number = 1) -> HTMLResponse:
+    return shown.show("event", **journal.event(shown.view, id, page))
+
+
+@router.get("/download/{table}.{form}")
+def download(page: Page, wanted: Wanted, table: str, form: Literal["csv", "xlsx"]) -> Response:
+    if table not in downloads.TABLES:
+        raise HTTPException(404)
+    with speaking(page.language):
+        question = downloads.Question(page.view, page.on, wanted)
+        return downloads.download(table, form == "xlsx", question, page.links.here() or "")

@@ -4,10 +4,10 @@ from collections import OrderedDict
 from datetime import date, timedelta
 from threading import Lock
 
+from contract_lifecycle.auditing import AuditView
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.view import LedgerView
 
 _VIEWS_KEPT = 4
 _MARKET_DAYS_AHEAD = 731
@@ -20,11 +20,15 @@ class AnotherLogError(InputError):
 class Views:
     """A request reads one pinned state, so an import cannot tear it. Past states keep what they have folded."""
 
-    def __init__(self, ledger: LedgerView) -> None:
+    def __init__(self, ledger: AuditView) -> None:
         self._ledger, self._lock = ledger, Lock()
-        self._kept: OrderedDict[tuple[str, date | None], LedgerView] = OrderedDict()
+        self._kept: OrderedDict[tuple[str, date | None], AuditView] = OrderedDict()
 
-    def known(self, known_at: str, announced_by: str, digest: str = "") -> LedgerView:
+    @property
+    def present(self) -> AuditView:
+        return self._ledger
+
+    def known(self, known_at: str, announced_by: str, digest: str = "") -> AuditView:
         heard = arguments.day_if_given(announced_by)
         is_beyond = bool(digest) and known_at.isdecimal() and int(known_at) > self._ledger.position
         view = self._ledger.as_known(None if is_beyond else known_at or None, heard)

@@ -13,15 +13,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from markupsafe import Markup
 
 from contract_lifecycle.domain.amounts import grouped
-from contract_lifecycle.domain.calendar import TAIPEI
-from contract_lifecycle.domain.records import spell_terms
 from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.language.catalogue import Language, speaking, spoken, term, translated, translator
 from contract_lifecycle.language.phrases import retold
-from contract_lifecycle.output import caveats
-from contract_lifecycle.output.cells import cell, holding
+from contract_lifecycle.output import caveats, journal_lines
+from contract_lifecycle.output.cells import cell, each_rule, holding
 from contract_lifecycle.output.english import in_any_language
-from contract_lifecycle.output.json_values import jsonable
 
 _STYLE = files(__package__).joinpath("templates/style.css").read_text("utf-8")
 # No script runs and nothing is fetched. The one style sheet is inline, so that a report is a single file.
@@ -67,6 +64,9 @@ class Links:
 
     def event(self, id: str) -> str | None:
         return self.to(f"/events/{id}")
+
+    def download(self, table: str, form: str, **wanted: object) -> str:
+        return self.to(f"/download/{table}.{form}", **{name: value for name, value in wanted.items() if value})
 
 
 @dataclass(frozen=True)
@@ -135,8 +135,9 @@ _TEMPLATES.filters.update(
     together=lambda parts: cell(tuple(parts)),
     to_do=caveats.to_do,
     colour=_colour,
-    terms=lambda terms: spell_terms(jsonable(terms)),
-    taipei=lambda moment: f"{moment.astimezone(TAIPEI):%Y-%m-%d %H:%M:%S}",
+    each_rule=each_rule,
+    of_notice=journal_lines.of_notice,
+    changed_terms=journal_lines.changed_terms,
     percent=lambda share: f"{share:.2f}%",
 )
 

@@ -13,11 +13,11 @@ from fastapi.responses import HTMLResponse, JSONResponse, PlainTextResponse, Res
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from contract_lifecycle.auditing import AuditView
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError
 from contract_lifecycle.language.catalogue import Language, named
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.view import LedgerView
 from contract_lifecycle.web import api, pages
 from contract_lifecycle.web.pinned_views import AnotherLogError, Views
 from contract_lifecycle.web.renderer import POLICY, Links, render
@@ -39,7 +39,7 @@ _HEADERS = {
 }
 
 
-def application(ledger: LedgerView, hosts: Collection[str] = _LOOPBACK, language: Language = "en") -> FastAPI:
+def application(ledger: AuditView, hosts: Collection[str] = _LOOPBACK, language: Language = "en") -> FastAPI:
     # FastAPI's documentation pages load scripts from the network, so only the description is served.
     app = FastAPI(
         title="contract-lifecycle", version="1", openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
@@ -98,14 +98,16 @@ def _explained(request: Request, error: Exception) -> Response:
     asked = named(request.query_params.get("lang", ""))
     links = getattr(request.state, "links", None) or Links(arguments.day(None), path=request.url.path, lang=asked or "")
     title = _TITLES.get(status, _TITLES[400])
-    page = render(
-        "error", asked or request.app.state.language, links=links, on=links.on, view=None, title=title, message=message
-    )
+    example = None
+    with suppress(LifecycleError):  # the store may be what failed
+        example = request.app.state.views.present.example(min(links.on, arguments.day(None)))
+    said = {"title": title, "message": message, "example": example}
+    page = render("error", asked or request.app.state.language, links=links, on=links.on, view=None, **said)
     return HTMLResponse(page, status)
 
 
 def serve(
-    ledger: LedgerView,
+    ledger: AuditView,
     host: str,
     port: int,
     more_hosts: Collection[str],

@@ -41,9 +41,16 @@ def _rows(claimed: Mapping[str, list[Claim]]) -> Iterator[Row]:
     return ((code, *c[:3], str(c.start), str(c.end)) for code, claims in claimed.items() for c in joined(claims))
 
 
-def of(db: sqlite3.Connection, underlying: str) -> tuple[Claim, ...]:
-    sql = "SELECT publisher, actions, source, first_day, last_day FROM claims WHERE underlying = ? ORDER BY 4, 3"
+def of(
+    db: sqlite3.Connection, underlying: str, since: date | None = None, until: date | None = None
+) -> tuple[Claim, ...]:
+    """Those that touch the days."""
+    sql = """
+        SELECT publisher, actions, source, first_day, last_day FROM claims
+        WHERE underlying = ? AND last_day >= ? AND first_day <= ? ORDER BY 4, 3"""
     return tuple(
         Claim(publisher, actions, source, date.fromisoformat(start), date.fromisoformat(end))
-        for publisher, actions, source, start, end in db.execute(sql, [underlying])
+        for publisher, actions, source, start, end in db.execute(
+            sql, [underlying, str(since or date.min), str(until or date.max)]
+        )
     )

@@ -16,8 +16,7 @@ from contract_lifecycle.projections.projection import Tables
 Codes = Collection[str] | None  # None is every underlying
 
 
-def _with_claims(t: Tables, codes: Codes) -> Iterator[tuple[Extent, list[Claim]]]:
-    shared = claims.of(t.db, claims.EVERY)
+def _with_claims(t: Tables, codes: Codes, shared: tuple[Claim, ...]) -> Iterator[tuple[Extent, list[Claim]]]:
     for extent in extents.of(t.db, codes):
         code, exchanges = extent.underlying, extent.exchanges
         yield extent, [claim for claim in shared + claims.of(t.db, code) if bears_on(claim, is_etf(code), exchanges)]
@@ -26,7 +25,7 @@ def _with_claims(t: Tables, codes: Codes) -> Iterator[tuple[Extent, list[Claim]]
 def between(t: Tables, codes: Codes, start: date | None, end: date | None, today: date) -> list[Coverage]:
     """Without bounds, from each underlying's first known day to today or its last source, while it has contracts."""
     gaps, rows = Gaps(t), []
-    for extent, bearing in _with_claims(t, codes):
+    for extent, bearing in _with_claims(t, codes, claims.of(t.db, claims.EVERY, start, end)):
         first = max(start or extent.first_day, FIRST_DAY)
         last = end or max(today, first, extent.last_source)
         if codes is None or end is None:
@@ -55,7 +54,7 @@ def _periods(gaps: Gaps, whole: Leg) -> Iterator[tuple[Leg, tuple[Missing, ...]]
 def freshness(t: Tables, codes: Codes) -> Freshness:
     gaps = Gaps(t)
     starts, ends, reached = [], [], []
-    for extent, bearing in _with_claims(t, codes):
+    for extent, bearing in _with_claims(t, codes, claims.of(t.db, claims.ANY_SOURCE)):
         starts.append(extent.first_day)
         ends += [extent.last_source, *(claim.end for claim in bearing)]
         if extent.last_live == date.max:

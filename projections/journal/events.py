@@ -7,7 +7,7 @@ from datetime import date, datetime
 from types import MappingProxyType
 from typing import Any
 
-from contract_lifecycle.domain.filing import SHEET_EVENTS
+from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEET_EVENTS
 from contract_lifecycle.domain.records import Lineage, Record, withdrawn
 from contract_lifecycle.projections.projection import Table, one_of
 
@@ -55,9 +55,11 @@ def starting_with(db: sqlite3.Connection, id: str) -> list[Record]:
     return _select(db, "id BETWEEN ? AND ?", [id, id + "z"])
 
 
-def amendments(db: sqlite3.Connection, streams: Collection[str], position: int) -> Lineage:
+def amendments(db: sqlite3.Connection, streams: Collection[str] | None, position: int) -> Lineage:
+    """None is every stream."""
+    among = "1" if streams is None else one_of("stream", streams)
     sql = "SELECT id, supersedes, event = 'retraction' FROM events WHERE " + _AMENDS + " ORDER BY +position"
-    return db.execute(sql.format(streams=one_of("stream", streams)), [*streams, position]).fetchall()
+    return db.execute(sql.format(streams=among), [*(streams or ()), position]).fetchall()
 
 
 def in_force(
@@ -98,6 +100,10 @@ def digest_at(db: sqlite3.Connection, position: int) -> str | None:
     return str(row[0]) if row else None
 
 
+def stream_at(db: sqlite3.Connection, position: int) -> str:
+    return str(db.execute("SELECT stream FROM events WHERE position = ?", [position]).fetchone()[0])
+
+
 def has_id(db: sqlite3.Connection, id: str) -> bool:
     return bool(db.execute("SELECT 1 FROM events WHERE id = ?", [id]).fetchone())
 
@@ -112,6 +118,18 @@ def on_days(db: sqlite3.Connection, names: Collection[str], days: Iterable[date]
     """The positions of the events of these kinds and days, in force or not."""
     sql = f"SELECT position FROM events WHERE {one_of('event', names)} AND +date IN (SELECT value FROM json_each(?))"
     return [position for (position,) in db.execute(sql, [*names, json.dumps([day.isoformat() for day in days])])]
+
+
+def acting(db: sqlite3.Connection, names: Collection[str], start: date, end: date) -> set[str]:
+    """The underlyings that have an event of these kinds within the days, in force or not."""
+    sql = f"SELECT underlying FROM events WHERE {one_of('event', names)} AND date BETWEEN ? AND ?"
+    return {code for (code,) in db.execute(sql, [*names, start.isoformat(), end.isoformat()])}
+
+
+def of_the_market(db: sqlite3.Connection) -> list[int]:
+    """The positions of the market's days, and of what is complete for a whole market."""
+    sql = "SELECT position FROM events WHERE stream = ? OR (event = 'complete' AND stream = ?)"
+    return [position for (position,) in db.execute(sql, [MARKET, COVERAGE])]
 
 
 def position_at(db: sqlite3.Connection, recorded_at: str) -> int:

@@ -7,13 +7,13 @@ every position of the log.
 import sqlite3
 import struct
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import TYPE_CHECKING
 
-from contract_lifecycle.domain.daily import sheets
+from contract_lifecycle.domain.daily import days, sheets
 from contract_lifecycle.domain.daily.sheets import ID_BYTES, Row
-from contract_lifecycle.projections.projection import Table
+from contract_lifecycle.projections.projection import Table, one_of
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.events import Sheet
@@ -63,8 +63,8 @@ class Indexer:
     def flush(self) -> None:
         runs: dict[Row, tuple[int, date, date]] = {}
         for group, found in self._groups.items():
-            bits, days = sum({1 << number for number, _ in found}), [day for _, day in found]
-            run = bits, min(days), max(days)
+            bits, shown = sum({1 << number for number, _ in found}), [day for _, day in found]
+            run = bits, min(shown), max(shown)
             for row in sheets.rows_of(group):
                 old = runs.get(row)
                 runs[row] = (old[0] | bits, min(old[1], run[1]), max(old[2], run[2])) if old else run
@@ -89,6 +89,21 @@ def rows_of_sheet(db: sqlite3.Connection, number: int, day: date) -> Iterator[Ro
     for said, subject, first, run in db.execute(sql, [day.isoformat(), number]):
         if int.from_bytes(run, "little") >> number - first & 1:
             yield Row(said, subject)
+
+
+def sheets_showing(db: sqlite3.Connection, streams: Collection[str]) -> dict[str, int]:
+    """Their positions, by id."""
+    bits = 0
+    for run in db.execute(f"SELECT first_sheet, sheets FROM sightings WHERE {one_of('stream', streams)}", [*streams]):
+        bits |= bits_of(*run)
+    numbers = set(days.members(bits))
+    rows = db.execute("SELECT number, id, position FROM sheets") if numbers else ()
+    return {id: position for number, id, position in rows if number in numbers}
+
+
+def amended_row(db: sqlite3.Connection, id: str) -> tuple[Row, date] | None:
+    found = db.execute("SELECT said, subject, date FROM amended_rows WHERE id = ?", [id]).fetchone()
+    return (Row(*found[:2]), date.fromisoformat(found[2])) if found else None
 
 
 def places(row_ids: bytes, start: bytes) -> Iterator[int]:

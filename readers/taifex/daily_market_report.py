@@ -1,5 +1,6 @@
 """The daily market report 每日交易行情, of futures or of options."""
 
+import re
 from collections.abc import Iterator
 
 from contract_lifecycle.language.phrases import phrase
@@ -24,5 +25,9 @@ LAYOUT = Layout(
 )
 
 
+def is_day_session(session: str) -> bool:
+    return not re.search("盤後|夜盤|night|after", session, re.IGNORECASE)
+
+
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
-    return months_seen(table, reading, "daily_report", shows_all=lambda session: "盤後" not in session)
+    return months_seen(table, reading, "daily_report", shows_all=is_day_session)

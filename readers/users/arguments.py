@@ -6,6 +6,8 @@ import re
 from collections.abc import Collection, Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from operator import index
+from typing import Any, SupportsIndex
 
 from contract_lifecycle.domain.calendar import LAST_DAY, TAIPEI, in_range
 from contract_lifecycle.domain.contract_codes import ContractCode, decode
@@ -17,6 +19,8 @@ from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells, times
 
 Day = date | str
+Moment = int | datetime | Day  # a position in the log, or a time
+Named = str | int  # an integer is an underlying's code, less any zeros before it
 Amount = Decimal | int | str
 File = str | os.PathLike[str]
 KINDS = ("calendar", "products", "actions", "reports", "settlements", "closes")  # of what `backfill` fetches
@@ -28,6 +32,7 @@ _DAYS_AHEAD = {
     for word in words
 }
 MOST_DAYS_AHEAD = 366
+_MOST_ROLL_DAYS = 100  # the furthest month always has more
 
 
 def today() -> date:
@@ -52,8 +57,8 @@ def day_if_given(value: Day | None) -> date | None:
     return day(value) if value else None
 
 
-def moment(value: int | datetime | date | str | None) -> int | datetime | None:
-    """A position, or a time. A time without a zone is Taipei's, and a day runs to its end."""
+def moment(value: Moment | None, day_begins: bool = False) -> int | datetime | None:
+    """A position, or a time. A time without a zone is Taipei's, and a day stands for its end, or its beginning."""
     if isinstance(value, str):
         said = cells.clean(value)
         try:
@@ -63,7 +68,7 @@ def moment(value: int | datetime | date | str | None) -> int | datetime | None:
             fix = phrase("give an event's position, or a time such as 2026-06-11T09:00+08:00")
             raise InputError(phrase("{said!r} is not a position or a time; {fix}", said=said[:60], fix=fix)) from None
     if isinstance(value, date):
-        exact = value if isinstance(value, datetime) else datetime.combine(value, time.max)
+        exact = value if isinstance(value, datetime) else datetime.combine(value, time.min if day_begins else time.max)
         if not 1900 < exact.year < 3000:
             raise InputError(phrase("{exact} is out of range", exact=exact))
         return exact if exact.tzinfo else exact.replace(tzinfo=TAIPEI)
@@ -141,18 +146,26 @@ def coming(on: date, days: int) -> date:
     return min(on + timedelta(days), LAST_DAY)
 
 
+def roll_days(days: int) -> int:
+    if isinstance(days, bool) or not isinstance(days, SupportsIndex) or not 0 <= index(days) <= _MOST_ROLL_DAYS:
+        raise InputError(phrase("the roll days must be a whole number from 0 to {most}", most=_MOST_ROLL_DAYS))
+    return index(days)
+
+
 def language(name: str) -> Language:
     if found := named(name):
         return found
     raise InputError(phrase("there is no language {name!r}; use en or zh", name=name[:20]))
 
 
-def several(values: Iterable[str] | str | None) -> list[str]:
-    return [str(value) for value in ([values] if isinstance(values, str) else values or ())]
+def several(values: object) -> list[Any]:
+    if values is None:
+        return []
+    return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
 def among(given: Iterable[str], known: Collection[str], what: str) -> None:
-    if unknown := sorted(set(given).difference(known)):
+    if unknown := sorted(set(map(str, given)).difference(known)):
         raise InputError(
             phrase(
                 "there is no {what} {unknown!r}; use {known}",
@@ -181,6 +194,14 @@ def recorder(by: str | None) -> str:
         return getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name
         return "unknown"
+
+
+def is_pdf(report: File) -> bool:
+    """Any other report is HTML, which is never written under another format's name."""
+    suffix = os.path.splitext(os.fspath(report).rstrip(". "))[1].lower()
+    if suffix in (".csv", ".doc", ".docx", ".json", ".ods", ".odt", ".parquet", ".xls", ".xlsx"):
+        raise InputError(phrase("{file}: a report's name must end in .html or .pdf", file=os.fspath(report)))
+    return suffix == ".pdf"
 
 
 def paths(files: Iterable[File] | File) -> list[str]:

@@ -1,18 +1,75 @@
 """Rows of date, symbol and month: a user's own, or an exchange's report or ticks."""
 
+import re
+from decimal import Decimal
+
+from contract_lifecycle.domain.amounts import places
 from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.table import Layout
 from contract_lifecycle.readers.taifex import daily_market_report, time_and_sales
 
 _DAILY, _TICKS = daily_market_report.LAYOUT.columns, time_and_sales.LAYOUT.columns
+_CONTRACT = {
+    **{name: (*_DAILY[name], *_TICKS[name]) for name in ("date", "symbol")},
+    "month": (*_DAILY["month"], "月份"),
+}
 LAYOUT = Layout(
     phrase("a table of trades"),
     {
-        **{name: (*_DAILY[name], *_TICKS[name]) for name in ("date", "symbol")},
-        "month": (*_DAILY["month"], "月份"),
+        **_CONTRACT,
         "time": (*_TICKS["time"], "時間"),
         "settlement": _DAILY["settlement"],
         "previous_settlement": ("前一日結算價",),
     },
-    required=("date", "symbol", "month"),
+    required=tuple(_CONTRACT),
 )
+
+# A contract's price, the first of these that a row has.
+PRICES = {
+    "price": ("價格", "成交價", "成交價格"),
+    "settlement": _DAILY["settlement"],
+    "close": ("收盤價", "最後成交價", "Last", "ClosePrice", "ClosingPrice"),
+}
+DAILY_PRICES = Layout(
+    phrase("a table of prices"),
+    {**_CONTRACT, **PRICES, **{name: _DAILY[name] for name in ("session", "open_interest")}},
+    required=tuple(_CONTRACT),
+)
+
+_OTHER_PRICES = {
+    "open": ("開盤價",),
+    "high": ("最高價",),
+    "low": ("最低價",),
+    "change": ("漲跌價",),
+    "change_percent": ("漲跌%", "%"),
+    "previous_settlement": LAYOUT.columns["previous_settlement"],
+    "bid": ("最後最佳買價", "BestBid"),
+    "ask": ("最後最佳賣價", "BestAsk"),
+    "historical_high": ("歷史最高價",),
+    "historical_low": ("歷史最低價",),
+    "strike": _DAILY["strike"],
+    "near_price": ("近月價格",),
+    "far_price": ("遠月價格",),
+}
+COUNTS = {
+    "volume": ("成交量", "成交數量", "成交數量(B+S)", "成交數量(B or S)"),
+    "spread_volume": ("價差對單式委託成交量", "Volume(ExecutionsAmongSpreadOrderAndSingleOrderOnly)"),
+    "open_interest": _DAILY["open_interest"],
+    "quantity": ("口數",),
+}
+FIGURES = Layout(LAYOUT.kind, {**PRICES, **_OTHER_PRICES, **COUNTS}, required=())
+MOST_PLACES, _LARGEST = 8, 10**12
+
+
+def parse_figure(text: str, column: str) -> Decimal:
+    """A spread's price and a change may be negative. A percentage keeps its number: 1.25% is 1.25."""
+    text = re.sub("^▼-?", "-", cells.clean(text).removeprefix("▲"))
+    figure = cells.parse_number(text.removesuffix("%") if column == "change_percent" else text)
+    if figure.copy_abs() >= _LARGEST:
+        raise ValueError(phrase("is too large; the limit is {limit}", limit=f"{_LARGEST:,}"))
+    if column in COUNTS and places(figure):
+        raise ValueError(phrase("is not a whole number of contracts"))
+    if places(figure) > MOST_PLACES:
+        raise ValueError(phrase("has more than {max_places} decimals; round it", max_places=MOST_PLACES))
+    return figure

@@ -11,6 +11,7 @@ from helpers import DATA, MEGA
 
 import contract_lifecycle
 from contract_lifecycle import Ledger, LedgerView
+from contract_lifecycle.auditing import AuditView
 from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.web import api, pages
 from contract_lifecycle.web.server import application
@@ -51,7 +52,7 @@ def command_names():
 
 
 def route_names(ledger):
-    app = application(ledger)
+    app = application(AuditView(ledger._viewpoint))
     for path in (app.openapi_url, *(route.path for route in (*api.router.routes, *pages.router.routes))):
         yield f"route {re.sub(r'{.*?}', '*', path)}"
     for path, verbs in app.openapi()["paths"].items():

@@ -15,7 +15,7 @@ from histories import DAYS, histories, store_of
 from hypothesis import given
 
 from contract_lifecycle import InputError, Ledger
-from contract_lifecycle.books import enrich_file
+from contract_lifecycle.books import batches
 
 TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status")
 
@@ -44,7 +44,7 @@ def test_enrich_find_and_contracts_agree(history):
 
 
 def test_a_file_keeps_its_rows_and_order_and_counts_the_unmatched(cd, write, monkeypatch):
-    monkeypatch.setattr(enrich_file, "BATCH_CELLS", 10)  # two rows a batch
+    monkeypatch.setattr(batches, "BATCH_CELLS", 10)  # two rows a batch
     rows = [
         "112/06/05,cd1 ,202307,=1+1,-5",
         "2023-06-02,CD1,202307,,",
@@ -81,7 +81,7 @@ def test_a_file_keeps_its_rows_and_order_and_counts_the_unmatched(cd, write, mon
 
 
 def test_parquet_keeps_types_and_exact_amounts(cd, monkeypatch):
-    monkeypatch.setattr(enrich_file, "BATCH_CELLS", 4)
+    monkeypatch.setattr(batches, "BATCH_CELLS", 4)
     trades = pl.DataFrame(
         {"date": [day("2023-06-02"), day("2023-06-05")], "symbol": "CD1", "month": 202307, "price": 1.5}
     )

@@ -7,7 +7,7 @@ from helpers import run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from contract_lifecycle.books import enrich_file, text_pages
+from contract_lifecycle.books import batches, text_pages
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import trades
@@ -49,7 +49,7 @@ def test_a_file_as_taifex_or_a_program_writes_it_is_split_by_polars(write, monke
 
 
 def test_a_late_fault_has_its_line_and_a_late_chinese_cell_brings_the_mark(load, write, monkeypatch):
-    monkeypatch.setattr(enrich_file, "BATCH_CELLS", 20)
+    monkeypatch.setattr(batches, "BATCH_CELLS", 20)
     load("2023-06-01 2330 list symbol=CDF shares=2000")
     lines = [HEADER, *["2023-06-05,CDF,202307,x"] * 98]
     assert ":100: `date` 'soon'" in run(f"enrich {write(chr(10).join([*lines, 'soon,CDF,202307,']))} -o o.csv").stderr

@@ -13,14 +13,38 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from contract_lifecycle.domain.amounts import places
-from contract_lifecycle.output.json_values import in_order, jsonable
+from contract_lifecycle.domain.answers import LoggedEvent
+from contract_lifecycle.domain.notebook import in_order
+from contract_lifecycle.output.json_values import jsonable
 
 _PLAIN = {bool: pa.bool_(), int: pa.int64(), date: pa.date32(), datetime: pa.timestamp("us", "UTC")}
 _PLACES = 4  # unless a value has more, so that most files of one kind have one schema
 
 
 def write_parquet(rows: Sequence[Any], kind: type, path: Path) -> None:
-    pq.write_table(pa.table(_columns(rows, kind)), path)
+    pq.write_table(typed_table(rows, kind), path)
+
+
+def typed_table(rows: Sequence[Any], kind: type) -> Any:
+    """None is a row of nulls."""
+    columns = _columns(rows, kind)
+    if issubclass(kind, LoggedEvent):  # its terms stand beside its other fields
+        del columns["terms"]
+        terms: list[Mapping[str, Any]] = [row.terms if row else {} for row in rows]
+        for name in dict.fromkeys(name for own in terms for name in own):
+            values = [own.get(name) for own in terms]
+            columns[name] = _array(values, _hint_of(values))
+    return pa.table(columns)
+
+
+def _hint_of(values: list[Any]) -> Any:
+    """A term has no field. One that nests, as a notice's contracts do, is JSON text."""
+    given = [value for value in values if value is not None]
+    kinds = set(map(type, given))
+    if len(kinds) == 1 and kinds <= {str, Decimal, *_PLAIN}:
+        return kinds.pop()
+    is_texts = kinds == {tuple} and all(isinstance(item, str) for value in given for item in value)
+    return tuple[str, ...] if is_texts else Mapping[str, Any]
 
 
 def _columns(rows: Sequence[Any], kind: type) -> dict[str, Any]:
@@ -44,7 +68,8 @@ def _array(values: list[Any], hint: Any) -> Any:
         columns = _columns(values, hint)
         return pa.StructArray.from_arrays(list(columns.values()), list(columns), mask=unknown)
     if get_origin(hint) is Mapping:
-        return pa.array([json.dumps(jsonable(value), ensure_ascii=False) for value in values], pa.string())
+        texts = [None if value is None else json.dumps(jsonable(value), ensure_ascii=False) for value in values]
+        return pa.array(texts, pa.string())
     if hint is Decimal:
         return pa.array(values, pa.decimal128(38, max([_PLACES, *map(places, set(values) - {None})])))
     return pa.array(values, _PLAIN.get(hint, pa.string()))

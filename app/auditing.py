@@ -1,0 +1,91 @@
+"""What the audit page and the report ask, beyond a program's queries. None of it is public."""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+from datetime import date, datetime
+from typing import NamedTuple
+
+from contract_lifecycle import journal
+from contract_lifecycle.domain.answers import Change, Contract, Correction, LoggedEvent, Underlying
+from contract_lifecycle.projections import agenda, contracts, underlyings
+from contract_lifecycle.projections.journal import events, listing, selection
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.users.arguments import Day, Moment
+from contract_lifecycle.replay.viewpoint import Viewpoint
+from contract_lifecycle.view import LedgerView
+
+_CHANGES_KEPT = 1000  # contracts' changes, of that many corrections
+Remembered = OrderedDict[tuple[str, datetime, date | None], tuple[Change, ...]]
+
+
+class Filter(NamedTuple):
+    """As `events` takes them."""
+
+    name: str = ""
+    corrections: bool = False
+    by: str = ""
+    since: str = ""
+
+
+class AuditView(LedgerView):
+    def __init__(self, viewpoint: Viewpoint, remembered: Remembered | None = None) -> None:
+        super().__init__(viewpoint)
+        self._remembered = OrderedDict() if remembered is None else remembered
+
+    def as_known(self, at: Moment | None = None, announced_by: Day | None = None) -> AuditView:
+        return AuditView(super().as_known(at, announced_by)._viewpoint, self._remembered)
+
+    def latest(
+        self, wanted: Filter, part: slice = slice(None), with_sheets: bool = True
+    ) -> tuple[list[LoggedEvent], int]:
+        """A part of the log, counting back from its end, and how many events fit. A sheet stands for its rows."""
+        at = self._viewpoint
+        only = journal.only(at, wanted.corrections, wanted.by, wanted.since or None)
+        if journal.id_of(at, wanted.name):
+            found = journal.logged(at, wanted.name, only, sheets=True)[0][::-1]
+            return found[part], len(found)
+        name = self._name(wanted.name)
+
+        def query(t: Tables) -> tuple[list[LoggedEvent], int]:
+            positions = selection.positions(t, name, only, with_sheets)[::-1]
+            return listing.at(t, positions[part])[::-1], len(positions)
+
+        return at.ask(query, [])
+
+    def whole_id(self, start: str) -> str | None:
+        return journal.id_of(self._viewpoint, start)
+
+    def recorders(self) -> list[str]:
+        return self._viewpoint.ask(selection.recorders, [])
+
+    def market_events(self) -> list[LoggedEvent]:
+        return self._viewpoint.ask(lambda t: listing.at(t, events.of_the_market(t.log)), [])
+
+    def bears_on_all(self, amendment: LoggedEvent) -> bool:
+        return journal.bears_on_all(self._viewpoint, amendment)
+
+    def correction(self, amendment: LoggedEvent, with_changes: bool = True) -> Correction:
+        """What it changed never changes, and takes two folds to work out, so it is remembered."""
+        at, changes = self._viewpoint, tuple[Change, ...]()
+        if with_changes:
+            with at.store.lock:
+                if (key := (amendment.id, amendment.recorded_at, at.announced_by)) not in self._remembered:
+                    self._remembered[key] = journal.changed_by(at, amendment)
+                changes = self._remembered[key]
+                if len(self._remembered) > _CHANGES_KEPT:
+                    self._remembered.popitem(last=False)
+        return journal.with_versions(at, amendment, changes)
+
+    def agenda(self, start: date, end: date) -> agenda.Agenda:
+        return self._viewpoint.ask(lambda t: agenda.between(t, start, end), [None], end)
+
+    def names(self) -> dict[str, str | None]:
+        """Today's, since a view of the past would have to fold every company."""
+        return self._viewpoint.ask(lambda t: underlyings.names(t.log), [])
+
+    def example(self, on: date) -> tuple[Underlying, Contract | None] | None:
+        """Something that a search would find."""
+        code = self._viewpoint.ask(lambda t: contracts.one_near(t.log, on), [])
+        found = self._viewpoint.ask(lambda t: underlyings.exactly(t.db, code), [code]) if code else []
+        return (found[0], next(iter(self.contracts(code, on)), None)) if found else None

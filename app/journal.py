@@ -1,0 +1,76 @@
+"""The log as an auditor reads it: filtered, and with what each correction did."""
+
+from dataclasses import fields
+from datetime import datetime, timedelta
+
+from contract_lifecycle import naming
+from contract_lifecycle.domain.answers import Change, Correction, LoggedEvent
+from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEETS
+from contract_lifecycle.projections import changes
+from contract_lifecycle.projections.journal import events, links, listing, selection
+from contract_lifecycle.projections.journal.selection import Only
+from contract_lifecycle.projections.names import Name, name_of
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Moment, Named
+from contract_lifecycle.replay.log.chain import timestamp
+from contract_lifecycle.replay.viewpoint import Viewpoint
+
+_TICK = timedelta(microseconds=1)
+
+
+def only(viewpoint: Viewpoint, corrections: bool, by: str | None, since: Moment | None) -> Only:
+    """What came after a position, or from a time or a day on."""
+    after = arguments.moment(since, day_begins=True) or 0
+    if isinstance(after, datetime):
+        just_before = timestamp(after - _TICK)
+        after = viewpoint.ask(lambda t: events.position_at(t.log, just_before), [])
+    return Only(corrections, (by or "").strip(), min(after, 2**62))
+
+
+def id_of(viewpoint: Viewpoint, name: Named | None) -> str | None:
+    """If the name is an event's id, or the start of one. An ETF's code may look like one, and comes first."""
+
+    def query(t: Tables) -> str | None:
+        text = name_of(name).text if isinstance(name, str) else ""
+        return None if links.linked_to(t.log, text) else selection.whole_id(t, text)
+
+    return viewpoint.ask(query, [])
+
+
+def logged(viewpoint: Viewpoint, name: Named | None, kept: Only, sheets: bool) -> tuple[list[LoggedEvent], Name | None]:
+    """With the name, unless it is an id."""
+    if id := id_of(viewpoint, name):
+        found = viewpoint.ask(lambda t: [*listing.versions(t, id), *listing.rows_of_sheet(t, id)], [])
+        return list(filter(kept.keeps, found)), None
+    wanted = naming.resolve(viewpoint, name)
+    return viewpoint.ask(lambda t: listing.logged(t, wanted, kept, sheets), []), wanted
+
+
+def with_versions(viewpoint: Viewpoint, amendment: LoggedEvent, changed: tuple[Change, ...] = ()) -> Correction:
+    def standing(t: Tables, position: int) -> LoggedEvent | None:
+        versions = listing.versions(t._replace(position=position), amendment.supersedes or "")
+        return next((event for event in versions if event.in_force and event.event != "retraction"), None)
+
+    before, after = viewpoint.ask(lambda t: [standing(t, amendment.position - back) for back in (1, 0)], [])
+    own = {field.name: getattr(amendment, field.name) for field in fields(LoggedEvent)}
+    return Correction(**own, before=before, after=after, changes=changed)
+
+
+def bears_on_all(viewpoint: Viewpoint, amendment: LoggedEvent) -> bool:
+    """As one of a market day or a sheet does. Its changes then take two folds of the whole market."""
+    return viewpoint.ask(lambda t: events.stream_at(t.log, amendment.position), []) in (MARKET, SHEETS)
+
+
+def changed_by(viewpoint: Viewpoint, amendment: LoggedEvent) -> tuple[Change, ...]:
+    """What `correct` or `retract` reported, worked out again from the log on either side of it."""
+    stream = viewpoint.ask(lambda t: events.stream_at(t.log, amendment.position), [])
+    if stream == COVERAGE:
+        return ()
+    start = None if bears_on_all(viewpoint, amendment) else stream
+
+    def lives(t: Tables) -> changes.Lives:
+        return changes.lives(t, next(links.families(t.log, [start])) if start else None)
+
+    old, new = (viewpoint.as_known(amendment.position - back, None).ask(lives, [start]) for back in (1, 0))
+    return tuple(changes.between_beliefs(old, new, name_of(None), None, viewpoint.store.say))
