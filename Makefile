@@ -70,7 +70,7 @@ bench: $(STAMP)-frames .venv-peer/installed .venv-release/$(RELEASE)
 bench-books: $(STAMP)-files .venv-release/$(RELEASE)
 	$(BIN)/python benchmarks/books.py .venv-release/bin/lifecycle
 
-bench-pages: $(STAMP)-web
+bench-pages: $(STAMP)-web $(STAMP)-frames
 	$(BIN)/python benchmarks/pages.py
 
 bench-team: $(STAMP)-postgres

@@ -188,12 +188,16 @@ class LedgerView:
 
     def explain(self, symbol: str, month: str | None = None, on: Day | None = None) -> list[Step]:
         """Each step from the series' listing to the day. Raises NotFoundError, which says why."""
+        from contract_lifecycle.domain.explanation import explain
+
         day = arguments.day(on)
         slot = arguments.contract(symbol, month, day)[:2]
-        rows = self._viewpoint.ask(
-            lambda t: _explain(t, series.get(t, *slot, day).series_id, day), [prefix_stream(slot[0])], day
-        )
-        return self._listed(Step, rows)
+
+        def query(t: Tables) -> list[Step]:
+            market, found, log = self._viewpoint.knowledge(t).series(series.get(t, *slot, day).series_id)
+            return explain(market, found, day, log, t.say)
+
+        return self._listed(Step, self._viewpoint.ask(query, [prefix_stream(slot[0])], day))
 
     def follow(
         self, symbol: str, month: str | None = None, start: Day | None = None, end: Day | None = None
@@ -217,7 +221,6 @@ class LedgerView:
 
         Without a price, it takes that of TAIFEX's table of final settlements."""
         from contract_lifecycle.domain.rules.settlement import settle
-        from contract_lifecycle.replay.knowledge import Knowledge
 
         code = naming.settling(self._viewpoint, symbol, month)
         if code.strike:
@@ -237,7 +240,7 @@ class LedgerView:
 
         def query(tables: Tables) -> Settlement:
             id = series.settling(tables, code.symbol, code.month)
-            market, found, _ = Knowledge(tables).series(id)
+            market, found, _ = self._viewpoint.knowledge(tables).series(id)
             gap = series.gap_in_life(tables, id)
             return replace(settle(market, found, final, given, option, tables.say), complete=not gap, gap=gap)
 
@@ -442,11 +445,3 @@ def _book(file: File, start: Day | None, columns: Mapping[str, str] | None) -> B
 
 def _codes(tables: Tables, name: Name) -> list[str] | None:
     return absence.owners(tables, name) if name.text else None
-
-
-def _explain(tables: Tables, series_id: str, on: date) -> list[Step]:
-    from contract_lifecycle.domain.explanation import explain
-    from contract_lifecycle.replay.knowledge import Knowledge
-
-    market, found, log = Knowledge(tables).series(series_id)
-    return explain(market, found, on, log, tables.say)

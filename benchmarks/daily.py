@@ -88,7 +88,7 @@ class Published:
         return self.folder / name
 
 
-def _load(store, files, lifecycle=LIFECYCLE):
+def load(store, files, lifecycle=LIFECYCLE):
     run = process(lifecycle, "import", *files, "--db", store, "--json")
     if any(file["warnings"] or not file["new"] for file in json.loads(run.output)):
         sys.exit(f"an import into {store} recorded nothing, or warned: {run.output[:2000]}")
@@ -100,16 +100,16 @@ def a_year_beside_the_release(folder, released):
     reports = published.history(lists=False)
 
     def side(lifecycle):
-        def load():
+        def load_once():
             shutil.rmtree(place := folder / "loading", ignore_errors=True)
             place.mkdir()
-            _load(place / "year.db", [published.events], lifecycle)
-            run = _load(place / "year.db", reports, lifecycle)
+            load(place / "year.db", [published.events], lifecycle)
+            run = load(place / "year.db", reports, lifecycle)
             with Ledger(place / "year.db") as ledger:
                 answers = [(c.symbol, c.month, c.shares, c.basis) for c in ledger.contracts(on=UNTIL)]
             return run.seconds, (answers, run.megabytes, (place / "year.db").stat().st_size / 1e6)
 
-        return load
+        return load_once
 
     (ours, (answers, *sizes)), (theirs, (same, *their_sizes)) = in_turns(3, side(LIFECYCLE), side(released))
     if answers != same:
@@ -124,13 +124,13 @@ def a_year_beside_the_release(folder, released):
 def routine(folder):
     markets = {name: Published(folder / name.replace(" ", "-"), first) for name, first in STORES.items()}
     stores = {name: published.folder / "store.db" for name, published in markets.items()}
-    loads = {name: _load(stores[name], [p.events, *p.history()]) for name, p in markets.items()}
+    loads = {name: load(stores[name], [p.events, *p.history()]) for name, p in markets.items()}
     logs = {name: stores[name].stat().st_size / 1e6 for name in markets}
     days, coverage = defaultdict(list), defaultdict(list)
     for day in (day for day in markets["one month"].days if day > UNTIL):
         for name, published in markets.items():  # in turns, so that a noisy spell falls on all
-            days[name].append(_load(stores[name], [published.list_of(day), *published.reports([day], day)]).seconds)
-            coverage[name].append(_load(stores[name], [published.coverage(day)]).seconds)
+            days[name].append(load(stores[name], [published.list_of(day), *published.reports([day], day)]).seconds)
+            coverage[name].append(load(stores[name], [published.coverage(day)]).seconds)
     print(f"\n| The store holds | {' | '.join(markets)} | Target |\n|---|---|---|---|---|")
 
     def row(what, figures, unit, target=""):

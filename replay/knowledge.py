@@ -32,6 +32,7 @@ class Knowledge:
         self._market = in_force(events.records(tables.log, [MARKET], tables.position), tables.announced_by)
         self.calendar = calendar_from(self._market)
         self._whole_lists: dict[date, _Known] = {}
+        self._last: tuple[frozenset[str], Market, dict[str, Record]] | None = None
 
     def runs(self, family: Collection[str], since: date) -> list[Run]:
         """The rows in force that bear on the family, from a day on."""
@@ -66,12 +67,13 @@ class Knowledge:
     def series(self, id: str) -> tuple[Market, Series, dict[str, Record]]:
         """A series that the tables have, folded again with its causes, and by id what was amended in its family."""
         family = next(links.families(self._tables.log, [prefix_stream(id)]))
-        market, records = self.fold(family)
-        rows = [
-            self._shown.record(*found) for found in self._shown.amended(family).values() if self._shown.cite(*found)
-        ]
-        series = next(series for series in reversed(market.series) if series.id == id)
-        return market, series, {record.id: record for record in (*rows, *records)}
+        if self._last is None or self._last[0] != family:  # the next series asked about is most often its sibling
+            market, records = self.fold(family)
+            amended = self._shown.amended(family).values()
+            rows = [self._shown.record(*found) for found in amended if self._shown.cite(*found)]
+            self._last = family, market, {record.id: record for record in (*rows, *records)}
+        _, market, log = self._last
+        return market, next(series for series in reversed(market.series) if series.id == id), log
 
     def _lists(self, since: date) -> _Known:
         """That a day's list was whole, whether it is a sheet's row or an event of its own."""

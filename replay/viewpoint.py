@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.errors import InputError, StoreError
@@ -15,6 +15,9 @@ from contract_lifecycle.projections.journal import events, links
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.chain import GENESIS, timestamp
 from contract_lifecycle.replay.store import EditedTablesError, Store, connect, transaction
+
+if TYPE_CHECKING:
+    from contract_lifecycle.replay.knowledge import Knowledge
 
 T = TypeVar("T")
 
@@ -31,6 +34,16 @@ class Viewpoint:
     def __init__(self, store: Store, at: tuple[int, str] | None = None, announced_by: date | None = None) -> None:
         self.store, self.at, self.announced_by = store, at, announced_by
         self._scratch: _Scratch | None = None
+        self._known: tuple[object, Knowledge] | None = None
+
+    def knowledge(self, tables: Tables) -> Knowledge:
+        """For a query of this viewpoint's. What it has read of the sheets serves until the log changes."""
+        from contract_lifecycle.replay.knowledge import Knowledge
+
+        key = tables.log, tables.digest, tables.horizon
+        if self._known is None or self._known[0] != key:
+            self._known = key, Knowledge(tables)
+        return self._known[1]
 
     def ask(self, query: Callable[[Tables], T], streams: Iterable[str | None], until: date = date.min) -> T:
         """`streams` are those that the query reads, None for all, and none if it reads only the log.
@@ -79,12 +92,10 @@ class Viewpoint:
         from contract_lifecycle.projections import catalogue
         from contract_lifecycle.projections.coverage import gaps
         from contract_lifecycle.replay import catch_up
-        from contract_lifecycle.replay.knowledge import Knowledge
 
         scratch = self._scratch
         if scratch is None or scratch.key[0] != tables.digest or scratch.key[1] < tables.horizon:
-            knowledge = Knowledge(tables)
-            scratch = _Scratch((tables.digest, tables.horizon), connect(), knowledge.calendar)
+            scratch = _Scratch((tables.digest, tables.horizon), connect(), self.knowledge(tables).calendar)
             catalogue.create(scratch.db)
             gaps.write_shared(tables._replace(db=scratch.db, calendar=scratch.calendar))
             self._scratch = scratch
@@ -92,7 +103,7 @@ class Viewpoint:
         starts = None if None in streams else [stream for stream in streams if stream]
         if todo := [family for family in links.families(tables.log, starts) if not family <= scratch.folded]:
             with transaction(scratch.db):
-                catch_up.write(tables, Knowledge(tables), todo, self.store.progress)
+                catch_up.write(tables, self.knowledge(tables), todo, self.store.progress)
                 scratch.db.commit()
             scratch.folded.update(*todo)
         return tables

@@ -52,7 +52,7 @@ BRIEFS: dict[type, Brief] = {
         "position id date underlying event in_force", notes="terms recorded source supersedes reason"
     ),
     NoticeLine: Brief("change move shares cash multiplier? rights priced_on months"),
-    ChangedTerm: Brief("term was became"),
+    ChangedTerm: Brief("term before after"),
     ChangedContract: Brief("change symbol month detail", "date underlying"),
     answers.Coverage: Brief("start end complete missing", "underlying", "sources"),
     answers.Problem: Brief("date underlying kind", notes="message source"),

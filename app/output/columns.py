@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from contract_lifecycle.domain.notebook import in_order
+from contract_lifecycle.domain.notebook import Answer, in_order
 
 _NESTED = ("before", "after", "changes")  # whole answers, which `detail` or another table sums up
 
@@ -12,7 +12,8 @@ def columns_of(
     rows: Sequence[Any], kind: type, companies: Callable[[], Mapping[str, str | None]], without: str = ""
 ) -> dict[str, list[Any]]:
     """With the company's name after its code."""
-    names, columns = [field.name for field in in_order(kind) if field.name not in (*_NESTED, without)], {}
+    hidden = (*_NESTED, without) if issubclass(kind, Answer) else (without,)
+    names, columns = [field.name for field in in_order(kind) if field.name not in hidden], {}
     for name in names:
         columns[name] = [getattr(row, name) for row in rows]
         if name == "underlying" and "name" not in names:

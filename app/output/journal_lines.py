@@ -33,8 +33,8 @@ class NoticeLine:
 class ChangedTerm:
     id: str
     term: str  # as `correct` takes it
-    was: str
-    became: str
+    before: str
+    after: str
 
 
 @dataclass(frozen=True, slots=True)

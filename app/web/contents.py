@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -35,7 +36,8 @@ class Day(NamedTuple):
 
 def home(view: AuditView, on: date) -> Context:
     until = min(on + timedelta(DAYS_AHEAD), LAST_DAY)
-    fresh, agenda, periods = view.freshness(), view.agenda(on, until), view.coverage(None, on, on)
+    fresh, agenda, ahead = view.freshness(), view.agenda(on, until), view.coverage(None, on, until)
+    periods = [replace(period, end=on) for period in ahead if period.start == on]
     lacking = defaultdict(list)
     for period in periods:
         lacking[period.missing].append(period.underlying)
@@ -45,7 +47,7 @@ def home(view: AuditView, on: date) -> Context:
         "lacking": sorted(lacking.items()),
         "problems": view.check(),
         "coming": agenda.items,
-        "coming_unknown": caveats.uncovered(view.coverage(None, on, until), fresh, on, until),
+        "coming_unknown": caveats.uncovered(ahead, fresh, on, until),
         "days_ahead": DAYS_AHEAD,
         "restricted": agenda.restricted,
         "underlyings": view.underlyings(),

@@ -142,6 +142,12 @@ _TEMPLATES.filters.update(
 )
 
 
+def compile_all() -> None:
+    """So that the first visitor to each page does not wait for it."""
+    for name in _TEMPLATES.list_templates(["html"]):
+        _TEMPLATES.get_template(name)
+
+
 def render(template: str, language: Language, **context: Any) -> str:
     with speaking(language):
         return _TEMPLATES.get_template(f"{template}.html").render(context, language=language)

@@ -20,7 +20,7 @@ from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.web import api, pages
 from contract_lifecycle.web.pinned_views import AnotherLogError, Views
-from contract_lifecycle.web.renderer import POLICY, Links, render
+from contract_lifecycle.web.renderer import POLICY, Links, compile_all, render
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _STATUSES = {NotFoundError: 404, AnotherLogError: 409, InputError: 400}
@@ -134,6 +134,8 @@ def serve(
         if not bound.is_loopback:
             say(phrase("warning: there is no log-in, so anyone who can reach this address can read the whole store"))
         shown = "localhost" if bound.is_unspecified else f"[{address}]" if bound.version == 6 else address
+        app = application(ledger, hosts, language)
+        compile_all()
         say(phrase("serving on http://{shown}:{port}/ (Ctrl+C stops it)", shown=shown, port=port))
         with suppress(KeyboardInterrupt):
-            uvicorn.Server(uvicorn.Config(application(ledger, hosts, language), log_level="warning")).run([listener])
+            uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

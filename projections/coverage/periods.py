@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
+from functools import cache
 from itertools import groupby
 
 from contract_lifecycle.domain.answers import Coverage, Freshness, Missing
@@ -17,9 +18,12 @@ Codes = Collection[str] | None  # None is every underlying
 
 
 def _with_claims(t: Tables, codes: Codes, shared: tuple[Claim, ...]) -> Iterator[tuple[Extent, list[Claim]]]:
+    @cache  # most underlyings are alike
+    def bearing(own: tuple[Claim, ...], etf: bool, exchanges: tuple[str, ...]) -> list[Claim]:
+        return [claim for claim in shared + own if bears_on(claim, etf, exchanges)]
+
     for extent in extents.of(t.db, codes):
-        code, exchanges = extent.underlying, extent.exchanges
-        yield extent, [claim for claim in shared + claims.of(t.db, code) if bears_on(claim, is_etf(code), exchanges)]
+        yield extent, bearing(claims.of(t.db, extent.underlying), is_etf(extent.underlying), extent.exchanges)
 
 
 def between(t: Tables, codes: Codes, start: date | None, end: date | None, today: date) -> list[Coverage]:
