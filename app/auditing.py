@@ -86,6 +86,8 @@ class AuditView(LedgerView):
 
     def example(self, on: date) -> tuple[Underlying, Contract | None] | None:
         """Something that a search would find."""
-        code = self._viewpoint.ask(lambda t: contracts.one_near(t.log, on), [])
-        found = self._viewpoint.ask(lambda t: underlyings.exactly(t.db, code), [code]) if code else []
-        return (found[0], next(iter(self.contracts(code, on)), None)) if found else None
+        at = self._viewpoint
+        for code in filter(None, at.ask(lambda t: (contracts.one_near(t.log, on), underlyings.first(t)), [])):
+            if found := at.ask(lambda t, code=code: underlyings.exactly(t.db, code), [code]):  # type: ignore[misc]
+                return found[0], next(iter(self.contracts(code, on)), None)
+        return None

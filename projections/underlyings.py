@@ -77,6 +77,12 @@ def listed(found: list[Underlying], with_products: bool = False) -> tuple[str, .
     return tuple(" ".join(filter(None, (u.code, u.name, *u.products * with_products))) for u in found[:_MOST_LISTED])
 
 
+def first(t: Tables) -> str | None:
+    """The first that the log names, which any view of the past is the likeliest to know."""
+    sql = "SELECT underlying FROM events WHERE underlying IN (SELECT underlying FROM underlyings) ORDER BY position"
+    return next((code for (code,) in t.log.execute(f"{sql} LIMIT 1")), None)
+
+
 def names(db: sqlite3.Connection) -> dict[str, str | None]:
     return dict(db.execute("SELECT underlying, name FROM underlyings"))
 

@@ -92,7 +92,8 @@ def test_an_unknown_or_ambiguous_name_lists_the_nearest(command, code, said):
 
 
 def test_a_program_still_gets_an_empty_list_for_part_of_a_name(ledger):
-    assert ledger.contracts("台積", "2023-12-08") == []
+    with pytest.warns(UserWarning, match="did you mean 2330"):
+        assert ledger.contracts("台積", "2023-12-08") == []
     with pytest.raises(InputError):
         ledger.contracts("同名")
 

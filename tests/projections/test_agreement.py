@@ -4,6 +4,7 @@ import os
 import random
 from contextlib import suppress
 from datetime import timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import polars as pl
@@ -14,6 +15,7 @@ from helpers import NOTICE, day, event_csv
 from histories import OPENING, PREFIXES, START
 
 from contract_lifecycle import InputError, NotFoundError
+from contract_lifecycle.auditing import AuditView
 from contract_lifecycle.domain.events import MODELS
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
@@ -136,6 +138,42 @@ def check_upcoming(ledger, followed, on, days):
         assert not found.complete or all(row.complete for row in own if row.date > on)
 
 
+def check_agenda(ledger, on):
+    """The home page's short cut finds what `upcoming` does, but for what is unknown."""
+    until = on + timedelta(30)
+    items = AuditView(ledger._viewpoint).agenda(on, until).items
+    rows = [row for row in ledger.upcoming(on=on - timedelta(1), days=31) if row.date >= on]
+    expiries = [row for row in rows if row.what == "the month expires"]
+    doubted = {row.underlying for row in rows if row.change == "unknown"}
+
+    def listed(found):
+        return {(row.date, row.underlying, row.change) for row in found if row.underlying not in {"", *doubted}}
+
+    assert listed(items) == listed(row for row in rows if row not in expiries)
+    assert {(item.date, month) for item in items if not item.underlying for month in item.symbols} == {
+        (row.date, month) for row in expiries for month in row.months
+    }
+
+
+def check_continuous(ledger, chance):
+    """With every live future at one price, a day's profit is what `follow` says was gained."""
+    days = sorted(START + timedelta(day) for day in chance.sample(range(DAYS), 25))
+    live = [(on, c) for on in days for c in ledger.contracts(on=on) if c.kind == "future"]
+    prices = [(on, c.symbol, c.month, 50) for on, c in live]
+    then = {(on, c.series_id): c for on, c in live}
+    for code in sorted({c.underlying for _, c in live if c.symbol[2] == "F"}):
+        pl.DataFrame(prices, ["date", "symbol", "month", "price"], orient="row").write_csv("prices.csv")
+        rows = ledger.continuous("prices.csv", code, roll_days=chance.choice([0, 2]))
+        for before, row in pairwise(rows):
+            assert row.rolled == (row.series_id != before.series_id) == (row.month > before.month)
+            assert row.reason or None not in (row.pnl, row.adjusted_price)
+            if row.pnl is not None:
+                was = then[before.date, row.series_id]
+                now = ledger.follow(was.symbol, was.month, before.date, row.date)
+                assert (row.symbol, row.complete) == (now.symbol, now.complete)
+                assert row.pnl == 50 * (now.shares - was.shares) + now.cash - was.cash + now.equity_adjustment
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_queries_agree(ledger, write, seed):
     chance, texts = history(seed)
@@ -144,7 +182,9 @@ def test_the_queries_agree(ledger, write, seed):
         ledger.retract(chance.choice(originals).id, reason="a test")
     turns = sorted({a.date for a in ledger.adjustments()} | {START + timedelta(DAYS)})
     days = [turn - timedelta(chance.choice([0, 1])) for turn in chance.choices(turns, k=3)]
+    check_continuous(ledger, chance)
     for on in days:
+        check_agenda(ledger, on)
         live = check_day(ledger, on, [chance.choice(turns), on + timedelta(chance.choice([-40, 1, 20, 200]))])
         for contract in chance.sample(live, min(len(live), 6)):
             last = ledger.explain(contract.symbol, contract.month, on)[-1]

@@ -10,7 +10,7 @@ import tables
 from documents import ods, page, pdf, word, xlsx, zipped
 from helpers import DATA, MEGA, NOTICE
 
-from contract_lifecycle import InputError, LifecycleError
+from contract_lifecycle import InputError, LifecycleError, NotFoundError
 from contract_lifecycle.readers import files, spellings
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.formats import cells, times
@@ -142,14 +142,17 @@ def test_a_mangled_file(name):
 
 BOOK = "帳號,日期,商品代號,月份,買賣別,口數,履約價,買賣權\n1,2023/12/7,CLFL3,,買,2,,\n2,112/12/07,CLO,Dec-23,S,(1),38,C"
 TRADES = "date,time,symbol,month,settlement\n2023/12/7 下午 06:00+08:00,,CL1,202312,38\n2023-12-07,0.75,CLF,112/12,38.5"
+PRICES = tables.report("2023/12/07", CLF="202312 202401") + "\n2023/12/08,CL1,202312  ,30.5,5,一般,"
 
 
-@pytest.mark.parametrize("name", ["book", "trades", "export"])
+@pytest.mark.parametrize("name", ["book", "trades", "typed", "prices", "export"])
 def test_a_mangled_file_of_a_users(ledger, name):
     ledger.import_files([MEGA])
     seed, use = {
         "book": (BOOK, lambda: ledger.position_totals("mangled", "2023-12-08", limit=1)),
         "trades": (TRADES, lambda: ledger.enrich_file("mangled", "out.csv")),
+        "typed": (TRADES, lambda: ledger.enrich_file("mangled", "out.csv", typed=True)),
+        "prices": (PRICES, lambda: ledger.continuous("mangled", 2886)),
         "export": ("\n".join(ledger.export()), lambda: ledger.import_files("mangled", dry_run=True)),
     }[name]
     Path("mangled").write_bytes(seed.encode())
@@ -160,6 +163,8 @@ def test_a_mangled_file_of_a_users(ledger, name):
             use()
         except InputError as error:
             assert all(fault.startswith("mangled") for fault in error.faults)
+        except NotFoundError:
+            assert name == "prices"
 
 
 VALUES = {

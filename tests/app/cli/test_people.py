@@ -27,6 +27,7 @@ QUERIES = [
     "follow CLFL3 --from 2023-08-09 --to 2023-12-08",
     "settle CL2L3 --price 38",
     "events 00679B",
+    "continuous report.csv 2886",
     "coverage",
     "check --detail",
     "diff --from 2023-12-07 --to 2023-12-08",

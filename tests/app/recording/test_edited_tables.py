@@ -85,11 +85,15 @@ EDITS = (
 @pytest.mark.parametrize("known_at", [None, 5])
 def test_a_report_and_a_past_digest_are_from_the_log(store, ledger, known_at):
     ledger.import_files([MEGA])
-    sound = ledger.report("2886", "sound.html", on="2023-12-08", known_at=known_at).read_text("utf-8")
-    digest = ledger.as_known(known_at).digest
+
+    def report():
+        page = ledger.report("2886", "report.html", on="2023-12-08", known_at=known_at).read_text("utf-8")
+        return [line for line in page.splitlines() if "Prepared at" not in line]
+
+    sound, digest = report(), ledger.as_known(known_at).digest
     edit(*EDITS)
-    assert ledger.report("2886", "later.html", on="2023-12-08", known_at=known_at).read_text("utf-8") == sound
-    assert "2,016" in sound and digest in sound and ledger.as_known(known_at).digest == digest
+    assert report() == sound
+    assert "2,016" in str(sound) and digest in str(sound) and ledger.as_known(known_at).digest == digest
 
 
 def test_the_page_is_too_and_a_permanent_link_is_to_one_log(write):

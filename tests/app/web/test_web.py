@@ -1,17 +1,19 @@
 import html
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from io import BytesIO
 from pathlib import Path
 from urllib.parse import urljoin
 
 import httpx
 import lxml.html
 import pytest
-from helpers import DATA, LIFECYCLE, MEGA, ask, english_in, event_csv, many_events, run
+from helpers import DATA, LIFECYCLE, MEGA, NOTICE, ask, english_in, event_csv, many_events, run
+from openpyxl import load_workbook
 from serving import served
 
 from contract_lifecycle import Ledger
-from contract_lifecycle.web import server
+from contract_lifecycle.web import downloads, server
 
 HOSTILE = '<img src=x onerror=alert(1)>"]; {{7*7}}</svg>'
 
@@ -62,28 +64,35 @@ def test_search(client, query, path):
     assert (reply.url.params["on"], reply.url.params["known_at"]) == ("2023-12-07", "80")
 
 
-def test_the_home_page_has_today_next_halts_and_problems(client):
-    today, halted, coming, problems = (words(found) for found in page(client, "/?on=2015-06-04").xpath("//main/ul")[:4])
-    assert "CTF → CV1" in today and "CGF → CG1" not in today and "CGF → CG1" in coming
+def test_the_home_page_leads_with_coverage_problems_and_what_is_next(client):
+    home = page(client, "/?on=2015-06-04")
+    assert home.xpath("//h2/@id") == ["coverage", "problems", "coming", "restricted"]
+    coming = [" ".join(map(words, row)) for row in home.xpath("//*[@aria-label='Coming changes']//tbody/tr")]
+    assert any(line.startswith("2015-06-04 2311") and "CTF → CV1" in line for line in coming)
+    assert any(line.startswith("2015-06-11 1605") and "last trading day" in line for line in coming)
+    expiries = [line for line in coming if "expir" in line]  # on the third Wednesdays
+    assert [line[:21] for line in expiries] == ["2015-06-17 The market", "2015-07-15 The market"]
+    halted = words(home.find_class("changes")[0])
     assert "2412 中華電 halted 停止交易" in halted and "2609" not in halted
-    assert "DN1 is live, but no recorded adjustment" in problems
+    assert "DN1 is live, but no recorded adjustment" in words(home.find_class("problems")[0])
+
+
+@pytest.mark.parametrize("address", ["/?on=2015-06-04", "/?on=2023-12-08&known_at=6", "/nowhere"])
+def test_the_search_boxs_examples_are_in_the_store(client, address):
+    form = lxml.html.fromstring(client.get(address).text).forms[0]
+    examples = form.xpath(".//@placeholder")[0].split(", ")
+    assert len(examples) == 3
+    assert {client.get("/search", params={**form.fields, "q": q}).status_code for q in examples} == {200}
 
 
 def test_pages_say_where_the_sources_end_and_what_they_lack(client):
     home = words(page(client, "/?on=2026-12-21").xpath("//main")[0])
-    assert "Not known: the sources end on" in home and "Nothing." not in home
+    assert "There may be more: the sources end on" in home and "Nothing." not in home
     assert "the first source is of 2023-01-30" in words(page(client, "/underlyings/2886?on=2022-06-01"))
     mega = page(client, "/underlyings/2886?on=2023-12-08")
     assert "no source covers 2886" in words(mega.xpath("//ol[@class='notes']")[0])
     assert "no source covers 2886" in words(mega.xpath("//*[@aria-label='Coverage']")[0])
     assert "no source covers 2886" in client.get("/api/coverage?name=2886").text
-
-
-def test_the_home_page_counts_expiries_and_names_a_delisting(client):
-    coming = [words(item) for item in page(client, "/?on=2015-06-04").xpath("//main/ul")[2]]
-    assert any(line.startswith("2015-06-12 1605") and "CSF: delisted on 2015-06-11" in line for line in coming)
-    assert any(line.startswith("2015-06-18 Listings and expiries ended") for line in coming)
-    assert not any("expired on" in line for line in coming)
 
 
 def test_an_underlyings_page(client):
@@ -95,6 +104,57 @@ def test_an_underlyings_page(client):
     bars = shown.xpath("//svg[@class='bars']/a")
     assert len(bars) == 5 + 5 + 1  # futures, options and DN1; no month is added while listings are suspended
     assert all(bar.xpath("rect[@fill='url(#halted)']") and bar.xpath("rect[@class='suspension']") for bar in bars)
+
+
+def test_an_underlyings_adjustments(client):
+    rows = page(client, "/underlyings/2886").xpath("//*[@aria-label='Adjustments']//tbody/tr")
+    assert "2023-08-10 CLF → CL1 202308 202309 202312 202403 202406 2,016 0 2,480" in " ".join(
+        words(cell) for row in rows for cell in row
+    )
+
+
+def test_the_journal_pages_through_the_whole_log_and_filters_it(client, store):
+    address, ids = "/events", []
+    while address:
+        shown = page(client, address)
+        ids += shown.xpath("//ol[@class='events']/li/@id")
+        address = next(iter(shown.xpath("//a[@rel='next']/@href")), None)
+    assert ids[::-1] == [event["id"] for event in ask(f"events --db {store}")] and len(ids) > 50
+    for query in ({"corrections": "1"}, {"by": HOSTILE}, {"name": "EX", "since": len(ids) - 1}):
+        shown = lxml.html.fromstring(client.get("/events", params=query).text)
+        assert shown.xpath("//ol[@class='events']/li/@id") == ids[:1] and not shown.xpath("//img")
+
+
+@pytest.mark.parametrize("address", ["/events?corrections=1", "/events/{id}", "/search?q={id}"])
+def test_a_correction_shows_before_after_who_when_why_and_its_contracts(client, address):
+    (found,) = client.get("/api/events?corrections=true").json()
+    assert (found["before"]["ratio"], found["after"]["ratio"], len(found["changes"])) == ("2", "3", 5)
+    shown = page(client, address.format(id=found["id"][:7])).get_element_by_id(found["id"])
+    assert [words(cell) for cell in shown.xpath(".//tbody/tr")[0]] == ["ratio", "2", "3"]
+    assert words(shown).count(HOSTILE) == 3  # its note, its reason and its recorder
+    assert "shares 4,000 → 6,000" in words(shown) and "in Taipei" in words(shown)
+
+
+def test_every_table_downloads_as_csv_and_as_a_workbook(ledger, take):
+    ledger.import_files([MEGA])
+    take(NOTICE, event_csv("2023-12-08 2886 suspend_listings"))
+    ledger.correct(ledger.events()[2].id, {"stock": "0.08", "note": "=1+1"}, reason="a test")
+    paths = ("/?", "/underlyings/2886?", "/series/CLF-202312-20230131?", "/events?", "/events?corrections=1&")
+    with served("lifecycle.db") as url, httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
+        pages = [page(client, f"{path}on=2023-12-08") for path in paths]
+        for table in (table for shown in pages for table in shown.xpath("//table")):
+            assert table.xpath("ancestor::div[1]/following-sibling::*[position() < 3][@class='download']")
+        links = {link for shown in pages for link in shown.xpath("//*[@class='download']/a[1]/@href")}
+        assert {link.partition(".")[0] for link in links} == {f"/download/{name}" for name in downloads.TABLES}
+        for link in links:
+            text, book = client.get(link), client.get(link.replace(".csv", ".xlsx") + "&lang=zh")
+            assert text.headers["Content-Disposition"].startswith("attachment") and ",=1+1" not in text.text
+            count = len(text.text.splitlines())
+            assert load_workbook(BytesIO(book.content)).worksheets[0].max_row == count > 1, link
+        as_the_command = run("contracts 2886 --on 2023-12-08 --csv").stdout_bytes
+        assert client.get("/download/contracts.csv?name=2886&on=2023-12-08").content == as_the_command
+        notice = pages[3].xpath("//li[.//*[@class='kind'][starts-with(., 'notice')]]")[0]
+        assert "EXF → EX1" in words(notice.xpath(".//tbody/tr")[0]) and "symbol=" not in words(notice)
 
 
 def test_the_succession_crosses_a_merger(client):
@@ -133,6 +193,12 @@ def test_every_link_works_and_keeps_the_state_of_knowledge(client):
         ("/series/2886", 404, "no series has the id"),
         ("/events/abc", 404, "no event with the id"),
         ("/nowhere", 404, "there is no page"),
+        ("/events?name=9999", 404, "nothing is loaded for 9999"),
+        ("/events?since=soon", 400, "soon"),
+        ("/download/secrets.csv", 404, "there is no page"),
+        ("/download/contracts.csv?name=9999", 404, "nothing is loaded for 9999"),
+        ("/download/notice.csv", 404, "no event with the id"),
+        ("/download/upcoming.xlsx?on=2090-01-01", 400, "too far for the whole market"),
         ("/api/contracts?name=9999", 404, "nothing is loaded for 9999"),
         ("/api/contracts?limit=0", 400, "limit"),
         ("/api/tradability?name=2886&from=2010-01-01&to=2030-01-01", 400, "at most 366 days"),
@@ -270,6 +336,7 @@ def test_a_sheets_page_has_its_rows_and_each_row_leads_back(tmp_path):
         "/underlyings/兆豐金?on=2023-12-08",
         "/series/CLF-202312-20230131?on=2023-12-08",
         "/search?q=金",
+        "/events?name=2886",
         "/search?q=兆豐銀",
         "/?on=x",
     ],
