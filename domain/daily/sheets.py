@@ -36,8 +36,8 @@ class Row(NamedTuple):
         return self.said.partition("|")[0]
 
     @property
-    def streams(self) -> list[str]:
-        return streams_of(self.event, self.terms(date.min))
+    def streams(self) -> tuple[str, ...]:
+        return _streams(self)
 
     def terms(self, day: date) -> dict[str, Any]:
         return {"date": day.isoformat(), "publisher": "TAIFEX", KINDS[self.event][0]: self.subject} | _terms(self.said)
@@ -50,6 +50,11 @@ class Row(NamedTuple):
 class Run(NamedTuple):
     row: Row
     days: DaySet
+
+
+@lru_cache(maxsize=4096)
+def _streams(row: Row) -> tuple[str, ...]:
+    return tuple(streams_of(row.event, row.terms(date.min)))
 
 
 def row_of(event: str, terms: Mapping[str, Any]) -> Row:

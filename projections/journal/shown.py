@@ -14,6 +14,8 @@ from contract_lifecycle.domain.records import Record, withdrawn
 from contract_lifecycle.projections.journal import events, sightings
 from contract_lifecycle.projections.projection import one_of
 
+_DAYS_HELD = 500  # every family has news on the same days, those after an expiry
+
 
 class Citation(NamedTuple):
     """Where a row stands: in the first sheet in force that has it, or else in the first that was retracted."""
@@ -60,7 +62,7 @@ class Shown:
         self._db, self._position = db, position
         self._retracted = withdrawn(events.amendments(db, [SHEETS], position))
         self._days: dict[tuple[date, bool], _Days] = {}
-        self._last_read: tuple[date, list[_Sheet]] = date.min, []
+        self._read: dict[date, list[_Sheet]] = {}
 
     def runs(self, streams: Collection[str], since: date = date.min, retracted_too: bool = False) -> list[Run]:
         """The streams' rows, with their days from one on."""
@@ -103,10 +105,12 @@ class Shown:
         return Record(cited.id, cited.position, row.streams[0], event_of(row, day), *whence)
 
     def _on(self, day: date) -> list[_Sheet]:
-        if self._last_read[0] != day:
+        if day not in self._read:
+            if len(self._read) >= _DAYS_HELD:
+                del self._read[next(iter(self._read))]
             sql = """
                 SELECT s.position, s.id, row_ids, lines, recorded_at, recorded_by, source, source_sha256
                 FROM sheets s JOIN events e ON e.position = s.position WHERE s.date = ? AND s.position <= ?"""
             rows = self._db.execute(sql, [day.isoformat(), self._position])
-            self._last_read = day, sorted(_Sheet(row[1] in self._retracted, *row) for row in rows)
-        return self._last_read[1]
+            self._read[day] = sorted(_Sheet(row[1] in self._retracted, *row) for row in rows)
+        return self._read[day]

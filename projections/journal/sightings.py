@@ -74,7 +74,7 @@ class Indexer:
 
     def _extended(self, row: Row, bits: int, first_day: date, last_day: date) -> tuple[object, ...]:
         streams = row.streams
-        self.named.add(tuple(streams))
+        self.named.add(streams)
         self.first_days[streams[0]] = min(first_day, self.first_days.get(streams[0], date.max))
         sql = "SELECT last_day, first_sheet, sheets FROM sightings WHERE subject = ? AND said = ?"
         until, *held = self._db.execute(sql, [row.subject, row.said]).fetchone() or ("", 0, b"")
