@@ -5,7 +5,9 @@ from datetime import datetime, timedelta
 
 from contract_lifecycle import naming
 from contract_lifecycle.domain.answers import Change, Correction, LoggedEvent
+from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEETS
+from contract_lifecycle.domain.symbols import CODE
 from contract_lifecycle.projections import changes
 from contract_lifecycle.projections.journal import events, links, listing, selection
 from contract_lifecycle.projections.journal.selection import Only
@@ -33,7 +35,8 @@ def id_of(viewpoint: Viewpoint, name: Named | None) -> str | None:
 
     def query(t: Tables) -> str | None:
         text = name_of(name).text if isinstance(name, str) else ""
-        return None if links.linked_to(t.log, text) else selection.whole_id(t, text)
+        is_code = (CODE.fullmatch(text) and is_etf(text) and len(text) <= 6) or links.linked_to(t.log, text)
+        return None if is_code else selection.whole_id(t, text)
 
     return viewpoint.ask(query, [])
 

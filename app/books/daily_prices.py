@@ -1,6 +1,7 @@
 """The prices of some products' futures, picked from daily reports, a user's rows or a frame."""
 
 import os
+import re
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
@@ -60,6 +61,8 @@ class Prices:
             raise InputError(found)
 
     def _add_batch(self, batch: Batch) -> bool:
+        if batch.table and batch.table.grid.separator:
+            _check_not_cut(batches.columns(batch.frame, DAILY_PRICES))
         self._add(batch.frame, batch.has_semicolons)
         return True
 
@@ -68,7 +71,6 @@ class Prices:
         given = [name for name in PRICES if name in rows]
         if not given:
             raise InputError(phrase("there is no column `price`, `settlement` or `close`; add one"))
-        _check_not_cut(rows)
         days, symbols = trade_columns.when(rows["date"], None, False).day, parsed(rows["symbol"], self._ours, pl.String)
         is_wanted = symbols.is_not_null() & (symbols != "")
         if "session" in rows:  # the night's rows have no settlement price, and bear the next day's date
@@ -90,7 +92,8 @@ class Prices:
             raise BadCellsError(faults)
 
     def _ours(self, text: str) -> str:
-        symbol = cells.clean(text).upper()
+        if not re.fullmatch("[A-Z0-9]{2,6}", symbol := cells.clean(text).upper()):
+            raise ValueError(phrase("is not a contract's symbol, such as CDF"))
         return (
             symbol if SYMBOL.fullmatch(symbol) and symbol[:2] in self._prefixes and kind_of(symbol) == "future" else ""
         )

@@ -82,7 +82,7 @@ class HeldFuture:
         t = self._t
         rows = [
             terms
-            for *_, terms in events.in_force(t.log, [held.underlying], t.position, ["final_settlement"])
+            for *_, terms in events.in_force(t.log, [held.underlying], t.position, ["final_settlement"], day)
             if (terms["symbol"], terms["month"]) == (held.symbol, held.month)
         ]
         prices, stated = ({Decimal(row[term]) for row in rows if term in row} for term in ("price", "value"))

@@ -137,7 +137,8 @@ def continuous(
         phrase("{count:,} with no profit", count=(n := sum(row.pnl is None for row in rows[1:]))): n,
         phrase("{count:,} with no adjusted price", count=(n := sum(row.adjusted_price is None for row in rows))): n,
     }
-    said = phrase("days: {days:,}, rolls: {rolls:,}", days=len(rows), rolls=sum(row.rolled for row in rows))
+    days = {"first": rows[0].date, "last": rows[-1].date, "days": len(rows)}
+    said = phrase("{first} to {last}; days: {days:,}, rolls: {rolls:,}", **days, rolls=sum(row.rolled for row in rows))
     if unknown := [words for words, count in counts.items() if count]:
         said += phrase("; {unknown}, for which `reason` says why", unknown=joined(COMMA, unknown))
     out.note(said)

@@ -127,6 +127,8 @@ TABLES: dict[str, Callable[[Question], _Table]] = {
 
 def download(table: str, as_workbook: bool, question: Question, address: str) -> Response:
     found = TABLES[table](question)
+    if not found.rows and table in ("problems", "events"):
+        journal.check_known(question.view, question.name)
     stem = "-".join(filter(None, (table, re.sub("[^0-9A-Za-z-]", "", question.name)[:40], str(question.on))))
     headers = {"Content-Disposition": f'attachment; filename="{stem}.{"xlsx" if as_workbook else "csv"}"'}
     if not as_workbook:

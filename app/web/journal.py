@@ -43,11 +43,17 @@ def entries(view: AuditView, events: Sequence[LoggedEvent], with_changes: bool =
     return list(map(entry, events))
 
 
+def check_known(view: AuditView, name: str) -> None:
+    """So that an empty list never stands for a name that was mistyped."""
+    if name and not view.latest(Filter(name), slice(0))[1]:
+        raise NotFoundError(view.why_empty(name[:60]))
+
+
 def page(view: AuditView, wanted: Filter, number: int) -> Context:
     paging = Paging(number, _CORRECTIONS if wanted.corrections else _EVENTS)
     events, total = view.latest(wanted, paging.part)
-    if wanted.name and not total and not view.latest(Filter(wanted.name), slice(0))[1]:
-        raise NotFoundError(view.why_empty(wanted.name[:60]))
+    if not total:
+        check_known(view, wanted.name)
     return {
         "wanted": wanted,
         "events": entries(view, events, wanted.corrections),

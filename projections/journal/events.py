@@ -63,11 +63,12 @@ def amendments(db: sqlite3.Connection, streams: Collection[str] | None, position
 
 
 def in_force(
-    db: sqlite3.Connection, streams: Collection[str], position: int, names: Collection[str] = ()
+    db: sqlite3.Connection, streams: Collection[str], position: int, names: Collection[str] = (), on: date | None = None
 ) -> Iterator[tuple[str, str, str, dict[str, Any]]]:
     """The id, source, name and stored terms of each event that has not been superseded. No names is every kind."""
     gone = withdrawn(amendments(db, streams, position))
     where = f"{one_of('event', names) if names else 1} AND {one_of('stream', streams)} AND +position <= ?"
+    where += f" AND date = '{on.isoformat()}'" if on else ""
     for id, source, event, text in db.execute(
         f"SELECT id, source, event, terms FROM events WHERE {where}", [*names, *streams, position]
     ):

@@ -160,10 +160,10 @@ def check_continuous(ledger, chance):
     days = sorted(START + timedelta(day) for day in chance.sample(range(DAYS), 25))
     live = [(on, c) for on in days for c in ledger.contracts(on=on) if c.kind == "future"]
     prices = [(on, c.symbol, c.month, 50) for on, c in live]
+    pl.DataFrame(prices, ["date", "symbol", "month", "price"], orient="row").write_csv("prices.csv")
     then = {(on, c.series_id): c for on, c in live}
-    for code in sorted({c.underlying for _, c in live if c.symbol[2] == "F"}):
-        pl.DataFrame(prices, ["date", "symbol", "month", "price"], orient="row").write_csv("prices.csv")
-        rows = ledger.continuous("prices.csv", code, roll_days=chance.choice([0, 2]))
+    for symbol in sorted({c.symbol for _, c in live if c.symbol[2] == "F"}):
+        rows = ledger.continuous("prices.csv", symbol, roll_days=chance.choice([0, 2]))
         for before, row in pairwise(rows):
             assert row.rolled == (row.series_id != before.series_id) == (row.month > before.month)
             assert row.reason or None not in (row.pnl, row.adjusted_price)

@@ -213,6 +213,7 @@ def test_a_frame_of_floats_gives_a_frame_of_exact_figures(ledger, load, kind):
         ("date,symbol,month,price\n2024-05-06,TX,202405,x\n2024-05-06,EXF,202405,x", ":3: `price` 'x' is not a"),
         ("date,symbol,month,price\n2024-05-06,EXF,202405,-5", ":2: `price` '-5' cannot be negative"),
         ("date,symbol,month,price\n2024-05-06,EXF,May,5", ":2: `month` 'May' is not a month"),
+        ("date,symbol,month,price\n2024-05-06,EXF.,202405,5", ":2: `symbol` 'EXF.' is not a contract's symbol"),
         ("date,symbol,month,price\n,EXF,202405,5", ":2: this row of EXF lacks its date"),
         ("date,symbol,month,price\n2024-05-06,EXF,202405,5\n2024/5/6,EXF,202405,6", ":3: EXF 202405 already has"),
         ("date;symbol;month;price\n2024-05-06;EXF;202405;1,234", ":2: `price` '1,234' is ambiguous"),

@@ -71,7 +71,7 @@ def test_the_pages_and_the_report_fit_a_phone_and_print(ledger, corrected, page)
     ledger.report("2886", "report.html", on="2023-12-08")
     page.set_viewport_size({"width": 360, "height": 740})
     with served("lifecycle.db") as url:
-        paths = ("/", "/underlyings/2886", "/series/CLF-202312-20230131")
+        paths = ("/", "/events", "/underlyings/2886", "/series/CLF-202312-20230131")
         for address in (*(f"{url}{path}?on=2023-12-08" for path in paths), Path("report.html").resolve().as_uri()):
             page.emulate_media(media="screen")
             page.goto(address)

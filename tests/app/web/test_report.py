@@ -55,14 +55,15 @@ def test_the_heading_in_chinese(ledger):
     assert english_in(" | ".join(heading(report("--lang zh")).values())) == []
 
 
-def test_a_pdf_is_a4_and_nothing_runs_off_it(ledger):
+def test_a_pdf_fits_a4(ledger):
     if not shutil.which("chromium"):
         missing("Chromium is not on PATH")
     ledger.import_files([MEGA])
     with pdfplumber.open(ledger.report(2886, "report.PDF", on="2023-12-08")) as paper:
         assert {(round(page.width), round(page.height)) for page in paper.pages} == {(595, 842)}
         assert ledger.digest in paper.pages[0].extract_text()
-        assert max(character["x1"] for page in paper.pages[:5] for character in page.chars) < 595 - 30
+        # A browser shrinks a page that is too wide. The title is 26 pixels, of 0.75 points each.
+        assert max(character["size"] for character in paper.pages[0].chars) == pytest.approx(26 * 0.75, abs=0.05)
 
 
 @pytest.mark.parametrize(

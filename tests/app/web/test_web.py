@@ -197,6 +197,7 @@ def test_every_link_works_and_keeps_the_state_of_knowledge(client):
         ("/events?since=soon", 400, "soon"),
         ("/download/secrets.csv", 404, "there is no page"),
         ("/download/contracts.csv?name=9999", 404, "nothing is loaded for 9999"),
+        ("/download/problems.csv?name=9999", 404, "nothing is loaded for 9999"),
         ("/download/notice.csv", 404, "no event with the id"),
         ("/download/upcoming.xlsx?on=2090-01-01", 400, "too far for the whole market"),
         ("/api/contracts?name=9999", 404, "nothing is loaded for 9999"),
