@@ -15,7 +15,7 @@ from contract_lifecycle.readers.users.arguments import Day, Moment
 from contract_lifecycle.replay.viewpoint import Viewpoint
 from contract_lifecycle.view import LedgerView
 
-_CHANGES_KEPT = 1000  # contracts' changes, of that many corrections
+_PREPARED, _CHANGES_KEPT = 50, 1000  # corrections
 Remembered = OrderedDict[tuple[str, datetime, date | None], tuple[Change, ...]]
 
 
@@ -76,6 +76,12 @@ class AuditView(LedgerView):
                 if len(self._remembered) > _CHANGES_KEPT:
                     self._remembered.popitem(last=False)
         return journal.with_versions(at, amendment, changes)
+
+    def prepare(self) -> None:
+        """The tables and the latest corrections, now rather than while every reader waits."""
+        for amendment in self.latest(Filter(corrections=True), slice(_PREPARED))[0]:
+            if not self.bears_on_all(amendment):
+                self.correction(amendment)
 
     def agenda(self, start: date, end: date) -> agenda.Agenda:
         return self._viewpoint.ask(lambda t: agenda.between(t, start, end), [None], end)

@@ -252,8 +252,9 @@ class Ledger(LedgerView):
 
         lang = arguments.language(lang)
         with closing(Replayed(self._store, in_any_language)) as own:
-            own.read(lambda tables: None)  # now, rather than on the first request
-            serve(AuditView(Viewpoint(own)), host, port, allow_hosts, lambda said: say(self._outcome(said)), lang)
+            view = AuditView(Viewpoint(own))
+            view.prepare()
+            serve(view, host, port, allow_hosts, lambda said: say(self._outcome(said)), lang)
 
     def rebuild(self) -> Rebuilt:
         """Make the tables again from the log."""

@@ -26,27 +26,32 @@ def day_of(number):
     return f"{2011 + number % 15}-{1 + number * 5 % 12:02}-15"
 
 
+def corrected(store, paid):
+    with Ledger(store) as ledger:
+        return [f"/events/{ledger.correct(row.event_ids[0], {'cash': '7'}, reason='a test').id}" for row in paid]
+
+
 def addresses(store):
-    """By kind of page. Each is fetched once, so none is timed on what an earlier fetch of it left behind."""
+    """Dividends to correct later, and the addresses of each kind of page. Each is fetched once."""
     with Ledger(store) as ledger:
         series = [ledger.contracts(code, day_of(n))[0].series_id for n, code in enumerate(BUSY)]
         paid = [next(row for row in ledger.adjustments(code, "2018-01-01") if row.equity_adjustment) for code in BUSY]
-        mended = [ledger.correct(row.event_ids[0], {"cash": "7"}, reason="a test").id for row in paid[:CORRECTIONS]]
-    return {
+    mended = corrected(store, paid[:CORRECTIONS])
+    return paid[-CORRECTIONS:], {
         "Home": [f"/?on={day_of(n)}" for n in range(30)],
         "An underlying": [f"/underlyings/{code}?on={day_of(n)}" for n, code in enumerate(BUSY)],
         "A series": [f"/series/{id}?on={day_of(n)}" for n, id in enumerate(series)],
         "The journal": [f"/events?page={1 + 17 * n}" for n in range(30)],
         "One underlying's journal": [f"/events?name={code}&page={n + 1}" for n, code in enumerate(BUSY)],
-        "An event": [f"/events/{row.event_ids[0]}" for row in paid[CORRECTIONS:]],
-        "A correction": [f"/events/{id}" for id in mended],
-        "A correction again": [f"/events/{id}" for id in mended],
+        "An event": [f"/events/{row.event_ids[0]}" for row in paid[CORRECTIONS:-CORRECTIONS]],
+        "The journal's corrections": ["/events?corrections=1"],
+        "A correction": mended,
         "Adjustments as a workbook": [f"/download/adjustments.xlsx?name={code}" for code in BUSY],
     }
 
 
 def pages(folder, store):
-    wanted, command = addresses(store), [LIFECYCLE, "serve", "--db", store, "--port", "0"]
+    (later, wanted), command = addresses(store), [LIFECYCLE, "serve", "--db", store, "--port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             starting, url = timed(lambda: re.search(r"http://[^/]+", server.stderr.readline())[0])
@@ -58,10 +63,17 @@ def pages(folder, store):
             get("/api")
             print(f"\nThe server started in {starting:.0f} s.\n\n| Page | Fetched | Median | Slowest | Target |")
             print("|---" * 5 + "|")
-            for kind, found in wanted.items():
+
+            def row(kind, found):
                 times = list(map(get, found))
                 figures = f"{len(times)} | {median(times):.0f} ms | {max(times):.0f} ms"
                 print(f"| {kind} | {figures} | 200 ms: {verdict(max(times) <= 200)} |", flush=True)
+
+            for kind, found in wanted.items():
+                row(kind, found)
+            new = corrected(store, later)
+            get("/api/underlyings")  # so that the server catches up
+            row("A correction made since the start", new)
             during_an_import(folder, store, get, wanted["An underlying"])
         finally:
             server.terminate()
