@@ -149,10 +149,10 @@ def test_rights_are_named_and_never_added_to_a_price_that_holds_them(hold):
 
 
 def test_taifexs_own_prices_hold_the_rights():
-    """CK1 and DW1 came of rights issues, and IA1 and DQ1 of stock dividends."""
+    """CK1 and DW1 came of rights issues, and IA1 and DF1 of stock dividends."""
     lines = shared("market/daily-futures-2023-01-30.csv").read_text("cp950").splitlines()
     settled = {row[1]: D(row[10]) for row in csv.reader(lines) if row[2].strip() == "202303" and row[17] == "一般"}
-    premiums = [settled[f"{prefix}1"] - settled[f"{prefix}F"] for prefix in ("CK", "DW", "IA", "DQ")]
+    premiums = [settled[f"{prefix}1"] - settled[f"{prefix}F"] for prefix in ("CK", "DW", "IA", "DF")]
     assert premiums == [D("0.4"), D("0.5"), 0, 0]
 
 
