@@ -42,8 +42,8 @@ class AuditView(LedgerView):
         """A part of the log, counting back from its end, and how many events fit. A sheet stands for its rows."""
         at = self._viewpoint
         only = journal.only(at, wanted.corrections, wanted.by, wanted.since or None)
-        if journal.id_of(at, wanted.name):
-            found = journal.logged(at, wanted.name, only, sheets=True)[0][::-1]
+        if id := journal.id_of(at, wanted.name):
+            found = journal.of_id(at, id, only)[::-1]
             return found[part], len(found)
         name = self._name(wanted.name)
 

@@ -19,6 +19,7 @@ from contract_lifecycle.replay.log.chain import timestamp
 from contract_lifecycle.replay.viewpoint import Viewpoint
 
 _TICK = timedelta(microseconds=1)
+_OF_ALL = (MARKET, SHEETS)
 
 
 def only(viewpoint: Viewpoint, corrections: bool, by: str | None, since: Moment | None) -> Only:
@@ -41,11 +42,16 @@ def id_of(viewpoint: Viewpoint, name: Named | None) -> str | None:
     return viewpoint.ask(query, [])
 
 
+def of_id(viewpoint: Viewpoint, id: str, kept: Only) -> list[LoggedEvent]:
+    """Every version of that event. For a sheet, its rows too."""
+    found = viewpoint.ask(lambda t: [*listing.versions(t, id), *listing.rows_of_sheet(t, id)], [])
+    return list(filter(kept.keeps, found))
+
+
 def logged(viewpoint: Viewpoint, name: Named | None, kept: Only, sheets: bool) -> tuple[list[LoggedEvent], Name | None]:
     """With the name, unless it is an id."""
     if id := id_of(viewpoint, name):
-        found = viewpoint.ask(lambda t: [*listing.versions(t, id), *listing.rows_of_sheet(t, id)], [])
-        return list(filter(kept.keeps, found)), None
+        return of_id(viewpoint, id, kept), None
     wanted = naming.resolve(viewpoint, name)
     return viewpoint.ask(lambda t: listing.logged(t, wanted, kept, sheets), []), wanted
 
@@ -62,15 +68,19 @@ def with_versions(viewpoint: Viewpoint, amendment: LoggedEvent, changed: tuple[C
 
 def bears_on_all(viewpoint: Viewpoint, amendment: LoggedEvent) -> bool:
     """As one of a market day or a sheet does. Its changes then take two folds of the whole market."""
-    return viewpoint.ask(lambda t: events.stream_at(t.log, amendment.position), []) in (MARKET, SHEETS)
+    return _stream(viewpoint, amendment) in _OF_ALL
+
+
+def _stream(viewpoint: Viewpoint, event: LoggedEvent) -> str:
+    return viewpoint.ask(lambda t: events.stream_at(t.log, event.position), [])
 
 
 def changed_by(viewpoint: Viewpoint, amendment: LoggedEvent) -> tuple[Change, ...]:
     """What `correct` or `retract` reported, worked out again from the log on either side of it."""
-    stream = viewpoint.ask(lambda t: events.stream_at(t.log, amendment.position), [])
+    stream = _stream(viewpoint, amendment)
     if stream == COVERAGE:
         return ()
-    start = None if bears_on_all(viewpoint, amendment) else stream
+    start = None if stream in _OF_ALL else stream
 
     def lives(t: Tables) -> changes.Lives:
         return changes.lives(t, next(links.families(t.log, [start])) if start else None)

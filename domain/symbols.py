@@ -10,6 +10,7 @@ Kind = Literal["future", "option"]
 CODE = re.compile(r"[0-9]{4,6}[A-Z]?[0-9]?")
 PREFIX = re.compile(r"[A-Z]{2}")
 SYMBOL = re.compile(r"[A-Z]{2}[A-Z1-9]")
+ANY_PRODUCT = re.compile(r"[A-Z0-9]{2,6}")  # an index's or a currency's symbol too
 MONTH = re.compile(r"20[0-9]{2}(0[1-9]|1[0-2])(W[1-5])?")
 
 STANDARD_SIZE_OF_MINI = {Decimal(100): Decimal(2000), Decimal(1000): Decimal(10000)}  # stocks, then ETFs
@@ -42,3 +43,8 @@ def standard_symbol(prefix: str, kind: Kind) -> str:
 def product_of(symbol: str) -> str:
     """A product goes by its standard symbol: CL2 belongs to CLF."""
     return standard_symbol(symbol[:2], kind_of(symbol))
+
+
+def moved(old: str, new: str | None) -> str:
+    """As people read a rename. One that stays, or whose new symbol is unknown, stands alone."""
+    return old if new in (old, None) else f"{old} → {new}"

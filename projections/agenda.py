@@ -11,6 +11,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.answers import UpcomingKind
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.symbols import moved
 from contract_lifecycle.projections import adjustments, contracts
 from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.names import Name
@@ -45,12 +46,12 @@ def between(t: Tables, start: date, end: date) -> Agenda:
         is_renamed = a.from_symbol != a.to_symbol
         if a.underlying not in unusual and (is_renamed or a.equity_adjustment != 0):
             change: UpcomingKind = "renamed" if is_renamed else "equity_adjustment"
-            found[a.date, a.underlying, change, a.what][_move(a.from_symbol, a.to_symbol)] = None
+            found[a.date, a.underlying, change, a.what][moved(a.from_symbol, a.to_symbol)] = None
     outlook, routine = Outlook(t, start - DAY, end), t.say(Message("month_expires"))
     for code in unusual:
         for row in outlook.of_market(Name(code)):
             if row.date and row.date >= start and row.underlying == code and row.what != routine:
-                found[row.date, code, row.change, row.what][_move(row.symbol, row.to_symbol)] = None
+                found[row.date, code, row.change, row.what][moved(row.symbol, row.to_symbol)] = None
     for day, months in expiring.items():
         if day >= start:
             what = t.say(Message("series_expire", count=months.total()))
@@ -62,7 +63,3 @@ def between(t: Tables, start: date, end: date) -> Agenda:
     )
     items = [Item(*key, tuple(symbols)) for key, symbols in found.items()]
     return Agenda(sorted(items, key=lambda item: item[:2]), list(dict.fromkeys(restricted)))
-
-
-def _move(old: str, new: str | None) -> str:
-    return old if new in (old, None) else f"{old} → {new}"

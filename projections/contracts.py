@@ -267,11 +267,6 @@ def underlyings_of(db: sqlite3.Connection, name: Name) -> list[str]:
     return [code for (code,) in db.execute(f"SELECT DISTINCT underlying FROM spans WHERE {where} ORDER BY 1", values)]
 
 
-def prefixes_of(db: sqlite3.Connection, underlying: str) -> set[str]:
-    sql = "SELECT DISTINCT substr(symbol, 1, 2) FROM spans WHERE underlying = ?"
-    return {prefix for (prefix,) in db.execute(sql, [underlying])}
-
-
 def has_had(db: sqlite3.Connection, prefix_or_symbol: str) -> bool:
     where, values = Name(prefix_or_symbol).where()
     return bool(db.execute(f"SELECT 1 FROM spans WHERE {where} LIMIT 1", values).fetchone())

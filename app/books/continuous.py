@@ -15,7 +15,7 @@ from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.messages import Message, together
 from contract_lifecycle.domain.symbols import SYMBOL, kind_of
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections import absence, adjustments, contracts, series
+from contract_lifecycle.projections import absence, adjustments, series, underlyings
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.viewpoint import Viewpoint
@@ -49,7 +49,7 @@ def _prefixes(t: Tables, name: Name) -> set[str]:
     codes = absence.owners(t, name)
     if not codes:
         raise NotFoundError(t.say(absence.why_unknown(t, name)))
-    own = {name.text[:2]} if name.is_symbolic else contracts.prefixes_of(t.db, name.text)
+    own = {name.text[:2]} if name.is_symbolic else underlyings.prefixes(t.db).get(name.text, set())
     return own.union(*(adjustments.prefixes_reached(t.db, code) for code in codes))
 
 

@@ -1,7 +1,6 @@
 """The prices of some products' futures, picked from daily reports, a user's rows or a frame."""
 
 import os
-import re
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
@@ -16,7 +15,7 @@ from contract_lifecycle.books.span_columns import EPOCH
 from contract_lifecycle.books.trade_columns import BadCellsError, parsed
 from contract_lifecycle.books.typed_figures import spelt
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.symbols import MONTH, SYMBOL, kind_of
+from contract_lifecycle.domain.symbols import ANY_PRODUCT, MONTH, SYMBOL, kind_of
 from contract_lifecycle.domain.terms import MAX_PRICE, check_amount
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.frames import to_frame
@@ -92,7 +91,7 @@ class Prices:
             raise BadCellsError(faults)
 
     def _ours(self, text: str) -> str:
-        if not re.fullmatch("[A-Z0-9]{2,6}", symbol := cells.clean(text).upper()):
+        if not ANY_PRODUCT.fullmatch(symbol := cells.clean(text).upper()):
             raise ValueError(phrase("is not a contract's symbol, such as CDF"))
         return (
             symbol if SYMBOL.fullmatch(symbol) and symbol[:2] in self._prefixes and kind_of(symbol) == "future" else ""

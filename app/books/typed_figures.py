@@ -1,7 +1,6 @@
 """A report's prices and volumes as numbers, and what one contract is worth at its price."""
 
-from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import polars as pl
@@ -28,14 +27,12 @@ def typed(frame: Any, multiplier: pl.Series, has_semicolons: bool = False) -> tu
     """The frame's figures by their own headers, and the notional. Amounts are text if the multiplier is."""
     as_text, figures, faults = multiplier.dtype == pl.String, {}, []
     prices = dict.fromkeys(PRICES, pl.Series(dtype=pl.String).clear(len(multiplier)))
-
-    def speller(name: str) -> Callable[[str], str]:
-        return lambda text: spelt(text, name, has_semicolons)
-
     for own in frame.columns:
         if name := FIGURES.column(str(own)):
             try:
-                text = parsed(column_of(frame, own), speller(name), pl.String)
+                text = parsed(
+                    column_of(frame, own), partial(spelt, column=name, has_semicolons=has_semicolons), pl.String
+                )
             except BadCellsError as error:
                 faults += error.faults
                 continue

@@ -133,13 +133,14 @@ def continuous(
     """
     rows = view.continuous(files, name, roll_days=roll_days)
     out.rows(rows, ContinuousPrice, "date symbol month price shares pnl adjusted_price rolled complete reason")
-    counts = {
-        phrase("{count:,} with no profit", count=(n := sum(row.pnl is None for row in rows[1:]))): n,
-        phrase("{count:,} with no adjusted price", count=(n := sum(row.adjusted_price is None for row in rows))): n,
-    }
+    unknown = []
+    if count := sum(row.pnl is None for row in rows[1:]):
+        unknown.append(phrase("{count:,} with no profit", count=count))
+    if count := sum(row.adjusted_price is None for row in rows):
+        unknown.append(phrase("{count:,} with no adjusted price", count=count))
     days = {"first": rows[0].date, "last": rows[-1].date, "days": len(rows)}
     said = phrase("{first} to {last}; days: {days:,}, rolls: {rolls:,}", **days, rolls=sum(row.rolled for row in rows))
-    if unknown := [words for words, count in counts.items() if count]:
+    if unknown:
         said += phrase("; {unknown}, for which `reason` says why", unknown=joined(COMMA, unknown))
     out.note(said)
     out.caution(certainty.of_rows(view, rows, rows[-1].underlying, rows[-1].date), require_complete)

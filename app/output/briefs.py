@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import click
 
-from contract_lifecycle.domain import answers
+from contract_lifecycle.domain import answers, symbols
 from contract_lifecycle.domain.calendar import in_taipei
 from contract_lifecycle.language.catalogue import column_name, translated
 from contract_lifecycle.language.phrases import SEMICOLON, phrase, placed
@@ -73,7 +73,7 @@ def _contract(row: answers.Position | answers.UpcomingPosition) -> str:
 
 def _move(row: answers.Adjustment | answers.Upcoming | NoticeLine) -> str:
     old = row.from_symbol if isinstance(row, answers.Adjustment) else row.symbol
-    return old if row.to_symbol in (old, None) else f"{old} → {row.to_symbol}"
+    return symbols.moved(old, row.to_symbol)
 
 
 def recorded(event: answers.LoggedEvent) -> str:

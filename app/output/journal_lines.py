@@ -50,7 +50,7 @@ class ChangedContract:
 
 
 def of_notice(event: LoggedEvent) -> list[NoticeLine]:
-    """A line for the months of a symbol that have the same rights. None for any other event."""
+    """A line for the months of a symbol that have the same rights. Any other event has none."""
 
     def lines() -> Iterator[tuple[Any, ...]]:
         for rename in event.terms.get("renames", ()):

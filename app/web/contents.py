@@ -34,8 +34,12 @@ class Day(NamedTuple):
     reason: str
 
 
+def last_day_ahead(on: date) -> date:
+    return min(on + timedelta(DAYS_AHEAD), LAST_DAY)
+
+
 def home(view: AuditView, on: date) -> Context:
-    until = min(on + timedelta(DAYS_AHEAD), LAST_DAY)
+    until = last_day_ahead(on)
     fresh, agenda, ahead = view.freshness(), view.agenda(on, until), view.coverage(None, on, until)
     periods = [replace(period, end=on) for period in ahead if period.start == on]
     lacking = defaultdict(list)
@@ -51,6 +55,7 @@ def home(view: AuditView, on: date) -> Context:
         "days_ahead": DAYS_AHEAD,
         "restricted": agenda.restricted,
         "underlyings": view.underlyings(),
+        "names": view.names(),
     }
 
 

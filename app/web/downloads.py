@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from fastapi.responses import Response
 
 from contract_lifecycle.auditing import AuditView, Filter
 from contract_lifecycle.domain import answers
-from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, LAST_DAY, month_around
+from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, month_around
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.language.phrases import phrase
@@ -84,10 +84,7 @@ def _restricted(q: Question) -> _Table:
 
 
 def _upcoming(q: Question) -> _Table:
-    eve, until = (
-        max(within_reach(q.name, q.on) - DAY, EARLIEST_DAY),
-        min(q.on + timedelta(contents.DAYS_AHEAD), LAST_DAY),
-    )
+    eve, until = max(within_reach(q.name, q.on) - DAY, EARLIEST_DAY), contents.last_day_ahead(q.on)
     rows = q.view.upcoming(q.name, eve, days=(until - eve).days)
     return _of_days(q, answers.Upcoming, [row for row in rows if row.date and row.date >= q.on], q.on, until)
 

@@ -36,7 +36,7 @@ class _Page:
         )
 
     def show(self, template: str, **context: Any) -> HTMLResponse:
-        context |= {"example": self.view.example(self.on), "names": self.view.names()}
+        context["example"] = self.view.example(self.on)
         return HTMLResponse(render(template, self.language, links=self.links, on=self.on, view=self.view, **context))
 
 

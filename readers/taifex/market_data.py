@@ -13,7 +13,7 @@ from contract_lifecycle.domain.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.events import Event, FinalSettlement, Sheet
 from contract_lifecycle.domain.rules.months import regular_months
-from contract_lifecycle.domain.symbols import MONTH, SYMBOL, Kind, kind_of, product_of
+from contract_lifecycle.domain.symbols import ANY_PRODUCT, MONTH, SYMBOL, Kind, kind_of, product_of
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
@@ -38,7 +38,7 @@ def is_rule(cell: str) -> bool:
 def _slot(symbol: str, month: str, kind: Kind) -> tuple[str, str] | None:
     """None for a row that no stock or ETF contract could be."""
     symbol, month = cells.clean(symbol).upper(), spellings.parse_month(month)
-    if not re.fullmatch(r"[A-Z0-9]{2,6}", symbol):
+    if not ANY_PRODUCT.fullmatch(symbol):
         raise ValueError(phrase("`symbol` {symbol} is not a contract's symbol", symbol=quoted(symbol)))
     if not SYMBOL.fullmatch(symbol) or kind_of(symbol) != kind:
         return None
