@@ -43,7 +43,28 @@ def rights_message(rights: Sequence[Rights] | None) -> Message | None:
 
     if rights is None:
         return None
-    return Message("each_of", parts=tuple(map(one, rights))) if rights else Message("no_rights")
+    return Message("each_of", parts=tuple(map(one, rights))) if rights else Message("none_held")
+
+
+@dataclass(frozen=True, slots=True)
+class SecondSecurity(Answer):
+    """What a merger put in a deliverable beside the successor's shares (rule 28)."""
+
+    security: str
+    shares: Decimal | None
+
+    def __str__(self) -> str:
+        return f"{grouped(self.shares)} shares of {self.security}"
+
+
+Also = tuple[SecondSecurity, ...] | None
+
+
+def also_message(also: Also) -> Message | None:
+    if also is None:
+        return None
+    parts = tuple(Message("shares_of", shares=held.shares, security=held.security) for held in also)
+    return Message("each_of", parts=parts) if parts else Message("none_held")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -73,6 +94,7 @@ class Contract(Certainty):
     provisional: bool
     reason: str | None  # for a status other than trading, and for unknown terms
     seen_live: bool = field(default=False, kw_only=True)  # a source showed it live on that day or a later one
+    also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,6 +120,7 @@ class Adjustment(Answer):
     basis: Basis
     what: str
     event_ids: tuple[str, ...]
+    also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +146,7 @@ class Node(Answer):
     since: dt.date
     shares: Decimal | None
     cash: Decimal | None
+    also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,6 +160,7 @@ class Edge(Answer):
     shares: Decimal | None
     cash: Decimal | None
     what: str
+    also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -162,6 +187,7 @@ class Step(Answer):
     source: str | None
     superseded: tuple[str, ...]
     source_sha256: tuple[str, ...] = field(default=(), kw_only=True)  # of each file in `source`
+    also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -298,6 +324,7 @@ class Settlement(Certainty):
     rules: tuple[str, ...]
     price: Decimal | None = field(default=None, kw_only=True)
     basis: Basis = field(default="derived", kw_only=True)  # of the value
+    also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -389,6 +416,7 @@ class Position(Certainty):
     steps: tuple[str, ...]
     source: str
     extra: Mapping[str, str] = field(default_factory=dict, kw_only=True, hash=False)  # the book's other columns
+    also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -434,6 +462,7 @@ class Upcoming(Certainty):
     cash: Decimal | None
     equity_adjustment: Decimal | None  # per long contract; of a position, for its whole quantity
     what: str
+    also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -499,6 +528,7 @@ class ContinuousPrice(Certainty):
     cash: Decimal | None
     equity_adjustment: Decimal | None  # since the row before
     reason: str | None  # for each unknown figure, and for any rights
+    also: Also = ()
 
 
 @dataclass(frozen=True, slots=True)

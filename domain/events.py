@@ -251,11 +251,29 @@ class Merger(CorporateAction):
     into: f.Code
     ratio: f.Ratio
     cash: f.CashPerShare | None = None
+    also: f.Code | None = None
+    also_ratio: f.Ratio | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pays_shares(cls, terms: dict[str, Any]) -> dict[str, Any]:
+        if terms.get("cash") and not terms.get("ratio"):
+            raise ValueError(
+                phrase(
+                    "a merger needs `into` and a `ratio` above zero. One for cash alone is a delisting (rule 27): "
+                    "write a `delist` row, dated on the contracts' last trading day, with the cash in `note`"
+                )
+            )
+        return terms
 
     @model_validator(mode="after")
     def _has_successor(self) -> Self:
         if self.into == self.underlying:
             raise ValueError(phrase("`into` is the underlying itself; give the successor's code"))
+        if (self.also is None) != (self.also_ratio is None):
+            raise ValueError(phrase("`also` and `also_ratio` go together: a second security, and its shares per share"))
+        if self.also in (self.into, self.underlying):
+            raise ValueError(phrase("`also` is a second security, so it is neither `into` nor the underlying"))
         return self
 
 

@@ -38,6 +38,7 @@ def explain(market: Market, series: Series, on: date, log: Mapping[str, Record],
             sources(step.cause.records),
             tuple(say(line) for r in step.cause.records if uncited.pop(r.id, None) for line in _superseded(r, log)),
             source_sha256=tuple(dict.fromkeys(r.source_sha256 for r in step.cause.records if r.source_sha256)),
+            also=step.deliverable.known_also,
         )
         for step, arithmetic in lines
         if step.day <= on
@@ -110,6 +111,8 @@ def _rules(before: Step, step: Step, action: Action) -> tuple[Rule, ...]:
         adjustments.CASH_ACCUMULATES: step.deliverable.cash != 0,
         adjustments.ROUNDING: bool(action.parts),
         mergers.MERGER: bool(action.into),
+        mergers.SECOND_SECURITY: bool(action.also),
+        mergers.ALSO_IS_NOT_SCALED: bool(before.deliverable.also and action.factors),
         adjustments.RENAME: not action.into and before.symbol != step.symbol,
         rights.RIGHTS_VALUE: bool(action.issue),
     }
@@ -125,6 +128,11 @@ def _arithmetic(market: Market, series: Series, before: Step, step: Step, action
         yield Message("shares_line", sum=worked(product(old.shares, *action.factors), exact, shares))
     if new.shares != shares:
         yield Message("as_printed", term=TERMS["shares"], value=new.shares)
+    if action.also and new.also:
+        paid_too = worked(
+            product(old.shares, action.also.shares), times(old.shares, action.also.shares), new.also[-1].shares
+        )
+        yield Message("also_line", security=action.also.security, sum=paid_too)
     cash = old.cash
     holds = holds_cash(step.product.kind, action.day)
     if action.cash != 0:

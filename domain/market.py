@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.amounts import ONE, ZERO
-from contract_lifecycle.domain.answers import Basis, Ending, ProblemKind, Status
+from contract_lifecycle.domain.answers import Also, Basis, Ending, ProblemKind, SecondSecurity, Status
 from contract_lifecycle.domain.calendar import DAY, Calendar
 from contract_lifecycle.domain.citations import Rule
 from contract_lifecycle.domain.events import Cutoff, Notice
@@ -40,6 +40,12 @@ class Deliverable(NamedTuple):
     cash: Decimal | None = ZERO
     rights: tuple[Right, ...] | None = ()
     estimated: bool = False  # the shares rest on a ratio that was worked out from prices
+    also: tuple[SecondSecurity, ...] = ()
+
+    @property
+    def known_also(self) -> Also:
+        """Where even the rights are unknown, so is the past in which a merger may have paid one."""
+        return None if self.rights is None else self.also
 
     def unknown_terms(self) -> tuple[Message, ...]:
         return tuple(TERMS[term] for term, value in self._asdict().items() if value is None)
@@ -71,6 +77,7 @@ class Action:
     issue: Right | None = None
     rights: Decimal | None = None  # per old share
     into: str | None = None
+    also: SecondSecurity | None = None  # per old share
     notices: dict[str, Notice] = field(default_factory=dict)  # by product
     disagreements: list[Finding] = field(default_factory=list)
 

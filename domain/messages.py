@@ -23,7 +23,7 @@ class Message:
 Wording = Callable[[Message], str]
 
 # A deliverable's terms, by the names of its fields.
-TERMS = {"shares": Message("shares"), "cash": Message("cash"), "rights": Message("rights")}
+TERMS = {"shares": Message("shares"), "cash": Message("cash"), "rights": Message("rights"), "also": Message("also")}
 
 
 def together(messages: Iterable[Message | None]) -> Message | None:

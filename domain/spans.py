@@ -202,7 +202,7 @@ def moves(market: Market) -> list[Move]:
                     held, equity = adjustments.adjusted(Deliverable(series.size), action, step.product.kind)
                     step = step._replace(deliverable=held, equity_adjustment=equity)
                 held = step.deliverable
-                terms = (step.symbol, held.shares, held.cash, step.equity_adjustment)
+                terms = (step.symbol, held.shares, held.cash, held.also, step.equity_adjustment)
                 alike[action, before.symbol, terms].append((series.month, step))
     return [
         Move(action, from_symbol, found[0][1], tuple(sorted(month for month, _ in found)))

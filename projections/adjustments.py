@@ -11,7 +11,15 @@ from typing import TYPE_CHECKING
 from contract_lifecycle.domain.answers import Adjustment
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
-from contract_lifecycle.projections.stored_values import amount, amount_text, day_text, reworded, worded
+from contract_lifecycle.projections.stored_values import (
+    also,
+    also_text,
+    amount,
+    amount_text,
+    day_text,
+    reworded,
+    worded,
+)
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market
@@ -19,7 +27,7 @@ if TYPE_CHECKING:
 _ADJUSTMENTS = Table(
     "adjustments",
     "date underlying from_symbol to_symbol months shares cash equity_adjustment basis what event_ids"
-    " to_underlying cash_per_share ratio",
+    " to_underlying cash_per_share ratio also",
     indexes=("underlying",),
 )
 # Users query `adjustments` itself, so the data behind its `what` stands apart.
@@ -43,7 +51,7 @@ def _write(t: Tables, streams: Collection[str], market: Market) -> None:
                 *(day, action.underlying, from_symbol, step.symbol, " ".join(months)),
                 *(amount_text(held.shares), amount_text(held.cash), amount_text(step.equity_adjustment), basis, what),
                 *(" ".join(record.id for record in action.records), step.product.underlying),
-                *(amount_text(action.cash), amount_text(ratio)),
+                *(amount_text(action.cash), amount_text(ratio), also_text(held.known_also)),
             )
         )
     _ADJUSTMENTS.replace(t.db, "underlying", streams, rows, market.since)
@@ -55,9 +63,8 @@ PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), write=_write)
 
 def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment]:
     where, values = name.where("from_symbol", "to_symbol")
-    columns = (
-        "date, underlying, from_symbol, to_symbol, months, shares, cash, equity_adjustment, basis, message, event_ids"
-    )
+    columns = "date, underlying, from_symbol, to_symbol, months, shares, cash, equity_adjustment, basis, message"
+    columns += ", event_ids, also"
     order = "date, underlying, substr(from_symbol, 3) BETWEEN 'A' AND 'Z' AND from_symbol NOT LIKE '__F', to_symbol, 5"
     sql = f"SELECT {columns} FROM {_JOINED} WHERE {where} AND date BETWEEN ? AND ? ORDER BY {order}"
     return [
@@ -66,8 +73,9 @@ def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment]:
             *(code, old, new, tuple(months.split())),
             *(amount(shares), amount(cash), amount(equity)),
             *(basis, reworded(t.say, what), tuple(ids.split())),
+            also=also(second),
         )
-        for day, code, old, new, months, shares, cash, equity, basis, what, ids in t.db.execute(
+        for day, code, old, new, months, shares, cash, equity, basis, what, ids, second in t.db.execute(
             sql, [*values, start.isoformat(), end.isoformat()]
         )
         if name.month in (None, *months.split())

@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from contract_lifecycle.domain.amounts import ZERO
-from contract_lifecycle.domain.answers import Change, ChangeKind, Contract, Period, rights_message
+from contract_lifecycle.domain.answers import Change, ChangeKind, Contract, Period, also_message, rights_message
 from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.domain.messages import TERMS, Message, Wording
+from contract_lifecycle.domain.messages import TERMS, Figure, Message, Wording
 from contract_lifecycle.projections.contracts import of_underlyings
 from contract_lifecycle.projections.journal.links import families
 from contract_lifecycle.projections.names import Name
@@ -104,7 +104,9 @@ def _compared(old: Period | None, new: Period | None, day: date, ending: Message
 
 
 def resized(old: Contract, new: Contract) -> list[Message]:
-    sizes = [("shares", old.shares, new.shares), ("cash", old.cash, new.cash)]
+    sizes: list[tuple[str, Figure, Figure]] = [("shares", old.shares, new.shares), ("cash", old.cash, new.cash)]
+    if old.also or new.also:
+        sizes.append(("also", also_message(old.also), also_message(new.also)))
     return [Message("term_changed", term=TERMS[term], old=was, new=now) for term, was, now in sizes if was != now]
 
 

@@ -19,7 +19,15 @@ from contract_lifecycle.domain.messages import Message, Wording
 from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps, Leg
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
-from contract_lifecycle.projections.stored_values import amount, amount_text, day_text, reworded, worded
+from contract_lifecycle.projections.stored_values import (
+    also,
+    also_text,
+    amount,
+    amount_text,
+    day_text,
+    reworded,
+    worded,
+)
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.folding.routine import Sighted
@@ -29,13 +37,13 @@ if TYPE_CHECKING:
 CLOSED = Message("market_closed")
 # Futures before options, and the standard symbol before the adjusted ones.
 ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
-_TERMS = ", ".join("message" if f.name == "reason" else f.name for f in fields(Contract) if not f.kw_only)
+_TERMS = ", ".join("message" if f.name == "reason" else f.name for f in fields(Contract) if not f.kw_only) + ", also"
 # A span rests on its underlying's days from `since` on, and after a merger on the legs in `merged_from` too.
 _SPANS = Table(
     "spans",
     "series_id underlying symbol month kind valid_from valid_to shares cash rights multiplier last_trading_day"
     " status new_listings reason message basis provisional equity_adjustment share_factor cumulative_cash ended"
-    " since merged_from seen_until",
+    " since merged_from seen_until also",
     integers="new_listings provisional",
     indexes=("underlying valid_to", "symbol month"),
     null_if_empty="reason message ended merged_from seen_until",
@@ -43,7 +51,7 @@ _SPANS = Table(
 _OWN = "series_id underlying symbol month provisional merged_from seen_until valid_from valid_to last_trading_day since"
 _SHARED = (
     "kind shares cash multiplier basis rights status new_listings reason message equity_adjustment share_factor"
-    " cumulative_cash ended"
+    " cumulative_cash ended also"
 )
 SEEN_LIVE = "coalesce(d.date <= s.seen_until, 0)"
 _VIEWS = {
@@ -51,7 +59,7 @@ _VIEWS = {
         SELECT d.date, s.series_id, s.underlying, s.symbol, s.month, s.kind, s.shares, s.cash, s.rights, s.multiplier,
                s.last_trading_day, CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END AS status,
                s.basis, s.provisional, coalesce(d.date < {INCOMPLETE_FROM}, 1) AS complete, {SO_FAR} AS gap,
-               {SEEN_LIVE} AS seen_live
+               {SEEN_LIVE} AS seen_live, s.also
         FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to""",
     "current_contracts": "SELECT * FROM contracts WHERE date = date('now', '+8 hours')",
 }
@@ -133,6 +141,7 @@ def _shared_cells(step: Step, multiplier: Decimal | None, state: State, say: Wor
         amount_text(state.share_factor),
         amount_text(state.cumulative_cash),
         state.ended or "",
+        also_text(held.known_also),
     )
 
 
@@ -182,11 +191,11 @@ class _Span(NamedTuple):
     new_listings: bool
 
     def on(self, day: date, gaps: Gaps, say: Wording) -> Contract:
-        *named, shares, cash, rights, multiplier, last, status, basis, provisional, why = self.terms
+        *named, shares, cash, rights, multiplier, last, status, basis, provisional, why, second = self.terms
         held = (amount(shares), amount(cash), _rights(rights), amount(multiplier))
         terms: list[Any] = [*named, *held, _day(last), status, basis, bool(provisional), why and reworded(say, why)]
         gap = gaps.so_far([*self.earlier, Leg(self.underlying, self.since, day)])
-        return Contract(*terms, complete=not gap, gap=gap, seen_live=day <= self.seen_until)
+        return Contract(*terms, complete=not gap, gap=gap, seen_live=day <= self.seen_until, also=also(second))
 
     @property
     def underlying(self) -> str:

@@ -100,7 +100,7 @@ def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed
     terms: dict[str, Any] = {field.name: getattr(contract, field.name) for field in fields(Contract)}
     terms |= {"complete": not (gap or lost), "gap": gap or lost}
     if lost:
-        terms |= dict.fromkeys(("symbol", "shares", "cash", "rights", "multiplier"))
+        terms |= dict.fromkeys(("symbol", "shares", "cash", "rights", "also", "multiplier"))
         terms |= {"status": "unknown", "basis": "derived", "reason": lost}
         if not ended and end > (contract.last_trading_day or date.max):  # no rename moves an expiry
             ended, ended_on = "expired", contract.last_trading_day

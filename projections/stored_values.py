@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from contract_lifecycle.domain.amounts import plain
+from contract_lifecycle.domain.answers import Also, SecondSecurity
 from contract_lifecycle.domain.messages import Message, Wording
 
 amount_text = lru_cache(maxsize=4096)(plain)
@@ -16,6 +17,16 @@ day_text = lru_cache(maxsize=8192)(date.isoformat)
 @lru_cache(maxsize=4096)
 def amount(text: str | None) -> Decimal | None:
     return None if text is None else Decimal(text)
+
+
+@lru_cache(maxsize=256)
+def also_text(held: Also) -> str | None:
+    return None if held is None else json.dumps([{"security": a.security, "shares": plain(a.shares)} for a in held])
+
+
+@lru_cache(maxsize=256)
+def also(text: str | None) -> Also:
+    return None if text is None else tuple(SecondSecurity(a["security"], amount(a["shares"])) for a in json.loads(text))
 
 
 def worded(say: Wording, message: Message | None) -> tuple[str | None, str | None]:

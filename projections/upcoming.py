@@ -72,7 +72,8 @@ class Outlook:
             name = self._names.get(old.underlying)
             words = what if isinstance(what, str) else self._t.say(what)
             terms = old.symbol, to_symbol, (old.month,), shares, cash, paid
-            rows.append(Upcoming(day, old.underlying, name, change, *terms, words, complete=not gap, gap=gap))
+            row = Upcoming(day, old.underlying, name, change, *terms, words, also=new.also if new else None)
+            rows.append(replace(row, complete=not gap, gap=gap))
         return rows
 
     def _changes(self, life: list[Period], after: date) -> Iterator[_Found]:
@@ -141,4 +142,4 @@ class Outlook:
 def _deliverable(contract: Contract) -> tuple[object, ...]:
     """Without the value of its rights, which only comes to be known."""
     rights = contract.rights and [(r.quantity, r.subscription_price, r.price_date) for r in contract.rights]
-    return contract.shares, contract.cash, rights
+    return contract.shares, contract.cash, contract.also, rights

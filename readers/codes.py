@@ -12,7 +12,7 @@ from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.spellings import parse_code
 
 Known = dict[str, set[str]]  # the codes that have products, each with its prefixes
-_TERMS = ("underlying", "into")
+_TERMS = ("underlying", "into", "also")
 _AS_WRITTEN = re.compile(r"\.TWO?$")
 
 

@@ -32,7 +32,7 @@ def _terms_of(kind: type) -> list[str]:
 PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(_terms_of(date), times.parse_date),
     **dict.fromkeys(_terms_of(Decimal), cells.parse_number),
-    **dict.fromkeys(("underlying", "into"), spellings.parse_code),
+    **dict.fromkeys(("underlying", "into", "also"), spellings.parse_code),
     **dict.fromkeys(("symbol", "prefix"), lambda text: cells.clean(text).upper()),
     **dict.fromkeys(("name", "note"), str.strip),
     "month": spellings.parse_month,

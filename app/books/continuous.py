@@ -10,7 +10,7 @@ from contract_lifecycle.books.daily_prices import Prices
 from contract_lifecycle.books.held_future import Unexplained
 from contract_lifecycle.books.rolling import HeldDay, Roller
 from contract_lifecycle.domain.amounts import ONE, four_places, minus, over, plain, plus, times
-from contract_lifecycle.domain.answers import ContinuousPrice, Contract, Followed, rights_message
+from contract_lifecycle.domain.answers import ContinuousPrice, Contract, Followed, also_message, rights_message
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.messages import Message, together
 from contract_lifecycle.domain.symbols import SYMBOL, kind_of
@@ -82,7 +82,8 @@ def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterat
         now, mark, was = series.followed(t, held.life, since, day), held.mark(day), held.mark(since)
         if stray := held.lost(day):
             now = _lost(t, now, stray)
-        pnl = plus(minus(mark.value, was.value), now.equity_adjustment) if since < day else None
+        gained = held.gained_a_security(since, day)
+        pnl = plus(minus(mark.value, was.value), now.equity_adjustment) if since < day and not gained else None
         adjusted = None
         if scale and final and scale.run == final.run:
             adjusted = four_places(over(times(scale.price, scale.factor), final.factor))
@@ -92,6 +93,7 @@ def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterat
             was.note if since < day and was.price is None else None,
             mark.note,
             *_doubts(now, held.on(since) if was.price else None, since),
+            _of_also(now, gained),
             Message("not_linked", day=linked_from) if scale and adjusted is None else None,
         ]
         reason = together(dict.fromkeys(notes))
@@ -104,6 +106,7 @@ def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterat
             reason=t.say(reason) if reason else None,
             complete=now.complete,
             gap=now.gap,
+            also=now.also,
         )
 
 
@@ -115,11 +118,17 @@ def _lost(t: Tables, now: Followed, stray: Unexplained) -> Followed:
         shares=None,
         cash=None,
         rights=None,
+        also=None,
         equity_adjustment=None,
         reason=why,
         complete=False,
         gap=why,
     )
+
+
+def _of_also(now: Followed, is_new: bool) -> Message | None:
+    also = also_message(now.also)
+    return Message("also_paid", also=also) if is_new else Message("also_in_price", also=also) if now.also else None
 
 
 def _doubts(now: Followed, then: Contract | None, since: date) -> Iterator[Message]:

@@ -74,8 +74,15 @@ class HeldFuture:
             return None
         paid = total(period.equity_adjustment for period in self.life if since < period.start <= day)
         now = self.on(day)
+        if self.gained_a_security(since, day):
+            return None
         price = now and over(minus(minus(self.mark(since).value, paid), now.cash), now.shares)
         return price if price and price > 0 else None
+
+    def gained_a_security(self, since: date, day: date) -> bool:
+        """Nothing says how much of the old price the second security of a merger took over (rule 28)."""
+        then, now = self.on(since), self.on(day)
+        return bool(then and now and now.also and now.also != then.also)
 
     def _final(self, held: Contract, day: date) -> Mark | None:
         """Rule 20. The final settlement price is the stock's own, so here the rights are added."""
@@ -89,7 +96,8 @@ class HeldFuture:
         if len(prices) != 1 or len(stated) > 1 or day > (t.announced_by or day):
             return None
         price, rights = prices.pop(), None if held.rights is None else total(right.value for right in held.rights)
-        value = stated.pop() if stated else total((whole_dollars(times(price, held.shares)), held.cash, rights))
+        ours = None if held.also else total((whole_dollars(times(price, held.shares)), held.cash, rights))
+        value = stated.pop() if stated else ours
         return Mark(price, value, Message("settled_finally", value=value)) if value else None
 
 

@@ -18,7 +18,7 @@ from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell
 
-ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete")
+ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete", "also")
 UNMATCHED = ("spread", "blank", "unknown symbol", "unreadable month", "not live")
 Columns = Mapping[str, pl.Series]  # by the names in readers.trades.LAYOUT
 Spans = Callable[[date], SpanColumns]  # that reach the day
@@ -83,6 +83,7 @@ class Joiner:
             status=pl.lit(pl.Series(STATUSES)).gather(status.otherwise(STATUSES.index("market_closed"))),
             unmatched=pl.lit(pl.Series(UNMATCHED)).gather(reason),
             complete=when < pl.lit(spans.incomplete_from.gather(at)),
+            also=spans.also.gather(at) if spans.also.count() else pl.lit(None, pl.String),
         )
 
     def _reference_prices(self, spans: SpanColumns, found: pl.DataFrame, rows: Columns) -> pl.Expr:

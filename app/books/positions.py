@@ -25,6 +25,7 @@ _AS_FOLLOWED = (
     "kind",
     "shares",
     "cash",
+    "also",
     "status",
     "ended",
     "ended_on",

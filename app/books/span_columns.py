@@ -20,7 +20,7 @@ TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status", "s
 STATUSES = get_args(Status)
 DAYS = 2**16  # room for every day up to the calendar's last
 MONTHS = 2**13
-_COLUMNS = ("symbol", "month", "valid_from", "valid_to", *TERMS)
+_COLUMNS = ("symbol", "month", "valid_from", "valid_to", *TERMS, "also")
 
 
 class Opening(NamedTuple):
@@ -59,6 +59,7 @@ class SpanColumns:
         self.starts, self.ends = self._frame["start"], self._frame["end"]
         self.incomplete_from = self._frame.select(incomplete_from.fill_null(DAYS).cast(pl.Int32)).to_series()
         self.as_text = self._frame.select(TERMS)
+        self.also = self._frame["also"].replace("[]", None)  # as JSON
         self.statuses = self._frame["status"].cast(pl.Enum(STATUSES)).to_physical()
         self._actions = adjustments.opening_terms(tables.db)
 

@@ -53,7 +53,9 @@ def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChan
 
 
 def _unknown(row: Holding, why: str) -> Upcoming:
-    return Upcoming(None, None, None, "unknown", row.symbol, None, (row.month,), None, None, None, why, gap=why)
+    return Upcoming(
+        None, None, None, "unknown", row.symbol, None, (row.month,), None, None, None, why, gap=why, also=None
+    )
 
 
 def _for_position(c: Upcoming, row: Holding, file: str) -> UpcomingPosition:
@@ -63,6 +65,7 @@ def _for_position(c: Upcoming, row: Holding, file: str) -> UpcomingPosition:
         *(row.account, row.quantity, row.strike, row.right, file + row.where, row.extra),
         complete=c.complete,
         gap=c.gap,
+        also=c.also,
     )
 
 

@@ -60,7 +60,7 @@ def positions(
     else:
         rows = view.positions(file, on, limit=limit, start=start, columns=headers(columns))
         piped = "account from_symbol symbol month strike right quantity shares equity_adjustment status"
-        out.rows(rows, Position, f"{piped} breach complete steps", without)
+        out.rows(rows, Position, f"{piped} breach complete steps also", without)
     for account, underlying, kind in sorted({(row.account, row.underlying, row.kind) for row in rows if row.breach}):
         out.note(
             phrase(
@@ -132,7 +132,7 @@ def continuous(
     Example: lifecycle continuous 2024_fut.zip 2834 -o series.csv
     """
     rows = view.continuous(files, name, roll_days=roll_days)
-    out.rows(rows, ContinuousPrice, "date symbol month price shares pnl adjusted_price rolled complete reason")
+    out.rows(rows, ContinuousPrice, "date symbol month price shares pnl adjusted_price rolled complete reason also")
     unknown = []
     if count := sum(row.pnl is None for row in rows[1:]):
         unknown.append(phrase("{count:,} with no profit", count=count))

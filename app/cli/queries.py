@@ -40,10 +40,8 @@ def contracts(view: LedgerView, out: Output, name: str | None, on: date | None, 
     """
     day = arguments.day(on)
     rows = view.contracts(name, day)
-    columns = (
-        "underlying symbol month shares cash rights multiplier last_trading_day status basis complete seen_live reason"
-    )
-    out.rows(rows, Contract, columns)
+    terms = "underlying symbol month shares cash rights multiplier last_trading_day"
+    out.rows(rows, Contract, f"{terms} status basis complete seen_live reason also")
     if rows:
         out.caution(certainty.of_rows(view, rows, name, day), require_complete, _provisional(out, rows))
         return
@@ -72,7 +70,7 @@ def adjustments(
     Example: lifecycle adjustments 2886 --from 2023-01-01
     """
     rows = view.adjustments(name, start, end)
-    out.rows(rows, Adjustment, "date underlying from_symbol to_symbol shares cash equity_adjustment basis months")
+    out.rows(rows, Adjustment, "date underlying from_symbol to_symbol shares cash equity_adjustment basis months also")
     if not rows:
         view.why_empty(name)  # raises for a name that is not known at all
     nothing = Message("nothing_happened", name=name, start=start or view.freshness(name).start, end=arguments.day(end))

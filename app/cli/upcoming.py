@@ -22,7 +22,7 @@ from contract_lifecycle.output.english import english, in_any_language
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 
-_PIPED = "change symbol to_symbol months shares cash equity_adjustment complete what"
+_PIPED = "change symbol to_symbol months shares cash equity_adjustment complete what also"
 
 
 @subcommand()

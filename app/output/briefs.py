@@ -28,17 +28,17 @@ class Brief(NamedTuple):
 
 BRIEFS: dict[type, Brief] = {
     answers.Contract: Brief(
-        "symbol month shares cash multiplier? last_trading_day status basis complete", "underlying rights reason"
+        "symbol month shares cash multiplier? last_trading_day status basis complete", "underlying also rights reason"
     ),
-    answers.Adjustment: Brief("move shares cash equity_adjustment basis month_span?", "date underlying what"),
+    answers.Adjustment: Brief("move shares also cash equity_adjustment basis month_span?", "date underlying what"),
     answers.Tradability: Brief("symbol month status new_listings seen_live", "date underlying reason"),
-    answers.Upcoming: Brief("change move shares cash equity_adjustment month_span?", "date underlying what"),
+    answers.Upcoming: Brief("change move shares also cash equity_adjustment month_span?", "date underlying what"),
     answers.UpcomingPosition: Brief(
-        "account contract quantity change? to_symbol shares cash? equity_adjustment", "date underlying what"
+        "account contract quantity change? to_symbol shares also cash? equity_adjustment", "date underlying what"
     ),
     answers.AccountTotal: Brief("account own? positions credit debit equity_adjustment complete"),
     answers.Position: Brief(
-        "account contract quantity symbol shares equity_adjustment breach complete?", notes="story"
+        "account contract quantity symbol shares also equity_adjustment breach complete?", notes="story"
     ),
     answers.PositionTotal: Brief(
         "kind long_shares short_shares standard_contracts equity_adjustment breach complete?", "account underlying"
@@ -57,7 +57,7 @@ BRIEFS: dict[type, Brief] = {
     answers.Coverage: Brief("start end complete missing", "underlying", "sources"),
     answers.Problem: Brief("date underlying kind", notes="message source"),
 }
-_LABELLED = {"rights", "source", "sources", "supersedes"}
+_LABELLED = {"also", "rights", "source", "sources", "supersedes"}
 _SUBJECTS = {"date", "account", "underlying"}
 _SHORTEST_WRAPPED = 22  # columns of text, below which it is a code or a term and stays whole
 

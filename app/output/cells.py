@@ -7,7 +7,16 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.amounts import grouped
-from contract_lifecycle.domain.answers import Certainty, Edge, Node, Rights, Step, rights_message
+from contract_lifecycle.domain.answers import (
+    Certainty,
+    Edge,
+    Node,
+    Rights,
+    SecondSecurity,
+    Step,
+    also_message,
+    rights_message,
+)
 from contract_lifecycle.domain.calendar import in_taipei
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import spell_terms
@@ -21,6 +30,7 @@ from contract_lifecycle.output.json_values import jsonable
 _OPTIONAL = {
     *("reason", "gap", "supersedes", "symbol", "underlying", "source", "ended", "ended_on", "strike", "right"),
     *("payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule", "error", "evidence"),
+    "also",  # it is unknown only where the shares are, and they say so
 }
 _OF_TERMS = {
     "status",
@@ -56,6 +66,8 @@ def cell(value: Any, column: str = "") -> str:
         return grouped(value)
     if isinstance(value, Rights):
         return cell(in_any_language(Message("together", parts=(rights_message([value]),))))
+    if isinstance(value, SecondSecurity):
+        return cell(in_any_language(Message("together", parts=(also_message((value,)),))))
     if isinstance(value, Mapping):
         if column == "extra":
             return ", ".join(map("=".join, value.items()))
@@ -72,6 +84,8 @@ def cell(value: Any, column: str = "") -> str:
 
 def holding(of: Node | Edge | Step) -> str:
     held = Message("listed_with", shares=of.shares)
+    if of.also:
+        held = Message("and_also", held=held, also=also_message(of.also))
     return in_any_language(held if of.cash == 0 else Message("and_cash", held=held, cash=of.cash))
 
 

@@ -77,6 +77,8 @@ def _headed(sheet: Sheet) -> list[tuple[str, str, list[Any]]]:
     place = {name: at for at, name in enumerate(sheet.columns)}
     if "months" in place:
         place |= dict.fromkeys(_OF_A_POSITION, place["months"])
+    if "also" in place:
+        place["also"] = place["shares"]
     names = sorted(sheet.columns, key=lambda name: (name not in _FIRST, name in _LAST, place[name], name == "quantity"))
     found = [("", header, values) for header, values in sheet.own.items()]
     for name in names:

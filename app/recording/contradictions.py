@@ -13,7 +13,10 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.batch import Entry
 from contract_lifecycle.replay.log.originals import Originals
 
-_AMOUNTS = ("shares", "cash", "stock", "ratio", "rights", "subscription_price", "payment_date", "price", "into")
+_AMOUNTS = (
+    *("shares", "cash", "stock", "ratio", "rights", "subscription_price", "payment_date", "price"),
+    *("into", "also", "also_ratio"),
+)
 
 
 class _Row(NamedTuple):
@@ -67,6 +70,10 @@ def _contradiction(old: _Row, new: _Row) -> str | None:
         return None
     ours, theirs = (" ".join(shlex.quote(f"{term}={side[term]}") for term in differing) for side in (now, was))
     fault = phrase("{ours} contradicts {theirs} in {source}", ours=ours, theirs=theirs, source=old.source)
+    if "into" in differing:
+        fault = phrase(
+            "{fault} (if the merger pays both, one row gives the second in `also` and `also_ratio`)", fault=fault
+        )
     if old.id is None:
         return phrase("{fault}; remove the wrong row", fault=fault)
     return phrase(

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ONE, ZERO, over, plus, times
+from contract_lifecycle.domain.answers import SecondSecurity
 from contract_lifecycle.domain.evidence import estimates, notices, repeats
 from contract_lifecycle.domain.evidence.precedence import agree, pick
 from contract_lifecycle.domain.market import Action, Cause, Market, Records, Right, Step
@@ -84,6 +85,10 @@ def _resizing(action: Action, records: Records) -> None:
         what = Message("into", what=what, into=action.into)
     what = Message("at_ratio", what=what, ratio=ratio) if ratio else Message("at_unknown_ratio", what=what)
     what = _marked(what, is_estimate)
+    if second := min(filter(None, (getattr(record.event, "also", None) for record in records)), default=None):
+        security = pick(records, "also", action.disagree)
+        action.also = SecondSecurity(security or second, security and pick(records, "also_ratio", action.disagree))
+        what = Message("with_also", what=what, ratio=action.also.shares, security=action.also.security)
     action.parts.append(what if cash == 0 else Message("with_cash", what=what, amount=_per_share(cash)))
 
 

@@ -54,4 +54,4 @@ def _printed_deliverable(series: Series, action: Action, rename: ev.NoticeRename
         if action.issue and series.month in part.months:
             old_shares = rename.shares_before or old.shares
             rights += (action.issue._replace(old_shares=old_shares, quantity=part.quantity, priced_on=part.priced_on),)
-    return Deliverable(rename.shares, rename.cash, rights)
+    return Deliverable(rename.shares, rename.cash, rights, also=old.also)

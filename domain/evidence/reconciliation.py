@@ -8,7 +8,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain import spans
 from contract_lifecycle.domain.amounts import ZERO
-from contract_lifecycle.domain.answers import Difference, DifferenceKind, rights_message
+from contract_lifecycle.domain.answers import Difference, DifferenceKind, also_message, rights_message
 from contract_lifecycle.domain.evidence.final_settlements import our_value
 from contract_lifecycle.domain.market import Market, sources
 from contract_lifecycle.domain.messages import TERMS, Figure, Message, Wording, together
@@ -142,6 +142,7 @@ def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
     return {
         TERMS["shares"]: held.shares,
         TERMS["cash"]: held.cash,
+        TERMS["also"]: also_message(held.known_also),
         _RIGHTS: rights_message(span.state.rights),
         Message("equity_adjustment"): span.state.equity_adjustment if span.valid_from == day else ZERO,
         _STATUS: span.state.status,

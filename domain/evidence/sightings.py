@@ -112,7 +112,7 @@ def _stated(old: Deliverable, product: Product, event: Sighting) -> Deliverable:
         # The table gives one sum, which stands for every issue in the deliverable.
         only = rights[0] if rights and len(rights) == 1 else Right(product.underlying)
         rights = (only._replace(fixed_value=event.rights_value),)
-    return Deliverable(shares, cash, rights, old.estimated and not event.shares)
+    return Deliverable(shares, cash, rights, old.estimated and not event.shares, old.also)
 
 
 def _restate(market: Market, series: Series, record: Record, event: Sighting) -> list[tuple[Message, Decimal, Decimal]]:

@@ -128,7 +128,7 @@ OPENING_PRICE = reported(
 
 
 def has_opening_price(action: Action, kind: Kind) -> bool:
-    return kind == "future" and not action.issue and action.day > CASH_PAID_OUT_FROM
+    return kind == "future" and not (action.issue or action.also) and action.day > CASH_PAID_OUT_FROM
 
 
 def opening_price(previous_settlement: Decimal, cash: Decimal, ratio: Decimal) -> Decimal | None:

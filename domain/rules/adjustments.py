@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from contract_lifecycle.domain.amounts import ZERO, four_places, plus, times, whole_dollars
+from contract_lifecycle.domain.answers import SecondSecurity
 from contract_lifecycle.domain.citations import NOTICES, TEST_SCRIPT, TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Series, Step
 from contract_lifecycle.domain.messages import Message
@@ -45,12 +46,15 @@ def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable,
     if action.issue:
         quantity = four_places(times(old.shares, action.rights))
         rights = None if rights is None else (*rights, action.issue._replace(old_shares=old.shares, quantity=quantity))
+    also = old.also
+    if action.also:
+        also = (*also, SecondSecurity(action.also.security, four_places(times(old.shares, action.also.shares))))
     estimated = shares is not None and (old.estimated or action.is_estimate)
     if holds_cash(kind, action.day):
-        return Deliverable(shares, plus(old.cash, cash), rights, estimated), ZERO
+        return Deliverable(shares, plus(old.cash, cash), rights, estimated, also), ZERO
     if action.day == CASH_PAID_OUT_FROM:
-        return Deliverable(shares, ZERO, rights, estimated), plus(old.cash, cash)
-    return Deliverable(shares, old.cash, rights, estimated), cash
+        return Deliverable(shares, ZERO, rights, estimated, also), plus(old.cash, cash)
+    return Deliverable(shares, old.cash, rights, estimated, also), cash
 
 
 def derive(series: Series, action: Action, product: Product, symbol: str, cause: Cause) -> Step:

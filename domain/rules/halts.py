@@ -1,5 +1,7 @@
 """Halts, suspension and delisting: when a product stops trading, or gets no new months."""
 
+from itertools import islice
+
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.answers import Status
 from contract_lifecycle.domain.citations import TEST_SCRIPT, TRADING_RULES, assumed, published, reported
@@ -53,10 +55,20 @@ SUSPENSION = published(
 )
 HALT = assumed(25, phrase("no month is added during a halt; missing ones are listed on resumption."))
 EXPIRY_IN_A_HALT = reported(25, phrase("a month that expires during a halt ends on its usual day, unadjusted."))
+PRICED_BEFORE_THE_HALT = published(
+    25, phrase("the price of a month that expires during a halt is fixed on the last day before it."), TRADING_RULES
+)
 
 
 def may_list(market: Market, product: Product) -> bool:
     return bool(product.opened_by) and not product.suspension and product.underlying not in market.halts
+
+
+def expires_in_a_halt(series: Series) -> bool:
+    standings = (s for s in reversed(series.last_live_step.product.standings) if s.day <= series.last_day)
+    return (
+        series.ending == "expired" and not series.postponed and any(s.status == "halted" for s in islice(standings, 1))
+    )
 
 
 def switch_listings(market: Market, record: Record, event: ev.ListingsSwitch) -> None:
@@ -138,6 +150,7 @@ def settle_postponed(market: Market) -> None:
 
 
 DELISTING = published(27, phrase("delisting sets an early last trading day for every live month."), TEST_SCRIPT)
+BUY_OUT = assumed(27, phrase("a buy-out for cash alone is a delisting."))
 AS_NOW_KNOWN = assumed(
     None,
     phrase("`last_trading_day` is the day as now known, even when asked about a day before the delisting that set it."),

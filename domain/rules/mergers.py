@@ -3,7 +3,7 @@
 from datetime import date
 
 from contract_lifecycle.domain.calendar import DAY, LONGEST_LIFE
-from contract_lifecycle.domain.citations import TEST_SCRIPT, assumed, published, reported
+from contract_lifecycle.domain.citations import NOTICES, TEST_SCRIPT, assumed, published, reported
 from contract_lifecycle.domain.market import Action, Cause, Days, Market, Product
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, reached
@@ -13,8 +13,23 @@ from contract_lifecycle.language.phrases import phrase
 MERGER_TERMS = published(
     13, phrase("the shares are scaled by the ratio, and any cash is treated as in rule 7."), TEST_SCRIPT
 )
-MERGER = reported(13, phrase("a merged contract takes the successor's lowest free adjusted symbol."))
-SUCCESSOR_STAYS = reported(13, phrase("the successor's own contracts stay as they are."))
+_ONE_CASE = phrase("in one case")
+MERGER = published(
+    13, phrase("a merged contract takes the successor's lowest free adjusted symbol."), NOTICES, caveat=_ONE_CASE
+)
+SUCCESSOR_STAYS = published(13, phrase("the successor's own contracts stay as they are."), NOTICES, caveat=_ONE_CASE)
+INTO_A_TRADING_STOCK = reported(
+    13,
+    phrase(
+        "where the successor already trades, contracts move on the first day that the old stock does not, "
+        "which was two weeks before its delisting."
+    ),
+)
+INTO_A_NEW_STOCK = published(
+    13, phrase("where the successor is new, contracts move on the day that it is listed, after a halt."), TEST_SCRIPT
+)
+SECOND_SECURITY = reported(28, phrase("a merger can pay a second security, such as preferred shares."))
+ALSO_IS_NOT_SCALED = assumed(28, phrase("later ratios do not scale a second security."))
 STANDARD_FIRST = assumed(
     13, phrase("the standard contract moves first, then 1, 2 and so on. From then on each follows the successor.")
 )

@@ -5,13 +5,13 @@ from decimal import Decimal
 from typing import Literal
 
 from contract_lifecycle.domain.amounts import ZERO, minus, plus, times, total, whole_dollars
-from contract_lifecycle.domain.answers import Basis, Settlement
-from contract_lifecycle.domain.citations import TRADING_RULES, published
+from contract_lifecycle.domain.answers import Basis, Settlement, also_message
+from contract_lifecycle.domain.citations import TRADING_RULES, assumed, published
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import FinalSettlement
 from contract_lifecycle.domain.market import Deliverable, Market, Right, Series
 from contract_lifecycle.domain.messages import Figure, Message, Wording, product, worked
-from contract_lifecycle.domain.rules import rights
+from contract_lifecycle.domain.rules import halts, rights
 from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
 from contract_lifecycle.language.phrases import AND, joined, phrase
 
@@ -19,6 +19,9 @@ OptionRight = Literal["call", "put"]
 
 FINAL_VALUE = published(
     20, phrase("final value is floor(final settlement price × shares) + cash + rights value."), TRADING_RULES
+)
+ALSO_UNVALUED = assumed(
+    28, phrase("how a second security is valued is unknown, so only TAIFEX's own final value is given.")
 )
 
 
@@ -37,7 +40,7 @@ def settle(
     lines: list[Message] = []
     missing: list[Message] = []
     parts = value_in_parts(market, series, price, close, lines, missing)
-    value, rights_value = total(parts), parts[-1]
+    value, rights_value = total(parts), parts[2]
     basis: Basis = "estimated" if held.estimated else "derived"
     lines.append(Message("value_line", parts=parts, value=value))
     stated = {final.value for final in finals if final.price == price and final.value}
@@ -49,13 +52,21 @@ def settle(
         size = multiplier(series, last)
         missing += [Message("lacks_multiplier")] * (size is None)
         payoff = _payoff(value, size, *option, lines)
-    used = [rights.RIGHTS_VALUE] * bool(held.rights) + [FINAL_VALUE] + [PAYOFF] * bool(option)
+    applies = {
+        halts.PRICED_BEFORE_THE_HALT: halts.expires_in_a_halt(series),
+        rights.RIGHTS_VALUE: held.rights,
+        FINAL_VALUE: True,
+        ALSO_UNVALUED: held.also,
+        PAYOFF: option,
+    }
+    used = (rule for rule, it_does in applies.items() if it_does)
     return Settlement(
         *(series.id, last.symbol, series.month, day),
         *(held.shares, held.cash, rights_value, value, payoff),
         *(tuple(map(say, dict.fromkeys(missing))), tuple(map(say, lines)), tuple(say(rule.cited()) for rule in used)),
         price=price,
         basis=basis,
+        also=held.known_also,
     )
 
 
@@ -89,15 +100,16 @@ def _held(series: Series) -> Deliverable:
 
 def value_in_parts(
     market: Market, series: Series, price: Decimal, close: Decimal | None, lines: list[Message], missing: list[Message]
-) -> tuple[Decimal | None, Decimal | None, Decimal | None]:
-    """Of the shares, the cash and the rights. It adds its arithmetic to `lines`, and what it lacks to `missing`."""
+) -> tuple[Decimal | None, ...]:
+    """Of the shares, cash, rights and any second security. It adds to `lines` of arithmetic, and to `missing`."""
     held, day = _held(series), _settlement_day(series)
     lacks = [Message("lacks_term", term=term) for term in held.unknown_terms()]
     missing += [Message("lacks_action", why=series.unknown_from.cause.what)] if series.unknown_from and lacks else lacks
     exact = times(price, held.shares)
     lines.append(Message("shares_line", sum=worked(product(price, held.shares), exact, whole_dollars(exact))))
     rights_value = None if held.rights is None else _rights_value(market, held.rights, day, close, lines, missing)
-    return whole_dollars(exact), held.cash, rights_value
+    missing += [Message("lacks_value_of_also", also=also_message(held.also))] * bool(held.also)
+    return whole_dollars(exact), held.cash, rights_value, *[None] * len(held.also)
 
 
 def _rights_value(
