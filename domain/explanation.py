@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime
+from decimal import Decimal
 from itertools import pairwise
 
 from contract_lifecycle.domain import answers, spans
@@ -134,6 +135,7 @@ def _arithmetic(market: Market, series: Series, before: Step, step: Step, action
         )
         yield Message("also_line", security=action.also.security, sum=paid_too)
     cash = old.cash
+    paid: Decimal | None = ZERO
     holds = holds_cash(step.product.kind, action.day)
     if action.cash != 0:
         exact = times(old.shares, action.cash)
@@ -146,6 +148,8 @@ def _arithmetic(market: Market, series: Series, before: Step, step: Step, action
             yield Message("cash_in_all", held=old.cash, added=paid, total=cash)
     if holds and new.cash != cash:
         yield Message("as_printed", term=TERMS["cash"], value=new.cash)
+    if not holds and step.equity_adjustment != paid and step.day != CASH_PAID_OUT_FROM and step.published:
+        yield Message("as_printed", term=Message("equity_adjustment"), value=step.equity_adjustment)
     if not holds and old.cash != 0 and step.day == CASH_PAID_OUT_FROM:
         yield Message("held_cash_paid", cash=old.cash)
     for right in new.rights or ():

@@ -41,7 +41,7 @@ def prefix_stream(symbol: str) -> str:
 def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
     """The event's own stream, then the others that must be folded with it.
 
-    Reports name no underlying, so they go to their prefix's stream until something says whose prefix it is.
+    Reports and Chinese notices name no underlying, so they go to a prefix's stream, whoever that turns out to be.
     """
     if name in _MARKET_EVENTS:
         return [MARKET]
@@ -50,7 +50,7 @@ def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
     if name in ("complete", "fetched") and "underlying" not in terms:
         return [COVERAGE]
     named = [terms.get("symbol"), terms.get("prefix")]
-    named += [rename["from_symbol"] for rename in terms.get("renames", ())]
+    named += [rename[side] for rename in terms.get("renames", ()) for side in ("from_symbol", "to_symbol")]
     named += [relisting["symbol"] for relisting in terms.get("relisted", ())]
     codes = [terms[term] for term in ("underlying", "into") if term in terms]
     return codes + [prefix_stream(symbol) for symbol in named if symbol]

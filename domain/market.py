@@ -13,6 +13,7 @@ from contract_lifecycle.domain.answers import Also, Basis, Ending, ProblemKind, 
 from contract_lifecycle.domain.calendar import DAY, Calendar
 from contract_lifecycle.domain.citations import Rule
 from contract_lifecycle.domain.events import Cutoff, Notice
+from contract_lifecycle.domain.lookahead import Lookahead
 from contract_lifecycle.domain.messages import TERMS, Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.registry import Registry
@@ -71,6 +72,7 @@ class Action:
     records: Records = ()
     parts: list[Message] = field(default_factory=list)
     cash: Decimal | None = ZERO  # per old share
+    is_cash_implied: bool = False  # by what a notice pays on one contract
     factors: list[Decimal | None] = field(default_factory=list)  # new shares per old share, from each part
     ratio: Decimal | None = ONE
     is_estimate: bool = False  # of the ratio
@@ -99,6 +101,7 @@ class Missed(NamedTuple):
     end: date
     what: Literal["adjustment", "merger", "ex_date"]
     message: Message
+    cuts: bool = True  # whether what became of a series across these days is unknown, and not merely in doubt
 
 
 class Cause(NamedTuple):
@@ -203,6 +206,7 @@ class Product:
 class Market:
     calendar: Calendar
     registry: Registry
+    lookahead: Lookahead = None  # type: ignore[assignment]  # each fold sets its own
     day: date = date.min
     since: date = date.min  # where the fold resumed. Series that had ended and problems before it are left out
     products: dict[str, Product] = field(default_factory=dict)
@@ -226,6 +230,8 @@ class Market:
     )  # prefixes of no known underlying, with their first rows' days
     waiting: set[str] = field(default_factory=set)  # underlyings that had an event before any product
     ended: dict[Product, date] = field(default_factory=dict)  # of a closed one, its left-out series' last day
+    moved_to_twse: dict[str, date] = field(default_factory=dict)  # underlyings whose contracts outlived a delisting
+    awaits_a_report: bool = False  # to settle a symbol, so none can be passed over as routine
     reaches: list[tuple[date, date]] = field(default_factory=list)
 
     def reach_back(self, to: date, day: date | None = None) -> None:

@@ -167,7 +167,7 @@ def _tradability(series: Series, step: Step, day: date) -> tuple[Status, bool, M
         _, status, new_listings, reason, _ = changes[index - 1]
         reasons.append(reason)
     if series.unknown_from and day >= series.unknown_from.day:
-        return "unknown", new_listings, together((*reasons, series.unknown_from.cause.what))
+        return "unknown", new_listings, together(dict.fromkeys((*reasons, series.unknown_from.cause.what)))
     if series.gone_by and not series.lost and day > series.seen:
         status = "unknown" if status == "trading" else status
         reasons.append(Message("gone_on_unknown_day", by=series.gone_by))

@@ -69,10 +69,11 @@ def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
 
 
 def _unless_missed(t: Tables, name: Name, on: date, answer: Message) -> Message:
-    """Any action within a series' longest life could have made an adjusted symbol."""
-    if not (SYMBOL.fullmatch(name.text) and rank_of(name.text)):
-        return answer
-    found = extents.of(t.db, owners(t, name))
-    legs = [Leg(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found]
-    gap = Gaps(t).over(legs)
+    """Any action within a series' longest life could have made an adjusted symbol. Others rest on the day alone."""
+    found, gaps = extents.of(t.db, owners(t, name)) if name.text else [], Gaps(t)
+    if SYMBOL.fullmatch(name.text) and rank_of(name.text):
+        gap = gaps.over([Leg(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found])
+    else:
+        cuts = gaps.cutting([Leg(extent.underlying, on, on) for extent in found])
+        gap = next((gaps.evidence(cut) for cut in cuts if cut.end == date.max), None)
     return Message("not_certain", answer=answer, gap=gap) if gap else answer

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.answers import Adjustment
+from contract_lifecycle.domain.symbols import product_of
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
@@ -43,7 +44,13 @@ def _write(t: Tables, streams: Collection[str], market: Market) -> None:
     rows, actions = [], set()
     for action, from_symbol, step, months in (move for move in moves(market) if move.action.day >= market.since):
         day, held, (what, message) = day_text(action.day), step.deliverable, worded(t.say, step.cause.what)
-        basis = "published" if step.product.symbol in action.notices else "estimated" if held.estimated else "derived"
+        basis = (
+            "published"
+            if step.published and product_of(from_symbol) in action.notices
+            else "estimated"
+            if held.estimated
+            else "derived"
+        )
         ratio = action.ratio if has_opening_price(action, step.product.kind) else None
         actions.add((action.underlying, day, message))
         rows.append(

@@ -313,6 +313,12 @@ def expiries_and_unusual(db: sqlite3.Connection, start: date, end: date) -> tupl
     return expiring, unusual
 
 
+def last_seen(db: sqlite3.Connection, underlying: str) -> date | None:
+    """The last day on which a source showed one of its futures live."""
+    sql = "SELECT max(seen_until) FROM spans WHERE underlying = ? AND kind = 'future'"
+    return _day(db.execute(sql, [underlying]).fetchone()[0])
+
+
 def one_near(db: sqlite3.Connection, on: date) -> str | None:
     """An underlying that has a contract on the day, or else any."""
     sql = "SELECT underlying FROM spans WHERE {} LIMIT 1"

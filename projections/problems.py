@@ -27,9 +27,10 @@ _AMONG = "{} IN (SELECT value FROM json_each(?))"
 
 # Problems that are mended in the same way, by their messages' kinds. The most serious come first.
 TOPICS = {
-    "missed_action": "missed_rename missed_merger",
+    "missed_action": "missed_rename missed_merger missed_end",
     "repeated_action": "applied_twice",
     "product_gone": "product_missing prefix_reassigned in_list_after_end seen_after_end notice_would_say",
+    "symbol_in_doubt": "symbol_conditional symbol_unsettled",
     "product_unlisted": "prefix_not_listed",
     "unknown_deliverable": "no_shares no_cash no_size unexplained",
     "sources_differ": "",  # every other disagreement
@@ -106,6 +107,13 @@ def unlisted(t: Tables, name: Name) -> str | None:
 
 def _cited(t: Tables, problem: Problem) -> list[Record]:
     return [record for id in problem.event_ids for record in events.starting_with(t.log, id)]
+
+
+def days_of(db: sqlite3.Connection, kinds: Collection[str]) -> list[tuple[str, date]]:
+    """The underlying and the day of each whose message is of these kinds."""
+    where = one_of("json_extract(message, '$.kind')", kinds)
+    rows = db.execute(f"SELECT underlying, date FROM problems WHERE {where}", list(kinds))
+    return [(code, date.fromisoformat(day)) for code, day in rows]
 
 
 def any_of(db: sqlite3.Connection, underlying: str) -> bool:

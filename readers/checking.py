@@ -10,6 +10,7 @@ from contract_lifecycle.domain.daily.sheets import Row
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import Event, Sheet
 from contract_lifecycle.domain.filing import is_of_a_stock_exchange
+from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft, build_event
 from contract_lifecycle.readers.formats.times import parse_date
@@ -26,7 +27,7 @@ def check(
     for reading, zeros_kept in zip(readings, kept, strict=True):
         checker = checkers[zeros_kept]
         for done, draft in enumerate(reading.drafts):
-            progress("Checking", done, len(reading.drafts))
+            progress(phrase("Checking"), done, len(reading.drafts))
             checker.take(draft, reading)
             if reading.faults.is_full:
                 break

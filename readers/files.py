@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import codes, replies
+from contract_lifecycle.readers import codes, delistings, replies
 from contract_lifecycle.readers.checking import check
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import bounds, containers
@@ -14,12 +14,11 @@ from contract_lifecycle.readers.taifex import (
     contract_adj,
     daily_market_report,
     final_settlements,
-    notice,
     ssf_adjusted_info,
     time_and_sales,
     underlying_list,
 )
-from contract_lifecycle.readers.taifex.notice_parts import is_notice
+from contract_lifecycle.readers.taifex.notices import chinese, chinese_parts, english, english_parts
 from contract_lifecycle.readers.tpex import closes as tpex_closes
 from contract_lifecycle.readers.tpex import ex_rights_days, resumptions
 from contract_lifecycle.readers.twse import (
@@ -36,6 +35,7 @@ from contract_lifecycle.readers.twse import (
 )
 from contract_lifecycle.readers.users import event_file
 
+NOTICE = phrase("a contract adjustment notice")
 # A new kind of table is one more line here. The first layout that fits wins.
 _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     event_file.LAYOUT: event_file.read,
@@ -63,6 +63,8 @@ _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     holidays.LAYOUT: holidays.read,
     closes.LAYOUT: closes.read,
     tpex_closes.LAYOUT: tpex_closes.read,
+    delistings.OF_TWSE: delistings.read_twse,
+    delistings.OF_TPEX: delistings.read_tpex,
 }
 
 
@@ -71,7 +73,7 @@ def read_files(
 ) -> list[Reading]:
     """Raises InputError with every fault of every file. `known` gives the codes that the store has products for."""
     for done, reading in enumerate(readings):
-        progress("Reading", done, len(readings))
+        progress(phrase("Reading"), done, len(readings))
         with reporting(reading.faults):
             _draft(reading)
     check(readings, known, progress)
@@ -83,7 +85,7 @@ def read_files(
 def _draft(reading: Reading) -> None:
     file = containers.checked(reading.path)
     reading.sha256 = containers.sha256_of(file)
-    for content in containers.contents(file, is_notice):
+    for content in containers.contents(file, _is_notice):
         replies.check_status(content)
         try:
             table = find_table(content.ways, list(_READERS))
@@ -95,7 +97,9 @@ def _draft(reading: Reading) -> None:
             reading.size, reading.miscount = table.grid.size, reading.miscount or table.grid.miscount
             _take(reading, table.layout.kind, _READERS[table.layout](table, reading))
         elif content.prose:
-            _take(reading, phrase("a contract adjustment notice"), notice.read(content.prose(), reading, content.part))
+            text = content.prose()
+            read = chinese.read if chinese_parts.is_notice(text) else english.read
+            _take(reading, NOTICE, read(text, reading, content.part))
         elif (content.part or not reading.kind) and (empty := replies.without_table(content)):
             reading.kind = reading.kind or empty
         elif content.part:
@@ -105,11 +109,15 @@ def _draft(reading: Reading) -> None:
     if not reading.kind:
         raise UnreadableError(
             phrase(
-                "this is not an event file, an English adjustment notice or a known table of the exchanges. An event "
+                "this is not an event file, an adjustment notice or a known table of the exchanges. An event "
                 "file has a header row with `date`, `event` and `underlying`"
             ),
             ":1",
         )
+
+
+def _is_notice(start: str) -> bool:
+    return english_parts.is_notice(start) or chinese_parts.is_notice(start)
 
 
 def _take(reading: Reading, kind: str, drafts: Iterable[Draft]) -> None:

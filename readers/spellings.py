@@ -31,9 +31,9 @@ _MONTHS = [
 _MONTH_AS_NUMBER = re.compile(r"20\d[,. ]\d{3}|2\.\d{5}E\+?0?5")  # as a spreadsheet may format it
 # Where semicolons separate the cells, a comma is often the decimal mark and a point groups thousands.
 _COUNTS = "shares quantity long short strike offered to_holders value rights_value"
-_AMOUNTS = "cash stock ratio also_ratio rights price subscription_price close reference_price ex_rights_price price_drop refund"
+_AMOUNTS = "cash stock ratio rights price subscription_price close reference_price ex_rights_price price_drop refund"
 _EITHER_WAY = dict.fromkeys(_COUNTS.split(), r"[1-9]\d{0,2}\.\d{3}") | dict.fromkeys(
-    (*_AMOUNTS.split(), "ratio_per_1000", "stock_per_1000", "rights_per_1000"), r"[1-9]\d{0,2},\d{3}"
+    (*_AMOUNTS.split(), "also_ratio", "ratio_per_1000", "stock_per_1000", "rights_per_1000"), r"[1-9]\d{0,2},\d{3}"
 )
 AMBIGUOUS = phrase("is ambiguous in a file with semicolons; write decimals with a point, and leave thousands ungrouped")
 

@@ -1,4 +1,4 @@
-"""What `sync` fetches from the exchanges' web sites: the days that it missed, and new products' sizes."""
+"""What `sync` fetches from the exchanges' web sites: the days that it missed, delistings, and new products' sizes."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -55,7 +55,12 @@ def sizes(means: Means, readings: Iterable[Reading], today: date) -> list[Backfi
 
 
 def missed_days(means: Means, start: date | None, today: date) -> list[Backfilled]:
-    if start is None or start >= today:
+    """With none missed, the tables of delistings still have news: no API has them both."""
+    if start and start < today:
+        wish = Wish((), start, today - DAY, set(KINDS) - {"products"}, today)
+    elif means.hosts["TWSE"].closed and means.hosts["TPEx"].closed:
         return []
-    plan = Plan(means.store, Wish((), start, today - DAY, set(KINDS) - {"products"}, today))
+    else:
+        wish = Wish((), today, today, {"delistings"}, today)
+    plan = Plan(means.store, wish)
     return Run(means, plan.finished, today).through(plan.stages())

@@ -51,7 +51,7 @@ BRIEFS: dict[type, Brief] = {
     answers.LoggedEvent: Brief(
         "position id date underlying event in_force", notes="terms recorded source supersedes reason"
     ),
-    NoticeLine: Brief("change move shares cash multiplier? rights priced_on months"),
+    NoticeLine: Brief("change move or_symbol shares cash equity_adjustment multiplier? rights priced_on months"),
     ChangedTerm: Brief("term before after"),
     ChangedContract: Brief("change symbol month detail", "date underlying"),
     answers.Coverage: Brief("start end complete missing", "underlying", "sources"),

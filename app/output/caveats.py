@@ -13,6 +13,7 @@ _TO_DO = {
     "missed_action": Message("do_missed_action"),
     "repeated_action": Message("do_repeated_action"),
     "product_gone": Message("do_product_gone"),
+    "symbol_in_doubt": Message("do_symbol_in_doubt"),
     "product_unlisted": Message("do_product_unlisted"),
     "unknown_deliverable": Message("do_unknown_deliverable"),
     "sources_differ": Message("do_sources_differ"),

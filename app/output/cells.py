@@ -23,13 +23,14 @@ from contract_lifecycle.domain.records import spell_terms
 from contract_lifecycle.language.catalogue import term, translated
 from contract_lifecycle.language.phrases import SEMICOLON, Words, phrase
 from contract_lifecycle.output.english import UNKNOWN, in_any_language
-from contract_lifecycle.output.journal_lines import NOTICE_TERMS
+from contract_lifecycle.output.journal_lines import NOTICE_TERMS, NoticeLine
 from contract_lifecycle.output.json_values import jsonable
 
 # Columns that are empty when there is nothing to say. In any other, None means unknown.
 _OPTIONAL = {
     *("reason", "gap", "supersedes", "symbol", "underlying", "source", "ended", "ended_on", "strike", "right"),
     *("payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule", "error", "evidence"),
+    "or_symbol",
     "also",  # it is unknown only where the shares are, and they say so
 }
 _OF_TERMS = {
@@ -52,7 +53,9 @@ YES, NO = phrase("yes"), phrase("no")
 
 def is_optional(row: Any, column: str) -> bool:
     """A position's symbol and underlying are never optional, and nothing is unknown of another product."""
-    if getattr(row, "status", None) == "other_product":
+    if getattr(row, "status", None) == "other_product" or (
+        isinstance(row, NoticeLine) and column == "equity_adjustment"
+    ):
         return True
     return column in _OPTIONAL and not (column in ("symbol", "underlying") and isinstance(row, Certainty))
 

@@ -23,6 +23,9 @@ _WORDS = {
     "rights": "rights",
     "also": "second security",
     "none_held": "none",
+    "some_held": "some",
+    "months": "months",
+    "new_symbol": "new symbol",
     "shares_of": "{shares} shares of {security}",
     "equity_adjustment": "equity adjustment",
     "status": "status",
@@ -56,6 +59,7 @@ _ACTIONS = {
     "with_also": "{what}, plus {ratio} of {security} a share",
     "from_prices": "{what} (estimated)",
     "ratio_by_notice": "ratio of {ratio} by the notice",
+    "cash_by_notice": "cash of {amount} a share by the notice",
     "rights_issue": "rights issue",
     "rights_issue_at": "rights issue at a subscription price of {price}",
     "old_cash_paid_out": "cash in the deliverable paid out",
@@ -167,6 +171,8 @@ _PROBLEMS = {
     "prefix_in_use": "the prefix {prefix} belongs to {owner} that day; check the symbol, "
     "or record that product's delisting",
     "unknown_prefix": "no list has named the prefix {prefix}",
+    "whose_prefix": "no source says whose prefix {prefix} is; "
+    "import a list, a final settlement or an `in_list` row that names it",
     "no_contract_reached": "every contract was first listed that day or had ended (rule 12)",
     "no_successor": "no product of the successor {into} is known that day; import its `list` row or a list",
     "no_earlier_issue": "no earlier rights issue of {underlying} applies; import it",
@@ -189,7 +195,15 @@ _PROBLEMS = {
     "missed_rename": "{symbol} is live, but no recorded adjustment of {underlying} explains it, "
     "so one is missing {days}; import its notice, its exchange's table or its event row",
     "missed_merger": "TAIFEX adjusted {underlying} for a merger on {day}, and its terms are not recorded; "
-    "add a `merger` row",
+    "import its Chinese notice, run `backfill --only notices`, or add a `merger` row",
+    "missed_end": "{underlying} was delisted on {day}, and no end of {symbols: and } is recorded; import TAIFEX's "
+    "Chinese notice for it ({underlying}_YYYYMMDD.pdf, by its effective date), or add a `merger` or `delist` row",
+    "may_have_moved": "{underlying} was delisted on {day}, and its contracts may have moved or ended weeks earlier; "
+    "import the Chinese notice, or add a `merger` or `delist` row",
+    "symbol_conditional": "by the notice {old} becomes {printed}, or {other} if that was free by then; "
+    "{printed} is used until a later daily report settles it",
+    "symbol_unsettled": "by the notice {old} becomes {printed}, or {other} if that was free by then, and the report "
+    "of {day} fits both; import an earlier report or SSFAdjustedInfo, or add an `observed` row with `shares`",
     "on_the_day": "on {day}",
     "between_days": "between {start} and {end}",
     "sources_disagree": "sources disagree on `{term}`: {said:, }; {outcome}",
@@ -200,6 +214,9 @@ _PROBLEMS = {
     "applied_twice": "a {event} is applied on both {first} and {second}; if its ex-date moved, "
     "import the exchange's table that covers both days, or retract the wrong one",
     "notices_differ": "two notices differ on {product}; retract the wrong one",
+    "english_differs": "the notices differ on the {term} of {symbol}: {chinese} in Chinese, {english} in English; "
+    "the Chinese governs",
+    "successor_differs": "the successor is {theirs} by the notice, {ours} by another source; the notice is used",
     "notice_differs": "{symbol} has {term} of {theirs} by the notice, {ours} by the rules; the notice is used. "
     "An earlier action may be missing or wrong",
     "notice_after_expiry": "the notice adjusts {symbol} {month}, which had expired; a closed day may be missing",
@@ -300,6 +317,7 @@ _TO_DO = {
     "do_missed_action": "Load the actions that the sources show to be missing. Answers across them are unknown",
     "do_repeated_action": "Settle the ex-dates that may have moved",
     "do_product_gone": "Record how these products ended",
+    "do_symbol_in_doubt": "Load a daily report from after these mergers, to settle their new symbols",
     "do_product_unlisted": "Import a newer list of underlyings, which has these products",
     "do_unknown_deliverable": "Supply the shares or cash that no source gives",
     "do_sources_differ": "Look into the figures on which sources disagree",

@@ -42,4 +42,7 @@ def fetch_faults(rows: Iterable[Backfilled]) -> Iterator[str]:
         whose = phrase(" of {underlying}", underlying=first.underlying) if first.underlying else ""
         more = phrase(", or from {count:,} more", count=len(others)) * bool(others)
         what = {"table": first.table, "whose": whose, "days": days, "more": more}
+        if first.new or first.known:
+            yield phrase("only a part was recorded from {table}{whose} for {days}{more}: {error}", **what, error=error)
+            continue
         yield phrase("nothing was recorded from {table}{whose} for {days}{more}: {error}", **what, error=error)

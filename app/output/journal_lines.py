@@ -18,15 +18,17 @@ NOTICE_TERMS = ("renames", "relisted")
 @dataclass(frozen=True, slots=True)
 class NoticeLine:
     id: str
-    change: Literal["renamed", "relisted"]
+    change: Literal["renamed", "equity_adjustment", "relisted"]
     symbol: str
     to_symbol: str
     months: tuple[str, ...]
     shares: Decimal
     cash: Decimal
-    multiplier: Decimal
-    rights: Decimal
+    multiplier: Decimal | None
+    rights: Decimal | None
     priced_on: Literal["settlement", "payment", ""]
+    equity_adjustment: Decimal | None = None  # where one is printed
+    or_symbol: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,13 +56,16 @@ def of_notice(event: LoggedEvent) -> list[NoticeLine]:
 
     def lines() -> Iterator[tuple[Any, ...]]:
         for rename in event.terms.get("renames", ()):
-            move = "renamed", rename["from_symbol"], rename["to_symbol"]
-            held, rights = (rename["shares"], rename["cash"], rename["multiplier"]), rename.get("rights", ())
+            old, new = rename["from_symbol"], rename["to_symbol"]
+            move, rights = ("equity_adjustment" if old == new else "renamed", old, new), rename.get("rights", ())
+            held = rename["shares"], rename["cash"], rename.get("multiplier")
             if others := tuple(m for m in rename["months"] if not any(m in right["months"] for right in rights)):
-                yield *move, others, *held, ZERO, ""
+                unstated = None if rename.get("unstated_rights") else ZERO
+                yield *move, others, *held, unstated, "", rename.get("equity_adjustment"), rename.get("or_symbol")
             yield from ((*move, right["months"], *held, right["quantity"], right["priced_on"]) for right in rights)
-        for new in event.terms.get("relisted", ()):
-            yield "relisted", new["symbol"], new["symbol"], new["months"], new["shares"], ZERO, new["shares"], ZERO, ""
+        for again in event.terms.get("relisted", ()):
+            symbol, size = again["symbol"], again["shares"]
+            yield "relisted", symbol, symbol, again.get("months", ()), size, ZERO, size, ZERO, ""
 
     return [NoticeLine(event.id, *line) for line in lines()]
 

@@ -6,13 +6,14 @@ from decimal import Decimal
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ONE, ZERO, over, plus, times
 from contract_lifecycle.domain.answers import SecondSecurity
-from contract_lifecycle.domain.evidence import estimates, notices, repeats
+from contract_lifecycle.domain.evidence import estimates, notice_terms, notices, repeats
+from contract_lifecycle.domain.evidence.chinese_notices import Governing
 from contract_lifecycle.domain.evidence.precedence import agree, pick
 from contract_lifecycle.domain.market import Action, Cause, Market, Records, Right, Step
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules import adjustments, mergers
-from contract_lifecycle.domain.symbols import product_of
+from contract_lifecycle.domain.symbols import PREFIX
 
 _RESIZINGS = {
     "capital_reduction": Message("capital_reduction"),
@@ -34,7 +35,7 @@ def combine(underlying: str, day: date, records: Records) -> Action:
     for factor in action.factors:
         action.ratio = times(action.ratio, factor)
     if not named.isdisjoint(("notice", "rights_issue")):
-        _notices(action)
+        notice_terms.take_in(action)
         _rights_issue(action)
     return action
 
@@ -107,31 +108,14 @@ def _total_cash(action: Action) -> None:
     action.parts.append(Message("refund_and_dividend", amount=_per_share(total)))
 
 
-def _notices(action: Action) -> None:
-    for record in action.of("notice"):
-        notice = record.event
-        assert isinstance(notice, ev.Notice)
-        for product in sorted({product_of(rename.from_symbol) for rename in notice.renames}):
-            if action.notices.setdefault(product, notice).renames != notice.renames:
-                action.disagree(Message("notices_differ", product=product), action.of("notice"))
-        if "cash" in notice.pending and action.cash == 0:
-            action.cash = None
-        # The standard contract's result gives the ratio for products that the notice does not name.
-        standard = notice.standard_rename()
-        implied = over(standard.shares, standard.shares_before) if standard else None
-        if implied and (action.ratio is None or action.is_estimate or (not action.factors and implied != 1)):
-            action.factors, action.ratio, action.is_estimate = [implied], implied, False
-            action.parts.append(Message("ratio_by_notice", ratio=implied))
-
-
 def _rights_issue(action: Action) -> None:
-    with_rights = [notice for notice in action.notices.values() if any(rename.rights for rename in notice.renames)]
+    notices = [record.event for record in action.of("notice") if isinstance(record.event, ev.Notice)]
     rows = action.of("rights_issue")
-    if not rows and not with_rights:
+    if not rows and not any(map(notice_terms.states_an_issue, action.notices.values())):
         return
     records = rows + action.of("notice")
     action.rights = pick(rows, "rights", action.disagree)
-    for notice in with_rights:
+    for notice in notices:
         if action.rights is None and (standard := notice.standard_rename()) and standard.rights:
             action.rights = over(standard.rights[0].quantity, standard.shares_before)
     action.issue = Right(
@@ -185,6 +169,9 @@ def _adjust_live(market: Market, action: Action, cause: Cause) -> None:
         market.latest_issue[action.underlying] = market.day
         market.reach_back(action.issue.payment_date or market.day)  # for its close
     if action.into:
+        for product in products if not PREFIX.fullmatch(action.into) else ():
+            if isinstance(notice := action.notices.get(product.symbol), Governing):
+                notices.adjust(market, action, product, notice, cause)
         mergers.merge(market, action, action.into, products, cause)
     else:
         for product in products:

@@ -8,7 +8,7 @@ from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.days import DaySet
 from contract_lifecycle.domain.daily.sheets import Run
 from contract_lifecycle.domain.evidence import expectations
-from contract_lifecycle.domain.evidence.facts import Facts
+from contract_lifecycle.domain.facts import Facts
 from contract_lifecycle.domain.market import Market
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record

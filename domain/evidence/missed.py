@@ -125,12 +125,12 @@ def _cut(market: Market, missed: Missed, cause: Cause) -> None:
             product.possible |= {(rank, series.month), (rank + 1, series.month)}
             again[product] += [series.month] * (not rank)
         market.reach_back(min((s.day for s in series.steps if s.deliverable.shares is None), default=since))
-        _make_unknown(series, since, cause._replace(rules=(adjustments.RENAME,)))
+        make_unknown(series, since, cause._replace(rules=(adjustments.RENAME,)))
     for product, standard in again.items():
         months.add(market, product, standard, Cause(Message("first_seen_after_missed"), cause.records))
 
 
-def _make_unknown(series: Series, since: date, cause: Cause) -> None:
+def make_unknown(series: Series, since: date, cause: Cause) -> None:
     if series.unknown_from and series.unknown_from.day <= since:
         return
 
@@ -142,7 +142,11 @@ def _make_unknown(series: Series, since: date, cause: Cause) -> None:
     steps.append(series.unknown_from)
     for step in later:
         action = step.cause.action
-        if step.published and rank_of(step.symbol) and (not action or step.product.symbol in action.notices):
+        if (
+            step.published
+            and rank_of(step.symbol)
+            and (not action or action.into or step.product.symbol in action.notices)
+        ):
             steps += [step, unknown(step, step.day + DAY)]  # what a source published stands, for its own day
         else:
             paid = ZERO if step.equity_adjustment == 0 else None
@@ -170,4 +174,4 @@ def unended(market: Market) -> Iterator[Missed]:
             last = max(products, key=lambda product: product.doubted_from or date.min)
             assert last.doubt and last.doubted_from
             message = Message("may_have_merged", underlying=underlying, day=last.doubted_from, why=last.doubt.what)
-            yield Missed(underlying, last.doubted_from, date.max, "merger", message)
+            yield Missed(underlying, last.doubted_from, date.max, "merger", message, cuts=False)

@@ -1,57 +1,121 @@
 """A notice prints the result of an adjustment, and that beats what the rules derive."""
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.citations import assumed
-from contract_lifecycle.domain.evidence.precedence import compared
-from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Series
-from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, months
-from contract_lifecycle.language.phrases import phrase
+from collections.abc import Iterator
 
-NOT_NAMED = assumed(
-    None,
-    phrase("a product that a notice does not name, such as a mini, is adjusted with the notice's figures per share."),
-)
+from contract_lifecycle.domain import events as ev
+from contract_lifecycle.domain.evidence import successor_symbols
+from contract_lifecycle.domain.evidence.chinese_notices import Governing
+from contract_lifecycle.domain.evidence.precedence import compared
+from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Right, Series, Step
+from contract_lifecycle.domain.messages import TERMS, Figure, Message
+from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, months
+from contract_lifecycle.domain.symbols import product_of, rank_of, symbol_for
 
 
 def adjust(market: Market, action: Action, product: Product, notice: ev.Notice, cause: Cause) -> None:
-    printed = {(rename.from_symbol, month): rename for rename in notice.renames for month in rename.months}
-    records = action.of("notice")
-    unlisted = [s for s in adjustments.reached(market, product) if (s.now.symbol, s.month) not in printed]
-    adjusted_contracts.note_whole(product, market.day)
-    adjusted_contracts.leave_out(market, unlisted, records)
-    moves, differences = [], []
+    """In a merger, what a partial notice does not name is left for the rules to move."""
+    renames = [rename for rename in notice.renames if product_of(rename.from_symbol) == product.symbol]
+    renames = [successor_symbols.settled(market, action, notice, rename) for rename in renames]
+    unnamed = _end_the_rest(market, action, product, notice)
+    targets = {r.to_symbol: _target(market, action, product, r) for r in renames}
+    printed = {(rename.from_symbol, month): rename for rename in renames for month in rename.months}
+    moves: list[tuple[Series, Step]] = []
+    differences: list[Message] = []
     for series in adjustments.reached(market, product):
-        rename = printed[series.now.symbol, series.month]
-        derived = adjustments.derive(series, action, product, rename.to_symbol, cause)
-        deliverable = _printed_deliverable(series, action, rename)
-        for term, ours, theirs in compared(derived.deliverable, deliverable):
-            differences.append(Message("notice_differs", symbol=rename.to_symbol, term=term, theirs=theirs, ours=ours))
-        moves.append((series, derived._replace(deliverable=deliverable, published=True)))
-        series.seen = market.day
-        if product.kind == "option":
-            series.size = rename.multiplier
+        if rename := printed.get((series.now.symbol, series.month)):
+            derived = adjustments.derive(series, action, targets[rename.to_symbol], rename.to_symbol, cause)
+            moves.append((series, step := _as_printed(series, action, rename, derived)))
+            differences += _differences(action, derived, step)
+            series.seen = market.day
+            if (code := step.product.underlying) != product.underlying:  # printed, so it rests on no earlier day
+                series.arrivals += ((market.day, (code, market.day, market.day)),)
+            if product.kind == "option":
+                series.size = rename.multiplier or series.size
     for difference in dict.fromkeys(differences):
         market.report("disagreement", action.underlying, difference, action.records)
+    is_renamed = any(rename.from_symbol != rename.to_symbol for rename in renames)
+    if not action.into:
+        moves += _by_the_rules(market, action, unnamed, is_renamed, set(targets), cause)
     market.move(moves)
-    product.struck.clear()
     product.doubt, product.seen = None, market.day
-    market.due.pop(product, None)
-    for relisting in notice.relisted:
-        if relisting.symbol == product.symbol:
-            product.size, product.opened_by = relisting.shares, product.opened_by or records
-            again = Cause(Message("relisted_by_notice"), records, (adjustments.RELISTING,))
-            months.add(market, product, relisting.months, again, is_published=True)
-            for month in relisting.months:
-                if listed := product.live.get((product.symbol, month)):
-                    listed.shown = market.day
+    if is_renamed:
+        product.struck.clear()
+        market.due.pop(product, None)
+    for listed in dict.fromkeys(targets.values()) if is_renamed else ():
+        _relist(market, action, listed, notice, is_own=listed is product)
 
 
-def _printed_deliverable(series: Series, action: Action, rename: ev.NoticeRename) -> Deliverable:
+def _end_the_rest(market: Market, action: Action, product: Product, notice: ev.Notice) -> list[Series]:
+    """Returns the series of the symbols that a partial notice does not speak for."""
+    printed = {(rename.from_symbol, month) for rename in notice.renames for month in rename.months}
+    unlisted = [s for s in adjustments.reached(market, product) if (s.now.symbol, s.month) not in printed]
+    unnamed = []
+    if isinstance(notice, Governing) and notice.partial:
+        unnamed = [series for series in unlisted if all(symbol != series.now.symbol for symbol, _ in printed)]
+    else:
+        adjusted_contracts.note_whole(product, market.day)
+    adjusted_contracts.leave_out(market, [series for series in unlisted if series not in unnamed], action.of("notice"))
+    return unnamed
+
+
+def _by_the_rules(
+    market: Market, action: Action, unnamed: list[Series], is_renamed: bool, taken: set[str], cause: Cause
+) -> Iterator[tuple[Series, Step]]:
+    for series in unnamed:
+        product = series.now.product
+        symbol = symbol_for(product.symbol[:2], product.kind, rank_of(series.now.symbol) + is_renamed)
+        if symbol and symbol not in taken:
+            yield series, adjustments.derive(series, action, product, symbol, cause)
+        else:
+            adjusted_contracts.leave_out(market, [series], action.of("notice"))
+
+
+def _target(market: Market, action: Action, product: Product, rename: ev.NoticeRename) -> Product:
+    if product_of(rename.to_symbol) == product.symbol:
+        return product
+    return successor_symbols.vacated(market, action, rename.to_symbol)
+
+
+def _as_printed(series: Series, action: Action, rename: ev.NoticeRename, derived: Step) -> Step:
+    held = Deliverable(rename.shares, rename.cash, _rights(series, action, rename), also=derived.deliverable.also)
+    paid = derived.equity_adjustment if rename.equity_adjustment is None else rename.equity_adjustment
+    return derived._replace(deliverable=held, published=True, equity_adjustment=paid)
+
+
+def _rights(series: Series, action: Action, rename: ev.NoticeRename) -> tuple[Right, ...]:
     old = series.now.deliverable
-    rights = old.rights or ()
-    for part in rename.rights:
-        if action.issue and series.month in part.months:
-            old_shares = rename.shares_before or old.shares
-            rights += (action.issue._replace(old_shares=old_shares, quantity=part.quantity, priced_on=part.priced_on),)
-    return Deliverable(rename.shares, rename.cash, rights, also=old.also)
+    earlier, old_shares = old.rights or (), rename.shares_before or old.shares
+    if not (action.issue and rename.has_rights):
+        return earlier or (Right(action.underlying),) * rename.has_rights
+    english = (r for record in action.of("notice") for r in getattr(record.event, "renames", ()))
+    parts = (part for r in (rename, *english) if r.from_symbol == rename.from_symbol for part in r.rights)
+    if part := next((part for part in parts if series.month in part.months), None):
+        return *earlier, action.issue._replace(old_shares=old_shares, quantity=part.quantity, priced_on=part.priced_on)
+    return *earlier, adjustments.new_right(action.issue, old_shares, action.rights)
+
+
+def _differences(action: Action, derived: Step, printed: Step) -> Iterator[Message]:
+    ours, theirs = derived.deliverable, printed.deliverable
+    found: list[tuple[Message, Figure, Figure]] = [*compared(ours, theirs)]
+    if len(ours.rights or ()) > len(theirs.rights or ()):
+        found.append((TERMS["rights"], Message("some_held"), Message("none_held")))
+    if action.is_cash_implied:  # from a figure that was rounded down, so it is no second source
+        found = [difference for difference in found if difference[0] != TERMS["cash"]]
+    elif derived.equity_adjustment not in (None, printed.equity_adjustment):
+        found.append((Message("equity_adjustment"), derived.equity_adjustment, printed.equity_adjustment))
+    return (Message("notice_differs", symbol=printed.symbol, term=term, theirs=b, ours=a) for term, a, b in found)
+
+
+def _relist(market: Market, action: Action, product: Product, notice: ev.Notice, is_own: bool) -> None:
+    """An English notice always says if anything is listed again. Where a Chinese one is silent, rule 11 holds."""
+    records = action.of("notice")
+    relistings = [relisting for relisting in notice.relisted if relisting.symbol == product.symbol]
+    if not relistings and is_own and isinstance(notice, Governing):
+        market.due[product] = Cause(Message("relisted"), records, (adjustments.RELISTING,))
+    for relisting in relistings:
+        product.size, product.opened_by = relisting.shares, product.opened_by or records
+        again = Cause(Message("relisted_by_notice"), records, (adjustments.RELISTING,))
+        months.add(market, product, relisting.months or months.wanted(market, product), again, bool(relisting.months))
+        for month in relisting.months or ():
+            if listed := product.live.get((product.symbol, month)):
+                listed.shown = market.day

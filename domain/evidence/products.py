@@ -1,5 +1,6 @@
 """Which products exist, and whose they are, from listings and the list of underlyings."""
 
+from datetime import date
 from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
@@ -24,7 +25,7 @@ def claim(market: Market, symbol: str, underlying: str, record: Record) -> Produ
                 return None
             message = Message("prefix_reassigned", prefix=symbol[:2], owner=rival.underlying, underlying=underlying)
             market.report("disagreement", rival.underlying, message, (record,))
-            _doubt_since_last_settled(market, rival, Cause(message, (record,)))
+            doubt_since_last_settled(market, rival, Cause(message, (record,)))
             for series in list(rival.live.values()):
                 market.drop(series, Cause(Message("prefix_passed", underlying=underlying), (record,)))
             market.close(rival)
@@ -99,7 +100,7 @@ def doubt_unlisted(market: Market, record: Record, event: ev.WholeList) -> None:
             product.doubted_from = min(market.calendar.after(product.seen or product.known_from), market.day)
             message = Message("product_missing", symbol=product.symbol, day=event.date)
             market.report("unknown", product.underlying, message, (record,))
-            _doubt_since_last_settled(market, product, product.doubt)
+            doubt_since_last_settled(market, product, product.doubt)
 
 
 LAST_SETTLED = assumed(
@@ -111,9 +112,13 @@ LAST_SETTLED = assumed(
 )
 
 
-def _doubt_since_last_settled(market: Market, product: Product, doubt: Cause) -> None:
+def doubt_since_last_settled(market: Market, product: Product, doubt: Cause, not_before: date = date.min) -> None:
     """Otherwise a product that only old settlements name would trade on for years, until today's list."""
-    if product.has_settled and product.seen and (since := market.calendar.after(product.seen)) < market.day:
+    if (
+        product.has_settled
+        and product.seen
+        and (since := max(market.calendar.after(product.seen), not_before)) < market.day
+    ):
         market.reach_back(since)
         earlier = [standing for standing in product.standings if standing.day < since]
         product.standings = [*earlier, Standing(since, "unknown", not product.suspension, doubt.what, doubt)]

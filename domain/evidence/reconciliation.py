@@ -114,6 +114,8 @@ def _speaks_of(event: ev.Event, code: str, symbol: str, month: str) -> bool:
             return event.symbol[:2] == symbol[:2]
         case ev.AdjustedTerms():
             return product_of(event.symbol) == product_of(symbol) and rank_of(symbol) > 0
+        case ev.ChineseNotice():
+            return any(product_of(symbol) == product_of(r.from_symbol) or symbol == r.to_symbol for r in event.renames)
         case ev.UnderlyingEvent():
             return code in (event.underlying, getattr(event, "into", None))
     return False
@@ -124,6 +126,10 @@ def _unplaced(records: list[Record], ours: dict[str, Slots], theirs: dict[str, S
         event = record.event
         if isinstance(event, ev.MonthsSeen) and not market.registry.owner(event.symbol, event.date):
             yield event.symbol[:2]
+        elif isinstance(event, ev.ChineseNotice):
+            yield from (
+                r.from_symbol[:2] for r in event.renames if not market.registry.owner(r.from_symbol, event.date)
+            )
         elif isinstance(event, ev.UnderlyingEvent) and not (ours.get(event.underlying) or theirs.get(event.underlying)):
             yield getattr(event, "prefix", None) or event.underlying
 
@@ -163,7 +169,7 @@ def _verdict(
     either = new or old
     assert either
     symbol, code = either.step.symbol, either.step.product.underlying
-    acts = any(isinstance(record.event, ev.CorporateAction) for record in about)
+    acts = any(isinstance(record.event, ev.CorporateAction | ev.ChineseNotice) for record in about)
     unrecorded = _unrecorded(store, code, day) if acts else None
     if old and new and new.step.deliverable.shares is None and new.state.status == "unknown" != old.state.status:
         return None  # a later day of the file shows a missed action, and that day has the difference

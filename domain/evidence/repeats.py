@@ -47,7 +47,7 @@ def report(market: Market, action: Action) -> None:
         ):
             message = Message("applied_twice", event=min(alike), first=earlier.day, second=action.day)
             market.report("disagreement", action.underlying, message, records)
-            market.missed.append(Missed(action.underlying, earlier.day, action.day, "ex_date", message))
+            market.missed.append(Missed(action.underlying, earlier.day, action.day, "ex_date", message, cuts=False))
 
 
 def _alike(one: Action, other: Action) -> set[str]:
@@ -55,6 +55,7 @@ def _alike(one: Action, other: Action) -> set[str]:
     pays_cash, pays_stock = (one.cash != 0 and other.cash != 0), (one.ratio != 1 and other.ratio != 1)
     if not (pays_cash or pays_stock):
         names.discard("dividend")  # many companies pay cash on one day and stock on another
+        names -= {"notice"} if not (one.issue and other.issue) else set()
     is_known = None not in (one.cash, one.ratio)
     return names if other.day - one.day <= _NEAR or (is_known and _are_the_same(one, other)) else set()
 

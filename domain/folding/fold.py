@@ -14,10 +14,11 @@ from contract_lifecycle.domain.events import TradedDays
 from contract_lifecycle.domain.evidence import missed, origins
 from contract_lifecycle.domain.evidence.confirmations import Rows
 from contract_lifecycle.domain.evidence.expectations import undated
-from contract_lifecycle.domain.evidence.facts import Facts
+from contract_lifecycle.domain.facts import Facts
 from contract_lifecycle.domain.folding import one_day, states
 from contract_lifecycle.domain.folding.routine import Routine, Watch
 from contract_lifecycle.domain.folding.states import Kept, PastChangedError
+from contract_lifecycle.domain.lookahead import Lookahead
 from contract_lifecycle.domain.market import Market, Records
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.registry import Registry
@@ -92,6 +93,7 @@ def _registered(facts: Facts, registry: Registry) -> Registry:
 class _Fold:
     def __init__(self, market: Market, facts: Facts) -> None:
         self._market, self._runs = market, facts.runs
+        market.lookahead = Lookahead(facts, market.registry)
         self.rows = Rows(market, facts)
         self.agenda = one_day.agenda_of(market, [*facts.records, *self.rows.take_for_the_agenda()])
         self._actions = {day: one_day.actions_of(day, records) for day, records in self.agenda.items()}

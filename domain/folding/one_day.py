@@ -7,7 +7,16 @@ from typing import Any
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.citations import assumed
-from contract_lifecycle.domain.evidence import final_settlements, missed, origins, precedence, products, sightings
+from contract_lifecycle.domain.evidence import (
+    chinese_notices,
+    delistings,
+    final_settlements,
+    missed,
+    origins,
+    precedence,
+    products,
+    sightings,
+)
 from contract_lifecycle.domain.evidence.actions import apply, combine
 from contract_lifecycle.domain.filing import canonical
 from contract_lifecycle.domain.market import Action, Market, Records
@@ -45,6 +54,7 @@ _ENDINGS: Handlers = {
     "delist_months": halts.delist_months,
     "delist": halts.delist,
     "merging": missed.note_merging,
+    "stock_delisted": delistings.note,
     "whole_list": products.doubt_unlisted,
 }
 _RIGHTS: Handlers = {"rights_changed": rights.change, "rights_withdrawn": rights.change}
@@ -62,6 +72,9 @@ def agenda_of(market: Market, facts: Sequence[Record]) -> origins.Agenda:
             closes[event.underlying, event.date].append(record)
         elif isinstance(event, ev.ShownTogether):
             market.shown_together.add((event.underlying, event.date, event.until))
+        elif isinstance(event, ev.ChineseNotice):
+            for stated in chinese_notices.stated_by(market, record, event):
+                agenda[months.effective_day(stated.event, market.calendar)].append(stated)
         elif not isinstance(event, ev.MarketDay | ev.TradedDays | ev.Complete):
             agenda[months.effective_day(event, market.calendar)].append(record)
     for (underlying, day), found in closes.items():

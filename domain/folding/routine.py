@@ -76,7 +76,8 @@ class Watch:
 
     def routine(self, market: Market, records: Iterable[Record]) -> Routine | None:
         """`records` are those of the later stops."""
-        if any(r.event.event not in _HEEDLESS for r in records) or any(s.gone_by for s in self._live.values()):
+        is_heeded = market.awaits_a_report or any(record.event.event not in _HEEDLESS for record in records)
+        if is_heeded or any(series.gone_by for series in self._live.values()):
             return None
         series = {
             slot: Sighted(found.id, found.month, frozenset(step.symbol for step in found.steps))

@@ -55,6 +55,7 @@ def keep(market: Market, day: date) -> Kept:
     state = replace(
         market,
         calendar=None,  # type: ignore[arg-type]
+        lookahead=None,  # type: ignore[arg-type]
         registry=market.registry.before(day),
         since=day,
         series=unended,

@@ -5,7 +5,7 @@ from decimal import Decimal
 from contract_lifecycle.domain.amounts import ZERO, four_places, plus, times, whole_dollars
 from contract_lifecycle.domain.answers import SecondSecurity
 from contract_lifecycle.domain.citations import NOTICES, TEST_SCRIPT, TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Series, Step
+from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Right, Series, Step
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
 from contract_lifecycle.domain.symbols import Kind, rank_of, symbol_for
@@ -43,9 +43,8 @@ def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable,
     shares = four_places(times(old.shares, action.ratio)) if action.factors else old.shares
     cash = whole_dollars(times(old.shares, action.cash))
     rights = old.rights
-    if action.issue:
-        quantity = four_places(times(old.shares, action.rights))
-        rights = None if rights is None else (*rights, action.issue._replace(old_shares=old.shares, quantity=quantity))
+    if action.issue and rights is not None:
+        rights = (*rights, new_right(action.issue, old.shares, action.rights))
     also = old.also
     if action.also:
         also = (*also, SecondSecurity(action.also.security, four_places(times(old.shares, action.also.shares))))
@@ -55,6 +54,10 @@ def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable,
     if action.day == CASH_PAID_OUT_FROM:
         return Deliverable(shares, ZERO, rights, estimated, also), plus(old.cash, cash)
     return Deliverable(shares, old.cash, rights, estimated, also), cash
+
+
+def new_right(issue: Right, old_shares: Decimal | None, per_share: Decimal | None) -> Right:
+    return issue._replace(old_shares=old_shares, quantity=four_places(times(old_shares, per_share)))
 
 
 def derive(series: Series, action: Action, product: Product, symbol: str, cause: Cause) -> Step:
@@ -72,7 +75,9 @@ WHAT_RENAMES = published(
 
 
 def renames(action: Action, kind: Kind) -> bool:
-    return bool(action.factors or action.issue or action.notices) or (action.cash != 0 and holds_cash(kind, action.day))
+    if action.factors or action.issue or (action.cash != 0 and holds_cash(kind, action.day)):
+        return True
+    return bool(action.notices) and not all(notice.is_for_cash_alone for notice in action.notices.values())
 
 
 RENAME = published(10, phrase("on a rename every live symbol of the product moves up one, all at once."), NOTICES)

@@ -22,7 +22,7 @@ class Extent(NamedTuple):
     underlying: str
     first_day: date  # on which a contract is known
     last_source: date
-    last_live: date  # date.max while it has a product
+    last_live: date  # date.max while it has a product, or their end is not known
     venues: Venues
     first_seen: dict[str, date]  # the products that may be older than their first known day
 
@@ -45,15 +45,17 @@ def _rows(market: Market) -> Iterator[Row]:
     registry, products = market.registry, defaultdict(list)
     for product in market.every_product:
         products[product.underlying].append(product)
+    unended = {missed.underlying for missed in market.missed if missed.end == date.max}
     for code, found in products.items():
         first, last_live = found[0].known_from, date.max
-        if not any(product.opened_by for product in found):
+        if not any(product.opened_by for product in found) and code not in unended:
             ends = [series.last_live_day for series in market.series if series.now.product in found]
             ends += [market.ended.get(product, first) for product in found]
             last_live = max([first, *ends, *(product.closed_on or first for product in found)])
         last_source = max([first, registry.last_source(code), *(product.seen or first for product in found)])
         first_seen = {product.symbol: product.known_from for product in reversed(found) if not product.listed}
-        where = venues(registry.exchanges(code))
+        moved = [(market.moved_to_twse[code], "TWSE")] if code in market.moved_to_twse else []
+        where = venues([*registry.exchanges(code), *moved])
         as_json = (json.dumps(value, default=str, sort_keys=True) for value in (where, first_seen))
         yield code, str(first), str(last_source), str(last_live), *as_json
 

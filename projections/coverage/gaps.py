@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from functools import lru_cache
@@ -19,7 +20,12 @@ if TYPE_CHECKING:
     from contract_lifecycle.domain.market import Market
 
 # `evidence` is set where a source shows that an action happened. `words` is for SQL, which fills in its {start}.
-_GAPS = Table("gaps", "underlying first_day last_day missing exchanges words evidence", indexes=("underlying",))
+_GAPS = Table(
+    "gaps",
+    "underlying first_day last_day missing exchanges words evidence cuts",
+    integers="cuts",
+    indexes=("underlying",),
+)
 _START = "{start}"  # series differ only in the day, and wording each one's gap anew costs more than the look-up
 _TABLES = {
     "ex_rights": Message("ex_rights"),
@@ -44,11 +50,7 @@ class Gap(NamedTuple):
     missing: tuple[Missing, ...]
     exchanges: tuple[str, ...]
     evidence: str | None
-
-    @property
-    def cuts(self) -> bool:
-        """Whether the fold gave up every series at it. A product that has only dropped out of sight keeps its terms."""
-        return self.evidence is not None and self.end != date.max and self.missing != ("ex_date",)
+    cuts: bool = False  # the fold gave up every series at it
 
 
 @lru_cache(maxsize=4096)
@@ -63,7 +65,9 @@ def _words(say: Wording, gap: Gap, start: date | str, end: date) -> str:
 def _write(t: Tables, streams: Collection[str], market: Market) -> None:
     claims.write(t, streams)
     extents.write(t.db, streams, market)
-    missed = ((m.underlying, str(m.start), str(m.end), m.what, "", *worded(t.say, m.message)) for m in market.missed)
+    missed = (
+        (m.underlying, str(m.start), str(m.end), m.what, "", *worded(t.say, m.message), m.cuts) for m in market.missed
+    )
     _GAPS.replace(t.db, "underlying", streams, [*_uncovered(t, streams), *missed])
 
 
@@ -93,7 +97,7 @@ def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[Row]:
         code = extent.underlying
         for start, end, actions, exchanges in _lacking(shared + claims.of(t.db, code), is_etf(code), extent.venues):
             words = _words(t.say, Gap(code, start, end, actions, exchanges, None), _START, end)
-            yield code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None
+            yield code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None, False
 
 
 PROJECTION = Projection((claims.CLAIMS, extents.EXTENTS, _GAPS), write=_write)
@@ -116,6 +120,11 @@ SO_FAR = f"""(
         ORDER BY leg.key, g.first_day, g.missing))"""
 
 
+def missed_on_a_known_day(db: sqlite3.Connection) -> list[tuple[str, date]]:
+    rows = db.execute("SELECT underlying, first_day FROM gaps WHERE cuts AND first_day = last_day")
+    return [(code, date.fromisoformat(day)) for code, day in rows]
+
+
 class Gaps:
     """For one query. It reads each underlying's rows once."""
 
@@ -126,12 +135,11 @@ class Gaps:
     def within(self, leg: Leg) -> list[Gap]:
         code, start, end = leg
         if code not in self._read:
-            sql = (
-                "SELECT first_day, last_day, missing, exchanges, evidence FROM gaps WHERE underlying = ? ORDER BY 1, 3"
-            )
+            columns, day = "first_day, last_day, missing, exchanges, evidence, cuts", date.fromisoformat
+            sql = f"SELECT {columns} FROM gaps WHERE underlying = ? ORDER BY 1, 3"
             self._read[code] = [
-                Gap(code, date.fromisoformat(a), date.fromisoformat(b), tuple(missing.split()), tuple(on.split()), why)
-                for a, b, missing, on, why in self._t.db.execute(sql, [code])
+                Gap(code, day(a), day(b), tuple(missing.split()), tuple(on.split()), why, bool(cuts))
+                for a, b, missing, on, why, cuts in self._t.db.execute(sql, [code])
             ]
         return [gap for gap in self._read[code] if gap.end >= start and gap.start <= end] if start <= end else []
 

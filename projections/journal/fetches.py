@@ -25,6 +25,11 @@ def reported_days(t: Tables, source: str) -> DaySet:
     return sum(days.only(date.fromisoformat(day)) for (day,) in t.log.execute(sql, [f"{source}:*"]))
 
 
+def has_report(t: Tables, day: date) -> bool:
+    sql = "SELECT 1 FROM events WHERE event IN ('daily_report', 'reported') AND date = ? LIMIT 1"
+    return bool(t.log.execute(sql, [day.isoformat()]).fetchone())
+
+
 def covered_until(t: Tables, source: str) -> list[date]:
     claims = events.in_force(t.log, [COVERAGE], t.position, ["complete"])
     return [date.fromisoformat(terms["until"]) for _, whence, _, terms in claims if whence == source]

@@ -9,6 +9,9 @@ from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats import bounds
 from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 
+_LINES_OF_A_LABEL = 4
+_TALLEST_ROW = 200  # points
+
 
 def pdf_text(file: IO[bytes]) -> str:
     import pdfplumber
@@ -26,7 +29,8 @@ def pdf_text(file: IO[bytes]) -> str:
             raise UnreadableError(
                 phrase("the PDF is a scan, with no text to read; get the original, or type an event file")
             )
-        return "\n".join(text for page in pdf.pages for _, text in sorted(_page_lines(page), key=lambda line: line[0]))
+        pages = (sorted(_page_lines(page), key=lambda line: line[0]) for page in pdf.pages)
+        return "\n\f".join("\n".join(text for _, text in lines) for lines in pages)
 
 
 def _page_lines(page: Any) -> Iterator[tuple[float, str]]:
@@ -34,8 +38,24 @@ def _page_lines(page: Any) -> Iterator[tuple[float, str]]:
         for row, cells in zip(table.rows, table.extract(), strict=True):
             yield row.bbox[1], "\t".join(" ".join(cell.split()) for cell in cells if cell)
         page = page.filter(partial(_is_outside, table.bbox))
+    for top, label in _labels_set_low(page.extract_text_lines(use_text_flow=True, return_chars=False)):
+        yield top, label["text"]
+        page = page.filter(partial(_is_outside, (label["x0"], label["top"], label["x1"], label["bottom"])))
     for line in page.extract_text_lines():
         yield line["top"], line["text"]
+
+
+def _labels_set_low(lines: list[dict[str, Any]]) -> Iterator[tuple[float, dict[str, Any]]]:
+    """In a table with no rules, a label may stand beside its value's later lines, but is drawn before them."""
+    for at, value in enumerate(lines):
+        half = (value["bottom"] - value["top"]) / 2
+        label: list[dict[str, Any]] = []
+        for line in reversed(lines[max(at - _LINES_OF_A_LABEL, 0) : at]):
+            if line["x1"] > value["x0"] or not -half < line["top"] - value["top"] < _TALLEST_ROW:
+                break
+            label.insert(0, line)
+        if label and label[-1]["top"] - value["top"] > half / 2:
+            yield from ((value["top"] - half, line) for line in label)
 
 
 def _is_outside(box: tuple[float, float, float, float], mark: dict[str, Any]) -> bool:

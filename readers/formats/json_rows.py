@@ -39,7 +39,8 @@ def grids(text: str, part: str) -> tuple[list[Grid], str]:
         raise UnreadableError(_TOO_DEEP, part) from None
     tables = document.get("tables") if isinstance(document.get("tables"), list) else [document]
     found = [_web_table(document, table, part) for table in tables if isinstance(table, dict) and "fields" in table]
-    return found, _scalars(document).get("stat", "")
+    said = _scalars(document)
+    return found, said.get("stat") or said.get("status", "")
 
 
 def _web_table(document: dict[str, Any], table: dict[str, Any], part: str) -> Grid:

@@ -37,7 +37,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
             code = quoted(row.get("underlying", ""))
             reading.warnings.append(
                 phrase(
-                    "{label}: {code} merges, and no successor is named; add a `merger` row",
+                    "{label}: {code} merges, and no successor is named; add a `merger` row or its Chinese notice",
                     label=reading.label,
                     code=code,
                 )

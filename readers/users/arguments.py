@@ -23,7 +23,8 @@ Moment = int | datetime | Day  # a position in the log, or a time
 Named = str | int  # an integer is an underlying's code, less any zeros before it
 Amount = Decimal | int | str
 File = str | os.PathLike[str]
-KINDS = ("calendar", "products", "actions", "reports", "settlements", "closes")  # of what `backfill` fetches
+# Of what `backfill` fetches.
+KINDS = ("calendar", "products", "actions", "reports", "settlements", "closes", "delistings", "notices")
 _DAYS_AHEAD = {
     word: ahead
     for ahead, words in enumerate(

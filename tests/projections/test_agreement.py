@@ -7,6 +7,7 @@ from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
 
+import chinese
 import polars as pl
 import pytest
 import routines
@@ -35,7 +36,17 @@ def of_the_exchanges(chance):
     notice = NOTICE.replace("2024/5/6", f"{on:%Y/%m/%d}").replace("2024/6/3", f"{on + timedelta(28):%Y/%m/%d}")
     for old, later in {"202405": 20, "202406": 51, "202409": 120, "202412": 210, "202503": 300}.items():
         notice = notice.replace(old, f"{on + timedelta(later):%Y%m}")
+    other, held = chance.choice(sorted(PREFIXES.values())), f"{on + timedelta(20):%Y%m} {on + timedelta(110):%Y%m}"
+    old, new = chance.choice(
+        [("EXF", "EXF"), ("EXF", "EX1"), ("EXO", "EXA"), ("EXF", f"{other}2"), ("EXO", f"{other}A")]
+    )
+    printed = chinese.table(on, held, old, new, 2000 if old == new else 2100, paid=500 * (old == "EXF"))
+    halt = f"停止交易期間\t{chinese.roc(on - timedelta(8))}至{chinese.roc(on - timedelta(1))}"
+    rows = [printed, *chance.sample([halt, f"註：若{other}1已下市，則調整為{other}1。"], chance.choice([0, 1, 2]))]
     made = [
+        *[chinese.notice(*rows, limits=chance.choice(["", "合併計算。"]))] * 2,
+        tables.twse_delistings(f"{roc}|範例|1234"),
+        event_csv(f"{on} 1234 merger into={chance.choice(sorted(PREFIXES))} ratio=0.5 also=9999A also_ratio=0.1"),
         notice,
         tables.contract_adj(
             action, "1" if action == "除息" else "0", "0.1" if action == "除權" else "0", f"{on:%Y%m%d}"
@@ -52,7 +63,7 @@ def of_the_exchanges(chance):
         tables.settlements(f"EXF 1234 {on} {on:%Y%m} 10 20000"),
         event_csv(f"{on} - {chance.choice(['market_open', 'calendar_known'])}"),
     ]
-    return [text.replace("1234", code).replace("EX", prefix) for text in chance.sample(made, 4)]
+    return [text.replace("1234", code).replace("EX", prefix) for text in chance.sample(made, 5)]
 
 
 def history(seed):
@@ -111,6 +122,7 @@ def check_journeys(ledger, live, on, other):
         elif found.ended:
             assert found.series_id not in then
         else:
+            assert found.also == then[found.series_id].also
             assert (found.symbol, *terms(found)) == (then[found.series_id].symbol, *terms(then[found.series_id]))
     option = {"option": "50,call", "future": ","}
     lines = [f"a,{on},{c.symbol},{c.month},-2,{option[c.kind]}" for c, _ in followed]

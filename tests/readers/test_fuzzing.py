@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import tables
+from chinese import EXAMPLE, HZF
 from documents import ods, page, pdf, word, xlsx, zipped
 from helpers import DATA, MEGA, NOTICE
 
@@ -23,6 +24,10 @@ NOTE = "註：範例(1234)於113年05月06日辦理減資併除息，每股配�
 SEEDS = {
     "notice": NOTICE,
     "mail": f"Subject: a\nMIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\n\n{NOTICE}",
+    "Chinese notice": EXAMPLE,
+    "Chinese merger": HZF,
+    "TWSE delistings": tables.twse_delistings("113/05/20|範例|1234"),
+    "TPEx delistings": tables.tpex_delistings("1234|範例|113-05-20"),
     "events": MEGA.read_bytes(),
     "list": tables.underlyings("EX 1234 FOW 2000").encode("cp950"),
     "list by API": tables.api_list("EXF", "EYF"),
@@ -138,6 +143,54 @@ def test_a_mangled_file(name):
             refused += 1
             assert all(fault.startswith("mangled") for fault in error.faults)
     assert refused
+
+
+LISTED = [("1234", "EXF"), ("1234", "EXO"), ("2833", "HZF"), ("2891", "CNF")]
+PHRASES = [
+    "註",
+    "註1：",
+    "\t",
+    "\n",
+    "\f",
+    "及",
+    "、",
+    "。",
+    "（",
+    "調整為",
+    "不調整",
+    "仍為",
+    "EXF",
+    "EX1",
+    "EX9",
+    "CNA",
+    "若",
+    "1",
+    "月",
+]
+PHRASES += [
+    "契約代號",
+    "約定標的物",
+    "契約乘數",
+    "調整生效日",
+    "調整月份",
+    "買方權益數加項",
+    "二、加掛標準契約",
+    "三、部位限制",
+    "持有部位",
+]
+
+
+@pytest.mark.parametrize("name", ["Chinese notice", "Chinese merger"])
+def test_a_chinese_notice_mangled_in_its_own_words_is_folded_or_refused(ledger, load, write, name):
+    load("\n".join(f"2015-08-03 {code} in_list symbol={symbol} shares=2000" for code, symbol in LISTED))
+    outcomes = set()
+    for text in mangled(SEEDS[name], name, TRIES * 2, PHRASES):
+        try:
+            outcomes.add(ledger.import_files([write(text, "mangled")], dry_run=True)[0].new)
+        except InputError as error:
+            outcomes.add("refused")
+            assert all(fault.startswith("mangled") for fault in error.faults)
+    assert outcomes == {1, "refused"}
 
 
 BOOK = "帳號,日期,商品代號,月份,買賣別,口數,履約價,買賣權\n1,2023/12/7,CLFL3,,買,2,,\n2,112/12/07,CLO,Dec-23,S,(1),38,C"

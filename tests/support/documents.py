@@ -8,7 +8,12 @@ from datetime import datetime
 import docx
 import openpyxl
 from helpers import NOTICE
+from PIL import Image
+from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import getSampleStyleSheet
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
+from reportlab.pdfbase.pdfmetrics import registerFont
+from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Paragraph, SimpleDocTemplate, Table
 
 ROWS = [
@@ -61,27 +66,39 @@ def ods(rows=ROWS, repeat=1):
     return zipped(mimetype="application/vnd.oasis.opendocument.spreadsheet", **members)
 
 
-def pdf(ruled=True):
-    def words(text):
-        return Paragraph(html.escape(text), getSampleStyleSheet()["Normal"])
+def pdf(ruled=True, text=NOTICE, size=A4):
+    """With `ruled` None, the table has no rules and keeps its columns."""
+    style = getSampleStyleSheet()["Normal"]
+    if "契約" in text:
+        registerFont(UnicodeCIDFont("STSong-Light"))  # which needs no font file, and has the traditional forms too
+        style.fontName, style.wordWrap = "STSong-Light", "CJK"
 
     def block(line):
-        cells = list(map(words, line.split("\t")))
-        return (
-            Table([cells], [90, 350], style=[("GRID", (0, 0), (-1, -1), 1, "black")])
-            if ruled and len(cells) > 1
-            else words(line)
-        )
+        cells = [Paragraph(html.escape(words), style) for words in line.split("	")]
+        if ruled is False or len(cells) == 1:
+            return Paragraph(html.escape(line), style)
+        widths = [size[0] * share for share in (0.15, *[0.58 / len(cells[1:])] * len(cells[1:]))]
+        return Table([cells], widths, style=[("GRID", (0, 0), (-1, -1), 1, "black")] if ruled else [])
 
-    return saved(lambda file: SimpleDocTemplate(file, invariant=True).build(list(map(block, NOTICE.splitlines()))))
+    blocks = list(map(block, text.splitlines()))
+    return saved(lambda file: SimpleDocTemplate(file, pagesize=size, invariant=True).build(blocks))
 
 
-def word():
+def scan():
+    def draw(file):
+        canvas = Canvas(file, invariant=True)
+        canvas.drawInlineImage(Image.new("L", (8, 8)), 0, 0)
+        canvas.save()
+
+    return saved(draw)
+
+
+def word(text=NOTICE):
     document = docx.Document()
-    for line in NOTICE.splitlines():
+    for line in text.splitlines():
         if "\t" in line:
             label, value, rest = document.add_table(1, 3).rows[0].cells
-            label.text, value.merge(rest).text = line.split("\t")
+            label.text, value.merge(rest).text = line.split("\t", 1)
         else:
             document.add_paragraph(line)
     return saved(document.save)

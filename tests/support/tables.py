@@ -123,3 +123,18 @@ def settlements(*rows):
     lines = ["商品代號 標的證券代號 到期日 契約月份 最後結算價 約定標的物價值", *(rows or ["查無資料"])]
     cells = "".join(f"<tr><td>{'</td><td>'.join(line.split())}</td></tr>" for line in lines)
     return f"<html><body><h2>最後結算價</h2><table>{cells}</table></body></html>"
+
+
+def twse_delistings(*rows):
+    data = [row.split("|") for row in rows]
+    return json.dumps(
+        {"status": "ok", "fields": ["終止上市日期", "公司名稱", "上市編號"], "data": data, "total": len(data)}
+    )
+
+
+def tpex_delistings(*rows, total=None):
+    fields, data = (
+        ["股票代號", "公司名稱", "終止上櫃日期", "終止上櫃原因"],
+        [[*row.split("|"), "依業務規則"] for row in rows],
+    )
+    return json.dumps({"tables": [{"fields": fields, "data": data, "totalCount": total or len(data)}], "stat": "ok"})

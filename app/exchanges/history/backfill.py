@@ -81,6 +81,11 @@ def _row(request: Request, status: Literal["planned", "recorded", "missing", "fa
     return Backfilled(request.table.name, request.start, request.end, request.code, status)
 
 
+def _is_lasting(error: FetchError, host: Host, reply: str | None) -> bool:
+    """There is no such page, or one came that cannot be read."""
+    return isinstance(error, NoSuchPageError) or bool(reply and not host.closed and not isinstance(error, PassingError))
+
+
 class Run:
     def __init__(
         self, means: Means, finished: receipts.Finished, today: date, say: Say = lambda _: None, expected: int = 0
@@ -128,6 +133,10 @@ class Run:
         except checks.CappedError:
             raise
         except FetchError as error:
+            if request.table == tables.NOTICES and _is_lasting(error, host, path):
+                self._failures[name] = 0
+                self._waiting.append(self._without_notice(request, error, path))
+                return
             if not (request.is_optional and isinstance(error, NoSuchPageError)):
                 self._failures[name] = self._failures[name] + 1 if isinstance(error, PassingError) else 0
                 row = _row(request, "missing" if request.is_optional and not host.closed else "failed")
@@ -145,7 +154,9 @@ class Run:
     def _body(self, request: Request) -> bytes:
         table, size = request.table, _ZIP_SIZE if request.is_yearly_zip else 1
         host = self._means.hosts[table.publisher]
-        return self._means.client.fetch(host, table.path, table.query(request), post=table in tables.REPORTS, size=size)
+        return self._means.client.fetch(
+            host, request.path, table.query(request), post=table in tables.REPORTS, size=size
+        )
 
     def _read(self, request: Request, reading: Reading, body: bytes) -> None:
         try:
@@ -161,6 +172,11 @@ class Run:
         host = self._means.hosts[request.table.publisher]
         return f"{host.base} {request.label} {min(self._today, request.end + DAY)}"
 
+    def _without_notice(self, request: Request, error: FetchError, path: str | None) -> _Reply:
+        """It has a receipt all the same, since asking again would bring the same reply."""
+        reply = self._with_proof(request, Reading(path or "", label=request.label, fetched=self._today))
+        return reply._replace(row=replace(reply.row, error=words_of(error))) if path else reply
+
     def _with_proof(self, request: Request, reading: Reading) -> _Reply:
         reading.events = [found for found in reading.events if found[1].event != "complete"]
         if (table := request.table) in tables.ACTIONS:
@@ -171,7 +187,10 @@ class Run:
                 row = replace(row, status="missing", error=phrase("the exchange has no such page"))
             elif request.table in (tables.HOLIDAYS, tables.TRADED_DAYS, *tables.REPORTS):
                 reading.warnings.append(phrase("{label}: it has no rows", label=request.label))
-        receipt = receipts.receipt(request, reading, self._today)
+        receipt = None if reading.miscount else receipts.receipt(request, reading, self._today)
+        if reading.miscount:
+            cut_off = phrase("the table is cut off: {miscount}", miscount=reading.miscount)
+            row = replace(row, status="failed", error=cut_off)
         # Under the table's name alone, so that years of daily periods join into one.
         proof = Reading(reading.path, label=request.table.name, sha256=reading.sha256, fetched=self._today)
         proof.events = [("", event) for event in (*receipts.coverage(request, self._finished), receipt) if event]

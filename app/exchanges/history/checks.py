@@ -6,7 +6,7 @@ from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import Request
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import replies
+from contract_lifecycle.readers import delistings, replies
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.periods import HALTS
 from contract_lifecycle.readers.taifex.market_data import kinds_shown
@@ -27,7 +27,7 @@ def check(request: Request, reading: Reading, body: bytes) -> None:
     is_capped = size >= _TPEX_CAP if reading.miscount else size == _TPEX_CAP and table.publisher == "TPEx"
     if is_capped and table.spans == "in a year" and request.start < request.end:
         raise CappedError
-    if reading.miscount:
+    if reading.miscount and table.kind != delistings.KIND:  # whose rows hold, however many others there are
         raise FetchError(phrase("the table is cut off: {miscount}", miscount=reading.miscount))
     if table in tables.REPORTS and not body.startswith(b"PK") and _ends_within_a_row(body):
         raise FetchError(phrase("the table is cut off within its last row"))
@@ -40,7 +40,7 @@ def check(request: Request, reading: Reading, body: bytes) -> None:
     for _, event in reading.events:
         if not _is_within(request, reading, event):
             raise FetchError(phrase("the reply is for another period, since it has a row of {date}", date=event.date))
-        if request.code and (code := getattr(event, "underlying", None)) != request.code:
+        if request.code and (code := getattr(event, "underlying", None)) not in (request.code, None):
             raise FetchError(phrase("the reply is of another company, {code}", code=code))
     if table.contracts and kinds_shown(event for _, event in reading.events) - {table.contracts}:
         raise FetchError(

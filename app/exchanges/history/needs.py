@@ -1,4 +1,4 @@
-"""What the store's contents call for: whose tables, which detail pages and which closes."""
+"""What the store's contents call for: whose tables, and which detail pages, notices and closes."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -9,15 +9,16 @@ from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.calendar import month_around
 from contract_lifecycle.domain.evidence import coverage
 from contract_lifecycle.domain.evidence.actions import combine
+from contract_lifecycle.domain.evidence.delistings import MAY_MOVE_EARLIER
 from contract_lifecycle.domain.market import Action
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.domain.symbols import CODE, kind_of
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import Request, Table
-from contract_lifecycle.projections import contracts, underlyings
-from contract_lifecycle.projections.coverage import extents
-from contract_lifecycle.projections.journal import events
+from contract_lifecycle.projections import contracts, problems, underlyings
+from contract_lifecycle.projections.coverage import extents, gaps
+from contract_lifecycle.projections.journal import events, fetches
 from contract_lifecycle.projections.names import tidy
 from contract_lifecycle.projections.projection import Tables
 
@@ -84,6 +85,24 @@ def _pages_of(day: list[ev.Event]) -> Iterator[Request]:
         keyed = [(tables.EX_RIGHTS_DETAIL, row) for row in rows if row.event != "split"]
     for table, row in sorted(keyed, key=lambda found: found[1].filed is None)[:1]:
         yield Request(table, row.date, row.date, row.underlying, row.filed, is_optional=True)
+
+
+def notices(t: Tables, codes: Collection[str] | None) -> Iterator[Request]:
+    """For the days on which a contract's shares, cash or successor is unknown. Their words on rights are not read."""
+    wanted = {*problems.days_of(t.db, ("no_shares", "no_cash")), *gaps.missed_on_a_known_day(t.db)}
+    wanted |= {
+        (code, day) for code, delisted in problems.days_of(t.db, ("missed_end",)) if (day := _moved(t, code, delisted))
+    }
+    for code, day in sorted(wanted):
+        if codes is None or code in codes:
+            yield Request(tables.NOTICES, day, day, code, is_optional=True)
+
+
+def _moved(t: Tables, code: str, delisted: date) -> date | None:
+    """A delisting does not date the contracts' move, unless one day's report has them and the next day's does not."""
+    seen = contracts.last_seen(t.db, code)
+    day = t.calendar.after(seen) if seen else date.min
+    return day if delisted - MAY_MOVE_EARLIER <= day <= delisted and fetches.has_report(t, day) else None
 
 
 def closes(t: Tables, codes: Collection[str] | None) -> Iterator[tuple[date, Request]]:

@@ -10,6 +10,7 @@ from contract_lifecycle.domain.calendar import DAY, calendar_with, days_between,
 from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.days import DaySet
 from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.evidence.delistings import MAY_MOVE_EARLIER
 from contract_lifecycle.exchanges.history import needs, tables
 from contract_lifecycle.exchanges.history.needs import Company
 from contract_lifecycle.exchanges.history.tables import Request, Table
@@ -86,6 +87,10 @@ class Plan:
             yield self._details(named)  # of the companies whose products the list lacks
         if "calendar" in wish.kinds:
             yield self._requests([tables.NEWS_HALTS], named)
+        if "delistings" in wish.kinds:
+            yield self._delistings(named)
+        if "notices" in wish.kinds:
+            yield self._notices(named)
         if "closes" in wish.kinds:
             yield self._closes(named)
 
@@ -153,6 +158,16 @@ class Plan:
     def _details(self, named: list[Company]) -> list[Request]:
         pages = self._ask(lambda t: list(needs.detail_pages(t, _codes(named)))) or []
         return _newest_first(page for page in pages if self._is_wanted(page.start, page))
+
+    def _delistings(self, named: list[Company]) -> list[Request]:
+        """One that comes just after the period bears on its last days."""
+        of_tpex = self._split(tables.TPEX_DELISTINGS, min(self._wish.end + MAY_MOVE_EARLIER, self._wish.today))
+        requests = [*self._now(tables.TWSE_DELISTINGS), *_newest_first(of_tpex)]
+        return [request for request in requests if any(company.needs(request.table) for company in named)]
+
+    def _notices(self, named: list[Company]) -> list[Request]:
+        notices = self._ask(lambda t: list(needs.notices(t, _codes(named)))) or []
+        return _newest_first(notice for notice in notices if self._is_wanted(notice.start, notice))
 
     def _closes(self, named: list[Company]) -> list[Request]:
         found = self._ask(lambda t: list(needs.closes(t, _codes(named)))) or []

@@ -35,6 +35,8 @@ def receipt(request: Request, reading: Reading, today: date) -> ev.Fetched | Non
     is_final = table.spans == "now" or (has_rows and table.spans in ("a day", "a year"))
     open_halts = (day - DAY for day in _unended_halts(reading) if today - day < _LONGEST_NEWS_HALT)
     until = request.end if is_final else min(request.end, today - DAY, *open_halts)
+    if table == tables.TPEX_DELISTINGS:  # it has the coming ones too, so once a day is enough
+        until = min(request.end, today)
     if until < request.start:
         return None
     whose = {"table": table.name, "code": request.code, "publisher": table.publisher}

@@ -14,7 +14,7 @@ from contract_lifecycle.domain.evidence.coverage import OF_ETFS, OF_STOCKS
 from contract_lifecycle.domain.symbols import Kind
 from contract_lifecycle.exchanges.client import Host, chosen
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import closes, ex_rights, resumptions
+from contract_lifecycle.readers import closes, delistings, ex_rights, files, resumptions
 from contract_lifecycle.readers.periods import REDUCTIONS_FROM
 from contract_lifecycle.readers.taifex import daily_market_report, final_settlements, underlying_list
 from contract_lifecycle.readers.twse import details, etf_splits, ex_rights_results, holidays, news_halts, traded_days
@@ -65,6 +65,10 @@ class Request(NamedTuple):
     @property
     def is_yearly_zip(self) -> bool:
         return self.table.spans == "in a month" and self.start.month != self.end.month
+
+    @property
+    def path(self) -> str:
+        return f"{_NOTICES_AT}/{self.code}_{self.start:%Y%m%d}.pdf" if self.table == NOTICES else self.table.path
 
     @property
     def label(self) -> str:
@@ -149,6 +153,14 @@ EX_RIGHTS_DETAIL = _detail("exRight/TWT49UDetail", details.EX_RIGHTS.kind, "T1")
 REDUCTION_DETAIL = _detail("reducation/TWTAVUDetail", details.REDUCTION.kind, "FILE_DATE")
 REPORTS = (_reports("cht/3/futDataDown", "future"), _reports("cht/3/optDataDown", "option"))
 SETTLEMENTS = (_settlements("cht/5/sSFFSP", "future"), _settlements("cht/5/sSOFSP", "option"))
+TWSE_DELISTINGS = Table("TWSE", "company/suspendListing", delistings.KIND, "now", lambda _: _json())
+# Without the paging that its own page sends, it stops at 10 rows.
+_EVERY_ROW = {"reason": "-1", "paging-offset": "0", "paging-size": "1000"}
+TPEX_DELISTINGS = Table(
+    "TPEx", "company/deListed", delistings.KIND, "a year", lambda r: _json(date=str(r.start.year)) | _EVERY_ROW
+)
+_NOTICES_AT = "file/taifex/CHINESE/11/attach"
+NOTICES = Table("TAIFEX", "notice", files.NOTICE, "a day", lambda _: {})
 CLOSES = (
     Table("TWSE", "afterTrading/STOCK_DAY", closes.KIND, "a month", _twse_from),
     Table(

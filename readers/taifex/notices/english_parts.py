@@ -1,10 +1,8 @@
-"""Cutting a contract adjustment notice into its labelled parts, whatever its layout."""
+"""Cutting an English notice into its labelled parts, whatever its layout."""
 
-import html
 import re
-from typing import NamedTuple
 
-from contract_lifecycle.readers.formats.cells import half_width
+from contract_lifecycle.readers.taifex.notices.printout import Part, as_typed, lines_of
 
 _LABELS = {
     "Effective Date": r"effective\s+date",
@@ -23,7 +21,6 @@ _LABEL = re.compile(
     r"^[ \t]*(?:" + "|".join(f"({pattern})" for pattern in _LABELS.values()) + r")[ \t]*:?",
     re.IGNORECASE | re.MULTILINE,
 )
-_QUOTING = re.compile(r"^[ \t]*>[> \t]*", re.MULTILINE)  # of a reply to an e-mail
 _BROKEN_WORD = re.compile(r"(?<=[a-z])(?<!\bex)-\n([a-z]+) ?")  # hyphenated at the end of a line
 _MARKUP = re.compile(r"</?[a-z][^<>]{0,200}>|\^\{[^{}]{0,9}\}|\*\*|\||^#+|^[-:| ]{3,}$", re.IGNORECASE)
 # Sub-headings and page numbers, which say nothing that the parts do not.
@@ -34,25 +31,18 @@ _HEADING = re.compile(
 )
 
 
-class Part(NamedTuple):
-    label: str  # empty for the title
-    line: int
-    value: str
-    heading: str  # the label as it was written
-
-
 def is_notice(text: str) -> bool:
-    start = " ".join(_QUOTING.sub("", half_width(text[:20_000])).lower().split())
+    start = " ".join(as_typed(text[:20_000]).lower().split())
     return "contract adjustment notice" in start[:1000] or ("contract symbol" in start and "delivery month" in start)
 
 
 def _plain(line: str) -> str:
-    line = _QUOTING.sub("", half_width(html.unescape(re.sub(r"\xad\s*$", "-", line))))
+    line = as_typed(re.sub(r"\xad\s*$", "-", line))
     return " ".join(_MARKUP.sub(" ", line).split())
 
 
 def parts_of(text: str) -> list[Part]:
-    lines = (_plain(line) for line in re.split("[\n\u2028\u2029\x85]|\r(?!\n)", text))
+    lines = map(_plain, lines_of(text))
     body = "\n".join("" if _HEADING.fullmatch(line) else line for line in lines)
     body = _BROKEN_WORD.sub(r"\1\n", body)
     parts, label, heading, start, line, counted = [], "", "", 0, 1, 0

@@ -1,0 +1,107 @@
+"""The symbol that a notice gives a merged contract, which a footnote may make conditional on another being gone."""
+
+from datetime import date, timedelta
+from typing import Literal
+
+from contract_lifecycle.domain import events as ev
+from contract_lifecycle.domain.calendar import DAY
+from contract_lifecycle.domain.citations import assumed
+from contract_lifecycle.domain.evidence import missed
+from contract_lifecycle.domain.evidence.products import claim
+from contract_lifecycle.domain.lookahead import Shown
+from contract_lifecycle.domain.market import Action, Cause, Market, Missed, Product, Series
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, months
+from contract_lifecycle.domain.symbols import product_of, rank_of
+from contract_lifecycle.language.phrases import phrase
+
+CONDITIONAL = assumed(
+    None,
+    phrase(
+        "where a notice makes a symbol conditional, the first later report that tells the two apart settles it. "
+        "Until then the printed symbol stands, unless the other is known to have been free."
+    ),
+)
+_WARNING = timedelta(days=31)  # that a notice with no date of issue is taken to have given
+Verdict = Literal["as_printed", "the_other", "either"]
+
+
+def settled(market: Market, action: Action, notice: ev.Notice, rename: ev.NoticeRename) -> ev.NoticeRename:
+    other = rename.or_symbol
+    if other is None:
+        return rename
+    product = market.products.get(product_of(other))
+    holders = [s for s in adjustments.reached(market, product) if s.now.symbol == other] if product else []
+    day, verdict = _by_later_sources(market, rename, other, holders)
+    if verdict in (None, "either"):
+        market.awaits_a_report |= verdict is None
+        if product and not holders and _has_gone(market, product, other, notice):
+            verdict = "the_other"
+    market.reach_back(market.day, day)
+    symbols = {"old": rename.from_symbol, "printed": rename.to_symbol, "other": other}
+    if verdict is None:
+        market.report("unknown", action.underlying, Message("symbol_conditional", **symbols), action.of("notice"))
+    elif verdict == "either":
+        _doubt(market, action, holders, day, Message("symbol_unsettled", day=day, **symbols))
+    return rename.model_copy(update={"to_symbol": other}) if verdict == "the_other" else rename
+
+
+def _by_later_sources(
+    market: Market, rename: ev.NoticeRename, other: str, holders: list[Series]
+) -> tuple[date, Verdict | None]:
+    """Up to the successor's next action, which may rename them both."""
+    last = max(months.last_trading_day(market.calendar, month) for month in rename.months)
+    held = {series.month: series for series in holders}
+    renamed_on = market.lookahead.next_rename_of(other, market.day)
+    for day, shown in market.lookahead.sightings(product_of(other), market.day, min(last, renamed_on - DAY)):
+        ours = {month for month in rename.months if months.last_trading_day(market.calendar, month) >= day}
+        if verdict := _verdict(rename, [s for s in shown if s.symbol == other], shown, ours, held):
+            return day, verdict
+    return date.max, None
+
+
+def _verdict(
+    rename: ev.NoticeRename, of_other: list[Shown], shown: list[Shown], ours: set[str], held: dict[str, Series]
+) -> Verdict | None:
+    seen, stated = {month for s in of_other for month in s.months}, {s.shares for s in of_other if s.shares}
+    if any(s.symbol == rename.to_symbol for s in shown) or seen - ours or stated - {rename.shares}:
+        return "as_printed"
+    if stated or (held and seen - held.keys()):
+        return "the_other"
+    if not any(s.is_whole for s in shown):
+        return None
+    if not seen:
+        return "as_printed"  # whichever it was, it has gone
+    # The old holder could be showing these months, if the merged contract had no open interest in any.
+    return "the_other" if seen == ours and len(ours) > 1 else "either"
+
+
+def _has_gone(market: Market, product: Product, symbol: str, notice: ev.Notice) -> bool:
+    """It was live when the notice was issued, or there would be no footnote."""
+    since = min(notice.announced or notice.date - _WARNING, market.day)
+    market.reach_back(since)
+    ended = (s for s in market.series if s.now.product is product and s.now.symbol == symbol)
+    return (product.whole_on or date.min) >= since or any(series.last_live_day >= since for series in ended)
+
+
+def _doubt(market: Market, action: Action, holders: list[Series], until: date, message: Message) -> None:
+    records = action.of("notice")
+    market.report("unknown", action.underlying, message, records)
+    for code in (action.underlying, action.into or action.underlying):
+        market.missed.append(Missed(code, market.day, until, "merger", message, cuts=code == action.underlying))
+    for series in holders:
+        missed.make_unknown(series, market.day, Cause(message, records))
+
+
+def vacated(market: Market, action: Action, symbol: str) -> Product:
+    """The successor's product. TAIFEX gives only a free symbol, so whatever we had under it has gone (rule 14)."""
+    records = action.of("notice")
+    owner = market.registry.owner(symbol, market.day) or action.into or action.underlying
+    product = claim(market, symbol, owner, records[0])
+    assert product  # since TAIFEX says so
+    adjusted_contracts.leave_out(market, [s for s in product.live.values() if s.now.symbol == symbol], records)
+    product.left_out = {slot: series for slot, series in product.left_out.items() if slot[0] != symbol}
+    if not product.opened_by:  # its own adjusted contracts are not known, and the lower symbols are taken
+        listed = months.regular_months(market.calendar, product.kind, market.day)
+        product.possible |= {(rank, month) for rank in range(1, rank_of(symbol)) for month in listed}
+    return product

@@ -1,0 +1,204 @@
+"""The Chinese notice, which governs: from its parts to what it prints of each contract."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from typing import TypeVar
+
+from contract_lifecycle.domain.calendar import add_months, month_of
+from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
+from contract_lifecycle.readers.taifex.notices import chinese_parts as zh
+from contract_lifecycle.readers.taifex.notices.chinese_tables import Table, tables_of
+from contract_lifecycle.readers.taifex.notices.printout import (
+    SYMBOL,
+    Multiplier,
+    Part,
+    PartError,
+    Printout,
+    blocks,
+    required,
+)
+
+T = TypeVar("T")
+Move = tuple[str, str]
+_OLD, _NEW = 0, 1
+_FURTHEST_MONTH = 15
+_A_FIGURE = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})*(?:\.[0-9]{1,4})?")
+
+
+def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
+    parts, printout = zh.parts_of(text), Printout()
+    printout.terms["partial"] = not any(p.label in (zh.RELISTING, zh.LIMITS) for p in parts)
+    adjusting, relisting = _sections(parts)
+    with printout.collecting():
+        printout.terms |= _days(parts)
+    for block in blocks(relisting, (zh.SYMBOLS, zh.DELIVERABLE, zh.MONTHS)):
+        with printout.collecting():
+            _relisting(block, printout)
+    prose = "。".join("".join(p.value.split()) for p in parts)
+    with printout.collecting():
+        for table in tables_of(adjusting):
+            with printout.collecting():
+                _renames(table, printout, prose)
+    if not printout.faults:
+        with printout.collecting():
+            printout.check_adjusts(parts[0]._replace(label=zh.SYMBOLS), parts[0]._replace(label=zh.ADJUSTMENT))
+            _check_limits(parts, printout)
+        _note_rights(parts, printout)
+    if not printout.faults and (bare := [r["to_symbol"] for r in printout.renames if r["multiplier"] is None]):
+        reading.warnings += [
+            phrase(
+                "{label}: it gives {symbol} no multiplier, so its shares are unchecked", label=reading.label, symbol=s
+            )
+            for s in bare
+            if kind_of(s) == "future"
+        ]
+    return printout.drafts("chinese_notice", next((p.line for p in parts if p.label == zh.EFFECTIVE), 1), reading, part)
+
+
+def _sections(parts: list[Part]) -> tuple[list[Part], list[Part]]:
+    """The parts of the adjustment, and those of the contracts that are listed again."""
+    found: dict[bool, list[Part]] = {False: [], True: []}
+    relists = False
+    for part in parts:
+        relists = part.label == zh.RELISTING if part.label in zh.SECTIONS else relists or part.label == zh.LISTED
+        found[relists].append(part)
+    return found[False], found[True]
+
+
+def _days(parts: list[Part]) -> dict[str, date]:
+    def only(*labels: str) -> date | None:
+        days = {cells.day(p, is_open_ended=p.label in (zh.ISSUED, zh.LISTED)): p for p in parts if p.label in labels}
+        if len(days) > 1:
+            (first, _), (_, other), *_ = days.items()
+            said = {"cell": cells.quote(other), "day": first}
+            raise PartError(other, phrase("{cell} is not {day}, as said before; a file holds one notice", **said))
+        return next(iter(days), None)
+
+    if not any(part.label == zh.EFFECTIVE for part in parts):
+        raise PartError(parts[0]._replace(label=zh.EFFECTIVE), phrase("it is missing"))
+    effective, resumed = only(zh.EFFECTIVE, zh.LISTED), only(zh.RESUMED)
+    assert effective
+    days = {"date": effective, "announced": only(zh.ISSUED), "resumed_on": resumed}
+    for part in parts:
+        if part.label == zh.EFFECTIVE and zh.RESUMED in part.heading:
+            days["resumed_on"] = only(zh.EFFECTIVE, zh.RESUMED)
+    for part in (part for part in parts if part.label == zh.HALT):
+        start, end = cells.period(part)
+        if not start <= end < (days["resumed_on"] or effective) or days.setdefault("halted_from", start) != start:
+            raise PartError(part, phrase("{cell} does not fit the notice's other days", cell=cells.quote(part)))
+        days["resumed_on"] = days["resumed_on"] or effective
+    return {term: day for term, day in days.items() if day}
+
+
+def _relisting(block: dict[str, Part], printout: Printout) -> None:
+    listed = [(symbol, symbol) for symbol in cells.symbols(required(block, zh.SYMBOLS))]
+    cell = required(block, zh.DELIVERABLE)
+    held = _each(cell, cells.deliverables(cell, is_open_ended=True), listed, _NEW)
+    cell = block.get(zh.MONTHS, cell)
+    months = _each(cell, cells.months(cell, is_open_ended=True), listed, _NEW) if zh.MONTHS in block else {}
+    for move in listed:
+        printout.relist(move[0], months.get(move), held[move].shares)
+
+
+def _each(cell: Part, clauses: Iterable[tuple[list[str], T]], moves: list[Move], side: int) -> dict[Move, T]:
+    """A cell's value for each move. A clause that names no symbol is for all. Months go by the old symbol, and
+    the rest by the new."""
+    said = list(clauses)
+    named = {symbol for whose, _ in said for symbol in whose}
+    if not named <= {move[side] for move in moves}:
+        side = 1 - side
+    found = {}
+    for move in moves:
+        values = [value for whose, value in said if move[side] in whose] or [v for whose, v in said if not whose]
+        if not values or any(value != values[0] for value in values) or not named <= {m[side] for m in moves}:
+            why = phrase("{cell} does not give one value for {symbol}", cell=cells.quote(cell), symbol=move[_NEW])
+            raise PartError(cell, why)
+        found[move] = values[0]
+    return found
+
+
+def _renames(table: Table, printout: Printout, prose: str) -> None:
+    moves = list(cells.moves(where := required(table, zh.SYMBOLS)))
+    months = _each(table_months := required(table, zh.MONTHS), cells.months(table_months), moves, _OLD)
+    held = _each(cell := required(table, zh.DELIVERABLE), cells.deliverables(cell), moves, _NEW)
+    stated = table.get(zh.MULTIPLIER)
+    if printout.terms["partial"] and any(kind_of(old) == "option" for old, _ in moves):
+        required(table, zh.MULTIPLIER)  # or the file may have been cut off before the cash
+    sizes = _each(stated, cells.multipliers(stated), moves, _NEW) if stated else {}
+    paid = _equity_adjustments(table, [move for move in moves if kind_of(move[_OLD]) == "future"])
+    for move in moves:
+        (old, new), (shares, cash, has_rights, is_unchanged) = move, held[move]
+        if "date" in printout.terms:
+            _check_months(table_months, months[move], printout.terms["date"])
+        if old == new and move not in paid:
+            raise PartError(where._replace(label=zh.BUYER), phrase("it is missing for the contract here"))
+        if old == new and not rank_of(old) and (cash or has_rights):
+            raise PartError(cell, phrase("{cell} would rename {symbol}", cell=cells.quote(cell), symbol=old))
+        printout.rename(
+            *(where, old, new, Multiplier(*sizes.get(move, (None, False)), stated or cell)),
+            months=months[move],
+            shares=shares,
+            cash=cash,
+            shares_before=shares if is_unchanged or old == new else None,
+            unstated_rights=has_rights,
+            equity_adjustment=paid.get(move),
+            or_symbol=_alternative(prose, new) if product_of(old) != product_of(new) else None,
+        )
+
+
+def _check_months(cell: Part, months: list[str], effective: date) -> None:
+    first, last = (add_months(month_of(effective), count) for count in (-1, _FURTHEST_MONTH))
+    if stray := next((month for month in months if not first <= month[:6] <= last), None):
+        said = {"cell": cells.quote(cell), "month": stray, "day": effective}
+        raise PartError(cell, phrase("{cell} names {month}, which cannot be live on {day}", **said))
+
+
+def _equity_adjustments(table: Table, futures: list[Move]) -> dict[Move, Decimal]:
+    if zh.BUYER not in table and zh.SELLER not in table:
+        return {}
+    buyer, seller = required(table, zh.BUYER), required(table, zh.SELLER)
+    credits, debits = (_each(cell, cells.amounts(cell), futures, _NEW) for cell in (buyer, seller))
+    if credits != debits:
+        said = {"cell": cells.quote(seller), "other": cells.quote(buyer)}
+        raise PartError(seller, phrase("{cell} is not the buyer's amount, {other}", **said))
+    if not futures:
+        raise PartError(buyer, phrase("{cell} is for no future", cell=cells.quote(buyer)))
+    return credits
+
+
+def _alternative(prose: str, symbol: str) -> str | None:
+    """The nearest lower symbol that a sentence with a condition in it has a contract become."""
+    conditions = (sentence for sentence in prose.split("。") if re.search("[若如倘]|否則", sentence))
+    named = (found for sentence in conditions for found in re.findall(rf"(?:為|改|成|至|用)({SYMBOL})", sentence))
+    lower = (
+        other for other in named if product_of(other) == product_of(symbol) and 0 < rank_of(other) < rank_of(symbol)
+    )
+    return max(lower, key=rank_of, default=None)
+
+
+def _note_rights(parts: list[Part], printout: Printout) -> None:
+    """A row that says how rights are valued shows that there are some, even if no deliverable names them."""
+    rows = ("".join(part.value.split()).rstrip("。") for part in parts if part.label == zh.RIGHTS)
+    if any(row not in ("", "無", "不適用", "-") for row in rows) and not any(
+        r["unstated_rights"] for r in printout.renames
+    ):
+        for rename in printout.renames:
+            rename["unstated_rights"] = True
+
+
+def _check_limits(parts: list[Part], printout: Printout) -> None:
+    """Part three says each symbol's shares again, side by side. Whether it counts rights is not known."""
+    printed = {r["to_symbol"]: r["shares"] for r in printout.renames if not r["unstated_rights"]}
+    held, each = ([part for part in parts if part.label == label] for label in (zh.HELD, zh.SHARES_EACH))
+    for symbols, shares in zip(held, each, strict=False):
+        named, figures = symbols.value.split(), shares.value.replace("股", "").split()[: len(symbols.value.split())]
+        if len(named) == len(figures) and all(map(_A_FIGURE.fullmatch, figures)):
+            for symbol, figure in zip(named, figures, strict=True):
+                if (stated := Decimal(figure.replace(",", ""))) != printed.get(symbol, stated):
+                    said = {"figure": figure, "symbol": symbol, "shares": f"{printed[symbol]:,f}"}
+                    raise PartError(shares, phrase("it gives {symbol} {figure} shares, and part one {shares}", **said))

@@ -1,0 +1,159 @@
+"""The wording of a Chinese notice's cells. A figure is taken only from a set phrase, and any other is refused."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from itertools import accumulate
+from typing import NamedTuple
+
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.readers.formats import cells, times
+from contract_lifecycle.readers.taifex.notices.printout import SYMBOL, Part, PartError, value_of
+
+_LONGEST = 2000  # characters of a cell
+_QUOTED = 200
+_WHOLE = r"(?:[1-9][0-9]{0,2}(?:,[0-9]{3}){1,3}|[1-9][0-9]{0,9}|0)"
+_NUMBER = rf"{_WHOLE}(?:\.[0-9]{{1,4}})?(?![0-9]|[,.][0-9])"
+_AND = "[、及與和暨,/]"
+_SYMBOLS = rf"{SYMBOL}(?:{_AND}{SYMBOL})*"
+_KIND = r"(?:(?:小型)?(?:股票|ETF)?(?:期貨|選擇權)(?:契約)?:?)?"
+_DAY = r"(?:中華)?(?:民國)?[0-9]{2,4}[年/.-][0-9]{1,2}[月/.-][0-9]{1,2}(?:日|(?![0-9]))"
+_WEEKDAY = r"(?:\((?:星期|週)?[一二三四五六日]\))?"
+_A_MONTH = r"(?:(?:民國)?([0-9]{2,4})年)?([0-9]{1,2})(?:月份?(?:第([1-5])週|W([1-5]))?|(?=[、及][0-9]))"
+_NAME = r"(?:(?![及與暨、]|特別股|認股|現金|新[臺台]幣)[\u3400-\u9fffA-Z*.-]){1,40}?"
+_EX = r"除[權息]、?[權息]?後?之?"
+_STOCK = rf"股(?:{_EX})?(?:標的證[券劵]|(?:{_NAME})??(?:普通股股票|普通股|股票)|{_NAME}公司(?:之?普通股)?(?:股票)?)"
+_FUND = r"(?:標的證[券劵]|(?:(?![及與暨、])[\u3400-\u9fffA-Z0-9-]){1,40}?(?:受益憑證|基金(?:受益憑證)?|ETF))"
+_UNITS = rf"(?:(?:單位|個|股)?受益權單位之?{_FUND}?|單位之?{_FUND}(?:受益權單位)?)"
+_SECURITY = rf"(?:{_STOCK}|{_UNITS})(?:\({_EX}\))?"
+_CASH = rf"(?:現金(?:股利)?)?新[臺台]幣(?P<cash>{_WHOLE})元整?(?:之?現金(?!增資))?"
+_RIGHTS = rf"(?:其|原?{_NUMBER}{_SECURITY})?(?:可獲|所獲|可得)?優先參與現金增資之?相當價值"
+# What may follow a cell on a line of its own: a heading, a row that bears on no contract, or a signature.
+_BEARS_ON_IT = re.compile(
+    rf"^[及與暨和另加並或之、,(]|[0-9〇一二三四五六七八九十百千萬][股元月]|[0-9],[0-9]|{SYMBOL}調整|單位|相當價值|特別股|新[臺台]幣|權益數"
+)
+
+
+def _changed(label: str, value: str, unchanged: str = "") -> re.Pattern[str]:
+    """One clause of a cell. It may say whose it is, and repeat the label."""
+    said = rf"(?:(?P<same>不調整,?(?P<open>\()?仍為|仍為)|調整為|為)?{value}(?(open)\))"
+    return re.compile(rf"{_KIND}(?P<of>{_SYMBOLS})?(?:契約)??之?:?(?:{label})*:?(?:{said}{unchanged})")
+
+
+_MOVE = re.compile(
+    rf"{_KIND}(?:(?P<old>{_SYMBOLS})(?:分別)?調整為(?P<new>{_SYMBOLS}?)(?!{_AND}{SYMBOL}(?![調不]))"
+    rf"|(?P<of>{SYMBOL})?不調整,?(?P<open>\()?仍為(?P<stays>{_SYMBOLS})(?(open)\)))"
+)
+_MONTHS = re.compile(
+    rf"{_KIND}(?:(?P<of>{_SYMBOLS}):?)?(?P<months>{_A_MONTH}(?:{_AND}{{1,2}}{_A_MONTH})*)(?:到期)?(?:之?契約)?"
+)
+_DELIVERABLE = _changed(
+    "(?:調整)?約定標的物",
+    rf"(?P<shares>{_NUMBER}){_SECURITY}(?P<rights>(?:{_AND}{{1,2}}{_RIGHTS})*)"
+    rf"(?:{_AND}{{1,2}}{_CASH})?(?P<more_rights>(?:{_AND}{{1,2}}{_RIGHTS})*)",
+)
+_MULTIPLIER = _changed("契約乘數|履約價格乘數", rf"(?P<size>{_NUMBER})(?:股|(?:受益權)?單位)?", "|(?P<bare>不調整)")
+_AMOUNTS = {
+    side: re.compile(
+        rf"(?:{label})?{_KIND}(?P<of>{_SYMBOLS})?:?(?:每口(?P<of_each>{SYMBOL})?(?:{side}未沖銷部位)?,?)?"
+        rf"(?:於?調整生效日)?(?:調整)?(?:{label}|{verb})?為?:?新[臺台]幣(?P<amount>{_WHOLE})元整?"
+    )
+    for side, label, verb in (("買方", "買方權益數加項", "加"), ("賣方", "賣方權益數減項", "減"))
+}
+
+
+class Held(NamedTuple):
+    shares: Decimal
+    cash: Decimal
+    has_rights: bool
+    is_unchanged: bool
+
+
+def quote(part: Part) -> str:
+    text = "".join(part.value.split())
+    return repr(text if len(text) <= _QUOTED else text[: _QUOTED - 3] + "...")
+
+
+def unknown(part: Part) -> PartError:
+    return PartError(part, phrase("the wording of {cell} is not known", cell=quote(part)))
+
+
+def _clauses(part: Part, pattern: re.Pattern[str], is_open_ended: bool = False) -> list[re.Match[str]]:
+    """They must make up the cell, but for later lines that say nothing of a contract."""
+    lines = ["".join(line.split()) for line in part.value.split("\n")]
+    text, found, at = "".join(lines), [], 0
+    while match := pattern.match(text, at, _LONGEST):
+        found.append(match)
+        at = match.end()
+        if text[at : at + 1] in tuple("。;,、及與") and pattern.match(text, at + 1, _LONGEST):
+            at += 1
+    rest = text[at:].lstrip("。;.")
+    is_on_a_later_line = len(text) - len(rest) in accumulate(map(len, lines))
+    if not found or (rest and not is_open_ended and (not is_on_a_later_line or _BEARS_ON_IT.search(rest))):
+        raise unknown(part) if text else PartError(part, phrase("it is empty"))
+    return found
+
+
+def _whose(found: re.Match[str]) -> list[str]:
+    return re.findall(SYMBOL, found["of"] or found.groupdict().get("of_each") or "")
+
+
+def moves(part: Part) -> Iterator[tuple[str, str]]:
+    for found in _clauses(part, _MOVE):
+        old, new = (re.findall(SYMBOL, found[side] or found["stays"]) for side in ("old", "new"))
+        if len(old) != len(new) or _whose(found) not in ([], old):
+            raise unknown(part)
+        yield from zip(old, new, strict=True)
+
+
+def symbols(part: Part) -> list[str]:
+    """Of part two."""
+    listed = _clauses(part, re.compile(rf"{_KIND}([A-Z]{{2}}[FO])(?!調整)"), is_open_ended=True)
+    return [found[1] for found in listed]
+
+
+def months(part: Part, is_open_ended: bool = False) -> Iterator[tuple[list[str], list[str]]]:
+    """A year holds until the next one."""
+    for found in _clauses(part, _MONTHS, is_open_ended):
+        year, named = 0, []
+        for given, month, *week in re.findall(_A_MONTH, found["months"]):
+            year = int(given) + times.ROC_OFFSET * (len(given) < 4) if given else year
+            if not (year and 1 <= int(month) <= 12):
+                raise unknown(part)
+            named.append(f"{year}{int(month):02}" + f"W{''.join(week)}" * any(week))
+        yield _whose(found), sorted(set(named))
+
+
+def deliverables(part: Part, is_open_ended: bool = False) -> Iterator[tuple[list[str], Held]]:
+    for found in _clauses(part, _DELIVERABLE, is_open_ended):
+        shares, cash = (cells.parse_number(found[term] or "0") for term in ("shares", "cash"))
+        yield _whose(found), Held(shares, cash, bool(found["rights"] or found["more_rights"]), bool(found["same"]))
+
+
+def multipliers(part: Part) -> Iterator[tuple[list[str], tuple[Decimal | None, bool]]]:
+    """Each with whether it is as it was."""
+    for found in _clauses(part, _MULTIPLIER):
+        size = cells.parse_number(found["size"]) if found["size"] else None
+        yield _whose(found), (size, bool(found["same"] or found["bare"]))
+
+
+def amounts(part: Part) -> Iterator[tuple[list[str], Decimal]]:
+    for found in _clauses(part, _AMOUNTS[part.label[:2]]):
+        yield _whose(found), cells.parse_number(found["amount"])
+
+
+def day(part: Part, is_open_ended: bool = False) -> date:
+    """Any other day beside it must be that of the night session."""
+    found = re.match(rf"[為自]?({_DAY})([^。]*)", "".join(part.value.split()))
+    has_another = found and not is_open_ended and re.search("[0-9][年月日]", found[2])
+    if not found or (has_another and not re.search("盤後|夜盤|交易時段", found[2])):
+        raise unknown(part)
+    return value_of(part, found[1], times.parse_date)
+
+
+def period(part: Part) -> tuple[date, date]:
+    found = re.match(rf"自?({_DAY}){_WEEKDAY}起?[至到~-]({_DAY})", "".join(part.value.split()))
+    if not found:
+        raise unknown(part)
+    return value_of(part, found[1], times.parse_date), value_of(part, found[2], times.parse_date)
