@@ -56,7 +56,7 @@ def logged(viewpoint: Viewpoint, name: Named | None, kept: Only, sheets: bool) -
     return viewpoint.ask(lambda t: listing.logged(t, wanted, kept, sheets), []), wanted
 
 
-def with_versions(viewpoint: Viewpoint, amendment: LoggedEvent, changed: tuple[Change, ...] = ()) -> Correction:
+def with_versions(viewpoint: Viewpoint, amendment: LoggedEvent, changed: tuple[Change, ...]) -> Correction:
     def standing(t: Tables, position: int) -> LoggedEvent | None:
         versions = listing.versions(t._replace(position=position), amendment.supersedes or "")
         return next((event for event in versions if event.in_force and event.event != "retraction"), None)

@@ -142,7 +142,7 @@ class Ledger(LedgerView):
         """
         require("sync", phrase("Fetching the exchanges' tables"))
         from contract_lifecycle.exchanges.client import Client
-        from contract_lifecycle.exchanges.history import backfill, plan, tables
+        from contract_lifecycle.exchanges.history import backfill, plan, run, tables
 
         kinds, today = arguments.several(only) or arguments.KINDS, arguments.today()
         arguments.among(kinds, arguments.KINDS, phrase("kind of table"))
@@ -153,7 +153,7 @@ class Ledger(LedgerView):
         wish = plan.Wish(wanted, max(first, FIRST_DAY), last, kinds, today, again)
         with Client(timeout, retries, user_agent) as client:
             hosts, kept = tables.hosts(urls or {}, pace), self._evidence(evidence)
-            means = backfill.Means(self._store, client, hosts, kept, arguments.recorder(by))
+            means = run.Means(self._store, client, hosts, kept, arguments.recorder(by))
             rows = backfill.backfill(means, wish, dry_run, lambda said: say and say(self._outcome(said)))
         return self._listed(Backfilled, self._outcome(rows))
 
@@ -199,7 +199,7 @@ class Ledger(LedgerView):
 
     def export(self) -> Iterator[str]:
         """The log, a line of JSON for each event. Saved with line ends, `import_files` reads it."""
-        from contract_lifecycle.replay.proof import export
+        from contract_lifecycle.replay.exports import export
 
         return export(self._store.log)
 

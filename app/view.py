@@ -10,10 +10,9 @@ from dataclasses import replace
 from datetime import date
 from functools import cached_property
 from time import monotonic
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from contract_lifecycle import naming
-from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import (
     Adjustment,
     BookChanges,
@@ -39,9 +38,10 @@ from contract_lifecycle.domain.answers import (
     Upcoming,
 )
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
-from contract_lifecycle.domain.errors import InputError, NotFoundError, UnknownNameWarning
+from contract_lifecycle.domain.errors import NotFoundError, UnknownNameWarning
 from contract_lifecycle.domain.filing import prefix_stream
 from contract_lifecycle.domain.notebook import Answers
+from contract_lifecycle.domain.symbols import OptionRight
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.english import english
 from contract_lifecycle.projections import (
@@ -146,8 +146,8 @@ class LedgerView:
         except KeyError:
             pass
         day = arguments.day(on)
-        if month is None:
-            symbol, month, *_ = arguments.contract(symbol, None, day)
+        if month is None or arguments.contract_code(symbol, day):
+            symbol, month, *_ = arguments.contract(symbol, month, day)
         return self._lookup.find(names.tidy(symbol), spellings.parse_month(str(month)), day)
 
     def adjustments(
@@ -215,7 +215,7 @@ class LedgerView:
         *,
         close: Amount | None = None,
         strike: Amount | None = None,
-        right: Literal["call", "put"] | None = None,
+        right: OptionRight | None = None,
     ) -> Settlement:
         """The final value of the series that has this symbol on its last trading day, and an option's payoff.
 
@@ -223,20 +223,9 @@ class LedgerView:
         from contract_lifecycle.domain.rules.settlement import settle
 
         code = naming.settling(self._viewpoint, symbol, month)
-        if code.strike:
-            if right not in (None, code.right) or (
-                strike is not None and arguments.amount(strike, phrase("the strike")) != code.strike
-            ):
-                raise InputError(phrase("{code} gives another strike or right; leave them out", code=symbol))
-            strike, right = code.strike, code.right
-        symbol, month = code.symbol, code.month
-        if (strike is None) != (right is None) or right not in (None, "call", "put"):
-            raise InputError(phrase("a payoff needs both a strike and call or put"))
-        if right and symbols.kind_of(symbol) == "future":
-            raise InputError(phrase("{symbol} is a future, so it has no strike", symbol=symbol))
+        option = arguments.option(code, symbol, strike, right)
         final = None if price is None else arguments.amount(price, phrase("the price"))
         given = None if close is None else arguments.amount(close, phrase("the close"))
-        option = (arguments.amount(strike, phrase("the strike")), right) if strike is not None and right else None
 
         def query(tables: Tables) -> Settlement:
             id = series.settling(tables, code.symbol, code.month)
@@ -244,7 +233,7 @@ class LedgerView:
             gap = series.gap_in_life(tables, id)
             return replace(settle(market, found, final, given, option, tables.say), complete=not gap, gap=gap)
 
-        return self._viewpoint.ask(query, [prefix_stream(symbol)], date(int(month[:4]), 12, 31))
+        return self._viewpoint.ask(query, [prefix_stream(code.symbol)], date(int(code.month[:4]), 12, 31))
 
     def diff(self, name: Named | None, start: Day, end: Day | None = None) -> list[Change]:
         """Each change that took effect after `start`, and through `end`."""

@@ -2,7 +2,6 @@
 
 import csv
 import random
-import sys
 from datetime import date, timedelta
 
 COLUMNS = "date underlying event symbol name shares cash stock ratio rights subscription_price payment_date price"
@@ -55,7 +54,3 @@ def write(path, underlyings, closes=0, between=None):
         rows = events(underlyings, closes)
         writer.writerows(only_between(rows, *between) if between else rows)
     return path
-
-
-if __name__ == "__main__":
-    write(sys.argv[1], int(sys.argv[2]))

@@ -116,12 +116,12 @@ def growth(folder):
     files = [
         market.write(folder / f"{size}-{closes}.csv", size, closes) for size, closes in [(35, 0), (350, 0), (350, 325)]
     ]
-    (small, (few, *_)), (whole, (all, peak, events)), (tenfold, (_, top, more)) = in_turns(
+    (small, (few, *_)), (whole, (many, peak, events)), (tenfold, (_, top, more)) = in_turns(
         3, *(lambda f=f: load(f) for f in files)
     )
     row("An import, from 35 to 350 underlyings", small, whole, 12)
     row(f"An import, from {events:,} to {more:,} events", whole, tenfold, round(more / events, 1))
-    with Ledger(few) as a, Ledger(all) as b:
+    with Ledger(few) as a, Ledger(many) as b:
 
         def one_more(ledger):
             day = date(2026, 1, 1) + timedelta(next(numbers))
@@ -134,13 +134,13 @@ def growth(folder):
         for work, step in [("One more event", one_more), ("A `--known-at` query on one underlying", known_at)]:
             (before, _), (after, _) = in_turns(21, lambda step=step: step(a), lambda step=step: step(b))
             row(f"{work}, from 35 to 350", before, after, 1.5, "ms", 1000)
-    spans = spans_of(all)
+    spans = spans_of(many)
     print(f"\nThe whole market: {len({span[4] for span in spans}):,} series, {len(spans):,} intervals\n")
     print("| Whole market | Seconds | Peak memory | Target |\n|---|---|---|---|")
     runs = {f"Import {events:,} events": (whole, peak), f"Import {more:,} events": (tenfold, top)}
     for work, (seconds, megabytes) in runs.items():
         print(f"| {work} | {seconds:.3g} | {megabytes:.0f} MB | under 1 GB: {verdict(megabytes < 1000)} |")
-    enrich_files(folder, all, [span for span in spans if span[2] < "2027"])
+    enrich_files(folder, many, [span for span in spans if span[2] < "2027"])
 
 
 def enrich_files(folder, store, spans):

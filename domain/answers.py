@@ -9,7 +9,7 @@ from typing import Any, Literal
 from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.messages import Message, worked
 from contract_lifecycle.domain.notebook import Answer
-from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.domain.symbols import Kind, OptionRight
 
 Ending = Literal["expired", "delisted", "gone"]
 Status = Literal["trading", "halted", "market_closed", "unknown"]
@@ -402,7 +402,7 @@ class Position(Certainty):
     month: str
     quantity: int
     strike: Decimal | None
-    right: Literal["call", "put"] | None
+    right: OptionRight | None
     series_id: str | None
     underlying: str | None
     kind: Kind | None
@@ -472,7 +472,7 @@ class UpcomingPosition(Upcoming):
     account: str
     quantity: int
     strike: Decimal | None
-    right: Literal["call", "put"] | None
+    right: OptionRight | None
     source: str
     extra: Mapping[str, str] = field(hash=False)
 

@@ -72,6 +72,10 @@ class Calendar:
     def after(self, day: date) -> date:
         return self.on_or_after(day + DAY)
 
+    def dated_from(self, day: date) -> date:
+        """The first date of an event that takes effect on the day or later, since a closed day's waits (rule 5)."""
+        return self.before(day) + DAY
+
     def before(self, day: date) -> date:
         day -= DAY
         while not self.is_open(day):

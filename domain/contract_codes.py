@@ -3,9 +3,9 @@
 import re
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from contract_lifecycle.domain.symbols import MONTH
+from contract_lifecycle.domain.symbols import MONTH, OptionRight
 
 # Indices, currencies, gold and oil, with brokers' spellings and the weeklies. No shape tells them from a stock's.
 OTHER_PRODUCT = re.compile(
@@ -21,7 +21,7 @@ class ContractCode(NamedTuple):
     symbol: str
     month: str
     strike: Decimal | None = None  # as a stock option's code gives it
-    right: Literal["call", "put"] | None = None
+    right: OptionRight | None = None
 
 
 def decode(word: str, near: date) -> ContractCode | None:

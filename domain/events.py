@@ -40,21 +40,17 @@ class Event(_Frozen):
         return self.model_dump(mode="json", exclude_defaults=True, exclude={"event"})
 
 
-class MarketEvent(Event):
-    """An event that bears on every underlying."""
-
-
 class UnderlyingEvent(Event):
     underlying: f.Code
     name: f.Text | None = None
 
 
-class MarketDay(MarketEvent):
+class MarketDay(Event):
     event: Literal["market_closed", "market_open", "calendar_known"]
     date: f.EarlyDay
 
 
-class TradedDays(MarketEvent):
+class TradedDays(Event):
     """The closures from `date` through `until` are recorded. It adds to the known calendar only where it joins it."""
 
     typed = False
@@ -79,7 +75,7 @@ class InList(UnderlyingEvent):
     exchange: Literal["TWSE", "TPEx"] | None = None  # where the underlying trades
 
 
-class WholeList(MarketEvent):
+class WholeList(Event):
     """That day's `in_list` events name every product of this kind."""
 
     typed = False

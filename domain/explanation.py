@@ -13,8 +13,9 @@ from contract_lifecycle.domain.evidence.products import FIRST_SEEN
 from contract_lifecycle.domain.market import Action, Cause, Market, Right, Series, Step, sources
 from contract_lifecycle.domain.messages import TERMS, Message, Wording, product, worked
 from contract_lifecycle.domain.records import Record, spell_terms
-from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, mergers, months, rights
+from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, mergers, months, rights, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
+from contract_lifecycle.domain.symbols import is_weekly
 
 Line = tuple[Step, list[Message]]  # with its arithmetic
 
@@ -93,7 +94,7 @@ def _birth(series: Series) -> Step:
     if cause.what == FIRST_SEEN:
         return step._replace(cause=cause._replace(what=what))
     regular = months.FUTURES_MONTHS if step.product.kind == "future" else months.OPTIONS_MONTHS
-    listed_by = (*cause.rules, months.WEEKLIES if "W" in series.month else regular)
+    listed_by = (*cause.rules, months.WEEKLIES if is_weekly(series.month) else regular)
     return step._replace(cause=Cause(what, cause.records or series.product_opened_by, listed_by))
 
 
@@ -112,8 +113,8 @@ def _rules(before: Step, step: Step, action: Action) -> tuple[Rule, ...]:
         adjustments.CASH_ACCUMULATES: step.deliverable.cash != 0,
         adjustments.ROUNDING: bool(action.parts),
         mergers.MERGER: bool(action.into),
-        mergers.SECOND_SECURITY: bool(action.also),
-        mergers.ALSO_IS_NOT_SCALED: bool(before.deliverable.also and action.factors),
+        second_securities.SECOND_SECURITY: bool(action.also),
+        second_securities.ALSO_IS_NOT_SCALED: bool(before.deliverable.also and action.factors),
         adjustments.RENAME: not action.into and before.symbol != step.symbol,
         rights.RIGHTS_VALUE: bool(action.issue),
     }

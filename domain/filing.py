@@ -10,7 +10,7 @@ COVERAGE = "coverage"  # what is complete for a whole market. It changes no cont
 SHEETS = "sheets"
 SHARED = frozenset((MARKET, COVERAGE, SHEETS))  # the streams of no family
 SHEET_EVENTS = ("daily_report", "tick_file", "underlying_list")
-_ANNOTATIONS = ("note", "name", "exchange", "lines")
+ANNOTATIONS = ("note", "name", "exchange", "lines")
 _MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "traded_days", "whole_list")
 
 
@@ -26,8 +26,13 @@ def fact_key(name: str, terms: dict[str, Any]) -> str:
     return sha256(fact_text(name, terms).encode()).hexdigest()[:16]
 
 
+def amendment_id(digest: str, target: str) -> str:
+    """By the log's digest before it, since the same correction may be made twice."""
+    return sha256(f"{digest} {target}".encode()).hexdigest()[:16]
+
+
 def fact_text(name: str, terms: dict[str, Any]) -> str:
-    return canonical([name, {term: value for term, value in terms.items() if term not in _ANNOTATIONS}])
+    return canonical([name, {term: value for term, value in terms.items() if term not in ANNOTATIONS}])
 
 
 def is_of_a_stock_exchange(terms: Mapping[str, Any]) -> bool:

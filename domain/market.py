@@ -52,6 +52,9 @@ class Deliverable(NamedTuple):
         return tuple(TERMS[term] for term, value in self._asdict().items() if value is None)
 
 
+UNKNOWN_TERMS = Deliverable(None, None, None)
+
+
 class Finding(NamedTuple):
     """A problem, before it has words."""
 
@@ -225,11 +228,10 @@ class Market:
     woken: set[date] = field(default_factory=set)  # those that it has queued
     problems: list[Finding] = field(default_factory=list)
     first_named: dict[str, date] = field(default_factory=dict)  # by product
-    unowned: dict[str, date] = field(
-        default_factory=dict
-    )  # prefixes of no known underlying, with their first rows' days
+    # The prefixes of no known underlying, with their first rows' days.
+    unowned: dict[str, date] = field(default_factory=dict)
     waiting: set[str] = field(default_factory=set)  # underlyings that had an event before any product
-    ended: dict[Product, date] = field(default_factory=dict)  # of a closed one, its left-out series' last day
+    ended: dict[Product, date] = field(default_factory=dict)  # of a closed one, the last day of series since dropped
     moved_to_twse: dict[str, date] = field(default_factory=dict)  # underlyings whose contracts outlived a delisting
     awaits_a_report: bool = False  # to settle a symbol, so none can be passed over as routine
     reaches: list[tuple[date, date]] = field(default_factory=list)

@@ -31,6 +31,11 @@ def together(messages: Iterable[Message | None]) -> Message | None:
     return None if not parts else parts[0] if len(parts) == 1 else Message("together", parts=parts)
 
 
+def as_message(words: Figure) -> Message:
+    """Text or a message that may be unknown, where a message is needed."""
+    return Message("together", parts=(words,))
+
+
 def product(*factors: Decimal | None) -> Message:
     return Message("product", factors=factors)
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 Kind = Literal["future", "option"]
+OptionRight = Literal["call", "put"]
 
 CODE = re.compile(r"[0-9]{4,6}[A-Z]?[0-9]?")
 PREFIX = re.compile(r"[A-Z]{2}")
@@ -33,6 +34,10 @@ def symbol_for(prefix: str, kind: Kind, rank: int) -> str | None:
     """None where the exchange's scheme has run out of suffixes."""
     suffix = _SUFFIXES[kind][rank : rank + 1]
     return prefix + suffix if suffix else None
+
+
+def is_weekly(month: str) -> bool:
+    return "W" in month
 
 
 def standard_symbol(prefix: str, kind: Kind) -> str:

@@ -21,9 +21,10 @@ PROJECTION = Projection((_STATE,))
 def rules_version(say: Wording) -> str:
     """A checksum of the code, calendar and words behind the tables, so that no change leaves the tables stale."""
     folders = (Path(calendar.__file__).parent, Path(__file__).parent)
+    replaying = sorted(Path(__file__).parents[1].glob("replay/*.py"))  # which decides what is folded
     files = [file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".csv")]
     checksum = 0
-    for file in (*files, Path(inspect.getfile(say))):
+    for file in (*files, *replaying, Path(inspect.getfile(say))):
         checksum = zlib.crc32(file.read_bytes(), checksum)
     return f"{checksum:08x}"
 

@@ -237,7 +237,7 @@ def live(t: Tables, name: Name, on: date, month: str | None = None) -> list[Cont
 
 def of_underlyings(t: Tables, codes: Collection[str] | None, start: date, end: date) -> list[Period]:
     """The periods that touch the days. None is every underlying."""
-    among = "1" if codes is None else one_of("underlying", codes)
+    among = one_of("underlying", codes)
     return _periods(t, f"{among} AND valid_to >= ? AND valid_from <= ?", [*(codes or ()), str(start), str(end)])
 
 

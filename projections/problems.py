@@ -14,7 +14,7 @@ from contract_lifecycle.domain.records import Record
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.journal import events, links
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
+from contract_lifecycle.projections.projection import Projection, Table, Tables, in_json, one_of
 from contract_lifecycle.projections.stored_values import day_text, reworded, worded
 
 if TYPE_CHECKING:
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 # A problem may name no underlying, so it is filed under the first stream of its family.
 _PROBLEMS = Table("problems", "kind date underlying words message event_ids source stream topic", indexes=("stream",))
-_AMONG = "{} IN (SELECT value FROM json_each(?))"
 
 
 # Problems that are mended in the same way, by their messages' kinds. The most serious come first.
@@ -87,12 +86,12 @@ def near(t: Tables, streams: Collection[str]) -> list[Problem]:
 def citing(t: Tables, streams: Collection[str] | None, wanted: Callable[[set[str]], set[str]]) -> list[Problem]:
     """Those that cite an id which `wanted` picks from all that are cited. `streams` limits the families."""
     firsts = json.dumps([min(family) for family in links.families(t.log, streams or ())])
-    where = "1" if streams is None else _AMONG.format("stream")
+    where = "1" if streams is None else in_json("stream")
     sql = f"SELECT rowid, event_ids FROM problems WHERE {where}"
     cited = {row: ids.split() for row, ids in t.db.execute(sql, [] if streams is None else [firsts])}
     picked = wanted({id for ids in cited.values() for id in ids})
     rows = [row for row, ids in cited.items() if not picked.isdisjoint(ids)]
-    return _select(t, _AMONG.format("rowid"), [json.dumps(rows)])
+    return _select(t, in_json("rowid"), [json.dumps(rows)])
 
 
 def unlisted(t: Tables, name: Name) -> str | None:

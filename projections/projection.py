@@ -83,6 +83,11 @@ class Projection(NamedTuple):
     write: Callable[[Tables, Collection[str], Market], None] | None = None
 
 
-def one_of(column: str, values: Sized) -> str:
-    """An SQL condition, whose parameters are the values."""
-    return f"{column} IN ({','.join('?' * len(values))})"
+def one_of(column: str, values: Sized | None) -> str:
+    """An SQL condition, whose parameters are the values. None is any value."""
+    return "1" if values is None else f"{column} IN ({','.join('?' * len(values))})"
+
+
+def in_json(column: str) -> str:
+    """The same for more values than SQLite has parameters. Its one parameter is their JSON array."""
+    return f"{column} IN (SELECT value FROM json_each(?))"

@@ -109,11 +109,7 @@ def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed
 
 def _rests_on_from(t: Tables, whole: list[Period], earlier: date, later: date) -> date:
     """A standard month that a rename would have listed again is the same whatever came before. No other is."""
-
-    def dated_from(day: date) -> date:
-        """An action that is dated on a closed day takes effect after it (rule 5)."""
-        return t.calendar.before(day) + DAY
-
+    dated_from = t.calendar.dated_from
     before = [period for period in reversed(whole) if period.start <= earlier]
     unusual = takewhile(_is_unusual, before)
     days = [earlier if earlier == later else dated_from(earlier + DAY), *(_origin(t, period) for period in before[:1])]

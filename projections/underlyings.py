@@ -1,4 +1,4 @@
-"""The underlyings that have or had a product, with their names."""
+"""The underlyings that have or had a product, and finding them by code, prefix or name."""
 
 from __future__ import annotations
 

@@ -12,7 +12,8 @@ from contract_lifecycle.domain.events import Event, Sheet
 from contract_lifecycle.domain.filing import is_of_a_stock_exchange
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import codes
-from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft, build_event
+from contract_lifecycle.readers.building import build_event
+from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft
 from contract_lifecycle.readers.formats.times import parse_date
 
 

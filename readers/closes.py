@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, each_row, figure
+from contract_lifecycle.readers.figures import Events, Named, figure
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Table
+from contract_lifecycle.readers.rows import each_row
 
 KIND = phrase("a month of closes")
 OF_MANY = ("證券代號", "股票代號", "代號")

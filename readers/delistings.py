@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, each_row
+from contract_lifecycle.readers.figures import Events, Named
 from contract_lifecycle.readers.formats.cells import clean
 from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.rows import each_row
 
 KIND = phrase("a table of delistings")
 _CODES = ("上市編號", "股票代號", "公司代號", "證券代號", "Code")

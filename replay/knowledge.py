@@ -11,7 +11,7 @@ from contract_lifecycle.domain.filing import MARKET, prefix_stream
 from contract_lifecycle.domain.folding.fold import Folded, calendar_from, fold, fold_on
 from contract_lifecycle.domain.folding.states import Kept
 from contract_lifecycle.domain.market import Market, Series
-from contract_lifecycle.domain.records import Record, in_force, withdrawn
+from contract_lifecycle.domain.records import Record, in_force
 from contract_lifecycle.projections.journal import events, links
 from contract_lifecycle.projections.journal.shown import Shown
 from contract_lifecycle.projections.projection import Tables
@@ -53,7 +53,7 @@ class Knowledge:
         )
         horizon, lists = max(t.horizon, until), self._lists(date.min)
         runs = _on(known.runs + lists.runs, heard)
-        given = Facts(facts + lists.records if facts else [], runs, self._shown.record)
+        given = Facts(facts + lists.records if facts or known.runs else [], runs, self._shown.record)
         return fold(given, self.calendar, horizon, unheard if t.announced_by else None), log
 
     def fold_on(self, family: Collection[str], start: Kept | None) -> Folded:
@@ -85,7 +85,7 @@ class Knowledge:
     def _runs(self, streams: Collection[str], since: date) -> list[Run]:
         runs = self._shown.runs(streams, since)
         if runs and (amended := self._shown.amended(streams)):
-            gone = withdrawn(events.amendments(self._tables.log, streams, self._tables.position))
+            gone = events.out_of_force(self._tables.log, streams, self._tables.position)
             for id in gone & amended.keys():
                 day = amended[id][1]
                 bit = days.only(day)

@@ -20,7 +20,7 @@ class Replayed(Store):
 
     def __init__(self, shared: Store, say: Wording) -> None:
         super().__init__(shared.log, say, shared.progress)
-        self._in_memory = True
+        self._is_private = True
 
     def close(self) -> None:
         with self.lock:

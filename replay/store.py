@@ -63,7 +63,7 @@ class Store:
         self.log, self.say, self.progress = log, say, progress
         self.lock = threading.RLock()
         self._db: sqlite3.Connection | None = None
-        self._in_memory = False
+        self._is_private = False
         self.after_write: Callable[[], None] = lambda: None
         self._originals: Originals | None = None
 
@@ -115,7 +115,7 @@ class Store:
     def rebuild(self) -> Rebuilt:
         """Readers keep the old tables until the new ones are whole."""
         tables = self._healing(lambda db: self._commit_catch_up(db, afresh=True))
-        return Rebuilt(tables.position, tables.digest, None if self._in_memory else str(self.log.tables_path()))
+        return Rebuilt(tables.position, tables.digest, None if self._is_private else str(self.log.tables_path()))
 
     def _commit_catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> Tables:
         with transaction(db, "BEGIN IMMEDIATE"):
@@ -155,7 +155,7 @@ class Store:
                     damaged = code.startswith(_DAMAGED) and not isinstance(error, OSError)
                     if replaced and isinstance(error, _NONSENSE):
                         raise  # fresh tables did it too, so it is a bug
-                    if self._in_memory and (replaced or not damaged):
+                    if self._is_private and (replaced or not damaged):
                         raise StoreError(
                             phrase("cannot build the tables of {name}: {error}", name=self.log.name, error=error)
                         ) from error
@@ -165,12 +165,12 @@ class Store:
                         self._remove_tables()
                     else:
                         # A read-only folder or a full disk: the log is enough to answer from.
-                        self._db, self._in_memory = self._memory_copy(trust_file=not replaced), True
+                        self._db, self._is_private = self._memory_copy(trust_file=not replaced), True
 
     def _connect(self) -> sqlite3.Connection:
         self.log.head()  # so that nothing is made beside a file that is not a store
         path = self.log.tables_path()
-        if self._in_memory:
+        if self._is_private:
             self._db = connect("")  # a temporary file, which SQLite removes
         elif os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK)):
             self._db = db = connect(uri(path))
@@ -180,7 +180,7 @@ class Store:
             db.execute("PRAGMA secure_delete = OFF")  # some builds write zeros over every page that a rebuild drops
             db.execute("PRAGMA cache_size = -16000")  # kB, so that a rebuild writes few pages twice
         else:
-            self._db, self._in_memory = self._memory_copy(trust_file=True), True
+            self._db, self._is_private = self._memory_copy(trust_file=True), True
         return self._db
 
     def _memory_copy(self, trust_file: bool) -> sqlite3.Connection:
@@ -195,7 +195,7 @@ class Store:
         return db
 
     def _remove_tables(self) -> None:
-        for suffix in () if self._in_memory else ("-wal", "-shm", ""):
+        for suffix in () if self._is_private else ("-wal", "-shm", ""):
             with suppress(OSError):
                 os.remove(f"{self.log.tables_path()}{suffix}")
 

@@ -12,7 +12,7 @@ from contract_lifecycle.books.rolling import HeldDay, Roller
 from contract_lifecycle.domain.amounts import ONE, four_places, minus, over, plain, plus, times
 from contract_lifecycle.domain.answers import ContinuousPrice, Contract, Followed, also_message, rights_message
 from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.domain.messages import Message, together
+from contract_lifecycle.domain.messages import Message, as_message, together
 from contract_lifecycle.domain.symbols import SYMBOL, kind_of
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import absence, adjustments, series, underlyings
@@ -134,7 +134,7 @@ def _of_also(now: Followed, is_new: bool) -> Message | None:
 def _doubts(now: Followed, then: Contract | None, since: date) -> Iterator[Message]:
     terms = (now.shares, now.cash, now.rights)
     if now.reason and (None in terms or now.status == "unknown"):
-        yield Message("together", parts=(now.reason,))
+        yield as_message(now.reason)
     elif now.equity_adjustment is None:
         yield Message("equity_unknown")
     elif then and None in (then.shares, then.cash):

@@ -20,7 +20,7 @@ from contract_lifecycle.readers.formats.faults import of_cell
 
 ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete", "also")
 UNMATCHED = ("spread", "blank", "unknown symbol", "unreadable month", "not live")
-Columns = Mapping[str, pl.Series]  # by the names in readers.trades.LAYOUT
+Columns = Mapping[str, pl.Series]  # by the names in readers.users.trades.LAYOUT
 Spans = Callable[[date], SpanColumns]  # that reach the day
 
 

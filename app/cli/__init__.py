@@ -7,7 +7,18 @@ from typing import Any
 
 import click
 
-from contract_lifecycle.cli import audit, books, exchanges, journal, language, queries, recording, trust, upcoming, web
+from contract_lifecycle.cli import (
+    books,
+    changes,
+    exchanges,
+    journal,
+    language,
+    queries,
+    recording,
+    trust,
+    upcoming,
+    web,
+)
 from contract_lifecycle.cli.console import say
 from contract_lifecycle.cli.options import DB, LANG
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
@@ -50,7 +61,7 @@ def lifecycle(db: str | None) -> None:
     """
 
 
-for _module in (audit, books, exchanges, journal, queries, recording, trust, upcoming, web):
+for _module in (books, changes, exchanges, journal, queries, recording, trust, upcoming, web):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             lifecycle.add_command(_command)

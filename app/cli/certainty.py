@@ -5,6 +5,7 @@ from datetime import date
 
 import click
 
+from contract_lifecycle import doubts
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.domain.answers import Certainty
 from contract_lifecycle.domain.errors import NotFoundError
@@ -25,12 +26,8 @@ def of_rows(view: LedgerView, rows: Sequence[Certainty], name: str | None, until
     return doubt and together((doubt, caveats.edges(view.freshness(name), None, until)))
 
 
-def of_days(view: LedgerView, name: str | None, start: date | None, end: date | None) -> Message | None:
-    return caveats.uncovered(view.coverage(name, start, end), view.freshness(name), start, end)
-
-
 def not_loaded(view: LedgerView, name: str) -> NotFoundError:
-    view.why_empty(name)  # raises, with the nearest names, for one that is not known at all
+    doubts.check_name(view, name)
     return NotFoundError(phrase("nothing is loaded for {name}", name=name))
 
 

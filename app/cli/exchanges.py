@@ -99,7 +99,11 @@ def sync(ledger: Ledger, out: Output, **options: Any) -> None:
 @FROM
 @TO
 @click.option(
-    "--only", multiple=True, type=click.Choice(KINDS, case_sensitive=False), help="Fetch this kind. Repeat it."
+    "--only",
+    multiple=True,
+    metavar="KIND",
+    type=click.Choice(KINDS, case_sensitive=False),
+    help="One of calendar, products, actions, reports, settlements, closes, delistings and notices. Repeat it.",
 )
 @click.option("--again", is_flag=True, help="Ask for finished periods and missing pages too.")
 @click.option("--dry-run", is_flag=True, help="Show what would be asked for, and ask for nothing.")

@@ -1,20 +1,24 @@
-"""The command that lists the log."""
+"""The commands that list and export the log."""
 
+import sys
 from collections.abc import Sequence
 
 import click
 
 from contract_lifecycle.cli import certainty
-from contract_lifecycle.cli.options import NAME, subcommand, with_view
+from contract_lifecycle.cli.options import NAME, subcommand, with_ledger, with_view
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.answers import Correction, LoggedEvent
 from contract_lifecycle.language.catalogue import term
 from contract_lifecycle.language.phrases import phrase, placed
+from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output import journal_lines
 from contract_lifecycle.output.briefs import recorded
+from contract_lifecycle.output.controls import in_json
 from contract_lifecycle.output.journal_lines import ChangedContract, ChangedTerm, NoticeLine
 from contract_lifecycle.output.outlines import print_line
+from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.view import LedgerView
 
 _PIPED = "position id date underlying event in_force source supersedes reason terms recorded_by recorded_at"
@@ -94,3 +98,20 @@ def _print_correction(out: Output, correction: Correction) -> None:
     )
     if not correction.changes:
         print_line(phrase("It changed no contract."))
+
+
+@subcommand()
+@click.option("-o", "--output", metavar="FILE", help="Default: standard output.")
+@with_ledger
+def export(ledger: Ledger, output: str | None) -> None:
+    """Write the log as JSON Lines.
+
+    That is a full backup, which `import` reads.
+    Example: lifecycle export -o backup.jsonl
+    """
+    if output is None:
+        for line in ledger.export():
+            click.echo((in_json(line) if sys.stdout.isatty() else line).encode())
+        return
+    with replacing(output) as path, path.open("wb") as file:
+        file.writelines(f"{line}\n".encode() for line in ledger.export())

@@ -5,6 +5,7 @@ from datetime import date
 
 import click
 
+from contract_lifecycle import doubts
 from contract_lifecycle.cli import certainty
 from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
 from contract_lifecycle.cli.options import (
@@ -20,7 +21,7 @@ from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.answers import Adjustment, Contract, Edge, Step, Tradability, Underlying
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.phrases import SEMICOLON, joined, phrase
 from contract_lifecycle.output import graphs, outlines
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
@@ -46,7 +47,7 @@ def contracts(view: LedgerView, out: Output, name: str | None, on: date | None, 
         out.caution(certainty.of_rows(view, rows, name, day), require_complete, _provisional(out, rows))
         return
     out.note(view.why_empty(name, day))
-    if (doubt := certainty.of_days(view, name, day, day)) and require_complete:
+    if (doubt := doubts.of_days(view, name, day, day)) and require_complete:
         out.caution(Message("answer_incomplete", gap=doubt), required=True)
     out.conclude(doubt is None)
 
@@ -72,9 +73,9 @@ def adjustments(
     rows = view.adjustments(name, start, end)
     out.rows(rows, Adjustment, "date underlying from_symbol to_symbol shares cash equity_adjustment basis months also")
     if not rows:
-        view.why_empty(name)  # raises for a name that is not known at all
+        doubts.check_name(view, name)
     nothing = Message("nothing_happened", name=name, start=start or view.freshness(name).start, end=arguments.day(end))
-    certainty.after_changes(out, certainty.of_days(view, name, start, end), bool(rows), nothing, require_complete)
+    certainty.after_changes(out, doubts.of_days(view, name, start, end), bool(rows), nothing, require_complete)
 
 
 @subcommand()
@@ -92,9 +93,9 @@ def tradability(view: LedgerView, out: Output, name: str | None, start: date | N
     out.rows(rows, Tradability, "date underlying symbol month status new_listings seen_live reason")
     if not rows:
         out.note(view.why_empty(name, start or end))
-        out.conclude(certainty.of_days(view, name, arguments.day(start or end), arguments.day(end or start)) is None)
+        out.conclude(doubts.of_days(view, name, arguments.day(start or end), arguments.day(end or start)) is None)
         return
-    doubt = certainty.of_days(view, name, start or rows[0].date, end or rows[-1].date)
+    doubt = doubts.of_days(view, name, start or rows[0].date, end or rows[-1].date)
     out.caution(doubt and Message("may_be_more", why=doubt), aside=_provisional(out, rows))
 
 
@@ -124,7 +125,7 @@ def succession(view: LedgerView, out: Output, name: str | None, dot: bool, merma
         out.note(view.why_empty(name))
         out.conclude(False)
     else:
-        doubt = certainty.of_days(view, name, None, None)
+        doubt = doubts.of_days(view, name, None, None)
         out.caution(doubt and Message("may_be_more", why=doubt))
 
 
@@ -184,3 +185,41 @@ def underlyings(view: LedgerView, out: Output, text: str) -> None:
     out.rows(rows, Underlying)
     if not rows:
         out.note(view.why_empty(text))
+
+
+@subcommand()
+@click.argument("symbol")
+@click.argument("month", required=False)
+@click.option("--price", help="The final settlement price. Default: TAIFEX's, if its table is loaded.")
+@click.option("--close", help="The stock's close on the rights' price date, if no closing_price event gives it.")
+@click.option("--strike", help="An option's strike.")
+@click.option("--call", is_flag=True, help="The option is a call.")
+@click.option("--put", is_flag=True, help="The option is a put.")
+@REQUIRE_COMPLETE
+@with_view
+@with_answer
+def settle(
+    view: LedgerView,
+    out: Output,
+    symbol: str,
+    month: str | None,
+    price: str | None,
+    close: str | None,
+    strike: str | None,
+    call: bool,
+    put: bool,
+    require_complete: bool,
+) -> None:
+    """Work out one contract's final value, and an option's payoff.
+
+    SYMBOL is as on the last trading day. Example: lifecycle settle CL2 202312 --price 38.76 --close 38.75
+    """
+    if call and put:
+        raise click.UsageError(phrase("give --call or --put, not both"))
+    result = view.settle(
+        symbol, month, price, close=close, strike=strike, right="call" if call else "put" if put else None
+    )
+    out.one(result)
+    if result.value is None or (strike and result.payoff is None):
+        out.note(phrase("the value is unknown without {missing}", missing=joined(SEMICOLON, result.missing)))
+    out.caution(certainty.of_rows(view, [result], result.symbol, result.final_settlement_day), require_complete)

@@ -4,7 +4,7 @@ from datetime import date
 
 import click
 
-from contract_lifecycle.cli.audit import print_changes
+from contract_lifecycle.cli.changes import print_changes
 from contract_lifecycle.cli.console import say, warn
 from contract_lifecycle.cli.options import (
     BY,

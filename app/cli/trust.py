@@ -10,12 +10,14 @@ from contract_lifecycle.cli.options import (
     NAME,
     TO,
     subcommand,
+    with_ledger,
     with_view,
 )
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.answers import Coverage, Problem
 from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output import caveats, outlines
 from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.readers.users.arguments import today
@@ -68,4 +70,19 @@ def check(view: LedgerView, out: Output, name: str | None, detail: bool) -> None
         phrase("no open problems; ") * (not rows) + in_any_language(caveats.freshness(view.freshness(name), today()))
     )
     if rows:
+        raise click.exceptions.Exit(1)
+
+
+@subcommand()
+@click.option("--expect", metavar="DIGEST", help="Also prove that the log begins with the one that had this digest.")
+@with_ledger
+@with_answer
+def verify(ledger: Ledger, out: Output, expect: str | None) -> None:
+    """Check the hash chain, replay the log and compare the tables.
+
+    Exit 1 if either is not intact. Example: lifecycle verify --json
+    """
+    result = ledger.verify(expect)
+    out.one(result)
+    if not result.ok:
         raise click.exceptions.Exit(1)

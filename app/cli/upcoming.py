@@ -6,6 +6,7 @@ from datetime import date
 
 import click
 
+from contract_lifecycle import doubts
 from contract_lifecycle.cli import certainty
 from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
 from contract_lifecycle.cli.console import warning
@@ -14,7 +15,7 @@ from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.answers import AccountTotal, BookChanges, Upcoming, UpcomingPosition
 from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.messages import Message, as_message
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output import caveats
@@ -62,12 +63,12 @@ def upcoming(
     if book is None:
         rows = view.upcoming(name, day, days=days)
         _show_market(out, rows, is_whole=not name)
-        doubt = certainty.of_days(view, name, min(day + DAY, until), until) or caveats.incomplete(rows)
+        doubt = doubts.of_days(view, name, min(day + DAY, until), until) or caveats.incomplete(rows)
     else:
         found = view.book_changes(book, name, day, days=days, start=start, columns=headers(columns))
         rows = found.changes
         _show_book(out, found, totals)
-        doubt = Message("together", parts=(found.gap,)) if found.gap else None
+        doubt = as_message(found.gap) if found.gap else None
     if not rows:
         view.why_empty(name, day)  # raises for a name that is not known at all
     out.note(in_any_language(caveats.last_recorded(view.freshness(name), day)))

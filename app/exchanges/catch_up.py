@@ -9,8 +9,8 @@ from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.events import Publisher
 from contract_lifecycle.exchanges.client import Host, chosen
 from contract_lifecycle.exchanges.history import tables
-from contract_lifecycle.exchanges.history.backfill import Means, Run
 from contract_lifecycle.exchanges.history.plan import SYNCED_REPORTS, Plan, Wish
+from contract_lifecycle.exchanges.history.run import Means, Run
 from contract_lifecycle.exchanges.history.tables import Request
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import contracts

@@ -13,7 +13,7 @@ from contract_lifecycle.domain.events import Complete, Publisher
 from contract_lifecycle.exchanges import catch_up
 from contract_lifecycle.exchanges.client import Client, FetchError, Host, chosen
 from contract_lifecycle.exchanges.evidence import Evidence, read_reply
-from contract_lifecycle.exchanges.history.backfill import Means
+from contract_lifecycle.exchanges.history.run import Means
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.output.fetches import fetch_faults
 from contract_lifecycle.readers import ex_rights, replies

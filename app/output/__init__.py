@@ -1,1 +1,1 @@
-"""Answers as words, tables, JSON, CSV and graphs."""
+"""Answers for people and programs: words, terminal tables, JSON, CSV, workbooks, Parquet, frames, PDF and graphs."""

@@ -6,7 +6,7 @@ from datetime import date
 
 from contract_lifecycle.domain.answers import Certainty, Coverage, Freshness, Problem
 from contract_lifecycle.domain.calendar import TAIPEI
-from contract_lifecycle.domain.messages import Message, together
+from contract_lifecycle.domain.messages import Message, as_message, together
 from contract_lifecycle.projections.problems import TOPICS
 
 _TO_DO = {
@@ -52,7 +52,7 @@ def uncovered(periods: Sequence[Coverage], fresh: Freshness, start: date | None,
     codes = {period.underlying for period in lacking}
     gap = None
     if len(lacking) == 1:
-        gap = Message("together", parts=(lacking[0].gap,))
+        gap = as_message(lacking[0].gap)
     elif lacking:
         first, last = min(period.start for period in lacking), max(period.end for period in lacking)
         days = Message("on_the_day", day=first) if first == last else Message("from_day_to", start=first, end=last)

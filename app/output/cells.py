@@ -18,7 +18,7 @@ from contract_lifecycle.domain.answers import (
     rights_message,
 )
 from contract_lifecycle.domain.calendar import in_taipei
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.messages import Message, as_message
 from contract_lifecycle.domain.records import spell_terms
 from contract_lifecycle.language.catalogue import term, translated
 from contract_lifecycle.language.phrases import SEMICOLON, Words, phrase
@@ -68,9 +68,9 @@ def cell(value: Any, column: str = "") -> str:
     if isinstance(value, Decimal):
         return grouped(value)
     if isinstance(value, Rights):
-        return cell(in_any_language(Message("together", parts=(rights_message([value]),))))
+        return cell(in_any_language(as_message(rights_message([value]))))
     if isinstance(value, SecondSecurity):
-        return cell(in_any_language(Message("together", parts=(also_message((value,)),))))
+        return cell(in_any_language(as_message(also_message((value,)))))
     if isinstance(value, Mapping):
         if column == "extra":
             return ", ".join(map("=".join, value.items()))

@@ -4,20 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from hashlib import sha256
 
 from contract_lifecycle.domain.answers import Amendment
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import Event, Sheet, event_of, make_event
-from contract_lifecycle.domain.filing import MARKET, SHARED, SHEET_EVENTS, SHEETS, streams_of
+from contract_lifecycle.domain.filing import MARKET, SHARED, SHEET_EVENTS, SHEETS, amendment_id, streams_of
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.projections import changes, names, problems
 from contract_lifecycle.projections.journal import events, links, selection, sightings
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers import codes
-from contract_lifecycle.readers.drafts import PARSERS, build_event
+from contract_lifecycle.readers.building import PARSERS, build_event
 from contract_lifecycle.readers.users import event_file
 from contract_lifecycle.recording import known_codes
 from contract_lifecycle.replay import batch
@@ -42,7 +41,7 @@ class Amend:
             event = make_event("retraction", said)
         else:
             event = _corrected(target, self._terms, known_codes.of_log(log))
-        id = sha256(f"{tables.digest} {target.id}".encode()).hexdigest()[:16]
+        id = amendment_id(tables.digest, target.id)
         how = "retraction" if self._terms is None else "correction"
         self._entry = batch.Entry(id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason)
         touched = [target.stream, *(() if self._terms is None else streams_of(event.event, event.terms()))]

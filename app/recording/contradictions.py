@@ -13,7 +13,7 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.batch import Entry
 from contract_lifecycle.replay.log.originals import Originals
 
-_AMOUNTS = (
+_MUST_AGREE = (
     *("shares", "cash", "stock", "ratio", "rights", "subscription_price", "payment_date", "price"),
     *("into", "also", "also_ratio"),
 )
@@ -47,7 +47,7 @@ def contradictions(t: Tables, log: Originals, entries: Iterable[tuple[str, Entry
 
 
 def _says_as_much(old: _Row, new: _Row) -> bool:
-    return all(term in old.terms for term in _AMOUNTS if term in new.terms)
+    return all(term in old.terms for term in _MUST_AGREE if term in new.terms)
 
 
 def _in_force(t: Tables, log: Originals, entries: list[Entry]) -> Iterator[_Row]:
@@ -64,7 +64,7 @@ def _in_force(t: Tables, log: Originals, entries: list[Entry]) -> Iterator[_Row]
 
 def _contradiction(old: _Row, new: _Row) -> str | None:
     was, now = {"event": old.event, **old.terms}, {"event": new.event, **new.terms}
-    shared = [term for term in ("event", *_AMOUNTS) if term in was and term in now]
+    shared = [term for term in ("event", *_MUST_AGREE) if term in was and term in now]
     differing = [term for term in shared if not agree(term, was[term], now[term])]
     if not differing:
         return None

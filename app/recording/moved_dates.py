@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cached_property
-from hashlib import sha256
 from itertools import takewhile
 from operator import attrgetter
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.calendar import LAST_DAY, Calendar
 from contract_lifecycle.domain.events import CorporateAction, Retraction, make_event
 from contract_lifecycle.domain.evidence.repeats import FURTHEST_MOVE, TABULATED, may_repeat
-from contract_lifecycle.domain.filing import COVERAGE, MARKET, fact_key
+from contract_lifecycle.domain.filing import COVERAGE, MARKET, amendment_id, fact_key
 from contract_lifecycle.domain.folding.fold import calendar_from
 from contract_lifecycle.language.catalogue import term
 from contract_lifecycle.language.phrases import phrase
@@ -189,7 +188,7 @@ class MovedDates:
         return False
 
     def _retraction(self, code: str, target: str, day: date, reason: str, file: int) -> Settled:
-        id, reading = sha256(f"{self._log.head.digest} {target}".encode()).hexdigest()[:16], self._readings[file]
+        id, reading = amendment_id(self._log.head.digest, target), self._readings[file]
         event = Retraction(event="retraction", date=day, underlying=code)
         return Settled(Entry(id, code, event, reading.source, reading.sha256, target, reason), file)
 

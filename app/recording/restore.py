@@ -9,7 +9,7 @@ from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
-from contract_lifecycle.replay import proof
+from contract_lifecycle.replay import exports
 from contract_lifecycle.replay.log import chain
 from contract_lifecycle.replay.log.originals import Originals
 
@@ -23,7 +23,7 @@ class Restore:
         faults = Faults(path)
         with reporting(faults):
             try:
-                self._records = list(proof.read_export(self._lines()))
+                self._records = list(exports.read_export(self._lines()))
             except chain.BrokenChainError as error:
                 faults.add(f":{self._line}", phrase("the chain is broken: {error}; export the log again", error=error))
         if faults:

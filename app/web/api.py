@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse
 
+from contract_lifecycle import doubts
 from contract_lifecycle.auditing import AuditView, Filter
 from contract_lifecycle.domain import answers
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.symbols import OptionRight
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.web.journal import check_known
 from contract_lifecycle.web.pinned_views import within_reach
 
 router = APIRouter(prefix="/api")
@@ -74,7 +77,7 @@ def _bounded(name: str | None, start: str | None, end: str | None) -> tuple[date
 
 def _known(view: AuditView, name: str | None, rows: Sequence[Any]) -> Sequence[Any]:
     if name and not rows:
-        view.why_empty(name)  # raises for a name that is not known at all
+        doubts.check_name(view, name)
     return rows
 
 
@@ -110,7 +113,9 @@ def tradability(view: View, page: Page, name: Name = None, start: From = None, e
 @router.get("/diff", response_model=list[answers.Change])
 def diff(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
     """Each change after the first day, through the last."""
-    return page(_known(view, name, view.diff(name, *_bounded(name, start, end))))
+    if not start:
+        raise InputError("give `from`, the day to compare with")
+    return page(_known(view, name, view.diff(name, *_bounded(name, start, end or "today"))))
 
 
 @router.get("/upcoming", response_model=list[answers.Upcoming])
@@ -151,7 +156,7 @@ def settle(
     price: str | None = None,
     close: str | None = None,
     strike: str | None = None,
-    right: Literal["call", "put"] | None = None,
+    right: OptionRight | None = None,
 ) -> JSONResponse:
     """One contract's final value, and an option's payoff."""
     return JSONResponse(jsonable(view.settle(symbol, month, price, close=close, strike=strike, right=right)))
@@ -171,6 +176,7 @@ def events(
 
     With `corrections`, each has `before`, `after` and `changes` too.
     """
+    check_known(view, name or "")
     if corrections:
         return page(view.latest(Filter(name or "", True, by, since))[0][::-1], view.correction)
     return page(view.events(name, sheets=sheets, by=by, since=since or None))
@@ -185,7 +191,9 @@ def coverage(view: View, page: Page, name: Name = None, start: From = None, end:
 @router.get("/check", response_model=list[answers.Problem])
 def check(view: View, page: Page, name: Name = None) -> JSONResponse:
     """Open problems."""
-    return page(view.check(name))
+    if not (problems := view.check(name)):
+        check_known(view, name or "")
+    return page(problems)
 
 
 def describe_flat_terms(description: dict[str, Any]) -> None:

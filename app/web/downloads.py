@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from fastapi.responses import Response
 
+from contract_lifecycle import doubts
 from contract_lifecycle.auditing import AuditView, Filter
 from contract_lifecycle.domain import answers
 from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, month_around
@@ -49,8 +50,8 @@ def _of_days(
     q: Question, kind: type, rows: Sequence[Any], start: date | None = None, end: date | None = None
 ) -> _Table:
     if not rows:
-        q.view.why_empty(q.name)  # raises for a name that is not known at all
-    doubt = caveats.uncovered(q.view.coverage(q.name, start, end), q.view.freshness(q.name), start, end)
+        doubts.check_name(q.view, q.name)
+    doubt = doubts.of_days(q.view, q.name, start, end)
     return _Table(kind, rows, doubt, True)
 
 

@@ -132,7 +132,6 @@ _TEMPLATES.filters.update(
     holding=holding,
     said=in_any_language,
     cell=cell,
-    together=lambda parts: cell(tuple(parts)),
     to_do=caveats.to_do,
     colour=_colour,
     each_rule=each_rule,

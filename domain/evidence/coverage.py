@@ -50,7 +50,7 @@ def is_etf(code: str) -> bool:
 
 def reach(claim: Claim, calendar: Calendar) -> Claim:
     """TAIFEX dates an adjustment on a trading day, so its table has those of the closed days just before (rule 5)."""
-    return claim._replace(start=calendar.before(claim.start) + DAY) if claim.publisher == "TAIFEX" else claim
+    return claim._replace(start=calendar.dated_from(claim.start)) if claim.publisher == "TAIFEX" else claim
 
 
 def joined(claims: Iterable[Claim]) -> list[Claim]:

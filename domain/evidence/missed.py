@@ -9,11 +9,11 @@ from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.citations import assumed
-from contract_lifecycle.domain.market import Cause, Deliverable, Market, Missed, Product, Series, Step
+from contract_lifecycle.domain.market import UNKNOWN_TERMS, Cause, Market, Missed, Product, Series, Step
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules import adjustments, months
-from contract_lifecycle.domain.symbols import Kind, rank_of
+from contract_lifecycle.domain.symbols import Kind, is_weekly, rank_of
 from contract_lifecycle.language.phrases import phrase
 
 UNEXPLAINED = assumed(
@@ -23,7 +23,6 @@ UNEXPLAINED = assumed(
         "after the last whole report. Every series of the underlying is unknown across those days."
     ),
 )
-_UNKNOWN = Deliverable(None, None, None)
 
 
 class Seen(NamedTuple):
@@ -60,7 +59,7 @@ def _unexplained(market: Market, product: Product, by_rank: dict[int, list[Seen]
     for rank, found in sorted(by_rank.items()):
         held = {m for seen in found for m in seen.months if months.last_trading_day(calendar, m) >= market.day}
         # Weeklies are derived only where a list marks them, so beside other months they prove nothing.
-        held = {month for month in held if "W" not in month} or held
+        held = {month for month in held if not is_weekly(month)} or held
         if not all(_is_explained(market, product, rank - lacking, month) for month in held):
             lacking += 1
             listed = max(months.first_listed(calendar, product.kind, month) for month in held)
@@ -69,7 +68,7 @@ def _unexplained(market: Market, product: Product, by_rank: dict[int, list[Seen]
 
 def _is_explained(market: Market, product: Product, rank: int, month: str) -> bool:
     known = product.possible | {(rank_of(symbol), held) for symbol, held in (*product.live, *product.left_out)}
-    if (rank, month) in known or ("W" in month and any(rank == other for other, _ in known)):
+    if (rank, month) in known or (is_weekly(month) and any(rank == other for other, _ in known)):
         return True
     # A recorded rename from before the product was known left no series, and explains it all the same.
     renames = [a.day for a in market.actions.get(product.underlying, ()) if adjustments.renames(a, product.kind)]
@@ -135,7 +134,7 @@ def make_unknown(series: Series, since: date, cause: Cause) -> None:
         return
 
     def unknown(before: Step, day: date) -> Step:
-        return Step(day, before.product, before.symbol, _UNKNOWN, False, cause)
+        return Step(day, before.product, before.symbol, UNKNOWN_TERMS, False, cause)
 
     steps = [step for step in series.steps if step.day < since]
     later, series.unknown_from = series.steps[len(steps) :], unknown(steps[-1], since)
@@ -150,7 +149,7 @@ def make_unknown(series: Series, since: date, cause: Cause) -> None:
             steps += [step, unknown(step, step.day + DAY)]  # what a source published stands, for its own day
         else:
             paid = ZERO if step.equity_adjustment == 0 else None
-            steps.append(step._replace(deliverable=_UNKNOWN, published=False, equity_adjustment=paid))
+            steps.append(step._replace(deliverable=UNKNOWN_TERMS, published=False, equity_adjustment=paid))
     series.steps = sorted(steps, key=lambda step: step.day)
 
 

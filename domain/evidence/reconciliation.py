@@ -13,7 +13,7 @@ from contract_lifecycle.domain.evidence.final_settlements import our_value
 from contract_lifecycle.domain.market import Market, sources
 from contract_lifecycle.domain.messages import TERMS, Figure, Message, Wording, together
 from contract_lifecycle.domain.records import Record
-from contract_lifecycle.domain.symbols import product_of, rank_of
+from contract_lifecycle.domain.symbols import product_of, rank_of, standard_symbol
 
 Slots = dict[tuple[str, str], spans.Span]
 Verdict = tuple[DifferenceKind, Message, Message]  # with its detail and its likely cause
@@ -103,7 +103,7 @@ def _closest(records: tuple[Record, ...], symbol: str) -> str | None:
 def _speaks_of(event: ev.Event, code: str, symbol: str, month: str) -> bool:
     match event:
         case ev.WholeList():
-            return symbol[2] == ("F" if event.kind == "future" else "O")
+            return symbol == standard_symbol(symbol[:2], event.kind)
         case ev.InList():
             return event.symbol == symbol
         case ev.MonthsSeen(event="traded") | ev.Observed() | ev.FinalSettlement():

@@ -38,11 +38,18 @@ def settled(market: Market, action: Action, notice: ev.Notice, rename: ev.Notice
         if product and not holders and _has_gone(market, product, other, notice):
             verdict = "the_other"
     market.reach_back(market.day, day)
-    symbols = {"old": rename.from_symbol, "printed": rename.to_symbol, "other": other}
+    old, printed = rename.from_symbol, rename.to_symbol
     if verdict is None:
-        market.report("unknown", action.underlying, Message("symbol_conditional", **symbols), action.of("notice"))
+        market.report(
+            "unknown",
+            action.underlying,
+            Message("symbol_conditional", old=old, printed=printed, other=other),
+            action.of("notice"),
+        )
     elif verdict == "either":
-        _doubt(market, action, holders, day, Message("symbol_unsettled", day=day, **symbols))
+        _doubt(
+            market, action, holders, day, Message("symbol_unsettled", day=day, old=old, printed=printed, other=other)
+        )
     return rename.model_copy(update={"to_symbol": other}) if verdict == "the_other" else rename
 
 

@@ -18,7 +18,7 @@ from contract_lifecycle.domain.evidence import (
     sightings,
 )
 from contract_lifecycle.domain.evidence.actions import apply, combine
-from contract_lifecycle.domain.filing import canonical
+from contract_lifecycle.domain.filing import ANNOTATIONS, canonical
 from contract_lifecycle.domain.market import Action, Market, Records
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, mergers, months, rights
@@ -89,7 +89,7 @@ def in_order(records: list[Record]) -> list[Record]:
 def _same_day_order(record: Record) -> tuple[date, int, str]:
     """By content alone: when and from where an event arrived must not matter."""
     event = record.event
-    return event.date, _ORDER[event.event], canonical(event.terms() | {"note": None, "name": None, "exchange": None})
+    return event.date, _ORDER[event.event], canonical(event.terms() | dict.fromkeys(ANNOTATIONS))
 
 
 def _of(records: Iterable[Record], names: Container[str]) -> Records:

@@ -36,7 +36,7 @@ def days_to_keep(calendar: Calendar, last_sheet: date | None, last_day: date, is
     starts = {f"year {year % _YEARS}": date(year, 1, 1) for year in years}
     if last_sheet:
         starts["month"] = (last_sheet.replace(day=1) - DAY).replace(day=1)
-    return {name: calendar.before(start) + DAY for name, start in starts.items()}
+    return {name: calendar.dated_from(start) for name, start in starts.items()}
 
 
 def keep(market: Market, day: date) -> Kept:

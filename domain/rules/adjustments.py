@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from contract_lifecycle.domain.amounts import ZERO, four_places, plus, times, whole_dollars
-from contract_lifecycle.domain.answers import SecondSecurity
 from contract_lifecycle.domain.citations import NOTICES, TEST_SCRIPT, TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Right, Series, Step
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.rules import second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
 from contract_lifecycle.domain.symbols import Kind, rank_of, symbol_for
 from contract_lifecycle.language.phrases import phrase
@@ -45,9 +45,7 @@ def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable,
     rights = old.rights
     if action.issue and rights is not None:
         rights = (*rights, new_right(action.issue, old.shares, action.rights))
-    also = old.also
-    if action.also:
-        also = (*also, SecondSecurity(action.also.security, four_places(times(old.shares, action.also.shares))))
+    also = second_securities.held_after(old, action)
     estimated = shares is not None and (old.estimated or action.is_estimate)
     if holds_cash(kind, action.day):
         return Deliverable(shares, plus(old.cash, cash), rights, estimated, also), ZERO

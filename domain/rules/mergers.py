@@ -28,8 +28,6 @@ INTO_A_TRADING_STOCK = reported(
 INTO_A_NEW_STOCK = published(
     13, phrase("where the successor is new, contracts move on the day that it is listed, after a halt."), TEST_SCRIPT
 )
-SECOND_SECURITY = reported(28, phrase("a merger can pay a second security, such as preferred shares."))
-ALSO_IS_NOT_SCALED = assumed(28, phrase("later ratios do not scale a second security."))
 STANDARD_FIRST = assumed(
     13, phrase("the standard contract moves first, then 1, 2 and so on. From then on each follows the successor.")
 )

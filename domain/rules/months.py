@@ -10,7 +10,7 @@ from contract_lifecycle.domain.events import Event
 from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Step
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules import halts
-from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.domain.symbols import Kind, is_weekly
 from contract_lifecycle.language.phrases import phrase
 
 _WEDNESDAY = 2
@@ -90,7 +90,7 @@ def roll_days(calendar: Calendar, until: date) -> tuple[date, ...]:
 
 def first_listed(calendar: Calendar, kind: Kind, month: str) -> date:
     """The day on which the rules list a month."""
-    if "W" in month:
+    if is_weekly(month):
         return last_trading_day(calendar, month) - timedelta(weeks=3)  # or later, if a closure postponed it
     days = (calendar.after(last_trading_day(calendar, add_months(month, back))) for back in range(-13, 0))
     return next(day for day in days if month in regular_months(calendar, kind, day))
@@ -110,7 +110,7 @@ def wanted(market: Market, product: Product) -> Iterable[str]:
     calendar, spot = market.calendar, None
     if product.has_been_late:
         # Rule 26: a postponed month is still the spot month on its late last day.
-        late = [m for _, m in product.live if len(m) == 6 and last_trading_day(calendar, m) < market.day]
+        late = [m for _, m in product.live if not is_weekly(m) and last_trading_day(calendar, m) < market.day]
         spot = min(late, default=None)
     months = regular_months(calendar, product.kind, market.day, spot)
     return (*months, *weekly_months(calendar, market.day)) if product.weekly else months

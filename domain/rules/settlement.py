@@ -2,26 +2,21 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Literal
 
 from contract_lifecycle.domain.amounts import ZERO, minus, plus, times, total, whole_dollars
 from contract_lifecycle.domain.answers import Basis, Settlement, also_message
-from contract_lifecycle.domain.citations import TRADING_RULES, assumed, published
+from contract_lifecycle.domain.citations import TRADING_RULES, published
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import FinalSettlement
-from contract_lifecycle.domain.market import Deliverable, Market, Right, Series
+from contract_lifecycle.domain.market import UNKNOWN_TERMS, Deliverable, Market, Right, Series
 from contract_lifecycle.domain.messages import Figure, Message, Wording, product, worked
-from contract_lifecycle.domain.rules import halts, rights
+from contract_lifecycle.domain.rules import halts, rights, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
+from contract_lifecycle.domain.symbols import OptionRight
 from contract_lifecycle.language.phrases import AND, joined, phrase
-
-OptionRight = Literal["call", "put"]
 
 FINAL_VALUE = published(
     20, phrase("final value is floor(final settlement price × shares) + cash + rights value."), TRADING_RULES
-)
-ALSO_UNVALUED = assumed(
-    28, phrase("how a second security is valued is unknown, so only TAIFEX's own final value is given.")
 )
 
 
@@ -56,7 +51,7 @@ def settle(
         halts.PRICED_BEFORE_THE_HALT: halts.expires_in_a_halt(series),
         rights.RIGHTS_VALUE: held.rights,
         FINAL_VALUE: True,
-        ALSO_UNVALUED: held.also,
+        second_securities.ALSO_UNVALUED: held.also,
         PAYOFF: option,
     }
     used = (rule for rule, it_does in applies.items() if it_does)
@@ -95,7 +90,7 @@ def _settlement_day(series: Series) -> date | None:
 
 
 def _held(series: Series) -> Deliverable:
-    return Deliverable(None, None, None) if series.lost else series.last_live_step.deliverable
+    return UNKNOWN_TERMS if series.lost else series.last_live_step.deliverable
 
 
 def value_in_parts(
@@ -164,6 +159,6 @@ def _payoff(
     (gets, received), (gives, paid) = sides if right == "call" else sides[::-1]
     difference = minus(received, paid)
     exact = None if difference is None else max(difference, ZERO)
-    sum = worked(Message("gain", gets=gets, gives=gives), exact, whole_dollars(exact))
-    lines.append(Message("call_payoff" if right == "call" else "put_payoff", sum=sum))
+    line = worked(Message("gain", gets=gets, gives=gives), exact, whole_dollars(exact))
+    lines.append(Message("call_payoff" if right == "call" else "put_payoff", sum=line))
     return whole_dollars(exact)

@@ -62,7 +62,7 @@ def _rows(market: Market) -> Iterator[Row]:
 
 def of(db: sqlite3.Connection, codes: Collection[str] | None) -> list[Extent]:
     """None is every underlying that has or had a product."""
-    among = "1" if codes is None else one_of("underlying", codes)
+    among = one_of("underlying", codes)
     return [
         Extent(
             code,

@@ -9,7 +9,7 @@ from typing import Any
 
 from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEET_EVENTS
 from contract_lifecycle.domain.records import Lineage, Record, withdrawn
-from contract_lifecycle.projections.projection import Table, one_of
+from contract_lifecycle.projections.projection import Table, in_json, one_of
 
 EVENTS = Table(
     "events",
@@ -57,17 +57,21 @@ def starting_with(db: sqlite3.Connection, id: str) -> list[Record]:
 
 def amendments(db: sqlite3.Connection, streams: Collection[str] | None, position: int) -> Lineage:
     """None is every stream."""
-    among = "1" if streams is None else one_of("stream", streams)
+    among = one_of("stream", streams)
     sql = "SELECT id, supersedes, event = 'retraction' FROM events WHERE " + _AMENDS + " ORDER BY +position"
     return db.execute(sql.format(streams=among), [*(streams or ()), position]).fetchall()
 
 
+def out_of_force(db: sqlite3.Connection, streams: Collection[str] | None, position: int) -> set[str]:
+    return withdrawn(amendments(db, streams, position))
+
+
 def in_force(
-    db: sqlite3.Connection, streams: Collection[str], position: int, names: Collection[str] = (), on: date | None = None
+    db: sqlite3.Connection, streams: Collection[str], position: int, names: Collection[str], on: date | None = None
 ) -> Iterator[tuple[str, str, str, dict[str, Any]]]:
-    """The id, source, name and stored terms of each event that has not been superseded. No names is every kind."""
-    gone = withdrawn(amendments(db, streams, position))
-    where = f"{one_of('event', names) if names else 1} AND {one_of('stream', streams)} AND +position <= ?"
+    """The id, source, name and stored terms of each event that has not been superseded."""
+    gone = out_of_force(db, streams, position)
+    where = f"{one_of('event', names)} AND {one_of('stream', streams)} AND +position <= ?"
     where += f" AND date = '{on.isoformat()}'" if on else ""
     for id, source, event, text in db.execute(
         f"SELECT id, source, event, terms FROM events WHERE {where}", [*names, *streams, position]
@@ -111,13 +115,13 @@ def has_id(db: sqlite3.Connection, id: str) -> bool:
 
 def with_facts(db: sqlite3.Connection, keys: Collection[str]) -> list[int]:
     """The positions of the events that state these facts, in force or not."""
-    sql = "SELECT position FROM events WHERE fact_key IN (SELECT value FROM json_each(?))"
+    sql = f"SELECT position FROM events WHERE {in_json('fact_key')}"
     return [position for (position,) in db.execute(sql, [json.dumps(list(keys))])]
 
 
 def on_days(db: sqlite3.Connection, names: Collection[str], days: Iterable[date]) -> list[int]:
     """The positions of the events of these kinds and days, in force or not."""
-    sql = f"SELECT position FROM events WHERE {one_of('event', names)} AND +date IN (SELECT value FROM json_each(?))"
+    sql = f"SELECT position FROM events WHERE {one_of('event', names)} AND {in_json('+date')}"
     return [position for (position,) in db.execute(sql, [*names, json.dumps([day.isoformat() for day in days])])]
 
 

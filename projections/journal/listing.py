@@ -13,12 +13,11 @@ from contract_lifecycle.domain.answers import LoggedEvent
 from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.sheets import Row
 from contract_lifecycle.domain.filing import SHEET_EVENTS
-from contract_lifecycle.domain.records import withdrawn
 from contract_lifecycle.projections.journal import events, selection, sightings
 from contract_lifecycle.projections.journal.selection import Only
 from contract_lifecycle.projections.journal.shown import Shown
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.projection import Tables, in_json
 
 _TEXT_TERMS = {"underlying", "into", "name", "note", "month", "months", "code"}
 _ANY_POSITION = 2**62
@@ -61,7 +60,7 @@ def rows_of_sheet(t: Tables, id: str) -> Iterator[LoggedEvent]:
 
 
 def _rows(t: Tables, rows: Iterable[tuple[Row, date]], sheet: str | None = None) -> Iterator[LoggedEvent]:
-    shown, gone = Shown(t.log, t.position), withdrawn(events.amendments(t.log, None, t.position))
+    shown, gone = Shown(t.log, t.position), events.out_of_force(t.log, None, t.position)
     heard = sorted((day, row) for row, day in rows if day <= (t.announced_by or day))
     cited = [(c, row, day) for day, row in heard if (c := shown.cite(row, day, sheet))]
     for c, row, day in sorted(
@@ -82,9 +81,9 @@ def _said(row: Row) -> tuple[str | None, Any]:
 
 def _logged(t: Tables, column: str, values: Collection[object]) -> Iterator[LoggedEvent]:
     known, bounds = selection.known(t)
-    sql = f"SELECT {events.RECORD} FROM events WHERE {column} IN (SELECT value FROM json_each(?)) AND {known}"
+    sql = f"SELECT {events.RECORD} FROM events WHERE {in_json(column)} AND {known}"
     rows = t.log.execute(f"{sql} ORDER BY position", [json.dumps(values), *bounds]).fetchall()
-    gone = withdrawn(events.amendments(t.log, None, t.position))
+    gone = events.out_of_force(t.log, None, t.position)
     for id, place, _, event, text, recorded_at, *whence, _ in rows:
         terms = json.loads(text)
         said = terms.pop("underlying", None), event, date.fromisoformat(terms.pop("date"))

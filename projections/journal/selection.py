@@ -12,7 +12,7 @@ from contract_lifecycle.domain.filing import MARKET, SHEETS, streams_of
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.journal import events, links, sightings
 from contract_lifecycle.projections.names import Name, tidy
-from contract_lifecycle.projections.projection import Tables, one_of
+from contract_lifecycle.projections.projection import Tables, in_json, one_of
 
 _SHORTEST_ID = 6  # so that a stock's code is never taken for one
 
@@ -82,7 +82,7 @@ def positions(t: Tables, name: Name, only: Only, with_sheets: bool = True) -> li
     if name.stream:
         wanted = streams(t, name)
         named = [*_naming(t, name.stream, wanted), *(_showing(t, wanted) if with_sheets else ())]
-        where, values = f"{where} AND position IN (SELECT value FROM json_each(?))", [*values, json.dumps(named)]
+        where, values = f"{where} AND {in_json('position')}", [*values, json.dumps(named)]
     return [position for (position,) in t.log.execute(f"SELECT position FROM events WHERE {where} ORDER BY 1", values)]
 
 

@@ -10,7 +10,7 @@ from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.days import DaySet
 from contract_lifecycle.domain.daily.sheets import Row, Run
 from contract_lifecycle.domain.filing import SHEETS
-from contract_lifecycle.domain.records import Record, withdrawn
+from contract_lifecycle.domain.records import Record
 from contract_lifecycle.projections.journal import events, sightings
 from contract_lifecycle.projections.projection import one_of
 
@@ -60,7 +60,7 @@ class _Days:
 class Shown:
     def __init__(self, db: sqlite3.Connection, position: int) -> None:
         self._db, self._position = db, position
-        self._retracted = withdrawn(events.amendments(db, [SHEETS], position))
+        self._retracted = events.out_of_force(db, [SHEETS], position)
         self._days: dict[tuple[date, bool], _Days] = {}
         self._read: dict[date, list[_Sheet]] = {}
 

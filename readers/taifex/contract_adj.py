@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, dividend, each_row, figure
+from contract_lifecycle.readers.figures import Events, Named, dividend, figure
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.rows import each_row
 
 LAYOUT = Layout(
     phrase("a table of contract adjustments"),

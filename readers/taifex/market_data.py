@@ -13,7 +13,7 @@ from contract_lifecycle.domain.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.events import Event, FinalSettlement, Sheet
 from contract_lifecycle.domain.rules.months import regular_months
-from contract_lifecycle.domain.symbols import ANY_PRODUCT, MONTH, SYMBOL, Kind, kind_of, product_of
+from contract_lifecycle.domain.symbols import ANY_PRODUCT, MONTH, SYMBOL, Kind, is_weekly, kind_of, product_of
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
@@ -176,7 +176,7 @@ def _why_partial(
         return phrase("has one symbol only")
     if FIRST_DAY <= day <= LAST_DAY:  # any other is refused
         listed = len(products) * len(regular_months(calendar_with(), kind, day))
-        shown = sum("W" not in month for product in products for month in months.get(product, ()))
+        shown = sum(not is_weekly(month) for product in products for month in months.get(product, ()))
         if 2 * shown < listed:
             return phrase("has only {shown:,} of its {listed:,} standard months", shown=shown, listed=listed)
     return None

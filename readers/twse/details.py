@@ -8,11 +8,12 @@ from contract_lifecycle.domain.evidence.estimates import DETAIL_PLACES, RATIO_PL
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, each_row, figure
+from contract_lifecycle.readers.figures import Events, Named, figure
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Layout, Table
 from contract_lifecycle.readers.formats.times import parse_date
+from contract_lifecycle.readers.rows import each_row
 
 _COMMON = {"underlying": ("股票代號",), "name": ("股票名稱",), "price": ("每股認購金額",)}
 _BONUS, _NEW_SHARES = "A. 按普通股股東持股比例每千股無償配股", "每壹仟股換發新股票"

@@ -7,9 +7,10 @@ from contract_lifecycle.domain.evidence.estimates import RATIO_PLACES
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, each_row, figure
+from contract_lifecycle.readers.figures import Events, Named, figure
 from contract_lifecycle.readers.formats.table import Layout, Table
 from contract_lifecycle.readers.periods import covering
+from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.twse.par_value_changes import PRICES
 
 _MARKS, _RATIO = ("ETF代號", "分割(反分割)"), ("分割(反分割)比率", "分割(反分割)比率(註1)")

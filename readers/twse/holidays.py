@@ -6,10 +6,11 @@ from datetime import date
 
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, each_row, parsed
+from contract_lifecycle.readers.figures import Events, Named, parsed
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.rows import each_row
 
 # An event file that has lost its `event` column must not close the market.
 _OF_A_COMPANY = (

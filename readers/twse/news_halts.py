@@ -8,10 +8,11 @@ from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.symbols import CODE
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, each_row, parsed
+from contract_lifecycle.readers.figures import Events, Named, parsed
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.table import Layout, Table
 from contract_lifecycle.readers.periods import within_period
+from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.spellings import parse_code
 
 LAYOUT = Layout(

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, each_row
+from contract_lifecycle.readers.figures import Events, Named
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Layout, Table
 from contract_lifecycle.readers.periods import covering
+from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.twse.details import linked_days
 
 PRICES = {"close": ("停止買賣前收盤價格",), "reference_price": ("恢復買賣參考價",)}

@@ -12,7 +12,7 @@ from typing import Any, SupportsIndex
 from contract_lifecycle.domain.calendar import LAST_DAY, TAIPEI, in_range
 from contract_lifecycle.domain.contract_codes import ContractCode, decode
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.symbols import MONTH, SYMBOL
+from contract_lifecycle.domain.symbols import MONTH, SYMBOL, OptionRight, kind_of
 from contract_lifecycle.language.catalogue import Language, named
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import spellings
@@ -141,14 +141,34 @@ def period(start: date, end: date) -> tuple[date, date]:
     return start, end
 
 
+def _is_within(number: object, least: int, most: int) -> bool:
+    return isinstance(number, SupportsIndex) and not isinstance(number, bool) and least <= index(number) <= most
+
+
+def option(
+    code: ContractCode, typed: str, strike: Amount | None, right: OptionRight | None
+) -> tuple[Decimal, OptionRight] | None:
+    """The strike and right to settle, from a contract's code or given beside it."""
+    given = None if strike is None else amount(strike, phrase("the strike"))
+    if code.strike:
+        if right not in (None, code.right) or given not in (None, code.strike):
+            raise InputError(phrase("{code} gives another strike or right; leave them out", code=typed))
+        given, right = code.strike, code.right
+    if (given is None) != (right is None) or right not in (None, "call", "put"):
+        raise InputError(phrase("a payoff needs both a strike and call or put"))
+    if right and kind_of(code.symbol) == "future":
+        raise InputError(phrase("{symbol} is a future, so it has no strike", symbol=code.symbol))
+    return (given, right) if given is not None and right else None
+
+
 def coming(on: date, days: int) -> date:
-    if type(days) is not int or not 1 <= days <= MOST_DAYS_AHEAD:
+    if not _is_within(days, 1, MOST_DAYS_AHEAD):
         raise InputError(phrase("the days ahead must be a whole number from 1 to {most}", most=MOST_DAYS_AHEAD))
-    return min(on + timedelta(days), LAST_DAY)
+    return min(on + timedelta(index(days)), LAST_DAY)
 
 
 def roll_days(days: int) -> int:
-    if isinstance(days, bool) or not isinstance(days, SupportsIndex) or not 0 <= index(days) <= _MOST_ROLL_DAYS:
+    if not _is_within(days, 0, _MOST_ROLL_DAYS):
         raise InputError(phrase("the roll days must be a whole number from 0 to {most}", most=_MOST_ROLL_DAYS))
     return index(days)
 

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache, partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.contract_codes import OTHER_PRODUCT, decode
-from contract_lifecycle.domain.symbols import MONTH, SYMBOL, kind_of
+from contract_lifecycle.domain.symbols import MONTH, SYMBOL, OptionRight, kind_of
 from contract_lifecycle.domain.terms import MAX_PRICE, check_amount, check_text
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import spellings
@@ -40,7 +40,7 @@ class Holding(NamedTuple):
     quantity: int
     extra: Mapping[str, str]
     strike: Decimal | None = None
-    right: Literal["call", "put"] | None = None
+    right: OptionRight | None = None
 
 
 def _quantity(text: str) -> int:

@@ -102,3 +102,7 @@ def test_a_program_still_gets_an_empty_list_for_part_of_a_name(ledger):
 def test_a_day_in_words(monkeypatch, word, ahead):
     monkeypatch.setattr(arguments, "today", lambda: day("2023-12-08"))
     assert {row["date"] for row in ask(f"tradability CL --from {word}")} == {str(day("2023-12-08") + timedelta(ahead))}
+
+
+def test_find_takes_a_code_with_its_month_too(ledger):
+    assert ledger.find("CL2L3", "202312", "2023-12-08") == ledger.find("CL2", "202312", "2023-12-08") is not None

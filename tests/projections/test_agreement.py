@@ -205,6 +205,16 @@ def test_the_queries_agree(ledger, write, seed):
             )
 
 
+@pytest.mark.parametrize("seed", SEEDS[::4])
+def test_tables_that_grew_a_file_at_a_time_are_those_of_a_replay(ledger, write, seed):
+    """Delistings and notices look ahead and back, which no kept state or routine may hide."""
+    chance, texts = history(seed)
+    for text in texts[::2] + chance.sample(texts[1::2], len(texts) // 2) if seed % 8 else texts:
+        with suppress(InputError):
+            ledger.import_files([write(text)])
+    assert ledger.verify().faults == ()
+
+
 def test_the_histories_have_every_kind_of_event(ledger, write):
 
     seen = {"retraction", "shown_together", "fetched"}  # no file states these

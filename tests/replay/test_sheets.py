@@ -142,3 +142,13 @@ def test_the_command_lists_sheets_for_a_retraction(listed, take):
     assert (sheet["event"], sheet["rows"], ask("events EX")[-1]["sheet"]) == ("daily_report", 3, sheet["id"])
     assert run(f"retract {sheet['id']} --reason filtered").exit_code == 0
     assert len(ask("contracts EXF --on 2024-04-03")) == 5
+
+
+def test_a_corrected_list_is_known_later_as_it_was_then(ledger, take, load):
+    take(tables.underlyings("EX 1234 F 2000", "EY 5678 F 2000", dated="2025年3月3日"))
+    take(tables.underlyings("EX 1234 F 2000", dated="2025年3月10日"))
+    whole = [event for event in ledger.events() if event.event == "whole_list" and event.terms["kind"] == "future"]
+    ledger.correct(whole[-1].id, {"date": "2025-03-11"}, reason="a day later")
+    load("2025-03-04 1234 closing_price price=5")
+    for view in (ledger, ledger.as_known(ledger.position - 1)):
+        assert view.find("EYF", "202503", "2025-03-12").status == "unknown"

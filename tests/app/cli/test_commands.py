@@ -38,6 +38,7 @@ def test_json_has_iso_dates_decimal_strings_and_nulls(mega, load):
             "complete": True,
             "gap": None,
             "seen_live": False,
+            "also": [],
         }
     ]
 

@@ -141,7 +141,7 @@ def web(server, monkeypatch):
 
 def test_sync_catches_up_on_the_days_since_the_last_one_and_tries_a_failed_table_again(server, web, ledger):
     web("2024-05-10")
-    assert server.names() == list(REPLIES)
+    assert server.names() == [*REPLIES, "suspendListing", "deListed"]
     later = {
         "DailyMarketReportFut": tables.report("2024/05/21", EXF="202406 202407 202409 202412 202503", EX1="202406"),
         "ContractAdj": "[]",

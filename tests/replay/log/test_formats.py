@@ -5,7 +5,7 @@ from decimal import Decimal as D
 
 import pytest
 import tables
-from helpers import DATA, MEGA, ask, months, run
+from helpers import DATA, MEGA, ROOT, ask, months, run
 
 from contract_lifecycle import Ledger
 from contract_lifecycle.domain.events import MODELS
@@ -15,10 +15,12 @@ DIGESTS = {
     "format-1.db": "57280966ffbf13ae997873ec8c59651599fdcb7ce53ea54b5d1c245e333f6a88",
     "format-1-daily.db": "1576f47bef61fef1cf33e640cc9eb76f2206b0f0c51afef8df229a9fc17eb004",
     "format-2-history.db": "eff70bc24bd0131ab73196bac0d7153a11a589a67b6b6b904c3c6c02ed443c57",
+    "format-2-mergers.db": "92ecd877891f33bb7587155ad3d35283799c8b4371187bccf142b6ed86414bc8",
     "format-2.db": "a59d4b7ee04d7a911b031106f23caba41878dd83a08a73543437e44213ab606c",
 }
 DAILY = [DATA / "daily" / name for name in ("list.csv", "report-0401.csv", "report-0402.csv", "ticks.csv")]
 OF_HISTORY = {"complete", "fetched", "final_settlement", "halt_flag", "traded_days"}
+OF_MERGERS = {"chinese_notice", "stock_delisted"}
 APRIL = "202404 202405 202406 202409 202412"
 
 
@@ -33,6 +35,7 @@ def test_a_store_of_format_1_opens_whole(store, ledger):
         "shown_together",
         *SHEET_EVENTS,
         *OF_HISTORY,
+        *OF_MERGERS,
     }
     assert not any(row.complete for row in (*ledger.coverage(), *ledger.contracts(on="2024-04-08")))
     assert ledger.find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.1")  # as corrected
@@ -98,6 +101,15 @@ def test_a_store_with_a_backfills_events_opens_whole(store, ledger):
     )
     assert ledger.backfill("1234", "2024-05-01", "2024-05-31", only="actions") == []
     assert {event.terms.get("code") for event in ledger.events() if event.event == "fetched"} == {None, "1234"}
+
+
+def test_a_store_with_mergers_opens_whole(store, ledger):
+    store.copy(DATA / "format-2-mergers.db")
+    assert {event.event for event in ledger.events()} >= OF_MERGERS
+    assert ledger.find("CN2", "201512", "2015-10-02").shares == D("3225.8")
+    assert ledger.find("CM1", "202509", "2025-07-14").also[0].shares == 2000 * D("0.175")
+    assert ledger.find("EXF", "202406", "2024-05-20").status == "unknown"
+    assert ledger.import_files([ROOT / "examples" / "notice-2833.txt"])[0].new == 0
 
 
 @pytest.mark.parametrize(

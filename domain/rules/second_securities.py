@@ -1,0 +1,19 @@
+"""Second securities: what a merger pays beside the successor's shares."""
+
+from contract_lifecycle.domain.amounts import four_places, times
+from contract_lifecycle.domain.answers import SecondSecurity
+from contract_lifecycle.domain.citations import assumed, reported
+from contract_lifecycle.domain.market import Action, Deliverable
+from contract_lifecycle.language.phrases import phrase
+
+SECOND_SECURITY = reported(28, phrase("a merger can pay a second security, such as preferred shares."))
+ALSO_IS_NOT_SCALED = assumed(28, phrase("later ratios do not scale a second security."))
+ALSO_UNVALUED = assumed(
+    28, phrase("how a second security is valued is unknown, so only TAIFEX's own final value is given.")
+)
+
+
+def held_after(old: Deliverable, action: Action) -> tuple[SecondSecurity, ...]:
+    if action.also is None:
+        return old.also
+    return *old.also, SecondSecurity(action.also.security, four_places(times(old.shares, action.also.shares)))
