@@ -41,6 +41,7 @@ class Agenda(NamedTuple):
 def between(t: Tables, start: date, end: date) -> Agenda:
     expiring, unusual = contracts.expiries_and_unusual(t.db, start - DAY, end)
     unusual |= events.acting(t.log, ("rights_changed", "rights_withdrawn"), t.calendar.before(start), end)
+    unusual = set(adjustments.merged_with(t.db, sorted(unusual)))  # a halt may end in a move to the successor
     found: dict[tuple[date, str, UpcomingKind, str], dict[str, None]] = defaultdict(dict)
     for a in adjustments.between(t, Name(""), start, end):
         is_renamed = a.from_symbol != a.to_symbol

@@ -13,6 +13,7 @@ from contract_lifecycle.domain.messages import TERMS, Figure, Message
 from contract_lifecycle.domain.symbols import PREFIX, product_of, rank_of
 from contract_lifecycle.language.phrases import phrase
 
+_MONTHS, _NONE = Message("months"), Message("none_held")
 CHINESE_GOVERNS = assumed(
     None,
     phrase(
@@ -38,9 +39,9 @@ def take_in(action: Action) -> None:
         for other in notices:
             for message in _differences(product, chosen, other):
                 action.disagree(message, action.of("notice"))
+    if governing := [notice for notice in action.notices.values() if isinstance(notice, Governing)]:
+        _successor(action, next((notice.into for notice in governing if notice.into), None))
     for notice in action.notices.values():
-        if isinstance(notice, Governing) and notice.into:
-            _merger(action, notice.into)
         _ratio(action, notice)
         _cash(action, notice)
 
@@ -61,9 +62,6 @@ def _differences(product: str, chosen: ev.Notice, other: ev.Notice) -> Iterator[
         yield from [Message("notices_differ", product=product)] * (not is_amended)
 
 
-_MONTHS, _NONE = Message("months"), Message("none_held")
-
-
 def _by_symbol(product: str, notice: ev.Notice, with_rights: bool = False) -> dict[str, dict[Message, Figure]]:
     found: dict[str, dict[Message, Figure]] = {}
     for rename in (rename for rename in notice.renames if product_of(rename.from_symbol) == product):
@@ -80,13 +78,13 @@ def _by_symbol(product: str, notice: ev.Notice, with_rights: bool = False) -> di
     return found
 
 
-def _merger(action: Action, into: str) -> None:
+def _successor(action: Action, into: str | None) -> None:
+    if into == action.into or (into and action.into and PREFIX.fullmatch(into)):  # the merger's row says whose that is
+        return
     if action.into is None:
         action.parts.append(Message("into", what=Message("merger"), into=into))
-    elif PREFIX.fullmatch(into):  # whose company the merger's own row names
-        return
-    elif into != action.into:
-        action.disagree(Message("successor_differs", theirs=into, ours=action.into), action.records)
+    else:
+        action.disagree(Message("successor_differs", theirs=into or _NONE, ours=action.into), action.records)
     action.into = into
 
 

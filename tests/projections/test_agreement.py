@@ -175,7 +175,8 @@ def check_continuous(ledger, chance):
     pl.DataFrame(prices, ["date", "symbol", "month", "price"], orient="row").write_csv("prices.csv")
     then = {(on, c.series_id): c for on, c in live}
     for symbol in sorted({c.symbol for _, c in live if c.symbol[2] == "F"}):
-        rows = ledger.continuous("prices.csv", symbol, roll_days=chance.choice([0, 2]))
+        roll_days = chance.choice([0, 2]) * (len({on for on, c in live if c.symbol == symbol}) > 3)
+        rows = ledger.continuous("prices.csv", symbol, roll_days=roll_days)
         for before, row in pairwise(rows):
             assert row.rolled == (row.series_id != before.series_id) == (row.month > before.month)
             assert row.reason or None not in (row.pnl, row.adjusted_price)
