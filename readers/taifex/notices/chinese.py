@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import takewhile
 from typing import TypeVar
 
 from contract_lifecycle.domain.calendar import add_months, month_of
@@ -196,7 +197,8 @@ def _check_limits(parts: list[Part], printout: Printout) -> None:
     printed = {r["to_symbol"]: r["shares"] for r in printout.renames if not r["unstated_rights"]}
     held, each = ([part for part in parts if part.label == label] for label in (zh.HELD, zh.SHARES_EACH))
     for symbols, shares in zip(held, each, strict=False):
-        named, figures = symbols.value.split(), shares.value.replace("股", "").split()[: len(symbols.value.split())]
+        named, words = symbols.value.split(), shares.value.replace("股", "").split()
+        figures = list(takewhile(lambda word: not word.strip("0123456789,."), words))
         if len(named) == len(figures) and all(map(_A_FIGURE.fullmatch, figures)):
             for symbol, figure in zip(named, figures, strict=True):
                 if (stated := Decimal(figure.replace(",", ""))) != printed.get(symbol, stated):

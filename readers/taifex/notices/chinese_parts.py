@@ -40,7 +40,7 @@ _LABELS = {
     _RESUME: (_RESUME, ""),
 }
 _LABEL = re.compile("|".join(f"({spelt})" for spelt, _ in _LABELS.values()))
-_BEGINS = {label: re.compile(f":?(?:{start})") for label, (_, start) in _LABELS.items()}
+_BEGINS = {label: re.compile(f"[:,]?(?:{start})") for label, (_, start) in _LABELS.items()}
 _SAID_AGAIN = (DELIVERABLE, MULTIPLIER, BUYER, SELLER)  # within their own values
 _STRICT = (MONTHS, SYMBOLS, *_SAID_AGAIN)
 _VALUE = rf" *(?:{SYMBOL} *[調不]|調整為|不調整|每口|契約乘數|約定標的物|履約價格|\d[\d, ]*[年股,])"
@@ -53,7 +53,7 @@ _MARK = re.compile(rf"[(\[] ?註{_MARK_NUMBER} ?[)\]]|註(?!\x02)(?:{_MARK_NUMBE
 _SUPERSCRIPT = re.compile("[¹²³⁴⁵⁶⁷⁸⁹]")
 _RULING = re.compile(r"</?[a-z][^<>]{0,200}>|\*\*|[|│┃║]", re.IGNORECASE)
 _PAGE_NUMBER = re.compile(r"(?:第\d+頁[,/、]?)?(?:\(?共\d+頁\)?)?|-?\d{1,2}-?|\d{1,2}/\d{1,2}")
-_UNFINISHED = re.compile(r"\d(?:,\d{0,2}|\.)$")
+_UNFINISHED = re.compile(r"(?:\d,\d{0,2}|\d\.|(?<![A-Z])[A-Z]{2})$")  # so that digits on the next line are its own
 # Lines that say nothing, and that may fall within a cell.
 _FURNITURE = re.compile(
     r"[-=+:#─━═┌-╋╔-╬]+|附件[\d一二]?:?|\(?[續接承][上下前次]?頁?\)?|項目(?:調整)?內容|[裝訂線.]+"
@@ -165,5 +165,5 @@ def parts_of(typed: str) -> list[Part]:
         else:
             cell = cell if label == NOTE else len(parts)
             has_colon = value.lstrip().startswith(":")
-            parts.append(Part(label, text.lines[found.start()], value.strip().lstrip(":"), found[0] + ":" * has_colon))
+            parts.append(Part(label, text.lines[found.start()], value.strip().lstrip(":,"), found[0] + ":" * has_colon))
     return parts

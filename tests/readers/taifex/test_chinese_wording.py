@@ -85,6 +85,8 @@ LAYOUTS = {
     "spaced figures": lambda text: re.sub(r"([\d,A-Z]{2,})", r" \1 ", text),
     "wrapped": wrapped(9),
     "wrapped wider": wrapped(14),
+    "cut at a width": lambda text: re.sub("(.{13})", "\\1\n", text),
+    "commas": replacing("\t", ","),
     "rows backwards": backwards,
     "the day above": above,
     "other labels": replacing(
