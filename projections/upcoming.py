@@ -90,7 +90,7 @@ class Outlook:
             change = "renamed"
         elif paid != 0:
             change = "equity_adjustment"
-        elif _deliverable(old) != _deliverable(new):
+        elif _deliverable(old) != _deliverable(new) and (new.shares or new.status != "unknown"):  # or `_unknown` tells
             change = "resized"
         else:
             return

@@ -183,11 +183,11 @@ _PROBLEMS = {
     "no_cash": "no source gives the cash of this adjustment; "
     "run `backfill`, or import TAIFEX's ContractAdj table, the exchange's detail page or an event row with `cash`",
     "no_rights_quantity": "no source gives the rights quantity of this adjustment; "
-    "import the notice, the ex-rights table of TWSE or TPEx, or a rights_issue row with `rights`",
+    "import the English notice, the ex-rights table of TWSE or TPEx, or a rights_issue row with `rights`",
     "no_subscription_price": "no source gives the subscription price of this adjustment; "
     "import the ex-rights table of TWSE or TPEx, or a rights_issue row with `subscription_price`",
     "no_payment_day": "no source gives the payment day of this adjustment; "
-    "import the notice or a rights_issue row with `payment_date`",
+    "import the English notice or a rights_issue row with `payment_date`",
     "notice_would_say": "{what}; the notice would say",
     "product_missing": "{symbol} is missing from the list of underlyings of {day}; record its delisting or merger",
     "unexplained": "{symbol} is live, but no recorded adjustment of {underlying} explains it, so `{term}` is unknown; "

@@ -10,7 +10,7 @@ from contract_lifecycle.domain.citations import assumed
 from contract_lifecycle.domain.evidence.chinese_notices import Governing
 from contract_lifecycle.domain.market import Action
 from contract_lifecycle.domain.messages import TERMS, Figure, Message
-from contract_lifecycle.domain.symbols import PREFIX, product_of, rank_of
+from contract_lifecycle.domain.symbols import PREFIX, STANDARD_SIZE_OF_MINI, product_of, rank_of
 from contract_lifecycle.language.phrases import phrase
 
 _MONTHS, _NONE = Message("months"), Message("none_held")
@@ -99,11 +99,12 @@ def _ratio(action: Action, notice: ev.Notice) -> None:
 
 
 def _cash(action: Action, notice: ev.Notice) -> None:
-    """What a standard contract was paid, to the dollar, is exact for one of its size or a twentieth of it."""
+    """What a standard contract was paid, to the dollar, is exact for another of its size and for a mini."""
     if "cash" not in notice.pending or action.cash:
         return
     action.cash = None
     standard = [r for r in notice.renames if r.shares_before and not rank_of(r.from_symbol)]
+    standard = [rename for rename in standard if rename.shares_before not in STANDARD_SIZE_OF_MINI]
     paid = [(r.shares_before, amount) for r in standard if (amount := r.equity_adjustment or r.cash)]
     if paid and isinstance(notice, Governing):
         size, amount = max(paid)

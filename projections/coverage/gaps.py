@@ -58,6 +58,7 @@ def _words(say: Wording, gap: Gap, start: date | str, end: date) -> str:
     if gap.evidence:
         return reworded(say, gap.evidence)
     days = Message("from_day_on", start=start) if end == date.max else Message("from_day_to", start=start, end=end)
+    days = Message("on_the_day", day=end) if start == end else days
     lacks = tuple(_TABLES[kind] for kind in gap.missing)
     return say(Message("uncovered", underlying=gap.underlying, days=days, actions=lacks, exchanges=gap.exchanges))
 

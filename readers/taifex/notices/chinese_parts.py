@@ -50,7 +50,8 @@ _FOOTNOTE = re.compile(
     rf"|^[(\[]?[備附]?註 ?(?>\d?)[)\]、.]?(?!\t?{_VALUE})(?=\t?[^\t]{{8}})"  # or a mark that has wrapped
 )
 _MARK = re.compile(rf"[(\[] ?註{_MARK_NUMBER} ?[)\]]|註(?!\x02)(?:{_MARK_NUMBER})(?!\d)|\*\d?")
-_SUPERSCRIPT = re.compile("[¹²³⁴⁵⁶⁷⁸⁹]")
+# Raised marks go, before they are made digits. A PDF may have the radical that looks like 民.
+_RESPELT = str.maketrans("\u2ea0", "民", "¹²³⁴⁵⁶⁷⁸⁹")
 _RULING = re.compile(r"</?[a-z][^<>]{0,200}>|\*\*|[|│┃║]", re.IGNORECASE)
 _PAGE_NUMBER = re.compile(r"(?:第\d+頁[,/、]?)?(?:\(?共\d+頁\)?)?|-?\d{1,2}-?|\d{1,2}/\d{1,2}")
 _UNFINISHED = re.compile(r"(?:\d,\d{0,2}|\d\.|(?<![A-Z])[A-Z]{2})$")  # so that digits on the next line are its own
@@ -90,7 +91,7 @@ def is_notice(text: str) -> bool:
 
 def _plain(line: str) -> str:
     """With a tab between cells, `註:` before a footnote, and no footnote's mark."""
-    line = _RULING.sub("\t", as_typed(_SUPERSCRIPT.sub("", line))).upper().replace(_RESUME, " ").strip("# \t\f\r")
+    line = _RULING.sub("\t", as_typed(line.translate(_RESPELT))).upper().replace(_RESUME, " ").strip("# \t\f\r")
     line = "\t".join(filter(None, (" ".join(cell.split()) for cell in line.split("\t"))))
     if (heading := "".join(line.split()).rstrip(":")) in SECTIONS:
         return f"一、{heading}"

@@ -22,6 +22,7 @@ def test_its_contracts_are_unknown_from_the_day_and_incomplete_for_the_month_bef
     assert (then.symbol, then.shares, then.equity_adjustment, then.status) == (None, None, None, "unknown")
     assert ledger.follow("EXF", "202409", "2024-04-01", "2024-05-17").equity_adjustment == 0
     assert ledger.settle("EXF", "202406", 50).value is None
+    assert {row.change for row in ledger.upcoming("1234", "2024-05-17", days=5)} == {"unknown"}
     (problem,) = ledger.check()
     assert "no end of EXF is recorded; import TAIFEX's Chinese notice for it (1234_YYYYMMDD.pdf" in problem.message
     later = run("contracts 1234 --on 2025-06-02")  # no new month was listed

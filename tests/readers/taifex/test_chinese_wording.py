@@ -86,6 +86,7 @@ LAYOUTS = {
     "wrapped": wrapped(9),
     "wrapped wider": wrapped(14),
     "cut at a width": lambda text: re.sub("(.{13})", "\\1\n", text),
+    "radicals": replacing("民", "\u2ea0", "月", "\u2f49"),
     "commas": replacing("\t", ","),
     "rows backwards": backwards,
     "the day above": above,
