@@ -57,12 +57,12 @@ def _differences(product: str, chosen: ev.Notice, other: ev.Notice) -> Iterator[
             ours, theirs = chinese.get(symbol, {_MONTHS: _NONE}), english.get(symbol, {_MONTHS: _NONE})
             for term in (term for term in ours if ours[term] != theirs.get(term, ours[term])):
                 yield Message("english_differs", symbol=symbol, term=term, chinese=ours[term], english=theirs[term])
-    elif _by_symbol(product, chosen, with_rights=True) != _by_symbol(product, other, with_rights=True):
+    elif _by_symbol(product, chosen, in_full=True) != _by_symbol(product, other, in_full=True):
         is_amended = other.announced and _standing(other) < _standing(chosen)
         yield from [Message("notices_differ", product=product)] * (not is_amended)
 
 
-def _by_symbol(product: str, notice: ev.Notice, with_rights: bool = False) -> dict[str, dict[Message, Figure]]:
+def _by_symbol(product: str, notice: ev.Notice, in_full: bool = False) -> dict[str, dict[Message, Figure]]:
     found: dict[str, dict[Message, Figure]] = {}
     for rename in (rename for rename in notice.renames if product_of(rename.from_symbol) == product):
         months = sorted(m for r in notice.renames if r.from_symbol == rename.from_symbol for m in r.months)
@@ -72,8 +72,8 @@ def _by_symbol(product: str, notice: ev.Notice, with_rights: bool = False) -> di
             _MONTHS: " ".join(months),
             TERMS["shares"]: rename.shares,
             TERMS["cash"]: rename.cash,
-            TERMS["rights"]: quantities if with_rights else Message("some_held") if rename.has_rights else _NONE,
-            Message("equity_adjustment"): rename.equity_adjustment if with_rights else None,
+            TERMS["rights"]: quantities if in_full else Message("some_held") if rename.has_rights else _NONE,
+            Message("equity_adjustment"): rename.equity_adjustment if in_full else None,
         }
     return found
 

@@ -16,7 +16,7 @@ def adjust(market: Market, action: Action, product: Product, notice: ev.Notice, 
     """In a merger, what the notice does not move is left for the rules to move."""
     renames = [rename for rename in notice.renames if product_of(rename.from_symbol) == product.symbol]
     renames = [rename for rename in renames if not action.into or product_of(rename.to_symbol) != product.symbol]
-    renames = [successor_symbols.settled(market, action, notice, rename) for rename in renames]
+    renames = successor_symbols.settled(market, action, notice, renames)
     unnamed = _end_the_rest(market, action, product, notice)
     targets = {r.to_symbol: _target(market, action, product, r) for r in renames}
     printed = {(rename.from_symbol, month): rename for rename in renames for month in rename.months}

@@ -26,13 +26,24 @@ _WARNING = timedelta(days=31)  # that a notice with no date of issue is taken to
 Verdict = Literal["as_printed", "the_other", "either"]
 
 
-def settled(market: Market, action: Action, notice: ev.Notice, rename: ev.NoticeRename) -> ev.NoticeRename:
+def settled(market: Market, action: Action, notice: ev.Notice, renames: list[ev.NoticeRename]) -> list[ev.NoticeRename]:
+    """The lowest first, since one that moves down may free a symbol for the next."""
+    found: list[ev.NoticeRename] = []
+    for rename in sorted(renames, key=lambda rename: rank_of(rename.to_symbol)):
+        is_taken = any(earlier.to_symbol == rename.or_symbol for earlier in found)
+        found.append(rename if is_taken else _settled(market, action, notice, rename))
+    return found
+
+
+def _settled(market: Market, action: Action, notice: ev.Notice, rename: ev.NoticeRename) -> ev.NoticeRename:
     other = rename.or_symbol
     if other is None:
         return rename
     product = market.products.get(product_of(other))
     holders = [s for s in adjustments.reached(market, product) if s.now.symbol == other] if product else []
-    day, verdict = _by_later_sources(market, rename, other, holders)
+    conditional = [r for r in notice.renames if r.or_symbol and product_of(r.to_symbol) == product_of(other)]
+    only_as_printed = {r.to_symbol for r in conditional} - {r.or_symbol for r in conditional}
+    day, verdict = _by_later_sources(market, rename, other, holders, only_as_printed)
     if verdict in (None, "either"):
         market.awaits_a_report |= verdict is None
         if product and not holders and _has_gone(market, product, other, notice):
@@ -40,21 +51,16 @@ def settled(market: Market, action: Action, notice: ev.Notice, rename: ev.Notice
     market.reach_back(market.day, day)
     old, printed = rename.from_symbol, rename.to_symbol
     if verdict is None:
-        market.report(
-            "unknown",
-            action.underlying,
-            Message("symbol_conditional", old=old, printed=printed, other=other),
-            action.of("notice"),
-        )
+        message = Message("symbol_conditional", old=old, printed=printed, other=other)
+        market.report("unknown", action.underlying, message, action.of("notice"))
     elif verdict == "either":
-        _doubt(
-            market, action, holders, day, Message("symbol_unsettled", day=day, old=old, printed=printed, other=other)
-        )
+        message = Message("symbol_unsettled", day=day, old=old, printed=printed, other=other)
+        _doubt(market, action, holders, day, message)
     return rename.model_copy(update={"to_symbol": other}) if verdict == "the_other" else rename
 
 
 def _by_later_sources(
-    market: Market, rename: ev.NoticeRename, other: str, holders: list[Series]
+    market: Market, rename: ev.NoticeRename, other: str, holders: list[Series], only_as_printed: set[str]
 ) -> tuple[date, Verdict | None]:
     """Up to the successor's next action, which may rename them both."""
     last = max(months.last_trading_day(market.calendar, month) for month in rename.months)
@@ -62,6 +68,8 @@ def _by_later_sources(
     renamed_on = market.lookahead.next_rename_of(other, market.day)
     for day, shown in market.lookahead.sightings(product_of(other), market.day, min(last, renamed_on - DAY)):
         ours = {month for month in rename.months if months.last_trading_day(market.calendar, month) >= day}
+        if any(seen.symbol in only_as_printed for seen in shown):
+            return day, "as_printed"
         if verdict := _verdict(rename, [s for s in shown if s.symbol == other], shown, ours, held):
             return day, verdict
     return date.max, None
@@ -71,7 +79,7 @@ def _verdict(
     rename: ev.NoticeRename, of_other: list[Shown], shown: list[Shown], ours: set[str], held: dict[str, Series]
 ) -> Verdict | None:
     seen, stated = {month for s in of_other for month in s.months}, {s.shares for s in of_other if s.shares}
-    if any(s.symbol == rename.to_symbol for s in shown) or seen - ours or stated - {rename.shares}:
+    if seen - ours or stated - {rename.shares}:
         return "as_printed"
     if stated or (held and seen - held.keys()):
         return "the_other"

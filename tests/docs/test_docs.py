@@ -142,6 +142,6 @@ def test_the_tree_shows_every_folder_and_names_only_modules_that_exist():
         path[len(indent) // 2 :] = [name]
         shown.add(ROOT.joinpath(*path))
     modules = [file for folder in SOURCE_FOLDERS for file in folder.rglob("*.py")]
-    assert shown == {file.parent for file in modules} | {ROOT / "tests"}
+    assert shown == {file.parent for file in modules} | {ROOT / name for name in ("tests", "benchmarks", "tools")}
     lists = re.findall(r"(?:: |^  )(\w+(?:,\s+\w+){2,})", tree.partition("\n")[2], re.MULTILINE)
     assert lists and {name for found in lists for name in re.findall(r"\w+", found)} <= {file.stem for file in modules}

@@ -44,7 +44,7 @@ def test_the_adjustments_of_2026_06_11(ledger):
     ]
     (rights,) = ledger.find("EE1", "202609", day("2026-06-11")).rights
     assert (rights.quantity, rights.subscription_price, rights.value) == (None, None, None)
-    assert "import the notice, the ex-rights table of TWSE or TPEx" in problems(ledger)
+    assert "import the English notice, the ex-rights table of TWSE or TPEx" in problems(ledger)
 
 
 def test_the_table_of_adjusted_contracts_gives_terms_and_a_fixed_rights_value(ledger):

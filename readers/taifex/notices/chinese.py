@@ -28,6 +28,7 @@ T = TypeVar("T")
 Move = tuple[str, str]
 _OLD, _NEW = 0, 1
 _FURTHEST_MONTH = 15
+_CONDITION, _BECOMES = re.compile("[若如倘]|否則"), re.compile(f"[為改成至用]({SYMBOL})")
 _A_FIGURE = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})*(?:\.[0-9]{1,4})?")
 
 
@@ -40,24 +41,17 @@ def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
     for block in blocks(relisting, (zh.SYMBOLS, zh.DELIVERABLE, zh.MONTHS)):
         with printout.collecting():
             _relisting(block, printout)
-    prose = "。".join("".join(p.value.split()) for p in parts)
     with printout.collecting():
         for table in tables_of(adjusting):
             with printout.collecting():
-                _renames(table, printout, prose)
+                _renames(table, printout)
     if not printout.faults:
         with printout.collecting():
             printout.check_adjusts(parts[0]._replace(label=zh.SYMBOLS), parts[0]._replace(label=zh.ADJUSTMENT))
             _check_limits(parts, printout)
         _note_rights(parts, printout)
-    if not printout.faults and (bare := [r["to_symbol"] for r in printout.renames if r["multiplier"] is None]):
-        reading.warnings += [
-            phrase(
-                "{label}: it gives {symbol} no multiplier, so its shares are unchecked", label=reading.label, symbol=s
-            )
-            for s in bare
-            if kind_of(s) == "future"
-        ]
+        _note_alternatives(parts, printout)
+        reading.warnings += _unchecked(printout, reading.label)
     return printout.drafts("chinese_notice", next((p.line for p in parts if p.label == zh.EFFECTIVE), 1), reading, part)
 
 
@@ -107,8 +101,7 @@ def _relisting(block: dict[str, Part], printout: Printout) -> None:
 
 
 def _each(cell: Part, clauses: Iterable[tuple[list[str], T]], moves: list[Move], side: int) -> dict[Move, T]:
-    """A cell's value for each move. A clause that names no symbol is for all. Months go by the old symbol, and
-    the rest by the new."""
+    """A cell's value for each move, by the symbols of that side if they fit. A clause that names none is for all."""
     said = list(clauses)
     named = {symbol for whose, _ in said for symbol in whose}
     if not named <= {move[side] for move in moves}:
@@ -123,7 +116,7 @@ def _each(cell: Part, clauses: Iterable[tuple[list[str], T]], moves: list[Move],
     return found
 
 
-def _renames(table: Table, printout: Printout, prose: str) -> None:
+def _renames(table: Table, printout: Printout) -> None:
     moves = list(cells.moves(where := required(table, zh.SYMBOLS)))
     months = _each(table_months := required(table, zh.MONTHS), cells.months(table_months), moves, _OLD)
     held = _each(cell := required(table, zh.DELIVERABLE), cells.deliverables(cell), moves, _NEW)
@@ -148,7 +141,6 @@ def _renames(table: Table, printout: Printout, prose: str) -> None:
             shares_before=shares if is_unchanged or old == new else None,
             unstated_rights=has_rights,
             equity_adjustment=paid.get(move),
-            or_symbol=_alternative(prose, new) if product_of(old) != product_of(new) else None,
         )
 
 
@@ -167,29 +159,35 @@ def _equity_adjustments(table: Table, futures: list[Move]) -> dict[Move, Decimal
     if credits != debits:
         said = {"cell": cells.quote(seller), "other": cells.quote(buyer)}
         raise PartError(seller, phrase("{cell} is not the buyer's amount, {other}", **said))
-    if not futures:
-        raise PartError(buyer, phrase("{cell} is for no future", cell=cells.quote(buyer)))
     return credits
 
 
-def _alternative(prose: str, symbol: str) -> str | None:
-    """The nearest lower symbol that a sentence with a condition in it has a contract become."""
-    conditions = (sentence for sentence in prose.split("。") if re.search("[若如倘]|否則", sentence))
-    named = (found for sentence in conditions for found in re.findall(rf"(?:為|改|成|至|用)({SYMBOL})", sentence))
-    lower = (
-        other for other in named if product_of(other) == product_of(symbol) and 0 < rank_of(other) < rank_of(symbol)
-    )
-    return max(lower, key=rank_of, default=None)
+def _note_alternatives(parts: list[Part], printout: Printout) -> None:
+    """For each merged contract, the nearest lower symbol that a sentence with a condition has one become."""
+    sentences = (sentence for part in parts for sentence in "".join(part.value.split()).split("。"))
+    named = {s for words in sentences if _CONDITION.search(words) for s in _BECOMES.findall(words) if rank_of(s)}
+    for rename in sorted(printout.renames, key=lambda rename: rank_of(rename["to_symbol"])):
+        new = rename["to_symbol"]
+        lower = [other for other in named if product_of(other) == product_of(new) and rank_of(other) < rank_of(new)]
+        if lower and product_of(new) != product_of(rename["from_symbol"]):
+            rename["or_symbol"] = max(lower, key=rank_of)
+            named.remove(rename["or_symbol"])
 
 
 def _note_rights(parts: list[Part], printout: Printout) -> None:
     """A row that says how rights are valued shows that there are some, even if no deliverable names them."""
-    rows = ("".join(part.value.split()).rstrip("。") for part in parts if part.label == zh.RIGHTS)
-    if any(row not in ("", "無", "不適用", "-") for row in rows) and not any(
-        r["unstated_rights"] for r in printout.renames
-    ):
+    rows = {"".join(part.value.split()).rstrip("。") for part in parts if part.label == zh.RIGHTS}
+    if rows - {"", "無", "不適用", "-"} and not any(rename["unstated_rights"] for rename in printout.renames):
         for rename in printout.renames:
             rename["unstated_rights"] = True
+
+
+def _unchecked(printout: Printout, label: str) -> Iterator[str]:
+    for symbol in (rename["to_symbol"] for rename in printout.renames if rename["multiplier"] is None):
+        if kind_of(symbol) == "future":
+            yield phrase(
+                "{label}: it gives {symbol} no multiplier, so its shares are unchecked", label=label, symbol=symbol
+            )
 
 
 def _check_limits(parts: list[Part], printout: Printout) -> None:

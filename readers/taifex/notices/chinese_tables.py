@@ -16,15 +16,17 @@ def tables_of(parts: list[Part]) -> list[Table]:
     tables = list(blocks(parts, (zh.SYMBOLS, zh.DELIVERABLE, zh.MULTIPLIER)))
     spans = [(min(at), max(at)) for table in tables for at in [[place[id(part)] for part in table.values()]]]
     months = {at: part for at, part in enumerate(parts) if part.label == zh.MONTHS}
-    for table, own in zip(tables, _months(spans, months), strict=True):
-        table |= {zh.MONTHS: own} if own else {}
+    repeats_the_day = sum(part.label == zh.EFFECTIVE for part in parts) >= len(tables)  # and so the months too
+    for table, (own, above) in zip(tables, _months(spans, months), strict=True):
+        if found := own or (above if _is_a_line(above) or not repeats_the_day else None):
+            table[zh.MONTHS] = found
     for label in (zh.BUYER, zh.SELLER):
         _share_out([part for part in parts if part.label == label], tables)
     return tables
 
 
-def _months(spans: list[tuple[int, int]], months: dict[int, Part]) -> Iterator[Part | None]:
-    """A table's own row may be within it, just before it or just after it. One that has none takes those above."""
+def _months(spans: list[tuple[int, int]], months: dict[int, Part]) -> Iterator[tuple[Part | None, Part | None]]:
+    """Each table's own row, which is within it or just before or after, and the months that stand above it."""
     trailing = [part for at, part in months.items() if spans and at > spans[-1][1]]
     leading = [part for at, part in months.items() if spans and at < spans[0][1]]
     is_last_row = bool(trailing) and all(_is_a_line(part) and not _is_a_line(trailing[0]) for part in leading)
@@ -40,7 +42,7 @@ def _months(spans: list[tuple[int, int]], months: dict[int, Part]) -> Iterator[P
             raise PartError(within[1], phrase("it comes twice for the contract here"))
         if before and (within or len(before) > 1 or not _is_a_line(above) or _is_a_line(before[0])):
             above = before[0]
-        yield own[0] if own else above
+        yield next(iter(own), None), above
 
 
 def _is_a_line(part: Part | None) -> bool:

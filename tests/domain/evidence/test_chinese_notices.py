@@ -68,6 +68,14 @@ def test_a_later_report_settles_a_conditional_symbol(ledger, take, shown, expect
     assert ledger.verify().ok
 
 
+def test_two_merged_contracts_move_down_together(ledger, take):
+    both = (table("2015-10-02", FOUR, "HZF", "CN2", "3225.8"), table("2015-10-02", "201512 201603", "HZ1", "CN3", 3500))
+    take(event_csv(f"{OPENING}2015-09-01 2833 observed symbol=HZ1 'months=201512 201603' shares=2170"))
+    take(notice(*both, "註：若CN1已下市，則HZF調整為CN1，HZ1調整為CN2。"))
+    take(tables.report("2015/10/05", CNF=STANDARD, CN1=FOUR, CN2="201512 201603"))
+    assert adjusted(ledger, "2891", "2015-10-05") == of("CN1", FOUR, "3225.8") | of("CN2", "201512 201603", 3500)
+
+
 def test_a_symbol_that_is_known_to_be_free_is_taken(ledger, take):
     take(event_csv(OPENING), HZF, tables.report("2015/09/30", CNF=STANDARD, HZF=STANDARD))
     assert adjusted(ledger, "2891", "2015-10-02") == of("CN1", FOUR, "3225.8")

@@ -189,6 +189,7 @@ def test_a_footnote_makes_a_symbol_conditional(read, footnote):
         ("加項新臺幣3,000元", "加項新臺幣3,000元之九成", "之九成' is not known"),
         ("\n（二）", "\n現金補償\t每口新臺幣50元\n（二）", "每口新臺幣50元' is not known"),
         ("調整生效日\t113年5月6日", "調整生效日\t113年5月36日", "is not a day of the calendar"),
+        ("調整契約月份\t113年5月、6月及9月到期契約\n", "", "調整契約月份: it is missing"),
         ("約定標的物\t調整為2,100股標的證券\n", "", "約定標的物: it is missing"),
     ],
 )
