@@ -6,10 +6,10 @@ from decimal import Decimal
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ONE, ZERO, over, plus, times
 from contract_lifecycle.domain.answers import SecondSecurity
-from contract_lifecycle.domain.evidence import estimates, notice_terms, notices, repeats
+from contract_lifecycle.domain.evidence import estimates, missed, notice_terms, notices, repeats
 from contract_lifecycle.domain.evidence.chinese_notices import Governing
 from contract_lifecycle.domain.evidence.precedence import agree, pick
-from contract_lifecycle.domain.market import Action, Cause, Market, Records, Right, Step
+from contract_lifecycle.domain.market import Action, Cause, Market, Product, Records, Right, Step
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules import adjustments, mergers
@@ -169,10 +169,7 @@ def _adjust_live(market: Market, action: Action, cause: Cause) -> None:
         market.latest_issue[action.underlying] = market.day
         market.reach_back(action.issue.payment_date or market.day)  # for its close
     if action.into:
-        for product in products if not PREFIX.fullmatch(action.into) else ():
-            if isinstance(notice := action.notices.get(product.symbol), Governing):
-                notices.adjust(market, action, product, notice, cause)
-        mergers.merge(market, action, action.into, products, cause)
+        _merge(market, action, action.into, products, cause)
     else:
         for product in products:
             if notice := action.notices.get(product.symbol):
@@ -181,6 +178,17 @@ def _adjust_live(market: Market, action: Action, cause: Cause) -> None:
                 adjustments.adjust(market, action, product, cause)
     if action.issue or action.ratio is None or action.cash is None:
         _report_unknown_terms(market, action, [s.now for s in moved if s.now.cause is cause])
+
+
+def _merge(market: Market, action: Action, into: str, products: list[Product], cause: Cause) -> None:
+    is_a_strangers = PREFIX.fullmatch(into)  # a notice gave the prefix, and nothing says whose it is
+    for product in products:
+        if isinstance(notice := action.notices.get(product.symbol), Governing) and not is_a_strangers:
+            notices.adjust(market, action, product, notice, cause)
+    mergers.merge(market, action, into, products, cause)
+    if is_a_strangers:
+        why = Message("whose_prefix", prefix=into)
+        missed.give_up(market, action.underlying, products, Cause(why, action.records))
 
 
 def _report_unknown_terms(market: Market, action: Action, steps: list[Step]) -> None:

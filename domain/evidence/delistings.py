@@ -50,15 +50,7 @@ def _lose(market: Market, products: list[Product], record: Record, event: ev.Sto
     if (start := min(month_before, doubted)) < today:
         before = Message("may_have_moved", underlying=code, day=event.date)
         market.missed.append(Missed(code, start, today - DAY, "merger", before, cuts=False))
-    market.missed.append(Missed(code, today, date.max, "merger", message))
     market.report("unknown", code, message, cause.records)
-    for product in products:
-        if not product.doubt:
-            doubt_since_last_settled(market, product, cause, not_before=month_before)
-        for series in list(product.live.values()):
-            if series.steps[0].day == today:  # by the roll, which is no evidence
-                market.drop(series, cause)
-            else:
-                missed.make_unknown(series, today, cause)
-        market.close(product)
-        product.doubt, product.doubted_from = cause, today
+    for product in (product for product in products if not product.doubt):
+        doubt_since_last_settled(market, product, cause, not_before=month_before)
+    missed.give_up(market, code, products, cause)

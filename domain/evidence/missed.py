@@ -153,6 +153,19 @@ def make_unknown(series: Series, since: date, cause: Cause) -> None:
     series.steps = sorted(steps, key=lambda step: step.day)
 
 
+def give_up(market: Market, underlying: str, products: list[Product], cause: Cause) -> None:
+    """The products end today in some way that is not known. Their series are unknown until they would have expired."""
+    market.missed.append(Missed(underlying, market.day, date.max, "merger", cause.what))
+    for product in products:
+        for series in list(product.live.values()):
+            if series.steps[0].day == market.day:  # by the roll, which is no evidence
+                market.drop(series, cause)
+            else:
+                make_unknown(series, market.day, cause)
+        market.close(product)
+        product.doubt, product.doubted_from = cause, market.day
+
+
 def note_merging(market: Market, record: Record, event: ev.Merging) -> None:
     """Unless the merger is recorded, whether the underlying merged away or took another in."""
     products = market.products_of(event.underlying)

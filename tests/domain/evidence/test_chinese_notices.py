@@ -92,7 +92,7 @@ def test_a_notice_waits_for_its_prefix(ledger, take):
     (result,) = take(HZF)
     assert "no source says whose prefix HZ is" in result.warnings[0]
     take(event_csv("2015-08-03 2833 in_list symbol=HZF shares=2000"))
-    assert {c.status for c in ledger.contracts("2833", "2015-10-02")} == {"unknown"}
+    assert {(c.status, c.shares) for c in ledger.contracts("2833", "2015-10-02")} == {("unknown", None)}
     assert "no product of the successor CN" in problems(ledger)
 
 
