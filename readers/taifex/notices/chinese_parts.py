@@ -43,13 +43,13 @@ _LABEL = re.compile("|".join(f"({spelt})" for spelt, _ in _LABELS.values()))
 _BEGINS = {label: re.compile(f"[:,]?(?:{start})") for label, (_, start) in _LABELS.items()}
 _SAID_AGAIN = (DELIVERABLE, MULTIPLIER, BUYER, SELLER)  # within their own values
 _STRICT = (MONTHS, SYMBOLS, *_SAID_AGAIN)
-_VALUE = rf" *(?:{SYMBOL} *[調不]|調整為|不調整|每口|契約乘數|約定標的物|履約價格|\d[\d, ]*[年股,])"
+_VALUE = rf" *(?:{SYMBOL} *[調不]|[及與暨、]|調整為|不調整|每口|契約乘數|約定標的物|履約價格|\d[\d, ]*[年股,])"
 _MARK_NUMBER = r"(?: ?[\d一二三](?![\d,.]\d|\d))?"
 _FOOTNOTE = re.compile(
     rf"[備附]?註 ?[\d一二三]? ?:(?!{_VALUE})|^[備附]註\b"
     rf"|^[(\[]?[備附]?註 ?(?>\d?)[)\]、.]?(?!\t?{_VALUE})(?=\t?[^\t]{{8}})"  # or a mark that has wrapped
 )
-_MARK = re.compile(rf"[(\[] ?註{_MARK_NUMBER} ?[)\]]|註(?!\x02)(?:{_MARK_NUMBER})(?!\d)|\*\d?")
+_MARK = re.compile(rf"[(\[] ?註{_MARK_NUMBER} ?[)\]]|註(?!\x02)(?:{_MARK_NUMBER})(?!\d)|\*{_MARK_NUMBER}")
 # Raised marks go, before they are made digits. A PDF may have the radical that looks like 民.
 _RESPELT = str.maketrans("\u2ea0", "民", "¹²³⁴⁵⁶⁷⁸⁹")
 _RULING = re.compile(r"</?[a-z][^<>]{0,200}>|\*\*|[|│┃║]", re.IGNORECASE)

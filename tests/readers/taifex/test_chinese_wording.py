@@ -100,6 +100,7 @@ LAYOUTS = {
     "a named company": replacing("2,100股標的證券", "2,100股範例食品股份有限公司普通股股票"),
     "a page in a cell": replacing("證券及新", "證券\n\n第 1 頁，共 2 頁\n\f臺灣期貨交易所\n及新"),
     "a footnote in a cell": replacing("證券及新", "證券\n註2：本表之契約代號自調整生效日起適用。\n- 1 -\n及新"),
+    "a mark that wraps": replacing("證券及新", "證券\n註1及新", "調整為2,100股", "調整為*2,100股"),
     "a row of no account": replacing("\n（二）", "\n交易時間\t不變\n（二）"),
     "DOCX": lambda text: word(text),
     "PDF": lambda text: pdf(text=text),
