@@ -7,6 +7,7 @@ from contract_lifecycle import naming
 from contract_lifecycle.domain.answers import Change, Correction, LoggedEvent
 from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEETS
+from contract_lifecycle.domain.records import ANY_POSITION
 from contract_lifecycle.domain.symbols import CODE
 from contract_lifecycle.projections import changes
 from contract_lifecycle.projections.journal import events, links, listing, selection
@@ -28,7 +29,7 @@ def only(viewpoint: Viewpoint, corrections: bool, by: str | None, since: Moment 
     if isinstance(after, datetime):
         just_before = timestamp(after - _TICK)
         after = viewpoint.ask(lambda t: events.position_at(t.log, just_before), [])
-    return Only(corrections, (by or "").strip(), min(after, 2**62))
+    return Only(corrections, (by or "").strip(), min(after, ANY_POSITION))
 
 
 def id_of(viewpoint: Viewpoint, name: Named | None) -> str | None:

@@ -43,6 +43,10 @@ def prefix_stream(symbol: str) -> str:
     return f"prefix:{symbol[:2]}"
 
 
+def is_of_a_prefix(stream: str) -> bool:
+    return stream.startswith("prefix:")
+
+
 def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
     """The event's own stream, then the others that must be folded with it.
 

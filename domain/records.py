@@ -36,6 +36,7 @@ class Record:
         return self.position
 
 
+ANY_POSITION = 2**62  # past the end of any log, and within the databases' integers
 Lineage = list[tuple[str, str | None, bool]]
 
 

@@ -53,11 +53,12 @@ _SHARED = (
     "kind shares cash multiplier basis rights status new_listings reason message equity_adjustment share_factor"
     " cumulative_cash ended also"
 )
+STATUS = "CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END"
 SEEN_LIVE = "coalesce(d.date <= s.seen_until, 0)"
 _VIEWS = {
     "contracts": f"""
         SELECT d.date, s.series_id, s.underlying, s.symbol, s.month, s.kind, s.shares, s.cash, s.rights, s.multiplier,
-               s.last_trading_day, CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END AS status,
+               s.last_trading_day, {STATUS} AS status,
                s.basis, s.provisional, coalesce(d.date < {INCOMPLETE_FROM}, 1) AS complete, {SO_FAR} AS gap,
                {SEEN_LIVE} AS seen_live, s.also
         FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to""",

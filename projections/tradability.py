@@ -8,7 +8,7 @@ from contract_lifecycle.domain.answers import Status, Tradability
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, days_between
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.contracts import CLOSED, ORDER, SEEN_LIVE
+from contract_lifecycle.projections.contracts import CLOSED, ORDER, SEEN_LIVE, STATUS
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import reworded
@@ -20,7 +20,7 @@ _INSERT_DAYS = """
     FROM (SELECT date(julianday(:first) + key) AS day, value AS is_open FROM json_each(:open_days))"""
 _BY_DAY = f"""
     SELECT d.date, s.underlying, s.symbol, s.month,
-           CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END AS status,
+           {STATUS} AS status,
            s.new_listings, coalesce(d.reason, s.reason) AS reason,
            d.provisional, s.series_id, {SEEN_LIVE} AS seen_live
     FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to"""

@@ -7,7 +7,8 @@ from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named
 from contract_lifecycle.readers.formats.cells import clean
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.rows import each_row
 
 KIND = phrase("a table of delistings")

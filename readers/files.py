@@ -9,7 +9,8 @@ from contract_lifecycle.readers.checking import check
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import bounds, containers
 from contract_lifecycle.readers.formats.faults import UnreadableError, reporting
-from contract_lifecycle.readers.formats.table import Layout, Table, find_table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table, find_table
 from contract_lifecycle.readers.taifex import (
     contract_adj,
     daily_market_report,

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.sheets import Run
+from contract_lifecycle.domain.evidence.market_days import calendar_from
 from contract_lifecycle.domain.facts import Facts
 from contract_lifecycle.domain.filing import MARKET, prefix_stream
-from contract_lifecycle.domain.folding.fold import Folded, calendar_from, fold, fold_on
+from contract_lifecycle.domain.folding.fold import Folded, fold, fold_on
 from contract_lifecycle.domain.folding.states import Kept
 from contract_lifecycle.domain.market import Market, Series
 from contract_lifecycle.domain.records import Record, in_force

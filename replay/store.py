@@ -80,6 +80,10 @@ class Store:
             self._disconnect()
             self.log.close()
 
+    def read_if_any(self, query: Callable[[Tables], T]) -> T | None:
+        """None where there is no store yet."""
+        return self.read(query) if self.log.exists() else None
+
     def read(self, query: Callable[[Tables], T]) -> T:
         """Run a query on one consistent state, which has every event committed before the call."""
 

@@ -12,7 +12,8 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, damaged, reporting
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 
 BATCH_CELLS = 500_000
 T = TypeVar("T")

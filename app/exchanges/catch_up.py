@@ -40,7 +40,7 @@ def first_day_kept_up(store: Store) -> date | None:
         firsts = [days.first(found) + DAY for found in reported if found] + [days.first(listed)] * bool(listed)
         return min([*firsts, *fetches.covered_until(t, "ContractAdj")], default=None)
 
-    return store.read(query) if store.log.exists() else None
+    return store.read_if_any(query)
 
 
 def sizes(means: Means, readings: Iterable[Reading], today: date) -> list[Backfilled]:
@@ -48,7 +48,7 @@ def sizes(means: Means, readings: Iterable[Reading], today: date) -> list[Backfi
     facts = [event for reading in readings for _, event in reading.facts()]
     named = {event.terms()["symbol"][:2] for event in facts if event.event == "in_list"}
     named |= {prefix for event in facts if (prefix := getattr(event, "prefix", None))}
-    sized = means.store.read(lambda t: contracts.sized_prefixes(t.db, today)) if means.store.log.exists() else set()
+    sized = means.store.read_if_any(lambda t: contracts.sized_prefixes(t.db, today)) or set()
     if named <= sized:
         return []
     return Run(means, {(tables.LIST.name, None): 0}, today).through([[Request(tables.LIST, today, today)]])

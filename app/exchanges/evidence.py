@@ -12,6 +12,7 @@ from contract_lifecycle.output.whole_file import replacing
 from contract_lifecycle.readers import codes
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
+from contract_lifecycle.readers.taifex.market_data import kinds_shown
 from contract_lifecycle.replay.progress import silent
 
 
@@ -57,6 +58,14 @@ class Evidence:
 
 def _hash(data: bytes) -> str:
     return sha256(data).hexdigest()
+
+
+def check_sort(reading: Reading, contracts: str | None) -> None:
+    """For a table that may name futures alone, or options."""
+    if contracts and kinds_shown(event for _, event in reading.events) - {contracts}:
+        raise FetchError(
+            phrase("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
+        )
 
 
 def read_reply(reading: Reading, known: Callable[[], codes.Known]) -> Reading:

@@ -12,7 +12,7 @@ from contract_lifecycle.domain.calendar import DAY, LAST_DAY, calendar_with
 from contract_lifecycle.domain.events import Complete, Publisher
 from contract_lifecycle.exchanges import catch_up
 from contract_lifecycle.exchanges.client import Client, FetchError, Host, chosen
-from contract_lifecycle.exchanges.evidence import Evidence, read_reply
+from contract_lifecycle.exchanges.evidence import Evidence, check_sort, read_reply
 from contract_lifecycle.exchanges.history.run import Means
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.output.fetches import fetch_faults
@@ -25,7 +25,6 @@ from contract_lifecycle.readers.taifex import (
     ssf_adjusted_info,
     underlying_list,
 )
-from contract_lifecycle.readers.taifex.market_data import kinds_shown
 from contract_lifecycle.readers.users.arguments import today
 from contract_lifecycle.recording import imports
 from contract_lifecycle.recording.known_codes import known_codes
@@ -119,11 +118,9 @@ def _read(table: _Table, reading: Reading, known: Callable[[], Known], may_be_em
     read_reply(reading, known)
     if may_be_empty and reading.kind in (replies.NO_ROWS, replies.EMPTY_PAGE):
         return
-    named = kinds_shown(event for _, event in reading.events)
-    if reading.kind != table.kind or (table.contracts and named - {table.contracts}):
-        raise FetchError(
-            phrase("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
-        )
+    if reading.kind != table.kind:
+        raise FetchError(phrase("the reply is {kind}, so the service may have changed", kind=reading.kind))
+    check_sort(reading, table.contracts)
     if not (reading.events or reading.skipped or may_be_empty):
         raise FetchError(phrase("the table is empty"))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.evidence.precedence import agree
-from contract_lifecycle.domain.filing import COVERAGE
+from contract_lifecycle.domain.filing import COVERAGE, is_of_a_prefix
 from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.projections.journal import links
 from contract_lifecycle.projections.projection import Tables
@@ -55,7 +55,9 @@ def _in_force(t: Tables, log: Originals, entries: list[Entry]) -> Iterator[_Row]
     streams = {entry.stream for entry in entries}
     days = {(getattr(entry.event, "underlying", None), entry.event.date) for entry in entries}
     # Whole families, since a correction stays in its target's stream even when it names another underlying.
-    streams.update(stream for family in links.families(t.log, streams) for stream in family if ":" not in stream)
+    streams.update(
+        stream for family in links.families(t.log, streams) for stream in family if not is_of_a_prefix(stream)
+    )
     log.load(streams := streams - {COVERAGE})
     lines = (line for stream in streams for line in log.in_force(stream) if line.publisher is None)
     for body in log.bodies(line for line in lines if (line.underlying, line.date) in days):

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.calendar import LAST_DAY, Calendar
 from contract_lifecycle.domain.events import CorporateAction, Retraction, make_event
+from contract_lifecycle.domain.evidence.market_days import calendar_from
 from contract_lifecycle.domain.evidence.repeats import FURTHEST_MOVE, TABULATED, may_repeat
 from contract_lifecycle.domain.filing import COVERAGE, MARKET, amendment_id, fact_key
-from contract_lifecycle.domain.folding.fold import calendar_from
 from contract_lifecycle.language.catalogue import term
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Holds, Reading

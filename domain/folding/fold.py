@@ -4,13 +4,12 @@ It stops only on days when something can happen, and its result does not depend 
 """
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from datetime import date
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, SHIPPED_UNTIL, Calendar, calendar_with
-from contract_lifecycle.domain.events import TradedDays
+from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
 from contract_lifecycle.domain.evidence import missed, origins
 from contract_lifecycle.domain.evidence.confirmations import Rows
 from contract_lifecycle.domain.evidence.expectations import undated
@@ -20,22 +19,9 @@ from contract_lifecycle.domain.folding.routine import Routine, Watch
 from contract_lifecycle.domain.folding.states import Kept, PastChangedError
 from contract_lifecycle.domain.lookahead import Lookahead
 from contract_lifecycle.domain.market import Market, Records
-from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.registry import Registry
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
-
-
-def calendar_from(facts: Iterable[Record]) -> Calendar:
-    """A user's row beats an exchange's. Where a day is still recorded as both, closed wins."""
-    events = sorted((record.event for record in facts), key=lambda e: (not e.publisher, e.event == "market_closed"))
-    overrides = frozenset({e.date: e.event == "market_open" for e in events if e.event.startswith("market_")}.items())
-    known_until = max([SHIPPED_UNTIL, *(event.date for event in events if event.event == "calendar_known")])
-    calendar = calendar_with(overrides, known_until)
-    for start, end in sorted((event.date, event.until) for event in events if isinstance(event, TradedDays)):
-        if start <= calendar.after(known_until):
-            known_until = max(known_until, end)
-    return calendar_with(overrides, known_until)
 
 
 class Folded(NamedTuple):

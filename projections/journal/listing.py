@@ -13,6 +13,7 @@ from contract_lifecycle.domain.answers import LoggedEvent
 from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.sheets import Row
 from contract_lifecycle.domain.filing import SHEET_EVENTS
+from contract_lifecycle.domain.records import ANY_POSITION
 from contract_lifecycle.projections.journal import events, selection, sightings
 from contract_lifecycle.projections.journal.selection import Only
 from contract_lifecycle.projections.journal.shown import Shown
@@ -20,7 +21,6 @@ from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables, in_json
 
 _TEXT_TERMS = {"underlying", "into", "name", "note", "month", "months", "code"}
-_ANY_POSITION = 2**62
 
 
 def logged(t: Tables, name: Name, only: Only, sheets: bool) -> list[LoggedEvent]:
@@ -44,7 +44,7 @@ def versions(t: Tables, id: str) -> list[LoggedEvent]:
     is_event = events.has_id(t.log, id)
     rows = {} if is_event else sightings.rows_starting_with(t.log, id)
     original: dict[str, str] = {}
-    for later, target, _ in events.amendments(t.log, None, _ANY_POSITION):
+    for later, target, _ in events.amendments(t.log, None, ANY_POSITION):
         original[later] = original.get(target or "", target or "")
     first = original.get(id, id)
     if amended := sightings.amended_row(t.log, first):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.answers import LoggedEvent
 from contract_lifecycle.domain.daily.sheets import ID_BYTES
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.filing import MARKET, SHEETS, streams_of
+from contract_lifecycle.domain.filing import MARKET, SHEETS, is_of_a_prefix, streams_of
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.journal import events, links, sightings
 from contract_lifecycle.projections.names import Name, tidy
@@ -62,7 +62,7 @@ def streams(t: Tables, name: Name) -> set[str]:
     if not name.stream:
         return {MARKET, *(stream for family in links.families(t.log, None) for stream in family)}
     near = links.linked_to(t.log, name.stream)
-    return {stream for stream in near if name.is_symbolic or stream.startswith("prefix:")} | {name.stream}
+    return {stream for stream in near if name.is_symbolic or is_of_a_prefix(stream)} | {name.stream}
 
 
 def recorders(t: Tables) -> list[str]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from contract_lifecycle.language.phrases import phrase
 
+YES, NO = {"是", "Y", "YES", "V", "1", "TRUE"}, {"否", "N", "NO", "0", "FALSE"}
 _BLANKS = {"", "-", "--", "NULL", "NA", "N/A"}
 # What e-mail, web pages and PDF viewers put into text: marks with no width, and other dashes.
 _INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"))

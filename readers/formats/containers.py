@@ -13,7 +13,8 @@ from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.formats import bounds, json_rows, mail, text
 from contract_lifecycle.readers.formats.faults import UnreadableError, check_size, damaged
-from contract_lifecycle.readers.formats.table import Grid, Layout, Table, delimited, find_table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Grid, Table, delimited, find_table
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, figure
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.rows import each_row
 
 LAYOUT = Layout(

@@ -50,9 +50,9 @@ def _slot(symbol: str, month: str, kind: Kind) -> tuple[str, str] | None:
 
 
 def _is_flagged(text: str) -> bool:
-    if cells.is_blank(text) or (flag := cells.clean(text).upper()) in ("否", "N", "NO", "0", "FALSE"):
+    if cells.is_blank(text) or (flag := cells.clean(text).upper()) in cells.NO:
         return False
-    if flag not in ("*", "是", "Y", "YES", "V", "1", "TRUE"):
+    if flag != "*" and flag not in cells.YES:
         raise ValueError(phrase("`halt_flag` {text} is not a mark; write * or leave it empty", text=quoted(text)))
     return True
 

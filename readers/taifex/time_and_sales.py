@@ -8,7 +8,8 @@ from contract_lifecycle.domain.rules.months import NIGHT_SESSION_FROM
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import parsed
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.formats.times import parse_clock
 from contract_lifecycle.readers.taifex.market_data import COMMON, months_seen
 

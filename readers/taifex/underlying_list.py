@@ -15,7 +15,8 @@ from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading, row_draft
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 
 KIND = phrase("a list of underlyings")
 _COMMON = {"underlying": ("證券代號", "StockCode"), "name": ("標的證券簡稱", "StockName")}
@@ -75,7 +76,7 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
 @lru_cache(maxsize=64)
 def _is_mark(text: str) -> bool:
     mark = cells.clean(text).upper()
-    return mark.startswith(("●", "◎", "是")) or mark in ("Y", "YES", "V", "1", "TRUE")
+    return mark.startswith(("●", "◎", "是")) or mark in cells.YES
 
 
 def _exchange(text: str) -> str | None:
@@ -88,7 +89,7 @@ def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Re
         mark = cells.clean(named.get(column, "")).upper()
         if _is_mark(mark):
             return True
-        if mark not in ("", "否", "N", "NO", "0", "FALSE"):
+        if mark and mark not in cells.NO:
             reading.faults.add(
                 where,
                 phrase("`{column}` {mark} is not a mark; write ● or leave it empty", column=column, mark=quoted(mark)),

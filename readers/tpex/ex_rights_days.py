@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.ex_rights import COMMON, KIND, REQUIRED, events
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.periods import covering
 from contract_lifecycle.readers.rows import each_row
 

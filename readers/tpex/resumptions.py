@@ -9,7 +9,8 @@ from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, figure
 from contract_lifecycle.readers.formats import cells
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.periods import covering, within_period
 from contract_lifecycle.readers.rows import each_row
 

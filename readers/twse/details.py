@@ -11,7 +11,8 @@ from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, figure
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import UnreadableError
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.formats.times import parse_date
 from contract_lifecycle.readers.rows import each_row
 

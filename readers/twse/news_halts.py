@@ -10,7 +10,8 @@ from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, parsed
 from contract_lifecycle.readers.formats import times
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.periods import within_period
 from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.spellings import parse_code

@@ -7,7 +7,8 @@ from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named
 from contract_lifecycle.readers.formats.faults import UnreadableError
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.periods import covering
 from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.twse.details import linked_days

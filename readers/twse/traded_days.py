@@ -10,7 +10,8 @@ from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.figures import Events, Named, parsed
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.faults import UnreadableError
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.rows import each_row
 
 LAYOUT = Layout(

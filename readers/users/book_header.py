@@ -8,7 +8,8 @@ from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.users import trades
 
 LAYOUT = Layout(

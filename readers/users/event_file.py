@@ -8,7 +8,8 @@ from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import quoted
-from contract_lifecycle.readers.formats.table import Layout, Table
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.spellings import ambiguous_numbers
 
 LAYOUT = Layout(

@@ -6,7 +6,7 @@ from decimal import Decimal
 from contract_lifecycle.domain.amounts import places
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats import cells
-from contract_lifecycle.readers.formats.table import Layout
+from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.taifex import daily_market_report, time_and_sales
 
 _DAILY, _TICKS = daily_market_report.LAYOUT.columns, time_and_sales.LAYOUT.columns

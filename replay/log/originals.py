@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from eventsourcing.persistence import StoredEvent
 
-from contract_lifecycle.domain.filing import SHEETS, fact_key, streams_of
+from contract_lifecycle.domain.filing import SHEETS, fact_key, is_of_a_prefix, streams_of
 from contract_lifecycle.domain.records import Lineage, Record, withdrawn
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log import chain
@@ -100,7 +100,7 @@ class Originals:
                 name,
                 date.fromisoformat(terms["date"]),
                 terms.get("underlying"),
-                tuple(stream[-2:] for stream in named if stream.startswith("prefix:")),
+                tuple(stream[-2:] for stream in named if is_of_a_prefix(stream)),
                 "" if terms.get("unattributed") else terms.get("publisher"),
                 sha256 and intern(sha256),
                 body["supersedes"],

@@ -14,7 +14,7 @@ from eventsourcing.persistence import PersistenceError
 from eventsourcing.postgres import PostgresApplicationRecorder
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records import ANY_POSITION, Record
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log import postgres_server as server
 from contract_lifecycle.replay.log.base import Log
@@ -101,7 +101,7 @@ class PostgresLog(Log):
         if not self.exists():
             raise self._no_store()
         sql = "SELECT state FROM public.stored_events WHERE notification_id <= %s ORDER BY notification_id DESC LIMIT 1"
-        rows = self._query(sql, 2**62 if at is None else at)
+        rows = self._query(sql, ANY_POSITION if at is None else at)
         return head_of(rows[0][0]) if rows else Head()
 
     def streams(self, first: str, last: str) -> list[str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.domain.records import ANY_POSITION
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.chain import FORMAT, Head, head_of
@@ -67,7 +68,7 @@ class SQLiteLog(Log):
                 if not self._is_store(db):
                     raise self._no_store()
                 sql = "SELECT state FROM stored_events WHERE rowid <= ? ORDER BY rowid DESC LIMIT 1"
-                row = db.execute(sql, [2**62 if at is None else at]).fetchone()
+                row = db.execute(sql, [ANY_POSITION if at is None else at]).fetchone()
         return head_of(row[0]) if row else Head()
 
     def streams(self, first: str, last: str) -> list[str]:

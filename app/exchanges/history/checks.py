@@ -3,13 +3,13 @@
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.calendar import month_of
 from contract_lifecycle.exchanges.client import FetchError
+from contract_lifecycle.exchanges.evidence import check_sort
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import Request
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import delistings, replies
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.periods import HALTS
-from contract_lifecycle.readers.taifex.market_data import kinds_shown
 
 _TPEX_CAP = 100  # rows, as one client reports
 
@@ -42,10 +42,7 @@ def check(request: Request, reading: Reading, body: bytes) -> None:
             raise FetchError(phrase("the reply is for another period, since it has a row of {date}", date=event.date))
         if request.code and (code := getattr(event, "underlying", None)) not in (request.code, None):
             raise FetchError(phrase("the reply is of another company, {code}", code=code))
-    if table.contracts and kinds_shown(event for _, event in reading.events) - {table.contracts}:
-        raise FetchError(
-            phrase("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
-        )
+    check_sort(reading, table.contracts)
 
 
 def _ends_within_a_row(body: bytes) -> bool:

@@ -1,10 +1,10 @@
 """Which requests a backfill makes, and in what order: the newest and most useful first."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from itertools import groupby
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from contract_lifecycle.domain.calendar import DAY, calendar_with, days_between, month_around
 from contract_lifecycle.domain.daily import days
@@ -19,7 +19,6 @@ from contract_lifecycle.projections.journal import fetches
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.store import Store
 
-T = TypeVar("T")
 SYNCED_REPORTS = dict(zip(tables.REPORTS, ("DailyMarketReportFut", "DailyMarketReportOpt"), strict=True))
 # From 2010 to 2021, 165 stocks with futures had 451 rows in TWSE's ex-rights table that were not of cash alone.
 _DAYS_PER_DETAIL_PAGE = 1500
@@ -42,14 +41,11 @@ class Wish(NamedTuple):
 
 class Plan:
     def __init__(self, store: Store, wish: Wish) -> None:
-        self._store, self._wish = store, wish
+        self._ask, self._wish = store.read_if_any, wish
         self._calendar = self._ask(lambda t: t.calendar) or calendar_with()
         self.finished: dict[tuple[str, str | None], DaySet] = defaultdict(int)
         if not wish.again:
             self._ask(self._note_finished)
-
-    def _ask(self, query: Callable[[Tables], T]) -> T | None:
-        return self._store.read(query) if self._store.log.exists() else None
 
     def _note_finished(self, t: Tables) -> None:
         self.finished |= fetches.receipts(t)
