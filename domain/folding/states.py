@@ -14,6 +14,12 @@ from contract_lifecycle.domain.market import Market, Series
 from contract_lifecycle.domain.rules.months import last_trading_day
 
 T = TypeVar("T")
+# A rule's words are pickled as a call of `str`.
+_PLAIN: dict[tuple[str, str], type] = {
+    ("datetime", "date"): date,
+    ("decimal", "Decimal"): Decimal,
+    ("builtins", "str"): str,
+}
 _YEARS = 3  # that have a state kept
 _RECENT = timedelta(days=500)  # an older action renamed no month that is still live
 
@@ -128,8 +134,8 @@ class _OwnValuesOnly(pickle.Unpickler):
     """Whoever can edit the tables must not thereby run code, so only the domain's classes of values are made."""
 
     def find_class(self, module: str, name: str) -> type:
-        if (module, name) in (("datetime", "date"), ("decimal", "Decimal")):
-            return date if name == "date" else Decimal
+        if (module, name) in _PLAIN:
+            return _PLAIN[module, name]
         if module.startswith("contract_lifecycle.domain.") and name.isalnum():
             found = super().find_class(module, name)
             if isinstance(found, type) and found.__module__ == module:

@@ -2,7 +2,8 @@
 
 import os
 import random
-from contextlib import suppress
+import sqlite3
+from contextlib import closing, suppress
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -18,6 +19,7 @@ from histories import OPENING, PREFIXES, START
 from contract_lifecycle import InputError, NotFoundError
 from contract_lifecycle.auditing import AuditView
 from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.domain.folding import states
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 
@@ -214,6 +216,9 @@ def test_tables_that_grew_a_file_at_a_time_are_those_of_a_replay(ledger, write, 
         with suppress(InputError):
             ledger.import_files([write(text)])
     assert ledger.verify().faults == ()
+    with closing(sqlite3.connect("lifecycle.db.tables")) as db:  # one that cannot be read costs a whole fold
+        kept = [states.loads(state, tuple) for (state,) in db.execute("SELECT state FROM shortcuts")]
+    assert kept and None not in kept
 
 
 def test_the_histories_have_every_kind_of_event(ledger, write):
