@@ -5,9 +5,9 @@ FILES := $(shell find app domain language projections readers replay -type f -no
 STAMP := .venv/installed-$(FILES)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
 LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
-RELEASE := 2544a60ab8a5eb55859d723fb3a17cbd0343bd98
+RELEASE := b663b4e8cb81e1effa5ea2f2ee95c1bcfb3e977c
 
-.PHONY: demo test test-long lint docs catalogue bench bench-books bench-pages bench-team
+.PHONY: demo test test-long lint docs catalogue compare bench bench-books bench-pages bench-team
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -22,6 +22,8 @@ demo: $(STAMP)-web
 	$(LIFECYCLE) import examples/market.csv
 	# A cascade: Mega Financial's CLF becomes CL1, and then CL2.
 	$(LIFECYCLE) explain CL2 202312 --on 2023-12-08
+	# The same as lifecycle events: its stream through both renames.
+	$(LIFECYCLE) stream 2886 --from 2023-08-01 --to 2023-12-31
 	# An options chain: each of TSMC's dividends renames its options.
 	$(LIFECYCLE) adjustments CD --from 2024-01-01 --to 2024-12-31
 	# An ETF split: 0050's four for one.
@@ -61,11 +63,14 @@ catalogue: $(STAMP)-test
 .venv-release/$(RELEASE):
 	rm -rf .venv-release
 	$(PYTHON) -m venv .venv-release
-	.venv-release/bin/pip install --quiet --disable-pip-version-check 'git+file://$(CURDIR)@$(RELEASE)'
+	.venv-release/bin/pip install --quiet --disable-pip-version-check 'contract-lifecycle[files,frames] @ git+file://$(CURDIR)@$(RELEASE)'
 	@touch $@
 
+compare: $(STAMP)-test .venv-release/$(RELEASE)
+	$(BIN)/python tools/compare_release.py .venv-release/bin/python 100
+
 bench: $(STAMP)-frames .venv-peer/installed .venv-release/$(RELEASE)
-	$(BIN)/python benchmarks/run.py .venv-peer/bin/python .venv-release/bin/lifecycle
+	$(BIN)/python benchmarks/run.py .venv-peer/bin/python .venv-release/bin/python
 
 bench-books: $(STAMP)-files .venv-release/$(RELEASE)
 	$(BIN)/python benchmarks/books.py .venv-release/bin/lifecycle

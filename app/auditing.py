@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections import OrderedDict
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
 from contract_lifecycle import journal
 from contract_lifecycle.domain.answers import Change, Contract, Correction, LoggedEvent, Underlying
-from contract_lifecycle.projections import agenda, contracts, underlyings
+from contract_lifecycle.domain.lifecycle import LifecycleEvent
+from contract_lifecycle.projections import agenda, contracts, stream, underlyings
 from contract_lifecycle.projections.journal import events, listing, selection
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Day, Moment
 from contract_lifecycle.replay.viewpoint import Viewpoint
 from contract_lifecycle.view import LedgerView
@@ -52,6 +55,22 @@ class AuditView(LedgerView):
             return listing.at(t, positions[part])[::-1], len(positions)
 
         return at.ask(query, [])
+
+    def part_of_stream(
+        self, name: str | None, start: str | None, end: str | None, types: Sequence[str], part: slice
+    ) -> tuple[list[LifecycleEvent], int]:
+        """Some of what `stream` gives, and how many events that is in all. The rest are not read."""
+        wanted, days, kinds = (
+            self._name(name, start or end),
+            arguments.stream_days(start, end),
+            arguments.event_types(types),
+        )
+
+        def query(t: Tables) -> tuple[list[LifecycleEvent], int]:
+            keys = stream.select(t, wanted, *days, kinds)
+            return stream.read(t, keys[part]), len(keys)
+
+        return self._viewpoint.ask(query, [wanted.stream], days[1])
 
     def whole_id(self, start: str) -> str | None:
         return journal.id_of(self._viewpoint, start)

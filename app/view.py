@@ -40,6 +40,7 @@ from contract_lifecycle.domain.answers import (
 from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.errors import NotFoundError, UnknownNameWarning
 from contract_lifecycle.domain.filing import prefix_stream
+from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.notebook import Answers
 from contract_lifecycle.domain.symbols import OptionRight
 from contract_lifecycle.language.phrases import phrase
@@ -52,6 +53,7 @@ from contract_lifecycle.projections import (
     names,
     problems,
     series,
+    stream,
     succession,
     tradability,
     underlyings,
@@ -180,6 +182,28 @@ class LedgerView:
         rows = self._viewpoint.ask(lambda t: series.timeline(t, wanted, *days), [wanted.stream], until)
         return self._listed(Period, rows, wanted)
 
+    def stream(
+        self,
+        name: Named | None = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        types: Iterable[str] | str | None = None,
+    ) -> list[LifecycleEvent]:
+        """The lifecycle events by date and order, through `end` or else a week from today. `types` keeps only some.
+
+        Each event is whole, with every series that it touches. A merger is found under both companies.
+        """
+        wanted, days, kinds = (
+            self._name(name, start or end),
+            arguments.stream_days(start, end),
+            arguments.event_types(types),
+        )
+        rows = self._viewpoint.ask(
+            lambda t: stream.read(t, stream.select(t, wanted, *days, kinds)), [wanted.stream], days[1]
+        )
+        return self._listed(LifecycleEvent, rows, wanted)
+
     def succession(self, name: Named | None = None) -> Succession:
         """Which symbol became which, across mergers."""
         wanted = self._name(name)
@@ -194,8 +218,9 @@ class LedgerView:
         slot = arguments.contract(symbol, month, day)[:2]
 
         def query(t: Tables) -> list[Step]:
-            market, found, log = self._viewpoint.knowledge(t).series(series.get(t, *slot, day).series_id)
-            return explain(market, found, day, log, t.say)
+            id = series.get(t, *slot, day).series_id
+            family = self._viewpoint.knowledge(t).family_of(id)
+            return explain(family.histories[id], day, t.calendar, family.log, t.say)
 
         return self._listed(Step, self._viewpoint.ask(query, [prefix_stream(slot[0])], day))
 
@@ -229,9 +254,9 @@ class LedgerView:
 
         def query(tables: Tables) -> Settlement:
             id = series.settling(tables, code.symbol, code.month)
-            market, found, _ = self._viewpoint.knowledge(tables).series(id)
+            terms = self._viewpoint.knowledge(tables).family_of(id).outcome.final_terms(id)
             gap = series.gap_in_life(tables, id)
-            return replace(settle(market, found, final, given, option, tables.say), complete=not gap, gap=gap)
+            return replace(settle(terms, final, given, option, tables.say), complete=not gap, gap=gap)
 
         return self._viewpoint.ask(query, [prefix_stream(code.symbol)], date(int(code.month[:4]), 12, 31))
 

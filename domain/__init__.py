@@ -1,1 +1,1 @@
-"""Values, events and the fold from events to timelines. Pure: no clock, store or network."""
+"""Values, facts, and the engine that turns facts into lifecycle events. Pure: no clock, store or network."""

@@ -375,7 +375,7 @@ class Notice(CorporateAction, Printed):
 
 
 class ChineseNotice(Event, Printed):
-    """It is filed under its prefixes, and the fold finds whose they are. See evidence/chinese_notices.py."""
+    """It is filed under its prefixes, and the engine finds whose they are. See evidence/chinese_notices.py."""
 
     typed = False
     event: Literal["chinese_notice"]
@@ -406,11 +406,20 @@ class Delisting(UnderlyingEvent):
 
 
 class MonthsEnding(UnderlyingEvent):
-    """`delist_months` is dated on their last trading day, and `months_gone` on a day by which they had gone."""
-
-    event: Literal["delist_months", "months_gone"]
     symbol: f.Symbol
     months: f.Months
+
+
+class MonthsDelisting(MonthsEnding):
+    """Dated on their last trading day."""
+
+    event: Literal["delist_months"]
+
+
+class MonthsGone(MonthsEnding):
+    """Dated on a day by which they had gone."""
+
+    event: Literal["months_gone"]
 
 
 class RightsChange(UnderlyingEvent):

@@ -1,4 +1,4 @@
-"""What the fold is given: events, and the rows of sheets with the days on which each was shown."""
+"""What the engine is given: recorded facts, and the rows of sheets with the days on which each was shown."""
 
 from collections.abc import Callable, Sequence
 from datetime import date

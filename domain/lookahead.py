@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -26,19 +27,30 @@ class Shown(NamedTuple):
     is_whole: bool  # its source has every adjusted month of the product
 
 
-class Lookahead(NamedTuple):
-    """Whoever asks must call `Market.reach_back` with the day of the answer, or date.max if there was none."""
+@dataclass(slots=True, eq=False)
+class Lookahead:
+    """It remembers what it could not answer, since a later daily file may answer that and so change the past."""
 
     facts: Facts
     registry: Registry
+    unanswered: set[str] = field(default_factory=set)  # underlyings of which no later source speaks
+    unanswered_until: date = date.min  # the last day of any search for a sighting that ran to its end
+
+    def is_named_after(self, underlying: str, day: date) -> bool:
+        """Whether a later source ties a product to it."""
+        if not (is_named := self.registry.is_named_after(underlying, day)):
+            self.unanswered.add(underlying)
+        return is_named
 
     def next_word_of(self, underlying: str, since: date) -> date | None:
         """The first day from then on when a source shows one of its contracts, or records how they ended."""
         found = [r.event.date for r in self.facts.records if r.event.date >= since and self._is_of(r.event, underlying)]
         for row, on in self.facts.runs:
-            if row.event != "whole_list" and (later := on & ~days.before(since)):
-                first = days.first(later)
-                found += [first] * (self.registry.owner(row.subject, first) == underlying)
+            is_later = row.event != "whole_list" and (later := on & ~days.before(since))
+            if is_later and self.registry.owner(row.subject, first := days.first(later)) == underlying:
+                found.append(first)
+        if not found:
+            self.unanswered.add(underlying)
         return min(found, default=None)
 
     def _is_of(self, event: ev.Event, underlying: str) -> bool:
@@ -65,7 +77,7 @@ class Lookahead(NamedTuple):
         return min((event.date for event in later if renames(event)), default=date.max)
 
     def sightings(self, product: str, since: date, until: date) -> Iterator[tuple[date, list[Shown]]]:
-        """Day by day."""
+        """Day by day, for as long as the caller reads."""
         by_day: dict[date, list[Shown]] = defaultdict(list)
         for event in (record.event for record in self.facts.records if since <= record.event.date <= until):
             is_sighting = isinstance(event, ev.Observed | ev.AdjustedTerms | ev.MonthsSeen | ev.FinalSettlement)
@@ -77,4 +89,5 @@ class Lookahead(NamedTuple):
             if row.event in ("reported", "traded") and product_of(row.subject) == product:
                 for day in days.each(on & days.between(since, until)):
                     by_day[day].append(Shown(row.subject, months_of(row), None, row.event == "reported"))
-        return iter(sorted(by_day.items(), key=lambda found: found[0]))
+        yield from sorted(by_day.items(), key=lambda found: found[0])
+        self.unanswered_until = max(self.unanswered_until, until)

@@ -45,3 +45,8 @@ def worked(formula: Message, exact: Decimal | None, result: Decimal | None) -> M
     if exact == result:
         return Message("equals", formula=formula, result=result)
     return Message("equals_rounded", formula=formula, exact=exact, result=result)
+
+
+def becomes(old: str, new: str) -> Message:
+    """What an adjustment does to a symbol."""
+    return Message("stays", symbol=new) if old == new else Message("becomes", old=old, new=new)

@@ -36,6 +36,13 @@ class Record:
         return self.position
 
 
+Records = tuple[Record, ...]
+
+
+def sources(records: Records) -> str | None:
+    return "; ".join(dict.fromkeys(record.source for record in records)) or None
+
+
 ANY_POSITION = 2**62  # past the end of any log, and within the databases' integers
 Lineage = list[tuple[str, str | None, bool]]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -90,32 +90,27 @@ class Registry:
         self._owners = {prefix: {_first(said): 1} for prefix, said in unheard._owners.items()} | self._owners
         self._sizes = {product: {_first(said): 1} for product, said in unheard._sizes.items()} | self._sizes
 
-    def before(self, day: date) -> Registry:
-        earlier = days.before(day)
+    def last_change(self) -> date:
+        """The last day on which a source gave another owner, size or exchange than the sources before it."""
+        changes = [date.min]
+        subjects: list[Mapping[Any, DaySet]] = [
+            *self._owners.values(),
+            *self._sizes.values(),
+            *self._exchanges.values(),
+        ]
+        for said in subjects:
+            by_last_day = sorted(on for value, on in said.items() if value is not None)
+            if len(by_last_day) > 1:
+                *_, earlier, latest = by_last_day
+                changes.append(days.first(latest & ~days.before(days.last(earlier))))
+        return max(changes)
 
-        def cut(said: Said[K, V]) -> Said[K, V]:
-            kept = {key: {v: on & earlier for v, on in values.items() if on & earlier} for key, values in said.items()}
-            return {key: values for key, values in kept.items() if values}
-
-        return Registry(
-            cut(self._owners), cut(self._sizes), cut(self._products), cut(self._names), cut(self._exchanges)
-        )
-
-    def foresight(self, waiting: Iterable[str], day: date) -> Hashable:
-        """All that later events lend to the answers about earlier days. `waiting` were asked `is_named_after`."""
-        return (
-            frozenset((prefix, _first(said)) for prefix, said in self._owners.items()),
-            frozenset((product, _first(said)) for product, said in self._sizes.items()),
-            frozenset((code, symbol) for code, said in self._products.items() for symbol in said),
-            frozenset((code, min(self._last_named(code), day)) for code in waiting),
-        )
-
-    def is_settled(self, event: ev.InList, day: date) -> bool:
-        """Whether saying it again, on that day or any later one, would change no answer."""
-        code, through = event.underlying, days.through(day)
+    def is_latest_word(self, event: ev.InList) -> bool:
+        """Whether no source has said otherwise since, so that saying it again would change no answer."""
+        code = event.underlying
 
         def stands(said: Mapping[Any, DaySet], value: Any) -> bool:
-            own = (said.get(value, 0) & through).bit_length()
+            own = said[value].bit_length()
             return all(on.bit_length() < own for other, on in said.items() if other not in (value, None))
 
         return (

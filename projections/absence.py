@@ -3,11 +3,12 @@
 from datetime import date
 
 from contract_lifecycle.domain.calendar import FIRST_DAY, LONGEST_LIFE, month_of
+from contract_lifecycle.domain.extents import Leg
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.symbols import SYMBOL, product_of, rank_of
 from contract_lifecycle.projections import contracts, problems, underlyings
 from contract_lifecycle.projections.coverage import extents
-from contract_lifecycle.projections.coverage.gaps import Gaps, Leg
+from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
 

@@ -1,68 +1,119 @@
-"""A row for each adjusted symbol, renamed or not, with its terms afterwards."""
+"""A row for each symbol that an action adjusted, renamed or not, with its terms afterwards."""
 
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.answers import Adjustment
-from contract_lifecycle.domain.symbols import product_of
+from contract_lifecycle.domain.answers import Adjustment, Basis
+from contract_lifecycle.domain.lifecycle import Adjusted, AdjustedEntry
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
+from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import (
     also,
-    also_text,
     amount,
     amount_text,
     day_text,
+    deliverable_cells,
     reworded,
     worded,
 )
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.market import Market
-
-_ADJUSTMENTS = Table(
-    "adjustments",
-    "date underlying from_symbol to_symbol months shares cash equity_adjustment basis what event_ids"
-    " to_underlying cash_per_share ratio also",
-    indexes=("underlying",),
-)
-# Users query `adjustments` itself, so the data behind its `what` stands apart.
-_ACTIONS = Table("actions", "underlying date message", key="underlying date")
-_JOINED = "adjustments JOIN actions USING (underlying, date)"
+    from contract_lifecycle.domain.causes import Cause
+    from contract_lifecycle.domain.envelopes import AdjustmentDetail, Provenance
+    from contract_lifecycle.domain.outcome import Outcome
 
 
-def _write(t: Tables, streams: Collection[str], market: Market) -> None:
-    # Slow to load, and a query needs neither.
-    from contract_lifecycle.domain.rules.adjusted_contracts import has_opening_price
-    from contract_lifecycle.domain.spans import moves
+class _AdjustmentRow(NamedTuple):
+    """Users query this table itself, so a new column goes last."""
 
-    rows, actions = [], set()
-    for action, from_symbol, step, months in (move for move in moves(market) if move.action.day >= market.since):
-        day, held, (what, message) = day_text(action.day), step.deliverable, worded(t.say, step.cause.what)
-        basis = (
-            "published"
-            if step.published and product_of(from_symbol) in action.notices
-            else "estimated"
-            if held.estimated
-            else "derived"
+    date: str
+    underlying: str  # the one that acted
+    from_symbol: str
+    to_symbol: str
+    months: str
+    shares: str | None
+    cash: str | None
+    equity_adjustment: str | None
+    basis: Basis
+    what: str
+    event_ids: str
+    to_underlying: str
+    cash_per_share: str | None
+    ratio: str | None  # only where rule 17 gives an opening price
+    also: str | None
+
+
+class _ActionRow(NamedTuple):
+    underlying: str
+    date: str
+    message: str  # the kind and figures behind `what`
+
+
+_ADJUSTMENTS = Table("adjustments", _AdjustmentRow, indexes=("underlying",))
+_ACTIONS = Table("actions", _ActionRow, key="underlying date")
+# Futures before options, and then by the new symbol.
+_ORDER = """
+    date, underlying, substr(from_symbol, 3) BETWEEN 'A' AND 'Z' AND from_symbol NOT LIKE '__F', to_symbol, months"""
+
+
+def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+    adjustments: list[_AdjustmentRow] = []
+    actions = []
+    for event, _, provenance in outcome.envelopes:
+        if isinstance(event, Adjusted):
+            what, message = worded(t.say, cause_in(provenance[0]).what)
+            actions.append(_ActionRow(event.underlying, day_text(event.date), message))
+            adjustments += _rows(event, provenance, what)
+    _ADJUSTMENTS.replace(t.db, "underlying", streams, adjustments)
+    _ACTIONS.replace(t.db, "underlying", streams, actions)
+
+
+def cause_in(provenance: Sequence[Provenance]) -> Cause:
+    """Of an adjusted series' entry."""
+    assert provenance[0].cause
+    return provenance[0].cause
+
+
+def _rows(event: Adjusted, provenance: Sequence[Sequence[Provenance]], what: str) -> Iterator[_AdjustmentRow]:
+    """The months of a symbol that were adjusted alike share a row."""
+    alike: dict[_Result, list[tuple[AdjustedEntry, AdjustmentDetail]]] = {}
+    for series, (known, *_) in zip(event.series, provenance, strict=True):
+        assert known.adjustment
+        alike.setdefault(_result(series, known.adjustment), []).append((series, known.adjustment))
+    for result, found in alike.items():
+        first, detail = found[0]
+        yield _AdjustmentRow(
+            date=day_text(event.date),
+            underlying=event.underlying,
+            months=" ".join(sorted(series.month for series, _ in found)),
+            basis=detail.basis,
+            what=what,
+            event_ids=" ".join(event.event_ids),
+            to_underlying=first.underlying,
+            cash_per_share=amount_text(detail.cash_per_share),
+            ratio=amount_text(detail.opening_ratio),
+            **result._asdict(),
         )
-        ratio = action.ratio if has_opening_price(action, step.product.kind) else None
-        actions.add((action.underlying, day, message))
-        rows.append(
-            (
-                *(day, action.underlying, from_symbol, step.symbol, " ".join(months)),
-                *(amount_text(held.shares), amount_text(held.cash), amount_text(step.equity_adjustment), basis, what),
-                *(" ".join(record.id for record in action.records), step.product.underlying),
-                *(amount_text(action.cash), amount_text(ratio), also_text(held.known_also)),
-            )
-        )
-    _ADJUSTMENTS.replace(t.db, "underlying", streams, rows, market.since)
-    _ACTIONS.replace(t.db, "underlying", streams, actions, market.since)
+
+
+class _Result(NamedTuple):
+    from_symbol: str
+    to_symbol: str
+    shares: str | None
+    cash: str | None
+    also: str | None
+    equity_adjustment: str | None
+
+
+def _result(series: AdjustedEntry, detail: AdjustmentDetail) -> _Result:
+    held, paid = detail.of_the_standard_contract or (series.deliverable, series.equity_adjustment)
+    shares, cash, _, second = deliverable_cells(held)
+    return _Result(series.from_symbol, series.symbol, shares, cash, second, amount_text(paid))
 
 
 PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), write=_write)
@@ -70,30 +121,29 @@ PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), write=_write)
 
 def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment]:
     where, values = name.where("from_symbol", "to_symbol")
-    columns = "date, underlying, from_symbol, to_symbol, months, shares, cash, equity_adjustment, basis, message"
-    columns += ", event_ids, also"
-    order = "date, underlying, substr(from_symbol, 3) BETWEEN 'A' AND 'Z' AND from_symbol NOT LIKE '__F', to_symbol, 5"
-    sql = f"SELECT {columns} FROM {_JOINED} WHERE {where} AND date BETWEEN ? AND ? ORDER BY {order}"
-    return [
-        Adjustment(
-            date.fromisoformat(day),
-            *(code, old, new, tuple(months.split())),
-            *(amount(shares), amount(cash), amount(equity)),
-            *(basis, reworded(t.say, what), tuple(ids.split())),
-            also=also(second),
-        )
-        for day, code, old, new, months, shares, cash, equity, basis, what, ids, second in t.db.execute(
-            sql, [*values, start.isoformat(), end.isoformat()]
-        )
-        if name.month in (None, *months.split())
-    ]
+    sql = f"""
+        SELECT adjustments.*, message FROM adjustments JOIN actions USING (underlying, date)
+        WHERE {where} AND date BETWEEN ? AND ? ORDER BY {_ORDER}"""
+    found = t.db.execute(sql, [*values, start.isoformat(), end.isoformat()])
+    rows = (_adjustment(_AdjustmentRow._make(cells), reworded(t.say, message)) for *cells, message in found)
+    return [row for row in rows if name.month in (None, *row.months)]
 
 
-def renames(t: Tables, codes: list[str]) -> list[tuple[str, str, str]]:
-    """The day's text, the old symbol and the cause of each, by day."""
-    where = f"from_symbol != to_symbol AND {one_of('underlying', codes)}"
-    rows = t.db.execute(f"SELECT date, from_symbol, message FROM {_JOINED} WHERE {where} ORDER BY date", codes)
-    return [(day, symbol, reworded(t.say, what)) for day, symbol, what in rows]
+def _adjustment(row: _AdjustmentRow, what: str) -> Adjustment:
+    return Adjustment(
+        date=date.fromisoformat(row.date),
+        underlying=row.underlying,
+        from_symbol=row.from_symbol,
+        to_symbol=row.to_symbol,
+        months=tuple(row.months.split()),
+        shares=amount(row.shares),
+        cash=amount(row.cash),
+        equity_adjustment=amount(row.equity_adjustment),
+        basis=row.basis,
+        what=what,
+        event_ids=tuple(row.event_ids.split()),
+        also=also(row.also),
+    )
 
 
 def cause(t: Tables, underlying: str, day: date) -> str | None:

@@ -7,13 +7,24 @@ import zlib
 from datetime import date
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from contract_lifecycle.domain import calendar
 from contract_lifecycle.domain.calendar import Calendar, calendar_with
 from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
-_STATE = Table("state", "position digest rules horizon known_until overrides", integers="position")
+
+class _StateRow(NamedTuple):
+    position: int
+    digest: str
+    rules: str
+    horizon: str
+    known_until: str
+    overrides: str  # the store's own market days, as JSON
+
+
+_STATE = Table("state", _StateRow)
 PROJECTION = Projection((_STATE,))
 
 
@@ -21,7 +32,7 @@ PROJECTION = Projection((_STATE,))
 def rules_version(say: Wording) -> str:
     """A checksum of the code, calendar and words behind the tables, so that no change leaves the tables stale."""
     folders = (Path(calendar.__file__).parent, Path(__file__).parent)
-    replaying = sorted(Path(__file__).parents[1].glob("replay/*.py"))  # which decides what is folded
+    replaying = sorted(Path(__file__).parents[1].glob("replay/*.py"))  # which decides when the engine runs
     files = [file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".csv")]
     checksum = 0
     for file in (*files, *replaying, Path(inspect.getfile(say))):
@@ -32,7 +43,7 @@ def rules_version(say: Wording) -> str:
 def write(t: Tables) -> None:
     overrides = json.dumps({day.isoformat(): is_open for day, is_open in sorted(t.calendar.overrides.items())})
     t.db.execute("DELETE FROM state")
-    row = (t.position, t.digest, rules_version(t.say), str(t.horizon), str(t.calendar.known_until), overrides)
+    row = _StateRow(t.position, t.digest, rules_version(t.say), str(t.horizon), str(t.calendar.known_until), overrides)
     _STATE.insert(t.db, [row])
 
 

@@ -1,206 +1,201 @@
-"""The contract table: a row for each span of days through which a series stayed the same."""
+"""The contract table: a row for each span of days through which a series stayed the same.
+
+The rows come from the lifecycle events alone. A query lays the rest over them: `seen_live` from the sightings,
+`complete` and `gap` from the coverage, and `provisional` and closed days from the calendar.
+"""
 
 from __future__ import annotations
 
 import json
 import sqlite3
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
-from dataclasses import fields, replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from contract_lifecycle.domain.amounts import plain
-from contract_lifecycle.domain.answers import Contract, Ending, Period, Rights
+from contract_lifecycle.domain.answers import Basis, Contract, Ending, Period, Status
 from contract_lifecycle.domain.calendar import DAY
+from contract_lifecycle.domain.extents import Leg
 from contract_lifecycle.domain.messages import Message, Wording
-from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps, Leg
+from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps
+from contract_lifecycle.projections.last_seen import SEEN_UNTIL
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
+from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
-    also,
-    also_text,
     amount,
     amount_text,
+    day_or_none,
     day_text,
+    deliverable,
+    deliverable_cells,
     reworded,
+    rights,
     worded,
 )
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.folding.routine import Sighted
-    from contract_lifecycle.domain.market import Market, Series, Step
-    from contract_lifecycle.domain.spans import State
+    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.spans import Span
 
+
+class SpanRow(NamedTuple):
+    series_id: str
+    underlying: str
+    symbol: str
+    month: str
+    kind: Kind
+    valid_from: str
+    valid_to: str
+    shares: str | None
+    cash: str | None
+    rights: str | None
+    also: str | None
+    multiplier: str | None
+    last_trading_day: str | None
+    due: str  # the last trading day, or the usual one while a news halt holds it up
+    status: Status
+    new_listings: int
+    basis: Basis
+    reason: str | None
+    message: str | None  # the reason's kind and figures
+    equity_adjustment: str | None  # on the span's first day
+    share_factor: str | None
+    cumulative_cash: str | None
+    ended: Ending | Literal[""] | None  # on a series' last span
+    since: str  # it rests on its underlying's actions from this day on
+    merged_from: str | None  # and after a merger on these legs too, as JSON
+
+
+_SPANS = Table(
+    "spans",
+    SpanRow,
+    indexes=("underlying valid_to", "symbol month"),
+    null_if_empty=("reason", "message", "ended", "merged_from"),
+)
 CLOSED = Message("market_closed")
 # Futures before options, and the standard symbol before the adjusted ones.
 ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
-_TERMS = ", ".join("message" if f.name == "reason" else f.name for f in fields(Contract) if not f.kw_only) + ", also"
-# A span rests on its underlying's days from `since` on, and after a merger on the legs in `merged_from` too.
-_SPANS = Table(
-    "spans",
-    "series_id underlying symbol month kind valid_from valid_to shares cash rights multiplier last_trading_day"
-    " status new_listings reason message basis provisional equity_adjustment share_factor cumulative_cash ended"
-    " since merged_from seen_until also",
-    integers="new_listings provisional",
-    indexes=("underlying valid_to", "symbol month"),
-    null_if_empty="reason message ended merged_from seen_until",
-)
-_OWN = "series_id underlying symbol month provisional merged_from seen_until valid_from valid_to last_trading_day since"
-_SHARED = (
-    "kind shares cash multiplier basis rights status new_listings reason message equity_adjustment share_factor"
-    " cumulative_cash ended also"
-)
+# For a span `s` on a day `d`.
 STATUS = "CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END"
-SEEN_LIVE = "coalesce(d.date <= s.seen_until, 0)"
+SEEN_LIVE = f"coalesce(d.date <= {SEEN_UNTIL}, 0)"
 _VIEWS = {
     "contracts": f"""
         SELECT d.date, s.series_id, s.underlying, s.symbol, s.month, s.kind, s.shares, s.cash, s.rights, s.multiplier,
-               s.last_trading_day, {STATUS} AS status,
-               s.basis, s.provisional, coalesce(d.date < {INCOMPLETE_FROM}, 1) AS complete, {SO_FAR} AS gap,
-               {SEEN_LIVE} AS seen_live, s.also
+               s.last_trading_day, {STATUS} AS status, s.basis, s.due > (SELECT known_until FROM state) AS provisional,
+               coalesce(d.date < {INCOMPLETE_FROM}, 1) AS complete, {SO_FAR} AS gap, {SEEN_LIVE} AS seen_live, s.also
         FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to""",
     "current_contracts": "SELECT * FROM contracts WHERE date = date('now', '+8 hours')",
 }
 
 
-def _write(t: Tables, streams: Collection[str], market: Market) -> None:
-    where, since = one_of("underlying", streams), day_text(market.since)
-    older = {series.id: series.steps[0].day for series in market.series if series.steps[0].day < market.since}
-    where += f" AND valid_to >= ? AND (valid_to >= ? OR {one_of('series_id', older)})"
-    first = day_text(min(older.values(), default=market.since))
-    t.db.execute(f"DELETE FROM spans WHERE {where}", [*streams, first, since, *older])
-    _SPANS.insert(t.db, _rows(market, t.say), columns=f"{_OWN} {_SHARED}")
+def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+    from contract_lifecycle.domain.spans import histories, spans  # a query starts sooner without them
+
+    rows = (_row(span, t.say) for history in histories(outcome.envelopes).values() for span in spans(history))
+    _SPANS.replace(t.db, "underlying", streams, rows)
 
 
-def note_seen(db: sqlite3.Connection, seen: Iterable[tuple[Sighted, date]]) -> None:
-    sql = """
-        UPDATE spans SET seen_until = ?1
-        WHERE symbol = ?2 AND month = ?3 AND series_id = ?4 AND coalesce(seen_until, '') < ?1"""
-    db.executemany(sql, ((day_text(day), symbol, s.month, s.id) for s, day in seen for symbol in s.symbols))
-
-
-def note_known(db: sqlite3.Connection, until: date) -> bool:
-    """The calendar is known further. False if a postponed expiry hides a series' own last day, which takes a fold."""
-    db.execute("UPDATE spans SET provisional = 0 WHERE provisional AND last_trading_day <= ?", [day_text(until)])
-    return not db.execute("SELECT 1 FROM spans WHERE provisional AND last_trading_day IS NULL LIMIT 1").fetchone()
-
-
-def _first_rested_on(market: Market, series: Series, step: Step) -> date:
-    """For one that was first seen adjusted. Until a source gives its terms, they rest on days before that."""
-    from contract_lifecycle.domain.rules.months import first_listed
-
-    seen, held = series.steps[0].day, step.deliverable
-    is_known = None not in (held.shares, held.cash)
-    return seen if is_known else min(seen, first_listed(market.calendar, step.product.kind, series.month))
-
-
-def _rows(market: Market, say: Wording) -> Iterator[Row]:
-    # Slow to load, and a query needs neither.
-    from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
-    from contract_lifecycle.domain.spans import spans
-
-    known_until = market.calendar.known_until
-    shared: dict[Hashable, Row] = {}  # most spans differ only in their series and their days
-    for series in market.series:
-        legs: list[tuple[str, date, date]] = []
-        since, product, symbol = series.steps[0][:3]
-        underlying, is_adjusted, merged_from = product.underlying, symbol != product.symbol, ""
-        id, month, size, is_provisional = series.id, series.month, series.size, int(series.last_day > known_until)
-        seen_until = day_text(series.shown) if series.shown else ""
-        for start, end, step, last_day, state in spans(market, series):
-            _, product, symbol, held, is_published, _, _ = step
-            if is_adjusted and not legs:
-                since = _first_rested_on(market, series, step)
-            if product.underlying != underlying:
-                *others, successors = (days for day, days in series.arrivals if day == start)
-                legs += [(underlying, since, start), *others]
-                (underlying, since), merged_from = successors[:2], json.dumps(legs, default=str)
-            if (cells := shared.get(key := (product.kind, held, is_published, size, state))) is None:
-                cells = shared[key] = _shared_cells(step, multiplier(series, step), state, say)
-            days = day_text(start), day_text(end), last_day and day_text(last_day), day_text(since)
-            own = id, underlying, symbol, month, is_provisional, merged_from, seen_until
-            yield own + days + cells
-
-
-def _shared_cells(step: Step, multiplier: Decimal | None, state: State, say: Wording) -> Row:
-    held, (words, message) = step.deliverable, worded(say, state.reason)
-    return (
-        step.product.kind,
-        amount_text(held.shares),
-        amount_text(held.cash),
-        amount_text(multiplier),
-        step.basis,
-        _rights_text(state.rights),
-        state.status,
-        int(state.new_listings),
-        words or "",
-        message or "",
-        amount_text(state.equity_adjustment),
-        amount_text(state.share_factor),
-        amount_text(state.cumulative_cash),
-        state.ended or "",
-        also_text(held.known_also),
-    )
-
-
-@lru_cache(maxsize=256)
-def _rights_text(rights: tuple[Rights, ...] | None) -> str | None:
-    if rights is None:
-        return None
-    return json.dumps(
-        [
-            {
-                "quantity": plain(right.quantity),
-                "subscription_price": plain(right.subscription_price),
-                "price_date": right.price_date and day_text(right.price_date),
-                "value": plain(right.value),
-            }
-            for right in rights
-        ]
+def _row(span: Span, say: Wording) -> SpanRow:
+    series, known = span.series, span.provenance
+    reason, message = worded(say, known.reason) if known.reason else ("", "")
+    assert series.status != "gone"
+    return SpanRow(
+        series.series_id,
+        series.underlying,
+        series.symbol,
+        series.month,
+        series.kind,
+        day_text(span.valid_from),
+        day_text(span.valid_to),
+        *deliverable_cells(series.deliverable),
+        amount_text(series.multiplier),
+        day_text(series.last_trading_day) if series.last_trading_day else None,
+        day_text(span.due),
+        series.status,
+        int(series.new_listings),
+        known.basis,
+        reason,
+        message,
+        amount_text(span.equity_adjustment),
+        amount_text(span.share_factor),
+        amount_text(span.cumulative_cash),
+        span.ended or "",
+        day_text(known.rests_on.since),
+        json.dumps(known.rests_on.earlier, default=str) if known.rests_on.earlier else "",
     )
 
 
 PROJECTION = Projection((_SPANS,), _VIEWS, _write)
 
 
-def _day(text: str | None) -> date | None:
-    return None if text is None else date.fromisoformat(text)
+def rows_from(db: sqlite3.Connection, codes: Collection[str], day: date) -> list[SpanRow]:
+    """The underlyings' spans that hold on the day or later."""
+    return list(_SPANS.select(db, f"{one_of('underlying', codes)} AND valid_to >= ?", [*codes, day_text(day)]))
 
 
-@lru_cache(maxsize=1024)
-def _rights(text: str | None) -> tuple[Rights, ...] | None:
-    if text is None:
-        return None
-    return tuple(
-        Rights(amount(r["quantity"]), amount(r["subscription_price"]), _day(r["price_date"]), amount(r["value"]))
-        for r in json.loads(text)
-    )
+def is_first_to_confirm(db: sqlite3.Connection, span: SpanRow) -> bool:
+    """Whether a sighting of this standard month would only make its known terms `published`.
+
+    It would do more if a later one has already been noted, or if the month had gone and the roll listed it again.
+    """
+    sql = f"""
+        SELECT 1 FROM spans s WHERE symbol = ? AND month = ?
+        AND (ended = 'gone' OR series_id = ? AND (shares IS NULL OR {SEEN_UNTIL} NOT NULL))"""
+    return not db.execute(sql, [span.symbol, span.month, span.series_id]).fetchone()
 
 
-class _Span(NamedTuple):
+def confirm(db: sqlite3.Connection, span: SpanRow, day: date) -> None:
+    """A source has shown a standard month. Its terms are `published` from that day, for as long as it is standard."""
+    own = "symbol = ? AND month = ? AND series_id = ?"
+    series, text = [span.symbol, span.month, span.series_id], day_text(day)
+    if span.valid_from < text:
+        sql = f"UPDATE spans SET valid_to = ?, ended = NULL WHERE {own} AND valid_from = ?"
+        db.execute(sql, [day_text(day - DAY), *series, span.valid_from])
+        _SPANS.insert(db, [span._replace(valid_from=text, equity_adjustment="0")])
+    db.execute(f"UPDATE spans SET basis = 'published' WHERE {own} AND valid_from >= ?", [*series, text])
+
+
+class StoredSpan(NamedTuple):
+    """A row, with what a query needs to lay over it."""
+
+    row: SpanRow
     start: date
     end: date
-    terms: Sequence[Any]  # as stored
-    earlier: Sequence[Leg]
-    since: date
     seen_until: date
-    equity_adjustment: Decimal | None
-    ended: Ending | None
-    new_listings: bool
 
-    def on(self, day: date, gaps: Gaps, say: Wording) -> Contract:
-        *named, shares, cash, rights, multiplier, last, status, basis, provisional, why, second = self.terms
-        held = (amount(shares), amount(cash), _rights(rights), amount(multiplier))
-        terms: list[Any] = [*named, *held, _day(last), status, basis, bool(provisional), why and reworded(say, why)]
-        gap = gaps.so_far([*self.earlier, Leg(self.underlying, self.since, day)])
-        return Contract(*terms, complete=not gap, gap=gap, seen_live=day <= self.seen_until, also=also(second))
+    def legs_until(self, day: date) -> list[Leg]:
+        row, parse = self.row, date.fromisoformat
+        earlier = (
+            [Leg(code, parse(a), parse(b)) for code, a, b in json.loads(row.merged_from)] if row.merged_from else []
+        )
+        return [*earlier, Leg(row.underlying, parse(row.since), day)]
 
-    @property
-    def underlying(self) -> str:
-        return str(self.terms[1])
+    def on(self, t: Tables, day: date, gaps: Gaps) -> Contract:
+        row, gap = self.row, gaps.so_far(self.legs_until(day))
+        held = deliverable(row.shares, row.cash, row.rights, row.also)
+        return Contract(
+            series_id=row.series_id,
+            underlying=row.underlying,
+            symbol=row.symbol,
+            month=row.month,
+            kind=row.kind,
+            shares=held.shares,
+            cash=held.cash,
+            rights=held.rights,
+            also=held.also,
+            multiplier=amount(row.multiplier),
+            last_trading_day=day_or_none(row.last_trading_day),
+            status=row.status,
+            basis=row.basis,
+            reason=row.message and reworded(t.say, row.message),
+            provisional=date.fromisoformat(row.due) > t.calendar.known_until,
+            seen_live=day <= self.seen_until,
+            complete=not gap,
+            gap=gap,
+        )
 
 
 def when_closed(contract: Contract, say: Wording) -> Contract:
@@ -208,31 +203,41 @@ def when_closed(contract: Contract, say: Wording) -> Contract:
     return replace(contract, status="market_closed", reason=say(reason))
 
 
-def _spans(t: Tables, where: str, values: list[str], order: str = f"valid_from, {ORDER}") -> Iterator[_Span]:
-    columns = f"valid_from, valid_to, merged_from, since, seen_until, equity_adjustment, ended, new_listings, {_TERMS}"
-    day = date.fromisoformat
-    for row in t.db.execute(f"SELECT {columns} FROM spans WHERE {where} ORDER BY {order}", values):
-        start, end, merged_from, since, seen_until, equity, ended, listings, *terms = row
-        earlier = [Leg(code, day(a), day(b)) for code, a, b in json.loads(merged_from)] if merged_from else ()
-        seen = _day(seen_until) or date.min
-        yield _Span(day(start), day(end), terms, earlier, day(since), seen, amount(equity), ended, bool(listings))
+def _spans(t: Tables, where: str, values: list[str], order: str = f"valid_from, {ORDER}") -> Iterator[StoredSpan]:
+    for *cells, seen_until in t.db.execute(
+        f"SELECT *, {SEEN_UNTIL} FROM spans s WHERE {where} ORDER BY {order}", values
+    ):
+        row = SpanRow._make(cells)
+        start, end = date.fromisoformat(row.valid_from), date.fromisoformat(row.valid_to)
+        yield StoredSpan(row, start, end, day_or_none(seen_until) or date.min)
 
 
 def _periods(t: Tables, where: str, values: list[str]) -> list[Period]:
     gaps = Gaps(t)
     return [
-        Period(s.start, s.end, s.on(s.end, gaps, t.say), s.equity_adjustment, s.ended, s.new_listings)
+        Period(
+            s.start,
+            s.end,
+            s.on(t, s.end, gaps),
+            amount(s.row.equity_adjustment),
+            s.row.ended or None,
+            bool(s.row.new_listings),
+        )
         for s in _spans(t, where, values)
     ]
 
 
-def live(t: Tables, name: Name, on: date, month: str | None = None) -> list[Contract]:
+def spans_within(t: Tables, name: Name, start: date, end: date) -> Iterator[StoredSpan]:
+    """Those of that name that touch the days, in the order in which contracts are listed."""
     where, values = name.where()
-    if month := month or name.month:
-        where, values = f"{where} AND month = ?", [*values, month]
-    spans = _spans(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(on), str(on)], ORDER)
+    if name.month:
+        where, values = f"{where} AND month = ?", [*values, name.month]
+    return _spans(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(start), str(end)], ORDER)
+
+
+def live(t: Tables, name: Name, on: date, month: str | None = None) -> list[Contract]:
     gaps = Gaps(t)
-    found = [span.on(on, gaps, t.say) for span in spans]
+    found = [span.on(t, on, gaps) for span in spans_within(t, name._replace(month=month or name.month), on, on)]
     return found if t.calendar.is_open(on) else [when_closed(contract, t.say) for contract in found]
 
 
@@ -246,19 +251,21 @@ def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract]]:
     """Runs of days through which `live` gives the same, but for closed days."""
     gaps = Gaps(t)
     for span in _spans(t, "symbol = ?", [symbol]):
-        turns = [gap.start for gap in gaps.within(Leg(span.underlying, span.start, span.end))] + [span.seen_until + DAY]
+        turns = [gap.start for gap in gaps.within(Leg(span.row.underlying, span.start, span.end))] + [
+            span.seen_until + DAY
+        ]
         start = span.start
         for turn in sorted({day for day in turns if start < day <= span.end}):
-            yield start, turn - DAY, span.on(start, gaps, t.say)
+            yield start, turn - DAY, span.on(t, start, gaps)
             start = turn
-        yield start, span.end, span.on(start, gaps, t.say)
+        yield start, span.end, span.on(t, start, gaps)
 
 
 def legs_until(t: Tables, period: Period) -> list[Leg]:
     """What a series rests on up to the first day of one of its periods. Its own underlying's leg is last."""
     slot = [period.contract.symbol, period.contract.month, str(period.start)]
     (span,) = _spans(t, "symbol = ? AND month = ? AND valid_from = ?", slot)
-    return [*span.earlier, Leg(span.underlying, span.since, period.start)]
+    return span.legs_until(period.start)
 
 
 def of_slot(t: Tables, symbol: str, month: str) -> list[Period]:
@@ -289,13 +296,13 @@ def live_around(db: sqlite3.Connection, name: Name, month: str | None, on: date)
         where, values = f"{where} AND month = ?", [*values, month]
     sql = "SELECT max(valid_to) FILTER (WHERE valid_to < ?), min(valid_from) FILTER (WHERE valid_from > ?) FROM spans"
     earlier, later = db.execute(f"{sql} WHERE {where}", [str(on), str(on), *values]).fetchone()
-    return _day(earlier), _day(later)
+    return day_or_none(earlier), day_or_none(later)
 
 
 def halted_until(db: sqlite3.Connection, underlying: str, since: date) -> date:
     """The last day of the halt that began then, as its longest-lived month shows it."""
     sql = "SELECT max(valid_to) FROM spans WHERE underlying = ? AND valid_from = ? AND status = 'halted'"
-    return _day(db.execute(sql, [underlying, str(since)]).fetchone()[0]) or since
+    return day_or_none(db.execute(sql, [underlying, str(since)]).fetchone()[0]) or since
 
 
 def expiries_and_unusual(db: sqlite3.Connection, start: date, end: date) -> tuple[dict[date, Counter[str]], set[str]]:
@@ -316,8 +323,8 @@ def expiries_and_unusual(db: sqlite3.Connection, start: date, end: date) -> tupl
 
 def last_seen(db: sqlite3.Connection, underlying: str) -> date | None:
     """The last day on which a source showed one of its futures live."""
-    sql = "SELECT max(seen_until) FROM spans WHERE underlying = ? AND kind = 'future'"
-    return _day(db.execute(sql, [underlying]).fetchone()[0])
+    sql = f"SELECT max({SEEN_UNTIL}) FROM spans s WHERE underlying = ? AND kind = 'future'"
+    return day_or_none(db.execute(sql, [underlying]).fetchone()[0])
 
 
 def one_near(db: sqlite3.Connection, on: date) -> str | None:
@@ -349,7 +356,7 @@ def unvalued_rights(db: sqlite3.Connection) -> list[tuple[str, date]]:
         {
             (code, right.price_date)
             for code, text, start, end in db.execute(sql)
-            for right in _rights(text) or ()
+            for right in rights(text) or ()
             if right.value is None and right.quantity and right.subscription_price and right.price_date
             if start <= str(right.price_date) <= end
         }

@@ -6,7 +6,11 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain import symbols
 from contract_lifecycle.domain.answers import Contract
+from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.filing import prefix_stream
+from contract_lifecycle.language.phrases import phrase
+
+_SURROGATE = re.compile("[\\ud800-\\udfff]")
 
 
 def tidy(text: str) -> str:
@@ -48,4 +52,9 @@ class Name(NamedTuple):
 
 
 def name_of(text: str | None) -> Name:
+    """Python keeps the bytes of an argument that it cannot decode as surrogates, which no name has."""
+    if text and _SURROGATE.search(text):
+        raise InputError(
+            phrase("the name is not in this terminal's encoding; set the terminal to UTF-8, or give the code")
+        )
     return Name(tidy(text or ""))

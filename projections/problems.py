@@ -1,4 +1,4 @@
-"""What the fold could not apply, did not know, or found the sources to disagree on."""
+"""What the engine could not apply, did not know, or found the sources to disagree on."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ import json
 import sqlite3
 from collections.abc import Callable, Collection, Iterable
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.answers import Problem
+from contract_lifecycle.domain.answers import Problem, ProblemKind
 from contract_lifecycle.domain.filing import MARKET
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.projections import contracts
@@ -18,12 +18,22 @@ from contract_lifecycle.projections.projection import Projection, Table, Tables,
 from contract_lifecycle.projections.stored_values import day_text, reworded, worded
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.market import Market
-
-# A problem may name no underlying, so it is filed under the first stream of its family.
-_PROBLEMS = Table("problems", "kind date underlying words message event_ids source stream topic", indexes=("stream",))
+    from contract_lifecycle.domain.outcome import Outcome
 
 
+class _ProblemRow(NamedTuple):
+    kind: ProblemKind
+    date: str
+    underlying: str | None
+    words: str
+    message: str
+    event_ids: str
+    source: str | None
+    stream: str  # the first of its family, since a problem may name no underlying
+    topic: str
+
+
+_PROBLEMS = Table("problems", _ProblemRow, indexes=("stream",))
 # Problems that are mended in the same way, by their messages' kinds. The most serious come first.
 TOPICS = {
     "missed_action": "missed_rename missed_merger missed_end",
@@ -40,9 +50,9 @@ TOPICS = {
 _TOPIC_OF = {kind: topic for topic, kinds in TOPICS.items() for kind in kinds.split()}
 
 
-def _write(t: Tables, streams: Collection[str], market: Market) -> None:
+def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     rows = (
-        (
+        _ProblemRow(
             p.kind,
             day_text(p.day),
             p.underlying,
@@ -52,9 +62,9 @@ def _write(t: Tables, streams: Collection[str], market: Market) -> None:
             min(streams),
             _TOPIC_OF.get(p.message.kind, "sources_differ"),
         )
-        for p in dict.fromkeys(market.problems)
+        for p in dict.fromkeys(outcome.problems)
     )
-    _PROBLEMS.replace(t.db, "stream", streams, rows, market.since)
+    _PROBLEMS.replace(t.db, "stream", streams, rows)
 
 
 PROJECTION = Projection((_PROBLEMS,), write=_write)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Callable, Collection, Iterable, Mapping, Sized
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Sized
 from datetime import date
 from itertools import chain, islice
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, get_args, get_type_hints
 
 from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.messages import Wording
@@ -15,9 +15,9 @@ from contract_lifecycle.domain.messages import Wording
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-    from contract_lifecycle.domain.market import Market
+    from contract_lifecycle.domain.outcome import Outcome
 
-Row = tuple[Any, ...]
+R = TypeVar("R", bound=NamedTuple)
 _AT_ONCE = 32  # rows in one statement
 
 
@@ -34,53 +34,54 @@ class Tables(NamedTuple):
     announced_by: date | None = None
 
 
-class Table(NamedTuple):
-    """Columns are named with spaces between."""
+class Table(Generic[R]):
+    """Its columns are the fields of `row`, a NamedTuple. A key or an index names its columns with spaces between.
 
-    name: str
-    columns: str
-    integers: str = ""
-    key: str = ""
-    indexes: tuple[str, ...] = ()
-    blobs: str = ""
-    null_if_empty: str = ""  # sqlite3 takes several times as long to bind None as text
-    is_derived: bool = True  # from the log alone, whatever the batches in which it came, so that `verify` can check it
+    An empty text is stored as NULL in the columns of `null_if_empty`, since sqlite3 binds None several times as slowly.
+    """
+
+    def __init__(
+        self, name: str, row: type[R], key: str = "", indexes: tuple[str, ...] = (), null_if_empty: tuple[str, ...] = ()
+    ) -> None:
+        self.name, self.columns = name, row._fields
+        self._row, self._key, self._indexes = row, tuple(key.split()), indexes
+        self._cells = "(" + ",".join("nullif(?, '')" if name in null_if_empty else "?" for name in self.columns) + ")"
 
     def create(self, db: Database) -> None:
-        types: dict[str, type] = dict.fromkeys(self.columns.split(), str)
-        types |= dict.fromkeys(self.integers.split(), int) | dict.fromkeys(self.blobs.split(), bytes)
-        table = db.table(self.name).create(types, pk=tuple(self.key.split()) or None)
-        for index in self.indexes:
+        types = {name: _stored_type(hint) for name, hint in get_type_hints(self._row).items()}
+        table = db.table(self.name).create(types, pk=self._key or None)
+        for index in self._indexes:
             table.create_index(index.split())
 
-    def insert(self, db: sqlite3.Connection, rows: Iterable[Row], verb: str = "INSERT", columns: str = "") -> None:
-        """sqlite-utils' insert_all inspects every value, which costs more than the whole fold."""
-        names, nulls = (columns or self.columns).split(), self.null_if_empty.split()
-        start = f"{verb} INTO {self.name} ({', '.join(names)}) VALUES "
-        cells = "(" + ",".join("nullif(?, '')" if name in nulls else "?" for name in names) + ")"
-        rows, many = iter(rows), start + ",".join([cells] * _AT_ONCE)
+    def insert(self, db: sqlite3.Connection, rows: Iterable[R], verb: str = "INSERT") -> None:
+        """sqlite-utils' insert_all inspects every value, which costs more than the engine's whole pass."""
+        start = f"{verb} INTO {self.name} VALUES "
+        rows, many = iter(rows), start + ",".join([self._cells] * _AT_ONCE)
         while len(some := list(islice(rows, _AT_ONCE))) == _AT_ONCE:
             db.execute(many, list(chain.from_iterable(some)))
-        db.executemany(start + cells, some)
+        db.executemany(start + self._cells, some)
 
-    def replace(
-        self, db: sqlite3.Connection, column: str, values: Collection[str], rows: Iterable[Row], since: date = date.min
-    ) -> None:
-        """With `since`, only the rows whose `date` is that day or later."""
-        later = f" AND date >= '{since.isoformat()}'" if since > date.min else ""
-        db.execute(f"DELETE FROM {self.name} WHERE {one_of(column, values)}{later}", list(values))
+    def replace(self, db: sqlite3.Connection, column: str, values: Collection[str], rows: Iterable[R]) -> None:
+        """The rows that have one of the values in that column."""
+        db.execute(f"DELETE FROM {self.name} WHERE {one_of(column, values)}", list(values))
         self.insert(db, rows)
+
+    def select(self, db: sqlite3.Connection, where: str = "1", values: Sequence[object] = ()) -> Iterator[R]:
+        """`where` may end with an ORDER BY."""
+        return map(self._row._make, db.execute(f"SELECT * FROM {self.name} WHERE {where}", values))
+
+
+def _stored_type(hint: Any) -> type:
+    """Amounts and days are text, as is one of a few words."""
+    return next((kind for kind in (hint, *get_args(hint)) if kind in (int, bytes)), str)
 
 
 class Projection(NamedTuple):
-    """`write` is given a family's streams and what the fold made of them, and replaces that family's rows.
+    """`write` is given a family's streams and the engine's outcome for them, and replaces that family's rows."""
 
-    A fold that resumed at `market.since` lacks the series that had ended by then, and the earlier problems.
-    """
-
-    tables: tuple[Table, ...] = ()
+    tables: tuple[Table[Any], ...] = ()
     views: Mapping[str, str] = MappingProxyType({})
-    write: Callable[[Tables, Collection[str], Market], None] | None = None
+    write: Callable[[Tables, Collection[str], Outcome], None] | None = None
 
 
 def one_of(column: str, values: Sized | None) -> str:

@@ -9,10 +9,11 @@ from contract_lifecycle.domain.amounts import total
 from contract_lifecycle.domain.answers import Contract, Followed, Period
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.extents import Leg
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.projections import absence, adjustments, contracts
-from contract_lifecycle.projections.coverage.gaps import Gaps, Leg
+from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
 

@@ -1,68 +1,146 @@
-"""The succession graph: which use of a symbol became which, across mergers."""
+"""The succession graph: which use of a symbol became which, across mergers.
 
-from bisect import bisect_right
-from collections import defaultdict
+A node is one use of a symbol. An adjusted symbol's use begins when series take it. A standard symbol's months come and
+go, so its use lasts from one rename to the next. An edge is a rename, from the use of the eve to that of the day.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.answers import Edge, Node, Succession
+from contract_lifecycle.domain.lifecycle import Adjusted, Gone, Listed, Restated, SeriesEntry
+from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.symbols import rank_of
-from contract_lifecycle.projections.adjustments import merged_with, renames
+from contract_lifecycle.projections.adjustments import cause_in, merged_with
 from contract_lifecycle.projections.contracts import underlyings_of
 from contract_lifecycle.projections.names import Name
-from contract_lifecycle.projections.projection import Projection, Tables, one_of
-from contract_lifecycle.projections.stored_values import also, amount
+from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
+from contract_lifecycle.projections.stored_values import day_text, deliverable, deliverable_cells, reworded, worded
 
-_RENAMES = """
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.envelopes import Envelope
+    from contract_lifecycle.domain.outcome import Outcome
+
+
+class _NodeRow(NamedTuple):
+    """With the deliverable that the use began with."""
+
+    id: str
+    underlying: str
+    symbol: str
+    since: str
+    shares: str | None
+    cash: str | None
+    rights: str | None
+    also: str | None
+
+
+class _EdgeRow(NamedTuple):
+    date: str
+    underlying: str  # of the node that it leads to
+    from_node: str
+    to_node: str
+    months: str
+    message: str
+
+
+class _Arrival(NamedTuple):
+    """A series that took a symbol, as it stood at the end of that day."""
+
+    series: SeriesEntry
+    why: Message | None  # None where it was listed
+
+
+_NODES = Table("succession_nodes", _NodeRow, indexes=("underlying",))
+_EDGES = Table("succession_edges", _EdgeRow, indexes=("underlying",))
+_VIEW = """
     SELECT date, underlying, from_symbol, to_underlying, to_symbol, months, shares, cash, what, also
     FROM adjustments WHERE from_symbol != to_symbol"""
-PROJECTION = Projection(views={"succession": _RENAMES})
+
+
+def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+    nodes: dict[tuple[str, str, date | int], _NodeRow] = {}  # by use
+    held: dict[str, _NodeRow] = {}  # by series id
+    renames: Counter[tuple[str, str]] = Counter()  # so far, by underlying and symbol
+    moves: dict[tuple[date, _NodeRow, _NodeRow], list[_Arrival]] = defaultdict(list)
+    for day, group in groupby(outcome.envelopes, lambda envelope: envelope.event.date):
+        for arrival in _arrivals(group, renames):
+            series = arrival.series
+            code, symbol = series.underlying, series.symbol
+            use = code, symbol, day if rank_of(symbol) else renames[code, symbol]
+            if use not in nodes:
+                nodes[use] = _NodeRow(
+                    f"{symbol}@{day}", code, symbol, day_text(day), *deliverable_cells(series.deliverable)
+                )
+            if series.series_id in held:
+                moves[day, held[series.series_id], nodes[use]].append(arrival)
+            held[series.series_id] = nodes[use]
+    _NODES.replace(t.db, "underlying", streams, nodes.values())
+    _EDGES.replace(t.db, "underlying", streams, [_edge_row(t, *move, arrivals) for move, arrivals in moves.items()])
+
+
+def _arrivals(day: Iterable[Envelope], renames: Counter[tuple[str, str]]) -> Iterator[_Arrival]:
+    """Of one day's events, by series id. It counts the day's renames too."""
+    found: dict[str, _Arrival] = {}
+    for event, _, provenance in day:
+        if isinstance(event, Adjusted):
+            for adjusted, notes in zip(event.series, provenance, strict=True):
+                if adjusted.symbol != adjusted.from_symbol:
+                    renames[event.underlying, adjusted.from_symbol] += 1
+                    first = found.get(adjusted.series_id)  # two mergers on one day are one edge
+                    found[adjusted.series_id] = _Arrival(adjusted, first.why if first else cause_in(notes).what)
+        elif isinstance(event, Listed):
+            found |= {series.series_id: _Arrival(series, None) for series in event.series}
+        elif isinstance(event, Restated):
+            found |= {s.series_id: _Arrival(s, found[s.series_id].why) for s in event.series if s.series_id in found}
+        elif isinstance(event, Gone):
+            for series in event.series:
+                found.pop(series.series_id, None)
+    return (found[id] for id in sorted(found))
+
+
+def _edge_row(t: Tables, day: date, old: _NodeRow, new: _NodeRow, arrivals: list[_Arrival]) -> _EdgeRow:
+    months, why = sorted(arrival.series.month for arrival in arrivals), arrivals[0].why
+    assert why
+    return _EdgeRow(day_text(day), new.underlying, old.id, new.id, " ".join(months), worded(t.say, why)[1])
+
+
+PROJECTION = Projection((_NODES, _EDGES), {"succession": _VIEW}, _write)
 
 
 def graph(t: Tables, name: Name) -> Succession:
-    codes = underlyings_of(t.db, name)
-    codes = merged_with(t.db, codes) if name.text else codes
-    among = one_of("underlying", codes)
-    what, renamed_on = {}, defaultdict(list)
-    for day, symbol, words in renames(t, codes):
-        what[day, symbol] = words
-        renamed_on[symbol].append(day)
+    codes = merged_with(t.db, underlyings_of(t.db, name)) if name.text else None
+    among, values = one_of("underlying", codes), codes or ()
+    nodes = {row.id: _node(row) for row in _NODES.select(t.db, f"{among} ORDER BY since, id", values)}
+    edges = [
+        _edge(row, nodes[row.from_node], nodes[row.to_node], reworded(t.say, row.message))
+        for row in _EDGES.select(t.db, f"{among} ORDER BY date, to_node, from_node", values)
+    ]
+    return Succession(tuple(nodes.values()), tuple(edges))
 
-    sql = f"""
-        SELECT series_id, symbol, underlying, month, valid_from, shares, cash, also
-        FROM spans WHERE {among} ORDER BY series_id, valid_from"""
-    # A standard symbol's months come and go, so its node lasts from one rename to the next.
-    uses: dict[tuple[str, str, int | str], tuple[str, str | None, str | None, str | None]] = {}
-    moves = defaultdict(list)
-    for _, spans in groupby(t.db.execute(sql, codes), key=lambda span: span[0]):
-        before = None
-        for _, run in groupby(spans, key=lambda span: span[1]):
-            _, symbol, underlying, month, since, shares, cash, second = next(run)
-            use = (underlying, symbol, since if rank_of(symbol) else bisect_right(renamed_on[symbol], since))
-            if use not in uses or since < uses[use][0]:
-                uses[use] = (since, shares, cash, second)
-            if before:
-                moves[since, before, use].append(month)
-            before = use
 
-    nodes = {
-        use: Node(
-            f"{use[1]}@{since}",
-            use[0],
-            use[1],
-            date.fromisoformat(since),
-            amount(shares),
-            amount(cash),
-            also=also(second),
-        )
-        for use, (since, shares, cash, second) in uses.items()
-    }
-    edges = []
-    for (day, source, target), months in moves.items():
-        old, new = nodes[source], nodes[target]
-        terms = (tuple(sorted(months)), new.shares, new.cash, what.get((day, old.symbol), ""))
-        edges.append(Edge(date.fromisoformat(day), old.symbol, new.symbol, old.id, new.id, *terms, also=new.also))
-    return Succession(
-        tuple(sorted(nodes.values(), key=lambda node: (node.since, node.id))),
-        tuple(sorted(edges, key=lambda edge: (edge.date, edge.to_node, edge.from_node))),
+def _node(row: _NodeRow) -> Node:
+    held = deliverable(row.shares, row.cash, row.rights, row.also)
+    return Node(
+        row.id, row.underlying, row.symbol, date.fromisoformat(row.since), held.shares, held.cash, also=held.also
+    )
+
+
+def _edge(row: _EdgeRow, old: Node, new: Node, what: str) -> Edge:
+    return Edge(
+        date=date.fromisoformat(row.date),
+        from_symbol=old.symbol,
+        to_symbol=new.symbol,
+        from_node=old.id,
+        to_node=new.id,
+        months=tuple(row.months.split()),
+        shares=new.shares,
+        cash=new.cash,
+        what=what,
+        also=new.also,
     )

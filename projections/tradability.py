@@ -1,20 +1,31 @@
-"""Per-day tradability: the spans, laid over the calendar."""
+"""Per-day tradability: each series' status from the lifecycle events, as its spans hold it, laid over the calendar."""
 
 import json
 from collections import defaultdict
 from datetime import date
+from typing import NamedTuple
 
-from contract_lifecycle.domain.answers import Status, Tradability
-from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, days_between
+from contract_lifecycle.domain.answers import Tradability
+from contract_lifecycle.domain.calendar import FIRST_DAY, days_between
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.contracts import CLOSED, ORDER, SEEN_LIVE, STATUS
+from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.contracts import CLOSED, SEEN_LIVE, STATUS
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import reworded
 
 MAX_ROWS = 5_000_000
-_DAYS = Table("days", "date is_open provisional reason", integers="is_open provisional", key="date")
+
+
+class _DayRow(NamedTuple):
+    date: str
+    is_open: int
+    provisional: int
+    reason: str | None
+
+
+_DAYS = Table("days", _DayRow, key="date")
 _INSERT_DAYS = """
     INSERT INTO days SELECT day, is_open, day > :known_until, CASE WHEN NOT is_open THEN :closed END
     FROM (SELECT date(julianday(:first) + key) AS day, value AS is_open FROM json_each(:open_days))"""
@@ -36,31 +47,31 @@ def write_days(t: Tables) -> None:
 
 
 def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability]:
-    calendar, closed = t.calendar, t.say(CLOSED)
-    where, values = name.where()
-    sql = f"""
-        SELECT max(valid_from, ?), min(valid_to, ?), underlying, symbol, month, status, new_listings, message,
-               seen_until
-        FROM spans WHERE {where} AND valid_to >= ? AND valid_from <= ? ORDER BY {ORDER}"""
-    bounds = [start.isoformat(), end.isoformat()]
-    spans = [
-        (date.fromisoformat(first), date.fromisoformat(last), rest)
-        for first, last, *rest in t.db.execute(sql, bounds + values + bounds)
-        if name.month in (None, rest[2])
-    ]
-    if sum((last - first).days + 1 for first, last, _ in spans) > MAX_ROWS:
+    spans = [(span, max(span.start, start), min(span.end, end)) for span in contracts.spans_within(t, name, start, end)]
+    if sum((last - first).days + 1 for _, first, last in spans) > MAX_ROWS:
         raise InputError(
             phrase(
                 "that is more than {max_rows:,} rows; give a NAME or fewer days, or use the SQL view", max_rows=MAX_ROWS
             )
         )
+    calendar, closed = t.calendar, t.say(CLOSED)
     by_day = defaultdict(list)
-    for day, last, (underlying, symbol, month, status, new_listings, message, seen_until) in spans:
-        reason, seen = message and reworded(t.say, message), date.fromisoformat(seen_until) if seen_until else date.min
-        while day <= last:
-            state: Status = status if calendar.is_open(day) else "market_closed"
-            why = reason if calendar.is_open(day) else closed
-            row = (day, underlying, symbol, month, state, bool(new_listings), why, day > calendar.known_until)
-            by_day[day].append(Tradability(*row, seen_live=day <= seen))
-            day += DAY
-    return [row for day in sorted(by_day) for row in by_day[day]]
+    for span, first, last in spans:
+        row = span.row
+        reason = row.message and reworded(t.say, row.message)
+        for day in days_between(first, last):
+            is_open = calendar.is_open(day)
+            by_day[day].append(
+                Tradability(
+                    date=day,
+                    underlying=row.underlying,
+                    symbol=row.symbol,
+                    month=row.month,
+                    status=row.status if is_open else "market_closed",
+                    new_listings=bool(row.new_listings),
+                    reason=reason if is_open else closed,
+                    provisional=day > calendar.known_until,
+                    seen_live=day <= span.seen_until,
+                )
+            )
+    return [found for day in sorted(by_day) for found in by_day[day]]

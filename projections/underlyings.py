@@ -4,25 +4,29 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Collection
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.answers import Underlying
 from contract_lifecycle.projections.names import name_of, tidy
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.market import Market
+    from contract_lifecycle.domain.outcome import Outcome
 
 _MOST_LISTED = 12
-_UNDERLYINGS = Table("underlyings", "underlying name products", key="underlying")
 
 
-def _write(t: Tables, streams: Collection[str], market: Market) -> None:
-    products = market.registry.products()
-    if t.announced_by:  # a report may have opened a product that only a later list names
-        for product in market.every_product:
-            products.setdefault(product.underlying, set()).add(product.symbol)
-    rows = ((code, market.registry.name(code), " ".join(sorted(symbols))) for code, symbols in products.items())
+class _UnderlyingRow(NamedTuple):
+    underlying: str
+    name: str | None
+    products: str
+
+
+_UNDERLYINGS = Table("underlyings", _UnderlyingRow, key="underlying")
+
+
+def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+    rows = (_UnderlyingRow(found.code, found.name, " ".join(found.products)) for found in outcome.underlyings)
     _UNDERLYINGS.replace(t.db, "underlying", streams, rows)
 
 

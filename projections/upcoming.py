@@ -12,9 +12,10 @@ from typing import NamedTuple, get_args
 from contract_lifecycle.domain.amounts import ZERO
 from contract_lifecycle.domain.answers import Contract, Period, Upcoming, UpcomingKind
 from contract_lifecycle.domain.calendar import DAY
+from contract_lifecycle.domain.extents import Leg
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.projections import adjustments, changes, contracts, series, underlyings
-from contract_lifecycle.projections.coverage.gaps import Gaps, Leg
+from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
 

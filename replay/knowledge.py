@@ -4,25 +4,26 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from contract_lifecycle.domain import spans
 from contract_lifecycle.domain.daily import days
 from contract_lifecycle.domain.daily.sheets import Run
 from contract_lifecycle.domain.evidence.market_days import calendar_from
 from contract_lifecycle.domain.facts import Facts
 from contract_lifecycle.domain.filing import MARKET, prefix_stream
-from contract_lifecycle.domain.folding.fold import Folded, fold, fold_on
-from contract_lifecycle.domain.folding.states import Kept
-from contract_lifecycle.domain.market import Market, Series
+from contract_lifecycle.domain.outcome import Outcome
 from contract_lifecycle.domain.records import Record, in_force
 from contract_lifecycle.projections.journal import events, links
 from contract_lifecycle.projections.journal.shown import Shown
 from contract_lifecycle.projections.projection import Tables
 
 
-class _Known(NamedTuple):
-    """What is in force, announced or not."""
+class Family(NamedTuple):
+    """What the engine made of one family, for a query that needs causes as well as terms."""
 
-    records: list[Record]
-    runs: list[Run]
+    streams: frozenset[str]
+    outcome: Outcome
+    histories: dict[str, spans.History]  # by series id
+    log: dict[str, Record]  # by id, with the records that were superseded
 
 
 class Knowledge:
@@ -32,56 +33,43 @@ class Knowledge:
         self._tables, self._shown = tables, Shown(tables.log, tables.position)
         self._market = in_force(events.records(tables.log, [MARKET], tables.position), tables.announced_by)
         self.calendar = calendar_from(self._market)
-        self._whole_lists: dict[date, _Known] = {}
-        self._last: tuple[frozenset[str], Market, dict[str, Record]] | None = None
+        self._whole_lists: dict[date, list[Run]] = {}
+        self._last: Family | None = None
 
     def runs(self, family: Collection[str], since: date) -> list[Run]:
-        """The rows in force that bear on the family, from a day on."""
-        return self._runs(family, since) + self._lists(since).runs
-
-    def fold(
-        self, family: Collection[str], supposing: Sequence[Record] = (), until: date = date.min
-    ) -> tuple[Market, list[Record]]:
-        """The family's timelines, and all its records, the superseded ones too."""
-        t = self._tables
-        log = events.records(t.log, family, t.position)
-        known, heard = _Known(in_force(log), self._runs(family, date.min)), days.through(t.announced_by or date.max)
-        facts = in_force(log, t.announced_by)
-        held = {record.id for record in (*facts, *self._market)}
-        facts += [record for record in supposing if record.id not in held]
-        unheard = Facts(
-            [record for record in known.records if record.id not in held], _on(known.runs, ~heard), self._shown.record
-        )
-        horizon, lists = max(t.horizon, until), self._lists(date.min)
-        runs = _on(known.runs + lists.runs, heard)
-        given = Facts(facts + lists.records if facts or known.runs else [], runs, self._shown.record)
-        return fold(given, self.calendar, horizon, unheard if t.announced_by else None), log
-
-    def fold_on(self, family: Collection[str], start: Kept | None) -> Folded:
-        """For the present. Raises PastChangedError."""
-        t, since = self._tables, start.day if start else date.min
-        log = events.records(t.log, family, t.position, since, self._parsed)
-        records = [record for record in in_force(log) if record.event.date >= since]
-        facts = Facts(records + self._lists(since).records, self.runs(family, since), self._shown.record)
-        return fold_on(facts, self.calendar, t.horizon, start)
-
-    def series(self, id: str) -> tuple[Market, Series, dict[str, Record]]:
-        """A series that the tables have, folded again with its causes, and by id what was amended in its family."""
-        family = next(links.families(self._tables.log, [prefix_stream(id)]))
-        if self._last is None or self._last[0] != family:  # the next series asked about is most often its sibling
-            market, records = self.fold(family)
-            amended = self._shown.amended(family).values()
-            rows = [self._shown.record(*found) for found in amended if self._shown.cite(*found)]
-            self._last = family, market, {record.id: record for record in (*rows, *records)}
-        _, market, log = self._last
-        return market, next(series for series in reversed(market.series) if series.id == id), log
-
-    def _lists(self, since: date) -> _Known:
-        """That a day's list was whole, whether it is a sheet's row or an event of its own."""
+        """The rows in force that bear on the family, from a day on. That a list was whole bears on every family."""
         if since not in self._whole_lists:
-            records = [r for r in self._market if r.event.date >= since and r.event.event == "whole_list"]
-            self._whole_lists[since] = _Known(records, self._runs([MARKET], since))
-        return self._whole_lists[since]
+            self._whole_lists[since] = self._runs([MARKET], since)
+        return self._runs(family, since) + self._whole_lists[since]
+
+    def outcome(self, family: Collection[str], supposing: Sequence[Record] = (), until: date = date.min) -> Outcome:
+        """Run the engine over the family's facts, and any that are only supposed. Months roll at least to `until`."""
+        # Slow to load, and a day that only confirms the tables does not need it.
+        from contract_lifecycle.domain.engine.run import run
+
+        t = self._tables
+        log = events.records(t.log, family, t.position, self._parsed)
+        records, runs = in_force(log, t.announced_by), self.runs(family, date.min)
+        held = {record.id for record in (*records, *self._market)}
+        records += [record for record in supposing if record.id not in held]
+        records += [record for record in self._market if record.event.event == "whole_list"]
+        unheard = None
+        if t.announced_by:
+            heard = days.through(t.announced_by)
+            later = [record for record in in_force(log) if record.id not in held]
+            unheard, runs = Facts(later, _on(runs, ~heard), self._shown.record), _on(runs, heard)
+        return run(Facts(records, runs, self._shown.record), self.calendar, max(t.horizon, until), t.say, unheard)
+
+    def family_of(self, series_id: str) -> Family:
+        """Of a series that the tables have. It is kept, since the next series asked about is most often a sibling."""
+        t = self._tables
+        streams = next(links.families(t.log, [prefix_stream(series_id)]))
+        if self._last is None or self._last.streams != streams:
+            outcome, amended = self.outcome(streams), self._shown.amended(streams).values()
+            rows = [self._shown.record(*found) for found in amended if self._shown.cite(*found)]
+            log = {record.id: record for record in (*rows, *events.records(t.log, streams, t.position))}
+            self._last = Family(streams, outcome, spans.histories(outcome.envelopes), log)
+        return self._last
 
     def _runs(self, streams: Collection[str], since: date) -> list[Run]:
         runs = self._shown.runs(streams, since)

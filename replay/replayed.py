@@ -26,6 +26,10 @@ class Replayed(Store):
         with self.lock:
             self._disconnect()
 
+    def _differs_from_the_log(self) -> bool:
+        """No other process can reach these tables."""
+        return False
+
 
 class Journalled(Replayed):
     """The log as it stands at the first query. A query folds only the families that it reads."""

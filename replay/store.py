@@ -25,8 +25,10 @@ if TYPE_CHECKING:
     from contract_lifecycle.replay.log.originals import Originals
 
 T = TypeVar("T")
-_DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_CONSTRAINT")
-_NONSENSE = (ValueError, ArithmeticError, LookupError, TypeError)  # what a damaged cell raises when it is parsed
+_DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
+# A dropped table or a damaged cell raises these. So may a fault of ours, which a rebuild would not mend.
+_MAY_BE_DAMAGED = ("SQLITE_ERROR", "SQLITE_CONSTRAINT")
+_NONSENSE = (ValueError, ArithmeticError, LookupError, TypeError)
 
 
 class _Connection(sqlite3.Connection):
@@ -60,12 +62,21 @@ class Store:
     is_folded = True  # whether the tables hold every family's contracts
 
     def __init__(self, log: Log, say: Wording, progress: Progress = silent) -> None:
-        self.log, self.say, self.progress = log, say, progress
+        self.log, self.say, self._progress = log, say, progress
+        self._callers_error: Exception | None = None
         self.lock = threading.RLock()
         self._db: sqlite3.Connection | None = None
         self._is_private = False
         self.after_write: Callable[[], None] = lambda: None
         self._originals: Originals | None = None
+
+    def progress(self, label: str, done: int, total: int) -> None:
+        """The caller's own function. Whatever it raises is passed on, and never taken for damage."""
+        try:
+            self._progress(label, done, total)
+        except Exception as error:
+            self._callers_error = error
+            raise
 
     def originals(self, head: Head) -> "Originals":
         """For one who holds the lock. What it has read is kept for the next write."""
@@ -155,21 +166,49 @@ class Store:
                 except LifecycleError:
                     raise
                 except (sqlite3.Error, OSError, *_NONSENSE) as error:
-                    code = getattr(error, "sqlite_errorname", "SQLITE_ERROR")
-                    damaged = code.startswith(_DAMAGED) and not isinstance(error, OSError)
-                    if replaced and isinstance(error, _NONSENSE):
-                        raise  # fresh tables did it too, so it is a bug
-                    if self._is_private and (replaced or not damaged):
+                    if error is self._callers_error:
+                        raise
+                    damaged = not replaced and self._is_damage(error)
+                    if not damaged and isinstance(error, _NONSENSE):
+                        raise  # sound tables do it too, so it is a bug
+                    if self._is_private and not damaged:
                         raise StoreError(
                             phrase("cannot build the tables of {name}: {error}", name=self.log.name, error=error)
                         ) from error
                     self._disconnect()
-                    if damaged and not replaced:
+                    if damaged:
                         replaced = True
                         self._remove_tables()
                     else:
                         # A read-only folder or a full disk: the log is enough to answer from.
                         self._db, self._is_private = self._memory_copy(trust_file=not replaced), True
+
+    def _is_damage(self, error: Exception) -> bool:
+        code = getattr(error, "sqlite_errorname", "SQLITE_ERROR")
+        if code.startswith(_DAMAGED) or isinstance(error, EditedTablesError):
+            return True
+        return code.startswith(_MAY_BE_DAMAGED) and not isinstance(error, OSError) and self._differs_from_the_log()
+
+    def _differs_from_the_log(self) -> bool:
+        """This takes as long as a rebuild, but leaves sound tables alone for the other processes that share them."""
+        from contract_lifecycle.replay import comparison
+
+        if self._db is None:
+            return True
+        try:
+            with transaction(self._db), closing(connect("")) as fresh:
+                tables = None
+                with suppress(*_NONSENSE):
+                    tables = checkpoint.read(self._db, self.say)
+                if tables:
+                    comparison.replay(self.log, tables, fresh, self.progress)
+                return tables is None or any(comparison.differences(self._db, fresh))
+        except BrokenChainError as error:
+            raise self.log.damaged(error) from None
+        except sqlite3.Error as error:
+            if error is self._callers_error:
+                raise
+            return True
 
     def _connect(self) -> sqlite3.Connection:
         self.log.head()  # so that nothing is made beside a file that is not a store

@@ -22,6 +22,7 @@ from contract_lifecycle.output import journal_lines
 from contract_lifecycle.output.briefs import MADE_UP_COLUMNS
 from contract_lifecycle.output.english import ENGLISH
 from contract_lifecycle.output.fetches import Tally
+from contract_lifecycle.output.stream_rows import StreamRow
 from contract_lifecycle.projections.problems import TOPICS
 
 ROOT = Path(__file__).parents[1]
@@ -40,7 +41,7 @@ def messages() -> dict[Key, str]:
 def _of_answers() -> Iterator[tuple[Key, str]]:
     kinds = [
         kind
-        for kind in (*vars(contract_lifecycle).values(), *vars(journal_lines).values(), Tally)
+        for kind in (*vars(contract_lifecycle).values(), *vars(journal_lines).values(), StreamRow, Tally)
         if is_dataclass(kind)
     ]
     hints = [hint for kind in kinds for hint in get_type_hints(kind).items() if hint[0] != "_"]

@@ -15,6 +15,7 @@ from contract_lifecycle.cli import (
     language,
     queries,
     recording,
+    stream,
     trust,
     upcoming,
     web,
@@ -61,15 +62,15 @@ def lifecycle(db: str | None) -> None:
     """
 
 
-for _module in (books, changes, exchanges, journal, queries, recording, trust, upcoming, web):
+for _module in (books, changes, exchanges, journal, queries, recording, stream, trust, upcoming, web):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             lifecycle.add_command(_command)
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for output in (sys.stdout, sys.stderr):
+        if isinstance(output, io.TextIOWrapper):
             # JSON and CSV are UTF-8 whatever the locale, as under cron.
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+            output.reconfigure(encoding=None if output.isatty() else "utf-8", errors="replace")
     lifecycle(prog_name="lifecycle")

@@ -55,7 +55,7 @@ class Output:
     def __init__(
         self, view: LedgerView, ledger: LedgerView, format: Format, is_wide: bool = False, file: str | None = None
     ) -> None:
-        self.format, self._view, self._is_wide, self._file = format, view, is_wide, file
+        self.format, self._view, self.is_wide, self._file = format, view, is_wide, file
         self._answers: list[_Answer] = []
         self._notes: list[str] = []
         self._complete: bool | None = None
@@ -68,12 +68,12 @@ class Output:
 
     @property
     def is_brief(self) -> bool:
-        return self.format == "text" and not self._is_wide and terminal.room() is not None
+        return self.format == "text" and not self.is_wide and terminal.room() is not None
 
     @property
     def shows_names(self) -> bool:
         """Not to a pipe, where a program may count on each field's place."""
-        return self._is_wide or terminal.room() is not None
+        return self.is_wide or terminal.room() is not None
 
     def company(self, code: str | None) -> str:
         name = self._names().get(code) if code and self.shows_names else None
@@ -99,7 +99,7 @@ class Output:
             brief = BRIEFS.get(kind, Brief(piped))
             brief = brief._replace(columns=" ".join(name for name in brief.columns.split() if name != without))
             print_brief(rows, brief, terminal.room() or 0, self.company)
-        elif self._is_wide:
+        elif self.is_wide:
             terminal.print_table(rows, columns_of(rows, kind, self._names, without))
         else:
             names = (name for name in piped.split() if name != without)

@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import date
 
 from contract_lifecycle.domain.answers import Difference, Reconciliation
-from contract_lifecycle.domain.evidence.reconciliation import compare
 from contract_lifecycle.domain.filing import MARKET, fact_key, streams_of
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.reconciliation import compare, live_products
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.projections import underlyings
@@ -54,9 +54,9 @@ def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) 
     unmentioned: set[str] = set()
     for family in links.families(tables.log, None, named):
         file = [record for stream in sorted(family) for record in by_stream[stream]] + lists
-        store = knowledge.fold(family, until=days[-1])[0]
+        store = knowledge.outcome(family, until=days[-1])
         if file:
-            with_file = knowledge.fold(family, file, days[-1])[0]
+            with_file = knowledge.outcome(family, file, days[-1])
             found = compare(
                 store, with_file, file, [effective_day(record.event, calendar) for record in file], tables.say
             )
@@ -65,7 +65,6 @@ def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) 
             unknown |= found.unknown
             unmentioned |= found.unmentioned
         else:
-            live = (s for s in store.series if s.steps[0].day <= days[-1] and s.last_day >= days[0] and not s.gone_by)
-            unmentioned.update(series.now.product.symbol for series in live)
+            unmentioned |= live_products(store, days[0], days[-1])
     differences.sort(key=lambda found: (found.date, found.underlying or "", found.symbol or ""))
     return Reconciliation(tuple(differences), matched, tuple(sorted(unknown)), tuple(sorted(unmentioned)))

@@ -14,6 +14,8 @@ import pyarrow.parquet as pq
 
 from contract_lifecycle.domain.amounts import places
 from contract_lifecycle.domain.answers import LoggedEvent
+from contract_lifecycle.domain.deliverable import Deliverable
+from contract_lifecycle.domain.lifecycle import AdjustedEntry, SeriesEntry
 from contract_lifecycle.domain.notebook import in_order
 from contract_lifecycle.output.json_values import jsonable
 
@@ -48,8 +50,17 @@ def _hint_of(values: list[Any]) -> Any:
 
 
 def _columns(rows: Sequence[Any], kind: type) -> dict[str, Any]:
+    """One column has one type, so every series has the fields of an adjusted one, as nulls where it is not."""
+    kind = AdjustedEntry if kind is SeriesEntry else kind
     hints = get_type_hints(kind)
-    return {f.name: _array([row and getattr(row, f.name) for row in rows], hints[f.name]) for f in in_order(kind)}
+    columns: dict[str, Any] = {}
+    for field in in_order(kind):
+        values = [getattr(row, field.name, None) for row in rows]
+        if hints[field.name] is Deliverable:
+            columns |= _columns(values, Deliverable)
+        else:
+            columns[field.name] = _array(values, hints[field.name])
+    return columns
 
 
 def _array(values: list[Any], hint: Any) -> Any:

@@ -12,6 +12,7 @@ from contract_lifecycle.domain.calendar import in_taipei
 from contract_lifecycle.language.catalogue import column_name, translated
 from contract_lifecycle.language.phrases import SEMICOLON, phrase, placed
 from contract_lifecycle.output.journal_lines import ChangedContract, ChangedTerm, NoticeLine
+from contract_lifecycle.output.stream_rows import StreamLine
 from contract_lifecycle.output.terminal import is_figure, shown
 from contract_lifecycle.output.widths import indented, padded, width, wrapped
 
@@ -31,6 +32,9 @@ BRIEFS: dict[type, Brief] = {
         "symbol month shares cash multiplier? last_trading_day status basis complete", "underlying also rights reason"
     ),
     answers.Adjustment: Brief("move shares also cash equity_adjustment basis month_span?", "date underlying what"),
+    StreamLine: Brief(
+        "move month_span shares also cash equity_adjustment status new_listings?", "date underlying type what", "rights"
+    ),
     answers.Tradability: Brief("symbol month status new_listings seen_live", "date underlying reason"),
     answers.Upcoming: Brief("change move shares also cash equity_adjustment month_span?", "date underlying what"),
     answers.UpcomingPosition: Brief(
@@ -58,7 +62,7 @@ BRIEFS: dict[type, Brief] = {
     answers.Problem: Brief("date underlying kind", notes="message source"),
 }
 _LABELLED = {"also", "rights", "source", "sources", "supersedes"}
-_SUBJECTS = {"date", "account", "underlying"}
+_SUBJECTS = {"date", "account", "underlying", "type"}
 _SHORTEST_WRAPPED = 22  # columns of text, below which it is a code or a term and stays whole
 
 
@@ -71,7 +75,9 @@ def _contract(row: answers.Position | answers.UpcomingPosition) -> str:
     return " ".join(filter(None, (*held, _text(row, "strike"), _text(row, "right"))))
 
 
-def _move(row: answers.Adjustment | answers.Upcoming | NoticeLine) -> str:
+def _move(row: answers.Adjustment | answers.Upcoming | NoticeLine | StreamLine) -> str:
+    if isinstance(row, StreamLine):
+        return symbols.moved(row.from_symbol or row.symbol, row.symbol)
     old = row.from_symbol if isinstance(row, answers.Adjustment) else row.symbol
     return symbols.moved(old, row.to_symbol)
 

@@ -25,6 +25,7 @@ from contract_lifecycle.language.phrases import SEMICOLON, Words, phrase
 from contract_lifecycle.output.english import UNKNOWN, in_any_language
 from contract_lifecycle.output.journal_lines import NOTICE_TERMS, NoticeLine
 from contract_lifecycle.output.json_values import jsonable
+from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
 
 # Columns that are empty when there is nothing to say. In any other, None means unknown.
 _OPTIONAL = {
@@ -41,6 +42,7 @@ _OF_TERMS = {
     "right",
     "ended",
     "event",
+    "type",
     "missing",
     "topic",
     "unmatched",
@@ -57,6 +59,8 @@ def is_optional(row: Any, column: str) -> bool:
         isinstance(row, NoticeLine) and column == "equity_adjustment"
     ):
         return True
+    if isinstance(row, StreamRow | StreamLine) and column in ("from_symbol", "equity_adjustment"):
+        return row.type != "adjusted"
     return column in _OPTIONAL and not (column in ("symbol", "underlying") and isinstance(row, Certainty))
 
 

@@ -5,7 +5,7 @@ or `plain` for an amount without thousands separators. A catalogue may add `term
 """
 
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from string import Formatter
 
 from contract_lifecycle.domain.amounts import grouped, plain
@@ -308,6 +308,7 @@ _COVERAGE = {
     "nothing_happened": "no adjustment of {name:or any underlying} took place from {start} to {end}",
     "last_recorded": "{what}; the last event was recorded at {at} in Taipei",
     "nothing_coming": "nothing changes after {start} and through {end}",
+    "no_event_fits": "no lifecycle event fits",
     "nothing_changed": "no contract changed",
     "nothing_known": "it is not known whether anything changed: {why}",
     "may_be_more": "this answer may be incomplete: {why}",
@@ -359,8 +360,13 @@ def _worded(message: Message, translator: Translator) -> str:
     figures = dict(message.figures)
     return "".join(
         text + (_spell(figures[name], manner or "", translator) if name else "")
-        for text, name, manner, _ in Formatter().parse(translator(ENGLISH[message.kind]))
+        for text, name, manner, _ in _parsed(translator(ENGLISH[message.kind]))
     )
+
+
+@cache
+def _parsed(template: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(Formatter().parse(template))
 
 
 def _spell(figure: Figure, manner: str, translator: Translator) -> str:

@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from typing import Any, Literal
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError
+from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.notebook import Answer, Answers
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.extras import require
@@ -40,7 +41,7 @@ def to_frame(answers: Iterable[Answer | None] | Answer, backend: Backend = "pola
 
 def _kind(rows: list[Any]) -> type | None:
     """Of a Contract beside a Followed, the one whose fields both have."""
-    kinds = {type(row) for row in rows if row is not None}
+    kinds = {LifecycleEvent if isinstance(row, LifecycleEvent) else type(row) for row in rows if row is not None}
     shared = next((kind for kind in kinds if all(issubclass(other, kind) for other in kinds)), None)
     if kinds and not (shared and issubclass(shared, Answer)):
         named = ", ".join(sorted(kind.__name__ for kind in kinds))

@@ -9,6 +9,7 @@ from typing import Any
 
 from contract_lifecycle.domain.amounts import plain
 from contract_lifecycle.domain.answers import LoggedEvent
+from contract_lifecycle.domain.deliverable import Deliverable
 from contract_lifecycle.domain.notebook import in_order
 from contract_lifecycle.output.controls import in_json
 
@@ -32,8 +33,14 @@ def jsonable(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, Mapping):
         return {key: jsonable(item) for key, item in value.items()}
-    if is_dataclass(value):
-        row = {field.name: jsonable(getattr(value, field.name)) for field in in_order(value)}
+    if is_dataclass(value):  # a deliverable's terms stand beside the other fields, as do a recorded event's
+        row: dict[str, Any] = {}
+        for field in in_order(value):
+            item = getattr(value, field.name)
+            if isinstance(item, Deliverable):
+                row |= jsonable(item)
+            else:
+                row[field.name] = jsonable(item)
         if isinstance(value, LoggedEvent):
             row |= row.pop("terms")
         return row

@@ -12,6 +12,7 @@ from contract_lifecycle.auditing import AuditView, Filter
 from contract_lifecycle.domain import answers
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.symbols import OptionRight
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.readers.users import arguments
@@ -53,15 +54,22 @@ class _Pager:
     ) -> None:
         self._request, self._view, self._limit, self._offset = request, view, limit, offset
 
+    @property
+    def part(self) -> slice:
+        return slice(self._offset, self._offset + self._limit)
+
     def __call__(self, rows: Sequence[Any], each: Callable[[Any], Any] = lambda row: row) -> JSONResponse:
-        end, headers = self._offset + self._limit, {"X-Total-Count": str(len(rows))}
-        if end < len(rows):
+        return self.of_part([each(row) for row in rows[self.part]], len(rows))
+
+    def of_part(self, rows: Sequence[Any], total: int) -> JSONResponse:
+        end, headers = self.part.stop, {"X-Total-Count": str(total)}
+        if end < total:
             # At this page's position in the log, so that an import cannot shift the rows between pages.
             url = self._request.url.include_query_params(
                 offset=end, known_at=self._view.position, digest=self._view.digest
             )
             headers["Link"] = f'<{url.path}?{url.query}>; rel="next"'
-        return JSONResponse([jsonable(each(row)) for row in rows[self._offset : end]], headers=headers)
+        return JSONResponse(jsonable(rows), headers=headers)
 
 
 Page = Annotated[_Pager, Depends()]
@@ -102,6 +110,23 @@ def contracts(view: View, page: Page, name: Name = None, on: On = None) -> JSONR
 def adjustments(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
     """Each adjusted symbol, with its terms afterwards."""
     return page(_known(view, name, view.adjustments(name, start, end)))
+
+
+@router.get("/stream", response_model=list[LifecycleEvent])
+def stream(
+    view: View,
+    page: Page,
+    name: Name = None,
+    start: From = None,
+    end: Annotated[str | None, Query(alias="to", description="The last day. Default: a week from today.")] = None,
+    types: Annotated[list[str] | None, Query(alias="type", description="Only this type. It may be repeated.")] = None,
+) -> JSONResponse:
+    """The lifecycle events by date and order, each with the series that it touches."""
+    within_reach(name, arguments.stream_days(start, end)[1])
+    events, total = view.part_of_stream(name, start, end, types or (), page.part)
+    if name and not total:
+        doubts.check_name(view, name)
+    return page.of_part(events, total)
 
 
 @router.get("/tradability", response_model=list[answers.Tradability])
@@ -197,7 +222,17 @@ def check(view: View, page: Page, name: Name = None) -> JSONResponse:
 
 
 def describe_flat_terms(description: dict[str, Any]) -> None:
-    event = description["components"]["schemas"]["LoggedEvent"]
+    """In JSON the terms of a recorded event, and of a series' deliverable, stand beside the other fields."""
+    schemas = description["components"]["schemas"]
+    entry, deliverable = schemas["SeriesEntry"], schemas.pop("Deliverable")
+    del entry["properties"]["deliverable"]
+    entry["required"] = [name for name in (*entry["required"], *deliverable["properties"]) if name != "deliverable"]
+    entry["properties"] |= deliverable["properties"] | {
+        "from_symbol": {"type": "string", "description": "Only in an `adjusted` event."},
+        "equity_adjustment": deliverable["properties"]["cash"]
+        | {"title": "Equity Adjustment", "description": "Only in an `adjusted` event."},
+    }
+    event = schemas["LoggedEvent"]
     del event["properties"]["terms"]
     event["required"].remove("terms")
     event["additionalProperties"] = True

@@ -9,14 +9,17 @@ from typing import Any, NamedTuple
 
 from contract_lifecycle.auditing import AuditView, Filter
 from contract_lifecycle.domain.answers import Edge, Node, Succession, Tradability, Underlying
-from contract_lifecycle.domain.calendar import DAY, LAST_DAY, month_around
+from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, LAST_DAY, month_around
 from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.lifecycle import EVENT_CLASSES, LifecycleEvent
 from contract_lifecycle.language.phrases import SEMICOLON, joined, phrase, placed
 from contract_lifecycle.output import caveats
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.web import timeline
 
 DAYS_AHEAD = 60
 _CHAINS_SHOWN = 6
+_ROUTINE = frozenset(("listed", "expired"))
 Context = dict[str, Any]
 
 
@@ -96,6 +99,19 @@ def underlying(view: AuditView, code: str, on: date) -> Context:
         "events": events,
         "problems": view.check(code),
     }
+
+
+def stream(view: AuditView, code: str, on: date) -> list[LifecycleEvent]:
+    """The latest first. Listings and expiries come every month, so only the timeline's are among them."""
+    window = timeline.around(on)
+    near = view.stream(code, max(window.start, EARLIEST_DAY), min(window.end, LAST_DAY), types=_ROUTINE)
+    others = view.stream(code, None, stream_end(on), types=EVENT_CLASSES.keys() - _ROUTINE)
+    return sorted((*near, *others), key=lambda event: (event.date, event.order), reverse=True)
+
+
+def stream_end(on: date) -> date:
+    """Of an underlying's page and its download: a week from today, or the end of the timeline if that is later."""
+    return min(max(arguments.stream_days(None, None)[1], timeline.around(on).end), LAST_DAY)
 
 
 def series(view: AuditView, id: str, on: date) -> Context:

@@ -16,7 +16,7 @@ from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, month_around
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.output import caveats, journal_lines
+from contract_lifecycle.output import caveats, journal_lines, stream_rows
 from contract_lifecycle.output.about import About
 from contract_lifecycle.output.columns import columns_of
 from contract_lifecycle.output.controls import shown
@@ -95,6 +95,12 @@ def _coverage(q: Question) -> _Table:
     return _of_days(q, answers.Coverage, q.view.coverage(q.name, *days), *days)
 
 
+def _stream(q: Question) -> _Table:
+    """Of the whole market only the day, since its history would hold up every other reader."""
+    first, last = (None, contents.stream_end(q.on)) if q.name else (q.on, within_reach(None, q.on))
+    return _of_days(q, stream_rows.StreamRow, stream_rows.rows(q.view.stream(q.name, first, last)), first, last)
+
+
 def _correction(q: Question, with_changes: bool = True) -> answers.Correction:
     event, _ = journal.find(q.view, q.name)
     if not event.supersedes:
@@ -110,6 +116,7 @@ TABLES: dict[str, Callable[[Question], _Table]] = {
     "restricted": _restricted,
     "upcoming": _upcoming,
     "coverage": _coverage,
+    "stream": _stream,
     "adjustments": lambda q: _of_days(q, answers.Adjustment, q.view.adjustments(q.name)),
     "succession": lambda q: _of_days(q, answers.Edge, q.view.succession(q.name).edges),
     "problems": lambda q: _Table(answers.Problem, q.view.check(q.name)),

@@ -76,7 +76,7 @@ def underlying(shown: Page, code: str, page: Number = 1) -> Response:
     story = contents.underlying(shown.view, code.upper(), shown.on)
     paging = journal.Paging(page, total=len(story["events"]))
     story |= {"paging": paging, "events": journal.entries(shown.view, story["events"][paging.part])}
-    return shown.show("underlying", **story)
+    return shown.show("underlying", stream=contents.stream(shown.view, code.upper(), shown.on), **story)
 
 
 @router.get("/series/{id}")

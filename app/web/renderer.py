@@ -16,7 +16,7 @@ from contract_lifecycle.domain.amounts import grouped
 from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.language.catalogue import Language, speaking, spoken, term, translated, translator
 from contract_lifecycle.language.phrases import retold
-from contract_lifecycle.output import caveats, journal_lines
+from contract_lifecycle.output import caveats, journal_lines, stream_rows
 from contract_lifecycle.output.cells import cell, each_rule, holding
 from contract_lifecycle.output.english import in_any_language
 
@@ -135,6 +135,7 @@ _TEMPLATES.filters.update(
     to_do=caveats.to_do,
     colour=_colour,
     each_rule=each_rule,
+    stream_lines=stream_rows.lines,
     of_notice=journal_lines.of_notice,
     changed_terms=journal_lines.changed_terms,
     percent=lambda share: f"{share:.2f}%",

@@ -20,6 +20,7 @@ KINDS = {
     "in_list": ("symbol", ("underlying", "shares", "weekly", "exchange", "name")),
     "whole_list": ("kind", ()),
 }
+OF_LISTS = ("in_list", "whole_list")
 MOST_CHARACTERS = 4_000_000  # a real list has about 20,000
 ID_BYTES = 8
 _TRUTHS = {"yes": True, "no": False}

@@ -6,13 +6,16 @@ from decimal import Decimal
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ONE, ZERO, over, plus, times
 from contract_lifecycle.domain.answers import SecondSecurity
+from contract_lifecycle.domain.causes import Action, Cause
+from contract_lifecycle.domain.deliverable import Right
 from contract_lifecycle.domain.evidence import estimates, missed, notice_terms, notices, repeats
 from contract_lifecycle.domain.evidence.chinese_notices import Governing
 from contract_lifecycle.domain.evidence.precedence import agree, pick
-from contract_lifecycle.domain.market import Action, Cause, Market, Product, Records, Right, Step
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Record
-from contract_lifecycle.domain.rules import adjustments, mergers
+from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.rules import adjustments, halts, mergers
+from contract_lifecycle.domain.state.contracts import Product, Step
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import PREFIX
 
 _RESIZINGS = {
@@ -129,70 +132,79 @@ def _rights_issue(action: Action) -> None:
     action.parts.append(Message("rights_issue_at", price=price) if price else Message("rights_issue"))
 
 
-def apply(market: Market, action: Action) -> None:
+def apply_todays(state: EngineState, records: Records) -> None:
+    """The records were combined into one action for each underlying before the pass began."""
+    for action in mergers.in_order(state.stocks.actions_by_day[state.day]):
+        halts.resume_if_resized(state, action)
+        _apply(state, action)
+
+
+def _apply(state: EngineState, action: Action) -> None:
     what = Message("actions", parts=tuple(action.parts)) if action.parts else Message("adjustment_by_notice")
     cause = Cause(what, action.records, action=action)
-    market.actions.setdefault(action.underlying, []).append(action)
-    _adjust_live(market, action, cause)
+    state.stocks.past_actions.setdefault(action.underlying, []).append(action)
+    _adjust_live(state, action, cause)
     for record in action.records:
-        if prefix := _unlisted_prefix(market, action, record):
+        if prefix := _unlisted_prefix(state, action, record):
             message = Message("prefix_not_listed", prefix=prefix, underlying=action.underlying)
-            market.report(
-                "unknown" if market.products_of(action.underlying) else "inert", action.underlying, message, (record,)
+            state.report(
+                "unknown" if state.contracts.products_of(action.underlying) else "inert",
+                action.underlying,
+                message,
+                (record,),
             )
-    for product in market.products.values():
+    for product in state.contracts.products.values():
         if (product.left_out or product.possible) and product.underlying == action.underlying:
-            adjustments.adjust_unseen(market, action, product, cause)
+            adjustments.adjust_unseen(state, action, product, cause)
 
 
-def _unlisted_prefix(market: Market, action: Action, record: Record) -> str | None:
+def _unlisted_prefix(state: EngineState, action: Action, record: Record) -> str | None:
     """One that TAIFEX adjusts, and that no other source knows."""
     prefix: str | None = getattr(record.event, "prefix", None)
-    return None if prefix and market.registry.has_prefix(action.underlying, prefix) else prefix
+    return None if prefix and state.registry.has_prefix(action.underlying, prefix) else prefix
 
 
-def _adjust_live(market: Market, action: Action, cause: Cause) -> None:
+def _adjust_live(state: EngineState, action: Action, cause: Cause) -> None:
     """By the notice for the products that one names, and otherwise by the rules."""
-    products = market.products_of(action.underlying)
-    moved = [series for product in products for series in adjustments.reached(market, product)]
+    products = state.contracts.products_of(action.underlying)
+    moved = [series for product in products for series in adjustments.reached(state, product)]
     if not moved:
         for record in action.records:
             if products:
-                market.inert(record, Message("no_contract_reached"))
-            elif not _unlisted_prefix(market, action, record):
-                market.no_product(record, action.underlying)
+                state.inert(record, Message("no_contract_reached"))
+            elif not _unlisted_prefix(state, action, record):
+                state.no_product(record, action.underlying)
         if not (products and action.into):
             return
-    market.problems += action.disagreements
-    repeats.report(market, action)
+    state.diagnostics.problems += action.disagreements
+    repeats.report(state, action)
     if action.issue:
-        market.latest_issue[action.underlying] = market.day
-        market.reach_back(action.issue.payment_date or market.day)  # for its close
+        state.stocks.latest_issue[action.underlying] = state.day
     if action.into:
-        _merge(market, action, action.into, products, cause)
+        _merge(state, action, action.into, products, cause)
     else:
         for product in products:
             if notice := action.notices.get(product.symbol):
-                notices.adjust(market, action, product, notice, cause)
+                notices.adjust(state, action, product, notice, cause)
             else:
-                adjustments.adjust(market, action, product, cause)
+                adjustments.adjust(state, action, product, cause)
     if action.issue or action.ratio is None or action.cash is None:
-        _report_unknown_terms(market, action, [s.now for s in moved if s.now.cause is cause])
+        _report_unknown_terms(state, action, [s.now for s in moved if s.now.cause is cause])
 
 
-def _merge(market: Market, action: Action, into: str, products: list[Product], cause: Cause) -> None:
+def _merge(state: EngineState, action: Action, into: str, products: list[Product], cause: Cause) -> None:
     is_a_strangers = PREFIX.fullmatch(into)  # a notice gave the prefix, and nothing says whose it is
     for product in products:
         if isinstance(notice := action.notices.get(product.symbol), Governing) and not is_a_strangers:
-            notices.adjust(market, action, product, notice, cause)
-    mergers.merge(market, action, into, products, cause)
+            notices.adjust(state, action, product, notice, cause)
+    mergers.merge(state, action, into, products, cause)
     if is_a_strangers:
         why = Message("whose_prefix", prefix=into)
-        missed.give_up(market, action.underlying, products, Cause(why, action.records))
+        missed.give_up(state, action.underlying, products, Cause(why, action.records))
 
 
-def _report_unknown_terms(market: Market, action: Action, steps: list[Step]) -> None:
-    issues = [r for step in steps for r in step.deliverable.rights or () if r.ex_date == market.day]
+def _report_unknown_terms(state: EngineState, action: Action, steps: list[Step]) -> None:
+    issues = [r for step in steps for r in step.deliverable.rights or () if r.ex_date == state.day]
     unknown = {
         Message("no_shares"): action.ratio is None and any(step.deliverable.shares is None for step in steps),
         Message("no_cash"): action.cash is None
@@ -203,4 +215,4 @@ def _report_unknown_terms(market: Market, action: Action, steps: list[Step]) -> 
     }
     for message, is_unknown in unknown.items():
         if is_unknown:
-            market.report("unknown", action.underlying, message, action.records)
+            state.report("unknown", action.underlying, message, action.records)

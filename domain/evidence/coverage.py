@@ -10,10 +10,9 @@ from typing import NamedTuple
 from contract_lifecycle.domain.answers import Tabulated
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
 from contract_lifecycle.domain.citations import assumed
+from contract_lifecycle.domain.extents import Exchanges, Venues
 from contract_lifecycle.language.phrases import phrase
 
-Exchanges = tuple[str, ...]
-Venues = tuple[tuple[date, Exchanges], ...]  # where an underlying may have traded, from each day on
 _BOTH = ("TPEx", "TWSE")
 # Before the first of a kind there is nothing to miss. No ETF on TPEx has been split, so it takes TWSE's day.
 OF_STOCKS: dict[Tabulated, dict[str, date]] = {

@@ -1,14 +1,13 @@
 """TAIFEX's final settlements: the day on which a series ended, and a value to check ours against."""
 
-from decimal import Decimal
-
 from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.amounts import total
 from contract_lifecycle.domain.citations import assumed
 from contract_lifecycle.domain.evidence.precedence import is_near
-from contract_lifecycle.domain.market import Market, Records, Series
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.records import Records
 from contract_lifecycle.domain.rules import halts, settlement
+from contract_lifecycle.domain.state.contracts import Series
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import product_of
 from contract_lifecycle.language.phrases import phrase
 
@@ -21,35 +20,31 @@ SETTLED_EARLY = assumed(
 )
 
 
-def note(market: Market, records: Records) -> None:
+def note(state: EngineState, records: Records) -> None:
     """Once today's sightings have found or opened their series."""
     early = set()
     for record in records:
         event = record.event
         assert isinstance(event, ev.FinalSettlement)
-        product = market.products.get(product_of(event.symbol))
+        product = state.contracts.products.get(product_of(event.symbol))
         if product and (series := product.live.get((event.symbol, event.month))):
             product.has_settled = True
             series.finals += (record,)
-            if series.last_day > market.day and event.symbol == product.symbol:
+            if series.last_day > state.day and event.symbol == product.symbol:
                 product.struck.add(event.month)
                 early.add(product)
             if series.postponed:
-                series.postponed, series.last_day = False, market.day
-            halts.end_today(market, series, record)
-            _check(market, series, event, (record,))
+                series.postponed, series.last_day = None, state.day
+            halts.end_today(state, series, record)
+            _check(state, series, event, (record,))
     for product in early:
         if all(series.finals for (symbol, _), series in product.live.items() if symbol == product.symbol):
-            market.close(product)
+            product.close(state.day)
 
 
-def _check(market: Market, series: Series, event: ev.FinalSettlement, records: Records) -> None:
-    ours = our_value(market, series, event.price)
+def _check(state: EngineState, series: Series, event: ev.FinalSettlement, records: Records) -> None:
+    ours = settlement.value_at(settlement.final_terms(state, series), event.price)
     if ours is None or event.value in (None, ours) or (series.now.deliverable.estimated and is_near(ours, event.value)):
         return
     message = Message("value_differs", symbol=event.symbol, month=event.month, theirs=event.value, ours=ours)
-    market.report("disagreement", event.underlying, message, records)
-
-
-def our_value(market: Market, series: Series, price: Decimal) -> Decimal | None:
-    return total(settlement.value_in_parts(market, series, price, None, [], []))
+    state.report("disagreement", event.underlying, message, records)

@@ -6,9 +6,9 @@ from datetime import date
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import over
+from contract_lifecycle.domain.causes import Action
 from contract_lifecycle.domain.citations import assumed
 from contract_lifecycle.domain.evidence.chinese_notices import Governing
-from contract_lifecycle.domain.market import Action
 from contract_lifecycle.domain.messages import TERMS, Figure, Message
 from contract_lifecycle.domain.symbols import PREFIX, STANDARD_SIZE_OF_MINI, product_of, rank_of
 from contract_lifecycle.language.phrases import phrase

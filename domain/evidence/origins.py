@@ -8,15 +8,19 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO
+from contract_lifecycle.domain.causes import FIRST_SEEN, Action, Cause
+from contract_lifecycle.domain.deliverable import DeliverableTerms
 from contract_lifecycle.domain.evidence import missed
-from contract_lifecycle.domain.evidence.products import FIRST_SEEN, claim, open_product
+from contract_lifecycle.domain.evidence.products import claim, open_product
 from contract_lifecycle.domain.evidence.sightings import Sighting
-from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Step
+from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.registry import products_named
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
+from contract_lifecycle.domain.state.contracts import Product, Step
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of, standard_symbol
 
 Agenda = dict[date, list[Record]]
@@ -29,10 +33,10 @@ class Opening(NamedTuple):
     notice: ev.Notice | None = None  # with one, exactly its months are opened; otherwise the regular ones
 
 
-def find_openings(market: Market, agenda: Agenda, actions: dict[date, dict[str, Action]]) -> dict[date, list[Opening]]:
+def find_openings(state: EngineState, agenda: Agenda) -> dict[date, list[Opening]]:
     """By the day on which they take place: the eve of the action that needs them."""
     openings: dict[date, list[Opening]] = defaultdict(list)
-    first_named = market.first_named
+    first_named: dict[str, date] = {}  # by product
     for day in sorted(agenda):
         for record in agenda[day]:
             event = record.event
@@ -42,24 +46,24 @@ def find_openings(market: Market, agenda: Agenda, actions: dict[date, dict[str, 
             elif isinstance(event, ev.CorporateAction) and event.prefix:
                 # TAIFEX adjusted the prefix, so futures that a later list names under it were already live.
                 futures = standard_symbol(event.prefix, "future")
-                named = [futures] if market.registry.has_product(event.underlying, futures) else []
+                named = [futures] if state.registry.has_product(event.underlying, futures) else []
             for product in dict.fromkeys(named):
                 is_first = first_named.setdefault(product, day) == day
                 if is_first or isinstance(event, ev.CorporateAction):
-                    for before, opening in _openings(market, day, record, product, actions, is_first):
-                        openings[market.calendar.before(before)].append(opening)
+                    for before, opening in _openings(state, day, record, product, is_first):
+                        openings[state.calendar.before(before)].append(opening)
     # A product's own first trading day is exact: nothing that is inferred comes before it.
     listed = {(r.event.symbol, day) for day in agenda for r in agenda[day] if isinstance(r.event, ev.Listing)}
     for found in openings.values():
         found[:] = [o for o in found if o.notice or (o.product, first_named[o.product]) not in listed]
-    return {day: found for day, found in openings.items() if day >= market.since}
+    return dict(openings)
 
 
 def _openings(
-    market: Market, day: date, record: Record, product: str, actions: dict[date, dict[str, Action]], is_first: bool
+    state: EngineState, day: date, record: Record, product: str, is_first: bool
 ) -> Iterator[tuple[date, Opening]]:
-    event = record.event
-    underlying = getattr(event, "underlying", None) or market.registry.owner(product, day)
+    event, actions = record.event, state.stocks.actions_by_day
+    underlying = getattr(event, "underlying", None) or state.registry.owner(product, day)
     if underlying is None:
         return
     opening = Opening(product, underlying, record)
@@ -79,18 +83,17 @@ def _openings(
     # Only a product's first mention reaches back, so that a later fact never changes a series' id.
     for symbol, held, shares in seen if is_first else ():
         if product_of(symbol) == product and rank_of(symbol):
-            market.reach_back(date.min, day)
             past = [
                 by_underlying[underlying]
                 for when, by_underlying in sorted(actions.items())
                 if underlying in by_underlying and (when < day or (when == day and not isinstance(event, ev.Notice)))
             ]
-            if cause := _explaining(market, past, symbol, held, shares):
+            if cause := _explaining(state, past, symbol, held, shares):
                 yield cause.day, opening
 
 
 def _explaining(
-    market: Market, past: list[Action], symbol: str, months: tuple[str, ...], shares: Decimal | None
+    state: EngineState, past: list[Action], symbol: str, months: tuple[str, ...], shares: Decimal | None
 ) -> Action | None:
     """The recorded action that first renamed an adjusted contract, if the months and the arithmetic bear it out."""
     kind, rank = kind_of(symbol), rank_of(symbol)
@@ -98,44 +101,50 @@ def _explaining(
     if len(renames) < rank or any(action.into for action in renames):
         return None
     first = renames[0]
-    deliverable = Deliverable(market.registry.size(product_of(symbol), first.underlying, first.day))
+    deliverable = DeliverableTerms(state.registry.size(product_of(symbol), first.underlying, first.day))
     if deliverable.shares is None:
         return None
     for action in renames:
         deliverable, _ = adjustments.adjusted(deliverable, action, kind)
-    listed = regular_months(market.calendar, kind, market.calendar.before(first.day))
+    listed = regular_months(state.calendar, kind, state.calendar.before(first.day))
     return first if set(months) <= set(listed) and shares in (None, deliverable.shares) else None
 
 
-def open_on_the_eve(market: Market, opening: Opening) -> None:
-    product = claim(market, opening.product, opening.underlying, opening.record)
+def open_on_the_eve(state: EngineState, opening: Opening) -> None:
+    product = claim(state, opening.product, opening.underlying, opening.record)
     if product is None:
         return
     cause = Cause(FIRST_SEEN, (opening.record,))
     if opening.notice:
-        _open_renamed(market, product, opening.notice, cause)
+        _open_renamed(state, product, opening.notice, cause)
     elif not product.opened_by and not product.closed_on:
-        open_product(market, product, cause)
+        open_product(state, product, cause)
 
 
-def _open_renamed(market: Market, product: Product, notice: ev.Notice, cause: Cause) -> None:
-    effective = market.calendar.after(market.day)
+def is_needed(state: EngineState, opening: Opening) -> bool:
+    """Most are for an action on a product that is open already."""
+    product = state.contracts.products.get(opening.product)
+    return bool(opening.notice) or not (product and product.underlying == opening.underlying and product.opened_by)
+
+
+def _open_renamed(state: EngineState, product: Product, notice: ev.Notice, cause: Cause) -> None:
+    effective = state.calendar.after(state.day)
     renames = [rename for rename in notice.renames if product_of(rename.from_symbol) == product.symbol]
     adjusted = [rename for rename in renames if rank_of(rename.from_symbol)]
-    missed.look_for(market, (missed.Seen(product, r.from_symbol, r.months, cause.records[0]) for r in adjusted))
+    missed.look_for(state, (missed.Seen(product, r.from_symbol, r.months, cause.records[0]) for r in adjusted))
     for rename in renames:
         symbol = rename.from_symbol
         if not rank_of(symbol) and not product.opened_by:
-            open_product(market, product, cause, fill=False)
+            open_product(state, product, cause, fill=False)
         paid_today = product.kind == "option" and "cash" in notice.pending
         cash = ZERO if not rank_of(symbol) else None if paid_today else rename.cash
-        first = Step(market.day, product, symbol, Deliverable(rename.shares_before, cash), True, cause)
+        first = Step(Listed, state.day, product, symbol, DeliverableTerms(rename.shares_before, cash), True, cause)
         for month in rename.months:
             # The notice shows it live on the eve. With no open interest it is gone on the day itself (rule 14).
-            if adjusted_contracts.shown(market, product, symbol, month):
+            if adjusted_contracts.shown(state, product, symbol, month):
                 continue
-            if (last_day := last_trading_day(market.calendar, month)) >= effective:
-                market.add_series(month, first, last_day).shown = market.day
+            if (last_day := last_trading_day(state.calendar, month)) >= effective:
+                state.contracts.add_series(month, first, last_day).shown = state.day
             else:
                 message = Message("notice_after_expiry", symbol=symbol, month=month)
-                market.report("disagreement", product.underlying, message, cause.records)
+                state.report("disagreement", product.underlying, message, cause.records)

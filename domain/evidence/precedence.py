@@ -1,14 +1,18 @@
 """Which source wins where several give one figure."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.amounts import EXACT, is_one_figure, places
-from contract_lifecycle.domain.market import Deliverable, Market, Records, finding
+from contract_lifecycle.domain.deliverable import DeliverableTerms
+from contract_lifecycle.domain.events import ClosingPrice
+from contract_lifecycle.domain.findings import finding
 from contract_lifecycle.domain.messages import TERMS, Message
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.state.engine_state import EngineState
 
 # The fewest decimals to which an exchange gives a term.
 _PLACES = dict.fromkeys(("cash", "total_cash"), 6) | dict.fromkeys(("stock", "ratio", "rights"), 8)
@@ -49,15 +53,24 @@ def pick(records: Records, term: str, disagree: Callable[[Message, Records], Non
     return chosen
 
 
-def note_closes(market: Market, underlying: str, day: date, records: Records) -> None:
+def note_closes(state: EngineState, records: Records) -> None:
+    by_day: dict[tuple[str, date], Records] = defaultdict(tuple)
+    for record in records:
+        assert isinstance(record.event, ClosingPrice)
+        by_day[record.event.underlying, record.event.date] += (record,)
+    for (underlying, day), found in by_day.items():
+        _note_close(state, underlying, day, found)
+
+
+def _note_close(state: EngineState, underlying: str, day: date, records: Records) -> None:
     def disagree(message: Message, between: Records) -> None:
-        market.problems.append(finding("disagreement", day, underlying, message, between))
+        state.diagnostics.problems.append(finding("disagreement", day, underlying, message, between))
 
     if (price := pick(records, "price", disagree)) is not None:
-        market.closes[underlying, day] = price, records[0]
+        state.stocks.closes[underlying, day] = price, records[0]
 
 
-def compared(ours: Deliverable, theirs: Deliverable) -> list[tuple[Message, Decimal, Decimal]]:
+def compared(ours: DeliverableTerms, theirs: DeliverableTerms) -> list[tuple[Message, Decimal, Decimal]]:
     """The terms that both give, and that differ."""
     pairs = [("shares", ours.shares, theirs.shares), ("cash", ours.cash, theirs.cash)]
     if ours.rights and theirs.rights:

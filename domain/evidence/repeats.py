@@ -4,10 +4,14 @@ from datetime import date, timedelta
 from itertools import islice
 
 from contract_lifecycle.domain.answers import Tabulated
+from contract_lifecycle.domain.causes import Action
 from contract_lifecycle.domain.citations import assumed
+from contract_lifecycle.domain.events import ShownTogether
 from contract_lifecycle.domain.evidence.coverage import is_etf
-from contract_lifecycle.domain.market import Action, Market, Missed
+from contract_lifecycle.domain.findings import Missed
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.phrases import phrase
 
 REPEAT = assumed(
@@ -34,8 +38,12 @@ def may_repeat(underlying: str, first: date, second: date) -> bool:
     return abs(second - first) <= (_NEAR if is_etf(underlying) else FURTHEST_MOVE)
 
 
-def report(market: Market, action: Action) -> None:
-    for earlier in islice(reversed(market.actions[action.underlying]), 1, None):
+def note_shown_together(state: EngineState, record: Record, event: ShownTogether) -> None:
+    state.stocks.shown_together.add((event.underlying, event.date, event.until))
+
+
+def report(state: EngineState, action: Action) -> None:
+    for earlier in islice(reversed(state.stocks.past_actions[action.underlying]), 1, None):
         if not may_repeat(action.underlying, earlier.day, action.day):
             return
         records = (*earlier.records, *action.records)
@@ -43,11 +51,13 @@ def report(market: Market, action: Action) -> None:
         if (
             alike
             and not all(record.event.is_users for record in records)
-            and not _are_both_shown(market, earlier, action)
+            and not _are_both_shown(state, earlier, action)
         ):
             message = Message("applied_twice", event=min(alike), first=earlier.day, second=action.day)
-            market.report("disagreement", action.underlying, message, records)
-            market.missed.append(Missed(action.underlying, earlier.day, action.day, "ex_date", message, cuts=False))
+            state.report("disagreement", action.underlying, message, records)
+            state.diagnostics.missed.append(
+                Missed(action.underlying, earlier.day, action.day, "ex_date", message, cuts=False)
+            )
 
 
 def _alike(one: Action, other: Action) -> set[str]:
@@ -64,8 +74,8 @@ def _are_the_same(one: Action, other: Action) -> bool:
     return (one.cash, one.ratio, one.rights) == (other.cash, other.ratio, other.rights)
 
 
-def _are_both_shown(market: Market, earlier: Action, later: Action) -> bool:
+def _are_both_shown(state: EngineState, earlier: Action, later: Action) -> bool:
     if later.day - earlier.day <= _A_CLOSURE and _are_the_same(earlier, later):
         return False  # an exchange lists an action again after a typhoon
     pairs = {(a.event.date, b.event.date) for a in earlier.records for b in later.records}
-    return any((later.underlying, *pair) in market.shown_together for pair in pairs)
+    return any((later.underlying, *pair) in state.stocks.shown_together for pair in pairs)

@@ -5,68 +5,74 @@ from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO
+from contract_lifecycle.domain.causes import FIRST_SEEN, Cause
+from contract_lifecycle.domain.deliverable import DeliverableTerms, Right
 from contract_lifecycle.domain.evidence import missed
 from contract_lifecycle.domain.evidence.precedence import compared
-from contract_lifecycle.domain.evidence.products import FIRST_SEEN, claim, open_product
-from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Records, Right, Series, Step
+from contract_lifecycle.domain.evidence.products import claim, open_product
+from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
+from contract_lifecycle.domain.state.contracts import Product, Series, Step
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import STANDARD_SIZE_OF_MINI, product_of, rank_of
 
 Sighting = ev.Observed | ev.AdjustedTerms | ev.MonthsSeen | ev.FinalSettlement
 _STANDARD_SIZES = (*STANDARD_SIZE_OF_MINI, *STANDARD_SIZE_OF_MINI.values())
 
 
-def see(market: Market, records: Records) -> None:
+def see(state: EngineState, records: Records) -> None:
     by_product: dict[Product, list[tuple[Record, Sighting]]] = defaultdict(list)
     for record in records:
         event = record.event
         assert isinstance(event, Sighting)
-        if product := _product(market, record, event):
+        if product := _product(state, record, event):
             by_product[product].append((record, event))
     # A prefix may have passed to another underlying today.
     by_product = {
-        product: found for product, found in by_product.items() if market.products.get(product.symbol) is product
+        product: found
+        for product, found in by_product.items()
+        if state.contracts.products.get(product.symbol) is product
     }
     seen = (missed.Seen(p, e.symbol, e.months, r) for p in by_product for r, e in by_product[p] if rank_of(e.symbol))
-    cut = missed.look_for(market, seen)
+    cut = missed.look_for(state, seen)
     for product, sightings in by_product.items():
         reported = any(event.event == "reported" for _, event in sightings)
-        product.doubt, product.seen = None, market.day
+        product.doubt, product.seen = None, state.day
         for record, event in sightings:
             if event.symbol == product.symbol and not product.opened_by and not product.closed_on:
-                open_product(market, product, Cause(FIRST_SEEN, (record,)), fill=not reported)
-            _join(market, product, record, event, is_reported=product.underlying in cut)
-        _end_the_rest(market, product, sightings)
+                open_product(state, product, Cause(FIRST_SEEN, (record,)), fill=not reported)
+            _join(state, product, record, event, is_reported=product.underlying in cut)
+        _end_the_rest(state, product, sightings)
 
 
-def _product(market: Market, record: Record, event: Sighting) -> Product | None:
+def _product(state: EngineState, record: Record, event: Sighting) -> Product | None:
     if not isinstance(event, ev.MonthsSeen):
-        return claim(market, event.symbol, event.underlying, record)
-    known = market.products.get(product_of(event.symbol))
+        return claim(state, event.symbol, event.underlying, record)
+    known = state.contracts.products.get(product_of(event.symbol))
     if known and (known.live or known.opened_by):
         return known
-    if underlying := market.registry.owner(event.symbol, market.day):
-        return claim(market, event.symbol, underlying, record)
-    market.inert(record, Message("unknown_prefix", prefix=event.symbol[:2]))
+    if underlying := state.registry.owner(event.symbol, state.day):
+        return claim(state, event.symbol, underlying, record)
+    state.inert(record, Message("unknown_prefix", prefix=event.symbol[:2]))
     return None
 
 
-def _join(market: Market, product: Product, record: Record, event: Sighting, is_reported: bool) -> None:
+def _join(state: EngineState, product: Product, record: Record, event: Sighting, is_reported: bool) -> None:
     """`is_reported` says that a problem already names the action that is missing."""
     opened, expired, differences = [], [], []
     for month in event.months:
-        if series := adjusted_contracts.shown(market, product, event.symbol, month):
-            differences += _restate(market, series, record, event)
-        elif (last_day := last_trading_day(market.calendar, month)) < market.day:
+        if series := adjusted_contracts.shown(state, product, event.symbol, month):
+            differences += _restate(state, series, record, event)
+        elif (last_day := last_trading_day(state.calendar, month)) < state.day:
             expired.append(month)
         else:
-            deliverable = _first_terms(market, product, event)
-            first = Step(market.day, product, event.symbol, deliverable, True, Cause(FIRST_SEEN, (record,)))
-            opened.append(market.add_series(month, first, last_day))
-            opened[-1].shown = market.day
+            deliverable = _first_terms(state, product, event)
+            first = Step(Listed, state.day, product, event.symbol, deliverable, True, Cause(FIRST_SEEN, (record,)))
+            opened.append(state.contracts.add_series(month, first, last_day))
+            opened[-1].shown = state.day
     underlying, symbol = product.underlying, event.symbol
     if (
         opened
@@ -74,31 +80,31 @@ def _join(market: Market, product: Product, record: Record, event: Sighting, is_
         and not any(s.now.symbol == symbol and s not in opened for s in product.live.values())
     ):
         # Ticks show only what traded. Any month listed by now may be under this symbol, or one that it passed through.
-        listed = regular_months(market.calendar, product.kind, market.day)
+        listed = regular_months(state.calendar, product.kind, state.day)
         product.possible |= {(rank + 1, month) for rank in range(rank_of(symbol)) for month in listed}
     for term, ours, theirs in dict.fromkeys(differences):
         message = Message("sighting_differs", symbol=symbol, term=term, theirs=theirs, ours=ours)
-        market.report("disagreement", underlying, message, (record,))
+        state.report("disagreement", underlying, message, (record,))
     if expired:
         message = Message("seen_after_expiry", symbol=symbol, months=tuple(expired))
-        market.report("inert", underlying, message, (record,))
+        state.report("inert", underlying, message, (record,))
     if opened and rank_of(symbol) and None in opened[0].now.deliverable and not is_reported:
         lacking = "shares" if opened[0].now.deliverable.shares is None else "cash"
         message = Message("unexplained", symbol=symbol, underlying=underlying, term=lacking)
-        market.report("unknown", underlying, message, (record,))
+        state.report("unknown", underlying, message, (record,))
     elif opened and not rank_of(symbol) and product.closed_on:
         message = Message("seen_after_end", symbol=symbol, ended=product.closed_on)
-        market.report("disagreement", underlying, message, (record,))
+        state.report("disagreement", underlying, message, (record,))
 
 
-def _first_terms(market: Market, product: Product, event: Sighting) -> Deliverable:
+def _first_terms(state: EngineState, product: Product, event: Sighting) -> DeliverableTerms:
     if event.symbol == product.symbol:
-        return Deliverable(product.size)
-    cash = None if adjusted_contracts.holds_cash(product.kind, market.day) else ZERO
-    return _stated(Deliverable(None, cash, None), product, event)
+        return DeliverableTerms(product.size)
+    cash = None if adjusted_contracts.holds_cash(product.kind, state.day) else ZERO
+    return _stated(DeliverableTerms(None, cash, None), product, event)
 
 
-def _stated(old: Deliverable, product: Product, event: Sighting) -> Deliverable:
+def _stated(old: DeliverableTerms, product: Product, event: Sighting) -> DeliverableTerms:
     """The deliverable with what the source says put in."""
     if isinstance(event, ev.MonthsSeen | ev.FinalSettlement):
         return old
@@ -112,10 +118,12 @@ def _stated(old: Deliverable, product: Product, event: Sighting) -> Deliverable:
         # The table gives one sum, which stands for every issue in the deliverable.
         only = rights[0] if rights and len(rights) == 1 else Right(product.underlying)
         rights = (only._replace(fixed_value=event.rights_value),)
-    return Deliverable(shares, cash, rights, old.estimated and not event.shares, old.also)
+    return DeliverableTerms(shares, cash, rights, old.estimated and not event.shares, old.also)
 
 
-def _restate(market: Market, series: Series, record: Record, event: Sighting) -> list[tuple[Message, Decimal, Decimal]]:
+def _restate(
+    state: EngineState, series: Series, record: Record, event: Sighting
+) -> list[tuple[Message, Decimal, Decimal]]:
     now = series.now
     deliverable = _stated(now.deliverable, now.product, event)
     # A report confirms that an adjusted month is live, and says nothing of what it delivers.
@@ -123,15 +131,15 @@ def _restate(market: Market, series: Series, record: Record, event: Sighting) ->
     differences = compared(now.deliverable, deliverable)
     if differences and now.published and event.publisher is None and now.cause.records[-1].event.publisher:
         message = Message("row_differs", symbol=event.symbol, month=series.month)
-        market.report("disagreement", now.product.underlying, message, (record,))
+        state.report("disagreement", now.product.underlying, message, (record,))
         return []
     if deliverable != now.deliverable or (gives_terms and not now.published):
         cause = Cause(Message("confirmed" if deliverable == now.deliverable else "terms_restated"), (record,))
-        series.steps.append(Step(market.day, now.product, now.symbol, deliverable, gives_terms or now.published, cause))
+        series.restate(state.day, deliverable, gives_terms or now.published, cause)
     return differences
 
 
-def _end_the_rest(market: Market, product: Product, sightings: list[tuple[Record, Sighting]]) -> None:
+def _end_the_rest(state: EngineState, product: Product, sightings: list[tuple[Record, Sighting]]) -> None:
     """A report has every live month of the product, and the table of adjusted contracts every adjusted one."""
     complete = tuple(record for record, event in sightings if event.event in ("reported", "adjusted_terms"))
     if not complete:
@@ -144,5 +152,5 @@ def _end_the_rest(market: Market, product: Product, sightings: list[tuple[Record
         named = {event.symbol for record, event in sightings if record in complete}
         unlisted = [series for series in unlisted if series.now.symbol in named]
     else:
-        adjusted_contracts.note_whole(product, market.day)
-    adjusted_contracts.leave_out(market, unlisted, complete)
+        adjusted_contracts.note_whole(product, state.day)
+    adjusted_contracts.leave_out(state, unlisted, complete)

@@ -1,15 +1,18 @@
 """Adjusted contracts: how one differs from a standard contract for the rest of its life."""
 
-from collections.abc import Container
 from datetime import date
 from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO, four_places, minus, over
+from contract_lifecycle.domain.causes import Action, Cause
 from contract_lifecycle.domain.citations import TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.market import Action, Cause, Market, Product, Records, Series, Step, finding
+from contract_lifecycle.domain.findings import finding
+from contract_lifecycle.domain.lifecycle import Adjusted, Expired
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.state.contracts import Product, Series, Step, move
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import Kind, rank_of
 from contract_lifecycle.language.phrases import phrase
 
@@ -20,35 +23,35 @@ DAY_UNKNOWN = assumed(
 )
 
 
-def leave_out(market: Market, unlisted: list[Series], records: Records) -> None:
+def leave_out(state: EngineState, unlisted: list[Series], records: Records) -> None:
     """An adjusted month may go at any time. A standard one should not, so that is reported."""
     if standard := [series for series in unlisted if not rank_of(series.now.symbol)]:
-        market.standard_left_out.append((standard, records, market.day))
+        state.diagnostics.standard_left_out.append((standard, records, state.day))
     for series in unlisted:
-        _set_aside(market, series, records)
+        _set_aside(state, series, records)
 
 
-def report_left_out(market: Market) -> None:
+def report_left_out(state: EngineState) -> None:
     """At the end, since one that is shown again is no problem."""
-    for standard, records, day in market.standard_left_out:
+    for standard, records, day in state.diagnostics.standard_left_out:
         if gone := [series for series in standard if series.gone_by == day]:
             product = gone[0].steps[0].product
             message = Message("standard_left_out", symbol=product.symbol, months=tuple(sorted(s.month for s in gone)))
-            market.problems.append(finding("disagreement", day, product.underlying, message, records))
+            state.diagnostics.problems.append(finding("disagreement", day, product.underlying, message, records))
 
 
-def end_gone_months(market: Market, record: Record, event: ev.MonthsEnding) -> None:
-    for product in market.products_named(record, event.underlying, event.symbol):
+def end_gone_months(state: EngineState, record: Record, event: ev.MonthsGone) -> None:
+    for product in state.products_named(record, event.underlying, event.symbol):
         for month in event.months:
             if series := product.live.get((event.symbol, month)):
-                _set_aside(market, series, (record,))
+                _set_aside(state, series, (record,))
                 if not rank_of(event.symbol):
                     product.struck.add(month)
 
 
-def _set_aside(market: Market, series: Series, records: Records) -> None:
+def _set_aside(state: EngineState, series: Series, records: Records) -> None:
     """It goes on being adjusted, out of sight, in case the source that ended it was a filtered one."""
-    market.drop(series, Cause(Message("gone_on_unknown_day", by=market.day), records, (LEFT_OUT,)))
+    series.drop(state.day, Cause(Message("gone_on_unknown_day", by=state.day), records, (LEFT_OUT,)))
     series.now.product.left_out[series.now.symbol, series.month] = series
 
 
@@ -63,19 +66,18 @@ NEVER_GONE = assumed(
 )
 
 
-def shown(market: Market, product: Product, symbol: str, month: str) -> Series | None:
+def shown(state: EngineState, product: Product, symbol: str, month: str) -> Series | None:
     """The series that a source shows live today, if we have one."""
     series, back = product.live.get((symbol, month)), product.left_out.pop((symbol, month), None)
-    if back and back.last_day >= market.day and not (series and (series.shown or rank_of(symbol))):
-        market.reach_back(min(back.gone_by or market.day, series.steps[0].day if series else market.day))
+    if back and back.last_day >= state.day and not (series and (series.shown or rank_of(symbol))):
         if series:  # the roll listed the month again, in the belief that it had gone
             series.gone_by = series.steps[0].day
-        back.ending, back.end_cause, back.gone_by, back.absences = "expired", None, None, 0
+        back.ending, back.end_cause, back.gone_by, back.absences = Expired, None, None, 0
         series = product.live[symbol, month] = back
         if not rank_of(symbol):
             product.struck.discard(month)
     if series:
-        series.seen = series.shown = market.day
+        series.seen = series.shown = state.day
     return series
 
 
@@ -109,15 +111,18 @@ def holds_cash(kind: Kind, day: date) -> bool:
     return kind == "option" or day < CASH_PAID_OUT_FROM
 
 
-def pay_out_old_cash(market: Market, acting: Container[str]) -> None:
-    """An underlying with an action of its own that day pays out as part of it."""
-    for product in market.products.values():
+def pay_out_old_cash(state: EngineState) -> None:
+    """On its one day. An underlying with an action of its own that day pays out as part of it."""
+    if state.day != CASH_PAID_OUT_FROM:
+        return
+    acting = state.stocks.actions_by_day.get(state.day, {})
+    for product in state.contracts.products.values():
         if product.kind == "future" and product.underlying not in acting:
-            cause = Cause(Message("old_cash_paid_out"), (), (OLD_CASH,), Action(product.underlying, market.day))
+            cause = Cause(Message("old_cash_paid_out"), (), (OLD_CASH,), Action(product.underlying, state.day))
             for (symbol, _), series in [*sorted(product.live.items()), *product.left_out.items()]:
                 if (held := series.now.deliverable).cash != 0:
-                    paid = Step(market.day, product, symbol, held._replace(cash=ZERO), False, cause, held.cash)
-                    market.move([(series, paid)])
+                    paid = Step(Adjusted, state.day, product, symbol, held._replace(cash=ZERO), False, cause, held.cash)
+                    move([(series, paid)])
 
 
 OPENING_PRICE = reported(

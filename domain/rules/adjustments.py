@@ -3,11 +3,15 @@
 from decimal import Decimal
 
 from contract_lifecycle.domain.amounts import ZERO, four_places, plus, times, whole_dollars
+from contract_lifecycle.domain.causes import Action, Cause
 from contract_lifecycle.domain.citations import NOTICES, TEST_SCRIPT, TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.market import Action, Cause, Deliverable, Market, Product, Right, Series, Step
+from contract_lifecycle.domain.deliverable import DeliverableTerms, Right
+from contract_lifecycle.domain.lifecycle import Adjusted
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules import second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
+from contract_lifecycle.domain.state.contracts import Product, Series, Step, move
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import Kind, rank_of, symbol_for
 from contract_lifecycle.language.phrases import phrase
 
@@ -38,7 +42,7 @@ CASH_ACCUMULATES = published(
 RIGHTS_ARE_NOT_SCALED = reported(9, phrase("later ratios do not scale earlier rights."))
 
 
-def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable, Decimal | None]:
+def adjusted(old: DeliverableTerms, action: Action, kind: Kind) -> tuple[DeliverableTerms, Decimal | None]:
     """The new deliverable, and the equity adjustment on one long contract."""
     shares = four_places(times(old.shares, action.ratio)) if action.factors else old.shares
     cash = whole_dollars(times(old.shares, action.cash))
@@ -48,10 +52,10 @@ def adjusted(old: Deliverable, action: Action, kind: Kind) -> tuple[Deliverable,
     also = second_securities.held_after(old, action)
     estimated = shares is not None and (old.estimated or action.is_estimate)
     if holds_cash(kind, action.day):
-        return Deliverable(shares, plus(old.cash, cash), rights, estimated, also), ZERO
+        return DeliverableTerms(shares, plus(old.cash, cash), rights, estimated, also), ZERO
     if action.day == CASH_PAID_OUT_FROM:
-        return Deliverable(shares, ZERO, rights, estimated, also), plus(old.cash, cash)
-    return Deliverable(shares, old.cash, rights, estimated, also), cash
+        return DeliverableTerms(shares, ZERO, rights, estimated, also), plus(old.cash, cash)
+    return DeliverableTerms(shares, old.cash, rights, estimated, also), cash
 
 
 def new_right(issue: Right, old_shares: Decimal | None, per_share: Decimal | None) -> Right:
@@ -62,7 +66,7 @@ def derive(series: Series, action: Action, product: Product, symbol: str, cause:
     now = series.now
     deliverable, equity = adjusted(now.deliverable, action, product.kind)
     is_published = now.published and symbol == now.symbol and deliverable == now.deliverable
-    return Step(action.day, product, symbol, deliverable, is_published, cause, equity)
+    return Step(Adjusted, action.day, product, symbol, deliverable, is_published, cause, equity)
 
 
 WHAT_RENAMES = published(
@@ -86,36 +90,36 @@ NO_RELISTING = assumed(
 )
 
 
-def adjust(market: Market, action: Action, product: Product, cause: Cause) -> None:
+def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -> None:
     renamed = renames(action, product.kind)
     moves = []
-    derived: dict[tuple[str, Deliverable, bool], Step] = {}  # a symbol's months mostly share their terms
-    for series in reached(market, product):
+    derived: dict[tuple[str, DeliverableTerms, bool], Step] = {}  # a symbol's months mostly share their terms
+    for series in reached(state, product):
         now = series.now
         terms = (now.symbol, now.deliverable, now.published)
         if terms not in derived:
             symbol = symbol_for(product.symbol[:2], product.kind, rank_of(now.symbol) + renamed)
             if symbol is None:
-                no_symbol_left(market, series, action)
+                no_symbol_left(state, series, action)
                 continue
             derived[terms] = derive(series, action, product, symbol, cause)
         moves.append((series, derived[terms]))
-    market.move(moves)
+    move(moves)
     if renamed:
         product.struck.clear()
-        market.due[product] = Cause(Message("relisted"), action.records, (RELISTING,))
+        state.schedule.due[product] = Cause(Message("relisted"), action.records, (RELISTING,))
 
 
-def adjust_unseen(market: Market, action: Action, product: Product, cause: Cause) -> None:
+def adjust_unseen(state: EngineState, action: Action, product: Product, cause: Cause) -> None:
     """What is not known to be live moves with the rest, so that it is recognised if a source shows it."""
     renamed, moves = renames(action, product.kind), []
     for slot, series in list(product.left_out.items()):
         symbol = symbol_for(product.symbol[:2], product.kind, rank_of(slot[0]) + renamed)
-        if symbol and series.last_day >= market.day > series.steps[0].day:
+        if symbol and series.last_day >= state.day > series.steps[0].day:
             moves.append((series, derive(series, action, product, symbol, cause)))
         else:
             del product.left_out[slot]
-    market.move(moves)
+    move(moves)
     if renamed:
         product.possible = {(rank + 1, month) for rank, month in product.possible}
 
@@ -125,17 +129,17 @@ LAST_SYMBOL = assumed(
 )
 
 
-def no_symbol_left(market: Market, series: Series, action: Action) -> None:
+def no_symbol_left(state: EngineState, series: Series, action: Action) -> None:
     what = Message("no_symbol_left", symbol=series.now.symbol, month=series.month)
-    market.report("unknown", action.underlying, Message("notice_would_say", what=what), action.records)
-    market.drop(series, Cause(what, action.records))
+    state.report("unknown", action.underlying, Message("notice_would_say", what=what), action.records)
+    series.drop(state.day, Cause(what, action.records))
 
 
 EXPIRING_MONTH = published(12, phrase("a month that expires on the effective date is adjusted."), TRADING_RULES)
 NEW_MONTH = reported(12, phrase("a month that is first listed on the effective date is not adjusted."))
 
 
-def reached(market: Market, product: Product) -> list[Series]:
+def reached(state: EngineState, product: Product) -> list[Series]:
     """The series that an action of today applies to."""
-    live, day = product.live, market.day
+    live, day = product.live, state.day
     return [series for slot in sorted(live) if (series := live[slot]).steps[0].day < day]

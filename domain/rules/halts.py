@@ -1,35 +1,46 @@
 """Halts, suspension and delisting: when a product stops trading, or gets no new months."""
 
-from itertools import islice
+from collections.abc import Sequence
 
 from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.answers import Status
+from contract_lifecycle.domain.causes import Action, Cause
 from contract_lifecycle.domain.citations import TEST_SCRIPT, TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.market import Action, Cause, Market, Product, Records, Series, Standing
+from contract_lifecycle.domain.lifecycle import (
+    Delisted,
+    Expired,
+    Halted,
+    LifecycleEvent,
+    ListingsResumed,
+    ListingsSuspended,
+    Restated,
+    Resumed,
+)
 from contract_lifecycle.domain.messages import Message, together
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.state.contracts import Product, Series, Standing, TradingStatus
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.language.phrases import phrase
 
 INDEPENDENT = published(23, phrase("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
 
 
-def note_standings(market: Market, today: Records) -> None:
-    """Record where each product stands at the end of the day, if that has changed."""
-    for product in market.products.values():
-        halt = market.halts.get(product.underlying)
-        if not (product.standings or halt or product.suspension or product.doubt):
+def note_standings(state: EngineState, today: Records) -> None:
+    """Emit each product's halt, suspension or resumption, once all of the day's facts are in."""
+    for product in state.contracts.products.values():
+        halts = state.halts.of(product.underlying)
+        if not (product.standings or halts or product.suspension or product.doubt):
             continue
-        standing = _standing(market, product, halt, today)
+        standing = _standing(state, product, halts, today)
         before = product.standings[-1].reason if product.standings else None
         if standing.reason != before:
             product.standings.append(standing)
 
 
-def _standing(market: Market, product: Product, halt: Record | None, today: Records) -> Standing:
-    status: Status = "halted" if halt else "unknown" if product.doubt else "trading"
+def _standing(state: EngineState, product: Product, halts: Records, today: Records) -> Standing:
+    status: TradingStatus = "halted" if halts else "unknown" if product.doubt else "trading"
     reasons, records = [], []
-    if halt:
+    for halt in halts:
         reasons.append(Message("halted" if halt.event.event == "halt" else "news_halt", since=halt.event.date))
         records.append(halt)
     if product.suspension:
@@ -47,7 +58,20 @@ def _standing(market: Market, product: Product, halt: Record | None, today: Reco
     reason = together(reasons)
     what = Message("open") if not reason else Message("trading_but", reason=reason) if status == "trading" else reason
     cause = Cause(what, (*records, *lifted), () if product.doubt else (INDEPENDENT,))
-    return Standing(market.day, status, not product.suspension, reason, cause)
+    new_listings = not product.suspension
+    return Standing(_events(product, status, new_listings), state.day, status, new_listings, reason, cause)
+
+
+def _events(product: Product, status: TradingStatus, new_listings: bool) -> tuple[type[LifecycleEvent], ...]:
+    """What it is for the product's series that it now stands so."""
+    before = product.standings[-1] if product.standings else None
+    was_halted, had_listings = (before.status == "halted", before.new_listings) if before else (False, True)
+    events: list[type[LifecycleEvent]] = []
+    if was_halted != (status == "halted"):
+        events.append(Resumed if was_halted else Halted)
+    if had_listings != new_listings:
+        events.append(ListingsSuspended if had_listings else ListingsResumed)
+    return tuple(events) or (Restated,)
 
 
 SUSPENSION = published(
@@ -60,34 +84,49 @@ PRICED_BEFORE_THE_HALT = published(
 )
 
 
-def may_list(market: Market, product: Product) -> bool:
-    return bool(product.opened_by) and not product.suspension and product.underlying not in market.halts
+def may_list(state: EngineState, product: Product) -> bool:
+    return bool(product.opened_by) and not product.suspension and not state.halts.of(product.underlying)
 
 
 def expires_in_a_halt(series: Series) -> bool:
-    standings = (s for s in reversed(series.last_live_step.product.standings) if s.day <= series.last_day)
-    return (
-        series.ending == "expired" and not series.postponed and any(s.status == "halted" for s in islice(standings, 1))
-    )
+    if series.ending is Expired and not series.postponed:
+        for standing in reversed(series.last_live_step.product.standings):
+            if standing.day <= series.last_day:
+                return standing.status == "halted"
+    return False
 
 
-def switch_listings(market: Market, record: Record, event: ev.ListingsSwitch) -> None:
-    for product in market.products_named(record, event.underlying, event.symbol):
+def switch_listings(state: EngineState, record: Record, event: ev.ListingsSwitch) -> None:
+    for product in state.products_named(record, event.underlying, event.symbol):
         if event.event == "suspend_listings":
             product.suspension = product.suspension or record
         elif product.suspension:
             product.suspension = None
-            market.due[product] = Cause(Message("listed_after_suspension"), (record,), (SUSPENSION,))
+            state.schedule.due[product] = Cause(Message("listed_after_suspension"), (record,), (SUSPENSION,))
 
 
-def switch_halt(market: Market, record: Record, event: ev.Halt) -> None:
-    if not market.products_of(event.underlying):
-        market.no_product(record, event.underlying)
-    if event.event == "resume":
-        _resume(market, event.underlying, (record,))
-    else:
+TWO_HALTS = assumed(
+    None,
+    phrase(
+        "a halt and a news halt are separate states, and a `resume` ends the one that began last. A halt that "
+        "begins on the day of that `resume` is ended by it only if there is no other."
+    ),
+)
+
+
+def switch_halt(state: EngineState, record: Record, event: ev.Halt) -> None:
+    underlying, halts = event.underlying, state.halts
+    if not state.contracts.products_of(underlying):
+        state.no_product(record, underlying)
+    if event.event != "resume":
         # Remembered even with no product yet: a list may find the product in mid-halt.
-        market.halts[event.underlying] = record
+        halts.begin(underlying, record)
+    elif halts.resumed_on.get(underlying) != event.date:  # two sources of one resumption end one halt
+        halts.resumed_on[underlying] = event.date
+        in_force = halts.of(underlying)
+        # A news halt may be over within its first day, and a halt is not.
+        endable = [halt for halt in in_force if (halt.event.event, halt.event.date) != ("halt", event.date)]
+        _resume(state, underlying, (endable or in_force)[-1:], (record,))
 
 
 FLAG_OF_A_DAY = assumed(
@@ -95,58 +134,63 @@ FLAG_OF_A_DAY = assumed(
 )
 
 
-def note_flag(market: Market, record: Record, event: ev.HaltFlag) -> None:
-    if underlying := market.registry.owner(event.symbol, market.day):
-        market.halts.setdefault(underlying, record)
-        market.wake.append(market.calendar.after(market.day))
+def note_flag(state: EngineState, record: Record, event: ev.HaltFlag) -> None:
+    if underlying := state.registry.owner(event.symbol, state.day):
+        if not state.halts.of(underlying):
+            state.halts.begin(underlying, record)
+        state.schedule.wake.append(state.calendar.after(state.day))
 
 
-def flagged(market: Market) -> list[str]:
-    return [underlying for underlying, halt in market.halts.items() if halt.event.event == "halt_flag"]
+def flagged(state: EngineState) -> list[str]:
+    return [underlying for underlying, halts in state.halts.in_force.items() if halts[0].event.event == "halt_flag"]
 
 
-def lift_flags(market: Market) -> None:
+def lift_flags(state: EngineState) -> None:
     """At the open, before today's report can raise them again."""
-    for underlying in flagged(market) if market.calendar.is_open(market.day) else ():
-        _resume(market, underlying, (market.halts[underlying],))
+    for underlying in flagged(state) if state.calendar.is_open(state.day) else ():
+        flag = state.halts.of(underlying)
+        _resume(state, underlying, flag, flag)
 
 
-def _resume(market: Market, underlying: str, records: Records) -> None:
-    if market.halts.pop(underlying, None):
-        for product in market.products_of(underlying):
-            market.due[product] = Cause(Message("listed_after_halt"), records, (HALT,))
+def _resume(state: EngineState, underlying: str, ended: Sequence[Record], records: Records) -> None:
+    """The months that are missing are listed, unless another halt is still in force."""
+    for halt in ended:
+        state.halts.end(underlying, halt)
+    for product in state.contracts.products_of(underlying) if ended else ():
+        state.schedule.due[product] = Cause(Message("listed_after_halt"), records, (HALT,))
 
 
 RESIZING_RESUMES = assumed(
-    None, phrase("a capital reduction or a split ends a halt, since its date is the day trading resumes.")
+    None, phrase("a capital reduction or a split ends any halt, since its date is the day trading resumes.")
 )
 
 
-def resume_if_resized(market: Market, action: Action) -> None:
+def resume_if_resized(state: EngineState, action: Action) -> None:
     if resizings := action.of("capital_reduction", "split"):
-        _resume(market, action.underlying, resizings)
+        _resume(state, action.underlying, state.halts.of(action.underlying), resizings)
 
 
 NEWS_HALT = reported(26, phrase("a news halt over an expiry postpones it to the day trading resumes."))
+BOTH_HALTS = assumed(None, phrase("a month that expires during both a halt and a news halt ends on its usual day."))
 
 
-def postpone_in_news_halt(market: Market, product: Product, series: Series) -> None:
-    halt = market.halts.get(product.underlying)
-    if halt and halt.event.event != "halt" and series.ending == "expired" and not series.postponed:
-        series.postponed = True
-        series.end_cause = Cause(Message("postponed"), (halt,), (NEWS_HALT,))
+def postpone_in_news_halt(state: EngineState, product: Product, series: Series) -> None:
+    halts = state.halts.of(product.underlying)
+    is_for_news = bool(halts) and all(halt.event.event != "halt" for halt in halts)
+    if is_for_news and series.ending is Expired and not series.postponed:
+        series.postponed = series.end_cause = Cause(Message("postponed"), halts, (NEWS_HALT,))
 
 
-def settle_postponed(market: Market) -> None:
+def settle_postponed(state: EngineState) -> None:
     """Once today's halts, resumptions and mergers are known."""
-    for product in market.products.values():
+    for product in state.contracts.products.values():
         for series in product.live.values():
-            if series.last_day == market.day:
-                postpone_in_news_halt(market, product, series)
-            if series.postponed and product.underlying not in market.halts:
-                series.postponed, series.last_day, product.has_been_late = False, market.day, True
-                market.wake.append(market.calendar.after(market.day))
-                market.late_rolls.setdefault(market.wake[-1], []).append(product)
+            if series.last_day == state.day:
+                postpone_in_news_halt(state, product, series)
+            if series.postponed and not state.halts.of(product.underlying):
+                series.postponed, series.last_day, product.has_been_late = None, state.day, True
+                state.schedule.wake.append(state.calendar.after(state.day))
+                state.schedule.late_rolls.setdefault(state.schedule.wake[-1], []).append(product)
 
 
 DELISTING = published(27, phrase("delisting sets an early last trading day for every live month."), TEST_SCRIPT)
@@ -157,25 +201,25 @@ AS_NOW_KNOWN = assumed(
 )
 
 
-def delist(market: Market, record: Record, event: ev.Delisting) -> None:
-    for product in market.products_named(record, event.underlying, event.symbol):
+def delist(state: EngineState, record: Record, event: ev.Delisting) -> None:
+    for product in state.products_named(record, event.underlying, event.symbol):
         for series in product.live.values():
-            end_today(market, series, record)
-        market.close(product)
+            end_today(state, series, record)
+        product.close(state.day)
 
 
-def delist_months(market: Market, record: Record, event: ev.MonthsEnding) -> None:
-    for product in market.products_named(record, event.underlying, event.symbol):
+def delist_months(state: EngineState, record: Record, event: ev.MonthsDelisting) -> None:
+    for product in state.products_named(record, event.underlying, event.symbol):
         for month in event.months:
             if series := product.live.get((event.symbol, month)):
-                end_today(market, series, record)
+                end_today(state, series, record)
                 if not rank_of(event.symbol):
                     product.struck.add(month)
             else:
-                market.inert(record, Message("month_not_live", symbol=event.symbol, month=month))
+                state.inert(record, Message("month_not_live", symbol=event.symbol, month=month))
 
 
-def end_today(market: Market, series: Series, record: Record) -> None:
-    if series.last_day != market.day or series.postponed:
-        series.last_day, series.postponed, series.ending = market.day, False, "delisted"
+def end_today(state: EngineState, series: Series, record: Record) -> None:
+    if series.last_day != state.day or series.postponed:
+        series.last_day, series.postponed, series.ending = state.day, None, Delisted
         series.end_cause = Cause(Message("delisted"), (record,), (DELISTING,))

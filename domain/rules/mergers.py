@@ -3,10 +3,13 @@
 from datetime import date
 
 from contract_lifecycle.domain.calendar import DAY, LONGEST_LIFE
+from contract_lifecycle.domain.causes import Action, Cause
 from contract_lifecycle.domain.citations import NOTICES, TEST_SCRIPT, assumed, published, reported
-from contract_lifecycle.domain.market import Action, Cause, Days, Market, Product
+from contract_lifecycle.domain.extents import Leg
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, reached
+from contract_lifecycle.domain.state.contracts import Product, move
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import rank_of, standard_symbol, symbol_for
 from contract_lifecycle.language.phrases import phrase
 
@@ -34,39 +37,39 @@ STANDARD_FIRST = assumed(
 NO_SUCCESSOR = assumed(None, phrase("a contract whose successor has no known product has the status `unknown`."))
 
 
-def merge(market: Market, action: Action, into: str, products: list[Product], cause: Cause) -> None:
-    successors = market.products_of(into)
+def merge(state: EngineState, action: Action, into: str, products: list[Product], cause: Cause) -> None:
+    successors = state.contracts.products_of(into)
     if not successors:
         for record in action.records:
-            market.inert(record, Message("no_successor", into=into))
+            state.inert(record, Message("no_successor", into=into))
         for product in products:
             product.doubt = Cause(Message("merged_into_unknown", into=into), action.records)
-            product.doubted_from = market.day
+            product.doubted_from = state.day
         return
     for product in products:
-        target = _successor(market, product, successors)
-        for series in [s for s in product.live.values() if s.steps[0].day == market.day]:
-            market.drop(series, cause)
-        decided = tuple((market.day, days) for days in _deciding_days(market, target))
-        target.merged_in += _deciding_days(market, product)
+        target = _successor(state, product, successors)
+        for series in [s for s in product.live.values() if s.steps[0].day == state.day]:
+            series.drop(state.day, cause)
+        decided = tuple((state.day, days) for days in _deciding_days(state, target))
+        target.merged_in += _deciding_days(state, product)
         for symbol in sorted({symbol for symbol, _ in product.live}, key=rank_of):
-            movers = [series for series in reached(market, product) if series.now.symbol == symbol]
+            movers = [series for series in reached(state, product) if series.now.symbol == symbol]
             if free := _lowest_free_symbol(target):
-                market.move([(series, derive(series, action, target, free, cause)) for series in movers])
+                move([(series, derive(series, action, target, free, cause)) for series in movers])
                 for series in movers:
                     series.arrivals += decided
             else:
                 for series in movers:
-                    no_symbol_left(market, series, action)
-        market.close(product)
-    market.halts.pop(action.underlying, None)
+                    no_symbol_left(state, series, action)
+        product.close(state.day)
+    state.halts.end_all(action.underlying)
 
 
-def _deciding_days(market: Market, product: Product) -> tuple[Days, ...]:
+def _deciding_days(state: EngineState, product: Product) -> tuple[Leg, ...]:
     """Those on which an action could have made an adjusted symbol that is live today. The product's own are last."""
-    since = max(product.known_from, market.day - LONGEST_LIFE, (product.whole_on or date.min) + DAY)
-    own = (product.underlying, min(since, market.day), market.day)
-    return (*dict.fromkeys(days for days in product.merged_in if days[2] >= since), own)
+    since = max(product.known_from, state.day - LONGEST_LIFE, (product.whole_on or date.min) + DAY)
+    own = Leg(product.underlying, min(since, state.day), state.day)
+    return (*dict.fromkeys(days for days in product.merged_in if days.end >= since), own)
 
 
 def _lowest_free_symbol(product: Product) -> str | None:
@@ -77,12 +80,12 @@ def _lowest_free_symbol(product: Product) -> str | None:
 MINI_TO_MINI = assumed(None, phrase("in a merger, a mini moves to the successor's mini if there is one."))
 
 
-def _successor(market: Market, product: Product, successors: list[Product]) -> Product:
+def _successor(state: EngineState, product: Product, successors: list[Product]) -> Product:
     """The successor may have no options of its own."""
     best = min(successors, key=lambda other: (other.size != product.size, other.kind != product.kind))
     symbol = standard_symbol(best.symbol[:2], product.kind)
-    found = market.products.get(symbol)
-    return found if found and found.underlying == best.underlying else market.add_product(symbol, best.underlying)
+    found = state.contracts.products.get(symbol)
+    return found if found and found.underlying == best.underlying else state.add_product(symbol, best.underlying)
 
 
 SUCCESSOR_FIRST = assumed(
@@ -94,7 +97,7 @@ SUCCESSOR_FIRST = assumed(
 
 
 def in_order(actions: dict[str, Action]) -> list[Action]:
-    """A day's actions, which come by underlying."""
+    """A day's actions, which come by underlying. Each merger is told its place in its chain."""
 
     def hops(action: Action) -> int:
         count, into = 0, action.into
@@ -102,4 +105,9 @@ def in_order(actions: dict[str, Action]) -> list[Action]:
             count, into = count + 1, actions[into].into if into in actions else None
         return count
 
-    return sorted(actions.values(), key=lambda action: (bool(action.into), -hops(action)))
+    ordered = sorted(actions.values(), key=lambda action: (bool(action.into), -hops(action)))
+    chains: dict[str | None, int] = {}  # by successor, the most mergers that lead up to it
+    for merger in (action for action in ordered if action.into):
+        merger.place_in_chain = chains.get(merger.underlying, 0)
+        chains[merger.into] = max(chains.get(merger.into, 0), merger.place_in_chain + 1)
+    return ordered

@@ -5,11 +5,15 @@ from datetime import date, timedelta
 from functools import cache, lru_cache
 
 from contract_lifecycle.domain.calendar import FIRST_DAY, Calendar, add_months, month_of
+from contract_lifecycle.domain.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.citations import TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.deliverable import DeliverableTerms
 from contract_lifecycle.domain.events import Event
-from contract_lifecycle.domain.market import Cause, Deliverable, Market, Product, Step
+from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.rules import halts
+from contract_lifecycle.domain.state.contracts import Product, Series, Step
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import Kind, is_weekly
 from contract_lifecycle.language.phrases import phrase
 
@@ -29,14 +33,14 @@ def last_trading_day(calendar: Calendar, month: str) -> date:
     return calendar.on_or_after(first + timedelta((_WEDNESDAY - first.weekday()) % 7 + 7 * (week - 1)))
 
 
-def expire(market: Market) -> None:
-    """Drop what expired since the fold's last stop, unless a news halt was in force."""
-    day = market.day
-    for product in market.products.values():
+def expire(state: EngineState) -> None:
+    """Drop what expired since the engine's last stop, unless a news halt was in force."""
+    day = state.day
+    for product in state.contracts.products.values():
         for slot, series in tuple(product.live.items()):
             if series.last_day < day:
-                if market.halts:
-                    halts.postpone_in_news_halt(market, product, series)
+                if state.halts.in_force:
+                    halts.postpone_in_news_halt(state, product, series)
                 if not series.postponed:
                     del product.live[slot]
 
@@ -96,40 +100,50 @@ def first_listed(calendar: Calendar, kind: Kind, month: str) -> date:
     return next(day for day in days if month in regular_months(calendar, kind, day))
 
 
-def list_missing(market: Market) -> None:
+def list_missing(state: EngineState) -> None:
     """For the products that are due today, after an expiry, a rename or a resumption."""
-    for product, cause in market.due.items():
-        if halts.may_list(market, product):
-            add(market, product, wanted(market, product), cause)
-    for product in market.products.values():
+    for product, cause in state.schedule.due.items():
+        if halts.may_list(state, product):
+            add(state, product, wanted(state, product), cause)
+    for product in state.contracts.products.values():
         if product.weekly:
-            _list_weeklies(market, product)
+            _list_weeklies(state, product)
 
 
-def wanted(market: Market, product: Product) -> Iterable[str]:
-    calendar, spot = market.calendar, None
+def wanted(state: EngineState, product: Product) -> Iterable[str]:
+    calendar, spot = state.calendar, None
     if product.has_been_late:
         # Rule 26: a postponed month is still the spot month on its late last day.
-        late = [m for _, m in product.live if not is_weekly(m) and last_trading_day(calendar, m) < market.day]
+        late = [m for _, m in product.live if not is_weekly(m) and last_trading_day(calendar, m) < state.day]
         spot = min(late, default=None)
-    months = regular_months(calendar, product.kind, market.day, spot)
-    return (*months, *weekly_months(calendar, market.day)) if product.weekly else months
+    months = regular_months(calendar, product.kind, state.day, spot)
+    return (*months, *weekly_months(calendar, state.day)) if product.weekly else months
 
 
 NOT_LISTED_AGAIN = assumed(None, phrase("the monthly roll does not bring back a month that was delisted."))
 
 
-def add(market: Market, product: Product, months: Iterable[str], cause: Cause, is_published: bool = False) -> None:
-    symbol, live, day, first = product.symbol, product.live, market.day, None
+def add(state: EngineState, product: Product, months: Iterable[str], cause: Cause, is_published: bool = False) -> None:
+    symbol, live, day, first = product.symbol, product.live, state.day, None
     for month in months:
         if (symbol, month) in live or month in product.struck:
             continue
-        if (last_day := last_trading_day(market.calendar, month)) >= day:
-            first = first or Step(day, product, symbol, _standard(product.size), is_published, cause)
-            market.add_series(month, first, last_day)
+        if (last_day := last_trading_day(state.calendar, month)) >= day:
+            first = first or Step(Listed, day, product, symbol, _standard(product.size), is_published, cause)
+            state.contracts.add_series(month, first, last_day)
 
 
-_standard = lru_cache(maxsize=64)(Deliverable)  # one object, which is quick to compare with itself
+def cause_of_listing(series: Series) -> Cause:
+    """With the rule that gives its month. A month of the roll rests on the facts that opened its product."""
+    step = series.steps[0]
+    if step.cause.what == FIRST_SEEN:
+        return step.cause
+    regular = FUTURES_MONTHS if step.product.kind == "future" else OPTIONS_MONTHS
+    rules = (*step.cause.rules, WEEKLIES if is_weekly(series.month) else regular)
+    return Cause(step.cause.what, step.cause.records or series.product_opened_by, rules)
+
+
+_standard = lru_cache(maxsize=64)(DeliverableTerms)  # one object, which is quick to compare with itself
 
 
 WEEKLIES = reported(4, phrase("a weekly is listed each Wednesday but the month's first, and runs two weeks."))
@@ -153,12 +167,12 @@ def weekly_months(calendar: Calendar, day: date) -> list[str]:
     return months
 
 
-def _list_weeklies(market: Market, product: Product) -> None:
-    calendar, day = market.calendar, market.day
-    market.wake.append(calendar.on_or_after(day + timedelta((_WEDNESDAY - day.weekday() - 1) % 7 + 1)))
-    if halts.may_list(market, product) and calendar.is_open(day):
+def _list_weeklies(state: EngineState, product: Product) -> None:
+    calendar, day = state.calendar, state.day
+    state.schedule.wake.append(calendar.on_or_after(day + timedelta((_WEDNESDAY - day.weekday() - 1) % 7 + 1)))
+    if halts.may_list(state, product) and calendar.is_open(day):
         new = set(weekly_months(calendar, day)) - set(weekly_months(calendar, calendar.before(day)))
-        add(market, product, sorted(new), Cause(Message("listed_as_weekly")))
+        add(state, product, sorted(new), Cause(Message("listed_as_weekly")))
 
 
 CLOSED_DAY = reported(5, phrase("an event dated on a closed day takes effect on the next trading day."))

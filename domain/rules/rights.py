@@ -5,11 +5,15 @@ from decimal import Decimal
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.amounts import ZERO, four_places, minus, times, whole_dollars
+from contract_lifecycle.domain.answers import Rights
 from contract_lifecycle.domain.calendar import Calendar
+from contract_lifecycle.domain.causes import Cause
 from contract_lifecycle.domain.citations import NOTICES, assumed, published
-from contract_lifecycle.domain.market import Cause, Market, Right, Series, Step
+from contract_lifecycle.domain.deliverable import Right
 from contract_lifecycle.domain.messages import Message, worked
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.state.contracts import Series
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.phrases import phrase
 
 RIGHTS_VALUE = published(
@@ -54,9 +58,19 @@ def price_date(right: Right, settlement_day: date | None, calendar: Calendar) ->
     return min(calendar.on_or_after(right.payment_date), settlement_day)
 
 
-def close_for(market: Market, right: Right, day: date | None) -> Decimal | None:
-    found = market.closes.get((right.underlying, day)) if day else None
+def close_for(state: EngineState, right: Right, day: date | None) -> Decimal | None:
+    found = state.stocks.closes.get((right.underlying, day)) if day else None
     return found[0] if found else None
+
+
+def valued(state: EngineState, held: tuple[Right, ...], settlement_day: date | None, day: date) -> tuple[Rights, ...]:
+    """As they stand on a day. Each has a value from its price date on, if that day's close is known."""
+    found = []
+    for right in held:
+        priced = price_date(right, settlement_day, state.calendar)
+        close = close_for(state, right, priced) if priced and priced <= day else None
+        found.append(Rights(right.quantity, right.subscription_price, priced, value(right, close)))
+    return tuple(found)
 
 
 RIGHTS_CHANGE = published(
@@ -71,18 +85,16 @@ MOVED_PAYMENT_DAY = published(
 )
 
 
-def change(market: Market, record: Record, event: ev.RightsChange | ev.RightsWithdrawal) -> None:
+def change(state: EngineState, record: Record, event: ev.RightsChange | ev.RightsWithdrawal) -> None:
     holders = [
         (series, right)
-        for product in market.products.values()
+        for product in state.contracts.products.values()
         for series in (*product.live.values(), *product.left_out.values())
         for right in series.now.deliverable.rights or ()
-        if (right.underlying, right.ex_date) == (event.underlying, market.latest_issue.get(event.underlying))
+        if (right.underlying, right.ex_date) == (event.underlying, state.stocks.latest_issue.get(event.underlying))
     ]
-    if not holders and event.underlying not in market.latest_issue:
-        market.inert(record, Message("no_earlier_issue", underlying=event.underlying))
-    if payment_date := getattr(event, "payment_date", None):
-        market.reach_back(payment_date)  # for its close
+    if not holders and event.underlying not in state.stocks.latest_issue:
+        state.inert(record, Message("no_earlier_issue", underlying=event.underlying))
     for series, right in holders:
         now, what = series.now, _what_changed(event)
         new: Right | None = right
@@ -93,9 +105,7 @@ def change(market: Market, record: Record, event: ev.RightsChange | ev.RightsWit
         held = [new if other is right else other for other in now.deliverable.rights or ()]
         deliverable = now.deliverable._replace(rights=tuple(other for other in held if other))
         cause = Cause(what, (record,), (RIGHTS_CHANGE, *(() if right.cutoff else (RIGHTS_CUTOFF,))))
-        series.steps.append(
-            Step(market.day, now.product, now.symbol, deliverable, now.published and new is right, cause)
-        )
+        series.restate(state.day, deliverable, now.published and new is right, cause)
 
 
 def _changed(right: Right, event: ev.RightsChange | ev.RightsWithdrawal) -> Right | None:
@@ -137,4 +147,6 @@ _LATER_WORDING_FROM = date(2023, 1, 1)
 def _reaches(changed_on: date, series: Series, right: Right) -> bool:
     later_wording = (right.ex_date or changed_on) >= _LATER_WORDING_FROM
     cutoff = right.cutoff or ("on_or_after" if later_wording else "after")
-    return series.postponed or changed_on < series.last_day or (changed_on == series.last_day and cutoff == "after")
+    return (
+        bool(series.postponed) or changed_on < series.last_day or (changed_on == series.last_day and cutoff == "after")
+    )

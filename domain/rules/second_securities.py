@@ -2,8 +2,9 @@
 
 from contract_lifecycle.domain.amounts import four_places, times
 from contract_lifecycle.domain.answers import SecondSecurity
+from contract_lifecycle.domain.causes import Action
 from contract_lifecycle.domain.citations import assumed, reported
-from contract_lifecycle.domain.market import Action, Deliverable
+from contract_lifecycle.domain.deliverable import DeliverableTerms
 from contract_lifecycle.language.phrases import phrase
 
 SECOND_SECURITY = reported(28, phrase("a merger can pay a second security, such as preferred shares."))
@@ -13,7 +14,7 @@ ALSO_UNVALUED = assumed(
 )
 
 
-def held_after(old: Deliverable, action: Action) -> tuple[SecondSecurity, ...]:
+def held_after(old: DeliverableTerms, action: Action) -> tuple[SecondSecurity, ...]:
     if action.also is None:
         return old.also
     return *old.also, SecondSecurity(action.also.security, four_places(times(old.shares, action.also.shares)))

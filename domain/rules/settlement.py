@@ -1,17 +1,19 @@
 """Settlement: a contract's final value, and an option's payoff."""
 
-from datetime import date
 from decimal import Decimal
 
 from contract_lifecycle.domain.amounts import ZERO, minus, plus, times, total, whole_dollars
 from contract_lifecycle.domain.answers import Basis, Settlement, also_message
 from contract_lifecycle.domain.citations import TRADING_RULES, published
+from contract_lifecycle.domain.deliverable import UNKNOWN_TERMS
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.events import FinalSettlement
-from contract_lifecycle.domain.market import UNKNOWN_TERMS, Deliverable, Market, Right, Series
 from contract_lifecycle.domain.messages import Figure, Message, Wording, product, worked
+from contract_lifecycle.domain.outcome import FinalTerms
 from contract_lifecycle.domain.rules import halts, rights, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
+from contract_lifecycle.domain.state.contracts import Series
+from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.symbols import OptionRight
 from contract_lifecycle.language.phrases import AND, joined, phrase
 
@@ -20,21 +22,46 @@ FINAL_VALUE = published(
 )
 
 
+def final_terms(state: EngineState, series: Series) -> FinalTerms:
+    last = series.last_live_step
+    held, day = UNKNOWN_TERMS if series.lost else last.deliverable, None if series.postponed else series.last_day
+    closes = []
+    for right in held.rights or ():
+        priced = rights.price_date(right, day, state.calendar)
+        closes.append((priced, rights.close_for(state, right, priced)))
+    return FinalTerms(
+        series.id,
+        last.symbol,
+        series.month,
+        day,
+        held,
+        multiplier(series, last),
+        tuple(closes),
+        series.finals,
+        series.unknown_from.cause.what if series.unknown_from else None,
+        halts.expires_in_a_halt(series),
+    )
+
+
+def value_at(terms: FinalTerms, price: Decimal) -> Decimal | None:
+    """By the rules alone."""
+    return total(_value_in_parts(terms, price, None, [], []))
+
+
 def settle(
-    market: Market,
-    series: Series,
+    terms: FinalTerms,
     price: Decimal | None,
     close: Decimal | None,
     option: tuple[Decimal, OptionRight] | None,
     say: Wording,
 ) -> Settlement:
     """TAIFEX's own value stands, unless the caller asks about another price or close."""
-    last, day, held = series.last_live_step, _settlement_day(series), _held(series)
-    finals = [record.event for record in series.finals if isinstance(record.event, FinalSettlement)]
-    price = price or _only_price({final.price for final in finals}, last.symbol, series.month)
+    held = terms.deliverable
+    finals = [record.event for record in terms.published if isinstance(record.event, FinalSettlement)]
+    price = price or _only_price({final.price for final in finals}, terms.symbol, terms.month)
     lines: list[Message] = []
     missing: list[Message] = []
-    parts = value_in_parts(market, series, price, close, lines, missing)
+    parts = _value_in_parts(terms, price, close, lines, missing)
     value, rights_value = total(parts), parts[2]
     basis: Basis = "estimated" if held.estimated else "derived"
     lines.append(Message("value_line", parts=parts, value=value))
@@ -44,11 +71,11 @@ def settle(
         lines.append(Message("value_published", value=value))
     payoff = None
     if option:
-        size = multiplier(series, last)
+        size = terms.multiplier
         missing += [Message("lacks_multiplier")] * (size is None)
         payoff = _payoff(value, size, *option, lines)
     applies = {
-        halts.PRICED_BEFORE_THE_HALT: halts.expires_in_a_halt(series),
+        halts.PRICED_BEFORE_THE_HALT: terms.is_in_a_halt,
         rights.RIGHTS_VALUE: held.rights,
         FINAL_VALUE: True,
         second_securities.ALSO_UNVALUED: held.also,
@@ -56,7 +83,7 @@ def settle(
     }
     used = (rule for rule, it_does in applies.items() if it_does)
     return Settlement(
-        *(series.id, last.symbol, series.month, day),
+        *(terms.series_id, terms.symbol, terms.month, terms.day),
         *(held.shares, held.cash, rights_value, value, payoff),
         *(tuple(map(say, dict.fromkeys(missing))), tuple(map(say, lines)), tuple(say(rule.cited()) for rule in used)),
         price=price,
@@ -85,42 +112,25 @@ def _only_price(prices: set[Decimal], symbol: str, month: str) -> Decimal:
     )
 
 
-def _settlement_day(series: Series) -> date | None:
-    return None if series.postponed else series.last_day
-
-
-def _held(series: Series) -> Deliverable:
-    return UNKNOWN_TERMS if series.lost else series.last_live_step.deliverable
-
-
-def value_in_parts(
-    market: Market, series: Series, price: Decimal, close: Decimal | None, lines: list[Message], missing: list[Message]
+def _value_in_parts(
+    terms: FinalTerms, price: Decimal, close: Decimal | None, lines: list[Message], missing: list[Message]
 ) -> tuple[Decimal | None, ...]:
     """Of the shares, cash, rights and any second security. It adds to `lines` of arithmetic, and to `missing`."""
-    held, day = _held(series), _settlement_day(series)
+    held = terms.deliverable
     lacks = [Message("lacks_term", term=term) for term in held.unknown_terms()]
-    missing += [Message("lacks_action", why=series.unknown_from.cause.what)] if series.unknown_from and lacks else lacks
+    missing += [Message("lacks_action", why=terms.missed)] if terms.missed and lacks else lacks
     exact = times(price, held.shares)
     lines.append(Message("shares_line", sum=worked(product(price, held.shares), exact, whole_dollars(exact))))
-    rights_value = None if held.rights is None else _rights_value(market, held.rights, day, close, lines, missing)
+    rights_value = None if held.rights is None else _rights_value(terms, close, lines, missing)
     missing += [Message("lacks_value_of_also", also=also_message(held.also))] * bool(held.also)
     return whole_dollars(exact), held.cash, rights_value, *[None] * len(held.also)
 
 
 def _rights_value(
-    market: Market,
-    held: tuple[Right, ...],
-    settlement_day: date | None,
-    given: Decimal | None,
-    lines: list[Message],
-    missing: list[Message],
+    terms: FinalTerms, given: Decimal | None, lines: list[Message], missing: list[Message]
 ) -> Decimal | None:
-    days = [rights.price_date(right, settlement_day, market.calendar) for right in held]
-    closes = {
-        (right.underlying, day): rights.close_for(market, right, day)
-        for right, day in zip(held, days, strict=True)
-        if right.fixed_value is None
-    }
+    held = list(zip(terms.deliverable.rights or (), terms.closes, strict=True))
+    closes = {(right.underlying, day): close for right, (day, close) in held if right.fixed_value is None}
     if given is not None:
         # It overrides the one close that is needed, or supplies the one that is lacking.
         needs = list(closes) if len(closes) == 1 else [key for key, close in closes.items() if close is None]
@@ -131,7 +141,7 @@ def _rights_value(
             )
         closes |= dict.fromkeys(needs, given)
     in_all: Decimal | None = ZERO
-    for right, day in zip(held, days, strict=True):
+    for right, (day, _) in held:
         close = closes.get((right.underlying, day))
         value, line = rights.value(right, close), rights.arithmetic(right, close)
         lines.append(Message("on_the_close", line=line, day=day) if close and day else line)

@@ -4,15 +4,27 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
+from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence.coverage import Claim, joined, reach
 from contract_lifecycle.domain.filing import COVERAGE
 from contract_lifecycle.projections.journal import events
-from contract_lifecycle.projections.projection import Row, Table, Tables
+from contract_lifecycle.projections.projection import Table, Tables
 
 EVERY = ""  # in place of an underlying
 ANY_SOURCE = "*"  # the same periods, joined whatever their source, so that years of daily files are a few rows
-CLAIMS = Table("claims", "underlying publisher actions source first_day last_day", indexes=("underlying",))
+
+
+class _ClaimRow(NamedTuple):
+    underlying: str
+    publisher: str | None
+    actions: str | None
+    source: str
+    first_day: str
+    last_day: str
+
+
+CLAIMS = Table("claims", _ClaimRow, indexes=("underlying",))
 
 
 def write(t: Tables, family: Collection[str]) -> None:
@@ -37,8 +49,12 @@ def _claimed(t: Tables, streams: Collection[str]) -> dict[str, list[Claim]]:
     return found
 
 
-def _rows(claimed: Mapping[str, list[Claim]]) -> Iterator[Row]:
-    return ((code, *c[:3], str(c.start), str(c.end)) for code, claims in claimed.items() for c in joined(claims))
+def _rows(claimed: Mapping[str, list[Claim]]) -> Iterator[_ClaimRow]:
+    return (
+        _ClaimRow(code, c.publisher, c.actions, c.source, str(c.start), str(c.end))
+        for code, claims in claimed.items()
+        for c in joined(claims)
+    )
 
 
 def of(

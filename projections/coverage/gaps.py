@@ -9,23 +9,30 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.answers import Missing
-from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, Venues, is_etf, uncovered
+from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, is_etf, uncovered
+from contract_lifecycle.domain.extents import Leg, Venues
 from contract_lifecycle.domain.messages import Message, Wording
 from contract_lifecycle.language.phrases import with_replaced
 from contract_lifecycle.projections.coverage import claims, extents
-from contract_lifecycle.projections.projection import Projection, Row, Table, Tables, one_of
+from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import reworded, worded
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.market import Market
+    from contract_lifecycle.domain.outcome import Outcome
 
-# `evidence` is set where a source shows that an action happened. `words` is for SQL, which fills in its {start}.
-_GAPS = Table(
-    "gaps",
-    "underlying first_day last_day missing exchanges words evidence cuts",
-    integers="cuts",
-    indexes=("underlying",),
-)
+
+class _GapRow(NamedTuple):
+    underlying: str
+    first_day: str
+    last_day: str
+    missing: str
+    exchanges: str
+    words: str  # for SQL, which fills in its {start}
+    evidence: str | None  # a message, where a source shows that an action happened
+    cuts: int
+
+
+_GAPS = Table("gaps", _GapRow, indexes=("underlying",))
 _START = "{start}"  # series differ only in the day, and wording each one's gap anew costs more than the look-up
 _TABLES = {
     "ex_rights": Message("ex_rights"),
@@ -35,14 +42,6 @@ _TABLES = {
 }
 
 
-class Leg(NamedTuple):
-    """Days through which a series was one underlying's. The day of a merger is in the legs on both sides."""
-
-    underlying: str
-    start: date
-    end: date
-
-
 class Gap(NamedTuple):
     underlying: str
     start: date
@@ -50,7 +49,7 @@ class Gap(NamedTuple):
     missing: tuple[Missing, ...]
     exchanges: tuple[str, ...]
     evidence: str | None
-    cuts: bool = False  # the fold gave up every series at it
+    cuts: bool = False  # the engine gave up every series at it
 
 
 @lru_cache(maxsize=4096)
@@ -63,11 +62,12 @@ def _words(say: Wording, gap: Gap, start: date | str, end: date) -> str:
     return say(Message("uncovered", underlying=gap.underlying, days=days, actions=lacks, exchanges=gap.exchanges))
 
 
-def _write(t: Tables, streams: Collection[str], market: Market) -> None:
+def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     claims.write(t, streams)
-    extents.write(t.db, streams, market)
+    extents.write(t.db, streams, outcome.extents)
     missed = (
-        (m.underlying, str(m.start), str(m.end), m.what, "", *worded(t.say, m.message), m.cuts) for m in market.missed
+        _GapRow(m.underlying, str(m.start), str(m.end), m.what, "", *worded(t.say, m.message), m.cuts)
+        for m in outcome.missed
     )
     _GAPS.replace(t.db, "underlying", streams, [*_uncovered(t, streams), *missed])
 
@@ -92,13 +92,13 @@ def _lacking(claimed: tuple[Claim, ...], etf: bool, venues: Venues) -> tuple[Unc
     return tuple(uncovered(claimed, etf, venues))
 
 
-def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[Row]:
+def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[_GapRow]:
     shared = claims.of(t.db, claims.ANY_SOURCE)
     for extent in extents.of(t.db, codes):
         code = extent.underlying
         for start, end, actions, exchanges in _lacking(shared + claims.of(t.db, code), is_etf(code), extent.venues):
             words = _words(t.say, Gap(code, start, end, actions, exchanges, None), _START, end)
-            yield code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None, False
+            yield _GapRow(code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None, False)
 
 
 PROJECTION = Projection((claims.CLAIMS, extents.EXTENTS, _GAPS), write=_write)

@@ -8,9 +8,9 @@ from itertools import groupby
 from contract_lifecycle.domain.answers import Coverage, Freshness, Missing
 from contract_lifecycle.domain.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.evidence.coverage import Claim, bears_on, is_etf
+from contract_lifecycle.domain.extents import Extent, Leg
 from contract_lifecycle.projections.coverage import claims, extents
-from contract_lifecycle.projections.coverage.extents import Extent
-from contract_lifecycle.projections.coverage.gaps import Gaps, Leg
+from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.projection import Tables
 

@@ -10,7 +10,7 @@ from contract_lifecycle.domain.events import Sheet
 from contract_lifecycle.domain.filing import SHARED, canonical, fact_key, streams_of
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.projections.journal import events, links, sightings
-from contract_lifecycle.projections.projection import Projection, Row
+from contract_lifecycle.projections.projection import Projection
 
 PROJECTION = Projection((events.EVENTS, links.LINKS, sightings.SHEETS, sightings.SIGHTINGS, sightings.AMENDED_ROWS))
 
@@ -19,20 +19,20 @@ _OF_NO_CONTRACT = ("fetched", "traded_days", "calendar_known")
 
 
 class Added(NamedTuple):
-    """By stream, the first day that the new records speak of."""
+    """The streams that the new records touch."""
 
-    changed: dict[str, date]
-    shown: dict[str, date]  # by sheets, whose rows may only confirm
+    changed: set[str]
+    shown: dict[str, date]  # by sheets, whose rows may only confirm, with the first day that they speak of
     covered: set[str]  # by `complete`, which changes no contract
-    first: list[Record]  # in order, so that a fold need not parse them again
+    first: list[Record]  # in order, so that the engine need not parse them again
 
 
 def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     indexer = sightings.Indexer(db)
-    added = Added({}, indexer.first_days, set(), [])
+    added = Added(set(), indexer.first_days, set(), [])
     amendments: list[Record] = []
 
-    def row(r: Record) -> Row:
+    def row(r: Record) -> events.EventRow:
         name, terms = r.event.event, r.event.terms()
         key = fact_key(name, terms)
         if len(added.first) < _MOST_HELD and r.stream not in SHARED:
@@ -44,13 +44,13 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
             amendments.append(r)
         elif name == "complete":
             added.covered.add(r.stream)
-        elif name not in _OF_NO_CONTRACT and r.event.date < added.changed.get(r.stream, date.max):
-            added.changed[r.stream] = r.event.date
+        elif name not in _OF_NO_CONTRACT:
+            added.changed.add(r.stream)
         if name != "retraction":
             indexer.named.add((r.stream, *streams_of(name, terms)))
         whence = (r.recorded_at, r.recorded_by, r.source, r.source_sha256, r.supersedes, r.reason)
         filed = (r.position, r.id, r.stream, terms.get("underlying"), name, terms["date"])
-        return *filed, *whence, canonical(terms), key, r.digest
+        return events.EventRow(*filed, *whence, canonical(terms), key, r.digest)
 
     events.EVENTS.insert(db, map(row, records))
     indexer.flush()
@@ -58,6 +58,5 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     for amendment in amendments:
         if amendment.supersedes and not events.has_id(db, amendment.supersedes):
             sightings.note_amended(db, amendment.supersedes)
-    for stream in {amendment.stream for amendment in amendments}:
-        added.changed[stream] = min(events.first_amended_day(db, stream), added.changed.get(stream, date.max))
+    added.changed.update(amendment.stream for amendment in amendments)
     return added

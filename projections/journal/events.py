@@ -5,17 +5,34 @@ import sqlite3
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEET_EVENTS
 from contract_lifecycle.domain.records import Lineage, Record, withdrawn
 from contract_lifecycle.projections.projection import Table, in_json, one_of
 
+
+class EventRow(NamedTuple):
+    position: int
+    id: str
+    stream: str
+    underlying: str | None
+    event: str
+    date: str
+    recorded_at: str
+    recorded_by: str
+    source: str
+    source_sha256: str | None
+    supersedes: str | None
+    reason: str | None
+    terms: str
+    fact_key: str
+    digest: str
+
+
 EVENTS = Table(
     "events",
-    "position id stream underlying event date recorded_at recorded_by source source_sha256 supersedes reason terms"
-    " fact_key digest",
-    integers="position",
+    EventRow,
     key="position",
     indexes=("id", "fact_key", "stream date", "event stream date", "supersedes"),
 )
@@ -40,14 +57,9 @@ def _select(db: sqlite3.Connection, where: str, values: Sequence[object], parsed
     ]
 
 
-def records(
-    db: sqlite3.Connection, streams: Collection[str], position: int, since: date = date.min, parsed: Parsed = _NONE
-) -> list[Record]:
-    """Those dated from a day on, with every amendment, since one may move its event to an earlier day."""
-    among = one_of("stream", streams)
-    found = _select(db, f"{among} AND date >= ? AND +position <= ?", [*streams, since.isoformat(), position], parsed)
-    if since > date.min:
-        found += _select(db, _AMENDS.format(streams=among) + " AND +date < ?", [*streams, position, since.isoformat()])
+def records(db: sqlite3.Connection, streams: Collection[str], position: int, parsed: Parsed = _NONE) -> list[Record]:
+    """In the order of the log, in force or not."""
+    found = _select(db, f"{one_of('stream', streams)} AND +position <= ?", [*streams, position], parsed)
     return sorted(found, key=lambda record: record.position)
 
 
@@ -78,16 +90,6 @@ def in_force(
     ):
         if id not in gone:
             yield id, source, event, json.loads(text)
-
-
-def first_amended_day(db: sqlite3.Connection, stream: str) -> date:
-    """Of any amendment in the stream, or of an event that one points at."""
-    sql = """
-        SELECT min(min(new.date, coalesce(old.date, row.date, new.date)))
-        FROM events new LEFT JOIN events old ON old.id = new.supersedes
-        LEFT JOIN amended_rows row ON row.id = new.supersedes
-        WHERE new.supersedes > '' AND +new.stream = ?"""
-    return date.fromisoformat(db.execute(sql, [stream]).fetchone()[0])
 
 
 def last(db: sqlite3.Connection) -> tuple[int, str, str] | None:

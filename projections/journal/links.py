@@ -3,17 +3,24 @@
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
+from typing import NamedTuple
 
 from contract_lifecycle.domain.filing import SHARED
 from contract_lifecycle.projections.projection import Table
 
-LINKS = Table("links", "stream other", key="stream other")
+
+class _LinkRow(NamedTuple):
+    stream: str
+    other: str
+
+
+LINKS = Table("links", _LinkRow, key="stream other")
 
 
 def add(db: sqlite3.Connection, named: Iterable[tuple[str, ...]]) -> None:
     """Each is an event's own stream, and then the others that it names."""
     pairs = {pair for own, *others in named for other in (own, *others) for pair in ((own, other), (other, own))}
-    LINKS.insert(db, sorted(pair for pair in pairs if SHARED.isdisjoint(pair)), "INSERT OR IGNORE")
+    LINKS.insert(db, sorted(_LinkRow(*pair) for pair in pairs if SHARED.isdisjoint(pair)), "INSERT OR IGNORE")
 
 
 def linked_to(db: sqlite3.Connection, stream: str) -> set[str]:
@@ -23,7 +30,7 @@ def linked_to(db: sqlite3.Connection, stream: str) -> set[str]:
 def families(
     db: sqlite3.Connection, streams: Iterable[str] | None, more_links: Mapping[str, set[str]] = MappingProxyType({})
 ) -> Iterator[frozenset[str]]:
-    """The groups of streams that mergers and prefixes tie together, each of which is folded as one."""
+    """The groups of streams that mergers and prefixes tie together, for each of which the engine runs once."""
     if streams is None:
         streams = [*more_links, *(stream for (stream,) in db.execute("SELECT DISTINCT stream FROM links"))]
     done = set(SHARED)

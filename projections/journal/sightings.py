@@ -9,7 +9,7 @@ import struct
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.daily import days, sheets
 from contract_lifecycle.domain.daily.sheets import ID_BYTES, Row
@@ -18,23 +18,36 @@ from contract_lifecycle.projections.projection import Table, one_of
 if TYPE_CHECKING:
     from contract_lifecycle.domain.events import Sheet
 
-SHEETS = Table(
-    "sheets",
-    "number position id date row_ids lines",
-    integers="number position",
-    blobs="row_ids lines",
-    key="number",
-    indexes=("date number position id", "id"),
-)
-SIGHTINGS = Table(
-    "sightings",
-    "subject said stream last_day first_sheet sheets",
-    integers="first_sheet",
-    blobs="sheets",
-    key="subject said",
-    indexes=("stream last_day",),
-)
-AMENDED_ROWS = Table("amended_rows", "id stream subject said date", key="id", indexes=("stream",))
+
+class _SheetRow(NamedTuple):
+    number: int
+    position: int
+    id: str
+    date: str
+    row_ids: bytes
+    lines: bytes
+
+
+class _SightingRow(NamedTuple):
+    subject: str
+    said: str
+    stream: str
+    last_day: str
+    first_sheet: int
+    sheets: bytes  # a bit for each, from the first on
+
+
+class _AmendedRow(NamedTuple):
+    id: str
+    stream: str
+    subject: str
+    said: str
+    date: str
+
+
+SHEETS = Table("sheets", _SheetRow, key="number", indexes=("date number position id", "id"))
+SIGHTINGS = Table("sightings", _SightingRow, key="subject said", indexes=("stream last_day",))
+AMENDED_ROWS = Table("amended_rows", _AmendedRow, key="id", indexes=("stream",))
 _AT_ONCE = 500  # sheets
 
 
@@ -53,7 +66,7 @@ class Indexer:
     def add(self, position: int, id: str, sheet: "Sheet") -> None:
         lines = sheet.lines.split()
         cited = b"".join(sheets.ids(sheet.rows, sheet.date)), struct.pack(f"<{len(lines)}I", *map(int, lines))
-        SHEETS.insert(self._db, [(self._next, position, id, sheet.date.isoformat(), *cited)])
+        SHEETS.insert(self._db, [_SheetRow(self._next, position, id, sheet.date.isoformat(), *cited)])
         for group in sheet.rows:
             self._groups[group].append((self._next - self._first, sheet.date))
         self._next += 1
@@ -72,7 +85,7 @@ class Indexer:
         self._groups.clear()
         self._first = self._next
 
-    def _extended(self, row: Row, bits: int, first_day: date, last_day: date) -> tuple[object, ...]:
+    def _extended(self, row: Row, bits: int, first_day: date, last_day: date) -> _SightingRow:
         streams = row.streams
         self.named.add(streams)
         self.first_days[streams[0]] = min(first_day, self.first_days.get(streams[0], date.max))
@@ -81,7 +94,7 @@ class Indexer:
         bits = bits << self._first | bits_of(*held)
         first = (bits & -bits).bit_length() - 1
         run = (bits >> first).to_bytes((bits.bit_length() - first + 7) // 8, "little")
-        return row.subject, row.said, streams[0], max(until, last_day.isoformat()), first, run
+        return _SightingRow(row.subject, row.said, streams[0], max(until, last_day.isoformat()), first, run)
 
 
 def rows_of_sheet(db: sqlite3.Connection, number: int, day: date) -> Iterator[Row]:
@@ -133,6 +146,8 @@ def rows_starting_with(db: sqlite3.Connection, id: str) -> dict[str, tuple[Row, 
 
 
 def note_amended(db: sqlite3.Connection, id: str) -> None:
-    """So that a fold need not search every sheet for the row that an amendment points at."""
+    """So that nothing need search every sheet for the row that an amendment points at."""
     for whole, (row, day) in rows_starting_with(db, id).items():
-        AMENDED_ROWS.insert(db, [(whole, row.streams[0], row.subject, row.said, day.isoformat())], "INSERT OR IGNORE")
+        AMENDED_ROWS.insert(
+            db, [_AmendedRow(whole, row.streams[0], row.subject, row.said, day.isoformat())], "INSERT OR IGNORE"
+        )

@@ -24,7 +24,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
     at_time = table.columns["time"]
 
     def day_of(day: date, row: list[str]) -> date:
-        # The evening belongs to a later day. The fold's calendar says which, as it does for the small hours.
+        # The evening belongs to a later day. The engine's calendar says which, as it does for the small hours.
         return in_range(day) + DAY if parsed("time", parse_clock, row[at_time]) >= NIGHT_SESSION_FROM else day
 
     return months_seen(table, reading, "tick_file", shows_all=lambda session: False, day_of=day_of)

@@ -12,6 +12,7 @@ from typing import Any, SupportsIndex
 from contract_lifecycle.domain.calendar import LAST_DAY, TAIPEI, in_range
 from contract_lifecycle.domain.contract_codes import ContractCode, decode
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.lifecycle import EVENT_CLASSES
 from contract_lifecycle.domain.symbols import MONTH, SYMBOL, OptionRight, kind_of
 from contract_lifecycle.language.catalogue import Language, named
 from contract_lifecycle.language.phrases import phrase
@@ -33,6 +34,7 @@ _DAYS_AHEAD = {
     for word in words
 }
 MOST_DAYS_AHEAD = 366
+_STREAM_AHEAD = timedelta(days=7)
 _MOST_ROLL_DAYS = 100  # the furthest month always has more
 
 
@@ -139,6 +141,27 @@ def period(start: date, end: date) -> tuple[date, date]:
             phrase("the period ends on {end}, before it starts on {start}; swap the dates", end=end, start=start)
         )
     return start, end
+
+
+def stream_days(start: Day | None, end: Day | None) -> tuple[date, date]:
+    """From the beginning and through a week from today, where they are not given."""
+    first, last = day(start, date.min), day(end, today() + _STREAM_AHEAD)
+    if end is None and last < first:
+        raise InputError(
+            phrase(
+                "the stream ends a week from today, on {end}; give a last day to go on from {start}",
+                end=last,
+                start=first,
+            )
+        )
+    return period(first, last)
+
+
+def event_types(types: Iterable[str] | str | None) -> list[str] | None:
+    """None is every type of lifecycle event."""
+    given = [cells.clean(str(name)).lower().replace("-", "_") for name in several(types)]
+    among(given, EVENT_CLASSES, phrase("type of lifecycle event"))
+    return sorted(set(given)) or None
 
 
 def _is_within(number: object, least: int, most: int) -> bool:

@@ -2,76 +2,31 @@
 
 import os
 import random
-import sqlite3
-from contextlib import closing, suppress
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
 
-import chinese
+import generated
 import polars as pl
 import pytest
 import routines
 import tables
-from helpers import NOTICE, day, event_csv
-from histories import OPENING, PREFIXES, START
+from helpers import day, event_csv
+from histories import OPENING, START
 
 from contract_lifecycle import InputError, NotFoundError
 from contract_lifecycle.auditing import AuditView
-from contract_lifecycle.domain.events import MODELS
-from contract_lifecycle.domain.folding import states
-from contract_lifecycle.readers.drafts import Reading
-from contract_lifecycle.readers.files import read_files
 
 SEEDS = range(int(os.environ.get("SEEDS", "8")))
 DAYS = 120
 TERMS = ("series_id", "underlying", "shares", "cash", "status")
 
 
-def of_the_exchanges(chance):
-    """A file of each kind that the routine lacks, on days and companies that collide."""
-    code = chance.choice(list(PREFIXES))
-    on, prefix = START + timedelta(chance.randrange(0, DAYS, chance.choice([1, 7]))), PREFIXES[code]
-    roc, halted = (f"{when.year - 1911}/{when:%m/%d}" for when in (on, on - timedelta(8)))
-    month, period = f"{on + timedelta(35):%Y%m}", {"title": f"{halted} 至 {roc}"}
-    action = chance.choice(["除息", "除權", "現金增資", "減資", "分割", "合併"])
-    notice = NOTICE.replace("2024/5/6", f"{on:%Y/%m/%d}").replace("2024/6/3", f"{on + timedelta(28):%Y/%m/%d}")
-    for old, later in {"202405": 20, "202406": 51, "202409": 120, "202412": 210, "202503": 300}.items():
-        notice = notice.replace(old, f"{on + timedelta(later):%Y%m}")
-    other, held = chance.choice(sorted(PREFIXES.values())), f"{on + timedelta(20):%Y%m} {on + timedelta(110):%Y%m}"
-    old, new = chance.choice(
-        [("EXF", "EXF"), ("EXF", "EX1"), ("EXO", "EXA"), ("EXF", f"{other}2"), ("EXO", f"{other}A")]
-    )
-    printed = chinese.table(on, held, old, new, 2000 if old == new else 2100, paid=500 * (old == "EXF"))
-    halt = f"停止交易期間\t{chinese.roc(on - timedelta(8))}至{chinese.roc(on - timedelta(1))}"
-    rows = [printed, *chance.sample([halt, f"註：若{other}1已下市，則調整為{other}1。"], chance.choice([0, 1, 2]))]
-    made = [
-        *[chinese.notice(*rows, limits=chance.choice(["", "合併計算。"]))] * 2,
-        tables.twse_delistings(f"{roc}|範例|1234"),
-        event_csv(f"{on} 1234 merger into={chance.choice(sorted(PREFIXES))} ratio=0.5 also=9999A also_ratio=0.1"),
-        notice,
-        tables.contract_adj(
-            action, "1" if action == "除息" else "0", "0.1" if action == "除權" else "0", f"{on:%Y%m%d}"
-        ),
-        tables.adjusted_info(f"EX{chance.choice('12A')}", month, "2200", on=f"{on:%Y%m%d}"),
-        tables.twse("息", roc, CashDividend="2"),
-        tables.results(f"{roc}|1234|55|50|5|權|50", **period),
-        tables.results(f"{halted}|1234|55|53|2|息|53", f"{roc}|1234|55|54|1|息|54", **period),
-        tables.reductions(f"{roc}|1234|9|10|彌補虧損|1234,{on - timedelta(9):%Y%m%d}", **period),
-        tables.news_halts(f"1234|{halted}|8:00|{roc}|8:00"),
-        tables.traded_days(roc[:6], *range(1, 29, chance.choice([1, 1, 2]))),
-        tables.report(on, flag="*", EXF=month),
-        tables.ticks(f"{on} EX1 {month} 180000"),
-        tables.settlements(f"EXF 1234 {on} {on:%Y%m} 10 20000"),
-        event_csv(f"{on} - {chance.choice(['market_open', 'calendar_known'])}"),
-    ]
-    return [text.replace("1234", code).replace("EX", prefix) for text in chance.sample(made, 5)]
-
-
 def history(seed):
     chance = random.Random(seed)
     texts = [file.text for file in routines.files(chance, DAYS) if chance.random() < 0.6]
-    texts += [text for _ in range(chance.choice([1, 3, 6])) for text in of_the_exchanges(chance)]
+    for _ in range(chance.choice([1, 3, 6])):
+        texts += generated.of_the_exchanges(chance, START + timedelta(chance.randrange(0, DAYS, chance.choice([1, 7]))))
     return chance, [event_csv("\n".join(OPENING))] * chance.choice([0, 1, 1]) + texts
 
 
@@ -206,29 +161,6 @@ def test_the_queries_agree(ledger, write, seed):
             assert (last.series_id, last.symbol, last.shares, last.cash) == tuple(
                 getattr(contract, term) for term in ("series_id", "symbol", "shares", "cash")
             )
-
-
-@pytest.mark.parametrize("seed", SEEDS[::4])
-def test_tables_that_grew_a_file_at_a_time_are_those_of_a_replay(ledger, write, seed):
-    """Delistings and notices look ahead and back, which no kept state or routine may hide."""
-    chance, texts = history(seed)
-    for text in texts[::2] + chance.sample(texts[1::2], len(texts) // 2) if seed % 8 else texts:
-        with suppress(InputError):
-            ledger.import_files([write(text)])
-    assert ledger.verify().faults == ()
-    with closing(sqlite3.connect("lifecycle.db.tables")) as db:  # one that cannot be read costs a whole fold
-        kept = [states.loads(state, tuple) for (state,) in db.execute("SELECT state FROM shortcuts")]
-    assert kept and None not in kept
-
-
-def test_the_histories_have_every_kind_of_event(ledger, write):
-
-    seen = {"retraction", "shown_together", "fetched"}  # no file states these
-    for text in (text for seed in range(12) for text in history(seed)[1]):
-        with suppress(InputError):
-            (reading,) = read_files([Reading(str(write(text, "one")))], dict, lambda *_: None)
-            seen |= {event.event for _, event in (*reading.events, *reading.facts())}
-    assert MODELS.keys() - seen == set()
 
 
 @pytest.mark.parametrize("order", [(0, 1), (1, 0)])

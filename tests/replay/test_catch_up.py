@@ -1,115 +1,181 @@
-"""Only news is folded, from a late day, and the tables are still those that the whole log gives."""
+"""The engine runs only for the families that have news, and the tables are still those that the whole log gives."""
 
+import os
 import random
-import sqlite3
-from contextlib import closing, suppress
-from datetime import date
+from contextlib import suppress
 
+import generated
 import pytest
 import routines
 import tables
-from helpers import day, event_csv, months
-from histories import store_of
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from helpers import day, months
 
 from contract_lifecycle import InputError
-from contract_lifecycle.domain.folding import states
+from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.replay.knowledge import Knowledge
 
+SEEDS = range(int(os.environ.get("SEEDS", "8")) // 2)
 APRIL = "202404 202405 202406 202409 202412"
+MAY = "202405 202406 202409 202412 202503"  # from 2024-04-18, the day after April's expiry
 
 
-@settings(max_examples=settings().max_examples // 4)
-@given(st.integers(0, 2**32))
-def test_tables_kept_up_day_by_day_in_any_order_equal_those_rebuilt_from_the_log(seed):
+@pytest.mark.parametrize("seed", SEEDS)
+def test_over_years_tables_kept_up_a_file_at_a_time_equal_those_rebuilt_from_the_log(ledger, seed):
+    chance, seen = random.Random(seed), {}
+    for _ in generated.grow(ledger, seed):
+        if chance.random() < 0.06:  # a later run of the engine would hide what a short cut had got wrong
+            assert ledger.verify().faults == ()
+            seen[ledger.position] = ledger.timeline()
+    assert ledger.verify().faults == ()
+    assert any(event.supersedes for event in ledger.events())
+    assert {position: ledger.as_known(position).timeline() for position in seen} == seen
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_short_cut_leaves_the_tables_that_the_engine_would(ledger, write, runs, seed):
     chance = random.Random(seed)
-    with store_of() as (ledger, cache):
-        seen = {}
-        for batch in routines.arrivals(chance, routines.files(chance, days=150)):
-            paths = [cache.with_name(f"{number}.csv") for number in range(len(batch))]
-            for path, file in zip(paths, batch, strict=True):
-                path.write_text(file.text, encoding="utf-8")
-            ledger.import_files(paths)
-            if chance.random() < 0.08:
-                with suppress(InputError):  # it may have been retracted already
-                    ledger.retract(chance.choice(ledger.events(sheets=chance.random() < 0.5)).id, reason="wrong")
-            if chance.random() < 0.08:
-                assert ledger.verify().faults == ()
-                seen[ledger.position] = ledger.timeline()
-        assert ledger.verify().faults == ()
-        assert {position: ledger.as_known(position).timeline() for position in seen} == seen
+    for batch in routines.arrivals(chance, routines.files(chance, days=150)):
+        runs.clear()
+        ledger.import_files([write(file.text) for file in batch])
+        if not runs and chance.random() < 0.3:
+            assert ledger.verify().faults == ()
+    assert ledger.verify().faults == ()
+
+
+def test_the_histories_span_four_years_and_have_every_kind_of_fact(write):
+    seen = {"retraction", "shown_together", "fetched"}  # no file states these
+    for seed in range(12):
+        files = generated.files(random.Random(seed))
+        assert (day(files[-1].day) - day(files[0].day)).days > 4 * 365
+        for file in files:
+            with suppress(InputError):
+                (reading,) = read_files([Reading(str(write(file.text, "one")))], dict, lambda *_: None)
+                seen |= {event.event for _, event in (*reading.events, *reading.facts())}
+    assert MODELS.keys() - seen == set()
 
 
 @pytest.fixture
-def folds(monkeypatch, load, take):
-    """After fourteen years of two underlyings: the first stream and the first day of each later fold."""
-    load("2010-01-25 1234 list symbol=EXF shares=2000\n2010-01-25 5678 list symbol=EYF shares=2000")
-    load("\n".join(f"{year}-07-03 1234 dividend cash=1" for year in range(2012, 2024)))
-    take(*a_day("2024/04/01"))
-    found, fold_on = [], Knowledge.fold_on
+def runs(monkeypatch):
+    """The first stream of each family that the engine runs for."""
+    found, outcome = [], Knowledge.outcome
 
-    def watched(knowledge, family, start):
-        found.append((min(family), start.day if start else date.min))
-        return fold_on(knowledge, family, start)
+    def watched(knowledge, family, *rest, **named):
+        found.append(min(family))
+        return outcome(knowledge, family, *rest, **named)
 
-    monkeypatch.setattr(Knowledge, "fold_on", watched)
+    monkeypatch.setattr(Knowledge, "outcome", watched)
     return found
 
 
-def a_day(on, ex=APRIL):
+@pytest.fixture
+def years(load, take, runs):
+    """Fourteen years of two underlyings, and one day's files."""
+    load("2010-01-25 1234 list symbol=EXF shares=2000\n2010-01-25 5678 list symbol=EYF shares=2000")
+    load("\n".join(f"{year}-07-03 1234 dividend cash=1" for year in range(2012, 2024)))
+    take(*a_day("2024/04/01"))
+    runs.clear()
+
+
+def a_day(on, held=APRIL, **differing):
     listed = tables.underlyings("EX 1234 F 2000", "EY 5678 F 2000", dated=on)
-    return listed, tables.report(on, EXF=ex, EYF=APRIL, TXF="202404")
+    return listed, tables.report(on, **{"EXF": held, "EYF": held, "TXF": held[:6]} | differing)
 
 
-def test_a_calendar_that_is_only_known_further_folds_nothing(folds, take, ledger):
+def ran(runs, ledger):
+    """What the engine ran for, once the tables are found to be right."""
+    found = list(runs)
+    assert ledger.verify().faults == ()
+    return found
+
+
+def test_a_calendar_that_is_only_known_further_runs_nothing(years, runs, take, ledger):
     take(tables.traded_days("115/11", 2, 3, 4, 5, 6, 9, 10, 11, 12, 13, 16, 17, 18))
     found = [ledger.find("EXF", month, "2026-11-02").provisional for month in ("202611", "202612")]
-    assert (found, list(folds), ledger.verify().ok) == ([False, True], [], True)
+    assert (found, ran(runs, ledger)) == ([False, True], [])
 
 
-def test_a_day_that_only_confirms_folds_nothing_and_is_still_seen(folds, take, ledger):
+def test_a_day_that_only_confirms_runs_nothing_and_is_still_seen(years, runs, take, ledger):
     for text in (*a_day("2024/04/02"), *a_day("2024/04/08"), *a_day("2024/04/03")):
         take(text)
     assert [ledger.find("EXF", "202406", on).seen_live for on in ("2024-04-08", "2024-04-09")] == [True, False]
-    assert (list(folds), ledger.freshness().end, ledger.verify().ok) == ([], day("2024-04-08"), True)
+    assert (ledger.freshness().end, ran(runs, ledger)) == (day("2024-04-08"), [])
 
 
-def test_news_folds_its_own_underlying_from_the_month_before(folds, take, ledger):
-    take(*a_day("2024/04/02", "202404 202405 202406 202409"))
-    assert folds == [("1234", day("2024-03-01"))]
-    assert (months(ledger, "EXF", "2024-04-02")[-6:], ledger.verify().ok) == ("202409", True)
+@pytest.mark.parametrize(("on", "before"), [("2024/04/18", "published"), ("2024/04/22", "derived")])
+def test_the_monthly_roll_is_no_news_and_its_month_becomes_published(years, runs, load, take, ledger, on, before):
+    load("2024-07-03 1234 dividend cash=1")
+    stream = ledger.stream()
+    runs.clear()
+    take(*a_day(on, MAY))
+    bases = [ledger.find("EXF", "202503", when).basis for when in ("2024-04-18", "2024-04-22", "2024-07-03")]
+    assert (bases, ledger.stream(), ran(runs, ledger)) == ([before, "published", "published"], stream, [])
 
 
-@pytest.mark.parametrize("underlying", ["-", "1234"])
-def test_coverage_folds_nothing(folds, load, ledger, underlying):
-    load(f"2010-01-25 {underlying} complete until=2024-04-01")
-    assert (list(folds), ledger.find("EXF", "202406", "2024-04-01").complete, ledger.verify().ok) == ([], True, True)
+def test_an_adjustment_that_the_tables_expect_is_no_news(years, runs, load, take, ledger):
+    load("2024-04-03 1234 dividend stock=0.1")
+    runs.clear()
+    take(*a_day("2024/04/03", EX1=APRIL))
+    assert (ledger.find("EX1", "202406", "2024-04-03").seen_live, ran(runs, ledger)) == (True, [])
+
+
+def test_news_runs_its_own_family_alone(years, runs, take, ledger):
+    take(*a_day("2024/04/02", EXF="202404 202405 202406 202409"))
+    assert (months(ledger, "EXF", "2024-04-02")[-6:], ran(runs, ledger)) == ("202409", ["1234"])
 
 
 @pytest.mark.parametrize(
-    ("row", "starts"),
-    [
-        ("2024-05-06 1234 dividend stock=0.1", ["2024-03-01"]),
-        ("2023-09-04 1234 dividend stock=0.1", ["2022-12-31"]),  # the day after 2022's last trading day
-        ("2015-09-04 1234 dividend stock=0.1", [date.min]),
-        ("2024-05-06 1234 list symbol=EXO shares=2000", ["2024-03-01", date.min]),  # a product may bear on the past
-    ],
+    "products",
+    [["EY 5678 F 2000"], ["EX 1234 F 100", "EY 5678 F 2000"], ["EX 1234 FO 2000", "EY 5678 F 2000"]],
+    ids=["left out", "resized", "new"],
 )
-def test_a_change_is_folded_from_the_latest_state_before_it(folds, load, ledger, row, starts):
-    load(row)
-    assert ([str(start) for _, start in folds], ledger.verify().ok) == (list(map(str, starts)), True)
+def test_a_list_that_differs_is_news(years, runs, take, ledger, products):
+    take(tables.underlyings(*products, dated="2024/04/02"))
+    assert ran(runs, ledger) == ["1234"]
 
 
-class Command:
-    def __reduce__(self):
-        return open, ("ran", "w")
+def test_a_sighting_is_news_where_a_later_fact_rests_on_it(years, runs, load, take, ledger):
+    load("2024-04-10 1234 months_gone symbol=EXF months=202412")
+    runs.clear()
+    take(*a_day("2024/04/03"))
+    statuses = [ledger.find("EXF", "202412", on).status for on in ("2024-04-03", "2024-04-08")]
+    assert (statuses, ran(runs, ledger)) == (["trading", "unknown"], ["1234"])
 
 
-@pytest.mark.parametrize("state", [b"garbage", states.dumps("text"), states.dumps(Command())])
-def test_a_damaged_or_planted_state_runs_nothing_and_costs_only_a_full_fold(folds, take, ledger, tmp_path, state):
-    with closing(sqlite3.connect("lifecycle.db.tables", isolation_level=None)) as db:
-        db.execute("UPDATE shortcuts SET state = ?", [state])
-    take(*a_day("2024/04/02"), event_csv("2024-05-06 1234 dividend stock=0.1"))
-    assert ("1234", date.min) in folds and not (tmp_path / "ran").exists()
-    assert (ledger.find("EX1", "202406", "2024-05-06").shares, ledger.verify().ok) == (2200, True)
+def test_a_month_that_was_listed_again_after_it_had_gone_is_news(years, runs, take, ledger):
+    first = ledger.find("EXF", "202412", "2024-04-01").series_id
+    take(*a_day("2024/04/02", EXF="202404 202405 202406 202409"))
+    take(*a_day("2024/04/18", MAY))
+    assert (ledger.find("EXF", "202412", "2024-04-18").series_id, ran(runs, ledger)) == (first, ["1234", "1234"])
+
+
+@pytest.mark.parametrize("underlying", ["-", "1234"])
+def test_coverage_runs_nothing(years, runs, load, ledger, underlying):
+    load(f"2010-01-25 {underlying} complete until=2024-04-01")
+    assert (ledger.find("EXF", "202406", "2024-04-01").complete, ran(runs, ledger)) == (True, [])
+
+
+def test_a_delisting_years_after_a_merger_gives_what_a_rebuild_does(ledger, load, take):
+    """Its successor has no known product, so the old contracts stay unknown, and the delisting adds nothing."""
+    load(
+        """2021-01-04 2833 list symbol=HZF shares=2000
+        2021-03-03 2833 merger into=2891 ratio=1.6
+        2024-05-02 2833 halt
+        2024-05-03 2833 resume"""
+    )
+    take(tables.twse_delistings("113/07/15|範例|2833"))
+    found = ledger.contracts("2833", "2025-09-01")
+    assert ([c.status for c in found], ledger.verify().faults) == (["unknown"] * 5, ())
+
+
+def test_retracting_that_one_table_had_two_dividends_gives_what_a_rebuild_does(ledger, load, take):
+    load("2024-01-02 1234 list symbol=EXF shares=2000\n2024-01-02 1234 complete until=2024-12-31")
+    rows = "113/05/28|1234|55|53|2|息|53", "113/06/05|1234|55|54|1|息|54"
+    take(
+        tables.results(*rows, title="113/05/01 至 113/06/30"), tables.underlyings("EX 1234 F 2000", dated="2024/07/10")
+    )
+    assert ledger.find("EXF", "202409", "2024-07-10").complete
+    (together,) = (event for event in ledger.events() if event.event == "shown_together")
+    ledger.retract(together.id, reason="two tables were pasted together")
+    assert (ledger.find("EXF", "202409", "2024-07-10").complete, ledger.verify().faults) == (False, ())

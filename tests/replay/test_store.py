@@ -1,5 +1,6 @@
 """What every store guarantees: an append-only chain, proof, backups, and all or nothing under faults."""
 
+import gc
 import json
 import os
 import signal
@@ -15,7 +16,7 @@ from pathlib import Path
 
 import pytest
 import tables
-from helpers import DATA, MEGA, ask, day, many_events, run, start
+from helpers import DATA, MEGA, ask, day, event_csv, many_events, run, start
 
 from contract_lifecycle import InputError, Ledger
 from contract_lifecycle.replay.log import base
@@ -156,6 +157,54 @@ def test_damaged_tables_heal(how):
     assert ask("verify")["ok"]
 
 
+@pytest.fixture
+def kept(mega):
+    """Whether the tables are still the file that they were. A rebuild drops every table, this one among them."""
+    path = Path(ask("rebuild")["tables"])
+    edit(path, "CREATE TABLE mark (x)")
+
+    def is_kept():
+        with closing(sqlite3.connect(path)) as db:
+            return bool(db.execute("SELECT 1 FROM sqlite_master WHERE name = 'mark'").fetchone())
+
+    return is_kept
+
+
+@pytest.mark.parametrize("command", ["contracts", "stream", "events", "underlyings", "check", "succession", "coverage"])
+def test_a_name_in_another_encoding_is_a_plain_error(kept, command):
+    result = run(f"{command} {os.fsdecode('兆豐金'.encode('big5'))}")
+    assert (result.exit_code, "not in this terminal's encoding" in result.stderr, kept()) == (2, True, True)
+
+
+@pytest.mark.parametrize("error", [ValueError, KeyError, OSError, sqlite3.OperationalError])
+def test_an_error_of_the_callers_progress_function_is_its_own(kept, write, error):
+    raised = error("the caller's")
+
+    def progress(label, done, total):
+        if label == "Folding":
+            raise raised
+
+    with Ledger(progress=progress) as ledger:
+        more = write(event_csv("2024-01-02 2886 halt"))
+        for work in (lambda: ledger.import_files([more]), ledger.rebuild, ledger.verify, ledger.as_known(3).contracts):
+            with pytest.raises(error) as caught:
+                work()
+            assert (caught.value is raised, kept(), ledger.position) == (True, True, 6)
+
+
+def test_a_fault_of_ours_leaves_sound_tables_alone(kept, ledger, monkeypatch):
+    monkeypatch.setattr("contract_lifecycle.projections.contracts.live", lambda *_: int("a fault"))
+    with pytest.raises(ValueError, match="a fault"):
+        ledger.contracts()
+    assert kept()
+
+
+def test_the_garbage_collector_stays_on(ledger, monkeypatch):
+    monkeypatch.setattr(gc, "disable", lambda: pytest.fail("the collector is the caller's to switch off"))
+    ledger.import_files([MEGA])
+    assert ledger.rebuild().events == 6
+
+
 def test_a_store_of_a_newer_format_is_refused(store, mega):
     store.claim_format(3)
     for command in ("contracts", "verify", f"import {ROUND}"):
@@ -243,6 +292,7 @@ def test_a_killed_import_is_all_or_nothing(store, write):
 
 def killed_after_the_log(file):
     script = f"""
+import gc
 import os
 from contract_lifecycle import Ledger
 from contract_lifecycle.replay.log.base import Log

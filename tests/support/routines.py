@@ -33,12 +33,12 @@ def files(chance: random.Random, days=300):
         when = START + timedelta(one(0, 0, 90))
         while when < START + timedelta(days + 20):
             live = [contract for contract in market.contracts(on=when) if contract.status != "market_closed"]
-            found += [File(str(when), text) for text in _published(chance, when, live, faulty)] if live else []
+            found += [File(str(when), text) for text in published(chance, when, live, faulty)] if live else []
             when += timedelta(one(1, 1, 1, 2, 5, 30))
     return sorted(found, key=lambda file: file.day)
 
 
-def _published(chance, when, live, faulty):
+def published(chance, when, live, faulty):
     def kept(items):
         return [item for item in items if chance.random() >= faulty]
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.calendar import month_around
+from contract_lifecycle.domain.causes import Action
 from contract_lifecycle.domain.evidence import coverage
 from contract_lifecycle.domain.evidence.actions import combine
 from contract_lifecycle.domain.evidence.delistings import MAY_MOVE_EARLIER
-from contract_lifecycle.domain.market import Action
 from contract_lifecycle.domain.records import Record
 from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.domain.symbols import CODE, kind_of

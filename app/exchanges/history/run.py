@@ -26,7 +26,7 @@ Hosts = Mapping[Publisher, Host]
 Say = Callable[[str], None]
 _FAILURES_IN_A_ROW = 5  # after which a host is taken to be down
 _ZIP_SIZE = 8  # times the usual limits on a reply
-# An old fact makes its company's later years fold again. So batches grow until that is a small part of the run.
+# A new fact makes the engine run its company again. So batches grow until that is a small part of the run.
 _FETCHING_PER_RECORDING, _SHORTEST_BATCH = 4, 1.0  # seconds
 
 

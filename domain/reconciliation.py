@@ -1,4 +1,4 @@
-"""What a file would change: the fold without its events, beside the fold with them."""
+"""What a file would change: the engine's outcome without its facts, beside the outcome with them."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -9,10 +9,11 @@ from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain import spans
 from contract_lifecycle.domain.amounts import ZERO
 from contract_lifecycle.domain.answers import Difference, DifferenceKind, also_message, rights_message
-from contract_lifecycle.domain.evidence.final_settlements import our_value
-from contract_lifecycle.domain.market import Market, sources
+from contract_lifecycle.domain.lifecycle import Adjusted, Gone
 from contract_lifecycle.domain.messages import TERMS, Figure, Message, Wording, together
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.outcome import FinalTerms, Outcome
+from contract_lifecycle.domain.records import Record, sources
+from contract_lifecycle.domain.rules.settlement import value_at
 from contract_lifecycle.domain.symbols import product_of, rank_of, standard_symbol
 
 Slots = dict[tuple[str, str], spans.Span]
@@ -28,20 +29,22 @@ class Comparison(NamedTuple):
 
 
 class _Timelines:
-    def __init__(self, market: Market) -> None:
-        self._market = market
-        self._ended = {(s.last_live_step.symbol, s.month, s.last_day): s for s in market.series if not s.gone_by}
+    def __init__(self, outcome: Outcome) -> None:
         self.adjusted_on: dict[str, set[date]] = defaultdict(set)
-        for move in spans.moves(market):
-            self.adjusted_on[move.action.underlying].add(move.action.day)
-        self._spans: dict[str, list[tuple[str, spans.Span]]] = defaultdict(list)
-        for series in market.series:
-            for span in spans.spans(market, series):
-                self._spans[span.step.product.underlying].append((series.month, span))
+        for event in outcome.events:
+            if isinstance(event, Adjusted):
+                self.adjusted_on[event.underlying].add(event.date)
+        self._spans: dict[str, list[spans.Span]] = defaultdict(list)
+        self._settled: dict[tuple[str, str, date], FinalTerms] = {}
+        for id, history in spans.histories(outcome.envelopes).items():
+            for span in spans.spans(history):
+                self._spans[span.series.underlying].append(span)
+            if not isinstance(history[-1][0], Gone):
+                self._settled[span.series.symbol, span.series.month, span.due] = outcome.final_terms(id)
 
     def on(self, day: date) -> dict[str, Slots]:
         return {
-            code: {(span.step.symbol, month): span for month, span in found if span.valid_from <= day <= span.valid_to}
+            code: {(s.series.symbol, s.series.month): s for s in found if s.valid_from <= day <= s.valid_to}
             for code, found in self._spans.items()
         }
 
@@ -51,19 +54,21 @@ class _Timelines:
             event = record.event
             if not (isinstance(event, ev.FinalSettlement) and event.value):
                 continue
-            series = self._ended.get((event.symbol, event.month, day))
-            if series is None or (ours := our_value(self._market, series, event.price)) == event.value:
+            terms = self._settled.get((event.symbol, event.month, day))
+            if terms is None or (ours := value_at(terms, event.price)) == event.value:
                 continue
             detail = Message("term_differs", term=Message("final_value"), ours=ours, theirs=event.value)
             if ours is not None:
                 wrong = Message("event_missing_or_wrong", underlying=event.underlying)
-                return "differs", detail, Message("ours_is_estimate") if series.now.deliverable.estimated else wrong
-            if record.id not in {final.id for final in series.finals}:
+                return "differs", detail, Message("ours_is_estimate") if terms.deliverable.estimated else wrong
+            if record.id not in {final.id for final in terms.published}:
                 return "differs", detail, Message("no_earlier_source")
         return None
 
 
-def compare(store: Market, with_file: Market, file: Sequence[Record], days: Sequence[date], say: Wording) -> Comparison:
+def compare(
+    store: Outcome, with_file: Outcome, file: Sequence[Record], days: Sequence[date], say: Wording
+) -> Comparison:
     """For one family. `days` has the effective day of each of the file's records."""
     by_day: dict[date, list[Record]] = defaultdict(list)
     for record, day in zip(file, days, strict=True):
@@ -121,20 +126,22 @@ def _speaks_of(event: ev.Event, code: str, symbol: str, month: str) -> bool:
     return False
 
 
-def _unplaced(records: list[Record], ours: dict[str, Slots], theirs: dict[str, Slots], market: Market) -> Iterator[str]:
+def _unplaced(
+    records: list[Record], ours: dict[str, Slots], theirs: dict[str, Slots], outcome: Outcome
+) -> Iterator[str]:
     for record in records:
         event = record.event
-        if isinstance(event, ev.MonthsSeen) and not market.registry.owner(event.symbol, event.date):
+        if isinstance(event, ev.MonthsSeen) and not outcome.registry.owner(event.symbol, event.date):
             yield event.symbol[:2]
         elif isinstance(event, ev.ChineseNotice):
             yield from (
-                r.from_symbol[:2] for r in event.renames if not market.registry.owner(r.from_symbol, event.date)
+                r.from_symbol[:2] for r in event.renames if not outcome.registry.owner(r.from_symbol, event.date)
             )
         elif isinstance(event, ev.UnderlyingEvent) and not (ours.get(event.underlying) or theirs.get(event.underlying)):
             yield getattr(event, "prefix", None) or event.underlying
 
 
-def _new_problems(store: Market, with_file: Market, file: Sequence[Record], say: Wording) -> Iterator[Difference]:
+def _new_problems(store: Outcome, with_file: Outcome, file: Sequence[Record], say: Wording) -> Iterator[Difference]:
     """A source that loses a disagreement changes no contract, and still differs."""
     known, ids = {problem.message for problem in store.problems}, {record.id for record in file}
     for p in dict.fromkeys(with_file.problems):
@@ -144,22 +151,22 @@ def _new_problems(store: Market, with_file: Market, file: Sequence[Record], say:
 
 
 def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
-    held = span.step.deliverable
+    series, held = span.series, span.series.deliverable
     return {
         TERMS["shares"]: held.shares,
         TERMS["cash"]: held.cash,
-        TERMS["also"]: also_message(held.known_also),
-        _RIGHTS: rights_message(span.state.rights),
-        Message("equity_adjustment"): span.state.equity_adjustment if span.valid_from == day else ZERO,
-        _STATUS: span.state.status,
-        Message("new_listings"): Message("listings_open" if span.state.new_listings else "listings_suspended"),
-        Message("last_trading_day"): span.last_trading_day,
+        TERMS["also"]: also_message(held.also),
+        _RIGHTS: rights_message(span.series.rights),
+        Message("equity_adjustment"): span.equity_adjustment if span.valid_from == day else ZERO,
+        _STATUS: series.status,
+        Message("new_listings"): Message("listings_open" if series.new_listings else "listings_suspended"),
+        Message("last_trading_day"): series.last_trading_day,
     }
 
 
 def _is_unknown(span: spans.Span, term: Message, figure: Figure) -> bool:
-    if term == _RIGHTS and span.state.rights:
-        return any(None in (right.quantity, right.subscription_price, right.price_date) for right in span.state.rights)
+    if term == _RIGHTS and span.series.rights:
+        return any(None in (right.quantity, right.subscription_price, right.price_date) for right in span.series.rights)
     return figure in (None, "unknown")
 
 
@@ -168,10 +175,10 @@ def _verdict(
 ) -> Verdict | None:
     either = new or old
     assert either
-    symbol, code = either.step.symbol, either.step.product.underlying
+    symbol, code = either.series.symbol, either.series.underlying
     acts = any(isinstance(record.event, ev.CorporateAction | ev.ChineseNotice) for record in about)
     unrecorded = _unrecorded(store, code, day) if acts else None
-    if old and new and new.step.deliverable.shares is None and new.state.status == "unknown" != old.state.status:
+    if old and new and new.series.shares is None and new.series.status == "unknown" != old.series.status:
         return None  # a later day of the file shows a missed action, and that day has the difference
     if old and new:
         ours, theirs = _terms(old, day), _terms(new, day)
@@ -179,7 +186,7 @@ def _verdict(
         detail = together(Message("term_differs", term=term, ours=ours[term], theirs=theirs[term]) for term in changed)
         if detail is None:
             return None
-        if changed == [_STATUS] and new.state.status == "unknown":
+        if changed == [_STATUS] and new.series.status == "unknown":
             return "only_in_store", Message("not_in_list"), Message("may_have_ended", symbol=symbol, underlying=code)
         lacks = all(_is_unknown(old, term, ours[term]) for term in changed)
         cause = Message("no_earlier_source") if lacks else Message("event_missing_or_wrong", underlying=code)
@@ -205,3 +212,13 @@ def _unrecorded(store: _Timelines, code: str, day: date) -> Message | None:
     if near := [other for other in sorted(days) if abs((other - day).days) <= 14]:
         return Message("adjusted_on_another_day", underlying=code, day=day, other=near[0])
     return Message("adjustment_unrecorded", underlying=code, day=day)
+
+
+def live_products(outcome: Outcome, start: date, end: date) -> set[str]:
+    """Those with a series that was listed by `end`, and that does not settle before `start` or go unsettled."""
+    found = set()
+    for history in spans.histories(outcome.envelopes).values():
+        life = spans.spans(history)
+        if life[0].valid_from <= end and life[-1].due >= start and not isinstance(history[-1][0], Gone):
+            found.add(product_of(life[-1].series.symbol))
+    return found

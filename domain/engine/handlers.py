@@ -1,0 +1,90 @@
+"""What handles each class of fact, and at which stage of the day. Every class must have its place here."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from itertools import groupby
+from typing import Any, get_args
+
+from contract_lifecycle.domain import events as ev
+from contract_lifecycle.domain.evidence import (
+    actions,
+    chinese_notices,
+    delistings,
+    final_settlements,
+    missed,
+    precedence,
+    products,
+    repeats,
+    sightings,
+)
+from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.rules import adjusted_contracts, halts, rights
+from contract_lifecycle.domain.state.engine_state import EngineState
+
+# Facts that follow one another and have the same handler are given to it together.
+Handler = Callable[[EngineState, Records], None]
+Stage = Mapping[type[ev.Event], Handler]
+
+
+def _each(handle: Callable[[EngineState, Record, Any], None]) -> Handler:
+    def handle_all(state: EngineState, records: Records) -> None:
+        for record in records:
+            handle(state, record, record.event)
+
+    return handle_all
+
+
+# These facts hold whatever the day, and are noted before the first.
+BEFORE_THE_PASS: Stage = {
+    ev.ClosingPrice: precedence.note_closes,
+    ev.ShownTogether: _each(repeats.note_shown_together),
+}
+# A line of these stages also gives its class of fact a place in the day.
+AT_THE_OPEN: Stage = {
+    ev.MonthsGone: _each(adjusted_contracts.end_gone_months),
+    ev.Listing: _each(products.list_product),
+    ev.InList: _each(products.see_in_list),
+    ev.Halt: _each(halts.switch_halt),
+    ev.HaltFlag: _each(halts.note_flag),
+    ev.ListingsSwitch: _each(halts.switch_listings),
+}
+ACTIONS: Stage = dict.fromkeys(
+    (ev.Dividend, ev.RightsIssue, ev.Resizing, ev.Merger, ev.Notice, chinese_notices.Governing), actions.apply_todays
+)
+SIGHTINGS: Stage = dict.fromkeys((ev.Observed, ev.AdjustedTerms, ev.MonthsSeen, ev.FinalSettlement), sightings.see)
+ENDINGS: Stage = {
+    ev.MonthsDelisting: _each(halts.delist_months),
+    ev.Delisting: _each(halts.delist),
+    ev.Merging: _each(missed.note_merging),
+    ev.StockDelisting: _each(delistings.note),
+    ev.WholeList: _each(products.doubt_unlisted),
+}
+CHANGES_TO_RIGHTS: Stage = dict.fromkeys((ev.RightsChange, ev.RightsWithdrawal), _each(rights.change))
+SETTLEMENTS: Stage = {ev.FinalSettlement: final_settlements.note}
+_OF_A_DAY = [*AT_THE_OPEN, *ACTIONS, *SIGHTINGS, *ENDINGS, *CHANGES_TO_RIGHTS]
+
+# These are read as the other facts that they state.
+STATING: Mapping[type[ev.Event], Callable[[EngineState, Record, Any], Iterable[Record]]] = {
+    ev.ChineseNotice: chinese_notices.stated_by
+}
+# These change no contract by themselves. They make the calendar and the coverage, hold rows, or withdraw other facts.
+OF_NO_CONTRACT = (ev.MarketDay, ev.TradedDays, ev.Complete, ev.Fetched, ev.Sheet, ev.Retraction)
+
+
+def unhandled(classes: Iterable[type[ev.Event]]) -> set[type[ev.Event]]:
+    """Those of the classes that have no place in this module."""
+    return set(classes).difference(BEFORE_THE_PASS, _OF_A_DAY, STATING, OF_NO_CONTRACT)
+
+
+@cache
+def place_in_the_day(name: str) -> tuple[int, int]:
+    """By class, and then by the order in which the class lists its names: so a halt comes before a resumption."""
+    kind = ev.MODELS[name]
+    return _OF_A_DAY.index(kind), get_args(kind.model_fields["event"].annotation).index(name)
+
+
+def handle(state: EngineState, stage: Stage, records: Iterable[Record]) -> None:
+    """The records that belong to the stage, in their order."""
+    of_the_stage = [record for record in records if type(record.event) in stage]
+    for handler, alike in groupby(of_the_stage, lambda record: stage[type(record.event)]):
+        handler(state, tuple(alike))

@@ -1,0 +1,67 @@
+"""A family's last news: the last day on which a source did more than confirm what the rules expected.
+
+After that day, a daily file that agrees with the tables would change no event, so the engine need not run for it.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from contract_lifecycle.domain import events as ev
+from contract_lifecycle.domain.daily import days
+from contract_lifecycle.domain.daily.news import KnownProduct, LastNews
+from contract_lifecycle.domain.daily.sheets import Row, Run
+from contract_lifecycle.domain.evidence import expectations, origins
+from contract_lifecycle.domain.evidence.confirmations import Rows
+from contract_lifecycle.domain.facts import Facts
+from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.state.engine_state import EngineState
+
+# What these facts do is the same whenever a contract was last seen, and they neither open nor close a product. Any
+# other class of fact counts as news, so a new one is safe without a line here.
+_WHATEVER_WAS_SEEN = (
+    ev.Dividend,
+    ev.RightsIssue,
+    ev.Resizing,
+    ev.Halt,
+    ev.ListingsSwitch,
+    ev.RightsChange,
+    ev.RightsWithdrawal,
+)
+
+
+def is_today(
+    state: EngineState, facts: Iterable[Record], runs: Sequence[Run], openings: Iterable[origins.Opening]
+) -> bool:
+    """Call it once today's contracts are listed. `runs` are the daily files' rows that the engine has stopped for."""
+    return (
+        any(not isinstance(fact.event, _WHATEVER_WAS_SEEN) for fact in facts)
+        or any(origins.is_needed(state, opening) for opening in openings)
+        or expectations.would_change_a_contract(state, runs)
+    )
+
+
+def of(state: EngineState, facts: Facts, last_stop: date, rows: Rows) -> LastNews:
+    """Once the pass has ended. `last_stop` is the last day for which `is_today` held."""
+    lists = [run for run in facts.runs if run.row.event == "in_list"]
+    listed_as: dict[str, set[Row]] = defaultdict(set)
+    for row, _ in lists:
+        event = expectations.undated(row)
+        if expectations.only_confirms(state, event) and state.registry.is_latest_word(event):
+            listed_as[row.subject].add(row)
+    products = [
+        KnownProduct(
+            symbol=symbol,
+            underlying=product.underlying,
+            is_listed=expectations.is_listed(product),
+            # A product's first row in a daily file may show it to be older than was thought.
+            is_certain=symbol in rows.products
+            and not product.doubt
+            and product.underlying not in state.lookahead.unanswered,
+            listed_as=frozenset(listed_as[symbol]),
+        )
+        for symbol, product in state.contracts.products.items()
+    ]
+    first_rows = [*rows.unowned.values(), *(days.first(on) for _, on in lists)]
+    day = max(last_stop, state.lookahead.unanswered_until, state.registry.last_change(), *first_rows)
+    return LastNews(day, products, sorted(rows.unowned))

@@ -1,0 +1,109 @@
+"""The engine's one pass over a family's facts, from its first day. Every answer about a contract comes from it.
+
+A family is the underlyings that mergers or prefixes tie together. The pass stops only on days when something can
+happen, and its result does not depend on the order of its input.
+"""
+
+from bisect import bisect_left
+from datetime import date
+from heapq import heappop, heappush
+
+from contract_lifecycle.domain import events as ev
+from contract_lifecycle.domain.calendar import DAY, Calendar
+from contract_lifecycle.domain.engine import last_news, one_day, streams, underlyings
+from contract_lifecycle.domain.evidence import missed, origins
+from contract_lifecycle.domain.evidence.confirmations import Rows
+from contract_lifecycle.domain.evidence.expectations import undated
+from contract_lifecycle.domain.facts import Facts
+from contract_lifecycle.domain.lookahead import Lookahead
+from contract_lifecycle.domain.messages import Wording
+from contract_lifecycle.domain.outcome import Outcome
+from contract_lifecycle.domain.registry import Registry
+from contract_lifecycle.domain.rules import adjusted_contracts, halts, months, settlement
+from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
+from contract_lifecycle.domain.state.engine_state import EngineState
+
+_OF_LISTINGS = (ev.MonthsGone, ev.Listing, ev.InList)
+
+
+def run(facts: Facts, calendar: Calendar, horizon: date, say: Wording, unheard: Facts | None = None) -> Outcome:
+    """`facts` are those in force, and months roll up to `horizon`. `say` gives the events their words.
+
+    `unheard` are in force too, but had not been announced. They only say whose a prefix is.
+    """
+    registry = _registry_of(facts)
+    if unheard:
+        registry.fill_in(_registry_of(unheard))
+    state = EngineState(calendar, registry, Lookahead(facts, registry))
+    days = _Pass(state, facts)
+    days.run_until(horizon)
+    series = {found.id: found for found in state.contracts.series if found.was_ever_live}
+    return Outcome(
+        envelopes=streams.envelopes_of(state, series.values(), say),
+        problems=state.diagnostics.problems,
+        missed=state.diagnostics.missed,
+        underlyings=underlyings.known(state, with_unnamed_products=bool(unheard)),
+        extents=underlyings.extents(state),
+        last_seen={id: found.shown for id, found in series.items() if found.shown},
+        last_news=last_news.of(state, facts, days.last_news, days.rows),
+        final_terms=lambda id: settlement.final_terms(state, series[id]),
+        registry=registry,
+    )
+
+
+def _registry_of(facts: Facts) -> Registry:
+    registry = Registry()
+    for record in facts.records:
+        registry.add(record.event)
+    for row, on in facts.runs:
+        if row.event == "in_list":
+            registry.add(undated(row), on)
+    return registry
+
+
+class _Pass:
+    def __init__(self, state: EngineState, facts: Facts) -> None:
+        self._state = state
+        self.rows = Rows(state, facts)
+        self._agenda = one_day.agenda_of(state, [*facts.records, *self.rows.take_for_the_agenda()])
+        state.stocks.actions_by_day = {day: one_day.actions_of(day, found) for day, found in self._agenda.items()}
+        self._openings = origins.find_openings(state, self._agenda)
+        self.last_news = date.min
+
+    def run_until(self, horizon: date) -> None:
+        state, rows = self._state, self.rows
+        days = {*self._agenda, *self._openings}
+        horizon = max(horizon, rows.last_day or horizon, *days)
+        first = min(days, default=date.max)
+        rolls = months.roll_days(state.calendar, horizon)
+        roll_days = set(rolls[bisect_left(rolls, first) :])
+        if first <= CASH_PAID_OUT_FROM:
+            days.add(CASH_PAID_OUT_FROM)
+        queue = sorted(days | roll_days | {horizon + DAY})
+        while (day := rows.pass_until(queue[0])) <= horizon:
+            while queue[0] == day:
+                heappop(queue)
+            state.day = day
+            months.expire(state)
+            rolling = state.contracts.products.values() if day in roll_days else state.schedule.late_rolls.pop(day, ())
+            state.schedule.due = dict.fromkeys(rolling, months.ROLL)
+            self._stop(has_facts=day in days)
+            while state.schedule.wake:
+                heappush(queue, state.schedule.wake.pop())
+        state.day = date.max
+        months.expire(state)
+        adjusted_contracts.report_left_out(state)
+        state.diagnostics.missed += missed.unended(state)
+
+    def _stop(self, has_facts: bool) -> None:
+        state = self._state
+        facts, openings = self._agenda.get(state.day, []), self._openings.get(state.day, [])
+        runs = self.rows.take_today(has_listings=any(isinstance(fact.event, _OF_LISTINGS) for fact in facts))
+        if not (has_facts or runs or halts.flagged(state)):
+            months.list_missing(state)
+            return
+        today = tuple(one_day.in_order([*facts, *self.rows.cited(runs)]) if runs else facts)
+        one_day.open_the_day(state, today)
+        if last_news.is_today(state, facts, runs, openings):
+            self.last_news = state.day
+        one_day.close_the_day(state, today, openings)

@@ -1,0 +1,45 @@
+"""What a finished pass says of each underlying: its name and products, and how far its sources reach."""
+
+from collections import defaultdict
+from datetime import date
+
+from contract_lifecycle.domain.answers import Underlying
+from contract_lifecycle.domain.evidence.coverage import venues
+from contract_lifecycle.domain.extents import Extent
+from contract_lifecycle.domain.state.contracts import Product
+from contract_lifecycle.domain.state.engine_state import EngineState
+
+
+def known(state: EngineState, with_unnamed_products: bool) -> list[Underlying]:
+    """As announced by a day, a report may have opened a product that only a later list names."""
+    products = state.registry.products()
+    if with_unnamed_products:
+        for product in state.contracts.every_product:
+            products.setdefault(product.underlying, set()).add(product.symbol)
+    return [Underlying(code, state.registry.name(code), tuple(sorted(found))) for code, found in products.items()]
+
+
+def extents(state: EngineState) -> list[Extent]:
+    products = defaultdict(list)
+    for product in state.contracts.every_product:
+        products[product.underlying].append(product)
+    return [_extent(state, code, found) for code, found in products.items()]
+
+
+def _extent(state: EngineState, code: str, products: list[Product]) -> Extent:
+    first, last_live = products[0].known_from, date.max
+    is_end_unknown = any(missed.underlying == code and missed.end == date.max for missed in state.diagnostics.missed)
+    if not (is_end_unknown or any(product.opened_by for product in products)):
+        ends = [series.last_live_day for series in state.contracts.series if series.now.product in products]
+        last_live = max([first, *ends, *(product.closed_on or first for product in products)])
+    shown_on = state.registry.exchanges(code)
+    if code in state.stocks.moved_to_twse:
+        shown_on.append((state.stocks.moved_to_twse[code], "TWSE"))
+    return Extent(
+        underlying=code,
+        first_day=first,
+        last_source=max([first, state.registry.last_source(code), *(product.seen or first for product in products)]),
+        last_live=last_live,
+        venues=venues(shown_on),
+        first_seen={product.symbol: product.known_from for product in reversed(products) if not product.listed},
+    )

@@ -1,1 +1,0 @@
-"""The fold from facts to timelines, and what spares it work."""

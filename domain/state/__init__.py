@@ -1,0 +1,1 @@
+"""What the engine works on during one pass. Only the engine, its rules and its evidence see it."""

@@ -1,0 +1,28 @@
+"""The halts that are in force. A halt 停止交易 and a news halt 暫停交易 are separate states, which may overlap."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from contract_lifecycle.domain.records import Record, Records
+
+
+@dataclass(slots=True, eq=False)
+class Halts:
+    in_force: dict[str, Records] = field(default_factory=dict)  # by underlying, in the order in which they began
+    resumed_on: dict[str, date] = field(default_factory=dict)  # the date of each one's last `resume`
+
+    def of(self, underlying: str) -> Records:
+        return self.in_force.get(underlying, ())
+
+    def begin(self, underlying: str, halt: Record) -> None:
+        """It takes the place of an earlier one of its kind, and of a report's flag."""
+        kept = (other for other in self.of(underlying) if other.event.event not in (halt.event.event, "halt_flag"))
+        self.in_force[underlying] = (*kept, halt)
+
+    def end(self, underlying: str, halt: Record) -> None:
+        self.in_force[underlying] = tuple(other for other in self.of(underlying) if other is not halt)
+        if not self.in_force[underlying]:
+            del self.in_force[underlying]
+
+    def end_all(self, underlying: str) -> None:
+        self.in_force.pop(underlying, None)

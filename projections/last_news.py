@@ -1,0 +1,62 @@
+"""Each family's last news, and its products as they stand after it. An import compares a daily file with these."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+from collections.abc import Collection
+from datetime import date
+from typing import TYPE_CHECKING, NamedTuple
+
+from contract_lifecycle.domain.daily.news import KnownProduct, LastNews
+from contract_lifecycle.domain.daily.sheets import Row
+from contract_lifecycle.projections.projection import Projection, Table, Tables
+
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.outcome import Outcome
+
+
+class _FamilyRow(NamedTuple):
+    family: str  # its first stream
+    date: str
+    unowned: str
+
+
+class _ProductRow(NamedTuple):
+    family: str
+    symbol: str
+    underlying: str
+    is_listed: int
+    is_certain: int
+    listed_as: str  # a JSON array of what each of those rows says
+
+
+_FAMILIES = Table("last_news", _FamilyRow, key="family")
+_PRODUCTS = Table("products", _ProductRow, key="family symbol")
+
+
+def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+    family, (day, products, unowned) = min(streams), outcome.last_news
+    _FAMILIES.replace(t.db, "family", streams, [_FamilyRow(family, day.isoformat(), " ".join(unowned))])
+    _PRODUCTS.replace(t.db, "family", streams, [_product_row(family, product) for product in products])
+
+
+def _product_row(family: str, product: KnownProduct) -> _ProductRow:
+    said = json.dumps(sorted(row.said for row in product.listed_as))
+    return _ProductRow(family, product.symbol, product.underlying, product.is_listed, product.is_certain, said)
+
+
+PROJECTION = Projection((_FAMILIES, _PRODUCTS), write=_write)
+
+
+def of(db: sqlite3.Connection, streams: Collection[str]) -> LastNews | None:
+    """None for a family that the engine has not run for."""
+    for family in _FAMILIES.select(db, "family = ?", [min(streams)]):
+        products = [_product(row) for row in _PRODUCTS.select(db, "family = ?", [family.family])]
+        return LastNews(date.fromisoformat(family.date), products, family.unowned.split())
+    return None
+
+
+def _product(row: _ProductRow) -> KnownProduct:
+    listed_as = frozenset(Row(said, row.symbol) for said in json.loads(row.listed_as))
+    return KnownProduct(row.symbol, row.underlying, bool(row.is_listed), bool(row.is_certain), listed_as)

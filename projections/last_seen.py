@@ -1,0 +1,45 @@
+"""The last day on which a source showed each series live. It is laid over the contracts as `seen_live`."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Collection, Mapping
+from datetime import date
+from typing import TYPE_CHECKING, NamedTuple
+
+from contract_lifecycle.projections.projection import Projection, Table, Tables
+from contract_lifecycle.projections.stored_values import day_text
+
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.outcome import Outcome
+
+
+class _SeenRow(NamedTuple):
+    series_id: str
+    family: str  # its first stream
+    seen_until: str
+
+
+_LAST_SEEN = Table("last_seen", _SeenRow, key="series_id", indexes=("family",))
+# For a query of the spans `s`.
+SEEN_UNTIL = "(SELECT seen_until FROM last_seen WHERE series_id = s.series_id)"
+
+
+def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+    _LAST_SEEN.replace(t.db, "family", streams, _rows(streams, outcome.last_seen))
+
+
+def _rows(streams: Collection[str], last_seen: Mapping[str, date]) -> list[_SeenRow]:
+    family = min(streams)
+    return [_SeenRow(id, family, day_text(day)) for id, day in last_seen.items()]
+
+
+PROJECTION = Projection((_LAST_SEEN,), write=_write)
+
+
+def extend(db: sqlite3.Connection, streams: Collection[str], seen: Mapping[str, date]) -> None:
+    """A daily file has shown these series of one family, by their ids."""
+    sql = """
+        INSERT INTO last_seen VALUES (?, ?, ?)
+        ON CONFLICT (series_id) DO UPDATE SET seen_until = max(seen_until, excluded.seen_until)"""
+    db.executemany(sql, _rows(streams, seen))

@@ -1,0 +1,226 @@
+"""The lifecycle events themselves, with a row for each series of each event."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from contract_lifecycle.domain.lifecycle import (
+    EVENT_CLASSES,
+    AdjustedEntry,
+    EventType,
+    LifecycleEvent,
+    SeriesEntry,
+    SeriesStatus,
+)
+from contract_lifecycle.domain.messages import Message, Wording
+from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.projections import adjustments, contracts
+from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
+from contract_lifecycle.projections.stored_values import (
+    amount,
+    amount_text,
+    day_or_none,
+    day_text,
+    deliverable,
+    deliverable_cells,
+    each_reworded,
+    reworded,
+    worded,
+)
+
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.citations import Rule
+    from contract_lifecycle.domain.envelopes import Summary
+    from contract_lifecycle.domain.outcome import Outcome
+
+
+class _EntryRow(NamedTuple):
+    id: str
+    underlying: str  # whose stream has the event
+    date: str
+    rank: int  # the event's `order`, which is a word of SQL's own
+    type: EventType
+    summary: int
+    place: int  # of the series in its event
+    series_id: str
+    series_underlying: str
+    symbol: str
+    month: str
+    kind: Kind
+    shares: str | None
+    cash: str | None
+    rights: str | None
+    also: str | None
+    multiplier: str | None
+    last_trading_day: str | None
+    status: SeriesStatus
+    new_listings: int
+    from_symbol: str | None
+    equity_adjustment: str | None
+
+
+class _SummaryRow(NamedTuple):
+    """An event's words and facts. They stand apart, since the rolls of many years share one."""
+
+    underlying: str
+    summary: int
+    what: str
+    what_message: str
+    rules: str
+    rules_message: str
+    event_ids: str
+
+
+_ENTRIES = Table(
+    "stream_entries",
+    _EntryRow,
+    indexes=("underlying date",),
+    null_if_empty=("from_symbol", "equity_adjustment"),
+)
+_SUMMARIES = Table("stream_summaries", _SummaryRow, key="underlying summary")
+_VIEW = """
+    SELECT id, underlying, date, rank AS "order", type, series_id, series_underlying, symbol, month, kind, shares, cash,
+           rights, also, multiplier, last_trading_day, status, new_listings, from_symbol, equity_adjustment,
+           what, rules, event_ids
+    FROM stream_entries JOIN stream_summaries USING (underlying, summary)"""
+
+
+def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+    summaries: dict[tuple[str, int], _SummaryRow] = {}  # by underlying, and the identity of a summary that events share
+
+    def rows() -> Iterator[_EntryRow]:
+        for event, summary, _ in outcome.envelopes:
+            if event.date > t.horizon:  # the months that the roll lists after it are missing, so the rest is left out
+                return
+            if (key := (event.underlying, id(summary))) not in summaries:
+                summaries[key] = _summary_row(t.say, event.underlying, len(summaries), summary)
+            for place, series in enumerate(event.series):
+                yield _entry_row(event, summaries[key].summary, place, series)
+
+    _ENTRIES.replace(t.db, "underlying", streams, rows())
+    _SUMMARIES.replace(t.db, "underlying", streams, summaries.values())
+
+
+def _summary_row(say: Wording, underlying: str, number: int, summary: Summary) -> _SummaryRow:
+    return _SummaryRow(
+        underlying, number, *worded(say, summary.what), *_rules_cells(say, summary.rules), " ".join(summary.event_ids)
+    )
+
+
+@lru_cache(maxsize=256)
+def _rules_cells(say: Wording, rules: tuple[Rule, ...]) -> tuple[str, str]:
+    return worded(say, Message("sentences", parts=tuple(rule.cited() for rule in rules)))
+
+
+def _entry_row(event: LifecycleEvent, summary: int, place: int, series: SeriesEntry) -> _EntryRow:
+    from_symbol = paid = ""
+    if isinstance(series, AdjustedEntry):
+        from_symbol, paid = series.from_symbol, amount_text(series.equity_adjustment) or ""
+    shares, cash, rights, also = deliverable_cells(series.deliverable)
+    return _EntryRow(
+        event.id,
+        event.underlying,
+        day_text(event.date),
+        event.order,
+        event.type,
+        summary,
+        place,
+        series.series_id,
+        series.underlying,
+        series.symbol,
+        series.month,
+        series.kind,
+        shares,
+        cash,
+        rights,
+        also,
+        amount_text(series.multiplier),
+        day_text(series.last_trading_day) if series.last_trading_day else None,
+        series.status,
+        int(series.new_listings),
+        from_symbol,
+        paid,
+    )
+
+
+PROJECTION = Projection((_ENTRIES, _SUMMARIES), {"stream": _VIEW}, _write)
+
+
+class Key(NamedTuple):
+    """What finds one event. Keys sort in the order of the stream."""
+
+    date: str
+    order: int
+    underlying: str
+
+
+def select(t: Tables, name: Name, start: date, end: date, types: Collection[str] | None) -> list[Key]:
+    """The events that touch a series of that name, before or after them. So a merger is found under both companies."""
+    codes = adjustments.merged_with(t.db, _underlyings(t.db, name)) if name.text else None
+    touches, named = _touches(name)
+    sql = f"""
+        SELECT DISTINCT date, rank, underlying FROM stream_entries
+        WHERE {one_of("underlying", codes) if name.text else "underlying IN (SELECT underlying FROM stream_summaries)"}
+          AND date BETWEEN ? AND ? AND {one_of("type", types)} AND {touches}"""
+    return sorted(map(Key._make, t.db.execute(sql, [*(codes or ()), str(start), str(end), *(types or ()), *named])))
+
+
+def _underlyings(db: sqlite3.Connection, name: Name) -> list[str]:
+    """Those whose streams may have the name. Any symbol of a prefix will do, since a merger may pass through one."""
+    return contracts.underlyings_of(db, Name(name.text[:2])) if name.is_symbolic or name.is_series else [name.text]
+
+
+def _touches(name: Name) -> tuple[str, list[str]]:
+    """An SQL condition on an entry, and its parameters."""
+    if name.is_series:
+        return "series_id = ?", [name.text]
+    if not name.is_symbolic:
+        return "? IN ('', underlying, series_underlying)", [name.text]
+    where, values = name.where("symbol", "from_symbol")
+    return (f"{where} AND month = ?", [*values, name.month]) if name.month else (where, values)
+
+
+def read(t: Tables, keys: Sequence[Key]) -> list[LifecycleEvent]:
+    """Each whole, with all its series."""
+    return [_event(t, key) for key in keys]
+
+
+def _event(t: Tables, key: Key) -> LifecycleEvent:
+    rows = list(_ENTRIES.select(t.db, "date = ? AND rank = ? AND underlying = ? ORDER BY place", key))
+    first = rows[0]
+    (summary,) = _SUMMARIES.select(t.db, "underlying = ? AND summary = ?", [first.underlying, first.summary])
+    return EVENT_CLASSES[first.type](
+        id=first.id,
+        underlying=first.underlying,
+        date=date.fromisoformat(first.date),
+        order=first.rank,
+        series=tuple(map(_entry, rows)),
+        what=reworded(t.say, summary.what_message),
+        rules=each_reworded(t.say, summary.rules_message),
+        event_ids=tuple(summary.event_ids.split()),
+    )
+
+
+def _entry(row: _EntryRow) -> SeriesEntry:
+    terms = (
+        row.series_id,
+        row.series_underlying,
+        row.symbol,
+        row.month,
+        row.kind,
+        deliverable(row.shares, row.cash, row.rights, row.also),
+        amount(row.multiplier),
+        day_or_none(row.last_trading_day),
+        row.status,
+        bool(row.new_listings),
+    )
+    return (
+        AdjustedEntry(*terms, row.from_symbol, amount(row.equity_adjustment))
+        if row.from_symbol
+        else SeriesEntry(*terms)
+    )
