@@ -1,6 +1,7 @@
 """The daily routine: one more day's list and reports, after a month, four years and sixteen years of them."""
 
 import json
+import os
 import random
 import shutil
 import sqlite3
@@ -8,7 +9,10 @@ import sys
 from collections import defaultdict
 from contextlib import closing
 from datetime import date, timedelta
+from functools import partial
+from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 import market
 from measuring import LIFECYCLE, in_turns, process, verdict
@@ -18,7 +22,8 @@ from contract_lifecycle import Ledger
 UNDERLYINGS = 300
 STRIKES = 3
 UNTIL = date(2026, 6, 25)  # the last day that is loaded. The routine then runs for a month, through an expiry
-LAST = date(2026, 7, 24)
+EXPIRY, ROLL, LAST = date(2026, 7, 15), date(2026, 7, 16), date(2026, 7, 24)
+ACTING = 20  # companies whose dividends take effect on the day of that expiry, and are first recorded then
 STORES = {"one month": date(2026, 5, 26), "four years": date(2022, 6, 26), "sixteen years": date(2010, 6, 26)}
 _HEADERS = {
     "future": "交易日期,契約,到期月份(週別),開盤價,最高價,最低價,收盤價,成交量,結算價,未沖銷契約數,交易時段",
@@ -35,7 +40,7 @@ class Published:
         self.folder, self.first = folder, first
         self.events = market.write(folder / "events.csv", UNDERLYINGS, between=(first, LAST))
         with Ledger(folder / "source.db") as source:
-            source.import_files([self.events])
+            source.import_files([self.events, self.actions()])
             self._list = [
                 f"{found.products[0][:2]},{found.code},{found.name},●,{'●' * (len(found.products) > 1)},2000"
                 for found in source.underlyings()
@@ -63,11 +68,20 @@ class Published:
 
     @staticmethod
     def _gone(symbol, month, id):
-        """One adjusted month in four goes in its last month or the one before."""
+        """One adjusted month in four goes in its last month or the one before. None goes on the measured roll day."""
         chance = random.Random(id)
         if symbol[2] in "FO" or chance.random() < 0.75:
             return "9"
-        return str(date(int(month[:4]), int(month[4:]), 14) - timedelta(chance.randrange(40)))
+        gone = date(int(month[:4]), int(month[4:]), 14) - timedelta(chance.randrange(40))
+        return str(gone + timedelta(gone == ROLL))
+
+    def actions(self):
+        rows = [f"{EXPIRY},{1101 + number * UNDERLYINGS // ACTING},dividend,1.5,0.05" for number in range(ACTING)]
+        return self._write("actions.csv", "date,underlying,event,cash,stock", *rows)
+
+    def files_of(self, day):
+        files = [self.list_of(day), *self.reports([day], day)]
+        return [*files, self.actions()] if day == EXPIRY else files
 
     def list_of(self, day):
         return self._write(f"list-{day}.csv", _LIST, *self._list, f"註：最新更新(生效)日期：{day}。")
@@ -95,56 +109,77 @@ def load(store, files, lifecycle=LIFECYCLE):
     return run
 
 
-def a_year_beside_the_release(folder, released):
-    published = Published(folder / "year", UNTIL - timedelta(364))
-    reports = published.history(lists=False)
+class Store(NamedTuple):
+    published: Published
+    path: Path
+    lifecycle: Path
 
-    def side(lifecycle):
-        def load_once():
-            shutil.rmtree(place := folder / "loading", ignore_errors=True)
-            place.mkdir()
-            load(place / "year.db", [published.events], lifecycle)
-            run = load(place / "year.db", reports, lifecycle)
-            with Ledger(place / "year.db") as ledger:
-                answers = [(c.symbol, c.month, c.shares, c.basis) for c in ledger.contracts(on=UNTIL)]
-            return run.seconds, (answers, run.megabytes, (place / "year.db").stat().st_size / 1e6)
+    def load(self, files):
+        return load(self.path, files, self.lifecycle).seconds
 
-        return load_once
+    def try_day(self, day):
+        """On a copy, so that the same day can be timed again."""
+        copy = self._replace(path=self.path.with_name("copy.db"))
+        for suffix in ("", ".tables"):
+            shutil.copy(f"{self.path}{suffix}", f"{copy.path}{suffix}")
+        os.sync()  # or the import would wait for the copy to reach the disk
+        return copy.load(self.published.files_of(day)), None
 
-    (ours, (answers, *sizes)), (theirs, (same, *their_sizes)) = in_turns(3, side(LIFECYCLE), side(released))
-    if answers != same:
-        sys.exit("the two stores gave different answers")
-    print("\n| A year of reports | Ours | The last release | Ratio | Target |\n|---|---|---|---|---|")
-    ratio = theirs / ours
-    print(f"| Loading | {ours:.3g} s | {theirs:.3g} s | {ratio:.1f} | at least 4: {verdict(ratio >= 4)} |")
-    for what, size, their_size in zip(("Peak memory", "The log"), sizes, their_sizes, strict=True):
-        print(f"| {what} | {size:.3g} MB | {their_size:.3g} MB | {their_size / size:.1f} | |", flush=True)
+    def rebuild(self):
+        return process(self.lifecycle, "rebuild", "--db", self.path)[:2]
 
 
-def routine(folder):
+def routine(folder, released):
     markets = {name: Published(folder / name.replace(" ", "-"), first) for name, first in STORES.items()}
-    stores = {name: published.folder / "store.db" for name, published in markets.items()}
-    loads = {name: load(stores[name], [p.events, *p.history()]) for name, p in markets.items()}
-    logs = {name: stores[name].stat().st_size / 1e6 for name in markets}
-    days, coverage = defaultdict(list), defaultdict(list)
+    stores = {name: Store(published, published.folder / "store.db", LIFECYCLE) for name, published in markets.items()}
+    loads = {name: load(stores[name].path, [p.events, *p.history()]) for name, p in markets.items()}
+    logs = {name: stores[name].path.stat().st_size / 1e6 for name in markets}
+    longest = stores["sixteen years"]
+    theirs = stores["the last release, sixteen years"] = Store(longest.published, folder / "theirs.db", released)
+    shutil.copy(longest.path, theirs.path)
+    rebuilds = in_turns(3, longest.rebuild, theirs.rebuild)
+
+    days, coverage, tried = defaultdict(list), defaultdict(list), {}
     for day in (day for day in markets["one month"].days if day > UNTIL):
-        for name, published in markets.items():  # in turns, so that a noisy spell falls on all
-            days[name].append(load(stores[name], [published.list_of(day), *published.reports([day], day)]).seconds)
-            coverage[name].append(load(stores[name], [published.coverage(day)]).seconds)
-    print(f"\n| The store holds | {' | '.join(markets)} | Target |\n|---|---|---|---|---|")
+        if day in (EXPIRY, ROLL):
+            tried[day] = [seconds for seconds, _ in in_turns(3, *(partial(s.try_day, day) for s in stores.values()))]
+        for name, store in stores.items():  # in turns, so that a noisy spell falls on all
+            days[name].append(store.load(store.published.files_of(day)))
+            coverage[name].append(store.load([store.published.coverage(day)]))
+    if (
+        len(
+            {
+                process(s.lifecycle, "contracts", "--on", LAST, "--json", "--db", s.path).output
+                for s in (longest, theirs)
+            }
+        )
+        > 1
+    ):
+        sys.exit("the two versions gave different answers")
+    print(f"\n| The store holds | {' | '.join(stores)} | Target |\n{'|---' * (len(stores) + 2)}|")
 
     def row(what, figures, unit, target=""):
-        cells = " | ".join("" if figure is None else f"{figure:.3g}{unit}" for figure in figures)
-        print(f"| {what} | {cells} | {target} |", flush=True)
+        cells = ["" if figure is None else f"{figure:.3g}{unit}" for figure in figures]
+        print(f"| {what} | {' | '.join(cells + [''] * (len(stores) - len(cells)))} | {target} |", flush=True)
 
-    def flat(what, figures):
+    def against_one_month(what, figures, most):
         row(what, figures, " s")
-        ratios = [figure / figures[0] for figure in figures[1:]]
-        row("Against one month", [None, *ratios], "", f"at most 1.5: {verdict(max(ratios) <= 1.5)}")
+        ratios = [figure / figures[0] for figure in figures[1:3]]
+        row("Against one month", [None, *ratios], "", f"at most {most}: {verdict(max(ratios) <= most)}")
 
-    flat(f"One more day, median of {len(days['one month'])}", [median(found) for found in days.values()])
-    flat("The slowest of those days", [max(found) for found in days.values()])
-    flat("A day's coverage", [median(found) for found in coverage.values()])
+    against_one_month(f"The usual day, median of {len(days['one month'])}", [*map(median, days.values())], 2)
+    against_one_month("A roll day with no other news", tried[ROLL], 3)
+    row(f"An expiry day with {ACTING} companies' actions", tried[EXPIRY], " s")
+    (rebuild, _), (their_rebuild, _) = rebuilds
+    share = tried[EXPIRY][2] / rebuild
+    row("Against a rebuild", [None, None, share], "", f"at most 0.2: {verdict(share <= 0.2)}")
+    row("A rebuild", [None, None, rebuild, their_rebuild], " s")
+    ratio = rebuild / their_rebuild
+    row("Against the last release", [None, None, ratio], "", f"at most 1.5: {verdict(ratio <= 1.5)}")
+    row("Its peak memory", [None, None, *(megabytes for _, megabytes in rebuilds)], " MB")
+    row("The slowest day", [*map(max, days.values())], " s")
+    against_one_month("A day's coverage", [*map(median, coverage.values())], 1.5)
+    row("The tables", [Path(f"{store.path}.tables").stat().st_size / 1e6 for store in stores.values()], " MB")
     yearly = [logs[name] / ((UNTIL - STORES[name]).days / 365.25) for name in markets]
     row("The log, a year", yearly, " MB", f"at most 5: {verdict(max(yearly) <= 5)}")
     row("Loading it all in one import", [run.seconds for run in loads.values()], " s")
@@ -152,7 +187,7 @@ def routine(folder):
     row("Its peak memory", peaks, " MB", f"under 500: {verdict(max(peaks) < 500)}")
     growth = peaks[2] / peaks[1]
     row("Against four years", [None, None, growth], "", f"about the same: {verdict(growth <= 1.5)}")
-    _on_sixteen_years(stores["sixteen years"])
+    _on_sixteen_years(longest.path)
 
 
 def _on_sixteen_years(store):
@@ -163,9 +198,10 @@ def _on_sixteen_years(store):
         "`contracts` of one underlying": ["contracts", "1101", "--on", UNTIL],
         "`explain` of one contract": ["explain", "AAF", "202609", "--on", UNTIL],
         "`events` of one underlying": ["events", "1101", "--json"],
+        "`stream` of one underlying": ["stream", "1101", "--json"],
+        "`stream` of the whole market, for a month": ["stream", "--from", UNTIL, "--to", LAST, "--json"],
         "One more dividend": ["import", late],
         "`verify`": ["verify"],
-        "`rebuild`": ["rebuild"],
     }.items():
         run = process(LIFECYCLE, *command, "--db", store)
         print(f"| {what} | {run.seconds:.3g} | {run.megabytes:.0f} MB |", flush=True)

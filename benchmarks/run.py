@@ -1,6 +1,6 @@
-"""`make bench`: the engine beside zipline-reloaded, its growth, and the daily routine.
+"""`make bench`: the engine beside zipline-reloaded and the last release, the daily routine, and its growth.
 
-The arguments are the peer's Python and the last release's `lifecycle`.
+The arguments are the peer's Python and the last release's.
 """
 
 import gc
@@ -18,6 +18,7 @@ from pathlib import Path
 import daily
 import market
 import polars as pl
+import release
 from measuring import LIFECYCLE, in_turns, machine, process, timed, verdict
 
 from contract_lifecycle import Ledger
@@ -179,6 +180,6 @@ if __name__ == "__main__":
     print(machine())
     with tempfile.TemporaryDirectory() as scratch:
         beside_the_peer(Path(scratch), sys.argv[1])
+        release.compare(Path(scratch), Path(scratch, "50.db"), sys.argv[2])
+        daily.routine(Path(scratch), Path(sys.argv[2]).with_name("lifecycle"))
         growth(Path(scratch))
-        daily.a_year_beside_the_release(Path(scratch), sys.argv[2])
-        daily.routine(Path(scratch))
