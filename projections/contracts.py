@@ -131,22 +131,6 @@ def _row(span: Span, say: Wording) -> SpanRow:
 PROJECTION = Projection((_SPANS,), _VIEWS, _write)
 
 
-def rows_from(db: sqlite3.Connection, codes: Collection[str], day: date) -> list[SpanRow]:
-    """The underlyings' spans that hold on the day or later."""
-    return list(_SPANS.select(db, f"{one_of('underlying', codes)} AND valid_to >= ?", [*codes, day_text(day)]))
-
-
-def is_first_to_confirm(db: sqlite3.Connection, span: SpanRow) -> bool:
-    """Whether a sighting of this standard month would only make its known terms `published`.
-
-    It would do more if a later one has already been noted, or if the month had gone and the roll listed it again.
-    """
-    sql = f"""
-        SELECT 1 FROM spans s WHERE symbol = ? AND month = ?
-        AND (ended = 'gone' OR series_id = ? AND (shares IS NULL OR {SEEN_UNTIL} NOT NULL))"""
-    return not db.execute(sql, [span.symbol, span.month, span.series_id]).fetchone()
-
-
 def confirm(db: sqlite3.Connection, span: SpanRow, day: date) -> None:
     """A source has shown a standard month. Its terms are `published` from that day, for as long as it is standard."""
     own = "symbol = ? AND month = ? AND series_id = ?"
@@ -233,6 +217,11 @@ def spans_within(t: Tables, name: Name, start: date, end: date) -> Iterator[Stor
     if name.month:
         where, values = f"{where} AND month = ?", [*values, name.month]
     return _spans(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(start), str(end)], ORDER)
+
+
+def spans_from(t: Tables, codes: Collection[str], day: date) -> list[StoredSpan]:
+    """The underlyings' spans that hold on the day or later."""
+    return list(_spans(t, f"{one_of('underlying', codes)} AND valid_to >= ?", [*codes, str(day)]))
 
 
 def live(t: Tables, name: Name, on: date, month: str | None = None) -> list[Contract]:

@@ -29,6 +29,7 @@ class _ProductRow(NamedTuple):
     is_listed: int
     is_certain: int
     listed_as: str  # a JSON array of what each of those rows says
+    left_out: str
 
 
 _FAMILIES = Table("last_news", _FamilyRow, key="family")
@@ -43,7 +44,15 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
 
 def _product_row(family: str, product: KnownProduct) -> _ProductRow:
     said = json.dumps(sorted(row.said for row in product.listed_as))
-    return _ProductRow(family, product.symbol, product.underlying, product.is_listed, product.is_certain, said)
+    return _ProductRow(
+        family,
+        product.symbol,
+        product.underlying,
+        product.is_listed,
+        product.is_certain,
+        said,
+        " ".join(sorted(product.left_out)),
+    )
 
 
 PROJECTION = Projection((_FAMILIES, _PRODUCTS), write=_write)
@@ -59,4 +68,11 @@ def of(db: sqlite3.Connection, streams: Collection[str]) -> LastNews | None:
 
 def _product(row: _ProductRow) -> KnownProduct:
     listed_as = frozenset(Row(said, row.symbol) for said in json.loads(row.listed_as))
-    return KnownProduct(row.symbol, row.underlying, bool(row.is_listed), bool(row.is_certain), listed_as)
+    return KnownProduct(
+        row.symbol,
+        row.underlying,
+        bool(row.is_listed),
+        bool(row.is_certain),
+        listed_as,
+        frozenset(row.left_out.split()),
+    )

@@ -9,16 +9,30 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from functools import reduce
 from operator import or_
+from typing import NamedTuple
 
 from contract_lifecycle.domain.daily import days, news
 from contract_lifecycle.domain.daily.news import Expected, KnownProduct
 from contract_lifecycle.domain.daily.sheets import OF_LISTS, Run
 from contract_lifecycle.domain.symbols import product_of, rank_of
 from contract_lifecycle.projections import contracts, last_news, last_seen
-from contract_lifecycle.projections.contracts import SpanRow
+from contract_lifecycle.projections.contracts import StoredSpan
 from contract_lifecycle.projections.coverage import extents
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.knowledge import Knowledge
+
+
+class _Sighting(NamedTuple):
+    """The days on which the rows show one series, with its span on the first of them."""
+
+    span: StoredSpan
+    first: date
+    last: date
+
+    @property
+    def confirms_terms(self) -> bool:
+        """A report says nothing of what an adjusted contract delivers."""
+        return self.span.row.basis != "published" and not rank_of(self.span.row.symbol)
 
 
 def record_if_no_news(t: Tables, family: Collection[str], knowledge: Knowledge, since: date) -> bool:
@@ -26,37 +40,52 @@ def record_if_no_news(t: Tables, family: Collection[str], knowledge: Knowledge, 
     known = last_news.of(t.db, family)
     if known is None or since <= known.day:
         return False
-    runs = [
-        run
-        for run in knowledge.runs(family, since)
-        if run.row.event == "whole_list" or run.row.subject[:2] not in known.unowned
-    ]
+    products = {product.symbol: product for product in known.products}
+    runs = knowledge.runs(family, since)
+    runs = [run for run in runs if run.row.event == "whole_list" or run.row.subject[:2] not in known.unowned]
+    spans = contracts.spans_from(t, {product.underlying for product in known.products}, since)
+    sightings = _compare(t, known.products, spans, runs)
+    if sightings is None:
+        return False
+    # When a series was last seen decides from which day one that later goes is unknown.
+    if any(span.row.ended == "gone" and span.row.series_id in sightings for span in spans):
+        return False
+    if any(_would_do_more(sighting, products[product_of(sighting.span.row.symbol)]) for sighting in sightings.values()):
+        return False
+    for sighting in sightings.values():
+        if sighting.confirms_terms:
+            contracts.confirm(t.db, sighting.span.row, sighting.first)
+    last_seen.extend(t.db, family, {id: sighting.last for id, sighting in sightings.items()})
+    extents.note_sources(t.db, ((products[symbol].underlying, days.last(on)) for symbol, *_, on in news.shown(runs)))
+    return True
+
+
+def _compare(
+    t: Tables, products: Sequence[KnownProduct], spans: Sequence[StoredSpan], runs: Sequence[Run]
+) -> dict[str, _Sighting] | None:
+    """By series id. None if any day's rows differ from the tables."""
     on = reduce(or_, (run.days for run in runs), 0)
     if on & ~days.through(t.horizon) or any(news.carried_over(t.calendar, *run) for run in runs):
-        return False
-    underlyings = {product.symbol: product.underlying for product in known.products}
-    spans = contracts.rows_from(t.db, set(underlyings.values()), since) if on else []
-    seen: dict[str, date] = {}
-    unpublished: dict[str, tuple[SpanRow, date]] = {}  # each with the first day that shows it
+        return None
+    found: dict[str, _Sighting] = {}
     for day in days.each(on):
-        rows, live = _on(runs, day), _live(spans, day)
-        if _differs(_expected(known.products, live), rows):
-            return False
+        rows = _on(runs, day)
+        live = {(span.row.symbol, span.row.month): span for span in spans if span.start <= day <= span.end}
+        if _differs(_expected(products, live), rows):
+            return None
         for _, row, months, _ in news.shown(rows):
             for span in (live[row.subject, month] for month in months):
-                seen[span.series_id] = day
-                if span.basis != "published" and not rank_of(span.symbol):
-                    unpublished.setdefault(span.series_id, (span, day))
-    # When a series was last seen decides from which day one that later goes is unknown.
-    if any(span.ended == "gone" and span.series_id in seen for span in spans):
-        return False
-    if not all(contracts.is_first_to_confirm(t.db, span) for span, _ in unpublished.values()):
-        return False
-    for span, day in unpublished.values():
-        contracts.confirm(t.db, span, day)
-    last_seen.extend(t.db, family, seen)
-    extents.note_sources(t.db, ((underlyings[product], days.last(on)) for product, *_, on in news.shown(runs)))
-    return True
+                earlier = found.get(span.row.series_id)
+                found[span.row.series_id] = earlier._replace(last=day) if earlier else _Sighting(span, day, day)
+    return found
+
+
+def _would_do_more(sighting: _Sighting, product: KnownProduct) -> bool:
+    """Whether the engine would make more of it than a day last seen, and `published` terms from its first day."""
+    row, is_unseen = sighting.span.row, sighting.span.seen_until == date.min
+    if is_unseen and row.symbol == product.symbol and row.month in product.left_out:
+        return True  # the roll listed a month that had gone, and so the old series comes back
+    return sighting.confirms_terms and not (is_unseen and row.shares is not None)
 
 
 def _on(runs: Iterable[Run], day: date) -> list[Run]:
@@ -64,12 +93,7 @@ def _on(runs: Iterable[Run], day: date) -> list[Run]:
     return [Run(row, bit) for row, on in runs if on & bit]
 
 
-def _live(spans: Iterable[SpanRow], day: date) -> dict[tuple[str, str], SpanRow]:
-    text = day.isoformat()
-    return {(span.symbol, span.month): span for span in spans if span.valid_from <= text <= span.valid_to}
-
-
-def _expected(products: Iterable[KnownProduct], live: dict[tuple[str, str], SpanRow]) -> dict[str, Expected]:
+def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]]) -> dict[str, Expected]:
     """A product that is not certain is expected to have no rows."""
     expected = {
         product.symbol: Expected(

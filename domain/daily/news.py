@@ -79,6 +79,7 @@ class KnownProduct(NamedTuple):
     is_listed: bool  # whether a whole list must have it
     is_certain: bool  # whether no doubt or open question about it would be settled by seeing it again
     listed_as: frozenset[Row]  # the rows of a list that would say nothing new
+    left_out: frozenset[str]  # standard months that had gone, and that come back if a source shows them
 
 
 class LastNews(NamedTuple):

@@ -15,19 +15,12 @@ from contract_lifecycle.domain.evidence import expectations, origins
 from contract_lifecycle.domain.evidence.confirmations import Rows
 from contract_lifecycle.domain.facts import Facts
 from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 
 # What these facts do is the same whenever a contract was last seen, and they neither open nor close a product. Any
 # other class of fact counts as news, so a new one is safe without a line here.
-_WHATEVER_WAS_SEEN = (
-    ev.Dividend,
-    ev.RightsIssue,
-    ev.Resizing,
-    ev.Halt,
-    ev.ListingsSwitch,
-    ev.RightsChange,
-    ev.RightsWithdrawal,
-)
+_WHATEVER_WAS_SEEN = (ev.Dividend, ev.RightsIssue, ev.Resizing, ev.Halt, ev.ListingsSwitch)
 
 
 def is_today(
@@ -49,6 +42,12 @@ def of(state: EngineState, facts: Facts, last_stop: date, rows: Rows) -> LastNew
         event = expectations.undated(row)
         if expectations.only_confirms(state, event) and state.registry.is_latest_word(event):
             listed_as[row.subject].add(row)
+    left_out: dict[Product, set[str]] = defaultdict(set)
+    for series in state.contracts.series:
+        if series.gone_by and series.last_day > last_stop:
+            last = series.last_live_step if series.was_ever_live else series.steps[0]
+            if last.symbol == last.product.symbol:
+                left_out[last.product].add(series.month)
     products = [
         KnownProduct(
             symbol=symbol,
@@ -59,6 +58,7 @@ def of(state: EngineState, facts: Facts, last_stop: date, rows: Rows) -> LastNew
             and not product.doubt
             and product.underlying not in state.lookahead.unanswered,
             listed_as=frozenset(listed_as[symbol]),
+            left_out=frozenset(left_out[product]),
         )
         for symbol, product in state.contracts.products.items()
     ]
