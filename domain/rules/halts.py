@@ -28,19 +28,19 @@ INDEPENDENT = published(23, phrase("a halt and a suspension of new listings are 
 def note_standings(state: EngineState, today: Records) -> None:
     """Emit each product's halt, suspension or resumption, once all of the day's facts are in."""
     for product in state.contracts.products.values():
-        halts = state.halts.of(product.underlying)
-        if not (product.standings or halts or product.suspension or product.doubt):
+        halt = state.halts.latest(product.underlying)
+        if not (product.standings or halt or product.suspension or product.doubt):
             continue
-        standing = _standing(state, product, halts, today)
+        standing = _standing(state, product, halt, today)
         before = product.standings[-1].reason if product.standings else None
         if standing.reason != before:
             product.standings.append(standing)
 
 
-def _standing(state: EngineState, product: Product, halts: Records, today: Records) -> Standing:
-    status: TradingStatus = "halted" if halts else "unknown" if product.doubt else "trading"
+def _standing(state: EngineState, product: Product, halt: Record | None, today: Records) -> Standing:
+    status: TradingStatus = "halted" if halt else "unknown" if product.doubt else "trading"
     reasons, records = [], []
-    for halt in halts:
+    if halt:
         reasons.append(Message("halted" if halt.event.event == "halt" else "news_halt", since=halt.event.date))
         records.append(halt)
     if product.suspension:
@@ -171,14 +171,15 @@ def resume_if_resized(state: EngineState, action: Action) -> None:
 
 
 NEWS_HALT = reported(26, phrase("a news halt over an expiry postpones it to the day trading resumes."))
-BOTH_HALTS = assumed(None, phrase("a month that expires during both a halt and a news halt ends on its usual day."))
+BOTH_HALTS = assumed(
+    None, phrase("while both kinds of halt are in force, the later one decides whether an expiry is postponed.")
+)
 
 
 def postpone_in_news_halt(state: EngineState, product: Product, series: Series) -> None:
-    halts = state.halts.of(product.underlying)
-    is_for_news = bool(halts) and all(halt.event.event != "halt" for halt in halts)
-    if is_for_news and series.ending is Expired and not series.postponed:
-        series.postponed = series.end_cause = Cause(Message("postponed"), halts, (NEWS_HALT,))
+    halt = state.halts.latest(product.underlying)
+    if halt and halt.event.event != "halt" and series.ending is Expired and not series.postponed:
+        series.postponed = series.end_cause = Cause(Message("postponed"), (halt,), (NEWS_HALT,))
 
 
 def settle_postponed(state: EngineState) -> None:

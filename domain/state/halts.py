@@ -14,6 +14,9 @@ class Halts:
     def of(self, underlying: str) -> Records:
         return self.in_force.get(underlying, ())
 
+    def latest(self, underlying: str) -> Record | None:
+        return self.in_force[underlying][-1] if underlying in self.in_force else None
+
     def begin(self, underlying: str, halt: Record) -> None:
         """It takes the place of an earlier one of its kind, and of a report's flag."""
         kept = (other for other in self.of(underlying) if other.event.event not in (halt.event.event, "halt_flag"))

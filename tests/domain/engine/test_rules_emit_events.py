@@ -140,9 +140,13 @@ def test_a_resume_ends_the_halt_that_began_last_and_a_second_the_other():
     assert told(events(CDF + halts, on="2023-07-21", kind=Expired)) == [("2023-07-21", "expired", "CDF:202307")]
 
 
-def test_a_month_that_expires_in_both_kinds_of_halt_ends_on_its_usual_day():
-    history = CDF + "2023-07-17 2330 halt\n2023-07-18 2330 news_halt\n2023-07-24 2330 split ratio=2"
-    assert told(events(history, on="2023-07-19")) == [("2023-07-19", "expired", "CDF:202307")]
+@pytest.mark.parametrize(
+    ("first", "later", "last_day"), [("news_halt", "halt", "07-19"), ("halt", "news_halt", "07-24")]
+)
+def test_in_both_kinds_of_halt_the_later_decides_an_expiry_and_a_split_ends_both(first, later, last_day):
+    history = f"{CDF}2023-07-17 2330 {first}\n2023-07-18 2330 {later}\n2023-07-24 2330 split ratio=2"
+    expired = events(history, kind=Expired)[1]
+    assert (expired.date, expired.series[0].month) == (day(f"2023-{last_day}"), "202307")
     assert switches(history) == [("2023-07-17", "halted"), ("2023-07-24", "resumed")]
 
 

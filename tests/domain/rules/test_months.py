@@ -84,6 +84,15 @@ def test_a_news_halt_postpones_an_expiry_to_the_day_trading_resumes(ledger, load
     assert months(ledger, "CDF", "2023-07-24") == "202308 202309 202312 202403 202406"
 
 
+def test_a_halt_outlasts_a_news_halt_that_is_resumed_within_it(ledger, load):
+    load(CDF + "2023-07-03 2330 halt\n2023-07-04 2330 news_halt\n2023-07-05 2330 resume")
+    load("2023-07-10 2330 capital_reduction ratio=0.9")
+    assert {(c.status, c.reason) for c in ledger.contracts("CDF", "2023-07-06")} == {
+        ("halted", "halted from 2023-07-03")
+    }
+    assert {c.status for c in ledger.contracts("CD", "2023-07-10")} == {"trading"}
+
+
 def test_a_symbol_limits_a_suspension_or_delisting_to_one_product(ledger, load):
     load(CDF + "2023-06-01 2330 list symbol=QFF shares=100\n2023-06-01 2330 list symbol=CDO shares=2000")
     load("2023-07-03 2330 suspend_listings symbol=QFF\n2023-07-10 2330 delist symbol=CDO")
