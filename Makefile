@@ -6,6 +6,8 @@ STAMP := .venv/installed-$(FILES)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict --editable
 LIFECYCLE := $(BIN)/lifecycle --db out/demo.db
 RELEASE := b663b4e8cb81e1effa5ea2f2ee95c1bcfb3e977c
+# Or each process of an editable install would compile the source again, and an installed peer would not.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-long lint docs catalogue compare bench bench-books bench-pages bench-team
 

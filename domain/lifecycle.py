@@ -123,14 +123,15 @@ class LifecycleEvent(Answer):
     event_ids: tuple[str, ...]  # of the facts behind it, as `events` lists them
 
 
-@dataclass(frozen=True, slots=True)
+# Each class inherits its comparison and its repr, since generating them anew would slow the start of every command.
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Listed(LifecycleEvent):
     """The series' first day: a new product, the monthly roll, a relisting, or a series that a source first shows."""
 
     type: Literal["listed"] = field(default="listed", init=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Adjusted(LifecycleEvent):
     """A corporate action took effect. A merger is on the stream of the company that merges away."""
 
@@ -138,49 +139,49 @@ class Adjusted(LifecycleEvent):
     series: tuple[AdjustedEntry, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Halted(LifecycleEvent):
     """The first day on which the series do not trade."""
 
     type: Literal["halted"] = field(default="halted", init=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Resumed(LifecycleEvent):
     """The first day after a halt."""
 
     type: Literal["resumed"] = field(default="resumed", init=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class ListingsSuspended(LifecycleEvent):
     """From this day the series' products get no new months."""
 
     type: Literal["listings_suspended"] = field(default="listings_suspended", init=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class ListingsResumed(LifecycleEvent):
     """From this day the series' products get new months again."""
 
     type: Literal["listings_resumed"] = field(default="listings_resumed", init=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Expired(LifecycleEvent):
     """The series' last trading day, through which they are live."""
 
     type: Literal["expired"] = field(default="expired", init=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Delisted(LifecycleEvent):
     """An early last trading day, through which the series are live."""
 
     type: Literal["delisted"] = field(default="delisted", init=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Gone(LifecycleEvent):
     """The first day on which the series are no longer live.
 
@@ -190,7 +191,7 @@ class Gone(LifecycleEvent):
     type: Literal["gone"] = field(default="gone", init=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Restated(LifecycleEvent):
     """Any other change: rights amended or valued, and terms or a status that a source overrules or makes unknown."""
 

@@ -37,7 +37,8 @@ def test_a_fact_with_no_handler_stops_the_engine():
 
 
 def test_each_type_of_event_has_a_frozen_class_that_is_exported():
-    assert set(EVENT_CLASSES) == set(get_args(EventType)) and len(LifecycleEvent.__subclasses__()) >= len(EVENT_CLASSES)
+    assert set(EVENT_CLASSES) == set(get_args(EventType))
+    assert {kind.__name__ for kind in LifecycleEvent.__subclasses__()} == {k.__name__ for k in EVENT_CLASSES.values()}
     for name, kind in EVENT_CLASSES.items():
         assert (getattr(contract_lifecycle, kind.__name__), kind("id", "2330", None, 0, (), "", (), ()).type) == (
             kind,
