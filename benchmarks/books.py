@@ -36,7 +36,7 @@ def brokers_book(path, rows):
 
 
 def plain_book(path, rows):
-    """The only kind that the last release reads."""
+    """With our own headers, and a signed quantity."""
     lines = (f"{account},{HELD},{c.symbol},{c.month},{quantity}\n" for account, c, quantity in rows)
     path.write_text("account,date,symbol,month,quantity\n" + "".join(lines))
     return path

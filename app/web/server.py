@@ -1,9 +1,10 @@
 """A read-only server over a store."""
 
+import gc
 import ipaddress
 import socket
-from collections.abc import Awaitable, Callable, Collection
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
 import uvicorn
@@ -137,5 +138,15 @@ def serve(
         app = application(ledger, hosts, language)
         compile_all()
         say(phrase("serving on http://{shown}:{port}/ (Ctrl+C stops it)", shown=shown, port=port))
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), _unscanned():
             uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+
+
+@contextmanager
+def _unscanned() -> Iterator[None]:
+    """What is loaded by now stays. Scanning it for garbage would hold up a page every so often."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
