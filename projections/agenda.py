@@ -12,7 +12,7 @@ from contract_lifecycle.domain.answers import UpcomingKind
 from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.symbols import moved
-from contract_lifecycle.projections import adjustments, contracts
+from contract_lifecycle.projections import adjustments, contracts, stream
 from contract_lifecycle.projections.journal import events
 from contract_lifecycle.projections.names import Name
 from contract_lifecycle.projections.projection import Tables
@@ -41,6 +41,7 @@ class Agenda(NamedTuple):
 def between(t: Tables, start: date, end: date) -> Agenda:
     expiring, unusual = contracts.expiries_and_unusual(t.db, start - DAY, end)
     unusual |= events.acting(t.log, ("rights_changed", "rights_withdrawn"), t.calendar.before(start), end)
+    unusual |= {key.underlying for key in stream.select(t, Name(""), start, end, ["restated"])}
     unusual = set(adjustments.merged_with(t.db, sorted(unusual)))  # a halt may end in a move to the successor
     found: dict[tuple[date, str, UpcomingKind, str], dict[str, None]] = defaultdict(dict)
     for a in adjustments.between(t, Name(""), start, end):

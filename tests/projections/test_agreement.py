@@ -32,10 +32,13 @@ def history(seed):
 
 def fill(ledger, write, texts):
     files = [write(text) for text in texts]
-    try:
-        ledger.import_files(files)
-    except InputError as error:  # two made-up rows may contradict each other, and a made-up notice itself
-        ledger.import_files([file for file in files if not any(f.startswith(f"{file}:") for f in error.faults)])
+    while True:
+        try:
+            return ledger.import_files(files)
+        except InputError as error:  # two made-up rows may contradict each other, and a made-up notice itself
+            refused = [file for file in files if any(fault.startswith(f"{file}:") for fault in error.faults)]
+            assert refused, error
+            files = [file for file in files if file not in refused]
 
 
 def terms(answer):
@@ -179,3 +182,10 @@ def test_a_month_that_goes_during_a_halt(ledger, load, take):
     take(tables.report("2023/08/18", **dict.fromkeys(("EXF", "EYF"), "202309 202310 202312 202403 202406")))
     assert ledger.follow("EXF", "202308", "2023-08-02", "2023-08-21").ended == "gone"
     check_day(ledger, day("2023-08-17"), [day("2023-08-02"), day("2023-08-21")])
+
+
+def test_the_home_page_shows_a_size_that_a_list_restates(ledger, load):
+    load("2023-06-01 1234 in_list symbol=EXF shares=2000\n2023-07-03 1234 in_list symbol=EXF shares=100")
+    items = AuditView(ledger._viewpoint).agenda(day("2023-06-14"), day("2023-07-14")).items
+    assert [item[:3] for item in items if item.underlying] == [(day("2023-07-03"), "1234", "resized")]
+    check_agenda(ledger, day("2023-06-14"))
