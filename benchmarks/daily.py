@@ -168,6 +168,7 @@ def routine(folder, released):
         row("Against one month", [None, *ratios], "", f"at most {most}: {verdict(max(ratios) <= most)}")
 
     against_one_month(f"The usual day, median of {len(days['one month'])}", [*map(median, days.values())], 2)
+    row("The slowest of those days", [*map(max, days.values())], " s")
     against_one_month("A roll day with no other news", tried[ROLL], 3)
     row(f"An expiry day with {ACTING} companies' actions", tried[EXPIRY], " s")
     (rebuild, _), (their_rebuild, _) = rebuilds
@@ -177,7 +178,6 @@ def routine(folder, released):
     ratio = rebuild / their_rebuild
     row("Against the last release", [None, None, ratio], "", f"at most 1.5: {verdict(ratio <= 1.5)}")
     row("Its peak memory", [None, None, *(megabytes for _, megabytes in rebuilds)], " MB")
-    row("The slowest day", [*map(max, days.values())], " s")
     against_one_month("A day's coverage", [*map(median, coverage.values())], 1.5)
     row("The tables", [Path(f"{store.path}.tables").stat().st_size / 1e6 for store in stores.values()], " MB")
     yearly = [logs[name] / ((UNTIL - STORES[name]).days / 365.25) for name in markets]

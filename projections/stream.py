@@ -163,6 +163,7 @@ def select(t: Tables, name: Name, start: date, end: date, types: Collection[str]
     """The events that touch a series of that name, before or after them. So a merger is found under both companies."""
     codes = adjustments.merged_with(t.db, _underlyings(t.db, name)) if name.text else None
     touches, named = _touches(name)
+    # The index begins with the underlying, so the whole market's query lists them all to reach the dates through it.
     sql = f"""
         SELECT DISTINCT date, rank, underlying FROM stream_entries
         WHERE {one_of("underlying", codes) if name.text else "underlying IN (SELECT underlying FROM stream_summaries)"}

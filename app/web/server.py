@@ -138,13 +138,16 @@ def serve(
         app = application(ledger, hosts, language)
         compile_all()
         say(phrase("serving on http://{shown}:{port}/ (Ctrl+C stops it)", shown=shown, port=port))
-        with suppress(KeyboardInterrupt), _unscanned():
+        with suppress(KeyboardInterrupt), _start_up_objects_frozen():
             uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
 
 
 @contextmanager
-def _unscanned() -> Iterator[None]:
-    """What is loaded by now stays. Scanning it for garbage would hold up a page every so often."""
+def _start_up_objects_frozen() -> Iterator[None]:
+    """Modules and templates last as long as the server, so scanning them for garbage would only delay a page.
+
+    The collector stays on for all that is made afterwards.
+    """
     gc.freeze()
     try:
         yield
