@@ -3,7 +3,26 @@
 The names here are the public API. The modules behind them are not.
 """
 
-from contract_lifecycle.domain.answers import (
+from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError, UnknownNameWarning
+from contract_lifecycle.domain.lifecycle import (
+    Adjusted,
+    AdjustedEntry,
+    Delisted,
+    Expired,
+    Gone,
+    Halted,
+    LifecycleEvent,
+    Listed,
+    ListingsResumed,
+    ListingsSuspended,
+    Restated,
+    Resumed,
+    SeriesEntry,
+)
+from contract_lifecycle.domain.model.deliverable import Deliverable
+from contract_lifecycle.ledger import Ledger
+from contract_lifecycle.output.frames import to_frame
+from contract_lifecycle.projections.answers.contracts import (
     AccountTotal,
     Adjustment,
     Amendment,
@@ -40,25 +59,6 @@ from contract_lifecycle.domain.answers import (
     UpcomingPosition,
     Verification,
 )
-from contract_lifecycle.domain.deliverable import Deliverable
-from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError, UnknownNameWarning
-from contract_lifecycle.domain.lifecycle import (
-    Adjusted,
-    AdjustedEntry,
-    Delisted,
-    Expired,
-    Gone,
-    Halted,
-    LifecycleEvent,
-    Listed,
-    ListingsResumed,
-    ListingsSuspended,
-    Restated,
-    Resumed,
-    SeriesEntry,
-)
-from contract_lifecycle.ledger import Ledger
-from contract_lifecycle.output.frames import to_frame
 from contract_lifecycle.view import LedgerView
 
 __all__ = [

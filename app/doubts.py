@@ -3,7 +3,7 @@
 from datetime import date
 
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.output import caveats
+from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.view import LedgerView
 
 
@@ -13,4 +13,4 @@ def check_name(view: LedgerView, name: str | None) -> None:
 
 
 def of_days(view: LedgerView, name: str | None, start: date | None, end: date | None) -> Message | None:
-    return caveats.uncovered(view.coverage(name, start, end), view.freshness(name), start, end)
+    return coverage_warnings.uncovered(view.coverage(name, start, end), view.freshness(name), start, end)

@@ -11,14 +11,21 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from contract_lifecycle import naming
-from contract_lifecycle.domain.answers import Amendment, Backfilled, Imported, Rebuilt, Synced, Verification
-from contract_lifecycle.domain.calendar import FIRST_DAY
 from contract_lifecycle.domain.errors import InputError, StoreError
+from contract_lifecycle.domain.model.calendar import FIRST_DAY
 from contract_lifecycle.language.catalogue import Language
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.english import english, in_any_language
-from contract_lifecycle.output.whole_file import replacing
+from contract_lifecycle.output.files.atomic_file import replacing
+from contract_lifecycle.projections.answers.contracts import (
+    Amendment,
+    Backfilled,
+    Imported,
+    Rebuilt,
+    Synced,
+    Verification,
+)
+from contract_lifecycle.queries.common.names import as_text
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
@@ -26,11 +33,11 @@ from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.sqlite import SQLiteLog
 from contract_lifecycle.replay.progress import Progress, silent
 from contract_lifecycle.replay.store import Store
-from contract_lifecycle.replay.viewpoint import Viewpoint
+from contract_lifecycle.replay.store_view import Viewpoint
 from contract_lifecycle.view import LedgerView
 
 if TYPE_CHECKING:
-    from contract_lifecycle.exchanges.evidence import Evidence
+    from contract_lifecycle.exchanges.raw_replies import Evidence
 
 
 def _log_at(db: str) -> Log:
@@ -142,23 +149,23 @@ class Ledger(LedgerView):
         """
         require("sync", phrase("Fetching the exchanges' tables"))
         from contract_lifecycle.exchanges.client import Client
-        from contract_lifecycle.exchanges.history import backfill, plan, run, tables
+        from contract_lifecycle.exchanges.history import backfill, fetcher, plan, tables
 
         kinds, today = arguments.several(only) or arguments.KINDS, arguments.today()
         arguments.among(kinds, arguments.KINDS, phrase("kind of table"))
         arguments.among(urls or (), tables.WEB_KEYS.values(), phrase("exchange"))
         first, last = arguments.period(arguments.day(start, FIRST_DAY), min(arguments.day(end, today), today))
-        given = [naming.as_text(self._viewpoint, name) for name in arguments.several(names)]
+        given = [as_text(self._viewpoint, name) for name in arguments.several(names)]
         wanted = [self._name(name).text for name in given] if self._store.log.exists() else given
         wish = plan.Wish(wanted, max(first, FIRST_DAY), last, kinds, today, again)
         with Client(timeout, retries, user_agent) as client:
             hosts, kept = tables.hosts(urls or {}, pace), self._evidence(evidence)
-            means = run.Means(self._store, client, hosts, kept, arguments.recorder(by))
+            means = fetcher.Means(self._store, client, hosts, kept, arguments.recorder(by))
             rows = backfill.backfill(means, wish, dry_run, lambda said: say and say(self._outcome(said)))
         return self._listed(Backfilled, self._outcome(rows))
 
     def _evidence(self, folder: File | None) -> Evidence:
-        from contract_lifecycle.exchanges.evidence import Evidence
+        from contract_lifecycle.exchanges.raw_replies import Evidence
 
         return Evidence(Path(folder) if folder else self._store.log.evidence_path())
 
@@ -182,7 +189,7 @@ class Ledger(LedgerView):
         self, id: str, terms: Mapping[str, Amount | date | None] | None, reason: str, dry_run: bool, by: str | None
     ) -> Amendment:
         from contract_lifecycle.recording.amendments import Amend
-        from contract_lifecycle.replay.batch import record
+        from contract_lifecycle.replay.batch_writes import record
 
         self._store.log.head()  # raises where there is no store
         return record(
@@ -191,7 +198,7 @@ class Ledger(LedgerView):
 
     def verify(self, expect: str | None = None) -> Verification:
         """Check the chain and the tables, and that the log begins with the one whose digest was `expect`."""
-        from contract_lifecycle.replay.proof import verify
+        from contract_lifecycle.replay.verification import verify
 
         if expect is not None and not re.fullmatch(r"[0-9a-f]{64}", expect := expect.strip().lower()):
             raise InputError(phrase("a digest is the 64 hexadecimal digits that `verify` prints"))
@@ -219,15 +226,15 @@ class Ledger(LedgerView):
         It is a single HTML file, or a PDF if `output` ends in .pdf. `by` is who it names as its maker.
         """
         require("web", phrase("A report"))
-        from contract_lifecycle.auditing import AuditView
-        from contract_lifecycle.output import pdf
-        from contract_lifecycle.replay.replayed import Journalled
+        from contract_lifecycle.output.files import pdf
+        from contract_lifecycle.replay.private_stores import Journalled
+        from contract_lifecycle.web.audit_view import AuditView
         from contract_lifecycle.web.report import report
 
         heard, lang = arguments.day_if_given(announced_by), arguments.language(lang)
         browser = pdf.browser() if arguments.is_pdf(output) else None
         self._store.log.head()  # raises where there is no store
-        name = naming.as_text(self._viewpoint, name)
+        name = as_text(self._viewpoint, name)
         with closing(Journalled(self._store, in_any_language)) as own:
             view = AuditView(Viewpoint(own)).as_known(known_at, heard)
             page = report(view, name, arguments.day(on), heard, lang, arguments.recorder(by))
@@ -246,8 +253,8 @@ class Ledger(LedgerView):
     ) -> None:
         """Serve the read-only audit page until interrupted. `say` is given its address, and any warning."""
         require("web", phrase("The audit page"))
-        from contract_lifecycle.auditing import AuditView
-        from contract_lifecycle.replay.replayed import Replayed
+        from contract_lifecycle.replay.private_stores import Replayed
+        from contract_lifecycle.web.audit_view import AuditView
         from contract_lifecycle.web.server import serve
 
         lang = arguments.language(lang)

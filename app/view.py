@@ -12,8 +12,25 @@ from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from contract_lifecycle import naming
-from contract_lifecycle.domain.answers import (
+from contract_lifecycle.domain.errors import NotFoundError, UnknownNameWarning
+from contract_lifecycle.domain.lifecycle import LifecycleEvent
+from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
+from contract_lifecycle.domain.model.symbols import OptionRight
+from contract_lifecycle.domain.records.streams import prefix_stream
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.english import english
+from contract_lifecycle.output.html_repr import Answers
+from contract_lifecycle.projections import (
+    adjustments,
+    contracts,
+    name_filter,
+    problems,
+    stream,
+    succession,
+    tradability,
+    underlyings,
+)
+from contract_lifecycle.projections.answers.contracts import (
     Adjustment,
     BookChanges,
     Change,
@@ -37,41 +54,22 @@ from contract_lifecycle.domain.answers import (
     Underlying,
     Upcoming,
 )
-from contract_lifecycle.domain.calendar import FIRST_DAY, LAST_DAY
-from contract_lifecycle.domain.errors import NotFoundError, UnknownNameWarning
-from contract_lifecycle.domain.filing import prefix_stream
-from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.domain.notebook import Answers
-from contract_lifecycle.domain.symbols import OptionRight
-from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.output.english import english
-from contract_lifecycle.projections import (
-    absence,
-    adjustments,
-    changes,
-    contracts,
-    names,
-    problems,
-    series,
-    stream,
-    succession,
-    tradability,
-    underlyings,
-)
 from contract_lifecycle.projections.coverage import periods
-from contract_lifecycle.projections.names import Name, name_of
+from contract_lifecycle.projections.name_filter import Name, name_of
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import changes, follow, why_not_live
+from contract_lifecycle.queries.common import names
+from contract_lifecycle.queries.find_index import Lookup
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
-from contract_lifecycle.replay.lookup import Lookup
 from contract_lifecycle.replay.store import horizon
-from contract_lifecycle.replay.viewpoint import Viewpoint
+from contract_lifecycle.replay.store_view import Viewpoint
 
 if TYPE_CHECKING:
-    from contract_lifecycle.books.enrich_frame import Enricher
     from contract_lifecycle.books.holdings import Book
+    from contract_lifecycle.research.enrich.enrich_frame import Enricher
 
 Frame = TypeVar("Frame")
 Outcome = TypeVar("Outcome")
@@ -93,12 +91,12 @@ class LedgerView:
     @cached_property
     def _enricher(self) -> Enricher:
         require("frames", phrase("Enriching"))
-        from contract_lifecycle.books.enrich_frame import Enricher
+        from contract_lifecycle.research.enrich.enrich_frame import Enricher
 
         return Enricher(self._viewpoint)
 
     def _name(self, name: Named | None, near: Day | None = None) -> Name:
-        return naming.resolve(self._viewpoint, name, arguments.day_if_given(near))
+        return names.resolve(self._viewpoint, name, arguments.day_if_given(near))
 
     def _listed(self, kind: type[Row], rows: Iterable[Row], name: Name | None = None) -> list[Row]:
         found = Answers(rows, kind)
@@ -108,7 +106,7 @@ class LedgerView:
 
     def _warn_if_unknown(self, name: Name, stacklevel: int = 3) -> None:
         """Only a program is warned. The command and the page say it in their own way."""
-        if self._viewpoint.store.say is english and (why := naming.unknown(self._viewpoint, name)):
+        if self._viewpoint.store.say is english and (why := names.unknown(self._viewpoint, name)):
             warnings.warn(why, UnknownNameWarning, stacklevel)
 
     def _outcome(self, value: Outcome) -> Outcome:
@@ -150,7 +148,7 @@ class LedgerView:
         day = arguments.day(on)
         if month is None or arguments.contract_code(symbol, day):
             symbol, month, *_ = arguments.contract(symbol, month, day)
-        return self._lookup.find(names.tidy(symbol), spellings.parse_month(str(month)), day)
+        return self._lookup.find(name_filter.tidy(symbol), spellings.parse_month(str(month)), day)
 
     def adjustments(
         self, name: Named | None = None, start: Day | None = None, end: Day | None = None
@@ -179,7 +177,7 @@ class LedgerView:
         )
         until = last or (date(int(wanted.text[-8:-4]), 1, 1) if wanted.is_series else first)
         days = arguments.period(first, last or date.max)
-        rows = self._viewpoint.ask(lambda t: series.timeline(t, wanted, *days), [wanted.stream], until)
+        rows = self._viewpoint.ask(lambda t: follow.timeline(t, wanted, *days), [wanted.stream], until)
         return self._listed(Period, rows, wanted)
 
     def stream(
@@ -212,13 +210,13 @@ class LedgerView:
 
     def explain(self, symbol: str, month: str | None = None, on: Day | None = None) -> list[Step]:
         """Each step from the series' listing to the day. Raises NotFoundError, which says why."""
-        from contract_lifecycle.domain.explanation import explain
+        from contract_lifecycle.queries.explanation_steps import explain
 
         day = arguments.day(on)
         slot = arguments.contract(symbol, month, day)[:2]
 
         def query(t: Tables) -> list[Step]:
-            id = series.get(t, *slot, day).series_id
+            id = follow.get(t, *slot, day).series_id
             family = self._viewpoint.knowledge(t).family_of(id)
             return explain(family.histories[id], day, t.calendar, family.log, t.say)
 
@@ -230,7 +228,7 @@ class LedgerView:
         """The series that had this symbol on `start`, as it stood on `end`, which may be earlier."""
         days = arguments.day(start), arguments.day(end)
         slot = arguments.contract(symbol, month, days[0])[:2]
-        return self._viewpoint.ask(lambda t: series.follow(t, *slot, *days), [prefix_stream(slot[0])], days[0])
+        return self._viewpoint.ask(lambda t: follow.follow(t, *slot, *days), [prefix_stream(slot[0])], days[0])
 
     def settle(
         self,
@@ -247,15 +245,15 @@ class LedgerView:
         Without a price, it takes that of TAIFEX's table of final settlements."""
         from contract_lifecycle.domain.rules.settlement import settle
 
-        code = naming.settling(self._viewpoint, symbol, month)
+        code = names.settling(self._viewpoint, symbol, month)
         option = arguments.option(code, symbol, strike, right)
         final = None if price is None else arguments.amount(price, phrase("the price"))
         given = None if close is None else arguments.amount(close, phrase("the close"))
 
         def query(tables: Tables) -> Settlement:
-            id = series.settling(tables, code.symbol, code.month)
+            id = follow.settling(tables, code.symbol, code.month)
             terms = self._viewpoint.knowledge(tables).family_of(id).outcome.final_terms(id)
-            gap = series.gap_in_life(tables, id)
+            gap = follow.gap_in_life(tables, id)
             return replace(settle(terms, final, given, option, tables.say), complete=not gap, gap=gap)
 
         return self._viewpoint.ask(query, [prefix_stream(code.symbol)], date(int(code.month[:4]), 12, 31))
@@ -283,7 +281,7 @@ class LedgerView:
 
     def reconcile(self, files: Iterable[File] | File, *, on: Day | None = None) -> Reconciliation:
         """What the files have that the store lacks, the reverse, and terms that differ. Nothing is written."""
-        from contract_lifecycle.exchanges.reconcile import reconcile
+        from contract_lifecycle.exchanges.reconciliation.files import reconcile
 
         return self._outcome(reconcile(self._viewpoint, arguments.paths(files), arguments.day_if_given(on)))
 
@@ -326,7 +324,7 @@ class LedgerView:
 
     def upcoming(self, name: Named | None = None, on: Day | None = None, *, days: int = 7) -> list[Upcoming]:
         """Each change that takes effect in the days after `on`, with its cause, and the last trading days from `on`."""
-        from contract_lifecycle.projections.upcoming import Outlook
+        from contract_lifecycle.projections.series.upcoming import Outlook
 
         wanted, day = self._name(name, on), arguments.day(on)
         until = arguments.coming(day, days)
@@ -364,7 +362,7 @@ class LedgerView:
     def enrich_file(self, file: File, output: File, *, typed: bool = False) -> Enriched:
         """The same from file to file, streamed. `output` is CSV, unless it ends in .parquet, .json or .xlsx."""
         enricher = self._enricher
-        from contract_lifecycle.books.enrich_file import enrich_file
+        from contract_lifecycle.research.enrich.enrich_file import enrich_file
 
         return enrich_file(enricher, os.fspath(file), os.fspath(output), typed)
 
@@ -380,9 +378,9 @@ class LedgerView:
         `prices` are daily reports or rows of date, symbol, month and price. Files give a list, and a frame a frame.
         """
         require("frames", phrase("A continuous series"))
-        from contract_lifecycle.books import continuous, daily_prices
+        from contract_lifecycle.research.continuous import back_adjustment, daily_prices
 
-        rows = continuous.series_of(self._viewpoint, prices, self._name(name), arguments.roll_days(roll_days))
+        rows = back_adjustment.series_of(self._viewpoint, prices, self._name(name), arguments.roll_days(roll_days))
         return daily_prices.in_kind(prices, self._listed(ContinuousPrice, rows))
 
     def events(
@@ -400,7 +398,7 @@ class LedgerView:
         `corrections` keeps those and the retractions, each as a `Correction`. `since` keeps what came after a
         position, or from a time or a day on.
         """
-        from contract_lifecycle import journal
+        from contract_lifecycle.queries import journal
 
         at = self._viewpoint
         rows, wanted = journal.logged(at, name, journal.only(at, corrections, by, since), sheets)
@@ -433,7 +431,7 @@ class LedgerView:
 
     def underlyings(self, search: Named = "") -> list[Underlying]:
         """Those that have or had a product, by code, name, part of a name, prefix, symbol or contract."""
-        text = naming.as_text(self._viewpoint, search)
+        text = names.as_text(self._viewpoint, search)
         code = arguments.contract_code(text, arguments.today())
         name = name_of(code.symbol if code else text)
         exact = name.stream and self._viewpoint.ask(lambda t: underlyings.exactly(t.db, name.text), [name.stream])
@@ -445,8 +443,8 @@ class LedgerView:
 
         def query(tables: Tables) -> str:
             if wanted.text and not contracts.underlyings_of(tables.db, wanted):
-                raise NotFoundError(tables.say(absence.why_unknown(tables, wanted)))
-            return tables.say(absence.why_not_live(tables, wanted, day))
+                raise NotFoundError(tables.say(why_not_live.why_unknown(tables, wanted)))
+            return tables.say(why_not_live.why_not_live(tables, wanted, day))
 
         return self._viewpoint.ask(query, [wanted.stream], day)
 
@@ -458,4 +456,4 @@ def _book(file: File, start: Day | None, columns: Mapping[str, str] | None) -> B
 
 
 def _codes(tables: Tables, name: Name) -> list[str] | None:
-    return absence.owners(tables, name) if name.text else None
+    return why_not_live.owners(tables, name) if name.text else None

@@ -6,7 +6,7 @@ from pathlib import Path
 from types import ModuleType
 
 from contract_lifecycle import domain
-from contract_lifecycle.domain.citations import Rule
+from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.output.english import english
 
 OPENING = """\

@@ -15,12 +15,12 @@ from hashlib import sha256
 from operator import attrgetter
 from typing import Any, Literal
 
-from contract_lifecycle.domain.amounts import plain
-from contract_lifecycle.domain.answers import Also, Rights
-from contract_lifecycle.domain.deliverable import Deliverable, canonical_terms
-from contract_lifecycle.domain.filing import canonical
-from contract_lifecycle.domain.notebook import Answer
-from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.domain.model.amounts import plain
+from contract_lifecycle.domain.model.deliverable import Deliverable, canonical_terms
+from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.records.streams import canonical
+from contract_lifecycle.output.html_repr import Answer
+from contract_lifecycle.projections.answers.contracts import Also, Rights
 
 EventType = Literal[
     "listed",

@@ -8,9 +8,9 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.answers import Adjustment, Basis
 from contract_lifecycle.domain.lifecycle import Adjusted, AdjustedEntry
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.answers.contracts import Adjustment, Basis
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import (
     also,
@@ -23,9 +23,9 @@ from contract_lifecycle.projections.stored_values import (
 )
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.causes import Cause
-    from contract_lifecycle.domain.envelopes import AdjustmentDetail, Provenance
-    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.outcome.causes import Cause
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
+    from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail, Provenance
 
 
 class _AdjustmentRow(NamedTuple):

@@ -9,9 +9,9 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from contract_lifecycle.domain import calendar
-from contract_lifecycle.domain.calendar import Calendar, calendar_with
+from contract_lifecycle import domain
 from contract_lifecycle.domain.messages import Wording
+from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 
@@ -31,7 +31,7 @@ PROJECTION = Projection((_STATE,))
 @cache
 def rules_version(say: Wording) -> str:
     """A checksum of the code, calendar and words behind the tables, so that no change leaves the tables stale."""
-    folders = (Path(calendar.__file__).parent, Path(__file__).parent)
+    folders = (Path(domain.__file__).parent, Path(__file__).parent)
     replaying = sorted(Path(__file__).parents[1].glob("replay/*.py"))  # which decides when the engine runs
     files = [file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".csv")]
     checksum = 0

@@ -15,14 +15,14 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from contract_lifecycle.domain.answers import Basis, Contract, Ending, Period, Status
-from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.domain.extents import Leg
 from contract_lifecycle.domain.messages import Message, Wording
-from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.projections.answers.contracts import Basis, Contract, Ending, Period, Status
 from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps
 from contract_lifecycle.projections.last_seen import SEEN_UNTIL
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
     amount,
@@ -37,8 +37,8 @@ from contract_lifecycle.projections.stored_values import (
 )
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.outcome import Outcome
-    from contract_lifecycle.domain.spans import Span
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
+    from contract_lifecycle.domain.outcome.spans import Span
 
 
 class SpanRow(NamedTuple):
@@ -92,7 +92,7 @@ _VIEWS = {
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    from contract_lifecycle.domain.spans import histories, spans  # a query starts sooner without them
+    from contract_lifecycle.domain.outcome.spans import histories, spans  # a query starts sooner without them
 
     rows = (_row(span, t.say) for history in histories(outcome.envelopes).values() for span in spans(history))
     _SPANS.replace(t.db, "underlying", streams, rows)

@@ -8,12 +8,12 @@ from collections.abc import Collection
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.daily.news import KnownProduct, LastNews
-from contract_lifecycle.domain.daily.sheets import Row
+from contract_lifecycle.domain.evidence.daily_files.differences import KnownProduct, LastNews
+from contract_lifecycle.domain.records.daily_rows import Row
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
 
 
 class _FamilyRow(NamedTuple):

@@ -11,7 +11,7 @@ from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import day_text
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
 
 
 class _SeenRow(NamedTuple):

@@ -8,17 +8,17 @@ from collections.abc import Callable, Collection, Iterable
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.answers import Problem, ProblemKind
-from contract_lifecycle.domain.filing import MARKET
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.streams import MARKET
 from contract_lifecycle.projections import contracts
-from contract_lifecycle.projections.journal import events, links
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.answers.contracts import Problem, ProblemKind
+from contract_lifecycle.projections.journal import families, recorded_facts
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, in_json, one_of
 from contract_lifecycle.projections.stored_values import day_text, reworded, worded
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
 
 
 class _ProblemRow(NamedTuple):
@@ -90,12 +90,12 @@ def near(t: Tables, streams: Collection[str]) -> list[Problem]:
     """Those of every family that the streams bear on."""
     if MARKET in streams:
         return _select(t)
-    return [found for family in links.families(t.log, streams) for found in _select(t, "stream = ?", [min(family)])]
+    return [found for family in families.families(t.log, streams) for found in _select(t, "stream = ?", [min(family)])]
 
 
 def citing(t: Tables, streams: Collection[str] | None, wanted: Callable[[set[str]], set[str]]) -> list[Problem]:
     """Those that cite an id which `wanted` picks from all that are cited. `streams` limits the families."""
-    firsts = json.dumps([min(family) for family in links.families(t.log, streams or ())])
+    firsts = json.dumps([min(family) for family in families.families(t.log, streams or ())])
     where = "1" if streams is None else in_json("stream")
     sql = f"SELECT rowid, event_ids FROM problems WHERE {where}"
     cited = {row: ids.split() for row, ids in t.db.execute(sql, [] if streams is None else [firsts])}
@@ -115,7 +115,7 @@ def unlisted(t: Tables, name: Name) -> str | None:
 
 
 def _cited(t: Tables, problem: Problem) -> list[Record]:
-    return [record for id in problem.event_ids for record in events.starting_with(t.log, id)]
+    return [record for id in problem.event_ids for record in recorded_facts.starting_with(t.log, id)]
 
 
 def days_of(db: sqlite3.Connection, kinds: Collection[str]) -> list[tuple[str, date]]:

@@ -9,13 +9,13 @@ from itertools import chain, islice
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, get_args, get_type_hints
 
-from contract_lifecycle.domain.calendar import Calendar
 from contract_lifecycle.domain.messages import Wording
+from contract_lifecycle.domain.model.calendar import Calendar
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
 
-    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
 
 R = TypeVar("R", bound=NamedTuple)
 _AT_ONCE = 32  # rows in one statement

@@ -6,10 +6,10 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from contract_lifecycle.domain.amounts import plain
-from contract_lifecycle.domain.answers import Also, Rights, SecondSecurity
-from contract_lifecycle.domain.deliverable import Deliverable, canonical_terms
 from contract_lifecycle.domain.messages import Message, Wording
+from contract_lifecycle.domain.model.amounts import plain
+from contract_lifecycle.domain.model.deliverable import Deliverable, canonical_terms
+from contract_lifecycle.projections.answers.contracts import Also, Rights, SecondSecurity
 
 amount_text = lru_cache(maxsize=4096)(plain)
 day_text = lru_cache(maxsize=8192)(date.isoformat)

@@ -17,9 +17,9 @@ from contract_lifecycle.domain.lifecycle import (
     SeriesStatus,
 )
 from contract_lifecycle.domain.messages import Message, Wording
-from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.projections import adjustments, contracts
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
     amount,
@@ -34,9 +34,9 @@ from contract_lifecycle.projections.stored_values import (
 )
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.citations import Rule
-    from contract_lifecycle.domain.envelopes import Summary
-    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.model.rule_citations import Rule
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
+    from contract_lifecycle.domain.outcome.provenance import Summary
 
 
 class _EntryRow(NamedTuple):

@@ -12,19 +12,19 @@ from datetime import date
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.answers import Edge, Node, Succession
 from contract_lifecycle.domain.lifecycle import Adjusted, Gone, Listed, Restated, SeriesEntry
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.symbols import rank_of
+from contract_lifecycle.domain.model.symbols import rank_of
 from contract_lifecycle.projections.adjustments import cause_in, merged_with
+from contract_lifecycle.projections.answers.contracts import Edge, Node, Succession
 from contract_lifecycle.projections.contracts import underlyings_of
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import day_text, deliverable, deliverable_cells, reworded, worded
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.envelopes import Envelope
-    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
+    from contract_lifecycle.domain.outcome.provenance import Envelope
 
 
 class _NodeRow(NamedTuple):

@@ -5,13 +5,13 @@ from collections import defaultdict
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.answers import Tradability
-from contract_lifecycle.domain.calendar import FIRST_DAY, days_between
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.model.calendar import FIRST_DAY, days_between
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.answers.contracts import Tradability
 from contract_lifecycle.projections.contracts import CLOSED, SEEN_LIVE, STATUS
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import reworded
 

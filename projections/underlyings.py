@@ -6,12 +6,12 @@ import sqlite3
 from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.answers import Underlying
-from contract_lifecycle.projections.names import name_of, tidy
+from contract_lifecycle.projections.answers.contracts import Underlying
+from contract_lifecycle.projections.name_filter import name_of, tidy
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
 
 _MOST_LISTED = 12
 

@@ -7,9 +7,9 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.answers import Tabulated
-from contract_lifecycle.domain.daily import sheets
-from contract_lifecycle.domain.events import Event, Sheet, event_of
+from contract_lifecycle.domain.facts.base import Event, Sheet, event_of
+from contract_lifecycle.domain.records import daily_rows
+from contract_lifecycle.projections.answers.contracts import Tabulated
 from contract_lifecycle.readers.formats.faults import Faults
 
 Period = tuple[date, date]
@@ -86,7 +86,7 @@ class Reading:
         """The events, with each sheet's rows in place of it."""
         for where, event in self.events:
             if isinstance(event, Sheet):
-                rows = sorted(sheets.unpacked(event.rows, event.lines), key=lambda found: found[1])
+                rows = sorted(daily_rows.unpacked(event.rows, event.lines), key=lambda found: found[1])
                 yield from ((f"{where}:{line}", event_of(row, event.date)) for row, line in rows)
             else:
                 yield where, event

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import codes, delistings, replies
-from contract_lifecycle.readers.checking import check
+from contract_lifecycle.readers import leading_zeros
+from contract_lifecycle.readers.draft_validation import check
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.formats import bounds, containers
+from contract_lifecycle.readers.exchange_tables import delistings, empty_replies
+from contract_lifecycle.readers.formats import containers, size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError, reporting
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table, find_table
@@ -70,7 +71,7 @@ _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
 
 
 def read_files(
-    readings: list[Reading], known: Callable[[], codes.Known], progress: Callable[[str, int, int], None]
+    readings: list[Reading], known: Callable[[], leading_zeros.Known], progress: Callable[[str, int, int], None]
 ) -> list[Reading]:
     """Raises InputError with every fault of every file. `known` gives the codes that the store has products for."""
     for done, reading in enumerate(readings):
@@ -87,7 +88,7 @@ def _draft(reading: Reading) -> None:
     file = containers.checked(reading.path)
     reading.sha256 = containers.sha256_of(file)
     for content in containers.contents(file, _is_notice):
-        replies.check_status(content)
+        empty_replies.check_status(content)
         try:
             table = find_table(content.ways, list(_READERS))
         except UnreadableError:
@@ -101,7 +102,7 @@ def _draft(reading: Reading) -> None:
             text = content.prose()
             read = chinese.read if chinese_parts.is_notice(text) else english.read
             _take(reading, NOTICE, read(text, reading, content.part))
-        elif (content.part or not reading.kind) and (empty := replies.without_table(content)):
+        elif (content.part or not reading.kind) and (empty := empty_replies.without_table(content)):
             reading.kind = reading.kind or empty
         elif content.part:
             reading.warnings.append(
@@ -125,8 +126,9 @@ def _take(reading: Reading, kind: str, drafts: Iterable[Draft]) -> None:
     reading.kind = reading.kind or kind
     for draft in drafts:
         reading.drafts.append(draft)
-        if len(reading.drafts) > bounds.EVENTS:
+        if len(reading.drafts) > size_limits.EVENTS:
             reading.drafts.clear()
             raise UnreadableError(
-                phrase("the file is over the limit of {events:,} events; split it", events=bounds.EVENTS), draft.where
+                phrase("the file is over the limit of {events:,} events; split it", events=size_limits.EVENTS),
+                draft.where,
             )

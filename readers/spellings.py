@@ -6,8 +6,8 @@ from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 
-from contract_lifecycle.domain.calendar import in_range
-from contract_lifecycle.domain.symbols import MONTH
+from contract_lifecycle.domain.model.calendar import in_range
+from contract_lifecycle.domain.model.symbols import MONTH
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats.cells import clean, parse_number
 from contract_lifecycle.readers.formats.faults import of_cell

@@ -4,24 +4,24 @@ import sqlite3
 from collections.abc import Collection, Iterable
 from datetime import date
 
-from contract_lifecycle.domain.calendar import calendar_with
-from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEETS
 from contract_lifecycle.domain.messages import Wording
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.model.calendar import calendar_with
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.streams import COVERAGE, MARKET, SHEETS
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections import catalogue, checkpoint, tradability, underlyings
+from contract_lifecycle.projections import all_projections, checkpoint, tradability, underlyings
 from contract_lifecycle.projections.coverage import gaps
-from contract_lifecycle.projections.journal import adding, events, links
+from contract_lifecycle.projections.journal import families, recorded_facts, writer
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.replay import daily_files
-from contract_lifecycle.replay.knowledge import Knowledge
-from contract_lifecycle.replay.log.chain import GENESIS
+from contract_lifecycle.replay import daily_short_cut
+from contract_lifecycle.replay.fact_loader import Knowledge
+from contract_lifecycle.replay.log.hash_chain import GENESIS
 from contract_lifecycle.replay.progress import Progress
 
 
 def start(db: sqlite3.Connection, say: Wording, horizon: date) -> Tables:
     """Empty tables, inside the caller's transaction."""
-    catalogue.create(db)
+    all_projections.create(db)
     tables = Tables(db, db, say, 0, GENESIS, horizon, calendar_with())
     tradability.write_days(tables)
     checkpoint.write(tables)
@@ -30,8 +30,8 @@ def start(db: sqlite3.Connection, say: Wording, horizon: date) -> Tables:
 
 def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
     """Bring the tables forward by some records, inside the caller's transaction."""
-    changed, shown, covered, parsed = adding.add(tables.log, records)
-    last = events.last(tables.log)
+    changed, shown, covered, parsed = writer.add(tables.log, records)
+    last = recorded_facts.last(tables.log)
     if last is None or last[0] == tables.position:
         return tables
     tables = tables._replace(position=last[0], digest=last[1])
@@ -44,14 +44,14 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
         gaps.write_shared(tables)
     is_all_changed = MARKET in changed or SHEETS in changed
     touched = {*changed, *shown, *covered, *(underlyings.prefixes(tables.db) if MARKET in shown else ())}
-    families = list(links.families(tables.log, None if is_all_changed else touched))
+    families = list(families.families(tables.log, None if is_all_changed else touched))
     for done, family in enumerate(families):
         progress(phrase("Folding"), done, len(families))
         since = min((shown[stream] for stream in (*family, MARKET) if stream in shown), default=None)
         if (
             is_all_changed
             or not changed.isdisjoint(family)
-            or (since and not daily_files.record_if_no_news(tables, family, knowledge, since))
+            or (since and not daily_short_cut.record_if_no_news(tables, family, knowledge, since))
         ):
             _write_family(tables, knowledge, family)
         elif not covered.isdisjoint(family):
@@ -69,6 +69,6 @@ def write(tables: Tables, knowledge: Knowledge, families: Collection[frozenset[s
 
 def _write_family(tables: Tables, knowledge: Knowledge, family: Collection[str]) -> None:
     outcome = knowledge.outcome(family)
-    for projection in catalogue.PROJECTIONS:
+    for projection in all_projections.PROJECTIONS:
         if projection.write:
             projection.write(tables, family, outcome)

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from contract_lifecycle.domain.daily import sheets
-from contract_lifecycle.domain.events import Sheet
-from contract_lifecycle.domain.filing import SHEETS, streams_of
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.facts.base import Sheet
+from contract_lifecycle.domain.records import daily_rows
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.streams import SHEETS, streams_of
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.replay.log import chain
+from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.mapper import RecordMapper
 
@@ -19,9 +19,9 @@ def checked(log: Log) -> Iterator[tuple[Record, bytes]]:
     mapper = RecordMapper()
     for stored in log.stored():
         record = mapper.to_domain_event(stored)
-        state = chain.unpacked(stored.state)
-        if state != chain.encode(record):
-            raise chain.BrokenChainError(record.position, record.id, phrase("is not stored as it was written"))
+        state = hash_chain.unpacked(stored.state)
+        if state != hash_chain.encode(record):
+            raise hash_chain.BrokenChainError(record.position, record.id, phrase("is not stored as it was written"))
         yield record, state
 
 
@@ -29,20 +29,22 @@ def export(log: Log) -> Iterator[str]:
     try:
         for _, state in checked(log):
             yield state.decode()
-    except chain.BrokenChainError as error:
+    except hash_chain.BrokenChainError as error:
         raise log.damaged(error) from None
 
 
 def read_export(lines: Iterable[str]) -> Iterator[Record]:
     """Raises BrokenChainError. Anyone can compute a chain, so the records must also be ones that we could write."""
-    head = chain.Head()
+    head = hash_chain.Head()
     streams = _Streams()
     for line in lines:
-        record = chain.decode(line, head)
-        if not _is_well_formed(record, streams) or chain.seal(record, head.digest) != record:
-            raise chain.BrokenChainError(head.position + 1, str(record.id)[:64], phrase("is not a well-formed record"))
+        record = hash_chain.decode(line, head)
+        if not _is_well_formed(record, streams) or hash_chain.seal(record, head.digest) != record:
+            raise hash_chain.BrokenChainError(
+                head.position + 1, str(record.id)[:64], phrase("is not a well-formed record")
+            )
         streams.add(record)
-        head = chain.after(record)
+        head = hash_chain.after(record)
         yield record
 
 
@@ -63,7 +65,9 @@ class _Streams:
         if id in self.of_events:
             return self.of_events[id]
         for sheet in sorted(self._sheets, key=lambda sheet: abs(sheet.date - day)):
-            rows = zip(sheets.ids(sheet.rows, sheet.date), sheets.unpacked(sheet.rows, sheet.lines), strict=True)
+            rows = zip(
+                daily_rows.ids(sheet.rows, sheet.date), daily_rows.unpacked(sheet.rows, sheet.lines), strict=True
+            )
             if row := next((row for its, (row, _) in rows if its.hex() == id), None):
                 return row.streams[0]
         return None
@@ -74,7 +78,7 @@ def _is_well_formed(record: Record, streams: _Streams) -> bool:
     texts += [text for text in (record.source_sha256, record.supersedes, record.reason) if text is not None]
     if not all(isinstance(text, str) for text in texts) or type(record.position) is not int:
         return False
-    if not chain.is_timestamp(record.recorded_at) or not record.id.isalnum() or record.id in streams.of_events:
+    if not hash_chain.is_timestamp(record.recorded_at) or not record.id.isalnum() or record.id in streams.of_events:
         return False
     name, terms = record.event.event, record.event.terms()
     if record.supersedes:

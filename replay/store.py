@@ -9,20 +9,20 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from contract_lifecycle.domain.answers import Rebuilt
-from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import LifecycleError, StoreError
 from contract_lifecycle.domain.messages import Wording
+from contract_lifecycle.domain.model.calendar import TAIPEI
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import checkpoint
+from contract_lifecycle.projections.answers.contracts import Rebuilt
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.base import PATIENCE, Log
-from contract_lifecycle.replay.log.chain import BrokenChainError, Head
+from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.sqlite_files import is_on_a_share, uri
 from contract_lifecycle.replay.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from contract_lifecycle.replay.log.originals import Originals
+    from contract_lifecycle.replay.log.log_index import Originals
 
 T = TypeVar("T")
 _DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
@@ -80,7 +80,7 @@ class Store:
 
     def originals(self, head: Head) -> "Originals":
         """For one who holds the lock. What it has read is kept for the next write."""
-        from contract_lifecycle.replay.log.originals import Originals
+        from contract_lifecycle.replay.log.log_index import Originals
 
         self._originals = self._originals or Originals(self.log)
         self._originals.move_to(head)
@@ -191,7 +191,7 @@ class Store:
 
     def _differs_from_the_log(self) -> bool:
         """This takes as long as a rebuild, but leaves sound tables alone for the other processes that share them."""
-        from contract_lifecycle.replay import comparison
+        from contract_lifecycle.replay import table_comparison
 
         if self._db is None:
             return True
@@ -201,8 +201,8 @@ class Store:
                 with suppress(*_NONSENSE):
                     tables = checkpoint.read(self._db, self.say)
                 if tables:
-                    comparison.replay(self.log, tables, fresh, self.progress)
-                return tables is None or any(comparison.differences(self._db, fresh))
+                    table_comparison.replay(self.log, tables, fresh, self.progress)
+                return tables is None or any(table_comparison.differences(self._db, fresh))
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
         except sqlite3.Error as error:

@@ -12,7 +12,7 @@ import tables
 from helpers import day, shared
 
 from contract_lifecycle import NotFoundError
-from contract_lifecycle.domain.symbols import product_of, rank_of
+from contract_lifecycle.domain.model.symbols import product_of, rank_of
 
 
 def rows(name):

@@ -13,17 +13,16 @@ from babel.messages import Catalog, mofile, pofile
 from jinja2 import Environment, nodes
 
 import contract_lifecycle
-from contract_lifecycle.books.join import ADDED, UNMATCHED
-from contract_lifecycle.books.typed_figures import NOTIONAL
 from contract_lifecycle.cli import lifecycle
-from contract_lifecycle.cli.language import paragraphs
-from contract_lifecycle.domain.events import MODELS
-from contract_lifecycle.output import journal_lines
-from contract_lifecycle.output.briefs import MADE_UP_COLUMNS
+from contract_lifecycle.cli.translated_help import paragraphs
+from contract_lifecycle.domain.facts.base import MODELS
+from contract_lifecycle.exchanges.history.request_totals import Tally
 from contract_lifecycle.output.english import ENGLISH
-from contract_lifecycle.output.fetches import Tally
 from contract_lifecycle.output.stream_rows import StreamRow
+from contract_lifecycle.output.terminal.fitted_tables import MADE_UP_COLUMNS
 from contract_lifecycle.projections.problems import TOPICS
+from contract_lifecycle.research.enrich.join import ADDED, UNMATCHED
+from contract_lifecycle.research.frames.typed_figures import NOTIONAL
 
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "language/zh_TW/LC_MESSAGES"

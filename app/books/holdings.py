@@ -6,16 +6,17 @@ from datetime import date
 from functools import cache, partial
 from typing import Literal, NamedTuple, TypeVar
 
-from contract_lifecycle.domain.answers import Period
-from contract_lifecycle.domain.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.domain.filing import prefix_stream
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.symbols import SYMBOL
+from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.model.symbols import SYMBOL
+from contract_lifecycle.domain.records.streams import prefix_stream
 from contract_lifecycle.language.phrases import words_of
-from contract_lifecycle.output.controls import printable
-from contract_lifecycle.projections import contracts, series
+from contract_lifecycle.output.control_characters import printable
+from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.answers.contracts import Period
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import follow
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import book
 from contract_lifecycle.readers.users.book import Holding
@@ -44,12 +45,12 @@ class Book:
 
         At the end it raises InputError, with every row that could not be read or was not live.
         """
-        life = cache(partial(series.life, t))
+        life = cache(partial(follow.life, t))
         answers: dict[tuple[str, str, date], T | Stranger | NotFoundError] = {}
         for row in self.rows:
             if (key := (row.symbol, row.month, row.date)) not in answers:
                 try:
-                    answers[key] = _stranger(t, row.symbol) or ask(life(series.held_as(t, *key)), row.date)
+                    answers[key] = _stranger(t, row.symbol) or ask(life(follow.held_as(t, *key)), row.date)
                 except NotFoundError as error:
                     answers[key] = error
             if isinstance(answer := answers[key], NotFoundError):

@@ -9,14 +9,15 @@ from itertools import pairwise
 from typing import Any
 
 from contract_lifecycle.books.holdings import Book, Stranger
-from contract_lifecycle.domain.amounts import times
-from contract_lifecycle.domain.answers import Contract, Followed, Period, Position, PositionTotal
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.amounts import times
+from contract_lifecycle.domain.model.symbols import kind_of
 from contract_lifecycle.domain.rules import limits
-from contract_lifecycle.domain.symbols import kind_of
-from contract_lifecycle.projections import contracts, series
-from contract_lifecycle.projections.changes import DATED_ENDINGS, resized
+from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Position, PositionTotal
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import follow
+from contract_lifecycle.projections.series.changes import DATED_ENDINGS, resized
 
 _AS_FOLLOWED = (
     "symbol",
@@ -37,7 +38,7 @@ _NO_TERMS: dict[str, Any] = dict.fromkeys(_AS_FOLLOWED)
 
 def carry(t: Tables, book: Book, on: date, limit: Decimal | None) -> list[Position]:
     def journey(whole: list[Period], start: date) -> tuple[dict[str, Any], Decimal | None]:
-        now = series.followed(t, whole, start, on)
+        now = follow.followed(t, whole, start, on)
         steps = map(t.say, _steps(whole, now, min(start, on), max(start, on))) if now.symbol else [now.reason or ""]
         return {term: getattr(now, term) for term in _AS_FOLLOWED} | {"steps": tuple(steps)}, now.equity_adjustment
 

@@ -8,12 +8,18 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from contract_lifecycle.books.holdings import Book, Stranger
-from contract_lifecycle.domain.amounts import times, total
-from contract_lifecycle.domain.answers import AccountTotal, BookChanges, Period, Upcoming, UpcomingPosition
-from contract_lifecycle.projections import series
-from contract_lifecycle.projections.names import Name
+from contract_lifecycle.domain.model.amounts import times, total
+from contract_lifecycle.projections.answers.contracts import (
+    AccountTotal,
+    BookChanges,
+    Period,
+    Upcoming,
+    UpcomingPosition,
+)
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.projections.upcoming import Outlook
+from contract_lifecycle.projections.series import follow
+from contract_lifecycle.projections.series.upcoming import Outlook
 from contract_lifecycle.readers.users.book import Holding
 
 
@@ -34,7 +40,7 @@ def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChan
         has_changed = any(
             old.contract.symbol != new.contract.symbol or new.equity_adjustment != 0 for old, new in earlier
         )
-        return _Ahead(outlook.of_series(life, held), series.followed(t, life, held, max(held, until)).gap, has_changed)
+        return _Ahead(outlook.of_series(life, held), follow.followed(t, life, held, max(held, until)).gap, has_changed)
 
     changes: list[UpcomingPosition] = []
     others, earlier, gap = 0, 0, None

@@ -7,16 +7,16 @@ from typing import Any
 
 import click
 
-from contract_lifecycle.cli import (
+from contract_lifecycle.cli import translated_help
+from contract_lifecycle.cli.commands import (
     books,
-    changes,
+    checks,
+    contracts,
+    diff,
     exchanges,
     journal,
-    language,
-    queries,
     recording,
     stream,
-    trust,
     upcoming,
     web,
 )
@@ -25,12 +25,12 @@ from contract_lifecycle.cli.options import DB, LANG
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.phrases import phrase, words_of
-from contract_lifecycle.output.controls import safe
+from contract_lifecycle.output.control_characters import safe
 
 
-class _Commands(language.Group):
+class _Commands(translated_help.Group):
     def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
-        with language.in_language(language.chosen(sys.argv[1:] if args is None else args)):
+        with translated_help.in_language(translated_help.chosen(sys.argv[1:] if args is None else args)):
             return super().main(args, *rest, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -62,7 +62,7 @@ def lifecycle(db: str | None) -> None:
     """
 
 
-for _module in (books, changes, exchanges, journal, queries, recording, stream, trust, upcoming, web):
+for _module in (books, checks, contracts, diff, exchanges, journal, recording, stream, upcoming, web):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             lifecycle.add_command(_command)

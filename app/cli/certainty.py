@@ -7,12 +7,12 @@ import click
 
 from contract_lifecycle import doubts
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.domain.answers import Certainty
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.messages import Message, together
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.output import caveats
 from contract_lifecycle.output.english import in_any_language
+from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.view import LedgerView
 
 REQUIRE_COMPLETE = click.option(
@@ -22,8 +22,8 @@ REQUIRE_COMPLETE = click.option(
 
 def of_rows(view: LedgerView, rows: Sequence[Certainty], name: str | None, until: date | None) -> Message | None:
     """`until` is the last day that was asked about."""
-    doubt = caveats.incomplete(rows)
-    return doubt and together((doubt, caveats.edges(view.freshness(name), None, until)))
+    doubt = coverage_warnings.incomplete(rows)
+    return doubt and together((doubt, coverage_warnings.edges(view.freshness(name), None, until)))
 
 
 def not_loaded(view: LedgerView, name: str) -> NotFoundError:

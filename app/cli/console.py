@@ -6,9 +6,9 @@ import click
 
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.output.controls import safe
-from contract_lifecycle.output.terminal import room
-from contract_lifecycle.output.widths import indented
+from contract_lifecycle.output.control_characters import safe
+from contract_lifecycle.output.terminal.plain_tables import room
+from contract_lifecycle.output.terminal.text_widths import indented
 
 _WARNINGS_SHOWN = 20
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from contract_lifecycle.cli import language
+from contract_lifecycle.cli import translated_help
 from contract_lifecycle.cli.progress import ProgressBar
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.catalogue import translated
@@ -41,7 +41,7 @@ class _SpeakingLedger(Ledger):
     _wording = staticmethod(in_any_language)
 
 
-subcommand = partial(click.command, cls=language.Command)
+subcommand = partial(click.command, cls=translated_help.Command)
 DAY = _Day()
 LANG = click.option(
     "--lang",

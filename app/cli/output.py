@@ -12,22 +12,22 @@ import click
 from contract_lifecycle.cli.console import say, warning
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.messages import Message, together
-from contract_lifecycle.domain.notebook import in_order
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.output import terminal
-from contract_lifecycle.output.about import About
-from contract_lifecycle.output.briefs import BRIEFS, Brief, print_brief
-from contract_lifecycle.output.columns import columns_of
-from contract_lifecycle.output.controls import shown
-from contract_lifecycle.output.csv_rows import csv_text
+from contract_lifecycle.output.control_characters import shown
 from contract_lifecycle.output.english import in_any_language
+from contract_lifecycle.output.files.about_sheet import About
+from contract_lifecycle.output.files.atomic_file import replacing
+from contract_lifecycle.output.files.csv_rows import csv_text
+from contract_lifecycle.output.html_repr import in_order
 from contract_lifecycle.output.json_values import json_text
-from contract_lifecycle.output.whole_file import replacing
+from contract_lifecycle.output.terminal import plain_tables
+from contract_lifecycle.output.terminal.fitted_tables import BRIEFS, Brief, print_brief
+from contract_lifecycle.output.wide_columns import columns_of
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.view import LedgerView
 
 if TYPE_CHECKING:
-    from contract_lifecycle.output.workbook import Sheet
+    from contract_lifecycle.output.files.workbook import Sheet
 
 Format = Literal["text", "json", "csv", "xlsx", "parquet"]
 _OF_FILES: dict[str, Format] = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet"}
@@ -68,12 +68,12 @@ class Output:
 
     @property
     def is_brief(self) -> bool:
-        return self.format == "text" and not self.is_wide and terminal.room() is not None
+        return self.format == "text" and not self.is_wide and plain_tables.room() is not None
 
     @property
     def shows_names(self) -> bool:
         """Not to a pipe, where a program may count on each field's place."""
-        return self.is_wide or terminal.room() is not None
+        return self.is_wide or plain_tables.room() is not None
 
     def company(self, code: str | None) -> str:
         name = self._names().get(code) if code and self.shows_names else None
@@ -98,12 +98,12 @@ class Output:
         if self.is_brief:
             brief = BRIEFS.get(kind, Brief(piped))
             brief = brief._replace(columns=" ".join(name for name in brief.columns.split() if name != without))
-            print_brief(rows, brief, terminal.room() or 0, self.company)
+            print_brief(rows, brief, plain_tables.room() or 0, self.company)
         elif self.is_wide:
-            terminal.print_table(rows, columns_of(rows, kind, self._names, without))
+            plain_tables.print_table(rows, columns_of(rows, kind, self._names, without))
         else:
             names = (name for name in piped.split() if name != without)
-            terminal.print_table(rows, {name: [getattr(row, name) for row in rows] for name in names})
+            plain_tables.print_table(rows, {name: [getattr(row, name) for row in rows] for name in names})
 
     def one(self, value: Any) -> None:
         if self.format == "json" and self._file:
@@ -111,7 +111,7 @@ class Output:
         elif self.format == "json":
             click.echo(json_text(value))
         elif self.format == "text":
-            terminal.print_fields(value, self.company(getattr(value, "underlying", None)))
+            plain_tables.print_fields(value, self.company(getattr(value, "underlying", None)))
         else:
             self.rows([value], type(value))
 
@@ -136,12 +136,12 @@ class Output:
         answer, kind, *_ = self._answers[0]
         with replacing(self._file) as path:
             if self.format == "xlsx":
-                from contract_lifecycle.output.workbook import write_workbook
+                from contract_lifecycle.output.files.workbook import write_workbook
 
                 about = About(question, self._view.position, self._complete, self._notes)
                 write_workbook(self._sheets(), about, path)
             elif self.format == "parquet":
-                from contract_lifecycle.output.arrow import write_parquet
+                from contract_lifecycle.output.files.arrow import write_parquet
 
                 write_parquet(answer, kind, path)
             else:
@@ -150,7 +150,7 @@ class Output:
         say(phrase("wrote {file}", file=self._file))
 
     def _sheets(self) -> "list[Sheet]":
-        from contract_lifecycle.output.workbook import Sheet
+        from contract_lifecycle.output.files.workbook import Sheet
 
         return [
             Sheet(columns_of(rows, kind, self._names, without), rows, title)

@@ -15,12 +15,12 @@ import httpx
 from socksio import SOCKSError
 from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
 
-from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.exchanges import network
+from contract_lifecycle.domain.model.calendar import TAIPEI
+from contract_lifecycle.exchanges import proxies_and_certificates
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import replies
-from contract_lifecycle.readers.formats.bounds import MB
+from contract_lifecycle.readers.exchange_tables import empty_replies
+from contract_lifecycle.readers.formats.size_limits import MB
 
 MAX_BYTES = 64 * MB
 _TIMEOUTS_PER_REPLY = 4  # so that a reply that only trickles in ends too
@@ -73,7 +73,10 @@ class Client:
             wait=wait_exponential(multiplier=0.5, max=30),
             reraise=True,
         )
-        self._headers = {"Accept": "application/json, */*", "User-Agent": network.user_agent(user_agent)}
+        self._headers = {
+            "Accept": "application/json, */*",
+            "User-Agent": proxies_and_certificates.user_agent(user_agent),
+        }
         self._clients: dict[tuple[str, bytes], httpx.Client] = {}
 
     def __enter__(self) -> Self:
@@ -85,7 +88,7 @@ class Client:
 
     def _http(self, url: httpx.URL) -> httpx.Client:
         if (origin := (url.scheme, url.netloc)) not in self._clients:
-            transport = network.transport(url)
+            transport = proxies_and_certificates.transport(url)
             self._clients[origin] = httpx.Client(headers=self._headers, transport=transport, trust_env=False)
         return self._clients[origin]
 
@@ -115,7 +118,7 @@ class Client:
         except (httpx.HTTPError, SOCKSError) as error:
             if lasting := _lasting(error, request.url.host):
                 raise host.close(lasting) from None
-            through = phrase(" through the proxy") * bool(network.proxy_for(request.url))
+            through = phrase(" through the proxy") * bool(proxies_and_certificates.proxy_for(request.url))
             raise PassingError(
                 phrase(
                     "no whole reply{through} ({name}: {error})", through=through, name=type(error).__name__, error=error
@@ -123,7 +126,7 @@ class Client:
             ) from None
         finally:
             host.answered = time.monotonic()
-        if replies.BAN.encode() in body[:_PAGE_BYTES].upper():
+        if empty_replies.BAN.encode() in body[:_PAGE_BYTES].upper():
             again = datetime.now(TAIPEI) + _BAN_LASTS
             raise host.close(
                 phrase(

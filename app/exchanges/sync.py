@@ -7,18 +7,18 @@ from datetime import date
 from hashlib import sha256
 from typing import NamedTuple
 
-from contract_lifecycle.domain.answers import Backfilled, Imported, Synced, Tabulated
-from contract_lifecycle.domain.calendar import DAY, LAST_DAY, calendar_with
-from contract_lifecycle.domain.events import Complete, Publisher
-from contract_lifecycle.exchanges import catch_up
+from contract_lifecycle.domain.facts.base import Complete, Publisher
+from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY, calendar_with
+from contract_lifecycle.exchanges import missed_days
 from contract_lifecycle.exchanges.client import Client, FetchError, Host, chosen
-from contract_lifecycle.exchanges.evidence import Evidence, check_sort, read_reply
-from contract_lifecycle.exchanges.history.run import Means
+from contract_lifecycle.exchanges.history.fetcher import Means
+from contract_lifecycle.exchanges.history.request_totals import fetch_faults
+from contract_lifecycle.exchanges.raw_replies import Evidence, check_sort, read_reply
 from contract_lifecycle.language.phrases import phrase, words_of
-from contract_lifecycle.output.fetches import fetch_faults
-from contract_lifecycle.readers import ex_rights, replies
-from contract_lifecycle.readers.codes import Known
+from contract_lifecycle.projections.answers.contracts import Backfilled, Imported, Synced, Tabulated
 from contract_lifecycle.readers.drafts import Holds, Reading
+from contract_lifecycle.readers.exchange_tables import empty_replies, ex_rights
+from contract_lifecycle.readers.leading_zeros import Known
 from contract_lifecycle.readers.taifex import (
     contract_adj,
     daily_market_report,
@@ -65,10 +65,10 @@ _TABLES = (
 def sync(
     store: Store, urls: Mapping[str, str], client: Client, pace: float | None, evidence: Evidence, by: str
 ) -> list[Synced]:
-    means = Means(store, client, catch_up.web_hosts(urls, pace), evidence, by)
+    means = Means(store, client, missed_days.web_hosts(urls, pace), evidence, by)
     hosts = {name: Host(name.upper(), chosen(urls, name) or base) for name, base in BASES.items()}
     known, day = known_codes(store), today()  # before the fetch, which may run past midnight
-    kept_up_from = catch_up.first_day_kept_up(store)
+    kept_up_from = missed_days.first_day_kept_up(store)
     readings: dict[_Table, Reading] = {}
     kept: dict[_Table, str] = {}
     errors: dict[_Table, str] = {}
@@ -87,9 +87,9 @@ def sync(
             errors[table] = words_of(error)
     more, recorded = [], []
     if readings:
-        more = catch_up.sizes(means, readings.values(), day)
+        more = missed_days.sizes(means, readings.values(), day)
         recorded = imports.record_readings(store, list(readings.values()), by)
-        more += catch_up.missed_days(means, kept_up_from, day)
+        more += missed_days.missed_days(means, kept_up_from, day)
     results = dict(zip(readings, recorded, strict=True))
     nothing = Imported("", "", 0, 0, 0, 0, ())
     rows = [
@@ -116,7 +116,7 @@ def _may_be_empty(table: _Table, day: date) -> bool:
 
 def _read(table: _Table, reading: Reading, known: Callable[[], Known], may_be_empty: bool) -> None:
     read_reply(reading, known)
-    if may_be_empty and reading.kind in (replies.NO_ROWS, replies.EMPTY_PAGE):
+    if may_be_empty and reading.kind in (empty_replies.NO_ROWS, empty_replies.EMPTY_PAGE):
         return
     if reading.kind != table.kind:
         raise FetchError(phrase("the reply is {kind}, so the service may have changed", kind=reading.kind))

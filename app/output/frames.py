@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.domain.notebook import Answer, Answers
 from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.html_repr import Answer, Answers
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
 
@@ -25,7 +25,7 @@ def to_frame(answers: Iterable[Answer | None] | Answer, backend: Backend = "pola
         raise LifecycleError(phrase("pandas is not installed: pip install pandas"))
     import pyarrow as pa
 
-    from contract_lifecycle.output.arrow import typed_table
+    from contract_lifecycle.output.files.arrow import typed_table
 
     rows = list(answers) if isinstance(answers, Iterable) else [answers]
     kind = _kind(rows) or (answers.kind if isinstance(answers, Answers) else None)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.answers import Also, Rights
-from contract_lifecycle.domain.deliverable import terms_of
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, EventType, LifecycleEvent, SeriesEntry, SeriesStatus
-from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.domain.model.deliverable import terms_of
+from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.projections.answers.contracts import Also, Rights
 
 
 @dataclass(frozen=True, slots=True)

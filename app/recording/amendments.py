@@ -5,22 +5,23 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain.answers import Amendment
-from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.events import Event, Sheet, event_of, make_event
-from contract_lifecycle.domain.filing import MARKET, SHARED, SHEET_EVENTS, SHEETS, amendment_id, streams_of
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.facts.base import Event, Sheet, event_of, make_event
+from contract_lifecycle.domain.records import daily_rows
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.streams import MARKET, SHARED, SHEET_EVENTS, SHEETS, amendment_id, streams_of
 from contract_lifecycle.language.phrases import phrase, words_of
-from contract_lifecycle.projections import changes, names, problems
-from contract_lifecycle.projections.journal import events, links, selection, sightings
+from contract_lifecycle.projections import name_filter, problems
+from contract_lifecycle.projections.answers.contracts import Amendment
+from contract_lifecycle.projections.journal import daily_row_index, families, filters, recorded_facts
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.readers import codes
-from contract_lifecycle.readers.building import PARSERS, build_event
+from contract_lifecycle.projections.series import changes
+from contract_lifecycle.readers import leading_zeros
+from contract_lifecycle.readers.fact_builder import PARSERS, build_event
 from contract_lifecycle.readers.users import event_file
 from contract_lifecycle.recording import known_codes
-from contract_lifecycle.replay import batch
-from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.replay import batch_writes
+from contract_lifecycle.replay.log.log_index import Originals
 from contract_lifecycle.replay.store import EditedTablesError
 
 Value = str | int | Decimal | date | None
@@ -43,17 +44,19 @@ class Amend:
             event = _corrected(target, self._terms, known_codes.of_log(log))
         id = amendment_id(tables.digest, target.id)
         how = "retraction" if self._terms is None else "correction"
-        self._entry = batch.Entry(id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason)
+        self._entry = batch_writes.Entry(
+            id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason
+        )
         touched = [target.stream, *(() if self._terms is None else streams_of(event.event, event.terms()))]
-        families = links.families(tables.log, touched)
+        families = families.families(tables.log, touched)
         self._streams = None if {MARKET, SHEETS} & {*touched} else {stream for family in families for stream in family}
         self._before = changes.lives(tables, self._streams)
         self._problems = {problem.message for problem in problems.near(tables, self._streams or [MARKET])}
-        return batch.sealed([self._entry], log.head, now, self._by)
+        return batch_writes.sealed([self._entry], log.head, now, self._by)
 
     def report(self, tables: Tables) -> Amendment:
         after = changes.lives(tables, self._streams)
-        changed = changes.between_beliefs(self._before, after, names.name_of(None), None, tables.say)
+        changed = changes.between_beliefs(self._before, after, name_filter.name_of(None), None, tables.say)
         found = problems.near(tables, self._streams or [MARKET])
         warnings = tuple(p.message for p in found if p.message not in self._problems and p.kind != "waiting")
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
@@ -61,7 +64,7 @@ class Amend:
 
 def _target(t: Tables, log: Originals, given: str) -> Record:
     """The tables say where it is, and the log what it is."""
-    id = selection.whole_id(t, given) or ""
+    id = filters.whole_id(t, given) or ""
     if not id:
         raise InputError(
             phrase(
@@ -69,11 +72,11 @@ def _target(t: Tables, log: Originals, given: str) -> Record:
                 id=given[:40],
             )
         )
-    if found := events.starting_with(t.log, id):
+    if found := recorded_facts.starting_with(t.log, id):
         lines = [line for line in log.lines_at([found[0].position]) if line.id.startswith(id)]
         target = log.record(lines[0]) if lines else None
     else:
-        target = _row(log, id, sightings.rows_starting_with(t.log, id)[id][1])
+        target = _row(log, id, daily_row_index.rows_starting_with(t.log, id)[id][1])
     # The report of what changed is from the tables.
     if target is None or (found and found[0] != target and target.event.event not in SHEET_EVENTS):
         raise EditedTablesError
@@ -87,7 +90,7 @@ def _row(log: Originals, id: str, day: date) -> Record | None:
     of_the_day = (line for line in log.of(SHEETS) if line.date == day and line.event in SHEET_EVENTS)
     for sheet in map(log.record, sorted(of_the_day, key=lambda line: line.id in gone)):
         assert isinstance(sheet.event, Sheet)
-        for row, _ in sheets.unpacked(sheet.event.rows, sheet.event.lines):
+        for row, _ in daily_rows.unpacked(sheet.event.rows, sheet.event.lines):
             if row.id(day) == id:
                 _check_in_force(log, SHEETS, sheet.id, phrase("{id} is a row of {sheet}, which", id=id, sheet=sheet.id))
                 return replace(sheet, id=id, stream=row.streams[0], event=event_of(row, day))
@@ -108,7 +111,7 @@ def _check_in_force(log: Originals, stream: str, id: str, subject: str) -> None:
         )
 
 
-def _corrected(target: Record, given: Mapping[str, Value], known: codes.Known) -> Event:
+def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.Known) -> Event:
     name, terms, faults = target.event.event, target.event.terms(), []
     if name == "retraction":
         raise InputError(phrase("{id} is a retraction, which has no terms; retract it instead", id=target.id))
@@ -140,7 +143,7 @@ def _corrected(target: Record, given: Mapping[str, Value], known: codes.Known) -
             )
         elif text:
             changed = {term: text}
-            faults += codes.restore(changed, known, zeros_kept=False)
+            faults += leading_zeros.restore(changed, known, zeros_kept=False)
             terms |= changed
         else:
             terms.pop(term, None)

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.evidence.precedence import agree
-from contract_lifecycle.domain.filing import COVERAGE, is_of_a_prefix
+from contract_lifecycle.domain.records.streams import COVERAGE, is_of_a_prefix
 from contract_lifecycle.language.phrases import phrase, placed
-from contract_lifecycle.projections.journal import links
+from contract_lifecycle.projections.journal import families
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.replay.batch import Entry
-from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.replay.batch_writes import Entry
+from contract_lifecycle.replay.log.log_index import Originals
 
 _MUST_AGREE = (
     *("shares", "cash", "stock", "ratio", "rights", "subscription_price", "payment_date", "price"),
@@ -56,7 +56,7 @@ def _in_force(t: Tables, log: Originals, entries: list[Entry]) -> Iterator[_Row]
     days = {(getattr(entry.event, "underlying", None), entry.event.date) for entry in entries}
     # Whole families, since a correction stays in its target's stream even when it names another underlying.
     streams.update(
-        stream for family in links.families(t.log, streams) for stream in family if not is_of_a_prefix(stream)
+        stream for family in families.families(t.log, streams) for stream in family if not is_of_a_prefix(stream)
     )
     log.load(streams := streams - {COVERAGE})
     lines = (line for stream in streams for line in log.in_force(stream) if line.publisher is None)

@@ -5,28 +5,28 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
 from functools import cache
 
-from contract_lifecycle.domain.answers import Imported
-from contract_lifecycle.domain.calendar import TAIPEI
-from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.events import Complete, Event, Sheet
-from contract_lifecycle.domain.filing import COVERAGE, MARKET, SHEETS, fact_key, streams_of
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.facts.base import Complete, Event, Sheet
+from contract_lifecycle.domain.model.calendar import TAIPEI
+from contract_lifecycle.domain.records import daily_rows
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.streams import COVERAGE, MARKET, SHEETS, fact_key, streams_of
 from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.projections import problems
-from contract_lifecycle.projections.journal import events
+from contract_lifecycle.projections.answers.contracts import Imported
+from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
-from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.users.export_file import is_export
 from contract_lifecycle.recording.contradictions import contradictions
 from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.recording.moved_dates import MovedDates
 from contract_lifecycle.recording.new_rows import NewRows
 from contract_lifecycle.recording.restore import Restore
-from contract_lifecycle.replay import batch
-from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.replay import batch_writes
+from contract_lifecycle.replay.log.log_index import Originals
 from contract_lifecycle.replay.store import Store
 
 
@@ -36,7 +36,7 @@ def import_files(
     if exports := [path for path in paths if is_export(path)]:
         if len(paths) > 1:
             raise InputError(phrase("{exports}: an export must be imported by itself", exports=exports[0]))
-        return batch.record(store, Restore(paths[0]), dry_run)
+        return batch_writes.record(store, Restore(paths[0]), dry_run)
     readings = read_files([Reading(path, on) for path in paths], known_codes(store), store.progress)
     return record_readings(store, readings, by, dry_run, strict)
 
@@ -44,7 +44,7 @@ def import_files(
 def record_readings(
     store: Store, readings: list[Reading], by: str, dry_run: bool = False, strict: bool = False
 ) -> list[Imported]:
-    return batch.record(store, _Import(readings, by, strict), dry_run)
+    return batch_writes.record(store, _Import(readings, by, strict), dry_run)
 
 
 def _no_further_than(
@@ -58,12 +58,14 @@ def _no_further_than(
     return event.model_copy(update={"until": min(event.until, today)})
 
 
-def _unrecorded(tables: Tables, log: Originals, entries: list[batch.Entry]) -> list[batch.Entry]:
+def _unrecorded(tables: Tables, log: Originals, entries: list[batch_writes.Entry]) -> list[batch_writes.Entry]:
     """A fact is known even if since corrected or retracted: an old file must not bring it back."""
     log.load(entry.stream for entry in entries)
     entries = [entry for entry in entries if not log.has_fact(entry.stream, entry.id)]
     # A correction stays in its target's stream, even when it names another underlying.
-    elsewhere = {line.key for line in log.lines_at(events.with_facts(tables.log, [entry.id for entry in entries]))}
+    elsewhere = {
+        line.key for line in log.lines_at(recorded_facts.with_facts(tables.log, [entry.id for entry in entries]))
+    }
     return [entry for entry in entries if entry.id not in elsewhere]
 
 
@@ -79,15 +81,15 @@ class _Import:
         self._new, self._rows = {}, NewRows(tables, log, self._readings)
         entries = _unrecorded(tables, log, list(self._stated(log, today)))
         if faults := list(contradictions(tables, log, ((self._place(*self._new[e.id]), e) for e in entries))):
-            raise InputError(faults[: bounds.FAULTS])
+            raise InputError(faults[: size_limits.FAULTS])
         self._new = {entry.id: self._new[entry.id] for entry in entries if entry.stream != SHEETS}
         new = [(entry, self._new[entry.id][0]) for entry in entries if entry.id in self._new]
         self._settled = list(MovedDates(log, self._readings, new, today).settled())
         entries += [found.entry for found in self._settled]
         self._streams = {entry.stream for entry in entries}
-        return batch.sealed(entries, log.head, now, self._by)
+        return batch_writes.sealed(entries, log.head, now, self._by)
 
-    def _stated(self, log: Originals, today: date) -> Iterator[batch.Entry]:
+    def _stated(self, log: Originals, today: date) -> Iterator[batch_writes.Entry]:
         """Each fact once."""
         covered = cache(lambda: {line.source_sha256 for line in log.of(COVERAGE)})
         for index, reading in enumerate(self._readings):
@@ -101,7 +103,9 @@ class _Import:
                 terms = event.terms()
                 if (id := fact_key(event.event, terms)) not in self._new:
                     self._new[id] = index, where
-                    yield batch.Entry(id, streams_of(event.event, terms)[0], event, source + where, reading.sha256)
+                    yield batch_writes.Entry(
+                        id, streams_of(event.event, terms)[0], event, source + where, reading.sha256
+                    )
 
     def _place(self, index: int, where: str) -> str:
         return self._readings[index].label + where
@@ -142,4 +146,4 @@ class _Import:
 
 
 def _facts(reading: Reading) -> int:
-    return sum(sheets.size(event.rows) if isinstance(event, Sheet) else 1 for _, event in reading.events)
+    return sum(daily_rows.size(event.rows) if isinstance(event, Sheet) else 1 for _, event in reading.events)

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from functools import cache
 
-from contract_lifecycle.domain.daily import sheets
 from contract_lifecycle.domain.evidence.coverage import is_etf
-from contract_lifecycle.domain.filing import SHEETS
-from contract_lifecycle.readers.codes import Known
-from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.domain.records import daily_rows
+from contract_lifecycle.domain.records.streams import SHEETS
+from contract_lifecycle.readers.leading_zeros import Known
+from contract_lifecycle.replay.log.log_index import Originals
 from contract_lifecycle.replay.store import Store
 
 
@@ -42,7 +42,7 @@ def of_log(log: Originals) -> Known:
     return dict(known)
 
 
-def _listed(log: Originals) -> Iterator[tuple[str, sheets.Row, list[list[date]]]]:
+def _listed(log: Originals) -> Iterator[tuple[str, daily_rows.Row, list[list[date]]]]:
     """Each row of the lists in force, with its code and its runs of days."""
     gone = log.withdrawn(SHEETS)
     by_group: dict[str, list[list[date]]] = defaultdict(list)
@@ -51,6 +51,6 @@ def _listed(log: Originals) -> Iterator[tuple[str, sheets.Row, list[list[date]]]
             for group in json.loads(rows):
                 by_group[group].append(days)
     for group, runs in by_group.items():
-        for row in sheets.rows_of(group):
+        for row in daily_rows.rows_of(group):
             if row.event == "in_list":
                 yield row.streams[0], row, runs

@@ -12,16 +12,16 @@ from itertools import takewhile
 from operator import attrgetter
 from typing import NamedTuple
 
-from contract_lifecycle.domain.calendar import LAST_DAY, Calendar
-from contract_lifecycle.domain.events import CorporateAction, Retraction, make_event
 from contract_lifecycle.domain.evidence.market_days import calendar_from
-from contract_lifecycle.domain.evidence.repeats import FURTHEST_MOVE, TABULATED, may_repeat
-from contract_lifecycle.domain.filing import COVERAGE, MARKET, amendment_id, fact_key
+from contract_lifecycle.domain.evidence.repeated_actions import FURTHEST_MOVE, TABULATED, may_repeat
+from contract_lifecycle.domain.facts.base import CorporateAction, Retraction, make_event
+from contract_lifecycle.domain.model.calendar import LAST_DAY, Calendar
+from contract_lifecycle.domain.records.streams import COVERAGE, MARKET, amendment_id, fact_key
 from contract_lifecycle.language.catalogue import term
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Holds, Reading
-from contract_lifecycle.replay.batch import Entry
-from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.replay.batch_writes import Entry
+from contract_lifecycle.replay.log.log_index import Originals
 
 _KIND_OF = {event: events for events in TABULATED.values() for event in events}
 _DAY_OF = attrgetter("date")

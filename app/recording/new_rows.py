@@ -8,15 +8,15 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
-from contract_lifecycle.domain.daily import sheets
-from contract_lifecycle.domain.daily.sheets import Row
-from contract_lifecycle.domain.events import Sheet
-from contract_lifecycle.domain.filing import SHEETS, fact_key
+from contract_lifecycle.domain.facts.base import Sheet
+from contract_lifecycle.domain.records import daily_rows
+from contract_lifecycle.domain.records.daily_rows import Row
+from contract_lifecycle.domain.records.streams import SHEETS, fact_key
 from contract_lifecycle.projections import underlyings
-from contract_lifecycle.projections.journal import events
+from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
-from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.replay.log.log_index import Originals
 
 
 class _New(NamedTuple):
@@ -30,7 +30,7 @@ class NewRows:
     def __init__(self, tables: Tables, log: Originals, readings: list[Reading]) -> None:
         days = {event.date for reading in readings for _, event in reading.events if isinstance(event, Sheet)}
         # Format 1 stored each row as an event, and a corrected row is one too.
-        apart = log.lines_at(events.on_days(tables.log, sheets.KINDS, days) if days else ())
+        apart = log.lines_at(recorded_facts.on_days(tables.log, daily_rows.KINDS, days) if days else ())
         self._apart = {bytes.fromhex(line.key) for line in apart if re.fullmatch("[0-9a-f]{16}", line.key)}
         self._log, self._held = log, defaultdict(list)
         for line in log.in_force(SHEETS) if days else ():
@@ -40,12 +40,12 @@ class NewRows:
 
     def to_record(self, sheet: Sheet, index: int, where: str) -> Sheet | None:
         """Without the rows that are events of their own. None if it tells nothing new."""
-        sheet, ids = _without(sheet, sheets.ids(sheet.rows, sheet.date), self._apart)
+        sheet, ids = _without(sheet, daily_rows.ids(sheet.rows, sheet.date), self._apart)
         if self._log.has_fact(SHEETS, fact_key(sheet.event, sheet.terms())):
             return None
         held = (body["terms"].get("rows", ()) for body in self._log.bodies(self._held[sheet.date]))
-        known = {id for rows in held for id in sheets.ids(rows, sheet.date)}
-        new, ids = _without(sheet, ids, known.union(*(sheets.split_ids(new.ids) for new in self._new[sheet.date])))
+        known = {id for rows in held for id in daily_rows.ids(rows, sheet.date)}
+        new, ids = _without(sheet, ids, known.union(*(daily_rows.split_ids(new.ids) for new in self._new[sheet.date])))
         if not ids:
             return None
         self._new[sheet.date].append(_New(index, where, new, b"".join(ids)))
@@ -57,7 +57,7 @@ class NewRows:
     def counts(self) -> Counter[int]:
         found: Counter[int] = Counter()
         for new in self._all():
-            found[new.file] += len(new.ids) // sheets.ID_BYTES
+            found[new.file] += len(new.ids) // daily_rows.ID_BYTES
         return found
 
     def waiting(self, tables: Tables) -> Counter[int]:
@@ -67,7 +67,7 @@ class NewRows:
 
         @cache
         def unowned(group: str) -> int:
-            return sum(row.event != "whole_list" and row.subject[:2] not in owned for row in sheets.rows_of(group))
+            return sum(row.event != "whole_list" and row.subject[:2] not in owned for row in daily_rows.rows_of(group))
 
         for new in self._all():
             found[new.file] += sum(map(unowned, new.rows.rows))
@@ -80,7 +80,7 @@ class NewRows:
             with suppress(ValueError):  # a restored event's id may be any text
                 wanted.add(bytes.fromhex(id))
         for new in self._all() if wanted else ():
-            if not wanted.isdisjoint(own := sheets.split_ids(new.ids)):
+            if not wanted.isdisjoint(own := daily_rows.split_ids(new.ids)):
                 rows = zip(own, new.rows.lines.split(), strict=True)
                 yield from ((id.hex(), (new.file, f"{new.where}:{line}")) for id, line in rows if id in wanted)
 
@@ -90,8 +90,8 @@ def _without(sheet: Sheet, ids: list[bytes], unwanted: set[bytes]) -> tuple[Shee
     if unwanted.isdisjoint(ids) and len(set(ids)) == len(ids):
         return sheet, ids
     kept: dict[bytes, tuple[Row, int]] = {}
-    for id, row in sorted(zip(ids, sheets.unpacked(sheet.rows, sheet.lines), strict=True), key=lambda r: r[1][1]):
+    for id, row in sorted(zip(ids, daily_rows.unpacked(sheet.rows, sheet.lines), strict=True), key=lambda r: r[1][1]):
         if id not in unwanted:
             kept.setdefault(id, row)
-    terms = sheets.packed(dict(kept.values()))
-    return sheet.model_copy(update=terms), sheets.ids(terms["rows"], sheet.date)
+    terms = daily_rows.packed(dict(kept.values()))
+    return sheet.model_copy(update=terms), daily_rows.ids(terms["rows"], sheet.date)

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
-from contract_lifecycle.domain.answers import Imported
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.projections.answers.contracts import Imported
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
 from contract_lifecycle.replay import exports
-from contract_lifecycle.replay.log import chain
-from contract_lifecycle.replay.log.originals import Originals
+from contract_lifecycle.replay.log import hash_chain
+from contract_lifecycle.replay.log.log_index import Originals
 
 
 class Restore:
@@ -24,17 +24,17 @@ class Restore:
         with reporting(faults):
             try:
                 self._records = list(exports.read_export(self._lines()))
-            except chain.BrokenChainError as error:
+            except hash_chain.BrokenChainError as error:
                 faults.add(f":{self._line}", phrase("the chain is broken: {error}; export the log again", error=error))
         if faults:
             raise InputError(faults.in_order())
 
     def _lines(self) -> Iterator[str]:
-        for self._line, line in export_file.lines(self._path, chain.MOST_BYTES):  # noqa: B020
+        for self._line, line in export_file.lines(self._path, hash_chain.MOST_BYTES):  # noqa: B020
             yield line
 
     def plan(self, tables: Tables, log: Originals, now: str) -> Sequence[Record]:
-        digests = [chain.GENESIS, *(record.digest for record in self._records)]
+        digests = [hash_chain.GENESIS, *(record.digest for record in self._records)]
         if digests[tables.position : tables.position + 1] != [tables.digest]:
             raise InputError(
                 phrase(

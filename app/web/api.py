@@ -8,15 +8,29 @@ from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse
 
 from contract_lifecycle import doubts
-from contract_lifecycle.auditing import AuditView, Filter
-from contract_lifecycle.domain import answers
-from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.domain.symbols import OptionRight
+from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.output.json_values import jsonable
+from contract_lifecycle.projections.answers.contracts import (
+    Adjustment,
+    Change,
+    Contract,
+    Coverage,
+    Followed,
+    LoggedEvent,
+    Problem,
+    Settlement,
+    Step,
+    Succession,
+    Tradability,
+    Underlying,
+    Upcoming,
+)
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.web.journal import check_known
+from contract_lifecycle.web.audit_view import AuditView, Filter
+from contract_lifecycle.web.journal_pages import check_known
 from contract_lifecycle.web.pinned_views import within_reach
 
 router = APIRouter(prefix="/api")
@@ -94,19 +108,19 @@ def index() -> dict[str, Any]:
     return {"openapi": "/api/openapi.json", "paths": [getattr(route, "path", "") for route in router.routes[1:]]}
 
 
-@router.get("/underlyings", response_model=list[answers.Underlying])
+@router.get("/underlyings", response_model=list[Underlying])
 def underlyings(view: View, page: Page, q: str = "") -> JSONResponse:
     """Search by code, part of a name, prefix or symbol."""
     return page(view.underlyings(q))
 
 
-@router.get("/contracts", response_model=list[answers.Contract])
+@router.get("/contracts", response_model=list[Contract])
 def contracts(view: View, page: Page, name: Name = None, on: On = None) -> JSONResponse:
     """The series that are live on a day."""
     return page(_known(view, name, view.contracts(name, within_reach(name, arguments.day(on)))))
 
 
-@router.get("/adjustments", response_model=list[answers.Adjustment])
+@router.get("/adjustments", response_model=list[Adjustment])
 def adjustments(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
     """Each adjusted symbol, with its terms afterwards."""
     return page(_known(view, name, view.adjustments(name, start, end)))
@@ -129,13 +143,13 @@ def stream(
     return page.of_part(events, total)
 
 
-@router.get("/tradability", response_model=list[answers.Tradability])
+@router.get("/tradability", response_model=list[Tradability])
 def tradability(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
     """A row per calendar day and live series."""
     return page(_known(view, name, view.tradability(name, *_bounded(name, start, end))))
 
 
-@router.get("/diff", response_model=list[answers.Change])
+@router.get("/diff", response_model=list[Change])
 def diff(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
     """Each change after the first day, through the last."""
     if not start:
@@ -143,7 +157,7 @@ def diff(view: View, page: Page, name: Name = None, start: From = None, end: To 
     return page(_known(view, name, view.diff(name, *_bounded(name, start, end or "today"))))
 
 
-@router.get("/upcoming", response_model=list[answers.Upcoming])
+@router.get("/upcoming", response_model=list[Upcoming])
 def upcoming(view: View, page: Page, name: Name = None, on: On = None, days: int = 7) -> JSONResponse:
     """Each change in the days after a day, with its cause."""
     day = arguments.day(on)
@@ -151,7 +165,7 @@ def upcoming(view: View, page: Page, name: Name = None, on: On = None, days: int
     return page(_known(view, name, view.upcoming(name, day, days=days)))
 
 
-@router.get("/succession", response_model=answers.Succession)
+@router.get("/succession", response_model=Succession)
 def succession(view: View, name: Name = None) -> JSONResponse:
     """Which symbol became which, across mergers."""
     graph = view.succession(name)
@@ -159,13 +173,13 @@ def succession(view: View, name: Name = None) -> JSONResponse:
     return JSONResponse(jsonable(graph))
 
 
-@router.get("/explain", response_model=list[answers.Step])
+@router.get("/explain", response_model=list[Step])
 def explain(view: View, page: Page, symbol: str, month: Month = None, on: On = None) -> JSONResponse:
     """Each step from a series' listing to a day."""
     return page(view.explain(symbol, month, on))
 
 
-@router.get("/follow", response_model=answers.Followed)
+@router.get("/follow", response_model=Followed)
 def follow(
     view: View, symbol: str, start: Annotated[str, Query(alias="from")], month: Month = None, end: To = None
 ) -> JSONResponse:
@@ -173,7 +187,7 @@ def follow(
     return JSONResponse(jsonable(view.follow(symbol, month, start, end)))
 
 
-@router.get("/settle", response_model=answers.Settlement)
+@router.get("/settle", response_model=Settlement)
 def settle(
     view: View,
     symbol: str,
@@ -187,7 +201,7 @@ def settle(
     return JSONResponse(jsonable(view.settle(symbol, month, price, close=close, strike=strike, right=right)))
 
 
-@router.get("/events", response_model=list[answers.LoggedEvent])
+@router.get("/events", response_model=list[LoggedEvent])
 def events(
     view: View,
     page: Page,
@@ -207,13 +221,13 @@ def events(
     return page(view.events(name, sheets=sheets, by=by, since=since or None))
 
 
-@router.get("/coverage", response_model=list[answers.Coverage])
+@router.get("/coverage", response_model=list[Coverage])
 def coverage(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
     """The periods in which the sources hold every action, and what the others lack."""
     return page(_known(view, name, view.coverage(name, start, end)))
 
 
-@router.get("/check", response_model=list[answers.Problem])
+@router.get("/check", response_model=list[Problem])
 def check(view: View, page: Page, name: Name = None) -> JSONResponse:
     """Open problems."""
     if not (problems := view.check(name)):

@@ -10,20 +10,34 @@ from typing import Any, NamedTuple
 from fastapi.responses import Response
 
 from contract_lifecycle import doubts
-from contract_lifecycle.auditing import AuditView, Filter
-from contract_lifecycle.domain import answers
-from contract_lifecycle.domain.calendar import DAY, EARLIEST_DAY, month_around
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.calendar import DAY, EARLIEST_DAY, month_around
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.output import caveats, journal_lines, stream_rows
-from contract_lifecycle.output.about import About
-from contract_lifecycle.output.columns import columns_of
-from contract_lifecycle.output.controls import shown
-from contract_lifecycle.output.csv_rows import csv_text
+from contract_lifecycle.output import journal_rows, stream_rows
+from contract_lifecycle.output.control_characters import shown
 from contract_lifecycle.output.english import in_any_language
-from contract_lifecycle.output.workbook import Sheet, write_workbook
-from contract_lifecycle.web import contents, journal
+from contract_lifecycle.output.files.about_sheet import About
+from contract_lifecycle.output.files.csv_rows import csv_text
+from contract_lifecycle.output.files.workbook import Sheet, write_workbook
+from contract_lifecycle.output.wide_columns import columns_of
+from contract_lifecycle.projections.answers.contracts import (
+    Adjustment,
+    Contract,
+    Correction,
+    Coverage,
+    Edge,
+    Followed,
+    LoggedEvent,
+    Problem,
+    Step,
+    Tradability,
+    Underlying,
+    Upcoming,
+)
+from contract_lifecycle.queries.common import coverage_warnings
+from contract_lifecycle.web import journal_pages, page_contents
+from contract_lifecycle.web.audit_view import AuditView, Filter
 from contract_lifecycle.web.pinned_views import within_reach
 
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -58,51 +72,51 @@ def _of_days(
 def _contracts(q: Question) -> _Table:
     rows = q.view.contracts(q.name, within_reach(q.name, q.on))
     if not rows:
-        return _of_days(q, answers.Contract, rows, q.on, q.on)
-    return _Table(answers.Contract, rows, caveats.incomplete(rows), True)
+        return _of_days(q, Contract, rows, q.on, q.on)
+    return _Table(Contract, rows, coverage_warnings.incomplete(rows), True)
 
 
 def _series(q: Question) -> _Table:
-    rows = [*filter(None, [contents.series(q.view, q.name, q.on)["followed"]])]
-    return _Table(answers.Followed, rows, caveats.incomplete(rows), bool(rows))
+    rows = [*filter(None, [page_contents.series(q.view, q.name, q.on)["followed"]])]
+    return _Table(Followed, rows, coverage_warnings.incomplete(rows), bool(rows))
 
 
 def _steps(q: Question) -> _Table:
-    told = contents.series(q.view, q.name, q.on)
-    return _Table(answers.Step, told["steps"], caveats.incomplete([told["life"][-1].contract]), True)
+    told = page_contents.series(q.view, q.name, q.on)
+    return _Table(Step, told["steps"], coverage_warnings.incomplete([told["life"][-1].contract]), True)
 
 
 def _tradability(q: Question) -> _Table:
     days = month_around(within_reach(q.name, q.on))
-    return _of_days(q, answers.Tradability, q.view.tradability(q.name, *days), *days)
+    return _of_days(q, Tradability, q.view.tradability(q.name, *days), *days)
 
 
 def _restricted(q: Question) -> _Table:
     periods = q.view.timeline(q.name, within_reach(q.name, q.on), q.on)
     ids = {p.contract.series_id for p in periods if p.contract.status == "halted" or not p.new_listings}
     rows = [contract for contract in q.view.contracts(q.name, q.on) if contract.series_id in ids]
-    return _of_days(q, answers.Contract, rows, q.on, q.on)
+    return _of_days(q, Contract, rows, q.on, q.on)
 
 
 def _upcoming(q: Question) -> _Table:
-    eve, until = max(within_reach(q.name, q.on) - DAY, EARLIEST_DAY), contents.last_day_ahead(q.on)
+    eve, until = max(within_reach(q.name, q.on) - DAY, EARLIEST_DAY), page_contents.last_day_ahead(q.on)
     rows = q.view.upcoming(q.name, eve, days=(until - eve).days)
-    return _of_days(q, answers.Upcoming, [row for row in rows if row.date and row.date >= q.on], q.on, until)
+    return _of_days(q, Upcoming, [row for row in rows if row.date and row.date >= q.on], q.on, until)
 
 
 def _coverage(q: Question) -> _Table:
     days = (None, max(q.on, q.view.freshness(q.name).end or q.on)) if q.name else (q.on, q.on)
-    return _of_days(q, answers.Coverage, q.view.coverage(q.name, *days), *days)
+    return _of_days(q, Coverage, q.view.coverage(q.name, *days), *days)
 
 
 def _stream(q: Question) -> _Table:
     """Of the whole market only the day, since its history would hold up every other reader."""
-    first, last = (None, contents.stream_end(q.on)) if q.name else (q.on, within_reach(None, q.on))
+    first, last = (None, page_contents.stream_end(q.on)) if q.name else (q.on, within_reach(None, q.on))
     return _of_days(q, stream_rows.StreamRow, stream_rows.rows(q.view.stream(q.name, first, last)), first, last)
 
 
-def _correction(q: Question, with_changes: bool = True) -> answers.Correction:
-    event, _ = journal.find(q.view, q.name)
+def _correction(q: Question, with_changes: bool = True) -> Correction:
+    event, _ = journal_pages.find(q.view, q.name)
     if not event.supersedes:
         raise NotFoundError(phrase("{id} is not a correction or a retraction", id=event.id))
     return q.view.correction(event, with_changes)
@@ -117,23 +131,21 @@ TABLES: dict[str, Callable[[Question], _Table]] = {
     "upcoming": _upcoming,
     "coverage": _coverage,
     "stream": _stream,
-    "adjustments": lambda q: _of_days(q, answers.Adjustment, q.view.adjustments(q.name)),
-    "succession": lambda q: _of_days(q, answers.Edge, q.view.succession(q.name).edges),
-    "problems": lambda q: _Table(answers.Problem, q.view.check(q.name)),
-    "underlyings": lambda q: _Table(answers.Underlying, q.view.underlyings(q.name)),
-    "events": lambda q: _Table(answers.LoggedEvent, q.view.latest(q.wanted)[0][::-1]),
-    "notice": lambda q: _Table(journal_lines.NoticeLine, journal_lines.of_notice(journal.find(q.view, q.name)[0])),
-    "changed-terms": lambda q: _Table(journal_lines.ChangedTerm, journal_lines.changed_terms(_correction(q, False))),
-    "changed-contracts": lambda q: _Table(
-        journal_lines.ChangedContract, journal_lines.changed_contracts(_correction(q))
-    ),
+    "adjustments": lambda q: _of_days(q, Adjustment, q.view.adjustments(q.name)),
+    "succession": lambda q: _of_days(q, Edge, q.view.succession(q.name).edges),
+    "problems": lambda q: _Table(Problem, q.view.check(q.name)),
+    "underlyings": lambda q: _Table(Underlying, q.view.underlyings(q.name)),
+    "events": lambda q: _Table(LoggedEvent, q.view.latest(q.wanted)[0][::-1]),
+    "notice": lambda q: _Table(journal_rows.NoticeLine, journal_rows.of_notice(journal_pages.find(q.view, q.name)[0])),
+    "changed-terms": lambda q: _Table(journal_rows.ChangedTerm, journal_rows.changed_terms(_correction(q, False))),
+    "changed-contracts": lambda q: _Table(journal_rows.ChangedContract, journal_rows.changed_contracts(_correction(q))),
 }
 
 
 def download(table: str, as_workbook: bool, question: Question, address: str) -> Response:
     found = TABLES[table](question)
     if not found.rows and table in ("problems", "events"):
-        journal.check_known(question.view, question.name)
+        journal_pages.check_known(question.view, question.name)
     stem = "-".join(filter(None, (table, re.sub("[^0-9A-Za-z-]", "", question.name)[:40], str(question.on))))
     headers = {"Content-Disposition": f'attachment; filename="{stem}.{"xlsx" if as_workbook else "csv"}"'}
     if not as_workbook:
@@ -141,7 +153,7 @@ def download(table: str, as_workbook: bool, question: Question, address: str) ->
         return Response(text.encode(errors="replace"), headers=headers, media_type="text/csv")
     notes = [in_any_language(found.doubt)] if found.doubt else []
     about = About(address, question.view.position, not found.doubt if found.rests_on_days else None, notes)
-    tables = [("", found.kind, found.rows), *(journal_lines.tables(found.rows, ()) if table == "events" else ())]
+    tables = [("", found.kind, found.rows), *(journal_rows.tables(found.rows, ()) if table == "events" else ())]
     sheets = [Sheet(columns_of(rows, kind, question.view.names), rows, title) for title, kind, rows in tables]
     with TemporaryDirectory() as folder:
         write_workbook(sheets, about, path := Path(folder, "table.xlsx"))

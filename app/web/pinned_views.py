@@ -4,10 +4,10 @@ from collections import OrderedDict
 from datetime import date, timedelta
 from threading import Lock
 
-from contract_lifecycle.auditing import AuditView
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.web.audit_view import AuditView
 
 _VIEWS_KEPT = 4
 _MARKET_DAYS_AHEAD = 731

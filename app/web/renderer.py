@@ -12,13 +12,14 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from markupsafe import Markup
 
-from contract_lifecycle.domain.amounts import grouped
-from contract_lifecycle.domain.symbols import rank_of
+from contract_lifecycle.domain.model.amounts import grouped
+from contract_lifecycle.domain.model.symbols import rank_of
 from contract_lifecycle.language.catalogue import Language, speaking, spoken, term, translated, translator
 from contract_lifecycle.language.phrases import retold
-from contract_lifecycle.output import caveats, journal_lines, stream_rows
+from contract_lifecycle.output import journal_rows, stream_rows
 from contract_lifecycle.output.cells import cell, each_rule, holding
 from contract_lifecycle.output.english import in_any_language
+from contract_lifecycle.queries.common import coverage_warnings
 
 _STYLE = files(__package__).joinpath("templates/style.css").read_text("utf-8")
 # No script runs and nothing is fetched. The one style sheet is inline, so that a report is a single file.
@@ -132,12 +133,12 @@ _TEMPLATES.filters.update(
     holding=holding,
     said=in_any_language,
     cell=cell,
-    to_do=caveats.to_do,
+    to_do=coverage_warnings.to_do,
     colour=_colour,
     each_rule=each_rule,
     stream_lines=stream_rows.lines,
-    of_notice=journal_lines.of_notice,
-    changed_terms=journal_lines.changed_terms,
+    of_notice=journal_rows.of_notice,
+    changed_terms=journal_rows.changed_terms,
     percent=lambda share: f"{share:.2f}%",
 )
 

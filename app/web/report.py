@@ -6,15 +6,14 @@ from datetime import date, datetime
 from importlib.metadata import version
 from typing import NamedTuple
 
-from contract_lifecycle import naming
-from contract_lifecycle.auditing import AuditView, Filter
-from contract_lifecycle.domain.answers import LoggedEvent, Period
-from contract_lifecycle.domain.calendar import TAIPEI
 from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.model.calendar import TAIPEI
 from contract_lifecycle.language.catalogue import Language
-from contract_lifecycle.output import caveats
-from contract_lifecycle.web import contents, journal, timeline
-from contract_lifecycle.web.contents import Chain, Context
+from contract_lifecycle.projections.answers.contracts import LoggedEvent, Period
+from contract_lifecycle.queries.common import coverage_warnings, names
+from contract_lifecycle.web import journal_pages, page_contents, timeline
+from contract_lifecycle.web.audit_view import AuditView, Filter
+from contract_lifecycle.web.page_contents import Chain, Context
 from contract_lifecycle.web.renderer import Anchors, render
 
 
@@ -25,7 +24,7 @@ class Source(NamedTuple):
 
 
 def report(view: AuditView, name: str, on: date, announced_by: date | None, language: Language, by: str) -> str:
-    code = naming.only_one(name, view.underlyings(name))
+    code = names.only_one(name, view.underlyings(name))
     if code is None:
         raise NotFoundError(view.why_empty(name))
     story = _story(view, code, on)
@@ -40,11 +39,13 @@ def report(view: AuditView, name: str, on: date, announced_by: date | None, lang
     shared = [event for event in view.market_events() if event.event != "complete" or event.source in covering]
     fresh, until = view.freshness(code), max([on, *(row.date for row in story["adjustments"])])
     story |= {
-        "events": journal.entries(view, in_order, with_changes=True),
-        "paging": journal.Paging(1),
+        "events": journal_pages.entries(view, in_order, with_changes=True),
+        "paging": journal_pages.Paging(1),
         "sources": _sources([*in_order, *view.latest(Filter(code))[0], *shared]),
         "covered": (fresh.start, until),
-        "incomplete": caveats.uncovered(view.coverage(code, None, until), fresh, min(on, fresh.start or on), until),
+        "incomplete": coverage_warnings.uncovered(
+            view.coverage(code, None, until), fresh, min(on, fresh.start or on), until
+        ),
         "made": (by, datetime.now(TAIPEI), version("contract-lifecycle")),
     }
     held = frozenset((*events, *story["explained"]))
@@ -54,7 +55,7 @@ def report(view: AuditView, name: str, on: date, announced_by: date | None, lang
 
 def _story(view: AuditView, code: str, on: date) -> Context:
     """The underlying's page, with a timeline for each stretch that had a rename or halt, and the explanations."""
-    story = contents.underlying(view, code, on)
+    story = page_contents.underlying(view, code, on)
     periods: list[Period] = story["periods"]
     chains: list[Chain] = story["chains"]
     windows = [story["window"]]
@@ -69,7 +70,7 @@ def _story(view: AuditView, code: str, on: date) -> Context:
     ids += [contract.series_id for contract in story["contracts"]]
     return story | {
         "timelines": [found for found in drawn if found.products],
-        "explained": {id: contents.series(view, id, on) for id in dict.fromkeys(ids)},
+        "explained": {id: page_contents.series(view, id, on) for id in dict.fromkeys(ids)},
     }
 
 

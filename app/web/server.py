@@ -14,12 +14,12 @@ from fastapi.responses import HTMLResponse, JSONResponse, PlainTextResponse, Res
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from contract_lifecycle.auditing import AuditView
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError
 from contract_lifecycle.language.catalogue import Language, named
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.web import api, pages
+from contract_lifecycle.web import api, page_routes
+from contract_lifecycle.web.audit_view import AuditView
 from contract_lifecycle.web.pinned_views import AnotherLogError, Views
 from contract_lifecycle.web.renderer import POLICY, Links, compile_all, render
 
@@ -47,7 +47,7 @@ def application(ledger: AuditView, hosts: Collection[str] = _LOOPBACK, language:
     )
     app.state.views, app.state.language = Views(ledger), language
     app.include_router(api.router)
-    app.include_router(pages.router)
+    app.include_router(page_routes.router)
     api.describe_flat_terms(app.openapi())
     for kind in (LifecycleError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _explained)

@@ -6,11 +6,11 @@ from datetime import date, timedelta
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from contract_lifecycle.domain.answers import Adjustment, Edge, Period
-from contract_lifecycle.domain.calendar import DAY, add_months, month_of
-from contract_lifecycle.domain.symbols import product_of, rank_of
+from contract_lifecycle.domain.model.calendar import DAY, add_months, month_of
+from contract_lifecycle.domain.model.symbols import product_of, rank_of
 from contract_lifecycle.language.catalogue import term
 from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.projections.answers.contracts import Adjustment, Edge, Period
 
 MONTHS_SHOWN = 7
 

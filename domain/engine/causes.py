@@ -2,16 +2,16 @@
 
 from collections.abc import Hashable
 
-from contract_lifecycle.domain.answers import Basis
-from contract_lifecycle.domain.causes import LAST_TRADING_DAY, Action, Cause
-from contract_lifecycle.domain.citations import Rule
-from contract_lifecycle.domain.deliverable import DeliverableTerms
-from contract_lifecycle.domain.envelopes import AdjustmentDetail
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.rule_citations import Rule
+from contract_lifecycle.domain.model.symbols import is_weekly
+from contract_lifecycle.domain.outcome.causes import LAST_TRADING_DAY, Action, Cause
+from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, mergers, months, rights, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import has_opening_price, holds_cash
 from contract_lifecycle.domain.state.contracts import Series, Step
-from contract_lifecycle.domain.symbols import is_weekly
+from contract_lifecycle.projections.answers.contracts import Basis
 
 
 class Causes:

@@ -5,19 +5,19 @@ from functools import cache
 from itertools import groupby
 from typing import Any, get_args
 
-from contract_lifecycle.domain import events as ev
 from contract_lifecycle.domain.evidence import (
     actions,
-    chinese_notices,
-    delistings,
     final_settlements,
-    missed,
     precedence,
     products,
-    repeats,
+    repeated_actions,
     sightings,
+    stock_delistings,
+    unrecorded_actions,
 )
-from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.evidence.notices import chinese
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, rights
 from contract_lifecycle.domain.state.engine_state import EngineState
 
@@ -37,7 +37,7 @@ def _each(handle: Callable[[EngineState, Record, Any], None]) -> Handler:
 # These facts hold whatever the day, and are noted before the first.
 BEFORE_THE_PASS: Stage = {
     ev.ClosingPrice: precedence.note_closes,
-    ev.ShownTogether: _each(repeats.note_shown_together),
+    ev.ShownTogether: _each(repeated_actions.note_shown_together),
 }
 # A line of these stages also gives its class of fact a place in the day.
 AT_THE_OPEN: Stage = {
@@ -49,14 +49,14 @@ AT_THE_OPEN: Stage = {
     ev.ListingsSwitch: _each(halts.switch_listings),
 }
 ACTIONS: Stage = dict.fromkeys(
-    (ev.Dividend, ev.RightsIssue, ev.Resizing, ev.Merger, ev.Notice, chinese_notices.Governing), actions.apply_todays
+    (ev.Dividend, ev.RightsIssue, ev.Resizing, ev.Merger, ev.Notice, chinese.Governing), actions.apply_todays
 )
 SIGHTINGS: Stage = dict.fromkeys((ev.Observed, ev.AdjustedTerms, ev.MonthsSeen, ev.FinalSettlement), sightings.see)
 ENDINGS: Stage = {
     ev.MonthsDelisting: _each(halts.delist_months),
     ev.Delisting: _each(halts.delist),
-    ev.Merging: _each(missed.note_merging),
-    ev.StockDelisting: _each(delistings.note),
+    ev.Merging: _each(unrecorded_actions.note_merging),
+    ev.StockDelisting: _each(stock_delistings.note),
     ev.WholeList: _each(products.doubt_unlisted),
 }
 CHANGES_TO_RIGHTS: Stage = dict.fromkeys((ev.RightsChange, ev.RightsWithdrawal), _each(rights.change))
@@ -65,7 +65,7 @@ _OF_A_DAY = [*AT_THE_OPEN, *ACTIONS, *SIGHTINGS, *ENDINGS, *CHANGES_TO_RIGHTS]
 
 # These are read as the other facts that they state.
 STATING: Mapping[type[ev.Event], Callable[[EngineState, Record, Any], Iterable[Record]]] = {
-    ev.ChineseNotice: chinese_notices.stated_by
+    ev.ChineseNotice: chinese.stated_by
 }
 # These change no contract by themselves. They make the calendar and the coverage, hold rows, or withdraw other facts.
 OF_NO_CONTRACT = (ev.MarketDay, ev.TradedDays, ev.Complete, ev.Fetched, ev.Sheet, ev.Retraction)

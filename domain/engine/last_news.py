@@ -7,14 +7,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.daily import days
-from contract_lifecycle.domain.daily.news import KnownProduct, LastNews
-from contract_lifecycle.domain.daily.sheets import Row, Run
-from contract_lifecycle.domain.evidence import expectations, origins
-from contract_lifecycle.domain.evidence.confirmations import Rows
-from contract_lifecycle.domain.facts import Facts
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.evidence import inferred_openings
+from contract_lifecycle.domain.evidence.daily_files import expectations
+from contract_lifecycle.domain.evidence.daily_files.confirmations import Rows
+from contract_lifecycle.domain.evidence.daily_files.differences import KnownProduct, LastNews
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.records.daily_rows import Row, Run
+from contract_lifecycle.domain.records.family_facts import Facts
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 
@@ -24,12 +25,12 @@ _WHATEVER_WAS_SEEN = (ev.Dividend, ev.RightsIssue, ev.Resizing, ev.Halt, ev.List
 
 
 def is_today(
-    state: EngineState, facts: Iterable[Record], runs: Sequence[Run], openings: Iterable[origins.Opening]
+    state: EngineState, facts: Iterable[Record], runs: Sequence[Run], openings: Iterable[inferred_openings.Opening]
 ) -> bool:
     """Call it once today's contracts are listed. `runs` are the daily files' rows that the engine has stopped for."""
     return (
         any(not isinstance(fact.event, _WHATEVER_WAS_SEEN) for fact in facts)
-        or any(origins.is_needed(state, opening) for opening in openings)
+        or any(inferred_openings.is_needed(state, opening) for opening in openings)
         or expectations.would_change_a_contract(state, runs)
     )
 
@@ -62,6 +63,6 @@ def of(state: EngineState, facts: Facts, last_stop: date, rows: Rows) -> LastNew
         )
         for symbol, product in state.contracts.products.items()
     ]
-    first_rows = [*rows.unowned.values(), *(days.first(on) for _, on in lists)]
+    first_rows = [*rows.unowned.values(), *(day_sets.first(on) for _, on in lists)]
     day = max(last_stop, state.lookahead.unanswered_until, state.registry.last_change(), *first_rows)
     return LastNews(day, products, sorted(rows.unowned))

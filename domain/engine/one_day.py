@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.causes import Action
-from contract_lifecycle.domain.citations import assumed
 from contract_lifecycle.domain.engine import handlers
 from contract_lifecycle.domain.engine.handlers import handle
-from contract_lifecycle.domain.evidence import origins
+from contract_lifecycle.domain.evidence import inferred_openings
 from contract_lifecycle.domain.evidence.actions import combine
-from contract_lifecycle.domain.filing import ANNOTATIONS, canonical
-from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.model.rule_citations import assumed
+from contract_lifecycle.domain.outcome.causes import Action
+from contract_lifecycle.domain.records.record import Record, Records
+from contract_lifecycle.domain.records.streams import ANNOTATIONS, canonical
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.phrases import phrase
@@ -26,12 +26,12 @@ ORDER_OF_A_DAY = assumed(
 )
 
 
-def agenda_of(state: EngineState, facts: Sequence[Record]) -> origins.Agenda:
+def agenda_of(state: EngineState, facts: Sequence[Record]) -> inferred_openings.Agenda:
     """The facts by the day on which they take effect. Those that hold whatever the day are noted at once."""
     if unknown := handlers.unhandled(type(record.event) for record in facts):
         raise NotImplementedError(f"the engine has no handler for {sorted(kind.__name__ for kind in unknown)}")
     handle(state, handlers.BEFORE_THE_PASS, facts)
-    agenda: origins.Agenda = defaultdict(list)
+    agenda: inferred_openings.Agenda = defaultdict(list)
     for record in facts:
         kind = type(record.event)
         if kind not in handlers.BEFORE_THE_PASS and kind not in handlers.OF_NO_CONTRACT:
@@ -71,10 +71,10 @@ def open_the_day(state: EngineState, today: Records) -> None:
     months.list_missing(state)
 
 
-def close_the_day(state: EngineState, today: Records, openings: Iterable[origins.Opening]) -> None:
+def close_the_day(state: EngineState, today: Records, openings: Iterable[inferred_openings.Opening]) -> None:
     """What the sources saw of today's contracts, and what ends or changes them after today."""
     for stage in (handlers.SIGHTINGS, handlers.ENDINGS, handlers.CHANGES_TO_RIGHTS, handlers.SETTLEMENTS):
         handle(state, stage, today)
     for opening in openings:
-        origins.open_on_the_eve(state, opening)
+        inferred_openings.open_on_the_eve(state, opening)
     halts.note_standings(state, today)

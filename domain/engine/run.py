@@ -8,20 +8,20 @@ from bisect import bisect_left
 from datetime import date
 from heapq import heappop, heappush
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.calendar import DAY, Calendar
-from contract_lifecycle.domain.engine import last_news, one_day, streams, underlyings
-from contract_lifecycle.domain.evidence import missed, origins
-from contract_lifecycle.domain.evidence.confirmations import Rows
-from contract_lifecycle.domain.evidence.expectations import undated
-from contract_lifecycle.domain.facts import Facts
-from contract_lifecycle.domain.lookahead import Lookahead
+from contract_lifecycle.domain.engine import events, last_news, one_day, underlyings
+from contract_lifecycle.domain.evidence import inferred_openings, unrecorded_actions
+from contract_lifecycle.domain.evidence.daily_files.confirmations import Rows
+from contract_lifecycle.domain.evidence.daily_files.expectations import undated
+from contract_lifecycle.domain.facts import base as ev
 from contract_lifecycle.domain.messages import Wording
-from contract_lifecycle.domain.outcome import Outcome
-from contract_lifecycle.domain.registry import Registry
+from contract_lifecycle.domain.model.calendar import DAY, Calendar
+from contract_lifecycle.domain.outcome.family_outcome import Outcome
+from contract_lifecycle.domain.records.family_facts import Facts
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months, settlement
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.domain.state.lookahead import Lookahead
+from contract_lifecycle.domain.state.registry import Registry
 
 _OF_LISTINGS = (ev.MonthsGone, ev.Listing, ev.InList)
 
@@ -39,7 +39,7 @@ def run(facts: Facts, calendar: Calendar, horizon: date, say: Wording, unheard: 
     days.run_until(horizon)
     series = {found.id: found for found in state.contracts.series if found.was_ever_live}
     return Outcome(
-        envelopes=streams.envelopes_of(state, series.values(), say),
+        envelopes=events.envelopes_of(state, series.values(), say),
         problems=state.diagnostics.problems,
         missed=state.diagnostics.missed,
         underlyings=underlyings.known(state, with_unnamed_products=bool(unheard)),
@@ -67,7 +67,7 @@ class _Pass:
         self.rows = Rows(state, facts)
         self._agenda = one_day.agenda_of(state, [*facts.records, *self.rows.take_for_the_agenda()])
         state.stocks.actions_by_day = {day: one_day.actions_of(day, found) for day, found in self._agenda.items()}
-        self._openings = origins.find_openings(state, self._agenda)
+        self._openings = inferred_openings.find_openings(state, self._agenda)
         self.last_news = date.min
 
     def run_until(self, horizon: date) -> None:
@@ -93,7 +93,7 @@ class _Pass:
         state.day = date.max
         months.expire(state)
         adjusted_contracts.report_left_out(state)
-        state.diagnostics.missed += missed.unended(state)
+        state.diagnostics.missed += unrecorded_actions.unended(state)
 
     def _stop(self, has_facts: bool) -> None:
         state = self._state

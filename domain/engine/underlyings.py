@@ -3,11 +3,11 @@
 from collections import defaultdict
 from datetime import date
 
-from contract_lifecycle.domain.answers import Underlying
 from contract_lifecycle.domain.evidence.coverage import venues
-from contract_lifecycle.domain.extents import Extent
+from contract_lifecycle.domain.model.underlyings import Extent
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.projections.answers.contracts import Underlying
 
 
 def known(state: EngineState, with_unnamed_products: bool) -> list[Underlying]:

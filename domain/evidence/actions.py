@@ -3,20 +3,21 @@
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.amounts import ONE, ZERO, over, plus, times
-from contract_lifecycle.domain.answers import SecondSecurity
-from contract_lifecycle.domain.causes import Action, Cause
-from contract_lifecycle.domain.deliverable import Right
-from contract_lifecycle.domain.evidence import estimates, missed, notice_terms, notices, repeats
-from contract_lifecycle.domain.evidence.chinese_notices import Governing
+from contract_lifecycle.domain.evidence import estimated_ratios, repeated_actions, unrecorded_actions
+from contract_lifecycle.domain.evidence.notices import implied_terms, printed_results
+from contract_lifecycle.domain.evidence.notices.chinese import Governing
 from contract_lifecycle.domain.evidence.precedence import agree, pick
+from contract_lifecycle.domain.facts import base as ev
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.model.amounts import ONE, ZERO, over, plus, times
+from contract_lifecycle.domain.model.deliverable import Right
+from contract_lifecycle.domain.model.symbols import PREFIX
+from contract_lifecycle.domain.outcome.causes import Action, Cause
+from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjustments, halts, mergers
 from contract_lifecycle.domain.state.contracts import Product, Step
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import PREFIX
+from contract_lifecycle.projections.answers.contracts import SecondSecurity
 
 _RESIZINGS = {
     "capital_reduction": Message("capital_reduction"),
@@ -38,7 +39,7 @@ def combine(underlying: str, day: date, records: Records) -> Action:
     for factor in action.factors:
         action.ratio = times(action.ratio, factor)
     if not named.isdisjoint(("notice", "rights_issue")):
-        notice_terms.take_in(action)
+        implied_terms.take_in(action)
         _rights_issue(action)
     return action
 
@@ -50,7 +51,7 @@ def _dividend(action: Action) -> None:
         action.parts.append(Message("cash_dividend", amount=_per_share(action.cash)))
     stock = pick(records, "stock", action.disagree, ZERO)
     if stock is None and not _is_stated(records, "stock"):
-        stock, action.is_estimate = estimates.stock_dividend(_ex_rights(action, records))
+        stock, action.is_estimate = estimated_ratios.stock_dividend(_ex_rights(action, records))
     if stock != 0:
         action.factors.append(plus(ONE, stock))
         action.parts.append(_marked(Message("stock_dividend", amount=_per_share(stock)), action.is_estimate))
@@ -65,20 +66,22 @@ def _marked(what: Message, is_estimate: bool) -> Message:
     return Message("from_prices", what=what) if is_estimate else what
 
 
-def _ex_rights(action: Action, records: Records) -> estimates.ExRights:
+def _ex_rights(action: Action, records: Records) -> estimated_ratios.ExRights:
     close, drop, reference, rounded = (
         pick(records, term, action.disagree) for term in ("close", "price_drop", "reference_price", "rounded_stock")
     )
     issues = action.of("rights_issue")
     issue = [pick(issues, term, lambda *_: None) for term in ("issued", "subscription_price")] if issues else []
-    return estimates.ExRights(close, drop, reference, action.cash, rounded, *issue)
+    return estimated_ratios.ExRights(close, drop, reference, action.cash, rounded, *issue)
 
 
 def _resizing(action: Action, records: Records) -> None:
     ratio, cash = pick(records, "ratio", action.disagree), pick(records, "cash", action.disagree, ZERO)
     is_estimate = False
     if records[0].event.event == "split" and not _is_stated(records, "ratio"):
-        ratio = estimates.split_ratio(*(pick(records, term, action.disagree) for term in ("close", "reference_price")))
+        ratio = estimated_ratios.split_ratio(
+            *(pick(records, term, action.disagree) for term in ("close", "reference_price"))
+        )
         is_estimate = ratio is not None
     action.factors.append(ratio)
     action.is_estimate |= is_estimate
@@ -114,7 +117,7 @@ def _total_cash(action: Action) -> None:
 def _rights_issue(action: Action) -> None:
     notices = [record.event for record in action.of("notice") if isinstance(record.event, ev.Notice)]
     rows = action.of("rights_issue")
-    if not rows and not any(map(notice_terms.states_an_issue, action.notices.values())):
+    if not rows and not any(map(implied_terms.states_an_issue, action.notices.values())):
         return
     records = rows + action.of("notice")
     action.rights = pick(rows, "rights", action.disagree)
@@ -177,7 +180,7 @@ def _adjust_live(state: EngineState, action: Action, cause: Cause) -> None:
         if not (products and action.into):
             return
     state.diagnostics.problems += action.disagreements
-    repeats.report(state, action)
+    repeated_actions.report(state, action)
     if action.issue:
         state.stocks.latest_issue[action.underlying] = state.day
     if action.into:
@@ -185,7 +188,7 @@ def _adjust_live(state: EngineState, action: Action, cause: Cause) -> None:
     else:
         for product in products:
             if notice := action.notices.get(product.symbol):
-                notices.adjust(state, action, product, notice, cause)
+                printed_results.adjust(state, action, product, notice, cause)
             else:
                 adjustments.adjust(state, action, product, cause)
     if action.issue or action.ratio is None or action.cash is None:
@@ -196,11 +199,11 @@ def _merge(state: EngineState, action: Action, into: str, products: list[Product
     is_a_strangers = PREFIX.fullmatch(into)  # a notice gave the prefix, and nothing says whose it is
     for product in products:
         if isinstance(notice := action.notices.get(product.symbol), Governing) and not is_a_strangers:
-            notices.adjust(state, action, product, notice, cause)
+            printed_results.adjust(state, action, product, notice, cause)
     mergers.merge(state, action, into, products, cause)
     if is_a_strangers:
         why = Message("whose_prefix", prefix=into)
-        missed.give_up(state, action.underlying, products, Cause(why, action.records))
+        unrecorded_actions.give_up(state, action.underlying, products, Cause(why, action.records))
 
 
 def _report_unknown_terms(state: EngineState, action: Action, steps: list[Step]) -> None:

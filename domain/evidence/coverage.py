@@ -7,11 +7,11 @@ from datetime import date
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from contract_lifecycle.domain.answers import Tabulated
-from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, Calendar
-from contract_lifecycle.domain.citations import assumed
-from contract_lifecycle.domain.extents import Exchanges, Venues
+from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, Calendar
+from contract_lifecycle.domain.model.rule_citations import assumed
+from contract_lifecycle.domain.model.underlyings import Exchanges, Venues
 from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.projections.answers.contracts import Tabulated
 
 _BOTH = ("TPEx", "TWSE")
 # Before the first of a kind there is nothing to miss. No ETF on TPEx has been split, so it takes TWSE's day.

@@ -1,14 +1,14 @@
 """TAIFEX's final settlements: the day on which a series ended, and a value to check ours against."""
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.citations import assumed
 from contract_lifecycle.domain.evidence.precedence import is_near
+from contract_lifecycle.domain.facts import base as ev
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Records
+from contract_lifecycle.domain.model.rule_citations import assumed
+from contract_lifecycle.domain.model.symbols import product_of
+from contract_lifecycle.domain.records.record import Records
 from contract_lifecycle.domain.rules import halts, settlement
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import product_of
 from contract_lifecycle.language.phrases import phrase
 
 SETTLED_EARLY = assumed(

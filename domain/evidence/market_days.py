@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from contract_lifecycle.domain.calendar import SHIPPED_UNTIL, Calendar, calendar_with
-from contract_lifecycle.domain.events import TradedDays
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.facts.base import TradedDays
+from contract_lifecycle.domain.model.calendar import SHIPPED_UNTIL, Calendar, calendar_with
+from contract_lifecycle.domain.records.record import Record
 
 
 def calendar_from(facts: Iterable[Record]) -> Calendar:

@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.amounts import EXACT, is_one_figure, places
-from contract_lifecycle.domain.deliverable import DeliverableTerms
-from contract_lifecycle.domain.events import ClosingPrice
-from contract_lifecycle.domain.findings import finding
+from contract_lifecycle.domain.facts.base import ClosingPrice
 from contract_lifecycle.domain.messages import TERMS, Message
-from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.model.amounts import EXACT, is_one_figure, places
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.outcome.problems import finding
+from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.engine_state import EngineState
 
 # The fewest decimals to which an exchange gives a term.

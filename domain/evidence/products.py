@@ -3,17 +3,17 @@
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.causes import FIRST_SEEN, Cause
-from contract_lifecycle.domain.citations import assumed
-from contract_lifecycle.domain.deliverable import DeliverableTerms
+from contract_lifecycle.domain.facts import base as ev
 from contract_lifecycle.domain.lifecycle import Restated
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Record, sources
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.rule_citations import assumed
+from contract_lifecycle.domain.model.symbols import product_of
+from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
+from contract_lifecycle.domain.records.record import Record, sources
 from contract_lifecycle.domain.rules import halts, months
 from contract_lifecycle.domain.state.contracts import Product, Standing
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import product_of
 from contract_lifecycle.language.phrases import phrase
 
 

@@ -3,21 +3,21 @@
 from collections import defaultdict
 from decimal import Decimal
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.amounts import ZERO
-from contract_lifecycle.domain.causes import FIRST_SEEN, Cause
-from contract_lifecycle.domain.deliverable import DeliverableTerms, Right
-from contract_lifecycle.domain.evidence import missed
+from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.precedence import compared
 from contract_lifecycle.domain.evidence.products import claim, open_product
+from contract_lifecycle.domain.facts import base as ev
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.model.amounts import ZERO
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms, Right
+from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, product_of, rank_of
+from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
+from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
 from contract_lifecycle.domain.state.contracts import Product, Series, Step
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import STANDARD_SIZE_OF_MINI, product_of, rank_of
 
 Sighting = ev.Observed | ev.AdjustedTerms | ev.MonthsSeen | ev.FinalSettlement
 _STANDARD_SIZES = (*STANDARD_SIZE_OF_MINI, *STANDARD_SIZE_OF_MINI.values())
@@ -36,8 +36,13 @@ def see(state: EngineState, records: Records) -> None:
         for product, found in by_product.items()
         if state.contracts.products.get(product.symbol) is product
     }
-    seen = (missed.Seen(p, e.symbol, e.months, r) for p in by_product for r, e in by_product[p] if rank_of(e.symbol))
-    cut = missed.look_for(state, seen)
+    seen = (
+        unrecorded_actions.Seen(p, e.symbol, e.months, r)
+        for p in by_product
+        for r, e in by_product[p]
+        if rank_of(e.symbol)
+    )
+    cut = unrecorded_actions.look_for(state, seen)
     for product, sightings in by_product.items():
         reported = any(event.event == "reported" for _, event in sightings)
         product.doubt, product.seen = None, state.day

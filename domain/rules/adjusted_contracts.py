@@ -3,17 +3,17 @@
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.amounts import ZERO, four_places, minus, over
-from contract_lifecycle.domain.causes import Action, Cause
-from contract_lifecycle.domain.citations import TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.findings import finding
+from contract_lifecycle.domain.facts import base as ev
 from contract_lifecycle.domain.lifecycle import Adjusted, Expired
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.model.amounts import ZERO, four_places, minus, over
+from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.model.symbols import Kind, rank_of
+from contract_lifecycle.domain.outcome.causes import Action, Cause
+from contract_lifecycle.domain.outcome.problems import finding
+from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.contracts import Product, Series, Step, move
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import Kind, rank_of
 from contract_lifecycle.language.phrases import phrase
 
 NO_NEW_MONTHS = reported(14, phrase("an adjusted contract gets no new months."))

@@ -2,17 +2,24 @@
 
 from decimal import Decimal
 
-from contract_lifecycle.domain.amounts import ZERO, four_places, plus, times, whole_dollars
-from contract_lifecycle.domain.causes import Action, Cause
-from contract_lifecycle.domain.citations import NOTICES, TEST_SCRIPT, TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.deliverable import DeliverableTerms, Right
 from contract_lifecycle.domain.lifecycle import Adjusted
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.amounts import ZERO, four_places, plus, times, whole_dollars
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms, Right
+from contract_lifecycle.domain.model.rule_citations import (
+    NOTICES,
+    TEST_SCRIPT,
+    TRADING_RULES,
+    assumed,
+    published,
+    reported,
+)
+from contract_lifecycle.domain.model.symbols import Kind, rank_of, symbol_for
+from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.rules import second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
 from contract_lifecycle.domain.state.contracts import Product, Series, Step, move
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import Kind, rank_of, symbol_for
 from contract_lifecycle.language.phrases import phrase
 
 ONE_ADJUSTMENT = published(

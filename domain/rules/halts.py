@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.causes import Action, Cause
-from contract_lifecycle.domain.citations import TEST_SCRIPT, TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.facts import base as ev
 from contract_lifecycle.domain.lifecycle import (
     Delisted,
     Expired,
@@ -16,10 +14,12 @@ from contract_lifecycle.domain.lifecycle import (
     Resumed,
 )
 from contract_lifecycle.domain.messages import Message, together
-from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.model.rule_citations import TEST_SCRIPT, TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.model.symbols import rank_of
+from contract_lifecycle.domain.outcome.causes import Action, Cause
+from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.contracts import Product, Series, Standing, TradingStatus
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import rank_of
 from contract_lifecycle.language.phrases import phrase
 
 INDEPENDENT = published(23, phrase("a halt and a suspension of new listings are independent."), TEST_SCRIPT)

@@ -2,15 +2,15 @@
 
 from datetime import date
 
-from contract_lifecycle.domain.calendar import DAY, LONGEST_LIFE
-from contract_lifecycle.domain.causes import Action, Cause
-from contract_lifecycle.domain.citations import NOTICES, TEST_SCRIPT, assumed, published, reported
-from contract_lifecycle.domain.extents import Leg
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE
+from contract_lifecycle.domain.model.rule_citations import NOTICES, TEST_SCRIPT, assumed, published, reported
+from contract_lifecycle.domain.model.symbols import rank_of, standard_symbol, symbol_for
+from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, reached
 from contract_lifecycle.domain.state.contracts import Product, move
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import rank_of, standard_symbol, symbol_for
 from contract_lifecycle.language.phrases import phrase
 
 MERGER_TERMS = published(

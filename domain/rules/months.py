@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cache, lru_cache
 
-from contract_lifecycle.domain.calendar import FIRST_DAY, Calendar, add_months, month_of
-from contract_lifecycle.domain.causes import FIRST_SEEN, Cause
-from contract_lifecycle.domain.citations import TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.deliverable import DeliverableTerms
-from contract_lifecycle.domain.events import Event
+from contract_lifecycle.domain.facts.base import Event
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.calendar import FIRST_DAY, Calendar, add_months, month_of
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.model.symbols import Kind, is_weekly
+from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.rules import halts
 from contract_lifecycle.domain.state.contracts import Product, Series, Step
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import Kind, is_weekly
 from contract_lifecycle.language.phrases import phrase
 
 _WEDNESDAY = 2

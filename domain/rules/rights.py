@@ -3,18 +3,18 @@
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.amounts import ZERO, four_places, minus, times, whole_dollars
-from contract_lifecycle.domain.answers import Rights
-from contract_lifecycle.domain.calendar import Calendar
-from contract_lifecycle.domain.causes import Cause
-from contract_lifecycle.domain.citations import NOTICES, assumed, published
-from contract_lifecycle.domain.deliverable import Right
+from contract_lifecycle.domain.facts import base as ev
 from contract_lifecycle.domain.messages import Message, worked
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.model.amounts import ZERO, four_places, minus, times, whole_dollars
+from contract_lifecycle.domain.model.calendar import Calendar
+from contract_lifecycle.domain.model.deliverable import Right
+from contract_lifecycle.domain.model.rule_citations import NOTICES, assumed, published
+from contract_lifecycle.domain.outcome.causes import Cause
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.projections.answers.contracts import Rights
 
 RIGHTS_VALUE = published(
     18,

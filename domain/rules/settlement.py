@@ -2,20 +2,20 @@
 
 from decimal import Decimal
 
-from contract_lifecycle.domain.amounts import ZERO, minus, plus, times, total, whole_dollars
-from contract_lifecycle.domain.answers import Basis, Settlement, also_message
-from contract_lifecycle.domain.citations import TRADING_RULES, published
-from contract_lifecycle.domain.deliverable import UNKNOWN_TERMS
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.events import FinalSettlement
+from contract_lifecycle.domain.facts.base import FinalSettlement
 from contract_lifecycle.domain.messages import Figure, Message, Wording, product, worked
-from contract_lifecycle.domain.outcome import FinalTerms
+from contract_lifecycle.domain.model.amounts import ZERO, minus, plus, times, total, whole_dollars
+from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS
+from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, published
+from contract_lifecycle.domain.model.symbols import OptionRight
+from contract_lifecycle.domain.outcome.family_outcome import FinalTerms
 from contract_lifecycle.domain.rules import halts, rights, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.symbols import OptionRight
 from contract_lifecycle.language.phrases import AND, joined, phrase
+from contract_lifecycle.projections.answers.contracts import Basis, Settlement, also_message
 
 FINAL_VALUE = published(
     20, phrase("final value is floor(final settlement price × shares) + cash + rights value."), TRADING_RULES

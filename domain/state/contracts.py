@@ -12,16 +12,16 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from contract_lifecycle.domain.amounts import ZERO
-from contract_lifecycle.domain.answers import Basis
-from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.domain.causes import Cause
-from contract_lifecycle.domain.deliverable import DeliverableTerms
-from contract_lifecycle.domain.extents import Leg
 from contract_lifecycle.domain.lifecycle import Adjusted, Delisted, Expired, Gone, LifecycleEvent, Listed, Restated
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Record, Records
-from contract_lifecycle.domain.symbols import Kind, kind_of
+from contract_lifecycle.domain.model.amounts import ZERO
+from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.symbols import Kind, kind_of
+from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.outcome.causes import Cause
+from contract_lifecycle.domain.records.record import Record, Records
+from contract_lifecycle.projections.answers.contracts import Basis
 
 TradingStatus = Literal["trading", "halted", "unknown"]
 

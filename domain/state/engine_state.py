@@ -4,17 +4,17 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain.answers import ProblemKind
-from contract_lifecycle.domain.calendar import Calendar
-from contract_lifecycle.domain.causes import Action, Cause
-from contract_lifecycle.domain.findings import Finding, Missed, finding
-from contract_lifecycle.domain.lookahead import Lookahead
 from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.records import Record, Records
-from contract_lifecycle.domain.registry import Registry
+from contract_lifecycle.domain.model.calendar import Calendar
+from contract_lifecycle.domain.model.symbols import product_of
+from contract_lifecycle.domain.outcome.causes import Action, Cause
+from contract_lifecycle.domain.outcome.problems import Finding, Missed, finding
+from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.contracts import Contracts, Product, Series
 from contract_lifecycle.domain.state.halts import Halts
-from contract_lifecycle.domain.symbols import product_of
+from contract_lifecycle.domain.state.lookahead import Lookahead
+from contract_lifecycle.domain.state.registry import Registry
+from contract_lifecycle.projections.answers.contracts import ProblemKind
 
 
 @dataclass(slots=True, eq=False)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from contract_lifecycle.domain.records import Record, Records
+from contract_lifecycle.domain.records.record import Record, Records
 
 
 @dataclass(slots=True, eq=False)

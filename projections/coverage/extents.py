@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.extents import Extent
+from contract_lifecycle.domain.model.underlyings import Extent
 from contract_lifecycle.projections.projection import Table, one_of
 
 

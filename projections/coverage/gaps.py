@@ -8,17 +8,17 @@ from datetime import date
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.answers import Missing
 from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, is_etf, uncovered
-from contract_lifecycle.domain.extents import Leg, Venues
 from contract_lifecycle.domain.messages import Message, Wording
+from contract_lifecycle.domain.model.underlyings import Leg, Venues
 from contract_lifecycle.language.phrases import with_replaced
+from contract_lifecycle.projections.answers.contracts import Missing
 from contract_lifecycle.projections.coverage import claims, extents
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import reworded, worded
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.outcome import Outcome
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
 
 
 class _GapRow(NamedTuple):

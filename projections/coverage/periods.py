@@ -5,13 +5,13 @@ from datetime import date
 from functools import cache
 from itertools import groupby
 
-from contract_lifecycle.domain.answers import Coverage, Freshness, Missing
-from contract_lifecycle.domain.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.evidence.coverage import Claim, bears_on, is_etf
-from contract_lifecycle.domain.extents import Extent, Leg
+from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
+from contract_lifecycle.domain.model.underlyings import Extent, Leg
+from contract_lifecycle.projections.answers.contracts import Coverage, Freshness, Missing
 from contract_lifecycle.projections.coverage import claims, extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
-from contract_lifecycle.projections.journal import events
+from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
 
 Codes = Collection[str] | None  # None is every underlying
@@ -67,4 +67,4 @@ def freshness(t: Tables, codes: Codes) -> Freshness:
     latest = max(filter(None, reached), default=None)
     behind = sum(day != latest for day in reached)
     reach = min(starts, default=None), max(ends, default=None), latest
-    return Freshness(*reach, len(reached), behind, recorded_at=events.recorded_at(t.log, t.position))
+    return Freshness(*reach, len(reached), behind, recorded_at=recorded_facts.recorded_at(t.log, t.position))

@@ -3,26 +3,26 @@
 from collections import defaultdict
 from datetime import date
 
-from contract_lifecycle.domain.daily import days
-from contract_lifecycle.domain.daily.days import DaySet
-from contract_lifecycle.domain.filing import COVERAGE
-from contract_lifecycle.projections.journal import events
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.domain.records.streams import COVERAGE
+from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
 
 
 def receipts(t: Tables) -> dict[tuple[str, str | None], DaySet]:
     """The days that are finished, by table and by the company whose page it is."""
     found: dict[tuple[str, str | None], DaySet] = defaultdict(int)
-    for *_, terms in events.in_force(t.log, [COVERAGE], t.position, ["fetched"]):
+    for *_, terms in recorded_facts.in_force(t.log, [COVERAGE], t.position, ["fetched"]):
         start, end = date.fromisoformat(terms["date"]), date.fromisoformat(terms["until"])
-        found[terms["table"], terms.get("code")] |= days.between(start, end)
+        found[terms["table"], terms.get("code")] |= day_sets.between(start, end)
     return found
 
 
 def reported_days(t: Tables, source: str) -> DaySet:
     """Those of the daily reports that came from the source."""
     sql = "SELECT DISTINCT date FROM events WHERE event IN ('daily_report', 'reported') AND source || ':' GLOB ?"
-    return sum(days.only(date.fromisoformat(day)) for (day,) in t.log.execute(sql, [f"{source}:*"]))
+    return sum(day_sets.only(date.fromisoformat(day)) for (day,) in t.log.execute(sql, [f"{source}:*"]))
 
 
 def has_report(t: Tables, day: date) -> bool:
@@ -31,5 +31,5 @@ def has_report(t: Tables, day: date) -> bool:
 
 
 def covered_until(t: Tables, source: str) -> list[date]:
-    claims = events.in_force(t.log, [COVERAGE], t.position, ["complete"])
+    claims = recorded_facts.in_force(t.log, [COVERAGE], t.position, ["complete"])
     return [date.fromisoformat(terms["until"]) for _, whence, _, terms in claims if whence == source]

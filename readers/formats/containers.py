@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.extras import require
-from contract_lifecycle.readers.formats import bounds, json_rows, mail, text
+from contract_lifecycle.readers.formats import json_rows, mail, size_limits, text
 from contract_lifecycle.readers.formats.faults import UnreadableError, check_size, damaged
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Grid, Table, delimited, find_table
@@ -39,7 +39,7 @@ def checked(path: str) -> Path:
             phrase("a folder; name the files in it") if file.is_dir() else phrase("not a regular file; save it first")
         )
         raise UnreadableError(phrase("this is {kind}", kind=kind) if file.exists() else phrase("there is no such file"))
-    check_size(file.stat().st_size, bounds.FILE_BYTES)
+    check_size(file.stat().st_size, size_limits.FILE_BYTES)
     if not file.stat().st_size:
         raise UnreadableError(phrase("the file is empty"))
     return file
@@ -64,7 +64,7 @@ def _any(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterat
     elif start.lstrip().startswith(b"%PDF-"):
         yield from _document(opener, size, part, "pdf", is_prose)
     elif mail.is_mail(start):
-        body = mail.body(_in_memory(opener, size, bounds.PROSE_FILE_BYTES))
+        body = mail.body(_in_memory(opener, size, size_limits.PROSE_FILE_BYTES))
         yield from _text(lambda: BytesIO(body), len(body), part, "utf-8", is_prose)
     else:
         # An English document saved on a Western desktop is the one file that may be in its code page.
@@ -83,18 +83,20 @@ def _archive(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> It
         with damaged(phrase("zip file")):
             archive = zipfile.ZipFile(stream)
         members = [member for member in archive.infolist() if not member.filename.endswith("/")]
-        if len(members) > bounds.ZIP_MEMBERS:
+        if len(members) > size_limits.ZIP_MEMBERS:
             raise UnreadableError(
                 phrase(
                     "the zip file is over the limit of {zip_members:,} members; split it",
-                    zip_members=bounds.ZIP_MEMBERS,
+                    zip_members=size_limits.ZIP_MEMBERS,
                 )
             )
         # zipfile never reads past the size that a member declares.
         names, unpacked = set(archive.namelist()), sum(member.file_size for member in members)
         is_office = bool(names & {"xl/workbook.xml", "content.xml", "word/document.xml"})
         check_size(
-            unpacked, bounds.DOCUMENT_BYTES if is_office else bounds.UNPACKED_BYTES, phrase("the file, once unpacked,")
+            unpacked,
+            size_limits.DOCUMENT_BYTES if is_office else size_limits.UNPACKED_BYTES,
+            phrase("the file, once unpacked,"),
         )
         if "xl/workbook.bin" in names:  # calamine would read its failed formulas as empty, and nothing here can tell
             raise UnreadableError(phrase("this is a binary workbook (xlsb); save it as xlsx"), part)
@@ -120,7 +122,7 @@ def _workbook(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFil
     require("files", phrase("Reading a workbook"))
     from contract_lifecycle.readers.formats import workbooks
 
-    sheets = workbooks.sheets(_in_memory(opener, size, bounds.DOCUMENT_BYTES), archive)
+    sheets = workbooks.sheets(_in_memory(opener, size, size_limits.DOCUMENT_BYTES), archive)
     for name, rows in sheets:
         sheet = part + _part(name) * (len(sheets) > 1)
         yield Content(sheet, [partial(Grid, rows, sheet)])
@@ -131,13 +133,13 @@ def _document(opener: text.Opener, size: int, part: str, kind: str, is_prose: Is
     from contract_lifecycle.readers.formats import documents
 
     read = documents.pdf_text if kind == "pdf" else documents.docx_text
-    words = read(_in_memory(opener, size, bounds.PROSE_FILE_BYTES))
+    words = read(_in_memory(opener, size, size_limits.PROSE_FILE_BYTES))
     yield Content(part, prose=_prose(len(words), lambda: words) if is_prose(words) else None)
 
 
 def _prose(size: int, read: Callable[[], str]) -> Callable[[], str]:
     def prose() -> str:
-        check_size(size, bounds.PROSE_BYTES, phrase("the notice"))
+        check_size(size, size_limits.PROSE_BYTES, phrase("the notice"))
         return read()
 
     return prose
@@ -145,7 +147,7 @@ def _prose(size: int, read: Callable[[], str]) -> Callable[[], str]:
 
 def _text(opener: text.Opener, size: int, part: str, encoding: str, is_prose: IsProse) -> Iterator[Content]:
     def whole() -> str:
-        check_size(size, bounds.DOCUMENT_BYTES)
+        check_size(size, size_limits.DOCUMENT_BYTES)
         return text.read_text(opener, encoding)
 
     start = text.read_text(opener, encoding, 20_000).lstrip()

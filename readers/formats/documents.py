@@ -6,7 +6,7 @@ from functools import partial
 from typing import IO, Any
 
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 
 _LINES_OF_A_LABEL = 4
@@ -18,11 +18,11 @@ def pdf_text(file: IO[bytes]) -> str:
 
     logging.getLogger("pdfminer").setLevel(logging.ERROR)
     with damaged("PDF"), pdfplumber.open(file) as pdf:  # type: ignore[arg-type]
-        if len(pdf.pages) > bounds.PDF_PAGES:
+        if len(pdf.pages) > size_limits.PDF_PAGES:
             raise UnreadableError(
                 phrase(
                     "the PDF is over the limit of {pdf_pages} pages; a notice has two or three",
-                    pdf_pages=bounds.PDF_PAGES,
+                    pdf_pages=size_limits.PDF_PAGES,
                 )
             )
         if not any(page.chars for page in pdf.pages) or any(page.images and not page.chars for page in pdf.pages):

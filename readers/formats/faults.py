@@ -7,7 +7,7 @@ from lzma import LZMAError
 from zipfile import BadZipFile
 
 from contract_lifecycle.language.phrases import phrase, placed, words_of
-from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats import size_limits
 
 
 class UnreadableError(Exception):
@@ -28,7 +28,7 @@ class Faults:
 
     @property
     def is_full(self) -> bool:
-        return len(self) > bounds.FAULTS
+        return len(self) > size_limits.FAULTS
 
     def add(self, where: str, message: str) -> None:
         """`where` follows the file's name, as in `:12` or `[Sheet2]:12`."""
@@ -41,9 +41,9 @@ class Faults:
             return part, int(line) if line.isdigit() else 0
 
         lines = [placed(self._file + where, message) for where, message in sorted(self._found, key=place)]
-        if len(lines) > bounds.FAULTS:
+        if len(lines) > size_limits.FAULTS:
             lines[-1] = phrase(
-                "{file}: there are more errors; mend these {faults:,} first", file=self._file, faults=bounds.FAULTS
+                "{file}: there are more errors; mend these {faults:,} first", file=self._file, faults=size_limits.FAULTS
             )
         return lines
 
@@ -61,7 +61,7 @@ def of_cell(column: str, value: object, fault: str | Exception) -> str:
 def check_size(size: int, limit: int, what: str = phrase("the file")) -> None:
     if size > limit:
         raise UnreadableError(
-            phrase("{what} is over the limit of {limit:,} MB; split it", what=what, limit=limit // bounds.MB)
+            phrase("{what} is over the limit of {limit:,} MB; split it", what=what, limit=limit // size_limits.MB)
         )
 
 

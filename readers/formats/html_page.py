@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from lxml import etree, html
 
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Row
 
@@ -41,7 +41,7 @@ class Page:
 
 def _span(cell: html.HtmlElement, name: str) -> int:
     text = cell.get(name, "1")
-    return min(int(text), bounds.COLUMNS) if text.isdecimal() and len(text) < 9 else 1
+    return min(int(text), size_limits.COLUMNS) if text.isdecimal() and len(text) < 9 else 1
 
 
 def _rows(table: html.HtmlElement) -> Iterator[Row]:
@@ -55,9 +55,9 @@ def _rows(table: html.HtmlElement) -> Iterator[Row]:
             width = _span(cell, "colspan") or 1
             covered |= dict.fromkeys(range(len(cells), len(cells) + width), number + _span(cell, "rowspan") - 1)
             cells += [" ".join(cell.text_content().split()), *[""] * (width - 1)]
-            if len(cells) > bounds.COLUMNS:
+            if len(cells) > size_limits.COLUMNS:
                 raise UnreadableError(
-                    phrase("the row is over the limit of {columns:,} columns", columns=bounds.COLUMNS),
+                    phrase("the row is over the limit of {columns:,} columns", columns=size_limits.COLUMNS),
                     f":{row.sourceline}",
                 )
         yield row.sourceline or 1, cells

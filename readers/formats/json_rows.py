@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Grid, Row
 
@@ -14,7 +14,7 @@ from contract_lifecycle.readers.formats.table import Grid, Row
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _SPACE = re.compile(r"\s*")
 _TOO_DEEP = phrase(
-    "the JSON is nested more than {nesting} deep, which no table of the exchanges is", nesting=bounds.NESTING
+    "the JSON is nested more than {nesting} deep, which no table of the exchanges is", nesting=size_limits.NESTING
 )
 
 
@@ -25,9 +25,10 @@ def grids(text: str, part: str) -> tuple[list[Grid], str]:
             header = list(dict.fromkeys(key for _, item in _items(text, part) for key in item))
             if not header:
                 raise UnreadableError(phrase("the table is empty"), f"{part}:1")
-            if len(header) > bounds.COLUMNS:
+            if len(header) > size_limits.COLUMNS:
                 raise UnreadableError(
-                    phrase("the table is over the limit of {columns:,} columns", columns=bounds.COLUMNS), f"{part}:1"
+                    phrase("the table is over the limit of {columns:,} columns", columns=size_limits.COLUMNS),
+                    f"{part}:1",
                 )
             return [Grid(_object_rows(header, text, part), part)], ""
         document = _shallow(_DECODER.decode(text), part)
@@ -60,7 +61,7 @@ def _scalars(*objects: Any) -> dict[str, str]:
 
 
 def _shallow(value: Any, part: str, depth: int = 1) -> Any:
-    if depth > bounds.NESTING:
+    if depth > size_limits.NESTING:
         raise UnreadableError(_TOO_DEEP, part)
     for item in value.values() if isinstance(value, dict) else value:
         if isinstance(item, dict | list):

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from itertools import chain, islice, zip_longest
 
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.cells import FAILED_FORMULA, clean, is_blank, key
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.layout import Layout
@@ -84,8 +84,8 @@ class Table:
         """Those that hold data. `among` are passed on as they are, and any others must have no failed formula."""
         heading = self._heading.strip()
         for count, row in enumerate(among or self.grid.rows):
-            if count >= bounds.ROWS:
-                limit = phrase("the table is over the limit of {rows:,} rows; split it", rows=bounds.ROWS)
+            if count >= size_limits.ROWS:
+                limit = phrase("the table is over the limit of {rows:,} rows; split it", rows=size_limits.ROWS)
                 raise UnreadableError(limit, self.where(row[0]))
             start = row[1][0].strip() if row[1] else ""
             if (start and heading not in start) or self.is_data(row[1]):  # nearly always the first, which is quicker

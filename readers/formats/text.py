@@ -9,7 +9,7 @@ from itertools import chain
 from typing import IO
 
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError
 
 Opener = Callable[[], IO[bytes]]
@@ -70,14 +70,14 @@ def encoding_of(opener: Opener, *fallbacks: str) -> str:
         decoder, line, doubted, sure = codecs.getincrementaldecoder(encoding)(errors), 1, False, errors == "strict"
         with opener() as file:
             try:
-                while chunk := file.read(bounds.MB):
+                while chunk := file.read(size_limits.MB):
                     text = decoder.decode(chunk)
                     line += text.count("\n")
                     if not sure:
                         doubted, sure = doubted or bool(_LIKE_WESTERN.search(text)), bool(_CHINESE.search(text))
-                    if line > bounds.ROWS:  # known here long before the rows are parsed
+                    if line > size_limits.ROWS:  # known here long before the rows are parsed
                         raise UnreadableError(
-                            phrase("the file is over the limit of {rows:,} lines; split it", rows=bounds.ROWS)
+                            phrase("the file is over the limit of {rows:,} lines; split it", rows=size_limits.ROWS)
                         )
                 decoder.decode(b"", final=True)
                 if sure or not doubted:
@@ -92,7 +92,7 @@ def read_text(opener: Opener, encoding: str, characters: int = -1) -> str:
         return file.read(characters).lstrip("\ufeff")
 
 
-def read_lines(opener: Opener, encoding: str, longest: int = bounds.LINE_CHARACTERS) -> Iterator[str]:
+def read_lines(opener: Opener, encoding: str, longest: int = size_limits.LINE_CHARACTERS) -> Iterator[str]:
     def blocks() -> Iterator[Iterable[str]]:
         """Checked a block at a time, which is several times as fast."""
         with opened(opener, encoding) as file:
@@ -106,7 +106,7 @@ def read_lines(opener: Opener, encoding: str, longest: int = bounds.LINE_CHARACT
     return chain.from_iterable(blocks())
 
 
-def lines_of(file: IO[str], longest: int = bounds.LINE_CHARACTERS, before: int = 0) -> Iterator[str]:
+def lines_of(file: IO[str], longest: int = size_limits.LINE_CHARACTERS, before: int = 0) -> Iterator[str]:
     """From where the file stands, which is after so many lines."""
     for number, line in enumerate(iter(partial(file.readline, longest + 1), ""), before + 1):
         if len(line) > longest:

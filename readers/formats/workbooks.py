@@ -12,7 +12,7 @@ from lxml import etree
 from python_calamine import CalamineSheet, CalamineWorkbook
 
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers.formats import bounds
+from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 from contract_lifecycle.readers.formats.table import Row
 
@@ -41,11 +41,11 @@ def _inspect(cells: Iterator[tuple[int, int, bool]]) -> None:
     height = width = 0
     for row, column, failed in cells:
         height, width = max(height, row), max(width, column)
-        if height * width > bounds.SHEET_CELLS:
+        if height * width > size_limits.SHEET_CELLS:
             raise UnreadableError(
                 phrase(
                     "a sheet is over the limit of {sheet_cells:,} cells; clear stray cells",
-                    sheet_cells=bounds.SHEET_CELLS,
+                    sheet_cells=size_limits.SHEET_CELLS,
                 ),
                 f":{row}",
             )

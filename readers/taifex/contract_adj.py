@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, dividend, figure
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, dividend, figure
+from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.rows import each_row
 
 LAYOUT = Layout(
     phrase("a table of contract adjustments"),

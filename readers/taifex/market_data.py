@@ -9,15 +9,15 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from contract_lifecycle.domain.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY, calendar_with
-from contract_lifecycle.domain.daily import sheets
-from contract_lifecycle.domain.events import Event, FinalSettlement, Sheet
+from contract_lifecycle.domain.facts.base import Event, FinalSettlement, Sheet
+from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY, calendar_with
+from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, MONTH, SYMBOL, Kind, is_weekly, kind_of, product_of
+from contract_lifecycle.domain.records import daily_rows
 from contract_lifecycle.domain.rules.months import regular_months
-from contract_lifecycle.domain.symbols import ANY_PRODUCT, MONTH, SYMBOL, Kind, is_weekly, kind_of, product_of
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import parsed
+from contract_lifecycle.readers.exchange_tables.amounts import parsed
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Table
@@ -102,7 +102,7 @@ def months_seen(
                 for symbol, line in lines.items()
             }
             yield Draft(
-                table.where(min(lines.values())), event, {"date": day, "publisher": "TAIFEX"} | sheets.packed(said)
+                table.where(min(lines.values())), event, {"date": day, "publisher": "TAIFEX"} | daily_rows.packed(said)
             )
     if partial:
         day, more = min(partial), phrase(", as on {count:,} more days", count=len(partial) - 1) * (len(partial) > 1)
@@ -118,8 +118,8 @@ def months_seen(
 
 
 @lru_cache(maxsize=4096)
-def _row(is_whole: bool, symbol: str, months: frozenset[str]) -> sheets.Row:
-    return sheets.row_of("reported" if is_whole else "traded", {"symbol": symbol, "months": sorted(months)})
+def _row(is_whole: bool, symbol: str, months: frozenset[str]) -> daily_rows.Row:
+    return daily_rows.row_of("reported" if is_whole else "traded", {"symbol": symbol, "months": sorted(months)})
 
 
 def _read(
@@ -187,7 +187,7 @@ def kinds_shown(events: Iterable[Event]) -> set[Kind]:
     symbols: set[str] = set()
     for event in events:
         if isinstance(event, Sheet):
-            symbols.update(row.subject for group in event.rows for row in sheets.rows_of(group))
+            symbols.update(row.subject for group in event.rows for row in daily_rows.rows_of(group))
         elif isinstance(event, FinalSettlement):
             symbols.add(event.symbol)
     return {kind_of(symbol) for symbol in symbols if SYMBOL.fullmatch(symbol)}

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import date
 
-from contract_lifecycle.domain.calendar import DAY, in_range
+from contract_lifecycle.domain.model.calendar import DAY, in_range
 from contract_lifecycle.domain.rules.months import NIGHT_SESSION_FROM
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import parsed
+from contract_lifecycle.readers.exchange_tables.amounts import parsed
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.formats.times import parse_clock

@@ -8,7 +8,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from contract_lifecycle.domain.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
+from contract_lifecycle.domain.model.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
 from contract_lifecycle.language.catalogue import term
 from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.readers import spellings

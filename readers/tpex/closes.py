@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from contract_lifecycle.readers import closes
 from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.exchange_tables import closes
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 

@@ -5,14 +5,14 @@ import re
 from collections.abc import Iterator
 
 from contract_lifecycle.domain.evidence.coverage import is_etf
-from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables import resumptions
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables.rows import each_row
+from contract_lifecycle.readers.exchange_tables.stated_periods import covering, within_period
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.periods import covering, within_period
-from contract_lifecycle.readers.rows import each_row
 
 _CLOSE = ("最後交易日之收盤價格", "最後交易之收盤價格")  # only TPEx calls it so
 _COLUMNS = {**resumptions.COLUMNS, "close": _CLOSE, "reference_price": ("恢復買賣開始參考價",)}

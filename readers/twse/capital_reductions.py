@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables import resumptions
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables.rows import each_row
+from contract_lifecycle.readers.exchange_tables.stated_periods import covering
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.periods import covering
-from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.spellings import parse_code
 from contract_lifecycle.readers.twse.details import linked_days
 

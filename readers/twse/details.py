@@ -3,18 +3,18 @@
 import re
 from collections.abc import Callable, Iterator
 
-from contract_lifecycle.domain.amounts import ZERO, over, places, rounded, times
-from contract_lifecycle.domain.evidence.estimates import DETAIL_PLACES, RATIO_PLACES
+from contract_lifecycle.domain.evidence.estimated_ratios import DETAIL_PLACES, RATIO_PLACES
+from contract_lifecycle.domain.model.amounts import ZERO, over, places, rounded, times
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables import resumptions
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.formats.times import parse_date
-from contract_lifecycle.readers.rows import each_row
 
 _COMMON = {"underlying": ("股票代號",), "name": ("股票名稱",), "price": ("每股認購金額",)}
 _BONUS, _NEW_SHARES = "A. 按普通股股東持股比例每千股無償配股", "每壹仟股換發新股票"

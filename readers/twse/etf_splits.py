@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from contract_lifecycle.domain.amounts import EXACT, rounded
-from contract_lifecycle.domain.evidence.estimates import RATIO_PLACES
+from contract_lifecycle.domain.evidence.estimated_ratios import RATIO_PLACES
+from contract_lifecycle.domain.model.amounts import EXACT, rounded
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables import resumptions
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables.rows import each_row
+from contract_lifecycle.readers.exchange_tables.stated_periods import covering
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.periods import covering
-from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.twse.par_value_changes import PRICES
 
 _MARKS, _RATIO = ("ETF代號", "分割(反分割)"), ("分割(反分割)比率", "分割(反分割)比率(註1)")

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.ex_rights import COMMON, KIND, REQUIRED, events
+from contract_lifecycle.readers.exchange_tables.ex_rights import COMMON, KIND, REQUIRED, events
+from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.rows import each_row
 
 LAYOUT = Layout(
     KIND,

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import ex_rights
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, dividend, figure, parsed
+from contract_lifecycle.readers.exchange_tables import ex_rights
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, dividend, figure, parsed
+from contract_lifecycle.readers.exchange_tables.rows import each_row
+from contract_lifecycle.readers.exchange_tables.stated_periods import covering
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.periods import covering
-from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.twse.details import linked_days
 
 LAYOUT = Layout(

@@ -6,12 +6,12 @@ from datetime import date
 
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, parsed
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, parsed
+from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.rows import each_row
 
 # An event file that has lost its `event` column must not close the market.
 _OF_A_COMPANY = (

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from datetime import date
 
-from contract_lifecycle.domain.calendar import DAY
 from contract_lifecycle.domain.evidence.coverage import is_etf
-from contract_lifecycle.domain.symbols import CODE
+from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, parsed
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, parsed
+from contract_lifecycle.readers.exchange_tables.rows import each_row
+from contract_lifecycle.readers.exchange_tables.stated_periods import within_period
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.periods import within_period
-from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.spellings import parse_code
 
 LAYOUT = Layout(

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import resumptions
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named
+from contract_lifecycle.readers.exchange_tables import resumptions
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named
+from contract_lifecycle.readers.exchange_tables.rows import each_row
+from contract_lifecycle.readers.exchange_tables.stated_periods import covering
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.periods import covering
-from contract_lifecycle.readers.rows import each_row
 from contract_lifecycle.readers.twse.details import linked_days
 
 PRICES = {"close": ("停止買賣前收盤價格",), "reference_price": ("恢復買賣參考價",)}

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import groupby
 
-from contract_lifecycle.domain.calendar import DAY, SHIPPED_UNTIL, calendar_with, days_between, month_around
+from contract_lifecycle.domain.model.calendar import DAY, SHIPPED_UNTIL, calendar_with, days_between, month_around
 from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.figures import Events, Named, parsed
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, parsed
+from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.rows import each_row
 
 LAYOUT = Layout(
     phrase("a table of traded days"),

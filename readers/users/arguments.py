@@ -9,11 +9,11 @@ from decimal import Decimal
 from operator import index
 from typing import Any, SupportsIndex
 
-from contract_lifecycle.domain.calendar import LAST_DAY, TAIPEI, in_range
-from contract_lifecycle.domain.contract_codes import ContractCode, decode
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.lifecycle import EVENT_CLASSES
-from contract_lifecycle.domain.symbols import MONTH, SYMBOL, OptionRight, kind_of
+from contract_lifecycle.domain.model.calendar import LAST_DAY, TAIPEI, in_range
+from contract_lifecycle.domain.model.contract_codes import ContractCode, decode
+from contract_lifecycle.domain.model.symbols import MONTH, SYMBOL, OptionRight, kind_of
 from contract_lifecycle.language.catalogue import Language, named
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import spellings
@@ -121,7 +121,7 @@ def contract(symbol: str, month: str | None, near: date) -> ContractCode:
 
 
 def amount(value: Amount, what: str, zero: bool = False) -> Decimal:
-    from contract_lifecycle.domain.terms import MAX_PRICE, check_amount
+    from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
 
     try:
         return check_amount(cells.parse_number(value) if isinstance(value, str) else value, MAX_PRICE, zero=zero)
@@ -221,7 +221,7 @@ def among(given: Iterable[str], known: Collection[str], what: str) -> None:
 
 
 def text(value: str, what: str) -> str:
-    from contract_lifecycle.domain.terms import check_text
+    from contract_lifecycle.domain.facts.term_types import check_text
 
     try:
         if not value.strip():

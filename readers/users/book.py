@@ -8,12 +8,12 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.contract_codes import OTHER_PRODUCT, decode
-from contract_lifecycle.domain.symbols import MONTH, SYMBOL, OptionRight, kind_of
-from contract_lifecycle.domain.terms import MAX_PRICE, check_amount, check_text
+from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount, check_text
+from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT, decode
+from contract_lifecycle.domain.model.symbols import MONTH, SYMBOL, OptionRight, kind_of
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import spellings
-from contract_lifecycle.readers.formats import bounds, cells
+from contract_lifecycle.readers.formats import cells, size_limits
 from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, of_cell, quoted
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.users import book_header
@@ -85,8 +85,8 @@ def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str
     for table in book_header.tables(path, mapped, has_date=start is not None):
         first = len(holdings)
         for holding in _holdings(table, faults, start):
-            if len(holdings) >= bounds.POSITIONS:
-                fault = phrase("the book is over the limit of {most:,} positions; split it", most=bounds.POSITIONS)
+            if len(holdings) >= size_limits.POSITIONS:
+                fault = phrase("the book is over the limit of {most:,} positions; split it", most=size_limits.POSITIONS)
                 raise UnreadableError(fault, holding.where)
             holdings.append(holding)
         if table.columns.keys().isdisjoint(("side", "long")) and "side" not in table.layout.mapped:

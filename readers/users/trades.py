@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from contract_lifecycle.domain.amounts import places
+from contract_lifecycle.domain.model.amounts import places
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.layout import Layout

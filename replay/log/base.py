@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.replay.log.chain import FORMAT, BrokenChainError, Head, format_of
+from contract_lifecycle.replay.log.hash_chain import FORMAT, BrokenChainError, Head, format_of
 
 if TYPE_CHECKING:
     from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent

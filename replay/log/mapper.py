@@ -4,28 +4,30 @@ from typing import Any
 
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.replay.log import chain
+from contract_lifecycle.replay.log import hash_chain
 
 
 class RecordMapper(Mapper[str]):
     """Reads one pass through the log, in order, since each event is checked against the one before."""
 
-    def __init__(self, head: chain.Head | None = None) -> None:
+    def __init__(self, head: hash_chain.Head | None = None) -> None:
         super().__init__(JSONTranscoder())
-        self._head = head or chain.Head()
+        self._head = head or hash_chain.Head()
 
     def to_stored_event(self, domain_event: Any) -> StoredEvent:
         record: Record = domain_event
-        return StoredEvent(record.stream, record.position, chain.TOPIC + record.event.event, chain.stored(record))
+        return StoredEvent(
+            record.stream, record.position, hash_chain.TOPIC + record.event.event, hash_chain.stored(record)
+        )
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
-        record = chain.decode(chain.unpacked(stored_event.state), self._head)
+        record = hash_chain.decode(hash_chain.unpacked(stored_event.state), self._head)
         filed = (stored_event.originator_id, stored_event.originator_version, stored_event.topic)
-        if filed != (record.stream, record.position, chain.TOPIC + record.event.event):
-            raise chain.BrokenChainError(
+        if filed != (record.stream, record.position, hash_chain.TOPIC + record.event.event):
+            raise hash_chain.BrokenChainError(
                 record.position, record.id, phrase("has had its stream, position or topic changed")
             )
-        self._head = chain.after(record)
+        self._head = hash_chain.after(record)
         return record

@@ -14,11 +14,11 @@ from eventsourcing.persistence import PersistenceError
 from eventsourcing.postgres import PostgresApplicationRecorder
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.domain.records import ANY_POSITION, Record
+from contract_lifecycle.domain.records.record import ANY_POSITION, Record
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log import postgres_server as server
 from contract_lifecycle.replay.log.base import Log
-from contract_lifecycle.replay.log.chain import FORMAT, Head, head_of
+from contract_lifecycle.replay.log.hash_chain import FORMAT, Head, head_of
 from contract_lifecycle.replay.log.postgres_address import Address
 
 _APPLICATION = "contract-lifecycle"

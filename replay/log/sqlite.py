@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.domain.records import ANY_POSITION
+from contract_lifecycle.domain.records.record import ANY_POSITION
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log.base import PATIENCE, Log
-from contract_lifecycle.replay.log.chain import FORMAT, Head, head_of
+from contract_lifecycle.replay.log.hash_chain import FORMAT, Head, head_of
 from contract_lifecycle.replay.log.sqlite_files import uri
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from helpers import MEGA, NOTICE, ask, english_in, on_screen, run
 from openpyxl import load_workbook
 
 from contract_lifecycle import InputError
-from contract_lifecycle.domain.calendar import TAIPEI
+from contract_lifecycle.domain.model.calendar import TAIPEI
 
 MONTHS = "202312 202401 202403 202406 202409"
 TWINS = {"2024-01-03": 1116, "2024-01-04": 1244}  # closing prices whose events' ids begin alike

@@ -11,9 +11,9 @@ from helpers import DATA, MEGA
 
 import contract_lifecycle
 from contract_lifecycle import Ledger, LedgerView
-from contract_lifecycle.auditing import AuditView
 from contract_lifecycle.cli import lifecycle
-from contract_lifecycle.web import api, pages
+from contract_lifecycle.web import api, page_routes
+from contract_lifecycle.web.audit_view import AuditView
 from contract_lifecycle.web.server import application
 
 SQL = ("adjustments", "contracts", "current_contracts", "succession", "tradability")
@@ -53,7 +53,7 @@ def command_names():
 
 def route_names(ledger):
     app = application(AuditView(ledger._viewpoint))
-    for path in (app.openapi_url, *(route.path for route in (*api.router.routes, *pages.router.routes))):
+    for path in (app.openapi_url, *(route.path for route in (*api.router.routes, *page_routes.router.routes))):
         yield f"route {re.sub(r'{.*?}', '*', path)}"
     for path, verbs in app.openapi()["paths"].items():
         for parameter in verbs["get"]["parameters"]:

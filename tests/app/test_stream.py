@@ -15,11 +15,11 @@ from helpers import MEGA, ask, day, english_in, on_screen, run
 from openpyxl import load_workbook
 
 from contract_lifecycle import Adjusted, InputError, UnknownNameWarning, to_frame
-from contract_lifecycle.auditing import AuditView
 from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.replay.replayed import Replayed
-from contract_lifecycle.replay.viewpoint import Viewpoint
+from contract_lifecycle.replay.private_stores import Replayed
+from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.web.audit_view import AuditView
 from contract_lifecycle.web.server import application
 
 FIELDS = "id underlying date order type series what rules event_ids"

@@ -20,9 +20,9 @@ from sites import serving
 
 import contract_lifecycle
 from contract_lifecycle.cli import lifecycle
-from contract_lifecycle.domain.calendar import add_months, calendar_with, month_of
-from contract_lifecycle.domain.events import MODELS
-from contract_lifecycle.projections import catalogue
+from contract_lifecycle.domain.facts.base import MODELS
+from contract_lifecycle.domain.model.calendar import add_months, calendar_with, month_of
+from contract_lifecycle.projections import all_projections
 from contract_lifecycle.readers.users import arguments
 
 PAGES = [*sorted(ROOT.glob("README*.md")), *sorted((ROOT / "docs").glob("*.md"))]
@@ -85,7 +85,7 @@ def check_python(block):
     """A projection, which needs nothing but its place in the catalogue."""
     module = {}
     exec(block, module)
-    with patch.object(catalogue, "PROJECTIONS", (*catalogue.PROJECTIONS, module["PROJECTION"])):
+    with patch.object(catalogue, "PROJECTIONS", (*all_projections.PROJECTIONS, module["PROJECTION"])):
         for event in ("list symbol=CDF shares=2000", "delist"):
             Path("events.csv").write_text(event_csv(f"2023-06-01 2330 {event}"))
             run("import events.csv")

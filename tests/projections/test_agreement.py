@@ -15,7 +15,7 @@ from helpers import day, event_csv
 from histories import OPENING, START
 
 from contract_lifecycle import InputError, NotFoundError
-from contract_lifecycle.auditing import AuditView
+from contract_lifecycle.web.audit_view import AuditView
 
 SEEDS = range(int(os.environ.get("SEEDS", "8")))
 DAYS = 120

@@ -4,18 +4,23 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
-from contract_lifecycle.domain import calendar
+from contract_lifecycle import domain
 from contract_lifecycle.output.english import english
 from contract_lifecycle.projections.checkpoint import rules_version
 
 
 @pytest.mark.parametrize(
     ("file", "matters"),
-    [("calendar.csv", True), ("rules/months.py", True), ("evidence/origins.py", True), ("rules/months.pyc", False)],
+    [
+        ("model/calendar.csv", True),
+        ("rules/months.py", True),
+        ("evidence/inferred_openings.py", True),
+        ("rules/months.pyc", False),
+    ],
 )
 def test_tables_go_stale_with_any_file_of_the_domain_but_not_with_compiled_ones(monkeypatch, file, matters):
     shutil.copytree(ROOT / "domain", "domain")
-    monkeypatch.setattr(calendar, "__file__", "domain/calendar.py")
+    monkeypatch.setattr(domain, "__file__", "domain/__init__.py")
     before = rules_version.__wrapped__(english)
     with Path("domain", file).open("a") as changed:
         changed.write("\n")

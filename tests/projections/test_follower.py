@@ -9,7 +9,7 @@ import pytest
 from follower import FIELDS, Follower
 from helpers import DATA, ask, day, shared
 
-from contract_lifecycle.domain.calendar import days_between
+from contract_lifecycle.domain.model.calendar import days_between
 
 SEEDS = range(100, 100 + int(os.environ.get("SEEDS", "8")) // 2)
 UNTIL = "2027-06-30"

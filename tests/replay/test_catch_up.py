@@ -11,10 +11,10 @@ import tables
 from helpers import day, months
 
 from contract_lifecycle import InputError
-from contract_lifecycle.domain.events import MODELS
+from contract_lifecycle.domain.facts.base import MODELS
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
-from contract_lifecycle.replay.knowledge import Knowledge
+from contract_lifecycle.replay.fact_loader import Knowledge
 
 SEEDS = range(int(os.environ.get("SEEDS", "8")) // 2)
 APRIL = "202404 202405 202406 202409 202412"

@@ -9,9 +9,9 @@ import tables
 from helpers import ask, day, months, run
 
 from contract_lifecycle import InputError, Ledger
-from contract_lifecycle.domain.events import Sheet
-from contract_lifecycle.domain.records import Record
-from contract_lifecycle.replay.log import chain
+from contract_lifecycle.domain.facts.base import Sheet
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.replay.log import hash_chain
 
 APRIL = "202404 202405 202406 202409 202412"
 SHORT = "202404 202405 202406 202409"
@@ -132,7 +132,7 @@ def test_an_export_with_a_sheet_that_we_could_not_write_is_refused(write, rows):
         event="daily_report", date=day("2024-04-02"), publisher="TAIFEX", rows=rows, lines="2"
     )
     record = Record("0" * 16, 1, "sheets", sheet, "2024-04-02T00:00:00.000000+00:00", "me", "a.csv")
-    forged = write(chain.encode(chain.seal(record, chain.GENESIS)))
+    forged = write(hash_chain.encode(hash_chain.seal(record, hash_chain.GENESIS)))
     assert ":1: the chain is broken" in run(f"import {forged}").stderr
 
 

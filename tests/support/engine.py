@@ -4,11 +4,11 @@ import shlex
 
 from helpers import day
 
-from contract_lifecycle.domain.calendar import calendar_with
 from contract_lifecycle.domain.engine.run import run
-from contract_lifecycle.domain.events import make_event
-from contract_lifecycle.domain.facts import Facts
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.facts.base import make_event
+from contract_lifecycle.domain.model.calendar import calendar_with
+from contract_lifecycle.domain.records.family_facts import Facts
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.output.english import english
 
 

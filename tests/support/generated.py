@@ -13,7 +13,7 @@ from histories import PREFIXES, identity, row, store_of
 from routines import File
 
 from contract_lifecycle import InputError
-from contract_lifecycle.domain.calendar import add_months, month_of
+from contract_lifecycle.domain.model.calendar import add_months, month_of
 
 LENGTH = timedelta(days=4 * 365 + 120)
 # Between them they have the cash paid out in May 2011, the fewer option months of December 2021, and weeklies.

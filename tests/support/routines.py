@@ -9,7 +9,7 @@ from helpers import event_csv
 from histories import OPENING, PREFIXES, START, identity, row, store_of
 from tables import report, settlements, ticks, underlyings
 
-from contract_lifecycle.domain.calendar import add_months, month_of
+from contract_lifecycle.domain.model.calendar import add_months, month_of
 
 
 class File(NamedTuple):

@@ -3,12 +3,12 @@
 from collections import Counter
 from math import ceil
 
-from contract_lifecycle.domain.answers import Backfilled
-from contract_lifecycle.domain.events import Publisher
+from contract_lifecycle.domain.facts.base import Publisher
+from contract_lifecycle.exchanges.history.fetcher import Hosts, Means, Run, Say, row_of
 from contract_lifecycle.exchanges.history.plan import Plan, Wish
-from contract_lifecycle.exchanges.history.run import Hosts, Means, Run, Say, row_of
 from contract_lifecycle.exchanges.history.tables import Request
 from contract_lifecycle.language.phrases import COMMA, joined, phrase
+from contract_lifecycle.projections.answers.contracts import Backfilled
 
 
 def backfill(means: Means, wish: Wish, dry_run: bool, say: Say) -> list[Backfilled]:

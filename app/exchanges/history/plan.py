@@ -6,13 +6,13 @@ from datetime import date
 from itertools import groupby
 from typing import NamedTuple
 
-from contract_lifecycle.domain.calendar import DAY, calendar_with, days_between, month_around
-from contract_lifecycle.domain.daily import days
-from contract_lifecycle.domain.daily.days import DaySet
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.domain.evidence.delistings import MAY_MOVE_EARLIER
-from contract_lifecycle.exchanges.history import needs, tables
-from contract_lifecycle.exchanges.history.needs import Company
+from contract_lifecycle.domain.evidence.stock_delistings import MAY_MOVE_EARLIER
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.calendar import DAY, calendar_with, days_between, month_around
+from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.exchanges.history import missing_data, tables
+from contract_lifecycle.exchanges.history.missing_data import Company
 from contract_lifecycle.exchanges.history.tables import Request, Table
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.journal import fetches
@@ -56,7 +56,7 @@ class Plan:
         """The requests that are known now, and a guess at the detail pages that their tables will call for."""
         known = list(dict.fromkeys(request for stage in self.stages(is_live=False) for request in stage))
         named = self._companies(is_live=False)
-        stocks = self._ask(lambda t: needs.stocks_on_twse(t, _codes(named)))
+        stocks = self._ask(lambda t: missing_data.stocks_on_twse(t, _codes(named)))
         if not stocks and "products" in self._wish.kinds:
             stocks = len(self._wish.names) or _STOCKS_ON_TWSE
         span = sum((request.end - request.start).days + 1 for request in known if request.table == tables.ACTIONS[0])
@@ -92,7 +92,7 @@ class Plan:
 
     def _companies(self, is_live: bool) -> list[Company]:
         names = self._wish.names
-        found = self._ask(lambda t: needs.companies(t, names)) or needs.companies(None, names)
+        found = self._ask(lambda t: missing_data.companies(t, names)) or missing_data.companies(None, names)
         unknown = [name for name in names if not found[name]]
         if unknown and (is_live or "products" not in self._wish.kinds):
             raise NotFoundError(
@@ -111,11 +111,11 @@ class Plan:
             yield list(of_year)
 
     def _has_fetched(self, year: int, requests: list[Request]) -> bool:
-        january = days.between(date(year, 1, 1), date(year, 1, 31))
+        january = day_sets.between(date(year, 1, 1), date(year, 1, 31))
         return any(self.finished[request.table.name, None] & january == january for request in requests)
 
     def _missing(self, table: Table, start: date, end: date, code: str | None = None) -> DaySet:
-        return days.between(max(start, table.first), end) & ~self.finished[table.name, code]
+        return day_sets.between(max(start, table.first), end) & ~self.finished[table.name, code]
 
     def _now(self, table: Table) -> list[Request]:
         today = self._wish.today
@@ -140,11 +140,11 @@ class Plan:
         for year in range(self._wish.start.year, end.year + 1):
             whole = date(year, 1, 1), date(year, 12, 31)
             months = [month_around(date(year, month, 1)) for month in range(1, 13)]
-            if table in tables.REPORTS and year < self._wish.today.year and not days.between(*whole) & ~missing:
+            if table in tables.REPORTS and year < self._wish.today.year and not day_sets.between(*whole) & ~missing:
                 yield Request(table, *whole)
                 continue
             for unit in [whole] if table.spans in ("a year", "in a year") else months:
-                runs = list(days.runs(missing & days.between(*unit)))
+                runs = list(day_sets.runs(missing & day_sets.between(*unit)))
                 if table.spans in ("a year", "a month"):
                     runs = [unit] * bool(runs)
                 elif table in tables.REPORTS:
@@ -152,7 +152,7 @@ class Plan:
                 yield from (Request(table, *run) for run in runs)
 
     def _details(self, named: list[Company]) -> list[Request]:
-        pages = self._ask(lambda t: list(needs.detail_pages(t, _codes(named)))) or []
+        pages = self._ask(lambda t: list(missing_data.detail_pages(t, _codes(named)))) or []
         return _newest_first(page for page in pages if self._is_wanted(page.start, page))
 
     def _delistings(self, named: list[Company]) -> list[Request]:
@@ -162,11 +162,11 @@ class Plan:
         return [request for request in requests if any(company.needs(request.table) for company in named)]
 
     def _notices(self, named: list[Company]) -> list[Request]:
-        notices = self._ask(lambda t: list(needs.notices(t, _codes(named)))) or []
+        notices = self._ask(lambda t: list(missing_data.notices(t, _codes(named)))) or []
         return _newest_first(notice for notice in notices if self._is_wanted(notice.start, notice))
 
     def _closes(self, named: list[Company]) -> list[Request]:
-        found = self._ask(lambda t: list(needs.closes(t, _codes(named)))) or []
+        found = self._ask(lambda t: list(missing_data.closes(t, _codes(named)))) or []
         return _newest_first(dict.fromkeys(request for day, request in found if self._is_wanted(day, request)))
 
     def _is_wanted(self, day: date, request: Request) -> bool:

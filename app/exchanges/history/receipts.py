@@ -3,10 +3,10 @@
 from collections.abc import Iterator, MutableMapping
 from datetime import date, timedelta
 
-from contract_lifecycle.domain import events as ev
-from contract_lifecycle.domain.calendar import DAY
-from contract_lifecycle.domain.daily import days
-from contract_lifecycle.domain.daily.days import DaySet
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import Request
 from contract_lifecycle.readers.drafts import Reading
@@ -19,11 +19,11 @@ def coverage(request: Request, finished: Finished) -> Iterator[ev.Complete]:
     """Where a kind of action has two tables, only the days that both have come for."""
     table = request.table
     if table in tables.ACTIONS:
-        covered = days.between(request.start, request.end)
+        covered = day_sets.between(request.start, request.end)
         for other in tables.ACTIONS:
             if other != table and (other.publisher, other.actions) == (table.publisher, table.actions):
                 covered &= finished[other.name, None]
-        for start, end in days.runs(covered):
+        for start, end in day_sets.runs(covered):
             yield ev.Complete(event="complete", date=start, until=end, actions=table.actions, publisher=table.publisher)
 
 

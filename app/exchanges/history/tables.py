@@ -6,16 +6,17 @@ from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Literal, NamedTuple
 
-from contract_lifecycle.domain.answers import Tabulated
-from contract_lifecycle.domain.calendar import DAY, FIRST_DAY, SHIPPED_UNTIL
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.events import Publisher
 from contract_lifecycle.domain.evidence.coverage import OF_ETFS, OF_STOCKS
-from contract_lifecycle.domain.symbols import Kind
+from contract_lifecycle.domain.facts.base import Publisher
+from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, SHIPPED_UNTIL
+from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.exchanges.client import Host, chosen
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers import closes, delistings, ex_rights, files, resumptions
-from contract_lifecycle.readers.periods import REDUCTIONS_FROM
+from contract_lifecycle.projections.answers.contracts import Tabulated
+from contract_lifecycle.readers import files
+from contract_lifecycle.readers.exchange_tables import closes, delistings, ex_rights, resumptions
+from contract_lifecycle.readers.exchange_tables.stated_periods import REDUCTIONS_FROM
 from contract_lifecycle.readers.taifex import daily_market_report, final_settlements, underlying_list
 from contract_lifecycle.readers.twse import details, etf_splits, ex_rights_results, holidays, news_halts, traded_days
 

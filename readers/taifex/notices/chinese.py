@@ -7,14 +7,14 @@ from decimal import Decimal
 from itertools import takewhile
 from typing import TypeVar
 
-from contract_lifecycle.domain.calendar import add_months, month_of
-from contract_lifecycle.domain.symbols import kind_of, product_of, rank_of
+from contract_lifecycle.domain.model.calendar import add_months, month_of
+from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
 from contract_lifecycle.readers.taifex.notices import chinese_parts as zh
 from contract_lifecycle.readers.taifex.notices.chinese_tables import Table, tables_of
-from contract_lifecycle.readers.taifex.notices.printout import (
+from contract_lifecycle.readers.taifex.notices.printed_terms import (
     SYMBOL,
     Multiplier,
     Part,

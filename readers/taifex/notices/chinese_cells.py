@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.formats import cells, times
-from contract_lifecycle.readers.taifex.notices.printout import SYMBOL, Part, PartError, value_of
+from contract_lifecycle.readers.taifex.notices.printed_terms import SYMBOL, Part, PartError, value_of
 
 _LONGEST = 2000  # characters of a cell
 _QUOTED = 200

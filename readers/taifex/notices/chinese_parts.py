@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
-from contract_lifecycle.readers.taifex.notices.printout import SYMBOL, Part, as_typed, lines_of
+from contract_lifecycle.readers.taifex.notices.printed_terms import SYMBOL, Part, as_typed, lines_of
 
 ISSUED, EFFECTIVE, HALT, RESUMED, LISTED = "發文日期", "調整生效日", "停止交易期間", "恢復交易日", "上市日"
 MONTHS, SYMBOLS, DELIVERABLE, MULTIPLIER = "調整契約月份", "契約代號", "約定標的物", "契約乘數"

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from contract_lifecycle.domain.symbols import kind_of
+from contract_lifecycle.domain.model.symbols import kind_of
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
 from contract_lifecycle.readers.taifex.notices import chinese_parts as zh
-from contract_lifecycle.readers.taifex.notices.printout import Part, PartError, blocks, required
+from contract_lifecycle.readers.taifex.notices.printed_terms import Part, PartError, blocks, required
 
 Table = dict[str, Part]
 

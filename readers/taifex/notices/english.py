@@ -6,13 +6,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.symbols import kind_of, rank_of
+from contract_lifecycle.domain.model.symbols import kind_of, rank_of
 from contract_lifecycle.language.phrases import AND, joined, phrase
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.taifex.notices.english_parts import parts_of
-from contract_lifecycle.readers.taifex.notices.printout import (
+from contract_lifecycle.readers.taifex.notices.printed_terms import (
     SYMBOL,
     Multiplier,
     Part,

@@ -2,7 +2,7 @@
 
 import re
 
-from contract_lifecycle.readers.taifex.notices.printout import Part, as_typed, lines_of
+from contract_lifecycle.readers.taifex.notices.printed_terms import Part, as_typed, lines_of
 
 _LABELS = {
     "Effective Date": r"effective\s+date",

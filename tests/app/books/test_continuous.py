@@ -10,7 +10,7 @@ from documents import zipped
 from helpers import ROOT, ask, day, run, shared
 
 from contract_lifecycle import InputError, NotFoundError
-from contract_lifecycle.books import batches
+from contract_lifecycle.research.frames import batches
 
 LISTED = "2024-04-01 1234 list symbol=EXF shares=2000\n2024-04-01 1234 complete until=2024-12-31\n"
 REPORT = "交易日期,契約,到期月份(週別),收盤價,結算價,未沖銷契約數,交易時段"

@@ -15,7 +15,7 @@ from histories import DAYS, histories, store_of
 from hypothesis import given
 
 from contract_lifecycle import InputError, Ledger
-from contract_lifecycle.books import batches
+from contract_lifecycle.research.frames import batches
 
 TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status")
 

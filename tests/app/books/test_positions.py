@@ -3,8 +3,6 @@ from decimal import Decimal as D
 import pytest
 from helpers import ask, day, run
 
-from contract_lifecycle.readers.formats import bounds
-
 HEADER = "account,date,symbol,month,quantity,strike,right\n"
 
 

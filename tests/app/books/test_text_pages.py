@@ -7,10 +7,10 @@ from helpers import run
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from contract_lifecycle.books import batches, text_pages
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import trades
+from contract_lifecycle.research.frames import batches, text_pages
 
 HEADER = "date,symbol,month,note"
 PLAIN = ["2023-06-05", "CDF", "202307  ", "", " ", " 宏碁", "NA", '"a,b"', '""', "#x", "\u3000", "-", "\t", "\\"]

@@ -8,7 +8,7 @@ import pytest
 from helpers import MEGA, run, shared
 from openpyxl import load_workbook
 
-from contract_lifecycle.books import batches
+from contract_lifecycle.research.frames import batches
 
 REPORT = """交易日期,契約,到期月份(週別),收盤價,漲跌價,漲跌%,成交量,結算價,notional
 2023/12/07,CL1,202312,-,-,-,0,"1,038.25",mine

@@ -16,7 +16,7 @@ from contract_lifecycle.output.english import ENGLISH, english
 from contract_lifecycle.projections.stored_values import reworded, worded
 from contract_lifecycle.replay.log.sqlite import SQLiteLog
 from contract_lifecycle.replay.store import Store
-from contract_lifecycle.replay.viewpoint import Viewpoint
+from contract_lifecycle.replay.store_view import Viewpoint
 
 TEXT_FIELDS = {
     "gap",

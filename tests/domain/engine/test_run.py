@@ -14,9 +14,9 @@ from hypothesis import given
 import contract_lifecycle
 from contract_lifecycle import Adjusted, LifecycleEvent
 from contract_lifecycle.domain.engine import handlers
-from contract_lifecycle.domain.events import MODELS, UnderlyingEvent
+from contract_lifecycle.domain.facts.base import MODELS, UnderlyingEvent
 from contract_lifecycle.domain.lifecycle import EVENT_CLASSES, EventType
-from contract_lifecycle.domain.records import Record
+from contract_lifecycle.domain.records.record import Record
 
 CDF = "2023-06-01 2330 list symbol=CDF shares=2000\n"
 DIVIDEND = CDF + "2023-07-03 2330 dividend stock=0.1\n"

@@ -10,7 +10,6 @@ from PIL import Image
 
 from contract_lifecycle import InputError, LifecycleError
 from contract_lifecycle.readers import extras
-from contract_lifecycle.readers.formats import bounds
 
 
 @pytest.mark.parametrize(("make", "source"), [(xlsx, "book[Events]:5"), (ods, "book:3")])

@@ -8,8 +8,8 @@ import tables
 from helpers import DATA, MEGA, ROOT, ask, months, run
 
 from contract_lifecycle import Ledger
-from contract_lifecycle.domain.events import MODELS
-from contract_lifecycle.domain.filing import SHEET_EVENTS
+from contract_lifecycle.domain.facts.base import MODELS
+from contract_lifecycle.domain.records.streams import SHEET_EVENTS
 
 DIGESTS = {
     "format-1.db": "57280966ffbf13ae997873ec8c59651599fdcb7ce53ea54b5d1c245e333f6a88",

@@ -1,0 +1,111 @@
+"""The command's language: how it is chosen, and help and click's own messages in it."""
+
+import gettext
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
+from itertools import pairwise, takewhile
+
+import click
+
+from contract_lifecycle.language import catalogue
+from contract_lifecycle.language.catalogue import Language, spoken, translated, translator
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.terminal.text_widths import indented, padded, width
+
+_HELP = phrase("Show this message and exit.")
+
+
+def chosen(arguments: Sequence[str]) -> Language:
+    """Before parsing, so that help and usage errors are in it too. The option itself refuses a wrong name."""
+    words = list(takewhile(lambda word: word != "--", arguments))
+    given = [
+        value if word == "--lang" else word.removeprefix("--lang=")
+        for word, value in pairwise([*words, ""])
+        if word == "--lang" or word.startswith("--lang=")
+    ]
+    return catalogue.named(given[-1] if given else os.environ.get("LIFECYCLE_LANG", "")) or catalogue.of_the_machine()
+
+
+@contextmanager
+def in_language(language: Language) -> Iterator[None]:
+    """click looks its messages up in the process's own gettext domain, by the variable LANGUAGE."""
+    domain, before = gettext.textdomain(), os.environ.get("LANGUAGE")
+    if language != "en":
+        gettext.bindtextdomain(gettext.textdomain("click"), catalogue.FOLDER)
+        os.environ["LANGUAGE"] = catalogue.LOCALES[language]
+    try:
+        with catalogue.speaking(language):
+            yield
+    finally:
+        gettext.textdomain(domain)
+        os.environ.pop("LANGUAGE", None)
+        os.environ.update({} if before is None else {"LANGUAGE": before})
+
+
+def paragraphs(help: str | None) -> list[str]:
+    """Each is one message of the catalogue."""
+    return [" ".join(paragraph.split()) for paragraph in (help or "").split("\n\n") if paragraph.strip()]
+
+
+def _in_its_language(help: str | None) -> str:
+    return "\n\n".join(map(translator(spoken()), paragraphs(help)))
+
+
+class _Formatter(click.HelpFormatter):
+    """click's own counts characters, and breaks lines only at spaces."""
+
+    def write_text(self, text: str) -> None:
+        margin = " " * self.current_indent
+        self.write("\n\n".join(indented(paragraph, self.width, margin) for paragraph in text.split("\n\n")) + "\n")
+
+    def write_dl(self, rows: Iterable[tuple[str, str]], col_max: int = 24, col_spacing: int = 2) -> None:
+        rows, margin = list(rows), " " * self.current_indent
+        widest = min(max(width(name) for name, _ in rows), col_max) + col_spacing
+        for name, help in rows:
+            if width(name) + col_spacing > widest:
+                self.write(f"{margin}{name}\n")
+                name = ""
+            self.write(indented(help, self.width, margin + padded(name, widest)).rstrip() + "\n")
+
+
+class _Context(click.Context):
+    formatter_class = _Formatter
+
+
+class Command(click.Command):
+    """Its docstring ends with an example."""
+
+    context_class = _Context
+
+    @property
+    def about(self) -> str:
+        return (self.help or "").partition("Example: ")[0]
+
+    def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        formatter.write_paragraph()
+        with formatter.indentation():
+            formatter.write_text(_in_its_language(self.about))
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [copy(option) for option in self.get_params(ctx) if isinstance(option, click.Option)]
+        for option in options:
+            # click keeps its help option, in the language of the first call.
+            option.help = _in_its_language(_HELP if "--help" in option.opts else option.help)
+        with formatter.section(translated(phrase("Options"))):
+            formatter.write_dl([record for option in options if (record := option.get_help_record(ctx))])
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """On a line of its own, unwrapped, so that it can be copied."""
+        if example := (self.help or "").partition("Example: ")[2].strip():
+            formatter.write(f"\n  {translated(phrase('Example'))}:\n    {example}\n")
+
+
+class Group(Command, click.Group):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        super().format_options(ctx, formatter)
+        commands = ((name, self.commands[name]) for name in self.list_commands(ctx))
+        rows = [(name, _in_its_language(c.about).partition("\n")[0]) for name, c in commands if isinstance(c, Command)]
+        with formatter.section(translated(phrase("Commands"))):
+            formatter.write_dl(rows)

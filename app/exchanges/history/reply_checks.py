@@ -1,0 +1,59 @@
+"""Whether a reply is the whole of the table that was asked for."""
+
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.model.calendar import month_of
+from contract_lifecycle.exchanges.client import FetchError
+from contract_lifecycle.exchanges.history import tables
+from contract_lifecycle.exchanges.history.tables import Request
+from contract_lifecycle.exchanges.raw_replies import check_sort
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.exchange_tables import delistings, empty_replies
+from contract_lifecycle.readers.exchange_tables.stated_periods import HALTS
+
+_TPEX_CAP = 100  # rows, as one client reports
+
+
+class CappedError(FetchError):
+    """A shorter period may come whole."""
+
+
+def check(request: Request, reading: Reading, body: bytes) -> None:
+    table, size = request.table, reading.size or 0
+    is_page = table in tables.SETTLEMENTS
+    no_rows = empty_replies.EMPTY_PAGE if is_page else empty_replies.NO_ROWS if table.publisher != "TAIFEX" else None
+    if reading.kind not in (table.kind, no_rows):
+        raise FetchError(phrase("the reply is {kind}, so the service may have changed", kind=reading.kind))
+    is_capped = size >= _TPEX_CAP if reading.miscount else size == _TPEX_CAP and table.publisher == "TPEx"
+    if is_capped and table.spans == "in a year" and request.start < request.end:
+        raise CappedError
+    if reading.miscount and table.kind != delistings.KIND:  # whose rows hold, however many others there are
+        raise FetchError(phrase("the table is cut off: {miscount}", miscount=reading.miscount))
+    if table in tables.REPORTS and not body.startswith(b"PK") and _ends_within_a_row(body):
+        raise FetchError(phrase("the table is cut off within its last row"))
+    if reading.doubts:
+        raise FetchError(phrase("the table is in doubt: {doubts}", doubts=reading.doubts[0]))
+    if reading.period and reading.period != (request.start, request.end):
+        raise FetchError(
+            phrase("the reply is for another period, {start} to {end}", start=reading.period[0], end=reading.period[1])
+        )
+    for _, event in reading.events:
+        if not _is_within(request, reading, event):
+            raise FetchError(phrase("the reply is for another period, since it has a row of {date}", date=event.date))
+        if request.code and (code := getattr(event, "underlying", None)) not in (request.code, None):
+            raise FetchError(phrase("the reply is of another company, {code}", code=code))
+    check_sort(reading, table.contracts)
+
+
+def _ends_within_a_row(body: bytes) -> bool:
+    header, last = body.partition(b"\n")[0], body.rstrip(b"\x1a").rpartition(b"\n")[2]
+    return bool(last.strip()) and last.count(b",") < header.count(b",")
+
+
+def _is_within(request: Request, reading: Reading, event: ev.Event) -> bool:
+    if isinstance(event, ev.FinalSettlement):
+        return event.month.startswith(month_of(request.start))
+    if request.table.spans == "now" or event.event in ("complete", *HALTS):
+        return True
+    is_coming = bool(reading.period and reading.fetched and event.date >= reading.fetched)
+    return is_coming or request.start <= event.date <= request.end

@@ -1,0 +1,80 @@
+"""The raw replies, each in a file named by its hash, and reading one."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+
+from contract_lifecycle.domain.errors import InputError, LifecycleError
+from contract_lifecycle.exchanges.client import FetchError
+from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.output.files.atomic_file import replacing
+from contract_lifecycle.readers import leading_zeros
+from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.files import read_files
+from contract_lifecycle.readers.taifex.market_data import kinds_shown
+from contract_lifecycle.replay.progress import silent
+
+
+class Evidence:
+    """It also notes whose reply is which until that is recorded, so that a run which was stopped need not ask again."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._notes = folder, folder / "unrecorded"
+
+    def keep(self, body: bytes) -> str:
+        return str(self._write(self._folder / _hash(body), body))
+
+    def note(self, request: str, path: str) -> None:
+        self._write(self._notes / _hash(request.encode()), Path(path).name.encode())
+
+    def noted(self, request: str) -> bytes | None:
+        with suppress(OSError, ValueError):
+            name = (self._notes / _hash(request.encode())).read_text("ascii")
+            if name.isalnum() and _hash(body := (self._folder / name).read_bytes()) == name:
+                return body
+        return None
+
+    def forget(self, request: str) -> None:
+        with suppress(OSError):
+            (self._notes / _hash(request.encode())).unlink()
+            self._notes.rmdir()
+
+    def _write(self, path: Path, body: bytes) -> Path:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                phrase(
+                    "cannot keep evidence in {folder}: {strerror}; give --evidence",
+                    folder=self._folder,
+                    strerror=error.strerror,
+                )
+            ) from None
+        with replacing(path) as partial:
+            partial.write_bytes(body)
+        return path
+
+
+def _hash(data: bytes) -> str:
+    return sha256(data).hexdigest()
+
+
+def check_sort(reading: Reading, contracts: str | None) -> None:
+    """For a table that may name futures alone, or options."""
+    if contracts and kinds_shown(event for _, event in reading.events) - {contracts}:
+        raise FetchError(
+            phrase("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
+        )
+
+
+def read_reply(reading: Reading, known: Callable[[], leading_zeros.Known]) -> Reading:
+    """The content decides, since the exchanges' content types cannot be trusted."""
+    try:
+        return read_files([reading], known, silent)[0]
+    except InputError as error:
+        raise FetchError(
+            error.said[0] + phrase(" (and {count:,} more)", count=len(error.said) - 1) * (len(error.said) > 1)
+        ) from None
+    except LifecycleError as error:  # an extra is missing
+        raise FetchError(words_of(error)) from None

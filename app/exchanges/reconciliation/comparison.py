@@ -1,0 +1,224 @@
+"""What a file would change: the engine's outcome without its facts, beside the outcome with them."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.lifecycle import Adjusted, Gone
+from contract_lifecycle.domain.messages import TERMS, Figure, Message, Wording, together
+from contract_lifecycle.domain.model.amounts import ZERO
+from contract_lifecycle.domain.model.symbols import product_of, rank_of, standard_symbol
+from contract_lifecycle.domain.outcome import spans
+from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome
+from contract_lifecycle.domain.records.record import Record, sources
+from contract_lifecycle.domain.rules.settlement import value_at
+from contract_lifecycle.projections.answers.contracts import Difference, DifferenceKind, also_message, rights_message
+
+Slots = dict[tuple[str, str], spans.Span]
+Verdict = tuple[DifferenceKind, Message, Message]  # with its detail and its likely cause
+_STATUS, _RIGHTS = Message("status"), TERMS["rights"]
+
+
+class Comparison(NamedTuple):
+    differences: list[Difference]
+    matched: int
+    unknown: set[str]
+    unmentioned: set[str]
+
+
+class _Timelines:
+    def __init__(self, outcome: Outcome) -> None:
+        self.adjusted_on: dict[str, set[date]] = defaultdict(set)
+        for event in outcome.events:
+            if isinstance(event, Adjusted):
+                self.adjusted_on[event.underlying].add(event.date)
+        self._spans: dict[str, list[spans.Span]] = defaultdict(list)
+        self._settled: dict[tuple[str, str, date], FinalTerms] = {}
+        for id, history in spans.histories(outcome.envelopes).items():
+            for span in spans.spans(history):
+                self._spans[span.series.underlying].append(span)
+            if not isinstance(history[-1][0], Gone):
+                self._settled[span.series.symbol, span.series.month, span.due] = outcome.final_terms(id)
+
+    def on(self, day: date) -> dict[str, Slots]:
+        return {
+            code: {(s.series.symbol, s.series.month): s for s in found if s.valid_from <= day <= s.valid_to}
+            for code, found in self._spans.items()
+        }
+
+    def value_verdict(self, about: tuple[Record, ...], day: date) -> Verdict | None:
+        """Our final value against TAIFEX's, to the dollar."""
+        for record in about:
+            event = record.event
+            if not (isinstance(event, ev.FinalSettlement) and event.value):
+                continue
+            terms = self._settled.get((event.symbol, event.month, day))
+            if terms is None or (ours := value_at(terms, event.price)) == event.value:
+                continue
+            detail = Message("term_differs", term=Message("final_value"), ours=ours, theirs=event.value)
+            if ours is not None:
+                wrong = Message("event_missing_or_wrong", underlying=event.underlying)
+                return "differs", detail, Message("ours_is_estimate") if terms.deliverable.estimated else wrong
+            if record.id not in {final.id for final in terms.published}:
+                return "differs", detail, Message("no_earlier_source")
+        return None
+
+
+def compare(
+    store: Outcome, with_file: Outcome, file: Sequence[Record], days: Sequence[date], say: Wording
+) -> Comparison:
+    """For one family. `days` has the effective day of each of the file's records."""
+    by_day: dict[date, list[Record]] = defaultdict(list)
+    for record, day in zip(file, days, strict=True):
+        by_day[day].append(record)
+    before, after = _Timelines(store), _Timelines(with_file)
+    differences, matched = list(_new_problems(store, with_file, file, say)), 0
+    unknown: set[str] = set()
+    live: set[str] = set()
+    mentioned: set[str] = set()
+    for day, records in sorted(by_day.items()):
+        ours, theirs = before.on(day), after.on(day)
+        unknown.update(_unplaced(records, ours, theirs, with_file))
+        for code in sorted(ours.keys() | theirs.keys()):
+            held, given = ours.get(code, {}), theirs.get(code, {})
+            live.update(product_of(symbol) for symbol, _ in held)
+            found: dict[tuple[DifferenceKind, str, Message, Message, tuple[Record, ...]], list[str]] = defaultdict(list)
+            for symbol, month in sorted(held.keys() | given.keys()):
+                if about := tuple(record for record in records if _speaks_of(record.event, code, symbol, month)):
+                    mentioned.add(product_of(symbol))
+                    old, new = held.get((symbol, month)), given.get((symbol, month))
+                    if verdict := before.value_verdict(about, day) or _verdict(old, new, day, about, held, before):
+                        found[verdict[0], symbol, verdict[1], verdict[2], about].append(month)
+                    else:
+                        matched += 1
+            differences += [
+                Difference(kind, day, code, symbol, tuple(months), say(detail), say(cause), _closest(about, symbol))
+                for (kind, symbol, detail, cause, about), months in found.items()
+            ]
+    return Comparison(differences, matched, unknown, live - mentioned)
+
+
+def _closest(records: tuple[Record, ...], symbol: str) -> str | None:
+    own = tuple(record for record in records if getattr(record.event, "symbol", None) == symbol)
+    return sources(own or records[:1])
+
+
+def _speaks_of(event: ev.Event, code: str, symbol: str, month: str) -> bool:
+    match event:
+        case ev.WholeList():
+            return symbol == standard_symbol(symbol[:2], event.kind)
+        case ev.InList():
+            return event.symbol == symbol
+        case ev.MonthsSeen(event="traded") | ev.Observed() | ev.FinalSettlement():
+            return event.symbol == symbol and month in event.months
+        case ev.MonthsSeen():
+            return product_of(event.symbol) == product_of(symbol)
+        case ev.HaltFlag():
+            return event.symbol[:2] == symbol[:2]
+        case ev.AdjustedTerms():
+            return product_of(event.symbol) == product_of(symbol) and rank_of(symbol) > 0
+        case ev.ChineseNotice():
+            return any(product_of(symbol) == product_of(r.from_symbol) or symbol == r.to_symbol for r in event.renames)
+        case ev.UnderlyingEvent():
+            return code in (event.underlying, getattr(event, "into", None))
+    return False
+
+
+def _unplaced(
+    records: list[Record], ours: dict[str, Slots], theirs: dict[str, Slots], outcome: Outcome
+) -> Iterator[str]:
+    for record in records:
+        event = record.event
+        if isinstance(event, ev.MonthsSeen) and not outcome.registry.owner(event.symbol, event.date):
+            yield event.symbol[:2]
+        elif isinstance(event, ev.ChineseNotice):
+            yield from (
+                r.from_symbol[:2] for r in event.renames if not outcome.registry.owner(r.from_symbol, event.date)
+            )
+        elif isinstance(event, ev.UnderlyingEvent) and not (ours.get(event.underlying) or theirs.get(event.underlying)):
+            yield getattr(event, "prefix", None) or event.underlying
+
+
+def _new_problems(store: Outcome, with_file: Outcome, file: Sequence[Record], say: Wording) -> Iterator[Difference]:
+    """A source that loses a disagreement changes no contract, and still differs."""
+    known, ids = {problem.message for problem in store.problems}, {record.id for record in file}
+    for p in dict.fromkeys(with_file.problems):
+        if p.message.kind == "sources_disagree" and p.message not in known and ids & set(p.event_ids):
+            cause = say(Message("a_source_is_wrong"))
+            yield Difference("differs", p.day, p.underlying, None, (), say(p.message), cause, p.source)
+
+
+def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
+    series, held = span.series, span.series.deliverable
+    return {
+        TERMS["shares"]: held.shares,
+        TERMS["cash"]: held.cash,
+        TERMS["also"]: also_message(held.also),
+        _RIGHTS: rights_message(span.series.rights),
+        Message("equity_adjustment"): span.equity_adjustment if span.valid_from == day else ZERO,
+        _STATUS: series.status,
+        Message("new_listings"): Message("listings_open" if series.new_listings else "listings_suspended"),
+        Message("last_trading_day"): series.last_trading_day,
+    }
+
+
+def _is_unknown(span: spans.Span, term: Message, figure: Figure) -> bool:
+    if term == _RIGHTS and span.series.rights:
+        return any(None in (right.quantity, right.subscription_price, right.price_date) for right in span.series.rights)
+    return figure in (None, "unknown")
+
+
+def _verdict(
+    old: spans.Span | None, new: spans.Span | None, day: date, about: tuple[Record, ...], held: Slots, store: _Timelines
+) -> Verdict | None:
+    either = new or old
+    assert either
+    symbol, code = either.series.symbol, either.series.underlying
+    acts = any(isinstance(record.event, ev.CorporateAction | ev.ChineseNotice) for record in about)
+    unrecorded = _unrecorded(store, code, day) if acts else None
+    if old and new and new.series.shares is None and new.series.status == "unknown" != old.series.status:
+        return None  # a later day of the file shows a missed action, and that day has the difference
+    if old and new:
+        ours, theirs = _terms(old, day), _terms(new, day)
+        changed = [term for term in ours if ours[term] != theirs[term]]
+        detail = together(Message("term_differs", term=term, ours=ours[term], theirs=theirs[term]) for term in changed)
+        if detail is None:
+            return None
+        if changed == [_STATUS] and new.series.status == "unknown":
+            return "only_in_store", Message("not_in_list"), Message("may_have_ended", symbol=symbol, underlying=code)
+        lacks = all(_is_unknown(old, term, ours[term]) for term in changed)
+        cause = Message("no_earlier_source") if lacks else Message("event_missing_or_wrong", underlying=code)
+        return "differs", detail, unrecorded or cause
+    if old:
+        cause = Message("no_open_interest" if rank_of(symbol) else "may_be_suspended", symbol=symbol)
+        return "only_in_store", Message("only_in_store"), unrecorded or cause
+    if unrecorded:
+        cause = unrecorded
+    elif not any(product_of(other) == product_of(symbol) for other, _ in held):
+        cause = Message("product_not_in_store", product=product_of(symbol))
+    elif rank_of(symbol):
+        cause = Message("trades_unexplained", symbol=symbol, underlying=code)
+    else:
+        cause = Message("not_by_the_rules")
+    return "only_in_file", Message("only_in_file"), cause
+
+
+def _unrecorded(store: _Timelines, code: str, day: date) -> Message | None:
+    days = store.adjusted_on[code]
+    if day in days:
+        return None
+    if near := [other for other in sorted(days) if abs((other - day).days) <= 14]:
+        return Message("adjusted_on_another_day", underlying=code, day=day, other=near[0])
+    return Message("adjustment_unrecorded", underlying=code, day=day)
+
+
+def live_products(outcome: Outcome, start: date, end: date) -> set[str]:
+    """Those with a series that was listed by `end`, and that does not settle before `start` or go unsettled."""
+    found = set()
+    for history in spans.histories(outcome.envelopes).values():
+        life = spans.spans(history)
+        if life[0].valid_from <= end and life[-1].due >= start and not isinstance(history[-1][0], Gone):
+            found.add(product_of(life[-1].series.symbol))
+    return found

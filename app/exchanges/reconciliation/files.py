@@ -1,0 +1,70 @@
+"""`reconcile`: compare files with the store, and write nothing."""
+
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date
+
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.streams import MARKET, fact_key, streams_of
+from contract_lifecycle.domain.rules.months import effective_day
+from contract_lifecycle.exchanges.reconciliation.comparison import compare, live_products
+from contract_lifecycle.projections import underlyings
+from contract_lifecycle.projections.answers.contracts import Difference, Reconciliation
+from contract_lifecycle.projections.journal import families
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.files import read_files
+from contract_lifecycle.replay.fact_loader import Knowledge
+from contract_lifecycle.replay.store_view import Viewpoint
+
+
+def reconcile(viewpoint: Viewpoint, paths: list[str], on: date | None) -> Reconciliation:
+    known = viewpoint.ask(lambda tables: underlyings.prefixes(tables.log), [])
+    records: list[Record] = []
+    named: dict[str, set[str]] = defaultdict(set)
+    readings = read_files([Reading(path, on) for path in paths], lambda: known, viewpoint.store.progress)
+    for reading in readings:
+        for where, event in (found for found in reading.facts() if found[1].event not in ("complete", "traded_days")):
+            terms = event.terms()
+            streams = streams_of(event.event, terms)
+            records.append(Record(fact_key(event.event, terms), 0, streams[0], event, "", "", reading.source + where))
+            for stream in streams:
+                named[stream].update(streams)
+    warnings = tuple(warning for reading in readings for warning in reading.warnings)
+    return replace(viewpoint.ask(lambda tables: _compare(tables, records, named), []), warnings=warnings)
+
+
+def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) -> Reconciliation:
+    by_stream: dict[str, list[Record]] = defaultdict(list)
+    for record in records:
+        by_stream[record.stream].append(record)
+    knowledge = Knowledge(tables)
+    calendar = knowledge.calendar
+    lists = [record for record in by_stream[MARKET] if record.event.event == "whole_list"]
+    lacking = tables.say(Message("not_in_calendar"))
+    differences = [
+        Difference("differs", r.event.date, None, None, (), r.event.event, lacking, r.source)
+        for r in by_stream[MARKET]
+        if r.event.event == ("market_closed" if calendar.is_open(r.event.date) else "market_open")
+    ]
+    days = sorted({effective_day(record.event, calendar) for record in records}) or [date.min]
+    matched = 0
+    unknown: set[str] = set()
+    unmentioned: set[str] = set()
+    for family in families.families(tables.log, None, named):
+        file = [record for stream in sorted(family) for record in by_stream[stream]] + lists
+        store = knowledge.outcome(family, until=days[-1])
+        if file:
+            with_file = knowledge.outcome(family, file, days[-1])
+            found = compare(
+                store, with_file, file, [effective_day(record.event, calendar) for record in file], tables.say
+            )
+            differences += found.differences
+            matched += found.matched
+            unknown |= found.unknown
+            unmentioned |= found.unmentioned
+        else:
+            unmentioned |= live_products(store, days[0], days[-1])
+    differences.sort(key=lambda found: (found.date, found.underlying or "", found.symbol or ""))
+    return Reconciliation(tuple(differences), matched, tuple(sorted(unknown)), tuple(sorted(unmentioned)))

@@ -1,0 +1,54 @@
+"""An output file, written whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from shutil import copyfileobj
+from tempfile import TemporaryDirectory
+from typing import IO
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.control_characters import shown
+
+
+@contextmanager
+def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yields a path to write, which takes the target's place if all goes well."""
+    path = Path(target)
+    try:
+        if path.is_dir():
+            raise InputError(phrase("{path} is a folder; give a file's name", path=path))
+        if path.exists() and not path.is_file():  # a pipe or a terminal cannot be replaced
+            with TemporaryDirectory() as folder, path.open("wb") as stream:
+                yield (whole := Path(folder, "whole"))
+                _send(whole, stream)
+            return
+        if path.exists():
+            with path.open("rb") as old:
+                if old.read(15) == b"SQLite format 3":
+                    raise InputError(
+                        phrase("{path} is a database, and will not be overwritten; give another name", path=path)
+                    )
+        path = path.resolve()
+        partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+        try:
+            partial.touch()
+            yield partial
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        fix = phrase("; if a program such as Excel has it open, close it there") * isinstance(error, PermissionError)
+        raise InputError(
+            phrase("cannot write {target}: {error}{fix}", target=target, error=error.strerror or error, fix=fix)
+        ) from None
+
+
+def _send(whole: Path, stream: IO[bytes]) -> None:
+    with whole.open("rb") as file:
+        if stream.isatty():
+            stream.writelines(shown(line.decode(errors="replace")).encode() for line in file)
+        else:
+            copyfileobj(file, stream)

@@ -1,0 +1,57 @@
+"""Answers as plain tables, a line for each row. Text from a file never drives the terminal."""
+
+import shutil
+import sys
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any, TextIO
+
+import click
+
+from contract_lifecycle.language.catalogue import column_name, translated
+from contract_lifecycle.output.cells import cell, is_optional
+from contract_lifecycle.output.control_characters import safe
+from contract_lifecycle.output.html_repr import in_order
+from contract_lifecycle.output.terminal.text_widths import indented, padded, width
+
+
+def room(stream: TextIO | None = None) -> int | None:
+    """The terminal's columns. None for a pipe or a file."""
+    return shutil.get_terminal_size().columns if (stream or sys.stdout).isatty() else None
+
+
+def shown(row: Any, column: str, value: Any, in_thousands: bool = False) -> str:
+    """A position in the log is typed back as it stands, so it has no separators."""
+    if in_thousands and type(value) is int and not column.endswith("position"):
+        return f"{value:,}"
+    text = "" if value is None and is_optional(row, column) else cell(value, column)
+    return text if text.isprintable() else safe(text).replace("\n", " ")
+
+
+def is_figure(values: Sequence[Any]) -> bool:
+    return any(type(value) in (Decimal, int) for value in values)
+
+
+def print_table(rows: Sequence[Any], columns: dict[str, list[Any]]) -> None:
+    """Of each column's values. One with nothing to say is left out."""
+    body, on_a_terminal = [], room() is not None
+    for name, values in columns.items():
+        cells = [shown(row, name, value, on_a_terminal) for row, value in zip(rows, values, strict=True)]
+        if any(cells):
+            cells.insert(0, translated(column_name(name)))
+            widest, to_the_right = max(map(width, set(cells))), is_figure(values)
+            body.append([padded(text, widest, to_the_right) for text in cells])
+    click.echo("\n".join("  ".join(line).rstrip() for line in zip(*body, strict=True)))
+
+
+def print_fields(value: Any, company: str | None = None) -> None:
+    labels = {field.name: translated(column_name(field.name)) for field in in_order(value)}
+    margin, columns = max(map(width, labels.values())) + 2, room()
+    for name, label in labels.items():
+        item = company if name == "underlying" and company else getattr(value, name)
+        for number, line in enumerate(item if isinstance(item, tuple) else [item]):
+            text, first = shown(value, name, line, columns is not None), padded("" if number else label, margin)
+            if columns and text.isascii() and " " not in text and margin + len(text) > columns:
+                click.echo(f"{first.rstrip()}\n  {text}")  # a digest or a path is copied whole
+            elif text:
+                click.echo(indented(text, columns, first))

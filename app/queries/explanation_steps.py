@@ -1,0 +1,160 @@
+"""A series' lifecycle events and their causes, as a ledger that an auditor can check with a calculator."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from contract_lifecycle.domain.lifecycle import AdjustedEntry, SeriesEntry
+from contract_lifecycle.domain.messages import TERMS, Message, Wording, becomes, product, worked
+from contract_lifecycle.domain.model.amounts import ZERO, four_places, plus, times, whole_dollars
+from contract_lifecycle.domain.model.calendar import Calendar, in_taipei
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms, Right
+from contract_lifecycle.domain.outcome.causes import LAST_TRADING_DAY, Action, Cause
+from contract_lifecycle.domain.outcome.provenance import Provenance
+from contract_lifecycle.domain.outcome.spans import History, spans
+from contract_lifecycle.domain.records.record import Record, sources, spell_terms
+from contract_lifecycle.domain.rules import rights
+from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
+from contract_lifecycle.projections.answers.contracts import Step
+
+
+class _Line(NamedTuple):
+    entry: SeriesEntry
+    note: Provenance
+    cause: Cause
+    arithmetic: list[Message]
+    equity_adjustment: Decimal | None = ZERO
+
+
+def explain(history: History, on: date, calendar: Calendar, log: Mapping[str, Record], say: Wording) -> list[Step]:
+    """`log` has the superseded records too, by id."""
+    uncited = dict(log)  # what a record superseded is told once
+    return [
+        Step(
+            note.day,
+            entry.series_id,
+            entry.symbol,
+            note.terms.shares,
+            note.terms.cash,
+            equity_adjustment,
+            say(cause.what),
+            tuple(map(say, arithmetic)),
+            say(Message("sentences", parts=tuple(rule.cited() for rule in cause.rules))) if cause.rules else None,
+            note.basis,
+            tuple(record.id for record in cause.records),
+            sources(cause.records),
+            tuple(say(line) for r in cause.records if uncited.pop(r.id, None) for line in _superseded(r, log)),
+            source_sha256=tuple(dict.fromkeys(r.source_sha256 for r in cause.records if r.source_sha256)),
+            also=note.terms.known_also,
+        )
+        for entry, note, cause, arithmetic, equity_adjustment in _lines(history, calendar)
+        if note.day <= on
+    ]
+
+
+def _lines(history: History, calendar: Calendar) -> Iterator[_Line]:
+    """One for each entry and each note that has a cause to tell."""
+    due = spans(history)[-1].due
+
+    def pricing(right: Right) -> Message:
+        return _pricing(right, rights.price_date(right, due, calendar))
+
+    before: DeliverableTerms | None = None
+    for entry, note in ((entry, note) for _, entry, provenance in history for note in provenance):
+        if (cause := note.cause) is None:
+            continue
+        if before is None:
+            what = Message("series_began", symbol=entry.symbol, month=entry.month, how=cause.what)
+            yield _Line(entry, note, replace(cause, what=what), [])
+        elif note.adjustment and cause.action and isinstance(entry, AdjustedEntry):
+            what = Message("action_and_move", action=cause.what, move=becomes(entry.from_symbol, entry.symbol))
+            lines = list(_arithmetic(before, entry, note, cause.action, pricing))
+            yield _Line(entry, note, replace(cause, what=what), lines, entry.equity_adjustment)
+        elif note.valued:  # the value is our own figure, whoever published the terms
+            derived = note._replace(basis="derived") if note.basis == "published" else note
+            yield _Line(entry, derived, cause, [rights.arithmetic(*note.valued)])
+        elif cause.what == LAST_TRADING_DAY:  # its facts are those that the first line has cited
+            yield _Line(entry, note, replace(cause, records=()), [])
+        else:
+            changed = [right for right in note.terms.rights or () if right not in (before.rights or ())]
+            yield _Line(entry, note, cause, list(map(pricing, changed)))
+        before = note.terms
+
+
+def _arithmetic(
+    old: DeliverableTerms, entry: AdjustedEntry, note: Provenance, action: Action, pricing: Callable[[Right], Message]
+) -> Iterator[Message]:
+    new = note.terms
+    shares = old.shares
+    if action.factors:
+        exact = times(old.shares, action.ratio)
+        shares = four_places(exact)
+        yield Message("shares_line", sum=worked(product(old.shares, *action.factors), exact, shares))
+    if new.shares != shares:
+        yield Message("as_printed", term=TERMS["shares"], value=new.shares)
+    if action.also and new.also:
+        paid_too = worked(
+            product(old.shares, action.also.shares), times(old.shares, action.also.shares), new.also[-1].shares
+        )
+        yield Message("also_line", security=action.also.security, sum=paid_too)
+    cash = old.cash
+    paid: Decimal | None = ZERO
+    holds = holds_cash(entry.kind, action.day)
+    if action.cash != 0:
+        exact = times(old.shares, action.cash)
+        paid = whole_dollars(exact)
+        yield Message(
+            "cash_line" if holds else "equity_line", sum=worked(product(old.shares, action.cash), exact, paid)
+        )
+        cash = plus(cash, paid)
+        if holds and old.cash != 0:
+            yield Message("cash_in_all", held=old.cash, added=paid, total=cash)
+    if holds and new.cash != cash:
+        yield Message("as_printed", term=TERMS["cash"], value=new.cash)
+    if not holds and entry.equity_adjustment != paid and action.day != CASH_PAID_OUT_FROM and note.basis == "published":
+        yield Message("as_printed", term=Message("equity_adjustment"), value=entry.equity_adjustment)
+    if not holds and old.cash != 0 and action.day == CASH_PAID_OUT_FROM:
+        yield Message("held_cash_paid", cash=old.cash)
+    for right in new.rights or ():
+        if action.issue and right.ex_date == action.day:
+            exact = times(old.shares, action.rights)
+            if four_places(exact) == right.quantity:
+                yield Message("rights_line", sum=worked(product(old.shares, action.rights), exact, right.quantity))
+            else:
+                yield Message("as_printed", term=TERMS["rights"], value=right.quantity)
+            yield pricing(right)
+
+
+def _pricing(right: Right, day: date | None) -> Message:
+    if right.fixed_value is not None:
+        return Message("rights_value", sum=right.fixed_value)
+    price = right.subscription_price or Message("unknown_subscription_price")
+    return Message("rights_value", sum=Message("rights_formula", quantity=right.quantity, day=day, price=price))
+
+
+def _superseded(record: Record, log: Mapping[str, Record]) -> Iterator[Message]:
+    """The versions that a record replaced, and the corrections of it that were withdrawn."""
+    for later in log.values():
+        withdrawn = log.get(later.supersedes or "")
+        if (
+            withdrawn
+            and withdrawn.supersedes == record.id
+            and later.event.event == "retraction" != withdrawn.event.event
+        ):
+            yield _replaced(withdrawn, later, Message("retracted"))
+    while record.supersedes:
+        yield _replaced(log[record.supersedes], record, Message("corrected"))
+        record = log[record.supersedes]
+
+
+def _replaced(old: Record, new: Record, how: Message) -> Message:
+    terms = {term: value for term, value in old.event.terms().items() if term not in ("note", "name")}
+    name = old.event.event
+    whose = Message("event_of", event=name, underlying=terms["underlying"]) if "underlying" in terms else name
+    was = Message("event_on", event=whose, day=old.event.date)
+    if said := spell_terms(terms):
+        was = Message("event_with", event=was, terms=said)
+    by, at = new.recorded_by, in_taipei(datetime.fromisoformat(new.recorded_at))
+    return Message("superseded", event=was, id=old.id, source=old.source, how=how, by=by, at=at, reason=new.reason)

@@ -1,0 +1,144 @@
+"""The prices of some products' futures, picked from daily reports, a user's rows or a frame."""
+
+import os
+from collections.abc import Collection
+from datetime import date
+from decimal import Decimal
+from functools import partial
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
+from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, MONTH, SYMBOL, kind_of
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.frames import to_frame
+from contract_lifecycle.readers import spellings
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.faults import Faults
+from contract_lifecycle.readers.taifex.daily_market_report import is_day_session
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.trades import DAILY_PRICES, PRICES
+from contract_lifecycle.replay.progress import Progress
+from contract_lifecycle.research.enrich.span_columns import EPOCH
+from contract_lifecycle.research.frames import batches, trade_columns
+from contract_lifecycle.research.frames.batches import Batch
+from contract_lifecycle.research.frames.trade_columns import BadCellsError, parsed
+from contract_lifecycle.research.frames.typed_figures import spelt
+
+
+class Quote(NamedTuple):
+    price: Decimal | None
+    close: Decimal | None  # of a report, which has no settlement price for a month on its last day
+
+
+class Prices:
+    def __init__(self, prefixes: Collection[str]) -> None:
+        self._prefixes = prefixes
+        self.days: set[date] = set()  # of any product
+        self.quotes: dict[tuple[date, str, str], Quote] = {}  # by day, symbol and month
+
+    def read(self, source: Any, progress: Progress) -> None:
+        """A frame, a file or several."""
+        if isinstance(source, pl.DataFrame | pl.LazyFrame) or batches.is_pandas(source):
+            try:
+                self._add(source.collect() if isinstance(source, pl.LazyFrame) else source)
+            except BadCellsError as error:
+                raise batches.in_a_frame(error) from None
+            return
+        files, found = arguments.several(source), []
+        if not all(isinstance(file, str | os.PathLike) for file in files):
+            raise InputError(phrase("the prices must be files, or a polars or pandas DataFrame"))
+        for done, file in enumerate(arguments.paths(files)):
+            faults = Faults(file)
+            for _ in batches.each(file, DAILY_PRICES, faults, self._add_batch):
+                progress(phrase("Reading prices"), done, len(files))
+            found += faults.in_order()
+        progress(phrase("Reading prices"), 1, 1)
+        if found:
+            raise InputError(found)
+
+    def _add_batch(self, batch: Batch) -> bool:
+        if batch.table and batch.table.grid.separator:
+            _check_not_cut(batches.columns(batch.frame, DAILY_PRICES))
+        self._add(batch.frame, batch.has_semicolons)
+        return True
+
+    def _add(self, frame: Any, has_semicolons: bool = False) -> None:
+        rows = batches.columns(frame, DAILY_PRICES)
+        given = [name for name in PRICES if name in rows]
+        if not given:
+            raise InputError(phrase("there is no column `price`, `settlement` or `close`; add one"))
+        days, symbols = trade_columns.when(rows["date"], None, False).day, parsed(rows["symbol"], self._ours, pl.String)
+        is_wanted = symbols.is_not_null() & (symbols != "")
+        if "session" in rows:  # the night's rows have no settlement price, and bear the next day's date
+            by_day = parsed(rows["session"], lambda text: int(is_day_session(text))).fill_null(1) == 1
+            days, is_wanted = days.set(~by_day, None) if len(days) else days, is_wanted & by_day
+        self.days.update(date.fromordinal(EPOCH + day) for day in days.drop_nulls().unique())
+        at = is_wanted.arg_true()
+        try:
+            months = parsed(rows["month"].gather(at), _month, pl.String)
+            at, months = at.filter(is_outright := (months != "").fill_null(True)), months.filter(is_outright)
+            price, close = (
+                parsed(rows[name].gather(at), partial(_price, name, has_semicolons), pl.String)
+                for name in (given[0], "close" if "close" in given else given[0])
+            )
+        except BadCellsError as error:
+            raise BadCellsError([(at[row], fault) for row, fault in error.faults]) from None
+        picked = zip(at, days.gather(at), symbols.gather(at), months, price, close, strict=True)
+        if faults := [(row, fault) for row, *cells in picked if (fault := self._note(*cells))]:
+            raise BadCellsError(faults)
+
+    def _ours(self, text: str) -> str:
+        if not ANY_PRODUCT.fullmatch(symbol := cells.clean(text).upper()):
+            raise ValueError(phrase("is not a contract's symbol, such as CDF"))
+        return (
+            symbol if SYMBOL.fullmatch(symbol) and symbol[:2] in self._prefixes and kind_of(symbol) == "future" else ""
+        )
+
+    def _note(self, day: int | None, symbol: str, month: str | None, *figures: str | None) -> str | None:
+        """Returns the row's fault. A price of zero is none."""
+        if day is None or month is None:
+            return phrase("this row of {symbol} lacks its date or its month; fill it in", symbol=symbol)
+        on, new = date.fromordinal(EPOCH + day), Quote(*(Decimal(text or 0) or None for text in figures))
+        old = self.quotes.get((on, symbol, month), new)
+        if any(a and b and a != b for a, b in zip(old, new, strict=True)):
+            return phrase(
+                "{symbol} {month} already has another price on {day}; keep one row for each contract and day",
+                symbol=symbol,
+                month=month,
+                day=on,
+            )
+        self.quotes[on, symbol, month] = Quote(old.price or new.price, old.close or new.close)
+        return None
+
+
+def _month(text: str) -> str:
+    """Empty for a spread."""
+    if trade_columns.is_spread(text):
+        return ""
+    if not MONTH.fullmatch(month := spellings.parse_month(text)):
+        raise ValueError(phrase("is not a month such as 202312"))
+    return month
+
+
+def _price(column: str, has_semicolons: bool, text: str) -> str:
+    check_amount(figure := spelt(text, column, has_semicolons), MAX_PRICE, zero=True)
+    return figure
+
+
+def _check_not_cut(rows: dict[str, pl.Series]) -> None:
+    """A download that stopped within a report's last price would leave a wrong one."""
+    after = rows.get("open_interest")
+    if after is not None and len(after) > 1 and after.null_count() == 1 and after[-1] is None:
+        raise BadCellsError([(len(after) - 1, phrase("the row lacks its last cells; the file may be cut short"))])
+
+
+def in_kind(source: Any, rows: list[Any]) -> Any:
+    """As a frame like the one that was given, if one was."""
+    if isinstance(source, pl.LazyFrame):
+        return to_frame(rows).lazy()
+    if isinstance(source, pl.DataFrame):
+        return to_frame(rows)
+    return to_frame(rows, "pandas") if batches.is_pandas(source) else rows

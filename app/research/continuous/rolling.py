@@ -1,0 +1,92 @@
+"""Which future a continuous series holds on each day."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+
+from contract_lifecycle.domain.errors import InputError, NotFoundError
+from contract_lifecycle.domain.model.amounts import ZERO
+from contract_lifecycle.domain.model.symbols import product_of, rank_of
+from contract_lifecycle.language.phrases import OR, joined, phrase
+from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.name_filter import Name
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import why_not_live
+from contract_lifecycle.research.continuous.daily_prices import Prices
+from contract_lifecycle.research.continuous.held_future import HeldFuture, unexplained
+
+
+class HeldDay(NamedTuple):
+    date: date
+    held: HeldFuture
+
+
+class Roller:
+    def __init__(self, t: Tables, prices: Prices, roll_days: int) -> None:
+        self._t, self._prices = t, prices
+        self._future = partial(HeldFuture, t, prices=prices, roll_days=roll_days, strays=unexplained(t, prices))
+
+    def days(self, name: Name) -> Iterator[HeldDay]:
+        """The input's days, up to the last that has a row of the product. A halted one counts only with a price."""
+        yield (last := self._first(name))
+        quoted: dict[str, set[date]] = {}
+        for day, symbol, _ in self._prices.quotes:
+            quoted.setdefault(symbol[:2], set()).add(day)
+        ends, any_quoted = {prefix: max(days) for prefix, days in quoted.items()}, set().union(*quoted.values())
+        for day in sorted(day for day in self._prices.days if day > last.date):
+            held = last.held if day <= last.held.roll_day else self._next(last, day)
+            if held is None:
+                continue
+            now = held.on(day) or held.life[-1].contract
+            is_idle = now.status == "halted" or not (day in any_quoted or self._t.calendar.is_open(day))
+            is_past = all(day > ends.get(period.contract.symbol[:2], date.min) for period in held.life)
+            if held.mark(day).price or not (is_idle or is_past):
+                yield (last := HeldDay(day, held))
+
+    def _first(self, name: Name) -> HeldDay:
+        """The nearest month that has a price on the first day, and is not yet due to be rolled."""
+        symbol = self._symbol(name)
+        priced = (key for key, quote in self._prices.quotes.items() if key[1] == symbol and any(quote))
+        for day, _, month in sorted(priced):
+            for contract in contracts.live(self._t, Name(symbol), day, month):
+                held = self._future(contract.series_id, day)
+                if (
+                    name.month in (None, month)
+                    and name.fits(contract)
+                    and day <= held.roll_day
+                    and held.mark(day).price
+                ):
+                    return HeldDay(day, held)
+        wanted = " ".join(filter(None, (symbol, name.month)))
+        if early := self._prices.days and why_not_live.before_first_seen(self._t, name, max(self._prices.days)):
+            raise NotFoundError(self._t.say(early))
+        raise NotFoundError(
+            phrase("the prices have none of {name} on a day when it was live and not yet due to be rolled", name=wanted)
+        )
+
+    def _symbol(self, name: Name) -> str:
+        """Of a company's futures that have prices, the largest, and not its mini."""
+        if name.is_symbolic:
+            return name.text.ljust(3, "F")
+        priced = {symbol for _, symbol, _ in self._prices.quotes if not rank_of(symbol)}
+        days = min(self._prices.days, default=date.min), max(self._prices.days, default=date.min)
+        live = (period.contract for period in contracts.of_underlyings(self._t, [name.text], *days))
+        sizes = {contract.symbol: contract.shares or ZERO for contract in live if contract.symbol in priced}
+        largest = sorted(symbol for symbol, size in sizes.items() if size == max(sizes.values()))
+        if len(largest) > 1:
+            raise InputError(
+                phrase("{name} could be {symbols}; give one symbol", name=name.text, symbols=joined(OR, largest))
+            )
+        return largest[0] if largest else name.text
+
+    def _next(self, last: HeldDay, day: date) -> HeldFuture | None:
+        """Always a later month, so never the one that was listed again under the old symbol."""
+        old = last.held.on(last.date) or last.held.life[-1].contract
+        for on in (last.date, day):
+            for contract in contracts.live(self._t, Name(product_of(old.symbol)), on):
+                if contract.month > old.month and contract.underlying == old.underlying:
+                    held = self._future(contract.series_id, on)
+                    if day <= held.roll_day:
+                        return held
+        return None

@@ -1,0 +1,80 @@
+"""`enrich` from file to file, a batch at a time."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from types import MappingProxyType
+
+import polars as pl
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.files.about_sheet import About
+from contract_lifecycle.output.files.atomic_file import replacing
+from contract_lifecycle.projections.answers.contracts import Enriched
+from contract_lifecycle.readers.extras import require
+from contract_lifecycle.readers.formats.faults import Faults
+from contract_lifecycle.readers.users import trades
+from contract_lifecycle.research.enrich import frame_files
+from contract_lifecycle.research.enrich.enrich_frame import Enricher, extended
+from contract_lifecycle.research.enrich.join import Joiner
+from contract_lifecycle.research.frames import batches
+from contract_lifecycle.research.frames.batches import Batch
+
+_DOUBTS = {
+    "unknown_terms": (pl.col("unmatched").is_null() & (pl.col("shares").is_null() | pl.col("cash").is_null())).sum(),
+    "incomplete": pl.col("complete").not_().sum(),
+}
+
+
+def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> Enriched:
+    suffix = Path(target).suffix.lower().replace(".pq", ".parquet")
+    if suffix in (".ods", ".xls", ".zip", ".gz"):
+        raise InputError(phrase("{file}: the name must end in .csv, .json, .xlsx or .parquet", file=target))
+    if suffix == ".xlsx":
+        require("files", phrase("Writing {suffix}", suffix=suffix))
+    joiner, faults = Joiner(enricher.spans, as_text=suffix not in (".parquet", ".xlsx")), Faults(source)
+    reasons: Counter[str | None] = Counter()
+    doubts: Counter[str] = Counter()
+
+    header: list[str] = []
+
+    def columns(batch: Batch) -> dict[str, pl.Series]:
+        enricher.viewpoint.store.progress(phrase("Enriching"), batch.done, batch.total)
+        header[:] = header or batch.frame.columns
+        if header != batch.frame.columns:
+            raise InputError(phrase("its columns differ from the first table's; enrich it apart"))
+        return batches.columns(batch.frame, trades.LAYOUT)
+
+    def note(batch: Batch) -> bool | None:
+        if "settlement" not in (rows := columns(batch)):
+            return None
+        joiner.note_settlements(rows)
+        return True
+
+    def enrich(batch: Batch) -> pl.DataFrame:
+        added = joiner.terms(columns(batch))
+        reasons.update(dict(added["unmatched"].value_counts().iter_rows()))
+        doubts.update(added.select(**_DOUBTS).row(0, named=True))
+        frame: pl.DataFrame = extended(batch.frame, added, typed, batch.has_semicolons)
+        return frame
+
+    def about() -> About:
+        position = enricher.viewpoint.ask(lambda tables: tables.position, [])
+        return About(f"lifecycle enrich {source}", position, not doubts["incomplete"])
+
+    writers: dict[str, Callable[[Iterator[pl.DataFrame], Path], None]] = {
+        ".parquet": frame_files.write_parquet,
+        ".json": frame_files.write_json,
+        ".xlsx": partial(frame_files.write_sheet, about=about, typed=typed),
+    }
+    for _ in batches.each(source, trades.LAYOUT, faults, note):
+        pass
+    with replacing(target) as path:
+        writers.get(suffix, frame_files.write_csv)(batches.each(source, trades.LAYOUT, faults, enrich), path)
+        if faults:
+            raise InputError(faults.in_order())
+    enricher.viewpoint.store.progress(phrase("Enriching"), 1, 1)
+    unmatched = {reason: count for reason, count in reasons.most_common() if reason}
+    return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched), **doubts)

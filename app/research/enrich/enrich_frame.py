@@ -1,0 +1,74 @@
+"""`enrich` for a polars or pandas frame."""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.users.trades import LAYOUT
+from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.research.enrich.join import Joiner
+from contract_lifecycle.research.enrich.span_columns import SpanColumns
+from contract_lifecycle.research.frames import batches, typed_figures
+from contract_lifecycle.research.frames.trade_columns import BadCellsError
+
+
+class Enricher:
+    """Keeps the spans' columns for as long as the log stays the same."""
+
+    def __init__(self, viewpoint: Viewpoint) -> None:
+        self.viewpoint = viewpoint
+        self._spans: SpanColumns | None = None
+
+    def spans(self, until: date) -> SpanColumns:
+        def current(tables: Tables) -> SpanColumns:
+            if (
+                self._spans is None
+                or self._spans.version[0] != tables.digest
+                or self._spans.version[1] < tables.horizon
+            ):
+                self._spans = SpanColumns(tables)
+            return self._spans
+
+        return self.viewpoint.ask(current, [None], until)
+
+    def enrich(self, frame: Any, typed: bool) -> Any:
+        if isinstance(frame, pl.LazyFrame):
+            return self.enrich(frame.collect(), typed).lazy()
+        if not (isinstance(frame, pl.DataFrame) or batches.is_pandas(frame)):
+            raise InputError(phrase("enrich takes a polars or pandas DataFrame, not {name}", name=type(frame).__name__))
+        joiner, rows = Joiner(self.spans, as_text=False), batches.columns(frame, LAYOUT)
+        try:
+            if "settlement" in rows:
+                joiner.note_settlements(rows)
+            return extended(frame, joiner.terms(rows), typed)
+        except BadCellsError as error:
+            raise batches.in_a_frame(error) from None
+
+
+def extended(frame: Any, added: pl.DataFrame, typed: bool, has_semicolons: bool = False) -> Any:
+    figures: dict[Any, pl.Series] = {}
+    if typed:
+        figures, notional = typed_figures.typed(frame, added["multiplier"], has_semicolons)
+        added = added.hstack([notional])
+    renamed = _kept_apart(frame.columns, added.columns)
+    if isinstance(frame, pl.DataFrame):
+        return frame.rename(renamed).with_columns(*figures.values()).hstack(added)
+    new = figures | {column.name: column for column in added}
+    arrays = {name: column.to_pandas(use_pyarrow_extension_array=True).array for name, column in new.items()}
+    return frame.rename(columns=renamed).assign(**arrays)
+
+
+def _kept_apart(names: Iterable[Any], added: Collection[str]) -> dict[str, str]:
+    """New names for the user's columns that have the name of an added one."""
+    taken = set(names)
+    renamed = {}
+    for name in taken.intersection(added):
+        renamed[name] = f"{name}_original"
+        while renamed[name] in taken:
+            renamed[name] += "_"
+    return renamed

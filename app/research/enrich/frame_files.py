@@ -1,0 +1,110 @@
+"""Enriched frames to one file: Parquet, CSV, JSON or a workbook."""
+
+import codecs
+import re
+import shutil
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import IO, Any
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.output.control_characters import in_json
+from contract_lifecycle.output.files.about_sheet import About
+from contract_lifecycle.output.files.csv_rows import FORMULA, NUMBER
+from contract_lifecycle.readers.users.trades import FIGURES
+from contract_lifecycle.research.enrich.join import ADDED
+from contract_lifecycle.research.frames.typed_figures import NOTIONAL
+
+
+def write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
+    with ExitStack() as stack:
+        writer = None
+        for frame in frames:
+            table: pa.Table = frame.to_arrow()
+            writer = writer or stack.enter_context(pq.ParquetWriter(path, table.schema))
+            writer.write_table(table.cast(writer.schema))
+
+
+def write_csv(frames: Iterator[pl.DataFrame], path: Path) -> None:
+    is_ascii = True
+    with path.open("w+b") as file:
+        for number, frame in enumerate(frames):
+            page = BytesIO()
+            _safe(frame).write_csv(page, include_header=not number, line_terminator="\r\n")
+            if is_ascii and not (is_ascii := page.getvalue().isascii()):
+                _mark_as_utf8(file)
+            file.write(page.getbuffer())
+
+
+def write_json(frames: Iterator[pl.DataFrame], path: Path) -> None:
+    """An array, with a line for each row."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        before = "[\n"
+        for frame in (frame for frame in frames if frame.height):
+            _check_flat(frame)
+            file.write(before + ",\n".join(map(in_json, frame.write_ndjson().rstrip("\n").split("\n"))))
+            before = ",\n"
+        file.write("[]\n" if before == "[\n" else "\n]\n")
+
+
+def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], About], typed: bool) -> None:
+    """The user's columns are text, as they came, but for typed figures. `about` is asked once every row is in."""
+    from contract_lifecycle.output.files.workbook import MOST_ROWS, Sheet, write_workbook
+
+    columns: dict[str, list[Any]] = defaultdict(list)
+    height, ours = 0, (*ADDED, *[NOTIONAL] * typed)
+    for frame in frames:
+        _check_flat(frame)
+        for column in frame:
+            is_kept = column.name in ours or column.dtype == pl.Date or (typed and FIGURES.column(column.name))
+            kept = column if is_kept else column.cast(pl.String)
+            columns[column.name] += ("" if value is None else value for value in kept)
+        if (height := height + frame.height) > MOST_ROWS:
+            break  # to be refused
+    added = {name: columns.pop(name, []) for name in ours}
+    write_workbook([Sheet(added, [None] * height, own=columns)], about(), path)
+
+
+def _check_flat(frame: pl.DataFrame) -> None:
+    for name, kind in frame.schema.items():
+        if kind.is_nested() or kind in (pl.Binary, pl.Duration):
+            raise InputError(phrase("only Parquet can hold the column {name!r}; write a .parquet file", name=name))
+
+
+def _mark_as_utf8(file: IO[bytes]) -> None:
+    """Excel needs the mark, and any row may be the first to show that."""
+    with TemporaryFile() as spool:
+        file.seek(0)
+        shutil.copyfileobj(file, spool)
+        file.seek(0)
+        file.write(codecs.BOM_UTF8)
+        spool.seek(0)
+        shutil.copyfileobj(spool, file)
+
+
+def _safe(frame: pl.DataFrame) -> pl.DataFrame:
+    """The user's text stays text in a spreadsheet."""
+    _check_flat(frame)
+    # By position, since polars takes some names for patterns.
+    names, frame.columns = frame.columns, [f"c{index}" for index in range(frame.width)]
+    own = list(frame.schema.items())[: names.index(ADDED[0])]
+    texts = [pl.col(name).cast(pl.String) for name, kind in own if kind in (pl.String, pl.Categorical, pl.Enum)]
+    if texts:
+        doubted = frame.select(text.str.contains(f"^(?:{FORMULA})").any() for text in texts).row(0)
+        frame = frame.with_columns(_as_text_only(text) for text, is_so in zip(texts, doubted, strict=True) if is_so)
+    frame.columns = [f"'{name}" if re.match(FORMULA, name) else name for name in names]
+    return frame
+
+
+def _as_text_only(text: pl.Expr) -> pl.Expr:
+    is_formula = text.str.contains(f"^(?:{FORMULA})") & ~text.str.contains(f"^(?:{NUMBER})$")
+    return pl.when(is_formula).then("'" + text).otherwise(text).alias(text.meta.output_name())

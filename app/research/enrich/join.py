@@ -1,0 +1,128 @@
+"""One batch of rows, joined to the spans."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+
+import polars as pl
+
+from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
+from contract_lifecycle.domain.model.amounts import plain
+from contract_lifecycle.domain.model.calendar import DAY, Calendar
+from contract_lifecycle.domain.rules.months import NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL
+from contract_lifecycle.readers import spellings
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.faults import of_cell
+from contract_lifecycle.research.enrich.span_columns import EPOCH, STATUSES, TERMS, SpanColumns, key
+from contract_lifecycle.research.frames import trade_columns
+from contract_lifecycle.research.frames.trade_columns import BLANK, SPREAD, UNREADABLE, BadCellsError
+
+ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete", "also")
+UNMATCHED = ("spread", "blank", "unknown symbol", "unreadable month", "not live")
+Columns = Mapping[str, pl.Series]  # by the names in readers.users.trades.LAYOUT
+Spans = Callable[[date], SpanColumns]  # that reach the day
+
+
+class Joiner:
+    def __init__(self, spans: Spans, as_text: bool) -> None:
+        self._spans, self._as_text = spans, as_text
+        self._settlements: dict[tuple[str, int], Decimal] = {}
+        self._packed = False
+
+    def terms(self, rows: Columns) -> pl.DataFrame:
+        """The added columns, in the rows' order."""
+        spans, found = self._match(rows)
+        price = self._reference_prices(spans, found, rows)
+        return found.with_columns(pl.col("trading_day").cast(pl.Date), reference_price=price).select(ADDED)
+
+    def note_settlements(self, rows: Columns) -> None:
+        """Keep the settlement prices of the eves of adjustments, which may be anywhere in the input."""
+        spans, found = self._match(rows)
+        eves = {(id, opening.eve) for (id, _), opening in spans.openings.items()}
+        for row, id, day in _among(found, eves):
+            if price := _price(rows["settlement"], row):
+                self._settlements[id, day] = price
+
+    def _match(self, rows: Columns) -> tuple[SpanColumns, pl.DataFrame]:
+        self._packed = self._packed or ("time" in rows and trade_columns.is_packed(rows["time"]))
+        day, clock = trade_columns.when(rows["date"], rows.get("time"), self._packed)
+        first, last = (
+            date.fromordinal(EPOCH + n) if isinstance(n, int) else date(2010, 1, 1) for n in (day.min(), day.max())
+        )
+        spans = self._spans(last if clock is None else last + 30 * DAY)
+        is_open, next_open = _trading_days(spans.calendar, first, last)
+        offset = first.toordinal() - EPOCH
+        if clock is not None:  # rule 5
+            evening, small_hours = (clock >= NIGHT_SESSION_FROM).fill_null(False), clock <= NIGHT_SESSION_UNTIL
+            night = next_open.gather(day - offset + evening.cast(pl.Int64))
+            day = night.zip_with((evening | small_hours).fill_null(False), day)
+        symbols, months = trade_columns.numbered(
+            (rows["symbol"], spans.symbols, lambda text: cells.clean(text).upper()),
+            (rows["month"], spans.months, spellings.parse_month),
+        )
+        frame = pl.DataFrame({"symbol": symbols, "month": months, "trading_day": day})
+        symbol, month, when = map(pl.col, frame.columns)
+        wanted = frame.select(pl.when((symbol >= 0) & (month >= 0)).then(key(symbol, month, when))).to_series()
+        # The spans of one symbol and month never overlap, so only the first that ends late enough can hold the row.
+        at = spans.ends.search_sorted(wanted.fill_null(-1)).clip(0, max(len(spans.ends) - 1, 0))
+        if spans.ends.is_empty():
+            at = at.clear(len(at))
+        else:
+            at = at.set(
+                ~((spans.starts.gather(at) <= wanted) & (wanted <= spans.ends.gather(at))).fill_null(False), None
+            )
+        terms = (spans.as_text if self._as_text else spans.as_decimals).select(pl.exclude("status").gather(at))
+        # Text is costly to choose between row by row, so these two are chosen as small numbers and looked up.
+        missed = pl.lit(at.is_null())
+        status = pl.when(pl.lit(is_open).gather(when - offset) | missed).then(pl.lit(spans.statuses.gather(at)))
+        is_blank = (symbol == BLANK) | (month == BLANK) | when.is_null()
+        reasons = (month == SPREAD, is_blank, symbol < 0, month == UNREADABLE, missed)
+        reason = pl.coalesce(pl.when(applies).then(pl.lit(n, pl.UInt8)) for n, applies in enumerate(reasons))
+        return spans, frame.hstack(terms).with_columns(
+            status=pl.lit(pl.Series(STATUSES)).gather(status.otherwise(STATUSES.index("market_closed"))),
+            unmatched=pl.lit(pl.Series(UNMATCHED)).gather(reason),
+            complete=when < pl.lit(spans.incomplete_from.gather(at)),
+            also=spans.also.gather(at) if spans.also.count() else pl.lit(None, pl.String),
+        )
+
+    def _reference_prices(self, spans: SpanColumns, found: pl.DataFrame, rows: Columns) -> pl.Expr:
+        """Rule 17. Few rows fall on an adjustment, so these are worked out one by one, in Decimal."""
+        kind = pl.String() if self._as_text else pl.Decimal(38, 4)
+        given = rows.get("previous_settlement")
+        if given is None and not self._settlements:
+            return pl.lit(None, kind)
+        known = {}
+        for row, id, day in _among(found, set(spans.openings)):
+            opening = spans.openings[id, day]
+            previous = (None if given is None else _price(given, row)) or self._settlements.get((id, opening.eve))
+            if previous and (price := opening.price(previous)):
+                known[row] = plain(price)
+        prices = pl.Series(dtype=pl.String).clear(found.height)
+        return pl.lit(prices.scatter(list(known), list(known.values())) if known else prices).cast(kind)
+
+
+def _among(found: pl.DataFrame, wanted: set[tuple[str, int]]) -> list[tuple[int, str, int]]:
+    pairs = pl.DataFrame(list(wanted), {"series_id": pl.String, "trading_day": pl.Int64}, orient="row")
+    return found.select(pairs.columns).with_row_index().join(pairs, on=pairs.columns, how="semi").rows()
+
+
+def _price(column: pl.Series, row: int) -> Decimal | None:
+    text = "" if column[row] is None else str(column[row])
+    try:
+        return (
+            None
+            if cells.is_blank(text) or text == "nan"
+            else check_amount(cells.parse_number(text), MAX_PRICE, zero=True)
+        )
+    except ValueError as error:
+        raise BadCellsError([(row, of_cell(column.name, text, error))]) from None
+
+
+@lru_cache(maxsize=8)
+def _trading_days(calendar: Calendar, first: date, last: date) -> tuple[pl.Series, pl.Series]:
+    """From `first` on: whether each day is open, and the first open day on or after it."""
+    numbers = range(first.toordinal(), calendar.after(last).toordinal() + 1)
+    is_open = pl.Series([calendar.is_open(date.fromordinal(number)) for number in numbers])
+    days = pl.int_range(numbers.start - EPOCH, numbers.stop - EPOCH, eager=True)
+    return is_open, days.set(~is_open, None).fill_null(strategy="backward")

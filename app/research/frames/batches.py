@@ -1,0 +1,129 @@
+"""Rows of date, symbol and month as polars frames of a bounded size, from a file or from a user's frame."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple, TypeVar
+
+import polars as pl
+import pyarrow.parquet as pq
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.readers.formats import containers
+from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, damaged, reporting
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
+from contract_lifecycle.research.frames import text_pages
+from contract_lifecycle.research.frames.trade_columns import BadCellsError
+
+BATCH_CELLS = 500_000
+T = TypeVar("T")
+
+
+class Batch(NamedTuple):
+    frame: pl.DataFrame
+    where: Callable[[int], str]  # a row's place in the file
+    done: int = 0
+    total: int = 0  # 0 where the rows cannot be counted beforehand
+    table: Table | None = None  # but for Parquet
+
+    @property
+    def has_semicolons(self) -> bool:
+        return self.table is not None and self.table.grid.separator == ";"
+
+
+def each(source: str, layout: Layout, faults: Faults, work: Callable[[Batch], T | None]) -> Iterator[T]:
+    """Until `work` gives None. It goes on past a bad batch, so that one run names every fault."""
+    with reporting(faults):
+        for batch in _batches(source, layout, faults):
+            try:
+                if (done := work(batch)) is None:
+                    break
+                yield done
+            except BadCellsError as error:
+                for row, fault in error.faults:
+                    faults.add(batch.where(row), fault)
+            except InputError as error:
+                raise UnreadableError(
+                    words_of(error), batch.table.where(batch.table.line) if batch.table else ""
+                ) from None
+            if faults.is_full:
+                break
+
+
+def _batches(source: str, layout: Layout, faults: Faults) -> Iterator[Batch]:
+    with containers.checked(source).open("rb") as file:
+        is_parquet = file.read(4) == b"PAR1"
+    if is_parquet:
+        yield from _parquet_batches(source)
+        return
+    for table in containers.tables(source, layout):
+        for frame, lines in text_pages.pages(table, table.names(), BATCH_CELLS, faults):
+            yield Batch(frame, lambda row, of=table, lines=lines: of.where(lines[row]), table=table)  # type: ignore[misc]
+
+
+def _parquet_batches(source: str) -> Iterator[Batch]:
+    with damaged(phrase("Parquet file")):
+        file = pq.ParquetFile(source, buffer_size=2**20, pre_buffer=False)
+        pages = file.iter_batches(max(BATCH_CELLS // max(len(file.schema_arrow), 1), 1))
+    done, total = 0, file.metadata.num_rows
+    with file:
+        while True:
+            with damaged(phrase("Parquet file")):
+                page = next(pages, None) if total else file.schema_arrow.empty_table()
+                frame = pl.DataFrame(page)
+            yield Batch(frame, lambda row, done=done: f":{done + row + 1}", done + frame.height, total)  # type: ignore[misc]
+            done += frame.height
+            if done >= total or page is None:
+                return
+
+
+def is_pandas(frame: Any) -> bool:
+    return type(frame).__module__.partition(".")[0] == "pandas" and hasattr(frame, "columns")
+
+
+def column_of(frame: Any, name: Any) -> pl.Series:
+    """Of a pandas frame only the columns that are needed cross over, so the others keep their types."""
+    if isinstance(frame, pl.DataFrame):
+        return frame.get_column(name)
+    try:
+        converted: pl.Series = pl.from_pandas(frame[name])
+    except (TypeError, ValueError, pl.exceptions.PolarsError):  # values of mixed types
+        converted = pl.from_pandas(frame[name].astype("string"))
+    return converted
+
+
+def columns(frame: Any, layout: Layout) -> dict[str, pl.Series]:
+    """By the layout's names."""
+    return {name: column_of(frame, own) for name, own in _roles(frame.columns, layout).items()}
+
+
+def _roles(names: Iterable[Any], layout: Layout) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for own in names:
+        if name := layout.column(str(own)):
+            if name in found:
+                raise InputError(
+                    phrase(
+                        "both {found!r} and {own!r} would be the column `{name}`; rename one",
+                        found=found[name],
+                        own=own,
+                        name=name,
+                    )
+                )
+            found[name] = own
+    if missing := [name for name in layout.required if name not in found]:
+        raise InputError(
+            phrase(
+                "there is no column `{missing}`; {kind} needs {required}",
+                missing="`, `".join(missing),
+                kind=layout.kind,
+                required=", ".join(layout.required),
+            )
+        )
+    return found
+
+
+def in_a_frame(error: BadCellsError) -> InputError:
+    return InputError(
+        phrase("row {row} of the frame, counting from 0: {fault}", row=row, fault=fault) for row, fault in error.faults
+    )

@@ -1,0 +1,168 @@
+"""What each page shows, gathered from a view."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.lifecycle import EVENT_CLASSES, LifecycleEvent
+from contract_lifecycle.domain.model.calendar import DAY, EARLIEST_DAY, LAST_DAY, month_around
+from contract_lifecycle.language.phrases import SEMICOLON, joined, phrase, placed
+from contract_lifecycle.projections.answers.contracts import Edge, Node, Succession, Tradability, Underlying
+from contract_lifecycle.queries.common import coverage_warnings
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.web import timeline
+from contract_lifecycle.web.audit_view import AuditView, Filter
+
+DAYS_AHEAD = 60
+_CHAINS_SHOWN = 6
+_ROUTINE = frozenset(("listed", "expired"))
+Context = dict[str, Any]
+
+
+class Chain(NamedTuple):
+    """One path through the succession graph."""
+
+    first: Node
+    steps: list[tuple[Edge, Node]]
+
+
+class Day(NamedTuple):
+    date: date
+    status: str  # empty where nothing was live
+    suspended: bool
+    reason: str
+
+
+def last_day_ahead(on: date) -> date:
+    return min(on + timedelta(DAYS_AHEAD), LAST_DAY)
+
+
+def home(view: AuditView, on: date) -> Context:
+    until = last_day_ahead(on)
+    fresh, agenda, ahead = view.freshness(), view.agenda(on, until), view.coverage(None, on, until)
+    periods = [replace(period, end=on) for period in ahead if period.start == on]
+    lacking = defaultdict(list)
+    for period in periods:
+        lacking[period.missing].append(period.underlying)
+    return {
+        "freshness": coverage_warnings.last_recorded(fresh, on),
+        "today_unknown": coverage_warnings.uncovered(periods, fresh, on, on),
+        "lacking": sorted(lacking.items()),
+        "problems": view.check(),
+        "coming": agenda.items,
+        "coming_unknown": coverage_warnings.uncovered(ahead, fresh, on, until),
+        "days_ahead": DAYS_AHEAD,
+        "restricted": agenda.restricted,
+        "underlyings": view.underlyings(),
+        "names": view.names(),
+    }
+
+
+def underlying(view: AuditView, code: str, on: date) -> Context:
+    """Its events leave out the days of reports and lists, which would bury the rest. The journal has those."""
+    found = [known for known in view.underlyings(code) if known.code == code]
+    events, _ = view.latest(Filter(code), with_sheets=False)
+    if not (found or events):
+        raise NotFoundError(view.why_empty(code, on))
+    window, last_event = timeline.around(on), max((event.date for event in events), default=on)
+    periods = view.timeline(code, None, min(max(window.end, timeline.around(last_event).end), LAST_DAY))
+    contracts = view.contracts(code, on)
+    graph = view.succession(code)
+    chains = _chains(graph)
+    arrivals = [edge for chain in chains for edge, node in chain.steps if node.underlying == code]
+    partners = sorted({node.underlying for node in graph.nodes} - {code})
+    adjustments = view.adjustments(code)
+    fresh = view.freshness(code)
+    month = view.tradability(code, *month_around(on))
+    coverage = view.coverage(code, None, max(on, fresh.end or on))
+    return {
+        "underlying": found[0] if found else Underlying(code, None, ()),
+        "partners": partners,
+        "periods": periods,
+        "adjustments": adjustments,
+        "more_unknown": coverage_warnings.uncovered(coverage, fresh, None, None),
+        "overview": timeline.overview(periods, [*arrivals, *adjustments], window, last_event),
+        "timelines": [timeline.timeline(periods, window, on)],
+        "window": window,
+        "chains": chains,
+        "near": sorted(chains, key=lambda chain: min(abs(edge.date - on) for edge, _ in chain.steps))[:_CHAINS_SHOWN],
+        "days": _days(month, on, fresh.start or date.max),
+        "edges": coverage_warnings.edges(fresh, on, on),
+        "coverage": coverage,
+        "months": (timeline.first_of(on, -1), timeline.first_of(on, 1)),
+        "contracts": contracts,
+        "why_empty": "" if contracts or not periods else view.why_empty(code, on),
+        "events": events,
+        "problems": view.check(code),
+    }
+
+
+def stream(view: AuditView, code: str, on: date) -> list[LifecycleEvent]:
+    """The latest first. Listings and expiries come every month, so only the timeline's are among them."""
+    window = timeline.around(on)
+    near = view.stream(code, max(window.start, EARLIEST_DAY), min(window.end, LAST_DAY), types=_ROUTINE)
+    others = view.stream(code, None, stream_end(on), types=EVENT_CLASSES.keys() - _ROUTINE)
+    return sorted((*near, *others), key=lambda event: (event.date, event.order), reverse=True)
+
+
+def stream_end(on: date) -> date:
+    """Of an underlying's page and its download: a week from today, or the end of the timeline if that is later."""
+    return min(max(arguments.stream_days(None, None)[1], timeline.around(on).end), LAST_DAY)
+
+
+def series(view: AuditView, id: str, on: date) -> Context:
+    life = [period for period in view.timeline(id) if period.contract.series_id == id]
+    if not life:
+        raise NotFoundError(
+            phrase("no series has the id {id}; an id changes when a fact from before its first day is loaded", id=id)
+        )
+    first, last = life[0], life[-1]
+    final = min(last.end, max(last.start, on)) if last.end > LAST_DAY else last.end
+    followed = view.follow(first.contract.symbol, first.contract.month, first.start, on) if on >= first.start else None
+    return {
+        "life": life,
+        "followed": followed,
+        "steps": view.explain(last.contract.symbol, last.contract.month, final),
+        "symbols": [(symbol, next(run).start) for symbol, run in groupby(life, lambda period: period.contract.symbol)],
+    }
+
+
+def _chains(graph: Succession) -> list[Chain]:
+    nodes = {node.id: node for node in graph.nodes}
+    leaving: dict[str, list[Edge]] = defaultdict(list)
+    for edge in graph.edges:
+        leaving[edge.from_node].append(edge)
+    chains = []
+    for edge in graph.edges:
+        if edge in leaving[edge.from_node]:
+            chains.append(Chain(nodes[edge.from_node], []))
+            at = edge.from_node
+            while leaving[at]:
+                step = leaving[at].pop(0)
+                chains[-1].steps.append((step, nodes[at := step.to_node]))
+    return chains
+
+
+def _days(rows: Sequence[Tradability], on: date, first_known: date) -> list[Day]:
+    by_day = {day: list(found) for day, found in groupby(rows, lambda row: row.date)}
+    days, day = [], timeline.first_of(on)
+    while day.month == on.month:
+        found = by_day.get(day, [])
+        statuses = {row.status for row in found}
+        status = next(
+            (status for status in ("market_closed", "halted", "trading", "unknown") if status in statuses), ""
+        )
+        symbols: dict[str, dict[str, None]] = defaultdict(dict)
+        for row in found:
+            alike = all(other.reason == row.reason for other in found if other.symbol == row.symbol)
+            symbols[row.reason or ""][row.symbol if alike else f"{row.symbol} {row.month}"] = None
+        reasons = [why if len(symbols) == 1 else placed(", ".join(named), why) for why, named in symbols.items() if why]
+        nothing = phrase("no contract was live") if day >= first_known else phrase("before the first source")
+        reason = joined(SEMICOLON, reasons) or (phrase("open for trading and new listings") if found else nothing)
+        days.append(Day(day, status, not all(row.new_listings for row in found), reason))
+        day += DAY
+    return days

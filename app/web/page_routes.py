@@ -1,0 +1,103 @@
+"""The pages' addresses."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request
+from fastapi.responses import HTMLResponse, RedirectResponse, Response
+
+from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.language.catalogue import speaking
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.web import downloads, journal_pages, page_contents
+from contract_lifecycle.web.audit_view import AuditView, Filter
+from contract_lifecycle.web.pinned_views import within_reach
+from contract_lifecycle.web.renderer import Links, render
+
+router = APIRouter(include_in_schema=False)
+
+
+class _Page:
+    def __init__(
+        self,
+        request: Request,
+        on: str = "",
+        known_at: str = "",
+        announced_by: str = "",
+        digest: str = "",
+        lang: str = "",
+    ) -> None:
+        self.language = arguments.language(lang or request.app.state.language)
+        self.on = arguments.day(on or None)
+        self.view: AuditView = request.app.state.views.known(known_at, announced_by, digest)
+        extra = {name: value for name in ("q", "page", *Filter._fields) if (value := request.query_params.get(name))}
+        self.links = request.state.links = Links(
+            self.on, known_at, announced_by, request.url.path, extra, digest=digest, lang=lang and self.language
+        )
+
+    def show(self, template: str, **context: Any) -> HTMLResponse:
+        context["example"] = self.view.example(self.on)
+        return HTMLResponse(render(template, self.language, links=self.links, on=self.on, view=self.view, **context))
+
+
+def _wanted(name: str = "", corrections: bool = False, by: str = "", since: str = "") -> Filter:
+    return Filter(name.strip(), corrections, by, since.strip())
+
+
+Page = Annotated[_Page, Depends()]
+Wanted = Annotated[Filter, Depends(_wanted)]
+Number = Annotated[int, Query(ge=1, le=10**9)]
+
+
+@router.get("/")
+def home(page: Page) -> HTMLResponse:
+    return page.show("home", **page_contents.home(page.view, within_reach(None, page.on)))
+
+
+@router.get("/search")
+def search(page: Page, q: str = "") -> Response:
+    if arguments.contract_code(q, page.on):
+        id = page.view.explain(q, on=page.on)[0].series_id
+        return RedirectResponse(page.links.to(f"/series/{id}"), 303)
+    found = page.view.underlyings(q)
+    if len(found) == 1:
+        return RedirectResponse(page.links.to(f"/underlyings/{found[0].code}"), 303)
+    if not found and (whole := page.view.whole_id(q)):
+        return RedirectResponse(page.links.to(f"/events/{whole}"), 303)
+    if not found:
+        raise NotFoundError(page.view.why_empty(q[:60], page.on))
+    return page.show("search", found=found, q=q)
+
+
+@router.get("/underlyings/{code}")
+def underlying(shown: Page, code: str, page: Number = 1) -> Response:
+    if not CODE.fullmatch(code.upper()):
+        return search(shown, code)
+    story = page_contents.underlying(shown.view, code.upper(), shown.on)
+    paging = journal_pages.Paging(page, total=len(story["events"]))
+    story |= {"paging": paging, "events": journal_pages.entries(shown.view, story["events"][paging.part])}
+    return shown.show("underlying", stream=page_contents.stream(shown.view, code.upper(), shown.on), **story)
+
+
+@router.get("/series/{id}")
+def series(page: Page, id: str) -> HTMLResponse:
+    return page.show("series", **page_contents.series(page.view, id, page.on))
+
+
+@router.get("/events")
+def log(shown: Page, wanted: Wanted, page: Number = 1) -> HTMLResponse:
+    return shown.show("journal", **journal_pages.page(shown.view, wanted, page))
+
+
+@router.get("/events/{id}")
+def event(shown: Page, id: str, page: Number = 1) -> HTMLResponse:
+    return shown.show("event", **journal_pages.event(shown.view, id, page))
+
+
+@router.get("/download/{table}.{form}")
+def download(page: Page, wanted: Wanted, table: str, form: Literal["csv", "xlsx"]) -> Response:
+    if table not in downloads.TABLES:
+        raise HTTPException(404)
+    with speaking(page.language):
+        question = downloads.Question(page.view, page.on, wanted)
+        return downloads.download(table, form == "xlsx", question, page.links.here() or "")

@@ -1,0 +1,94 @@
+"""Which rows of a report or a list are news, and which only confirm what was expected.
+
+The engine compares rows with its own state, and an import compares them with the tables. Both do it here.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.calendar import Calendar
+from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.domain.model.symbols import kind_of, product_of
+from contract_lifecycle.domain.records.daily_rows import Row, Run, months_of
+
+
+class Expected(NamedTuple):
+    """What a source may show of one product without changing anything but the last day on which it was seen."""
+
+    is_listed: bool  # whether a whole list must have it
+    listed_as: frozenset[Row]
+    live: dict[str, dict[str, bool]]  # by symbol and month, whether showing it only confirms it
+    until: date  # the first of their last trading days
+
+
+class News(NamedTuple):
+    lists: DaySet
+    reports: DaySet
+
+
+def among(products: Mapping[str, Expected], runs: Sequence[Run]) -> News:
+    """The days on which the rows say anything else."""
+    lists = reports = 0
+    whole_lists: dict[str, DaySet] = {}
+    seen: dict[str, DaySet] = defaultdict(int)  # by product
+    whole: dict[str, DaySet] = defaultdict(int)
+    in_full: dict[str, DaySet] = defaultdict(int)  # by symbol
+    for row, on in runs:
+        if row.event == "whole_list":
+            whole_lists[row.subject] = on
+            continue
+        symbol = product_of(row.subject)
+        product = products.get(symbol)
+        seen[symbol] |= on
+        if row.event == "in_list":
+            lists |= 0 if product and row in product.listed_as else on
+        elif product and (live := product.live.get(row.subject)) and all(map(live.get, months := months_of(row))):
+            reports |= on & ~day_sets.through(product.until)
+            whole[symbol] |= on if row.event == "reported" else 0
+            in_full[row.subject] |= on if len(months) == len(live) else 0
+        else:
+            reports |= on
+    for symbol, product in products.items():
+        if product.is_listed:
+            lists |= whole_lists.get(kind_of(symbol), 0) & ~seen[symbol]
+        for held in product.live:
+            reports |= whole[symbol] & ~in_full[held]
+    return News(lists, reports)
+
+
+def carried_over(calendar: Calendar, row: Row, on: DaySet) -> DaySet:
+    """The closed days of a row of ticks, whose trades belong to the next trading day (rule 5)."""
+    return (
+        sum(day_sets.only(day) for day in day_sets.each(on) if not calendar.is_open(day))
+        if row.event == "traded"
+        else 0
+    )
+
+
+def shown(runs: Iterable[Run]) -> Iterator[tuple[str, Row, tuple[str, ...], DaySet]]:
+    """Each row of a product, with that product, the months that it shows live, and its days."""
+    for row, on in runs:
+        if on and row.event != "whole_list":
+            yield product_of(row.subject), row, () if row.event == "in_list" else months_of(row), on
+
+
+class KnownProduct(NamedTuple):
+    """A product as it stands after its family's last news."""
+
+    symbol: str
+    underlying: str
+    is_listed: bool  # whether a whole list must have it
+    is_certain: bool  # whether no doubt or open question about it would be settled by seeing it again
+    listed_as: frozenset[Row]  # the rows of a list that would say nothing new
+    left_out: frozenset[str]  # standard months that had gone, and that come back if a source shows them
+
+
+class LastNews(NamedTuple):
+    """The last day on which a source told the engine anything that a daily file could bear on, and what held then."""
+
+    day: date
+    products: Sequence[KnownProduct]
+    unowned: Sequence[str]  # the prefixes that reports show, and that no source gives to an underlying

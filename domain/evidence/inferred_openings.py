@@ -1,0 +1,152 @@
+"""History may start anywhere: what a source shows to have been live before the day that it speaks of."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from contract_lifecycle.domain.evidence import unrecorded_actions
+from contract_lifecycle.domain.evidence.products import claim, open_product
+from contract_lifecycle.domain.evidence.sightings import Sighting
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.lifecycle import Listed
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.amounts import ZERO
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of, standard_symbol
+from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Action, Cause
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.rules import adjusted_contracts, adjustments
+from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
+from contract_lifecycle.domain.state.contracts import Product, Step
+from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.domain.state.registry import products_named
+
+Agenda = dict[date, list[Record]]
+
+
+class Opening(NamedTuple):
+    product: str
+    underlying: str
+    record: Record
+    notice: ev.Notice | None = None  # with one, exactly its months are opened; otherwise the regular ones
+
+
+def find_openings(state: EngineState, agenda: Agenda) -> dict[date, list[Opening]]:
+    """By the day on which they take place: the eve of the action that needs them."""
+    openings: dict[date, list[Opening]] = defaultdict(list)
+    first_named: dict[str, date] = {}  # by product
+    for day in sorted(agenda):
+        for record in agenda[day]:
+            event = record.event
+            named = [symbol for symbol, _ in products_named(event)]
+            if isinstance(event, ev.MonthsSeen):
+                named = [product_of(event.symbol)]
+            elif isinstance(event, ev.CorporateAction) and event.prefix:
+                # TAIFEX adjusted the prefix, so futures that a later list names under it were already live.
+                futures = standard_symbol(event.prefix, "future")
+                named = [futures] if state.registry.has_product(event.underlying, futures) else []
+            for product in dict.fromkeys(named):
+                is_first = first_named.setdefault(product, day) == day
+                if is_first or isinstance(event, ev.CorporateAction):
+                    for before, opening in _openings(state, day, record, product, is_first):
+                        openings[state.calendar.before(before)].append(opening)
+    # A product's own first trading day is exact: nothing that is inferred comes before it.
+    listed = {(r.event.symbol, day) for day in agenda for r in agenda[day] if isinstance(r.event, ev.Listing)}
+    for found in openings.values():
+        found[:] = [o for o in found if o.notice or (o.product, first_named[o.product]) not in listed]
+    return dict(openings)
+
+
+def _openings(
+    state: EngineState, day: date, record: Record, product: str, is_first: bool
+) -> Iterator[tuple[date, Opening]]:
+    event, actions = record.event, state.stocks.actions_by_day
+    underlying = getattr(event, "underlying", None) or state.registry.owner(product, day)
+    if underlying is None:
+        return
+    opening = Opening(product, underlying, record)
+    today = actions.get(day, {}).get(underlying)
+    seen: list[tuple[str, tuple[str, ...], Decimal | None]] = []
+    match event:
+        case ev.Notice():
+            if today and today.notices.get(product) is event:
+                yield day, opening._replace(notice=event)
+            seen = [(rename.from_symbol, rename.months, rename.shares_before) for rename in event.renames]
+        case ev.CorporateAction() if today and product not in today.notices:
+            yield day, opening
+        case ev.InList() if today and any(getattr(r.event, "prefix", None) == product[:2] for r in today.records):
+            yield day, opening
+        case _ if isinstance(event, Sighting):
+            seen = [(event.symbol, event.months, getattr(event, "shares", None))]
+    # Only a product's first mention reaches back, so that a later fact never changes a series' id.
+    for symbol, held, shares in seen if is_first else ():
+        if product_of(symbol) == product and rank_of(symbol):
+            past = [
+                by_underlying[underlying]
+                for when, by_underlying in sorted(actions.items())
+                if underlying in by_underlying and (when < day or (when == day and not isinstance(event, ev.Notice)))
+            ]
+            if cause := _explaining(state, past, symbol, held, shares):
+                yield cause.day, opening
+
+
+def _explaining(
+    state: EngineState, past: list[Action], symbol: str, months: tuple[str, ...], shares: Decimal | None
+) -> Action | None:
+    """The recorded action that first renamed an adjusted contract, if the months and the arithmetic bear it out."""
+    kind, rank = kind_of(symbol), rank_of(symbol)
+    renames = [action for action in past if adjustments.renames(action, kind)][-rank:]
+    if len(renames) < rank or any(action.into for action in renames):
+        return None
+    first = renames[0]
+    deliverable = DeliverableTerms(state.registry.size(product_of(symbol), first.underlying, first.day))
+    if deliverable.shares is None:
+        return None
+    for action in renames:
+        deliverable, _ = adjustments.adjusted(deliverable, action, kind)
+    listed = regular_months(state.calendar, kind, state.calendar.before(first.day))
+    return first if set(months) <= set(listed) and shares in (None, deliverable.shares) else None
+
+
+def open_on_the_eve(state: EngineState, opening: Opening) -> None:
+    product = claim(state, opening.product, opening.underlying, opening.record)
+    if product is None:
+        return
+    cause = Cause(FIRST_SEEN, (opening.record,))
+    if opening.notice:
+        _open_renamed(state, product, opening.notice, cause)
+    elif not product.opened_by and not product.closed_on:
+        open_product(state, product, cause)
+
+
+def is_needed(state: EngineState, opening: Opening) -> bool:
+    """Most are for an action on a product that is open already."""
+    product = state.contracts.products.get(opening.product)
+    return bool(opening.notice) or not (product and product.underlying == opening.underlying and product.opened_by)
+
+
+def _open_renamed(state: EngineState, product: Product, notice: ev.Notice, cause: Cause) -> None:
+    effective = state.calendar.after(state.day)
+    renames = [rename for rename in notice.renames if product_of(rename.from_symbol) == product.symbol]
+    adjusted = [rename for rename in renames if rank_of(rename.from_symbol)]
+    unrecorded_actions.look_for(
+        state, (unrecorded_actions.Seen(product, r.from_symbol, r.months, cause.records[0]) for r in adjusted)
+    )
+    for rename in renames:
+        symbol = rename.from_symbol
+        if not rank_of(symbol) and not product.opened_by:
+            open_product(state, product, cause, fill=False)
+        paid_today = product.kind == "option" and "cash" in notice.pending
+        cash = ZERO if not rank_of(symbol) else None if paid_today else rename.cash
+        first = Step(Listed, state.day, product, symbol, DeliverableTerms(rename.shares_before, cash), True, cause)
+        for month in rename.months:
+            # The notice shows it live on the eve. With no open interest it is gone on the day itself (rule 14).
+            if adjusted_contracts.shown(state, product, symbol, month):
+                continue
+            if (last_day := last_trading_day(state.calendar, month)) >= effective:
+                state.contracts.add_series(month, first, last_day).shown = state.day
+            else:
+                message = Message("notice_after_expiry", symbol=symbol, month=month)
+                state.report("disagreement", product.underlying, message, cause.records)

@@ -1,0 +1,60 @@
+"""A Chinese notice names no company. Once its prefixes' owners are known, it is read as the facts that it states."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.symbols import product_of, rank_of
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.state.engine_state import EngineState
+
+
+class Governing(ev.Notice):
+    """One underlying's part of a Chinese notice. It is never stored."""
+
+    into: str | None = None  # the successor's code, or its prefix if no source says whose that is
+    partial: bool = False
+
+
+def stated_by(state: EngineState, record: Record, notice: ev.ChineseNotice) -> Iterator[Record]:
+    """Each under the notice's own id."""
+    by_owner: dict[str, list[ev.NoticeRename]] = defaultdict(list)
+    for rename in notice.renames:
+        if owner := state.registry.owner(rename.from_symbol, notice.date):
+            by_owner[owner].append(_with_size(state, owner, notice.date, rename))
+        else:
+            state.inert(record, Message("whose_prefix", prefix=rename.from_symbol[:2]), day=notice.date)
+    switches = {"halt": notice.halted_from, "resume": notice.resumed_on}
+    for owner, renames in by_owner.items():
+        yield replace(record, event=_governing(state, owner, notice, renames))
+        for name, day in switches.items():
+            if day:
+                terms = {"date": day, "underlying": owner, "publisher": notice.publisher}
+                yield replace(record, event=ev.make_event(name, terms))
+
+
+def _with_size(state: EngineState, owner: str, day: date, rename: ev.NoticeRename) -> ev.NoticeRename:
+    if rename.shares_before or rank_of(rename.from_symbol):
+        return rename
+    return rename.model_copy(update={"shares_before": state.registry.size(rename.from_symbol, owner, day)})
+
+
+def _governing(state: EngineState, owner: str, notice: ev.ChineseNotice, renames: list[ev.NoticeRename]) -> Governing:
+    moved = [r.to_symbol for r in renames if product_of(r.to_symbol) != product_of(r.from_symbol)]
+    successors = {state.registry.owner(symbol, notice.date) or symbol[:2] for symbol in moved} - {owner}
+    pays = any(r.equity_adjustment or (r.cash and not rank_of(r.from_symbol)) for r in renames)
+    return Governing.model_construct(
+        event="notice",
+        date=notice.date,
+        announced=notice.announced,
+        publisher=notice.publisher,
+        underlying=owner,
+        pending=("cash",) if pays else (),
+        renames=tuple(renames),
+        relisted=notice.relisted,
+        into=min(successors, default=None),
+        partial=notice.partial,
+    )

@@ -1,0 +1,126 @@
+"""A notice prints the result of an adjustment, and that beats what the rules derive."""
+
+from collections.abc import Iterator
+
+from contract_lifecycle.domain.evidence.notices import successor_symbols
+from contract_lifecycle.domain.evidence.notices.chinese import Governing
+from contract_lifecycle.domain.evidence.precedence import compared
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.messages import TERMS, Figure, Message
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms, Right
+from contract_lifecycle.domain.model.symbols import product_of, rank_of, symbol_for
+from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.outcome.causes import Action, Cause
+from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, months
+from contract_lifecycle.domain.state.contracts import Product, Series, Step, move
+from contract_lifecycle.domain.state.engine_state import EngineState
+
+
+def adjust(state: EngineState, action: Action, product: Product, notice: ev.Notice, cause: Cause) -> None:
+    """In a merger, what the notice does not move is left for the rules to move."""
+    renames = [rename for rename in notice.renames if product_of(rename.from_symbol) == product.symbol]
+    renames = [rename for rename in renames if not action.into or product_of(rename.to_symbol) != product.symbol]
+    renames = successor_symbols.settled(state, action, notice, renames)
+    unnamed = _end_the_rest(state, action, product, notice)
+    targets = {r.to_symbol: _target(state, action, product, r) for r in renames}
+    printed = {(rename.from_symbol, month): rename for rename in renames for month in rename.months}
+    moves: list[tuple[Series, Step]] = []
+    differences: list[Message] = []
+    for series in adjustments.reached(state, product):
+        if rename := printed.get((series.now.symbol, series.month)):
+            derived = adjustments.derive(series, action, targets[rename.to_symbol], rename.to_symbol, cause)
+            moves.append((series, step := _as_printed(series, action, rename, derived)))
+            differences += _differences(action, derived, step)
+            series.seen = state.day
+            if (code := step.product.underlying) != product.underlying:  # printed, so it rests on no earlier day
+                series.arrivals += ((state.day, Leg(code, state.day, state.day)),)
+            if product.kind == "option":
+                series.size = rename.multiplier or series.size
+    for difference in dict.fromkeys(differences):
+        state.report("disagreement", action.underlying, difference, action.records)
+    is_renamed = any(rename.from_symbol != rename.to_symbol for rename in renames)
+    if not action.into:
+        moves += _by_the_rules(state, action, unnamed, is_renamed, set(targets), cause)
+    move(moves)
+    product.doubt, product.seen = None, state.day
+    if is_renamed:
+        product.struck.clear()
+        state.schedule.due.pop(product, None)
+    for listed in dict.fromkeys(targets.values()) if is_renamed else ():
+        _relist(state, action, listed, notice, is_own=listed is product)
+
+
+def _end_the_rest(state: EngineState, action: Action, product: Product, notice: ev.Notice) -> list[Series]:
+    """Returns the series of the symbols that a partial notice does not speak for."""
+    printed = {(rename.from_symbol, month) for rename in notice.renames for month in rename.months}
+    unlisted = [s for s in adjustments.reached(state, product) if (s.now.symbol, s.month) not in printed]
+    unnamed = []
+    if isinstance(notice, Governing) and notice.partial:
+        unnamed = [series for series in unlisted if all(symbol != series.now.symbol for symbol, _ in printed)]
+    else:
+        adjusted_contracts.note_whole(product, state.day)
+    adjusted_contracts.leave_out(state, [series for series in unlisted if series not in unnamed], action.of("notice"))
+    return unnamed
+
+
+def _by_the_rules(
+    state: EngineState, action: Action, unnamed: list[Series], is_renamed: bool, taken: set[str], cause: Cause
+) -> Iterator[tuple[Series, Step]]:
+    for series in unnamed:
+        product = series.now.product
+        symbol = symbol_for(product.symbol[:2], product.kind, rank_of(series.now.symbol) + is_renamed)
+        if symbol and symbol not in taken:
+            yield series, adjustments.derive(series, action, product, symbol, cause)
+        else:
+            adjusted_contracts.leave_out(state, [series], action.of("notice"))
+
+
+def _target(state: EngineState, action: Action, product: Product, rename: ev.NoticeRename) -> Product:
+    if product_of(rename.to_symbol) == product.symbol:
+        return product
+    return successor_symbols.vacated(state, action, rename.to_symbol)
+
+
+def _as_printed(series: Series, action: Action, rename: ev.NoticeRename, derived: Step) -> Step:
+    held = DeliverableTerms(rename.shares, rename.cash, _rights(series, action, rename), also=derived.deliverable.also)
+    paid = derived.equity_adjustment if rename.equity_adjustment is None else rename.equity_adjustment
+    return derived._replace(deliverable=held, published=True, equity_adjustment=paid)
+
+
+def _rights(series: Series, action: Action, rename: ev.NoticeRename) -> tuple[Right, ...]:
+    old = series.now.deliverable
+    earlier, old_shares = old.rights or (), rename.shares_before or old.shares
+    if not (action.issue and rename.has_rights):
+        return earlier or (Right(action.underlying),) * rename.has_rights
+    english = (r for record in action.of("notice") for r in getattr(record.event, "renames", ()))
+    parts = (part for r in (rename, *english) if r.from_symbol == rename.from_symbol for part in r.rights)
+    if part := next((part for part in parts if series.month in part.months), None):
+        return *earlier, action.issue._replace(old_shares=old_shares, quantity=part.quantity, priced_on=part.priced_on)
+    return *earlier, adjustments.new_right(action.issue, old_shares, action.rights)
+
+
+def _differences(action: Action, derived: Step, printed: Step) -> Iterator[Message]:
+    ours, theirs = derived.deliverable, printed.deliverable
+    found: list[tuple[Message, Figure, Figure]] = [*compared(ours, theirs)]
+    if len(ours.rights or ()) > len(theirs.rights or ()):
+        found.append((TERMS["rights"], Message("some_held"), Message("none_held")))
+    if action.is_cash_implied:  # from a figure that was rounded down, so it is no second source
+        found = [difference for difference in found if difference[0] != TERMS["cash"]]
+    elif derived.equity_adjustment not in (None, printed.equity_adjustment):
+        found.append((Message("equity_adjustment"), derived.equity_adjustment, printed.equity_adjustment))
+    return (Message("notice_differs", symbol=printed.symbol, term=term, theirs=b, ours=a) for term, a, b in found)
+
+
+def _relist(state: EngineState, action: Action, product: Product, notice: ev.Notice, is_own: bool) -> None:
+    """An English notice always says if anything is listed again. Where a Chinese one is silent, rule 11 holds."""
+    records = action.of("notice")
+    relistings = [relisting for relisting in notice.relisted if relisting.symbol == product.symbol]
+    if not relistings and is_own and isinstance(notice, Governing):
+        state.schedule.due[product] = Cause(Message("relisted"), records, (adjustments.RELISTING,))
+    for relisting in relistings:
+        product.size, product.opened_by = relisting.shares, product.opened_by or records
+        again = Cause(Message("relisted_by_notice"), records, (adjustments.RELISTING,))
+        months.add(state, product, relisting.months or months.wanted(state, product), again, bool(relisting.months))
+        for month in relisting.months or ():
+            if listed := product.live.get((product.symbol, month)):
+                listed.shown = state.day

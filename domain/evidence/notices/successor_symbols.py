@@ -1,0 +1,125 @@
+"""The symbol that a notice gives a merged contract, which a footnote may make conditional on another being gone."""
+
+from datetime import date, timedelta
+from typing import Literal
+
+from contract_lifecycle.domain.evidence import unrecorded_actions
+from contract_lifecycle.domain.evidence.products import claim
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.rule_citations import assumed
+from contract_lifecycle.domain.model.symbols import product_of, rank_of
+from contract_lifecycle.domain.outcome.causes import Action, Cause
+from contract_lifecycle.domain.outcome.problems import Missed
+from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, months
+from contract_lifecycle.domain.state.contracts import Product, Series
+from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.domain.state.lookahead import Shown
+from contract_lifecycle.language.phrases import phrase
+
+CONDITIONAL = assumed(
+    None,
+    phrase(
+        "where a notice makes a symbol conditional, the first later report that tells the two apart settles it. "
+        "Until then the printed symbol stands, unless the other is known to have been free."
+    ),
+)
+_WARNING = timedelta(days=31)  # that a notice with no date of issue is taken to have given
+Verdict = Literal["as_printed", "the_other", "either"]
+
+
+def settled(
+    state: EngineState, action: Action, notice: ev.Notice, renames: list[ev.NoticeRename]
+) -> list[ev.NoticeRename]:
+    """The lowest first, since one that moves down may free a symbol for the next."""
+    found: list[ev.NoticeRename] = []
+    for rename in sorted(renames, key=lambda rename: rank_of(rename.to_symbol)):
+        is_taken = any(earlier.to_symbol == rename.or_symbol for earlier in found)
+        found.append(rename if is_taken else _settled(state, action, notice, rename))
+    return found
+
+
+def _settled(state: EngineState, action: Action, notice: ev.Notice, rename: ev.NoticeRename) -> ev.NoticeRename:
+    other = rename.or_symbol
+    if other is None:
+        return rename
+    product = state.contracts.products.get(product_of(other))
+    holders = [s for s in adjustments.reached(state, product) if s.now.symbol == other] if product else []
+    conditional = [r for r in notice.renames if r.or_symbol and product_of(r.to_symbol) == product_of(other)]
+    only_as_printed = {r.to_symbol for r in conditional} - {r.or_symbol for r in conditional}
+    day, verdict = _by_later_sources(state, rename, other, holders, only_as_printed)
+    if verdict in (None, "either") and product and not holders and _has_gone(state, product, other, notice):
+        verdict = "the_other"
+    old, printed = rename.from_symbol, rename.to_symbol
+    if verdict is None:
+        message = Message("symbol_conditional", old=old, printed=printed, other=other)
+        state.report("unknown", action.underlying, message, action.of("notice"))
+    elif verdict == "either":
+        message = Message("symbol_unsettled", day=day, old=old, printed=printed, other=other)
+        _doubt(state, action, holders, day, message)
+    return rename.model_copy(update={"to_symbol": other}) if verdict == "the_other" else rename
+
+
+def _by_later_sources(
+    state: EngineState, rename: ev.NoticeRename, other: str, holders: list[Series], only_as_printed: set[str]
+) -> tuple[date, Verdict | None]:
+    """Up to the successor's next action, which may rename them both."""
+    last = max(months.last_trading_day(state.calendar, month) for month in rename.months)
+    held = {series.month: series for series in holders}
+    renamed_on = state.lookahead.next_rename_of(other, state.day)
+    for day, shown in state.lookahead.sightings(product_of(other), state.day, min(last, renamed_on - DAY)):
+        ours = {month for month in rename.months if months.last_trading_day(state.calendar, month) >= day}
+        if any(seen.symbol in only_as_printed for seen in shown):
+            return day, "as_printed"
+        if verdict := _verdict(rename, [s for s in shown if s.symbol == other], shown, ours, held):
+            return day, verdict
+    return date.max, None
+
+
+def _verdict(
+    rename: ev.NoticeRename, of_other: list[Shown], shown: list[Shown], ours: set[str], held: dict[str, Series]
+) -> Verdict | None:
+    seen, stated = {month for s in of_other for month in s.months}, {s.shares for s in of_other if s.shares}
+    if seen - ours or stated - {rename.shares}:
+        return "as_printed"
+    if stated or (held and seen - held.keys()):
+        return "the_other"
+    if not any(s.is_whole for s in shown):
+        return None
+    if not seen:
+        return "as_printed"  # whichever it was, it has gone
+    # The old holder could be showing these months, if the merged contract had no open interest in any.
+    return "the_other" if seen == ours and len(ours) > 1 else "either"
+
+
+def _has_gone(state: EngineState, product: Product, symbol: str, notice: ev.Notice) -> bool:
+    """It was live when the notice was issued, or there would be no footnote."""
+    since = min(notice.announced or notice.date - _WARNING, state.day)
+    ended = (s for s in state.contracts.series if s.now.product is product and s.now.symbol == symbol)
+    return (product.whole_on or date.min) >= since or any(series.last_live_day >= since for series in ended)
+
+
+def _doubt(state: EngineState, action: Action, holders: list[Series], until: date, message: Message) -> None:
+    records = action.of("notice")
+    state.report("unknown", action.underlying, message, records)
+    for code in (action.underlying, action.into or action.underlying):
+        state.diagnostics.missed.append(
+            Missed(code, state.day, until, "merger", message, cuts=code == action.underlying)
+        )
+    for series in holders:
+        unrecorded_actions.make_unknown(series, state.day, Cause(message, records))
+
+
+def vacated(state: EngineState, action: Action, symbol: str) -> Product:
+    """The successor's product. TAIFEX gives only a free symbol, so whatever we had under it has gone (rule 14)."""
+    records = action.of("notice")
+    owner = state.registry.owner(symbol, state.day) or action.into or action.underlying
+    product = claim(state, symbol, owner, records[0])
+    assert product  # since TAIFEX says so
+    adjusted_contracts.leave_out(state, [s for s in product.live.values() if s.now.symbol == symbol], records)
+    product.left_out = {slot: series for slot, series in product.left_out.items() if slot[0] != symbol}
+    if not product.opened_by:  # its own adjusted contracts are not known, and the lower symbols are taken
+        listed = months.regular_months(state.calendar, product.kind, state.day)
+        product.possible |= {(rank, month) for rank in range(1, rank_of(symbol)) for month in listed}
+    return product

@@ -1,0 +1,58 @@
+"""A stock that left its exchange while its contracts seemed to go on. The log lacks their merger or delisting."""
+
+from datetime import date, timedelta
+
+from contract_lifecycle.domain.evidence import unrecorded_actions
+from contract_lifecycle.domain.evidence.products import doubt_since_last_settled
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
+from contract_lifecycle.domain.model.rule_citations import assumed
+from contract_lifecycle.domain.outcome.causes import Cause
+from contract_lifecycle.domain.outcome.problems import Missed
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.state.contracts import Product
+from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.phrases import phrase
+
+STOCK_DELISTED = assumed(
+    None,
+    phrase(
+        "where a stock is delisted and no end of its contracts is recorded, they are `unknown` from that day, get no "
+        "new months, and are incomplete for the month before. A later sighting of one outweighs the table."
+    ),
+)
+MAY_MOVE_EARLIER = timedelta(days=31)
+
+
+def note(state: EngineState, record: Record, event: ev.StockDelisting) -> None:
+    code, today = event.underlying, state.day
+    if not state.contracts.has_had_a_product(code):
+        state.no_product(record, code)
+    products = [product for product in state.contracts.products_of(code) if _goes_on(product, today)]
+    if not products or any(action.into for action in state.stocks.past_actions.get(code, [])[-1:]):
+        return
+    later = state.lookahead.next_word_of(code, event.date)
+    if not later:
+        _lose(state, products, record, event)
+    elif event.publisher == "TPEx":
+        state.stocks.moved_to_twse[code] = event.date + DAY
+
+
+def _goes_on(product: Product, today: date) -> bool:
+    return bool(product.opened_by) or any(series.last_live_day > today for series in product.live.values())
+
+
+def _lose(state: EngineState, products: list[Product], record: Record, event: ev.StockDelisting) -> None:
+    code, today = event.underlying, state.day
+    symbols = tuple(product.symbol for product in products)
+    message = Message("missed_end", underlying=code, day=event.date, symbols=symbols)
+    cause, month_before = Cause(message, (record,)), max(event.date - MAY_MOVE_EARLIER, FIRST_DAY)
+    doubted = max(product.doubted_from or today if product.doubt else today for product in products)
+    if (start := min(month_before, doubted)) < today:
+        before = Message("may_have_moved", underlying=code, day=event.date)
+        state.diagnostics.missed.append(Missed(code, start, today - DAY, "merger", before, cuts=False))
+    state.report("unknown", code, message, cause.records)
+    for product in (product for product in products if not product.doubt):
+        doubt_since_last_settled(state, product, cause, not_before=month_before)
+    unrecorded_actions.give_up(state, code, products, cause)

@@ -1,0 +1,117 @@
+"""The types of an event's terms. Each is strict: readers do the forgiving, before a value gets here."""
+
+import datetime as dt
+import unicodedata
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from functools import lru_cache, partial
+from re import Pattern
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator
+
+from contract_lifecycle.domain.model import symbols
+from contract_lifecycle.domain.model.amounts import grouped, places, plain
+from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, in_range
+from contract_lifecycle.language.phrases import phrase
+
+MAX_TEXT = 2000
+MAX_PLACES = 20
+MAX_PRICE = 10**6
+
+
+def _day(earliest: dt.date) -> Callable[[object], dt.date]:
+    def check(value: object) -> dt.date:
+        day = dt.date.fromisoformat(value) if isinstance(value, str) else value
+        if type(day) is not dt.date:
+            raise ValueError(phrase("is not a date; write it as 2015-06-02"))
+        return in_range(day, earliest)
+
+    return check
+
+
+def check_amount(value: object, limit: int, *, zero: bool) -> Decimal:
+    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+        raise ValueError(phrase("is not exact; give a Decimal or its text"))
+    try:
+        amount = Decimal(value)
+    except InvalidOperation:
+        raise ValueError(phrase("is not a number; write it as 1.25")) from None
+    if not amount.is_finite():
+        raise ValueError(phrase("is not a finite number; write it as 1.25"))
+    if amount < 0 or (amount == 0 and not zero):
+        raise ValueError(phrase("cannot be negative") if zero else phrase("must be above zero"))
+    if amount > limit:
+        raise ValueError(phrase("is too large; the limit is {limit}", limit=grouped(Decimal(limit))))
+    if amount and (amount.adjusted() < -MAX_PLACES or places(amount) > MAX_PLACES):
+        raise ValueError(phrase("has more than {max_places} decimals; round it", max_places=MAX_PLACES))
+    return Decimal(plain(amount))
+
+
+def _amount(limit: int, *, zero: bool = False) -> PlainValidator:
+    check = partial(check_amount, limit=limit, zero=zero)
+    remembered = lru_cache(maxsize=1024)(check)  # a log is read again and again, and its amounts repeat
+    return PlainValidator(lambda value: remembered(value) if type(value) is str else check(value))
+
+
+def _signed(value: object) -> Decimal:
+    is_negative = isinstance(value, str | Decimal) and str(value).startswith("-")
+    amount = check_amount(str(value)[1:] if is_negative else value, MAX_PRICE, zero=True)
+    return amount.copy_negate() if is_negative and amount else amount
+
+
+def _matching(pattern: Pattern[str], wanted: str) -> AfterValidator:
+    def check(value: str) -> str:
+        if not pattern.fullmatch(value):
+            raise ValueError(phrase("is not {wanted}", wanted=wanted))
+        return value
+
+    return AfterValidator(check)
+
+
+def _standard(symbol: str) -> str:
+    if symbols.rank_of(symbol):
+        raise ValueError(
+            phrase("is an adjusted symbol; give the standard one, {symbol}", symbol=symbols.product_of(symbol))
+        )
+    return symbol
+
+
+def _adjusted(symbol: str) -> str:
+    if not symbols.rank_of(symbol):
+        raise ValueError(phrase("is a standard symbol; give an adjusted one such as CD1, or use a `list` row"))
+    return symbol
+
+
+def check_text(text: str) -> str:
+    if len(text) > MAX_TEXT:
+        raise ValueError(phrase("is longer than {max_text:,} characters; shorten it", max_text=MAX_TEXT))
+    if not text.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") and c not in "\t\r\n" for c in text):
+        raise ValueError(phrase("holds a control character; remove it"))
+    return text
+
+
+_ISO = PlainSerializer(dt.date.isoformat, when_used="json")
+_PLAIN = PlainSerializer(lambda amount: plain(amount), when_used="json")
+
+Day = Annotated[dt.date, PlainValidator(_day(FIRST_DAY)), _ISO]
+# Announcements and closures may come before the first contract.
+EarlyDay = Annotated[dt.date, PlainValidator(_day(dt.date(2009, 1, 1))), _ISO]
+AnyDay = Annotated[dt.date, PlainValidator(_day(EARLIEST_DAY)), _ISO]
+Shares = Annotated[Decimal, _amount(10**8), _PLAIN]
+Money = Annotated[Decimal, _amount(10**9, zero=True), _PLAIN]
+CashPerShare = Annotated[Decimal, _amount(10**5, zero=True), _PLAIN]
+Price = Annotated[Decimal, _amount(MAX_PRICE), _PLAIN]
+PriceChange = Annotated[Decimal, PlainValidator(_signed), _PLAIN]
+Ratio = Annotated[Decimal, _amount(1000), _PLAIN]
+StockPerShare = Annotated[Decimal, _amount(1000, zero=True), _PLAIN]
+Code = Annotated[str, _matching(symbols.CODE, phrase("a stock or ETF code such as 2330, 0050 or 00679B"))]
+Prefix = Annotated[str, _matching(symbols.PREFIX, phrase("a two-letter prefix such as CD"))]
+Symbol = Annotated[str, _matching(symbols.SYMBOL, phrase("a symbol such as CDF, CDO, CD1 or CDA"))]
+StandardSymbol = Annotated[Symbol, AfterValidator(_standard)]
+AdjustedSymbol = Annotated[Symbol, AfterValidator(_adjusted)]
+Month = Annotated[str, _matching(symbols.MONTH, phrase("a month such as 202312 or 202609W4"))]
+Months = Annotated[
+    tuple[Month, ...], Field(min_length=1, max_length=60), AfterValidator(lambda months: tuple(sorted(set(months))))
+]
+Text = Annotated[str, AfterValidator(check_text)]

@@ -1,0 +1,38 @@
+"""Contracts in one word, as brokers write them, and the products that are not on a stock or an ETF."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from contract_lifecycle.domain.model.symbols import MONTH, OptionRight
+
+# Indices, currencies, gold and oil, with brokers' spellings and the weeklies. No shape tells them from a stock's.
+OTHER_PRODUCT = re.compile(
+    "TX|MTX|TMF|TE|ZEF|TF|ZFF|XIF|GTF|G2F|E4F|BTF|SOF|SHF|M1F|TJF|UDF|SPF|UNF|SXF|F1F|GDF|TGF|BRF|RHF|RTF|XAF|XBF|XEF"
+    "|XJF|TXO|TEO|TFO|TGO|TXF|MXF|EXF|FXF|[MT]X[1-5UVXYZ]"
+)
+_WITH_MONTH = re.compile(rf"([A-Z][A-Z0-9][A-Z0-9]?) ?({MONTH.pattern})")
+_WITH_LETTER = re.compile(r"([A-Z][A-Z0-9][A-Z0-9]?)([0-9]{5})?([A-X])([0-9])")
+_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWX"  # January to December, and again for puts
+
+
+class ContractCode(NamedTuple):
+    symbol: str
+    month: str
+    strike: Decimal | None = None  # as a stock option's code gives it
+    right: OptionRight | None = None
+
+
+def decode(word: str, near: date) -> ContractCode | None:
+    """CDF202312, CDFL3 or CDO05700B4. Of the years that end in the code's digit, it takes the nearest."""
+    if found := _WITH_MONTH.fullmatch(word):
+        return ContractCode(found[1], found[2])
+    if not (found := _WITH_LETTER.fullmatch(word)):
+        return None
+    is_put, month = divmod(_LETTERS.index(found[3]), 12)
+    year = near.year + (int(found[4]) - near.year + 5) % 10 - 5
+    code = ContractCode(found[1], f"{year}{month + 1:02}")
+    if found[2]:
+        return code._replace(strike=Decimal(int(found[2])) / 10, right="put" if is_put else "call")
+    return None if is_put else code

@@ -1,0 +1,93 @@
+"""What later sources show, for the few events whose meaning depends on it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.symbols import kind_of, product_of
+from contract_lifecycle.domain.records.daily_rows import months_of
+from contract_lifecycle.domain.records.family_facts import Facts
+from contract_lifecycle.domain.state.registry import Registry
+
+_OF_A_COMPANY = (ev.Listing, ev.InList, ev.Observed, ev.AdjustedTerms, ev.FinalSettlement, ev.Notice)
+_OF_ITS_END = (ev.Merger, ev.Delisting)
+
+
+class Shown(NamedTuple):
+    """A symbol on one day."""
+
+    symbol: str
+    months: tuple[str, ...]
+    shares: Decimal | None
+    is_whole: bool  # its source has every adjusted month of the product
+
+
+@dataclass(slots=True, eq=False)
+class Lookahead:
+    """It remembers what it could not answer, since a later daily file may answer that and so change the past."""
+
+    facts: Facts
+    registry: Registry
+    unanswered: set[str] = field(default_factory=set)  # underlyings of which no later source speaks
+    unanswered_until: date = date.min  # the last day of any search for a sighting that ran to its end
+
+    def is_named_after(self, underlying: str, day: date) -> bool:
+        """Whether a later source ties a product to it."""
+        if not (is_named := self.registry.is_named_after(underlying, day)):
+            self.unanswered.add(underlying)
+        return is_named
+
+    def next_word_of(self, underlying: str, since: date) -> date | None:
+        """The first day from then on when a source shows one of its contracts, or records how they ended."""
+        found = [r.event.date for r in self.facts.records if r.event.date >= since and self._is_of(r.event, underlying)]
+        for row, on in self.facts.runs:
+            is_later = row.event != "whole_list" and (later := on & ~day_sets.before(since))
+            if is_later and self.registry.owner(row.subject, first := day_sets.first(later)) == underlying:
+                found.append(first)
+        if not found:
+            self.unanswered.add(underlying)
+        return min(found, default=None)
+
+    def _is_of(self, event: ev.Event, underlying: str) -> bool:
+        if isinstance(event, ev.MonthsSeen):
+            return self.registry.owner(event.symbol, event.date) == underlying
+        if isinstance(event, ev.ChineseNotice):
+            return any(self.registry.owner(rename.from_symbol, event.date) == underlying for rename in event.renames)
+        is_adjusted = isinstance(event, ev.CorporateAction) and bool(event.prefix)
+        is_word = is_adjusted or isinstance(event, (*_OF_A_COMPANY, *_OF_ITS_END))
+        return is_word and getattr(event, "underlying", None) == underlying
+
+    def next_rename_of(self, symbol: str, after: date) -> date:
+        """The first later day on which an action may rename it, or date.max."""
+        owner, kind = self.registry.owner(symbol, after), kind_of(symbol)
+
+        def renames(event: ev.Event) -> bool:
+            if isinstance(event, ev.ChineseNotice):
+                return any(rename.from_symbol == symbol != rename.to_symbol for rename in event.renames)
+            is_cash = isinstance(event, ev.Dividend) and not event.stock and "stock" not in event.pending
+            is_its = isinstance(event, ev.CorporateAction) and event.underlying == owner
+            return is_its and not (is_cash and kind == "future")
+
+        later = (record.event for record in self.facts.records if record.event.date > after)
+        return min((event.date for event in later if renames(event)), default=date.max)
+
+    def sightings(self, product: str, since: date, until: date) -> Iterator[tuple[date, list[Shown]]]:
+        """Day by day, for as long as the caller reads."""
+        by_day: dict[date, list[Shown]] = defaultdict(list)
+        for event in (record.event for record in self.facts.records if since <= record.event.date <= until):
+            is_sighting = isinstance(event, ev.Observed | ev.AdjustedTerms | ev.MonthsSeen | ev.FinalSettlement)
+            if is_sighting and product_of((terms := event.terms())["symbol"]) == product:
+                is_whole = event.event in ("reported", "adjusted_terms") and not terms.get("partial")
+                months, shares = getattr(event, "months", ()), getattr(event, "shares", None)
+                by_day[event.date].append(Shown(terms["symbol"], months, shares, is_whole))
+        for row, on in self.facts.runs:
+            if row.event in ("reported", "traded") and product_of(row.subject) == product:
+                for day in day_sets.each(on & day_sets.between(since, until)):
+                    by_day[day].append(Shown(row.subject, months_of(row), None, row.event == "reported"))
+        yield from sorted(by_day.items(), key=lambda found: found[0])
+        self.unanswered_until = max(self.unanswered_until, until)

@@ -1,0 +1,169 @@
+"""What the events say of each underlying, whatever their order: its prefixes, sizes, name and exchange."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.amounts import EXACT
+from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of, standard_symbol
+
+K = TypeVar("K")
+V = TypeVar("V")
+Ordered = TypeVar("Ordered", str, Decimal)
+Said = dict[K, dict[V, DaySet]]  # each value, with the days on which a source gave it
+
+
+def products_named(event: ev.Event) -> Iterator[tuple[str, Decimal | None]]:
+    """The products that an event ties to its underlying, each with its size if the event gives it."""
+    match event:
+        case ev.Listing() | ev.InList():
+            yield event.symbol, event.shares
+        case ev.Observed() | ev.AdjustedTerms():
+            yield product_of(event.symbol), None
+        case ev.FinalSettlement():
+            yield product_of(event.symbol), _size_by_value(event)
+        case ev.Notice():
+            yield from ((relisting.symbol, relisting.shares) for relisting in event.relisted)
+            for rename in event.renames:
+                size = None if rank_of(rename.from_symbol) else rename.shares_before
+                yield product_of(rename.from_symbol), size
+
+
+def _size_by_value(event: ev.FinalSettlement) -> Decimal | None:
+    """A standard contract is worth its price times a round number of shares, to the dollar (rule 20)."""
+    if rank_of(event.symbol) or not event.value:
+        return None
+    size = EXACT.divide(event.value, event.price)
+    return Decimal(int(size)) if EXACT.remainder(size, 100) == 0 else None
+
+
+def _first(said: Mapping[Ordered, DaySet]) -> Ordered:
+    return min(said, key=lambda value: (day_sets.first(said[value]), value))
+
+
+def _nearest(said: Mapping[Ordered, DaySet], day: date) -> Ordered | None:
+    """The latest on or before the day, or else the first after it."""
+    if len(said) < 2:
+        return next(iter(said), None)
+    latest, value = max(((on & day_sets.through(day)).bit_length(), value) for value, on in said.items())
+    return value if latest else _first(said)
+
+
+@dataclass(slots=True)
+class Registry:
+    _owners: Said[str, str] = field(default_factory=dict)
+    _sizes: Said[tuple[str, str], Decimal] = field(default_factory=dict)
+    _products: Said[str, str] = field(default_factory=dict)
+    _names: Said[str, tuple[bool, str]] = field(default_factory=dict)
+    _exchanges: Said[str, str | None] = field(default_factory=dict)  # None, where a source does not say
+    _unheard: Registry | None = None
+
+    def add(self, event: ev.Event, on: DaySet | None = None) -> None:
+        if isinstance(event, ev.UnderlyingEvent):
+            on = on or day_sets.only(event.date)
+            for values, value in self._statements(event):
+                values[value] = values.get(value, 0) | on
+
+    def _statements(self, event: ev.UnderlyingEvent) -> Iterator[tuple[dict[Any, DaySet], Any]]:
+        code = event.underlying
+        if event.name:
+            # A list's short Chinese name is the one that people search by.
+            yield self._names.setdefault(code, {}), (isinstance(event, ev.Listing | ev.InList), event.name)
+        for symbol, size in products_named(event):
+            yield self._products.setdefault(code, {}), symbol
+            yield self._owners.setdefault(symbol[:2], {}), code
+            if size:
+                yield self._sizes.setdefault((symbol, code), {}), size
+        if not isinstance(event, ev.ClosingPrice):
+            yield self._exchanges.setdefault(code, {}), _exchange_of(event)
+
+    def fill_in(self, unheard: Registry) -> None:
+        """From events that had not been announced. A prefix's company and size are no news, so they fill in blanks."""
+        self._unheard = unheard
+        self._owners = {prefix: {_first(said): 1} for prefix, said in unheard._owners.items()} | self._owners
+        self._sizes = {product: {_first(said): 1} for product, said in unheard._sizes.items()} | self._sizes
+
+    def last_change(self) -> date:
+        """The last day on which a source gave another owner, size or exchange than the sources before it."""
+        changes = [date.min]
+        subjects: list[Mapping[Any, DaySet]] = [
+            *self._owners.values(),
+            *self._sizes.values(),
+            *self._exchanges.values(),
+        ]
+        for said in subjects:
+            by_last_day = sorted(on for value, on in said.items() if value is not None)
+            if len(by_last_day) > 1:
+                *_, earlier, latest = by_last_day
+                changes.append(day_sets.first(latest & ~day_sets.before(day_sets.last(earlier))))
+        return max(changes)
+
+    def is_latest_word(self, event: ev.InList) -> bool:
+        """Whether no source has said otherwise since, so that saying it again would change no answer."""
+        code = event.underlying
+
+        def stands(said: Mapping[Any, DaySet], value: Any) -> bool:
+            own = said[value].bit_length()
+            return all(on.bit_length() < own for other, on in said.items() if other not in (value, None))
+
+        return (
+            stands(self._owners[event.symbol[:2]], code)
+            and (not event.shares or stands(self._sizes[event.symbol, code], event.shares))
+            and (not event.exchange or stands(self._exchanges[code], event.exchange))
+            and (not event.name or event.name == self.name(code))
+        )
+
+    def _last_named(self, underlying: str) -> date:
+        later = self._unheard._last_named(underlying) if self._unheard else date.min
+        return max([later, *map(day_sets.last, self._products.get(underlying, {}).values())])
+
+    def is_named_after(self, underlying: str, day: date) -> bool:
+        return self._last_named(underlying) > day
+
+    def has_owners(self) -> bool:
+        return bool(self._owners)
+
+    def owner(self, symbol: str, day: date) -> str | None:
+        return _nearest(self._owners.get(symbol[:2], {}), day)
+
+    def size(self, symbol: str, underlying: str, day: date) -> Decimal | None:
+        """Futures and options under one prefix have one size, so either may supply the other's."""
+        twin = standard_symbol(symbol[:2], "option" if kind_of(symbol) == "future" else "future")
+        return _nearest(self._sizes.get((symbol, underlying)) or self._sizes.get((twin, underlying), {}), day)
+
+    def products(self) -> dict[str, set[str]]:
+        return {code: set(said) for code, said in self._products.items()}
+
+    def has_product(self, underlying: str, symbol: str) -> bool:
+        return symbol in self._products.get(underlying, ())
+
+    def has_prefix(self, underlying: str, prefix: str) -> bool:
+        return underlying in self._owners.get(prefix, ())
+
+    def name(self, underlying: str) -> str | None:
+        if said := self._names.get(underlying):
+            return max((is_list, on.bit_length(), name) for (is_list, name), on in said.items())[2]
+        return self._unheard.name(underlying) if self._unheard else None
+
+    def last_source(self, underlying: str) -> date:
+        return max(map(day_sets.last, self._exchanges.get(underlying, {}).values()), default=date.min)
+
+    def exchanges(self, underlying: str) -> list[tuple[date, str]]:
+        """The days on which a source put it on an exchange. With only one exchange, the first day says it all."""
+        said = {exchange: on for exchange, on in self._exchanges.get(underlying, {}).items() if exchange}
+        return [
+            (day, exchange)
+            for exchange, on in said.items()
+            for day in day_sets.each(on if said.keys() - {exchange} else on & -on)
+        ]
+
+
+def _exchange_of(event: ev.Event) -> str | None:
+    return event.publisher if event.publisher in ("TWSE", "TPEx") else getattr(event, "exchange", None)

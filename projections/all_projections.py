@@ -1,0 +1,50 @@
+"""Every projection. A new one is a module with a PROJECTION, and its place in this list."""
+
+import sqlite3
+
+from contract_lifecycle.projections import (
+    adjustments,
+    checkpoint,
+    contracts,
+    last_news,
+    last_seen,
+    problems,
+    stream,
+    succession,
+    tradability,
+    underlyings,
+)
+from contract_lifecycle.projections.coverage import gaps
+from contract_lifecycle.projections.journal import writer
+
+PROJECTIONS = (
+    checkpoint.PROJECTION,
+    writer.PROJECTION,
+    stream.PROJECTION,
+    last_seen.PROJECTION,
+    last_news.PROJECTION,
+    gaps.PROJECTION,
+    contracts.PROJECTION,
+    adjustments.PROJECTION,
+    succession.PROJECTION,
+    tradability.PROJECTION,
+    underlyings.PROJECTION,
+    problems.PROJECTION,
+)
+
+
+def create(connection: sqlite3.Connection) -> None:
+    """Start from nothing, whatever the file held."""
+    from sqlite_utils import Database  # slow to load, and needed only by a rebuild
+
+    db = Database(connection, execute_plugins=False, recursive_triggers=False)
+    for view in db.views:
+        view.drop()
+    for old in db.tables:
+        if not old.name.startswith("sqlite_"):
+            old.drop()
+    for projection in PROJECTIONS:
+        for table in projection.tables:
+            table.create(db)
+        for name, sql in projection.views.items():
+            db.create_view(name, sql)

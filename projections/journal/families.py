@@ -1,0 +1,43 @@
+"""Which streams an event names together, and the families that those links make."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from types import MappingProxyType
+from typing import NamedTuple
+
+from contract_lifecycle.domain.records.streams import SHARED
+from contract_lifecycle.projections.projection import Table
+
+
+class _LinkRow(NamedTuple):
+    stream: str
+    other: str
+
+
+LINKS = Table("links", _LinkRow, key="stream other")
+
+
+def add(db: sqlite3.Connection, named: Iterable[tuple[str, ...]]) -> None:
+    """Each is an event's own stream, and then the others that it names."""
+    pairs = {pair for own, *others in named for other in (own, *others) for pair in ((own, other), (other, own))}
+    LINKS.insert(db, sorted(_LinkRow(*pair) for pair in pairs if SHARED.isdisjoint(pair)), "INSERT OR IGNORE")
+
+
+def linked_to(db: sqlite3.Connection, stream: str) -> set[str]:
+    return {other for (other,) in db.execute("SELECT other FROM links WHERE stream = ?", [stream])}
+
+
+def families(
+    db: sqlite3.Connection, streams: Iterable[str] | None, more_links: Mapping[str, set[str]] = MappingProxyType({})
+) -> Iterator[frozenset[str]]:
+    """The groups of streams that mergers and prefixes tie together, for each of which the engine runs once."""
+    if streams is None:
+        streams = [*more_links, *(stream for (stream,) in db.execute("SELECT DISTINCT stream FROM links"))]
+    done = set(SHARED)
+    for start in sorted(streams):
+        if start not in done:
+            family = [start]
+            for stream in family:
+                family += linked_to(db, stream).union(more_links.get(stream, ())).difference(family)
+            done.update(family)
+            yield frozenset(family)

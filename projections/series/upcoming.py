@@ -1,0 +1,147 @@
+"""What will happen to the series that are live on a day, and why."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from functools import cache, partial
+from itertools import pairwise
+from typing import NamedTuple, get_args
+
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.amounts import ZERO
+from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.projections import adjustments, contracts, underlyings
+from contract_lifecycle.projections.answers.contracts import Contract, Period, Upcoming, UpcomingKind
+from contract_lifecycle.projections.coverage.gaps import Gaps
+from contract_lifecycle.projections.name_filter import Name
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import changes, follow
+
+_ORDER = get_args(UpcomingKind)
+
+
+class _Found(NamedTuple):
+    day: date
+    change: UpcomingKind
+    before: Contract
+    after: Contract | None  # None where it is unknown
+    what: Message | str
+    equity_adjustment: Decimal | None = ZERO
+
+
+class Outlook:
+    """For one query: what takes effect after `on`, and through `until`.
+
+    A contract whose last trading day is `on` has yet to end, so that is included too.
+    """
+
+    def __init__(self, t: Tables, on: date, until: date) -> None:
+        self._t, self._on, self._until = t, on, until
+        self._names = underlyings.names(t.db)
+        self._cause = cache(partial(adjustments.cause, t))
+
+    def of_market(self, name: Name) -> list[Upcoming]:
+        """A row for the months of a symbol that change alike."""
+        t, gaps, alike = self._t, Gaps(self._t), defaultdict(list)
+        for id, near in changes.lives(t, changes.related(t.log, name), self._on, self._until).items():
+            now = near[0].contract
+            is_known = now.status != "unknown" and not gaps.cutting([Leg(now.underlying, self._on, self._until)])
+            is_quiet = is_known and len(near) == 1 and near[0].end > self._until
+            if not is_quiet and any(name.fits(period.contract) for period in near):
+                for row in self.of_series(follow.life(t, id), max(self._on, near[0].start)):
+                    alike[replace(row, months=(), complete=False, gap=None)].append(row)
+        rows = []
+        for same in alike.values():
+            gap = next((row.gap for row in same if row.gap), None)
+            months = tuple(sorted(row.months[0] for row in same))
+            rows.append(replace(same[0], months=months, complete=not gap, gap=gap))
+        return sorted(
+            rows, key=lambda row: (row.date, row.underlying, _ORDER.index(row.change), row.symbol, row.months)
+        )
+
+    def of_series(self, life: list[Period], held: date) -> list[Upcoming]:
+        """`held` is a day on which the series was held. Nothing before it is the holder's."""
+        after, rows = max(held, self._on), []
+        if after > self._until:
+            return []
+        found = [*self._changes(life, after), *self._unknown(life, held, after), *self._last_day(life, after)]
+        for day, change, old, new, what, paid in sorted(found, key=lambda item: item.day):
+            gap = follow.followed(self._t, life, held, day).gap
+            to_symbol, shares, cash = (new.symbol, new.shares, new.cash) if new else (None, None, None)
+            name = self._names.get(old.underlying)
+            words = what if isinstance(what, str) else self._t.say(what)
+            terms = old.symbol, to_symbol, (old.month,), shares, cash, paid
+            row = Upcoming(day, old.underlying, name, change, *terms, words, also=new.also if new else None)
+            rows.append(replace(row, complete=not gap, gap=gap))
+        return rows
+
+    def _changes(self, life: list[Period], after: date) -> Iterator[_Found]:
+        for old, new in pairwise(life):
+            if after < new.start <= self._until:
+                yield from self._adjusted(old.contract, new)
+                yield from self._restricted(old, new)
+
+    def _adjusted(self, old: Contract, period: Period) -> Iterator[_Found]:
+        """One row for a day's adjustment, so that its cash is counted once."""
+        new, paid = period.contract, period.equity_adjustment
+        change: UpcomingKind
+        if old.symbol != new.symbol:
+            change = "renamed"
+        elif paid != 0:
+            change = "equity_adjustment"
+        elif _deliverable(old) != _deliverable(new) and (new.shares or new.status != "unknown"):  # or `_unknown` tells
+            change = "resized"
+        else:
+            return
+        what = self._cause(old.underlying, period.start) or Message("terms_restated")
+        yield _Found(period.start, change, old, new, what, paid)
+
+    def _restricted(self, old: Period, new: Period) -> Iterator[_Found]:
+        was, now, day = old.contract, new.contract, new.start
+        found = partial(_Found, day, before=now, after=now)
+        if now.status == "halted" != was.status:
+            yield found("halted", what=self._why_halted(now, day))
+        if was.status == "halted" and now.status == "trading":
+            cause = self._cause(was.underlying, day)
+            yield found("resumed", what=Message("resumes_after", cause=cause) if cause else Message("resumes"))
+        if old.new_listings and not new.new_listings:
+            yield found("suspended", what=now.reason or Message("listings_now_suspended"))
+        if new.new_listings and not old.new_listings:
+            yield found("listings_resumed", what=Message("listings_now_resumed"))
+
+    def _why_halted(self, contract: Contract, since: date) -> Message | str:
+        """A halt that an action ends is for that action."""
+        last = min(contracts.halted_until(self._t.db, contract.underlying, since), date.max - DAY)
+        if cause := self._cause(contract.underlying, last + DAY):
+            return Message("halted_for", cause=cause, day=last + DAY)
+        return contract.reason or Message("halted", since=since)
+
+    def _unknown(self, life: list[Period], held: date, after: date) -> Iterator[_Found]:
+        """Once, on the first day for which the sources cannot vouch that the series is as it was."""
+        then, last = follow.followed(self._t, life, held, self._until), life[-1]
+        if then.ended_on and then.ended_on < after:
+            return
+        doubted = [p for p in life if p.contract.status == "unknown" and p.end > after and p.start <= self._until]
+        if doubted:
+            day, contract = max(doubted[0].start, after + DAY), doubted[0].contract
+        elif then.symbol is None or (then.ended == "gone" and last.end >= after):
+            day, contract = max(min(last.end, self._until), after) + DAY, last.contract
+        else:
+            return
+        what = then.reason if then.symbol is None else contract.reason
+        yield _Found(min(day, self._until), "unknown", contract, None, what or Message("gone_by", day=day), None)
+
+    def _last_day(self, life: list[Period], after: date) -> Iterator[_Found]:
+        last = life[-1]
+        if last.ended in changes.DATED_ENDINGS and after <= last.end <= self._until:
+            what = Message("month_expires") if last.ended == "expired" else Message("delisted")
+            yield _Found(last.end, "last_trading_day", last.contract, last.contract, what)
+
+
+def _deliverable(contract: Contract) -> tuple[object, ...]:
+    """Without the value of its rights, which only comes to be known."""
+    rights = contract.rights and [(r.quantity, r.subscription_price, r.price_date) for r in contract.rights]
+    return contract.shares, contract.cash, contract.also, rights

@@ -1,0 +1,80 @@
+"""Why a name has no contract on a day, and whether that is known or only not shown by any source."""
+
+from datetime import date
+
+from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.calendar import FIRST_DAY, LONGEST_LIFE, month_of
+from contract_lifecycle.domain.model.symbols import SYMBOL, product_of, rank_of
+from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.projections import contracts, problems, underlyings
+from contract_lifecycle.projections.coverage import extents
+from contract_lifecycle.projections.coverage.gaps import Gaps
+from contract_lifecycle.projections.name_filter import Name
+from contract_lifecycle.projections.projection import Tables
+
+
+def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> Message:
+    month = month or name.month
+    if early := before_first_seen(t, name, on):
+        return early
+    return _unless_missed(t, name, on, _not_live(t, name, on, month))
+
+
+def _not_live(t: Tables, name: Name, on: date, month: str | None) -> Message:
+    earlier, later = contracts.live_around(t.db, name, month, on)
+    when = tuple(filter(None, (earlier and Message("until", day=earlier), later and Message("from", day=later))))
+    if not when:
+        return why_unknown(t, name, month)
+    day = Message("too_early", day=on, first=FIRST_DAY) if on < FIRST_DAY else on
+    if not name.text:
+        return Message("none_live", day=day, when=when)
+    return Message("not_live", name=(name.text, month) if month else name.text, day=day, when=when)
+
+
+def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
+    if found := extents.of(t.db, owners(t, name)):
+        never, first = Message("never_live", name=(name.text, month) if month else name.text), found[0].first_day
+        is_earlier = month and month <= month_of(first)
+        return Message("together", parts=(never, Message("sources_begin", day=first))) if is_earlier else never
+    if why := problems.unlisted(t, name):
+        return Message("together", parts=(Message("name_not_loaded", name=name.text), why))
+    if problems.any_of(t.db, name.text):
+        return Message("no_listing_loaded", name=name.text or None)
+    return not_loaded(t, name) if name.text else Message("nothing_loaded")
+
+
+def not_loaded(t: Tables, name: Name) -> Message:
+    """Part of a name is never taken for the whole, since the company that was meant may not be loaded."""
+    close = underlyings.nearest(t.log, name.text) or underlyings.nearest(t.db, name.text)
+    if not close:
+        return Message("name_not_loaded", name=name.text)
+    shown = underlyings.listed(close, name.is_symbolic)
+    if len(shown) < len(close):
+        return Message("name_fits_many", name=name.text, count=len(close), codes=shown)
+    return Message("name_is_near", name=name.text, codes=shown)
+
+
+def owners(t: Tables, name: Name) -> list[str]:
+    """The underlyings that have had the name, or any symbol of its prefix."""
+    return contracts.underlyings_of(t.db, Name(name.text[:2]) if name.is_symbolic else name)
+
+
+def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
+    """A list or a report shows that a product was live, and not when it began."""
+    wanted = product_of(name.text) if SYMBOL.fullmatch(name.text) else name.text if name.is_symbolic else ""
+    found = extents.of(t.db, owners(t, name))
+    days = [day for extent in found for symbol, day in extent.first_seen.items() if symbol.startswith(wanted)]
+    if on < FIRST_DAY or not days or on >= min(days):
+        return None
+    return Message("before_first_source", name=name.text or None, day=on, first=min(days))
+
+
+def _unless_missed(t: Tables, name: Name, on: date, answer: Message) -> Message:
+    """Any action within a series' longest life could have made an adjusted symbol. Others rest on the day alone."""
+    found, gaps = extents.of(t.db, owners(t, name)) if name.text else [], Gaps(t)
+    if SYMBOL.fullmatch(name.text) and rank_of(name.text):
+        gap = gaps.over([Leg(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found])
+    else:
+        cuts = gaps.cutting([Leg(extent.underlying, on, on) for extent in found])
+        gap = next((gaps.evidence(cut) for cut in cuts if cut.end == date.max), None)
+    return Message("not_certain", answer=answer, gap=gap) if gap else answer

@@ -1,0 +1,46 @@
+"""The stocks that TWSE or TPEx has delisted. Neither table names a successor."""
+
+import re
+from collections.abc import Iterator
+
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named
+from contract_lifecycle.readers.exchange_tables.rows import each_row
+from contract_lifecycle.readers.formats.cells import clean
+from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.table import Table
+
+KIND = phrase("a table of delistings")
+_CODES = ("上市編號", "股票代號", "公司代號", "證券代號", "Code")
+_NAMES = ("公司名稱", "Company")
+_BEFORE_2001 = re.compile(r"(?:民國)?0?[5-8]\d ?[-/.年] ?\d")  # TPEx's table goes back to years that no other has
+
+
+def _layout(*days: str) -> Layout:
+    columns = {"date": days, "underlying": _CODES, "name": _NAMES, "note": ("終止上櫃原因",)}
+    return Layout(KIND, columns, required=("date", "underlying"), marked_by=days)
+
+
+OF_TWSE, OF_TPEX = _layout("終止上市日期", "DelistingDate"), _layout("終止上櫃日期")
+
+
+def read_twse(table: Table, reading: Reading) -> Iterator[Draft]:
+    return _read(table, reading, "TWSE")
+
+
+def read_tpex(table: Table, reading: Reading) -> Iterator[Draft]:
+    return _read(table, reading, "TPEx")
+
+
+def _read(table: Table, reading: Reading, publisher: str) -> Iterator[Draft]:
+    if (count := table.grid.miscount) and not reading.fetched:
+        reading.warnings.append(
+            phrase("{label}: {count}, so some delistings are missing", label=reading.label, count=count)
+        )
+    return each_row(table, reading, publisher, _events, "note")
+
+
+def _events(row: Named) -> Events:
+    if not _BEFORE_2001.match(clean(row.get("date", ""))):
+        yield "stock_delisted", {}

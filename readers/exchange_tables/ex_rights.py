@@ -1,0 +1,32 @@
+"""What TWSE's and TPEx's tables of ex-dividend and ex-rights days share."""
+
+from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, dividend, figure
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats.faults import quoted
+
+KIND = phrase("an ex-rights table")
+REQUIRED = ("date", "underlying", "action", "cash")
+COMMON = {
+    "cash": ("CashDividend", "現金股利"),
+    "stock": ("StockDividendRatio", "無償配股率"),
+    "price": ("SubscriptionPricePerShare", "現金增資認購價"),
+}
+
+
+def action(row: Named) -> str:
+    said = cells.clean(row.get("action", ""))
+    if (kind := said.replace("除", "")) not in ("權", "息", "權息"):
+        raise ValueError(phrase("`action` {said} is not 權, 息 or 權息", said=quoted(said)))
+    return kind
+
+
+def events(row: Named) -> Events:
+    """`offered` counts the shares for employees and the public too, so it only shows that there is an issue."""
+    kind = action(row)
+    stock = figure(row, "stock") or figure(row, "stock_per_1000", per_thousand=True)
+    rights, price = figure(row, "rights_per_1000", per_thousand=True), figure(row, "price")
+    issues = bool(rights or price or figure(row, "offered"))
+    yield from dividend(figure(row, "cash") or None, stock or None, "息" in kind, "權" in kind and not issues)
+    if issues:
+        yield "rights_issue", {"rights": rights or None, "subscription_price": price or None}

@@ -1,0 +1,78 @@
+"""An event from terms that may still be text, or every reason why it cannot be made."""
+
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.facts.base import MODELS, Event, make_event
+from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.readers import spellings
+from contract_lifecycle.readers.formats import cells, times
+from contract_lifecycle.readers.formats.faults import of_cell
+
+
+def _terms_of(kind: type) -> list[str]:
+    """The terms of any event that hold this type, whether or not they are optional."""
+
+    def holds(annotation: Any) -> bool:
+        return annotation is kind or any(map(holds, get_args(annotation)))
+
+    return [term for model in MODELS.values() for term, its in model.model_fields.items() if holds(its.annotation)]
+
+
+PARSERS: dict[str, Callable[[str], Any]] = {
+    **dict.fromkeys(_terms_of(date), times.parse_date),
+    **dict.fromkeys(_terms_of(Decimal), cells.parse_number),
+    **dict.fromkeys(("underlying", "into", "also"), spellings.parse_code),
+    **dict.fromkeys(("symbol", "prefix"), lambda text: cells.clean(text).upper()),
+    **dict.fromkeys(("name", "note"), str.strip),
+    "month": spellings.parse_month,
+    "months": spellings.parse_months,
+}
+
+
+_OF_TABLES = ("prefix", "filed", "close", "reference_price", "rounded_stock", "price_drop", "issued")  # no event file's
+
+
+def build_event(name: str, terms: Mapping[str, Any]) -> Event:
+    """Raises InputError with every fault of the row."""
+    parsed, faults = {}, {}
+    for term, value in terms.items():
+        try:
+            parsed[term] = PARSERS[term](value) if isinstance(value, str) and term in PARSERS else value
+        except ValueError as error:
+            faults[term] = of_cell(term, value, error)
+    try:
+        event = make_event(name, parsed)
+    except ValidationError as error:
+        raise InputError([*faults.values(), *_messages(name, error, terms, set(faults))]) from None
+    if faults:
+        raise InputError(faults.values())
+    return event
+
+
+def _messages(name: str, error: ValidationError, terms: Mapping[str, Any], reported: set[str]) -> Iterator[str]:
+    for fault in error.errors(include_url=False):
+        term = ".".join(part for part in fault["loc"] if isinstance(part, str))
+        said = words_of(fault["ctx"]["error"]) if fault["type"] == "value_error" else fault["msg"]
+        if term in reported or (not term and reported):
+            continue
+        if term:
+            reported = reported | {term}
+        if fault["type"] == "missing":
+            yield phrase("{name} needs `{term}`", name=name, term=term)
+        elif fault["type"] == "extra_forbidden":
+            takes = [other for other in MODELS[name].model_fields if other in PARSERS and other not in _OF_TABLES]
+            yield phrase(
+                "{name} takes no `{term}`; empty that cell (it takes {takes})",
+                name=name,
+                term=term,
+                takes=", ".join(takes),
+            )
+        else:
+            shown = terms[term] if isinstance(terms.get(term), str) and term != "months" else fault["input"]
+            yield of_cell(term, shown, said) if term else said

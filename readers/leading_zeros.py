@@ -1,0 +1,84 @@
+"""Restoring the leading zeros that a spreadsheet drops from an ETF's code."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.records.streams import is_of_a_stock_exchange
+from contract_lifecycle.language.phrases import OR, joined, phrase
+from contract_lifecycle.readers.formats.cells import clean
+from contract_lifecycle.readers.formats.faults import of_cell
+from contract_lifecycle.readers.spellings import parse_code
+
+Known = dict[str, set[str]]  # the codes that have products, each with its prefixes
+_TERMS = ("underlying", "into", "also")
+_AS_WRITTEN = re.compile(r"\.TWO?$")
+
+
+def _prefix(terms: Mapping[str, Any]) -> str:
+    return clean(terms.get("symbol") or terms.get("prefix") or "").upper()[:2]
+
+
+def learn(known: Known, rows: Iterable[Mapping[str, Any]]) -> None:
+    """Add the codes that these rows tie to a prefix, but not one that is a known code less its zeros."""
+    named = {(parse_code(terms["underlying"]), _prefix(terms)) for terms in rows if "underlying" in terms}
+    for code, prefix in sorted(named):
+        code = _AS_WRITTEN.sub("", code)
+        if prefix and CODE.fullmatch(code) and prefix not in known.get(f"00{code}", ()):
+            known.setdefault(code, set()).add(prefix)
+
+
+def keeps_zeros(rows: Iterable[Mapping[str, Any]]) -> bool:
+    """A code with a letter proves nothing, since a spreadsheet never takes it for a number."""
+    return any(re.fullmatch(r"0\d+", parse_code(terms.get(term, ""))) for terms in rows for term in _TERMS)
+
+
+def may_lack_zeros(rows: Iterable[Mapping[str, Any]], zeros_kept: bool) -> bool:
+    for terms in rows:
+        digits = 3 if zeros_kept or is_of_a_stock_exchange(terms) else 4
+        if any(0 < len(parse_code(terms[term])) <= digits for term in _TERMS if term in terms):
+            return True
+    return False
+
+
+def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[str]:
+    """Mend the codes in place, and return the faults."""
+    faults = []
+    for term in _TERMS:
+        if term in terms:
+            code = parse_code(terms[term])
+            try:
+                terms[term] = _restored(code, terms, term, known, zeros_kept)
+            except ValueError as error:
+                faults.append(of_cell(term, code, error))
+    return faults
+
+
+def _restored(code: str, terms: Mapping[str, Any], term: str, known: Known, zeros_kept: bool) -> str:
+    if not (code.isascii() and code.isdigit() and len(code) <= 4):
+        return _AS_WRITTEN.sub("", code)
+    fits = [padded for width in (4, 5, 6) if (padded := code.zfill(width)) in known and padded.startswith("00")]
+    if len(code) < 4:
+        if len(set(fits)) == 1:
+            return fits[0]
+        which = phrase("it could be {fits}", fits=joined(OR, fits)) if fits else phrase("no known code fits")
+        raise ValueError(
+            phrase(
+                "has lost its leading zeros, and {which}; format the column as text and write it in full", which=which
+            )
+        )
+    # Four digits are a stock's code too, and the stock exchanges' tables hold every stock.
+    if not fits or fits[0] == code or zeros_kept or is_of_a_stock_exchange(terms):
+        return code
+    if term == "underlying" and (prefix := _prefix(terms)):
+        return fits[0] if prefix in known[fits[0]] else code
+    if code in known:
+        raise ValueError(
+            phrase(
+                "may be {fits} with its leading zeros lost; write {fits}, or {code}.TW for the stock",
+                fits=fits[0],
+                code=code,
+            )
+        )
+    return fits[0]

@@ -1,0 +1,151 @@
+"""What a notice prints, whatever its language: checked against itself, and made into one event."""
+
+import html
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any, NamedTuple, TypeVar
+
+from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of
+from contract_lifecycle.language.phrases import AND, joined, phrase, placed
+from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.formats.cells import half_width
+from contract_lifecycle.readers.formats.faults import quoted
+
+T = TypeVar("T")
+SYMBOL = r"[A-Z]{2}[A-Z1-9]"
+_LINE_END = re.compile("[\n\u2028\u2029\x85]|\r(?!\n)")
+_QUOTING = re.compile(r"^[ \t]*>[> \t]*", re.MULTILINE)  # of a reply to an e-mail
+_BY_HAND = phrase(
+    "To record it by hand, import an event file with the action's row (`dividend`, `rights_issue`, "
+    "`capital_reduction`, `split` or `merger`), and an `observed` row for each symbol whose terms should differ"
+)
+
+
+class Part(NamedTuple):
+    """A label and its value."""
+
+    label: str  # empty for the title
+    line: int
+    value: str
+    heading: str  # the label as it was written
+
+
+class PartError(ValueError):
+    def __init__(self, part: Part, why: str) -> None:
+        super().__init__(placed(part.label or "Title", why))
+        self.line = part.line
+
+
+class Multiplier(NamedTuple):
+    size: Decimal | None
+    is_unchanged: bool
+    part: Part
+
+
+def lines_of(text: str) -> list[str]:
+    return _LINE_END.split(text)
+
+
+def as_typed(text: str) -> str:
+    """Without what a web page or an e-mail adds."""
+    return _QUOTING.sub("", half_width(html.unescape(text)))
+
+
+def value_of(part: Part, text: str, parse: Callable[[str], T]) -> T:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise PartError(part, phrase("{value} {fault}", value=quoted(text), fault=error)) from None
+
+
+def blocks(parts: Iterable[Part], labels: Sequence[str]) -> Iterator[dict[str, Part]]:
+    """A contract's parts may come in any order. A label that comes again starts the next contract."""
+    block: dict[str, Part] = {}
+    for part in (part for part in parts if part.label in labels):
+        if part.label in block:
+            yield block
+            block = {}
+        block[part.label] = part
+    if block:
+        yield block
+
+
+def required(block: dict[str, Part], label: str) -> Part:
+    if label not in block:
+        raise PartError(next(iter(block.values()))._replace(label=label), phrase("it is missing for the contract here"))
+    return block[label]
+
+
+class Printout:
+    """Give it the relistings before the renames, since they say what size a standard contract was."""
+
+    def __init__(self) -> None:
+        self.terms: dict[str, Any] = {"publisher": "TAIFEX"}
+        self.renames: list[dict[str, Any]] = []
+        self.relisted: dict[str, dict[str, Any]] = {}
+        self.faults: list[PartError] = []
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        try:
+            yield
+        except PartError as error:
+            self.faults.append(error)
+
+    def relist(self, symbol: str, months: list[str] | None, shares: Decimal) -> None:
+        self.relisted[symbol] = {"symbol": symbol, "months": months, "shares": shares}
+
+    def rename(self, where: Part, old: str, new: str, multiplier: Multiplier, **terms: Any) -> None:
+        is_future, is_merged = kind_of(old) == "future", product_of(old) != product_of(new)
+        moves_on = rank_of(new) > (0 if is_merged else rank_of(old))
+        if kind_of(old) != kind_of(new) or not (moves_on or (is_future and old == new)):
+            raise PartError(where, phrase("no adjustment makes {new} of {old}", old=old, new=new))
+        if is_future and multiplier.size not in (None, terms["shares"]):
+            said = {"cell": quoted(multiplier.part.value), "shares": f"{terms['shares']:,f}"}
+            why = phrase("a future's multiplier is its share count, {shares}, but this says {cell}", **said)
+            raise PartError(multiplier.part, why)
+        if old in self.relisted:
+            terms["shares_before"] = self.relisted[old]["shares"]
+        elif multiplier.is_unchanged and (is_future or not rank_of(old)):
+            terms["shares_before"] = multiplier.size or terms.get("shares_before")
+        self.renames.append(
+            {"from_symbol": old, "to_symbol": new, "multiplier": multiplier.size, "shares_before": None} | terms
+        )
+
+    def check_adjusts(self, symbols: Part, adjustment: Part) -> None:
+        """A notice that has lost a table would end the contracts in it."""
+        if not self.renames:
+            raise PartError(symbols, phrase("no contract is adjusted"))
+        successors = {product_of(r["to_symbol"]) for r in self.renames if r["to_symbol"][:2] != r["from_symbol"][:2]}
+        strays = [s for s in self.relisted if s not in self.standard() and s[:2] not in {p[:2] for p in successors}]
+        if strays:
+            raise PartError(
+                adjustment,
+                phrase("it is missing for {missing}, which is relisted", missing=joined(AND, sorted(strays))),
+            )
+
+    def standard(self) -> set[str]:
+        return {rename["from_symbol"] for rename in self.renames if not rank_of(rename["from_symbol"])}
+
+    def drafts(self, event: str, line: int, reading: Reading, part: str) -> Iterator[Draft]:
+        """The notice's one event, unless it has a fault."""
+        last = max(self.faults, key=lambda fault: fault.line, default=None)
+        for fault in self.faults:
+            said = phrase("the notice cannot be read in full. {fault}", fault=fault)
+            reading.faults.add(
+                f"{part}:{fault.line}", phrase("{fault}. {fix}", fault=said, fix=_BY_HAND) if fault is last else said
+            )
+        if not self.faults:
+            self._carry_unchanged_shares()
+            yield Draft(
+                f"{part}:{line}", event, self.terms | {"renames": self.renames, "relisted": [*self.relisted.values()]}
+            )
+
+    def _carry_unchanged_shares(self) -> None:
+        """An adjusted option's multiplier says nothing of its shares, but it was resized only if the standard was."""
+        self.renames.sort(key=lambda rename: (rename["from_symbol"], rename["months"]))
+        if any(rename["shares"] == rename["shares_before"] for rename in self.renames):
+            for rename in self.renames:
+                rename["shares_before"] = rename["shares_before"] or rename["shares"]

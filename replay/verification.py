@@ -1,0 +1,38 @@
+"""Proving that the log and the tables are intact."""
+
+from contextlib import closing
+
+from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.projections.answers.contracts import Verification
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.replay import exports, table_comparison
+from contract_lifecycle.replay.log import hash_chain
+from contract_lifecycle.replay.store import Store, connect
+
+
+def verify(store: Store, expect: str | None) -> Verification:
+    head, found = hash_chain.Head(), expect in (None, hash_chain.GENESIS)
+    warnings = []
+    try:
+        for record, _ in exports.checked(store.log):
+            head, found = hash_chain.after(record), found or record.digest == expect
+    except hash_chain.BrokenChainError as error:
+        return Verification(False, None, head.position, error.position, error.id, (words_of(error),), ())
+    faults = store.read(lambda tables: _table_faults(store, tables))
+    if not found:
+        faults.insert(
+            0,
+            phrase(
+                "the log does not begin with the one whose digest was {expect}: it was cut short or replaced",
+                expect=expect,
+            ),
+        )
+    if not store.log.is_guarded():
+        warnings.append(phrase("the triggers that refuse UPDATE and DELETE have been removed or changed"))
+    return Verification(not faults, head.digest, head.position, None, None, tuple(faults), tuple(warnings))
+
+
+def _table_faults(store: Store, tables: Tables) -> list[str]:
+    with closing(connect("")) as fresh:  # a temporary file, which SQLite removes
+        table_comparison.replay(store.log, tables, fresh, store.progress)
+        return list(table_comparison.differences(tables.db, fresh))
