@@ -3,6 +3,7 @@
 The names here are the public API. The modules behind them are not.
 """
 
+from contract_lifecycle.books.answers import AccountTotal, BookChanges, Position, PositionTotal, UpcomingPosition
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError, UnknownNameWarning
 from contract_lifecycle.domain.lifecycle import (
     Adjusted,
@@ -19,46 +20,20 @@ from contract_lifecycle.domain.lifecycle import (
     Resumed,
     SeriesEntry,
 )
-from contract_lifecycle.domain.model.deliverable import Deliverable
+from contract_lifecycle.domain.model.deliverable import Deliverable, Rights, SecondSecurity
+from contract_lifecycle.domain.model.underlyings import Underlying
+from contract_lifecycle.exchanges.answers import Backfilled, Difference, Reconciliation, Synced
 from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output.frames import to_frame
-from contract_lifecycle.projections.answers.contracts import (
-    AccountTotal,
-    Adjustment,
-    Amendment,
-    Backfilled,
-    BookChanges,
-    Change,
-    ContinuousPrice,
-    Contract,
-    Correction,
-    Coverage,
-    Difference,
-    Edge,
-    Enriched,
-    Followed,
-    Freshness,
-    Imported,
-    LoggedEvent,
-    Node,
-    Period,
-    Position,
-    PositionTotal,
-    Problem,
-    Rebuilt,
-    Reconciliation,
-    Rights,
-    SecondSecurity,
-    Settlement,
-    Step,
-    Succession,
-    Synced,
-    Tradability,
-    Underlying,
-    Upcoming,
-    UpcomingPosition,
-    Verification,
-)
+from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Node, Succession
+from contract_lifecycle.projections.answers.changes import Change, Upcoming
+from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
+from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
+from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.answers.valuations import Settlement, Step
+from contract_lifecycle.recording.answers import Amendment, Imported
+from contract_lifecycle.replay.answers import Rebuilt, Verification
+from contract_lifecycle.research.answers import ContinuousPrice, Enriched
 from contract_lifecycle.view import LedgerView
 
 __all__ = [

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.view import LedgerView
 

@@ -13,31 +13,26 @@ from typing import TYPE_CHECKING, Self
 
 from contract_lifecycle.domain.errors import InputError, StoreError
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
+from contract_lifecycle.exchanges.answers import Backfilled, Synced
 from contract_lifecycle.language.catalogue import Language
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.english import english, in_any_language
 from contract_lifecycle.output.files.atomic_file import replacing
-from contract_lifecycle.projections.answers.contracts import (
-    Amendment,
-    Backfilled,
-    Imported,
-    Rebuilt,
-    Synced,
-    Verification,
-)
 from contract_lifecycle.queries.common.names import as_text
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
+from contract_lifecycle.recording.answers import Amendment, Imported
+from contract_lifecycle.replay.answers import Rebuilt, Verification
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.sqlite import SQLiteLog
 from contract_lifecycle.replay.progress import Progress, silent
 from contract_lifecycle.replay.store import Store
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.view import LedgerView
 
 if TYPE_CHECKING:
-    from contract_lifecycle.exchanges.raw_replies import Evidence
+    from contract_lifecycle.exchanges.raw_replies import RawReplies
 
 
 def _log_at(db: str) -> Log:
@@ -63,7 +58,7 @@ class Ledger(LedgerView):
     def __init__(self, db: File | None = None, *, progress: Progress | None = None) -> None:
         location = os.fspath(db or os.environ.get("LIFECYCLE_DB") or "lifecycle.db")
         self._store = Store(_log_at(location), self._wording, progress or silent)
-        super().__init__(Viewpoint(self._store))
+        super().__init__(StoreView(self._store))
         self._store.after_write = self._lookup.expire
 
     def __enter__(self) -> Self:
@@ -151,23 +146,23 @@ class Ledger(LedgerView):
         from contract_lifecycle.exchanges.client import Client
         from contract_lifecycle.exchanges.history import backfill, fetcher, plan, tables
 
-        kinds, today = arguments.several(only) or arguments.KINDS, arguments.today()
-        arguments.among(kinds, arguments.KINDS, phrase("kind of table"))
+        kinds, today = arguments.several(only) or arguments.BACKFILL_KINDS, arguments.today()
+        arguments.among(kinds, arguments.BACKFILL_KINDS, phrase("kind of table"))
         arguments.among(urls or (), tables.WEB_KEYS.values(), phrase("exchange"))
         first, last = arguments.period(arguments.day(start, FIRST_DAY), min(arguments.day(end, today), today))
         given = [as_text(self._viewpoint, name) for name in arguments.several(names)]
         wanted = [self._name(name).text for name in given] if self._store.log.exists() else given
-        wish = plan.Wish(wanted, max(first, FIRST_DAY), last, kinds, today, again)
+        wish = plan.BackfillRequest(wanted, max(first, FIRST_DAY), last, kinds, today, again)
         with Client(timeout, retries, user_agent) as client:
             hosts, kept = tables.hosts(urls or {}, pace), self._evidence(evidence)
-            means = fetcher.Means(self._store, client, hosts, kept, arguments.recorder(by))
+            means = fetcher.BackfillContext(self._store, client, hosts, kept, arguments.recorder(by))
             rows = backfill.backfill(means, wish, dry_run, lambda said: say and say(self._outcome(said)))
         return self._listed(Backfilled, self._outcome(rows))
 
-    def _evidence(self, folder: File | None) -> Evidence:
-        from contract_lifecycle.exchanges.raw_replies import Evidence
+    def _evidence(self, folder: File | None) -> RawReplies:
+        from contract_lifecycle.exchanges.raw_replies import RawReplies
 
-        return Evidence(Path(folder) if folder else self._store.log.evidence_path())
+        return RawReplies(Path(folder) if folder else self._store.log.evidence_path())
 
     def correct(
         self,
@@ -227,7 +222,7 @@ class Ledger(LedgerView):
         """
         require("web", phrase("A report"))
         from contract_lifecycle.output.files import pdf
-        from contract_lifecycle.replay.private_stores import Journalled
+        from contract_lifecycle.replay.private_stores import JournalOnlyStore
         from contract_lifecycle.web.audit_view import AuditView
         from contract_lifecycle.web.report import report
 
@@ -235,8 +230,8 @@ class Ledger(LedgerView):
         browser = pdf.browser() if arguments.is_pdf(output) else None
         self._store.log.head()  # raises where there is no store
         name = as_text(self._viewpoint, name)
-        with closing(Journalled(self._store, in_any_language)) as own:
-            view = AuditView(Viewpoint(own)).as_known(known_at, heard)
+        with closing(JournalOnlyStore(self._store, in_any_language)) as own:
+            view = AuditView(StoreView(own)).as_known(known_at, heard)
             page = report(view, name, arguments.day(on), heard, lang, arguments.recorder(by))
         with replacing(output) as path:
             path.write_bytes(pdf.printed(page, browser) if browser else page.encode())
@@ -253,13 +248,13 @@ class Ledger(LedgerView):
     ) -> None:
         """Serve the read-only audit page until interrupted. `say` is given its address, and any warning."""
         require("web", phrase("The audit page"))
-        from contract_lifecycle.replay.private_stores import Replayed
+        from contract_lifecycle.replay.private_stores import PrivateStore
         from contract_lifecycle.web.audit_view import AuditView
         from contract_lifecycle.web.server import serve
 
         lang = arguments.language(lang)
-        with closing(Replayed(self._store, in_any_language)) as own:
-            view = AuditView(Viewpoint(own))
+        with closing(PrivateStore(self._store, in_any_language)) as own:
+            view = AuditView(StoreView(own))
             view.prepare()
             serve(view, host, port, allow_hosts, lambda said: say(self._outcome(said)), lang)
 

@@ -12,11 +12,14 @@ from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
+from contract_lifecycle.books.answers import BookChanges, Position, PositionTotal
 from contract_lifecycle.domain.errors import NotFoundError, UnknownNameWarning
+from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.model.symbols import OptionRight
-from contract_lifecycle.domain.records.streams import prefix_stream
+from contract_lifecycle.domain.model.underlyings import Underlying
+from contract_lifecycle.exchanges.answers import Reconciliation
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.english import english
 from contract_lifecycle.output.html_repr import Answers
@@ -30,30 +33,12 @@ from contract_lifecycle.projections import (
     tradability,
     underlyings,
 )
-from contract_lifecycle.projections.answers.contracts import (
-    Adjustment,
-    BookChanges,
-    Change,
-    ContinuousPrice,
-    Contract,
-    Correction,
-    Coverage,
-    Enriched,
-    Followed,
-    Freshness,
-    LoggedEvent,
-    Period,
-    Position,
-    PositionTotal,
-    Problem,
-    Reconciliation,
-    Settlement,
-    Step,
-    Succession,
-    Tradability,
-    Underlying,
-    Upcoming,
-)
+from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
+from contract_lifecycle.projections.answers.changes import Change, Upcoming
+from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
+from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
+from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.answers.valuations import Settlement, Step
 from contract_lifecycle.projections.coverage import periods
 from contract_lifecycle.projections.name_filter import Name, name_of
 from contract_lifecycle.projections.projection import Tables
@@ -65,7 +50,8 @@ from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
 from contract_lifecycle.replay.store import horizon
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.store_view import StoreView
+from contract_lifecycle.research.answers import ContinuousPrice, Enriched
 
 if TYPE_CHECKING:
     from contract_lifecycle.books.holdings import Book
@@ -84,7 +70,7 @@ class LedgerView:
     A contract's code, such as CDFL3, may stand for `symbol` and `month` too. A day of None is today in Taipei.
     """
 
-    def __init__(self, viewpoint: Viewpoint) -> None:
+    def __init__(self, viewpoint: StoreView) -> None:
         self._viewpoint = viewpoint
         self._lookup = Lookup(viewpoint)
 
@@ -217,7 +203,7 @@ class LedgerView:
 
         def query(t: Tables) -> list[Step]:
             id = follow.get(t, *slot, day).series_id
-            family = self._viewpoint.knowledge(t).family_of(id)
+            family = self._viewpoint.fact_loader(t).family_of(id)
             return explain(family.histories[id], day, t.calendar, family.log, t.say)
 
         return self._listed(Step, self._viewpoint.ask(query, [prefix_stream(slot[0])], day))
@@ -252,7 +238,7 @@ class LedgerView:
 
         def query(tables: Tables) -> Settlement:
             id = follow.settling(tables, code.symbol, code.month)
-            terms = self._viewpoint.knowledge(tables).family_of(id).outcome.final_terms(id)
+            terms = self._viewpoint.fact_loader(tables).family_of(id).outcome.final_terms(id)
             gap = follow.gap_in_life(tables, id)
             return replace(settle(terms, final, given, option, tables.say), complete=not gap, gap=gap)
 
@@ -262,20 +248,22 @@ class LedgerView:
         """Each change that took effect after `start`, and through `end`."""
         days = arguments.period(arguments.day(start), arguments.day(end))
         wanted = self._name(name, start)
-        rows = changes.between_days(self._lives(wanted, *days), wanted, *days, self._viewpoint.store.say)
+        rows = changes.diff_between_days(self._lives(wanted, *days), wanted, *days, self._viewpoint.store.say)
         return self._listed(Change, rows, wanted)
 
     def diff_since(self, earlier: LedgerView, name: Named | None = None, on: Day | None = None) -> list[Change]:
         """How this view's answers differ from another's: on one day, or else from the first day that each does."""
         wanted, day = self._name(name, on), arguments.day_if_given(on)
         old, new = (view._lives(wanted, day, day) for view in (earlier, self))
-        rows = changes.between_beliefs(old, new, wanted, day, self._viewpoint.store.say)
+        rows = changes.diff_as_known(old, new, wanted, day, self._viewpoint.store.say)
         return self._listed(Change, rows, wanted)
 
-    def _lives(self, name: Name, start: date | None, end: date | None) -> changes.Lives:
-        def query(tables: Tables) -> changes.Lives:
+    def _lives(self, name: Name, start: date | None, end: date | None) -> changes.PeriodsBySeries:
+        def query(tables: Tables) -> changes.PeriodsBySeries:
             # Two views may have rolled to different days past the horizon, which is no difference of belief.
-            return changes.lives(tables, changes.related(tables.log, name), start or date.min, end or horizon())
+            return changes.periods_by_series(
+                tables, changes.related(tables.journal, name), start or date.min, end or horizon()
+            )
 
         return self._viewpoint.ask(query, [name.stream], end or date.min)
 
@@ -324,11 +312,11 @@ class LedgerView:
 
     def upcoming(self, name: Named | None = None, on: Day | None = None, *, days: int = 7) -> list[Upcoming]:
         """Each change that takes effect in the days after `on`, with its cause, and the last trading days from `on`."""
-        from contract_lifecycle.projections.series.upcoming import Outlook
+        from contract_lifecycle.projections.series.upcoming import UpcomingChanges
 
         wanted, day = self._name(name, on), arguments.day(on)
         until = arguments.coming(day, days)
-        rows = self._viewpoint.ask(lambda t: Outlook(t, day, until).of_market(wanted), [wanted.stream], until)
+        rows = self._viewpoint.ask(lambda t: UpcomingChanges(t, day, until).of_market(wanted), [wanted.stream], until)
         return self._listed(Upcoming, rows, wanted)
 
     def book_changes(

@@ -15,12 +15,10 @@ from hashlib import sha256
 from operator import attrgetter
 from typing import Any, Literal
 
-from contract_lifecycle.domain.model.amounts import plain
-from contract_lifecycle.domain.model.deliverable import Deliverable, canonical_terms
+from contract_lifecycle.domain.facts.streams import canonical_json
+from contract_lifecycle.domain.model.deliverable import Also, Deliverable, Rights, canonical_terms
 from contract_lifecycle.domain.model.symbols import Kind
-from contract_lifecycle.domain.records.streams import canonical
-from contract_lifecycle.output.html_repr import Answer
-from contract_lifecycle.projections.answers.contracts import Also, Rights
+from contract_lifecycle.language.numerals import plain
 
 EventType = Literal[
     "listed",
@@ -56,7 +54,7 @@ class Order(IntEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class SeriesEntry(Answer):
+class SeriesEntry:
     """A series as an event leaves it. `status` and `new_listings` are those of the event's day."""
 
     series_id: str
@@ -109,7 +107,7 @@ def stand_alike(one: SeriesEntry, other: SeriesEntry) -> bool:
 
 
 @dataclass(frozen=True, slots=True)
-class LifecycleEvent(Answer):
+class LifecycleEvent:
     """All that one kind of step did to one underlying's series on one day."""
 
     id: str
@@ -230,4 +228,4 @@ def event_id(underlying: str, day: dt.date, order: int, type: EventType, series:
 
 @lru_cache(maxsize=1024)
 def _terms_text(deliverable: Deliverable, multiplier: Decimal | None, status: SeriesStatus, new_listings: bool) -> str:
-    return canonical([canonical_terms(deliverable), plain(multiplier), status, new_listings])
+    return canonical_json([canonical_terms(deliverable), plain(multiplier), status, new_listings])

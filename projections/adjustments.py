@@ -9,7 +9,8 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import Adjusted, AdjustedEntry
-from contract_lifecycle.projections.answers.contracts import Adjustment, Basis
+from contract_lifecycle.domain.model.statuses import Basis
+from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import (

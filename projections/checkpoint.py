@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from contract_lifecycle import domain
-from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
+from contract_lifecycle.language.messages import Wording
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 

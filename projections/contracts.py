@@ -15,11 +15,12 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from contract_lifecycle.domain.messages import Message, Wording
 from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.statuses import Basis, Ending, Status
 from contract_lifecycle.domain.model.symbols import Kind
-from contract_lifecycle.domain.model.underlyings import Leg
-from contract_lifecycle.projections.answers.contracts import Basis, Contract, Ending, Period, Status
+from contract_lifecycle.domain.model.underlyings import UnderlyingDays
+from contract_lifecycle.language.messages import Message, Wording
+from contract_lifecycle.projections.answers.contracts import Contract, Period
 from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps
 from contract_lifecycle.projections.last_seen import SEEN_UNTIL
 from contract_lifecycle.projections.name_filter import Name
@@ -150,15 +151,17 @@ class StoredSpan(NamedTuple):
     end: date
     seen_until: date
 
-    def legs_until(self, day: date) -> list[Leg]:
+    def days_relied_on(self, day: date) -> list[UnderlyingDays]:
         row, parse = self.row, date.fromisoformat
         earlier = (
-            [Leg(code, parse(a), parse(b)) for code, a, b in json.loads(row.merged_from)] if row.merged_from else []
+            [UnderlyingDays(code, parse(a), parse(b)) for code, a, b in json.loads(row.merged_from)]
+            if row.merged_from
+            else []
         )
-        return [*earlier, Leg(row.underlying, parse(row.since), day)]
+        return [*earlier, UnderlyingDays(row.underlying, parse(row.since), day)]
 
     def on(self, t: Tables, day: date, gaps: Gaps) -> Contract:
-        row, gap = self.row, gaps.so_far(self.legs_until(day))
+        row, gap = self.row, gaps.so_far(self.days_relied_on(day))
         held = deliverable(row.shares, row.cash, row.rights, row.also)
         return Contract(
             series_id=row.series_id,
@@ -240,7 +243,7 @@ def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract]]:
     """Runs of days through which `live` gives the same, but for closed days."""
     gaps = Gaps(t)
     for span in _spans(t, "symbol = ?", [symbol]):
-        turns = [gap.start for gap in gaps.within(Leg(span.row.underlying, span.start, span.end))] + [
+        turns = [gap.start for gap in gaps.within(UnderlyingDays(span.row.underlying, span.start, span.end))] + [
             span.seen_until + DAY
         ]
         start = span.start
@@ -250,11 +253,11 @@ def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract]]:
         yield start, span.end, span.on(t, start, gaps)
 
 
-def legs_until(t: Tables, period: Period) -> list[Leg]:
+def days_relied_on(t: Tables, period: Period) -> list[UnderlyingDays]:
     """What a series rests on up to the first day of one of its periods. Its own underlying's leg is last."""
     slot = [period.contract.symbol, period.contract.month, str(period.start)]
     (span,) = _spans(t, "symbol = ? AND month = ? AND valid_from = ?", slot)
-    return span.legs_until(period.start)
+    return span.days_relied_on(period.start)
 
 
 def of_slot(t: Tables, symbol: str, month: str) -> list[Period]:

@@ -8,8 +8,8 @@ from collections.abc import Collection
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.evidence.daily_files.differences import KnownProduct, LastNews
-from contract_lifecycle.domain.records.daily_rows import Row
+from contract_lifecycle.domain.facts.daily_rows import DailyRow
+from contract_lifecycle.domain.outcome.last_news import KnownProduct, LastNews
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
 
 
 def _product_row(family: str, product: KnownProduct) -> _ProductRow:
-    said = json.dumps(sorted(row.said for row in product.listed_as))
+    said = json.dumps(sorted(row.content for row in product.listed_as))
     return _ProductRow(
         family,
         product.symbol,
@@ -67,7 +67,7 @@ def of(db: sqlite3.Connection, streams: Collection[str]) -> LastNews | None:
 
 
 def _product(row: _ProductRow) -> KnownProduct:
-    listed_as = frozenset(Row(said, row.symbol) for said in json.loads(row.listed_as))
+    listed_as = frozenset(DailyRow(said, row.symbol) for said in json.loads(row.listed_as))
     return KnownProduct(
         row.symbol,
         row.underlying,

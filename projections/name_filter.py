@@ -5,8 +5,8 @@ import unicodedata
 from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model import symbols
-from contract_lifecycle.domain.records.streams import prefix_stream
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.answers.contracts import Contract
 

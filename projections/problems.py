@@ -8,10 +8,11 @@ from collections.abc import Callable, Collection, Iterable
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
+from contract_lifecycle.domain.facts.streams import MARKET
+from contract_lifecycle.domain.outcome.problems import ProblemKind
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.records.streams import MARKET
 from contract_lifecycle.projections import contracts
-from contract_lifecycle.projections.answers.contracts import Problem, ProblemKind
+from contract_lifecycle.projections.answers.coverage import Problem
 from contract_lifecycle.projections.journal import families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, in_json, one_of
@@ -90,12 +91,14 @@ def near(t: Tables, streams: Collection[str]) -> list[Problem]:
     """Those of every family that the streams bear on."""
     if MARKET in streams:
         return _select(t)
-    return [found for family in families.families(t.log, streams) for found in _select(t, "stream = ?", [min(family)])]
+    return [
+        found for family in families.families(t.journal, streams) for found in _select(t, "stream = ?", [min(family)])
+    ]
 
 
 def citing(t: Tables, streams: Collection[str] | None, wanted: Callable[[set[str]], set[str]]) -> list[Problem]:
     """Those that cite an id which `wanted` picks from all that are cited. `streams` limits the families."""
-    firsts = json.dumps([min(family) for family in families.families(t.log, streams or ())])
+    firsts = json.dumps([min(family) for family in families.families(t.journal, streams or ())])
     where = "1" if streams is None else in_json("stream")
     sql = f"SELECT rowid, event_ids FROM problems WHERE {where}"
     cited = {row: ids.split() for row, ids in t.db.execute(sql, [] if streams is None else [firsts])}
@@ -109,13 +112,13 @@ def unlisted(t: Tables, name: Name) -> str | None:
     found = (p for p in near(t, [name.stream or ""]) if p.topic == "product_unlisted")
     prefix = name.text[:2]
     for problem in found if name.text else ():
-        if not name.is_symbolic or any(record.event.terms().get("prefix") == prefix for record in _cited(t, problem)):
+        if not name.is_symbolic or any(record.fact.terms().get("prefix") == prefix for record in _cited(t, problem)):
             return problem.message
     return None
 
 
 def _cited(t: Tables, problem: Problem) -> list[Record]:
-    return [record for id in problem.event_ids for record in recorded_facts.starting_with(t.log, id)]
+    return [record for id in problem.event_ids for record in recorded_facts.starting_with(t.journal, id)]
 
 
 def days_of(db: sqlite3.Connection, kinds: Collection[str]) -> list[tuple[str, date]]:

@@ -9,8 +9,8 @@ from itertools import chain, islice
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, get_args, get_type_hints
 
-from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.domain.model.calendar import Calendar
+from contract_lifecycle.language.messages import Wording
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
@@ -25,7 +25,7 @@ class Tables(NamedTuple):
     """The tables as they stand at one position of the log."""
 
     db: sqlite3.Connection
-    log: sqlite3.Connection  # has the journal, which may run past `position`; for the present it is `db`
+    journal: sqlite3.Connection  # has the journal, which may run past `position`; for the present it is `db`
     say: Wording
     position: int
     digest: str

@@ -6,10 +6,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from contract_lifecycle.domain.messages import Message, Wording
-from contract_lifecycle.domain.model.amounts import plain
-from contract_lifecycle.domain.model.deliverable import Deliverable, canonical_terms
-from contract_lifecycle.projections.answers.contracts import Also, Rights, SecondSecurity
+from contract_lifecycle.domain.model.deliverable import Also, Deliverable, Rights, SecondSecurity, canonical_terms
+from contract_lifecycle.language.messages import Message, Wording
+from contract_lifecycle.language.numerals import plain
 
 amount_text = lru_cache(maxsize=4096)(plain)
 day_text = lru_cache(maxsize=8192)(date.isoformat)

@@ -16,8 +16,8 @@ from contract_lifecycle.domain.lifecycle import (
     SeriesEntry,
     SeriesStatus,
 )
-from contract_lifecycle.domain.messages import Message, Wording
 from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.language.messages import Message, Wording
 from contract_lifecycle.projections import adjustments, contracts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of

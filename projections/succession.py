@@ -13,10 +13,10 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import Adjusted, Gone, Listed, Restated, SeriesEntry
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.symbols import rank_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.adjustments import cause_in, merged_with
-from contract_lifecycle.projections.answers.contracts import Edge, Node, Succession
+from contract_lifecycle.projections.answers.adjustments import Edge, Node, Succession
 from contract_lifecycle.projections.contracts import underlyings_of
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of

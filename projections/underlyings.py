@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.projections.answers.contracts import Underlying
+from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.projections.name_filter import name_of, tidy
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
@@ -84,7 +84,7 @@ def listed(found: list[Underlying], with_products: bool = False) -> tuple[str, .
 def first(t: Tables) -> str | None:
     """The first that the log names, which any view of the past is the likeliest to know."""
     sql = "SELECT underlying FROM events WHERE underlying IN (SELECT underlying FROM underlyings) ORDER BY position"
-    return next((code for (code,) in t.log.execute(f"{sql} LIMIT 1")), None)
+    return next((code for (code,) in t.journal.execute(f"{sql} LIMIT 1")), None)
 
 
 def names(db: sqlite3.Connection) -> dict[str, str | None]:

@@ -5,15 +5,16 @@ from contextlib import suppress
 from typing import Any
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.facts.base import Event, Sheet
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.daily_rows import DailyRow
+from contract_lifecycle.domain.facts.streams import is_of_a_stock_exchange
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.domain.records import daily_rows
-from contract_lifecycle.domain.records.daily_rows import Row
-from contract_lifecycle.domain.records.streams import is_of_a_stock_exchange
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers import leading_zeros
 from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft
-from contract_lifecycle.readers.fact_builder import build_event
+from contract_lifecycle.readers.fact_builder import build_fact
 from contract_lifecycle.readers.formats.times import parse_date
 
 
@@ -48,19 +49,19 @@ def _terms(drafts: Iterable[Draft]) -> Iterator[dict[str, Any]]:
 class _Checker:
     def __init__(self, known: leading_zeros.Known, zeros_kept: bool) -> None:
         self._known, self._zeros_kept = known, zeros_kept
-        self._rows: dict[RowDraft, tuple[Row | None, list[str]]] = {}
+        self._rows: dict[RowDraft, tuple[DailyRow | None, list[str]]] = {}
 
     def take(self, draft: Draft, reading: Reading) -> None:
         terms = draft.terms | self._packed(draft, reading) if draft.rows else draft.terms
         event, faults = self._built(draft.event, terms)
         if event:
-            reading.events.append((draft.part if isinstance(event, Sheet) else draft.where, event))
+            reading.facts.append((draft.part if isinstance(event, DailyFile) else draft.where, event))
         reading.skipped += not (event or faults)
         for fault in faults:
             reading.faults.add(draft.where, fault)
 
     def _packed(self, draft: Draft, reading: Reading) -> dict[str, Any]:
-        lines: dict[Row, int] = {}
+        lines: dict[DailyRow, int] = {}
         for drafted, line in zip(draft.rows, draft.lines, strict=True):
             if drafted not in self._rows:
                 event, faults = self._built(drafted.event, dict(drafted.terms, date=FIRST_DAY))
@@ -70,12 +71,12 @@ class _Checker:
                 lines.setdefault(row, line)
             for fault in faults:
                 reading.faults.add(f"{draft.part}:{line}", fault)
-        return daily_rows.packed(lines)
+        return daily_rows.pack(lines)
 
-    def _built(self, name: str, terms: dict[str, Any]) -> tuple[Event | None, list[str]]:
+    def _built(self, name: str, terms: dict[str, Any]) -> tuple[Fact | None, list[str]]:
         faults = leading_zeros.restore(terms, self._known, self._zeros_kept)
         try:
-            return None if _before_the_first_contract(terms) else build_event(name, terms), faults
+            return None if _before_the_first_contract(terms) else build_fact(name, terms), faults
         except InputError as error:
             # A code that could not be restored has been reported, with its cause.
             return None, faults + [new for new in error.said if not any(new[:6] == old[:6] for old in faults)]

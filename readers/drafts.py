@@ -7,19 +7,20 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.facts.base import Event, Sheet, event_of
-from contract_lifecycle.domain.records import daily_rows
-from contract_lifecycle.projections.answers.contracts import Tabulated
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.daily_files import DailyFile, fact_of_row
+from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.readers.formats.faults import Faults
 
 Period = tuple[date, date]
 
 
-class Holds(NamedTuple):
+class TableScope(NamedTuple):
     """A table has every action of a kind that its publisher then knew of, from one day through another."""
 
     publisher: str
-    actions: Tabulated | None  # None is every kind
+    actions: ActionTable | None  # None is every kind
     start: date
     end: date
 
@@ -61,15 +62,15 @@ class Reading:
     fetched: date | None = None  # today, if it came from the exchange just now, and so is whole
     code: str | None = None  # whose page was asked for
     period: Period | None = None  # that it says it is for
-    holds: list[Holds] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # why it may not be whole
+    scopes: list[TableScope] = field(default_factory=list)
+    coverage_warnings: list[str] = field(default_factory=list)  # why it may not be whole
     size: int | None = None  # of a web table, in rows
     miscount: str | None = None
     warnings: list[str] = field(default_factory=list)
     kind: str = ""
     skipped: int = 0
     drafts: list[Draft] = field(default_factory=list)
-    events: list[tuple[str, Event]] = field(default_factory=list)  # each with its place; a sheet's has no line
+    facts: list[tuple[str, Fact]] = field(default_factory=list)  # each with its place; a sheet's has no line
     faults: Faults = field(init=False)
 
     def __post_init__(self) -> None:
@@ -82,11 +83,11 @@ class Reading:
         name = os.path.basename(self.label).encode(errors="replace").decode()
         return name if name.isprintable() else repr(name)[1:-1]
 
-    def facts(self) -> Iterator[tuple[str, Event]]:
+    def facts_by_row(self) -> Iterator[tuple[str, Fact]]:
         """The events, with each sheet's rows in place of it."""
-        for where, event in self.events:
-            if isinstance(event, Sheet):
-                rows = sorted(daily_rows.unpacked(event.rows, event.lines), key=lambda found: found[1])
-                yield from ((f"{where}:{line}", event_of(row, event.date)) for row, line in rows)
+        for where, event in self.facts:
+            if isinstance(event, DailyFile):
+                rows = sorted(daily_rows.unpack(event.rows, event.lines), key=lambda found: found[1])
+                yield from ((f"{where}:{line}", fact_of_row(row, event.date)) for row, line in rows)
             else:
                 yield where, event

@@ -8,7 +8,8 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.facts.base import MODELS, Event, make_event
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.by_name import FACT_CLASSES, make_fact
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells, times
@@ -21,7 +22,9 @@ def _terms_of(kind: type) -> list[str]:
     def holds(annotation: Any) -> bool:
         return annotation is kind or any(map(holds, get_args(annotation)))
 
-    return [term for model in MODELS.values() for term, its in model.model_fields.items() if holds(its.annotation)]
+    return [
+        term for model in FACT_CLASSES.values() for term, its in model.model_fields.items() if holds(its.annotation)
+    ]
 
 
 PARSERS: dict[str, Callable[[str], Any]] = {
@@ -38,7 +41,7 @@ PARSERS: dict[str, Callable[[str], Any]] = {
 _OF_TABLES = ("prefix", "filed", "close", "reference_price", "rounded_stock", "price_drop", "issued")  # no event file's
 
 
-def build_event(name: str, terms: Mapping[str, Any]) -> Event:
+def build_fact(name: str, terms: Mapping[str, Any]) -> Fact:
     """Raises InputError with every fault of the row."""
     parsed, faults = {}, {}
     for term, value in terms.items():
@@ -47,7 +50,7 @@ def build_event(name: str, terms: Mapping[str, Any]) -> Event:
         except ValueError as error:
             faults[term] = of_cell(term, value, error)
     try:
-        event = make_event(name, parsed)
+        event = make_fact(name, parsed)
     except ValidationError as error:
         raise InputError([*faults.values(), *_messages(name, error, terms, set(faults))]) from None
     if faults:
@@ -66,7 +69,7 @@ def _messages(name: str, error: ValidationError, terms: Mapping[str, Any], repor
         if fault["type"] == "missing":
             yield phrase("{name} needs `{term}`", name=name, term=term)
         elif fault["type"] == "extra_forbidden":
-            takes = [other for other in MODELS[name].model_fields if other in PARSERS and other not in _OF_TABLES]
+            takes = [other for other in FACT_CLASSES[name].model_fields if other in PARSERS and other not in _OF_TABLES]
             yield phrase(
                 "{name} takes no `{term}`; empty that cell (it takes {takes})",
                 name=name,

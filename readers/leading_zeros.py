@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from contract_lifecycle.domain.facts.streams import is_of_a_stock_exchange
 from contract_lifecycle.domain.model.symbols import CODE
-from contract_lifecycle.domain.records.streams import is_of_a_stock_exchange
 from contract_lifecycle.language.phrases import OR, joined, phrase
 from contract_lifecycle.readers.formats.cells import clean
 from contract_lifecycle.readers.formats.faults import of_cell

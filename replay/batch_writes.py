@@ -10,26 +10,26 @@ from typing import NamedTuple, Protocol, TypeVar
 from eventsourcing.persistence import RecordConflictError
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.domain.facts.base import Event
+from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import PATIENCE
-from contract_lifecycle.replay.log.log_index import Originals
+from contract_lifecycle.replay.log.log_index import LogIndex
 from contract_lifecycle.replay.store import EditedTablesError, Store, connect, horizon
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 
-class Entry(NamedTuple):
+class NewRecord(NamedTuple):
     """An event on its way into the log."""
 
     id: str
     stream: str
-    event: Event
+    fact: Fact
     source: str
     source_sha256: str | None = None
     supersedes: str | None = None
@@ -39,14 +39,14 @@ class Entry(NamedTuple):
 class Batch(Protocol[T_co]):
     strict: bool  # whether `report` may refuse
 
-    def plan(self, tables: Tables, log: Originals, now: str) -> Sequence[Record]:
+    def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
         """The records to append, from its input and the log. Raises InputError to refuse."""
 
     def report(self, tables: Tables) -> T_co:
         """The outcome, from tables that have those records in."""
 
 
-def sealed(entries: Sequence[Entry], head: hash_chain.Head, now: str, by: str) -> list[Record]:
+def sealed(entries: Sequence[NewRecord], head: hash_chain.Head, now: str, by: str) -> list[Record]:
     records, digest = [], head.digest
     for position, entry in enumerate(entries, head.position + 1):
         record = Record(position=position, recorded_at=now, recorded_by=by, **entry._asdict())
@@ -62,7 +62,7 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
         head = store.log.head(tables.position) if tables.position else hash_chain.Head()
         if (head.position, head.digest) != (tables.position, tables.digest):
             raise EditedTablesError
-        records = batch.plan(tables, store.originals(head), _no_earlier_than(head, store.log.now()))
+        records = batch.plan(tables, store.log_index(head), _no_earlier_than(head, store.log.now()))
         outcome = batch.report(catch_up.apply(tables, records, store.progress))
         if not dry_run:
             if records:
@@ -78,7 +78,7 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
                 tables = catch_up.start(db, store.say, horizon())
                 if dry_run:
                     return attempt(tables)
-                records = batch.plan(tables, store.originals(hash_chain.Head()), hash_chain.timestamp(store.log.now()))
+                records = batch.plan(tables, store.log_index(hash_chain.Head()), hash_chain.timestamp(store.log.now()))
                 if batch.strict:
                     batch.report(catch_up.apply(tables, records, store.progress))
             store.log.create()

@@ -4,17 +4,17 @@ import sqlite3
 from collections.abc import Collection, Iterable
 from datetime import date
 
-from contract_lifecycle.domain.messages import Wording
+from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET
 from contract_lifecycle.domain.model.calendar import calendar_with
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.records.streams import COVERAGE, MARKET, SHEETS
+from contract_lifecycle.language.messages import Wording
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import all_projections, checkpoint, tradability, underlyings
 from contract_lifecycle.projections.coverage import gaps
 from contract_lifecycle.projections.journal import families, recorded_facts, writer
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import daily_short_cut
-from contract_lifecycle.replay.fact_loader import Knowledge
+from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log.hash_chain import GENESIS
 from contract_lifecycle.replay.progress import Progress
 
@@ -30,21 +30,21 @@ def start(db: sqlite3.Connection, say: Wording, horizon: date) -> Tables:
 
 def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
     """Bring the tables forward by some records, inside the caller's transaction."""
-    changed, shown, covered, parsed = writer.add(tables.log, records)
-    last = recorded_facts.last(tables.log)
+    changed, shown, covered, parsed = writer.add(tables.journal, records)
+    last = recorded_facts.last(tables.journal)
     if last is None or last[0] == tables.position:
         return tables
     tables = tables._replace(position=last[0], digest=last[1])
-    knowledge = Knowledge(tables, parsed)
+    knowledge = FactLoader(tables, parsed)
     # That the calendar is known further, as it is after each sync, changes no lifecycle event.
     if MARKET in changed or tables.calendar.known_until != knowledge.calendar.known_until:
         tables = tables._replace(calendar=knowledge.calendar)
         tradability.write_days(tables)
     if MARKET in changed or COVERAGE in changed or COVERAGE in covered:
         gaps.write_shared(tables)
-    is_all_changed = MARKET in changed or SHEETS in changed
+    is_all_changed = MARKET in changed or DAILY_FILES in changed
     touched = {*changed, *shown, *covered, *(underlyings.prefixes(tables.db) if MARKET in shown else ())}
-    families = list(families.families(tables.log, None if is_all_changed else touched))
+    families = list(families.families(tables.journal, None if is_all_changed else touched))
     for done, family in enumerate(families):
         progress(phrase("Folding"), done, len(families))
         since = min((shown[stream] for stream in (*family, MARKET) if stream in shown), default=None)
@@ -60,14 +60,14 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
     return tables
 
 
-def write(tables: Tables, knowledge: Knowledge, families: Collection[frozenset[str]], progress: Progress) -> None:
+def write(tables: Tables, knowledge: FactLoader, families: Collection[frozenset[str]], progress: Progress) -> None:
     """Into tables that will not be brought forward."""
     for done, family in enumerate(families):
         progress(phrase("Folding"), done, len(families))
         _write_family(tables, knowledge, family)
 
 
-def _write_family(tables: Tables, knowledge: Knowledge, family: Collection[str]) -> None:
+def _write_family(tables: Tables, knowledge: FactLoader, family: Collection[str]) -> None:
     outcome = knowledge.outcome(family)
     for projection in all_projections.PROJECTIONS:
         if projection.write:

@@ -12,15 +12,16 @@ from operator import or_
 from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence.daily_files import differences
-from contract_lifecycle.domain.evidence.daily_files.differences import Expected, KnownProduct
+from contract_lifecycle.domain.evidence.daily_files.differences import Expected
+from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.symbols import product_of, rank_of
-from contract_lifecycle.domain.records.daily_rows import OF_LISTS, Run
+from contract_lifecycle.domain.outcome.last_news import KnownProduct
 from contract_lifecycle.projections import contracts, last_news, last_seen
 from contract_lifecycle.projections.contracts import StoredSpan
 from contract_lifecycle.projections.coverage import extents
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.replay.fact_loader import Knowledge
+from contract_lifecycle.replay.fact_loader import FactLoader
 
 
 class _Sighting(NamedTuple):
@@ -36,13 +37,13 @@ class _Sighting(NamedTuple):
         return self.span.row.basis != "published" and not rank_of(self.span.row.symbol)
 
 
-def record_if_no_news(t: Tables, family: Collection[str], knowledge: Knowledge, since: date) -> bool:
+def record_if_no_news(t: Tables, family: Collection[str], knowledge: FactLoader, since: date) -> bool:
     """`since` is the first day of the new rows. Returns False, with nothing written, if the engine must run."""
     known = last_news.of(t.db, family)
     if known is None or since <= known.day:
         return False
     products = {product.symbol: product for product in known.products}
-    runs = knowledge.runs(family, since)
+    runs = knowledge.row_days(family, since)
     runs = [run for run in runs if run.row.event == "whole_list" or run.row.subject[:2] not in known.unowned]
     spans = contracts.spans_from(t, {product.underlying for product in known.products}, since)
     sightings = _compare(t, known.products, spans, runs)
@@ -58,13 +59,13 @@ def record_if_no_news(t: Tables, family: Collection[str], knowledge: Knowledge, 
             contracts.confirm(t.db, sighting.span.row, sighting.first)
     last_seen.extend(t.db, family, {id: sighting.last for id, sighting in sightings.items()})
     extents.note_sources(
-        t.db, ((products[symbol].underlying, day_sets.last(on)) for symbol, *_, on in differences.shown(runs))
+        t.db, ((products[symbol].underlying, day_sets.last(on)) for symbol, *_, on in differences.product_rows(runs))
     )
     return True
 
 
 def _compare(
-    t: Tables, products: Sequence[KnownProduct], spans: Sequence[StoredSpan], runs: Sequence[Run]
+    t: Tables, products: Sequence[KnownProduct], spans: Sequence[StoredSpan], runs: Sequence[RowDays]
 ) -> dict[str, _Sighting] | None:
     """By series id. None if any day's rows differ from the tables."""
     on = reduce(or_, (run.days for run in runs), 0)
@@ -76,7 +77,7 @@ def _compare(
         live = {(span.row.symbol, span.row.month): span for span in spans if span.start <= day <= span.end}
         if _differs(_expected(products, live), rows):
             return None
-        for _, row, months, _ in differences.shown(rows):
+        for _, row, months, _ in differences.product_rows(rows):
             for span in (live[row.subject, month] for month in months):
                 earlier = found.get(span.row.series_id)
                 found[span.row.series_id] = earlier._replace(last=day) if earlier else _Sighting(span, day, day)
@@ -91,9 +92,9 @@ def _would_do_more(sighting: _Sighting, product: KnownProduct) -> bool:
     return sighting.confirms_terms and not (is_unseen and row.shares is not None)
 
 
-def _on(runs: Iterable[Run], day: date) -> list[Run]:
+def _on(runs: Iterable[RowDays], day: date) -> list[RowDays]:
     bit = day_sets.only(day)
-    return [Run(row, bit) for row, on in runs if on & bit]
+    return [RowDays(row, bit) for row, on in runs if on & bit]
 
 
 def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]]) -> dict[str, Expected]:
@@ -111,7 +112,7 @@ def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]])
     return expected
 
 
-def _differs(expected: dict[str, Expected], rows: Sequence[Run]) -> bool:
+def _differs(expected: dict[str, Expected], rows: Sequence[RowDays]) -> bool:
     """A list is judged alone too, so that a report cannot stand in for a product that the list lacks."""
-    lists = [run for run in rows if run.row.event in OF_LISTS]
-    return any(differences.among(expected, rows)) or any(differences.among(expected, lists))
+    lists = [run for run in rows if run.row.event in LIST_ROW_KINDS]
+    return any(differences.days_with_news(expected, rows)) or any(differences.days_with_news(expected, lists))

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from contract_lifecycle.domain.facts.base import Sheet
-from contract_lifecycle.domain.records import daily_rows
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.streams import DAILY_FILES, streams_of
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.records.streams import SHEETS, streams_of
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import Log
@@ -53,12 +53,12 @@ class _Streams:
 
     def __init__(self) -> None:
         self.of_events: dict[str, str] = {}
-        self._sheets: list[Sheet] = []
+        self._sheets: list[DailyFile] = []
 
     def add(self, record: Record) -> None:
         self.of_events[record.id] = record.stream
-        if isinstance(record.event, Sheet):
-            self._sheets.append(record.event)
+        if isinstance(record.fact, DailyFile):
+            self._sheets.append(record.fact)
 
     def of(self, id: str, day: date) -> str | None:
         """An amendment is nearly always of its row's day, so those sheets are searched first."""
@@ -66,7 +66,7 @@ class _Streams:
             return self.of_events[id]
         for sheet in sorted(self._sheets, key=lambda sheet: abs(sheet.date - day)):
             rows = zip(
-                daily_rows.ids(sheet.rows, sheet.date), daily_rows.unpacked(sheet.rows, sheet.lines), strict=True
+                daily_rows.row_ids(sheet.rows, sheet.date), daily_rows.unpack(sheet.rows, sheet.lines), strict=True
             )
             if row := next((row for its, (row, _) in rows if its.hex() == id), None):
                 return row.streams[0]
@@ -80,8 +80,8 @@ def _is_well_formed(record: Record, streams: _Streams) -> bool:
         return False
     if not hash_chain.is_timestamp(record.recorded_at) or not record.id.isalnum() or record.id in streams.of_events:
         return False
-    name, terms = record.event.event, record.event.terms()
+    name, terms = record.fact.event, record.fact.terms()
     if record.supersedes:
-        is_amendment = name == "retraction" or SHEETS not in (record.stream, *streams_of(name, terms))
-        return is_amendment and streams.of(record.supersedes, record.event.date) == record.stream
+        is_amendment = name == "retraction" or DAILY_FILES not in (record.stream, *streams_of(name, terms))
+        return is_amendment and streams.of(record.supersedes, record.fact.date) == record.stream
     return name != "retraction" and streams_of(name, terms)[0] == record.stream

@@ -5,15 +5,16 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence.market_days import calendar_from
+from contract_lifecycle.domain.facts.daily_rows import RowDays
+from contract_lifecycle.domain.facts.streams import MARKET, prefix_stream
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.outcome import spans
 from contract_lifecycle.domain.outcome.family_outcome import Outcome
-from contract_lifecycle.domain.records.daily_rows import Run
-from contract_lifecycle.domain.records.family_facts import Facts
-from contract_lifecycle.domain.records.record import Record, in_force
-from contract_lifecycle.domain.records.streams import MARKET, prefix_stream
+from contract_lifecycle.domain.records.family_facts import FamilyFacts
+from contract_lifecycle.domain.records.in_force import in_force
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.projections.journal import families, recorded_facts
-from contract_lifecycle.projections.journal.daily_row_reader import Shown
+from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.projection import Tables
 
 
@@ -26,17 +27,17 @@ class Family(NamedTuple):
     log: dict[str, Record]  # by id, with the records that were superseded
 
 
-class Knowledge:
+class FactLoader:
     def __init__(self, tables: Tables, parsed: Iterable[Record] = ()) -> None:
         """`parsed` are records of the log that the caller has at hand."""
         self._parsed = {record.position: record for record in parsed}
-        self._tables, self._shown = tables, Shown(tables.log, tables.position)
-        self._market = in_force(recorded_facts.records(tables.log, [MARKET], tables.position), tables.announced_by)
+        self._tables, self._shown = tables, DailyRowReader(tables.journal, tables.position)
+        self._market = in_force(recorded_facts.records(tables.journal, [MARKET], tables.position), tables.announced_by)
         self.calendar = calendar_from(self._market)
-        self._whole_lists: dict[date, list[Run]] = {}
+        self._whole_lists: dict[date, list[RowDays]] = {}
         self._last: Family | None = None
 
-    def runs(self, family: Collection[str], since: date) -> list[Run]:
+    def row_days(self, family: Collection[str], since: date) -> list[RowDays]:
         """The rows in force that bear on the family, from a day on. That a list was whole bears on every family."""
         if since not in self._whole_lists:
             self._whole_lists[since] = self._runs([MARKET], since)
@@ -48,39 +49,39 @@ class Knowledge:
         from contract_lifecycle.domain.engine.run import run
 
         t = self._tables
-        log = recorded_facts.records(t.log, family, t.position, self._parsed)
-        records, runs = in_force(log, t.announced_by), self.runs(family, date.min)
+        log = recorded_facts.records(t.journal, family, t.position, self._parsed)
+        records, runs = in_force(log, t.announced_by), self.row_days(family, date.min)
         held = {record.id for record in (*records, *self._market)}
         records += [record for record in supposing if record.id not in held]
-        records += [record for record in self._market if record.event.event == "whole_list"]
+        records += [record for record in self._market if record.fact.event == "whole_list"]
         unheard = None
         if t.announced_by:
             heard = day_sets.through(t.announced_by)
             later = [record for record in in_force(log) if record.id not in held]
-            unheard, runs = Facts(later, _on(runs, ~heard), self._shown.record), _on(runs, heard)
-        return run(Facts(records, runs, self._shown.record), self.calendar, max(t.horizon, until), t.say, unheard)
+            unheard, runs = FamilyFacts(later, _on(runs, ~heard), self._shown.record), _on(runs, heard)
+        return run(FamilyFacts(records, runs, self._shown.record), self.calendar, max(t.horizon, until), t.say, unheard)
 
     def family_of(self, series_id: str) -> Family:
         """Of a series that the tables have. It is kept, since the next series asked about is most often a sibling."""
         t = self._tables
-        streams = next(families.families(t.log, [prefix_stream(series_id)]))
+        streams = next(families.families(t.journal, [prefix_stream(series_id)]))
         if self._last is None or self._last.streams != streams:
             outcome, amended = self.outcome(streams), self._shown.amended(streams).values()
             rows = [self._shown.record(*found) for found in amended if self._shown.cite(*found)]
-            log = {record.id: record for record in (*rows, *recorded_facts.records(t.log, streams, t.position))}
+            log = {record.id: record for record in (*rows, *recorded_facts.records(t.journal, streams, t.position))}
             self._last = Family(streams, outcome, spans.histories(outcome.envelopes), log)
         return self._last
 
-    def _runs(self, streams: Collection[str], since: date) -> list[Run]:
-        runs = self._shown.runs(streams, since)
+    def _runs(self, streams: Collection[str], since: date) -> list[RowDays]:
+        runs = self._shown.row_days(streams, since)
         if runs and (amended := self._shown.amended(streams)):
-            gone = recorded_facts.out_of_force(self._tables.log, streams, self._tables.position)
+            gone = recorded_facts.out_of_force(self._tables.journal, streams, self._tables.position)
             for id in gone & amended.keys():
                 day = amended[id][1]
                 bit = day_sets.only(day)
-                runs = [Run(row, on ^ bit if on & bit and row.id(day) == id else on) for row, on in runs]
+                runs = [RowDays(row, on ^ bit if on & bit and row.id(day) == id else on) for row, on in runs]
         return [run for run in runs if run.days]
 
 
-def _on(runs: list[Run], wanted: day_sets.DaySet) -> list[Run]:
-    return [Run(row, on & wanted) for row, on in runs if on & wanted]
+def _on(runs: list[RowDays], wanted: day_sets.DaySet) -> list[RowDays]:
+    return [RowDays(row, on & wanted) for row, on in runs if on & wanted]

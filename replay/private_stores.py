@@ -4,18 +4,18 @@ import sqlite3
 from collections.abc import Callable
 from typing import TypeVar
 
-from contract_lifecycle.domain.messages import Wording
+from contract_lifecycle.language.messages import Wording
 from contract_lifecycle.projections.journal import recorded_facts, writer
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
-from contract_lifecycle.replay.fact_loader import Knowledge
+from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError
 from contract_lifecycle.replay.store import Store, horizon
 
 T = TypeVar("T")
 
 
-class Replayed(Store):
+class PrivateStore(Store):
     """It keeps up with the log, which stays open for its owner."""
 
     def __init__(self, shared: Store, say: Wording) -> None:
@@ -31,10 +31,10 @@ class Replayed(Store):
         return False
 
 
-class Journalled(Replayed):
+class JournalOnlyStore(PrivateStore):
     """The log as it stands at the first query. A query folds only the families that it reads."""
 
-    is_folded = False
+    has_every_family = False
     _tables: Tables | None = None
 
     def read(self, query: Callable[[Tables], T]) -> T:
@@ -49,7 +49,7 @@ class Journalled(Replayed):
             raise self.log.damaged(error) from None
         position, digest, _ = recorded_facts.last(db) or (0, empty.digest, "")
         tables = empty._replace(position=position, digest=digest)
-        self._tables = tables._replace(calendar=Knowledge(tables).calendar)
+        self._tables = tables._replace(calendar=FactLoader(tables).calendar)
         return self._tables
 
     def _disconnect(self) -> None:

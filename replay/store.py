@@ -10,19 +10,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from contract_lifecycle.domain.errors import LifecycleError, StoreError
-from contract_lifecycle.domain.messages import Wording
 from contract_lifecycle.domain.model.calendar import TAIPEI
+from contract_lifecycle.language.messages import Wording
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import checkpoint
-from contract_lifecycle.projections.answers.contracts import Rebuilt
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.replay.answers import Rebuilt
 from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.sqlite_files import is_on_a_share, uri
 from contract_lifecycle.replay.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from contract_lifecycle.replay.log.log_index import Originals
+    from contract_lifecycle.replay.log.log_index import LogIndex
 
 T = TypeVar("T")
 _DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
@@ -59,7 +59,7 @@ class EditedTablesError(LookupError):
 
 
 class Store:
-    is_folded = True  # whether the tables hold every family's contracts
+    has_every_family = True  # whether the tables hold every family's contracts
 
     def __init__(self, log: Log, say: Wording, progress: Progress = silent) -> None:
         self.log, self.say, self._progress = log, say, progress
@@ -68,7 +68,7 @@ class Store:
         self._db: sqlite3.Connection | None = None
         self._is_private = False
         self.after_write: Callable[[], None] = lambda: None
-        self._originals: Originals | None = None
+        self._log_index: LogIndex | None = None
 
     def progress(self, label: str, done: int, total: int) -> None:
         """The caller's own function. Whatever it raises is passed on, and never taken for damage."""
@@ -78,13 +78,13 @@ class Store:
             self._callers_error = error
             raise
 
-    def originals(self, head: Head) -> "Originals":
+    def log_index(self, head: Head) -> "LogIndex":
         """For one who holds the lock. What it has read is kept for the next write."""
-        from contract_lifecycle.replay.log.log_index import Originals
+        from contract_lifecycle.replay.log.log_index import LogIndex
 
-        self._originals = self._originals or Originals(self.log)
-        self._originals.move_to(head)
-        return self._originals
+        self._log_index = self._log_index or LogIndex(self.log)
+        self._log_index.move_to(head)
+        return self._log_index
 
     def close(self) -> None:
         with self.lock:

@@ -17,7 +17,7 @@ from contract_lifecycle.replay.log.hash_chain import GENESIS, timestamp
 from contract_lifecycle.replay.store import EditedTablesError, Store, connect, transaction
 
 if TYPE_CHECKING:
-    from contract_lifecycle.replay.fact_loader import Knowledge
+    from contract_lifecycle.replay.fact_loader import FactLoader
 
 T = TypeVar("T")
 
@@ -30,19 +30,19 @@ class _Scratch:
     folded: set[str] = field(default_factory=set)
 
 
-class Viewpoint:
+class StoreView:
     def __init__(self, store: Store, at: tuple[int, str] | None = None, announced_by: date | None = None) -> None:
         self.store, self.at, self.announced_by = store, at, announced_by
         self._scratch: _Scratch | None = None
-        self._known: tuple[object, Knowledge] | None = None
+        self._known: tuple[object, FactLoader] | None = None
 
-    def knowledge(self, tables: Tables) -> Knowledge:
+    def fact_loader(self, tables: Tables) -> FactLoader:
         """For a query of this viewpoint's. What it has read of the sheets serves until the log changes."""
-        from contract_lifecycle.replay.fact_loader import Knowledge
+        from contract_lifecycle.replay.fact_loader import FactLoader
 
-        key = tables.log, tables.digest, tables.horizon
+        key = tables.journal, tables.digest, tables.horizon
         if self._known is None or self._known[0] != key:
-            self._known = key, Knowledge(tables)
+            self._known = key, FactLoader(tables)
         return self._known[1]
 
     def ask(self, query: Callable[[Tables], T], streams: Iterable[str | None], until: date = date.min) -> T:
@@ -54,17 +54,17 @@ class Viewpoint:
         def run(now: Tables) -> T:
             position, digest = self.at or (now.position, now.digest)
             tables = now._replace(position=position, digest=digest, announced_by=self.announced_by)
-            if digest != now.digest or self.announced_by or until > now.horizon or not self.store.is_folded:
+            if digest != now.digest or self.announced_by or until > now.horizon or not self.store.has_every_family:
                 tables = self._folded(tables._replace(horizon=max(now.horizon, date(until.year, 12, 31))), wanted)
             return query(tables)
 
         return self.store.read(run)
 
-    def as_known(self, at: int | datetime | None, announced_by: date | None) -> Viewpoint:
+    def as_known(self, at: int | datetime | None, announced_by: date | None) -> StoreView:
         """Pinned to a position, so that its answers never change."""
 
         def pin(now: Tables) -> tuple[int, str]:
-            position = recorded_facts.position_at(now.log, timestamp(at)) if isinstance(at, datetime) else at
+            position = recorded_facts.position_at(now.journal, timestamp(at)) if isinstance(at, datetime) else at
             if position is None:
                 return self.at or (now.position, now.digest)
             if position > now.position:
@@ -76,14 +76,14 @@ class Viewpoint:
                     )
                 )
             digest = self.store.log.head(position).digest
-            if digest != (recorded_facts.digest_at(now.log, position) or GENESIS):
+            if digest != (recorded_facts.digest_at(now.journal, position) or GENESIS):
                 raise EditedTablesError
             return position, digest
 
-        return Viewpoint(self.store, self.store.read(pin), announced_by or self.announced_by)
+        return StoreView(self.store, self.store.read(pin), announced_by or self.announced_by)
 
     def _folded(self, tables: Tables, streams: list[str | None]) -> Tables:
-        if tables.position and recorded_facts.digest_at(tables.log, tables.position) != tables.digest:
+        if tables.position and recorded_facts.digest_at(tables.journal, tables.position) != tables.digest:
             raise StoreError(
                 phrase("the log in {name} was replaced after this view was made", name=self.store.log.name)
             )
@@ -95,15 +95,15 @@ class Viewpoint:
 
         scratch = self._scratch
         if scratch is None or scratch.key[0] != tables.digest or scratch.key[1] < tables.horizon:
-            scratch = _Scratch((tables.digest, tables.horizon), connect(), self.knowledge(tables).calendar)
+            scratch = _Scratch((tables.digest, tables.horizon), connect(), self.fact_loader(tables).calendar)
             all_projections.create(scratch.db)
             gaps.write_shared(tables._replace(db=scratch.db, calendar=scratch.calendar))
             self._scratch = scratch
         tables = tables._replace(db=scratch.db, calendar=scratch.calendar, horizon=scratch.key[1])
         starts = None if None in streams else [stream for stream in streams if stream]
-        if todo := [family for family in families.families(tables.log, starts) if not family <= scratch.folded]:
+        if todo := [family for family in families.families(tables.journal, starts) if not family <= scratch.folded]:
             with transaction(scratch.db):
-                catch_up.write(tables, self.knowledge(tables), todo, self.store.progress)
+                catch_up.write(tables, self.fact_loader(tables), todo, self.store.progress)
                 scratch.db.commit()
             scratch.folded.update(*todo)
         return tables

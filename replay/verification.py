@@ -3,9 +3,9 @@
 from contextlib import closing
 
 from contract_lifecycle.language.phrases import phrase, words_of
-from contract_lifecycle.projections.answers.contracts import Verification
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import exports, table_comparison
+from contract_lifecycle.replay.answers import Verification
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.store import Store, connect
 

@@ -15,7 +15,7 @@ from jinja2 import Environment, nodes
 import contract_lifecycle
 from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.cli.translated_help import paragraphs
-from contract_lifecycle.domain.facts.base import MODELS
+from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.exchanges.history.request_totals import Tally
 from contract_lifecycle.output.english import ENGLISH
 from contract_lifecycle.output.stream_rows import StreamRow
@@ -45,7 +45,7 @@ def _of_answers() -> Iterator[tuple[Key, str]]:
     ]
     hints = [hint for kind in kinds for hint in get_type_hints(kind).items() if hint[0] != "_"]
     columns = {*(name for name, _ in hints), *ADDED, NOTIONAL, *MADE_UP_COLUMNS}
-    terms = {*(word for _, hint in hints for word in _literals(hint)), *MODELS, *TOPICS, *UNMATCHED} - {""}
+    terms = {*(word for _, hint in hints for word in _literals(hint)), *FACT_CLASSES, *TOPICS, *UNMATCHED} - {""}
     yield from ((("column", name), "domain/answers.py") for name in sorted(columns))
     yield from ((("term", word), "domain/answers.py") for word in sorted(terms))
     yield from (((None, english), "app/output/english.py") for english in ENGLISH.values())

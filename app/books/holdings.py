@@ -7,10 +7,10 @@ from functools import cache, partial
 from typing import Literal, NamedTuple, TypeVar
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.model.symbols import SYMBOL
-from contract_lifecycle.domain.records.streams import prefix_stream
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import words_of
 from contract_lifecycle.output.control_characters import printable
 from contract_lifecycle.projections import contracts
@@ -24,7 +24,7 @@ from contract_lifecycle.readers.users.book import Holding
 T = TypeVar("T")
 
 
-class Stranger(NamedTuple):
+class UnmatchedRow(NamedTuple):
     """In place of an answer about a row that is no series of the store's."""
 
     status: Literal["other_product", "unknown"]
@@ -40,13 +40,13 @@ class Book:
         self.streams = {prefix_stream(symbol) for symbol in {row.symbol for row in self.rows}}
         self.last_day = max((row.date for row in self.rows), default=date.min)
 
-    def each(self, t: Tables, ask: Callable[[list[Period], date], T]) -> Iterator[tuple[Holding, T | Stranger]]:
+    def each(self, t: Tables, ask: Callable[[list[Period], date], T]) -> Iterator[tuple[Holding, T | UnmatchedRow]]:
         """`ask` is given a series' life and the day it was held, once for all the rows that share them.
 
         At the end it raises InputError, with every row that could not be read or was not live.
         """
         life = cache(partial(follow.life, t))
-        answers: dict[tuple[str, str, date], T | Stranger | NotFoundError] = {}
+        answers: dict[tuple[str, str, date], T | UnmatchedRow | NotFoundError] = {}
         for row in self.rows:
             if (key := (row.symbol, row.month, row.date)) not in answers:
                 try:
@@ -61,11 +61,11 @@ class Book:
             raise InputError(self._faults.in_order())
 
 
-def _stranger(t: Tables, symbol: str) -> Stranger | None:
+def _stranger(t: Tables, symbol: str) -> UnmatchedRow | None:
     """Only a listed symbol is of another product, and not if a stock's contract has had that very symbol."""
     if OTHER_PRODUCT.fullmatch(symbol):
         is_a_stocks = SYMBOL.fullmatch(symbol) and contracts.has_had(t.db, symbol)
-        return None if is_a_stocks else Stranger("other_product")
+        return None if is_a_stocks else UnmatchedRow("other_product")
     if contracts.has_had(t.db, symbol[:2]):
         return None
-    return Stranger("unknown", t.say(Message("prefix_unknown", prefix=symbol[:2])))
+    return UnmatchedRow("unknown", t.say(Message("prefix_unknown", prefix=symbol[:2])))

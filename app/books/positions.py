@@ -8,13 +8,14 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
-from contract_lifecycle.books.holdings import Book, Stranger
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.books.answers import Position, PositionTotal
+from contract_lifecycle.books.holdings import Book, UnmatchedRow
 from contract_lifecycle.domain.model.amounts import times
 from contract_lifecycle.domain.model.symbols import kind_of
 from contract_lifecycle.domain.rules import limits
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
-from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Position, PositionTotal
+from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.projections.series.changes import DATED_ENDINGS, resized
@@ -44,7 +45,7 @@ def carry(t: Tables, book: Book, on: date, limit: Decimal | None) -> list[Positi
 
     positions = []
     for row, found in book.each(t, journey):
-        terms, paid = (_of_stranger(row.symbol, found), None) if isinstance(found, Stranger) else found
+        terms, paid = (_of_stranger(row.symbol, found), None) if isinstance(found, UnmatchedRow) else found
         positions.append(
             Position(
                 account=row.account,
@@ -54,7 +55,7 @@ def carry(t: Tables, book: Book, on: date, limit: Decimal | None) -> list[Positi
                 quantity=row.quantity,
                 strike=row.strike,
                 right=row.right,
-                equity_adjustment=None if isinstance(found, Stranger) else times(paid, Decimal(row.quantity)),
+                equity_adjustment=None if isinstance(found, UnmatchedRow) else times(paid, Decimal(row.quantity)),
                 breach=None,
                 source=book.file + row.where,
                 extra=row.extra,
@@ -74,7 +75,7 @@ def totals(t: Tables, positions: list[Position], on: date, limit: Decimal | None
     return limits.totals(positions, cache(lambda code: contracts.largest_size(t.db, code, on)), limit)
 
 
-def _of_stranger(symbol: str, stranger: Stranger) -> dict[str, Any]:
+def _of_stranger(symbol: str, stranger: UnmatchedRow) -> dict[str, Any]:
     if stranger.why:
         return _NO_TERMS | {
             "status": "unknown",

@@ -7,19 +7,15 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from contract_lifecycle.books.holdings import Book, Stranger
+from contract_lifecycle.books.answers import AccountTotal, BookChanges, UpcomingPosition
+from contract_lifecycle.books.holdings import Book, UnmatchedRow
 from contract_lifecycle.domain.model.amounts import times, total
-from contract_lifecycle.projections.answers.contracts import (
-    AccountTotal,
-    BookChanges,
-    Period,
-    Upcoming,
-    UpcomingPosition,
-)
+from contract_lifecycle.projections.answers.changes import Upcoming
+from contract_lifecycle.projections.answers.contracts import Period
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
-from contract_lifecycle.projections.series.upcoming import Outlook
+from contract_lifecycle.projections.series.upcoming import UpcomingChanges
 from contract_lifecycle.readers.users.book import Holding
 
 
@@ -31,7 +27,7 @@ class _Ahead(NamedTuple):
 
 def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChanges:
     """In the book's order within each day."""
-    outlook = Outlook(t, on, until)
+    outlook = UpcomingChanges(t, on, until)
 
     def ahead(life: list[Period], held: date) -> _Ahead:
         if not any(name.fits(period.contract) for period in life if period.end >= held and period.start <= until):
@@ -45,7 +41,7 @@ def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChan
     changes: list[UpcomingPosition] = []
     others, earlier, gap = 0, 0, None
     for row, found in book.each(t, ahead):
-        if isinstance(found, Stranger):
+        if isinstance(found, UnmatchedRow):
             others += found.status == "other_product"
             # One whose prefix is not known may be any company's.
             may_fit = not name.is_symbolic or row.symbol.startswith(name.text)

@@ -8,7 +8,7 @@ import click
 from contract_lifecycle import doubts
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.domain.messages import Message, together
+from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.projections.answers.contracts import Certainty

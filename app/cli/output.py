@@ -11,9 +11,9 @@ import click
 
 from contract_lifecycle.cli.console import say, warning
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.messages import Message, together
+from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.output.control_characters import shown
+from contract_lifecycle.output.control_characters import escaped
 from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.atomic_file import replacing
@@ -88,7 +88,7 @@ class Output:
         elif self.format == "csv":
             if isinstance(sys.stdout, io.TextIOWrapper):
                 sys.stdout.reconfigure(newline="")  # or Windows would add a CR of its own
-            sys.stdout.write(shown(csv_text(rows, kind), sys.stdout.isatty()))
+            sys.stdout.write(escaped(csv_text(rows, kind), sys.stdout.isatty()))
         elif rows:
             if title:
                 click.echo()
@@ -145,7 +145,7 @@ class Output:
 
                 write_parquet(answer, kind, path)
             else:
-                text = shown(csv_text(answer, kind), False) if self.format == "csv" else json_text(answer) + "\n"
+                text = escaped(csv_text(answer, kind), False) if self.format == "csv" else json_text(answer) + "\n"
                 path.write_text(text, encoding="utf-8", errors="replace", newline="")
         say(phrase("wrote {file}", file=self._file))
 

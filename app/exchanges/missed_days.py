@@ -6,18 +6,18 @@ from datetime import date
 from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.exchanges.answers import Backfilled
 from contract_lifecycle.exchanges.client import Host, chosen
 from contract_lifecycle.exchanges.history import tables
-from contract_lifecycle.exchanges.history.fetcher import Means, Run
-from contract_lifecycle.exchanges.history.plan import SYNCED_REPORTS, Plan, Wish
-from contract_lifecycle.exchanges.history.tables import Request
+from contract_lifecycle.exchanges.history.fetcher import BackfillContext, Fetcher
+from contract_lifecycle.exchanges.history.plan import SYNCED_REPORTS, BackfillRequest, Plan
+from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import contracts
-from contract_lifecycle.projections.answers.contracts import Backfilled
 from contract_lifecycle.projections.journal import fetches
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
-from contract_lifecycle.readers.users.arguments import KINDS
+from contract_lifecycle.readers.users.arguments import BACKFILL_KINDS
 from contract_lifecycle.replay.store import Store
 
 
@@ -43,24 +43,24 @@ def first_day_kept_up(store: Store) -> date | None:
     return store.read_if_any(query)
 
 
-def sizes(means: Means, readings: Iterable[Reading], today: date) -> list[Backfilled]:
+def sizes(means: BackfillContext, readings: Iterable[Reading], today: date) -> list[Backfilled]:
     """The API's lists give none."""
-    facts = [event for reading in readings for _, event in reading.facts()]
+    facts = [event for reading in readings for _, event in reading.facts_by_row()]
     named = {event.terms()["symbol"][:2] for event in facts if event.event == "in_list"}
     named |= {prefix for event in facts if (prefix := getattr(event, "prefix", None))}
     sized = means.store.read_if_any(lambda t: contracts.sized_prefixes(t.db, today)) or set()
     if named <= sized:
         return []
-    return Run(means, {(tables.LIST.name, None): 0}, today).through([[Request(tables.LIST, today, today)]])
+    return Fetcher(means, {(tables.LIST.name, None): 0}, today).through([[TableRequest(tables.LIST, today, today)]])
 
 
-def missed_days(means: Means, start: date | None, today: date) -> list[Backfilled]:
+def missed_days(means: BackfillContext, start: date | None, today: date) -> list[Backfilled]:
     """With none missed, the tables of delistings still have news: no API has them both."""
     if start and start < today:
-        wish = Wish((), start, today - DAY, set(KINDS) - {"products"}, today)
+        wish = BackfillRequest((), start, today - DAY, set(BACKFILL_KINDS) - {"products"}, today)
     elif means.hosts["TWSE"].closed and means.hosts["TPEx"].closed:
         return []
     else:
-        wish = Wish((), today, today, {"delistings"}, today)
+        wish = BackfillRequest((), today, today, {"delistings"}, today)
     plan = Plan(means.store, wish)
-    return Run(means, plan.finished, today).through(plan.stages())
+    return Fetcher(means, plan.finished, today).through(plan.stages())

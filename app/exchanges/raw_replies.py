@@ -16,7 +16,7 @@ from contract_lifecycle.readers.taifex.market_data import kinds_shown
 from contract_lifecycle.replay.progress import silent
 
 
-class Evidence:
+class RawReplies:
     """It also notes whose reply is which until that is recorded, so that a run which was stopped need not ask again."""
 
     def __init__(self, folder: Path) -> None:
@@ -62,7 +62,7 @@ def _hash(data: bytes) -> str:
 
 def check_sort(reading: Reading, contracts: str | None) -> None:
     """For a table that may name futures alone, or options."""
-    if contracts and kinds_shown(event for _, event in reading.events) - {contracts}:
+    if contracts and kinds_shown(event for _, event in reading.facts) - {contracts}:
         raise FetchError(
             phrase("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
         )

@@ -7,16 +7,18 @@ from datetime import date
 from hashlib import sha256
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.base import Complete, Publisher
+from contract_lifecycle.domain.facts.base import Publisher
+from contract_lifecycle.domain.facts.coverage import Complete
+from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY, calendar_with
 from contract_lifecycle.exchanges import missed_days
+from contract_lifecycle.exchanges.answers import Backfilled, Synced
 from contract_lifecycle.exchanges.client import Client, FetchError, Host, chosen
-from contract_lifecycle.exchanges.history.fetcher import Means
+from contract_lifecycle.exchanges.history.fetcher import BackfillContext
 from contract_lifecycle.exchanges.history.request_totals import fetch_faults
-from contract_lifecycle.exchanges.raw_replies import Evidence, check_sort, read_reply
+from contract_lifecycle.exchanges.raw_replies import RawReplies, check_sort, read_reply
 from contract_lifecycle.language.phrases import phrase, words_of
-from contract_lifecycle.projections.answers.contracts import Backfilled, Imported, Synced, Tabulated
-from contract_lifecycle.readers.drafts import Holds, Reading
+from contract_lifecycle.readers.drafts import Reading, TableScope
 from contract_lifecycle.readers.exchange_tables import empty_replies, ex_rights
 from contract_lifecycle.readers.leading_zeros import Known
 from contract_lifecycle.readers.taifex import (
@@ -27,6 +29,7 @@ from contract_lifecycle.readers.taifex import (
 )
 from contract_lifecycle.readers.users.arguments import today
 from contract_lifecycle.recording import imports
+from contract_lifecycle.recording.answers import Imported
 from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.replay.store import Store
 
@@ -43,7 +46,7 @@ class _Table(NamedTuple):
     path: str
     kind: str
     contracts: str | None = None  # the one kind of contract that it may name
-    covers: tuple[Publisher, Tabulated | None] | None = None  # whose actions it holds, and which; None is every kind
+    covers: tuple[Publisher, ActionTable | None] | None = None  # whose actions it holds, and which; None is every kind
 
     @property
     def name(self) -> str:
@@ -63,9 +66,9 @@ _TABLES = (
 
 
 def sync(
-    store: Store, urls: Mapping[str, str], client: Client, pace: float | None, evidence: Evidence, by: str
+    store: Store, urls: Mapping[str, str], client: Client, pace: float | None, evidence: RawReplies, by: str
 ) -> list[Synced]:
-    means = Means(store, client, missed_days.web_hosts(urls, pace), evidence, by)
+    means = BackfillContext(store, client, missed_days.web_hosts(urls, pace), evidence, by)
     hosts = {name: Host(name.upper(), chosen(urls, name) or base) for name, base in BASES.items()}
     known, day = known_codes(store), today()  # before the fetch, which may run past midnight
     kept_up_from = missed_days.first_day_kept_up(store)
@@ -121,18 +124,18 @@ def _read(table: _Table, reading: Reading, known: Callable[[], Known], may_be_em
     if reading.kind != table.kind:
         raise FetchError(phrase("the reply is {kind}, so the service may have changed", kind=reading.kind))
     check_sort(reading, table.contracts)
-    if not (reading.events or reading.skipped or may_be_empty):
+    if not (reading.facts or reading.skipped or may_be_empty):
         raise FetchError(phrase("the table is empty"))
 
 
 def _note_coverage(table: _Table, reading: Reading, day: date) -> None:
     """From its earliest row, which is as far as it is seen to reach, to today: more may be announced for later days."""
-    reading.events = [(where, event) for where, event in reading.events if not isinstance(event, Complete)]
+    reading.facts = [(where, event) for where, event in reading.facts if not isinstance(event, Complete)]
     if table.covers:
         publisher, actions = table.covers
         # TAIFEX's table keeps past rows, so it has today's. A preview may have dropped them already.
-        days = [event.date for _, event in reading.events] + [day] * (publisher == "TAIFEX")
-        reading.holds = [Holds(publisher, actions, min(*days, day + DAY), LAST_DAY)] if days else []
+        days = [event.date for _, event in reading.facts] + [day] * (publisher == "TAIFEX")
+        reading.scopes = [TableScope(publisher, actions, min(*days, day + DAY), LAST_DAY)] if days else []
         if days and min(days) <= day:
             whole = Complete(event="complete", date=min(days), until=day, actions=actions, publisher=publisher)
-            reading.events.append(("", whole))
+            reading.facts.append(("", whole))

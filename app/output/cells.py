@@ -6,26 +6,20 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.messages import Message, as_message
-from contract_lifecycle.domain.model.amounts import grouped
 from contract_lifecycle.domain.model.calendar import in_taipei
+from contract_lifecycle.domain.model.deliverable import Rights, SecondSecurity, also_message, rights_message
 from contract_lifecycle.domain.records.record import spell_terms
 from contract_lifecycle.language.catalogue import term, translated
+from contract_lifecycle.language.messages import Message, as_message
+from contract_lifecycle.language.numerals import grouped
 from contract_lifecycle.language.phrases import SEMICOLON, Words, phrase
 from contract_lifecycle.output.english import UNKNOWN, in_any_language
 from contract_lifecycle.output.journal_rows import NOTICE_TERMS, NoticeLine
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
-from contract_lifecycle.projections.answers.contracts import (
-    Certainty,
-    Edge,
-    Node,
-    Rights,
-    SecondSecurity,
-    Step,
-    also_message,
-    rights_message,
-)
+from contract_lifecycle.projections.answers.adjustments import Edge, Node
+from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.projections.answers.valuations import Step
 
 # Columns that are empty when there is nothing to say. In any other, None means unknown.
 _OPTIONAL = {

@@ -12,14 +12,14 @@ def _spelled(found: re.Match[str]) -> str:
     return found[0].encode("unicode_escape").decode()
 
 
-def shown(text: str, on_a_terminal: bool = True) -> str:
+def escaped(text: str, on_a_terminal: bool = True) -> str:
     """Elsewhere, what is harmless in a file stays: it may yet be piped to a terminal, so the rest does not."""
     return (_ON_A_TERMINAL if on_a_terminal else _ANYWHERE).sub(_spelled, text)
 
 
 def safe(text: str) -> str:
     """For a message or a table's cell."""
-    return shown(text.replace("\r\n", "\n").replace("\t", " "))
+    return escaped(text.replace("\r\n", "\n").replace("\t", " "))
 
 
 def printable(name: str) -> str:

@@ -8,9 +8,9 @@ from decimal import Decimal
 from functools import cache, partial
 from string import Formatter
 
-from contract_lifecycle.domain.messages import Figure, Message
-from contract_lifecycle.domain.model.amounts import grouped, plain
 from contract_lifecycle.language.catalogue import term
+from contract_lifecycle.language.messages import Figure, Message
+from contract_lifecycle.language.numerals import grouped, plain
 from contract_lifecycle.language.phrases import Translator, Words, phrase, retold
 
 UNKNOWN = phrase("unknown")

@@ -1,7 +1,7 @@
 """The succession graph as DOT and Mermaid text."""
 
 from contract_lifecycle.output.cells import holding
-from contract_lifecycle.projections.answers.contracts import Node, Succession
+from contract_lifecycle.projections.answers.adjustments import Node, Succession
 
 
 def _node_lines(node: Node) -> list[str]:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, SupportsIndex, TypeVar, overload
 
-from contract_lifecycle.domain.model.amounts import plain
+from contract_lifecycle.language.numerals import plain
 
 _ROWS_SHOWN = 60
 # Without these classes, Jupyter takes the text between two dollar signs for a formula.

@@ -10,7 +10,8 @@ from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.records.record import spell_term
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.json_values import jsonable
-from contract_lifecycle.projections.answers.contracts import ChangeKind, Correction, LoggedEvent
+from contract_lifecycle.projections.answers.changes import ChangeKind
+from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 
 NOTICE_TERMS = ("renames", "relisted")
 

@@ -7,11 +7,11 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.model.amounts import plain
 from contract_lifecycle.domain.model.deliverable import Deliverable
+from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.output.control_characters import in_json
 from contract_lifecycle.output.html_repr import in_order
-from contract_lifecycle.projections.answers.contracts import LoggedEvent
+from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 
 def json_text(answer: Any) -> str:

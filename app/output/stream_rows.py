@@ -8,9 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, EventType, LifecycleEvent, SeriesEntry, SeriesStatus
-from contract_lifecycle.domain.model.deliverable import terms_of
+from contract_lifecycle.domain.model.deliverable import Also, Rights, terms_by_name
 from contract_lifecycle.domain.model.symbols import Kind
-from contract_lifecycle.projections.answers.contracts import Also, Rights
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,7 +96,7 @@ def lines(event: LifecycleEvent) -> list[StreamLine]:
 def _standing(series: SeriesEntry) -> dict[str, Any]:
     """The fields that both kinds of row have."""
     adjusted = series if isinstance(series, AdjustedEntry) else None
-    return terms_of(series.deliverable) | {
+    return terms_by_name(series.deliverable) | {
         "symbol": series.symbol,
         "status": series.status,
         "new_listings": series.new_listings,

@@ -7,17 +7,19 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, SeriesEntry
-from contract_lifecycle.domain.messages import TERMS, Message, Wording, becomes, product, worked
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, plus, times, whole_dollars
+from contract_lifecycle.domain.model.arithmetic import equation, multiplication
 from contract_lifecycle.domain.model.calendar import Calendar, in_taipei
-from contract_lifecycle.domain.model.deliverable import DeliverableTerms, Right
+from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms, HeldRights
+from contract_lifecycle.domain.model.symbols import becomes
 from contract_lifecycle.domain.outcome.causes import LAST_TRADING_DAY, Action, Cause
 from contract_lifecycle.domain.outcome.provenance import Provenance
 from contract_lifecycle.domain.outcome.spans import History, spans
 from contract_lifecycle.domain.records.record import Record, sources, spell_terms
 from contract_lifecycle.domain.rules import rights
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
-from contract_lifecycle.projections.answers.contracts import Step
+from contract_lifecycle.language.messages import Message, Wording
+from contract_lifecycle.projections.answers.valuations import Step
 
 
 class _Line(NamedTuple):
@@ -58,7 +60,7 @@ def _lines(history: History, calendar: Calendar) -> Iterator[_Line]:
     """One for each entry and each note that has a cause to tell."""
     due = spans(history)[-1].due
 
-    def pricing(right: Right) -> Message:
+    def pricing(right: HeldRights) -> Message:
         return _pricing(right, rights.price_date(right, due, calendar))
 
     before: DeliverableTerms | None = None
@@ -84,19 +86,23 @@ def _lines(history: History, calendar: Calendar) -> Iterator[_Line]:
 
 
 def _arithmetic(
-    old: DeliverableTerms, entry: AdjustedEntry, note: Provenance, action: Action, pricing: Callable[[Right], Message]
+    old: DeliverableTerms,
+    entry: AdjustedEntry,
+    note: Provenance,
+    action: Action,
+    pricing: Callable[[HeldRights], Message],
 ) -> Iterator[Message]:
     new = note.terms
     shares = old.shares
     if action.factors:
         exact = times(old.shares, action.ratio)
         shares = four_places(exact)
-        yield Message("shares_line", sum=worked(product(old.shares, *action.factors), exact, shares))
+        yield Message("shares_line", sum=equation(multiplication(old.shares, *action.factors), exact, shares))
     if new.shares != shares:
-        yield Message("as_printed", term=TERMS["shares"], value=new.shares)
+        yield Message("as_printed", term=TERM_NAMES["shares"], value=new.shares)
     if action.also and new.also:
-        paid_too = worked(
-            product(old.shares, action.also.shares), times(old.shares, action.also.shares), new.also[-1].shares
+        paid_too = equation(
+            multiplication(old.shares, action.also.shares), times(old.shares, action.also.shares), new.also[-1].shares
         )
         yield Message("also_line", security=action.also.security, sum=paid_too)
     cash = old.cash
@@ -106,13 +112,13 @@ def _arithmetic(
         exact = times(old.shares, action.cash)
         paid = whole_dollars(exact)
         yield Message(
-            "cash_line" if holds else "equity_line", sum=worked(product(old.shares, action.cash), exact, paid)
+            "cash_line" if holds else "equity_line", sum=equation(multiplication(old.shares, action.cash), exact, paid)
         )
         cash = plus(cash, paid)
         if holds and old.cash != 0:
             yield Message("cash_in_all", held=old.cash, added=paid, total=cash)
     if holds and new.cash != cash:
-        yield Message("as_printed", term=TERMS["cash"], value=new.cash)
+        yield Message("as_printed", term=TERM_NAMES["cash"], value=new.cash)
     if not holds and entry.equity_adjustment != paid and action.day != CASH_PAID_OUT_FROM and note.basis == "published":
         yield Message("as_printed", term=Message("equity_adjustment"), value=entry.equity_adjustment)
     if not holds and old.cash != 0 and action.day == CASH_PAID_OUT_FROM:
@@ -121,13 +127,15 @@ def _arithmetic(
         if action.issue and right.ex_date == action.day:
             exact = times(old.shares, action.rights)
             if four_places(exact) == right.quantity:
-                yield Message("rights_line", sum=worked(product(old.shares, action.rights), exact, right.quantity))
+                yield Message(
+                    "rights_line", sum=equation(multiplication(old.shares, action.rights), exact, right.quantity)
+                )
             else:
-                yield Message("as_printed", term=TERMS["rights"], value=right.quantity)
+                yield Message("as_printed", term=TERM_NAMES["rights"], value=right.quantity)
             yield pricing(right)
 
 
-def _pricing(right: Right, day: date | None) -> Message:
+def _pricing(right: HeldRights, day: date | None) -> Message:
     if right.fixed_value is not None:
         return Message("rights_value", sum=right.fixed_value)
     price = right.subscription_price or Message("unknown_subscription_price")
@@ -138,11 +146,7 @@ def _superseded(record: Record, log: Mapping[str, Record]) -> Iterator[Message]:
     """The versions that a record replaced, and the corrections of it that were withdrawn."""
     for later in log.values():
         withdrawn = log.get(later.supersedes or "")
-        if (
-            withdrawn
-            and withdrawn.supersedes == record.id
-            and later.event.event == "retraction" != withdrawn.event.event
-        ):
+        if withdrawn and withdrawn.supersedes == record.id and later.fact.event == "retraction" != withdrawn.fact.event:
             yield _replaced(withdrawn, later, Message("retracted"))
     while record.supersedes:
         yield _replaced(log[record.supersedes], record, Message("corrected"))
@@ -150,10 +154,10 @@ def _superseded(record: Record, log: Mapping[str, Record]) -> Iterator[Message]:
 
 
 def _replaced(old: Record, new: Record, how: Message) -> Message:
-    terms = {term: value for term, value in old.event.terms().items() if term not in ("note", "name")}
-    name = old.event.event
+    terms = {term: value for term, value in old.fact.terms().items() if term not in ("note", "name")}
+    name = old.fact.event
     whose = Message("event_of", event=name, underlying=terms["underlying"]) if "underlying" in terms else name
-    was = Message("event_on", event=whose, day=old.event.date)
+    was = Message("event_on", event=whose, day=old.fact.date)
     if said := spell_terms(terms):
         was = Message("event_with", event=was, terms=said)
     by, at = new.recorded_by, in_taipei(datetime.fromisoformat(new.recorded_at))

@@ -3,15 +3,15 @@
 from datetime import date
 from time import monotonic
 
-from contract_lifecycle.domain.messages import Wording
+from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
-from contract_lifecycle.domain.records.streams import prefix_stream
+from contract_lifecycle.language.messages import Wording
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.store_view import StoreView
 
 _FRESH_FOR = 0.5  # seconds
 Owners = list[tuple[date, date, Contract]]
@@ -40,7 +40,7 @@ class Index:
 
 
 class Lookup:
-    def __init__(self, viewpoint: Viewpoint) -> None:
+    def __init__(self, viewpoint: StoreView) -> None:
         self._viewpoint = viewpoint
         self.index = Index(viewpoint.store.say, "", date.min, calendar_with())
 

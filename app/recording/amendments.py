@@ -6,22 +6,31 @@ from datetime import date
 from decimal import Decimal
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.facts.base import Event, Sheet, event_of, make_event
-from contract_lifecycle.domain.records import daily_rows
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.by_name import make_fact
+from contract_lifecycle.domain.facts.daily_files import DailyFile, fact_of_row
+from contract_lifecycle.domain.facts.streams import (
+    DAILY_FILE_EVENTS,
+    DAILY_FILES,
+    MARKET,
+    SHARED_STREAMS,
+    amendment_id,
+    streams_of,
+)
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.records.streams import MARKET, SHARED, SHEET_EVENTS, SHEETS, amendment_id, streams_of
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.projections import name_filter, problems
-from contract_lifecycle.projections.answers.contracts import Amendment
 from contract_lifecycle.projections.journal import daily_row_index, families, filters, recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import changes
 from contract_lifecycle.readers import leading_zeros
-from contract_lifecycle.readers.fact_builder import PARSERS, build_event
+from contract_lifecycle.readers.fact_builder import PARSERS, build_fact
 from contract_lifecycle.readers.users import event_file
 from contract_lifecycle.recording import known_codes
+from contract_lifecycle.recording.answers import Amendment
 from contract_lifecycle.replay import batch_writes
-from contract_lifecycle.replay.log.log_index import Originals
+from contract_lifecycle.replay.log.log_index import LogIndex
 from contract_lifecycle.replay.store import EditedTablesError
 
 Value = str | int | Decimal | date | None
@@ -35,34 +44,36 @@ class Amend:
     def __init__(self, id: str, terms: Mapping[str, Value] | None, reason: str, by: str) -> None:
         self._id, self._terms, self._reason, self._by = id.strip().lower(), terms, reason, by
 
-    def plan(self, tables: Tables, log: Originals, now: str) -> Sequence[Record]:
+    def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
         target = _target(tables, log, self._id)
         if self._terms is None:
-            said = {term: value for term, value in target.event.terms().items() if term in ("date", "underlying")}
-            event = make_event("retraction", said)
+            said = {term: value for term, value in target.fact.terms().items() if term in ("date", "underlying")}
+            event = make_fact("retraction", said)
         else:
             event = _corrected(target, self._terms, known_codes.of_log(log))
         id = amendment_id(tables.digest, target.id)
         how = "retraction" if self._terms is None else "correction"
-        self._entry = batch_writes.Entry(
+        self._entry = batch_writes.NewRecord(
             id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason
         )
         touched = [target.stream, *(() if self._terms is None else streams_of(event.event, event.terms()))]
-        families = families.families(tables.log, touched)
-        self._streams = None if {MARKET, SHEETS} & {*touched} else {stream for family in families for stream in family}
-        self._before = changes.lives(tables, self._streams)
+        families = families.families(tables.journal, touched)
+        self._streams = (
+            None if {MARKET, DAILY_FILES} & {*touched} else {stream for family in families for stream in family}
+        )
+        self._before = changes.periods_by_series(tables, self._streams)
         self._problems = {problem.message for problem in problems.near(tables, self._streams or [MARKET])}
         return batch_writes.sealed([self._entry], log.head, now, self._by)
 
     def report(self, tables: Tables) -> Amendment:
-        after = changes.lives(tables, self._streams)
-        changed = changes.between_beliefs(self._before, after, name_filter.name_of(None), None, tables.say)
+        after = changes.periods_by_series(tables, self._streams)
+        changed = changes.diff_as_known(self._before, after, name_filter.name_of(None), None, tables.say)
         found = problems.near(tables, self._streams or [MARKET])
         warnings = tuple(p.message for p in found if p.message not in self._problems and p.kind != "waiting")
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
 
 
-def _target(t: Tables, log: Originals, given: str) -> Record:
+def _target(t: Tables, log: LogIndex, given: str) -> Record:
     """The tables say where it is, and the log what it is."""
     id = filters.whole_id(t, given) or ""
     if not id:
@@ -72,32 +83,34 @@ def _target(t: Tables, log: Originals, given: str) -> Record:
                 id=given[:40],
             )
         )
-    if found := recorded_facts.starting_with(t.log, id):
+    if found := recorded_facts.starting_with(t.journal, id):
         lines = [line for line in log.lines_at([found[0].position]) if line.id.startswith(id)]
         target = log.record(lines[0]) if lines else None
     else:
-        target = _row(log, id, daily_row_index.rows_starting_with(t.log, id)[id][1])
+        target = _row(log, id, daily_row_index.rows_starting_with(t.journal, id)[id][1])
     # The report of what changed is from the tables.
-    if target is None or (found and found[0] != target and target.event.event not in SHEET_EVENTS):
+    if target is None or (found and found[0] != target and target.fact.event not in DAILY_FILE_EVENTS):
         raise EditedTablesError
     _check_in_force(log, target.stream, target.id, target.id)
     return target
 
 
-def _row(log: Originals, id: str, day: date) -> Record | None:
+def _row(log: LogIndex, id: str, day: date) -> Record | None:
     """As it stands in the first sheet in force that has it."""
-    gone = log.withdrawn(SHEETS)
-    of_the_day = (line for line in log.of(SHEETS) if line.date == day and line.event in SHEET_EVENTS)
+    gone = log.withdrawn(DAILY_FILES)
+    of_the_day = (line for line in log.of(DAILY_FILES) if line.date == day and line.event in DAILY_FILE_EVENTS)
     for sheet in map(log.record, sorted(of_the_day, key=lambda line: line.id in gone)):
-        assert isinstance(sheet.event, Sheet)
-        for row, _ in daily_rows.unpacked(sheet.event.rows, sheet.event.lines):
+        assert isinstance(sheet.fact, DailyFile)
+        for row, _ in daily_rows.unpack(sheet.fact.rows, sheet.fact.lines):
             if row.id(day) == id:
-                _check_in_force(log, SHEETS, sheet.id, phrase("{id} is a row of {sheet}, which", id=id, sheet=sheet.id))
-                return replace(sheet, id=id, stream=row.streams[0], event=event_of(row, day))
+                _check_in_force(
+                    log, DAILY_FILES, sheet.id, phrase("{id} is a row of {sheet}, which", id=id, sheet=sheet.id)
+                )
+                return replace(sheet, id=id, stream=row.streams[0], fact=fact_of_row(row, day))
     return None
 
 
-def _check_in_force(log: Originals, stream: str, id: str, subject: str) -> None:
+def _check_in_force(log: LogIndex, stream: str, id: str, subject: str) -> None:
     if id in log.withdrawn(stream):
         later = next(entry for entry in reversed(log.amendments(stream)) if entry[1] == id)
         if later[2]:
@@ -111,11 +124,11 @@ def _check_in_force(log: Originals, stream: str, id: str, subject: str) -> None:
         )
 
 
-def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.Known) -> Event:
-    name, terms, faults = target.event.event, target.event.terms(), []
+def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.Known) -> Fact:
+    name, terms, faults = target.fact.event, target.fact.terms(), []
     if name == "retraction":
         raise InputError(phrase("{id} is a retraction, which has no terms; retract it instead", id=target.id))
-    if name in SHEET_EVENTS:
+    if name in DAILY_FILE_EVENTS:
         raise InputError(
             phrase(
                 "{id} is a whole day of a file; retract it and import the right file, or correct one of its rows, "
@@ -148,17 +161,17 @@ def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.
         else:
             terms.pop(term, None)
     try:
-        event = build_event(name, terms)
+        event = build_fact(name, terms)
     except InputError as error:
         raise InputError([*faults, *error.said]) from None
     if faults:
         raise InputError(faults)
-    if event == target.event:
+    if event == target.fact:
         raise InputError(
             phrase("that changes nothing in {id}; give COLUMN=VALUE for each term that is wrong", id=target.id)
         )
     stream = streams_of(name, event.terms())[0]
-    if stream != target.stream and SHARED & {stream, target.stream}:
+    if stream != target.stream and SHARED_STREAMS & {stream, target.stream}:
         kinds = phrase("a market day, a whole market's coverage and an underlying's event")
         raise InputError(phrase("{kinds} cannot replace each other; retract it instead", kinds=kinds))
     return event

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.evidence.precedence import agree
-from contract_lifecycle.domain.records.streams import COVERAGE, is_of_a_prefix
+from contract_lifecycle.domain.facts.streams import COVERAGE, is_of_a_prefix
 from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.projections.journal import families
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.replay.batch_writes import Entry
-from contract_lifecycle.replay.log.log_index import Originals
+from contract_lifecycle.replay.batch_writes import NewRecord
+from contract_lifecycle.replay.log.log_index import LogIndex
 
 _MUST_AGREE = (
     *("shares", "cash", "stock", "ratio", "rights", "subscription_price", "payment_date", "price"),
@@ -31,14 +31,14 @@ class _Row(NamedTuple):
         return self.terms.get("underlying"), event, self.terms["date"], self.terms.get("symbol")
 
 
-def contradictions(t: Tables, log: Originals, entries: Iterable[tuple[str, Entry]]) -> Iterator[str]:
+def contradictions(t: Tables, log: LogIndex, entries: Iterable[tuple[str, NewRecord]]) -> Iterator[str]:
     """Each entry comes with its file and line. The exchanges' own tables may disagree: `check` reports that."""
-    rows = [(place, entry) for place, entry in entries if entry.event.is_users]
+    rows = [(place, entry) for place, entry in entries if entry.fact.is_users]
     earlier: dict[tuple[Any, ...], list[_Row]] = defaultdict(list)
     for row in _in_force(t, log, [entry for _, entry in rows]):
         earlier[row.subject].append(row)
     for place, entry in rows:
-        row = _Row(None, place, entry.event.event, entry.event.terms())
+        row = _Row(None, place, entry.fact.event, entry.fact.terms())
         fault = next(filter(None, (_contradiction(old, row) for old in earlier[row.subject])), None)
         if fault:
             yield placed(place, fault)
@@ -50,13 +50,13 @@ def _says_as_much(old: _Row, new: _Row) -> bool:
     return all(term in old.terms for term in _MUST_AGREE if term in new.terms)
 
 
-def _in_force(t: Tables, log: Originals, entries: list[Entry]) -> Iterator[_Row]:
+def _in_force(t: Tables, log: LogIndex, entries: list[NewRecord]) -> Iterator[_Row]:
     """The users' own rows, of the same days."""
     streams = {entry.stream for entry in entries}
-    days = {(getattr(entry.event, "underlying", None), entry.event.date) for entry in entries}
+    days = {(getattr(entry.fact, "underlying", None), entry.fact.date) for entry in entries}
     # Whole families, since a correction stays in its target's stream even when it names another underlying.
     streams.update(
-        stream for family in families.families(t.log, streams) for stream in family if not is_of_a_prefix(stream)
+        stream for family in families.families(t.journal, streams) for stream in family if not is_of_a_prefix(stream)
     )
     log.load(streams := streams - {COVERAGE})
     lines = (line for stream in streams for line in log.in_force(stream) if line.publisher is None)

@@ -6,27 +6,29 @@ from datetime import date, datetime
 from functools import cache
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.facts.base import Complete, Event, Sheet
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.coverage import Complete
+from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET, fact_key, streams_of
 from contract_lifecycle.domain.model.calendar import TAIPEI
-from contract_lifecycle.domain.records import daily_rows
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.records.streams import COVERAGE, MARKET, SHEETS, fact_key, streams_of
 from contract_lifecycle.language.phrases import phrase, placed
 from contract_lifecycle.projections import problems
-from contract_lifecycle.projections.answers.contracts import Imported
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.users.export_file import is_export
+from contract_lifecycle.recording.answers import Imported
 from contract_lifecycle.recording.contradictions import contradictions
 from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.recording.moved_dates import MovedDates
 from contract_lifecycle.recording.new_rows import NewRows
 from contract_lifecycle.recording.restore import Restore
 from contract_lifecycle.replay import batch_writes
-from contract_lifecycle.replay.log.log_index import Originals
+from contract_lifecycle.replay.log.log_index import LogIndex
 from contract_lifecycle.replay.store import Store
 
 
@@ -47,9 +49,7 @@ def record_readings(
     return batch_writes.record(store, _Import(readings, by, strict), dry_run)
 
 
-def _no_further_than(
-    today: date, event: Event, reading: Reading, covered: Callable[[], set[str | None]]
-) -> Event | None:
+def _no_further_than(today: date, event: Fact, reading: Reading, covered: Callable[[], set[str | None]]) -> Fact | None:
     """A table whose title runs into the future lacks what is announced later, however often it is imported."""
     if not (isinstance(event, Complete) and event.publisher) or reading.fetched:
         return event
@@ -58,13 +58,13 @@ def _no_further_than(
     return event.model_copy(update={"until": min(event.until, today)})
 
 
-def _unrecorded(tables: Tables, log: Originals, entries: list[batch_writes.Entry]) -> list[batch_writes.Entry]:
+def _unrecorded(tables: Tables, log: LogIndex, entries: list[batch_writes.NewRecord]) -> list[batch_writes.NewRecord]:
     """A fact is known even if since corrected or retracted: an old file must not bring it back."""
     log.load(entry.stream for entry in entries)
     entries = [entry for entry in entries if not log.has_fact(entry.stream, entry.id)]
     # A correction stays in its target's stream, even when it names another underlying.
     elsewhere = {
-        line.key for line in log.lines_at(recorded_facts.with_facts(tables.log, [entry.id for entry in entries]))
+        line.key for line in log.lines_at(recorded_facts.with_facts(tables.journal, [entry.id for entry in entries]))
     }
     return [entry for entry in entries if entry.id not in elsewhere]
 
@@ -76,34 +76,34 @@ class _Import:
         self._new: dict[str, tuple[int, str]] = {}  # by id: the file's index, and the place in it
         self._streams: set[str] = set()
 
-    def plan(self, tables: Tables, log: Originals, now: str) -> Sequence[Record]:
+    def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
         today = datetime.fromisoformat(now).astimezone(TAIPEI).date()
         self._new, self._rows = {}, NewRows(tables, log, self._readings)
         entries = _unrecorded(tables, log, list(self._stated(log, today)))
         if faults := list(contradictions(tables, log, ((self._place(*self._new[e.id]), e) for e in entries))):
             raise InputError(faults[: size_limits.FAULTS])
-        self._new = {entry.id: self._new[entry.id] for entry in entries if entry.stream != SHEETS}
+        self._new = {entry.id: self._new[entry.id] for entry in entries if entry.stream != DAILY_FILES}
         new = [(entry, self._new[entry.id][0]) for entry in entries if entry.id in self._new]
         self._settled = list(MovedDates(log, self._readings, new, today).settled())
         entries += [found.entry for found in self._settled]
         self._streams = {entry.stream for entry in entries}
         return batch_writes.sealed(entries, log.head, now, self._by)
 
-    def _stated(self, log: Originals, today: date) -> Iterator[batch_writes.Entry]:
+    def _stated(self, log: LogIndex, today: date) -> Iterator[batch_writes.NewRecord]:
         """Each fact once."""
         covered = cache(lambda: {line.source_sha256 for line in log.of(COVERAGE)})
         for index, reading in enumerate(self._readings):
             source = reading.source
-            for where, stated in reading.events:
+            for where, stated in reading.facts:
                 event = _no_further_than(today, stated, reading, covered)
-                if isinstance(event, Sheet):
+                if isinstance(event, DailyFile):
                     event = self._rows.to_record(event, index, where)
                 if event is None:
                     continue
                 terms = event.terms()
                 if (id := fact_key(event.event, terms)) not in self._new:
                     self._new[id] = index, where
-                    yield batch_writes.Entry(
+                    yield batch_writes.NewRecord(
                         id, streams_of(event.event, terms)[0], event, source + where, reading.sha256
                     )
 
@@ -123,7 +123,9 @@ class _Import:
             places.update(self._rows.places(cited))
             return cited & places.keys()
 
-        for problem in problems.citing(tables, None if {MARKET, SHEETS} & self._streams else self._streams, new_among):
+        for problem in problems.citing(
+            tables, None if {MARKET, DAILY_FILES} & self._streams else self._streams, new_among
+        ):
             id = next(id for id in problem.event_ids if id in places)
             index, warning = places[id][0], placed(self._place(*places[id]), problem.message)
             waiting[index] += problem.kind in ("waiting", "early") and id in self._new
@@ -146,4 +148,4 @@ class _Import:
 
 
 def _facts(reading: Reading) -> int:
-    return sum(daily_rows.size(event.rows) if isinstance(event, Sheet) else 1 for _, event in reading.events)
+    return sum(daily_rows.row_count(event.rows) if isinstance(event, DailyFile) else 1 for _, event in reading.facts)

@@ -7,10 +7,10 @@ from datetime import date
 from functools import cache
 
 from contract_lifecycle.domain.evidence.coverage import is_etf
-from contract_lifecycle.domain.records import daily_rows
-from contract_lifecycle.domain.records.streams import SHEETS
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.streams import DAILY_FILES
 from contract_lifecycle.readers.leading_zeros import Known
-from contract_lifecycle.replay.log.log_index import Originals
+from contract_lifecycle.replay.log.log_index import LogIndex
 from contract_lifecycle.replay.store import Store
 
 
@@ -20,12 +20,12 @@ def known_codes(store: Store) -> Callable[[], Known]:
     @cache
     def read() -> Known:
         with store.lock:
-            return of_log(store.originals(store.log.head())) if store.log.exists() else {}
+            return of_log(store.log_index(store.log.head())) if store.log.exists() else {}
 
     return read
 
 
-def of_log(log: Originals) -> Known:
+def of_log(log: LogIndex) -> Known:
     """The ETFs that have products, and the stocks whose codes are theirs less the zeros. No other can be mistaken."""
     listed = list(_listed(log))
     etfs = {*log.streams_from("00"), *(code for code, _, _ in listed if is_etf(code))}
@@ -42,9 +42,9 @@ def of_log(log: Originals) -> Known:
     return dict(known)
 
 
-def _listed(log: Originals) -> Iterator[tuple[str, daily_rows.Row, list[list[date]]]]:
+def _listed(log: LogIndex) -> Iterator[tuple[str, daily_rows.DailyRow, list[list[date]]]]:
     """Each row of the lists in force, with its code and its runs of days."""
-    gone = log.withdrawn(SHEETS)
+    gone = log.withdrawn(DAILY_FILES)
     by_group: dict[str, list[list[date]]] = defaultdict(list)
     for rows, lines in log.lists().items():
         if days := [line.date for line in lines if line.id not in gone]:

@@ -13,17 +13,19 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence.market_days import calendar_from
-from contract_lifecycle.domain.evidence.repeated_actions import FURTHEST_MOVE, TABULATED, may_repeat
-from contract_lifecycle.domain.facts.base import CorporateAction, Retraction, make_event
+from contract_lifecycle.domain.evidence.repeated_actions import FACTS_OF_TABLE, FURTHEST_MOVE, may_repeat
+from contract_lifecycle.domain.facts.actions import CorporateAction
+from contract_lifecycle.domain.facts.by_name import make_fact
+from contract_lifecycle.domain.facts.retractions import Retraction
+from contract_lifecycle.domain.facts.streams import COVERAGE, MARKET, amendment_id, fact_key
 from contract_lifecycle.domain.model.calendar import LAST_DAY, Calendar
-from contract_lifecycle.domain.records.streams import COVERAGE, MARKET, amendment_id, fact_key
 from contract_lifecycle.language.catalogue import term
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.readers.drafts import Holds, Reading
-from contract_lifecycle.replay.batch_writes import Entry
-from contract_lifecycle.replay.log.log_index import Originals
+from contract_lifecycle.readers.drafts import Reading, TableScope
+from contract_lifecycle.replay.batch_writes import NewRecord
+from contract_lifecycle.replay.log.log_index import LogIndex
 
-_KIND_OF = {event: events for events in TABULATED.values() for event in events}
+_KIND_OF = {event: events for events in FACTS_OF_TABLE.values() for event in events}
 _DAY_OF = attrgetter("date")
 
 
@@ -39,14 +41,14 @@ class _Action(NamedTuple):
 
 
 class Settled(NamedTuple):
-    entry: Entry
+    entry: NewRecord
     file: int
     warning: str | None = None
 
 
 class MovedDates:
     def __init__(
-        self, log: Originals, readings: Sequence[Reading], new: Sequence[tuple[Entry, int]], today: date
+        self, log: LogIndex, readings: Sequence[Reading], new: Sequence[tuple[NewRecord, int]], today: date
     ) -> None:
         """`new` are this import's events, each with its file's index."""
         self._log, self._readings, self._today = log, readings, today
@@ -60,13 +62,13 @@ class MovedDates:
         self._done: set[str] = set()  # the rows of tables already taken, which are later ones, and what they added
 
     def settled(self) -> Iterator[Settled]:
-        tables = [(holds, file) for file, reading in enumerate(self._readings) for holds in reading.holds]
+        tables = [(holds, file) for file, reading in enumerate(self._readings) for holds in reading.scopes]
         for holds, file in sorted(tables, key=lambda table: (self._end(*table), table[1]), reverse=True):
             yield from self._by_table(holds._replace(end=self._end(holds, file)), file)
         for code, actions in self._new.items():
             yield from self._by_earlier_imports(code, actions)
 
-    def _end(self, holds: Holds, file: int) -> date:
+    def _end(self, holds: TableScope, file: int) -> date:
         return holds.end if self._readings[file].fetched else min(holds.end, self._today)
 
     def _in_force(self, code: str) -> dict[str, _Action]:
@@ -76,9 +78,9 @@ class MovedDates:
             self._held[code] = {action.id: action for action in (*found, *self._new.get(code, ()))}
         return self._held[code]
 
-    def _by_table(self, holds: Holds, file: int) -> Iterator[Settled]:
+    def _by_table(self, holds: TableScope, file: int) -> Iterator[Settled]:
         rows: dict[str, dict[str, CorporateAction]] = defaultdict(dict)
-        for _, event in self._readings[file].events:
+        for _, event in self._readings[file].facts:
             is_within = holds.start <= event.date <= holds.end
             if is_within and isinstance(event, CorporateAction) and event.event in _KIND_OF:
                 rows[event.underlying][fact_key(event.event, event.terms())] = event
@@ -106,7 +108,7 @@ class MovedDates:
             near = earlier[start : bisect_right(earlier, action.date + FURTHEST_MOVE, key=_DAY_OF)]
             if reading.fetched or action.id not in held or action.date in map(_DAY_OF, near):
                 continue
-            own_end = max((self._end(holds, file) for holds in reading.holds), default=date.min)
+            own_end = max((self._end(holds, file) for holds in reading.scopes), default=date.min)
             if moved := [other for other in near if self._had_only(other, action, own_end)]:
                 yield from self._withdrawn(code, action, moved, file)
 
@@ -115,27 +117,27 @@ class MovedDates:
         claims = self._claims(None if _is_same_but_for_the_day(self._events[action.id], shown) else shown)
         return any(_bears_on(claim, action) and _bears_on(claim, shown) and claim.end > after for claim in claims)
 
-    def _is_from_later(self, action: _Action, holds: Holds) -> bool:
+    def _is_from_later(self, action: _Action, holds: TableScope) -> bool:
         return any(_bears_on(claim, action) and claim.end > holds.end for claim in self._claims(action))
 
-    def _is_in_its_table(self, action: _Action, like: Holds) -> bool:
+    def _is_in_its_table(self, action: _Action, like: TableScope) -> bool:
         """As opposed to a preview's row of a day to come."""
-        own = self._claims(action) if action.file is None else self._readings[action.file].holds
+        own = self._claims(action) if action.file is None else self._readings[action.file].scopes
         return any(holds[:2] == like[:2] and holds.end < LAST_DAY and _bears_on(holds, action) for holds in own)
 
-    def _claims(self, action: _Action | None) -> list[Holds]:
+    def _claims(self, action: _Action | None) -> list[TableScope]:
         """Of the table that it came from, or of every table."""
         if action:
             return self._coverage.get(action.source_sha256, [])
         return [claim for claims in self._coverage.values() for claim in claims]
 
     @cached_property
-    def _coverage(self) -> Mapping[str | None, list[Holds]]:
-        found: dict[str | None, list[Holds]] = defaultdict(list)
+    def _coverage(self) -> Mapping[str | None, list[TableScope]]:
+        found: dict[str | None, list[TableScope]] = defaultdict(list)
         claims = (line for line in self._log.in_force(COVERAGE) if line.event == "complete" and line.publisher)
         for body in self._log.bodies(claims):
             terms, day = body["terms"], date.fromisoformat
-            holds = Holds(terms["publisher"], terms.get("actions"), day(terms["date"]), day(terms["until"]))
+            holds = TableScope(terms["publisher"], terms.get("actions"), day(terms["date"]), day(terms["until"]))
             found[body["source_sha256"]].append(holds)
         return found
 
@@ -190,9 +192,9 @@ class MovedDates:
     def _retraction(self, code: str, target: str, day: date, reason: str, file: int) -> Settled:
         id, reading = amendment_id(self._log.head.digest, target), self._readings[file]
         event = Retraction(event="retraction", date=day, underlying=code)
-        return Settled(Entry(id, code, event, reading.source, reading.sha256, target, reason), file)
+        return Settled(NewRecord(id, code, event, reading.source, reading.sha256, target, reason), file)
 
-    def _shown_together(self, code: str, shown: list[_Action], holds: Holds, file: int) -> Iterator[Settled]:
+    def _shown_together(self, code: str, shown: list[_Action], holds: TableScope, file: int) -> Iterator[Settled]:
         reading, days = self._readings[file], {action.date for action in shown}
         if reading.fetched and holds.end < LAST_DAY:  # the other may be in the reply for the period before, or after
             near = (a for a in self._in_force(code).values() if any(may_repeat(code, a.date, day) for day in days))
@@ -201,11 +203,11 @@ class MovedDates:
         for place, first in enumerate(in_order):
             for second in takewhile(lambda day: may_repeat(code, first, day), in_order[place + 1 :]):  # noqa: B023
                 terms = {"date": first, "until": second, "underlying": code, "publisher": holds.publisher}
-                event = make_event("shown_together", terms)
+                event = make_fact("shown_together", terms)
                 id = fact_key(event.event, event.terms())
                 if id not in self._done and not self._log.has_fact(code, id):
                     self._done.add(id)
-                    yield Settled(Entry(id, code, event, reading.source, reading.sha256), file)
+                    yield Settled(NewRecord(id, code, event, reading.source, reading.sha256), file)
 
 
 def _is_same_but_for_the_day(event: CorporateAction, action: _Action) -> bool:
@@ -213,7 +215,7 @@ def _is_same_but_for_the_day(event: CorporateAction, action: _Action) -> bool:
     return then == action.id and may_repeat(event.underlying, event.date, action.date)
 
 
-def _bears_on(holds: Holds, action: _Action) -> bool:
+def _bears_on(holds: TableScope, action: _Action) -> bool:
     is_theirs = action.publisher == holds.publisher or (action.publisher == "" and holds.publisher != "TAIFEX")
-    is_of_kind = holds.actions is None or action.event in TABULATED[holds.actions]
+    is_of_kind = holds.actions is None or action.event in FACTS_OF_TABLE[holds.actions]
     return is_theirs and is_of_kind and holds.start <= action.date <= holds.end

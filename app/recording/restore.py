@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import Imported
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
+from contract_lifecycle.recording.answers import Imported
 from contract_lifecycle.replay import exports
 from contract_lifecycle.replay.log import hash_chain
-from contract_lifecycle.replay.log.log_index import Originals
+from contract_lifecycle.replay.log.log_index import LogIndex
 
 
 class Restore:
@@ -33,7 +33,7 @@ class Restore:
         for self._line, line in export_file.lines(self._path, hash_chain.MOST_BYTES):  # noqa: B020
             yield line
 
-    def plan(self, tables: Tables, log: Originals, now: str) -> Sequence[Record]:
+    def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
         digests = [hash_chain.GENESIS, *(record.digest for record in self._records)]
         if digests[tables.position : tables.position + 1] != [tables.digest]:
             raise InputError(

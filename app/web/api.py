@@ -12,22 +12,14 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.symbols import OptionRight
+from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.output.json_values import jsonable
-from contract_lifecycle.projections.answers.contracts import (
-    Adjustment,
-    Change,
-    Contract,
-    Coverage,
-    Followed,
-    LoggedEvent,
-    Problem,
-    Settlement,
-    Step,
-    Succession,
-    Tradability,
-    Underlying,
-    Upcoming,
-)
+from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
+from contract_lifecycle.projections.answers.changes import Change, Upcoming
+from contract_lifecycle.projections.answers.contracts import Contract, Followed, Tradability
+from contract_lifecycle.projections.answers.coverage import Coverage, Problem
+from contract_lifecycle.projections.answers.journal import LoggedEvent
+from contract_lifecycle.projections.answers.valuations import Settlement, Step
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.web.audit_view import AuditView, Filter
 from contract_lifecycle.web.journal_pages import check_known

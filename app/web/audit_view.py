@@ -8,15 +8,18 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
+from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.projections import contracts, stream, underlyings
-from contract_lifecycle.projections.answers.contracts import Change, Contract, Correction, LoggedEvent, Underlying
+from contract_lifecycle.projections.answers.changes import Change
+from contract_lifecycle.projections.answers.contracts import Contract
+from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.projections.journal import filters, logged_events, recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import market_overview
 from contract_lifecycle.queries import journal
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Day, Moment
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.view import LedgerView
 
 _PREPARED, _CHANGES_KEPT = 50, 1000  # corrections
@@ -33,7 +36,7 @@ class Filter(NamedTuple):
 
 
 class AuditView(LedgerView):
-    def __init__(self, viewpoint: Viewpoint, remembered: Remembered | None = None) -> None:
+    def __init__(self, viewpoint: StoreView, remembered: Remembered | None = None) -> None:
         super().__init__(viewpoint)
         self._remembered = OrderedDict() if remembered is None else remembered
 
@@ -80,7 +83,7 @@ class AuditView(LedgerView):
         return self._viewpoint.ask(filters.recorders, [])
 
     def market_events(self) -> list[LoggedEvent]:
-        return self._viewpoint.ask(lambda t: logged_events.at(t, recorded_facts.of_the_market(t.log)), [])
+        return self._viewpoint.ask(lambda t: logged_events.at(t, recorded_facts.of_the_market(t.journal)), [])
 
     def bears_on_all(self, amendment: LoggedEvent) -> bool:
         return journal.bears_on_all(self._viewpoint, amendment)
@@ -103,17 +106,17 @@ class AuditView(LedgerView):
             if not self.bears_on_all(amendment):
                 self.correction(amendment)
 
-    def agenda(self, start: date, end: date) -> market_overview.Agenda:
+    def agenda(self, start: date, end: date) -> market_overview.MarketOverview:
         return self._viewpoint.ask(lambda t: market_overview.between(t, start, end), [None], end)
 
     def names(self) -> dict[str, str | None]:
         """Today's, since a view of the past would have to fold every company."""
-        return self._viewpoint.ask(lambda t: underlyings.names(t.log), [])
+        return self._viewpoint.ask(lambda t: underlyings.names(t.journal), [])
 
     def example(self, on: date) -> tuple[Underlying, Contract | None] | None:
         """Something that a search would find."""
         at = self._viewpoint
-        for code in filter(None, at.ask(lambda t: (contracts.one_near(t.log, on), underlyings.first(t)), [])):
+        for code in filter(None, at.ask(lambda t: (contracts.one_near(t.journal, on), underlyings.first(t)), [])):
             if found := at.ask(lambda t, code=code: underlyings.exactly(t.db, code), [code]):  # type: ignore[misc]
                 return found[0], next(iter(self.contracts(code, on)), None)
         return None

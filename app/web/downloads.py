@@ -11,30 +11,23 @@ from fastapi.responses import Response
 
 from contract_lifecycle import doubts
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.calendar import DAY, EARLIEST_DAY, month_around
+from contract_lifecycle.domain.model.underlyings import Underlying
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output import journal_rows, stream_rows
-from contract_lifecycle.output.control_characters import shown
+from contract_lifecycle.output.control_characters import escaped
 from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import csv_text
 from contract_lifecycle.output.files.workbook import Sheet, write_workbook
 from contract_lifecycle.output.wide_columns import columns_of
-from contract_lifecycle.projections.answers.contracts import (
-    Adjustment,
-    Contract,
-    Correction,
-    Coverage,
-    Edge,
-    Followed,
-    LoggedEvent,
-    Problem,
-    Step,
-    Tradability,
-    Underlying,
-    Upcoming,
-)
+from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
+from contract_lifecycle.projections.answers.changes import Upcoming
+from contract_lifecycle.projections.answers.contracts import Contract, Followed, Tradability
+from contract_lifecycle.projections.answers.coverage import Coverage, Problem
+from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.answers.valuations import Step
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.web import journal_pages, page_contents
 from contract_lifecycle.web.audit_view import AuditView, Filter
@@ -149,7 +142,7 @@ def download(table: str, as_workbook: bool, question: Question, address: str) ->
     stem = "-".join(filter(None, (table, re.sub("[^0-9A-Za-z-]", "", question.name)[:40], str(question.on))))
     headers = {"Content-Disposition": f'attachment; filename="{stem}.{"xlsx" if as_workbook else "csv"}"'}
     if not as_workbook:
-        text = shown(csv_text(found.rows, found.kind), False)
+        text = escaped(csv_text(found.rows, found.kind), False)
         return Response(text.encode(errors="replace"), headers=headers, media_type="text/csv")
     notes = [in_any_language(found.doubt)] if found.doubt else []
     about = About(address, question.view.position, not found.doubt if found.rests_on_days else None, notes)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import LoggedEvent
+from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.web.audit_view import AuditView, Filter
 from contract_lifecycle.web.page_contents import Context
 

@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.lifecycle import EVENT_CLASSES, LifecycleEvent
 from contract_lifecycle.domain.model.calendar import DAY, EARLIEST_DAY, LAST_DAY, month_around
+from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.phrases import SEMICOLON, joined, phrase, placed
-from contract_lifecycle.projections.answers.contracts import Edge, Node, Succession, Tradability, Underlying
+from contract_lifecycle.projections.answers.adjustments import Edge, Node, Succession
+from contract_lifecycle.projections.answers.contracts import Tradability
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.web import timeline

@@ -12,9 +12,9 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from markupsafe import Markup
 
-from contract_lifecycle.domain.model.amounts import grouped
 from contract_lifecycle.domain.model.symbols import rank_of
 from contract_lifecycle.language.catalogue import Language, speaking, spoken, term, translated, translator
+from contract_lifecycle.language.numerals import grouped
 from contract_lifecycle.language.phrases import retold
 from contract_lifecycle.output import journal_rows, stream_rows
 from contract_lifecycle.output.cells import cell, each_rule, holding

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.model.calendar import TAIPEI
 from contract_lifecycle.language.catalogue import Language
-from contract_lifecycle.projections.answers.contracts import LoggedEvent, Period
+from contract_lifecycle.projections.answers.contracts import Period
+from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.queries.common import coverage_warnings, names
 from contract_lifecycle.web import journal_pages, page_contents, timeline
 from contract_lifecycle.web.audit_view import AuditView, Filter

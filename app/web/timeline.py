@@ -10,7 +10,8 @@ from contract_lifecycle.domain.model.calendar import DAY, add_months, month_of
 from contract_lifecycle.domain.model.symbols import product_of, rank_of
 from contract_lifecycle.language.catalogue import term
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import Adjustment, Edge, Period
+from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
+from contract_lifecycle.projections.answers.contracts import Period
 
 MONTHS_SHOWN = 7
 

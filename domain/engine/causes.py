@@ -2,16 +2,16 @@
 
 from collections.abc import Hashable
 
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.rule_citations import Rule
+from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.symbols import is_weekly
 from contract_lifecycle.domain.outcome.causes import LAST_TRADING_DAY, Action, Cause
 from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, mergers, months, rights, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import has_opening_price, holds_cash
-from contract_lifecycle.domain.state.contracts import Series, Step
-from contract_lifecycle.projections.answers.contracts import Basis
+from contract_lifecycle.domain.state.contracts import Series, TermsChange
+from contract_lifecycle.language.messages import Message
 
 
 class Causes:
@@ -29,7 +29,7 @@ class Causes:
             self._listings[key] = months.cause_of_listing(series)
         return self._listings[key]
 
-    def of_adjustment(self, series: Series, before: Step, step: Step) -> tuple[Cause, AdjustmentDetail]:
+    def of_adjustment(self, series: Series, before: TermsChange, step: TermsChange) -> tuple[Cause, AdjustmentDetail]:
         key = id(step), before.symbol, before.deliverable, series.size, bool(series.unknown_from)
         if key not in self._adjustments:
             action = step.cause.action
@@ -54,7 +54,7 @@ class Causes:
         return Cause(Message("last_day_pending", why=held_up.what), held_up.records, held_up.rules)
 
 
-def _rules_applied(action: Action, before: Step, step: Step) -> tuple[Rule, ...]:
+def _rules_applied(action: Action, before: TermsChange, step: TermsChange) -> tuple[Rule, ...]:
     kind, old, new = step.product.kind, before.deliverable, step.deliverable
     rules = (
         (adjustments.ONE_ADJUSTMENT, len(action.parts) > 1),
@@ -68,12 +68,12 @@ def _rules_applied(action: Action, before: Step, step: Step) -> tuple[Rule, ...]
         (second_securities.ALSO_IS_NOT_SCALED, old.also and action.factors),
         (adjustments.RENAME, not action.into and before.symbol != step.symbol),
         (rights.RIGHTS_VALUE, action.issue),
-        (months.CLOSED_DAY, any(record.event.date != step.day for record in action.records)),
+        (months.CLOSED_DAY, any(record.fact.date != step.day for record in action.records)),
     )
     return tuple(rule for rule, applies in rules if applies)
 
 
-def _detail(series: Series, action: Action, before: Step, step: Step) -> AdjustmentDetail:
+def _detail(series: Series, action: Action, before: TermsChange, step: TermsChange) -> AdjustmentDetail:
     held, standard = step.deliverable, None
     if series.unknown_from and held.shares is None and before.symbol == before.product.symbol:
         held, paid = adjustments.adjusted(DeliverableTerms(series.size), action, step.product.kind)

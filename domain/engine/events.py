@@ -9,13 +9,13 @@ from itertools import starmap
 from contract_lifecycle.domain.engine.causes import Causes
 from contract_lifecycle.domain.engine.series_entries import Entry, entries_of
 from contract_lifecycle.domain.lifecycle import TYPE_OF, AdjustedEntry, event_id
-from contract_lifecycle.domain.messages import Message, Wording, becomes, together
 from contract_lifecycle.domain.model.rule_citations import Rule
-from contract_lifecycle.domain.model.symbols import rank_of
+from contract_lifecycle.domain.model.symbols import becomes, rank_of
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.outcome.provenance import Envelope, Summary
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message, Wording, together
 
 _Moves = tuple[tuple[str, str], ...]  # each old symbol, with its new one
 _Words = tuple[Summary, str, tuple[str, ...]]  # an event's summary, with its `what` and `rules` in words

@@ -16,62 +16,90 @@ from contract_lifecycle.domain.evidence import (
     unrecorded_actions,
 )
 from contract_lifecycle.domain.evidence.notices import chinese
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.actions import (
+    ClosingPrice,
+    Dividend,
+    Merger,
+    Merging,
+    Resizing,
+    RightsChange,
+    RightsIssue,
+    RightsWithdrawal,
+)
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
+from contract_lifecycle.domain.facts.coverage import Complete, Fetched, ShownTogether
+from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.halts import Halt, HaltFlag
+from contract_lifecycle.domain.facts.listings import (
+    Delisting,
+    InList,
+    Listing,
+    ListingsSwitch,
+    MonthsDelisting,
+    MonthsGone,
+    StockDelisting,
+    WholeList,
+)
+from contract_lifecycle.domain.facts.market_days import MarketDay, TradedDays
+from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice
+from contract_lifecycle.domain.facts.retractions import Retraction
+from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, rights
 from contract_lifecycle.domain.state.engine_state import EngineState
 
 # Facts that follow one another and have the same handler are given to it together.
 Handler = Callable[[EngineState, Records], None]
-Stage = Mapping[type[ev.Event], Handler]
+Stage = Mapping[type[Fact], Handler]
 
 
 def _each(handle: Callable[[EngineState, Record, Any], None]) -> Handler:
     def handle_all(state: EngineState, records: Records) -> None:
         for record in records:
-            handle(state, record, record.event)
+            handle(state, record, record.fact)
 
     return handle_all
 
 
 # These facts hold whatever the day, and are noted before the first.
 BEFORE_THE_PASS: Stage = {
-    ev.ClosingPrice: precedence.note_closes,
-    ev.ShownTogether: _each(repeated_actions.note_shown_together),
+    ClosingPrice: precedence.note_closes,
+    ShownTogether: _each(repeated_actions.note_shown_together),
 }
 # A line of these stages also gives its class of fact a place in the day.
 AT_THE_OPEN: Stage = {
-    ev.MonthsGone: _each(adjusted_contracts.end_gone_months),
-    ev.Listing: _each(products.list_product),
-    ev.InList: _each(products.see_in_list),
-    ev.Halt: _each(halts.switch_halt),
-    ev.HaltFlag: _each(halts.note_flag),
-    ev.ListingsSwitch: _each(halts.switch_listings),
+    MonthsGone: _each(adjusted_contracts.end_gone_months),
+    Listing: _each(products.list_product),
+    InList: _each(products.see_in_list),
+    Halt: _each(halts.switch_halt),
+    HaltFlag: _each(halts.note_flag),
+    ListingsSwitch: _each(halts.switch_listings),
 }
 ACTIONS: Stage = dict.fromkeys(
-    (ev.Dividend, ev.RightsIssue, ev.Resizing, ev.Merger, ev.Notice, chinese.Governing), actions.apply_todays
+    (Dividend, RightsIssue, Resizing, Merger, Notice, chinese.ResolvedChineseNotice), actions.apply_todays
 )
-SIGHTINGS: Stage = dict.fromkeys((ev.Observed, ev.AdjustedTerms, ev.MonthsSeen, ev.FinalSettlement), sightings.see)
+SIGHTINGS: Stage = dict.fromkeys((Observed, AdjustedTerms, MonthsSeen, FinalSettlement), sightings.see)
 ENDINGS: Stage = {
-    ev.MonthsDelisting: _each(halts.delist_months),
-    ev.Delisting: _each(halts.delist),
-    ev.Merging: _each(unrecorded_actions.note_merging),
-    ev.StockDelisting: _each(stock_delistings.note),
-    ev.WholeList: _each(products.doubt_unlisted),
+    MonthsDelisting: _each(halts.delist_months),
+    Delisting: _each(halts.delist),
+    Merging: _each(unrecorded_actions.note_merging),
+    StockDelisting: _each(stock_delistings.note),
+    WholeList: _each(products.doubt_unlisted),
 }
-CHANGES_TO_RIGHTS: Stage = dict.fromkeys((ev.RightsChange, ev.RightsWithdrawal), _each(rights.change))
-SETTLEMENTS: Stage = {ev.FinalSettlement: final_settlements.note}
+CHANGES_TO_RIGHTS: Stage = dict.fromkeys((RightsChange, RightsWithdrawal), _each(rights.change))
+SETTLEMENTS: Stage = {FinalSettlement: final_settlements.note}
 _OF_A_DAY = [*AT_THE_OPEN, *ACTIONS, *SIGHTINGS, *ENDINGS, *CHANGES_TO_RIGHTS]
 
 # These are read as the other facts that they state.
-STATING: Mapping[type[ev.Event], Callable[[EngineState, Record, Any], Iterable[Record]]] = {
-    ev.ChineseNotice: chinese.stated_by
+STATING: Mapping[type[Fact], Callable[[EngineState, Record, Any], Iterable[Record]]] = {
+    ChineseNotice: chinese.stated_by
 }
 # These change no contract by themselves. They make the calendar and the coverage, hold rows, or withdraw other facts.
-OF_NO_CONTRACT = (ev.MarketDay, ev.TradedDays, ev.Complete, ev.Fetched, ev.Sheet, ev.Retraction)
+OF_NO_CONTRACT = (MarketDay, TradedDays, Complete, Fetched, DailyFile, Retraction)
 
 
-def unhandled(classes: Iterable[type[ev.Event]]) -> set[type[ev.Event]]:
+def unhandled(classes: Iterable[type[Fact]]) -> set[type[Fact]]:
     """Those of the classes that have no place in this module."""
     return set(classes).difference(BEFORE_THE_PASS, _OF_A_DAY, STATING, OF_NO_CONTRACT)
 
@@ -79,12 +107,12 @@ def unhandled(classes: Iterable[type[ev.Event]]) -> set[type[ev.Event]]:
 @cache
 def place_in_the_day(name: str) -> tuple[int, int]:
     """By class, and then by the order in which the class lists its names: so a halt comes before a resumption."""
-    kind = ev.MODELS[name]
+    kind = FACT_CLASSES[name]
     return _OF_A_DAY.index(kind), get_args(kind.model_fields["event"].annotation).index(name)
 
 
 def handle(state: EngineState, stage: Stage, records: Iterable[Record]) -> None:
     """The records that belong to the stage, in their order."""
-    of_the_stage = [record for record in records if type(record.event) in stage]
-    for handler, alike in groupby(of_the_stage, lambda record: stage[type(record.event)]):
+    of_the_stage = [record for record in records if type(record.fact) in stage]
+    for handler, alike in groupby(of_the_stage, lambda record: stage[type(record.fact)]):
         handler(state, tuple(alike))

@@ -10,35 +10,37 @@ from datetime import date
 from contract_lifecycle.domain.evidence import inferred_openings
 from contract_lifecycle.domain.evidence.daily_files import expectations
 from contract_lifecycle.domain.evidence.daily_files.confirmations import Rows
-from contract_lifecycle.domain.evidence.daily_files.differences import KnownProduct, LastNews
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.actions import Dividend, Resizing, RightsIssue
+from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
+from contract_lifecycle.domain.facts.halts import Halt
+from contract_lifecycle.domain.facts.listings import ListingsSwitch
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.records.daily_rows import Row, Run
-from contract_lifecycle.domain.records.family_facts import Facts
+from contract_lifecycle.domain.outcome.last_news import KnownProduct, LastNews
+from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 
 # What these facts do is the same whenever a contract was last seen, and they neither open nor close a product. Any
 # other class of fact counts as news, so a new one is safe without a line here.
-_WHATEVER_WAS_SEEN = (ev.Dividend, ev.RightsIssue, ev.Resizing, ev.Halt, ev.ListingsSwitch)
+_WHATEVER_WAS_SEEN = (Dividend, RightsIssue, Resizing, Halt, ListingsSwitch)
 
 
 def is_today(
-    state: EngineState, facts: Iterable[Record], runs: Sequence[Run], openings: Iterable[inferred_openings.Opening]
+    state: EngineState, facts: Iterable[Record], runs: Sequence[RowDays], openings: Iterable[inferred_openings.Opening]
 ) -> bool:
     """Call it once today's contracts are listed. `runs` are the daily files' rows that the engine has stopped for."""
     return (
-        any(not isinstance(fact.event, _WHATEVER_WAS_SEEN) for fact in facts)
+        any(not isinstance(fact.fact, _WHATEVER_WAS_SEEN) for fact in facts)
         or any(inferred_openings.is_needed(state, opening) for opening in openings)
         or expectations.would_change_a_contract(state, runs)
     )
 
 
-def of(state: EngineState, facts: Facts, last_stop: date, rows: Rows) -> LastNews:
+def of(state: EngineState, facts: FamilyFacts, last_stop: date, rows: Rows) -> LastNews:
     """Once the pass has ended. `last_stop` is the last day for which `is_today` held."""
-    lists = [run for run in facts.runs if run.row.event == "in_list"]
-    listed_as: dict[str, set[Row]] = defaultdict(set)
+    lists = [run for run in facts.row_days if run.row.event == "in_list"]
+    listed_as: dict[str, set[DailyRow]] = defaultdict(set)
     for row, _ in lists:
         event = expectations.undated(row)
         if expectations.only_confirms(state, event) and state.registry.is_latest_word(event):

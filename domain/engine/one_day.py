@@ -8,11 +8,11 @@ from contract_lifecycle.domain.engine import handlers
 from contract_lifecycle.domain.engine.handlers import handle
 from contract_lifecycle.domain.evidence import inferred_openings
 from contract_lifecycle.domain.evidence.actions import combine
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.base import UnderlyingFact
+from contract_lifecycle.domain.facts.streams import ANNOTATIONS, canonical_json
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.domain.records.record import Record, Records
-from contract_lifecycle.domain.records.streams import ANNOTATIONS, canonical
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.phrases import phrase
@@ -28,16 +28,16 @@ ORDER_OF_A_DAY = assumed(
 
 def agenda_of(state: EngineState, facts: Sequence[Record]) -> inferred_openings.Agenda:
     """The facts by the day on which they take effect. Those that hold whatever the day are noted at once."""
-    if unknown := handlers.unhandled(type(record.event) for record in facts):
+    if unknown := handlers.unhandled(type(record.fact) for record in facts):
         raise NotImplementedError(f"the engine has no handler for {sorted(kind.__name__ for kind in unknown)}")
     handle(state, handlers.BEFORE_THE_PASS, facts)
     agenda: inferred_openings.Agenda = defaultdict(list)
     for record in facts:
-        kind = type(record.event)
+        kind = type(record.fact)
         if kind not in handlers.BEFORE_THE_PASS and kind not in handlers.OF_NO_CONTRACT:
-            stated = handlers.STATING[kind](state, record, record.event) if kind in handlers.STATING else [record]
+            stated = handlers.STATING[kind](state, record, record.fact) if kind in handlers.STATING else [record]
             for fact in stated:
-                agenda[months.effective_day(fact.event, state.calendar)].append(fact)
+                agenda[months.effective_day(fact.fact, state.calendar)].append(fact)
     return {day: in_order(records) for day, records in agenda.items()}
 
 
@@ -47,17 +47,21 @@ def in_order(records: list[Record]) -> list[Record]:
 
 def _same_day_order(record: Record) -> tuple[date, tuple[int, int], str]:
     """By content alone: when and from where a fact arrived must not matter."""
-    event = record.event
-    return event.date, handlers.place_in_the_day(event.event), canonical(event.terms() | dict.fromkeys(ANNOTATIONS))
+    event = record.fact
+    return (
+        event.date,
+        handlers.place_in_the_day(event.event),
+        canonical_json(event.terms() | dict.fromkeys(ANNOTATIONS)),
+    )
 
 
 def actions_of(day: date, records: Iterable[Record]) -> dict[str, Action]:
     """By underlying, in the order of their codes."""
     found: dict[str, Records] = defaultdict(tuple)
     for record in records:
-        if type(record.event) in handlers.ACTIONS:
-            assert isinstance(record.event, ev.UnderlyingEvent)
-            found[record.event.underlying] += (record,)
+        if type(record.fact) in handlers.ACTIONS:
+            assert isinstance(record.fact, UnderlyingFact)
+            found[record.fact.underlying] += (record,)
     return {code: combine(code, day, found[code]) for code in sorted(found)}
 
 

@@ -12,21 +12,23 @@ from contract_lifecycle.domain.engine import events, last_news, one_day, underly
 from contract_lifecycle.domain.evidence import inferred_openings, unrecorded_actions
 from contract_lifecycle.domain.evidence.daily_files.confirmations import Rows
 from contract_lifecycle.domain.evidence.daily_files.expectations import undated
-from contract_lifecycle.domain.facts import base as ev
-from contract_lifecycle.domain.messages import Wording
+from contract_lifecycle.domain.facts.listings import InList, Listing, MonthsGone
 from contract_lifecycle.domain.model.calendar import DAY, Calendar
 from contract_lifecycle.domain.outcome.family_outcome import Outcome
-from contract_lifecycle.domain.records.family_facts import Facts
+from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months, settlement
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.lookahead import Lookahead
 from contract_lifecycle.domain.state.registry import Registry
+from contract_lifecycle.language.messages import Wording
 
-_OF_LISTINGS = (ev.MonthsGone, ev.Listing, ev.InList)
+_OF_LISTINGS = (MonthsGone, Listing, InList)
 
 
-def run(facts: Facts, calendar: Calendar, horizon: date, say: Wording, unheard: Facts | None = None) -> Outcome:
+def run(
+    facts: FamilyFacts, calendar: Calendar, horizon: date, say: Wording, unheard: FamilyFacts | None = None
+) -> Outcome:
     """`facts` are those in force, and months roll up to `horizon`. `say` gives the events their words.
 
     `unheard` are in force too, but had not been announced. They only say whose a prefix is.
@@ -41,28 +43,28 @@ def run(facts: Facts, calendar: Calendar, horizon: date, say: Wording, unheard: 
     return Outcome(
         envelopes=events.envelopes_of(state, series.values(), say),
         problems=state.diagnostics.problems,
-        missed=state.diagnostics.missed,
+        unrecorded_actions=state.diagnostics.unrecorded_actions,
         underlyings=underlyings.known(state, with_unnamed_products=bool(unheard)),
         extents=underlyings.extents(state),
         last_seen={id: found.shown for id, found in series.items() if found.shown},
         last_news=last_news.of(state, facts, days.last_news, days.rows),
         final_terms=lambda id: settlement.final_terms(state, series[id]),
-        registry=registry,
+        owner_of=registry.owner,
     )
 
 
-def _registry_of(facts: Facts) -> Registry:
+def _registry_of(facts: FamilyFacts) -> Registry:
     registry = Registry()
     for record in facts.records:
-        registry.add(record.event)
-    for row, on in facts.runs:
+        registry.add(record.fact)
+    for row, on in facts.row_days:
         if row.event == "in_list":
             registry.add(undated(row), on)
     return registry
 
 
 class _Pass:
-    def __init__(self, state: EngineState, facts: Facts) -> None:
+    def __init__(self, state: EngineState, facts: FamilyFacts) -> None:
         self._state = state
         self.rows = Rows(state, facts)
         self._agenda = one_day.agenda_of(state, [*facts.records, *self.rows.take_for_the_agenda()])
@@ -93,12 +95,12 @@ class _Pass:
         state.day = date.max
         months.expire(state)
         adjusted_contracts.report_left_out(state)
-        state.diagnostics.missed += unrecorded_actions.unended(state)
+        state.diagnostics.unrecorded_actions += unrecorded_actions.unended(state)
 
     def _stop(self, has_facts: bool) -> None:
         state = self._state
         facts, openings = self._agenda.get(state.day, []), self._openings.get(state.day, [])
-        runs = self.rows.take_today(has_listings=any(isinstance(fact.event, _OF_LISTINGS) for fact in facts))
+        runs = self.rows.take_today(has_listings=any(isinstance(fact.fact, _OF_LISTINGS) for fact in facts))
         if not (has_facts or runs or halts.flagged(state)):
             months.list_missing(state)
             return

@@ -29,17 +29,16 @@ from contract_lifecycle.domain.lifecycle import (
     adjusted_entry,
     stand_alike,
 )
-from contract_lifecycle.domain.messages import Message, together
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS, Deliverable, DeliverableTerms, Right
-from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS, Deliverable, DeliverableTerms, HeldRights, Rights
+from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Cause, both
-from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail, Provenance, RestsOn
+from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail, DaysReliedOn, Provenance
 from contract_lifecycle.domain.records.record import sources
 from contract_lifecycle.domain.rules import adjusted_contracts, months, rights
-from contract_lifecycle.domain.state.contracts import Series, Standing, Step, TradingStatus
+from contract_lifecycle.domain.state.contracts import Series, StatusChange, TermsChange, TradingStatus
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.projections.answers.contracts import Rights
+from contract_lifecycle.language.messages import Message, together
 
 _DAY_OF = attrgetter("day")
 _ORDER_OF: dict[type[LifecycleEvent], int] = {
@@ -82,7 +81,7 @@ class _Life:
         self._state, self._causes, self._series = state, causes, series
         self._entries: list[Entry] = []
         self._step = series.steps[0]  # the latest so far. `_move_to` sets the day, and how the series then stands
-        self._rests_on = RestsOn(self._step.day)
+        self._rests_on = DaysReliedOn(self._step.day)
         self._valued: tuple[Rights, ...] = ()
 
     def entries(self) -> list[Entry]:
@@ -109,10 +108,10 @@ class _Life:
             self._emit(series.ending, self._causes.of_last_day(series))
         return self._entries
 
-    def _steps_by_day(self) -> dict[date, list[Step]]:
+    def _steps_by_day(self) -> dict[date, list[TermsChange]]:
         """In order. The price date of its rights, and an expiry that a news halt holds up, are days with no step."""
         series = self._series
-        found: dict[date, list[Step]] = {}
+        found: dict[date, list[TermsChange]] = {}
         for step in series.steps:
             found.setdefault(step.day, []).append(step)
             for right in step.deliverable.rights or ():
@@ -121,7 +120,7 @@ class _Life:
             found.setdefault(series.last_day, [])
         return dict(sorted(found.items())) if len(found) > 1 else found
 
-    def _take_steps(self, day: date, steps: list[Step] | None) -> None:
+    def _take_steps(self, day: date, steps: list[TermsChange] | None) -> None:
         if not steps:
             self._move_to(day, self._step)
             return
@@ -140,7 +139,7 @@ class _Life:
             else:
                 self._restate(Order.TERMS_RESTATED, step.cause, step.cause)
 
-    def _move_to(self, day: date, step: Step) -> None:
+    def _move_to(self, day: date, step: TermsChange) -> None:
         """Work out how the series stands on a day, after a step."""
         series, held = self._series, step.deliverable
         settles = None if series.postponed and day >= series.last_day else series.last_day
@@ -159,7 +158,7 @@ class _Life:
             new_listings,
         )
 
-    def _take_standing(self, standing: Standing) -> None:
+    def _take_standing(self, standing: StatusChange) -> None:
         told: Cause | None = standing.cause
         for event in standing.events:
             if event is Restated:
@@ -168,7 +167,7 @@ class _Life:
                 self._add(event, _ORDER_OF[event], standing.cause, self._provenance(told))
             told = None  # a halt and a suspension on one day are one line of an explanation
 
-    def _adjust(self, before: Step) -> None:
+    def _adjust(self, before: TermsChange) -> None:
         step, action = self._step, self._step.cause.action
         assert action
         cause, detail = self._causes.of_adjustment(self._series, before, step)
@@ -187,7 +186,7 @@ class _Life:
                 cause = Cause(Message("rights_valued", day=valued.price_date), (record,), (rights.RIGHTS_VALUE,))
                 self._restate(Order.OTHERWISE_RESTATED, cause, cause, (right, close))
 
-    def _end_unsettled(self, day: date, steps: list[Step]) -> None:
+    def _end_unsettled(self, day: date, steps: list[TermsChange]) -> None:
         """A series that is lost across a missed action was still adjusted that morning. One that had gone was not."""
         series = self._series
         assert series.end_cause
@@ -202,7 +201,7 @@ class _Life:
         self._emit(Gone, series.end_cause)
 
     def _restate(
-        self, order: int, cause: Cause, told: Cause | None, valued: tuple[Right, Decimal] | None = None
+        self, order: int, cause: Cause, told: Cause | None, valued: tuple[HeldRights, Decimal] | None = None
     ) -> None:
         """An event if the series has changed, and otherwise a note. A day's changes of one rank are one event.
 
@@ -230,33 +229,35 @@ class _Life:
         self,
         cause: Cause | None,
         adjustment: AdjustmentDetail | None = None,
-        valued: tuple[Right, Decimal] | None = None,
+        valued: tuple[HeldRights, Decimal] | None = None,
     ) -> Provenance:
         step = self._step
         return Provenance(
             self._day, step.basis, self._reason, self._rests_on, step.deliverable, cause, adjustment, valued
         )
 
-    def _rests_on_after(self, step: Step) -> RestsOn:
+    def _rests_on_after(self, step: TermsChange) -> DaysReliedOn:
         """`step` is the day's last."""
         series, first, rests_on = self._series, self._series.steps[0], self._rests_on
         if first.symbol != first.product.symbol and not rests_on.earlier:
             # It was first seen adjusted. Until a source gives its terms, they rest on days before that.
             listed = months.first_listed(self._state.calendar, step.product.kind, series.month)
             is_known = None not in (step.deliverable.shares, step.deliverable.cash)
-            rests_on = RestsOn(first.day if is_known else min(first.day, listed))
+            rests_on = DaysReliedOn(first.day if is_known else min(first.day, listed))
         underlying = self._step.product.underlying
         if step.product.underlying != underlying:
             *others, successors = (leg for day, leg in series.arrivals if day == step.day)
-            return RestsOn(successors.start, (*rests_on.earlier, Leg(underlying, rests_on.since, step.day), *others))
+            return DaysReliedOn(
+                successors.start, (*rests_on.earlier, UnderlyingDays(underlying, rests_on.since, step.day), *others)
+            )
         return rests_on
 
 
-def _standings(series: Series) -> dict[date, Standing]:
+def _standings(series: Series) -> dict[date, StatusChange]:
     """The halts and suspensions that began or ended while the series belonged to their product."""
     found, until = {}, series.last_live_day
     for step in reversed(series.steps):
-        if changes := step.product.standings:
+        if changes := step.product.status_changes:
             first, end = bisect_left(changes, step.day, key=_DAY_OF), bisect_right(changes, until, key=_DAY_OF)
             for standing in changes[first:end]:
                 found[standing.day] = standing
@@ -274,11 +275,11 @@ def _doubts(series: Series) -> dict[date, Cause]:
     return found
 
 
-def _tradability(series: Series, step: Step, day: date) -> tuple[TradingStatus, bool, Message | None]:
+def _tradability(series: Series, step: TermsChange, day: date) -> tuple[TradingStatus, bool, Message | None]:
     """Its status, whether its product gets new months, and the reason."""
     status: TradingStatus = "trading"
     new_listings, reason = True, None
-    changes = step.product.standings
+    changes = step.product.status_changes
     if changes and (index := bisect_right(changes, day, key=_DAY_OF)):
         standing = changes[index - 1]
         status, new_listings, reason = standing.status, standing.new_listings, standing.reason

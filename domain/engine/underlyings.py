@@ -3,11 +3,10 @@
 from collections import defaultdict
 from datetime import date
 
-from contract_lifecycle.domain.evidence.coverage import venues
-from contract_lifecycle.domain.model.underlyings import Extent
+from contract_lifecycle.domain.evidence.coverage import exchange_history
+from contract_lifecycle.domain.model.underlyings import SourceExtent, Underlying
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.projections.answers.contracts import Underlying
 
 
 def known(state: EngineState, with_unnamed_products: bool) -> list[Underlying]:
@@ -19,27 +18,29 @@ def known(state: EngineState, with_unnamed_products: bool) -> list[Underlying]:
     return [Underlying(code, state.registry.name(code), tuple(sorted(found))) for code, found in products.items()]
 
 
-def extents(state: EngineState) -> list[Extent]:
+def extents(state: EngineState) -> list[SourceExtent]:
     products = defaultdict(list)
     for product in state.contracts.every_product:
         products[product.underlying].append(product)
     return [_extent(state, code, found) for code, found in products.items()]
 
 
-def _extent(state: EngineState, code: str, products: list[Product]) -> Extent:
+def _extent(state: EngineState, code: str, products: list[Product]) -> SourceExtent:
     first, last_live = products[0].known_from, date.max
-    is_end_unknown = any(missed.underlying == code and missed.end == date.max for missed in state.diagnostics.missed)
+    is_end_unknown = any(
+        missed.underlying == code and missed.end == date.max for missed in state.diagnostics.unrecorded_actions
+    )
     if not (is_end_unknown or any(product.opened_by for product in products)):
         ends = [series.last_live_day for series in state.contracts.series if series.now.product in products]
         last_live = max([first, *ends, *(product.closed_on or first for product in products)])
     shown_on = state.registry.exchanges(code)
     if code in state.stocks.moved_to_twse:
         shown_on.append((state.stocks.moved_to_twse[code], "TWSE"))
-    return Extent(
+    return SourceExtent(
         underlying=code,
         first_day=first,
         last_source=max([first, state.registry.last_source(code), *(product.seen or first for product in products)]),
         last_live=last_live,
-        venues=venues(shown_on),
+        venues=exchange_history(shown_on),
         first_seen={product.symbol: product.known_from for product in reversed(products) if not product.listed},
     )

@@ -5,19 +5,19 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.evidence import estimated_ratios, repeated_actions, unrecorded_actions
 from contract_lifecycle.domain.evidence.notices import implied_terms, printed_results
-from contract_lifecycle.domain.evidence.notices.chinese import Governing
+from contract_lifecycle.domain.evidence.notices.chinese import ResolvedChineseNotice
 from contract_lifecycle.domain.evidence.precedence import agree, pick
-from contract_lifecycle.domain.facts import base as ev
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.facts.actions import Merger
+from contract_lifecycle.domain.facts.notices import Notice
 from contract_lifecycle.domain.model.amounts import ONE, ZERO, over, plus, times
-from contract_lifecycle.domain.model.deliverable import Right
+from contract_lifecycle.domain.model.deliverable import HeldRights, SecondSecurity
 from contract_lifecycle.domain.model.symbols import PREFIX
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjustments, halts, mergers
-from contract_lifecycle.domain.state.contracts import Product, Step
+from contract_lifecycle.domain.state.contracts import Product, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.projections.answers.contracts import SecondSecurity
+from contract_lifecycle.language.messages import Message
 
 _RESIZINGS = {
     "capital_reduction": Message("capital_reduction"),
@@ -29,7 +29,7 @@ _RESIZINGS = {
 
 def combine(underlying: str, day: date, records: Records) -> Action:
     action = Action(underlying, day, records)
-    named = {record.event.event for record in records}
+    named = {record.fact.event for record in records}
     _dividend(action)
     for names in (("capital_reduction",), ("split",), ("merger", "share_swap")):
         if not named.isdisjoint(names):
@@ -59,7 +59,7 @@ def _dividend(action: Action) -> None:
 
 def _is_stated(records: Records, term: str) -> bool:
     """If so and it is unknown, the sources disagree, and an estimate does not settle that."""
-    return any(getattr(record.event, term, None) is not None for record in records)
+    return any(getattr(record.fact, term, None) is not None for record in records)
 
 
 def _marked(what: Message, is_estimate: bool) -> Message:
@@ -78,7 +78,7 @@ def _ex_rights(action: Action, records: Records) -> estimated_ratios.ExRights:
 def _resizing(action: Action, records: Records) -> None:
     ratio, cash = pick(records, "ratio", action.disagree), pick(records, "cash", action.disagree, ZERO)
     is_estimate = False
-    if records[0].event.event == "split" and not _is_stated(records, "ratio"):
+    if records[0].fact.event == "split" and not _is_stated(records, "ratio"):
         ratio = estimated_ratios.split_ratio(
             *(pick(records, term, action.disagree) for term in ("close", "reference_price"))
         )
@@ -86,13 +86,13 @@ def _resizing(action: Action, records: Records) -> None:
     action.factors.append(ratio)
     action.is_estimate |= is_estimate
     action.cash = plus(action.cash, cash)
-    what = _RESIZINGS[records[0].event.event]
-    if isinstance(records[0].event, ev.Merger):
-        action.into = pick(records, "into", action.disagree) or records[0].event.into
+    what = _RESIZINGS[records[0].fact.event]
+    if isinstance(records[0].fact, Merger):
+        action.into = pick(records, "into", action.disagree) or records[0].fact.into
         what = Message("into", what=what, into=action.into)
     what = Message("at_ratio", what=what, ratio=ratio) if ratio else Message("at_unknown_ratio", what=what)
     what = _marked(what, is_estimate)
-    if second := min(filter(None, (getattr(record.event, "also", None) for record in records)), default=None):
+    if second := min(filter(None, (getattr(record.fact, "also", None) for record in records)), default=None):
         security = pick(records, "also", action.disagree)
         action.also = SecondSecurity(security or second, security and pick(records, "also_ratio", action.disagree))
         what = Message("with_also", what=what, ratio=action.also.shares, security=action.also.security)
@@ -115,7 +115,7 @@ def _total_cash(action: Action) -> None:
 
 
 def _rights_issue(action: Action) -> None:
-    notices = [record.event for record in action.of("notice") if isinstance(record.event, ev.Notice)]
+    notices = [record.fact for record in action.of("notice") if isinstance(record.fact, Notice)]
     rows = action.of("rights_issue")
     if not rows and not any(map(implied_terms.states_an_issue, action.notices.values())):
         return
@@ -124,7 +124,7 @@ def _rights_issue(action: Action) -> None:
     for notice in notices:
         if action.rights is None and (standard := notice.standard_rename()) and standard.rights:
             action.rights = over(standard.rights[0].quantity, standard.shares_before)
-    action.issue = Right(
+    action.issue = HeldRights(
         action.underlying,
         action.day,
         subscription_price=pick(rows, "subscription_price", action.disagree),
@@ -163,7 +163,7 @@ def _apply(state: EngineState, action: Action) -> None:
 
 def _unlisted_prefix(state: EngineState, action: Action, record: Record) -> str | None:
     """One that TAIFEX adjusts, and that no other source knows."""
-    prefix: str | None = getattr(record.event, "prefix", None)
+    prefix: str | None = getattr(record.fact, "prefix", None)
     return None if prefix and state.registry.has_prefix(action.underlying, prefix) else prefix
 
 
@@ -198,7 +198,7 @@ def _adjust_live(state: EngineState, action: Action, cause: Cause) -> None:
 def _merge(state: EngineState, action: Action, into: str, products: list[Product], cause: Cause) -> None:
     is_a_strangers = PREFIX.fullmatch(into)  # a notice gave the prefix, and nothing says whose it is
     for product in products:
-        if isinstance(notice := action.notices.get(product.symbol), Governing) and not is_a_strangers:
+        if isinstance(notice := action.notices.get(product.symbol), ResolvedChineseNotice) and not is_a_strangers:
             printed_results.adjust(state, action, product, notice, cause)
     mergers.merge(state, action, into, products, cause)
     if is_a_strangers:
@@ -206,7 +206,7 @@ def _merge(state: EngineState, action: Action, into: str, products: list[Product
         unrecorded_actions.give_up(state, action.underlying, products, Cause(why, action.records))
 
 
-def _report_unknown_terms(state: EngineState, action: Action, steps: list[Step]) -> None:
+def _report_unknown_terms(state: EngineState, action: Action, steps: list[TermsChange]) -> None:
     issues = [r for step in steps for r in step.deliverable.rights or () if r.ex_date == state.day]
     unknown = {
         Message("no_shares"): action.ratio is None and any(step.deliverable.shares is None for step in steps),

@@ -7,20 +7,20 @@ from datetime import date
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, Calendar
 from contract_lifecycle.domain.model.rule_citations import assumed
-from contract_lifecycle.domain.model.underlyings import Exchanges, Venues
+from contract_lifecycle.domain.model.underlyings import ExchangeHistory, Exchanges
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import Tabulated
 
 _BOTH = ("TPEx", "TWSE")
 # Before the first of a kind there is nothing to miss. No ETF on TPEx has been split, so it takes TWSE's day.
-OF_STOCKS: dict[Tabulated, dict[str, date]] = {
+OF_STOCKS: dict[ActionTable, dict[str, date]] = {
     "ex_rights": dict.fromkeys(_BOTH, FIRST_DAY),
     "capital_reductions": dict.fromkeys(_BOTH, FIRST_DAY),
     "par_value_changes": {"TPEx": date(2019, 9, 1), "TWSE": date(2020, 1, 1)},
 }
-OF_ETFS: dict[Tabulated, dict[str, date]] = {
+OF_ETFS: dict[ActionTable, dict[str, date]] = {
     "ex_rights": dict.fromkeys(_BOTH, FIRST_DAY),
     "etf_splits": dict.fromkeys(_BOTH, date(2024, 12, 11)),
 }
@@ -30,7 +30,7 @@ class Claim(NamedTuple):
     """A source holds every action of a kind from one day through another."""
 
     publisher: str | None
-    actions: Tabulated | None  # None is every kind
+    actions: ActionTable | None  # None is every kind
     source: str
     start: date
     end: date
@@ -39,7 +39,7 @@ class Claim(NamedTuple):
 class Uncovered(NamedTuple):
     start: date
     end: date  # date.max where no later day is covered
-    actions: tuple[Tabulated, ...]
+    actions: tuple[ActionTable, ...]
     exchanges: Exchanges  # whose tables would cover them
 
 
@@ -52,7 +52,7 @@ def reach(claim: Claim, calendar: Calendar) -> Claim:
     return claim._replace(start=calendar.dated_from(claim.start)) if claim.publisher == "TAIFEX" else claim
 
 
-def joined(claims: Iterable[Claim]) -> list[Claim]:
+def merged_claims(claims: Iterable[Claim]) -> list[Claim]:
     """One source's periods that overlap or touch, as one."""
     runs: list[Claim] = []
     for claim in sorted(claims, key=lambda c: (c.publisher or "", c.actions or "", c.source, c.start)):
@@ -72,7 +72,7 @@ ITS_EXCHANGE = assumed(
 )
 
 
-def venues(shown: Iterable[tuple[date, str]]) -> Venues:
+def exchange_history(shown: Iterable[tuple[date, str]]) -> ExchangeHistory:
     """From the days on which a source put the underlying on an exchange."""
     by_day: dict[date, set[str]] = defaultdict(set)
     for day, exchange in shown:
@@ -85,11 +85,11 @@ def venues(shown: Iterable[tuple[date, str]]) -> Venues:
     return tuple((next(run)[0], tuple(sorted(exchanges))) for exchanges, run in runs)
 
 
-def exchanges_on(where: Venues, day: date) -> Exchanges:
+def exchanges_on(where: ExchangeHistory, day: date) -> Exchanges:
     return where[bisect_right(where, day, key=lambda change: change[0]) - 1][1]
 
 
-def kinds_for(etf: bool) -> dict[Tabulated, dict[str, date]]:
+def kinds_for(etf: bool) -> dict[ActionTable, dict[str, date]]:
     return OF_ETFS if etf else OF_STOCKS
 
 
@@ -97,16 +97,16 @@ def bears_on(claim: Claim, etf: bool, exchanges: Exchanges) -> bool:
     return claim.actions in (None, *kinds_for(etf)) and claim.publisher in (None, "TAIFEX", *exchanges)
 
 
-def uncovered(claims: Iterable[Claim], etf: bool, where: Venues) -> Iterator[Uncovered]:
+def uncovered(claims: Iterable[Claim], etf: bool, where: ExchangeHistory) -> Iterator[Uncovered]:
     """Each run of days that lacks the same tables, from the first day of stock futures on."""
     needed = kinds_for(etf)
-    runs: dict[tuple[str | None, Tabulated | None], list[Claim]] = defaultdict(list)
+    runs: dict[tuple[str | None, ActionTable | None], list[Claim]] = defaultdict(list)
     edges = {day for first in needed.values() for day in first.values()} | {day for day, _ in where}
-    for run in joined(claim._replace(source="") for claim in claims):
+    for run in merged_claims(claim._replace(source="") for claim in claims):
         runs[run.publisher, run.actions].append(run)
         edges |= {run.start, run.end + DAY}
 
-    def lacking(day: date) -> tuple[tuple[Tabulated, ...], Exchanges]:
+    def lacking(day: date) -> tuple[tuple[ActionTable, ...], Exchanges]:
         exchanges = exchanges_on(where, day)
         pairs = [
             (kind, exchange)

@@ -1,14 +1,14 @@
 """TAIFEX's final settlements: the day on which a series ended, and a value to check ours against."""
 
 from contract_lifecycle.domain.evidence.precedence import is_near
-from contract_lifecycle.domain.facts import base as ev
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import product_of
 from contract_lifecycle.domain.records.record import Records
 from contract_lifecycle.domain.rules import halts, settlement
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 
 SETTLED_EARLY = assumed(
@@ -24,14 +24,14 @@ def note(state: EngineState, records: Records) -> None:
     """Once today's sightings have found or opened their series."""
     early = set()
     for record in records:
-        event = record.event
-        assert isinstance(event, ev.FinalSettlement)
+        event = record.fact
+        assert isinstance(event, FinalSettlement)
         product = state.contracts.products.get(product_of(event.symbol))
         if product and (series := product.live.get((event.symbol, event.month))):
             product.has_settled = True
             series.finals += (record,)
             if series.last_day > state.day and event.symbol == product.symbol:
-                product.struck.add(event.month)
+                product.delisted_months.add(event.month)
                 early.add(product)
             if series.postponed:
                 series.postponed, series.last_day = None, state.day
@@ -42,7 +42,7 @@ def note(state: EngineState, records: Records) -> None:
             product.close(state.day)
 
 
-def _check(state: EngineState, series: Series, event: ev.FinalSettlement, records: Records) -> None:
+def _check(state: EngineState, series: Series, event: FinalSettlement, records: Records) -> None:
     ours = settlement.value_at(settlement.final_terms(state, series), event.price)
     if ours is None or event.value in (None, ours) or (series.now.deliverable.estimated and is_near(ours, event.value)):
         return

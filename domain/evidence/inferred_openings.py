@@ -9,9 +9,11 @@ from typing import NamedTuple
 from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.products import claim, open_product
 from contract_lifecycle.domain.evidence.sightings import Sighting
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.actions import CorporateAction
+from contract_lifecycle.domain.facts.listings import InList, Listing
+from contract_lifecycle.domain.facts.notices import Notice
+from contract_lifecycle.domain.facts.sightings import MonthsSeen
 from contract_lifecycle.domain.lifecycle import Listed
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of, standard_symbol
@@ -19,9 +21,10 @@ from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Action, Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
-from contract_lifecycle.domain.state.contracts import Product, Step
+from contract_lifecycle.domain.state.contracts import Product, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.registry import products_named
+from contract_lifecycle.language.messages import Message
 
 Agenda = dict[date, list[Record]]
 
@@ -30,7 +33,7 @@ class Opening(NamedTuple):
     product: str
     underlying: str
     record: Record
-    notice: ev.Notice | None = None  # with one, exactly its months are opened; otherwise the regular ones
+    notice: Notice | None = None  # with one, exactly its months are opened; otherwise the regular ones
 
 
 def find_openings(state: EngineState, agenda: Agenda) -> dict[date, list[Opening]]:
@@ -39,21 +42,21 @@ def find_openings(state: EngineState, agenda: Agenda) -> dict[date, list[Opening
     first_named: dict[str, date] = {}  # by product
     for day in sorted(agenda):
         for record in agenda[day]:
-            event = record.event
+            event = record.fact
             named = [symbol for symbol, _ in products_named(event)]
-            if isinstance(event, ev.MonthsSeen):
+            if isinstance(event, MonthsSeen):
                 named = [product_of(event.symbol)]
-            elif isinstance(event, ev.CorporateAction) and event.prefix:
+            elif isinstance(event, CorporateAction) and event.prefix:
                 # TAIFEX adjusted the prefix, so futures that a later list names under it were already live.
                 futures = standard_symbol(event.prefix, "future")
                 named = [futures] if state.registry.has_product(event.underlying, futures) else []
             for product in dict.fromkeys(named):
                 is_first = first_named.setdefault(product, day) == day
-                if is_first or isinstance(event, ev.CorporateAction):
+                if is_first or isinstance(event, CorporateAction):
                     for before, opening in _openings(state, day, record, product, is_first):
                         openings[state.calendar.before(before)].append(opening)
     # A product's own first trading day is exact: nothing that is inferred comes before it.
-    listed = {(r.event.symbol, day) for day in agenda for r in agenda[day] if isinstance(r.event, ev.Listing)}
+    listed = {(r.fact.symbol, day) for day in agenda for r in agenda[day] if isinstance(r.fact, Listing)}
     for found in openings.values():
         found[:] = [o for o in found if o.notice or (o.product, first_named[o.product]) not in listed]
     return dict(openings)
@@ -62,7 +65,7 @@ def find_openings(state: EngineState, agenda: Agenda) -> dict[date, list[Opening
 def _openings(
     state: EngineState, day: date, record: Record, product: str, is_first: bool
 ) -> Iterator[tuple[date, Opening]]:
-    event, actions = record.event, state.stocks.actions_by_day
+    event, actions = record.fact, state.stocks.actions_by_day
     underlying = getattr(event, "underlying", None) or state.registry.owner(product, day)
     if underlying is None:
         return
@@ -70,13 +73,13 @@ def _openings(
     today = actions.get(day, {}).get(underlying)
     seen: list[tuple[str, tuple[str, ...], Decimal | None]] = []
     match event:
-        case ev.Notice():
+        case Notice():
             if today and today.notices.get(product) is event:
                 yield day, opening._replace(notice=event)
             seen = [(rename.from_symbol, rename.months, rename.shares_before) for rename in event.renames]
-        case ev.CorporateAction() if today and product not in today.notices:
+        case CorporateAction() if today and product not in today.notices:
             yield day, opening
-        case ev.InList() if today and any(getattr(r.event, "prefix", None) == product[:2] for r in today.records):
+        case InList() if today and any(getattr(r.fact, "prefix", None) == product[:2] for r in today.records):
             yield day, opening
         case _ if isinstance(event, Sighting):
             seen = [(event.symbol, event.months, getattr(event, "shares", None))]
@@ -86,7 +89,7 @@ def _openings(
             past = [
                 by_underlying[underlying]
                 for when, by_underlying in sorted(actions.items())
-                if underlying in by_underlying and (when < day or (when == day and not isinstance(event, ev.Notice)))
+                if underlying in by_underlying and (when < day or (when == day and not isinstance(event, Notice)))
             ]
             if cause := _explaining(state, past, symbol, held, shares):
                 yield cause.day, opening
@@ -127,7 +130,7 @@ def is_needed(state: EngineState, opening: Opening) -> bool:
     return bool(opening.notice) or not (product and product.underlying == opening.underlying and product.opened_by)
 
 
-def _open_renamed(state: EngineState, product: Product, notice: ev.Notice, cause: Cause) -> None:
+def _open_renamed(state: EngineState, product: Product, notice: Notice, cause: Cause) -> None:
     effective = state.calendar.after(state.day)
     renames = [rename for rename in notice.renames if product_of(rename.from_symbol) == product.symbol]
     adjusted = [rename for rename in renames if rank_of(rename.from_symbol)]
@@ -140,7 +143,9 @@ def _open_renamed(state: EngineState, product: Product, notice: ev.Notice, cause
             open_product(state, product, cause, fill=False)
         paid_today = product.kind == "option" and "cash" in notice.pending
         cash = ZERO if not rank_of(symbol) else None if paid_today else rename.cash
-        first = Step(Listed, state.day, product, symbol, DeliverableTerms(rename.shares_before, cash), True, cause)
+        first = TermsChange(
+            Listed, state.day, product, symbol, DeliverableTerms(rename.shares_before, cash), True, cause
+        )
         for month in rename.months:
             # The notice shows it live on the eve. With no open interest it is gone on the day itself (rule 14).
             if adjusted_contracts.shown(state, product, symbol, month):

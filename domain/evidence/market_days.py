@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from contract_lifecycle.domain.facts.base import TradedDays
+from contract_lifecycle.domain.facts.market_days import TradedDays
 from contract_lifecycle.domain.model.calendar import SHIPPED_UNTIL, Calendar, calendar_with
 from contract_lifecycle.domain.records.record import Record
 
 
 def calendar_from(facts: Iterable[Record]) -> Calendar:
     """A user's row beats an exchange's. Where a day is still recorded as both, closed wins."""
-    events = sorted((record.event for record in facts), key=lambda e: (not e.publisher, e.event == "market_closed"))
+    events = sorted((record.fact for record in facts), key=lambda e: (not e.publisher, e.event == "market_closed"))
     overrides = frozenset({e.date: e.event == "market_open" for e in events if e.event.startswith("market_")}.items())
     known_until = max([SHIPPED_UNTIL, *(event.date for event in events if event.event == "calendar_known")])
     calendar = calendar_with(overrides, known_until)

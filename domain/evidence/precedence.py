@@ -6,20 +6,20 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.facts.base import ClosingPrice
-from contract_lifecycle.domain.messages import TERMS, Message
+from contract_lifecycle.domain.facts.actions import ClosingPrice
 from contract_lifecycle.domain.model.amounts import EXACT, is_one_figure, places
-from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 
 # The fewest decimals to which an exchange gives a term.
 _PLACES = dict.fromkeys(("cash", "total_cash"), 6) | dict.fromkeys(("stock", "ratio", "rights"), 8)
 
 
 def _rank(record: Record) -> int:
-    return 0 if record.event.publisher == "TAIFEX" else 2 if record.event.is_users else 1
+    return 0 if record.fact.publisher == "TAIFEX" else 2 if record.fact.is_users else 1
 
 
 def agree(term: str, a: Any, b: Any) -> bool:
@@ -35,9 +35,9 @@ def _finest(term: str, value: Any, others: Collection[Any]) -> Any:
 
 def pick(records: Records, term: str, disagree: Callable[[Message, Records], None], absent: Any = None) -> Any:
     """The best source's value. Where the best ones disagree it is unknown: a guess could be booked."""
-    given = [(record, value) for record in records if (value := getattr(record.event, term, None)) is not None]
+    given = [(record, value) for record in records if (value := getattr(record.fact, term, None)) is not None]
     if not given:
-        return None if any(term in getattr(record.event, "pending", ()) for record in records) else absent
+        return None if any(term in getattr(record.fact, "pending", ()) for record in records) else absent
     values = {value for _, value in given}
     if len(values) == 1:
         return given[0][1]
@@ -56,8 +56,8 @@ def pick(records: Records, term: str, disagree: Callable[[Message, Records], Non
 def note_closes(state: EngineState, records: Records) -> None:
     by_day: dict[tuple[str, date], Records] = defaultdict(tuple)
     for record in records:
-        assert isinstance(record.event, ClosingPrice)
-        by_day[record.event.underlying, record.event.date] += (record,)
+        assert isinstance(record.fact, ClosingPrice)
+        by_day[record.fact.underlying, record.fact.date] += (record,)
     for (underlying, day), found in by_day.items():
         _note_close(state, underlying, day, found)
 
@@ -75,7 +75,7 @@ def compared(ours: DeliverableTerms, theirs: DeliverableTerms) -> list[tuple[Mes
     pairs = [("shares", ours.shares, theirs.shares), ("cash", ours.cash, theirs.cash)]
     if ours.rights and theirs.rights:
         pairs.append(("rights", ours.rights[-1].quantity, theirs.rights[-1].quantity))
-    differing = [(TERMS[term], a, b) for term, a, b in pairs if a is not None and b is not None and a != b]
+    differing = [(TERM_NAMES[term], a, b) for term, a, b in pairs if a is not None and b is not None and a != b]
     return [found for found in differing if not (ours.estimated and is_near(*found[1:]))]
 
 

@@ -3,17 +3,17 @@
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.listings import InList, Listing, WholeList
 from contract_lifecycle.domain.lifecycle import Restated
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import product_of
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record, sources
 from contract_lifecycle.domain.rules import halts, months
-from contract_lifecycle.domain.state.contracts import Product, Standing
+from contract_lifecycle.domain.state.contracts import Product, StatusChange
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 
 
@@ -22,7 +22,7 @@ def claim(state: EngineState, symbol: str, underlying: str, record: Record) -> P
     rivals = [p for p in state.contracts.products.values() if p.symbol[:2] == symbol[:2] and p.underlying != underlying]
     for rival in rivals:
         if rival.live or rival.opened_by:
-            if record.event.publisher != "TAIFEX":
+            if record.fact.publisher != "TAIFEX":
                 state.inert(record, Message("prefix_in_use", prefix=symbol[:2], owner=rival.underlying))
                 return None
             message = Message("prefix_reassigned", prefix=symbol[:2], owner=rival.underlying, underlying=underlying)
@@ -40,14 +40,14 @@ def open_product(state: EngineState, product: Product, cause: Cause, *, fill: bo
         product.suspension = None
     product.opened_by, product.closed_on = cause.records, None
     product.size = product.size or state.registry.size(product.symbol, product.underlying, state.day)
-    product.struck.clear()
+    product.delisted_months.clear()
     if product.size is None:
         state.report("unknown", product.underlying, Message("no_size", symbol=product.symbol), cause.records)
     if fill:
         months.add(state, product, months.wanted(state, product), cause)
 
 
-def list_product(state: EngineState, record: Record, event: ev.Listing) -> None:
+def list_product(state: EngineState, record: Record, event: Listing) -> None:
     first = not state.contracts.products_of(event.underlying)
     if product := claim(state, event.symbol, event.underlying, record):
         if product.opened_by and not product.doubt:
@@ -65,7 +65,7 @@ WEEKLIES_START = assumed(
 )
 
 
-def see_in_list(state: EngineState, record: Record, event: ev.InList) -> None:
+def see_in_list(state: EngineState, record: Record, event: InList) -> None:
     product = claim(state, event.symbol, event.underlying, record)
     if product is None:
         return
@@ -95,7 +95,7 @@ def _resize(state: EngineState, product: Product, size: Decimal, record: Record)
             series.restate(state.day, DeliverableTerms(size), True, cause)
 
 
-def doubt_unlisted(state: EngineState, record: Record, event: ev.WholeList) -> None:
+def doubt_unlisted(state: EngineState, record: Record, event: WholeList) -> None:
     for product in state.contracts.products.values():
         if product.kind == event.kind and product.opened_by and product.seen != state.day and not product.doubt:
             product.doubt = Cause(Message("missing_from_list", day=event.date), (record,))
@@ -121,8 +121,8 @@ def doubt_since_last_settled(state: EngineState, product: Product, doubt: Cause,
         and product.seen
         and (since := max(state.calendar.after(product.seen), not_before)) < state.day
     ):
-        earlier = [standing for standing in product.standings if standing.day < since]
-        product.standings = [
+        earlier = [standing for standing in product.status_changes if standing.day < since]
+        product.status_changes = [
             *earlier,
-            Standing((Restated,), since, "unknown", not product.suspension, doubt.what, doubt),
+            StatusChange((Restated,), since, "unknown", not product.suspension, doubt.what, doubt),
         ]

@@ -4,15 +4,15 @@ from datetime import date, timedelta
 from itertools import islice
 
 from contract_lifecycle.domain.evidence.coverage import is_etf
-from contract_lifecycle.domain.facts.base import ShownTogether
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.facts.coverage import ShownTogether
+from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.outcome.causes import Action
-from contract_lifecycle.domain.outcome.problems import Missed
+from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import Tabulated
 
 REPEAT = assumed(
     None,
@@ -25,7 +25,7 @@ _NEAR = timedelta(days=14)
 _A_CLOSURE = timedelta(days=5)  # with a weekend
 FURTHEST_MOVE = timedelta(days=60)  # an ETF may pay the same each month, and no stock pays more than quarterly
 # The events that each kind of table has.
-TABULATED: dict[Tabulated, tuple[str, ...]] = {
+FACTS_OF_TABLE: dict[ActionTable, tuple[str, ...]] = {
     "ex_rights": ("dividend", "rights_issue"),
     "capital_reductions": ("capital_reduction",),
     "par_value_changes": ("split",),
@@ -50,18 +50,18 @@ def report(state: EngineState, action: Action) -> None:
         alike = _alike(earlier, action)
         if (
             alike
-            and not all(record.event.is_users for record in records)
+            and not all(record.fact.is_users for record in records)
             and not _are_both_shown(state, earlier, action)
         ):
             message = Message("applied_twice", event=min(alike), first=earlier.day, second=action.day)
             state.report("disagreement", action.underlying, message, records)
-            state.diagnostics.missed.append(
-                Missed(action.underlying, earlier.day, action.day, "ex_date", message, cuts=False)
+            state.diagnostics.unrecorded_actions.append(
+                UnrecordedAction(action.underlying, earlier.day, action.day, "ex_date", message, ends_series=False)
             )
 
 
 def _alike(one: Action, other: Action) -> set[str]:
-    names = {record.event.event for record in one.records} & {record.event.event for record in other.records}
+    names = {record.fact.event for record in one.records} & {record.fact.event for record in other.records}
     pays_cash, pays_stock = (one.cash != 0 and other.cash != 0), (one.ratio != 1 and other.ratio != 1)
     if not (pays_cash or pays_stock):
         names.discard("dividend")  # many companies pay cash on one day and stock on another
@@ -77,5 +77,5 @@ def _are_the_same(one: Action, other: Action) -> bool:
 def _are_both_shown(state: EngineState, earlier: Action, later: Action) -> bool:
     if later.day - earlier.day <= _A_CLOSURE and _are_the_same(earlier, later):
         return False  # an exchange lists an action again after a typhoon
-    pairs = {(a.event.date, b.event.date) for a in earlier.records for b in later.records}
+    pairs = {(a.fact.date, b.fact.date) for a in earlier.records for b in later.records}
     return any((later.underlying, *pair) in state.stocks.shown_together for pair in pairs)

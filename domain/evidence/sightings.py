@@ -6,27 +6,27 @@ from decimal import Decimal
 from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.precedence import compared
 from contract_lifecycle.domain.evidence.products import claim, open_product
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.lifecycle import Listed
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import ZERO
-from contract_lifecycle.domain.model.deliverable import DeliverableTerms, Right
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms, HeldRights
 from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, product_of, rank_of
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
-from contract_lifecycle.domain.state.contracts import Product, Series, Step
+from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 
-Sighting = ev.Observed | ev.AdjustedTerms | ev.MonthsSeen | ev.FinalSettlement
+Sighting = Observed | AdjustedTerms | MonthsSeen | FinalSettlement
 _STANDARD_SIZES = (*STANDARD_SIZE_OF_MINI, *STANDARD_SIZE_OF_MINI.values())
 
 
 def see(state: EngineState, records: Records) -> None:
     by_product: dict[Product, list[tuple[Record, Sighting]]] = defaultdict(list)
     for record in records:
-        event = record.event
+        event = record.fact
         assert isinstance(event, Sighting)
         if product := _product(state, record, event):
             by_product[product].append((record, event))
@@ -54,7 +54,7 @@ def see(state: EngineState, records: Records) -> None:
 
 
 def _product(state: EngineState, record: Record, event: Sighting) -> Product | None:
-    if not isinstance(event, ev.MonthsSeen):
+    if not isinstance(event, MonthsSeen):
         return claim(state, event.symbol, event.underlying, record)
     known = state.contracts.products.get(product_of(event.symbol))
     if known and (known.live or known.opened_by):
@@ -75,7 +75,9 @@ def _join(state: EngineState, product: Product, record: Record, event: Sighting,
             expired.append(month)
         else:
             deliverable = _first_terms(state, product, event)
-            first = Step(Listed, state.day, product, event.symbol, deliverable, True, Cause(FIRST_SEEN, (record,)))
+            first = TermsChange(
+                Listed, state.day, product, event.symbol, deliverable, True, Cause(FIRST_SEEN, (record,))
+            )
             opened.append(state.contracts.add_series(month, first, last_day))
             opened[-1].shown = state.day
     underlying, symbol = product.underlying, event.symbol
@@ -111,17 +113,17 @@ def _first_terms(state: EngineState, product: Product, event: Sighting) -> Deliv
 
 def _stated(old: DeliverableTerms, product: Product, event: Sighting) -> DeliverableTerms:
     """The deliverable with what the source says put in."""
-    if isinstance(event, ev.MonthsSeen | ev.FinalSettlement):
+    if isinstance(event, MonthsSeen | FinalSettlement):
         return old
     shares, cash = event.shares or old.shares, old.cash if event.cash is None else event.cash
     rights = old.rights
     if rights is None and event.shares:
         # Only rights can have renamed a contract that still has its standard size and no cash.
         standard = shares == product.size if product.size else shares in _STANDARD_SIZES
-        rights = (Right(product.underlying),) if isinstance(event, ev.AdjustedTerms) and standard and not cash else ()
-    if isinstance(event, ev.AdjustedTerms) and event.rights_value:  # it prints 0 until the value is fixed
+        rights = (HeldRights(product.underlying),) if isinstance(event, AdjustedTerms) and standard and not cash else ()
+    if isinstance(event, AdjustedTerms) and event.rights_value:  # it prints 0 until the value is fixed
         # The table gives one sum, which stands for every issue in the deliverable.
-        only = rights[0] if rights and len(rights) == 1 else Right(product.underlying)
+        only = rights[0] if rights and len(rights) == 1 else HeldRights(product.underlying)
         rights = (only._replace(fixed_value=event.rights_value),)
     return DeliverableTerms(shares, cash, rights, old.estimated and not event.shares, old.also)
 
@@ -134,7 +136,7 @@ def _restate(
     # A report confirms that an adjusted month is live, and says nothing of what it delivers.
     gives_terms = not rank_of(event.symbol) or getattr(event, "shares", None) is not None
     differences = compared(now.deliverable, deliverable)
-    if differences and now.published and event.publisher is None and now.cause.records[-1].event.publisher:
+    if differences and now.published and event.publisher is None and now.cause.records[-1].fact.publisher:
         message = Message("row_differs", symbol=event.symbol, month=series.month)
         state.report("disagreement", now.product.underlying, message, (record,))
         return []
@@ -151,9 +153,9 @@ def _end_the_rest(state: EngineState, product: Product, sightings: list[tuple[Re
         return
     seen = {(event.symbol, month) for _, event in sightings for month in event.months}
     unlisted = [series for slot, series in sorted(product.live.items()) if slot not in seen]
-    if not any(record.event.event == "reported" for record in complete):
+    if not any(record.fact.event == "reported" for record in complete):
         unlisted = [series for series in unlisted if rank_of(series.now.symbol)]
-    if all(isinstance(record.event, ev.AdjustedTerms) and record.event.partial for record in complete):
+    if all(isinstance(record.fact, AdjustedTerms) and record.fact.partial for record in complete):
         named = {event.symbol for record, event in sightings if record in complete}
         unlisted = [series for series in unlisted if series.now.symbol in named]
     else:

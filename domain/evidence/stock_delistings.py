@@ -4,15 +4,15 @@ from datetime import date, timedelta
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.products import doubt_since_last_settled
-from contract_lifecycle.domain.facts import base as ev
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.facts.listings import StockDelisting
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.outcome.causes import Cause
-from contract_lifecycle.domain.outcome.problems import Missed
+from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 
 STOCK_DELISTED = assumed(
@@ -25,7 +25,7 @@ STOCK_DELISTED = assumed(
 MAY_MOVE_EARLIER = timedelta(days=31)
 
 
-def note(state: EngineState, record: Record, event: ev.StockDelisting) -> None:
+def note(state: EngineState, record: Record, event: StockDelisting) -> None:
     code, today = event.underlying, state.day
     if not state.contracts.has_had_a_product(code):
         state.no_product(record, code)
@@ -43,7 +43,7 @@ def _goes_on(product: Product, today: date) -> bool:
     return bool(product.opened_by) or any(series.last_live_day > today for series in product.live.values())
 
 
-def _lose(state: EngineState, products: list[Product], record: Record, event: ev.StockDelisting) -> None:
+def _lose(state: EngineState, products: list[Product], record: Record, event: StockDelisting) -> None:
     code, today = event.underlying, state.day
     symbols = tuple(product.symbol for product in products)
     message = Message("missed_end", underlying=code, day=event.date, symbols=symbols)
@@ -51,7 +51,9 @@ def _lose(state: EngineState, products: list[Product], record: Record, event: ev
     doubted = max(product.doubted_from or today if product.doubt else today for product in products)
     if (start := min(month_before, doubted)) < today:
         before = Message("may_have_moved", underlying=code, day=event.date)
-        state.diagnostics.missed.append(Missed(code, start, today - DAY, "merger", before, cuts=False))
+        state.diagnostics.unrecorded_actions.append(
+            UnrecordedAction(code, start, today - DAY, "merger", before, ends_series=False)
+        )
     state.report("unknown", code, message, cause.records)
     for product in (product for product in products if not product.doubt):
         doubt_since_last_settled(state, product, cause, not_before=month_before)

@@ -6,20 +6,20 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.actions import Merging
 from contract_lifecycle.domain.lifecycle import Restated
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import Kind, is_weekly, rank_of
 from contract_lifecycle.domain.outcome.causes import Cause
-from contract_lifecycle.domain.outcome.problems import Missed
+from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import adjustments, months
-from contract_lifecycle.domain.state.contracts import Product, Series, Step
+from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 
 UNEXPLAINED = assumed(
@@ -54,7 +54,7 @@ def look_for(state: EngineState, sightings: Iterable[Seen]) -> set[str]:
         if start := _first_day_at_risk(state, underlying, _earliest(found)):
             symbol, records = found[0][0].symbol, tuple(dict.fromkeys(seen.record for seen, _ in found))
             message = Message("missed_rename", symbol=symbol, underlying=underlying, days=_days(start, state.day))
-            _cut(state, Missed(underlying, start, state.day, "adjustment", message), Cause(message, records))
+            _cut(state, UnrecordedAction(underlying, start, state.day, "adjustment", message), Cause(message, records))
             cut.add(underlying)
     return cut
 
@@ -115,9 +115,9 @@ def _first_day_at_risk(state: EngineState, underlying: str, start: date) -> date
     return min((since for _, since in _at_risk(state, underlying, start)), default=None)
 
 
-def _cut(state: EngineState, missed: Missed, cause: Cause) -> None:
+def _cut(state: EngineState, missed: UnrecordedAction, cause: Cause) -> None:
     """Each live series ends in the unknown, and the standard months start again. Loading the action joins the two."""
-    state.diagnostics.missed.append(missed)
+    state.diagnostics.unrecorded_actions.append(missed)
     state.report("unknown", missed.underlying, missed.message, cause.records)
     again: dict[Product, list[str]] = {product: [] for product in state.contracts.products_of(missed.underlying)}
     for product in again:
@@ -140,8 +140,8 @@ def make_unknown(series: Series, since: date, cause: Cause) -> None:
     if series.unknown_from and series.unknown_from.day <= since:
         return
 
-    def unknown(before: Step, day: date) -> Step:
-        return Step(Restated, day, before.product, before.symbol, UNKNOWN_TERMS, False, cause)
+    def unknown(before: TermsChange, day: date) -> TermsChange:
+        return TermsChange(Restated, day, before.product, before.symbol, UNKNOWN_TERMS, False, cause)
 
     steps = [step for step in series.steps if step.day < since]
     later, series.unknown_from = series.steps[len(steps) :], unknown(steps[-1], since)
@@ -162,7 +162,7 @@ def make_unknown(series: Series, since: date, cause: Cause) -> None:
 
 def give_up(state: EngineState, underlying: str, products: list[Product], cause: Cause) -> None:
     """The products end today in some way that is not known. Their series are unknown until they would have expired."""
-    state.diagnostics.missed.append(Missed(underlying, state.day, date.max, "merger", cause.what))
+    state.diagnostics.unrecorded_actions.append(UnrecordedAction(underlying, state.day, date.max, "merger", cause.what))
     for product in products:
         for series in list(product.live.values()):
             if series.steps[0].day == state.day:  # by the roll, which is no evidence
@@ -173,7 +173,7 @@ def give_up(state: EngineState, underlying: str, products: list[Product], cause:
         product.doubt, product.doubted_from = cause, state.day
 
 
-def note_merging(state: EngineState, record: Record, event: ev.Merging) -> None:
+def note_merging(state: EngineState, record: Record, event: Merging) -> None:
     """Unless the merger is recorded, whether the underlying merged away or took another in."""
     products = state.contracts.products_of(event.underlying)
     if any(
@@ -182,12 +182,16 @@ def note_merging(state: EngineState, record: Record, event: ev.Merging) -> None:
         return
     if _first_day_at_risk(state, event.underlying, state.day):
         message = Message("missed_merger", underlying=event.underlying, day=state.day)
-        _cut(state, Missed(event.underlying, state.day, state.day, "merger", message), Cause(message, (record,)))
+        _cut(
+            state,
+            UnrecordedAction(event.underlying, state.day, state.day, "merger", message),
+            Cause(message, (record,)),
+        )
         for product in products:
             product.doubt, product.doubted_from = Cause(message, (record,)), state.calendar.after(state.day)
 
 
-def unended(state: EngineState) -> Iterator[Missed]:
+def unended(state: EngineState) -> Iterator[UnrecordedAction]:
     """At the end of the pass: underlyings of which no product is still known to trade, with no end recorded."""
     for underlying in sorted({product.underlying for product in state.contracts.products.values() if product.doubt}):
         products = [product for product in state.contracts.products_of(underlying) if product.opened_by]
@@ -195,4 +199,4 @@ def unended(state: EngineState) -> Iterator[Missed]:
             last = max(products, key=lambda product: product.doubted_from or date.min)
             assert last.doubt and last.doubted_from
             message = Message("may_have_merged", underlying=underlying, day=last.doubted_from, why=last.doubt.what)
-            yield Missed(underlying, last.doubted_from, date.max, "merger", message, cuts=False)
+            yield UnrecordedAction(underlying, last.doubted_from, date.max, "merger", message, ends_series=False)

@@ -11,8 +11,9 @@ from typing import Annotated
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator
 
 from contract_lifecycle.domain.model import symbols
-from contract_lifecycle.domain.model.amounts import grouped, places, plain
+from contract_lifecycle.domain.model.amounts import places
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, in_range
+from contract_lifecycle.language.numerals import grouped, plain
 from contract_lifecycle.language.phrases import phrase
 
 MAX_TEXT = 2000

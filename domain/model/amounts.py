@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
-from typing import overload
+
+from contract_lifecycle.language.numerals import plain
 
 # Our own context: a caller's precision or rounding must not reach a figure that is booked.
 EXACT = Context(prec=200)
@@ -49,18 +50,6 @@ def whole_dollars(amount: Decimal | None) -> Decimal | None:
     return None if amount is None else amount.quantize(ONE, ROUND_FLOOR, EXACT)
 
 
-@overload
-def plain(amount: Decimal) -> str: ...
-@overload
-def plain(amount: None) -> None: ...
-def plain(amount: Decimal | None) -> str | None:
-    """The one spelling of an amount: no exponent and no trailing zeros."""
-    if amount is None:
-        return None
-    text = f"{amount:f}" if amount else "0"
-    return text.rstrip("0").rstrip(".") if "." in text else text
-
-
 def places(amount: Decimal) -> int:
     return len(plain(amount).partition(".")[2])
 
@@ -69,7 +58,3 @@ def is_one_figure(a: Decimal, b: Decimal, fewest_places: int) -> bool:
     """Whether one is the other, cut or rounded. A figure written with fewer places than that ends in zeros."""
     coarser = max(min(places(a), places(b)), fewest_places)
     return EXACT.subtract(a, b).copy_abs() < ONE.scaleb(-coarser, EXACT)
-
-
-def grouped(amount: Decimal | None) -> str:
-    return "unknown" if amount is None else f"{Decimal(plain(amount)):,f}"

@@ -6,22 +6,23 @@ hold it, with all that a later action or a settlement needs to know about its ri
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, fields, is_dataclass
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from contract_lifecycle.domain.messages import TERMS, Message
-from contract_lifecycle.domain.model.amounts import ZERO, plain
-from contract_lifecycle.output.html_repr import Answer
-from contract_lifecycle.projections.answers.contracts import Also, Rights, SecondSecurity
+from contract_lifecycle.domain.model.amounts import ZERO
+from contract_lifecycle.domain.model.arithmetic import equation
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.numerals import grouped, plain
 
-if TYPE_CHECKING:
-    from contract_lifecycle.domain.facts.base import Cutoff
+# Rule 19: which changes to a rights issue come too late for a month.
+Cutoff = Literal["after", "on_or_after"]
 
 
 @dataclass(frozen=True, slots=True)
-class Deliverable(Answer):
+class Deliverable:
     """What one contract delivers. A term that is None is unknown."""
 
     shares: Decimal | None
@@ -30,7 +31,7 @@ class Deliverable(Answer):
     also: Also = ()
 
 
-def terms_of(deliverable: Deliverable) -> dict[str, Any]:
+def terms_by_name(deliverable: Deliverable) -> dict[str, Any]:
     """By name, for the answers that have them as fields of their own."""
     return {field.name: getattr(deliverable, field.name) for field in fields(Deliverable)}
 
@@ -45,7 +46,7 @@ def canonical_terms(value: Any) -> Any:
     return plain(value) if isinstance(value, Decimal) else value.isoformat() if isinstance(value, date) else value
 
 
-class Right(NamedTuple):
+class HeldRights(NamedTuple):
     """One rights issue's part of a deliverable."""
 
     underlying: str
@@ -62,7 +63,7 @@ class Right(NamedTuple):
 class DeliverableTerms(NamedTuple):
     shares: Decimal | None
     cash: Decimal | None = ZERO
-    rights: tuple[Right, ...] | None = ()
+    rights: tuple[HeldRights, ...] | None = ()
     estimated: bool = False  # the shares rest on a ratio that was worked out from prices
     also: tuple[SecondSecurity, ...] = ()
 
@@ -72,7 +73,7 @@ class DeliverableTerms(NamedTuple):
         return None if self.rights is None else self.also
 
     def unknown_terms(self) -> tuple[Message, ...]:
-        return tuple(TERMS[term] for term, value in self._asdict().items() if value is None)
+        return tuple(TERM_NAMES[term] for term, value in self._asdict().items() if value is None)
 
     def with_valued(self, rights: tuple[Rights, ...]) -> Deliverable:
         """The public value. Its rights depend on the month and the day, so the caller values them."""
@@ -80,3 +81,56 @@ class DeliverableTerms(NamedTuple):
 
 
 UNKNOWN_TERMS = DeliverableTerms(None, None, None)
+
+
+@dataclass(frozen=True, slots=True)
+class Rights:
+    quantity: Decimal | None
+    subscription_price: Decimal | None
+    price_date: date | None
+    value: Decimal | None
+
+    def __str__(self) -> str:
+        close = f"close of {self.price_date or 'an unknown day'}"
+        formula = f"{grouped(self.quantity)} × ({close} − {grouped(self.subscription_price)})"
+        return formula if self.value is None else f"{formula} = {grouped(self.value)}"
+
+
+def rights_message(rights: Sequence[Rights] | None) -> Message | None:
+    def one(held: Rights) -> Message:
+        formula = Message("rights_formula", quantity=held.quantity, day=held.price_date, price=held.subscription_price)
+        return formula if held.value is None else equation(formula, held.value, held.value)
+
+    if rights is None:
+        return None
+    return Message("each_of", parts=tuple(map(one, rights))) if rights else Message("none_held")
+
+
+@dataclass(frozen=True, slots=True)
+class SecondSecurity:
+    """What a merger put in a deliverable beside the successor's shares (rule 28)."""
+
+    security: str
+    shares: Decimal | None
+
+    def __str__(self) -> str:
+        return f"{grouped(self.shares)} shares of {self.security}"
+
+
+Also = tuple[SecondSecurity, ...] | None
+
+
+def also_message(also: Also) -> Message | None:
+    if also is None:
+        return None
+    parts = tuple(Message("shares_of", shares=held.shares, security=held.security) for held in also)
+    return Message("each_of", parts=parts) if parts else Message("none_held")
+
+
+# A deliverable's terms, by the names of its fields.
+TERM_NAMES = {
+    "shares": Message("shares"),
+    "cash": Message("cash"),
+    "rights": Message("rights"),
+    "also": Message("also"),
+}

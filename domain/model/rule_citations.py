@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.language.messages import Message
 
 NOTICES = "The adjustment notices"
 TEST_SCRIPT = "The 2015 test script"

@@ -5,6 +5,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
 
+from contract_lifecycle.language.messages import Message
+
 Kind = Literal["future", "option"]
 OptionRight = Literal["call", "put"]
 
@@ -50,6 +52,11 @@ def product_of(symbol: str) -> str:
     return standard_symbol(symbol[:2], kind_of(symbol))
 
 
-def moved(old: str, new: str | None) -> str:
+def rename_arrow(old: str, new: str | None) -> str:
     """As people read a rename. One that stays, or whose new symbol is unknown, stands alone."""
     return old if new in (old, None) else f"{old} → {new}"
+
+
+def becomes(old: str, new: str) -> Message:
+    """What an adjustment does to a symbol."""
+    return Message("stays", symbol=new) if old == new else Message("becomes", old=old, new=new)

@@ -1,20 +1,21 @@
 """Stretches of an underlying's days: those that its sources reach, and those through which a series was its."""
 
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 Exchanges = tuple[str, ...]
-Venues = tuple[tuple[date, Exchanges], ...]  # where an underlying may have traded, from each day on
+ExchangeHistory = tuple[tuple[date, Exchanges], ...]  # where an underlying may have traded, from each day on
 
 
-class Extent(NamedTuple):
+class SourceExtent(NamedTuple):
     """How far an underlying's own sources reach, and where they say that it trades."""
 
     underlying: str
     first_day: date  # on which a contract is known
     last_source: date
     last_live: date  # date.max while it has a product, or their end is not known
-    venues: Venues
+    venues: ExchangeHistory
     first_seen: dict[str, date]  # the products that may be older than their first known day
 
     @property
@@ -23,9 +24,16 @@ class Extent(NamedTuple):
         return tuple({name for _, names in self.venues for name in names})
 
 
-class Leg(NamedTuple):
+class UnderlyingDays(NamedTuple):
     """Days through which a series was one underlying's. The day of a merger is in the legs on both sides."""
 
     underlying: str
     start: date
     end: date
+
+
+@dataclass(frozen=True, slots=True)
+class Underlying:
+    code: str
+    name: str | None
+    products: tuple[str, ...]

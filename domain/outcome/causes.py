@@ -7,16 +7,15 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import ONE, ZERO
-from contract_lifecycle.domain.model.deliverable import Right
+from contract_lifecycle.domain.model.deliverable import HeldRights, SecondSecurity
 from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.domain.outcome.problems import Finding, finding
 from contract_lifecycle.domain.records.record import Records
-from contract_lifecycle.projections.answers.contracts import SecondSecurity
+from contract_lifecycle.language.messages import Message
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.facts.base import Notice
+    from contract_lifecycle.domain.facts.notices import Notice
 
 FIRST_SEEN = Message("first_seen")
 LAST_TRADING_DAY = Message("last_trading_day")
@@ -35,7 +34,7 @@ class Action:
     factors: list[Decimal | None] = field(default_factory=list)  # new shares per old share, from each part
     ratio: Decimal | None = ONE
     is_estimate: bool = False  # of the ratio
-    issue: Right | None = None
+    issue: HeldRights | None = None
     rights: Decimal | None = None  # per old share
     into: str | None = None
     place_in_chain: int = 0  # how many mergers lead up to this one on the same day
@@ -44,7 +43,7 @@ class Action:
     disagreements: list[Finding] = field(default_factory=list)
 
     def of(self, *names: str) -> Records:
-        return tuple(record for record in self.records if record.event.event in names)
+        return tuple(record for record in self.records if record.fact.event in names)
 
     def disagree(self, message: Message, records: Records) -> None:
         self.disagreements.append(finding("disagreement", self.day, self.underlying, message, records))

@@ -5,20 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from contract_lifecycle.domain.evidence.daily_files.differences import LastNews
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
-from contract_lifecycle.domain.model.underlyings import Extent
-from contract_lifecycle.domain.outcome.problems import Finding, Missed
+from contract_lifecycle.domain.model.underlyings import SourceExtent, Underlying
+from contract_lifecycle.domain.outcome.last_news import LastNews
+from contract_lifecycle.domain.outcome.problems import Finding, UnrecordedAction
 from contract_lifecycle.domain.outcome.provenance import Envelope
 from contract_lifecycle.domain.records.record import Records
-from contract_lifecycle.projections.answers.contracts import Underlying
-
-if TYPE_CHECKING:
-    from contract_lifecycle.domain.state.registry import Registry
+from contract_lifecycle.language.messages import Message
 
 
 class FinalTerms(NamedTuple):
@@ -32,20 +28,20 @@ class FinalTerms(NamedTuple):
     multiplier: Decimal | None
     closes: tuple[tuple[date | None, Decimal | None], ...]  # for each of its rights: the price date, and its close
     published: Records  # TAIFEX's own final settlements of it
-    missed: Message | None  # the unrecorded action that may have changed it
+    unrecorded_action: Message | None  # the unrecorded action that may have changed it
     is_in_a_halt: bool
 
 
 class Outcome(NamedTuple):
     envelopes: Sequence[Envelope]  # by date and order
     problems: Sequence[Finding]
-    missed: Sequence[Missed]
+    unrecorded_actions: Sequence[UnrecordedAction]
     underlyings: Sequence[Underlying]
-    extents: Sequence[Extent]
+    extents: Sequence[SourceExtent]
     last_seen: Mapping[str, date]  # by series id, the last day on which a source showed it live
     last_news: LastNews
     final_terms: Callable[[str], FinalTerms]  # of a series, by its id, unless it had gone before its settlement
-    registry: Registry
+    owner_of: Callable[[str, date], str | None]  # the underlying that a symbol's prefix belonged to on a day
 
     @property
     def events(self) -> list[LifecycleEvent]:

@@ -3,9 +3,11 @@
 from datetime import date
 from typing import Literal, NamedTuple
 
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.records.record import Records, sources
-from contract_lifecycle.projections.answers.contracts import ProblemKind
+from contract_lifecycle.language.messages import Message
+
+# `check` leaves out the last two: a row that nothing needs yet, and one from before its product's first known day.
+ProblemKind = Literal["inert", "unknown", "disagreement", "waiting", "early"]
 
 
 class Finding(NamedTuple):
@@ -23,7 +25,7 @@ def finding(kind: ProblemKind, day: date, underlying: str | None, message: Messa
     return Finding(kind, day, underlying, message, tuple(record.id for record in records), sources(records))
 
 
-class Missed(NamedTuple):
+class UnrecordedAction(NamedTuple):
     """An action that a source shows to have happened and the log lacks or cannot date, with the days of doubt."""
 
     underlying: str
@@ -31,4 +33,4 @@ class Missed(NamedTuple):
     end: date
     what: Literal["adjustment", "merger", "ex_date"]
     message: Message
-    cuts: bool = True  # whether what became of a series across these days is unknown, and not merely in doubt
+    ends_series: bool = True  # whether what became of a series across these days is unknown, and not merely in doubt

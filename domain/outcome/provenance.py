@@ -12,19 +12,19 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.domain.messages import Message
-from contract_lifecycle.domain.model.deliverable import Deliverable, DeliverableTerms, Right
+from contract_lifecycle.domain.model.deliverable import Deliverable, DeliverableTerms, HeldRights
 from contract_lifecycle.domain.model.rule_citations import Rule
-from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.model.statuses import Basis
+from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Cause
-from contract_lifecycle.projections.answers.contracts import Basis
+from contract_lifecycle.language.messages import Message
 
 
-class RestsOn(NamedTuple):
+class DaysReliedOn(NamedTuple):
     """The days on which an action that the log lacks would make an entry wrong."""
 
     since: date  # its own underlying's days, from this one on
-    earlier: tuple[Leg, ...] = ()  # other underlyings' days, for a series that came by merger
+    earlier: tuple[UnderlyingDays, ...] = ()  # other underlyings' days, for a series that came by merger
 
 
 class AdjustmentDetail(NamedTuple):
@@ -44,11 +44,11 @@ class Provenance(NamedTuple):
     day: date
     basis: Basis
     reason: Message | None  # for a status other than trading, and for unknown terms
-    rests_on: RestsOn
+    rests_on: DaysReliedOn
     terms: DeliverableTerms
     cause: Cause | None  # None where `explain` has nothing to tell
     adjustment: AdjustmentDetail | None = None
-    valued: tuple[Right, Decimal] | None = None  # rights that were valued, with the close that did it
+    valued: tuple[HeldRights, Decimal] | None = None  # rights that were valued, with the close that did it
 
 
 class Summary(NamedTuple):

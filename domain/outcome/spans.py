@@ -9,8 +9,8 @@ from typing import NamedTuple
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, Delisted, Expired, Gone, LifecycleEvent, SeriesEntry
 from contract_lifecycle.domain.model.amounts import EXACT, ZERO, minus, over, plus
 from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.statuses import Ending
 from contract_lifecycle.domain.outcome.provenance import Envelope, Provenance
-from contract_lifecycle.projections.answers.contracts import Ending
 
 _TEN_PLACES = Decimal("1e-10")
 _ON_THE_LAST_DAY = (Expired, Delisted)  # these leave the series as it was

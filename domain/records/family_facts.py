@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.records.daily_rows import Row, Run
+from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
 from contract_lifecycle.domain.records.record import Record
 
 
-class Facts(NamedTuple):
+class FamilyFacts(NamedTuple):
     records: Sequence[Record]
-    runs: Sequence[Run]
-    cite: Callable[[Row, date], Record]  # a row on one of its days, as an event
+    row_days: Sequence[RowDays]
+    record_of_row: Callable[[DailyRow, date], Record]  # a row on one of its days, as an event

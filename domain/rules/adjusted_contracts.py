@@ -3,17 +3,17 @@
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.listings import MonthsGone
 from contract_lifecycle.domain.lifecycle import Adjusted, Expired
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, minus, over
 from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.model.symbols import Kind, rank_of
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
-from contract_lifecycle.domain.state.contracts import Product, Series, Step, move
+from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange, move
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 
 NO_NEW_MONTHS = reported(14, phrase("an adjusted contract gets no new months."))
@@ -40,13 +40,13 @@ def report_left_out(state: EngineState) -> None:
             state.diagnostics.problems.append(finding("disagreement", day, product.underlying, message, records))
 
 
-def end_gone_months(state: EngineState, record: Record, event: ev.MonthsGone) -> None:
+def end_gone_months(state: EngineState, record: Record, event: MonthsGone) -> None:
     for product in state.products_named(record, event.underlying, event.symbol):
         for month in event.months:
             if series := product.live.get((event.symbol, month)):
                 _set_aside(state, series, (record,))
                 if not rank_of(event.symbol):
-                    product.struck.add(month)
+                    product.delisted_months.add(month)
 
 
 def _set_aside(state: EngineState, series: Series, records: Records) -> None:
@@ -75,7 +75,7 @@ def shown(state: EngineState, product: Product, symbol: str, month: str) -> Seri
         back.ending, back.end_cause, back.gone_by, back.absences = Expired, None, None, 0
         series = product.live[symbol, month] = back
         if not rank_of(symbol):
-            product.struck.discard(month)
+            product.delisted_months.discard(month)
     if series:
         series.seen = series.shown = state.day
     return series
@@ -97,7 +97,7 @@ SAME_STRIKES = published(
 )
 
 
-def multiplier(series: Series, step: Step) -> Decimal | None:
+def multiplier(series: Series, step: TermsChange) -> Decimal | None:
     return step.deliverable.shares if step.product.kind == "future" else series.size
 
 
@@ -121,7 +121,9 @@ def pay_out_old_cash(state: EngineState) -> None:
             cause = Cause(Message("old_cash_paid_out"), (), (OLD_CASH,), Action(product.underlying, state.day))
             for (symbol, _), series in [*sorted(product.live.items()), *product.left_out.items()]:
                 if (held := series.now.deliverable).cash != 0:
-                    paid = Step(Adjusted, state.day, product, symbol, held._replace(cash=ZERO), False, cause, held.cash)
+                    paid = TermsChange(
+                        Adjusted, state.day, product, symbol, held._replace(cash=ZERO), False, cause, held.cash
+                    )
                     move([(series, paid)])
 
 

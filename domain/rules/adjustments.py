@@ -3,9 +3,8 @@
 from decimal import Decimal
 
 from contract_lifecycle.domain.lifecycle import Adjusted
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, plus, times, whole_dollars
-from contract_lifecycle.domain.model.deliverable import DeliverableTerms, Right
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms, HeldRights
 from contract_lifecycle.domain.model.rule_citations import (
     NOTICES,
     TEST_SCRIPT,
@@ -18,8 +17,9 @@ from contract_lifecycle.domain.model.symbols import Kind, rank_of, symbol_for
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.rules import second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
-from contract_lifecycle.domain.state.contracts import Product, Series, Step, move
+from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange, move
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 
 ONE_ADJUSTMENT = published(
@@ -65,15 +65,15 @@ def adjusted(old: DeliverableTerms, action: Action, kind: Kind) -> tuple[Deliver
     return DeliverableTerms(shares, old.cash, rights, estimated, also), cash
 
 
-def new_right(issue: Right, old_shares: Decimal | None, per_share: Decimal | None) -> Right:
+def new_right(issue: HeldRights, old_shares: Decimal | None, per_share: Decimal | None) -> HeldRights:
     return issue._replace(old_shares=old_shares, quantity=four_places(times(old_shares, per_share)))
 
 
-def derive(series: Series, action: Action, product: Product, symbol: str, cause: Cause) -> Step:
+def derive(series: Series, action: Action, product: Product, symbol: str, cause: Cause) -> TermsChange:
     now = series.now
     deliverable, equity = adjusted(now.deliverable, action, product.kind)
     is_published = now.published and symbol == now.symbol and deliverable == now.deliverable
-    return Step(Adjusted, action.day, product, symbol, deliverable, is_published, cause, equity)
+    return TermsChange(Adjusted, action.day, product, symbol, deliverable, is_published, cause, equity)
 
 
 WHAT_RENAMES = published(
@@ -100,7 +100,7 @@ NO_RELISTING = assumed(
 def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -> None:
     renamed = renames(action, product.kind)
     moves = []
-    derived: dict[tuple[str, DeliverableTerms, bool], Step] = {}  # a symbol's months mostly share their terms
+    derived: dict[tuple[str, DeliverableTerms, bool], TermsChange] = {}  # a symbol's months mostly share their terms
     for series in reached(state, product):
         now = series.now
         terms = (now.symbol, now.deliverable, now.published)
@@ -113,7 +113,7 @@ def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -
         moves.append((series, derived[terms]))
     move(moves)
     if renamed:
-        product.struck.clear()
+        product.delisted_months.clear()
         state.schedule.due[product] = Cause(Message("relisted"), action.records, (RELISTING,))
 
 

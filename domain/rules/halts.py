@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.halts import Halt, HaltFlag
+from contract_lifecycle.domain.facts.listings import Delisting, ListingsSwitch, MonthsDelisting
 from contract_lifecycle.domain.lifecycle import (
     Delisted,
     Expired,
@@ -13,13 +14,13 @@ from contract_lifecycle.domain.lifecycle import (
     Restated,
     Resumed,
 )
-from contract_lifecycle.domain.messages import Message, together
 from contract_lifecycle.domain.model.rule_citations import TEST_SCRIPT, TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.model.symbols import rank_of
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.records.record import Record, Records
-from contract_lifecycle.domain.state.contracts import Product, Series, Standing, TradingStatus
+from contract_lifecycle.domain.state.contracts import Product, Series, StatusChange, TradingStatus
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.language.phrases import phrase
 
 INDEPENDENT = published(23, phrase("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
@@ -29,22 +30,22 @@ def note_standings(state: EngineState, today: Records) -> None:
     """Emit each product's halt, suspension or resumption, once all of the day's facts are in."""
     for product in state.contracts.products.values():
         halt = state.halts.latest(product.underlying)
-        if not (product.standings or halt or product.suspension or product.doubt):
+        if not (product.status_changes or halt or product.suspension or product.doubt):
             continue
         standing = _standing(state, product, halt, today)
-        before = product.standings[-1].reason if product.standings else None
+        before = product.status_changes[-1].reason if product.status_changes else None
         if standing.reason != before:
-            product.standings.append(standing)
+            product.status_changes.append(standing)
 
 
-def _standing(state: EngineState, product: Product, halt: Record | None, today: Records) -> Standing:
+def _standing(state: EngineState, product: Product, halt: Record | None, today: Records) -> StatusChange:
     status: TradingStatus = "halted" if halt else "unknown" if product.doubt else "trading"
     reasons, records = [], []
     if halt:
-        reasons.append(Message("halted" if halt.event.event == "halt" else "news_halt", since=halt.event.date))
+        reasons.append(Message("halted" if halt.fact.event == "halt" else "news_halt", since=halt.fact.date))
         records.append(halt)
     if product.suspension:
-        reasons.append(Message("suspended", since=product.suspension.event.date))
+        reasons.append(Message("suspended", since=product.suspension.fact.date))
         records.append(product.suspension)
     if product.doubt:
         reasons.append(product.doubt.what)
@@ -52,19 +53,19 @@ def _standing(state: EngineState, product: Product, halt: Record | None, today: 
     lifted = [
         record
         for record in today
-        if record.event.event in ("resume", "resume_listings", "capital_reduction", "split")
-        and getattr(record.event, "underlying", None) == product.underlying
+        if record.fact.event in ("resume", "resume_listings", "capital_reduction", "split")
+        and getattr(record.fact, "underlying", None) == product.underlying
     ]
     reason = together(reasons)
     what = Message("open") if not reason else Message("trading_but", reason=reason) if status == "trading" else reason
     cause = Cause(what, (*records, *lifted), () if product.doubt else (INDEPENDENT,))
     new_listings = not product.suspension
-    return Standing(_events(product, status, new_listings), state.day, status, new_listings, reason, cause)
+    return StatusChange(_events(product, status, new_listings), state.day, status, new_listings, reason, cause)
 
 
 def _events(product: Product, status: TradingStatus, new_listings: bool) -> tuple[type[LifecycleEvent], ...]:
     """What it is for the product's series that it now stands so."""
-    before = product.standings[-1] if product.standings else None
+    before = product.status_changes[-1] if product.status_changes else None
     was_halted, had_listings = (before.status == "halted", before.new_listings) if before else (False, True)
     events: list[type[LifecycleEvent]] = []
     if was_halted != (status == "halted"):
@@ -90,13 +91,13 @@ def may_list(state: EngineState, product: Product) -> bool:
 
 def expires_in_a_halt(series: Series) -> bool:
     if series.ending is Expired and not series.postponed:
-        for standing in reversed(series.last_live_step.product.standings):
+        for standing in reversed(series.last_live_step.product.status_changes):
             if standing.day <= series.last_day:
                 return standing.status == "halted"
     return False
 
 
-def switch_listings(state: EngineState, record: Record, event: ev.ListingsSwitch) -> None:
+def switch_listings(state: EngineState, record: Record, event: ListingsSwitch) -> None:
     for product in state.products_named(record, event.underlying, event.symbol):
         if event.event == "suspend_listings":
             product.suspension = product.suspension or record
@@ -114,7 +115,7 @@ TWO_HALTS = assumed(
 )
 
 
-def switch_halt(state: EngineState, record: Record, event: ev.Halt) -> None:
+def switch_halt(state: EngineState, record: Record, event: Halt) -> None:
     underlying, halts = event.underlying, state.halts
     if not state.contracts.products_of(underlying):
         state.no_product(record, underlying)
@@ -125,7 +126,7 @@ def switch_halt(state: EngineState, record: Record, event: ev.Halt) -> None:
         halts.resumed_on[underlying] = event.date
         in_force = halts.of(underlying)
         # A news halt may be over within its first day, and a halt is not.
-        endable = [halt for halt in in_force if (halt.event.event, halt.event.date) != ("halt", event.date)]
+        endable = [halt for halt in in_force if (halt.fact.event, halt.fact.date) != ("halt", event.date)]
         _resume(state, underlying, (endable or in_force)[-1:], (record,))
 
 
@@ -134,7 +135,7 @@ FLAG_OF_A_DAY = assumed(
 )
 
 
-def note_flag(state: EngineState, record: Record, event: ev.HaltFlag) -> None:
+def note_flag(state: EngineState, record: Record, event: HaltFlag) -> None:
     if underlying := state.registry.owner(event.symbol, state.day):
         if not state.halts.of(underlying):
             state.halts.begin(underlying, record)
@@ -142,7 +143,7 @@ def note_flag(state: EngineState, record: Record, event: ev.HaltFlag) -> None:
 
 
 def flagged(state: EngineState) -> list[str]:
-    return [underlying for underlying, halts in state.halts.in_force.items() if halts[0].event.event == "halt_flag"]
+    return [underlying for underlying, halts in state.halts.in_force.items() if halts[0].fact.event == "halt_flag"]
 
 
 def lift_flags(state: EngineState) -> None:
@@ -178,7 +179,7 @@ BOTH_HALTS = assumed(
 
 def postpone_in_news_halt(state: EngineState, product: Product, series: Series) -> None:
     halt = state.halts.latest(product.underlying)
-    if halt and halt.event.event != "halt" and series.ending is Expired and not series.postponed:
+    if halt and halt.fact.event != "halt" and series.ending is Expired and not series.postponed:
         series.postponed = series.end_cause = Cause(Message("postponed"), (halt,), (NEWS_HALT,))
 
 
@@ -202,20 +203,20 @@ AS_NOW_KNOWN = assumed(
 )
 
 
-def delist(state: EngineState, record: Record, event: ev.Delisting) -> None:
+def delist(state: EngineState, record: Record, event: Delisting) -> None:
     for product in state.products_named(record, event.underlying, event.symbol):
         for series in product.live.values():
             end_today(state, series, record)
         product.close(state.day)
 
 
-def delist_months(state: EngineState, record: Record, event: ev.MonthsDelisting) -> None:
+def delist_months(state: EngineState, record: Record, event: MonthsDelisting) -> None:
     for product in state.products_named(record, event.underlying, event.symbol):
         for month in event.months:
             if series := product.live.get((event.symbol, month)):
                 end_today(state, series, record)
                 if not rank_of(event.symbol):
-                    product.struck.add(month)
+                    product.delisted_months.add(month)
             else:
                 state.inert(record, Message("month_not_live", symbol=event.symbol, month=month))
 

@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
+from contract_lifecycle.books.answers import Position, PositionTotal
 from contract_lifecycle.domain.model.amounts import EXACT, ZERO, four_places, minus, over, times, total
 from contract_lifecycle.domain.model.rule_citations import NOTICES, assumed, published, reported
 from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, Kind
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import Position, PositionTotal
 
 ONE_LIMIT = published(22, phrase("adjusted and standard positions count together against one limit."), NOTICES)
 IN_SHARES = reported(22, phrase("where their sizes differ, they count in shares."))

@@ -2,15 +2,15 @@
 
 from datetime import date
 
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE
 from contract_lifecycle.domain.model.rule_citations import NOTICES, TEST_SCRIPT, assumed, published, reported
 from contract_lifecycle.domain.model.symbols import rank_of, standard_symbol, symbol_for
-from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, reached
 from contract_lifecycle.domain.state.contracts import Product, move
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 
 MERGER_TERMS = published(
@@ -65,10 +65,10 @@ def merge(state: EngineState, action: Action, into: str, products: list[Product]
     state.halts.end_all(action.underlying)
 
 
-def _deciding_days(state: EngineState, product: Product) -> tuple[Leg, ...]:
+def _deciding_days(state: EngineState, product: Product) -> tuple[UnderlyingDays, ...]:
     """Those on which an action could have made an adjusted symbol that is live today. The product's own are last."""
     since = max(product.known_from, state.day - LONGEST_LIFE, (product.whole_on or date.min) + DAY)
-    own = Leg(product.underlying, min(since, state.day), state.day)
+    own = UnderlyingDays(product.underlying, min(since, state.day), state.day)
     return (*dict.fromkeys(days for days in product.merged_in if days.end >= since), own)
 
 

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cache, lru_cache
 
-from contract_lifecycle.domain.facts.base import Event
+from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.lifecycle import Listed
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, Calendar, add_months, month_of
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.model.symbols import Kind, is_weekly
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.rules import halts
-from contract_lifecycle.domain.state.contracts import Product, Series, Step
+from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 
 _WEDNESDAY = 2
@@ -126,10 +126,10 @@ NOT_LISTED_AGAIN = assumed(None, phrase("the monthly roll does not bring back a 
 def add(state: EngineState, product: Product, months: Iterable[str], cause: Cause, is_published: bool = False) -> None:
     symbol, live, day, first = product.symbol, product.live, state.day, None
     for month in months:
-        if (symbol, month) in live or month in product.struck:
+        if (symbol, month) in live or month in product.delisted_months:
             continue
         if (last_day := last_trading_day(state.calendar, month)) >= day:
-            first = first or Step(Listed, day, product, symbol, _standard(product.size), is_published, cause)
+            first = first or TermsChange(Listed, day, product, symbol, _standard(product.size), is_published, cause)
             state.contracts.add_series(month, first, last_day)
 
 
@@ -181,5 +181,5 @@ NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL = 172500, 50000  # as HHMMSS
 _AS_DATED = ("in_list", "whole_list", "observed", "adjusted_terms", "reported")  # they say what was so on their date
 
 
-def effective_day(event: Event, calendar: Calendar) -> date:
+def effective_day(event: Fact, calendar: Calendar) -> date:
     return event.date if event.event in _AS_DATED else calendar.on_or_after(event.date)

@@ -3,18 +3,18 @@
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain.facts import base as ev
-from contract_lifecycle.domain.messages import Message, worked
+from contract_lifecycle.domain.facts.actions import RightsChange, RightsWithdrawal
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, minus, times, whole_dollars
+from contract_lifecycle.domain.model.arithmetic import equation
 from contract_lifecycle.domain.model.calendar import Calendar
-from contract_lifecycle.domain.model.deliverable import Right
+from contract_lifecycle.domain.model.deliverable import HeldRights, Rights
 from contract_lifecycle.domain.model.rule_citations import NOTICES, assumed, published
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import Rights
 
 RIGHTS_VALUE = published(
     18,
@@ -24,20 +24,20 @@ RIGHTS_VALUE = published(
 NEVER_NEGATIVE = published(18, phrase("the value is at least zero, and is rounded down to NT$1."), NOTICES)
 
 
-def _exact_value(right: Right, close: Decimal | None) -> Decimal | None:
+def _exact_value(right: HeldRights, close: Decimal | None) -> Decimal | None:
     gain = minus(close, right.subscription_price)
     return None if gain is None else times(right.quantity, max(gain, ZERO))
 
 
-def value(right: Right, close: Decimal | None) -> Decimal | None:
+def value(right: HeldRights, close: Decimal | None) -> Decimal | None:
     return whole_dollars(_exact_value(right, close)) if right.fixed_value is None else right.fixed_value
 
 
-def arithmetic(right: Right, close: Decimal | None) -> Message:
+def arithmetic(right: HeldRights, close: Decimal | None) -> Message:
     if right.fixed_value is not None:
         return Message("rights_value_published", value=right.fixed_value)
     formula = Message("rights_gain", quantity=right.quantity, close=close, price=right.subscription_price)
-    return Message("rights_value", sum=worked(formula, _exact_value(right, close), value(right, close)))
+    return Message("rights_value", sum=equation(formula, _exact_value(right, close), value(right, close)))
 
 
 WHICH_CLOSE = published(
@@ -50,7 +50,7 @@ WHICH_CLOSE = published(
 CLOSED_PAYMENT_DAY = assumed(None, phrase("a payment day on which the market is closed moves to the next trading day."))
 
 
-def price_date(right: Right, settlement_day: date | None, calendar: Calendar) -> date | None:
+def price_date(right: HeldRights, settlement_day: date | None, calendar: Calendar) -> date | None:
     if right.priced_on == "settlement":
         return settlement_day
     if right.payment_date is None or settlement_day is None:
@@ -58,12 +58,14 @@ def price_date(right: Right, settlement_day: date | None, calendar: Calendar) ->
     return min(calendar.on_or_after(right.payment_date), settlement_day)
 
 
-def close_for(state: EngineState, right: Right, day: date | None) -> Decimal | None:
+def close_for(state: EngineState, right: HeldRights, day: date | None) -> Decimal | None:
     found = state.stocks.closes.get((right.underlying, day)) if day else None
     return found[0] if found else None
 
 
-def valued(state: EngineState, held: tuple[Right, ...], settlement_day: date | None, day: date) -> tuple[Rights, ...]:
+def valued(
+    state: EngineState, held: tuple[HeldRights, ...], settlement_day: date | None, day: date
+) -> tuple[Rights, ...]:
     """As they stand on a day. Each has a value from its price date on, if that day's close is known."""
     found = []
     for right in held:
@@ -85,7 +87,7 @@ MOVED_PAYMENT_DAY = published(
 )
 
 
-def change(state: EngineState, record: Record, event: ev.RightsChange | ev.RightsWithdrawal) -> None:
+def change(state: EngineState, record: Record, event: RightsChange | RightsWithdrawal) -> None:
     holders = [
         (series, right)
         for product in state.contracts.products.values()
@@ -97,7 +99,7 @@ def change(state: EngineState, record: Record, event: ev.RightsChange | ev.Right
         state.inert(record, Message("no_earlier_issue", underlying=event.underlying))
     for series, right in holders:
         now, what = series.now, _what_changed(event)
-        new: Right | None = right
+        new: HeldRights | None = right
         if _reaches(event.date, series, right):
             new = _changed(right, event)
         else:
@@ -108,8 +110,8 @@ def change(state: EngineState, record: Record, event: ev.RightsChange | ev.Right
         series.restate(state.day, deliverable, now.published and new is right, cause)
 
 
-def _changed(right: Right, event: ev.RightsChange | ev.RightsWithdrawal) -> Right | None:
-    if isinstance(event, ev.RightsWithdrawal):
+def _changed(right: HeldRights, event: RightsChange | RightsWithdrawal) -> HeldRights | None:
+    if isinstance(event, RightsWithdrawal):
         return None
     return right._replace(
         quantity=four_places(times(right.old_shares, event.rights)) if event.rights else right.quantity,
@@ -120,8 +122,8 @@ def _changed(right: Right, event: ev.RightsChange | ev.RightsWithdrawal) -> Righ
     )
 
 
-def _what_changed(event: ev.RightsChange | ev.RightsWithdrawal) -> Message:
-    if isinstance(event, ev.RightsWithdrawal):
+def _what_changed(event: RightsChange | RightsWithdrawal) -> Message:
+    if isinstance(event, RightsWithdrawal):
         return Message("rights_withdrawn")
     changes = (
         Message("new_rights", rights=event.rights) if event.rights else None,
@@ -144,7 +146,7 @@ RIGHTS_CUTOFF = assumed(
 _LATER_WORDING_FROM = date(2023, 1, 1)
 
 
-def _reaches(changed_on: date, series: Series, right: Right) -> bool:
+def _reaches(changed_on: date, series: Series, right: HeldRights) -> bool:
     later_wording = (right.ex_date or changed_on) >= _LATER_WORDING_FROM
     cutoff = right.cutoff or ("on_or_after" if later_wording else "after")
     return (

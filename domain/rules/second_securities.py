@@ -1,11 +1,10 @@
 """Second securities: what a merger pays beside the successor's shares."""
 
 from contract_lifecycle.domain.model.amounts import four_places, times
-from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms, SecondSecurity
 from contract_lifecycle.domain.model.rule_citations import assumed, reported
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import SecondSecurity
 
 SECOND_SECURITY = reported(28, phrase("a merger can pay a second security, such as preferred shares."))
 ALSO_IS_NOT_SCALED = assumed(28, phrase("later ratios do not scale a second security."))

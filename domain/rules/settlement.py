@@ -3,19 +3,21 @@
 from decimal import Decimal
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.facts.base import FinalSettlement
-from contract_lifecycle.domain.messages import Figure, Message, Wording, product, worked
+from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.amounts import ZERO, minus, plus, times, total, whole_dollars
-from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS
+from contract_lifecycle.domain.model.arithmetic import equation, multiplication
+from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS, also_message
 from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, published
+from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms
 from contract_lifecycle.domain.rules import halts, rights, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Figure, Message, Wording
 from contract_lifecycle.language.phrases import AND, joined, phrase
-from contract_lifecycle.projections.answers.contracts import Basis, Settlement, also_message
+from contract_lifecycle.projections.answers.valuations import Settlement
 
 FINAL_VALUE = published(
     20, phrase("final value is floor(final settlement price × shares) + cash + rights value."), TRADING_RULES
@@ -57,7 +59,7 @@ def settle(
 ) -> Settlement:
     """TAIFEX's own value stands, unless the caller asks about another price or close."""
     held = terms.deliverable
-    finals = [record.event for record in terms.published if isinstance(record.event, FinalSettlement)]
+    finals = [record.fact for record in terms.published if isinstance(record.fact, FinalSettlement)]
     price = price or _only_price({final.price for final in finals}, terms.symbol, terms.month)
     lines: list[Message] = []
     missing: list[Message] = []
@@ -118,9 +120,9 @@ def _value_in_parts(
     """Of the shares, cash, rights and any second security. It adds to `lines` of arithmetic, and to `missing`."""
     held = terms.deliverable
     lacks = [Message("lacks_term", term=term) for term in held.unknown_terms()]
-    missing += [Message("lacks_action", why=terms.missed)] if terms.missed and lacks else lacks
+    missing += [Message("lacks_action", why=terms.unrecorded_action)] if terms.unrecorded_action and lacks else lacks
     exact = times(price, held.shares)
-    lines.append(Message("shares_line", sum=worked(product(price, held.shares), exact, whole_dollars(exact))))
+    lines.append(Message("shares_line", sum=equation(multiplication(price, held.shares), exact, whole_dollars(exact))))
     rights_value = None if held.rights is None else _rights_value(terms, close, lines, missing)
     missing += [Message("lacks_value_of_also", also=also_message(held.also))] * bool(held.also)
     return whole_dollars(exact), held.cash, rights_value, *[None] * len(held.also)
@@ -165,10 +167,10 @@ PAYOFF = published(
 def _payoff(
     value: Decimal | None, size: Decimal | None, strike: Decimal, right: OptionRight, lines: list[Message]
 ) -> Decimal | None:
-    sides: list[tuple[Figure, Decimal | None]] = [(value, value), (product(strike, size), times(strike, size))]
+    sides: list[tuple[Figure, Decimal | None]] = [(value, value), (multiplication(strike, size), times(strike, size))]
     (gets, received), (gives, paid) = sides if right == "call" else sides[::-1]
     difference = minus(received, paid)
     exact = None if difference is None else max(difference, ZERO)
-    line = worked(Message("gain", gets=gets, gives=gives), exact, whole_dollars(exact))
+    line = equation(Message("gain", gets=gets, gives=gives), exact, whole_dollars(exact))
     lines.append(Message("call_payoff" if right == "call" else "put_payoff", sum=line))
     return whole_dollars(exact)

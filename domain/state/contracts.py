@@ -13,20 +13,20 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import Adjusted, Delisted, Expired, Gone, LifecycleEvent, Listed, Restated
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.symbols import Kind, kind_of
-from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.record import Record, Records
-from contract_lifecycle.projections.answers.contracts import Basis
+from contract_lifecycle.language.messages import Message
 
 TradingStatus = Literal["trading", "halted", "unknown"]
 
 
-class Step(NamedTuple):
+class TermsChange(NamedTuple):
     """An event that gives one series its symbol and deliverable, from one day on."""
 
     event: type[Listed | Adjusted | Restated]
@@ -43,7 +43,7 @@ class Step(NamedTuple):
         return "estimated" if self.deliverable.estimated else "published" if self.published else "derived"
 
 
-class Standing(NamedTuple):
+class StatusChange(NamedTuple):
     """Whether a product trades and gets new months from one day on, with the events that this is for its series."""
 
     events: tuple[type[LifecycleEvent], ...]
@@ -59,7 +59,7 @@ class Series:
     id: str
     month: str
     size: Decimal | None  # of the standard contract that it began as
-    steps: list[Step]
+    steps: list[TermsChange]
     last_day: date
     seen: date  # the last day on which it was surely live
     product_opened_by: Records  # what the roll that listed it rests on
@@ -69,13 +69,13 @@ class Series:
     gone_by: date | None = None
     absences: int = 0  # whole reports that have left it out
     shown: date | None = None  # the last day on which a source showed it live
-    unknown_from: Step | None = None  # from this step on, a missed action may have changed it
+    unknown_from: TermsChange | None = None  # from this step on, a missed action may have changed it
     lost: bool = False  # it did not end on `gone_by`: what that action made of it is unknown
-    arrivals: tuple[tuple[date, Leg], ...] = ()  # by merger, the days that decided which symbol was free
+    arrivals: tuple[tuple[date, UnderlyingDays], ...] = ()  # by merger, the days that decided which symbol was free
     finals: Records = ()  # TAIFEX's final settlement of it
 
     @property
-    def now(self) -> Step:
+    def now(self) -> TermsChange:
         return self.steps[-1]
 
     @property
@@ -88,17 +88,17 @@ class Series:
         return self.steps[0].day <= self.last_live_day
 
     @property
-    def last_live_step(self) -> Step:
+    def last_live_step(self) -> TermsChange:
         return self.step_on(self.last_live_day)
 
-    def step_on(self, day: date) -> Step:
+    def step_on(self, day: date) -> TermsChange:
         for step in reversed(self.steps):
             if step.day <= day:
                 return step
         raise ValueError(f"{self.id} was not listed by {day}")
 
     def restate(self, day: date, deliverable: DeliverableTerms, published: bool, cause: Cause) -> None:
-        self.steps.append(Step(Restated, day, self.now.product, self.now.symbol, deliverable, published, cause))
+        self.steps.append(TermsChange(Restated, day, self.now.product, self.now.symbol, deliverable, published, cause))
 
     def drop(self, day: date, cause: Cause) -> None:
         """End a series that had already gone by that day."""
@@ -127,9 +127,11 @@ class Product:
     live: dict[tuple[str, str], Series] = field(default_factory=dict)
     left_out: dict[tuple[str, str], Series] = field(default_factory=dict)  # gone, unless a source shows them again
     possible: set[tuple[int, str]] = field(default_factory=set)  # ranks and months that may be live, with no series
-    merged_in: list[Leg] = field(default_factory=list)  # the days that decided how many symbols others brought
-    struck: set[str] = field(default_factory=set)  # delisted months, which the roll leaves alone
-    standings: list[Standing] = field(default_factory=list)
+    merged_in: list[UnderlyingDays] = field(
+        default_factory=list
+    )  # the days that decided how many symbols others brought
+    delisted_months: set[str] = field(default_factory=set)  # delisted months, which the roll leaves alone
+    status_changes: list[StatusChange] = field(default_factory=list)
 
     def slots_of(self, series: Series) -> dict[tuple[str, str], Series]:
         return self.left_out if series.gone_by else self.live
@@ -160,7 +162,7 @@ class Contracts:
         self.every_product.append(product)
         return product
 
-    def add_series(self, month: str, listed: Step, last_day: date) -> Series:
+    def add_series(self, month: str, listed: TermsChange, last_day: date) -> Series:
         day, product, symbol = listed.day, listed.product, listed.symbol
         id = f"{symbol}-{month}-{_stamp(day)}"
         series = product.live[symbol, month] = Series(
@@ -170,7 +172,7 @@ class Contracts:
         return series
 
 
-def move(moves: list[tuple[Series, Step]]) -> None:
+def move(moves: list[tuple[Series, TermsChange]]) -> None:
     """Adjust several series at once. Every old slot is vacated first, so CLF takes CL1 as CL1 takes CL2."""
     for series, step in moves:
         now = series.now

@@ -4,17 +4,16 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.symbols import product_of
 from contract_lifecycle.domain.outcome.causes import Action, Cause
-from contract_lifecycle.domain.outcome.problems import Finding, Missed, finding
+from contract_lifecycle.domain.outcome.problems import Finding, ProblemKind, UnrecordedAction, finding
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.contracts import Contracts, Product, Series
 from contract_lifecycle.domain.state.halts import Halts
 from contract_lifecycle.domain.state.lookahead import Lookahead
 from contract_lifecycle.domain.state.registry import Registry
-from contract_lifecycle.projections.answers.contracts import ProblemKind
+from contract_lifecycle.language.messages import Message
 
 
 @dataclass(slots=True, eq=False)
@@ -41,7 +40,7 @@ class Schedule:
 @dataclass(slots=True, eq=False)
 class Diagnostics:
     problems: list[Finding] = field(default_factory=list)
-    missed: list[Missed] = field(default_factory=list)
+    unrecorded_actions: list[UnrecordedAction] = field(default_factory=list)
     # Standard months that a source left out. Each is a problem only if no later source shows it again.
     standard_left_out: list[tuple[list[Series], Records, date]] = field(default_factory=list)
 
@@ -77,7 +76,7 @@ class EngineState:
 
     def inert(self, record: Record, why: Message, kind: ProblemKind = "inert", day: date | None = None) -> None:
         """The stock exchanges list every company and reports every product, so their idle rows are no problem."""
-        event = record.event
+        event = record.fact
         if not (event.is_users or event.publisher == "TAIFEX") or event.event in ("reported", "traded"):
             kind = "waiting"
         message = Message("cannot_apply", event=event.event, day=event.date, why=why)

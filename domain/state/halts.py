@@ -19,7 +19,7 @@ class Halts:
 
     def begin(self, underlying: str, halt: Record) -> None:
         """It takes the place of an earlier one of its kind, and of a report's flag."""
-        kept = (other for other in self.of(underlying) if other.event.event not in (halt.event.event, "halt_flag"))
+        kept = (other for other in self.of(underlying) if other.fact.event not in (halt.fact.event, "halt_flag"))
         self.in_force[underlying] = (*kept, halt)
 
     def end(self, underlying: str, halt: Record) -> None:

@@ -7,15 +7,19 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.actions import CorporateAction, Dividend, Merger
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.daily_rows import months_of
+from contract_lifecycle.domain.facts.listings import Delisting, InList, Listing
+from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice
+from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.symbols import kind_of, product_of
-from contract_lifecycle.domain.records.daily_rows import months_of
-from contract_lifecycle.domain.records.family_facts import Facts
+from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.state.registry import Registry
 
-_OF_A_COMPANY = (ev.Listing, ev.InList, ev.Observed, ev.AdjustedTerms, ev.FinalSettlement, ev.Notice)
-_OF_ITS_END = (ev.Merger, ev.Delisting)
+_OF_A_COMPANY = (Listing, InList, Observed, AdjustedTerms, FinalSettlement, Notice)
+_OF_ITS_END = (Merger, Delisting)
 
 
 class Shown(NamedTuple):
@@ -31,7 +35,7 @@ class Shown(NamedTuple):
 class Lookahead:
     """It remembers what it could not answer, since a later daily file may answer that and so change the past."""
 
-    facts: Facts
+    facts: FamilyFacts
     registry: Registry
     unanswered: set[str] = field(default_factory=set)  # underlyings of which no later source speaks
     unanswered_until: date = date.min  # the last day of any search for a sighting that ran to its end
@@ -44,8 +48,8 @@ class Lookahead:
 
     def next_word_of(self, underlying: str, since: date) -> date | None:
         """The first day from then on when a source shows one of its contracts, or records how they ended."""
-        found = [r.event.date for r in self.facts.records if r.event.date >= since and self._is_of(r.event, underlying)]
-        for row, on in self.facts.runs:
+        found = [r.fact.date for r in self.facts.records if r.fact.date >= since and self._is_of(r.fact, underlying)]
+        for row, on in self.facts.row_days:
             is_later = row.event != "whole_list" and (later := on & ~day_sets.before(since))
             if is_later and self.registry.owner(row.subject, first := day_sets.first(later)) == underlying:
                 found.append(first)
@@ -53,12 +57,12 @@ class Lookahead:
             self.unanswered.add(underlying)
         return min(found, default=None)
 
-    def _is_of(self, event: ev.Event, underlying: str) -> bool:
-        if isinstance(event, ev.MonthsSeen):
+    def _is_of(self, event: Fact, underlying: str) -> bool:
+        if isinstance(event, MonthsSeen):
             return self.registry.owner(event.symbol, event.date) == underlying
-        if isinstance(event, ev.ChineseNotice):
+        if isinstance(event, ChineseNotice):
             return any(self.registry.owner(rename.from_symbol, event.date) == underlying for rename in event.renames)
-        is_adjusted = isinstance(event, ev.CorporateAction) and bool(event.prefix)
+        is_adjusted = isinstance(event, CorporateAction) and bool(event.prefix)
         is_word = is_adjusted or isinstance(event, (*_OF_A_COMPANY, *_OF_ITS_END))
         return is_word and getattr(event, "underlying", None) == underlying
 
@@ -66,26 +70,26 @@ class Lookahead:
         """The first later day on which an action may rename it, or date.max."""
         owner, kind = self.registry.owner(symbol, after), kind_of(symbol)
 
-        def renames(event: ev.Event) -> bool:
-            if isinstance(event, ev.ChineseNotice):
+        def renames(event: Fact) -> bool:
+            if isinstance(event, ChineseNotice):
                 return any(rename.from_symbol == symbol != rename.to_symbol for rename in event.renames)
-            is_cash = isinstance(event, ev.Dividend) and not event.stock and "stock" not in event.pending
-            is_its = isinstance(event, ev.CorporateAction) and event.underlying == owner
+            is_cash = isinstance(event, Dividend) and not event.stock and "stock" not in event.pending
+            is_its = isinstance(event, CorporateAction) and event.underlying == owner
             return is_its and not (is_cash and kind == "future")
 
-        later = (record.event for record in self.facts.records if record.event.date > after)
+        later = (record.fact for record in self.facts.records if record.fact.date > after)
         return min((event.date for event in later if renames(event)), default=date.max)
 
     def sightings(self, product: str, since: date, until: date) -> Iterator[tuple[date, list[Shown]]]:
         """Day by day, for as long as the caller reads."""
         by_day: dict[date, list[Shown]] = defaultdict(list)
-        for event in (record.event for record in self.facts.records if since <= record.event.date <= until):
-            is_sighting = isinstance(event, ev.Observed | ev.AdjustedTerms | ev.MonthsSeen | ev.FinalSettlement)
+        for event in (record.fact for record in self.facts.records if since <= record.fact.date <= until):
+            is_sighting = isinstance(event, Observed | AdjustedTerms | MonthsSeen | FinalSettlement)
             if is_sighting and product_of((terms := event.terms())["symbol"]) == product:
                 is_whole = event.event in ("reported", "adjusted_terms") and not terms.get("partial")
                 months, shares = getattr(event, "months", ()), getattr(event, "shares", None)
                 by_day[event.date].append(Shown(terms["symbol"], months, shares, is_whole))
-        for row, on in self.facts.runs:
+        for row, on in self.facts.row_days:
             if row.event in ("reported", "traded") and product_of(row.subject) == product:
                 for day in day_sets.each(on & day_sets.between(since, until)):
                     by_day[day].append(Shown(row.subject, months_of(row), None, row.event == "reported"))

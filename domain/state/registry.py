@@ -8,7 +8,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.actions import ClosingPrice
+from contract_lifecycle.domain.facts.base import Fact, UnderlyingFact
+from contract_lifecycle.domain.facts.listings import InList, Listing
+from contract_lifecycle.domain.facts.notices import Notice
+from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, Observed
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.amounts import EXACT
 from contract_lifecycle.domain.model.day_sets import DaySet
@@ -20,23 +24,23 @@ Ordered = TypeVar("Ordered", str, Decimal)
 Said = dict[K, dict[V, DaySet]]  # each value, with the days on which a source gave it
 
 
-def products_named(event: ev.Event) -> Iterator[tuple[str, Decimal | None]]:
+def products_named(event: Fact) -> Iterator[tuple[str, Decimal | None]]:
     """The products that an event ties to its underlying, each with its size if the event gives it."""
     match event:
-        case ev.Listing() | ev.InList():
+        case Listing() | InList():
             yield event.symbol, event.shares
-        case ev.Observed() | ev.AdjustedTerms():
+        case Observed() | AdjustedTerms():
             yield product_of(event.symbol), None
-        case ev.FinalSettlement():
+        case FinalSettlement():
             yield product_of(event.symbol), _size_by_value(event)
-        case ev.Notice():
+        case Notice():
             yield from ((relisting.symbol, relisting.shares) for relisting in event.relisted)
             for rename in event.renames:
                 size = None if rank_of(rename.from_symbol) else rename.shares_before
                 yield product_of(rename.from_symbol), size
 
 
-def _size_by_value(event: ev.FinalSettlement) -> Decimal | None:
+def _size_by_value(event: FinalSettlement) -> Decimal | None:
     """A standard contract is worth its price times a round number of shares, to the dollar (rule 20)."""
     if rank_of(event.symbol) or not event.value:
         return None
@@ -63,30 +67,30 @@ class Registry:
     _products: Said[str, str] = field(default_factory=dict)
     _names: Said[str, tuple[bool, str]] = field(default_factory=dict)
     _exchanges: Said[str, str | None] = field(default_factory=dict)  # None, where a source does not say
-    _unheard: Registry | None = None
+    _unannounced: Registry | None = None
 
-    def add(self, event: ev.Event, on: DaySet | None = None) -> None:
-        if isinstance(event, ev.UnderlyingEvent):
+    def add(self, event: Fact, on: DaySet | None = None) -> None:
+        if isinstance(event, UnderlyingFact):
             on = on or day_sets.only(event.date)
             for values, value in self._statements(event):
                 values[value] = values.get(value, 0) | on
 
-    def _statements(self, event: ev.UnderlyingEvent) -> Iterator[tuple[dict[Any, DaySet], Any]]:
+    def _statements(self, event: UnderlyingFact) -> Iterator[tuple[dict[Any, DaySet], Any]]:
         code = event.underlying
         if event.name:
             # A list's short Chinese name is the one that people search by.
-            yield self._names.setdefault(code, {}), (isinstance(event, ev.Listing | ev.InList), event.name)
+            yield self._names.setdefault(code, {}), (isinstance(event, Listing | InList), event.name)
         for symbol, size in products_named(event):
             yield self._products.setdefault(code, {}), symbol
             yield self._owners.setdefault(symbol[:2], {}), code
             if size:
                 yield self._sizes.setdefault((symbol, code), {}), size
-        if not isinstance(event, ev.ClosingPrice):
+        if not isinstance(event, ClosingPrice):
             yield self._exchanges.setdefault(code, {}), _exchange_of(event)
 
     def fill_in(self, unheard: Registry) -> None:
         """From events that had not been announced. A prefix's company and size are no news, so they fill in blanks."""
-        self._unheard = unheard
+        self._unannounced = unheard
         self._owners = {prefix: {_first(said): 1} for prefix, said in unheard._owners.items()} | self._owners
         self._sizes = {product: {_first(said): 1} for product, said in unheard._sizes.items()} | self._sizes
 
@@ -105,7 +109,7 @@ class Registry:
                 changes.append(day_sets.first(latest & ~day_sets.before(day_sets.last(earlier))))
         return max(changes)
 
-    def is_latest_word(self, event: ev.InList) -> bool:
+    def is_latest_word(self, event: InList) -> bool:
         """Whether no source has said otherwise since, so that saying it again would change no answer."""
         code = event.underlying
 
@@ -121,7 +125,7 @@ class Registry:
         )
 
     def _last_named(self, underlying: str) -> date:
-        later = self._unheard._last_named(underlying) if self._unheard else date.min
+        later = self._unannounced._last_named(underlying) if self._unannounced else date.min
         return max([later, *map(day_sets.last, self._products.get(underlying, {}).values())])
 
     def is_named_after(self, underlying: str, day: date) -> bool:
@@ -150,7 +154,7 @@ class Registry:
     def name(self, underlying: str) -> str | None:
         if said := self._names.get(underlying):
             return max((is_list, on.bit_length(), name) for (is_list, name), on in said.items())[2]
-        return self._unheard.name(underlying) if self._unheard else None
+        return self._unannounced.name(underlying) if self._unannounced else None
 
     def last_source(self, underlying: str) -> date:
         return max(map(day_sets.last, self._exchanges.get(underlying, {}).values()), default=date.min)
@@ -165,5 +169,5 @@ class Registry:
         ]
 
 
-def _exchange_of(event: ev.Event) -> str | None:
+def _exchange_of(event: Fact) -> str | None:
     return event.publisher if event.publisher in ("TWSE", "TPEx") else getattr(event, "exchange", None)

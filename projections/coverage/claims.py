@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.evidence.coverage import Claim, joined, reach
-from contract_lifecycle.domain.records.streams import COVERAGE
+from contract_lifecycle.domain.evidence.coverage import Claim, merged_claims, reach
+from contract_lifecycle.domain.facts.streams import COVERAGE
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Table, Tables
 
@@ -40,7 +40,7 @@ def write_shared(t: Tables) -> None:
 def _claimed(t: Tables, streams: Collection[str]) -> dict[str, list[Claim]]:
     found: dict[str, list[Claim]] = defaultdict(list)
     heard, day = t.announced_by or date.max, date.fromisoformat
-    for _, source, _, terms in recorded_facts.in_force(t.log, streams, t.position, ["complete"]):
+    for _, source, _, terms in recorded_facts.in_force(t.journal, streams, t.position, ["complete"]):
         # As announced by a day, the actions after it are left out, so nothing after it is whole.
         start, end = day(terms["date"]), min(day(terms["until"]), heard)
         if start <= end and day(terms.get("announced", terms["date"])) <= heard:
@@ -53,7 +53,7 @@ def _rows(claimed: Mapping[str, list[Claim]]) -> Iterator[_ClaimRow]:
     return (
         _ClaimRow(code, c.publisher, c.actions, c.source, str(c.start), str(c.end))
         for code, claims in claimed.items()
-        for c in joined(claims)
+        for c in merged_claims(claims)
     )
 
 

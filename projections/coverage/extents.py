@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.underlyings import Extent
+from contract_lifecycle.domain.model.underlyings import SourceExtent
 from contract_lifecycle.projections.projection import Table, one_of
 
 
@@ -22,11 +22,11 @@ class _ExtentRow(NamedTuple):
 EXTENTS = Table("extents", _ExtentRow, key="underlying")
 
 
-def write(db: sqlite3.Connection, streams: Collection[str], extents: Iterable[Extent]) -> None:
+def write(db: sqlite3.Connection, streams: Collection[str], extents: Iterable[SourceExtent]) -> None:
     EXTENTS.replace(db, "underlying", streams, map(_row, extents))
 
 
-def _row(extent: Extent) -> _ExtentRow:
+def _row(extent: SourceExtent) -> _ExtentRow:
     venues, first_seen = (
         json.dumps(value, default=str, sort_keys=True) for value in (extent.venues, extent.first_seen)
     )
@@ -39,10 +39,10 @@ def note_sources(db: sqlite3.Connection, seen: Iterable[tuple[str, date]]) -> No
     db.executemany(sql, ((underlying, day.isoformat()) for underlying, day in seen))
 
 
-def of(db: sqlite3.Connection, codes: Collection[str] | None) -> list[Extent]:
+def of(db: sqlite3.Connection, codes: Collection[str] | None) -> list[SourceExtent]:
     """None is every underlying that has or had a product."""
     return [
-        Extent(
+        SourceExtent(
             underlying=row.underlying,
             first_day=date.fromisoformat(row.first_day),
             last_source=date.fromisoformat(row.last_source),

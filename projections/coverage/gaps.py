@@ -9,10 +9,10 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, is_etf, uncovered
-from contract_lifecycle.domain.messages import Message, Wording
-from contract_lifecycle.domain.model.underlyings import Leg, Venues
+from contract_lifecycle.domain.model.underlyings import ExchangeHistory, UnderlyingDays
+from contract_lifecycle.language.messages import Message, Wording
 from contract_lifecycle.language.phrases import with_replaced
-from contract_lifecycle.projections.answers.contracts import Missing
+from contract_lifecycle.projections.answers.coverage import Missing
 from contract_lifecycle.projections.coverage import claims, extents
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import reworded, worded
@@ -49,7 +49,7 @@ class Gap(NamedTuple):
     missing: tuple[Missing, ...]
     exchanges: tuple[str, ...]
     evidence: str | None
-    cuts: bool = False  # the engine gave up every series at it
+    ends_series: bool = False  # the engine gave up every series at it
 
 
 @lru_cache(maxsize=4096)
@@ -66,8 +66,8 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     claims.write(t, streams)
     extents.write(t.db, streams, outcome.extents)
     missed = (
-        _GapRow(m.underlying, str(m.start), str(m.end), m.what, "", *worded(t.say, m.message), m.cuts)
-        for m in outcome.missed
+        _GapRow(m.underlying, str(m.start), str(m.end), m.what, "", *worded(t.say, m.message), m.ends_series)
+        for m in outcome.unrecorded_actions
     )
     _GAPS.replace(t.db, "underlying", streams, [*_uncovered(t, streams), *missed])
 
@@ -87,7 +87,7 @@ def write_shared(t: Tables) -> None:
 
 
 @lru_cache(maxsize=64)
-def _lacking(claimed: tuple[Claim, ...], etf: bool, venues: Venues) -> tuple[Uncovered, ...]:
+def _lacking(claimed: tuple[Claim, ...], etf: bool, venues: ExchangeHistory) -> tuple[Uncovered, ...]:
     """Most underlyings are alike."""
     return tuple(uncovered(claimed, etf, venues))
 
@@ -133,7 +133,7 @@ class Gaps:
         self._t = t
         self._read: dict[str, list[Gap]] = {}
 
-    def within(self, leg: Leg) -> list[Gap]:
+    def within(self, leg: UnderlyingDays) -> list[Gap]:
         code, start, end = leg
         if code not in self._read:
             columns, day = "first_day, last_day, missing, exchanges, evidence, cuts", date.fromisoformat
@@ -144,22 +144,22 @@ class Gaps:
             ]
         return [gap for gap in self._read[code] if gap.end >= start and gap.start <= end] if start <= end else []
 
-    def over(self, legs: Sequence[Leg]) -> str | None:
+    def over(self, legs: Sequence[UnderlyingDays]) -> str | None:
         """What the days lack, in words. None if they are complete."""
         say = self._t.say
         return self._joined(
             [_words(say, g, max(g.start, leg.start), min(g.end, leg.end)) for leg in legs for g in self.within(leg)]
         )
 
-    def so_far(self, legs: Sequence[Leg]) -> str | None:
+    def so_far(self, legs: Sequence[UnderlyingDays]) -> str | None:
         """The same, but each gap is told to its own end, so that the words hold for a run of days."""
         found = ((gap, max(gap.start, leg.start)) for leg in legs for gap in self.within(leg))
         return self._joined(
             [with_replaced(_words(self._t.say, g, _START, g.end), _START, str(day)) for g, day in found]
         )
 
-    def cutting(self, legs: Sequence[Leg]) -> list[Gap]:
-        return [gap for leg in legs for gap in self.within(leg) if gap.cuts]
+    def ending_series(self, legs: Sequence[UnderlyingDays]) -> list[Gap]:
+        return [gap for leg in legs for gap in self.within(leg) if gap.ends_series]
 
     def evidence(self, gap: Gap) -> str:
         return _words(self._t.say, gap, gap.start, gap.end)

@@ -7,8 +7,8 @@ from itertools import groupby
 
 from contract_lifecycle.domain.evidence.coverage import Claim, bears_on, is_etf
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
-from contract_lifecycle.domain.model.underlyings import Extent, Leg
-from contract_lifecycle.projections.answers.contracts import Coverage, Freshness, Missing
+from contract_lifecycle.domain.model.underlyings import SourceExtent, UnderlyingDays
+from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Missing
 from contract_lifecycle.projections.coverage import claims, extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.journal import recorded_facts
@@ -17,7 +17,7 @@ from contract_lifecycle.projections.projection import Tables
 Codes = Collection[str] | None  # None is every underlying
 
 
-def _with_claims(t: Tables, codes: Codes, shared: tuple[Claim, ...]) -> Iterator[tuple[Extent, list[Claim]]]:
+def _with_claims(t: Tables, codes: Codes, shared: tuple[Claim, ...]) -> Iterator[tuple[SourceExtent, list[Claim]]]:
     @cache  # most underlyings are alike
     def bearing(own: tuple[Claim, ...], etf: bool, exchanges: tuple[str, ...]) -> list[Claim]:
         return [claim for claim in shared + own if bears_on(claim, etf, exchanges)]
@@ -34,13 +34,13 @@ def between(t: Tables, codes: Codes, start: date | None, end: date | None, today
         last = end or max(today, first, extent.last_source)
         if codes is None or end is None:
             last = min(last, extent.last_live)
-        for leg, missing in _periods(gaps, Leg(extent.underlying, first, last)):
+        for leg, missing in _periods(gaps, UnderlyingDays(extent.underlying, first, last)):
             sources = dict.fromkeys(c.source for c in bearing if c.start <= leg.end and c.end >= leg.start)
             rows.append(Coverage(*leg, not missing, missing, tuple(sources), gaps.over([leg])))
     return rows
 
 
-def _periods(gaps: Gaps, whole: Leg) -> Iterator[tuple[Leg, tuple[Missing, ...]]]:
+def _periods(gaps: Gaps, whole: UnderlyingDays) -> Iterator[tuple[UnderlyingDays, tuple[Missing, ...]]]:
     if whole.start > whole.end:
         return
     found = gaps.within(whole)
@@ -52,7 +52,7 @@ def _periods(gaps: Gaps, whole: Leg) -> Iterator[tuple[Leg, tuple[Missing, ...]]
 
     turns = [(next(days), lacks) for lacks, days in groupby(sorted(edges), missing)]
     for (start, lacks), end in zip(turns, [*(day - DAY for day, _ in turns[1:]), whole.end], strict=True):
-        yield Leg(whole.underlying, start, end), lacks
+        yield UnderlyingDays(whole.underlying, start, end), lacks
 
 
 def freshness(t: Tables, codes: Codes) -> Freshness:
@@ -62,9 +62,9 @@ def freshness(t: Tables, codes: Codes) -> Freshness:
         starts.append(extent.first_day)
         ends += [extent.last_source, *(claim.end for claim in bearing)]
         if extent.last_live == date.max:
-            periods = _periods(gaps, Leg(extent.underlying, extent.first_day, date.max))
+            periods = _periods(gaps, UnderlyingDays(extent.underlying, extent.first_day, date.max))
             reached.append(max((leg.end for leg, missing in periods if not missing), default=None))
     latest = max(filter(None, reached), default=None)
     behind = sum(day != latest for day in reached)
     reach = min(starts, default=None), max(ends, default=None), latest
-    return Freshness(*reach, len(reached), behind, recorded_at=recorded_facts.recorded_at(t.log, t.position))
+    return Freshness(*reach, len(reached), behind, recorded_at=recorded_facts.recorded_at(t.journal, t.position))

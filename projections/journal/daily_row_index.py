@@ -11,13 +11,13 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.daily_rows import ID_BYTES, DailyRow
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.records import daily_rows
-from contract_lifecycle.domain.records.daily_rows import ID_BYTES, Row
 from contract_lifecycle.projections.projection import Table, one_of
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.facts.base import Sheet
+    from contract_lifecycle.domain.facts.daily_files import DailyFile
 
 
 class _SheetRow(NamedTuple):
@@ -64,9 +64,9 @@ class Indexer:
         self.first_days: dict[str, date] = {}  # of the new rows, by stream
         self.named: set[tuple[str, ...]] = set()  # the streams of each
 
-    def add(self, position: int, id: str, sheet: "Sheet") -> None:
+    def add(self, position: int, id: str, sheet: "DailyFile") -> None:
         lines = sheet.lines.split()
-        cited = b"".join(daily_rows.ids(sheet.rows, sheet.date)), struct.pack(f"<{len(lines)}I", *map(int, lines))
+        cited = b"".join(daily_rows.row_ids(sheet.rows, sheet.date)), struct.pack(f"<{len(lines)}I", *map(int, lines))
         SHEETS.insert(self._db, [_SheetRow(self._next, position, id, sheet.date.isoformat(), *cited)])
         for group in sheet.rows:
             self._groups[group].append((self._next - self._first, sheet.date))
@@ -75,7 +75,7 @@ class Indexer:
             self.flush()
 
     def flush(self) -> None:
-        runs: dict[Row, tuple[int, date, date]] = {}
+        runs: dict[DailyRow, tuple[int, date, date]] = {}
         for group, found in self._groups.items():
             bits, shown = sum({1 << number for number, _ in found}), [day for _, day in found]
             run = bits, min(shown), max(shown)
@@ -86,23 +86,23 @@ class Indexer:
         self._groups.clear()
         self._first = self._next
 
-    def _extended(self, row: Row, bits: int, first_day: date, last_day: date) -> _SightingRow:
+    def _extended(self, row: DailyRow, bits: int, first_day: date, last_day: date) -> _SightingRow:
         streams = row.streams
         self.named.add(streams)
         self.first_days[streams[0]] = min(first_day, self.first_days.get(streams[0], date.max))
         sql = "SELECT last_day, first_sheet, sheets FROM sightings WHERE subject = ? AND said = ?"
-        until, *held = self._db.execute(sql, [row.subject, row.said]).fetchone() or ("", 0, b"")
+        until, *held = self._db.execute(sql, [row.subject, row.content]).fetchone() or ("", 0, b"")
         bits = bits << self._first | bits_of(*held)
         first = (bits & -bits).bit_length() - 1
         run = (bits >> first).to_bytes((bits.bit_length() - first + 7) // 8, "little")
-        return _SightingRow(row.subject, row.said, streams[0], max(until, last_day.isoformat()), first, run)
+        return _SightingRow(row.subject, row.content, streams[0], max(until, last_day.isoformat()), first, run)
 
 
-def rows_of_sheet(db: sqlite3.Connection, number: int, day: date) -> Iterator[Row]:
+def rows_of_sheet(db: sqlite3.Connection, number: int, day: date) -> Iterator[DailyRow]:
     sql = "SELECT said, subject, first_sheet, sheets FROM sightings WHERE last_day >= ? AND first_sheet <= ?"
     for said, subject, first, run in db.execute(sql, [day.isoformat(), number]):
         if int.from_bytes(run, "little") >> number - first & 1:
-            yield Row(said, subject)
+            yield DailyRow(said, subject)
 
 
 def sheets_showing(db: sqlite3.Connection, streams: Collection[str]) -> dict[str, int]:
@@ -115,9 +115,9 @@ def sheets_showing(db: sqlite3.Connection, streams: Collection[str]) -> dict[str
     return {id: position for number, id, position in rows if number in numbers}
 
 
-def amended_row(db: sqlite3.Connection, id: str) -> tuple[Row, date] | None:
+def amended_row(db: sqlite3.Connection, id: str) -> tuple[DailyRow, date] | None:
     found = db.execute("SELECT said, subject, date FROM amended_rows WHERE id = ?", [id]).fetchone()
-    return (Row(*found[:2]), date.fromisoformat(found[2])) if found else None
+    return (DailyRow(*found[:2]), date.fromisoformat(found[2])) if found else None
 
 
 def places(row_ids: bytes, start: bytes) -> Iterator[int]:
@@ -129,13 +129,13 @@ def places(row_ids: bytes, start: bytes) -> Iterator[int]:
         at = row_ids.find(start, at + 1)
 
 
-def rows_starting_with(db: sqlite3.Connection, id: str) -> dict[str, tuple[Row, date]]:
+def rows_starting_with(db: sqlite3.Connection, id: str) -> dict[str, tuple[DailyRow, date]]:
     """By their whole ids, whether or not their sheets are in force."""
     try:
         start = bytes.fromhex(id[: len(id) // 2 * 2])
     except ValueError:
         return {}
-    found: dict[str, tuple[Row, date]] = {}
+    found: dict[str, tuple[DailyRow, date]] = {}
     for number, text, row_ids in db.execute(
         "SELECT number, date, row_ids FROM sheets WHERE instr(row_ids, ?)", [start]
     ):
@@ -150,5 +150,5 @@ def note_amended(db: sqlite3.Connection, id: str) -> None:
     """So that nothing need search every sheet for the row that an amendment points at."""
     for whole, (row, day) in rows_starting_with(db, id).items():
         AMENDED_ROWS.insert(
-            db, [_AmendedRow(whole, row.streams[0], row.subject, row.said, day.isoformat())], "INSERT OR IGNORE"
+            db, [_AmendedRow(whole, row.streams[0], row.subject, row.content, day.isoformat())], "INSERT OR IGNORE"
         )

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import NamedTuple
 
+from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
+from contract_lifecycle.domain.facts.streams import DAILY_FILES
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.records.daily_rows import Row, Run
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.records.streams import SHEETS
 from contract_lifecycle.projections.journal import daily_row_index, recorded_facts
 from contract_lifecycle.projections.projection import one_of
 
@@ -57,21 +57,23 @@ class _Days:
         return self._known[first, run]
 
 
-class Shown:
+class DailyRowReader:
     def __init__(self, db: sqlite3.Connection, position: int) -> None:
         self._db, self._position = db, position
-        self._retracted = recorded_facts.out_of_force(db, [SHEETS], position)
+        self._retracted = recorded_facts.out_of_force(db, [DAILY_FILES], position)
         self._days: dict[tuple[date, bool], _Days] = {}
         self._read: dict[date, list[_Sheet]] = {}
 
-    def runs(self, streams: Collection[str], since: date = date.min, retracted_too: bool = False) -> list[Run]:
+    def row_days(self, streams: Collection[str], since: date = date.min, retracted_too: bool = False) -> list[RowDays]:
         """The streams' rows, with their days from one on."""
         where = f"{one_of('stream', streams)} AND last_day >= ?"
         sql = f"SELECT said, subject, first_sheet, sheets FROM sightings WHERE {where}"
         rows = sorted(self._db.execute(sql, [*streams, since.isoformat()]))
         if rows and (since, retracted_too) not in self._days:
             self._days[since, retracted_too] = _Days(dict(self._sheets_from(since, retracted_too)))
-        found = (Run(Row(said, subject), self._days[since, retracted_too].of(*run)) for said, subject, *run in rows)
+        found = (
+            RowDays(DailyRow(said, subject), self._days[since, retracted_too].of(*run)) for said, subject, *run in rows
+        )
         return [run for run in found if run.days]
 
     def _sheets_from(self, day: date, retracted_too: bool) -> Iterator[tuple[int, date]]:
@@ -80,13 +82,13 @@ class Shown:
             if retracted_too or id not in self._retracted:
                 yield number, date.fromisoformat(text)
 
-    def amended(self, streams: Collection[str]) -> dict[str, tuple[Row, date]]:
+    def amended(self, streams: Collection[str]) -> dict[str, tuple[DailyRow, date]]:
         """By id, the rows that an amendment points at, at this position or a later one."""
         sql = f"SELECT id, said, subject, date FROM amended_rows WHERE {one_of('stream', streams)}"
         rows = self._db.execute(sql, list(streams))
-        return {id: (Row(said, subject), date.fromisoformat(day)) for id, said, subject, day in rows}
+        return {id: (DailyRow(said, subject), date.fromisoformat(day)) for id, said, subject, day in rows}
 
-    def cite(self, row: Row, day: date, sheet_id: str | None = None) -> Citation | None:
+    def cite(self, row: DailyRow, day: date, sheet_id: str | None = None) -> Citation | None:
         id = row.id(day)
         for sheet in self._on(day):
             for index in (
@@ -97,14 +99,14 @@ class Shown:
                 return Citation(id, sheet.id, not sheet.is_retracted, line, sheet.position, *whence)
         return None
 
-    def record(self, row: Row, day: date) -> Record:
-        from contract_lifecycle.domain.facts.base import event_of  # pydantic is slow to load, and `events` needs none
+    def record(self, row: DailyRow, day: date) -> Record:
+        from contract_lifecycle.domain.facts.daily_files import fact_of_row
 
         cited = self.cite(row, day)
         if cited is None:
             raise LookupError(f"no sheet of {day} has {row}")  # damaged tables, which are then rebuilt
         whence = (cited.recorded_at, cited.recorded_by, cited.source, cited.source_sha256)
-        return Record(cited.id, cited.position, row.streams[0], event_of(row, day), *whence)
+        return Record(cited.id, cited.position, row.streams[0], fact_of_row(row, day), *whence)
 
     def _on(self, day: date) -> list[_Sheet]:
         if day not in self._read:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-from contract_lifecycle.domain.records.streams import SHARED
+from contract_lifecycle.domain.facts.streams import SHARED_STREAMS
 from contract_lifecycle.projections.projection import Table
 
 
@@ -20,7 +20,7 @@ LINKS = Table("links", _LinkRow, key="stream other")
 def add(db: sqlite3.Connection, named: Iterable[tuple[str, ...]]) -> None:
     """Each is an event's own stream, and then the others that it names."""
     pairs = {pair for own, *others in named for other in (own, *others) for pair in ((own, other), (other, own))}
-    LINKS.insert(db, sorted(_LinkRow(*pair) for pair in pairs if SHARED.isdisjoint(pair)), "INSERT OR IGNORE")
+    LINKS.insert(db, sorted(_LinkRow(*pair) for pair in pairs if SHARED_STREAMS.isdisjoint(pair)), "INSERT OR IGNORE")
 
 
 def linked_to(db: sqlite3.Connection, stream: str) -> set[str]:
@@ -33,7 +33,7 @@ def families(
     """The groups of streams that mergers and prefixes tie together, for each of which the engine runs once."""
     if streams is None:
         streams = [*more_links, *(stream for (stream,) in db.execute("SELECT DISTINCT stream FROM links"))]
-    done = set(SHARED)
+    done = set(SHARED_STREAMS)
     for start in sorted(streams):
         if start not in done:
             family = [start]

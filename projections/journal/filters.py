@@ -6,10 +6,10 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.records.daily_rows import ID_BYTES
-from contract_lifecycle.domain.records.streams import MARKET, SHEETS, is_of_a_prefix, streams_of
+from contract_lifecycle.domain.facts.daily_rows import ID_BYTES
+from contract_lifecycle.domain.facts.streams import DAILY_FILES, MARKET, is_of_a_prefix, streams_of
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import LoggedEvent
+from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.projections.journal import daily_row_index, families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name, tidy
 from contract_lifecycle.projections.projection import Tables, in_json, one_of
@@ -17,7 +17,7 @@ from contract_lifecycle.projections.projection import Tables, in_json, one_of
 _SHORTEST_ID = 6  # so that a stock's code is never taken for one
 
 
-class Only(NamedTuple):
+class EventFilter(NamedTuple):
     amendments: bool = False
     by: str = ""
     after: int = 0  # a position
@@ -32,8 +32,8 @@ def _ids_starting_with(t: Tables, text: str) -> list[str]:
     start = text.strip().lower()
     if not re.fullmatch(f"[0-9a-f]{{{_SHORTEST_ID},{2 * ID_BYTES}}}", start):
         return []
-    found = {id for (id,) in t.log.execute("SELECT id FROM events WHERE id BETWEEN ? AND ?", [start, start + "z"])}
-    return [start] if start in found else sorted(found | daily_row_index.rows_starting_with(t.log, start).keys())
+    found = {id for (id,) in t.journal.execute("SELECT id FROM events WHERE id BETWEEN ? AND ?", [start, start + "z"])}
+    return [start] if start in found else sorted(found | daily_row_index.rows_starting_with(t.journal, start).keys())
 
 
 def whole_id(t: Tables, text: str) -> str | None:
@@ -60,17 +60,17 @@ def known(t: Tables) -> tuple[str, list[object]]:
 def streams(t: Tables, name: Name) -> set[str]:
     """Linked to an underlying are its prefixes and its merger partners; to a prefix, its owners."""
     if not name.stream:
-        return {MARKET, *(stream for family in families.families(t.log, None) for stream in family)}
-    near = families.linked_to(t.log, name.stream)
+        return {MARKET, *(stream for family in families.families(t.journal, None) for stream in family)}
+    near = families.linked_to(t.journal, name.stream)
     return {stream for stream in near if name.is_symbolic or is_of_a_prefix(stream)} | {name.stream}
 
 
 def recorders(t: Tables) -> list[str]:
     sql = "SELECT DISTINCT recorded_by FROM events WHERE position <= ?"
-    return sorted(name for (name,) in t.log.execute(sql, [t.position]))
+    return sorted(name for (name,) in t.journal.execute(sql, [t.position]))
 
 
-def positions(t: Tables, name: Name, only: Only, with_sheets: bool = True) -> list[int]:
+def positions(t: Tables, name: Name, only: EventFilter, with_sheets: bool = True) -> list[int]:
     """For a name: what names it or its prefixes, with the amendments, and the sheets that show it."""
     where, values = known(t)
     where, values = f"{where} AND position > ?", [*values, only.after]
@@ -83,22 +83,24 @@ def positions(t: Tables, name: Name, only: Only, with_sheets: bool = True) -> li
         wanted = streams(t, name)
         named = [*_naming(t, name.stream, wanted), *(_showing(t, wanted) if with_sheets else ())]
         where, values = f"{where} AND {in_json('position')}", [*values, json.dumps(named)]
-    return [position for (position,) in t.log.execute(f"SELECT position FROM events WHERE {where} ORDER BY 1", values)]
+    return [
+        position for (position,) in t.journal.execute(f"SELECT position FROM events WHERE {where} ORDER BY 1", values)
+    ]
 
 
 def _naming(t: Tables, own: str, wanted: Collection[str]) -> list[int]:
-    family = list(next(families.families(t.log, [own]), ()))
+    family = list(next(families.families(t.journal, [own]), ()))
     sql = f"SELECT id, position, stream, event, terms, supersedes FROM events WHERE {one_of('stream', family)}"
     found: dict[str, int] = {}
-    for id, position, stream, event, terms, supersedes in t.log.execute(f"{sql} ORDER BY +position", family):
+    for id, position, stream, event, terms, supersedes in t.journal.execute(f"{sql} ORDER BY +position", family):
         if stream in wanted or supersedes in found or own in streams_of(event, json.loads(terms)):
             found[id] = position
     return list(found.values())
 
 
 def _showing(t: Tables, wanted: Collection[str]) -> list[int]:
-    found = daily_row_index.sheets_showing(t.log, wanted)
-    for id, target, _ in recorded_facts.amendments(t.log, [SHEETS], t.position):
+    found = daily_row_index.sheets_showing(t.journal, wanted)
+    for id, target, _ in recorded_facts.amendments(t.journal, [DAILY_FILES], t.position):
         if target in found:
-            found[id] = t.log.execute("SELECT position FROM events WHERE id = ?", [id]).fetchone()[0]
+            found[id] = t.journal.execute("SELECT position FROM events WHERE id = ?", [id]).fetchone()[0]
     return list(found.values())

@@ -7,8 +7,9 @@ from datetime import date, datetime
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.records.record import Lineage, Record, withdrawn
-from contract_lifecycle.domain.records.streams import COVERAGE, MARKET, SHEET_EVENTS
+from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILE_EVENTS, MARKET
+from contract_lifecycle.domain.records.in_force import Supersessions, ids_out_of_force
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.projections.projection import Table, in_json, one_of
 
 
@@ -46,13 +47,13 @@ _AMENDS = "supersedes > '' AND +{streams} AND +position <= ?"
 
 
 def _select(db: sqlite3.Connection, where: str, values: Sequence[object], parsed: Parsed = _NONE) -> list[Record]:
-    from contract_lifecycle.domain.facts.base import make_event  # pydantic is slow to load, and most queries need none
+    from contract_lifecycle.domain.facts.by_name import make_fact
 
     def terms(name: str, text: str) -> dict[str, Any]:
-        return json.loads(text) | ({"rows": ()} if name in SHEET_EVENTS else {})  # type: ignore[no-any-return]
+        return json.loads(text) | ({"rows": ()} if name in DAILY_FILE_EVENTS else {})  # type: ignore[no-any-return]
 
     return [
-        parsed.get(position) or Record(id, position, stream, make_event(name, terms(name, text)), *rest)
+        parsed.get(position) or Record(id, position, stream, make_fact(name, terms(name, text)), *rest)
         for id, position, stream, name, text, *rest in db.execute(f"SELECT {RECORD} FROM events WHERE {where}", values)
     ]
 
@@ -67,7 +68,7 @@ def starting_with(db: sqlite3.Connection, id: str) -> list[Record]:
     return _select(db, "id BETWEEN ? AND ?", [id, id + "z"])
 
 
-def amendments(db: sqlite3.Connection, streams: Collection[str] | None, position: int) -> Lineage:
+def amendments(db: sqlite3.Connection, streams: Collection[str] | None, position: int) -> Supersessions:
     """None is every stream."""
     among = one_of("stream", streams)
     sql = "SELECT id, supersedes, event = 'retraction' FROM events WHERE " + _AMENDS + " ORDER BY +position"
@@ -75,7 +76,7 @@ def amendments(db: sqlite3.Connection, streams: Collection[str] | None, position
 
 
 def out_of_force(db: sqlite3.Connection, streams: Collection[str] | None, position: int) -> set[str]:
-    return withdrawn(amendments(db, streams, position))
+    return ids_out_of_force(amendments(db, streams, position))
 
 
 def in_force(

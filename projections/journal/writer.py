@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.base import Sheet
-from contract_lifecycle.domain.records import daily_rows
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.streams import SHARED_STREAMS, canonical_json, fact_key, streams_of
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.records.streams import SHARED, canonical, fact_key, streams_of
 from contract_lifecycle.projections.journal import daily_row_index, families, recorded_facts
 from contract_lifecycle.projections.projection import Projection
 
@@ -41,13 +41,13 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     amendments: list[Record] = []
 
     def row(r: Record) -> recorded_facts.EventRow:
-        name, terms = r.event.event, r.event.terms()
+        name, terms = r.fact.event, r.fact.terms()
         key = fact_key(name, terms)
-        if len(added.first) < _MOST_HELD and r.stream not in SHARED:
+        if len(added.first) < _MOST_HELD and r.stream not in SHARED_STREAMS:
             added.first.append(r)
-        if isinstance(r.event, Sheet):
-            indexer.add(r.position, r.id, r.event)
-            terms = {"date": terms["date"], "publisher": r.event.publisher, "rows": daily_rows.size(r.event.rows)}
+        if isinstance(r.fact, DailyFile):
+            indexer.add(r.position, r.id, r.fact)
+            terms = {"date": terms["date"], "publisher": r.fact.publisher, "rows": daily_rows.row_count(r.fact.rows)}
         elif r.supersedes:
             amendments.append(r)
         elif name == "complete":
@@ -58,7 +58,7 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
             indexer.named.add((r.stream, *streams_of(name, terms)))
         whence = (r.recorded_at, r.recorded_by, r.source, r.source_sha256, r.supersedes, r.reason)
         filed = (r.position, r.id, r.stream, terms.get("underlying"), name, terms["date"])
-        return recorded_facts.EventRow(*filed, *whence, canonical(terms), key, r.digest)
+        return recorded_facts.EventRow(*filed, *whence, canonical_json(terms), key, r.digest)
 
     recorded_facts.EVENTS.insert(db, map(row, records))
     indexer.flush()

@@ -7,23 +7,18 @@ from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
-from contract_lifecycle.domain.messages import TERMS, Figure, Message, Wording
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.projections.answers.contracts import (
-    Change,
-    ChangeKind,
-    Contract,
-    Period,
-    also_message,
-    rights_message,
-)
+from contract_lifecycle.domain.model.deliverable import TERM_NAMES, also_message, rights_message
+from contract_lifecycle.language.messages import Figure, Message, Wording
+from contract_lifecycle.projections.answers.changes import Change, ChangeKind
+from contract_lifecycle.projections.answers.contracts import Contract, Period
 from contract_lifecycle.projections.contracts import of_underlyings
 from contract_lifecycle.projections.journal.families import families
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 
-Lives = dict[str, list[Period]]  # by series id
+PeriodsBySeries = dict[str, list[Period]]  # by series id
 DATED_ENDINGS = {"expired": Message("expired"), "delisted": Message("delisted")}  # a series that is "gone" has no day
 
 
@@ -35,8 +30,10 @@ class _Found(NamedTuple):
     detail: Message
 
 
-def lives(t: Tables, streams: Collection[str] | None, start: date = date.min, end: date = date.max) -> Lives:
-    found: Lives = defaultdict(list)
+def periods_by_series(
+    t: Tables, streams: Collection[str] | None, start: date = date.min, end: date = date.max
+) -> PeriodsBySeries:
+    found: PeriodsBySeries = defaultdict(list)
     for period in of_underlyings(t, streams, start, end):
         found[period.contract.series_id].append(period)
     return dict(found)
@@ -46,7 +43,7 @@ def related(log: sqlite3.Connection, name: Name) -> frozenset[str] | None:
     return next(families(log, [name.stream]), frozenset()) if name.stream else None
 
 
-def between_days(found: Lives, name: Name, start: date, end: date, say: Wording) -> list[Change]:
+def diff_between_days(found: PeriodsBySeries, name: Name, start: date, end: date, say: Wording) -> list[Change]:
     """Each change that took effect after `start`, and through `end`."""
     changes: list[_Found] = []
     for life in found.values():
@@ -61,7 +58,9 @@ def between_days(found: Lives, name: Name, start: date, end: date, say: Wording)
     return _in_order(changes, name, say)
 
 
-def between_beliefs(old: Lives, new: Lives, name: Name, on: date | None, say: Wording) -> list[Change]:
+def diff_as_known(
+    old: PeriodsBySeries, new: PeriodsBySeries, name: Name, on: date | None, say: Wording
+) -> list[Change]:
     """Each way in which a series differs, on the first day that it does, or on one day."""
     changes: list[_Found] = []
     unmatched = {id: life for id, life in old.items() if id not in new}
@@ -114,7 +113,7 @@ def resized(old: Contract, new: Contract) -> list[Message]:
     sizes: list[tuple[str, Figure, Figure]] = [("shares", old.shares, new.shares), ("cash", old.cash, new.cash)]
     if old.also or new.also:
         sizes.append(("also", also_message(old.also), also_message(new.also)))
-    return [Message("term_changed", term=TERMS[term], old=was, new=now) for term, was, now in sizes if was != now]
+    return [Message("term_changed", term=TERM_NAMES[term], old=was, new=now) for term, was, now in sizes if was != now]
 
 
 def _altered(old: Period, new: Period) -> Iterator[tuple[ChangeKind, Message]]:
@@ -130,7 +129,7 @@ def _altered(old: Period, new: Period) -> Iterator[tuple[ChangeKind, Message]]:
         yield "restated", Message("listings_now_resumed" if new.new_listings else "listings_now_suspended")
     if a.rights != b.rights:
         was, now = rights_message(a.rights), rights_message(b.rights)
-        yield "restated", Message("term_changed", term=TERMS["rights"], old=was, new=now)
+        yield "restated", Message("term_changed", term=TERM_NAMES["rights"], old=was, new=now)
     if a.last_trading_day != b.last_trading_day:
         term = Message("last_trading_day")
         yield "restated", Message("term_changed", term=term, old=a.last_trading_day, new=b.last_trading_day)

@@ -6,11 +6,11 @@ from itertools import groupby, pairwise, takewhile
 from typing import Any
 
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import total
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.symbols import rank_of
-from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.model.underlyings import UnderlyingDays
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period
 from contract_lifecycle.projections.coverage.gaps import Gaps
@@ -73,7 +73,7 @@ def held_as(t: Tables, symbol: str, month: str, on: date) -> str:
     periods, gaps = contracts.of_slot(t, symbol, month), Gaps(t)
     later = next((period for period in periods if period.end >= on), None)
     if later and later.start > on and rank_of(symbol) and later.contract.series_id.startswith(symbol):
-        cut = gaps.cutting([Leg(later.contract.underlying, on, later.start)])
+        cut = gaps.ending_series([UnderlyingDays(later.contract.underlying, on, later.start)])
         if any(gap.start <= on for gap in cut):
             return later.contract.series_id
     return get(t, symbol, month, on).series_id
@@ -84,7 +84,7 @@ def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed
     ended = last.ended if end > last.end else None
     ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
     gap = gaps.over(_resting_on(t, whole, _rests_on_from(t, whole, earlier, later), later))
-    cut = gaps.cutting(_legs(whole, earlier + (earlier >= first.start) * DAY, later))
+    cut = gaps.ending_series(_legs(whole, earlier + (earlier >= first.start) * DAY, later))
     # Only an adjusted symbol, or a standard one that starts again after the cut, can be older than it seems.
     may_be_older = rank_of(first.contract.symbol) or any(found.end == first.start for found in cut)
     if earlier < first.start and not (cut and may_be_older):
@@ -122,7 +122,7 @@ def _origin(t: Tables, period: Period) -> date:
     """An adjusted contract whose terms are unknown rests on its whole life, which may be older than any source."""
     held = period.contract
     return (
-        contracts.legs_until(t, period)[0].start
+        contracts.days_relied_on(t, period)[0].start
         if rank_of(held.symbol) and None in (held.shares, held.cash)
         else date.max
     )
@@ -137,12 +137,12 @@ def gap_in_life(t: Tables, series_id: str) -> str | None:
     return Gaps(t).over(_resting_on(t, whole, min(whole[0].start, _origin(t, whole[-1])), date.max))
 
 
-def _resting_on(t: Tables, whole: list[Period], start: date, end: date) -> list[Leg]:
+def _resting_on(t: Tables, whole: list[Period], start: date, end: date) -> list[UnderlyingDays]:
     """A merged contract takes a symbol that is free, so it also rests on what the successor did before."""
     legs, runs = _legs(whole, start, end), _runs(whole)
     for index, run in enumerate(runs[1:], 1):
         if start <= run.start <= end:
-            *earlier, successors = contracts.legs_until(t, run)
+            *earlier, successors = contracts.days_relied_on(t, run)
             legs[index] = legs[index]._replace(start=successors.start)
             legs += [leg for leg in earlier if leg.underlying not in {found.underlying for found in legs}]
     return legs
@@ -153,12 +153,12 @@ def _runs(whole: list[Period]) -> list[Period]:
     return [next(run) for _, run in groupby(whole, lambda period: period.contract.underlying)]
 
 
-def _legs(whole: list[Period], start: date, end: date) -> list[Leg]:
+def _legs(whole: list[Period], start: date, end: date) -> list[UnderlyingDays]:
     """The days, by whose the series was. One that was cut is taken on to its expiry."""
     runs, last = _runs(whole), whole[-1]
     final = last.end if last.ended else last.contract.last_trading_day or date.max
     days = [date.min, *(period.start for period in runs[1:]), final]
     return [
-        Leg(period.contract.underlying, max(since, start), min(until, end))
+        UnderlyingDays(period.contract.underlying, max(since, start), min(until, end))
         for period, (since, until) in zip(runs, pairwise(days), strict=True)
     ]

@@ -8,15 +8,15 @@ from collections import defaultdict
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.symbols import moved
+from contract_lifecycle.domain.model.symbols import rename_arrow
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, stream
-from contract_lifecycle.projections.answers.contracts import UpcomingKind
+from contract_lifecycle.projections.answers.changes import UpcomingKind
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.projections.series.upcoming import Outlook
+from contract_lifecycle.projections.series.upcoming import UpcomingChanges
 
 
 class Item(NamedTuple):
@@ -33,14 +33,14 @@ class Restriction(NamedTuple):
     reason: str | None
 
 
-class Agenda(NamedTuple):
+class MarketOverview(NamedTuple):
     items: list[Item]
     restricted: list[Restriction]  # on the first day
 
 
-def between(t: Tables, start: date, end: date) -> Agenda:
+def between(t: Tables, start: date, end: date) -> MarketOverview:
     expiring, unusual = contracts.expiries_and_unusual(t.db, start - DAY, end)
-    unusual |= recorded_facts.acting(t.log, ("rights_changed", "rights_withdrawn"), t.calendar.before(start), end)
+    unusual |= recorded_facts.acting(t.journal, ("rights_changed", "rights_withdrawn"), t.calendar.before(start), end)
     unusual |= {key.underlying for key in stream.select(t, Name(""), start, end, ["restated"])}
     unusual = set(adjustments.merged_with(t.db, sorted(unusual)))  # a halt may end in a move to the successor
     found: dict[tuple[date, str, UpcomingKind, str], dict[str, None]] = defaultdict(dict)
@@ -48,12 +48,12 @@ def between(t: Tables, start: date, end: date) -> Agenda:
         is_renamed = a.from_symbol != a.to_symbol
         if a.underlying not in unusual and (is_renamed or a.equity_adjustment != 0):
             change: UpcomingKind = "renamed" if is_renamed else "equity_adjustment"
-            found[a.date, a.underlying, change, a.what][moved(a.from_symbol, a.to_symbol)] = None
-    outlook, routine = Outlook(t, start - DAY, end), t.say(Message("month_expires"))
+            found[a.date, a.underlying, change, a.what][rename_arrow(a.from_symbol, a.to_symbol)] = None
+    outlook, routine = UpcomingChanges(t, start - DAY, end), t.say(Message("month_expires"))
     for code in unusual:
         for row in outlook.of_market(Name(code)):
             if row.date and row.date >= start and row.underlying == code and row.what != routine:
-                found[row.date, code, row.change, row.what][moved(row.symbol, row.to_symbol)] = None
+                found[row.date, code, row.change, row.what][rename_arrow(row.symbol, row.to_symbol)] = None
     for day, months in expiring.items():
         if day >= start:
             what = t.say(Message("series_expire", count=months.total()))
@@ -64,4 +64,4 @@ def between(t: Tables, start: date, end: date) -> Agenda:
         if period.contract.status == "halted" or not period.new_listings
     )
     items = [Item(*key, tuple(symbols)) for key, symbols in found.items()]
-    return Agenda(sorted(items, key=lambda item: item[:2]), list(dict.fromkeys(restricted)))
+    return MarketOverview(sorted(items, key=lambda item: item[:2]), list(dict.fromkeys(restricted)))

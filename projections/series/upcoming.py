@@ -9,12 +9,13 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple, get_args
 
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.model.underlyings import UnderlyingDays
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, underlyings
-from contract_lifecycle.projections.answers.contracts import Contract, Period, Upcoming, UpcomingKind
+from contract_lifecycle.projections.answers.changes import Upcoming, UpcomingKind
+from contract_lifecycle.projections.answers.contracts import Contract, Period
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
@@ -32,7 +33,7 @@ class _Found(NamedTuple):
     equity_adjustment: Decimal | None = ZERO
 
 
-class Outlook:
+class UpcomingChanges:
     """For one query: what takes effect after `on`, and through `until`.
 
     A contract whose last trading day is `on` has yet to end, so that is included too.
@@ -46,9 +47,11 @@ class Outlook:
     def of_market(self, name: Name) -> list[Upcoming]:
         """A row for the months of a symbol that change alike."""
         t, gaps, alike = self._t, Gaps(self._t), defaultdict(list)
-        for id, near in changes.lives(t, changes.related(t.log, name), self._on, self._until).items():
+        for id, near in changes.periods_by_series(t, changes.related(t.journal, name), self._on, self._until).items():
             now = near[0].contract
-            is_known = now.status != "unknown" and not gaps.cutting([Leg(now.underlying, self._on, self._until)])
+            is_known = now.status != "unknown" and not gaps.ending_series(
+                [UnderlyingDays(now.underlying, self._on, self._until)]
+            )
             is_quiet = is_known and len(near) == 1 and near[0].end > self._until
             if not is_quiet and any(name.fits(period.contract) for period in near):
                 for row in self.of_series(follow.life(t, id), max(self._on, near[0].start)):

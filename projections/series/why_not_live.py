@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LONGEST_LIFE, month_of
 from contract_lifecycle.domain.model.symbols import SYMBOL, product_of, rank_of
-from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.model.underlyings import UnderlyingDays
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts, problems, underlyings
 from contract_lifecycle.projections.coverage import extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
@@ -45,7 +45,7 @@ def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
 
 def not_loaded(t: Tables, name: Name) -> Message:
     """Part of a name is never taken for the whole, since the company that was meant may not be loaded."""
-    close = underlyings.nearest(t.log, name.text) or underlyings.nearest(t.db, name.text)
+    close = underlyings.nearest(t.journal, name.text) or underlyings.nearest(t.db, name.text)
     if not close:
         return Message("name_not_loaded", name=name.text)
     shown = underlyings.listed(close, name.is_symbolic)
@@ -73,8 +73,10 @@ def _unless_missed(t: Tables, name: Name, on: date, answer: Message) -> Message:
     """Any action within a series' longest life could have made an adjusted symbol. Others rest on the day alone."""
     found, gaps = extents.of(t.db, owners(t, name)) if name.text else [], Gaps(t)
     if SYMBOL.fullmatch(name.text) and rank_of(name.text):
-        gap = gaps.over([Leg(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found])
+        gap = gaps.over(
+            [UnderlyingDays(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found]
+        )
     else:
-        cuts = gaps.cutting([Leg(extent.underlying, on, on) for extent in found])
+        cuts = gaps.ending_series([UnderlyingDays(extent.underlying, on, on) for extent in found])
         gap = next((gaps.evidence(cut) for cut in cuts if cut.end == date.max), None)
     return Message("not_certain", answer=answer, gap=gap) if gap else answer

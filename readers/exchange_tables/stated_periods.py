@@ -5,10 +5,10 @@ from collections.abc import Generator, Iterator
 from contextlib import suppress
 from datetime import date
 
+from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
 from contract_lifecycle.language.phrases import phrase, words_of
-from contract_lifecycle.projections.answers.contracts import Tabulated
-from contract_lifecycle.readers.drafts import Draft, Holds, Period, Reading
+from contract_lifecycle.readers.drafts import Draft, Period, Reading, TableScope
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.table import Table
 
@@ -19,19 +19,21 @@ HALTS = ("halt", "news_halt", "resume")  # which may fall outside the period of 
 REDUCTIONS_FROM = {"TWSE": date(2011, 1, 1), "TPEx": date(2013, 1, 1)}
 
 
-def covering(table: Table, reading: Reading, rows: Iterator[Draft], publisher: str, kind: Tabulated) -> Iterator[Draft]:
+def covering(
+    table: Table, reading: Reading, rows: Iterator[Draft], publisher: str, kind: ActionTable
+) -> Iterator[Draft]:
     """The table's events, and then that it holds every action of its kind over the days that it states."""
     period = yield from within_period(table, reading, rows)
     first = REDUCTIONS_FROM[publisher] if kind == "capital_reductions" else FIRST_DAY
     if period and period[1] >= first:
         terms = {"date": max(period[0], first), "until": period[1], "actions": kind, "publisher": publisher}
-        reading.holds.append(Holds(publisher, kind, max(period[0], first), period[1]))
+        reading.scopes.append(TableScope(publisher, kind, max(period[0], first), period[1]))
         yield Draft(table.grid.part, "complete", terms)
 
 
 def within_period(table: Table, reading: Reading, rows: Iterator[Draft]) -> Generator[Draft, None, Period | None]:
     """Returns the period that the table states, unless there is cause to doubt it."""
-    days, doubts = set(), len(reading.doubts)
+    days, doubts = set(), len(reading.coverage_warnings)
     for draft in rows:
         yield draft
         if draft.event not in HALTS:
@@ -41,8 +43,8 @@ def within_period(table: Table, reading: Reading, rows: Iterator[Draft]) -> Gene
         # A table that was just fetched may add the coming events.
         reading.period = _whole_period(table, {day for day in days if day < (reading.fetched or date.max)})
     except ValueError as error:
-        reading.doubts.append(words_of(error))
-    for doubt in reading.doubts[doubts:]:
+        reading.coverage_warnings.append(words_of(error))
+    for doubt in reading.coverage_warnings[doubts:]:
         reading.warnings.append(
             phrase(
                 "{label}{part}: it covers no period, since {doubt}",
@@ -51,7 +53,7 @@ def within_period(table: Table, reading: Reading, rows: Iterator[Draft]) -> Gene
                 doubt=doubt,
             )
         )
-    return None if reading.doubts[doubts:] else reading.period
+    return None if reading.coverage_warnings[doubts:] else reading.period
 
 
 def _whole_period(table: Table, days: set[date]) -> Period | None:

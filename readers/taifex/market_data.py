@@ -9,10 +9,12 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.base import Event, FinalSettlement, Sheet
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY, calendar_with
 from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, MONTH, SYMBOL, Kind, is_weekly, kind_of, product_of
-from contract_lifecycle.domain.records import daily_rows
 from contract_lifecycle.domain.rules.months import regular_months
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers import spellings
@@ -102,7 +104,7 @@ def months_seen(
                 for symbol, line in lines.items()
             }
             yield Draft(
-                table.where(min(lines.values())), event, {"date": day, "publisher": "TAIFEX"} | daily_rows.packed(said)
+                table.where(min(lines.values())), event, {"date": day, "publisher": "TAIFEX"} | daily_rows.pack(said)
             )
     if partial:
         day, more = min(partial), phrase(", as on {count:,} more days", count=len(partial) - 1) * (len(partial) > 1)
@@ -118,7 +120,7 @@ def months_seen(
 
 
 @lru_cache(maxsize=4096)
-def _row(is_whole: bool, symbol: str, months: frozenset[str]) -> daily_rows.Row:
+def _row(is_whole: bool, symbol: str, months: frozenset[str]) -> daily_rows.DailyRow:
     return daily_rows.row_of("reported" if is_whole else "traded", {"symbol": symbol, "months": sorted(months)})
 
 
@@ -182,11 +184,11 @@ def _why_partial(
     return None
 
 
-def kinds_shown(events: Iterable[Event]) -> set[Kind]:
+def kinds_shown(events: Iterable[Fact]) -> set[Kind]:
     """Futures, options or both."""
     symbols: set[str] = set()
     for event in events:
-        if isinstance(event, Sheet):
+        if isinstance(event, DailyFile):
             symbols.update(row.subject for group in event.rows for row in daily_rows.rows_of(group))
         elif isinstance(event, FinalSettlement):
             symbols.add(event.symbol)

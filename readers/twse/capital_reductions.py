@@ -52,10 +52,12 @@ def _with_footnotes(table: Table, reading: Reading, publisher: str | None) -> It
     for code, cash in _FOOTNOTE.findall(notes):
         dividends[code].append(cash)
     if sum(map(len, dividends.values())) != notes.count(_WITH_DIVIDEND):
-        reading.doubts.append(phrase("a footnote's dividend cannot be read; import that reduction's detail page"))
+        reading.coverage_warnings.append(
+            phrase("a footnote's dividend cannot be read; import that reduction's detail page")
+        )
     for code, amounts in dividends.items():
         if len(reductions[code]) > 1:
-            reading.doubts.append(
+            reading.coverage_warnings.append(
                 phrase("a footnote's dividend fits several reductions of {code}; download a year at a time", code=code)
             )
             continue

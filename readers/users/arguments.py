@@ -25,7 +25,7 @@ Named = str | int  # an integer is an underlying's code, less any zeros before i
 Amount = Decimal | int | str
 File = str | os.PathLike[str]
 # Of what `backfill` fetches.
-KINDS = ("calendar", "products", "actions", "reports", "settlements", "closes", "delistings", "notices")
+BACKFILL_KINDS = ("calendar", "products", "actions", "reports", "settlements", "closes", "delistings", "notices")
 _DAYS_AHEAD = {
     word: ahead
     for ahead, words in enumerate(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from difflib import get_close_matches
 
-from contract_lifecycle.domain.facts.base import MODELS
+from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.language.phrases import phrase, words_of
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.cells import key
@@ -38,7 +38,7 @@ LAYOUT = Layout(
     },
     required=("date", "event"),
 )
-_TYPED = [name for name, model in MODELS.items() if model.typed]
+_TYPED = [name for name, model in FACT_CLASSES.items() if model.allowed_in_event_file]
 _EVENTS = {key(name): name for name in _TYPED} | {
     chinese: name
     for name, spellings in {

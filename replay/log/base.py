@@ -113,7 +113,7 @@ class Log(ABC):
 
         from contract_lifecycle.replay.log.mapper import RecordMapper
 
-        if any(format_of(record.event.event) > 1 for record in records):
+        if any(format_of(record.fact.event) > 1 for record in records):
             self._mark_format()
         with self._recorder() as recorder:
             try:

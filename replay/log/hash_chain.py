@@ -12,8 +12,8 @@ from datetime import UTC, datetime
 from hashlib import sha256
 from typing import Any, NamedTuple
 
+from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS, canonical_json
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.records.streams import SHEET_EVENTS, canonical
 from contract_lifecycle.language.phrases import phrase
 
 FORMAT = 2
@@ -65,20 +65,20 @@ def is_timestamp(text: str) -> bool:
 
 
 def format_of(event: str) -> int:
-    return 2 if event in SHEET_EVENTS else 1
+    return 2 if event in DAILY_FILE_EVENTS else 1
 
 
 def _body(record: Record) -> dict[str, Any]:
     envelope = {field: getattr(record, field) for field in _ENVELOPE}
     return envelope | {
-        "format": format_of(record.event.event),
-        "event": record.event.event,
-        "terms": record.event.terms(),
+        "format": format_of(record.fact.event),
+        "event": record.fact.event,
+        "terms": record.fact.terms(),
     }
 
 
 def _digest(previous: str, body: dict[str, Any]) -> str:
-    return sha256((previous + canonical(body)).encode()).hexdigest()
+    return sha256((previous + canonical_json(body)).encode()).hexdigest()
 
 
 def seal(record: Record, previous: str) -> Record:
@@ -87,12 +87,12 @@ def seal(record: Record, previous: str) -> Record:
 
 def encode(record: Record) -> bytes:
     """A line of an export."""
-    return canonical(_body(record) | {"digest": record.digest}).encode()
+    return canonical_json(_body(record) | {"digest": record.digest}).encode()
 
 
 def stored(record: Record) -> bytes:
     """What the database holds."""
-    return zlib.compress(encode(record), 9) if format_of(record.event.event) == 2 else encode(record)
+    return zlib.compress(encode(record), 9) if format_of(record.fact.event) == 2 else encode(record)
 
 
 def unpacked(state: bytes | str) -> bytes:
@@ -120,7 +120,7 @@ def head_of(state: bytes) -> Head:
 
 def decode(state: bytes | str, after: Head) -> Record:
     """The record that must follow `after`."""
-    from contract_lifecycle.domain.facts.base import make_event
+    from contract_lifecycle.domain.facts.by_name import make_fact
 
     position, id = after.position + 1, None
     try:
@@ -140,7 +140,7 @@ def decode(state: bytes | str, after: Head) -> Record:
         if body["recorded_at"] < after.recorded_at:
             raise BrokenChainError(position, id, phrase("was recorded before the event that it follows"))
         envelope = {field: body[field] for field in _ENVELOPE}
-        return Record(event=make_event(body["event"], body["terms"]), digest=digest, **envelope)
+        return Record(fact=make_fact(body["event"], body["terms"]), digest=digest, **envelope)
     except BrokenChainError:
         raise
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):

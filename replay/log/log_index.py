@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 
 from eventsourcing.persistence import StoredEvent
 
-from contract_lifecycle.domain.records.record import Lineage, Record, withdrawn
-from contract_lifecycle.domain.records.streams import SHEETS, fact_key, is_of_a_prefix, streams_of
+from contract_lifecycle.domain.facts.streams import DAILY_FILES, fact_key, is_of_a_prefix, streams_of
+from contract_lifecycle.domain.records.in_force import Supersessions, ids_out_of_force
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import Log
@@ -24,7 +25,7 @@ _OPENING = 512  # bytes, within which a sheet's id and day nearly always are
 _ID, _DAY = re.compile(rb'"id":"(\w+)"'), b',"supersedes":null,"terms":{"date":"'
 
 
-class Line(NamedTuple):
+class IndexedFact(NamedTuple):
     """Enough of an event to tell whether it matters."""
 
     position: int
@@ -39,13 +40,13 @@ class Line(NamedTuple):
     supersedes: str | None
 
 
-class Originals:
+class LogIndex:
     def __init__(self, log: Log) -> None:
         self._log, self.head = log, hash_chain.Head()
-        self._streams: dict[str, list[Line]] = {}
+        self._streams: dict[str, list[IndexedFact]] = {}
         self._keys: dict[str, set[str]] = {}
-        self._lists: dict[bytes, list[Line]] = {}
-        self._packed_lists: list[tuple[Line, bytes]] = []
+        self._lists: dict[bytes, list[IndexedFact]] = {}
+        self._packed_lists: list[tuple[IndexedFact, bytes]] = []
 
     def move_to(self, head: hash_chain.Head) -> None:
         """Every answer is as of this head."""
@@ -86,14 +87,14 @@ class Originals:
         self._streams[stream].append(line)
         self._keys[stream].add(line.key)
 
-    def _line(self, stored: StoredEvent) -> Line:
+    def _line(self, stored: StoredEvent) -> IndexedFact:
         try:
-            if stored.originator_id == SHEETS and (line := _line_of_sheet(stored)):
+            if stored.originator_id == DAILY_FILES and (line := _line_of_sheet(stored)):
                 return line
             body = json.loads(hash_chain.unpacked(stored.state).decode())
             name, terms, sha256 = intern(body["event"]), body["terms"], body["source_sha256"]
             named = streams_of(name, terms)
-            return Line(
+            return IndexedFact(
                 stored.originator_version,
                 body["id"],
                 fact_key(name, terms) if body["supersedes"] else body["id"],
@@ -110,15 +111,15 @@ class Originals:
                 hash_chain.BrokenChainError(stored.originator_version, None, phrase("cannot be read"))
             ) from None
 
-    def lists(self) -> dict[bytes, list[Line]]:
+    def lists(self) -> dict[bytes, list[IndexedFact]]:
         """The lists of underlyings, by the JSON of their rows, which seldom differ from day to day."""
-        self.load([SHEETS])
+        self.load([DAILY_FILES])
         while self._packed_lists:
             line, state = self._packed_lists.pop()
             self._lists.setdefault(hash_chain.unpacked(state).partition(b',"rows":')[2][:-2] or b"[]", []).append(line)
         return self._lists
 
-    def of(self, stream: str) -> list[Line]:
+    def of(self, stream: str) -> list[IndexedFact]:
         """In the log's order, in force or not."""
         self.load([stream])
         return self._streams[stream]
@@ -129,12 +130,12 @@ class Originals:
         return key in self._keys[stream]
 
     def withdrawn(self, stream: str) -> set[str]:
-        return withdrawn(self.amendments(stream))
+        return ids_out_of_force(self.amendments(stream))
 
-    def amendments(self, stream: str) -> Lineage:
+    def amendments(self, stream: str) -> Supersessions:
         return [(line.id, line.supersedes, line.event == "retraction") for line in self.of(stream) if line.supersedes]
 
-    def in_force(self, stream: str) -> list[Line]:
+    def in_force(self, stream: str) -> list[IndexedFact]:
         gone = self.withdrawn(stream)
         return [line for line in self.of(stream) if line.id not in gone and line.event != "retraction"]
 
@@ -142,15 +143,15 @@ class Originals:
         """Those whose codes start so."""
         return self._log.streams(start, f"{start}999999") if self.head.position else []
 
-    def lines_at(self, positions: Iterable[int]) -> Iterator[Line]:
+    def lines_at(self, positions: Iterable[int]) -> Iterator[IndexedFact]:
         return (self._line(stored) for stored in self._log.at(positions, self.head.position))
 
-    def bodies(self, lines: Iterable[Line]) -> Iterator[dict[str, Any]]:
+    def bodies(self, lines: Iterable[IndexedFact]) -> Iterator[dict[str, Any]]:
         """As they are exported."""
         stored = self._log.at((line.position for line in lines), self.head.position)
         return (json.loads(hash_chain.unpacked(event.state)) for event in stored)
 
-    def record(self, line: Line) -> Record:
+    def record(self, line: IndexedFact) -> Record:
         """Checked against the event before it."""
         (stored,) = self._log.at([line.position], self.head.position)
         try:
@@ -159,7 +160,7 @@ class Originals:
             raise self._log.damaged(error) from None
 
 
-def _line_of_sheet(stored: StoredEvent) -> Line | None:
+def _line_of_sheet(stored: StoredEvent) -> IndexedFact | None:
     """From its first bytes, since unpacking years of sheets would take longer than a day's import."""
     if not stored.state.startswith(b"x"):  # a retraction
         return None
@@ -168,4 +169,4 @@ def _line_of_sheet(stored: StoredEvent) -> Line | None:
     if not found or len(day) < 10:
         return None
     id, name = found[1].decode(), intern(stored.topic.removeprefix(hash_chain.TOPIC))
-    return Line(stored.originator_version, id, id, name, date.fromisoformat(day), None, (), "TAIFEX", None, None)
+    return IndexedFact(stored.originator_version, id, id, name, date.fromisoformat(day), None, (), "TAIFEX", None, None)

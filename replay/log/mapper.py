@@ -19,13 +19,13 @@ class RecordMapper(Mapper[str]):
     def to_stored_event(self, domain_event: Any) -> StoredEvent:
         record: Record = domain_event
         return StoredEvent(
-            record.stream, record.position, hash_chain.TOPIC + record.event.event, hash_chain.stored(record)
+            record.stream, record.position, hash_chain.TOPIC + record.fact.event, hash_chain.stored(record)
         )
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         record = hash_chain.decode(hash_chain.unpacked(stored_event.state), self._head)
         filed = (stored_event.originator_id, stored_event.originator_version, stored_event.topic)
-        if filed != (record.stream, record.position, hash_chain.TOPIC + record.event.event):
+        if filed != (record.stream, record.position, hash_chain.TOPIC + record.fact.event):
             raise hash_chain.BrokenChainError(
                 record.position, record.id, phrase("has had its stream, position or topic changed")
             )

@@ -17,8 +17,8 @@ from openpyxl import load_workbook
 from contract_lifecycle import Adjusted, InputError, UnknownNameWarning, to_frame
 from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.replay.private_stores import Replayed
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.private_stores import PrivateStore
+from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.web.audit_view import AuditView
 from contract_lifecycle.web.server import application
 
@@ -36,8 +36,8 @@ def mega(ledger):
 
 @pytest.fixture
 def client(ledger, mega):
-    with closing(Replayed(ledger._store, in_any_language)) as own:
-        yield TestClient(application(AuditView(Viewpoint(own))), base_url="http://localhost")
+    with closing(PrivateStore(ledger._store, in_any_language)) as own:
+        yield TestClient(application(AuditView(StoreView(own))), base_url="http://localhost")
 
 
 def test_the_json_has_the_promised_fields_and_cites_the_facts(mega):

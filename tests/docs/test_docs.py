@@ -20,7 +20,7 @@ from sites import serving
 
 import contract_lifecycle
 from contract_lifecycle.cli import lifecycle
-from contract_lifecycle.domain.facts.base import MODELS
+from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.domain.model.calendar import add_months, calendar_with, month_of
 from contract_lifecycle.projections import all_projections
 from contract_lifecycle.readers.users import arguments
@@ -131,7 +131,7 @@ def test_every_command_option_field_and_public_name_is_documented():
     assert [name for name in (*contract_lifecycle.__all__, *methods) if name not in python] == []
     values = [value for value in vars(contract_lifecycle).values() if is_dataclass(value)]
     assert [field.name for value in values for field in fields(value) if field.name not in commands + python] == []
-    typed = [name for name, model in MODELS.items() if model.typed]
+    typed = [name for name, model in FACT_CLASSES.items() if model.allowed_in_event_file]
     assert [name for name in typed if f"`{name}`" not in text_of("docs/event-file.md")] == []
 
 

@@ -11,10 +11,10 @@ import tables
 from helpers import day, months
 
 from contract_lifecycle import InputError
-from contract_lifecycle.domain.facts.base import MODELS
+from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
-from contract_lifecycle.replay.fact_loader import Knowledge
+from contract_lifecycle.replay.fact_loader import FactLoader
 
 SEEDS = range(int(os.environ.get("SEEDS", "8")) // 2)
 APRIL = "202404 202405 202406 202409 202412"
@@ -53,19 +53,19 @@ def test_the_histories_span_four_years_and_have_every_kind_of_fact(write):
             with suppress(InputError):
                 (reading,) = read_files([Reading(str(write(file.text, "one")))], dict, lambda *_: None)
                 seen |= {event.event for _, event in (*reading.events, *reading.facts())}
-    assert MODELS.keys() - seen == set()
+    assert FACT_CLASSES.keys() - seen == set()
 
 
 @pytest.fixture
 def runs(monkeypatch):
     """The first stream of each family that the engine runs for."""
-    found, outcome = [], Knowledge.outcome
+    found, outcome = [], FactLoader.outcome
 
     def watched(knowledge, family, *rest, **named):
         found.append(min(family))
         return outcome(knowledge, family, *rest, **named)
 
-    monkeypatch.setattr(Knowledge, "outcome", watched)
+    monkeypatch.setattr(FactLoader, "outcome", watched)
     return found
 
 

@@ -9,7 +9,7 @@ import tables
 from helpers import ask, day, months, run
 
 from contract_lifecycle import InputError, Ledger
-from contract_lifecycle.domain.facts.base import Sheet
+from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.replay.log import hash_chain
 
@@ -128,7 +128,7 @@ def test_a_day_of_the_whole_market_takes_a_few_kilobytes(take, write):
     ],
 )
 def test_an_export_with_a_sheet_that_we_could_not_write_is_refused(write, rows):
-    sheet = Sheet.model_construct(
+    sheet = DailyFile.model_construct(
         event="daily_report", date=day("2024-04-02"), publisher="TAIFEX", rows=rows, lines="2"
     )
     record = Record("0" * 16, 1, "sheets", sheet, "2024-04-02T00:00:00.000000+00:00", "me", "a.csv")

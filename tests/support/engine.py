@@ -5,9 +5,9 @@ import shlex
 from helpers import day
 
 from contract_lifecycle.domain.engine.run import run
-from contract_lifecycle.domain.facts.base import make_event
+from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.model.calendar import calendar_with
-from contract_lifecycle.domain.records.family_facts import Facts
+from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.output.english import english
 
@@ -20,12 +20,12 @@ def facts(text):
         terms = {"date": when} | dict(term.split("=", 1) for term in said)
         terms |= {"months": terms["months"].split(",")} if "months" in terms else {}
         terms |= {"underlying": underlying} if underlying != "-" else {}
-        records.append(Record(str(number), number, underlying, make_event(name, terms), "", "", f"line {number}"))
+        records.append(Record(str(number), number, underlying, make_fact(name, terms), "", "", f"line {number}"))
     return records
 
 
 def outcome_of(records, until="2024-12-31"):
-    return run(Facts(records, [], None), calendar_with(), day(until), english)
+    return run(FamilyFacts(records, [], None), calendar_with(), day(until), english)
 
 
 def events(text, on=None, kind=object):

@@ -4,6 +4,7 @@ from datetime import date
 
 import click
 
+from contract_lifecycle.books.answers import Position, PositionTotal
 from contract_lifecycle.cli import certainty
 from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
 from contract_lifecycle.cli.options import (
@@ -16,11 +17,11 @@ from contract_lifecycle.cli.options import (
 )
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer, with_output
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.language.catalogue import term
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import COMMA, joined, phrase
-from contract_lifecycle.projections.answers.contracts import ContinuousPrice, Position, PositionTotal
 from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.research.answers import ContinuousPrice
 from contract_lifecycle.view import LedgerView
 
 

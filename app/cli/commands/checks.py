@@ -19,7 +19,7 @@ from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output.english import in_any_language
 from contract_lifecycle.output.terminal import outlines
-from contract_lifecycle.projections.answers.contracts import Coverage, Problem
+from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.readers.users.arguments import today
 from contract_lifecycle.view import LedgerView

@@ -19,11 +19,14 @@ from contract_lifecycle.cli.options import (
 )
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.model.underlyings import Underlying
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import SEMICOLON, joined, phrase
 from contract_lifecycle.output import graphs
 from contract_lifecycle.output.terminal import outlines
-from contract_lifecycle.projections.answers.contracts import Adjustment, Contract, Edge, Step, Tradability, Underlying
+from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
+from contract_lifecycle.projections.answers.contracts import Contract, Tradability
+from contract_lifecycle.projections.answers.valuations import Step
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 

@@ -16,10 +16,10 @@ from contract_lifecycle.cli.options import (
 )
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.calendar import DAY as ONE_DAY
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import Change
+from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView
 

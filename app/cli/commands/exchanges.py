@@ -18,11 +18,11 @@ from contract_lifecycle.cli.options import (
 )
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer, with_output
+from contract_lifecycle.exchanges.answers import Backfilled, Difference, Synced
 from contract_lifecycle.exchanges.history.request_totals import Tally, fetch_faults, tallies
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.ledger import Ledger
-from contract_lifecycle.projections.answers.contracts import Backfilled, Difference, Synced
-from contract_lifecycle.readers.users.arguments import KINDS
+from contract_lifecycle.readers.users.arguments import BACKFILL_KINDS
 from contract_lifecycle.view import LedgerView
 
 
@@ -102,7 +102,7 @@ def sync(ledger: Ledger, out: Output, **options: Any) -> None:
     "--only",
     multiple=True,
     metavar="KIND",
-    type=click.Choice(KINDS, case_sensitive=False),
+    type=click.Choice(BACKFILL_KINDS, case_sensitive=False),
     help="One of calendar, products, actions, reports, settlements, closes, delistings and notices. Repeat it.",
 )
 @click.option("--again", is_flag=True, help="Ask for finished periods and missing pages too.")

@@ -18,7 +18,7 @@ from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.output.journal_rows import ChangedContract, ChangedTerm, NoticeLine
 from contract_lifecycle.output.terminal.fitted_tables import recorded
 from contract_lifecycle.output.terminal.outlines import print_line
-from contract_lifecycle.projections.answers.contracts import Correction, LoggedEvent
+from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.view import LedgerView
 
 _PIPED = "position id date underlying event in_force source supersedes reason terms recorded_by recorded_at"

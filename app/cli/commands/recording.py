@@ -18,7 +18,7 @@ from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.ledger import Ledger
-from contract_lifecycle.projections.answers.contracts import Amendment, Imported
+from contract_lifecycle.recording.answers import Amendment, Imported
 
 _REASON = click.option("--reason", required=True, help="Why. It is recorded with the event.")
 

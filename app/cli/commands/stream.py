@@ -11,7 +11,7 @@ from contract_lifecycle.cli.options import DAY, FROM, NAME, subcommand, with_vie
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output import stream_rows
 from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
 from contract_lifecycle.readers.users import arguments

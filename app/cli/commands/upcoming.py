@@ -7,18 +7,19 @@ from datetime import date
 import click
 
 from contract_lifecycle import doubts
+from contract_lifecycle.books.answers import AccountTotal, BookChanges, UpcomingPosition
 from contract_lifecycle.cli import certainty
 from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE
 from contract_lifecycle.cli.console import warning
 from contract_lifecycle.cli.options import BOOK_DAY, COLUMNS, NAME, ON, headers, subcommand, with_view
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
-from contract_lifecycle.domain.messages import Message, as_message
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.language.catalogue import translated
+from contract_lifecycle.language.messages import Message, as_message
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.english import english, in_any_language
-from contract_lifecycle.projections.answers.contracts import AccountTotal, BookChanges, Upcoming, UpcomingPosition
+from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.view import LedgerView

@@ -4,23 +4,23 @@ from collections import Counter
 from math import ceil
 
 from contract_lifecycle.domain.facts.base import Publisher
-from contract_lifecycle.exchanges.history.fetcher import Hosts, Means, Run, Say, row_of
-from contract_lifecycle.exchanges.history.plan import Plan, Wish
-from contract_lifecycle.exchanges.history.tables import Request
+from contract_lifecycle.exchanges.answers import Backfilled
+from contract_lifecycle.exchanges.history.fetcher import BackfillContext, Fetcher, Hosts, Say, row_of
+from contract_lifecycle.exchanges.history.plan import BackfillRequest, Plan
+from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.language.phrases import COMMA, joined, phrase
-from contract_lifecycle.projections.answers.contracts import Backfilled
 
 
-def backfill(means: Means, wish: Wish, dry_run: bool, say: Say) -> list[Backfilled]:
+def backfill(means: BackfillContext, wish: BackfillRequest, dry_run: bool, say: Say) -> list[Backfilled]:
     plan = Plan(means.store, wish)
     known, guessed = plan.foreseen()
     say(_forecast(known, guessed, means.hosts))
     if dry_run:
         return [row_of(request, "planned") for request in known]
-    return Run(means, plan.finished, wish.today, say, expected=len(known) + guessed).through(plan.stages())
+    return Fetcher(means, plan.finished, wish.today, say, expected=len(known) + guessed).through(plan.stages())
 
 
-def _forecast(known: list[Request], guessed: int, hosts: Hosts) -> str:
+def _forecast(known: list[TableRequest], guessed: int, hosts: Hosts) -> str:
     counts = Counter(request.table.publisher for request in known) + Counter[Publisher]({"TWSE": guessed})
     if not counts:
         return phrase("0 requests are needed: all of it has been fetched")

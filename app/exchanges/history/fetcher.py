@@ -10,13 +10,13 @@ from typing import Literal, NamedTuple
 from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.exchanges.answers import Backfilled
 from contract_lifecycle.exchanges.client import Client, FetchError, Host, NoSuchPageError, PassingError
 from contract_lifecycle.exchanges.history import receipts, reply_checks, tables
-from contract_lifecycle.exchanges.history.tables import Request
-from contract_lifecycle.exchanges.raw_replies import Evidence, read_reply
+from contract_lifecycle.exchanges.history.tables import TableRequest
+from contract_lifecycle.exchanges.raw_replies import RawReplies, read_reply
 from contract_lifecycle.language.phrases import phrase, with_replaced, words_of
-from contract_lifecycle.projections.answers.contracts import Backfilled
-from contract_lifecycle.readers.drafts import Holds, Reading
+from contract_lifecycle.readers.drafts import Reading, TableScope
 from contract_lifecycle.readers.exchange_tables import empty_replies
 from contract_lifecycle.recording import imports
 from contract_lifecycle.recording.known_codes import known_codes
@@ -30,22 +30,22 @@ _ZIP_SIZE = 8  # times the usual limits on a reply
 _FETCHING_PER_RECORDING, _SHORTEST_BATCH = 4, 1.0  # seconds
 
 
-class Means(NamedTuple):
+class BackfillContext(NamedTuple):
     store: Store
     client: Client
     hosts: Hosts
-    evidence: Evidence
+    raw_replies: RawReplies
     by: str
 
 
 class _Reply(NamedTuple):
-    request: Request
+    request: TableRequest
     row: Backfilled
     reading: Reading
     proof: Reading  # its coverage and its receipt
 
 
-def row_of(request: Request, status: Literal["planned", "recorded", "missing", "failed"]) -> Backfilled:
+def row_of(request: TableRequest, status: Literal["planned", "recorded", "missing", "failed"]) -> Backfilled:
     return Backfilled(request.table.name, request.start, request.end, request.code, status)
 
 
@@ -54,24 +54,29 @@ def _is_lasting(error: FetchError, host: Host, reply: str | None) -> bool:
     return isinstance(error, NoSuchPageError) or bool(reply and not host.closed and not isinstance(error, PassingError))
 
 
-class Run:
+class Fetcher:
     def __init__(
-        self, means: Means, finished: receipts.Finished, today: date, say: Say = lambda _: None, expected: int = 0
+        self,
+        means: BackfillContext,
+        finished: receipts.Finished,
+        today: date,
+        say: Say = lambda _: None,
+        expected: int = 0,
     ) -> None:
         self._means, self._finished, self._today, self._say, self._expected = means, finished, today, say, expected
         self._rows: list[Backfilled] = []
-        self._asked: set[Request] = set()
+        self._asked: set[TableRequest] = set()
         self._waiting: list[_Reply] = []
         self._failures: Counter[Publisher] = Counter()
         self._known = known_codes(means.store)
         self._record_at = 0.0
 
-    def through(self, stages: Iterable[Iterable[Request]]) -> list[Backfilled]:
+    def through(self, stages: Iterable[Iterable[TableRequest]]) -> list[Backfilled]:
         for stage in stages:
             self._take(stage)
         return self._rows
 
-    def _take(self, requests: Iterable[Request]) -> None:
+    def _take(self, requests: Iterable[TableRequest]) -> None:
         queue = deque(request for request in requests if request not in self._asked)
         self._expected = max(self._expected, len(self._asked) + len(queue))
         while queue:
@@ -88,16 +93,16 @@ class Run:
                 self._record()
         self._record()
 
-    def _fetch(self, request: Request) -> None:
+    def _fetch(self, request: TableRequest) -> None:
         means, name, path = self._means, request.table.publisher, None
         host = means.hosts[name]
         reading = Reading("", label=request.label, fetched=self._today, code=request.code)
         reading.on = request.start if request.table.spans == "a day" else None
         try:
-            body = means.evidence.noted(self._key(request)) or self._body(request)
-            path = reading.path = means.evidence.keep(body)
+            body = means.raw_replies.noted(self._key(request)) or self._body(request)
+            path = reading.path = means.raw_replies.keep(body)
             self._read(request, reading, body)
-            means.evidence.note(self._key(request), path)
+            means.raw_replies.note(self._key(request), path)
         except reply_checks.CappedError:
             raise
         except FetchError as error:
@@ -119,14 +124,14 @@ class Run:
         self._failures[name] = 0
         self._waiting.append(self._with_proof(request, reading))
 
-    def _body(self, request: Request) -> bytes:
+    def _body(self, request: TableRequest) -> bytes:
         table, size = request.table, _ZIP_SIZE if request.is_yearly_zip else 1
         host = self._means.hosts[table.publisher]
         return self._means.client.fetch(
             host, request.path, table.query(request), post=table in tables.REPORTS, size=size
         )
 
-    def _read(self, request: Request, reading: Reading, body: bytes) -> None:
+    def _read(self, request: TableRequest, reading: Reading, body: bytes) -> None:
         try:
             read_reply(reading, self._known)
         except FetchError as error:
@@ -135,22 +140,22 @@ class Run:
             raise (PassingError if empty_replies.MAINTENANCE in fault else FetchError)(fault) from None
         reply_checks.check(request, reading, body)
 
-    def _key(self, request: Request) -> str:
+    def _key(self, request: TableRequest) -> str:
         """A reply for days that had not ended serves only on the day that it came."""
         host = self._means.hosts[request.table.publisher]
         return f"{host.base} {request.label} {min(self._today, request.end + DAY)}"
 
-    def _without_notice(self, request: Request, error: FetchError, path: str | None) -> _Reply:
+    def _without_notice(self, request: TableRequest, error: FetchError, path: str | None) -> _Reply:
         """It has a receipt all the same, since asking again would bring the same reply."""
         reply = self._with_proof(request, Reading(path or "", label=request.label, fetched=self._today))
         return reply._replace(row=replace(reply.row, error=words_of(error))) if path else reply
 
-    def _with_proof(self, request: Request, reading: Reading) -> _Reply:
-        reading.events = [found for found in reading.events if found[1].event != "complete"]
+    def _with_proof(self, request: TableRequest, reading: Reading) -> _Reply:
+        reading.facts = [found for found in reading.facts if found[1].event != "complete"]
         if (table := request.table) in tables.ACTIONS:
-            reading.holds = [Holds(table.publisher, table.actions, request.start, request.end)]
+            reading.scopes = [TableScope(table.publisher, table.actions, request.start, request.end)]
         row = replace(row_of(request, "recorded"), evidence=reading.path or None)
-        if not (reading.events or reading.skipped):
+        if not (reading.facts or reading.skipped):
             if request.is_optional:
                 row = replace(row, status="missing", error=phrase("the exchange has no such page"))
             elif request.table in (tables.HOLIDAYS, tables.TRADED_DAYS, *tables.REPORTS):
@@ -161,7 +166,7 @@ class Run:
             row = replace(row, status="failed", error=cut_off)
         # Under the table's name alone, so that years of daily periods join into one.
         proof = Reading(reading.path, label=request.table.name, sha256=reading.sha256, fetched=self._today)
-        proof.events = [("", event) for event in (*receipts.coverage(request, self._finished), receipt) if event]
+        proof.facts = [("", event) for event in (*receipts.coverage(request, self._finished), receipt) if event]
         self._finished[request.table.name, request.code] |= day_sets.between(request.start, request.end)
         return _Reply(request, row, reading, proof)
 
@@ -176,7 +181,7 @@ class Run:
             self._rows.append(
                 replace(reply.row, new=r.new, known=r.known, waiting=r.waiting, warnings=tuple(reply.reading.warnings))
             )
-            means.evidence.forget(self._key(reply.request))
+            means.raw_replies.forget(self._key(reply.request))
         means.store.progress("", 1, 1)
         self._say(
             phrase(

@@ -13,7 +13,7 @@ from contract_lifecycle.domain.model.calendar import DAY, calendar_with, days_be
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.exchanges.history import missing_data, tables
 from contract_lifecycle.exchanges.history.missing_data import Company
-from contract_lifecycle.exchanges.history.tables import Request, Table
+from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.journal import fetches
 from contract_lifecycle.projections.projection import Tables
@@ -26,7 +26,7 @@ _STOCKS_ON_TWSE = 200  # with products, for a store that has no list yet
 _NEXT_SCHEDULE_FROM = 10  # the month in which it is first looked for
 
 
-class Wish(NamedTuple):
+class BackfillRequest(NamedTuple):
     names: Sequence[str]
     start: date
     end: date
@@ -40,7 +40,7 @@ class Wish(NamedTuple):
 
 
 class Plan:
-    def __init__(self, store: Store, wish: Wish) -> None:
+    def __init__(self, store: Store, wish: BackfillRequest) -> None:
         self._ask, self._wish = store.read_if_any, wish
         self._calendar = self._ask(lambda t: t.calendar) or calendar_with()
         self.finished: dict[tuple[str, str | None], DaySet] = defaultdict(int)
@@ -52,7 +52,7 @@ class Plan:
         for table, source in SYNCED_REPORTS.items():
             self.finished[table.name, None] |= fetches.reported_days(t, source)
 
-    def foreseen(self) -> tuple[list[Request], int]:
+    def foreseen(self) -> tuple[list[TableRequest], int]:
         """The requests that are known now, and a guess at the detail pages that their tables will call for."""
         known = list(dict.fromkeys(request for stage in self.stages(is_live=False) for request in stage))
         named = self._companies(is_live=False)
@@ -62,7 +62,7 @@ class Plan:
         span = sum((request.end - request.start).days + 1 for request in known if request.table == tables.ACTIONS[0])
         return known, (stocks or 0) * span // _DAYS_PER_DETAIL_PAGE
 
-    def stages(self, is_live: bool = True) -> Iterator[list[Request]]:
+    def stages(self, is_live: bool = True) -> Iterator[list[TableRequest]]:
         """Each is worked out once the one before is recorded, since a list or a table says what else is needed."""
         wish = self._wish
         if "products" in wish.kinds:
@@ -102,7 +102,7 @@ class Plan:
             )
         return [company for name in names for company in found[name] or [Company()]] or [Company()]
 
-    def _back_to_the_first_contract(self, requests: list[Request]) -> Iterator[list[Request]]:
+    def _back_to_the_first_contract(self, requests: list[TableRequest]) -> Iterator[list[TableRequest]]:
         """A company that the next January's tables did not show needs no earlier ones."""
         for year, of_year in groupby(requests, lambda request: request.start.year):
             first = min(company.first_day for company in self._companies(is_live=True))
@@ -110,38 +110,38 @@ class Plan:
                 return
             yield list(of_year)
 
-    def _has_fetched(self, year: int, requests: list[Request]) -> bool:
+    def _has_fetched(self, year: int, requests: list[TableRequest]) -> bool:
         january = day_sets.between(date(year, 1, 1), date(year, 1, 31))
         return any(self.finished[request.table.name, None] & january == january for request in requests)
 
-    def _missing(self, table: Table, start: date, end: date, code: str | None = None) -> DaySet:
+    def _missing(self, table: HistoryTable, start: date, end: date, code: str | None = None) -> DaySet:
         return day_sets.between(max(start, table.first), end) & ~self.finished[table.name, code]
 
-    def _now(self, table: Table) -> list[Request]:
+    def _now(self, table: HistoryTable) -> list[TableRequest]:
         today = self._wish.today
-        return [Request(table, today, today)] if self._missing(table, today, today) else []
+        return [TableRequest(table, today, today)] if self._missing(table, today, today) else []
 
-    def _calendar_requests(self) -> list[Request]:
+    def _calendar_requests(self) -> list[TableRequest]:
         wish, year = self._wish, self._wish.today.year + 1
         found = [
             *self._split(tables.TRADED_DAYS, min(wish.end, wish.today - DAY)),
             *self._split(tables.HOLIDAYS, wish.end),
         ]
-        following = Request(tables.HOLIDAYS, date(year, 1, 1), date(year, 12, 31), is_optional=True)
+        following = TableRequest(tables.HOLIDAYS, date(year, 1, 1), date(year, 12, 31), is_optional=True)
         is_due = wish.is_to_the_present and wish.today.month >= _NEXT_SCHEDULE_FROM
         return _newest_first(found + [following] * bool(is_due and self._missing(*following[:3])))
 
-    def _requests(self, wanted: Iterable[Table], named: list[Company]) -> list[Request]:
+    def _requests(self, wanted: Iterable[HistoryTable], named: list[Company]) -> list[TableRequest]:
         needed = [table for table in wanted if any(company.needs(table) for company in named)]
         return _newest_first(request for table in needed for request in self._split(table, self._wish.end))
 
-    def _split(self, table: Table, end: date) -> Iterator[Request]:
+    def _split(self, table: HistoryTable, end: date) -> Iterator[TableRequest]:
         missing = self._missing(table, self._wish.start, end)
         for year in range(self._wish.start.year, end.year + 1):
             whole = date(year, 1, 1), date(year, 12, 31)
             months = [month_around(date(year, month, 1)) for month in range(1, 13)]
             if table in tables.REPORTS and year < self._wish.today.year and not day_sets.between(*whole) & ~missing:
-                yield Request(table, *whole)
+                yield TableRequest(table, *whole)
                 continue
             for unit in [whole] if table.spans in ("a year", "in a year") else months:
                 runs = list(day_sets.runs(missing & day_sets.between(*unit)))
@@ -149,27 +149,27 @@ class Plan:
                     runs = [unit] * bool(runs)
                 elif table in tables.REPORTS:
                     runs = [run for run in runs if any(map(self._calendar.is_open, days_between(*run)))]
-                yield from (Request(table, *run) for run in runs)
+                yield from (TableRequest(table, *run) for run in runs)
 
-    def _details(self, named: list[Company]) -> list[Request]:
+    def _details(self, named: list[Company]) -> list[TableRequest]:
         pages = self._ask(lambda t: list(missing_data.detail_pages(t, _codes(named)))) or []
         return _newest_first(page for page in pages if self._is_wanted(page.start, page))
 
-    def _delistings(self, named: list[Company]) -> list[Request]:
+    def _delistings(self, named: list[Company]) -> list[TableRequest]:
         """One that comes just after the period bears on its last days."""
         of_tpex = self._split(tables.TPEX_DELISTINGS, min(self._wish.end + MAY_MOVE_EARLIER, self._wish.today))
         requests = [*self._now(tables.TWSE_DELISTINGS), *_newest_first(of_tpex)]
         return [request for request in requests if any(company.needs(request.table) for company in named)]
 
-    def _notices(self, named: list[Company]) -> list[Request]:
+    def _notices(self, named: list[Company]) -> list[TableRequest]:
         notices = self._ask(lambda t: list(missing_data.notices(t, _codes(named)))) or []
         return _newest_first(notice for notice in notices if self._is_wanted(notice.start, notice))
 
-    def _closes(self, named: list[Company]) -> list[Request]:
+    def _closes(self, named: list[Company]) -> list[TableRequest]:
         found = self._ask(lambda t: list(missing_data.closes(t, _codes(named)))) or []
         return _newest_first(dict.fromkeys(request for day, request in found if self._is_wanted(day, request)))
 
-    def _is_wanted(self, day: date, request: Request) -> bool:
+    def _is_wanted(self, day: date, request: TableRequest) -> bool:
         return self._wish.start <= day <= self._wish.end and bool(self._missing(request.table, day, day, request.code))
 
 
@@ -178,6 +178,6 @@ def _codes(named: list[Company]) -> list[str] | None:
     return codes if len(codes) == len(named) else None
 
 
-def _newest_first(requests: Iterable[Request]) -> list[Request]:
+def _newest_first(requests: Iterable[TableRequest]) -> list[TableRequest]:
     """A period's tables keep their order, in which the hosts take turns."""
     return sorted(requests, key=lambda request: request.end, reverse=True)

@@ -3,19 +3,19 @@
 from collections.abc import Iterator, MutableMapping
 from datetime import date, timedelta
 
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.coverage import Complete, Fetched
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.exchanges.history import tables
-from contract_lifecycle.exchanges.history.tables import Request
+from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.readers.drafts import Reading
 
 Finished = MutableMapping[tuple[str, str | None], DaySet]
 _LONGEST_NEWS_HALT = timedelta(days=60)  # after which one with no end is taken to have none
 
 
-def coverage(request: Request, finished: Finished) -> Iterator[ev.Complete]:
+def coverage(request: TableRequest, finished: Finished) -> Iterator[Complete]:
     """Where a kind of action has two tables, only the days that both have come for."""
     table = request.table
     if table in tables.ACTIONS:
@@ -24,12 +24,12 @@ def coverage(request: Request, finished: Finished) -> Iterator[ev.Complete]:
             if other != table and (other.publisher, other.actions) == (table.publisher, table.actions):
                 covered &= finished[other.name, None]
         for start, end in day_sets.runs(covered):
-            yield ev.Complete(event="complete", date=start, until=end, actions=table.actions, publisher=table.publisher)
+            yield Complete(event="complete", date=start, until=end, actions=table.actions, publisher=table.publisher)
 
 
-def receipt(request: Request, reading: Reading, today: date) -> ev.Fetched | None:
+def receipt(request: TableRequest, reading: Reading, today: date) -> Fetched | None:
     """Today's rows may be yet to come, so most tables are finished only up to yesterday."""
-    table, has_rows = request.table, bool(reading.events)
+    table, has_rows = request.table, bool(reading.facts)
     if table in (tables.HOLIDAYS, tables.TRADED_DAYS) and not has_rows:
         return None
     is_final = table.spans == "now" or (has_rows and table.spans in ("a day", "a year"))
@@ -40,9 +40,9 @@ def receipt(request: Request, reading: Reading, today: date) -> ev.Fetched | Non
     if until < request.start:
         return None
     whose = {"table": table.name, "code": request.code, "publisher": table.publisher}
-    return ev.Fetched.model_validate({"event": "fetched", "date": request.start, "until": until} | whose)
+    return Fetched.model_validate({"event": "fetched", "date": request.start, "until": until} | whose)
 
 
 def _unended_halts(reading: Reading) -> Iterator[date]:
-    ended = {where for where, event in reading.events if event.event == "resume"}
-    return (event.date for where, event in reading.events if event.event == "news_halt" and where not in ended)
+    ended = {where for where, event in reading.facts if event.event == "resume"}
+    return (event.date for where, event in reading.facts if event.event == "news_halt" and where not in ended)

@@ -1,10 +1,11 @@
 """Whether a reply is the whole of the table that was asked for."""
 
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.calendar import month_of
 from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.exchanges.history import tables
-from contract_lifecycle.exchanges.history.tables import Request
+from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.exchanges.raw_replies import check_sort
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.readers.drafts import Reading
@@ -18,7 +19,7 @@ class CappedError(FetchError):
     """A shorter period may come whole."""
 
 
-def check(request: Request, reading: Reading, body: bytes) -> None:
+def check(request: TableRequest, reading: Reading, body: bytes) -> None:
     table, size = request.table, reading.size or 0
     is_page = table in tables.SETTLEMENTS
     no_rows = empty_replies.EMPTY_PAGE if is_page else empty_replies.NO_ROWS if table.publisher != "TAIFEX" else None
@@ -31,13 +32,13 @@ def check(request: Request, reading: Reading, body: bytes) -> None:
         raise FetchError(phrase("the table is cut off: {miscount}", miscount=reading.miscount))
     if table in tables.REPORTS and not body.startswith(b"PK") and _ends_within_a_row(body):
         raise FetchError(phrase("the table is cut off within its last row"))
-    if reading.doubts:
-        raise FetchError(phrase("the table is in doubt: {doubts}", doubts=reading.doubts[0]))
+    if reading.coverage_warnings:
+        raise FetchError(phrase("the table is in doubt: {doubts}", doubts=reading.coverage_warnings[0]))
     if reading.period and reading.period != (request.start, request.end):
         raise FetchError(
             phrase("the reply is for another period, {start} to {end}", start=reading.period[0], end=reading.period[1])
         )
-    for _, event in reading.events:
+    for _, event in reading.facts:
         if not _is_within(request, reading, event):
             raise FetchError(phrase("the reply is for another period, since it has a row of {date}", date=event.date))
         if request.code and (code := getattr(event, "underlying", None)) not in (request.code, None):
@@ -50,8 +51,8 @@ def _ends_within_a_row(body: bytes) -> bool:
     return bool(last.strip()) and last.count(b",") < header.count(b",")
 
 
-def _is_within(request: Request, reading: Reading, event: ev.Event) -> bool:
-    if isinstance(event, ev.FinalSettlement):
+def _is_within(request: TableRequest, reading: Reading, event: Fact) -> bool:
+    if isinstance(event, FinalSettlement):
         return event.month.startswith(month_of(request.start))
     if request.table.spans == "now" or event.event in ("complete", *HALTS):
         return True

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from contract_lifecycle.exchanges.answers import Backfilled
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import Backfilled
 
 
 @dataclass(frozen=True, slots=True)

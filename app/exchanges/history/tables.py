@@ -9,11 +9,11 @@ from typing import Literal, NamedTuple
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.evidence.coverage import OF_ETFS, OF_STOCKS
 from contract_lifecycle.domain.facts.base import Publisher
+from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, SHIPPED_UNTIL
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.exchanges.client import Host, chosen
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.contracts import Tabulated
 from contract_lifecycle.readers import files
 from contract_lifecycle.readers.exchange_tables import closes, delistings, ex_rights, resumptions
 from contract_lifecycle.readers.exchange_tables.stated_periods import REDUCTIONS_FROM
@@ -39,15 +39,15 @@ def hosts(urls: Mapping[str, str], pace: float | None) -> dict[Publisher, Host]:
     }
 
 
-class Table(NamedTuple):
+class HistoryTable(NamedTuple):
     publisher: Publisher
     path: str
     kind: str  # as a reader names it
     # What one request spans: any days within a year or a month, a whole one, or the present state.
     spans: Literal["in a year", "in a month", "a year", "a month", "a day", "now"]
-    query: Callable[[Request], dict[str, str]]
+    query: Callable[[TableRequest], dict[str, str]]
     first: date = FIRST_DAY
-    actions: Tabulated | None = None  # that it holds
+    actions: ActionTable | None = None  # that it holds
     contracts: Kind | None = None  # the one kind that it may name
 
     @property
@@ -55,8 +55,8 @@ class Table(NamedTuple):
         return self.path.rpartition("/")[2]
 
 
-class Request(NamedTuple):
-    table: Table
+class TableRequest(NamedTuple):
+    table: HistoryTable
     start: date
     end: date
     code: str | None = None
@@ -82,55 +82,61 @@ def _json(**query: str | None) -> dict[str, str]:
     return {name: value for name, value in query.items() if value} | {"response": "json"}
 
 
-def _twse_days(r: Request) -> dict[str, str]:
+def _twse_days(r: TableRequest) -> dict[str, str]:
     return _json(startDate=f"{r.start:%Y%m%d}", endDate=f"{r.end:%Y%m%d}")
 
 
-def _twse_from(r: Request) -> dict[str, str]:
+def _twse_from(r: TableRequest) -> dict[str, str]:
     return _json(date=f"{r.start:%Y%m%d}", stockNo=r.code)
 
 
-def _tpex_days(r: Request) -> dict[str, str]:
+def _tpex_days(r: TableRequest) -> dict[str, str]:
     return _json(startDate=f"{r.start:%Y/%m/%d}", endDate=f"{r.end:%Y/%m/%d}")
 
 
-def _report_days(r: Request) -> dict[str, str]:
+def _report_days(r: TableRequest) -> dict[str, str]:
     if r.is_yearly_zip:
         return {"down_type": "2", "his_year": str(r.start.year)}
     days = {"queryStartDate": f"{r.start:%Y/%m/%d}", "queryEndDate": f"{r.end:%Y/%m/%d}"}
     return {"down_type": "1", **days, "commodity_id": "all"}
 
 
-def _delivery_month(r: Request) -> dict[str, str]:
+def _delivery_month(r: TableRequest) -> dict[str, str]:
     return {"down_type": "1", "queryYear": str(r.start.year), "queryMonth": str(r.start.month)}
 
 
-def _of_actions(publisher: Publisher, path: str, kind: str, actions: Tabulated) -> Table:
+def _of_actions(publisher: Publisher, path: str, kind: str, actions: ActionTable) -> HistoryTable:
     first = REDUCTIONS_FROM if actions == "capital_reductions" else (OF_STOCKS | OF_ETFS)[actions]
     query = _twse_days if publisher == "TWSE" else _tpex_days
-    return Table(publisher, path, kind, "in a year", query, first[publisher], actions)
+    return HistoryTable(publisher, path, kind, "in a year", query, first[publisher], actions)
 
 
-def _detail(path: str, kind: str, day: str) -> Table:
-    return Table("TWSE", path, kind, "a day", lambda r: _json(STK_NO=r.code, **{day: f"{r.filed or r.start:%Y%m%d}"}))
+def _detail(path: str, kind: str, day: str) -> HistoryTable:
+    return HistoryTable(
+        "TWSE", path, kind, "a day", lambda r: _json(STK_NO=r.code, **{day: f"{r.filed or r.start:%Y%m%d}"})
+    )
 
 
-def _reports(path: str, contracts: Kind) -> Table:
-    return Table("TAIFEX", path, daily_market_report.LAYOUT.kind, "in a month", _report_days, contracts=contracts)
+def _reports(path: str, contracts: Kind) -> HistoryTable:
+    return HistoryTable(
+        "TAIFEX", path, daily_market_report.LAYOUT.kind, "in a month", _report_days, contracts=contracts
+    )
 
 
-def _settlements(path: str, contracts: Kind) -> Table:
+def _settlements(path: str, contracts: Kind) -> HistoryTable:
     kind = final_settlements.LAYOUT.kind
-    return Table("TAIFEX", path, kind, "a month", _delivery_month, date(2014, 1, 1), contracts=contracts)
+    return HistoryTable("TAIFEX", path, kind, "a month", _delivery_month, date(2014, 1, 1), contracts=contracts)
 
 
-LIST = Table("TAIFEX", "file/taifex/CHINESE/2/2_stockinfo.ods", underlying_list.KIND, "now", lambda _: {})
+LIST = HistoryTable("TAIFEX", "file/taifex/CHINESE/2/2_stockinfo.ods", underlying_list.KIND, "now", lambda _: {})
 # The bundled calendar has the earlier days.
-HOLIDAYS = Table(
+HOLIDAYS = HistoryTable(
     "TWSE", "holidaySchedule/holidaySchedule", holidays.LAYOUT.kind, "a year", _twse_from, SHIPPED_UNTIL + DAY
 )
-TRADED_DAYS = Table("TWSE", "afterTrading/FMTQIK", traded_days.LAYOUT.kind, "a month", _twse_from, SHIPPED_UNTIL + DAY)
-NEWS_HALTS = Table(
+TRADED_DAYS = HistoryTable(
+    "TWSE", "afterTrading/FMTQIK", traded_days.LAYOUT.kind, "a month", _twse_from, SHIPPED_UNTIL + DAY
+)
+NEWS_HALTS = HistoryTable(
     "TWSE",
     "afterTrading/TWTAWU",
     news_halts.LAYOUT.kind,
@@ -149,22 +155,24 @@ ACTIONS = (
     _of_actions("TPEx", "bulletin/etfSplitRslt", resumptions.PAR_VALUES, "etf_splits"),
     _of_actions("TPEx", "bulletin/etfRvsRslt", resumptions.PAR_VALUES, "etf_splits"),
 )
-COMING_SPLITS = Table("TWSE", "split/TWTC9U", etf_splits.PREVIEW.kind, "now", lambda _: _json(), actions="etf_splits")
+COMING_SPLITS = HistoryTable(
+    "TWSE", "split/TWTC9U", etf_splits.PREVIEW.kind, "now", lambda _: _json(), actions="etf_splits"
+)
 EX_RIGHTS_DETAIL = _detail("exRight/TWT49UDetail", details.EX_RIGHTS.kind, "T1")
 REDUCTION_DETAIL = _detail("reducation/TWTAVUDetail", details.REDUCTION.kind, "FILE_DATE")
 REPORTS = (_reports("cht/3/futDataDown", "future"), _reports("cht/3/optDataDown", "option"))
 SETTLEMENTS = (_settlements("cht/5/sSFFSP", "future"), _settlements("cht/5/sSOFSP", "option"))
-TWSE_DELISTINGS = Table("TWSE", "company/suspendListing", delistings.KIND, "now", lambda _: _json())
+TWSE_DELISTINGS = HistoryTable("TWSE", "company/suspendListing", delistings.KIND, "now", lambda _: _json())
 # Without the paging that its own page sends, it stops at 10 rows.
 _EVERY_ROW = {"reason": "-1", "paging-offset": "0", "paging-size": "1000"}
-TPEX_DELISTINGS = Table(
+TPEX_DELISTINGS = HistoryTable(
     "TPEx", "company/deListed", delistings.KIND, "a year", lambda r: _json(date=str(r.start.year)) | _EVERY_ROW
 )
 _NOTICES_AT = "file/taifex/CHINESE/11/attach"
-NOTICES = Table("TAIFEX", "notice", files.NOTICE, "a day", lambda _: {})
+NOTICES = HistoryTable("TAIFEX", "notice", files.NOTICE, "a day", lambda _: {})
 CLOSES = (
-    Table("TWSE", "afterTrading/STOCK_DAY", closes.KIND, "a month", _twse_from),
-    Table(
+    HistoryTable("TWSE", "afterTrading/STOCK_DAY", closes.KIND, "a month", _twse_from),
+    HistoryTable(
         "TPEx",
         "afterTrading/tradingStock",
         closes.KIND,

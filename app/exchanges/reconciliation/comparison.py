@@ -5,20 +5,26 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.actions import CorporateAction
+from contract_lifecycle.domain.facts.base import Fact, UnderlyingFact
+from contract_lifecycle.domain.facts.halts import HaltFlag
+from contract_lifecycle.domain.facts.listings import InList, WholeList
+from contract_lifecycle.domain.facts.notices import ChineseNotice
+from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.lifecycle import Adjusted, Gone
-from contract_lifecycle.domain.messages import TERMS, Figure, Message, Wording, together
 from contract_lifecycle.domain.model.amounts import ZERO
+from contract_lifecycle.domain.model.deliverable import TERM_NAMES, also_message, rights_message
 from contract_lifecycle.domain.model.symbols import product_of, rank_of, standard_symbol
 from contract_lifecycle.domain.outcome import spans
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome
 from contract_lifecycle.domain.records.record import Record, sources
 from contract_lifecycle.domain.rules.settlement import value_at
-from contract_lifecycle.projections.answers.contracts import Difference, DifferenceKind, also_message, rights_message
+from contract_lifecycle.exchanges.answers import Difference, DifferenceKind
+from contract_lifecycle.language.messages import Figure, Message, Wording, together
 
 Slots = dict[tuple[str, str], spans.Span]
 Verdict = tuple[DifferenceKind, Message, Message]  # with its detail and its likely cause
-_STATUS, _RIGHTS = Message("status"), TERMS["rights"]
+_STATUS, _RIGHTS = Message("status"), TERM_NAMES["rights"]
 
 
 class Comparison(NamedTuple):
@@ -51,8 +57,8 @@ class _Timelines:
     def value_verdict(self, about: tuple[Record, ...], day: date) -> Verdict | None:
         """Our final value against TAIFEX's, to the dollar."""
         for record in about:
-            event = record.event
-            if not (isinstance(event, ev.FinalSettlement) and event.value):
+            event = record.fact
+            if not (isinstance(event, FinalSettlement) and event.value):
                 continue
             terms = self._settled.get((event.symbol, event.month, day))
             if terms is None or (ours := value_at(terms, event.price)) == event.value:
@@ -86,7 +92,7 @@ def compare(
             live.update(product_of(symbol) for symbol, _ in held)
             found: dict[tuple[DifferenceKind, str, Message, Message, tuple[Record, ...]], list[str]] = defaultdict(list)
             for symbol, month in sorted(held.keys() | given.keys()):
-                if about := tuple(record for record in records if _speaks_of(record.event, code, symbol, month)):
+                if about := tuple(record for record in records if _speaks_of(record.fact, code, symbol, month)):
                     mentioned.add(product_of(symbol))
                     old, new = held.get((symbol, month)), given.get((symbol, month))
                     if verdict := before.value_verdict(about, day) or _verdict(old, new, day, about, held, before):
@@ -101,27 +107,27 @@ def compare(
 
 
 def _closest(records: tuple[Record, ...], symbol: str) -> str | None:
-    own = tuple(record for record in records if getattr(record.event, "symbol", None) == symbol)
+    own = tuple(record for record in records if getattr(record.fact, "symbol", None) == symbol)
     return sources(own or records[:1])
 
 
-def _speaks_of(event: ev.Event, code: str, symbol: str, month: str) -> bool:
+def _speaks_of(event: Fact, code: str, symbol: str, month: str) -> bool:
     match event:
-        case ev.WholeList():
+        case WholeList():
             return symbol == standard_symbol(symbol[:2], event.kind)
-        case ev.InList():
+        case InList():
             return event.symbol == symbol
-        case ev.MonthsSeen(event="traded") | ev.Observed() | ev.FinalSettlement():
+        case MonthsSeen(event="traded") | Observed() | FinalSettlement():
             return event.symbol == symbol and month in event.months
-        case ev.MonthsSeen():
+        case MonthsSeen():
             return product_of(event.symbol) == product_of(symbol)
-        case ev.HaltFlag():
+        case HaltFlag():
             return event.symbol[:2] == symbol[:2]
-        case ev.AdjustedTerms():
+        case AdjustedTerms():
             return product_of(event.symbol) == product_of(symbol) and rank_of(symbol) > 0
-        case ev.ChineseNotice():
+        case ChineseNotice():
             return any(product_of(symbol) == product_of(r.from_symbol) or symbol == r.to_symbol for r in event.renames)
-        case ev.UnderlyingEvent():
+        case UnderlyingFact():
             return code in (event.underlying, getattr(event, "into", None))
     return False
 
@@ -130,14 +136,12 @@ def _unplaced(
     records: list[Record], ours: dict[str, Slots], theirs: dict[str, Slots], outcome: Outcome
 ) -> Iterator[str]:
     for record in records:
-        event = record.event
-        if isinstance(event, ev.MonthsSeen) and not outcome.registry.owner(event.symbol, event.date):
+        event = record.fact
+        if isinstance(event, MonthsSeen) and not outcome.owner_of(event.symbol, event.date):
             yield event.symbol[:2]
-        elif isinstance(event, ev.ChineseNotice):
-            yield from (
-                r.from_symbol[:2] for r in event.renames if not outcome.registry.owner(r.from_symbol, event.date)
-            )
-        elif isinstance(event, ev.UnderlyingEvent) and not (ours.get(event.underlying) or theirs.get(event.underlying)):
+        elif isinstance(event, ChineseNotice):
+            yield from (r.from_symbol[:2] for r in event.renames if not outcome.owner_of(r.from_symbol, event.date))
+        elif isinstance(event, UnderlyingFact) and not (ours.get(event.underlying) or theirs.get(event.underlying)):
             yield getattr(event, "prefix", None) or event.underlying
 
 
@@ -153,9 +157,9 @@ def _new_problems(store: Outcome, with_file: Outcome, file: Sequence[Record], sa
 def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
     series, held = span.series, span.series.deliverable
     return {
-        TERMS["shares"]: held.shares,
-        TERMS["cash"]: held.cash,
-        TERMS["also"]: also_message(held.also),
+        TERM_NAMES["shares"]: held.shares,
+        TERM_NAMES["cash"]: held.cash,
+        TERM_NAMES["also"]: also_message(held.also),
         _RIGHTS: rights_message(span.series.rights),
         Message("equity_adjustment"): span.equity_adjustment if span.valid_from == day else ZERO,
         _STATUS: series.status,
@@ -176,7 +180,7 @@ def _verdict(
     either = new or old
     assert either
     symbol, code = either.series.symbol, either.series.underlying
-    acts = any(isinstance(record.event, ev.CorporateAction | ev.ChineseNotice) for record in about)
+    acts = any(isinstance(record.fact, CorporateAction | ChineseNotice) for record in about)
     unrecorded = _unrecorded(store, code, day) if acts else None
     if old and new and new.series.shares is None and new.series.status == "unknown" != old.series.status:
         return None  # a later day of the file shows a missed action, and that day has the difference

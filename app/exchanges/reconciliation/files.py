@@ -4,28 +4,30 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.facts.streams import MARKET, fact_key, streams_of
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.records.streams import MARKET, fact_key, streams_of
 from contract_lifecycle.domain.rules.months import effective_day
+from contract_lifecycle.exchanges.answers import Difference, Reconciliation
 from contract_lifecycle.exchanges.reconciliation.comparison import compare, live_products
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import underlyings
-from contract_lifecycle.projections.answers.contracts import Difference, Reconciliation
 from contract_lifecycle.projections.journal import families
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
-from contract_lifecycle.replay.fact_loader import Knowledge
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.fact_loader import FactLoader
+from contract_lifecycle.replay.store_view import StoreView
 
 
-def reconcile(viewpoint: Viewpoint, paths: list[str], on: date | None) -> Reconciliation:
-    known = viewpoint.ask(lambda tables: underlyings.prefixes(tables.log), [])
+def reconcile(viewpoint: StoreView, paths: list[str], on: date | None) -> Reconciliation:
+    known = viewpoint.ask(lambda tables: underlyings.prefixes(tables.journal), [])
     records: list[Record] = []
     named: dict[str, set[str]] = defaultdict(set)
     readings = read_files([Reading(path, on) for path in paths], lambda: known, viewpoint.store.progress)
     for reading in readings:
-        for where, event in (found for found in reading.facts() if found[1].event not in ("complete", "traded_days")):
+        for where, event in (
+            found for found in reading.facts_by_row() if found[1].event not in ("complete", "traded_days")
+        ):
             terms = event.terms()
             streams = streams_of(event.event, terms)
             records.append(Record(fact_key(event.event, terms), 0, streams[0], event, "", "", reading.source + where))
@@ -39,26 +41,26 @@ def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) 
     by_stream: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         by_stream[record.stream].append(record)
-    knowledge = Knowledge(tables)
+    knowledge = FactLoader(tables)
     calendar = knowledge.calendar
-    lists = [record for record in by_stream[MARKET] if record.event.event == "whole_list"]
+    lists = [record for record in by_stream[MARKET] if record.fact.event == "whole_list"]
     lacking = tables.say(Message("not_in_calendar"))
     differences = [
-        Difference("differs", r.event.date, None, None, (), r.event.event, lacking, r.source)
+        Difference("differs", r.fact.date, None, None, (), r.fact.event, lacking, r.source)
         for r in by_stream[MARKET]
-        if r.event.event == ("market_closed" if calendar.is_open(r.event.date) else "market_open")
+        if r.fact.event == ("market_closed" if calendar.is_open(r.fact.date) else "market_open")
     ]
-    days = sorted({effective_day(record.event, calendar) for record in records}) or [date.min]
+    days = sorted({effective_day(record.fact, calendar) for record in records}) or [date.min]
     matched = 0
     unknown: set[str] = set()
     unmentioned: set[str] = set()
-    for family in families.families(tables.log, None, named):
+    for family in families.families(tables.journal, None, named):
         file = [record for stream in sorted(family) for record in by_stream[stream]] + lists
         store = knowledge.outcome(family, until=days[-1])
         if file:
             with_file = knowledge.outcome(family, file, days[-1])
             found = compare(
-                store, with_file, file, [effective_day(record.event, calendar) for record in file], tables.say
+                store, with_file, file, [effective_day(record.fact, calendar) for record in file], tables.say
             )
             differences += found.differences
             matched += found.matched

@@ -17,7 +17,7 @@ from contract_lifecycle.domain.model.amounts import places
 from contract_lifecycle.domain.model.deliverable import Deliverable
 from contract_lifecycle.output.html_repr import in_order
 from contract_lifecycle.output.json_values import jsonable
-from contract_lifecycle.projections.answers.contracts import LoggedEvent
+from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 _PLAIN = {bool: pa.bool_(), int: pa.int64(), date: pa.date32(), datetime: pa.timestamp("us", "UTC")}
 _PLACES = 4  # unless a value has more, so that most files of one kind have one schema

@@ -10,7 +10,7 @@ from typing import IO
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.output.control_characters import shown
+from contract_lifecycle.output.control_characters import escaped
 
 
 @contextmanager
@@ -49,6 +49,6 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
 def _send(whole: Path, stream: IO[bytes]) -> None:
     with whole.open("rb") as file:
         if stream.isatty():
-            stream.writelines(shown(line.decode(errors="replace")).encode() for line in file)
+            stream.writelines(escaped(line.decode(errors="replace")).encode() for line in file)
         else:
             copyfileobj(file, stream)

@@ -9,7 +9,7 @@ from typing import Any
 
 from contract_lifecycle.output.html_repr import in_order
 from contract_lifecycle.output.json_values import jsonable
-from contract_lifecycle.projections.answers.contracts import LoggedEvent
+from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 # A cell that starts like a formula and is not a number gets an apostrophe. A lone dash is the exchange's blank.
 FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"

@@ -12,9 +12,10 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.model.amounts import places, plain
+from contract_lifecycle.domain.model.amounts import places
 from contract_lifecycle.domain.model.calendar import TAIPEI
 from contract_lifecycle.language.catalogue import column_name, translated
+from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.cells import cell, is_optional
 from contract_lifecycle.output.control_characters import printable

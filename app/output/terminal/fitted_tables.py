@@ -7,30 +7,22 @@ from typing import Any, NamedTuple
 
 import click
 
+from contract_lifecycle.books.answers import AccountTotal, Position, PositionTotal, UpcomingPosition
 from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import in_taipei
+from contract_lifecycle.exchanges.answers import Difference
 from contract_lifecycle.language.catalogue import column_name, translated
 from contract_lifecycle.language.phrases import SEMICOLON, phrase, placed
 from contract_lifecycle.output.journal_rows import ChangedContract, ChangedTerm, NoticeLine
 from contract_lifecycle.output.stream_rows import StreamLine
 from contract_lifecycle.output.terminal.plain_tables import is_figure, shown
 from contract_lifecycle.output.terminal.text_widths import indented, padded, width, wrapped
-from contract_lifecycle.projections.answers.contracts import (
-    AccountTotal,
-    Adjustment,
-    Change,
-    ContinuousPrice,
-    Contract,
-    Coverage,
-    Difference,
-    LoggedEvent,
-    Position,
-    PositionTotal,
-    Problem,
-    Tradability,
-    Upcoming,
-    UpcomingPosition,
-)
+from contract_lifecycle.projections.answers.adjustments import Adjustment
+from contract_lifecycle.projections.answers.changes import Change, Upcoming
+from contract_lifecycle.projections.answers.contracts import Contract, Tradability
+from contract_lifecycle.projections.answers.coverage import Coverage, Problem
+from contract_lifecycle.projections.answers.journal import LoggedEvent
+from contract_lifecycle.research.answers import ContinuousPrice
 
 Company = Callable[[str | None], str]  # a code with its name
 
@@ -89,9 +81,9 @@ def _contract(row: Position | UpcomingPosition) -> str:
 
 def _move(row: Adjustment | Upcoming | NoticeLine | StreamLine) -> str:
     if isinstance(row, StreamLine):
-        return symbols.moved(row.from_symbol or row.symbol, row.symbol)
+        return symbols.rename_arrow(row.from_symbol or row.symbol, row.symbol)
     old = row.from_symbol if isinstance(row, Adjustment) else row.symbol
-    return symbols.moved(old, row.to_symbol)
+    return symbols.rename_arrow(old, row.to_symbol)
 
 
 def recorded(event: LoggedEvent) -> str:

@@ -13,7 +13,9 @@ from contract_lifecycle.output.control_characters import safe
 from contract_lifecycle.output.terminal.fitted_tables import Company
 from contract_lifecycle.output.terminal.plain_tables import room
 from contract_lifecycle.output.terminal.text_widths import indented
-from contract_lifecycle.projections.answers.contracts import Edge, Problem, Step, Succession
+from contract_lifecycle.projections.answers.adjustments import Edge, Succession
+from contract_lifecycle.projections.answers.coverage import Problem
+from contract_lifecycle.projections.answers.valuations import Step
 
 _EXAMPLES = 2
 

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from contract_lifecycle.domain.messages import Message, as_message, together
 from contract_lifecycle.domain.model.calendar import TAIPEI
-from contract_lifecycle.projections.answers.contracts import Certainty, Coverage, Freshness, Problem
+from contract_lifecycle.language.messages import Message, as_message, together
+from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
 from contract_lifecycle.projections.problems import TOPICS
 
 _TO_DO = {

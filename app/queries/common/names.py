@@ -5,22 +5,22 @@ from operator import index
 from typing import SupportsIndex
 
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
 from contract_lifecycle.domain.model.contract_codes import ContractCode
-from contract_lifecycle.domain.records.streams import prefix_stream
+from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.phrases import OR, joined, phrase
 from contract_lifecycle.projections import contracts, underlyings
-from contract_lifecycle.projections.answers.contracts import Underlying
 from contract_lifecycle.projections.name_filter import Name, name_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow, why_not_live
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Named
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.store_view import StoreView
 
 
-def as_text(viewpoint: Viewpoint, name: Named | None) -> str:
+def as_text(viewpoint: StoreView, name: Named | None) -> str:
     """A number has lost the zeros that tell 006205 from 6205, so the store says which it is."""
     if name is None or isinstance(name, str):
         return name or ""
@@ -29,7 +29,7 @@ def as_text(viewpoint: Viewpoint, name: Named | None) -> str:
     codes = dict.fromkeys(f"{number:0{digits}}" for digits in (4, 5, 6))
     found = []
     if viewpoint.store.log.exists():
-        found = viewpoint.ask(lambda t: [u for code in codes for u in underlyings.exactly(t.log, code)], [])
+        found = viewpoint.ask(lambda t: [u for code in codes for u in underlyings.exactly(t.journal, code)], [])
     return only_one(str(number), found) or next(iter(codes))
 
 
@@ -40,7 +40,7 @@ def only_one(name: str, found: list[Underlying]) -> str | None:
     return found[0].code if found else None
 
 
-def resolve(viewpoint: Viewpoint, given: Named | None, near: date | None = None) -> Name:
+def resolve(viewpoint: StoreView, given: Named | None, near: date | None = None) -> Name:
     """A name that fits nothing is left as it is. `near` settles the decade of a code such as CDFL3."""
     name = name_of(as_text(viewpoint, given))
     if not name.text or name.is_series or symbols.CODE.fullmatch(name.text):
@@ -49,27 +49,27 @@ def resolve(viewpoint: Viewpoint, given: Named | None, near: date | None = None)
         return Name(code.symbol, code.month)
 
     def company(t: Tables) -> Name:
-        if name.is_symbolic and underlyings.exactly(t.log, name.text):
+        if name.is_symbolic and underlyings.exactly(t.journal, name.text):
             return name
         # Today's names serve any state of knowledge, which would otherwise have to fold the whole market.
-        code = only_one(name.text, underlyings.called(t.log, name.text))
+        code = only_one(name.text, underlyings.called(t.journal, name.text))
         return Name(code) if code else name
 
     return viewpoint.ask(company, [])
 
 
-def unknown(viewpoint: Viewpoint, name: Name) -> str | None:
+def unknown(viewpoint: StoreView, name: Name) -> str | None:
     """In words, if no contract ever had the name. By today's tables, so a backtest may ask before a listing."""
 
     def query(t: Tables) -> str | None:
-        now = t._replace(db=t.log)
+        now = t._replace(db=t.journal)
         is_known = follow.life(now, name.text) if name.is_series else contracts.underlyings_of(now.db, name)
         return None if is_known else t.say(why_not_live.why_unknown(now, name))
 
     return viewpoint.ask(query, []) if name.text else None
 
 
-def settling(viewpoint: Viewpoint, symbol: str, month: str | None) -> ContractCode:
+def settling(viewpoint: StoreView, symbol: str, month: str | None) -> ContractCode:
     """With no day to go by, a code such as CDFL3 is of the one decade in which the store has that contract."""
     today = arguments.today()
     nearest = arguments.contract(symbol, month, today)

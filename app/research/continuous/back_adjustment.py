@@ -7,22 +7,19 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.domain.messages import Message, as_message, together
-from contract_lifecycle.domain.model.amounts import ONE, four_places, minus, over, plain, plus, times
+from contract_lifecycle.domain.model.amounts import ONE, four_places, minus, over, plus, times
+from contract_lifecycle.domain.model.deliverable import also_message, rights_message
 from contract_lifecycle.domain.model.symbols import SYMBOL, kind_of
+from contract_lifecycle.language.messages import Message, as_message, together
+from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import adjustments, underlyings
-from contract_lifecycle.projections.answers.contracts import (
-    ContinuousPrice,
-    Contract,
-    Followed,
-    also_message,
-    rights_message,
-)
+from contract_lifecycle.projections.answers.contracts import Contract, Followed
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow, why_not_live
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.store_view import StoreView
+from contract_lifecycle.research.answers import ContinuousPrice
 from contract_lifecycle.research.continuous.daily_prices import Prices
 from contract_lifecycle.research.continuous.held_future import Unexplained
 from contract_lifecycle.research.continuous.rolling import HeldDay, Roller
@@ -36,7 +33,7 @@ class _Scale(NamedTuple):
     price: Decimal
 
 
-def series_of(viewpoint: Viewpoint, source: Any, name: Name, roll_days: int) -> list[ContinuousPrice]:
+def series_of(viewpoint: StoreView, source: Any, name: Name, roll_days: int) -> list[ContinuousPrice]:
     if not name.text or name.is_series or (SYMBOL.fullmatch(name.text) and kind_of(name.text) == "option"):
         raise InputError(
             phrase("a continuous series is of one company's futures; give its code, or a symbol such as CDF")

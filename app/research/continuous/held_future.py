@@ -5,9 +5,9 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from contract_lifecycle.domain.messages import Message
 from contract_lifecycle.domain.model.amounts import minus, over, plus, times, total, whole_dollars
 from contract_lifecycle.domain.model.symbols import rank_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract, Period
 from contract_lifecycle.projections.journal import recorded_facts
@@ -90,7 +90,9 @@ class HeldFuture:
         t = self._t
         rows = [
             terms
-            for *_, terms in recorded_facts.in_force(t.log, [held.underlying], t.position, ["final_settlement"], day)
+            for *_, terms in recorded_facts.in_force(
+                t.journal, [held.underlying], t.position, ["final_settlement"], day
+            )
             if (terms["symbol"], terms["month"]) == (held.symbol, held.month)
         ]
         prices, stated = ({Decimal(row[term]) for row in rows if term in row} for term in ("price", "value"))

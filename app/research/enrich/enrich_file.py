@@ -12,10 +12,10 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.atomic_file import replacing
-from contract_lifecycle.projections.answers.contracts import Enriched
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.formats.faults import Faults
 from contract_lifecycle.readers.users import trades
+from contract_lifecycle.research.answers import Enriched
 from contract_lifecycle.research.enrich import frame_files
 from contract_lifecycle.research.enrich.enrich_frame import Enricher, extended
 from contract_lifecycle.research.enrich.join import Joiner

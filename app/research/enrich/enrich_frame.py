@@ -10,7 +10,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.trades import LAYOUT
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.research.enrich.join import Joiner
 from contract_lifecycle.research.enrich.span_columns import SpanColumns
 from contract_lifecycle.research.frames import batches, typed_figures
@@ -20,7 +20,7 @@ from contract_lifecycle.research.frames.trade_columns import BadCellsError
 class Enricher:
     """Keeps the spans' columns for as long as the log stays the same."""
 
-    def __init__(self, viewpoint: Viewpoint) -> None:
+    def __init__(self, viewpoint: StoreView) -> None:
         self.viewpoint = viewpoint
         self._spans: SpanColumns | None = None
 

@@ -8,9 +8,9 @@ from functools import lru_cache
 import polars as pl
 
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
-from contract_lifecycle.domain.model.amounts import plain
 from contract_lifecycle.domain.model.calendar import DAY, Calendar
 from contract_lifecycle.domain.rules.months import NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL
+from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell

@@ -9,9 +9,9 @@ from typing import NamedTuple, get_args
 import polars as pl
 
 from contract_lifecycle.domain.model.calendar import Calendar
+from contract_lifecycle.domain.model.statuses import Status
 from contract_lifecycle.domain.rules.adjusted_contracts import opening_price
 from contract_lifecycle.projections import adjustments, contracts
-from contract_lifecycle.projections.answers.contracts import Status
 from contract_lifecycle.projections.projection import Tables
 
 EPOCH = date(1970, 1, 1).toordinal()  # polars counts days from here

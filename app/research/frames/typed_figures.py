@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from contract_lifecycle.domain.model.amounts import plain
+from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.users.trades import COUNTS, FIGURES, MOST_PLACES, PRICES, parse_figure
 from contract_lifecycle.research.frames.batches import column_of

@@ -5,43 +5,43 @@ from collections.abc import Iterable
 from datetime import date
 
 from contract_lifecycle.domain.evidence.daily_files import differences, expectations
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import product_of
-from contract_lifecycle.domain.records.daily_rows import OF_LISTS, Run
-from contract_lifecycle.domain.records.family_facts import Facts
+from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import adjusted_contracts
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 
 
 class Rows:
-    def __init__(self, state: EngineState, facts: Facts) -> None:
-        self._state, self._cite = state, facts.cite
+    def __init__(self, state: EngineState, facts: FamilyFacts) -> None:
+        self._state, self._cite = state, facts.record_of_row
         self.unowned: dict[str, date] = {}  # the prefixes of no known underlying, with their first rows' days
-        runs = list(facts.runs)
+        runs = list(facts.row_days)
         if not state.registry.has_owners():  # so there is no product for a list to lack
             runs = [run for run in runs if run.row.event != "whole_list"]
         self.last_day = max((day_sets.last(on) for _, on in runs), default=None)
         runs = self._of_known_prefixes(runs)
-        carried = [Run(row, differences.carried_over(state.calendar, row, on)) for row, on in runs]
+        carried = [RowDays(row, differences.carried_over(state.calendar, row, on)) for row, on in runs]
         self._carried = [self._cite(row, day) for row, on in carried if on for day in day_sets.each(on)]
         runs = [
-            Run(row, on ^ closed.days) for (row, on), closed in zip(runs, carried, strict=True) if on != closed.days
+            RowDays(row, on ^ closed.days) for (row, on), closed in zip(runs, carried, strict=True) if on != closed.days
         ]
         self.products = {product_of(row.subject) for row, _ in runs if row.event != "whole_list"}
         self._coming = sorted(runs, key=lambda run: -(run.days & -run.days))
-        self._begun: list[Run] = []
+        self._begun: list[RowDays] = []
         self.ahead: DaySet = 0  # the days that are still to be passed
         for _, on in self._coming:
             self.ahead |= on
 
-    def _of_known_prefixes(self, runs: list[Run]) -> list[Run]:
+    def _of_known_prefixes(self, runs: list[RowDays]) -> list[RowDays]:
         """An index's rows never apply. Its first says so for all."""
         state = self._state
-        known: list[Run] = []
-        unknown: list[Run] = []
+        known: list[RowDays] = []
+        unknown: list[RowDays] = []
         for run in runs:
             is_known = run.row.event == "whole_list" or state.registry.owner(run.row.subject, date.max)
             (known if is_known else unknown).append(run)
@@ -66,44 +66,48 @@ class Rows:
         """Note the confirmations before that day. If there is news before it, returns the day of the news instead."""
         runs = self._on(day_sets.before(stop)) if self.ahead else []
         if runs:
-            lists, reports = differences.among(expectations.expected(self._state, runs), runs)
+            lists, reports = differences.days_with_news(expectations.expected(self._state, runs), runs)
             stop = day_sets.first(lists | reports) if lists | reports else stop
             earlier = day_sets.before(stop)
-            self._confirm(Run(row, on & earlier) for row, on in runs)
+            self._confirm(RowDays(row, on & earlier) for row, on in runs)
             self.ahead &= ~earlier
         return stop
 
-    def take_today(self, has_listings: bool) -> list[Run]:
+    def take_today(self, has_listings: bool) -> list[RowDays]:
         """At the open of a day on which the engine stops. `has_listings` says that other facts may change a product."""
         if not self.ahead:
             return []
         today = day_sets.through(self._state.day)
         runs = self._on(today)
         self.ahead &= ~today
-        lists = [run for run in runs if run.row.event in OF_LISTS]
-        if lists and not has_listings and not differences.among(expectations.expected(self._state, lists), runs).lists:
+        lists = [run for run in runs if run.row.event in LIST_ROW_KINDS]
+        if (
+            lists
+            and not has_listings
+            and not differences.days_with_news(expectations.expected(self._state, lists), runs).lists
+        ):
             self._confirm(lists)
-            runs = [run for run in runs if run.row.event not in OF_LISTS]
+            runs = [run for run in runs if run.row.event not in LIST_ROW_KINDS]
         return runs
 
-    def cited(self, runs: Iterable[Run]) -> list[Record]:
+    def cited(self, runs: Iterable[RowDays]) -> list[Record]:
         """Today's rows, each as the fact that it stands for."""
         return [self._cite(row, self._state.day) for row, _ in runs]
 
-    def _on(self, wanted: DaySet) -> list[Run]:
+    def _on(self, wanted: DaySet) -> list[RowDays]:
         if not (wanted := wanted & self.ahead):
             return []
         reach, earliest = (1 << wanted.bit_length()) - 1, wanted & -wanted
         while self._coming and self._coming[-1].days & reach:
             self._begun.append(self._coming.pop())
         self._begun = [run for run in self._begun if run.days >= earliest]
-        return [Run(row, found) for row, on in self._begun if (found := on & wanted)]
+        return [RowDays(row, found) for row, on in self._begun if (found := on & wanted)]
 
-    def _confirm(self, runs: Iterable[Run]) -> None:
+    def _confirm(self, runs: Iterable[RowDays]) -> None:
         """What `sightings.see` and `products.see_in_list` would do, day by day."""
         products = self._state.contracts.products
         whole: dict[str, DaySet] = defaultdict(int)
-        for symbol, row, months, on in differences.shown(runs):
+        for symbol, row, months, on in differences.product_rows(runs):
             product, last = products[symbol], day_sets.last(on)
             product.seen = max(last, product.seen or last)
             for month in months:

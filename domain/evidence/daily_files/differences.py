@@ -8,18 +8,18 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays, months_of
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import kind_of, product_of
-from contract_lifecycle.domain.records.daily_rows import Row, Run, months_of
 
 
 class Expected(NamedTuple):
     """What a source may show of one product without changing anything but the last day on which it was seen."""
 
     is_listed: bool  # whether a whole list must have it
-    listed_as: frozenset[Row]
+    listed_as: frozenset[DailyRow]
     live: dict[str, dict[str, bool]]  # by symbol and month, whether showing it only confirms it
     until: date  # the first of their last trading days
 
@@ -29,7 +29,7 @@ class News(NamedTuple):
     reports: DaySet
 
 
-def among(products: Mapping[str, Expected], runs: Sequence[Run]) -> News:
+def days_with_news(products: Mapping[str, Expected], runs: Sequence[RowDays]) -> News:
     """The days on which the rows say anything else."""
     lists = reports = 0
     whole_lists: dict[str, DaySet] = {}
@@ -59,7 +59,7 @@ def among(products: Mapping[str, Expected], runs: Sequence[Run]) -> News:
     return News(lists, reports)
 
 
-def carried_over(calendar: Calendar, row: Row, on: DaySet) -> DaySet:
+def carried_over(calendar: Calendar, row: DailyRow, on: DaySet) -> DaySet:
     """The closed days of a row of ticks, whose trades belong to the next trading day (rule 5)."""
     return (
         sum(day_sets.only(day) for day in day_sets.each(on) if not calendar.is_open(day))
@@ -68,27 +68,8 @@ def carried_over(calendar: Calendar, row: Row, on: DaySet) -> DaySet:
     )
 
 
-def shown(runs: Iterable[Run]) -> Iterator[tuple[str, Row, tuple[str, ...], DaySet]]:
+def product_rows(runs: Iterable[RowDays]) -> Iterator[tuple[str, DailyRow, tuple[str, ...], DaySet]]:
     """Each row of a product, with that product, the months that it shows live, and its days."""
     for row, on in runs:
         if on and row.event != "whole_list":
             yield product_of(row.subject), row, () if row.event == "in_list" else months_of(row), on
-
-
-class KnownProduct(NamedTuple):
-    """A product as it stands after its family's last news."""
-
-    symbol: str
-    underlying: str
-    is_listed: bool  # whether a whole list must have it
-    is_certain: bool  # whether no doubt or open question about it would be settled by seeing it again
-    listed_as: frozenset[Row]  # the rows of a list that would say nothing new
-    left_out: frozenset[str]  # standard months that had gone, and that come back if a source shows them
-
-
-class LastNews(NamedTuple):
-    """The last day on which a source told the engine anything that a daily file could bear on, and what held then."""
-
-    day: date
-    products: Sequence[KnownProduct]
-    unowned: Sequence[str]  # the prefixes that reports show, and that no source gives to an underlying

@@ -7,29 +7,29 @@ from functools import lru_cache
 
 from contract_lifecycle.domain.evidence.daily_files import differences
 from contract_lifecycle.domain.evidence.daily_files.differences import Expected
-from contract_lifecycle.domain.facts import base as ev
+from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, DailyRow, RowDays
+from contract_lifecycle.domain.facts.listings import InList
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.domain.records.daily_rows import OF_LISTS, Row, Run
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 
 
 @lru_cache(maxsize=4096)
-def undated(row: Row) -> ev.InList:
+def undated(row: DailyRow) -> InList:
     """What a list's row says, on whichever day."""
-    return ev.InList.model_validate(row.terms(FIRST_DAY) | {"event": row.event})
+    return InList.model_validate(row.terms(FIRST_DAY) | {"event": row.event})
 
 
-def expected(state: EngineState, runs: Iterable[Run]) -> dict[str, Expected]:
+def expected(state: EngineState, runs: Iterable[RowDays]) -> dict[str, Expected]:
     """By product. Of the lists' rows, only those in the runs are considered."""
-    listed: dict[str, set[Row]] = defaultdict(set)
+    listed: dict[str, set[DailyRow]] = defaultdict(set)
     for row, _ in runs:
         if row.event == "in_list" and only_confirms(state, undated(row)):
             listed[row.subject].add(row)
     return {symbol: _of(product, frozenset(listed[symbol])) for symbol, product in state.contracts.products.items()}
 
 
-def only_confirms(state: EngineState, event: ev.InList) -> bool:
+def only_confirms(state: EngineState, event: InList) -> bool:
     product = state.contracts.products.get(event.symbol)
     return bool(
         product
@@ -50,7 +50,7 @@ def is_listed(product: Product) -> bool:
     return bool(product.opened_by) and not product.doubt
 
 
-def _of(product: Product, listed_as: frozenset[Row]) -> Expected:
+def _of(product: Product, listed_as: frozenset[DailyRow]) -> Expected:
     live: dict[str, dict[str, bool]] = {}
     until, is_known = date.max, bool(product.opened_by or product.closed_on)
     for slot, series in product.live.items():
@@ -60,9 +60,9 @@ def _of(product: Product, listed_as: frozenset[Row]) -> Expected:
     return Expected(is_listed(product), listed_as, live, until)
 
 
-def would_change_a_contract(state: EngineState, runs: Sequence[Run]) -> bool:
+def would_change_a_contract(state: EngineState, runs: Sequence[RowDays]) -> bool:
     """Whether the rows that the engine has stopped for today do more than confirm its contracts and their terms."""
-    if not runs or any(row.event in OF_LISTS for row, _ in runs):  # a list that only confirms is not among them
+    if not runs or any(row.event in LIST_ROW_KINDS for row, _ in runs):  # a list that only confirms is not among them
         return bool(runs)
     products = {}
     for symbol, product in state.contracts.products.items():
@@ -71,4 +71,4 @@ def would_change_a_contract(state: EngineState, runs: Sequence[Run]) -> bool:
             would_come_back = held == symbol and not series.shown and (held, month) in product.left_out
             live.setdefault(held, {})[month] = not (product.doubt or would_come_back)
         products[symbol] = Expected(False, frozenset(), live, date.max)
-    return bool(differences.among(products, runs).reports)
+    return bool(differences.days_with_news(products, runs).reports)

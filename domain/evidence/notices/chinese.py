@@ -5,23 +5,24 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from contract_lifecycle.domain.facts import base as ev
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.facts.by_name import make_fact
+from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice, NoticeRename
 from contract_lifecycle.domain.model.symbols import product_of, rank_of
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Message
 
 
-class Governing(ev.Notice):
+class ResolvedChineseNotice(Notice):
     """One underlying's part of a Chinese notice. It is never stored."""
 
     into: str | None = None  # the successor's code, or its prefix if no source says whose that is
     partial: bool = False
 
 
-def stated_by(state: EngineState, record: Record, notice: ev.ChineseNotice) -> Iterator[Record]:
+def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iterator[Record]:
     """Each under the notice's own id."""
-    by_owner: dict[str, list[ev.NoticeRename]] = defaultdict(list)
+    by_owner: dict[str, list[NoticeRename]] = defaultdict(list)
     for rename in notice.renames:
         if owner := state.registry.owner(rename.from_symbol, notice.date):
             by_owner[owner].append(_with_size(state, owner, notice.date, rename))
@@ -29,24 +30,26 @@ def stated_by(state: EngineState, record: Record, notice: ev.ChineseNotice) -> I
             state.inert(record, Message("whose_prefix", prefix=rename.from_symbol[:2]), day=notice.date)
     switches = {"halt": notice.halted_from, "resume": notice.resumed_on}
     for owner, renames in by_owner.items():
-        yield replace(record, event=_governing(state, owner, notice, renames))
+        yield replace(record, fact=_governing(state, owner, notice, renames))
         for name, day in switches.items():
             if day:
                 terms = {"date": day, "underlying": owner, "publisher": notice.publisher}
-                yield replace(record, event=ev.make_event(name, terms))
+                yield replace(record, fact=make_fact(name, terms))
 
 
-def _with_size(state: EngineState, owner: str, day: date, rename: ev.NoticeRename) -> ev.NoticeRename:
+def _with_size(state: EngineState, owner: str, day: date, rename: NoticeRename) -> NoticeRename:
     if rename.shares_before or rank_of(rename.from_symbol):
         return rename
     return rename.model_copy(update={"shares_before": state.registry.size(rename.from_symbol, owner, day)})
 
 
-def _governing(state: EngineState, owner: str, notice: ev.ChineseNotice, renames: list[ev.NoticeRename]) -> Governing:
+def _governing(
+    state: EngineState, owner: str, notice: ChineseNotice, renames: list[NoticeRename]
+) -> ResolvedChineseNotice:
     moved = [r.to_symbol for r in renames if product_of(r.to_symbol) != product_of(r.from_symbol)]
     successors = {state.registry.owner(symbol, notice.date) or symbol[:2] for symbol in moved} - {owner}
     pays = any(r.equity_adjustment or (r.cash and not rank_of(r.from_symbol)) for r in renames)
-    return Governing.model_construct(
+    return ResolvedChineseNotice.model_construct(
         event="notice",
         date=notice.date,
         announced=notice.announced,

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from contract_lifecycle.domain.evidence.notices.chinese import Governing
-from contract_lifecycle.domain.facts import base as ev
-from contract_lifecycle.domain.messages import TERMS, Figure, Message
+from contract_lifecycle.domain.evidence.notices.chinese import ResolvedChineseNotice
+from contract_lifecycle.domain.facts.notices import Notice
 from contract_lifecycle.domain.model.amounts import over
+from contract_lifecycle.domain.model.deliverable import TERM_NAMES
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import PREFIX, STANDARD_SIZE_OF_MINI, product_of, rank_of
 from contract_lifecycle.domain.outcome.causes import Action
+from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.language.phrases import phrase
 
 _MONTHS, _NONE = Message("months"), Message("none_held")
@@ -28,10 +29,10 @@ NOT_NAMED = assumed(
 
 
 def take_in(action: Action) -> None:
-    by_product: dict[str, list[ev.Notice]] = defaultdict(list)
+    by_product: dict[str, list[Notice]] = defaultdict(list)
     for record in action.of("notice"):
-        notice = record.event
-        assert isinstance(notice, ev.Notice)
+        notice = record.fact
+        assert isinstance(notice, Notice)
         for product in sorted({product_of(rename.from_symbol) for rename in notice.renames}):
             by_product[product].append(notice)
     for product, notices in by_product.items():
@@ -39,19 +40,19 @@ def take_in(action: Action) -> None:
         for other in notices:
             for message in _differences(product, chosen, other):
                 action.disagree(message, action.of("notice"))
-    if governing := [notice for notice in action.notices.values() if isinstance(notice, Governing)]:
+    if governing := [notice for notice in action.notices.values() if isinstance(notice, ResolvedChineseNotice)]:
         _successor(action, next((notice.into for notice in governing if notice.into), None))
     for notice in action.notices.values():
         _ratio(action, notice)
         _cash(action, notice)
 
 
-def _standing(notice: ev.Notice) -> tuple[bool, date]:
-    return isinstance(notice, Governing), notice.announced or date.min
+def _standing(notice: Notice) -> tuple[bool, date]:
+    return isinstance(notice, ResolvedChineseNotice), notice.announced or date.min
 
 
-def _differences(product: str, chosen: ev.Notice, other: ev.Notice) -> Iterator[Message]:
-    if isinstance(chosen, Governing) and not isinstance(other, Governing):
+def _differences(product: str, chosen: Notice, other: Notice) -> Iterator[Message]:
+    if isinstance(chosen, ResolvedChineseNotice) and not isinstance(other, ResolvedChineseNotice):
         chinese, english = _by_symbol(product, chosen), _by_symbol(product, other)
         for symbol in sorted(chinese.keys() | (english.keys() if not chosen.partial else set()), key=rank_of):
             ours, theirs = chinese.get(symbol, {_MONTHS: _NONE}), english.get(symbol, {_MONTHS: _NONE})
@@ -62,7 +63,7 @@ def _differences(product: str, chosen: ev.Notice, other: ev.Notice) -> Iterator[
         yield from [Message("notices_differ", product=product)] * (not is_amended)
 
 
-def _by_symbol(product: str, notice: ev.Notice, in_full: bool = False) -> dict[str, dict[Message, Figure]]:
+def _by_symbol(product: str, notice: Notice, in_full: bool = False) -> dict[str, dict[Message, Figure]]:
     found: dict[str, dict[Message, Figure]] = {}
     for rename in (rename for rename in notice.renames if product_of(rename.from_symbol) == product):
         months = sorted(m for r in notice.renames if r.from_symbol == rename.from_symbol for m in r.months)
@@ -70,9 +71,9 @@ def _by_symbol(product: str, notice: ev.Notice, in_full: bool = False) -> dict[s
         found[rename.from_symbol] = {
             Message("new_symbol"): rename.to_symbol,
             _MONTHS: " ".join(months),
-            TERMS["shares"]: rename.shares,
-            TERMS["cash"]: rename.cash,
-            TERMS["rights"]: quantities if in_full else Message("some_held") if rename.has_rights else _NONE,
+            TERM_NAMES["shares"]: rename.shares,
+            TERM_NAMES["cash"]: rename.cash,
+            TERM_NAMES["rights"]: quantities if in_full else Message("some_held") if rename.has_rights else _NONE,
             Message("equity_adjustment"): rename.equity_adjustment if in_full else None,
         }
     return found
@@ -88,7 +89,7 @@ def _successor(action: Action, into: str | None) -> None:
     action.into = into
 
 
-def _ratio(action: Action, notice: ev.Notice) -> None:
+def _ratio(action: Action, notice: Notice) -> None:
     standard = notice.standard_rename()
     implied = over(standard.shares, standard.shares_before) if standard else None
     if implied and (action.ratio is None or action.is_estimate or (not action.factors and implied != 1)):
@@ -98,7 +99,7 @@ def _ratio(action: Action, notice: ev.Notice) -> None:
         action.factors, action.ratio = [None], None
 
 
-def _cash(action: Action, notice: ev.Notice) -> None:
+def _cash(action: Action, notice: Notice) -> None:
     """What a standard contract was paid, to the dollar, is exact for another of its size and for a mini."""
     if "cash" not in notice.pending or action.cash:
         return
@@ -106,13 +107,13 @@ def _cash(action: Action, notice: ev.Notice) -> None:
     standard = [r for r in notice.renames if r.shares_before and not rank_of(r.from_symbol)]
     standard = [rename for rename in standard if rename.shares_before not in STANDARD_SIZE_OF_MINI]
     paid = [(r.shares_before, amount) for r in standard if (amount := r.equity_adjustment or r.cash)]
-    if paid and isinstance(notice, Governing):
+    if paid and isinstance(notice, ResolvedChineseNotice):
         size, amount = max(paid)
         action.cash, action.is_cash_implied = over(amount, size), True
         action.parts.append(Message("cash_by_notice", amount=action.cash))
 
 
-def states_an_issue(notice: ev.Notice) -> bool:
+def states_an_issue(notice: Notice) -> bool:
     """An adjusted contract's rights may be from an earlier one."""
     if standard := notice.standard_rename():
         return standard.has_rights

@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 
 from contract_lifecycle.domain.evidence.notices import successor_symbols
-from contract_lifecycle.domain.evidence.notices.chinese import Governing
+from contract_lifecycle.domain.evidence.notices.chinese import ResolvedChineseNotice
 from contract_lifecycle.domain.evidence.precedence import compared
-from contract_lifecycle.domain.facts import base as ev
-from contract_lifecycle.domain.messages import TERMS, Figure, Message
-from contract_lifecycle.domain.model.deliverable import DeliverableTerms, Right
+from contract_lifecycle.domain.facts.notices import Notice, NoticeRename
+from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms, HeldRights
 from contract_lifecycle.domain.model.symbols import product_of, rank_of, symbol_for
-from contract_lifecycle.domain.model.underlyings import Leg
+from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, months
-from contract_lifecycle.domain.state.contracts import Product, Series, Step, move
+from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange, move
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.language.messages import Figure, Message
 
 
-def adjust(state: EngineState, action: Action, product: Product, notice: ev.Notice, cause: Cause) -> None:
+def adjust(state: EngineState, action: Action, product: Product, notice: Notice, cause: Cause) -> None:
     """In a merger, what the notice does not move is left for the rules to move."""
     renames = [rename for rename in notice.renames if product_of(rename.from_symbol) == product.symbol]
     renames = [rename for rename in renames if not action.into or product_of(rename.to_symbol) != product.symbol]
@@ -24,7 +24,7 @@ def adjust(state: EngineState, action: Action, product: Product, notice: ev.Noti
     unnamed = _end_the_rest(state, action, product, notice)
     targets = {r.to_symbol: _target(state, action, product, r) for r in renames}
     printed = {(rename.from_symbol, month): rename for rename in renames for month in rename.months}
-    moves: list[tuple[Series, Step]] = []
+    moves: list[tuple[Series, TermsChange]] = []
     differences: list[Message] = []
     for series in adjustments.reached(state, product):
         if rename := printed.get((series.now.symbol, series.month)):
@@ -33,7 +33,7 @@ def adjust(state: EngineState, action: Action, product: Product, notice: ev.Noti
             differences += _differences(action, derived, step)
             series.seen = state.day
             if (code := step.product.underlying) != product.underlying:  # printed, so it rests on no earlier day
-                series.arrivals += ((state.day, Leg(code, state.day, state.day)),)
+                series.arrivals += ((state.day, UnderlyingDays(code, state.day, state.day)),)
             if product.kind == "option":
                 series.size = rename.multiplier or series.size
     for difference in dict.fromkeys(differences):
@@ -44,18 +44,18 @@ def adjust(state: EngineState, action: Action, product: Product, notice: ev.Noti
     move(moves)
     product.doubt, product.seen = None, state.day
     if is_renamed:
-        product.struck.clear()
+        product.delisted_months.clear()
         state.schedule.due.pop(product, None)
     for listed in dict.fromkeys(targets.values()) if is_renamed else ():
         _relist(state, action, listed, notice, is_own=listed is product)
 
 
-def _end_the_rest(state: EngineState, action: Action, product: Product, notice: ev.Notice) -> list[Series]:
+def _end_the_rest(state: EngineState, action: Action, product: Product, notice: Notice) -> list[Series]:
     """Returns the series of the symbols that a partial notice does not speak for."""
     printed = {(rename.from_symbol, month) for rename in notice.renames for month in rename.months}
     unlisted = [s for s in adjustments.reached(state, product) if (s.now.symbol, s.month) not in printed]
     unnamed = []
-    if isinstance(notice, Governing) and notice.partial:
+    if isinstance(notice, ResolvedChineseNotice) and notice.partial:
         unnamed = [series for series in unlisted if all(symbol != series.now.symbol for symbol, _ in printed)]
     else:
         adjusted_contracts.note_whole(product, state.day)
@@ -65,7 +65,7 @@ def _end_the_rest(state: EngineState, action: Action, product: Product, notice: 
 
 def _by_the_rules(
     state: EngineState, action: Action, unnamed: list[Series], is_renamed: bool, taken: set[str], cause: Cause
-) -> Iterator[tuple[Series, Step]]:
+) -> Iterator[tuple[Series, TermsChange]]:
     for series in unnamed:
         product = series.now.product
         symbol = symbol_for(product.symbol[:2], product.kind, rank_of(series.now.symbol) + is_renamed)
@@ -75,47 +75,47 @@ def _by_the_rules(
             adjusted_contracts.leave_out(state, [series], action.of("notice"))
 
 
-def _target(state: EngineState, action: Action, product: Product, rename: ev.NoticeRename) -> Product:
+def _target(state: EngineState, action: Action, product: Product, rename: NoticeRename) -> Product:
     if product_of(rename.to_symbol) == product.symbol:
         return product
     return successor_symbols.vacated(state, action, rename.to_symbol)
 
 
-def _as_printed(series: Series, action: Action, rename: ev.NoticeRename, derived: Step) -> Step:
+def _as_printed(series: Series, action: Action, rename: NoticeRename, derived: TermsChange) -> TermsChange:
     held = DeliverableTerms(rename.shares, rename.cash, _rights(series, action, rename), also=derived.deliverable.also)
     paid = derived.equity_adjustment if rename.equity_adjustment is None else rename.equity_adjustment
     return derived._replace(deliverable=held, published=True, equity_adjustment=paid)
 
 
-def _rights(series: Series, action: Action, rename: ev.NoticeRename) -> tuple[Right, ...]:
+def _rights(series: Series, action: Action, rename: NoticeRename) -> tuple[HeldRights, ...]:
     old = series.now.deliverable
     earlier, old_shares = old.rights or (), rename.shares_before or old.shares
     if not (action.issue and rename.has_rights):
-        return earlier or (Right(action.underlying),) * rename.has_rights
-    english = (r for record in action.of("notice") for r in getattr(record.event, "renames", ()))
+        return earlier or (HeldRights(action.underlying),) * rename.has_rights
+    english = (r for record in action.of("notice") for r in getattr(record.fact, "renames", ()))
     parts = (part for r in (rename, *english) if r.from_symbol == rename.from_symbol for part in r.rights)
     if part := next((part for part in parts if series.month in part.months), None):
         return *earlier, action.issue._replace(old_shares=old_shares, quantity=part.quantity, priced_on=part.priced_on)
     return *earlier, adjustments.new_right(action.issue, old_shares, action.rights)
 
 
-def _differences(action: Action, derived: Step, printed: Step) -> Iterator[Message]:
+def _differences(action: Action, derived: TermsChange, printed: TermsChange) -> Iterator[Message]:
     ours, theirs = derived.deliverable, printed.deliverable
     found: list[tuple[Message, Figure, Figure]] = [*compared(ours, theirs)]
     if len(ours.rights or ()) > len(theirs.rights or ()):
-        found.append((TERMS["rights"], Message("some_held"), Message("none_held")))
+        found.append((TERM_NAMES["rights"], Message("some_held"), Message("none_held")))
     if action.is_cash_implied:  # from a figure that was rounded down, so it is no second source
-        found = [difference for difference in found if difference[0] != TERMS["cash"]]
+        found = [difference for difference in found if difference[0] != TERM_NAMES["cash"]]
     elif derived.equity_adjustment not in (None, printed.equity_adjustment):
         found.append((Message("equity_adjustment"), derived.equity_adjustment, printed.equity_adjustment))
     return (Message("notice_differs", symbol=printed.symbol, term=term, theirs=b, ours=a) for term, a, b in found)
 
 
-def _relist(state: EngineState, action: Action, product: Product, notice: ev.Notice, is_own: bool) -> None:
+def _relist(state: EngineState, action: Action, product: Product, notice: Notice, is_own: bool) -> None:
     """An English notice always says if anything is listed again. Where a Chinese one is silent, rule 11 holds."""
     records = action.of("notice")
     relistings = [relisting for relisting in notice.relisted if relisting.symbol == product.symbol]
-    if not relistings and is_own and isinstance(notice, Governing):
+    if not relistings and is_own and isinstance(notice, ResolvedChineseNotice):
         state.schedule.due[product] = Cause(Message("relisted"), records, (adjustments.RELISTING,))
     for relisting in relistings:
         product.size, product.opened_by = relisting.shares, product.opened_by or records

@@ -5,17 +5,17 @@ from typing import Literal
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.products import claim
-from contract_lifecycle.domain.facts import base as ev
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.domain.facts.notices import Notice, NoticeRename
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import product_of, rank_of
 from contract_lifecycle.domain.outcome.causes import Action, Cause
-from contract_lifecycle.domain.outcome.problems import Missed
+from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, months
 from contract_lifecycle.domain.state.contracts import Product, Series
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.lookahead import Shown
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.phrases import phrase
 
 CONDITIONAL = assumed(
@@ -29,18 +29,16 @@ _WARNING = timedelta(days=31)  # that a notice with no date of issue is taken to
 Verdict = Literal["as_printed", "the_other", "either"]
 
 
-def settled(
-    state: EngineState, action: Action, notice: ev.Notice, renames: list[ev.NoticeRename]
-) -> list[ev.NoticeRename]:
+def settled(state: EngineState, action: Action, notice: Notice, renames: list[NoticeRename]) -> list[NoticeRename]:
     """The lowest first, since one that moves down may free a symbol for the next."""
-    found: list[ev.NoticeRename] = []
+    found: list[NoticeRename] = []
     for rename in sorted(renames, key=lambda rename: rank_of(rename.to_symbol)):
         is_taken = any(earlier.to_symbol == rename.or_symbol for earlier in found)
         found.append(rename if is_taken else _settled(state, action, notice, rename))
     return found
 
 
-def _settled(state: EngineState, action: Action, notice: ev.Notice, rename: ev.NoticeRename) -> ev.NoticeRename:
+def _settled(state: EngineState, action: Action, notice: Notice, rename: NoticeRename) -> NoticeRename:
     other = rename.or_symbol
     if other is None:
         return rename
@@ -62,7 +60,7 @@ def _settled(state: EngineState, action: Action, notice: ev.Notice, rename: ev.N
 
 
 def _by_later_sources(
-    state: EngineState, rename: ev.NoticeRename, other: str, holders: list[Series], only_as_printed: set[str]
+    state: EngineState, rename: NoticeRename, other: str, holders: list[Series], only_as_printed: set[str]
 ) -> tuple[date, Verdict | None]:
     """Up to the successor's next action, which may rename them both."""
     last = max(months.last_trading_day(state.calendar, month) for month in rename.months)
@@ -78,7 +76,7 @@ def _by_later_sources(
 
 
 def _verdict(
-    rename: ev.NoticeRename, of_other: list[Shown], shown: list[Shown], ours: set[str], held: dict[str, Series]
+    rename: NoticeRename, of_other: list[Shown], shown: list[Shown], ours: set[str], held: dict[str, Series]
 ) -> Verdict | None:
     seen, stated = {month for s in of_other for month in s.months}, {s.shares for s in of_other if s.shares}
     if seen - ours or stated - {rename.shares}:
@@ -93,7 +91,7 @@ def _verdict(
     return "the_other" if seen == ours and len(ours) > 1 else "either"
 
 
-def _has_gone(state: EngineState, product: Product, symbol: str, notice: ev.Notice) -> bool:
+def _has_gone(state: EngineState, product: Product, symbol: str, notice: Notice) -> bool:
     """It was live when the notice was issued, or there would be no footnote."""
     since = min(notice.announced or notice.date - _WARNING, state.day)
     ended = (s for s in state.contracts.series if s.now.product is product and s.now.symbol == symbol)
@@ -104,8 +102,8 @@ def _doubt(state: EngineState, action: Action, holders: list[Series], until: dat
     records = action.of("notice")
     state.report("unknown", action.underlying, message, records)
     for code in (action.underlying, action.into or action.underlying):
-        state.diagnostics.missed.append(
-            Missed(code, state.day, until, "merger", message, cuts=code == action.underlying)
+        state.diagnostics.unrecorded_actions.append(
+            UnrecordedAction(code, state.day, until, "merger", message, ends_series=code == action.underlying)
         )
     for series in holders:
         unrecorded_actions.make_unknown(series, state.day, Cause(message, records))

@@ -11,12 +11,12 @@ import tables
 from helpers import DATA, MEGA, SOURCE_FOLDERS, day
 
 from contract_lifecycle import Ledger, LedgerView
-from contract_lifecycle.domain.messages import Message
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.english import ENGLISH, english
 from contract_lifecycle.projections.stored_values import reworded, worded
 from contract_lifecycle.replay.log.sqlite import SQLiteLog
 from contract_lifecycle.replay.store import Store
-from contract_lifecycle.replay.store_view import Viewpoint
+from contract_lifecycle.replay.store_view import StoreView
 
 TEXT_FIELDS = {
     "gap",
@@ -97,7 +97,7 @@ def test_with_another_wording_no_answer_has_any_english(write):
         ledger.correct(ledger.events()[2].id, {"cash": "1.25"}, reason="typo")
     book = write("account,date,symbol,month,quantity\na,2023-08-09,CLF,202312,1")
     store = Store(SQLiteLog("s.db"), by_kind)
-    view = LedgerView(Viewpoint(store))
+    view = LedgerView(StoreView(store))
     answers = [
         *(view.contracts(on="2015-06-11"), view.tradability("2884", "2015-06-11", "2015-06-13"), view.check()),
         *(view.adjustments(), view.succession(), view.explain("CL2", "202312", "2023-12-20")),

@@ -14,7 +14,8 @@ from hypothesis import given
 import contract_lifecycle
 from contract_lifecycle import Adjusted, LifecycleEvent
 from contract_lifecycle.domain.engine import handlers
-from contract_lifecycle.domain.facts.base import MODELS, UnderlyingEvent
+from contract_lifecycle.domain.facts.base import UnderlyingFact
+from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.domain.lifecycle import EVENT_CLASSES, EventType
 from contract_lifecycle.domain.records.record import Record
 
@@ -27,11 +28,11 @@ def ids(history):
 
 
 def test_every_class_of_fact_has_a_handler():
-    assert handlers.unhandled(MODELS.values()) == set()
+    assert handlers.unhandled(FACT_CLASSES.values()) == set()
 
 
 def test_a_fact_with_no_handler_stops_the_engine():
-    unknown = UnderlyingEvent(event="spin_off", date="2023-07-03", underlying="2330")
+    unknown = UnderlyingFact(event="spin_off", date="2023-07-03", underlying="2330")
     with pytest.raises(NotImplementedError, match=r"no handler for .'UnderlyingEvent'"):
         outcome_of([*facts(CDF), Record("x", 2, "2330", unknown, "", "", "")])
 

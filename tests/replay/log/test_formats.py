@@ -8,8 +8,8 @@ import tables
 from helpers import DATA, MEGA, ROOT, ask, months, run
 
 from contract_lifecycle import Ledger
-from contract_lifecycle.domain.facts.base import MODELS
-from contract_lifecycle.domain.records.streams import SHEET_EVENTS
+from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
+from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS
 
 DIGESTS = {
     "format-1.db": "57280966ffbf13ae997873ec8c59651599fdcb7ce53ea54b5d1c245e333f6a88",
@@ -30,10 +30,10 @@ def stored(store):
 
 def test_a_store_of_format_1_opens_whole(store, ledger):
     store.copy(DATA / "format-1.db")
-    assert {event.event for event in ledger.events()} == set(MODELS) - {
+    assert {event.event for event in ledger.events()} == set(FACT_CLASSES) - {
         "merging",
         "shown_together",
-        *SHEET_EVENTS,
+        *DAILY_FILE_EVENTS,
         *OF_HISTORY,
         *OF_MERGERS,
     }
@@ -85,7 +85,7 @@ def test_both_formats_give_a_row_the_same_id_terms_and_source(store, ledger):
 def test_a_store_of_format_2_opens_whole(store, ledger):
     """It has a retracted tick file, and a corrected row of the second report."""
     store.copy(DATA / "format-2.db")
-    assert {event.event for event in ledger.events(sheets=True)} >= set(SHEET_EVENTS)
+    assert {event.event for event in ledger.events(sheets=True)} >= set(DAILY_FILE_EVENTS)
     assert [months(ledger.as_known(at), "EYF", "2024-04-02")[-6:] for at in (4, 6)] == ["202412", "202409"]
     assert [ledger.as_known(at).find("EXF", "202404", "2024-04-03").seen_live for at in (4, 6)] == [True, False]
 

@@ -7,14 +7,14 @@ from typing import Any
 
 MARKET = "market"
 COVERAGE = "coverage"  # what is complete for a whole market. It changes no contract, so it folds nothing again
-SHEETS = "sheets"
-SHARED = frozenset((MARKET, COVERAGE, SHEETS))  # the streams of no family
-SHEET_EVENTS = ("daily_report", "tick_file", "underlying_list")
+DAILY_FILES = "sheets"
+SHARED_STREAMS = frozenset((MARKET, COVERAGE, DAILY_FILES))  # the streams of no family
+DAILY_FILE_EVENTS = ("daily_report", "tick_file", "underlying_list")
 ANNOTATIONS = ("note", "name", "exchange", "lines")
 _MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "traded_days", "whole_list")
 
 
-def canonical(value: Any) -> str:
+def canonical_json(value: Any) -> str:
     return _ENCODER.encode(value)
 
 
@@ -32,7 +32,7 @@ def amendment_id(digest: str, target: str) -> str:
 
 
 def fact_text(name: str, terms: dict[str, Any]) -> str:
-    return canonical([name, {term: value for term, value in terms.items() if term not in ANNOTATIONS}])
+    return canonical_json([name, {term: value for term, value in terms.items() if term not in ANNOTATIONS}])
 
 
 def is_of_a_stock_exchange(terms: Mapping[str, Any]) -> bool:
@@ -54,8 +54,8 @@ def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
     """
     if name in _MARKET_EVENTS:
         return [MARKET]
-    if name in SHEET_EVENTS:
-        return [SHEETS]
+    if name in DAILY_FILE_EVENTS:
+        return [DAILY_FILES]
     if name in ("complete", "fetched") and "underlying" not in terms:
         return [COVERAGE]
     named = [terms.get("symbol"), terms.get("prefix")]

@@ -10,58 +10,60 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import Any, NamedTuple
 
+from contract_lifecycle.domain.facts.streams import fact_text, streams_of
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.records.streams import fact_text, streams_of
 
 # What each kind of row is about, and the terms that it says of that. A name is last, so it may hold any character.
-KINDS = {
+ROW_KINDS = {
     "reported": ("symbol", ("months",)),
     "traded": ("symbol", ("months",)),
     "in_list": ("symbol", ("underlying", "shares", "weekly", "exchange", "name")),
     "whole_list": ("kind", ()),
 }
-OF_LISTS = ("in_list", "whole_list")
+LIST_ROW_KINDS = ("in_list", "whole_list")
 MOST_CHARACTERS = 4_000_000  # a real list has about 20,000
 ID_BYTES = 8
 _TRUTHS = {"yes": True, "no": False}
 
 
-class Row(NamedTuple):
+class DailyRow(NamedTuple):
     """Without its day, so that it is the same in every sheet that repeats it."""
 
-    said: str
+    content: str
     subject: str
 
     @property
     def event(self) -> str:
-        return self.said.partition("|")[0]
+        return self.content.partition("|")[0]
 
     @property
     def streams(self) -> tuple[str, ...]:
         return _streams(self)
 
     def terms(self, day: date) -> dict[str, Any]:
-        return {"date": day.isoformat(), "publisher": "TAIFEX", KINDS[self.event][0]: self.subject} | _terms(self.said)
+        return {"date": day.isoformat(), "publisher": "TAIFEX", ROW_KINDS[self.event][0]: self.subject} | _terms(
+            self.content
+        )
 
     def id(self, day: date) -> str:
         head, tail = _around_the_day(self)
         return sha256(head + day.isoformat().encode() + tail).digest()[:ID_BYTES].hex()
 
 
-class Run(NamedTuple):
-    row: Row
+class RowDays(NamedTuple):
+    row: DailyRow
     days: DaySet
 
 
 @lru_cache(maxsize=4096)
-def _streams(row: Row) -> tuple[str, ...]:
+def _streams(row: DailyRow) -> tuple[str, ...]:
     return tuple(streams_of(row.event, row.terms(date.min)))
 
 
-def row_of(event: str, terms: Mapping[str, Any]) -> Row:
+def row_of(event: str, terms: Mapping[str, Any]) -> DailyRow:
     """From terms as they are stored."""
-    subject, others = KINDS[event]
-    return Row("|".join((event, *(_cell(terms.get(term)) for term in others))), terms[subject])
+    subject, others = ROW_KINDS[event]
+    return DailyRow("|".join((event, *(_cell(terms.get(term)) for term in others))), terms[subject])
 
 
 def _cell(value: Any) -> str:
@@ -72,7 +74,7 @@ def _cell(value: Any) -> str:
 
 @lru_cache(maxsize=4096)
 def _terms(said: str) -> dict[str, Any]:
-    names = KINDS[said.partition("|")[0]][1]
+    names = ROW_KINDS[said.partition("|")[0]][1]
     cells = dict(zip(names, said.split("|", len(names))[1:], strict=True))
     return {
         term: tuple(cell.split(" ")) if term == "months" else _TRUTHS[cell] if term == "weekly" else cell
@@ -81,12 +83,12 @@ def _terms(said: str) -> dict[str, Any]:
     }
 
 
-def months_of(row: Row) -> tuple[str, ...]:
-    months: tuple[str, ...] = _terms(row.said)["months"]
+def months_of(row: DailyRow) -> tuple[str, ...]:
+    months: tuple[str, ...] = _terms(row.content)["months"]
     return months
 
 
-def packed(lines: Mapping[Row, int]) -> dict[str, Any]:
+def pack(lines: Mapping[DailyRow, int]) -> dict[str, Any]:
     """A sheet's own terms, from each row's line in its file."""
     rows = sorted(lines)
     subjects: dict[str, list[str]] = {}
@@ -97,20 +99,20 @@ def packed(lines: Mapping[Row, int]) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=2048)
-def rows_of(group: str) -> tuple[Row, ...]:
+def rows_of(group: str) -> tuple[DailyRow, ...]:
     said, _, subjects = group.rpartition("|")
-    return tuple(Row(said, subject) for subject in subjects.split(" "))
+    return tuple(DailyRow(said, subject) for subject in subjects.split(" "))
 
 
-def size(groups: Iterable[str]) -> int:
+def row_count(groups: Iterable[str]) -> int:
     return sum(map(len, map(rows_of, groups)))
 
 
-def unpacked(groups: Iterable[str], lines: str) -> Iterator[tuple[Row, int]]:
+def unpack(groups: Iterable[str], lines: str) -> Iterator[tuple[DailyRow, int]]:
     return zip((row for group in groups for row in rows_of(group)), map(int, lines.split()), strict=True)
 
 
-def ids(groups: Iterable[str], day: date) -> list[bytes]:
+def row_ids(groups: Iterable[str], day: date) -> list[bytes]:
     """Each row's `fact_key`, without the cost of spelling its terms each day."""
     stamp = day.isoformat().encode()
     return [
@@ -129,13 +131,13 @@ def _each_around_the_day(group: str) -> list[tuple[bytes, bytes]]:
     return list(map(_around_the_day, rows_of(group)))
 
 
-def _around_the_day(row: Row) -> tuple[bytes, bytes]:
-    head, between, tail = _template(row.said)
+def _around_the_day(row: DailyRow) -> tuple[bytes, bytes]:
+    head, between, tail = _template(row.content)
     return head, between + row.subject.encode() + tail
 
 
 @lru_cache(maxsize=4096)
 def _template(said: str) -> list[bytes]:
     """A fact's text, cut where its day and then its subject go. A name is no part of it, so neither mark can be."""
-    stand_in = Row(said, "@")
+    stand_in = DailyRow(said, "@")
     return fact_text(stand_in.event, stand_in.terms(date.min)).replace(str(date.min), "@").encode().split(b"@")

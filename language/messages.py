@@ -22,9 +22,6 @@ class Message:
 
 Wording = Callable[[Message], str]
 
-# A deliverable's terms, by the names of its fields.
-TERMS = {"shares": Message("shares"), "cash": Message("cash"), "rights": Message("rights"), "also": Message("also")}
-
 
 def together(messages: Iterable[Message | None]) -> Message | None:
     parts = tuple(filter(None, messages))
@@ -34,19 +31,3 @@ def together(messages: Iterable[Message | None]) -> Message | None:
 def as_message(words: Figure) -> Message:
     """Text or a message that may be unknown, where a message is needed."""
     return Message("together", parts=(words,))
-
-
-def product(*factors: Decimal | None) -> Message:
-    return Message("product", factors=factors)
-
-
-def worked(formula: Message, exact: Decimal | None, result: Decimal | None) -> Message:
-    """A line of arithmetic, with the rounding shown where it changed the figure."""
-    if exact == result:
-        return Message("equals", formula=formula, result=result)
-    return Message("equals_rounded", formula=formula, exact=exact, result=result)
-
-
-def becomes(old: str, new: str) -> Message:
-    """What an adjustment does to a symbol."""
-    return Message("stays", symbol=new) if old == new else Message("becomes", old=old, new=new)

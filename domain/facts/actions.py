@@ -1,0 +1,128 @@
+"""TODO."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from contract_lifecycle.domain.facts import term_types as f
+from contract_lifecycle.domain.facts.base import UnderlyingFact
+from contract_lifecycle.language.phrases import phrase
+
+
+class CorporateAction(UnderlyingFact):
+    prefix: f.Prefix | None = None  # the product that TAIFEX's table named
+    pending: tuple[Literal["cash", "stock"], ...] = ()  # said to be due, with no amount given
+    filed: f.AnyDay | None = None  # the day under which TWSE keeps its detail page, where that is not `date`
+    # The stock exchange's prices, from which a missing ratio is estimated. See evidence/estimates.py.
+    close: f.Price | None = None
+    reference_price: f.Price | None = None
+
+
+class Dividend(CorporateAction):
+    event: Literal["dividend"]
+    cash: f.CashPerShare | None = None
+    stock: f.StockPerShare | None = None
+    rounded_stock: f.StockPerShare | None = None  # as a detail page gives it
+    price_drop: f.PriceChange | None = None  # 權值+息值
+
+    @model_validator(mode="after")
+    def _pays_something(self) -> Self:
+        if not (self.cash or self.stock or self.pending):
+            raise ValueError(phrase("a dividend needs `cash` or `stock` above zero"))
+        return self
+
+
+class RightsIssue(CorporateAction):
+    event: Literal["rights_issue"]
+    rights: f.Ratio | None = None
+    subscription_price: f.Price | None = None
+    payment_date: f.Day | None = None
+    issued: f.Ratio | None = None  # new shares per share, with those for employees and the public
+
+    @model_validator(mode="after")
+    def _paid_after_ex_date(self) -> Self:
+        if self.payment_date and self.payment_date < self.date:
+            raise ValueError(
+                phrase(
+                    "`payment_date` {payment_date} is before the ex-date {date}; check both",
+                    payment_date=self.payment_date,
+                    date=self.date,
+                )
+            )
+        return self
+
+
+class Resizing(CorporateAction):
+    event: Literal["capital_reduction", "split"]
+    ratio: f.Ratio | None = None
+    cash: f.CashPerShare | None = None
+    total_cash: f.CashPerShare | None = None  # TAIFEX gives only the sum of a refund and a dividend
+
+    @model_validator(mode="after")
+    def _has_ratio(self) -> Self:
+        if self.ratio is None and self.is_users:
+            raise ValueError(phrase("a {event} needs `ratio`, the new shares per old share", event=self.event))
+        if self.event == "capital_reduction" and self.ratio and self.ratio > 1:
+            raise ValueError(phrase("a capital_reduction's `ratio` is new shares per old share, so at most 1"))
+        return self
+
+
+class Merger(CorporateAction):
+    event: Literal["merger", "share_swap"]
+    into: f.Code
+    ratio: f.Ratio
+    cash: f.CashPerShare | None = None
+    also: f.Code | None = None
+    also_ratio: f.Ratio | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _pays_shares(cls, terms: dict[str, Any]) -> dict[str, Any]:
+        if terms.get("cash") and not terms.get("ratio"):
+            raise ValueError(
+                phrase(
+                    "a merger needs `into` and a `ratio` above zero. One for cash alone is a delisting (rule 27): "
+                    "write a `delist` row, dated on the contracts' last trading day, with the cash in `note`"
+                )
+            )
+        return terms
+
+    @model_validator(mode="after")
+    def _has_successor(self) -> Self:
+        if self.into == self.underlying:
+            raise ValueError(phrase("`into` is the underlying itself; give the successor's code"))
+        if (self.also is None) != (self.also_ratio is None):
+            raise ValueError(phrase("`also` and `also_ratio` go together: a second security, and its shares per share"))
+        if self.also in (self.into, self.underlying):
+            raise ValueError(phrase("`also` is a second security, so it is neither `into` nor the underlying"))
+        return self
+
+
+class Merging(UnderlyingFact):
+    """TAIFEX adjusted the underlying's contracts for a merger, and named no successor or terms."""
+
+    allowed_in_event_file = False
+    event: Literal["merging"]
+    prefix: f.Prefix | None = None
+
+
+class RightsChange(UnderlyingFact):
+    event: Literal["rights_changed"]
+    rights: f.Ratio | None = None
+    subscription_price: f.Price | None = None
+    payment_date: f.Day | None = None
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not (self.rights or self.subscription_price or self.payment_date):
+            raise ValueError(phrase("rights_changed needs `rights`, `subscription_price` or `payment_date`"))
+        return self
+
+
+class RightsWithdrawal(UnderlyingFact):
+    event: Literal["rights_withdrawn"]
+
+
+class ClosingPrice(UnderlyingFact):
+    event: Literal["closing_price"]
+    price: f.Price

@@ -1,0 +1,70 @@
+"""TODO."""
+
+import datetime as dt
+from functools import lru_cache
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, ValidationError, model_validator
+
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.listings import InList, WholeList
+from contract_lifecycle.domain.facts.sightings import MonthsSeen
+from contract_lifecycle.domain.model.calendar import FIRST_DAY
+from contract_lifecycle.domain.model.symbols import SYMBOL
+from contract_lifecycle.language.phrases import phrase
+
+_CLASS_OF_ROW: dict[str, type[Fact]] = {
+    "reported": MonthsSeen,
+    "traded": MonthsSeen,
+    "in_list": InList,
+    "whole_list": WholeList,
+}
+
+
+class DailyFile(Fact):
+    """One day of a file, with its `reported`, `traded`, `in_list` or `whole_list` rows. See daily/sheets.py."""
+
+    allowed_in_event_file = False
+    event: Literal["daily_report", "tick_file", "underlying_list"]
+    announced: None = None
+    publisher: Literal["TAIFEX"]
+    rows: tuple[Annotated[str, AfterValidator(lambda group: _checked(group))], ...] = ()
+    lines: Annotated[str, Field(pattern=r"^([0-9]{1,9}( [0-9]{1,9})*)?$")] = ""  # of each row, in the file
+
+    @model_validator(mode="after")
+    def _has_a_line_for_each_row(self) -> Self:
+        if sum(map(len, self.rows)) + len(self.lines) > daily_rows.MOST_CHARACTERS:
+            raise ValueError(
+                phrase(
+                    "the rows of one day are over the limit of {most_characters:,} characters",
+                    most_characters=daily_rows.MOST_CHARACTERS,
+                )
+            )
+        if daily_rows.row_count(self.rows) != self.lines.count(" ") + bool(self.lines):
+            raise ValueError(phrase("a sheet needs one line for each row"))
+        return self
+
+
+@lru_cache(maxsize=4096)
+def _checked(group: str) -> str:
+    """Returns the first copy that it met, so that years of sheets share their text."""
+    first, *others = daily_rows.rows_of(group)
+    try:
+        event = fact_of_row(first, FIRST_DAY)
+        for row in others:
+            if not (isinstance(event, MonthsSeen) and SYMBOL.fullmatch(row.subject)):
+                fact_of_row(row, FIRST_DAY)
+    except ValidationError as error:
+        raise ValueError(
+            phrase("are wrong for {subject}: {msg}", subject=first.subject[:9], msg=error.errors()[0]["msg"])
+        ) from None
+    except KeyError:
+        raise ValueError(phrase("are of an unknown kind")) from None
+    if daily_rows.row_of(event.event, event.terms()) != first:
+        raise ValueError(phrase("are not spelled as they would be stored"))
+    return group
+
+
+def fact_of_row(row: daily_rows.DailyRow, day: dt.date) -> Fact:
+    return _CLASS_OF_ROW[row.event].model_validate({**row.terms(day), "event": row.event})
