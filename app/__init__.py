@@ -25,12 +25,14 @@ from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.exchanges.answers import Backfilled, Difference, Reconciliation, Synced
 from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output.frames import to_frame
+from contract_lifecycle.output.html_repr import add_html_repr as _add_html_repr
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Node, Succession
 from contract_lifecycle.projections.answers.changes import Change, Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-from contract_lifecycle.projections.answers.valuations import Settlement, Step
+from contract_lifecycle.queries.explanation import Step
+from contract_lifecycle.queries.settlement import Settlement
 from contract_lifecycle.recording.answers import Amendment, Imported
 from contract_lifecycle.replay.answers import Rebuilt, Verification
 from contract_lifecycle.research.answers import ContinuousPrice, Enriched
@@ -95,3 +97,4 @@ __all__ = [
     "Verification",
     "to_frame",
 ]
+_add_html_repr(globals()[name] for name in __all__)

@@ -7,7 +7,7 @@ from types import ModuleType
 
 from contract_lifecycle import domain
 from contract_lifecycle.domain.model.rule_citations import Rule
-from contract_lifecycle.output.english import english
+from contract_lifecycle.language.catalogue import english
 
 OPENING = """\
 <!-- Generated from domain/ by `make docs`. Change a rule there, not here. -->
@@ -84,7 +84,9 @@ def _chapter(module: ModuleType, rules: list[Rule]) -> str:
     lines = [f"## {title}\n", f"{_sentence(subject)} The code is in {_link(module)}.\n"]
     lines += ["| No. | Rule | Mark | Source |", "|---|---|---|---|"]
     for rule in sorted(rules, key=lambda rule: rule.number or 0):
-        lines.append(f"| {rule.number} | {_sentence(rule.words)} | {english(rule.marked())} | {rule.source or ''} |")
+        lines.append(
+            f"| {rule.number} | {_sentence(english(rule.words))} | {english(rule.marked())} | {rule.source or ''} |"
+        )
     return "\n".join(lines) + "\n"
 
 
@@ -96,7 +98,7 @@ def page() -> str:
     )
     silent = ["| Assumption | Code |", "|---|---|"]
     for module, rules in stated.items():
-        silent += [f"| {_sentence(rule.words)} | {_link(module)} |" for rule in rules if not rule.number]
+        silent += [f"| {_sentence(english(rule.words))} | {_link(module)} |" for rule in rules if not rule.number]
     return "\n".join([OPENING, *(text for _, text in chapters), SILENT, *silent, "", CLOSING])
 
 

@@ -1,21 +1,29 @@
-"""Errors and warnings that a user can act on. Anything else that escapes is a bug."""
+"""The public errors and warnings, which a user can act on. Any other exception that escapes is a bug."""
 
 from collections.abc import Iterable
 
-from contract_lifecycle.language.phrases import joined
+from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.errors import MessageError
+from contract_lifecycle.language.messages import Message, joined, verbatim
 
 
-class LifecycleError(Exception):
+class LifecycleError(MessageError):
     """The base of every error that this package raises on purpose."""
 
 
 class InputError(LifecycleError, ValueError):
-    """Bad input or usage. Nothing was written. `faults` has one message for each thing to mend."""
+    """Bad input or usage. Nothing was written. `faults` has one English sentence for each thing to mend."""
 
-    def __init__(self, faults: str | Iterable[str]) -> None:
-        self.said = (faults,) if isinstance(faults, str) else tuple(faults)  # as phrases, for any language
-        self.faults = tuple(map(str, self.said))
-        super().__init__(joined("\n", self.said))
+    def __init__(self, faults: Message | str | Iterable[Message | str]) -> None:
+        given = (faults,) if isinstance(faults, Message | str) else faults
+        self._faults = tuple(fault if isinstance(fault, Message) else verbatim(fault) for fault in given)
+        self.faults = tuple(map(english, self._faults))
+        super().__init__(joined("\n", self._faults))
+
+
+def faults_of(error: InputError) -> tuple[Message, ...]:
+    """The error's faults as messages, for passing them on in another error or warning."""
+    return error._faults
 
 
 class NotFoundError(LifecycleError, LookupError):

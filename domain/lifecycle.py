@@ -13,11 +13,12 @@ from enum import IntEnum
 from functools import lru_cache
 from hashlib import sha256
 from operator import attrgetter
-from typing import Any, Literal
+from typing import Any, Generic, Literal
 
 from contract_lifecycle.domain.facts.streams import canonical_json
 from contract_lifecycle.domain.model.deliverable import Also, Deliverable, Rights, canonical_terms
 from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.language.messages import Message, Text
 from contract_lifecycle.language.numerals import plain
 
 EventType = Literal[
@@ -107,7 +108,7 @@ def stand_alike(one: SeriesEntry, other: SeriesEntry) -> bool:
 
 
 @dataclass(frozen=True, slots=True)
-class LifecycleEvent:
+class LifecycleEvent(Generic[Text]):
     """All that one kind of step did to one underlying's series on one day."""
 
     id: str
@@ -116,21 +117,21 @@ class LifecycleEvent:
     order: int
     type: EventType = field(init=False)
     series: tuple[SeriesEntry, ...]
-    what: str
-    rules: tuple[str, ...]
+    what: Text
+    rules: tuple[Text, ...]
     event_ids: tuple[str, ...]  # of the facts behind it, as `events` lists them
 
 
 # Each class inherits its comparison and its repr, since generating them anew would slow the start of every command.
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Listed(LifecycleEvent):
+class Listed(LifecycleEvent[Text]):
     """The series' first day: a new product, the monthly roll, a relisting, or a series that a source first shows."""
 
     type: Literal["listed"] = field(default="listed", init=False)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Adjusted(LifecycleEvent):
+class Adjusted(LifecycleEvent[Text]):
     """A corporate action took effect. A merger is on the stream of the company that merges away."""
 
     type: Literal["adjusted"] = field(default="adjusted", init=False)
@@ -138,49 +139,49 @@ class Adjusted(LifecycleEvent):
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Halted(LifecycleEvent):
+class Halted(LifecycleEvent[Text]):
     """The first day on which the series do not trade."""
 
     type: Literal["halted"] = field(default="halted", init=False)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Resumed(LifecycleEvent):
+class Resumed(LifecycleEvent[Text]):
     """The first day after a halt."""
 
     type: Literal["resumed"] = field(default="resumed", init=False)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class ListingsSuspended(LifecycleEvent):
+class ListingsSuspended(LifecycleEvent[Text]):
     """From this day the series' products get no new months."""
 
     type: Literal["listings_suspended"] = field(default="listings_suspended", init=False)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class ListingsResumed(LifecycleEvent):
+class ListingsResumed(LifecycleEvent[Text]):
     """From this day the series' products get new months again."""
 
     type: Literal["listings_resumed"] = field(default="listings_resumed", init=False)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Expired(LifecycleEvent):
+class Expired(LifecycleEvent[Text]):
     """The series' last trading day, through which they are live."""
 
     type: Literal["expired"] = field(default="expired", init=False)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Delisted(LifecycleEvent):
+class Delisted(LifecycleEvent[Text]):
     """An early last trading day, through which the series are live."""
 
     type: Literal["delisted"] = field(default="delisted", init=False)
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Gone(LifecycleEvent):
+class Gone(LifecycleEvent[Text]):
     """The first day on which the series are no longer live.
 
     One whose status is `unknown` may still trade as another series, after an action that the log lacks.
@@ -190,13 +191,14 @@ class Gone(LifecycleEvent):
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Restated(LifecycleEvent):
+class Restated(LifecycleEvent[Text]):
     """Any other change: rights amended or valued, and terms or a status that a source overrules or makes unknown."""
 
     type: Literal["restated"] = field(default="restated", init=False)
 
 
-EVENT_CLASSES: dict[EventType, type[LifecycleEvent]] = {
+EventClass = type[LifecycleEvent[Message]]  # the class of an event that the engine makes
+EVENT_CLASSES: dict[EventType, EventClass] = {
     "listed": Listed,
     "adjusted": Adjusted,
     "halted": Halted,

@@ -1,4 +1,4 @@
-"""The language that is being spoken, and its gettext catalogue."""
+"""Making text of a message: in English for programs, or from the gettext catalogue of the reader's language."""
 
 import gettext
 import locale
@@ -6,67 +6,84 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from functools import cache
-from typing import Any, Literal
+from decimal import Decimal
+from functools import cache, lru_cache
+from typing import Literal
 
-from contract_lifecycle.language.phrases import Translator, Words, retold
+from contract_lifecycle.language.messages import UNKNOWN, Figure, Message, Parts
+from contract_lifecycle.language.numerals import grouped
 
 Language = Literal["en", "zh"]
 FOLDER = os.path.dirname(__file__)
 LOCALES: dict[Language, str] = {"en": "en", "zh": "zh_TW"}
-CONTEXT = "\x04"  # between a message's context and its English, as gettext stores them
-_spoken: ContextVar[Language] = ContextVar("language", default="en")
+_readers_language: ContextVar[Language] = ContextVar("language", default="en")
 
 
-def named(name: str) -> Language | None:
-    """zh_TW.UTF-8, zh-Hant and Windows' `Chinese (Traditional)_Taiwan` are all Chinese."""
+def language_named(name: str) -> Language | None:
+    """The language that a name stands for. zh_TW.UTF-8, zh-Hant and Windows' `Chinese (Traditional)` are Chinese."""
     name = name.strip().lower()
     return "zh" if name.startswith(("zh", "chinese", "中文")) else "en" if name.startswith("en") else None
 
 
-def of_the_machine() -> Language:
+def language_of_the_locale() -> Language:
     names = [os.environ.get(name) for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")]
-    if (names[1] or names[2] or names[3]) in ("C", "POSIX"):  # which outranks LANGUAGE, as in GNU gettext
+    if (names[1] or names[2] or names[3]) in ("C", "POSIX"):  # the C locale outranks LANGUAGE, as in GNU gettext
         return "en"
     with suppress(ValueError):
         names.append(locale.getlocale()[0])  # Windows sets none of the variables
-    return named(next(filter(None, names), "")) or "en"
+    return language_named(next(filter(None, names), "")) or "en"
 
 
 @contextmanager
-def speaking(language: Language) -> Iterator[None]:
-    token = _spoken.set(language)
+def using_language(language: Language) -> Iterator[None]:
+    """Set the reader's language for this thread or task, until the block ends."""
+    token = _readers_language.set(language)
     try:
         yield
     finally:
-        _spoken.reset(token)
+        _readers_language.reset(token)
 
 
-def spoken() -> Language:
-    return _spoken.get()
+def readers_language() -> Language:
+    return _readers_language.get()
 
 
 @cache
-def translator(language: Language) -> Translator:
-    look_up = str if language == "en" else gettext.translation("lifecycle", FOLDER, [LOCALES[language]]).gettext
-    return lambda english: english and look_up(english).rpartition(CONTEXT)[2]  # gettext gives its header for ""
+def translations(language: Language) -> gettext.NullTranslations:
+    """The language's catalogue. English needs none, since the templates are written in it."""
+    if language == "en":
+        return gettext.NullTranslations()
+    return gettext.translation("lifecycle", FOLDER, [LOCALES[language]])
 
 
-def translated(text: Any) -> Any:
-    """Words in the language that is being spoken, and anything else as it is."""
-    language = _spoken.get()
-    return text if language == "en" else retold(text, translator(language))
+def english(message: Message) -> str:
+    """The message's text for a program, a stored table or JSON, none of which depend on the reader's language."""
+    return text_in("en", message)
 
 
-def _in_context(context: str, name: str) -> str:
-    """A name from the code, such as a column's or a status, as words. One that no catalogue has stays as it is."""
-    return Words(name, lambda t: t(f"{context}{CONTEXT}{name}"))
+def translated(message: Message | str) -> str:
+    """The message's text in the reader's language. A string, such as a user's own text, is returned as it is."""
+    return message if isinstance(message, str) else text_in(_readers_language.get(), message)
 
 
-def column_name(name: str) -> str:
-    return _in_context("column", name)
+@lru_cache(maxsize=4096)  # the rows of an answer share most of their messages
+def text_in(language: Language, message: Message) -> str:
+    template = message.template
+    if language != "en" and template:  # gettext would give the catalogue's header for an empty template
+        catalogue = translations(language)
+        template = catalogue.pgettext(message.context, template) if message.context else catalogue.gettext(template)
+    if not message.figures:
+        return template
+    return template.format_map({name: _formattable(language, figure) for name, figure in message.figures.items()})
 
 
-def term(name: str) -> str:
-    """A value of a column that has a fixed set of them, such as `halted`."""
-    return _in_context("term", name)
+def _formattable(language: Language, figure: Figure) -> object:
+    """The figure as `str.format` should see it. Integers and dates stay as they are, for the template's own format."""
+    if isinstance(figure, Message):
+        return text_in(language, figure)
+    if isinstance(figure, Parts):
+        separator = str(_formattable(language, figure.separator))
+        return separator.join([str(_formattable(language, item)) for item in figure.items])
+    if isinstance(figure, Decimal):
+        return grouped(figure)
+    return text_in(language, UNKNOWN) if figure is None else figure

@@ -1,33 +1,153 @@
-"""A step, a reason or a problem as a kind and its figures. It has no words until a `Wording` gives it some."""
+"""Messages: everything that the product says, held as data until someone reads it.
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+A message is an English template and its figures, such as `Message("halted from {since}", since=day)`. The template is
+in the syntax of `str.format`, and is also the message's id in the gettext catalogue. A message has no text of its own:
+`english` and `translated` in catalogue.py make the text, where an answer leaves the product.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import TypeAlias
+from os import PathLike
+from typing import Any, Final, NamedTuple, NoReturn, TypeAlias
 
-# None is unknown. Text, such as a symbol, a status or a rule's words, is shown as it stands.
-Figure: TypeAlias = "str | int | Decimal | date | Message | tuple[Figure, ...] | None"
+from typing_extensions import TypeVar
+
+# What may fill a place in a template. None is shown as "unknown", and a Decimal with thousands separators. A string,
+# such as a symbol or a user's own text, is shown as it is and never translated.
+Figure: TypeAlias = "str | int | float | Decimal | date | PathLike[str] | Message | Parts | None"
 
 
-@dataclass(frozen=True, slots=True, init=False)
 class Message:
-    kind: str
-    figures: tuple[tuple[str, Figure], ...]
+    """An immutable template with its figures. The template must be a literal, so that `make catalogue` finds it."""
 
-    def __init__(self, kind: str, /, **figures: Figure) -> None:
-        object.__setattr__(self, "kind", kind)
-        object.__setattr__(self, "figures", tuple(figures.items()))
+    __slots__ = ("_hash", "context", "figures", "kind", "template")
+
+    def __init__(self, template: str, /, **figures: Figure) -> None:
+        self.template: Final = template
+        self.figures: Final = figures
+        self.kind = ""  # a lasting name, for a message that code has to recognise however it is worded
+        self.context = ""  # gettext's msgctxt, for English that has more than one translation
+        self._hash = 0
+
+    @classmethod
+    def of_kind(cls, kind: str, template: str, /, **figures: Figure) -> Message:
+        """A message that code can recognise by `kind`, as `check` does to group problems by topic."""
+        message = cls(template, **figures)
+        message.kind = kind
+        return message
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and self._state() == other._state()
+
+    def __hash__(self) -> int:
+        # The hash is kept because the engine groups many series by their messages, which may be nested deeply.
+        self._hash = self._hash or hash((self.template, frozenset(self.figures.items())))
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Leave the hash out of a pickle, since another process hashes strings differently."""
+        return restored, self._state()
+
+    def _state(self) -> tuple[str, dict[str, Figure], str, str]:
+        return self.template, self.figures, self.kind, self.context
+
+    def __repr__(self) -> str:
+        return f"Message({', '.join([repr(self.template), *(f'{k}={v!r}' for k, v in self.figures.items())])})"
+
+    def __str__(self) -> NoReturn:
+        """Refuse, so that an f-string or `str()` cannot silently fix a message in one language."""
+        raise TypeError(f"{self!r} has no text; put it in another Message, or call english() or translated()")
 
 
-Wording = Callable[[Message], str]
+# The type of an answer's fields that are sentences. They are messages inside the package, and `Ledger` turns them into
+# English strings. So a user writes `Contract`, which means `Contract[str]`, and our own code `Contract[Message]`.
+Text = TypeVar("Text", str, Message, default=str)
+
+
+class Parts(NamedTuple):
+    """Figures that are shown one after another, with a separator between them."""
+
+    separator: str | Message
+    items: tuple[Figure, ...]
+
+
+def restored(template: str, figures: dict[str, Figure], kind: str, context: str) -> Message:
+    """Make a message again from its attributes, as they were stored or pickled."""
+    message = Message(template, **figures)
+    message.kind, message.context = kind, context
+    return message
+
+
+def in_context(context: str, template: str) -> Message:
+    """A message whose translation depends on where it is used. `context` is gettext's msgctxt."""
+    return restored(template, {}, "", context)
+
+
+def term(name: str) -> Message:
+    """One of a column's fixed set of values, such as `halted`. A name that the catalogue lacks is shown as it is."""
+    return in_context("term", name)
+
+
+def column_name(name: str) -> Message:
+    """A field's name, as the header of a table."""
+    return in_context("column", name)
+
+
+def verbatim(figure: Figure) -> Message:
+    """A figure by itself, for a place that needs a message: a code, a library's error, or something unknown."""
+    return Message("{figure}", figure=figure)
+
+
+def joined(separator: str | Message, parts: Iterable[Figure]) -> Message:
+    """The parts one after another. A separator that is a message is translated too."""
+    return verbatim(Parts(separator, tuple(parts)))
+
+
+def concatenated(*parts: Message | str | None) -> Message:
+    """The parts with nothing between them. None stands for a part that does not apply, and is left out."""
+    return joined("", filter(None, parts))
 
 
 def together(messages: Iterable[Message | None]) -> Message | None:
+    """The messages with semicolons between them, leaving out each None. It is None if no message is left."""
     parts = tuple(filter(None, messages))
-    return None if not parts else parts[0] if len(parts) == 1 else Message("together", parts=parts)
+    if len(parts) > 1:
+        return joined(SEMICOLON, parts)
+    return parts[0] if parts else None
 
 
-def as_message(words: Figure) -> Message:
-    """Text or a message that may be unknown, where a message is needed."""
-    return Message("together", parts=(words,))
+def placed(place: Figure, message: Figure) -> Message:
+    """A message after the file and line, or whatever else it is about."""
+    return Message("{place}: {message}", place=place, message=message)
+
+
+def with_text_replaced(message: Message, old: str, new: Message) -> Message:
+    """The message with `new` in place of `old`, wherever a string among its figures holds that text."""
+
+    def replaced(figure: Figure) -> Figure:
+        if isinstance(figure, Message):
+            return with_text_replaced(figure, old, new)
+        if isinstance(figure, Parts):
+            return figure._replace(items=tuple(map(replaced, figure.items)))
+        return joined(new, figure.split(old)) if isinstance(figure, str) and old in figure else figure
+
+    figures = {name: replaced(figure) for name, figure in message.figures.items()}
+    return restored(message.template, figures, message.kind, message.context)
+
+
+UNKNOWN = Message("unknown")
+UNKNOWN_DAY = Message("an unknown day")
+
+# Separators for `joined`. Chinese has different ones between codes, words, the items of a list and whole clauses.
+SEMICOLON = Message("; ")
+COMMA = Message(", ")
+COMMA_OF_CLAUSES = in_context("between clauses", ", ")
+COMMA_AND = Message(", and ")
+AND = Message(" and ")
+AND_OF_WORDS = in_context("between words", " and ")
+AND_OF_ITEMS = in_context("between items", " and ")
+AND_OF_CLAUSES = in_context("between clauses", " and ")
+OR = Message(" or ")

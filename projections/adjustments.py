@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import Adjusted, AdjustedEntry
 from contract_lifecycle.domain.model.statuses import Basis
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
@@ -19,8 +20,8 @@ from contract_lifecycle.projections.stored_values import (
     amount_text,
     day_text,
     deliverable_cells,
-    reworded,
-    worded,
+    message_cells,
+    stored_message,
 )
 
 if TYPE_CHECKING:
@@ -65,9 +66,9 @@ _ORDER = """
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     adjustments: list[_AdjustmentRow] = []
     actions = []
-    for event, _, provenance in outcome.envelopes:
+    for event, provenance in outcome.envelopes:
         if isinstance(event, Adjusted):
-            what, message = worded(t.say, cause_in(provenance[0]).what)
+            what, message = message_cells(cause_in(provenance[0]).what)
             actions.append(_ActionRow(event.underlying, day_text(event.date), message))
             adjustments += _rows(event, provenance, what)
     _ADJUSTMENTS.replace(t.db, "underlying", streams, adjustments)
@@ -80,7 +81,7 @@ def cause_in(provenance: Sequence[Provenance]) -> Cause:
     return provenance[0].cause
 
 
-def _rows(event: Adjusted, provenance: Sequence[Sequence[Provenance]], what: str) -> Iterator[_AdjustmentRow]:
+def _rows(event: Adjusted[Message], provenance: Sequence[Sequence[Provenance]], what: str) -> Iterator[_AdjustmentRow]:
     """The months of a symbol that were adjusted alike share a row."""
     alike: dict[_Result, list[tuple[AdjustedEntry, AdjustmentDetail]]] = {}
     for series, (known, *_) in zip(event.series, provenance, strict=True):
@@ -120,17 +121,17 @@ def _result(series: AdjustedEntry, detail: AdjustmentDetail) -> _Result:
 PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), write=_write)
 
 
-def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment]:
+def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment[Message]]:
     where, values = name.where("from_symbol", "to_symbol")
     sql = f"""
         SELECT adjustments.*, message FROM adjustments JOIN actions USING (underlying, date)
         WHERE {where} AND date BETWEEN ? AND ? ORDER BY {_ORDER}"""
     found = t.db.execute(sql, [*values, start.isoformat(), end.isoformat()])
-    rows = (_adjustment(_AdjustmentRow._make(cells), reworded(t.say, message)) for *cells, message in found)
+    rows = (_adjustment(_AdjustmentRow._make(cells), stored_message(message)) for *cells, message in found)
     return [row for row in rows if name.month in (None, *row.months)]
 
 
-def _adjustment(row: _AdjustmentRow, what: str) -> Adjustment:
+def _adjustment(row: _AdjustmentRow, what: Message) -> Adjustment[Message]:
     return Adjustment(
         date=date.fromisoformat(row.date),
         underlying=row.underlying,
@@ -147,9 +148,9 @@ def _adjustment(row: _AdjustmentRow, what: str) -> Adjustment:
     )
 
 
-def cause(t: Tables, underlying: str, day: date) -> str | None:
+def cause(t: Tables, underlying: str, day: date) -> Message | None:
     sql = "SELECT message FROM actions WHERE underlying = ? AND date = ?"
-    return next((reworded(t.say, what) for (what,) in t.db.execute(sql, [underlying, day_text(day)])), None)
+    return next((stored_message(what) for (what,) in t.db.execute(sql, [underlying, day_text(day)])), None)
 
 
 def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:

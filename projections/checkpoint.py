@@ -1,6 +1,5 @@
 """What the tables reflect: which log, how much of it, under which rules, and up to which day."""
 
-import inspect
 import json
 import sqlite3
 import zlib
@@ -9,9 +8,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from contract_lifecycle import domain
+from contract_lifecycle import domain, language
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
-from contract_lifecycle.language.messages import Wording
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 
@@ -29,13 +27,13 @@ PROJECTION = Projection((_STATE,))
 
 
 @cache
-def rules_version(say: Wording) -> str:
+def rules_version() -> str:
     """A checksum of the code, calendar and words behind the tables, so that no change leaves the tables stale."""
-    folders = (Path(domain.__file__).parent, Path(__file__).parent)
-    replaying = sorted(Path(__file__).parents[1].glob("replay/*.py"))  # which decides when the engine runs
+    # language/ makes the English that the tables hold for SQL, and replay/ decides when the engine runs.
+    folders = [Path(domain.__file__).parent, Path(language.__file__).parent, Path(__file__).parent]
     files = [file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".csv")]
     checksum = 0
-    for file in (*files, *replaying, Path(inspect.getfile(say))):
+    for file in (*files, *sorted(Path(__file__).parents[1].glob("replay/*.py"))):
         checksum = zlib.crc32(file.read_bytes(), checksum)
     return f"{checksum:08x}"
 
@@ -43,19 +41,19 @@ def rules_version(say: Wording) -> str:
 def write(t: Tables) -> None:
     overrides = json.dumps({day.isoformat(): is_open for day, is_open in sorted(t.calendar.overrides.items())})
     t.db.execute("DELETE FROM state")
-    row = _StateRow(t.position, t.digest, rules_version(t.say), str(t.horizon), str(t.calendar.known_until), overrides)
+    row = _StateRow(t.position, t.digest, rules_version(), str(t.horizon), str(t.calendar.known_until), overrides)
     _STATE.insert(t.db, [row])
 
 
-def read(db: sqlite3.Connection, say: Wording) -> Tables | None:
+def read(db: sqlite3.Connection) -> Tables | None:
     """None for tables that are missing or were made by other rules."""
     if not db.execute("SELECT 1 FROM pragma_table_info('state') WHERE name = 'rules'").fetchone():
         return None
-    row = db.execute("SELECT * FROM state WHERE rules = ?", [rules_version(say)]).fetchone()
+    row = db.execute("SELECT * FROM state WHERE rules = ?", [rules_version()]).fetchone()
     if row is None:
         return None
     position, digest, _, horizon, known_until, overrides = row
-    return Tables(db, db, say, position, digest, date.fromisoformat(horizon), _calendar(overrides, known_until))
+    return Tables(db, db, position, digest, date.fromisoformat(horizon), _calendar(overrides, known_until))
 
 
 @lru_cache(maxsize=8)

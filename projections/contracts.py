@@ -19,7 +19,7 @@ from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.statuses import Basis, Ending, Status
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
-from contract_lifecycle.language.messages import Message, Wording
+from contract_lifecycle.language.messages import SEMICOLON, Message, joined
 from contract_lifecycle.projections.answers.contracts import Contract, Period
 from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps
 from contract_lifecycle.projections.last_seen import SEEN_UNTIL
@@ -32,9 +32,9 @@ from contract_lifecycle.projections.stored_values import (
     day_text,
     deliverable,
     deliverable_cells,
-    reworded,
+    message_cells,
     rights,
-    worded,
+    stored_message,
 )
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ _SPANS = Table(
     indexes=("underlying valid_to", "symbol month"),
     null_if_empty=("reason", "message", "ended", "merged_from"),
 )
-CLOSED = Message("market_closed")
+CLOSED = Message("the market is closed")
 # Futures before options, and the standard symbol before the adjusted ones.
 ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
 # For a span `s` on a day `d`.
@@ -95,13 +95,13 @@ _VIEWS = {
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     from contract_lifecycle.domain.outcome.spans import histories, spans  # a query starts sooner without them
 
-    rows = (_row(span, t.say) for history in histories(outcome.envelopes).values() for span in spans(history))
+    rows = (_row(span) for history in histories(outcome.envelopes).values() for span in spans(history))
     _SPANS.replace(t.db, "underlying", streams, rows)
 
 
-def _row(span: Span, say: Wording) -> SpanRow:
+def _row(span: Span) -> SpanRow:
     series, known = span.series, span.provenance
-    reason, message = worded(say, known.reason) if known.reason else ("", "")
+    reason, message = message_cells(known.reason) if known.reason else ("", "")
     assert series.status != "gone"
     return SpanRow(
         series.series_id,
@@ -160,7 +160,7 @@ class StoredSpan(NamedTuple):
         )
         return [*earlier, UnderlyingDays(row.underlying, parse(row.since), day)]
 
-    def on(self, t: Tables, day: date, gaps: Gaps) -> Contract:
+    def on(self, t: Tables, day: date, gaps: Gaps) -> Contract[Message]:
         row, gap = self.row, gaps.so_far(self.days_relied_on(day))
         held = deliverable(row.shares, row.cash, row.rights, row.also)
         return Contract(
@@ -177,7 +177,7 @@ class StoredSpan(NamedTuple):
             last_trading_day=day_or_none(row.last_trading_day),
             status=row.status,
             basis=row.basis,
-            reason=row.message and reworded(t.say, row.message),
+            reason=stored_message(row.message) if row.message else None,
             provisional=date.fromisoformat(row.due) > t.calendar.known_until,
             seen_live=day <= self.seen_until,
             complete=not gap,
@@ -185,9 +185,9 @@ class StoredSpan(NamedTuple):
         )
 
 
-def when_closed(contract: Contract, say: Wording) -> Contract:
-    reason = Message("together", parts=(CLOSED, contract.reason)) if contract.reason else CLOSED
-    return replace(contract, status="market_closed", reason=say(reason))
+def when_closed(contract: Contract[Message]) -> Contract[Message]:
+    reason = joined(SEMICOLON, (CLOSED, contract.reason)) if contract.reason else CLOSED
+    return replace(contract, status="market_closed", reason=reason)
 
 
 def _spans(t: Tables, where: str, values: list[str], order: str = f"valid_from, {ORDER}") -> Iterator[StoredSpan]:
@@ -199,7 +199,7 @@ def _spans(t: Tables, where: str, values: list[str], order: str = f"valid_from, 
         yield StoredSpan(row, start, end, day_or_none(seen_until) or date.min)
 
 
-def _periods(t: Tables, where: str, values: list[str]) -> list[Period]:
+def _periods(t: Tables, where: str, values: list[str]) -> list[Period[Message]]:
     gaps = Gaps(t)
     return [
         Period(
@@ -227,19 +227,19 @@ def spans_from(t: Tables, codes: Collection[str], day: date) -> list[StoredSpan]
     return list(_spans(t, f"{one_of('underlying', codes)} AND valid_to >= ?", [*codes, str(day)]))
 
 
-def live(t: Tables, name: Name, on: date, month: str | None = None) -> list[Contract]:
+def live(t: Tables, name: Name, on: date, month: str | None = None) -> list[Contract[Message]]:
     gaps = Gaps(t)
     found = [span.on(t, on, gaps) for span in spans_within(t, name._replace(month=month or name.month), on, on)]
-    return found if t.calendar.is_open(on) else [when_closed(contract, t.say) for contract in found]
+    return found if t.calendar.is_open(on) else [when_closed(contract) for contract in found]
 
 
-def of_underlyings(t: Tables, codes: Collection[str] | None, start: date, end: date) -> list[Period]:
+def of_underlyings(t: Tables, codes: Collection[str] | None, start: date, end: date) -> list[Period[Message]]:
     """The periods that touch the days. None is every underlying."""
     among = one_of("underlying", codes)
     return _periods(t, f"{among} AND valid_to >= ? AND valid_from <= ?", [*(codes or ()), str(start), str(end)])
 
 
-def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract]]:
+def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract[Message]]]:
     """Runs of days through which `live` gives the same, but for closed days."""
     gaps = Gaps(t)
     for span in _spans(t, "symbol = ?", [symbol]):
@@ -253,18 +253,18 @@ def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract]]:
         yield start, span.end, span.on(t, start, gaps)
 
 
-def days_relied_on(t: Tables, period: Period) -> list[UnderlyingDays]:
+def days_relied_on(t: Tables, period: Period[Message]) -> list[UnderlyingDays]:
     """What a series rests on up to the first day of one of its periods. Its own underlying's leg is last."""
     slot = [period.contract.symbol, period.contract.month, str(period.start)]
     (span,) = _spans(t, "symbol = ? AND month = ? AND valid_from = ?", slot)
     return span.days_relied_on(period.start)
 
 
-def of_slot(t: Tables, symbol: str, month: str) -> list[Period]:
+def of_slot(t: Tables, symbol: str, month: str) -> list[Period[Message]]:
     return _periods(t, "symbol = ? AND month = ?", [symbol, month])
 
 
-def of_series(t: Tables, prefix: str, month: str, series_id: str) -> list[Period]:
+def of_series(t: Tables, prefix: str, month: str, series_id: str) -> list[Period[Message]]:
     """Those under one prefix, so that an index serves."""
     where, values = Name(prefix).where()
     return _periods(t, f"{where} AND month = ? AND series_id = ?", [*values, month, series_id])

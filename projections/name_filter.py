@@ -7,7 +7,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model import symbols
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.contracts import Contract
 
 _SURROGATE = re.compile("[\\ud800-\\udfff]")
@@ -35,7 +35,7 @@ class Name(NamedTuple):
     def stream(self) -> str | None:
         return prefix_stream(self.text) if self.is_symbolic or self.is_series else self.text or None
 
-    def fits(self, contract: Contract | None) -> bool:
+    def fits(self, contract: Contract[Message] | None) -> bool:
         if contract is None or self.month not in (None, contract.month):
             return False
         return contract.underlying == self.text or contract.symbol.startswith(self.text)
@@ -55,6 +55,6 @@ def name_of(text: str | None) -> Name:
     """Python keeps the bytes of an argument that it cannot decode as surrogates, which no name has."""
     if text and _SURROGATE.search(text):
         raise InputError(
-            phrase("the name is not in this terminal's encoding; set the terminal to UTF-8, or give the code")
+            Message("the name is not in this terminal's encoding; set the terminal to UTF-8, or give the code")
         )
     return Name(tidy(text or ""))

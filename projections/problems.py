@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from contract_lifecycle.domain.facts.streams import MARKET
 from contract_lifecycle.domain.outcome.problems import ProblemKind
 from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.coverage import Problem
 from contract_lifecycle.projections.journal import families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, in_json, one_of
-from contract_lifecycle.projections.stored_values import day_text, reworded, worded
+from contract_lifecycle.projections.stored_values import day_text, message_cells, stored_message
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
@@ -57,7 +58,7 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
             p.kind,
             day_text(p.day),
             p.underlying,
-            *worded(t.say, p.message),
+            *message_cells(p.message),
             " ".join(p.event_ids),
             p.source,
             min(streams),
@@ -71,23 +72,23 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
 PROJECTION = Projection((_PROBLEMS,), write=_write)
 
 
-def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[Problem]:
+def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[Problem[Message]]:
     columns = "kind, date, underlying, message, event_ids, source, topic"
     sql = f"SELECT {columns} FROM problems WHERE {where} ORDER BY 2, 3, words, event_ids"
     return [
-        Problem(kind, date.fromisoformat(day), code, reworded(t.say, message), tuple(ids.split()), source, topic=topic)
+        Problem(kind, date.fromisoformat(day), code, stored_message(message), tuple(ids.split()), source, topic=topic)
         for kind, day, code, message, ids, source, topic in t.db.execute(sql, list(values))
     ]
 
 
-def open_for(t: Tables, name: Name) -> list[Problem]:
+def open_for(t: Tables, name: Name) -> list[Problem[Message]]:
     codes = contracts.underlyings_of(t.db, name) if name.is_symbolic else [name.text]
     return _select(
         t, f"kind NOT IN ('waiting', 'early') AND (? OR {one_of('underlying', codes)})", [not name.text, *codes]
     )
 
 
-def near(t: Tables, streams: Collection[str]) -> list[Problem]:
+def near(t: Tables, streams: Collection[str]) -> list[Problem[Message]]:
     """Those of every family that the streams bear on."""
     if MARKET in streams:
         return _select(t)
@@ -96,7 +97,9 @@ def near(t: Tables, streams: Collection[str]) -> list[Problem]:
     ]
 
 
-def citing(t: Tables, streams: Collection[str] | None, wanted: Callable[[set[str]], set[str]]) -> list[Problem]:
+def citing(
+    t: Tables, streams: Collection[str] | None, wanted: Callable[[set[str]], set[str]]
+) -> list[Problem[Message]]:
     """Those that cite an id which `wanted` picks from all that are cited. `streams` limits the families."""
     firsts = json.dumps([min(family) for family in families.families(t.journal, streams or ())])
     where = "1" if streams is None else in_json("stream")
@@ -107,7 +110,7 @@ def citing(t: Tables, streams: Collection[str] | None, wanted: Callable[[set[str
     return _select(t, in_json("rowid"), [json.dumps(rows)])
 
 
-def unlisted(t: Tables, name: Name) -> str | None:
+def unlisted(t: Tables, name: Name) -> Message | None:
     """In words, if TAIFEX has adjusted a product of that name that no list has."""
     found = (p for p in near(t, [name.stream or ""]) if p.topic == "product_unlisted")
     prefix = name.text[:2]
@@ -117,7 +120,7 @@ def unlisted(t: Tables, name: Name) -> str | None:
     return None
 
 
-def _cited(t: Tables, problem: Problem) -> list[Record]:
+def _cited(t: Tables, problem: Problem[Message]) -> list[Record]:
     return [record for id in problem.event_ids for record in recorded_facts.starting_with(t.journal, id)]
 
 

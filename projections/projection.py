@@ -10,7 +10,6 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, get_args, get_type_hints
 
 from contract_lifecycle.domain.model.calendar import Calendar
-from contract_lifecycle.language.messages import Wording
 
 if TYPE_CHECKING:
     from sqlite_utils import Database
@@ -26,7 +25,6 @@ class Tables(NamedTuple):
 
     db: sqlite3.Connection
     journal: sqlite3.Connection  # has the journal, which may run past `position`; for the present it is `db`
-    say: Wording
     position: int
     digest: str
     horizon: date  # the day up to which months are rolled

@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from contract_lifecycle.domain.model.deliverable import Also, Deliverable, Rights, SecondSecurity, canonical_terms
-from contract_lifecycle.language.messages import Message, Wording
+from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.messages import Figure, Message, Parts, restored
 from contract_lifecycle.language.numerals import plain
 
 amount_text = lru_cache(maxsize=4096)(plain)
@@ -54,40 +55,50 @@ def also(text: str | None) -> Also:
 
 
 @lru_cache(maxsize=1024)
-def worded(say: Wording, message: Message) -> tuple[str, str]:
-    """A message's two cells: its words, for those who use SQL, and its kind and figures, which queries read."""
-    return str(say(message)), _ENCODER.encode(message)
+def message_cells(message: Message) -> tuple[str, str]:
+    """A message's two cells: its English, for those who use SQL, and its JSON, which `stored_message` reads."""
+    return english(message), message_json(message)
 
 
-def _tagged(figure: Message | Decimal | date) -> dict[str, Any]:
-    if isinstance(figure, Message):
-        return {"kind": figure.kind, "figures": figure.figures}
-    return {"amount": plain(figure)} if isinstance(figure, Decimal) else {"day": figure.isoformat()}
-
-
-_ENCODER = json.JSONEncoder(default=_tagged, ensure_ascii=False, separators=(",", ":"), check_circular=False)
+def message_json(message: Message) -> str:
+    return _ENCODER.encode(_as_json(message))
 
 
 @lru_cache(maxsize=4096)
-def reworded(say: Wording, cell: str) -> str:
-    return say(_message(json.loads(cell)))
+def stored_message(cell: str) -> Message:
+    """The message that `message_json` was given, with each figure's own type."""
+    message: Message = _from_json(json.loads(cell))
+    return message
 
 
 @lru_cache(maxsize=256)
-def each_reworded(say: Wording, cell: str) -> tuple[str, ...]:
-    """The parts of a message that only joins others."""
-    return tuple(map(say, dict(_figure(json.loads(cell)["figures"]))["parts"]))
+def stored_messages(cell: str) -> tuple[Message, ...]:
+    """The messages of a cell that holds a JSON array of them."""
+    return tuple(map(_from_json, json.loads(cell)))
 
 
-def _message(value: Any) -> Message:
-    return Message(value["kind"], **dict(_figure(value["figures"])))
+def _as_json(figure: Figure) -> Any:
+    """A figure as a JSON value. One whose type JSON lacks is an object, whose keys say what it is."""
+    if isinstance(figure, Message):
+        figures = {name: _as_json(value) for name, value in figure.figures.items()}
+        optional = {"figures": figures, "kind": figure.kind, "context": figure.context}
+        return {"template": figure.template} | {key: value for key, value in optional.items() if value}
+    if isinstance(figure, Parts):
+        return {"separator": _as_json(figure.separator), "items": list(map(_as_json, figure.items))}
+    if isinstance(figure, Decimal):
+        return {"amount": plain(figure)}
+    return {"day": figure.isoformat()} if isinstance(figure, date) else figure
 
 
-def _figure(value: Any) -> Any:
-    if isinstance(value, list):
-        return tuple(map(_figure, value))
+def _from_json(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
-    if "kind" in value:
-        return _message(value)
+    if "template" in value:
+        figures = {name: _from_json(figure) for name, figure in value.get("figures", {}).items()}
+        return restored(value["template"], figures, value.get("kind", ""), value.get("context", ""))
+    if "items" in value:
+        return Parts(_from_json(value["separator"]), tuple(map(_from_json, value["items"])))
     return Decimal(value["amount"]) if "amount" in value else date.fromisoformat(value["day"])
+
+
+_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,7 +17,8 @@ from contract_lifecycle.domain.lifecycle import (
     SeriesStatus,
 )
 from contract_lifecycle.domain.model.symbols import Kind
-from contract_lifecycle.language.messages import Message, Wording
+from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
@@ -28,15 +29,14 @@ from contract_lifecycle.projections.stored_values import (
     day_text,
     deliverable,
     deliverable_cells,
-    each_reworded,
-    reworded,
-    worded,
+    message_cells,
+    message_json,
+    stored_message,
+    stored_messages,
 )
 
 if TYPE_CHECKING:
-    from contract_lifecycle.domain.model.rule_citations import Rule
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
-    from contract_lifecycle.domain.outcome.provenance import Summary
 
 
 class _EntryRow(NamedTuple):
@@ -91,14 +91,14 @@ _VIEW = """
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    summaries: dict[tuple[str, int], _SummaryRow] = {}  # by underlying, and the identity of a summary that events share
+    summaries: dict[Hashable, _SummaryRow] = {}  # by underlying, and what the summary holds
 
     def rows() -> Iterator[_EntryRow]:
-        for event, summary, _ in outcome.envelopes:
+        for event in outcome.events:
             if event.date > t.horizon:  # the months that the roll lists after it are missing, so the rest is left out
                 return
-            if (key := (event.underlying, id(summary))) not in summaries:
-                summaries[key] = _summary_row(t.say, event.underlying, len(summaries), summary)
+            if (key := (event.underlying, event.what, event.rules, event.event_ids)) not in summaries:
+                summaries[key] = _summary_row(event, len(summaries))
             for place, series in enumerate(event.series):
                 yield _entry_row(event, summaries[key].summary, place, series)
 
@@ -106,18 +106,17 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     _SUMMARIES.replace(t.db, "underlying", streams, summaries.values())
 
 
-def _summary_row(say: Wording, underlying: str, number: int, summary: Summary) -> _SummaryRow:
-    return _SummaryRow(
-        underlying, number, *worded(say, summary.what), *_rules_cells(say, summary.rules), " ".join(summary.event_ids)
-    )
+def _summary_row(event: LifecycleEvent[Message], number: int) -> _SummaryRow:
+    cells = *message_cells(event.what), *_rules_cells(event.rules), " ".join(event.event_ids)
+    return _SummaryRow(event.underlying, number, *cells)
 
 
 @lru_cache(maxsize=256)
-def _rules_cells(say: Wording, rules: tuple[Rule, ...]) -> tuple[str, str]:
-    return worded(say, Message("sentences", parts=tuple(rule.cited() for rule in rules)))
+def _rules_cells(rules: tuple[Message, ...]) -> tuple[str, str]:
+    return " ".join(map(english, rules)), f"[{','.join(map(message_json, rules))}]"
 
 
-def _entry_row(event: LifecycleEvent, summary: int, place: int, series: SeriesEntry) -> _EntryRow:
+def _entry_row(event: LifecycleEvent[Message], summary: int, place: int, series: SeriesEntry) -> _EntryRow:
     from_symbol = paid = ""
     if isinstance(series, AdjustedEntry):
         from_symbol, paid = series.from_symbol, amount_text(series.equity_adjustment) or ""
@@ -186,12 +185,12 @@ def _touches(name: Name) -> tuple[str, list[str]]:
     return (f"{where} AND month = ?", [*values, name.month]) if name.month else (where, values)
 
 
-def read(t: Tables, keys: Sequence[Key]) -> list[LifecycleEvent]:
+def read(t: Tables, keys: Sequence[Key]) -> list[LifecycleEvent[Message]]:
     """Each whole, with all its series."""
     return [_event(t, key) for key in keys]
 
 
-def _event(t: Tables, key: Key) -> LifecycleEvent:
+def _event(t: Tables, key: Key) -> LifecycleEvent[Message]:
     rows = list(_ENTRIES.select(t.db, "date = ? AND rank = ? AND underlying = ? ORDER BY place", key))
     first = rows[0]
     (summary,) = _SUMMARIES.select(t.db, "underlying = ? AND summary = ?", [first.underlying, first.summary])
@@ -201,8 +200,8 @@ def _event(t: Tables, key: Key) -> LifecycleEvent:
         date=date.fromisoformat(first.date),
         order=first.rank,
         series=tuple(map(_entry, rows)),
-        what=reworded(t.say, summary.what_message),
-        rules=each_reworded(t.say, summary.rules_message),
+        what=stored_message(summary.what_message),
+        rules=stored_messages(summary.rules_message),
         event_ids=tuple(summary.event_ids.split()),
     )
 

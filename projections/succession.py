@@ -20,7 +20,13 @@ from contract_lifecycle.projections.answers.adjustments import Edge, Node, Succe
 from contract_lifecycle.projections.contracts import underlyings_of
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
-from contract_lifecycle.projections.stored_values import day_text, deliverable, deliverable_cells, reworded, worded
+from contract_lifecycle.projections.stored_values import (
+    day_text,
+    deliverable,
+    deliverable_cells,
+    message_json,
+    stored_message,
+)
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
@@ -87,7 +93,7 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
 def _arrivals(day: Iterable[Envelope], renames: Counter[tuple[str, str]]) -> Iterator[_Arrival]:
     """Of one day's events, by series id. It counts the day's renames too."""
     found: dict[str, _Arrival] = {}
-    for event, _, provenance in day:
+    for event, provenance in day:
         if isinstance(event, Adjusted):
             for adjusted, notes in zip(event.series, provenance, strict=True):
                 if adjusted.symbol != adjusted.from_symbol:
@@ -107,18 +113,18 @@ def _arrivals(day: Iterable[Envelope], renames: Counter[tuple[str, str]]) -> Ite
 def _edge_row(t: Tables, day: date, old: _NodeRow, new: _NodeRow, arrivals: list[_Arrival]) -> _EdgeRow:
     months, why = sorted(arrival.series.month for arrival in arrivals), arrivals[0].why
     assert why
-    return _EdgeRow(day_text(day), new.underlying, old.id, new.id, " ".join(months), worded(t.say, why)[1])
+    return _EdgeRow(day_text(day), new.underlying, old.id, new.id, " ".join(months), message_json(why))
 
 
 PROJECTION = Projection((_NODES, _EDGES), {"succession": _VIEW}, _write)
 
 
-def graph(t: Tables, name: Name) -> Succession:
+def graph(t: Tables, name: Name) -> Succession[Message]:
     codes = merged_with(t.db, underlyings_of(t.db, name)) if name.text else None
     among, values = one_of("underlying", codes), codes or ()
     nodes = {row.id: _node(row) for row in _NODES.select(t.db, f"{among} ORDER BY since, id", values)}
     edges = [
-        _edge(row, nodes[row.from_node], nodes[row.to_node], reworded(t.say, row.message))
+        _edge(row, nodes[row.from_node], nodes[row.to_node], stored_message(row.message))
         for row in _EDGES.select(t.db, f"{among} ORDER BY date, to_node, from_node", values)
     ]
     return Succession(tuple(nodes.values()), tuple(edges))
@@ -131,7 +137,7 @@ def _node(row: _NodeRow) -> Node:
     )
 
 
-def _edge(row: _EdgeRow, old: Node, new: Node, what: str) -> Edge:
+def _edge(row: _EdgeRow, old: Node, new: Node, what: Message) -> Edge[Message]:
     return Edge(
         date=date.fromisoformat(row.date),
         from_symbol=old.symbol,

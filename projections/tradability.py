@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, days_between
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Tradability
 from contract_lifecycle.projections.contracts import CLOSED, SEEN_LIVE, STATUS
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
-from contract_lifecycle.projections.stored_values import reworded
+from contract_lifecycle.projections.stored_values import stored_message
 
 MAX_ROWS = 5_000_000
 
@@ -41,24 +42,24 @@ PROJECTION = Projection((_DAYS,), {"tradability": _BY_DAY})
 def write_days(t: Tables) -> None:
     """Only the SQL views read them."""
     days = days_between(FIRST_DAY, t.horizon)
-    values = {"first": str(FIRST_DAY), "known_until": str(t.calendar.known_until), "closed": t.say(CLOSED)}
+    values = {"first": str(FIRST_DAY), "known_until": str(t.calendar.known_until), "closed": english(CLOSED)}
     t.db.execute("DELETE FROM days")
     t.db.execute(_INSERT_DAYS, values | {"open_days": json.dumps([t.calendar.is_open(day) for day in days])})
 
 
-def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability]:
+def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability[Message]]:
     spans = [(span, max(span.start, start), min(span.end, end)) for span in contracts.spans_within(t, name, start, end)]
     if sum((last - first).days + 1 for _, first, last in spans) > MAX_ROWS:
         raise InputError(
-            phrase(
+            Message(
                 "that is more than {max_rows:,} rows; give a NAME or fewer days, or use the SQL view", max_rows=MAX_ROWS
             )
         )
-    calendar, closed = t.calendar, t.say(CLOSED)
+    calendar, closed = t.calendar, CLOSED
     by_day = defaultdict(list)
     for span, first, last in spans:
         row = span.row
-        reason = row.message and reworded(t.say, row.message)
+        reason = stored_message(row.message) if row.message else None
         for day in days_between(first, last):
             is_open = calendar.is_open(day)
             by_day[day].append(

@@ -4,23 +4,23 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.errors import InputError, faults_of
 from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.daily_rows import DailyRow
 from contract_lifecycle.domain.facts.streams import is_of_a_stock_exchange
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.readers import leading_zeros
 from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft
 from contract_lifecycle.readers.fact_builder import build_fact
 from contract_lifecycle.readers.formats.times import parse_date
 
 
-def check(
-    readings: list[Reading], stored: Callable[[], leading_zeros.Known], progress: Callable[[str, int, int], None]
-) -> None:
+def check(readings: list[Reading], stored: Callable[[], leading_zeros.Known], progress: Progress) -> None:
     kept = [leading_zeros.keeps_zeros(_terms(reading.drafts)) for reading in readings]
     known: leading_zeros.Known = {}
     if any(
@@ -31,7 +31,7 @@ def check(
     for reading, zeros_kept in zip(readings, kept, strict=True):
         checker = checkers[zeros_kept]
         for done, draft in enumerate(reading.drafts):
-            progress(phrase("Checking"), done, len(reading.drafts))
+            progress(Message("Checking"), done, len(reading.drafts))
             checker.take(draft, reading)
             if reading.faults.is_full:
                 break
@@ -49,7 +49,7 @@ def _terms(drafts: Iterable[Draft]) -> Iterator[dict[str, Any]]:
 class _Checker:
     def __init__(self, known: leading_zeros.Known, zeros_kept: bool) -> None:
         self._known, self._zeros_kept = known, zeros_kept
-        self._rows: dict[RowDraft, tuple[DailyRow | None, list[str]]] = {}
+        self._rows: dict[RowDraft, tuple[DailyRow | None, list[Message]]] = {}
 
     def take(self, draft: Draft, reading: Reading) -> None:
         terms = draft.terms | self._packed(draft, reading) if draft.rows else draft.terms
@@ -73,13 +73,14 @@ class _Checker:
                 reading.faults.add(f"{draft.part}:{line}", fault)
         return daily_rows.pack(lines)
 
-    def _built(self, name: str, terms: dict[str, Any]) -> tuple[Fact | None, list[str]]:
+    def _built(self, name: str, terms: dict[str, Any]) -> tuple[Fact | None, list[Message]]:
         faults = leading_zeros.restore(terms, self._known, self._zeros_kept)
         try:
             return None if _before_the_first_contract(terms) else build_fact(name, terms), faults
         except InputError as error:
             # A code that could not be restored has been reported, with its cause.
-            return None, faults + [new for new in error.said if not any(new[:6] == old[:6] for old in faults)]
+            reported = tuple(f"`{fault.figures['column']}`" for fault in faults)
+            return None, faults + [fault for fault in faults_of(error) if not english(fault).startswith(reported)]
 
 
 def _before_the_first_contract(terms: dict[str, Any]) -> bool:

@@ -11,8 +11,10 @@ from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.daily_files import DailyFile, fact_of_row
 from contract_lifecycle.domain.model.action_tables import ActionTable
+from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.readers.formats.faults import Faults
 
+UNRECOGNISED = verbatim("")  # the kind of a file that has not been recognised, or that has no content
 Period = tuple[date, date]
 
 
@@ -63,11 +65,11 @@ class Reading:
     code: str | None = None  # whose page was asked for
     period: Period | None = None  # that it says it is for
     scopes: list[TableScope] = field(default_factory=list)
-    coverage_warnings: list[str] = field(default_factory=list)  # why it may not be whole
+    coverage_warnings: list[Message] = field(default_factory=list)  # why it may not be whole
     size: int | None = None  # of a web table, in rows
-    miscount: str | None = None
-    warnings: list[str] = field(default_factory=list)
-    kind: str = ""
+    miscount: Message | None = None
+    warnings: list[Message] = field(default_factory=list)
+    kind: Message = UNRECOGNISED  # of file, as `import` names it
     skipped: int = 0
     drafts: list[Draft] = field(default_factory=list)
     facts: list[tuple[str, Fact]] = field(default_factory=list)  # each with its place; a sheet's has no line

@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 
 from contract_lifecycle.domain.errors import LifecycleError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 
 _MODULES = {
     "files": ("docx", "lxml", "olefile", "pdfplumber", "python_calamine", "xlsxwriter"),
@@ -14,10 +14,10 @@ _MODULES = {
 }
 
 
-def require(extra: str, purpose: str) -> None:
+def require(extra: str, purpose: Message) -> None:
     if not all(find_spec(module) for module in _MODULES[extra]):
         raise LifecycleError(
-            phrase(
+            Message(
                 "{purpose} needs the extra contract-lifecycle[{extra}]. "
                 "In the project's folder: pip install '.[{extra}]'",
                 purpose=purpose,

@@ -10,7 +10,8 @@ from pydantic import ValidationError
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES, make_fact
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import of_cell
@@ -58,19 +59,19 @@ def build_fact(name: str, terms: Mapping[str, Any]) -> Fact:
     return event
 
 
-def _messages(name: str, error: ValidationError, terms: Mapping[str, Any], reported: set[str]) -> Iterator[str]:
+def _messages(name: str, error: ValidationError, terms: Mapping[str, Any], reported: set[str]) -> Iterator[Message]:
     for fault in error.errors(include_url=False):
         term = ".".join(part for part in fault["loc"] if isinstance(part, str))
-        said = words_of(fault["ctx"]["error"]) if fault["type"] == "value_error" else fault["msg"]
+        said = message_of(fault["ctx"]["error"]) if fault["type"] == "value_error" else verbatim(fault["msg"])
         if term in reported or (not term and reported):
             continue
         if term:
             reported = reported | {term}
         if fault["type"] == "missing":
-            yield phrase("{name} needs `{term}`", name=name, term=term)
+            yield Message("{name} needs `{term}`", name=name, term=term)
         elif fault["type"] == "extra_forbidden":
             takes = [other for other in FACT_CLASSES[name].model_fields if other in PARSERS and other not in _OF_TABLES]
-            yield phrase(
+            yield Message(
                 "{name} takes no `{term}`; empty that cell (it takes {takes})",
                 name=name,
                 term=term,

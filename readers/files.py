@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.readers import leading_zeros
 from contract_lifecycle.readers.draft_validation import check
-from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.drafts import UNRECOGNISED, Draft, Reading
 from contract_lifecycle.readers.exchange_tables import delistings, empty_replies
 from contract_lifecycle.readers.formats import containers, size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError, reporting
@@ -37,7 +38,7 @@ from contract_lifecycle.readers.twse import (
 )
 from contract_lifecycle.readers.users import event_file
 
-NOTICE = phrase("a contract adjustment notice")
+NOTICE = Message("a contract adjustment notice")
 # A new kind of table is one more line here. The first layout that fits wins.
 _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     event_file.LAYOUT: event_file.read,
@@ -70,12 +71,10 @@ _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
 }
 
 
-def read_files(
-    readings: list[Reading], known: Callable[[], leading_zeros.Known], progress: Callable[[str, int, int], None]
-) -> list[Reading]:
+def read_files(readings: list[Reading], known: Callable[[], leading_zeros.Known], progress: Progress) -> list[Reading]:
     """Raises InputError with every fault of every file. `known` gives the codes that the store has products for."""
     for done, reading in enumerate(readings):
-        progress(phrase("Reading"), done, len(readings))
+        progress(Message("Reading"), done, len(readings))
         with reporting(reading.faults):
             _draft(reading)
     check(readings, known, progress)
@@ -102,15 +101,17 @@ def _draft(reading: Reading) -> None:
             text = content.prose()
             read = chinese.read if chinese_parts.is_notice(text) else english.read
             _take(reading, NOTICE, read(text, reading, content.part))
-        elif (content.part or not reading.kind) and (empty := empty_replies.without_table(content)):
-            reading.kind = reading.kind or empty
+        elif (content.part or reading.kind == UNRECOGNISED) and (empty := empty_replies.without_table(content)):
+            _take(reading, empty, ())
         elif content.part:
             reading.warnings.append(
-                phrase("{label}{part}: passed over, since it is no known table", label=reading.label, part=content.part)
+                Message(
+                    "{label}{part}: passed over, since it is no known table", label=reading.label, part=content.part
+                )
             )
-    if not reading.kind:
+    if reading.kind == UNRECOGNISED:
         raise UnreadableError(
-            phrase(
+            Message(
                 "this is not an event file, an adjustment notice or a known table of the exchanges. An event "
                 "file has a header row with `date`, `event` and `underlying`"
             ),
@@ -122,13 +123,14 @@ def _is_notice(start: str) -> bool:
     return english_parts.is_notice(start) or chinese_parts.is_notice(start)
 
 
-def _take(reading: Reading, kind: str, drafts: Iterable[Draft]) -> None:
-    reading.kind = reading.kind or kind
+def _take(reading: Reading, kind: Message, drafts: Iterable[Draft]) -> None:
+    if reading.kind == UNRECOGNISED:
+        reading.kind = kind
     for draft in drafts:
         reading.drafts.append(draft)
         if len(reading.drafts) > size_limits.EVENTS:
             reading.drafts.clear()
             raise UnreadableError(
-                phrase("the file is over the limit of {events:,} events; split it", events=size_limits.EVENTS),
+                Message("the file is over the limit of {events:,} events; split it", events=size_limits.EVENTS),
                 draft.where,
             )

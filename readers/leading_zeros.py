@@ -6,7 +6,8 @@ from typing import Any
 
 from contract_lifecycle.domain.facts.streams import is_of_a_stock_exchange
 from contract_lifecycle.domain.model.symbols import CODE
-from contract_lifecycle.language.phrases import OR, joined, phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import OR, Message, joined
 from contract_lifecycle.readers.formats.cells import clean
 from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.spellings import parse_code
@@ -42,7 +43,7 @@ def may_lack_zeros(rows: Iterable[Mapping[str, Any]], zeros_kept: bool) -> bool:
     return False
 
 
-def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[str]:
+def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[Message]:
     """Mend the codes in place, and return the faults."""
     faults = []
     for term in _TERMS:
@@ -62,9 +63,9 @@ def _restored(code: str, terms: Mapping[str, Any], term: str, known: Known, zero
     if len(code) < 4:
         if len(set(fits)) == 1:
             return fits[0]
-        which = phrase("it could be {fits}", fits=joined(OR, fits)) if fits else phrase("no known code fits")
-        raise ValueError(
-            phrase(
+        which = Message("it could be {fits}", fits=joined(OR, fits)) if fits else Message("no known code fits")
+        raise InvalidValueError(
+            Message(
                 "has lost its leading zeros, and {which}; format the column as text and write it in full", which=which
             )
         )
@@ -74,8 +75,8 @@ def _restored(code: str, terms: Mapping[str, Any], term: str, known: Known, zero
     if term == "underlying" and (prefix := _prefix(terms)):
         return fits[0] if prefix in known[fits[0]] else code
     if code in known:
-        raise ValueError(
-            phrase(
+        raise InvalidValueError(
+            Message(
                 "may be {fits} with its leading zeros lost; write {fits}, or {code}.TW for the stock",
                 fits=fits[0],
                 code=code,

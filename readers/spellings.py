@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from contract_lifecycle.domain.model.calendar import in_range
 from contract_lifecycle.domain.model.symbols import MONTH
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats.cells import clean, parse_number
 from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.formats.table import Table
@@ -35,10 +35,12 @@ _AMOUNTS = "cash stock ratio rights price subscription_price close reference_pri
 _EITHER_WAY = dict.fromkeys(_COUNTS.split(), r"[1-9]\d{0,2}\.\d{3}") | dict.fromkeys(
     (*_AMOUNTS.split(), "also_ratio", "ratio_per_1000", "stock_per_1000", "rights_per_1000"), r"[1-9]\d{0,2},\d{3}"
 )
-AMBIGUOUS = phrase("is ambiguous in a file with semicolons; write decimals with a point, and leave thousands ungrouped")
+AMBIGUOUS = Message(
+    "is ambiguous in a file with semicolons; write decimals with a point, and leave thousands ungrouped"
+)
 
 
-def ambiguous_numbers(table: Table, named: Mapping[str, str]) -> Iterator[str]:
+def ambiguous_numbers(table: Table, named: Mapping[str, str]) -> Iterator[Message]:
     for column, text in named.items() if table.grid.separator == ";" else ():
         if is_ambiguous(column, text):
             yield of_cell(column, text, AMBIGUOUS)

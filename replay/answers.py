@@ -1,6 +1,9 @@
 """TODO."""
 
 from dataclasses import dataclass
+from typing import Generic
+
+from contract_lifecycle.language.messages import Text
 
 
 @dataclass(frozen=True, slots=True)
@@ -11,11 +14,11 @@ class Rebuilt:
 
 
 @dataclass(frozen=True, slots=True)
-class Verification:
+class Verification(Generic[Text]):
     ok: bool
     digest: str | None  # None where the chain is broken
     events: int  # up to the break
     first_bad_position: int | None
     first_bad_id: str | None
-    faults: tuple[str, ...]
-    warnings: tuple[str, ...]
+    faults: tuple[Text, ...]
+    warnings: tuple[Text, ...]

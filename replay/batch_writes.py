@@ -12,7 +12,7 @@ from eventsourcing.persistence import RecordConflictError
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import hash_chain
@@ -75,7 +75,7 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
         if not store.log.exists():
             # A refusal must leave no store behind, so it has to come before one is made.
             with closing(connect()) as db:
-                tables = catch_up.start(db, store.say, horizon())
+                tables = catch_up.start(db, horizon())
                 if dry_run:
                     return attempt(tables)
                 records = batch.plan(tables, store.log_index(hash_chain.Head()), hash_chain.timestamp(store.log.now()))
@@ -90,10 +90,10 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
             except RecordConflictError:
                 if store.log.head() == tried:
                     raise StoreError(
-                        phrase("{name} refuses new events; run `lifecycle verify`", name=store.log.name)
+                        Message("{name} refuses new events; run `lifecycle verify`", name=store.log.name)
                     ) from None
         raise StoreError(
-            phrase("other writers kept {name} busy; nothing was recorded, so run it again", name=store.log.name)
+            Message("other writers kept {name} busy; nothing was recorded, so run it again", name=store.log.name)
         )
 
 

@@ -7,8 +7,8 @@ from datetime import date
 from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET
 from contract_lifecycle.domain.model.calendar import calendar_with
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.messages import Wording
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections, checkpoint, tradability, underlyings
 from contract_lifecycle.projections.coverage import gaps
 from contract_lifecycle.projections.journal import families, recorded_facts, writer
@@ -16,13 +16,12 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import daily_short_cut
 from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log.hash_chain import GENESIS
-from contract_lifecycle.replay.progress import Progress
 
 
-def start(db: sqlite3.Connection, say: Wording, horizon: date) -> Tables:
+def start(db: sqlite3.Connection, horizon: date) -> Tables:
     """Empty tables, inside the caller's transaction."""
     all_projections.create(db)
-    tables = Tables(db, db, say, 0, GENESIS, horizon, calendar_with())
+    tables = Tables(db, db, 0, GENESIS, horizon, calendar_with())
     tradability.write_days(tables)
     checkpoint.write(tables)
     return tables
@@ -44,9 +43,9 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
         gaps.write_shared(tables)
     is_all_changed = MARKET in changed or DAILY_FILES in changed
     touched = {*changed, *shown, *covered, *(underlyings.prefixes(tables.db) if MARKET in shown else ())}
-    families = list(families.families(tables.journal, None if is_all_changed else touched))
-    for done, family in enumerate(families):
-        progress(phrase("Folding"), done, len(families))
+    affected = list(families.families(tables.journal, None if is_all_changed else touched))
+    for done, family in enumerate(affected):
+        progress(Message("Folding"), done, len(affected))
         since = min((shown[stream] for stream in (*family, MARKET) if stream in shown), default=None)
         if (
             is_all_changed
@@ -60,10 +59,10 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
     return tables
 
 
-def write(tables: Tables, knowledge: FactLoader, families: Collection[frozenset[str]], progress: Progress) -> None:
+def write(tables: Tables, knowledge: FactLoader, wanted: Collection[frozenset[str]], progress: Progress) -> None:
     """Into tables that will not be brought forward."""
-    for done, family in enumerate(families):
-        progress(phrase("Folding"), done, len(families))
+    for done, family in enumerate(wanted):
+        progress(Message("Folding"), done, len(wanted))
         _write_family(tables, knowledge, family)
 
 

@@ -7,7 +7,7 @@ from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.streams import DAILY_FILES, streams_of
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.mapper import RecordMapper
@@ -21,7 +21,7 @@ def checked(log: Log) -> Iterator[tuple[Record, bytes]]:
         record = mapper.to_domain_event(stored)
         state = hash_chain.unpacked(stored.state)
         if state != hash_chain.encode(record):
-            raise hash_chain.BrokenChainError(record.position, record.id, phrase("is not stored as it was written"))
+            raise hash_chain.BrokenChainError(record.position, record.id, Message("is not stored as it was written"))
         yield record, state
 
 
@@ -41,7 +41,7 @@ def read_export(lines: Iterable[str]) -> Iterator[Record]:
         record = hash_chain.decode(line, head)
         if not _is_well_formed(record, streams) or hash_chain.seal(record, head.digest) != record:
             raise hash_chain.BrokenChainError(
-                head.position + 1, str(record.id)[:64], phrase("is not a well-formed record")
+                head.position + 1, str(record.id)[:64], Message("is not a well-formed record")
             )
         streams.add(record)
         head = hash_chain.after(record)

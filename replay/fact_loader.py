@@ -59,7 +59,7 @@ class FactLoader:
             heard = day_sets.through(t.announced_by)
             later = [record for record in in_force(log) if record.id not in held]
             unheard, runs = FamilyFacts(later, _on(runs, ~heard), self._shown.record), _on(runs, heard)
-        return run(FamilyFacts(records, runs, self._shown.record), self.calendar, max(t.horizon, until), t.say, unheard)
+        return run(FamilyFacts(records, runs, self._shown.record), self.calendar, max(t.horizon, until), unheard)
 
     def family_of(self, series_id: str) -> Family:
         """Of a series that the tables have. It is kept, since the next series asked about is most often a sibling."""

@@ -4,7 +4,6 @@ import sqlite3
 from collections.abc import Callable
 from typing import TypeVar
 
-from contract_lifecycle.language.messages import Wording
 from contract_lifecycle.projections.journal import recorded_facts, writer
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
@@ -18,8 +17,8 @@ T = TypeVar("T")
 class PrivateStore(Store):
     """It keeps up with the log, which stays open for its owner."""
 
-    def __init__(self, shared: Store, say: Wording) -> None:
-        super().__init__(shared.log, say, shared.progress)
+    def __init__(self, shared: Store) -> None:
+        super().__init__(shared.log, shared.progress)
         self._is_private = True
 
     def close(self) -> None:
@@ -42,7 +41,7 @@ class JournalOnlyStore(PrivateStore):
 
     def _journal(self, db: sqlite3.Connection) -> Tables:
         db.execute("BEGIN")
-        empty = catch_up.start(db, self.say, horizon())
+        empty = catch_up.start(db, horizon())
         try:
             writer.add(db, self.log.read())
         except BrokenChainError as error:

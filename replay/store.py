@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, TypeVar
 
 from contract_lifecycle.domain.errors import LifecycleError, StoreError
 from contract_lifecycle.domain.model.calendar import TAIPEI
-from contract_lifecycle.language.messages import Wording
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.progress import Progress, silent
 from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.answers import Rebuilt
 from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.sqlite_files import is_on_a_share, uri
-from contract_lifecycle.replay.progress import Progress, silent
 
 if TYPE_CHECKING:
     from contract_lifecycle.replay.log.log_index import LogIndex
@@ -61,8 +61,8 @@ class EditedTablesError(LookupError):
 class Store:
     has_every_family = True  # whether the tables hold every family's contracts
 
-    def __init__(self, log: Log, say: Wording, progress: Progress = silent) -> None:
-        self.log, self.say, self._progress = log, say, progress
+    def __init__(self, log: Log, progress: Progress = silent) -> None:
+        self.log, self._progress = log, progress
         self._callers_error: Exception | None = None
         self.lock = threading.RLock()
         self._db: sqlite3.Connection | None = None
@@ -70,7 +70,7 @@ class Store:
         self.after_write: Callable[[], None] = lambda: None
         self._log_index: LogIndex | None = None
 
-    def progress(self, label: str, done: int, total: int) -> None:
+    def progress(self, label: Message, done: int, total: int) -> None:
         """The caller's own function. Whatever it raises is passed on, and never taken for damage."""
         try:
             self._progress(label, done, total)
@@ -105,10 +105,10 @@ class Store:
                     return query(tables)
             self._commit_catch_up(db)
             with transaction(db):
-                tables = checkpoint.read(db, self.say)
+                tables = checkpoint.read(db)
                 if tables is None:
                     raise StoreError(
-                        phrase("another version of contract-lifecycle is rebuilding the tables; try again")
+                        Message("another version of contract-lifecycle is rebuilding the tables; try again")
                     )
                 return query(tables)
 
@@ -139,7 +139,7 @@ class Store:
         return tables
 
     def _usable(self, db: sqlite3.Connection) -> Tables | None:
-        tables = checkpoint.read(db, self.say)
+        tables = checkpoint.read(db)
         return tables if tables and tables.horizon >= horizon() else None
 
     def _catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> Tables:
@@ -150,7 +150,7 @@ class Store:
 
         reached = self.log.head(tables.position) if tables else Head()
         if tables is None or not _reach(tables, reached):
-            tables, reached = catch_up.start(db, self.say, horizon()), Head()
+            tables, reached = catch_up.start(db, horizon()), Head()
         try:
             return catch_up.apply(tables, self.log.read(reached), self.progress)
         except BrokenChainError as error:
@@ -173,7 +173,11 @@ class Store:
                         raise  # sound tables do it too, so it is a bug
                     if self._is_private and not damaged:
                         raise StoreError(
-                            phrase("cannot build the tables of {name}: {error}", name=self.log.name, error=error)
+                            Message(
+                                "cannot build the tables of {name}: {error}",
+                                name=self.log.name,
+                                error=message_of(error),
+                            )
                         ) from error
                     self._disconnect()
                     if damaged:
@@ -199,7 +203,7 @@ class Store:
             with transaction(self._db), closing(connect("")) as fresh:
                 tables = None
                 with suppress(*_NONSENSE):
-                    tables = checkpoint.read(self._db, self.say)
+                    tables = checkpoint.read(self._db)
                 if tables:
                     table_comparison.replay(self.log, tables, fresh, self.progress)
                 return tables is None or any(table_comparison.differences(self._db, fresh))

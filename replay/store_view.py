@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from contract_lifecycle.domain.errors import InputError, StoreError
 from contract_lifecycle.domain.model.calendar import Calendar
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.journal import families, recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.log.hash_chain import GENESIS, timestamp
@@ -35,6 +35,16 @@ class StoreView:
         self.store, self.at, self.announced_by = store, at, announced_by
         self._scratch: _Scratch | None = None
         self._known: tuple[object, FactLoader] | None = None
+
+    @property
+    def position(self) -> int:
+        """The position of the last event that this view knows."""
+        return self.ask(lambda tables: tables.position, [])
+
+    @property
+    def digest(self) -> str:
+        """The log's digest at that position, as it was recorded."""
+        return self.ask(lambda tables: tables.digest, [])
 
     def fact_loader(self, tables: Tables) -> FactLoader:
         """For a query of this viewpoint's. What it has read of the sheets serves until the log changes."""
@@ -69,10 +79,8 @@ class StoreView:
                 return self.at or (now.position, now.digest)
             if position > now.position:
                 raise InputError(
-                    phrase(
-                        "the log has no position {position}: its last is {last}",
-                        position=position,
-                        last=now.position,
+                    Message(
+                        "the log has no position {position}: its last is {last}", position=position, last=now.position
                     )
                 )
             digest = self.store.log.head(position).digest
@@ -85,7 +93,7 @@ class StoreView:
     def _folded(self, tables: Tables, streams: list[str | None]) -> Tables:
         if tables.position and recorded_facts.digest_at(tables.journal, tables.position) != tables.digest:
             raise StoreError(
-                phrase("the log in {name} was replaced after this view was made", name=self.store.log.name)
+                Message("the log in {name} was replaced after this view was made", name=self.store.log.name)
             )
         if not streams:
             return tables

@@ -4,30 +4,30 @@ import sqlite3
 from collections.abc import Iterator
 from itertools import islice, zip_longest
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log.base import Log
-from contract_lifecycle.replay.progress import Progress
 
 
 def replay(log: Log, like: Tables, fresh: sqlite3.Connection, progress: Progress) -> None:
     """Fill an empty database with the tables of the same position and horizon."""
     fresh.execute("BEGIN")
-    catch_up.apply(catch_up.start(fresh, like.say, like.horizon), islice(log.read(), like.position), progress)
+    catch_up.apply(catch_up.start(fresh, like.horizon), islice(log.read(), like.position), progress)
 
 
-def differences(held: sqlite3.Connection, replayed: sqlite3.Connection) -> Iterator[str]:
+def differences(held: sqlite3.Connection, replayed: sqlite3.Connection) -> Iterator[Message]:
     """In words, the first row that differs in each table, and among the views."""
-    queries = {phrase("a view"): "SELECT name, sql FROM sqlite_master WHERE type IN ('view', 'trigger') ORDER BY 1"}
+    queries = {Message("a view"): "SELECT name, sql FROM sqlite_master WHERE type IN ('view', 'trigger') ORDER BY 1"}
     for table in (table for projection in all_projections.PROJECTIONS for table in projection.tables):
         order = ", ".join(table.columns)
-        queries[phrase("the table {name}", name=table.name)] = f"SELECT * FROM {table.name} ORDER BY {order}"
+        queries[Message("the table {name}", name=table.name)] = f"SELECT * FROM {table.name} ORDER BY {order}"
     for what, sql in queries.items():
         for row, right in zip_longest(held.execute(sql), replayed.execute(sql)):
             if row != right:
-                yield phrase(
+                yield Message(
                     "{what} differs from a replay of the log, at or before {row}; run `lifecycle rebuild`",
                     what=what,
                     row=str(row or right)[:160],

@@ -2,7 +2,8 @@
 
 from contextlib import closing
 
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import exports, table_comparison
 from contract_lifecycle.replay.answers import Verification
@@ -10,29 +11,29 @@ from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.store import Store, connect
 
 
-def verify(store: Store, expect: str | None) -> Verification:
+def verify(store: Store, expect: str | None) -> Verification[Message]:
     head, found = hash_chain.Head(), expect in (None, hash_chain.GENESIS)
     warnings = []
     try:
         for record, _ in exports.checked(store.log):
             head, found = hash_chain.after(record), found or record.digest == expect
     except hash_chain.BrokenChainError as error:
-        return Verification(False, None, head.position, error.position, error.id, (words_of(error),), ())
+        return Verification(False, None, head.position, error.position, error.id, (message_of(error),), ())
     faults = store.read(lambda tables: _table_faults(store, tables))
     if not found:
         faults.insert(
             0,
-            phrase(
+            Message(
                 "the log does not begin with the one whose digest was {expect}: it was cut short or replaced",
                 expect=expect,
             ),
         )
     if not store.log.is_guarded():
-        warnings.append(phrase("the triggers that refuse UPDATE and DELETE have been removed or changed"))
+        warnings.append(Message("the triggers that refuse UPDATE and DELETE have been removed or changed"))
     return Verification(not faults, head.digest, head.position, None, None, tuple(faults), tuple(warnings))
 
 
-def _table_faults(store: Store, tables: Tables) -> list[str]:
+def _table_faults(store: Store, tables: Tables) -> list[Message]:
     with closing(connect("")) as fresh:  # a temporary file, which SQLite removes
         table_comparison.replay(store.log, tables, fresh, store.progress)
         return list(table_comparison.differences(tables.db, fresh))

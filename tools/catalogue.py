@@ -17,9 +17,9 @@ from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.cli.translated_help import paragraphs
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.exchanges.history.request_totals import Tally
-from contract_lifecycle.output.english import ENGLISH
+from contract_lifecycle.output import journal_rows
 from contract_lifecycle.output.stream_rows import StreamRow
-from contract_lifecycle.output.terminal.fitted_tables import MADE_UP_COLUMNS
+from contract_lifecycle.output.terminal.fitted_tables import COMPUTED_HEADERS
 from contract_lifecycle.projections.problems import TOPICS
 from contract_lifecycle.research.enrich.join import ADDED, UNMATCHED
 from contract_lifecycle.research.frames.typed_figures import NOTIONAL
@@ -40,15 +40,14 @@ def messages() -> dict[Key, str]:
 def _of_answers() -> Iterator[tuple[Key, str]]:
     kinds = [
         kind
-        for kind in (*vars(contract_lifecycle).values(), *vars(journal_lines).values(), StreamRow, Tally)
+        for kind in (*vars(contract_lifecycle).values(), *vars(journal_rows).values(), StreamRow, Tally)
         if is_dataclass(kind)
     ]
     hints = [hint for kind in kinds for hint in get_type_hints(kind).items() if hint[0] != "_"]
-    columns = {*(name for name, _ in hints), *ADDED, NOTIONAL, *MADE_UP_COLUMNS}
+    columns = {*(name for name, _ in hints), *ADDED, NOTIONAL, *COMPUTED_HEADERS}
     terms = {*(word for _, hint in hints for word in _literals(hint)), *FACT_CLASSES, *TOPICS, *UNMATCHED} - {""}
-    yield from ((("column", name), "domain/answers.py") for name in sorted(columns))
-    yield from ((("term", word), "domain/answers.py") for word in sorted(terms))
-    yield from (((None, english), "app/output/english.py") for english in ENGLISH.values())
+    yield from ((("column", name), "app/output") for name in sorted(columns))
+    yield from ((("term", word), "app/output") for word in sorted(terms))
 
 
 def _literals(hint: Any) -> list[str]:
@@ -66,8 +65,20 @@ def _of_source() -> Iterator[tuple[Key, str]]:
     for file in (file for folder in folders for file in sorted((ROOT / folder).rglob("*.py"))):
         calls = (node for node in ast.walk(ast.parse(file.read_text("utf-8"))) if isinstance(node, ast.Call))
         for call in sorted(calls, key=lambda call: call.lineno):
-            if getattr(call.func, "id", None) == "phrase":
-                yield (None, ast.literal_eval(call.args[0])), file.relative_to(ROOT).as_posix()
+            yield from ((key, file.relative_to(ROOT).as_posix()) for key in keys_of(call))
+
+
+def keys_of(call: ast.Call) -> list[Key]:
+    """The catalogue's keys for a call that makes a message. There are two where it chooses between two templates."""
+    function, literal = ast.unparse(call.func), call.args[0] if call.args else None
+    if function == "in_context" and isinstance(call.args[1], ast.Constant):
+        return [(ast.literal_eval(call.args[0]), call.args[1].value)]
+    if function == "Message.of_kind":
+        literal = call.args[1]
+    elif function != "Message" or ast.unparse(call) == "Message(template, **figures)":  # as `restored` makes one again
+        return []
+    choices = (literal.body, literal.orelse) if isinstance(literal, ast.IfExp) else (literal,)
+    return [(None, ast.literal_eval(choice)) for choice in choices]
 
 
 def _of_templates() -> Iterator[tuple[Key, str]]:

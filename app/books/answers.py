@@ -9,6 +9,7 @@ from typing import Literal
 from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.domain.model.statuses import Ending, Status
 from contract_lifecycle.domain.model.symbols import Kind, OptionRight
+from contract_lifecycle.language.messages import Text
 from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import (
     Certainty,
@@ -16,7 +17,7 @@ from contract_lifecycle.projections.answers.contracts import (
 
 
 @dataclass(frozen=True, slots=True)
-class Position(Certainty):
+class Position(Certainty[Text]):
     """A row of a book, carried to another day. One of another product or an unknown prefix has no terms."""
 
     account: str
@@ -37,14 +38,14 @@ class Position(Certainty):
     ended: Ending | None
     ended_on: dt.date | None
     breach: bool | None  # of its account's total; None without a limit
-    steps: tuple[str, ...]
+    steps: tuple[Text, ...]
     source: str
     extra: Mapping[str, str] = field(default_factory=dict, kw_only=True, hash=False)  # the book's other columns
     also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
-class PositionTotal(Certainty):
+class PositionTotal(Certainty[Text]):
     """An account's live futures, or options, on one underlying (rule 22)."""
 
     account: str
@@ -59,7 +60,7 @@ class PositionTotal(Certainty):
 
 
 @dataclass(frozen=True, slots=True)
-class UpcomingPosition(Upcoming):
+class UpcomingPosition(Upcoming[Text]):
     """A coming change to one row of a book."""
 
     account: str
@@ -71,7 +72,7 @@ class UpcomingPosition(Upcoming):
 
 
 @dataclass(frozen=True, slots=True)
-class AccountTotal(Certainty):
+class AccountTotal(Certainty[Text]):
     """What the coming changes bring to one account."""
 
     account: str
@@ -83,11 +84,11 @@ class AccountTotal(Certainty):
 
 
 @dataclass(frozen=True, slots=True)
-class BookChanges(Certainty):
+class BookChanges(Certainty[Text]):
     """The coming changes to a book. It is complete if no position, touched or not, can have had another."""
 
-    changes: tuple[UpcomingPosition, ...]
-    totals: tuple[AccountTotal, ...]
+    changes: tuple[UpcomingPosition[Text], ...]
+    totals: tuple[AccountTotal[Text], ...]
     positions: int
     other_products: int  # of those, the ones that were passed over
     changed_earlier: int  # and the ones that were adjusted after their own date, but before these days

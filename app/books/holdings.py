@@ -10,8 +10,8 @@ from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.model.symbols import SYMBOL
+from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import words_of
 from contract_lifecycle.output.control_characters import printable
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Period
@@ -28,7 +28,7 @@ class UnmatchedRow(NamedTuple):
     """In place of an answer about a row that is no series of the store's."""
 
     status: Literal["other_product", "unknown"]
-    why: str | None = None
+    why: Message | None = None
 
 
 class Book:
@@ -40,7 +40,9 @@ class Book:
         self.streams = {prefix_stream(symbol) for symbol in {row.symbol for row in self.rows}}
         self.last_day = max((row.date for row in self.rows), default=date.min)
 
-    def each(self, t: Tables, ask: Callable[[list[Period], date], T]) -> Iterator[tuple[Holding, T | UnmatchedRow]]:
+    def each(
+        self, t: Tables, ask: Callable[[list[Period[Message]], date], T]
+    ) -> Iterator[tuple[Holding, T | UnmatchedRow]]:
         """`ask` is given a series' life and the day it was held, once for all the rows that share them.
 
         At the end it raises InputError, with every row that could not be read or was not live.
@@ -54,7 +56,7 @@ class Book:
                 except NotFoundError as error:
                     answers[key] = error
             if isinstance(answer := answers[key], NotFoundError):
-                self._faults.add(row.where, words_of(answer))
+                self._faults.add(row.where, message_of(answer))
             else:
                 yield row, answer
         if self._faults:
@@ -68,4 +70,10 @@ def _stranger(t: Tables, symbol: str) -> UnmatchedRow | None:
         return None if is_a_stocks else UnmatchedRow("other_product")
     if contracts.has_had(t.db, symbol[:2]):
         return None
-    return UnmatchedRow("unknown", t.say(Message("prefix_unknown", prefix=symbol[:2])))
+    return UnmatchedRow(
+        "unknown",
+        Message(
+            "no loaded source names the prefix {prefix}; run `sync`, or import a newer list of underlyings",
+            prefix=symbol[:2],
+        ),
+    )

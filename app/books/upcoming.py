@@ -10,6 +10,7 @@ from typing import NamedTuple
 from contract_lifecycle.books.answers import AccountTotal, BookChanges, UpcomingPosition
 from contract_lifecycle.books.holdings import Book, UnmatchedRow
 from contract_lifecycle.domain.model.amounts import times, total
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import Period
 from contract_lifecycle.projections.name_filter import Name
@@ -20,16 +21,16 @@ from contract_lifecycle.readers.users.book import Holding
 
 
 class _Ahead(NamedTuple):
-    changes: list[Upcoming]
-    gap: str | None = None
+    changes: list[Upcoming[Message]]
+    gap: Message | None = None
     has_changed: bool = False
 
 
-def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChanges:
+def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChanges[Message]:
     """In the book's order within each day."""
     outlook = UpcomingChanges(t, on, until)
 
-    def ahead(life: list[Period], held: date) -> _Ahead:
+    def ahead(life: list[Period[Message]], held: date) -> _Ahead:
         if not any(name.fits(period.contract) for period in life if period.end >= held and period.start <= until):
             return _Ahead([])
         earlier = (pair for pair in pairwise(life) if held < pair[1].start <= on)
@@ -38,7 +39,7 @@ def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChan
         )
         return _Ahead(outlook.of_series(life, held), follow.followed(t, life, held, max(held, until)).gap, has_changed)
 
-    changes: list[UpcomingPosition] = []
+    changes: list[UpcomingPosition[Message]] = []
     others, earlier, gap = 0, 0, None
     for row, found in book.each(t, ahead):
         if isinstance(found, UnmatchedRow):
@@ -54,13 +55,13 @@ def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChan
     return BookChanges(tuple(changes), totals, len(book.rows), others, earlier, complete=not gap, gap=gap)
 
 
-def _unknown(row: Holding, why: str) -> Upcoming:
+def _unknown(row: Holding, why: Message) -> Upcoming[Message]:
     return Upcoming(
         None, None, None, "unknown", row.symbol, None, (row.month,), None, None, None, why, gap=why, also=None
     )
 
 
-def _for_position(c: Upcoming, row: Holding, file: str) -> UpcomingPosition:
+def _for_position(c: Upcoming[Message], row: Holding, file: str) -> UpcomingPosition[Message]:
     paid = times(c.equity_adjustment, Decimal(row.quantity))
     return UpcomingPosition(
         *(c.date, c.underlying, c.name, c.change, c.symbol, c.to_symbol, c.months, c.shares, c.cash, paid, c.what),
@@ -82,7 +83,9 @@ def _of_accounts(rows: Sequence[Holding]) -> dict[str, dict[str, str]]:
     return {account: {c: text for c, text in extra.items() if c not in varying} for account, extra in first.items()}
 
 
-def _totals(changes: Iterable[UpcomingPosition], extra: Mapping[str, Mapping[str, str]]) -> Iterator[AccountTotal]:
+def _totals(
+    changes: Iterable[UpcomingPosition[Message]], extra: Mapping[str, Mapping[str, str]]
+) -> Iterator[AccountTotal[Message]]:
     by_account = defaultdict(list)
     for change in changes:
         by_account[change.account].append(change)

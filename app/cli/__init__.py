@@ -11,21 +11,26 @@ from contract_lifecycle.cli import translated_help
 from contract_lifecycle.cli.commands import (
     books,
     checks,
-    contracts,
     diff,
     exchanges,
+    explain,
     journal,
     recording,
+    research,
+    settle,
     stream,
+    succession,
     upcoming,
     web,
 )
 from contract_lifecycle.cli.console import say
 from contract_lifecycle.cli.options import DB, LANG
+from contract_lifecycle.cli.query_commands import usual_command
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
-from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.control_characters import safe
+from contract_lifecycle.queries.common.declaration import declared_queries
 
 
 class _Commands(translated_help.Group):
@@ -37,17 +42,17 @@ class _Commands(translated_help.Group):
         try:
             return super().invoke(ctx)
         except LifecycleError as error:
-            say(words_of(error))
+            say(message_of(error))
             ctx.exit(1 if isinstance(error, NotFoundError) else 2)
         except click.UsageError as error:
             said = error.format_message()  # it may quote a file's name
-            shown = safe(translated(said))
+            shown = safe(said)
             raise error if shown == said else click.UsageError(shown, error.ctx) from None
         except BrokenPipeError:
             raise  # click ends quietly, as `| head` expects
         except OSError as error:
-            file = error.filename or phrase("the output")
-            say(phrase("cannot use {file}: {error}", file=file, error=error.strerror or error))
+            file = error.filename or Message("the output")
+            say(Message("cannot use {file}: {error}", file=file, error=error.strerror or str(error)))
             ctx.exit(2)
 
 
@@ -62,10 +67,27 @@ def lifecycle(db: str | None) -> None:
     """
 
 
-for _module in (books, checks, contracts, diff, exchanges, journal, recording, stream, upcoming, web):
+for _module in (
+    books,
+    checks,
+    diff,
+    exchanges,
+    explain,
+    journal,
+    recording,
+    research,
+    settle,
+    stream,
+    succession,
+    upcoming,
+    web,
+):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             lifecycle.add_command(_command)
+for _name, _query in declared_queries().items():
+    if _name not in lifecycle.commands:
+        lifecycle.add_command(usual_command(_query))
 
 
 def main() -> None:

@@ -9,13 +9,17 @@ from typing import Any
 import click
 
 from contract_lifecycle.cli import translated_help
+from contract_lifecycle.cli.console import usage_error
 from contract_lifecycle.cli.progress import ProgressBar
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.phrases import phrase, words_of
-from contract_lifecycle.ledger import Ledger
-from contract_lifecycle.output.english import in_any_language
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.operations.opening import open_store
+from contract_lifecycle.queries.common.as_known import as_known
+from contract_lifecycle.queries.common.declaration import Parameter
 from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.replay.store_view import StoreView
 
 Command = Callable[..., None]
 
@@ -27,22 +31,24 @@ class _Day(click.ParamType):  # type: ignore[type-arg]  # it takes no parameter 
         try:
             return arguments.day(value)
         except InputError as error:
-            self.fail(translated(words_of(error)), param, ctx)
+            self.fail(translated(message_of(error)), param, ctx)
 
 
 def _check_language(context: click.Context, parameter: click.Parameter, value: str | None) -> None:
     try:
         arguments.language("en" if value is None else value)
     except InputError as error:
-        raise click.BadParameter(translated(words_of(error))) from None
-
-
-class _SpeakingLedger(Ledger):
-    _wording = staticmethod(in_any_language)
+        raise click.BadParameter(translated(message_of(error))) from None
 
 
 subcommand = partial(click.command, cls=translated_help.Command)
 DAY = _Day()
+_SETTINGS_BY_TYPE: dict[str, dict[str, Any]] = {
+    "day": {"type": DAY},
+    "number": {"type": int, "show_default": True},
+    "switch": {"is_flag": True},
+    "several": {"multiple": True},
+}
 LANG = click.option(
     "--lang",
     metavar="en|zh",
@@ -53,8 +59,9 @@ LANG = click.option(
 DB = click.option(
     "--db", metavar="STORE", help="A path or a postgresql:// URL. Default: LIFECYCLE_DB, else lifecycle.db."
 )
-NAME = click.argument("name", required=False)
-ON = click.option("--on", type=DAY, help="The day. Default: today in Taipei.")
+REQUIRE_COMPLETE = click.option(
+    "--require-complete", is_flag=True, help="Exit 1 unless sources cover every day that the answer rests on."
+)
 BOOK_DAY = click.option("--from", "start", type=DAY, help="The day of a book that has no dates.")
 COLUMNS = click.option(
     "--column",
@@ -63,8 +70,6 @@ COLUMNS = click.option(
     multiple=True,
     help="Say which header of the book is a column, such as account. Repeat it.",
 )
-FROM = click.option("--from", "start", type=DAY, help="The first day.")
-TO = click.option("--to", "end", type=DAY, help="The last day.")
 LIST_DATE = click.option("--on", type=DAY, help="Give the date of a detail page, or of a list of underlyings.")
 KNOWN_AT = click.option("--known-at", metavar="WHEN", help="Use only what was recorded up to this position or time.")
 ANNOUNCED_BY = click.option("--announced-by", type=DAY, help="Use only what had been announced by this day.")
@@ -72,20 +77,31 @@ DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, 
 BY = click.option("--by", metavar="WHO", help="Who records it. Default: LIFECYCLE_USER, else your log-in name.")
 
 
-def pairs(given: Sequence[str], fault: str) -> dict[str, str]:
+def pairs(given: Sequence[str], fault: Message) -> dict[str, str]:
     """Of COLUMN=VALUE."""
     found = dict(parts for pair in given if len(parts := re.split("[=＝]", pair, maxsplit=1)) == 2)
     if len(found) != len(given):
-        raise click.UsageError(fault)
+        raise usage_error(fault)
     return found
 
 
 def headers(given: Sequence[str]) -> dict[str, str]:
-    return pairs(given, phrase("give each --column once, as COLUMN=HEADER, such as account=客戶編號"))
+    return pairs(given, Message("give each --column once, as COLUMN=HEADER, such as account=客戶編號"))
 
 
-def with_ledger(command: Command) -> Command:
-    """Adds --db and --lang, which may also stand before the command, and passes the open Ledger."""
+def declared(parameter: Parameter) -> Callable[[Command], Command]:
+    """A query's parameter as click's argument or option."""
+    settings: dict[str, Any] = {"required": parameter.required, "metavar": parameter.metavar}
+    if parameter.default is not None:
+        settings["default"] = parameter.default
+    if parameter.flag is None:
+        return click.argument(parameter.name, **settings)
+    settings |= _SETTINGS_BY_TYPE.get(parameter.takes, {})
+    return click.option(f"--{parameter.flag}", parameter.name, help=parameter.help, **settings)
+
+
+def with_store(command: Command) -> Command:
+    """Add --db and --lang, which may also stand before the command, and pass a view of the store as it is now."""
 
     @DB
     @LANG
@@ -93,20 +109,21 @@ def with_ledger(command: Command) -> Command:
     def run(*, db: str | None, **rest: Any) -> None:
         context, bar = click.get_current_context(), ProgressBar()
         context.call_on_close(bar.close)
-        ledger = context.obj = _SpeakingLedger(db or context.find_root().params["db"], progress=bar)
-        command(context.with_resource(ledger), **rest)
+        store = open_store(db or context.find_root().params["db"], bar)
+        context.call_on_close(store.close)
+        command(StoreView(store), **rest)
 
     return run
 
 
 def with_view(command: Command) -> Command:
-    """For a query: passes the state of knowledge that was asked for."""
+    """For a query: add --known-at and --announced-by too, and pass a view of the store as it was known then."""
 
     @KNOWN_AT
     @ANNOUNCED_BY
-    @with_ledger
+    @with_store
     @wraps(command)
-    def run(ledger: Ledger, *, known_at: str | None, announced_by: date | None, **rest: Any) -> None:
-        command(ledger.as_known(known_at, announced_by) if known_at is not None or announced_by else ledger, **rest)
+    def run(now: StoreView, *, known_at: str | None, announced_by: date | None, **rest: Any) -> None:
+        command(as_known(now, known_at, announced_by) if known_at is not None or announced_by else now, **rest)
 
     return run

@@ -8,11 +8,12 @@ from typing import Any
 
 import click
 
+from contract_lifecycle.cli.console import usage_error
 from contract_lifecycle.cli.options import Command
 from contract_lifecycle.cli.output import Format, Output, format_of
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.view import LedgerView
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.replay.store_view import StoreView
 
 
 def with_output(command: Command) -> Command:
@@ -21,21 +22,21 @@ def with_output(command: Command) -> Command:
     @click.option("--wide", is_flag=True, help="Show every column, however wide.")
     @wraps(command)
     def run(
-        view: LedgerView, *, as_json: bool, as_csv: bool, wide: bool, to_file: str | None = None, **rest: Any
+        view: StoreView, *, as_json: bool, as_csv: bool, wide: bool, to_file: str | None = None, **rest: Any
     ) -> None:
         if as_json and as_csv:
-            raise click.UsageError(phrase("give --json or --csv, not both"))
+            raise usage_error(Message("give --json or --csv, not both"))
         context = click.get_current_context()
         form: Format = "json" if as_json else "csv" if as_csv else "text"
         if to_file is None:
-            command(view, Output(view, context.obj, form, wide), **rest)
+            command(view, Output(view, form, wide), **rest)
             return
         if form not in ("text", format_of(to_file)):
-            raise click.UsageError(phrase("the file's name says what -o writes, so leave out --{form}", form=form))
+            raise usage_error(Message("the file's name says what -o writes, so leave out --{form}", form=form))
         _check_not_read(to_file, [rest.get("file"), rest.get("book"), *rest.get("files", ())])
         if "known_at" in context.params:
-            view = view.as_known(view.position)  # so that the file names the position of its own rows
-        out = Output(view, context.obj, format_of(to_file), wide, to_file)
+            view = view.as_known(view.position, None)  # so that the file names the position of its own rows
+        out = Output(view, format_of(to_file), wide, to_file)
         try:
             command(view, out, **rest)
         except click.exceptions.Exit:
@@ -56,7 +57,7 @@ def _check_not_read(output: str, inputs: list[str | None]) -> None:
     for file in inputs:
         if file and os.path.exists(file) and os.path.exists(output) and os.path.samefile(file, output):
             raise InputError(
-                phrase("{file} is what is being read, and will not be overwritten; give another name", file=output)
+                Message("{file} is what is being read, and will not be overwritten; give another name", file=output)
             )
 
 
@@ -66,8 +67,8 @@ def _question() -> str:
     words = ["lifecycle", context.command.name or ""]
     for parameter in context.command.params:
         value = context.params.get(parameter.name or "")
-        if parameter.name not in ("db", "to_file") and value is not False:
-            flag = [parameter.opts[-1]] * isinstance(parameter, click.Option)
-            for given in value if isinstance(value, tuple) else [value] * (value is not None):
+        if parameter.name not in ("db", "to_file") and value is not False and value is not None:
+            flag = parameter.opts[-1:] if isinstance(parameter, click.Option) else []
+            for given in value if isinstance(value, tuple) else [value]:
                 words += flag if given is True else [*flag, str(given)]
     return " ".join(shlex.quote(word) if re.search(r"[\s'\"]", word) else word for word in words)

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from time import monotonic
 
 from contract_lifecycle.language.catalogue import translated
+from contract_lifecycle.language.messages import Message
 
 _QUIET_FOR = 0.5  # seconds
 
@@ -18,8 +19,7 @@ class ProgressBar:
         self._stack = ExitStack()
         self._update: Callable[..., None] | None = None
 
-    def __call__(self, label: str, done: int, total: int) -> None:
-        label = translated(label)
+    def __call__(self, label: Message, done: int, total: int) -> None:
         if total and done >= total - 1:
             self.close()
             return
@@ -30,10 +30,10 @@ class ProgressBar:
             # By default it would draw the answer into its own console, on standard error.
             bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
             self._stack.enter_context(bar)
-            task = bar.add_task(label)
+            task = bar.add_task(translated(label))
             self._update = lambda **state: bar.update(task, **state)
         if self._update:
-            self._update(description=label, completed=done, total=total or None)
+            self._update(description=translated(label), completed=done, total=total or None)
 
     def close(self) -> None:
         self._stack.close()

@@ -10,11 +10,11 @@ from itertools import pairwise, takewhile
 import click
 
 from contract_lifecycle.language import catalogue
-from contract_lifecycle.language.catalogue import Language, spoken, translated, translator
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.catalogue import Language, readers_language, translated, translations
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.terminal.text_widths import indented, padded, width
 
-_HELP = phrase("Show this message and exit.")
+_HELP = Message("Show this message and exit.")
 
 
 def chosen(arguments: Sequence[str]) -> Language:
@@ -25,7 +25,10 @@ def chosen(arguments: Sequence[str]) -> Language:
         for word, value in pairwise([*words, ""])
         if word == "--lang" or word.startswith("--lang=")
     ]
-    return catalogue.named(given[-1] if given else os.environ.get("LIFECYCLE_LANG", "")) or catalogue.of_the_machine()
+    return (
+        catalogue.language_named(given[-1] if given else os.environ.get("LIFECYCLE_LANG", ""))
+        or catalogue.language_of_the_locale()
+    )
 
 
 @contextmanager
@@ -36,7 +39,7 @@ def in_language(language: Language) -> Iterator[None]:
         gettext.bindtextdomain(gettext.textdomain("click"), catalogue.FOLDER)
         os.environ["LANGUAGE"] = catalogue.LOCALES[language]
     try:
-        with catalogue.speaking(language):
+        with catalogue.using_language(language):
             yield
     finally:
         gettext.textdomain(domain)
@@ -50,7 +53,7 @@ def paragraphs(help: str | None) -> list[str]:
 
 
 def _in_its_language(help: str | None) -> str:
-    return "\n\n".join(map(translator(spoken()), paragraphs(help)))
+    return "\n\n".join(map(translations(readers_language()).gettext, paragraphs(help)))
 
 
 class _Formatter(click.HelpFormatter):
@@ -92,14 +95,14 @@ class Command(click.Command):
         options = [copy(option) for option in self.get_params(ctx) if isinstance(option, click.Option)]
         for option in options:
             # click keeps its help option, in the language of the first call.
-            option.help = _in_its_language(_HELP if "--help" in option.opts else option.help)
-        with formatter.section(translated(phrase("Options"))):
+            option.help = _in_its_language(_HELP.template if "--help" in option.opts else option.help)
+        with formatter.section(translated(Message("Options"))):
             formatter.write_dl([record for option in options if (record := option.get_help_record(ctx))])
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """On a line of its own, unwrapped, so that it can be copied."""
         if example := (self.help or "").partition("Example: ")[2].strip():
-            formatter.write(f"\n  {translated(phrase('Example'))}:\n    {example}\n")
+            formatter.write(f"\n  {translated(Message('Example'))}:\n    {example}\n")
 
 
 class Group(Command, click.Group):
@@ -107,5 +110,5 @@ class Group(Command, click.Group):
         super().format_options(ctx, formatter)
         commands = ((name, self.commands[name]) for name in self.list_commands(ctx))
         rows = [(name, _in_its_language(c.about).partition("\n")[0]) for name, c in commands if isinstance(c, Command)]
-        with formatter.section(translated(phrase("Commands"))):
+        with formatter.section(translated(Message("Commands"))):
             formatter.write_dl(rows)

@@ -18,7 +18,8 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import TAIPEI
 from contract_lifecycle.exchanges import proxies_and_certificates
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError, MessageError, message_of
+from contract_lifecycle.language.messages import Message, concatenated
 from contract_lifecycle.readers.exchange_tables import empty_replies
 from contract_lifecycle.readers.formats.size_limits import MB
 
@@ -26,11 +27,11 @@ MAX_BYTES = 64 * MB
 _TIMEOUTS_PER_REPLY = 4  # so that a reply that only trickles in ends too
 _PAGE_BYTES = 20_000  # which an error page is within
 LONGEST_REST = 120  # seconds
-_PROXY_FIX = phrase("check HTTPS_PROXY, with its user name and password, and that it allows this host")
+_PROXY_FIX = Message("check HTTPS_PROXY, with its user name and password, and that it allows this host")
 _BAN_LASTS = timedelta(hours=1)  # a guess: the exchange does not say
 
 
-class FetchError(Exception):
+class FetchError(MessageError):
     pass
 
 
@@ -47,12 +48,12 @@ class Host:
     name: str
     base: str
     pace: float = 0  # seconds from one reply to the next request
-    closed: str | None = None  # why it is asked no more
+    closed: Message | None = None  # why it is asked no more
     # The first request waits too, since a run that was stopped may have asked a moment ago.
     answered: float = field(default_factory=time.monotonic)
     rest: float = 0  # the seconds that its last reply asked for, in Retry-After
 
-    def close(self, why: str) -> FetchError:
+    def close(self, why: Message) -> FetchError:
         self.closed = why
         return FetchError(why)
 
@@ -65,7 +66,7 @@ def chosen(urls: Mapping[str, str], key: str) -> str | None:
 class Client:
     def __init__(self, timeout: float, retries: int, user_agent: str | None = None) -> None:
         if not (0 < timeout <= 3600 and 0 <= retries <= 10):
-            raise InputError(phrase("the time-out must be from 0 to 3,600 seconds, and the retries from 0 to 10"))
+            raise InputError(Message("the time-out must be from 0 to 3,600 seconds, and the retries from 0 to 10"))
         self._timeout = timeout
         self._retrying = Retrying(
             retry=retry_if_exception_type(PassingError),
@@ -101,11 +102,13 @@ class Client:
         try:
             url, form = httpx.URL(f"{host.base.rstrip('/')}/{path}"), dict(query or {}) or None
             if url.scheme not in ("http", "https"):
-                raise httpx.InvalidURL(phrase("it has no such scheme"))
+                raise InvalidValueError(Message("it has no such scheme"))
             if not url.host.encode("idna") or (url.port or 0) >= 2**16:
-                raise httpx.InvalidURL(phrase("it has no host, or no such port"))
-        except (httpx.InvalidURL, UnicodeError) as error:
-            raise host.close(phrase("its base address is not an http or https one ({error})", error=error)) from None
+                raise InvalidValueError(Message("it has no host, or no such port"))
+        except (httpx.InvalidURL, InvalidValueError, UnicodeError) as error:
+            raise host.close(
+                Message("its base address is not an http or https one ({error})", error=message_of(error))
+            ) from None
         method, params, data = ("POST", None, form) if post else ("GET", form, None)
         request = self._http(url).build_request(method, url, params=params, data=data, timeout=self._timeout)
         return self._retrying(self._in_turn, host, request, size)
@@ -118,10 +121,13 @@ class Client:
         except (httpx.HTTPError, SOCKSError) as error:
             if lasting := _lasting(error, request.url.host):
                 raise host.close(lasting) from None
-            through = phrase(" through the proxy") * bool(proxies_and_certificates.proxy_for(request.url))
+            through = Message(" through the proxy") if proxies_and_certificates.proxy_for(request.url) else ""
             raise PassingError(
-                phrase(
-                    "no whole reply{through} ({name}: {error})", through=through, name=type(error).__name__, error=error
+                Message(
+                    "no whole reply{through} ({name}: {error})",
+                    through=through,
+                    name=type(error).__name__,
+                    error=message_of(error),
                 )
             ) from None
         finally:
@@ -129,7 +135,7 @@ class Client:
         if empty_replies.BAN.encode() in body[:_PAGE_BYTES].upper():
             again = datetime.now(TAIPEI) + _BAN_LASTS
             raise host.close(
-                phrase(
+                Message(
                     "{name} has banned this address for now, and asking on would prolong that; come back in an hour at "
                     "the earliest, after {again:%H:%M} in Taipei",
                     name=host.name,
@@ -138,7 +144,7 @@ class Client:
             )
         if host.rest > LONGEST_REST:
             raise host.close(
-                phrase(
+                Message(
                     "{name} answered {status}, and asks for a pause of {rest:,.0f} seconds; come back then",
                     name=host.name,
                     status=status,
@@ -146,14 +152,12 @@ class Client:
                 )
             )
         if status == 407:
-            raise host.close(phrase("the proxy answered 407; {proxy_fix}", proxy_fix=_PROXY_FIX))
+            raise host.close(Message("the proxy answered 407; {proxy_fix}", proxy_fix=_PROXY_FIX))
         if status != 200:
             is_passing = status in (408, 429) or status >= 500
             fault = PassingError if is_passing else NoSuchPageError if status == 404 else FetchError
-            raise fault(
-                phrase("the server answered {status}", status=status)
-                + phrase("; it may want another --user-agent") * (status == 403)
-            )
+            advice = Message("; it may want another --user-agent") if status == 403 else None
+            raise fault(concatenated(Message("the server answered {status}", status=status), advice))
         return body
 
     def _reply(self, request: httpx.Request, size: int) -> tuple[int, bytes, float]:
@@ -166,10 +170,10 @@ class Client:
                     break
                 if len(body) > MAX_BYTES * size:
                     raise FetchError(
-                        phrase("the reply is over the limit of {max_bytes} MB", max_bytes=MAX_BYTES * size // MB)
+                        Message("the reply is over the limit of {max_bytes} MB", max_bytes=MAX_BYTES * size // MB)
                     )
                 if time.monotonic() > deadline:
-                    raise PassingError(phrase("the reply took too long"))
+                    raise PassingError(Message("the reply took too long"))
         finally:
             reply.close()
         return reply.status_code, bytes(body), _retry_after(reply) if reply.status_code in (429, 503) else 0
@@ -186,20 +190,20 @@ def _retry_after(reply: httpx.Response) -> float:
     return 0
 
 
-def _lasting(error: BaseException, host: str) -> str | None:
+def _lasting(error: BaseException, host: str) -> Message | None:
     """The cause and the fix, if another try would fail in the same way."""
     if isinstance(error, SOCKSError):
-        return phrase("the proxy does not speak SOCKS 5; {proxy_fix}", proxy_fix=_PROXY_FIX)
+        return Message("the proxy does not speak SOCKS 5; {proxy_fix}", proxy_fix=_PROXY_FIX)
     if isinstance(error, httpx.ProxyError) and not str(error).startswith(("5", "Proxy Server could not connect")):
-        return phrase("the proxy refused ({error}); {proxy_fix}", error=error, proxy_fix=_PROXY_FIX)
+        return Message("the proxy refused ({error}); {proxy_fix}", error=message_of(error), proxy_fix=_PROXY_FIX)
     cause: BaseException | None = error
     while cause and not isinstance(cause, ssl.SSLCertVerificationError):
         cause = cause.__cause__ or cause.__context__
     if isinstance(cause, ssl.SSLCertVerificationError):
-        fix = phrase(
+        fix = Message(
             "if your firm inspects traffic, add its root certificate to the system's store or name it in SSL_CERT_FILE"
         )
-        return phrase(
+        return Message(
             "the certificate of {host} or of the proxy cannot be verified ({verify_message}); {fix}",
             host=host,
             verify_message=cause.verify_message,

@@ -12,7 +12,7 @@ from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.fetcher import BackfillContext, Fetcher
 from contract_lifecycle.exchanges.history.plan import SYNCED_REPORTS, BackfillRequest, Plan
 from contract_lifecycle.exchanges.history.tables import TableRequest
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.journal import fetches
 from contract_lifecycle.projections.projection import Tables
@@ -27,7 +27,7 @@ def web_hosts(urls: Mapping[str, str], pace: float | None) -> dict[Publisher, Ho
     redirected = any(chosen(urls, name.lower()) for name in hosts)
     for name, key in tables.WEB_KEYS.items():
         if redirected and not chosen(urls, key):
-            hosts[name].closed = phrase("an API's address was given, and LIFECYCLE_{key}_URL was not", key=key.upper())
+            hosts[name].closed = Message("an API's address was given, and LIFECYCLE_{key}_URL was not", key=key.upper())
     return hosts
 
 
@@ -43,7 +43,7 @@ def first_day_kept_up(store: Store) -> date | None:
     return store.read_if_any(query)
 
 
-def sizes(means: BackfillContext, readings: Iterable[Reading], today: date) -> list[Backfilled]:
+def sizes(means: BackfillContext, readings: Iterable[Reading], today: date) -> list[Backfilled[Message]]:
     """The API's lists give none."""
     facts = [event for reading in readings for _, event in reading.facts_by_row()]
     named = {event.terms()["symbol"][:2] for event in facts if event.event == "in_list"}
@@ -54,7 +54,7 @@ def sizes(means: BackfillContext, readings: Iterable[Reading], today: date) -> l
     return Fetcher(means, {(tables.LIST.name, None): 0}, today).through([[TableRequest(tables.LIST, today, today)]])
 
 
-def missed_days(means: BackfillContext, start: date | None, today: date) -> list[Backfilled]:
+def missed_days(means: BackfillContext, start: date | None, today: date) -> list[Backfilled[Message]]:
     """With none missed, the tables of delistings still have news: no API has them both."""
     if start and start < today:
         wish = BackfillRequest((), start, today - DAY, set(BACKFILL_KINDS) - {"products"}, today)

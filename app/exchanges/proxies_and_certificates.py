@@ -13,7 +13,7 @@ import certifi
 import httpx
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 
 _SCHEMES = ("http", "https", "socks5", "socks5h")
 _FILES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
@@ -23,7 +23,7 @@ USER_AGENT = "contract-lifecycle"
 def user_agent(given: str | None) -> str:
     agent = (given or os.environ.get("LIFECYCLE_USER_AGENT") or "").strip() or USER_AGENT
     if not (agent.isascii() and agent.isprintable() and len(agent) <= 500):
-        raise InputError(phrase("a User-Agent is one line of up to 500 ASCII characters"))
+        raise InputError(Message("a User-Agent is one line of up to 500 ASCII characters"))
     return agent
 
 
@@ -50,9 +50,9 @@ def _trusted() -> ssl.SSLContext:
             raise FileNotFoundError
         return ssl.create_default_context(capath=path)
     except OSError as error:
-        why = phrase("holds no certificate in PEM") if isinstance(error, ssl.SSLError) else phrase("cannot be opened")
+        why = Message("holds no certificate in PEM") if isinstance(error, ssl.SSLError) else Message("cannot be opened")
         raise InputError(
-            phrase("{name} names {path}, which {why}; mend it or unset it", name=name, path=path, why=why)
+            Message("{name} names {path}, which {why}; mend it or unset it", name=name, path=path, why=why)
         ) from None
 
 
@@ -69,7 +69,7 @@ def proxy_for(url: httpx.URL) -> httpx.Proxy | None:
         if scheme in _SCHEMES and address.host and 0 < (address.port or 1) < 2**16:
             return httpx.Proxy(address, ssl_context=_trusted() if scheme == "https" else None)
     raise InputError(
-        phrase(
+        Message(
             "the proxy in {which}_PROXY cannot be used; write http://USER:PASSWORD@HOST:PORT, with any @ or / in "
             "the password percent-encoded. https:// and socks5:// work too",
             which=which.upper(),

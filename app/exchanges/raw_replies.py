@@ -5,15 +5,16 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
-from contract_lifecycle.domain.errors import InputError, LifecycleError
+from contract_lifecycle.domain.errors import InputError, LifecycleError, faults_of
 from contract_lifecycle.exchanges.client import FetchError
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message, concatenated
+from contract_lifecycle.language.progress import silent
 from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.readers import leading_zeros
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.taifex.market_data import kinds_shown
-from contract_lifecycle.replay.progress import silent
 
 
 class RawReplies:
@@ -45,7 +46,7 @@ class RawReplies:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
-                phrase(
+                Message(
                     "cannot keep evidence in {folder}: {strerror}; give --evidence",
                     folder=self._folder,
                     strerror=error.strerror,
@@ -64,7 +65,7 @@ def check_sort(reading: Reading, contracts: str | None) -> None:
     """For a table that may name futures alone, or options."""
     if contracts and kinds_shown(event for _, event in reading.facts) - {contracts}:
         raise FetchError(
-            phrase("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
+            Message("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
         )
 
 
@@ -73,8 +74,8 @@ def read_reply(reading: Reading, known: Callable[[], leading_zeros.Known]) -> Re
     try:
         return read_files([reading], known, silent)[0]
     except InputError as error:
-        raise FetchError(
-            error.said[0] + phrase(" (and {count:,} more)", count=len(error.said) - 1) * (len(error.said) > 1)
-        ) from None
+        first, *others = faults_of(error)
+        more = Message(" (and {count:,} more)", count=len(others)) if others else None
+        raise FetchError(concatenated(first, more)) from None
     except LifecycleError as error:  # an extra is missing
-        raise FetchError(words_of(error)) from None
+        raise FetchError(message_of(error)) from None

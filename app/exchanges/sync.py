@@ -17,8 +17,9 @@ from contract_lifecycle.exchanges.client import Client, FetchError, Host, chosen
 from contract_lifecycle.exchanges.history.fetcher import BackfillContext
 from contract_lifecycle.exchanges.history.request_totals import fetch_faults
 from contract_lifecycle.exchanges.raw_replies import RawReplies, check_sort, read_reply
-from contract_lifecycle.language.phrases import phrase, words_of
-from contract_lifecycle.readers.drafts import Reading, TableScope
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.readers.drafts import UNRECOGNISED, Reading, TableScope
 from contract_lifecycle.readers.exchange_tables import empty_replies, ex_rights
 from contract_lifecycle.readers.leading_zeros import Known
 from contract_lifecycle.readers.taifex import (
@@ -44,7 +45,7 @@ _NO_OBJECTS = re.compile(rb"(\xef\xbb\xbf)?\s*\[\s*(\{\s*\}\s*)?\]\s*")
 class _Table(NamedTuple):
     exchange: str
     path: str
-    kind: str
+    kind: Message
     contracts: str | None = None  # the one kind of contract that it may name
     covers: tuple[Publisher, ActionTable | None] | None = None  # whose actions it holds, and which; None is every kind
 
@@ -67,16 +68,16 @@ _TABLES = (
 
 def sync(
     store: Store, urls: Mapping[str, str], client: Client, pace: float | None, evidence: RawReplies, by: str
-) -> list[Synced]:
+) -> list[Synced[Message]]:
     means = BackfillContext(store, client, missed_days.web_hosts(urls, pace), evidence, by)
     hosts = {name: Host(name.upper(), chosen(urls, name) or base) for name, base in BASES.items()}
     known, day = known_codes(store), today()  # before the fetch, which may run past midnight
     kept_up_from = missed_days.first_day_kept_up(store)
     readings: dict[_Table, Reading] = {}
     kept: dict[_Table, str] = {}
-    errors: dict[_Table, str] = {}
+    errors: dict[_Table, Message] = {}
     for done, table in enumerate(_TABLES):
-        store.progress(phrase("Fetching {name}", name=table.name), done, len(_TABLES))
+        store.progress(Message("Fetching {name}", name=table.name), done, len(_TABLES))
         try:
             body = client.fetch(hosts[table.exchange], table.path)
             kept[table] = evidence.keep(body)
@@ -87,14 +88,14 @@ def sync(
             _note_coverage(table, reading, day)
             readings[table] = reading
         except FetchError as error:
-            errors[table] = words_of(error)
+            errors[table] = message_of(error)
     more, recorded = [], []
     if readings:
         more = missed_days.sizes(means, readings.values(), day)
         recorded = imports.record_readings(store, list(readings.values()), by)
         more += missed_days.missed_days(means, kept_up_from, day)
     results = dict(zip(readings, recorded, strict=True))
-    nothing = Imported("", "", 0, 0, 0, 0, ())
+    nothing = Imported("", UNRECOGNISED, 0, 0, 0, 0, ())
     rows = [
         Synced(table.name, table in results, r.new, r.known, r.waiting, r.warnings, errors.get(table), kept.get(table))
         for table in _TABLES
@@ -103,7 +104,7 @@ def sync(
     return _with_catch_up(rows, more)
 
 
-def _with_catch_up(rows: list[Synced], more: list[Backfilled]) -> list[Synced]:
+def _with_catch_up(rows: list[Synced[Message]], more: list[Backfilled[Message]]) -> list[Synced[Message]]:
     """Only today's tables can fail a sync. What else did not come is a warning on the first, and is tried again."""
     rows[0] = replace(rows[0], warnings=(*rows[0].warnings, *fetch_faults(more)))
     recorded = (row for row in more if row.status == "recorded")
@@ -122,10 +123,10 @@ def _read(table: _Table, reading: Reading, known: Callable[[], Known], may_be_em
     if may_be_empty and reading.kind in (empty_replies.NO_ROWS, empty_replies.EMPTY_PAGE):
         return
     if reading.kind != table.kind:
-        raise FetchError(phrase("the reply is {kind}, so the service may have changed", kind=reading.kind))
+        raise FetchError(Message("the reply is {kind}, so the service may have changed", kind=reading.kind))
     check_sort(reading, table.contracts)
     if not (reading.facts or reading.skipped or may_be_empty):
-        raise FetchError(phrase("the table is empty"))
+        raise FetchError(Message("the table is empty"))
 
 
 def _note_coverage(table: _Table, reading: Reading, day: date) -> None:

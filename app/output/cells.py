@@ -4,22 +4,18 @@ import re
 from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, Protocol
 
 from contract_lifecycle.domain.model.calendar import in_taipei
-from contract_lifecycle.domain.model.deliverable import Rights, SecondSecurity, also_message, rights_message
+from contract_lifecycle.domain.model.deliverable import Also, Rights, SecondSecurity, also_message, rights_message
 from contract_lifecycle.domain.records.record import spell_terms
-from contract_lifecycle.language.catalogue import term, translated
-from contract_lifecycle.language.messages import Message, as_message
+from contract_lifecycle.language.catalogue import translated
+from contract_lifecycle.language.messages import SEMICOLON, UNKNOWN, Message, term
 from contract_lifecycle.language.numerals import grouped
-from contract_lifecycle.language.phrases import SEMICOLON, Words, phrase
-from contract_lifecycle.output.english import UNKNOWN, in_any_language
 from contract_lifecycle.output.journal_rows import NOTICE_TERMS, NoticeLine
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
-from contract_lifecycle.projections.answers.adjustments import Edge, Node
 from contract_lifecycle.projections.answers.contracts import Certainty
-from contract_lifecycle.projections.answers.valuations import Step
 
 # Columns that are empty when there is nothing to say. In any other, None means unknown.
 _OPTIONAL = {
@@ -44,7 +40,7 @@ _OF_TERMS = {
 }
 _SOURCES_SHOWN = 6  # years of daily files are thousands
 _BEFORE_A_RULE = re.compile(r" (?=(?:Rule|規則) \d)")
-YES, NO = phrase("yes"), phrase("no")
+YES, NO = Message("yes"), Message("no")
 
 
 def is_optional(row: Any, column: str) -> bool:
@@ -60,15 +56,17 @@ def is_optional(row: Any, column: str) -> bool:
 
 def cell(value: Any, column: str = "") -> str:
     if isinstance(value, str):
-        return str(translated(term(value) if value and column in _OF_TERMS and not isinstance(value, Words) else value))
+        return translated(term(value)) if column in _OF_TERMS else value
+    if isinstance(value, Message):
+        return translated(value)
     if value is None or isinstance(value, bool):
         return cell(UNKNOWN if value is None else YES if value else NO)
     if isinstance(value, Decimal):
         return grouped(value)
     if isinstance(value, Rights):
-        return cell(in_any_language(as_message(rights_message([value]))))
+        return cell(rights_message([value]))
     if isinstance(value, SecondSecurity):
-        return cell(in_any_language(as_message(also_message((value,)))))
+        return cell(also_message((value,)))
     if isinstance(value, Mapping):
         if column == "extra":
             return ", ".join(map("=".join, value.items()))
@@ -77,18 +75,29 @@ def cell(value: Any, column: str = "") -> str:
         return cell(in_taipei(value))
     if isinstance(value, tuple):
         if column == "sources" and (more := len(value) - _SOURCES_SHOWN) > 1:
-            value = (*value[:_SOURCES_SHOWN], phrase("and {more:,} more", more=more))
+            value = (*value[:_SOURCES_SHOWN], Message("and {more:,} more", more=more))
         separator = " " if column in ("months", "event_ids", "products") else cell(SEMICOLON)
         return separator.join(cell(item, column) for item in value)
     return str(jsonable(value))
 
 
-def holding(of: Node | Edge | Step) -> str:
-    held = Message("listed_with", shares=of.shares)
+class Holding(Protocol):
+    """An answer that says what one contract delivers."""
+
+    @property
+    def shares(self) -> Decimal | None: ...
+    @property
+    def cash(self) -> Decimal | None: ...
+    @property
+    def also(self) -> Also: ...
+
+
+def holding(of: Holding) -> Message:
+    held = Message("{shares} shares", shares=of.shares)
     if of.also:
-        held = Message("and_also", held=held, also=also_message(of.also))
-    return in_any_language(held if of.cash == 0 else Message("and_cash", held=held, cash=of.cash))
+        held = Message("{held} + {also}", held=held, also=also_message(of.also))
+    return held if of.cash == 0 else Message("{held} + {cash} cash", held=held, cash=of.cash)
 
 
-def each_rule(step: Step) -> list[str]:
-    return [rule for rule in _BEFORE_A_RULE.split(translated(step.rule or "")) if rule]
+def each_rule(rules: Message | None) -> list[str]:
+    return [rule for rule in _BEFORE_A_RULE.split(translated(rules or "")) if rule]

@@ -6,29 +6,30 @@ from typing import Any, Literal
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.output.html_repr import Answer, Answers
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.answer_fields import is_answer_class
+from contract_lifecycle.output.html_repr import AnswerList
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
 
 Backend = Literal["polars", "pandas"]
 
 
-def to_frame(answers: Iterable[Answer | None] | Answer, backend: Backend = "polars") -> Any:
+def to_frame(answers: object, backend: Backend = "polars") -> Any:
     """A row for each answer and a column for each field: dates, exact decimals, and null for what is unknown.
 
     None, as `find` may give, is a row of nulls. The columns of a pandas frame have Arrow's types.
     """
-    arguments.among([backend], ("polars", "pandas"), phrase("backend"))
-    require("frames", phrase("A frame"))
+    arguments.among([backend], ("polars", "pandas"), Message("backend"))
+    require("frames", Message("A frame"))
     if not find_spec(backend):
-        raise LifecycleError(phrase("pandas is not installed: pip install pandas"))
+        raise LifecycleError(Message("pandas is not installed: pip install pandas"))
     import pyarrow as pa
 
     from contract_lifecycle.output.files.arrow import typed_table
 
     rows = list(answers) if isinstance(answers, Iterable) else [answers]
-    kind = _kind(rows) or (answers.kind if isinstance(answers, Answers) else None)
+    kind = _kind(rows) or (answers.kind if isinstance(answers, AnswerList) else None)
     table = typed_table(rows, kind) if kind else pa.table({})
     if backend == "pandas":
         import pandas as pd
@@ -43,7 +44,7 @@ def _kind(rows: list[Any]) -> type | None:
     """Of a Contract beside a Followed, the one whose fields both have."""
     kinds = {LifecycleEvent if isinstance(row, LifecycleEvent) else type(row) for row in rows if row is not None}
     shared = next((kind for kind in kinds if all(issubclass(other, kind) for other in kinds)), None)
-    if kinds and not (shared and issubclass(shared, Answer)):
+    if kinds and not (shared and is_answer_class(shared)):
         named = ", ".join(sorted(kind.__name__ for kind in kinds))
-        raise InputError(phrase("to_frame takes a list of answers of one kind, not of {kinds}", kinds=named))
+        raise InputError(Message("to_frame takes a list of answers of one kind, not of {kinds}", kinds=named))
     return shared

@@ -1,22 +1,24 @@
 """The succession graph as DOT and Mermaid text."""
 
+from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.cells import holding
 from contract_lifecycle.projections.answers.adjustments import Node, Succession
 
 
 def _node_lines(node: Node) -> list[str]:
-    return [f"{node.symbol} ({node.underlying})", f"from {node.since}", holding(node)]
+    return [f"{node.symbol} ({node.underlying})", f"from {node.since}", english(holding(node))]
 
 
 def _dot_text(lines: list[str]) -> str:
     return '"' + "\\n".join(line.replace("\\", "\\\\").replace('"', '\\"') for line in lines) + '"'
 
 
-def dot(graph: Succession) -> str:
+def dot(graph: Succession[Message]) -> str:
     lines = ["digraph succession {", "  rankdir=LR;", "  node [shape=box];"]
     lines += [f"  {_dot_text([node.id])} [label={_dot_text(_node_lines(node))}];" for node in graph.nodes]
     lines += [
-        f"  {_dot_text([e.from_node])} -> {_dot_text([e.to_node])} [label={_dot_text([str(e.date), e.what])}];"
+        f"  {_dot_text([e.from_node])} -> {_dot_text([e.to_node])} [label={_dot_text([str(e.date), english(e.what)])}];"
         for e in graph.edges
     ]
     return "\n".join([*lines, "}"])
@@ -27,8 +29,11 @@ def _mermaid_text(lines: list[str]) -> str:
     return '"' + "<br>".join(escaped) + '"'
 
 
-def mermaid(graph: Succession) -> str:
+def mermaid(graph: Succession[Message]) -> str:
     ids = {node.id: f"n{number}" for number, node in enumerate(graph.nodes)}
     lines = [f"  {ids[node.id]}[{_mermaid_text(_node_lines(node))}]" for node in graph.nodes]
-    lines += [f"  {ids[e.from_node]} -->|{_mermaid_text([str(e.date), e.what])}| {ids[e.to_node]}" for e in graph.edges]
+    lines += [
+        f"  {ids[e.from_node]} -->|{_mermaid_text([str(e.date), english(e.what)])}| {ids[e.to_node]}"
+        for e in graph.edges
+    ]
     return "\n".join(["flowchart LR", *lines])

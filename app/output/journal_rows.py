@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.records.record import spell_term
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.projections.answers.changes import ChangeKind
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
@@ -48,8 +49,15 @@ class ChangedContract:
     change: ChangeKind
     symbol: str
     month: str
-    detail: str
+    detail: Message
     series_id: str
+
+
+NOTICE_COLUMNS = Columns(
+    NoticeLine, fitted="change move or_symbol shares cash equity_adjustment multiplier? rights priced_on months"
+)
+CHANGED_TERM_COLUMNS = Columns(ChangedTerm, fitted="term before after")
+CHANGED_CONTRACT_COLUMNS = Columns(ChangedContract, fitted="change symbol month detail", heading="date underlying")
 
 
 def of_notice(event: LoggedEvent) -> list[NoticeLine]:
@@ -71,7 +79,7 @@ def of_notice(event: LoggedEvent) -> list[NoticeLine]:
     return [NoticeLine(event.id, *line) for line in lines()]
 
 
-def changed_terms(correction: Correction) -> list[ChangedTerm]:
+def changed_terms(correction: Correction[Message]) -> list[ChangedTerm]:
     """All the terms, where the event was withdrawn or brought back."""
     was, now = _terms(correction.before), _terms(correction.after)
     differing = (name for name in was | now if was.get(name) != now.get(name))
@@ -86,21 +94,23 @@ def _terms(event: LoggedEvent | None) -> dict[str, str]:
     return {name: spell_term(value) for name, value in jsonable(kept).items()}
 
 
-def changed_contracts(correction: Correction) -> list[ChangedContract]:
+def changed_contracts(correction: Correction[Message]) -> list[ChangedContract]:
     return [
         ChangedContract(correction.id, c.date, c.underlying, c.change, c.symbol, c.month, c.detail, c.series_id)
         for c in correction.changes
     ]
 
 
-def tables(rows: Sequence[LoggedEvent], corrections: Sequence[Correction]) -> list[tuple[str, type, list[Any]]]:
+def tables(
+    rows: Sequence[LoggedEvent], corrections: Sequence[Correction[Message]]
+) -> list[tuple[Message, Columns, list[Any]]]:
     """A workbook's further sheets, each with its title and its kind of row."""
-    found: list[tuple[str, type, list[Any]]] = [
-        (phrase("Notices"), NoticeLine, [line for row in rows for line in of_notice(row)]),
-        (phrase("Changed terms"), ChangedTerm, [line for row in corrections for line in changed_terms(row)]),
+    found: list[tuple[Message, Columns, list[Any]]] = [
+        (Message("Notices"), NOTICE_COLUMNS, [line for row in rows for line in of_notice(row)]),
+        (Message("Changed terms"), CHANGED_TERM_COLUMNS, [line for row in corrections for line in changed_terms(row)]),
         (
-            phrase("Changed contracts"),
-            ChangedContract,
+            Message("Changed contracts"),
+            CHANGED_CONTRACT_COLUMNS,
             [line for row in corrections for line in changed_contracts(row)],
         ),
     ]

@@ -8,9 +8,11 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.model.deliverable import Deliverable
+from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import plain
+from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.control_characters import in_json
-from contract_lifecycle.output.html_repr import in_order
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 
@@ -25,6 +27,8 @@ def json_text(answer: Any) -> str:
 def jsonable(value: Any) -> Any:
     if value is None or isinstance(value, str | int):
         return value
+    if isinstance(value, Message):
+        return english(value)
     if isinstance(value, Decimal):
         return plain(value)
     if isinstance(value, datetime):
@@ -35,7 +39,7 @@ def jsonable(value: Any) -> Any:
         return {key: jsonable(item) for key, item in value.items()}
     if is_dataclass(value):  # a deliverable's terms stand beside the other fields, as do a recorded event's
         row: dict[str, Any] = {}
-        for field in in_order(value):
+        for field in fields_in_order(value):
             item = getattr(value, field.name)
             if isinstance(item, Deliverable):
                 row |= jsonable(item)

@@ -10,6 +10,7 @@ from typing import Any
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, EventType, LifecycleEvent, SeriesEntry, SeriesStatus
 from contract_lifecycle.domain.model.deliverable import Also, Rights, terms_by_name
 from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.language.messages import Message
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,8 +37,8 @@ class StreamRow:
     new_listings: bool
     from_symbol: str | None  # only an adjustment has this and the next
     equity_adjustment: Decimal | None
-    what: str
-    rules: tuple[str, ...]
+    what: Message
+    rules: tuple[Message, ...]
     event_ids: tuple[str, ...]
 
 
@@ -58,10 +59,10 @@ class StreamLine:
     equity_adjustment: Decimal | None
     status: SeriesStatus
     new_listings: bool
-    what: str
+    what: Message
 
 
-def rows(events: Iterable[LifecycleEvent]) -> list[StreamRow]:
+def rows(events: Iterable[LifecycleEvent[Message]]) -> list[StreamRow]:
     return [
         StreamRow(
             id=event.id,
@@ -85,7 +86,7 @@ def rows(events: Iterable[LifecycleEvent]) -> list[StreamRow]:
     ]
 
 
-def lines(event: LifecycleEvent) -> list[StreamLine]:
+def lines(event: LifecycleEvent[Message]) -> list[StreamLine]:
     months = defaultdict(list)
     for series in event.series:
         line = StreamLine(event.date, event.underlying, event.type, months=(), what=event.what, **_standing(series))

@@ -1,73 +1,99 @@
-"""An index in memory behind `find`. Asking the store whether anything changed costs more than the look-up itself."""
+"""The index in memory behind `LedgerView.find`.
+
+Asking the store whether anything has changed costs more than the look-up itself, so the index is trusted for half a
+second at a time. It holds its answers in English, since only programs call `find`.
+"""
 
 from datetime import date
 from time import monotonic
+from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
-from contract_lifecycle.language.messages import Wording
+from contract_lifecycle.language.answers import in_english
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract
-from contract_lifecycle.projections.name_filter import Name
+from contract_lifecycle.projections.name_filter import Name, tidy
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.spellings import parse_month
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Day
 from contract_lifecycle.replay.store_view import StoreView
 
 _FRESH_FOR = 0.5  # seconds
-Owners = list[tuple[date, date, Contract]]
 
 
-class Index:
-    """One state of the log. It only gains symbols, so it is read without a lock."""
+class Owner(NamedTuple):
+    """The series that had a symbol and month through a run of days."""
 
-    __slots__ = ("calendar", "closed", "digest", "fresh_until", "horizon", "say", "slots")
+    first_day: date
+    last_day: date
+    in_english: Contract[str]
+    with_messages: Contract[Message]  # from which the answer for a closed day is made
 
-    def __init__(self, say: Wording, digest: str, horizon: date, calendar: Calendar) -> None:
-        self.say, self.digest, self.horizon, self.calendar = say, digest, horizon, calendar
-        self.fresh_until = 0.0
-        self.slots: dict[str, dict[str, Owners]] = {}
-        self.closed: dict[int, Contract] = {}
 
-    def owner(self, owners: Owners, on: date) -> Contract | None:
-        for start, end, contract in owners:
-            if start <= on <= end:
-                if self.calendar.is_open(on):
+class Snapshot:
+    """The index at one state of the log. It only ever gains symbols, so it is read without a lock."""
+
+    __slots__ = ("calendar", "digest", "fresh_until", "horizon", "on_closed_days", "owners")
+
+    def __init__(self, digest: str, horizon: date, calendar: Calendar) -> None:
+        self.digest, self.horizon, self.calendar = digest, horizon, calendar
+        self.fresh_until = 0.0  # by the monotonic clock
+        self.owners: dict[str, dict[str, list[Owner]]] = {}  # by symbol and month
+        self.on_closed_days: dict[int, Contract[str]] = {}  # by the identity of the contract on a trading day
+
+    def contract_on(self, owners: list[Owner], day: date) -> Contract[str] | None:
+        for first_day, last_day, contract, with_messages in owners:
+            if first_day <= day <= last_day:
+                if self.calendar.is_open(day):
                     return contract
-                return self.closed.get(id(contract)) or self.closed.setdefault(
-                    id(contract), contracts.when_closed(contract, self.say)
-                )
+                if id(contract) not in self.on_closed_days:
+                    self.on_closed_days[id(contract)] = in_english(contracts.when_closed(with_messages))
+                return self.on_closed_days[id(contract)]
         return None
 
 
-class Lookup:
-    def __init__(self, viewpoint: StoreView) -> None:
-        self._viewpoint = viewpoint
-        self.index = Index(viewpoint.store.say, "", date.min, calendar_with())
+class FindIndex:
+    """Loads each symbol when it is first asked for, and starts a new snapshot once the log has changed."""
+
+    def __init__(self, view: StoreView) -> None:
+        self._view = view
+        self.snapshot = Snapshot("", date.min, calendar_with())
 
     def expire(self) -> None:
-        with self._viewpoint.store.lock:
-            self.index.fresh_until = 0.0
+        """Make the next look-up check the store."""
+        with self._view.store.lock:
+            self.snapshot.fresh_until = 0.0
 
-    def find(self, symbol: str, month: str, on: date) -> Contract | None:
+    def find(self, symbol: str, month: str | None, on: Day | None) -> Contract[str] | None:
+        """The arguments are as the caller spelt them."""
+        day = arguments.day(on)
+        if month is None or arguments.contract_code(symbol, day):
+            symbol, month, *_ = arguments.contract(symbol, month, day)
+        symbol, month = tidy(symbol), parse_month(str(month))
         if not symbols.SYMBOL.fullmatch(symbol):
             return None
-        index = self.index
-        if monotonic() >= index.fresh_until or symbol not in index.slots:
-            index = self._viewpoint.ask(lambda tables: self._load(tables, symbol), [prefix_stream(symbol)])
-        if on <= index.horizon:
-            return index.owner(index.slots[symbol].get(month, []), on)
-        live = self._viewpoint.ask(lambda t: contracts.live(t, Name(symbol), on), [prefix_stream(symbol)], on)
-        return next((contract for contract in live if contract.month == month), None)
+        snapshot, streams = self.snapshot, [prefix_stream(symbol)]
+        if monotonic() >= snapshot.fresh_until or symbol not in snapshot.owners:
+            snapshot = self._view.ask(lambda tables: self._load(tables, symbol), streams)
+        if day <= snapshot.horizon:
+            return snapshot.contract_on(snapshot.owners[symbol].get(month, []), day)
+        live = self._view.ask(lambda t: contracts.live(t, Name(symbol), day), streams, day)
+        return next((in_english(contract) for contract in live if contract.month == month), None)
 
-    def _load(self, tables: Tables, symbol: str) -> Index:
-        """Runs under the store's lock, so a write of our own cannot slip between the check and the stamp."""
-        index = self.index
-        if index.digest != tables.digest:
-            index = Index(tables.say, tables.digest, tables.horizon, tables.calendar)
-        if symbol not in index.slots:
-            months: dict[str, Owners] = {}
-            for owner in contracts.of_symbol(tables, symbol):
-                months.setdefault(owner[2].month, []).append(owner)
-            index.slots[symbol] = months
-        index.fresh_until, self.index = monotonic() + _FRESH_FOR, index
-        return index
+    def _load(self, tables: Tables, symbol: str) -> Snapshot:
+        """This runs under the store's lock, so no write of ours can come between reading the tables and the clock."""
+        snapshot = self.snapshot
+        if snapshot.digest != tables.digest:
+            snapshot = Snapshot(tables.digest, tables.horizon, tables.calendar)
+        if symbol not in snapshot.owners:
+            by_month: dict[str, list[Owner]] = {}
+            for first_day, last_day, contract in contracts.of_symbol(tables, symbol):
+                owner = Owner(first_day, last_day, in_english(contract), contract)
+                by_month.setdefault(contract.month, []).append(owner)
+            snapshot.owners[symbol] = by_month
+        snapshot.fresh_until, self.snapshot = monotonic() + _FRESH_FOR, snapshot
+        return snapshot

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.errors import InputError, faults_of
 from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact
@@ -19,7 +19,8 @@ from contract_lifecycle.domain.facts.streams import (
     streams_of,
 )
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import name_filter, problems
 from contract_lifecycle.projections.journal import daily_row_index, families, filters, recorded_facts
 from contract_lifecycle.projections.projection import Tables
@@ -57,17 +58,17 @@ class Amend:
             id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason
         )
         touched = [target.stream, *(() if self._terms is None else streams_of(event.event, event.terms()))]
-        families = families.families(tables.journal, touched)
+        affected = families.families(tables.journal, touched)
         self._streams = (
-            None if {MARKET, DAILY_FILES} & {*touched} else {stream for family in families for stream in family}
+            None if {MARKET, DAILY_FILES} & {*touched} else {stream for family in affected for stream in family}
         )
         self._before = changes.periods_by_series(tables, self._streams)
         self._problems = {problem.message for problem in problems.near(tables, self._streams or [MARKET])}
         return batch_writes.sealed([self._entry], log.head, now, self._by)
 
-    def report(self, tables: Tables) -> Amendment:
+    def report(self, tables: Tables) -> Amendment[Message]:
         after = changes.periods_by_series(tables, self._streams)
-        changed = changes.diff_as_known(self._before, after, name_filter.name_of(None), None, tables.say)
+        changed = changes.diff_as_known(self._before, after, name_filter.name_of(None), None)
         found = problems.near(tables, self._streams or [MARKET])
         warnings = tuple(p.message for p in found if p.message not in self._problems and p.kind != "waiting")
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
@@ -78,7 +79,7 @@ def _target(t: Tables, log: LogIndex, given: str) -> Record:
     id = filters.whole_id(t, given) or ""
     if not id:
         raise InputError(
-            phrase(
+            Message(
                 "no event has the id {id!r}; `lifecycle events` lists them, and six characters usually do",
                 id=given[:40],
             )
@@ -104,33 +105,33 @@ def _row(log: LogIndex, id: str, day: date) -> Record | None:
         for row, _ in daily_rows.unpack(sheet.fact.rows, sheet.fact.lines):
             if row.id(day) == id:
                 _check_in_force(
-                    log, DAILY_FILES, sheet.id, phrase("{id} is a row of {sheet}, which", id=id, sheet=sheet.id)
+                    log, DAILY_FILES, sheet.id, Message("{id} is a row of {sheet}, which", id=id, sheet=sheet.id)
                 )
                 return replace(sheet, id=id, stream=row.streams[0], fact=fact_of_row(row, day))
     return None
 
 
-def _check_in_force(log: LogIndex, stream: str, id: str, subject: str) -> None:
+def _check_in_force(log: LogIndex, stream: str, id: str, subject: Message | str) -> None:
     if id in log.withdrawn(stream):
         later = next(entry for entry in reversed(log.amendments(stream)) if entry[1] == id)
         if later[2]:
             raise InputError(
-                phrase(
+                Message(
                     "{subject} was retracted by {later}; retract that to bring it back", subject=subject, later=later[0]
                 )
             )
         raise InputError(
-            phrase("{subject} was superseded by {later}; correct or retract that one", subject=subject, later=later[0])
+            Message("{subject} was superseded by {later}; correct or retract that one", subject=subject, later=later[0])
         )
 
 
 def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.Known) -> Fact:
     name, terms, faults = target.fact.event, target.fact.terms(), []
     if name == "retraction":
-        raise InputError(phrase("{id} is a retraction, which has no terms; retract it instead", id=target.id))
+        raise InputError(Message("{id} is a retraction, which has no terms; retract it instead", id=target.id))
     if name in DAILY_FILE_EVENTS:
         raise InputError(
-            phrase(
+            Message(
                 "{id} is a whole day of a file; retract it and import the right file, or correct one of its rows, "
                 "which `lifecycle events {id}` lists",
                 id=target.id,
@@ -140,19 +141,15 @@ def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.
         term = event_file.LAYOUT.column(column) or column
         text = None if value is None else str(value).strip()
         if isinstance(value, float):
-            faults.append(phrase("`{term}` is a float, which is not exact; give a Decimal or its text", term=term))
+            faults.append(Message("`{term}` is a float, which is not exact; give a Decimal or its text", term=term))
         elif term == "event":
             try:
                 name = event_file.event_named(text or "")
             except ValueError as error:
-                faults.append(words_of(error))
+                faults.append(message_of(error))
         elif term not in PARSERS:
             faults.append(
-                phrase(
-                    "unknown column {column!r}; {fix}",
-                    column=column[:40],
-                    fix=event_file.LAYOUT.suggest(column),
-                )
+                Message("unknown column {column!r}; {fix}", column=column[:40], fix=event_file.LAYOUT.suggest(column))
             )
         elif text:
             changed = {term: text}
@@ -163,15 +160,15 @@ def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.
     try:
         event = build_fact(name, terms)
     except InputError as error:
-        raise InputError([*faults, *error.said]) from None
+        raise InputError([*faults, *faults_of(error)]) from None
     if faults:
         raise InputError(faults)
     if event == target.fact:
         raise InputError(
-            phrase("that changes nothing in {id}; give COLUMN=VALUE for each term that is wrong", id=target.id)
+            Message("that changes nothing in {id}; give COLUMN=VALUE for each term that is wrong", id=target.id)
         )
     stream = streams_of(name, event.terms())[0]
     if stream != target.stream and SHARED_STREAMS & {stream, target.stream}:
-        kinds = phrase("a market day, a whole market's coverage and an underlying's event")
-        raise InputError(phrase("{kinds} cannot replace each other; retract it instead", kinds=kinds))
+        kinds = Message("a market day, a whole market's coverage and an underlying's event")
+        raise InputError(Message("{kinds} cannot replace each other; retract it instead", kinds=kinds))
     return event

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.evidence.precedence import agree
 from contract_lifecycle.domain.facts.streams import COVERAGE, is_of_a_prefix
-from contract_lifecycle.language.phrases import phrase, placed
+from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.projections.journal import families
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.batch_writes import NewRecord
@@ -31,7 +31,7 @@ class _Row(NamedTuple):
         return self.terms.get("underlying"), event, self.terms["date"], self.terms.get("symbol")
 
 
-def contradictions(t: Tables, log: LogIndex, entries: Iterable[tuple[str, NewRecord]]) -> Iterator[str]:
+def contradictions(t: Tables, log: LogIndex, entries: Iterable[tuple[str, NewRecord]]) -> Iterator[Message]:
     """Each entry comes with its file and line. The exchanges' own tables may disagree: `check` reports that."""
     rows = [(place, entry) for place, entry in entries if entry.fact.is_users]
     earlier: dict[tuple[Any, ...], list[_Row]] = defaultdict(list)
@@ -64,21 +64,21 @@ def _in_force(t: Tables, log: LogIndex, entries: list[NewRecord]) -> Iterator[_R
         yield _Row(body["id"], body["source"], body["event"], body["terms"])
 
 
-def _contradiction(old: _Row, new: _Row) -> str | None:
+def _contradiction(old: _Row, new: _Row) -> Message | None:
     was, now = {"event": old.event, **old.terms}, {"event": new.event, **new.terms}
     shared = [term for term in ("event", *_MUST_AGREE) if term in was and term in now]
     differing = [term for term in shared if not agree(term, was[term], now[term])]
     if not differing:
         return None
     ours, theirs = (" ".join(shlex.quote(f"{term}={side[term]}") for term in differing) for side in (now, was))
-    fault = phrase("{ours} contradicts {theirs} in {source}", ours=ours, theirs=theirs, source=old.source)
+    fault = Message("{ours} contradicts {theirs} in {source}", ours=ours, theirs=theirs, source=old.source)
     if "into" in differing:
-        fault = phrase(
+        fault = Message(
             "{fault} (if the merger pays both, one row gives the second in `also` and `also_ratio`)", fault=fault
         )
     if old.id is None:
-        return phrase("{fault}; remove the wrong row", fault=fault)
-    return phrase(
+        return Message("{fault}; remove the wrong row", fault=fault)
+    return Message(
         "{fault}. If this row is right, run: lifecycle correct {id} {ours} --reason 'why'",
         fault=fault,
         id=old.id,

@@ -13,7 +13,7 @@ from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET, fact_key, streams_of
 from contract_lifecycle.domain.model.calendar import TAIPEI
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.phrases import phrase, placed
+from contract_lifecycle.language.messages import Message, concatenated, placed
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
@@ -34,10 +34,10 @@ from contract_lifecycle.replay.store import Store
 
 def import_files(
     store: Store, paths: list[str], on: date | None, by: str, dry_run: bool, strict: bool
-) -> list[Imported]:
+) -> list[Imported[Message]]:
     if exports := [path for path in paths if is_export(path)]:
         if len(paths) > 1:
-            raise InputError(phrase("{exports}: an export must be imported by itself", exports=exports[0]))
+            raise InputError(Message("{exports}: an export must be imported by itself", exports=exports[0]))
         return batch_writes.record(store, Restore(paths[0]), dry_run)
     readings = read_files([Reading(path, on) for path in paths], known_codes(store), store.progress)
     return record_readings(store, readings, by, dry_run, strict)
@@ -45,7 +45,7 @@ def import_files(
 
 def record_readings(
     store: Store, readings: list[Reading], by: str, dry_run: bool = False, strict: bool = False
-) -> list[Imported]:
+) -> list[Imported[Message]]:
     return batch_writes.record(store, _Import(readings, by, strict), dry_run)
 
 
@@ -110,13 +110,14 @@ class _Import:
     def _place(self, index: int, where: str) -> str:
         return self._readings[index].label + where
 
-    def report(self, tables: Tables) -> list[Imported]:
-        warnings: dict[int, list[str]] = defaultdict(list)
+    def report(self, tables: Tables) -> list[Imported[Message]]:
+        warnings: dict[int, list[Message]] = defaultdict(list)
         waiting = self._rows.waiting(tables)
-        early: dict[int, list[str]] = defaultdict(list)
+        early: dict[int, list[Message]] = defaultdict(list)
         refusals = []
         for _, index, said in self._settled:
-            warnings[index] += [placed(self._readings[index].label, said or "")] * bool(said)
+            if said:
+                warnings[index].append(placed(self._readings[index].label, said))
         places = dict(self._new)
 
         def new_among(cited: set[str]) -> set[str]:
@@ -136,10 +137,10 @@ class _Import:
         if refusals:
             raise InputError(refusals)
         for index, (first, *more) in early.items():
-            others = phrase(
+            others = Message(
                 ". {count:,} more are from before their products' first known day. All are kept", count=len(more)
             )
-            warnings[index].append(first + others * bool(more))
+            warnings[index].append(concatenated(first, others) if more else first)
         new = Counter(index for index, _ in self._new.values()) + self._rows.counts()
         return [
             Imported(r.label, r.kind, new[i], _facts(r) - new[i], r.skipped, waiting[i], (*r.warnings, *warnings[i]))

@@ -19,8 +19,7 @@ from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.facts.retractions import Retraction
 from contract_lifecycle.domain.facts.streams import COVERAGE, MARKET, amendment_id, fact_key
 from contract_lifecycle.domain.model.calendar import LAST_DAY, Calendar
-from contract_lifecycle.language.catalogue import term
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message, term
 from contract_lifecycle.readers.drafts import Reading, TableScope
 from contract_lifecycle.replay.batch_writes import NewRecord
 from contract_lifecycle.replay.log.log_index import LogIndex
@@ -43,7 +42,7 @@ class _Action(NamedTuple):
 class Settled(NamedTuple):
     entry: NewRecord
     file: int
-    warning: str | None = None
+    warning: Message | None = None
 
 
 class MovedDates:
@@ -161,7 +160,7 @@ class MovedDates:
         if self._calendar.on_or_after(moved) != self._calendar.on_or_after(action.date):  # else they are one already
             del held[action.id]
             reason = f"the ex-date moved from {action.date} to {moved}: a later table covers both, and has only that"
-            warning = phrase(
+            warning = Message(
                 "{code}'s {event} of {date} is retracted, since it moved to {moved}",
                 code=code,
                 event=term(action.event),

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
@@ -25,7 +26,10 @@ class Restore:
             try:
                 self._records = list(exports.read_export(self._lines()))
             except hash_chain.BrokenChainError as error:
-                faults.add(f":{self._line}", phrase("the chain is broken: {error}; export the log again", error=error))
+                faults.add(
+                    f":{self._line}",
+                    Message("the chain is broken: {error}; export the log again", error=message_of(error)),
+                )
         if faults:
             raise InputError(faults.in_order())
 
@@ -37,7 +41,7 @@ class Restore:
         digests = [hash_chain.GENESIS, *(record.digest for record in self._records)]
         if digests[tables.position : tables.position + 1] != [tables.digest]:
             raise InputError(
-                phrase(
+                Message(
                     "{path}: this store's {position:,} events are not the beginning of the export's {count:,}; "
                     "import it into an empty store, or one that is behind on the same log",
                     path=self._path,
@@ -48,5 +52,5 @@ class Restore:
         self._known = tables.position
         return self._records[tables.position :]
 
-    def report(self, tables: Tables) -> list[Imported]:
-        return [Imported(self._path, phrase("an export"), len(self._records) - self._known, self._known, 0, 0, ())]
+    def report(self, tables: Tables) -> list[Imported[Message]]:
+        return [Imported(self._path, Message("an export"), len(self._records) - self._known, self._known, 0, 0, ())]

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 
 from contract_lifecycle.domain.model.deliverable import Also
+from contract_lifecycle.language.messages import Text
 from contract_lifecycle.projections.answers.contracts import (
     Certainty,
 )
@@ -22,7 +23,7 @@ class Enriched:
 
 
 @dataclass(frozen=True, slots=True)
-class ContinuousPrice(Certainty):
+class ContinuousPrice(Certainty[Text]):
     """One day of a long future that is held through its renames, and rolled."""
 
     date: dt.date
@@ -38,5 +39,5 @@ class ContinuousPrice(Certainty):
     underlying: str
     cash: Decimal | None
     equity_adjustment: Decimal | None  # since the row before
-    reason: str | None  # for each unknown figure, and for any rights
+    reason: Text | None  # for each unknown figure, and for any rights
     also: Also = ()

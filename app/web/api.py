@@ -1,32 +1,29 @@
-"""The JSON API: the commands' own fields, a page at a time."""
+"""The JSON API: a route for each declared query, with the command's own fields, a page at a time."""
 
-from collections.abc import Callable, Sequence
-from datetime import date
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from types import GenericAlias
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse
 
-from contract_lifecycle import doubts
-from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.symbols import OptionRight
-from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.output.json_values import jsonable
-from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
-from contract_lifecycle.projections.answers.changes import Change, Upcoming
-from contract_lifecycle.projections.answers.contracts import Contract, Followed, Tradability
-from contract_lifecycle.projections.answers.coverage import Coverage, Problem
-from contract_lifecycle.projections.answers.journal import LoggedEvent
-from contract_lifecycle.projections.answers.valuations import Settlement, Step
-from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.web.audit_view import AuditView, Filter
+from contract_lifecycle.queries.adjustments import get_succession
+from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
+from contract_lifecycle.queries.changes import DIFF
+from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.common import declaration, names
+from contract_lifecycle.queries.common.declaration import Parameter
+from contract_lifecycle.queries.journal import list_logged_events
+from contract_lifecycle.queries.settlement import settle_contract
+from contract_lifecycle.queries.stream import page_of_lifecycle_events
 from contract_lifecycle.web.journal_pages import check_known
-from contract_lifecycle.web.pinned_views import within_reach
 
 router = APIRouter(prefix="/api")
-_MAX_DAYS, _MAX_MARKET_DAYS = 366, 31
+# The type and default of a parameter that is not plain text.
+_TYPES: dict[str, tuple[Any, Any]] = {"switch": (bool, False), "several": (list[str] | None, None)}
 
 
 def _view(
@@ -40,14 +37,6 @@ def _view(
 
 
 View = Annotated[AuditView, Depends(_view)]
-Name = Annotated[
-    str | None,
-    Query(description="An underlying's code or name, a prefix, a symbol or a contract. Default: everything."),
-]
-Month = Annotated[str | None, Query(description="Not needed if `symbol` is a code such as CDFL3.")]
-On = Annotated[str | None, Query(description="The day. Default: today in Taipei.")]
-From = Annotated[str | None, Query(alias="from", description="The first day.")]
-To = Annotated[str | None, Query(alias="to", description="The last day.")]
 
 
 class _Pager:
@@ -81,18 +70,97 @@ class _Pager:
 Page = Annotated[_Pager, Depends()]
 
 
-def _bounded(name: str | None, start: str | None, end: str | None) -> tuple[date, date]:
-    first = arguments.day(start or end)
-    last = within_reach(name, arguments.day(end, first))
-    if (last - first).days >= (_MAX_DAYS if name else _MAX_MARKET_DAYS):
-        raise InputError(f"ask for at most {_MAX_DAYS} days of one name, or {_MAX_MARKET_DAYS} of the whole market")
-    return first, last
+def _parameter(declared: Parameter) -> inspect.Parameter:
+    """A declared parameter as FastAPI reads it from a signature. Days stay text, which the query itself parses."""
+    hint, default = _TYPES.get(declared.takes, (str | None, None))
+    if declared.required or declared.default is not None:
+        hint = int if declared.takes == "number" else str
+        default = inspect.Parameter.empty if declared.required else declared.default
+    alias = declared.api_name or declared.flag or declared.name
+    annotation = Annotated[hint, Query(alias=alias, description=declared.help)]  # type: ignore[valid-type]
+    return inspect.Parameter(declared.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-def _known(view: AuditView, name: str | None, rows: Sequence[Any]) -> Sequence[Any]:
-    if name and not rows:
-        doubts.check_name(view, name)
-    return rows
+def _add_route(query: declaration.Query, respond: Callable[..., JSONResponse]) -> None:
+    """`respond` is called with the query's parameters as keywords, beside any that its own signature asks for."""
+
+    def endpoint(**arguments: Any) -> JSONResponse:
+        if query.api_limit:
+            query.api_limit(**{parameter.name: arguments[parameter.name] for parameter in query.parameters})
+        return respond(**arguments)
+
+    own = inspect.signature(respond).parameters.values()
+    parameters = [*map(_parameter, query.parameters)]
+    parameters += (p.replace(kind=p.KEYWORD_ONLY) for p in own if p.kind == p.POSITIONAL_OR_KEYWORD)
+    endpoint.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    row_class = query.columns.row_class
+    router.add_api_route(
+        f"/{query.name}",
+        endpoint,
+        name=query.name,
+        description=inspect.getdoc(respond) or query.help.partition("\n")[0],
+        response_model=GenericAlias(list, row_class) if query.returns_a_list else row_class,
+    )
+
+
+def _usual_response(query: declaration.Query) -> Callable[..., JSONResponse]:
+    def one_object(view: View, **arguments: Any) -> JSONResponse:
+        return JSONResponse(jsonable(query.ask(view, **arguments)))
+
+    def page_of_rows(view: View, page: Page, **arguments: Any) -> JSONResponse:
+        if not (rows := query.ask(view, **arguments)):
+            _check_name(view, arguments)
+        return page(rows)
+
+    return page_of_rows if query.returns_a_list else one_object
+
+
+def _check_name(view: AuditView, arguments: Mapping[str, Any]) -> None:
+    """For an empty answer, so that a name which no contract ever had is a 404."""
+    if name := arguments.get("name"):
+        names.check_name(view, name)
+
+
+def _stream(view: View, page: Page, **arguments: Any) -> JSONResponse:
+    events, total = page_of_lifecycle_events(view, page.part, **arguments)
+    if not total:
+        _check_name(view, arguments)
+    return page.of_part(events, total)
+
+
+def _diff(view: View, page: Page, **arguments: Any) -> JSONResponse:
+    """List each change after the first day, through the last."""
+    return _usual_response(DIFF)(view, page, **arguments | {"end": arguments["end"] or None})
+
+
+def _succession(view: View, **arguments: Any) -> JSONResponse:
+    graph = get_succession(view, **arguments)
+    if not graph.nodes:
+        _check_name(view, arguments)
+    return JSONResponse(jsonable(graph))
+
+
+def _settle(view: View, right: OptionRight | None = None, **arguments: Any) -> JSONResponse:
+    return JSONResponse(jsonable(settle_contract(view, right=right, **arguments)))
+
+
+def _events(view: View, page: Page, **arguments: Any) -> JSONResponse:
+    """List the log. Each event's terms stand beside its other fields.
+
+    With `corrections`, each has `before`, `after` and `changes` too.
+    """
+    name, by, since = (arguments[key] or "" for key in ("name", "by", "since"))
+    check_known(view, name)
+    if arguments["corrections"]:  # what each one changed is slow to work out, so that is done for one page only
+        return page(view.latest(Filter(name, True, by, since))[0][::-1], view.correction)
+    return page(list_logged_events(view, name, by=by, since=since or None, sheets=arguments["sheets"]))
+
+
+def _check(view: View, page: Page, **arguments: Any) -> JSONResponse:
+    """List the open problems."""
+    if not (problems := list_problems(view, **arguments)):
+        check_known(view, arguments["name"] or "")
+    return page(problems)
 
 
 @router.get("", include_in_schema=False)
@@ -100,131 +168,17 @@ def index() -> dict[str, Any]:
     return {"openapi": "/api/openapi.json", "paths": [getattr(route, "path", "") for route in router.routes[1:]]}
 
 
-@router.get("/underlyings", response_model=list[Underlying])
-def underlyings(view: View, page: Page, q: str = "") -> JSONResponse:
-    """Search by code, part of a name, prefix or symbol."""
-    return page(view.underlyings(q))
-
-
-@router.get("/contracts", response_model=list[Contract])
-def contracts(view: View, page: Page, name: Name = None, on: On = None) -> JSONResponse:
-    """The series that are live on a day."""
-    return page(_known(view, name, view.contracts(name, within_reach(name, arguments.day(on)))))
-
-
-@router.get("/adjustments", response_model=list[Adjustment])
-def adjustments(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
-    """Each adjusted symbol, with its terms afterwards."""
-    return page(_known(view, name, view.adjustments(name, start, end)))
-
-
-@router.get("/stream", response_model=list[LifecycleEvent])
-def stream(
-    view: View,
-    page: Page,
-    name: Name = None,
-    start: From = None,
-    end: Annotated[str | None, Query(alias="to", description="The last day. Default: a week from today.")] = None,
-    types: Annotated[list[str] | None, Query(alias="type", description="Only this type. It may be repeated.")] = None,
-) -> JSONResponse:
-    """The lifecycle events by date and order, each with the series that it touches."""
-    within_reach(name, arguments.stream_days(start, end)[1])
-    events, total = view.part_of_stream(name, start, end, types or (), page.part)
-    if name and not total:
-        doubts.check_name(view, name)
-    return page.of_part(events, total)
-
-
-@router.get("/tradability", response_model=list[Tradability])
-def tradability(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
-    """A row per calendar day and live series."""
-    return page(_known(view, name, view.tradability(name, *_bounded(name, start, end))))
-
-
-@router.get("/diff", response_model=list[Change])
-def diff(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
-    """Each change after the first day, through the last."""
-    if not start:
-        raise InputError("give `from`, the day to compare with")
-    return page(_known(view, name, view.diff(name, *_bounded(name, start, end or "today"))))
-
-
-@router.get("/upcoming", response_model=list[Upcoming])
-def upcoming(view: View, page: Page, name: Name = None, on: On = None, days: int = 7) -> JSONResponse:
-    """Each change in the days after a day, with its cause."""
-    day = arguments.day(on)
-    _bounded(name, str(day), str(arguments.coming(day, days) - DAY))
-    return page(_known(view, name, view.upcoming(name, day, days=days)))
-
-
-@router.get("/succession", response_model=Succession)
-def succession(view: View, name: Name = None) -> JSONResponse:
-    """Which symbol became which, across mergers."""
-    graph = view.succession(name)
-    _known(view, name, graph.nodes)
-    return JSONResponse(jsonable(graph))
-
-
-@router.get("/explain", response_model=list[Step])
-def explain(view: View, page: Page, symbol: str, month: Month = None, on: On = None) -> JSONResponse:
-    """Each step from a series' listing to a day."""
-    return page(view.explain(symbol, month, on))
-
-
-@router.get("/follow", response_model=Followed)
-def follow(
-    view: View, symbol: str, start: Annotated[str, Query(alias="from")], month: Month = None, end: To = None
-) -> JSONResponse:
-    """The series that had a symbol on one day, as it stood on another."""
-    return JSONResponse(jsonable(view.follow(symbol, month, start, end)))
-
-
-@router.get("/settle", response_model=Settlement)
-def settle(
-    view: View,
-    symbol: str,
-    month: Month = None,
-    price: str | None = None,
-    close: str | None = None,
-    strike: str | None = None,
-    right: OptionRight | None = None,
-) -> JSONResponse:
-    """One contract's final value, and an option's payoff."""
-    return JSONResponse(jsonable(view.settle(symbol, month, price, close=close, strike=strike, right=right)))
-
-
-@router.get("/events", response_model=list[LoggedEvent])
-def events(
-    view: View,
-    page: Page,
-    name: Name = None,
-    sheets: bool = False,
-    corrections: bool = False,
-    by: str = "",
-    since: str = "",
-) -> JSONResponse:
-    """The log. Each event's terms stand beside its other fields. `sheets` lists those in place of their rows.
-
-    With `corrections`, each has `before`, `after` and `changes` too.
-    """
-    check_known(view, name or "")
-    if corrections:
-        return page(view.latest(Filter(name or "", True, by, since))[0][::-1], view.correction)
-    return page(view.events(name, sheets=sheets, by=by, since=since or None))
-
-
-@router.get("/coverage", response_model=list[Coverage])
-def coverage(view: View, page: Page, name: Name = None, start: From = None, end: To = None) -> JSONResponse:
-    """The periods in which the sources hold every action, and what the others lack."""
-    return page(_known(view, name, view.coverage(name, start, end)))
-
-
-@router.get("/check", response_model=list[Problem])
-def check(view: View, page: Page, name: Name = None) -> JSONResponse:
-    """Open problems."""
-    if not (problems := view.check(name)):
-        check_known(view, name or "")
-    return page(problems)
+# The queries whose routes do more than `_usual_response`.
+_OWN_RESPONSES: dict[str, Callable[..., JSONResponse]] = {
+    "check": _check,
+    "diff": _diff,
+    "events": _events,
+    "settle": _settle,
+    "stream": _stream,
+    "succession": _succession,
+}
+for _name, _query in sorted(declaration.declared_queries().items()):
+    _add_route(_query, _OWN_RESPONSES.get(_name) or _usual_response(_query))
 
 
 def describe_flat_terms(description: dict[str, Any]) -> None:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import LoggedEvent
-from contract_lifecycle.web.audit_view import AuditView, Filter
+from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
+from contract_lifecycle.queries.common.names import why_empty
+from contract_lifecycle.queries.journal import list_logged_events
 from contract_lifecycle.web.page_contents import Context
 
 _EVENTS, _CORRECTIONS = 50, 10  # to a page
@@ -46,7 +48,7 @@ def entries(view: AuditView, events: Sequence[LoggedEvent], with_changes: bool =
 def check_known(view: AuditView, name: str) -> None:
     """So that an empty list never stands for a name that was mistyped."""
     if name and not view.latest(Filter(name), slice(0))[1]:
-        raise NotFoundError(view.why_empty(name[:60]))
+        raise NotFoundError(why_empty(view, name[:60]))
 
 
 def page(view: AuditView, wanted: Filter, number: int) -> Context:
@@ -65,10 +67,10 @@ def page(view: AuditView, wanted: Filter, number: int) -> Context:
 def find(view: AuditView, id: str) -> tuple[LoggedEvent, list[LoggedEvent]]:
     """With its versions and, for a sheet, its rows."""
     whole = view.whole_id(id)
-    versions = view.events(whole) if whole else []
+    versions = list_logged_events(view, whole) if whole else []
     found = next((event for event in versions if event.id == whole), None)
     if found is None:
-        raise NotFoundError(phrase("no event with the id {id} had been recorded", id=id[:40]))
+        raise NotFoundError(Message("no event with the id {id} had been recorded", id=id[:40]))
     return found, versions
 
 

@@ -11,13 +11,23 @@ from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.lifecycle import EVENT_CLASSES, LifecycleEvent
 from contract_lifecycle.domain.model.calendar import DAY, EARLIEST_DAY, LAST_DAY, month_around
 from contract_lifecycle.domain.model.underlyings import Underlying
-from contract_lifecycle.language.phrases import SEMICOLON, joined, phrase, placed
+from contract_lifecycle.language.messages import Message, placed, together
 from contract_lifecycle.projections.answers.adjustments import Edge, Node, Succession
 from contract_lifecycle.projections.answers.contracts import Tradability
+from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
+from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
+from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.common import coverage_warnings
+from contract_lifecycle.queries.common.freshness_notes import last_recorded_note
+from contract_lifecycle.queries.common.names import why_empty
+from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
+from contract_lifecycle.queries.contracts import follow_series, list_contracts, list_periods
+from contract_lifecycle.queries.explanation import explain_series
+from contract_lifecycle.queries.stream import list_lifecycle_events
+from contract_lifecycle.queries.tradability import list_tradability
+from contract_lifecycle.queries.underlyings import company_names, search_underlyings
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.web import timeline
-from contract_lifecycle.web.audit_view import AuditView, Filter
 
 DAYS_AHEAD = 60
 _CHAINS_SHOWN = 6
@@ -29,14 +39,14 @@ class Chain(NamedTuple):
     """One path through the succession graph."""
 
     first: Node
-    steps: list[tuple[Edge, Node]]
+    steps: list[tuple[Edge[Message], Node]]
 
 
 class Day(NamedTuple):
     date: date
     status: str  # empty where nothing was live
     suspended: bool
-    reason: str
+    reason: Message
 
 
 def last_day_ahead(on: date) -> date:
@@ -45,42 +55,42 @@ def last_day_ahead(on: date) -> date:
 
 def home(view: AuditView, on: date) -> Context:
     until = last_day_ahead(on)
-    fresh, agenda, ahead = view.freshness(), view.agenda(on, until), view.coverage(None, on, until)
+    fresh, agenda, ahead = get_freshness(view), view.market_overview(on, until), list_coverage(view, None, on, until)
     periods = [replace(period, end=on) for period in ahead if period.start == on]
     lacking = defaultdict(list)
     for period in periods:
         lacking[period.missing].append(period.underlying)
     return {
-        "freshness": coverage_warnings.last_recorded(fresh, on),
+        "freshness": last_recorded_note(fresh, on),
         "today_unknown": coverage_warnings.uncovered(periods, fresh, on, on),
         "lacking": sorted(lacking.items()),
-        "problems": view.check(),
+        "problems": list_problems(view),
         "coming": agenda.items,
         "coming_unknown": coverage_warnings.uncovered(ahead, fresh, on, until),
         "days_ahead": DAYS_AHEAD,
         "restricted": agenda.restricted,
-        "underlyings": view.underlyings(),
-        "names": view.names(),
+        "underlyings": search_underlyings(view),
+        "names": company_names(view),
     }
 
 
 def underlying(view: AuditView, code: str, on: date) -> Context:
     """Its events leave out the days of reports and lists, which would bury the rest. The journal has those."""
-    found = [known for known in view.underlyings(code) if known.code == code]
+    found = [known for known in search_underlyings(view, code) if known.code == code]
     events, _ = view.latest(Filter(code), with_sheets=False)
     if not (found or events):
-        raise NotFoundError(view.why_empty(code, on))
+        raise NotFoundError(why_empty(view, code, on))
     window, last_event = timeline.around(on), max((event.date for event in events), default=on)
-    periods = view.timeline(code, None, min(max(window.end, timeline.around(last_event).end), LAST_DAY))
-    contracts = view.contracts(code, on)
-    graph = view.succession(code)
+    periods = list_periods(view, code, None, min(max(window.end, timeline.around(last_event).end), LAST_DAY))
+    contracts = list_contracts(view, code, on)
+    graph = get_succession(view, code)
     chains = _chains(graph)
     arrivals = [edge for chain in chains for edge, node in chain.steps if node.underlying == code]
     partners = sorted({node.underlying for node in graph.nodes} - {code})
-    adjustments = view.adjustments(code)
-    fresh = view.freshness(code)
-    month = view.tradability(code, *month_around(on))
-    coverage = view.coverage(code, None, max(on, fresh.end or on))
+    adjustments = list_adjustments(view, code)
+    fresh = get_freshness(view, code)
+    month = list_tradability(view, code, *month_around(on))
+    coverage = list_coverage(view, code, None, max(on, fresh.end or on))
     return {
         "underlying": found[0] if found else Underlying(code, None, ()),
         "partners": partners,
@@ -93,21 +103,21 @@ def underlying(view: AuditView, code: str, on: date) -> Context:
         "chains": chains,
         "near": sorted(chains, key=lambda chain: min(abs(edge.date - on) for edge, _ in chain.steps))[:_CHAINS_SHOWN],
         "days": _days(month, on, fresh.start or date.max),
-        "edges": coverage_warnings.edges(fresh, on, on),
+        "edges": coverage_warnings.outside_the_sources(fresh, on, on),
         "coverage": coverage,
         "months": (timeline.first_of(on, -1), timeline.first_of(on, 1)),
         "contracts": contracts,
-        "why_empty": "" if contracts or not periods else view.why_empty(code, on),
+        "why_empty": "" if contracts or not periods else why_empty(view, code, on),
         "events": events,
-        "problems": view.check(code),
+        "problems": list_problems(view, code),
     }
 
 
-def stream(view: AuditView, code: str, on: date) -> list[LifecycleEvent]:
+def stream(view: AuditView, code: str, on: date) -> list[LifecycleEvent[Message]]:
     """The latest first. Listings and expiries come every month, so only the timeline's are among them."""
     window = timeline.around(on)
-    near = view.stream(code, max(window.start, EARLIEST_DAY), min(window.end, LAST_DAY), types=_ROUTINE)
-    others = view.stream(code, None, stream_end(on), types=EVENT_CLASSES.keys() - _ROUTINE)
+    near = list_lifecycle_events(view, code, max(window.start, EARLIEST_DAY), min(window.end, LAST_DAY), types=_ROUTINE)
+    others = list_lifecycle_events(view, code, None, stream_end(on), types=EVENT_CLASSES.keys() - _ROUTINE)
     return sorted((*near, *others), key=lambda event: (event.date, event.order), reverse=True)
 
 
@@ -117,25 +127,35 @@ def stream_end(on: date) -> date:
 
 
 def series(view: AuditView, id: str, on: date) -> Context:
-    life = [period for period in view.timeline(id) if period.contract.series_id == id]
+    life = [period for period in list_periods(view, id) if period.contract.series_id == id]
     if not life:
         raise NotFoundError(
-            phrase("no series has the id {id}; an id changes when a fact from before its first day is loaded", id=id)
+            Message("no series has the id {id}; an id changes when a fact from before its first day is loaded", id=id)
         )
     first, last = life[0], life[-1]
     final = min(last.end, max(last.start, on)) if last.end > LAST_DAY else last.end
-    followed = view.follow(first.contract.symbol, first.contract.month, first.start, on) if on >= first.start else None
+    followed = (
+        follow_series(view, first.contract.symbol, first.contract.month, first.start, on) if on >= first.start else None
+    )
     return {
         "life": life,
         "followed": followed,
-        "steps": view.explain(last.contract.symbol, last.contract.month, final),
+        "steps": explain_series(view, last.contract.symbol, last.contract.month, final),
         "symbols": [(symbol, next(run).start) for symbol, run in groupby(life, lambda period: period.contract.symbol)],
     }
 
 
-def _chains(graph: Succession) -> list[Chain]:
+def by_reason(days: Sequence[Day]) -> list[tuple[Message, list[Day]]]:
+    """A month's days by their reason, in the order in which each reason first applies."""
+    found = defaultdict(list)
+    for day in days:
+        found[day.reason].append(day)
+    return list(found.items())
+
+
+def _chains(graph: Succession[Message]) -> list[Chain]:
     nodes = {node.id: node for node in graph.nodes}
-    leaving: dict[str, list[Edge]] = defaultdict(list)
+    leaving: dict[str, list[Edge[Message]]] = defaultdict(list)
     for edge in graph.edges:
         leaving[edge.from_node].append(edge)
     chains = []
@@ -149,7 +169,7 @@ def _chains(graph: Succession) -> list[Chain]:
     return chains
 
 
-def _days(rows: Sequence[Tradability], on: date, first_known: date) -> list[Day]:
+def _days(rows: Sequence[Tradability[Message]], on: date, first_known: date) -> list[Day]:
     by_day = {day: list(found) for day, found in groupby(rows, lambda row: row.date)}
     days, day = [], timeline.first_of(on)
     while day.month == on.month:
@@ -158,13 +178,13 @@ def _days(rows: Sequence[Tradability], on: date, first_known: date) -> list[Day]
         status = next(
             (status for status in ("market_closed", "halted", "trading", "unknown") if status in statuses), ""
         )
-        symbols: dict[str, dict[str, None]] = defaultdict(dict)
+        symbols: dict[Message | None, dict[str, None]] = defaultdict(dict)
         for row in found:
             alike = all(other.reason == row.reason for other in found if other.symbol == row.symbol)
-            symbols[row.reason or ""][row.symbol if alike else f"{row.symbol} {row.month}"] = None
+            symbols[row.reason][row.symbol if alike else f"{row.symbol} {row.month}"] = None
         reasons = [why if len(symbols) == 1 else placed(", ".join(named), why) for why, named in symbols.items() if why]
-        nothing = phrase("no contract was live") if day >= first_known else phrase("before the first source")
-        reason = joined(SEMICOLON, reasons) or (phrase("open for trading and new listings") if found else nothing)
+        nothing = Message("no contract was live") if day >= first_known else Message("before the first source")
+        reason = together(reasons) or (Message("open for trading and new listings") if found else nothing)
         days.append(Day(day, status, not all(row.new_listings for row in found), reason))
         day += DAY
     return days

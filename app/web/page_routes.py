@@ -7,11 +7,14 @@ from fastapi.responses import HTMLResponse, RedirectResponse, Response
 
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.model.symbols import CODE
-from contract_lifecycle.language.catalogue import speaking
+from contract_lifecycle.language.catalogue import using_language
+from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
+from contract_lifecycle.queries.common.names import why_empty
+from contract_lifecycle.queries.common.server_limits import within_reach
+from contract_lifecycle.queries.explanation import explain_series
+from contract_lifecycle.queries.underlyings import search_underlyings
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.web import downloads, journal_pages, page_contents
-from contract_lifecycle.web.audit_view import AuditView, Filter
-from contract_lifecycle.web.pinned_views import within_reach
 from contract_lifecycle.web.renderer import Links, render
 
 router = APIRouter(include_in_schema=False)
@@ -57,15 +60,15 @@ def home(page: Page) -> HTMLResponse:
 @router.get("/search")
 def search(page: Page, q: str = "") -> Response:
     if arguments.contract_code(q, page.on):
-        id = page.view.explain(q, on=page.on)[0].series_id
+        id = explain_series(page.view, q, on=page.on)[0].series_id
         return RedirectResponse(page.links.to(f"/series/{id}"), 303)
-    found = page.view.underlyings(q)
+    found = search_underlyings(page.view, q)
     if len(found) == 1:
         return RedirectResponse(page.links.to(f"/underlyings/{found[0].code}"), 303)
     if not found and (whole := page.view.whole_id(q)):
         return RedirectResponse(page.links.to(f"/events/{whole}"), 303)
     if not found:
-        raise NotFoundError(page.view.why_empty(q[:60], page.on))
+        raise NotFoundError(why_empty(page.view, q[:60], page.on))
     return page.show("search", found=found, q=q)
 
 
@@ -98,6 +101,6 @@ def event(shown: Page, id: str, page: Number = 1) -> HTMLResponse:
 def download(page: Page, wanted: Wanted, table: str, form: Literal["csv", "xlsx"]) -> Response:
     if table not in downloads.TABLES:
         raise HTTPException(404)
-    with speaking(page.language):
+    with using_language(page.language):
         question = downloads.Question(page.view, page.on, wanted)
         return downloads.download(table, form == "xlsx", question, page.links.here() or "")

@@ -1,16 +1,15 @@
 """The state of the log that a request reads, and how far ahead it may ask."""
 
 from collections import OrderedDict
-from datetime import date, timedelta
+from datetime import date
 from threading import Lock
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.web.audit_view import AuditView
 
 _VIEWS_KEPT = 4
-_MARKET_DAYS_AHEAD = 731
 
 
 class AnotherLogError(InputError):
@@ -20,21 +19,21 @@ class AnotherLogError(InputError):
 class Views:
     """A request reads one pinned state, so an import cannot tear it. Past states keep what they have folded."""
 
-    def __init__(self, ledger: AuditView) -> None:
-        self._ledger, self._lock = ledger, Lock()
+    def __init__(self, present: AuditView) -> None:
+        self._present, self._lock = present, Lock()
         self._kept: OrderedDict[tuple[str, date | None], AuditView] = OrderedDict()
 
     @property
     def present(self) -> AuditView:
-        return self._ledger
+        return self._present
 
     def known(self, known_at: str, announced_by: str, digest: str = "") -> AuditView:
         heard = arguments.day_if_given(announced_by)
-        is_beyond = bool(digest) and known_at.isdecimal() and int(known_at) > self._ledger.position
-        view = self._ledger.as_known(None if is_beyond else known_at or None, heard)
+        is_beyond = bool(digest) and known_at.isdecimal() and int(known_at) > self._present.position
+        view = self._present.known(None if is_beyond else known_at or None, heard)
         if is_beyond or digest.lower() not in ("", view.digest):
             raise AnotherLogError(
-                phrase(
+                Message(
                     "this link is to a log whose digest was {digest}, and this store's differs at that position: "
                     "it has been restored from a backup, or is another store. "
                     "Without `digest`, the link shows this one",
@@ -48,14 +47,3 @@ class Views:
             if len(self._kept) > _VIEWS_KEPT:
                 self._kept.popitem(last=False)
         return view
-
-
-def within_reach(name: str | None, day: date) -> date:
-    """Rolling the whole market far ahead would hold up every other reader."""
-    if not name and day > arguments.day(None) + timedelta(_MARKET_DAYS_AHEAD):
-        raise InputError(
-            phrase(
-                "{day} is more than two years ahead, too far for the whole market; ask about one underlying", day=day
-            )
-        )
-    return day

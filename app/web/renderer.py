@@ -13,13 +13,20 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from markupsafe import Markup
 
 from contract_lifecycle.domain.model.symbols import rank_of
-from contract_lifecycle.language.catalogue import Language, speaking, spoken, term, translated, translator
+from contract_lifecycle.language.catalogue import (
+    Language,
+    readers_language,
+    text_in,
+    translated,
+    translations,
+    using_language,
+)
+from contract_lifecycle.language.messages import Message, term
 from contract_lifecycle.language.numerals import grouped
-from contract_lifecycle.language.phrases import retold
 from contract_lifecycle.output import journal_rows, stream_rows
 from contract_lifecycle.output.cells import cell, each_rule, holding
-from contract_lifecycle.output.english import in_any_language
-from contract_lifecycle.queries.common import coverage_warnings
+from contract_lifecycle.queries.checks import to_do
+from contract_lifecycle.web.page_contents import by_reason
 
 _STYLE = files(__package__).joinpath("templates/style.css").read_text("utf-8")
 # No script runs and nothing is fetched. The one style sheet is inline, so that a report is a single file.
@@ -90,20 +97,25 @@ class Anchors(Links):
 
 @pass_context  # or Jinja would settle a constant once, in one language
 def _finalized(context: object, value: Any) -> Any:
-    return translated(value)
+    return _text_of(value)
+
+
+def _text_of(value: Any) -> Any:
+    return translated(value) if isinstance(value, Message) else value
 
 
 def _sentence(english: str, **figures: Any) -> Markup:
-    """The catalogue is our own text. The figures are escaped, unless they are markup."""
-    return Markup(translator(spoken())(english)).format(**{name: translated(f) for name, f in figures.items()})
+    """A template's own sentence. The catalogue is our text, so only the figures are escaped, unless they are markup."""
+    template = translations(readers_language()).gettext(english)
+    return Markup(template).format(**{name: _text_of(figure) for name, figure in figures.items()})
 
 
 def _label(english: str) -> Markup:
-    return _with_chinese(english, translator("zh")(english), spoken())
+    return _with_chinese(english, translations("zh").gettext(english), readers_language())
 
 
 def _term(name: str) -> Markup:
-    return _with_chinese(name.replace("_", " "), retold(term(name), translator("zh")), spoken())
+    return _with_chinese(name.replace("_", " "), text_in("zh", term(name)), readers_language())
 
 
 @cache
@@ -131,9 +143,9 @@ _TEMPLATES.globals.update(_=_sentence, t=_label, term=_term, style=Markup(_STYLE
 _TEMPLATES.filters.update(
     grouped=grouped,
     holding=holding,
-    said=in_any_language,
     cell=cell,
-    to_do=coverage_warnings.to_do,
+    by_reason=by_reason,
+    to_do=to_do,
     colour=_colour,
     each_rule=each_rule,
     stream_lines=stream_rows.lines,
@@ -150,5 +162,5 @@ def compile_all() -> None:
 
 
 def render(template: str, language: Language, **context: Any) -> str:
-    with speaking(language):
+    with using_language(language):
         return _TEMPLATES.get_template(f"{template}.html").render(context, language=language)

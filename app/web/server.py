@@ -15,21 +15,22 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError
-from contract_lifecycle.language.catalogue import Language, named
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.catalogue import Language, english, language_named
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message, verbatim
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.web import api, page_routes
-from contract_lifecycle.web.audit_view import AuditView
 from contract_lifecycle.web.pinned_views import AnotherLogError, Views
 from contract_lifecycle.web.renderer import POLICY, Links, compile_all, render
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _STATUSES = {NotFoundError: 404, AnotherLogError: 409, InputError: 400}
 _TITLES = {
-    400: phrase("Bad Request"),
-    404: phrase("Not Found"),
-    409: phrase("Conflict"),
-    503: phrase("Service Unavailable"),
+    400: Message("Bad Request"),
+    404: Message("Not Found"),
+    409: Message("Conflict"),
+    503: Message("Service Unavailable"),
 }
 _MAX_ADDRESS = 2000
 _HEADERS = {
@@ -40,12 +41,12 @@ _HEADERS = {
 }
 
 
-def application(ledger: AuditView, hosts: Collection[str] = _LOOPBACK, language: Language = "en") -> FastAPI:
+def application(present: AuditView, hosts: Collection[str] = _LOOPBACK, language: Language = "en") -> FastAPI:
     # FastAPI's documentation pages load scripts from the network, so only the description is served.
     app = FastAPI(
         title="contract-lifecycle", version="1", openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
-    app.state.views, app.state.language = Views(ledger), language
+    app.state.views, app.state.language = Views(present), language
     app.include_router(api.router)
     app.include_router(page_routes.router)
     api.describe_flat_terms(app.openapi())
@@ -88,31 +89,31 @@ def _refusal(request: Request, hosts: Collection[str]) -> Response | None:
 
 def _explained(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        status, message = 400, "; ".join(f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
+        status, message = 400, verbatim("; ".join(f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors()))
     elif isinstance(error, HTTPException):
-        status, message = error.status_code, phrase("there is no page at this address")
+        status, message = error.status_code, Message("there is no page at this address")
     else:
         status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 503)
-        message = words_of(error)
+        message = message_of(error)
     if request.url.path.startswith("/api"):
-        return JSONResponse({"error": message}, status)
-    asked = named(request.query_params.get("lang", ""))
+        return JSONResponse({"error": english(message)}, status)
+    asked = language_named(request.query_params.get("lang", ""))
     links = getattr(request.state, "links", None) or Links(arguments.day(None), path=request.url.path, lang=asked or "")
     title = _TITLES.get(status, _TITLES[400])
     example = None
     with suppress(LifecycleError):  # the store may be what failed
         example = request.app.state.views.present.example(min(links.on, arguments.day(None)))
-    said = {"title": title, "message": message, "example": example}
+    said = {"title": title, "message": message, "is_a_question": english(message).endswith("?"), "example": example}
     page = render("error", asked or request.app.state.language, links=links, on=links.on, view=None, **said)
     return HTMLResponse(page, status)
 
 
 def serve(
-    ledger: AuditView,
+    present: AuditView,
     host: str,
     port: int,
     more_hosts: Collection[str],
-    say: Callable[[str], None],
+    say: Callable[[Message], None],
     language: Language,
 ) -> None:
     try:
@@ -120,11 +121,11 @@ def serve(
         listener = socket.create_server((host, port), family=family)
     except (OSError, OverflowError, TypeError) as error:
         raise InputError(
-            phrase(
+            Message(
                 "cannot listen on {host}, port {port} ({error}); give another --host or --port",
                 host=host,
                 port=port,
-                error=error,
+                error=message_of(error),
             )
         ) from None
     with listener:
@@ -133,11 +134,11 @@ def serve(
         own = [socket.gethostname()] if bound.is_unspecified else [host, address]
         hosts = {name.lower().strip("[]") for name in (*_LOOPBACK, *own, *more_hosts)}
         if not bound.is_loopback:
-            say(phrase("warning: there is no log-in, so anyone who can reach this address can read the whole store"))
+            say(Message("warning: there is no log-in, so anyone who can reach this address can read the whole store"))
         shown = "localhost" if bound.is_unspecified else f"[{address}]" if bound.version == 6 else address
-        app = application(ledger, hosts, language)
+        app = application(present, hosts, language)
         compile_all()
-        say(phrase("serving on http://{shown}:{port}/ (Ctrl+C stops it)", shown=shown, port=port))
+        say(Message("serving on http://{shown}:{port}/ (Ctrl+C stops it)", shown=shown, port=port))
         with suppress(KeyboardInterrupt), _start_up_objects_frozen():
             uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
 

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.model.calendar import DAY, add_months, month_of
 from contract_lifecycle.domain.model.symbols import product_of, rank_of
-from contract_lifecycle.language.catalogue import term
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
 from contract_lifecycle.projections.answers.contracts import Period
 
@@ -40,14 +39,14 @@ class Stretch(NamedTuple):
 class Mark(NamedTuple):
     at: float
     kind: str
-    label: str = ""
+    label: Message | str = ""
     day: date | None = None
 
 
 class Bar(NamedTuple):
     series_id: str
     month: str
-    title: str
+    title: Message
     symbols: list[Stretch]
     states: list[Stretch]  # halted, suspended or unknown
     marks: list[Mark]
@@ -77,9 +76,9 @@ def around(on: date) -> Window:
     return Window(first_of(on, -(MONTHS_SHOWN // 2)), first_of(on, MONTHS_SHOWN // 2 + 1))
 
 
-def timeline(periods: Sequence[Period], window: Window, on: date) -> Timeline:
+def timeline(periods: Sequence[Period[Message]], window: Window, on: date) -> Timeline:
     """`periods` has each series from its first day to the window's end."""
-    lives: dict[str, list[Period]] = defaultdict(list)
+    lives: dict[str, list[Period[Message]]] = defaultdict(list)
     for period in periods:
         lives[period.contract.series_id].append(period)
     renamed = {(new.start, old.contract.symbol) for life in lives.values() for old, new in _renames(life)}
@@ -96,17 +95,17 @@ def timeline(periods: Sequence[Period], window: Window, on: date) -> Timeline:
     return Timeline(window, ticks, renames, chosen, sorted(products.items()))
 
 
-def _renames(life: list[Period]) -> Iterator[tuple[Period, Period]]:
+def _renames(life: list[Period[Message]]) -> Iterator[tuple[Period[Message], Period[Message]]]:
     return ((old, new) for old, new in pairwise(life) if old.contract.symbol != new.contract.symbol)
 
 
-def _runs(periods: Iterable[Period], window: Window, label: Callable[[Period], str]) -> list[Stretch]:
+def _runs(periods: Iterable[Period[Message]], window: Window, label: Callable[[Period[Message]], str]) -> list[Stretch]:
     runs = ((text, list(run)) for text, run in groupby(periods, label))
     stretches = (Stretch(*window.across(run[0].start, run[-1].end), text) for text, run in runs if text)
     return [stretch for stretch in stretches if stretch.width > 0]
 
 
-def _bar(life: list[Period], window: Window, renamed: set[tuple[date, str]]) -> Bar:
+def _bar(life: list[Period[Message]], window: Window, renamed: set[tuple[date, str]]) -> Bar:
     first, last = life[0], life[-1]
     marks = [(new.start, "rename") for _, new in _renames(life)]
     marks += [
@@ -120,8 +119,10 @@ def _bar(life: list[Period], window: Window, renamed: set[tuple[date, str]]) -> 
     return Bar(
         first.contract.series_id,
         first.contract.month,
-        phrase("{names} {month}, from {start}", names=names, month=first.contract.month, start=first.start)
-        + (phrase(" to {end} ({ended})", end=last.end, ended=term(last.ended)) if last.ended else ""),
+        concatenated(
+            Message("{names} {month}, from {start}", names=names, month=first.contract.month, start=first.start),
+            Message(" to {end} ({ended})", end=last.end, ended=term(last.ended)) if last.ended else None,
+        ),
         _runs(life, window, lambda period: period.contract.symbol),
         _runs(life, window, lambda period: "" if period.contract.status == "trading" else period.contract.status)
         + _runs(life, window, lambda period: "" if period.new_listings else "suspended"),
@@ -130,7 +131,10 @@ def _bar(life: list[Period], window: Window, renamed: set[tuple[date, str]]) -> 
 
 
 def overview(
-    periods: Sequence[Period], adjustments: Sequence[Adjustment | Edge], shown: Window, until: date
+    periods: Sequence[Period[Message]],
+    adjustments: Sequence[Adjustment[Message] | Edge[Message]],
+    shown: Window,
+    until: date,
 ) -> Overview:
     """The whole history on one strip, by which to move the window."""
     began = min((period.start for period in periods), default=shown.start)

@@ -41,7 +41,7 @@ class Causes:
     def of_last_day(self, series: Series) -> Cause:
         """A usual expiry rests on the facts that opened the series' product, as the roll does."""
         if moved := series.end_cause:
-            return Cause(Message("last_day_moved", why=moved.what), moved.records, moved.rules)
+            return Cause(Message("last trading day, {why}", why=moved.what), moved.records, moved.rules)
         records = series.finals or series.product_opened_by or series.steps[0].cause.records
         if id(records) not in self._expiries:
             self._expiries[id(records)] = Cause(LAST_TRADING_DAY, records, (months.EXPIRY,))
@@ -51,7 +51,7 @@ class Causes:
         """None for a series that went while it was held up, since it then has no last trading day to wait for."""
         if series.gone_by or not (held_up := series.end_cause):
             return None
-        return Cause(Message("last_day_pending", why=held_up.what), held_up.records, held_up.rules)
+        return Cause(Message("last trading day is {why}", why=held_up.what), held_up.records, held_up.rules)
 
 
 def _rules_applied(action: Action, before: TermsChange, step: TermsChange) -> tuple[Rule, ...]:

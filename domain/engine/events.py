@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from itertools import starmap
 
 from contract_lifecycle.domain.engine.causes import Causes
@@ -12,27 +12,27 @@ from contract_lifecycle.domain.lifecycle import TYPE_OF, AdjustedEntry, event_id
 from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.domain.model.symbols import becomes, rank_of
 from contract_lifecycle.domain.outcome.causes import Cause
-from contract_lifecycle.domain.outcome.provenance import Envelope, Summary
+from contract_lifecycle.domain.outcome.provenance import Envelope
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message, Wording, together
+from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, joined, together
 
 _Moves = tuple[tuple[str, str], ...]  # each old symbol, with its new one
-_Words = tuple[Summary, str, tuple[str, ...]]  # an event's summary, with its `what` and `rules` in words
+_Description = tuple[Message, tuple[Message, ...], tuple[str, ...]]  # an event's `what`, `rules` and `event_ids`
 
 
-def envelopes_of(state: EngineState, every_series: Iterable[Series], say: Wording) -> list[Envelope]:
+def envelopes_of(state: EngineState, every_series: Iterable[Series]) -> list[Envelope]:
     """By date and order."""
     causes = Causes()
     events: dict[tuple[date, int, str], list[Entry]] = defaultdict(list)
     for series in every_series:
         for entry in entries_of(state, causes, series):
             events[entry.day, entry.order, entry.stream].append(entry)
-    words = cache(partial(_words, say))  # the rolls of many years have the same causes
-    return [_envelope(events[key], words) for key in sorted(events)]
+    describe = cache(_description)  # the rolls of many years have the same causes
+    return [_envelope(events[key], describe) for key in sorted(events)]
 
 
-def _envelope(entries: list[Entry], words: Callable[[tuple[Cause, ...], _Moves], _Words]) -> Envelope:
+def _envelope(entries: list[Entry], describe: Callable[[tuple[Cause, ...], _Moves], _Description]) -> Envelope:
     first, causes, moves = entries[0], {}, {}
     if len(entries) > 1:
         entries.sort(key=_futures_first)
@@ -43,11 +43,11 @@ def _envelope(entries: list[Entry], words: Callable[[tuple[Cause, ...], _Moves],
         causes[entry.cause] = True
         if isinstance(entry.series, AdjustedEntry):
             moves[entry.series.from_symbol, entry.series.symbol] = True
-    summary, what, rules = words(tuple(causes), tuple(moves))
+    what, rules, event_ids = describe(tuple(causes), tuple(moves))
     underlying, day, order = first.stream, first.day, int(first.order)
     id = event_id(underlying, day, order, TYPE_OF[first.event], series)
-    event = first.event(id, underlying, day, order, tuple(series), what, rules, summary.event_ids)
-    return Envelope(event, summary, provenance)
+    event = first.event(id, underlying, day, order, tuple(series), what, rules, event_ids)
+    return Envelope(event, provenance)
 
 
 def _futures_first(entry: Entry) -> tuple[object, ...]:
@@ -56,16 +56,16 @@ def _futures_first(entry: Entry) -> tuple[object, ...]:
     return series.symbol[:2], series.kind, rank_of(series.symbol), series.month, series.series_id
 
 
-def _words(say: Wording, causes: tuple[Cause, ...], moves: _Moves) -> _Words:
+def _description(causes: tuple[Cause, ...], moves: _Moves) -> _Description:
     what = together(dict.fromkeys(cause.what for cause in causes))
     assert what
     if moves:
-        what = Message("action_and_move", action=what, move=Message("changes", parts=tuple(starmap(becomes, moves))))
+        what = Message("{action}: {move}", action=what, move=joined(COMMA_OF_CLAUSES, starmap(becomes, moves)))
     rules = tuple(dict.fromkeys(rule for cause in causes for rule in cause.rules))
     event_ids = tuple(dict.fromkeys(record.id for cause in causes for record in cause.records))
-    return Summary(what, rules, event_ids), say(what), _cited(say, rules)
+    return what, _cited(rules), event_ids
 
 
 @lru_cache(maxsize=256)
-def _cited(say: Wording, rules: tuple[Rule, ...]) -> tuple[str, ...]:
-    return tuple(say(rule.cited()) for rule in rules)
+def _cited(rules: tuple[Rule, ...]) -> tuple[Message, ...]:
+    return tuple(rule.cited() for rule in rules)

@@ -15,11 +15,11 @@ from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 
 ORDER_OF_A_DAY = assumed(
     None,
-    phrase(
+    Message(
         "within a day the order is: listings; halts, then resumptions; suspensions; adjustments; mergers; "
         "new months; what was observed; delistings; changes to rights; final settlements; expiry."
     ),

@@ -21,14 +21,11 @@ from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FRO
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.lookahead import Lookahead
 from contract_lifecycle.domain.state.registry import Registry
-from contract_lifecycle.language.messages import Wording
 
 _OF_LISTINGS = (MonthsGone, Listing, InList)
 
 
-def run(
-    facts: FamilyFacts, calendar: Calendar, horizon: date, say: Wording, unheard: FamilyFacts | None = None
-) -> Outcome:
+def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unheard: FamilyFacts | None = None) -> Outcome:
     """`facts` are those in force, and months roll up to `horizon`. `say` gives the events their words.
 
     `unheard` are in force too, but had not been announced. They only say whose a prefix is.
@@ -41,7 +38,7 @@ def run(
     days.run_until(horizon)
     series = {found.id: found for found in state.contracts.series if found.was_ever_live}
     return Outcome(
-        envelopes=events.envelopes_of(state, series.values(), say),
+        envelopes=events.envelopes_of(state, series.values()),
         problems=state.diagnostics.problems,
         unrecorded_actions=state.diagnostics.unrecorded_actions,
         underlyings=underlyings.known(state, with_unnamed_products=bool(unheard)),

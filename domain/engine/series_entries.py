@@ -15,10 +15,10 @@ from contract_lifecycle.domain.engine.causes import Causes
 from contract_lifecycle.domain.lifecycle import (
     Adjusted,
     Delisted,
+    EventClass,
     Expired,
     Gone,
     Halted,
-    LifecycleEvent,
     Listed,
     ListingsResumed,
     ListingsSuspended,
@@ -38,10 +38,10 @@ from contract_lifecycle.domain.records.record import sources
 from contract_lifecycle.domain.rules import adjusted_contracts, months, rights
 from contract_lifecycle.domain.state.contracts import Series, StatusChange, TermsChange, TradingStatus
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message, together
+from contract_lifecycle.language.messages import AND_OF_WORDS, Message, joined, together
 
 _DAY_OF = attrgetter("day")
-_ORDER_OF: dict[type[LifecycleEvent], int] = {
+_ORDER_OF: dict[EventClass, int] = {
     Listed: Order.LISTED,
     Halted: Order.HALTED,
     Resumed: Order.RESUMED,
@@ -58,7 +58,7 @@ _ORDER_OF: dict[type[LifecycleEvent], int] = {
 class Entry:
     """A series' part of one event."""
 
-    event: type[LifecycleEvent]
+    event: EventClass
     day: date
     order: int
     stream: str  # the underlying whose stream has the event
@@ -183,7 +183,11 @@ class _Life:
             if is_new and valued.price_date:
                 self._valued += (valued,)
                 close, record = self._state.stocks.closes[right.underlying, valued.price_date]
-                cause = Cause(Message("rights_valued", day=valued.price_date), (record,), (rights.RIGHTS_VALUE,))
+                cause = Cause(
+                    Message("rights valued at the close of {day}", day=valued.price_date),
+                    (record,),
+                    (rights.RIGHTS_VALUE,),
+                )
                 self._restate(Order.OTHERWISE_RESTATED, cause, cause, (right, close))
 
     def _end_unsettled(self, day: date, steps: list[TermsChange]) -> None:
@@ -216,10 +220,10 @@ class _Life:
         else:
             self._add(Restated, order, cause, provenance)
 
-    def _emit(self, event: type[LifecycleEvent], cause: Cause) -> None:
+    def _emit(self, event: EventClass, cause: Cause) -> None:
         self._add(event, _ORDER_OF[event], cause, self._provenance(cause))
 
-    def _add(self, event: type[LifecycleEvent], order: int, cause: Cause, provenance: Provenance) -> None:
+    def _add(self, event: EventClass, order: int, cause: Cause, provenance: Provenance) -> None:
         self._entries.append(Entry(event, self._day, order, self._now.underlying, self._now, cause, (provenance,)))
 
     def _note(self, cause: Cause | None) -> None:
@@ -288,10 +292,16 @@ def _tradability(series: Series, step: TermsChange, day: date) -> tuple[TradingS
     reasons = [reason]
     if series.gone_by and not series.lost and day > series.seen:
         status = "unknown" if status == "trading" else status
-        reasons.append(Message("gone_on_unknown_day", by=series.gone_by))
+        reasons.append(Message("gone by {by}, on an unknown day", by=series.gone_by))
     held = step.deliverable
     if held.shares is None or held.cash is None or held.rights is None:
-        reasons.append(Message("terms_unknown", terms=held.unknown_terms(), source=sources(step.cause.records)))
+        reasons.append(
+            Message(
+                "{terms} unknown: not given by {source}",
+                terms=joined(AND_OF_WORDS, held.unknown_terms()),
+                source=sources(step.cause.records) or Message("any source"),
+            )
+        )
     return status, new_listings, together(reasons) if len(reasons) > 1 else reason
 
 

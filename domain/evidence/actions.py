@@ -17,13 +17,14 @@ from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjustments, halts, mergers
 from contract_lifecycle.domain.state.contracts import Product, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import COMMA_AND, Message, joined
+from contract_lifecycle.language.numerals import plain
 
 _RESIZINGS = {
-    "capital_reduction": Message("capital_reduction"),
+    "capital_reduction": Message("capital reduction"),
     "split": Message("split"),
     "merger": Message("merger"),
-    "share_swap": Message("share_swap"),
+    "share_swap": Message("share swap"),
 }
 
 
@@ -48,13 +49,15 @@ def _dividend(action: Action) -> None:
     records = action.of("dividend")
     action.cash = pick(records, "cash", action.disagree, ZERO)
     if action.cash != 0:
-        action.parts.append(Message("cash_dividend", amount=_per_share(action.cash)))
+        action.parts.append(Message("cash dividend of {amount}", amount=_per_share(action.cash)))
     stock = pick(records, "stock", action.disagree, ZERO)
     if stock is None and not _is_stated(records, "stock"):
         stock, action.is_estimate = estimated_ratios.stock_dividend(_ex_rights(action, records))
     if stock != 0:
         action.factors.append(plus(ONE, stock))
-        action.parts.append(_marked(Message("stock_dividend", amount=_per_share(stock)), action.is_estimate))
+        action.parts.append(
+            _marked(Message("stock dividend of {amount}", amount=_per_share(stock)), action.is_estimate)
+        )
 
 
 def _is_stated(records: Records, term: str) -> bool:
@@ -63,7 +66,7 @@ def _is_stated(records: Records, term: str) -> bool:
 
 
 def _marked(what: Message, is_estimate: bool) -> Message:
-    return Message("from_prices", what=what) if is_estimate else what
+    return Message("{what} (estimated)", what=what) if is_estimate else what
 
 
 def _ex_rights(action: Action, records: Records) -> estimated_ratios.ExRights:
@@ -89,18 +92,29 @@ def _resizing(action: Action, records: Records) -> None:
     what = _RESIZINGS[records[0].fact.event]
     if isinstance(records[0].fact, Merger):
         action.into = pick(records, "into", action.disagree) or records[0].fact.into
-        what = Message("into", what=what, into=action.into)
-    what = Message("at_ratio", what=what, ratio=ratio) if ratio else Message("at_unknown_ratio", what=what)
+        what = Message("{what} into {into}", what=what, into=action.into)
+    what = (
+        Message("{what} at a ratio of {ratio}", what=what, ratio=ratio)
+        if ratio
+        else Message("{what} at an unknown ratio", what=what)
+    )
     what = _marked(what, is_estimate)
     if second := min(filter(None, (getattr(record.fact, "also", None) for record in records)), default=None):
         security = pick(records, "also", action.disagree)
         action.also = SecondSecurity(security or second, security and pick(records, "also_ratio", action.disagree))
-        what = Message("with_also", what=what, ratio=action.also.shares, security=action.also.security)
-    action.parts.append(what if cash == 0 else Message("with_cash", what=what, amount=_per_share(cash)))
+        what = Message(
+            "{what}, plus {ratio} of {security} a share",
+            what=what,
+            ratio=action.also.shares,
+            security=action.also.security,
+        )
+    action.parts.append(
+        what if cash == 0 else Message("{what} with cash of {amount}", what=what, amount=_per_share(cash))
+    )
 
 
 def _per_share(amount: Decimal | None) -> Message:
-    return Message("unknown_amount") if amount is None else Message("per_share", amount=amount)
+    return Message("an unknown amount") if amount is None else Message("{amount} a share", amount=amount)
 
 
 def _total_cash(action: Action) -> None:
@@ -109,9 +123,16 @@ def _total_cash(action: Action) -> None:
     if total == 0:
         return
     if action.of("dividend") and len(reductions) > 1 and action.cash and not agree("cash", action.cash, total):
-        action.disagree(Message("total_cash_differs", sum=action.cash, total=total), action.records)
+        action.disagree(
+            Message(
+                "refund and dividend add up to {sum}; TAIFEX's {total} is used",
+                sum=plain(action.cash),
+                total=plain(total),
+            ),
+            action.records,
+        )
     action.cash = total
-    action.parts.append(Message("refund_and_dividend", amount=_per_share(total)))
+    action.parts.append(Message("refund and dividend of {amount} in all", amount=_per_share(total)))
 
 
 def _rights_issue(action: Action) -> None:
@@ -132,7 +153,9 @@ def _rights_issue(action: Action) -> None:
         cutoff=pick(records, "cutoff", action.disagree),
     )
     price = action.issue.subscription_price
-    action.parts.append(Message("rights_issue_at", price=price) if price else Message("rights_issue"))
+    action.parts.append(
+        Message("rights issue at a subscription price of {price}", price=price) if price else Message("rights issue")
+    )
 
 
 def apply_todays(state: EngineState, records: Records) -> None:
@@ -143,13 +166,19 @@ def apply_todays(state: EngineState, records: Records) -> None:
 
 
 def _apply(state: EngineState, action: Action) -> None:
-    what = Message("actions", parts=tuple(action.parts)) if action.parts else Message("adjustment_by_notice")
+    what = joined(COMMA_AND, action.parts) if action.parts else Message("adjustment by notice")
     cause = Cause(what, action.records, action=action)
     state.stocks.past_actions.setdefault(action.underlying, []).append(action)
     _adjust_live(state, action, cause)
     for record in action.records:
         if prefix := _unlisted_prefix(state, action, record):
-            message = Message("prefix_not_listed", prefix=prefix, underlying=action.underlying)
+            message = Message.of_kind(
+                "prefix_not_listed",
+                "TAIFEX names {prefix} as a product of {underlying}, and no loaded list has it; import a newer list "
+                "of underlyings, or run `sync`",
+                prefix=prefix,
+                underlying=action.underlying,
+            )
             state.report(
                 "unknown" if state.contracts.products_of(action.underlying) else "inert",
                 action.underlying,
@@ -174,7 +203,7 @@ def _adjust_live(state: EngineState, action: Action, cause: Cause) -> None:
     if not moved:
         for record in action.records:
             if products:
-                state.inert(record, Message("no_contract_reached"))
+                state.inert(record, Message("every contract was first listed that day or had ended (rule 12)"))
             elif not _unlisted_prefix(state, action, record):
                 state.no_product(record, action.underlying)
         if not (products and action.into):
@@ -202,19 +231,42 @@ def _merge(state: EngineState, action: Action, into: str, products: list[Product
             printed_results.adjust(state, action, product, notice, cause)
     mergers.merge(state, action, into, products, cause)
     if is_a_strangers:
-        why = Message("whose_prefix", prefix=into)
+        why = Message(
+            "no source says whose prefix {prefix} is; import a list, a final settlement or an `in_list` row that "
+            "names it",
+            prefix=into,
+        )
         unrecorded_actions.give_up(state, action.underlying, products, Cause(why, action.records))
 
 
 def _report_unknown_terms(state: EngineState, action: Action, steps: list[TermsChange]) -> None:
     issues = [r for step in steps for r in step.deliverable.rights or () if r.ex_date == state.day]
     unknown = {
-        Message("no_shares"): action.ratio is None and any(step.deliverable.shares is None for step in steps),
-        Message("no_cash"): action.cash is None
-        and any(None in (s.equity_adjustment, s.deliverable.cash) for s in steps),
-        Message("no_rights_quantity"): action.rights is None and any(right.quantity is None for right in issues),
-        Message("no_subscription_price"): any(right.subscription_price is None for right in issues),
-        Message("no_payment_day"): any(r.payment_date is None and r.priced_on != "settlement" for r in issues),
+        Message.of_kind(
+            "no_shares",
+            "no source gives the shares of this adjustment; run `backfill`, or import the notice, the exchange's "
+            "detail page, the list of underlyings or an event row",
+        ): action.ratio is None and any(step.deliverable.shares is None for step in steps),
+        Message.of_kind(
+            "no_cash",
+            "no source gives the cash of this adjustment; run `backfill`, or import TAIFEX's ContractAdj table, the "
+            "exchange's detail page or an event row with `cash`",
+        ): action.cash is None and any(None in (s.equity_adjustment, s.deliverable.cash) for s in steps),
+        Message.of_kind(
+            "no_rights_quantity",
+            "no source gives the rights quantity of this adjustment; import the English notice, the ex-rights table "
+            "of TWSE or TPEx, or a rights_issue row with `rights`",
+        ): action.rights is None and any(right.quantity is None for right in issues),
+        Message.of_kind(
+            "no_subscription_price",
+            "no source gives the subscription price of this adjustment; import the ex-rights table of TWSE or TPEx, "
+            "or a rights_issue row with `subscription_price`",
+        ): any(right.subscription_price is None for right in issues),
+        Message.of_kind(
+            "no_payment_day",
+            "no source gives the payment day of this adjustment; import the English notice or a rights_issue row with "
+            "`payment_date`",
+        ): any(r.payment_date is None and r.priced_on != "settlement" for r in issues),
     }
     for message, is_unknown in unknown.items():
         if is_unknown:

@@ -11,7 +11,7 @@ from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, Calendar
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.underlyings import ExchangeHistory, Exchanges
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 
 _BOTH = ("TPEx", "TWSE")
 # Before the first of a kind there is nothing to miss. No ETF on TPEx has been split, so it takes TWSE's day.
@@ -65,7 +65,7 @@ def merged_claims(claims: Iterable[Claim]) -> list[Claim]:
 
 ITS_EXCHANGE = assumed(
     None,
-    phrase(
+    Message(
         "an underlying trades on the exchange that the nearest list or table shows. Where none does, or it "
         "moved between two of them, both exchanges' tables are needed to cover it."
     ),

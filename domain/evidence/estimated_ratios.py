@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.model.amounts import EXACT, ONE, ZERO, rounded
 from contract_lifecycle.domain.model.rule_citations import assumed
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 
 _CENT = Decimal("0.01")
 DETAIL_PLACES = 4  # a detail page gives one decimal per 1,000 shares
@@ -17,7 +17,7 @@ RATIO_PLACES = 12  # for one that has no end, such as a seventh
 
 STOCK_FROM_PRICES = assumed(
     None,
-    phrase(
+    Message(
         "a detail page's bonus shares are exact if they give TWSE's 權值+息值 to 0.000002. Otherwise the ratio "
         "that does give it is used, as an estimate."
     ),
@@ -68,7 +68,7 @@ def stock_dividend(day: ExRights) -> Solved:
 
 SPLIT_FROM_PRICES = assumed(
     None,
-    phrase(
+    Message(
         "where a table of splits or par value changes has only prices, the ratio is the simplest fraction "
         "that gives its reference price to the cent. One of the fraction's terms is at most {largest_term}.",
         largest_term=_LARGEST_TERM,

@@ -9,11 +9,10 @@ from contract_lifecycle.domain.rules import halts, settlement
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
 
 SETTLED_EARLY = assumed(
     None,
-    phrase(
+    Message(
         "a month that TAIFEX settles before its expiry was delisted that day. If every standard month "
         "settles on one day, so was the product."
     ),
@@ -46,5 +45,12 @@ def _check(state: EngineState, series: Series, event: FinalSettlement, records: 
     ours = settlement.value_at(settlement.final_terms(state, series), event.price)
     if ours is None or event.value in (None, ours) or (series.now.deliverable.estimated and is_near(ours, event.value)):
         return
-    message = Message("value_differs", symbol=event.symbol, month=event.month, theirs=event.value, ours=ours)
+    message = Message(
+        "{symbol} {month} settled for {theirs} by TAIFEX, {ours} by the rules; TAIFEX's value is used. An action may "
+        "be missing or wrong",
+        symbol=event.symbol,
+        month=event.month,
+        theirs=event.value,
+        ours=ours,
+    )
     state.report("disagreement", event.underlying, message, records)

@@ -153,5 +153,10 @@ def _open_renamed(state: EngineState, product: Product, notice: Notice, cause: C
             if (last_day := last_trading_day(state.calendar, month)) >= effective:
                 state.contracts.add_series(month, first, last_day).shown = state.day
             else:
-                message = Message("notice_after_expiry", symbol=symbol, month=month)
+                message = Message.of_kind(
+                    "notice_after_expiry",
+                    "the notice adjusts {symbol} {month}, which had expired; a closed day may be missing",
+                    symbol=symbol,
+                    month=month,
+                )
                 state.report("disagreement", product.underlying, message, cause.records)

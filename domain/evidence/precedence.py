@@ -12,7 +12,8 @@ from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableT
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import COMMA, Figure, Message, joined
+from contract_lifecycle.language.numerals import plain
 
 # The fewest decimals to which an exchange gives a term.
 _PLACES = dict.fromkeys(("cash", "total_cash"), 6) | dict.fromkeys(("stock", "ratio", "rights"), 8)
@@ -33,6 +34,11 @@ def _finest(term: str, value: Any, others: Collection[Any]) -> Any:
     return finest.pop() if len(finest) == 1 else value
 
 
+def _as_typed(value: Figure) -> Figure:
+    """An amount without thousands separators, so that it can be copied into a correction."""
+    return plain(value) if isinstance(value, Decimal) else value
+
+
 def pick(records: Records, term: str, disagree: Callable[[Message, Records], None], absent: Any = None) -> Any:
     """The best source's value. Where the best ones disagree it is unknown: a guess could be booked."""
     given = [(record, value) for record in records if (value := getattr(record.fact, term, None)) is not None]
@@ -47,9 +53,22 @@ def pick(records: Records, term: str, disagree: Callable[[Message, Records], Non
     top = min(_rank(record) for record, _ in given)
     best = {finest[value] for record, value in given if _rank(record) == top}
     chosen = best.pop() if len(best) == 1 else None
-    said = tuple(Message("source_says", value=value, source=record.source) for record, value in given)
-    outcome = Message("none_is_used") if chosen is None else Message("one_is_used", value=chosen)
-    disagree(Message("sources_disagree", term=term, said=said, outcome=outcome), tuple(record for record, _ in given))
+    said = tuple(Message("{value} ({source})", value=_as_typed(value), source=record.source) for record, value in given)
+    outcome = (
+        Message("it is unknown until one is corrected or retracted")
+        if chosen is None
+        else Message("{value} is used", value=_as_typed(chosen))
+    )
+    disagree(
+        Message.of_kind(
+            "sources_disagree",
+            "sources disagree on `{term}`: {said}; {outcome}",
+            term=term,
+            said=joined(COMMA, said),
+            outcome=outcome,
+        ),
+        tuple(record for record, _ in given),
+    )
     return chosen
 
 

@@ -14,7 +14,6 @@ from contract_lifecycle.domain.rules import halts, months
 from contract_lifecycle.domain.state.contracts import Product, StatusChange
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
 
 
 def claim(state: EngineState, symbol: str, underlying: str, record: Record) -> Product | None:
@@ -23,13 +22,30 @@ def claim(state: EngineState, symbol: str, underlying: str, record: Record) -> P
     for rival in rivals:
         if rival.live or rival.opened_by:
             if record.fact.publisher != "TAIFEX":
-                state.inert(record, Message("prefix_in_use", prefix=symbol[:2], owner=rival.underlying))
+                state.inert(
+                    record,
+                    Message(
+                        "the prefix {prefix} belongs to {owner} that day; check the symbol, or record that product's "
+                        "delisting",
+                        prefix=symbol[:2],
+                        owner=rival.underlying,
+                    ),
+                )
                 return None
-            message = Message("prefix_reassigned", prefix=symbol[:2], owner=rival.underlying, underlying=underlying)
+            message = Message.of_kind(
+                "prefix_reassigned",
+                "the prefix {prefix} belongs to {owner}, but TAIFEX gives it to {underlying}; a merger or delisting "
+                "may be missing",
+                prefix=symbol[:2],
+                owner=rival.underlying,
+                underlying=underlying,
+            )
             state.report("disagreement", rival.underlying, message, (record,))
             doubt_since_last_settled(state, rival, Cause(message, (record,)))
             for series in list(rival.live.values()):
-                series.drop(state.day, Cause(Message("prefix_passed", underlying=underlying), (record,)))
+                series.drop(
+                    state.day, Cause(Message("its prefix had passed to {underlying}", underlying=underlying), (record,))
+                )
             rival.close(state.day)
         del state.contracts.products[rival.symbol]
     return state.contracts.products.get(product_of(symbol)) or state.add_product(product_of(symbol), underlying)
@@ -42,7 +58,16 @@ def open_product(state: EngineState, product: Product, cause: Cause, *, fill: bo
     product.size = product.size or state.registry.size(product.symbol, product.underlying, state.day)
     product.delisted_months.clear()
     if product.size is None:
-        state.report("unknown", product.underlying, Message("no_size", symbol=product.symbol), cause.records)
+        state.report(
+            "unknown",
+            product.underlying,
+            Message.of_kind(
+                "no_size",
+                "the size of {symbol} is unknown; the list of underlyings (HTML or ODS) would supply it",
+                symbol=product.symbol,
+            ),
+            cause.records,
+        )
     if fill:
         months.add(state, product, months.wanted(state, product), cause)
 
@@ -51,17 +76,20 @@ def list_product(state: EngineState, record: Record, event: Listing) -> None:
     first = not state.contracts.products_of(event.underlying)
     if product := claim(state, event.symbol, event.underlying, record):
         if product.opened_by and not product.doubt:
-            state.inert(record, Message("already_live", symbol=event.symbol, source=sources(product.opened_by)))
+            state.inert(
+                record,
+                Message("{symbol} is already live ({source})", symbol=event.symbol, source=sources(product.opened_by)),
+            )
             return
         if first:
             state.halts.end_all(event.underlying)  # this is its first trading day, whatever came before
         product.size, product.doubt, product.seen = event.shares, None, state.day
         product.listed |= product.known_from == state.day
-        open_product(state, product, Cause(Message("listed_on_first_day"), (record,)))
+        open_product(state, product, Cause(Message("listed on the product's first trading day"), (record,)))
 
 
 WEEKLIES_START = assumed(
-    None, phrase("weeklies start with the first list that marks the product, and are listed again on a rename.")
+    None, Message("weeklies start with the first list that marks the product, and are listed again on a rename.")
 )
 
 
@@ -74,7 +102,12 @@ def see_in_list(state: EngineState, record: Record, event: InList) -> None:
     product.weekly = product.weekly if event.weekly is None else event.weekly
     if not product.opened_by:
         if product.closed_on:
-            message = Message("in_list_after_end", symbol=event.symbol, ended=product.closed_on)
+            message = Message.of_kind(
+                "in_list_after_end",
+                "{symbol} ended on {ended}, but this list has it; it is taken as live again",
+                symbol=event.symbol,
+                ended=product.closed_on,
+            )
             state.report("disagreement", event.underlying, message, (record,))
         product.size = event.shares or product.size
         open_product(state, product, Cause(FIRST_SEEN, (record,)))
@@ -85,10 +118,15 @@ def see_in_list(state: EngineState, record: Record, event: InList) -> None:
 
 
 def _resize(state: EngineState, product: Product, size: Decimal, record: Record) -> None:
-    message = Message("size_differs", symbol=product.symbol, old=product.size, new=size)
+    message = Message(
+        "{symbol} had {old} shares, but this list gives {new}, which is used",
+        symbol=product.symbol,
+        old=product.size,
+        new=size,
+    )
     state.report("disagreement", product.underlying, message, (record,))
     product.size = size
-    cause = Cause(Message("size_restated"), (record,))
+    cause = Cause(Message("size restated by the list of underlyings"), (record,))
     for (symbol, _), series in product.live.items():
         if symbol == product.symbol:
             series.size = size
@@ -98,16 +136,21 @@ def _resize(state: EngineState, product: Product, size: Decimal, record: Record)
 def doubt_unlisted(state: EngineState, record: Record, event: WholeList) -> None:
     for product in state.contracts.products.values():
         if product.kind == event.kind and product.opened_by and product.seen != state.day and not product.doubt:
-            product.doubt = Cause(Message("missing_from_list", day=event.date), (record,))
+            product.doubt = Cause(Message("missing from the list of underlyings of {day}", day=event.date), (record,))
             product.doubted_from = min(state.calendar.after(product.seen or product.known_from), state.day)
-            message = Message("product_missing", symbol=product.symbol, day=event.date)
+            message = Message.of_kind(
+                "product_missing",
+                "{symbol} is missing from the list of underlyings of {day}; record its delisting or merger",
+                symbol=product.symbol,
+                day=event.date,
+            )
             state.report("unknown", product.underlying, message, (record,))
             doubt_since_last_settled(state, product, product.doubt)
 
 
 LAST_SETTLED = assumed(
     None,
-    phrase(
+    Message(
         "a product that has had a final settlement, and that a later list lacks, is `unknown` from the day "
         "after it was last seen. Any other is unknown from the day of that list."
     ),

@@ -11,12 +11,11 @@ from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message, term
 
 REPEAT = assumed(
     None,
-    phrase(
+    Message(
         "two actions of a kind within 14 days may be one whose ex-date moved, and so may a stock's two "
         "within 60 days that have the same terms. A table that covers both days settles it."
     ),
@@ -53,7 +52,14 @@ def report(state: EngineState, action: Action) -> None:
             and not all(record.fact.is_users for record in records)
             and not _are_both_shown(state, earlier, action)
         ):
-            message = Message("applied_twice", event=min(alike), first=earlier.day, second=action.day)
+            message = Message.of_kind(
+                "applied_twice",
+                "a {event} is applied on both {first} and {second}; if its ex-date moved, import the exchange's table "
+                "that covers both days, or retract the wrong one",
+                event=term(min(alike)),
+                first=earlier.day,
+                second=action.day,
+            )
             state.report("disagreement", action.underlying, message, records)
             state.diagnostics.unrecorded_actions.append(
                 UnrecordedAction(action.underlying, earlier.day, action.day, "ex_date", message, ends_series=False)

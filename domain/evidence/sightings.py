@@ -17,7 +17,7 @@ from contract_lifecycle.domain.rules import adjusted_contracts
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import Message, joined
 
 Sighting = Observed | AdjustedTerms | MonthsSeen | FinalSettlement
 _STANDARD_SIZES = (*STANDARD_SIZE_OF_MINI, *STANDARD_SIZE_OF_MINI.values())
@@ -61,7 +61,7 @@ def _product(state: EngineState, record: Record, event: Sighting) -> Product | N
         return known
     if underlying := state.registry.owner(event.symbol, state.day):
         return claim(state, event.symbol, underlying, record)
-    state.inert(record, Message("unknown_prefix", prefix=event.symbol[:2]))
+    state.inert(record, Message("no list has named the prefix {prefix}", prefix=event.symbol[:2]))
     return None
 
 
@@ -90,17 +90,40 @@ def _join(state: EngineState, product: Product, record: Record, event: Sighting,
         listed = regular_months(state.calendar, product.kind, state.day)
         product.possible |= {(rank + 1, month) for rank in range(rank_of(symbol)) for month in listed}
     for term, ours, theirs in dict.fromkeys(differences):
-        message = Message("sighting_differs", symbol=symbol, term=term, theirs=theirs, ours=ours)
+        message = Message(
+            "{symbol} has {term} of {theirs} here, {ours} by the rules; this figure is used",
+            symbol=symbol,
+            term=term,
+            theirs=theirs,
+            ours=ours,
+        )
         state.report("disagreement", underlying, message, (record,))
     if expired:
-        message = Message("seen_after_expiry", symbol=symbol, months=tuple(expired))
+        message = Message.of_kind(
+            "seen_after_expiry",
+            "{symbol} {months} had expired by then; a closed day or a news halt may be missing",
+            symbol=symbol,
+            months=joined(" ", expired),
+        )
         state.report("inert", underlying, message, (record,))
     if opened and rank_of(symbol) and None in opened[0].now.deliverable and not is_reported:
         lacking = "shares" if opened[0].now.deliverable.shares is None else "cash"
-        message = Message("unexplained", symbol=symbol, underlying=underlying, term=lacking)
+        message = Message.of_kind(
+            "unexplained",
+            "{symbol} is live, but no recorded adjustment of {underlying} explains it, so `{term}` is unknown; the "
+            "notice, the action's event row or TAIFEX's SSFAdjustedInfo table would supply it",
+            symbol=symbol,
+            underlying=underlying,
+            term=lacking,
+        )
         state.report("unknown", underlying, message, (record,))
     elif opened and not rank_of(symbol) and product.closed_on:
-        message = Message("seen_after_end", symbol=symbol, ended=product.closed_on)
+        message = Message.of_kind(
+            "seen_after_end",
+            "{symbol} ended on {ended}, but was seen live after that",
+            symbol=symbol,
+            ended=product.closed_on,
+        )
         state.report("disagreement", underlying, message, (record,))
 
 
@@ -137,11 +160,15 @@ def _restate(
     gives_terms = not rank_of(event.symbol) or getattr(event, "shares", None) is not None
     differences = compared(now.deliverable, deliverable)
     if differences and now.published and event.publisher is None and now.cause.records[-1].fact.publisher:
-        message = Message("row_differs", symbol=event.symbol, month=series.month)
+        message = Message(
+            "{symbol} {month} differs here from what TAIFEX published, which is used",
+            symbol=event.symbol,
+            month=series.month,
+        )
         state.report("disagreement", now.product.underlying, message, (record,))
         return []
     if deliverable != now.deliverable or (gives_terms and not now.published):
-        cause = Cause(Message("confirmed" if deliverable == now.deliverable else "terms_restated"), (record,))
+        cause = Cause(Message("confirmed" if deliverable == now.deliverable else "terms restated"), (record,))
         series.restate(state.day, deliverable, gives_terms or now.published, cause)
     return differences
 

@@ -12,12 +12,11 @@ from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import AND_OF_ITEMS, Message, joined
 
 STOCK_DELISTED = assumed(
     None,
-    phrase(
+    Message(
         "where a stock is delisted and no end of its contracts is recorded, they are `unknown` from that day, get no "
         "new months, and are incomplete for the month before. A later sighting of one outweighs the table."
     ),
@@ -46,11 +45,23 @@ def _goes_on(product: Product, today: date) -> bool:
 def _lose(state: EngineState, products: list[Product], record: Record, event: StockDelisting) -> None:
     code, today = event.underlying, state.day
     symbols = tuple(product.symbol for product in products)
-    message = Message("missed_end", underlying=code, day=event.date, symbols=symbols)
+    message = Message.of_kind(
+        "missed_end",
+        "{underlying} was delisted on {day}, and no end of {symbols} is recorded; import TAIFEX's Chinese notice for "
+        "it ({underlying}_YYYYMMDD.pdf, by its effective date), or add a `merger` or `delist` row",
+        underlying=code,
+        day=event.date,
+        symbols=joined(AND_OF_ITEMS, symbols),
+    )
     cause, month_before = Cause(message, (record,)), max(event.date - MAY_MOVE_EARLIER, FIRST_DAY)
     doubted = max(product.doubted_from or today if product.doubt else today for product in products)
     if (start := min(month_before, doubted)) < today:
-        before = Message("may_have_moved", underlying=code, day=event.date)
+        before = Message(
+            "{underlying} was delisted on {day}, and its contracts may have moved or ended weeks earlier; import the "
+            "Chinese notice, or add a `merger` or `delist` row",
+            underlying=code,
+            day=event.date,
+        )
         state.diagnostics.unrecorded_actions.append(
             UnrecordedAction(code, start, today - DAY, "merger", before, ends_series=False)
         )

@@ -20,11 +20,10 @@ from contract_lifecycle.domain.rules import adjustments, months
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
 
 UNEXPLAINED = assumed(
     None,
-    phrase(
+    Message(
         "an adjusted month that no recorded action explains proves a rename, after the month was listed and "
         "after the last whole report. Every series of the underlying is unknown across those days."
     ),
@@ -53,7 +52,14 @@ def look_for(state: EngineState, sightings: Iterable[Seen]) -> set[str]:
     for underlying, found in proofs.items():
         if start := _first_day_at_risk(state, underlying, _earliest(found)):
             symbol, records = found[0][0].symbol, tuple(dict.fromkeys(seen.record for seen, _ in found))
-            message = Message("missed_rename", symbol=symbol, underlying=underlying, days=_days(start, state.day))
+            message = Message.of_kind(
+                "missed_rename",
+                "{symbol} is live, but no recorded adjustment of {underlying} explains it, so one is missing {days}; "
+                "import its notice, its exchange's table or its event row",
+                symbol=symbol,
+                underlying=underlying,
+                days=_days(start, state.day),
+            )
             _cut(state, UnrecordedAction(underlying, start, state.day, "adjustment", message), Cause(message, records))
             cut.add(underlying)
     return cut
@@ -97,7 +103,7 @@ def _earliest(proofs: list[tuple[Seen, date]]) -> date:
 
 
 def _days(start: date, end: date) -> Message:
-    return Message("on_the_day", day=end) if start == end else Message("between_days", start=start, end=end)
+    return Message("on {day}", day=end) if start == end else Message("between {start} and {end}", start=start, end=end)
 
 
 def _at_risk(state: EngineState, underlying: str, start: date) -> Iterator[tuple[Series, date]]:
@@ -133,7 +139,12 @@ def _cut(state: EngineState, missed: UnrecordedAction, cause: Cause) -> None:
                 again[product].append(series.month)
         make_unknown(series, since, replace(cause, rules=(adjustments.RENAME,)))
     for product, standard in again.items():
-        months.add(state, product, standard, Cause(Message("first_seen_after_missed"), cause.records))
+        months.add(
+            state,
+            product,
+            standard,
+            Cause(Message("first seen after an adjustment that is not recorded"), cause.records),
+        )
 
 
 def make_unknown(series: Series, since: date, cause: Cause) -> None:
@@ -181,7 +192,13 @@ def note_merging(state: EngineState, record: Record, event: Merging) -> None:
     ):
         return
     if _first_day_at_risk(state, event.underlying, state.day):
-        message = Message("missed_merger", underlying=event.underlying, day=state.day)
+        message = Message.of_kind(
+            "missed_merger",
+            "TAIFEX adjusted {underlying} for a merger on {day}, and its terms are not recorded; import its Chinese "
+            "notice, run `backfill --only notices`, or add a `merger` row",
+            underlying=event.underlying,
+            day=state.day,
+        )
         _cut(
             state,
             UnrecordedAction(event.underlying, state.day, state.day, "merger", message),
@@ -198,5 +215,10 @@ def unended(state: EngineState) -> Iterator[UnrecordedAction]:
         if products and all(product.doubt for product in products):
             last = max(products, key=lambda product: product.doubted_from or date.min)
             assert last.doubt and last.doubted_from
-            message = Message("may_have_merged", underlying=underlying, day=last.doubted_from, why=last.doubt.what)
+            message = Message(
+                "{underlying} may have merged or been delisted from {day} on ({why}): record how it ended",
+                underlying=underlying,
+                day=last.doubted_from,
+                why=last.doubt.what,
+            )
             yield UnrecordedAction(underlying, last.doubted_from, date.max, "merger", message, ends_series=False)

@@ -6,7 +6,8 @@ from pydantic import model_validator
 
 from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.base import UnderlyingFact
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 
 
 class CorporateAction(UnderlyingFact):
@@ -28,7 +29,7 @@ class Dividend(CorporateAction):
     @model_validator(mode="after")
     def _pays_something(self) -> Self:
         if not (self.cash or self.stock or self.pending):
-            raise ValueError(phrase("a dividend needs `cash` or `stock` above zero"))
+            raise InvalidValueError(Message("a dividend needs `cash` or `stock` above zero"))
         return self
 
 
@@ -42,8 +43,8 @@ class RightsIssue(CorporateAction):
     @model_validator(mode="after")
     def _paid_after_ex_date(self) -> Self:
         if self.payment_date and self.payment_date < self.date:
-            raise ValueError(
-                phrase(
+            raise InvalidValueError(
+                Message(
                     "`payment_date` {payment_date} is before the ex-date {date}; check both",
                     payment_date=self.payment_date,
                     date=self.date,
@@ -61,9 +62,9 @@ class Resizing(CorporateAction):
     @model_validator(mode="after")
     def _has_ratio(self) -> Self:
         if self.ratio is None and self.is_users:
-            raise ValueError(phrase("a {event} needs `ratio`, the new shares per old share", event=self.event))
+            raise InvalidValueError(Message("a {event} needs `ratio`, the new shares per old share", event=self.event))
         if self.event == "capital_reduction" and self.ratio and self.ratio > 1:
-            raise ValueError(phrase("a capital_reduction's `ratio` is new shares per old share, so at most 1"))
+            raise InvalidValueError(Message("a capital_reduction's `ratio` is new shares per old share, so at most 1"))
         return self
 
 
@@ -79,8 +80,8 @@ class Merger(CorporateAction):
     @classmethod
     def _pays_shares(cls, terms: dict[str, Any]) -> dict[str, Any]:
         if terms.get("cash") and not terms.get("ratio"):
-            raise ValueError(
-                phrase(
+            raise InvalidValueError(
+                Message(
                     "a merger needs `into` and a `ratio` above zero. One for cash alone is a delisting (rule 27): "
                     "write a `delist` row, dated on the contracts' last trading day, with the cash in `note`"
                 )
@@ -90,11 +91,13 @@ class Merger(CorporateAction):
     @model_validator(mode="after")
     def _has_successor(self) -> Self:
         if self.into == self.underlying:
-            raise ValueError(phrase("`into` is the underlying itself; give the successor's code"))
+            raise InvalidValueError(Message("`into` is the underlying itself; give the successor's code"))
         if (self.also is None) != (self.also_ratio is None):
-            raise ValueError(phrase("`also` and `also_ratio` go together: a second security, and its shares per share"))
+            raise InvalidValueError(
+                Message("`also` and `also_ratio` go together: a second security, and its shares per share")
+            )
         if self.also in (self.into, self.underlying):
-            raise ValueError(phrase("`also` is a second security, so it is neither `into` nor the underlying"))
+            raise InvalidValueError(Message("`also` is a second security, so it is neither `into` nor the underlying"))
         return self
 
 
@@ -115,7 +118,7 @@ class RightsChange(UnderlyingFact):
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
         if not (self.rights or self.subscription_price or self.payment_date):
-            raise ValueError(phrase("rights_changed needs `rights`, `subscription_price` or `payment_date`"))
+            raise InvalidValueError(Message("rights_changed needs `rights`, `subscription_price` or `payment_date`"))
         return self
 
 

@@ -7,7 +7,8 @@ from pydantic import model_validator
 from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.base import Fact, UnderlyingFact
 from contract_lifecycle.domain.model.action_tables import ActionTable
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 
 
 class Complete(Fact):
@@ -23,8 +24,8 @@ class Complete(Fact):
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
         if self.until < self.date:
-            raise ValueError(
-                phrase("`until` {until} is before `date` {date}; swap them", until=self.until, date=self.date)
+            raise InvalidValueError(
+                Message("`until` {until} is before `date` {date}; swap them", until=self.until, date=self.date)
             )
         return self
 

@@ -12,7 +12,8 @@ from contract_lifecycle.domain.facts.listings import InList, WholeList
 from contract_lifecycle.domain.facts.sightings import MonthsSeen
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
 from contract_lifecycle.domain.model.symbols import SYMBOL
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 
 _CLASS_OF_ROW: dict[str, type[Fact]] = {
     "reported": MonthsSeen,
@@ -35,14 +36,14 @@ class DailyFile(Fact):
     @model_validator(mode="after")
     def _has_a_line_for_each_row(self) -> Self:
         if sum(map(len, self.rows)) + len(self.lines) > daily_rows.MOST_CHARACTERS:
-            raise ValueError(
-                phrase(
+            raise InvalidValueError(
+                Message(
                     "the rows of one day are over the limit of {most_characters:,} characters",
                     most_characters=daily_rows.MOST_CHARACTERS,
                 )
             )
         if daily_rows.row_count(self.rows) != self.lines.count(" ") + bool(self.lines):
-            raise ValueError(phrase("a sheet needs one line for each row"))
+            raise InvalidValueError(Message("a sheet needs one line for each row"))
         return self
 
 
@@ -56,13 +57,13 @@ def _checked(group: str) -> str:
             if not (isinstance(event, MonthsSeen) and SYMBOL.fullmatch(row.subject)):
                 fact_of_row(row, FIRST_DAY)
     except ValidationError as error:
-        raise ValueError(
-            phrase("are wrong for {subject}: {msg}", subject=first.subject[:9], msg=error.errors()[0]["msg"])
+        raise InvalidValueError(
+            Message("are wrong for {subject}: {msg}", subject=first.subject[:9], msg=error.errors()[0]["msg"])
         ) from None
     except KeyError:
-        raise ValueError(phrase("are of an unknown kind")) from None
+        raise InvalidValueError(Message("are of an unknown kind")) from None
     if daily_rows.row_of(event.event, event.terms()) != first:
-        raise ValueError(phrase("are not spelled as they would be stored"))
+        raise InvalidValueError(Message("are not spelled as they would be stored"))
     return group
 
 

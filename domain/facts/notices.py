@@ -9,7 +9,8 @@ from contract_lifecycle.domain.facts.actions import CorporateAction
 from contract_lifecycle.domain.facts.base import Fact, FrozenModel
 from contract_lifecycle.domain.model.deliverable import Cutoff
 from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 
 
 class NoticeRights(FrozenModel):
@@ -37,7 +38,7 @@ class NoticeRename(FrozenModel):
     def _is_a_possible_move(self) -> Self:
         old, new = self.from_symbol, self.to_symbol
         if kind_of(old) != kind_of(new) or not (rank_of(new) or new == old):
-            raise ValueError(phrase("no adjustment makes {new} of {old}", old=old, new=new))
+            raise InvalidValueError(Message("no adjustment makes {new} of {old}", old=old, new=new))
         return self
 
     @property
@@ -68,7 +69,7 @@ class PrintedResult(FrozenModel):
         for side in ("from_symbol", "to_symbol"):
             slots = [(getattr(rename, side), month) for rename in self.renames for month in rename.months]
             if len(slots) != len(set(slots)):
-                raise ValueError(phrase("one symbol and month is given twice"))
+                raise InvalidValueError(Message("one symbol and month is given twice"))
         return self
 
     def standard_rename(self) -> NoticeRename | None:
@@ -94,8 +95,8 @@ class Notice(CorporateAction, PrintedResult):
     def _stays_in_its_product(self) -> Self:
         for rename in self.renames:
             if product_of(rename.from_symbol) != product_of(rename.to_symbol):
-                raise ValueError(
-                    phrase(
+                raise InvalidValueError(
+                    Message(
                         "Contract Symbol: {from_symbol} cannot become {to_symbol}, which is of another product; "
                         "import the Chinese notice, or record a merger as a row of an event file",
                         from_symbol=rename.from_symbol,

@@ -13,8 +13,9 @@ from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator
 from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.amounts import places
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, in_range
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import grouped, plain
-from contract_lifecycle.language.phrases import phrase
 
 MAX_TEXT = 2000
 MAX_PLACES = 20
@@ -25,7 +26,7 @@ def _day(earliest: dt.date) -> Callable[[object], dt.date]:
     def check(value: object) -> dt.date:
         day = dt.date.fromisoformat(value) if isinstance(value, str) else value
         if type(day) is not dt.date:
-            raise ValueError(phrase("is not a date; write it as 2015-06-02"))
+            raise InvalidValueError(Message("is not a date; write it as 2015-06-02"))
         return in_range(day, earliest)
 
     return check
@@ -33,19 +34,19 @@ def _day(earliest: dt.date) -> Callable[[object], dt.date]:
 
 def check_amount(value: object, limit: int, *, zero: bool) -> Decimal:
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
-        raise ValueError(phrase("is not exact; give a Decimal or its text"))
+        raise InvalidValueError(Message("is not exact; give a Decimal or its text"))
     try:
         amount = Decimal(value)
     except InvalidOperation:
-        raise ValueError(phrase("is not a number; write it as 1.25")) from None
+        raise InvalidValueError(Message("is not a number; write it as 1.25")) from None
     if not amount.is_finite():
-        raise ValueError(phrase("is not a finite number; write it as 1.25"))
+        raise InvalidValueError(Message("is not a finite number; write it as 1.25"))
     if amount < 0 or (amount == 0 and not zero):
-        raise ValueError(phrase("cannot be negative") if zero else phrase("must be above zero"))
+        raise InvalidValueError(Message("cannot be negative") if zero else Message("must be above zero"))
     if amount > limit:
-        raise ValueError(phrase("is too large; the limit is {limit}", limit=grouped(Decimal(limit))))
+        raise InvalidValueError(Message("is too large; the limit is {limit}", limit=grouped(Decimal(limit))))
     if amount and (amount.adjusted() < -MAX_PLACES or places(amount) > MAX_PLACES):
-        raise ValueError(phrase("has more than {max_places} decimals; round it", max_places=MAX_PLACES))
+        raise InvalidValueError(Message("has more than {max_places} decimals; round it", max_places=MAX_PLACES))
     return Decimal(plain(amount))
 
 
@@ -61,10 +62,10 @@ def _signed(value: object) -> Decimal:
     return amount.copy_negate() if is_negative and amount else amount
 
 
-def _matching(pattern: Pattern[str], wanted: str) -> AfterValidator:
+def _matching(pattern: Pattern[str], wanted: Message) -> AfterValidator:
     def check(value: str) -> str:
         if not pattern.fullmatch(value):
-            raise ValueError(phrase("is not {wanted}", wanted=wanted))
+            raise InvalidValueError(Message("is not {wanted}", wanted=wanted))
         return value
 
     return AfterValidator(check)
@@ -72,23 +73,23 @@ def _matching(pattern: Pattern[str], wanted: str) -> AfterValidator:
 
 def _standard(symbol: str) -> str:
     if symbols.rank_of(symbol):
-        raise ValueError(
-            phrase("is an adjusted symbol; give the standard one, {symbol}", symbol=symbols.product_of(symbol))
+        raise InvalidValueError(
+            Message("is an adjusted symbol; give the standard one, {symbol}", symbol=symbols.product_of(symbol))
         )
     return symbol
 
 
 def _adjusted(symbol: str) -> str:
     if not symbols.rank_of(symbol):
-        raise ValueError(phrase("is a standard symbol; give an adjusted one such as CD1, or use a `list` row"))
+        raise InvalidValueError(Message("is a standard symbol; give an adjusted one such as CD1, or use a `list` row"))
     return symbol
 
 
 def check_text(text: str) -> str:
     if len(text) > MAX_TEXT:
-        raise ValueError(phrase("is longer than {max_text:,} characters; shorten it", max_text=MAX_TEXT))
+        raise InvalidValueError(Message("is longer than {max_text:,} characters; shorten it", max_text=MAX_TEXT))
     if not text.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") and c not in "\t\r\n" for c in text):
-        raise ValueError(phrase("holds a control character; remove it"))
+        raise InvalidValueError(Message("holds a control character; remove it"))
     return text
 
 
@@ -106,12 +107,12 @@ Price = Annotated[Decimal, _amount(MAX_PRICE), _PLAIN]
 PriceChange = Annotated[Decimal, PlainValidator(_signed), _PLAIN]
 Ratio = Annotated[Decimal, _amount(1000), _PLAIN]
 StockPerShare = Annotated[Decimal, _amount(1000, zero=True), _PLAIN]
-Code = Annotated[str, _matching(symbols.CODE, phrase("a stock or ETF code such as 2330, 0050 or 00679B"))]
-Prefix = Annotated[str, _matching(symbols.PREFIX, phrase("a two-letter prefix such as CD"))]
-Symbol = Annotated[str, _matching(symbols.SYMBOL, phrase("a symbol such as CDF, CDO, CD1 or CDA"))]
+Code = Annotated[str, _matching(symbols.CODE, Message("a stock or ETF code such as 2330, 0050 or 00679B"))]
+Prefix = Annotated[str, _matching(symbols.PREFIX, Message("a two-letter prefix such as CD"))]
+Symbol = Annotated[str, _matching(symbols.SYMBOL, Message("a symbol such as CDF, CDO, CD1 or CDA"))]
 StandardSymbol = Annotated[Symbol, AfterValidator(_standard)]
 AdjustedSymbol = Annotated[Symbol, AfterValidator(_adjusted)]
-Month = Annotated[str, _matching(symbols.MONTH, phrase("a month such as 202312 or 202609W4"))]
+Month = Annotated[str, _matching(symbols.MONTH, Message("a month such as 202312 or 202609W4"))]
 Months = Annotated[
     tuple[Month, ...], Field(min_length=1, max_length=60), AfterValidator(lambda months: tuple(sorted(set(months))))
 ]

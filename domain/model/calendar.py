@@ -5,7 +5,8 @@ from datetime import date, datetime, timedelta, timezone
 from functools import cache, lru_cache
 from pkgutil import get_data
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 
 TAIPEI = timezone(timedelta(hours=8))
 DAY = timedelta(days=1)
@@ -24,15 +25,15 @@ def _shipped() -> dict[date, bool]:
 
 def in_range(day: date, earliest: date = EARLIEST_DAY) -> date:
     if not earliest <= day <= LAST_DAY:
-        raise ValueError(
-            phrase("is out of range; give a day from {earliest} to {last_day}", earliest=earliest, last_day=LAST_DAY)
+        raise InvalidValueError(
+            Message("is out of range; give a day from {earliest} to {last_day}", earliest=earliest, last_day=LAST_DAY)
         )
     return day
 
 
-def in_taipei(moment: datetime) -> str:
+def in_taipei(moment: datetime) -> Message:
     """As people are shown a time."""
-    return phrase("{time:%Y-%m-%d %H:%M:%S} in Taipei", time=moment.astimezone(TAIPEI))
+    return Message("{time:%Y-%m-%d %H:%M:%S} in Taipei", time=moment.astimezone(TAIPEI))
 
 
 def month_of(day: date) -> str:

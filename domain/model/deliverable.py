@@ -14,7 +14,7 @@ from typing import Any, Literal, NamedTuple
 
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.arithmetic import equation
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import AND_OF_ITEMS, UNKNOWN_DAY, Message, joined
 from contract_lifecycle.language.numerals import grouped, plain
 
 # Rule 19: which changes to a rights issue come too late for a month.
@@ -98,12 +98,17 @@ class Rights:
 
 def rights_message(rights: Sequence[Rights] | None) -> Message | None:
     def one(held: Rights) -> Message:
-        formula = Message("rights_formula", quantity=held.quantity, day=held.price_date, price=held.subscription_price)
+        formula = Message(
+            "{quantity} × (close of {day} − {price})",
+            quantity=held.quantity,
+            day=held.price_date or UNKNOWN_DAY,
+            price=held.subscription_price,
+        )
         return formula if held.value is None else equation(formula, held.value, held.value)
 
     if rights is None:
         return None
-    return Message("each_of", parts=tuple(map(one, rights))) if rights else Message("none_held")
+    return joined(AND_OF_ITEMS, map(one, rights)) if rights else Message("none")
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,8 +128,8 @@ Also = tuple[SecondSecurity, ...] | None
 def also_message(also: Also) -> Message | None:
     if also is None:
         return None
-    parts = tuple(Message("shares_of", shares=held.shares, security=held.security) for held in also)
-    return Message("each_of", parts=parts) if parts else Message("none_held")
+    parts = tuple(Message("{shares} shares of {security}", shares=held.shares, security=held.security) for held in also)
+    return joined(AND_OF_ITEMS, parts) if parts else Message("none")
 
 
 # A deliverable's terms, by the names of its fields.
@@ -132,5 +137,5 @@ TERM_NAMES = {
     "shares": Message("shares"),
     "cash": Message("cash"),
     "rights": Message("rights"),
-    "also": Message("also"),
+    "also": Message("second security"),
 }

@@ -15,26 +15,26 @@ class Rule(NamedTuple):
 
     number: int | None
     mark: Message
-    words: str
+    words: Message
     source: str | None
-    caveat: str | None = None  # the part of it that is less sure than its mark
+    caveat: Message | None = None  # the part of it that is less sure than its mark
 
     def marked(self) -> Message:
-        return Message("mark_with_caveat", mark=self.mark, caveat=self.caveat) if self.caveat else self.mark
+        return Message("{mark}; {caveat}", mark=self.mark, caveat=self.caveat) if self.caveat else self.mark
 
     def cited(self) -> Message:
-        return Message("rule", number=self.number, mark=self.marked(), words=self.words)
+        return Message("Rule {number} ({mark}): {words}", number=self.number, mark=self.marked(), words=self.words)
 
 
-def published(number: int, words: str, source: str, caveat: str | None = None) -> Rule:
+def published(number: int, words: Message, source: str, caveat: Message | None = None) -> Rule:
     """Read in a TAIFEX rule, notice or table."""
     return Rule(number, Message("published"), words, source, caveat)
 
 
-def reported(number: int, words: str, caveat: str | None = None) -> Rule:
+def reported(number: int, words: Message, caveat: Message | None = None) -> Rule:
     return Rule(number, Message("reported"), words, SECOND_HAND, caveat)
 
 
-def assumed(number: int | None, words: str) -> Rule:
+def assumed(number: int | None, words: Message) -> Rule:
     """No source was found."""
     return Rule(number, Message("assumed"), words, None)

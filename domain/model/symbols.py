@@ -59,4 +59,4 @@ def rename_arrow(old: str, new: str | None) -> str:
 
 def becomes(old: str, new: str) -> Message:
     """What an adjustment does to a symbol."""
-    return Message("stays", symbol=new) if old == new else Message("becomes", old=old, new=new)
+    return Message("{symbol} stays", symbol=new) if old == new else Message("{old} becomes {new}", old=old, new=new)

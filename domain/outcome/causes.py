@@ -12,13 +12,13 @@ from contract_lifecycle.domain.model.deliverable import HeldRights, SecondSecuri
 from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.domain.outcome.problems import Finding, finding
 from contract_lifecycle.domain.records.record import Records
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import SEMICOLON, Message, joined
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.facts.notices import Notice
 
-FIRST_SEEN = Message("first_seen")
-LAST_TRADING_DAY = Message("last_trading_day")
+FIRST_SEEN = Message("first seen; its origin is unknown")
+LAST_TRADING_DAY = Message("last trading day")
 
 
 @dataclass(slots=True, eq=False)
@@ -63,5 +63,5 @@ def both(first: Cause, second: Cause) -> Cause:
     """For two changes that one event holds."""
     if first.what == second.what:
         return replace(first, records=first.records + second.records)
-    what = Message("together", parts=(first.what, second.what))
+    what = joined(SEMICOLON, (first.what, second.what))
     return Cause(what, first.records + second.records, first.rules + second.rules)

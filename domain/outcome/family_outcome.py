@@ -44,5 +44,5 @@ class Outcome(NamedTuple):
     owner_of: Callable[[str, date], str | None]  # the underlying that a symbol's prefix belonged to on a day
 
     @property
-    def events(self) -> list[LifecycleEvent]:
+    def events(self) -> list[LifecycleEvent[Message]]:
         return [envelope.event for envelope in self.envelopes]

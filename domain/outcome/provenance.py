@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.model.deliverable import Deliverable, DeliverableTerms, HeldRights
-from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Cause
@@ -51,16 +50,7 @@ class Provenance(NamedTuple):
     valued: tuple[HeldRights, Decimal] | None = None  # rights that were valued, with the close that did it
 
 
-class Summary(NamedTuple):
-    """An event's `what`, `rules` and `event_ids`, before they have words."""
-
-    what: Message
-    rules: tuple[Rule, ...]
-    event_ids: tuple[str, ...]
-
-
 class Envelope(NamedTuple):
-    event: LifecycleEvent
-    summary: Summary
+    event: LifecycleEvent[Message]
     # For each of the event's series: the provenance of its entry, and then each note until its next entry.
     provenance: Sequence[Sequence[Provenance]]

@@ -11,11 +11,12 @@ from contract_lifecycle.domain.model.amounts import EXACT, ZERO, minus, over, pl
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.statuses import Ending
 from contract_lifecycle.domain.outcome.provenance import Envelope, Provenance
+from contract_lifecycle.language.messages import Message
 
 _TEN_PLACES = Decimal("1e-10")
 _ON_THE_LAST_DAY = (Expired, Delisted)  # these leave the series as it was
 # One series' entries by date and order, each with its event and its provenance.
-History = list[tuple[LifecycleEvent, SeriesEntry, Sequence[Provenance]]]
+History = list[tuple[LifecycleEvent[Message], SeriesEntry, Sequence[Provenance]]]
 
 
 class Span(NamedTuple):
@@ -33,7 +34,7 @@ class Span(NamedTuple):
 def histories(envelopes: Iterable[Envelope]) -> dict[str, History]:
     """By series id."""
     found: dict[str, History] = {}
-    for event, _, provenance in envelopes:
+    for event, provenance in envelopes:
         for entry, own in zip(event.series, provenance, strict=True):
             found.setdefault(entry.series_id, []).append((event, entry, own))
     return found

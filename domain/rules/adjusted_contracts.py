@@ -13,13 +13,12 @@ from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange, move
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message, joined
 
-NO_NEW_MONTHS = reported(14, phrase("an adjusted contract gets no new months."))
-LEFT_OUT = reported(14, phrase("an adjusted month goes once it has no open interest; a table that omits it ends it."))
+NO_NEW_MONTHS = reported(14, Message("an adjusted contract gets no new months."))
+LEFT_OUT = reported(14, Message("an adjusted month goes once it has no open interest; a table that omits it ends it."))
 DAY_UNKNOWN = assumed(
-    None, phrase("a month that rule 14 ends has the status `unknown` after the last day on which it was surely live.")
+    None, Message("a month that rule 14 ends has the status `unknown` after the last day on which it was surely live.")
 )
 
 
@@ -36,7 +35,12 @@ def report_left_out(state: EngineState) -> None:
     for standard, records, day in state.diagnostics.standard_left_out:
         if gone := [series for series in standard if series.gone_by == day]:
             product = gone[0].steps[0].product
-            message = Message("standard_left_out", symbol=product.symbol, months=tuple(sorted(s.month for s in gone)))
+            message = Message.of_kind(
+                "standard_left_out",
+                "TAIFEX leaves out {symbol} {months}; a suspension of listings or a delisting may be missing",
+                symbol=product.symbol,
+                months=joined(" ", sorted(s.month for s in gone)),
+            )
             state.diagnostics.problems.append(finding("disagreement", day, product.underlying, message, records))
 
 
@@ -51,14 +55,14 @@ def end_gone_months(state: EngineState, record: Record, event: MonthsGone) -> No
 
 def _set_aside(state: EngineState, series: Series, records: Records) -> None:
     """It goes on being adjusted, out of sight, in case the source that ended it was a filtered one."""
-    series.drop(state.day, Cause(Message("gone_on_unknown_day", by=state.day), records, (LEFT_OUT,)))
+    series.drop(state.day, Cause(Message("gone by {by}, on an unknown day", by=state.day), records, (LEFT_OUT,)))
     series.now.product.left_out[series.now.symbol, series.month] = series
 
 
 _MOST_ABSENCES = 10
 NEVER_GONE = assumed(
     None,
-    phrase(
+    Message(
         "a month that a later source shows again was never gone, and keeps its id and terms. But once "
         "{most_absences} more whole reports have left it out, its symbol is taken to have been reused.",
         most_absences=_MOST_ABSENCES,
@@ -91,9 +95,9 @@ def note_whole(product: Product, day: date, times: int = 1) -> None:
             del product.left_out[slot]
 
 
-MULTIPLIER = reported(15, phrase("a future's multiplier is its share count. An option's stays the standard size."))
+MULTIPLIER = reported(15, Message("a future's multiplier is its share count. An option's stays the standard size."))
 SAME_STRIKES = published(
-    15, phrase("an adjustment leaves an option's strikes as they are."), TRADING_RULES, caveat=phrase("in one case")
+    15, Message("an adjustment leaves an option's strikes as they are."), TRADING_RULES, caveat=Message("in one case")
 )
 
 
@@ -101,8 +105,8 @@ def multiplier(series: Series, step: TermsChange) -> Decimal | None:
     return step.deliverable.shares if step.product.kind == "future" else series.size
 
 
-OLD_CASH = reported(16, phrase("futures held cash as options do until 2011-05-03, when it was paid out."))
-SYMBOLS_STAYED = reported(16, phrase("that cash was paid as an equity adjustment, and the symbols stayed."))
+OLD_CASH = reported(16, Message("futures held cash as options do until 2011-05-03, when it was paid out."))
+SYMBOLS_STAYED = reported(16, Message("that cash was paid as an equity adjustment, and the symbols stayed."))
 CASH_PAID_OUT_FROM = date(2011, 5, 3)
 
 
@@ -118,7 +122,9 @@ def pay_out_old_cash(state: EngineState) -> None:
     acting = state.stocks.actions_by_day.get(state.day, {})
     for product in state.contracts.products.values():
         if product.kind == "future" and product.underlying not in acting:
-            cause = Cause(Message("old_cash_paid_out"), (), (OLD_CASH,), Action(product.underlying, state.day))
+            cause = Cause(
+                Message("cash in the deliverable paid out"), (), (OLD_CASH,), Action(product.underlying, state.day)
+            )
             for (symbol, _), series in [*sorted(product.live.items()), *product.left_out.items()]:
                 if (held := series.now.deliverable).cash != 0:
                     paid = TermsChange(
@@ -129,8 +135,8 @@ def pay_out_old_cash(state: EngineState) -> None:
 
 OPENING_PRICE = reported(
     17,
-    phrase("an adjusted future opens at (previous settlement − cash per share) ÷ new shares per old share."),
-    caveat=phrase("tick rounding and the formula for a rights issue are unknown"),
+    Message("an adjusted future opens at (previous settlement − cash per share) ÷ new shares per old share."),
+    caveat=Message("tick rounding and the formula for a rights issue are unknown"),
 )
 
 

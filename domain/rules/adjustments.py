@@ -20,33 +20,32 @@ from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FRO
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange, move
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
 
 ONE_ADJUSTMENT = published(
-    7, phrase("a day's actions are one adjustment, figured on the old share count."), TEST_SCRIPT
+    7, Message("a day's actions are one adjustment, figured on the old share count."), TEST_SCRIPT
 )
-FUTURES_CASH = published(7, phrase("cash on a future is credited to longs and debited to shorts."), TEST_SCRIPT)
-OPTIONS_CASH = published(7, phrase("cash on an option joins its deliverable."), TEST_SCRIPT)
+FUTURES_CASH = published(7, Message("cash on a future is credited to longs and debited to shorts."), TEST_SCRIPT)
+OPTIONS_CASH = published(7, Message("cash on an option joins its deliverable."), TEST_SCRIPT)
 STOCK_DIVIDEND = published(
-    7, phrase("a stock dividend scales the shares by 1 + the new shares per share."), TEST_SCRIPT
+    7, Message("a stock dividend scales the shares by 1 + the new shares per share."), TEST_SCRIPT
 )
-RIGHTS_ISSUE = published(7, phrase("a rights issue leaves the shares, and adds rights to the deliverable."), NOTICES)
+RIGHTS_ISSUE = published(7, Message("a rights issue leaves the shares, and adds rights to the deliverable."), NOTICES)
 REDUCTION = published(
-    7, phrase("a capital reduction scales the shares on the day trading resumes, and its refund is cash."), TEST_SCRIPT
+    7, Message("a capital reduction scales the shares on the day trading resumes, and its refund is cash."), TEST_SCRIPT
 )
 SPLIT = reported(
-    7, phrase("a split renames the contract and scales its shares."), caveat=phrase("assumed for a par value change")
+    7, Message("a split renames the contract and scales its shares."), caveat=Message("assumed for a par value change")
 )
 ROUNDING = published(
     8,
-    phrase("shares and rights round to 4 decimals, and cash down to NT$1."),
+    Message("shares and rights round to 4 decimals, and cash down to NT$1."),
     TRADING_RULES,
-    caveat=phrase("ties up is assumed"),
+    caveat=Message("ties up is assumed"),
 )
 CASH_ACCUMULATES = published(
-    9, phrase("cash in a deliverable accumulates, and later ratios do not scale it."), TRADING_RULES
+    9, Message("cash in a deliverable accumulates, and later ratios do not scale it."), TRADING_RULES
 )
-RIGHTS_ARE_NOT_SCALED = reported(9, phrase("later ratios do not scale earlier rights."))
+RIGHTS_ARE_NOT_SCALED = reported(9, Message("later ratios do not scale earlier rights."))
 
 
 def adjusted(old: DeliverableTerms, action: Action, kind: Kind) -> tuple[DeliverableTerms, Decimal | None]:
@@ -78,7 +77,7 @@ def derive(series: Series, action: Action, product: Product, symbol: str, cause:
 
 WHAT_RENAMES = published(
     7,
-    phrase("any change to the deliverable renames the contract. So cash alone renames an option, but no future."),
+    Message("any change to the deliverable renames the contract. So cash alone renames an option, but no future."),
     TEST_SCRIPT,
 )
 
@@ -89,11 +88,11 @@ def renames(action: Action, kind: Kind) -> bool:
     return bool(action.notices) and not all(notice.is_for_cash_alone for notice in action.notices.values())
 
 
-RENAME = published(10, phrase("on a rename every live symbol of the product moves up one, all at once."), NOTICES)
-OVER_A_VACANCY = assumed(10, phrase("CL2 moves to CL3 even if CL1 is vacant. An option's letters skip F and O."))
-RELISTING = published(11, phrase("a full set of standard months is listed again on the day of a rename."), NOTICES)
+RENAME = published(10, Message("on a rename every live symbol of the product moves up one, all at once."), NOTICES)
+OVER_A_VACANCY = assumed(10, Message("CL2 moves to CL3 even if CL1 is vacant. An option's letters skip F and O."))
+RELISTING = published(11, Message("a full set of standard months is listed again on the day of a rename."), NOTICES)
 NO_RELISTING = assumed(
-    11, phrase("none is listed again while listings are suspended, or once the product has merged away.")
+    11, Message("none is listed again while listings are suspended, or once the product has merged away.")
 )
 
 
@@ -114,7 +113,7 @@ def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -
     move(moves)
     if renamed:
         product.delisted_months.clear()
-        state.schedule.due[product] = Cause(Message("relisted"), action.records, (RELISTING,))
+        state.schedule.due[product] = Cause(Message("listed again after the rename"), action.records, (RELISTING,))
 
 
 def adjust_unseen(state: EngineState, action: Action, product: Product, cause: Cause) -> None:
@@ -132,18 +131,27 @@ def adjust_unseen(state: EngineState, action: Action, product: Product, cause: C
 
 
 LAST_SYMBOL = assumed(
-    None, phrase("no symbol follows 9 or Z. A contract that would need one is ended, and `check` says so.")
+    None, Message("no symbol follows 9 or Z. A contract that would need one is ended, and `check` says so.")
 )
 
 
 def no_symbol_left(state: EngineState, series: Series, action: Action) -> None:
-    what = Message("no_symbol_left", symbol=series.now.symbol, month=series.month)
-    state.report("unknown", action.underlying, Message("notice_would_say", what=what), action.records)
+    what = Message(
+        "no symbol is left for {symbol} {month} to move to, so it is taken as gone",
+        symbol=series.now.symbol,
+        month=series.month,
+    )
+    state.report(
+        "unknown",
+        action.underlying,
+        Message.of_kind("notice_would_say", "{what}; the notice would say", what=what),
+        action.records,
+    )
     series.drop(state.day, Cause(what, action.records))
 
 
-EXPIRING_MONTH = published(12, phrase("a month that expires on the effective date is adjusted."), TRADING_RULES)
-NEW_MONTH = reported(12, phrase("a month that is first listed on the effective date is not adjusted."))
+EXPIRING_MONTH = published(12, Message("a month that expires on the effective date is adjusted."), TRADING_RULES)
+NEW_MONTH = reported(12, Message("a month that is first listed on the effective date is not adjusted."))
 
 
 def reached(state: EngineState, product: Product) -> list[Series]:

@@ -6,9 +6,9 @@ from contract_lifecycle.domain.facts.halts import Halt, HaltFlag
 from contract_lifecycle.domain.facts.listings import Delisting, ListingsSwitch, MonthsDelisting
 from contract_lifecycle.domain.lifecycle import (
     Delisted,
+    EventClass,
     Expired,
     Halted,
-    LifecycleEvent,
     ListingsResumed,
     ListingsSuspended,
     Restated,
@@ -21,9 +21,8 @@ from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.contracts import Product, Series, StatusChange, TradingStatus
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message, together
-from contract_lifecycle.language.phrases import phrase
 
-INDEPENDENT = published(23, phrase("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
+INDEPENDENT = published(23, Message("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
 
 
 def note_standings(state: EngineState, today: Records) -> None:
@@ -42,10 +41,14 @@ def _standing(state: EngineState, product: Product, halt: Record | None, today: 
     status: TradingStatus = "halted" if halt else "unknown" if product.doubt else "trading"
     reasons, records = [], []
     if halt:
-        reasons.append(Message("halted" if halt.fact.event == "halt" else "news_halt", since=halt.fact.date))
+        reasons.append(
+            Message(
+                "halted from {since}" if halt.fact.event == "halt" else "news halt from {since}", since=halt.fact.date
+            )
+        )
         records.append(halt)
     if product.suspension:
-        reasons.append(Message("suspended", since=product.suspension.fact.date))
+        reasons.append(Message("new listings suspended from {since}", since=product.suspension.fact.date))
         records.append(product.suspension)
     if product.doubt:
         reasons.append(product.doubt.what)
@@ -57,17 +60,23 @@ def _standing(state: EngineState, product: Product, halt: Record | None, today: 
         and getattr(record.fact, "underlying", None) == product.underlying
     ]
     reason = together(reasons)
-    what = Message("open") if not reason else Message("trading_but", reason=reason) if status == "trading" else reason
+    what = (
+        Message("open for trading and new listings")
+        if not reason
+        else Message("trading; {reason}", reason=reason)
+        if status == "trading"
+        else reason
+    )
     cause = Cause(what, (*records, *lifted), () if product.doubt else (INDEPENDENT,))
     new_listings = not product.suspension
     return StatusChange(_events(product, status, new_listings), state.day, status, new_listings, reason, cause)
 
 
-def _events(product: Product, status: TradingStatus, new_listings: bool) -> tuple[type[LifecycleEvent], ...]:
+def _events(product: Product, status: TradingStatus, new_listings: bool) -> tuple[EventClass, ...]:
     """What it is for the product's series that it now stands so."""
     before = product.status_changes[-1] if product.status_changes else None
     was_halted, had_listings = (before.status == "halted", before.new_listings) if before else (False, True)
-    events: list[type[LifecycleEvent]] = []
+    events: list[EventClass] = []
     if was_halted != (status == "halted"):
         events.append(Resumed if was_halted else Halted)
     if had_listings != new_listings:
@@ -76,12 +85,12 @@ def _events(product: Product, status: TradingStatus, new_listings: bool) -> tupl
 
 
 SUSPENSION = published(
-    24, phrase("no month is added while listings are suspended; missing ones follow on resumption."), TRADING_RULES
+    24, Message("no month is added while listings are suspended; missing ones follow on resumption."), TRADING_RULES
 )
-HALT = assumed(25, phrase("no month is added during a halt; missing ones are listed on resumption."))
-EXPIRY_IN_A_HALT = reported(25, phrase("a month that expires during a halt ends on its usual day, unadjusted."))
+HALT = assumed(25, Message("no month is added during a halt; missing ones are listed on resumption."))
+EXPIRY_IN_A_HALT = reported(25, Message("a month that expires during a halt ends on its usual day, unadjusted."))
 PRICED_BEFORE_THE_HALT = published(
-    25, phrase("the price of a month that expires during a halt is fixed on the last day before it."), TRADING_RULES
+    25, Message("the price of a month that expires during a halt is fixed on the last day before it."), TRADING_RULES
 )
 
 
@@ -103,12 +112,12 @@ def switch_listings(state: EngineState, record: Record, event: ListingsSwitch) -
             product.suspension = product.suspension or record
         elif product.suspension:
             product.suspension = None
-            state.schedule.due[product] = Cause(Message("listed_after_suspension"), (record,), (SUSPENSION,))
+            state.schedule.due[product] = Cause(Message("listed when new listings resumed"), (record,), (SUSPENSION,))
 
 
 TWO_HALTS = assumed(
     None,
-    phrase(
+    Message(
         "a halt and a news halt are separate states, and a `resume` ends the one that began last. A halt that "
         "begins on the day of that `resume` is ended by it only if there is no other."
     ),
@@ -131,7 +140,7 @@ def switch_halt(state: EngineState, record: Record, event: Halt) -> None:
 
 
 FLAG_OF_A_DAY = assumed(
-    None, phrase("a daily report's halt flag is a news halt of the underlying, for that day alone.")
+    None, Message("a daily report's halt flag is a news halt of the underlying, for that day alone.")
 )
 
 
@@ -158,11 +167,11 @@ def _resume(state: EngineState, underlying: str, ended: Sequence[Record], record
     for halt in ended:
         state.halts.end(underlying, halt)
     for product in state.contracts.products_of(underlying) if ended else ():
-        state.schedule.due[product] = Cause(Message("listed_after_halt"), records, (HALT,))
+        state.schedule.due[product] = Cause(Message("listed when trading resumed"), records, (HALT,))
 
 
 RESIZING_RESUMES = assumed(
-    None, phrase("a capital reduction or a split ends any halt, since its date is the day trading resumes.")
+    None, Message("a capital reduction or a split ends any halt, since its date is the day trading resumes.")
 )
 
 
@@ -171,16 +180,16 @@ def resume_if_resized(state: EngineState, action: Action) -> None:
         _resume(state, action.underlying, state.halts.of(action.underlying), resizings)
 
 
-NEWS_HALT = reported(26, phrase("a news halt over an expiry postpones it to the day trading resumes."))
+NEWS_HALT = reported(26, Message("a news halt over an expiry postpones it to the day trading resumes."))
 BOTH_HALTS = assumed(
-    None, phrase("while both kinds of halt are in force, the later one decides whether an expiry is postponed.")
+    None, Message("while both kinds of halt are in force, the later one decides whether an expiry is postponed.")
 )
 
 
 def postpone_in_news_halt(state: EngineState, product: Product, series: Series) -> None:
     halt = state.halts.latest(product.underlying)
     if halt and halt.fact.event != "halt" and series.ending is Expired and not series.postponed:
-        series.postponed = series.end_cause = Cause(Message("postponed"), (halt,), (NEWS_HALT,))
+        series.postponed = series.end_cause = Cause(Message("postponed by a news halt"), (halt,), (NEWS_HALT,))
 
 
 def settle_postponed(state: EngineState) -> None:
@@ -195,11 +204,13 @@ def settle_postponed(state: EngineState) -> None:
                 state.schedule.late_rolls.setdefault(state.schedule.wake[-1], []).append(product)
 
 
-DELISTING = published(27, phrase("delisting sets an early last trading day for every live month."), TEST_SCRIPT)
-BUY_OUT = assumed(27, phrase("a buy-out for cash alone is a delisting."))
+DELISTING = published(27, Message("delisting sets an early last trading day for every live month."), TEST_SCRIPT)
+BUY_OUT = assumed(27, Message("a buy-out for cash alone is a delisting."))
 AS_NOW_KNOWN = assumed(
     None,
-    phrase("`last_trading_day` is the day as now known, even when asked about a day before the delisting that set it."),
+    Message(
+        "`last_trading_day` is the day as now known, even when asked about a day before the delisting that set it."
+    ),
 )
 
 
@@ -218,7 +229,7 @@ def delist_months(state: EngineState, record: Record, event: MonthsDelisting) ->
                 if not rank_of(event.symbol):
                     product.delisted_months.add(month)
             else:
-                state.inert(record, Message("month_not_live", symbol=event.symbol, month=month))
+                state.inert(record, Message("{symbol} {month} is not live that day", symbol=event.symbol, month=month))
 
 
 def end_today(state: EngineState, series: Series, record: Record) -> None:

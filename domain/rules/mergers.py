@@ -11,39 +11,43 @@ from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, 
 from contract_lifecycle.domain.state.contracts import Product, move
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
 
 MERGER_TERMS = published(
-    13, phrase("the shares are scaled by the ratio, and any cash is treated as in rule 7."), TEST_SCRIPT
+    13, Message("the shares are scaled by the ratio, and any cash is treated as in rule 7."), TEST_SCRIPT
 )
-_ONE_CASE = phrase("in one case")
+_ONE_CASE = Message("in one case")
 MERGER = published(
-    13, phrase("a merged contract takes the successor's lowest free adjusted symbol."), NOTICES, caveat=_ONE_CASE
+    13, Message("a merged contract takes the successor's lowest free adjusted symbol."), NOTICES, caveat=_ONE_CASE
 )
-SUCCESSOR_STAYS = published(13, phrase("the successor's own contracts stay as they are."), NOTICES, caveat=_ONE_CASE)
+SUCCESSOR_STAYS = published(13, Message("the successor's own contracts stay as they are."), NOTICES, caveat=_ONE_CASE)
 INTO_A_TRADING_STOCK = reported(
     13,
-    phrase(
+    Message(
         "where the successor already trades, contracts move on the first day that the old stock does not, "
         "which was two weeks before its delisting."
     ),
 )
 INTO_A_NEW_STOCK = published(
-    13, phrase("where the successor is new, contracts move on the day that it is listed, after a halt."), TEST_SCRIPT
+    13, Message("where the successor is new, contracts move on the day that it is listed, after a halt."), TEST_SCRIPT
 )
 STANDARD_FIRST = assumed(
-    13, phrase("the standard contract moves first, then 1, 2 and so on. From then on each follows the successor.")
+    13, Message("the standard contract moves first, then 1, 2 and so on. From then on each follows the successor.")
 )
-NO_SUCCESSOR = assumed(None, phrase("a contract whose successor has no known product has the status `unknown`."))
+NO_SUCCESSOR = assumed(None, Message("a contract whose successor has no known product has the status `unknown`."))
 
 
 def merge(state: EngineState, action: Action, into: str, products: list[Product], cause: Cause) -> None:
     successors = state.contracts.products_of(into)
     if not successors:
         for record in action.records:
-            state.inert(record, Message("no_successor", into=into))
+            state.inert(
+                record,
+                Message(
+                    "no product of the successor {into} is known that day; import its `list` row or a list", into=into
+                ),
+            )
         for product in products:
-            product.doubt = Cause(Message("merged_into_unknown", into=into), action.records)
+            product.doubt = Cause(Message("merged into {into}, whose symbol is not known", into=into), action.records)
             product.doubted_from = state.day
         return
     for product in products:
@@ -77,7 +81,7 @@ def _lowest_free_symbol(product: Product) -> str | None:
     return symbol_for(product.symbol[:2], product.kind, min(set(range(1, len(taken) + 2)) - taken))
 
 
-MINI_TO_MINI = assumed(None, phrase("in a merger, a mini moves to the successor's mini if there is one."))
+MINI_TO_MINI = assumed(None, Message("in a merger, a mini moves to the successor's mini if there is one."))
 
 
 def _successor(state: EngineState, product: Product, successors: list[Product]) -> Product:
@@ -90,7 +94,7 @@ def _successor(state: EngineState, product: Product, successors: list[Product]) 
 
 SUCCESSOR_FIRST = assumed(
     None,
-    phrase(
+    Message(
         "a successor adjusts its own contracts before it takes merged ones in, and does both before it merges away."
     ),
 )

@@ -15,14 +15,13 @@ from contract_lifecycle.domain.rules import halts
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
 
 _WEDNESDAY = 2
 
 EXPIRY = published(
-    1, phrase("the last trading day is the third Wednesday, or the next trading day if that is closed."), TRADING_RULES
+    1, Message("the last trading day is the third Wednesday, or the next trading day if that is closed."), TRADING_RULES
 )
-FINAL_SETTLEMENT_DAY = published(1, phrase("the last trading day is also the final settlement day."), TRADING_RULES)
+FINAL_SETTLEMENT_DAY = published(1, Message("the last trading day is also the final settlement day."), TRADING_RULES)
 
 
 @lru_cache(maxsize=8192)
@@ -46,15 +45,15 @@ def expire(state: EngineState) -> None:
 
 
 FUTURES_MONTHS = published(
-    2, phrase("futures list the spot month, the next month and the next three quarter months."), TRADING_RULES
+    2, Message("futures list the spot month, the next month and the next three quarter months."), TRADING_RULES
 )
 OPTIONS_MONTHS = published(
     3,
-    phrase("options list two months and three quarter months, or one from 2021-12-16."),
+    Message("options list two months and three quarter months, or one from 2021-12-16."),
     TRADING_RULES,
-    caveat=phrase("the date is reported"),
+    caveat=Message("the date is reported"),
 )
-MONTHS_RUN_ON = reported(3, phrase("option months that were listed before 2021-12-16 run on."))
+MONTHS_RUN_ON = reported(3, Message("option months that were listed before 2021-12-16 run on."))
 _ONE_QUARTER_FROM = date(2021, 12, 16)
 
 
@@ -78,9 +77,9 @@ def _spot_month(calendar: Calendar, day: date) -> str:
     return month
 
 
-MONTHLY_ROLL = published(2, phrase("missing months are listed on the trading day after an expiry."), TRADING_RULES)
-OUT_OF_SCOPE = reported(6, phrase("stock futures began on 2010-01-25, so earlier events are out of scope."))
-ROLL = Cause(Message("listed_in_roll"))
+MONTHLY_ROLL = published(2, Message("missing months are listed on the trading day after an expiry."), TRADING_RULES)
+OUT_OF_SCOPE = reported(6, Message("stock futures began on 2010-01-25, so earlier events are out of scope."))
+ROLL = Cause(Message("listed in the monthly roll"))
 
 
 @lru_cache(maxsize=64)
@@ -120,7 +119,7 @@ def wanted(state: EngineState, product: Product) -> Iterable[str]:
     return (*months, *weekly_months(calendar, state.day)) if product.weekly else months
 
 
-NOT_LISTED_AGAIN = assumed(None, phrase("the monthly roll does not bring back a month that was delisted."))
+NOT_LISTED_AGAIN = assumed(None, Message("the monthly roll does not bring back a month that was delisted."))
 
 
 def add(state: EngineState, product: Product, months: Iterable[str], cause: Cause, is_published: bool = False) -> None:
@@ -146,10 +145,10 @@ def cause_of_listing(series: Series) -> Cause:
 _standard = lru_cache(maxsize=64)(DeliverableTerms)  # one object, which is quick to compare with itself
 
 
-WEEKLIES = reported(4, phrase("a weekly is listed each Wednesday but the month's first, and runs two weeks."))
-WEEKLIES_BEGAN = reported(4, phrase("a few products have weekly options, from 2025-12-08."))
+WEEKLIES = reported(4, Message("a weekly is listed each Wednesday but the month's first, and runs two weeks."))
+WEEKLIES_BEGAN = reported(4, Message("a few products have weekly options, from 2025-12-08."))
 WEEKLY_NAMES = published(
-    4, phrase("a weekly is named like 202609W4, and is adjusted like any other month."), TRADING_RULES
+    4, Message("a weekly is named like 202609W4, and is adjusted like any other month."), TRADING_RULES
 )
 _WEEKLIES_FROM = date(2025, 12, 8)
 
@@ -172,11 +171,11 @@ def _list_weeklies(state: EngineState, product: Product) -> None:
     state.schedule.wake.append(calendar.on_or_after(day + timedelta((_WEDNESDAY - day.weekday() - 1) % 7 + 1)))
     if halts.may_list(state, product) and calendar.is_open(day):
         new = set(weekly_months(calendar, day)) - set(weekly_months(calendar, calendar.before(day)))
-        add(state, product, sorted(new), Cause(Message("listed_as_weekly")))
+        add(state, product, sorted(new), Cause(Message("listed as a weekly")))
 
 
-CLOSED_DAY = reported(5, phrase("an event dated on a closed day takes effect on the next trading day."))
-NIGHT_SESSION = reported(5, phrase("the night session 盤後, from 17:25 to 05:00, belongs to the next trading day."))
+CLOSED_DAY = reported(5, Message("an event dated on a closed day takes effect on the next trading day."))
+NIGHT_SESSION = reported(5, Message("the night session 盤後, from 17:25 to 05:00, belongs to the next trading day."))
 NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL = 172500, 50000  # as HHMMSS
 _AS_DATED = ("in_list", "whole_list", "observed", "adjusted_terms", "reported")  # they say what was so on their date
 

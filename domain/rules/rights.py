@@ -13,15 +13,14 @@ from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import AND_OF_ITEMS, Message, joined
 
 RIGHTS_VALUE = published(
     18,
-    phrase("rights are worth quantity × (close − subscription price), on the payment day or at settlement."),
+    Message("rights are worth quantity × (close − subscription price), on the payment day or at settlement."),
     NOTICES,
 )
-NEVER_NEGATIVE = published(18, phrase("the value is at least zero, and is rounded down to NT$1."), NOTICES)
+NEVER_NEGATIVE = published(18, Message("the value is at least zero, and is rounded down to NT$1."), NOTICES)
 
 
 def _exact_value(right: HeldRights, close: Decimal | None) -> Decimal | None:
@@ -35,19 +34,23 @@ def value(right: HeldRights, close: Decimal | None) -> Decimal | None:
 
 def arithmetic(right: HeldRights, close: Decimal | None) -> Message:
     if right.fixed_value is not None:
-        return Message("rights_value_published", value=right.fixed_value)
-    formula = Message("rights_gain", quantity=right.quantity, close=close, price=right.subscription_price)
-    return Message("rights_value", sum=equation(formula, _exact_value(right, close), value(right, close)))
+        return Message("rights value: {value} as TAIFEX published it", value=right.fixed_value)
+    formula = Message(
+        "{quantity} × max(0, {close} − {price})", quantity=right.quantity, close=close, price=right.subscription_price
+    )
+    return Message("rights value: {sum}", sum=equation(formula, _exact_value(right, close), value(right, close)))
 
 
 WHICH_CLOSE = published(
     18,
-    phrase(
+    Message(
         "the close is the stock's, on the final payment day or the month's final settlement day, whichever comes first."
     ),
     NOTICES,
 )
-CLOSED_PAYMENT_DAY = assumed(None, phrase("a payment day on which the market is closed moves to the next trading day."))
+CLOSED_PAYMENT_DAY = assumed(
+    None, Message("a payment day on which the market is closed moves to the next trading day.")
+)
 
 
 def price_date(right: HeldRights, settlement_day: date | None, calendar: Calendar) -> date | None:
@@ -76,14 +79,14 @@ def valued(
 
 
 RIGHTS_CHANGE = published(
-    19, phrase("a change or withdrawal reaches only the months that have not yet settled."), NOTICES
+    19, Message("a change or withdrawal reaches only the months that have not yet settled."), NOTICES
 )
-WHAT_MAY_CHANGE = published(19, phrase("the issuer may change the price, the quantity or the payment day."), NOTICES)
+WHAT_MAY_CHANGE = published(19, Message("the issuer may change the price, the quantity or the payment day."), NOTICES)
 MOVED_PAYMENT_DAY = published(
     19,
-    phrase("a moved payment day goes through rule 18 again."),
+    Message("a moved payment day goes through rule 18 again."),
     NOTICES,
-    caveat=phrase("assumed since the notice of 2015"),
+    caveat=Message("assumed since the notice of 2015"),
 )
 
 
@@ -96,14 +99,16 @@ def change(state: EngineState, record: Record, event: RightsChange | RightsWithd
         if (right.underlying, right.ex_date) == (event.underlying, state.stocks.latest_issue.get(event.underlying))
     ]
     if not holders and event.underlying not in state.stocks.latest_issue:
-        state.inert(record, Message("no_earlier_issue", underlying=event.underlying))
+        state.inert(
+            record, Message("no earlier rights issue of {underlying} applies; import it", underlying=event.underlying)
+        )
     for series, right in holders:
         now, what = series.now, _what_changed(event)
         new: HeldRights | None = right
         if _reaches(event.date, series, right):
             new = _changed(right, event)
         else:
-            what = Message("too_late", what=what)
+            what = Message("{what}: too late for this month", what=what)
         held = [new if other is right else other for other in now.deliverable.rights or ()]
         deliverable = now.deliverable._replace(rights=tuple(other for other in held if other))
         cause = Cause(what, (record,), (RIGHTS_CHANGE, *(() if right.cutoff else (RIGHTS_CUTOFF,))))
@@ -124,24 +129,26 @@ def _changed(right: HeldRights, event: RightsChange | RightsWithdrawal) -> HeldR
 
 def _what_changed(event: RightsChange | RightsWithdrawal) -> Message:
     if isinstance(event, RightsWithdrawal):
-        return Message("rights_withdrawn")
+        return Message("rights issue withdrawn")
     changes = (
-        Message("new_rights", rights=event.rights) if event.rights else None,
-        Message("new_subscription_price", price=event.subscription_price) if event.subscription_price else None,
-        Message("new_payment_day", day=event.payment_date) if event.payment_date else None,
+        Message("{rights} rights a share", rights=event.rights) if event.rights else None,
+        Message("a subscription price of {price}", price=event.subscription_price)
+        if event.subscription_price
+        else None,
+        Message("payment on {day}", day=event.payment_date) if event.payment_date else None,
     )
-    return Message("rights_changed", changes=tuple(filter(None, changes)))
+    return Message("rights issue changed to {changes}", changes=joined(AND_OF_ITEMS, filter(None, changes)))
 
 
 ON_THE_DAY = published(
     19,
-    phrase(
+    Message(
         "a change on the final settlement day itself reaches the month by the notices to 2020, but not by that of 2023."
     ),
     NOTICES,
 )
 RIGHTS_CUTOFF = assumed(
-    19, phrase("with no notice, an issue from 2023 on is not changed on the settlement day itself.")
+    19, Message("with no notice, an issue from 2023 on is not changed on the settlement day itself.")
 )
 _LATER_WORDING_FROM = date(2023, 1, 1)
 

@@ -1,13 +1,14 @@
 """Settlement: a contract's final value, and an option's payoff."""
 
 from decimal import Decimal
+from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.amounts import ZERO, minus, plus, times, total, whole_dollars
 from contract_lifecycle.domain.model.arithmetic import equation, multiplication
 from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS, also_message
-from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, published
+from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, Rule, published
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms
@@ -15,12 +16,10 @@ from contract_lifecycle.domain.rules import halts, rights, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import multiplier
 from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Figure, Message, Wording
-from contract_lifecycle.language.phrases import AND, joined, phrase
-from contract_lifecycle.projections.answers.valuations import Settlement
+from contract_lifecycle.language.messages import AND, UNKNOWN_DAY, Figure, Message, joined
 
 FINAL_VALUE = published(
-    20, phrase("final value is floor(final settlement price × shares) + cash + rights value."), TRADING_RULES
+    20, Message("final value is floor(final settlement price × shares) + cash + rights value."), TRADING_RULES
 )
 
 
@@ -50,13 +49,25 @@ def value_at(terms: FinalTerms, price: Decimal) -> Decimal | None:
     return total(_value_in_parts(terms, price, None, [], []))
 
 
+class FinalValue(NamedTuple):
+    """What one contract is worth at its final settlement, and how that was worked out. None is unknown."""
+
+    price: Decimal
+    rights_value: Decimal | None
+    value: Decimal | None
+    basis: Basis  # of `value`
+    payoff: Decimal | None  # of an option at the strike that was given
+    missing: tuple[Message, ...]  # what keeps a figure unknown
+    arithmetic: tuple[Message, ...]
+    rules: tuple[Rule, ...]
+
+
 def settle(
     terms: FinalTerms,
     price: Decimal | None,
     close: Decimal | None,
     option: tuple[Decimal, OptionRight] | None,
-    say: Wording,
-) -> Settlement:
+) -> FinalValue:
     """TAIFEX's own value stands, unless the caller asks about another price or close."""
     held = terms.deliverable
     finals = [record.fact for record in terms.published if isinstance(record.fact, FinalSettlement)]
@@ -66,15 +77,16 @@ def settle(
     parts = _value_in_parts(terms, price, close, lines, missing)
     value, rights_value = total(parts), parts[2]
     basis: Basis = "estimated" if held.estimated else "derived"
-    lines.append(Message("value_line", parts=parts, value=value))
+    lines.append(Message("value: {parts} = {value}", parts=joined(" + ", parts), value=value))
     stated = {final.value for final in finals if final.price == price and final.value}
     if len(stated) == 1 and (close is None or value is None):
         value, basis = stated.pop(), "published"
-        lines.append(Message("value_published", value=value))
+        lines.append(Message("value: {value} as TAIFEX published it", value=value))
     payoff = None
     if option:
         size = terms.multiplier
-        missing += [Message("lacks_multiplier")] * (size is None)
+        if size is None:
+            missing.append(Message("the multiplier"))
         payoff = _payoff(value, size, *option, lines)
     applies = {
         halts.PRICED_BEFORE_THE_HALT: terms.is_in_a_halt,
@@ -83,15 +95,8 @@ def settle(
         second_securities.ALSO_UNVALUED: held.also,
         PAYOFF: option,
     }
-    used = (rule for rule, it_does in applies.items() if it_does)
-    return Settlement(
-        *(terms.series_id, terms.symbol, terms.month, terms.day),
-        *(held.shares, held.cash, rights_value, value, payoff),
-        *(tuple(map(say, dict.fromkeys(missing))), tuple(map(say, lines)), tuple(say(rule.cited()) for rule in used)),
-        price=price,
-        basis=basis,
-        also=held.known_also,
-    )
+    used = tuple(rule for rule, it_does in applies.items() if it_does)
+    return FinalValue(price, rights_value, value, basis, payoff, tuple(dict.fromkeys(missing)), tuple(lines), used)
 
 
 def _only_price(prices: set[Decimal], symbol: str, month: str) -> Decimal:
@@ -99,14 +104,14 @@ def _only_price(prices: set[Decimal], symbol: str, month: str) -> Decimal:
         return prices.pop()
     if prices:
         raise InputError(
-            phrase(
+            Message(
                 "TAIFEX's tables give {symbol} {month} more than one price; retract one, or give --price",
                 symbol=symbol,
                 month=month,
             )
         )
     raise InputError(
-        phrase(
+        Message(
             "the final settlement price of {symbol} {month} is not loaded; give --price, or run `backfill`",
             symbol=symbol,
             month=month,
@@ -119,12 +124,23 @@ def _value_in_parts(
 ) -> tuple[Decimal | None, ...]:
     """Of the shares, cash, rights and any second security. It adds to `lines` of arithmetic, and to `missing`."""
     held = terms.deliverable
-    lacks = [Message("lacks_term", term=term) for term in held.unknown_terms()]
-    missing += [Message("lacks_action", why=terms.unrecorded_action)] if terms.unrecorded_action and lacks else lacks
+    lacks = [Message("the {term} in the deliverable", term=term) for term in held.unknown_terms()]
+    missing += (
+        [Message("an action that is not recorded: {why}", why=terms.unrecorded_action)]
+        if terms.unrecorded_action and lacks
+        else lacks
+    )
     exact = times(price, held.shares)
-    lines.append(Message("shares_line", sum=equation(multiplication(price, held.shares), exact, whole_dollars(exact))))
+    lines.append(
+        Message("shares: {sum}", sum=equation(multiplication(price, held.shares), exact, whole_dollars(exact)))
+    )
     rights_value = None if held.rights is None else _rights_value(terms, close, lines, missing)
-    missing += [Message("lacks_value_of_also", also=also_message(held.also))] * bool(held.also)
+    missing += [
+        Message(
+            "the value of the {also}, which no known rule gives; load TAIFEX's final settlement with `backfill`",
+            also=also_message(held.also),
+        )
+    ] * bool(held.also)
     return whole_dollars(exact), held.cash, rights_value, *[None] * len(held.also)
 
 
@@ -137,30 +153,38 @@ def _rights_value(
         # It overrides the one close that is needed, or supplies the one that is lacking.
         needs = list(closes) if len(closes) == 1 else [key for key, close in closes.items() if close is None]
         if closes and len(needs) != 1:
-            named = joined(AND, (phrase("{code} on {day}", code=code, day=day) for code, day in closes))
+            named = joined(AND, (Message("{code} on {day}", code=code, day=day) for code, day in closes))
             raise InputError(
-                phrase("one close cannot stand for {named}; record them as closing_price rows", named=named)
+                Message("one close cannot stand for {named}; record them as closing_price rows", named=named)
             )
         closes |= dict.fromkeys(needs, given)
     in_all: Decimal | None = ZERO
     for right, (day, _) in held:
         close = closes.get((right.underlying, day))
         value, line = rights.value(right, close), rights.arithmetic(right, close)
-        lines.append(Message("on_the_close", line=line, day=day) if close and day else line)
+        lines.append(Message("{line}, on the close of {day}", line=line, day=day) if close and day else line)
         in_all = plus(in_all, value)
         if value is None:
             unknown = {
-                Message("lacks_quantity", ex_date=right.ex_date): right.quantity is None,
-                Message("lacks_subscription_price", ex_date=right.ex_date): right.subscription_price is None,
-                Message("lacks_payment_day", ex_date=right.ex_date): close is None and day is None,
-                Message("lacks_close", underlying=right.underlying, day=day): close is None and day is not None,
+                Message(
+                    "the quantity of the rights issue of {ex_date}", ex_date=right.ex_date or UNKNOWN_DAY
+                ): right.quantity is None,
+                Message(
+                    "the subscription price of the rights issue of {ex_date}", ex_date=right.ex_date or UNKNOWN_DAY
+                ): right.subscription_price is None,
+                Message(
+                    "the payment day of the rights issue of {ex_date}, and so its close",
+                    ex_date=right.ex_date or UNKNOWN_DAY,
+                ): close is None and day is None,
+                Message("the close of {underlying} on {day}", underlying=right.underlying, day=day): close is None
+                and day is not None,
             }
             missing += [term for term, is_unknown in unknown.items() if is_unknown]
     return in_all
 
 
 PAYOFF = published(
-    21, phrase("an option pays the difference from strike × multiplier, if in the money, floored."), TRADING_RULES
+    21, Message("an option pays the difference from strike × multiplier, if in the money, floored."), TRADING_RULES
 )
 
 
@@ -171,6 +195,6 @@ def _payoff(
     (gets, received), (gives, paid) = sides if right == "call" else sides[::-1]
     difference = minus(received, paid)
     exact = None if difference is None else max(difference, ZERO)
-    line = equation(Message("gain", gets=gets, gives=gives), exact, whole_dollars(exact))
-    lines.append(Message("call_payoff" if right == "call" else "put_payoff", sum=line))
+    line = equation(Message("max(0, {gets} − {gives})", gets=gets, gives=gives), exact, whole_dollars(exact))
+    lines.append(Message("call payoff: {sum}" if right == "call" else "put payoff: {sum}", sum=line))
     return whole_dollars(exact)

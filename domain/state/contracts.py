@@ -12,7 +12,15 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from contract_lifecycle.domain.lifecycle import Adjusted, Delisted, Expired, Gone, LifecycleEvent, Listed, Restated
+from contract_lifecycle.domain.lifecycle import (
+    Adjusted,
+    Delisted,
+    EventClass,
+    Expired,
+    Gone,
+    Listed,
+    Restated,
+)
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
@@ -29,7 +37,7 @@ TradingStatus = Literal["trading", "halted", "unknown"]
 class TermsChange(NamedTuple):
     """An event that gives one series its symbol and deliverable, from one day on."""
 
-    event: type[Listed | Adjusted | Restated]
+    event: type[Listed[Message] | Adjusted[Message] | Restated[Message]]
     day: date
     product: Product
     symbol: str
@@ -46,7 +54,7 @@ class TermsChange(NamedTuple):
 class StatusChange(NamedTuple):
     """Whether a product trades and gets new months from one day on, with the events that this is for its series."""
 
-    events: tuple[type[LifecycleEvent], ...]
+    events: tuple[EventClass, ...]
     day: date
     status: TradingStatus
     new_listings: bool
@@ -64,7 +72,7 @@ class Series:
     seen: date  # the last day on which it was surely live
     product_opened_by: Records  # what the roll that listed it rests on
     postponed: Cause | None = None  # while it is past its last day, in a news halt
-    ending: type[Expired | Delisted | Gone] = Expired
+    ending: type[Expired[Message] | Delisted[Message] | Gone[Message]] = Expired
     end_cause: Cause | None = None
     gone_by: date | None = None
     absences: int = 0  # whole reports that have left it out

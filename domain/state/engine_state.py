@@ -13,7 +13,7 @@ from contract_lifecycle.domain.state.contracts import Contracts, Product, Series
 from contract_lifecycle.domain.state.halts import Halts
 from contract_lifecycle.domain.state.lookahead import Lookahead
 from contract_lifecycle.domain.state.registry import Registry
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import Message, term
 
 
 @dataclass(slots=True, eq=False)
@@ -68,7 +68,9 @@ class EngineState:
         if not products:
             self.no_product(record, underlying)
         elif not named:
-            self.inert(record, Message("not_its_product", symbol=symbol, underlying=underlying))
+            self.inert(
+                record, Message("{symbol} is not a live product of {underlying}", symbol=symbol, underlying=underlying)
+            )
         return named
 
     def report(self, kind: ProblemKind, underlying: str | None, message: Message, records: Records) -> None:
@@ -79,7 +81,9 @@ class EngineState:
         event = record.fact
         if not (event.is_users or event.publisher == "TAIFEX") or event.event in ("reported", "traded"):
             kind = "waiting"
-        message = Message("cannot_apply", event=event.event, day=event.date, why=why)
+        message = Message.of_kind(
+            "cannot_apply", "{event} of {day} cannot apply: {why}", event=term(event.event), day=event.date, why=why
+        )
         underlying = getattr(event, "underlying", None)
         self.diagnostics.problems.append(finding(kind, day or self.day, underlying, message, (record,)))
 
@@ -87,4 +91,11 @@ class EngineState:
         is_early = not self.contracts.has_had_a_product(underlying) and self.lookahead.is_named_after(
             underlying, self.day
         )
-        self.inert(record, Message("no_product", underlying=underlying), "early" if is_early else "inert")
+        self.inert(
+            record,
+            Message(
+                "no contract on {underlying} is known to be live; import a `list` row or an earlier list",
+                underlying=underlying,
+            ),
+            "early" if is_early else "inert",
+        )

@@ -3,13 +3,15 @@
 import datetime as dt
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Generic
 
 from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.domain.model.statuses import Basis
+from contract_lifecycle.language.messages import Text
 
 
 @dataclass(frozen=True, slots=True)
-class Adjustment:
+class Adjustment(Generic[Text]):
     date: dt.date
     underlying: str
     from_symbol: str
@@ -19,7 +21,7 @@ class Adjustment:
     cash: Decimal | None
     equity_adjustment: Decimal | None
     basis: Basis
-    what: str
+    what: Text
     event_ids: tuple[str, ...]
     also: Also = field(default=(), kw_only=True)
 
@@ -38,7 +40,7 @@ class Node:
 
 
 @dataclass(frozen=True, slots=True)
-class Edge:
+class Edge(Generic[Text]):
     date: dt.date
     from_symbol: str
     to_symbol: str
@@ -47,11 +49,11 @@ class Edge:
     months: tuple[str, ...]
     shares: Decimal | None
     cash: Decimal | None
-    what: str
+    what: Text
     also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
-class Succession:
+class Succession(Generic[Text]):
     nodes: tuple[Node, ...]
-    edges: tuple[Edge, ...]
+    edges: tuple[Edge[Text], ...]

@@ -3,9 +3,10 @@
 import datetime as dt
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Literal
+from typing import Generic, Literal
 
 from contract_lifecycle.domain.model.deliverable import Also
+from contract_lifecycle.language.messages import Text
 from contract_lifecycle.projections.answers.contracts import (
     Certainty,
     Contract,
@@ -17,16 +18,16 @@ ChangeKind = Literal[
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class Change(Generic[Text]):
     change: ChangeKind
     date: dt.date  # the first day on which it shows
     series_id: str
     underlying: str
     symbol: str
     month: str
-    detail: str
-    before: Contract | None
-    after: Contract | None
+    detail: Text
+    before: Contract[Text] | None
+    after: Contract[Text] | None
 
 
 UpcomingKind = Literal[
@@ -43,7 +44,7 @@ UpcomingKind = Literal[
 
 
 @dataclass(frozen=True, slots=True)
-class Upcoming(Certainty):
+class Upcoming(Certainty[Text]):
     """A coming change to some months of a symbol, with their terms afterwards."""
 
     date: dt.date | None  # None, as is the underlying, for a position whose prefix is not known
@@ -56,5 +57,5 @@ class Upcoming(Certainty):
     shares: Decimal | None  # per contract, as is cash
     cash: Decimal | None
     equity_adjustment: Decimal | None  # per long contract; of a position, for its whole quantity
-    what: str
+    what: Text
     also: Also = field(default=(), kw_only=True)

@@ -3,22 +3,24 @@
 import datetime as dt
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Generic
 
 from contract_lifecycle.domain.model.deliverable import Also, Rights
 from contract_lifecycle.domain.model.statuses import Basis, Ending, Status
 from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.language.messages import Text
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Certainty:
+class Certainty(Generic[Text]):
     """Whether sources cover every action over the days that an answer rests on."""
 
     complete: bool = False
-    gap: str | None = None  # which days they do not, and what would cover them
+    gap: Text | None = None  # which days they do not, and what would cover them
 
 
 @dataclass(frozen=True, slots=True)
-class Contract(Certainty):
+class Contract(Certainty[Text]):
     """A series as it stood on one day."""
 
     series_id: str
@@ -34,13 +36,13 @@ class Contract(Certainty):
     status: Status | Ending  # an ending only where `follow` has gone past the series' last day
     basis: Basis
     provisional: bool
-    reason: str | None  # for a status other than trading, and for unknown terms
+    reason: Text | None  # for a status other than trading, and for unknown terms
     seen_live: bool = field(default=False, kw_only=True)  # a source showed it live on that day or a later one
     also: Also = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
-class Followed(Contract):
+class Followed(Contract[Text]):
     """A series on another day. One that has ended has the terms of its last day."""
 
     symbol: str | None  # type: ignore[assignment]  # unknown across an adjustment that the store lacks
@@ -50,25 +52,25 @@ class Followed(Contract):
 
 
 @dataclass(frozen=True, slots=True)
-class Tradability:
+class Tradability(Generic[Text]):
     date: dt.date
     underlying: str
     symbol: str
     month: str
     status: Status
     new_listings: bool
-    reason: str | None
+    reason: Text | None
     provisional: bool
     seen_live: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
-class Period:
+class Period(Generic[Text]):
     """A stretch of a series' life, both days included, through which its terms and status were the same."""
 
     start: dt.date
     end: dt.date  # date.max while a news halt holds up its expiry
-    contract: Contract  # as on a trading day
+    contract: Contract[Text]  # as on a trading day
     equity_adjustment: Decimal | None  # on its first day
     ended: Ending | None  # on the series' last period
     new_listings: bool

@@ -2,10 +2,11 @@
 
 import datetime as dt
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Generic, Literal
 
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.outcome.problems import ProblemKind
+from contract_lifecycle.language.messages import Text
 
 # What a period lacks: a source of one of those, or an action that another source shows to have happened, or which of
 # two ex-dates is right.
@@ -13,18 +14,18 @@ Missing = Literal[ActionTable, "adjustment", "merger", "ex_date"]
 
 
 @dataclass(frozen=True, slots=True)
-class Problem:
+class Problem(Generic[Text]):
     kind: ProblemKind
     date: dt.date
     underlying: str | None
-    message: str
+    message: Text
     event_ids: tuple[str, ...]
     source: str | None
     topic: str = field(default="", kw_only=True)  # the same for problems that are mended in the same way
 
 
 @dataclass(frozen=True, slots=True)
-class Coverage:
+class Coverage(Generic[Text]):
     """A run of days, both included, through which an underlying's sources lack the same."""
 
     underlying: str
@@ -33,7 +34,7 @@ class Coverage:
     complete: bool
     missing: tuple[Missing, ...]
     sources: tuple[str, ...]
-    gap: str | None
+    gap: Text | None
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,8 +3,9 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic
 
+from contract_lifecycle.language.messages import Text
 from contract_lifecycle.projections.answers.changes import Change
 
 
@@ -27,9 +28,9 @@ class LoggedEvent:
 
 
 @dataclass(frozen=True, slots=True)
-class Correction(LoggedEvent):
+class Correction(LoggedEvent, Generic[Text]):
     """A correction or a retraction, with what it did when it was recorded."""
 
     before: LoggedEvent | None  # the version that stood; None where it had been withdrawn
     after: LoggedEvent | None
-    changes: tuple[Change, ...]
+    changes: tuple[Change[Text], ...]

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, is_etf, uncovered
 from contract_lifecycle.domain.model.underlyings import ExchangeHistory, UnderlyingDays
-from contract_lifecycle.language.messages import Message, Wording
-from contract_lifecycle.language.phrases import with_replaced
+from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.messages import AND, COMMA, Message, joined, together
 from contract_lifecycle.projections.answers.coverage import Missing
 from contract_lifecycle.projections.coverage import claims, extents
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
-from contract_lifecycle.projections.stored_values import reworded, worded
+from contract_lifecycle.projections.stored_values import message_cells, stored_message
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
@@ -33,12 +33,12 @@ class _GapRow(NamedTuple):
 
 
 _GAPS = Table("gaps", _GapRow, indexes=("underlying",))
-_START = "{start}"  # series differ only in the day, and wording each one's gap anew costs more than the look-up
+_START = "{start}"  # in a gap's stored English, where the SQL view puts each series' own first day
 _TABLES = {
-    "ex_rights": Message("ex_rights"),
-    "capital_reductions": Message("capital_reductions"),
-    "par_value_changes": Message("par_value_changes"),
-    "etf_splits": Message("etf_splits"),
+    "ex_rights": Message("ex-rights and dividends"),
+    "capital_reductions": Message("capital reductions"),
+    "par_value_changes": Message("par value changes"),
+    "etf_splits": Message("ETF splits"),
 }
 
 
@@ -53,20 +53,31 @@ class Gap(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _words(say: Wording, gap: Gap, start: date | str, end: date) -> str:
+def _described(gap: Gap, start: date | str, end: date) -> Message:
     if gap.evidence:
-        return reworded(say, gap.evidence)
-    days = Message("from_day_on", start=start) if end == date.max else Message("from_day_to", start=start, end=end)
-    days = Message("on_the_day", day=end) if start == end else days
+        return stored_message(gap.evidence)
+    days = (
+        Message("from {start} on", start=start)
+        if end == date.max
+        else Message("from {start} to {end}", start=start, end=end)
+    )
+    days = Message("on {day}", day=end) if start == end else days
     lacks = tuple(_TABLES[kind] for kind in gap.missing)
-    return say(Message("uncovered", underlying=gap.underlying, days=days, actions=lacks, exchanges=gap.exchanges))
+    return Message(
+        "no source covers {underlying} {days} for {actions}: run `backfill`, import those tables of {exchanges}, or "
+        "add a `complete` row",
+        underlying=gap.underlying,
+        days=days,
+        actions=joined(COMMA, lacks),
+        exchanges=joined(AND, gap.exchanges),
+    )
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     claims.write(t, streams)
     extents.write(t.db, streams, outcome.extents)
     missed = (
-        _GapRow(m.underlying, str(m.start), str(m.end), m.what, "", *worded(t.say, m.message), m.ends_series)
+        _GapRow(m.underlying, str(m.start), str(m.end), m.what, "", *message_cells(m.message), m.ends_series)
         for m in outcome.unrecorded_actions
     )
     _GAPS.replace(t.db, "underlying", streams, [*_uncovered(t, streams), *missed])
@@ -97,7 +108,7 @@ def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[_GapRow]:
     for extent in extents.of(t.db, codes):
         code = extent.underlying
         for start, end, actions, exchanges in _lacking(shared + claims.of(t.db, code), is_etf(code), extent.venues):
-            words = _words(t.say, Gap(code, start, end, actions, exchanges, None), _START, end)
+            words = english(_described(Gap(code, start, end, actions, exchanges, None), _START, end))
             yield _GapRow(code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None, False)
 
 
@@ -144,25 +155,19 @@ class Gaps:
             ]
         return [gap for gap in self._read[code] if gap.end >= start and gap.start <= end] if start <= end else []
 
-    def over(self, legs: Sequence[UnderlyingDays]) -> str | None:
-        """What the days lack, in words. None if they are complete."""
-        say = self._t.say
-        return self._joined(
-            [_words(say, g, max(g.start, leg.start), min(g.end, leg.end)) for leg in legs for g in self.within(leg)]
+    def over(self, legs: Sequence[UnderlyingDays]) -> Message | None:
+        """What the days lack. None if they are complete."""
+        return together(
+            _described(g, max(g.start, leg.start), min(g.end, leg.end)) for leg in legs for g in self.within(leg)
         )
 
-    def so_far(self, legs: Sequence[UnderlyingDays]) -> str | None:
-        """The same, but each gap is told to its own end, so that the words hold for a run of days."""
-        found = ((gap, max(gap.start, leg.start)) for leg in legs for gap in self.within(leg))
-        return self._joined(
-            [with_replaced(_words(self._t.say, g, _START, g.end), _START, str(day)) for g, day in found]
-        )
+    def so_far(self, legs: Sequence[UnderlyingDays]) -> Message | None:
+        """Like `over`, but each gap is told to its own end, so that the message holds for a run of days."""
+        # The first day is given as text, as the SQL view gives it, so that both say the same of a gap of one day.
+        return together(_described(g, str(max(g.start, leg.start)), g.end) for leg in legs for g in self.within(leg))
 
     def ending_series(self, legs: Sequence[UnderlyingDays]) -> list[Gap]:
         return [gap for leg in legs for gap in self.within(leg) if gap.ends_series]
 
-    def evidence(self, gap: Gap) -> str:
-        return _words(self._t.say, gap, gap.start, gap.end)
-
-    def _joined(self, parts: list[str]) -> str | None:
-        return None if not parts else parts[0] if len(parts) == 1 else self._t.say(Message("together", parts=(*parts,)))
+    def evidence(self, gap: Gap) -> Message:
+        return _described(gap, gap.start, gap.end)

@@ -8,6 +8,7 @@ from itertools import groupby
 from contract_lifecycle.domain.evidence.coverage import Claim, bears_on, is_etf
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.model.underlyings import SourceExtent, UnderlyingDays
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Missing
 from contract_lifecycle.projections.coverage import claims, extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
@@ -26,7 +27,7 @@ def _with_claims(t: Tables, codes: Codes, shared: tuple[Claim, ...]) -> Iterator
         yield extent, bearing(claims.of(t.db, extent.underlying), is_etf(extent.underlying), extent.exchanges)
 
 
-def between(t: Tables, codes: Codes, start: date | None, end: date | None, today: date) -> list[Coverage]:
+def between(t: Tables, codes: Codes, start: date | None, end: date | None, today: date) -> list[Coverage[Message]]:
     """Without bounds, from each underlying's first known day to today or its last source, while it has contracts."""
     gaps, rows = Gaps(t), []
     for extent, bearing in _with_claims(t, codes, claims.of(t.db, claims.EVERY, start, end)):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.daily_rows import ID_BYTES
 from contract_lifecycle.domain.facts.streams import DAILY_FILES, MARKET, is_of_a_prefix, streams_of
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.projections.journal import daily_row_index, families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name, tidy
@@ -40,7 +40,7 @@ def whole_id(t: Tables, text: str) -> str | None:
     found = _ids_starting_with(t, text)
     if len(found) > 1:
         raise InputError(
-            phrase(
+            Message(
                 "more than one event has the id {id!r}: {ids}; give more of it",
                 id=text.strip(),
                 ids=", ".join(found[:5]),

@@ -19,17 +19,17 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
 
 
-def get(t: Tables, symbol: str, month: str, on: date) -> Contract:
+def get(t: Tables, symbol: str, month: str, on: date) -> Contract[Message]:
     for contract in contracts.live(t, Name(symbol), on, month):
         return contract
-    raise NotFoundError(t.say(why_not_live.why_not_live(t, Name(symbol), on, month)))
+    raise NotFoundError(why_not_live.why_not_live(t, Name(symbol), on, month))
 
 
 def settling(t: Tables, symbol: str, month: str) -> str:
     """The id of the series that has this symbol on its last trading day."""
     held = contracts.of_slot(t, symbol, month)
     if not held:
-        raise NotFoundError(t.say(why_not_live.why_unknown(t, Name(symbol), month)))
+        raise NotFoundError(why_not_live.why_unknown(t, Name(symbol), month))
     for period in reversed(held):
         if period.ended in ("expired", "delisted") or period.end == date.max:
             return period.contract.series_id
@@ -37,13 +37,25 @@ def settling(t: Tables, symbol: str, month: str) -> str:
     if last.ended is None and last.end < date.max:  # cut by a missed action, so its value is unknown
         return last.contract.series_id
     if last.ended == "gone":
-        raise NotFoundError(t.say(Message("gone_before_settlement", symbol=symbol, month=month, by=last.end + DAY)))
+        raise NotFoundError(
+            Message(
+                "{symbol} {month} did not reach settlement under that symbol: it was gone by {by}",
+                symbol=symbol,
+                month=month,
+                by=last.end + DAY,
+            )
+        )
     raise NotFoundError(
-        t.say(Message("renamed_before_settlement", symbol=symbol, month=month, new=last.contract.symbol))
+        Message(
+            "{symbol} {month} did not reach settlement under that symbol: it became {new}",
+            symbol=symbol,
+            month=month,
+            new=last.contract.symbol,
+        )
     )
 
 
-def life(t: Tables, series_id: str) -> list[Period]:
+def life(t: Tables, series_id: str) -> list[Period[Message]]:
     """A series from start to end. Its id gives its first symbol, and mergers give any later prefix."""
     symbol, month, *_ = [*series_id.split("-"), ""]
     found = contracts.of_series(t, symbol[:2], month, series_id)
@@ -54,7 +66,7 @@ def life(t: Tables, series_id: str) -> list[Period]:
     return sorted(found, key=lambda period: period.start)
 
 
-def timeline(t: Tables, name: Name, start: date, end: date) -> list[Period]:
+def timeline(t: Tables, name: Name, start: date, end: date) -> list[Period[Message]]:
     """The whole life, so far as it is within the days, of each series that had the name in them."""
     if name.is_series:
         return [period for period in life(t, name.text) if period.end >= start and period.start <= end]
@@ -64,7 +76,7 @@ def timeline(t: Tables, name: Name, start: date, end: date) -> list[Period]:
     return [period for period in found if period.contract.series_id in named]
 
 
-def follow(t: Tables, symbol: str, month: str, start: date, end: date) -> Followed:
+def follow(t: Tables, symbol: str, month: str, start: date, end: date) -> Followed[Message]:
     return followed(t, life(t, held_as(t, symbol, month, start)), start, end)
 
 
@@ -79,7 +91,7 @@ def held_as(t: Tables, symbol: str, month: str, on: date) -> str:
     return get(t, symbol, month, on).series_id
 
 
-def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed:
+def followed(t: Tables, whole: list[Period[Message]], start: date, end: date) -> Followed[Message]:
     first, last, (earlier, later), gaps = whole[0], whole[-1], sorted((start, end)), Gaps(t)
     ended = last.ended if end > last.end else None
     ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
@@ -89,10 +101,22 @@ def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed
     may_be_older = rank_of(first.contract.symbol) or any(found.end == first.start for found in cut)
     if earlier < first.start and not (cut and may_be_older):
         symbol, month = first.contract.symbol, first.contract.month
-        why = Message("not_yet_known", day=end, first=first.start, symbol=symbol, month=month)
-        raise NotFoundError(t.say(why_not_live.before_first_seen(t, Name(symbol), end) or why))
+        why = Message(
+            "that series was not live on {day}; it is first known on {first}, as {symbol} {month}",
+            day=end,
+            first=first.start,
+            symbol=symbol,
+            month=month,
+        )
+        raise NotFoundError(why_not_live.before_first_seen(t, Name(symbol), end) or why)
     # One that was cut on the day of its merger has no period under the company whose gap it is.
-    lost = gaps.evidence(cut[0]) if cut else t.say(Message("lost_track")) if end > last.end and not ended else None
+    lost = (
+        gaps.evidence(cut[0])
+        if cut
+        else Message("unknown after an adjustment that is not recorded")
+        if end > last.end and not ended
+        else None
+    )
     equity = None if lost else total(i.equity_adjustment for i in whole if earlier < i.start <= later)
     if lost or ended:
         contract = replace(last.contract, status=ended or "unknown", reason=None, seen_live=False)
@@ -109,7 +133,7 @@ def followed(t: Tables, whole: list[Period], start: date, end: date) -> Followed
     return Followed(**terms, equity_adjustment=equity, ended=ended, ended_on=ended_on)
 
 
-def _rests_on_from(t: Tables, whole: list[Period], earlier: date, later: date) -> date:
+def _rests_on_from(t: Tables, whole: list[Period[Message]], earlier: date, later: date) -> date:
     """A standard month that a rename would have listed again is the same whatever came before. No other is."""
     dated_from = t.calendar.dated_from
     before = [period for period in reversed(whole) if period.start <= earlier]
@@ -118,7 +142,7 @@ def _rests_on_from(t: Tables, whole: list[Period], earlier: date, later: date) -
     return min([*days, *(period.start if period is whole[0] else dated_from(period.start) for period in unusual)])
 
 
-def _origin(t: Tables, period: Period) -> date:
+def _origin(t: Tables, period: Period[Message]) -> date:
     """An adjusted contract whose terms are unknown rests on its whole life, which may be older than any source."""
     held = period.contract
     return (
@@ -128,16 +152,16 @@ def _origin(t: Tables, period: Period) -> date:
     )
 
 
-def _is_unusual(period: Period) -> bool:
+def _is_unusual(period: Period[Message]) -> bool:
     return bool(rank_of(period.contract.symbol)) or period.contract.status != "trading" or not period.new_listings
 
 
-def gap_in_life(t: Tables, series_id: str) -> str | None:
+def gap_in_life(t: Tables, series_id: str) -> Message | None:
     whole = life(t, series_id)
     return Gaps(t).over(_resting_on(t, whole, min(whole[0].start, _origin(t, whole[-1])), date.max))
 
 
-def _resting_on(t: Tables, whole: list[Period], start: date, end: date) -> list[UnderlyingDays]:
+def _resting_on(t: Tables, whole: list[Period[Message]], start: date, end: date) -> list[UnderlyingDays]:
     """A merged contract takes a symbol that is free, so it also rests on what the successor did before."""
     legs, runs = _legs(whole, start, end), _runs(whole)
     for index, run in enumerate(runs[1:], 1):
@@ -148,12 +172,12 @@ def _resting_on(t: Tables, whole: list[Period], start: date, end: date) -> list[
     return legs
 
 
-def _runs(whole: list[Period]) -> list[Period]:
+def _runs(whole: list[Period[Message]]) -> list[Period[Message]]:
     """The first period under each underlying."""
     return [next(run) for _, run in groupby(whole, lambda period: period.contract.underlying)]
 
 
-def _legs(whole: list[Period], start: date, end: date) -> list[UnderlyingDays]:
+def _legs(whole: list[Period[Message]], start: date, end: date) -> list[UnderlyingDays]:
     """The days, by whose the series was. One that was cut is taken on to its expiry."""
     runs, last = _runs(whole), whole[-1]
     final = last.end if last.ended else last.contract.last_trading_day or date.max

@@ -21,15 +21,16 @@ from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import changes, follow
 
+MONTH_EXPIRES = Message("the month expires")
 _ORDER = get_args(UpcomingKind)
 
 
 class _Found(NamedTuple):
     day: date
     change: UpcomingKind
-    before: Contract
-    after: Contract | None  # None where it is unknown
-    what: Message | str
+    before: Contract[Message]
+    after: Contract[Message] | None  # None where it is unknown
+    what: Message
     equity_adjustment: Decimal | None = ZERO
 
 
@@ -44,7 +45,7 @@ class UpcomingChanges:
         self._names = underlyings.names(t.db)
         self._cause = cache(partial(adjustments.cause, t))
 
-    def of_market(self, name: Name) -> list[Upcoming]:
+    def of_market(self, name: Name) -> list[Upcoming[Message]]:
         """A row for the months of a symbol that change alike."""
         t, gaps, alike = self._t, Gaps(self._t), defaultdict(list)
         for id, near in changes.periods_by_series(t, changes.related(t.journal, name), self._on, self._until).items():
@@ -65,7 +66,7 @@ class UpcomingChanges:
             rows, key=lambda row: (row.date, row.underlying, _ORDER.index(row.change), row.symbol, row.months)
         )
 
-    def of_series(self, life: list[Period], held: date) -> list[Upcoming]:
+    def of_series(self, life: list[Period[Message]], held: date) -> list[Upcoming[Message]]:
         """`held` is a day on which the series was held. Nothing before it is the holder's."""
         after, rows = max(held, self._on), []
         if after > self._until:
@@ -75,19 +76,18 @@ class UpcomingChanges:
             gap = follow.followed(self._t, life, held, day).gap
             to_symbol, shares, cash = (new.symbol, new.shares, new.cash) if new else (None, None, None)
             name = self._names.get(old.underlying)
-            words = what if isinstance(what, str) else self._t.say(what)
             terms = old.symbol, to_symbol, (old.month,), shares, cash, paid
-            row = Upcoming(day, old.underlying, name, change, *terms, words, also=new.also if new else None)
+            row = Upcoming(day, old.underlying, name, change, *terms, what, also=new.also if new else None)
             rows.append(replace(row, complete=not gap, gap=gap))
         return rows
 
-    def _changes(self, life: list[Period], after: date) -> Iterator[_Found]:
+    def _changes(self, life: list[Period[Message]], after: date) -> Iterator[_Found]:
         for old, new in pairwise(life):
             if after < new.start <= self._until:
                 yield from self._adjusted(old.contract, new)
                 yield from self._restricted(old, new)
 
-    def _adjusted(self, old: Contract, period: Period) -> Iterator[_Found]:
+    def _adjusted(self, old: Contract[Message], period: Period[Message]) -> Iterator[_Found]:
         """One row for a day's adjustment, so that its cash is counted once."""
         new, paid = period.contract, period.equity_adjustment
         change: UpcomingKind
@@ -99,30 +99,33 @@ class UpcomingChanges:
             change = "resized"
         else:
             return
-        what = self._cause(old.underlying, period.start) or Message("terms_restated")
+        what = self._cause(old.underlying, period.start) or Message("terms restated")
         yield _Found(period.start, change, old, new, what, paid)
 
-    def _restricted(self, old: Period, new: Period) -> Iterator[_Found]:
+    def _restricted(self, old: Period[Message], new: Period[Message]) -> Iterator[_Found]:
         was, now, day = old.contract, new.contract, new.start
         found = partial(_Found, day, before=now, after=now)
         if now.status == "halted" != was.status:
             yield found("halted", what=self._why_halted(now, day))
         if was.status == "halted" and now.status == "trading":
             cause = self._cause(was.underlying, day)
-            yield found("resumed", what=Message("resumes_after", cause=cause) if cause else Message("resumes"))
+            yield found(
+                "resumed",
+                what=Message("trading resumes after: {cause}", cause=cause) if cause else Message("trading resumes"),
+            )
         if old.new_listings and not new.new_listings:
-            yield found("suspended", what=now.reason or Message("listings_now_suspended"))
+            yield found("suspended", what=now.reason or Message("new listings suspended"))
         if new.new_listings and not old.new_listings:
-            yield found("listings_resumed", what=Message("listings_now_resumed"))
+            yield found("listings_resumed", what=Message("new listings resumed"))
 
-    def _why_halted(self, contract: Contract, since: date) -> Message | str:
+    def _why_halted(self, contract: Contract[Message], since: date) -> Message:
         """A halt that an action ends is for that action."""
         last = min(contracts.halted_until(self._t.db, contract.underlying, since), date.max - DAY)
         if cause := self._cause(contract.underlying, last + DAY):
-            return Message("halted_for", cause=cause, day=last + DAY)
-        return contract.reason or Message("halted", since=since)
+            return Message("halted until {day} for: {cause}", cause=cause, day=last + DAY)
+        return contract.reason or Message("halted from {since}", since=since)
 
-    def _unknown(self, life: list[Period], held: date, after: date) -> Iterator[_Found]:
+    def _unknown(self, life: list[Period[Message]], held: date, after: date) -> Iterator[_Found]:
         """Once, on the first day for which the sources cannot vouch that the series is as it was."""
         then, last = follow.followed(self._t, life, held, self._until), life[-1]
         if then.ended_on and then.ended_on < after:
@@ -135,16 +138,16 @@ class UpcomingChanges:
         else:
             return
         what = then.reason if then.symbol is None else contract.reason
-        yield _Found(min(day, self._until), "unknown", contract, None, what or Message("gone_by", day=day), None)
+        yield _Found(min(day, self._until), "unknown", contract, None, what or Message("gone by {day}", day=day), None)
 
-    def _last_day(self, life: list[Period], after: date) -> Iterator[_Found]:
+    def _last_day(self, life: list[Period[Message]], after: date) -> Iterator[_Found]:
         last = life[-1]
         if last.ended in changes.DATED_ENDINGS and after <= last.end <= self._until:
-            what = Message("month_expires") if last.ended == "expired" else Message("delisted")
+            what = MONTH_EXPIRES if last.ended == "expired" else Message("delisted")
             yield _Found(last.end, "last_trading_day", last.contract, last.contract, what)
 
 
-def _deliverable(contract: Contract) -> tuple[object, ...]:
+def _deliverable(contract: Contract[Message]) -> tuple[object, ...]:
     """Without the value of its rights, which only comes to be known."""
     rights = contract.rights and [(r.quantity, r.subscription_price, r.price_date) for r in contract.rights]
     return contract.shares, contract.cash, contract.also, rights

@@ -5,7 +5,7 @@ from datetime import date
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LONGEST_LIFE, month_of
 from contract_lifecycle.domain.model.symbols import SYMBOL, product_of, rank_of
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import AND_OF_CLAUSES, COMMA, OR, SEMICOLON, Message, joined
 from contract_lifecycle.projections import contracts, problems, underlyings
 from contract_lifecycle.projections.coverage import extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
@@ -22,36 +22,57 @@ def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> M
 
 def _not_live(t: Tables, name: Name, on: date, month: str | None) -> Message:
     earlier, later = contracts.live_around(t.db, name, month, on)
-    when = tuple(filter(None, (earlier and Message("until", day=earlier), later and Message("from", day=later))))
+    when = tuple(
+        filter(None, (earlier and Message("until {day}", day=earlier), later and Message("from {day}", day=later)))
+    )
     if not when:
         return why_unknown(t, name, month)
-    day = Message("too_early", day=on, first=FIRST_DAY) if on < FIRST_DAY else on
+    day = Message("{day} (stock futures began on {first})", day=on, first=FIRST_DAY) if on < FIRST_DAY else on
     if not name.text:
-        return Message("none_live", day=day, when=when)
-    return Message("not_live", name=(name.text, month) if month else name.text, day=day, when=when)
+        return Message("nothing was live on {day}; contracts were {when}", day=day, when=joined(AND_OF_CLAUSES, when))
+    return Message(
+        "{name} was not live on {day}; it was {when}",
+        name=f"{name.text} {month}" if month else name.text,
+        day=day,
+        when=joined(AND_OF_CLAUSES, when),
+    )
 
 
 def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
     if found := extents.of(t.db, owners(t, name)):
-        never, first = Message("never_live", name=(name.text, month) if month else name.text), found[0].first_day
+        never, first = (
+            Message(
+                "{name} was never live, as far as the loaded events show",
+                name=f"{name.text} {month}" if month else name.text,
+            ),
+            found[0].first_day,
+        )
         is_earlier = month and month <= month_of(first)
-        return Message("together", parts=(never, Message("sources_begin", day=first))) if is_earlier else never
+        return joined(SEMICOLON, (never, Message("the sources begin on {day}", day=first))) if is_earlier else never
     if why := problems.unlisted(t, name):
-        return Message("together", parts=(Message("name_not_loaded", name=name.text), why))
+        return joined(SEMICOLON, (Message("nothing is loaded for {name}", name=name.text), why))
     if problems.any_of(t.db, name.text):
-        return Message("no_listing_loaded", name=name.text or None)
-    return not_loaded(t, name) if name.text else Message("nothing_loaded")
+        return Message(
+            "nothing is loaded for {name} that lists a contract; import a list or notice",
+            name=name.text or None or Message("any underlying"),
+        )
+    return not_loaded(t, name) if name.text else Message("nothing is loaded")
 
 
 def not_loaded(t: Tables, name: Name) -> Message:
     """Part of a name is never taken for the whole, since the company that was meant may not be loaded."""
     close = underlyings.nearest(t.journal, name.text) or underlyings.nearest(t.db, name.text)
     if not close:
-        return Message("name_not_loaded", name=name.text)
+        return Message("nothing is loaded for {name}", name=name.text)
     shown = underlyings.listed(close, name.is_symbolic)
     if len(shown) < len(close):
-        return Message("name_fits_many", name=name.text, count=len(close), codes=shown)
-    return Message("name_is_near", name=name.text, codes=shown)
+        return Message(
+            "{name} is part of {count:,} names or codes, such as {codes}; give a whole one",
+            name=name.text,
+            count=len(close),
+            codes=joined(COMMA, shown),
+        )
+    return Message("nothing is loaded for {name}; did you mean {codes}?", name=name.text, codes=joined(OR, shown))
 
 
 def owners(t: Tables, name: Name) -> list[str]:
@@ -66,7 +87,12 @@ def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
     days = [day for extent in found for symbol, day in extent.first_seen.items() if symbol.startswith(wanted)]
     if on < FIRST_DAY or not days or on >= min(days):
         return None
-    return Message("before_first_source", name=name.text or None, day=on, first=min(days))
+    return Message(
+        "it is not known whether {name} was live on {day}; the first source is of {first}",
+        name=name.text or None or Message("anything"),
+        day=on,
+        first=min(days),
+    )
 
 
 def _unless_missed(t: Tables, name: Name, on: date, answer: Message) -> Message:
@@ -79,4 +105,4 @@ def _unless_missed(t: Tables, name: Name, on: date, answer: Message) -> Message:
     else:
         cuts = gaps.ending_series([UnderlyingDays(extent.underlying, on, on) for extent in found])
         gap = next((gaps.evidence(cut) for cut in cuts if cut.end == date.max), None)
-    return Message("not_certain", answer=answer, gap=gap) if gap else answer
+    return Message("{answer}. That is not certain, since {gap}", answer=answer, gap=gap) if gap else answer

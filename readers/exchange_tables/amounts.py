@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from contract_lifecycle.domain.model.amounts import EXACT
+from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell
 
@@ -20,7 +21,7 @@ def parsed(column: str, parse: Callable[[str], T], text: str) -> T:
     try:
         return parse(text)
     except ValueError as error:
-        raise ValueError(of_cell(column, text.strip(), error)) from None
+        raise InvalidValueError(of_cell(column, text.strip(), error)) from None
 
 
 def figure(row: Named, column: str, per_thousand: bool = False) -> Decimal | None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named
 from contract_lifecycle.readers.exchange_tables.rows import each_row
@@ -11,7 +11,7 @@ from contract_lifecycle.readers.formats.cells import clean
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 
-KIND = phrase("a table of delistings")
+KIND = Message("a table of delistings")
 _CODES = ("上市編號", "股票代號", "公司代號", "證券代號", "Code")
 _NAMES = ("公司名稱", "Company")
 _BEFORE_2001 = re.compile(r"(?:民國)?0?[5-8]\d ?[-/.年] ?\d")  # TPEx's table goes back to years that no other has
@@ -36,7 +36,7 @@ def read_tpex(table: Table, reading: Reading) -> Iterator[Draft]:
 def _read(table: Table, reading: Reading, publisher: str) -> Iterator[Draft]:
     if (count := table.grid.miscount) and not reading.fetched:
         reading.warnings.append(
-            phrase("{label}: {count}, so some delistings are missing", label=reading.label, count=count)
+            Message("{label}: {count}, so some delistings are missing", label=reading.label, count=count)
         )
     return each_row(table, reading, publisher, _events, "note")
 

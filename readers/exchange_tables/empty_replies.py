@@ -2,12 +2,12 @@
 
 import re
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.containers import Content
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 
-NO_ROWS, EMPTY_PAGE = phrase("a reply with no rows"), phrase("a page with no rows")
+NO_ROWS, EMPTY_PAGE = Message("a reply with no rows"), Message("a page with no rows")
 BAN = "FOR SECURITY REASONS"
 MAINTENANCE = "維護"
 _NONE = re.compile("沒有符合條件的資料|無相關資料|查無資料")
@@ -19,8 +19,8 @@ def check_status(content: Content) -> None:
         raise _error(content.status, content.part)
 
 
-def without_table(content: Content) -> str:
-    """The kind of a reply that says it has no rows, and else empty. Raises UnreadableError for an error page."""
+def without_table(content: Content) -> Message | None:
+    """The kind of a reply that says it has no rows, and else None. Raises UnreadableError for an error page."""
     words = " ".join(content.words.split())
     if BAN in words.upper() or (MAINTENANCE in words and len(words) < _SHORT):
         raise _error(words, content.part)
@@ -28,10 +28,10 @@ def without_table(content: Content) -> str:
         return NO_ROWS if content.status else EMPTY_PAGE
     if content.alert and not words:
         raise _error(content.alert, content.part)
-    return ""
+    return None
 
 
 def _error(words: str, part: str) -> UnreadableError:
     return UnreadableError(
-        phrase("this is an error page, which says {words}; download the table again", words=quoted(words)), part
+        Message("this is an error page, which says {words}; download the table again", words=quoted(words)), part
     )

@@ -1,11 +1,12 @@
 """What TWSE's and TPEx's tables of ex-dividend and ex-rights days share."""
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, dividend, figure
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 
-KIND = phrase("an ex-rights table")
+KIND = Message("an ex-rights table")
 REQUIRED = ("date", "underlying", "action", "cash")
 COMMON = {
     "cash": ("CashDividend", "現金股利"),
@@ -17,7 +18,7 @@ COMMON = {
 def action(row: Named) -> str:
     said = cells.clean(row.get("action", ""))
     if (kind := said.replace("除", "")) not in ("權", "息", "權息"):
-        raise ValueError(phrase("`action` {said} is not 權, 息 or 權息", said=quoted(said)))
+        raise InvalidValueError(Message("`action` {said} is not 權, 息 or 權息", said=quoted(said)))
     return kind
 
 

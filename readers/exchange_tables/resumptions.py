@@ -3,14 +3,14 @@
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
 from contract_lifecycle.readers.formats import cells
 
 REDUCTIONS, PAR_VALUES, ETF_SPLITS = (
-    phrase("a table of capital reductions"),
-    phrase("a table of par value changes"),
-    phrase("a table of ETF splits"),
+    Message("a table of capital reductions"),
+    Message("a table of par value changes"),
+    Message("a table of ETF splits"),
 )
 COLUMNS = {
     "date": ("恢復買賣日期",),

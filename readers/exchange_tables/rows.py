@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterator
 
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named
 from contract_lifecycle.readers.formats import cells
@@ -53,10 +54,10 @@ def each_row(
             table.check_whole(row)
             events = list(events_of(named))
         except ValueError as error:
-            reading.faults.add(where, words_of(error))
+            reading.faults.add(where, message_of(error))
             continue
         except ArithmeticError:  # in what is worked out from figures before they are checked
-            reading.faults.add(where, phrase("a figure is far out of range; download the table again"))
+            reading.faults.add(where, Message("a figure is far out of range; download the table again"))
             continue
         reading.skipped += not events
         for event, terms in events:

@@ -7,7 +7,8 @@ from datetime import date
 
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import InvalidValueError, message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Period, Reading, TableScope
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.table import Table
@@ -43,10 +44,10 @@ def within_period(table: Table, reading: Reading, rows: Iterator[Draft]) -> Gene
         # A table that was just fetched may add the coming events.
         reading.period = _whole_period(table, {day for day in days if day < (reading.fetched or date.max)})
     except ValueError as error:
-        reading.coverage_warnings.append(words_of(error))
+        reading.coverage_warnings.append(message_of(error))
     for doubt in reading.coverage_warnings[doubts:]:
         reading.warnings.append(
-            phrase(
+            Message(
                 "{label}{part}: it covers no period, since {doubt}",
                 label=reading.label,
                 part=table.grid.part,
@@ -62,16 +63,16 @@ def _whole_period(table: Table, days: set[date]) -> Period | None:
     if not stated:
         return None
     if len(stated) > 1:
-        raise ValueError(phrase("it states more than one; download it again"))
+        raise InvalidValueError(Message("it states more than one; download it again"))
     ((start, end),) = stated
     if end < start or not all(start <= day <= end for day in days):
-        raise ValueError(
-            phrase(
+        raise InvalidValueError(
+            Message(
                 "its rows do not fit the days that it states, {start} to {end}; download it again", start=start, end=end
             )
         )
     if count := table.grid.miscount:
-        raise ValueError(phrase("{count}; download a shorter period", count=count))
+        raise InvalidValueError(Message("{count}; download a shorter period", count=count))
     return start, end
 
 
@@ -85,5 +86,5 @@ def _stated(table: Table) -> Iterator[Period]:
         try:
             first, last = map(times.parse_date, pair)
         except ValueError:
-            raise ValueError(phrase("its title's dates cannot be read")) from None
+            raise InvalidValueError(Message("its title's dates cannot be read")) from None
         yield first, last

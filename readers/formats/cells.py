@@ -5,7 +5,8 @@ import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 
 YES, NO = {"是", "Y", "YES", "V", "1", "TRUE"}, {"否", "N", "NO", "0", "FALSE"}
 _BLANKS = {"", "-", "--", "NULL", "NA", "N/A"}
@@ -45,5 +46,5 @@ def parse_number(text: str) -> Decimal:
     if len(text) <= 60 and _NUMBER.fullmatch(text):
         return Decimal(text.replace(",", "").replace(" ", ""))
     if re.fullmatch(r"-?[\d.]+,\d+", text):
-        raise ValueError(phrase("has a decimal comma; write it with a point, as 1.25"))
-    raise ValueError(phrase("is not a finite number; write it as 1.25"))
+        raise InvalidValueError(Message("has a decimal comma; write it with a point, as 1.25"))
+    raise InvalidValueError(Message("is not a finite number; write it as 1.25"))

@@ -9,7 +9,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message, concatenated
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.formats import json_rows, mail, size_limits, text
 from contract_lifecycle.readers.formats.faults import UnreadableError, check_size, damaged
@@ -36,12 +36,14 @@ def checked(path: str) -> Path:
     file = Path(path)
     if not file.is_file():
         kind = (
-            phrase("a folder; name the files in it") if file.is_dir() else phrase("not a regular file; save it first")
+            Message("a folder; name the files in it") if file.is_dir() else Message("not a regular file; save it first")
         )
-        raise UnreadableError(phrase("this is {kind}", kind=kind) if file.exists() else phrase("there is no such file"))
+        raise UnreadableError(
+            Message("this is {kind}", kind=kind) if file.exists() else Message("there is no such file")
+        )
     check_size(file.stat().st_size, size_limits.FILE_BYTES)
     if not file.stat().st_size:
-        raise UnreadableError(phrase("the file is empty"))
+        raise UnreadableError(Message("the file is empty"))
     return file
 
 
@@ -80,12 +82,12 @@ def _in_memory(opener: text.Opener, size: int, limit: int) -> BytesIO:
 
 def _archive(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
     with opener() as stream:
-        with damaged(phrase("zip file")):
+        with damaged(Message("zip file")):
             archive = zipfile.ZipFile(stream)
         members = [member for member in archive.infolist() if not member.filename.endswith("/")]
         if len(members) > size_limits.ZIP_MEMBERS:
             raise UnreadableError(
-                phrase(
+                Message(
                     "the zip file is over the limit of {zip_members:,} members; split it",
                     zip_members=size_limits.ZIP_MEMBERS,
                 )
@@ -96,20 +98,20 @@ def _archive(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> It
         check_size(
             unpacked,
             size_limits.DOCUMENT_BYTES if is_office else size_limits.UNPACKED_BYTES,
-            phrase("the file, once unpacked,"),
+            Message("the file, once unpacked,"),
         )
         if "xl/workbook.bin" in names:  # calamine would read its failed formulas as empty, and nothing here can tell
-            raise UnreadableError(phrase("this is a binary workbook (xlsb); save it as xlsx"), part)
+            raise UnreadableError(Message("this is a binary workbook (xlsb); save it as xlsx"), part)
         if "word/document.xml" in names:
             yield from _document(opener, size, part, "docx", is_prose)
         elif is_office:
             yield from _workbook(opener, size, part, archive)
         elif part:
-            raise UnreadableError(phrase("this is a zip file within a zip file; unpack it"), part)
+            raise UnreadableError(Message("this is a zip file within a zip file; unpack it"), part)
         else:
             for member in members:
                 if member.file_size and not member.filename.startswith(("__MACOSX/", ".")):
-                    with damaged(phrase("zip file")):
+                    with damaged(Message("zip file")):
                         archive.open(member).close()  # fails for a password or an unknown compression
                     yield from _any(partial(archive.open, member), member.file_size, _part(member.filename), is_prose)
 
@@ -119,7 +121,7 @@ def _part(name: str) -> str:
 
 
 def _workbook(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFile | None) -> Iterator[Content]:
-    require("files", phrase("Reading a workbook"))
+    require("files", Message("Reading a workbook"))
     from contract_lifecycle.readers.formats import workbooks
 
     sheets = workbooks.sheets(_in_memory(opener, size, size_limits.DOCUMENT_BYTES), archive)
@@ -129,7 +131,7 @@ def _workbook(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFil
 
 
 def _document(opener: text.Opener, size: int, part: str, kind: str, is_prose: IsProse) -> Iterator[Content]:
-    require("files", phrase("Reading a PDF or Word file"))
+    require("files", Message("Reading a PDF or Word file"))
     from contract_lifecycle.readers.formats import documents
 
     read = documents.pdf_text if kind == "pdf" else documents.docx_text
@@ -139,7 +141,7 @@ def _document(opener: text.Opener, size: int, part: str, kind: str, is_prose: Is
 
 def _prose(size: int, read: Callable[[], str]) -> Callable[[], str]:
     def prose() -> str:
-        check_size(size, size_limits.PROSE_BYTES, phrase("the notice"))
+        check_size(size, size_limits.PROSE_BYTES, Message("the notice"))
         return read()
 
     return prose
@@ -157,7 +159,7 @@ def _text(opener: text.Opener, size: int, part: str, encoding: str, is_prose: Is
         if not grids:
             yield Content(part, status=status)
     elif start[:1] == "<" and any(tag in start.lower() for tag in ("<html", "<table", "<!doctype html")):
-        require("files", phrase("Reading a web page"))
+        require("files", Message("Reading a web page"))
         from contract_lifecycle.readers.formats.html_page import Page
 
         page = Page(whole(), part)
@@ -179,9 +181,7 @@ def tables(path: str, layout: Layout) -> Iterator[Table]:
             found = True
             yield table
     if not found:
-        fault = phrase(
-            "this is not {kind}: it needs the columns {required}",
-            kind=layout.kind,
-            required=", ".join(layout.required),
+        fault = Message(
+            "this is not {kind}: it needs the columns {required}", kind=layout.kind, required=", ".join(layout.required)
         )
-        raise UnreadableError(fault + layout.advice(layout.required[0]) if layout.advice else fault, ":1")
+        raise UnreadableError(concatenated(fault, layout.advice(layout.required[0])) if layout.advice else fault, ":1")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import IO, Any
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 
@@ -20,14 +20,14 @@ def pdf_text(file: IO[bytes]) -> str:
     with damaged("PDF"), pdfplumber.open(file) as pdf:  # type: ignore[arg-type]
         if len(pdf.pages) > size_limits.PDF_PAGES:
             raise UnreadableError(
-                phrase(
+                Message(
                     "the PDF is over the limit of {pdf_pages} pages; a notice has two or three",
                     pdf_pages=size_limits.PDF_PAGES,
                 )
             )
         if not any(page.chars for page in pdf.pages) or any(page.images and not page.chars for page in pdf.pages):
             raise UnreadableError(
-                phrase("the PDF is a scan, with no text to read; get the original, or type an event file")
+                Message("the PDF is a scan, with no text to read; get the original, or type an event file")
             )
         pages = (sorted(_page_lines(page), key=lambda line: line[0]) for page in pdf.pages)
         return "\n\f".join("\n".join(text for _, text in lines) for lines in pages)
@@ -67,7 +67,7 @@ def _is_outside(box: tuple[float, float, float, float], mark: dict[str, Any]) ->
 def docx_text(file: IO[bytes]) -> str:
     import docx
 
-    with damaged(phrase("Word file")):
+    with damaged(Message("Word file")):
         return "\n".join(_blocks(docx.Document(file)))
 
 

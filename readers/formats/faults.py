@@ -6,14 +6,17 @@ from contextlib import contextmanager
 from lzma import LZMAError
 from zipfile import BadZipFile
 
-from contract_lifecycle.language.phrases import phrase, placed, words_of
+from contract_lifecycle.language.errors import MessageError, message_of
+from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.readers.formats import size_limits
 
+_THE_FILE = Message("the file")
 
-class UnreadableError(Exception):
+
+class UnreadableError(MessageError):
     """Reading cannot go on."""
 
-    def __init__(self, message: str, where: str = "") -> None:
+    def __init__(self, message: Message, where: str = "") -> None:
         super().__init__(message)
         self.where = where
 
@@ -21,7 +24,7 @@ class UnreadableError(Exception):
 class Faults:
     def __init__(self, file: str) -> None:
         self._file = file
-        self._found: dict[tuple[str, str], None] = {}
+        self._found: dict[tuple[str, Message], None] = {}
 
     def __len__(self) -> int:
         return len(self._found)
@@ -30,19 +33,19 @@ class Faults:
     def is_full(self) -> bool:
         return len(self) > size_limits.FAULTS
 
-    def add(self, where: str, message: str) -> None:
+    def add(self, where: str, message: Message) -> None:
         """`where` follows the file's name, as in `:12` or `[Sheet2]:12`."""
         if not self.is_full:
             self._found[where, message] = None
 
-    def in_order(self) -> list[str]:
-        def place(fault: tuple[str, str]) -> tuple[str, int]:
+    def in_order(self) -> list[Message]:
+        def place(fault: tuple[str, Message]) -> tuple[str, int]:
             part, _, line = fault[0].rpartition(":")
             return part, int(line) if line.isdigit() else 0
 
         lines = [placed(self._file + where, message) for where, message in sorted(self._found, key=place)]
         if len(lines) > size_limits.FAULTS:
-            lines[-1] = phrase(
+            lines[-1] = Message(
                 "{file}: there are more errors; mend these {faults:,} first", file=self._file, faults=size_limits.FAULTS
             )
         return lines
@@ -53,15 +56,16 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def of_cell(column: str, value: object, fault: str | Exception) -> str:
+def of_cell(column: str, value: object, fault: Message | Exception) -> Message:
     """`fault` goes on from the value, as in "is not a date"."""
-    return phrase("`{column}` {value} {fault}", column=column, value=quoted(value), fault=fault)
+    fault = message_of(fault) if isinstance(fault, Exception) else fault
+    return Message("`{column}` {value} {fault}", column=column, value=quoted(value), fault=fault)
 
 
-def check_size(size: int, limit: int, what: str = phrase("the file")) -> None:
+def check_size(size: int, limit: int, what: Message = _THE_FILE) -> None:
     if size > limit:
         raise UnreadableError(
-            phrase("{what} is over the limit of {limit:,} MB; split it", what=what, limit=limit // size_limits.MB)
+            Message("{what} is over the limit of {limit:,} MB; split it", what=what, limit=limit // size_limits.MB)
         )
 
 
@@ -70,15 +74,15 @@ def reporting(faults: Faults) -> Iterator[None]:
     try:
         yield
     except UnreadableError as error:
-        faults.add(error.where, words_of(error))
+        faults.add(error.where, message_of(error))
     except (BadZipFile, zlib.error, LZMAError, EOFError) as error:  # a member fails only as it is read
-        faults.add("", phrase("the zip file is damaged ({error}); download it again", error=error))
+        faults.add("", Message("the zip file is damaged ({error}); download it again", error=message_of(error)))
     except OSError as error:
-        faults.add("", phrase("cannot be read: {error}", error=error.strerror or error))
+        faults.add("", Message("cannot be read: {error}", error=error.strerror or str(error)))
 
 
 @contextmanager
-def damaged(what: str) -> Iterator[None]:
+def damaged(what: Message) -> Iterator[None]:
     """Around a library that opens a container: on a damaged one, they raise errors of every type."""
     try:
         yield
@@ -87,5 +91,5 @@ def damaged(what: str) -> Iterator[None]:
     except BaseException as error:  # a panic in calamine is not an Exception
         said = quoted(str(error) or type(error).__name__)
         raise UnreadableError(
-            phrase("this is not a readable {what} ({said}); it may be damaged or locked", what=what, said=said)
+            Message("this is not a readable {what} ({said}); it may be damaged or locked", what=what, said=said)
         ) from None

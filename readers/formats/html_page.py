@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from lxml import etree, html
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Row
@@ -21,13 +22,15 @@ class Page:
         try:
             self._root = html.document_fromstring(text.encode(), parser=parser)
         except etree.LxmlError as error:
-            raise UnreadableError(phrase("this is not a readable web page ({error})", error=error), part) from None
+            raise UnreadableError(
+                Message("this is not a readable web page ({error})", error=message_of(error)), part
+            ) from None
         # The parser gives up quietly, and half a list would pass for a whole one.
         if any("depth" in error.message.lower() for error in parser.error_log):
-            raise UnreadableError(phrase("the page is nested more than 255 deep; save it again"), part)
+            raise UnreadableError(Message("the page is nested more than 255 deep; save it again"), part)
         tags = _TABLE_TAG.findall(text)
         if tags and not tags[-1] and "</html" not in text[-1000:].lower():
-            raise UnreadableError(phrase("the page ends within a table, so it was cut off; download it again"), part)
+            raise UnreadableError(Message("the page ends within a table, so it was cut off; download it again"), part)
         alerts = (_ALERT.search(script.text or "") for script in self._root.iter("script"))
         self.alert = next((found[1] for found in alerts if found), "")
         etree.strip_elements(self._root, "script", "style", with_tail=False)
@@ -57,7 +60,7 @@ def _rows(table: html.HtmlElement) -> Iterator[Row]:
             cells += [" ".join(cell.text_content().split()), *[""] * (width - 1)]
             if len(cells) > size_limits.COLUMNS:
                 raise UnreadableError(
-                    phrase("the row is over the limit of {columns:,} columns", columns=size_limits.COLUMNS),
+                    Message("the row is over the limit of {columns:,} columns", columns=size_limits.COLUMNS),
                     f":{row.sourceline}",
                 )
         yield row.sourceline or 1, cells

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Grid, Row
@@ -13,7 +13,7 @@ from contract_lifecycle.readers.formats.table import Grid, Row
 # Numbers stay text, so that no float touches them.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 _SPACE = re.compile(r"\s*")
-_TOO_DEEP = phrase(
+_TOO_DEEP = Message(
     "the JSON is nested more than {nesting} deep, which no table of the exchanges is", nesting=size_limits.NESTING
 )
 
@@ -24,17 +24,17 @@ def grids(text: str, part: str) -> tuple[list[Grid], str]:
         if text.lstrip().startswith("["):
             header = list(dict.fromkeys(key for _, item in _items(text, part) for key in item))
             if not header:
-                raise UnreadableError(phrase("the table is empty"), f"{part}:1")
+                raise UnreadableError(Message("the table is empty"), f"{part}:1")
             if len(header) > size_limits.COLUMNS:
                 raise UnreadableError(
-                    phrase("the table is over the limit of {columns:,} columns", columns=size_limits.COLUMNS),
+                    Message("the table is over the limit of {columns:,} columns", columns=size_limits.COLUMNS),
                     f"{part}:1",
                 )
             return [Grid(_object_rows(header, text, part), part)], ""
         document = _shallow(_DECODER.decode(text), part)
     except json.JSONDecodeError as error:
         raise UnreadableError(
-            phrase("this is not whole JSON ({msg}); download it again", msg=error.msg), f"{part}:{error.lineno}"
+            Message("this is not whole JSON ({msg}); download it again", msg=error.msg), f"{part}:{error.lineno}"
         ) from None
     except RecursionError:
         raise UnreadableError(_TOO_DEEP, part) from None
@@ -81,7 +81,7 @@ def _items(text: str, part: str) -> Iterator[tuple[int, dict[str, Any]]]:
         line, counted = line + text.count("\n", counted, at), at
         item, at = _DECODER.raw_decode(text, at)
         if not isinstance(item, dict):
-            raise UnreadableError(phrase("each row must be a JSON object"), f"{part}:{line}")
+            raise UnreadableError(Message("each row must be a JSON object"), f"{part}:{line}")
         yield line, _shallow(item, part, 2)
         at = skip(at)
         if text[at : at + 1] == ",":
@@ -107,5 +107,5 @@ def _web_rows(fields: Any, data: list[Any], part: str) -> Iterator[Row]:
     """These come on one line, so a row goes by its number."""
     for number, row in enumerate([fields, *data]):
         if not isinstance(row, list):
-            raise UnreadableError(phrase("`fields` and each row of `data` must be an array"), f"{part}:{number or 1}")
+            raise UnreadableError(Message("`fields` and each row of `data` must be an array"), f"{part}:{number or 1}")
         yield number or 1, list(map(_cell, row))

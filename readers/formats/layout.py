@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message, concatenated
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import quoted
 
@@ -16,7 +16,7 @@ from contract_lifecycle.readers.formats.faults import quoted
 class Layout:
     """A kind of table. `columns` gives each column's other spellings."""
 
-    kind: str
+    kind: Message
     columns: Mapping[str, Sequence[str]]
     required: Sequence[str]
     # What tells it from like tables. A header is considered only with one of the first, and none of the second.
@@ -26,7 +26,7 @@ class Layout:
     na_is_text: Sequence[str] = ()  # columns in which NA is a value, and not a blank
     else_spelt: Mapping[str, Sequence[str]] = field(default_factory=dict)  # taken only if no header has `columns`' own
     mapped: Mapping[str, str] = field(default_factory=dict)  # a user's own header for a column, in place of any other
-    advice: Callable[[str], str] | None = None  # for a header that lacks that column
+    advice: Callable[[str], Message] | None = None  # for a header that lacks that column
 
     @cached_property
     def _by_spelling(self) -> dict[str, str]:
@@ -54,18 +54,18 @@ class Layout:
         is_marked = not self.marked_by or not keys.isdisjoint(map(key, self.marked_by))
         return is_marked and keys.isdisjoint(map(key, self.ruled_out_by))
 
-    def lacking(self, fault: str, column: str, header: Sequence[str]) -> str:
+    def lacking(self, fault: Message, column: str, header: Sequence[str]) -> Message:
         """The fault of a header that lacks a column, with what is there instead and what to do."""
         others = [quoted(cell) for cell in header if cell.strip() and not self.column(cell)][:5]
-        if not others:
-            return fault if self.advice else fault + phrase("; add it")
-        fault += phrase(" (not recognised: {others})", others=", ".join(others))
-        return fault + self.advice(column) if self.advice else fault
+        unrecognised = Message(" (not recognised: {others})", others=", ".join(others)) if others else None
+        if self.advice:
+            return concatenated(fault, unrecognised, self.advice(column))
+        return concatenated(fault, unrecognised or Message("; add it"))
 
-    def suggest(self, header: str) -> str:
+    def suggest(self, header: str) -> Message:
         close = get_close_matches(key(header)[:40], self._by_spelling, 1)
         return (
-            phrase("did you mean `{by_spelling}`?", by_spelling=self._by_spelling[close[0]])
+            Message("did you mean `{by_spelling}`?", by_spelling=self._by_spelling[close[0]])
             if close
-            else phrase("use {columns}", columns=", ".join(self.columns))
+            else Message("use {columns}", columns=", ".join(self.columns))
         )

@@ -3,7 +3,7 @@
 import re
 from typing import IO
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 
 
@@ -17,8 +17,8 @@ def body(file: IO[bytes]) -> bytes:
     from email import policy
     from email.parser import BytesParser
 
-    with damaged(phrase("e-mail")):
+    with damaged(Message("e-mail")):
         part = BytesParser(policy=policy.default).parse(file).get_body(("plain", "html"))
         if part is None:
-            raise UnreadableError(phrase("this e-mail has no text; save its attachment, and import that"))
+            raise UnreadableError(Message("this e-mail has no text; save its attachment, and import that"))
         return str(part.get_content()).encode(errors="replace")

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain, islice, zip_longest
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError, message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.cells import FAILED_FORMULA, clean, is_blank, key
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
@@ -32,13 +33,13 @@ class Grid:
     source: tuple[Opener, str] | None = None  # of delimited text, with its encoding, for a caller that is in a hurry
 
     @property
-    def miscount(self) -> str | None:
+    def miscount(self) -> Message | None:
         """In words, if the reply counts more rows than it has, or fewer."""
         total = (self.about.get("totalCount") or self.about.get("total", str(self.size))).removesuffix(".0")
         return (
             None
             if total == str(self.size)
-            else phrase("it has {size:,} of its {total} rows", size=self.size, total=total[:12])
+            else Message("it has {size:,} of its {total} rows", size=self.size, total=total[:12])
         )
 
 
@@ -57,7 +58,7 @@ class Table:
         for index, name in enumerate(self.layout.columns_of(self.header)):
             if name and self.columns.setdefault(name, index) != index:
                 raise UnreadableError(
-                    phrase("the column `{name}` is there twice; remove one", name=name), self.where(self.line)
+                    Message("the column `{name}` is there twice; remove one", name=name), self.where(self.line)
                 )
 
     @cached_property
@@ -85,7 +86,7 @@ class Table:
         heading = self._heading.strip()
         for count, row in enumerate(among or self.grid.rows):
             if count >= size_limits.ROWS:
-                limit = phrase("the table is over the limit of {rows:,} rows; split it", rows=size_limits.ROWS)
+                limit = Message("the table is over the limit of {rows:,} rows; split it", rows=size_limits.ROWS)
                 raise UnreadableError(limit, self.where(row[0]))
             start = row[1][0].strip() if row[1] else ""
             if (start and heading not in start) or self.is_data(row[1]):  # nearly always the first, which is quicker
@@ -99,7 +100,7 @@ class Table:
             return  # a comment
         for name, index in self.columns.items():
             if index < len(cells) and FAILED_FORMULA.fullmatch(cells[index]):
-                said = phrase(
+                said = Message(
                     "`{name}` {cells} is a spreadsheet's error; mend it there and save",
                     name=name,
                     cells=quoted(cells[index]),
@@ -119,8 +120,8 @@ class Table:
     def check_whole(self, cells: list[str]) -> None:
         """For an exchange's table, where a short row means a download that was cut off."""
         if len(cells) < self.cells_needed:
-            raise ValueError(
-                phrase(
+            raise InvalidValueError(
+                Message(
                     "the row has {count} of {needed} cells; the file may be cut short",
                     count=len(cells),
                     needed=len(self.header),
@@ -137,13 +138,13 @@ class Table:
         """The columns before the first that has no header."""
         return next((at for at, header in enumerate(self.header) if not header.strip()), len(self.header))
 
-    def stray(self, cells: list[str]) -> str | None:
+    def stray(self, cells: list[str]) -> Message | None:
         """What is wrong with a row that has a cell under no header, as when a number's comma was not quoted."""
         if len(cells) <= self._headed:
             return None
         for header, cell in zip_longest(self.header, cells, fillvalue=""):
             if not header.strip() and not is_blank(cell):
-                return phrase("{cell} is under no column; quote a value that holds a separator", cell=quoted(cell))
+                return Message("{cell} is under no column; quote a value that holds a separator", cell=quoted(cell))
         return None
 
     def named(self, cells: list[str]) -> dict[str, str]:
@@ -171,7 +172,9 @@ def split_lines(lines: Iterator[str], separator: str, part: str, first: int = 1)
             yield line, cells
             line = reader.line_num + first
     except csv.Error as error:
-        message = phrase("a quoted cell is not closed, or text follows its closing quote ({error})", error=error)
+        message = Message(
+            "a quoted cell is not closed, or text follows its closing quote ({error})", error=message_of(error)
+        )
         raise UnreadableError(message, f"{part}:{line}") from None
 
 
@@ -202,7 +205,7 @@ def find_table(ways: Sequence[Callable[[], Grid]], layouts: Sequence[Layout]) ->
                     rest = replace(grid, rows=chain(top[index + depth :], grid.rows))
                     return Table(layout, rest, line, header, titles)
                 if len(found) - len(missing) / 2 > nearest[0]:
-                    message = phrase(
+                    message = Message(
                         "this looks like {kind}, but it has no column `{missing}`",
                         kind=layout.kind,
                         missing="`, `".join(missing),

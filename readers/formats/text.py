@@ -8,7 +8,7 @@ from io import StringIO, TextIOWrapper
 from itertools import chain
 from typing import IO
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError
 
@@ -77,14 +77,14 @@ def encoding_of(opener: Opener, *fallbacks: str) -> str:
                         doubted, sure = doubted or bool(_LIKE_WESTERN.search(text)), bool(_CHINESE.search(text))
                     if line > size_limits.ROWS:  # known here long before the rows are parsed
                         raise UnreadableError(
-                            phrase("the file is over the limit of {rows:,} lines; split it", rows=size_limits.ROWS)
+                            Message("the file is over the limit of {rows:,} lines; split it", rows=size_limits.ROWS)
                         )
                 decoder.decode(b"", final=True)
                 if sure or not doubted:
                     return encoding
             except UnicodeDecodeError as error:
                 reached = max(reached, line + error.object.count(b"\n", 0, error.start))
-    raise UnreadableError(phrase("this is not text in UTF-8, UTF-16 or cp950 (Big5); save it as UTF-8"), f":{reached}")
+    raise UnreadableError(Message("this is not text in UTF-8, UTF-16 or cp950 (Big5); save it as UTF-8"), f":{reached}")
 
 
 def read_text(opener: Opener, encoding: str, characters: int = -1) -> str:
@@ -111,7 +111,7 @@ def lines_of(file: IO[str], longest: int = size_limits.LINE_CHARACTERS, before: 
     for number, line in enumerate(iter(partial(file.readline, longest + 1), ""), before + 1):
         if len(line) > longest:
             raise UnreadableError(
-                phrase("the line is over the limit of {longest:,} characters", longest=longest), f":{number}"
+                Message("the line is over the limit of {longest:,} characters", longest=longest), f":{number}"
             )
         if line[0] != _END_OF_FILE:
             yield line.rstrip(_END_OF_FILE)

@@ -8,7 +8,8 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats.cells import clean
 
 ROC_OFFSET = 1911
@@ -38,8 +39,8 @@ _TIME = re.compile(
     rf" ?(?P<after>{_HALF})? ?(?P<zone>.*)"
 )
 _ZONE = re.compile(r"(?:Z|UTC|GMT)? ?(?:([-+])([01]?\d)(?::?([0-5]\d))?)?")
-_NO_TIME = phrase("is not a time such as 084500, 08:45:00 or 下午 06:00")
-_EITHER_TIME = phrase("is ambiguous: it could be two times of day; write it as 18:00:00")
+_NO_TIME = Message("is not a time such as 084500, 08:45:00 or 下午 06:00")
+_EITHER_TIME = Message("is ambiguous: it could be two times of day; write it as 18:00:00")
 
 
 @lru_cache(maxsize=16384)
@@ -57,7 +58,7 @@ def parse_moment(text: str) -> datetime:
     try:
         return datetime.combine(date(year, month, day), time.min) + since
     except (ValueError, OverflowError):
-        raise ValueError(phrase("is not a day of the calendar; check the month and day")) from None
+        raise InvalidValueError(Message("is not a day of the calendar; check the month and day")) from None
 
 
 def _tidy(text: str) -> str:
@@ -70,16 +71,16 @@ def _date_parts(text: str) -> tuple[int, int, int]:
     if found := _YEAR_LAST.fullmatch(text):
         first, second = int(found[1]), int(found[2])
         if len(found[3]) == 2 or (first != second and max(first, second) <= 12):
-            raise ValueError(
-                phrase("is ambiguous: the day or the month could come first; write it year first, as 2015-06-02")
+            raise InvalidValueError(
+                Message("is ambiguous: the day or the month could come first; write it year first, as 2015-06-02")
             )
         return int(found[3]), min(first, second), max(first, second)
     found = _DAY_THEN_NAME.fullmatch(text) or _NAME_THEN_DAY.fullmatch(text)
     if found and found["month"] in MONTH_NAMES:
         return int(found["year"].rjust(3, "0").rjust(4, "2")), MONTH_NAMES.index(found["month"]) + 1, int(found["day"])
     if re.fullmatch(r"[4-6]\d{4}(\.\d+)?", text):
-        raise ValueError(phrase("looks like a spreadsheet's day number; format the column as dates"))
-    raise ValueError(phrase("is not a date; write it as 2015-06-02 or 104/06/02"))
+        raise InvalidValueError(Message("looks like a spreadsheet's day number; format the column as dates"))
+    raise InvalidValueError(Message("is not a date; write it as 2015-06-02 or 104/06/02"))
 
 
 @lru_cache(maxsize=100_000)
@@ -93,7 +94,7 @@ def parse_clock(text: str, packed: bool = True) -> int:
         since = _fraction_of_a_day(text)
     elif re.fullmatch(r"\d\d?\.\d\d", text):
         if packed:
-            raise ValueError(_EITHER_TIME)
+            raise InvalidValueError(_EITHER_TIME)
         since = _since_midnight(text)
     elif found := re.fullmatch(r"(\d{1,6})(\.\d+)?", text):
         since = _unpacked(found[1], packed)
@@ -108,15 +109,15 @@ def parse_clock(text: str, packed: bool = True) -> int:
 def _fraction_of_a_day(text: str) -> timedelta:
     """As a spreadsheet holds a time."""
     if re.fullmatch(r"0\.[0-5]\d", text):  # or so many minutes past midnight
-        raise ValueError(_EITHER_TIME)
+        raise InvalidValueError(_EITHER_TIME)
     if Decimal(text) >= 1:
-        raise ValueError(_NO_TIME)
+        raise InvalidValueError(_NO_TIME)
     return timedelta(seconds=min(round(Decimal(text) * 86400), 86399))
 
 
 def _unpacked(digits: str, packed: bool) -> timedelta:
     if not packed and re.fullmatch(r"(1[7-9]|2[0-3])([0-5]\d)?", digits):  # the evening, or just past midnight
-        raise ValueError(_EITHER_TIME)
+        raise InvalidValueError(_EITHER_TIME)
     if not packed and len(digits) in (3, 4) and int(digits[:-2]) < 24:
         digits += "00"
     return _since_midnight("{}{}:{}{}:{}{}".format(*digits.zfill(6)))
@@ -125,19 +126,19 @@ def _unpacked(digits: str, packed: bool) -> timedelta:
 def _since_midnight(text: str) -> timedelta:
     found = _TIME.fullmatch(text)
     if not found:
-        raise ValueError(_NO_TIME)
+        raise InvalidValueError(_NO_TIME)
     hour, minute, second = (int(found[part] or 0) for part in ("hour", "minute", "second"))
     half = found["before"] or found["after"] or ""
     is_morning = bool(re.fullmatch(_MORNING, half))
     if hour > (12 if is_morning else 23) or minute > 59 or second > 59 or (half == "晚上" and hour % 12 < 5):
-        raise ValueError(_NO_TIME)
+        raise InvalidValueError(_NO_TIME)
     if half and (half, hour) != ("中午", 11):
         hour = hour % 12 + 12 * (not is_morning)
     since = timedelta(0, second, int((found["fraction"] or "")[:6].ljust(6, "0")), minutes=minute, hours=hour)
     ahead = _zone(found["zone"]) - _TAIPEI
     if not since and ahead > timedelta():
-        raise ValueError(
-            phrase("is ambiguous: midnight in that zone is the day before in Taipei; write the date alone")
+        raise InvalidValueError(
+            Message("is ambiguous: midnight in that zone is the day before in Taipei; write the date alone")
         )
     return since - ahead
 
@@ -147,7 +148,7 @@ def _zone(text: str) -> timedelta:
         return _TAIPEI
     found = _ZONE.fullmatch(text)
     if not found:
-        raise ValueError(
-            phrase("has a time zone or a remark that is not known; write the zone as +08:00, or leave it out")
+        raise InvalidValueError(
+            Message("has a time zone or a remark that is not known; write the zone as +08:00, or leave it out")
         )
     return timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0)) * (-1 if found[1] == "-" else 1)

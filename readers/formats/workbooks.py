@@ -11,7 +11,7 @@ import olefile
 from lxml import etree
 from python_calamine import CalamineSheet, CalamineWorkbook
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 from contract_lifecycle.readers.formats.table import Row
@@ -23,7 +23,7 @@ _CELLS = (_FORMULA, _BOOLEAN_OR_ERROR, 0x0203, 0x027E, 0x00BD, 0x0204, 0x00FD)
 
 
 def sheets(file: IO[bytes], archive: ZipFile | None) -> list[tuple[str, Iterator[Row]]]:
-    with damaged(phrase("workbook")):
+    with damaged(Message("workbook")):
         if not archive:
             _inspect(_xls_cells(file))
         for name in archive.namelist() if archive else ():
@@ -43,7 +43,7 @@ def _inspect(cells: Iterator[tuple[int, int, bool]]) -> None:
         height, width = max(height, row), max(width, column)
         if height * width > size_limits.SHEET_CELLS:
             raise UnreadableError(
-                phrase(
+                Message(
                     "a sheet is over the limit of {sheet_cells:,} cells; clear stray cells",
                     sheet_cells=size_limits.SHEET_CELLS,
                 ),
@@ -51,7 +51,7 @@ def _inspect(cells: Iterator[tuple[int, int, bool]]) -> None:
             )
         if failed:
             raise UnreadableError(
-                phrase("column {column} has a formula with an error or no result; mend it and save", column=column),
+                Message("column {column} has a formula with an error or no result; mend it and save", column=column),
                 f":{row}",
             )
 
@@ -84,7 +84,7 @@ def _xls_cells(file: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
             kind, size = struct.unpack("<HH", head)
             body = stream.read(size)
             if kind == _PASSWORD:
-                raise UnreadableError(phrase("this workbook is locked with a password; save a copy without one"))
+                raise UnreadableError(Message("this workbook is locked with a password; save a copy without one"))
             if kind in _CELLS:
                 row, column = struct.unpack_from("<HH", body)
                 is_error = kind == _BOOLEAN_OR_ERROR and body[7] == 1

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, dividend, figure
 from contract_lifecycle.readers.exchange_tables.rows import each_row
@@ -13,7 +14,7 @@ from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 
 LAYOUT = Layout(
-    phrase("a table of contract adjustments"),
+    Message("a table of contract adjustments"),
     {
         "date": ("AdjustmentDate", "契約調整日"),
         "prefix": ("Contact", "Contract", "商品代號"),  # the first is the exchange's spelling
@@ -38,7 +39,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         if "合併" in action or "轉換" in action:
             code = quoted(row.get("underlying", ""))
             reading.warnings.append(
-                phrase(
+                Message(
                     "{label}: {code} merges, and no successor is named; add a `merger` row or its Chinese notice",
                     label=reading.label,
                     code=code,
@@ -48,8 +49,8 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         elif _KNOWN_WORDS.fullmatch(action):
             yield from _actions(action, row)
         else:
-            raise ValueError(
-                phrase(
+            raise InvalidValueError(
+                Message(
                     "`action` {action} is not a known kind; record it in an event file instead", action=quoted(action)
                 )
             )

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.taifex.market_data import COMMON, months_seen
 
 LAYOUT = Layout(
-    phrase("a daily report"),
+    Message("a daily report"),
     {
         "date": ("交易日期", "日期"),
         "symbol": ("契約", "Contract", "契約代號"),

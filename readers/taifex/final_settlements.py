@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
 from contract_lifecycle.readers.exchange_tables.rows import each_row
@@ -10,7 +10,7 @@ from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 
 LAYOUT = Layout(
-    phrase("a table of final settlements"),
+    Message("a table of final settlements"),
     {
         "date": ("到期日", "最後結算日"),
         "symbol": ("商品代號", "商品代碼"),

@@ -16,7 +16,8 @@ from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY, calendar_with
 from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, MONTH, SYMBOL, Kind, is_weekly, kind_of, product_of
 from contract_lifecycle.domain.rules.months import regular_months
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import InvalidValueError, message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import parsed
@@ -41,21 +42,23 @@ def _slot(symbol: str, month: str, kind: Kind) -> tuple[str, str] | None:
     """None for a row that no stock or ETF contract could be."""
     symbol, month = cells.clean(symbol).upper(), spellings.parse_month(month)
     if not ANY_PRODUCT.fullmatch(symbol):
-        raise ValueError(phrase("`symbol` {symbol} is not a contract's symbol", symbol=quoted(symbol)))
+        raise InvalidValueError(Message("`symbol` {symbol} is not a contract's symbol", symbol=quoted(symbol)))
     if not SYMBOL.fullmatch(symbol) or kind_of(symbol) != kind:
         return None
     if MONTH.fullmatch(month):
         return symbol, month
     if _NOT_AN_OUTRIGHT.fullmatch(month):
         return None
-    raise ValueError(phrase("`month` {month} is not a month such as 202312", month=quoted(month)))
+    raise InvalidValueError(Message("`month` {month} is not a month such as 202312", month=quoted(month)))
 
 
 def _is_flagged(text: str) -> bool:
     if cells.is_blank(text) or (flag := cells.clean(text).upper()) in cells.NO:
         return False
     if flag != "*" and flag not in cells.YES:
-        raise ValueError(phrase("`halt_flag` {text} is not a mark; write * or leave it empty", text=quoted(text)))
+        raise InvalidValueError(
+            Message("`halt_flag` {text} is not a mark; write * or leave it empty", text=quoted(text))
+        )
     return True
 
 
@@ -77,7 +80,7 @@ def months_seen(
 ) -> Iterator[Draft]:
     """A sheet for each day. `shows_all` says of a row's session that it has every live month of its product."""
     seen, found = _read(table, reading, shows_all, day_of)
-    partial: dict[date, str] = {}
+    partial: dict[date, Message] = {}
     for day in sorted(found):
         numbers = found.pop(day)
         if EARLIEST_DAY <= day < FIRST_DAY:  # the zip of 2010 begins before stock futures did (rule 6)
@@ -107,15 +110,18 @@ def months_seen(
                 table.where(min(lines.values())), event, {"date": day, "publisher": "TAIFEX"} | daily_rows.pack(said)
             )
     if partial:
-        day, more = min(partial), phrase(", as on {count:,} more days", count=len(partial) - 1) * (len(partial) > 1)
-        fault = phrase(
+        day, more = (
+            min(partial),
+            Message(", as on {count:,} more days", count=len(partial) - 1) if len(partial) > 1 else "",
+        )
+        fault = Message(
             "the report of {day} {partial}{more}, so it is partial and ends nothing",
             day=day,
             partial=partial[day],
             more=more,
         )
         reading.warnings.append(
-            phrase("{label}{part}: {fault}; was it filtered?", label=reading.label, part=table.grid.part, fault=fault)
+            Message("{label}{part}: {fault}; was it filtered?", label=reading.label, part=table.grid.part, fault=fault)
         )
 
 
@@ -152,7 +158,7 @@ def _read(
                 today, noted = day, noted if day == today else set()
         except ValueError as error:
             if not is_rule(row[0]):
-                reading.faults.add(table.where(line), words_of(error))
+                reading.faults.add(table.where(line), message_of(error))
             continue
         if number not in noted:
             noted.add(number)
@@ -172,15 +178,15 @@ def _filled(table: Table, row: list[str], width: int) -> list[str]:
 
 def _why_partial(
     day: date, kind: Kind, symbols: set[str], products: set[str], months: Mapping[str, set[str]]
-) -> str | None:
+) -> Message | None:
     """Judged over the whole day, since one product may rightly lack months while its listings are suspended."""
     if len(symbols) == 1:
-        return phrase("has one symbol only")
+        return Message("has one symbol only")
     if FIRST_DAY <= day <= LAST_DAY:  # any other is refused
         listed = len(products) * len(regular_months(calendar_with(), kind, day))
         shown = sum(not is_weekly(month) for product in products for month in months.get(product, ()))
         if 2 * shown < listed:
-            return phrase("has only {shown:,} of its {listed:,} standard months", shown=shown, listed=listed)
+            return Message("has only {shown:,} of its {listed:,} standard months", shown=shown, listed=listed)
     return None
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 
 LAYOUT = Layout(
-    phrase("a table of adjusted contracts"),
+    Message("a table of adjusted contracts"),
     {
         "date": ("日期",),
         "symbol": ("Contract", "商品代碼"),
@@ -32,7 +32,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
     drafts = list(each_row(table, reading, "TAIFEX", lambda _: iter([("adjusted_terms", {})]), *kept))
     if len({draft.terms.get("symbol") for draft in drafts}) == 1:
         reading.warnings.append(
-            phrase("{label}: it has one symbol only, so it is partial and ends no other", label=reading.label)
+            Message("{label}: it has one symbol only, so it is partial and ends no other", label=reading.label)
         )
         drafts = [draft._replace(terms=draft.terms | {"partial": True}) for draft in drafts]
     return iter(drafts)

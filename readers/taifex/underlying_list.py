@@ -9,8 +9,7 @@ from functools import lru_cache
 from typing import Any
 
 from contract_lifecycle.domain.model.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
-from contract_lifecycle.language.catalogue import term
-from contract_lifecycle.language.phrases import phrase, placed
+from contract_lifecycle.language.messages import Message, placed, term
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading, row_draft
 from contract_lifecycle.readers.formats import cells, times
@@ -18,7 +17,7 @@ from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 
-KIND = phrase("a list of underlyings")
+KIND = Message("a list of underlyings")
 _COMMON = {"underlying": ("證券代號", "StockCode"), "name": ("標的證券簡稱", "StockName")}
 _EXCHANGES = {"上市": "TWSE", "上櫃": "TPEx"}
 _BOARDS = [board + security for board in _EXCHANGES for security in ("普通股", "ETF")]
@@ -63,7 +62,7 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
     found = Counter(kind_of(draft.terms["symbol"]) for draft in drafts)
     whole = tuple(kind for kind in _KINDS if not totals or totals[kind] == str(found[kind]))
     for kind in (kind for kind in _KINDS if kind not in whole):
-        message = phrase(
+        message = Message(
             "its total of {kind}s is {totals}, but it lists {found}; was it filtered?",
             kind=term(kind),
             totals=quoted(totals[kind]),
@@ -92,18 +91,18 @@ def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Re
         if mark and mark not in cells.NO:
             reading.faults.add(
                 where,
-                phrase("`{column}` {mark} is not a mark; write ● or leave it empty", column=column, mark=quoted(mark)),
+                Message("`{column}` {mark} is not a mark; write ● or leave it empty", column=column, mark=quoted(mark)),
             )
         return False
 
     prefix = cells.clean(named.get("prefix", "")).upper()
     kinds = [kind for kind in _KINDS if marked(kind)]
     if not PREFIX.fullmatch(prefix):
-        reading.faults.add(where, phrase("`prefix` {prefix} is not two letters, such as CD", prefix=quoted(prefix)))
+        reading.faults.add(where, Message("`prefix` {prefix} is not two letters, such as CD", prefix=quoted(prefix)))
     elif not kinds:
         reading.faults.add(
             where,
-            phrase("{prefix} is marked for neither futures nor options; mark it or remove the row", prefix=prefix),
+            Message("{prefix} is marked for neither futures nor options; mark it or remove the row", prefix=prefix),
         )
     else:
         for kind in kinds:
@@ -125,7 +124,7 @@ def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
         else:
             reading.faults.add(
                 table.where(line),
-                phrase("`contract` {symbol} is not a symbol such as CDF or CDO", symbol=quoted(symbol)),
+                Message("`contract` {symbol} is not a symbol such as CDF or CDO", symbol=quoted(symbol)),
             )
     kinds = tuple(sorted({kind_of(draft.terms["symbol"]) for draft in drafts}))
     yield from _dated(table, reading, drafts, kinds, " ".join(table.titles))
@@ -133,7 +132,7 @@ def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
 
 def _dated(table: Table, reading: Reading, drafts: list[Draft], kinds: tuple[Kind, ...], notes: str) -> Iterator[Draft]:
     if not drafts:
-        raise UnreadableError(phrase("the list has no products; download it again"), table.where(table.line))
+        raise UnreadableError(Message("the list has no products; download it again"), table.where(table.line))
     rows = [row_draft(draft.event, **draft.terms) for draft in drafts] + [
         row_draft("whole_list", kind=k) for k in kinds
     ]
@@ -147,6 +146,6 @@ def _stated_date(table: Table, notes: str, fetched: date | None) -> date:
         (day,) = {times.parse_date(text) for text in _DATED.findall(cells.clean(notes))} or filter(None, [fetched])
     except ValueError:
         raise UnreadableError(
-            phrase("the list does not give one date; give it with --on"), table.where(table.line)
+            Message("the list does not give one date; give it with --on"), table.where(table.line)
         ) from None
     return day

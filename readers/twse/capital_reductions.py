@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables import resumptions
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
@@ -30,7 +30,7 @@ _FOOTNOTE = re.compile(rf"(?<!\d)(\d{{4,6}}[A-Z]?)\s.{{0,40}}?{_WITH_DIVIDEND}\D
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
     if "close" not in table.columns:  # whose name is all that tells TWSE's table from TPEx's
         reading.warnings.append(
-            phrase("{label}: it covers no period, since nothing shows which exchange's it is", label=reading.label)
+            Message("{label}: it covers no period, since nothing shows which exchange's it is", label=reading.label)
         )
         return _with_footnotes(table, reading, None)
     return covering(table, reading, _with_footnotes(table, reading, "TWSE"), "TWSE", "capital_reductions")
@@ -53,12 +53,12 @@ def _with_footnotes(table: Table, reading: Reading, publisher: str | None) -> It
         dividends[code].append(cash)
     if sum(map(len, dividends.values())) != notes.count(_WITH_DIVIDEND):
         reading.coverage_warnings.append(
-            phrase("a footnote's dividend cannot be read; import that reduction's detail page")
+            Message("a footnote's dividend cannot be read; import that reduction's detail page")
         )
     for code, amounts in dividends.items():
         if len(reductions[code]) > 1:
             reading.coverage_warnings.append(
-                phrase("a footnote's dividend fits several reductions of {code}; download a year at a time", code=code)
+                Message("a footnote's dividend fits several reductions of {code}; download a year at a time", code=code)
             )
             continue
         for row in reductions[code].values():

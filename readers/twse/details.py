@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 
 from contract_lifecycle.domain.evidence.estimated_ratios import DETAIL_PLACES, RATIO_PLACES
 from contract_lifecycle.domain.model.amounts import ZERO, over, places, rounded, times
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables import resumptions
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
@@ -19,7 +20,7 @@ from contract_lifecycle.readers.formats.times import parse_date
 _COMMON = {"underlying": ("股票代號",), "name": ("股票名稱",), "price": ("每股認購金額",)}
 _BONUS, _NEW_SHARES = "A. 按普通股股東持股比例每千股無償配股", "每壹仟股換發新股票"
 EX_RIGHTS = Layout(
-    phrase("a detail page of an ex-rights day"),
+    Message("a detail page of an ex-rights day"),
     {
         "cash": ("(每股配發現金股利)除息",),
         "stock_per_1000": (_BONUS,),
@@ -32,7 +33,7 @@ EX_RIGHTS = Layout(
     marked_by=("(每股配發現金股利)除息", _BONUS),
 )
 REDUCTION = Layout(
-    phrase("a detail page of a capital reduction"),
+    Message("a detail page of a capital reduction"),
     {
         "halted": ("停止買賣日期",),
         "ratio_per_1000": (_NEW_SHARES,),
@@ -53,26 +54,26 @@ def linked_days(row: Named) -> list[str]:
 
 
 def read_ex_rights(table: Table, reading: Reading) -> Iterator[Draft]:
-    return _dated(table, reading, _ex_rights, phrase("the ex-date"))
+    return _dated(table, reading, _ex_rights, Message("the ex-date"))
 
 
 def read_reduction(table: Table, reading: Reading) -> Iterator[Draft]:
     def events(row: Named) -> Events:
         if reading.on and "halted" in row and parse_date(row["halted"]) >= reading.on:
-            raise ValueError(
-                phrase(
+            raise InvalidValueError(
+                Message(
                     "the halt began on {halted}; give --on the later day on which trading resumed", halted=row["halted"]
                 )
             )
         return _reduction(row)
 
-    return _dated(table, reading, events, phrase("the day on which trading resumed"))
+    return _dated(table, reading, events, Message("the day on which trading resumed"))
 
 
-def _dated(table: Table, reading: Reading, events: Callable[[Named], Events], day: str) -> Iterator[Draft]:
+def _dated(table: Table, reading: Reading, events: Callable[[Named], Events], day: Message) -> Iterator[Draft]:
     if not reading.on:
         raise UnreadableError(
-            phrase("a detail page does not give {day}; give it with --on", day=day), table.where(table.line)
+            Message("a detail page does not give {day}; give it with --on", day=day), table.where(table.line)
         )
     return each_row(table, reading, "TWSE", events, date=reading.on.isoformat())
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from contract_lifecycle.domain.evidence.estimated_ratios import RATIO_PLACES
 from contract_lifecycle.domain.model.amounts import EXACT, rounded
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables import resumptions
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
@@ -18,7 +19,7 @@ _MARKS, _RATIO = ("ETF代號", "分割(反分割)"), ("分割(反分割)比率",
 _COLUMNS = {**resumptions.COLUMNS, "underlying": ("ETF代號", "證券代號"), "direction": ("分割(反分割)",)}
 RESULTS = Layout(resumptions.ETF_SPLITS, _COLUMNS | PRICES, ("date", "underlying", *PRICES), marked_by=_MARKS)
 PREVIEW = Layout(
-    phrase("a table of coming ETF splits"),
+    Message("a table of coming ETF splits"),
     _COLUMNS | {"halted": ("停止買賣日期",), "ratio": _RATIO},
     ("date", "underlying", "halted", "direction", "ratio"),
     marked_by=_RATIO,
@@ -38,6 +39,8 @@ def _coming(row: Named) -> Events:
     if ratio and ratio > 1 and "反" in direction:  # so many old units make a new one
         ratio = rounded(EXACT.divide(1, ratio), RATIO_PLACES)
     elif ratio and ratio < 1 and direction and "反" not in direction:
-        raise ValueError(phrase("`ratio` {ratio} is below 1, but the row is no reverse split; check both", ratio=ratio))
+        raise InvalidValueError(
+            Message("`ratio` {ratio} is below 1, but the row is no reverse split; check both", ratio=str(ratio))
+        )
     yield from resumptions.halt(row.get("halted"))
     yield "split", {"ratio": ratio or None}

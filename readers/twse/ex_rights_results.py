@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables import ex_rights
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, dividend, figure, parsed
@@ -14,7 +14,7 @@ from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.twse.details import linked_days
 
 LAYOUT = Layout(
-    phrase("a table of ex-rights results"),
+    Message("a table of ex-rights results"),
     {
         "date": ("資料日期",),
         "underlying": ("股票代號",),

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, parsed
 from contract_lifecycle.readers.exchange_tables.rows import each_row
@@ -27,7 +28,7 @@ _OF_A_COMPANY = (
     "契約",
 )
 LAYOUT = Layout(
-    phrase("a holiday schedule"),
+    Message("a holiday schedule"),
     {"date": ("日期",), "holiday": ("名稱", "Name"), "description": ("說明",)},
     required=("date", "holiday", "description"),
     ruled_out_by=_OF_A_COMPANY,
@@ -42,7 +43,9 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
     def events(row: Named) -> Events:
         text = re.sub(r" ?\(.*\)$", "", cells.clean(row.get("date", "")))  # its day of the week
         if _DAY.fullmatch(text) and not year:
-            raise ValueError(phrase("`date` {text} has no year; save the table with its title", text=quoted(text)))
+            raise InvalidValueError(
+                Message("`date` {text} has no year; save the table with its title", text=quoted(text))
+            )
         day = parsed("date", times.parse_date, f"{year[1]}年{text}" if year and _DAY.fullmatch(text) else text)
         if day.weekday() < 5 and _is_closed(day, *(cells.clean(row.get(c, "")) for c in ("holiday", "description"))):
             yield "market_closed", {"date": day}
@@ -57,7 +60,7 @@ def _is_closed(day: date, name: str, description: str) -> bool:
         named = [{(int(month), int(number)) for month, number in _DAY.findall(clause)} for clause in clauses]
         return any(not days or (day.month, day.day) in days for days in named)
     if not _CLOSED.search(name + description):
-        raise ValueError(
-            phrase("{name} is not a known closure; if it is one, record a `market_closed` row", name=quoted(name))
+        raise InvalidValueError(
+            Message("{name} is not a known closure; if it is one, record a `market_closed` row", name=quoted(name))
         )
     return True

@@ -6,7 +6,8 @@ from datetime import date
 from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.symbols import CODE
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, parsed
 from contract_lifecycle.readers.exchange_tables.rows import each_row
@@ -17,7 +18,7 @@ from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.spellings import parse_code
 
 LAYOUT = Layout(
-    phrase("a table of news halts"),
+    Message("a table of news halts"),
     {
         "date": ("暫停交易日期", "TradingHaltDate"),
         "underlying": ("證券代號", "Code"),
@@ -49,8 +50,8 @@ def _events(row: Named) -> Events:
         return  # a warrant, as most rows are
     halted, resumed = _first_day(row, "date"), _first_day(row, "resumed") if "resumed" in row else None
     if resumed and resumed < halted:
-        raise ValueError(
-            phrase(
+        raise InvalidValueError(
+            Message(
                 "trading resumes on {resumed}, before the halt of {halted}; check both", resumed=resumed, halted=halted
             )
         )

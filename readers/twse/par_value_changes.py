@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables import resumptions
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named
@@ -25,7 +26,7 @@ LAYOUT = Layout(
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
     if "減資" in table.title:
-        fault = phrase(
+        fault = Message(
             "this is titled as {reductions}, but it has no column 減資原因; download it again",
             reductions=resumptions.REDUCTIONS,
         )
@@ -36,6 +37,8 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
 def _events(row: Named) -> Events:
     days = linked_days(row)
     if len(days) == 1:
-        raise ValueError(phrase("`details` is that of a capital reduction, but the table has no column 減資原因"))
+        raise InvalidValueError(
+            Message("`details` is that of a capital reduction, but the table has no column 減資原因")
+        )
     yield from resumptions.halt(days[0] if days else None)
     yield from resumptions.split(row)

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import groupby
 
 from contract_lifecycle.domain.model.calendar import DAY, SHIPPED_UNTIL, calendar_with, days_between, month_around
-from contract_lifecycle.language.phrases import phrase, placed
+from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, parsed
 from contract_lifecycle.readers.exchange_tables.rows import each_row
@@ -15,7 +15,7 @@ from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 
 LAYOUT = Layout(
-    phrase("a table of traded days"),
+    Message("a table of traded days"),
     {"date": ("日期",), "index": ("發行量加權股價指數", "TAIEX"), "turnover": ("成交金額", "TradeValue")},
     required=("date", "index", "turnover"),
     marked_by=("發行量加權股價指數", "TAIEX"),
@@ -40,13 +40,13 @@ def _month(table: Table, reading: Reading, traded: set[date], start: date, end: 
     closed = [day for day in days_between(start, end) if day.weekday() < 5 and day not in traded]
     if len(closed) > _LONGEST_CLOSURE:
         raise UnreadableError(
-            phrase(
+            Message(
                 "the table lacks {count} weekdays of {start:%Y-%m}; download it whole", count=len(closed), start=start
             ),
             where,
         )
     if doubted := [str(day) for day in closed if day <= SHIPPED_UNTIL and shipped.is_open(day)]:
-        fault = phrase(
+        fault = Message(
             "it closes {doubted}, when the bundled calendar has trading; was it filtered?", doubted=", ".join(doubted)
         )
         reading.warnings.append(placed(reading.label + table.grid.part, fault))

@@ -14,8 +14,9 @@ from contract_lifecycle.domain.lifecycle import EVENT_CLASSES
 from contract_lifecycle.domain.model.calendar import LAST_DAY, TAIPEI, in_range
 from contract_lifecycle.domain.model.contract_codes import ContractCode, decode
 from contract_lifecycle.domain.model.symbols import MONTH, SYMBOL, OptionRight, kind_of
-from contract_lifecycle.language.catalogue import Language, named
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.catalogue import Language, language_named
+from contract_lifecycle.language.errors import InvalidValueError, message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells, times
 
@@ -53,7 +54,7 @@ def day(value: Day | None, default: date | None = None) -> date:
     try:
         return in_range(value if isinstance(value, date) else times.parse_date(str(value)))
     except ValueError as error:
-        raise InputError(phrase("{value} {fault}", value=repr(str(value)[:60]), fault=error)) from None
+        raise InputError(Message("{value} {fault}", value=repr(str(value)[:60]), fault=message_of(error))) from None
 
 
 def day_if_given(value: Day | None) -> date | None:
@@ -68,15 +69,15 @@ def moment(value: Moment | None, day_begins: bool = False) -> int | datetime | N
             has_time = re.search(times.TIME_AFTER_DATE, said)
             value = int(said) if re.fullmatch(r"-?\d{1,18}", said) else _timestamp(said) if has_time else day(said)
         except ValueError:
-            fix = phrase("give an event's position, or a time such as 2026-06-11T09:00+08:00")
-            raise InputError(phrase("{said!r} is not a position or a time; {fix}", said=said[:60], fix=fix)) from None
+            fix = Message("give an event's position, or a time such as 2026-06-11T09:00+08:00")
+            raise InputError(Message("{said!r} is not a position or a time; {fix}", said=said[:60], fix=fix)) from None
     if isinstance(value, date):
         exact = value if isinstance(value, datetime) else datetime.combine(value, time.min if day_begins else time.max)
         if not 1900 < exact.year < 3000:
-            raise InputError(phrase("{exact} is out of range", exact=exact))
+            raise InputError(Message("{exact} is out of range", exact=exact))
         return exact if exact.tzinfo else exact.replace(tzinfo=TAIPEI)
     if value is not None and value < 0:
-        raise InputError(phrase("a position is 0, for before the first event, or more"))
+        raise InputError(Message("a position is 0, for before the first event, or more"))
     return value
 
 
@@ -99,46 +100,46 @@ def contract(symbol: str, month: str | None, near: date) -> ContractCode:
     code, symbol = contract_code(symbol, near), cells.clean(symbol).upper()
     month = spellings.parse_month(str(month or ""))
     if code and month not in ("", code.month):
-        fault = phrase(
+        fault = Message(
             "{symbol} is of {own}, not {month}; leave the month out", symbol=symbol, own=code.month, month=month[:20]
         )
         raise InputError(fault)
     if code:
         return code
     if not month:
-        fault = phrase(
+        fault = Message(
             "{word!r} is not one contract; give one such as CDF 202312, CDF202312 or CDFL3", word=symbol[:20]
         )
         raise InputError(fault)
     faults = []
     if not SYMBOL.fullmatch(symbol):
-        faults.append(phrase("{symbol!r} is not a symbol; give one such as CDF, CDO, CD1 or CDA", symbol=symbol[:20]))
+        faults.append(Message("{symbol!r} is not a symbol; give one such as CDF, CDO, CD1 or CDA", symbol=symbol[:20]))
     if not MONTH.fullmatch(month):
-        faults.append(phrase("{month!r} is not a month; give one such as 202312 or 202609W4", month=month[:20]))
+        faults.append(Message("{month!r} is not a month; give one such as 202312 or 202609W4", month=month[:20]))
     if faults:
         raise InputError(faults)
     return ContractCode(symbol, month)
 
 
-def amount(value: Amount, what: str, zero: bool = False) -> Decimal:
+def amount(value: Amount, what: Message, zero: bool = False) -> Decimal:
     from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
 
     try:
         return check_amount(cells.parse_number(value) if isinstance(value, str) else value, MAX_PRICE, zero=zero)
     except ValueError as error:
         raise InputError(
-            phrase("{what} {value} {fault}", what=what, value=repr(str(value)[:60]), fault=error)
+            Message("{what} {value} {fault}", what=what, value=repr(str(value)[:60]), fault=message_of(error))
         ) from None
 
 
 def limit(value: Amount | None) -> Decimal | None:
-    return None if value is None else amount(value, phrase("the limit"), zero=True)
+    return None if value is None else amount(value, Message("the limit"), zero=True)
 
 
 def period(start: date, end: date) -> tuple[date, date]:
     if end < start:
         raise InputError(
-            phrase("the period ends on {end}, before it starts on {start}; swap the dates", end=end, start=start)
+            Message("the period ends on {end}, before it starts on {start}; swap the dates", end=end, start=start)
         )
     return start, end
 
@@ -148,7 +149,7 @@ def stream_days(start: Day | None, end: Day | None) -> tuple[date, date]:
     first, last = day(start, date.min), day(end, today() + _STREAM_AHEAD)
     if end is None and last < first:
         raise InputError(
-            phrase(
+            Message(
                 "the stream ends a week from today, on {end}; give a last day to go on from {start}",
                 end=last,
                 start=first,
@@ -160,7 +161,7 @@ def stream_days(start: Day | None, end: Day | None) -> tuple[date, date]:
 def event_types(types: Iterable[str] | str | None) -> list[str] | None:
     """None is every type of lifecycle event."""
     given = [cells.clean(str(name)).lower().replace("-", "_") for name in several(types)]
-    among(given, EVENT_CLASSES, phrase("type of lifecycle event"))
+    among(given, EVENT_CLASSES, Message("type of lifecycle event"))
     return sorted(set(given)) or None
 
 
@@ -172,34 +173,34 @@ def option(
     code: ContractCode, typed: str, strike: Amount | None, right: OptionRight | None
 ) -> tuple[Decimal, OptionRight] | None:
     """The strike and right to settle, from a contract's code or given beside it."""
-    given = None if strike is None else amount(strike, phrase("the strike"))
+    given = None if strike is None else amount(strike, Message("the strike"))
     if code.strike:
         if right not in (None, code.right) or given not in (None, code.strike):
-            raise InputError(phrase("{code} gives another strike or right; leave them out", code=typed))
+            raise InputError(Message("{code} gives another strike or right; leave them out", code=typed))
         given, right = code.strike, code.right
     if (given is None) != (right is None) or right not in (None, "call", "put"):
-        raise InputError(phrase("a payoff needs both a strike and call or put"))
+        raise InputError(Message("a payoff needs both a strike and call or put"))
     if right and kind_of(code.symbol) == "future":
-        raise InputError(phrase("{symbol} is a future, so it has no strike", symbol=code.symbol))
+        raise InputError(Message("{symbol} is a future, so it has no strike", symbol=code.symbol))
     return (given, right) if given is not None and right else None
 
 
 def coming(on: date, days: int) -> date:
     if not _is_within(days, 1, MOST_DAYS_AHEAD):
-        raise InputError(phrase("the days ahead must be a whole number from 1 to {most}", most=MOST_DAYS_AHEAD))
+        raise InputError(Message("the days ahead must be a whole number from 1 to {most}", most=MOST_DAYS_AHEAD))
     return min(on + timedelta(index(days)), LAST_DAY)
 
 
 def roll_days(days: int) -> int:
     if not _is_within(days, 0, _MOST_ROLL_DAYS):
-        raise InputError(phrase("the roll days must be a whole number from 0 to {most}", most=_MOST_ROLL_DAYS))
+        raise InputError(Message("the roll days must be a whole number from 0 to {most}", most=_MOST_ROLL_DAYS))
     return index(days)
 
 
 def language(name: str) -> Language:
-    if found := named(name):
+    if found := language_named(name):
         return found
-    raise InputError(phrase("there is no language {name!r}; use en or zh", name=name[:20]))
+    raise InputError(Message("there is no language {name!r}; use en or zh", name=name[:20]))
 
 
 def several(values: object) -> list[Any]:
@@ -208,10 +209,10 @@ def several(values: object) -> list[Any]:
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
-def among(given: Iterable[str], known: Collection[str], what: str) -> None:
+def among(given: Iterable[str], known: Collection[str], what: Message) -> None:
     if unknown := sorted(set(map(str, given)).difference(known)):
         raise InputError(
-            phrase(
+            Message(
                 "there is no {what} {unknown!r}; use {known}",
                 what=what,
                 unknown=unknown[0][:40],
@@ -220,20 +221,20 @@ def among(given: Iterable[str], known: Collection[str], what: str) -> None:
         )
 
 
-def text(value: str, what: str) -> str:
+def text(value: str, what: Message) -> str:
     from contract_lifecycle.domain.facts.term_types import check_text
 
     try:
         if not value.strip():
-            raise ValueError(phrase("is empty; say it in a few words"))
+            raise InvalidValueError(Message("is empty; say it in a few words"))
         return check_text(value.strip())
     except ValueError as error:
-        raise InputError(phrase("{value} {fault}", value=what, fault=error)) from None
+        raise InputError(Message("{value} {fault}", value=what, fault=message_of(error))) from None
 
 
 def recorder(by: str | None) -> str:
     if by := by or os.environ.get("LIFECYCLE_USER"):
-        return text(by, phrase("the recorder's name"))
+        return text(by, Message("the recorder's name"))
     try:
         return getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name
@@ -244,12 +245,12 @@ def is_pdf(report: File) -> bool:
     """Any other report is HTML, which is never written under another format's name."""
     suffix = os.path.splitext(os.fspath(report).rstrip(". "))[1].lower()
     if suffix in (".csv", ".doc", ".docx", ".json", ".ods", ".odt", ".parquet", ".xls", ".xlsx"):
-        raise InputError(phrase("{file}: a report's name must end in .html or .pdf", file=os.fspath(report)))
+        raise InputError(Message("{file}: a report's name must end in .html or .pdf", file=os.fspath(report)))
     return suffix == ".pdf"
 
 
 def paths(files: Iterable[File] | File) -> list[str]:
     found = [os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
     if not found:
-        raise InputError(phrase("no file was given"))
+        raise InputError(Message("no file was given"))
     return found

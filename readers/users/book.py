@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount, check_text
 from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT, decode
 from contract_lifecycle.domain.model.symbols import MONTH, SYMBOL, OptionRight, kind_of
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells, size_limits
 from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, of_cell, quoted
@@ -27,8 +28,8 @@ _SIDES = {
 _RIGHTS = {"call": ("call", "c", "買權"), "put": ("put", "p", "賣權")}
 
 
-_Read = tuple[dict[str, Any], list[str]]  # values by column, and faults
-_Check = Callable[[dict[str, Any]], Iterable[str]]
+_Read = tuple[dict[str, Any], list[Message]]  # values by column, and faults
+_Check = Callable[[dict[str, Any]], Iterable[Message]]
 
 
 class Holding(NamedTuple):
@@ -48,23 +49,25 @@ def _quantity(text: str) -> int:
     text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", text)  # as accountants write a negative
     number = cells.parse_number(text)
     if number.copy_abs() > _MAX_QUANTITY or number != int(number):
-        raise ValueError(
-            phrase("is not a whole number of contracts up to {max_quantity:,}", max_quantity=_MAX_QUANTITY)
+        raise InvalidValueError(
+            Message("is not a whole number of contracts up to {max_quantity:,}", max_quantity=_MAX_QUANTITY)
         )
     return int(number)
 
 
 def _strike(text: str) -> Decimal:
     if re.fullmatch(r"0\d\d", text.strip()):
-        raise ValueError(phrase("looks like the end of a quantity such as 1,000; quote a value that holds a separator"))
+        raise InvalidValueError(
+            Message("looks like the end of a quantity such as 1,000; quote a value that holds a separator")
+        )
     return check_amount(cells.parse_number(text), MAX_PRICE, zero=True)
 
 
-def _one_of(meanings: Mapping[Any, tuple[str, ...]], expected: str, text: str) -> Any:
+def _one_of(meanings: Mapping[Any, tuple[str, ...]], expected: Message, text: str) -> Any:
     for meaning, words in meanings.items():
         if cells.key(text) in words:
             return meaning
-    raise ValueError(phrase("is not {expected}", expected=expected))
+    raise InvalidValueError(Message("is not {expected}", expected=expected))
 
 
 _PARSERS: dict[str, Callable[[str], Any]] = {
@@ -73,9 +76,9 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "symbol": lambda text: cells.clean(text).upper(),
     "month": spellings.parse_month,
     **dict.fromkeys(("quantity", "long", "short"), _quantity),
-    "side": partial(_one_of, _SIDES, phrase("a side; write 買 or 賣, B or S, or 多 or 空")),
+    "side": partial(_one_of, _SIDES, Message("a side; write 買 or 賣, B or S, or 多 or 空")),
     "strike": _strike,
-    "right": partial(_one_of, _RIGHTS, phrase("call or put")),
+    "right": partial(_one_of, _RIGHTS, Message("call or put")),
 }
 
 
@@ -86,7 +89,9 @@ def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str
         first = len(holdings)
         for holding in _holdings(table, faults, start):
             if len(holdings) >= size_limits.POSITIONS:
-                fault = phrase("the book is over the limit of {most:,} positions; split it", most=size_limits.POSITIONS)
+                fault = Message(
+                    "the book is over the limit of {most:,} positions; split it", most=size_limits.POSITIONS
+                )
                 raise UnreadableError(fault, holding.where)
             holdings.append(holding)
         if table.columns.keys().isdisjoint(("side", "long")) and "side" not in table.layout.mapped:
@@ -132,7 +137,7 @@ def _check_no_sides(holdings: list[Holding], table: Table) -> None:
     for header in holdings[0].extra if holdings and all(row.quantity >= 0 for row in holdings) else ():
         said = {cells.key(row.extra[header]) for row in holdings} - {""}
         if said <= {*_SIDES[1], *_SIDES[-1]} and not said.isdisjoint(_SIDES[-1]):
-            fault = phrase(
+            fault = Message(
                 "the column {header} seems to give each row's side; "
                 "if so, give --column {mapping}, and if not, --column side=",
                 header=quoted(header),
@@ -150,7 +155,7 @@ def _is_total(named: Mapping[str, str], row: list[str]) -> bool:
 
 def _parsed(named: Mapping[str, str], wanted: tuple[str, ...]) -> _Read:
     lacking = (name for name in book_header.LAYOUT.required if name in wanted and name not in named)
-    values, faults = {}, [phrase("the row needs `{name}`", name=name) for name in lacking]
+    values, faults = {}, [Message("the row needs `{name}`", name=name) for name in lacking]
     for name, text in named.items():
         try:
             values[name] = _PARSERS[name](text)
@@ -159,10 +164,10 @@ def _parsed(named: Mapping[str, str], wanted: tuple[str, ...]) -> _Read:
     return values, faults
 
 
-def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[str]:
+def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[Message]:
     """Fill in the date, and what a code in one word says."""
     if not values.setdefault("date", start):
-        yield phrase("the row needs `date`")
+        yield Message("the row needs `date`")
         return
     word = values["symbol"]
     if code := decode(word, values["date"]):
@@ -171,7 +176,7 @@ def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[str
             code = code._replace(strike=None)  # each has a scale of its own
         for term, value in code._asdict().items():
             if value is not None and (values.get(term) or value) != value:
-                yield phrase(
+                yield Message(
                     "`{term}` is {values}, but {word} says {value}; mend one of them",
                     term=term,
                     values=values[term],
@@ -182,30 +187,32 @@ def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[str
     symbol, is_other = values["symbol"], OTHER_PRODUCT.fullmatch(values["symbol"])
     values["strike"] = values.get("strike") or None  # brokers give a future a strike of 0
     if not (is_other or SYMBOL.fullmatch(symbol)):
-        yield phrase("`symbol` {word} is not one such as CDF, CD1, CDFL3 or CDF202312", word=quoted(word))
+        yield Message("`symbol` {word} is not one such as CDF, CD1, CDFL3 or CDF202312", word=quoted(word))
     elif not values.get("month"):
-        yield phrase("the row needs `month`")
+        yield Message("the row needs `month`")
     elif not MONTH.fullmatch(values["month"][:6] if is_other else values["month"]):
-        yield phrase("`month` {month} is not one such as 202312", month=quoted(values["month"]))
+        yield Message("`month` {month} is not one such as 202312", month=quoted(values["month"]))
     elif is_other:
         return
     elif kind_of(symbol) == "option":
-        yield from (phrase("the row needs `{term}`", term=term) for term in ("strike", "right") if not values.get(term))
+        yield from (
+            Message("the row needs `{term}`", term=term) for term in ("strike", "right") if not values.get(term)
+        )
     elif values["strike"] or values.get("right"):
-        yield phrase("{symbol} is a future; leave `strike` and `right` empty", symbol=symbol)
+        yield Message("{symbol} is a future; leave `strike` and `right` empty", symbol=symbol)
 
 
-def _check_quantity(values: Mapping[str, Any], table: Table) -> Iterator[str]:
+def _check_quantity(values: Mapping[str, Any], table: Table) -> Iterator[Message]:
     if values.keys().isdisjoint(("quantity", "long", "short")):
         yield (
-            phrase("the row needs `quantity`")
+            Message("the row needs `quantity`")
             if "quantity" in table.columns
-            else phrase("the row needs `long` or `short`")
+            else Message("the row needs `long` or `short`")
         )
     elif values.get("long", 0) < 0 or (values.get("side") == 1 and values.get("quantity", 0) < 0):
-        yield phrase("a long position has a negative quantity; mend the side or the sign")
+        yield Message("a long position has a negative quantity; mend the side or the sign")
     elif "side" in table.columns and "side" not in values and values.get("quantity"):
-        yield phrase("the row needs `side`")
+        yield Message("the row needs `side`")
 
 
 def _signed(values: Mapping[str, Any]) -> list[int]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
@@ -13,7 +13,7 @@ from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.users import trades
 
 LAYOUT = Layout(
-    phrase("a book of positions"),
+    Message("a book of positions"),
     {
         "account": ("帳號", "帳戶"),
         **{name: trades.LAYOUT.columns[name] for name in ("date", "symbol", "month")},
@@ -59,10 +59,10 @@ def _by_column(mapped: Mapping[str, str]) -> dict[str, str]:
             column, header = header, column
         if key(column) not in _COLUMNS:
             known = ", ".join(_COLUMNS)
-            raise InputError(phrase("a book has no column {column}; use {known}", column=quoted(header), known=known))
+            raise InputError(Message("a book has no column {column}; use {known}", column=quoted(header), known=known))
         found[key(column)] = header.strip()
     if len({key(header) for header in found.values() if header}) < sum(map(bool, found.values())):
-        raise InputError(phrase("one header cannot be two columns; give each its own"))
+        raise InputError(Message("one header cannot be two columns; give each its own"))
     return found
 
 
@@ -73,20 +73,20 @@ def tables(path: str, mapped: Mapping[str, str], has_date: bool) -> Iterator[Tab
         yield table
 
 
-def _how_to_map(column: str) -> str:
-    return phrase(". If another header stands for it, give --column {column}=HEADER", column=column)
+def _how_to_map(column: str) -> Message:
+    return Message(". If another header stands for it, give --column {column}=HEADER", column=column)
 
 
-def _faults(table: Table, has_date: bool) -> Iterator[str]:
+def _faults(table: Table, has_date: bool) -> Iterator[Message]:
     for column, header in table.layout.mapped.items():
         if header and column not in table.columns:
             others = ", ".join(quoted(cell) for cell in table.header[:30] if cell.strip())
-            yield phrase("this book has no header {header}; it has {others}", header=quoted(header), others=others)
+            yield Message("this book has no header {header}; it has {others}", header=quoted(header), others=others)
     if "quantity" not in table.columns and not {"long", "short"} <= table.columns.keys():
-        fault = phrase("this book has no column `quantity` (口數), nor both `long` and `short`")
+        fault = Message("this book has no column `quantity` (口數), nor both `long` and `short`")
         yield table.layout.lacking(fault, "quantity", table.header)
     if "date" not in table.columns and not has_date:
-        fault = phrase("this book has no column `date`; say with --from on which day its positions were held")
+        fault = Message("this book has no column `date`; say with --from on which day its positions were held")
         yield table.layout.lacking(fault, "date", table.header)
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import InvalidValueError, message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import quoted
@@ -13,7 +14,7 @@ from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.spellings import ambiguous_numbers
 
 LAYOUT = Layout(
-    phrase("an event file"),
+    Message("an event file"),
     {
         "date": ("日期", "生效日", "生效日期"),
         "event": ("事件", "事件類型"),
@@ -68,14 +69,14 @@ def event_named(text: str) -> str:
         return name
     close = get_close_matches(key(text)[:40], _EVENTS, 1)
     fix = (
-        phrase("did you mean `{events}`?", events=_EVENTS[close[0]])
+        Message("did you mean `{events}`?", events=_EVENTS[close[0]])
         if close
-        else phrase("use one of {typed}", typed=", ".join(_TYPED))
+        else Message("use one of {typed}", typed=", ".join(_TYPED))
     )
-    raise ValueError(
-        phrase("unknown event {text}; {fix}", text=quoted(text), fix=fix)
+    raise InvalidValueError(
+        Message("unknown event {text}; {fix}", text=quoted(text), fix=fix)
         if text
-        else phrase("the row has no `event`; {fix}", fix=fix)
+        else Message("the row has no `event`; {fix}", fix=fix)
     )
 
 
@@ -84,11 +85,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         if header.strip() and not LAYOUT.column(header):
             reading.faults.add(
                 table.where(table.line),
-                phrase(
-                    "unknown column {header}; {fix}",
-                    header=quoted(header),
-                    fix=LAYOUT.suggest(header),
-                ),
+                Message("unknown column {header}; {fix}", header=quoted(header), fix=LAYOUT.suggest(header)),
             )
     for line, cells in table.rows():
         where, terms = table.where(line), table.named(cells)
@@ -102,4 +99,4 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         try:
             yield Draft(where, event_named(terms.pop("event", "")), terms)
         except ValueError as error:
-            reading.faults.add(where, words_of(error))
+            reading.faults.add(where, message_of(error))

@@ -4,7 +4,8 @@ import re
 from decimal import Decimal
 
 from contract_lifecycle.domain.model.amounts import places
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.taifex import daily_market_report, time_and_sales
@@ -15,7 +16,7 @@ _CONTRACT = {
     "month": (*_DAILY["month"], "月份"),
 }
 LAYOUT = Layout(
-    phrase("a table of trades"),
+    Message("a table of trades"),
     {
         **_CONTRACT,
         "time": (*_TICKS["time"], "時間"),
@@ -32,7 +33,7 @@ PRICES = {
     "close": ("收盤價", "最後成交價", "Last", "ClosePrice", "ClosingPrice"),
 }
 DAILY_PRICES = Layout(
-    phrase("a table of prices"),
+    Message("a table of prices"),
     {**_CONTRACT, **PRICES, **{name: _DAILY[name] for name in ("session", "open_interest")}},
     required=tuple(_CONTRACT),
 )
@@ -67,9 +68,9 @@ def parse_figure(text: str, column: str) -> Decimal:
     text = re.sub("^▼-?", "-", cells.clean(text).removeprefix("▲"))
     figure = cells.parse_number(text.removesuffix("%") if column == "change_percent" else text)
     if figure.copy_abs() >= _LARGEST:
-        raise ValueError(phrase("is too large; the limit is {limit}", limit=f"{_LARGEST:,}"))
+        raise InvalidValueError(Message("is too large; the limit is {limit}", limit=f"{_LARGEST:,}"))
     if column in COUNTS and places(figure):
-        raise ValueError(phrase("is not a whole number of contracts"))
+        raise InvalidValueError(Message("is not a whole number of contracts"))
     if places(figure) > MOST_PLACES:
-        raise ValueError(phrase("has more than {max_places} decimals; round it", max_places=MOST_PLACES))
+        raise InvalidValueError(Message("has more than {max_places} decimals; round it", max_places=MOST_PLACES))
     return figure

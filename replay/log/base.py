@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log.hash_chain import FORMAT, BrokenChainError, Head, format_of
 
 if TYPE_CHECKING:
@@ -123,17 +124,17 @@ class Log(ABC):
 
     def damaged(self, error: BrokenChainError) -> StoreError:
         return StoreError(
-            phrase("the log in {name} is damaged: {error}; restore a backup", name=self.name, error=error)
+            Message("the log in {name} is damaged: {error}; restore a backup", name=self.name, error=message_of(error))
         )
 
     def _no_store(self) -> StoreError:
         return StoreError(
-            phrase("there is no store at {name}; `lifecycle import FILE` makes one, or give --db", name=self.name)
+            Message("there is no store at {name}; `lifecycle import FILE` makes one, or give --db", name=self.name)
         )
 
     def _not_a_store(self) -> StoreError:
         return StoreError(
-            phrase(
+            Message(
                 "{name} is not a contract-lifecycle store; give --db another path. It was not changed", name=self.name
             )
         )
@@ -141,7 +142,7 @@ class Log(ABC):
     def _check_format(self, version: int) -> None:
         if not 1 <= version <= FORMAT:
             raise StoreError(
-                phrase(
+                Message(
                     "{name} is a store of format {version}, and this version reads up to format {format}; upgrade to a "
                     "newer contract-lifecycle. The store was not changed",
                     name=self.name,

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS, canonical_json
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
 
 FORMAT = 2
 MOST_BYTES = 32 * 2**20  # of one event, which no sheet within its own limit can reach
@@ -39,15 +40,12 @@ class Head(NamedTuple):
     recorded_at: str = ""
 
 
-class BrokenChainError(ValueError):
-    def __init__(self, position: int, id: str | None, why: str) -> None:
+class BrokenChainError(InvalidValueError):
+    def __init__(self, position: int, id: str | None, why: Message) -> None:
         self.position, self.id = position, id
         super().__init__(
-            phrase(
-                "the event at position {position}{id} {why}",
-                position=position,
-                id=f" ({id})" if id else "",
-                why=why,
+            Message(
+                "the event at position {position}{id} {why}", position=position, id=f" ({id})" if id else "", why=why
             )
         )
 
@@ -127,24 +125,25 @@ def decode(state: bytes | str, after: Head) -> Record:
         body = json.loads(state)
         id, digest = str(body["id"])[:64], body.pop("digest")
         if body["position"] != position:
-            why = phrase(
-                "is missing or out of order: position {position!r:.20} stands in its place", position=body["position"]
+            why = Message(
+                "is missing or out of order: position {position} stands in its place",
+                position=repr(body["position"])[:20],
             )
             raise BrokenChainError(position, None, why)
         if body["format"] != format_of(body["event"]):
             raise BrokenChainError(
-                position, id, phrase("is not of format 1 or 2; a newer contract-lifecycle may read it")
+                position, id, Message("is not of format 1 or 2; a newer contract-lifecycle may read it")
             )
         if digest != _digest(after.digest, body):
-            raise BrokenChainError(position, id, phrase("does not match its digest: it has been changed"))
+            raise BrokenChainError(position, id, Message("does not match its digest: it has been changed"))
         if body["recorded_at"] < after.recorded_at:
-            raise BrokenChainError(position, id, phrase("was recorded before the event that it follows"))
+            raise BrokenChainError(position, id, Message("was recorded before the event that it follows"))
         envelope = {field: body[field] for field in _ENVELOPE}
         return Record(fact=make_fact(body["event"], body["terms"]), digest=digest, **envelope)
     except BrokenChainError:
         raise
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        raise BrokenChainError(position, id, phrase("cannot be read")) from None
+        raise BrokenChainError(position, id, Message("cannot be read")) from None
 
 
 def after(record: Record) -> Head:

@@ -16,7 +16,7 @@ from eventsourcing.persistence import StoredEvent
 from contract_lifecycle.domain.facts.streams import DAILY_FILES, fact_key, is_of_a_prefix, streams_of
 from contract_lifecycle.domain.records.in_force import Supersessions, ids_out_of_force
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import Log
 
@@ -108,7 +108,7 @@ class LogIndex:
             )
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError, zlib.error):
             raise self._log.damaged(
-                hash_chain.BrokenChainError(stored.originator_version, None, phrase("cannot be read"))
+                hash_chain.BrokenChainError(stored.originator_version, None, Message("cannot be read"))
             ) from None
 
     def lists(self) -> dict[bytes, list[IndexedFact]]:

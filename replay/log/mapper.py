@@ -5,7 +5,7 @@ from typing import Any
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log import hash_chain
 
 
@@ -27,7 +27,7 @@ class RecordMapper(Mapper[str]):
         filed = (stored_event.originator_id, stored_event.originator_version, stored_event.topic)
         if filed != (record.stream, record.position, hash_chain.TOPIC + record.fact.event):
             raise hash_chain.BrokenChainError(
-                record.position, record.id, phrase("has had its stream, position or topic changed")
+                record.position, record.id, Message("has had its stream, position or topic changed")
             )
         self._head = hash_chain.after(record)
         return record

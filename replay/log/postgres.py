@@ -15,7 +15,7 @@ from eventsourcing.postgres import PostgresApplicationRecorder
 
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records.record import ANY_POSITION, Record
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log import postgres_server as server
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.hash_chain import FORMAT, Head, head_of
@@ -170,7 +170,7 @@ class PostgresLog(Log):
             self.close()
             said = self._address.without_secrets(str(error).strip().partition("\n")[0])
             raise StoreError(
-                phrase(
+                Message(
                     "cannot use the store {name} ({said}): {error}. A write is all or nothing, so it is safe to repeat",
                     name=self.name,
                     said=said,

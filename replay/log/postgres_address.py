@@ -7,7 +7,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 
 # So that a server that has vanished is noticed. The URL may override them.
 _DEFAULTS = {"connect_timeout": "10", "keepalives_idle": "30", "application_name": "contract-lifecycle"}
@@ -35,7 +35,7 @@ class Address:
                 raise ValueError
         except (psycopg.Error, ValueError):  # libpq's own message quotes the URL
             raise StoreError(
-                phrase(
+                Message(
                     "the PostgreSQL URL cannot be read; write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, "
                     "with any @ / ? or % in the password percent-encoded"
                 )

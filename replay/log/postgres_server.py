@@ -8,23 +8,23 @@ import psycopg
 from eventsourcing.postgres import PostgresDatastore
 from psycopg.rows import DictRow, dict_row
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log.postgres_address import Address
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 LOCK_PATIENCE = 30  # seconds, unless the server, the role or the URL sets lock_timeout
 _RECORDERS_TRIES = 10
 _LIMIT_THE_WAIT = "SELECT set_config('lock_timeout', '{}s', true) WHERE current_setting('lock_timeout') = '0'"
-_ADMINISTRATOR = phrase("ask the server's administrator")
-_LOCKED = phrase(
+_ADMINISTRATOR = Message("ask the server's administrator")
+_LOCKED = Message(
     "another session holds a lock on it; end that session, which pg_locks names, or set a longer lock_timeout"
 )
 _FIXES = {  # by SQLSTATE, since the server may speak any language
     "55P03": _LOCKED,
-    "57014": phrase("it was cancelled, or passed the server's statement_timeout, perhaps while it waited for a lock"),
-    "42501": phrase("this role or server may not do that; see the grants in docs/team.md"),
-    "25006": phrase("this role or server may not do that, since it is read-only"),
-    "53100": phrase("the server's disk is full; {administrator}", administrator=_ADMINISTRATOR),
+    "57014": Message("it was cancelled, or passed the server's statement_timeout, perhaps while it waited for a lock"),
+    "42501": Message("this role or server may not do that; see the grants in docs/team.md"),
+    "25006": Message("this role or server may not do that, since it is read-only"),
+    "53100": Message("the server's disk is full; {administrator}", administrator=_ADMINISTRATOR),
 }
 
 
@@ -89,17 +89,17 @@ class Datastore(PostgresDatastore):
                 yield db
 
 
-def fix_for(error: BaseException) -> str:
+def fix_for(error: BaseException) -> Message:
     cause = error if isinstance(error, psycopg.Error) else error.__cause__
     state = getattr(cause, "sqlstate", None)
     if isinstance(cause, psycopg.errors.PipelineAborted):  # the lock is the only statement before the insert
         return _LOCKED
     if "statement pooling" in str(error):
-        return phrase("the pooler must be in session or transaction mode")
+        return Message("the pooler must be in session or transaction mode")
     if "query_wait_timeout" in str(error):
-        return phrase("the pooler has no free session; try again, or {administrator}", administrator=_ADMINISTRATOR)
+        return Message("the pooler has no free session; try again, or {administrator}", administrator=_ADMINISTRATOR)
     if state in _FIXES:
         return _FIXES[state]
     if state is None or state.startswith(("08", "28", "57")):
-        return phrase("check that the server is up, and that the database, role and password are right")
+        return Message("check that the server is up, and that the database, role and password are right")
     return _ADMINISTRATOR

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records.record import ANY_POSITION
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log.base import PATIENCE, Log
 from contract_lifecycle.replay.log.hash_chain import FORMAT, Head, head_of
 from contract_lifecycle.replay.log.sqlite_files import uri
@@ -112,15 +112,15 @@ class SQLiteLog(Log):
         if "not a database" in said or self._path.is_dir():
             return self._not_a_store()
         if "full" in said or "I/O" in said:
-            fix = phrase("the disk may be full; free some space and run it again")
+            fix = Message("the disk may be full; free some space and run it again")
         elif "locked" in said:
-            fix = phrase("another program holds it; close that and run this again")
+            fix = Message("another program holds it; close that and run this again")
         elif "malformed" in said or "no such" in said:
-            fix = phrase("the file is damaged; restore a backup")
+            fix = Message("the file is damaged; restore a backup")
         else:
-            fix = phrase("check that its folder exists and is not read-only")
+            fix = Message("check that its folder exists and is not read-only")
         return StoreError(
-            phrase(
+            Message(
                 "cannot use the store {name} ({said}): {fix}. Nothing was recorded", name=self.name, said=said, fix=fix
             )
         )

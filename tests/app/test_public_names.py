@@ -12,8 +12,8 @@ from helpers import DATA, MEGA
 import contract_lifecycle
 from contract_lifecycle import Ledger, LedgerView
 from contract_lifecycle.cli import lifecycle
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.web import api, page_routes
-from contract_lifecycle.web.audit_view import AuditView
 from contract_lifecycle.web.server import application
 
 SQL = ("adjustments", "contracts", "current_contracts", "succession", "tradability")
@@ -52,7 +52,7 @@ def command_names():
 
 
 def route_names(ledger):
-    app = application(AuditView(ledger._viewpoint))
+    app = application(AuditView(ledger._store))
     for path in (app.openapi_url, *(route.path for route in (*api.router.routes, *page_routes.router.routes))):
         yield f"route {re.sub(r'{.*?}', '*', path)}"
     for path, verbs in app.openapi()["paths"].items():

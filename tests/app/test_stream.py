@@ -15,11 +15,9 @@ from helpers import MEGA, ask, day, english_in, on_screen, run
 from openpyxl import load_workbook
 
 from contract_lifecycle import Adjusted, InputError, UnknownNameWarning, to_frame
-from contract_lifecycle.output.english import in_any_language
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.private_stores import PrivateStore
-from contract_lifecycle.replay.store_view import StoreView
-from contract_lifecycle.web.audit_view import AuditView
 from contract_lifecycle.web.server import application
 
 FIELDS = "id underlying date order type series what rules event_ids"
@@ -36,8 +34,8 @@ def mega(ledger):
 
 @pytest.fixture
 def client(ledger, mega):
-    with closing(PrivateStore(ledger._store, in_any_language)) as own:
-        yield TestClient(application(AuditView(StoreView(own))), base_url="http://localhost")
+    with closing(PrivateStore(ledger._store)) as own:
+        yield TestClient(application(AuditView(own)), base_url="http://localhost")
 
 
 def test_the_json_has_the_promised_fields_and_cites_the_facts(mega):

@@ -85,7 +85,7 @@ def check_python(block):
     """A projection, which needs nothing but its place in the catalogue."""
     module = {}
     exec(block, module)
-    with patch.object(catalogue, "PROJECTIONS", (*all_projections.PROJECTIONS, module["PROJECTION"])):
+    with patch.object(all_projections, "PROJECTIONS", (*all_projections.PROJECTIONS, module["PROJECTION"])):
         for event in ("list symbol=CDF shares=2000", "delist"):
             Path("events.csv").write_text(event_csv(f"2023-06-01 2330 {event}"))
             run("import events.csv")

@@ -1,6 +1,4 @@
-import copy
 import os
-import pickle
 import re
 from string import Formatter
 
@@ -9,18 +7,10 @@ import pytest
 from helpers import MEGA, ask, english_in, run
 
 from contract_lifecycle import InputError
-from contract_lifecycle.language.catalogue import speaking, translated
-from contract_lifecycle.language.phrases import OR, joined, phrase, placed
-
-WORDING_ONLY = re.compile(r"term|or .*|[^A-Za-z0-9%]*| (and|or) |, and ")  # what joins a list, or stands for an unknown
 
 
 def placeholders(text):
-    fields = (
-        (name, how, "" if (spec != "," and WORDING_ONLY.fullmatch(spec)) or re.search("[一-鿿]", spec) else spec)
-        for _, name, spec, how in Formatter().parse(text)
-        if name
-    )
+    fields = ((name, conversion, spec) for _, name, spec, conversion in Formatter().parse(text) if name)
     return {*fields, *re.findall(r"%\(\w+\)s", text)}
 
 
@@ -41,16 +31,6 @@ def test_every_message_is_translated_with_its_placeholders_and_compiled(domain):
             c for c in chinese if "一" <= c <= "鿿" and c.encode("big5", "ignore")
         }
     assert (catalogue.FOLDER / f"{domain}.mo").read_bytes() == catalogue.compiled(messages), "run `make catalogue`"
-
-
-def test_a_phrase_is_english_until_it_is_translated_and_a_users_text_never_is():
-    said = placed("unknown", phrase("the file is empty")) + " / " + joined(OR, ["{yes}", phrase("no")]) * 1
-    with speaking("zh"):
-        assert (said, translated(said)) == (
-            "unknown: the file is empty / {yes} or no",
-            "unknown：檔案是空的 / {yes} 或 否",
-        )
-    assert {type(plain) for plain in (str(said), copy.deepcopy(said), pickle.loads(pickle.dumps(said)))} == {str}
 
 
 @pytest.mark.parametrize(

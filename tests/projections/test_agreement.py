@@ -15,7 +15,7 @@ from helpers import day, event_csv
 from histories import OPENING, START
 
 from contract_lifecycle import InputError, NotFoundError
-from contract_lifecycle.web.audit_view import AuditView
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
 
 SEEDS = range(int(os.environ.get("SEEDS", "8")))
 DAYS = 120
@@ -113,7 +113,7 @@ def check_upcoming(ledger, followed, on, days):
 def check_agenda(ledger, on):
     """The home page's short cut finds what `upcoming` does, but for what is unknown."""
     until = on + timedelta(30)
-    items = AuditView(ledger._viewpoint).agenda(on, until).items
+    items = AuditView(ledger._store).market_overview(on, until).items
     rows = [row for row in ledger.upcoming(on=on - timedelta(1), days=31) if row.date >= on]
     expiries = [row for row in rows if row.what == "the month expires"]
     doubted = {row.underlying for row in rows if row.change == "unknown"}
@@ -186,6 +186,6 @@ def test_a_month_that_goes_during_a_halt(ledger, load, take):
 
 def test_the_home_page_shows_a_size_that_a_list_restates(ledger, load):
     load("2023-06-01 1234 in_list symbol=EXF shares=2000\n2023-07-03 1234 in_list symbol=EXF shares=100")
-    items = AuditView(ledger._viewpoint).agenda(day("2023-06-14"), day("2023-07-14")).items
+    items = AuditView(ledger._store).market_overview(day("2023-06-14"), day("2023-07-14")).items
     assert [item[:3] for item in items if item.underlying] == [(day("2023-07-03"), "1234", "resized")]
     check_agenda(ledger, day("2023-06-14"))

@@ -9,7 +9,7 @@ from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.model.calendar import calendar_with
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.output.english import english
+from contract_lifecycle.language.catalogue import english
 
 
 def facts(text):
@@ -25,7 +25,7 @@ def facts(text):
 
 
 def outcome_of(records, until="2024-12-31"):
-    return run(FamilyFacts(records, [], None), calendar_with(), day(until), english)
+    return run(FamilyFacts(records, [], None), calendar_with(), day(until))
 
 
 def events(text, on=None, kind=object):
@@ -40,4 +40,4 @@ def told(found):
 
 
 def rule_numbers(event):
-    return [int(rule.split()[1]) for rule in event.rules]
+    return [int(english(rule).split()[1]) for rule in event.rules]

@@ -1,90 +1,44 @@
-"""The commands that say how far a store can be trusted, and what it still needs."""
-
-from datetime import date
+"""The commands that say how far a store can be trusted: `check` for open problems, and `verify` for tampering."""
 
 import click
 
-from contract_lifecycle.cli.certainty import REQUIRE_COMPLETE, not_loaded
-from contract_lifecycle.cli.options import (
-    FROM,
-    NAME,
-    TO,
-    subcommand,
-    with_ledger,
-    with_view,
-)
+from contract_lifecycle.cli.options import subcommand, with_store
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
-from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.ledger import Ledger
-from contract_lifecycle.output.english import in_any_language
+from contract_lifecycle.cli.query_commands import command_for, remarks_of
+from contract_lifecycle.operations import verify_and_export
 from contract_lifecycle.output.terminal import outlines
-from contract_lifecycle.projections.answers.coverage import Coverage, Problem
-from contract_lifecycle.queries.common import coverage_warnings
-from contract_lifecycle.readers.users.arguments import today
-from contract_lifecycle.view import LedgerView
+from contract_lifecycle.queries.checks import CHECK, list_problems, to_do
+from contract_lifecycle.queries.journal import check_in_the_log
+from contract_lifecycle.replay.store_view import StoreView
 
 
-@subcommand()
-@NAME
-@FROM
-@TO
-@REQUIRE_COMPLETE
-@with_view
-@with_answer
-def coverage(
-    view: LedgerView, out: Output, name: str | None, start: date | None, end: date | None, require_complete: bool
-) -> None:
-    """Show the periods in which the sources hold every action, and what the others lack.
-
-    Without dates, from each underlying's first known day to today. Example: lifecycle coverage 2886 --to 2023-12-31
-    """
-    rows = view.coverage(name, start, end)
-    out.rows(rows, Coverage, "underlying start end complete missing sources")
-    if not rows:
-        out.note(view.why_empty(name, end or start))
-    out.conclude(bool(rows) and all(row.complete for row in rows), require_complete)
-
-
-@subcommand()
-@NAME
-@click.option("--detail", is_flag=True, help="List every problem. JSON and CSV always do.")
-@with_view
-@with_answer
-def check(view: LedgerView, out: Output, name: str | None, detail: bool) -> None:
-    """List what there is to do, the most serious first, and say how fresh the sources are.
-
-    Exit 1 if there are open problems. Example: lifecycle check --detail
-    """
-    rows = view.check(name)
-    if not rows and name and not view.events(name, sheets=True):
-        out.rows(rows, Problem)
-        raise not_loaded(view, name)
-    groups = coverage_warnings.to_do(rows)
+@command_for(CHECK, click.option("--detail", is_flag=True, help="List every problem. JSON and CSV always do."))
+def check(view: StoreView, out: Output, name: str | None, detail: bool) -> None:
+    rows = list_problems(view, name)
     if out.format != "text":
-        out.rows(rows, Problem)
+        out.rows(rows, CHECK.columns)
     elif detail:
-        out.rows([row for _, found in groups for row in found], Problem, "date underlying kind source message")
+        out.rows([row for _, of_one_topic in to_do(rows) for row in of_one_topic], CHECK.columns)
     else:
-        outlines.print_to_do([(in_any_language(what), found) for what, found in groups], out.company)
-    out.note(
-        phrase("no open problems; ") * (not rows)
-        + in_any_language(coverage_warnings.freshness(view.freshness(name), today()))
-    )
+        outlines.print_to_do(to_do(rows), out.company)
+    if not rows:
+        check_in_the_log(view, name)
+    out.remark(remarks_of(CHECK, view, rows, name=name))
     if rows:
         raise click.exceptions.Exit(1)
 
 
 @subcommand()
 @click.option("--expect", metavar="DIGEST", help="Also prove that the log begins with the one that had this digest.")
-@with_ledger
+@with_store
 @with_answer
-def verify(ledger: Ledger, out: Output, expect: str | None) -> None:
+def verify(view: StoreView, out: Output, expect: str | None) -> None:
     """Check the hash chain, replay the log and compare the tables.
 
     Exit 1 if either is not intact. Example: lifecycle verify --json
     """
-    result = ledger.verify(expect)
+    result = verify_and_export.verify(view.store, expect)
     out.one(result)
     if not result.ok:
         raise click.exceptions.Exit(1)

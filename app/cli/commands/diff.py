@@ -1,40 +1,28 @@
-"""The command that compares two days, or two states of knowledge."""
+"""The `diff` command, which compares two days, or two states of knowledge."""
 
 from datetime import date
 
 import click
 
-from contract_lifecycle import doubts
-from contract_lifecycle.cli import certainty
-from contract_lifecycle.cli.options import (
-    DAY,
-    FROM,
-    NAME,
-    TO,
-    subcommand,
-    with_view,
-)
+from contract_lifecycle.cli.console import usage_error
+from contract_lifecycle.cli.options import DAY
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.output_options import with_answer
-from contract_lifecycle.domain.model.calendar import DAY as ONE_DAY
+from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.projections.answers.changes import Change
-from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.view import LedgerView
+from contract_lifecycle.queries.changes import DIFF, diff_days, diff_views, remarks_on_changes
+from contract_lifecycle.queries.common import names
+from contract_lifecycle.queries.common.as_known import as_known
+from contract_lifecycle.replay.store_view import StoreView
 
 
-@subcommand()
-@NAME
-@FROM
-@TO
-@click.option("--since", metavar="WHEN", help="Compare with what was known at this position or time.")
-@click.option("--since-announced", type=DAY, help="Compare with what had been announced by this day.")
-@click.option("--on", type=DAY, help="With --since, compare this day alone. Default: every day.")
-@with_view
-@with_answer
+@command_for(
+    DIFF,
+    click.option("--since", metavar="WHEN", help="Compare with what was known at this position or time."),
+    click.option("--since-announced", type=DAY, help="Compare with what had been announced by this day."),
+    click.option("--on", type=DAY, help="With --since, compare this day alone. Default: every day."),
+)
 def diff(
-    view: LedgerView,
+    view: StoreView,
     out: Output,
     name: str | None,
     start: date | None,
@@ -43,25 +31,17 @@ def diff(
     since_announced: date | None,
     on: date | None,
 ) -> None:
-    """Compare two days, or two states of knowledge.
-
-    For days give --from and --to; for knowledge, --since and perhaps --known-at. Exit 1 if anything changed.
-    Example: lifecycle diff 2886 --from 2023-12-07 --to 2023-12-08
-    """
     if start and not (since or since_announced or on):
-        rows, last = view.diff(name, start, end), arguments.day(end)
-        doubt = doubts.of_days(view, name, min(start + ONE_DAY, last), last)
+        rows = diff_days(view, name, start, end)
+        remarks = remarks_of(DIFF, view, rows, name=name, start=start, end=end)
     elif (since or since_announced) and not (start or end):
-        rows, doubt = view.diff_since(view.as_known(since, since_announced), name, on), None
+        rows = diff_views(view, as_known(view, since, since_announced), name, on)
+        remarks = remarks_on_changes(rows)
     else:
-        raise click.UsageError(phrase("give --from and --to to compare two days, or --since to compare what was known"))
+        raise usage_error(Message("give --from and --to to compare two days, or --since to compare what was known"))
     if not rows:
-        doubts.check_name(view, name)
-    print_changes(out, rows, doubt)
+        names.check_name(view, name)
+    out.rows(rows, DIFF.columns)
+    out.remark(remarks)
     if rows:
         raise click.exceptions.Exit(1)
-
-
-def print_changes(out: Output, rows: list[Change], doubt: Message | None = None) -> None:
-    out.rows(rows, Change, "date change underlying symbol month detail series_id")
-    certainty.after_changes(out, doubt, bool(rows), Message("nothing_changed"))

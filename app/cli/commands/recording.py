@@ -4,7 +4,6 @@ from datetime import date
 
 import click
 
-from contract_lifecycle.cli.commands.diff import print_changes
 from contract_lifecycle.cli.console import say, warn
 from contract_lifecycle.cli.options import (
     BY,
@@ -12,13 +11,16 @@ from contract_lifecycle.cli.options import (
     LIST_DATE,
     pairs,
     subcommand,
-    with_ledger,
+    with_store,
 )
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
-from contract_lifecycle.language.phrases import phrase
-from contract_lifecycle.ledger import Ledger
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.operations import recording
+from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.queries.changes import DIFF, remarks_on_changes
 from contract_lifecycle.recording.answers import Amendment, Imported
+from contract_lifecycle.replay.store_view import StoreView
 
 _REASON = click.option("--reason", required=True, help="Why. It is recorded with the event.")
 
@@ -29,18 +31,18 @@ _REASON = click.option("--reason", required=True, help="Why. It is recorded with
 @click.option("--strict", is_flag=True, help="Refuse events that cannot apply yet, instead of keeping them inert.")
 @LIST_DATE
 @BY
-@with_ledger
+@with_store
 @with_output
 def import_files(
-    ledger: Ledger, out: Output, files: tuple[str, ...], dry_run: bool, strict: bool, on: date | None, by: str | None
+    view: StoreView, out: Output, files: tuple[str, ...], dry_run: bool, strict: bool, on: date | None, by: str | None
 ) -> None:
     """Record the events in some files, all or none.
 
     Event files, notices, the exchanges' tables and exports are recognised by their content.
     Example: lifecycle import examples/mega-2886.csv
     """
-    rows = ledger.import_files(files, dry_run=dry_run, strict=strict, on=on, by=by)
-    out.rows(rows, Imported, "file kind new known skipped waiting")
+    rows = recording.import_files(view.store, files, dry_run, strict, on, by)
+    out.rows(rows, Columns(Imported, piped="file kind new known skipped waiting"))
     warn([warning for row in rows for warning in row.warnings], dry_run)
 
 
@@ -50,18 +52,18 @@ def import_files(
 @_REASON
 @DRY_RUN
 @BY
-@with_ledger
+@with_store
 @with_output
 def correct(
-    ledger: Ledger, out: Output, id: str, terms: tuple[str, ...], reason: str, dry_run: bool, by: str | None
+    view: StoreView, out: Output, id: str, terms: tuple[str, ...], reason: str, dry_run: bool, by: str | None
 ) -> None:
     """Replace an event with a new version.
 
     It shows the contracts that this changes. An empty value clears a column.
     Example: lifecycle correct 2d1ac5 stock=0.008 --reason "typing error"
     """
-    given = pairs(terms, phrase("give each column once, as COLUMN=VALUE, such as ratio=0.9"))
-    _show(out, ledger.correct(id, given, reason=reason, dry_run=dry_run, by=by), dry_run)
+    given = pairs(terms, Message("give each column once, as COLUMN=VALUE, such as ratio=0.9"))
+    _show(out, recording.amend(view.store, id, given, reason, dry_run, by), dry_run)
 
 
 @subcommand()
@@ -69,30 +71,31 @@ def correct(
 @_REASON
 @DRY_RUN
 @BY
-@with_ledger
+@with_store
 @with_output
-def retract(ledger: Ledger, out: Output, id: str, reason: str, dry_run: bool, by: str | None) -> None:
+def retract(view: StoreView, out: Output, id: str, reason: str, dry_run: bool, by: str | None) -> None:
     """Withdraw an event or a correction.
 
     It shows the contracts that this changes.
     Example: lifecycle retract 2d1ac5 --reason "the dividend was called off"
     """
-    _show(out, ledger.retract(id, reason=reason, dry_run=dry_run, by=by), dry_run)
+    _show(out, recording.amend(view.store, id, None, reason, dry_run, by), dry_run)
 
 
-def _show(out: Output, amendment: Amendment, dry_run: bool) -> None:
-    print_changes(out, list(amendment.changes))
-    warn(list(amendment.warnings), dry_run)
+def _show(out: Output, amendment: Amendment[Message], dry_run: bool) -> None:
+    out.rows(amendment.changes, DIFF.columns)
+    out.remark(remarks_on_changes(amendment.changes))
+    warn(amendment.warnings, dry_run)
     if not dry_run:
-        say(phrase("recorded {id}, which supersedes {supersedes}", id=amendment.id, supersedes=amendment.supersedes))
+        say(Message("recorded {id}, which supersedes {supersedes}", id=amendment.id, supersedes=amendment.supersedes))
 
 
 @subcommand()
-@with_ledger
+@with_store
 @with_output
-def rebuild(ledger: Ledger, out: Output) -> None:
+def rebuild(view: StoreView, out: Output) -> None:
     """Make the tables again from the log. They also catch up by themselves.
 
     Example: lifecycle rebuild
     """
-    out.one(ledger.rebuild())
+    out.one(view.store.rebuild())

@@ -8,10 +8,10 @@ from contract_lifecycle.exchanges.answers import Backfilled
 from contract_lifecycle.exchanges.history.fetcher import BackfillContext, Fetcher, Hosts, Say, row_of
 from contract_lifecycle.exchanges.history.plan import BackfillRequest, Plan
 from contract_lifecycle.exchanges.history.tables import TableRequest
-from contract_lifecycle.language.phrases import COMMA, joined, phrase
+from contract_lifecycle.language.messages import COMMA, Message, joined
 
 
-def backfill(means: BackfillContext, wish: BackfillRequest, dry_run: bool, say: Say) -> list[Backfilled]:
+def backfill(means: BackfillContext, wish: BackfillRequest, dry_run: bool, say: Say) -> list[Backfilled[Message]]:
     plan = Plan(means.store, wish)
     known, guessed = plan.foreseen()
     say(_forecast(known, guessed, means.hosts))
@@ -20,19 +20,19 @@ def backfill(means: BackfillContext, wish: BackfillRequest, dry_run: bool, say: 
     return Fetcher(means, plan.finished, wish.today, say, expected=len(known) + guessed).through(plan.stages())
 
 
-def _forecast(known: list[TableRequest], guessed: int, hosts: Hosts) -> str:
+def _forecast(known: list[TableRequest], guessed: int, hosts: Hosts) -> Message:
     counts = Counter(request.table.publisher for request in known) + Counter[Publisher]({"TWSE": guessed})
     if not counts:
-        return phrase("0 requests are needed: all of it has been fetched")
+        return Message("0 requests are needed: all of it has been fetched")
     seconds = ceil(sum(count * hosts[name].pace for name, count in counts.items()))
     long = (
-        phrase("{seconds} seconds", seconds=seconds)
+        Message("{seconds} seconds", seconds=seconds)
         if seconds < 120
-        else phrase("{minutes} minutes", minutes=ceil(seconds / 60))
+        else Message("{minutes} minutes", minutes=ceil(seconds / 60))
     )
-    each = joined(COMMA, (phrase("{count:,} to {name}", count=count, name=name) for name, count in counts.items()))
-    guess = phrase("; {guessed:,} are a guess at the detail pages", guessed=guessed) * bool(guessed)
-    return phrase(
+    each = joined(COMMA, (Message("{count:,} to {name}", count=count, name=name) for name, count in counts.items()))
+    guess = Message("; {guessed:,} are a guess at the detail pages", guessed=guessed) if guessed else ""
+    return Message(
         "about {counts:,} requests ({each}{guess}), which take about {long} at this pace, and time to record",
         counts=counts.total(),
         each=each,

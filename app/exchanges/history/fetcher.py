@@ -15,7 +15,8 @@ from contract_lifecycle.exchanges.client import Client, FetchError, Host, NoSuch
 from contract_lifecycle.exchanges.history import receipts, reply_checks, tables
 from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.exchanges.raw_replies import RawReplies, read_reply
-from contract_lifecycle.language.phrases import phrase, with_replaced, words_of
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message, verbatim, with_text_replaced
 from contract_lifecycle.readers.drafts import Reading, TableScope
 from contract_lifecycle.readers.exchange_tables import empty_replies
 from contract_lifecycle.recording import imports
@@ -23,7 +24,7 @@ from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.replay.store import Store
 
 Hosts = Mapping[Publisher, Host]
-Say = Callable[[str], None]
+Say = Callable[[Message], None]
 _FAILURES_IN_A_ROW = 5  # after which a host is taken to be down
 _ZIP_SIZE = 8  # times the usual limits on a reply
 # A new fact makes the engine run its company again. So batches grow until that is a small part of the run.
@@ -40,12 +41,12 @@ class BackfillContext(NamedTuple):
 
 class _Reply(NamedTuple):
     request: TableRequest
-    row: Backfilled
+    row: Backfilled[Message]
     reading: Reading
     proof: Reading  # its coverage and its receipt
 
 
-def row_of(request: TableRequest, status: Literal["planned", "recorded", "missing", "failed"]) -> Backfilled:
+def row_of(request: TableRequest, status: Literal["planned", "recorded", "missing", "failed"]) -> Backfilled[Message]:
     return Backfilled(request.table.name, request.start, request.end, request.code, status)
 
 
@@ -64,14 +65,14 @@ class Fetcher:
         expected: int = 0,
     ) -> None:
         self._means, self._finished, self._today, self._say, self._expected = means, finished, today, say, expected
-        self._rows: list[Backfilled] = []
+        self._rows: list[Backfilled[Message]] = []
         self._asked: set[TableRequest] = set()
         self._waiting: list[_Reply] = []
         self._failures: Counter[Publisher] = Counter()
         self._known = known_codes(means.store)
         self._record_at = 0.0
 
-    def through(self, stages: Iterable[Iterable[TableRequest]]) -> list[Backfilled]:
+    def through(self, stages: Iterable[Iterable[TableRequest]]) -> list[Backfilled[Message]]:
         for stage in stages:
             self._take(stage)
         return self._rows
@@ -81,7 +82,9 @@ class Fetcher:
         self._expected = max(self._expected, len(self._asked) + len(queue))
         while queue:
             request = queue.popleft()
-            self._means.store.progress(request.label, len(self._asked), max(self._expected, len(self._asked)) + 2)
+            self._means.store.progress(
+                verbatim(request.label), len(self._asked), max(self._expected, len(self._asked)) + 2
+            )
             self._asked.add(request)
             try:
                 self._fetch(request)
@@ -113,9 +116,9 @@ class Fetcher:
             if not (request.is_optional and isinstance(error, NoSuchPageError)):
                 self._failures[name] = self._failures[name] + 1 if isinstance(error, PassingError) else 0
                 row = row_of(request, "missing" if request.is_optional and not host.closed else "failed")
-                self._rows.append(replace(row, error=words_of(error), evidence=path))
+                self._rows.append(replace(row, error=message_of(error), evidence=path))
                 if self._failures[name] == _FAILURES_IN_A_ROW:
-                    host.closed = phrase(
+                    host.closed = Message(
                         "{name} failed {failures_in_a_row} times in a row, so it was asked no more",
                         name=name,
                         failures_in_a_row=_FAILURES_IN_A_ROW,
@@ -136,8 +139,8 @@ class Fetcher:
             read_reply(reading, self._known)
         except FetchError as error:
             # So that like faults are told once.
-            fault = with_replaced(words_of(error), request.label, phrase("the reply"))
-            raise (PassingError if empty_replies.MAINTENANCE in fault else FetchError)(fault) from None
+            fault = with_text_replaced(message_of(error), request.label, Message("the reply"))
+            raise (PassingError if empty_replies.MAINTENANCE in str(error) else FetchError)(fault) from None
         reply_checks.check(request, reading, body)
 
     def _key(self, request: TableRequest) -> str:
@@ -148,7 +151,7 @@ class Fetcher:
     def _without_notice(self, request: TableRequest, error: FetchError, path: str | None) -> _Reply:
         """It has a receipt all the same, since asking again would bring the same reply."""
         reply = self._with_proof(request, Reading(path or "", label=request.label, fetched=self._today))
-        return reply._replace(row=replace(reply.row, error=words_of(error))) if path else reply
+        return reply._replace(row=replace(reply.row, error=message_of(error))) if path else reply
 
     def _with_proof(self, request: TableRequest, reading: Reading) -> _Reply:
         reading.facts = [found for found in reading.facts if found[1].event != "complete"]
@@ -157,12 +160,12 @@ class Fetcher:
         row = replace(row_of(request, "recorded"), evidence=reading.path or None)
         if not (reading.facts or reading.skipped):
             if request.is_optional:
-                row = replace(row, status="missing", error=phrase("the exchange has no such page"))
+                row = replace(row, status="missing", error=Message("the exchange has no such page"))
             elif request.table in (tables.HOLIDAYS, tables.TRADED_DAYS, *tables.REPORTS):
-                reading.warnings.append(phrase("{label}: it has no rows", label=request.label))
+                reading.warnings.append(Message("{label}: it has no rows", label=request.label))
         receipt = None if reading.miscount else receipts.receipt(request, reading, self._today)
         if reading.miscount:
-            cut_off = phrase("the table is cut off: {miscount}", miscount=reading.miscount)
+            cut_off = Message("the table is cut off: {miscount}", miscount=reading.miscount)
             row = replace(row, status="failed", error=cut_off)
         # Under the table's name alone, so that years of daily periods join into one.
         proof = Reading(reading.path, label=request.table.name, sha256=reading.sha256, fetched=self._today)
@@ -182,9 +185,9 @@ class Fetcher:
                 replace(reply.row, new=r.new, known=r.known, waiting=r.waiting, warnings=tuple(reply.reading.warnings))
             )
             means.raw_replies.forget(self._key(reply.request))
-        means.store.progress("", 1, 1)
+        means.store.progress(verbatim(""), 1, 1)
         self._say(
-            phrase(
+            Message(
                 "{count:,} of about {expected:,} requests done, to {label}",
                 count=len(self._asked),
                 expected=self._expected,

@@ -14,7 +14,7 @@ from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.exchanges.history import missing_data, tables
 from contract_lifecycle.exchanges.history.missing_data import Company
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.journal import fetches
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.store import Store
@@ -96,7 +96,7 @@ class Plan:
         unknown = [name for name in names if not found[name]]
         if unknown and (is_live or "products" not in self._wish.kinds):
             raise NotFoundError(
-                phrase(
+                Message(
                     "no product is known as {unknown!r}; give the company's code, such as 2330", unknown=unknown[0][:40]
                 )
             )

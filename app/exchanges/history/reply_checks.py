@@ -7,7 +7,7 @@ from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.exchanges.raw_replies import check_sort
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.exchange_tables import delistings, empty_replies
 from contract_lifecycle.readers.exchange_tables.stated_periods import HALTS
@@ -24,25 +24,25 @@ def check(request: TableRequest, reading: Reading, body: bytes) -> None:
     is_page = table in tables.SETTLEMENTS
     no_rows = empty_replies.EMPTY_PAGE if is_page else empty_replies.NO_ROWS if table.publisher != "TAIFEX" else None
     if reading.kind not in (table.kind, no_rows):
-        raise FetchError(phrase("the reply is {kind}, so the service may have changed", kind=reading.kind))
+        raise FetchError(Message("the reply is {kind}, so the service may have changed", kind=reading.kind))
     is_capped = size >= _TPEX_CAP if reading.miscount else size == _TPEX_CAP and table.publisher == "TPEx"
     if is_capped and table.spans == "in a year" and request.start < request.end:
         raise CappedError
     if reading.miscount and table.kind != delistings.KIND:  # whose rows hold, however many others there are
-        raise FetchError(phrase("the table is cut off: {miscount}", miscount=reading.miscount))
+        raise FetchError(Message("the table is cut off: {miscount}", miscount=reading.miscount))
     if table in tables.REPORTS and not body.startswith(b"PK") and _ends_within_a_row(body):
-        raise FetchError(phrase("the table is cut off within its last row"))
+        raise FetchError(Message("the table is cut off within its last row"))
     if reading.coverage_warnings:
-        raise FetchError(phrase("the table is in doubt: {doubts}", doubts=reading.coverage_warnings[0]))
+        raise FetchError(Message("the table is in doubt: {doubts}", doubts=reading.coverage_warnings[0]))
     if reading.period and reading.period != (request.start, request.end):
         raise FetchError(
-            phrase("the reply is for another period, {start} to {end}", start=reading.period[0], end=reading.period[1])
+            Message("the reply is for another period, {start} to {end}", start=reading.period[0], end=reading.period[1])
         )
     for _, event in reading.facts:
         if not _is_within(request, reading, event):
-            raise FetchError(phrase("the reply is for another period, since it has a row of {date}", date=event.date))
+            raise FetchError(Message("the reply is for another period, since it has a row of {date}", date=event.date))
         if request.code and (code := getattr(event, "underlying", None)) not in (request.code, None):
-            raise FetchError(phrase("the reply is of another company, {code}", code=code))
+            raise FetchError(Message("the reply is of another company, {code}", code=code))
     check_sort(reading, table.contracts)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from contract_lifecycle.exchanges.answers import Backfilled
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Figure, Message
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +19,7 @@ class Tally:
     new: int
 
 
-def tallies(rows: Iterable[Backfilled]) -> list[Tally]:
+def tallies(rows: Iterable[Backfilled[Message]]) -> list[Tally]:
     alike = defaultdict(list)
     for row in rows:
         alike[row.table, row.status].append(row)
@@ -29,20 +29,23 @@ def tallies(rows: Iterable[Backfilled]) -> list[Tally]:
     ]
 
 
-def fetch_faults(rows: Iterable[Backfilled]) -> Iterator[str]:
+def fetch_faults(rows: Iterable[Backfilled[Message]]) -> Iterator[Message]:
     """A line for each cause."""
     by_error = defaultdict(list)
     for row in rows:
         if row.error:
             by_error[row.error].append(row)
     for error, (first, *others) in by_error.items():
-        days = str(first.start)
+        figures: dict[str, Figure] = {
+            "table": first.table,
+            "whose": Message(" of {underlying}", underlying=first.underlying) if first.underlying else "",
+            "days": first.start,
+            "more": Message(", or from {count:,} more", count=len(others)) if others else "",
+            "error": error,
+        }
         if first.start != first.end:
-            days = phrase("{start} to {end}", start=first.start, end=first.end)
-        whose = phrase(" of {underlying}", underlying=first.underlying) if first.underlying else ""
-        more = phrase(", or from {count:,} more", count=len(others)) * bool(others)
-        what = {"table": first.table, "whose": whose, "days": days, "more": more}
+            figures["days"] = Message("{start} to {end}", start=first.start, end=first.end)
         if first.new or first.known:
-            yield phrase("only a part was recorded from {table}{whose} for {days}{more}: {error}", **what, error=error)
-            continue
-        yield phrase("nothing was recorded from {table}{whose} for {days}{more}: {error}", **what, error=error)
+            yield Message("only a part was recorded from {table}{whose} for {days}{more}: {error}", **figures)
+        else:
+            yield Message("nothing was recorded from {table}{whose} for {days}{more}: {error}", **figures)

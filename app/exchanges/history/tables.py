@@ -13,7 +13,7 @@ from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, SHIPPED_UNTIL
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.exchanges.client import Host, chosen
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import files
 from contract_lifecycle.readers.exchange_tables import closes, delistings, ex_rights, resumptions
 from contract_lifecycle.readers.exchange_tables.stated_periods import REDUCTIONS_FROM
@@ -32,7 +32,7 @@ _SLOWEST = 3600  # seconds
 
 def hosts(urls: Mapping[str, str], pace: float | None) -> dict[Publisher, Host]:
     if pace is not None and not 0 <= pace <= _SLOWEST:
-        raise InputError(phrase("the pace must be from 0 to {slowest:,} seconds", slowest=_SLOWEST))
+        raise InputError(Message("the pace must be from 0 to {slowest:,} seconds", slowest=_SLOWEST))
     return {
         name: Host(name, chosen(urls, WEB_KEYS[name]) or base, own if pace is None else pace)
         for name, (base, own) in SITES.items()
@@ -42,7 +42,7 @@ def hosts(urls: Mapping[str, str], pace: float | None) -> dict[Publisher, Host]:
 class HistoryTable(NamedTuple):
     publisher: Publisher
     path: str
-    kind: str  # as a reader names it
+    kind: Message  # as a reader names it
     # What one request spans: any days within a year or a month, a whole one, or the present state.
     spans: Literal["in a year", "in a month", "a year", "a month", "a day", "now"]
     query: Callable[[TableRequest], dict[str, str]]
@@ -105,13 +105,13 @@ def _delivery_month(r: TableRequest) -> dict[str, str]:
     return {"down_type": "1", "queryYear": str(r.start.year), "queryMonth": str(r.start.month)}
 
 
-def _of_actions(publisher: Publisher, path: str, kind: str, actions: ActionTable) -> HistoryTable:
+def _of_actions(publisher: Publisher, path: str, kind: Message, actions: ActionTable) -> HistoryTable:
     first = REDUCTIONS_FROM if actions == "capital_reductions" else (OF_STOCKS | OF_ETFS)[actions]
     query = _twse_days if publisher == "TWSE" else _tpex_days
     return HistoryTable(publisher, path, kind, "in a year", query, first[publisher], actions)
 
 
-def _detail(path: str, kind: str, day: str) -> HistoryTable:
+def _detail(path: str, kind: Message, day: str) -> HistoryTable:
     return HistoryTable(
         "TWSE", path, kind, "a day", lambda r: _json(STK_NO=r.code, **{day: f"{r.filed or r.start:%Y%m%d}"})
     )

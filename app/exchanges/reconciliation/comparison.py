@@ -20,7 +20,7 @@ from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome
 from contract_lifecycle.domain.records.record import Record, sources
 from contract_lifecycle.domain.rules.settlement import value_at
 from contract_lifecycle.exchanges.answers import Difference, DifferenceKind
-from contract_lifecycle.language.messages import Figure, Message, Wording, together
+from contract_lifecycle.language.messages import Figure, Message, together
 
 Slots = dict[tuple[str, str], spans.Span]
 Verdict = tuple[DifferenceKind, Message, Message]  # with its detail and its likely cause
@@ -28,7 +28,7 @@ _STATUS, _RIGHTS = Message("status"), TERM_NAMES["rights"]
 
 
 class Comparison(NamedTuple):
-    differences: list[Difference]
+    differences: list[Difference[Message]]
     matched: int
     unknown: set[str]
     unmentioned: set[str]
@@ -63,24 +63,33 @@ class _Timelines:
             terms = self._settled.get((event.symbol, event.month, day))
             if terms is None or (ours := value_at(terms, event.price)) == event.value:
                 continue
-            detail = Message("term_differs", term=Message("final_value"), ours=ours, theirs=event.value)
+            detail = Message(
+                "{term}: {ours} in the store, {theirs} by the file",
+                term=Message("final value"),
+                ours=ours,
+                theirs=event.value,
+            )
             if ours is not None:
-                wrong = Message("event_missing_or_wrong", underlying=event.underlying)
-                return "differs", detail, Message("ours_is_estimate") if terms.deliverable.estimated else wrong
+                wrong = Message("an event of {underlying} is missing or wrong", underlying=event.underlying)
+                return (
+                    "differs",
+                    detail,
+                    Message("the shares are estimated from prices; the notice would give them")
+                    if terms.deliverable.estimated
+                    else wrong,
+                )
             if record.id not in {final.id for final in terms.published}:
-                return "differs", detail, Message("no_earlier_source")
+                return "differs", detail, Message("no earlier source gave this")
         return None
 
 
-def compare(
-    store: Outcome, with_file: Outcome, file: Sequence[Record], days: Sequence[date], say: Wording
-) -> Comparison:
+def compare(store: Outcome, with_file: Outcome, file: Sequence[Record], days: Sequence[date]) -> Comparison:
     """For one family. `days` has the effective day of each of the file's records."""
     by_day: dict[date, list[Record]] = defaultdict(list)
     for record, day in zip(file, days, strict=True):
         by_day[day].append(record)
     before, after = _Timelines(store), _Timelines(with_file)
-    differences, matched = list(_new_problems(store, with_file, file, say)), 0
+    differences, matched = list(_new_problems(store, with_file, file)), 0
     unknown: set[str] = set()
     live: set[str] = set()
     mentioned: set[str] = set()
@@ -100,7 +109,7 @@ def compare(
                     else:
                         matched += 1
             differences += [
-                Difference(kind, day, code, symbol, tuple(months), say(detail), say(cause), _closest(about, symbol))
+                Difference(kind, day, code, symbol, tuple(months), detail, cause, _closest(about, symbol))
                 for (kind, symbol, detail, cause, about), months in found.items()
             ]
     return Comparison(differences, matched, unknown, live - mentioned)
@@ -145,13 +154,13 @@ def _unplaced(
             yield getattr(event, "prefix", None) or event.underlying
 
 
-def _new_problems(store: Outcome, with_file: Outcome, file: Sequence[Record], say: Wording) -> Iterator[Difference]:
+def _new_problems(store: Outcome, with_file: Outcome, file: Sequence[Record]) -> Iterator[Difference[Message]]:
     """A source that loses a disagreement changes no contract, and still differs."""
     known, ids = {problem.message for problem in store.problems}, {record.id for record in file}
     for p in dict.fromkeys(with_file.problems):
         if p.message.kind == "sources_disagree" and p.message not in known and ids & set(p.event_ids):
-            cause = say(Message("a_source_is_wrong"))
-            yield Difference("differs", p.day, p.underlying, None, (), say(p.message), cause, p.source)
+            cause = Message("one of the sources is wrong, or has been revised")
+            yield Difference("differs", p.day, p.underlying, None, (), p.message, cause, p.source)
 
 
 def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
@@ -161,10 +170,10 @@ def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
         TERM_NAMES["cash"]: held.cash,
         TERM_NAMES["also"]: also_message(held.also),
         _RIGHTS: rights_message(span.series.rights),
-        Message("equity_adjustment"): span.equity_adjustment if span.valid_from == day else ZERO,
+        Message("equity adjustment"): span.equity_adjustment if span.valid_from == day else ZERO,
         _STATUS: series.status,
-        Message("new_listings"): Message("listings_open" if series.new_listings else "listings_suspended"),
-        Message("last_trading_day"): series.last_trading_day,
+        Message("new listings"): Message("open" if series.new_listings else "suspended"),
+        Message("last trading day"): series.last_trading_day,
     }
 
 
@@ -187,26 +196,50 @@ def _verdict(
     if old and new:
         ours, theirs = _terms(old, day), _terms(new, day)
         changed = [term for term in ours if ours[term] != theirs[term]]
-        detail = together(Message("term_differs", term=term, ours=ours[term], theirs=theirs[term]) for term in changed)
+        detail = together(
+            Message(
+                "{term}: {ours} in the store, {theirs} by the file", term=term, ours=ours[term], theirs=theirs[term]
+            )
+            for term in changed
+        )
         if detail is None:
             return None
         if changed == [_STATUS] and new.series.status == "unknown":
-            return "only_in_store", Message("not_in_list"), Message("may_have_ended", symbol=symbol, underlying=code)
+            return (
+                "only_in_store",
+                Message("not in the list"),
+                Message("{symbol} may have been delisted, or {underlying} merged away", symbol=symbol, underlying=code),
+            )
         lacks = all(_is_unknown(old, term, ours[term]) for term in changed)
-        cause = Message("no_earlier_source") if lacks else Message("event_missing_or_wrong", underlying=code)
+        cause = (
+            Message("no earlier source gave this")
+            if lacks
+            else Message("an event of {underlying} is missing or wrong", underlying=code)
+        )
         return "differs", detail, unrecorded or cause
     if old:
-        cause = Message("no_open_interest" if rank_of(symbol) else "may_be_suspended", symbol=symbol)
-        return "only_in_store", Message("only_in_store"), unrecorded or cause
+        cause = Message(
+            "{symbol} is left out: it had no open interest left (rule 14)"
+            if rank_of(symbol)
+            else "{symbol} is left out: listings may be suspended",
+            symbol=symbol,
+        )
+        return "only_in_store", Message("live in the store, and not by the file"), unrecorded or cause
     if unrecorded:
         cause = unrecorded
     elif not any(product_of(other) == product_of(symbol) for other, _ in held):
-        cause = Message("product_not_in_store", product=product_of(symbol))
+        cause = Message(
+            "the store has no {product} that day: it is new, or its history starts later", product=product_of(symbol)
+        )
     elif rank_of(symbol):
-        cause = Message("trades_unexplained", symbol=symbol, underlying=code)
+        cause = Message(
+            "{symbol} trades, but no adjustment of {underlying} is recorded that leads to it",
+            symbol=symbol,
+            underlying=code,
+        )
     else:
-        cause = Message("not_by_the_rules")
-    return "only_in_file", Message("only_in_file"), cause
+        cause = Message("the rules do not list it; a resumption or a market day may be missing")
+    return "only_in_file", Message("live by the file, and not in the store"), cause
 
 
 def _unrecorded(store: _Timelines, code: str, day: date) -> Message | None:
@@ -214,8 +247,13 @@ def _unrecorded(store: _Timelines, code: str, day: date) -> Message | None:
     if day in days:
         return None
     if near := [other for other in sorted(days) if abs((other - day).days) <= 14]:
-        return Message("adjusted_on_another_day", underlying=code, day=day, other=near[0])
-    return Message("adjustment_unrecorded", underlying=code, day=day)
+        return Message(
+            "no adjustment of {underlying} on {day} is recorded; is it the one on {other}?",
+            underlying=code,
+            day=day,
+            other=near[0],
+        )
+    return Message("no adjustment of {underlying} on {day} is recorded", underlying=code, day=day)
 
 
 def live_products(outcome: Outcome, start: date, end: date) -> set[str]:

@@ -9,7 +9,7 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.exchanges.answers import Difference, Reconciliation
 from contract_lifecycle.exchanges.reconciliation.comparison import compare, live_products
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.journal import families
 from contract_lifecycle.projections.projection import Tables
@@ -19,11 +19,11 @@ from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.store_view import StoreView
 
 
-def reconcile(viewpoint: StoreView, paths: list[str], on: date | None) -> Reconciliation:
-    known = viewpoint.ask(lambda tables: underlyings.prefixes(tables.journal), [])
+def reconcile(view: StoreView, paths: list[str], on: date | None) -> Reconciliation[Message]:
+    known = view.ask(lambda tables: underlyings.prefixes(tables.journal), [])
     records: list[Record] = []
     named: dict[str, set[str]] = defaultdict(set)
-    readings = read_files([Reading(path, on) for path in paths], lambda: known, viewpoint.store.progress)
+    readings = read_files([Reading(path, on) for path in paths], lambda: known, view.store.progress)
     for reading in readings:
         for where, event in (
             found for found in reading.facts_by_row() if found[1].event not in ("complete", "traded_days")
@@ -34,19 +34,19 @@ def reconcile(viewpoint: StoreView, paths: list[str], on: date | None) -> Reconc
             for stream in streams:
                 named[stream].update(streams)
     warnings = tuple(warning for reading in readings for warning in reading.warnings)
-    return replace(viewpoint.ask(lambda tables: _compare(tables, records, named), []), warnings=warnings)
+    return replace(view.ask(lambda tables: _compare(tables, records, named), []), warnings=warnings)
 
 
-def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) -> Reconciliation:
+def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) -> Reconciliation[Message]:
     by_stream: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         by_stream[record.stream].append(record)
     knowledge = FactLoader(tables)
     calendar = knowledge.calendar
     lists = [record for record in by_stream[MARKET] if record.fact.event == "whole_list"]
-    lacking = tables.say(Message("not_in_calendar"))
+    lacking = Message("the store's calendar lacks it")
     differences = [
-        Difference("differs", r.fact.date, None, None, (), r.fact.event, lacking, r.source)
+        Difference("differs", r.fact.date, None, None, (), verbatim(r.fact.event), lacking, r.source)
         for r in by_stream[MARKET]
         if r.fact.event == ("market_closed" if calendar.is_open(r.fact.date) else "market_open")
     ]
@@ -59,9 +59,7 @@ def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) 
         store = knowledge.outcome(family, until=days[-1])
         if file:
             with_file = knowledge.outcome(family, file, days[-1])
-            found = compare(
-                store, with_file, file, [effective_day(record.fact, calendar) for record in file], tables.say
-            )
+            found = compare(store, with_file, file, [effective_day(record.fact, calendar) for record in file])
             differences += found.differences
             matched += found.matched
             unknown |= found.unknown

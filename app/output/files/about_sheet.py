@@ -5,23 +5,23 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.model.calendar import TAIPEI, in_taipei
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 
 
 class About(NamedTuple):
     question: str
     position: int
     complete: bool | None  # None for an answer that rests on no days
-    notes: Sequence[str] = ()
+    notes: Sequence[Message] = ()
 
-    def lines(self) -> list[tuple[str, Any]]:
+    def lines(self) -> list[tuple[Message, Any]]:
         from importlib.metadata import version
 
         return [
-            (phrase("Question"), self.question),
-            (phrase("Asked at"), in_taipei(datetime.now(TAIPEI))),
-            (phrase("Log position"), self.position),
-            (phrase("Complete"), phrase("does not apply") if self.complete is None else self.complete),
-            *((phrase("Note"), note) for note in self.notes),
-            (phrase("Made by"), f"contract-lifecycle {version('contract-lifecycle')}"),
+            (Message("Question"), self.question),
+            (Message("Asked at"), in_taipei(datetime.now(TAIPEI))),
+            (Message("Log position"), self.position),
+            (Message("Complete"), Message("does not apply") if self.complete is None else self.complete),
+            *((Message("Note"), note) for note in self.notes),
+            (Message("Made by"), f"contract-lifecycle {version('contract-lifecycle')}"),
         ]

@@ -15,7 +15,8 @@ import pyarrow.parquet as pq
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, SeriesEntry
 from contract_lifecycle.domain.model.amounts import places
 from contract_lifecycle.domain.model.deliverable import Deliverable
-from contract_lifecycle.output.html_repr import in_order
+from contract_lifecycle.language.answers import in_english
+from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 
@@ -24,7 +25,7 @@ _PLACES = 4  # unless a value has more, so that most files of one kind have one 
 
 
 def write_parquet(rows: Sequence[Any], kind: type, path: Path) -> None:
-    pq.write_table(typed_table(rows, kind), path)
+    pq.write_table(typed_table(list(map(in_english, rows)), kind), path)
 
 
 def typed_table(rows: Sequence[Any], kind: type) -> Any:
@@ -54,7 +55,7 @@ def _columns(rows: Sequence[Any], kind: type) -> dict[str, Any]:
     kind = AdjustedEntry if kind is SeriesEntry else kind
     hints = get_type_hints(kind)
     columns: dict[str, Any] = {}
-    for field in in_order(kind):
+    for field in fields_in_order(kind):
         values = [getattr(row, field.name, None) for row in rows]
         if hints[field.name] is Deliverable:
             columns |= _columns(values, Deliverable)
@@ -75,8 +76,8 @@ def _array(values: list[Any], hint: Any) -> Any:
             items += value or ()
             ends.append(len(items))
         return pa.ListArray.from_arrays(pa.array(ends, pa.int32()), _array(items, get_args(hint)[0]), mask=unknown)
-    if isinstance(hint, type) and is_dataclass(hint):
-        columns = _columns(values, hint)
+    if isinstance(nested := get_origin(hint) or hint, type) and is_dataclass(nested):
+        columns = _columns(values, nested)
         return pa.StructArray.from_arrays(list(columns.values()), list(columns), mask=unknown)
     if get_origin(hint) is Mapping:
         texts = [None if value is None else json.dumps(jsonable(value), ensure_ascii=False) for value in values]

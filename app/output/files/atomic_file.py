@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import IO
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.control_characters import escaped
 
 
@@ -19,7 +19,7 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
     path = Path(target)
     try:
         if path.is_dir():
-            raise InputError(phrase("{path} is a folder; give a file's name", path=path))
+            raise InputError(Message("{path} is a folder; give a file's name", path=path))
         if path.exists() and not path.is_file():  # a pipe or a terminal cannot be replaced
             with TemporaryDirectory() as folder, path.open("wb") as stream:
                 yield (whole := Path(folder, "whole"))
@@ -29,7 +29,7 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
             with path.open("rb") as old:
                 if old.read(15) == b"SQLite format 3":
                     raise InputError(
-                        phrase("{path} is a database, and will not be overwritten; give another name", path=path)
+                        Message("{path} is a database, and will not be overwritten; give another name", path=path)
                     )
         path = path.resolve()
         partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
@@ -40,9 +40,10 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
-        fix = phrase("; if a program such as Excel has it open, close it there") * isinstance(error, PermissionError)
+        is_refused = isinstance(error, PermissionError)
+        fix = Message("; if a program such as Excel has it open, close it there") if is_refused else ""
         raise InputError(
-            phrase("cannot write {target}: {error}{fix}", target=target, error=error.strerror or error, fix=fix)
+            Message("cannot write {target}: {error}{fix}", target=target, error=error.strerror or str(error), fix=fix)
         ) from None
 
 

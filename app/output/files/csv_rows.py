@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from io import StringIO
 from typing import Any
 
-from contract_lifecycle.output.html_repr import in_order
+from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 
@@ -20,7 +20,7 @@ _FORMULA = re.compile(FORMULA)
 def csv_text(answers: Sequence[Any], kind: type) -> str:
     columns = {
         field.name: _cells(field.name, [getattr(answer, field.name) for answer in answers])
-        for field in in_order(kind)
+        for field in fields_in_order(kind)
         if field.name != "terms"
     }
     if issubclass(kind, LoggedEvent):  # its terms stand beside its other fields

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 
 _BROWSERS = (
     *("chromium", "chromium-browser", "google-chrome", "microsoft-edge"),
@@ -17,7 +17,7 @@ _BROWSERS = (
 # The page loads nothing, and with no name resolving the browser cannot call home either.
 _OPTIONS = ("--headless", "--no-pdf-header-footer", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND")
 _PATIENCE = 600  # seconds
-_INSTEAD = phrase("write an .html report, and print that to PDF from your browser")
+_INSTEAD = Message("write an .html report, and print that to PDF from your browser")
 
 
 def browser() -> str:
@@ -25,7 +25,7 @@ def browser() -> str:
     found = next(filter(None, map(shutil.which, [named] if named else _BROWSERS)), None)
     if found is None:
         raise InputError(
-            phrase(
+            Message(
                 "a PDF needs Chrome, Chromium or Edge, and none was found; name it in LIFECYCLE_BROWSER, or {instead}",
                 instead=_INSTEAD,
             )
@@ -52,5 +52,5 @@ def printed(page: str, program: str) -> bytes:
         except (OSError, subprocess.SubprocessError):
             content = b""
     if not (content.startswith(b"%PDF-") and b"%%EOF" in content[-32:]):
-        raise InputError(phrase("{program} did not make a PDF; {instead}", program=program, instead=_INSTEAD))
+        raise InputError(Message("{program} did not make a PDF; {instead}", program=program, instead=_INSTEAD))
     return content

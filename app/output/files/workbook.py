@@ -14,9 +14,9 @@ from xlsxwriter.exceptions import FileCreateError
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.amounts import places
 from contract_lifecycle.domain.model.calendar import TAIPEI
-from contract_lifecycle.language.catalogue import column_name, translated
+from contract_lifecycle.language.catalogue import translated
+from contract_lifecycle.language.messages import Message, column_name
 from contract_lifecycle.language.numerals import plain
-from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.output.cells import cell, is_optional
 from contract_lifecycle.output.control_characters import printable
 from contract_lifecycle.output.files.about_sheet import About
@@ -37,7 +37,7 @@ _Cell = tuple[_Write, Any, Any]
 class Sheet(NamedTuple):
     columns: dict[str, list[Any]]  # by field
     rows: Sequence[Any]  # the answers, which say where None is unknown
-    title: str = ""
+    title: Message | None = None
     own: Mapping[str, list[Any]] = MappingProxyType({})  # a user's columns, by header, to stand first
 
 
@@ -58,7 +58,7 @@ class _Styles:
 def write_workbook(sheets: Sequence[Sheet], about: About, path: Path) -> None:
     headed = [_headed(sheet) for sheet in sheets]
     if any(len(sheet.rows) > MOST_ROWS for sheet in sheets) or max(map(len, headed)) > _MOST_COLUMNS:
-        raise InputError(phrase("that is more than a sheet can hold; ask for less, or write .csv or .parquet"))
+        raise InputError(Message("that is more than a sheet can hold; ask for less, or write .csv or .parquet"))
     # Held in memory, a text is escaped once however often it stands, which is much quicker.
     is_large = sum(len(sheet.rows) * len(columns) for sheet, columns in zip(sheets, headed, strict=True)) > _CELLS_HELD
     try:
@@ -66,9 +66,9 @@ def write_workbook(sheets: Sequence[Sheet], about: About, path: Path) -> None:
             styles = _Styles(book)
             for sheet, columns in zip(sheets, headed, strict=True):
                 _write_table(
-                    book.add_worksheet(translated(sheet.title or phrase("Answer"))), sheet.rows, columns, styles
+                    book.add_worksheet(translated(sheet.title or Message("Answer"))), sheet.rows, columns, styles
                 )
-            _write_about(book.add_worksheet(translated(phrase("About"))), about, styles)
+            _write_about(book.add_worksheet(translated(Message("About"))), about, styles)
     except FileCreateError as error:
         raise error.args[0] from None
 
@@ -90,7 +90,7 @@ def _headed(sheet: Sheet) -> list[tuple[str, str, list[Any]]]:
         else:
             header = column_name(name)
             if any(isinstance(value, datetime) for value in values[:1]):
-                header = phrase("{column} (Taipei)", column=header)
+                header = Message("{column} (Taipei)", column=header)
             found.append((name, translated(header), values))
     return found
 
@@ -146,7 +146,7 @@ def _prepared(
 
 def _text_writer(sheet: Any, text: str) -> _Write:
     if len(text) > _LONGEST:
-        raise InputError(phrase("a text is longer than a cell can hold; write .csv or .parquet"))
+        raise InputError(Message("a text is longer than a cell can hold; write .csv or .parquet"))
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for its own XML
         return lambda line, at, _, style: sheet.write_rich_string(line, at, text[0], text[1], text[2:], style)
     write: _Write = sheet.write_string

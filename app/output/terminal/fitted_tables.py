@@ -3,68 +3,26 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 
-from contract_lifecycle.books.answers import AccountTotal, Position, PositionTotal, UpcomingPosition
 from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import in_taipei
-from contract_lifecycle.exchanges.answers import Difference
-from contract_lifecycle.language.catalogue import column_name, translated
-from contract_lifecycle.language.phrases import SEMICOLON, phrase, placed
-from contract_lifecycle.output.journal_rows import ChangedContract, ChangedTerm, NoticeLine
+from contract_lifecycle.language.catalogue import translated
+from contract_lifecycle.language.messages import SEMICOLON, Message, column_name, placed
+from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.output.journal_rows import NoticeLine
 from contract_lifecycle.output.stream_rows import StreamLine
 from contract_lifecycle.output.terminal.plain_tables import is_figure, shown
 from contract_lifecycle.output.terminal.text_widths import indented, padded, width, wrapped
 from contract_lifecycle.projections.answers.adjustments import Adjustment
-from contract_lifecycle.projections.answers.changes import Change, Upcoming
-from contract_lifecycle.projections.answers.contracts import Contract, Tradability
-from contract_lifecycle.projections.answers.coverage import Coverage, Problem
+from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.journal import LoggedEvent
-from contract_lifecycle.research.answers import ContinuousPrice
 
 Company = Callable[[str | None], str]  # a code with its name
 
 
-class Brief(NamedTuple):
-    """Fields are named with spaces between. A column that ends in ? is left out where there is no room for it."""
-
-    columns: str
-    heading: str = ""  # above each run of rows that share it
-    notes: str = ""  # under each row
-
-
-BRIEFS: dict[type, Brief] = {
-    Contract: Brief(
-        "symbol month shares cash multiplier? last_trading_day status basis complete", "underlying also rights reason"
-    ),
-    Adjustment: Brief("move shares also cash equity_adjustment basis month_span?", "date underlying what"),
-    StreamLine: Brief(
-        "move month_span shares also cash equity_adjustment status new_listings?", "date underlying type what", "rights"
-    ),
-    Tradability: Brief("symbol month status new_listings seen_live", "date underlying reason"),
-    Upcoming: Brief("change move shares also cash equity_adjustment month_span?", "date underlying what"),
-    UpcomingPosition: Brief(
-        "account contract quantity change? to_symbol shares also cash? equity_adjustment", "date underlying what"
-    ),
-    AccountTotal: Brief("account own? positions credit debit equity_adjustment complete"),
-    Position: Brief("account contract quantity symbol shares also equity_adjustment breach complete?", notes="story"),
-    PositionTotal: Brief(
-        "kind long_shares short_shares standard_contracts equity_adjustment breach complete?", "account underlying"
-    ),
-    ContinuousPrice: Brief(
-        "date symbol month price shares pnl adjusted_price rolled? complete?", "underlying", "reason"
-    ),
-    Change: Brief("change symbol month detail", "date underlying"),
-    Difference: Brief("kind symbol month_span detail", "date underlying cause"),
-    LoggedEvent: Brief("position id date underlying event in_force", notes="terms recorded source supersedes reason"),
-    NoticeLine: Brief("change move or_symbol shares cash equity_adjustment multiplier? rights priced_on months"),
-    ChangedTerm: Brief("term before after"),
-    ChangedContract: Brief("change symbol month detail", "date underlying"),
-    Coverage: Brief("start end complete missing", "underlying", "sources"),
-    Problem: Brief("date underlying kind", notes="message source"),
-}
 _LABELLED = {"also", "rights", "source", "sources", "supersedes"}
 _SUBJECTS = {"date", "account", "underlying", "type"}
 _SHORTEST_WRAPPED = 22  # columns of text, below which it is a code or a term and stays whole
@@ -74,28 +32,29 @@ def _text(row: Any, name: str) -> str:
     return shown(row, name, getattr(row, name), in_thousands=True)
 
 
-def _contract(row: Position | UpcomingPosition) -> str:
-    held = (row.from_symbol, row.month) if isinstance(row, Position) else (row.symbol, *row.months)
+def _contract(row: Any) -> str:
+    """A position's contract as its book names it. A coming change to one has `months`, which holds the one month."""
+    held = (row.symbol, *row.months) if hasattr(row, "months") else (row.from_symbol, row.month)
     return " ".join(filter(None, (*held, _text(row, "strike"), _text(row, "right"))))
 
 
-def _move(row: Adjustment | Upcoming | NoticeLine | StreamLine) -> str:
+def _move(row: Adjustment[Message] | Upcoming[Message] | NoticeLine | StreamLine) -> str:
     if isinstance(row, StreamLine):
         return symbols.rename_arrow(row.from_symbol or row.symbol, row.symbol)
     old = row.from_symbol if isinstance(row, Adjustment) else row.symbol
     return symbols.rename_arrow(old, row.to_symbol)
 
 
-def recorded(event: LoggedEvent) -> str:
-    return phrase("recorded by {by} at {at}", by=event.recorded_by, at=in_taipei(event.recorded_at))
+def recorded(event: LoggedEvent) -> Message:
+    return Message("recorded by {by} at {at}", by=event.recorded_by, at=in_taipei(event.recorded_at))
 
 
-def _story(row: Position, company: Company) -> str:
+def _story(row: Any, company: Company) -> str:
     status = "" if row.status == "trading" else _text(row, "status")
     return "  ".join(filter(None, (shown(row, "name", company(row.underlying)), status, _text(row, "steps"))))
 
 
-_MADE_UP: dict[str, Callable[[Any, Company], str]] = {
+_COMPUTED: dict[str, Callable[[Any, Company], str]] = {
     "underlying": lambda row, company: shown(row, "underlying", row.underlying and company(row.underlying)),
     "contract": lambda row, _: _contract(row),
     "move": lambda row, _: _move(row),
@@ -104,7 +63,7 @@ _MADE_UP: dict[str, Callable[[Any, Company], str]] = {
     "story": _story,
     "recorded": lambda row, _: shown(row, "recorded", recorded(row)),
 }
-MADE_UP_COLUMNS = ("contract",)
+COMPUTED_HEADERS = ("contract",)
 _LABELS = {"move": "symbol", "month_span": "months"}
 
 
@@ -122,9 +81,9 @@ class _Column:
         self.width = max(widest, *map(width, self.label))
 
 
-def print_brief(rows: Sequence[Any], brief: Brief, room: int, company: Company) -> None:
+def print_fitted(rows: Sequence[Any], wanted: Columns, room: int, company: Company) -> None:
     def texts(name: str) -> list[str]:
-        made = _MADE_UP.get(name)
+        made = _COMPUTED.get(name)
         return [made(row, company) if made else _text(row, name) for row in rows]
 
     def column(spec: str) -> _Column:
@@ -132,11 +91,11 @@ def print_brief(rows: Sequence[Any], brief: Brief, room: int, company: Company) 
         title = shown(rows[0], "name", next(iter(rows[0].extra), None)) if name == "own" else _title(name)
         return _Column(title, texts(name), is_figure([getattr(row, name, None) for row in rows]), name != spec)
 
-    margin = "  " * bool(brief.heading)
-    columns = [found for spec in brief.columns.split() if any((found := column(spec)).cells)]
+    margin = "  " if wanted.heading else ""
+    columns = [found for spec in wanted.fitted.split() if any((found := column(spec)).cells)]
     below = _fit(columns, room - len(margin))
-    headings = [(name, texts(name)) for name in brief.heading.split()]
-    notes = [(name, _labelled(_title(name), texts(name), name in _LABELLED)) for name in brief.notes.split()]
+    headings = [(name, texts(name)) for name in wanted.heading.split()]
+    notes = [(name, _labelled(_title(name), texts(name), name in _LABELLED)) for name in wanted.below.split()]
     if below:
         moved = zip(*(_labelled(found.title, found.cells, True) for found in below), strict=True)
         notes.insert(0, ("", [translated(SEMICOLON).join(filter(None, cells)) for cells in moved]))
@@ -174,7 +133,7 @@ def _fit(columns: list[_Column], room: int) -> list[_Column]:
 
 
 def _title(name: str) -> str:
-    return str(translated(column_name(_LABELS.get(name, name)))).replace("_", " ")
+    return translated(column_name(_LABELS.get(name, name))).replace("_", " ")
 
 
 def _labelled(title: str, cells: list[str], is_labelled: bool) -> list[str]:

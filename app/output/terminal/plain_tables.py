@@ -8,10 +8,11 @@ from typing import Any, TextIO
 
 import click
 
-from contract_lifecycle.language.catalogue import column_name, translated
+from contract_lifecycle.language.catalogue import translated
+from contract_lifecycle.language.messages import column_name
+from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.cells import cell, is_optional
 from contract_lifecycle.output.control_characters import safe
-from contract_lifecycle.output.html_repr import in_order
 from contract_lifecycle.output.terminal.text_widths import indented, padded, width
 
 
@@ -45,7 +46,7 @@ def print_table(rows: Sequence[Any], columns: dict[str, list[Any]]) -> None:
 
 
 def print_fields(value: Any, company: str | None = None) -> None:
-    labels = {field.name: translated(column_name(field.name)) for field in in_order(value)}
+    labels = {field.name: translated(column_name(field.name)) for field in fields_in_order(value)}
     margin, columns = max(map(width, labels.values())) + 2, room()
     for name, label in labels.items():
         item = company if name == "underlying" and company else getattr(value, name)

@@ -1,1 +1,1 @@
-"""TODO."""
+"""What the queries share: how one is declared, its usual parameters, names, limits and warnings."""

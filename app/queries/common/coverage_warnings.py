@@ -1,92 +1,83 @@
 """What is said beside an answer that the sources do not wholly cover, in the terminal and on the page alike."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from contract_lifecycle.domain.model.calendar import TAIPEI
-from contract_lifecycle.language.messages import Message, as_message, together
+from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.projections.answers.contracts import Certainty
-from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
-from contract_lifecycle.projections.problems import TOPICS
-
-_TO_DO = {
-    "missed_action": Message("do_missed_action"),
-    "repeated_action": Message("do_repeated_action"),
-    "product_gone": Message("do_product_gone"),
-    "symbol_in_doubt": Message("do_symbol_in_doubt"),
-    "product_unlisted": Message("do_product_unlisted"),
-    "unknown_deliverable": Message("do_unknown_deliverable"),
-    "sources_differ": Message("do_sources_differ"),
-    "months_differ": Message("do_months_differ"),
-    "unknown_rights": Message("do_unknown_rights"),
-    "cannot_apply": Message("do_cannot_apply"),
-}
+from contract_lifecycle.projections.answers.coverage import Coverage, Freshness
+from contract_lifecycle.queries.common.declaration import Remarks
+from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
+from contract_lifecycle.replay.store_view import StoreView
 
 
-def incomplete(rows: Sequence[Certainty]) -> Message | None:
+def incomplete(rows: Sequence[Certainty[Message]]) -> Message | None:
     """One gap stands for the rest, however many rows there are."""
     gaps = [row.gap for row in rows if not row.complete]
     if not gaps:
         return None
     if len(rows) == 1:
-        return Message("answer_incomplete", gap=gaps[0])
-    first = gaps[0] if len(set(gaps)) == 1 else Message("for_one", gap=gaps[0])
-    return Message("rows_incomplete", count=len(gaps), rows=len(rows), gap=first)
+        return Message("this answer is incomplete: {gap}", gap=gaps[0])
+    first = gaps[0] if len(set(gaps)) == 1 else Message("for one, {gap}", gap=gaps[0])
+    return Message("{count:,} of {rows:,} rows are incomplete: {gap}", count=len(gaps), rows=len(rows), gap=first)
 
 
-def edges(fresh: Freshness, start: date | None, end: date | None) -> Message | None:
+def outside_the_sources(fresh: Freshness, start: date | None, end: date | None) -> Message | None:
     """Where the days run past the sources."""
     return together(
         (
-            Message("sources_begin", day=fresh.start) if start and fresh.start and start < fresh.start else None,
-            Message("sources_end", day=fresh.end) if end and fresh.end and end > fresh.end else None,
+            Message("the sources begin on {day}", day=fresh.start)
+            if start and fresh.start and start < fresh.start
+            else None,
+            Message("the sources end on {day}", day=fresh.end) if end and fresh.end and end > fresh.end else None,
         )
     )
 
 
-def uncovered(periods: Sequence[Coverage], fresh: Freshness, start: date | None, end: date | None) -> Message | None:
+def uncovered(
+    periods: Sequence[Coverage[Message]], fresh: Freshness, start: date | None, end: date | None
+) -> Message | None:
     """Why something may have happened on the days that no answer shows. None where silence can be trusted."""
     if fresh.start is None:
-        return Message("no_sources")
+        return Message("no source of any contract is loaded")
     lacking = [period for period in periods if not period.complete]
     codes = {period.underlying for period in lacking}
     gap = None
     if len(lacking) == 1:
-        gap = as_message(lacking[0].gap)
+        gap = lacking[0].gap
     elif lacking:
         first, last = min(period.start for period in lacking), max(period.end for period in lacking)
-        days = Message("on_the_day", day=first) if first == last else Message("from_day_to", start=first, end=last)
-        whose = min(codes) if len(codes) == 1 else Message("underlyings", count=len(codes))
-        gap = Message("periods_incomplete", whose=whose, days=days)
-    return together((edges(fresh, start or end, end or max((period.end for period in periods), default=None)), gap))
+        days = (
+            Message("on {day}", day=first) if first == last else Message("from {start} to {end}", start=first, end=last)
+        )
+        whose = min(codes) if len(codes) == 1 else Message("{count:,} underlyings", count=len(codes))
+        gap = Message(
+            "the sources are incomplete for {whose} {days}, as `lifecycle coverage` shows", whose=whose, days=days
+        )
+    return together(
+        (outside_the_sources(fresh, start or end, end or max((period.end for period in periods), default=None)), gap)
+    )
 
 
-def freshness(fresh: Freshness, today: date) -> Message:
-    if fresh.end is None:
-        return Message("no_sources")
-    ends = Message("sources_end", day=fresh.end)
-    if (today - fresh.end).days > 1:
-        ends = Message("days_ago", what=ends, days=(today - fresh.end).days)
-    if fresh.complete_until is None:
-        return Message("together", parts=(ends, Message("never_complete")))
-    reach = Message("complete_until", day=fresh.complete_until)
-    if fresh.behind:
-        reach = Message("some_behind", what=reach, count=fresh.behind, underlyings=fresh.underlyings)
-    return Message("together", parts=(ends, reach))
+def of_days(view: StoreView, name: str | None, start: date | None, end: date | None) -> Message | None:
+    """The warning for an answer about a period. None if the sources cover all of it."""
+    return uncovered(list_coverage(view, name, start, end), get_freshness(view, name), start, end)
 
 
-def last_recorded(fresh: Freshness, today: date) -> Message:
-    """With when the store last took anything, which shows a daily job that has stopped."""
-    reach = freshness(fresh, today)
-    if fresh.recorded_at is None:
-        return reach
-    return Message("last_recorded", what=reach, at=f"{fresh.recorded_at.astimezone(TAIPEI):%Y-%m-%d %H:%M}")
+def remarks_on_rows(
+    view: StoreView, rows: Sequence[Certainty[Message]], name: str | None, until: date | None
+) -> Remarks:
+    """For rows that each say whether they are complete. `until` is the last day that was asked about."""
+    warning = incomplete(rows)
+    if warning:
+        warning = together((warning, outside_the_sources(get_freshness(view, name), None, until)))
+    return Remarks(is_complete=warning is None, warning=warning)
 
 
-def to_do(problems: Sequence[Problem]) -> list[tuple[Message, list[Problem]]]:
-    """The problems by what mends them, the most serious first, and within each the latest first."""
-    by_topic = defaultdict(list)
-    for problem in reversed(problems):
-        by_topic[problem.topic].append(problem)
-    return [(_TO_DO[topic], by_topic[topic]) for topic in TOPICS if topic in by_topic]
+def remarks_on_a_list(gap: Message | None, has_rows: bool = True, nothing_happened: Message | None = None) -> Remarks:
+    """For a list of what happened, whose days lack `gap`. It says that nothing happened only where that is known."""
+    if gap is None:
+        return Remarks([nothing_happened] if nothing_happened and not has_rows else [], is_complete=True)
+    if has_rows:
+        return Remarks(is_complete=False, warning=Message("this answer may be incomplete: {why}", why=gap))
+    return Remarks(is_complete=False, warning=Message("it is not known whether anything changed: {why}", why=gap))

@@ -10,9 +10,8 @@ from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.model.amounts import ONE, four_places, minus, over, plus, times
 from contract_lifecycle.domain.model.deliverable import also_message, rights_message
 from contract_lifecycle.domain.model.symbols import SYMBOL, kind_of
-from contract_lifecycle.language.messages import Message, as_message, together
+from contract_lifecycle.language.messages import Message, together, verbatim
 from contract_lifecycle.language.numerals import plain
-from contract_lifecycle.language.phrases import phrase
 from contract_lifecycle.projections import adjustments, underlyings
 from contract_lifecycle.projections.answers.contracts import Contract, Followed
 from contract_lifecycle.projections.name_filter import Name
@@ -33,26 +32,26 @@ class _Scale(NamedTuple):
     price: Decimal
 
 
-def series_of(viewpoint: StoreView, source: Any, name: Name, roll_days: int) -> list[ContinuousPrice]:
+def series_of(view: StoreView, source: Any, name: Name, roll_days: int) -> list[ContinuousPrice[Message]]:
     if not name.text or name.is_series or (SYMBOL.fullmatch(name.text) and kind_of(name.text) == "option"):
         raise InputError(
-            phrase("a continuous series is of one company's futures; give its code, or a symbol such as CDF")
+            Message("a continuous series is of one company's futures; give its code, or a symbol such as CDF")
         )
-    prices = Prices(viewpoint.ask(lambda t: _prefixes(t, name), [name.stream]))
-    prices.read(source, viewpoint.store.progress)
+    prices = Prices(view.ask(lambda t: _prefixes(t, name), [name.stream]))
+    prices.read(source, view.store.progress)
 
-    def query(t: Tables) -> list[ContinuousPrice]:
+    def query(t: Tables) -> list[ContinuousPrice[Message]]:
         days = list(Roller(t, prices, roll_days).days(name))
         return list(_rows(t, days, _scales(days)))
 
-    return viewpoint.ask(query, [name.stream], max(prices.days, default=date.min))
+    return view.ask(query, [name.stream], max(prices.days, default=date.min))
 
 
 def _prefixes(t: Tables, name: Name) -> set[str]:
     """Its own, and those to which a merger may move a contract."""
     codes = why_not_live.owners(t, name)
     if not codes:
-        raise NotFoundError(t.say(why_not_live.why_unknown(t, name)))
+        raise NotFoundError(why_not_live.why_unknown(t, name))
     own = {name.text[:2]} if name.is_symbolic else underlyings.prefixes(t.db).get(name.text, set())
     return own.union(*(adjustments.prefixes_reached(t.db, code) for code in codes))
 
@@ -78,7 +77,7 @@ def _scales(days: list[HeldDay]) -> list[_Scale | None]:
     return scales
 
 
-def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterator[ContinuousPrice]:
+def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterator[ContinuousPrice[Message]]:
     final = next((scale for scale in reversed(scales) if scale), None)
     linked_from = next((d.date for d, s in zip(days, scales, strict=True) if s and final and s.run == final.run), None)
     for before, (day, held), scale in zip([None, *days], days, scales, strict=False):
@@ -92,13 +91,15 @@ def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterat
         if scale and final and scale.run == final.run:
             adjusted = four_places(over(times(scale.price, scale.factor), final.factor))
         notes = [
-            Message("first_price") if before is None else None,
-            Message("not_live_before", day=before.date) if before and since == day else None,
+            Message("no row comes before it") if before is None else None,
+            Message("the series was not yet known on {day}", day=before.date) if before and since == day else None,
             was.note if since < day and was.price is None else None,
             mark.note,
             *_doubts(now, held.on(since) if was.price else None, since),
             _of_also(now, gained),
-            Message("not_linked", day=linked_from) if scale and adjusted is None else None,
+            Message("no known price or term links it to {day} and after, so it has no adjusted price", day=linked_from)
+            if scale and adjusted is None
+            else None,
         ]
         reason = together(dict.fromkeys(notes))
         yield ContinuousPrice(
@@ -107,15 +108,20 @@ def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterat
             underlying=now.underlying,
             cash=now.cash,
             equity_adjustment=now.equity_adjustment,
-            reason=t.say(reason) if reason else None,
+            reason=reason if reason else None,
             complete=now.complete,
             gap=now.gap,
             also=now.also,
         )
 
 
-def _lost(t: Tables, now: Followed, stray: Unexplained) -> Followed:
-    why = t.say(Message("prices_show_rename", symbol=stray.symbol, month=stray.month, day=stray.day))
+def _lost(t: Tables, now: Followed[Message], stray: Unexplained) -> Followed[Message]:
+    why = Message(
+        "the prices have {symbol} {month} from {day}, made by no recorded action; load that action",
+        symbol=stray.symbol,
+        month=stray.month,
+        day=stray.day,
+    )
     return replace(
         now,
         symbol=None,
@@ -130,22 +136,31 @@ def _lost(t: Tables, now: Followed, stray: Unexplained) -> Followed:
     )
 
 
-def _of_also(now: Followed, is_new: bool) -> Message | None:
+def _of_also(now: Followed[Message], is_new: bool) -> Message | None:
     also = also_message(now.also)
-    return Message("also_paid", also=also) if is_new else Message("also_in_price", also=also) if now.also else None
+    return (
+        Message("a merger added {also}, whose value is unknown", also=also)
+        if is_new
+        else Message("it also holds {also}, which counts only as far as the price holds it", also=also)
+        if now.also
+        else None
+    )
 
 
-def _doubts(now: Followed, then: Contract | None, since: date) -> Iterator[Message]:
+def _doubts(now: Followed[Message], then: Contract[Message] | None, since: date) -> Iterator[Message]:
     terms = (now.shares, now.cash, now.rights)
     if now.reason and (None in terms or now.status == "unknown"):
-        yield as_message(now.reason)
+        yield verbatim(now.reason)
     elif now.equity_adjustment is None:
-        yield Message("equity_unknown")
+        yield Message("its equity adjustment is unknown")
     elif then and None in (then.shares, then.cash):
-        yield Message("terms_were_unknown", day=since)
+        yield Message("its terms on {day} are unknown", day=since)
     if unvalued := [right for right in now.rights or () if right.value is None]:
-        yield Message("rights_unvalued", rights=rights_message(unvalued))
+        yield Message(
+            "its rights cannot be valued yet, and count only as far as the price holds them: {rights}",
+            rights=rights_message(unvalued),
+        )
     if valued := [right for right in now.rights or () if right.value is not None]:
-        yield Message("rights_in_price", rights=rights_message(valued))
+        yield Message("it holds rights: {rights}", rights=rights_message(valued))
     if now.basis == "estimated":
-        yield Message("terms_estimated")
+        yield Message("its terms are estimated from prices")

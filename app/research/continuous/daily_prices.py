@@ -12,7 +12,9 @@ import polars as pl
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
 from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, MONTH, SYMBOL, kind_of
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.errors import InvalidValueError
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.output.frames import to_frame
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
@@ -20,11 +22,9 @@ from contract_lifecycle.readers.formats.faults import Faults
 from contract_lifecycle.readers.taifex.daily_market_report import is_day_session
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.trades import DAILY_PRICES, PRICES
-from contract_lifecycle.replay.progress import Progress
-from contract_lifecycle.research.enrich.span_columns import EPOCH
 from contract_lifecycle.research.frames import batches, trade_columns
 from contract_lifecycle.research.frames.batches import Batch
-from contract_lifecycle.research.frames.trade_columns import BadCellsError, parsed
+from contract_lifecycle.research.frames.trade_columns import EPOCH, BadCellsError, parsed
 from contract_lifecycle.research.frames.typed_figures import spelt
 
 
@@ -49,13 +49,13 @@ class Prices:
             return
         files, found = arguments.several(source), []
         if not all(isinstance(file, str | os.PathLike) for file in files):
-            raise InputError(phrase("the prices must be files, or a polars or pandas DataFrame"))
+            raise InputError(Message("the prices must be files, or a polars or pandas DataFrame"))
         for done, file in enumerate(arguments.paths(files)):
             faults = Faults(file)
             for _ in batches.each(file, DAILY_PRICES, faults, self._add_batch):
-                progress(phrase("Reading prices"), done, len(files))
+                progress(Message("Reading prices"), done, len(files))
             found += faults.in_order()
-        progress(phrase("Reading prices"), 1, 1)
+        progress(Message("Reading prices"), 1, 1)
         if found:
             raise InputError(found)
 
@@ -69,7 +69,7 @@ class Prices:
         rows = batches.columns(frame, DAILY_PRICES)
         given = [name for name in PRICES if name in rows]
         if not given:
-            raise InputError(phrase("there is no column `price`, `settlement` or `close`; add one"))
+            raise InputError(Message("there is no column `price`, `settlement` or `close`; add one"))
         days, symbols = trade_columns.when(rows["date"], None, False).day, parsed(rows["symbol"], self._ours, pl.String)
         is_wanted = symbols.is_not_null() & (symbols != "")
         if "session" in rows:  # the night's rows have no settlement price, and bear the next day's date
@@ -92,19 +92,19 @@ class Prices:
 
     def _ours(self, text: str) -> str:
         if not ANY_PRODUCT.fullmatch(symbol := cells.clean(text).upper()):
-            raise ValueError(phrase("is not a contract's symbol, such as CDF"))
+            raise InvalidValueError(Message("is not a contract's symbol, such as CDF"))
         return (
             symbol if SYMBOL.fullmatch(symbol) and symbol[:2] in self._prefixes and kind_of(symbol) == "future" else ""
         )
 
-    def _note(self, day: int | None, symbol: str, month: str | None, *figures: str | None) -> str | None:
+    def _note(self, day: int | None, symbol: str, month: str | None, *figures: str | None) -> Message | None:
         """Returns the row's fault. A price of zero is none."""
         if day is None or month is None:
-            return phrase("this row of {symbol} lacks its date or its month; fill it in", symbol=symbol)
+            return Message("this row of {symbol} lacks its date or its month; fill it in", symbol=symbol)
         on, new = date.fromordinal(EPOCH + day), Quote(*(Decimal(text or 0) or None for text in figures))
         old = self.quotes.get((on, symbol, month), new)
         if any(a and b and a != b for a, b in zip(old, new, strict=True)):
-            return phrase(
+            return Message(
                 "{symbol} {month} already has another price on {day}; keep one row for each contract and day",
                 symbol=symbol,
                 month=month,
@@ -119,7 +119,7 @@ def _month(text: str) -> str:
     if trade_columns.is_spread(text):
         return ""
     if not MONTH.fullmatch(month := spellings.parse_month(text)):
-        raise ValueError(phrase("is not a month such as 202312"))
+        raise InvalidValueError(Message("is not a month such as 202312"))
     return month
 
 
@@ -132,7 +132,7 @@ def _check_not_cut(rows: dict[str, pl.Series]) -> None:
     """A download that stopped within a report's last price would leave a wrong one."""
     after = rows.get("open_interest")
     if after is not None and len(after) > 1 and after.null_count() == 1 and after[-1] is None:
-        raise BadCellsError([(len(after) - 1, phrase("the row lacks its last cells; the file may be cut short"))])
+        raise BadCellsError([(len(after) - 1, Message("the row lacks its last cells; the file may be cut short"))])
 
 
 def in_kind(source: Any, rows: list[Any]) -> Any:

@@ -50,7 +50,7 @@ class HeldFuture:
         """From then on, its symbol may be that of a month that was listed again."""
         return self._lost_to if self._lost_to and self._lost_to.day <= day else None
 
-    def on(self, day: date) -> Contract | None:
+    def on(self, day: date) -> Contract[Message] | None:
         if self.lost(day):
             return None
         return next((period.contract for period in self.life if period.start <= day <= period.end), None)
@@ -64,9 +64,11 @@ class HeldFuture:
         if price is None and day == held.last_trading_day:
             if final := self._final(held, day):
                 return final
-            price, note = close, Message("closed_out")
+            price, note = close, Message("at its close, since it has no settlement price on its last day")
         if price is None:
-            return Mark(note=Message("no_price", symbol=held.symbol, month=held.month, day=day))
+            return Mark(
+                note=Message("{symbol} {month} has no price on {day}", symbol=held.symbol, month=held.month, day=day)
+            )
         return Mark(price, plus(times(price, held.shares), held.cash), note)
 
     def per_share(self, since: date, day: date) -> Decimal | None:
@@ -85,7 +87,7 @@ class HeldFuture:
         then, now = self.on(since), self.on(day)
         return bool(then and now and now.also and now.also != then.also)
 
-    def _final(self, held: Contract, day: date) -> Mark | None:
+    def _final(self, held: Contract[Message], day: date) -> Mark | None:
         """Rule 20. The final settlement price is the stock's own, so here the rights are added."""
         t = self._t
         rows = [
@@ -101,7 +103,7 @@ class HeldFuture:
         price, rights = prices.pop(), None if held.rights is None else total(right.value for right in held.rights)
         ours = None if held.also else total((whole_dollars(times(price, held.shares)), held.cash, rights))
         value = stated.pop() if stated else ours
-        return Mark(price, value, Message("settled_finally", value=value)) if value else None
+        return Mark(price, value, Message("at its final settlement, for {value}", value=value)) if value else None
 
 
 def unexplained(t: Tables, prices: Prices) -> list[Unexplained]:
@@ -115,7 +117,7 @@ def unexplained(t: Tables, prices: Prices) -> list[Unexplained]:
     ]
 
 
-def _roll_day(t: Tables, last: Period, roll_days: int) -> date:
+def _roll_day(t: Tables, last: Period[Message], roll_days: int) -> date:
     """One that is cut short by an action that the store lacks is still held to its usual day."""
     day = last.contract.last_trading_day
     if day is None:

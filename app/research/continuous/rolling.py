@@ -8,7 +8,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.symbols import product_of, rank_of
-from contract_lifecycle.language.phrases import OR, joined, phrase
+from contract_lifecycle.language.messages import OR, Message, joined
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
@@ -60,9 +60,11 @@ class Roller:
                     return HeldDay(day, held)
         wanted = " ".join(filter(None, (symbol, name.month)))
         if early := self._prices.days and why_not_live.before_first_seen(self._t, name, max(self._prices.days)):
-            raise NotFoundError(self._t.say(early))
+            raise NotFoundError(early)
         raise NotFoundError(
-            phrase("the prices have none of {name} on a day when it was live and not yet due to be rolled", name=wanted)
+            Message(
+                "the prices have none of {name} on a day when it was live and not yet due to be rolled", name=wanted
+            )
         )
 
     def _symbol(self, name: Name) -> str:
@@ -76,7 +78,7 @@ class Roller:
         largest = sorted(symbol for symbol, size in sizes.items() if size == max(sizes.values()))
         if len(largest) > 1:
             raise InputError(
-                phrase("{name} could be {symbols}; give one symbol", name=name.text, symbols=joined(OR, largest))
+                Message("{name} could be {symbols}; give one symbol", name=name.text, symbols=joined(OR, largest))
             )
         return largest[0] if largest else name.text
 

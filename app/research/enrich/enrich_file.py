@@ -9,7 +9,7 @@ from types import MappingProxyType
 import polars as pl
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.readers.extras import require
@@ -31,9 +31,9 @@ _DOUBTS = {
 def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> Enriched:
     suffix = Path(target).suffix.lower().replace(".pq", ".parquet")
     if suffix in (".ods", ".xls", ".zip", ".gz"):
-        raise InputError(phrase("{file}: the name must end in .csv, .json, .xlsx or .parquet", file=target))
+        raise InputError(Message("{file}: the name must end in .csv, .json, .xlsx or .parquet", file=target))
     if suffix == ".xlsx":
-        require("files", phrase("Writing {suffix}", suffix=suffix))
+        require("files", Message("Writing {suffix}", suffix=suffix))
     joiner, faults = Joiner(enricher.spans, as_text=suffix not in (".parquet", ".xlsx")), Faults(source)
     reasons: Counter[str | None] = Counter()
     doubts: Counter[str] = Counter()
@@ -41,10 +41,10 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
     header: list[str] = []
 
     def columns(batch: Batch) -> dict[str, pl.Series]:
-        enricher.viewpoint.store.progress(phrase("Enriching"), batch.done, batch.total)
+        enricher.view.store.progress(Message("Enriching"), batch.done, batch.total)
         header[:] = header or batch.frame.columns
         if header != batch.frame.columns:
-            raise InputError(phrase("its columns differ from the first table's; enrich it apart"))
+            raise InputError(Message("its columns differ from the first table's; enrich it apart"))
         return batches.columns(batch.frame, trades.LAYOUT)
 
     def note(batch: Batch) -> bool | None:
@@ -61,7 +61,7 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
         return frame
 
     def about() -> About:
-        position = enricher.viewpoint.ask(lambda tables: tables.position, [])
+        position = enricher.view.ask(lambda tables: tables.position, [])
         return About(f"lifecycle enrich {source}", position, not doubts["incomplete"])
 
     writers: dict[str, Callable[[Iterator[pl.DataFrame], Path], None]] = {
@@ -75,6 +75,6 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
         writers.get(suffix, frame_files.write_csv)(batches.each(source, trades.LAYOUT, faults, enrich), path)
         if faults:
             raise InputError(faults.in_order())
-    enricher.viewpoint.store.progress(phrase("Enriching"), 1, 1)
+    enricher.view.store.progress(Message("Enriching"), 1, 1)
     unmatched = {reason: count for reason, count in reasons.most_common() if reason}
     return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched), **doubts)

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.trades import LAYOUT
 from contract_lifecycle.replay.store_view import StoreView
@@ -20,8 +20,8 @@ from contract_lifecycle.research.frames.trade_columns import BadCellsError
 class Enricher:
     """Keeps the spans' columns for as long as the log stays the same."""
 
-    def __init__(self, viewpoint: StoreView) -> None:
-        self.viewpoint = viewpoint
+    def __init__(self, view: StoreView) -> None:
+        self.view = view
         self._spans: SpanColumns | None = None
 
     def spans(self, until: date) -> SpanColumns:
@@ -34,13 +34,15 @@ class Enricher:
                 self._spans = SpanColumns(tables)
             return self._spans
 
-        return self.viewpoint.ask(current, [None], until)
+        return self.view.ask(current, [None], until)
 
     def enrich(self, frame: Any, typed: bool) -> Any:
         if isinstance(frame, pl.LazyFrame):
             return self.enrich(frame.collect(), typed).lazy()
         if not (isinstance(frame, pl.DataFrame) or batches.is_pandas(frame)):
-            raise InputError(phrase("enrich takes a polars or pandas DataFrame, not {name}", name=type(frame).__name__))
+            raise InputError(
+                Message("enrich takes a polars or pandas DataFrame, not {name}", name=type(frame).__name__)
+            )
         joiner, rows = Joiner(self.spans, as_text=False), batches.columns(frame, LAYOUT)
         try:
             if "settlement" in rows:

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.control_characters import in_json
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import FORMULA, NUMBER
@@ -77,7 +77,7 @@ def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], 
 def _check_flat(frame: pl.DataFrame) -> None:
     for name, kind in frame.schema.items():
         if kind.is_nested() or kind in (pl.Binary, pl.Duration):
-            raise InputError(phrase("only Parquet can hold the column {name!r}; write a .parquet file", name=name))
+            raise InputError(Message("only Parquet can hold the column {name!r}; write a .parquet file", name=name))
 
 
 def _mark_as_utf8(file: IO[bytes]) -> None:

@@ -14,9 +14,9 @@ from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell
-from contract_lifecycle.research.enrich.span_columns import EPOCH, STATUSES, TERMS, SpanColumns, key
+from contract_lifecycle.research.enrich.span_columns import STATUSES, TERMS, SpanColumns, key
 from contract_lifecycle.research.frames import trade_columns
-from contract_lifecycle.research.frames.trade_columns import BLANK, SPREAD, UNREADABLE, BadCellsError
+from contract_lifecycle.research.frames.trade_columns import BLANK, EPOCH, SPREAD, UNREADABLE, BadCellsError
 
 ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete", "also")
 UNMATCHED = ("spread", "blank", "unknown symbol", "unreadable month", "not live")

@@ -13,8 +13,8 @@ from contract_lifecycle.domain.model.statuses import Status
 from contract_lifecycle.domain.rules.adjusted_contracts import opening_price
 from contract_lifecycle.projections import adjustments, contracts
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.research.frames.trade_columns import EPOCH
 
-EPOCH = date(1970, 1, 1).toordinal()  # polars counts days from here
 AMOUNTS = ("shares", "cash", "multiplier", "share_factor", "cumulative_cash")
 TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status", "share_factor", "cumulative_cash")
 STATUSES = get_args(Status)

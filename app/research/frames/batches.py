@@ -7,7 +7,8 @@ import polars as pl
 import pyarrow.parquet as pq
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.phrases import phrase, words_of
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, damaged, reporting
 from contract_lifecycle.readers.formats.layout import Layout
@@ -44,7 +45,7 @@ def each(source: str, layout: Layout, faults: Faults, work: Callable[[Batch], T 
                     faults.add(batch.where(row), fault)
             except InputError as error:
                 raise UnreadableError(
-                    words_of(error), batch.table.where(batch.table.line) if batch.table else ""
+                    message_of(error), batch.table.where(batch.table.line) if batch.table else ""
                 ) from None
             if faults.is_full:
                 break
@@ -62,13 +63,13 @@ def _batches(source: str, layout: Layout, faults: Faults) -> Iterator[Batch]:
 
 
 def _parquet_batches(source: str) -> Iterator[Batch]:
-    with damaged(phrase("Parquet file")):
+    with damaged(Message("Parquet file")):
         file = pq.ParquetFile(source, buffer_size=2**20, pre_buffer=False)
         pages = file.iter_batches(max(BATCH_CELLS // max(len(file.schema_arrow), 1), 1))
     done, total = 0, file.metadata.num_rows
     with file:
         while True:
-            with damaged(phrase("Parquet file")):
+            with damaged(Message("Parquet file")):
                 page = next(pages, None) if total else file.schema_arrow.empty_table()
                 frame = pl.DataFrame(page)
             yield Batch(frame, lambda row, done=done: f":{done + row + 1}", done + frame.height, total)  # type: ignore[misc]
@@ -103,17 +104,17 @@ def _roles(names: Iterable[Any], layout: Layout) -> dict[str, Any]:
         if name := layout.column(str(own)):
             if name in found:
                 raise InputError(
-                    phrase(
-                        "both {found!r} and {own!r} would be the column `{name}`; rename one",
-                        found=found[name],
-                        own=own,
+                    Message(
+                        "both {found} and {own} would be the column `{name}`; rename one",
+                        found=repr(found[name]),
+                        own=repr(own),
                         name=name,
                     )
                 )
             found[name] = own
     if missing := [name for name in layout.required if name not in found]:
         raise InputError(
-            phrase(
+            Message(
                 "there is no column `{missing}`; {kind} needs {required}",
                 missing="`, `".join(missing),
                 kind=layout.kind,
@@ -125,5 +126,5 @@ def _roles(names: Iterable[Any], layout: Layout) -> dict[str, Any]:
 
 def in_a_frame(error: BadCellsError) -> InputError:
     return InputError(
-        phrase("row {row} of the frame, counting from 0: {fault}", row=row, fault=fault) for row, fault in error.faults
+        Message("row {row} of the frame, counting from 0: {fault}", row=row, fault=fault) for row, fault in error.faults
     )

@@ -2,25 +2,26 @@
 
 import re
 from collections.abc import Callable
+from datetime import date
 from typing import NamedTuple
 
 import polars as pl
 
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, LAST_DAY
 from contract_lifecycle.domain.model.symbols import MONTH
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells, size_limits
 from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.formats.times import TIME_AFTER_DATE, WHOLE_DAY, parse_clock
 from contract_lifecycle.readers.spellings import parse_day
-from contract_lifecycle.research.enrich.span_columns import EPOCH
 
+EPOCH = date(1970, 1, 1).toordinal()  # polars counts days from here
 # What stands for a symbol or month that no span has. Those that one has count from zero.
 BLANK, OTHER, SPREAD, UNREADABLE = -1, -2, -3, -4
 
 
 class BadCellsError(Exception):
-    def __init__(self, faults: list[tuple[int, str]]) -> None:
+    def __init__(self, faults: list[tuple[int, Message]]) -> None:
         self.faults = faults  # each with its row's index
 
 
@@ -34,7 +35,14 @@ def _as_text(column: pl.Series) -> pl.Series:
         return pl.Series(column.name, [None if value is None else str(value) for value in column], pl.String)
     if column.dtype.is_nested() or column.dtype == pl.Binary:
         raise BadCellsError(
-            [(0, phrase("`{name}` holds {dtype}, not text, numbers or dates", name=column.name, dtype=column.dtype))]
+            [
+                (
+                    0,
+                    Message(
+                        "`{name}` holds {dtype}, not text, numbers or dates", name=column.name, dtype=str(column.dtype)
+                    ),
+                )
+            ]
         )
     return (column.fill_nan(None) if column.dtype.is_float() else column).cast(pl.String)
 
@@ -43,7 +51,7 @@ def parsed(column: pl.Series, parse: Callable[[str], int | str], kind: type[pl.D
     """A blank is null."""
     text = _as_text(column)
     values: dict[str, int | str | None] = {}
-    refused: dict[str, str] = {}
+    refused: dict[str, Message] = {}
     for spelling in text.unique().drop_nulls():
         try:
             values[spelling] = None if cells.is_blank(spelling) else parse(spelling)

@@ -5,6 +5,8 @@ from typing import Any
 
 import polars as pl
 
+from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.users.trades import COUNTS, FIGURES, MOST_PLACES, PRICES, parse_figure
@@ -19,7 +21,7 @@ _PRICE, _VALUE = pl.Decimal(38, MOST_PLACES), pl.Decimal(38, MOST_PLACES + 4)
 @lru_cache(maxsize=2**16)
 def spelt(text: str, column: str, has_semicolons: bool) -> str:
     if has_semicolons and spellings.is_ambiguous("quantity" if column in COUNTS else "price", text):
-        raise ValueError(spellings.AMBIGUOUS)
+        raise InvalidValueError(spellings.AMBIGUOUS)
     return plain(parse_figure(text, column))
 
 
@@ -40,6 +42,6 @@ def typed(frame: Any, multiplier: pl.Series, has_semicolons: bool = False) -> tu
             if name in PRICES:
                 prices[name] = prices[name].fill_null(text.replace("0", None))  # as on a month's last day
     if faults:
-        raise BadCellsError(sorted(faults))
+        raise BadCellsError(sorted(faults, key=lambda fault: (fault[0], english(fault[1]))))
     value = pl.select(pl.coalesce(*prices.values()).cast(_VALUE) * multiplier.cast(_VALUE)).to_series()
     return figures, (value.cast(pl.String).str.replace(r"\.?0*$", "") if as_text else value).alias(NOTIONAL)

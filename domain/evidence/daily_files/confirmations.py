@@ -48,7 +48,7 @@ class Rows:
         for prefix in sorted({row.subject[:2] for row, _ in unknown}):
             day, row = min((day_sets.first(on), row) for row, on in unknown if row.subject[:2] == prefix)
             self.unowned[prefix] = day
-            state.inert(self._cite(row, day), Message("unknown_prefix", prefix=prefix), day=day)
+            state.inert(self._cite(row, day), Message("no list has named the prefix {prefix}", prefix=prefix), day=day)
         return known
 
     def take_for_the_agenda(self) -> list[Record]:

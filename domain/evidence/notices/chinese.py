@@ -27,7 +27,15 @@ def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iter
         if owner := state.registry.owner(rename.from_symbol, notice.date):
             by_owner[owner].append(_with_size(state, owner, notice.date, rename))
         else:
-            state.inert(record, Message("whose_prefix", prefix=rename.from_symbol[:2]), day=notice.date)
+            state.inert(
+                record,
+                Message(
+                    "no source says whose prefix {prefix} is; import a list, a final settlement or an `in_list` row "
+                    "that names it",
+                    prefix=rename.from_symbol[:2],
+                ),
+                day=notice.date,
+            )
     switches = {"halt": notice.halted_from, "resume": notice.resumed_on}
     for owner, renames in by_owner.items():
         yield replace(record, fact=_governing(state, owner, notice, renames))

@@ -11,20 +11,19 @@ from contract_lifecycle.domain.model.deliverable import TERM_NAMES
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import PREFIX, STANDARD_SIZE_OF_MINI, product_of, rank_of
 from contract_lifecycle.domain.outcome.causes import Action
-from contract_lifecycle.language.messages import Figure, Message
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Figure, Message, joined
 
-_MONTHS, _NONE = Message("months"), Message("none_held")
+_MONTHS, _NONE = Message("months"), Message("none")
 CHINESE_GOVERNS = assumed(
     None,
-    phrase(
+    Message(
         "of several notices for one day, the Chinese one that was issued last governs, as the English ones say. "
         "An English notice still gives the terms of the rights."
     ),
 )
 NOT_NAMED = assumed(
     None,
-    phrase("a product that a notice does not name, such as a mini, is adjusted with the notice's figures per share."),
+    Message("a product that a notice does not name, such as a mini, is adjusted with the notice's figures per share."),
 )
 
 
@@ -57,10 +56,19 @@ def _differences(product: str, chosen: Notice, other: Notice) -> Iterator[Messag
         for symbol in sorted(chinese.keys() | (english.keys() if not chosen.partial else set()), key=rank_of):
             ours, theirs = chinese.get(symbol, {_MONTHS: _NONE}), english.get(symbol, {_MONTHS: _NONE})
             for term in (term for term in ours if ours[term] != theirs.get(term, ours[term])):
-                yield Message("english_differs", symbol=symbol, term=term, chinese=ours[term], english=theirs[term])
+                yield Message(
+                    "the notices differ on the {term} of {symbol}: {chinese} in Chinese, {english} in English; the "
+                    "Chinese governs",
+                    symbol=symbol,
+                    term=term,
+                    chinese=ours[term],
+                    english=theirs[term],
+                )
     elif _by_symbol(product, chosen, in_full=True) != _by_symbol(product, other, in_full=True):
         is_amended = other.announced and _standing(other) < _standing(chosen)
-        yield from [Message("notices_differ", product=product)] * (not is_amended)
+        yield from [Message("two notices differ on {product}; retract the wrong one", product=product)] * (
+            not is_amended
+        )
 
 
 def _by_symbol(product: str, notice: Notice, in_full: bool = False) -> dict[str, dict[Message, Figure]]:
@@ -69,12 +77,16 @@ def _by_symbol(product: str, notice: Notice, in_full: bool = False) -> dict[str,
         months = sorted(m for r in notice.renames if r.from_symbol == rename.from_symbol for m in r.months)
         quantities = tuple(part.quantity for part in rename.rights)
         found[rename.from_symbol] = {
-            Message("new_symbol"): rename.to_symbol,
+            Message("new symbol"): rename.to_symbol,
             _MONTHS: " ".join(months),
             TERM_NAMES["shares"]: rename.shares,
             TERM_NAMES["cash"]: rename.cash,
-            TERM_NAMES["rights"]: quantities if in_full else Message("some_held") if rename.has_rights else _NONE,
-            Message("equity_adjustment"): rename.equity_adjustment if in_full else None,
+            TERM_NAMES["rights"]: joined(" ", quantities)
+            if in_full
+            else Message("some")
+            if rename.has_rights
+            else _NONE,
+            Message("equity adjustment"): rename.equity_adjustment if in_full else None,
         }
     return found
 
@@ -83,9 +95,16 @@ def _successor(action: Action, into: str | None) -> None:
     if into == action.into or (into and action.into and PREFIX.fullmatch(into)):  # the merger's row says whose that is
         return
     if action.into is None:
-        action.parts.append(Message("into", what=Message("merger"), into=into))
+        action.parts.append(Message("{what} into {into}", what=Message("merger"), into=into))
     else:
-        action.disagree(Message("successor_differs", theirs=into or _NONE, ours=action.into), action.records)
+        action.disagree(
+            Message(
+                "the successor is {theirs} by the notice, {ours} by another source; the notice is used",
+                theirs=into or _NONE,
+                ours=action.into,
+            ),
+            action.records,
+        )
     action.into = into
 
 
@@ -94,7 +113,7 @@ def _ratio(action: Action, notice: Notice) -> None:
     implied = over(standard.shares, standard.shares_before) if standard else None
     if implied and (action.ratio is None or action.is_estimate or (not action.factors and implied != 1)):
         action.factors, action.ratio, action.is_estimate = [implied], implied, False
-        action.parts.append(Message("ratio_by_notice", ratio=implied))
+        action.parts.append(Message("ratio of {ratio} by the notice", ratio=implied))
     elif not (implied or action.factors) and all(rename.shares != rename.shares_before for rename in notice.renames):
         action.factors, action.ratio = [None], None
 
@@ -110,7 +129,7 @@ def _cash(action: Action, notice: Notice) -> None:
     if paid and isinstance(notice, ResolvedChineseNotice):
         size, amount = max(paid)
         action.cash, action.is_cash_implied = over(amount, size), True
-        action.parts.append(Message("cash_by_notice", amount=action.cash))
+        action.parts.append(Message("cash of {amount} a share by the notice", amount=action.cash))
 
 
 def states_an_issue(notice: Notice) -> bool:

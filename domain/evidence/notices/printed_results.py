@@ -103,12 +103,22 @@ def _differences(action: Action, derived: TermsChange, printed: TermsChange) -> 
     ours, theirs = derived.deliverable, printed.deliverable
     found: list[tuple[Message, Figure, Figure]] = [*compared(ours, theirs)]
     if len(ours.rights or ()) > len(theirs.rights or ()):
-        found.append((TERM_NAMES["rights"], Message("some_held"), Message("none_held")))
+        found.append((TERM_NAMES["rights"], Message("some"), Message("none")))
     if action.is_cash_implied:  # from a figure that was rounded down, so it is no second source
         found = [difference for difference in found if difference[0] != TERM_NAMES["cash"]]
     elif derived.equity_adjustment not in (None, printed.equity_adjustment):
-        found.append((Message("equity_adjustment"), derived.equity_adjustment, printed.equity_adjustment))
-    return (Message("notice_differs", symbol=printed.symbol, term=term, theirs=b, ours=a) for term, a, b in found)
+        found.append((Message("equity adjustment"), derived.equity_adjustment, printed.equity_adjustment))
+    return (
+        Message(
+            "{symbol} has {term} of {theirs} by the notice, {ours} by the rules; the notice is used. An earlier "
+            "action may be missing or wrong",
+            symbol=printed.symbol,
+            term=term,
+            theirs=b,
+            ours=a,
+        )
+        for term, a, b in found
+    )
 
 
 def _relist(state: EngineState, action: Action, product: Product, notice: Notice, is_own: bool) -> None:
@@ -116,10 +126,10 @@ def _relist(state: EngineState, action: Action, product: Product, notice: Notice
     records = action.of("notice")
     relistings = [relisting for relisting in notice.relisted if relisting.symbol == product.symbol]
     if not relistings and is_own and isinstance(notice, ResolvedChineseNotice):
-        state.schedule.due[product] = Cause(Message("relisted"), records, (adjustments.RELISTING,))
+        state.schedule.due[product] = Cause(Message("listed again after the rename"), records, (adjustments.RELISTING,))
     for relisting in relistings:
         product.size, product.opened_by = relisting.shares, product.opened_by or records
-        again = Cause(Message("relisted_by_notice"), records, (adjustments.RELISTING,))
+        again = Cause(Message("listed again after the rename, by the notice"), records, (adjustments.RELISTING,))
         months.add(state, product, relisting.months or months.wanted(state, product), again, bool(relisting.months))
         for month in relisting.months or ():
             if listed := product.live.get((product.symbol, month)):

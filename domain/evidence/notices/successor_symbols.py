@@ -16,11 +16,10 @@ from contract_lifecycle.domain.state.contracts import Product, Series
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.lookahead import Shown
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.language.phrases import phrase
 
 CONDITIONAL = assumed(
     None,
-    phrase(
+    Message(
         "where a notice makes a symbol conditional, the first later report that tells the two apart settles it. "
         "Until then the printed symbol stands, unless the other is known to have been free."
     ),
@@ -51,10 +50,25 @@ def _settled(state: EngineState, action: Action, notice: Notice, rename: NoticeR
         verdict = "the_other"
     old, printed = rename.from_symbol, rename.to_symbol
     if verdict is None:
-        message = Message("symbol_conditional", old=old, printed=printed, other=other)
+        message = Message.of_kind(
+            "symbol_conditional",
+            "by the notice {old} becomes {printed}, or {other} if that was free by then; {printed} is used until a "
+            "later daily report settles it",
+            old=old,
+            printed=printed,
+            other=other,
+        )
         state.report("unknown", action.underlying, message, action.of("notice"))
     elif verdict == "either":
-        message = Message("symbol_unsettled", day=day, old=old, printed=printed, other=other)
+        message = Message.of_kind(
+            "symbol_unsettled",
+            "by the notice {old} becomes {printed}, or {other} if that was free by then, and the report of {day} fits "
+            "both; import an earlier report or SSFAdjustedInfo, or add an `observed` row with `shares`",
+            day=day,
+            old=old,
+            printed=printed,
+            other=other,
+        )
         _doubt(state, action, holders, day, message)
     return rename.model_copy(update={"to_symbol": other}) if verdict == "the_other" else rename
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from contract_lifecycle.domain.model.calendar import add_months, month_of
 from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
 from contract_lifecycle.readers.taifex.notices import chinese_parts as zh
@@ -70,12 +70,12 @@ def _days(parts: list[Part]) -> dict[str, date]:
         days = {cells.day(p, is_open_ended=p.label in (zh.ISSUED, zh.LISTED)): p for p in parts if p.label in labels}
         if len(days) > 1:
             (first, _), (_, other), *_ = days.items()
-            said = {"cell": cells.quote(other), "day": first}
-            raise PartError(other, phrase("{cell} is not {day}, as said before; a file holds one notice", **said))
+            figures: dict[str, Figure] = {"cell": cells.quote(other), "day": first}
+            raise PartError(other, Message("{cell} is not {day}, as said before; a file holds one notice", **figures))
         return next(iter(days), None)
 
     if not any(part.label == zh.EFFECTIVE for part in parts):
-        raise PartError(parts[0]._replace(label=zh.EFFECTIVE), phrase("it is missing"))
+        raise PartError(parts[0]._replace(label=zh.EFFECTIVE), Message("it is missing"))
     effective, resumed = only(zh.EFFECTIVE, zh.LISTED), only(zh.RESUMED)
     assert effective
     days = {"date": effective, "announced": only(zh.ISSUED), "resumed_on": resumed}
@@ -85,7 +85,7 @@ def _days(parts: list[Part]) -> dict[str, date]:
     for part in (part for part in parts if part.label == zh.HALT):
         start, end = cells.period(part)
         if not start <= end < (days["resumed_on"] or effective) or days.setdefault("halted_from", start) != start:
-            raise PartError(part, phrase("{cell} does not fit the notice's other days", cell=cells.quote(part)))
+            raise PartError(part, Message("{cell} does not fit the notice's other days", cell=cells.quote(part)))
         days["resumed_on"] = days["resumed_on"] or effective
     return {term: day for term, day in days.items() if day}
 
@@ -110,7 +110,7 @@ def _each(cell: Part, clauses: Iterable[tuple[list[str], T]], moves: list[Move],
     for move in moves:
         values = [value for whose, value in said if move[side] in whose] or [v for whose, v in said if not whose]
         if not values or any(value != values[0] for value in values) or not named <= {m[side] for m in moves}:
-            why = phrase("{cell} does not give one value for {symbol}", cell=cells.quote(cell), symbol=move[_NEW])
+            why = Message("{cell} does not give one value for {symbol}", cell=cells.quote(cell), symbol=move[_NEW])
             raise PartError(cell, why)
         found[move] = values[0]
     return found
@@ -130,9 +130,9 @@ def _renames(table: Table, printout: Printout) -> None:
         if "date" in printout.terms:
             _check_months(table_months, months[move], printout.terms["date"])
         if old == new and move not in paid:
-            raise PartError(where._replace(label=zh.BUYER), phrase("it is missing for the contract here"))
+            raise PartError(where._replace(label=zh.BUYER), Message("it is missing for the contract here"))
         if old == new and not rank_of(old) and (cash or has_rights):
-            raise PartError(cell, phrase("{cell} would rename {symbol}", cell=cells.quote(cell), symbol=old))
+            raise PartError(cell, Message("{cell} would rename {symbol}", cell=cells.quote(cell), symbol=old))
         printout.rename(
             *(where, old, new, Multiplier(*sizes.get(move, (None, False)), stated or cell)),
             months=months[move],
@@ -147,8 +147,8 @@ def _renames(table: Table, printout: Printout) -> None:
 def _check_months(cell: Part, months: list[str], effective: date) -> None:
     first, last = (add_months(month_of(effective), count) for count in (-1, _FURTHEST_MONTH))
     if stray := next((month for month in months if not first <= month[:6] <= last), None):
-        said = {"cell": cells.quote(cell), "month": stray, "day": effective}
-        raise PartError(cell, phrase("{cell} names {month}, which cannot be live on {day}", **said))
+        figures: dict[str, Figure] = {"cell": cells.quote(cell), "month": stray, "day": effective}
+        raise PartError(cell, Message("{cell} names {month}, which cannot be live on {day}", **figures))
 
 
 def _equity_adjustments(table: Table, futures: list[Move]) -> dict[Move, Decimal]:
@@ -157,8 +157,8 @@ def _equity_adjustments(table: Table, futures: list[Move]) -> dict[Move, Decimal
     buyer, seller = required(table, zh.BUYER), required(table, zh.SELLER)
     credits, debits = (_each(cell, cells.amounts(cell), futures, _NEW) for cell in (buyer, seller))
     if credits != debits:
-        said = {"cell": cells.quote(seller), "other": cells.quote(buyer)}
-        raise PartError(seller, phrase("{cell} is not the buyer's amount, {other}", **said))
+        figures: dict[str, Figure] = {"cell": cells.quote(seller), "other": cells.quote(buyer)}
+        raise PartError(seller, Message("{cell} is not the buyer's amount, {other}", **figures))
     return credits
 
 
@@ -182,10 +182,10 @@ def _note_rights(parts: list[Part], printout: Printout) -> None:
             rename["unstated_rights"] = True
 
 
-def _unchecked(printout: Printout, label: str) -> Iterator[str]:
+def _unchecked(printout: Printout, label: str) -> Iterator[Message]:
     for symbol in (rename["to_symbol"] for rename in printout.renames if rename["multiplier"] is None):
         if kind_of(symbol) == "future":
-            yield phrase(
+            yield Message(
                 "{label}: it gives {symbol} no multiplier, so its shares are unchecked", label=label, symbol=symbol
             )
 
@@ -200,5 +200,12 @@ def _check_limits(parts: list[Part], printout: Printout) -> None:
         if len(named) == len(figures) and all(map(_A_FIGURE.fullmatch, figures)):
             for symbol, figure in zip(named, figures, strict=True):
                 if (stated := Decimal(figure.replace(",", ""))) != printed.get(symbol, stated):
-                    said = {"figure": figure, "symbol": symbol, "shares": f"{printed[symbol]:,f}"}
-                    raise PartError(shares, phrase("it gives {symbol} {figure} shares, and part one {shares}", **said))
+                    raise PartError(
+                        shares,
+                        Message(
+                            "it gives {symbol} {figure} shares, and part one {shares}",
+                            symbol=symbol,
+                            figure=figure,
+                            shares=f"{printed[symbol]:,f}",
+                        ),
+                    )

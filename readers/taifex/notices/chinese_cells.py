@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import accumulate
 from typing import NamedTuple
 
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.taifex.notices.printed_terms import SYMBOL, Part, PartError, value_of
 
@@ -78,7 +78,7 @@ def quote(part: Part) -> str:
 
 
 def unknown(part: Part) -> PartError:
-    return PartError(part, phrase("the wording of {cell} is not known", cell=quote(part)))
+    return PartError(part, Message("the wording of {cell} is not known", cell=quote(part)))
 
 
 def _clauses(part: Part, pattern: re.Pattern[str], is_open_ended: bool = False) -> list[re.Match[str]]:
@@ -93,7 +93,7 @@ def _clauses(part: Part, pattern: re.Pattern[str], is_open_ended: bool = False) 
     rest = text[at:].lstrip("。;.")
     is_on_a_later_line = len(text) - len(rest) in accumulate(map(len, lines))
     if not found or (rest and not is_open_ended and (not is_on_a_later_line or _BEARS_ON_IT.search(rest))):
-        raise unknown(part) if text else PartError(part, phrase("it is empty"))
+        raise unknown(part) if text else PartError(part, Message("it is empty"))
     return found
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from contract_lifecycle.domain.model.symbols import kind_of
-from contract_lifecycle.language.phrases import phrase
+from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
 from contract_lifecycle.readers.taifex.notices import chinese_parts as zh
 from contract_lifecycle.readers.taifex.notices.printed_terms import Part, PartError, blocks, required
@@ -31,7 +31,7 @@ def _months(spans: list[tuple[int, int]], months: dict[int, Part]) -> Iterator[t
     leading = [part for at, part in months.items() if spans and at < spans[0][1]]
     is_last_row = bool(trailing) and all(_is_a_line(part) and not _is_a_line(trailing[0]) for part in leading)
     if trailing and not is_last_row:
-        raise PartError(trailing[0]._replace(label=zh.SYMBOLS), phrase("it is missing for the contract here"))
+        raise PartError(trailing[0]._replace(label=zh.SYMBOLS), Message("it is missing for the contract here"))
     edges = [(-1, -1), *spans, (max(months, default=0) + 1,) * 2]
     unused, above = dict(months), None
     for (_, previous), (first, last), (following, _) in zip(edges, spans, edges[2:], strict=False):
@@ -39,7 +39,7 @@ def _months(spans: list[tuple[int, int]], months: dict[int, Part]) -> Iterator[t
         within = [unused.pop(at) for at in range(first, following if is_last_row else last) if at in unused]
         own = within or before[-1:]
         if len(within) > 1:
-            raise PartError(within[1], phrase("it comes twice for the contract here"))
+            raise PartError(within[1], Message("it comes twice for the contract here"))
         if before and (within or len(before) > 1 or not _is_a_line(above) or _is_a_line(before[0])):
             above = before[0]
         yield next(iter(own), None), above
@@ -56,9 +56,9 @@ def _share_out(amounts: list[Part], tables: list[Table]) -> None:
         return
     of_futures = [t for t in tables if any(kind_of(old) == "future" for old, _ in cells.moves(required(t, zh.SYMBOLS)))]
     if len(amounts) != len(of_futures):
-        said = {"cell": cells.quote(amounts[-1]), "rows": len(amounts), "tables": len(of_futures)}
+        figures: dict[str, Figure] = {"cell": cells.quote(amounts[-1]), "rows": len(amounts), "tables": len(of_futures)}
         raise PartError(
-            amounts[-1], phrase("{cell} is one of {rows} such rows, for {tables} tables of futures", **said)
+            amounts[-1], Message("{cell} is one of {rows} such rows, for {tables} tables of futures", **figures)
         )
     for table, amount in zip(of_futures, amounts, strict=True):
         table[amount.label] = amount

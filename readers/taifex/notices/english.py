@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.model.symbols import kind_of, rank_of
-from contract_lifecycle.language.phrases import AND, joined, phrase
+from contract_lifecycle.language.messages import AND, Message, joined
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import quoted
@@ -76,9 +76,11 @@ def _matches(block: Block, label: str, pattern: str) -> list[re.Match[str]]:
     ends = [0, *(edge for match in found for edge in match.span()), len(part.value)]
     for start, end in zip(ends[::2], ends[1::2], strict=True):
         if not _FILLER.fullmatch(part.value, start, end):
-            raise PartError(part, phrase("{value} is not understood", value=quoted(part.value[start:end].strip(" ,."))))
+            raise PartError(
+                part, Message("{value} is not understood", value=quoted(part.value[start:end].strip(" ,.")))
+            )
     if not found:
-        raise PartError(part, phrase("it is empty"))
+        raise PartError(part, Message("it is empty"))
     return found
 
 
@@ -93,7 +95,7 @@ def _date(part: Part, text: str) -> date:
 def _company(title: Part) -> dict[str, str]:
     found = _COMPANY.search(title.value[:2000])
     if not found:
-        raise PartError(title, phrase("there is no stock code, as in (Stock Code:2886) or (CL; 2886)"))
+        raise PartError(title, Message("there is no stock code, as in (Stock Code:2886) or (CL; 2886)"))
     name = re.split(r"(?i)contract adjustment notice", title.value[: found.start()])[-1].strip()
     return {"underlying": found[1]} | ({"name": name} if name else {})
 
@@ -101,11 +103,11 @@ def _company(title: Part) -> dict[str, str]:
 def _effective_date(parts: list[Part]) -> date:
     dated = [part for part in parts if part.label == "Effective Date"]
     if not dated:
-        raise PartError(parts[0]._replace(label="Effective Date"), phrase("it is missing"))
+        raise PartError(parts[0]._replace(label="Effective Date"), Message("it is missing"))
     day = _date(dated[0], dated[0].value)
     for part in parts:
         if part.label in ("Effective Date", "Launch Date") and _date(part, part.value) != day:
-            raise PartError(part, phrase("it is not the Effective Date, {day}; a file holds one notice", day=day))
+            raise PartError(part, Message("it is not the Effective Date, {day}; a file holds one notice", day=day))
     return day
 
 
@@ -119,7 +121,7 @@ def _deliverable(block: Block) -> dict[str, str]:
     ]
     if len(dict(said)) != len(said) or "shares" not in dict(said):
         raise PartError(
-            block["Underlying"], phrase("it must give one number of shares, and at most one amount of cash")
+            block["Underlying"], Message("it must give one number of shares, and at most one amount of cash")
         )
     return dict(said)
 
@@ -148,7 +150,7 @@ def _multiplier(block: Block, symbol: str) -> Multiplier:
     for found in _matches(block, "Multiplier", _MULTIPLIER):
         if (found["of"] or symbol).upper() in (symbol, f"{kind_of(symbol).upper()}S"):
             return Multiplier(_number(block, "Multiplier", found["size"]), bool(found["same"]), block["Multiplier"])
-    raise PartError(block["Multiplier"], phrase("there is none for {symbol}", symbol=symbol))
+    raise PartError(block["Multiplier"], Message("there is none for {symbol}", symbol=symbol))
 
 
 def _rights(block: Block, months: list[str], payment_dates: set[date]) -> list[dict[str, Any]]:
@@ -164,7 +166,7 @@ def _rights(block: Block, months: list[str], payment_dates: set[date]) -> list[d
             payment_dates.add(_date(block[_FAIR_VALUE], found["paid"]))
     if sorted(month for part in rights for month in part["months"]) != months:
         raise PartError(
-            block[_FAIR_VALUE], phrase("its months are not the Delivery Months, {months}", months=" ".join(months))
+            block[_FAIR_VALUE], Message("its months are not the Delivery Months, {months}", months=" ".join(months))
         )
     return sorted(rights, key=lambda part: min(part["months"]))
 
@@ -178,7 +180,7 @@ def _footnotes(parts: list[Part], payment_dates: set[date]) -> dict[str, Any]:
             terms["cutoff"] = wording[1].replace(" ", "_")
         elif "come into effect" in text:
             raise PartError(
-                note, phrase("it does not say whether a change fails after, or on or after, the settlement day")
+                note, Message("it does not say whether a change fails after, or on or after, the settlement day")
             )
         if paid := re.search(r"the final payment day is (\d[\d/-]{5,9})", text):
             payment_dates.add(_date(note, paid[1]))
@@ -186,7 +188,7 @@ def _footnotes(parts: list[Part], payment_dates: set[date]) -> dict[str, Any]:
         days = joined(AND, map(str, sorted(payment_dates)))
         raise PartError(
             next(p for p in parts if p.label == _FAIR_VALUE),
-            phrase("there are two final payment days, {days}", days=days),
+            Message("there are two final payment days, {days}", days=days),
         )
     return terms | {"payment_date": min(payment_dates, default=None)}
 
@@ -199,12 +201,12 @@ def _check_whole(parts: list[Part], printout: Printout) -> None:
     if relists and (missing := sorted(printout.standard() - printout.relisted.keys())):
         raise PartError(
             parts[-1]._replace(label="Reintroduction of Standard Contracts"),
-            phrase("it is missing for {missing}", missing=joined(AND, missing)),
+            Message("it is missing for {missing}", missing=joined(AND, missing)),
         )
     printout.check_adjusts(parts[0]._replace(label="Contract Symbol"), parts[0]._replace(label="Contract Adjustment"))
     if not endings:
         raise PartError(
-            parts[-1]._replace(label="Position Limits"), phrase("it is missing, so the notice may be cut short")
+            parts[-1]._replace(label="Position Limits"), Message("it is missing, so the notice may be cut short")
         )
     if len(endings) > 1 and sum(len(_COMPANY.findall(part.value)) for part in parts) > 1:
-        raise PartError(endings[1], phrase("it comes twice; a file holds one notice"))
+        raise PartError(endings[1], Message("it comes twice; a file holds one notice"))

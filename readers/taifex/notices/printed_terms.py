@@ -8,7 +8,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
 from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of
-from contract_lifecycle.language.phrases import AND, joined, phrase, placed
+from contract_lifecycle.language.errors import InvalidValueError, message_of
+from contract_lifecycle.language.messages import AND, Message, joined, placed
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.cells import half_width
 from contract_lifecycle.readers.formats.faults import quoted
@@ -17,7 +18,7 @@ T = TypeVar("T")
 SYMBOL = r"[A-Z]{2}[A-Z1-9]"
 _LINE_END = re.compile("[\n\u2028\u2029\x85]|\r(?!\n)")
 _QUOTING = re.compile(r"^[ \t]*>[> \t]*", re.MULTILINE)  # of a reply to an e-mail
-_BY_HAND = phrase(
+_BY_HAND = Message(
     "To record it by hand, import an event file with the action's row (`dividend`, `rights_issue`, "
     "`capital_reduction`, `split` or `merger`), and an `observed` row for each symbol whose terms should differ"
 )
@@ -32,8 +33,8 @@ class Part(NamedTuple):
     heading: str  # the label as it was written
 
 
-class PartError(ValueError):
-    def __init__(self, part: Part, why: str) -> None:
+class PartError(InvalidValueError):
+    def __init__(self, part: Part, why: Message) -> None:
         super().__init__(placed(part.label or "Title", why))
         self.line = part.line
 
@@ -57,7 +58,7 @@ def value_of(part: Part, text: str, parse: Callable[[str], T]) -> T:
     try:
         return parse(text)
     except ValueError as error:
-        raise PartError(part, phrase("{value} {fault}", value=quoted(text), fault=error)) from None
+        raise PartError(part, Message("{value} {fault}", value=quoted(text), fault=message_of(error))) from None
 
 
 def blocks(parts: Iterable[Part], labels: Sequence[str]) -> Iterator[dict[str, Part]]:
@@ -74,7 +75,9 @@ def blocks(parts: Iterable[Part], labels: Sequence[str]) -> Iterator[dict[str, P
 
 def required(block: dict[str, Part], label: str) -> Part:
     if label not in block:
-        raise PartError(next(iter(block.values()))._replace(label=label), phrase("it is missing for the contract here"))
+        raise PartError(
+            next(iter(block.values()))._replace(label=label), Message("it is missing for the contract here")
+        )
     return block[label]
 
 
@@ -101,10 +104,10 @@ class Printout:
         is_future, is_merged = kind_of(old) == "future", product_of(old) != product_of(new)
         moves_on = rank_of(new) > (0 if is_merged else rank_of(old))
         if kind_of(old) != kind_of(new) or not (moves_on or (is_future and old == new)):
-            raise PartError(where, phrase("no adjustment makes {new} of {old}", old=old, new=new))
+            raise PartError(where, Message("no adjustment makes {new} of {old}", old=old, new=new))
         if is_future and multiplier.size not in (None, terms["shares"]):
             said = {"cell": quoted(multiplier.part.value), "shares": f"{terms['shares']:,f}"}
-            why = phrase("a future's multiplier is its share count, {shares}, but this says {cell}", **said)
+            why = Message("a future's multiplier is its share count, {shares}, but this says {cell}", **said)
             raise PartError(multiplier.part, why)
         if old in self.relisted:
             terms["shares_before"] = self.relisted[old]["shares"]
@@ -117,13 +120,13 @@ class Printout:
     def check_adjusts(self, symbols: Part, adjustment: Part) -> None:
         """A notice that has lost a table would end the contracts in it."""
         if not self.renames:
-            raise PartError(symbols, phrase("no contract is adjusted"))
+            raise PartError(symbols, Message("no contract is adjusted"))
         successors = {product_of(r["to_symbol"]) for r in self.renames if r["to_symbol"][:2] != r["from_symbol"][:2]}
         strays = [s for s in self.relisted if s not in self.standard() and s[:2] not in {p[:2] for p in successors}]
         if strays:
             raise PartError(
                 adjustment,
-                phrase("it is missing for {missing}, which is relisted", missing=joined(AND, sorted(strays))),
+                Message("it is missing for {missing}, which is relisted", missing=joined(AND, sorted(strays))),
             )
 
     def standard(self) -> set[str]:
@@ -133,9 +136,9 @@ class Printout:
         """The notice's one event, unless it has a fault."""
         last = max(self.faults, key=lambda fault: fault.line, default=None)
         for fault in self.faults:
-            said = phrase("the notice cannot be read in full. {fault}", fault=fault)
+            said = Message("the notice cannot be read in full. {fault}", fault=message_of(fault))
             reading.faults.add(
-                f"{part}:{fault.line}", phrase("{fault}. {fix}", fault=said, fix=_BY_HAND) if fault is last else said
+                f"{part}:{fault.line}", Message("{fault}. {fix}", fault=said, fix=_BY_HAND) if fault is last else said
             )
         if not self.faults:
             self._carry_unchanged_shares()

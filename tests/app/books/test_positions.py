@@ -3,6 +3,8 @@ from decimal import Decimal as D
 import pytest
 from helpers import ask, day, run
 
+from contract_lifecycle.readers.formats import size_limits
+
 HEADER = "account,date,symbol,month,quantity,strike,right\n"
 
 
@@ -221,6 +223,6 @@ def test_an_index_product_is_not_taken_for_a_stock_that_shares_its_first_letters
 
 
 def test_a_book_past_the_limit_is_refused(write, monkeypatch):
-    monkeypatch.setattr(bounds, "POSITIONS", 2)
+    monkeypatch.setattr(size_limits, "POSITIONS", 2)
     book = write(HEADER + "a,2023-06-02,CDF,202307,1,,\n" * 3, "book.csv")
     assert run(f"positions {book}").stderr == "book.csv:4: the book is over the limit of 2 positions; split it\n"

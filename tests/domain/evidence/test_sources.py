@@ -71,6 +71,7 @@ def test_a_par_value_change(ledger, take):
     "table",
     [
         tables.contract_adj("除權、息", cash="1.5", stock="0.05"),
+        ""
         "商品代號,股票代號,現金股利(減資退還現金)元/股,股票股利股/股,契約調整類別,契約調整日\nEX,1234,1.5,0.05,除權、息,20240506",
         tables.twse("權息", CashDividend="1.5", StockDividendRatio="0.05"),
         tables.tpex_preview("除權息", CashDividend=1.5, StockDividendRatio=0.05),

@@ -10,6 +10,7 @@ from PIL import Image
 
 from contract_lifecycle import InputError, LifecycleError
 from contract_lifecycle.readers import extras
+from contract_lifecycle.readers.formats import size_limits
 
 
 @pytest.mark.parametrize(("make", "source"), [(xlsx, "book[Events]:5"), (ods, "book:3")])
@@ -75,7 +76,7 @@ def test_a_file_is_refused_with_its_cause(ledger, write, message):
 
 @pytest.mark.parametrize("limit", ["FILE_BYTES", "UNPACKED_BYTES", "ROWS", "EVENTS"])
 def test_the_limits_of_size(ledger, write, monkeypatch, limit):
-    monkeypatch.setattr(bounds, limit, 3)
+    monkeypatch.setattr(size_limits, limit, 3)
     with pytest.raises(InputError, match="over the limit"):
         ledger.import_files([write(zipped(events=MEGA.read_bytes()))])
 

@@ -1,0 +1,51 @@
+"""Making a command from a query's declaration."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from contract_lifecycle.cli.options import REQUIRE_COMPLETE, Command, declared, subcommand, with_view
+from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.output_options import with_answer
+from contract_lifecycle.queries.common.declaration import Query, Remarks
+from contract_lifecycle.replay.store_view import StoreView
+
+
+def command_for(query: Query, *more_options: Callable[[Command], Command]) -> Callable[[Command], click.Command]:
+    """Decorate a function of the view, the output and the parameters, to make it the query's command.
+
+    Only a query that shows its answer in a way of its own, or has `more_options`, needs this. The rest get
+    `usual_command`.
+    """
+
+    def decorate(function: Command) -> click.Command:
+        options = [*map(declared, query.parameters), *more_options]
+        if query.takes_require_complete:
+            options.append(REQUIRE_COMPLETE)
+        command = with_view(with_answer(function))
+        for option in reversed(options):
+            command = option(command)
+        made: click.Command = subcommand(query.name, help=query.help)(command)
+        return made
+
+    return decorate
+
+
+def usual_command(query: Query) -> click.Command:
+    """The command that asks the query, shows the answer, and then says the query's remarks."""
+
+    @command_for(query)
+    def command(view: StoreView, out: Output, require_complete: bool = False, **arguments: Any) -> None:
+        answer = query.ask(view, **arguments)
+        if query.returns_a_list:
+            out.rows(answer, query.columns)
+        else:
+            out.one(answer)
+        out.remark(remarks_of(query, view, answer, **arguments), require_complete)
+
+    return command
+
+
+def remarks_of(query: Query, view: StoreView, answer: Any, /, **arguments: Any) -> Remarks:
+    return query.remarks(view, answer, **arguments) if query.remarks else Remarks()

@@ -1,0 +1,57 @@
+"""Showing a store in a browser: serving the audit page, and writing one underlying's report as a file.
+
+Both work from private tables that are replayed from the log, so that nobody can have edited what they show.
+"""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.files.atomic_file import replacing
+from contract_lifecycle.queries.common import names
+from contract_lifecycle.readers.extras import require
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Day, File, Moment, Named
+from contract_lifecycle.replay.store import Store
+from contract_lifecycle.replay.store_view import StoreView
+
+
+def serve(
+    store: Store, host: str, port: int, allow_hosts: Collection[str], say: Callable[[Message], None], lang: str
+) -> None:
+    require("web", Message("The audit page"))
+    # These belong to the `web` extra.
+    from contract_lifecycle.queries.audit_page.audit_view import view_for_a_server
+    from contract_lifecycle.web import server
+
+    language = arguments.language(lang)
+    with view_for_a_server(store) as view:
+        server.serve(view, host, port, allow_hosts, say, language)
+
+
+def write_report(
+    view: StoreView,
+    name: Named,
+    output: File,
+    on: Day | None,
+    known_at: Moment | None,
+    announced_by: Day | None,
+    lang: str,
+    by: str | None,
+) -> Path:
+    """Write the report as HTML, or as a PDF if `output` ends in .pdf, and return the file's full path."""
+    require("web", Message("A report"))
+    # These belong to the `web` extra.
+    from contract_lifecycle.output.files import pdf
+    from contract_lifecycle.queries.audit_page.audit_view import view_for_a_report
+    from contract_lifecycle.web import report
+
+    announced, language = arguments.day_if_given(announced_by), arguments.language(lang)
+    browser = pdf.browser() if arguments.is_pdf(output) else None
+    view.store.log.head()  # raises StoreError where there is no store
+    text = names.as_text(view, name)
+    with view_for_a_report(view.store, known_at, announced) as known:
+        page = report.report(known, text, arguments.day(on), announced, language, arguments.recorder(by))
+    with replacing(output) as path:
+        path.write_bytes(pdf.printed(page, browser) if browser else page.encode())
+    return Path(output).resolve()

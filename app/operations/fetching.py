@@ -1,0 +1,80 @@
+"""Fetching from the exchanges: `sync` for today's tables, and `backfill` for their history."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from contract_lifecycle.domain.model.calendar import FIRST_DAY
+from contract_lifecycle.exchanges.answers import Backfilled, Synced
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.queries.common import names
+from contract_lifecycle.readers.extras import require
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Day, File, Named
+from contract_lifecycle.replay.store import Store
+from contract_lifecycle.replay.store_view import StoreView
+
+
+class FetchOptions(NamedTuple):
+    """The arguments that `sync` and `backfill` share."""
+
+    urls: Mapping[str, str] | None  # base addresses in place of the exchanges' own
+    evidence: File | None  # the folder for the raw replies
+    timeout: float
+    retries: int
+    pace: float | None
+    user_agent: str | None
+    by: str | None
+
+    def folder_of_replies(self, store: Store) -> Path:
+        return Path(self.evidence) if self.evidence else store.log.evidence_path()
+
+
+def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
+    require("sync", Message("Fetching the exchanges' tables"))
+    # These need the `sync` extra.
+    from contract_lifecycle.exchanges import sync as todays_tables
+    from contract_lifecycle.exchanges.client import Client
+    from contract_lifecycle.exchanges.history.tables import WEB_KEYS
+    from contract_lifecycle.exchanges.raw_replies import RawReplies
+
+    urls = options.urls or {}
+    arguments.among(urls, [*todays_tables.BASES, *WEB_KEYS.values()], Message("exchange"))
+    with Client(options.timeout, options.retries, options.user_agent) as client:
+        replies = RawReplies(options.folder_of_replies(store))
+        return todays_tables.sync(store, urls, client, options.pace, replies, arguments.recorder(options.by))
+
+
+def backfill(
+    view: StoreView,
+    companies: Iterable[Named] | Named | None,
+    start: Day | None,
+    end: Day | None,
+    only: Iterable[str] | str | None,
+    again: bool,
+    dry_run: bool,
+    options: FetchOptions,
+    say: Callable[[Message], None],
+) -> list[Backfilled[Message]]:
+    """`say` is given the forecast, and then a line for each batch that has been recorded."""
+    require("sync", Message("Fetching the exchanges' tables"))
+    # These need the `sync` extra.
+    from contract_lifecycle.exchanges.client import Client
+    from contract_lifecycle.exchanges.history import backfill as history
+    from contract_lifecycle.exchanges.history import tables
+    from contract_lifecycle.exchanges.history.fetcher import BackfillContext
+    from contract_lifecycle.exchanges.history.plan import BackfillRequest
+    from contract_lifecycle.exchanges.raw_replies import RawReplies
+
+    store, urls = view.store, options.urls or {}
+    kinds, today = arguments.several(only) or arguments.BACKFILL_KINDS, arguments.today()
+    arguments.among(kinds, arguments.BACKFILL_KINDS, Message("kind of table"))
+    arguments.among(urls, tables.WEB_KEYS.values(), Message("exchange"))
+    first, last = arguments.period(arguments.day(start, FIRST_DAY), min(arguments.day(end, today), today))
+    given = [names.as_text(view, name) for name in arguments.several(companies)]
+    wanted = [names.resolve(view, name).text for name in given] if store.log.exists() else given
+    request = BackfillRequest(wanted, max(first, FIRST_DAY), last, kinds, today, again)
+    with Client(options.timeout, options.retries, options.user_agent) as client:
+        hosts, replies = tables.hosts(urls, options.pace), RawReplies(options.folder_of_replies(store))
+        context = BackfillContext(store, client, hosts, replies, arguments.recorder(options.by))
+        return history.backfill(context, request, dry_run, say)

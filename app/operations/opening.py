@@ -1,0 +1,28 @@
+"""Opening a store by its path or URL."""
+
+import os
+
+from contract_lifecycle.domain.errors import StoreError
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.progress import Progress
+from contract_lifecycle.readers.extras import require
+from contract_lifecycle.readers.users.arguments import File
+from contract_lifecycle.replay.log.base import Log
+from contract_lifecycle.replay.log.sqlite import SQLiteLog
+from contract_lifecycle.replay.store import Store
+
+
+def open_store(db: File | None, progress: Progress) -> Store:
+    """The store at `db`, else at LIFECYCLE_DB, else lifecycle.db. Nothing is read or made until it is used."""
+    return Store(_log_at(os.fspath(db or os.environ.get("LIFECYCLE_DB") or "lifecycle.db")), progress)
+
+
+def _log_at(db: str) -> Log:
+    if db.startswith(("postgresql://", "postgres://")):
+        require("postgres", Message("A PostgreSQL store"))
+        from contract_lifecycle.replay.log.postgres import PostgresLog  # needs the `postgres` extra
+
+        return PostgresLog(db)
+    if "://" in db or "password=" in db:  # if this were taken for a path, errors would repeat it with its password
+        raise StoreError(Message("a store is a file's path, or a URL that starts with postgresql://"))
+    return SQLiteLog(db)

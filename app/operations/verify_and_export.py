@@ -1,0 +1,23 @@
+"""Reading the whole log: to prove that it and the tables are intact, or to write it out as a backup."""
+
+import re
+from collections.abc import Iterator
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.replay.answers import Verification
+from contract_lifecycle.replay.store import Store
+
+
+def verify(store: Store, expect: str | None) -> Verification[Message]:
+    from contract_lifecycle.replay import verification  # for start-up: it loads eventsourcing and pydantic
+
+    if expect is not None and not re.fullmatch(r"[0-9a-f]{64}", expect := expect.strip().lower()):
+        raise InputError(Message("a digest is the 64 hexadecimal digits that `verify` prints"))
+    return verification.verify(store, expect)
+
+
+def export(store: Store) -> Iterator[str]:
+    from contract_lifecycle.replay import exports  # for start-up: it loads eventsourcing and pydantic
+
+    return exports.export(store.log)

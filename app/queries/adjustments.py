@@ -1,0 +1,83 @@
+"""The queries about adjustments: each adjusted symbol, and the graph of which symbol became which."""
+
+from datetime import date
+
+from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
+from contract_lifecycle.language.messages import Message, in_context
+from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.projections import adjustments, succession
+from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Succession
+from contract_lifecycle.queries.common import coverage_warnings, names
+from contract_lifecycle.queries.common.declaration import Query, Remarks
+from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
+from contract_lifecycle.queries.common.source_coverage import get_freshness
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Day, Named
+from contract_lifecycle.replay.store_view import StoreView
+
+
+def list_adjustments(
+    view: StoreView, name: Named | None = None, start: Day | None = None, end: Day | None = None
+) -> list[Adjustment[Message]]:
+    wanted, last = names.resolve(view, name, start or end), arguments.day(end, LAST_DAY)
+    first, last = arguments.period(arguments.day(start, min(FIRST_DAY, last)), last)
+    return view.ask(lambda t: adjustments.between(t, wanted, first, last), [wanted.stream])
+
+
+def _remarks_on_adjustments(
+    view: StoreView, rows: list[Adjustment[Message]], name: str | None, start: date | None, end: date | None
+) -> Remarks:
+    if not rows:
+        names.check_name(view, name)
+    nothing = Message(
+        "no adjustment of {name} took place from {start} to {end}",
+        name=name or in_context("all of them", "any underlying"),
+        start=start or get_freshness(view, name).start,
+        end=arguments.day(end),
+    )
+    return coverage_warnings.remarks_on_a_list(coverage_warnings.of_days(view, name, start, end), bool(rows), nothing)
+
+
+ADJUSTMENTS = Query(
+    name="adjustments",
+    help="""List each adjusted symbol, with its terms afterwards.
+
+    Example: lifecycle adjustments 2886 --from 2023-01-01
+    """,
+    ask=list_adjustments,
+    parameters=(NAME, FROM, TO),
+    columns=Columns(
+        Adjustment,
+        piped="date underlying from_symbol to_symbol shares cash equity_adjustment basis months also",
+        fitted="move shares also cash equity_adjustment basis month_span?",
+        heading="date underlying what",
+    ),
+    remarks=_remarks_on_adjustments,
+    takes_require_complete=True,
+)
+
+
+def get_succession(view: StoreView, name: Named | None = None) -> Succession[Message]:
+    wanted = names.resolve(view, name)
+    return view.ask(lambda t: succession.graph(t, wanted), [wanted.stream])
+
+
+def _remarks_on_succession(view: StoreView, graph: Succession[Message], name: str | None) -> Remarks:
+    if not graph.nodes:
+        return Remarks([names.why_empty(view, name)], is_complete=False)
+    return coverage_warnings.remarks_on_a_list(coverage_warnings.of_days(view, name, None, None))
+
+
+SUCCESSION = Query(
+    name="succession",
+    help="""Show which symbol became which, across mergers.
+
+    Example: lifecycle succession 2886 --mermaid
+    """,
+    ask=get_succession,
+    parameters=(NAME,),
+    columns=Columns(Succession),
+    returns_a_list=False,
+    remarks=_remarks_on_succession,
+)
+EDGE_COLUMNS = Columns(Edge)  # a table cannot hold a graph, so CSV, Parquet and workbooks have its edges

@@ -1,0 +1,142 @@
+"""The queries about changes: between two days, between two states of knowledge, and in the coming days."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.projections.answers.changes import Change, Upcoming
+from contract_lifecycle.projections.name_filter import Name
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import changes
+from contract_lifecycle.projections.series.upcoming import UpcomingChanges
+from contract_lifecycle.queries.common import coverage_warnings, names, server_limits
+from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
+from contract_lifecycle.queries.common.freshness_notes import last_recorded_note
+from contract_lifecycle.queries.common.parameters import FROM, NAME, ON, TO
+from contract_lifecycle.queries.common.source_coverage import get_freshness
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Day, Named
+from contract_lifecycle.replay.store import horizon
+from contract_lifecycle.replay.store_view import StoreView
+
+
+def diff_days(view: StoreView, name: Named | None, start: Day, end: Day | None = None) -> list[Change[Message]]:
+    first, last = arguments.period(arguments.day(start), arguments.day(end))
+    wanted = names.resolve(view, name, start)
+    return changes.diff_between_days(_periods(view, wanted, first, last), wanted, first, last)
+
+
+def diff_views(
+    view: StoreView, earlier: StoreView, name: Named | None = None, on: Day | None = None
+) -> list[Change[Message]]:
+    wanted, day = names.resolve(view, name, on), arguments.day_if_given(on)
+    return changes.diff_as_known(_periods(earlier, wanted, day, day), _periods(view, wanted, day, day), wanted, day)
+
+
+def _periods(view: StoreView, name: Name, start: date | None, end: date | None) -> changes.PeriodsBySeries:
+    def query(tables: Tables) -> changes.PeriodsBySeries:
+        # Two views may have listed months up to different days past the horizon, which is no real difference.
+        family = changes.related(tables.journal, name)
+        return changes.periods_by_series(tables, family, start or date.min, end or horizon())
+
+    return view.ask(query, [name.stream], end or date.min)
+
+
+def remarks_on_changes(rows: Sequence[Change[Message]], gap: Message | None = None) -> Remarks:
+    return coverage_warnings.remarks_on_a_list(gap, bool(rows), Message("no contract changed"))
+
+
+def _remarks_on_diff(
+    view: StoreView, rows: list[Change[Message]], name: str | None, start: date, end: date | None
+) -> Remarks:
+    last = arguments.day(end)
+    return remarks_on_changes(rows, coverage_warnings.of_days(view, name, min(start + DAY, last), last))
+
+
+def _check_the_days_compared(name: str | None, start: Day | None, end: Day | None) -> None:
+    if not start:
+        raise InputError("give `from`, the day to compare with")
+    server_limits.check_period(name, start, end or "today")
+
+
+DIFF = Query(
+    name="diff",
+    help="""Compare two days, or two states of knowledge.
+
+    For days give --from and --to; for knowledge, --since and perhaps --known-at. Exit 1 if anything changed.
+    Example: lifecycle diff 2886 --from 2023-12-07 --to 2023-12-08
+    """,
+    ask=diff_days,
+    parameters=(NAME, FROM, TO),
+    columns=Columns(
+        Change,
+        piped="date change underlying symbol month detail series_id",
+        fitted="change symbol month detail",
+        heading="date underlying",
+    ),
+    remarks=_remarks_on_diff,
+    api_limit=_check_the_days_compared,
+)
+
+
+def list_upcoming(
+    view: StoreView, name: Named | None = None, on: Day | None = None, days: int = 7
+) -> list[Upcoming[Message]]:
+    wanted, day = names.resolve(view, name, on), arguments.day(on)
+    until = arguments.coming(day, days)
+    return view.ask(lambda t: UpcomingChanges(t, day, until).of_market(wanted), [wanted.stream], until)
+
+
+def remarks_on_upcoming(
+    view: StoreView, has_rows: bool, gap: Message | None, name: str | None, on: date | None, days: int
+) -> Remarks:
+    """For the coming changes to the market or to a book. `gap` is what the sources lack for those days."""
+    day = arguments.day(on)
+    if not has_rows:
+        names.why_empty(view, name, day)  # raises NotFoundError for a name that no contract ever had
+    nothing = Message("nothing changes after {start} and through {end}", start=day, end=arguments.coming(day, days))
+    remarks = coverage_warnings.remarks_on_a_list(gap, has_rows, nothing)
+    return remarks._replace(notes=[last_recorded_note(get_freshness(view, name), day), *remarks.notes])
+
+
+def _remarks_on_the_market(
+    view: StoreView, rows: list[Upcoming[Message]], name: str | None, on: date | None, days: int
+) -> Remarks:
+    day = arguments.day(on)
+    until = arguments.coming(day, days)
+    gap = coverage_warnings.of_days(view, name, min(day + DAY, until), until) or coverage_warnings.incomplete(rows)
+    return remarks_on_upcoming(view, bool(rows), gap, name, day, days)
+
+
+def _check_the_days_ahead(name: str | None, on: Day | None, days: int) -> None:
+    day = arguments.day(on)
+    server_limits.check_period(name, day, arguments.coming(day, days) - DAY)
+
+
+UPCOMING = Query(
+    name="upcoming",
+    help="""List the coming changes to contracts, or to a book, and why.
+
+    These are the renames, equity adjustments, halts, suspensions and last trading days after the day.
+    In the morning, give --on yesterday to see today's too.
+    Example: lifecycle upcoming --book book.csv --on yesterday -o changes.xlsx
+    """,
+    ask=list_upcoming,
+    parameters=(
+        NAME,
+        ON,
+        Parameter("days", "How many calendar days to look ahead.", "days", "number", default=7, metavar="N"),
+    ),
+    columns=Columns(
+        Upcoming,
+        piped="date underlying name change symbol to_symbol months shares cash equity_adjustment complete what also",
+        fitted="change move shares also cash equity_adjustment month_span?",
+        heading="date underlying what",
+    ),
+    remarks=_remarks_on_the_market,
+    takes_require_complete=True,
+    api_limit=_check_the_days_ahead,
+)

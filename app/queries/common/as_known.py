@@ -1,0 +1,11 @@
+"""Choosing the state of knowledge that a query is answered from."""
+
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Day, Moment
+from contract_lifecycle.replay.store_view import StoreView
+
+
+def as_known(view: StoreView, at: Moment | None = None, announced_by: Day | None = None) -> StoreView:
+    """The view of what was recorded up to a position or a time, and had been announced by a day."""
+    day = arguments.day_if_given(announced_by)
+    return view.as_known(arguments.moment(at), day)

@@ -1,0 +1,102 @@
+"""The queries about contracts and their terms: those of a day, one series on another day, and whole lives."""
+
+from datetime import date
+from typing import Any
+
+from contract_lifecycle.domain.facts.streams import prefix_stream
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period
+from contract_lifecycle.projections.series import follow
+from contract_lifecycle.queries.common import coverage_warnings, names, server_limits
+from contract_lifecycle.queries.common.declaration import Query, Remarks
+from contract_lifecycle.queries.common.parameters import FROM, MONTH, NAME, ON, SYMBOL, TO
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Day, Named
+from contract_lifecycle.replay.store_view import StoreView
+
+
+def list_contracts(view: StoreView, name: Named | None = None, on: Day | None = None) -> list[Contract[Message]]:
+    wanted, day = names.resolve(view, name, on), arguments.day(on)
+    return view.ask(lambda t: contracts.live(t, wanted, day), [wanted.stream], day)
+
+
+def _remarks_on_contracts(view: StoreView, rows: list[Contract[Message]], name: str | None, on: date | None) -> Remarks:
+    day = arguments.day(on)
+    if rows:
+        remarks = coverage_warnings.remarks_on_rows(view, rows, name, day)
+        return remarks._replace(is_provisional=any(row.provisional for row in rows))
+    why, gap = names.why_empty(view, name, day), coverage_warnings.of_days(view, name, day, day)
+    return Remarks([why], gap is None, warning_if_required=gap and Message("this answer is incomplete: {gap}", gap=gap))
+
+
+def _check_the_day(name: str | None, on: Day | None) -> None:
+    server_limits.within_reach(name, arguments.day(on))
+
+
+CONTRACTS = Query(
+    name="contracts",
+    help="""List the series that are live on a day.
+
+    NAME is an underlying's code or short name, a prefix, a symbol, or a contract such as CDFL3.
+    Example: lifecycle contracts 2886 --on 2023-12-08
+    """,
+    ask=list_contracts,
+    parameters=(NAME, ON),
+    columns=Columns(
+        Contract,
+        piped="underlying symbol month shares cash rights multiplier last_trading_day status basis complete seen_live "
+        "reason also",
+        fitted="symbol month shares cash multiplier? last_trading_day status basis complete",
+        heading="underlying also rights reason",
+    ),
+    remarks=_remarks_on_contracts,
+    takes_require_complete=True,
+    api_limit=_check_the_day,
+)
+
+
+def follow_series(
+    view: StoreView, symbol: str, month: str | None = None, start: Day | None = None, end: Day | None = None
+) -> Followed[Message]:
+    first, other = arguments.day(start), arguments.day(end)
+    code = arguments.contract(symbol, month, first)
+    streams = [prefix_stream(code.symbol)]
+    return view.ask(lambda t: follow.follow(t, code.symbol, code.month, first, other), streams, first)
+
+
+def _remarks_on_followed(view: StoreView, found: Followed[Message], start: date, end: date | None, **_: Any) -> Remarks:
+    return coverage_warnings.remarks_on_rows(view, [found], found.underlying, max(start, arguments.day(end)))
+
+
+FOLLOW = Query(
+    name="follow",
+    help="""Find what a series was on another day.
+
+    It also sums the equity adjustments between the two days.
+    Example: lifecycle follow CLF 202312 --from 2023-08-09 --to 2023-12-08
+    """,
+    ask=follow_series,
+    parameters=(
+        SYMBOL,
+        MONTH,
+        FROM._replace(help="A day on which the series had this symbol.", required=True),
+        TO._replace(help="The other day, earlier or later. Default: today in Taipei."),
+    ),
+    columns=Columns(Followed),
+    returns_a_list=False,
+    remarks=_remarks_on_followed,
+    takes_require_complete=True,
+)
+
+
+def list_periods(
+    view: StoreView, name: Named | None = None, start: Day | None = None, end: Day | None = None
+) -> list[Period[Message]]:
+    """What `LedgerView.timeline` and the page's timelines show. It has no command of its own."""
+    wanted = names.resolve(view, name, start or end)
+    first, last = arguments.day(start, date.min), arguments.day_if_given(end)
+    until = last or (date(int(wanted.text[-8:-4]), 1, 1) if wanted.is_series else first)
+    days = arguments.period(first, last or date.max)
+    return view.ask(lambda t: follow.timeline(t, wanted, *days), [wanted.stream], until)

@@ -1,0 +1,54 @@
+"""The queries for researchers, which need the `frames` extra: enriching trades, and a continuous series."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.queries.common import names
+from contract_lifecycle.readers.extras import require
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import File, Named
+from contract_lifecycle.replay.store_view import StoreView
+from contract_lifecycle.research.answers import ContinuousPrice, Enriched
+
+if TYPE_CHECKING:
+    from contract_lifecycle.research.enrich.enrich_frame import Enricher
+
+
+CONTINUOUS_COLUMNS = Columns(
+    ContinuousPrice,
+    piped="date symbol month price shares pnl adjusted_price rolled complete reason also",
+    fitted="date symbol month price shares pnl adjusted_price rolled? complete?",
+    heading="underlying",
+    below="reason",
+)
+
+
+def new_enricher(view: StoreView) -> "Enricher":
+    """What adds terms to trades. It keeps the contract table in memory, so a caller keeps it for the next frame."""
+    require("frames", Message("Enriching"))
+    from contract_lifecycle.research.enrich.enrich_frame import Enricher  # needs the `frames` extra
+
+    return Enricher(view)
+
+
+def enrich_to_file(enricher: "Enricher", file: File, output: File, typed: bool) -> Enriched:
+    from contract_lifecycle.research.enrich.enrich_file import enrich_file  # needs the `frames` extra
+
+    return enrich_file(enricher, os.fspath(file), os.fspath(output), typed)
+
+
+def continuous_series(view: StoreView, prices: Any, name: Named, roll_days: int) -> list[ContinuousPrice[Message]]:
+    """`prices` is a frame, a file or several files."""
+    require("frames", Message("A continuous series"))
+    from contract_lifecycle.research.continuous.back_adjustment import series_of  # needs the `frames` extra
+
+    return series_of(view, prices, names.resolve(view, name), arguments.roll_days(roll_days))
+
+
+def in_the_form_of(prices: Any, rows: list[ContinuousPrice[str]]) -> Any:
+    """The rows as a frame of the same library as `prices`, or as they are if the prices were files."""
+    from contract_lifecycle.research.continuous.daily_prices import in_kind  # needs the `frames` extra
+
+    return in_kind(prices, rows)

@@ -1,0 +1,94 @@
+"""The query that lists the lifecycle events."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from contract_lifecycle.domain.lifecycle import LifecycleEvent
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
+from contract_lifecycle.projections import stream
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.queries.common import coverage_warnings, names, server_limits
+from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
+from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Day, Named
+from contract_lifecycle.replay.store_view import StoreView
+
+
+def list_lifecycle_events(
+    view: StoreView,
+    name: Named | None = None,
+    start: Day | None = None,
+    end: Day | None = None,
+    types: Iterable[str] | str | None = None,
+) -> list[LifecycleEvent[Message]]:
+    return page_of_lifecycle_events(view, slice(None), name, start, end, types)[0]
+
+
+def page_of_lifecycle_events(
+    view: StoreView,
+    page: slice,
+    name: Named | None,
+    start: Day | None,
+    end: Day | None,
+    types: Iterable[str] | str | None,
+) -> tuple[list[LifecycleEvent[Message]], int]:
+    """Some of the events that fit, and how many fit in all. The others are counted, but not read."""
+    wanted = names.resolve(view, name, start or end)
+    (first, last), wanted_types = arguments.stream_days(start, end), arguments.event_types(types)
+
+    def query(t: Tables) -> tuple[list[LifecycleEvent[Message]], int]:
+        keys = stream.select(t, wanted, first, last, wanted_types)
+        return stream.read(t, keys[page]), len(keys)
+
+    return view.ask(query, [wanted.stream], last)
+
+
+def _remarks(
+    view: StoreView,
+    events: list[LifecycleEvent[Message]],
+    name: str | None,
+    start: date | None,
+    end: date | None,
+    **_: Any,
+) -> Remarks:
+    if not events:
+        names.check_name(view, name)
+    gap = coverage_warnings.of_days(view, name, start, arguments.stream_days(start, end)[1])
+    return coverage_warnings.remarks_on_a_list(gap, bool(events), Message("no lifecycle event fits"))
+
+
+def _check_the_last_day(name: str | None, start: Day | None, end: Day | None, **_: Any) -> None:
+    server_limits.within_reach(name, arguments.stream_days(start, end)[1])
+
+
+STREAM = Query(
+    name="stream",
+    help="""List what happened to contracts: each listing, adjustment, halt and end.
+
+    Each lifecycle event has the series that it touches, as they stand afterwards.
+    Example: lifecycle stream 2886 --from 2023-08-01 --to 2023-12-31
+    """,
+    ask=list_lifecycle_events,
+    parameters=(
+        NAME,
+        FROM,
+        TO._replace(help="The last day. Default: a week from today."),
+        Parameter("types", "Only this type, such as adjusted. Repeat it.", "type", "several", metavar="TYPE"),
+    ),
+    columns=Columns(LifecycleEvent),
+    remarks=_remarks,
+    takes_require_complete=True,
+    api_limit=_check_the_last_day,
+)
+# An event holds many series, so tables show it as flat rows.
+ROW_COLUMNS = Columns(StreamRow)
+LINE_COLUMNS = Columns(
+    StreamLine,
+    fitted="move month_span shares also cash equity_adjustment status new_listings?",
+    heading="date underlying type what",
+    below="rights",
+)

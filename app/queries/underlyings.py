@@ -1,0 +1,42 @@
+"""The query that lists and searches the stocks and ETFs that have or had contracts."""
+
+from contract_lifecycle.domain.model.underlyings import Underlying
+from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.projections import underlyings
+from contract_lifecycle.projections.name_filter import name_of
+from contract_lifecycle.queries.common import names
+from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
+from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Named
+from contract_lifecycle.replay.store_view import StoreView
+
+
+def search_underlyings(view: StoreView, text: Named = "") -> list[Underlying]:
+    wanted = names.as_text(view, text)
+    code = arguments.contract_code(wanted, arguments.today())
+    name = name_of(code.symbol if code else wanted)
+    if name.stream and (exact := view.ask(lambda t: underlyings.exactly(t.db, name.text), [name.stream])):
+        return exact
+    return view.ask(lambda t: underlyings.search(t.db, wanted), [None])
+
+
+def company_names(view: StoreView) -> dict[str, str | None]:
+    """Each underlying's name by its code. These are today's, so that a view of the past need not replay them all."""
+    return view.ask(lambda t: underlyings.names(t.journal), [])
+
+
+def _remarks(view: StoreView, rows: list[Underlying], text: str) -> Remarks:
+    return Remarks([] if rows else [names.why_empty(view, text)])
+
+
+UNDERLYINGS = Query(
+    name="underlyings",
+    help="""List the stocks and ETFs that have or had contracts.
+
+    TEXT is a code, a prefix, a symbol, or a name or part of one. Example: lifecycle underlyings 兆豐
+    """,
+    ask=search_underlyings,
+    parameters=(Parameter("text", "A code, a prefix, a symbol, or a name or part of one.", default="", api_name="q"),),
+    columns=Columns(Underlying),
+    remarks=_remarks,
+)
