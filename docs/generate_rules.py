@@ -85,7 +85,7 @@ def _chapter(module: ModuleType, rules: list[Rule]) -> str:
     lines += ["| No. | Rule | Mark | Source |", "|---|---|---|---|"]
     for rule in sorted(rules, key=lambda rule: rule.number or 0):
         lines.append(
-            f"| {rule.number} | {_sentence(english(rule.words))} | {english(rule.marked())} | {rule.source or ''} |"
+            f"| {rule.number} | {_sentence(english(rule.sentence))} | {english(rule.marked())} | {rule.source or ''} |"
         )
     return "\n".join(lines) + "\n"
 
@@ -98,7 +98,7 @@ def page() -> str:
     )
     silent = ["| Assumption | Code |", "|---|---|"]
     for module, rules in stated.items():
-        silent += [f"| {_sentence(english(rule.words))} | {_link(module)} |" for rule in rules if not rule.number]
+        silent += [f"| {_sentence(english(rule.sentence))} | {_link(module)} |" for rule in rules if not rule.number]
     return "\n".join([OPENING, *(text for _, text in chapters), SILENT, *silent, "", CLOSING])
 
 

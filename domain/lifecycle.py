@@ -102,7 +102,7 @@ def adjusted_entry(entry: SeriesEntry, from_symbol: str, equity_adjustment: Deci
     return AdjustedEntry(*fields)
 
 
-def stand_alike(one: SeriesEntry, other: SeriesEntry) -> bool:
+def have_same_terms_and_status(one: SeriesEntry, other: SeriesEntry) -> bool:
     """Whether two entries leave a series the same, however it came there."""
     return bool(_standing(one) == _standing(other))
 

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.statuses import Basis, Ending, Status
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import SEMICOLON, Message, joined
 from contract_lifecycle.projections.answers.contracts import Contract, Period
@@ -338,7 +338,7 @@ def sized_prefixes(db: sqlite3.Connection, since: date) -> set[str]:
     sql = (
         "SELECT DISTINCT symbol FROM spans WHERE substr(symbol, 3) IN ('F', 'O') AND valid_to >= ? AND shares NOT NULL"
     )
-    return {symbol[:2] for (symbol,) in db.execute(sql, [since.isoformat()])}
+    return {Symbol(symbol).prefix for (symbol,) in db.execute(sql, [since.isoformat()])}
 
 
 def unvalued_rights(db: sqlite3.Connection) -> list[tuple[str, date]]:

@@ -9,6 +9,7 @@ from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.facts.daily_rows import DailyRow
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.last_news import KnownProduct, LastNews
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
@@ -69,7 +70,7 @@ def of(db: sqlite3.Connection, streams: Collection[str]) -> LastNews | None:
 def _product(row: _ProductRow) -> KnownProduct:
     listed_as = frozenset(DailyRow(said, row.symbol) for said in json.loads(row.listed_as))
     return KnownProduct(
-        row.symbol,
+        Symbol(row.symbol),
         row.underlying,
         bool(row.is_listed),
         bool(row.is_certain),

@@ -7,13 +7,14 @@ from typing import NamedTuple
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model import symbols
+from contract_lifecycle.domain.model.series_ids import SeriesId
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.contracts import Contract
 
 _SURROGATE = re.compile("[\\ud800-\\udfff]")
 
 
-def tidy(text: str) -> str:
+def normalized(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip().upper()
 
 
@@ -28,8 +29,17 @@ class Name(NamedTuple):
         return bool(symbols.PREFIX.fullmatch(self.text) or symbols.SYMBOL.fullmatch(self.text))
 
     @property
+    def series_id(self) -> SeriesId | None:
+        return SeriesId.parse(self.text)
+
+    @property
     def is_series(self) -> bool:
-        return bool(re.fullmatch(r"[A-Z]{2}\w-\w+-20[0-9]{6}", self.text))
+        return self.series_id is not None
+
+    @property
+    def prefix(self) -> str:
+        """For a name that is symbolic or a series id."""
+        return symbols.prefix_of(self.text)
 
     @property
     def stream(self) -> str | None:
@@ -57,4 +67,4 @@ def name_of(text: str | None) -> Name:
         raise InputError(
             Message("the name is not in this terminal's encoding; set the terminal to UTF-8, or give the code")
         )
-    return Name(tidy(text or ""))
+    return Name(normalized(text or ""))

@@ -113,7 +113,7 @@ def citing(
 def unlisted(t: Tables, name: Name) -> Message | None:
     """In words, if TAIFEX has adjusted a product of that name that no list has."""
     found = (p for p in near(t, [name.stream or ""]) if p.topic == "product_unlisted")
-    prefix = name.text[:2]
+    prefix = name.prefix
     for problem in found if name.text else ():
         if not name.is_symbolic or any(record.fact.terms().get("prefix") == prefix for record in _cited(t, problem)):
             return problem.message

@@ -172,7 +172,7 @@ def select(t: Tables, name: Name, start: date, end: date, types: Collection[str]
 
 def _underlyings(db: sqlite3.Connection, name: Name) -> list[str]:
     """Those whose streams may have the name. Any symbol of a prefix will do, since a merger may pass through one."""
-    return contracts.underlyings_of(db, Name(name.text[:2])) if name.is_symbolic or name.is_series else [name.text]
+    return contracts.underlyings_of(db, Name(name.prefix)) if name.is_symbolic or name.is_series else [name.text]
 
 
 def _touches(name: Name) -> tuple[str, list[str]]:

@@ -13,7 +13,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import Adjusted, Gone, Listed, Restated, SeriesEntry
-from contract_lifecycle.domain.model.symbols import rank_of
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.adjustments import cause_in, merged_with
 from contract_lifecycle.projections.answers.adjustments import Edge, Node, Succession
@@ -78,7 +78,7 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
         for arrival in _arrivals(group, renames):
             series = arrival.series
             code, symbol = series.underlying, series.symbol
-            use = code, symbol, day if rank_of(symbol) else renames[code, symbol]
+            use = code, symbol, day if Symbol(symbol).rank else renames[code, symbol]
             if use not in nodes:
                 nodes[use] = _NodeRow(
                     f"{symbol}@{day}", code, symbol, day_text(day), *deliverable_cells(series.deliverable)

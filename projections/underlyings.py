@@ -6,8 +6,9 @@ import sqlite3
 from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import Underlying
-from contract_lifecycle.projections.name_filter import name_of, tidy
+from contract_lifecycle.projections.name_filter import name_of, normalized
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
 if TYPE_CHECKING:
@@ -41,13 +42,13 @@ def _select(db: sqlite3.Connection, where: str = "1", *values: str) -> list[Unde
 def exactly(db: sqlite3.Connection, text: str) -> list[Underlying]:
     name = name_of(text)
     if name.is_symbolic:
-        return _select(db, "instr(' ' || products, ?)", f" {name.text[:2]}")
+        return _select(db, "instr(' ' || products, ?)", f" {name.prefix}")
     return _select(db, "underlying = ?", name.text)
 
 
 def _folded(words: str) -> str:
     """臺 and 台 are written interchangeably, and * only marks a par value other than NT$10."""
-    return "".join(tidy(words).replace("臺", "台").replace("*", "").split())
+    return "".join(normalized(words).replace("臺", "台").replace("*", "").split())
 
 
 def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
@@ -70,7 +71,7 @@ def nearest(db: sqlite3.Connection, text: str) -> list[Underlying]:
         return found
     known = _select(db)
     if name_of(text).is_symbolic:
-        spelt = {symbol: u for u in known for symbol in u.products if symbol[0] == tidy(text)[0]}
+        spelt = {symbol: u for u in known for symbol in u.products if symbol[0] == normalized(text)[0]}
     else:
         spelt = {spelling: u for u in known for spelling in (u.code, _folded(u.name or "")) if spelling}
     return list(dict.fromkeys(spelt[close] for close in get_close_matches(_folded(text)[:40], spelt, 5, 0.6)))
@@ -92,4 +93,4 @@ def names(db: sqlite3.Connection) -> dict[str, str | None]:
 
 
 def prefixes(db: sqlite3.Connection) -> dict[str, set[str]]:
-    return {found.code: {symbol[:2] for symbol in found.products} for found in _select(db)}
+    return {found.code: {Symbol(symbol).prefix for symbol in found.products} for found in _select(db)}

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from contract_lifecycle.domain.facts.streams import is_of_a_stock_exchange
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.symbols import CODE, prefix_of
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import OR, Message, joined
 from contract_lifecycle.readers.formats.cells import clean
@@ -18,7 +18,7 @@ _AS_WRITTEN = re.compile(r"\.TWO?$")
 
 
 def _prefix(terms: Mapping[str, Any]) -> str:
-    return clean(terms.get("symbol") or terms.get("prefix") or "").upper()[:2]
+    return prefix_of(clean(terms.get("symbol") or terms.get("prefix") or "").upper())
 
 
 def learn(known: Known, rows: Iterable[Mapping[str, Any]]) -> None:

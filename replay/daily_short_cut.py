@@ -15,7 +15,8 @@ from contract_lifecycle.domain.evidence.daily_files import differences
 from contract_lifecycle.domain.evidence.daily_files.differences import Expected
 from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.symbols import product_of, rank_of
+from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.last_news import KnownProduct
 from contract_lifecycle.projections import contracts, last_news, last_seen
 from contract_lifecycle.projections.contracts import StoredSpan
@@ -34,7 +35,7 @@ class _Sighting(NamedTuple):
     @property
     def confirms_terms(self) -> bool:
         """A report says nothing of what an adjusted contract delivers."""
-        return self.span.row.basis != "published" and not rank_of(self.span.row.symbol)
+        return self.span.row.basis != "published" and not Symbol(self.span.row.symbol).rank
 
 
 def record_if_no_news(t: Tables, family: Collection[str], knowledge: FactLoader, since: date) -> bool:
@@ -44,7 +45,7 @@ def record_if_no_news(t: Tables, family: Collection[str], knowledge: FactLoader,
         return False
     products = {product.symbol: product for product in known.products}
     runs = knowledge.row_days(family, since)
-    runs = [run for run in runs if run.row.event == "whole_list" or run.row.subject[:2] not in known.unowned]
+    runs = [run for run in runs if run.row.event == "whole_list" or run.row.symbol.prefix not in known.unowned]
     spans = contracts.spans_from(t, {product.underlying for product in known.products}, since)
     sightings = _compare(t, known.products, spans, runs)
     if sightings is None:
@@ -52,7 +53,9 @@ def record_if_no_news(t: Tables, family: Collection[str], knowledge: FactLoader,
     # When a series was last seen decides from which day one that later goes is unknown.
     if any(span.row.ended == "gone" and span.row.series_id in sightings for span in spans):
         return False
-    if any(_would_do_more(sighting, products[product_of(sighting.span.row.symbol)]) for sighting in sightings.values()):
+    if any(
+        _would_do_more(sighting, products[Symbol(sighting.span.row.symbol).product]) for sighting in sightings.values()
+    ):
         return False
     for sighting in sightings.values():
         if sighting.confirms_terms:
@@ -97,7 +100,7 @@ def _on(runs: Iterable[RowDays], day: date) -> list[RowDays]:
     return [RowDays(row, bit) for row, on in runs if on & bit]
 
 
-def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]]) -> dict[str, Expected]:
+def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]]) -> dict[Symbol, Expected]:
     """A product that is not certain is expected to have no rows."""
     expected = {
         product.symbol: Expected(
@@ -107,12 +110,12 @@ def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]])
     }
     certain = {product.symbol for product in products if product.is_certain}
     for symbol, month in live:
-        if product_of(symbol) in certain:
-            expected[product_of(symbol)].live.setdefault(symbol, {})[month] = True
+        if Symbol(symbol).product in certain:
+            expected[Symbol(symbol).product].live.setdefault(Symbol(symbol), {})[ContractMonth(month)] = True
     return expected
 
 
-def _differs(expected: dict[str, Expected], rows: Sequence[RowDays]) -> bool:
+def _differs(expected: dict[Symbol, Expected], rows: Sequence[RowDays]) -> bool:
     """A list is judged alone too, so that a report cannot stand in for a product that the list lacks."""
     lists = [run for run in rows if run.row.event in LIST_ROW_KINDS]
     return any(differences.days_with_news(expected, rows)) or any(differences.days_with_news(expected, lists))

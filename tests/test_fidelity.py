@@ -12,7 +12,7 @@ import tables
 from helpers import day, shared
 
 from contract_lifecycle import NotFoundError
-from contract_lifecycle.domain.model.symbols import product_of, rank_of
+from contract_lifecycle.domain.model.symbols import Symbol
 
 
 def rows(name):
@@ -25,15 +25,19 @@ def test_every_contract_that_taifex_showed_is_derived_where_its_product_is_known
     shown, whole = defaultdict(set), defaultdict(set)
     for row in rows("seen.csv"):
         shown[row["date"]] |= {(row["symbol"], month) for month in row["months"].split()}
-        whole[row["date"]] |= {product_of(row["symbol"])} if row["extent"] == "all" else set()
+        whole[row["date"]] |= {Symbol(row["symbol"]).product} if row["extent"] == "all" else set()
     counts = Counter()
     for on, slots in shown.items():
         live = {(c.symbol, c.month): c for c in ledger.contracts(on=on)}
-        known = {product_of(symbol) for symbol, _ in live}
-        expected = {slot for slot in slots if product_of(slot[0]) in known}
+        known = {Symbol(symbol).product for symbol, _ in live}
+        expected = {slot for slot in slots if Symbol(slot[0]).product in known}
         assert expected <= live.keys(), on
-        ours = {s for s, c in live.items() if rank_of(s[0]) and c.status == "trading" and product_of(s[0]) in whole[on]}
-        counts.update(shown=len(slots), derived=len(expected), adjusted=sum(rank_of(s) > 0 for s, _ in expected))
+        ours = {
+            s
+            for s, c in live.items()
+            if Symbol(s[0]).rank and c.status == "trading" and Symbol(s[0]).product in whole[on]
+        }
+        counts.update(shown=len(slots), derived=len(expected), adjusted=sum(Symbol(s).is_adjusted for s, _ in expected))
         counts.update(called_trading=len(ours), had_gone=len(ours - slots))
     assert counts == {"shown": 29260, "derived": 26518, "adjusted": 295, "called_trading": 90, "had_gone": 63}
 
@@ -56,7 +60,7 @@ def test_no_final_value_that_we_give_is_wrong(ledger, finals):
             continue
         assert value in (None, D(row["value"])), row
         counts["a term is unknown" if value is None else "right"] += 1
-        adjusted += value is not None and rank_of(row["symbol"]) > 0
+        adjusted += value is not None and Symbol(row["symbol"]).is_adjusted
     assert counts == {"right": 19, "a term is unknown": 4, "no source of its action or product": 39}
     assert adjusted == 9
 

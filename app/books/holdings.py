@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeVar
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
-from contract_lifecycle.domain.model.symbols import SYMBOL
+from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.control_characters import printable
@@ -47,12 +47,12 @@ class Book:
 
         At the end it raises InputError, with every row that could not be read or was not live.
         """
-        life = cache(partial(follow.life, t))
+        life = cache(partial(follow.periods_of, t))
         answers: dict[tuple[str, str, date], T | UnmatchedRow | NotFoundError] = {}
         for row in self.rows:
             if (key := (row.symbol, row.month, row.date)) not in answers:
                 try:
-                    answers[key] = _stranger(t, row.symbol) or ask(life(follow.held_as(t, *key)), row.date)
+                    answers[key] = _stranger(t, row.symbol) or ask(life(follow.series_id_held_as(t, *key)), row.date)
                 except NotFoundError as error:
                     answers[key] = error
             if isinstance(answer := answers[key], NotFoundError):
@@ -68,12 +68,12 @@ def _stranger(t: Tables, symbol: str) -> UnmatchedRow | None:
     if OTHER_PRODUCT.fullmatch(symbol):
         is_a_stocks = SYMBOL.fullmatch(symbol) and contracts.has_had(t.db, symbol)
         return None if is_a_stocks else UnmatchedRow("other_product")
-    if contracts.has_had(t.db, symbol[:2]):
+    if contracts.has_had(t.db, Symbol(symbol).prefix):
         return None
     return UnmatchedRow(
         "unknown",
         Message(
             "no loaded source names the prefix {prefix}; run `sync`, or import a newer list of underlyings",
-            prefix=symbol[:2],
+            prefix=Symbol(symbol).prefix,
         ),
     )

@@ -12,7 +12,7 @@ from typing import Any
 from contract_lifecycle.books.answers import Position, PositionTotal
 from contract_lifecycle.books.holdings import Book, UnmatchedRow
 from contract_lifecycle.domain.model.amounts import minus, times, total
-from contract_lifecycle.domain.model.symbols import Kind, kind_of
+from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.rules.limits import OpenPosition, exposure
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, joined
 from contract_lifecycle.projections import contracts
@@ -110,7 +110,7 @@ def _of_stranger(symbol: str, stranger: UnmatchedRow) -> dict[str, Any]:
     if stranger.why:
         return _NO_TERMS | {
             "status": "unknown",
-            "kind": kind_of(symbol),
+            "kind": Symbol(symbol).kind,
             "complete": False,
             "gap": stranger.why,
             "steps": (stranger.why,),

@@ -6,6 +6,7 @@ from datetime import date
 from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.exchanges.answers import Backfilled
 from contract_lifecycle.exchanges.client import Host, chosen
 from contract_lifecycle.exchanges.history import tables
@@ -46,7 +47,7 @@ def first_day_kept_up(store: Store) -> date | None:
 def sizes(means: BackfillContext, readings: Iterable[Reading], today: date) -> list[Backfilled[Message]]:
     """The API's lists give none."""
     facts = [event for reading in readings for _, event in reading.facts_by_row()]
-    named = {event.terms()["symbol"][:2] for event in facts if event.event == "in_list"}
+    named = {Symbol(event.terms()["symbol"]).prefix for event in facts if event.event == "in_list"}
     named |= {prefix for event in facts if (prefix := getattr(event, "prefix", None))}
     sized = means.store.read_if_any(lambda t: contracts.sized_prefixes(t.db, today)) or set()
     if named <= sized:

@@ -97,6 +97,6 @@ def list_periods(
     """What `LedgerView.timeline` and the page's timelines show. It has no command of its own."""
     wanted = names.resolve(view, name, start or end)
     first, last = arguments.day(start, date.min), arguments.day_if_given(end)
-    until = last or (date(int(wanted.text[-8:-4]), 1, 1) if wanted.is_series else first)
+    until = last or (wanted.series_id.first_day if wanted.series_id else first)
     days = arguments.period(first, last or date.max)
     return view.ask(lambda t: follow.timeline(t, wanted, *days), [wanted.stream], until)

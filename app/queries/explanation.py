@@ -9,7 +9,7 @@ from typing import Generic
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.domain.model.statuses import Basis
-from contract_lifecycle.domain.records.record import sources
+from contract_lifecycle.domain.records.record import source_names
 from contract_lifecycle.language.messages import Message, Text, joined
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.contracts import Contract
@@ -68,7 +68,7 @@ def explain_series(
                 rule=joined(" ", (rule.cited() for rule in cause.rules)) if cause.rules else None,
                 basis=note.basis,
                 event_ids=tuple(record.id for record in cause.records),
-                source=sources(cause.records),
+                source=source_names(cause.records),
                 superseded=superseded,
                 source_sha256=tuple(dict.fromkeys(r.source_sha256 for r in cause.records if r.source_sha256)),
                 also=note.terms.known_also,

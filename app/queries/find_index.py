@@ -15,7 +15,7 @@ from contract_lifecycle.language.answers import in_english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract
-from contract_lifecycle.projections.name_filter import Name, tidy
+from contract_lifecycle.projections.name_filter import Name, normalized
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.spellings import parse_month
 from contract_lifecycle.readers.users import arguments
@@ -73,7 +73,7 @@ class FindIndex:
         day = arguments.day(on)
         if month is None or arguments.contract_code(symbol, day):
             symbol, month, *_ = arguments.contract(symbol, month, day)
-        symbol, month = tidy(symbol), parse_month(str(month))
+        symbol, month = normalized(symbol), parse_month(str(month))
         if not symbols.SYMBOL.fullmatch(symbol):
             return None
         snapshot, streams = self.snapshot, [prefix_stream(symbol)]

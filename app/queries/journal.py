@@ -30,7 +30,7 @@ _TICK = timedelta(microseconds=1)
 _OF_ALL = (MARKET, DAILY_FILES)
 
 
-def only(view: StoreView, corrections: bool, by: str | None, since: Moment | None) -> EventFilter:
+def event_filter(view: StoreView, corrections: bool, by: str | None, since: Moment | None) -> EventFilter:
     """What came after a position, or from a time or a day on."""
     after = arguments.moment(since, day_begins=True) or 0
     if isinstance(after, datetime):
@@ -52,7 +52,7 @@ def id_of(view: StoreView, name: Named | None) -> str | None:
 
 def of_id(view: StoreView, id: str, kept: EventFilter) -> list[LoggedEvent]:
     """Every version of that event. For a sheet, its rows too."""
-    found = view.ask(lambda t: [*logged_events.versions(t, id), *logged_events.rows_of_sheet(t, id)], [])
+    found = view.ask(lambda t: [*logged_events.versions(t, id), *logged_events.rows_of_daily_file(t, id)], [])
     return list(filter(kept.keeps, found))
 
 
@@ -65,7 +65,7 @@ def list_logged_events(
     sheets: bool = False,
 ) -> list[LoggedEvent]:
     """The log in the order of recording. With `corrections`, each row is a `Correction`."""
-    kept = only(view, corrections, by, since)
+    kept = event_filter(view, corrections, by, since)
     if id := id_of(view, name):
         rows = of_id(view, id, kept)
     else:

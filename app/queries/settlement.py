@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.facts.streams import prefix_stream
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.symbols import OptionRight
@@ -59,7 +60,7 @@ def settle_contract(
     given_close = None if close is None else arguments.amount(close, Message("the close"))
 
     def query(tables: Tables) -> Settlement[Message]:
-        series_id = follow.settling(tables, code.symbol, code.month)
+        series_id = follow.series_at_settlement(tables, code.symbol, code.month)
         terms = view.fact_loader(tables).family_of(series_id).outcome.final_terms(series_id)
         gap = follow.gap_in_life(tables, series_id)
         final = settle(terms, final_price, given_close, option)
@@ -83,7 +84,7 @@ def settle_contract(
             gap=gap,
         )
 
-    return view.ask(query, [prefix_stream(code.symbol)], date(int(code.month[:4]), 12, 31))
+    return view.ask(query, [prefix_stream(code.symbol)], date(ContractMonth(code.month).year, 12, 31))
 
 
 def _remarks(view: StoreView, found: Settlement[Message], strike: str | None, **_: Any) -> Remarks:

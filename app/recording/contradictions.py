@@ -33,7 +33,7 @@ class _Row(NamedTuple):
 
 def contradictions(t: Tables, log: LogIndex, entries: Iterable[tuple[str, NewRecord]]) -> Iterator[Message]:
     """Each entry comes with its file and line. The exchanges' own tables may disagree: `check` reports that."""
-    rows = [(place, entry) for place, entry in entries if entry.fact.is_users]
+    rows = [(place, entry) for place, entry in entries if entry.fact.is_from_a_user]
     earlier: dict[tuple[Any, ...], list[_Row]] = defaultdict(list)
     for row in _in_force(t, log, [entry for _, entry in rows]):
         earlier[row.subject].append(row)

@@ -35,7 +35,7 @@ def of_log(log: LogIndex) -> Known:
     gone = {code: log.withdrawn(code) for code in codes}
     for code, row, runs in listed:
         if code in codes and not (gone[code] and all(row.id(day) in gone[code] for run in runs for day in run)):
-            known[code].add(row.subject[:2])
+            known[code].add(row.symbol.prefix)
     for line in (line for code in codes for line in log.in_force(code)):
         if line.underlying and line.prefixes:
             known[line.underlying].update(line.prefixes)

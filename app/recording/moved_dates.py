@@ -54,7 +54,7 @@ class MovedDates:
         self._new: dict[str, list[_Action]] = defaultdict(list)
         self._events: dict[str, CorporateAction] = {}
         for (id, stream, event, _, sha, *_), file in new:
-            if isinstance(event, CorporateAction) and event.event in _KIND_OF and not event.is_users:
+            if isinstance(event, CorporateAction) and event.event in _KIND_OF and not event.is_from_a_user:
                 self._events[id] = event
                 self._new[stream].append(_Action(id, event.event, event.date, event.publisher or "", sha, file))
         self._held: dict[str, dict[str, _Action]] = {}

@@ -67,7 +67,9 @@ class NewRows:
 
         @cache
         def unowned(group: str) -> int:
-            return sum(row.event != "whole_list" and row.subject[:2] not in owned for row in daily_rows.rows_of(group))
+            return sum(
+                row.event != "whole_list" and row.symbol.prefix not in owned for row in daily_rows.rows_of(group)
+            )
 
         for new in self._all():
             found[new.file] += sum(map(unowned, new.rows.rows))

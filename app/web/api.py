@@ -1,6 +1,7 @@
 """The JSON API: a route for each declared query, with the command's own fields, a page at a time."""
 
 import inspect
+import json
 from collections.abc import Callable, Mapping, Sequence
 from types import GenericAlias
 from typing import Annotated, Any
@@ -179,6 +180,11 @@ _OWN_RESPONSES: dict[str, Callable[..., JSONResponse]] = {
 }
 for _name, _query in sorted(declaration.declared_queries().items()):
     _add_route(_query, _OWN_RESPONSES.get(_name) or _usual_response(_query))
+
+
+def without_type_parameters(description: Any) -> Any:
+    """The OpenAPI description with one schema for each answer, where pydantic has `Contract[Text]` too."""
+    return json.loads(json.dumps(description).replace("__Text_", ""))
 
 
 def describe_flat_terms(description: dict[str, Any]) -> None:

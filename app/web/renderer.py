@@ -12,7 +12,7 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from markupsafe import Markup
 
-from contract_lifecycle.domain.model.symbols import rank_of
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.catalogue import (
     Language,
     readers_language,
@@ -127,7 +127,7 @@ def _with_chinese(english: str, chinese: str, language: Language) -> Markup:
 
 
 def _colour(symbol: str) -> str:
-    rank = rank_of(symbol)
+    rank = Symbol(symbol).rank
     return f"c{(rank - 1) % _COLOURS + 1 if rank else 0}"
 
 

@@ -49,7 +49,8 @@ def application(present: AuditView, hosts: Collection[str] = _LOOPBACK, language
     app.state.views, app.state.language = Views(present), language
     app.include_router(api.router)
     app.include_router(page_routes.router)
-    api.describe_flat_terms(app.openapi())
+    app.openapi_schema = description = api.without_type_parameters(app.openapi())
+    api.describe_flat_terms(description)
     for kind in (LifecycleError, HTTPException, RequestValidationError):
         app.add_exception_handler(kind, _explained)
 

@@ -6,8 +6,9 @@ from datetime import date, timedelta
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.calendar import DAY, add_months, month_of
-from contract_lifecycle.domain.model.symbols import product_of, rank_of
+from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
 from contract_lifecycle.projections.answers.contracts import Period
@@ -68,8 +69,7 @@ class Overview(NamedTuple):
 
 
 def first_of(day: date, months_later: int = 0) -> date:
-    month = add_months(month_of(day), months_later)
-    return date(int(month[:4]), int(month[4:]), 1)
+    return ContractMonth.of(day).plus(months_later).first_day
 
 
 def around(on: date) -> Window:
@@ -85,7 +85,7 @@ def timeline(periods: Sequence[Period[Message]], window: Window, on: date) -> Ti
     products: dict[str, list[Bar]] = defaultdict(list)
     for life in sorted(lives.values(), key=lambda life: (life[0].contract.month, life[0].start)):
         if life[0].start < window.end and life[-1].end >= window.start:
-            products[product_of(life[0].contract.symbol)].append(_bar(life, window, renamed))
+            products[Symbol(life[0].contract.symbol).product].append(_bar(life, window, renamed))
     months = [first_of(window.start, count) for count in range(MONTHS_SHOWN)]
     ticks = [Mark(window.at(first), "month", f"{first:%Y-%m}") for first in months]
     renames = [
@@ -113,7 +113,7 @@ def _bar(life: list[Period[Message]], window: Window, renamed: set[tuple[date, s
         for period in life
         if period.equity_adjustment != 0 and (period.start, "rename") not in marks
     ]
-    if not rank_of(first.contract.symbol) and (first.start, first.contract.symbol) in renamed:
+    if not Symbol(first.contract.symbol).rank and (first.start, first.contract.symbol) in renamed:
         marks.append((first.start, "relisting"))
     names = " → ".join(symbol for symbol, _ in groupby(period.contract.symbol for period in life))
     return Bar(

@@ -5,7 +5,6 @@ from collections.abc import Hashable
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.domain.model.statuses import Basis
-from contract_lifecycle.domain.model.symbols import is_weekly
 from contract_lifecycle.domain.outcome.causes import LAST_TRADING_DAY, Action, Cause
 from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, mergers, months, rights, second_securities
@@ -23,8 +22,8 @@ class Causes:
         self._expiries: dict[Hashable, Cause] = {}
 
     def of_listing(self, series: Series) -> Cause:
-        step = series.steps[0]
-        key = step.cause, step.product, is_weekly(series.month), id(series.product_opened_by)
+        step = series.changes[0]
+        key = step.cause, step.product, series.month.is_weekly, id(series.product_opened_by)
         if key not in self._listings:
             self._listings[key] = months.cause_of_listing(series)
         return self._listings[key]
@@ -42,7 +41,7 @@ class Causes:
         """A usual expiry rests on the facts that opened the series' product, as the roll does."""
         if moved := series.end_cause:
             return Cause(Message("last trading day, {why}", why=moved.what), moved.records, moved.rules)
-        records = series.finals or series.product_opened_by or series.steps[0].cause.records
+        records = series.final_settlements or series.product_opened_by or series.changes[0].cause.records
         if id(records) not in self._expiries:
             self._expiries[id(records)] = Cause(LAST_TRADING_DAY, records, (months.EXPIRY,))
         return self._expiries[id(records)]
@@ -58,7 +57,7 @@ def _rules_applied(action: Action, before: TermsChange, step: TermsChange) -> tu
     kind, old, new = step.product.kind, before.deliverable, step.deliverable
     rules = (
         (adjustments.ONE_ADJUSTMENT, len(action.parts) > 1),
-        (adjustments.SPLIT, action.of("split")),
+        (adjustments.SPLIT, action.records_named("split")),
         (adjustments.FUTURES_CASH, action.cash != 0 and not holds_cash(kind, action.day)),
         (adjusted_contracts.OLD_CASH, kind == "future" and new.cash != old.cash),
         (adjustments.CASH_ACCUMULATES, new.cash != 0),

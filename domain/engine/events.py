@@ -10,7 +10,7 @@ from contract_lifecycle.domain.engine.causes import Causes
 from contract_lifecycle.domain.engine.series_entries import Entry, entries_of
 from contract_lifecycle.domain.lifecycle import TYPE_OF, AdjustedEntry, event_id
 from contract_lifecycle.domain.model.rule_citations import Rule
-from contract_lifecycle.domain.model.symbols import becomes, rank_of
+from contract_lifecycle.domain.model.symbols import Symbol, becomes
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.outcome.provenance import Envelope
 from contract_lifecycle.domain.state.contracts import Series
@@ -52,8 +52,8 @@ def _envelope(entries: list[Entry], describe: Callable[[tuple[Cause, ...], _Move
 
 def _futures_first(entry: Entry) -> tuple[object, ...]:
     """As `contracts` lists them: by prefix and kind, and the standard symbol before the adjusted ones."""
-    series = entry.series
-    return series.symbol[:2], series.kind, rank_of(series.symbol), series.month, series.series_id
+    series, symbol = entry.series, Symbol(entry.series.symbol)
+    return symbol.prefix, series.kind, symbol.rank, series.month, series.series_id
 
 
 def _description(causes: tuple[Cause, ...], moves: _Moves) -> _Description:

@@ -85,7 +85,7 @@ ENDINGS: Stage = {
     Delisting: _each(halts.delist),
     Merging: _each(unrecorded_actions.note_merging),
     StockDelisting: _each(stock_delistings.note),
-    WholeList: _each(products.doubt_unlisted),
+    WholeList: _each(products.mark_unlisted_unknown),
 }
 CHANGES_TO_RIGHTS: Stage = dict.fromkeys((RightsChange, RightsWithdrawal), _each(rights.change))
 SETTLEMENTS: Stage = {FinalSettlement: final_settlements.note}

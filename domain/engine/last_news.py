@@ -9,7 +9,7 @@ from datetime import date
 
 from contract_lifecycle.domain.evidence import inferred_openings
 from contract_lifecycle.domain.evidence.daily_files import expectations
-from contract_lifecycle.domain.evidence.daily_files.confirmations import Rows
+from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
 from contract_lifecycle.domain.facts.actions import Dividend, Resizing, RightsIssue
 from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
 from contract_lifecycle.domain.facts.halts import Halt
@@ -37,18 +37,18 @@ def is_today(
     )
 
 
-def of(state: EngineState, facts: FamilyFacts, last_stop: date, rows: Rows) -> LastNews:
+def of(state: EngineState, facts: FamilyFacts, last_stop: date, rows: PendingRows) -> LastNews:
     """Once the pass has ended. `last_stop` is the last day for which `is_today` held."""
     lists = [run for run in facts.row_days if run.row.event == "in_list"]
     listed_as: dict[str, set[DailyRow]] = defaultdict(set)
     for row, _ in lists:
         event = expectations.undated(row)
-        if expectations.only_confirms(state, event) and state.registry.is_latest_word(event):
-            listed_as[row.subject].add(row)
+        if expectations.only_confirms(state, event) and state.registry.agrees_with_latest(event):
+            listed_as[row.symbol].add(row)
     left_out: dict[Product, set[str]] = defaultdict(set)
     for series in state.contracts.series:
-        if series.gone_by and series.last_day > last_stop:
-            last = series.last_live_step if series.was_ever_live else series.steps[0]
+        if series.gone_by and series.last_trading_day > last_stop:
+            last = series.last_live_terms if series.was_ever_live else series.changes[0]
             if last.symbol == last.product.symbol:
                 left_out[last.product].add(series.month)
     products = [
@@ -58,7 +58,7 @@ def of(state: EngineState, facts: FamilyFacts, last_stop: date, rows: Rows) -> L
             is_listed=expectations.is_listed(product),
             # A product's first row in a daily file may show it to be older than was thought.
             is_certain=symbol in rows.products
-            and not product.doubt
+            and not product.unknown_because
             and product.underlying not in state.lookahead.unanswered,
             listed_as=frozenset(listed_as[symbol]),
             left_out=frozenset(left_out[product]),

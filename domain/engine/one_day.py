@@ -81,4 +81,4 @@ def close_the_day(state: EngineState, today: Records, openings: Iterable[inferre
         handle(state, stage, today)
     for opening in openings:
         inferred_openings.open_on_the_eve(state, opening)
-    halts.note_standings(state, today)
+    halts.note_status_changes(state, today)

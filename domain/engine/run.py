@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 
 from contract_lifecycle.domain.engine import events, last_news, one_day, underlyings
 from contract_lifecycle.domain.evidence import inferred_openings, unrecorded_actions
-from contract_lifecycle.domain.evidence.daily_files.confirmations import Rows
+from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
 from contract_lifecycle.domain.evidence.daily_files.expectations import undated
 from contract_lifecycle.domain.facts.listings import InList, Listing, MonthsGone
 from contract_lifecycle.domain.model.calendar import DAY, Calendar
@@ -43,7 +43,7 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unheard: FamilyFa
         unrecorded_actions=state.diagnostics.unrecorded_actions,
         underlyings=underlyings.known(state, with_unnamed_products=bool(unheard)),
         extents=underlyings.extents(state),
-        last_seen={id: found.shown for id, found in series.items() if found.shown},
+        last_seen={id: found.last_seen for id, found in series.items() if found.last_seen},
         last_news=last_news.of(state, facts, days.last_news, days.rows),
         final_terms=lambda id: settlement.final_terms(state, series[id]),
         owner_of=registry.owner,
@@ -63,7 +63,7 @@ def _registry_of(facts: FamilyFacts) -> Registry:
 class _Pass:
     def __init__(self, state: EngineState, facts: FamilyFacts) -> None:
         self._state = state
-        self.rows = Rows(state, facts)
+        self.rows = PendingRows(state, facts)
         self._agenda = one_day.agenda_of(state, [*facts.records, *self.rows.take_for_the_agenda()])
         state.stocks.actions_by_day = {day: one_day.actions_of(day, found) for day, found in self._agenda.items()}
         self._openings = inferred_openings.find_openings(state, self._agenda)
@@ -85,14 +85,14 @@ class _Pass:
             state.day = day
             months.expire(state)
             rolling = state.contracts.products.values() if day in roll_days else state.schedule.late_rolls.pop(day, ())
-            state.schedule.due = dict.fromkeys(rolling, months.ROLL)
+            state.schedule.listings_due = dict.fromkeys(rolling, months.ROLL)
             self._stop(has_facts=day in days)
-            while state.schedule.wake:
-                heappush(queue, state.schedule.wake.pop())
+            while state.schedule.extra_stops:
+                heappush(queue, state.schedule.extra_stops.pop())
         state.day = date.max
         months.expire(state)
         adjusted_contracts.report_left_out(state)
-        state.diagnostics.unrecorded_actions += unrecorded_actions.unended(state)
+        state.diagnostics.unrecorded_actions += unrecorded_actions.unrecorded_endings(state)
 
     def _stop(self, has_facts: bool) -> None:
         state = self._state

@@ -27,14 +27,14 @@ from contract_lifecycle.domain.lifecycle import (
     Resumed,
     SeriesEntry,
     adjusted_entry,
-    stand_alike,
+    have_same_terms_and_status,
 )
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS, Deliverable, DeliverableTerms, HeldRights, Rights
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Cause, both
 from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail, DaysReliedOn, Provenance
-from contract_lifecycle.domain.records.record import sources
+from contract_lifecycle.domain.records.record import source_names
 from contract_lifecycle.domain.rules import adjusted_contracts, months, rights
 from contract_lifecycle.domain.state.contracts import Series, StatusChange, TermsChange, TradingStatus
 from contract_lifecycle.domain.state.engine_state import EngineState
@@ -80,7 +80,7 @@ class _Life:
     def __init__(self, state: EngineState, causes: Causes, series: Series) -> None:
         self._state, self._causes, self._series = state, causes, series
         self._entries: list[Entry] = []
-        self._step = series.steps[0]  # the latest so far. `_move_to` sets the day, and how the series then stands
+        self._step = series.changes[0]  # the latest so far. `_move_to` sets the day, and how the series then stands
         self._rests_on = DaysReliedOn(self._step.day)
         self._valued: tuple[Rights, ...] = ()
 
@@ -96,7 +96,7 @@ class _Life:
                     self._value_rights()
                 if day in doubts:
                     self._restate(Order.OTHERWISE_RESTATED, doubts[day], told=None)
-                if series.postponed and day == series.last_day:
+                if series.postponed and day == series.last_trading_day:
                     told = self._causes.of_postponement(series)
                     self._restate(Order.OTHERWISE_RESTATED, told or series.postponed, told)
                 if self._entries[-1].provenance[-1].day < day:
@@ -104,7 +104,7 @@ class _Life:
         if series.gone_by:
             self._end_unsettled(series.gone_by, steps.get(series.gone_by, []))
         elif not series.postponed:
-            self._day = series.last_day
+            self._day = series.last_trading_day
             self._emit(series.ending, self._causes.of_last_day(series))
         return self._entries
 
@@ -112,12 +112,14 @@ class _Life:
         """In order. The price date of its rights, and an expiry that a news halt holds up, are days with no step."""
         series = self._series
         found: dict[date, list[TermsChange]] = {}
-        for step in series.steps:
+        for step in series.changes:
             found.setdefault(step.day, []).append(step)
             for right in step.deliverable.rights or ():
-                found.setdefault(rights.price_date(right, series.last_day, self._state.calendar) or step.day, [])
+                found.setdefault(
+                    rights.price_date(right, series.last_trading_day, self._state.calendar) or step.day, []
+                )
         if series.postponed:
-            found.setdefault(series.last_day, [])
+            found.setdefault(series.last_trading_day, [])
         return dict(sorted(found.items())) if len(found) > 1 else found
 
     def _take_steps(self, day: date, steps: list[TermsChange] | None) -> None:
@@ -142,14 +144,14 @@ class _Life:
     def _move_to(self, day: date, step: TermsChange) -> None:
         """Work out how the series stands on a day, after a step."""
         series, held = self._series, step.deliverable
-        settles = None if series.postponed and day >= series.last_day else series.last_day
+        settles = None if series.postponed and day >= series.last_trading_day else series.last_trading_day
         status, new_listings, reason = _tradability(series, step, day)
         self._day, self._step, self._reason = day, step, reason
         self._now = SeriesEntry(
             series.id,
             step.product.underlying,
-            step.symbol,
-            series.month,
+            str(step.symbol),
+            str(series.month),
             step.product.kind,
             _deliverable(held, rights.valued(self._state, held.rights, settles, day) if held.rights else ()),
             adjusted_contracts.multiplier(series, step),
@@ -171,7 +173,7 @@ class _Life:
         step, action = self._step, self._step.cause.action
         assert action
         cause, detail = self._causes.of_adjustment(self._series, before, step)
-        adjusted = adjusted_entry(self._now, before.symbol, step.equity_adjustment)
+        adjusted = adjusted_entry(self._now, str(before.symbol), step.equity_adjustment)
         order = Order.MERGED + action.place_in_chain if action.into else Order.ADJUSTED
         provenance = (self._provenance(cause, detail),)
         self._entries.append(Entry(Adjusted, self._day, order, action.underlying, adjusted, cause, provenance))
@@ -194,14 +196,14 @@ class _Life:
         """A series that is lost across a missed action was still adjusted that morning. One that had gone was not."""
         series = self._series
         assert series.end_cause
-        if series.lost:
+        if series.is_untraced:
             for step in steps:
                 before = self._step
                 self._move_to(day, step)
                 if step.event is Adjusted:
                     self._adjust(before)
             self._move_to(day, self._step._replace(deliverable=UNKNOWN_TERMS, published=False))
-        self._day, self._now = day, replace(self._now, status="unknown" if series.lost else "gone")
+        self._day, self._now = day, replace(self._now, status="unknown" if series.is_untraced else "gone")
         self._emit(Gone, series.end_cause)
 
     def _restate(
@@ -215,7 +217,7 @@ class _Life:
         if (last.day, last.order) == (self._day, order):
             last.series, last.cause = self._now, both(last.cause, cause)
             last.provenance += (provenance,)
-        elif stand_alike(self._now, last.series):
+        elif have_same_terms_and_status(self._now, last.series):
             last.provenance += (provenance,)
         else:
             self._add(Restated, order, cause, provenance)
@@ -242,7 +244,7 @@ class _Life:
 
     def _rests_on_after(self, step: TermsChange) -> DaysReliedOn:
         """`step` is the day's last."""
-        series, first, rests_on = self._series, self._series.steps[0], self._rests_on
+        series, first, rests_on = self._series, self._series.changes[0], self._rests_on
         if first.symbol != first.product.symbol and not rests_on.earlier:
             # It was first seen adjusted. Until a source gives its terms, they rest on days before that.
             listed = months.first_listed(self._state.calendar, step.product.kind, series.month)
@@ -250,7 +252,7 @@ class _Life:
             rests_on = DaysReliedOn(first.day if is_known else min(first.day, listed))
         underlying = self._step.product.underlying
         if step.product.underlying != underlying:
-            *others, successors = (leg for day, leg in series.arrivals if day == step.day)
+            *others, successors = (leg for day, leg in series.merger_arrivals if day == step.day)
             return DaysReliedOn(
                 successors.start, (*rests_on.earlier, UnderlyingDays(underlying, rests_on.since, step.day), *others)
             )
@@ -260,7 +262,7 @@ class _Life:
 def _standings(series: Series) -> dict[date, StatusChange]:
     """The halts and suspensions that began or ended while the series belonged to their product."""
     found, until = {}, series.last_live_day
-    for step in reversed(series.steps):
+    for step in reversed(series.changes):
         if changes := step.product.status_changes:
             first, end = bisect_left(changes, step.day, key=_DAY_OF), bisect_right(changes, until, key=_DAY_OF)
             for standing in changes[first:end]:
@@ -272,8 +274,8 @@ def _standings(series: Series) -> dict[date, StatusChange]:
 def _doubts(series: Series) -> dict[date, Cause]:
     """The days from which a later source makes the series' own status unknown."""
     found = {}
-    if series.gone_by and series.end_cause and not series.lost:
-        found[series.seen + DAY] = series.end_cause
+    if series.gone_by and series.end_cause and not series.is_untraced:
+        found[series.surely_live_until + DAY] = series.end_cause
     if series.unknown_from:
         found[series.unknown_from.day] = series.unknown_from.cause
     return found
@@ -290,7 +292,7 @@ def _tradability(series: Series, step: TermsChange, day: date) -> tuple[TradingS
     if series.unknown_from and day >= series.unknown_from.day:
         return "unknown", new_listings, together(dict.fromkeys((reason, series.unknown_from.cause.what)))
     reasons = [reason]
-    if series.gone_by and not series.lost and day > series.seen:
+    if series.gone_by and not series.is_untraced and day > series.surely_live_until:
         status = "unknown" if status == "trading" else status
         reasons.append(Message("gone by {by}, on an unknown day", by=series.gone_by))
     held = step.deliverable
@@ -299,7 +301,7 @@ def _tradability(series: Series, step: TermsChange, day: date) -> tuple[TradingS
             Message(
                 "{terms} unknown: not given by {source}",
                 terms=joined(AND_OF_WORDS, held.unknown_terms()),
-                source=sources(step.cause.records) or Message("any source"),
+                source=source_names(step.cause.records) or Message("any source"),
             )
         )
     return status, new_listings, together(reasons) if len(reasons) > 1 else reason

@@ -15,7 +15,9 @@ def known(state: EngineState, with_unnamed_products: bool) -> list[Underlying]:
     if with_unnamed_products:
         for product in state.contracts.every_product:
             products.setdefault(product.underlying, set()).add(product.symbol)
-    return [Underlying(code, state.registry.name(code), tuple(sorted(found))) for code, found in products.items()]
+    return [
+        Underlying(code, state.registry.name(code), tuple(sorted(map(str, found)))) for code, found in products.items()
+    ]
 
 
 def extents(state: EngineState) -> list[SourceExtent]:
@@ -31,7 +33,7 @@ def _extent(state: EngineState, code: str, products: list[Product]) -> SourceExt
         missed.underlying == code and missed.end == date.max for missed in state.diagnostics.unrecorded_actions
     )
     if not (is_end_unknown or any(product.opened_by for product in products)):
-        ends = [series.last_live_day for series in state.contracts.series if series.now.product in products]
+        ends = [series.last_live_day for series in state.contracts.series if series.current.product in products]
         last_live = max([first, *ends, *(product.closed_on or first for product in products)])
     shown_on = state.registry.exchanges(code)
     if code in state.stocks.moved_to_twse:
@@ -39,8 +41,12 @@ def _extent(state: EngineState, code: str, products: list[Product]) -> SourceExt
     return SourceExtent(
         underlying=code,
         first_day=first,
-        last_source=max([first, state.registry.last_source(code), *(product.seen or first for product in products)]),
+        last_source=max(
+            [first, state.registry.last_source(code), *(product.last_seen or first for product in products)]
+        ),
         last_live=last_live,
-        venues=exchange_history(shown_on),
-        first_seen={product.symbol: product.known_from for product in reversed(products) if not product.listed},
+        exchange_history=exchange_history(shown_on),
+        first_seen={
+            product.symbol: product.known_from for product in reversed(products) if not product.is_first_day_known
+        },
     )

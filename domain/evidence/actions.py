@@ -34,7 +34,7 @@ def combine(underlying: str, day: date, records: Records) -> Action:
     _dividend(action)
     for names in (("capital_reduction",), ("split",), ("merger", "share_swap")):
         if not named.isdisjoint(names):
-            _resizing(action, action.of(*names))
+            _resizing(action, action.records_named(*names))
     if "capital_reduction" in named:
         _total_cash(action)
     for factor in action.factors:
@@ -46,7 +46,7 @@ def combine(underlying: str, day: date, records: Records) -> Action:
 
 
 def _dividend(action: Action) -> None:
-    records = action.of("dividend")
+    records = action.records_named("dividend")
     action.cash = pick(records, "cash", action.disagree, ZERO)
     if action.cash != 0:
         action.parts.append(Message("cash dividend of {amount}", amount=_per_share(action.cash)))
@@ -73,7 +73,7 @@ def _ex_rights(action: Action, records: Records) -> estimated_ratios.ExRights:
     close, drop, reference, rounded = (
         pick(records, term, action.disagree) for term in ("close", "price_drop", "reference_price", "rounded_stock")
     )
-    issues = action.of("rights_issue")
+    issues = action.records_named("rights_issue")
     issue = [pick(issues, term, lambda *_: None) for term in ("issued", "subscription_price")] if issues else []
     return estimated_ratios.ExRights(close, drop, reference, action.cash, rounded, *issue)
 
@@ -118,11 +118,16 @@ def _per_share(amount: Decimal | None) -> Message:
 
 
 def _total_cash(action: Action) -> None:
-    reductions = action.of("capital_reduction")
+    reductions = action.records_named("capital_reduction")
     total = pick(reductions, "total_cash", action.disagree, ZERO)
     if total == 0:
         return
-    if action.of("dividend") and len(reductions) > 1 and action.cash and not agree("cash", action.cash, total):
+    if (
+        action.records_named("dividend")
+        and len(reductions) > 1
+        and action.cash
+        and not agree("cash", action.cash, total)
+    ):
         action.disagree(
             Message(
                 "refund and dividend add up to {sum}; TAIFEX's {total} is used",
@@ -136,11 +141,11 @@ def _total_cash(action: Action) -> None:
 
 
 def _rights_issue(action: Action) -> None:
-    notices = [record.fact for record in action.of("notice") if isinstance(record.fact, Notice)]
-    rows = action.of("rights_issue")
+    notices = [record.fact for record in action.records_named("notice") if isinstance(record.fact, Notice)]
+    rows = action.records_named("rights_issue")
     if not rows and not any(map(implied_terms.states_an_issue, action.notices.values())):
         return
-    records = rows + action.of("notice")
+    records = rows + action.records_named("notice")
     action.rights = pick(rows, "rights", action.disagree)
     for notice in notices:
         if action.rights is None and (standard := notice.standard_rename()) and standard.rights:
@@ -186,7 +191,7 @@ def _apply(state: EngineState, action: Action) -> None:
                 (record,),
             )
     for product in state.contracts.products.values():
-        if (product.left_out or product.possible) and product.underlying == action.underlying:
+        if (product.left_out or product.possibly_live) and product.underlying == action.underlying:
             adjustments.adjust_unseen(state, action, product, cause)
 
 
@@ -199,7 +204,7 @@ def _unlisted_prefix(state: EngineState, action: Action, record: Record) -> str 
 def _adjust_live(state: EngineState, action: Action, cause: Cause) -> None:
     """By the notice for the products that one names, and otherwise by the rules."""
     products = state.contracts.products_of(action.underlying)
-    moved = [series for product in products for series in adjustments.reached(state, product)]
+    moved = [series for product in products for series in adjustments.series_to_adjust(state, product)]
     if not moved:
         for record in action.records:
             if products:
@@ -221,7 +226,7 @@ def _adjust_live(state: EngineState, action: Action, cause: Cause) -> None:
             else:
                 adjustments.adjust(state, action, product, cause)
     if action.issue or action.ratio is None or action.cash is None:
-        _report_unknown_terms(state, action, [s.now for s in moved if s.now.cause is cause])
+        _report_unknown_terms(state, action, [s.current for s in moved if s.current.cause is cause])
 
 
 def _merge(state: EngineState, action: Action, into: str, products: list[Product], cause: Cause) -> None:
@@ -236,7 +241,7 @@ def _merge(state: EngineState, action: Action, into: str, products: list[Product
             "names it",
             prefix=into,
         )
-        unrecorded_actions.give_up(state, action.underlying, products, Cause(why, action.records))
+        unrecorded_actions.mark_end_unknown(state, action.underlying, products, Cause(why, action.records))
 
 
 def _report_unknown_terms(state: EngineState, action: Action, steps: list[TermsChange]) -> None:

@@ -3,7 +3,6 @@
 from contract_lifecycle.domain.evidence.precedence import is_near
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.rule_citations import assumed
-from contract_lifecycle.domain.model.symbols import product_of
 from contract_lifecycle.domain.records.record import Records
 from contract_lifecycle.domain.rules import halts, settlement
 from contract_lifecycle.domain.state.contracts import Series
@@ -25,25 +24,29 @@ def note(state: EngineState, records: Records) -> None:
     for record in records:
         event = record.fact
         assert isinstance(event, FinalSettlement)
-        product = state.contracts.products.get(product_of(event.symbol))
+        product = state.contracts.products.get(event.symbol.product)
         if product and (series := product.live.get((event.symbol, event.month))):
             product.has_settled = True
-            series.finals += (record,)
-            if series.last_day > state.day and event.symbol == product.symbol:
+            series.final_settlements += (record,)
+            if series.last_trading_day > state.day and event.symbol == product.symbol:
                 product.delisted_months.add(event.month)
                 early.add(product)
             if series.postponed:
-                series.postponed, series.last_day = None, state.day
+                series.postponed, series.last_trading_day = None, state.day
             halts.end_today(state, series, record)
             _check(state, series, event, (record,))
     for product in early:
-        if all(series.finals for (symbol, _), series in product.live.items() if symbol == product.symbol):
+        if all(series.final_settlements for (symbol, _), series in product.live.items() if symbol == product.symbol):
             product.close(state.day)
 
 
 def _check(state: EngineState, series: Series, event: FinalSettlement, records: Records) -> None:
     ours = settlement.value_at(settlement.final_terms(state, series), event.price)
-    if ours is None or event.value in (None, ours) or (series.now.deliverable.estimated and is_near(ours, event.value)):
+    if (
+        ours is None
+        or event.value in (None, ours)
+        or (series.current.deliverable.estimated and is_near(ours, event.value))
+    ):
         return
     message = Message(
         "{symbol} {month} settled for {theirs} by TAIFEX, {ours} by the rules; TAIFEX's value is used. An action may "

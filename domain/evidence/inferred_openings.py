@@ -15,8 +15,9 @@ from contract_lifecycle.domain.facts.notices import Notice
 from contract_lifecycle.domain.facts.sightings import MonthsSeen
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model.amounts import ZERO
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
-from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of, standard_symbol
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Action, Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments
@@ -30,7 +31,7 @@ Agenda = dict[date, list[Record]]
 
 
 class Opening(NamedTuple):
-    product: str
+    product: Symbol
     underlying: str
     record: Record
     notice: Notice | None = None  # with one, exactly its months are opened; otherwise the regular ones
@@ -39,16 +40,16 @@ class Opening(NamedTuple):
 def find_openings(state: EngineState, agenda: Agenda) -> dict[date, list[Opening]]:
     """By the day on which they take place: the eve of the action that needs them."""
     openings: dict[date, list[Opening]] = defaultdict(list)
-    first_named: dict[str, date] = {}  # by product
+    first_named: dict[Symbol, date] = {}  # by product
     for day in sorted(agenda):
         for record in agenda[day]:
             event = record.fact
             named = [symbol for symbol, _ in products_named(event)]
             if isinstance(event, MonthsSeen):
-                named = [product_of(event.symbol)]
+                named = [event.symbol.product]
             elif isinstance(event, CorporateAction) and event.prefix:
                 # TAIFEX adjusted the prefix, so futures that a later list names under it were already live.
-                futures = standard_symbol(event.prefix, "future")
+                futures = Symbol.standard(event.prefix, "future")
                 named = [futures] if state.registry.has_product(event.underlying, futures) else []
             for product in dict.fromkeys(named):
                 is_first = first_named.setdefault(product, day) == day
@@ -63,7 +64,7 @@ def find_openings(state: EngineState, agenda: Agenda) -> dict[date, list[Opening
 
 
 def _openings(
-    state: EngineState, day: date, record: Record, product: str, is_first: bool
+    state: EngineState, day: date, record: Record, product: Symbol, is_first: bool
 ) -> Iterator[tuple[date, Opening]]:
     event, actions = record.fact, state.stocks.actions_by_day
     underlying = getattr(event, "underlying", None) or state.registry.owner(product, day)
@@ -71,7 +72,7 @@ def _openings(
         return
     opening = Opening(product, underlying, record)
     today = actions.get(day, {}).get(underlying)
-    seen: list[tuple[str, tuple[str, ...], Decimal | None]] = []
+    seen: list[tuple[Symbol, tuple[ContractMonth, ...], Decimal | None]] = []
     match event:
         case Notice():
             if today and today.notices.get(product) is event:
@@ -79,13 +80,13 @@ def _openings(
             seen = [(rename.from_symbol, rename.months, rename.shares_before) for rename in event.renames]
         case CorporateAction() if today and product not in today.notices:
             yield day, opening
-        case InList() if today and any(getattr(r.fact, "prefix", None) == product[:2] for r in today.records):
+        case InList() if today and any(getattr(r.fact, "prefix", None) == product.prefix for r in today.records):
             yield day, opening
         case _ if isinstance(event, Sighting):
             seen = [(event.symbol, event.months, getattr(event, "shares", None))]
     # Only a product's first mention reaches back, so that a later fact never changes a series' id.
     for symbol, held, shares in seen if is_first else ():
-        if product_of(symbol) == product and rank_of(symbol):
+        if symbol.product == product and symbol.rank:
             past = [
                 by_underlying[underlying]
                 for when, by_underlying in sorted(actions.items())
@@ -96,15 +97,15 @@ def _openings(
 
 
 def _explaining(
-    state: EngineState, past: list[Action], symbol: str, months: tuple[str, ...], shares: Decimal | None
+    state: EngineState, past: list[Action], symbol: Symbol, months: tuple[ContractMonth, ...], shares: Decimal | None
 ) -> Action | None:
     """The recorded action that first renamed an adjusted contract, if the months and the arithmetic bear it out."""
-    kind, rank = kind_of(symbol), rank_of(symbol)
+    kind, rank = symbol.kind, symbol.rank
     renames = [action for action in past if adjustments.renames(action, kind)][-rank:]
     if len(renames) < rank or any(action.into for action in renames):
         return None
     first = renames[0]
-    deliverable = DeliverableTerms(state.registry.size(product_of(symbol), first.underlying, first.day))
+    deliverable = DeliverableTerms(state.registry.size(symbol.product, first.underlying, first.day))
     if deliverable.shares is None:
         return None
     for action in renames:
@@ -132,26 +133,27 @@ def is_needed(state: EngineState, opening: Opening) -> bool:
 
 def _open_renamed(state: EngineState, product: Product, notice: Notice, cause: Cause) -> None:
     effective = state.calendar.after(state.day)
-    renames = [rename for rename in notice.renames if product_of(rename.from_symbol) == product.symbol]
-    adjusted = [rename for rename in renames if rank_of(rename.from_symbol)]
-    unrecorded_actions.look_for(
-        state, (unrecorded_actions.Seen(product, r.from_symbol, r.months, cause.records[0]) for r in adjusted)
+    renames = [rename for rename in notice.renames if rename.from_symbol.product == product.symbol]
+    adjusted = [rename for rename in renames if rename.from_symbol.rank]
+    unrecorded_actions.detect_renames(
+        state,
+        (unrecorded_actions.AdjustedSighting(product, r.from_symbol, r.months, cause.records[0]) for r in adjusted),
     )
     for rename in renames:
         symbol = rename.from_symbol
-        if not rank_of(symbol) and not product.opened_by:
+        if not symbol.rank and not product.opened_by:
             open_product(state, product, cause, fill=False)
         paid_today = product.kind == "option" and "cash" in notice.pending
-        cash = ZERO if not rank_of(symbol) else None if paid_today else rename.cash
+        cash = ZERO if not symbol.rank else None if paid_today else rename.cash
         first = TermsChange(
             Listed, state.day, product, symbol, DeliverableTerms(rename.shares_before, cash), True, cause
         )
         for month in rename.months:
             # The notice shows it live on the eve. With no open interest it is gone on the day itself (rule 14).
-            if adjusted_contracts.shown(state, product, symbol, month):
+            if adjusted_contracts.series_seen_live(state, product, symbol, month):
                 continue
             if (last_day := last_trading_day(state.calendar, month)) >= effective:
-                state.contracts.add_series(month, first, last_day).shown = state.day
+                state.contracts.add_series(month, first, last_day).last_seen = state.day
             else:
                 message = Message.of_kind(
                     "notice_after_expiry",

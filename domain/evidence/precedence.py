@@ -20,7 +20,7 @@ _PLACES = dict.fromkeys(("cash", "total_cash"), 6) | dict.fromkeys(("stock", "ra
 
 
 def _rank(record: Record) -> int:
-    return 0 if record.fact.publisher == "TAIFEX" else 2 if record.fact.is_users else 1
+    return 0 if record.fact.publisher == "TAIFEX" else 2 if record.fact.is_from_a_user else 1
 
 
 def agree(term: str, a: Any, b: Any) -> bool:

@@ -7,18 +7,20 @@ from contract_lifecycle.domain.facts.listings import InList, Listing, WholeList
 from contract_lifecycle.domain.lifecycle import Restated
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.rule_citations import assumed
-from contract_lifecycle.domain.model.symbols import product_of
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
-from contract_lifecycle.domain.records.record import Record, sources
+from contract_lifecycle.domain.records.record import Record, source_names
 from contract_lifecycle.domain.rules import halts, months
 from contract_lifecycle.domain.state.contracts import Product, StatusChange
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
 
-def claim(state: EngineState, symbol: str, underlying: str, record: Record) -> Product | None:
+def claim(state: EngineState, symbol: Symbol, underlying: str, record: Record) -> Product | None:
     """The underlying's product under a symbol. Only TAIFEX can take a prefix from another that still uses it."""
-    rivals = [p for p in state.contracts.products.values() if p.symbol[:2] == symbol[:2] and p.underlying != underlying]
+    rivals = [
+        p for p in state.contracts.products.values() if p.symbol.prefix == symbol.prefix and p.underlying != underlying
+    ]
     for rival in rivals:
         if rival.live or rival.opened_by:
             if record.fact.publisher != "TAIFEX":
@@ -27,7 +29,7 @@ def claim(state: EngineState, symbol: str, underlying: str, record: Record) -> P
                     Message(
                         "the prefix {prefix} belongs to {owner} that day; check the symbol, or record that product's "
                         "delisting",
-                        prefix=symbol[:2],
+                        prefix=symbol.prefix,
                         owner=rival.underlying,
                     ),
                 )
@@ -36,19 +38,19 @@ def claim(state: EngineState, symbol: str, underlying: str, record: Record) -> P
                 "prefix_reassigned",
                 "the prefix {prefix} belongs to {owner}, but TAIFEX gives it to {underlying}; a merger or delisting "
                 "may be missing",
-                prefix=symbol[:2],
+                prefix=symbol.prefix,
                 owner=rival.underlying,
                 underlying=underlying,
             )
             state.report("disagreement", rival.underlying, message, (record,))
-            doubt_since_last_settled(state, rival, Cause(message, (record,)))
+            mark_unknown_since_last_seen(state, rival, Cause(message, (record,)))
             for series in list(rival.live.values()):
                 series.drop(
                     state.day, Cause(Message("its prefix had passed to {underlying}", underlying=underlying), (record,))
                 )
             rival.close(state.day)
         del state.contracts.products[rival.symbol]
-    return state.contracts.products.get(product_of(symbol)) or state.add_product(product_of(symbol), underlying)
+    return state.contracts.products.get(symbol.product) or state.add_product(symbol.product, underlying)
 
 
 def open_product(state: EngineState, product: Product, cause: Cause, *, fill: bool = True) -> None:
@@ -69,22 +71,24 @@ def open_product(state: EngineState, product: Product, cause: Cause, *, fill: bo
             cause.records,
         )
     if fill:
-        months.add(state, product, months.wanted(state, product), cause)
+        months.list_months(state, product, months.months_to_list(state, product), cause)
 
 
 def list_product(state: EngineState, record: Record, event: Listing) -> None:
     first = not state.contracts.products_of(event.underlying)
     if product := claim(state, event.symbol, event.underlying, record):
-        if product.opened_by and not product.doubt:
+        if product.opened_by and not product.unknown_because:
             state.inert(
                 record,
-                Message("{symbol} is already live ({source})", symbol=event.symbol, source=sources(product.opened_by)),
+                Message(
+                    "{symbol} is already live ({source})", symbol=event.symbol, source=source_names(product.opened_by)
+                ),
             )
             return
         if first:
             state.halts.end_all(event.underlying)  # this is its first trading day, whatever came before
-        product.size, product.doubt, product.seen = event.shares, None, state.day
-        product.listed |= product.known_from == state.day
+        product.size, product.unknown_because, product.last_seen = event.shares, None, state.day
+        product.is_first_day_known |= product.known_from == state.day
         open_product(state, product, Cause(Message("listed on the product's first trading day"), (record,)))
 
 
@@ -97,7 +101,7 @@ def see_in_list(state: EngineState, record: Record, event: InList) -> None:
     product = claim(state, event.symbol, event.underlying, record)
     if product is None:
         return
-    product.doubt, product.seen = None, state.day
+    product.unknown_because, product.last_seen = None, state.day
     starts_weeklies = bool(event.weekly) and not product.weekly
     product.weekly = product.weekly if event.weekly is None else event.weekly
     if not product.opened_by:
@@ -112,7 +116,9 @@ def see_in_list(state: EngineState, record: Record, event: InList) -> None:
         product.size = event.shares or product.size
         open_product(state, product, Cause(FIRST_SEEN, (record,)))
     elif starts_weeklies and halts.may_list(state, product):
-        months.add(state, product, months.weekly_months(state.calendar, state.day), Cause(FIRST_SEEN, (record,)))
+        months.list_months(
+            state, product, months.weekly_months(state.calendar, state.day), Cause(FIRST_SEEN, (record,))
+        )
     if event.shares and event.shares != product.size:
         _resize(state, product, event.shares, record)
 
@@ -133,11 +139,18 @@ def _resize(state: EngineState, product: Product, size: Decimal, record: Record)
             series.restate(state.day, DeliverableTerms(size), True, cause)
 
 
-def doubt_unlisted(state: EngineState, record: Record, event: WholeList) -> None:
+def mark_unlisted_unknown(state: EngineState, record: Record, event: WholeList) -> None:
     for product in state.contracts.products.values():
-        if product.kind == event.kind and product.opened_by and product.seen != state.day and not product.doubt:
-            product.doubt = Cause(Message("missing from the list of underlyings of {day}", day=event.date), (record,))
-            product.doubted_from = min(state.calendar.after(product.seen or product.known_from), state.day)
+        if (
+            product.kind == event.kind
+            and product.opened_by
+            and product.last_seen != state.day
+            and not product.unknown_because
+        ):
+            product.unknown_because = Cause(
+                Message("missing from the list of underlyings of {day}", day=event.date), (record,)
+            )
+            product.unknown_from = min(state.calendar.after(product.last_seen or product.known_from), state.day)
             message = Message.of_kind(
                 "product_missing",
                 "{symbol} is missing from the list of underlyings of {day}; record its delisting or merger",
@@ -145,7 +158,7 @@ def doubt_unlisted(state: EngineState, record: Record, event: WholeList) -> None
                 day=event.date,
             )
             state.report("unknown", product.underlying, message, (record,))
-            doubt_since_last_settled(state, product, product.doubt)
+            mark_unknown_since_last_seen(state, product, product.unknown_because)
 
 
 LAST_SETTLED = assumed(
@@ -157,12 +170,14 @@ LAST_SETTLED = assumed(
 )
 
 
-def doubt_since_last_settled(state: EngineState, product: Product, doubt: Cause, not_before: date = date.min) -> None:
+def mark_unknown_since_last_seen(
+    state: EngineState, product: Product, doubt: Cause, not_before: date = date.min
+) -> None:
     """Otherwise a product that only old settlements name would trade on for years, until today's list."""
     if (
         product.has_settled
-        and product.seen
-        and (since := max(state.calendar.after(product.seen), not_before)) < state.day
+        and product.last_seen
+        and (since := max(state.calendar.after(product.last_seen), not_before)) < state.day
     ):
         earlier = [standing for standing in product.status_changes if standing.day < since]
         product.status_changes = [

@@ -49,7 +49,7 @@ def report(state: EngineState, action: Action) -> None:
         alike = _alike(earlier, action)
         if (
             alike
-            and not all(record.fact.is_users for record in records)
+            and not all(record.fact.is_from_a_user for record in records)
             and not _are_both_shown(state, earlier, action)
         ):
             message = Message.of_kind(

@@ -10,7 +10,7 @@ from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettle
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms, HeldRights
-from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, product_of, rank_of
+from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts
@@ -37,15 +37,15 @@ def see(state: EngineState, records: Records) -> None:
         if state.contracts.products.get(product.symbol) is product
     }
     seen = (
-        unrecorded_actions.Seen(p, e.symbol, e.months, r)
+        unrecorded_actions.AdjustedSighting(p, e.symbol, e.months, r)
         for p in by_product
         for r, e in by_product[p]
-        if rank_of(e.symbol)
+        if e.symbol.rank
     )
-    cut = unrecorded_actions.look_for(state, seen)
+    cut = unrecorded_actions.detect_renames(state, seen)
     for product, sightings in by_product.items():
         reported = any(event.event == "reported" for _, event in sightings)
-        product.doubt, product.seen = None, state.day
+        product.unknown_because, product.last_seen = None, state.day
         for record, event in sightings:
             if event.symbol == product.symbol and not product.opened_by and not product.closed_on:
                 open_product(state, product, Cause(FIRST_SEEN, (record,)), fill=not reported)
@@ -56,12 +56,12 @@ def see(state: EngineState, records: Records) -> None:
 def _product(state: EngineState, record: Record, event: Sighting) -> Product | None:
     if not isinstance(event, MonthsSeen):
         return claim(state, event.symbol, event.underlying, record)
-    known = state.contracts.products.get(product_of(event.symbol))
+    known = state.contracts.products.get(event.symbol.product)
     if known and (known.live or known.opened_by):
         return known
     if underlying := state.registry.owner(event.symbol, state.day):
         return claim(state, event.symbol, underlying, record)
-    state.inert(record, Message("no list has named the prefix {prefix}", prefix=event.symbol[:2]))
+    state.inert(record, Message("no list has named the prefix {prefix}", prefix=event.symbol.prefix))
     return None
 
 
@@ -69,7 +69,7 @@ def _join(state: EngineState, product: Product, record: Record, event: Sighting,
     """`is_reported` says that a problem already names the action that is missing."""
     opened, expired, differences = [], [], []
     for month in event.months:
-        if series := adjusted_contracts.shown(state, product, event.symbol, month):
+        if series := adjusted_contracts.series_seen_live(state, product, event.symbol, month):
             differences += _restate(state, series, record, event)
         elif (last_day := last_trading_day(state.calendar, month)) < state.day:
             expired.append(month)
@@ -79,16 +79,16 @@ def _join(state: EngineState, product: Product, record: Record, event: Sighting,
                 Listed, state.day, product, event.symbol, deliverable, True, Cause(FIRST_SEEN, (record,))
             )
             opened.append(state.contracts.add_series(month, first, last_day))
-            opened[-1].shown = state.day
+            opened[-1].last_seen = state.day
     underlying, symbol = product.underlying, event.symbol
     if (
         opened
-        and rank_of(symbol)
-        and not any(s.now.symbol == symbol and s not in opened for s in product.live.values())
+        and symbol.rank
+        and not any(s.current.symbol == symbol and s not in opened for s in product.live.values())
     ):
         # Ticks show only what traded. Any month listed by now may be under this symbol, or one that it passed through.
         listed = regular_months(state.calendar, product.kind, state.day)
-        product.possible |= {(rank + 1, month) for rank in range(rank_of(symbol)) for month in listed}
+        product.possibly_live |= {(rank + 1, month) for rank in range(symbol.rank) for month in listed}
     for term, ours, theirs in dict.fromkeys(differences):
         message = Message(
             "{symbol} has {term} of {theirs} here, {ours} by the rules; this figure is used",
@@ -106,8 +106,8 @@ def _join(state: EngineState, product: Product, record: Record, event: Sighting,
             months=joined(" ", expired),
         )
         state.report("inert", underlying, message, (record,))
-    if opened and rank_of(symbol) and None in opened[0].now.deliverable and not is_reported:
-        lacking = "shares" if opened[0].now.deliverable.shares is None else "cash"
+    if opened and symbol.rank and None in opened[0].current.deliverable and not is_reported:
+        lacking = "shares" if opened[0].current.deliverable.shares is None else "cash"
         message = Message.of_kind(
             "unexplained",
             "{symbol} is live, but no recorded adjustment of {underlying} explains it, so `{term}` is unknown; the "
@@ -117,7 +117,7 @@ def _join(state: EngineState, product: Product, record: Record, event: Sighting,
             term=lacking,
         )
         state.report("unknown", underlying, message, (record,))
-    elif opened and not rank_of(symbol) and product.closed_on:
+    elif opened and not symbol.rank and product.closed_on:
         message = Message.of_kind(
             "seen_after_end",
             "{symbol} ended on {ended}, but was seen live after that",
@@ -154,10 +154,10 @@ def _stated(old: DeliverableTerms, product: Product, event: Sighting) -> Deliver
 def _restate(
     state: EngineState, series: Series, record: Record, event: Sighting
 ) -> list[tuple[Message, Decimal, Decimal]]:
-    now = series.now
+    now = series.current
     deliverable = _stated(now.deliverable, now.product, event)
     # A report confirms that an adjusted month is live, and says nothing of what it delivers.
-    gives_terms = not rank_of(event.symbol) or getattr(event, "shares", None) is not None
+    gives_terms = not event.symbol.rank or getattr(event, "shares", None) is not None
     differences = compared(now.deliverable, deliverable)
     if differences and now.published and event.publisher is None and now.cause.records[-1].fact.publisher:
         message = Message(
@@ -181,10 +181,10 @@ def _end_the_rest(state: EngineState, product: Product, sightings: list[tuple[Re
     seen = {(event.symbol, month) for _, event in sightings for month in event.months}
     unlisted = [series for slot, series in sorted(product.live.items()) if slot not in seen]
     if not any(record.fact.event == "reported" for record in complete):
-        unlisted = [series for series in unlisted if rank_of(series.now.symbol)]
+        unlisted = [series for series in unlisted if series.current.symbol.rank]
     if all(isinstance(record.fact, AdjustedTerms) and record.fact.partial for record in complete):
         named = {event.symbol for record, event in sightings if record in complete}
-        unlisted = [series for series in unlisted if series.now.symbol in named]
+        unlisted = [series for series in unlisted if series.current.symbol in named]
     else:
-        adjusted_contracts.note_whole(product, state.day)
+        adjusted_contracts.note_every_adjusted_month(product, state.day)
     adjusted_contracts.leave_out(state, unlisted, complete)

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
-from contract_lifecycle.domain.evidence.products import doubt_since_last_settled
+from contract_lifecycle.domain.evidence.products import mark_unknown_since_last_seen
 from contract_lifecycle.domain.facts.listings import StockDelisting
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.model.rule_citations import assumed
@@ -31,7 +31,7 @@ def note(state: EngineState, record: Record, event: StockDelisting) -> None:
     products = [product for product in state.contracts.products_of(code) if _goes_on(product, today)]
     if not products or any(action.into for action in state.stocks.past_actions.get(code, [])[-1:]):
         return
-    later = state.lookahead.next_word_of(code, event.date)
+    later = state.lookahead.next_mention_of(code, event.date)
     if not later:
         _lose(state, products, record, event)
     elif event.publisher == "TPEx":
@@ -54,7 +54,7 @@ def _lose(state: EngineState, products: list[Product], record: Record, event: St
         symbols=joined(AND_OF_ITEMS, symbols),
     )
     cause, month_before = Cause(message, (record,)), max(event.date - MAY_MOVE_EARLIER, FIRST_DAY)
-    doubted = max(product.doubted_from or today if product.doubt else today for product in products)
+    doubted = max(product.unknown_from or today if product.unknown_because else today for product in products)
     if (start := min(month_before, doubted)) < today:
         before = Message(
             "{underlying} was delisted on {day}, and its contracts may have moved or ended weeks earlier; import the "
@@ -66,6 +66,6 @@ def _lose(state: EngineState, products: list[Product], record: Record, event: St
             UnrecordedAction(code, start, today - DAY, "merger", before, ends_series=False)
         )
     state.report("unknown", code, message, cause.records)
-    for product in (product for product in products if not product.doubt):
-        doubt_since_last_settled(state, product, cause, not_before=month_before)
-    unrecorded_actions.give_up(state, code, products, cause)
+    for product in (product for product in products if not product.unknown_because):
+        mark_unknown_since_last_seen(state, product, cause, not_before=month_before)
+    unrecorded_actions.mark_end_unknown(state, code, products, cause)

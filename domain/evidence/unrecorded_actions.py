@@ -10,9 +10,10 @@ from contract_lifecycle.domain.facts.actions import Merging
 from contract_lifecycle.domain.lifecycle import Restated
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS
 from contract_lifecycle.domain.model.rule_citations import assumed
-from contract_lifecycle.domain.model.symbols import Kind, is_weekly, rank_of
+from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.records.record import Record
@@ -30,21 +31,21 @@ UNEXPLAINED = assumed(
 )
 
 
-class Seen(NamedTuple):
+class AdjustedSighting(NamedTuple):
     """An adjusted symbol that a source shows live today."""
 
     product: Product
-    symbol: str
-    months: Collection[str]
+    symbol: Symbol
+    months: Collection[ContractMonth]
     record: Record
 
 
-def look_for(state: EngineState, sightings: Iterable[Seen]) -> set[str]:
+def detect_renames(state: EngineState, sightings: Iterable[AdjustedSighting]) -> set[str]:
     """Before the sightings are joined to their series. Returns the underlyings whose series it has cut."""
-    by_product: dict[Product, dict[int, list[Seen]]] = defaultdict(lambda: defaultdict(list))
+    by_product: dict[Product, dict[int, list[AdjustedSighting]]] = defaultdict(lambda: defaultdict(list))
     for seen in sightings:
-        by_product[seen.product][rank_of(seen.symbol)].append(seen)
-    proofs: dict[str, list[tuple[Seen, date]]] = defaultdict(list)
+        by_product[seen.product][seen.symbol.rank].append(seen)
+    proofs: dict[str, list[tuple[AdjustedSighting, date]]] = defaultdict(list)
     for product, by_rank in by_product.items():
         for proof in _unexplained(state, product, by_rank):
             proofs[product.underlying].append(proof)
@@ -65,41 +66,41 @@ def look_for(state: EngineState, sightings: Iterable[Seen]) -> set[str]:
     return cut
 
 
-def _unexplained(state: EngineState, product: Product, by_rank: dict[int, list[Seen]]) -> Iterator[tuple[Seen, date]]:
+def _unexplained(
+    state: EngineState, product: Product, by_rank: dict[int, list[AdjustedSighting]]
+) -> Iterator[tuple[AdjustedSighting, date]]:
     """One for each rename that is lacking, with its earliest day. A rename moves every higher symbol up too."""
     calendar, lacking = state.calendar, 0
     for rank, found in sorted(by_rank.items()):
         held = {m for seen in found for m in seen.months if months.last_trading_day(calendar, m) >= state.day}
         # Weeklies are derived only where a list marks them, so beside other months they prove nothing.
-        held = {month for month in held if not is_weekly(month)} or held
+        held = {month for month in held if not month.is_weekly} or held
         if not all(_is_explained(state, product, rank - lacking, month) for month in held):
             lacking += 1
             listed = max(months.first_listed(calendar, product.kind, month) for month in held)
-            yield found[0], min(calendar.after(max(listed, product.whole_on or listed)), state.day)
+            yield found[0], min(calendar.after(max(listed, product.adjusted_months_known_on or listed)), state.day)
 
 
-def _is_explained(state: EngineState, product: Product, rank: int, month: str) -> bool:
-    known = product.possible | {(rank_of(symbol), held) for symbol, held in (*product.live, *product.left_out)}
-    if (rank, month) in known or (is_weekly(month) and any(rank == other for other, _ in known)):
+def _is_explained(state: EngineState, product: Product, rank: int, month: ContractMonth) -> bool:
+    known = product.possibly_live | {(symbol.rank, held) for symbol, held in (*product.live, *product.left_out)}
+    if (rank, month) in known or (month.is_weekly and any(rank == other for other, _ in known)):
         return True
     # A recorded rename from before the product was known left no series, and explains it all the same.
     renames = [
         a.day for a in state.stocks.past_actions.get(product.underlying, ()) if adjustments.renames(a, product.kind)
     ]
-    if product.whole_on or len(renames) < rank:
+    if product.adjusted_months_known_on or len(renames) < rank:
         return False
     return months.first_listed(state.calendar, product.kind, month) < renames[-rank] <= product.known_from
 
 
-def _earliest(proofs: list[tuple[Seen, date]]) -> date:
+def _earliest(proofs: list[tuple[AdjustedSighting, date]]) -> date:
     """Whatever renames a future renames the underlying's other products that day, so it bounds theirs too."""
 
     def bound(rank: int, kind: Kind) -> date:
-        return max(
-            day for seen, day in proofs if rank_of(seen.symbol) == rank and seen.product.kind in (kind, "future")
-        )
+        return max(day for seen, day in proofs if seen.symbol.rank == rank and seen.product.kind in (kind, "future"))
 
-    return min(bound(rank_of(seen.symbol), seen.product.kind) for seen, _ in proofs)
+    return min(bound(seen.symbol.rank, seen.product.kind) for seen, _ in proofs)
 
 
 def _days(start: date, end: date) -> Message:
@@ -109,8 +110,8 @@ def _days(start: date, end: date) -> Message:
 def _at_risk(state: EngineState, underlying: str, start: date) -> Iterator[tuple[Series, date]]:
     """The series that an action from that day on could have reached, each with the first day that it could."""
     for series in state.contracts.series:
-        if series.now.product.underlying == underlying and series.last_live_day >= start:
-            arrived = next(step.day for step in series.steps if step.product.underlying == underlying)
+        if series.current.product.underlying == underlying and series.last_live_day >= start:
+            arrived = next(step.day for step in series.changes if step.product.underlying == underlying)
             if arrived < state.day:
                 since = min(max(start, state.calendar.after(arrived)), state.day)
                 if since <= series.last_live_day:
@@ -125,21 +126,23 @@ def _cut(state: EngineState, missed: UnrecordedAction, cause: Cause) -> None:
     """Each live series ends in the unknown, and the standard months start again. Loading the action joins the two."""
     state.diagnostics.unrecorded_actions.append(missed)
     state.report("unknown", missed.underlying, missed.message, cause.records)
-    again: dict[Product, list[str]] = {product: [] for product in state.contracts.products_of(missed.underlying)}
+    again: dict[Product, list[ContractMonth]] = {
+        product: [] for product in state.contracts.products_of(missed.underlying)
+    }
     for product in again:
-        product.possible |= {(rank + 1, month) for rank, month in product.possible}
+        product.possibly_live |= {(rank + 1, month) for rank, month in product.possibly_live}
         product.left_out.clear()
     for series, since in list(_at_risk(state, missed.underlying, missed.start)):
-        product, symbol = series.now.product, series.now.symbol
+        product, symbol = series.current.product, series.current.symbol
         if product.live.get((symbol, series.month)) is series:
             series.drop(state.day, cause)
-            series.lost, rank = True, rank_of(symbol)
-            product.possible |= {(rank, series.month), (rank + 1, series.month)}
+            series.is_untraced, rank = True, symbol.rank
+            product.possibly_live |= {(rank, series.month), (rank + 1, series.month)}
             if not rank:
                 again[product].append(series.month)
         make_unknown(series, since, replace(cause, rules=(adjustments.RENAME,)))
     for product, standard in again.items():
-        months.add(
+        months.list_months(
             state,
             product,
             standard,
@@ -154,34 +157,30 @@ def make_unknown(series: Series, since: date, cause: Cause) -> None:
     def unknown(before: TermsChange, day: date) -> TermsChange:
         return TermsChange(Restated, day, before.product, before.symbol, UNKNOWN_TERMS, False, cause)
 
-    steps = [step for step in series.steps if step.day < since]
-    later, series.unknown_from = series.steps[len(steps) :], unknown(steps[-1], since)
+    steps = [step for step in series.changes if step.day < since]
+    later, series.unknown_from = series.changes[len(steps) :], unknown(steps[-1], since)
     steps.append(series.unknown_from)
     for step in later:
         action = step.cause.action
-        if (
-            step.published
-            and rank_of(step.symbol)
-            and (not action or action.into or step.product.symbol in action.notices)
-        ):
+        if step.published and step.symbol.rank and (not action or action.into or step.product.symbol in action.notices):
             steps += [step, unknown(step, step.day + DAY)]  # what a source published stands, for its own day
         else:
             paid = ZERO if step.equity_adjustment == 0 else None
             steps.append(step._replace(deliverable=UNKNOWN_TERMS, published=False, equity_adjustment=paid))
-    series.steps = sorted(steps, key=lambda step: step.day)
+    series.changes = sorted(steps, key=lambda step: step.day)
 
 
-def give_up(state: EngineState, underlying: str, products: list[Product], cause: Cause) -> None:
+def mark_end_unknown(state: EngineState, underlying: str, products: list[Product], cause: Cause) -> None:
     """The products end today in some way that is not known. Their series are unknown until they would have expired."""
     state.diagnostics.unrecorded_actions.append(UnrecordedAction(underlying, state.day, date.max, "merger", cause.what))
     for product in products:
         for series in list(product.live.values()):
-            if series.steps[0].day == state.day:  # by the roll, which is no evidence
+            if series.changes[0].day == state.day:  # by the roll, which is no evidence
                 series.drop(state.day, cause)
             else:
                 make_unknown(series, state.day, cause)
         product.close(state.day)
-        product.doubt, product.doubted_from = cause, state.day
+        product.unknown_because, product.unknown_from = cause, state.day
 
 
 def note_merging(state: EngineState, record: Record, event: Merging) -> None:
@@ -205,20 +204,22 @@ def note_merging(state: EngineState, record: Record, event: Merging) -> None:
             Cause(message, (record,)),
         )
         for product in products:
-            product.doubt, product.doubted_from = Cause(message, (record,)), state.calendar.after(state.day)
+            product.unknown_because, product.unknown_from = Cause(message, (record,)), state.calendar.after(state.day)
 
 
-def unended(state: EngineState) -> Iterator[UnrecordedAction]:
+def unrecorded_endings(state: EngineState) -> Iterator[UnrecordedAction]:
     """At the end of the pass: underlyings of which no product is still known to trade, with no end recorded."""
-    for underlying in sorted({product.underlying for product in state.contracts.products.values() if product.doubt}):
+    for underlying in sorted(
+        {product.underlying for product in state.contracts.products.values() if product.unknown_because}
+    ):
         products = [product for product in state.contracts.products_of(underlying) if product.opened_by]
-        if products and all(product.doubt for product in products):
-            last = max(products, key=lambda product: product.doubted_from or date.min)
-            assert last.doubt and last.doubted_from
+        if products and all(product.unknown_because for product in products):
+            last = max(products, key=lambda product: product.unknown_from or date.min)
+            assert last.unknown_because and last.unknown_from
             message = Message(
                 "{underlying} may have merged or been delisted from {day} on ({why}): record how it ended",
                 underlying=underlying,
-                day=last.doubted_from,
-                why=last.doubt.what,
+                day=last.unknown_from,
+                why=last.unknown_because.what,
             )
-            yield UnrecordedAction(underlying, last.doubted_from, date.max, "merger", message, ends_series=False)
+            yield UnrecordedAction(underlying, last.unknown_from, date.max, "merger", message, ends_series=False)

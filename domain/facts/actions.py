@@ -61,7 +61,7 @@ class Resizing(CorporateAction):
 
     @model_validator(mode="after")
     def _has_ratio(self) -> Self:
-        if self.ratio is None and self.is_users:
+        if self.ratio is None and self.is_from_a_user:
             raise InvalidValueError(Message("a {event} needs `ratio`, the new shares per old share", event=self.event))
         if self.event == "capital_reduction" and self.ratio and self.ratio > 1:
             raise InvalidValueError(Message("a capital_reduction's `ratio` is new shares per old share, so at most 1"))

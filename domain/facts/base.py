@@ -24,7 +24,7 @@ class Fact(FrozenModel):
     unattributed: bool = False  # it is from a table that may be TWSE's or TPEx's, and so has no publisher
 
     @property
-    def is_users(self) -> bool:
+    def is_from_a_user(self) -> bool:
         return not (self.publisher or self.unattributed)
 
     def terms(self) -> dict[str, Any]:

@@ -11,7 +11,9 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.facts.streams import fact_text, streams_of
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.domain.model.symbols import Symbol
 
 # What each kind of row is about, and the terms that it says of that. A name is last, so it may hold any character.
 ROW_KINDS = {
@@ -35,6 +37,11 @@ class DailyRow(NamedTuple):
     @property
     def event(self) -> str:
         return self.content.partition("|")[0]
+
+    @property
+    def symbol(self) -> Symbol:
+        """The subject of any row but a `whole_list`, whose subject is a kind of contract."""
+        return Symbol(self.subject)
 
     @property
     def streams(self) -> tuple[str, ...]:
@@ -83,9 +90,9 @@ def _terms(said: str) -> dict[str, Any]:
     }
 
 
-def months_of(row: DailyRow) -> tuple[str, ...]:
-    months: tuple[str, ...] = _terms(row.content)["months"]
-    return months
+@lru_cache(maxsize=4096)
+def months_of(row: DailyRow) -> tuple[ContractMonth, ...]:
+    return tuple(map(ContractMonth, _terms(row.content)["months"]))
 
 
 def pack(lines: Mapping[DailyRow, int]) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.actions import CorporateAction
 from contract_lifecycle.domain.facts.base import Fact, FrozenModel
 from contract_lifecycle.domain.model.deliverable import Cutoff
-from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 
@@ -37,7 +36,7 @@ class NoticeRename(FrozenModel):
     @model_validator(mode="after")
     def _is_a_possible_move(self) -> Self:
         old, new = self.from_symbol, self.to_symbol
-        if kind_of(old) != kind_of(new) or not (rank_of(new) or new == old):
+        if old.kind != new.kind or not (new.rank or new == old):
             raise InvalidValueError(Message("no adjustment makes {new} of {old}", old=old, new=new))
         return self
 
@@ -47,7 +46,7 @@ class NoticeRename(FrozenModel):
 
     @property
     def is_for_cash_alone(self) -> bool:
-        if kind_of(self.from_symbol) == "future":
+        if self.from_symbol.kind == "future":
             return self.from_symbol == self.to_symbol
         return bool(self.cash) and self.shares == self.shares_before and not self.has_rights
 
@@ -74,7 +73,7 @@ class PrintedResult(FrozenModel):
 
     def standard_rename(self) -> NoticeRename | None:
         """The largest standard contract's, whose figures carry the most digits."""
-        standard = [rename for rename in self.renames if not rank_of(rename.from_symbol)]
+        standard = [rename for rename in self.renames if not rename.from_symbol.rank]
         return max(standard, key=lambda rename: rename.shares, default=None)
 
     @property
@@ -94,7 +93,7 @@ class Notice(CorporateAction, PrintedResult):
     @model_validator(mode="after")
     def _stays_in_its_product(self) -> Self:
         for rename in self.renames:
-            if product_of(rename.from_symbol) != product_of(rename.to_symbol):
+            if rename.from_symbol.product != rename.to_symbol.product:
                 raise InvalidValueError(
                     Message(
                         "Contract Symbol: {from_symbol} cannot become {to_symbol}, which is of another product; "

@@ -4,6 +4,7 @@ from typing import Literal
 
 from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.base import Fact, UnderlyingFact
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 
 
 class Observed(UnderlyingFact):
@@ -47,5 +48,5 @@ class FinalSettlement(UnderlyingFact):
     value: f.Money | None = None  # of one contract; old months lack it
 
     @property
-    def months(self) -> tuple[str, ...]:
+    def months(self) -> tuple[ContractMonth, ...]:
         return (self.month,)

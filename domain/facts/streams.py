@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from hashlib import sha256
 from typing import Any
 
+from contract_lifecycle.domain.model.symbols import prefix_of
+
 MARKET = "market"
 COVERAGE = "coverage"  # what is complete for a whole market. It changes no contract, so it folds nothing again
 DAILY_FILES = "sheets"
@@ -39,8 +41,13 @@ def is_of_a_stock_exchange(terms: Mapping[str, Any]) -> bool:
     return terms.get("publisher") in ("TWSE", "TPEx") or bool(terms.get("unattributed"))
 
 
-def prefix_stream(symbol: str) -> str:
-    return f"prefix:{symbol[:2]}"
+def prefix_stream(name: str) -> str:
+    """The stream of the prefix that a symbol or a series id starts with."""
+    return f"prefix:{prefix_of(name)}"
+
+
+def prefix_of_stream(stream: str) -> str:
+    return stream.removeprefix("prefix:")
 
 
 def is_of_a_prefix(stream: str) -> bool:

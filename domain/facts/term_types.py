@@ -8,11 +8,12 @@ from functools import lru_cache, partial
 from re import Pattern
 from typing import Annotated
 
-from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator
+from pydantic import AfterValidator, Field, GetPydanticSchema, PlainSerializer, PlainValidator
 
 from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.amounts import places
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, in_range
+from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import grouped, plain
@@ -71,16 +72,16 @@ def _matching(pattern: Pattern[str], wanted: Message) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _standard(symbol: str) -> str:
-    if symbols.rank_of(symbol):
+def _standard(symbol: symbols.Symbol) -> symbols.Symbol:
+    if symbol.rank:
         raise InvalidValueError(
-            Message("is an adjusted symbol; give the standard one, {symbol}", symbol=symbols.product_of(symbol))
+            Message("is an adjusted symbol; give the standard one, {symbol}", symbol=symbol.product)
         )
     return symbol
 
 
-def _adjusted(symbol: str) -> str:
-    if not symbols.rank_of(symbol):
+def _adjusted(symbol: symbols.Symbol) -> symbols.Symbol:
+    if not symbol.rank:
         raise InvalidValueError(Message("is a standard symbol; give an adjusted one such as CD1, or use a `list` row"))
     return symbol
 
@@ -109,10 +110,21 @@ Ratio = Annotated[Decimal, _amount(1000), _PLAIN]
 StockPerShare = Annotated[Decimal, _amount(1000, zero=True), _PLAIN]
 Code = Annotated[str, _matching(symbols.CODE, Message("a stock or ETF code such as 2330, 0050 or 00679B"))]
 Prefix = Annotated[str, _matching(symbols.PREFIX, Message("a two-letter prefix such as CD"))]
-Symbol = Annotated[str, _matching(symbols.SYMBOL, Message("a symbol such as CDF, CDO, CD1 or CDA"))]
+_AS_A_STRING = GetPydanticSchema(lambda _, handler: handler(str))  # an identifier is read and stored as its text
+Symbol = Annotated[
+    symbols.Symbol,
+    _AS_A_STRING,
+    _matching(symbols.SYMBOL, Message("a symbol such as CDF, CDO, CD1 or CDA")),
+    AfterValidator(symbols.Symbol),
+]
 StandardSymbol = Annotated[Symbol, AfterValidator(_standard)]
 AdjustedSymbol = Annotated[Symbol, AfterValidator(_adjusted)]
-Month = Annotated[str, _matching(symbols.MONTH, Message("a month such as 202312 or 202609W4"))]
+Month = Annotated[
+    ContractMonth,
+    _AS_A_STRING,
+    _matching(MONTH, Message("a month such as 202312 or 202609W4")),
+    AfterValidator(ContractMonth),
+]
 Months = Annotated[
     tuple[Month, ...], Field(min_length=1, max_length=60), AfterValidator(lambda months: tuple(sorted(set(months))))
 ]

@@ -36,10 +36,6 @@ def in_taipei(moment: datetime) -> Message:
     return Message("{time:%Y-%m-%d %H:%M:%S} in Taipei", time=moment.astimezone(TAIPEI))
 
 
-def month_of(day: date) -> str:
-    return f"{day.year}{day.month:02}"
-
-
 def month_around(day: date) -> tuple[date, date]:
     return day.replace(day=1), (day.replace(day=28) + 4 * DAY).replace(day=1) - DAY
 
@@ -47,11 +43,6 @@ def month_around(day: date) -> tuple[date, date]:
 def days_between(start: date, end: date) -> Iterator[date]:
     """With both."""
     return map(date.fromordinal, range(start.toordinal(), end.toordinal() + 1))
-
-
-def add_months(month: str, count: int) -> str:
-    year, index = divmod(int(month[:4]) * 12 + int(month[4:6]) - 1 + count, 12)
-    return f"{year}{index + 1:02}"
 
 
 class Calendar:

@@ -5,7 +5,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.symbols import MONTH, OptionRight
+from contract_lifecycle.domain.model.contract_months import MONTH
+from contract_lifecycle.domain.model.symbols import OptionRight
 
 # Indices, currencies, gold and oil, with brokers' spellings and the weeklies. No shape tells them from a stock's.
 OTHER_PRODUCT = re.compile(

@@ -15,7 +15,7 @@ class Rule(NamedTuple):
 
     number: int | None
     mark: Message
-    words: Message
+    sentence: Message
     source: str | None
     caveat: Message | None = None  # the part of it that is less sure than its mark
 
@@ -23,7 +23,7 @@ class Rule(NamedTuple):
         return Message("{mark}; {caveat}", mark=self.mark, caveat=self.caveat) if self.caveat else self.mark
 
     def cited(self) -> Message:
-        return Message("Rule {number} ({mark}): {words}", number=self.number, mark=self.marked(), words=self.words)
+        return Message("Rule {number} ({mark}): {words}", number=self.number, mark=self.marked(), words=self.sentence)
 
 
 def published(number: int, words: Message, source: str, caveat: Message | None = None) -> Rule:

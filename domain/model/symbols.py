@@ -1,10 +1,13 @@
 """Codes, symbols and months. A symbol is a slot that is reused, never an identity."""
 
+from __future__ import annotations
+
 import re
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property
 from typing import Literal
 
+from contract_lifecycle.domain.model.identifier import Identifier
 from contract_lifecycle.language.messages import Message
 
 Kind = Literal["future", "option"]
@@ -14,7 +17,6 @@ CODE = re.compile(r"[0-9]{4,6}[A-Z]?[0-9]?")
 PREFIX = re.compile(r"[A-Z]{2}")
 SYMBOL = re.compile(r"[A-Z]{2}[A-Z1-9]")
 ANY_PRODUCT = re.compile(r"[A-Z0-9]{2,6}")  # an index's or a currency's symbol too
-MONTH = re.compile(r"20[0-9]{2}(0[1-9]|1[0-2])(W[1-5])?")
 
 STANDARD_SIZE_OF_MINI = {Decimal(100): Decimal(2000), Decimal(1000): Decimal(10000)}  # stocks, then ETFs
 
@@ -22,34 +24,45 @@ STANDARD_SIZE_OF_MINI = {Decimal(100): Decimal(2000), Decimal(1000): Decimal(100
 _SUFFIXES: dict[Kind, str] = {"future": "F123456789", "option": "OABCDEGHIJKLMNPQRSTUVWXYZ"}
 
 
-def kind_of(symbol: str) -> Kind:
-    return "future" if symbol[2] in _SUFFIXES["future"] else "option"
+class Symbol(Identifier):
+    """A contract's symbol, such as CLF, CL1, CLO or CLA."""
+
+    @staticmethod
+    def standard(prefix: str, kind: Kind) -> Symbol:
+        """The symbol under which a prefix's futures, or its options, are listed."""
+        return Symbol(prefix + _SUFFIXES[kind][0])
+
+    @cached_property
+    def prefix(self) -> str:
+        return prefix_of(self)
+
+    @cached_property
+    def kind(self) -> Kind:
+        return "future" if self[2] in _SUFFIXES["future"] else "option"
+
+    @cached_property
+    def rank(self) -> int:
+        """0 for a standard symbol, 1 for CL1 or CLA, 2 for CL2 or CLB, and so on."""
+        return _SUFFIXES[self.kind].index(self[2])
+
+    @cached_property
+    def is_adjusted(self) -> bool:
+        return self.rank > 0
+
+    @cached_property
+    def product(self) -> Symbol:
+        """The standard symbol of its product: CLF for CL2."""
+        return Symbol.standard(self.prefix, self.kind)
+
+    def at_rank(self, rank: int) -> Symbol | None:
+        """The symbol of that rank in the same product. None where the exchange's scheme has run out of suffixes."""
+        suffixes = _SUFFIXES[self.kind]
+        return Symbol(self.prefix + suffixes[rank]) if rank < len(suffixes) else None
 
 
-@lru_cache(maxsize=4096)
-def rank_of(symbol: str) -> int:
-    """0 for a standard symbol, 1 for CL1 or CLA, and so on."""
-    return _SUFFIXES[kind_of(symbol)].index(symbol[2])
-
-
-def symbol_for(prefix: str, kind: Kind, rank: int) -> str | None:
-    """None where the exchange's scheme has run out of suffixes."""
-    suffix = _SUFFIXES[kind][rank : rank + 1]
-    return prefix + suffix if suffix else None
-
-
-def is_weekly(month: str) -> bool:
-    return "W" in month
-
-
-def standard_symbol(prefix: str, kind: Kind) -> str:
-    return prefix + _SUFFIXES[kind][0]
-
-
-@lru_cache(maxsize=4096)
-def product_of(symbol: str) -> str:
-    """A product goes by its standard symbol: CL2 belongs to CLF."""
-    return standard_symbol(symbol[:2], kind_of(symbol))
+def prefix_of(name: str) -> str:
+    """The prefix that a name starts with, where the name may be a prefix, a symbol or a series id."""
+    return name[:2]
 
 
 def rename_arrow(old: str, new: str | None) -> str:

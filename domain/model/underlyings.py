@@ -15,13 +15,13 @@ class SourceExtent(NamedTuple):
     first_day: date  # on which a contract is known
     last_source: date
     last_live: date  # date.max while it has a product, or their end is not known
-    venues: ExchangeHistory
+    exchange_history: ExchangeHistory
     first_seen: dict[str, date]  # the products that may be older than their first known day
 
     @property
     def exchanges(self) -> tuple[str, ...]:
         """On which it may ever have traded."""
-        return tuple({name for _, names in self.venues for name in names})
+        return tuple({name for _, names in self.exchange_history for name in names})
 
 
 class UnderlyingDays(NamedTuple):

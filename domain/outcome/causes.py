@@ -42,7 +42,7 @@ class Action:
     notices: dict[str, Notice] = field(default_factory=dict)  # by product
     disagreements: list[Finding] = field(default_factory=list)
 
-    def of(self, *names: str) -> Records:
+    def records_named(self, *names: str) -> Records:
         return tuple(record for record in self.records if record.fact.event in names)
 
     def disagree(self, message: Message, records: Records) -> None:

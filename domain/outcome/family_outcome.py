@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import SourceExtent, Underlying
 from contract_lifecycle.domain.outcome.last_news import LastNews
 from contract_lifecycle.domain.outcome.problems import Finding, UnrecordedAction
@@ -41,7 +42,7 @@ class Outcome(NamedTuple):
     last_seen: Mapping[str, date]  # by series id, the last day on which a source showed it live
     last_news: LastNews
     final_terms: Callable[[str], FinalTerms]  # of a series, by its id, unless it had gone before its settlement
-    owner_of: Callable[[str, date], str | None]  # the underlying that a symbol's prefix belonged to on a day
+    owner_of: Callable[[Symbol, date], str | None]  # the underlying that a symbol's prefix belonged to on a day
 
     @property
     def events(self) -> list[LifecycleEvent[Message]]:

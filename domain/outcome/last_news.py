@@ -5,12 +5,13 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.daily_rows import DailyRow
+from contract_lifecycle.domain.model.symbols import Symbol
 
 
 class KnownProduct(NamedTuple):
     """A product as it stands after its family's last news."""
 
-    symbol: str
+    symbol: Symbol
     underlying: str
     is_listed: bool  # whether a whole list must have it
     is_certain: bool  # whether no doubt or open question about it would be settled by seeing it again

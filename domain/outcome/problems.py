@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal, NamedTuple
 
-from contract_lifecycle.domain.records.record import Records, sources
+from contract_lifecycle.domain.records.record import Records, source_names
 from contract_lifecycle.language.messages import Message
 
 # `check` leaves out the last two: a row that nothing needs yet, and one from before its product's first known day.
@@ -22,7 +22,7 @@ class Finding(NamedTuple):
 
 
 def finding(kind: ProblemKind, day: date, underlying: str | None, message: Message, records: Records) -> Finding:
-    return Finding(kind, day, underlying, message, tuple(record.id for record in records), sources(records))
+    return Finding(kind, day, underlying, message, tuple(record.id for record in records), source_names(records))
 
 
 class UnrecordedAction(NamedTuple):

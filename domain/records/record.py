@@ -38,7 +38,7 @@ class Record:
 Records = tuple[Record, ...]
 
 
-def sources(records: Records) -> str | None:
+def source_names(records: Records) -> str | None:
     return "; ".join(dict.fromkeys(record.source for record in records)) or None
 
 

@@ -6,8 +6,9 @@ from decimal import Decimal
 from contract_lifecycle.domain.facts.listings import MonthsGone
 from contract_lifecycle.domain.lifecycle import Adjusted, Expired
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, minus, over
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.model.symbols import Kind, rank_of
+from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
@@ -24,7 +25,7 @@ DAY_UNKNOWN = assumed(
 
 def leave_out(state: EngineState, unlisted: list[Series], records: Records) -> None:
     """An adjusted month may go at any time. A standard one should not, so that is reported."""
-    if standard := [series for series in unlisted if not rank_of(series.now.symbol)]:
+    if standard := [series for series in unlisted if not series.current.symbol.rank]:
         state.diagnostics.standard_left_out.append((standard, records, state.day))
     for series in unlisted:
         _set_aside(state, series, records)
@@ -34,7 +35,7 @@ def report_left_out(state: EngineState) -> None:
     """At the end, since one that is shown again is no problem."""
     for standard, records, day in state.diagnostics.standard_left_out:
         if gone := [series for series in standard if series.gone_by == day]:
-            product = gone[0].steps[0].product
+            product = gone[0].changes[0].product
             message = Message.of_kind(
                 "standard_left_out",
                 "TAIFEX leaves out {symbol} {months}; a suspension of listings or a delisting may be missing",
@@ -49,14 +50,14 @@ def end_gone_months(state: EngineState, record: Record, event: MonthsGone) -> No
         for month in event.months:
             if series := product.live.get((event.symbol, month)):
                 _set_aside(state, series, (record,))
-                if not rank_of(event.symbol):
+                if not event.symbol.rank:
                     product.delisted_months.add(month)
 
 
 def _set_aside(state: EngineState, series: Series, records: Records) -> None:
     """It goes on being adjusted, out of sight, in case the source that ended it was a filtered one."""
     series.drop(state.day, Cause(Message("gone by {by}, on an unknown day", by=state.day), records, (LEFT_OUT,)))
-    series.now.product.left_out[series.now.symbol, series.month] = series
+    series.current.product.left_out[series.current.symbol, series.month] = series
 
 
 _MOST_ABSENCES = 10
@@ -70,25 +71,25 @@ NEVER_GONE = assumed(
 )
 
 
-def shown(state: EngineState, product: Product, symbol: str, month: str) -> Series | None:
+def series_seen_live(state: EngineState, product: Product, symbol: Symbol, month: ContractMonth) -> Series | None:
     """The series that a source shows live today, if we have one."""
     series, back = product.live.get((symbol, month)), product.left_out.pop((symbol, month), None)
-    if back and back.last_day >= state.day and not (series and (series.shown or rank_of(symbol))):
+    if back and back.last_trading_day >= state.day and not (series and (series.last_seen or symbol.rank)):
         if series:  # the roll listed the month again, in the belief that it had gone
-            series.gone_by = series.steps[0].day
+            series.gone_by = series.changes[0].day
         back.ending, back.end_cause, back.gone_by, back.absences = Expired, None, None, 0
         series = product.live[symbol, month] = back
-        if not rank_of(symbol):
+        if not symbol.rank:
             product.delisted_months.discard(month)
     if series:
-        series.seen = series.shown = state.day
+        series.surely_live_until = series.last_seen = state.day
     return series
 
 
-def note_whole(product: Product, day: date, times: int = 1) -> None:
+def note_every_adjusted_month(product: Product, day: date, times: int = 1) -> None:
     """Sources have given every adjusted month of the product. Call it before ending those that they leave out."""
-    product.whole_on = day
-    product.possible.clear()
+    product.adjusted_months_known_on = day
+    product.possibly_live.clear()
     for slot, series in list(product.left_out.items()):
         series.absences += times
         if series.absences >= _MOST_ABSENCES:
@@ -126,7 +127,7 @@ def pay_out_old_cash(state: EngineState) -> None:
                 Message("cash in the deliverable paid out"), (), (OLD_CASH,), Action(product.underlying, state.day)
             )
             for (symbol, _), series in [*sorted(product.live.items()), *product.left_out.items()]:
-                if (held := series.now.deliverable).cash != 0:
+                if (held := series.current.deliverable).cash != 0:
                     paid = TermsChange(
                         Adjusted, state.day, product, symbol, held._replace(cash=ZERO), False, cause, held.cash
                     )

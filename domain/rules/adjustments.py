@@ -13,7 +13,7 @@ from contract_lifecycle.domain.model.rule_citations import (
     published,
     reported,
 )
-from contract_lifecycle.domain.model.symbols import Kind, rank_of, symbol_for
+from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.rules import second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
@@ -68,8 +68,8 @@ def new_right(issue: HeldRights, old_shares: Decimal | None, per_share: Decimal 
     return issue._replace(old_shares=old_shares, quantity=four_places(times(old_shares, per_share)))
 
 
-def derive(series: Series, action: Action, product: Product, symbol: str, cause: Cause) -> TermsChange:
-    now = series.now
+def derive(series: Series, action: Action, product: Product, symbol: Symbol, cause: Cause) -> TermsChange:
+    now = series.current
     deliverable, equity = adjusted(now.deliverable, action, product.kind)
     is_published = now.published and symbol == now.symbol and deliverable == now.deliverable
     return TermsChange(Adjusted, action.day, product, symbol, deliverable, is_published, cause, equity)
@@ -100,11 +100,11 @@ def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -
     renamed = renames(action, product.kind)
     moves = []
     derived: dict[tuple[str, DeliverableTerms, bool], TermsChange] = {}  # a symbol's months mostly share their terms
-    for series in reached(state, product):
-        now = series.now
+    for series in series_to_adjust(state, product):
+        now = series.current
         terms = (now.symbol, now.deliverable, now.published)
         if terms not in derived:
-            symbol = symbol_for(product.symbol[:2], product.kind, rank_of(now.symbol) + renamed)
+            symbol = product.symbol.at_rank(now.symbol.rank + renamed)
             if symbol is None:
                 no_symbol_left(state, series, action)
                 continue
@@ -113,21 +113,23 @@ def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -
     move(moves)
     if renamed:
         product.delisted_months.clear()
-        state.schedule.due[product] = Cause(Message("listed again after the rename"), action.records, (RELISTING,))
+        state.schedule.listings_due[product] = Cause(
+            Message("listed again after the rename"), action.records, (RELISTING,)
+        )
 
 
 def adjust_unseen(state: EngineState, action: Action, product: Product, cause: Cause) -> None:
     """What is not known to be live moves with the rest, so that it is recognised if a source shows it."""
     renamed, moves = renames(action, product.kind), []
     for slot, series in list(product.left_out.items()):
-        symbol = symbol_for(product.symbol[:2], product.kind, rank_of(slot[0]) + renamed)
-        if symbol and series.last_day >= state.day > series.steps[0].day:
+        symbol = product.symbol.at_rank(slot[0].rank + renamed)
+        if symbol and series.last_trading_day >= state.day > series.changes[0].day:
             moves.append((series, derive(series, action, product, symbol, cause)))
         else:
             del product.left_out[slot]
     move(moves)
     if renamed:
-        product.possible = {(rank + 1, month) for rank, month in product.possible}
+        product.possibly_live = {(rank + 1, month) for rank, month in product.possibly_live}
 
 
 LAST_SYMBOL = assumed(
@@ -138,7 +140,7 @@ LAST_SYMBOL = assumed(
 def no_symbol_left(state: EngineState, series: Series, action: Action) -> None:
     what = Message(
         "no symbol is left for {symbol} {month} to move to, so it is taken as gone",
-        symbol=series.now.symbol,
+        symbol=series.current.symbol,
         month=series.month,
     )
     state.report(
@@ -154,7 +156,7 @@ EXPIRING_MONTH = published(12, Message("a month that expires on the effective da
 NEW_MONTH = reported(12, Message("a month that is first listed on the effective date is not adjusted."))
 
 
-def reached(state: EngineState, product: Product) -> list[Series]:
+def series_to_adjust(state: EngineState, product: Product) -> list[Series]:
     """The series that an action of today applies to."""
     live, day = product.live, state.day
-    return [series for slot in sorted(live) if (series := live[slot]).steps[0].day < day]
+    return [series for slot in sorted(live) if (series := live[slot]).changes[0].day < day]

@@ -15,7 +15,6 @@ from contract_lifecycle.domain.lifecycle import (
     Resumed,
 )
 from contract_lifecycle.domain.model.rule_citations import TEST_SCRIPT, TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.model.symbols import rank_of
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.state.contracts import Product, Series, StatusChange, TradingStatus
@@ -25,11 +24,11 @@ from contract_lifecycle.language.messages import Message, together
 INDEPENDENT = published(23, Message("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
 
 
-def note_standings(state: EngineState, today: Records) -> None:
+def note_status_changes(state: EngineState, today: Records) -> None:
     """Emit each product's halt, suspension or resumption, once all of the day's facts are in."""
     for product in state.contracts.products.values():
         halt = state.halts.latest(product.underlying)
-        if not (product.status_changes or halt or product.suspension or product.doubt):
+        if not (product.status_changes or halt or product.suspension or product.unknown_because):
             continue
         standing = _standing(state, product, halt, today)
         before = product.status_changes[-1].reason if product.status_changes else None
@@ -38,7 +37,7 @@ def note_standings(state: EngineState, today: Records) -> None:
 
 
 def _standing(state: EngineState, product: Product, halt: Record | None, today: Records) -> StatusChange:
-    status: TradingStatus = "halted" if halt else "unknown" if product.doubt else "trading"
+    status: TradingStatus = "halted" if halt else "unknown" if product.unknown_because else "trading"
     reasons, records = [], []
     if halt:
         reasons.append(
@@ -50,9 +49,9 @@ def _standing(state: EngineState, product: Product, halt: Record | None, today: 
     if product.suspension:
         reasons.append(Message("new listings suspended from {since}", since=product.suspension.fact.date))
         records.append(product.suspension)
-    if product.doubt:
-        reasons.append(product.doubt.what)
-        records += product.doubt.records
+    if product.unknown_because:
+        reasons.append(product.unknown_because.what)
+        records += product.unknown_because.records
     lifted = [
         record
         for record in today
@@ -67,7 +66,7 @@ def _standing(state: EngineState, product: Product, halt: Record | None, today: 
         if status == "trading"
         else reason
     )
-    cause = Cause(what, (*records, *lifted), () if product.doubt else (INDEPENDENT,))
+    cause = Cause(what, (*records, *lifted), () if product.unknown_because else (INDEPENDENT,))
     new_listings = not product.suspension
     return StatusChange(_events(product, status, new_listings), state.day, status, new_listings, reason, cause)
 
@@ -100,8 +99,8 @@ def may_list(state: EngineState, product: Product) -> bool:
 
 def expires_in_a_halt(series: Series) -> bool:
     if series.ending is Expired and not series.postponed:
-        for standing in reversed(series.last_live_step.product.status_changes):
-            if standing.day <= series.last_day:
+        for standing in reversed(series.last_live_terms.product.status_changes):
+            if standing.day <= series.last_trading_day:
                 return standing.status == "halted"
     return False
 
@@ -112,7 +111,9 @@ def switch_listings(state: EngineState, record: Record, event: ListingsSwitch) -
             product.suspension = product.suspension or record
         elif product.suspension:
             product.suspension = None
-            state.schedule.due[product] = Cause(Message("listed when new listings resumed"), (record,), (SUSPENSION,))
+            state.schedule.listings_due[product] = Cause(
+                Message("listed when new listings resumed"), (record,), (SUSPENSION,)
+            )
 
 
 TWO_HALTS = assumed(
@@ -148,7 +149,7 @@ def note_flag(state: EngineState, record: Record, event: HaltFlag) -> None:
     if underlying := state.registry.owner(event.symbol, state.day):
         if not state.halts.of(underlying):
             state.halts.begin(underlying, record)
-        state.schedule.wake.append(state.calendar.after(state.day))
+        state.schedule.extra_stops.append(state.calendar.after(state.day))
 
 
 def flagged(state: EngineState) -> list[str]:
@@ -167,7 +168,7 @@ def _resume(state: EngineState, underlying: str, ended: Sequence[Record], record
     for halt in ended:
         state.halts.end(underlying, halt)
     for product in state.contracts.products_of(underlying) if ended else ():
-        state.schedule.due[product] = Cause(Message("listed when trading resumed"), records, (HALT,))
+        state.schedule.listings_due[product] = Cause(Message("listed when trading resumed"), records, (HALT,))
 
 
 RESIZING_RESUMES = assumed(
@@ -176,7 +177,7 @@ RESIZING_RESUMES = assumed(
 
 
 def resume_if_resized(state: EngineState, action: Action) -> None:
-    if resizings := action.of("capital_reduction", "split"):
+    if resizings := action.records_named("capital_reduction", "split"):
         _resume(state, action.underlying, state.halts.of(action.underlying), resizings)
 
 
@@ -196,12 +197,12 @@ def settle_postponed(state: EngineState) -> None:
     """Once today's halts, resumptions and mergers are known."""
     for product in state.contracts.products.values():
         for series in product.live.values():
-            if series.last_day == state.day:
+            if series.last_trading_day == state.day:
                 postpone_in_news_halt(state, product, series)
             if series.postponed and not state.halts.of(product.underlying):
-                series.postponed, series.last_day, product.has_been_late = None, state.day, True
-                state.schedule.wake.append(state.calendar.after(state.day))
-                state.schedule.late_rolls.setdefault(state.schedule.wake[-1], []).append(product)
+                series.postponed, series.last_trading_day, product.had_postponed_expiry = None, state.day, True
+                state.schedule.extra_stops.append(state.calendar.after(state.day))
+                state.schedule.late_rolls.setdefault(state.schedule.extra_stops[-1], []).append(product)
 
 
 DELISTING = published(27, Message("delisting sets an early last trading day for every live month."), TEST_SCRIPT)
@@ -226,13 +227,13 @@ def delist_months(state: EngineState, record: Record, event: MonthsDelisting) ->
         for month in event.months:
             if series := product.live.get((event.symbol, month)):
                 end_today(state, series, record)
-                if not rank_of(event.symbol):
+                if not event.symbol.rank:
                     product.delisted_months.add(month)
             else:
                 state.inert(record, Message("{symbol} {month} is not live that day", symbol=event.symbol, month=month))
 
 
 def end_today(state: EngineState, series: Series, record: Record) -> None:
-    if series.last_day != state.day or series.postponed:
-        series.last_day, series.postponed, series.ending = state.day, None, Delisted
+    if series.last_trading_day != state.day or series.postponed:
+        series.last_trading_day, series.postponed, series.ending = state.day, None, Delisted
         series.end_cause = Cause(Message("delisted"), (record,), (DELISTING,))

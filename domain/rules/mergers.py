@@ -4,10 +4,10 @@ from datetime import date
 
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE
 from contract_lifecycle.domain.model.rule_citations import NOTICES, TEST_SCRIPT, assumed, published, reported
-from contract_lifecycle.domain.model.symbols import rank_of, standard_symbol, symbol_for
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Action, Cause
-from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, reached
+from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, series_to_adjust
 from contract_lifecycle.domain.state.contracts import Product, move
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
@@ -47,21 +47,23 @@ def merge(state: EngineState, action: Action, into: str, products: list[Product]
                 ),
             )
         for product in products:
-            product.doubt = Cause(Message("merged into {into}, whose symbol is not known", into=into), action.records)
-            product.doubted_from = state.day
+            product.unknown_because = Cause(
+                Message("merged into {into}, whose symbol is not known", into=into), action.records
+            )
+            product.unknown_from = state.day
         return
     for product in products:
         target = _successor(state, product, successors)
-        for series in [s for s in product.live.values() if s.steps[0].day == state.day]:
+        for series in [s for s in product.live.values() if s.changes[0].day == state.day]:
             series.drop(state.day, cause)
         decided = tuple((state.day, days) for days in _deciding_days(state, target))
         target.merged_in += _deciding_days(state, product)
-        for symbol in sorted({symbol for symbol, _ in product.live}, key=rank_of):
-            movers = [series for series in reached(state, product) if series.now.symbol == symbol]
+        for symbol in sorted({symbol for symbol, _ in product.live}, key=lambda symbol: symbol.rank):
+            movers = [series for series in series_to_adjust(state, product) if series.current.symbol == symbol]
             if free := _lowest_free_symbol(target):
                 move([(series, derive(series, action, target, free, cause)) for series in movers])
                 for series in movers:
-                    series.arrivals += decided
+                    series.merger_arrivals += decided
             else:
                 for series in movers:
                     no_symbol_left(state, series, action)
@@ -71,14 +73,14 @@ def merge(state: EngineState, action: Action, into: str, products: list[Product]
 
 def _deciding_days(state: EngineState, product: Product) -> tuple[UnderlyingDays, ...]:
     """Those on which an action could have made an adjusted symbol that is live today. The product's own are last."""
-    since = max(product.known_from, state.day - LONGEST_LIFE, (product.whole_on or date.min) + DAY)
+    since = max(product.known_from, state.day - LONGEST_LIFE, (product.adjusted_months_known_on or date.min) + DAY)
     own = UnderlyingDays(product.underlying, min(since, state.day), state.day)
     return (*dict.fromkeys(days for days in product.merged_in if days.end >= since), own)
 
 
-def _lowest_free_symbol(product: Product) -> str | None:
-    taken = {rank_of(symbol) for symbol, _ in product.live}
-    return symbol_for(product.symbol[:2], product.kind, min(set(range(1, len(taken) + 2)) - taken))
+def _lowest_free_symbol(product: Product) -> Symbol | None:
+    taken = {symbol.rank for symbol, _ in product.live}
+    return product.symbol.at_rank(min(set(range(1, len(taken) + 2)) - taken))
 
 
 MINI_TO_MINI = assumed(None, Message("in a merger, a mini moves to the successor's mini if there is one."))
@@ -87,7 +89,7 @@ MINI_TO_MINI = assumed(None, Message("in a merger, a mini moves to the successor
 def _successor(state: EngineState, product: Product, successors: list[Product]) -> Product:
     """The successor may have no options of its own."""
     best = min(successors, key=lambda other: (other.size != product.size, other.kind != product.kind))
-    symbol = standard_symbol(best.symbol[:2], product.kind)
+    symbol = Symbol.standard(best.symbol.prefix, product.kind)
     found = state.contracts.products.get(symbol)
     return found if found and found.underlying == best.underlying else state.add_product(symbol, best.underlying)
 

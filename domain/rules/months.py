@@ -6,10 +6,11 @@ from functools import cache, lru_cache
 
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.lifecycle import Listed
-from contract_lifecycle.domain.model.calendar import FIRST_DAY, Calendar, add_months, month_of
+from contract_lifecycle.domain.model.calendar import FIRST_DAY, Calendar
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.model.symbols import Kind, is_weekly
+from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.rules import halts
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange
@@ -25,10 +26,10 @@ FINAL_SETTLEMENT_DAY = published(1, Message("the last trading day is also the fi
 
 
 @lru_cache(maxsize=8192)
-def last_trading_day(calendar: Calendar, month: str) -> date:
+def last_trading_day(calendar: Calendar, month: ContractMonth) -> date:
     """A weekly names its own Wednesday."""
-    first = date(int(month[:4]), int(month[4:6]), 1)
-    week = int(month[7:] or 3)
+    first = month.first_day
+    week = month.week or 3
     return calendar.on_or_after(first + timedelta((_WEDNESDAY - first.weekday()) % 7 + 7 * (week - 1)))
 
 
@@ -37,7 +38,7 @@ def expire(state: EngineState) -> None:
     day = state.day
     for product in state.contracts.products.values():
         for slot, series in tuple(product.live.items()):
-            if series.last_day < day:
+            if series.last_trading_day < day:
                 if state.halts.in_force:
                     halts.postpone_in_news_halt(state, product, series)
                 if not series.postponed:
@@ -58,22 +59,24 @@ _ONE_QUARTER_FROM = date(2021, 12, 16)
 
 
 @lru_cache(maxsize=8192)
-def regular_months(calendar: Calendar, kind: Kind, day: date, spot: str | None = None) -> tuple[str, ...]:
+def regular_months(
+    calendar: Calendar, kind: Kind, day: date, spot: ContractMonth | None = None
+) -> tuple[ContractMonth, ...]:
     quarters = 1 if kind == "option" and day >= _ONE_QUARTER_FROM else 3
     return _months_from(spot or _spot_month(calendar, day), quarters)
 
 
 @cache
-def _months_from(spot: str, quarters: int) -> tuple[str, ...]:
-    later = [add_months(spot, count) for count in range(2, 14)]
-    return (spot, add_months(spot, 1), *[month for month in later if int(month[4:]) % 3 == 0][:quarters])
+def _months_from(spot: ContractMonth, quarters: int) -> tuple[ContractMonth, ...]:
+    later = [spot.plus(count) for count in range(2, 14)]
+    return (spot, spot.plus(1), *[month for month in later if month.number % 3 == 0][:quarters])
 
 
 @lru_cache(maxsize=8192)
-def _spot_month(calendar: Calendar, day: date) -> str:
-    month = add_months(month_of(day), -1)  # a long closure can push an expiry into the next month
+def _spot_month(calendar: Calendar, day: date) -> ContractMonth:
+    month = ContractMonth.of(day).plus(-1)  # a long closure can push an expiry into the next month
     while last_trading_day(calendar, month) < day:
-        month = add_months(month, 1)
+        month = month.plus(1)
     return month
 
 
@@ -84,36 +87,36 @@ ROLL = Cause(Message("listed in the monthly roll"))
 
 @lru_cache(maxsize=64)
 def roll_days(calendar: Calendar, until: date) -> tuple[date, ...]:
-    days, month = [], add_months(month_of(FIRST_DAY), -1)
+    days, month = [], ContractMonth.of(FIRST_DAY).plus(-1)
     while (day := calendar.after(last_trading_day(calendar, month))) <= until:
         days.append(day)
-        month = add_months(month, 1)
+        month = month.plus(1)
     return tuple(days)
 
 
-def first_listed(calendar: Calendar, kind: Kind, month: str) -> date:
+def first_listed(calendar: Calendar, kind: Kind, month: ContractMonth) -> date:
     """The day on which the rules list a month."""
-    if is_weekly(month):
+    if month.is_weekly:
         return last_trading_day(calendar, month) - timedelta(weeks=3)  # or later, if a closure postponed it
-    days = (calendar.after(last_trading_day(calendar, add_months(month, back))) for back in range(-13, 0))
+    days = (calendar.after(last_trading_day(calendar, month.plus(back))) for back in range(-13, 0))
     return next(day for day in days if month in regular_months(calendar, kind, day))
 
 
 def list_missing(state: EngineState) -> None:
     """For the products that are due today, after an expiry, a rename or a resumption."""
-    for product, cause in state.schedule.due.items():
+    for product, cause in state.schedule.listings_due.items():
         if halts.may_list(state, product):
-            add(state, product, wanted(state, product), cause)
+            list_months(state, product, months_to_list(state, product), cause)
     for product in state.contracts.products.values():
         if product.weekly:
             _list_weeklies(state, product)
 
 
-def wanted(state: EngineState, product: Product) -> Iterable[str]:
+def months_to_list(state: EngineState, product: Product) -> Iterable[ContractMonth]:
     calendar, spot = state.calendar, None
-    if product.has_been_late:
+    if product.had_postponed_expiry:
         # Rule 26: a postponed month is still the spot month on its late last day.
-        late = [m for _, m in product.live if not is_weekly(m) and last_trading_day(calendar, m) < state.day]
+        late = [m for _, m in product.live if not m.is_weekly and last_trading_day(calendar, m) < state.day]
         spot = min(late, default=None)
     months = regular_months(calendar, product.kind, state.day, spot)
     return (*months, *weekly_months(calendar, state.day)) if product.weekly else months
@@ -122,7 +125,9 @@ def wanted(state: EngineState, product: Product) -> Iterable[str]:
 NOT_LISTED_AGAIN = assumed(None, Message("the monthly roll does not bring back a month that was delisted."))
 
 
-def add(state: EngineState, product: Product, months: Iterable[str], cause: Cause, is_published: bool = False) -> None:
+def list_months(
+    state: EngineState, product: Product, months: Iterable[ContractMonth], cause: Cause, is_published: bool = False
+) -> None:
     symbol, live, day, first = product.symbol, product.live, state.day, None
     for month in months:
         if (symbol, month) in live or month in product.delisted_months:
@@ -134,11 +139,11 @@ def add(state: EngineState, product: Product, months: Iterable[str], cause: Caus
 
 def cause_of_listing(series: Series) -> Cause:
     """With the rule that gives its month. A month of the roll rests on the facts that opened its product."""
-    step = series.steps[0]
+    step = series.changes[0]
     if step.cause.what == FIRST_SEEN:
         return step.cause
     regular = FUTURES_MONTHS if step.product.kind == "future" else OPTIONS_MONTHS
-    rules = (*step.cause.rules, WEEKLIES if is_weekly(series.month) else regular)
+    rules = (*step.cause.rules, WEEKLIES if series.month.is_weekly else regular)
     return Cause(step.cause.what, step.cause.records or series.product_opened_by, rules)
 
 
@@ -153,14 +158,14 @@ WEEKLY_NAMES = published(
 _WEEKLIES_FROM = date(2025, 12, 8)
 
 
-def weekly_months(calendar: Calendar, day: date) -> list[str]:
+def weekly_months(calendar: Calendar, day: date) -> list[ContractMonth]:
     """Those that have been listed by the day and have not expired."""
     latest = day - timedelta((day.weekday() - _WEDNESDAY) % 7)
     months = []
     for weeks_ago in (4, 3, 2, 1, 0):
         listed = latest - timedelta(weeks=weeks_ago)
         due = listed + timedelta(weeks=2)
-        month = f"{month_of(due)}W{(due.day + 6) // 7}"
+        month = ContractMonth(f"{ContractMonth.of(due)}W{(due.day + 6) // 7}")
         if listed >= _WEEKLIES_FROM and listed.day > 7 and last_trading_day(calendar, month) >= day:
             months.append(month)
     return months
@@ -168,10 +173,10 @@ def weekly_months(calendar: Calendar, day: date) -> list[str]:
 
 def _list_weeklies(state: EngineState, product: Product) -> None:
     calendar, day = state.calendar, state.day
-    state.schedule.wake.append(calendar.on_or_after(day + timedelta((_WEDNESDAY - day.weekday() - 1) % 7 + 1)))
+    state.schedule.extra_stops.append(calendar.on_or_after(day + timedelta((_WEDNESDAY - day.weekday() - 1) % 7 + 1)))
     if halts.may_list(state, product) and calendar.is_open(day):
         new = set(weekly_months(calendar, day)) - set(weekly_months(calendar, calendar.before(day)))
-        add(state, product, sorted(new), Cause(Message("listed as a weekly")))
+        list_months(state, product, sorted(new), Cause(Message("listed as a weekly")))
 
 
 CLOSED_DAY = reported(5, Message("an event dated on a closed day takes effect on the next trading day."))

@@ -95,7 +95,7 @@ def change(state: EngineState, record: Record, event: RightsChange | RightsWithd
         (series, right)
         for product in state.contracts.products.values()
         for series in (*product.live.values(), *product.left_out.values())
-        for right in series.now.deliverable.rights or ()
+        for right in series.current.deliverable.rights or ()
         if (right.underlying, right.ex_date) == (event.underlying, state.stocks.latest_issue.get(event.underlying))
     ]
     if not holders and event.underlying not in state.stocks.latest_issue:
@@ -103,7 +103,7 @@ def change(state: EngineState, record: Record, event: RightsChange | RightsWithd
             record, Message("no earlier rights issue of {underlying} applies; import it", underlying=event.underlying)
         )
     for series, right in holders:
-        now, what = series.now, _what_changed(event)
+        now, what = series.current, _what_changed(event)
         new: HeldRights | None = right
         if _reaches(event.date, series, right):
             new = _changed(right, event)
@@ -157,5 +157,7 @@ def _reaches(changed_on: date, series: Series, right: HeldRights) -> bool:
     later_wording = (right.ex_date or changed_on) >= _LATER_WORDING_FROM
     cutoff = right.cutoff or ("on_or_after" if later_wording else "after")
     return (
-        bool(series.postponed) or changed_on < series.last_day or (changed_on == series.last_day and cutoff == "after")
+        bool(series.postponed)
+        or changed_on < series.last_trading_day
+        or (changed_on == series.last_trading_day and cutoff == "after")
     )

@@ -24,21 +24,24 @@ FINAL_VALUE = published(
 
 
 def final_terms(state: EngineState, series: Series) -> FinalTerms:
-    last = series.last_live_step
-    held, day = UNKNOWN_TERMS if series.lost else last.deliverable, None if series.postponed else series.last_day
+    last = series.last_live_terms
+    held, day = (
+        UNKNOWN_TERMS if series.is_untraced else last.deliverable,
+        None if series.postponed else series.last_trading_day,
+    )
     closes = []
     for right in held.rights or ():
         priced = rights.price_date(right, day, state.calendar)
         closes.append((priced, rights.close_for(state, right, priced)))
     return FinalTerms(
         series.id,
-        last.symbol,
-        series.month,
+        str(last.symbol),
+        str(series.month),
         day,
         held,
         multiplier(series, last),
         tuple(closes),
-        series.finals,
+        series.final_settlements,
         series.unknown_from.cause.what if series.unknown_from else None,
         halts.expires_in_a_halt(series),
     )

@@ -9,7 +9,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import (
@@ -23,9 +22,11 @@ from contract_lifecycle.domain.lifecycle import (
 )
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.series_ids import SeriesId
 from contract_lifecycle.domain.model.statuses import Basis
-from contract_lifecycle.domain.model.symbols import Kind, kind_of
+from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.record import Record, Records
@@ -40,7 +41,7 @@ class TermsChange(NamedTuple):
     event: type[Listed[Message] | Adjusted[Message] | Restated[Message]]
     day: date
     product: Product
-    symbol: str
+    symbol: Symbol
     deliverable: DeliverableTerms
     published: bool
     cause: Cause
@@ -65,83 +66,91 @@ class StatusChange(NamedTuple):
 @dataclass(slots=True, eq=False)
 class Series:
     id: str
-    month: str
+    month: ContractMonth
     size: Decimal | None  # of the standard contract that it began as
-    steps: list[TermsChange]
-    last_day: date
-    seen: date  # the last day on which it was surely live
+    changes: list[TermsChange]
+    last_trading_day: date
+    surely_live_until: date  # the last day on which it was surely live
     product_opened_by: Records  # what the roll that listed it rests on
     postponed: Cause | None = None  # while it is past its last day, in a news halt
     ending: type[Expired[Message] | Delisted[Message] | Gone[Message]] = Expired
     end_cause: Cause | None = None
     gone_by: date | None = None
     absences: int = 0  # whole reports that have left it out
-    shown: date | None = None  # the last day on which a source showed it live
+    last_seen: date | None = None  # the last day on which a source showed it live
     unknown_from: TermsChange | None = None  # from this step on, a missed action may have changed it
-    lost: bool = False  # it did not end on `gone_by`: what that action made of it is unknown
-    arrivals: tuple[tuple[date, UnderlyingDays], ...] = ()  # by merger, the days that decided which symbol was free
-    finals: Records = ()  # TAIFEX's final settlement of it
+    is_untraced: bool = False  # it did not end on `gone_by`: what that action made of it is unknown
+    merger_arrivals: tuple[
+        tuple[date, UnderlyingDays], ...
+    ] = ()  # by merger, the days that decided which symbol was free
+    final_settlements: Records = ()  # TAIFEX's final settlement of it
 
     @property
-    def now(self) -> TermsChange:
-        return self.steps[-1]
+    def current(self) -> TermsChange:
+        return self.changes[-1]
 
     @property
     def last_live_day(self) -> date:
-        return self.gone_by - DAY if self.gone_by else date.max if self.postponed else self.last_day
+        return self.gone_by - DAY if self.gone_by else date.max if self.postponed else self.last_trading_day
 
     @property
     def was_ever_live(self) -> bool:
         """Not so for a month that the rules listed, on a day when a source shows that TAIFEX did not."""
-        return self.steps[0].day <= self.last_live_day
+        return self.changes[0].day <= self.last_live_day
 
     @property
-    def last_live_step(self) -> TermsChange:
-        return self.step_on(self.last_live_day)
+    def last_live_terms(self) -> TermsChange:
+        return self.terms_on(self.last_live_day)
 
-    def step_on(self, day: date) -> TermsChange:
-        for step in reversed(self.steps):
+    def terms_on(self, day: date) -> TermsChange:
+        for step in reversed(self.changes):
             if step.day <= day:
                 return step
         raise ValueError(f"{self.id} was not listed by {day}")
 
     def restate(self, day: date, deliverable: DeliverableTerms, published: bool, cause: Cause) -> None:
-        self.steps.append(TermsChange(Restated, day, self.now.product, self.now.symbol, deliverable, published, cause))
+        self.changes.append(
+            TermsChange(Restated, day, self.current.product, self.current.symbol, deliverable, published, cause)
+        )
 
     def drop(self, day: date, cause: Cause) -> None:
         """End a series that had already gone by that day."""
-        del self.now.product.live[self.now.symbol, self.month]
+        del self.current.product.live[self.current.symbol, self.month]
         self.ending, self.end_cause, self.gone_by = Gone, cause, day
 
 
 @dataclass(slots=True, eq=False)
 class Product:
-    symbol: str
+    symbol: Symbol
     underlying: str
     size: Decimal | None
     kind: Kind
     known_from: date
-    listed: bool = False  # whether that was its first trading day
+    is_first_day_known: bool = False  # whether that was its first trading day
     opened_by: Records = ()  # empty while no standard months are being listed
     closed_on: date | None = None
     weekly: bool = False
-    has_been_late: bool = False  # whether an expiry of its was ever postponed
+    had_postponed_expiry: bool = False  # whether an expiry of its was ever postponed
     has_settled: bool = False  # whether a table of final settlements has shown it
     suspension: Record | None = None
-    doubt: Cause | None = None  # why it is unknown whether it still trades
-    doubted_from: date | None = None  # the first day on which it may have stopped
-    seen: date | None = None
-    whole_on: date | None = None  # the last day on which a source gave all its adjusted months
-    live: dict[tuple[str, str], Series] = field(default_factory=dict)
-    left_out: dict[tuple[str, str], Series] = field(default_factory=dict)  # gone, unless a source shows them again
-    possible: set[tuple[int, str]] = field(default_factory=set)  # ranks and months that may be live, with no series
+    unknown_because: Cause | None = None  # why it is unknown whether it still trades
+    unknown_from: date | None = None  # the first day on which it may have stopped
+    last_seen: date | None = None
+    adjusted_months_known_on: date | None = None  # the last day on which a source gave all its adjusted months
+    live: dict[tuple[Symbol, ContractMonth], Series] = field(default_factory=dict)
+    left_out: dict[tuple[Symbol, ContractMonth], Series] = field(
+        default_factory=dict
+    )  # gone, unless a source shows them again
+    possibly_live: set[tuple[int, ContractMonth]] = field(
+        default_factory=set
+    )  # ranks and months that may be live, with no series
     merged_in: list[UnderlyingDays] = field(
         default_factory=list
     )  # the days that decided how many symbols others brought
-    delisted_months: set[str] = field(default_factory=set)  # delisted months, which the roll leaves alone
+    delisted_months: set[ContractMonth] = field(default_factory=set)  # delisted months, which the roll leaves alone
     status_changes: list[StatusChange] = field(default_factory=list)
 
-    def slots_of(self, series: Series) -> dict[tuple[str, str], Series]:
+    def slots_of(self, series: Series) -> dict[tuple[Symbol, ContractMonth], Series]:
         return self.left_out if series.gone_by else self.live
 
     def close(self, day: date) -> None:
@@ -153,7 +162,7 @@ class Product:
 class Contracts:
     """One family's products and series."""
 
-    products: dict[str, Product] = field(default_factory=dict)  # by standard symbol
+    products: dict[Symbol, Product] = field(default_factory=dict)  # by standard symbol
     every_product: list[Product] = field(default_factory=list)  # with those whose prefix has passed to another
     series: list[Series] = field(default_factory=list)
 
@@ -165,14 +174,14 @@ class Contracts:
     def has_had_a_product(self, underlying: str) -> bool:
         return any(product.underlying == underlying for product in self.every_product)
 
-    def add_product(self, symbol: str, underlying: str, size: Decimal | None, day: date) -> Product:
-        product = self.products[symbol] = Product(symbol, underlying, size, kind_of(symbol), day)
+    def add_product(self, symbol: Symbol, underlying: str, size: Decimal | None, day: date) -> Product:
+        product = self.products[symbol] = Product(symbol, underlying, size, symbol.kind, day)
         self.every_product.append(product)
         return product
 
-    def add_series(self, month: str, listed: TermsChange, last_day: date) -> Series:
+    def add_series(self, month: ContractMonth, listed: TermsChange, last_day: date) -> Series:
         day, product, symbol = listed.day, listed.product, listed.symbol
-        id = f"{symbol}-{month}-{_stamp(day)}"
+        id = str(SeriesId(symbol, month, day))
         series = product.live[symbol, month] = Series(
             id, month, product.size, [listed], last_day, day, product.opened_by
         )
@@ -183,15 +192,10 @@ class Contracts:
 def move(moves: list[tuple[Series, TermsChange]]) -> None:
     """Adjust several series at once. Every old slot is vacated first, so CLF takes CL1 as CL1 takes CL2."""
     for series, step in moves:
-        now = series.now
+        now = series.current
         del now.product.slots_of(series)[now.symbol, series.month]
         if now.symbol == now.product.symbol and not series.gone_by:
-            series.seen = step.day
+            series.surely_live_until = step.day
     for series, step in moves:
-        series.steps.append(step)
+        series.changes.append(step)
         step.product.slots_of(series)[step.symbol, series.month] = series
-
-
-@lru_cache(maxsize=8192)
-def _stamp(day: date) -> str:
-    return f"{day:%Y%m%d}"

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from contract_lifecycle.domain.model.calendar import Calendar
-from contract_lifecycle.domain.model.symbols import product_of
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.outcome.problems import Finding, ProblemKind, UnrecordedAction, finding
 from contract_lifecycle.domain.records.record import Record, Records
@@ -32,9 +32,9 @@ class Stocks:
 class Schedule:
     """Work that the rules have left for later."""
 
-    due: dict[Product, Cause] = field(default_factory=dict)  # products whose missing months are listed today
+    listings_due: dict[Product, Cause] = field(default_factory=dict)  # products whose missing months are listed today
     late_rolls: dict[date, list[Product]] = field(default_factory=dict)  # after an expiry that was postponed
-    wake: list[date] = field(default_factory=list)  # later days that the engine must stop at
+    extra_stops: list[date] = field(default_factory=list)  # later days that the engine must stop at
 
 
 @dataclass(slots=True, eq=False)
@@ -57,14 +57,14 @@ class EngineState:
     schedule: Schedule = field(default_factory=Schedule)
     diagnostics: Diagnostics = field(default_factory=Diagnostics)
 
-    def add_product(self, symbol: str, underlying: str) -> Product:
+    def add_product(self, symbol: Symbol, underlying: str) -> Product:
         size = self.registry.size(symbol, underlying, self.day)
         return self.contracts.add_product(symbol, underlying, size, self.day)
 
-    def products_named(self, record: Record, underlying: str, symbol: str | None) -> list[Product]:
+    def products_named(self, record: Record, underlying: str, symbol: Symbol | None) -> list[Product]:
         """The symbol's, or without one all the underlying's. If there is none, the record is reported as inert."""
         products = self.contracts.products_of(underlying)
-        named = [product for product in products if symbol is None or product.symbol == product_of(symbol)]
+        named = [product for product in products if symbol is None or product.symbol == symbol.product]
         if not products:
             self.no_product(record, underlying)
         elif not named:
@@ -79,7 +79,7 @@ class EngineState:
     def inert(self, record: Record, why: Message, kind: ProblemKind = "inert", day: date | None = None) -> None:
         """The stock exchanges list every company and reports every product, so their idle rows are no problem."""
         event = record.fact
-        if not (event.is_users or event.publisher == "TAIFEX") or event.event in ("reported", "traded"):
+        if not (event.is_from_a_user or event.publisher == "TAIFEX") or event.event in ("reported", "traded"):
             kind = "waiting"
         message = Message.of_kind(
             "cannot_apply", "{event} of {day} cannot apply: {why}", event=term(event.event), day=event.date, why=why

@@ -14,7 +14,8 @@ from contract_lifecycle.domain.facts.listings import Delisting, InList, Listing
 from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.symbols import kind_of, product_of
+from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.state.registry import Registry
 
@@ -22,13 +23,13 @@ _OF_A_COMPANY = (Listing, InList, Observed, AdjustedTerms, FinalSettlement, Noti
 _OF_ITS_END = (Merger, Delisting)
 
 
-class Shown(NamedTuple):
+class LaterSighting(NamedTuple):
     """A symbol on one day."""
 
-    symbol: str
-    months: tuple[str, ...]
+    symbol: Symbol
+    months: tuple[ContractMonth, ...]
     shares: Decimal | None
-    is_whole: bool  # its source has every adjusted month of the product
+    has_every_adjusted_month: bool  # its source has every adjusted month of the product
 
 
 @dataclass(slots=True, eq=False)
@@ -46,12 +47,12 @@ class Lookahead:
             self.unanswered.add(underlying)
         return is_named
 
-    def next_word_of(self, underlying: str, since: date) -> date | None:
+    def next_mention_of(self, underlying: str, since: date) -> date | None:
         """The first day from then on when a source shows one of its contracts, or records how they ended."""
         found = [r.fact.date for r in self.facts.records if r.fact.date >= since and self._is_of(r.fact, underlying)]
         for row, on in self.facts.row_days:
             is_later = row.event != "whole_list" and (later := on & ~day_sets.before(since))
-            if is_later and self.registry.owner(row.subject, first := day_sets.first(later)) == underlying:
+            if is_later and self.registry.owner(row.symbol, first := day_sets.first(later)) == underlying:
                 found.append(first)
         if not found:
             self.unanswered.add(underlying)
@@ -66,9 +67,9 @@ class Lookahead:
         is_word = is_adjusted or isinstance(event, (*_OF_A_COMPANY, *_OF_ITS_END))
         return is_word and getattr(event, "underlying", None) == underlying
 
-    def next_rename_of(self, symbol: str, after: date) -> date:
+    def next_rename_of(self, symbol: Symbol, after: date) -> date:
         """The first later day on which an action may rename it, or date.max."""
-        owner, kind = self.registry.owner(symbol, after), kind_of(symbol)
+        owner, kind = self.registry.owner(symbol, after), symbol.kind
 
         def renames(event: Fact) -> bool:
             if isinstance(event, ChineseNotice):
@@ -80,18 +81,18 @@ class Lookahead:
         later = (record.fact for record in self.facts.records if record.fact.date > after)
         return min((event.date for event in later if renames(event)), default=date.max)
 
-    def sightings(self, product: str, since: date, until: date) -> Iterator[tuple[date, list[Shown]]]:
+    def sightings(self, product: Symbol, since: date, until: date) -> Iterator[tuple[date, list[LaterSighting]]]:
         """Day by day, for as long as the caller reads."""
-        by_day: dict[date, list[Shown]] = defaultdict(list)
+        by_day: dict[date, list[LaterSighting]] = defaultdict(list)
         for event in (record.fact for record in self.facts.records if since <= record.fact.date <= until):
             is_sighting = isinstance(event, Observed | AdjustedTerms | MonthsSeen | FinalSettlement)
-            if is_sighting and product_of((terms := event.terms())["symbol"]) == product:
+            if is_sighting and (terms := event.terms())["symbol"].product == product:
                 is_whole = event.event in ("reported", "adjusted_terms") and not terms.get("partial")
                 months, shares = getattr(event, "months", ()), getattr(event, "shares", None)
-                by_day[event.date].append(Shown(terms["symbol"], months, shares, is_whole))
+                by_day[event.date].append(LaterSighting(terms["symbol"], months, shares, is_whole))
         for row, on in self.facts.row_days:
-            if row.event in ("reported", "traded") and product_of(row.subject) == product:
+            if row.event in ("reported", "traded") and row.symbol.product == product:
                 for day in day_sets.each(on & day_sets.between(since, until)):
-                    by_day[day].append(Shown(row.subject, months_of(row), None, row.event == "reported"))
+                    by_day[day].append(LaterSighting(row.symbol, months_of(row), None, row.event == "reported"))
         yield from sorted(by_day.items(), key=lambda found: found[0])
         self.unanswered_until = max(self.unanswered_until, until)

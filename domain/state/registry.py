@@ -16,7 +16,7 @@ from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettle
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.amounts import EXACT
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of, standard_symbol
+from contract_lifecycle.domain.model.symbols import Symbol
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -24,25 +24,25 @@ Ordered = TypeVar("Ordered", str, Decimal)
 Said = dict[K, dict[V, DaySet]]  # each value, with the days on which a source gave it
 
 
-def products_named(event: Fact) -> Iterator[tuple[str, Decimal | None]]:
+def products_named(event: Fact) -> Iterator[tuple[Symbol, Decimal | None]]:
     """The products that an event ties to its underlying, each with its size if the event gives it."""
     match event:
         case Listing() | InList():
             yield event.symbol, event.shares
         case Observed() | AdjustedTerms():
-            yield product_of(event.symbol), None
+            yield event.symbol.product, None
         case FinalSettlement():
-            yield product_of(event.symbol), _size_by_value(event)
+            yield event.symbol.product, _size_by_value(event)
         case Notice():
             yield from ((relisting.symbol, relisting.shares) for relisting in event.relisted)
             for rename in event.renames:
-                size = None if rank_of(rename.from_symbol) else rename.shares_before
-                yield product_of(rename.from_symbol), size
+                size = None if rename.from_symbol.rank else rename.shares_before
+                yield rename.from_symbol.product, size
 
 
 def _size_by_value(event: FinalSettlement) -> Decimal | None:
     """A standard contract is worth its price times a round number of shares, to the dollar (rule 20)."""
-    if rank_of(event.symbol) or not event.value:
+    if event.symbol.rank or not event.value:
         return None
     size = EXACT.divide(event.value, event.price)
     return Decimal(int(size)) if EXACT.remainder(size, 100) == 0 else None
@@ -82,7 +82,7 @@ class Registry:
             yield self._names.setdefault(code, {}), (isinstance(event, Listing | InList), event.name)
         for symbol, size in products_named(event):
             yield self._products.setdefault(code, {}), symbol
-            yield self._owners.setdefault(symbol[:2], {}), code
+            yield self._owners.setdefault(symbol.prefix, {}), code
             if size:
                 yield self._sizes.setdefault((symbol, code), {}), size
         if not isinstance(event, ClosingPrice):
@@ -109,7 +109,7 @@ class Registry:
                 changes.append(day_sets.first(latest & ~day_sets.before(day_sets.last(earlier))))
         return max(changes)
 
-    def is_latest_word(self, event: InList) -> bool:
+    def agrees_with_latest(self, event: InList) -> bool:
         """Whether no source has said otherwise since, so that saying it again would change no answer."""
         code = event.underlying
 
@@ -118,7 +118,7 @@ class Registry:
             return all(on.bit_length() < own for other, on in said.items() if other not in (value, None))
 
         return (
-            stands(self._owners[event.symbol[:2]], code)
+            stands(self._owners[event.symbol.prefix], code)
             and (not event.shares or stands(self._sizes[event.symbol, code], event.shares))
             and (not event.exchange or stands(self._exchanges[code], event.exchange))
             and (not event.name or event.name == self.name(code))
@@ -134,18 +134,18 @@ class Registry:
     def has_owners(self) -> bool:
         return bool(self._owners)
 
-    def owner(self, symbol: str, day: date) -> str | None:
-        return _nearest(self._owners.get(symbol[:2], {}), day)
+    def owner(self, symbol: Symbol, day: date) -> str | None:
+        return _nearest(self._owners.get(symbol.prefix, {}), day)
 
-    def size(self, symbol: str, underlying: str, day: date) -> Decimal | None:
+    def size(self, symbol: Symbol, underlying: str, day: date) -> Decimal | None:
         """Futures and options under one prefix have one size, so either may supply the other's."""
-        twin = standard_symbol(symbol[:2], "option" if kind_of(symbol) == "future" else "future")
+        twin = Symbol.standard(symbol.prefix, "option" if symbol.kind == "future" else "future")
         return _nearest(self._sizes.get((symbol, underlying)) or self._sizes.get((twin, underlying), {}), day)
 
     def products(self) -> dict[str, set[str]]:
         return {code: set(said) for code, said in self._products.items()}
 
-    def has_product(self, underlying: str, symbol: str) -> bool:
+    def has_product(self, underlying: str, symbol: Symbol) -> bool:
         return symbol in self._products.get(underlying, ())
 
     def has_prefix(self, underlying: str, prefix: str) -> bool:

@@ -28,7 +28,7 @@ def write(db: sqlite3.Connection, streams: Collection[str], extents: Iterable[So
 
 def _row(extent: SourceExtent) -> _ExtentRow:
     venues, first_seen = (
-        json.dumps(value, default=str, sort_keys=True) for value in (extent.venues, extent.first_seen)
+        json.dumps(value, default=str, sort_keys=True) for value in (extent.exchange_history, extent.first_seen)
     )
     days = str(extent.first_day), str(extent.last_source), str(extent.last_live)
     return _ExtentRow(extent.underlying, *days, venues, first_seen)
@@ -47,7 +47,9 @@ def of(db: sqlite3.Connection, codes: Collection[str] | None) -> list[SourceExte
             first_day=date.fromisoformat(row.first_day),
             last_source=date.fromisoformat(row.last_source),
             last_live=date.fromisoformat(row.last_live),
-            venues=tuple((date.fromisoformat(day), tuple(exchanges)) for day, exchanges in json.loads(row.venues)),
+            exchange_history=tuple(
+                (date.fromisoformat(day), tuple(exchanges)) for day, exchanges in json.loads(row.venues)
+            ),
             first_seen={symbol: date.fromisoformat(day) for symbol, day in json.loads(row.first_seen).items()},
         )
         for row in EXTENTS.select(db, f"{one_of('underlying', codes)} ORDER BY 1", list(codes or ()))

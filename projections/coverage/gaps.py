@@ -107,7 +107,9 @@ def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[_GapRow]:
     shared = claims.of(t.db, claims.ANY_SOURCE)
     for extent in extents.of(t.db, codes):
         code = extent.underlying
-        for start, end, actions, exchanges in _lacking(shared + claims.of(t.db, code), is_etf(code), extent.venues):
+        for start, end, actions, exchanges in _lacking(
+            shared + claims.of(t.db, code), is_etf(code), extent.exchange_history
+        ):
             words = english(_described(Gap(code, start, end, actions, exchanges, None), _START, end))
             yield _GapRow(code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None, False)
 
@@ -132,7 +134,7 @@ SO_FAR = f"""(
         ORDER BY leg.key, g.first_day, g.missing))"""
 
 
-def missed_on_a_known_day(db: sqlite3.Connection) -> list[tuple[str, date]]:
+def unrecorded_on_a_known_day(db: sqlite3.Connection) -> list[tuple[str, date]]:
     rows = db.execute("SELECT underlying, first_day FROM gaps WHERE cuts AND first_day = last_day")
     return [(code, date.fromisoformat(day)) for code, day in rows]
 

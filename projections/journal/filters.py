@@ -11,7 +11,7 @@ from contract_lifecycle.domain.facts.streams import DAILY_FILES, MARKET, is_of_a
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.projections.journal import daily_row_index, families, recorded_facts
-from contract_lifecycle.projections.name_filter import Name, tidy
+from contract_lifecycle.projections.name_filter import Name, normalized
 from contract_lifecycle.projections.projection import Tables, in_json, one_of
 
 _SHORTEST_ID = 6  # so that a stock's code is never taken for one
@@ -23,7 +23,7 @@ class EventFilter(NamedTuple):
     after: int = 0  # a position
 
     def keeps(self, event: LoggedEvent) -> bool:
-        is_theirs = not self.by or tidy(event.recorded_by) == tidy(self.by)
+        is_theirs = not self.by or normalized(event.recorded_by) == normalized(self.by)
         return is_theirs and event.position > self.after and bool(event.supersedes or not self.amendments)
 
 
@@ -77,7 +77,7 @@ def positions(t: Tables, name: Name, only: EventFilter, with_sheets: bool = True
     if only.amendments:
         where += " AND supersedes > ''"
     if only.by:
-        theirs = [spelt for spelt in recorders(t) if tidy(spelt) == tidy(only.by)]
+        theirs = [spelt for spelt in recorders(t) if normalized(spelt) == normalized(only.by)]
         where, values = f"{where} AND {one_of('recorded_by', theirs)}", [*values, *theirs]
     if name.stream:
         wanted = streams(t, name)

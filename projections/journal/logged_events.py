@@ -53,7 +53,7 @@ def versions(t: Tables, id: str) -> list[LoggedEvent]:
     return [*_rows(t, rows.values()), *_logged(t, "id", ids)]
 
 
-def rows_of_sheet(t: Tables, id: str) -> Iterator[LoggedEvent]:
+def rows_of_daily_file(t: Tables, id: str) -> Iterator[LoggedEvent]:
     for number, text in t.journal.execute("SELECT number, date FROM sheets WHERE id = ?", [id]).fetchall():
         day = date.fromisoformat(text)
         yield from _rows(t, [(row, day) for row in daily_row_index.rows_of_sheet(t.journal, number, day)], id)

@@ -8,7 +8,8 @@ from typing import Any
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.model.amounts import total
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.symbols import rank_of
+from contract_lifecycle.domain.model.series_ids import SeriesId
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts
@@ -25,7 +26,7 @@ def get(t: Tables, symbol: str, month: str, on: date) -> Contract[Message]:
     raise NotFoundError(why_not_live.why_not_live(t, Name(symbol), on, month))
 
 
-def settling(t: Tables, symbol: str, month: str) -> str:
+def series_at_settlement(t: Tables, symbol: str, month: str) -> str:
     """The id of the series that has this symbol on its last trading day."""
     held = contracts.of_slot(t, symbol, month)
     if not held:
@@ -33,7 +34,7 @@ def settling(t: Tables, symbol: str, month: str) -> str:
     for period in reversed(held):
         if period.ended in ("expired", "delisted") or period.end == date.max:
             return period.contract.series_id
-    last = life(t, held[-1].contract.series_id)[-1]
+    last = periods_of(t, held[-1].contract.series_id)[-1]
     if last.ended is None and last.end < date.max:  # cut by a missed action, so its value is unknown
         return last.contract.series_id
     if last.ended == "gone":
@@ -55,12 +56,14 @@ def settling(t: Tables, symbol: str, month: str) -> str:
     )
 
 
-def life(t: Tables, series_id: str) -> list[Period[Message]]:
+def periods_of(t: Tables, series_id: str) -> list[Period[Message]]:
     """A series from start to end. Its id gives its first symbol, and mergers give any later prefix."""
-    symbol, month, *_ = [*series_id.split("-"), ""]
-    found = contracts.of_series(t, symbol[:2], month, series_id)
+    if (parts := SeriesId.parse(series_id)) is None:
+        return []
+    symbol, month, _ = parts
+    found = contracts.of_series(t, symbol.prefix, month, series_id)
     codes = {period.contract.underlying for period in found}
-    later = {prefix for code in codes for prefix in adjustments.prefixes_reached(t.db, code)} - {symbol[:2]}
+    later = {prefix for code in codes for prefix in adjustments.prefixes_reached(t.db, code)} - {symbol.prefix}
     for prefix in sorted(later):
         found += contracts.of_series(t, prefix, month, series_id)
     return sorted(found, key=lambda period: period.start)
@@ -69,7 +72,7 @@ def life(t: Tables, series_id: str) -> list[Period[Message]]:
 def timeline(t: Tables, name: Name, start: date, end: date) -> list[Period[Message]]:
     """The whole life, so far as it is within the days, of each series that had the name in them."""
     if name.is_series:
-        return [period for period in life(t, name.text) if period.end >= start and period.start <= end]
+        return [period for period in periods_of(t, name.text) if period.end >= start and period.start <= end]
     codes = adjustments.merged_with(t.db, contracts.underlyings_of(t.db, name))
     found = contracts.of_underlyings(t, codes, start, end)
     named = {period.contract.series_id for period in found if name.fits(period.contract)}
@@ -77,18 +80,23 @@ def timeline(t: Tables, name: Name, start: date, end: date) -> list[Period[Messa
 
 
 def follow(t: Tables, symbol: str, month: str, start: date, end: date) -> Followed[Message]:
-    return followed(t, life(t, held_as(t, symbol, month, start)), start, end)
+    return followed(t, periods_of(t, series_id_held_as(t, symbol, month, start)), start, end)
 
 
-def held_as(t: Tables, symbol: str, month: str, on: date) -> str:
+def series_id_held_as(t: Tables, symbol: str, month: str, on: date) -> str:
     """As `get`, but a symbol that a missed rename may have made by then stands for the series that is seen after it."""
     periods, gaps = contracts.of_slot(t, symbol, month), Gaps(t)
     later = next((period for period in periods if period.end >= on), None)
-    if later and later.start > on and rank_of(symbol) and later.contract.series_id.startswith(symbol):
+    if later and later.start > on and Symbol(symbol).rank and _first_symbol(later) == symbol:
         cut = gaps.ending_series([UnderlyingDays(later.contract.underlying, on, later.start)])
         if any(gap.start <= on for gap in cut):
             return later.contract.series_id
     return get(t, symbol, month, on).series_id
+
+
+def _first_symbol(period: Period[Message]) -> str | None:
+    parts = SeriesId.parse(period.contract.series_id)
+    return parts.symbol if parts else None
 
 
 def followed(t: Tables, whole: list[Period[Message]], start: date, end: date) -> Followed[Message]:
@@ -98,7 +106,7 @@ def followed(t: Tables, whole: list[Period[Message]], start: date, end: date) ->
     gap = gaps.over(_resting_on(t, whole, _rests_on_from(t, whole, earlier, later), later))
     cut = gaps.ending_series(_legs(whole, earlier + (earlier >= first.start) * DAY, later))
     # Only an adjusted symbol, or a standard one that starts again after the cut, can be older than it seems.
-    may_be_older = rank_of(first.contract.symbol) or any(found.end == first.start for found in cut)
+    may_be_older = Symbol(first.contract.symbol).rank or any(found.end == first.start for found in cut)
     if earlier < first.start and not (cut and may_be_older):
         symbol, month = first.contract.symbol, first.contract.month
         why = Message(
@@ -147,17 +155,17 @@ def _origin(t: Tables, period: Period[Message]) -> date:
     held = period.contract
     return (
         contracts.days_relied_on(t, period)[0].start
-        if rank_of(held.symbol) and None in (held.shares, held.cash)
+        if Symbol(held.symbol).rank and None in (held.shares, held.cash)
         else date.max
     )
 
 
 def _is_unusual(period: Period[Message]) -> bool:
-    return bool(rank_of(period.contract.symbol)) or period.contract.status != "trading" or not period.new_listings
+    return bool(Symbol(period.contract.symbol).rank) or period.contract.status != "trading" or not period.new_listings
 
 
 def gap_in_life(t: Tables, series_id: str) -> Message | None:
-    whole = life(t, series_id)
+    whole = periods_of(t, series_id)
     return Gaps(t).over(_resting_on(t, whole, min(whole[0].start, _origin(t, whole[-1])), date.max))
 
 

@@ -55,7 +55,7 @@ class UpcomingChanges:
             )
             is_quiet = is_known and len(near) == 1 and near[0].end > self._until
             if not is_quiet and any(name.fits(period.contract) for period in near):
-                for row in self.of_series(follow.life(t, id), max(self._on, near[0].start)):
+                for row in self.of_series(follow.periods_of(t, id), max(self._on, near[0].start)):
                     alike[replace(row, months=(), complete=False, gap=None)].append(row)
         rows = []
         for same in alike.values():

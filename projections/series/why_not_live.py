@@ -2,8 +2,9 @@
 
 from datetime import date
 
-from contract_lifecycle.domain.model.calendar import FIRST_DAY, LONGEST_LIFE, month_of
-from contract_lifecycle.domain.model.symbols import SYMBOL, product_of, rank_of
+from contract_lifecycle.domain.model.calendar import FIRST_DAY, LONGEST_LIFE
+from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import AND_OF_CLAUSES, COMMA, OR, SEMICOLON, Message, joined
 from contract_lifecycle.projections import contracts, problems, underlyings
@@ -47,7 +48,7 @@ def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
             ),
             found[0].first_day,
         )
-        is_earlier = month and month <= month_of(first)
+        is_earlier = month and month <= ContractMonth.of(first)
         return joined(SEMICOLON, (never, Message("the sources begin on {day}", day=first))) if is_earlier else never
     if why := problems.unlisted(t, name):
         return joined(SEMICOLON, (Message("nothing is loaded for {name}", name=name.text), why))
@@ -77,12 +78,12 @@ def not_loaded(t: Tables, name: Name) -> Message:
 
 def owners(t: Tables, name: Name) -> list[str]:
     """The underlyings that have had the name, or any symbol of its prefix."""
-    return contracts.underlyings_of(t.db, Name(name.text[:2]) if name.is_symbolic else name)
+    return contracts.underlyings_of(t.db, Name(name.prefix) if name.is_symbolic else name)
 
 
 def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
     """A list or a report shows that a product was live, and not when it began."""
-    wanted = product_of(name.text) if SYMBOL.fullmatch(name.text) else name.text if name.is_symbolic else ""
+    wanted = Symbol(name.text).product if SYMBOL.fullmatch(name.text) else name.text if name.is_symbolic else ""
     found = extents.of(t.db, owners(t, name))
     days = [day for extent in found for symbol, day in extent.first_seen.items() if symbol.startswith(wanted)]
     if on < FIRST_DAY or not days or on >= min(days):
@@ -98,7 +99,7 @@ def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
 def _unless_missed(t: Tables, name: Name, on: date, answer: Message) -> Message:
     """Any action within a series' longest life could have made an adjusted symbol. Others rest on the day alone."""
     found, gaps = extents.of(t.db, owners(t, name)) if name.text else [], Gaps(t)
-    if SYMBOL.fullmatch(name.text) and rank_of(name.text):
+    if SYMBOL.fullmatch(name.text) and Symbol(name.text).rank:
         gap = gaps.over(
             [UnderlyingDays(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found]
         )

@@ -57,10 +57,10 @@ class Layout:
     def lacking(self, fault: Message, column: str, header: Sequence[str]) -> Message:
         """The fault of a header that lacks a column, with what is there instead and what to do."""
         others = [quoted(cell) for cell in header if cell.strip() and not self.column(cell)][:5]
-        unrecognised = Message(" (not recognised: {others})", others=", ".join(others)) if others else None
-        if self.advice:
-            return concatenated(fault, unrecognised, self.advice(column))
-        return concatenated(fault, unrecognised or Message("; add it"))
+        if not others:
+            return fault if self.advice else concatenated(fault, Message("; add it"))
+        unrecognised = Message(" (not recognised: {others})", others=", ".join(others))
+        return concatenated(fault, unrecognised, self.advice(column) if self.advice else None)
 
     def suggest(self, header: str) -> Message:
         close = get_close_matches(key(header)[:40], self._by_spelling, 1)

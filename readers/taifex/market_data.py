@@ -14,7 +14,8 @@ from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY, calendar_with
-from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, MONTH, SYMBOL, Kind, is_weekly, kind_of, product_of
+from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
+from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, SYMBOL, Kind, Symbol
 from contract_lifecycle.domain.rules.months import regular_months
 from contract_lifecycle.language.errors import InvalidValueError, message_of
 from contract_lifecycle.language.messages import Message
@@ -43,7 +44,7 @@ def _slot(symbol: str, month: str, kind: Kind) -> tuple[str, str] | None:
     symbol, month = cells.clean(symbol).upper(), spellings.parse_month(month)
     if not ANY_PRODUCT.fullmatch(symbol):
         raise InvalidValueError(Message("`symbol` {symbol} is not a contract's symbol", symbol=quoted(symbol)))
-    if not SYMBOL.fullmatch(symbol) or kind_of(symbol) != kind:
+    if not SYMBOL.fullmatch(symbol) or Symbol(symbol).kind != kind:
         return None
     if MONTH.fullmatch(month):
         return symbol, month
@@ -95,15 +96,15 @@ def months_seen(
                 months[row.slot[0]].add(row.slot[1])
                 lines.setdefault(row.slot[0], line)
                 if row.is_halted and row.shows_all:
-                    halted.setdefault(product_of(row.slot[0]), line)
+                    halted.setdefault(Symbol(row.slot[0]).product, line)
         for product, line in halted.items():
             yield Draft(table.where(line), "halt_flag", {"date": day, "symbol": product, "publisher": "TAIFEX"})
-        whole = set(map(product_of, {row.slot[0] for row in rows if row.slot and row.shows_all}))
+        whole = {str(Symbol(row.slot[0]).product) for row in rows if row.slot and row.shows_all}
         if whole and (why := _why_partial(day, _kind(table), {row.written for row in rows}, whole, months)):
             partial[day], whole = why, set()
         if lines:
             said = {
-                _row(product_of(symbol) in whole, symbol, frozenset(months[symbol])): line
+                _row(Symbol(symbol).product in whole, symbol, frozenset(months[symbol])): line
                 for symbol, line in lines.items()
             }
             yield Draft(
@@ -184,7 +185,7 @@ def _why_partial(
         return Message("has one symbol only")
     if FIRST_DAY <= day <= LAST_DAY:  # any other is refused
         listed = len(products) * len(regular_months(calendar_with(), kind, day))
-        shown = sum(not is_weekly(month) for product in products for month in months.get(product, ()))
+        shown = sum(not ContractMonth(month).is_weekly for product in products for month in months.get(product, ()))
         if 2 * shown < listed:
             return Message("has only {shown:,} of its {listed:,} standard months", shown=shown, listed=listed)
     return None
@@ -198,7 +199,7 @@ def kinds_shown(events: Iterable[Fact]) -> set[Kind]:
             symbols.update(row.subject for group in event.rows for row in daily_rows.rows_of(group))
         elif isinstance(event, FinalSettlement):
             symbols.add(event.symbol)
-    return {kind_of(symbol) for symbol in symbols if SYMBOL.fullmatch(symbol)}
+    return {Symbol(symbol).kind for symbol in symbols if SYMBOL.fullmatch(symbol)}
 
 
 def _kind(table: Table) -> Kind:

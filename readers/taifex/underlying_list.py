@@ -8,7 +8,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any
 
-from contract_lifecycle.domain.model.symbols import PREFIX, SYMBOL, Kind, kind_of, standard_symbol
+from contract_lifecycle.domain.model.symbols import PREFIX, SYMBOL, Kind, Symbol
 from contract_lifecycle.language.messages import Message, placed, term
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading, row_draft
@@ -59,7 +59,7 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
             for fault in spellings.ambiguous_numbers(table, named):
                 reading.faults.add(where, fault)
             drafts += _products(where, named, "weekly" in table.columns, reading)
-    found = Counter(kind_of(draft.terms["symbol"]) for draft in drafts)
+    found = Counter(Symbol(draft.terms["symbol"]).kind for draft in drafts)
     whole = tuple(kind for kind in _KINDS if not totals or totals[kind] == str(found[kind]))
     for kind in (kind for kind in _KINDS if kind not in whole):
         message = Message(
@@ -109,7 +109,7 @@ def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Re
             terms: dict[str, Any] = {term: named[term] for term in ("underlying", "name", "shares") if term in named}
             terms["weekly"] = marked("weekly") if has_weeklies and kind == "option" else None
             terms["exchange"] = _exchange(" ".join(column for column in _BOARDS if _is_mark(named.get(column, ""))))
-            yield Draft(where, "in_list", terms | {"symbol": standard_symbol(prefix, kind)})
+            yield Draft(where, "in_list", terms | {"symbol": Symbol.standard(prefix, kind)})
 
 
 def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
@@ -126,7 +126,7 @@ def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
                 table.where(line),
                 Message("`contract` {symbol} is not a symbol such as CDF or CDO", symbol=quoted(symbol)),
             )
-    kinds = tuple(sorted({kind_of(draft.terms["symbol"]) for draft in drafts}))
+    kinds = tuple(sorted({Symbol(draft.terms["symbol"]).kind for draft in drafts}))
     yield from _dated(table, reading, drafts, kinds, " ".join(table.titles))
 
 

@@ -13,7 +13,8 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.lifecycle import EVENT_CLASSES
 from contract_lifecycle.domain.model.calendar import LAST_DAY, TAIPEI, in_range
 from contract_lifecycle.domain.model.contract_codes import ContractCode, decode
-from contract_lifecycle.domain.model.symbols import MONTH, SYMBOL, OptionRight, kind_of
+from contract_lifecycle.domain.model.contract_months import MONTH
+from contract_lifecycle.domain.model.symbols import SYMBOL, OptionRight, Symbol
 from contract_lifecycle.language.catalogue import Language, language_named
 from contract_lifecycle.language.errors import InvalidValueError, message_of
 from contract_lifecycle.language.messages import Message
@@ -180,7 +181,7 @@ def option(
         given, right = code.strike, code.right
     if (given is None) != (right is None) or right not in (None, "call", "put"):
         raise InputError(Message("a payoff needs both a strike and call or put"))
-    if right and kind_of(code.symbol) == "future":
+    if right and Symbol(code.symbol).kind == "future":
         raise InputError(Message("{symbol} is a future, so it has no strike", symbol=code.symbol))
     return (given, right) if given is not None and right else None
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount, check_text
 from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT, decode
-from contract_lifecycle.domain.model.symbols import MONTH, SYMBOL, OptionRight, kind_of
+from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
+from contract_lifecycle.domain.model.symbols import SYMBOL, OptionRight, Symbol
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import spellings
@@ -190,11 +191,11 @@ def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[Mes
         yield Message("`symbol` {word} is not one such as CDF, CD1, CDFL3 or CDF202312", word=quoted(word))
     elif not values.get("month"):
         yield Message("the row needs `month`")
-    elif not MONTH.fullmatch(values["month"][:6] if is_other else values["month"]):
+    elif not MONTH.fullmatch(ContractMonth(values["month"]).without_week if is_other else values["month"]):
         yield Message("`month` {month} is not one such as 202312", month=quoted(values["month"]))
     elif is_other:
         return
-    elif kind_of(symbol) == "option":
+    elif Symbol(symbol).kind == "option":
         yield from (
             Message("the row needs `{term}`", term=term) for term in ("strike", "right") if not values.get(term)
         )

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from eventsourcing.persistence import StoredEvent
 
-from contract_lifecycle.domain.facts.streams import DAILY_FILES, fact_key, is_of_a_prefix, streams_of
+from contract_lifecycle.domain.facts.streams import DAILY_FILES, fact_key, is_of_a_prefix, prefix_of_stream, streams_of
 from contract_lifecycle.domain.records.in_force import Supersessions, ids_out_of_force
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
@@ -101,7 +101,7 @@ class LogIndex:
                 name,
                 date.fromisoformat(terms["date"]),
                 terms.get("underlying"),
-                tuple(stream[-2:] for stream in named if is_of_a_prefix(stream)),
+                tuple(prefix_of_stream(stream) for stream in named if is_of_a_prefix(stream)),
                 "" if terms.get("unattributed") else terms.get("publisher"),
                 sha256 and intern(sha256),
                 body["supersedes"],

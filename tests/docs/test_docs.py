@@ -21,7 +21,8 @@ from sites import serving
 import contract_lifecycle
 from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
-from contract_lifecycle.domain.model.calendar import add_months, calendar_with, month_of
+from contract_lifecycle.domain.model.calendar import calendar_with
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.projections import all_projections
 from contract_lifecycle.readers.users import arguments
 
@@ -58,7 +59,7 @@ def check_bash(block):
     with chdir("job"), pytest.MonkeyPatch.context() as env, serving(env, "TAIFEX", "TWSE", "TPEX") as server:
         Path("list.csv").write_text(tables.underlyings("EX 1234 F 2000", dated=f"{on.year - 1}年1月5日"), "utf-8")
         run("import list.csv")
-        month = add_months(month_of(today - timedelta(1)), 1)
+        month = ContractMonth.of(today - timedelta(1)).plus(1)
         Path("book.csv").write_text(f"帳號,商品代號,買賣別,口數\n007,EXF{month},賣,3", "cp950")
         server.replies["ContractAdj"] = tables.contract_adj("除息", cash="2", on=f"{on:%Y%m%d}")
         env.setenv("PATH", str(Path(LIFECYCLE).parent), prepend=os.pathsep)

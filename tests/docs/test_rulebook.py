@@ -15,5 +15,5 @@ def test_the_page_has_every_number_in_order():
 
 def test_each_rule_stands_once_and_a_numbered_one_in_the_rulebook():
     stated = [(module.__name__, rule) for module, rules in rules_by_module().items() for rule in rules]
-    assert len({rule.words for _, rule in stated}) == len(stated)
+    assert len({rule.sentence for _, rule in stated}) == len(stated)
     assert [rule for name, rule in stated if rule.number and ".domain.rules." not in name] == []

@@ -52,7 +52,7 @@ def test_the_histories_span_four_years_and_have_every_kind_of_fact(write):
         for file in files:
             with suppress(InputError):
                 (reading,) = read_files([Reading(str(write(file.text, "one")))], dict, lambda *_: None)
-                seen |= {event.event for _, event in (*reading.events, *reading.facts())}
+                seen |= {event.event for _, event in (*reading.facts, *reading.facts_by_row())}
     assert FACT_CLASSES.keys() - seen == set()
 
 

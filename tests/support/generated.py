@@ -13,7 +13,7 @@ from histories import PREFIXES, identity, row, store_of
 from routines import File
 
 from contract_lifecycle import InputError
-from contract_lifecycle.domain.model.calendar import add_months, month_of
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 
 LENGTH = timedelta(days=4 * 365 + 120)
 # Between them they have the cash paid out in May 2011, the fewer option months of December 2021, and weeklies.
@@ -80,7 +80,7 @@ def files(chance):
     rows = [f"{start} {code} list symbol={p}{kind} shares=2000" for code, p in PREFIXES.items() for kind in "FO"]
     rows = rows[: one(6, 6, 3)]
     for when in (one(busy_day, busy_day, any_day)() for _ in range(one(3, 12, 30))):
-        rows.append(row(one, when, add_months(month_of(when), one(0, 1, 3))))
+        rows.append(row(one, when, ContractMonth.of(when).plus(one(0, 1, 3))))
     for when, code in ((one(busy_day, any_day)(), one(*PREFIXES)) for _ in range(8)):
         rows += _an_action(one, when, code)
     history = list({identity(found): found for found in rows}.values())

@@ -12,7 +12,7 @@ from contract_lifecycle.domain.facts.actions import CorporateAction, Dividend
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.model.calendar import month_around
-from contract_lifecycle.domain.model.symbols import CODE, kind_of
+from contract_lifecycle.domain.model.symbols import CODE, Symbol
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules.months import effective_day
@@ -21,7 +21,7 @@ from contract_lifecycle.exchanges.history.tables import HistoryTable, TableReque
 from contract_lifecycle.projections import contracts, problems, underlyings
 from contract_lifecycle.projections.coverage import extents, gaps
 from contract_lifecycle.projections.journal import fetches, recorded_facts
-from contract_lifecycle.projections.name_filter import tidy
+from contract_lifecycle.projections.name_filter import normalized
 from contract_lifecycle.projections.projection import Tables
 
 _TERMS_FROM = ("dividend", "rights_issue", "capital_reduction", "split", "notice")
@@ -47,9 +47,14 @@ def companies(t: Tables | None, names: Sequence[str]) -> dict[str, list[Company]
     for name in names:
         known = {u.code: u for u in underlyings.exactly(t.db, name)} if t else {}
         found[name] = [
-            Company(e.underlying, e.exchanges, set(map(kind_of, known[e.underlying].products)), e.first_day)
+            Company(
+                e.underlying,
+                e.exchanges,
+                {Symbol(product).kind for product in known[e.underlying].products},
+                e.first_day,
+            )
             for e in (extents.of(t.db, known) if t else ())
-        ] or [Company(tidy(name))] * bool(CODE.fullmatch(tidy(name)))
+        ] or [Company(normalized(name))] * bool(CODE.fullmatch(normalized(name)))
     return found
 
 
@@ -91,7 +96,7 @@ def _pages_of(day: list[Fact]) -> Iterator[TableRequest]:
 
 def notices(t: Tables, codes: Collection[str] | None) -> Iterator[TableRequest]:
     """For the days on which a contract's shares, cash or successor is unknown. Their words on rights are not read."""
-    wanted = {*problems.days_of(t.db, ("no_shares", "no_cash")), *gaps.missed_on_a_known_day(t.db)}
+    wanted = {*problems.days_of(t.db, ("no_shares", "no_cash")), *gaps.unrecorded_on_a_known_day(t.db)}
     wanted |= {
         (code, day) for code, delisted in problems.days_of(t.db, ("missed_end",)) if (day := _moved(t, code, delisted))
     }
@@ -110,7 +115,7 @@ def _moved(t: Tables, code: str, delisted: date) -> date | None:
 def closes(t: Tables, codes: Collection[str] | None) -> Iterator[tuple[date, TableRequest]]:
     """Each day whose close is all that some rights lack, with the request for its month."""
     wanted = [(code, day) for code, day in contracts.unvalued_rights(t.db) if codes is None or code in codes]
-    venues = {extent.underlying: extent.venues for extent in extents.of(t.db, {code for code, _ in wanted})}
+    venues = {extent.underlying: extent.exchange_history for extent in extents.of(t.db, {code for code, _ in wanted})}
     for code, day in wanted:
         for table in tables.CLOSES:
             if table.publisher in coverage.exchanges_on(venues[code], day):

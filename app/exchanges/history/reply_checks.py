@@ -2,7 +2,7 @@
 
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
-from contract_lifecycle.domain.model.calendar import month_of
+from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import TableRequest
@@ -53,7 +53,7 @@ def _ends_within_a_row(body: bytes) -> bool:
 
 def _is_within(request: TableRequest, reading: Reading, event: Fact) -> bool:
     if isinstance(event, FinalSettlement):
-        return event.month.startswith(month_of(request.start))
+        return event.month.startswith(ContractMonth.of(request.start))
     if request.table.spans == "now" or event.event in ("complete", *HALTS):
         return True
     is_coming = bool(reading.period and reading.fetched and event.date >= reading.fetched)

@@ -14,10 +14,10 @@ from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettle
 from contract_lifecycle.domain.lifecycle import Adjusted, Gone
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, also_message, rights_message
-from contract_lifecycle.domain.model.symbols import product_of, rank_of, standard_symbol
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome import spans
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome
-from contract_lifecycle.domain.records.record import Record, sources
+from contract_lifecycle.domain.records.record import Record, source_names
 from contract_lifecycle.domain.rules.settlement import value_at
 from contract_lifecycle.exchanges.answers import Difference, DifferenceKind
 from contract_lifecycle.language.messages import Figure, Message, together
@@ -98,11 +98,11 @@ def compare(store: Outcome, with_file: Outcome, file: Sequence[Record], days: Se
         unknown.update(_unplaced(records, ours, theirs, with_file))
         for code in sorted(ours.keys() | theirs.keys()):
             held, given = ours.get(code, {}), theirs.get(code, {})
-            live.update(product_of(symbol) for symbol, _ in held)
+            live.update(Symbol(symbol).product for symbol, _ in held)
             found: dict[tuple[DifferenceKind, str, Message, Message, tuple[Record, ...]], list[str]] = defaultdict(list)
             for symbol, month in sorted(held.keys() | given.keys()):
                 if about := tuple(record for record in records if _speaks_of(record.fact, code, symbol, month)):
-                    mentioned.add(product_of(symbol))
+                    mentioned.add(Symbol(symbol).product)
                     old, new = held.get((symbol, month)), given.get((symbol, month))
                     if verdict := before.value_verdict(about, day) or _verdict(old, new, day, about, held, before):
                         found[verdict[0], symbol, verdict[1], verdict[2], about].append(month)
@@ -117,25 +117,25 @@ def compare(store: Outcome, with_file: Outcome, file: Sequence[Record], days: Se
 
 def _closest(records: tuple[Record, ...], symbol: str) -> str | None:
     own = tuple(record for record in records if getattr(record.fact, "symbol", None) == symbol)
-    return sources(own or records[:1])
+    return source_names(own or records[:1])
 
 
 def _speaks_of(event: Fact, code: str, symbol: str, month: str) -> bool:
     match event:
         case WholeList():
-            return symbol == standard_symbol(symbol[:2], event.kind)
+            return symbol == Symbol.standard(Symbol(symbol).prefix, event.kind)
         case InList():
             return event.symbol == symbol
         case MonthsSeen(event="traded") | Observed() | FinalSettlement():
             return event.symbol == symbol and month in event.months
         case MonthsSeen():
-            return product_of(event.symbol) == product_of(symbol)
+            return event.symbol.product == Symbol(symbol).product
         case HaltFlag():
-            return event.symbol[:2] == symbol[:2]
+            return event.symbol.prefix == Symbol(symbol).prefix
         case AdjustedTerms():
-            return product_of(event.symbol) == product_of(symbol) and rank_of(symbol) > 0
+            return event.symbol.product == Symbol(symbol).product and Symbol(symbol).is_adjusted
         case ChineseNotice():
-            return any(product_of(symbol) == product_of(r.from_symbol) or symbol == r.to_symbol for r in event.renames)
+            return any(Symbol(symbol).product == r.from_symbol.product or symbol == r.to_symbol for r in event.renames)
         case UnderlyingFact():
             return code in (event.underlying, getattr(event, "into", None))
     return False
@@ -147,9 +147,9 @@ def _unplaced(
     for record in records:
         event = record.fact
         if isinstance(event, MonthsSeen) and not outcome.owner_of(event.symbol, event.date):
-            yield event.symbol[:2]
+            yield event.symbol.prefix
         elif isinstance(event, ChineseNotice):
-            yield from (r.from_symbol[:2] for r in event.renames if not outcome.owner_of(r.from_symbol, event.date))
+            yield from (r.from_symbol.prefix for r in event.renames if not outcome.owner_of(r.from_symbol, event.date))
         elif isinstance(event, UnderlyingFact) and not (ours.get(event.underlying) or theirs.get(event.underlying)):
             yield getattr(event, "prefix", None) or event.underlying
 
@@ -220,18 +220,19 @@ def _verdict(
     if old:
         cause = Message(
             "{symbol} is left out: it had no open interest left (rule 14)"
-            if rank_of(symbol)
+            if Symbol(symbol).rank
             else "{symbol} is left out: listings may be suspended",
             symbol=symbol,
         )
         return "only_in_store", Message("live in the store, and not by the file"), unrecorded or cause
     if unrecorded:
         cause = unrecorded
-    elif not any(product_of(other) == product_of(symbol) for other, _ in held):
+    elif not any(Symbol(other).product == Symbol(symbol).product for other, _ in held):
         cause = Message(
-            "the store has no {product} that day: it is new, or its history starts later", product=product_of(symbol)
+            "the store has no {product} that day: it is new, or its history starts later",
+            product=Symbol(symbol).product,
         )
-    elif rank_of(symbol):
+    elif Symbol(symbol).rank:
         cause = Message(
             "{symbol} trades, but no adjustment of {underlying} is recorded that leads to it",
             symbol=symbol,
@@ -258,9 +259,9 @@ def _unrecorded(store: _Timelines, code: str, day: date) -> Message | None:
 
 def live_products(outcome: Outcome, start: date, end: date) -> set[str]:
     """Those with a series that was listed by `end`, and that does not settle before `start` or go unsettled."""
-    found = set()
+    found: set[str] = set()
     for history in spans.histories(outcome.envelopes).values():
         life = spans.spans(history)
         if life[0].valid_from <= end and life[-1].due >= start and not isinstance(history[-1][0], Gone):
-            found.add(product_of(life[-1].series.symbol))
+            found.add(Symbol(life[-1].series.symbol).product)
     return found

@@ -67,4 +67,4 @@ def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) 
         else:
             unmentioned |= live_products(store, days[0], days[-1])
     differences.sort(key=lambda found: (found.date, found.underlying or "", found.symbol or ""))
-    return Reconciliation(tuple(differences), matched, tuple(sorted(unknown)), tuple(sorted(unmentioned)))
+    return Reconciliation(tuple(differences), matched, tuple(sorted(unknown)), tuple(sorted(map(str, unmentioned))))

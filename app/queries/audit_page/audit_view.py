@@ -61,7 +61,7 @@ class AuditView(StoreView):
         self, wanted: Filter, part: slice = slice(None), with_sheets: bool = True
     ) -> tuple[list[LoggedEvent], int]:
         """A part of the log, counting back from its end, and how many events fit. A sheet stands for its rows."""
-        only = journal.only(self, wanted.corrections, wanted.by, wanted.since or None)
+        only = journal.event_filter(self, wanted.corrections, wanted.by, wanted.since or None)
         if id := journal.id_of(self, wanted.name):
             found = journal.of_id(self, id, only)[::-1]
             return found[part], len(found)

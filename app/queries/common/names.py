@@ -64,7 +64,7 @@ def why_never_loaded(view: StoreView, name: Name) -> Message | None:
 
     def query(t: Tables) -> Message | None:
         now = t._replace(db=t.journal)
-        is_known = follow.life(now, name.text) if name.is_series else contracts.underlyings_of(now.db, name)
+        is_known = follow.periods_of(now, name.text) if name.is_series else contracts.underlyings_of(now.db, name)
         return None if is_known else why_not_live.why_unknown(now, name)
 
     return view.ask(query, []) if name.text else None

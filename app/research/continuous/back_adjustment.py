@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.model.amounts import ONE, four_places, minus, over, plus, times
 from contract_lifecycle.domain.model.deliverable import also_message, rights_message
-from contract_lifecycle.domain.model.symbols import SYMBOL, kind_of
+from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.messages import Message, together, verbatim
 from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.projections import adjustments, underlyings
@@ -33,7 +33,7 @@ class _Scale(NamedTuple):
 
 
 def series_of(view: StoreView, source: Any, name: Name, roll_days: int) -> list[ContinuousPrice[Message]]:
-    if not name.text or name.is_series or (SYMBOL.fullmatch(name.text) and kind_of(name.text) == "option"):
+    if not name.text or name.is_series or (SYMBOL.fullmatch(name.text) and Symbol(name.text).kind == "option"):
         raise InputError(
             Message("a continuous series is of one company's futures; give its code, or a symbol such as CDF")
         )
@@ -52,7 +52,7 @@ def _prefixes(t: Tables, name: Name) -> set[str]:
     codes = why_not_live.owners(t, name)
     if not codes:
         raise NotFoundError(why_not_live.why_unknown(t, name))
-    own = {name.text[:2]} if name.is_symbolic else underlyings.prefixes(t.db).get(name.text, set())
+    own = {name.prefix} if name.is_symbolic else underlyings.prefixes(t.db).get(name.text, set())
     return own.union(*(adjustments.prefixes_reached(t.db, code) for code in codes))
 
 

@@ -11,7 +11,8 @@ import polars as pl
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
-from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, MONTH, SYMBOL, kind_of
+from contract_lifecycle.domain.model.contract_months import MONTH
+from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, SYMBOL, Symbol
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
@@ -94,7 +95,9 @@ class Prices:
         if not ANY_PRODUCT.fullmatch(symbol := cells.clean(text).upper()):
             raise InvalidValueError(Message("is not a contract's symbol, such as CDF"))
         return (
-            symbol if SYMBOL.fullmatch(symbol) and symbol[:2] in self._prefixes and kind_of(symbol) == "future" else ""
+            symbol
+            if SYMBOL.fullmatch(symbol) and Symbol(symbol).prefix in self._prefixes and Symbol(symbol).kind == "future"
+            else ""
         )
 
     def _note(self, day: int | None, symbol: str, month: str | None, *figures: str | None) -> Message | None:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.amounts import minus, over, plus, times, total, whole_dollars
-from contract_lifecycle.domain.model.symbols import rank_of
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract, Period
@@ -39,11 +39,11 @@ class HeldFuture:
         self, t: Tables, series_id: str, bought: date, prices: Prices, roll_days: int, strays: Sequence[Unexplained]
     ) -> None:
         self._t, self._prices = t, prices
-        self.life = follow.life(t, series_id)
+        self.life = follow.periods_of(t, series_id)
         self.id, self.month, self.first_day = series_id, self.life[0].contract.month, self.life[0].start
         self.roll_day = _roll_day(t, self.life[-1], roll_days)
-        prefixes = {period.contract.symbol[:2] for period in self.life}
-        self._strays = [stray for stray in strays if stray.symbol[:2] in prefixes]
+        prefixes = {Symbol(period.contract.symbol).prefix for period in self.life}
+        self._strays = [stray for stray in strays if Symbol(stray.symbol).prefix in prefixes]
         self._lost_to = next((stray for stray in self._strays if stray.day > bought), None)
 
     def lost(self, day: date) -> Unexplained | None:
@@ -108,7 +108,7 @@ class HeldFuture:
 
 def unexplained(t: Tables, prices: Prices) -> list[Unexplained]:
     first_seen: dict[tuple[str, str], date] = {}
-    for day, symbol, month in sorted(key for key in prices.quotes if rank_of(key[1])):
+    for day, symbol, month in sorted(key for key in prices.quotes if Symbol(key[1]).rank):
         first_seen.setdefault((symbol, month), day)
     return [
         Unexplained(day, *slot)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.model.amounts import ZERO
-from contract_lifecycle.domain.model.symbols import product_of, rank_of
+from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.messages import OR, Message, joined
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.name_filter import Name
@@ -32,7 +32,7 @@ class Roller:
         yield (last := self._first(name))
         quoted: dict[str, set[date]] = {}
         for day, symbol, _ in self._prices.quotes:
-            quoted.setdefault(symbol[:2], set()).add(day)
+            quoted.setdefault(Symbol(symbol).prefix, set()).add(day)
         ends, any_quoted = {prefix: max(days) for prefix, days in quoted.items()}, set().union(*quoted.values())
         for day in sorted(day for day in self._prices.days if day > last.date):
             held = last.held if day <= last.held.roll_day else self._next(last, day)
@@ -40,7 +40,7 @@ class Roller:
                 continue
             now = held.on(day) or held.life[-1].contract
             is_idle = now.status == "halted" or not (day in any_quoted or self._t.calendar.is_open(day))
-            is_past = all(day > ends.get(period.contract.symbol[:2], date.min) for period in held.life)
+            is_past = all(day > ends.get(Symbol(period.contract.symbol).prefix, date.min) for period in held.life)
             if held.mark(day).price or not (is_idle or is_past):
                 yield (last := HeldDay(day, held))
 
@@ -70,8 +70,8 @@ class Roller:
     def _symbol(self, name: Name) -> str:
         """Of a company's futures that have prices, the largest, and not its mini."""
         if name.is_symbolic:
-            return name.text.ljust(3, "F")
-        priced = {symbol for _, symbol, _ in self._prices.quotes if not rank_of(symbol)}
+            return name.text if SYMBOL.fullmatch(name.text) else str(Symbol.standard(name.prefix, "future"))
+        priced = {symbol for _, symbol, _ in self._prices.quotes if not Symbol(symbol).rank}
         days = min(self._prices.days, default=date.min), max(self._prices.days, default=date.min)
         live = (period.contract for period in contracts.of_underlyings(self._t, [name.text], *days))
         sizes = {contract.symbol: contract.shares or ZERO for contract in live if contract.symbol in priced}
@@ -86,7 +86,7 @@ class Roller:
         """Always a later month, so never the one that was listed again under the old symbol."""
         old = last.held.on(last.date) or last.held.life[-1].contract
         for on in (last.date, day):
-            for contract in contracts.live(self._t, Name(product_of(old.symbol)), on):
+            for contract in contracts.live(self._t, Name(Symbol(old.symbol).product), on):
                 if contract.month > old.month and contract.underlying == old.underlying:
                     held = self._future(contract.series_id, on)
                     if day <= held.roll_day:

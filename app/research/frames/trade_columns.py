@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, LAST_DAY
-from contract_lifecycle.domain.model.symbols import MONTH
+from contract_lifecycle.domain.model.contract_months import MONTH
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells, size_limits
 from contract_lifecycle.readers.formats.faults import of_cell

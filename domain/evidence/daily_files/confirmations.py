@@ -8,7 +8,7 @@ from contract_lifecycle.domain.evidence.daily_files import differences, expectat
 from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import product_of
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import adjusted_contracts
@@ -16,7 +16,7 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
 
-class Rows:
+class PendingRows:
     def __init__(self, state: EngineState, facts: FamilyFacts) -> None:
         self._state, self._cite = state, facts.record_of_row
         self.unowned: dict[str, date] = {}  # the prefixes of no known underlying, with their first rows' days
@@ -30,7 +30,7 @@ class Rows:
         runs = [
             RowDays(row, on ^ closed.days) for (row, on), closed in zip(runs, carried, strict=True) if on != closed.days
         ]
-        self.products = {product_of(row.subject) for row, _ in runs if row.event != "whole_list"}
+        self.products = {row.symbol.product for row, _ in runs if row.event != "whole_list"}
         self._coming = sorted(runs, key=lambda run: -(run.days & -run.days))
         self._begun: list[RowDays] = []
         self.ahead: DaySet = 0  # the days that are still to be passed
@@ -43,20 +43,20 @@ class Rows:
         known: list[RowDays] = []
         unknown: list[RowDays] = []
         for run in runs:
-            is_known = run.row.event == "whole_list" or state.registry.owner(run.row.subject, date.max)
+            is_known = run.row.event == "whole_list" or state.registry.owner(run.row.symbol, date.max)
             (known if is_known else unknown).append(run)
-        for prefix in sorted({row.subject[:2] for row, _ in unknown}):
-            day, row = min((day_sets.first(on), row) for row, on in unknown if row.subject[:2] == prefix)
+        for prefix in sorted({row.symbol.prefix for row, _ in unknown}):
+            day, row = min((day_sets.first(on), row) for row, on in unknown if row.symbol.prefix == prefix)
             self.unowned[prefix] = day
             state.inert(self._cite(row, day), Message("no list has named the prefix {prefix}", prefix=prefix), day=day)
         return known
 
     def take_for_the_agenda(self) -> list[Record]:
         """Those that apply on a later day, and all of each day that first shows a product, which may reach back."""
-        firsts: dict[str, DaySet] = {}
+        firsts: dict[Symbol, DaySet] = {}
         for row, on in reversed(self._coming):
             if row.event != "whole_list":
-                firsts.setdefault(product_of(row.subject), on & -on)
+                firsts.setdefault(row.symbol.product, on & -on)
         wanted = sum(set(firsts.values()))
         self.ahead &= ~wanted
         first = [self._cite(row, day) for row, on in self._coming if on & wanted for day in day_sets.each(on & wanted)]
@@ -106,14 +106,17 @@ class Rows:
     def _confirm(self, runs: Iterable[RowDays]) -> None:
         """What `sightings.see` and `products.see_in_list` would do, day by day."""
         products = self._state.contracts.products
-        whole: dict[str, DaySet] = defaultdict(int)
+        whole: dict[Symbol, DaySet] = defaultdict(int)
         for symbol, row, months, on in differences.product_rows(runs):
             product, last = products[symbol], day_sets.last(on)
-            product.seen = max(last, product.seen or last)
+            product.last_seen = max(last, product.last_seen or last)
             for month in months:
-                series = product.live[row.subject, month]
-                series.seen, series.shown = max(series.seen, last), max(series.shown or last, last)
+                series = product.live[row.symbol, month]
+                series.surely_live_until, series.last_seen = (
+                    max(series.surely_live_until, last),
+                    max(series.last_seen or last, last),
+                )
             if row.event == "reported":
                 whole[symbol] |= on
         for symbol, on in whole.items():
-            adjusted_contracts.note_whole(products[symbol], day_sets.last(on), on.bit_count())
+            adjusted_contracts.note_every_adjusted_month(products[symbol], day_sets.last(on), on.bit_count())

@@ -10,6 +10,8 @@ from contract_lifecycle.domain.evidence.daily_files.differences import Expected
 from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, DailyRow, RowDays
 from contract_lifecycle.domain.facts.listings import InList
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
+from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 
@@ -20,12 +22,12 @@ def undated(row: DailyRow) -> InList:
     return InList.model_validate(row.terms(FIRST_DAY) | {"event": row.event})
 
 
-def expected(state: EngineState, runs: Iterable[RowDays]) -> dict[str, Expected]:
+def expected(state: EngineState, runs: Iterable[RowDays]) -> dict[Symbol, Expected]:
     """By product. Of the lists' rows, only those in the runs are considered."""
-    listed: dict[str, set[DailyRow]] = defaultdict(set)
+    listed: dict[Symbol, set[DailyRow]] = defaultdict(set)
     for row, _ in runs:
         if row.event == "in_list" and only_confirms(state, undated(row)):
-            listed[row.subject].add(row)
+            listed[row.symbol].add(row)
     return {symbol: _of(product, frozenset(listed[symbol])) for symbol, product in state.contracts.products.items()}
 
 
@@ -34,29 +36,29 @@ def only_confirms(state: EngineState, event: InList) -> bool:
     return bool(
         product
         and product.opened_by
-        and not product.doubt
+        and not product.unknown_because
         and event.weekly in (None, product.weekly)
         and event.shares in (None, product.size)
         and all(
             p.underlying == event.underlying
             for p in state.contracts.products.values()
-            if p.symbol[:2] == event.symbol[:2]
+            if p.symbol.prefix == event.symbol.prefix
         )
     )
 
 
 def is_listed(product: Product) -> bool:
     """Whether a whole list must have it."""
-    return bool(product.opened_by) and not product.doubt
+    return bool(product.opened_by) and not product.unknown_because
 
 
 def _of(product: Product, listed_as: frozenset[DailyRow]) -> Expected:
-    live: dict[str, dict[str, bool]] = {}
+    live: dict[Symbol, dict[ContractMonth, bool]] = {}
     until, is_known = date.max, bool(product.opened_by or product.closed_on)
     for slot, series in product.live.items():
-        is_sure = slot[0] != product.symbol or (is_known and series.now.published)
-        live.setdefault(slot[0], {})[slot[1]] = is_sure and not product.doubt and slot not in product.left_out
-        until = min(until, series.last_day)
+        is_sure = slot[0] != product.symbol or (is_known and series.current.published)
+        live.setdefault(slot[0], {})[slot[1]] = is_sure and not product.unknown_because and slot not in product.left_out
+        until = min(until, series.last_trading_day)
     return Expected(is_listed(product), listed_as, live, until)
 
 
@@ -66,9 +68,9 @@ def would_change_a_contract(state: EngineState, runs: Sequence[RowDays]) -> bool
         return bool(runs)
     products = {}
     for symbol, product in state.contracts.products.items():
-        live: dict[str, dict[str, bool]] = {}
+        live: dict[Symbol, dict[ContractMonth, bool]] = {}
         for (held, month), series in product.live.items():
-            would_come_back = held == symbol and not series.shown and (held, month) in product.left_out
-            live.setdefault(held, {})[month] = not (product.doubt or would_come_back)
+            would_come_back = held == symbol and not series.last_seen and (held, month) in product.left_out
+            live.setdefault(held, {})[month] = not (product.unknown_because or would_come_back)
         products[symbol] = Expected(False, frozenset(), live, date.max)
     return bool(differences.days_with_news(products, runs).reports)

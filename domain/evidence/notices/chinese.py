@@ -7,7 +7,6 @@ from datetime import date
 
 from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice, NoticeRename
-from contract_lifecycle.domain.model.symbols import product_of, rank_of
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
@@ -32,7 +31,7 @@ def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iter
                 Message(
                     "no source says whose prefix {prefix} is; import a list, a final settlement or an `in_list` row "
                     "that names it",
-                    prefix=rename.from_symbol[:2],
+                    prefix=rename.from_symbol.prefix,
                 ),
                 day=notice.date,
             )
@@ -46,7 +45,7 @@ def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iter
 
 
 def _with_size(state: EngineState, owner: str, day: date, rename: NoticeRename) -> NoticeRename:
-    if rename.shares_before or rank_of(rename.from_symbol):
+    if rename.shares_before or rename.from_symbol.rank:
         return rename
     return rename.model_copy(update={"shares_before": state.registry.size(rename.from_symbol, owner, day)})
 
@@ -54,9 +53,9 @@ def _with_size(state: EngineState, owner: str, day: date, rename: NoticeRename) 
 def _governing(
     state: EngineState, owner: str, notice: ChineseNotice, renames: list[NoticeRename]
 ) -> ResolvedChineseNotice:
-    moved = [r.to_symbol for r in renames if product_of(r.to_symbol) != product_of(r.from_symbol)]
-    successors = {state.registry.owner(symbol, notice.date) or symbol[:2] for symbol in moved} - {owner}
-    pays = any(r.equity_adjustment or (r.cash and not rank_of(r.from_symbol)) for r in renames)
+    moved = [r.to_symbol for r in renames if r.to_symbol.product != r.from_symbol.product]
+    successors = {state.registry.owner(symbol, notice.date) or symbol.prefix for symbol in moved} - {owner}
+    pays = any(r.equity_adjustment or (r.cash and not r.from_symbol.rank) for r in renames)
     return ResolvedChineseNotice.model_construct(
         event="notice",
         date=notice.date,

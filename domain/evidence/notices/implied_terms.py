@@ -9,7 +9,7 @@ from contract_lifecycle.domain.facts.notices import Notice
 from contract_lifecycle.domain.model.amounts import over
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES
 from contract_lifecycle.domain.model.rule_citations import assumed
-from contract_lifecycle.domain.model.symbols import PREFIX, STANDARD_SIZE_OF_MINI, product_of, rank_of
+from contract_lifecycle.domain.model.symbols import PREFIX, STANDARD_SIZE_OF_MINI, Symbol
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.language.messages import Figure, Message, joined
 
@@ -28,17 +28,17 @@ NOT_NAMED = assumed(
 
 
 def take_in(action: Action) -> None:
-    by_product: dict[str, list[Notice]] = defaultdict(list)
-    for record in action.of("notice"):
+    by_product: dict[Symbol, list[Notice]] = defaultdict(list)
+    for record in action.records_named("notice"):
         notice = record.fact
         assert isinstance(notice, Notice)
-        for product in sorted({product_of(rename.from_symbol) for rename in notice.renames}):
+        for product in sorted({rename.from_symbol.product for rename in notice.renames}):
             by_product[product].append(notice)
     for product, notices in by_product.items():
         action.notices[product] = chosen = max(notices, key=_standing)
         for other in notices:
             for message in _differences(product, chosen, other):
-                action.disagree(message, action.of("notice"))
+                action.disagree(message, action.records_named("notice"))
     if governing := [notice for notice in action.notices.values() if isinstance(notice, ResolvedChineseNotice)]:
         _successor(action, next((notice.into for notice in governing if notice.into), None))
     for notice in action.notices.values():
@@ -50,10 +50,12 @@ def _standing(notice: Notice) -> tuple[bool, date]:
     return isinstance(notice, ResolvedChineseNotice), notice.announced or date.min
 
 
-def _differences(product: str, chosen: Notice, other: Notice) -> Iterator[Message]:
+def _differences(product: Symbol, chosen: Notice, other: Notice) -> Iterator[Message]:
     if isinstance(chosen, ResolvedChineseNotice) and not isinstance(other, ResolvedChineseNotice):
         chinese, english = _by_symbol(product, chosen), _by_symbol(product, other)
-        for symbol in sorted(chinese.keys() | (english.keys() if not chosen.partial else set()), key=rank_of):
+        for symbol in sorted(
+            chinese.keys() | (english.keys() if not chosen.partial else set()), key=lambda symbol: symbol.rank
+        ):
             ours, theirs = chinese.get(symbol, {_MONTHS: _NONE}), english.get(symbol, {_MONTHS: _NONE})
             for term in (term for term in ours if ours[term] != theirs.get(term, ours[term])):
                 yield Message(
@@ -71,9 +73,9 @@ def _differences(product: str, chosen: Notice, other: Notice) -> Iterator[Messag
         )
 
 
-def _by_symbol(product: str, notice: Notice, in_full: bool = False) -> dict[str, dict[Message, Figure]]:
-    found: dict[str, dict[Message, Figure]] = {}
-    for rename in (rename for rename in notice.renames if product_of(rename.from_symbol) == product):
+def _by_symbol(product: Symbol, notice: Notice, in_full: bool = False) -> dict[Symbol, dict[Message, Figure]]:
+    found: dict[Symbol, dict[Message, Figure]] = {}
+    for rename in (rename for rename in notice.renames if rename.from_symbol.product == product):
         months = sorted(m for r in notice.renames if r.from_symbol == rename.from_symbol for m in r.months)
         quantities = tuple(part.quantity for part in rename.rights)
         found[rename.from_symbol] = {
@@ -123,7 +125,7 @@ def _cash(action: Action, notice: Notice) -> None:
     if "cash" not in notice.pending or action.cash:
         return
     action.cash = None
-    standard = [r for r in notice.renames if r.shares_before and not rank_of(r.from_symbol)]
+    standard = [r for r in notice.renames if r.shares_before and not r.from_symbol.rank]
     standard = [rename for rename in standard if rename.shares_before not in STANDARD_SIZE_OF_MINI]
     paid = [(r.shares_before, amount) for r in standard if (amount := r.equity_adjustment or r.cash)]
     if paid and isinstance(notice, ResolvedChineseNotice):

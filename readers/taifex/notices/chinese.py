@@ -7,8 +7,8 @@ from decimal import Decimal
 from itertools import takewhile
 from typing import TypeVar
 
-from contract_lifecycle.domain.model.calendar import add_months, month_of
-from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of
+from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
@@ -121,17 +121,17 @@ def _renames(table: Table, printout: Printout) -> None:
     months = _each(table_months := required(table, zh.MONTHS), cells.months(table_months), moves, _OLD)
     held = _each(cell := required(table, zh.DELIVERABLE), cells.deliverables(cell), moves, _NEW)
     stated = table.get(zh.MULTIPLIER)
-    if printout.terms["partial"] and any(kind_of(old) == "option" for old, _ in moves):
+    if printout.terms["partial"] and any(Symbol(old).kind == "option" for old, _ in moves):
         required(table, zh.MULTIPLIER)  # or the file may have been cut off before the cash
     sizes = _each(stated, cells.multipliers(stated), moves, _NEW) if stated else {}
-    paid = _equity_adjustments(table, [move for move in moves if kind_of(move[_OLD]) == "future"])
+    paid = _equity_adjustments(table, [move for move in moves if Symbol(move[_OLD]).kind == "future"])
     for move in moves:
         (old, new), (shares, cash, has_rights, is_unchanged) = move, held[move]
         if "date" in printout.terms:
             _check_months(table_months, months[move], printout.terms["date"])
         if old == new and move not in paid:
             raise PartError(where._replace(label=zh.BUYER), Message("it is missing for the contract here"))
-        if old == new and not rank_of(old) and (cash or has_rights):
+        if old == new and not Symbol(old).rank and (cash or has_rights):
             raise PartError(cell, Message("{cell} would rename {symbol}", cell=cells.quote(cell), symbol=old))
         printout.rename(
             *(where, old, new, Multiplier(*sizes.get(move, (None, False)), stated or cell)),
@@ -145,8 +145,8 @@ def _renames(table: Table, printout: Printout) -> None:
 
 
 def _check_months(cell: Part, months: list[str], effective: date) -> None:
-    first, last = (add_months(month_of(effective), count) for count in (-1, _FURTHEST_MONTH))
-    if stray := next((month for month in months if not first <= month[:6] <= last), None):
+    first, last = (ContractMonth.of(effective).plus(count) for count in (-1, _FURTHEST_MONTH))
+    if stray := next((month for month in months if not first <= ContractMonth(month).without_week <= last), None):
         figures: dict[str, Figure] = {"cell": cells.quote(cell), "month": stray, "day": effective}
         raise PartError(cell, Message("{cell} names {month}, which cannot be live on {day}", **figures))
 
@@ -165,12 +165,16 @@ def _equity_adjustments(table: Table, futures: list[Move]) -> dict[Move, Decimal
 def _note_alternatives(parts: list[Part], printout: Printout) -> None:
     """For each merged contract, the nearest lower symbol that a sentence with a condition has one become."""
     sentences = (sentence for part in parts for sentence in "".join(part.value.split()).split("。"))
-    named = {s for words in sentences if _CONDITION.search(words) for s in _BECOMES.findall(words) if rank_of(s)}
-    for rename in sorted(printout.renames, key=lambda rename: rank_of(rename["to_symbol"])):
+    named = {s for words in sentences if _CONDITION.search(words) for s in _BECOMES.findall(words) if Symbol(s).rank}
+    for rename in sorted(printout.renames, key=lambda rename: Symbol(rename["to_symbol"]).rank):
         new = rename["to_symbol"]
-        lower = [other for other in named if product_of(other) == product_of(new) and rank_of(other) < rank_of(new)]
-        if lower and product_of(new) != product_of(rename["from_symbol"]):
-            rename["or_symbol"] = max(lower, key=rank_of)
+        lower = [
+            other
+            for other in named
+            if Symbol(other).product == Symbol(new).product and Symbol(other).rank < Symbol(new).rank
+        ]
+        if lower and Symbol(new).product != Symbol(rename["from_symbol"]).product:
+            rename["or_symbol"] = max(lower, key=lambda symbol: Symbol(symbol).rank)
             named.remove(rename["or_symbol"])
 
 
@@ -184,7 +188,7 @@ def _note_rights(parts: list[Part], printout: Printout) -> None:
 
 def _unchecked(printout: Printout, label: str) -> Iterator[Message]:
     for symbol in (rename["to_symbol"] for rename in printout.renames if rename["multiplier"] is None):
-        if kind_of(symbol) == "future":
+        if Symbol(symbol).kind == "future":
             yield Message(
                 "{label}: it gives {symbol} no multiplier, so its shares are unchecked", label=label, symbol=symbol
             )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from contract_lifecycle.domain.model.symbols import kind_of
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
 from contract_lifecycle.readers.taifex.notices import chinese_parts as zh
@@ -54,7 +54,9 @@ def _share_out(amounts: list[Part], tables: list[Table]) -> None:
     """In their order. Where one future is paid, so is every other, and no option is."""
     if not amounts:
         return
-    of_futures = [t for t in tables if any(kind_of(old) == "future" for old, _ in cells.moves(required(t, zh.SYMBOLS)))]
+    of_futures = [
+        t for t in tables if any(Symbol(old).kind == "future" for old, _ in cells.moves(required(t, zh.SYMBOLS)))
+    ]
     if len(amounts) != len(of_futures):
         figures: dict[str, Figure] = {"cell": cells.quote(amounts[-1]), "rows": len(amounts), "tables": len(of_futures)}
         raise PartError(

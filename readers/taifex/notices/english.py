@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.model.symbols import kind_of, rank_of
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import AND, Message, joined
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import cells, times
@@ -142,13 +142,13 @@ def _renames(block: Block, printout: Printout, payment_dates: set[date]) -> None
         old, new = move[1].upper(), move[2].upper()
         terms = {"months": months, "shares": shares, "cash": cash, "rights": rights}
         printout.rename(block["Contract Symbol"], old, new, _multiplier(block, new), **terms)
-        if "dividend" in held.get("ex", "").lower() or (cash and not rank_of(old)):
+        if "dividend" in held.get("ex", "").lower() or (cash and not Symbol(old).rank):
             printout.terms["pending"] = ("cash",)  # the notice gives it per contract, if at all, and never per share
 
 
 def _multiplier(block: Block, symbol: str) -> Multiplier:
     for found in _matches(block, "Multiplier", _MULTIPLIER):
-        if (found["of"] or symbol).upper() in (symbol, f"{kind_of(symbol).upper()}S"):
+        if (found["of"] or symbol).upper() in (symbol, f"{Symbol(symbol).kind.upper()}S"):
             return Multiplier(_number(block, "Multiplier", found["size"]), bool(found["same"]), block["Multiplier"])
     raise PartError(block["Multiplier"], Message("there is none for {symbol}", symbol=symbol))
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
-from contract_lifecycle.domain.model.symbols import kind_of, product_of, rank_of
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.errors import InvalidValueError, message_of
 from contract_lifecycle.language.messages import AND, Message, joined, placed
 from contract_lifecycle.readers.drafts import Draft, Reading
@@ -101,9 +101,9 @@ class Printout:
         self.relisted[symbol] = {"symbol": symbol, "months": months, "shares": shares}
 
     def rename(self, where: Part, old: str, new: str, multiplier: Multiplier, **terms: Any) -> None:
-        is_future, is_merged = kind_of(old) == "future", product_of(old) != product_of(new)
-        moves_on = rank_of(new) > (0 if is_merged else rank_of(old))
-        if kind_of(old) != kind_of(new) or not (moves_on or (is_future and old == new)):
+        is_future, is_merged = Symbol(old).kind == "future", Symbol(old).product != Symbol(new).product
+        moves_on = Symbol(new).rank > (0 if is_merged else Symbol(old).rank)
+        if Symbol(old).kind != Symbol(new).kind or not (moves_on or (is_future and old == new)):
             raise PartError(where, Message("no adjustment makes {new} of {old}", old=old, new=new))
         if is_future and multiplier.size not in (None, terms["shares"]):
             said = {"cell": quoted(multiplier.part.value), "shares": f"{terms['shares']:,f}"}
@@ -111,7 +111,7 @@ class Printout:
             raise PartError(multiplier.part, why)
         if old in self.relisted:
             terms["shares_before"] = self.relisted[old]["shares"]
-        elif multiplier.is_unchanged and (is_future or not rank_of(old)):
+        elif multiplier.is_unchanged and (is_future or not Symbol(old).rank):
             terms["shares_before"] = multiplier.size or terms.get("shares_before")
         self.renames.append(
             {"from_symbol": old, "to_symbol": new, "multiplier": multiplier.size, "shares_before": None} | terms
@@ -121,8 +121,16 @@ class Printout:
         """A notice that has lost a table would end the contracts in it."""
         if not self.renames:
             raise PartError(symbols, Message("no contract is adjusted"))
-        successors = {product_of(r["to_symbol"]) for r in self.renames if r["to_symbol"][:2] != r["from_symbol"][:2]}
-        strays = [s for s in self.relisted if s not in self.standard() and s[:2] not in {p[:2] for p in successors}]
+        successors = {
+            Symbol(r["to_symbol"]).product
+            for r in self.renames
+            if Symbol(r["to_symbol"]).prefix != Symbol(r["from_symbol"]).prefix
+        }
+        strays = [
+            s
+            for s in self.relisted
+            if s not in self.standard() and Symbol(s).prefix not in {Symbol(p).prefix for p in successors}
+        ]
         if strays:
             raise PartError(
                 adjustment,
@@ -130,7 +138,7 @@ class Printout:
             )
 
     def standard(self) -> set[str]:
-        return {rename["from_symbol"] for rename in self.renames if not rank_of(rename["from_symbol"])}
+        return {rename["from_symbol"] for rename in self.renames if not Symbol(rename["from_symbol"]).rank}
 
     def drafts(self, event: str, line: int, reading: Reading, part: str) -> Iterator[Draft]:
         """The notice's one event, unless it has a fault."""

@@ -21,6 +21,7 @@ from contract_lifecycle import (
     Rights,
     SecondSecurity,
 )
+from contract_lifecycle.language.catalogue import english
 
 CDF = "2023-06-01 2330 list symbol=CDF shares=2000\n"
 CDO = "2023-06-01 2330 list symbol=CDO shares=2000\n"
@@ -54,7 +55,7 @@ def test_a_month_expires_and_the_roll_lists_the_next_on_the_following_trading_da
 def test_a_cash_dividend_pays_a_future_and_renames_an_option():
     adjusted, relisted = events(CDF + CDO + "2023-07-03 2330 dividend cash=2.75", on="2023-07-03")
     assert moves(adjusted) == [("CDF", "CDF", 2000, 0, 2000 * D("2.75")), ("CDO", "CDA", 2000, 2000 * D("2.75"), 0)]
-    assert adjusted.what == "cash dividend of 2.75 a share: CDF stays, CDO becomes CDA"
+    assert english(adjusted.what) == "cash dividend of 2.75 a share: CDF stays, CDO becomes CDA"
     assert (adjusted.event_ids, {series.symbol for series in relisted.series}) == (("3",), {"CDO"})
 
 
@@ -203,7 +204,7 @@ def test_a_source_that_overrules_the_terms_restates_them_and_is_a_problem():
 
 def test_a_missed_action_makes_each_series_unknown_and_leaves_a_gap():
     history = CDF + "2023-07-10 2330 observed symbol=CD1 months=202308 shares=2200"
-    (lost,), (missed,) = events(history, kind=Gone), outcome_of(facts(history)).missed
+    (lost,), (missed,) = events(history, kind=Gone), outcome_of(facts(history)).unrecorded_actions
     assert {(s.status, s.deliverable) for s in lost.series} == {("unknown", Deliverable(None, None, None, None))}
     # August was listed on 06-26, so it can have been renamed from the next day on.
     assert told(events(history, kind=Restated))[0][:2] == ("2023-06-27", "restated")

@@ -33,7 +33,7 @@ def test_every_class_of_fact_has_a_handler():
 
 def test_a_fact_with_no_handler_stops_the_engine():
     unknown = UnderlyingFact(event="spin_off", date="2023-07-03", underlying="2330")
-    with pytest.raises(NotImplementedError, match=r"no handler for .'UnderlyingEvent'"):
+    with pytest.raises(NotImplementedError, match=r"no handler for .'UnderlyingFact'"):
         outcome_of([*facts(CDF), Record("x", 2, "2330", unknown, "", "", "")])
 
 

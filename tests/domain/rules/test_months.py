@@ -15,7 +15,7 @@ def test_an_expiry_on_a_closed_day_is_postponed(ledger, load, last):
 def test_the_shipped_calendar_is_the_shared_one():
     later = shared("history/calendar-2026-08-to-2027.csv").read_text().splitlines()[1:]
     expected = shared("market/calendar-exceptions.csv").read_text().split() + [row[:17] for row in later]
-    assert (ROOT / "domain/calendar.csv").read_text().split() == expected
+    assert (ROOT / "domain/model/calendar.csv").read_text().split() == expected
 
 
 def test_a_scheduled_closure_is_provisional_and_a_stores_own_row_wins(ledger, load):

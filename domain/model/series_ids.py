@@ -1,0 +1,39 @@
+"""Series ids, such as CLF-202312-20230131. A series keeps its id through every rename and merger."""
+
+from __future__ import annotations
+
+import re
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
+from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
+
+_SERIES_ID = re.compile(rf"(?P<symbol>{SYMBOL.pattern})-(?P<month>{MONTH.pattern})-(?P<day>20[0-9]{{6}})")
+
+
+class SeriesId(NamedTuple):
+    """The symbol, month and day with which a series was listed or first seen. `str()` gives the id as users see it."""
+
+    symbol: Symbol
+    month: ContractMonth
+    first_day: date
+
+    @staticmethod
+    def parse(text: str) -> SeriesId | None:
+        """None if the text is not a series id."""
+        if not (found := _SERIES_ID.fullmatch(text)):
+            return None
+        try:
+            return SeriesId(Symbol(found["symbol"]), ContractMonth(found["month"]), date.fromisoformat(found["day"]))
+        except ValueError:  # there is no such day
+            return None
+
+    def __str__(self) -> str:
+        return f"{self.symbol}-{self.month}-{_digits(self.first_day)}"
+
+
+@lru_cache(maxsize=8192)  # strftime is slow, and all of a day's new series share the day
+def _digits(day: date) -> str:
+    return f"{day:%Y%m%d}"
