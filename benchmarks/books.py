@@ -25,7 +25,7 @@ def positions(contracts, size):
 
 
 def brokers_book(path, rows):
-    """In cp950, with sides, codes in one word and no dates."""
+    """Write a book as a broker exports it: in cp950, with sides, one-word contract codes and no dates."""
     with path.open("w", encoding="cp950", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["帳號", "客戶名稱", "商品代號", "買賣別", "口數", "成交均價"])
@@ -36,7 +36,7 @@ def brokers_book(path, rows):
 
 
 def plain_book(path, rows):
-    """With our own headers, and a signed quantity."""
+    """Write a book with this product's own headers, and a signed quantity."""
     lines = (f"{account},{HELD},{c.symbol},{c.month},{quantity}\n" for account, c, quantity in rows)
     path.write_text("account,date,symbol,month,quantity\n" + "".join(lines))
     return path

@@ -52,7 +52,7 @@ class Published:
             self._spans = db.execute(sql).fetchall()
 
     def reports(self, days, name):
-        """A file of futures and one of options, in cp950."""
+        """Write the days' daily reports in cp950: one file of futures, and one of options."""
         first, last, rows = str(days[0]), str(days[-1]), defaultdict(list)
         spans = [(*span[:5], self._gone(*span[3:])) for span in self._spans if span[0] <= last and span[1] >= first]
         for day in days:
@@ -91,7 +91,7 @@ class Published:
         return self._write(f"complete-{day}.csv", "date,underlying,event,until", row)
 
     def history(self, lists=True):
-        """Yearly reports, as TAIFEX offers them, and each day's list and coverage."""
+        """Write the history's files: yearly reports as TAIFEX offers them, and each day's list and coverage."""
         days, files = [day for day in self.days if day <= UNTIL], []
         for year in sorted({day.year for day in days}):
             files += self.reports([day for day in days if day.year == year], year)
@@ -118,11 +118,11 @@ class Store(NamedTuple):
         return load(self.path, files, self.lifecycle).seconds
 
     def try_day(self, day):
-        """On a copy, so that the same day can be timed again."""
+        """Time one day's import on a copy of the store, so that the same day can be timed again."""
         copy = self._replace(path=self.path.with_name("copy.db"))
         for suffix in ("", ".tables"):
             shutil.copy(f"{self.path}{suffix}", f"{copy.path}{suffix}")
-        os.sync()  # or the import would wait for the copy to reach the disk
+        os.sync()  # otherwise the timed import would wait for the copy to reach the disk
         return copy.load(self.published.files_of(day)), None
 
     def rebuild(self):
@@ -143,7 +143,7 @@ def routine(folder, released):
     for day in (day for day in markets["one month"].days if day > UNTIL):
         if day in (EXPIRY, ROLL):
             tried[day] = [seconds for seconds, _ in in_turns(3, *(partial(s.try_day, day) for s in stores.values()))]
-        for name, store in stores.items():  # in turns, so that a noisy spell falls on all
+        for name, store in stores.items():  # the stores take turns, so that a noisy spell slows them all alike
             days[name].append(store.load(store.published.files_of(day)))
             coverage[name].append(store.load([store.published.coverage(day)]))
     if (

@@ -8,7 +8,7 @@ COLUMNS = "date underlying event symbol name shares cash stock ratio rights subs
 
 
 def events(underlyings, closes=0):
-    """`closes` is the number of closing prices on each. A smaller market is the beginning of a larger one."""
+    """The market's event rows, with `closes` closing prices for each underlying. A smaller market starts a larger."""
     for number in range(underlyings):
         chance = random.Random(number)
         code, prefix = str(1101 + number), chr(65 + number // 26) + chr(65 + number % 26)
@@ -39,7 +39,7 @@ def action(chance, when):
 
 
 def only_between(rows, first, last):
-    """The products are listed on the first day instead."""
+    """Keep the rows between two days, and move each product's listing to the first of them."""
     for row in rows:
         if row["event"] == "list":
             yield row | {"date": first}

@@ -1,4 +1,4 @@
-"""Timing, in this process and in others."""
+"""Measuring time and memory, of functions in this process and of commands in others."""
 
 import os
 import subprocess
@@ -8,9 +8,9 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-_TURN = 5  # seconds
+_TURN = 5  # seconds for which one side may repeat its job before the next has its turn
 LIFECYCLE = Path(sys.executable).with_name("lifecycle")
-# Forked from a small process, since a child's peak memory starts at its parent's.
+# A measured command is forked from this small script, since a child's peak memory starts at its parent's.
 _WATCH = """
 import resource, subprocess, sys, time
 began = time.perf_counter()

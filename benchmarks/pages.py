@@ -18,7 +18,7 @@ from measuring import LIFECYCLE, in_turns, machine, process, timed, verdict
 from contract_lifecycle import Ledger
 
 READERS, MOST_REQUESTS = 20, 2000
-BUSY = [str(1101 + number) for number in range(0, daily.UNDERLYINGS, 7)]  # these have options too
+BUSY = [str(1101 + number) for number in range(0, daily.UNDERLYINGS, 7)]  # underlyings with options as well as futures
 CORRECTIONS = 10
 
 
@@ -57,7 +57,7 @@ def pages(folder, store):
             starting, url = timed(lambda: re.search(r"http://[^/]+", server.stderr.readline())[0])
 
             def get(address):
-                """An error raises."""
+                """Fetch a page from the server. An error status raises, so that a failure is never timed as a page."""
                 return 1000 * timed(lambda: build_opener(ProxyHandler({})).open(url + address, timeout=600).read())[0]
 
             get("/api")
@@ -72,7 +72,7 @@ def pages(folder, store):
             for kind, found in wanted.items():
                 row(kind, found)
             new = corrected(store, later)
-            get("/api/underlyings")  # so that the server catches up
+            get("/api/underlyings")  # a first request makes the server's tables catch up with the log
             row("A correction made since the start", new)
             during_an_import(folder, store, get, wanted["An underlying"])
         finally:
@@ -97,7 +97,7 @@ def during_an_import(folder, store, get, busy):
 
 
 def continuous(folder, store, reports):
-    """From yearly zips. The peer is the least that any reader must do: Python's csv module, splitting every row."""
+    """Time `continuous` on yearly zips, beside the least that any reader must do: split every row with `csv`."""
     zips = [folder / f"{report.stem}.zip" for report in reports]
     for report, path in zip(reports, zips, strict=True):
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:

@@ -1,4 +1,4 @@
-"""zipline-reloaded's side, run in its own environment.
+"""The benchmark's jobs as zipline-reloaded does them. This file runs in zipline's own environment.
 
 It has dated look-ups only for equities, so each interval is one, named symbol plus month.
 Reads a job's name on each line of input, and prints its seconds and answers as JSON.

@@ -18,7 +18,7 @@ from contract_lifecycle import Ledger
 
 
 def compare(folder, store, release_python):
-    """`folder` has the look-ups that zipline was given."""
+    """Time this version beside the last release. `folder` holds the look-ups that zipline was given too."""
     on, symbol, _ = _lookups(folder).row(0)
     print("\n| Work | Ours | The last release | Ratio | Target |\n|---|---|---|---|---|")
     with ExitStack() as stack:
@@ -43,7 +43,7 @@ def compare(folder, store, release_python):
             ("A whole `contracts` process", "process", 1.2, "s", 1),
         ]:
             turns = [partial(job, name, side) for side in sides]
-            in_turns(1, *turns)  # to warm both
+            in_turns(1, *turns)  # an untimed round warms both sides' caches
             (ours, answers), (theirs, same) = in_turns(5, *turns, repeats=3)
             if answers != same:
                 sys.exit(f"{work}: the two sides gave different answers")

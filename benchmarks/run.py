@@ -33,7 +33,7 @@ def spans_of(store):
 
 
 def random_lookups(spans):
-    """Each on a day that its contract was live: on any other, the peer would give the symbol's last owner."""
+    """Random look-ups, each on a day when its contract was live. On any other, zipline gives the last owner."""
     chance, rows = random.Random(0), []
     for symbol, month, start, end, _ in chance.choices(spans, k=LOOKUPS):
         first, last = date.fromisoformat(start), min(date.fromisoformat(end), date(2026, 12, 31))
@@ -93,7 +93,7 @@ def beside_the_peer(folder, peer_python):
             print(name, file=peer.stdin, flush=True)
             return json.loads(peer.stdout.readline())
 
-        peer.stdout.readline()  # or its start-up would run during our first turn
+        peer.stdout.readline()  # wait for zipline to start, so that this does not slow our first turn
         # The look-ups that follow check what both sides wrote here.
         compare("Rebuild, against its write", lambda: (timed(ledger.rebuild)[0], None), lambda: job("write"), 25, "s")
         compare("One warm `find`", find, lambda: job("find"), 2.5, "µs", warm=True)
@@ -145,7 +145,7 @@ def growth(folder):
 
 
 def enrich_files(folder, store, spans):
-    """Each to a file of its own kind. The second shape has TAIFEX's spellings, with Chinese on every row."""
+    """Time `enrich` from CSV to CSV and Parquet to Parquet, on plain rows and on rows as TAIFEX spells them."""
     plain = pl.concat([random_lookups(spans)] * 34).head(10_000_000)
     published = plain.select(
         交易日期=pl.col("date").dt.strftime("%Y/%m/%d"),

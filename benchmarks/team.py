@@ -24,7 +24,7 @@ def measure(folder, cluster):
             return timed(lambda: ledger.import_files([file]))[0], store
 
     def catch_up(store):
-        """As a desk that has never seen the store."""
+        """Time the first query of a machine that has no tables for this store yet."""
         with Ledger(store) as ledger:
             os.remove(ledger.rebuild().tables)
         with Ledger(store) as ledger:

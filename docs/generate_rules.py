@@ -58,7 +58,7 @@ days after 2026-07-31 are model-transcribed from jb7k6295r7-bot/tw-stock-data.
 
 
 def rules_by_module() -> dict[ModuleType, list[Rule]]:
-    """Each under the module that states it, and not those that import it."""
+    """The rules by the module that defines them. A module that only imports a rule does not count."""
     found = {}
     for info in pkgutil.walk_packages(domain.__path__, f"{domain.__name__}."):
         module = import_module(info.name)
@@ -79,8 +79,8 @@ def _link(module: ModuleType) -> str:
 
 
 def _chapter(module: ModuleType, rules: list[Rule]) -> str:
-    """A chapter's docstring is its title, a colon, and what it covers."""
-    title, subject = (module.__doc__ or "").split(": ", 1)
+    """The first line of a chapter's docstring is its title, a colon, and what it covers."""
+    title, subject = (module.__doc__ or "").partition("\n")[0].split(": ", 1)
     lines = [f"## {title}\n", f"{_sentence(subject)} The code is in {_link(module)}.\n"]
     lines += ["| No. | Rule | Mark | Source |", "|---|---|---|---|"]
     for rule in sorted(rules, key=lambda rule: rule.number or 0):

@@ -43,7 +43,7 @@ def own_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(params=["sqlite", "postgres"])
 def store(request, own_folder, monkeypatch):
-    """The default store, in each database."""
+    """Run the test twice: with the default store in SQLite, and in PostgreSQL."""
     made = SQLiteStore() if request.param == "sqlite" else PostgresStore(request.getfixturevalue("cluster"))
     monkeypatch.setenv("LIFECYCLE_DB", made.location)
     return made
@@ -51,7 +51,7 @@ def store(request, own_folder, monkeypatch):
 
 @pytest.fixture
 def ledger():
-    """The default store, which commands use too."""
+    """A Ledger on the default store, which the test's commands use too."""
     with Ledger() as opened:
         yield opened
 

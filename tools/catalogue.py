@@ -26,11 +26,11 @@ from contract_lifecycle.research.frames.typed_figures import NOTIONAL
 
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "language/zh_TW/LC_MESSAGES"
-Key = tuple[str | None, str]  # a context, and the English
+Key = tuple[str | None, str]  # a message's gettext context, if it has one, and its English template
 
 
 def messages() -> dict[Key, str]:
-    """Each with the first place that has it."""
+    """Every message that the catalogue must translate, with the first place in the source that has it."""
     found: dict[Key, str] = {}
     for key, place in (*_of_answers(), *_of_help(), *_of_source(), *_of_templates()):
         found.setdefault(key, place)
@@ -75,7 +75,7 @@ def keys_of(call: ast.Call) -> list[Key]:
         return [(ast.literal_eval(call.args[0]), call.args[1].value)]
     if function == "Message.of_kind":
         literal = call.args[1]
-    elif function != "Message" or ast.unparse(call) == "Message(template, **figures)":  # as `restored` makes one again
+    elif function != "Message" or ast.unparse(call) == "Message(template, **figures)":  # not a new template
         return []
     choices = (literal.body, literal.orelse) if isinstance(literal, ast.IfExp) else (literal,)
     return [(None, ast.literal_eval(choice)) for choice in choices]

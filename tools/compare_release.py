@@ -39,11 +39,11 @@ REAL = (
     "market/adjusted-contracts-2026-11-26.json",
     "market/contract-adjustments-2026-06-11.json",
 )
-MOST_EXPLAINED = 2500  # series of one store
+MOST_EXPLAINED = 2500  # the most series of one store that `explain` is asked about
 
 
 def questions(ledger, files):
-    """Each is a method and its arguments. The series and days are picked from the store's own, with a seed."""
+    """The questions to ask, each as a method and its arguments. A seed picks them from the store's series and days."""
     chance, periods = random.Random(0), ledger.timeline()
     for whole in ("timeline", "adjustments", "succession", "check", "coverage", "freshness", "underlyings", "events"):
         yield (getattr(ledger, whole),)
@@ -96,7 +96,7 @@ def _sql(query):
 
 
 def answer_all(files):
-    """In the folder of one side's store. Each row of each answer is a line."""
+    """Answer every question from the store in the current folder, and print a line for each row of each answer."""
     warnings.simplefilter("ignore")
     with Ledger("store.db") as ledger, open("answers.txt", "w", encoding="utf-8") as out:
         for ask, *arguments in questions(ledger, files):
@@ -111,7 +111,7 @@ def answer_all(files):
 
 
 def write_store(name, folder):
-    """Returns some files to reconcile with it."""
+    """Write the store of one history, and return some files to reconcile with it."""
     sys.path.append(str(ROOT / "tests/support"))
     import generated
 
@@ -132,7 +132,7 @@ def write_store(name, folder):
 
 
 def compare(name, release):
-    """The number of lines compared, and the first pair that differs."""
+    """Compare both versions on one history. Return the number of lines compared, and the first pair that differs."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         files = write_store(name, folder)

@@ -40,15 +40,19 @@ def parameters(label, method):
         yield f"parameter {label} {given} {parameter.name}{default}"
 
 
+def required(is_required):
+    return " required" if is_required else ""
+
+
 def command_names():
     for name, command in {"lifecycle": lifecycle, **lifecycle.commands}.items():
         yield f"command {name}"
         arguments = [param for param in command.params if isinstance(param, click.Argument)]
         for place, argument in enumerate(arguments, 1):
-            yield f"argument {name} {place} {argument.name}{' required' * argument.required}"
+            yield f"argument {name} {place} {argument.name}{required(argument.required)}"
         for option in command.params:
             if option not in arguments:
-                yield from (f"flag {name} {flag}{' required' * option.required}" for flag in option.opts)
+                yield from (f"flag {name} {flag}{required(option.required)}" for flag in option.opts)
 
 
 def route_names(ledger):
@@ -57,7 +61,7 @@ def route_names(ledger):
         yield f"route {re.sub(r'{.*?}', '*', path)}"
     for path, verbs in app.openapi()["paths"].items():
         for parameter in verbs["get"]["parameters"]:
-            yield f"query {path} {parameter['name']}{' required' * parameter['required']}"
+            yield f"query {path} {parameter['name']}{required(parameter['required'])}"
 
 
 def sql_names(ledger):

@@ -1,4 +1,4 @@
-"""Every query tells the same story of every series, whatever events the store holds, and none raises."""
+"""The queries agree with each other about every series, whatever facts the store holds, and none raises."""
 
 import os
 import random
@@ -111,7 +111,7 @@ def check_upcoming(ledger, followed, on, days):
 
 
 def check_agenda(ledger, on):
-    """The home page's short cut finds what `upcoming` does, but for what is unknown."""
+    """The home page's market overview finds the changes that `upcoming` does, except those that are unknown."""
     until = on + timedelta(30)
     items = AuditView(ledger._store).market_overview(on, until).items
     rows = [row for row in ledger.upcoming(on=on - timedelta(1), days=31) if row.date >= on]

@@ -16,7 +16,7 @@ UNTIL = "2027-06-30"
 
 
 def check(events, days):
-    """Returns how many contracts it compared."""
+    """Compare the follower with the commands on those days, and return how many contracts were compared."""
     follower, compared = Follower(events), 0
     for on in map(str, days):
         contracts = ask(f"contracts --on {on}")
@@ -47,7 +47,7 @@ def check(events, days):
 
 
 def around(events, count, seed=0):
-    """Days of every type of event, each with its eve or its morrow."""
+    """Some days of every type of event, each with the day before it or the day after."""
     chance, days = random.Random(seed), set()
     for kind in sorted({event["type"] for event in events}):
         dated = sorted({day(event["date"]) for event in events if event["type"] == kind and event["date"] < UNTIL})

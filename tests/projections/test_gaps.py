@@ -37,7 +37,7 @@ def thinned(history, drops):
 
 
 def add_report(on, truth, *ledgers):
-    """What TAIFEX would have shown that day, which betrays some of the missing actions."""
+    """Import the report that TAIFEX would have published that day, which reveals some of the unrecorded actions."""
     live = defaultdict(str)
     for contract in truth.contracts(on=on):
         if contract.kind == "future" and contract.status in ("trading", "halted"):
@@ -49,7 +49,7 @@ def add_report(on, truth, *ledgers):
 
 
 def figures(answer):
-    """A report changes how a figure is known, and not the figure."""
+    """An answer's figures alone, since a report changes how a figure is known but not the figure."""
     hows = ("complete", "gap", "seen_live", "basis", "reason")
     return answer and {name: value for name, value in asdict(answer).items() if name not in hows}
 
@@ -64,7 +64,7 @@ SMALL = ["2023-05-02 2330 list symbol=CDF shares=2000", "2023-06-10 2330 dividen
 
 
 @pytest.mark.long
-@settings(phases=[Phase.explicit, Phase.generate])  # shrinking one takes minutes
+@settings(phases=[Phase.explicit, Phase.generate])  # no shrinking, which takes minutes for one history
 @given(histories, drops, st.sampled_from([None, *DAYS[5::4]]))
 @example([*SMALL, "2023-07-03 2330 dividend cash=3"], [True, False], DAYS[9])
 def test_no_answer_marked_complete_differs_from_that_of_the_full_history(history, drops, reported):

@@ -106,7 +106,7 @@ def mangled(seed, name, tries=TRIES, splices=SPLICES):
     for _ in range(tries):
         content = seed
         for _ in range(chance.choice([1, 1, 2, 3])):
-            # Half of them in the last part, where a short table has its row.
+            # Half of the changes fall in the file's last part, where a short table has its row.
             at, other = (chance.randint(chance.choice([0, len(content) * 2 // 3]), len(content)) for _ in "12")
             splice = chance.choice([*splices, content[other : other + 9]])
             content = content[:at] + splice + content[at + chance.choice([0, 1, 1, 2, 4, 20]) :]
@@ -129,7 +129,7 @@ def test_there_is_a_seed_for_every_reader(monkeypatch):
         return lambda table, reading: used.add(layout) or reader(table, reading)
 
     monkeypatch.setattr(files, "_READERS", {layout: noting(layout, its) for layout, its in files._READERS.items()})
-    assert [name for name, seed in SEEDS.items() if not read(as_bytes(seed)).events] == []
+    assert [name for name, seed in SEEDS.items() if not read(as_bytes(seed)).facts] == []
     assert [layout.kind for layout in files._READERS if layout not in used] == []
 
 

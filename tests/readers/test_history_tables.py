@@ -135,7 +135,7 @@ def test_neither_a_dividend_nor_a_reduction_can_pass_for_a_split(take, text):
         ("23|19|4.000000|權息|20", [("dividend", None, ("cash", "stock")), ("rights_issue", None, None)]),
         ("11|10.05|-0.050000|權|10", [("dividend", None, ("stock",)), ("rights_issue", None, None)]),
         ("10|9.5|0.500000|權|10", [("rights_issue", None, None)]),
-        ("9.93|9.93|-0.007431|權|9.93", [("rights_issue", None, None)]),  # at a price that moves no cent
+        ("9.93|9.93|-0.007431|權|9.93", [("rights_issue", None, None)]),  # the issue is too small to move the price
     ],
 )
 def test_the_fall_in_price_is_the_cash_only_where_there_is_nothing_else(ledger, take, row, events):
@@ -303,7 +303,8 @@ def test_a_yearly_zip_in_each_layout(ledger, load, write, year, header, tail, en
     load("2024-04-01 1234 in_list symbol=EXF shares=2000")
     shown = [f"{year}{month}" for month in ("03", "04", "06", "09", "12")]
     rows = [f"{year}/1/4,TX,{year}01", *(f"{year}/3/1,{s},{month}" for s in ("TX", "EXF") for month in shown)]
-    rows += ["2010/1/4,EXF,201001"] * (year == 2010)
+    if year == 2010:
+        rows.append("2010/1/4,EXF,201001")
     ledger.import_files([write(zipped("\r\n".join([header, *(row + ",1" * 13 + tail for row in rows)]) + end))])
     found = ledger.contracts(on=f"{year}-03-01")
     assert [(c.month, c.basis, c.seen_live) for c in found] == [(month, "published", True) for month in shown]

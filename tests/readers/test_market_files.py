@@ -31,7 +31,7 @@ def test_a_list_gives_its_own_totals_from_its_own_date(ledger, name, on, futures
     assert Counter(kind for kind, _ in products) == {"future": futures, "option": options}
     assert {event.date for event in ledger.events()} == {day(on)}
     assert {c.underlying for c in ledger.contracts("NY", on)} == {"0050"}
-    assert ledger.contracts("NA", on)  # a prefix, not a blank
+    assert ledger.contracts("NA", on)  # NA is a prefix, and must not be read as a missing value
 
 
 def test_the_adjustments_of_2026_06_11(ledger):
@@ -75,7 +75,7 @@ def test_the_rules_alone_against_the_2026_report(ledger):
 )
 def test_once_imported_a_report_reconciles(ledger, name):
     ledger.import_files([market(name)])
-    assert ledger.contracts(on="2026-07-31") == []  # it waits for a list
+    assert ledger.contracts(on="2026-07-31") == []  # the report waits for a list to say whose its prefixes are
     ledger.import_files([market(LIST)])
     assert ask(f"reconcile {market(name)}") == []
     if name.endswith(".csv"):

@@ -30,7 +30,7 @@ class Beliefs(RuleBasedStateMachine):
     def load(self, batch):
         file = Path(self.folder.name, "e.csv")
         file.write_text(event_csv("\n".join(batch)))
-        with suppress(InputError):  # a contradiction
+        with suppress(InputError):  # a made-up row may contradict an earlier one
             self.ledger.import_files([file])
         self.remember()
 
@@ -40,7 +40,7 @@ class Beliefs(RuleBasedStateMachine):
 
     @rule(number=st.integers(0, 9), terms=st.sampled_from(CORRECTIONS))
     def correct(self, number, terms):
-        with suppress(InputError):  # not a term of that event
+        with suppress(InputError):  # the random column may not be a term of that fact
             self.ledger.correct(self.pick(number), terms, reason="test")
         self.remember()
 

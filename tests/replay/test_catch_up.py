@@ -58,7 +58,7 @@ def test_the_histories_span_four_years_and_have_every_kind_of_fact(write):
 
 @pytest.fixture
 def runs(monkeypatch):
-    """The first stream of each family that the engine runs for."""
+    """A list that gains a family's first stream each time the engine runs for that family."""
     found, outcome = [], FactLoader.outcome
 
     def watched(knowledge, family, *rest, **named):
@@ -84,7 +84,7 @@ def a_day(on, held=APRIL, **differing):
 
 
 def ran(runs, ledger):
-    """What the engine ran for, once the tables are found to be right."""
+    """The families that the engine has run for. It first checks that the tables are right."""
     found = list(runs)
     assert ledger.verify().faults == ()
     return found

@@ -266,7 +266,7 @@ def test_recorded_times_never_run_backwards(ledger, load, monkeypatch, mega):
 
 
 def reports(first, last):
-    """Of what `many_events` lists, for some of June's days before the expiry."""
+    """Daily reports of the products that `many_events` lists, for some of June's days before the expiry."""
     symbols = {f"A{chr(65 + n)}F": "202306 202307 202309 202312 202403" for n in range(10)}
     days = [f"2023/06/{number:02}" for number in (1, 2, 5, 6, 7, 8, 9, 12, 13, 14)[first:last]]
     return "\n".join(tables.report(on, **symbols) for on in days)

@@ -28,7 +28,11 @@ def months_of(months):
 
 def table(on, months, old, new, shares, cash=0, paid=0, rights=False, before=2000, unit="股標的證券"):
     shares, is_future = Decimal(shares), old[2] in "F123456789"
-    held = f"{shares:,f}{unit}" + f"及新臺幣{cash:,}元" * bool(cash) + "及其可獲優先參與現金增資之相當價值" * rights
+    held = f"{shares:,f}{unit}"
+    if cash:
+        held += f"及新臺幣{cash:,}元"
+    if rights:
+        held += "及其可獲優先參與現金增資之相當價值"
     size = shares if is_future else Decimal(10000 if "受益" in unit else 2000)
     multiplier = "契約乘數" if is_future else "履約價格乘數"
     same_size = not is_future or shares == before
@@ -37,21 +41,20 @@ def table(on, months, old, new, shares, cash=0, paid=0, rights=False, before=200
         f"調整契約月份\t{months_of(months)}",
         f"契約代號\t不調整（仍為{old}）" if old == new else f"契約代號\t{old}調整為{new}",
         f"約定標的物\t不調整（仍為{held}）" if old == new else f"約定標的物\t調整為{held}",
-        *[RIGHTS] * rights,
+        *([RIGHTS] if rights else []),
         f"{multiplier}\t不調整（仍為{size:,f}）" if same_size else f"{multiplier}\t{new}契約乘數調整為{size:,f}",
     ]
-    for side, label in (("買方", "買方權益數加項"), ("賣方", "賣方權益數減項")) * bool(paid):
+    for side, label in (("買方", "買方權益數加項"), ("賣方", "賣方權益數減項")) if paid else ():
         rows.append(f"{label}\t每口{side}未沖銷部位調整{label}新臺幣{paid:,}元")
     return "\n".join(rows)
 
 
 def notice(*tables, issued=None, relisted="", limits="調整契約與標準契約之部位合併計算。"):
-    parts = [
-        "一、契約調整",
-        *tables,
-        *["二、加掛標準契約", relisted] * bool(relisted),
-        *["三、部位限制", limits] * bool(limits),
-    ]
+    parts = ["一、契約調整", *tables]
+    if relisted:
+        parts += ["二、加掛標準契約", relisted]
+    if limits:
+        parts += ["三、部位限制", limits]
     return (LETTER.format(issued=roc(issued)) if issued else "") + "\n".join(parts) + "\n"
 
 

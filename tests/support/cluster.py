@@ -53,7 +53,7 @@ class Cluster:
         self._run("pg_ctl", "-o", options, "-l", "log", "-w", "start")
 
     def stop(self):
-        """As a power cut would: with no checkpoint, and no goodbye to its clients."""
+        """Stop the server as a power cut would: with no checkpoint, and no notice to its clients."""
         self._run("pg_ctl", "-m", "immediate", "-w", "stop", check=False)
 
     def __enter__(self):
@@ -74,7 +74,7 @@ class Cluster:
 
     @contextmanager
     def pooled(self, url, mode="transaction"):
-        """The same database behind PgBouncer, with one session for all its clients."""
+        """Yield a URL of the same database behind PgBouncer, which has one session for all its clients."""
         port = free_port()
         (self.folder / "users").write_text(f'"owner" "{PASSWORD}"')
         settings = f"""[databases]\n* = host=127.0.0.1 port={self.port}\n[pgbouncer]\nlisten_addr = 127.0.0.1

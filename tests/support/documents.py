@@ -67,10 +67,10 @@ def ods(rows=ROWS, repeat=1):
 
 
 def pdf(ruled=True, text=NOTICE, size=A4):
-    """With `ruled` None, the table has no rules and keeps its columns."""
+    """A notice as a PDF. With `ruled` None, its table has no ruled lines but keeps its columns."""
     style = getSampleStyleSheet()["Normal"]
     if "契約" in text:
-        registerFont(UnicodeCIDFont("STSong-Light"))  # which needs no font file, and has the traditional forms too
+        registerFont(UnicodeCIDFont("STSong-Light"))  # this font needs no file, and has traditional characters too
         style.fontName, style.wordWrap = "STSong-Light", "CJK"
 
     def block(line):

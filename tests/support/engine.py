@@ -13,7 +13,7 @@ from contract_lifecycle.language.catalogue import english
 
 
 def facts(text):
-    """Lines of `date underlying event term=value...`, with `-` for no underlying. A fact's id is its line's number."""
+    """Records from lines of `date underlying event term=value...`, with `-` for no underlying. Ids are line numbers."""
     records = []
     for number, line in enumerate(text.strip().splitlines(), 1):
         when, underlying, name, *said = shlex.split(line)
@@ -29,7 +29,7 @@ def outcome_of(records, until="2024-12-31"):
 
 
 def events(text, on=None, kind=object):
-    """All of them, or those of one day or class."""
+    """The lifecycle events that the lines of facts give: all of them, or those of one day or class."""
     found = outcome_of(facts(text)).events
     return [event for event in found if isinstance(event, kind) and on in (None, str(event.date))]
 

@@ -16,12 +16,12 @@ from contract_lifecycle import InputError
 from contract_lifecycle.domain.model.contract_months import ContractMonth
 
 LENGTH = timedelta(days=4 * 365 + 120)
-# Between them they have the cash paid out in May 2011, the fewer option months of December 2021, and weeklies.
+# Histories from these starts cross the cash paid out in May 2011, the fewer option months of 2021, and weeklies.
 STARTS = (date(2010, 6, 1), date(2019, 3, 4), date(2022, 6, 1))
 
 
 def of_the_exchanges(chance, on):
-    """A file of each kind that the routine lacks, on a day and on companies that collide."""
+    """One exchange file of each kind that routines.py does not make, all on one day and on the same few companies."""
     code = chance.choice(list(PREFIXES))
     prefix = PREFIXES[code]
     roc, halted = (f"{when.year - 1911}/{when:%m/%d}" for when in (on, on - timedelta(8)))
@@ -61,7 +61,7 @@ def of_the_exchanges(chance, on):
 
 
 def files(chance):
-    """In the order of their days. Some of the market's facts are in no file, so the reports show what was missed."""
+    """A history's files by day. Some of the market's facts are in no file, so the reports show unrecorded actions."""
 
     def one(*choices):
         return chance.choice(choices)
@@ -86,7 +86,7 @@ def files(chance):
     history = list({identity(found): found for found in rows}.values())
     lost, faulty = one(0, 0, 0.1, 0.3), one(0, 0, 0.02, 0.1)
     found = [File(fact[:10], event_csv(fact)) for fact in history if chance.random() >= lost]
-    for when in (start, start + LENGTH):  # so that it spans the years, whatever was lost
+    for when in (start, start + LENGTH):  # the history spans its years even if files were left out
         found.append(File(str(when), event_csv(f"{when} {one(*PREFIXES)} dividend cash=3")))
     for when in (one(busy_day, any_day)() for _ in range(one(0, 2, 5))):
         found += [File(str(when), text) for text in of_the_exchanges(chance, when)]
@@ -106,7 +106,7 @@ def files(chance):
 
 
 def _an_action(one, when, code):
-    """With what usually goes with it: a close for its rights, or a halt before it."""
+    """A corporate action's rows, with what usually goes with it: a close for its rights, or a halt before it."""
     before, later = when - timedelta(one(3, 25)), when + timedelta(one(10, 40))
     return one(
         [f"{when} {code} dividend cash={one('1', '2.759')} announced={before}"],
@@ -137,7 +137,7 @@ def grow(ledger, seed, folder=Path()):
 
 
 def _amend(chance, ledger):
-    """A fact, a day's file, one of its rows or an earlier amendment."""
+    """Correct or retract something at random: a fact, a daily file, one of its rows, or an earlier amendment."""
     events = ledger.events(sheets=chance.random() < 0.7)
     target = chance.choice(events[-chance.choice([3, len(events)]) :])
     if chance.random() < 0.5:

@@ -29,7 +29,7 @@ day = date.fromisoformat
 
 
 def missing(reason):
-    """CI has everything, so there a skip would hide a broken set-up."""
+    """Skip a test whose program or data is missing. In CI it fails instead, since a skip would hide a broken set-up."""
     if os.environ.get("CI") == "true":
         pytest.fail(reason)
     pytest.skip(reason)
@@ -80,7 +80,7 @@ def on_screen(command, columns=80):
 
 
 def english_in(text):
-    """Words in a row, leaving out commands and code."""
+    """Each pair of English words in a Chinese text, which shows a missing translation. Code does not count."""
     return re.findall(r"(?<![-\w.])[A-Za-z]{2,} [a-z]{2,}\b(?![-.=_]\w|=)", re.sub(r"`.*?`|lifecycle .*", "", text))
 
 

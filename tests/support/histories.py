@@ -20,12 +20,14 @@ def rows(draw):
     def one(*choices):
         return draw(st.sampled_from(choices))
 
-    when = START + timedelta(one(*range(0, 120, 7), 19, 20, 21, 47, 48, 49, 50))  # expiries and closed days among them
+    when = START + timedelta(
+        one(*range(0, 120, 7), 19, 20, 21, 47, 48, 49, 50)
+    )  # some fall on expiries and closed days
     return row(one, when, one("202307", "202309", "202312"))
 
 
 def row(one, when, month):
-    """`one` picks among its arguments."""
+    """A random row of an event file. `one` is a function that picks one of its arguments."""
     code = one(*PREFIXES)
     prefix, other = PREFIXES[code], one(*(c for c in PREFIXES if c != code))
     event = one(
@@ -50,7 +52,7 @@ def row(one, when, month):
 
 
 def identity(row):
-    """Rows that share this could contradict each other."""
+    """A row's subject. Two rows with the same subject could contradict each other."""
     return (*row.split()[:3], *(term for term in row.split() if term.startswith("symbol=")))
 
 
@@ -63,7 +65,7 @@ histories = st.builds(
 
 
 def answers(view):
-    """Everything but where a fact came from."""
+    """A view's answers to the main queries, without the fields that say where a fact came from."""
     contracts = [
         (on, c.series_id, c.symbol, c.shares, c.cash, c.rights, c.status) for on in DAYS for c in view.contracts(on=on)
     ]

@@ -18,7 +18,7 @@ class File(NamedTuple):
 
 
 def files(chance: random.Random, days=300):
-    """In the order of their days. Some of the market's events are in no file, so the reports show what was missed."""
+    """A routine's files by day. Some of the market's facts are in no file, so the reports show unrecorded actions."""
 
     def one(*choices):
         return chance.choice(choices)
@@ -69,7 +69,7 @@ def published(chance, when, live, faulty):
 
 
 def arrivals(chance, found):
-    """In batches: by day, with a few that come late or early, backwards, or in no order at all."""
+    """The files in batches to import: by day with a few late or early, or backwards, or in no order at all."""
     stray = chance.choice([0, 0.03, 0.03, 0.2, 1])
     places = [chance.uniform(0, len(found)) if chance.random() < stray else place for place in range(len(found))]
     waiting = [file for _, file in sorted(zip(places, found, strict=True), reverse=chance.random() > 0.1)]

@@ -27,7 +27,7 @@ def zipped(text):
 
 
 class Exchange(BaseHTTPRequestHandler):
-    """A reply is text, or a function of this handler, which may send its own."""
+    """Answers with the test's reply for each table. A reply is text, or a function that is given this handler."""
 
     def do_GET(self):
         url, form = urlsplit(self.path), self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
@@ -75,7 +75,7 @@ class Server(ThreadingHTTPServer):
 
 @contextmanager
 def serving(monkeypatch, *bases):
-    """Each base is a variable's middle, as TWSE_WEB."""
+    """Point the product at a server on loopback. A base such as TWSE_WEB stands for LIFECYCLE_TWSE_WEB_URL."""
     with Server(("127.0.0.1", 0), Exchange) as server:
         server.replies, server.asked = {}, []
         server.address = f"http://127.0.0.1:{server.server_port}/v1"

@@ -11,7 +11,7 @@ from helpers import shared
 
 @contextmanager
 def standing_in(monkeypatch, *options):
-    """Yields a function that gives the requests so far."""
+    """Run the stand-in for the exchanges, and yield a function that lists the requests that it has had."""
     log = Path(f"requests-{time.monotonic_ns()}.log").resolve()
     command = [sys.executable, "-B", shared("history/stand_in.py"), *options]
     with log.open("w") as out, subprocess.Popen(command, stdout=out) as server:

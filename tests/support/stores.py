@@ -60,7 +60,7 @@ class PostgresStore:
         return self.sql("SELECT format FROM lifecycle_store")[0][0]
 
     def copy(self, fixture):
-        """The same rows, byte for byte. The schema is the same in every format."""
+        """Fill this store with a fixture's stored events, byte for byte. The schema is the same in every format."""
         source = SQLiteStore(f"{fixture.stem}.db")
         source.copy(fixture)
         with closing(PostgresLog(self.location)) as log:

@@ -4,15 +4,15 @@ import json
 
 
 def underlyings(*products, dated="2024年4月1日"):
-    """Each product is `prefix code kinds shares`, where kinds are among F, O and W."""
+    """TAIFEX's list of underlyings. Each product is `prefix code kinds shares`, where kinds are among F, O and W."""
     rows = [
         "●標的證券資訊",
         '"股票期貨、\n選擇權\n商品代碼",證券代號,標的證券簡稱,是否為標的,,,標準型證券股數/受益權單位',
         ",,,股票期貨,股票選擇權,股票選擇權週契約,",
     ]
     for prefix, code, kinds, shares in map(str.split, products):
-        rows.append(",".join([prefix, code, "範例", *("●" * (kind in kinds) for kind in "FOW"), shares]))
-    return "\n".join([*rows, f"註：最新更新(生效)日期：{dated}。" * bool(dated)])
+        rows.append(",".join([prefix, code, "範例", *("●" if kind in kinds else "" for kind in "FOW"), shares]))
+    return "\n".join([*rows, f"註：最新更新(生效)日期：{dated}。" if dated else ""])
 
 
 def api_list(*symbols, code="1234"):
@@ -46,7 +46,7 @@ def web_table(**cells):
 
 
 def titled(period, columns, *rows):
-    """A reply of TPEx's site. Cells have spaces between."""
+    """A reply of TPEx's site, from rows whose cells are separated by spaces."""
     table = {"totalCount": len(rows), "fields": columns.split(), "data": [row.split() for row in rows]}
     return json.dumps({"date": period, "tables": [table], "stat": "ok"})
 
@@ -65,24 +65,24 @@ def report(on, options=False, session="一般", flag="", **symbols):
     strike = ("履約價,", "50,") if options else ("", "")
     rows = [f"{on},{s},{m}  ,{strike[1]}30,5,{session},{flag}" for s, months in symbols.items() for m in months.split()]
     header = f"交易日期,契約,到期月份(週別),{strike[0]}結算價,未沖銷契約數,交易時段"
-    return "\n".join([header + ",是否因訊息面暫停交易" * bool(flag), *rows])
+    return "\n".join([header + (",是否因訊息面暫停交易" if flag else ""), *rows])
 
 
 def ticks(*rows):
-    """Each row is `date symbol month time`."""
+    """TAIFEX's file of ticks, from rows of `date symbol month time`."""
     return "\n".join(
         ["成交日期,商品代號,到期月份(週別),成交時間,成交價格 ", *(",".join([*r.split(), "30"]) for r in rows)]
     )
 
 
 def twse_reply(columns, *rows, **about):
-    """A reply of TWSE's site. Cells have bars between."""
+    """A reply of TWSE's site, from rows whose cells are separated by bars."""
     data = [row.split("|") for row in rows]
     return json.dumps({"stat": "OK", "fields": columns.split("|"), "data": data} | about, ensure_ascii=False)
 
 
 def results(*rows, **about):
-    """Each row is `date|code|close|ex-rights price|權值+息值|權/息|reference price before rights`."""
+    """TWSE's results, from rows of `date|code|close|ex-rights price|權值+息值|權/息|price before rights`."""
     columns = "資料日期|股票代號|除權息前收盤價|除權息參考價|權值+息值|權/息|減除股利參考價"
     return twse_reply(columns, *rows, **about)
 
@@ -119,7 +119,7 @@ def closes(month, *rows, code="1234"):
 
 
 def settlements(*rows):
-    """Each row is `symbol code date month price value`."""
+    """TAIFEX's final settlements, from rows of `symbol code date month price value`."""
     lines = ["商品代號 標的證券代號 到期日 契約月份 最後結算價 約定標的物價值", *(rows or ["查無資料"])]
     cells = "".join(f"<tr><td>{'</td><td>'.join(line.split())}</td></tr>" for line in lines)
     return f"<html><body><h2>最後結算價</h2><table>{cells}</table></body></html>"

@@ -130,7 +130,7 @@ def test_a_brokers_book(write):
         ("0000019", "CDA", "202307", "500", "put", 5, "0", "trading"),
         ("0000019", "TXO", "202307", None, "call", 1, None, "other_product"),
     ]
-    assert rows[0]["extra"] == {"客戶名稱": "王\ue000", "成交均價": "530"}  # where Windows puts FA 40
+    assert rows[0]["extra"] == {"客戶名稱": "王\ue000", "成交均價": "530"}  # Windows reads cp950's FA 40 as U+E000
     assert len(ask(f"positions {book} --from 2023-06-02 --on 2023-06-05 --totals --limit 1")) == 3
     assert "say with --from" in run(f"positions {book}").stderr
 
@@ -147,7 +147,7 @@ def test_long_and_short_in_columns_of_their_own(ledger, write):
         ("a,CDFF3,,B,-1", "a long position has a negative quantity"),
         ("a,CDFF3,,,1", "the row needs `side`"),
         ("a,CDFF3,,X,1", "is not a side"),
-        ("a,CDFR3,,B,1", "is not one such as CDF"),  # a put's letter
+        ("a,CDFR3,,B,1", "is not one such as CDF"),  # R is a put's month letter, which no future has
     ],
 )
 def test_a_brokers_row_that_cannot_be_right(write, row, cause):

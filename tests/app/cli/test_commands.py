@@ -146,7 +146,7 @@ def test_long_work_shows_a_progress_bar_on_a_terminal_and_keeps_it_out_of_the_an
     ) as process:
         os.close(terminal)
         drawn = b""
-        with suppress(OSError):  # how Linux says that the other side has closed
+        with suppress(OSError):  # Linux raises this once the terminal's other end has closed
             while chunk := os.read(ours, 4096):
                 drawn += chunk
         os.close(ours)

@@ -85,7 +85,9 @@ def test_every_command_fits_a_terminal_and_speaks_one_language(language):
     ]
     for command in (*QUERIES, *others, *(f"{name} --help" for name in lifecycle.commands)):
         seen = "".join(on_screen(f"{command} --lang {language}"))
-        too_wide = [line for line in seen.splitlines() if columns(line) > 80 and "/" not in line]  # but for a path
+        too_wide = [
+            line for line in seen.splitlines() if columns(line) > 80 and "/" not in line
+        ]  # a path is never wrapped
         assert seen and too_wide == [], command
         assert language == "en" or english_in(seen) == [], command
 
@@ -102,7 +104,7 @@ def test_a_narrow_terminal_loses_no_figure_and_wide_has_every_field():
     assert max(map(columns, narrow.splitlines())) <= 50
     assert "-123,456" in narrow and f"{-123456 * 1_234_560:,}" in narrow  # 10,000 × 123.456 a contract
     header = on_screen("adjustments CL --wide")[0].splitlines()[0].split()
-    assert set(header) == {*ask("adjustments CL")[0], "name"} - {"also"}  # which has nothing to say
+    assert set(header) == {*ask("adjustments CL")[0], "name"} - {"also"}  # no row has a second security
 
 
 @pytest.mark.parametrize("query", QUERIES)

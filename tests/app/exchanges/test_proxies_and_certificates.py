@@ -90,7 +90,7 @@ def test_a_root_with_no_key_identifier_passes_where_python_is_strict(server, mon
 
     def strict(**given):
         context = usual(**given)
-        context.verify_flags |= ssl.VERIFY_X509_STRICT  # as from Python 3.13
+        context.verify_flags |= ssl.VERIFY_X509_STRICT  # Python 3.13 sets this flag by default
         return context
 
     (root_key, key), pem = (ec.generate_private_key(ec.SECP256R1()) for _ in "12"), serialization.Encoding.PEM

@@ -169,7 +169,7 @@ def test_sync_fetches_the_list_with_sizes_only_when_a_product_is_new(server, web
 def test_a_sync_that_is_sent_to_another_server_does_not_go_to_the_exchanges_sites(server, monkeypatch):
     server.replies["SSFLists"] = tables.api_list("EXF", "QXF", "NXF")
     monkeypatch.delenv("LIFECYCLE_TAIFEX_WEB_URL")
-    monkeypatch.setitem(SITES, "TAIFEX", (server.address, 0))  # as its default
+    monkeypatch.setitem(SITES, "TAIFEX", (server.address, 0))  # the loopback server stands in as the default host
     result = run("sync")
     assert (result.exit_code, server.names()) == (0, list(REPLIES))
     assert "LIFECYCLE_TAIFEX_WEB_URL was not" in result.stderr

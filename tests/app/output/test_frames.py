@@ -1,4 +1,4 @@
-"""Answers in a researcher's hands."""
+"""Answers as a researcher uses them: as lists, as frames and in a notebook."""
 
 import copy
 import pickle

@@ -20,7 +20,7 @@ def on_a_terminal(*arguments):
     with subprocess.Popen([LIFECYCLE, *arguments], stdout=theirs, stderr=theirs):
         os.close(theirs)
         seen = b""
-        with suppress(OSError):  # as Linux ends it
+        with suppress(OSError):  # Linux raises this once the terminal's other end has closed
             while chunk := os.read(ours, 65536):
                 seen += chunk
     os.close(ours)

@@ -101,7 +101,7 @@ def test_only_the_version_in_force_can_be_amended(ledger, wrong):
 
 
 def test_a_contradicting_row_is_refused_with_the_command_that_works(ledger, load, wrong):
-    assert load(REDUCTION + " cash=1").new == 1  # it only fills a blank
+    assert load(REDUCTION + " cash=1").new == 1  # filling a blank is no contradiction
     ledger.retract(ledger.events()[-1].id, reason="no refund")
     with pytest.raises(InputError, match=r"csv:2: ratio=0\.9 contradicts ratio=0\.8 in file-1\.csv:3") as refusal:
         load(REDUCTION.replace("0.8", "0.9"))

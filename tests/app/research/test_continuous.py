@@ -18,7 +18,7 @@ REPORT = "交易日期,契約,到期月份(週別),收盤價,結算價,未沖銷
 
 @pytest.fixture
 def hold(ledger, load, write):
-    """Prices are `day symbol month price`, in 2024. May's last trading day was the 15th."""
+    """Gives the continuous series of rows of `day symbol month price` in 2024, when May expired on the 15th."""
 
     def series(events, prices, name="1234", **options):
         load(LISTED + events.strip())

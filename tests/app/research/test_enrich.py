@@ -22,7 +22,7 @@ TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status")
 
 @pytest.fixture
 def cd(load):
-    """The ex-date, 2023-06-05, is a Monday."""
+    """Load TSMC's contracts with a dividend whose ex-date, 2023-06-05, is a Monday."""
     load("2023-06-01 2330 list symbol=CDF shares=2000\n2023-06-01 2330 list symbol=CDO shares=2000")
     load("2023-06-05 2330 dividend cash=3 stock=0.03699835")
 

@@ -1,4 +1,4 @@
-"""polars splits what is plain. The table reader, which reads every other file, is the reference."""
+"""polars splits plain CSV quickly. It must agree with the table reader, which reads every other file."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""What holds of every pass: one order, ids that only the contracts decide, and a handler for each fact."""
+"""What holds of every run of the engine: one order, ids that only the contracts decide, and a handler for each fact."""
 
 import pickle
 import random

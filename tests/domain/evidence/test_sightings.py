@@ -1,4 +1,4 @@
-"""What a source's showing a month proves, and what its leaving one out does not."""
+"""What it proves when a source shows a contract month, and what it does not prove when a source leaves one out."""
 
 from datetime import timedelta
 

@@ -1,4 +1,4 @@
-"""Rules 7 to 16."""
+"""What each corporate action does to a contract's symbol and deliverable (rules 7 to 16)."""
 
 import decimal
 from decimal import Decimal as D

@@ -28,7 +28,7 @@ class Round:
         assert sorted(map(found, self.ledger.adjustments(rows[0]["underlying"]))) == sorted(map(printed, rows))
 
     def assert_days(self, name, halted=None, suspended=None, until=None):
-        """Every day from the opening state on. A period includes its first date and not its second."""
+        """Check each day's status from the opening state on. A period includes its first date and not its second."""
         rows = self.ledger.tradability(name, "2015-06-01", until or "2015-07-31")
         assert {row.date for row in rows} == set(span(day("2015-06-01"), (until or day("2015-07-31")) + timedelta(1)))
         for row in rows:
@@ -137,7 +137,9 @@ def assert_delisted(script, code, prefix, suspend, last):
     script.assert_days(code, suspended=(suspend, day("2016-01-01")), until=last)
     assert {c.last_trading_day for c in script.ledger.contracts(code, last)} == {last}
     # In round 3 July expires during the suspension, and nothing replaces it.
-    assert months(script.ledger, f"{prefix}F", last) == regular(suspend).removeprefix("201507 " * (script.number == 3))
+    assert months(script.ledger, f"{prefix}F", last) == regular(suspend).removeprefix(
+        "201507 " if script.number == 3 else ""
+    )
     assert script.ledger.tradability(code, last + timedelta(1), "2016-12-31") == []
 
 

@@ -1,4 +1,4 @@
-"""Rights to the end, and settlement (rules 18 to 21)."""
+"""Subscription rights until they are valued, and final settlement (rules 18 to 21)."""
 
 from decimal import Decimal as D
 
@@ -55,7 +55,7 @@ def test_real_final_values_of_options_and_their_payoffs(ledger, load):
 
 
 def issue(load, year=2024, payment="06-03"):
-    """200 rights a contract at 20. May settles on 2024-05-15 and 2019-05-15, and June on the 19th."""
+    """Load an issue of 200 rights a contract at NT$20. May settles on the 15th and June on the 19th."""
     load(f"{year}-04-01 1234 list symbol=EXF shares=2000")
     load(f"{year}-05-06 1234 rights_issue rights=0.1 subscription_price=20 payment_date={year}-{payment}")
     closes = {"05-14": 21, "05-15": 22, "06-03": 23, "06-19": 24}

@@ -62,7 +62,7 @@ def test_a_title_that_states_a_period_covers_it(ledger, take, text):
 def test_a_file_that_may_have_been_filtered_covers_nothing(ledger, take, text, warning):
     (imported,) = take(text)
     assert imported.new == 1 and covered(ledger) == []
-    assert [warning in said for said in imported.warnings if "covers no period" in said] == [True] * bool(warning)
+    assert [warning in said for said in imported.warnings if "covers no period" in said] == ([True] if warning else [])
 
 
 def test_a_period_with_no_action_is_covered_too(ledger, take):

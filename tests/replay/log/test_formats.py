@@ -43,7 +43,7 @@ def test_a_store_of_format_1_opens_whole(store, ledger):
     assert ledger.find("EX1", "202406", "2024-05-06").rights[0].quantity == D("100.5")
     assert ledger.import_files([DATA / "notice.txt"])[0].new == 0
     assert ledger.import_files([MEGA])[0].new == 6
-    assert store.claimed_format() == 1  # it has no sheet yet
+    assert store.claimed_format() == 1  # the store has no daily file yet
 
 
 @pytest.mark.parametrize("fixture", DIGESTS)
@@ -83,7 +83,7 @@ def test_both_formats_give_a_row_the_same_id_terms_and_source(store, ledger):
 
 
 def test_a_store_of_format_2_opens_whole(store, ledger):
-    """It has a retracted tick file, and a corrected row of the second report."""
+    """The fixture has a retracted tick file, and a corrected row of the second report."""
     store.copy(DATA / "format-2.db")
     assert {event.event for event in ledger.events(sheets=True)} >= set(DAILY_FILE_EVENTS)
     assert [months(ledger.as_known(at), "EYF", "2024-04-02")[-6:] for at in (4, 6)] == ["202412", "202409"]

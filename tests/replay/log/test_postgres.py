@@ -83,7 +83,7 @@ def test_the_documented_roles(store, write):
     refused = run(f"import {halt} --db {auditor}")
     assert refused.exit_code == 2 and "this role or server may not" in refused.stderr
     assert ask(f"import {halt} --db {desk}")[0]["new"] == 1
-    store.claim_format(1)  # which a desk may not change
+    store.claim_format(1)  # a desk's role may not change the format mark
     assert ask(f"import {write(tables.report('2024/01/03', CLF='202401'))} --db {desk}")[0]["new"] == 1
     with psycopg.connect(desk) as db, pytest.raises(psycopg.IntegrityError):
         db.execute("UPDATE stored_events SET topic = 'x'")

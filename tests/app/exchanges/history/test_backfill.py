@@ -98,7 +98,7 @@ def test_a_dry_run_says_what_it_would_ask_and_asks_nothing(server):
 
 def test_a_name_needs_only_its_own_exchange_kind_and_pages(server, listed, load, take):
     load("2024-04-01 5678 in_list symbol=OXF shares=2000")
-    take(tables.results("113/04/08|1234|50|48|2.000000|息|48"))  # which shows where it trades
+    take(tables.results("113/04/08|1234|50|48|2.000000|息|48"))  # TWSE's row shows where 1234 trades
     stock = "113/05/06|{}|22|20|2.000000|權|20"
     server.replies["TWT49U"] = tables.results(stock.format(1234), stock.format(5678), stock.format(9999))
     fill(f"exf {MAY} --only actions --only reports --only settlements")

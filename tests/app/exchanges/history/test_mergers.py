@@ -23,7 +23,7 @@ def server(own_folder, monkeypatch, load):
 
 @pytest.fixture
 def reduced(server, take):
-    take(tables.contract_adj("減資"))  # which gives no ratio
+    take(tables.contract_adj("減資"))  # ContractAdj gives no ratio for a reduction
 
 
 def fill(options):

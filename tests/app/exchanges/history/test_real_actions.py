@@ -90,7 +90,7 @@ def test_a_run_that_is_killed_and_resumed_gives_the_same_answers(products, monke
                 process.kill()
         ask(" ".join(command))
         asked = requests()
-        assert len(asked) - len(set(asked)) <= 2  # the one that was under way at each kill
+        assert len(asked) - len(set(asked)) <= 2  # only the request under way at each kill is repeated
         ask(" ".join(command) + " --db whole.db")
         assert set(requests()[len(asked) :]) == set(asked)
         assert resumed.adjustments() == whole.adjustments() != []

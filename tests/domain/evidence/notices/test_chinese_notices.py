@@ -56,7 +56,7 @@ def test_taiwan_life_merges_into_ctbc(ledger, take, notice_first):
         ({"CN1": "201512", "CN2": FOUR}, of("CN1", "201512", 2162) | of("CN2", FOUR, "3225.8")),
         ({"CN1": FOUR}, of("CN1", FOUR, "3225.8")),
         ({"CN1": "201510"}, of("CN1", "201510", "3225.8")),  # a month that the old CN1 never had
-        ({"CN1": "201512"}, {("CN1", "201512"): None}),  # either could be this
+        ({"CN1": "201512"}, {("CN1", "201512"): None}),  # the old CN1 or the merged one could hold this month
     ],
 )
 def test_a_later_report_settles_a_conditional_symbol(ledger, take, shown, expected):
@@ -187,7 +187,7 @@ def test_reconcile_and_the_journal_show_it(ledger, take, write):
 
 
 def script_notices(ledger, round_):
-    """One for each adjustment that the script prints, with the months that were live on its eve."""
+    """A Chinese notice for each adjustment that the script prints, with the months that were live on its eve."""
     with (DATA / "scenarios" / "printed-adjustments.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["round"] == round_]
     months = {(str(a.date), a.from_symbol): " ".join(a.months) for a in ledger.adjustments()}
