@@ -1,6 +1,6 @@
 """An event-sourced record of TAIFEX stock and ETF futures and options.
 
-The names here are the public API. The modules behind them are not.
+The names in `__all__` are the public API. The modules that define them are private, and may move.
 """
 
 from contract_lifecycle.books.answers import AccountTotal, BookChanges, Position, PositionTotal, UpcomingPosition

@@ -1,4 +1,4 @@
-"""The public entry point: a store, the questions that it answers, and the ways to add to it."""
+"""`Ledger`, the public entry point: it opens a store, answers the queries of `LedgerView`, and records facts."""
 
 from __future__ import annotations
 
@@ -21,16 +21,16 @@ from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.view import LedgerView
 
 
-def _saying_english(say: Callable[[str], None] | None) -> Callable[[Message], None]:
-    """A caller's own function for lines of text, as one that takes messages."""
+def _passing_english_to(say: Callable[[str], None] | None) -> Callable[[Message], None]:
+    """Wrap a caller's function, which takes lines of English text, in a function that takes messages."""
     return lambda message: say(english(message)) if say else None
 
 
 class Ledger(LedgerView):
-    """A store: `db` (a path or a PostgreSQL URL), else LIFECYCLE_DB, else lifecycle.db.
+    """An open store: the one at `db` (a path or a PostgreSQL URL), else at LIFECYCLE_DB, else lifecycle.db.
 
-    The first import makes it, and a query never does.
-    It is safe to share between threads. `progress` is called with a label, the work done and the total.
+    The first import creates the store, and a query never does. A `Ledger` is safe to share between threads.
+    During long work, `progress` is called with a label, the work done and the total.
     """
 
     def __init__(self, db: File | None = None, *, progress: Callable[[str, int, int], None] | None = None) -> None:
@@ -52,7 +52,7 @@ class Ledger(LedgerView):
         self._store.close()
 
     def refresh(self) -> None:
-        """Make `find` see another process's writes now, rather than within a second. Other queries always do."""
+        """Make `find` see another process's writes now, not within a second. Other queries see them at once."""
         self._find_index.expire()
 
     def import_files(
@@ -64,9 +64,10 @@ class Ledger(LedgerView):
         on: Day | None = None,
         by: str | None = None,
     ) -> list[Imported]:
-        """Record the files' events in one transaction. Raises InputError, with every fault, and writes nothing.
+        """Record the files' events, all or none. Bad input raises InputError, which lists every fault.
 
-        `strict` refuses events that cannot apply yet. `on` dates a detail page or a list of underlyings.
+        `strict` refuses events that cannot apply yet. `on` gives the date of a file that does not state its own: TWSE's
+        detail page of an ex-date, or TAIFEX's list of underlyings.
         """
         return self._rows(Imported, recording.import_files(self._store, files, dry_run, strict, on, by))
 
@@ -83,7 +84,7 @@ class Ledger(LedgerView):
     ) -> list[Synced]:
         """Fetch today's tables, keep the raw replies, and record those that can be read in full, in one transaction.
 
-        Then it catches up, as `backfill` would, on the days that it missed. A table that failed has `ok` False.
+        The days since the last sync are then fetched as `backfill` would. A table that failed has `ok` False.
         `urls` overrides the base addresses of `taifex`, `twse` and `tpex`, and those that `backfill` takes.
         """
         options = FetchOptions(urls, evidence, timeout, retries, pace, user_agent, by)
@@ -107,13 +108,13 @@ class Ledger(LedgerView):
         say: Callable[[str], None] | None = None,
         user_agent: str | None = None,
     ) -> list[Backfilled]:
-        """Fetch the history that the store lacks, recording it as it comes. It may be stopped, and called again.
+        """Fetch the history that the store lacks, and record each reply as it comes, so that a stopped run can resume.
 
         `only` picks kinds of table, and `again` asks for finished periods too. `say` is given the forecast and the
         progress. `urls` overrides the base addresses of `taifex_web`, `twse_web` and `tpex_web`.
         """
         options = FetchOptions(urls, evidence, timeout, retries, pace, user_agent, by)
-        rows = fetching.backfill(self._view, names, start, end, only, again, dry_run, options, _saying_english(say))
+        rows = fetching.backfill(self._view, names, start, end, only, again, dry_run, options, _passing_english_to(say))
         return self._rows(Backfilled, rows)
 
     def correct(
@@ -125,7 +126,7 @@ class Ledger(LedgerView):
         dry_run: bool = False,
         by: str | None = None,
     ) -> Amendment:
-        """Record a new version of an event, with these columns changed. None or empty text clears one."""
+        """Record a new version of an event, with these columns changed. None or empty text clears a column."""
         return self._one(Amendment, recording.amend(self._store, id, dict(terms), reason, dry_run, by))
 
     def retract(self, id: str, *, reason: str, dry_run: bool = False, by: str | None = None) -> Amendment:
@@ -133,11 +134,11 @@ class Ledger(LedgerView):
         return self._one(Amendment, recording.amend(self._store, id, None, reason, dry_run, by))
 
     def verify(self, expect: str | None = None) -> Verification:
-        """Check the chain and the tables, and that the log begins with the one whose digest was `expect`."""
+        """Check the hash chain and the tables, and that the log begins with the log whose digest was `expect`."""
         return self._one(Verification, verify_and_export.verify(self._store, expect))
 
     def export(self) -> Iterator[str]:
-        """The log, a line of JSON for each event. Saved with line ends, `import_files` reads it."""
+        """Yield the log as one line of JSON for each event. `import_files` reads a file of these lines."""
         return verify_and_export.export(self._store)
 
     def report(
@@ -151,9 +152,9 @@ class Ledger(LedgerView):
         lang: Language = "en",
         by: str | None = None,
     ) -> Path:
-        """Write one underlying's working paper, from the log itself, and return its full path.
+        """Write one underlying's working paper, replayed from the log, and return the file's full path.
 
-        It is a single HTML file, or a PDF if `output` ends in .pdf. `by` is who it names as its maker.
+        The paper is a single HTML file, or a PDF if `output` ends in .pdf. `by` is the person named as its maker.
         """
         return audit_page.write_report(self._view, name, output, on, known_at, announced_by, lang, by)
 
@@ -167,8 +168,8 @@ class Ledger(LedgerView):
         lang: Language = "en",
     ) -> None:
         """Serve the read-only audit page until interrupted. `say` is given its address, and any warning."""
-        audit_page.serve(self._store, host, port, allow_hosts, _saying_english(say), lang)
+        audit_page.serve(self._store, host, port, allow_hosts, _passing_english_to(say), lang)
 
     def rebuild(self) -> Rebuilt:
-        """Make the tables again from the log."""
+        """Discard the tables, and build them again from the log."""
         return self._store.rebuild()

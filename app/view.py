@@ -51,10 +51,10 @@ Frame = TypeVar("Frame")
 
 
 class LedgerView:
-    """Queries over one state of knowledge. A `Ledger` is the view of everything recorded so far.
+    """The queries, answered from the events known at one moment. A `Ledger` is the view of everything recorded so far.
 
     `name` is an underlying's code or short name, a prefix, a symbol or a contract's code; None is everything.
-    One that is not loaded gives an empty list and an UnknownNameWarning.
+    A name that the store does not know gives an empty list and an UnknownNameWarning.
     A contract's code, such as CDFL3, may stand for `symbol` and `month` too. A day of None is today in Taipei.
     """
 
@@ -67,14 +67,14 @@ class LedgerView:
         return research.new_enricher(self._view)
 
     def _rows(self, row_class: type[Answer], rows: Iterable[object], name: Named | None = None) -> list[Answer]:
-        """The rows in English. If there are none, it warns of a `name` that no contract ever had."""
+        """Return the rows with their messages in English. If there are none, warn if no contract ever had `name`."""
         found = AnswerList(map(in_english, rows), row_class)
         if not found:
             self._warn_if_never_loaded(name, stacklevel=4)
         return found
 
     def _one(self, answer_class: type[Answer], answer: object) -> Answer:
-        """The answer in English. `answer_class` tells a type checker what that is."""
+        """Return the answer with its messages in English. `answer_class` only tells a type checker its type."""
         return cast(Answer, in_english(answer))
 
     def _warn_if_never_loaded(self, name: Named | None, stacklevel: int = 3) -> None:
@@ -83,27 +83,27 @@ class LedgerView:
 
     @property
     def position(self) -> int:
-        """That of the last event that this view knows."""
+        """The position in the log of the last event that this view knows."""
         return self._view.position
 
     @property
     def digest(self) -> str:
-        """Of the log up to that event, as recorded. `verify` checks it."""
+        """The recorded hash of the log up to this view's position. `verify` checks it against the events."""
         return self._view.digest
 
     def as_known(self, at: Moment | None = None, announced_by: Day | None = None) -> LedgerView:
-        """The same queries, from the events recorded up to a position or time, and announced by a day.
+        """Return a view of only the events recorded up to a position or time, and announced by a day.
 
         Both bounds are included. The view's answers never change, whatever is recorded later.
         """
         return LedgerView(as_known(self._view, at, announced_by))
 
     def contracts(self, name: Named | None = None, on: Day | None = None) -> list[Contract]:
-        """A row per series that is live on the day."""
+        """Return a row for each series that is live on the day."""
         return self._rows(Contract, list_contracts(self._view, name, on), name)
 
     def find(self, symbol: str, month: str | None = None, on: Day | None = None) -> Contract | None:
-        """What the symbol and month stood for on the day. A vacant symbol gives None, never its last owner."""
+        """Return the contract that had the symbol and month on the day, or None if no live series had them."""
         snapshot = self._find_index.snapshot
         try:
             # A backtest calls this for every row, so arguments that need no parsing are looked up at once.
@@ -116,17 +116,20 @@ class LedgerView:
     def adjustments(
         self, name: Named | None = None, start: Day | None = None, end: Day | None = None
     ) -> list[Adjustment]:
-        """A row per adjusted symbol, renamed or not. Both bounds are included, and either may be left out."""
+        """Return a row for each adjusted symbol, renamed or not. Both days are included, and are optional."""
         return self._rows(Adjustment, list_adjustments(self._view, name, start, end), name)
 
     def tradability(
         self, name: Named | None = None, start: Day | None = None, end: Day | None = None
     ) -> list[Tradability]:
-        """A row per calendar day and live series. With one bound, that day alone."""
+        """Return each live series' status on each calendar day. If only one day is given, only that day is listed."""
         return self._rows(Tradability, list_tradability(self._view, name, start, end), name)
 
     def timeline(self, name: Named | None = None, start: Day | None = None, end: Day | None = None) -> list[Period]:
-        """The periods of each series that had the name between the days, by date. `name` may be a series' id."""
+        """Return the periods of unchanged terms and status of each series that had the name between the days.
+
+        They are sorted by date. `name` may be a series' id.
+        """
         return self._rows(Period, list_periods(self._view, name, start, end), name)
 
     def stream(
@@ -137,25 +140,25 @@ class LedgerView:
         *,
         types: Iterable[str] | str | None = None,
     ) -> list[LifecycleEvent]:
-        """The lifecycle events by date and order, through `end` or else a week from today. `types` keeps only some.
+        """Return the lifecycle events in order, through `end` or else a week from today. `types` filters them by type.
 
-        Each event is whole, with every series that it touches. A merger is found under both companies.
+        Each event lists every series that it touches, not only those of `name`. A merger is found under both companies.
         """
         return self._rows(LifecycleEvent, list_lifecycle_events(self._view, name, start, end, types), name)
 
     def succession(self, name: Named | None = None) -> Succession:
-        """Which symbol became which, across mergers."""
+        """Return the graph of which symbol became which, across mergers."""
         self._warn_if_never_loaded(name)
         return self._one(Succession, get_succession(self._view, name))
 
     def explain(self, symbol: str, month: str | None = None, on: Day | None = None) -> list[Step]:
-        """Each step from the series' listing to the day. Raises NotFoundError, which says why."""
+        """Return each step from the series' listing to the day. If there is no such series, NotFoundError says why."""
         return self._rows(Step, explain_series(self._view, symbol, month, on))
 
     def follow(
         self, symbol: str, month: str | None = None, start: Day | None = None, end: Day | None = None
     ) -> Followed:
-        """The series that had this symbol on `start`, as it stood on `end`, which may be earlier."""
+        """Return the series that had this symbol on `start`, as it stood on `end`, which may be earlier."""
         return self._one(Followed, follow_series(self._view, symbol, month, start, end))
 
     def settle(
@@ -168,21 +171,25 @@ class LedgerView:
         strike: Amount | None = None,
         right: OptionRight | None = None,
     ) -> Settlement:
-        """The final value of the series that has this symbol on its last trading day, and an option's payoff.
+        """Return the final value of the series that has this symbol on its last trading day, and an option's payoff.
 
-        Without a price, it takes that of TAIFEX's table of final settlements."""
+        Without `price`, the price comes from TAIFEX's table of final settlements.
+        """
         return self._one(Settlement, settle_contract(self._view, symbol, month, price, close, strike, right))
 
     def diff(self, name: Named | None, start: Day, end: Day | None = None) -> list[Change]:
-        """Each change that took effect after `start`, and through `end`."""
+        """Return each change that took effect after `start`, and through `end`."""
         return self._rows(Change, diff_days(self._view, name, start, end), name)
 
     def diff_since(self, earlier: LedgerView, name: Named | None = None, on: Day | None = None) -> list[Change]:
-        """How this view's answers differ from another's: on one day, or else from the first day that each does."""
+        """Return how this view's answers differ from those of `earlier`.
+
+        With `on`, only that day is compared. Without it, each difference is dated by the first day on which it shows.
+        """
         return self._rows(Change, diff_views(self._view, earlier._view, name, on), name)
 
     def reconcile(self, files: Iterable[File] | File, *, on: Day | None = None) -> Reconciliation:
-        """What the files have that the store lacks, the reverse, and terms that differ. Nothing is written."""
+        """Compare exchange files with the store: what only one side has, and terms that differ. Nothing is written."""
         return self._one(Reconciliation, reconcile_files(self._view, files, on))
 
     def positions(
@@ -194,9 +201,10 @@ class LedgerView:
         start: Day | None = None,
         columns: Mapping[str, str] | None = None,
     ) -> list[Position]:
-        """Each row of a book, carried to the day from its own date or `start`. `limit` is in standard contracts.
+        """Return each row of a book, carried to the day from the row's own date, or else from `start`.
 
-        `columns` gives the book's own header for any of our columns, as in {"account": "客戶編號"}.
+        `limit` is a position limit in standard contracts. `columns` gives the book's own header for any of our columns,
+        as in {"account": "客戶編號"}.
         """
         return self._rows(Position, carry_positions(self._view, file, on, limit, start, columns))
 
@@ -209,11 +217,11 @@ class LedgerView:
         start: Day | None = None,
         columns: Mapping[str, str] | None = None,
     ) -> list[PositionTotal]:
-        """The same, combined per account, underlying and kind."""
+        """Return the rows of `positions`, combined per account, underlying and kind."""
         return self._rows(PositionTotal, total_positions(self._view, file, on, limit, start, columns))
 
     def upcoming(self, name: Named | None = None, on: Day | None = None, *, days: int = 7) -> list[Upcoming]:
-        """Each change that takes effect in the days after `on`, with its cause, and the last trading days from `on`."""
+        """Return each change that takes effect in the `days` after `on`, and each last trading day from `on` on."""
         return self._rows(Upcoming, list_upcoming(self._view, name, on, days), name)
 
     def book_changes(
@@ -226,20 +234,23 @@ class LedgerView:
         start: Day | None = None,
         columns: Mapping[str, str] | None = None,
     ) -> BookChanges:
-        """The same for each position of a book, with totals. One that has no dates is as of `start`, else of `on`."""
+        """Return the upcoming changes to each position of a book, with totals by account.
+
+        A book that has no dates is taken to be as of `start`, or else of `on`.
+        """
         self._warn_if_never_loaded(name)
         return self._one(BookChanges, get_book_changes(self._view, file, name, on, days, start, columns))
 
     def enrich(self, trades: Frame, *, typed: bool = False) -> Frame:
-        """A polars or pandas frame of date, symbol and month, with each row's terms added.
+        """Return a polars or pandas frame of date, symbol and month, with each row's contract terms added.
 
-        `typed` makes numbers of its prices and volumes, and adds `notional`.
+        `typed` makes numbers of the frame's prices and volumes, and adds `notional`.
         """
         enriched: Frame = self._enricher.enrich(trades, typed)
         return enriched
 
     def enrich_file(self, file: File, output: File, *, typed: bool = False) -> Enriched:
-        """The same from file to file, streamed. `output` is CSV, unless it ends in .parquet, .json or .xlsx."""
+        """Stream a file through `enrich`. `output` is written as CSV, unless it ends in .parquet, .json or .xlsx."""
         return research.enrich_to_file(self._enricher, file, output, typed)
 
     @overload
@@ -249,9 +260,10 @@ class LedgerView:
     @overload
     def continuous(self, prices: Frame, name: Named, *, roll_days: int = 0) -> Frame: ...
     def continuous(self, prices: Any, name: Named, *, roll_days: int = 0) -> Any:
-        """One long future, held through its renames and rolled `roll_days` trading days before its last.
+        """Return the daily prices and profits of one long future, held through its renames and rolled month to month.
 
-        `prices` are daily reports or rows of date, symbol, month and price. Files give a list, and a frame a frame.
+        The position rolls `roll_days` trading days before a month's last trading day. `prices` are daily reports, or
+        rows of date, symbol, month and price. The result is a frame if `prices` is one, and otherwise a list.
         """
         rows = self._rows(ContinuousPrice, research.continuous_series(self._view, prices, name, roll_days))
         return research.in_the_form_of(prices, rows)
@@ -265,36 +277,37 @@ class LedgerView:
         by: str | None = None,
         since: Moment | None = None,
     ) -> list[LoggedEvent]:
-        """The log, in the order of recording. `name` may be an event's id, or its start, for all its versions.
+        """Return the log's events, in the order of recording.
 
-        A day of a report or a list is recorded as one sheet. Its rows are listed, or with `sheets` the sheet itself.
-        `corrections` keeps those and the retractions, each as a `Correction`. `since` keeps what came after a
-        position, or from a time or a day on.
+        `name` may be an event's id, or the id's first characters, to list every version of that event. One day of a
+        report or a list is recorded as one daily file, whose rows are listed unless `sheets` asks for the files.
+        `corrections` keeps only corrections and retractions, each as a `Correction`. `since` keeps what was recorded
+        after a position, or from a time or a day on.
         """
         rows = journal.list_logged_events(self._view, name, corrections, by, since, sheets)
         is_a_name = not rows and not journal.id_of(self._view, name)
         return self._rows(Correction if corrections else LoggedEvent, rows, name if is_a_name else None)
 
     def check(self, name: Named | None = None) -> list[Problem]:
-        """Events that cannot apply, terms that are unknown, and sources that disagree."""
+        """Return the open problems: events that cannot apply, terms that are unknown, and sources that disagree."""
         return self._rows(Problem, list_problems(self._view, name), name)
 
     def coverage(self, name: Named | None = None, start: Day | None = None, end: Day | None = None) -> list[Coverage]:
-        """A row per underlying and period, which says whether the sources hold every action of those days.
+        """Return a row for each underlying and period, which says whether the sources hold every action of those days.
 
         The bounds default to the underlying's first known day, and to today or its last source, whichever is later.
         """
         return self._rows(Coverage, list_coverage(self._view, name, start, end), name)
 
     def freshness(self, name: Named | None = None) -> Freshness:
-        """Where the sources begin and end, and how far they are complete."""
+        """Return the days on which the sources begin and end, and how far they are complete."""
         self._warn_if_never_loaded(name)
         return get_freshness(self._view, name)
 
     def underlyings(self, search: Named = "") -> list[Underlying]:
-        """Those that have or had a product, by code, name, part of a name, prefix, symbol or contract."""
+        """Find underlyings that have or had a product, by code, name, part of a name, prefix, symbol or contract."""
         return self._rows(Underlying, search_underlyings(self._view, search))
 
     def why_empty(self, name: Named | None = None, on: Day | None = None) -> str:
-        """Why no contract of that name was live on the day. Raises NotFoundError if none ever was."""
+        """Return why no contract of that name was live on the day. Raise NotFoundError if none was ever live."""
         return english(names.why_empty(self._view, name, on))

@@ -1,4 +1,4 @@
-"""The `lifecycle` command: a thin layer over Ledger."""
+"""The `lifecycle` command line: the group that holds every command, and turns errors into messages and exit codes."""
 
 import io
 import sys
@@ -33,9 +33,9 @@ from contract_lifecycle.output.control_characters import safe
 from contract_lifecycle.queries.common.declaration import declared_queries
 
 
-class _Commands(translated_help.Group):
+class _MainGroup(translated_help.Group):
     def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
-        with translated_help.in_language(translated_help.chosen(sys.argv[1:] if args is None else args)):
+        with translated_help.in_language(translated_help.chosen_language(sys.argv[1:] if args is None else args)):
             return super().main(args, *rest, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -45,18 +45,19 @@ class _Commands(translated_help.Group):
             say(message_of(error))
             ctx.exit(1 if isinstance(error, NotFoundError) else 2)
         except click.UsageError as error:
-            said = error.format_message()  # it may quote a file's name
-            shown = safe(said)
-            raise error if shown == said else click.UsageError(shown, error.ctx) from None
+            # A usage error may quote a file's name, in which control characters must not reach the terminal.
+            text = error.format_message()
+            shown = safe(text)
+            raise error if shown == text else click.UsageError(shown, error.ctx) from None
         except BrokenPipeError:
-            raise  # click ends quietly, as `| head` expects
+            raise  # click then exits without a message, as a pipe to `head` expects
         except OSError as error:
             file = error.filename or Message("the output")
             say(Message("cannot use {file}: {error}", file=file, error=error.strerror or str(error)))
             ctx.exit(2)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(cls=_MainGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @DB
 @LANG
 @click.version_option(package_name="contract-lifecycle")
@@ -93,6 +94,6 @@ for _name, _query in declared_queries().items():
 def main() -> None:
     for output in (sys.stdout, sys.stderr):
         if isinstance(output, io.TextIOWrapper):
-            # JSON and CSV are UTF-8 whatever the locale, as under cron.
+            # Piped output is UTF-8 even where the locale is not, as under cron, since programs read JSON and CSV so.
             output.reconfigure(encoding=None if output.isatty() else "utf-8", errors="replace")
     lifecycle(prog_name="lifecycle")

@@ -1,4 +1,4 @@
-"""Messages, which go to standard error in the reader's language."""
+"""Printing notes, warnings and usage errors, which go to standard error in the reader's language."""
 
 import sys
 from collections.abc import Sequence
@@ -16,12 +16,12 @@ _WARNINGS_SHOWN = 20
 
 def say(message: Message) -> None:
     for line in safe(translated(message)).split("\n"):
-        # One that ends in a command to copy stays on its line.
+        # A line that holds a `lifecycle correct` command is not wrapped, so that the command can be copied.
         click.echo(indented(line, None if " lifecycle correct " in line else room(sys.stderr), "", "  "), err=True)
 
 
 def usage_error(message: Message) -> click.UsageError:
-    """click prints the error itself, so it is given the text."""
+    """Return a usage error whose message is already translated, since click prints the text itself."""
     return click.UsageError(translated(message))
 
 
@@ -30,6 +30,7 @@ def warning(message: Message) -> Message:
 
 
 def warn(warnings: Sequence[Message], dry_run: bool = False) -> None:
+    """Print the first warnings and count the rest. After a dry run, also say that nothing was written."""
     for message in warnings[:_WARNINGS_SHOWN]:
         say(warning(message))
     if (more := len(warnings) - _WARNINGS_SHOWN) > 0:

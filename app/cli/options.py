@@ -1,4 +1,4 @@
-"""The options that commands share."""
+"""The options that several commands share, and the decorators that open the store for a command."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -24,7 +24,7 @@ from contract_lifecycle.replay.store_view import StoreView
 Command = Callable[..., None]
 
 
-class _Day(click.ParamType):  # type: ignore[type-arg]  # it takes no parameter in click 8.3
+class _Day(click.ParamType):  # type: ignore[type-arg]  # ParamType is not generic in click 8.3
     name = "date"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:
@@ -78,7 +78,7 @@ BY = click.option("--by", metavar="WHO", help="Who records it. Default: LIFECYCL
 
 
 def pairs(given: Sequence[str], fault: Message) -> dict[str, str]:
-    """Of COLUMN=VALUE."""
+    """Parse arguments of the form COLUMN=VALUE. A missing "=" or a repeated column is the usage error `fault`."""
     found = dict(parts for pair in given if len(parts := re.split("[=＝]", pair, maxsplit=1)) == 2)
     if len(found) != len(given):
         raise usage_error(fault)
@@ -86,11 +86,12 @@ def pairs(given: Sequence[str], fault: Message) -> dict[str, str]:
 
 
 def headers(given: Sequence[str]) -> dict[str, str]:
+    """Parse the --column options into the book's own header for each of our columns."""
     return pairs(given, Message("give each --column once, as COLUMN=HEADER, such as account=客戶編號"))
 
 
 def declared(parameter: Parameter) -> Callable[[Command], Command]:
-    """A query's parameter as click's argument or option."""
+    """Return the click argument or option for one of a query's declared parameters."""
     settings: dict[str, Any] = {"required": parameter.required, "metavar": parameter.metavar}
     if parameter.default is not None:
         settings["default"] = parameter.default
@@ -117,7 +118,7 @@ def with_store(command: Command) -> Command:
 
 
 def with_view(command: Command) -> Command:
-    """For a query: add --known-at and --announced-by too, and pass a view of the store as it was known then."""
+    """Add the options of `with_store`, --known-at and --announced-by, and pass a view of the store as known then."""
 
     @KNOWN_AT
     @ANNOUNCED_BY

@@ -31,10 +31,12 @@ if TYPE_CHECKING:
     from contract_lifecycle.output.files.workbook import Sheet
 
 Format = Literal["text", "json", "csv", "xlsx", "parquet"]
-_OF_FILES: dict[str, Format] = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet"}
+_FORMAT_BY_SUFFIX: dict[str, Format] = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet"}
 
 
 class _Answer(NamedTuple):
+    """An answer, or one of its tables, that is held until `Output.finish` writes the file."""
+
     value: Any
     kind: type
     title: Message | None = None
@@ -42,7 +44,8 @@ class _Answer(NamedTuple):
 
 
 def format_of(file: str) -> Format:
-    found = _OF_FILES.get(Path(file).suffix.lower())
+    """Return the format that a file's suffix names. Raise if it is unknown, or needs an extra that is missing."""
+    found = _FORMAT_BY_SUFFIX.get(Path(file).suffix.lower())
     if found is None:
         raise InputError(Message("{file}: the name must end in .csv, .json, .xlsx or .parquet", file=file))
     if found in ("xlsx", "parquet"):
@@ -51,7 +54,11 @@ def format_of(file: str) -> Format:
 
 
 class Output:
-    """A file is written by `finish`, since a workbook holds what is said after the answer too."""
+    """The destination of one command's answer.
+
+    Standard output is written at once. A file is only written by `finish`, since a workbook also holds the notes and
+    warnings that follow the answer.
+    """
 
     def __init__(self, view: StoreView, format: Format, is_wide: bool = False, file: str | None = None) -> None:
         self.format, self._view, self.is_wide, self._file = format, view, is_wide, file
@@ -66,11 +73,12 @@ class Output:
 
     @property
     def is_fitted(self) -> bool:
+        """Whether tables are cut to the width of a terminal."""
         return self.format == "text" and not self.is_wide and plain_tables.room() is not None
 
     @property
     def shows_names(self) -> bool:
-        """Not to a pipe, where a program may count on each field's place."""
+        """Whether a company's name is shown beside its code. In a pipe it is not, since it would shift the fields."""
         return self.is_wide or plain_tables.room() is not None
 
     def company(self, code: str | None) -> str:
@@ -78,14 +86,14 @@ class Output:
         return " ".join(filter(None, (code, name)))
 
     def rows(self, rows: Sequence[Any], columns: Columns, without: str = "", title: Message | None = None) -> None:
-        """Show a list. `without` is a column that people are not shown, and `title` is for a table after the first."""
+        """Show a list of rows. Tables and workbooks leave out the column `without`. A later table has a `title`."""
         if self._file:
             self._answers.append(_Answer(rows, columns.row_class, title, without))
         elif self.format == "json":
             click.echo(json_text(rows))
         elif self.format == "csv":
             if isinstance(sys.stdout, io.TextIOWrapper):
-                sys.stdout.reconfigure(newline="")  # or Windows would add a CR of its own
+                sys.stdout.reconfigure(newline="")  # CSV rows end in CRLF already, and Windows would add a second CR
             sys.stdout.write(escaped(csv_text(rows, columns.row_class), sys.stdout.isatty()))
         elif rows:
             if title:
@@ -104,6 +112,7 @@ class Output:
             plain_tables.print_table(rows, values)
 
     def one(self, value: Any) -> None:
+        """Show an answer that is a single value, not a list."""
         if self.format == "json" and self._file:
             self._answers.append(_Answer(value, type(value)))
         elif self.format == "json":
@@ -118,7 +127,7 @@ class Output:
         say(message)
 
     def remark(self, remarks: Remarks, require_complete: bool = False) -> None:
-        """Say a query's notes and its one line of warning. Exit 1 if a complete answer was required and is not."""
+        """Print a query's notes, and its warnings as one line. Exit 1 if `require_complete` is set and is not met."""
         for note in remarks.notes:
             self.note(note)
         warnings = [remarks.warning, remarks.warning_if_required if require_complete else None]
@@ -130,17 +139,20 @@ class Output:
         if require_complete and not remarks.is_complete:
             raise click.exceptions.Exit(1)
 
-    def finish(self, question: str) -> None:
+    def finish(self, command_line: str) -> None:
+        """Write the file, if the answer goes to one."""
         if not (self._file and self._answers):
             return
         answer, kind, *_ = self._answers[0]
         with replacing(self._file) as path:
             if self.format == "xlsx":
+                # Imported here because it needs the `files` extra.
                 from contract_lifecycle.output.files.workbook import write_workbook
 
-                about = About(question, self._view.position, self._complete, self._notes)
+                about = About(command_line, self._view.position, self._complete, self._notes)
                 write_workbook(self._sheets(), about, path)
             elif self.format == "parquet":
+                # Imported here because it needs the `frames` extra.
                 from contract_lifecycle.output.files.arrow import write_parquet
 
                 write_parquet(answer, kind, path)
@@ -150,6 +162,7 @@ class Output:
         say(Message("wrote {file}", file=self._file))
 
     def _sheets(self) -> "list[Sheet]":
+        # Imported here because it needs the `files` extra.
         from contract_lifecycle.output.files.workbook import Sheet
 
         return [

@@ -1,4 +1,4 @@
-"""The options that say where an answer goes."""
+"""The options that choose an answer's format and destination: --json, --csv, --wide and --output."""
 
 import os
 import re
@@ -17,6 +17,8 @@ from contract_lifecycle.replay.store_view import StoreView
 
 
 def with_output(command: Command) -> Command:
+    """Add --json, --csv and --wide, and pass the command an `Output` that writes in the chosen format."""
+
     @click.option("--json", "as_json", is_flag=True, help="Write JSON.")
     @click.option("--csv", "as_csv", is_flag=True, help="Write CSV.")
     @click.option("--wide", is_flag=True, help="Show every column, however wide.")
@@ -33,27 +35,28 @@ def with_output(command: Command) -> Command:
             return
         if form not in ("text", format_of(to_file)):
             raise usage_error(Message("the file's name says what -o writes, so leave out --{form}", form=form))
-        _check_not_read(to_file, [rest.get("file"), rest.get("book"), *rest.get("files", ())])
+        _refuse_to_overwrite_an_input(to_file, [rest.get("file"), rest.get("book"), *rest.get("files", ())])
         if "known_at" in context.params:
-            view = view.as_known(view.position, None)  # so that the file names the position of its own rows
+            # Pin the view, so that the log position stated in the file is the one that its rows were read at.
+            view = view.as_known(view.position, None)
         out = Output(view, format_of(to_file), wide, to_file)
         try:
             command(view, out, **rest)
         except click.exceptions.Exit:
-            out.finish(_question())
+            out.finish(_command_line())
             raise
-        out.finish(_question())
+        out.finish(_command_line())
 
     return run
 
 
 def with_answer(command: Command) -> Command:
-    """For a query, whose answer may go to a file."""
+    """Add the options of `with_output` and also --output, with which a query writes its answer to a file."""
     help = "Write to a file: .xlsx, .csv, .json or .parquet."
     return click.option("-o", "--output", "to_file", metavar="FILE", help=help)(with_output(command))
 
 
-def _check_not_read(output: str, inputs: list[str | None]) -> None:
+def _refuse_to_overwrite_an_input(output: str, inputs: list[str | None]) -> None:
     for file in inputs:
         if file and os.path.exists(file) and os.path.exists(output) and os.path.samefile(file, output):
             raise InputError(
@@ -61,8 +64,8 @@ def _check_not_read(output: str, inputs: list[str | None]) -> None:
             )
 
 
-def _question() -> str:
-    """The command, with its days as dates. The store is left out, since its address may hold a password."""
+def _command_line() -> str:
+    """Return the running command as text, for a workbook to state. --db is left out, since it may hold a password."""
     context = click.get_current_context()
     words = ["lifecycle", context.command.name or ""]
     for parameter in context.command.params:

@@ -1,4 +1,4 @@
-"""The progress bar."""
+"""The progress bar that commands show on a terminal during long work."""
 
 import sys
 from collections.abc import Callable
@@ -8,11 +8,11 @@ from time import monotonic
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import Message
 
-_QUIET_FOR = 0.5  # seconds
+_SECONDS_BEFORE_SHOWING = 0.5
 
 
 class ProgressBar:
-    """Appears on a terminal once work has taken a while, and is gone before the answer is printed."""
+    """A bar that appears on a terminal once work has taken a while, and is gone before the answer is printed."""
 
     def __init__(self) -> None:
         self._began = monotonic()
@@ -23,11 +23,12 @@ class ProgressBar:
         if total and done >= total - 1:
             self.close()
             return
-        if self._update is None and monotonic() - self._began > _QUIET_FOR and sys.stderr.isatty():
+        if self._update is None and monotonic() - self._began > _SECONDS_BEFORE_SHOWING and sys.stderr.isatty():
+            # Imported here to keep start-up fast.
             from rich.console import Console
             from rich.progress import Progress
 
-            # By default it would draw the answer into its own console, on standard error.
+            # By default rich captures standard output, and would print the command's answer on standard error.
             bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
             self._stack.enter_context(bar)
             task = bar.add_task(translated(label))

@@ -1,4 +1,4 @@
-"""Making a command from a query's declaration."""
+"""Making a click command from a `Query`, the declaration of a query's parameters, columns and remarks."""
 
 from collections.abc import Callable
 from typing import Any
@@ -33,7 +33,7 @@ def command_for(query: Query, *more_options: Callable[[Command], Command]) -> Ca
 
 
 def usual_command(query: Query) -> click.Command:
-    """The command that asks the query, shows the answer, and then says the query's remarks."""
+    """Return the command that asks the query, shows the answer, and then prints its notes and warnings."""
 
     @command_for(query)
     def command(view: StoreView, out: Output, require_complete: bool = False, **arguments: Any) -> None:

@@ -1,4 +1,4 @@
-"""The command's language: how it is chosen, and help and click's own messages in it."""
+"""Choosing the language of the command line, and showing help and click's own messages in that language."""
 
 import gettext
 import os
@@ -17,8 +17,12 @@ from contract_lifecycle.output.terminal.text_widths import indented, padded, wid
 _HELP = Message("Show this message and exit.")
 
 
-def chosen(arguments: Sequence[str]) -> Language:
-    """Before parsing, so that help and usage errors are in it too. The option itself refuses a wrong name."""
+def chosen_language(arguments: Sequence[str]) -> Language:
+    """Return the language named by --lang, LIFECYCLE_LANG or the locale.
+
+    This runs before click parses the arguments, so that help and usage errors are translated too. A name that is no
+    language is ignored here, and refused later by the --lang option.
+    """
     words = list(takewhile(lambda word: word != "--", arguments))
     given = [
         value if word == "--lang" else word.removeprefix("--lang=")
@@ -33,7 +37,10 @@ def chosen(arguments: Sequence[str]) -> Language:
 
 @contextmanager
 def in_language(language: Language) -> Iterator[None]:
-    """click looks its messages up in the process's own gettext domain, by the variable LANGUAGE."""
+    """Use the language for our messages and for click's, until the block ends.
+
+    click looks its messages up in the process's default gettext domain, in the language of the variable LANGUAGE.
+    """
     domain, before = gettext.textdomain(), os.environ.get("LANGUAGE")
     if language != "en":
         gettext.bindtextdomain(gettext.textdomain("click"), catalogue.FOLDER)
@@ -48,16 +55,16 @@ def in_language(language: Language) -> Iterator[None]:
 
 
 def paragraphs(help: str | None) -> list[str]:
-    """Each is one message of the catalogue."""
+    """Split a help text into paragraphs, each of which is one message of the catalogue."""
     return [" ".join(paragraph.split()) for paragraph in (help or "").split("\n\n") if paragraph.strip()]
 
 
-def _in_its_language(help: str | None) -> str:
+def _translated_help(help: str | None) -> str:
     return "\n\n".join(map(translations(readers_language()).gettext, paragraphs(help)))
 
 
 class _Formatter(click.HelpFormatter):
-    """click's own counts characters, and breaks lines only at spaces."""
+    """A help formatter for Chinese too. click's own ignores wide characters, and breaks lines only at spaces."""
 
     def write_text(self, text: str) -> None:
         margin = " " * self.current_indent
@@ -78,7 +85,7 @@ class _Context(click.Context):
 
 
 class Command(click.Command):
-    """Its docstring ends with an example."""
+    """A command whose help is translated. The help text ends with "Example: " and a command line."""
 
     context_class = _Context
 
@@ -89,18 +96,18 @@ class Command(click.Command):
     def format_help_text(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         formatter.write_paragraph()
         with formatter.indentation():
-            formatter.write_text(_in_its_language(self.about))
+            formatter.write_text(_translated_help(self.about))
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         options = [copy(option) for option in self.get_params(ctx) if isinstance(option, click.Option)]
         for option in options:
-            # click keeps its help option, in the language of the first call.
-            option.help = _in_its_language(_HELP.template if "--help" in option.opts else option.help)
+            # click caches the --help option with its text in the first language used, so we translate our own copy.
+            option.help = _translated_help(_HELP.template if "--help" in option.opts else option.help)
         with formatter.section(translated(Message("Options"))):
             formatter.write_dl([record for option in options if (record := option.get_help_record(ctx))])
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        """On a line of its own, unwrapped, so that it can be copied."""
+        """Write the example on a line of its own, unwrapped, so that it can be copied."""
         if example := (self.help or "").partition("Example: ")[2].strip():
             formatter.write(f"\n  {translated(Message('Example'))}:\n    {example}\n")
 
@@ -109,6 +116,6 @@ class Group(Command, click.Group):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_options(ctx, formatter)
         commands = ((name, self.commands[name]) for name in self.list_commands(ctx))
-        rows = [(name, _in_its_language(c.about).partition("\n")[0]) for name, c in commands if isinstance(c, Command)]
+        rows = [(name, _translated_help(c.about).partition("\n")[0]) for name, c in commands if isinstance(c, Command)]
         with formatter.section(translated(Message("Commands"))):
             formatter.write_dl(rows)

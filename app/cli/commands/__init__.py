@@ -1,1 +1,1 @@
-"""The commands that are more than a declared query and its table: they write, read files, or show in their own way."""
+"""The commands that need code of their own, because they write, read files, or show an answer in their own way."""

@@ -1,4 +1,4 @@
-"""The commands that keep a store in step with the exchanges."""
+"""The commands that keep a store in step with the exchanges: `reconcile`, `sync` and `backfill`."""
 
 from datetime import date
 from typing import Any

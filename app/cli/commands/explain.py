@@ -25,7 +25,7 @@ def explain(view: StoreView, out: Output, **given: Any) -> None:
 
 
 def _print_steps(steps: Sequence[Step[Message]], company: str) -> None:
-    told: set[str] = set()
+    hashes_shown: set[str] = set()
     print_line(concatenated(Message("Series {id}", id=steps[0].series_id), company and f"  {company}"), bold=True)
     margin = " " * 12
     for step in steps:
@@ -42,6 +42,6 @@ def _print_steps(steps: Sequence[Step[Message]], company: str) -> None:
         if step.source:
             source = Message("source: {source} (event {ids})", source=step.source, ids=", ".join(step.event_ids))
             print_line(source, margin, dim=True)
-        for sha256 in (sha256 for sha256 in step.source_sha256 if sha256 not in told):
+        for sha256 in (sha256 for sha256 in step.source_sha256 if sha256 not in hashes_shown):
             print_line(Message("SHA-256 of the file: {sha256}", sha256=sha256), margin, dim=True)
-        told.update(step.source_sha256)
+        hashes_shown.update(step.source_sha256)

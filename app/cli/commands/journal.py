@@ -1,4 +1,4 @@
-"""The commands that list and export the log."""
+"""The commands that show the log: `events` lists it, and `export` writes it out as a backup."""
 
 import sys
 from collections.abc import Sequence
@@ -41,12 +41,12 @@ def events(view: StoreView, out: Output, name: str | None, corrections: bool, **
         amendments = rows
         if is_id and not corrections:
             amendments = list_logged_events(view, name, True, filters["by"], filters["since"])
-        show = _print_details if out.format == "text" else _add_sheets
+        show = _print_details if out.format == "text" else _add_worksheets
         show(out, [] if corrections else rows, [row for row in amendments if isinstance(row, Correction)])
     out.remark(remarks_of(EVENTS, view, rows, name=name, corrections=corrections, **filters))
 
 
-def _add_sheets(out: Output, rows: Sequence[LoggedEvent], corrections: Sequence[Correction[Message]]) -> None:
+def _add_worksheets(out: Output, rows: Sequence[LoggedEvent], corrections: Sequence[Correction[Message]]) -> None:
     for title, columns, lines in journal_rows.tables(rows, corrections):
         out.rows(lines, columns, title=title)
 

@@ -1,4 +1,4 @@
-"""The commands that add to a store, or make its tables again."""
+"""The commands that write to a store: `import`, `correct`, `retract` and `rebuild`."""
 
 from datetime import date
 

@@ -47,9 +47,9 @@ def enrich(view: StoreView, out: Output, file: str, output: str, typed: bool, re
         summary.append(Message(": {reasons}", reasons=joined(COMMA, counts)))
     if result.unknown_terms:
         summary.append(Message("; {unknown_terms:,} with unknown shares or cash", unknown_terms=result.unknown_terms))
-    doubt = outside = None
+    incomplete = outside = None
     if result.incomplete:
-        doubt = Message(
+        incomplete = Message(
             "{count:,} of {rows:,} rows are incomplete: {gap}",
             count=result.incomplete,
             rows=result.rows,
@@ -62,7 +62,7 @@ def enrich(view: StoreView, out: Output, file: str, output: str, typed: bool, re
             start=fresh.start,
             end=fresh.end,
         )
-    out.remark(Remarks([concatenated(*summary)], doubt is None, together((doubt, outside))), require_complete)
+    out.remark(Remarks([concatenated(*summary)], incomplete is None, together((incomplete, outside))), require_complete)
 
 
 @subcommand()

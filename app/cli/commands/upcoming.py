@@ -45,10 +45,10 @@ def upcoming(
 ) -> None:
     if book is None and (totals or start or columns):
         raise usage_error(Message("--totals, --from and --column are for a book; give --book"))
-    given["on"] = arguments.day(given["on"])  # read the clock once, in case midnight passes
+    given["on"] = arguments.day(given["on"])  # Today's date is read once, in case midnight passes between two queries.
     if book is None:
         rows = list_upcoming(view, **given)
-        _show_market(out, rows, is_whole=not given["name"])
+        _show_market(out, rows, is_whole_market=not given["name"])
         remarks = remarks_of(UPCOMING, view, rows, **given)
     else:
         found = get_book_changes(view, book, start=start, columns=headers(columns), **given)
@@ -57,11 +57,11 @@ def upcoming(
     out.remark(remarks, require_complete)
 
 
-def _show_market(out: Output, rows: Sequence[Upcoming[Message]], is_whole: bool) -> None:
+def _show_market(out: Output, rows: Sequence[Upcoming[Message]], is_whole_market: bool) -> None:
     """On a terminal the whole market's expiries are only counted, since hundreds of them would bury the rest."""
 
     def is_counted(row: Upcoming[Message]) -> bool:
-        return is_whole and out.is_fitted and row.what == MONTH_EXPIRES
+        return is_whole_market and out.is_fitted and row.what == MONTH_EXPIRES
 
     out.rows([row for row in rows if not is_counted(row)], UPCOMING.columns)
     for (day, months), count in Counter((row.date, " ".join(row.months)) for row in rows if is_counted(row)).items():

@@ -1,4 +1,4 @@
-"""The commands that show a store in a browser."""
+"""The commands that show a store in a browser: `serve` for the audit page, and `report` for a working paper."""
 
 from datetime import date
 
