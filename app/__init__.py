@@ -1,100 +1,26 @@
 """An event-sourced record of TAIFEX stock and ETF futures and options.
 
-The names in `__all__` are the public API. The modules that define them are private, and may move.
+The names in `__all__`, which public_api.py lists, are the public API. The modules that define them are private.
 """
 
-from contract_lifecycle.books.answers import AccountTotal, BookChanges, Position, PositionTotal, UpcomingPosition
-from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError, UnknownNameWarning
-from contract_lifecycle.domain.lifecycle import (
-    Adjusted,
-    AdjustedEntry,
-    Delisted,
-    Expired,
-    Gone,
-    Halted,
-    LifecycleEvent,
-    Listed,
-    ListingsResumed,
-    ListingsSuspended,
-    Restated,
-    Resumed,
-    SeriesEntry,
-)
-from contract_lifecycle.domain.model.deliverable import Deliverable, Rights, SecondSecurity
-from contract_lifecycle.domain.model.underlyings import Underlying
-from contract_lifecycle.exchanges.answers import Backfilled, Difference, Reconciliation, Synced
-from contract_lifecycle.ledger import Ledger
-from contract_lifecycle.output.frames import to_frame
-from contract_lifecycle.output.html_repr import add_html_repr as _add_html_repr
-from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Node, Succession
-from contract_lifecycle.projections.answers.changes import Change, Upcoming
-from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
-from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
-from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-from contract_lifecycle.queries.explanation import Step
-from contract_lifecycle.queries.settlement import Settlement
-from contract_lifecycle.recording.answers import Amendment, Imported
-from contract_lifecycle.replay.answers import Rebuilt, Verification
-from contract_lifecycle.research.answers import ContinuousPrice, Enriched
-from contract_lifecycle.view import LedgerView
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "AccountTotal",
-    "Adjusted",
-    "AdjustedEntry",
-    "Adjustment",
-    "Amendment",
-    "Backfilled",
-    "BookChanges",
-    "Change",
-    "ContinuousPrice",
-    "Contract",
-    "Correction",
-    "Coverage",
-    "Delisted",
-    "Deliverable",
-    "Difference",
-    "Edge",
-    "Enriched",
-    "Expired",
-    "Followed",
-    "Freshness",
-    "Gone",
-    "Halted",
-    "Imported",
-    "InputError",
-    "Ledger",
-    "LedgerView",
-    "LifecycleError",
-    "LifecycleEvent",
-    "Listed",
-    "ListingsResumed",
-    "ListingsSuspended",
-    "LoggedEvent",
-    "Node",
-    "NotFoundError",
-    "Period",
-    "Position",
-    "PositionTotal",
-    "Problem",
-    "Rebuilt",
-    "Reconciliation",
-    "Restated",
-    "Resumed",
-    "Rights",
-    "SecondSecurity",
-    "SeriesEntry",
-    "Settlement",
-    "Step",
-    "StoreError",
-    "Succession",
-    "Synced",
-    "Tradability",
-    "Underlying",
-    "UnknownNameWarning",
-    "Upcoming",
-    "UpcomingPosition",
-    "Verification",
-    "to_frame",
-]
-_add_html_repr(globals()[name] for name in __all__)
+if TYPE_CHECKING:
+    from contract_lifecycle.public_api import *  # noqa: F403
+else:
+    # The public names are imported when the first of them is used, to keep start-up fast. Every command imports this
+    # package, and needs few of them.
+
+    def __getattr__(name: str) -> object:
+        if name not in _with_public_names():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted(_with_public_names())
+
+    def _with_public_names() -> dict[str, object]:
+        api = import_module(f"{__name__}.public_api")
+        globals().update({name: getattr(api, name) for name in ("__all__", *api.__all__)})
+        return globals()

@@ -11,9 +11,7 @@ from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from os import PathLike
-from typing import Any, Final, NamedTuple, NoReturn, TypeAlias
-
-from typing_extensions import TypeVar
+from typing import TYPE_CHECKING, Any, Final, NamedTuple, NoReturn, TypeAlias
 
 # What may fill a place in a template. None is shown as "unknown", and a Decimal with thousands separators. A string,
 # such as a symbol or a user's own text, is shown as it is and never translated.
@@ -64,7 +62,15 @@ class Message:
 
 # The type of an answer's fields that are sentences. They are messages inside the package, and `Ledger` turns them into
 # English strings. So a user writes `Contract`, which means `Contract[str]`, and our own code `Contract[Message]`.
-Text = TypeVar("Text", str, Message, default=str)
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    Text = TypeVar("Text", str, Message, default=str)
+else:
+    # Python 3.11's own TypeVar takes no default. Libraries that read types, such as pydantic, use the bound instead.
+    from typing import TypeVar
+
+    Text = TypeVar("Text", bound=str)
 
 
 class Parts(NamedTuple):

@@ -8,7 +8,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from contract_lifecycle import domain, language
+import contract_lifecycle.domain as domain
+import contract_lifecycle.language as language
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 

@@ -12,7 +12,7 @@ import click
 from babel.messages import Catalog, mofile, pofile
 from jinja2 import Environment, nodes
 
-import contract_lifecycle
+from contract_lifecycle import public_api
 from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.cli.translated_help import paragraphs
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
@@ -40,7 +40,7 @@ def messages() -> dict[Key, str]:
 def _of_answers() -> Iterator[tuple[Key, str]]:
     kinds = [
         kind
-        for kind in (*vars(contract_lifecycle).values(), *vars(journal_rows).values(), StreamRow, Tally)
+        for kind in (*vars(public_api).values(), *vars(journal_rows).values(), StreamRow, Tally)
         if is_dataclass(kind)
     ]
     hints = [hint for kind in kinds for hint in get_type_hints(kind).items() if hint[0] != "_"]

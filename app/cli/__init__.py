@@ -8,29 +8,13 @@ from typing import Any
 import click
 
 from contract_lifecycle.cli import translated_help
-from contract_lifecycle.cli.commands import (
-    books,
-    checks,
-    diff,
-    exchanges,
-    explain,
-    journal,
-    recording,
-    research,
-    settle,
-    stream,
-    succession,
-    upcoming,
-    web,
-)
+from contract_lifecycle.cli.all_commands import AllCommands
 from contract_lifecycle.cli.console import say
 from contract_lifecycle.cli.options import DB, LANG
-from contract_lifecycle.cli.query_commands import usual_command
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.control_characters import safe
-from contract_lifecycle.queries.common.declaration import declared_queries
 
 
 class _MainGroup(translated_help.Group):
@@ -57,7 +41,11 @@ class _MainGroup(translated_help.Group):
             ctx.exit(2)
 
 
-@click.group(cls=_MainGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.group(
+    cls=_MainGroup,
+    commands=AllCommands(),
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
 @DB
 @LANG
 @click.version_option(package_name="contract-lifecycle")
@@ -66,29 +54,6 @@ def lifecycle(db: str | None) -> None:
 
     Exit 0: done. 1: no such contract, or differences found. 2: bad input or usage, with nothing written.
     """
-
-
-for _module in (
-    books,
-    checks,
-    diff,
-    exchanges,
-    explain,
-    journal,
-    recording,
-    research,
-    settle,
-    stream,
-    succession,
-    upcoming,
-    web,
-):
-    for _command in vars(_module).values():
-        if isinstance(_command, click.Command):
-            lifecycle.add_command(_command)
-for _name, _query in declared_queries().items():
-    if _name not in lifecycle.commands:
-        lifecycle.add_command(usual_command(_query))
 
 
 def main() -> None:

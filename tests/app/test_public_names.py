@@ -3,10 +3,13 @@
 import inspect
 import re
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from dataclasses import fields, is_dataclass
 
 import click
+import pytest
 from helpers import DATA, MEGA
 
 import contract_lifecycle
@@ -81,3 +84,16 @@ def test_the_public_names_are_those_of_the_list(ledger):
     made_optional = {f"{name} required" for name in found} | {name.partition("=")[0] for name in found}
     assert sorted(listed - found - made_optional) == [], "a released name has gone or changed"
     assert sorted(found - listed) == [], "a new name is a promise; if it is meant, add it to the list"
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "from contract_lifecycle import *; assert Ledger and to_frame",
+        "import contract_lifecycle; assert {'Ledger', 'Contract', '__all__'} <= set(dir(contract_lifecycle))",
+        "from contract_lifecycle import Contract; assert Contract._repr_html_",
+        "import contract_lifecycle; assert not hasattr(contract_lifecycle, 'Sheet')",
+    ],
+)
+def test_the_public_names_are_there_however_a_new_process_first_asks_for_them(script):
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -9,6 +9,8 @@ from typing import Any, Literal, NamedTuple
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 
+_PACKAGE = "contract_lifecycle.queries"
+
 
 class Parameter(NamedTuple):
     """One argument of a query's function, as a command and an API route take it."""
@@ -53,8 +55,20 @@ class Query(NamedTuple):
 
 @cache
 def declared_queries() -> dict[str, Query]:
-    """Every `Query` that a module of app/queries/ holds, by name."""
-    package = import_module(__name__.rsplit(".", 2)[0])
-    modules = (import_module(f"{package.__name__}.{info.name}") for info in pkgutil.iter_modules(package.__path__))
-    found = (value for module in modules for value in vars(module).values() if isinstance(value, Query))
-    return {query.name: query for query in found}
+    """Return every `Query` that a module of app/queries/ holds, by name."""
+    return {name: query for module in _module_names() for name, query in _queries_in(module).items()}
+
+
+def find_query(name: str) -> Query | None:
+    """Return the query of that name. A module of the same name is tried first, so that start-up can skip the rest."""
+    in_its_module = _queries_in(name).get(name) if name in _module_names() else None
+    return in_its_module or declared_queries().get(name)
+
+
+def _module_names() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(import_module(_PACKAGE).__path__)]
+
+
+def _queries_in(module: str) -> dict[str, Query]:
+    values = vars(import_module(f"{_PACKAGE}.{module}")).values()
+    return {value.name: value for value in values if isinstance(value, Query)}

@@ -2,14 +2,19 @@ import csv
 import io
 import json
 import os
+import pkgutil
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing, suppress
+from importlib import import_module
 from pathlib import Path
 
+import click
 import pytest
 from helpers import MEGA, ask, many_events, run
+
+from contract_lifecycle.cli import commands, lifecycle
 
 
 @pytest.fixture
@@ -137,9 +142,23 @@ def test_a_query_on_current_tables_loads_nothing_heavy(mega):
     assert not {"pydantic", "eventsourcing", "sqlite_utils", "polars", "pandas"} & set(loaded)
 
 
+def test_a_query_loads_no_other_command_and_not_the_python_api(mega):
+    script = "import sys; from contract_lifecycle.cli import lifecycle; lifecycle(['contracts'], standalone_mode=False)"
+    loaded = subprocess.check_output([sys.executable, "-c", f"{script}; print(*sys.modules)"], text=True).split()
+    assert "contract_lifecycle.queries.contracts" in loaded
+    others = ("public_api", "cli.commands", "queries.stream")
+    assert not {f"contract_lifecycle.{name}" for name in others} & set(loaded)
+
+
+def test_every_command_that_has_code_of_its_own_is_offered():
+    modules = [import_module(f"{commands.__name__}.{found.name}") for found in pkgutil.iter_modules(commands.__path__)]
+    written = [value for module in modules for value in vars(module).values() if isinstance(value, click.Command)]
+    assert written and [lifecycle.commands.get(command.name) for command in written] == written
+
+
 def test_long_work_shows_a_progress_bar_on_a_terminal_and_keeps_it_out_of_the_answer(write):
     ours, terminal = os.openpty()
-    script = "from contract_lifecycle.cli import main, progress; progress._QUIET_FOR = 0; main()"
+    script = "from contract_lifecycle.cli import main, progress; progress._SECONDS_BEFORE_SHOWING = 0; main()"
     command = [sys.executable, "-c", script, "import", write(many_events(0, 30)), "--json"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
