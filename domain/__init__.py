@@ -1,1 +1,1 @@
-"""Values, facts, and the engine that turns facts into lifecycle events. Pure: no clock, store or network."""
+"""Values, facts, and the engine that turns facts into lifecycle events. None uses a clock, store or network."""

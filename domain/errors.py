@@ -12,7 +12,7 @@ class LifecycleError(MessageError):
 
 
 class InputError(LifecycleError, ValueError):
-    """Bad input or usage. Nothing was written. `faults` has one English sentence for each thing to mend."""
+    """The input or usage was bad, and nothing was written. `faults` has an English sentence for each thing to fix."""
 
     def __init__(self, faults: Message | str | Iterable[Message | str]) -> None:
         given = (faults,) if isinstance(faults, Message | str) else faults
@@ -22,12 +22,12 @@ class InputError(LifecycleError, ValueError):
 
 
 def faults_of(error: InputError) -> tuple[Message, ...]:
-    """The error's faults as messages, for passing them on in another error or warning."""
+    """Return an error's faults as translatable messages, so that another error or warning can include them."""
     return error._faults
 
 
 class NotFoundError(LifecycleError, LookupError):
-    """No such contract. The message says why."""
+    """The contract that was asked for does not exist. The error's message says why."""
 
 
 class StoreError(LifecycleError):
@@ -35,4 +35,4 @@ class StoreError(LifecycleError):
 
 
 class UnknownNameWarning(UserWarning):
-    """The answer is empty because no contract of that name is loaded, and not because nothing happened."""
+    """Warns that an answer is empty because no contract of that name is loaded, not because nothing happened."""

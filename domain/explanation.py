@@ -1,4 +1,8 @@
-"""A series' lifecycle events and their causes, as a ledger that an auditor can check with a calculator."""
+"""The explanation of one series: each change with its cause, and arithmetic that an auditor can check by hand.
+
+A series' *history* is its entries in the lifecycle events. Each entry has a *provenance*, which says how its terms are
+known, and may have *notes*: later provenances from sources that changed no term.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -25,59 +29,70 @@ class ExplainedChange(NamedTuple):
     """One change in a series' life, with why it happened and the arithmetic behind it."""
 
     entry: SeriesEntry
-    note: Provenance
+    provenance: Provenance
     cause: Cause
     arithmetic: list[Message]
     equity_adjustment: Decimal | None = ZERO
-    superseded: tuple[Message, ...] = ()  # the earlier versions of the facts behind it
+    # A line for each corrected or retracted version of the facts behind the change.
+    superseded: tuple[Message, ...] = ()
 
 
 def explain(history: History, on: date, calendar: Calendar, log: Mapping[str, Record]) -> Iterator[ExplainedChange]:
-    """Each change of a series up to the day. `log` has the family's records by id, the superseded ones too."""
-    uncited = dict(log)  # a record's earlier versions are told only with the first change that cites it
+    """Yield each change of a series up to the day `on`.
+
+    `log` holds the family's records by id, including those that were corrected or retracted.
+    """
+    # A record's superseded versions are shown only with the first change that cites the record.
+    uncited = dict(log)
     for change in _changes(history, calendar):
-        if change.note.day <= on:
+        if change.provenance.day <= on:
             records = (record for record in change.cause.records if uncited.pop(record.id, None))
             yield change._replace(superseded=tuple(line for record in records for line in _superseded(record, log)))
 
 
 def _changes(history: History, calendar: Calendar) -> Iterator[ExplainedChange]:
-    """One for each entry and each note that has a cause to tell."""
+    """Yield an explained change for each provenance in a series' history that has a cause to show."""
     due = spans(history)[-1].due
 
-    def pricing(right: HeldRights) -> Message:
-        return _pricing(right, rights.price_date(right, due, calendar))
+    def rights_formula(right: HeldRights) -> Message:
+        return _rights_formula(right, rights.price_date(right, due, calendar))
 
     before: DeliverableTerms | None = None
-    for entry, note in ((entry, note) for _, entry, provenance in history for note in provenance):
-        if (cause := note.cause) is None:
+    for entry, provenance in ((entry, each) for _, entry, provenances in history for each in provenances):
+        if (cause := provenance.cause) is None:
             continue
         if before is None:
             what = Message("{symbol} {month} {how}", symbol=entry.symbol, month=entry.month, how=cause.what)
-            yield ExplainedChange(entry, note, replace(cause, what=what), [])
-        elif note.adjustment and cause.action and isinstance(entry, AdjustedEntry):
+            yield ExplainedChange(entry, provenance, replace(cause, what=what), [])
+        elif provenance.adjustment and cause.action and isinstance(entry, AdjustedEntry):
             what = Message("{action}: {move}", action=cause.what, move=becomes(entry.from_symbol, entry.symbol))
-            lines = list(_arithmetic(before, entry, note, cause.action, pricing))
-            yield ExplainedChange(entry, note, replace(cause, what=what), lines, entry.equity_adjustment)
-        elif note.valued:  # the value is our own figure, whoever published the terms
-            derived = note._replace(basis="derived") if note.basis == "published" else note
-            yield ExplainedChange(entry, derived, cause, [rights.arithmetic(*note.valued)])
-        elif cause.what == LAST_TRADING_DAY:  # its facts are those that the first line has cited
-            yield ExplainedChange(entry, note, replace(cause, records=()), [])
+            lines = list(_arithmetic(before, entry, provenance, cause.action, rights_formula))
+            yield ExplainedChange(entry, provenance, replace(cause, what=what), lines, entry.equity_adjustment)
+        elif provenance.valued:
+            # We calculate the value of rights ourselves, so it is derived even if the terms were published.
+            derived = provenance._replace(basis="derived") if provenance.basis == "published" else provenance
+            yield ExplainedChange(entry, derived, cause, [rights.arithmetic(*provenance.valued)])
+        elif cause.what == LAST_TRADING_DAY:
+            # An ordinary expiry cites no facts, since the line for the listing has cited those behind the series.
+            yield ExplainedChange(entry, provenance, replace(cause, records=()), [])
         else:
-            changed = [right for right in note.terms.rights or () if right not in (before.rights or ())]
-            yield ExplainedChange(entry, note, cause, list(map(pricing, changed)))
-        before = note.terms
+            changed = [right for right in provenance.terms.rights or () if right not in (before.rights or ())]
+            yield ExplainedChange(entry, provenance, cause, list(map(rights_formula, changed)))
+        before = provenance.terms
 
 
 def _arithmetic(
     old: DeliverableTerms,
     entry: AdjustedEntry,
-    note: Provenance,
+    provenance: Provenance,
     action: Action,
-    pricing: Callable[[HeldRights], Message],
+    rights_formula: Callable[[HeldRights], Message],
 ) -> Iterator[Message]:
-    new = note.terms
+    """Yield the lines that work out an adjustment's shares, cash and rights from the old deliverable.
+
+    Where a notice prints a different figure from the calculated one, a line gives the notice's figure.
+    """
+    new = provenance.terms
     shares = old.shares
     if action.factors:
         exact = times(old.shares, action.ratio)
@@ -86,30 +101,35 @@ def _arithmetic(
     if new.shares != shares:
         yield Message("{term}: {value} as the notice prints it", term=TERM_NAMES["shares"], value=new.shares)
     if action.also and new.also:
-        paid_too = equation(
+        second_security = equation(
             multiplication(old.shares, action.also.shares), times(old.shares, action.also.shares), new.also[-1].shares
         )
-        yield Message("shares of {security}: {sum}", security=action.also.security, sum=paid_too)
+        yield Message("shares of {security}: {sum}", security=action.also.security, sum=second_security)
     cash = old.cash
     paid: Decimal | None = ZERO
-    holds = holds_cash(entry.kind, action.day)
+    joins_deliverable = holds_cash(entry.kind, action.day)
     if action.cash != 0:
         exact = times(old.shares, action.cash)
         paid = whole_dollars(exact)
         yield Message(
-            "cash: {sum}" if holds else "equity adjustment: {sum}",
+            "cash: {sum}" if joins_deliverable else "equity adjustment: {sum}",
             sum=equation(multiplication(old.shares, action.cash), exact, paid),
         )
         cash = plus(cash, paid)
-        if holds and old.cash != 0:
+        if joins_deliverable and old.cash != 0:
             yield Message("cash in all: {held} + {added} = {total}", held=old.cash, added=paid, total=cash)
-    if holds and new.cash != cash:
+    if joins_deliverable and new.cash != cash:
         yield Message("{term}: {value} as the notice prints it", term=TERM_NAMES["cash"], value=new.cash)
-    if not holds and entry.equity_adjustment != paid and action.day != CASH_PAID_OUT_FROM and note.basis == "published":
+    if (
+        not joins_deliverable
+        and entry.equity_adjustment != paid
+        and action.day != CASH_PAID_OUT_FROM
+        and provenance.basis == "published"
+    ):
         yield Message(
             "{term}: {value} as the notice prints it", term=Message("equity adjustment"), value=entry.equity_adjustment
         )
-    if not holds and old.cash != 0 and action.day == CASH_PAID_OUT_FROM:
+    if not joins_deliverable and old.cash != 0 and action.day == CASH_PAID_OUT_FROM:
         yield Message("equity adjustment: the {cash} held in the deliverable", cash=old.cash)
     for right in new.rights or ():
         if action.issue and right.ex_date == action.day:
@@ -122,10 +142,11 @@ def _arithmetic(
                 yield Message(
                     "{term}: {value} as the notice prints it", term=TERM_NAMES["rights"], value=right.quantity
                 )
-            yield pricing(right)
+            yield rights_formula(right)
 
 
-def _pricing(right: HeldRights, day: date | None) -> Message:
+def _rights_formula(right: HeldRights, day: date | None) -> Message:
+    """Return the formula that values rights at the close of `day`, or their value if TAIFEX has published it."""
     if right.fixed_value is not None:
         return Message("rights value: {sum}", sum=right.fixed_value)
     price = right.subscription_price or Message("an unknown subscription price")
@@ -138,31 +159,37 @@ def _pricing(right: HeldRights, day: date | None) -> Message:
 
 
 def _superseded(record: Record, log: Mapping[str, Record]) -> Iterator[Message]:
-    """The versions that a record replaced, and the corrections of it that were withdrawn."""
+    """Yield a line for each retracted correction of a record, and for each earlier version that the record replaced."""
     for later in log.values():
         withdrawn = log.get(later.supersedes or "")
-        if withdrawn and withdrawn.supersedes == record.id and later.fact.event == "retraction" != withdrawn.fact.event:
-            yield _replaced(withdrawn, later, Message("retracted"))
+        if (
+            withdrawn
+            and withdrawn.supersedes == record.id
+            and later.fact.event == "retraction"
+            and withdrawn.fact.event != "retraction"
+        ):
+            yield _describe_replacement(withdrawn, later, Message("retracted"))
     while record.supersedes:
-        yield _replaced(log[record.supersedes], record, Message("corrected"))
+        yield _describe_replacement(log[record.supersedes], record, Message("corrected"))
         record = log[record.supersedes]
 
 
-def _replaced(old: Record, new: Record, how: Message) -> Message:
+def _describe_replacement(old: Record, new: Record, how: Message) -> Message:
+    """Return a line that gives an old record's terms, and who corrected or retracted it, when and why."""
     terms = {name: value for name, value in old.fact.terms().items() if name not in ("note", "name")}
     name = old.fact.event
-    whose = (
+    subject = (
         Message("{event} of {underlying}", event=term(name), underlying=terms["underlying"])
         if "underlying" in terms
         else term(name)
     )
-    was = Message("{event} on {day}", event=whose, day=old.fact.date)
-    if said := spell_terms(terms):
-        was = Message("{event} with {terms}", event=was, terms=said)
+    old_version = Message("{event} on {day}", event=subject, day=old.fact.date)
+    if spelled_terms := spell_terms(terms):
+        old_version = Message("{event} with {terms}", event=old_version, terms=spelled_terms)
     by, at = new.recorded_by, in_taipei(datetime.fromisoformat(new.recorded_at))
     return Message(
         "{event} ({id}, {source}), {how} by {by} at {at}: {reason}",
-        event=was,
+        event=old_version,
         id=old.id,
         source=old.source,
         how=how,

@@ -1,1 +1,4 @@
-"""What the engine works on during one pass. Only the engine, its rules and its evidence see it."""
+"""The engine's working state during one pass over a family's facts.
+
+Only the engine, the rules and the evidence may import this folder.
+"""

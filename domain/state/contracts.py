@@ -1,7 +1,12 @@
-"""Products and their series, with the lifecycle events that the rules have emitted for each so far.
+"""A family's products and series, with the changes that the rules have made to each so far in the engine's pass.
 
 A later source can overrule what the rules concluded: it may show that a month had never gone, or that an action was
-missed. So an emitted event is held as a `Step` or a `Standing`, and is final only when the pass ends.
+missed. So each change is held as a `TermsChange` or a `StatusChange`, and becomes a lifecycle event only when the pass
+ends.
+
+A product is *open* while the engine lists standard months for it, and *closed* after a delisting or a merger. A *slot*
+is a symbol and a month, such as CL1 202312, and holds at most one live series. A *left-out* series was ended because a
+source omitted it or said that it had gone; it comes back if a later source shows it.
 """
 
 from __future__ import annotations
@@ -36,14 +41,14 @@ TradingStatus = Literal["trading", "halted", "unknown"]
 
 
 class TermsChange(NamedTuple):
-    """An event that gives one series its symbol and deliverable, from one day on."""
+    """The symbol and deliverable that a listing, an adjustment or a restatement gives a series from one day on."""
 
     event: type[Listed[Message] | Adjusted[Message] | Restated[Message]]
     day: date
     product: Product
     symbol: Symbol
     deliverable: DeliverableTerms
-    published: bool
+    published: bool  # Whether a source stated these terms. If not, the rules derived them.
     cause: Cause
     equity_adjustment: Decimal | None = ZERO
 
@@ -53,9 +58,9 @@ class TermsChange(NamedTuple):
 
 
 class StatusChange(NamedTuple):
-    """Whether a product trades and gets new months from one day on, with the events that this is for its series."""
+    """Whether a product trades, and whether it gets new months, from one day on."""
 
-    events: tuple[EventClass, ...]
+    events: tuple[EventClass, ...]  # The lifecycle events that this change gives each of the product's series.
     day: date
     status: TradingStatus
     new_listings: bool
@@ -67,23 +72,34 @@ class StatusChange(NamedTuple):
 class Series:
     id: str
     month: ContractMonth
-    size: Decimal | None  # of the standard contract that it began as
+    # The shares in the standard contract that the series began as.
+    size: Decimal | None
+    # The series' symbol and deliverable over time, oldest first. The first change is its listing.
     changes: list[TermsChange]
     last_trading_day: date
-    surely_live_until: date  # the last day on which it was surely live
-    product_opened_by: Records  # what the roll that listed it rests on
-    postponed: Cause | None = None  # while it is past its last day, in a news halt
+    # The last day on which the series is known for certain to have been live.
+    surely_live_until: date
+    # The records that showed the series' product to be live when the series was listed. The monthly roll has no source
+    # of its own, so its listings cite these.
+    product_opened_by: Records
+    postponed: Cause | None = None  # The news halt that is holding up the series' expiry, for as long as it does so.
     ending: type[Expired[Message] | Delisted[Message] | Gone[Message]] = Expired
+    # Why the series ended, or why its last trading day moved. None for an ordinary expiry.
     end_cause: Cause | None = None
+    # For a series that ended on an unknown day: the first day on which it was surely no longer live.
     gone_by: date | None = None
-    absences: int = 0  # whole reports that have left it out
-    last_seen: date | None = None  # the last day on which a source showed it live
-    unknown_from: TermsChange | None = None  # from this step on, a missed action may have changed it
-    is_untraced: bool = False  # it did not end on `gone_by`: what that action made of it is unknown
-    merger_arrivals: tuple[
-        tuple[date, UnderlyingDays], ...
-    ] = ()  # by merger, the days that decided which symbol was free
-    final_settlements: Records = ()  # TAIFEX's final settlement of it
+    # How many more whole reports or tables have omitted the series since it was ended as gone.
+    absences: int = 0
+    # The last day on which a source showed the series live.
+    last_seen: date | None = None
+    # The change from which the series' terms are unknown, because an unrecorded action may have altered them.
+    unknown_from: TermsChange | None = None
+    # Whether we lost track of the series at an unrecorded action. If so, it may have traded on after `gone_by`.
+    is_untraced: bool = False
+    # The day of each merger that moved the series, paired with each range of days on which an action could have changed
+    # which of the successor's symbols was free.
+    merger_arrivals: tuple[tuple[date, UnderlyingDays], ...] = ()
+    final_settlements: Records = ()  # The records of TAIFEX's published final settlement of the series.
 
     @property
     def current(self) -> TermsChange:
@@ -95,7 +111,10 @@ class Series:
 
     @property
     def was_ever_live(self) -> bool:
-        """Not so for a month that the rules listed, on a day when a source shows that TAIFEX did not."""
+        """Whether the series was live on any day.
+
+        This is false where the rules listed a month, but a source shows that TAIFEX did not list it that day.
+        """
         return self.changes[0].day <= self.last_live_day
 
     @property
@@ -103,9 +122,9 @@ class Series:
         return self.terms_on(self.last_live_day)
 
     def terms_on(self, day: date) -> TermsChange:
-        for step in reversed(self.changes):
-            if step.day <= day:
-                return step
+        for change in reversed(self.changes):
+            if change.day <= day:
+                return change
         raise ValueError(f"{self.id} was not listed by {day}")
 
     def restate(self, day: date, deliverable: DeliverableTerms, published: bool, cause: Cause) -> None:
@@ -114,7 +133,7 @@ class Series:
         )
 
     def drop(self, day: date, cause: Cause) -> None:
-        """End a series that had already gone by that day."""
+        """End the series as gone: it stopped being live on an unknown day, no later than `day`."""
         del self.current.product.live[self.current.symbol, self.month]
         self.ending, self.end_cause, self.gone_by = Gone, cause, day
 
@@ -125,35 +144,40 @@ class Product:
     underlying: str
     size: Decimal | None
     kind: Kind
+    # The first day on which the product is known to have existed.
     known_from: date
-    is_first_day_known: bool = False  # whether that was its first trading day
-    opened_by: Records = ()  # empty while no standard months are being listed
+    # Whether the first day on which we know of the product is its first trading day.
+    is_first_day_known: bool = False
+    # The records that show the product to be listing standard months. Empty while it lists none.
+    opened_by: Records = ()
     closed_on: date | None = None
-    weekly: bool = False
-    had_postponed_expiry: bool = False  # whether an expiry of its was ever postponed
-    has_settled: bool = False  # whether a table of final settlements has shown it
-    suspension: Record | None = None
-    unknown_because: Cause | None = None  # why it is unknown whether it still trades
-    unknown_from: date | None = None  # the first day on which it may have stopped
+    weekly: bool = False  # Whether the product lists weekly options.
+    had_postponed_expiry: bool = False  # Whether a news halt has ever postponed one of the product's expiries.
+    has_settled: bool = False  # Whether TAIFEX's table of final settlements has shown a series of the product.
+    suspension: Record | None = None  # The record that suspended new listings, while the suspension lasts.
+    unknown_because: Cause | None = None  # Why it is unknown whether the product still trades. None if that is known.
+    unknown_from: date | None = None  # The first day on which a product of unknown status may have stopped trading.
     last_seen: date | None = None
-    adjusted_months_known_on: date | None = None  # the last day on which a source gave all its adjusted months
+    # The last day on which a source listed every adjusted month of the product.
+    adjusted_months_known_on: date | None = None
     live: dict[tuple[Symbol, ContractMonth], Series] = field(default_factory=dict)
-    left_out: dict[tuple[Symbol, ContractMonth], Series] = field(
-        default_factory=dict
-    )  # gone, unless a source shows them again
-    possibly_live: set[tuple[int, ContractMonth]] = field(
-        default_factory=set
-    )  # ranks and months that may be live, with no series
-    merged_in: list[UnderlyingDays] = field(
-        default_factory=list
-    )  # the days that decided how many symbols others brought
-    delisted_months: set[ContractMonth] = field(default_factory=set)  # delisted months, which the roll leaves alone
+    # The series that are taken as gone, by symbol and month. Each comes back if a later source shows it.
+    left_out: dict[tuple[Symbol, ContractMonth], Series] = field(default_factory=dict)
+    # Contracts that may be live although we have no series for them. Each is a symbol's rank (1 for CL1) and a month.
+    possibly_live: set[tuple[int, ContractMonth]] = field(default_factory=set)
+    # For the products that merged into this product: the ranges of days on which a corporate action could have changed
+    # how many symbols they took here.
+    merged_in: list[UnderlyingDays] = field(default_factory=list)
+    # Standard months that ended early, which the monthly roll must not list again.
+    delisted_months: set[ContractMonth] = field(default_factory=set)
     status_changes: list[StatusChange] = field(default_factory=list)
 
     def slots_of(self, series: Series) -> dict[tuple[Symbol, ContractMonth], Series]:
+        """Return the dictionary that holds a series: `left_out` if the series has gone, and otherwise `live`."""
         return self.left_out if series.gone_by else self.live
 
     def close(self, day: date) -> None:
+        """Stop listing months for the product, as after a delisting or a merger."""
         self.opened_by, self.closed_on, self.weekly = (), day, False
         self.left_out.clear()
 
@@ -162,12 +186,14 @@ class Product:
 class Contracts:
     """One family's products and series."""
 
-    products: dict[Symbol, Product] = field(default_factory=dict)  # by standard symbol
-    every_product: list[Product] = field(default_factory=list)  # with those whose prefix has passed to another
+    # The product that holds each standard symbol at present.
+    products: dict[Symbol, Product] = field(default_factory=dict)
+    # Every product so far, including those whose prefix has since passed to another underlying.
+    every_product: list[Product] = field(default_factory=list)
     series: list[Series] = field(default_factory=list)
 
     def products_of(self, underlying: str) -> list[Product]:
-        """Those in use, standard sizes before minis."""
+        """Return the underlying's products that list months or have a live series, standard sizes before minis."""
         found = [p for p in self.products.values() if p.underlying == underlying and (p.live or p.opened_by)]
         return sorted(found, key=lambda p: (-(p.size or 0), p.symbol))
 
@@ -190,12 +216,15 @@ class Contracts:
 
 
 def move(moves: list[tuple[Series, TermsChange]]) -> None:
-    """Adjust several series at once. Every old slot is vacated first, so CLF takes CL1 as CL1 takes CL2."""
-    for series, step in moves:
-        now = series.current
-        del now.product.slots_of(series)[now.symbol, series.month]
-        if now.symbol == now.product.symbol and not series.gone_by:
-            series.surely_live_until = step.day
-    for series, step in moves:
-        series.changes.append(step)
-        step.product.slots_of(series)[step.symbol, series.month] = series
+    """Give several series their new symbols and terms at once.
+
+    Every old symbol is vacated first, so that CLF can become CL1 while CL1 becomes CL2.
+    """
+    for series, change in moves:
+        old = series.current
+        del old.product.slots_of(series)[old.symbol, series.month]
+        if old.symbol == old.product.symbol and not series.gone_by:
+            series.surely_live_until = change.day
+    for series, change in moves:
+        series.changes.append(change)
+        change.product.slots_of(series)[change.symbol, series.month] = series

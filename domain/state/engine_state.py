@@ -1,4 +1,7 @@
-"""The engine's state during one pass, in parts that each have one job."""
+"""The engine's state during one pass over a family's facts, and the methods that report problems.
+
+A *stop* is a day that the engine processes. The engine skips the days on which nothing can happen.
+"""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -18,30 +21,43 @@ from contract_lifecycle.language.messages import Message, term
 
 @dataclass(slots=True, eq=False)
 class Stocks:
-    """What the underlyings themselves have done."""
+    """What is known of the underlying stocks and ETFs themselves: their corporate actions and closing prices."""
 
-    actions_by_day: dict[date, dict[str, Action]] = field(default_factory=dict)  # all of them, by underlying
-    past_actions: dict[str, list[Action]] = field(default_factory=dict)  # so far, even those that reached no contract
-    latest_issue: dict[str, date] = field(default_factory=dict)  # the ex-date of each one's last rights issue
-    shown_together: set[tuple[str, date, date]] = field(default_factory=set)  # two ex-dates that one table had
+    # Every corporate action of the family, past or still to come, by effective day and then by underlying.
+    actions_by_day: dict[date, dict[str, Action]] = field(default_factory=dict)
+    # Each underlying's corporate actions up to the current day, including those that adjusted no contract.
+    past_actions: dict[str, list[Action]] = field(default_factory=dict)
+    # The ex-date of each underlying's latest rights issue.
+    latest_issue: dict[str, date] = field(default_factory=dict)
+    # Each underlying and pair of ex-dates that one exchange table listed together. Such a pair is two separate actions,
+    # and not one action whose ex-date moved.
+    shown_together: set[tuple[str, date, date]] = field(default_factory=set)
+    # Each closing price with its record, by underlying and day.
     closes: dict[tuple[str, date], tuple[Decimal, Record]] = field(default_factory=dict)
-    moved_to_twse: dict[str, date] = field(default_factory=dict)  # those whose contracts outlived a delisting
+    # The first day on TWSE of each stock that TPEx delisted while its contracts went on trading.
+    moved_to_twse: dict[str, date] = field(default_factory=dict)
 
 
 @dataclass(slots=True, eq=False)
 class Schedule:
-    """Work that the rules have left for later."""
+    """Work that the rules have put off until later in the day, or until a later day."""
 
-    listings_due: dict[Product, Cause] = field(default_factory=dict)  # products whose missing months are listed today
-    late_rolls: dict[date, list[Product]] = field(default_factory=dict)  # after an expiry that was postponed
-    extra_stops: list[date] = field(default_factory=list)  # later days that the engine must stop at
+    # The products whose missing months are to be listed today, each with the reason.
+    listings_due: dict[Product, Cause] = field(default_factory=dict)
+    # The products whose monthly roll comes late because their expiry was postponed, by the day of that roll.
+    late_rolls: dict[date, list[Product]] = field(default_factory=dict)
+    # Later days that the engine must process even if they have no facts.
+    extra_stops: list[date] = field(default_factory=list)
 
 
 @dataclass(slots=True, eq=False)
 class Diagnostics:
+    """The problems, and the evidence of unrecorded actions, that the engine has found so far."""
+
     problems: list[Finding] = field(default_factory=list)
     unrecorded_actions: list[UnrecordedAction] = field(default_factory=list)
-    # Standard months that a source left out. Each is a problem only if no later source shows it again.
+    # Standard months that a source omitted, with that source's records and the day. An omission is reported as a
+    # problem only if no later source shows the month again.
     standard_left_out: list[tuple[list[Series], Records, date]] = field(default_factory=list)
 
 
@@ -62,7 +78,10 @@ class EngineState:
         return self.contracts.add_product(symbol, underlying, size, self.day)
 
     def products_named(self, record: Record, underlying: str, symbol: Symbol | None) -> list[Product]:
-        """The symbol's, or without one all the underlying's. If there is none, the record is reported as inert."""
+        """Return the product of the symbol, or all the underlying's products if no symbol is given.
+
+        If there is no such product, the record is reported as inert.
+        """
         products = self.contracts.products_of(underlying)
         named = [product for product in products if symbol is None or product.symbol == symbol.product]
         if not products:
@@ -77,17 +96,25 @@ class EngineState:
         self.diagnostics.problems.append(finding(kind, self.day, underlying, message, records))
 
     def inert(self, record: Record, why: Message, kind: ProblemKind = "inert", day: date | None = None) -> None:
-        """The stock exchanges list every company and reports every product, so their idle rows are no problem."""
-        event = record.fact
-        if not (event.is_from_a_user or event.publisher == "TAIFEX") or event.event in ("reported", "traded"):
+        """Report that a record has nothing to apply to.
+
+        A row of a stock exchange's table, a daily report or a tick file is only marked as waiting. Those sources cover
+        the whole market, so it is normal that many of their rows do not apply.
+        """
+        fact = record.fact
+        if not (fact.is_from_a_user or fact.publisher == "TAIFEX") or fact.event in ("reported", "traded"):
             kind = "waiting"
         message = Message.of_kind(
-            "cannot_apply", "{event} of {day} cannot apply: {why}", event=term(event.event), day=event.date, why=why
+            "cannot_apply", "{event} of {day} cannot apply: {why}", event=term(fact.event), day=fact.date, why=why
         )
-        underlying = getattr(event, "underlying", None)
+        underlying = getattr(fact, "underlying", None)
         self.diagnostics.problems.append(finding(kind, day or self.day, underlying, message, (record,)))
 
     def no_product(self, record: Record, underlying: str) -> None:
+        """Report that a record cannot apply because its underlying has no live product.
+
+        The record is marked as early, which `check` does not list, if the underlying's first product is still to come.
+        """
         is_early = not self.contracts.has_had_a_product(underlying) and self.lookahead.is_named_after(
             underlying, self.day
         )

@@ -8,8 +8,9 @@ from contract_lifecycle.domain.records.record import Record, Records
 
 @dataclass(slots=True, eq=False)
 class Halts:
-    in_force: dict[str, Records] = field(default_factory=dict)  # by underlying, in the order in which they began
-    resumed_on: dict[str, date] = field(default_factory=dict)  # the date of each one's last `resume`
+    # Each underlying's current halts, in the order in which they began.
+    in_force: dict[str, Records] = field(default_factory=dict)
+    resumed_on: dict[str, date] = field(default_factory=dict)  # The date of each underlying's latest `resume` fact.
 
     def of(self, underlying: str) -> Records:
         return self.in_force.get(underlying, ())
@@ -18,7 +19,7 @@ class Halts:
         return self.in_force[underlying][-1] if underlying in self.in_force else None
 
     def begin(self, underlying: str, halt: Record) -> None:
-        """It takes the place of an earlier one of its kind, and of a report's flag."""
+        """Put a halt in force. It replaces an earlier halt of the same kind, and any halt flag from a daily report."""
         kept = (other for other in self.of(underlying) if other.fact.event not in (halt.fact.event, "halt_flag"))
         self.in_force[underlying] = (*kept, halt)
 

@@ -1,4 +1,7 @@
-"""What later sources show, for the few events whose meaning depends on it."""
+"""Searches of a family's later facts, for the few facts whose meaning depends on what sources show afterwards.
+
+A *sighting* is a source showing a symbol live on a day.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -19,80 +22,90 @@ from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.state.registry import Registry
 
-_OF_A_COMPANY = (Listing, InList, Observed, AdjustedTerms, FinalSettlement, Notice)
-_OF_ITS_END = (Merger, Delisting)
+_FACTS_THAT_SHOW_A_CONTRACT = (Listing, InList, Observed, AdjustedTerms, FinalSettlement, Notice)
+_FACTS_THAT_END_CONTRACTS = (Merger, Delisting)
 
 
 class LaterSighting(NamedTuple):
-    """A symbol on one day."""
+    """A source's evidence that a symbol and its months are live, found by looking ahead of the engine."""
 
     symbol: Symbol
     months: tuple[ContractMonth, ...]
     shares: Decimal | None
-    has_every_adjusted_month: bool  # its source has every adjusted month of the product
+    has_every_adjusted_month: bool  # Whether the source lists every adjusted month of the symbol's product.
 
 
 @dataclass(slots=True, eq=False)
 class Lookahead:
-    """It remembers what it could not answer, since a later daily file may answer that and so change the past."""
+    """Searches the facts that lie ahead of the engine's current day.
+
+    The searches that found no answer are remembered, because a daily file that is loaded later may supply the answer
+    and so change earlier lifecycle events.
+    """
 
     facts: FamilyFacts
     registry: Registry
-    unanswered: set[str] = field(default_factory=set)  # underlyings of which no later source speaks
-    unanswered_until: date = date.min  # the last day of any search for a sighting that ran to its end
+    # The underlyings for which a search found no later source.
+    unanswered: set[str] = field(default_factory=set)
+    # The last day covered by any search for a live symbol in later sources that ended without an answer.
+    unanswered_until: date = date.min
 
     def is_named_after(self, underlying: str, day: date) -> bool:
-        """Whether a later source ties a product to it."""
+        """Return whether a source dated after the day ties a product to the underlying."""
         if not (is_named := self.registry.is_named_after(underlying, day)):
             self.unanswered.add(underlying)
         return is_named
 
     def next_mention_of(self, underlying: str, since: date) -> date | None:
-        """The first day from then on when a source shows one of its contracts, or records how they ended."""
-        found = [r.fact.date for r in self.facts.records if r.fact.date >= since and self._is_of(r.fact, underlying)]
-        for row, on in self.facts.row_days:
-            is_later = row.event != "whole_list" and (later := on & ~day_sets.before(since))
+        """Return the first day from `since` when a source shows the underlying's contracts or records their end."""
+        found = [r.fact.date for r in self.facts.records if r.fact.date >= since and self._mentions(r.fact, underlying)]
+        for row, days in self.facts.row_days:
+            is_later = row.event != "whole_list" and (later := days & ~day_sets.before(since))
             if is_later and self.registry.owner(row.symbol, first := day_sets.first(later)) == underlying:
                 found.append(first)
         if not found:
             self.unanswered.add(underlying)
         return min(found, default=None)
 
-    def _is_of(self, event: Fact, underlying: str) -> bool:
-        if isinstance(event, MonthsSeen):
-            return self.registry.owner(event.symbol, event.date) == underlying
-        if isinstance(event, ChineseNotice):
-            return any(self.registry.owner(rename.from_symbol, event.date) == underlying for rename in event.renames)
-        is_adjusted = isinstance(event, CorporateAction) and bool(event.prefix)
-        is_word = is_adjusted or isinstance(event, (*_OF_A_COMPANY, *_OF_ITS_END))
-        return is_word and getattr(event, "underlying", None) == underlying
+    def _mentions(self, fact: Fact, underlying: str) -> bool:
+        """Return whether a fact shows a contract of the underlying, or records its merger or delisting."""
+        if isinstance(fact, MonthsSeen):
+            return self.registry.owner(fact.symbol, fact.date) == underlying
+        if isinstance(fact, ChineseNotice):
+            return any(self.registry.owner(rename.from_symbol, fact.date) == underlying for rename in fact.renames)
+        is_adjusted = isinstance(fact, CorporateAction) and bool(fact.prefix)
+        is_mention = is_adjusted or isinstance(fact, (*_FACTS_THAT_SHOW_A_CONTRACT, *_FACTS_THAT_END_CONTRACTS))
+        return is_mention and getattr(fact, "underlying", None) == underlying
 
     def next_rename_of(self, symbol: Symbol, after: date) -> date:
-        """The first later day on which an action may rename it, or date.max."""
+        """Return the first day after `after` on which an action may rename the symbol, or `date.max` if none may."""
         owner, kind = self.registry.owner(symbol, after), symbol.kind
 
-        def renames(event: Fact) -> bool:
-            if isinstance(event, ChineseNotice):
-                return any(rename.from_symbol == symbol != rename.to_symbol for rename in event.renames)
-            is_cash = isinstance(event, Dividend) and not event.stock and "stock" not in event.pending
-            is_its = isinstance(event, CorporateAction) and event.underlying == owner
-            return is_its and not (is_cash and kind == "future")
+        def renames(fact: Fact) -> bool:
+            if isinstance(fact, ChineseNotice):
+                return any(rename.from_symbol == symbol != rename.to_symbol for rename in fact.renames)
+            is_cash_only = isinstance(fact, Dividend) and not fact.stock and "stock" not in fact.pending
+            is_owners_action = isinstance(fact, CorporateAction) and fact.underlying == owner
+            return is_owners_action and not (is_cash_only and kind == "future")
 
         later = (record.fact for record in self.facts.records if record.fact.date > after)
-        return min((event.date for event in later if renames(event)), default=date.max)
+        return min((fact.date for fact in later if renames(fact)), default=date.max)
 
     def sightings(self, product: Symbol, since: date, until: date) -> Iterator[tuple[date, list[LaterSighting]]]:
-        """Day by day, for as long as the caller reads."""
+        """Yield each day of the range on which sources show the product's symbols live, with what they show.
+
+        A caller that reads to the end has found no answer, so the end of the range is noted in `unanswered_until`.
+        """
         by_day: dict[date, list[LaterSighting]] = defaultdict(list)
-        for event in (record.fact for record in self.facts.records if since <= record.fact.date <= until):
-            is_sighting = isinstance(event, Observed | AdjustedTerms | MonthsSeen | FinalSettlement)
-            if is_sighting and (terms := event.terms())["symbol"].product == product:
-                is_whole = event.event in ("reported", "adjusted_terms") and not terms.get("partial")
-                months, shares = getattr(event, "months", ()), getattr(event, "shares", None)
-                by_day[event.date].append(LaterSighting(terms["symbol"], months, shares, is_whole))
-        for row, on in self.facts.row_days:
+        for fact in (record.fact for record in self.facts.records if since <= record.fact.date <= until):
+            is_sighting = isinstance(fact, Observed | AdjustedTerms | MonthsSeen | FinalSettlement)
+            if is_sighting and (terms := fact.terms())["symbol"].product == product:
+                is_whole = fact.event in ("reported", "adjusted_terms") and not terms.get("partial")
+                months, shares = getattr(fact, "months", ()), getattr(fact, "shares", None)
+                by_day[fact.date].append(LaterSighting(terms["symbol"], months, shares, is_whole))
+        for row, days in self.facts.row_days:
             if row.event in ("reported", "traded") and row.symbol.product == product:
-                for day in day_sets.each(on & day_sets.between(since, until)):
+                for day in day_sets.each(days & day_sets.between(since, until)):
                     by_day[day].append(LaterSighting(row.symbol, months_of(row), None, row.event == "reported"))
         yield from sorted(by_day.items(), key=lambda found: found[0])
         self.unanswered_until = max(self.unanswered_until, until)

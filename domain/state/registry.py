@@ -1,4 +1,8 @@
-"""What the events say of each underlying, whatever their order: its prefixes, sizes, name and exchange."""
+"""What a family's facts say of each underlying: its products, their sizes, its name and its stock exchange.
+
+The registry is filled before the engine's pass, and does not depend on the order of the facts. The *owner* of a prefix
+is the underlying whose contracts use it.
+"""
 
 from __future__ import annotations
 
@@ -21,110 +25,134 @@ from contract_lifecycle.domain.model.symbols import Symbol
 K = TypeVar("K")
 V = TypeVar("V")
 Ordered = TypeVar("Ordered", str, Decimal)
-Said = dict[K, dict[V, DaySet]]  # each value, with the days on which a source gave it
+# For each key, every value that sources gave for it, with the days on which they gave that value.
+DaysByValue = dict[K, dict[V, DaySet]]
 
 
-def products_named(event: Fact) -> Iterator[tuple[Symbol, Decimal | None]]:
-    """The products that an event ties to its underlying, each with its size if the event gives it."""
-    match event:
+def products_named(fact: Fact) -> Iterator[tuple[Symbol, Decimal | None]]:
+    """Yield the products that a fact ties to its underlying, each with its size if the fact gives one."""
+    match fact:
         case Listing() | InList():
-            yield event.symbol, event.shares
+            yield fact.symbol, fact.shares
         case Observed() | AdjustedTerms():
-            yield event.symbol.product, None
+            yield fact.symbol.product, None
         case FinalSettlement():
-            yield event.symbol.product, _size_by_value(event)
+            yield fact.symbol.product, _size_by_value(fact)
         case Notice():
-            yield from ((relisting.symbol, relisting.shares) for relisting in event.relisted)
-            for rename in event.renames:
-                size = None if rename.from_symbol.rank else rename.shares_before
+            yield from ((relisting.symbol, relisting.shares) for relisting in fact.relisted)
+            for rename in fact.renames:
+                size = None if rename.from_symbol.is_adjusted else rename.shares_before
                 yield rename.from_symbol.product, size
 
 
-def _size_by_value(event: FinalSettlement) -> Decimal | None:
-    """A standard contract is worth its price times a round number of shares, to the dollar (rule 20)."""
-    if event.symbol.rank or not event.value:
+def _size_by_value(fact: FinalSettlement) -> Decimal | None:
+    """Return a standard contract's size as its final value divided by its final price (rule 20).
+
+    Return None for an adjusted contract, and where the result is not an exact multiple of 100 shares.
+    """
+    if fact.symbol.is_adjusted or not fact.value:
         return None
-    size = EXACT.divide(event.value, event.price)
+    size = EXACT.divide(fact.value, fact.price)
     return Decimal(int(size)) if EXACT.remainder(size, 100) == 0 else None
 
 
-def _first(said: Mapping[Ordered, DaySet]) -> Ordered:
-    return min(said, key=lambda value: (day_sets.first(said[value]), value))
+def _earliest_value(days_by_value: Mapping[Ordered, DaySet]) -> Ordered:
+    return min(days_by_value, key=lambda value: (day_sets.first(days_by_value[value]), value))
 
 
-def _nearest(said: Mapping[Ordered, DaySet], day: date) -> Ordered | None:
-    """The latest on or before the day, or else the first after it."""
-    if len(said) < 2:
-        return next(iter(said), None)
-    latest, value = max(((on & day_sets.through(day)).bit_length(), value) for value, on in said.items())
-    return value if latest else _first(said)
+def _value_as_of(days_by_value: Mapping[Ordered, DaySet], day: date) -> Ordered | None:
+    """Return the value that sources last gave on or before the day, or else the first value that they gave later."""
+    if len(days_by_value) < 2:
+        return next(iter(days_by_value), None)
+    latest, value = max(((days & day_sets.through(day)).bit_length(), value) for value, days in days_by_value.items())
+    return value if latest else _earliest_value(days_by_value)
 
 
 @dataclass(slots=True)
 class Registry:
-    _owners: Said[str, str] = field(default_factory=dict)
-    _sizes: Said[tuple[str, str], Decimal] = field(default_factory=dict)
-    _products: Said[str, str] = field(default_factory=dict)
-    _names: Said[str, tuple[bool, str]] = field(default_factory=dict)
-    _exchanges: Said[str, str | None] = field(default_factory=dict)  # None, where a source does not say
+    # The underlyings that have used each prefix.
+    _owners: DaysByValue[str, str] = field(default_factory=dict)
+    # The shares in a standard contract, by product symbol and underlying.
+    _sizes: DaysByValue[tuple[str, str], Decimal] = field(default_factory=dict)
+    _products: DaysByValue[str, str] = field(default_factory=dict)
+    # Each underlying's names, each with whether it came from a listing or a list of underlyings.
+    _names: DaysByValue[str, tuple[bool, str]] = field(default_factory=dict)
+    # Each underlying's stock exchanges. The value None holds the days of the sources that name no exchange.
+    _exchanges: DaysByValue[str, str | None] = field(default_factory=dict)
+    # For an answer as announced by a past day: a registry of the facts that were announced after that day.
     _unannounced: Registry | None = None
 
-    def add(self, event: Fact, on: DaySet | None = None) -> None:
-        if isinstance(event, UnderlyingFact):
-            on = on or day_sets.only(event.date)
-            for values, value in self._statements(event):
-                values[value] = values.get(value, 0) | on
+    def add(self, fact: Fact, days: DaySet | None = None) -> None:
+        """Note what a fact says, as of its own date, or as of `days` for a row that daily files repeat."""
+        if isinstance(fact, UnderlyingFact):
+            days = days or day_sets.only(fact.date)
+            for values, value in self._statements(fact):
+                values[value] = values.get(value, 0) | days
 
-    def _statements(self, event: UnderlyingFact) -> Iterator[tuple[dict[Any, DaySet], Any]]:
-        code = event.underlying
-        if event.name:
-            # A list's short Chinese name is the one that people search by.
-            yield self._names.setdefault(code, {}), (isinstance(event, Listing | InList), event.name)
-        for symbol, size in products_named(event):
+    def _statements(self, fact: UnderlyingFact) -> Iterator[tuple[dict[Any, DaySet], Any]]:
+        """Yield each value that a fact states, paired with the dictionary that keeps the days of such values."""
+        code = fact.underlying
+        if fact.name:
+            # A name from the list of underlyings is preferred: it is the short Chinese name that people search by.
+            yield self._names.setdefault(code, {}), (isinstance(fact, Listing | InList), fact.name)
+        for symbol, size in products_named(fact):
             yield self._products.setdefault(code, {}), symbol
             yield self._owners.setdefault(symbol.prefix, {}), code
             if size:
                 yield self._sizes.setdefault((symbol, code), {}), size
-        if not isinstance(event, ClosingPrice):
-            yield self._exchanges.setdefault(code, {}), _exchange_of(event)
+        if not isinstance(fact, ClosingPrice):
+            yield self._exchanges.setdefault(code, {}), _exchange_of(fact)
 
-    def fill_in(self, unheard: Registry) -> None:
-        """From events that had not been announced. A prefix's company and size are no news, so they fill in blanks."""
-        self._unannounced = unheard
-        self._owners = {prefix: {_first(said): 1} for prefix, said in unheard._owners.items()} | self._owners
-        self._sizes = {product: {_first(said): 1} for product, said in unheard._sizes.items()} | self._sizes
+    def fill_in(self, unannounced: Registry) -> None:
+        """Fill in the missing owners and sizes from facts that had not been announced by the day asked about.
+
+        This gives away nothing about the future, because the market already knew a prefix's company and size.
+        """
+        self._unannounced = unannounced
+        self._owners = {
+            prefix: {_earliest_value(values): 1} for prefix, values in unannounced._owners.items()
+        } | self._owners
+        self._sizes = {
+            product: {_earliest_value(values): 1} for product, values in unannounced._sizes.items()
+        } | self._sizes
 
     def last_change(self) -> date:
-        """The last day on which a source gave another owner, size or exchange than the sources before it."""
+        """Return the last day on which a source gave a different owner, size or exchange from the sources before it."""
         changes = [date.min]
-        subjects: list[Mapping[Any, DaySet]] = [
+        histories: list[Mapping[Any, DaySet]] = [
             *self._owners.values(),
             *self._sizes.values(),
             *self._exchanges.values(),
         ]
-        for said in subjects:
-            by_last_day = sorted(on for value, on in said.items() if value is not None)
+        for days_by_value in histories:
+            by_last_day = sorted(days for value, days in days_by_value.items() if value is not None)
             if len(by_last_day) > 1:
                 *_, earlier, latest = by_last_day
                 changes.append(day_sets.first(latest & ~day_sets.before(day_sets.last(earlier))))
         return max(changes)
 
-    def agrees_with_latest(self, event: InList) -> bool:
-        """Whether no source has said otherwise since, so that saying it again would change no answer."""
-        code = event.underlying
+    def agrees_with_latest(self, fact: InList) -> bool:
+        """Return whether a row of the list of underlyings agrees with the latest owner, size, exchange and name.
 
-        def stands(said: Mapping[Any, DaySet], value: Any) -> bool:
-            own = said[value].bit_length()
-            return all(on.bit_length() < own for other, on in said.items() if other not in (value, None))
+        If so, the same row in a later list would change no answer.
+        """
+        code = fact.underlying
+
+        def is_latest(days_by_value: Mapping[Any, DaySet], value: Any) -> bool:
+            last_given = days_by_value[value].bit_length()
+            return all(
+                days.bit_length() < last_given for other, days in days_by_value.items() if other not in (value, None)
+            )
 
         return (
-            stands(self._owners[event.symbol.prefix], code)
-            and (not event.shares or stands(self._sizes[event.symbol, code], event.shares))
-            and (not event.exchange or stands(self._exchanges[code], event.exchange))
-            and (not event.name or event.name == self.name(code))
+            is_latest(self._owners[fact.symbol.prefix], code)
+            and (not fact.shares or is_latest(self._sizes[fact.symbol, code], fact.shares))
+            and (not fact.exchange or is_latest(self._exchanges[code], fact.exchange))
+            and (not fact.name or fact.name == self.name(code))
         )
 
     def _last_named(self, underlying: str) -> date:
+        """Return the last day on which any source, announced or not, tied a product to the underlying."""
         later = self._unannounced._last_named(underlying) if self._unannounced else date.min
         return max([later, *map(day_sets.last, self._products.get(underlying, {}).values())])
 
@@ -135,15 +163,19 @@ class Registry:
         return bool(self._owners)
 
     def owner(self, symbol: Symbol, day: date) -> str | None:
-        return _nearest(self._owners.get(symbol.prefix, {}), day)
+        """Return the underlying that the symbol's prefix belonged to on the day, or None if no source names one."""
+        return _value_as_of(self._owners.get(symbol.prefix, {}), day)
 
     def size(self, symbol: Symbol, underlying: str, day: date) -> Decimal | None:
-        """Futures and options under one prefix have one size, so either may supply the other's."""
-        twin = Symbol.standard(symbol.prefix, "option" if symbol.kind == "future" else "future")
-        return _nearest(self._sizes.get((symbol, underlying)) or self._sizes.get((twin, underlying), {}), day)
+        """Return the shares in the product's standard contract on the day, or None if no source gives them.
+
+        Futures and options under one prefix have the same size, so either kind may supply the size of the other.
+        """
+        other_kind = Symbol.standard(symbol.prefix, "option" if symbol.kind == "future" else "future")
+        return _value_as_of(self._sizes.get((symbol, underlying)) or self._sizes.get((other_kind, underlying), {}), day)
 
     def products(self) -> dict[str, set[str]]:
-        return {code: set(said) for code, said in self._products.items()}
+        return {code: set(symbols) for code, symbols in self._products.items()}
 
     def has_product(self, underlying: str, symbol: Symbol) -> bool:
         return symbol in self._products.get(underlying, ())
@@ -152,22 +184,28 @@ class Registry:
         return underlying in self._owners.get(prefix, ())
 
     def name(self, underlying: str) -> str | None:
-        if said := self._names.get(underlying):
-            return max((is_list, on.bit_length(), name) for (is_list, name), on in said.items())[2]
+        if names := self._names.get(underlying):
+            return max((is_list, days.bit_length(), name) for (is_list, name), days in names.items())[2]
         return self._unannounced.name(underlying) if self._unannounced else None
 
     def last_source(self, underlying: str) -> date:
+        """Return the date of the latest fact about the underlying, not counting closing prices."""
         return max(map(day_sets.last, self._exchanges.get(underlying, {}).values()), default=date.min)
 
     def exchanges(self, underlying: str) -> list[tuple[date, str]]:
-        """The days on which a source put it on an exchange. With only one exchange, the first day says it all."""
-        said = {exchange: on for exchange, on in self._exchanges.get(underlying, {}).items() if exchange}
+        """Return each day on which a source placed the underlying on a stock exchange, with that exchange.
+
+        If all the sources name the same exchange, only the first day is returned.
+        """
+        days_by_exchange = {
+            exchange: days for exchange, days in self._exchanges.get(underlying, {}).items() if exchange
+        }
         return [
             (day, exchange)
-            for exchange, on in said.items()
-            for day in day_sets.each(on if said.keys() - {exchange} else on & -on)
+            for exchange, days in days_by_exchange.items()
+            for day in day_sets.each(days if days_by_exchange.keys() - {exchange} else days & -days)
         ]
 
 
-def _exchange_of(event: Fact) -> str | None:
-    return event.publisher if event.publisher in ("TWSE", "TPEx") else getattr(event, "exchange", None)
+def _exchange_of(fact: Fact) -> str | None:
+    return fact.publisher if fact.publisher in ("TWSE", "TPEx") else getattr(fact, "exchange", None)
