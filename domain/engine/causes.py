@@ -1,4 +1,7 @@
-"""The cause of each listing, adjustment and last day, with the rules that were applied and the facts behind it."""
+"""The cause of each listing, adjustment and last trading day.
+
+A *cause* says what happened, which rules were applied, and which records it rests on.
+"""
 
 from collections.abc import Hashable
 
@@ -14,7 +17,10 @@ from contract_lifecycle.language.messages import Message
 
 
 class Causes:
-    """For one pass. Series that change alike are given one cause, so that their event is put into words once."""
+    """Builds and caches the causes of one pass of the engine.
+
+    Series that change in the same way share one cause, so that their lifecycle event is put into words only once.
+    """
 
     def __init__(self) -> None:
         self._listings: dict[Hashable, Cause] = {}
@@ -22,39 +28,48 @@ class Causes:
         self._expiries: dict[Hashable, Cause] = {}
 
     def of_listing(self, series: Series) -> Cause:
-        step = series.changes[0]
-        key = step.cause, step.product, series.month.is_weekly, id(series.product_opened_by)
+        change = series.changes[0]
+        key = change.cause, change.product, series.month.is_weekly, id(series.product_opened_by)
         if key not in self._listings:
             self._listings[key] = months.cause_of_listing(series)
         return self._listings[key]
 
-    def of_adjustment(self, series: Series, before: TermsChange, step: TermsChange) -> tuple[Cause, AdjustmentDetail]:
-        key = id(step), before.symbol, before.deliverable, series.size, bool(series.unknown_from)
+    def of_adjustment(self, series: Series, before: TermsChange, change: TermsChange) -> tuple[Cause, AdjustmentDetail]:
+        key = id(change), before.symbol, before.deliverable, series.size, bool(series.unknown_from)
         if key not in self._adjustments:
-            action = step.cause.action
+            action = change.cause.action
             assert action
-            cause = Cause(step.cause.what, step.cause.records, _rules_applied(action, before, step), action)
-            self._adjustments[key] = cause, _detail(series, action, before, step)
+            cause = Cause(change.cause.what, change.cause.records, _rules_applied(action, before, change), action)
+            self._adjustments[key] = cause, _adjustment_detail(series, action, before, change)
         return self._adjustments[key]
 
     def of_last_day(self, series: Series) -> Cause:
-        """A usual expiry rests on the facts that opened the series' product, as the roll does."""
-        if moved := series.end_cause:
-            return Cause(Message("last trading day, {why}", why=moved.what), moved.records, moved.rules)
+        """Return the cause of a series' last trading day.
+
+        An ordinary expiry cites TAIFEX's final settlement if that is loaded. Otherwise it cites the records that first
+        showed the product to be live, as the monthly roll does.
+        """
+        if end_cause := series.end_cause:
+            return Cause(Message("last trading day, {why}", why=end_cause.what), end_cause.records, end_cause.rules)
         records = series.final_settlements or series.product_opened_by or series.changes[0].cause.records
         if id(records) not in self._expiries:
             self._expiries[id(records)] = Cause(LAST_TRADING_DAY, records, (months.EXPIRY,))
         return self._expiries[id(records)]
 
     def of_postponement(self, series: Series) -> Cause | None:
-        """None for a series that went while it was held up, since it then has no last trading day to wait for."""
-        if series.gone_by or not (held_up := series.end_cause):
+        """Return the cause to show for an expiry that a news halt is holding up.
+
+        Return None if the series went during the halt, since it then has no last trading day to wait for.
+        """
+        if series.gone_by or not (postponement := series.end_cause):
             return None
-        return Cause(Message("last trading day is {why}", why=held_up.what), held_up.records, held_up.rules)
+        return Cause(
+            Message("last trading day is {why}", why=postponement.what), postponement.records, postponement.rules
+        )
 
 
-def _rules_applied(action: Action, before: TermsChange, step: TermsChange) -> tuple[Rule, ...]:
-    kind, old, new = step.product.kind, before.deliverable, step.deliverable
+def _rules_applied(action: Action, before: TermsChange, change: TermsChange) -> tuple[Rule, ...]:
+    kind, old, new = change.product.kind, before.deliverable, change.deliverable
     rules = (
         (adjustments.ONE_ADJUSTMENT, len(action.parts) > 1),
         (adjustments.SPLIT, action.records_named("split")),
@@ -65,21 +80,29 @@ def _rules_applied(action: Action, before: TermsChange, step: TermsChange) -> tu
         (mergers.MERGER, action.into),
         (second_securities.SECOND_SECURITY, action.also),
         (second_securities.ALSO_IS_NOT_SCALED, old.also and action.factors),
-        (adjustments.RENAME, not action.into and before.symbol != step.symbol),
+        (adjustments.RENAME, not action.into and before.symbol != change.symbol),
         (rights.RIGHTS_VALUE, action.issue),
-        (months.CLOSED_DAY, any(record.fact.date != step.day for record in action.records)),
+        (months.CLOSED_DAY, any(record.fact.date != change.day for record in action.records)),
     )
     return tuple(rule for rule, applies in rules if applies)
 
 
-def _detail(series: Series, action: Action, before: TermsChange, step: TermsChange) -> AdjustmentDetail:
-    held, standard = step.deliverable, None
-    if series.unknown_from and held.shares is None and before.symbol == before.product.symbol:
-        held, paid = adjustments.adjusted(DeliverableTerms(series.size), action, step.product.kind)
-        standard = held.with_valued(()), paid
-    basis: Basis = "estimated" if held.estimated else "derived"
-    if step.published and before.product.symbol in action.notices:
+def _adjustment_detail(series: Series, action: Action, before: TermsChange, change: TermsChange) -> AdjustmentDetail:
+    """Return an adjustment's basis, its cash per share and the ratio for its opening price.
+
+    If an unrecorded action has left a series with the standard symbol and unknown shares, the result also says what
+    this adjustment does to a contract of the standard size.
+    """
+    terms, of_standard_contract = change.deliverable, None
+    if series.unknown_from and terms.shares is None and before.symbol == before.product.symbol:
+        terms, paid = adjustments.adjusted(DeliverableTerms(series.size), action, change.product.kind)
+        of_standard_contract = terms.with_valued(()), paid
+    basis: Basis = "estimated" if terms.estimated else "derived"
+    if change.published and before.product.symbol in action.notices:
         basis = "published"
     return AdjustmentDetail(
-        basis, action.cash, action.ratio if has_opening_price(action, step.product.kind) else None, standard
+        basis,
+        action.cash,
+        action.ratio if has_opening_price(action, change.product.kind) else None,
+        of_standard_contract,
     )

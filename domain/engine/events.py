@@ -1,4 +1,8 @@
-"""The lifecycle events of a finished pass. The entries of one underlying, day and rank are one event."""
+"""Groups the series' entries into lifecycle events, once the engine's pass has ended.
+
+An *entry* is one series' part in an event. Entries with the same underlying, day and order within the day make one
+event. An *envelope* is an event together with the provenance of each of its entries.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -17,23 +21,26 @@ from contract_lifecycle.domain.state.contracts import Series
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, joined, together
 
-_Moves = tuple[tuple[str, str], ...]  # each old symbol, with its new one
-_Description = tuple[Message, tuple[Message, ...], tuple[str, ...]]  # an event's `what`, `rules` and `event_ids`
+# Pairs of a symbol before an adjustment and after it.
+_SymbolChanges = tuple[tuple[str, str], ...]
+# A lifecycle event's `what`, `rules` and `event_ids`.
+_Description = tuple[Message, tuple[Message, ...], tuple[str, ...]]
 
 
 def envelopes_of(state: EngineState, every_series: Iterable[Series]) -> list[Envelope]:
-    """By date and order."""
+    """Return the lifecycle events of all the series, with their provenance, sorted by date and order in the day."""
     causes = Causes()
     events: dict[tuple[date, int, str], list[Entry]] = defaultdict(list)
     for series in every_series:
         for entry in entries_of(state, causes, series):
             events[entry.day, entry.order, entry.stream].append(entry)
-    describe = cache(_description)  # the rolls of many years have the same causes
+    # Events' descriptions are cached, because the monthly rolls of many years have the same causes.
+    describe = cache(_description)
     return [_envelope(events[key], describe) for key in sorted(events)]
 
 
-def _envelope(entries: list[Entry], describe: Callable[[tuple[Cause, ...], _Moves], _Description]) -> Envelope:
-    first, causes, moves = entries[0], {}, {}
+def _envelope(entries: list[Entry], describe: Callable[[tuple[Cause, ...], _SymbolChanges], _Description]) -> Envelope:
+    first, causes, symbol_changes = entries[0], {}, {}
     if len(entries) > 1:
         entries.sort(key=_futures_first)
     series, provenance = [], []
@@ -42,8 +49,8 @@ def _envelope(entries: list[Entry], describe: Callable[[tuple[Cause, ...], _Move
         provenance.append(entry.provenance)
         causes[entry.cause] = True
         if isinstance(entry.series, AdjustedEntry):
-            moves[entry.series.from_symbol, entry.series.symbol] = True
-    what, rules, event_ids = describe(tuple(causes), tuple(moves))
+            symbol_changes[entry.series.from_symbol, entry.series.symbol] = True
+    what, rules, event_ids = describe(tuple(causes), tuple(symbol_changes))
     underlying, day, order = first.stream, first.day, int(first.order)
     id = event_id(underlying, day, order, TYPE_OF[first.event], series)
     event = first.event(id, underlying, day, order, tuple(series), what, rules, event_ids)
@@ -51,16 +58,19 @@ def _envelope(entries: list[Entry], describe: Callable[[tuple[Cause, ...], _Move
 
 
 def _futures_first(entry: Entry) -> tuple[object, ...]:
-    """As `contracts` lists them: by prefix and kind, and the standard symbol before the adjusted ones."""
+    """Return a key that sorts entries as the `contracts` command does.
+
+    The order is by prefix, then futures before options, then the standard symbol before the adjusted ones.
+    """
     series, symbol = entry.series, Symbol(entry.series.symbol)
     return symbol.prefix, series.kind, symbol.rank, series.month, series.series_id
 
 
-def _description(causes: tuple[Cause, ...], moves: _Moves) -> _Description:
+def _description(causes: tuple[Cause, ...], symbol_changes: _SymbolChanges) -> _Description:
     what = together(dict.fromkeys(cause.what for cause in causes))
     assert what
-    if moves:
-        what = Message("{action}: {move}", action=what, move=joined(COMMA_OF_CLAUSES, starmap(becomes, moves)))
+    if symbol_changes:
+        what = Message("{action}: {move}", action=what, move=joined(COMMA_OF_CLAUSES, starmap(becomes, symbol_changes)))
     rules = tuple(dict.fromkeys(rule for cause in causes for rule in cause.rules))
     event_ids = tuple(dict.fromkeys(record.id for cause in causes for record in cause.records))
     return what, _cited(rules), event_ids

@@ -1,4 +1,8 @@
-"""What handles each class of fact, and at which stage of the day. Every class must have its place here."""
+"""The handler for each class of fact, and the stage of the day at which it runs.
+
+A *handler* applies facts to the engine's state. A *stage* maps classes of fact to their handlers, for one part of the
+day. Every class of fact must appear in this module, or the engine refuses to run.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
@@ -49,12 +53,14 @@ from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, rights
 from contract_lifecycle.domain.state.engine_state import EngineState
 
-# Facts that follow one another and have the same handler are given to it together.
+# A handler takes several records, because consecutive facts with the same handler are passed to it in one call.
 Handler = Callable[[EngineState, Records], None]
 Stage = Mapping[type[Fact], Handler]
 
 
-def _each(handle: Callable[[EngineState, Record, Any], None]) -> Handler:
+def _one_by_one(handle: Callable[[EngineState, Record, Any], None]) -> Handler:
+    """Turn a function that handles one record into a handler of several records."""
+
     def handle_all(state: EngineState, records: Records) -> None:
         for record in records:
             handle(state, record, record.fact)
@@ -62,57 +68,63 @@ def _each(handle: Callable[[EngineState, Record, Any], None]) -> Handler:
     return handle_all
 
 
-# These facts hold whatever the day, and are noted before the first.
+# Facts that the rules may look up on any day. The engine notes them all before it starts on the first day.
 BEFORE_THE_PASS: Stage = {
     ClosingPrice: precedence.note_closes,
-    ShownTogether: _each(repeated_actions.note_shown_together),
+    ShownTogether: _one_by_one(repeated_actions.note_shown_together),
 }
-# A line of these stages also gives its class of fact a place in the day.
+# The tables from here on are the stages of a day. Facts of the same date apply in the order in which these tables list
+# their classes.
 AT_THE_OPEN: Stage = {
-    MonthsGone: _each(adjusted_contracts.end_gone_months),
-    Listing: _each(products.list_product),
-    InList: _each(products.see_in_list),
-    Halt: _each(halts.switch_halt),
-    HaltFlag: _each(halts.note_flag),
-    ListingsSwitch: _each(halts.switch_listings),
+    MonthsGone: _one_by_one(adjusted_contracts.end_gone_months),
+    Listing: _one_by_one(products.list_product),
+    InList: _one_by_one(products.see_in_list),
+    Halt: _one_by_one(halts.begin_or_end_halt),
+    HaltFlag: _one_by_one(halts.note_halt_flag),
+    ListingsSwitch: _one_by_one(halts.suspend_or_resume_listings),
 }
 ACTIONS: Stage = dict.fromkeys(
     (Dividend, RightsIssue, Resizing, Merger, Notice, chinese.ResolvedChineseNotice), actions.apply_todays
 )
 SIGHTINGS: Stage = dict.fromkeys((Observed, AdjustedTerms, MonthsSeen, FinalSettlement), sightings.see)
 ENDINGS: Stage = {
-    MonthsDelisting: _each(halts.delist_months),
-    Delisting: _each(halts.delist),
-    Merging: _each(unrecorded_actions.note_merging),
-    StockDelisting: _each(stock_delistings.note),
-    WholeList: _each(products.mark_unlisted_unknown),
+    MonthsDelisting: _one_by_one(halts.delist_months),
+    Delisting: _one_by_one(halts.delist),
+    Merging: _one_by_one(unrecorded_actions.note_merging),
+    StockDelisting: _one_by_one(stock_delistings.note),
+    WholeList: _one_by_one(products.mark_unlisted_unknown),
 }
-CHANGES_TO_RIGHTS: Stage = dict.fromkeys((RightsChange, RightsWithdrawal), _each(rights.change))
+CHANGES_TO_RIGHTS: Stage = dict.fromkeys((RightsChange, RightsWithdrawal), _one_by_one(rights.change))
 SETTLEMENTS: Stage = {FinalSettlement: final_settlements.note}
-_OF_A_DAY = [*AT_THE_OPEN, *ACTIONS, *SIGHTINGS, *ENDINGS, *CHANGES_TO_RIGHTS]
+_CLASSES_IN_DAY_ORDER = [*AT_THE_OPEN, *ACTIONS, *SIGHTINGS, *ENDINGS, *CHANGES_TO_RIGHTS]
 
-# These are read as the other facts that they state.
-STATING: Mapping[type[Fact], Callable[[EngineState, Record, Any], Iterable[Record]]] = {
+# Facts that are not applied as they are. Each is converted into the other facts that it states, and those are applied.
+CONVERTERS: Mapping[type[Fact], Callable[[EngineState, Record, Any], Iterable[Record]]] = {
     ChineseNotice: chinese.stated_by
 }
-# These change no contract by themselves. They make the calendar and the coverage, hold rows, or withdraw other facts.
-OF_NO_CONTRACT = (MarketDay, TradedDays, Complete, Fetched, DailyFile, Retraction)
+# Facts that need no handler because they change no contract by themselves. They build the calendar or the coverage,
+# hold the rows of a daily file, or withdraw other facts.
+NOT_ABOUT_CONTRACTS = (MarketDay, TradedDays, Complete, Fetched, DailyFile, Retraction)
 
 
 def unhandled(classes: Iterable[type[Fact]]) -> set[type[Fact]]:
-    """Those of the classes that have no place in this module."""
-    return set(classes).difference(BEFORE_THE_PASS, _OF_A_DAY, STATING, OF_NO_CONTRACT)
+    """Return those of the given classes of fact that this module does not provide for."""
+    return set(classes).difference(BEFORE_THE_PASS, _CLASSES_IN_DAY_ORDER, CONVERTERS, NOT_ABOUT_CONTRACTS)
 
 
 @cache
 def place_in_the_day(name: str) -> tuple[int, int]:
-    """By class, and then by the order in which the class lists its names: so a halt comes before a resumption."""
-    kind = FACT_CLASSES[name]
-    return _OF_A_DAY.index(kind), get_args(kind.model_fields["event"].annotation).index(name)
+    """Return the key that orders facts of the same date, given a fact's name such as `halt` or `dividend`.
+
+    Facts sort by their class, and then by the order in which the class lists its names. That puts a halt before a
+    resumption.
+    """
+    fact_class = FACT_CLASSES[name]
+    return _CLASSES_IN_DAY_ORDER.index(fact_class), get_args(fact_class.model_fields["event"].annotation).index(name)
 
 
 def handle(state: EngineState, stage: Stage, records: Iterable[Record]) -> None:
-    """The records that belong to the stage, in their order."""
-    of_the_stage = [record for record in records if type(record.fact) in stage]
-    for handler, alike in groupby(of_the_stage, lambda record: stage[type(record.fact)]):
-        handler(state, tuple(alike))
+    """Pass the records that belong to the stage to their handlers, in the order given. Ignore the other records."""
+    in_stage = [record for record in records if type(record.fact) in stage]
+    for handler, group in groupby(in_stage, lambda record: stage[type(record.fact)]):
+        handler(state, tuple(group))

@@ -21,42 +21,53 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 
-# What these facts do is the same whenever a contract was last seen, and they neither open nor close a product. Any
-# other class of fact counts as news, so a new one is safe without a line here.
-_WHATEVER_WAS_SEEN = (Dividend, RightsIssue, Resizing, Halt, ListingsSwitch)
+# Facts whose effect does not depend on when a source last showed a contract, and that neither start nor end a product.
+# Every other class of fact counts as news (it does more than confirm what the rules expect), so a new class is safe
+# without being added here.
+_INDEPENDENT_OF_SIGHTINGS = (Dividend, RightsIssue, Resizing, Halt, ListingsSwitch)
 
 
-def is_today(
-    state: EngineState, facts: Iterable[Record], runs: Sequence[RowDays], openings: Iterable[inferred_openings.Opening]
+def has_news_today(
+    state: EngineState,
+    records: Iterable[Record],
+    row_days: Sequence[RowDays],
+    openings: Iterable[inferred_openings.Opening],
 ) -> bool:
-    """Call it once today's contracts are listed. `runs` are the daily files' rows that the engine has stopped for."""
+    """Return whether today's facts do more than confirm what the rules expect.
+
+    Call this after today's contracts have been listed. `row_days` are today's rows of the daily files, apart from those
+    that have already been taken as confirmations.
+    """
     return (
-        any(not isinstance(fact.fact, _WHATEVER_WAS_SEEN) for fact in facts)
+        any(not isinstance(record.fact, _INDEPENDENT_OF_SIGHTINGS) for record in records)
         or any(inferred_openings.is_needed(state, opening) for opening in openings)
-        or expectations.would_change_a_contract(state, runs)
+        or expectations.would_change_a_contract(state, row_days)
     )
 
 
-def of(state: EngineState, facts: FamilyFacts, last_stop: date, rows: PendingRows) -> LastNews:
-    """Once the pass has ended. `last_stop` is the last day for which `is_today` held."""
-    lists = [run for run in facts.row_days if run.row.event == "in_list"]
+def summary(state: EngineState, facts: FamilyFacts, last_news_day: date, rows: PendingRows) -> LastNews:
+    """Return the day of the family's last news, and what a later daily file should show of each product.
+
+    Call this after the engine's pass has ended. `last_news_day` is the last day for which `has_news_today` was true.
+    """
+    list_rows = [row_days for row_days in facts.row_days if row_days.row.event == "in_list"]
     listed_as: dict[str, set[DailyRow]] = defaultdict(set)
-    for row, _ in lists:
-        event = expectations.undated(row)
-        if expectations.only_confirms(state, event) and state.registry.agrees_with_latest(event):
+    for row, _ in list_rows:
+        fact = expectations.undated(row)
+        if expectations.only_confirms(state, fact) and state.registry.agrees_with_latest(fact):
             listed_as[row.symbol].add(row)
     left_out: dict[Product, set[str]] = defaultdict(set)
     for series in state.contracts.series:
-        if series.gone_by and series.last_trading_day > last_stop:
-            last = series.last_live_terms if series.was_ever_live else series.changes[0]
-            if last.symbol == last.product.symbol:
-                left_out[last.product].add(series.month)
+        if series.gone_by and series.last_trading_day > last_news_day:
+            terms = series.last_live_terms if series.was_ever_live else series.changes[0]
+            if terms.symbol == terms.product.symbol:
+                left_out[terms.product].add(series.month)
     products = [
         KnownProduct(
             symbol=symbol,
             underlying=product.underlying,
             is_listed=expectations.is_listed(product),
-            # A product's first row in a daily file may show it to be older than was thought.
+            # A product that no daily file has shown is uncertain: its first row may prove it older than we thought.
             is_certain=symbol in rows.products
             and not product.unknown_because
             and product.underlying not in state.lookahead.unanswered,
@@ -65,6 +76,6 @@ def of(state: EngineState, facts: FamilyFacts, last_stop: date, rows: PendingRow
         )
         for symbol, product in state.contracts.products.items()
     ]
-    first_rows = [*rows.unowned.values(), *(day_sets.first(on) for _, on in lists)]
-    day = max(last_stop, state.lookahead.unanswered_until, state.registry.last_change(), *first_rows)
+    first_row_days = [*rows.unowned.values(), *(day_sets.first(days) for _, days in list_rows)]
+    day = max(last_news_day, state.lookahead.unanswered_until, state.registry.last_change(), *first_row_days)
     return LastNews(day, products, sorted(rows.unowned))

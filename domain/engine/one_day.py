@@ -1,4 +1,8 @@
-"""One day of the pass: which facts it has, and the order in which they apply."""
+"""One day of the engine's pass: which facts take effect on it, and the order in which they apply.
+
+The *agenda* holds the records by the day on which they take effect. An *opening* starts a product, or some of its
+series, on the trading day before an action, where a source shows that they must have been live by then.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -26,19 +30,24 @@ ORDER_OF_A_DAY = assumed(
 )
 
 
-def agenda_of(state: EngineState, facts: Sequence[Record]) -> inferred_openings.Agenda:
-    """The facts by the day on which they take effect. Those that hold whatever the day are noted at once."""
-    if unknown := handlers.unhandled(type(record.fact) for record in facts):
-        raise NotImplementedError(f"the engine has no handler for {sorted(kind.__name__ for kind in unknown)}")
-    handle(state, handlers.BEFORE_THE_PASS, facts)
+def agenda_of(state: EngineState, records: Sequence[Record]) -> inferred_openings.Agenda:
+    """Return the records by the day on which they take effect, with each day's sorted in the order they apply.
+
+    Facts that the rules may look up on any day, such as closing prices, are noted in the state at once instead.
+    """
+    if unknown := handlers.unhandled(type(record.fact) for record in records):
+        raise NotImplementedError(
+            f"the engine has no handler for {sorted(fact_class.__name__ for fact_class in unknown)}"
+        )
+    handle(state, handlers.BEFORE_THE_PASS, records)
     agenda: inferred_openings.Agenda = defaultdict(list)
-    for record in facts:
-        kind = type(record.fact)
-        if kind not in handlers.BEFORE_THE_PASS and kind not in handlers.OF_NO_CONTRACT:
-            stated = handlers.STATING[kind](state, record, record.fact) if kind in handlers.STATING else [record]
-            for fact in stated:
-                agenda[months.effective_day(fact.fact, state.calendar)].append(fact)
-    return {day: in_order(records) for day, records in agenda.items()}
+    for record in records:
+        fact_class = type(record.fact)
+        if fact_class not in handlers.BEFORE_THE_PASS and fact_class not in handlers.NOT_ABOUT_CONTRACTS:
+            convert = handlers.CONVERTERS.get(fact_class)
+            for to_apply in convert(state, record, record.fact) if convert else [record]:
+                agenda[months.effective_day(to_apply.fact, state.calendar)].append(to_apply)
+    return {day: in_order(of_the_day) for day, of_the_day in agenda.items()}
 
 
 def in_order(records: list[Record]) -> list[Record]:
@@ -46,17 +55,20 @@ def in_order(records: list[Record]) -> list[Record]:
 
 
 def _same_day_order(record: Record) -> tuple[date, tuple[int, int], str]:
-    """By content alone: when and from where a fact arrived must not matter."""
-    event = record.fact
+    """Return the key that orders the records of one effective day.
+
+    The key uses only the fact's content, so that neither the order of recording nor the file name affects the result.
+    """
+    fact = record.fact
     return (
-        event.date,
-        handlers.place_in_the_day(event.event),
-        canonical_json(event.terms() | dict.fromkeys(ANNOTATIONS)),
+        fact.date,
+        handlers.place_in_the_day(fact.event),
+        canonical_json(fact.terms() | dict.fromkeys(ANNOTATIONS)),
     )
 
 
 def actions_of(day: date, records: Iterable[Record]) -> dict[str, Action]:
-    """By underlying, in the order of their codes."""
+    """Combine a day's corporate actions into one `Action` for each underlying, in the order of their codes."""
     found: dict[str, Records] = defaultdict(tuple)
     for record in records:
         if type(record.fact) in handlers.ACTIONS:
@@ -66,17 +78,17 @@ def actions_of(day: date, records: Iterable[Record]) -> dict[str, Action]:
 
 
 def open_the_day(state: EngineState, today: Records) -> None:
-    """All that decides which contracts trade today."""
-    halts.lift_flags(state)
+    """Apply everything that decides which contracts trade today: listings, halts, adjustments and new months."""
+    halts.lift_halt_flags(state)
     handle(state, handlers.AT_THE_OPEN, today)
     adjusted_contracts.pay_out_old_cash(state)
     handle(state, handlers.ACTIONS, today)
-    halts.settle_postponed(state)
+    halts.update_postponed_expiries(state)
     months.list_missing(state)
 
 
 def close_the_day(state: EngineState, today: Records, openings: Iterable[inferred_openings.Opening]) -> None:
-    """What the sources saw of today's contracts, and what ends or changes them after today."""
+    """Apply what sources showed of today's contracts, and then whatever ends or changes them after today's trading."""
     for stage in (handlers.SIGHTINGS, handlers.ENDINGS, handlers.CHANGES_TO_RIGHTS, handlers.SETTLEMENTS):
         handle(state, stage, today)
     for opening in openings:

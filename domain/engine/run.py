@@ -22,30 +22,32 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.lookahead import Lookahead
 from contract_lifecycle.domain.state.registry import Registry
 
-_OF_LISTINGS = (MonthsGone, Listing, InList)
+_LISTING_FACTS = (MonthsGone, Listing, InList)
 
 
-def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unheard: FamilyFacts | None = None) -> Outcome:
-    """`facts` are those in force, and months roll up to `horizon`. `say` gives the events their words.
+def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: FamilyFacts | None = None) -> Outcome:
+    """Run the engine over a family's facts in force, and return its lifecycle events and problems.
 
-    `unheard` are in force too, but had not been announced. They only say whose a prefix is.
+    The monthly roll goes on up to `horizon`, or up to the last fact if that is later. For an answer as announced by a
+    past day, `unannounced` holds the facts that were announced after that day. They only identify products, by
+    supplying an underlying, a size or a name that the other facts lack.
     """
     registry = _registry_of(facts)
-    if unheard:
-        registry.fill_in(_registry_of(unheard))
+    if unannounced:
+        registry.fill_in(_registry_of(unannounced))
     state = EngineState(calendar, registry, Lookahead(facts, registry))
-    days = _Pass(state, facts)
-    days.run_until(horizon)
-    series = {found.id: found for found in state.contracts.series if found.was_ever_live}
+    engine_pass = _Pass(state, facts)
+    engine_pass.run_until(horizon)
+    series_by_id = {series.id: series for series in state.contracts.series if series.was_ever_live}
     return Outcome(
-        envelopes=events.envelopes_of(state, series.values()),
+        envelopes=events.envelopes_of(state, series_by_id.values()),
         problems=state.diagnostics.problems,
         unrecorded_actions=state.diagnostics.unrecorded_actions,
-        underlyings=underlyings.known(state, with_unnamed_products=bool(unheard)),
+        underlyings=underlyings.known(state, with_unnamed_products=bool(unannounced)),
         extents=underlyings.extents(state),
-        last_seen={id: found.last_seen for id, found in series.items() if found.last_seen},
-        last_news=last_news.of(state, facts, days.last_news, days.rows),
-        final_terms=lambda id: settlement.final_terms(state, series[id]),
+        last_seen={id: series.last_seen for id, series in series_by_id.items() if series.last_seen},
+        last_news=last_news.summary(state, facts, engine_pass.last_news_day, engine_pass.rows),
+        final_terms=lambda id: settlement.final_terms(state, series_by_id[id]),
         owner_of=registry.owner,
     )
 
@@ -54,22 +56,25 @@ def _registry_of(facts: FamilyFacts) -> Registry:
     registry = Registry()
     for record in facts.records:
         registry.add(record.fact)
-    for row, on in facts.row_days:
+    for row, days in facts.row_days:
         if row.event == "in_list":
-            registry.add(undated(row), on)
+            registry.add(undated(row), days)
     return registry
 
 
 class _Pass:
+    """Goes through a family's days in order, and skips the days on which nothing can happen."""
+
     def __init__(self, state: EngineState, facts: FamilyFacts) -> None:
         self._state = state
         self.rows = PendingRows(state, facts)
         self._agenda = one_day.agenda_of(state, [*facts.records, *self.rows.take_for_the_agenda()])
-        state.stocks.actions_by_day = {day: one_day.actions_of(day, found) for day, found in self._agenda.items()}
+        state.stocks.actions_by_day = {day: one_day.actions_of(day, records) for day, records in self._agenda.items()}
         self._openings = inferred_openings.find_openings(state, self._agenda)
-        self.last_news = date.min
+        self.last_news_day = date.min
 
     def run_until(self, horizon: date) -> None:
+        """Process every day that has a fact, a monthly roll or scheduled work, and then expire the remaining series."""
         state, rows = self._state, self.rows
         days = {*self._agenda, *self._openings}
         horizon = max(horizon, rows.last_day or horizon, *days)
@@ -86,7 +91,7 @@ class _Pass:
             months.expire(state)
             rolling = state.contracts.products.values() if day in roll_days else state.schedule.late_rolls.pop(day, ())
             state.schedule.listings_due = dict.fromkeys(rolling, months.ROLL)
-            self._stop(has_facts=day in days)
+            self._process_today(has_facts=day in days)
             while state.schedule.extra_stops:
                 heappush(queue, state.schedule.extra_stops.pop())
         state.day = date.max
@@ -94,15 +99,15 @@ class _Pass:
         adjusted_contracts.report_left_out(state)
         state.diagnostics.unrecorded_actions += unrecorded_actions.unrecorded_endings(state)
 
-    def _stop(self, has_facts: bool) -> None:
+    def _process_today(self, has_facts: bool) -> None:
         state = self._state
-        facts, openings = self._agenda.get(state.day, []), self._openings.get(state.day, [])
-        runs = self.rows.take_today(has_listings=any(isinstance(fact.fact, _OF_LISTINGS) for fact in facts))
-        if not (has_facts or runs or halts.flagged(state)):
+        records, openings = self._agenda.get(state.day, []), self._openings.get(state.day, [])
+        row_days = self.rows.take_today(has_listings=any(isinstance(record.fact, _LISTING_FACTS) for record in records))
+        if not (has_facts or row_days or halts.flagged_underlyings(state)):
             months.list_missing(state)
             return
-        today = tuple(one_day.in_order([*facts, *self.rows.cited(runs)]) if runs else facts)
+        today = tuple(one_day.in_order([*records, *self.rows.cited(row_days)]) if row_days else records)
         one_day.open_the_day(state, today)
-        if last_news.is_today(state, facts, runs, openings):
-            self.last_news = state.day
+        if last_news.has_news_today(state, records, row_days, openings):
+            self.last_news_day = state.day
         one_day.close_the_day(state, today, openings)

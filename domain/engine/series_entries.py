@@ -1,7 +1,8 @@
-"""One series' entries in the lifecycle events, from all that the rules emitted for it and for its products.
+"""Builds one series' entries in the lifecycle events, once the engine's pass has ended.
 
-The rules emit a change of terms for a series, and a change of status for a product. An entry has both, since it gives
-the whole series as it stands afterwards.
+The rules record changes of terms on a series, and changes of status on its product. An *entry* combines the two, since
+it gives the whole series as it stands after an event. An entry's *provenance* says how its terms are known. A *note* is
+a further provenance on the latest entry, for a source or a day that changed neither terms nor status.
 """
 
 from bisect import bisect_left, bisect_right
@@ -56,134 +57,160 @@ _ORDER_OF: dict[EventClass, int] = {
 
 @dataclass(slots=True, eq=False)
 class Entry:
-    """A series' part of one event."""
+    """One series' part in a lifecycle event."""
 
     event: EventClass
     day: date
-    order: int
-    stream: str  # the underlying whose stream has the event
+    order: int  # The event's place among the events of its day, as `Order` numbers them.
+    stream: str  # The underlying whose stream holds the event. For a merger, the company that merges away.
     series: SeriesEntry
     cause: Cause
     provenance: tuple[Provenance, ...]
 
 
 def entries_of(state: EngineState, causes: Causes, series: Series) -> list[Entry]:
-    """By date and order."""
-    return _Life(state, causes, series).entries()
+    """Return a series' entries in the lifecycle events, by date and then by order within the day."""
+    return _EntryBuilder(state, causes, series).entries()
 
 
-class _Life:
-    """Goes through the days on which anything about one series changes."""
+class _EntryBuilder:
+    """Builds a series' entries by going through each day on which anything about the series changes.
 
-    __slots__ = ("_causes", "_day", "_entries", "_now", "_reason", "_rests_on", "_series", "_state", "_step", "_valued")
+    `_advance_to` sets the current day, and `_snapshot`, which is the series as it stands at that point.
+    """
+
+    __slots__ = (
+        "_causes",
+        "_change",
+        "_day",
+        "_entries",
+        "_reason",
+        "_rests_on",
+        "_series",
+        "_snapshot",
+        "_state",
+        "_valued_rights",
+    )
 
     def __init__(self, state: EngineState, causes: Causes, series: Series) -> None:
         self._state, self._causes, self._series = state, causes, series
         self._entries: list[Entry] = []
-        self._step = series.changes[0]  # the latest so far. `_move_to` sets the day, and how the series then stands
-        self._rests_on = DaysReliedOn(self._step.day)
-        self._valued: tuple[Rights, ...] = ()
+        self._change = series.changes[0]  # The latest change of terms that the builder has reached.
+        self._rests_on = DaysReliedOn(self._change.day)
+        self._valued_rights: tuple[Rights, ...] = ()
 
     def entries(self) -> list[Entry]:
-        series, first, end = self._series, self._step.day, self._series.last_live_day
-        steps, standings, doubts = self._steps_by_day(), _standings(series), _doubts(series)
-        for day in sorted({*steps, *standings, *doubts}) if standings or doubts else steps:
+        series, first, end = self._series, self._change.day, self._series.last_live_day
+        terms_changes = self._terms_changes_by_day()
+        status_changes = _status_changes_by_day(series)
+        unknown_from = _days_status_becomes_unknown(series)
+        has_other_days = status_changes or unknown_from
+        for day in sorted({*terms_changes, *status_changes, *unknown_from}) if has_other_days else terms_changes:
             if first <= day <= end:
-                self._take_steps(day, steps.get(day))
-                if day in standings:
-                    self._take_standing(standings[day])
-                if self._step.deliverable.rights:
+                self._apply_terms_changes(day, terms_changes.get(day))
+                if day in status_changes:
+                    self._apply_status_change(status_changes[day])
+                if self._change.deliverable.rights:
                     self._value_rights()
-                if day in doubts:
-                    self._restate(Order.OTHERWISE_RESTATED, doubts[day], told=None)
+                if day in unknown_from:
+                    self._restate(Order.OTHERWISE_RESTATED, unknown_from[day], shown_cause=None)
                 if series.postponed and day == series.last_trading_day:
-                    told = self._causes.of_postponement(series)
-                    self._restate(Order.OTHERWISE_RESTATED, told or series.postponed, told)
+                    shown_cause = self._causes.of_postponement(series)
+                    self._restate(Order.OTHERWISE_RESTATED, shown_cause or series.postponed, shown_cause)
                 if self._entries[-1].provenance[-1].day < day:
-                    self._note(None)  # a price date with no close changes nothing, but a period begins on it
+                    # A day that changed nothing is still noted, so that a new span (a run of days with the same
+                    # answers) starts on it. One example is the day on which rights are priced, if its close is unknown.
+                    self._add_note(None)
         if series.gone_by:
-            self._end_unsettled(series.gone_by, steps.get(series.gone_by, []))
+            self._end_as_gone(series.gone_by, terms_changes.get(series.gone_by, []))
         elif not series.postponed:
             self._day = series.last_trading_day
             self._emit(series.ending, self._causes.of_last_day(series))
         return self._entries
 
-    def _steps_by_day(self) -> dict[date, list[TermsChange]]:
-        """In order. The price date of its rights, and an expiry that a news halt holds up, are days with no step."""
+    def _terms_changes_by_day(self) -> dict[date, list[TermsChange]]:
+        """Return the series' changes of terms, grouped by day, in date order.
+
+        Two kinds of day are included even if they have no change: the day whose closing price values the series'
+        rights, and the usual last trading day if a news halt holds up the expiry.
+        """
         series = self._series
         found: dict[date, list[TermsChange]] = {}
-        for step in series.changes:
-            found.setdefault(step.day, []).append(step)
-            for right in step.deliverable.rights or ():
+        for change in series.changes:
+            found.setdefault(change.day, []).append(change)
+            for right in change.deliverable.rights or ():
                 found.setdefault(
-                    rights.price_date(right, series.last_trading_day, self._state.calendar) or step.day, []
+                    rights.price_date(right, series.last_trading_day, self._state.calendar) or change.day, []
                 )
         if series.postponed:
             found.setdefault(series.last_trading_day, [])
         return dict(sorted(found.items())) if len(found) > 1 else found
 
-    def _take_steps(self, day: date, steps: list[TermsChange] | None) -> None:
-        if not steps:
-            self._move_to(day, self._step)
+    def _apply_terms_changes(self, day: date, changes: list[TermsChange] | None) -> None:
+        if not changes:
+            self._advance_to(day, self._change)
             return
-        self._rests_on = self._rests_on_after(steps[-1])
-        for index, step in enumerate(steps):
-            before = self._step
-            self._move_to(day, step)
-            if step.event is Listed:
+        self._rests_on = self._rests_on_after(changes[-1])
+        for index, change in enumerate(changes):
+            before = self._change
+            self._advance_to(day, change)
+            if change.event is Listed:
                 self._emit(Listed, self._causes.of_listing(self._series))
-            elif step.event is Adjusted:
+            elif change.event is Adjusted:
                 self._adjust(before)
-            elif _terms(self._now) == _terms(self._entries[-1].series):
-                self._note(step.cause)
-            elif any(later.event is Adjusted for later in steps[index:]):
-                self._restate(Order.RESTATED_BEFORE_AN_ADJUSTMENT, step.cause, step.cause)
+            elif _deliverable_and_multiplier(self._snapshot) == _deliverable_and_multiplier(self._entries[-1].series):
+                self._add_note(change.cause)
+            elif any(later.event is Adjusted for later in changes[index:]):
+                self._restate(Order.RESTATED_BEFORE_AN_ADJUSTMENT, change.cause, change.cause)
             else:
-                self._restate(Order.TERMS_RESTATED, step.cause, step.cause)
+                self._restate(Order.TERMS_RESTATED, change.cause, change.cause)
 
-    def _move_to(self, day: date, step: TermsChange) -> None:
-        """Work out how the series stands on a day, after a step."""
-        series, held = self._series, step.deliverable
-        settles = None if series.postponed and day >= series.last_trading_day else series.last_trading_day
-        status, new_listings, reason = _tradability(series, step, day)
-        self._day, self._step, self._reason = day, step, reason
-        self._now = SeriesEntry(
+    def _advance_to(self, day: date, change: TermsChange) -> None:
+        """Work out the series' terms and status on a day, given its latest change of terms, and store them."""
+        series, terms = self._series, change.deliverable
+        settlement_day = None if series.postponed and day >= series.last_trading_day else series.last_trading_day
+        status, new_listings, reason = _tradability(series, change, day)
+        self._day, self._change, self._reason = day, change, reason
+        self._snapshot = SeriesEntry(
             series.id,
-            step.product.underlying,
-            str(step.symbol),
+            change.product.underlying,
+            str(change.symbol),
             str(series.month),
-            step.product.kind,
-            _deliverable(held, rights.valued(self._state, held.rights, settles, day) if held.rights else ()),
-            adjusted_contracts.multiplier(series, step),
-            settles,
+            change.product.kind,
+            _cached_deliverable(
+                terms, rights.valued(self._state, terms.rights, settlement_day, day) if terms.rights else ()
+            ),
+            adjusted_contracts.multiplier(series, change),
+            settlement_day,
             status,
             new_listings,
         )
 
-    def _take_standing(self, standing: StatusChange) -> None:
-        told: Cause | None = standing.cause
-        for event in standing.events:
+    def _apply_status_change(self, status_change: StatusChange) -> None:
+        shown_cause: Cause | None = status_change.cause
+        for event in status_change.events:
             if event is Restated:
-                self._restate(Order.OTHERWISE_RESTATED, standing.cause, told)
+                self._restate(Order.OTHERWISE_RESTATED, status_change.cause, shown_cause)
             else:
-                self._add(event, _ORDER_OF[event], standing.cause, self._provenance(told))
-            told = None  # a halt and a suspension on one day are one line of an explanation
+                self._add(event, _ORDER_OF[event], status_change.cause, self._provenance(shown_cause))
+            # A halt and a suspension on the same day are two events, but `explain` shows them as one line.
+            shown_cause = None
 
     def _adjust(self, before: TermsChange) -> None:
-        step, action = self._step, self._step.cause.action
+        change, action = self._change, self._change.cause.action
         assert action
-        cause, detail = self._causes.of_adjustment(self._series, before, step)
-        adjusted = adjusted_entry(self._now, str(before.symbol), step.equity_adjustment)
+        cause, detail = self._causes.of_adjustment(self._series, before, change)
+        adjusted = adjusted_entry(self._snapshot, str(before.symbol), change.equity_adjustment)
         order = Order.MERGED + action.place_in_chain if action.into else Order.ADJUSTED
         provenance = (self._provenance(cause, detail),)
         self._entries.append(Entry(Adjusted, self._day, order, action.underlying, adjusted, cause, provenance))
 
     def _value_rights(self) -> None:
-        """Each issue once, on the first day that its close gives it a value."""
-        for right, valued in zip(self._step.deliverable.rights or (), self._now.rights or (), strict=True):
-            is_new = valued.value is not None and right.fixed_value is None and valued not in self._valued
+        """Restate the series on the first day that a closing price gives one of its rights issues a value."""
+        for right, valued in zip(self._change.deliverable.rights or (), self._snapshot.rights or (), strict=True):
+            is_new = valued.value is not None and right.fixed_value is None and valued not in self._valued_rights
             if is_new and valued.price_date:
-                self._valued += (valued,)
+                self._valued_rights += (valued,)
                 close, record = self._state.stocks.closes[right.underlying, valued.price_date]
                 cause = Cause(
                     Message("rights valued at the close of {day}", day=valued.price_date),
@@ -192,32 +219,37 @@ class _Life:
                 )
                 self._restate(Order.OTHERWISE_RESTATED, cause, cause, (right, close))
 
-    def _end_unsettled(self, day: date, steps: list[TermsChange]) -> None:
-        """A series that is lost across a missed action was still adjusted that morning. One that had gone was not."""
+    def _end_as_gone(self, day: date, changes: list[TermsChange]) -> None:
+        """Add the `Gone` entry of a series that ended with no expiry or delisting.
+
+        If we lost track of the series at an unrecorded action, it was still live that morning, so the day's recorded
+        adjustments come first. A series that had really gone gets no adjustment.
+        """
         series = self._series
         assert series.end_cause
         if series.is_untraced:
-            for step in steps:
-                before = self._step
-                self._move_to(day, step)
-                if step.event is Adjusted:
+            for change in changes:
+                before = self._change
+                self._advance_to(day, change)
+                if change.event is Adjusted:
                     self._adjust(before)
-            self._move_to(day, self._step._replace(deliverable=UNKNOWN_TERMS, published=False))
-        self._day, self._now = day, replace(self._now, status="unknown" if series.is_untraced else "gone")
+            self._advance_to(day, self._change._replace(deliverable=UNKNOWN_TERMS, published=False))
+        self._day, self._snapshot = day, replace(self._snapshot, status="unknown" if series.is_untraced else "gone")
         self._emit(Gone, series.end_cause)
 
     def _restate(
-        self, order: int, cause: Cause, told: Cause | None, valued: tuple[HeldRights, Decimal] | None = None
+        self, order: int, cause: Cause, shown_cause: Cause | None, valued: tuple[HeldRights, Decimal] | None = None
     ) -> None:
-        """An event if the series has changed, and otherwise a note. A day's changes of one rank are one event.
+        """Add a `Restated` entry if the series' terms or status have changed. If not, note the cause on its last entry.
 
-        `told` is the cause that `explain` gives, if it has a line for this.
+        Changes with the same day and order share one entry. `shown_cause` is the cause that `explain` shows, or None if
+        `explain` has no line for this change.
         """
-        last, provenance = self._entries[-1], self._provenance(told, valued=valued)
+        last, provenance = self._entries[-1], self._provenance(shown_cause, valued=valued)
         if (last.day, last.order) == (self._day, order):
-            last.series, last.cause = self._now, both(last.cause, cause)
+            last.series, last.cause = self._snapshot, both(last.cause, cause)
             last.provenance += (provenance,)
-        elif have_same_terms_and_status(self._now, last.series):
+        elif have_same_terms_and_status(self._snapshot, last.series):
             last.provenance += (provenance,)
         else:
             self._add(Restated, order, cause, provenance)
@@ -226,9 +258,12 @@ class _Life:
         self._add(event, _ORDER_OF[event], cause, self._provenance(cause))
 
     def _add(self, event: EventClass, order: int, cause: Cause, provenance: Provenance) -> None:
-        self._entries.append(Entry(event, self._day, order, self._now.underlying, self._now, cause, (provenance,)))
+        self._entries.append(
+            Entry(event, self._day, order, self._snapshot.underlying, self._snapshot, cause, (provenance,))
+        )
 
-    def _note(self, cause: Cause | None) -> None:
+    def _add_note(self, cause: Cause | None) -> None:
+        """Add a note to the series' latest entry: a provenance that says how its terms are known from this day on."""
         self._entries[-1].provenance += (self._provenance(cause),)
 
     def _provenance(
@@ -237,42 +272,48 @@ class _Life:
         adjustment: AdjustmentDetail | None = None,
         valued: tuple[HeldRights, Decimal] | None = None,
     ) -> Provenance:
-        step = self._step
+        change = self._change
         return Provenance(
-            self._day, step.basis, self._reason, self._rests_on, step.deliverable, cause, adjustment, valued
+            self._day, change.basis, self._reason, self._rests_on, change.deliverable, cause, adjustment, valued
         )
 
-    def _rests_on_after(self, step: TermsChange) -> DaysReliedOn:
-        """`step` is the day's last."""
+    def _rests_on_after(self, change: TermsChange) -> DaysReliedOn:
+        """Return the days on which an unrecorded action would make the series' terms wrong.
+
+        `change` is the last change of terms on its day, and the result holds from that change on.
+        """
         series, first, rests_on = self._series, self._series.changes[0], self._rests_on
         if first.symbol != first.product.symbol and not rests_on.earlier:
-            # It was first seen adjusted. Until a source gives its terms, they rest on days before that.
-            listed = months.first_listed(self._state.calendar, step.product.kind, series.month)
-            is_known = None not in (step.deliverable.shares, step.deliverable.cash)
+            # The series was already adjusted when it was first seen. Until a source gives its shares and cash, they
+            # depend on every day since the rules would have listed its month.
+            listed = months.first_listed(self._state.calendar, change.product.kind, series.month)
+            is_known = None not in (change.deliverable.shares, change.deliverable.cash)
             rests_on = DaysReliedOn(first.day if is_known else min(first.day, listed))
-        underlying = self._step.product.underlying
-        if step.product.underlying != underlying:
-            *others, successors = (leg for day, leg in series.merger_arrivals if day == step.day)
+        underlying = self._change.product.underlying
+        if change.product.underlying != underlying:
+            *other_days, successor_days = (days for day, days in series.merger_arrivals if day == change.day)
             return DaysReliedOn(
-                successors.start, (*rests_on.earlier, UnderlyingDays(underlying, rests_on.since, step.day), *others)
+                successor_days.start,
+                (*rests_on.earlier, UnderlyingDays(underlying, rests_on.since, change.day), *other_days),
             )
         return rests_on
 
 
-def _standings(series: Series) -> dict[date, StatusChange]:
-    """The halts and suspensions that began or ended while the series belonged to their product."""
+def _status_changes_by_day(series: Series) -> dict[date, StatusChange]:
+    """Return the status changes, such as halts, that each product had while the series belonged to it, by day."""
     found, until = {}, series.last_live_day
-    for step in reversed(series.changes):
-        if changes := step.product.status_changes:
-            first, end = bisect_left(changes, step.day, key=_DAY_OF), bisect_right(changes, until, key=_DAY_OF)
-            for standing in changes[first:end]:
-                found[standing.day] = standing
-        until = step.day - DAY
+    for change in reversed(series.changes):
+        if status_changes := change.product.status_changes:
+            first = bisect_left(status_changes, change.day, key=_DAY_OF)
+            end = bisect_right(status_changes, until, key=_DAY_OF)
+            for status_change in status_changes[first:end]:
+                found[status_change.day] = status_change
+        until = change.day - DAY
     return found
 
 
-def _doubts(series: Series) -> dict[date, Cause]:
-    """The days from which a later source makes the series' own status unknown."""
+def _days_status_becomes_unknown(series: Series) -> dict[date, Cause]:
+    """Return the days from which a later source makes the series' own status unknown, each with its cause."""
     found = {}
     if series.gone_by and series.end_cause and not series.is_untraced:
         found[series.surely_live_until + DAY] = series.end_cause
@@ -281,34 +322,38 @@ def _doubts(series: Series) -> dict[date, Cause]:
     return found
 
 
-def _tradability(series: Series, step: TermsChange, day: date) -> tuple[TradingStatus, bool, Message | None]:
-    """Its status, whether its product gets new months, and the reason."""
+def _tradability(series: Series, change: TermsChange, day: date) -> tuple[TradingStatus, bool, Message | None]:
+    """Return a series' trading status on a day, whether its product gets new months, and the reason to show.
+
+    The reason covers a halt, a suspension, an unknown status and unknown terms.
+    """
     status: TradingStatus = "trading"
     new_listings, reason = True, None
-    changes = step.product.status_changes
-    if changes and (index := bisect_right(changes, day, key=_DAY_OF)):
-        standing = changes[index - 1]
-        status, new_listings, reason = standing.status, standing.new_listings, standing.reason
+    status_changes = change.product.status_changes
+    if status_changes and (index := bisect_right(status_changes, day, key=_DAY_OF)):
+        status_change = status_changes[index - 1]
+        status, new_listings, reason = status_change.status, status_change.new_listings, status_change.reason
     if series.unknown_from and day >= series.unknown_from.day:
         return "unknown", new_listings, together(dict.fromkeys((reason, series.unknown_from.cause.what)))
     reasons = [reason]
     if series.gone_by and not series.is_untraced and day > series.surely_live_until:
         status = "unknown" if status == "trading" else status
         reasons.append(Message("gone by {by}, on an unknown day", by=series.gone_by))
-    held = step.deliverable
-    if held.shares is None or held.cash is None or held.rights is None:
+    terms = change.deliverable
+    if terms.shares is None or terms.cash is None or terms.rights is None:
         reasons.append(
             Message(
                 "{terms} unknown: not given by {source}",
-                terms=joined(AND_OF_WORDS, held.unknown_terms()),
-                source=source_names(step.cause.records) or Message("any source"),
+                terms=joined(AND_OF_WORDS, terms.unknown_terms()),
+                source=source_names(change.cause.records) or Message("any source"),
             )
         )
     return status, new_listings, together(reasons) if len(reasons) > 1 else reason
 
 
-_deliverable = lru_cache(maxsize=1024)(DeliverableTerms.with_valued)  # most series share theirs with many others
+# Building a deliverable is cached, because most series have the same deliverable as many others.
+_cached_deliverable = lru_cache(maxsize=1024)(DeliverableTerms.with_valued)
 
 
-def _terms(entry: SeriesEntry) -> tuple[Deliverable, Decimal | None]:
+def _deliverable_and_multiplier(entry: SeriesEntry) -> tuple[Deliverable, Decimal | None]:
     return entry.deliverable, entry.multiplier

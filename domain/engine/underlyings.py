@@ -1,4 +1,4 @@
-"""What a finished pass says of each underlying: its name and products, and how far its sources reach."""
+"""What the engine's finished pass knows of each underlying: its name, its products and the days its sources cover."""
 
 from collections import defaultdict
 from datetime import date
@@ -10,7 +10,11 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 
 
 def known(state: EngineState, with_unnamed_products: bool) -> list[Underlying]:
-    """As announced by a day, a report may have opened a product that only a later list names."""
+    """Return each underlying with its name and the symbols of its products.
+
+    `with_unnamed_products` adds the products that no announced fact ties to their underlying. An answer as announced by
+    a past day needs them, because a daily report may show a product that only a later list of underlyings names.
+    """
     products = state.registry.products()
     if with_unnamed_products:
         for product in state.contracts.every_product:
@@ -21,6 +25,7 @@ def known(state: EngineState, with_unnamed_products: bool) -> list[Underlying]:
 
 
 def extents(state: EngineState) -> list[SourceExtent]:
+    """Return, for each underlying, the days that its products and sources span, and where its stock traded."""
     products = defaultdict(list)
     for product in state.contracts.every_product:
         products[product.underlying].append(product)
@@ -30,7 +35,7 @@ def extents(state: EngineState) -> list[SourceExtent]:
 def _extent(state: EngineState, code: str, products: list[Product]) -> SourceExtent:
     first, last_live = products[0].known_from, date.max
     is_end_unknown = any(
-        missed.underlying == code and missed.end == date.max for missed in state.diagnostics.unrecorded_actions
+        action.underlying == code and action.end == date.max for action in state.diagnostics.unrecorded_actions
     )
     if not (is_end_unknown or any(product.opened_by for product in products)):
         ends = [series.last_live_day for series in state.contracts.series if series.current.product in products]

@@ -1,4 +1,8 @@
-"""Adjusted contracts: how one differs from a standard contract for the rest of its life."""
+"""Adjusted contracts: how an adjusted contract differs from a standard contract for the rest of its life.
+
+A *left-out* series was ended because a source omitted it or said that it had gone. It comes back, with its id and
+terms, if a later source shows it.
+"""
 
 from datetime import date
 from decimal import Decimal
@@ -23,16 +27,22 @@ DAY_UNKNOWN = assumed(
 )
 
 
-def leave_out(state: EngineState, unlisted: list[Series], records: Records) -> None:
-    """An adjusted month may go at any time. A standard one should not, so that is reported."""
-    if standard := [series for series in unlisted if not series.current.symbol.rank]:
+def leave_out(state: EngineState, omitted: list[Series], records: Records) -> None:
+    """End the series that a whole report or table omits.
+
+    An adjusted month may go at any time. A standard month should not, so its omission is noted as a possible problem.
+    """
+    if standard := [series for series in omitted if not series.current.symbol.is_adjusted]:
         state.diagnostics.standard_left_out.append((standard, records, state.day))
-    for series in unlisted:
-        _set_aside(state, series, records)
+    for series in omitted:
+        _end_as_left_out(state, series, records)
 
 
 def report_left_out(state: EngineState) -> None:
-    """At the end, since one that is shown again is no problem."""
+    """Report the standard months that a source omitted and that no later source showed again.
+
+    Call this at the end of the engine's pass, when all the later sources have been seen.
+    """
     for standard, records, day in state.diagnostics.standard_left_out:
         if gone := [series for series in standard if series.gone_by == day]:
             product = gone[0].changes[0].product
@@ -45,17 +55,20 @@ def report_left_out(state: EngineState) -> None:
             state.diagnostics.problems.append(finding("disagreement", day, product.underlying, message, records))
 
 
-def end_gone_months(state: EngineState, record: Record, event: MonthsGone) -> None:
-    for product in state.products_named(record, event.underlying, event.symbol):
-        for month in event.months:
-            if series := product.live.get((event.symbol, month)):
-                _set_aside(state, series, (record,))
-                if not event.symbol.rank:
+def end_gone_months(state: EngineState, record: Record, fact: MonthsGone) -> None:
+    for product in state.products_named(record, fact.underlying, fact.symbol):
+        for month in fact.months:
+            if series := product.live.get((fact.symbol, month)):
+                _end_as_left_out(state, series, (record,))
+                if not fact.symbol.is_adjusted:
                     product.delisted_months.add(month)
 
 
-def _set_aside(state: EngineState, series: Series, records: Records) -> None:
-    """It goes on being adjusted, out of sight, in case the source that ended it was a filtered one."""
+def _end_as_left_out(state: EngineState, series: Series, records: Records) -> None:
+    """End a series as gone, but keep it in its product's `left_out`.
+
+    Later actions still adjust the series there, in case the source that omitted it was filtered and it reappears.
+    """
     series.drop(state.day, Cause(Message("gone by {by}, on an unknown day", by=state.day), records, (LEFT_OUT,)))
     series.current.product.left_out[series.current.symbol, series.month] = series
 
@@ -72,26 +85,37 @@ NEVER_GONE = assumed(
 
 
 def series_seen_live(state: EngineState, product: Product, symbol: Symbol, month: ContractMonth) -> Series | None:
-    """The series that a source shows live today, if we have one."""
-    series, back = product.live.get((symbol, month)), product.left_out.pop((symbol, month), None)
-    if back and back.last_trading_day >= state.day and not (series and (series.last_seen or symbol.rank)):
-        if series:  # the roll listed the month again, in the belief that it had gone
+    """Note that a source shows a symbol and month live today, and return its series, or None if we have none.
+
+    A series that was ended because an earlier source omitted it is brought back.
+    """
+    series, returning = product.live.get((symbol, month)), product.left_out.pop((symbol, month), None)
+    if (
+        returning
+        and returning.last_trading_day >= state.day
+        and not (series and (series.last_seen or symbol.is_adjusted))
+    ):
+        if series:
+            # The monthly roll listed this month again because it seemed to have gone. Cancel that duplicate series.
             series.gone_by = series.changes[0].day
-        back.ending, back.end_cause, back.gone_by, back.absences = Expired, None, None, 0
-        series = product.live[symbol, month] = back
-        if not symbol.rank:
+        returning.ending, returning.end_cause, returning.gone_by, returning.absences = Expired, None, None, 0
+        series = product.live[symbol, month] = returning
+        if not symbol.is_adjusted:
             product.delisted_months.discard(month)
     if series:
         series.surely_live_until = series.last_seen = state.day
     return series
 
 
-def note_every_adjusted_month(product: Product, day: date, times: int = 1) -> None:
-    """Sources have given every adjusted month of the product. Call it before ending those that they leave out."""
+def note_every_adjusted_month(product: Product, day: date, reports: int = 1) -> None:
+    """Note that sources have listed every adjusted month of the product, most recently on `day`.
+
+    `reports` is how many such reports or tables there were. Call this before ending the series that they omit.
+    """
     product.adjusted_months_known_on = day
     product.possibly_live.clear()
     for slot, series in list(product.left_out.items()):
-        series.absences += times
+        series.absences += reports
         if series.absences >= _MOST_ABSENCES:
             del product.left_out[slot]
 
@@ -102,8 +126,8 @@ SAME_STRIKES = published(
 )
 
 
-def multiplier(series: Series, step: TermsChange) -> Decimal | None:
-    return step.deliverable.shares if step.product.kind == "future" else series.size
+def multiplier(series: Series, change: TermsChange) -> Decimal | None:
+    return change.deliverable.shares if change.product.kind == "future" else series.size
 
 
 OLD_CASH = reported(16, Message("futures held cash as options do until 2011-05-03, when it was paid out."))
@@ -112,24 +136,27 @@ CASH_PAID_OUT_FROM = date(2011, 5, 3)
 
 
 def holds_cash(kind: Kind, day: date) -> bool:
-    """Whether cash joins the deliverable, or is an equity adjustment."""
+    """Return whether cash paid on the day joins the deliverable. If not, it is paid as an equity adjustment."""
     return kind == "option" or day < CASH_PAID_OUT_FROM
 
 
 def pay_out_old_cash(state: EngineState) -> None:
-    """On its one day. An underlying with an action of its own that day pays out as part of it."""
+    """On 2011-05-03, pay out the cash in futures' deliverables as an equity adjustment (rule 16).
+
+    An underlying with a corporate action on that day is skipped, because that action's adjustment pays the cash out.
+    """
     if state.day != CASH_PAID_OUT_FROM:
         return
-    acting = state.stocks.actions_by_day.get(state.day, {})
+    todays_actions = state.stocks.actions_by_day.get(state.day, {})
     for product in state.contracts.products.values():
-        if product.kind == "future" and product.underlying not in acting:
+        if product.kind == "future" and product.underlying not in todays_actions:
             cause = Cause(
                 Message("cash in the deliverable paid out"), (), (OLD_CASH,), Action(product.underlying, state.day)
             )
             for (symbol, _), series in [*sorted(product.live.items()), *product.left_out.items()]:
-                if (held := series.current.deliverable).cash != 0:
+                if (terms := series.current.deliverable).cash != 0:
                     paid = TermsChange(
-                        Adjusted, state.day, product, symbol, held._replace(cash=ZERO), False, cause, held.cash
+                        Adjusted, state.day, product, symbol, terms._replace(cash=ZERO), False, cause, terms.cash
                     )
                     move([(series, paid)])
 
@@ -142,6 +169,7 @@ OPENING_PRICE = reported(
 
 
 def has_opening_price(action: Action, kind: Kind) -> bool:
+    """Return whether rule 17 gives the opening price of a contract that this action adjusts."""
     return kind == "future" and not (action.issue or action.also) and action.day > CASH_PAID_OUT_FROM
 
 

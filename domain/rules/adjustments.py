@@ -49,7 +49,7 @@ RIGHTS_ARE_NOT_SCALED = reported(9, Message("later ratios do not scale earlier r
 
 
 def adjusted(old: DeliverableTerms, action: Action, kind: Kind) -> tuple[DeliverableTerms, Decimal | None]:
-    """The new deliverable, and the equity adjustment on one long contract."""
+    """Return the deliverable after an action, and the equity adjustment on one long contract."""
     shares = four_places(times(old.shares, action.ratio)) if action.factors else old.shares
     cash = whole_dollars(times(old.shares, action.cash))
     rights = old.rights
@@ -69,9 +69,10 @@ def new_right(issue: HeldRights, old_shares: Decimal | None, per_share: Decimal 
 
 
 def derive(series: Series, action: Action, product: Product, symbol: Symbol, cause: Cause) -> TermsChange:
-    now = series.current
-    deliverable, equity = adjusted(now.deliverable, action, product.kind)
-    is_published = now.published and symbol == now.symbol and deliverable == now.deliverable
+    """Return the change of terms that the rules give a series when an action puts it under `symbol`."""
+    current = series.current
+    deliverable, equity = adjusted(current.deliverable, action, product.kind)
+    is_published = current.published and symbol == current.symbol and deliverable == current.deliverable
     return TermsChange(Adjusted, action.day, product, symbol, deliverable, is_published, cause, equity)
 
 
@@ -83,6 +84,7 @@ WHAT_RENAMES = published(
 
 
 def renames(action: Action, kind: Kind) -> bool:
+    """Return whether an action moves contracts of this kind to their next symbol, as from CLF to CL1."""
     if action.factors or action.issue or (action.cash != 0 and holds_cash(kind, action.day)):
         return True
     return bool(action.notices) and not all(notice.is_for_cash_alone for notice in action.notices.values())
@@ -97,14 +99,16 @@ NO_RELISTING = assumed(
 
 
 def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -> None:
+    """Adjust a product's live series by the rules. After a rename, schedule new standard months for today."""
     renamed = renames(action, product.kind)
     moves = []
-    derived: dict[tuple[str, DeliverableTerms, bool], TermsChange] = {}  # a symbol's months mostly share their terms
+    # Most months of a symbol have the same terms, so each distinct set of terms is adjusted only once.
+    derived: dict[tuple[str, DeliverableTerms, bool], TermsChange] = {}
     for series in series_to_adjust(state, product):
-        now = series.current
-        terms = (now.symbol, now.deliverable, now.published)
+        current = series.current
+        terms = (current.symbol, current.deliverable, current.published)
         if terms not in derived:
-            symbol = product.symbol.at_rank(now.symbol.rank + renamed)
+            symbol = _symbol_after(product, current.symbol, renamed)
             if symbol is None:
                 no_symbol_left(state, series, action)
                 continue
@@ -118,11 +122,19 @@ def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -
         )
 
 
+def _symbol_after(product: Product, symbol: Symbol, renamed: bool) -> Symbol | None:
+    """Return the symbol that a series has after an adjustment, or None if a rename has no symbol left to give it."""
+    return product.symbol.at_rank(symbol.rank + 1 if renamed else symbol.rank)
+
+
 def adjust_unseen(state: EngineState, action: Action, product: Product, cause: Cause) -> None:
-    """What is not known to be live moves with the rest, so that it is recognised if a source shows it."""
+    """Adjust the product's contracts that are not known to be live: those that sources omitted or only implied.
+
+    They are renamed along with the live series, so that they are recognised if a later source shows them.
+    """
     renamed, moves = renames(action, product.kind), []
     for slot, series in list(product.left_out.items()):
-        symbol = product.symbol.at_rank(slot[0].rank + renamed)
+        symbol = _symbol_after(product, slot[0], renamed)
         if symbol and series.last_trading_day >= state.day > series.changes[0].day:
             moves.append((series, derive(series, action, product, symbol, cause)))
         else:
@@ -138,6 +150,7 @@ LAST_SYMBOL = assumed(
 
 
 def no_symbol_left(state: EngineState, series: Series, action: Action) -> None:
+    """End a series that needs a new symbol when its product has none left, and report the problem."""
     what = Message(
         "no symbol is left for {symbol} {month} to move to, so it is taken as gone",
         symbol=series.current.symbol,
@@ -157,6 +170,6 @@ NEW_MONTH = reported(12, Message("a month that is first listed on the effective 
 
 
 def series_to_adjust(state: EngineState, product: Product) -> list[Series]:
-    """The series that an action of today applies to."""
+    """Return the product's series that today's action adjusts: the live series that were listed before today."""
     live, day = product.live, state.day
     return [series for slot in sorted(live) if (series := live[slot]).changes[0].day < day]

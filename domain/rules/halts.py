@@ -1,4 +1,7 @@
-"""Halts, suspension and delisting: when a product stops trading, or gets no new months."""
+"""Halts, suspension and delisting: when a product stops trading, or gets no new months.
+
+A *halt flag* is a daily report's mark that a product is in a news halt. It holds for that day alone.
+"""
 
 from collections.abc import Sequence
 
@@ -25,18 +28,21 @@ INDEPENDENT = published(23, Message("a halt and a suspension of new listings are
 
 
 def note_status_changes(state: EngineState, today: Records) -> None:
-    """Emit each product's halt, suspension or resumption, once all of the day's facts are in."""
+    """Record a status change for each product whose status, or the reason for it, changed today.
+
+    Call this after all of the day's facts have been applied.
+    """
     for product in state.contracts.products.values():
         halt = state.halts.latest(product.underlying)
         if not (product.status_changes or halt or product.suspension or product.unknown_because):
             continue
-        standing = _standing(state, product, halt, today)
-        before = product.status_changes[-1].reason if product.status_changes else None
-        if standing.reason != before:
-            product.status_changes.append(standing)
+        change = _status_today(state, product, halt, today)
+        previous_reason = product.status_changes[-1].reason if product.status_changes else None
+        if change.reason != previous_reason:
+            product.status_changes.append(change)
 
 
-def _standing(state: EngineState, product: Product, halt: Record | None, today: Records) -> StatusChange:
+def _status_today(state: EngineState, product: Product, halt: Record | None, today: Records) -> StatusChange:
     status: TradingStatus = "halted" if halt else "unknown" if product.unknown_because else "trading"
     reasons, records = [], []
     if halt:
@@ -52,7 +58,7 @@ def _standing(state: EngineState, product: Product, halt: Record | None, today: 
     if product.unknown_because:
         reasons.append(product.unknown_because.what)
         records += product.unknown_because.records
-    lifted = [
+    resumptions = [
         record
         for record in today
         if record.fact.event in ("resume", "resume_listings", "capital_reduction", "split")
@@ -66,13 +72,18 @@ def _standing(state: EngineState, product: Product, halt: Record | None, today: 
         if status == "trading"
         else reason
     )
-    cause = Cause(what, (*records, *lifted), () if product.unknown_because else (INDEPENDENT,))
+    cause = Cause(what, (*records, *resumptions), () if product.unknown_because else (INDEPENDENT,))
     new_listings = not product.suspension
-    return StatusChange(_events(product, status, new_listings), state.day, status, new_listings, reason, cause)
+    return StatusChange(
+        _events_for_status(product, status, new_listings), state.day, status, new_listings, reason, cause
+    )
 
 
-def _events(product: Product, status: TradingStatus, new_listings: bool) -> tuple[EventClass, ...]:
-    """What it is for the product's series that it now stands so."""
+def _events_for_status(product: Product, status: TradingStatus, new_listings: bool) -> tuple[EventClass, ...]:
+    """Return the classes of lifecycle event that a product's series get when the product takes this status.
+
+    A change that neither begins nor ends a halt or a suspension is a restatement.
+    """
     before = product.status_changes[-1] if product.status_changes else None
     was_halted, had_listings = (before.status == "halted", before.new_listings) if before else (False, True)
     events: list[EventClass] = []
@@ -94,20 +105,21 @@ PRICED_BEFORE_THE_HALT = published(
 
 
 def may_list(state: EngineState, product: Product) -> bool:
+    """Return whether a product may get new months today: it lists standard months, and is not suspended or halted."""
     return bool(product.opened_by) and not product.suspension and not state.halts.of(product.underlying)
 
 
 def expires_in_a_halt(series: Series) -> bool:
     if series.ending is Expired and not series.postponed:
-        for standing in reversed(series.last_live_terms.product.status_changes):
-            if standing.day <= series.last_trading_day:
-                return standing.status == "halted"
+        for change in reversed(series.last_live_terms.product.status_changes):
+            if change.day <= series.last_trading_day:
+                return change.status == "halted"
     return False
 
 
-def switch_listings(state: EngineState, record: Record, event: ListingsSwitch) -> None:
-    for product in state.products_named(record, event.underlying, event.symbol):
-        if event.event == "suspend_listings":
+def suspend_or_resume_listings(state: EngineState, record: Record, fact: ListingsSwitch) -> None:
+    for product in state.products_named(record, fact.underlying, fact.symbol):
+        if fact.event == "suspend_listings":
             product.suspension = product.suspension or record
         elif product.suspension:
             product.suspension = None
@@ -125,18 +137,20 @@ TWO_HALTS = assumed(
 )
 
 
-def switch_halt(state: EngineState, record: Record, event: Halt) -> None:
-    underlying, halts = event.underlying, state.halts
+def begin_or_end_halt(state: EngineState, record: Record, fact: Halt) -> None:
+    underlying, halts = fact.underlying, state.halts
     if not state.contracts.products_of(underlying):
         state.no_product(record, underlying)
-    if event.event != "resume":
-        # Remembered even with no product yet: a list may find the product in mid-halt.
+    if fact.event != "resume":
+        # The halt is kept even if the underlying has no product yet, since a list may first show one during the halt.
         halts.begin(underlying, record)
-    elif halts.resumed_on.get(underlying) != event.date:  # two sources of one resumption end one halt
-        halts.resumed_on[underlying] = event.date
+    elif halts.resumed_on.get(underlying) != fact.date:
+        # If two sources report the same resumption, only one halt ends.
+        halts.resumed_on[underlying] = fact.date
         in_force = halts.of(underlying)
-        # A news halt may be over within its first day, and a halt is not.
-        endable = [halt for halt in in_force if (halt.fact.event, halt.fact.date) != ("halt", event.date)]
+        # A news halt can begin and end on the same day, but an ordinary halt cannot. So a resumption ends an ordinary
+        # halt of the same date only if no other halt is in force.
+        endable = [halt for halt in in_force if (halt.fact.event, halt.fact.date) != ("halt", fact.date)]
         _resume(state, underlying, (endable or in_force)[-1:], (record,))
 
 
@@ -145,26 +159,34 @@ FLAG_OF_A_DAY = assumed(
 )
 
 
-def note_flag(state: EngineState, record: Record, event: HaltFlag) -> None:
-    if underlying := state.registry.owner(event.symbol, state.day):
+def note_halt_flag(state: EngineState, record: Record, fact: HaltFlag) -> None:
+    """Treat a daily report's halt flag as a news halt of the underlying, to be lifted on the next trading day."""
+    if underlying := state.registry.owner(fact.symbol, state.day):
         if not state.halts.of(underlying):
             state.halts.begin(underlying, record)
         state.schedule.extra_stops.append(state.calendar.after(state.day))
 
 
-def flagged(state: EngineState) -> list[str]:
+def flagged_underlyings(state: EngineState) -> list[str]:
+    """Return the underlyings that are halted only because a daily report flagged them."""
     return [underlying for underlying, halts in state.halts.in_force.items() if halts[0].fact.event == "halt_flag"]
 
 
-def lift_flags(state: EngineState) -> None:
-    """At the open, before today's report can raise them again."""
-    for underlying in flagged(state) if state.calendar.is_open(state.day) else ():
+def lift_halt_flags(state: EngineState) -> None:
+    """End the halts that came from a daily report's halt flag.
+
+    Call this at the start of the day, before today's report can flag the same products again.
+    """
+    for underlying in flagged_underlyings(state) if state.calendar.is_open(state.day) else ():
         flag = state.halts.of(underlying)
         _resume(state, underlying, flag, flag)
 
 
 def _resume(state: EngineState, underlying: str, ended: Sequence[Record], records: Records) -> None:
-    """The months that are missing are listed, unless another halt is still in force."""
+    """End the given halts, and schedule the underlying's missing months to be listed today.
+
+    The months are not listed if another halt is still in force.
+    """
     for halt in ended:
         state.halts.end(underlying, halt)
     for product in state.contracts.products_of(underlying) if ended else ():
@@ -177,6 +199,7 @@ RESIZING_RESUMES = assumed(
 
 
 def resume_if_resized(state: EngineState, action: Action) -> None:
+    """End the underlying's halts if the action is a capital reduction or a split, which is dated on the resumption."""
     if resizings := action.records_named("capital_reduction", "split"):
         _resume(state, action.underlying, state.halts.of(action.underlying), resizings)
 
@@ -193,8 +216,11 @@ def postpone_in_news_halt(state: EngineState, product: Product, series: Series) 
         series.postponed = series.end_cause = Cause(Message("postponed by a news halt"), (halt,), (NEWS_HALT,))
 
 
-def settle_postponed(state: EngineState) -> None:
-    """Once today's halts, resumptions and mergers are known."""
+def update_postponed_expiries(state: EngineState) -> None:
+    """Postpone today's expiries that fall in a news halt, and let postponed series expire today if trading resumed.
+
+    Call this after today's halts, resumptions and mergers have been applied.
+    """
     for product in state.contracts.products.values():
         for series in product.live.values():
             if series.last_trading_day == state.day:
@@ -215,25 +241,26 @@ AS_NOW_KNOWN = assumed(
 )
 
 
-def delist(state: EngineState, record: Record, event: Delisting) -> None:
-    for product in state.products_named(record, event.underlying, event.symbol):
+def delist(state: EngineState, record: Record, fact: Delisting) -> None:
+    for product in state.products_named(record, fact.underlying, fact.symbol):
         for series in product.live.values():
             end_today(state, series, record)
         product.close(state.day)
 
 
-def delist_months(state: EngineState, record: Record, event: MonthsDelisting) -> None:
-    for product in state.products_named(record, event.underlying, event.symbol):
-        for month in event.months:
-            if series := product.live.get((event.symbol, month)):
+def delist_months(state: EngineState, record: Record, fact: MonthsDelisting) -> None:
+    for product in state.products_named(record, fact.underlying, fact.symbol):
+        for month in fact.months:
+            if series := product.live.get((fact.symbol, month)):
                 end_today(state, series, record)
-                if not event.symbol.rank:
+                if not fact.symbol.is_adjusted:
                     product.delisted_months.add(month)
             else:
-                state.inert(record, Message("{symbol} {month} is not live that day", symbol=event.symbol, month=month))
+                state.inert(record, Message("{symbol} {month} is not live that day", symbol=fact.symbol, month=month))
 
 
 def end_today(state: EngineState, series: Series, record: Record) -> None:
+    """Make today a series' last trading day, as a delisting, unless the series expires today anyway."""
     if series.last_trading_day != state.day or series.postponed:
         series.last_trading_day, series.postponed, series.ending = state.day, None, Delisted
         series.end_cause = Cause(Message("delisted"), (record,), (DELISTING,))

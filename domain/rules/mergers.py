@@ -37,6 +37,10 @@ NO_SUCCESSOR = assumed(None, Message("a contract whose successor has no known pr
 
 
 def merge(state: EngineState, action: Action, into: str, products: list[Product], cause: Cause) -> None:
+    """Move the products' series to free adjusted symbols of the successor `into`, and close the products.
+
+    If no product of the successor is known, the series stay where they are and their status becomes unknown.
+    """
     successors = state.contracts.products_of(into)
     if not successors:
         for record in action.records:
@@ -53,26 +57,29 @@ def merge(state: EngineState, action: Action, into: str, products: list[Product]
             product.unknown_from = state.day
         return
     for product in products:
-        target = _successor(state, product, successors)
+        target = _successor_product(state, product, successors)
         for series in [s for s in product.live.values() if s.changes[0].day == state.day]:
             series.drop(state.day, cause)
-        decided = tuple((state.day, days) for days in _deciding_days(state, target))
-        target.merged_in += _deciding_days(state, product)
+        arrivals = tuple((state.day, days) for days in _days_that_decide_symbols(state, target))
+        target.merged_in += _days_that_decide_symbols(state, product)
         for symbol in sorted({symbol for symbol, _ in product.live}, key=lambda symbol: symbol.rank):
-            movers = [series for series in series_to_adjust(state, product) if series.current.symbol == symbol]
+            moving = [series for series in series_to_adjust(state, product) if series.current.symbol == symbol]
             if free := _lowest_free_symbol(target):
-                move([(series, derive(series, action, target, free, cause)) for series in movers])
-                for series in movers:
-                    series.merger_arrivals += decided
+                move([(series, derive(series, action, target, free, cause)) for series in moving])
+                for series in moving:
+                    series.merger_arrivals += arrivals
             else:
-                for series in movers:
+                for series in moving:
                     no_symbol_left(state, series, action)
         product.close(state.day)
     state.halts.end_all(action.underlying)
 
 
-def _deciding_days(state: EngineState, product: Product) -> tuple[UnderlyingDays, ...]:
-    """Those on which an action could have made an adjusted symbol that is live today. The product's own are last."""
+def _days_that_decide_symbols(state: EngineState, product: Product) -> tuple[UnderlyingDays, ...]:
+    """Return the ranges of days on which an action could have given the product an adjusted symbol that is live today.
+
+    The ranges of the underlyings that merged into the product come first, and its own underlying's range is last.
+    """
     since = max(product.known_from, state.day - LONGEST_LIFE, (product.adjusted_months_known_on or date.min) + DAY)
     own = UnderlyingDays(product.underlying, min(since, state.day), state.day)
     return (*dict.fromkeys(days for days in product.merged_in if days.end >= since), own)
@@ -86,8 +93,11 @@ def _lowest_free_symbol(product: Product) -> Symbol | None:
 MINI_TO_MINI = assumed(None, Message("in a merger, a mini moves to the successor's mini if there is one."))
 
 
-def _successor(state: EngineState, product: Product, successors: list[Product]) -> Product:
-    """The successor may have no options of its own."""
+def _successor_product(state: EngineState, product: Product, successors: list[Product]) -> Product:
+    """Return the successor's product that takes in a merging product, preferring one of the same size.
+
+    The product is created if it does not exist, as when options move to a successor that has only futures.
+    """
     best = min(successors, key=lambda other: (other.size != product.size, other.kind != product.kind))
     symbol = Symbol.standard(best.symbol.prefix, product.kind)
     found = state.contracts.products.get(symbol)
@@ -103,16 +113,20 @@ SUCCESSOR_FIRST = assumed(
 
 
 def in_order(actions: dict[str, Action]) -> list[Action]:
-    """A day's actions, which come by underlying. Each merger is told its place in its chain."""
+    """Return a day's actions in the order in which they apply, and set each merger's `place_in_chain`.
 
-    def hops(action: Action) -> int:
+    `actions` is keyed by underlying. Mergers come last, and if A merges into B while B merges into C, A goes first.
+    """
+
+    def mergers_onward(action: Action) -> int:
+        """Count the mergers that the action's contracts go through today, including the action itself."""
         count, into = 0, action.into
         while into and count <= len(actions):
             count, into = count + 1, actions[into].into if into in actions else None
         return count
 
-    ordered = sorted(actions.values(), key=lambda action: (bool(action.into), -hops(action)))
-    chains: dict[str | None, int] = {}  # by successor, the most mergers that lead up to it
+    ordered = sorted(actions.values(), key=lambda action: (bool(action.into), -mergers_onward(action)))
+    chains: dict[str | None, int] = {}  # For each successor, the length of the longest chain of mergers into it.
     for merger in (action for action in ordered if action.into):
         merger.place_in_chain = chains.get(merger.underlying, 0)
         chains[merger.into] = max(chains.get(merger.into, 0), merger.place_in_chain + 1)

@@ -1,4 +1,7 @@
-"""Calendar and months: when a month expires, and which months are listed."""
+"""Calendar and months: when a month expires, and which months are listed.
+
+The *regular months* are the spot month, the next month and the quarter months that a standard contract lists.
+"""
 
 from collections.abc import Iterable
 from datetime import date, timedelta
@@ -27,14 +30,20 @@ FINAL_SETTLEMENT_DAY = published(1, Message("the last trading day is also the fi
 
 @lru_cache(maxsize=8192)
 def last_trading_day(calendar: Calendar, month: ContractMonth) -> date:
-    """A weekly names its own Wednesday."""
+    """Return a month's usual last trading day: its third Wednesday, or the Wednesday that a weekly's name gives.
+
+    If the market is closed on that Wednesday, the result is the next trading day.
+    """
     first = month.first_day
     week = month.week or 3
     return calendar.on_or_after(first + timedelta((_WEDNESDAY - first.weekday()) % 7 + 7 * (week - 1)))
 
 
 def expire(state: EngineState) -> None:
-    """Drop what expired since the engine's last stop, unless a news halt was in force."""
+    """Remove the series that have expired since the last day that the engine processed.
+
+    A series whose expiry fell in a news halt stays live, and is marked as postponed.
+    """
     day = state.day
     for product in state.contracts.products.values():
         for slot, series in tuple(product.live.items()):
@@ -62,6 +71,10 @@ _ONE_QUARTER_FROM = date(2021, 12, 16)
 def regular_months(
     calendar: Calendar, kind: Kind, day: date, spot: ContractMonth | None = None
 ) -> tuple[ContractMonth, ...]:
+    """Return the spot, next and quarter months that a standard contract lists on a day.
+
+    `spot` overrides the spot month, for a product whose expiry was postponed.
+    """
     quarters = 1 if kind == "option" and day >= _ONE_QUARTER_FROM else 3
     return _months_from(spot or _spot_month(calendar, day), quarters)
 
@@ -74,7 +87,8 @@ def _months_from(spot: ContractMonth, quarters: int) -> tuple[ContractMonth, ...
 
 @lru_cache(maxsize=8192)
 def _spot_month(calendar: Calendar, day: date) -> ContractMonth:
-    month = ContractMonth.of(day).plus(-1)  # a long closure can push an expiry into the next month
+    # The search starts a month early, because a long market closure can push an expiry into the next calendar month.
+    month = ContractMonth.of(day).plus(-1)
     while last_trading_day(calendar, month) < day:
         month = month.plus(1)
     return month
@@ -87,6 +101,7 @@ ROLL = Cause(Message("listed in the monthly roll"))
 
 @lru_cache(maxsize=64)
 def roll_days(calendar: Calendar, until: date) -> tuple[date, ...]:
+    """Return the day of every monthly roll up to `until`. Each is the trading day after a monthly expiry."""
     days, month = [], ContractMonth.of(FIRST_DAY).plus(-1)
     while (day := calendar.after(last_trading_day(calendar, month))) <= until:
         days.append(day)
@@ -95,15 +110,19 @@ def roll_days(calendar: Calendar, until: date) -> tuple[date, ...]:
 
 
 def first_listed(calendar: Calendar, kind: Kind, month: ContractMonth) -> date:
-    """The day on which the rules list a month."""
+    """Return the day on which the rules first list a month. For a weekly, return a day no later than its listing."""
     if month.is_weekly:
-        return last_trading_day(calendar, month) - timedelta(weeks=3)  # or later, if a closure postponed it
+        # A weekly runs for two weeks. The third week allows for a market closure that postponed its expiry.
+        return last_trading_day(calendar, month) - timedelta(weeks=3)
     days = (calendar.after(last_trading_day(calendar, month.plus(back))) for back in range(-13, 0))
     return next(day for day in days if month in regular_months(calendar, kind, day))
 
 
 def list_missing(state: EngineState) -> None:
-    """For the products that are due today, after an expiry, a rename or a resumption."""
+    """List the missing months of the products that are due today, and any new weeklies.
+
+    A product is due after an expiry, a rename or a resumption.
+    """
     for product, cause in state.schedule.listings_due.items():
         if halts.may_list(state, product):
             list_months(state, product, months_to_list(state, product), cause)
@@ -115,7 +134,7 @@ def list_missing(state: EngineState) -> None:
 def months_to_list(state: EngineState, product: Product) -> Iterable[ContractMonth]:
     calendar, spot = state.calendar, None
     if product.had_postponed_expiry:
-        # Rule 26: a postponed month is still the spot month on its late last day.
+        # A month whose expiry was postponed is still the spot month on its new last trading day (rule 26).
         late = [m for _, m in product.live if not m.is_weekly and last_trading_day(calendar, m) < state.day]
         spot = min(late, default=None)
     months = regular_months(calendar, product.kind, state.day, spot)
@@ -128,26 +147,33 @@ NOT_LISTED_AGAIN = assumed(None, Message("the monthly roll does not bring back a
 def list_months(
     state: EngineState, product: Product, months: Iterable[ContractMonth], cause: Cause, is_published: bool = False
 ) -> None:
-    symbol, live, day, first = product.symbol, product.live, state.day, None
+    """List the given months under the product's standard symbol, except those that are live, delisted or expired."""
+    symbol, live, day, listing = product.symbol, product.live, state.day, None
     for month in months:
         if (symbol, month) in live or month in product.delisted_months:
             continue
         if (last_day := last_trading_day(state.calendar, month)) >= day:
-            first = first or TermsChange(Listed, day, product, symbol, _standard(product.size), is_published, cause)
-            state.contracts.add_series(month, first, last_day)
+            listing = listing or TermsChange(
+                Listed, day, product, symbol, _standard_terms(product.size), is_published, cause
+            )
+            state.contracts.add_series(month, listing, last_day)
 
 
 def cause_of_listing(series: Series) -> Cause:
-    """With the rule that gives its month. A month of the roll rests on the facts that opened its product."""
-    step = series.changes[0]
-    if step.cause.what == FIRST_SEEN:
-        return step.cause
-    regular = FUTURES_MONTHS if step.product.kind == "future" else OPTIONS_MONTHS
-    rules = (*step.cause.rules, WEEKLIES if series.month.is_weekly else regular)
-    return Cause(step.cause.what, step.cause.records or series.product_opened_by, rules)
+    """Return the cause of a series' listing, with the rule that calls for its month.
+
+    A listing with no records of its own, as in the monthly roll, cites those that first showed the product to be live.
+    """
+    change = series.changes[0]
+    if change.cause.what == FIRST_SEEN:
+        return change.cause
+    regular = FUTURES_MONTHS if change.product.kind == "future" else OPTIONS_MONTHS
+    rules = (*change.cause.rules, WEEKLIES if series.month.is_weekly else regular)
+    return Cause(change.cause.what, change.cause.records or series.product_opened_by, rules)
 
 
-_standard = lru_cache(maxsize=64)(DeliverableTerms)  # one object, which is quick to compare with itself
+# Standard series of one size share one cached deliverable object, which makes comparing their terms quick.
+_standard_terms = lru_cache(maxsize=64)(DeliverableTerms)
 
 
 WEEKLIES = reported(4, Message("a weekly is listed each Wednesday but the month's first, and runs two weeks."))
@@ -159,7 +185,7 @@ _WEEKLIES_FROM = date(2025, 12, 8)
 
 
 def weekly_months(calendar: Calendar, day: date) -> list[ContractMonth]:
-    """Those that have been listed by the day and have not expired."""
+    """Return the weekly options' months that have been listed by the day and have not expired."""
     latest = day - timedelta((day.weekday() - _WEDNESDAY) % 7)
     months = []
     for weeks_ago in (4, 3, 2, 1, 0):
@@ -172,6 +198,7 @@ def weekly_months(calendar: Calendar, day: date) -> list[ContractMonth]:
 
 
 def _list_weeklies(state: EngineState, product: Product) -> None:
+    """List the product's weeklies that begin today, and make the engine process the next Wednesday too."""
     calendar, day = state.calendar, state.day
     state.schedule.extra_stops.append(calendar.on_or_after(day + timedelta((_WEDNESDAY - day.weekday() - 1) % 7 + 1)))
     if halts.may_list(state, product) and calendar.is_open(day):
@@ -181,9 +208,12 @@ def _list_weeklies(state: EngineState, product: Product) -> None:
 
 CLOSED_DAY = reported(5, Message("an event dated on a closed day takes effect on the next trading day."))
 NIGHT_SESSION = reported(5, Message("the night session 盤後, from 17:25 to 05:00, belongs to the next trading day."))
-NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL = 172500, 50000  # as HHMMSS
-_AS_DATED = ("in_list", "whole_list", "observed", "adjusted_terms", "reported")  # they say what was so on their date
+# The night session's start and end times, as HHMMSS.
+NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL = 172500, 50000
+# Facts that say what was live on their own date. They keep that date even if the market was closed.
+_SNAPSHOT_FACTS = ("in_list", "whole_list", "observed", "adjusted_terms", "reported")
 
 
-def effective_day(event: Fact, calendar: Calendar) -> date:
-    return event.date if event.event in _AS_DATED else calendar.on_or_after(event.date)
+def effective_day(fact: Fact, calendar: Calendar) -> date:
+    """Return the day on which a fact takes effect. Most facts dated on a closed day wait for the next trading day."""
+    return fact.date if fact.event in _SNAPSHOT_FACTS else calendar.on_or_after(fact.date)

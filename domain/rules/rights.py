@@ -1,4 +1,7 @@
-"""Subscription rights: from the ex-date to their value."""
+"""Subscription rights: how the rights in a deliverable are changed and valued after the ex-date.
+
+The *price date* of a rights issue is the day whose closing stock price fixes the value of the rights.
+"""
 
 from datetime import date
 from decimal import Decimal
@@ -29,10 +32,12 @@ def _exact_value(right: HeldRights, close: Decimal | None) -> Decimal | None:
 
 
 def value(right: HeldRights, close: Decimal | None) -> Decimal | None:
+    """Return the rights' value in whole dollars at a closing price, or TAIFEX's published value if there is one."""
     return whole_dollars(_exact_value(right, close)) if right.fixed_value is None else right.fixed_value
 
 
 def arithmetic(right: HeldRights, close: Decimal | None) -> Message:
+    """Return the line of an explanation that shows how the rights' value is reached."""
     if right.fixed_value is not None:
         return Message("rights value: {value} as TAIFEX published it", value=right.fixed_value)
     formula = Message(
@@ -54,6 +59,7 @@ CLOSED_PAYMENT_DAY = assumed(
 
 
 def price_date(right: HeldRights, settlement_day: date | None, calendar: Calendar) -> date | None:
+    """Return the day whose closing price values the rights (rule 18), or None if that day is unknown."""
     if right.priced_on == "settlement":
         return settlement_day
     if right.payment_date is None or settlement_day is None:
@@ -69,12 +75,15 @@ def close_for(state: EngineState, right: HeldRights, day: date | None) -> Decima
 def valued(
     state: EngineState, held: tuple[HeldRights, ...], settlement_day: date | None, day: date
 ) -> tuple[Rights, ...]:
-    """As they stand on a day. Each has a value from its price date on, if that day's close is known."""
+    """Return a deliverable's rights as they stand on a day.
+
+    Each issue has a value from the day on which it is priced, provided that day's closing price is known.
+    """
     found = []
     for right in held:
-        priced = price_date(right, settlement_day, state.calendar)
-        close = close_for(state, right, priced) if priced and priced <= day else None
-        found.append(Rights(right.quantity, right.subscription_price, priced, value(right, close)))
+        priced_on = price_date(right, settlement_day, state.calendar)
+        close = close_for(state, right, priced_on) if priced_on and priced_on <= day else None
+        found.append(Rights(right.quantity, right.subscription_price, priced_on, value(right, close)))
     return tuple(found)
 
 
@@ -90,52 +99,51 @@ MOVED_PAYMENT_DAY = published(
 )
 
 
-def change(state: EngineState, record: Record, event: RightsChange | RightsWithdrawal) -> None:
+def change(state: EngineState, record: Record, fact: RightsChange | RightsWithdrawal) -> None:
+    """Apply a change or withdrawal of the underlying's latest rights issue to each series that holds those rights."""
     holders = [
         (series, right)
         for product in state.contracts.products.values()
         for series in (*product.live.values(), *product.left_out.values())
         for right in series.current.deliverable.rights or ()
-        if (right.underlying, right.ex_date) == (event.underlying, state.stocks.latest_issue.get(event.underlying))
+        if (right.underlying, right.ex_date) == (fact.underlying, state.stocks.latest_issue.get(fact.underlying))
     ]
-    if not holders and event.underlying not in state.stocks.latest_issue:
+    if not holders and fact.underlying not in state.stocks.latest_issue:
         state.inert(
-            record, Message("no earlier rights issue of {underlying} applies; import it", underlying=event.underlying)
+            record, Message("no earlier rights issue of {underlying} applies; import it", underlying=fact.underlying)
         )
     for series, right in holders:
-        now, what = series.current, _what_changed(event)
+        current, what = series.current, _what_changed(fact)
         new: HeldRights | None = right
-        if _reaches(event.date, series, right):
-            new = _changed(right, event)
+        if _reaches(fact.date, series, right):
+            new = _changed(right, fact)
         else:
             what = Message("{what}: too late for this month", what=what)
-        held = [new if other is right else other for other in now.deliverable.rights or ()]
-        deliverable = now.deliverable._replace(rights=tuple(other for other in held if other))
+        held = [new if other is right else other for other in current.deliverable.rights or ()]
+        deliverable = current.deliverable._replace(rights=tuple(other for other in held if other))
         cause = Cause(what, (record,), (RIGHTS_CHANGE, *(() if right.cutoff else (RIGHTS_CUTOFF,))))
-        series.restate(state.day, deliverable, now.published and new is right, cause)
+        series.restate(state.day, deliverable, current.published and new is right, cause)
 
 
-def _changed(right: HeldRights, event: RightsChange | RightsWithdrawal) -> HeldRights | None:
-    if isinstance(event, RightsWithdrawal):
+def _changed(right: HeldRights, fact: RightsChange | RightsWithdrawal) -> HeldRights | None:
+    if isinstance(fact, RightsWithdrawal):
         return None
     return right._replace(
-        quantity=four_places(times(right.old_shares, event.rights)) if event.rights else right.quantity,
-        subscription_price=event.subscription_price or right.subscription_price,
-        payment_date=event.payment_date or right.payment_date,
-        priced_on=None if event.payment_date else right.priced_on,
+        quantity=four_places(times(right.old_shares, fact.rights)) if fact.rights else right.quantity,
+        subscription_price=fact.subscription_price or right.subscription_price,
+        payment_date=fact.payment_date or right.payment_date,
+        priced_on=None if fact.payment_date else right.priced_on,
         fixed_value=None,
     )
 
 
-def _what_changed(event: RightsChange | RightsWithdrawal) -> Message:
-    if isinstance(event, RightsWithdrawal):
+def _what_changed(fact: RightsChange | RightsWithdrawal) -> Message:
+    if isinstance(fact, RightsWithdrawal):
         return Message("rights issue withdrawn")
     changes = (
-        Message("{rights} rights a share", rights=event.rights) if event.rights else None,
-        Message("a subscription price of {price}", price=event.subscription_price)
-        if event.subscription_price
-        else None,
-        Message("payment on {day}", day=event.payment_date) if event.payment_date else None,
+        Message("{rights} rights a share", rights=fact.rights) if fact.rights else None,
+        Message("a subscription price of {price}", price=fact.subscription_price) if fact.subscription_price else None,
+        Message("payment on {day}", day=fact.payment_date) if fact.payment_date else None,
     )
     return Message("rights issue changed to {changes}", changes=joined(AND_OF_ITEMS, filter(None, changes)))
 
@@ -154,6 +162,7 @@ _LATER_WORDING_FROM = date(2023, 1, 1)
 
 
 def _reaches(changed_on: date, series: Series, right: HeldRights) -> bool:
+    """Return whether a change to a rights issue comes early enough to apply to the series (rule 19)."""
     later_wording = (right.ex_date or changed_on) >= _LATER_WORDING_FROM
     cutoff = right.cutoff or ("on_or_after" if later_wording else "after")
     return (

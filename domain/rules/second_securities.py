@@ -14,6 +14,7 @@ ALSO_UNVALUED = assumed(
 
 
 def held_after(old: DeliverableTerms, action: Action) -> tuple[SecondSecurity, ...]:
+    """Return the second securities in a deliverable after an action: the earlier ones, and any that it pays."""
     if action.also is None:
         return old.also
     return *old.also, SecondSecurity(action.also.security, four_places(times(old.shares, action.also.shares)))

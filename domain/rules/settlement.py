@@ -24,11 +24,10 @@ FINAL_VALUE = published(
 
 
 def final_terms(state: EngineState, series: Series) -> FinalTerms:
+    """Return everything that is needed to work out a series' final value, apart from the final settlement price."""
     last = series.last_live_terms
-    held, day = (
-        UNKNOWN_TERMS if series.is_untraced else last.deliverable,
-        None if series.postponed else series.last_trading_day,
-    )
+    held = UNKNOWN_TERMS if series.is_untraced else last.deliverable
+    day = None if series.postponed else series.last_trading_day
     closes = []
     for right in held.rights or ():
         priced = rights.price_date(right, day, state.calendar)
@@ -48,19 +47,22 @@ def final_terms(state: EngineState, series: Series) -> FinalTerms:
 
 
 def value_at(terms: FinalTerms, price: Decimal) -> Decimal | None:
-    """By the rules alone."""
+    """Return a contract's final value at a price, by the rules alone. Any final value from TAIFEX is ignored."""
     return total(_value_in_parts(terms, price, None, [], []))
 
 
 class FinalValue(NamedTuple):
-    """What one contract is worth at its final settlement, and how that was worked out. None is unknown."""
+    """What one contract is worth at its final settlement, and how that was worked out.
+
+    A figure that is None is unknown.
+    """
 
     price: Decimal
     rights_value: Decimal | None
     value: Decimal | None
-    basis: Basis  # of `value`
-    payoff: Decimal | None  # of an option at the strike that was given
-    missing: tuple[Message, ...]  # what keeps a figure unknown
+    basis: Basis  # Whether the final value is published, derived or estimated.
+    payoff: Decimal | None  # What an option pays at the strike that the caller gave.
+    missing: tuple[Message, ...]  # The inputs that are missing, and so leave a figure unknown.
     arithmetic: tuple[Message, ...]
     rules: tuple[Rule, ...]
 
@@ -71,19 +73,23 @@ def settle(
     close: Decimal | None,
     option: tuple[Decimal, OptionRight] | None,
 ) -> FinalValue:
-    """TAIFEX's own value stands, unless the caller asks about another price or close."""
+    """Return a contract's final value, and its payoff if `option` gives a strike and a call or put.
+
+    TAIFEX's published value is used where there is one, unless the caller gives a different price, or a closing price
+    from which the rules can work out the value.
+    """
     held = terms.deliverable
-    finals = [record.fact for record in terms.published if isinstance(record.fact, FinalSettlement)]
-    price = price or _only_price({final.price for final in finals}, terms.symbol, terms.month)
+    settlements = [record.fact for record in terms.published if isinstance(record.fact, FinalSettlement)]
+    price = price or _only_price({fact.price for fact in settlements}, terms.symbol, terms.month)
     lines: list[Message] = []
     missing: list[Message] = []
     parts = _value_in_parts(terms, price, close, lines, missing)
     value, rights_value = total(parts), parts[2]
     basis: Basis = "estimated" if held.estimated else "derived"
     lines.append(Message("value: {parts} = {value}", parts=joined(" + ", parts), value=value))
-    stated = {final.value for final in finals if final.price == price and final.value}
-    if len(stated) == 1 and (close is None or value is None):
-        value, basis = stated.pop(), "published"
+    published_values = {fact.value for fact in settlements if fact.price == price and fact.value}
+    if len(published_values) == 1 and (close is None or value is None):
+        value, basis = published_values.pop(), "published"
         lines.append(Message("value: {value} as TAIFEX published it", value=value))
     payoff = None
     if option:
@@ -98,11 +104,12 @@ def settle(
         second_securities.ALSO_UNVALUED: held.also,
         PAYOFF: option,
     }
-    used = tuple(rule for rule, it_does in applies.items() if it_does)
+    used = tuple(rule for rule, is_used in applies.items() if is_used)
     return FinalValue(price, rights_value, value, basis, payoff, tuple(dict.fromkeys(missing)), tuple(lines), used)
 
 
 def _only_price(prices: set[Decimal], symbol: str, month: str) -> Decimal:
+    """Return the one final settlement price that TAIFEX published. Raise `InputError` if there are none or several."""
     if len(prices) == 1:
         return prices.pop()
     if prices:
@@ -125,42 +132,51 @@ def _only_price(prices: set[Decimal], symbol: str, month: str) -> Decimal:
 def _value_in_parts(
     terms: FinalTerms, price: Decimal, close: Decimal | None, lines: list[Message], missing: list[Message]
 ) -> tuple[Decimal | None, ...]:
-    """Of the shares, cash, rights and any second security. It adds to `lines` of arithmetic, and to `missing`."""
+    """Return the values of the shares, the cash, the rights and each second security, with None for an unknown value.
+
+    The arithmetic is appended to `lines`, and each missing input to `missing`.
+    """
     held = terms.deliverable
-    lacks = [Message("the {term} in the deliverable", term=term) for term in held.unknown_terms()]
+    unknown_terms = [Message("the {term} in the deliverable", term=term) for term in held.unknown_terms()]
     missing += (
         [Message("an action that is not recorded: {why}", why=terms.unrecorded_action)]
-        if terms.unrecorded_action and lacks
-        else lacks
+        if terms.unrecorded_action and unknown_terms
+        else unknown_terms
     )
     exact = times(price, held.shares)
     lines.append(
         Message("shares: {sum}", sum=equation(multiplication(price, held.shares), exact, whole_dollars(exact)))
     )
     rights_value = None if held.rights is None else _rights_value(terms, close, lines, missing)
-    missing += [
-        Message(
-            "the value of the {also}, which no known rule gives; load TAIFEX's final settlement with `backfill`",
-            also=also_message(held.also),
+    if held.also:
+        missing.append(
+            Message(
+                "the value of the {also}, which no known rule gives; load TAIFEX's final settlement with `backfill`",
+                also=also_message(held.also),
+            )
         )
-    ] * bool(held.also)
-    return whole_dollars(exact), held.cash, rights_value, *[None] * len(held.also)
+    return whole_dollars(exact), held.cash, rights_value, *(None for _ in held.also)
 
 
 def _rights_value(
-    terms: FinalTerms, given: Decimal | None, lines: list[Message], missing: list[Message]
+    terms: FinalTerms, given_close: Decimal | None, lines: list[Message], missing: list[Message]
 ) -> Decimal | None:
+    """Return the total value of the deliverable's rights, or None if it is unknown.
+
+    The arithmetic is appended to `lines`, and each missing input to `missing`.
+    """
     held = list(zip(terms.deliverable.rights or (), terms.closes, strict=True))
     closes = {(right.underlying, day): close for right, (day, close) in held if right.fixed_value is None}
-    if given is not None:
-        # It overrides the one close that is needed, or supplies the one that is lacking.
+    if given_close is not None:
+        # If the rights need only one closing price, the caller's price overrides it. If they need several, the
+        # caller's price supplies the only one that is not recorded.
         needs = list(closes) if len(closes) == 1 else [key for key, close in closes.items() if close is None]
         if closes and len(needs) != 1:
             named = joined(AND, (Message("{code} on {day}", code=code, day=day) for code, day in closes))
             raise InputError(
                 Message("one close cannot stand for {named}; record them as closing_price rows", named=named)
             )
-        closes |= dict.fromkeys(needs, given)
+        closes |= dict.fromkeys(needs, given_close)
     in_all: Decimal | None = ZERO
     for right, (day, _) in held:
         close = closes.get((right.underlying, day))
@@ -168,21 +184,17 @@ def _rights_value(
         lines.append(Message("{line}, on the close of {day}", line=line, day=day) if close and day else line)
         in_all = plus(in_all, value)
         if value is None:
-            unknown = {
-                Message(
-                    "the quantity of the rights issue of {ex_date}", ex_date=right.ex_date or UNKNOWN_DAY
-                ): right.quantity is None,
-                Message(
-                    "the subscription price of the rights issue of {ex_date}", ex_date=right.ex_date or UNKNOWN_DAY
-                ): right.subscription_price is None,
-                Message(
-                    "the payment day of the rights issue of {ex_date}, and so its close",
-                    ex_date=right.ex_date or UNKNOWN_DAY,
-                ): close is None and day is None,
-                Message("the close of {underlying} on {day}", underlying=right.underlying, day=day): close is None
-                and day is not None,
-            }
-            missing += [term for term, is_unknown in unknown.items() if is_unknown]
+            ex_date = right.ex_date or UNKNOWN_DAY
+            if right.quantity is None:
+                missing.append(Message("the quantity of the rights issue of {ex_date}", ex_date=ex_date))
+            if right.subscription_price is None:
+                missing.append(Message("the subscription price of the rights issue of {ex_date}", ex_date=ex_date))
+            if close is None and day is None:
+                missing.append(
+                    Message("the payment day of the rights issue of {ex_date}, and so its close", ex_date=ex_date)
+                )
+            elif close is None:
+                missing.append(Message("the close of {underlying} on {day}", underlying=right.underlying, day=day))
     return in_all
 
 
