@@ -23,35 +23,42 @@ LAST_TRADING_DAY = Message("last trading day")
 
 @dataclass(slots=True, eq=False)
 class Action:
-    """All that one underlying did on one day, from however many sources."""
+    """All the corporate actions of one underlying on one day, combined from every source that describes them."""
 
     underlying: str
     day: date
     records: Records = ()
-    parts: list[Message] = field(default_factory=list)
-    cash: Decimal | None = ZERO  # per old share
-    is_cash_implied: bool = False  # by what a notice pays on one contract
-    factors: list[Decimal | None] = field(default_factory=list)  # new shares per old share, from each part
-    ratio: Decimal | None = ONE
-    is_estimate: bool = False  # of the ratio
+    parts: list[Message] = field(default_factory=list)  # A description of each part, such as a dividend.
+    cash: Decimal | None = ZERO  # The cash paid per old share, or None if it is unknown.
+    is_cash_implied: bool = False  # Whether the cash per share was worked out from what a notice pays on one contract.
+    # The new shares per old share of each part of the action, such as a stock dividend or a split.
+    factors: list[Decimal | None] = field(default_factory=list)
+    ratio: Decimal | None = ONE  # The new shares per old share of the whole action, or None if unknown.
+    is_estimate: bool = False  # Whether the share ratio is an estimate, because no source states it in full.
     issue: HeldRights | None = None
-    rights: Decimal | None = None  # per old share
-    into: str | None = None
-    place_in_chain: int = 0  # how many mergers lead up to this one on the same day
-    also: SecondSecurity | None = None  # per old share
-    notices: dict[str, Notice] = field(default_factory=dict)  # by product
+    rights: Decimal | None = None  # In a rights issue, the shares that may be subscribed per old share.
+    into: str | None = None  # In a merger, the successor's code, or its prefix if no source says whose that is.
+    place_in_chain: int = 0  # The length of the chain of mergers that leads up to this merger on the same day.
+    also: SecondSecurity | None = None  # The second security that a merger pays, with its shares per old share.
+    # The notice that governs each product, by the product's standard symbol.
+    notices: dict[str, Notice] = field(default_factory=dict)
     disagreements: list[Finding] = field(default_factory=list)
 
     def records_named(self, *names: str) -> Records:
+        """Return the action's records whose facts are of the named kinds, such as `dividend`."""
         return tuple(record for record in self.records if record.fact.event in names)
 
     def disagree(self, message: Message, records: Records) -> None:
+        """Note that the sources of these records disagree, to be reported if the action is applied to a contract."""
         self.disagreements.append(finding("disagreement", self.day, self.underlying, message, records))
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Cause:
-    """Compared by identity, so that the many series which share one are quick to group."""
+    """Why a series changed: a description, the records behind the change, and the rules that were applied.
+
+    Causes are compared by identity, so that the many series that share a cause are quick to group.
+    """
 
     what: Message
     records: Records = ()
@@ -60,7 +67,7 @@ class Cause:
 
 
 def both(first: Cause, second: Cause) -> Cause:
-    """For two changes that one event holds."""
+    """Return the combined cause of two changes that belong to one lifecycle event."""
     if first.what == second.what:
         return replace(first, records=first.records + second.records)
     what = joined(SEMICOLON, (first.what, second.what))

@@ -1,4 +1,4 @@
-"""What the engine gives for one family: its lifecycle events, and what it learnt beside them."""
+"""The engine's result for one family: its lifecycle events, and all else that the engine learnt from the facts."""
 
 from __future__ import annotations
 
@@ -19,30 +19,36 @@ from contract_lifecycle.language.messages import Message
 
 
 class FinalTerms(NamedTuple):
-    """What a series' final settlement is worked out from."""
+    """The terms from which a series' final settlement value is worked out."""
 
     series_id: str
     symbol: str
     month: str
-    day: date | None  # None while a news halt holds up its expiry
+    day: date | None  # The final settlement day, or None while a news halt postpones the expiry.
     deliverable: DeliverableTerms
     multiplier: Decimal | None
-    closes: tuple[tuple[date | None, Decimal | None], ...]  # for each of its rights: the price date, and its close
-    published: Records  # TAIFEX's own final settlements of it
-    unrecorded_action: Message | None  # the unrecorded action that may have changed it
-    is_in_a_halt: bool
+    # For each rights issue in the deliverable: the day on which the rights are priced, and the stock's close that day.
+    closes: tuple[tuple[date | None, Decimal | None], ...]
+    published: Records  # The final settlements that TAIFEX published for the series.
+    # Describes an action that is missing from the log and may have changed the series.
+    unrecorded_action: Message | None
+    is_in_a_halt: bool  # Whether the series expires while its product is halted.
 
 
 class Outcome(NamedTuple):
-    envelopes: Sequence[Envelope]  # by date and order
+    # The lifecycle events with their provenance, by date and then by their order within the day.
+    envelopes: Sequence[Envelope]
     problems: Sequence[Finding]
     unrecorded_actions: Sequence[UnrecordedAction]
     underlyings: Sequence[Underlying]
     extents: Sequence[SourceExtent]
-    last_seen: Mapping[str, date]  # by series id, the last day on which a source showed it live
+    last_seen: Mapping[str, date]  # By series id, the last day on which a source showed the series live.
     last_news: LastNews
-    final_terms: Callable[[str], FinalTerms]  # of a series, by its id, unless it had gone before its settlement
-    owner_of: Callable[[Symbol, date], str | None]  # the underlying that a symbol's prefix belonged to on a day
+    # Returns the terms of a series' final settlement, given its id. Not valid for a series that had gone before it
+    # settled.
+    final_terms: Callable[[str], FinalTerms]
+    # Returns the underlying that a symbol's prefix belonged to on a day.
+    owner_of: Callable[[Symbol, date], str | None]
 
     @property
     def events(self) -> list[LifecycleEvent[Message]]:

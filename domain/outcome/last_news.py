@@ -1,4 +1,8 @@
-"""TODO."""
+"""A family's last news: the last day on which a source did more than confirm what the rules expected.
+
+A daily file of a later day is compared with the tables and with the products as described here. If it agrees, the
+engine need not run. A whole list is a list of underlyings that has every product of its kind.
+"""
 
 from collections.abc import Sequence
 from datetime import date
@@ -9,19 +13,19 @@ from contract_lifecycle.domain.model.symbols import Symbol
 
 
 class KnownProduct(NamedTuple):
-    """A product as it stands after its family's last news."""
+    """A product's state after the last day on which a source told the engine anything new about its family."""
 
     symbol: Symbol
     underlying: str
-    is_listed: bool  # whether a whole list must have it
-    is_certain: bool  # whether no doubt or open question about it would be settled by seeing it again
-    listed_as: frozenset[DailyRow]  # the rows of a list that would say nothing new
-    left_out: frozenset[str]  # standard months that had gone, and that come back if a source shows them
+    is_listed: bool  # Whether a whole list of underlyings is expected to include the product.
+    is_certain: bool  # Whether the product has no open question that seeing it in another daily file could answer.
+    listed_as: frozenset[DailyRow]  # The rows of a list of underlyings that would say nothing new about the product.
+    left_out: frozenset[str]  # Standard months that were taken as gone, and that come back if a source shows them.
 
 
 class LastNews(NamedTuple):
-    """The last day on which a source told the engine anything that a daily file could bear on, and what held then."""
+    """The last day on which the engine learnt anything that a daily file could affect, and the products then."""
 
     day: date
     products: Sequence[KnownProduct]
-    unowned: Sequence[str]  # the prefixes that reports show, and that no source gives to an underlying
+    unowned: Sequence[str]  # The prefixes that daily files show, but that no source ties to an underlying.

@@ -6,12 +6,13 @@ from typing import Literal, NamedTuple
 from contract_lifecycle.domain.records.record import Records, source_names
 from contract_lifecycle.language.messages import Message
 
-# `check` leaves out the last two: a row that nothing needs yet, and one from before its product's first known day.
+# `check` does not list problems of the kinds "waiting" (a row that nothing needs yet) and "early" (a fact from before
+# its product's first known day).
 ProblemKind = Literal["inert", "unknown", "disagreement", "waiting", "early"]
 
 
 class Finding(NamedTuple):
-    """A problem, before it has words."""
+    """A problem that the engine found, whose message has not yet been put into any language."""
 
     kind: ProblemKind
     day: date
@@ -26,11 +27,15 @@ def finding(kind: ProblemKind, day: date, underlying: str | None, message: Messa
 
 
 class UnrecordedAction(NamedTuple):
-    """An action that a source shows to have happened and the log lacks or cannot date, with the days of doubt."""
+    """An action that a source shows to have happened, but that the log lacks or cannot date.
+
+    `start` and `end` bound the days that the action puts in doubt.
+    """
 
     underlying: str
     start: date
     end: date
     what: Literal["adjustment", "merger", "ex_date"]
     message: Message
-    ends_series: bool = True  # whether what became of a series across these days is unknown, and not merely in doubt
+    # True if a series cannot be followed across the action's days. False if it can, but the answer may be wrong.
+    ends_series: bool = True

@@ -1,7 +1,11 @@
-"""What rides on a lifecycle event, outside its id: how its terms are known, and why.
+"""The provenance of lifecycle events: how a series' terms are known, and why they changed.
 
-A source may confirm a series' terms, or change the reason for its status, and leave the series as it was. That is no
-event, since a second source that agrees must not change the stream. It is noted on the series' last entry instead.
+An entry is one series' part of a lifecycle event. Its provenance travels with the event, but is no part of the event's
+id.
+
+A source may confirm a series' terms, or change the reason for its status, and leave the series as it was. No event
+results, since a second source that agrees must not change the stream. Instead a note, which is a further `Provenance`,
+is added to the series' last entry.
 """
 
 from __future__ import annotations
@@ -20,37 +24,43 @@ from contract_lifecycle.language.messages import Message
 
 
 class DaysReliedOn(NamedTuple):
-    """The days on which an action that the log lacks would make an entry wrong."""
+    """The days on which an action that is missing from the log would make a series' terms wrong."""
 
-    since: date  # its own underlying's days, from this one on
-    earlier: tuple[UnderlyingDays, ...] = ()  # other underlyings' days, for a series that came by merger
+    since: date  # The first day on which a missing action of the series' current underlying would matter.
+    # For a series that came by merger: the days on which a missing action of another underlying would matter.
+    earlier: tuple[UnderlyingDays, ...] = ()
 
 
 class AdjustmentDetail(NamedTuple):
-    """What an action did to a symbol, beyond what the series' entry says."""
+    """What an action did to a symbol, beyond what the lifecycle event says of the series."""
 
     basis: Basis
     cash_per_share: Decimal | None
-    opening_ratio: Decimal | None  # rule 17's, where that rule gives an opening price
-    # Where a missed action makes the series unknown: what became of whichever series had the standard symbol on the
-    # eve, with its equity adjustment.
+    # The new shares per old share in rule 17's opening price, or None where that rule gives no opening price.
+    opening_ratio: Decimal | None
+    # Set only where an unrecorded action makes the series' terms unknown: the new deliverable and the equity adjustment
+    # of whichever series had the standard symbol on the day before this adjustment.
     of_the_standard_contract: tuple[Deliverable, Decimal | None] | None
 
 
 class Provenance(NamedTuple):
-    """How a series' entry is known, from one day on."""
+    """How a series' terms and status are known, from one day on."""
 
     day: date
     basis: Basis
-    reason: Message | None  # for a status other than trading, and for unknown terms
+    reason: Message | None  # Why the series is not trading, or why its terms are unknown.
     rests_on: DaysReliedOn
     terms: DeliverableTerms
-    cause: Cause | None  # None where `explain` has nothing to tell
+    cause: Cause | None  # Why the series changed, or None where `explain` shows no line for this day.
     adjustment: AdjustmentDetail | None = None
-    valued: tuple[HeldRights, Decimal] | None = None  # rights that were valued, with the close that did it
+    # Rights that got their value on this day, with the stock's closing price that gave the value.
+    valued: tuple[HeldRights, Decimal] | None = None
 
 
 class Envelope(NamedTuple):
+    """A lifecycle event, with the provenance of each series in it."""
+
     event: LifecycleEvent[Message]
-    # For each of the event's series: the provenance of its entry, and then each note until its next entry.
+    # For each of the event's series: how its terms are known at the event, followed by each later note on that, until
+    # the series' next event.
     provenance: Sequence[Sequence[Provenance]]

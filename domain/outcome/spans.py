@@ -1,4 +1,7 @@
-"""A series' lifecycle events as spans: runs of days through which every answer about it is the same."""
+"""A series' lifecycle events as spans: runs of days through which every answer about the series is the same.
+
+An entry is one series' part of a lifecycle event. A note is a later change in an entry's provenance alone.
+"""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -14,25 +17,27 @@ from contract_lifecycle.domain.outcome.provenance import Envelope, Provenance
 from contract_lifecycle.language.messages import Message
 
 _TEN_PLACES = Decimal("1e-10")
-_ON_THE_LAST_DAY = (Expired, Delisted)  # these leave the series as it was
-# One series' entries by date and order, each with its event and its provenance.
+_LAST_DAY_EVENTS = (Expired, Delisted)  # An expiry or delisting falls on the last live day, and changes no terms.
+# A series' lifecycle events in order, each with the series' state after the event and how that state is known.
 History = list[tuple[LifecycleEvent[Message], SeriesEntry, Sequence[Provenance]]]
 
 
 class Span(NamedTuple):
+    """A run of days through which every answer about one series is the same."""
+
     valid_from: date
-    valid_to: date  # date.max while a news halt holds up the expiry
+    valid_to: date  # The span's last day, or date.max while a news halt postpones the expiry.
     series: SeriesEntry
     provenance: Provenance
-    due: date  # the last trading day, or the usual one while a news halt holds it up
-    equity_adjustment: Decimal | None  # on the span's first day
-    share_factor: Decimal | None  # its shares, over those that it was listed with
-    cumulative_cash: Decimal | None  # paid out or added to the deliverable, since it was listed
-    ended: Ending | None  # on a series' last span, unless what became of it is unknown
+    due: date  # The series' last trading day, or the scheduled day while a news halt postpones the expiry.
+    equity_adjustment: Decimal | None  # The cash credited to a long contract on the span's first day.
+    share_factor: Decimal | None  # The deliverable's shares, divided by those that the series was listed with.
+    cumulative_cash: Decimal | None  # The cash paid out or added to the deliverable since the series was listed.
+    ended: Ending | None  # How the series ended. Set only on its last span, and only if its end is known.
 
 
 def histories(envelopes: Iterable[Envelope]) -> dict[str, History]:
-    """By series id."""
+    """Return each series' lifecycle events, by series id."""
     found: dict[str, History] = {}
     for event, provenance in envelopes:
         for entry, own in zip(event.series, provenance, strict=True):
@@ -41,25 +46,29 @@ def histories(envelopes: Iterable[Envelope]) -> dict[str, History]:
 
 
 def spans(history: History) -> list[Span]:
-    """A span begins on each day that has an entry or a note, and has the series as it stood at the end of that day."""
+    """Return a series' spans, oldest first.
+
+    A span begins on each day that has a lifecycle event or a change of provenance, and describes the series at the end
+    of that day.
+    """
     last_day, ended = _end(history)
     days: dict[date, tuple[SeriesEntry, Provenance]] = {}
-    paid: dict[date, Decimal | None] = {}
+    equity_adjustments: dict[date, Decimal | None] = {}
     for event, entry, provenance in history:
-        if event.date <= last_day and not isinstance(event, _ON_THE_LAST_DAY):
+        if event.date <= last_day and not isinstance(event, _LAST_DAY_EVENTS):
             for note in provenance:
                 days[note.day] = entry, note
             if isinstance(entry, AdjustedEntry):
-                paid[event.date] = plus(paid.get(event.date, ZERO), entry.equity_adjustment)
-    _, listed, (at_first, *_) = history[0]
+                equity_adjustments[event.date] = plus(equity_adjustments.get(event.date, ZERO), entry.equity_adjustment)
+    _, listed, (first_note, *_) = history[0]
     found, due, starts = [], None, [*days, None]
     paid_so_far: Decimal | None = ZERO
     for (start, (entry, note)), following in zip(days.items(), starts[1:], strict=True):
         due = entry.last_trading_day or due or start
-        if start in paid:
-            paid_so_far = plus(paid_so_far, paid[start])
-        # While it has the very terms that it was listed with, no cash was added, even if its cash is unknown.
-        cash = paid_so_far if note.terms is at_first.terms else plus(paid_so_far, minus(entry.cash, listed.cash))
+        if start in equity_adjustments:
+            paid_so_far = plus(paid_so_far, equity_adjustments[start])
+        # A series that still has the terms that it was listed with has had no cash added, even if its cash is unknown.
+        cash = paid_so_far if note.terms is first_note.terms else plus(paid_so_far, minus(entry.cash, listed.cash))
         found.append(
             Span(
                 valid_from=start,
@@ -67,7 +76,7 @@ def spans(history: History) -> list[Span]:
                 series=entry,
                 provenance=note,
                 due=due,
-                equity_adjustment=paid.get(start, ZERO),
+                equity_adjustment=equity_adjustments.get(start, ZERO),
                 share_factor=_share_factor(entry.shares, listed.shares),
                 cumulative_cash=cash,
                 ended=None if following else ended,
@@ -77,9 +86,9 @@ def spans(history: History) -> list[Span]:
 
 
 def _end(history: History) -> tuple[date, Ending | None]:
-    """The series' last live day, and how it ended."""
+    """Return the series' last live day, and how it ended."""
     event, entry, _ = history[-1]
-    if isinstance(event, _ON_THE_LAST_DAY):
+    if isinstance(event, _LAST_DAY_EVENTS):
         return event.date, event.type
     if isinstance(event, Gone):
         return event.date - DAY, "gone" if entry.status == "gone" else None
@@ -87,6 +96,6 @@ def _end(history: History) -> tuple[date, Ending | None]:
 
 
 @lru_cache(maxsize=1024)
-def _share_factor(shares: Decimal | None, at_first: Decimal | None) -> Decimal | None:
-    factor = over(shares, at_first)
+def _share_factor(shares: Decimal | None, listed_shares: Decimal | None) -> Decimal | None:
+    factor = over(shares, listed_shares)
     return factor and factor.quantize(_TEN_PLACES, context=EXACT)

@@ -1,4 +1,4 @@
-"""What the engine is given: recorded facts, and the rows of sheets with the days on which each was shown."""
+"""The engine's input for one family: its records, and the rows of daily files with the days on which each appeared."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -11,4 +11,4 @@ from contract_lifecycle.domain.records.record import Record
 class FamilyFacts(NamedTuple):
     records: Sequence[Record]
     row_days: Sequence[RowDays]
-    record_of_row: Callable[[DailyRow, date], Record]  # a row on one of its days, as an event
+    record_of_row: Callable[[DailyRow, date], Record]  # Makes the record of a daily file's row on one of its days.

@@ -1,4 +1,4 @@
-"""An event with its place in the log, and which of a log's records are in force."""
+"""The record, which is a fact with its id, its position in the log and its provenance, and how to show one as text."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ class Record:
     reason: str | None = None
     digest: str = ""
 
-    # The names that eventsourcing expects. A version is the position in the whole log, so that one
-    # uniqueness check keeps every stream on a single chain.
+    # The eventsourcing library expects the names `originator_id` and `originator_version`. The version is the position
+    # in the whole log, so that one uniqueness check keeps every stream on a single hash chain.
     @property
     def originator_id(self) -> str:
         return self.stream
@@ -42,17 +42,18 @@ def source_names(records: Records) -> str | None:
     return "; ".join(dict.fromkeys(record.source for record in records)) or None
 
 
-ANY_POSITION = 2**62  # past the end of any log, and within the databases' integers
+ANY_POSITION = 2**62  # A position past the end of any log, which still fits the databases' integers.
 
 
 def spell_terms(terms: Mapping[str, Any]) -> str:
-    """As `correct` takes them, so the same in any language."""
+    """Return a fact's terms as `name=value` pairs, the form that `correct` takes, which is the same in any language."""
     return ", ".join(
         f"{term}={spell_term(value)}" for term, value in terms.items() if term not in ("date", "underlying")
     )
 
 
 def spell_term(value: Any) -> str:
+    """Return the value of one of a fact's terms as text, with any nested terms in parentheses."""
     if isinstance(value, Mapping):
         return f"({spell_terms(value)})"
     return " ".join(map(spell_term, value)) if isinstance(value, list | tuple) else str(value)
