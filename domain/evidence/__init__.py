@@ -1,1 +1,1 @@
-"""What the sources prove, and which of them wins where they differ."""
+"""What the sources prove, and which source wins where they differ."""

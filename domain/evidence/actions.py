@@ -1,4 +1,8 @@
-"""One underlying's actions on one day, from however many sources, as one adjustment (rule 7)."""
+"""Combines an underlying's actions of one day, from all their sources, into one adjustment (rule 7), and applies it.
+
+A resizing is an action that turns each share into another number of shares: a capital reduction, split, merger or share
+swap.
+"""
 
 from datetime import date
 from decimal import Decimal
@@ -6,7 +10,7 @@ from decimal import Decimal
 from contract_lifecycle.domain.evidence import estimated_ratios, repeated_actions, unrecorded_actions
 from contract_lifecycle.domain.evidence.notices import implied_terms, printed_results
 from contract_lifecycle.domain.evidence.notices.chinese import ResolvedChineseNotice
-from contract_lifecycle.domain.evidence.precedence import agree, pick
+from contract_lifecycle.domain.evidence.precedence import agree, best_value
 from contract_lifecycle.domain.facts.actions import Merger
 from contract_lifecycle.domain.facts.notices import Notice
 from contract_lifecycle.domain.model.amounts import ONE, ZERO, over, plus, times
@@ -29,61 +33,68 @@ _RESIZINGS = {
 
 
 def combine(underlying: str, day: date, records: Records) -> Action:
+    """Return the single action that an underlying's records of one day describe."""
     action = Action(underlying, day, records)
     named = {record.fact.event for record in records}
-    _dividend(action)
+    _add_dividend(action)
     for names in (("capital_reduction",), ("split",), ("merger", "share_swap")):
         if not named.isdisjoint(names):
-            _resizing(action, action.records_named(*names))
+            _add_resizing(action, action.records_named(*names))
     if "capital_reduction" in named:
-        _total_cash(action)
+        _use_total_cash(action)
     for factor in action.factors:
         action.ratio = times(action.ratio, factor)
     if not named.isdisjoint(("notice", "rights_issue")):
-        implied_terms.take_in(action)
-        _rights_issue(action)
+        implied_terms.add_to_action(action)
+        _add_rights_issue(action)
     return action
 
 
-def _dividend(action: Action) -> None:
+def _add_dividend(action: Action) -> None:
     records = action.records_named("dividend")
-    action.cash = pick(records, "cash", action.disagree, ZERO)
+    action.cash = best_value(records, "cash", action.disagree, ZERO)
     if action.cash != 0:
         action.parts.append(Message("cash dividend of {amount}", amount=_per_share(action.cash)))
-    stock = pick(records, "stock", action.disagree, ZERO)
+    stock = best_value(records, "stock", action.disagree, ZERO)
     if stock is None and not _is_stated(records, "stock"):
-        stock, action.is_estimate = estimated_ratios.stock_dividend(_ex_rights(action, records))
+        stock, action.is_estimate = estimated_ratios.stock_dividend(_ex_rights_figures(action, records))
     if stock != 0:
         action.factors.append(plus(ONE, stock))
         action.parts.append(
-            _marked(Message("stock dividend of {amount}", amount=_per_share(stock)), action.is_estimate)
+            _marked_if_estimated(Message("stock dividend of {amount}", amount=_per_share(stock)), action.is_estimate)
         )
 
 
 def _is_stated(records: Records, term: str) -> bool:
-    """If so and it is unknown, the sources disagree, and an estimate does not settle that."""
+    """Return whether any source gives a value for the term.
+
+    A term that is stated and still unknown is one on which the sources disagree, so it must not be estimated.
+    """
     return any(getattr(record.fact, term, None) is not None for record in records)
 
 
-def _marked(what: Message, is_estimate: bool) -> Message:
+def _marked_if_estimated(what: Message, is_estimate: bool) -> Message:
     return Message("{what} (estimated)", what=what) if is_estimate else what
 
 
-def _ex_rights(action: Action, records: Records) -> estimated_ratios.ExRights:
+def _ex_rights_figures(action: Action, records: Records) -> estimated_ratios.ExRights:
+    """Return the prices and other figures from which the action's stock dividend can be estimated."""
     close, drop, reference, rounded = (
-        pick(records, term, action.disagree) for term in ("close", "price_drop", "reference_price", "rounded_stock")
+        best_value(records, term, action.disagree)
+        for term in ("close", "price_drop", "reference_price", "rounded_stock")
     )
     issues = action.records_named("rights_issue")
-    issue = [pick(issues, term, lambda *_: None) for term in ("issued", "subscription_price")] if issues else []
+    issue = [best_value(issues, term, lambda *_: None) for term in ("issued", "subscription_price")] if issues else []
     return estimated_ratios.ExRights(close, drop, reference, action.cash, rounded, *issue)
 
 
-def _resizing(action: Action, records: Records) -> None:
-    ratio, cash = pick(records, "ratio", action.disagree), pick(records, "cash", action.disagree, ZERO)
+def _add_resizing(action: Action, records: Records) -> None:
+    """Add a capital reduction, split, merger or share swap to the action."""
+    ratio, cash = best_value(records, "ratio", action.disagree), best_value(records, "cash", action.disagree, ZERO)
     is_estimate = False
     if records[0].fact.event == "split" and not _is_stated(records, "ratio"):
         ratio = estimated_ratios.split_ratio(
-            *(pick(records, term, action.disagree) for term in ("close", "reference_price"))
+            *(best_value(records, term, action.disagree) for term in ("close", "reference_price"))
         )
         is_estimate = ratio is not None
     action.factors.append(ratio)
@@ -91,17 +102,19 @@ def _resizing(action: Action, records: Records) -> None:
     action.cash = plus(action.cash, cash)
     what = _RESIZINGS[records[0].fact.event]
     if isinstance(records[0].fact, Merger):
-        action.into = pick(records, "into", action.disagree) or records[0].fact.into
+        action.into = best_value(records, "into", action.disagree) or records[0].fact.into
         what = Message("{what} into {into}", what=what, into=action.into)
     what = (
         Message("{what} at a ratio of {ratio}", what=what, ratio=ratio)
         if ratio
         else Message("{what} at an unknown ratio", what=what)
     )
-    what = _marked(what, is_estimate)
+    what = _marked_if_estimated(what, is_estimate)
     if second := min(filter(None, (getattr(record.fact, "also", None) for record in records)), default=None):
-        security = pick(records, "also", action.disagree)
-        action.also = SecondSecurity(security or second, security and pick(records, "also_ratio", action.disagree))
+        security = best_value(records, "also", action.disagree)
+        action.also = SecondSecurity(
+            security or second, security and best_value(records, "also_ratio", action.disagree)
+        )
         what = Message(
             "{what}, plus {ratio} of {security} a share",
             what=what,
@@ -117,9 +130,10 @@ def _per_share(amount: Decimal | None) -> Message:
     return Message("an unknown amount") if amount is None else Message("{amount} a share", amount=amount)
 
 
-def _total_cash(action: Action) -> None:
+def _use_total_cash(action: Action) -> None:
+    """Take the action's cash from TAIFEX's total of a capital reduction's refund and dividend, if there is one."""
     reductions = action.records_named("capital_reduction")
-    total = pick(reductions, "total_cash", action.disagree, ZERO)
+    total = best_value(reductions, "total_cash", action.disagree, ZERO)
     if total == 0:
         return
     if (
@@ -140,22 +154,22 @@ def _total_cash(action: Action) -> None:
     action.parts.append(Message("refund and dividend of {amount} in all", amount=_per_share(total)))
 
 
-def _rights_issue(action: Action) -> None:
+def _add_rights_issue(action: Action) -> None:
     notices = [record.fact for record in action.records_named("notice") if isinstance(record.fact, Notice)]
     rows = action.records_named("rights_issue")
     if not rows and not any(map(implied_terms.states_an_issue, action.notices.values())):
         return
     records = rows + action.records_named("notice")
-    action.rights = pick(rows, "rights", action.disagree)
+    action.rights = best_value(rows, "rights", action.disagree)
     for notice in notices:
         if action.rights is None and (standard := notice.standard_rename()) and standard.rights:
             action.rights = over(standard.rights[0].quantity, standard.shares_before)
     action.issue = HeldRights(
         action.underlying,
         action.day,
-        subscription_price=pick(rows, "subscription_price", action.disagree),
-        payment_date=pick(records, "payment_date", action.disagree),
-        cutoff=pick(records, "cutoff", action.disagree),
+        subscription_price=best_value(rows, "subscription_price", action.disagree),
+        payment_date=best_value(records, "payment_date", action.disagree),
+        cutoff=best_value(records, "cutoff", action.disagree),
     )
     price = action.issue.subscription_price
     action.parts.append(
@@ -164,7 +178,11 @@ def _rights_issue(action: Action) -> None:
 
 
 def apply_todays(state: EngineState, records: Records) -> None:
-    """The records were combined into one action for each underlying before the pass began."""
+    """Apply today's corporate actions to the contracts.
+
+    `records` is unused, because the records were combined into one action for each underlying before the engine's pass
+    began.
+    """
     for action in mergers.in_order(state.stocks.actions_by_day[state.day]):
         halts.resume_if_resized(state, action)
         _apply(state, action)
@@ -174,7 +192,7 @@ def _apply(state: EngineState, action: Action) -> None:
     what = joined(COMMA_AND, action.parts) if action.parts else Message("adjustment by notice")
     cause = Cause(what, action.records, action=action)
     state.stocks.past_actions.setdefault(action.underlying, []).append(action)
-    _adjust_live(state, action, cause)
+    _adjust_live_series(state, action, cause)
     for record in action.records:
         if prefix := _unlisted_prefix(state, action, record):
             message = Message.of_kind(
@@ -196,13 +214,13 @@ def _apply(state: EngineState, action: Action) -> None:
 
 
 def _unlisted_prefix(state: EngineState, action: Action, record: Record) -> str | None:
-    """One that TAIFEX adjusts, and that no other source knows."""
+    """Return the prefix that TAIFEX's table names in this record, if no other source ties it to the underlying."""
     prefix: str | None = getattr(record.fact, "prefix", None)
     return None if prefix and state.registry.has_prefix(action.underlying, prefix) else prefix
 
 
-def _adjust_live(state: EngineState, action: Action, cause: Cause) -> None:
-    """By the notice for the products that one names, and otherwise by the rules."""
+def _adjust_live_series(state: EngineState, action: Action, cause: Cause) -> None:
+    """Adjust the underlying's live series: by the notice for each product that has one, and otherwise by the rules."""
     products = state.contracts.products_of(action.underlying)
     moved = [series for product in products for series in adjustments.series_to_adjust(state, product)]
     if not moved:
@@ -230,12 +248,14 @@ def _adjust_live(state: EngineState, action: Action, cause: Cause) -> None:
 
 
 def _merge(state: EngineState, action: Action, into: str, products: list[Product], cause: Cause) -> None:
-    is_a_strangers = PREFIX.fullmatch(into)  # a notice gave the prefix, and nothing says whose it is
+    """Move the products' series to the successor: first as a Chinese notice prints them, and the rest by the rules."""
+    # `into` is a prefix, not a stock code, when a notice gave the successor's prefix and no source says whose it is.
+    is_successor_unknown = PREFIX.fullmatch(into)
     for product in products:
-        if isinstance(notice := action.notices.get(product.symbol), ResolvedChineseNotice) and not is_a_strangers:
+        if isinstance(notice := action.notices.get(product.symbol), ResolvedChineseNotice) and not is_successor_unknown:
             printed_results.adjust(state, action, product, notice, cause)
     mergers.merge(state, action, into, products, cause)
-    if is_a_strangers:
+    if is_successor_unknown:
         why = Message(
             "no source says whose prefix {prefix} is; import a list, a final settlement or an `in_list` row that "
             "names it",
@@ -244,19 +264,20 @@ def _merge(state: EngineState, action: Action, into: str, products: list[Product
         unrecorded_actions.mark_end_unknown(state, action.underlying, products, Cause(why, action.records))
 
 
-def _report_unknown_terms(state: EngineState, action: Action, steps: list[TermsChange]) -> None:
-    issues = [r for step in steps for r in step.deliverable.rights or () if r.ex_date == state.day]
+def _report_unknown_terms(state: EngineState, action: Action, changes: list[TermsChange]) -> None:
+    """Report each term that the adjustment needed and that no source gives, with where to find it."""
+    issues = [r for change in changes for r in change.deliverable.rights or () if r.ex_date == state.day]
     unknown = {
         Message.of_kind(
             "no_shares",
             "no source gives the shares of this adjustment; run `backfill`, or import the notice, the exchange's "
             "detail page, the list of underlyings or an event row",
-        ): action.ratio is None and any(step.deliverable.shares is None for step in steps),
+        ): action.ratio is None and any(change.deliverable.shares is None for change in changes),
         Message.of_kind(
             "no_cash",
             "no source gives the cash of this adjustment; run `backfill`, or import TAIFEX's ContractAdj table, the "
             "exchange's detail page or an event row with `cash`",
-        ): action.cash is None and any(None in (s.equity_adjustment, s.deliverable.cash) for s in steps),
+        ): action.cash is None and any(None in (s.equity_adjustment, s.deliverable.cash) for s in changes),
         Message.of_kind(
             "no_rights_quantity",
             "no source gives the rights quantity of this adjustment; import the English notice, the ex-rights table "

@@ -1,4 +1,8 @@
-"""Which days the sources cover. Silence proves nothing, unless a source says that it is whole for those days."""
+"""Coverage: the days for which the sources hold every corporate action, and the gaps between them.
+
+That no action is recorded proves nothing, unless a source makes a claim: a statement that it holds every action of some
+days.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -13,34 +17,37 @@ from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.underlyings import ExchangeHistory, Exchanges
 from contract_lifecycle.language.messages import Message
 
-_BOTH = ("TPEx", "TWSE")
-# Before the first of a kind there is nothing to miss. No ETF on TPEx has been split, so it takes TWSE's day.
+_BOTH_EXCHANGES = ("TPEx", "TWSE")
+# The kinds of table that a stock or an ETF needs, each with the first day that it is needed on each exchange. Before
+# the first action of a kind there is nothing to miss. No ETF on TPEx has been split, so TPEx takes TWSE's day.
 OF_STOCKS: dict[ActionTable, dict[str, date]] = {
-    "ex_rights": dict.fromkeys(_BOTH, FIRST_DAY),
-    "capital_reductions": dict.fromkeys(_BOTH, FIRST_DAY),
+    "ex_rights": dict.fromkeys(_BOTH_EXCHANGES, FIRST_DAY),
+    "capital_reductions": dict.fromkeys(_BOTH_EXCHANGES, FIRST_DAY),
     "par_value_changes": {"TPEx": date(2019, 9, 1), "TWSE": date(2020, 1, 1)},
 }
 OF_ETFS: dict[ActionTable, dict[str, date]] = {
-    "ex_rights": dict.fromkeys(_BOTH, FIRST_DAY),
-    "etf_splits": dict.fromkeys(_BOTH, date(2024, 12, 11)),
+    "ex_rights": dict.fromkeys(_BOTH_EXCHANGES, FIRST_DAY),
+    "etf_splits": dict.fromkeys(_BOTH_EXCHANGES, date(2024, 12, 11)),
 }
 
 
 class Claim(NamedTuple):
-    """A source holds every action of a kind from one day through another."""
+    """A source's statement that it holds every action of a kind from one day through another."""
 
     publisher: str | None
-    actions: ActionTable | None  # None is every kind
+    actions: ActionTable | None  # The kind of action that the claim covers, or None for every kind.
     source: str
     start: date
     end: date
 
 
 class Uncovered(NamedTuple):
+    """A run of days for which no source claims to hold some kinds of action."""
+
     start: date
-    end: date  # date.max where no later day is covered
+    end: date  # The last day of the gap, or date.max where no later day is covered.
     actions: tuple[ActionTable, ...]
-    exchanges: Exchanges  # whose tables would cover them
+    exchanges: Exchanges  # The stock exchanges whose tables would fill the gap.
 
 
 def is_etf(code: str) -> bool:
@@ -48,12 +55,15 @@ def is_etf(code: str) -> bool:
 
 
 def reach(claim: Claim, calendar: Calendar) -> Claim:
-    """TAIFEX dates an adjustment on a trading day, so its table has those of the closed days just before (rule 5)."""
+    """Return the claim, extended back over the closed days just before its start if it is TAIFEX's.
+
+    TAIFEX dates an adjustment on a trading day, so its table also has the actions of those closed days (rule 5).
+    """
     return claim._replace(start=calendar.dated_from(claim.start)) if claim.publisher == "TAIFEX" else claim
 
 
 def merged_claims(claims: Iterable[Claim]) -> list[Claim]:
-    """One source's periods that overlap or touch, as one."""
+    """Return the claims, with each source's overlapping or adjacent periods for one kind of action joined."""
     runs: list[Claim] = []
     for claim in sorted(claims, key=lambda c: (c.publisher or "", c.actions or "", c.source, c.start)):
         if runs and runs[-1][:3] == claim[:3] and claim.start <= runs[-1].end + DAY:
@@ -73,57 +83,65 @@ ITS_EXCHANGE = assumed(
 
 
 def exchange_history(shown: Iterable[tuple[date, str]]) -> ExchangeHistory:
-    """From the days on which a source put the underlying on an exchange."""
+    """Return the exchanges on which an underlying may have traded over time, given the days when sources named one."""
     by_day: dict[date, set[str]] = defaultdict(set)
     for day, exchange in shown:
         by_day[day].add(exchange)
     days = sorted(by_day)
-    changes = {date.min: by_day[days[0]] if days else set(_BOTH)}
+    changes = {date.min: by_day[days[0]] if days else set(_BOTH_EXCHANGES)}
     for day, following in pairwise(days):
         changes |= {day + DAY: by_day[day] | by_day[following]} | {following: by_day[following]}
     runs = groupby(changes.items(), key=lambda change: change[1])
     return tuple((next(run)[0], tuple(sorted(exchanges))) for exchanges, run in runs)
 
 
-def exchanges_on(where: ExchangeHistory, day: date) -> Exchanges:
-    return where[bisect_right(where, day, key=lambda change: change[0]) - 1][1]
+def exchanges_on(history: ExchangeHistory, day: date) -> Exchanges:
+    """Return the stock exchanges on which the underlying may have traded on that day."""
+    return history[bisect_right(history, day, key=lambda change: change[0]) - 1][1]
 
 
 def kinds_for(etf: bool) -> dict[ActionTable, dict[str, date]]:
+    """Return the kinds of table that an ETF or a stock needs, each with its first day on each exchange."""
     return OF_ETFS if etf else OF_STOCKS
 
 
 def bears_on(claim: Claim, etf: bool, exchanges: Exchanges) -> bool:
+    """Return whether the claim helps to cover an ETF, or a stock, that trades on one of these exchanges."""
     return claim.actions in (None, *kinds_for(etf)) and claim.publisher in (None, "TAIFEX", *exchanges)
 
 
-def uncovered(claims: Iterable[Claim], etf: bool, where: ExchangeHistory) -> Iterator[Uncovered]:
-    """Each run of days that lacks the same tables, from the first day of stock futures on."""
+def uncovered(claims: Iterable[Claim], etf: bool, history: ExchangeHistory) -> Iterator[Uncovered]:
+    """Yield each run of days that lacks the same tables of actions, from the first day of stock futures on."""
     needed = kinds_for(etf)
     runs: dict[tuple[str | None, ActionTable | None], list[Claim]] = defaultdict(list)
-    edges = {day for first in needed.values() for day in first.values()} | {day for day, _ in where}
+    boundaries = {day for first in needed.values() for day in first.values()} | {day for day, _ in history}
     for run in merged_claims(claim._replace(source="") for claim in claims):
         runs[run.publisher, run.actions].append(run)
-        edges |= {run.start, run.end + DAY}
+        boundaries |= {run.start, run.end + DAY}
 
     def lacking(day: date) -> tuple[tuple[ActionTable, ...], Exchanges]:
-        exchanges = exchanges_on(where, day)
+        exchanges = exchanges_on(history, day)
         pairs = [
             (kind, exchange)
             for kind, first in needed.items()
             for exchange in exchanges
             if day >= first[exchange]
-            and not any(_holds(runs[who, what], day) for who in (None, "TAIFEX", exchange) for what in (None, kind))
+            and not any(
+                _covers(runs[publisher, table], day)
+                for publisher in (None, "TAIFEX", exchange)
+                for table in (None, kind)
+            )
         ]
         return tuple(dict.fromkeys(kind for kind, _ in pairs)), tuple(sorted({e for _, e in pairs}, reverse=True))
 
-    turns = [(next(days), lacks) for lacks, days in groupby(sorted(e for e in edges if e >= FIRST_DAY), lacking)]
-    ends = [start - DAY for start, _ in turns[1:]] + [date.max]
-    for (start, (actions, exchanges)), end in zip(turns, ends, strict=True):
+    periods = [(next(days), lacks) for lacks, days in groupby(sorted(e for e in boundaries if e >= FIRST_DAY), lacking)]
+    ends = [start - DAY for start, _ in periods[1:]] + [date.max]
+    for (start, (actions, exchanges)), end in zip(periods, ends, strict=True):
         if actions:
             yield Uncovered(start, end, actions, exchanges)
 
 
-def _holds(runs: Sequence[Claim], day: date) -> bool:
+def _covers(runs: Sequence[Claim], day: date) -> bool:
+    """Return whether any of the claims covers the day. The claims must be sorted and must not overlap."""
     index = bisect_right(runs, day, key=lambda run: run.start)
     return bool(index) and day <= runs[index - 1].end

@@ -1,4 +1,4 @@
-"""TAIFEX's final settlements: the day on which a series ended, and a value to check ours against."""
+"""TAIFEX's final settlements, which give the day on which a series ended and a value to check the rules against."""
 
 from contract_lifecycle.domain.evidence.precedence import is_near
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
@@ -19,41 +19,45 @@ SETTLED_EARLY = assumed(
 
 
 def note(state: EngineState, records: Records) -> None:
-    """Once today's sightings have found or opened their series."""
-    early = set()
+    """End today each series that TAIFEX settled, and check its value against the rules.
+
+    Call this after today's sightings have found or opened their series.
+    """
+    settled_early = set()
     for record in records:
-        event = record.fact
-        assert isinstance(event, FinalSettlement)
-        product = state.contracts.products.get(event.symbol.product)
-        if product and (series := product.live.get((event.symbol, event.month))):
+        fact = record.fact
+        assert isinstance(fact, FinalSettlement)
+        product = state.contracts.products.get(fact.symbol.product)
+        if product and (series := product.live.get((fact.symbol, fact.month))):
             product.has_settled = True
             series.final_settlements += (record,)
-            if series.last_trading_day > state.day and event.symbol == product.symbol:
-                product.delisted_months.add(event.month)
-                early.add(product)
+            if series.last_trading_day > state.day and fact.symbol == product.symbol:
+                product.delisted_months.add(fact.month)
+                settled_early.add(product)
             if series.postponed:
                 series.postponed, series.last_trading_day = None, state.day
             halts.end_today(state, series, record)
-            _check(state, series, event, (record,))
-    for product in early:
+            _check_value(state, series, fact, (record,))
+    for product in settled_early:
         if all(series.final_settlements for (symbol, _), series in product.live.items() if symbol == product.symbol):
             product.close(state.day)
 
 
-def _check(state: EngineState, series: Series, event: FinalSettlement, records: Records) -> None:
-    ours = settlement.value_at(settlement.final_terms(state, series), event.price)
+def _check_value(state: EngineState, series: Series, fact: FinalSettlement, records: Records) -> None:
+    """Report a disagreement if TAIFEX's final value of a contract differs from the value that the rules give."""
+    ours = settlement.value_at(settlement.final_terms(state, series), fact.price)
     if (
         ours is None
-        or event.value in (None, ours)
-        or (series.current.deliverable.estimated and is_near(ours, event.value))
+        or fact.value in (None, ours)
+        or (series.current.deliverable.estimated and is_near(ours, fact.value))
     ):
         return
     message = Message(
         "{symbol} {month} settled for {theirs} by TAIFEX, {ours} by the rules; TAIFEX's value is used. An action may "
         "be missing or wrong",
-        symbol=event.symbol,
-        month=event.month,
-        theirs=event.value,
+        symbol=fact.symbol,
+        month=fact.month,
+        theirs=fact.value,
         ours=ours,
     )
-    state.report("disagreement", event.underlying, message, records)
+    state.report("disagreement", fact.underlying, message, records)

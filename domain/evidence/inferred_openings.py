@@ -1,4 +1,9 @@
-"""History may start anywhere: what a source shows to have been live before the day that it speaks of."""
+"""Inferred openings: contracts that a source shows to have been live before the day that it speaks of.
+
+History may start anywhere, so an action may apply to contracts that no earlier fact has listed. An opening starts those
+contracts on the action's eve, which is the trading day before it takes effect. The agenda is a family's records, by the
+day on which they take effect.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,7 +12,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
-from contract_lifecycle.domain.evidence.products import claim, open_product
+from contract_lifecycle.domain.evidence.products import find_or_add_product, open_product
 from contract_lifecycle.domain.evidence.sightings import Sighting
 from contract_lifecycle.domain.facts.actions import CorporateAction
 from contract_lifecycle.domain.facts.listings import InList, Listing
@@ -31,32 +36,34 @@ Agenda = dict[date, list[Record]]
 
 
 class Opening(NamedTuple):
+    """A product whose contracts must be started on the trading day before an action, with the record that proves it."""
+
     product: Symbol
     underlying: str
     record: Record
-    notice: Notice | None = None  # with one, exactly its months are opened; otherwise the regular ones
+    notice: Notice | None = None  # The notice whose months are to be opened. If None, the regular months are opened.
 
 
 def find_openings(state: EngineState, agenda: Agenda) -> dict[date, list[Opening]]:
-    """By the day on which they take place: the eve of the action that needs them."""
+    """Return the openings by the day on which each takes place: the trading day before the action that needs it."""
     openings: dict[date, list[Opening]] = defaultdict(list)
-    first_named: dict[Symbol, date] = {}  # by product
+    first_named: dict[Symbol, date] = {}  # The first day on which a fact names each product.
     for day in sorted(agenda):
         for record in agenda[day]:
-            event = record.fact
-            named = [symbol for symbol, _ in products_named(event)]
-            if isinstance(event, MonthsSeen):
-                named = [event.symbol.product]
-            elif isinstance(event, CorporateAction) and event.prefix:
-                # TAIFEX adjusted the prefix, so futures that a later list names under it were already live.
-                futures = Symbol.standard(event.prefix, "future")
-                named = [futures] if state.registry.has_product(event.underlying, futures) else []
+            fact = record.fact
+            named = [symbol for symbol, _ in products_named(fact)]
+            if isinstance(fact, MonthsSeen):
+                named = [fact.symbol.product]
+            elif isinstance(fact, CorporateAction) and fact.prefix:
+                # TAIFEX adjusted contracts of this prefix, so futures that only a later list names were already live.
+                futures = Symbol.standard(fact.prefix, "future")
+                named = [futures] if state.registry.has_product(fact.underlying, futures) else []
             for product in dict.fromkeys(named):
                 is_first = first_named.setdefault(product, day) == day
-                if is_first or isinstance(event, CorporateAction):
-                    for before, opening in _openings(state, day, record, product, is_first):
-                        openings[state.calendar.before(before)].append(opening)
-    # A product's own first trading day is exact: nothing that is inferred comes before it.
+                if is_first or isinstance(fact, CorporateAction):
+                    for action_day, opening in _openings(state, day, record, product, is_first):
+                        openings[state.calendar.before(action_day)].append(opening)
+    # A product's recorded first trading day is exact, so only a notice can open the product before that day.
     listed = {(r.fact.symbol, day) for day in agenda for r in agenda[day] if isinstance(r.fact, Listing)}
     for found in openings.values():
         found[:] = [o for o in found if o.notice or (o.product, first_named[o.product]) not in listed]
@@ -66,40 +73,47 @@ def find_openings(state: EngineState, agenda: Agenda) -> dict[date, list[Opening
 def _openings(
     state: EngineState, day: date, record: Record, product: Symbol, is_first: bool
 ) -> Iterator[tuple[date, Opening]]:
-    event, actions = record.fact, state.stocks.actions_by_day
-    underlying = getattr(event, "underlying", None) or state.registry.owner(product, day)
+    """Yield each opening that a record implies for a product, with the day of the action that needs it.
+
+    `is_first` says that no fact of an earlier day names the product.
+    """
+    fact, actions = record.fact, state.stocks.actions_by_day
+    underlying = getattr(fact, "underlying", None) or state.registry.owner(product, day)
     if underlying is None:
         return
     opening = Opening(product, underlying, record)
-    today = actions.get(day, {}).get(underlying)
+    todays_action = actions.get(day, {}).get(underlying)
     seen: list[tuple[Symbol, tuple[ContractMonth, ...], Decimal | None]] = []
-    match event:
+    match fact:
         case Notice():
-            if today and today.notices.get(product) is event:
-                yield day, opening._replace(notice=event)
-            seen = [(rename.from_symbol, rename.months, rename.shares_before) for rename in event.renames]
-        case CorporateAction() if today and product not in today.notices:
+            if todays_action and todays_action.notices.get(product) is fact:
+                yield day, opening._replace(notice=fact)
+            seen = [(rename.from_symbol, rename.months, rename.shares_before) for rename in fact.renames]
+        case CorporateAction() if todays_action and product not in todays_action.notices:
             yield day, opening
-        case InList() if today and any(getattr(r.fact, "prefix", None) == product.prefix for r in today.records):
+        case InList() if todays_action and any(
+            getattr(r.fact, "prefix", None) == product.prefix for r in todays_action.records
+        ):
             yield day, opening
-        case _ if isinstance(event, Sighting):
-            seen = [(event.symbol, event.months, getattr(event, "shares", None))]
-    # Only a product's first mention reaches back, so that a later fact never changes a series' id.
-    for symbol, held, shares in seen if is_first else ():
+        case _ if isinstance(fact, Sighting):
+            seen = [(fact.symbol, fact.months, getattr(fact, "shares", None))]
+    # Only a product's first mention may open it before an earlier action, so that a later fact never changes a series'
+    # id.
+    for symbol, months, shares in seen if is_first else ():
         if symbol.product == product and symbol.rank:
             past = [
                 by_underlying[underlying]
                 for when, by_underlying in sorted(actions.items())
-                if underlying in by_underlying and (when < day or (when == day and not isinstance(event, Notice)))
+                if underlying in by_underlying and (when < day or (when == day and not isinstance(fact, Notice)))
             ]
-            if cause := _explaining(state, past, symbol, held, shares):
+            if cause := _first_renaming_action(state, past, symbol, months, shares):
                 yield cause.day, opening
 
 
-def _explaining(
+def _first_renaming_action(
     state: EngineState, past: list[Action], symbol: Symbol, months: tuple[ContractMonth, ...], shares: Decimal | None
 ) -> Action | None:
-    """The recorded action that first renamed an adjusted contract, if the months and the arithmetic bear it out."""
+    """Return the recorded action that first renamed an adjusted contract, if its months and shares bear that out."""
     kind, rank = symbol.kind, symbol.rank
     renames = [action for action in past if adjustments.renames(action, kind)][-rank:]
     if len(renames) < rank or any(action.into for action in renames):
@@ -115,23 +129,25 @@ def _explaining(
 
 
 def open_on_the_eve(state: EngineState, opening: Opening) -> None:
-    product = claim(state, opening.product, opening.underlying, opening.record)
+    """Start the opening's contracts today, so that the next trading day's action has series to adjust."""
+    product = find_or_add_product(state, opening.product, opening.underlying, opening.record)
     if product is None:
         return
     cause = Cause(FIRST_SEEN, (opening.record,))
     if opening.notice:
-        _open_renamed(state, product, opening.notice, cause)
+        _open_notice_months(state, product, opening.notice, cause)
     elif not product.opened_by and not product.closed_on:
         open_product(state, product, cause)
 
 
 def is_needed(state: EngineState, opening: Opening) -> bool:
-    """Most are for an action on a product that is open already."""
+    """Return whether the opening may start any contract. Most openings are for a product that is already open."""
     product = state.contracts.products.get(opening.product)
     return bool(opening.notice) or not (product and product.underlying == opening.underlying and product.opened_by)
 
 
-def _open_renamed(state: EngineState, product: Product, notice: Notice, cause: Cause) -> None:
+def _open_notice_months(state: EngineState, product: Product, notice: Notice, cause: Cause) -> None:
+    """Open a series, with its terms before the action, for each month that the notice adjusts and that has none."""
     effective = state.calendar.after(state.day)
     renames = [rename for rename in notice.renames if rename.from_symbol.product == product.symbol]
     adjusted = [rename for rename in renames if rename.from_symbol.rank]
@@ -145,15 +161,16 @@ def _open_renamed(state: EngineState, product: Product, notice: Notice, cause: C
             open_product(state, product, cause, fill=False)
         paid_today = product.kind == "option" and "cash" in notice.pending
         cash = ZERO if not symbol.rank else None if paid_today else rename.cash
-        first = TermsChange(
+        listing = TermsChange(
             Listed, state.day, product, symbol, DeliverableTerms(rename.shares_before, cash), True, cause
         )
         for month in rename.months:
-            # The notice shows it live on the eve. With no open interest it is gone on the day itself (rule 14).
+            # The notice proves that the month was live on the day before the action, but no later: a month with no open
+            # interest is gone on the action's own day (rule 14).
             if adjusted_contracts.series_seen_live(state, product, symbol, month):
                 continue
             if (last_day := last_trading_day(state.calendar, month)) >= effective:
-                state.contracts.add_series(month, first, last_day).last_seen = state.day
+                state.contracts.add_series(month, listing, last_day).last_seen = state.day
             else:
                 message = Message.of_kind(
                     "notice_after_expiry",

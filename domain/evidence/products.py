@@ -1,4 +1,7 @@
-"""Which products exist, and whose they are, from listings and the list of underlyings."""
+"""Which products exist and which underlying each belongs to, as listings and the list of underlyings show.
+
+A product is open while its standard months are being listed.
+"""
 
 from datetime import date
 from decimal import Decimal
@@ -16,13 +19,17 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
 
-def claim(state: EngineState, symbol: Symbol, underlying: str, record: Record) -> Product | None:
-    """The underlying's product under a symbol. Only TAIFEX can take a prefix from another that still uses it."""
-    rivals = [
+def find_or_add_product(state: EngineState, symbol: Symbol, underlying: str, record: Record) -> Product | None:
+    """Return the underlying's product for a symbol, and add the product if it is new.
+
+    Only a fact from TAIFEX can take a prefix from another underlying that still uses it. Any other such fact is
+    reported as inert, and None is returned.
+    """
+    other_holders = [
         p for p in state.contracts.products.values() if p.symbol.prefix == symbol.prefix and p.underlying != underlying
     ]
-    for rival in rivals:
-        if rival.live or rival.opened_by:
+    for holder in other_holders:
+        if holder.live or holder.opened_by:
             if record.fact.publisher != "TAIFEX":
                 state.inert(
                     record,
@@ -30,7 +37,7 @@ def claim(state: EngineState, symbol: Symbol, underlying: str, record: Record) -
                         "the prefix {prefix} belongs to {owner} that day; check the symbol, or record that product's "
                         "delisting",
                         prefix=symbol.prefix,
-                        owner=rival.underlying,
+                        owner=holder.underlying,
                     ),
                 )
                 return None
@@ -39,21 +46,22 @@ def claim(state: EngineState, symbol: Symbol, underlying: str, record: Record) -
                 "the prefix {prefix} belongs to {owner}, but TAIFEX gives it to {underlying}; a merger or delisting "
                 "may be missing",
                 prefix=symbol.prefix,
-                owner=rival.underlying,
+                owner=holder.underlying,
                 underlying=underlying,
             )
-            state.report("disagreement", rival.underlying, message, (record,))
-            mark_unknown_since_last_seen(state, rival, Cause(message, (record,)))
-            for series in list(rival.live.values()):
+            state.report("disagreement", holder.underlying, message, (record,))
+            mark_unknown_since_last_seen(state, holder, Cause(message, (record,)))
+            for series in list(holder.live.values()):
                 series.drop(
                     state.day, Cause(Message("its prefix had passed to {underlying}", underlying=underlying), (record,))
                 )
-            rival.close(state.day)
-        del state.contracts.products[rival.symbol]
+            holder.close(state.day)
+        del state.contracts.products[holder.symbol]
     return state.contracts.products.get(symbol.product) or state.add_product(symbol.product, underlying)
 
 
 def open_product(state: EngineState, product: Product, cause: Cause, *, fill: bool = True) -> None:
+    """Mark the product as one whose standard months are listed, and list today's months unless `fill` is False."""
     if product.closed_on:
         product.suspension = None
     product.opened_by, product.closed_on = cause.records, None
@@ -74,20 +82,22 @@ def open_product(state: EngineState, product: Product, cause: Cause, *, fill: bo
         months.list_months(state, product, months.months_to_list(state, product), cause)
 
 
-def list_product(state: EngineState, record: Record, event: Listing) -> None:
-    first = not state.contracts.products_of(event.underlying)
-    if product := claim(state, event.symbol, event.underlying, record):
+def list_product(state: EngineState, record: Record, fact: Listing) -> None:
+    """Open a product on its recorded first trading day."""
+    is_first_product = not state.contracts.products_of(fact.underlying)
+    if product := find_or_add_product(state, fact.symbol, fact.underlying, record):
         if product.opened_by and not product.unknown_because:
             state.inert(
                 record,
                 Message(
-                    "{symbol} is already live ({source})", symbol=event.symbol, source=source_names(product.opened_by)
+                    "{symbol} is already live ({source})", symbol=fact.symbol, source=source_names(product.opened_by)
                 ),
             )
             return
-        if first:
-            state.halts.end_all(event.underlying)  # this is its first trading day, whatever came before
-        product.size, product.unknown_because, product.last_seen = event.shares, None, state.day
+        if is_first_product:
+            # This is the first trading day of the underlying's contracts, so no earlier halt applies to them.
+            state.halts.end_all(fact.underlying)
+        product.size, product.unknown_because, product.last_seen = fact.shares, None, state.day
         product.is_first_day_known |= product.known_from == state.day
         open_product(state, product, Cause(Message("listed on the product's first trading day"), (record,)))
 
@@ -97,33 +107,35 @@ WEEKLIES_START = assumed(
 )
 
 
-def see_in_list(state: EngineState, record: Record, event: InList) -> None:
-    product = claim(state, event.symbol, event.underlying, record)
+def see_in_list(state: EngineState, record: Record, fact: InList) -> None:
+    """Apply a row of the list of underlyings: open its product if need be, and take its size and its weeklies."""
+    product = find_or_add_product(state, fact.symbol, fact.underlying, record)
     if product is None:
         return
     product.unknown_because, product.last_seen = None, state.day
-    starts_weeklies = bool(event.weekly) and not product.weekly
-    product.weekly = product.weekly if event.weekly is None else event.weekly
+    starts_weeklies = bool(fact.weekly) and not product.weekly
+    product.weekly = product.weekly if fact.weekly is None else fact.weekly
     if not product.opened_by:
         if product.closed_on:
             message = Message.of_kind(
                 "in_list_after_end",
                 "{symbol} ended on {ended}, but this list has it; it is taken as live again",
-                symbol=event.symbol,
+                symbol=fact.symbol,
                 ended=product.closed_on,
             )
-            state.report("disagreement", event.underlying, message, (record,))
-        product.size = event.shares or product.size
+            state.report("disagreement", fact.underlying, message, (record,))
+        product.size = fact.shares or product.size
         open_product(state, product, Cause(FIRST_SEEN, (record,)))
     elif starts_weeklies and halts.may_list(state, product):
         months.list_months(
             state, product, months.weekly_months(state.calendar, state.day), Cause(FIRST_SEEN, (record,))
         )
-    if event.shares and event.shares != product.size:
-        _resize(state, product, event.shares, record)
+    if fact.shares and fact.shares != product.size:
+        _resize(state, product, fact.shares, record)
 
 
 def _resize(state: EngineState, product: Product, size: Decimal, record: Record) -> None:
+    """Give the product and its standard series the size that a list states, and report the disagreement."""
     message = Message(
         "{symbol} had {old} shares, but this list gives {new}, which is used",
         symbol=product.symbol,
@@ -139,23 +151,24 @@ def _resize(state: EngineState, product: Product, size: Decimal, record: Record)
             series.restate(state.day, DeliverableTerms(size), True, cause)
 
 
-def mark_unlisted_unknown(state: EngineState, record: Record, event: WholeList) -> None:
+def mark_unlisted_unknown(state: EngineState, record: Record, fact: WholeList) -> None:
+    """Mark as unknown each open product that today's whole list of underlyings should have and does not."""
     for product in state.contracts.products.values():
         if (
-            product.kind == event.kind
+            product.kind == fact.kind
             and product.opened_by
             and product.last_seen != state.day
             and not product.unknown_because
         ):
             product.unknown_because = Cause(
-                Message("missing from the list of underlyings of {day}", day=event.date), (record,)
+                Message("missing from the list of underlyings of {day}", day=fact.date), (record,)
             )
             product.unknown_from = min(state.calendar.after(product.last_seen or product.known_from), state.day)
             message = Message.of_kind(
                 "product_missing",
                 "{symbol} is missing from the list of underlyings of {day}; record its delisting or merger",
                 symbol=product.symbol,
-                day=event.date,
+                day=fact.date,
             )
             state.report("unknown", product.underlying, message, (record,))
             mark_unknown_since_last_seen(state, product, product.unknown_because)
@@ -171,16 +184,20 @@ LAST_SETTLED = assumed(
 
 
 def mark_unknown_since_last_seen(
-    state: EngineState, product: Product, doubt: Cause, not_before: date = date.min
+    state: EngineState, product: Product, cause: Cause, not_before: date = date.min
 ) -> None:
-    """Otherwise a product that only old settlements name would trade on for years, until today's list."""
+    """Backdate a product's unknown status to the day after it was last seen, if it has had a final settlement.
+
+    Without this, a product that only old final settlements name would seem to trade on for years, until the first list
+    that lacks it.
+    """
     if (
         product.has_settled
         and product.last_seen
         and (since := max(state.calendar.after(product.last_seen), not_before)) < state.day
     ):
-        earlier = [standing for standing in product.status_changes if standing.day < since]
+        earlier = [change for change in product.status_changes if change.day < since]
         product.status_changes = [
             *earlier,
-            StatusChange((Restated,), since, "unknown", not product.suspension, doubt.what, doubt),
+            StatusChange((Restated,), since, "unknown", not product.suspension, cause.what, cause),
         ]

@@ -1,4 +1,8 @@
-"""An ex-date that the issuer moved, or a closure that the calendar lacks, would apply one action twice."""
+"""Finds two recorded actions that may be one action, which would then be applied twice.
+
+An action is recorded under two dates when the issuer moves its ex-date, or when the market has a closure that the
+calendar lacks.
+"""
 
 from datetime import date, timedelta
 from itertools import islice
@@ -20,10 +24,12 @@ REPEAT = assumed(
         "within 60 days that have the same terms. A table that covers both days settles it."
     ),
 )
-_NEAR = timedelta(days=14)
-_A_CLOSURE = timedelta(days=5)  # with a weekend
-FURTHEST_MOVE = timedelta(days=60)  # an ETF may pay the same each month, and no stock pays more than quarterly
-# The events that each kind of table has.
+_NEARBY_MOVE = timedelta(days=14)  # Two actions of a kind this close may be one action, even if their terms differ.
+_LONGEST_CLOSURE = timedelta(days=5)  # How far a market closure, with a weekend, may delay an action.
+# The furthest that a stock's ex-date is taken to move, since no stock pays more often than quarterly. An ETF may pay
+# the same amount each month, so it gets the shorter limit.
+FURTHEST_MOVE = timedelta(days=60)
+# The kinds of fact that each kind of exchange table holds.
 FACTS_OF_TABLE: dict[ActionTable, tuple[str, ...]] = {
     "ex_rights": ("dividend", "rights_issue"),
     "capital_reductions": ("capital_reduction",),
@@ -33,30 +39,32 @@ FACTS_OF_TABLE: dict[ActionTable, tuple[str, ...]] = {
 
 
 def may_repeat(underlying: str, first: date, second: date) -> bool:
-    """By their days alone."""
-    return abs(second - first) <= (_NEAR if is_etf(underlying) else FURTHEST_MOVE)
+    """Return whether two ex-dates are close enough to belong to one action that moved, whatever the terms."""
+    return abs(second - first) <= (_NEARBY_MOVE if is_etf(underlying) else FURTHEST_MOVE)
 
 
-def note_shown_together(state: EngineState, record: Record, event: ShownTogether) -> None:
-    state.stocks.shown_together.add((event.underlying, event.date, event.until))
+def note_shown_together(state: EngineState, record: Record, fact: ShownTogether) -> None:
+    """Remember that one table listed both of two ex-dates, so that they count as separate actions."""
+    state.stocks.shown_together.add((fact.underlying, fact.date, fact.until))
 
 
 def report(state: EngineState, action: Action) -> None:
+    """Report each recent action of the underlying that this action may repeat, and put the days between in doubt."""
     for earlier in islice(reversed(state.stocks.past_actions[action.underlying]), 1, None):
         if not may_repeat(action.underlying, earlier.day, action.day):
             return
         records = (*earlier.records, *action.records)
-        alike = _alike(earlier, action)
+        kinds = _repeated_kinds(earlier, action)
         if (
-            alike
+            kinds
             and not all(record.fact.is_from_a_user for record in records)
-            and not _are_both_shown(state, earlier, action)
+            and not _one_table_shows_both(state, earlier, action)
         ):
             message = Message.of_kind(
                 "applied_twice",
                 "a {event} is applied on both {first} and {second}; if its ex-date moved, import the exchange's table "
                 "that covers both days, or retract the wrong one",
-                event=term(min(alike)),
+                event=term(min(kinds)),
                 first=earlier.day,
                 second=action.day,
             )
@@ -66,22 +74,24 @@ def report(state: EngineState, action: Action) -> None:
             )
 
 
-def _alike(one: Action, other: Action) -> set[str]:
+def _repeated_kinds(one: Action, other: Action) -> set[str]:
+    """Return the kinds of fact, such as `dividend`, in which the later action `other` may repeat the action `one`."""
     names = {record.fact.event for record in one.records} & {record.fact.event for record in other.records}
     pays_cash, pays_stock = (one.cash != 0 and other.cash != 0), (one.ratio != 1 and other.ratio != 1)
     if not (pays_cash or pays_stock):
-        names.discard("dividend")  # many companies pay cash on one day and stock on another
+        names.discard("dividend")  # Many companies pay a cash dividend on one day and a stock dividend on another.
         names -= {"notice"} if not (one.issue and other.issue) else set()
     is_known = None not in (one.cash, one.ratio)
-    return names if other.day - one.day <= _NEAR or (is_known and _are_the_same(one, other)) else set()
+    return names if other.day - one.day <= _NEARBY_MOVE or (is_known and _have_same_terms(one, other)) else set()
 
 
-def _are_the_same(one: Action, other: Action) -> bool:
+def _have_same_terms(one: Action, other: Action) -> bool:
     return (one.cash, one.ratio, one.rights) == (other.cash, other.ratio, other.rights)
 
 
-def _are_both_shown(state: EngineState, earlier: Action, later: Action) -> bool:
-    if later.day - earlier.day <= _A_CLOSURE and _are_the_same(earlier, later):
-        return False  # an exchange lists an action again after a typhoon
+def _one_table_shows_both(state: EngineState, earlier: Action, later: Action) -> bool:
+    """Return whether one exchange table lists both actions, and so proves that they are separate."""
+    if later.day - earlier.day <= _LONGEST_CLOSURE and _have_same_terms(earlier, later):
+        return False  # After a typhoon closure, an exchange's table lists the same action again on the new day.
     pairs = {(a.fact.date, b.fact.date) for a in earlier.records for b in later.records}
     return any((later.underlying, *pair) in state.stocks.shown_together for pair in pairs)

@@ -1,11 +1,15 @@
-"""Contracts that a source saw live: they join the derived series, or open one whose origin is unknown."""
+"""Sightings: facts that show a symbol's months to be live on a day, such as the rows of a daily report.
+
+Each month that is seen is matched to the series that the rules derived, or else opens a series whose origin is unknown.
+A symbol's rank is 0 if it is standard, 1 for CL1 or CLA, and so on.
+"""
 
 from collections import defaultdict
 from decimal import Decimal
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
-from contract_lifecycle.domain.evidence.precedence import compared
-from contract_lifecycle.domain.evidence.products import claim, open_product
+from contract_lifecycle.domain.evidence.precedence import differing_terms
+from contract_lifecycle.domain.evidence.products import find_or_add_product, open_product
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model.amounts import ZERO
@@ -24,69 +28,80 @@ _STANDARD_SIZES = (*STANDARD_SIZE_OF_MINI, *STANDARD_SIZE_OF_MINI.values())
 
 
 def see(state: EngineState, records: Records) -> None:
+    """Apply today's sightings: match each month seen to its series, and end the months that a whole source omits."""
     by_product: dict[Product, list[tuple[Record, Sighting]]] = defaultdict(list)
     for record in records:
-        event = record.fact
-        assert isinstance(event, Sighting)
-        if product := _product(state, record, event):
-            by_product[product].append((record, event))
-    # A prefix may have passed to another underlying today.
+        fact = record.fact
+        assert isinstance(fact, Sighting)
+        if product := _product_seen(state, record, fact):
+            by_product[product].append((record, fact))
+    # Leave out any product whose prefix has just passed to another underlying.
     by_product = {
         product: found
         for product, found in by_product.items()
         if state.contracts.products.get(product.symbol) is product
     }
     seen = (
-        unrecorded_actions.AdjustedSighting(p, e.symbol, e.months, r)
-        for p in by_product
-        for r, e in by_product[p]
-        if e.symbol.rank
+        unrecorded_actions.AdjustedSighting(product, fact.symbol, fact.months, record)
+        for product in by_product
+        for record, fact in by_product[product]
+        if fact.symbol.rank
     )
-    cut = unrecorded_actions.detect_renames(state, seen)
+    with_missing_action = unrecorded_actions.detect_renames(state, seen)
     for product, sightings in by_product.items():
-        reported = any(event.event == "reported" for _, event in sightings)
+        is_in_daily_report = any(fact.event == "reported" for _, fact in sightings)
         product.unknown_because, product.last_seen = None, state.day
-        for record, event in sightings:
-            if event.symbol == product.symbol and not product.opened_by and not product.closed_on:
-                open_product(state, product, Cause(FIRST_SEEN, (record,)), fill=not reported)
-            _join(state, product, record, event, is_reported=product.underlying in cut)
-        _end_the_rest(state, product, sightings)
+        for record, fact in sightings:
+            if fact.symbol == product.symbol and not product.opened_by and not product.closed_on:
+                open_product(state, product, Cause(FIRST_SEEN, (record,)), fill=not is_in_daily_report)
+            _match_or_open_series(
+                state, product, record, fact, is_missing_action_reported=product.underlying in with_missing_action
+            )
+        _end_omitted_months(state, product, sightings)
 
 
-def _product(state: EngineState, record: Record, event: Sighting) -> Product | None:
-    if not isinstance(event, MonthsSeen):
-        return claim(state, event.symbol, event.underlying, record)
-    known = state.contracts.products.get(event.symbol.product)
+def _product_seen(state: EngineState, record: Record, fact: Sighting) -> Product | None:
+    """Return the product that a sighting shows, or report the sighting as inert and return None."""
+    if not isinstance(fact, MonthsSeen):
+        return find_or_add_product(state, fact.symbol, fact.underlying, record)
+    known = state.contracts.products.get(fact.symbol.product)
     if known and (known.live or known.opened_by):
         return known
-    if underlying := state.registry.owner(event.symbol, state.day):
-        return claim(state, event.symbol, underlying, record)
-    state.inert(record, Message("no list has named the prefix {prefix}", prefix=event.symbol.prefix))
+    if underlying := state.registry.owner(fact.symbol, state.day):
+        return find_or_add_product(state, fact.symbol, underlying, record)
+    state.inert(record, Message("no list has named the prefix {prefix}", prefix=fact.symbol.prefix))
     return None
 
 
-def _join(state: EngineState, product: Product, record: Record, event: Sighting, is_reported: bool) -> None:
-    """`is_reported` says that a problem already names the action that is missing."""
+def _match_or_open_series(
+    state: EngineState, product: Product, record: Record, fact: Sighting, is_missing_action_reported: bool
+) -> None:
+    """Confirm the series of each month that a sighting shows, open those that are missing, and report conflicts.
+
+    `is_missing_action_reported` says that a problem already names the underlying's unrecorded action, so an adjusted
+    symbol that nothing explains is not reported again.
+    """
     opened, expired, differences = [], [], []
-    for month in event.months:
-        if series := adjusted_contracts.series_seen_live(state, product, event.symbol, month):
-            differences += _restate(state, series, record, event)
+    for month in fact.months:
+        if series := adjusted_contracts.series_seen_live(state, product, fact.symbol, month):
+            differences += _restate(state, series, record, fact)
         elif (last_day := last_trading_day(state.calendar, month)) < state.day:
             expired.append(month)
         else:
-            deliverable = _first_terms(state, product, event)
-            first = TermsChange(
-                Listed, state.day, product, event.symbol, deliverable, True, Cause(FIRST_SEEN, (record,))
+            deliverable = _first_terms(state, product, fact)
+            listing = TermsChange(
+                Listed, state.day, product, fact.symbol, deliverable, True, Cause(FIRST_SEEN, (record,))
             )
-            opened.append(state.contracts.add_series(month, first, last_day))
+            opened.append(state.contracts.add_series(month, listing, last_day))
             opened[-1].last_seen = state.day
-    underlying, symbol = product.underlying, event.symbol
+    underlying, symbol = product.underlying, fact.symbol
     if (
         opened
         and symbol.rank
         and not any(s.current.symbol == symbol and s not in opened for s in product.live.values())
     ):
-        # Ticks show only what traded. Any month listed by now may be under this symbol, or one that it passed through.
+        # A tick file shows only the months that traded. Any other month listed by now may also be live, under this
+        # adjusted symbol or a lower one.
         listed = regular_months(state.calendar, product.kind, state.day)
         product.possibly_live |= {(rank + 1, month) for rank in range(symbol.rank) for month in listed}
     for term, ours, theirs in dict.fromkeys(differences):
@@ -106,7 +121,7 @@ def _join(state: EngineState, product: Product, record: Record, event: Sighting,
             months=joined(" ", expired),
         )
         state.report("inert", underlying, message, (record,))
-    if opened and symbol.rank and None in opened[0].current.deliverable and not is_reported:
+    if opened and symbol.rank and None in opened[0].current.deliverable and not is_missing_action_reported:
         lacking = "shares" if opened[0].current.deliverable.shares is None else "cash"
         message = Message.of_kind(
             "unexplained",
@@ -127,64 +142,75 @@ def _join(state: EngineState, product: Product, record: Record, event: Sighting,
         state.report("disagreement", underlying, message, (record,))
 
 
-def _first_terms(state: EngineState, product: Product, event: Sighting) -> DeliverableTerms:
-    if event.symbol == product.symbol:
+def _first_terms(state: EngineState, product: Product, fact: Sighting) -> DeliverableTerms:
+    """Return the deliverable of a series that is first known from a sighting."""
+    if fact.symbol == product.symbol:
         return DeliverableTerms(product.size)
     cash = None if adjusted_contracts.holds_cash(product.kind, state.day) else ZERO
-    return _stated(DeliverableTerms(None, cash, None), product, event)
+    return _with_stated_terms(DeliverableTerms(None, cash, None), product, fact)
 
 
-def _stated(old: DeliverableTerms, product: Product, event: Sighting) -> DeliverableTerms:
-    """The deliverable with what the source says put in."""
-    if isinstance(event, MonthsSeen | FinalSettlement):
+def _with_stated_terms(old: DeliverableTerms, product: Product, fact: Sighting) -> DeliverableTerms:
+    """Return the deliverable `old`, with each term that the sighting states in place of the old value."""
+    if isinstance(fact, MonthsSeen | FinalSettlement):
         return old
-    shares, cash = event.shares or old.shares, old.cash if event.cash is None else event.cash
+    shares, cash = fact.shares or old.shares, old.cash if fact.cash is None else fact.cash
     rights = old.rights
-    if rights is None and event.shares:
-        # Only rights can have renamed a contract that still has its standard size and no cash.
+    if rights is None and fact.shares:
+        # An adjusted contract that still has its standard size and no cash can only have been renamed for a rights
+        # issue.
         standard = shares == product.size if product.size else shares in _STANDARD_SIZES
-        rights = (HeldRights(product.underlying),) if isinstance(event, AdjustedTerms) and standard and not cash else ()
-    if isinstance(event, AdjustedTerms) and event.rights_value:  # it prints 0 until the value is fixed
-        # The table gives one sum, which stands for every issue in the deliverable.
+        rights = (HeldRights(product.underlying),) if isinstance(fact, AdjustedTerms) and standard and not cash else ()
+    # TAIFEX's table prints 0 as the rights' value until that value is fixed.
+    if isinstance(fact, AdjustedTerms) and fact.rights_value:
+        # TAIFEX's table gives one total value for all the rights issues in the deliverable.
         only = rights[0] if rights and len(rights) == 1 else HeldRights(product.underlying)
-        rights = (only._replace(fixed_value=event.rights_value),)
-    return DeliverableTerms(shares, cash, rights, old.estimated and not event.shares, old.also)
+        rights = (only._replace(fixed_value=fact.rights_value),)
+    return DeliverableTerms(shares, cash, rights, old.estimated and not fact.shares, old.also)
 
 
 def _restate(
-    state: EngineState, series: Series, record: Record, event: Sighting
+    state: EngineState, series: Series, record: Record, fact: Sighting
 ) -> list[tuple[Message, Decimal, Decimal]]:
-    now = series.current
-    deliverable = _stated(now.deliverable, now.product, event)
-    # A report confirms that an adjusted month is live, and says nothing of what it delivers.
-    gives_terms = not event.symbol.rank or getattr(event, "shares", None) is not None
-    differences = compared(now.deliverable, deliverable)
-    if differences and now.published and event.publisher is None and now.cause.records[-1].fact.publisher:
+    """Update a series with the terms that a sighting states, and return the terms that differ from the series' own.
+
+    A user's row does not overrule terms that an exchange published.
+    """
+    current = series.current
+    deliverable = _with_stated_terms(current.deliverable, current.product, fact)
+    # A daily report confirms that an adjusted month is live, but says nothing of what it delivers.
+    gives_terms = not fact.symbol.rank or getattr(fact, "shares", None) is not None
+    differences = differing_terms(current.deliverable, deliverable)
+    if differences and current.published and fact.publisher is None and current.cause.records[-1].fact.publisher:
         message = Message(
             "{symbol} {month} differs here from what TAIFEX published, which is used",
-            symbol=event.symbol,
+            symbol=fact.symbol,
             month=series.month,
         )
-        state.report("disagreement", now.product.underlying, message, (record,))
+        state.report("disagreement", current.product.underlying, message, (record,))
         return []
-    if deliverable != now.deliverable or (gives_terms and not now.published):
-        cause = Cause(Message("confirmed" if deliverable == now.deliverable else "terms restated"), (record,))
-        series.restate(state.day, deliverable, gives_terms or now.published, cause)
+    if deliverable != current.deliverable or (gives_terms and not current.published):
+        cause = Cause(Message("confirmed" if deliverable == current.deliverable else "terms restated"), (record,))
+        series.restate(state.day, deliverable, gives_terms or current.published, cause)
     return differences
 
 
-def _end_the_rest(state: EngineState, product: Product, sightings: list[tuple[Record, Sighting]]) -> None:
-    """A report has every live month of the product, and the table of adjusted contracts every adjusted one."""
-    complete = tuple(record for record, event in sightings if event.event in ("reported", "adjusted_terms"))
-    if not complete:
+def _end_omitted_months(state: EngineState, product: Product, sightings: list[tuple[Record, Sighting]]) -> None:
+    """End the product's live months that today's sources should show and do not.
+
+    A daily report has every live month of the product, and TAIFEX's table of adjusted contracts has every adjusted
+    month. A filtered table speaks only for the symbols that it names.
+    """
+    exhaustive = tuple(record for record, fact in sightings if fact.event in ("reported", "adjusted_terms"))
+    if not exhaustive:
         return
-    seen = {(event.symbol, month) for _, event in sightings for month in event.months}
-    unlisted = [series for slot, series in sorted(product.live.items()) if slot not in seen]
-    if not any(record.fact.event == "reported" for record in complete):
-        unlisted = [series for series in unlisted if series.current.symbol.rank]
-    if all(isinstance(record.fact, AdjustedTerms) and record.fact.partial for record in complete):
-        named = {event.symbol for record, event in sightings if record in complete}
-        unlisted = [series for series in unlisted if series.current.symbol in named]
+    seen = {(fact.symbol, month) for _, fact in sightings for month in fact.months}
+    omitted = [series for slot, series in sorted(product.live.items()) if slot not in seen]
+    if not any(record.fact.event == "reported" for record in exhaustive):
+        omitted = [series for series in omitted if series.current.symbol.rank]
+    if all(isinstance(record.fact, AdjustedTerms) and record.fact.partial for record in exhaustive):
+        named = {fact.symbol for record, fact in sightings if record in exhaustive}
+        omitted = [series for series in omitted if series.current.symbol in named]
     else:
         adjusted_contracts.note_every_adjusted_month(product, state.day)
-    adjusted_contracts.leave_out(state, unlisted, complete)
+    adjusted_contracts.leave_out(state, omitted, exhaustive)

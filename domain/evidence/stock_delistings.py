@@ -1,4 +1,4 @@
-"""A stock that left its exchange while its contracts seemed to go on. The log lacks their merger or delisting."""
+"""Stocks that left their exchange while their contracts seem to go on, since the log lacks a merger or delisting."""
 
 from datetime import date, timedelta
 
@@ -21,46 +21,52 @@ STOCK_DELISTED = assumed(
         "new months, and are incomplete for the month before. A later sighting of one outweighs the table."
     ),
 )
+# How long before a stock's delisting its contracts may have moved to a successor or ended.
 MAY_MOVE_EARLIER = timedelta(days=31)
 
 
-def note(state: EngineState, record: Record, event: StockDelisting) -> None:
-    code, today = event.underlying, state.day
+def note(state: EngineState, record: Record, fact: StockDelisting) -> None:
+    """Apply a stock's delisting: its contracts become unknown, unless a source shows them or their end later on.
+
+    A stock that leaves TPEx and whose contracts are mentioned later is taken to have moved to TWSE.
+    """
+    code, today = fact.underlying, state.day
     if not state.contracts.has_had_a_product(code):
         state.no_product(record, code)
-    products = [product for product in state.contracts.products_of(code) if _goes_on(product, today)]
+    products = [product for product in state.contracts.products_of(code) if _continues_after(product, today)]
     if not products or any(action.into for action in state.stocks.past_actions.get(code, [])[-1:]):
         return
-    later = state.lookahead.next_mention_of(code, event.date)
-    if not later:
-        _lose(state, products, record, event)
-    elif event.publisher == "TPEx":
-        state.stocks.moved_to_twse[code] = event.date + DAY
+    next_mention = state.lookahead.next_mention_of(code, fact.date)
+    if not next_mention:
+        _report_missing_end(state, products, record, fact)
+    elif fact.publisher == "TPEx":
+        state.stocks.moved_to_twse[code] = fact.date + DAY
 
 
-def _goes_on(product: Product, today: date) -> bool:
+def _continues_after(product: Product, today: date) -> bool:
     return bool(product.opened_by) or any(series.last_live_day > today for series in product.live.values())
 
 
-def _lose(state: EngineState, products: list[Product], record: Record, event: StockDelisting) -> None:
-    code, today = event.underlying, state.day
+def _report_missing_end(state: EngineState, products: list[Product], record: Record, fact: StockDelisting) -> None:
+    """Report that the log lacks the end of a delisted stock's products, and make their series unknown."""
+    code, today = fact.underlying, state.day
     symbols = tuple(product.symbol for product in products)
     message = Message.of_kind(
         "missed_end",
         "{underlying} was delisted on {day}, and no end of {symbols} is recorded; import TAIFEX's Chinese notice for "
         "it ({underlying}_YYYYMMDD.pdf, by its effective date), or add a `merger` or `delist` row",
         underlying=code,
-        day=event.date,
+        day=fact.date,
         symbols=joined(AND_OF_ITEMS, symbols),
     )
-    cause, month_before = Cause(message, (record,)), max(event.date - MAY_MOVE_EARLIER, FIRST_DAY)
-    doubted = max(product.unknown_from or today if product.unknown_because else today for product in products)
-    if (start := min(month_before, doubted)) < today:
+    cause, month_before = Cause(message, (record,)), max(fact.date - MAY_MOVE_EARLIER, FIRST_DAY)
+    unknown_from = max(product.unknown_from or today if product.unknown_because else today for product in products)
+    if (start := min(month_before, unknown_from)) < today:
         before = Message(
             "{underlying} was delisted on {day}, and its contracts may have moved or ended weeks earlier; import the "
             "Chinese notice, or add a `merger` or `delist` row",
             underlying=code,
-            day=event.date,
+            day=fact.date,
         )
         state.diagnostics.unrecorded_actions.append(
             UnrecordedAction(code, start, today - DAY, "merger", before, ends_series=False)

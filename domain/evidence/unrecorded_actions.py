@@ -1,4 +1,8 @@
-"""Actions that a source shows to have happened, and that the log lacks: when they fell, and what they make unknown."""
+"""Actions that a source shows to have happened but the log lacks: when they fell, and what they make unknown.
+
+A symbol's rank is 0 if it is standard, 1 for CL1 or CLA, and so on; each rename raises it by one. A series is at risk
+if an unrecorded action could have changed it, and untraced if what that action made of it is unknown.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -41,17 +45,20 @@ class AdjustedSighting(NamedTuple):
 
 
 def detect_renames(state: EngineState, sightings: Iterable[AdjustedSighting]) -> set[str]:
-    """Before the sightings are joined to their series. Returns the underlyings whose series it has cut."""
+    """Find the unrecorded renames that today's adjusted symbols prove, and end the series that those renames affect.
+
+    Return the underlyings whose series were ended. Call this before the sightings are matched to their series.
+    """
     by_product: dict[Product, dict[int, list[AdjustedSighting]]] = defaultdict(lambda: defaultdict(list))
     for seen in sightings:
         by_product[seen.product][seen.symbol.rank].append(seen)
     proofs: dict[str, list[tuple[AdjustedSighting, date]]] = defaultdict(list)
     for product, by_rank in by_product.items():
-        for proof in _unexplained(state, product, by_rank):
+        for proof in _missing_renames(state, product, by_rank):
             proofs[product.underlying].append(proof)
-    cut = set()
+    affected = set()
     for underlying, found in proofs.items():
-        if start := _first_day_at_risk(state, underlying, _earliest(found)):
+        if start := _first_day_at_risk(state, underlying, _earliest_rename_day(found)):
             symbol, records = found[0][0].symbol, tuple(dict.fromkeys(seen.record for seen, _ in found))
             message = Message.of_kind(
                 "missed_rename",
@@ -59,33 +66,43 @@ def detect_renames(state: EngineState, sightings: Iterable[AdjustedSighting]) ->
                 "import its notice, its exchange's table or its event row",
                 symbol=symbol,
                 underlying=underlying,
-                days=_days(start, state.day),
+                days=_describe_days(start, state.day),
             )
-            _cut(state, UnrecordedAction(underlying, start, state.day, "adjustment", message), Cause(message, records))
-            cut.add(underlying)
-    return cut
+            _end_series_as_untraced(
+                state, UnrecordedAction(underlying, start, state.day, "adjustment", message), Cause(message, records)
+            )
+            affected.add(underlying)
+    return affected
 
 
-def _unexplained(
+def _missing_renames(
     state: EngineState, product: Product, by_rank: dict[int, list[AdjustedSighting]]
 ) -> Iterator[tuple[AdjustedSighting, date]]:
-    """One for each rename that is lacking, with its earliest day. A rename moves every higher symbol up too."""
-    calendar, lacking = state.calendar, 0
+    """Yield, for each rename that the log lacks, a sighting that proves it and the earliest day that it could fall on.
+
+    A rename moves every higher symbol up too, so one missing rename can explain several symbols.
+    """
+    calendar, missing_count = state.calendar, 0
     for rank, found in sorted(by_rank.items()):
-        held = {m for seen in found for m in seen.months if months.last_trading_day(calendar, m) >= state.day}
-        # Weeklies are derived only where a list marks them, so beside other months they prove nothing.
-        held = {month for month in held if not month.is_weekly} or held
-        if not all(_is_explained(state, product, rank - lacking, month) for month in held):
-            lacking += 1
-            listed = max(months.first_listed(calendar, product.kind, month) for month in held)
+        live_months = {m for seen in found for m in seen.months if months.last_trading_day(calendar, m) >= state.day}
+        # The rules list weekly options only where a list of underlyings marks the product. An unexplained weekly
+        # therefore proves nothing if ordinary months are seen with it.
+        live_months = {month for month in live_months if not month.is_weekly} or live_months
+        if not all(_is_explained(state, product, rank - missing_count, month) for month in live_months):
+            missing_count += 1
+            listed = max(months.first_listed(calendar, product.kind, month) for month in live_months)
             yield found[0], min(calendar.after(max(listed, product.adjusted_months_known_on or listed)), state.day)
 
 
 def _is_explained(state: EngineState, product: Product, rank: int, month: ContractMonth) -> bool:
-    known = product.possibly_live | {(symbol.rank, held) for symbol, held in (*product.live, *product.left_out)}
+    """Return whether the recorded facts account for the month being live under the product's symbol of that rank."""
+    known = product.possibly_live | {
+        (symbol.rank, known_month) for symbol, known_month in (*product.live, *product.left_out)
+    }
     if (rank, month) in known or (month.is_weekly and any(rank == other for other, _ in known)):
         return True
-    # A recorded rename from before the product was known left no series, and explains it all the same.
+    # A recorded rename from before the product's first known day moved no series, but still explains the adjusted
+    # symbol.
     renames = [
         a.day for a in state.stocks.past_actions.get(product.underlying, ()) if adjustments.renames(a, product.kind)
     ]
@@ -94,8 +111,12 @@ def _is_explained(state: EngineState, product: Product, rank: int, month: Contra
     return months.first_listed(state.calendar, product.kind, month) < renames[-rank] <= product.known_from
 
 
-def _earliest(proofs: list[tuple[AdjustedSighting, date]]) -> date:
-    """Whatever renames a future renames the underlying's other products that day, so it bounds theirs too."""
+def _earliest_rename_day(proofs: list[tuple[AdjustedSighting, date]]) -> date:
+    """Return the earliest day on which any of an underlying's missing renames could have happened.
+
+    An action that renames a future renames the underlying's other products on the same day, so a future's earliest day
+    also bounds theirs.
+    """
 
     def bound(rank: int, kind: Kind) -> date:
         return max(day for seen, day in proofs if seen.symbol.rank == rank and seen.product.kind in (kind, "future"))
@@ -103,15 +124,15 @@ def _earliest(proofs: list[tuple[AdjustedSighting, date]]) -> date:
     return min(bound(seen.symbol.rank, seen.product.kind) for seen, _ in proofs)
 
 
-def _days(start: date, end: date) -> Message:
+def _describe_days(start: date, end: date) -> Message:
     return Message("on {day}", day=end) if start == end else Message("between {start} and {end}", start=start, end=end)
 
 
-def _at_risk(state: EngineState, underlying: str, start: date) -> Iterator[tuple[Series, date]]:
-    """The series that an action from that day on could have reached, each with the first day that it could."""
+def _series_at_risk(state: EngineState, underlying: str, start: date) -> Iterator[tuple[Series, date]]:
+    """Yield each series that an action on or after `start` could have changed, with the first such day."""
     for series in state.contracts.series:
         if series.current.product.underlying == underlying and series.last_live_day >= start:
-            arrived = next(step.day for step in series.changes if step.product.underlying == underlying)
+            arrived = next(change.day for change in series.changes if change.product.underlying == underlying)
             if arrived < state.day:
                 since = min(max(start, state.calendar.after(arrived)), state.day)
                 if since <= series.last_live_day:
@@ -119,29 +140,32 @@ def _at_risk(state: EngineState, underlying: str, start: date) -> Iterator[tuple
 
 
 def _first_day_at_risk(state: EngineState, underlying: str, start: date) -> date | None:
-    return min((since for _, since in _at_risk(state, underlying, start)), default=None)
+    return min((since for _, since in _series_at_risk(state, underlying, start)), default=None)
 
 
-def _cut(state: EngineState, missed: UnrecordedAction, cause: Cause) -> None:
-    """Each live series ends in the unknown, and the standard months start again. Loading the action joins the two."""
-    state.diagnostics.unrecorded_actions.append(missed)
-    state.report("unknown", missed.underlying, missed.message, cause.records)
-    again: dict[Product, list[ContractMonth]] = {
-        product: [] for product in state.contracts.products_of(missed.underlying)
+def _end_series_as_untraced(state: EngineState, unrecorded: UnrecordedAction, cause: Cause) -> None:
+    """Report an unrecorded action, end the live series that it may have changed, and list the standard months anew.
+
+    What became of the ended series is unknown. Once the action is loaded, each is followed through it as one series.
+    """
+    state.diagnostics.unrecorded_actions.append(unrecorded)
+    state.report("unknown", unrecorded.underlying, unrecorded.message, cause.records)
+    to_relist: dict[Product, list[ContractMonth]] = {
+        product: [] for product in state.contracts.products_of(unrecorded.underlying)
     }
-    for product in again:
+    for product in to_relist:
         product.possibly_live |= {(rank + 1, month) for rank, month in product.possibly_live}
         product.left_out.clear()
-    for series, since in list(_at_risk(state, missed.underlying, missed.start)):
+    for series, since in list(_series_at_risk(state, unrecorded.underlying, unrecorded.start)):
         product, symbol = series.current.product, series.current.symbol
         if product.live.get((symbol, series.month)) is series:
             series.drop(state.day, cause)
             series.is_untraced, rank = True, symbol.rank
             product.possibly_live |= {(rank, series.month), (rank + 1, series.month)}
             if not rank:
-                again[product].append(series.month)
+                to_relist[product].append(series.month)
         make_unknown(series, since, replace(cause, rules=(adjustments.RENAME,)))
-    for product, standard in again.items():
+    for product, standard in to_relist.items():
         months.list_months(
             state,
             product,
@@ -151,31 +175,38 @@ def _cut(state: EngineState, missed: UnrecordedAction, cause: Cause) -> None:
 
 
 def make_unknown(series: Series, since: date, cause: Cause) -> None:
+    """Make the series' deliverable and status unknown from `since` on, rewriting the changes that it has had since."""
     if series.unknown_from and series.unknown_from.day <= since:
         return
 
     def unknown(before: TermsChange, day: date) -> TermsChange:
         return TermsChange(Restated, day, before.product, before.symbol, UNKNOWN_TERMS, False, cause)
 
-    steps = [step for step in series.changes if step.day < since]
-    later, series.unknown_from = series.changes[len(steps) :], unknown(steps[-1], since)
-    steps.append(series.unknown_from)
-    for step in later:
-        action = step.cause.action
-        if step.published and step.symbol.rank and (not action or action.into or step.product.symbol in action.notices):
-            steps += [step, unknown(step, step.day + DAY)]  # what a source published stands, for its own day
+    changes = [change for change in series.changes if change.day < since]
+    later, series.unknown_from = series.changes[len(changes) :], unknown(changes[-1], since)
+    changes.append(series.unknown_from)
+    for change in later:
+        action = change.cause.action
+        if (
+            change.published
+            and change.symbol.rank
+            and (not action or action.into or change.product.symbol in action.notices)
+        ):
+            # Terms that a source published still hold, but only for the day that the source speaks of.
+            changes += [change, unknown(change, change.day + DAY)]
         else:
-            paid = ZERO if step.equity_adjustment == 0 else None
-            steps.append(step._replace(deliverable=UNKNOWN_TERMS, published=False, equity_adjustment=paid))
-    series.changes = sorted(steps, key=lambda step: step.day)
+            paid = ZERO if change.equity_adjustment == 0 else None
+            changes.append(change._replace(deliverable=UNKNOWN_TERMS, published=False, equity_adjustment=paid))
+    series.changes = sorted(changes, key=lambda change: change.day)
 
 
 def mark_end_unknown(state: EngineState, underlying: str, products: list[Product], cause: Cause) -> None:
-    """The products end today in some way that is not known. Their series are unknown until they would have expired."""
+    """Close the products today, in a way that is not known. Their series are unknown until they would have expired."""
     state.diagnostics.unrecorded_actions.append(UnrecordedAction(underlying, state.day, date.max, "merger", cause.what))
     for product in products:
         for series in list(product.live.values()):
-            if series.changes[0].day == state.day:  # by the roll, which is no evidence
+            # A series that only today's monthly roll listed is dropped, since nothing shows that it ever existed.
+            if series.changes[0].day == state.day:
                 series.drop(state.day, cause)
             else:
                 make_unknown(series, state.day, cause)
@@ -183,24 +214,27 @@ def mark_end_unknown(state: EngineState, underlying: str, products: list[Product
         product.unknown_because, product.unknown_from = cause, state.day
 
 
-def note_merging(state: EngineState, record: Record, event: Merging) -> None:
-    """Unless the merger is recorded, whether the underlying merged away or took another in."""
-    products = state.contracts.products_of(event.underlying)
+def note_merging(state: EngineState, record: Record, fact: Merging) -> None:
+    """Handle TAIFEX's word that it adjusted an underlying for a merger: report the merger if the log lacks its terms.
+
+    A recorded merger on that day is enough, whether the underlying merged away or took another company in.
+    """
+    products = state.contracts.products_of(fact.underlying)
     if any(
-        past[-1].day == state.day and past[-1].into == event.underlying for past in state.stocks.past_actions.values()
+        past[-1].day == state.day and past[-1].into == fact.underlying for past in state.stocks.past_actions.values()
     ):
         return
-    if _first_day_at_risk(state, event.underlying, state.day):
+    if _first_day_at_risk(state, fact.underlying, state.day):
         message = Message.of_kind(
             "missed_merger",
             "TAIFEX adjusted {underlying} for a merger on {day}, and its terms are not recorded; import its Chinese "
             "notice, run `backfill --only notices`, or add a `merger` row",
-            underlying=event.underlying,
+            underlying=fact.underlying,
             day=state.day,
         )
-        _cut(
+        _end_series_as_untraced(
             state,
-            UnrecordedAction(event.underlying, state.day, state.day, "merger", message),
+            UnrecordedAction(fact.underlying, state.day, state.day, "merger", message),
             Cause(message, (record,)),
         )
         for product in products:
@@ -208,7 +242,10 @@ def note_merging(state: EngineState, record: Record, event: Merging) -> None:
 
 
 def unrecorded_endings(state: EngineState) -> Iterator[UnrecordedAction]:
-    """At the end of the pass: underlyings of which no product is still known to trade, with no end recorded."""
+    """Yield a possible merger or delisting for each underlying whose open products all have an unknown status.
+
+    Call this at the end of the engine's pass.
+    """
     for underlying in sorted(
         {product.underlying for product in state.contracts.products.values() if product.unknown_because}
     ):

@@ -1,4 +1,9 @@
-"""The sheets' rows as the engine passes their days. It stops for news, and takes a run of confirmations in one step."""
+"""Feeds the rows of daily files to the engine as it passes their days.
+
+A confirmation is a row that shows only what the engine expects, and any other row is news. The engine stops on a day
+with news, and takes any number of days of confirmations in one step. A run is one row with the set of days on which it
+appeared.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -17,28 +22,38 @@ from contract_lifecycle.language.messages import Message
 
 
 class PendingRows:
+    """The rows of a family's daily files whose days the engine has not yet passed."""
+
     def __init__(self, state: EngineState, facts: FamilyFacts) -> None:
-        self._state, self._cite = state, facts.record_of_row
-        self.unowned: dict[str, date] = {}  # the prefixes of no known underlying, with their first rows' days
+        self._state, self._record_of_row = state, facts.record_of_row
+        # The prefixes that belong to no known underlying, each with the day of its first row.
+        self.unowned: dict[str, date] = {}
         runs = list(facts.row_days)
-        if not state.registry.has_owners():  # so there is no product for a list to lack
+        # With no known product, a whole list of underlyings cannot lack any, so its marker row is dropped.
+        if not state.registry.has_owners():
             runs = [run for run in runs if run.row.event != "whole_list"]
         self.last_day = max((day_sets.last(on) for _, on in runs), default=None)
-        runs = self._of_known_prefixes(runs)
+        runs = self._drop_unowned_prefixes(runs)
         carried = [RowDays(row, differences.carried_over(state.calendar, row, on)) for row, on in runs]
-        self._carried = [self._cite(row, day) for row, on in carried if on for day in day_sets.each(on)]
+        self._closed_day_ticks = [
+            self._record_of_row(row, day) for row, on in carried if on for day in day_sets.each(on)
+        ]
         runs = [
             RowDays(row, on ^ closed.days) for (row, on), closed in zip(runs, carried, strict=True) if on != closed.days
         ]
         self.products = {row.symbol.product for row, _ in runs if row.event != "whole_list"}
-        self._coming = sorted(runs, key=lambda run: -(run.days & -run.days))
-        self._begun: list[RowDays] = []
-        self.ahead: DaySet = 0  # the days that are still to be passed
-        for _, on in self._coming:
-            self.ahead |= on
+        # Rows are sorted by their first day, latest first, so that the next row to begin is popped from the end.
+        self._future_runs = sorted(runs, key=lambda run: -(run.days & -run.days))
+        self._current_runs: list[RowDays] = []
+        self._days_ahead: DaySet = 0  # The days that have rows and that the engine has not yet passed.
+        for _, on in self._future_runs:
+            self._days_ahead |= on
 
-    def _of_known_prefixes(self, runs: list[RowDays]) -> list[RowDays]:
-        """An index's rows never apply. Its first says so for all."""
+    def _drop_unowned_prefixes(self, runs: list[RowDays]) -> list[RowDays]:
+        """Return the rows without those whose prefix belongs to no known underlying, such as an index future's.
+
+        Such rows can never apply. Only the first row of each prefix is reported as inert.
+        """
         state = self._state
         known: list[RowDays] = []
         unknown: list[RowDays] = []
@@ -48,38 +63,57 @@ class PendingRows:
         for prefix in sorted({row.symbol.prefix for row, _ in unknown}):
             day, row = min((day_sets.first(on), row) for row, on in unknown if row.symbol.prefix == prefix)
             self.unowned[prefix] = day
-            state.inert(self._cite(row, day), Message("no list has named the prefix {prefix}", prefix=prefix), day=day)
+            state.inert(
+                self._record_of_row(row, day), Message("no list has named the prefix {prefix}", prefix=prefix), day=day
+            )
         return known
 
     def take_for_the_agenda(self) -> list[Record]:
-        """Those that apply on a later day, and all of each day that first shows a product, which may reach back."""
-        firsts: dict[Symbol, DaySet] = {}
-        for row, on in reversed(self._coming):
+        """Remove and return, as records, the rows that the engine must schedule like other facts before its pass.
+
+        These are the ticks of closed days, which apply on the next trading day, and all the rows of each day that first
+        shows a product, since a first sighting may prove that the product was live earlier.
+        """
+        first_days: dict[Symbol, DaySet] = {}
+        for row, on in reversed(self._future_runs):
             if row.event != "whole_list":
-                firsts.setdefault(row.symbol.product, on & -on)
-        wanted = sum(set(firsts.values()))
-        self.ahead &= ~wanted
-        first = [self._cite(row, day) for row, on in self._coming if on & wanted for day in day_sets.each(on & wanted)]
-        return first + self._carried
+                first_days.setdefault(row.symbol.product, on & -on)
+        wanted = sum(set(first_days.values()))
+        self._days_ahead &= ~wanted
+        first_day_rows = [
+            self._record_of_row(row, day)
+            for row, on in self._future_runs
+            if on & wanted
+            for day in day_sets.each(on & wanted)
+        ]
+        return first_day_rows + self._closed_day_ticks
 
     def pass_until(self, stop: date) -> date:
-        """Note the confirmations before that day. If there is news before it, returns the day of the news instead."""
-        runs = self._on(day_sets.before(stop)) if self.ahead else []
+        """Apply the confirming rows up to the engine's next stop, and return the day of that stop.
+
+        The next stop is `stop`, or the first earlier day on which a row shows something that the engine does not
+        expect.
+        """
+        runs = self._runs_on(day_sets.before(stop)) if self._days_ahead else []
         if runs:
             lists, reports = differences.days_with_news(expectations.expected(self._state, runs), runs)
             stop = day_sets.first(lists | reports) if lists | reports else stop
             earlier = day_sets.before(stop)
             self._confirm(RowDays(row, on & earlier) for row, on in runs)
-            self.ahead &= ~earlier
+            self._days_ahead &= ~earlier
         return stop
 
     def take_today(self, has_listings: bool) -> list[RowDays]:
-        """At the open of a day on which the engine stops. `has_listings` says that other facts may change a product."""
-        if not self.ahead:
+        """Remove and return today's rows. Call this at the open of a day on which the engine stops.
+
+        The rows of a list of underlyings are applied here and left out if they only confirm what is expected. They are
+        always returned if `has_listings` is set, which says that today's other facts may change a product.
+        """
+        if not self._days_ahead:
             return []
         today = day_sets.through(self._state.day)
-        runs = self._on(today)
-        self.ahead &= ~today
+        runs = self._runs_on(today)
+        self._days_ahead &= ~today
         lists = [run for run in runs if run.row.event in LIST_ROW_KINDS]
         if (
             lists
@@ -91,22 +125,26 @@ class PendingRows:
         return runs
 
     def cited(self, runs: Iterable[RowDays]) -> list[Record]:
-        """Today's rows, each as the fact that it stands for."""
-        return [self._cite(row, self._state.day) for row, _ in runs]
+        """Return a record for each of today's rows, holding the fact that the row stands for."""
+        return [self._record_of_row(row, self._state.day) for row, _ in runs]
 
-    def _on(self, wanted: DaySet) -> list[RowDays]:
-        if not (wanted := wanted & self.ahead):
+    def _runs_on(self, wanted: DaySet) -> list[RowDays]:
+        """Return the rows that appear on any wanted day not yet passed, each with only those days."""
+        if not (wanted := wanted & self._days_ahead):
             return []
-        reach, earliest = (1 << wanted.bit_length()) - 1, wanted & -wanted
-        while self._coming and self._coming[-1].days & reach:
-            self._begun.append(self._coming.pop())
-        self._begun = [run for run in self._begun if run.days >= earliest]
-        return [RowDays(row, found) for row, on in self._begun if (found := on & wanted)]
+        through_last, earliest = (1 << wanted.bit_length()) - 1, wanted & -wanted
+        while self._future_runs and self._future_runs[-1].days & through_last:
+            self._current_runs.append(self._future_runs.pop())
+        self._current_runs = [run for run in self._current_runs if run.days >= earliest]
+        return [RowDays(row, found) for row, on in self._current_runs if (found := on & wanted)]
 
     def _confirm(self, runs: Iterable[RowDays]) -> None:
-        """What `sightings.see` and `products.see_in_list` would do, day by day."""
+        """Note the last day on which these confirming rows showed each product and series.
+
+        The result is the same as if `sightings.see` and `products.see_in_list` had been given the rows day by day.
+        """
         products = self._state.contracts.products
-        whole: dict[Symbol, DaySet] = defaultdict(int)
+        report_days: dict[Symbol, DaySet] = defaultdict(int)
         for symbol, row, months, on in differences.product_rows(runs):
             product, last = products[symbol], day_sets.last(on)
             product.last_seen = max(last, product.last_seen or last)
@@ -117,6 +155,6 @@ class PendingRows:
                     max(series.last_seen or last, last),
                 )
             if row.event == "reported":
-                whole[symbol] |= on
-        for symbol, on in whole.items():
+                report_days[symbol] |= on
+        for symbol, on in report_days.items():
             adjusted_contracts.note_every_adjusted_month(products[symbol], day_sets.last(on), on.bit_count())

@@ -1,4 +1,7 @@
-"""What the engine expects a report or a list to show, as its contracts stand."""
+"""What the engine expects a daily report or a list of underlyings to show, given its current contracts.
+
+A run is one row of a daily file with the set of days on which it appeared.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -18,59 +21,70 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 
 @lru_cache(maxsize=4096)
 def undated(row: DailyRow) -> InList:
-    """What a list's row says, on whichever day."""
+    """Return the fact that a row of a list of underlyings states, with a placeholder for its date."""
     return InList.model_validate(row.terms(FIRST_DAY) | {"event": row.event})
 
 
 def expected(state: EngineState, runs: Iterable[RowDays]) -> dict[Symbol, Expected]:
-    """By product. Of the lists' rows, only those in the runs are considered."""
+    """Return what a daily file is expected to show of each product.
+
+    The expected rows of a list of underlyings are picked from `runs`: they are those that say nothing new.
+    """
     listed: dict[Symbol, set[DailyRow]] = defaultdict(set)
     for row, _ in runs:
         if row.event == "in_list" and only_confirms(state, undated(row)):
             listed[row.symbol].add(row)
-    return {symbol: _of(product, frozenset(listed[symbol])) for symbol, product in state.contracts.products.items()}
+    return {
+        symbol: _expected_of(product, frozenset(listed[symbol])) for symbol, product in state.contracts.products.items()
+    }
 
 
-def only_confirms(state: EngineState, event: InList) -> bool:
-    product = state.contracts.products.get(event.symbol)
+def only_confirms(state: EngineState, fact: InList) -> bool:
+    """Return whether a row of a list of underlyings says nothing new about its product."""
+    product = state.contracts.products.get(fact.symbol)
     return bool(
         product
         and product.opened_by
         and not product.unknown_because
-        and event.weekly in (None, product.weekly)
-        and event.shares in (None, product.size)
+        and fact.weekly in (None, product.weekly)
+        and fact.shares in (None, product.size)
         and all(
-            p.underlying == event.underlying
+            p.underlying == fact.underlying
             for p in state.contracts.products.values()
-            if p.symbol.prefix == event.symbol.prefix
+            if p.symbol.prefix == fact.symbol.prefix
         )
     )
 
 
 def is_listed(product: Product) -> bool:
-    """Whether a whole list must have it."""
+    """Return whether a whole list of underlyings is expected to include the product."""
     return bool(product.opened_by) and not product.unknown_because
 
 
-def _of(product: Product, listed_as: frozenset[DailyRow]) -> Expected:
+def _expected_of(product: Product, listed_as: frozenset[DailyRow]) -> Expected:
     live: dict[Symbol, dict[ContractMonth, bool]] = {}
     until, is_known = date.max, bool(product.opened_by or product.closed_on)
-    for slot, series in product.live.items():
-        is_sure = slot[0] != product.symbol or (is_known and series.current.published)
-        live.setdefault(slot[0], {})[slot[1]] = is_sure and not product.unknown_because and slot not in product.left_out
+    for (symbol, month), series in product.live.items():
+        adds_no_terms = symbol != product.symbol or (is_known and series.current.published)
+        live.setdefault(symbol, {})[month] = (
+            adds_no_terms and not product.unknown_because and (symbol, month) not in product.left_out
+        )
         until = min(until, series.last_trading_day)
     return Expected(is_listed(product), listed_as, live, until)
 
 
 def would_change_a_contract(state: EngineState, runs: Sequence[RowDays]) -> bool:
-    """Whether the rows that the engine has stopped for today do more than confirm its contracts and their terms."""
-    if not runs or any(row.event in LIST_ROW_KINDS for row, _ in runs):  # a list that only confirms is not among them
+    """Return whether today's rows of daily files do more than confirm the engine's contracts and their terms."""
+    # Any row of a list of underlyings is news here, since a list that only confirms has already been filtered out.
+    if not runs or any(row.event in LIST_ROW_KINDS for row, _ in runs):
         return bool(runs)
     products = {}
     for symbol, product in state.contracts.products.items():
         live: dict[Symbol, dict[ContractMonth, bool]] = {}
-        for (held, month), series in product.live.items():
-            would_come_back = held == symbol and not series.last_seen and (held, month) in product.left_out
-            live.setdefault(held, {})[month] = not (product.unknown_because or would_come_back)
+        for (live_symbol, month), series in product.live.items():
+            would_come_back = (
+                live_symbol == symbol and not series.last_seen and (live_symbol, month) in product.left_out
+            )
+            live.setdefault(live_symbol, {})[month] = not (product.unknown_because or would_come_back)
         products[symbol] = Expected(False, frozenset(), live, date.max)
     return bool(differences.days_with_news(products, runs).reports)

@@ -1,4 +1,8 @@
-"""A Chinese notice names no company. Once its prefixes' owners are known, it is read as the facts that it states."""
+"""Turns a Chinese notice into the facts that it states about each underlying.
+
+A Chinese notice names symbols but no company, so it can be read only once the owner of each prefix is known. A prefix's
+owner is the underlying that it belongs to.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,14 +17,17 @@ from contract_lifecycle.language.messages import Message
 
 
 class ResolvedChineseNotice(Notice):
-    """One underlying's part of a Chinese notice. It is never stored."""
+    """One underlying's part of a Chinese notice. This fact is derived during the engine's pass, and never stored."""
 
-    into: str | None = None  # the successor's code, or its prefix if no source says whose that is
-    partial: bool = False
+    into: str | None = None  # In a merger, the successor's code, or its prefix if no source says whose that is.
+    partial: bool = False  # Whether the notice may be cut short, and so speaks only for the symbols that it names.
 
 
 def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iterator[Record]:
-    """Each under the notice's own id."""
+    """Yield the facts that a Chinese notice states: each underlying's adjustment, and any halt and resumption.
+
+    Every record that is yielded keeps the notice's own id.
+    """
     by_owner: dict[str, list[NoticeRename]] = defaultdict(list)
     for rename in notice.renames:
         if owner := state.registry.owner(rename.from_symbol, notice.date):
@@ -35,24 +42,26 @@ def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iter
                 ),
                 day=notice.date,
             )
-    switches = {"halt": notice.halted_from, "resume": notice.resumed_on}
+    halt_days = {"halt": notice.halted_from, "resume": notice.resumed_on}
     for owner, renames in by_owner.items():
-        yield replace(record, fact=_governing(state, owner, notice, renames))
-        for name, day in switches.items():
+        yield replace(record, fact=_resolve(state, owner, notice, renames))
+        for name, day in halt_days.items():
             if day:
                 terms = {"date": day, "underlying": owner, "publisher": notice.publisher}
                 yield replace(record, fact=make_fact(name, terms))
 
 
 def _with_size(state: EngineState, owner: str, day: date, rename: NoticeRename) -> NoticeRename:
+    """Return the rename, with the product's known size filled in where a standard contract's old shares are missing."""
     if rename.shares_before or rename.from_symbol.rank:
         return rename
     return rename.model_copy(update={"shares_before": state.registry.size(rename.from_symbol, owner, day)})
 
 
-def _governing(
+def _resolve(
     state: EngineState, owner: str, notice: ChineseNotice, renames: list[NoticeRename]
 ) -> ResolvedChineseNotice:
+    """Return the part of a Chinese notice that is about one underlying."""
     moved = [r.to_symbol for r in renames if r.to_symbol.product != r.from_symbol.product]
     successors = {state.registry.owner(symbol, notice.date) or symbol.prefix for symbol in moved} - {owner}
     pays = any(r.equity_adjustment or (r.cash and not r.from_symbol.rank) for r in renames)

@@ -1,4 +1,7 @@
-"""What a day's notices say of its action: which of them governs, and the figures per share that they imply."""
+"""What a day's notices say of an action: which notice governs each product, and the figures per share that it implies.
+
+Where several notices name one product, the one that governs is the one whose results are used.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,7 +30,8 @@ NOT_NAMED = assumed(
 )
 
 
-def take_in(action: Action) -> None:
+def add_to_action(action: Action) -> None:
+    """Choose the notice that governs each product, and give the action the successor, ratio and cash it implies."""
     by_product: dict[Symbol, list[Notice]] = defaultdict(list)
     for record in action.records_named("notice"):
         notice = record.fact
@@ -35,24 +39,29 @@ def take_in(action: Action) -> None:
         for product in sorted({rename.from_symbol.product for rename in notice.renames}):
             by_product[product].append(notice)
     for product, notices in by_product.items():
-        action.notices[product] = chosen = max(notices, key=_standing)
+        action.notices[product] = chosen = max(notices, key=_precedence)
         for other in notices:
             for message in _differences(product, chosen, other):
                 action.disagree(message, action.records_named("notice"))
-    if governing := [notice for notice in action.notices.values() if isinstance(notice, ResolvedChineseNotice)]:
-        _successor(action, next((notice.into for notice in governing if notice.into), None))
+    if chinese := [notice for notice in action.notices.values() if isinstance(notice, ResolvedChineseNotice)]:
+        _use_successor(action, next((notice.into for notice in chinese if notice.into), None))
     for notice in action.notices.values():
-        _ratio(action, notice)
-        _cash(action, notice)
+        _use_implied_ratio(action, notice)
+        _use_implied_cash(action, notice)
 
 
-def _standing(notice: Notice) -> tuple[bool, date]:
+def _precedence(notice: Notice) -> tuple[bool, date]:
+    """Return a sort key for notices, where the highest governs: Chinese over English, and then the latest issued."""
     return isinstance(notice, ResolvedChineseNotice), notice.announced or date.min
 
 
 def _differences(product: Symbol, chosen: Notice, other: Notice) -> Iterator[Message]:
+    """Yield a message for each way in which another notice contradicts the chosen notice about a product.
+
+    A notice that a later one in the same language amends is no contradiction.
+    """
     if isinstance(chosen, ResolvedChineseNotice) and not isinstance(other, ResolvedChineseNotice):
-        chinese, english = _by_symbol(product, chosen), _by_symbol(product, other)
+        chinese, english = _terms_by_symbol(product, chosen), _terms_by_symbol(product, other)
         for symbol in sorted(
             chinese.keys() | (english.keys() if not chosen.partial else set()), key=lambda symbol: symbol.rank
         ):
@@ -66,14 +75,17 @@ def _differences(product: Symbol, chosen: Notice, other: Notice) -> Iterator[Mes
                     chinese=ours[term],
                     english=theirs[term],
                 )
-    elif _by_symbol(product, chosen, in_full=True) != _by_symbol(product, other, in_full=True):
-        is_amended = other.announced and _standing(other) < _standing(chosen)
-        yield from [Message("two notices differ on {product}; retract the wrong one", product=product)] * (
-            not is_amended
-        )
+    elif _terms_by_symbol(product, chosen, in_full=True) != _terms_by_symbol(product, other, in_full=True):
+        is_amended = other.announced and _precedence(other) < _precedence(chosen)
+        if not is_amended:
+            yield Message("two notices differ on {product}; retract the wrong one", product=product)
 
 
-def _by_symbol(product: Symbol, notice: Notice, in_full: bool = False) -> dict[Symbol, dict[Message, Figure]]:
+def _terms_by_symbol(product: Symbol, notice: Notice, in_full: bool = False) -> dict[Symbol, dict[Message, Figure]]:
+    """Return the terms that a notice prints for each old symbol of a product, for comparison with another notice.
+
+    The quantities of rights and the equity adjustment are included only if `in_full` is set.
+    """
     found: dict[Symbol, dict[Message, Figure]] = {}
     for rename in (rename for rename in notice.renames if rename.from_symbol.product == product):
         months = sorted(m for r in notice.renames if r.from_symbol == rename.from_symbol for m in r.months)
@@ -93,8 +105,10 @@ def _by_symbol(product: Symbol, notice: Notice, in_full: bool = False) -> dict[S
     return found
 
 
-def _successor(action: Action, into: str | None) -> None:
-    if into == action.into or (into and action.into and PREFIX.fullmatch(into)):  # the merger's row says whose that is
+def _use_successor(action: Action, into: str | None) -> None:
+    """Make the successor that a Chinese notice names the action's successor, and note any disagreement."""
+    # If the notice gives only the successor's prefix, the recorded merger says which company that is.
+    if into == action.into or (into and action.into and PREFIX.fullmatch(into)):
         return
     if action.into is None:
         action.parts.append(Message("{what} into {into}", what=Message("merger"), into=into))
@@ -110,7 +124,11 @@ def _successor(action: Action, into: str | None) -> None:
     action.into = into
 
 
-def _ratio(action: Action, notice: Notice) -> None:
+def _use_implied_ratio(action: Action, notice: Notice) -> None:
+    """Take the action's share ratio from the notice's standard contract, unless another source states it exactly.
+
+    If the notice changes the shares and nothing gives a ratio, the ratio becomes unknown.
+    """
     standard = notice.standard_rename()
     implied = over(standard.shares, standard.shares_before) if standard else None
     if implied and (action.ratio is None or action.is_estimate or (not action.factors and implied != 1)):
@@ -120,8 +138,12 @@ def _ratio(action: Action, notice: Notice) -> None:
         action.factors, action.ratio = [None], None
 
 
-def _cash(action: Action, notice: Notice) -> None:
-    """What a standard contract was paid, to the dollar, is exact for another of its size and for a mini."""
+def _use_implied_cash(action: Action, notice: Notice) -> None:
+    """Work out an action's missing cash per share from what a Chinese notice pays on a standard contract.
+
+    That payment is rounded to the dollar, but still gives the exact amount for another contract of the same size, and
+    for a mini.
+    """
     if "cash" not in notice.pending or action.cash:
         return
     action.cash = None
@@ -135,7 +157,11 @@ def _cash(action: Action, notice: Notice) -> None:
 
 
 def states_an_issue(notice: Notice) -> bool:
-    """An adjusted contract's rights may be from an earlier one."""
+    """Return whether the notice shows a new rights issue.
+
+    The standard contract decides where the notice has one, because an adjusted contract's rights may come from an
+    earlier issue.
+    """
     if standard := notice.standard_rename():
         return standard.has_rights
     return any(

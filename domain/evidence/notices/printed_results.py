@@ -1,10 +1,13 @@
-"""A notice prints the result of an adjustment, and that beats what the rules derive."""
+"""Applies the results that a notice prints for an adjustment, which beat the results that the rules derive.
+
+A partial notice is one that may not have been read to its end, so it speaks only for the symbols that it names.
+"""
 
 from collections.abc import Iterator
 
 from contract_lifecycle.domain.evidence.notices import successor_symbols
 from contract_lifecycle.domain.evidence.notices.chinese import ResolvedChineseNotice
-from contract_lifecycle.domain.evidence.precedence import compared
+from contract_lifecycle.domain.evidence.precedence import differing_terms
 from contract_lifecycle.domain.facts.notices import Notice, NoticeRename
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms, HeldRights
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
@@ -16,22 +19,27 @@ from contract_lifecycle.language.messages import Figure, Message
 
 
 def adjust(state: EngineState, action: Action, product: Product, notice: Notice, cause: Cause) -> None:
-    """In a merger, what the notice does not move is left for the rules to move."""
+    """Adjust a product's series as the notice prints them, and report where the rules would give another result.
+
+    In a merger, any series that the notice does not move to the successor is left for the rules to move.
+    """
     renames = [rename for rename in notice.renames if rename.from_symbol.product == product.symbol]
     renames = [rename for rename in renames if not action.into or rename.to_symbol.product != product.symbol]
-    renames = successor_symbols.settled(state, action, notice, renames)
-    unnamed = _end_the_rest(state, action, product, notice)
-    targets = {r.to_symbol: _target(state, action, product, r) for r in renames}
+    renames = successor_symbols.resolve_conditional_symbols(state, action, notice, renames)
+    unnamed = _end_omitted_months(state, action, product, notice)
+    targets = {r.to_symbol: _target_product(state, action, product, r) for r in renames}
     printed = {(rename.from_symbol, month): rename for rename in renames for month in rename.months}
     moves: list[tuple[Series, TermsChange]] = []
     differences: list[Message] = []
     for series in adjustments.series_to_adjust(state, product):
         if rename := printed.get((series.current.symbol, series.month)):
             derived = adjustments.derive(series, action, targets[rename.to_symbol], rename.to_symbol, cause)
-            moves.append((series, step := _as_printed(series, action, rename, derived)))
-            differences += _differences(action, derived, step)
+            moves.append((series, change := _as_printed(series, action, rename, derived)))
+            differences += _differences(action, derived, change)
             series.surely_live_until = state.day
-            if (code := step.product.underlying) != product.underlying:  # printed, so it rests on no earlier day
+            # The notice prints the merged contract's symbol, so that symbol does not depend on the successor's earlier
+            # actions.
+            if (code := change.product.underlying) != product.underlying:
                 series.merger_arrivals += ((state.day, UnderlyingDays(code, state.day, state.day)),)
             if product.kind == "option":
                 series.size = rename.multiplier or series.size
@@ -39,7 +47,7 @@ def adjust(state: EngineState, action: Action, product: Product, notice: Notice,
         state.report("disagreement", action.underlying, difference, action.records)
     is_renamed = any(rename.from_symbol != rename.to_symbol for rename in renames)
     if not action.into:
-        moves += _by_the_rules(state, action, unnamed, is_renamed, set(targets), cause)
+        moves += _moves_by_the_rules(state, action, unnamed, is_renamed, set(targets), cause)
     move(moves)
     product.unknown_because, product.last_seen = None, state.day
     if is_renamed:
@@ -49,50 +57,64 @@ def adjust(state: EngineState, action: Action, product: Product, notice: Notice,
         _relist(state, action, listed, notice, is_own=listed is product)
 
 
-def _end_the_rest(state: EngineState, action: Action, product: Product, notice: Notice) -> list[Series]:
-    """Returns the series of the symbols that a partial notice does not speak for."""
+def _end_omitted_months(state: EngineState, action: Action, product: Product, notice: Notice) -> list[Series]:
+    """End the product's months that the notice omits, and return the series whose symbols a partial notice never names.
+
+    The returned series stay live, since the notice may have been cut short before it reached them.
+    """
     printed = {(rename.from_symbol, month) for rename in notice.renames for month in rename.months}
-    unlisted = [s for s in adjustments.series_to_adjust(state, product) if (s.current.symbol, s.month) not in printed]
+    omitted = [s for s in adjustments.series_to_adjust(state, product) if (s.current.symbol, s.month) not in printed]
     unnamed = []
     if isinstance(notice, ResolvedChineseNotice) and notice.partial:
-        unnamed = [series for series in unlisted if all(symbol != series.current.symbol for symbol, _ in printed)]
+        unnamed = [series for series in omitted if all(symbol != series.current.symbol for symbol, _ in printed)]
     else:
         adjusted_contracts.note_every_adjusted_month(product, state.day)
     adjusted_contracts.leave_out(
-        state, [series for series in unlisted if series not in unnamed], action.records_named("notice")
+        state, [series for series in omitted if series not in unnamed], action.records_named("notice")
     )
     return unnamed
 
 
-def _by_the_rules(
+def _moves_by_the_rules(
     state: EngineState, action: Action, unnamed: list[Series], is_renamed: bool, taken: set[str], cause: Cause
 ) -> Iterator[tuple[Series, TermsChange]]:
+    """Yield the change that the rules give each series that a partial notice does not name.
+
+    A series is ended instead if the notice gives its new symbol to another contract, or if no symbol is left.
+    """
     for series in unnamed:
         product = series.current.product
-        symbol = product.symbol.at_rank(series.current.symbol.rank + is_renamed)
+        symbol = product.symbol.at_rank(series.current.symbol.rank + (1 if is_renamed else 0))
         if symbol and symbol not in taken:
             yield series, adjustments.derive(series, action, product, symbol, cause)
         else:
             adjusted_contracts.leave_out(state, [series], action.records_named("notice"))
 
 
-def _target(state: EngineState, action: Action, product: Product, rename: NoticeRename) -> Product:
+def _target_product(state: EngineState, action: Action, product: Product, rename: NoticeRename) -> Product:
+    """Return the product that a rename moves a contract to. In a merger, first free the new symbol at the successor."""
     if rename.to_symbol.product == product.symbol:
         return product
-    return successor_symbols.vacated(state, action, rename.to_symbol)
+    return successor_symbols.vacate_symbol(state, action, rename.to_symbol)
 
 
 def _as_printed(series: Series, action: Action, rename: NoticeRename, derived: TermsChange) -> TermsChange:
-    held = DeliverableTerms(rename.shares, rename.cash, _rights(series, action, rename), also=derived.deliverable.also)
-    paid = derived.equity_adjustment if rename.equity_adjustment is None else rename.equity_adjustment
-    return derived._replace(deliverable=held, published=True, equity_adjustment=paid)
+    """Return the change that the rules derived, but with the notice's deliverable and equity adjustment."""
+    deliverable = DeliverableTerms(
+        rename.shares, rename.cash, _rights_after(series, action, rename), also=derived.deliverable.also
+    )
+    equity_adjustment = derived.equity_adjustment if rename.equity_adjustment is None else rename.equity_adjustment
+    return derived._replace(deliverable=deliverable, published=True, equity_adjustment=equity_adjustment)
 
 
-def _rights(series: Series, action: Action, rename: NoticeRename) -> tuple[HeldRights, ...]:
+def _rights_after(series: Series, action: Action, rename: NoticeRename) -> tuple[HeldRights, ...]:
+    """Return the rights in a series' deliverable after the action, using any quantity that a notice prints."""
     old = series.current.deliverable
     earlier, old_shares = old.rights or (), rename.shares_before or old.shares
     if not (action.issue and rename.has_rights):
-        return earlier or (HeldRights(action.underlying),) * rename.has_rights
+        if rename.has_rights and not earlier:
+            return (HeldRights(action.underlying),)
+        return earlier
     english = (r for record in action.records_named("notice") for r in getattr(record.fact, "renames", ()))
     parts = (part for r in (rename, *english) if r.from_symbol == rename.from_symbol for part in r.rights)
     if part := next((part for part in parts if series.month in part.months), None):
@@ -101,11 +123,14 @@ def _rights(series: Series, action: Action, rename: NoticeRename) -> tuple[HeldR
 
 
 def _differences(action: Action, derived: TermsChange, printed: TermsChange) -> Iterator[Message]:
+    """Yield a message for each term on which the notice and the rules disagree."""
     ours, theirs = derived.deliverable, printed.deliverable
-    found: list[tuple[Message, Figure, Figure]] = [*compared(ours, theirs)]
+    found: list[tuple[Message, Figure, Figure]] = [*differing_terms(ours, theirs)]
     if len(ours.rights or ()) > len(theirs.rights or ()):
         found.append((TERM_NAMES["rights"], Message("some"), Message("none")))
-    if action.is_cash_implied:  # from a figure that was rounded down, so it is no second source
+    # The cash per share was worked out from the notice's own rounded-down amount, so comparing the two would prove
+    # nothing.
+    if action.is_cash_implied:
         found = [difference for difference in found if difference[0] != TERM_NAMES["cash"]]
     elif derived.equity_adjustment not in (None, printed.equity_adjustment):
         found.append((Message("equity adjustment"), derived.equity_adjustment, printed.equity_adjustment))
@@ -123,7 +148,11 @@ def _differences(action: Action, derived: TermsChange, printed: TermsChange) -> 
 
 
 def _relist(state: EngineState, action: Action, product: Product, notice: Notice, is_own: bool) -> None:
-    """An English notice always says if anything is listed again. Where a Chinese one is silent, rule 11 holds."""
+    """List the product's standard months again after a rename, as the notice says.
+
+    An English notice always says if anything is listed again. Where a Chinese notice is silent, a full set of months is
+    listed (rule 11), but only if `is_own` says that this is the adjusted product and not a successor's.
+    """
     records = action.records_named("notice")
     relistings = [relisting for relisting in notice.relisted if relisting.symbol == product.symbol]
     if not relistings and is_own and isinstance(notice, ResolvedChineseNotice):

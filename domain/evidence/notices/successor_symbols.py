@@ -1,10 +1,14 @@
-"""The symbol that a notice gives a merged contract, which a footnote may make conditional on another being gone."""
+"""Decides which symbol a merged contract took, where a footnote in the notice makes the symbol conditional.
+
+Such a notice prints one symbol, and names an alternative that is used instead if the successor's own contract under it
+has gone by then. The holders are the successor's series that have the alternative symbol.
+"""
 
 from datetime import date, timedelta
 from typing import Literal
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
-from contract_lifecycle.domain.evidence.products import claim
+from contract_lifecycle.domain.evidence.products import find_or_add_product
 from contract_lifecycle.domain.facts.notices import Notice, NoticeRename
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.contract_months import ContractMonth
@@ -25,30 +29,40 @@ CONDITIONAL = assumed(
         "Until then the printed symbol stands, unless the other is known to have been free."
     ),
 )
-_WARNING = timedelta(days=31)  # that a notice with no date of issue is taken to have given
-Verdict = Literal["as_printed", "the_other", "either"]
+# A notice with no date of issue is taken to have been issued this long before its effective date.
+_ASSUMED_NOTICE_PERIOD = timedelta(days=31)
+# Which symbol a merged contract took. "either" means that a whole report fits both.
+Verdict = Literal["as_printed", "alternative", "either"]
 
 
-def settled(state: EngineState, action: Action, notice: Notice, renames: list[NoticeRename]) -> list[NoticeRename]:
-    """The lowest first, since one that moves down may free a symbol for the next."""
+def resolve_conditional_symbols(
+    state: EngineState, action: Action, notice: Notice, renames: list[NoticeRename]
+) -> list[NoticeRename]:
+    """Return the renames, each with the symbol that its contract really took as far as the sources show.
+
+    The lowest new symbol is resolved first, since a contract that moves down may free a symbol for the next.
+    """
     found: list[NoticeRename] = []
     for rename in sorted(renames, key=lambda rename: rename.to_symbol.rank):
         is_taken = any(earlier.to_symbol == rename.or_symbol for earlier in found)
-        found.append(rename if is_taken else _settled(state, action, notice, rename))
+        found.append(rename if is_taken else _resolve_symbol(state, action, notice, rename))
     return found
 
 
-def _settled(state: EngineState, action: Action, notice: Notice, rename: NoticeRename) -> NoticeRename:
-    other = rename.or_symbol
-    if other is None:
+def _resolve_symbol(state: EngineState, action: Action, notice: Notice, rename: NoticeRename) -> NoticeRename:
+    """Return the rename with its printed symbol or its alternative, and report a problem if no source decides which."""
+    alternative = rename.or_symbol
+    if alternative is None:
         return rename
-    product = state.contracts.products.get(other.product)
-    holders = [s for s in adjustments.series_to_adjust(state, product) if s.current.symbol == other] if product else []
-    conditional = [r for r in notice.renames if r.or_symbol and r.to_symbol.product == other.product]
+    product = state.contracts.products.get(alternative.product)
+    holders = (
+        [s for s in adjustments.series_to_adjust(state, product) if s.current.symbol == alternative] if product else []
+    )
+    conditional = [r for r in notice.renames if r.or_symbol and r.to_symbol.product == alternative.product]
     only_as_printed = {r.to_symbol for r in conditional} - {r.or_symbol for r in conditional}
-    day, verdict = _by_later_sources(state, rename, other, holders, only_as_printed)
-    if verdict in (None, "either") and product and not holders and _has_gone(state, product, other, notice):
-        verdict = "the_other"
+    day, verdict = _verdict_of_later_sources(state, rename, alternative, holders, only_as_printed)
+    if verdict in (None, "either") and product and not holders and _is_known_free(state, product, alternative, notice):
+        verdict = "alternative"
     old, printed = rename.from_symbol, rename.to_symbol
     if verdict is None:
         message = Message.of_kind(
@@ -57,7 +71,7 @@ def _settled(state: EngineState, action: Action, notice: Notice, rename: NoticeR
             "later daily report settles it",
             old=old,
             printed=printed,
-            other=other,
+            other=alternative,
         )
         state.report("unknown", action.underlying, message, action.records_named("notice"))
     elif verdict == "either":
@@ -68,58 +82,71 @@ def _settled(state: EngineState, action: Action, notice: Notice, rename: NoticeR
             day=day,
             old=old,
             printed=printed,
-            other=other,
+            other=alternative,
         )
-        _doubt(state, action, holders, day, message)
-    return rename.model_copy(update={"to_symbol": other}) if verdict == "the_other" else rename
+        _mark_unresolved(state, action, holders, day, message)
+    return rename.model_copy(update={"to_symbol": alternative}) if verdict == "alternative" else rename
 
 
-def _by_later_sources(
-    state: EngineState, rename: NoticeRename, other: Symbol, holders: list[Series], only_as_printed: set[Symbol]
+def _verdict_of_later_sources(
+    state: EngineState, rename: NoticeRename, alternative: Symbol, holders: list[Series], only_as_printed: set[Symbol]
 ) -> tuple[date, Verdict | None]:
-    """Up to the successor's next action, which may rename them both."""
+    """Return the first day on which a later source bears on which symbol a merged contract took, and its verdict.
+
+    The search ends before the successor's next action, which may rename both symbols. The verdict is None if no source
+    bears on it.
+    """
     last = max(months.last_trading_day(state.calendar, month) for month in rename.months)
-    held = {series.month: series for series in holders}
-    renamed_on = state.lookahead.next_rename_of(other, state.day)
-    for day, shown in state.lookahead.sightings(other.product, state.day, min(last, renamed_on - DAY)):
-        ours = {month for month in rename.months if months.last_trading_day(state.calendar, month) >= day}
+    holder_of_month = {series.month: series for series in holders}
+    renamed_on = state.lookahead.next_rename_of(alternative, state.day)
+    for day, shown in state.lookahead.sightings(alternative.product, state.day, min(last, renamed_on - DAY)):
+        merged_months = {month for month in rename.months if months.last_trading_day(state.calendar, month) >= day}
         if any(seen.symbol in only_as_printed for seen in shown):
             return day, "as_printed"
-        if verdict := _verdict(rename, [s for s in shown if s.symbol == other], shown, ours, held):
+        if verdict := _verdict_of_one_day(
+            rename, [s for s in shown if s.symbol == alternative], shown, merged_months, holder_of_month
+        ):
             return day, verdict
     return date.max, None
 
 
-def _verdict(
+def _verdict_of_one_day(
     rename: NoticeRename,
-    of_other: list[LaterSighting],
+    of_alternative: list[LaterSighting],
     shown: list[LaterSighting],
-    ours: set[ContractMonth],
-    held: dict[ContractMonth, Series],
+    merged_months: set[ContractMonth],
+    holder_of_month: dict[ContractMonth, Series],
 ) -> Verdict | None:
-    seen, stated = {month for s in of_other for month in s.months}, {s.shares for s in of_other if s.shares}
-    if seen - ours or stated - {rename.shares}:
+    """Return which symbol one day's sightings show the merged contract to have, or None if they do not tell."""
+    seen, stated = {month for s in of_alternative for month in s.months}, {s.shares for s in of_alternative if s.shares}
+    if seen - merged_months or stated - {rename.shares}:
         return "as_printed"
-    if stated or (held and seen - held.keys()):
-        return "the_other"
+    if stated or (holder_of_month and seen - holder_of_month.keys()):
+        return "alternative"
     if not any(s.has_every_adjusted_month for s in shown):
         return None
     if not seen:
-        return "as_printed"  # whichever it was, it has gone
-    # The old holder could be showing these months, if the merged contract had no open interest in any.
-    return "the_other" if seen == ours and len(ours) > 1 else "either"
+        # No contract has the alternative symbol, so the merged contract either took the printed symbol or has gone.
+        return "as_printed"
+    # The successor's own contract could be the one that shows these months, if the merged contract had no open interest
+    # in any of them.
+    return "alternative" if seen == merged_months and len(merged_months) > 1 else "either"
 
 
-def _has_gone(state: EngineState, product: Product, symbol: Symbol, notice: Notice) -> bool:
-    """It was live when the notice was issued, or there would be no footnote."""
-    since = min(notice.announced or notice.date - _WARNING, state.day)
+def _is_known_free(state: EngineState, product: Product, symbol: Symbol, notice: Notice) -> bool:
+    """Return whether the successor's contract under the symbol is known to have ended since the notice was issued.
+
+    That contract was live when the notice was issued, or the notice would have no footnote about it.
+    """
+    since = min(notice.announced or notice.date - _ASSUMED_NOTICE_PERIOD, state.day)
     ended = (s for s in state.contracts.series if s.current.product is product and s.current.symbol == symbol)
     return (product.adjusted_months_known_on or date.min) >= since or any(
         series.last_live_day >= since for series in ended
     )
 
 
-def _doubt(state: EngineState, action: Action, holders: list[Series], until: date, message: Message) -> None:
+def _mark_unresolved(state: EngineState, action: Action, holders: list[Series], until: date, message: Message) -> None:
+    """Report that a merged contract's symbol is undecided, and make the series under its alternative unknown."""
     records = action.records_named("notice")
     state.report("unknown", action.underlying, message, records)
     for code in (action.underlying, action.into or action.underlying):
@@ -130,15 +157,19 @@ def _doubt(state: EngineState, action: Action, holders: list[Series], until: dat
         unrecorded_actions.make_unknown(series, state.day, Cause(message, records))
 
 
-def vacated(state: EngineState, action: Action, symbol: Symbol) -> Product:
-    """The successor's product. TAIFEX gives only a free symbol, so whatever we had under it has gone (rule 14)."""
+def vacate_symbol(state: EngineState, action: Action, symbol: Symbol) -> Product:
+    """End any series that has the symbol which a notice gives a merged contract, and return the successor's product.
+
+    TAIFEX assigns only a free symbol, so whatever the engine had under it must have gone (rule 14).
+    """
     records = action.records_named("notice")
     owner = state.registry.owner(symbol, state.day) or action.into or action.underlying
-    product = claim(state, symbol, owner, records[0])
-    assert product  # since TAIFEX says so
+    product = find_or_add_product(state, symbol, owner, records[0])
+    assert product  # A notice comes from TAIFEX, which can always reassign a prefix, so a product is always found.
     adjusted_contracts.leave_out(state, [s for s in product.live.values() if s.current.symbol == symbol], records)
     product.left_out = {slot: series for slot, series in product.left_out.items() if slot[0] != symbol}
-    if not product.opened_by:  # its own adjusted contracts are not known, and the lower symbols are taken
+    # The successor's own adjusted contracts are not known, but the notice implies that every lower symbol is taken.
+    if not product.opened_by:
         listed = months.regular_months(state.calendar, product.kind, state.day)
         product.possibly_live |= {(rank, month) for rank in range(1, symbol.rank) for month in listed}
     return product
