@@ -1,4 +1,4 @@
-"""A value as people read it, in their language."""
+"""The text of a table's cell: one value of an answer, worded for people in the reader's language."""
 
 import re
 from collections.abc import Mapping
@@ -17,14 +17,15 @@ from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
 from contract_lifecycle.projections.answers.contracts import Certainty
 
-# Columns that are empty when there is nothing to say. In any other, None means unknown.
-_OPTIONAL = {
+# In these columns None means "does not apply", and the cell is blank. In any other column, None means unknown.
+_OPTIONAL_COLUMNS = {
     *("reason", "gap", "supersedes", "symbol", "underlying", "source", "ended", "ended_on", "strike", "right"),
     *("payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule", "error", "evidence"),
     "or_symbol",
-    "also",  # it is unknown only where the shares are, and they say so
+    "also",  # A second security is unknown only if the shares are too, and their cell already says so.
 }
-_OF_TERMS = {
+# These columns hold fixed words, such as "halted", which are translated. Other text is shown as it is.
+_TRANSLATED_COLUMNS = {
     "status",
     "basis",
     "kind",
@@ -38,25 +39,30 @@ _OF_TERMS = {
     "unmatched",
     "priced_on",
 }
-_SOURCES_SHOWN = 6  # years of daily files are thousands
+_SOURCES_SHOWN = 6  # A cell names only this many sources, since years of daily files make thousands.
 _BEFORE_A_RULE = re.compile(r" (?=(?:Rule|規則) \d)")
 YES, NO = Message("yes"), Message("no")
 
 
 def is_optional(row: Any, column: str) -> bool:
-    """A position's symbol and underlying are never optional, and nothing is unknown of another product."""
+    """Return whether None in this column of the row means "does not apply", and so is shown blank, not as unknown.
+
+    In a row that says whether it is complete, such as a book's position, a missing symbol or underlying is unknown. A
+    position in a product that we do not cover (status `other_product`) has no unknown cells.
+    """
     if getattr(row, "status", None) == "other_product" or (
         isinstance(row, NoticeLine) and column == "equity_adjustment"
     ):
         return True
     if isinstance(row, StreamRow | StreamLine) and column in ("from_symbol", "equity_adjustment"):
         return row.type != "adjusted"
-    return column in _OPTIONAL and not (column in ("symbol", "underlying") and isinstance(row, Certainty))
+    return column in _OPTIONAL_COLUMNS and not (column in ("symbol", "underlying") and isinstance(row, Certainty))
 
 
 def cell(value: Any, column: str = "") -> str:
+    """Return the value as text in the reader's language. The column's name decides how words and lists are written."""
     if isinstance(value, str):
-        return translated(term(value)) if column in _OF_TERMS else value
+        return translated(term(value)) if column in _TRANSLATED_COLUMNS else value
     if isinstance(value, Message):
         return translated(value)
     if value is None or isinstance(value, bool):
@@ -92,12 +98,14 @@ class Holding(Protocol):
     def also(self) -> Also: ...
 
 
-def holding(of: Holding) -> Message:
-    held = Message("{shares} shares", shares=of.shares)
-    if of.also:
-        held = Message("{held} + {also}", held=held, also=also_message(of.also))
-    return held if of.cash == 0 else Message("{held} + {cash} cash", held=held, cash=of.cash)
+def holding(answer: Holding) -> Message:
+    """Return a contract's deliverable in words: its shares, then any second security and any cash."""
+    held = Message("{shares} shares", shares=answer.shares)
+    if answer.also:
+        held = Message("{held} + {also}", held=held, also=also_message(answer.also))
+    return held if answer.cash == 0 else Message("{held} + {cash} cash", held=held, cash=answer.cash)
 
 
 def each_rule(rules: Message | None) -> list[str]:
+    """Translate a message that quotes several of the exchange's rules, and split it into one text for each rule."""
     return [rule for rule in _BEFORE_A_RULE.split(translated(rules or "")) if rule]

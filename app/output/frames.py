@@ -1,4 +1,4 @@
-"""Answers as a polars or pandas frame."""
+"""Conversion of a query's answers to a polars or pandas data frame."""
 
 from collections.abc import Iterable
 from importlib.util import find_spec
@@ -16,35 +16,40 @@ Backend = Literal["polars", "pandas"]
 
 
 def to_frame(answers: object, backend: Backend = "polars") -> Any:
-    """A row for each answer and a column for each field: dates, exact decimals, and null for what is unknown.
+    """Return a frame with a row for each answer and a column for each field.
 
-    None, as `find` may give, is a row of nulls. The columns of a pandas frame have Arrow's types.
+    Columns hold dates, exact decimals, and null for what is unknown. An answer of None, which `find` may give, becomes
+    a row of nulls. The columns of a pandas frame have Arrow's types.
     """
     arguments.among([backend], ("polars", "pandas"), Message("backend"))
     require("frames", Message("A frame"))
     if not find_spec(backend):
         raise LifecycleError(Message("pandas is not installed: pip install pandas"))
+    # Imported here because they need the `frames` extra.
     import pyarrow as pa
 
     from contract_lifecycle.output.files.arrow import typed_table
 
     rows = list(answers) if isinstance(answers, Iterable) else [answers]
-    kind = _kind(rows) or (answers.kind if isinstance(answers, AnswerList) else None)
-    table = typed_table(rows, kind) if kind else pa.table({})
+    row_class = _shared_class(rows) or (answers.kind if isinstance(answers, AnswerList) else None)
+    table = typed_table(rows, row_class) if row_class else pa.table({})
     if backend == "pandas":
-        import pandas as pd
+        import pandas as pd  # Imported here because pandas is optional.
 
         return table.to_pandas(types_mapper=pd.ArrowDtype)
-    import polars as pl
+    import polars as pl  # Imported here because it needs the `frames` extra.
 
     return pl.DataFrame(table)
 
 
-def _kind(rows: list[Any]) -> type | None:
-    """Of a Contract beside a Followed, the one whose fields both have."""
-    kinds = {LifecycleEvent if isinstance(row, LifecycleEvent) else type(row) for row in rows if row is not None}
-    shared = next((kind for kind in kinds if all(issubclass(other, kind) for other in kinds)), None)
-    if kinds and not (shared and is_answer_class(shared)):
-        named = ", ".join(sorted(kind.__name__ for kind in kinds))
+def _shared_class(rows: list[Any]) -> type | None:
+    """Return the class whose fields all the rows have, such as Contract for a mix of Contract and Followed rows.
+
+    Return None if there are no rows but None. Raise InputError if the rows are not answers of one class.
+    """
+    classes = {LifecycleEvent if isinstance(row, LifecycleEvent) else type(row) for row in rows if row is not None}
+    shared = next((candidate for candidate in classes if all(issubclass(other, candidate) for other in classes)), None)
+    if classes and not (shared and is_answer_class(shared)):
+        named = ", ".join(sorted(candidate.__name__ for candidate in classes))
         raise InputError(Message("to_frame takes a list of answers of one kind, not of {kinds}", kinds=named))
     return shared

@@ -1,4 +1,4 @@
-"""The succession graph as DOT and Mermaid text."""
+"""The succession graph (which symbol became which) as text for Graphviz's DOT and for Mermaid."""
 
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message

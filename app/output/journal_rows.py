@@ -1,4 +1,7 @@
-"""What an event holds that reads better as a table: a notice's contracts, and what a correction changed."""
+"""Rows for the details of a recorded fact that read best as tables: a notice's contracts, a correction's changes.
+
+A fact's terms are the fields particular to its type, such as a dividend's amount.
+"""
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
@@ -14,11 +17,14 @@ from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.projections.answers.changes import ChangeKind
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 
+# The fields of a notice that list contracts. They get a table of their own, apart from the fact's other terms.
 NOTICE_TERMS = ("renames", "relisted")
 
 
 @dataclass(frozen=True, slots=True)
 class NoticeLine:
+    """One row of a notice's table: what the notice does to some months of one symbol."""
+
     id: str
     change: Literal["renamed", "equity_adjustment", "relisted"]
     symbol: str
@@ -29,20 +35,24 @@ class NoticeLine:
     multiplier: Decimal | None
     rights: Decimal | None
     priced_on: Literal["settlement", "payment", ""]
-    equity_adjustment: Decimal | None = None  # where one is printed
+    equity_adjustment: Decimal | None = None  # The equity adjustment, if the notice prints one.
     or_symbol: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class ChangedTerm:
+    """One field of a fact, with its value before and after a correction or a retraction."""
+
     id: str
-    term: str  # as `correct` takes it
+    term: str  # The name of the changed field, spelt as the `correct` command takes it.
     before: str
     after: str
 
 
 @dataclass(frozen=True, slots=True)
 class ChangedContract:
+    """One change that a correction or a retraction made to a series."""
+
     id: str
     date: dt.date
     underlying: str
@@ -60,36 +70,48 @@ CHANGED_TERM_COLUMNS = Columns(ChangedTerm, fitted="term before after")
 CHANGED_CONTRACT_COLUMNS = Columns(ChangedContract, fitted="change symbol month detail", heading="date underlying")
 
 
-def of_notice(event: LoggedEvent) -> list[NoticeLine]:
-    """A line for the months of a symbol that have the same rights. Any other event has none."""
+def of_notice(logged: LoggedEvent) -> list[NoticeLine]:
+    """Return a notice's rows: one for each group of a symbol's months that have the same subscription rights.
+
+    A fact that is not a notice has no rows.
+    """
 
     def lines() -> Iterator[tuple[Any, ...]]:
-        for rename in event.terms.get("renames", ()):
+        for rename in logged.terms.get("renames", ()):
             old, new = rename["from_symbol"], rename["to_symbol"]
             move, rights = ("equity_adjustment" if old == new else "renamed", old, new), rename.get("rights", ())
-            held = rename["shares"], rename["cash"], rename.get("multiplier")
-            if others := tuple(m for m in rename["months"] if not any(m in right["months"] for right in rights)):
+            terms = rename["shares"], rename["cash"], rename.get("multiplier")
+            if plain_months := tuple(m for m in rename["months"] if not any(m in right["months"] for right in rights)):
                 unstated = None if rename.get("unstated_rights") else ZERO
-                yield *move, others, *held, unstated, "", rename.get("equity_adjustment"), rename.get("or_symbol")
-            yield from ((*move, right["months"], *held, right["quantity"], right["priced_on"]) for right in rights)
-        for again in event.terms.get("relisted", ()):
-            symbol, size = again["symbol"], again["shares"]
-            yield "relisted", symbol, symbol, again.get("months", ()), size, ZERO, size, ZERO, ""
+                yield (
+                    *move,
+                    plain_months,
+                    *terms,
+                    unstated,
+                    "",
+                    rename.get("equity_adjustment"),
+                    rename.get("or_symbol"),
+                )
+            yield from ((*move, right["months"], *terms, right["quantity"], right["priced_on"]) for right in rights)
+        for relisting in logged.terms.get("relisted", ()):
+            symbol, size = relisting["symbol"], relisting["shares"]
+            yield "relisted", symbol, symbol, relisting.get("months", ()), size, ZERO, size, ZERO, ""
 
-    return [NoticeLine(event.id, *line) for line in lines()]
+    return [NoticeLine(logged.id, *line) for line in lines()]
 
 
 def changed_terms(correction: Correction[Message]) -> list[ChangedTerm]:
-    """All the terms, where the event was withdrawn or brought back."""
-    was, now = _terms(correction.before), _terms(correction.after)
-    differing = (name for name in was | now if was.get(name) != now.get(name))
-    return [ChangedTerm(correction.id, name, was.get(name, ""), now.get(name, "")) for name in differing]
+    """Return the fields of a fact that a correction changed. If the fact was withdrawn or restored, return them all."""
+    before, after = _terms(correction.before), _terms(correction.after)
+    differing = (name for name in before | after if before.get(name) != after.get(name))
+    return [ChangedTerm(correction.id, name, before.get(name, ""), after.get(name, "")) for name in differing]
 
 
-def _terms(event: LoggedEvent | None) -> dict[str, str]:
-    if event is None:
+def _terms(logged: LoggedEvent | None) -> dict[str, str]:
+    """Return a fact's fields as text by name, without the empty ones and without a notice's lists of contracts."""
+    if logged is None:
         return {}
-    terms = {"event": event.event, "date": event.date, "underlying": event.underlying, **event.terms}
+    terms = {"event": logged.event, "date": logged.date, "underlying": logged.underlying, **logged.terms}
     kept = {name: value for name, value in terms.items() if value is not None and name not in NOTICE_TERMS}
     return {name: spell_term(value) for name, value in jsonable(kept).items()}
 
@@ -104,7 +126,10 @@ def changed_contracts(correction: Correction[Message]) -> list[ChangedContract]:
 def tables(
     rows: Sequence[LoggedEvent], corrections: Sequence[Correction[Message]]
 ) -> list[tuple[Message, Columns, list[Any]]]:
-    """A workbook's further sheets, each with its title and its kind of row."""
+    """Return the extra worksheets for a workbook of recorded facts, each as its title, columns and rows.
+
+    They list the notices' contracts and what the corrections changed. A worksheet with no rows is left out.
+    """
     found: list[tuple[Message, Columns, list[Any]]] = [
         (Message("Notices"), NOTICE_COLUMNS, [line for row in rows for line in of_notice(row)]),
         (Message("Changed terms"), CHANGED_TERM_COLUMNS, [line for row in corrections for line in changed_terms(row)]),

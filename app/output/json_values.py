@@ -17,7 +17,7 @@ from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 
 def json_text(answer: Any) -> str:
-    """An array has a line for each row."""
+    """Return the answer as JSON text. A list is written with one row on each line, and a single answer is indented."""
     if not isinstance(answer, Sequence):
         return in_json(json.dumps(jsonable(answer), ensure_ascii=False, indent=2))
     lines = ",\n".join(json.dumps(jsonable(row), ensure_ascii=False) for row in answer)
@@ -25,6 +25,7 @@ def json_text(answer: Any) -> str:
 
 
 def jsonable(value: Any) -> Any:
+    """Return the value as the plain types that `json` can write, with its messages in English."""
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Message):
@@ -37,7 +38,8 @@ def jsonable(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, Mapping):
         return {key: jsonable(item) for key, item in value.items()}
-    if is_dataclass(value):  # a deliverable's terms stand beside the other fields, as do a recorded event's
+    # The fields of a deliverable, and the terms of a recorded fact, are flattened into the object that holds them.
+    if is_dataclass(value):
         row: dict[str, Any] = {}
         for field in fields_in_order(value):
             item = getattr(value, field.name)

@@ -1,4 +1,4 @@
-"""What a workbook says of itself."""
+"""The contents of a workbook's About sheet: what was asked, when, at which log position, and with what caveats."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -11,11 +11,12 @@ from contract_lifecycle.language.messages import Message
 class About(NamedTuple):
     question: str
     position: int
-    complete: bool | None  # None for an answer that rests on no days
+    # Whether the sources cover the answer's days. None if the answer does not depend on any days.
+    complete: bool | None
     notes: Sequence[Message] = ()
 
     def lines(self) -> list[tuple[Message, Any]]:
-        from importlib.metadata import version
+        from importlib.metadata import version  # Imported here to keep start-up fast.
 
         return [
             (Message("Question"), self.question),

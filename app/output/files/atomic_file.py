@@ -1,4 +1,4 @@
-"""An output file, written whole or not at all."""
+"""Atomic writing of an output file: the file is written whole or not at all."""
 
 import os
 from collections.abc import Iterator
@@ -15,15 +15,19 @@ from contract_lifecycle.output.control_characters import escaped
 
 @contextmanager
 def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yields a path to write, which takes the target's place if all goes well."""
+    """Yield a temporary path to write to. That file replaces the target if the block ends without an error.
+
+    Raise InputError if the target is a folder or a SQLite database, or cannot be written.
+    """
     path = Path(target)
     try:
         if path.is_dir():
             raise InputError(Message("{path} is a folder; give a file's name", path=path))
-        if path.exists() and not path.is_file():  # a pipe or a terminal cannot be replaced
+        # A pipe or a terminal cannot be replaced, so the finished file is copied to it.
+        if path.exists() and not path.is_file():
             with TemporaryDirectory() as folder, path.open("wb") as stream:
-                yield (whole := Path(folder, "whole"))
-                _send(whole, stream)
+                yield (finished := Path(folder, "whole"))
+                _copy_to_stream(finished, stream)
             return
         if path.exists():
             with path.open("rb") as old:
@@ -47,8 +51,8 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[Path]:
         ) from None
 
 
-def _send(whole: Path, stream: IO[bytes]) -> None:
-    with whole.open("rb") as file:
+def _copy_to_stream(finished: Path, stream: IO[bytes]) -> None:
+    with finished.open("rb") as file:
         if stream.isatty():
             stream.writelines(escaped(line.decode(errors="replace")).encode() for line in file)
         else:

@@ -1,4 +1,4 @@
-"""Answers as CSV that a spreadsheet opens safely."""
+"""Answers as CSV that a spreadsheet can open without running any cell as a formula."""
 
 import csv
 import json
@@ -11,31 +11,33 @@ from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 
-# A cell that starts like a formula and is not a number gets an apostrophe. A lone dash is the exchange's blank.
+# A cell that starts like a formula and is not a number gets a leading apostrophe, so that a spreadsheet reads it as
+# text. A cell of dashes alone is how the exchange writes a blank, so it counts as a number.
 FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"
 NUMBER = r"\s*[-+]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?\s*|\s*-+\s*"
 _FORMULA = re.compile(FORMULA)
 
 
-def csv_text(answers: Sequence[Any], kind: type) -> str:
+def csv_text(answers: Sequence[Any], row_class: type) -> str:
     columns = {
         field.name: _cells(field.name, [getattr(answer, field.name) for answer in answers])
-        for field in fields_in_order(kind)
+        for field in fields_in_order(row_class)
         if field.name != "terms"
     }
-    if issubclass(kind, LoggedEvent):  # its terms stand beside its other fields
-        for name in dict.fromkeys(name for event in answers for name in event.terms):
-            columns[name] = _cells(name, [event.terms.get(name, getattr(event, name, None)) for event in answers])
+    if issubclass(row_class, LoggedEvent):  # Each of a recorded fact's terms gets a column of its own.
+        for name in dict.fromkeys(name for logged in answers for name in logged.terms):
+            columns[name] = _cells(name, [logged.terms.get(name, getattr(logged, name, None)) for logged in answers])
     text = StringIO()
     csv.writer(text, lineterminator="\r\n").writerows([columns, *zip(*columns.values(), strict=True)])
     whole = text.getvalue()
-    return whole if whole.isascii() else f"\ufeff{whole}"  # without it, Excel reads UTF-8 as the local code page
+    # Without a byte order mark, Excel reads UTF-8 as the local code page.
+    return whole if whole.isascii() else f"\ufeff{whole}"
 
 
 def _cells(name: str, values: list[Any]) -> list[str]:
-    """Rows share most of their values, so each is spelt once."""
-    spelt: dict[int, str] = {}
-    return [spelt[at] if (at := id(v)) in spelt else spelt.setdefault(at, _cell(name, jsonable(v))) for v in values]
+    """Return the text of a column's cells. Rows share most of their values, so each value is formatted only once."""
+    texts: dict[int, str] = {}
+    return [texts[key] if (key := id(v)) in texts else texts.setdefault(key, _cell(name, jsonable(v))) for v in values]
 
 
 def _cell(name: str, value: Any) -> str:

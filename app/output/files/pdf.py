@@ -1,4 +1,4 @@
-"""A page of our own as a PDF, printed by a browser that is on the machine."""
+"""Printing of our HTML report to PDF, with a headless browser that is installed on the machine."""
 
 import os
 import shutil
@@ -14,30 +14,33 @@ _BROWSERS = (
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
 )
-# The page loads nothing, and with no name resolving the browser cannot call home either.
+# The report loads nothing from the network. No host name resolves, so the browser cannot contact its maker either.
 _OPTIONS = ("--headless", "--no-pdf-header-footer", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND")
-_PATIENCE = 600  # seconds
-_INSTEAD = Message("write an .html report, and print that to PDF from your browser")
+_TIMEOUT_SECONDS = 600
+_PRINT_IT_YOURSELF = Message("write an .html report, and print that to PDF from your browser")
 
 
 def browser() -> str:
+    """Return the path of the browser that LIFECYCLE_BROWSER names, or else of an installed Chrome, Chromium or Edge."""
     named = os.environ.get("LIFECYCLE_BROWSER")
     found = next(filter(None, map(shutil.which, [named] if named else _BROWSERS)), None)
     if found is None:
         raise InputError(
             Message(
                 "a PDF needs Chrome, Chromium or Edge, and none was found; name it in LIFECYCLE_BROWSER, or {instead}",
-                instead=_INSTEAD,
+                instead=_PRINT_IT_YOURSELF,
             )
         )
     return found
 
 
 def printed(page: str, program: str) -> bytes:
+    """Return the HTML page as a PDF, printed by the browser at `program`. Raise InputError if no whole PDF results."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         source, target = Path(folder, "report.html"), Path(folder, "report.pdf")
         source.write_text(page, encoding="utf-8")
-        as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)  # or Chromium will not start
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        as_root = ["--no-sandbox"] if is_root else []  # Chromium will not start as root with its sandbox on.
         command = [
             program,
             *_OPTIONS,
@@ -47,10 +50,12 @@ def printed(page: str, program: str) -> bytes:
             source.as_uri(),
         ]
         try:
-            subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_PATIENCE, check=True)
+            subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TIMEOUT_SECONDS, check=True)
             content = target.read_bytes()
         except (OSError, subprocess.SubprocessError):
             content = b""
     if not (content.startswith(b"%PDF-") and b"%%EOF" in content[-32:]):
-        raise InputError(Message("{program} did not make a PDF; {instead}", program=program, instead=_INSTEAD))
+        raise InputError(
+            Message("{program} did not make a PDF; {instead}", program=program, instead=_PRINT_IT_YOURSELF)
+        )
     return content

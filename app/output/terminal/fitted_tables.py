@@ -1,4 +1,8 @@
-"""Which columns of each answer a person sees first, and how they are fitted to a terminal."""
+"""Tables that are fitted to the width of a terminal, by dropping, wrapping or moving columns.
+
+A computed column is one that is not a field of the row, such as `move`, which shows the old and new symbols. `room` is
+the width available, in character cells.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -20,12 +24,14 @@ from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 
-Company = Callable[[str | None], str]  # a code with its name
+Company = Callable[[str | None], str]  # A function that turns an underlying's code into the code and company name.
 
 
-_LABELLED = {"also", "rights", "source", "sources", "supersedes"}
-_SUBJECTS = {"date", "account", "underlying", "type"}
-_SHORTEST_WRAPPED = 22  # columns of text, below which it is a code or a term and stays whole
+# In a heading or under a row, these fields are preceded by their name, since the value alone would be unclear.
+_LABELLED_FIELDS = {"also", "rights", "source", "sources", "supersedes"}
+_HEADING_SUBJECTS = {"date", "account", "underlying", "type"}
+# No column is wrapped to less than this width. A narrower column holds codes or single terms, which should stay whole.
+_SHORTEST_WRAPPED = 22
 
 
 def _text(row: Any, name: str) -> str:
@@ -33,23 +39,28 @@ def _text(row: Any, name: str) -> str:
 
 
 def _contract(row: Any) -> str:
-    """A position's contract as its book names it. A coming change to one has `months`, which holds the one month."""
+    """Return a position's contract as its book names it: the symbol, the month, and any strike and right.
+
+    A row about an upcoming change to a position has its single month in `months`, not in `month`.
+    """
     held = (row.symbol, *row.months) if hasattr(row, "months") else (row.from_symbol, row.month)
     return " ".join(filter(None, (*held, _text(row, "strike"), _text(row, "right"))))
 
 
 def _move(row: Adjustment[Message] | Upcoming[Message] | NoticeLine | StreamLine) -> str:
+    """Return the row's symbol, as an arrow from the old symbol to the new if it was renamed."""
     if isinstance(row, StreamLine):
         return symbols.rename_arrow(row.from_symbol or row.symbol, row.symbol)
     old = row.from_symbol if isinstance(row, Adjustment) else row.symbol
     return symbols.rename_arrow(old, row.to_symbol)
 
 
-def recorded(event: LoggedEvent) -> Message:
-    return Message("recorded by {by} at {at}", by=event.recorded_by, at=in_taipei(event.recorded_at))
+def recorded(logged: LoggedEvent) -> Message:
+    return Message("recorded by {by} at {at}", by=logged.recorded_by, at=in_taipei(logged.recorded_at))
 
 
-def _story(row: Any, company: Company) -> str:
+def _position_summary(row: Any, company: Company) -> str:
+    """Return the line under a position: its company, its status unless it is trading, and the steps that changed it."""
     status = "" if row.status == "trading" else _text(row, "status")
     return "  ".join(filter(None, (shown(row, "name", company(row.underlying)), status, _text(row, "steps"))))
 
@@ -59,12 +70,13 @@ _COMPUTED: dict[str, Callable[[Any, Company], str]] = {
     "contract": lambda row, _: _contract(row),
     "move": lambda row, _: _move(row),
     "month_span": lambda row, _: f"{row.months[0]}…{row.months[-1]}" if len(row.months) > 2 else " ".join(row.months),
-    "own": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),  # most often the client's name
-    "story": _story,
+    # The `own` column is the first extra column of the user's book, which is most often the client's name.
+    "own": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),
+    "story": _position_summary,
     "recorded": lambda row, _: shown(row, "recorded", recorded(row)),
 }
 COMPUTED_HEADERS = ("contract",)
-_LABELS = {"move": "symbol", "month_span": "months"}
+_TITLE_FIELDS = {"move": "symbol", "month_span": "months"}
 
 
 @dataclass
@@ -82,9 +94,11 @@ class _Column:
 
 
 def print_fitted(rows: Sequence[Any], wanted: Columns, room: int, company: Company) -> None:
+    """Print the rows as a table that is at most `room` characters wide, with the headings and notes of `wanted`."""
+
     def texts(name: str) -> list[str]:
-        made = _COMPUTED.get(name)
-        return [made(row, company) if made else _text(row, name) for row in rows]
+        compute = _COMPUTED.get(name)
+        return [compute(row, company) if compute else _text(row, name) for row in rows]
 
     def column(spec: str) -> _Column:
         name = spec.removesuffix("?")
@@ -95,37 +109,40 @@ def print_fitted(rows: Sequence[Any], wanted: Columns, room: int, company: Compa
     columns = [found for spec in wanted.fitted.split() if any((found := column(spec)).cells)]
     below = _fit(columns, room - len(margin))
     headings = [(name, texts(name)) for name in wanted.heading.split()]
-    notes = [(name, _labelled(_title(name), texts(name), name in _LABELLED)) for name in wanted.below.split()]
+    notes = [(name, _labelled(_title(name), texts(name), name in _LABELLED_FIELDS)) for name in wanted.below.split()]
     if below:
         moved = zip(*(_labelled(found.title, found.cells, True) for found in below), strict=True)
         notes.insert(0, ("", [translated(SEMICOLON).join(filter(None, cells)) for cells in moved]))
     depth = max(len(found.label) for found in columns)
     header = _lines(columns, [[""] * (depth - len(found.label)) + found.label for found in columns], margin)
-    lines, last = [click.style(line, bold=True) for line in header], None
+    lines, last_heading = [click.style(line, bold=True) for line in header], None
     for index in range(len(rows)):
-        if headings and (heading := [(name, cells[index]) for name, cells in headings]) != last:
-            lines.append(click.style(indented(_heading(last := heading), room, "", "    "), fg="cyan"))
+        if headings and (heading := [(name, cells[index]) for name, cells in headings]) != last_heading:
+            lines.append(click.style(indented(_heading(last_heading := heading), room, "", "    "), fg="cyan"))
         lines += _lines(columns, [wrapped(found.cells[index], found.width) for found in columns], margin)
         lines += (click.style(indented(c[index], room, margin + "  "), dim=True) for _, c in notes if c[index])
     click.echo("\n".join(lines))
 
 
 def _fit(columns: list[_Column], room: int) -> list[_Column]:
-    """Drops what is optional, then wraps long text. What still has no room is taken out, to stand under its row."""
+    """Fit the columns to the width in place: drop optional columns, then narrow the columns of long text.
+
+    If the table is still too wide, remove its last columns and return them, to be shown under each row.
+    """
 
     def excess() -> int:
-        return sum(found.width + 2 for found in columns) - 2 - room
+        return sum(column.width + 2 for column in columns) - 2 - room
 
-    optional = [found for found in columns if found.is_optional]
-    spare = sum(found.width + 2 for found in optional) - excess()
-    for found in optional:
-        if found.width + 2 <= spare:
-            spare -= found.width + 2
+    optional = [column for column in columns if column.is_optional]
+    spare = sum(column.width + 2 for column in optional) - excess()
+    for column in optional:
+        if column.width + 2 <= spare:
+            spare -= column.width + 2
         else:
-            columns.remove(found)
-    for found in sorted(columns, key=lambda found: -found.width):
-        if excess() > 0 and not found.is_figure and found.width > _SHORTEST_WRAPPED:
-            found.width = max(found.width - excess(), _SHORTEST_WRAPPED)
+            columns.remove(column)
+    for column in sorted(columns, key=lambda column: -column.width):
+        if excess() > 0 and not column.is_figure and column.width > _SHORTEST_WRAPPED:
+            column.width = max(column.width - excess(), _SHORTEST_WRAPPED)
     below: list[_Column] = []
     while excess() > 0 and len(columns) > 1:
         below.insert(0, columns.pop())
@@ -133,7 +150,7 @@ def _fit(columns: list[_Column], room: int) -> list[_Column]:
 
 
 def _title(name: str) -> str:
-    return translated(column_name(_LABELS.get(name, name))).replace("_", " ")
+    return translated(column_name(_TITLE_FIELDS.get(name, name))).replace("_", " ")
 
 
 def _labelled(title: str, cells: list[str], is_labelled: bool) -> list[str]:
@@ -141,14 +158,16 @@ def _labelled(title: str, cells: list[str], is_labelled: bool) -> list[str]:
 
 
 def _heading(parts: list[tuple[str, str]]) -> str:
-    subject = "  ".join(text for name, text in parts if name in _SUBJECTS and text)
-    said = (
-        _labelled(_title(name), [text], name in _LABELLED)[0] for name, text in parts if name not in _SUBJECTS and text
+    subject = "  ".join(text for name, text in parts if name in _HEADING_SUBJECTS and text)
+    details = (
+        _labelled(_title(name), [text], name in _LABELLED_FIELDS)[0]
+        for name, text in parts
+        if name not in _HEADING_SUBJECTS and text
     )
-    return f"{subject}  {translated(SEMICOLON).join(said)}".strip()
+    return f"{subject}  {translated(SEMICOLON).join(details)}".strip()
 
 
 def _lines(columns: list[_Column], cells: list[list[str]], margin: str) -> Iterator[str]:
     for line in zip_longest(*cells, fillvalue=""):
-        parts = (padded(text, found.width, found.is_figure) for found, text in zip(columns, line, strict=True))
+        parts = (padded(text, column.width, column.is_figure) for column, text in zip(columns, line, strict=True))
         yield (margin + "  ".join(parts)).rstrip()

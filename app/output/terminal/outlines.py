@@ -1,4 +1,4 @@
-"""Answers that read better as text than as a table: a list of things to do, and a tree."""
+"""Answers that are printed as indented text, not as a table: the to-do list of `check`, and the succession tree."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,12 +20,13 @@ _EXAMPLES = 2
 
 
 def print_line(text: Message | str, first: str = "", rest: str | None = None, **style: Any) -> None:
+    """Print text wrapped to the terminal. `first` is the prefix of its first line, and `rest` that of later lines."""
     line = indented(safe(translated(text)).replace("\n", " "), room(), first, rest)
     click.echo(click.style(line, **style) if style else line)
 
 
 def print_to_do(groups: Sequence[tuple[Message, Sequence[Problem[Message]]]], company: Company) -> None:
-    """Each thing to do, with its count and the first few of its problems."""
+    """Print each task that would mend some problems, with the number of those problems and the first few of them."""
     margin = " " * 7
     for what, problems in groups:
         print_line(what, f"{len(problems):>5,}  ", bold=True)
@@ -37,6 +38,7 @@ def print_to_do(groups: Sequence[tuple[Message, Sequence[Problem[Message]]]], co
 
 
 def print_tree(graph: Succession[Message], company: Company) -> None:
+    """Print the succession graph as trees, each rooted at a symbol that no rename leads to."""
     leaving: dict[str, list[Edge[Message]]] = defaultdict(list)
     for edge in graph.edges:
         leaving[edge.from_node].append(edge)
@@ -51,23 +53,25 @@ def print_tree(graph: Succession[Message], company: Company) -> None:
     reached = {edge.to_node for edge in graph.edges}
     for node in sorted(graph.nodes, key=lambda node: (node.underlying, node.since, node.symbol)):
         if node.id not in reached:
-            whose: dict[str, Figure] = {
+            root_figures: dict[str, Figure] = {
                 "symbol": node.symbol,
                 "underlying": company(node.underlying),
                 "since": node.since,
             }
             print_line(
-                Message("{symbol} on {underlying} from {since}: {held}", **whose, held=holding(node)), "", "    "
+                Message("{symbol} on {underlying} from {since}: {held}", **root_figures, held=holding(node)), "", "    "
             )
             for edge, first, rest in branches(node.id, ""):
-                move: dict[str, Figure] = {
+                edge_figures: dict[str, Figure] = {
                     "symbol": edge.to_symbol,
                     "day": edge.date,
                     "held": holding(edge),
                     "what": edge.what,
                 }
                 print_line(
-                    Message("{symbol} on {day}: {held}; {months} ({what})", **move, months=" ".join(edge.months)),
+                    Message(
+                        "{symbol} on {day}: {held}; {months} ({what})", **edge_figures, months=" ".join(edge.months)
+                    ),
                     first,
                     rest,
                 )

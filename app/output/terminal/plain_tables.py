@@ -1,4 +1,4 @@
-"""Answers as plain tables, a line for each row. Text from a file never drives the terminal."""
+"""Answers as plain text tables, with one line for each row and with control characters escaped."""
 
 import shutil
 import sys
@@ -17,12 +17,15 @@ from contract_lifecycle.output.terminal.text_widths import indented, padded, wid
 
 
 def room(stream: TextIO | None = None) -> int | None:
-    """The terminal's columns. None for a pipe or a file."""
+    """Return the terminal's width in characters, or None if the stream is a pipe or a file."""
     return shutil.get_terminal_size().columns if (stream or sys.stdout).isatty() else None
 
 
 def shown(row: Any, column: str, value: Any, in_thousands: bool = False) -> str:
-    """A position in the log is typed back as it stands, so it has no separators."""
+    """Return a cell's text on one line, with control characters escaped.
+
+    `in_thousands` adds thousands separators to integers, except to a log position, which users copy into commands.
+    """
     if in_thousands and type(value) is int and not column.endswith("position"):
         return f"{value:,}"
     text = "" if value is None and is_optional(row, column) else cell(value, column)
@@ -30,11 +33,12 @@ def shown(row: Any, column: str, value: Any, in_thousands: bool = False) -> str:
 
 
 def is_figure(values: Sequence[Any]) -> bool:
+    """Return whether a column holds numbers, and so is aligned to the right."""
     return any(type(value) in (Decimal, int) for value in values)
 
 
 def print_table(rows: Sequence[Any], columns: dict[str, list[Any]]) -> None:
-    """Of each column's values. One with nothing to say is left out."""
+    """Print a table, given each column's values by field name. A column whose cells are all blank is left out."""
     body, on_a_terminal = [], room() is not None
     for name, values in columns.items():
         cells = [shown(row, name, value, on_a_terminal) for row, value in zip(rows, values, strict=True)]
@@ -46,6 +50,7 @@ def print_table(rows: Sequence[Any], columns: dict[str, list[Any]]) -> None:
 
 
 def print_fields(value: Any, company: str | None = None) -> None:
+    """Print a single answer as a list of labelled fields, one to a line."""
     labels = {field.name: translated(column_name(field.name)) for field in fields_in_order(value)}
     margin, columns = max(map(width, labels.values())) + 2, room()
     for name, label in labels.items():
@@ -53,6 +58,7 @@ def print_fields(value: Any, company: str | None = None) -> None:
         for number, line in enumerate(item if isinstance(item, tuple) else [item]):
             text, first = shown(value, name, line, columns is not None), padded("" if number else label, margin)
             if columns and text.isascii() and " " not in text and margin + len(text) > columns:
-                click.echo(f"{first.rstrip()}\n  {text}")  # a digest or a path is copied whole
+                # A long digest or path goes unwrapped on its own line, so that it can be copied.
+                click.echo(f"{first.rstrip()}\n  {text}")
             elif text:
                 click.echo(indented(text, columns, first))
