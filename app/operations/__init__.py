@@ -1,4 +1,5 @@
-"""What `Ledger` and the command line both do besides asking: open a store, add to it, prove it and show it.
+"""The operations, other than queries, that `Ledger` and the command line share.
 
-Like a query, each operation takes the caller's arguments as they were given, and returns answers that hold messages.
+They open a store, add facts to it, verify or export it, and show it in a browser. Like a query, each operation takes
+the caller's arguments unparsed, and returns answers whose sentences are untranslated `Message` objects.
 """

@@ -1,6 +1,7 @@
 """Showing a store in a browser: serving the audit page, and writing one underlying's report as a file.
 
-Both work from private tables that are replayed from the log, so that nobody can have edited what they show.
+The page and the report each replay the log into tables of their own. They do not trust the store's file of tables,
+which someone could have edited.
 """
 
 from collections.abc import Callable, Collection
@@ -20,7 +21,7 @@ def serve(
     store: Store, host: str, port: int, allow_hosts: Collection[str], say: Callable[[Message], None], lang: str
 ) -> None:
     require("web", Message("The audit page"))
-    # These belong to the `web` extra.
+    # Imported here because they need the `web` extra.
     from contract_lifecycle.queries.audit_page.audit_view import view_for_a_server
     from contract_lifecycle.web import server
 
@@ -41,17 +42,17 @@ def write_report(
 ) -> Path:
     """Write the report as HTML, or as a PDF if `output` ends in .pdf, and return the file's full path."""
     require("web", Message("A report"))
-    # These belong to the `web` extra.
+    # Imported here because they need the `web` extra.
     from contract_lifecycle.output.files import pdf
     from contract_lifecycle.queries.audit_page.audit_view import view_for_a_report
     from contract_lifecycle.web import report
 
     announced, language = arguments.day_if_given(announced_by), arguments.language(lang)
     browser = pdf.browser() if arguments.is_pdf(output) else None
-    view.store.log.head()  # raises StoreError where there is no store
+    view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
     text = names.as_text(view, name)
-    with view_for_a_report(view.store, known_at, announced) as known:
-        page = report.report(known, text, arguments.day(on), announced, language, arguments.recorder(by))
+    with view_for_a_report(view.store, known_at, announced) as audit_view:
+        page = report.report(audit_view, text, arguments.day(on), announced, language, arguments.recorder(by))
     with replacing(output) as path:
         path.write_bytes(pdf.printed(page, browser) if browser else page.encode())
     return Path(output).resolve()

@@ -18,11 +18,12 @@ from contract_lifecycle.replay.store_view import StoreView
 class FetchOptions(NamedTuple):
     """The arguments that `sync` and `backfill` share."""
 
-    urls: Mapping[str, str] | None  # base addresses in place of the exchanges' own
-    evidence: File | None  # the folder for the raw replies
+    urls: Mapping[str, str] | None  # Base URLs to use in place of the exchanges' own, by exchange.
+    # The folder in which the exchanges' raw replies are kept. None means the store's default folder.
+    evidence: File | None
     timeout: float
     retries: int
-    pace: float | None
+    pace: float | None  # The seconds to leave between requests to one host. None means each host's default.
     user_agent: str | None
     by: str | None
 
@@ -32,7 +33,7 @@ class FetchOptions(NamedTuple):
 
 def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
     require("sync", Message("Fetching the exchanges' tables"))
-    # These need the `sync` extra.
+    # Imported here because they need the `sync` extra.
     from contract_lifecycle.exchanges import sync as todays_tables
     from contract_lifecycle.exchanges.client import Client
     from contract_lifecycle.exchanges.history.tables import WEB_KEYS
@@ -56,9 +57,12 @@ def backfill(
     options: FetchOptions,
     say: Callable[[Message], None],
 ) -> list[Backfilled[Message]]:
-    """`say` is given the forecast, and then a line for each batch that has been recorded."""
+    """Fetch and record the history that the store lacks.
+
+    `say` is called with a forecast of the work, and then with a line for each batch that has been recorded.
+    """
     require("sync", Message("Fetching the exchanges' tables"))
-    # These need the `sync` extra.
+    # Imported here because they need the `sync` extra.
     from contract_lifecycle.exchanges.client import Client
     from contract_lifecycle.exchanges.history import backfill as history
     from contract_lifecycle.exchanges.history import tables

@@ -13,16 +13,21 @@ from contract_lifecycle.replay.store import Store
 
 
 def open_store(db: File | None, progress: Progress) -> Store:
-    """The store at `db`, else at LIFECYCLE_DB, else lifecycle.db. Nothing is read or made until it is used."""
+    """Return the store at `db`, or else at LIFECYCLE_DB, or else at lifecycle.db.
+
+    Nothing is read or created until the store is used.
+    """
     return Store(_log_at(os.fspath(db or os.environ.get("LIFECYCLE_DB") or "lifecycle.db")), progress)
 
 
 def _log_at(db: str) -> Log:
     if db.startswith(("postgresql://", "postgres://")):
         require("postgres", Message("A PostgreSQL store"))
-        from contract_lifecycle.replay.log.postgres import PostgresLog  # needs the `postgres` extra
+        # Imported here because it needs the `postgres` extra.
+        from contract_lifecycle.replay.log.postgres import PostgresLog
 
         return PostgresLog(db)
-    if "://" in db or "password=" in db:  # if this were taken for a path, errors would repeat it with its password
+    # Refuse any other connection string. If it were taken for a path, error messages would show its password.
+    if "://" in db or "password=" in db:
         raise StoreError(Message("a store is a file's path, or a URL that starts with postgresql://"))
     return SQLiteLog(db)

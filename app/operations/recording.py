@@ -1,4 +1,4 @@
-"""Adding to the log from a user's own input: importing files, and correcting or retracting an event."""
+"""Adding to the log from a user's own input: importing files, and correcting or retracting a fact."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -13,7 +13,7 @@ from contract_lifecycle.replay.store import Store
 def import_files(
     store: Store, files: Iterable[File] | File, dry_run: bool, strict: bool, on: Day | None, by: str | None
 ) -> list[Imported[Message]]:
-    from contract_lifecycle.recording import imports  # for start-up: the readers load pydantic
+    from contract_lifecycle.recording import imports  # Imported here to keep start-up fast: the readers load pydantic.
 
     day = arguments.day_if_given(on)
     return imports.import_files(store, arguments.paths(files), day, arguments.recorder(by), dry_run, strict)
@@ -22,11 +22,11 @@ def import_files(
 def amend(
     store: Store, id: str, terms: Mapping[str, Amount | date | None] | None, reason: str, dry_run: bool, by: str | None
 ) -> Amendment[Message]:
-    """Correct these terms of an event, or retract the event if `terms` is None."""
-    # For start-up: these load pydantic and eventsourcing.
+    """Correct the given terms of the fact with this id, or retract the fact if `terms` is None."""
+    # Imported here to keep start-up fast: these modules load pydantic and eventsourcing.
     from contract_lifecycle.recording.amendments import Amend
     from contract_lifecycle.replay.batch_writes import record
 
-    store.log.head()  # raises StoreError where there is no store
+    store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
     why = arguments.text(reason, Message("the reason"))
     return record(store, Amend(id, terms, why, arguments.recorder(by)), dry_run)

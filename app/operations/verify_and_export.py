@@ -1,4 +1,4 @@
-"""Reading the whole log: to prove that it and the tables are intact, or to write it out as a backup."""
+"""The operations that read the whole log: verifying that the log and the tables are intact, and exporting a backup."""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +10,8 @@ from contract_lifecycle.replay.store import Store
 
 
 def verify(store: Store, expect: str | None) -> Verification[Message]:
-    from contract_lifecycle.replay import verification  # for start-up: it loads eventsourcing and pydantic
+    # Imported here to keep start-up fast: it loads eventsourcing and pydantic.
+    from contract_lifecycle.replay import verification
 
     if expect is not None and not re.fullmatch(r"[0-9a-f]{64}", expect := expect.strip().lower()):
         raise InputError(Message("a digest is the 64 hexadecimal digits that `verify` prints"))
@@ -18,6 +19,7 @@ def verify(store: Store, expect: str | None) -> Verification[Message]:
 
 
 def export(store: Store) -> Iterator[str]:
-    from contract_lifecycle.replay import exports  # for start-up: it loads eventsourcing and pydantic
+    # Imported here to keep start-up fast: it loads eventsourcing and pydantic.
+    from contract_lifecycle.replay import exports
 
     return exports.export(store.log)
