@@ -80,4 +80,5 @@ SUCCESSION = Query(
     returns_a_list=False,
     remarks=_remarks_on_succession,
 )
-EDGE_COLUMNS = Columns(Edge)  # a table cannot hold a graph, so CSV, Parquet and workbooks have its edges
+# A table cannot hold a graph, so CSV, Parquet and workbooks list the succession graph's edges.
+EDGE_COLUMNS = Columns(Edge)

@@ -15,7 +15,7 @@ from contract_lifecycle.replay.store_view import StoreView
 if TYPE_CHECKING:
     from contract_lifecycle.books.holdings import Book
 
-Headers = Mapping[str, str] | None  # the book's own header for any of our columns
+Headers = Mapping[str, str] | None  # Maps our name for a column to the header that the user's book has for it.
 
 
 POSITION_COLUMNS = Columns(
@@ -48,25 +48,29 @@ ACCOUNT_TOTAL_COLUMNS = Columns(
 def carry_positions(
     view: StoreView, file: File, on: Day | None, limit: Amount | None, start: Day | None, columns: Headers
 ) -> list[Position[Message]]:
-    from contract_lifecycle.books.positions import carry  # for start-up: the rules load pydantic
+    """Return each position of a book as it stands on the day `on`, after the adjustments since the position's date."""
+    # Imported here to keep start-up fast: the rules load pydantic.
+    from contract_lifecycle.books.positions import carry
 
-    day, most, book = arguments.day(on), arguments.limit(limit), _read_book(file, start, columns)
-    return view.ask(lambda t: carry(t, book, day, most), book.streams, book.last_day)
+    day, position_limit, book = arguments.day(on), arguments.limit(limit), _read_book(file, start, columns)
+    return view.ask(lambda t: carry(t, book, day, position_limit), book.streams, book.last_day)
 
 
 def total_positions(
     view: StoreView, file: File, on: Day | None, limit: Amount | None, start: Day | None, columns: Headers
 ) -> list[PositionTotal[Message]]:
-    from contract_lifecycle.books.positions import carry, totals  # for start-up: the rules load pydantic
+    # Imported here to keep start-up fast: the rules load pydantic.
+    from contract_lifecycle.books.positions import carry, totals
 
-    day, most, book = arguments.day(on), arguments.limit(limit), _read_book(file, start, columns)
-    return view.ask(lambda t: totals(t, carry(t, book, day, None), day, most), book.streams, book.last_day)
+    day, position_limit, book = arguments.day(on), arguments.limit(limit), _read_book(file, start, columns)
+    return view.ask(lambda t: totals(t, carry(t, book, day, None), day, position_limit), book.streams, book.last_day)
 
 
 def get_book_changes(
     view: StoreView, file: File, name: Named | None, on: Day | None, days: int, start: Day | None, columns: Headers
 ) -> BookChanges[Message]:
-    from contract_lifecycle.books.upcoming import coming  # for start-up: it loads the file readers
+    # Imported here to keep start-up fast: it loads the file readers.
+    from contract_lifecycle.books.upcoming import coming
 
     wanted, day = names.resolve(view, name, on), arguments.day(on)
     until, book = arguments.coming(day, days), _read_book(file, start or day, columns)
@@ -74,6 +78,7 @@ def get_book_changes(
 
 
 def _read_book(file: File, start: Day | None, columns: Headers) -> "Book":
-    from contract_lifecycle.books.holdings import Book  # for start-up: it loads the file readers
+    # Imported here to keep start-up fast: it loads the file readers.
+    from contract_lifecycle.books.holdings import Book
 
     return Book(os.fspath(file), arguments.day_if_given(start), columns or {})

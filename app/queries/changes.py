@@ -1,4 +1,4 @@
-"""The queries about changes: between two days, between two states of knowledge, and in the coming days."""
+"""The queries about changes to contracts: between two days, between two states of the log, and in the coming days."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -32,13 +32,15 @@ def diff_days(view: StoreView, name: Named | None, start: Day, end: Day | None =
 def diff_views(
     view: StoreView, earlier: StoreView, name: Named | None = None, on: Day | None = None
 ) -> list[Change[Message]]:
+    """Return how the contracts in `view` differ from those in `earlier`, a view of another state of the log."""
     wanted, day = names.resolve(view, name, on), arguments.day_if_given(on)
     return changes.diff_as_known(_periods(earlier, wanted, day, day), _periods(view, wanted, day, day), wanted, day)
 
 
 def _periods(view: StoreView, name: Name, start: date | None, end: date | None) -> changes.PeriodsBySeries:
     def query(tables: Tables) -> changes.PeriodsBySeries:
-        # Two views may have listed months up to different days past the horizon, which is no real difference.
+        # Stop at the horizon (the day up to which the tables list months) unless an end is given. Two views may have
+        # listed months to different days beyond it, and that is not a real difference.
         family = changes.related(tables.journal, name)
         return changes.periods_by_series(tables, family, start or date.min, end or horizon())
 
@@ -93,10 +95,13 @@ def list_upcoming(
 def remarks_on_upcoming(
     view: StoreView, has_rows: bool, gap: Message | None, name: str | None, on: date | None, days: int
 ) -> Remarks:
-    """For the coming changes to the market or to a book. `gap` is what the sources lack for those days."""
+    """Return the notes and any warning for a list of upcoming changes, to the market or to a book.
+
+    `gap` says what the sources lack for the days ahead.
+    """
     day = arguments.day(on)
     if not has_rows:
-        names.why_empty(view, name, day)  # raises NotFoundError for a name that no contract ever had
+        names.why_empty(view, name, day)  # `why_empty` raises NotFoundError if no contract ever had the name.
     nothing = Message("nothing changes after {start} and through {end}", start=day, end=arguments.coming(day, days))
     remarks = coverage_warnings.remarks_on_a_list(gap, has_rows, nothing)
     return remarks._replace(notes=[last_recorded_note(get_freshness(view, name), day), *remarks.notes])

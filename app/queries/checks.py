@@ -6,9 +6,7 @@ from datetime import date
 
 from contract_lifecycle.language.messages import Message, concatenated
 from contract_lifecycle.output.columns import Columns
-from contract_lifecycle.projections import (
-    problems,
-)
+from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.projections.problems import TOPICS
 from contract_lifecycle.queries.common import names
@@ -35,7 +33,10 @@ _TO_DO = {
 
 
 def to_do(problems: Sequence[Problem[Message]]) -> list[tuple[Message, list[Problem[Message]]]]:
-    """The problems by what mends them, the most serious first, and within each the latest first."""
+    """Group the problems under the task that would mend them.
+
+    The most serious task comes first, and each task's problems are in order from the latest to the earliest.
+    """
     by_topic = defaultdict(list)
     for problem in reversed(problems):
         by_topic[problem.topic].append(problem)

@@ -1,4 +1,4 @@
-"""The queries about contracts and their terms: those of a day, one series on another day, and whole lives."""
+"""The queries about contracts and their terms: the live ones of a day, one series on another day, and histories."""
 
 from datetime import date
 from typing import Any
@@ -94,7 +94,10 @@ FOLLOW = Query(
 def list_periods(
     view: StoreView, name: Named | None = None, start: Day | None = None, end: Day | None = None
 ) -> list[Period[Message]]:
-    """What `LedgerView.timeline` and the page's timelines show. It has no command of its own."""
+    """Return the periods of each matching series: the runs of days through which its terms and status stayed the same.
+
+    `LedgerView.timeline` and the audit page's timelines show them. This query has no command.
+    """
     wanted = names.resolve(view, name, start or end)
     first, last = arguments.day(start, date.min), arguments.day_if_given(end)
     until = last or (wanted.series_id.first_day if wanted.series_id else first)

@@ -1,7 +1,7 @@
-"""The index in memory behind `LedgerView.find`.
+"""The in-memory index with which `LedgerView.find` looks up a contract by symbol, month and day.
 
 Asking the store whether anything has changed costs more than the look-up itself, so the index is trusted for half a
-second at a time. It holds its answers in English, since only programs call `find`.
+second at a time. The index holds its answers in English, since only programs call `find`.
 """
 
 from datetime import date
@@ -22,28 +22,31 @@ from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Day
 from contract_lifecycle.replay.store_view import StoreView
 
-_FRESH_FOR = 0.5  # seconds
+_FRESH_FOR_SECONDS = 0.5
 
 
 class Owner(NamedTuple):
-    """The series that had a symbol and month through a run of days."""
+    """The series that had a given symbol and month from `first_day` to `last_day`, with its terms on those days."""
 
     first_day: date
     last_day: date
     in_english: Contract[str]
-    with_messages: Contract[Message]  # from which the answer for a closed day is made
+    # The contract before translation, from which the answer for a day when the market is closed is made.
+    with_messages: Contract[Message]
 
 
 class Snapshot:
-    """The index at one state of the log. It only ever gains symbols, so it is read without a lock."""
+    """The index of contracts at one state of the log. Symbols are only ever added, so it can be read without a lock."""
 
     __slots__ = ("calendar", "digest", "fresh_until", "horizon", "on_closed_days", "owners")
 
     def __init__(self, digest: str, horizon: date, calendar: Calendar) -> None:
         self.digest, self.horizon, self.calendar = digest, horizon, calendar
-        self.fresh_until = 0.0  # by the monotonic clock
-        self.owners: dict[str, dict[str, list[Owner]]] = {}  # by symbol and month
-        self.on_closed_days: dict[int, Contract[str]] = {}  # by the identity of the contract on a trading day
+        self.fresh_until = 0.0  # The `monotonic()` time until which the snapshot is trusted without asking the store.
+        # For each symbol and month, the series that have had them.
+        self.owners: dict[str, dict[str, list[Owner]]] = {}
+        # The answers for days when the market is closed, by the `id()` of the same contract's answer for a trading day.
+        self.on_closed_days: dict[int, Contract[str]] = {}
 
     def contract_on(self, owners: list[Owner], day: date) -> Contract[str] | None:
         for first_day, last_day, contract, with_messages in owners:
@@ -57,7 +60,7 @@ class Snapshot:
 
 
 class FindIndex:
-    """Loads each symbol when it is first asked for, and starts a new snapshot once the log has changed."""
+    """The index behind `find`. It loads each symbol on first use, and starts a new snapshot when the log changes."""
 
     def __init__(self, view: StoreView) -> None:
         self._view = view
@@ -69,7 +72,7 @@ class FindIndex:
             self.snapshot.fresh_until = 0.0
 
     def find(self, symbol: str, month: str | None, on: Day | None) -> Contract[str] | None:
-        """The arguments are as the caller spelt them."""
+        """Return the contract that had the symbol and month on the day, or None. The arguments are not yet parsed."""
         day = arguments.day(on)
         if month is None or arguments.contract_code(symbol, day):
             symbol, month, *_ = arguments.contract(symbol, month, day)
@@ -85,7 +88,10 @@ class FindIndex:
         return next((in_english(contract) for contract in live if contract.month == month), None)
 
     def _load(self, tables: Tables, symbol: str) -> Snapshot:
-        """This runs under the store's lock, so no write of ours can come between reading the tables and the clock."""
+        """Return an up-to-date snapshot that has the symbol, and restart the time for which it is trusted.
+
+        This runs under the store's lock, so this process cannot write between reading the tables and reading the clock.
+        """
         snapshot = self.snapshot
         if snapshot.digest != tables.digest:
             snapshot = Snapshot(tables.digest, tables.horizon, tables.calendar)
@@ -95,5 +101,5 @@ class FindIndex:
                 owner = Owner(first_day, last_day, in_english(contract), contract)
                 by_month.setdefault(contract.month, []).append(owner)
             snapshot.owners[symbol] = by_month
-        snapshot.fresh_until, self.snapshot = monotonic() + _FRESH_FOR, snapshot
+        snapshot.fresh_until, self.snapshot = monotonic() + _FRESH_FOR_SECONDS, snapshot
         return snapshot

@@ -1,4 +1,7 @@
-"""The log as an auditor reads it: filtered, and with what each correction did."""
+"""The queries that list the log's facts for an auditor: filtered, and with what each amendment changed.
+
+An amendment is a correction or a retraction. A fact's versions are the original and its amendments.
+"""
 
 from dataclasses import fields
 from datetime import datetime, timedelta
@@ -26,21 +29,27 @@ from contract_lifecycle.readers.users.arguments import Moment, Named
 from contract_lifecycle.replay.log.hash_chain import timestamp
 from contract_lifecycle.replay.store_view import StoreView
 
-_TICK = timedelta(microseconds=1)
-_OF_ALL = (MARKET, DAILY_FILES)
+_MICROSECOND = timedelta(microseconds=1)
+_MARKET_WIDE_STREAMS = (MARKET, DAILY_FILES)
 
 
 def event_filter(view: StoreView, corrections: bool, by: str | None, since: Moment | None) -> EventFilter:
-    """What came after a position, or from a time or a day on."""
+    """Return the filter for the options of the `events` command.
+
+    `since` keeps the facts after a log position, or those recorded from a time or a day on.
+    """
     after = arguments.moment(since, day_begins=True) or 0
     if isinstance(after, datetime):
-        just_before = timestamp(after - _TICK)
+        just_before = timestamp(after - _MICROSECOND)
         after = view.ask(lambda t: recorded_facts.position_at(t.journal, just_before), [])
     return EventFilter(corrections, (by or "").strip(), min(after, ANY_POSITION))
 
 
 def id_of(view: StoreView, name: Named | None) -> str | None:
-    """If the name is an event's id, or the start of one. An ETF's code may look like one, and comes first."""
+    """Return the full id of the fact whose id is, or begins with, `name`. Return None if there is no such fact.
+
+    An ETF's code such as 00679B can look like the start of an id, and is always taken as a code.
+    """
 
     def query(t: Tables) -> str | None:
         text = name_of(name).text if isinstance(name, str) else ""
@@ -50,10 +59,10 @@ def id_of(view: StoreView, name: Named | None) -> str | None:
     return view.ask(query, [])
 
 
-def of_id(view: StoreView, id: str, kept: EventFilter) -> list[LoggedEvent]:
-    """Every version of that event. For a sheet, its rows too."""
+def of_id(view: StoreView, id: str, fact_filter: EventFilter) -> list[LoggedEvent]:
+    """Return the versions of the fact with this id that pass the filter. For a daily file, return its rows too."""
     found = view.ask(lambda t: [*logged_events.versions(t, id), *logged_events.rows_of_daily_file(t, id)], [])
-    return list(filter(kept.keeps, found))
+    return list(filter(fact_filter.keeps, found))
 
 
 def list_logged_events(
@@ -64,24 +73,30 @@ def list_logged_events(
     since: Moment | None = None,
     sheets: bool = False,
 ) -> list[LoggedEvent]:
-    """The log in the order of recording. With `corrections`, each row is a `Correction`."""
-    kept = event_filter(view, corrections, by, since)
+    """Return the log's facts in the order of recording.
+
+    With `corrections`, return only corrections and retractions, each as a `Correction`.
+    """
+    fact_filter = event_filter(view, corrections, by, since)
     if id := id_of(view, name):
-        rows = of_id(view, id, kept)
+        rows = of_id(view, id, fact_filter)
     else:
         wanted = names.resolve(view, name)
-        rows = view.ask(lambda t: logged_events.logged(t, wanted, kept, sheets), [])
+        rows = view.ask(lambda t: logged_events.logged(t, wanted, fact_filter, sheets), [])
     return [with_versions(view, row, changed_by(view, row)) for row in rows] if corrections else rows
 
 
 def check_in_the_log(view: StoreView, name: str | None) -> None:
-    """Raise NotFoundError if no recorded event has that name or id, so that a typing error is no empty list."""
+    """Raise NotFoundError if no recorded fact has that name or id, so that a typing error gives no empty list."""
     if name and not list_logged_events(view, name, sheets=True):
         raise not_loaded(view, name)
 
 
 def not_loaded(view: StoreView, name: str) -> NotFoundError:
-    """The error for a name that no recorded event has. A name that no contract had either gets the nearest names."""
+    """Return the error for a name that no recorded fact has.
+
+    If no contract ever had the name either, raise an error that suggests similar names instead.
+    """
     names.check_name(view, name)
     return NotFoundError(Message("nothing is loaded for {name}", name=name))
 
@@ -134,33 +149,45 @@ EVENTS = Query(
 
 
 def with_versions(view: StoreView, amendment: LoggedEvent, changed: tuple[Change[Message], ...]) -> Correction[Message]:
-    def standing(t: Tables, position: int) -> LoggedEvent | None:
-        versions = logged_events.versions(t._replace(position=position), amendment.supersedes or "")
-        return next((event for event in versions if event.in_force and event.event != "retraction"), None)
+    """Return the amendment as a `Correction`, with the versions of the fact in force just before and just after it."""
 
-    before, after = view.ask(lambda t: [standing(t, amendment.position - back) for back in (1, 0)], [])
-    own = {field.name: getattr(amendment, field.name) for field in fields(LoggedEvent)}
-    return Correction(**own, before=before, after=after, changes=changed)
+    def version_in_force(t: Tables, position: int) -> LoggedEvent | None:
+        versions = logged_events.versions(t._replace(position=position), amendment.supersedes or "")
+        return next((version for version in versions if version.in_force and version.event != "retraction"), None)
+
+    before, after = view.ask(lambda t: [version_in_force(t, amendment.position - back) for back in (1, 0)], [])
+    amendment_fields = {field.name: getattr(amendment, field.name) for field in fields(LoggedEvent)}
+    return Correction(**amendment_fields, before=before, after=after, changes=changed)
 
 
 def bears_on_all(view: StoreView, amendment: LoggedEvent) -> bool:
-    """As one of a market day or a sheet does. Its changes then take two folds of the whole market."""
-    return _stream(view, amendment) in _OF_ALL
+    """Return whether the amendment affects the whole market, as one to a trading day or to a daily file does.
+
+    Working out the changes of such an amendment takes two runs of the engine over the whole market.
+    """
+    return _stream(view, amendment) in _MARKET_WIDE_STREAMS
 
 
-def _stream(view: StoreView, event: LoggedEvent) -> str:
-    return view.ask(lambda t: recorded_facts.stream_at(t.journal, event.position), [])
+def _stream(view: StoreView, logged: LoggedEvent) -> str:
+    return view.ask(lambda t: recorded_facts.stream_at(t.journal, logged.position), [])
 
 
 def changed_by(view: StoreView, amendment: LoggedEvent) -> tuple[Change[Message], ...]:
-    """What `correct` or `retract` reported, worked out again from the log on either side of it."""
+    """Return the changes to contracts that `correct` or `retract` reported when it recorded this amendment.
+
+    They are worked out again, by comparing the contracts as known just before and just after the amendment.
+    """
     stream = _stream(view, amendment)
     if stream == COVERAGE:
         return ()
-    start = None if stream in _OF_ALL else stream
+    family_stream = None if stream in _MARKET_WIDE_STREAMS else stream
 
-    def lives(t: Tables) -> changes.PeriodsBySeries:
-        return changes.periods_by_series(t, next(families.families(t.journal, [start])) if start else None)
+    def periods_by_series(t: Tables) -> changes.PeriodsBySeries:
+        return changes.periods_by_series(
+            t, next(families.families(t.journal, [family_stream])) if family_stream else None
+        )
 
-    old, new = (view.as_known(amendment.position - back, None).ask(lives, [start]) for back in (1, 0))
+    old, new = (
+        view.as_known(amendment.position - back, None).ask(periods_by_series, [family_stream]) for back in (1, 0)
+    )
     return tuple(changes.diff_as_known(old, new, name_of(None), None))

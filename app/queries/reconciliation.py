@@ -18,6 +18,7 @@ DIFFERENCE_COLUMNS = Columns(
 
 
 def reconcile_files(view: StoreView, files: Iterable[File] | File, on: Day | None) -> Reconciliation[Message]:
-    from contract_lifecycle.exchanges.reconciliation.files import reconcile  # for start-up: the readers load pydantic
+    # Imported here to keep start-up fast: the readers load pydantic.
+    from contract_lifecycle.exchanges.reconciliation.files import reconcile
 
     return reconcile(view, arguments.paths(files), arguments.day_if_given(on))

@@ -1,4 +1,7 @@
-"""The queries for researchers, which need the `frames` extra: enriching trades, and a continuous series."""
+"""The queries for researchers: adding contract terms to trades, and building a continuous price series.
+
+They need the `frames` extra.
+"""
 
 import os
 from typing import TYPE_CHECKING, Any
@@ -26,29 +29,36 @@ CONTINUOUS_COLUMNS = Columns(
 
 
 def new_enricher(view: StoreView) -> "Enricher":
-    """What adds terms to trades. It keeps the contract table in memory, so a caller keeps it for the next frame."""
+    """Return an `Enricher`, which adds contract terms to trades.
+
+    It keeps the table of contracts in memory, so a caller should reuse it for the next frame.
+    """
     require("frames", Message("Enriching"))
-    from contract_lifecycle.research.enrich.enrich_frame import Enricher  # needs the `frames` extra
+    # Imported here because it needs the `frames` extra.
+    from contract_lifecycle.research.enrich.enrich_frame import Enricher
 
     return Enricher(view)
 
 
 def enrich_to_file(enricher: "Enricher", file: File, output: File, typed: bool) -> Enriched:
-    from contract_lifecycle.research.enrich.enrich_file import enrich_file  # needs the `frames` extra
+    # Imported here because it needs the `frames` extra.
+    from contract_lifecycle.research.enrich.enrich_file import enrich_file
 
     return enrich_file(enricher, os.fspath(file), os.fspath(output), typed)
 
 
 def continuous_series(view: StoreView, prices: Any, name: Named, roll_days: int) -> list[ContinuousPrice[Message]]:
-    """`prices` is a frame, a file or several files."""
+    """Return a future's continuous price series, built from `prices`: a data frame, a file or several files."""
     require("frames", Message("A continuous series"))
-    from contract_lifecycle.research.continuous.back_adjustment import series_of  # needs the `frames` extra
+    # Imported here because it needs the `frames` extra.
+    from contract_lifecycle.research.continuous.back_adjustment import series_of
 
     return series_of(view, prices, names.resolve(view, name), arguments.roll_days(roll_days))
 
 
 def in_the_form_of(prices: Any, rows: list[ContinuousPrice[str]]) -> Any:
-    """The rows as a frame of the same library as `prices`, or as they are if the prices were files."""
-    from contract_lifecycle.research.continuous.daily_prices import in_kind  # needs the `frames` extra
+    """Return the rows as a frame of the same library as `prices`, or unchanged if the prices came from files."""
+    # Imported here because it needs the `frames` extra.
+    from contract_lifecycle.research.continuous.daily_prices import in_kind
 
     return in_kind(prices, rows)

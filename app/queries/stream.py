@@ -36,7 +36,7 @@ def page_of_lifecycle_events(
     end: Day | None,
     types: Iterable[str] | str | None,
 ) -> tuple[list[LifecycleEvent[Message]], int]:
-    """Some of the events that fit, and how many fit in all. The others are counted, but not read."""
+    """Return one page of the matching lifecycle events, and how many match in all. Only that page's events are read."""
     wanted = names.resolve(view, name, start or end)
     (first, last), wanted_types = arguments.stream_days(start, end), arguments.event_types(types)
 
@@ -84,7 +84,7 @@ STREAM = Query(
     takes_require_complete=True,
     api_limit=_check_the_last_day,
 )
-# An event holds many series, so tables show it as flat rows.
+# A lifecycle event holds many series, so tables flatten it into several rows.
 ROW_COLUMNS = Columns(StreamRow)
 LINE_COLUMNS = Columns(
     StreamLine,

@@ -21,7 +21,10 @@ def search_underlyings(view: StoreView, text: Named = "") -> list[Underlying]:
 
 
 def company_names(view: StoreView) -> dict[str, str | None]:
-    """Each underlying's name by its code. These are today's, so that a view of the past need not replay them all."""
+    """Return each underlying's name by its code.
+
+    The names come from the current tables, so that a view of the past need not replay every company.
+    """
     return view.ask(lambda t: underlyings.names(t.journal), [])
 
 

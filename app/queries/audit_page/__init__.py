@@ -1,1 +1,1 @@
-"""What only the audit page and the report ask. It is a folder of its own so that commands need not load it."""
+"""The queries that only the audit page and the report use. They have their own folder so that commands skip them."""

@@ -1,4 +1,7 @@
-"""What the audit page and the report ask, beyond a program's queries. None of it is public."""
+"""`AuditView`: the queries that the audit page and the report need beyond the public ones. None of them is public.
+
+An amendment is a correction or a retraction of a recorded fact.
+"""
 
 from __future__ import annotations
 
@@ -26,12 +29,14 @@ from contract_lifecycle.replay.private_stores import JournalOnlyStore, PrivateSt
 from contract_lifecycle.replay.store import Store
 from contract_lifecycle.replay.store_view import StoreView
 
-_PREPARED, _CHANGES_KEPT = 50, 1000  # corrections
-Remembered = OrderedDict[tuple[str, datetime, date | None], tuple[Change[Message], ...]]
+_CORRECTIONS_PRELOADED = 50  # The server works out the changes of this many recent corrections when it starts.
+_CORRECTIONS_CACHED = 1000
+# The changes to contracts that each amendment made, by its id, its recorded time and the view's `announced_by`.
+ChangesCache = OrderedDict[tuple[str, datetime, date | None], tuple[Change[Message], ...]]
 
 
 class Filter(NamedTuple):
-    """As `events` takes them."""
+    """The conditions that select facts from the log, in the form in which the `events` command takes them."""
 
     name: str = ""
     corrections: bool = False
@@ -40,27 +45,30 @@ class Filter(NamedTuple):
 
 
 class AuditView(StoreView):
-    """A view of the store that also remembers what each correction changed, for all of a server's requests."""
+    """A view of the store that also caches what each correction changed. A server's requests all share that cache."""
 
     def __init__(
         self,
         store: Store,
         at: tuple[int, str] | None = None,
         announced_by: date | None = None,
-        remembered: Remembered | None = None,
+        changes_cache: ChangesCache | None = None,
     ) -> None:
         super().__init__(store, at, announced_by)
-        self._remembered = OrderedDict() if remembered is None else remembered
+        self._changes_cache = OrderedDict() if changes_cache is None else changes_cache
 
     def known(self, at: Moment | None, announced_by: Day | None) -> AuditView:
-        """The same store as it was known earlier. The arguments are as a request spelt them."""
+        """Return a view of the same store as it was known earlier. The arguments are a request's unparsed text."""
         earlier = as_known(self, at, announced_by)
-        return AuditView(self.store, earlier.at, earlier.announced_by, self._remembered)
+        return AuditView(self.store, earlier.at, earlier.announced_by, self._changes_cache)
 
     def latest(
-        self, wanted: Filter, part: slice = slice(None), with_sheets: bool = True
+        self, wanted: Filter, part: slice = slice(None), with_daily_files: bool = True
     ) -> tuple[list[LoggedEvent], int]:
-        """A part of the log, counting back from its end, and how many events fit. A sheet stands for its rows."""
+        """Return a slice of the recorded facts that match the filter, newest first, and how many match in all.
+
+        A daily file is listed as one fact, without its rows, unless the filter gives the file's own id.
+        """
         only = journal.event_filter(self, wanted.corrections, wanted.by, wanted.since or None)
         if id := journal.id_of(self, wanted.name):
             found = journal.of_id(self, id, only)[::-1]
@@ -68,38 +76,44 @@ class AuditView(StoreView):
         name = names.resolve(self, wanted.name)
 
         def query(t: Tables) -> tuple[list[LoggedEvent], int]:
-            positions = filters.positions(t, name, only, with_sheets)[::-1]
+            positions = filters.positions(t, name, only, with_daily_files)[::-1]
             return logged_events.at(t, positions[part])[::-1], len(positions)
 
         return self.ask(query, [])
 
     def whole_id(self, start: str) -> str | None:
+        """Return the full id of the recorded fact whose id begins with `start`, or None if there is no such fact."""
         return journal.id_of(self, start)
 
     def recorders(self) -> list[str]:
+        """Return the name of everyone who has recorded a fact."""
         return self.ask(filters.recorders, [])
 
     def market_events(self) -> list[LoggedEvent]:
+        """Return the facts about the whole market, such as its closures and claims that a source covers all of it."""
         return self.ask(lambda t: logged_events.at(t, recorded_facts.of_the_market(t.journal)), [])
 
     def bears_on_all(self, amendment: LoggedEvent) -> bool:
         return journal.bears_on_all(self, amendment)
 
     def correction(self, amendment: LoggedEvent, with_changes: bool = True) -> Correction[Message]:
-        """What it changed never changes, and takes two folds to work out, so it is remembered."""
+        """Return an amendment with the fact's versions before and after it and, if asked, the contracts it changed.
+
+        Those changes are cached, because they are fixed once recorded and take two runs of the engine to work out.
+        """
         changes: tuple[Change[Message], ...] = ()
         if with_changes:
             with self.store.lock:
-                if (key := (amendment.id, amendment.recorded_at, self.announced_by)) not in self._remembered:
-                    self._remembered[key] = journal.changed_by(self, amendment)
-                changes = self._remembered[key]
-                if len(self._remembered) > _CHANGES_KEPT:
-                    self._remembered.popitem(last=False)
+                if (key := (amendment.id, amendment.recorded_at, self.announced_by)) not in self._changes_cache:
+                    self._changes_cache[key] = journal.changed_by(self, amendment)
+                changes = self._changes_cache[key]
+                if len(self._changes_cache) > _CORRECTIONS_CACHED:
+                    self._changes_cache.popitem(last=False)
         return journal.with_versions(self, amendment, changes)
 
     def prepare(self) -> None:
-        """The tables and the latest corrections, now rather than while every reader waits."""
-        for amendment in self.latest(Filter(corrections=True), slice(_PREPARED))[0]:
+        """Build the tables and cache the latest corrections at start-up, so that no request has to wait for them."""
+        for amendment in self.latest(Filter(corrections=True), slice(_CORRECTIONS_PRELOADED))[0]:
             if not self.bears_on_all(amendment):
                 self.correction(amendment)
 
@@ -107,7 +121,7 @@ class AuditView(StoreView):
         return self.ask(lambda t: between(t, start, end), [None], end)
 
     def example(self, on: date) -> tuple[Underlying, Contract[Message] | None] | None:
-        """Something that a search would find."""
+        """Return an underlying, and a contract of it that is live on the day if there is one, as a sample search."""
         for code in filter(None, self.ask(lambda t: (contracts.one_near(t.journal, on), underlyings.first(t)), [])):
             if found := self.ask(lambda t, code=code: underlyings.exactly(t.db, code), [code]):  # type: ignore[misc]
                 return found[0], next(iter(list_contracts(self, code, on)), None)
@@ -116,7 +130,7 @@ class AuditView(StoreView):
 
 @contextmanager
 def view_for_a_server(store: Store) -> Iterator[AuditView]:
-    """A view with private tables, which are built before it is returned and then keep up with the log."""
+    """Yield a view with tables of its own, which are first built from the log and then keep up with it."""
     with closing(PrivateStore(store)) as private:
         view = AuditView(private)
         view.prepare()
@@ -125,6 +139,6 @@ def view_for_a_server(store: Store) -> Iterator[AuditView]:
 
 @contextmanager
 def view_for_a_report(store: Store, known_at: Moment | None, announced_by: date | None) -> Iterator[AuditView]:
-    """A view that reads the log itself, and replays only the companies that it is asked about."""
+    """Yield a view that reads the log itself, and replays only the companies that it is asked about."""
     with closing(JournalOnlyStore(store)) as private:
         yield AuditView(private).known(known_at, announced_by)

@@ -1,4 +1,4 @@
-"""Choosing the state of knowledge that a query is answered from."""
+"""Choosing the state of knowledge that a query is answered from: the whole log, or only the facts known earlier."""
 
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Day, Moment
@@ -6,6 +6,6 @@ from contract_lifecycle.replay.store_view import StoreView
 
 
 def as_known(view: StoreView, at: Moment | None = None, announced_by: Day | None = None) -> StoreView:
-    """The view of what was recorded up to a position or a time, and had been announced by a day."""
+    """Return a view of only the facts that were recorded up to a log position or a time, and announced by a day."""
     day = arguments.day_if_given(announced_by)
     return view.as_known(arguments.moment(at), day)

@@ -1,4 +1,4 @@
-"""What is said beside an answer that the sources do not wholly cover, in the terminal and on the page alike."""
+"""The warnings shown with an answer whose days the sources do not fully cover, by commands and the audit page alike."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -12,7 +12,7 @@ from contract_lifecycle.replay.store_view import StoreView
 
 
 def incomplete(rows: Sequence[Certainty[Message]]) -> Message | None:
-    """One gap stands for the rest, however many rows there are."""
+    """Return a warning that counts the incomplete rows and quotes the first one's gap, or None if all are complete."""
     gaps = [row.gap for row in rows if not row.complete]
     if not gaps:
         return None
@@ -22,31 +22,39 @@ def incomplete(rows: Sequence[Certainty[Message]]) -> Message | None:
     return Message("{count:,} of {rows:,} rows are incomplete: {gap}", count=len(gaps), rows=len(rows), gap=first)
 
 
-def outside_the_sources(fresh: Freshness, start: date | None, end: date | None) -> Message | None:
-    """Where the days run past the sources."""
+def outside_the_sources(freshness: Freshness, start: date | None, end: date | None) -> Message | None:
+    """Return a warning if the period starts before the sources begin or ends after they end, and otherwise None."""
     return together(
         (
-            Message("the sources begin on {day}", day=fresh.start)
-            if start and fresh.start and start < fresh.start
+            Message("the sources begin on {day}", day=freshness.start)
+            if start and freshness.start and start < freshness.start
             else None,
-            Message("the sources end on {day}", day=fresh.end) if end and fresh.end and end > fresh.end else None,
+            Message("the sources end on {day}", day=freshness.end)
+            if end and freshness.end and end > freshness.end
+            else None,
         )
     )
 
 
 def uncovered(
-    periods: Sequence[Coverage[Message]], fresh: Freshness, start: date | None, end: date | None
+    periods: Sequence[Coverage[Message]], freshness: Freshness, start: date | None, end: date | None
 ) -> Message | None:
-    """Why something may have happened on the days that no answer shows. None where silence can be trusted."""
-    if fresh.start is None:
+    """Return a warning of why the sources may have missed an action between `start` and `end`.
+
+    Return None if the sources cover all those days, so that the absence of an action can be trusted.
+    """
+    if freshness.start is None:
         return Message("no source of any contract is loaded")
-    lacking = [period for period in periods if not period.complete]
-    codes = {period.underlying for period in lacking}
+    gap_periods = [period for period in periods if not period.complete]
+    codes = {period.underlying for period in gap_periods}
     gap = None
-    if len(lacking) == 1:
-        gap = lacking[0].gap
-    elif lacking:
-        first, last = min(period.start for period in lacking), max(period.end for period in lacking)
+    if len(gap_periods) == 1:
+        gap = gap_periods[0].gap
+    elif gap_periods:
+        first, last = (
+            min(period.start for period in gap_periods),
+            max(period.end for period in gap_periods),
+        )
         days = (
             Message("on {day}", day=first) if first == last else Message("from {start} to {end}", start=first, end=last)
         )
@@ -55,19 +63,25 @@ def uncovered(
             "the sources are incomplete for {whose} {days}, as `lifecycle coverage` shows", whose=whose, days=days
         )
     return together(
-        (outside_the_sources(fresh, start or end, end or max((period.end for period in periods), default=None)), gap)
+        (
+            outside_the_sources(freshness, start or end, end or max((period.end for period in periods), default=None)),
+            gap,
+        )
     )
 
 
 def of_days(view: StoreView, name: str | None, start: date | None, end: date | None) -> Message | None:
-    """The warning for an answer about a period. None if the sources cover all of it."""
+    """Return the coverage warning for an answer about a period, or None if the sources cover the whole period."""
     return uncovered(list_coverage(view, name, start, end), get_freshness(view, name), start, end)
 
 
 def remarks_on_rows(
     view: StoreView, rows: Sequence[Certainty[Message]], name: str | None, until: date | None
 ) -> Remarks:
-    """For rows that each say whether they are complete. `until` is the last day that was asked about."""
+    """Return the completeness and any warning for an answer whose rows each say whether they are complete.
+
+    `until` is the last day that was asked about.
+    """
     warning = incomplete(rows)
     if warning:
         warning = together((warning, outside_the_sources(get_freshness(view, name), None, until)))
@@ -75,7 +89,11 @@ def remarks_on_rows(
 
 
 def remarks_on_a_list(gap: Message | None, has_rows: bool = True, nothing_happened: Message | None = None) -> Remarks:
-    """For a list of what happened, whose days lack `gap`. It says that nothing happened only where that is known."""
+    """Return the notes and any warning for an answer that lists what happened in a period.
+
+    `gap` says what the sources lack for that period. An empty list gets the note `nothing_happened` only if there is no
+    gap, since otherwise something may have been missed.
+    """
     if gap is None:
         return Remarks([nothing_happened] if nothing_happened and not has_rows else [], is_complete=True)
     if has_rows:

@@ -1,4 +1,4 @@
-"""The declaration of a query, from which its command, its API route and its page of the reference are made."""
+"""The types that declare a query. Its command, API route and entry in the reference are all generated from them."""
 
 import pkgutil
 from collections.abc import Callable, Sequence
@@ -15,42 +15,50 @@ _PACKAGE = "contract_lifecycle.queries"
 class Parameter(NamedTuple):
     """One argument of a query's function, as a command and an API route take it."""
 
-    name: str  # the function's own keyword
+    name: str  # The name of the keyword argument in the query's function.
     help: str
-    flag: str | None = None  # as in `--from`, and the API's `from=`; None for a positional argument of the command
-    takes: Literal["text", "day", "number", "switch", "several"] = "text"  # "several" is text that may be repeated
+    # The option's name, such as "from" for the command's `--from` and the API's `from=`. None makes it a positional
+    # argument of the command.
+    flag: str | None = None
+    # The type of value that the parameter accepts. "several" is text whose option may be repeated.
+    takes: Literal["text", "day", "number", "switch", "several"] = "text"
     required: bool = False
     default: str | int | None = None
-    metavar: str | None = None  # what stands for the value in the command's help
-    api_name: str | None = None  # where the API's name is neither the flag's nor the keyword
+    metavar: str | None = None  # The placeholder for the value in the command's help, such as N.
+    api_name: str | None = None  # The parameter's name in the API, if that is neither its flag nor its keyword.
 
 
 class Remarks(NamedTuple):
-    """What a command says after its answer, on standard error."""
+    """The notes and warnings that a command prints after its answer, on standard error."""
 
     notes: Sequence[Message] = ()
-    is_complete: bool | None = None  # whether sources cover the answer's days; None if it rests on no days
+    # Whether the sources cover the answer's days. None if the answer does not depend on any days.
+    is_complete: bool | None = None
     warning: Message | None = None
-    warning_if_required: Message | None = None  # said only with --require-complete, where a note says enough otherwise
-    is_provisional: bool = False  # some of the answer's dates are past the known calendar
+    # A warning that is printed only with --require-complete, because without that option a note says enough.
+    warning_if_required: Message | None = None
+    is_provisional: bool = False  # Whether some of the answer's dates are past the known trading calendar.
 
 
 class Query(NamedTuple):
-    """A query that is both a command and an API route. A constant of this type in app/queries/ is all that it takes.
+    """The declaration of a query that is both a command and an API route.
 
-    `ask`, `remarks` and `api_limit` are each called with the parameters as keywords. Before those, `ask` is given a
-    StoreView, and `remarks` the view and the answer.
+    A constant of this type in a module of app/queries/ is found automatically, and needs no registration.
+
+    `ask`, `remarks` and `api_limit` are each called with the parameters as keywords. `ask` also gets a StoreView as its
+    first argument, and `remarks` gets the view and the answer as its first two.
     """
 
     name: str
-    help: str  # a one-line summary, then any more paragraphs, and last "Example: " with a command
+    help: str  # The command's help: a one-line summary, any further paragraphs, and last "Example: " with a command.
     ask: Callable[..., Any]
     parameters: tuple[Parameter, ...]
-    columns: Columns  # which also name the answer's class
+    columns: Columns  # The class of the answer's rows, and which of their fields a table shows.
     returns_a_list: bool = True
     remarks: Callable[..., Remarks] | None = None
     takes_require_complete: bool = False
-    api_limit: Callable[..., None] | None = None  # raises InputError for a question too large for a shared server
+    # A check that the API runs first. It raises InputError if the request is too large for a shared server.
+    api_limit: Callable[..., None] | None = None
 
 
 @cache

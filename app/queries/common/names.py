@@ -1,4 +1,4 @@
-"""What a name that someone typed stands for: a company, a prefix, a symbol, or a contract in one word."""
+"""Resolving a name that a user typed: a company's code or name, a prefix, a symbol, or a contract code like CDFL3."""
 
 from datetime import date
 from operator import index
@@ -21,7 +21,10 @@ from contract_lifecycle.replay.store_view import StoreView
 
 
 def as_text(view: StoreView, name: Named | None) -> str:
-    """A number has lost the zeros that tell 006205 from 6205, so the store says which it is."""
+    """Return the name as text. For an integer, return the underlying's code that it stands for.
+
+    An integer has lost the leading zeros that tell 006205 from 6205, so the store is asked which code it knows.
+    """
     if name is None or isinstance(name, str):
         return name or ""
     if isinstance(name, bool) or not isinstance(name, SupportsIndex) or not 0 < (number := index(name)) < 10**6:
@@ -34,6 +37,7 @@ def as_text(view: StoreView, name: Named | None) -> str:
 
 
 def only_one(name: str, found: list[Underlying]) -> str | None:
+    """Return the code of the only underlying found, or None if none was. Raise InputError if the name fits several."""
     if len(found) > 1:
         codes = joined(OR, underlyings.listed(found))
         raise InputError(Message("{name} could be {codes}; give one code", name=name, codes=codes))
@@ -41,7 +45,11 @@ def only_one(name: str, found: list[Underlying]) -> str | None:
 
 
 def resolve(view: StoreView, given: Named | None, near: Day | None = None) -> Name:
-    """A name that fits nothing is left as it is. `near` settles the decade of a code such as CDFL3."""
+    """Return the `Name` to filter a query by, turning a company's name into its code.
+
+    A name that matches nothing is returned as it is. A contract code such as CDFL3 has only the last digit of its year,
+    so the decade is chosen by the day `near`.
+    """
     day = arguments.day_if_given(near)
     name = name_of(as_text(view, given))
     if not name.text or name.is_series or symbols.CODE.fullmatch(name.text):
@@ -52,7 +60,8 @@ def resolve(view: StoreView, given: Named | None, near: Day | None = None) -> Na
     def company(t: Tables) -> Name:
         if name.is_symbolic and underlyings.exactly(t.journal, name.text):
             return name
-        # Today's names serve any state of knowledge, which would otherwise have to fold the whole market.
+        # Company names come from the current tables even in a view of the past, which would otherwise have to replay
+        # the whole market.
         code = only_one(name.text, underlyings.called(t.journal, name.text))
         return Name(code) if code else name
 
@@ -60,7 +69,11 @@ def resolve(view: StoreView, given: Named | None, near: Day | None = None) -> Na
 
 
 def why_never_loaded(view: StoreView, name: Name) -> Message | None:
-    """None if some contract has had the name. It goes by today's tables, so a backtest may ask before a listing."""
+    """Return a message that explains why the name is unknown, or None if some contract has had the name.
+
+    The current tables decide, even in a view of the past, so that a backtest which asks about a contract before its
+    listing gets no warning.
+    """
 
     def query(t: Tables) -> Message | None:
         now = t._replace(db=t.journal)
@@ -71,7 +84,7 @@ def why_never_loaded(view: StoreView, name: Name) -> Message | None:
 
 
 def why_empty(view: StoreView, name: Named | None = None, on: Day | None = None) -> Message:
-    """Why no contract of that name was live on the day. Raises NotFoundError if none ever was."""
+    """Return why no contract of that name was live on the day. Raise NotFoundError if no contract ever had the name."""
     wanted, day = resolve(view, name, on), arguments.day(on)
 
     def query(tables: Tables) -> Message:
@@ -83,12 +96,16 @@ def why_empty(view: StoreView, name: Named | None = None, on: Day | None = None)
 
 
 def check_name(view: StoreView, name: str | None) -> None:
-    """Raise NotFoundError, with the nearest names, if no contract ever had this one."""
+    """Raise NotFoundError, which suggests similar names, if no contract ever had this name."""
     why_empty(view, name)
 
 
 def contract_to_settle(view: StoreView, symbol: str, month: str | None) -> ContractCode:
-    """With no day to go by, a code such as CDFL3 is of the one decade in which the store has that contract."""
+    """Return the symbol and month of the contract that a user asks to settle.
+
+    A code such as CDFL3 has only the last digit of its year, and `settle` takes no day that would give the decade. So
+    we choose the decade in which the store has that contract, and raise InputError if there are several.
+    """
     today = arguments.today()
     nearest = arguments.contract(symbol, month, today)
     years = range(FIRST_DAY.year, today.year + 1)

@@ -1,4 +1,4 @@
-"""How much one request to the audit page or its API may ask, so that it cannot hold up every other reader."""
+"""Limits on the size of one request to the audit page or its API, so that it cannot hold up every other user."""
 
 from datetime import date, timedelta
 
@@ -12,7 +12,10 @@ _MOST_DAYS, _MOST_MARKET_DAYS = 366, 31
 
 
 def within_reach(name: str | None, day: date) -> date:
-    """Rolling the whole market far ahead would hold up every other reader."""
+    """Return the day, or raise InputError if it is over two years ahead and the request is for the whole market.
+
+    Working out every product's monthly rolls that far ahead would hold up the server's other users.
+    """
     if not name and day > arguments.day(None) + timedelta(_MARKET_DAYS_AHEAD):
         raise InputError(
             Message(
@@ -23,7 +26,10 @@ def within_reach(name: str | None, day: date) -> date:
 
 
 def check_period(name: str | None, start: Day | None, end: Day | None) -> None:
-    """For a query that has rows for each day. With one bound, the period is that day alone."""
+    """Raise InputError if the period is too long or too far ahead for a query whose answer grows with each day.
+
+    If only one bound is given, the period is that single day.
+    """
     first = arguments.day(start or end)
     last = within_reach(name, arguments.day(end, first))
     if (last - first).days >= (_MOST_DAYS if name else _MOST_MARKET_DAYS):

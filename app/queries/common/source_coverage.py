@@ -1,4 +1,7 @@
-"""Which days the sources cover, and how fresh they are. Most commands ask this to say whether they are complete."""
+"""The queries for which days the sources cover, and how recent the sources are.
+
+Most commands use them to say whether an answer is complete.
+"""
 
 from datetime import date
 
@@ -29,5 +32,5 @@ def get_freshness(view: StoreView, name: Named | None = None) -> Freshness:
 
 
 def _codes(tables: Tables, name: Name) -> list[str] | None:
-    """The underlyings that the name stands for, or None for all of them."""
+    """Return the codes of the underlyings that the name stands for. An empty name gives None, which means all."""
     return why_not_live.owners(tables, name) if name.text else None
