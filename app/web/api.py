@@ -1,4 +1,7 @@
-"""The JSON API: a route for each declared query, with the command's own fields, a page at a time."""
+"""The JSON API: a paged route for each declared query, which returns the same fields as the query's command.
+
+The docstring of a function in `_OWN_RESPONSES` is published as its route's description in OpenAPI.
+"""
 
 import inspect
 import json
@@ -23,7 +26,7 @@ from contract_lifecycle.queries.stream import page_of_lifecycle_events
 from contract_lifecycle.web.journal_pages import check_known
 
 router = APIRouter(prefix="/api")
-# The type and default of a parameter that is not plain text.
+# The Python type and default value for each sort of parameter that is not plain text.
 _TYPES: dict[str, tuple[Any, Any]] = {"switch": (bool, False), "several": (list[str] | None, None)}
 
 
@@ -41,6 +44,8 @@ View = Annotated[AuditView, Depends(_view)]
 
 
 class _Pager:
+    """The paging of one request: it applies `limit` and `offset`, and adds headers for the total and the next page."""
+
     def __init__(
         self,
         request: Request,
@@ -58,9 +63,11 @@ class _Pager:
         return self.of_part([each(row) for row in rows[self.part]], len(rows))
 
     def of_part(self, rows: Sequence[Any], total: int) -> JSONResponse:
+        """Return the response for rows that are already cut to this page, out of `total` rows in all."""
         end, headers = self.part.stop, {"X-Total-Count": str(total)}
         if end < total:
-            # At this page's position in the log, so that an import cannot shift the rows between pages.
+            # The link to the next page is pinned to this page's log position, so that an import cannot shift the rows
+            # between pages.
             url = self._request.url.include_query_params(
                 offset=end, known_at=self._view.position, digest=self._view.digest
             )
@@ -72,7 +79,10 @@ Page = Annotated[_Pager, Depends()]
 
 
 def _parameter(declared: Parameter) -> inspect.Parameter:
-    """A declared parameter as FastAPI reads it from a signature. Days stay text, which the query itself parses."""
+    """Return a query's declared parameter as a parameter of a function signature, which is what FastAPI reads.
+
+    A day stays text, because the query parses it.
+    """
     hint, default = _TYPES.get(declared.takes, (str | None, None))
     if declared.required or declared.default is not None:
         hint = int if declared.takes == "number" else str
@@ -83,16 +93,19 @@ def _parameter(declared: Parameter) -> inspect.Parameter:
 
 
 def _add_route(query: declaration.Query, respond: Callable[..., JSONResponse]) -> None:
-    """`respond` is called with the query's parameters as keywords, beside any that its own signature asks for."""
+    """Add the query's API route, which checks the query's limit and then calls `respond`.
+
+    `respond` is called with the query's parameters as keywords, and with whatever its own signature asks FastAPI for.
+    """
 
     def endpoint(**arguments: Any) -> JSONResponse:
         if query.api_limit:
             query.api_limit(**{parameter.name: arguments[parameter.name] for parameter in query.parameters})
         return respond(**arguments)
 
-    own = inspect.signature(respond).parameters.values()
+    respond_parameters = inspect.signature(respond).parameters.values()
     parameters = [*map(_parameter, query.parameters)]
-    parameters += (p.replace(kind=p.KEYWORD_ONLY) for p in own if p.kind == p.POSITIONAL_OR_KEYWORD)
+    parameters += (p.replace(kind=p.KEYWORD_ONLY) for p in respond_parameters if p.kind == p.POSITIONAL_OR_KEYWORD)
     endpoint.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     row_class = query.columns.row_class
     router.add_api_route(
@@ -105,6 +118,8 @@ def _add_route(query: declaration.Query, respond: Callable[..., JSONResponse]) -
 
 
 def _usual_response(query: declaration.Query) -> Callable[..., JSONResponse]:
+    """Return the default handler for a query's route, which responds with one object or with a page of rows."""
+
     def one_object(view: View, **arguments: Any) -> JSONResponse:
         return JSONResponse(jsonable(query.ask(view, **arguments)))
 
@@ -117,7 +132,7 @@ def _usual_response(query: declaration.Query) -> Callable[..., JSONResponse]:
 
 
 def _check_name(view: AuditView, arguments: Mapping[str, Any]) -> None:
-    """For an empty answer, so that a name which no contract ever had is a 404."""
+    """Raise NotFoundError if no contract ever had the requested name, so that it gets a 404, not an empty answer."""
     if name := arguments.get("name"):
         names.check_name(view, name)
 
@@ -152,7 +167,8 @@ def _events(view: View, page: Page, **arguments: Any) -> JSONResponse:
     """
     name, by, since = (arguments[key] or "" for key in ("name", "by", "since"))
     check_known(view, name)
-    if arguments["corrections"]:  # what each one changed is slow to work out, so that is done for one page only
+    # Working out what a correction changed is slow, so it is done only for those on the requested page.
+    if arguments["corrections"]:
         return page(view.latest(Filter(name, True, by, since))[0][::-1], view.correction)
     return page(list_logged_events(view, name, by=by, since=since or None, sheets=arguments["sheets"]))
 
@@ -169,7 +185,7 @@ def index() -> dict[str, Any]:
     return {"openapi": "/api/openapi.json", "paths": [getattr(route, "path", "") for route in router.routes[1:]]}
 
 
-# The queries whose routes do more than `_usual_response`.
+# The handlers of the queries whose routes need more than the default, `_usual_response`.
 _OWN_RESPONSES: dict[str, Callable[..., JSONResponse]] = {
     "check": _check,
     "diff": _diff,
@@ -183,12 +199,18 @@ for _name, _query in sorted(declaration.declared_queries().items()):
 
 
 def without_type_parameters(description: Any) -> Any:
-    """The OpenAPI description with one schema for each answer, where pydantic has `Contract[Text]` too."""
+    """Return the OpenAPI description with one schema for each answer class.
+
+    pydantic gives a generic class two schemas, such as `Contract` and `Contract[Text]`, and this merges them.
+    """
     return json.loads(json.dumps(description).replace("__Text_", ""))
 
 
 def describe_flat_terms(description: dict[str, Any]) -> None:
-    """In JSON the terms of a recorded event, and of a series' deliverable, stand beside the other fields."""
+    """Edit the OpenAPI description in place, to match how our JSON flattens two nested fields.
+
+    The terms of a recorded fact, and the fields of a series' deliverable, are written beside the other fields.
+    """
     schemas = description["components"]["schemas"]
     entry, deliverable = schemas["SeriesEntry"], schemas.pop("Deliverable")
     del entry["properties"]["deliverable"]
@@ -198,7 +220,7 @@ def describe_flat_terms(description: dict[str, Any]) -> None:
         "equity_adjustment": deliverable["properties"]["cash"]
         | {"title": "Equity Adjustment", "description": "Only in an `adjusted` event."},
     }
-    event = schemas["LoggedEvent"]
-    del event["properties"]["terms"]
-    event["required"].remove("terms")
-    event["additionalProperties"] = True
+    logged_event = schemas["LoggedEvent"]
+    del logged_event["properties"]["terms"]
+    logged_event["required"].remove("terms")
+    logged_event["additionalProperties"] = True

@@ -1,4 +1,4 @@
-"""Each table of the pages as a file, with the fields of the command that gives it."""
+"""The CSV and workbook downloads of the audit page's tables, each with the same fields as the matching command."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -44,9 +44,11 @@ _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 class Question(NamedTuple):
+    """What a download asks for: the view to read, the chosen day, and a filter."""
+
     view: AuditView
     on: date
-    wanted: Filter  # its name is an underlying's code, or the id of a series or an event
+    wanted: Filter  # The request's filter. Its `name` is an underlying's code, or the id of a series or of a fact.
 
     @property
     def name(self) -> str:
@@ -54,25 +56,26 @@ class Question(NamedTuple):
 
 
 class _Table(NamedTuple):
-    kind: type
+    row_class: type
     rows: Sequence[Any]
-    doubt: Message | None = None
-    rests_on_days: bool = False
+    coverage_warning: Message | None = None
+    rests_on_days: bool = False  # Whether the answer depends on the sources covering some days, so can be incomplete.
 
 
-def _of_days(
-    q: Question, kind: type, rows: Sequence[Any], start: date | None = None, end: date | None = None
+def _table_for_period(
+    q: Question, row_class: type, rows: Sequence[Any], start: date | None = None, end: date | None = None
 ) -> _Table:
+    """Return the rows as a table, with a warning if the sources do not cover the days from `start` to `end`."""
     if not rows:
         check_name(q.view, q.name)
-    doubt = coverage_warnings.of_days(q.view, q.name, start, end)
-    return _Table(kind, rows, doubt, True)
+    coverage_warning = coverage_warnings.of_days(q.view, q.name, start, end)
+    return _Table(row_class, rows, coverage_warning, True)
 
 
 def _contracts(q: Question) -> _Table:
     rows = list_contracts(q.view, q.name, within_reach(q.name, q.on))
     if not rows:
-        return _of_days(q, Contract, rows, q.on, q.on)
+        return _table_for_period(q, Contract, rows, q.on, q.on)
     return _Table(Contract, rows, coverage_warnings.incomplete(rows), True)
 
 
@@ -82,46 +85,50 @@ def _series(q: Question) -> _Table:
 
 
 def _steps(q: Question) -> _Table:
-    told = page_contents.series(q.view, q.name, q.on)
-    return _Table(Step, told["steps"], coverage_warnings.incomplete([told["life"][-1].contract]), True)
+    series_page = page_contents.series(q.view, q.name, q.on)
+    return _Table(Step, series_page["steps"], coverage_warnings.incomplete([series_page["periods"][-1].contract]), True)
 
 
 def _tradability(q: Question) -> _Table:
     days = month_around(within_reach(q.name, q.on))
-    return _of_days(q, Tradability, list_tradability(q.view, q.name, *days), *days)
+    return _table_for_period(q, Tradability, list_tradability(q.view, q.name, *days), *days)
 
 
 def _restricted(q: Question) -> _Table:
+    """Return the contracts that are halted, or whose new listings are suspended, on the chosen day."""
     periods = list_periods(q.view, q.name, within_reach(q.name, q.on), q.on)
     ids = {p.contract.series_id for p in periods if p.contract.status == "halted" or not p.new_listings}
     rows = [contract for contract in list_contracts(q.view, q.name, q.on) if contract.series_id in ids]
-    return _of_days(q, Contract, rows, q.on, q.on)
+    return _table_for_period(q, Contract, rows, q.on, q.on)
 
 
 def _upcoming(q: Question) -> _Table:
-    eve, until = max(within_reach(q.name, q.on) - DAY, EARLIEST_DAY), page_contents.last_day_ahead(q.on)
-    rows = list_upcoming(q.view, q.name, eve, days=(until - eve).days)
-    return _of_days(q, Upcoming, [row for row in rows if row.date and row.date >= q.on], q.on, until)
+    day_before, until = max(within_reach(q.name, q.on) - DAY, EARLIEST_DAY), page_contents.last_day_ahead(q.on)
+    rows = list_upcoming(q.view, q.name, day_before, days=(until - day_before).days)
+    return _table_for_period(q, Upcoming, [row for row in rows if row.date and row.date >= q.on], q.on, until)
 
 
 def _coverage(q: Question) -> _Table:
     days = (None, max(q.on, get_freshness(q.view, q.name).end or q.on)) if q.name else (q.on, q.on)
-    return _of_days(q, Coverage, list_coverage(q.view, q.name, *days), *days)
+    return _table_for_period(q, Coverage, list_coverage(q.view, q.name, *days), *days)
 
 
 def _stream(q: Question) -> _Table:
-    """Of the whole market only the day, since its history would hold up every other reader."""
+    """Return the lifecycle events of one underlying's history, or those of the whole market on the chosen day only.
+
+    The whole market's history would hold up the server's other users.
+    """
     first, last = (None, page_contents.stream_end(q.on)) if q.name else (q.on, within_reach(None, q.on))
-    return _of_days(
+    return _table_for_period(
         q, stream_rows.StreamRow, stream_rows.rows(list_lifecycle_events(q.view, q.name, first, last)), first, last
     )
 
 
 def _correction(q: Question, with_changes: bool = True) -> Correction[Message]:
-    event, _ = journal_pages.find(q.view, q.name)
-    if not event.supersedes:
-        raise NotFoundError(Message("{id} is not a correction or a retraction", id=event.id))
-    return q.view.correction(event, with_changes)
+    logged, _ = journal_pages.find(q.view, q.name)
+    if not logged.supersedes:
+        raise NotFoundError(Message("{id} is not a correction or a retraction", id=logged.id))
+    return q.view.correction(logged, with_changes)
 
 
 TABLES: dict[str, Callable[[Question], _Table]] = {
@@ -133,8 +140,8 @@ TABLES: dict[str, Callable[[Question], _Table]] = {
     "upcoming": _upcoming,
     "coverage": _coverage,
     "stream": _stream,
-    "adjustments": lambda q: _of_days(q, Adjustment, list_adjustments(q.view, q.name)),
-    "succession": lambda q: _of_days(q, Edge, get_succession(q.view, q.name).edges),
+    "adjustments": lambda q: _table_for_period(q, Adjustment, list_adjustments(q.view, q.name)),
+    "succession": lambda q: _table_for_period(q, Edge, get_succession(q.view, q.name).edges),
     "problems": lambda q: _Table(Problem, list_problems(q.view, q.name)),
     "underlyings": lambda q: _Table(Underlying, search_underlyings(q.view, q.name)),
     "events": lambda q: _Table(LoggedEvent, q.view.latest(q.wanted)[0][::-1]),
@@ -151,12 +158,12 @@ def download(table: str, as_workbook: bool, question: Question, address: str) ->
     stem = "-".join(filter(None, (table, re.sub("[^0-9A-Za-z-]", "", question.name)[:40], str(question.on))))
     headers = {"Content-Disposition": f'attachment; filename="{stem}.{"xlsx" if as_workbook else "csv"}"'}
     if not as_workbook:
-        text = escaped(csv_text(found.rows, found.kind), False)
+        text = escaped(csv_text(found.rows, found.row_class), False)
         return Response(text.encode(errors="replace"), headers=headers, media_type="text/csv")
-    notes = [found.doubt] if found.doubt else []
-    about = About(address, question.view.position, not found.doubt if found.rests_on_days else None, notes)
+    notes = [found.coverage_warning] if found.coverage_warning else []
+    about = About(address, question.view.position, not found.coverage_warning if found.rests_on_days else None, notes)
     names = partial(company_names, question.view)
-    sheets = [Sheet(columns_of(found.rows, found.kind, names), found.rows)]
+    sheets = [Sheet(columns_of(found.rows, found.row_class, names), found.rows)]
     for title, columns, rows in journal_rows.tables(found.rows, ()) if table == "events" else ():
         sheets.append(Sheet(columns_of(rows, columns.row_class, names), rows, title))
     with TemporaryDirectory() as folder:

@@ -1,4 +1,7 @@
-"""What the journal's pages show: a page of the log, and one event."""
+"""The contents of the audit page's journal: a page of the log's facts, and the page of a single fact.
+
+An amendment is a correction or a retraction. A fact's versions are the original and its amendments.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,17 +14,17 @@ from contract_lifecycle.queries.common.names import why_empty
 from contract_lifecycle.queries.journal import list_logged_events
 from contract_lifecycle.web.page_contents import Context
 
-_EVENTS, _CORRECTIONS = 50, 10  # to a page
+_FACTS_PER_PAGE, _CORRECTIONS_PER_PAGE = 50, 10
 
 
 class Entry(NamedTuple):
-    event: LoggedEvent  # an amendment is a Correction
-    has_changes: bool  # whether those have been worked out
+    event: LoggedEvent  # The recorded fact. A correction or a retraction is given as a `Correction`.
+    has_changes: bool  # Whether the changes that a correction made to contracts have been worked out.
 
 
 class Paging(NamedTuple):
     page: int
-    size: int = _EVENTS
+    size: int = _FACTS_PER_PAGE
     total: int = 0
 
     @property
@@ -33,56 +36,61 @@ class Paging(NamedTuple):
         return max(-(-self.total // self.size), 1)
 
 
-def entries(view: AuditView, events: Sequence[LoggedEvent], with_changes: bool = False) -> list[Entry]:
-    """The changes of one that bears on the whole market wait for its own page."""
+def entries(view: AuditView, facts: Sequence[LoggedEvent], with_changes: bool = False) -> list[Entry]:
+    """Return the facts as journal entries. With `with_changes`, each amendment has the contracts that it changed.
 
-    def entry(event: LoggedEvent) -> Entry:
-        if not event.supersedes:
-            return Entry(event, False)
-        has_changes = with_changes and not view.bears_on_all(event)
-        return Entry(view.correction(event, has_changes), has_changes)
+    An amendment that affects the whole market is slow to work out, so its changes appear only on its own page.
+    """
 
-    return list(map(entry, events))
+    def entry(logged: LoggedEvent) -> Entry:
+        if not logged.supersedes:
+            return Entry(logged, False)
+        has_changes = with_changes and not view.bears_on_all(logged)
+        return Entry(view.correction(logged, has_changes), has_changes)
+
+    return list(map(entry, facts))
 
 
 def check_known(view: AuditView, name: str) -> None:
-    """So that an empty list never stands for a name that was mistyped."""
+    """Raise NotFoundError if no recorded fact has the name or id, so that a mistyped name never gives an empty list."""
     if name and not view.latest(Filter(name), slice(0))[1]:
         raise NotFoundError(why_empty(view, name[:60]))
 
 
 def page(view: AuditView, wanted: Filter, number: int) -> Context:
-    paging = Paging(number, _CORRECTIONS if wanted.corrections else _EVENTS)
-    events, total = view.latest(wanted, paging.part)
+    """Return the template's values for page `number` of the facts that match the filter, newest first."""
+    paging = Paging(number, _CORRECTIONS_PER_PAGE if wanted.corrections else _FACTS_PER_PAGE)
+    facts, total = view.latest(wanted, paging.part)
     if not total:
         check_known(view, wanted.name)
     return {
         "wanted": wanted,
-        "events": entries(view, events, wanted.corrections),
+        "events": entries(view, facts, wanted.corrections),
         "paging": paging._replace(total=total),
         "recorders": view.recorders(),
     }
 
 
 def find(view: AuditView, id: str) -> tuple[LoggedEvent, list[LoggedEvent]]:
-    """With its versions and, for a sheet, its rows."""
-    whole = view.whole_id(id)
-    versions = list_logged_events(view, whole) if whole else []
-    found = next((event for event in versions if event.id == whole), None)
+    """Return the fact whose id is or begins with `id`, and a list of its versions and, for a daily file, its rows."""
+    whole_id = view.whole_id(id)
+    versions = list_logged_events(view, whole_id) if whole_id else []
+    found = next((version for version in versions if version.id == whole_id), None)
     if found is None:
         raise NotFoundError(Message("no event with the id {id} had been recorded", id=id[:40]))
     return found, versions
 
 
 def event(view: AuditView, id: str, number: int) -> Context:
+    """Return the template's values for one fact's page: its versions and, for a daily file, a page of its rows."""
     found, versions = find(view, id)
     rows = [row for row in versions if row.sheet == found.id]
     paging = Paging(number, total=len(rows))
     listed = entries(view, [version for version in versions[::-1] if version.sheet != found.id], with_changes=True)
-    own = Entry(view.correction(found), True) if found.supersedes else None
+    amendment_entry = Entry(view.correction(found), True) if found.supersedes else None
     return {
         "event": found,
-        "events": [own if own and entry.event.id == found.id else entry for entry in listed],
+        "events": [amendment_entry if amendment_entry and entry.event.id == found.id else entry for entry in listed],
         "rows": entries(view, rows[paging.part]),
         "paging": paging,
     }

@@ -1,4 +1,7 @@
-"""What each page shows, gathered from a view."""
+"""The contents of the home, underlying and series pages, gathered from a view as values for their templates.
+
+`on` is the day that the user has chosen. A chain is a run of renames, such as CLF to CL1 to CL2.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -31,20 +34,22 @@ from contract_lifecycle.web import timeline
 
 DAYS_AHEAD = 60
 _CHAINS_SHOWN = 6
-_ROUTINE = frozenset(("listed", "expired"))
+_MONTHLY_EVENT_TYPES = frozenset(("listed", "expired"))
 Context = dict[str, Any]
 
 
 class Chain(NamedTuple):
-    """One path through the succession graph."""
+    """One path through the succession graph: a first symbol, then each rename with the symbol that it led to."""
 
     first: Node
     steps: list[tuple[Edge[Message], Node]]
 
 
 class Day(NamedTuple):
+    """One day in the tradability calendar of an underlying's page."""
+
     date: date
-    status: str  # empty where nothing was live
+    status: str  # The day's trading status, such as "halted". Empty if no contract was live.
     suspended: bool
     reason: Message
 
@@ -55,98 +60,113 @@ def last_day_ahead(on: date) -> date:
 
 def home(view: AuditView, on: date) -> Context:
     until = last_day_ahead(on)
-    fresh, agenda, ahead = get_freshness(view), view.market_overview(on, until), list_coverage(view, None, on, until)
-    periods = [replace(period, end=on) for period in ahead if period.start == on]
-    lacking = defaultdict(list)
+    freshness, overview = get_freshness(view), view.market_overview(on, until)
+    coverage_ahead = list_coverage(view, None, on, until)
+    periods = [replace(period, end=on) for period in coverage_ahead if period.start == on]
+    codes_by_missing = defaultdict(list)
     for period in periods:
-        lacking[period.missing].append(period.underlying)
+        codes_by_missing[period.missing].append(period.underlying)
     return {
-        "freshness": last_recorded_note(fresh, on),
-        "today_unknown": coverage_warnings.uncovered(periods, fresh, on, on),
-        "lacking": sorted(lacking.items()),
+        "freshness": last_recorded_note(freshness, on),
+        "today_unknown": coverage_warnings.uncovered(periods, freshness, on, on),
+        "lacking": sorted(codes_by_missing.items()),
         "problems": list_problems(view),
-        "coming": agenda.items,
-        "coming_unknown": coverage_warnings.uncovered(ahead, fresh, on, until),
+        "coming": overview.items,
+        "coming_unknown": coverage_warnings.uncovered(coverage_ahead, freshness, on, until),
         "days_ahead": DAYS_AHEAD,
-        "restricted": agenda.restricted,
+        "restricted": overview.restricted,
         "underlyings": search_underlyings(view),
         "names": company_names(view),
     }
 
 
 def underlying(view: AuditView, code: str, on: date) -> Context:
-    """Its events leave out the days of reports and lists, which would bury the rest. The journal has those."""
+    """Return the template's values for an underlying's page.
+
+    Its list of facts leaves out daily files, which would bury the other facts. The journal page lists those.
+    """
     found = [known for known in search_underlyings(view, code) if known.code == code]
-    events, _ = view.latest(Filter(code), with_sheets=False)
-    if not (found or events):
+    facts, _ = view.latest(Filter(code), with_daily_files=False)
+    if not (found or facts):
         raise NotFoundError(why_empty(view, code, on))
-    window, last_event = timeline.around(on), max((event.date for event in events), default=on)
-    periods = list_periods(view, code, None, min(max(window.end, timeline.around(last_event).end), LAST_DAY))
+    window, last_fact_day = timeline.around(on), max((logged.date for logged in facts), default=on)
+    periods = list_periods(view, code, None, min(max(window.end, timeline.around(last_fact_day).end), LAST_DAY))
     contracts = list_contracts(view, code, on)
     graph = get_succession(view, code)
     chains = _chains(graph)
-    arrivals = [edge for chain in chains for edge, node in chain.steps if node.underlying == code]
+    renames = [edge for chain in chains for edge, node in chain.steps if node.underlying == code]
     partners = sorted({node.underlying for node in graph.nodes} - {code})
     adjustments = list_adjustments(view, code)
-    fresh = get_freshness(view, code)
+    freshness = get_freshness(view, code)
     month = list_tradability(view, code, *month_around(on))
-    coverage = list_coverage(view, code, None, max(on, fresh.end or on))
+    coverage = list_coverage(view, code, None, max(on, freshness.end or on))
     return {
         "underlying": found[0] if found else Underlying(code, None, ()),
         "partners": partners,
         "periods": periods,
         "adjustments": adjustments,
-        "more_unknown": coverage_warnings.uncovered(coverage, fresh, None, None),
-        "overview": timeline.overview(periods, [*arrivals, *adjustments], window, last_event),
+        "more_unknown": coverage_warnings.uncovered(coverage, freshness, None, None),
+        "overview": timeline.overview(periods, [*renames, *adjustments], window, last_fact_day),
         "timelines": [timeline.timeline(periods, window, on)],
         "window": window,
         "chains": chains,
         "near": sorted(chains, key=lambda chain: min(abs(edge.date - on) for edge, _ in chain.steps))[:_CHAINS_SHOWN],
-        "days": _days(month, on, fresh.start or date.max),
-        "edges": coverage_warnings.outside_the_sources(fresh, on, on),
+        "days": _days(month, on, freshness.start or date.max),
+        "outside_sources": coverage_warnings.outside_the_sources(freshness, on, on),
         "coverage": coverage,
         "months": (timeline.first_of(on, -1), timeline.first_of(on, 1)),
         "contracts": contracts,
         "why_empty": "" if contracts or not periods else why_empty(view, code, on),
-        "events": events,
+        "events": facts,
         "problems": list_problems(view, code),
     }
 
 
 def stream(view: AuditView, code: str, on: date) -> list[LifecycleEvent[Message]]:
-    """The latest first. Listings and expiries come every month, so only the timeline's are among them."""
+    """Return the lifecycle events for an underlying's page, newest first.
+
+    Listings and expiries happen every month, so they are included only for the months that the timeline shows.
+    """
     window = timeline.around(on)
-    near = list_lifecycle_events(view, code, max(window.start, EARLIEST_DAY), min(window.end, LAST_DAY), types=_ROUTINE)
-    others = list_lifecycle_events(view, code, None, stream_end(on), types=EVENT_CLASSES.keys() - _ROUTINE)
+    near = list_lifecycle_events(
+        view, code, max(window.start, EARLIEST_DAY), min(window.end, LAST_DAY), types=_MONTHLY_EVENT_TYPES
+    )
+    others = list_lifecycle_events(view, code, None, stream_end(on), types=EVENT_CLASSES.keys() - _MONTHLY_EVENT_TYPES)
     return sorted((*near, *others), key=lambda event: (event.date, event.order), reverse=True)
 
 
 def stream_end(on: date) -> date:
-    """Of an underlying's page and its download: a week from today, or the end of the timeline if that is later."""
+    """Return the last day for which an underlying's page and its download list lifecycle events.
+
+    That is a week from today, or the end of the timeline if that is later.
+    """
     return min(max(arguments.stream_days(None, None)[1], timeline.around(on).end), LAST_DAY)
 
 
 def series(view: AuditView, id: str, on: date) -> Context:
-    life = [period for period in list_periods(view, id) if period.contract.series_id == id]
-    if not life:
+    """Return the template's values for a series' page: its periods, its terms on the day, and their explanation."""
+    periods = [period for period in list_periods(view, id) if period.contract.series_id == id]
+    if not periods:
         raise NotFoundError(
             Message("no series has the id {id}; an id changes when a fact from before its first day is loaded", id=id)
         )
-    first, last = life[0], life[-1]
-    final = min(last.end, max(last.start, on)) if last.end > LAST_DAY else last.end
+    first, last = periods[0], periods[-1]
+    last_day_explained = min(last.end, max(last.start, on)) if last.end > LAST_DAY else last.end
     followed = (
         follow_series(view, first.contract.symbol, first.contract.month, first.start, on) if on >= first.start else None
     )
     return {
-        "life": life,
+        "periods": periods,
         "followed": followed,
-        "steps": explain_series(view, last.contract.symbol, last.contract.month, final),
-        "symbols": [(symbol, next(run).start) for symbol, run in groupby(life, lambda period: period.contract.symbol)],
+        "steps": explain_series(view, last.contract.symbol, last.contract.month, last_day_explained),
+        "symbols": [
+            (symbol, next(run).start) for symbol, run in groupby(periods, lambda period: period.contract.symbol)
+        ],
     }
 
 
 def by_reason(days: Sequence[Day]) -> list[tuple[Message, list[Day]]]:
-    """A month's days by their reason, in the order in which each reason first applies."""
+    """Group a month's days by the reason for their trading status, in the order in which each reason first applies."""
     found = defaultdict(list)
     for day in days:
         found[day.reason].append(day)
@@ -154,6 +174,7 @@ def by_reason(days: Sequence[Day]) -> list[tuple[Message, list[Day]]]:
 
 
 def _chains(graph: Succession[Message]) -> list[Chain]:
+    """Split the succession graph into paths, so that each rename is in exactly one path."""
     nodes = {node.id: node for node in graph.nodes}
     leaving: dict[str, list[Edge[Message]]] = defaultdict(list)
     for edge in graph.edges:
@@ -170,6 +191,7 @@ def _chains(graph: Succession[Message]) -> list[Chain]:
 
 
 def _days(rows: Sequence[Tradability[Message]], on: date, first_known: date) -> list[Day]:
+    """Return each calendar day of the month of `on`, with one status and one reason that sum up all its series."""
     by_day = {day: list(found) for day, found in groupby(rows, lambda row: row.date)}
     days, day = [], timeline.first_of(on)
     while day.month == on.month:

@@ -1,4 +1,4 @@
-"""The pages' addresses."""
+"""The routes of the audit page: the URL of each HTML page and of the downloads."""
 
 from typing import Annotated, Any, Literal
 
@@ -21,6 +21,8 @@ router = APIRouter(include_in_schema=False)
 
 
 class _Page:
+    """The parameters that every page takes (the day, state of knowledge and language), and the view they select."""
+
     def __init__(
         self,
         request: Request,
@@ -43,13 +45,13 @@ class _Page:
         return HTMLResponse(render(template, self.language, links=self.links, on=self.on, view=self.view, **context))
 
 
-def _wanted(name: str = "", corrections: bool = False, by: str = "", since: str = "") -> Filter:
+def _log_filter(name: str = "", corrections: bool = False, by: str = "", since: str = "") -> Filter:
     return Filter(name.strip(), corrections, by, since.strip())
 
 
 Page = Annotated[_Page, Depends()]
-Wanted = Annotated[Filter, Depends(_wanted)]
-Number = Annotated[int, Query(ge=1, le=10**9)]
+LogFilter = Annotated[Filter, Depends(_log_filter)]
+PageNumber = Annotated[int, Query(ge=1, le=10**9)]
 
 
 @router.get("/")
@@ -65,21 +67,23 @@ def search(page: Page, q: str = "") -> Response:
     found = search_underlyings(page.view, q)
     if len(found) == 1:
         return RedirectResponse(page.links.to(f"/underlyings/{found[0].code}"), 303)
-    if not found and (whole := page.view.whole_id(q)):
-        return RedirectResponse(page.links.to(f"/events/{whole}"), 303)
+    if not found and (whole_id := page.view.whole_id(q)):
+        return RedirectResponse(page.links.to(f"/events/{whole_id}"), 303)
     if not found:
         raise NotFoundError(why_empty(page.view, q[:60], page.on))
     return page.show("search", found=found, q=q)
 
 
 @router.get("/underlyings/{code}")
-def underlying(shown: Page, code: str, page: Number = 1) -> Response:
+def underlying(html_page: Page, code: str, page: PageNumber = 1) -> Response:
     if not CODE.fullmatch(code.upper()):
-        return search(shown, code)
-    story = page_contents.underlying(shown.view, code.upper(), shown.on)
-    paging = journal_pages.Paging(page, total=len(story["events"]))
-    story |= {"paging": paging, "events": journal_pages.entries(shown.view, story["events"][paging.part])}
-    return shown.show("underlying", stream=page_contents.stream(shown.view, code.upper(), shown.on), **story)
+        return search(html_page, code)
+    context = page_contents.underlying(html_page.view, code.upper(), html_page.on)
+    paging = journal_pages.Paging(page, total=len(context["events"]))
+    context |= {"paging": paging, "events": journal_pages.entries(html_page.view, context["events"][paging.part])}
+    return html_page.show(
+        "underlying", stream=page_contents.stream(html_page.view, code.upper(), html_page.on), **context
+    )
 
 
 @router.get("/series/{id}")
@@ -88,17 +92,17 @@ def series(page: Page, id: str) -> HTMLResponse:
 
 
 @router.get("/events")
-def log(shown: Page, wanted: Wanted, page: Number = 1) -> HTMLResponse:
-    return shown.show("journal", **journal_pages.page(shown.view, wanted, page))
+def log(html_page: Page, wanted: LogFilter, page: PageNumber = 1) -> HTMLResponse:
+    return html_page.show("journal", **journal_pages.page(html_page.view, wanted, page))
 
 
 @router.get("/events/{id}")
-def event(shown: Page, id: str, page: Number = 1) -> HTMLResponse:
-    return shown.show("event", **journal_pages.event(shown.view, id, page))
+def event(html_page: Page, id: str, page: PageNumber = 1) -> HTMLResponse:
+    return html_page.show("event", **journal_pages.event(html_page.view, id, page))
 
 
 @router.get("/download/{table}.{form}")
-def download(page: Page, wanted: Wanted, table: str, form: Literal["csv", "xlsx"]) -> Response:
+def download(page: Page, wanted: LogFilter, table: str, form: Literal["csv", "xlsx"]) -> Response:
     if table not in downloads.TABLES:
         raise HTTPException(404)
     with using_language(page.language):

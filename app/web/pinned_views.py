@@ -1,4 +1,4 @@
-"""The state of the log that a request reads, and how far ahead it may ask."""
+"""The views that requests read. Each is pinned to one position of the log, so that its answers cannot change."""
 
 from collections import OrderedDict
 from datetime import date
@@ -13,11 +13,15 @@ _VIEWS_KEPT = 4
 
 
 class AnotherLogError(InputError):
-    """A link was made from a log that this one does not begin with."""
+    """Raised when a link's digest does not match this store's log at the link's position."""
 
 
 class Views:
-    """A request reads one pinned state, so an import cannot tear it. Past states keep what they have folded."""
+    """A cache of pinned views, from which each request takes one.
+
+    A request reads a single log position, so an import that runs meanwhile cannot make its page inconsistent. Recent
+    views are kept, so that a view of the past can reuse the tables that it has replayed.
+    """
 
     def __init__(self, present: AuditView) -> None:
         self._present, self._lock = present, Lock()
@@ -28,10 +32,11 @@ class Views:
         return self._present
 
     def known(self, known_at: str, announced_by: str, digest: str = "") -> AuditView:
-        heard = arguments.day_if_given(announced_by)
-        is_beyond = bool(digest) and known_at.isdecimal() and int(known_at) > self._present.position
-        view = self._present.known(None if is_beyond else known_at or None, heard)
-        if is_beyond or digest.lower() not in ("", view.digest):
+        """Return the view that a request asks for. Raise AnotherLogError if the log's digest there is not `digest`."""
+        announced_day = arguments.day_if_given(announced_by)
+        is_past_the_end = bool(digest) and known_at.isdecimal() and int(known_at) > self._present.position
+        view = self._present.known(None if is_past_the_end else known_at or None, announced_day)
+        if is_past_the_end or digest.lower() not in ("", view.digest):
             raise AnotherLogError(
                 Message(
                     "this link is to a log whose digest was {digest}, and this store's differs at that position: "
@@ -40,7 +45,7 @@ class Views:
                     digest=digest[:64],
                 )
             )
-        key = (view.digest, heard)
+        key = (view.digest, announced_day)
         with self._lock:
             view = self._kept.setdefault(key, view)
             self._kept.move_to_end(key)

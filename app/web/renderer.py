@@ -1,4 +1,4 @@
-"""The templates, and the links between pages."""
+"""Rendering of the Jinja templates, with their filters and translation helpers, and the links between pages."""
 
 from base64 import b64encode
 from dataclasses import dataclass, field
@@ -29,7 +29,8 @@ from contract_lifecycle.queries.checks import to_do
 from contract_lifecycle.web.page_contents import by_reason
 
 _STYLE = files(__package__).joinpath("templates/style.css").read_text("utf-8")
-# No script runs and nothing is fetched. The one style sheet is inline, so that a report is a single file.
+# The content security policy lets no script run and nothing be fetched. The only style sheet is inline, so that a
+# report is a single file.
 POLICY = (
     f"default-src 'none'; style-src 'sha256-{b64encode(sha256(_STYLE.encode()).digest()).decode()}'; "
     "img-src data:; form-action 'self'; base-uri 'none'"
@@ -39,16 +40,19 @@ _COLOURS = 5
 
 @dataclass(frozen=True)
 class Links:
-    """Every link carries the day and the state of knowledge, so that it shows what its sender saw."""
+    """The builder of a page's links.
+
+    Every link carries the chosen day and the state of knowledge, so that a shared link shows what its sender saw.
+    """
 
     on: date
     known_at: str = ""
     announced_by: str = ""
     path: str = "/"
-    extra: dict[str, str] = field(default_factory=dict)  # this page's own parameters
+    extra: dict[str, str] = field(default_factory=dict)  # The current page's own query parameters, such as a search.
     is_report: bool = False
-    digest: str = ""  # of the log at `known_at`
-    lang: str = ""  # if it was asked for
+    digest: str = ""  # The digest that the log must have at the position `known_at`.
+    lang: str = ""  # The language that the request asked for. Empty means the server's default.
 
     def to(self, path: str, **changes: object) -> str:
         digest = "" if "known_at" in changes else self.digest
@@ -62,6 +66,7 @@ class Links:
         return f"{quote(path)}?{urlencode({name: value for name, value in query.items() if value != ''})}"
 
     def here(self, **changes: object) -> str | None:
+        """Return the link to the current page, with some query parameters changed."""
         return self.to(self.path, **(self.extra | changes))
 
     def underlying(self, code: str, **changes: object) -> str | None:
@@ -79,9 +84,9 @@ class Links:
 
 @dataclass(frozen=True)
 class Anchors(Links):
-    """A report can link only to what it holds."""
+    """The links of a report. A report is a single file, so it links only to the series and facts that it contains."""
 
-    held: frozenset[str] = frozenset()
+    ids: frozenset[str] = frozenset()  # The ids of the series and facts that have an anchor in the report.
 
     def here(self, **changes: object) -> str | None:
         return None
@@ -90,12 +95,13 @@ class Anchors(Links):
         return None
 
     def series(self, id: str) -> str | None:
-        return f"#{quote(id)}" if id in self.held else None
+        return f"#{quote(id)}" if id in self.ids else None
 
     event = series
 
 
-@pass_context  # or Jinja would settle a constant once, in one language
+# Without `pass_context`, Jinja would evaluate a constant once when compiling, and so fix it in one language.
+@pass_context
 def _finalized(context: object, value: Any) -> Any:
     return _text_of(value)
 
@@ -105,7 +111,10 @@ def _text_of(value: Any) -> Any:
 
 
 def _sentence(english: str, **figures: Any) -> Markup:
-    """A template's own sentence. The catalogue is our text, so only the figures are escaped, unless they are markup."""
+    """Translate a sentence of a template into the reader's language, and fill in its placeholders.
+
+    The translation is our own text, so it is not escaped. The values filled in are escaped, unless they are markup.
+    """
     template = translations(readers_language()).gettext(english)
     return Markup(template).format(**{name: _text_of(figure) for name, figure in figures.items()})
 
@@ -120,13 +129,14 @@ def _term(name: str) -> Markup:
 
 @cache
 def _with_chinese(english: str, chinese: str, language: Language) -> Markup:
-    """The English page has the exchange's own term beside each of ours."""
+    """Return a label in the page's language. An English page also shows the exchange's Chinese term beside it."""
     if language == "zh" or chinese.isascii():
         return Markup.escape(chinese if language == "zh" else english)
     return Markup('{} <span lang="zh-Hant">{}</span>').format(english, chinese)
 
 
 def _colour(symbol: str) -> str:
+    """Return the CSS class that colours a symbol: c0 for a standard symbol, and c1 to c5 in turn for adjusted ones."""
     rank = Symbol(symbol).rank
     return f"c{(rank - 1) % _COLOURS + 1 if rank else 0}"
 
@@ -156,7 +166,7 @@ _TEMPLATES.filters.update(
 
 
 def compile_all() -> None:
-    """So that the first visitor to each page does not wait for it."""
+    """Compile every template in advance, so that the first visitor to each page does not wait for it."""
     for name in _TEMPLATES.list_templates(["html"]):
         _TEMPLATES.get_template(name)
 

@@ -1,4 +1,4 @@
-"""One underlying's working paper as a single HTML file, from the page's own templates."""
+"""The report: an auditor's working paper on one underlying, as one HTML file made from the audit page's templates."""
 
 import re
 from collections.abc import Iterable
@@ -26,64 +26,74 @@ from contract_lifecycle.web.renderer import Anchors, render
 class Source(NamedTuple):
     file: str
     sha256: str
-    first: LoggedEvent  # that was recorded from it
+    first: LoggedEvent  # The first fact that was recorded from the file.
 
 
 def report(view: AuditView, name: str, on: date, announced_by: date | None, language: Language, by: str) -> str:
     code = names.only_one(name, search_underlyings(view, name))
     if code is None:
         raise NotFoundError(why_empty(view, name))
-    story = _story(view, code, on)
-    cited = {id for told in story["explained"].values() for step in told["steps"] for id in step.event_ids}
-    cited.update(id for row in (*story["adjustments"], *story["problems"]) for id in row.event_ids)
-    events = {event.id: event for event in story["events"]}
-    while others := cited - events.keys():  # a merger partner's, the market's, or a row of a report or a list
-        cited.remove(id := others.pop())
-        events |= {event.id: event for event in list_logged_events(view, id)}
-    in_order = sorted(events.values(), key=lambda event: -event.position)
-    covering = {source for period in story["coverage"] for source in period.sources}
-    shared = [event for event in view.market_events() if event.event != "complete" or event.source in covering]
-    fresh, until = get_freshness(view, code), max([on, *(row.date for row in story["adjustments"])])
-    story |= {
+    context = _report_context(view, code, on)
+    cited = {
+        id for series_page in context["explained"].values() for step in series_page["steps"] for id in step.event_ids
+    }
+    cited.update(id for row in (*context["adjustments"], *context["problems"]) for id in row.event_ids)
+    facts = {logged.id: logged for logged in context["events"]}
+    # Add the cited facts that the underlying's own list lacks: those of a merger partner or of the whole market, and
+    # rows of daily files.
+    while missing := cited - facts.keys():
+        cited.remove(id := missing.pop())
+        facts |= {logged.id: logged for logged in list_logged_events(view, id)}
+    in_order = sorted(facts.values(), key=lambda logged: -logged.position)
+    covering = {source for period in context["coverage"] for source in period.sources}
+    market_facts = [
+        logged for logged in view.market_events() if logged.event != "complete" or logged.source in covering
+    ]
+    freshness, until = get_freshness(view, code), max([on, *(row.date for row in context["adjustments"])])
+    context |= {
         "events": journal_pages.entries(view, in_order, with_changes=True),
         "paging": journal_pages.Paging(1),
-        "sources": _sources([*in_order, *view.latest(Filter(code))[0], *shared]),
-        "covered": (fresh.start, until),
+        "sources": _sources([*in_order, *view.latest(Filter(code))[0], *market_facts]),
+        "covered": (freshness.start, until),
         "incomplete": coverage_warnings.uncovered(
-            list_coverage(view, code, None, until), fresh, min(on, fresh.start or on), until
+            list_coverage(view, code, None, until), freshness, min(on, freshness.start or on), until
         ),
         "made": (by, datetime.now(TAIPEI), version("contract-lifecycle")),
     }
-    held = frozenset((*events, *story["explained"]))
-    links = Anchors(on, announced_by=str(announced_by or ""), is_report=True, held=held)
-    return render("report", language, links=links, on=on, view=view, **story)
+    anchor_ids = frozenset((*facts, *context["explained"]))
+    links = Anchors(on, announced_by=str(announced_by or ""), is_report=True, ids=anchor_ids)
+    return render("report", language, links=links, on=on, view=view, **context)
 
 
-def _story(view: AuditView, code: str, on: date) -> Context:
-    """The underlying's page, with a timeline for each stretch that had a rename or halt, and the explanations."""
-    story = page_contents.underlying(view, code, on)
-    periods: list[Period[Message]] = story["periods"]
-    chains: list[Chain] = story["chains"]
-    windows = [story["window"]]
-    turning = {edge.date for chain in chains for edge, _ in chain.steps}
-    for day in sorted(turning | {period.start for period in periods if period.contract.status == "halted"}):
+def _report_context(view: AuditView, code: str, on: date) -> Context:
+    """Return the template's values for the underlying's page, with the report's extra timelines and explanations.
+
+    Timelines are added until every rename and halt is on one. The series explained are the last month of each chain of
+    renames, and every series that is live on the day.
+    """
+    context = page_contents.underlying(view, code, on)
+    periods: list[Period[Message]] = context["periods"]
+    chains: list[Chain] = context["chains"]
+    windows = [context["window"]]
+    rename_days = {edge.date for chain in chains for edge, _ in chain.steps}
+    for day in sorted(rename_days | {period.start for period in periods if period.contract.status == "halted"}):
         if not any(window.holds(day) for window in windows):
             windows.append(timeline.around(day))
     drawn = (timeline.timeline(periods, window, on) for window in sorted(windows))
-    # A chain's months share their arithmetic, so the longest-lived stands for the rest.
+    # The months that went through one chain of renames share their arithmetic, so only the latest month is explained.
     ends = {(node.symbol, edge.date, edge.months[-1]) for chain in chains for edge, node in chain.steps[-1:]}
     ids = [p.contract.series_id for p in periods if (p.contract.symbol, p.start, p.contract.month) in ends]
-    ids += [contract.series_id for contract in story["contracts"]]
-    return story | {
+    ids += [contract.series_id for contract in context["contracts"]]
+    return context | {
         "timelines": [found for found in drawn if found.products],
         "explained": {id: page_contents.series(view, id, on) for id in dict.fromkeys(ids)},
     }
 
 
-def _sources(events: Iterable[LoggedEvent]) -> list[Source]:
-    """Each file once, in the order of recording."""
+def _sources(facts: Iterable[LoggedEvent]) -> list[Source]:
+    """Return each file that the facts came from, once, in the order of recording."""
     found: dict[tuple[str, str], LoggedEvent] = {}
-    for event in sorted(events, key=lambda event: event.position):
-        if event.source_sha256:
-            found.setdefault((re.sub(r"(\[.*\])?(:\d+)?$", "", event.source), event.source_sha256), event)
-    return [Source(*key, event) for key, event in found.items()]
+    for logged in sorted(facts, key=lambda logged: logged.position):
+        if logged.source_sha256:
+            found.setdefault((re.sub(r"(\[.*\])?(:\d+)?$", "", logged.source), logged.source_sha256), logged)
+    return [Source(*key, logged) for key, logged in found.items()]

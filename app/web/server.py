@@ -1,4 +1,4 @@
-"""A read-only server over a store."""
+"""The read-only HTTP server of the audit page and its JSON API."""
 
 import gc
 import ipaddress
@@ -32,7 +32,7 @@ _TITLES = {
     409: Message("Conflict"),
     503: Message("Service Unavailable"),
 }
-_MAX_ADDRESS = 2000
+_MAX_URL_LENGTH = 2000
 _HEADERS = {
     "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -42,7 +42,7 @@ _HEADERS = {
 
 
 def application(present: AuditView, hosts: Collection[str] = _LOOPBACK, language: Language = "en") -> FastAPI:
-    # FastAPI's documentation pages load scripts from the network, so only the description is served.
+    # FastAPI's documentation pages load scripts from the network, so only the OpenAPI description is served.
     app = FastAPI(
         title="contract-lifecycle", version="1", openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
@@ -51,12 +51,12 @@ def application(present: AuditView, hosts: Collection[str] = _LOOPBACK, language
     app.include_router(page_routes.router)
     app.openapi_schema = description = api.without_type_parameters(app.openapi())
     api.describe_flat_terms(description)
-    for kind in (LifecycleError, HTTPException, RequestValidationError):
-        app.add_exception_handler(kind, _explained)
+    for error_class in (LifecycleError, HTTPException, RequestValidationError):
+        app.add_exception_handler(error_class, _error_response)
 
     @app.middleware("http")
-    async def guard(request: Request, onward: Callable[[Request], Awaitable[Response]]) -> Response:
-        response = _refusal(request, hosts) or await onward(request)
+    async def guard(request: Request, call_next: Callable[[Request], Awaitable[Response]]) -> Response:
+        response = _refusal(request, hosts) or await call_next(request)
         response.headers.update(_HEADERS)
         return response
 
@@ -65,7 +65,10 @@ def application(present: AuditView, hosts: Collection[str] = _LOOPBACK, language
 
 
 class _HeadAsGet:
-    """FastAPI's routes answer only GET. uvicorn still knows that it was HEAD, and sends no body."""
+    """Middleware that passes a HEAD request on as GET, because FastAPI's routes answer only GET.
+
+    uvicorn still knows that the request was HEAD, and sends no body.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -75,37 +78,42 @@ class _HeadAsGet:
 
 
 def _refusal(request: Request, hosts: Collection[str]) -> Response | None:
+    """Return an error response if the request has an unknown host, is not a GET, or is too long, and else None."""
     host = None
     with suppress(ValueError):
         host = urlsplit(f"//{request.headers.get('host', '')}").hostname
-    # Otherwise any web site could read the store, by pointing a name of its own at this address.
+    # Without this check of the Host header, any web site could read the store by pointing a domain name of its own at
+    # this address (DNS rebinding).
     if host not in hosts:
         return PlainTextResponse("This server was not started for that host. See --allow-host.", 400)
     if request.method != "GET":
         return PlainTextResponse("This server is read-only.", 405, {"Allow": "GET, HEAD"})
-    if len(request.scope["path"]) + len(request.scope["query_string"]) > _MAX_ADDRESS:
-        return PlainTextResponse(f"The address is over the limit of {_MAX_ADDRESS:,} characters.", 414)
+    if len(request.scope["path"]) + len(request.scope["query_string"]) > _MAX_URL_LENGTH:
+        return PlainTextResponse(f"The address is over the limit of {_MAX_URL_LENGTH:,} characters.", 414)
     return None
 
 
-def _explained(request: Request, error: Exception) -> Response:
+def _error_response(request: Request, error: Exception) -> Response:
+    """Return the response for an error: JSON for the API, and an error page for any other path."""
     if isinstance(error, RequestValidationError):
         status, message = 400, verbatim("; ".join(f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors()))
     elif isinstance(error, HTTPException):
         status, message = error.status_code, Message("there is no page at this address")
     else:
-        status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 503)
+        status = next((code for error_class, code in _STATUSES.items() if isinstance(error, error_class)), 503)
         message = message_of(error)
     if request.url.path.startswith("/api"):
         return JSONResponse({"error": english(message)}, status)
-    asked = language_named(request.query_params.get("lang", ""))
-    links = getattr(request.state, "links", None) or Links(arguments.day(None), path=request.url.path, lang=asked or "")
+    asked_language = language_named(request.query_params.get("lang", ""))
+    links = getattr(request.state, "links", None) or Links(
+        arguments.day(None), path=request.url.path, lang=asked_language or ""
+    )
     title = _TITLES.get(status, _TITLES[400])
     example = None
-    with suppress(LifecycleError):  # the store may be what failed
+    with suppress(LifecycleError):  # The error page goes without its sample search if the store itself is what failed.
         example = request.app.state.views.present.example(min(links.on, arguments.day(None)))
-    said = {"title": title, "message": message, "is_a_question": english(message).endswith("?"), "example": example}
-    page = render("error", asked or request.app.state.language, links=links, on=links.on, view=None, **said)
+    context = {"title": title, "message": message, "is_a_question": english(message).endswith("?"), "example": example}
+    page = render("error", asked_language or request.app.state.language, links=links, on=links.on, view=None, **context)
     return HTMLResponse(page, status)
 
 
@@ -132,8 +140,8 @@ def serve(
     with listener:
         address, port = listener.getsockname()[:2]
         bound = ipaddress.ip_address(address)
-        own = [socket.gethostname()] if bound.is_unspecified else [host, address]
-        hosts = {name.lower().strip("[]") for name in (*_LOOPBACK, *own, *more_hosts)}
+        own_hosts = [socket.gethostname()] if bound.is_unspecified else [host, address]
+        hosts = {name.lower().strip("[]") for name in (*_LOOPBACK, *own_hosts, *more_hosts)}
         if not bound.is_loopback:
             say(Message("warning: there is no log-in, so anyone who can reach this address can read the whole store"))
         shown = "localhost" if bound.is_unspecified else f"[{address}]" if bound.version == 6 else address
@@ -146,9 +154,10 @@ def serve(
 
 @contextmanager
 def _start_up_objects_frozen() -> Iterator[None]:
-    """Modules and templates last as long as the server, so scanning them for garbage would only delay a page.
+    """Keep the garbage collector from scanning the objects that exist at start-up, while the block runs.
 
-    The collector stays on for all that is made afterwards.
+    Modules and templates last as long as the server, so scanning them would only delay a page. The collector stays on
+    for every object that is made afterwards.
     """
     gc.freeze()
     try:
