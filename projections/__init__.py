@@ -1,1 +1,1 @@
-"""The tables that answer questions, a module for each. A cache of the log: they can be thrown away."""
+"""The projections: a module for each SQLite table that answers queries. They cache the log, and can be deleted."""

@@ -1,4 +1,7 @@
-"""A row for each symbol that an action adjusted, renamed or not, with its terms afterwards."""
+"""The adjustments table: a row for each symbol that an action adjusted, renamed or not, with its terms afterwards.
+
+The actions table beside it holds the message that describes each action.
+"""
 
 from __future__ import annotations
 
@@ -31,10 +34,10 @@ if TYPE_CHECKING:
 
 
 class _AdjustmentRow(NamedTuple):
-    """Users query this table itself, so a new column goes last."""
+    """A row of the adjustments table. Users query this table directly in SQL, so add any new column last."""
 
     date: str
-    underlying: str  # the one that acted
+    underlying: str  # the underlying whose corporate action caused the adjustment
     from_symbol: str
     to_symbol: str
     months: str
@@ -46,21 +49,23 @@ class _AdjustmentRow(NamedTuple):
     event_ids: str
     to_underlying: str
     cash_per_share: str | None
-    ratio: str | None  # only where rule 17 gives an opening price
+    ratio: str | None  # new shares per old share; None unless rule 17 gives the adjusted future an opening price
     also: str | None
 
 
 class _ActionRow(NamedTuple):
     underlying: str
     date: str
-    message: str  # the kind and figures behind `what`
+    message: str  # the action's description as a JSON message; the adjustments table has the same in English
 
 
 _ADJUSTMENTS = Table("adjustments", _AdjustmentRow, indexes=("underlying",))
 _ACTIONS = Table("actions", _ActionRow, key="underlying date")
-# Futures before options, and then by the new symbol.
-_ORDER = """
-    date, underlying, substr(from_symbol, 3) BETWEEN 'A' AND 'Z' AND from_symbol NOT LIKE '__F', to_symbol, months"""
+# SQL that tests the old symbol's suffix, its third character. An option's suffix is any letter but F.
+_IS_OPTION = "substr(from_symbol, 3) BETWEEN 'A' AND 'Z' AND from_symbol NOT LIKE '__F'"
+_NEW_PREFIX = "substr(to_symbol, 1, 2)"  # SQL for the new symbol's two-letter prefix
+# Within one action, adjustments sort futures before options, and then by the new symbol.
+_ORDER = f"date, underlying, {_IS_OPTION}, to_symbol, months"
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
@@ -76,34 +81,38 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
 
 
 def cause_in(provenance: Sequence[Provenance]) -> Cause:
-    """Of an adjusted series' entry."""
+    """Return the cause of an adjustment, given the provenance of one series that it adjusted."""
     assert provenance[0].cause
     return provenance[0].cause
 
 
 def _rows(event: Adjusted[Message], provenance: Sequence[Sequence[Provenance]], what: str) -> Iterator[_AdjustmentRow]:
-    """The months of a symbol that were adjusted alike share a row."""
-    alike: dict[_Result, list[tuple[AdjustedEntry, AdjustmentDetail]]] = {}
-    for series, (known, *_) in zip(event.series, provenance, strict=True):
-        assert known.adjustment
-        alike.setdefault(_result(series, known.adjustment), []).append((series, known.adjustment))
-    for result, found in alike.items():
-        first, detail = found[0]
+    """Yield the table's rows for one adjustment event. The months of a symbol that were adjusted alike share a row."""
+    alike: dict[_AdjustedTerms, list[tuple[AdjustedEntry, AdjustmentDetail]]] = {}
+    for series, (entry_provenance, *_) in zip(event.series, provenance, strict=True):
+        assert entry_provenance.adjustment
+        alike.setdefault(_adjusted_terms(series, entry_provenance.adjustment), []).append(
+            (series, entry_provenance.adjustment)
+        )
+    for terms, entries in alike.items():
+        first, detail = entries[0]
         yield _AdjustmentRow(
             date=day_text(event.date),
             underlying=event.underlying,
-            months=" ".join(sorted(series.month for series, _ in found)),
+            months=" ".join(sorted(series.month for series, _ in entries)),
             basis=detail.basis,
             what=what,
             event_ids=" ".join(event.event_ids),
             to_underlying=first.underlying,
             cash_per_share=amount_text(detail.cash_per_share),
             ratio=amount_text(detail.opening_ratio),
-            **result._asdict(),
+            **terms._asdict(),
         )
 
 
-class _Result(NamedTuple):
+class _AdjustedTerms(NamedTuple):
+    """What an adjustment made of one series. Months that agree in all these fields share a row."""
+
     from_symbol: str
     to_symbol: str
     shares: str | None
@@ -112,16 +121,19 @@ class _Result(NamedTuple):
     equity_adjustment: str | None
 
 
-def _result(series: AdjustedEntry, detail: AdjustmentDetail) -> _Result:
-    held, paid = detail.of_the_standard_contract or (series.deliverable, series.equity_adjustment)
-    shares, cash, _, second = deliverable_cells(held)
-    return _Result(series.from_symbol, series.symbol, shares, cash, second, amount_text(paid))
+def _adjusted_terms(series: AdjustedEntry, detail: AdjustmentDetail) -> _AdjustedTerms:
+    deliverable, equity_adjustment = detail.of_the_standard_contract or (series.deliverable, series.equity_adjustment)
+    shares, cash, _, second_securities = deliverable_cells(deliverable)
+    return _AdjustedTerms(
+        series.from_symbol, series.symbol, shares, cash, second_securities, amount_text(equity_adjustment)
+    )
 
 
 PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), write=_write)
 
 
 def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment[Message]]:
+    """Return the adjustments from `start` through `end` of the named underlying, prefix, symbol or contract."""
     where, values = name.where("from_symbol", "to_symbol")
     sql = f"""
         SELECT adjustments.*, message FROM adjustments JOIN actions USING (underlying, date)
@@ -149,12 +161,13 @@ def _adjustment(row: _AdjustmentRow, what: Message) -> Adjustment[Message]:
 
 
 def cause(t: Tables, underlying: str, day: date) -> Message | None:
+    """Return the description of the action that adjusted the underlying's contracts on the day, if there was one."""
     sql = "SELECT message FROM actions WHERE underlying = ? AND date = ?"
     return next((stored_message(what) for (what,) in t.db.execute(sql, [underlying, day_text(day)])), None)
 
 
 def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:
-    """These underlyings, and all that mergers join to them."""
+    """Return the given underlyings, and every underlying that a chain of mergers joins to them."""
     sql = "SELECT DISTINCT underlying, to_underlying FROM adjustments WHERE underlying != to_underlying"
     mergers = db.execute(sql).fetchall()
     found = list(codes)
@@ -164,15 +177,19 @@ def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:
 
 
 def prefixes_reached(db: sqlite3.Connection, underlying: str) -> list[str]:
-    """Those that the underlying's actions, or its successors', have moved a contract to."""
-    sql = """
-        WITH RECURSIVE heirs(code) AS (
-            VALUES (?) UNION SELECT to_underlying FROM adjustments JOIN heirs ON underlying = code)
-        SELECT DISTINCT substr(to_symbol, 1, 2) FROM adjustments JOIN heirs ON underlying = code"""
+    """Return every prefix that a contract has had after an action of the underlying or of its successors by merger."""
+    sql = f"""
+        WITH RECURSIVE successors(code) AS (
+            VALUES (?) UNION SELECT to_underlying FROM adjustments JOIN successors ON underlying = code)
+        SELECT DISTINCT {_NEW_PREFIX} FROM adjustments JOIN successors ON underlying = code"""
     return [prefix for (prefix,) in db.execute(sql, [underlying])]
 
 
 def opening_terms(db: sqlite3.Connection) -> dict[tuple[str, str], tuple[Decimal, Decimal]]:
-    """Rule 17's cash and ratio per old share, by the day's text and the new symbol."""
+    """Return the cash and the new shares per old share that set an adjusted future's opening price (rule 17).
+
+    Each key is the adjustment's day as ISO text, and the new symbol.
+    """
+    # SQL's || gives NULL if either side is NULL, so the query keeps only the rows that have both cash and ratio.
     sql = "SELECT date, to_symbol, cash_per_share, ratio FROM adjustments WHERE cash_per_share || ratio NOT NULL"
     return {(day, symbol): (Decimal(cash), Decimal(ratio)) for day, symbol, cash, ratio in db.execute(sql)}

@@ -1,4 +1,4 @@
-"""Every projection. A new one is a module with a PROJECTION, and its place in this list."""
+"""The list of all projections. To add a projection, write a module that defines PROJECTION, and list it here."""
 
 import sqlite3
 
@@ -34,8 +34,9 @@ PROJECTIONS = (
 
 
 def create(connection: sqlite3.Connection) -> None:
-    """Start from nothing, whatever the file held."""
-    from sqlite_utils import Database  # slow to load, and needed only by a rebuild
+    """Drop every table and view in the database, and create those of all the projections, empty."""
+    # Imported here to keep start-up fast: sqlite-utils is slow to load, and only a rebuild needs it.
+    from sqlite_utils import Database
 
     db = Database(connection, execute_plugins=False, recursive_triggers=False)
     for view in db.views:

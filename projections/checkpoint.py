@@ -1,4 +1,4 @@
-"""What the tables reflect: which log, how much of it, under which rules, and up to which day."""
+"""The checkpoint: one row that says which log position, version of the code and calendar the tables reflect."""
 
 import json
 import sqlite3
@@ -17,10 +17,10 @@ from contract_lifecycle.projections.projection import Projection, Table, Tables
 class _StateRow(NamedTuple):
     position: int
     digest: str
-    rules: str
-    horizon: str
-    known_until: str
-    overrides: str  # the store's own market days, as JSON
+    rules: str  # the checksum of the code that made the tables
+    horizon: str  # the last day up to which the tables hold the monthly roll
+    known_until: str  # the last day of the known calendar
+    overrides: str  # the days on which the log says that the market was open or closed, as JSON
 
 
 _STATE = Table("state", _StateRow)
@@ -29,8 +29,9 @@ PROJECTION = Projection((_STATE,))
 
 @cache
 def rules_version() -> str:
-    """A checksum of the code, calendar and words behind the tables, so that no change leaves the tables stale."""
-    # language/ makes the English that the tables hold for SQL, and replay/ decides when the engine runs.
+    """Return a checksum of the code and calendar that make the tables, so that any change to them forces a rebuild."""
+    # The checksum includes language/, which makes the English text that the tables hold for users of SQL, and
+    # replay/, which decides when the engine runs.
     folders = [Path(domain.__file__).parent, Path(language.__file__).parent, Path(__file__).parent]
     files = [file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".csv")]
     checksum = 0
@@ -47,7 +48,7 @@ def write(t: Tables) -> None:
 
 
 def read(db: sqlite3.Connection) -> Tables | None:
-    """None for tables that are missing or were made by other rules."""
+    """Return the tables as their checkpoint describes them, or None if they are missing or were made by other code."""
     if not db.execute("SELECT 1 FROM pragma_table_info('state') WHERE name = 'rules'").fetchone():
         return None
     row = db.execute("SELECT * FROM state WHERE rules = ?", [rules_version()]).fetchone()

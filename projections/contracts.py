@@ -1,7 +1,7 @@
-"""The contract table: a row for each span of days through which a series stayed the same.
+"""The contracts table and its queries. A row is a *span*: a run of days through which a series stayed the same.
 
-The rows come from the lifecycle events alone. A query lays the rest over them: `seen_live` from the sightings,
-`complete` and `gap` from the coverage, and `provisional` and closed days from the calendar.
+Spans come from the lifecycle events alone. A query adds `seen_live` from the days last seen, `complete` and `gap` from
+the coverage, and `provisional` and closed days from the calendar. A *period* is a span as queries return it.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import SEMICOLON, Message, joined
 from contract_lifecycle.projections.answers.contracts import Contract, Period
-from contract_lifecycle.projections.coverage.gaps import INCOMPLETE_FROM, SO_FAR, Gaps
+from contract_lifecycle.projections.coverage.gaps import GAP_SO_FAR, INCOMPLETE_FROM, Gaps
 from contract_lifecycle.projections.last_seen import SEEN_UNTIL
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
@@ -56,18 +56,18 @@ class SpanRow(NamedTuple):
     also: str | None
     multiplier: str | None
     last_trading_day: str | None
-    due: str  # the last trading day, or the usual one while a news halt holds it up
+    due: str  # the last trading day, or the scheduled last trading day while a news halt postpones the expiry
     status: Status
     new_listings: int
     basis: Basis
     reason: str | None
-    message: str | None  # the reason's kind and figures
-    equity_adjustment: str | None  # on the span's first day
-    share_factor: str | None
-    cumulative_cash: str | None
-    ended: Ending | Literal[""] | None  # on a series' last span
-    since: str  # it rests on its underlying's actions from this day on
-    merged_from: str | None  # and after a merger on these legs too, as JSON
+    message: str | None  # the reason for an unusual status or for unknown terms, as a JSON message
+    equity_adjustment: str | None  # the cash credited to a long contract on the span's first day
+    share_factor: str | None  # the contract's shares, divided by the shares that it was listed with
+    cumulative_cash: str | None  # the cash paid out or added to the deliverable since the series was listed
+    ended: Ending | Literal[""] | None  # how the series ended; set only on its last span
+    since: str  # the first day on which an unrecorded action of the underlying would make this span wrong
+    merged_from: str | None  # after a merger: the other underlyings' days that the span also relies on, as JSON
 
 
 _SPANS = Table(
@@ -77,31 +77,34 @@ _SPANS = Table(
     null_if_empty=("reason", "message", "ended", "merged_from"),
 )
 CLOSED = Message("the market is closed")
-# Futures before options, and the standard symbol before the adjusted ones.
-ORDER = "underlying, substr(symbol, 1, 2), kind, substr(symbol, 3) NOT IN ('F', 'O'), symbol, month"
-# For a span `s` on a day `d`.
+_PREFIX = "substr(symbol, 1, 2)"  # SQL for a symbol's two-letter prefix
+_IS_STANDARD = "substr(symbol, 3) IN ('F', 'O')"  # SQL that tests whether a symbol's suffix is a standard contract's
+# Within a prefix, contracts sort futures before options, and the standard symbol before the adjusted symbols.
+_ORDER = f"underlying, {_PREFIX}, kind, NOT ({_IS_STANDARD}), symbol, month"
+# SQL for the `status` and `seen_live` columns of a view that joins a span `s` to a calendar day `d`.
 STATUS = "CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END"
 SEEN_LIVE = f"coalesce(d.date <= {SEEN_UNTIL}, 0)"
 _VIEWS = {
     "contracts": f"""
         SELECT d.date, s.series_id, s.underlying, s.symbol, s.month, s.kind, s.shares, s.cash, s.rights, s.multiplier,
                s.last_trading_day, {STATUS} AS status, s.basis, s.due > (SELECT known_until FROM state) AS provisional,
-               coalesce(d.date < {INCOMPLETE_FROM}, 1) AS complete, {SO_FAR} AS gap, {SEEN_LIVE} AS seen_live, s.also
+               coalesce(d.date < {INCOMPLETE_FROM}, 1) AS complete, {GAP_SO_FAR} AS gap,
+               {SEEN_LIVE} AS seen_live, s.also
         FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to""",
     "current_contracts": "SELECT * FROM contracts WHERE date = date('now', '+8 hours')",
 }
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    from contract_lifecycle.domain.outcome.spans import histories, spans  # a query starts sooner without them
+    from contract_lifecycle.domain.outcome.spans import histories, spans  # Imported here to keep start-up fast.
 
     rows = (_row(span) for history in histories(outcome.envelopes).values() for span in spans(history))
     _SPANS.replace(t.db, "underlying", streams, rows)
 
 
 def _row(span: Span) -> SpanRow:
-    series, known = span.series, span.provenance
-    reason, message = message_cells(known.reason) if known.reason else ("", "")
+    series, provenance = span.series, span.provenance
+    reason, message = message_cells(provenance.reason) if provenance.reason else ("", "")
     assert series.status != "gone"
     return SpanRow(
         series.series_id,
@@ -117,15 +120,15 @@ def _row(span: Span) -> SpanRow:
         day_text(span.due),
         series.status,
         int(series.new_listings),
-        known.basis,
+        provenance.basis,
         reason,
         message,
         amount_text(span.equity_adjustment),
         amount_text(span.share_factor),
         amount_text(span.cumulative_cash),
         span.ended or "",
-        day_text(known.rests_on.since),
-        json.dumps(known.rests_on.earlier, default=str) if known.rests_on.earlier else "",
+        day_text(provenance.rests_on.since),
+        json.dumps(provenance.rests_on.earlier, default=str) if provenance.rests_on.earlier else "",
     )
 
 
@@ -133,18 +136,21 @@ PROJECTION = Projection((_SPANS,), _VIEWS, _write)
 
 
 def confirm(db: sqlite3.Connection, span: SpanRow, day: date) -> None:
-    """A source has shown a standard month. Its terms are `published` from that day, for as long as it is standard."""
-    own = "symbol = ? AND month = ? AND series_id = ?"
+    """Mark a standard month's terms as `published`, from the day on which a daily file showed the month.
+
+    The mark holds for as long as the series keeps its standard symbol. A span that began earlier is split at the day.
+    """
+    same_series = "symbol = ? AND month = ? AND series_id = ?"
     series, text = [span.symbol, span.month, span.series_id], day_text(day)
     if span.valid_from < text:
-        sql = f"UPDATE spans SET valid_to = ?, ended = NULL WHERE {own} AND valid_from = ?"
+        sql = f"UPDATE spans SET valid_to = ?, ended = NULL WHERE {same_series} AND valid_from = ?"
         db.execute(sql, [day_text(day - DAY), *series, span.valid_from])
         _SPANS.insert(db, [span._replace(valid_from=text, equity_adjustment="0")])
-    db.execute(f"UPDATE spans SET basis = 'published' WHERE {own} AND valid_from >= ?", [*series, text])
+    db.execute(f"UPDATE spans SET basis = 'published' WHERE {same_series} AND valid_from >= ?", [*series, text])
 
 
 class StoredSpan(NamedTuple):
-    """A row, with what a query needs to lay over it."""
+    """A row of the spans table with its days parsed, and the last day on which a source showed its series live."""
 
     row: SpanRow
     start: date
@@ -152,6 +158,7 @@ class StoredSpan(NamedTuple):
     seen_until: date
 
     def days_relied_on(self, day: date) -> list[UnderlyingDays]:
+        """Return the days, by underlying, on which an unrecorded action would make this span wrong on `day`."""
         row, parse = self.row, date.fromisoformat
         earlier = (
             [UnderlyingDays(code, parse(a), parse(b)) for code, a, b in json.loads(row.merged_from)]
@@ -161,18 +168,19 @@ class StoredSpan(NamedTuple):
         return [*earlier, UnderlyingDays(row.underlying, parse(row.since), day)]
 
     def on(self, t: Tables, day: date, gaps: Gaps) -> Contract[Message]:
+        """Return the contract as it stood on one day of this span, as if the market were open that day."""
         row, gap = self.row, gaps.so_far(self.days_relied_on(day))
-        held = deliverable(row.shares, row.cash, row.rights, row.also)
+        terms = deliverable(row.shares, row.cash, row.rights, row.also)
         return Contract(
             series_id=row.series_id,
             underlying=row.underlying,
             symbol=row.symbol,
             month=row.month,
             kind=row.kind,
-            shares=held.shares,
-            cash=held.cash,
-            rights=held.rights,
-            also=held.also,
+            shares=terms.shares,
+            cash=terms.cash,
+            rights=terms.rights,
+            also=terms.also,
             multiplier=amount(row.multiplier),
             last_trading_day=day_or_none(row.last_trading_day),
             status=row.status,
@@ -186,11 +194,12 @@ class StoredSpan(NamedTuple):
 
 
 def when_closed(contract: Contract[Message]) -> Contract[Message]:
+    """Return the contract as it is shown for a day on which the market is closed."""
     reason = joined(SEMICOLON, (CLOSED, contract.reason)) if contract.reason else CLOSED
     return replace(contract, status="market_closed", reason=reason)
 
 
-def _spans(t: Tables, where: str, values: list[str], order: str = f"valid_from, {ORDER}") -> Iterator[StoredSpan]:
+def _spans(t: Tables, where: str, values: list[str], order: str = f"valid_from, {_ORDER}") -> Iterator[StoredSpan]:
     for *cells, seen_until in t.db.execute(
         f"SELECT *, {SEEN_UNTIL} FROM spans s WHERE {where} ORDER BY {order}", values
     ):
@@ -215,74 +224,82 @@ def _periods(t: Tables, where: str, values: list[str]) -> list[Period[Message]]:
 
 
 def spans_within(t: Tables, name: Name, start: date, end: date) -> Iterator[StoredSpan]:
-    """Those of that name that touch the days, in the order in which contracts are listed."""
+    """Return the named contracts' spans that overlap the days, sorted by underlying, product, symbol and month."""
     where, values = name.where()
     if name.month:
         where, values = f"{where} AND month = ?", [*values, name.month]
-    return _spans(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(start), str(end)], ORDER)
+    return _spans(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(start), str(end)], _ORDER)
 
 
 def spans_from(t: Tables, codes: Collection[str], day: date) -> list[StoredSpan]:
-    """The underlyings' spans that hold on the day or later."""
+    """Return the underlyings' spans that end on the day or later."""
     return list(_spans(t, f"{one_of('underlying', codes)} AND valid_to >= ?", [*codes, str(day)]))
 
 
 def live(t: Tables, name: Name, on: date, month: str | None = None) -> list[Contract[Message]]:
+    """Return the named contracts that are live on the day. On a closed day, their status is `market_closed`."""
     gaps = Gaps(t)
     found = [span.on(t, on, gaps) for span in spans_within(t, name._replace(month=month or name.month), on, on)]
     return found if t.calendar.is_open(on) else [when_closed(contract) for contract in found]
 
 
 def of_underlyings(t: Tables, codes: Collection[str] | None, start: date, end: date) -> list[Period[Message]]:
-    """The periods that touch the days. None is every underlying."""
+    """Return the underlyings' periods that overlap the days. If `codes` is None, return those of every underlying."""
     among = one_of("underlying", codes)
     return _periods(t, f"{among} AND valid_to >= ? AND valid_from <= ?", [*(codes or ()), str(start), str(end)])
 
 
 def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract[Message]]]:
-    """Runs of days through which `live` gives the same, but for closed days."""
+    """Yield each contract that has had the symbol, with the first and last day through which it stays the same.
+
+    On any trading day of such a run, `live` returns that same contract.
+    """
     gaps = Gaps(t)
     for span in _spans(t, "symbol = ?", [symbol]):
-        turns = [gap.start for gap in gaps.within(UnderlyingDays(span.row.underlying, span.start, span.end))] + [
-            span.seen_until + DAY
-        ]
+        days = UnderlyingDays(span.row.underlying, span.start, span.end)
+        change_days = [*(gap.start for gap in gaps.within(days)), span.seen_until + DAY]
         start = span.start
-        for turn in sorted({day for day in turns if start < day <= span.end}):
-            yield start, turn - DAY, span.on(t, start, gaps)
-            start = turn
+        for change_day in sorted({day for day in change_days if start < day <= span.end}):
+            yield start, change_day - DAY, span.on(t, start, gaps)
+            start = change_day
         yield start, span.end, span.on(t, start, gaps)
 
 
 def days_relied_on(t: Tables, period: Period[Message]) -> list[UnderlyingDays]:
-    """What a series rests on up to the first day of one of its periods. Its own underlying's leg is last."""
-    slot = [period.contract.symbol, period.contract.month, str(period.start)]
-    (span,) = _spans(t, "symbol = ? AND month = ? AND valid_from = ?", slot)
+    """Return the days, by underlying, on which an unrecorded action would make a period's first day wrong.
+
+    The days of the period's own underlying come last, after those of any companies in earlier mergers.
+    """
+    key = [period.contract.symbol, period.contract.month, str(period.start)]
+    (span,) = _spans(t, "symbol = ? AND month = ? AND valid_from = ?", key)
     return span.days_relied_on(period.start)
 
 
 def of_slot(t: Tables, symbol: str, month: str) -> list[Period[Message]]:
+    """Return the periods of every series that has had this symbol and month, oldest first."""
     return _periods(t, "symbol = ? AND month = ?", [symbol, month])
 
 
 def of_series(t: Tables, prefix: str, month: str, series_id: str) -> list[Period[Message]]:
-    """Those under one prefix, so that an index serves."""
+    """Return the periods that a series spent under one prefix. The prefix and month let SQLite use an index."""
     where, values = Name(prefix).where()
     return _periods(t, f"{where} AND month = ? AND series_id = ?", [*values, month, series_id])
 
 
 def underlyings_of(db: sqlite3.Connection, name: Name) -> list[str]:
-    """Those that the name is or has been a contract of."""
+    """Return the codes of the underlyings that have ever had a contract that matches the name."""
     where, values = name.where()
     return [code for (code,) in db.execute(f"SELECT DISTINCT underlying FROM spans WHERE {where} ORDER BY 1", values)]
 
 
 def has_had(db: sqlite3.Connection, prefix_or_symbol: str) -> bool:
+    """Return whether any contract has ever had this prefix or symbol."""
     where, values = Name(prefix_or_symbol).where()
     return bool(db.execute(f"SELECT 1 FROM spans WHERE {where} LIMIT 1", values).fetchone())
 
 
-def live_around(db: sqlite3.Connection, name: Name, month: str | None, on: date) -> tuple[date | None, date | None]:
-    """The last day of a span that ends before the day, and the first of one that starts after it."""
+def live_days_near(db: sqlite3.Connection, name: Name, month: str | None, on: date) -> tuple[date | None, date | None]:
+    """For a name that is not live on `on`, return its last live day before then and its first live day afterwards."""
     where, values = name.where()
     if month:
         where, values = f"{where} AND month = ?", [*values, month]
@@ -292,13 +309,17 @@ def live_around(db: sqlite3.Connection, name: Name, month: str | None, on: date)
 
 
 def halted_until(db: sqlite3.Connection, underlying: str, since: date) -> date:
-    """The last day of the halt that began then, as its longest-lived month shows it."""
+    """Return the last day of the underlying's halt that began on `since`: the last day that any month was halted."""
     sql = "SELECT max(valid_to) FROM spans WHERE underlying = ? AND valid_from = ? AND status = 'halted'"
     return day_or_none(db.execute(sql, [underlying, str(since)]).fetchone()[0]) or since
 
 
 def expiries_and_unusual(db: sqlite3.Connection, start: date, end: date) -> tuple[dict[date, Counter[str]], set[str]]:
-    """In one pass: how many series of each month expire on each day, and whose are halted, suspended or delisted."""
+    """Return how many series of each month expire on each day, and the underlyings that need a closer look.
+
+    Those underlyings have a halt, a suspension or a delisting within the days. One scan of the table gives both
+    answers.
+    """
     sql = """
         SELECT underlying, month, valid_to, valid_to <= ?2 AND ended IS 'expired',
                status = 'halted' OR NOT new_listings OR (valid_to <= ?2 AND ended IS 'delisted') AS is_unusual
@@ -314,35 +335,34 @@ def expiries_and_unusual(db: sqlite3.Connection, start: date, end: date) -> tupl
 
 
 def last_seen(db: sqlite3.Connection, underlying: str) -> date | None:
-    """The last day on which a source showed one of its futures live."""
+    """Return the last day on which a source showed any future of the underlying live."""
     sql = f"SELECT max({SEEN_UNTIL}) FROM spans s WHERE underlying = ? AND kind = 'future'"
     return day_or_none(db.execute(sql, [underlying]).fetchone()[0])
 
 
 def one_near(db: sqlite3.Connection, on: date) -> str | None:
-    """An underlying that has a contract on the day, or else any."""
+    """Return an underlying that has a contract on the day. Failing that, return any underlying that ever had one."""
     sql = "SELECT underlying FROM spans WHERE {} LIMIT 1"
     found = db.execute(sql.format("?1 BETWEEN valid_from AND valid_to"), [str(on)]).fetchone()
     return next(iter(found or db.execute(sql.format("1")).fetchone() or ()), None)
 
 
 def largest_size(db: sqlite3.Connection, underlying: str, on: date) -> Decimal | None:
-    """Of the underlying's standard contracts, each as it last stood by that day."""
-    sql = """
+    """Return the most shares in any standard contract of the underlying, each at its latest size as of the day."""
+    sql = f"""
         SELECT shares, max(valid_from) FROM spans
-        WHERE underlying = ? AND substr(symbol, 3) IN ('F', 'O') AND valid_from <= ? GROUP BY symbol"""
+        WHERE underlying = ? AND {_IS_STANDARD} AND valid_from <= ? GROUP BY symbol"""
     return max((Decimal(size) for size, _ in db.execute(sql, [underlying, on.isoformat()]) if size), default=None)
 
 
 def sized_prefixes(db: sqlite3.Connection, since: date) -> set[str]:
-    sql = (
-        "SELECT DISTINCT symbol FROM spans WHERE substr(symbol, 3) IN ('F', 'O') AND valid_to >= ? AND shares NOT NULL"
-    )
+    """Return the prefixes that have a standard contract of known size on the day `since` or later."""
+    sql = f"SELECT DISTINCT symbol FROM spans WHERE {_IS_STANDARD} AND valid_to >= ? AND shares NOT NULL"
     return {Symbol(symbol).prefix for (symbol,) in db.execute(sql, [since.isoformat()])}
 
 
 def unvalued_rights(db: sqlite3.Connection) -> list[tuple[str, date]]:
-    """The underlyings and days whose close is all that some rights lack."""
+    """Return each underlying and day whose closing price is all that is missing to value some subscription rights."""
     sql = "SELECT DISTINCT underlying, rights, valid_from, valid_to FROM spans WHERE rights != '[]'"
     return sorted(
         {
@@ -356,5 +376,5 @@ def unvalued_rights(db: sqlite3.Connection) -> list[tuple[str, date]]:
 
 
 def every_span(db: sqlite3.Connection, columns: Sequence[str]) -> sqlite3.Cursor:
-    """As stored, for a caller that makes columns of them. The last is the day from which each is incomplete."""
+    """Return a cursor over the given columns of every span, as stored, plus the day from which it is incomplete."""
     return db.execute(f"SELECT {', '.join(columns)}, {INCOMPLETE_FROM} FROM spans s")

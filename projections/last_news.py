@@ -1,4 +1,8 @@
-"""Each family's last news, and its products as they stand after it. An import compares a daily file with these."""
+"""The tables of each family's last news, and of its products as they stand after that day.
+
+A family's *last news* is the last day on which a source did more than confirm what the rules expected. An import
+compares a later daily file with these tables, and runs the engine only if the file differs.
+"""
 
 from __future__ import annotations
 
@@ -18,9 +22,9 @@ if TYPE_CHECKING:
 
 
 class _FamilyRow(NamedTuple):
-    family: str  # its first stream
+    family: str  # the family's key: the alphabetically first of its streams in the log
     date: str
-    unowned: str
+    unowned: str  # the prefixes that daily reports show but no source ties to an underlying, with spaces between
 
 
 class _ProductRow(NamedTuple):
@@ -29,8 +33,8 @@ class _ProductRow(NamedTuple):
     underlying: str
     is_listed: int
     is_certain: int
-    listed_as: str  # a JSON array of what each of those rows says
-    left_out: str
+    listed_as: str  # the contents of the rows of TAIFEX's list that would only confirm the product, as a JSON array
+    left_out: str  # the standard months that had gone, and that come back if a source shows them
 
 
 _FAMILIES = Table("last_news", _FamilyRow, key="family")
@@ -44,14 +48,14 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
 
 
 def _product_row(family: str, product: KnownProduct) -> _ProductRow:
-    said = json.dumps(sorted(row.content for row in product.listed_as))
+    listed_as = json.dumps(sorted(row.content for row in product.listed_as))
     return _ProductRow(
         family,
         product.symbol,
         product.underlying,
         product.is_listed,
         product.is_certain,
-        said,
+        listed_as,
         " ".join(sorted(product.left_out)),
     )
 
@@ -60,7 +64,7 @@ PROJECTION = Projection((_FAMILIES, _PRODUCTS), write=_write)
 
 
 def of(db: sqlite3.Connection, streams: Collection[str]) -> LastNews | None:
-    """None for a family that the engine has not run for."""
+    """Return a family's last news and its products as they stood then, or None if the engine has not run for it."""
     for family in _FAMILIES.select(db, "family = ?", [min(streams)]):
         products = [_product(row) for row in _PRODUCTS.select(db, "family = ?", [family.family])]
         return LastNews(date.fromisoformat(family.date), products, family.unowned.split())
@@ -68,7 +72,7 @@ def of(db: sqlite3.Connection, streams: Collection[str]) -> LastNews | None:
 
 
 def _product(row: _ProductRow) -> KnownProduct:
-    listed_as = frozenset(DailyRow(said, row.symbol) for said in json.loads(row.listed_as))
+    listed_as = frozenset(DailyRow(content, row.symbol) for content in json.loads(row.listed_as))
     return KnownProduct(
         Symbol(row.symbol),
         row.underlying,

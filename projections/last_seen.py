@@ -1,4 +1,4 @@
-"""The last day on which a source showed each series live. It is laid over the contracts as `seen_live`."""
+"""The table of the last day on which a source showed each series live. Queries derive `seen_live` from it."""
 
 from __future__ import annotations
 
@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 
 class _SeenRow(NamedTuple):
     series_id: str
-    family: str  # its first stream
+    family: str  # the key of the series' family: the alphabetically first of the family's streams in the log
     seen_until: str
 
 
 _LAST_SEEN = Table("last_seen", _SeenRow, key="series_id", indexes=("family",))
-# For a query of the spans `s`.
+# SQL for the last day on which a source showed the series of a span live. The outer query must call the span `s`.
 SEEN_UNTIL = "(SELECT seen_until FROM last_seen WHERE series_id = s.series_id)"
 
 
@@ -38,7 +38,10 @@ PROJECTION = Projection((_LAST_SEEN,), write=_write)
 
 
 def extend(db: sqlite3.Connection, streams: Collection[str], seen: Mapping[str, date]) -> None:
-    """A daily file has shown these series of one family, by their ids."""
+    """Record the days on which a daily file showed one family's series live. The keys of `seen` are series ids.
+
+    A series that is already recorded as seen on a later day keeps that later day.
+    """
     sql = """
         INSERT INTO last_seen VALUES (?, ?, ?)
         ON CONFLICT (series_id) DO UPDATE SET seen_until = max(seen_until, excluded.seen_until)"""

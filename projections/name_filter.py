@@ -1,4 +1,7 @@
-"""NAME on a command, once a company's name has become its code: a code, a prefix, a symbol or one contract."""
+"""The NAME argument of a command as a filter: a stock code, a prefix, a symbol, one contract or a series id.
+
+A company's name has already been replaced by its code. A name is *symbolic* if it is a prefix or a symbol.
+"""
 
 import re
 import unicodedata
@@ -19,10 +22,10 @@ def normalized(text: str) -> str:
 
 
 class Name(NamedTuple):
-    """Empty for everything."""
+    """What a query is about: a stock code, prefix, symbol or series id. Empty text matches every contract."""
 
     text: str
-    month: str | None = None  # of one contract
+    month: str | None = None  # the delivery month, if the name is that of a single contract
 
     @property
     def is_symbolic(self) -> bool:
@@ -38,11 +41,12 @@ class Name(NamedTuple):
 
     @property
     def prefix(self) -> str:
-        """For a name that is symbolic or a series id."""
+        """The two-letter prefix of the name. It has meaning only if the name is a prefix, a symbol or a series id."""
         return symbols.prefix_of(self.text)
 
     @property
     def stream(self) -> str | None:
+        """The log's stream for the name: a prefix's stream or an underlying's. None if the name is empty."""
         return prefix_stream(self.text) if self.is_symbolic or self.is_series else self.text or None
 
     def fits(self, contract: Contract[Message] | None) -> bool:
@@ -51,18 +55,25 @@ class Name(NamedTuple):
         return contract.underlying == self.text or contract.symbol.startswith(self.text)
 
     def where(self, *symbol_columns: str) -> tuple[str, list[str]]:
-        """An SQL condition and its parameters."""
+        """Return an SQL condition that matches the name's rows, and its parameters. The condition ignores the month.
+
+        A prefix or a symbol may match in any of `symbol_columns`, which default to `symbol`.
+        """
         if not self.text:
             return "1", []
         if not self.is_symbolic:
             return "underlying = ?", [self.text]
         columns = symbol_columns or ("symbol",)
+        # The range from CL to CLZ holds every symbol of the prefix CL. A whole symbol's range holds only that symbol.
         bounds = [self.text, self.text.ljust(3, "Z")] * len(columns)
         return "(" + " OR ".join(f"{column} BETWEEN ? AND ?" for column in columns) + ")", bounds
 
 
 def name_of(text: str | None) -> Name:
-    """Python keeps the bytes of an argument that it cannot decode as surrogates, which no name has."""
+    """Return the text that a user typed as a normalized `Name`.
+
+    Raise InputError if the text has surrogates, which is how Python keeps an argument's bytes that it cannot decode.
+    """
     if text and _SURROGATE.search(text):
         raise InputError(
             Message("the name is not in this terminal's encoding; set the terminal to UTF-8, or give the code")

@@ -1,4 +1,4 @@
-"""What the engine could not apply, did not know, or found the sources to disagree on."""
+"""The problems table: what the engine could not apply, did not know, or found the sources to disagree on."""
 
 from __future__ import annotations
 
@@ -27,16 +27,17 @@ class _ProblemRow(NamedTuple):
     kind: ProblemKind
     date: str
     underlying: str | None
-    words: str
-    message: str
+    words: str  # the problem's description in English
+    message: str  # the problem's description as a JSON message
     event_ids: str
     source: str | None
-    stream: str  # the first of its family, since a problem may name no underlying
+    stream: str  # the key of the problem's family (its alphabetically first stream), as `underlying` may be None
     topic: str
 
 
 _PROBLEMS = Table("problems", _ProblemRow, indexes=("stream",))
-# Problems that are mended in the same way, by their messages' kinds. The most serious come first.
+# Each topic groups the problems that are mended in the same way, and lists the kinds of their messages. The most
+# serious topic comes first.
 TOPICS = {
     "missed_action": "missed_rename missed_merger missed_end",
     "repeated_action": "applied_twice",
@@ -44,7 +45,7 @@ TOPICS = {
     "symbol_in_doubt": "symbol_conditional symbol_unsettled",
     "product_unlisted": "prefix_not_listed",
     "unknown_deliverable": "no_shares no_cash no_size unexplained",
-    "sources_differ": "",  # every other disagreement
+    "sources_differ": "",  # the default topic, for every kind of message that no other topic lists
     "months_differ": "standard_left_out seen_after_expiry notice_after_expiry",
     "unknown_rights": "no_rights_quantity no_subscription_price no_payment_day",
     "cannot_apply": "cannot_apply",
@@ -82,6 +83,7 @@ def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[
 
 
 def open_for(t: Tables, name: Name) -> list[Problem[Message]]:
+    """Return the problems that `check` lists for the name. Facts that are merely waiting to apply are left out."""
     codes = contracts.underlyings_of(t.db, name) if name.is_symbolic else [name.text]
     return _select(
         t, f"kind NOT IN ('waiting', 'early') AND (? OR {one_of('underlying', codes)})", [not name.text, *codes]
@@ -89,7 +91,7 @@ def open_for(t: Tables, name: Name) -> list[Problem[Message]]:
 
 
 def near(t: Tables, streams: Collection[str]) -> list[Problem[Message]]:
-    """Those of every family that the streams bear on."""
+    """Return the problems of every family that has one of the streams. The market's stream affects all families."""
     if MARKET in streams:
         return _select(t)
     return [
@@ -100,37 +102,43 @@ def near(t: Tables, streams: Collection[str]) -> list[Problem[Message]]:
 def citing(
     t: Tables, streams: Collection[str] | None, wanted: Callable[[set[str]], set[str]]
 ) -> list[Problem[Message]]:
-    """Those that cite an id which `wanted` picks from all that are cited. `streams` limits the families."""
-    firsts = json.dumps([min(family) for family in families.families(t.journal, streams or ())])
+    """Return the problems that cite certain facts.
+
+    `wanted` is given the ids of all the facts that problems cite, and returns the ids to look for. Only the families of
+    `streams` are searched, unless it is None.
+    """
+    family_keys = json.dumps([min(family) for family in families.families(t.journal, streams or ())])
     where = "1" if streams is None else in_json("stream")
     sql = f"SELECT rowid, event_ids FROM problems WHERE {where}"
-    cited = {row: ids.split() for row, ids in t.db.execute(sql, [] if streams is None else [firsts])}
+    cited = {row: ids.split() for row, ids in t.db.execute(sql, [] if streams is None else [family_keys])}
     picked = wanted({id for ids in cited.values() for id in ids})
     rows = [row for row, ids in cited.items() if not picked.isdisjoint(ids)]
     return _select(t, in_json("rowid"), [json.dumps(rows)])
 
 
-def unlisted(t: Tables, name: Name) -> Message | None:
-    """In words, if TAIFEX has adjusted a product of that name that no list has."""
+def unlisted_product(t: Tables, name: Name) -> Message | None:
+    """Return the problem's message if TAIFEX has adjusted a product of this name that no loaded list has, or None."""
     found = (p for p in near(t, [name.stream or ""]) if p.topic == "product_unlisted")
     prefix = name.prefix
     for problem in found if name.text else ():
-        if not name.is_symbolic or any(record.fact.terms().get("prefix") == prefix for record in _cited(t, problem)):
+        if not name.is_symbolic or any(
+            record.fact.terms().get("prefix") == prefix for record in _cited_records(t, problem)
+        ):
             return problem.message
     return None
 
 
-def _cited(t: Tables, problem: Problem[Message]) -> list[Record]:
+def _cited_records(t: Tables, problem: Problem[Message]) -> list[Record]:
     return [record for id in problem.event_ids for record in recorded_facts.starting_with(t.journal, id)]
 
 
 def days_of(db: sqlite3.Connection, kinds: Collection[str]) -> list[tuple[str, date]]:
-    """The underlying and the day of each whose message is of these kinds."""
+    """Return the underlying and the day of each problem whose message is of one of these kinds."""
     where = one_of("json_extract(message, '$.kind')", kinds)
     rows = db.execute(f"SELECT underlying, date FROM problems WHERE {where}", list(kinds))
     return [(code, date.fromisoformat(day)) for code, day in rows]
 
 
-def any_of(db: sqlite3.Connection, underlying: str) -> bool:
-    """Empty text is any underlying."""
+def exist_for(db: sqlite3.Connection, underlying: str) -> bool:
+    """Return whether the underlying has any problem. An empty code asks whether there is any problem at all."""
     return bool(db.execute("SELECT 1 FROM problems WHERE ?1 IN (underlying, '') LIMIT 1", [underlying]).fetchone())

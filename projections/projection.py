@@ -1,4 +1,8 @@
-"""What a projection is made of, and what its writer and queries are given."""
+"""The building blocks of a projection: `Table`, `Projection`, and the `Tables` that writers and queries are given.
+
+The *journal* is the tables' copy of the log. The log files each fact in a *stream*, which is named by an underlying's
+code or after a prefix. A family is passed around as the names of its streams.
+"""
 
 from __future__ import annotations
 
@@ -17,25 +21,28 @@ if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
 
 R = TypeVar("R", bound=NamedTuple)
-_AT_ONCE = 32  # rows in one statement
+_ROWS_PER_INSERT = 32
 
 
 class Tables(NamedTuple):
-    """The tables as they stand at one position of the log."""
+    """A handle on the projections' tables as they stand at one position of the log."""
 
     db: sqlite3.Connection
-    journal: sqlite3.Connection  # has the journal, which may run past `position`; for the present it is `db`
+    # The database that holds the copy of the log, which may run past `position`. It is the same as `db`, except in a
+    # view of what was known earlier.
+    journal: sqlite3.Connection
     position: int
     digest: str
-    horizon: date  # the day up to which months are rolled
+    horizon: date  # the last day up to which the tables hold the monthly roll
     calendar: Calendar
-    announced_by: date | None = None
+    announced_by: date | None = None  # if set, facts that were announced after this day are left out
 
 
 class Table(Generic[R]):
-    """Its columns are the fields of `row`, a NamedTuple. A key or an index names its columns with spaces between.
+    """An SQLite table whose columns are the fields of the NamedTuple `row`.
 
-    An empty text is stored as NULL in the columns of `null_if_empty`, since sqlite3 binds None several times as slowly.
+    A key or an index is given as column names with spaces between. In the columns of `null_if_empty`, an empty string
+    is stored as NULL. Writers use that because sqlite3 binds None several times as slowly as a string.
     """
 
     def __init__(
@@ -43,7 +50,9 @@ class Table(Generic[R]):
     ) -> None:
         self.name, self.columns = name, row._fields
         self._row, self._key, self._indexes = row, tuple(key.split()), indexes
-        self._cells = "(" + ",".join("nullif(?, '')" if name in null_if_empty else "?" for name in self.columns) + ")"
+        self._placeholders = (
+            "(" + ",".join("nullif(?, '')" if name in null_if_empty else "?" for name in self.columns) + ")"
+        )
 
     def create(self, db: Database) -> None:
         types = {name: _stored_type(hint) for name, hint in get_type_hints(self._row).items()}
@@ -52,30 +61,36 @@ class Table(Generic[R]):
             table.create_index(index.split())
 
     def insert(self, db: sqlite3.Connection, rows: Iterable[R], verb: str = "INSERT") -> None:
-        """sqlite-utils' insert_all inspects every value, which costs more than the engine's whole pass."""
-        start = f"{verb} INTO {self.name} VALUES "
-        rows, many = iter(rows), start + ",".join([self._cells] * _AT_ONCE)
-        while len(some := list(islice(rows, _AT_ONCE))) == _AT_ONCE:
-            db.execute(many, list(chain.from_iterable(some)))
-        db.executemany(start + self._cells, some)
+        """Insert rows with plain sqlite3, in batches.
+
+        The `insert_all` of sqlite-utils inspects every value, which takes longer than the engine's whole pass.
+        """
+        sql_start = f"{verb} INTO {self.name} VALUES "
+        rows, batch_sql = iter(rows), sql_start + ",".join([self._placeholders] * _ROWS_PER_INSERT)
+        while len(batch := list(islice(rows, _ROWS_PER_INSERT))) == _ROWS_PER_INSERT:
+            db.execute(batch_sql, list(chain.from_iterable(batch)))
+        db.executemany(sql_start + self._placeholders, batch)
 
     def replace(self, db: sqlite3.Connection, column: str, values: Collection[str], rows: Iterable[R]) -> None:
-        """The rows that have one of the values in that column."""
+        """Delete the rows that have one of `values` in `column`, and insert `rows` in their place."""
         db.execute(f"DELETE FROM {self.name} WHERE {one_of(column, values)}", list(values))
         self.insert(db, rows)
 
     def select(self, db: sqlite3.Connection, where: str = "1", values: Sequence[object] = ()) -> Iterator[R]:
-        """`where` may end with an ORDER BY."""
+        """Return the rows that meet the SQL condition `where`, which may end with an ORDER BY."""
         return map(self._row._make, db.execute(f"SELECT * FROM {self.name} WHERE {where}", values))
 
 
 def _stored_type(hint: Any) -> type:
-    """Amounts and days are text, as is one of a few words."""
+    """Return the column type for a field's type hint: int, bytes or str. Amounts, days and literals are all str."""
     return next((kind for kind in (hint, *get_args(hint)) if kind in (int, bytes)), str)
 
 
 class Projection(NamedTuple):
-    """`write` is given a family's streams and the engine's outcome for them, and replaces that family's rows."""
+    """A projection's tables, its SQL views, and the function that writes its rows.
+
+    `write` is given the names of a family's streams and the engine's outcome for them, and replaces that family's rows.
+    """
 
     tables: tuple[Table[Any], ...] = ()
     views: Mapping[str, str] = MappingProxyType({})
@@ -83,10 +98,13 @@ class Projection(NamedTuple):
 
 
 def one_of(column: str, values: Sized | None) -> str:
-    """An SQL condition, whose parameters are the values. None is any value."""
+    """Return an SQL condition that the column is one of the values, with a `?` for each. None matches every row."""
     return "1" if values is None else f"{column} IN ({','.join('?' * len(values))})"
 
 
 def in_json(column: str) -> str:
-    """The same for more values than SQLite has parameters. Its one parameter is their JSON array."""
+    """Return an SQL condition that the column is in a JSON array, which is the condition's only parameter.
+
+    Use this instead of `one_of` where there may be more values than SQLite allows parameters.
+    """
     return f"{column} IN (SELECT value FROM json_each(?))"

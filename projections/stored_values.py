@@ -1,4 +1,7 @@
-"""Amounts, days and messages as the tables hold them. Amounts are text, since SQLite has no exact decimal type."""
+"""Conversions of amounts, days, deliverables and messages to and from the text in the tables' cells.
+
+Amounts are stored as text, because SQLite has no exact decimal type.
+"""
 
 import json
 from datetime import date
@@ -25,9 +28,12 @@ def day_or_none(text: str | None) -> date | None:
 
 
 @lru_cache(maxsize=1024)
-def deliverable_cells(held: Deliverable) -> tuple[str | None, str | None, str | None, str | None]:
-    """A cell for each of its terms. Those that are lists are JSON arrays, with the fields of the commands' JSON."""
-    return plain(held.shares), plain(held.cash), _array_text(held.rights), _array_text(held.also)
+def deliverable_cells(terms: Deliverable) -> tuple[str | None, str | None, str | None, str | None]:
+    """Return a deliverable's four table cells: shares, cash, subscription rights and second securities.
+
+    The rights and the second securities are JSON arrays, with the same fields as in the commands' JSON output.
+    """
+    return plain(terms.shares), plain(terms.cash), _array_text(terms.rights), _array_text(terms.also)
 
 
 def _array_text(items: tuple[Rights | SecondSecurity, ...] | None) -> str | None:
@@ -36,7 +42,7 @@ def _array_text(items: tuple[Rights | SecondSecurity, ...] | None) -> str | None
 
 @lru_cache(maxsize=1024)
 def deliverable(shares: str | None, cash: str | None, rights_text: str | None, also_text: str | None) -> Deliverable:
-    """From its cells."""
+    """Return the deliverable whose four table cells `deliverable_cells` made."""
     return Deliverable(amount(shares), amount(cash), rights(rights_text), also(also_text))
 
 
@@ -51,12 +57,13 @@ def rights(text: str | None) -> tuple[Rights, ...] | None:
 
 @lru_cache(maxsize=256)
 def also(text: str | None) -> Also:
+    """Return the second securities of a deliverable from their JSON cell, or None if they are unknown."""
     return None if text is None else tuple(SecondSecurity(a["security"], amount(a["shares"])) for a in json.loads(text))
 
 
 @lru_cache(maxsize=1024)
 def message_cells(message: Message) -> tuple[str, str]:
-    """A message's two cells: its English, for those who use SQL, and its JSON, which `stored_message` reads."""
+    """Return a message's two table cells: its English, for users of SQL, and the JSON that `stored_message` reads."""
     return english(message), message_json(message)
 
 
@@ -66,19 +73,22 @@ def message_json(message: Message) -> str:
 
 @lru_cache(maxsize=4096)
 def stored_message(cell: str) -> Message:
-    """The message that `message_json` was given, with each figure's own type."""
+    """Return the message that `message_json` encoded, with each of its figures restored to its original type."""
     message: Message = _from_json(json.loads(cell))
     return message
 
 
 @lru_cache(maxsize=256)
 def stored_messages(cell: str) -> tuple[Message, ...]:
-    """The messages of a cell that holds a JSON array of them."""
+    """Return the messages in a table cell that holds a JSON array of messages."""
     return tuple(map(_from_json, json.loads(cell)))
 
 
 def _as_json(figure: Figure) -> Any:
-    """A figure as a JSON value. One whose type JSON lacks is an object, whose keys say what it is."""
+    """Return a message, or one of the values that fill its template, in a form that JSON can hold.
+
+    A value whose type JSON lacks becomes an object whose keys identify the type, such as {"day": "2023-12-08"}.
+    """
     if isinstance(figure, Message):
         figures = {name: _as_json(value) for name, value in figure.figures.items()}
         optional = {"figures": figures, "kind": figure.kind, "context": figure.context}

@@ -1,4 +1,8 @@
-"""The lifecycle events themselves, with a row for each series of each event."""
+"""The tables behind `stream`, which hold the lifecycle events themselves.
+
+An *entry* is one series' part in an event, and has a row of its own. A *summary* is an event's description, with the
+rules and facts that it cites.
+"""
 
 from __future__ import annotations
 
@@ -41,12 +45,12 @@ if TYPE_CHECKING:
 
 class _EntryRow(NamedTuple):
     id: str
-    underlying: str  # whose stream has the event
+    underlying: str  # the underlying under which the event is shown; after a merger, the series' own may differ
     date: str
-    rank: int  # the event's `order`, which is a word of SQL's own
+    rank: int  # the event's order within its day; the column is not called `order` because SQL reserves that word
     type: EventType
-    summary: int
-    place: int  # of the series in its event
+    summary: int  # the number of the row of `stream_summaries` that describes the event
+    place: int  # the index of the series among the event's series
     series_id: str
     series_underlying: str
     symbol: str
@@ -65,7 +69,10 @@ class _EntryRow(NamedTuple):
 
 
 class _SummaryRow(NamedTuple):
-    """An event's words and facts. They stand apart, since the rolls of many years share one."""
+    """A lifecycle event's description, with the rules and facts that it cites.
+
+    Summaries have a table of their own because the monthly rolls of many years share the same summary.
+    """
 
     underlying: str
     summary: int
@@ -91,11 +98,13 @@ _VIEW = """
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    summaries: dict[Hashable, _SummaryRow] = {}  # by underlying, and what the summary holds
+    summaries: dict[Hashable, _SummaryRow] = {}  # keyed by underlying and content, so equal summaries share a row
 
     def rows() -> Iterator[_EntryRow]:
         for event in outcome.events:
-            if event.date > t.horizon:  # the months that the roll lists after it are missing, so the rest is left out
+            # The monthly roll is worked out only up to the horizon. Any later events are left out, since they would
+            # lack the months that the roll lists after that day.
+            if event.date > t.horizon:
                 return
             if (key := (event.underlying, event.what, event.rules, event.event_ids)) not in summaries:
                 summaries[key] = _summary_row(event, len(summaries))
@@ -117,9 +126,9 @@ def _rules_cells(rules: tuple[Message, ...]) -> tuple[str, str]:
 
 
 def _entry_row(event: LifecycleEvent[Message], summary: int, place: int, series: SeriesEntry) -> _EntryRow:
-    from_symbol = paid = ""
+    from_symbol = equity_adjustment = ""
     if isinstance(series, AdjustedEntry):
-        from_symbol, paid = series.from_symbol, amount_text(series.equity_adjustment) or ""
+        from_symbol, equity_adjustment = series.from_symbol, amount_text(series.equity_adjustment) or ""
     shares, cash, rights, also = deliverable_cells(series.deliverable)
     return _EntryRow(
         event.id,
@@ -143,7 +152,7 @@ def _entry_row(event: LifecycleEvent[Message], summary: int, place: int, series:
         series.status,
         int(series.new_listings),
         from_symbol,
-        paid,
+        equity_adjustment,
     )
 
 
@@ -151,7 +160,7 @@ PROJECTION = Projection((_ENTRIES, _SUMMARIES), {"stream": _VIEW}, _write)
 
 
 class Key(NamedTuple):
-    """What finds one event. Keys sort in the order of the stream."""
+    """The fields that identify one lifecycle event. Keys sort in the order in which `stream` lists the events."""
 
     date: str
     order: int
@@ -159,24 +168,34 @@ class Key(NamedTuple):
 
 
 def select(t: Tables, name: Name, start: date, end: date, types: Collection[str] | None) -> list[Key]:
-    """The events that touch a series of that name, before or after them. So a merger is found under both companies."""
+    """Return the keys of the lifecycle events that affect a series that had the name before or after the event.
+
+    A merger is therefore found under both companies.
+    """
     codes = adjustments.merged_with(t.db, _underlyings(t.db, name)) if name.text else None
-    touches, named = _touches(name)
-    # The index begins with the underlying, so the whole market's query lists them all to reach the dates through it.
+    condition, parameters = _entry_condition(name)
+    # The table's index is on (underlying, date). A query of the whole market therefore names every underlying, so that
+    # SQLite can still use that index to find the dates.
     sql = f"""
         SELECT DISTINCT date, rank, underlying FROM stream_entries
         WHERE {one_of("underlying", codes) if name.text else "underlying IN (SELECT underlying FROM stream_summaries)"}
-          AND date BETWEEN ? AND ? AND {one_of("type", types)} AND {touches}"""
-    return sorted(map(Key._make, t.db.execute(sql, [*(codes or ()), str(start), str(end), *(types or ()), *named])))
+          AND date BETWEEN ? AND ? AND {one_of("type", types)} AND {condition}"""
+    return sorted(
+        map(Key._make, t.db.execute(sql, [*(codes or ()), str(start), str(end), *(types or ()), *parameters]))
+    )
 
 
 def _underlyings(db: sqlite3.Connection, name: Name) -> list[str]:
-    """Those whose streams may have the name. Any symbol of a prefix will do, since a merger may pass through one."""
+    """Return the underlyings whose lifecycle events may mention the name.
+
+    A symbol is looked up by its whole prefix, because a merger may pass a series through a symbol that it does not
+    keep.
+    """
     return contracts.underlyings_of(db, Name(name.prefix)) if name.is_symbolic or name.is_series else [name.text]
 
 
-def _touches(name: Name) -> tuple[str, list[str]]:
-    """An SQL condition on an entry, and its parameters."""
+def _entry_condition(name: Name) -> tuple[str, list[str]]:
+    """Return an SQL condition that matches the name's rows of `stream_entries`, and its parameters."""
     if name.is_series:
         return "series_id = ?", [name.text]
     if not name.is_symbolic:
@@ -186,7 +205,7 @@ def _touches(name: Name) -> tuple[str, list[str]]:
 
 
 def read(t: Tables, keys: Sequence[Key]) -> list[LifecycleEvent[Message]]:
-    """Each whole, with all its series."""
+    """Return the lifecycle events that have these keys. Each event has all its series, not only those searched for."""
     return [_event(t, key) for key in keys]
 
 

@@ -1,7 +1,8 @@
 """The succession graph: which use of a symbol became which, across mergers.
 
-A node is one use of a symbol. An adjusted symbol's use begins when series take it. A standard symbol's months come and
-go, so its use lasts from one rename to the next. An edge is a rename, from the use of the eve to that of the day.
+A node is one *use* of a symbol. An adjusted symbol's use begins when series are renamed to it. A standard symbol's
+months come and go, so its use lasts from one rename to the next. An edge is a rename: it leads from the use that the
+series had the day before to the use that they have on the day.
 """
 
 from __future__ import annotations
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 
 
 class _NodeRow(NamedTuple):
-    """With the deliverable that the use began with."""
+    """One use of a symbol, with the deliverable that its contracts had when the use began."""
 
     id: str
     underlying: str
@@ -48,7 +49,7 @@ class _NodeRow(NamedTuple):
 
 class _EdgeRow(NamedTuple):
     date: str
-    underlying: str  # of the node that it leads to
+    underlying: str  # the underlying after the rename, which for a merger is the successor
     from_node: str
     to_node: str
     months: str
@@ -56,10 +57,10 @@ class _EdgeRow(NamedTuple):
 
 
 class _Arrival(NamedTuple):
-    """A series that took a symbol, as it stood at the end of that day."""
+    """A series that took a symbol by a listing or a rename, as the series stood at the end of that day."""
 
     series: SeriesEntry
-    why: Message | None  # None where it was listed
+    why: Message | None  # the action that renamed the series; None if the series was newly listed
 
 
 _NODES = Table("succession_nodes", _NodeRow, indexes=("underlying",))
@@ -70,36 +71,41 @@ _VIEW = """
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    nodes: dict[tuple[str, str, date | int], _NodeRow] = {}  # by use
-    held: dict[str, _NodeRow] = {}  # by series id
-    renames: Counter[tuple[str, str]] = Counter()  # so far, by underlying and symbol
+    # A use of a symbol is keyed by underlying and symbol, and then by its first day if the symbol is adjusted, or by
+    # the count of earlier renames if the symbol is standard.
+    nodes: dict[tuple[str, str, date | int], _NodeRow] = {}
+    current_node: dict[str, _NodeRow] = {}  # the node that each series is in so far, by series id
+    renames: Counter[tuple[str, str]] = Counter()  # how many series have left each underlying's symbol so far
     moves: dict[tuple[date, _NodeRow, _NodeRow], list[_Arrival]] = defaultdict(list)
     for day, group in groupby(outcome.envelopes, lambda envelope: envelope.event.date):
         for arrival in _arrivals(group, renames):
             series = arrival.series
             code, symbol = series.underlying, series.symbol
-            use = code, symbol, day if Symbol(symbol).rank else renames[code, symbol]
+            use = code, symbol, day if Symbol(symbol).is_adjusted else renames[code, symbol]
             if use not in nodes:
                 nodes[use] = _NodeRow(
                     f"{symbol}@{day}", code, symbol, day_text(day), *deliverable_cells(series.deliverable)
                 )
-            if series.series_id in held:
-                moves[day, held[series.series_id], nodes[use]].append(arrival)
-            held[series.series_id] = nodes[use]
+            if series.series_id in current_node:
+                moves[day, current_node[series.series_id], nodes[use]].append(arrival)
+            current_node[series.series_id] = nodes[use]
     _NODES.replace(t.db, "underlying", streams, nodes.values())
     _EDGES.replace(t.db, "underlying", streams, [_edge_row(t, *move, arrivals) for move, arrivals in moves.items()])
 
 
-def _arrivals(day: Iterable[Envelope], renames: Counter[tuple[str, str]]) -> Iterator[_Arrival]:
-    """Of one day's events, by series id. It counts the day's renames too."""
+def _arrivals(envelopes: Iterable[Envelope], renames: Counter[tuple[str, str]]) -> Iterator[_Arrival]:
+    """Return the series that took a symbol in one day's events, by series id. Count the day's renames in `renames`."""
     found: dict[str, _Arrival] = {}
-    for event, provenance in day:
+    for event, provenance in envelopes:
         if isinstance(event, Adjusted):
-            for adjusted, notes in zip(event.series, provenance, strict=True):
+            for adjusted, series_provenance in zip(event.series, provenance, strict=True):
                 if adjusted.symbol != adjusted.from_symbol:
                     renames[event.underlying, adjusted.from_symbol] += 1
-                    first = found.get(adjusted.series_id)  # two mergers on one day are one edge
-                    found[adjusted.series_id] = _Arrival(adjusted, first.why if first else cause_in(notes).what)
+                    # A series that goes through two mergers on one day gets one edge, with the first merger's cause.
+                    first = found.get(adjusted.series_id)
+                    found[adjusted.series_id] = _Arrival(
+                        adjusted, first.why if first else cause_in(series_provenance).what
+                    )
         elif isinstance(event, Listed):
             found |= {series.series_id: _Arrival(series, None) for series in event.series}
         elif isinstance(event, Restated):
@@ -131,9 +137,9 @@ def graph(t: Tables, name: Name) -> Succession[Message]:
 
 
 def _node(row: _NodeRow) -> Node:
-    held = deliverable(row.shares, row.cash, row.rights, row.also)
+    terms = deliverable(row.shares, row.cash, row.rights, row.also)
     return Node(
-        row.id, row.underlying, row.symbol, date.fromisoformat(row.since), held.shares, held.cash, also=held.also
+        row.id, row.underlying, row.symbol, date.fromisoformat(row.since), terms.shares, terms.cash, also=terms.also
     )
 
 

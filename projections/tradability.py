@@ -1,4 +1,4 @@
-"""Per-day tradability: each series' status from the lifecycle events, as its spans hold it, laid over the calendar."""
+"""Tradability by day: each series' status from the contracts table, combined with the days the market is closed."""
 
 import json
 from collections import defaultdict
@@ -40,7 +40,7 @@ PROJECTION = Projection((_DAYS,), {"tradability": _BY_DAY})
 
 
 def write_days(t: Tables) -> None:
-    """Only the SQL views read them."""
+    """Rewrite the table of calendar days. Only the SQL views read that table; queries in Python use the calendar."""
     days = days_between(FIRST_DAY, t.horizon)
     values = {"first": str(FIRST_DAY), "known_until": str(t.calendar.known_until), "closed": english(CLOSED)}
     t.db.execute("DELETE FROM days")

@@ -1,4 +1,4 @@
-"""The underlyings that have or had a product, and finding them by code, prefix or name."""
+"""The table of the underlyings that have or had a product, and queries that find them by code, prefix or name."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from contract_lifecycle.projections.projection import Projection, Table, Tables
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
 
-_MOST_LISTED = 12
+_MAX_IN_MESSAGE = 12
 
 
 class _UnderlyingRow(NamedTuple):
@@ -40,50 +40,61 @@ def _select(db: sqlite3.Connection, where: str = "1", *values: str) -> list[Unde
 
 
 def exactly(db: sqlite3.Connection, text: str) -> list[Underlying]:
+    """Return the underlying that has this code. For a prefix or a symbol, return those that have had its prefix."""
     name = name_of(text)
     if name.is_symbolic:
         return _select(db, "instr(' ' || products, ?)", f" {name.prefix}")
     return _select(db, "underlying = ?", name.text)
 
 
-def _folded(words: str) -> str:
-    """臺 and 台 are written interchangeably, and * only marks a par value other than NT$10."""
+def _comparable(words: str) -> str:
+    """Return a company's name in the form used to compare names: upper case, without spaces or *, and with 台 for 臺.
+
+    臺 and 台 are written interchangeably, and * only marks a par value other than NT$10.
+    """
     return "".join(normalized(words).replace("臺", "台").replace("*", "").split())
 
 
 def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
-    """Those with that very name, or else with it as part of their code or name."""
-    wanted = _folded(text)
-    return called(db, text) or [u for u in _select(db) if wanted in u.code or wanted in _folded(u.name or "")]
+    """Return the underlyings with exactly this name. If there are none, return those whose code or name contains it."""
+    wanted = _comparable(text)
+    return called(db, text) or [u for u in _select(db) if wanted in u.code or wanted in _comparable(u.name or "")]
 
 
 def called(db: sqlite3.Connection, text: str) -> list[Underlying]:
-    """A foreign company answers to its name without -KY too, where no other has that."""
-    wanted, named = _folded(text), [(_folded(found.name), found) for found in _select(db) if found.name]
+    """Return the underlyings that have exactly this company name.
+
+    A foreign company's name also matches without its suffix -KY, unless another company has the shorter name.
+    """
+    wanted, named = _comparable(text), [(_comparable(found.name), found) for found in _select(db) if found.name]
     return [u for name, u in named if name == wanted] or [u for name, u in named if name == f"{wanted}-KY"]
 
 
 def nearest(db: sqlite3.Connection, text: str) -> list[Underlying]:
-    """What a name that fits none may have meant."""
-    from difflib import get_close_matches
+    """Return the underlyings to suggest for a name that matches none: partial matches, or else similar spellings."""
+    from difflib import get_close_matches  # Imported here to keep start-up fast.
 
     if found := search(db, text):
         return found
     known = _select(db)
     if name_of(text).is_symbolic:
-        spelt = {symbol: u for u in known for symbol in u.products if symbol[0] == normalized(text)[0]}
+        first_letter = normalized(text)[0]
+        by_spelling = {symbol: u for u in known for symbol in u.products if symbol.startswith(first_letter)}
     else:
-        spelt = {spelling: u for u in known for spelling in (u.code, _folded(u.name or "")) if spelling}
-    return list(dict.fromkeys(spelt[close] for close in get_close_matches(_folded(text)[:40], spelt, 5, 0.6)))
+        by_spelling = {spelling: u for u in known for spelling in (u.code, _comparable(u.name or "")) if spelling}
+    return list(
+        dict.fromkeys(by_spelling[close] for close in get_close_matches(_comparable(text)[:40], by_spelling, 5, 0.6))
+    )
 
 
 def listed(found: list[Underlying], with_products: bool = False) -> tuple[str, ...]:
-    """Each as a message names it. Few enough to read."""
-    return tuple(" ".join(filter(None, (u.code, u.name, *u.products * with_products))) for u in found[:_MOST_LISTED])
+    """Return a label for each underlying, such as "2330 台積電", for a message. A long list is cut to stay readable."""
+    labels = ((u.code, u.name, *u.products) if with_products else (u.code, u.name) for u in found[:_MAX_IN_MESSAGE])
+    return tuple(" ".join(filter(None, words)) for words in labels)
 
 
 def first(t: Tables) -> str | None:
-    """The first that the log names, which any view of the past is the likeliest to know."""
+    """Return the underlying that the log names first, which a view of an earlier log is the most likely to know."""
     sql = "SELECT underlying FROM events WHERE underlying IN (SELECT underlying FROM underlyings) ORDER BY position"
     return next((code for (code,) in t.journal.execute(f"{sql} LIMIT 1")), None)
 

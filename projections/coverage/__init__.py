@@ -1,1 +1,1 @@
-"""Which days the sources cover. It stands apart from the spans, so that new coverage folds nothing again."""
+"""The tables of which days the sources cover, kept apart from the contracts so that new coverage runs no engine."""

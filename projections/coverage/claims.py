@@ -1,4 +1,7 @@
-"""The periods that sources claim to be whole for, as runs of days."""
+"""The claims table. A *claim* is a run of days for which a source says that it holds every action of some kind.
+
+Claims come from `complete` facts. A claim is about one underlying, or is *shared* by a whole market.
+"""
 
 import sqlite3
 from collections import defaultdict
@@ -11,8 +14,10 @@ from contract_lifecycle.domain.facts.streams import COVERAGE
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Table, Tables
 
-EVERY = ""  # in place of an underlying
-ANY_SOURCE = "*"  # the same periods, joined whatever their source, so that years of daily files are a few rows
+WHOLE_MARKET = ""  # the value of the `underlying` column in a claim that is about a whole market
+# The value of the `underlying` column in a second copy of the whole market's claims. That copy is merged without regard
+# to source, so that years of daily files make only a few rows.
+ANY_SOURCE = "*"
 
 
 class _ClaimRow(NamedTuple):
@@ -28,24 +33,26 @@ CLAIMS = Table("claims", _ClaimRow, indexes=("underlying",))
 
 
 def write(t: Tables, family: Collection[str]) -> None:
-    CLAIMS.replace(t.db, "underlying", family, _rows(_claimed(t, family)))
+    CLAIMS.replace(t.db, "underlying", family, _rows(_claims_in_log(t, family)))
 
 
 def write_shared(t: Tables) -> None:
-    shared = _claimed(t, [COVERAGE])
-    shared[ANY_SOURCE] = [claim._replace(source="") for claim in shared[EVERY]]
-    CLAIMS.replace(t.db, "underlying", [EVERY, ANY_SOURCE], _rows(shared))
+    """Rewrite the claims that are about a whole market, both by source and merged across sources."""
+    shared = _claims_in_log(t, [COVERAGE])
+    shared[ANY_SOURCE] = [claim._replace(source="") for claim in shared[WHOLE_MARKET]]
+    CLAIMS.replace(t.db, "underlying", [WHOLE_MARKET, ANY_SOURCE], _rows(shared))
 
 
-def _claimed(t: Tables, streams: Collection[str]) -> dict[str, list[Claim]]:
+def _claims_in_log(t: Tables, streams: Collection[str]) -> dict[str, list[Claim]]:
+    """Return the claims that the streams' `complete` facts make, by underlying."""
     found: dict[str, list[Claim]] = defaultdict(list)
-    heard, day = t.announced_by or date.max, date.fromisoformat
+    announced_by, parse = t.announced_by or date.max, date.fromisoformat
     for _, source, _, terms in recorded_facts.in_force(t.journal, streams, t.position, ["complete"]):
-        # As announced by a day, the actions after it are left out, so nothing after it is whole.
-        start, end = day(terms["date"]), min(day(terms["until"]), heard)
-        if start <= end and day(terms.get("announced", terms["date"])) <= heard:
+        # A view of what was announced by some day leaves out later actions, so no claim may reach past that day.
+        start, end = parse(terms["date"]), min(parse(terms["until"]), announced_by)
+        if start <= end and parse(terms.get("announced", terms["date"])) <= announced_by:
             claim = Claim(terms.get("publisher"), terms.get("actions"), source, start, end)
-            found[terms.get("underlying", EVERY)].append(reach(claim, t.calendar))
+            found[terms.get("underlying", WHOLE_MARKET)].append(reach(claim, t.calendar))
     return found
 
 
@@ -60,7 +67,7 @@ def _rows(claimed: Mapping[str, list[Claim]]) -> Iterator[_ClaimRow]:
 def of(
     db: sqlite3.Connection, underlying: str, since: date | None = None, until: date | None = None
 ) -> tuple[Claim, ...]:
-    """Those that touch the days."""
+    """Return the underlying's claims of complete coverage that overlap the days from `since` through `until`."""
     sql = """
         SELECT publisher, actions, source, first_day, last_day FROM claims
         WHERE underlying = ? AND last_day >= ? AND first_day <= ? ORDER BY 4, 3"""

@@ -1,4 +1,4 @@
-"""How far each underlying's own sources reach, and where they say that it trades."""
+"""The extents table. An underlying's *extent* is how far its own sources reach, and on which exchange it trades."""
 
 import json
 import sqlite3
@@ -12,11 +12,11 @@ from contract_lifecycle.projections.projection import Table, one_of
 
 class _ExtentRow(NamedTuple):
     underlying: str
-    first_day: str
-    last_source: str
-    last_live: str
-    venues: str  # as JSON, as is the next
-    first_seen: str
+    first_day: str  # the first day on which any contract of the underlying is known
+    last_source: str  # the last day that any of the underlying's own sources speaks of
+    last_live: str  # the underlying's last day with a contract; date.max if it has one still, or the end is unknown
+    venues: str  # the stock exchanges on which the underlying may have traded, from each day on, as JSON
+    first_seen: str  # the first known day of each product that may have been listed earlier, as JSON
 
 
 EXTENTS = Table("extents", _ExtentRow, key="underlying")
@@ -35,12 +35,13 @@ def _row(extent: SourceExtent) -> _ExtentRow:
 
 
 def note_sources(db: sqlite3.Connection, seen: Iterable[tuple[str, date]]) -> None:
+    """Record that a source speaks of each underlying on the given day, unless a later such day is already recorded."""
     sql = "UPDATE extents SET last_source = ?2 WHERE underlying = ?1 AND last_source < ?2"
     db.executemany(sql, ((underlying, day.isoformat()) for underlying, day in seen))
 
 
 def of(db: sqlite3.Connection, codes: Collection[str] | None) -> list[SourceExtent]:
-    """None is every underlying that has or had a product."""
+    """Return how far each underlying's sources reach. If `codes` is None, do so for all that have or had a product."""
     return [
         SourceExtent(
             underlying=row.underlying,

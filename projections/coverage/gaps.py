@@ -1,4 +1,9 @@
-"""A row for each run of days on which an underlying may have had an action that the log lacks."""
+"""The gaps table: a row for each run of days on which an underlying may have had an action that the log lacks.
+
+A gap is either *uncovered*, where no source claims to hold every action, or has *evidence*, where a source shows that
+an action happened. A *leg* is a run of one underlying's days that an answer relies on. A series that went through a
+merger has a leg for each company.
+"""
 
 from __future__ import annotations
 
@@ -25,16 +30,19 @@ class _GapRow(NamedTuple):
     underlying: str
     first_day: str
     last_day: str
-    missing: str
-    exchanges: str
-    words: str  # for SQL, which fills in its {start}
-    evidence: str | None  # a message, where a source shows that an action happened
-    cuts: int
+    missing: str  # what the log lacks, with spaces between: kinds of action table, or the kind of unrecorded action
+    exchanges: str  # the stock exchanges whose tables would cover the gap, with spaces between
+    words: str  # the gap's description in English for the SQL view, which replaces its {start} with a day
+    # A JSON message if a source shows that an action happened; None if the days are only uncovered.
+    evidence: str | None
+    cuts: int  # 1 if the engine cannot tell what became of any series across the gap
 
 
 _GAPS = Table("gaps", _GapRow, indexes=("underlying",))
-_START = "{start}"  # in a gap's stored English, where the SQL view puts each series' own first day
-_TABLES = {
+# The placeholder for a gap's first day in its stored English. The SQL view replaces it with the first day of the gap
+# that matters to each series.
+_START_PLACEHOLDER = "{start}"
+_ACTION_TABLE_NAMES = {
     "ex_rights": Message("ex-rights and dividends"),
     "capital_reductions": Message("capital reductions"),
     "par_value_changes": Message("par value changes"),
@@ -49,11 +57,12 @@ class Gap(NamedTuple):
     missing: tuple[Missing, ...]
     exchanges: tuple[str, ...]
     evidence: str | None
-    ends_series: bool = False  # the engine gave up every series at it
+    ends_series: bool = False  # whether the engine cannot tell what became of any series across the gap
 
 
 @lru_cache(maxsize=4096)
 def _described(gap: Gap, start: date | str, end: date) -> Message:
+    """Return the message for a gap: the evidence of an unrecorded action, or else what the given days lack."""
     if gap.evidence:
         return stored_message(gap.evidence)
     days = (
@@ -62,7 +71,7 @@ def _described(gap: Gap, start: date | str, end: date) -> Message:
         else Message("from {start} to {end}", start=start, end=end)
     )
     days = Message("on {day}", day=end) if start == end else days
-    lacks = tuple(_TABLES[kind] for kind in gap.missing)
+    lacks = tuple(_ACTION_TABLE_NAMES[kind] for kind in gap.missing)
     return Message(
         "no source covers {underlying} {days} for {actions}: run `backfill`, import those tables of {exchanges}, or "
         "add a `complete` row",
@@ -76,57 +85,66 @@ def _described(gap: Gap, start: date | str, end: date) -> Message:
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     claims.write(t, streams)
     extents.write(t.db, streams, outcome.extents)
-    missed = (
-        _GapRow(m.underlying, str(m.start), str(m.end), m.what, "", *message_cells(m.message), m.ends_series)
-        for m in outcome.unrecorded_actions
+    unrecorded = (
+        _GapRow(
+            action.underlying,
+            str(action.start),
+            str(action.end),
+            action.what,
+            "",
+            *message_cells(action.message),
+            action.ends_series,
+        )
+        for action in outcome.unrecorded_actions
     )
-    _GAPS.replace(t.db, "underlying", streams, [*_uncovered(t, streams), *missed])
+    _GAPS.replace(t.db, "underlying", streams, [*_uncovered_rows(t, streams), *unrecorded])
 
 
 def write_covered(t: Tables, family: Collection[str]) -> None:
-    """From what is complete for its own underlyings."""
+    """Rewrite a family's claims and uncovered days, after a new `complete` fact about one of its underlyings."""
     claims.write(t, family)
     t.db.execute(f"DELETE FROM gaps WHERE {one_of('underlying', family)} AND evidence IS NULL", list(family))
-    _GAPS.insert(t.db, _uncovered(t, family))
+    _GAPS.insert(t.db, _uncovered_rows(t, family))
 
 
 def write_shared(t: Tables) -> None:
-    """From what is complete for a whole market."""
+    """Rewrite the whole market's claims, and with them the uncovered days of every underlying."""
     claims.write_shared(t)
     t.db.execute("DELETE FROM gaps WHERE evidence IS NULL")
-    _GAPS.insert(t.db, _uncovered(t, None))
+    _GAPS.insert(t.db, _uncovered_rows(t, None))
 
 
 @lru_cache(maxsize=64)
-def _lacking(claimed: tuple[Claim, ...], etf: bool, venues: ExchangeHistory) -> tuple[Uncovered, ...]:
-    """Most underlyings are alike."""
+def _cached_uncovered(claimed: tuple[Claim, ...], etf: bool, venues: ExchangeHistory) -> tuple[Uncovered, ...]:
+    """Return the runs of days that no source covers. This is cached, as most underlyings have the same sources."""
     return tuple(uncovered(claimed, etf, venues))
 
 
-def _uncovered(t: Tables, codes: Collection[str] | None) -> Iterator[_GapRow]:
+def _uncovered_rows(t: Tables, codes: Collection[str] | None) -> Iterator[_GapRow]:
     shared = claims.of(t.db, claims.ANY_SOURCE)
     for extent in extents.of(t.db, codes):
         code = extent.underlying
-        for start, end, actions, exchanges in _lacking(
+        for start, end, actions, exchanges in _cached_uncovered(
             shared + claims.of(t.db, code), is_etf(code), extent.exchange_history
         ):
-            words = english(_described(Gap(code, start, end, actions, exchanges, None), _START, end))
+            words = english(_described(Gap(code, start, end, actions, exchanges, None), _START_PLACEHOLDER, end))
             yield _GapRow(code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None, False)
 
 
 PROJECTION = Projection((claims.CLAIMS, extents.EXTENTS, _GAPS), write=_write)
 
-# For a span `s`: the first day on which its series' life so far has a gap, or NULL if it never does.
+# SQL for the day from which a span `s` is incomplete, because its series relies on days that have a gap. NULL if the
+# series never meets a gap. Each item of `merged_from` is [underlying, first day, last day].
 INCOMPLETE_FROM = """
     CASE WHEN s.merged_from NOT NULL AND EXISTS (
         SELECT 1 FROM json_each(s.merged_from) leg JOIN gaps g ON g.underlying = json_extract(leg.value, '$[0]')
         WHERE g.last_day >= json_extract(leg.value, '$[1]') AND g.first_day <= json_extract(leg.value, '$[2]'))
     THEN s.since
     ELSE (SELECT min(g.first_day) FROM gaps g WHERE g.underlying = s.underlying AND g.last_day >= s.since) END"""
-# For a span `s` on a day `d`: what `Gaps.so_far` gives.
-SO_FAR = f"""(
+# SQL for the `gap` column of a span `s` on a day `d`: the English of the message that `Gaps.so_far` returns.
+GAP_SO_FAR = f"""(
     SELECT group_concat(words, '; ') FROM (
-        SELECT replace(g.words, '{_START}', max(g.first_day, json_extract(leg.value, '$[1]'))) AS words
+        SELECT replace(g.words, '{_START_PLACEHOLDER}', max(g.first_day, json_extract(leg.value, '$[1]'))) AS words
         FROM json_each(
             json_insert(coalesce(s.merged_from, '[]'), '$[#]', json_array(s.underlying, s.since, d.date))) leg
         JOIN gaps g ON g.underlying = json_extract(leg.value, '$[0]')
@@ -135,41 +153,59 @@ SO_FAR = f"""(
 
 
 def unrecorded_on_a_known_day(db: sqlite3.Connection) -> list[tuple[str, date]]:
+    """Return the underlying and day of each unrecorded action that has an exact day and made its series unknown."""
     rows = db.execute("SELECT underlying, first_day FROM gaps WHERE cuts AND first_day = last_day")
     return [(code, date.fromisoformat(day)) for code, day in rows]
 
 
 class Gaps:
-    """For one query. It reads each underlying's rows once."""
+    """A reader of the gaps table for the length of one query. It reads each underlying's rows only once."""
 
     def __init__(self, t: Tables) -> None:
         self._t = t
-        self._read: dict[str, list[Gap]] = {}
+        self._by_underlying: dict[str, list[Gap]] = {}
 
     def within(self, leg: UnderlyingDays) -> list[Gap]:
+        """Return the gaps that overlap a run of one underlying's days."""
         code, start, end = leg
-        if code not in self._read:
-            columns, day = "first_day, last_day, missing, exchanges, evidence, cuts", date.fromisoformat
+        if code not in self._by_underlying:
+            columns, parse = "first_day, last_day, missing, exchanges, evidence, cuts", date.fromisoformat
             sql = f"SELECT {columns} FROM gaps WHERE underlying = ? ORDER BY 1, 3"
-            self._read[code] = [
-                Gap(code, day(a), day(b), tuple(missing.split()), tuple(on.split()), why, bool(cuts))
-                for a, b, missing, on, why, cuts in self._t.db.execute(sql, [code])
+            self._by_underlying[code] = [
+                Gap(
+                    code,
+                    parse(first_day),
+                    parse(last_day),
+                    tuple(missing.split()),
+                    tuple(exchanges.split()),
+                    evidence,
+                    bool(cuts),
+                )
+                for first_day, last_day, missing, exchanges, evidence, cuts in self._t.db.execute(sql, [code])
             ]
-        return [gap for gap in self._read[code] if gap.end >= start and gap.start <= end] if start <= end else []
+        return (
+            [gap for gap in self._by_underlying[code] if gap.end >= start and gap.start <= end] if start <= end else []
+        )
 
     def over(self, legs: Sequence[UnderlyingDays]) -> Message | None:
-        """What the days lack. None if they are complete."""
+        """Return a message that describes the gaps within the given days, or None if the days have no gap."""
         return together(
             _described(g, max(g.start, leg.start), min(g.end, leg.end)) for leg in legs for g in self.within(leg)
         )
 
     def so_far(self, legs: Sequence[UnderlyingDays]) -> Message | None:
-        """Like `over`, but each gap is told to its own end, so that the message holds for a run of days."""
-        # The first day is given as text, as the SQL view gives it, so that both say the same of a gap of one day.
+        """Return a message that describes the gaps that overlap the given days, or None if there are none.
+
+        Unlike `over`, this describes each gap up to its own end, so that the message stays the same from day to day.
+        """
+        # The gap's first day is passed as text, so that a gap of one day reads "from X to X" and not "on X". The SQL
+        # view words it that way, and the two must agree.
         return together(_described(g, str(max(g.start, leg.start)), g.end) for leg in legs for g in self.within(leg))
 
     def ending_series(self, legs: Sequence[UnderlyingDays]) -> list[Gap]:
+        """Return the gaps in the given days across which the engine cannot tell what became of any series."""
         return [gap for leg in legs for gap in self.within(leg) if gap.ends_series]
 
     def evidence(self, gap: Gap) -> Message:
+        """Return the message that describes a whole gap, such as the evidence of an unrecorded action."""
         return _described(gap, gap.start, gap.end)

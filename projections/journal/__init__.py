@@ -1,1 +1,1 @@
-"""The tables' copy of the log: its events, the links between its streams, and an index of its sheets."""
+"""The journal, which is the tables' copy of the log: its facts, its streams' links, and an index of daily files."""

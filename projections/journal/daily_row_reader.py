@@ -1,4 +1,7 @@
-"""What the sheets showed, as of one position of the log."""
+"""A reader of the rows that the daily files showed, as of one position of the log.
+
+A *bitmap* is how `daily_row_index` stores the set of daily files that show a row.
+"""
 
 import sqlite3
 import struct
@@ -14,14 +17,16 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.projections.journal import daily_row_index, recorded_facts
 from contract_lifecycle.projections.projection import one_of
 
-_DAYS_HELD = 500  # every family has news on the same days, those after an expiry
+# For how many days the reader keeps the daily files in memory. The cache pays off because every family needs the files
+# of the same days: those after an expiry, when new months appear.
+_MAX_CACHED_DAYS = 500
 
 
 class Citation(NamedTuple):
-    """Where a row stands: in the first sheet in force that has it, or else in the first that was retracted."""
+    """Where a daily row was recorded: in the first daily file in force that has it, or else the first retracted."""
 
     id: str
-    sheet: str
+    daily_file_id: str
     in_force: bool
     line: int
     position: int
@@ -31,7 +36,7 @@ class Citation(NamedTuple):
     source_sha256: str | None
 
 
-class _Sheet(NamedTuple):
+class _StoredFile(NamedTuple):
     is_retracted: bool
     position: int
     id: str
@@ -43,78 +48,91 @@ class _Sheet(NamedTuple):
     source_sha256: str | None
 
 
-class _Days:
-    """Turns a run of sheets into their days. Most rows share their run with many others."""
+class _BitmapDecoder:
+    """Turns a bitmap of daily files into the set of those files' days. It caches, as many rows have the same bitmap."""
 
-    def __init__(self, sheets: dict[int, date]) -> None:
-        self._sheets, self._wanted = sheets, sum(1 << number for number in sheets)
-        self._known: dict[tuple[int, bytes], DaySet] = {}
+    def __init__(self, day_of_file: dict[int, date]) -> None:
+        self._day_of_file, self._mask = day_of_file, sum(1 << number for number in day_of_file)
+        self._cache: dict[tuple[int, bytes], DaySet] = {}
 
-    def of(self, first: int, run: bytes) -> DaySet:
-        if (first, run) not in self._known:
-            numbers = day_sets.members(int.from_bytes(run, "little") & self._wanted >> first)
-            self._known[first, run] = sum(map(day_sets.only, {self._sheets[first + number] for number in numbers}))
-        return self._known[first, run]
+    def days(self, first: int, bitmap: bytes) -> DaySet:
+        if (first, bitmap) not in self._cache:
+            numbers = day_sets.members(int.from_bytes(bitmap, "little") & self._mask >> first)
+            self._cache[first, bitmap] = sum(
+                map(day_sets.only, {self._day_of_file[first + number] for number in numbers})
+            )
+        return self._cache[first, bitmap]
 
 
 class DailyRowReader:
     def __init__(self, db: sqlite3.Connection, position: int) -> None:
         self._db, self._position = db, position
         self._retracted = recorded_facts.out_of_force(db, [DAILY_FILES], position)
-        self._days: dict[tuple[date, bool], _Days] = {}
-        self._read: dict[date, list[_Sheet]] = {}
+        self._decoders: dict[tuple[date, bool], _BitmapDecoder] = {}
+        self._files_by_day: dict[date, list[_StoredFile]] = {}
 
     def row_days(self, streams: Collection[str], since: date = date.min, retracted_too: bool = False) -> list[RowDays]:
-        """The streams' rows, with their days from one on."""
+        """Return the streams' daily rows, each with the days from `since` on when a daily file showed it."""
         where = f"{one_of('stream', streams)} AND last_day >= ?"
         sql = f"SELECT said, subject, first_sheet, sheets FROM sightings WHERE {where}"
         rows = sorted(self._db.execute(sql, [*streams, since.isoformat()]))
-        if rows and (since, retracted_too) not in self._days:
-            self._days[since, retracted_too] = _Days(dict(self._sheets_from(since, retracted_too)))
+        if rows and (since, retracted_too) not in self._decoders:
+            self._decoders[since, retracted_too] = _BitmapDecoder(dict(self._files_from(since, retracted_too)))
         found = (
-            RowDays(DailyRow(said, subject), self._days[since, retracted_too].of(*run)) for said, subject, *run in rows
+            RowDays(DailyRow(content, subject), self._decoders[since, retracted_too].days(*bitmap))
+            for content, subject, *bitmap in rows
         )
-        return [run for run in found if run.days]
+        return [row for row in found if row.days]
 
-    def _sheets_from(self, day: date, retracted_too: bool) -> Iterator[tuple[int, date]]:
+    def _files_from(self, day: date, retracted_too: bool) -> Iterator[tuple[int, date]]:
         sql = "SELECT number, id, date FROM sheets WHERE date >= ? AND position <= ?"
         for number, id, text in self._db.execute(sql, [day.isoformat(), self._position]):
             if retracted_too or id not in self._retracted:
                 yield number, date.fromisoformat(text)
 
     def amended(self, streams: Collection[str]) -> dict[str, tuple[DailyRow, date]]:
-        """By id, the rows that an amendment points at, at this position or a later one."""
+        """Return the streams' daily rows that a correction or retraction points at, with their days, keyed by row id.
+
+        Amendments that were recorded after this reader's position count too.
+        """
         sql = f"SELECT id, said, subject, date FROM amended_rows WHERE {one_of('stream', streams)}"
         rows = self._db.execute(sql, list(streams))
-        return {id: (DailyRow(said, subject), date.fromisoformat(day)) for id, said, subject, day in rows}
+        return {id: (DailyRow(content, subject), date.fromisoformat(day)) for id, content, subject, day in rows}
 
-    def cite(self, row: DailyRow, day: date, sheet_id: str | None = None) -> Citation | None:
+    def cite(self, row: DailyRow, day: date, daily_file_id: str | None = None) -> Citation | None:
+        """Return the daily file and line that show the row on the day, or None. `daily_file_id` limits the search."""
         id = row.id(day)
-        for sheet in self._on(day):
+        for file in self._files_on(day):
             for index in (
-                daily_row_index.places(sheet.row_ids, bytes.fromhex(id)) if sheet_id in (None, sheet.id) else ()
+                daily_row_index.indexes_of_id(file.row_ids, bytes.fromhex(id))
+                if daily_file_id in (None, file.id)
+                else ()
             ):
-                (line,) = struct.unpack_from("<I", sheet.lines, 4 * index)
-                whence = (sheet.recorded_at, sheet.recorded_by, f"{sheet.source}:{line}", sheet.source_sha256)
-                return Citation(id, sheet.id, not sheet.is_retracted, line, sheet.position, *whence)
+                (line,) = struct.unpack_from("<I", file.lines, 4 * index)
+                provenance = (file.recorded_at, file.recorded_by, f"{file.source}:{line}", file.source_sha256)
+                return Citation(id, file.id, not file.is_retracted, line, file.position, *provenance)
         return None
 
     def record(self, row: DailyRow, day: date) -> Record:
+        """Return a daily file's row on one day as a record of its own, with its id and provenance."""
+        # Imported here to keep start-up fast.
         from contract_lifecycle.domain.facts.daily_files import fact_of_row
 
-        cited = self.cite(row, day)
-        if cited is None:
-            raise LookupError(f"no sheet of {day} has {row}")  # damaged tables, which are then rebuilt
-        whence = (cited.recorded_at, cited.recorded_by, cited.source, cited.source_sha256)
-        return Record(cited.id, cited.position, row.streams[0], fact_of_row(row, day), *whence)
+        citation = self.cite(row, day)
+        if citation is None:
+            # Only damaged tables can lack the row's daily file. The store takes this error as a sign to rebuild.
+            raise LookupError(f"no sheet of {day} has {row}")
+        provenance = (citation.recorded_at, citation.recorded_by, citation.source, citation.source_sha256)
+        return Record(citation.id, citation.position, row.streams[0], fact_of_row(row, day), *provenance)
 
-    def _on(self, day: date) -> list[_Sheet]:
-        if day not in self._read:
-            if len(self._read) >= _DAYS_HELD:
-                del self._read[next(iter(self._read))]
+    def _files_on(self, day: date) -> list[_StoredFile]:
+        """Return the day's daily files: those in force and then those retracted, each in the order of the log."""
+        if day not in self._files_by_day:
+            if len(self._files_by_day) >= _MAX_CACHED_DAYS:
+                del self._files_by_day[next(iter(self._files_by_day))]
             sql = """
                 SELECT s.position, s.id, row_ids, lines, recorded_at, recorded_by, source, source_sha256
                 FROM sheets s JOIN events e ON e.position = s.position WHERE s.date = ? AND s.position <= ?"""
             rows = self._db.execute(sql, [day.isoformat(), self._position])
-            self._read[day] = sorted(_Sheet(row[1] in self._retracted, *row) for row in rows)
-        return self._read[day]
+            self._files_by_day[day] = sorted(_StoredFile(row[1] in self._retracted, *row) for row in rows)
+        return self._files_by_day[day]

@@ -1,4 +1,7 @@
-"""Which streams an event names together, and the families that those links make."""
+"""The links between the log's streams, and the families that those links form.
+
+A *stream* holds the facts of one underlying or one prefix. Two streams are *linked* if one fact names both.
+"""
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
@@ -18,7 +21,10 @@ LINKS = Table("links", _LinkRow, key="stream other")
 
 
 def add(db: sqlite3.Connection, named: Iterable[tuple[str, ...]]) -> None:
-    """Each is an event's own stream, and then the others that it names."""
+    """Record the links between streams that some facts make.
+
+    Each item of `named` is one fact's own stream, followed by the other streams that the fact names.
+    """
     pairs = {pair for own, *others in named for other in (own, *others) for pair in ((own, other), (other, own))}
     LINKS.insert(db, sorted(_LinkRow(*pair) for pair in pairs if SHARED_STREAMS.isdisjoint(pair)), "INSERT OR IGNORE")
 
@@ -30,7 +36,11 @@ def linked_to(db: sqlite3.Connection, stream: str) -> set[str]:
 def families(
     db: sqlite3.Connection, streams: Iterable[str] | None, more_links: Mapping[str, set[str]] = MappingProxyType({})
 ) -> Iterator[frozenset[str]]:
-    """The groups of streams that mergers and prefixes tie together, for each of which the engine runs once."""
+    """Yield the family of each stream, once: the streams that mergers and prefixes tie to it.
+
+    The engine runs once for each family. If `streams` is None, yield every family. `more_links` adds links that the
+    table does not hold.
+    """
     if streams is None:
         streams = [*more_links, *(stream for (stream,) in db.execute("SELECT DISTINCT stream FROM links"))]
     done = set(SHARED_STREAMS)

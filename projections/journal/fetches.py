@@ -1,4 +1,4 @@
-"""What `backfill` and `sync` have already fetched."""
+"""Queries of the log for what `backfill` and `sync` have already fetched."""
 
 from collections import defaultdict
 from datetime import date
@@ -11,7 +11,7 @@ from contract_lifecycle.projections.projection import Tables
 
 
 def receipts(t: Tables) -> dict[tuple[str, str | None], DaySet]:
-    """The days that are finished, by table and by the company whose page it is."""
+    """Return the days that need no more fetching, keyed by the exchange's table and, for a company's page, its code."""
     found: dict[tuple[str, str | None], DaySet] = defaultdict(int)
     for *_, terms in recorded_facts.in_force(t.journal, [COVERAGE], t.position, ["fetched"]):
         start, end = date.fromisoformat(terms["date"]), date.fromisoformat(terms["until"])
@@ -20,7 +20,7 @@ def receipts(t: Tables) -> dict[tuple[str, str | None], DaySet]:
 
 
 def reported_days(t: Tables, source: str) -> DaySet:
-    """Those of the daily reports that came from the source."""
+    """Return the days for which the log has a daily report from the given source."""
     sql = "SELECT DISTINCT date FROM events WHERE event IN ('daily_report', 'reported') AND source || ':' GLOB ?"
     return sum(day_sets.only(date.fromisoformat(day)) for (day,) in t.journal.execute(sql, [f"{source}:*"]))
 
@@ -31,5 +31,6 @@ def has_report(t: Tables, day: date) -> bool:
 
 
 def covered_until(t: Tables, source: str) -> list[date]:
+    """Return the last day of each claim in force that the source holds every action of a whole market."""
     claims = recorded_facts.in_force(t.journal, [COVERAGE], t.position, ["complete"])
-    return [date.fromisoformat(terms["until"]) for _, whence, _, terms in claims if whence == source]
+    return [date.fromisoformat(terms["until"]) for _, claim_source, _, terms in claims if claim_source == source]

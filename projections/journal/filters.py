@@ -1,4 +1,7 @@
-"""Which events of the log a question is about. Only their positions are read, so a page costs little on a long log."""
+"""Filters that select the recorded facts that a query of the log is about.
+
+The filters return only the facts' positions, so one page of a long log costs little to show.
+"""
 
 import json
 import re
@@ -14,21 +17,23 @@ from contract_lifecycle.projections.journal import daily_row_index, families, re
 from contract_lifecycle.projections.name_filter import Name, normalized
 from contract_lifecycle.projections.projection import Tables, in_json, one_of
 
-_SHORTEST_ID = 6  # so that a stock's code is never taken for one
+_SHORTEST_ID = 6  # the fewest characters of an id that are accepted, so that a short stock code is not taken for an id
 
 
 class EventFilter(NamedTuple):
-    amendments: bool = False
-    by: str = ""
-    after: int = 0  # a position
+    """The options by which `events` narrows the recorded facts."""
+
+    amendments: bool = False  # whether to keep only corrections and retractions
+    by: str = ""  # keep only the facts that this person recorded; empty for anyone
+    after: int = 0  # keep only the facts after this position of the log
 
     def keeps(self, event: LoggedEvent) -> bool:
-        is_theirs = not self.by or normalized(event.recorded_by) == normalized(self.by)
-        return is_theirs and event.position > self.after and bool(event.supersedes or not self.amendments)
+        recorder_matches = not self.by or normalized(event.recorded_by) == normalized(self.by)
+        return recorder_matches and event.position > self.after and bool(event.supersedes or not self.amendments)
 
 
 def _ids_starting_with(t: Tables, text: str) -> list[str]:
-    """Of events and of sheets' rows, whenever they were recorded."""
+    """Return the ids that start with the text, among all facts and daily files' rows, whenever they were recorded."""
     start = text.strip().lower()
     if not re.fullmatch(f"[0-9a-f]{{{_SHORTEST_ID},{2 * ID_BYTES}}}", start):
         return []
@@ -37,6 +42,7 @@ def _ids_starting_with(t: Tables, text: str) -> list[str]:
 
 
 def whole_id(t: Tables, text: str) -> str | None:
+    """Return the whole id that starts with the text, or None. Raise InputError if several ids start with it."""
     found = _ids_starting_with(t, text)
     if len(found) > 1:
         raise InputError(
@@ -49,46 +55,57 @@ def whole_id(t: Tables, text: str) -> str | None:
     return found[0] if found else None
 
 
-def known(t: Tables) -> tuple[str, list[object]]:
-    """An SQL condition and its parameters."""
+def known_condition(t: Tables) -> tuple[str, list[object]]:
+    """Return an SQL condition for the facts known at the tables' position and announcement day, and its parameters."""
     if t.announced_by is None:
         return "+position <= ?", [t.position]
-    heard = "coalesce(json_extract(terms, '$.announced'), date)"
-    return f"+position <= ? AND {heard} <= ?", [t.position, t.announced_by.isoformat()]
+    announced = "coalesce(json_extract(terms, '$.announced'), date)"
+    return f"+position <= ? AND {announced} <= ?", [t.position, t.announced_by.isoformat()]
 
 
 def streams(t: Tables, name: Name) -> set[str]:
-    """Linked to an underlying are its prefixes and its merger partners; to a prefix, its owners."""
+    """Return the log's streams that hold facts about the name.
+
+    An underlying gets its own stream and its prefixes' streams, but not its merger partners'. A prefix or symbol gets
+    the prefix's stream and every stream linked to it, such as its owners'. An empty name gets the market's stream and
+    those of every family.
+    """
     if not name.stream:
         return {MARKET, *(stream for family in families.families(t.journal, None) for stream in family)}
-    near = families.linked_to(t.journal, name.stream)
-    return {stream for stream in near if name.is_symbolic or is_of_a_prefix(stream)} | {name.stream}
+    linked = families.linked_to(t.journal, name.stream)
+    return {stream for stream in linked if name.is_symbolic or is_of_a_prefix(stream)} | {name.stream}
 
 
 def recorders(t: Tables) -> list[str]:
+    """Return the names of everyone who has recorded a fact, up to the tables' position in the log."""
     sql = "SELECT DISTINCT recorded_by FROM events WHERE position <= ?"
     return sorted(name for (name,) in t.journal.execute(sql, [t.position]))
 
 
-def positions(t: Tables, name: Name, only: EventFilter, with_sheets: bool = True) -> list[int]:
-    """For a name: what names it or its prefixes, with the amendments, and the sheets that show it."""
-    where, values = known(t)
+def positions(t: Tables, name: Name, only: EventFilter, with_daily_files: bool = True) -> list[int]:
+    """Return the log positions of the facts that match the name and the filter, in order.
+
+    A name matches the facts that mention it or its prefixes, their corrections and retractions, and the daily files
+    that show it.
+    """
+    where, values = known_condition(t)
     where, values = f"{where} AND position > ?", [*values, only.after]
     if only.amendments:
         where += " AND supersedes > ''"
     if only.by:
-        theirs = [spelt for spelt in recorders(t) if normalized(spelt) == normalized(only.by)]
-        where, values = f"{where} AND {one_of('recorded_by', theirs)}", [*values, *theirs]
+        spellings = [recorder for recorder in recorders(t) if normalized(recorder) == normalized(only.by)]
+        where, values = f"{where} AND {one_of('recorded_by', spellings)}", [*values, *spellings]
     if name.stream:
         wanted = streams(t, name)
-        named = [*_naming(t, name.stream, wanted), *(_showing(t, wanted) if with_sheets else ())]
+        named = [*_facts_naming(t, name.stream, wanted), *(_daily_files_showing(t, wanted) if with_daily_files else ())]
         where, values = f"{where} AND {in_json('position')}", [*values, json.dumps(named)]
     return [
         position for (position,) in t.journal.execute(f"SELECT position FROM events WHERE {where} ORDER BY 1", values)
     ]
 
 
-def _naming(t: Tables, own: str, wanted: Collection[str]) -> list[int]:
+def _facts_naming(t: Tables, own: str, wanted: Collection[str]) -> list[int]:
+    """Return the positions of the facts that are in the `wanted` streams or name the stream `own`, with amendments."""
     family = list(next(families.families(t.journal, [own]), ()))
     sql = f"SELECT id, position, stream, event, terms, supersedes FROM events WHERE {one_of('stream', family)}"
     found: dict[str, int] = {}
@@ -98,8 +115,9 @@ def _naming(t: Tables, own: str, wanted: Collection[str]) -> list[int]:
     return list(found.values())
 
 
-def _showing(t: Tables, wanted: Collection[str]) -> list[int]:
-    found = daily_row_index.sheets_showing(t.journal, wanted)
+def _daily_files_showing(t: Tables, wanted: Collection[str]) -> list[int]:
+    """Return the positions of the daily files that have a row in the `wanted` streams, and of their amendments."""
+    found = daily_row_index.files_showing(t.journal, wanted)
     for id, target, _ in recorded_facts.amendments(t.journal, [DAILY_FILES], t.position):
         if target in found:
             found[id] = t.journal.execute("SELECT position FROM events WHERE id = ?", [id]).fetchone()[0]

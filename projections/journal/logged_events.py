@@ -1,4 +1,7 @@
-"""What `events` answers. A sheet's rows stand in its place, each as the event that it is."""
+"""The queries behind `events`, which lists the recorded facts. Users see facts under the name "events".
+
+By default a daily file is not listed itself. Each of its rows is listed in its place, as a fact of its own.
+"""
 
 import json
 import re
@@ -20,29 +23,38 @@ from contract_lifecycle.projections.journal.filters import EventFilter
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables, in_json
 
+# The terms of a fact that stay text even if they look like a number or a date, as the stock code 0050 does.
 _TEXT_TERMS = {"underlying", "into", "name", "note", "month", "months", "code"}
 
 
-def logged(t: Tables, name: Name, only: EventFilter, sheets: bool) -> list[LoggedEvent]:
+def logged(t: Tables, name: Name, only: EventFilter, whole_daily_files: bool) -> list[LoggedEvent]:
+    """Return the recorded facts that match the name and the filter, in the order of the log.
+
+    Each daily file is replaced by its rows about the name, unless `whole_daily_files` is set.
+    """
     found = at(t, filters.positions(t, name, only))
-    held = {event.id: event.date for event in found if event.event in DAILY_FILE_EVENTS}
-    if sheets or not held:
+    daily_files = {event.id: event.date for event in found if event.event in DAILY_FILE_EVENTS}
+    if whole_daily_files or not daily_files:
         return found
-    on, streams = sum(map(day_sets.only, set(held.values()))), filters.streams(t, name)
-    runs = DailyRowReader(t.journal, t.position).row_days(streams, min(held.values()), retracted_too=True)
-    rows = _rows(t, ((row, day) for row, shown in runs for day in day_sets.each(shown & on)))
-    listed = [*(row for row in rows if row.sheet in held), *(event for event in found if event.id not in held)]
+    file_days, streams = sum(map(day_sets.only, set(daily_files.values()))), filters.streams(t, name)
+    row_days = DailyRowReader(t.journal, t.position).row_days(streams, min(daily_files.values()), retracted_too=True)
+    rows = _logged_rows(t, ((row, day) for row, shown in row_days for day in day_sets.each(shown & file_days)))
+    listed = [
+        *(row for row in rows if row.sheet in daily_files),
+        *(event for event in found if event.id not in daily_files),
+    ]
     return sorted(listed, key=lambda event: event.position)
 
 
 def at(t: Tables, positions: Sequence[int]) -> list[LoggedEvent]:
-    return list(_logged(t, "position", positions))
+    """Return the recorded facts at these positions of the log."""
+    return list(_logged_facts(t, "position", positions))
 
 
 def versions(t: Tables, id: str) -> list[LoggedEvent]:
-    """Of the event that has this whole id, the oldest first."""
-    is_event = recorded_facts.has_id(t.journal, id)
-    rows = {} if is_event else daily_row_index.rows_starting_with(t.journal, id)
+    """Return the original fact, and then its corrections and retractions, given the whole id of any of them."""
+    is_in_journal = recorded_facts.has_id(t.journal, id)
+    rows = {} if is_in_journal else daily_row_index.rows_starting_with(t.journal, id)
     original: dict[str, str] = {}
     for later, target, _ in recorded_facts.amendments(t.journal, None, ANY_POSITION):
         original[later] = original.get(target or "", target or "")
@@ -50,49 +62,78 @@ def versions(t: Tables, id: str) -> list[LoggedEvent]:
     if amended := daily_row_index.amended_row(t.journal, first):
         rows = {first: amended}
     ids = [first, *(later for later in original if original[later] == first)]
-    return [*_rows(t, rows.values()), *_logged(t, "id", ids)]
+    return [*_logged_rows(t, rows.values()), *_logged_facts(t, "id", ids)]
 
 
 def rows_of_daily_file(t: Tables, id: str) -> Iterator[LoggedEvent]:
     for number, text in t.journal.execute("SELECT number, date FROM sheets WHERE id = ?", [id]).fetchall():
         day = date.fromisoformat(text)
-        yield from _rows(t, [(row, day) for row in daily_row_index.rows_of_sheet(t.journal, number, day)], id)
+        yield from _logged_rows(t, [(row, day) for row in daily_row_index.rows_of_file(t.journal, number, day)], id)
 
 
-def _rows(t: Tables, rows: Iterable[tuple[DailyRow, date]], sheet: str | None = None) -> Iterator[LoggedEvent]:
-    shown, gone = DailyRowReader(t.journal, t.position), recorded_facts.out_of_force(t.journal, None, t.position)
-    heard = sorted((day, row) for row, day in rows if day <= (t.announced_by or day))
-    cited = [(c, row, day) for day, row in heard if (c := shown.cite(row, day, sheet))]
-    for c, row, day in sorted(
+def _logged_rows(
+    t: Tables, rows: Iterable[tuple[DailyRow, date]], daily_file_id: str | None = None
+) -> Iterator[LoggedEvent]:
+    """Yield daily files' rows as facts of their own, in the order of the log and then of the lines in each file."""
+    reader, out_of_force = (
+        DailyRowReader(t.journal, t.position),
+        recorded_facts.out_of_force(t.journal, None, t.position),
+    )
+    announced = sorted((day, row) for row, day in rows if day <= (t.announced_by or day))
+    cited = [(citation, row, day) for day, row in announced if (citation := reader.cite(row, day, daily_file_id))]
+    for citation, row, day in sorted(
         cited, key=lambda r: (r[0].position, r[1].event == "whole_list", r[0].line, r[1].subject)
     ):
-        underlying, terms = _said(row)
-        whence = (datetime.fromisoformat(c.recorded_at), c.recorded_by, c.source, c.source_sha256, None, None)
-        stands = c.in_force and c.id not in gone
-        yield LoggedEvent(c.id, c.position, underlying, row.event, day, *whence, stands, terms, sheet=c.sheet)
+        underlying, terms = _underlying_and_terms(row)
+        provenance = (
+            datetime.fromisoformat(citation.recorded_at),
+            citation.recorded_by,
+            citation.source,
+            citation.source_sha256,
+            None,
+            None,
+        )
+        in_force = citation.in_force and citation.id not in out_of_force
+        yield LoggedEvent(
+            citation.id,
+            citation.position,
+            underlying,
+            row.event,
+            day,
+            *provenance,
+            in_force,
+            terms,
+            sheet=citation.daily_file_id,
+        )
 
 
 @lru_cache(maxsize=1024)
-def _said(row: DailyRow) -> tuple[str | None, Any]:
+def _underlying_and_terms(row: DailyRow) -> tuple[str | None, Any]:
     terms = dict(sorted(row.terms(date.min).items()))
     del terms["date"]
     return terms.pop("underlying", None), _typed(terms)
 
 
-def _logged(t: Tables, column: str, values: Collection[object]) -> Iterator[LoggedEvent]:
-    known, bounds = filters.known(t)
-    sql = f"SELECT {recorded_facts.RECORD} FROM events WHERE {in_json(column)} AND {known}"
+def _logged_facts(t: Tables, column: str, values: Collection[object]) -> Iterator[LoggedEvent]:
+    known, bounds = filters.known_condition(t)
+    sql = f"SELECT {recorded_facts.RECORD_COLUMNS} FROM events WHERE {in_json(column)} AND {known}"
     rows = t.journal.execute(f"{sql} ORDER BY position", [json.dumps(values), *bounds]).fetchall()
-    gone = recorded_facts.out_of_force(t.journal, None, t.position)
-    for id, place, _, event, text, recorded_at, *whence, _ in rows:
+    out_of_force = recorded_facts.out_of_force(t.journal, None, t.position)
+    for id, position, _, event, text, recorded_at, *provenance, _ in rows:
         terms = json.loads(text)
-        said = terms.pop("underlying", None), event, date.fromisoformat(terms.pop("date"))
-        rest: list[Any] = [*said, datetime.fromisoformat(recorded_at), *whence, id not in gone, _typed(terms)]
-        yield LoggedEvent(id, place, *rest)
+        heading = terms.pop("underlying", None), event, date.fromisoformat(terms.pop("date"))
+        rest: list[Any] = [
+            *heading,
+            datetime.fromisoformat(recorded_at),
+            *provenance,
+            id not in out_of_force,
+            _typed(terms),
+        ]
+        yield LoggedEvent(id, position, *rest)
 
 
 def _typed(value: Any, term: str = "") -> Any:
-    """Stored terms as dates, Decimals and tuples."""
+    """Return a fact's stored JSON terms as read-only Python values: dates, Decimals, tuples and mappings."""
     if isinstance(value, dict):
         return MappingProxyType({term: _typed(item, term) for term, item in value.items()})
     if isinstance(value, list):

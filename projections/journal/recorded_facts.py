@@ -1,4 +1,8 @@
-"""The log's events. Of a sheet, only its day and the number of its rows are here."""
+"""The `events` table, which has a row for each fact in the log, and its queries.
+
+For a daily file, this table holds only the day, the publisher and the number of rows; `daily_row_index` holds the rows
+themselves. An *amendment* is a correction or a retraction.
+"""
 
 import json
 import sqlite3
@@ -27,7 +31,7 @@ class EventRow(NamedTuple):
     supersedes: str | None
     reason: str | None
     terms: str
-    fact_key: str
+    fact_key: str  # a hash that is the same for the same fact, whichever file it came from
     digest: str
 
 
@@ -37,41 +41,52 @@ EVENTS = Table(
     key="position",
     indexes=("id", "fact_key", "stream date", "event stream date", "supersedes"),
 )
-RECORD = (
+RECORD_COLUMNS = (
     "id, position, stream, event, terms, recorded_at, recorded_by, source, source_sha256, supersedes, reason, digest"
 )
-Parsed = Mapping[int, Record]  # by position
-_NONE: Parsed = MappingProxyType({})
-# The + keeps SQLite to the index of `supersedes`: amendments are few, and a stream may be long.
-_AMENDS = "supersedes > '' AND +{streams} AND +position <= ?"
+Parsed = Mapping[int, Record]  # records that are already in memory and need no parsing, keyed by log position
+_NONE_PARSED: Parsed = MappingProxyType({})
+# An SQL condition for the corrections and retractions in some streams. Each unary + stops SQLite from using that
+# column's index, so that it uses the index on `supersedes`: amendments are few, and a stream may be long.
+_IS_AMENDMENT = "supersedes > '' AND +{streams} AND +position <= ?"
 
 
-def _select(db: sqlite3.Connection, where: str, values: Sequence[object], parsed: Parsed = _NONE) -> list[Record]:
-    from contract_lifecycle.domain.facts.by_name import make_fact
+def _select(
+    db: sqlite3.Connection, where: str, values: Sequence[object], parsed: Parsed = _NONE_PARSED
+) -> list[Record]:
+    from contract_lifecycle.domain.facts.by_name import make_fact  # Imported here to keep start-up fast.
 
     def terms(name: str, text: str) -> dict[str, Any]:
         return json.loads(text) | ({"rows": ()} if name in DAILY_FILE_EVENTS else {})  # type: ignore[no-any-return]
 
     return [
         parsed.get(position) or Record(id, position, stream, make_fact(name, terms(name, text)), *rest)
-        for id, position, stream, name, text, *rest in db.execute(f"SELECT {RECORD} FROM events WHERE {where}", values)
+        for id, position, stream, name, text, *rest in db.execute(
+            f"SELECT {RECORD_COLUMNS} FROM events WHERE {where}", values
+        )
     ]
 
 
-def records(db: sqlite3.Connection, streams: Collection[str], position: int, parsed: Parsed = _NONE) -> list[Record]:
-    """In the order of the log, in force or not."""
+def records(
+    db: sqlite3.Connection, streams: Collection[str], position: int, parsed: Parsed = _NONE_PARSED
+) -> list[Record]:
+    """Return the streams' records up to the position, in the order of the log, whether or not they are in force."""
     found = _select(db, f"{one_of('stream', streams)} AND +position <= ?", [*streams, position], parsed)
     return sorted(found, key=lambda record: record.position)
 
 
 def starting_with(db: sqlite3.Connection, id: str) -> list[Record]:
+    """Return the records whose ids start with the given text."""
     return _select(db, "id BETWEEN ? AND ?", [id, id + "z"])
 
 
 def amendments(db: sqlite3.Connection, streams: Collection[str] | None, position: int) -> Supersessions:
-    """None is every stream."""
+    """Return the corrections and retractions up to the position, as (id, target's id, is a retraction) in log order.
+
+    If `streams` is None, search every stream.
+    """
     among = one_of("stream", streams)
-    sql = "SELECT id, supersedes, event = 'retraction' FROM events WHERE " + _AMENDS + " ORDER BY +position"
+    sql = "SELECT id, supersedes, event = 'retraction' FROM events WHERE " + _IS_AMENDMENT + " ORDER BY +position"
     return db.execute(sql.format(streams=among), [*(streams or ()), position]).fetchall()
 
 
@@ -82,19 +97,19 @@ def out_of_force(db: sqlite3.Connection, streams: Collection[str] | None, positi
 def in_force(
     db: sqlite3.Connection, streams: Collection[str], position: int, names: Collection[str], on: date | None = None
 ) -> Iterator[tuple[str, str, str, dict[str, Any]]]:
-    """The id, source, name and stored terms of each event that has not been superseded."""
-    gone = out_of_force(db, streams, position)
+    """Yield the id, source, kind and stored terms of each fact of the given kinds that is in force at the position."""
+    superseded = out_of_force(db, streams, position)
     where = f"{one_of('event', names)} AND {one_of('stream', streams)} AND +position <= ?"
     where += f" AND date = '{on.isoformat()}'" if on else ""
     for id, source, event, text in db.execute(
         f"SELECT id, source, event, terms FROM events WHERE {where}", [*names, *streams, position]
     ):
-        if id not in gone:
+        if id not in superseded:
             yield id, source, event, json.loads(text)
 
 
 def last(db: sqlite3.Connection) -> tuple[int, str, str] | None:
-    """The position, digest and recorded time of the last event."""
+    """Return the position, digest and recorded time of the last fact in the journal, or None if it is empty."""
     return next(db.execute("SELECT position, digest, recorded_at FROM events ORDER BY 1 DESC LIMIT 1"), None)
 
 
@@ -117,29 +132,30 @@ def has_id(db: sqlite3.Connection, id: str) -> bool:
 
 
 def with_facts(db: sqlite3.Connection, keys: Collection[str]) -> list[int]:
-    """The positions of the events that state these facts, in force or not."""
+    """Return the log positions of the records that have these fact keys, whether or not they are in force."""
     sql = f"SELECT position FROM events WHERE {in_json('fact_key')}"
     return [position for (position,) in db.execute(sql, [json.dumps(list(keys))])]
 
 
 def on_days(db: sqlite3.Connection, names: Collection[str], days: Iterable[date]) -> list[int]:
-    """The positions of the events of these kinds and days, in force or not."""
+    """Return the log positions of the facts of these kinds that are dated on these days, in force or not."""
     sql = f"SELECT position FROM events WHERE {one_of('event', names)} AND {in_json('+date')}"
     return [position for (position,) in db.execute(sql, [*names, json.dumps([day.isoformat() for day in days])])]
 
 
-def acting(db: sqlite3.Connection, names: Collection[str], start: date, end: date) -> set[str]:
-    """The underlyings that have an event of these kinds within the days, in force or not."""
+def underlyings_with(db: sqlite3.Connection, names: Collection[str], start: date, end: date) -> set[str]:
+    """Return the underlyings that have a fact of these kinds from `start` through `end`, in force or not."""
     sql = f"SELECT underlying FROM events WHERE {one_of('event', names)} AND date BETWEEN ? AND ?"
     return {code for (code,) in db.execute(sql, [*names, start.isoformat(), end.isoformat()])}
 
 
 def of_the_market(db: sqlite3.Connection) -> list[int]:
-    """The positions of the market's days, and of what is complete for a whole market."""
+    """Return the log positions of the facts about the market's calendar, and of the claims to cover a whole market."""
     sql = "SELECT position FROM events WHERE stream = ? OR (event = 'complete' AND stream = ?)"
     return [position for (position,) in db.execute(sql, [MARKET, COVERAGE])]
 
 
 def position_at(db: sqlite3.Connection, recorded_at: str) -> int:
+    """Return the position of the last fact that was recorded by the given time, or 0 if there is none."""
     row = db.execute("SELECT position FROM events WHERE recorded_at <= ? ORDER BY 1 DESC LIMIT 1", [recorded_at])
     return int((row.fetchone() or [0])[0])

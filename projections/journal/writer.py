@@ -1,4 +1,4 @@
-"""Copying records into the journal, and noting what they touch."""
+"""The writer that copies new records from the log into the journal, and reports which streams they affect."""
 
 import sqlite3
 from collections.abc import Iterable
@@ -16,23 +16,25 @@ PROJECTION = Projection(
     (
         recorded_facts.EVENTS,
         families.LINKS,
-        daily_row_index.SHEETS,
+        daily_row_index.DAILY_FILE_TABLE,
         daily_row_index.SIGHTINGS,
         daily_row_index.AMENDED_ROWS,
     )
 )
 
-_MOST_HELD = 20_000
-_OF_NO_CONTRACT = ("fetched", "traded_days", "calendar_known")
+_MAX_PARSED_RECORDS = 20_000
+_FACTS_THAT_CHANGE_NO_CONTRACT = ("fetched", "traded_days", "calendar_known")
 
 
 class Added(NamedTuple):
-    """The streams that the new records touch."""
+    """The streams of the log that newly copied records affect, grouped by how much work each needs."""
 
-    changed: set[str]
-    shown: dict[str, date]  # by sheets, whose rows may only confirm, with the first day that they speak of
-    covered: set[str]  # by `complete`, which changes no contract
-    first: list[Record]  # in order, so that the engine need not parse them again
+    changed: set[str]  # the streams with a new fact or amendment that may change contracts
+    # The streams that have rows in the new daily files, each with the earliest day of those rows. Such rows may only
+    # confirm what the tables hold.
+    in_daily_files: dict[str, date]
+    covered: set[str]  # the streams with a new `complete` fact, which changes coverage but no contract
+    parsed: list[Record]  # the first of the new records, in log order, kept so that they need not be parsed again
 
 
 def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
@@ -40,29 +42,40 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     added = Added(set(), indexer.first_days, set(), [])
     amendments: list[Record] = []
 
-    def row(r: Record) -> recorded_facts.EventRow:
-        name, terms = r.fact.event, r.fact.terms()
+    def row(record: Record) -> recorded_facts.EventRow:
+        name, terms = record.fact.event, record.fact.terms()
         key = fact_key(name, terms)
-        if len(added.first) < _MOST_HELD and r.stream not in SHARED_STREAMS:
-            added.first.append(r)
-        if isinstance(r.fact, DailyFile):
-            indexer.add(r.position, r.id, r.fact)
-            terms = {"date": terms["date"], "publisher": r.fact.publisher, "rows": daily_rows.row_count(r.fact.rows)}
-        elif r.supersedes:
-            amendments.append(r)
+        if len(added.parsed) < _MAX_PARSED_RECORDS and record.stream not in SHARED_STREAMS:
+            added.parsed.append(record)
+        if isinstance(record.fact, DailyFile):
+            indexer.add(record.position, record.id, record.fact)
+            terms = {
+                "date": terms["date"],
+                "publisher": record.fact.publisher,
+                "rows": daily_rows.row_count(record.fact.rows),
+            }
+        elif record.supersedes:
+            amendments.append(record)
         elif name == "complete":
-            added.covered.add(r.stream)
-        elif name not in _OF_NO_CONTRACT:
-            added.changed.add(r.stream)
+            added.covered.add(record.stream)
+        elif name not in _FACTS_THAT_CHANGE_NO_CONTRACT:
+            added.changed.add(record.stream)
         if name != "retraction":
-            indexer.named.add((r.stream, *streams_of(name, terms)))
-        whence = (r.recorded_at, r.recorded_by, r.source, r.source_sha256, r.supersedes, r.reason)
-        filed = (r.position, r.id, r.stream, terms.get("underlying"), name, terms["date"])
-        return recorded_facts.EventRow(*filed, *whence, canonical_json(terms), key, r.digest)
+            indexer.linked_streams.add((record.stream, *streams_of(name, terms)))
+        provenance = (
+            record.recorded_at,
+            record.recorded_by,
+            record.source,
+            record.source_sha256,
+            record.supersedes,
+            record.reason,
+        )
+        heading = (record.position, record.id, record.stream, terms.get("underlying"), name, terms["date"])
+        return recorded_facts.EventRow(*heading, *provenance, canonical_json(terms), key, record.digest)
 
     recorded_facts.EVENTS.insert(db, map(row, records))
     indexer.flush()
-    families.add(db, indexer.named)
+    families.add(db, indexer.linked_streams)
     for amendment in amendments:
         if amendment.supersedes and not recorded_facts.has_id(db, amendment.supersedes):
             daily_row_index.note_amended(db, amendment.supersedes)

@@ -1,4 +1,7 @@
-"""What changed between two days, or between two states of knowledge."""
+"""The queries behind `diff`: what changed between two days, or between what was known at two times.
+
+A *period* is a run of days through which a series stayed the same, and a series' *life* is its periods in order.
+"""
 
 import sqlite3
 from collections import defaultdict
@@ -18,11 +21,14 @@ from contract_lifecycle.projections.journal.families import families
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 
-PeriodsBySeries = dict[str, list[Period[Message]]]  # by series id
-DATED_ENDINGS = {"expired": Message("expired"), "delisted": Message("delisted")}  # a series that is "gone" has no day
+PeriodsBySeries = dict[str, list[Period[Message]]]  # each series' periods, oldest first, keyed by series id
+# The words for the ways of ending that have a known day. A series that is "gone" ended on an unknown day.
+DATED_ENDINGS = {"expired": Message("expired"), "delisted": Message("delisted")}
 
 
-class _Found(NamedTuple):
+class _PeriodChange(NamedTuple):
+    """One difference between two periods of a series. A period is None where the series was not live."""
+
     kind: ChangeKind
     day: date
     old: Period[Message] | None
@@ -39,79 +45,95 @@ def periods_by_series(
     return dict(found)
 
 
-def related(log: sqlite3.Connection, name: Name) -> frozenset[str] | None:
-    return next(families(log, [name.stream]), frozenset()) if name.stream else None
+def related(journal: sqlite3.Connection, name: Name) -> frozenset[str] | None:
+    """Return the streams of the family that the name belongs to, or None, meaning all streams, for an empty name."""
+    return next(families(journal, [name.stream]), frozenset()) if name.stream else None
 
 
 def diff_between_days(found: PeriodsBySeries, name: Name, start: date, end: date) -> list[Change[Message]]:
-    """Each change that took effect after `start`, and through `end`."""
-    changes: list[_Found] = []
+    """Return each change to the named series that took effect after `start`, and no later than `end`."""
+    changes: list[_PeriodChange] = []
     for life in found.values():
         steps = [(old, new, new.start) for old, new in pairwise([None, *life]) if new and new.start > start]
         for old, new, day in steps:
-            changes += _compared(old, new, day)
+            changes += _changes_between(old, new, day)
             if new.equity_adjustment != 0:
                 paid = Message("{amount} a contract", amount=new.equity_adjustment)
-                changes.append(_Found("equity_adjustment", day, old, new, paid))
+                changes.append(_PeriodChange("equity_adjustment", day, old, new, paid))
         if life[-1].end < end:
-            changes += _compared(life[-1], None, life[-1].end + DAY)
-    return _in_order(changes, name)
+            changes += _changes_between(life[-1], None, life[-1].end + DAY)
+    return _sorted_changes(changes, name)
 
 
 def diff_as_known(old: PeriodsBySeries, new: PeriodsBySeries, name: Name, on: date | None) -> list[Change[Message]]:
-    """Each way in which a series differs, on the first day that it does, or on one day."""
-    changes: list[_Found] = []
+    """Return how the named series differ between two states of knowledge.
+
+    Each difference is reported on the first day on which it shows. If `on` is given, only that day is compared. A
+    series whose id changed is recognised by having the same symbol and month on the same day.
+    """
+    changes: list[_PeriodChange] = []
     unmatched = {id: life for id, life in old.items() if id not in new}
-    by_slot = defaultdict(list)
+    by_symbol_and_month = defaultdict(list)
     for life in unmatched.values():
         for period in life:
-            by_slot[period.contract.symbol, period.contract.month].append(period)
+            by_symbol_and_month[period.contract.symbol, period.contract.month].append(period)
     for id, life in new.items():
-        was = old.get(id, [])
-        for now in () if was else life:
-            for then in by_slot[now.contract.symbol, now.contract.month]:
-                day, old_id = on or max(then.start, now.start), then.contract.series_id
-                if not was and day <= min(then.end, now.end) and old_id in unmatched:
-                    was = unmatched.pop(old_id)
-                    changes.append(_Found("new_id", day, then, now, Message("{old} → {new}", old=old_id, new=id)))
-        if was != life:
-            changes += _differences(was, life, on)
+        old_life = old.get(id, [])
+        for new_period in () if old_life else life:
+            for old_period in by_symbol_and_month[new_period.contract.symbol, new_period.contract.month]:
+                day, old_id = on or max(old_period.start, new_period.start), old_period.contract.series_id
+                if not old_life and day <= min(old_period.end, new_period.end) and old_id in unmatched:
+                    old_life = unmatched.pop(old_id)
+                    changes.append(
+                        _PeriodChange(
+                            "new_id", day, old_period, new_period, Message("{old} → {new}", old=old_id, new=id)
+                        )
+                    )
+        if old_life != life:
+            changes += _differences(old_life, life, on)
     for life in unmatched.values():
         changes += _differences(life, [], on)
-    return _in_order(changes, name)
+    return _sorted_changes(changes, name)
 
 
-def _differences(old: list[Period[Message]], new: list[Period[Message]], on: date | None) -> Iterable[_Found]:
-    edges = {day for i in (*old, *new) for day in (i.start, min(i.end, date.max - DAY) + DAY)}
-    found: dict[tuple[str, Message | date | None], _Found] = {}
-    for day in [on] if on else sorted(edges):
-        then, now = (next((i for i in life if i.start <= day <= i.end), None) for life in (old, new))
-        for change in _compared(then, now, day, Message("no longer live that day")):
-            found.setdefault((change.kind, change.detail if then and now else None), change)
-        was, it_is = (i.equity_adjustment if i and i.start == day else ZERO for i in (then, now))
-        if was != it_is:
-            found["equity", day] = _Found(
-                "equity_adjustment", day, then, now, Message("{old} → {new}", old=was, new=it_is)
+def _differences(old: list[Period[Message]], new: list[Period[Message]], on: date | None) -> Iterable[_PeriodChange]:
+    """Return the differences between two versions of one series' life, each on the first day that it shows."""
+    boundaries = {day for period in (*old, *new) for day in (period.start, min(period.end, date.max - DAY) + DAY)}
+    found: dict[tuple[str, Message | date | None], _PeriodChange] = {}
+    for day in [on] if on else sorted(boundaries):
+        before, after = (
+            next((period for period in life if period.start <= day <= period.end), None) for life in (old, new)
+        )
+        for change in _changes_between(before, after, day, Message("no longer live that day")):
+            found.setdefault((change.kind, change.detail if before and after else None), change)
+        old_paid, new_paid = (
+            period.equity_adjustment if period and period.start == day else ZERO for period in (before, after)
+        )
+        if old_paid != new_paid:
+            found["equity", day] = _PeriodChange(
+                "equity_adjustment", day, before, after, Message("{old} → {new}", old=old_paid, new=new_paid)
             )
     return found.values()
 
 
-def _compared(
+def _changes_between(
     old: Period[Message] | None, new: Period[Message] | None, day: date, ending: Message | None = None
-) -> Iterator[_Found]:
+) -> Iterator[_PeriodChange]:
+    """Yield a series' listing if it has no old period, its end if it has no new period, or else what changed."""
     if old and new:
-        yield from (_Found(kind, day, old, new, detail) for kind, detail in _altered(old, new))
+        yield from (_PeriodChange(kind, day, old, new, detail) for kind, detail in _changed_terms(old, new))
     elif new:
-        yield _Found("listed", day, None, new, Message("{shares} shares", shares=new.contract.shares))
+        yield _PeriodChange("listed", day, None, new, Message("{shares} shares", shares=new.contract.shares))
     elif old:
         how = DATED_ENDINGS.get(old.ended or "gone")
         ended = Message("{how} on {day}", how=how, day=old.end) if how else Message("gone by {day}", day=day)
         if old.ended is None:
             ended = Message("unknown after an adjustment that is not recorded")
-        yield _Found("ended", day, old, None, ending or ended)
+        yield _PeriodChange("ended", day, old, None, ending or ended)
 
 
 def resized(old: Contract[Message], new: Contract[Message]) -> list[Message]:
+    """Return a message for each change in a contract's shares, cash or second securities."""
     sizes: list[tuple[str, Figure, Figure]] = [("shares", old.shares, new.shares), ("cash", old.cash, new.cash)]
     if old.also or new.also:
         sizes.append(("also", also_message(old.also), also_message(new.also)))
@@ -122,7 +144,7 @@ def resized(old: Contract[Message], new: Contract[Message]) -> list[Message]:
     ]
 
 
-def _altered(old: Period[Message], new: Period[Message]) -> Iterator[tuple[ChangeKind, Message]]:
+def _changed_terms(old: Period[Message], new: Period[Message]) -> Iterator[tuple[ChangeKind, Message]]:
     a, b = old.contract, new.contract
     if a.symbol != b.symbol:
         yield "renamed", Message("{old} → {new}", old=a.symbol, new=b.symbol)
@@ -141,10 +163,23 @@ def _altered(old: Period[Message], new: Period[Message]) -> Iterator[tuple[Chang
         yield "restated", Message("{term} {old} → {new}", term=what, old=a.last_trading_day, new=b.last_trading_day)
 
 
-def _in_order(found: list[_Found], name: Name) -> list[Change[Message]]:
+def _sorted_changes(found: list[_PeriodChange], name: Name) -> list[Change[Message]]:
+    """Return the changes that concern the name as public `Change` answers, by day, underlying, symbol and month."""
     changes = []
     for kind, day, old, new, detail in found:
         before, after = (period.contract if period else None for period in (old, new))
-        if (it := after or before) and (name.fits(before) or name.fits(after)):
-            changes.append(Change(kind, day, it.series_id, it.underlying, it.symbol, it.month, detail, before, after))
+        if (contract := after or before) and (name.fits(before) or name.fits(after)):
+            changes.append(
+                Change(
+                    kind,
+                    day,
+                    contract.series_id,
+                    contract.underlying,
+                    contract.symbol,
+                    contract.month,
+                    detail,
+                    before,
+                    after,
+                )
+            )
     return sorted(changes, key=lambda change: (change.date, change.underlying, change.symbol, change.month))

@@ -1,7 +1,8 @@
-"""The whole market's coming weeks in brief: `upcoming`, with a line for each company and for each expiry.
+"""A short form of `upcoming` for the whole market, with a line for each company's change and each day of expiry.
 
-`upcoming` follows every series, which takes seconds. Nearly all its rows are an adjustment or an expiry, and the
-tables have those ready, so only the few companies with anything else are followed.
+`upcoming` follows every series, which takes seconds. Nearly all its rows are adjustments or expiries, which the tables
+already hold. This module therefore follows only the series of the few *unusual* companies: those with a halt, a
+suspension, a delisting, a change to a rights issue or restated terms.
 """
 
 from collections import defaultdict
@@ -21,37 +22,40 @@ from contract_lifecycle.projections.series.upcoming import MONTH_EXPIRES, Upcomi
 
 class Item(NamedTuple):
     date: date
-    underlying: str  # empty for the routine expiries of a day
+    underlying: str  # the company's code; empty on the line that sums up a day's routine expiries
     change: UpcomingKind
     what: Message
-    symbols: tuple[str, ...]  # each with its new one, if it is renamed; for an expiry, the months
+    symbols: tuple[str, ...]  # the symbols affected, written "CLF → CL1" if renamed; for routine expiries, the months
 
 
 class Restriction(NamedTuple):
     underlying: str
-    is_halted: bool  # or else its listings are suspended
+    is_halted: bool  # True if trading is halted; False if only the listing of new months is suspended
     reason: Message | None
 
 
 class MarketOverview(NamedTuple):
     items: list[Item]
-    restricted: list[Restriction]  # on the first day
+    restricted: list[Restriction]  # the companies that are halted or suspended on the overview's first day
 
 
 def between(t: Tables, start: date, end: date) -> MarketOverview:
     expiring, unusual = contracts.expiries_and_unusual(t.db, start - DAY, end)
-    unusual |= recorded_facts.acting(t.journal, ("rights_changed", "rights_withdrawn"), t.calendar.before(start), end)
+    unusual |= recorded_facts.underlyings_with(
+        t.journal, ("rights_changed", "rights_withdrawn"), t.calendar.before(start), end
+    )
     unusual |= {key.underlying for key in stream.select(t, Name(""), start, end, ["restated"])}
-    unusual = set(adjustments.merged_with(t.db, sorted(unusual)))  # a halt may end in a move to the successor
+    # Merger partners are followed too, because a halt may end with the contracts moving to the successor.
+    unusual = set(adjustments.merged_with(t.db, sorted(unusual)))
     found: dict[tuple[date, str, UpcomingKind, Message], dict[str, None]] = defaultdict(dict)
     for a in adjustments.between(t, Name(""), start, end):
         is_renamed = a.from_symbol != a.to_symbol
         if a.underlying not in unusual and (is_renamed or a.equity_adjustment != 0):
             change: UpcomingKind = "renamed" if is_renamed else "equity_adjustment"
             found[a.date, a.underlying, change, a.what][rename_arrow(a.from_symbol, a.to_symbol)] = None
-    outlook, routine = UpcomingChanges(t, start - DAY, end), MONTH_EXPIRES
+    upcoming, routine = UpcomingChanges(t, start - DAY, end), MONTH_EXPIRES
     for code in unusual:
-        for row in outlook.of_market(Name(code)):
+        for row in upcoming.of_market(Name(code)):
             if row.date and row.date >= start and row.underlying == code and row.what != routine:
                 found[row.date, code, row.change, row.what][rename_arrow(row.symbol, row.to_symbol)] = None
     for day, months in expiring.items():

@@ -1,4 +1,7 @@
-"""What will happen to the series that are live on a day, and why."""
+"""The query behind `upcoming`: what will happen to the series that are live on a day, and why.
+
+A *period* is a run of days through which a series stayed the same, and a series' *life* is its periods in order.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -25,19 +28,19 @@ MONTH_EXPIRES = Message("the month expires")
 _ORDER = get_args(UpcomingKind)
 
 
-class _Found(NamedTuple):
+class _SeriesChange(NamedTuple):
     day: date
     change: UpcomingKind
     before: Contract[Message]
-    after: Contract[Message] | None  # None where it is unknown
+    after: Contract[Message] | None  # the contract after the change; None if what becomes of it is unknown
     what: Message
     equity_adjustment: Decimal | None = ZERO
 
 
 class UpcomingChanges:
-    """For one query: what takes effect after `on`, and through `until`.
+    """A finder, for one query, of the changes to contracts that take effect after `on` and no later than `until`.
 
-    A contract whose last trading day is `on` has yet to end, so that is included too.
+    A contract whose last trading day is `on` has yet to end, so its end is included too.
     """
 
     def __init__(self, t: Tables, on: date, until: date) -> None:
@@ -46,16 +49,18 @@ class UpcomingChanges:
         self._cause = cache(partial(adjustments.cause, t))
 
     def of_market(self, name: Name) -> list[Upcoming[Message]]:
-        """A row for the months of a symbol that change alike."""
+        """Return the coming changes to every series that matches the name. Months that change alike share a row."""
         t, gaps, alike = self._t, Gaps(self._t), defaultdict(list)
-        for id, near in changes.periods_by_series(t, changes.related(t.journal, name), self._on, self._until).items():
-            now = near[0].contract
+        for id, periods in changes.periods_by_series(
+            t, changes.related(t.journal, name), self._on, self._until
+        ).items():
+            now = periods[0].contract
             is_known = now.status != "unknown" and not gaps.ending_series(
                 [UnderlyingDays(now.underlying, self._on, self._until)]
             )
-            is_quiet = is_known and len(near) == 1 and near[0].end > self._until
-            if not is_quiet and any(name.fits(period.contract) for period in near):
-                for row in self.of_series(follow.periods_of(t, id), max(self._on, near[0].start)):
+            is_unchanged = is_known and len(periods) == 1 and periods[0].end > self._until
+            if not is_unchanged and any(name.fits(period.contract) for period in periods):
+                for row in self.of_series(follow.periods_of(t, id), max(self._on, periods[0].start)):
                     alike[replace(row, months=(), complete=False, gap=None)].append(row)
         rows = []
         for same in alike.values():
@@ -66,14 +71,18 @@ class UpcomingChanges:
             rows, key=lambda row: (row.date, row.underlying, _ORDER.index(row.change), row.symbol, row.months)
         )
 
-    def of_series(self, life: list[Period[Message]], held: date) -> list[Upcoming[Message]]:
-        """`held` is a day on which the series was held. Nothing before it is the holder's."""
-        after, rows = max(held, self._on), []
+    def of_series(self, life: list[Period[Message]], held_on: date) -> list[Upcoming[Message]]:
+        """Return the coming changes to one series for someone who held it on `held_on`, and none before that day."""
+        after, rows = max(held_on, self._on), []
         if after > self._until:
             return []
-        found = [*self._changes(life, after), *self._unknown(life, held, after), *self._last_day(life, after)]
+        found = [
+            *self._changes(life, after),
+            *self._first_unknown_day(life, held_on, after),
+            *self._last_day(life, after),
+        ]
         for day, change, old, new, what, paid in sorted(found, key=lambda item: item.day):
-            gap = follow.followed(self._t, life, held, day).gap
+            gap = follow.followed(self._t, life, held_on, day).gap
             to_symbol, shares, cash = (new.symbol, new.shares, new.cash) if new else (None, None, None)
             name = self._names.get(old.underlying)
             terms = old.symbol, to_symbol, (old.month,), shares, cash, paid
@@ -81,31 +90,32 @@ class UpcomingChanges:
             rows.append(replace(row, complete=not gap, gap=gap))
         return rows
 
-    def _changes(self, life: list[Period[Message]], after: date) -> Iterator[_Found]:
+    def _changes(self, life: list[Period[Message]], after: date) -> Iterator[_SeriesChange]:
         for old, new in pairwise(life):
             if after < new.start <= self._until:
-                yield from self._adjusted(old.contract, new)
-                yield from self._restricted(old, new)
+                yield from self._adjustment(old.contract, new)
+                yield from self._halts_and_suspensions(old, new)
 
-    def _adjusted(self, old: Contract[Message], period: Period[Message]) -> Iterator[_Found]:
-        """One row for a day's adjustment, so that its cash is counted once."""
+    def _adjustment(self, old: Contract[Message], period: Period[Message]) -> Iterator[_SeriesChange]:
+        """Yield at most one change for the adjustment that starts a period, so that its cash is counted only once."""
         new, paid = period.contract, period.equity_adjustment
         change: UpcomingKind
         if old.symbol != new.symbol:
             change = "renamed"
         elif paid != 0:
             change = "equity_adjustment"
-        elif _deliverable(old) != _deliverable(new) and (new.shares or new.status != "unknown"):  # or `_unknown` tells
+        # A series whose status and size both become unknown is not resized; `_first_unknown_day` reports that change.
+        elif _comparable_deliverable(old) != _comparable_deliverable(new) and (new.shares or new.status != "unknown"):
             change = "resized"
         else:
             return
         what = self._cause(old.underlying, period.start) or Message("terms restated")
-        yield _Found(period.start, change, old, new, what, paid)
+        yield _SeriesChange(period.start, change, old, new, what, paid)
 
-    def _restricted(self, old: Period[Message], new: Period[Message]) -> Iterator[_Found]:
+    def _halts_and_suspensions(self, old: Period[Message], new: Period[Message]) -> Iterator[_SeriesChange]:
         was, now, day = old.contract, new.contract, new.start
-        found = partial(_Found, day, before=now, after=now)
-        if now.status == "halted" != was.status:
+        found = partial(_SeriesChange, day, before=now, after=now)
+        if now.status == "halted" and was.status != "halted":
             yield found("halted", what=self._why_halted(now, day))
         if was.status == "halted" and now.status == "trading":
             cause = self._cause(was.underlying, day)
@@ -119,35 +129,39 @@ class UpcomingChanges:
             yield found("listings_resumed", what=Message("new listings resumed"))
 
     def _why_halted(self, contract: Contract[Message], since: date) -> Message:
-        """A halt that an action ends is for that action."""
+        """Return the reason for a halt. An action on the day after the halt ends is taken as that reason."""
         last = min(contracts.halted_until(self._t.db, contract.underlying, since), date.max - DAY)
         if cause := self._cause(contract.underlying, last + DAY):
             return Message("halted until {day} for: {cause}", cause=cause, day=last + DAY)
         return contract.reason or Message("halted from {since}", since=since)
 
-    def _unknown(self, life: list[Period[Message]], held: date, after: date) -> Iterator[_Found]:
-        """Once, on the first day for which the sources cannot vouch that the series is as it was."""
-        then, last = follow.followed(self._t, life, held, self._until), life[-1]
-        if then.ended_on and then.ended_on < after:
+    def _first_unknown_day(self, life: list[Period[Message]], held_on: date, after: date) -> Iterator[_SeriesChange]:
+        """Yield at most one "unknown" change, on the first day when the sources cannot say how the series stands."""
+        at_end, last = follow.followed(self._t, life, held_on, self._until), life[-1]
+        if at_end.ended_on and at_end.ended_on < after:
             return
-        doubted = [p for p in life if p.contract.status == "unknown" and p.end > after and p.start <= self._until]
-        if doubted:
-            day, contract = max(doubted[0].start, after + DAY), doubted[0].contract
-        elif then.symbol is None or (then.ended == "gone" and last.end >= after):
+        unknown_periods = [
+            p for p in life if p.contract.status == "unknown" and p.end > after and p.start <= self._until
+        ]
+        if unknown_periods:
+            day, contract = max(unknown_periods[0].start, after + DAY), unknown_periods[0].contract
+        elif at_end.symbol is None or (at_end.ended == "gone" and last.end >= after):
             day, contract = max(min(last.end, self._until), after) + DAY, last.contract
         else:
             return
-        what = then.reason if then.symbol is None else contract.reason
-        yield _Found(min(day, self._until), "unknown", contract, None, what or Message("gone by {day}", day=day), None)
+        what = at_end.reason if at_end.symbol is None else contract.reason
+        yield _SeriesChange(
+            min(day, self._until), "unknown", contract, None, what or Message("gone by {day}", day=day), None
+        )
 
-    def _last_day(self, life: list[Period[Message]], after: date) -> Iterator[_Found]:
+    def _last_day(self, life: list[Period[Message]], after: date) -> Iterator[_SeriesChange]:
         last = life[-1]
         if last.ended in changes.DATED_ENDINGS and after <= last.end <= self._until:
             what = MONTH_EXPIRES if last.ended == "expired" else Message("delisted")
-            yield _Found(last.end, "last_trading_day", last.contract, last.contract, what)
+            yield _SeriesChange(last.end, "last_trading_day", last.contract, last.contract, what)
 
 
-def _deliverable(contract: Contract[Message]) -> tuple[object, ...]:
-    """Without the value of its rights, which only comes to be known."""
+def _comparable_deliverable(contract: Contract[Message]) -> tuple[object, ...]:
+    """Return a contract's deliverable without the value of its rights, since learning that value changes no terms."""
     rights = contract.rights and [(r.quantity, r.subscription_price, r.price_date) for r in contract.rights]
     return contract.shares, contract.cash, contract.also, rights

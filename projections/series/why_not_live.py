@@ -1,4 +1,4 @@
-"""Why a name has no contract on a day, and whether that is known or only not shown by any source."""
+"""The messages that explain why a name has no live contract on a day, and whether the sources make that certain."""
 
 from datetime import date
 
@@ -18,11 +18,12 @@ def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> M
     month = month or name.month
     if early := before_first_seen(t, name, on):
         return early
-    return _unless_missed(t, name, on, _not_live(t, name, on, month))
+    return _with_gap_warning(t, name, on, _not_live(t, name, on, month))
 
 
 def _not_live(t: Tables, name: Name, on: date, month: str | None) -> Message:
-    earlier, later = contracts.live_around(t.db, name, month, on)
+    """Return a message that says until when, or from when, the name was live instead of on the day asked."""
+    earlier, later = contracts.live_days_near(t.db, name, month, on)
     when = tuple(
         filter(None, (earlier and Message("until {day}", day=earlier), later and Message("from {day}", day=later)))
     )
@@ -40,6 +41,7 @@ def _not_live(t: Tables, name: Name, on: date, month: str | None) -> Message:
 
 
 def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
+    """Return a message for a name that the tables never show live, with the likeliest reason."""
     if found := extents.of(t.db, owners(t, name)):
         never, first = (
             Message(
@@ -50,9 +52,9 @@ def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
         )
         is_earlier = month and month <= ContractMonth.of(first)
         return joined(SEMICOLON, (never, Message("the sources begin on {day}", day=first))) if is_earlier else never
-    if why := problems.unlisted(t, name):
+    if why := problems.unlisted_product(t, name):
         return joined(SEMICOLON, (Message("nothing is loaded for {name}", name=name.text), why))
-    if problems.any_of(t.db, name.text):
+    if problems.exist_for(t.db, name.text):
         return Message(
             "nothing is loaded for {name} that lists a contract; import a list or notice",
             name=name.text or None or Message("any underlying"),
@@ -61,7 +63,10 @@ def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
 
 
 def not_loaded(t: Tables, name: Name) -> Message:
-    """Part of a name is never taken for the whole, since the company that was meant may not be loaded."""
+    """Return a message that nothing is loaded for the name, with suggestions of similar names.
+
+    A partial name is only suggested and never accepted, because the company that the user meant may not be loaded.
+    """
     close = underlyings.nearest(t.journal, name.text) or underlyings.nearest(t.db, name.text)
     if not close:
         return Message("nothing is loaded for {name}", name=name.text)
@@ -77,12 +82,15 @@ def not_loaded(t: Tables, name: Name) -> Message:
 
 
 def owners(t: Tables, name: Name) -> list[str]:
-    """The underlyings that have had the name, or any symbol of its prefix."""
+    """Return the underlyings that have had a contract of this name, or, for a symbol, any symbol of its prefix."""
     return contracts.underlyings_of(t.db, Name(name.prefix) if name.is_symbolic else name)
 
 
 def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
-    """A list or a report shows that a product was live, and not when it began."""
+    """Return a message that the answer is unknown if the day is before the product's first source, or else None.
+
+    A list or a daily report shows that a product was live, but not when it was listed.
+    """
     wanted = Symbol(name.text).product if SYMBOL.fullmatch(name.text) else name.text if name.is_symbolic else ""
     found = extents.of(t.db, owners(t, name))
     days = [day for extent in found for symbol, day in extent.first_seen.items() if symbol.startswith(wanted)]
@@ -96,14 +104,18 @@ def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
     )
 
 
-def _unless_missed(t: Tables, name: Name, on: date, answer: Message) -> Message:
-    """Any action within a series' longest life could have made an adjusted symbol. Others rest on the day alone."""
+def _with_gap_warning(t: Tables, name: Name, on: date, answer: Message) -> Message:
+    """Return the "not live" answer, with a warning added if an action that the log lacks could make it wrong.
+
+    Any action within a series' longest possible life could have created an adjusted symbol. For any other name, only an
+    unrecorded end of the underlying's contracts, on or before the day asked, matters.
+    """
     found, gaps = extents.of(t.db, owners(t, name)) if name.text else [], Gaps(t)
-    if SYMBOL.fullmatch(name.text) and Symbol(name.text).rank:
+    if SYMBOL.fullmatch(name.text) and Symbol(name.text).is_adjusted:
         gap = gaps.over(
             [UnderlyingDays(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found]
         )
     else:
-        cuts = gaps.ending_series([UnderlyingDays(extent.underlying, on, on) for extent in found])
-        gap = next((gaps.evidence(cut) for cut in cuts if cut.end == date.max), None)
+        unrecorded = gaps.ending_series([UnderlyingDays(extent.underlying, on, on) for extent in found])
+        gap = next((gaps.evidence(action) for action in unrecorded if action.end == date.max), None)
     return Message("{answer}. That is not certain, since {gap}", answer=answer, gap=gap) if gap else answer
