@@ -1,8 +1,8 @@
 """Lifecycle events: what happened to contracts, each on the stream of one underlying.
 
-A fact is what a source said. A lifecycle event is what the rules make of the facts, or what the monthly roll did. It
-lists each series that it touches as that series stands afterwards. So a follower needs no rules: it keeps the latest
-entry of each series, by `date` and then `order`.
+A fact is what a source said. A lifecycle event is what the rules make of the facts, or what the monthly roll did. An
+event has an entry for each series that it touches, which gives that series as it stands afterwards. So a program that
+follows the stream needs no rules: it keeps the latest entry of each series, by `date` and then `order`.
 """
 
 import datetime as dt
@@ -37,11 +37,12 @@ SeriesStatus = Literal["trading", "halted", "unknown", "gone"]
 
 
 class Order(IntEnum):
-    """The rank of each kind of step within a day. Ids cover these numbers, so they never change."""
+    """The rank of each kind of lifecycle event within a day. Event ids hash these numbers, so they must not change."""
 
     RESTATED_BEFORE_AN_ADJUSTMENT = 100
     ADJUSTED = 200
-    MERGED = 300  # plus one for each merger that passes its contracts to this company on the same day
+    # In a chain of mergers on one day, each merger ranks one higher than the merger that passed contracts to it.
+    MERGED = 300
     LISTED = 400
     TERMS_RESTATED = 500
     HALTED = 600
@@ -56,18 +57,42 @@ class Order(IntEnum):
 
 @dataclass(frozen=True, slots=True)
 class SeriesEntry:
-    """A series as an event leaves it. `status` and `new_listings` are those of the event's day."""
+    """One series as it stands after a lifecycle event."""
 
     series_id: str
+    """The id of the series, which stays the same through every rename and merger."""
+
     underlying: str
+    """The code of the series' underlying after the event. After a merger, that is the successor."""
+
     symbol: str
+    """The symbol that the series has after the event."""
+
     month: str
+    """The delivery month, such as 202312, or 202609W4 for a weekly option."""
+
     kind: Kind
-    deliverable: Deliverable  # in JSON, its terms stand beside the other fields
+    """Whether the series is a future or an option."""
+
+    deliverable: Deliverable
+    """What one contract delivers after the event. In JSON, its terms stand beside the other fields in place of this
+    one."""
+
     multiplier: Decimal | None
+    """The number by which a price or a strike is multiplied to give NT$: a future's shares, or an option's standard
+    size. It is null if unknown."""
+
     last_trading_day: dt.date | None
+    """The last trading day as now expected, which a later closure or delisting can move. It is null while a news halt
+    postpones the expiry."""
+
     status: SeriesStatus
+    """Whether the series is `trading` or `halted` on the event's day, or `unknown` where the sources cannot say. It is
+    `gone` only in a `gone` event, for a month that ended on an unknown day."""
+
     new_listings: bool
+    """Whether the series' product may get new months on the event's day. It is false while listings are suspended, and
+    a halt does not affect it."""
 
     @property
     def shares(self) -> Decimal | None:
@@ -88,116 +113,159 @@ class SeriesEntry:
 
 @dataclass(frozen=True, slots=True)
 class AdjustedEntry(SeriesEntry):
-    """A series as an adjustment leaves it."""
+    """One series as it stands after an `adjusted` event, with its old symbol and the cash that was paid."""
 
     from_symbol: str
-    equity_adjustment: Decimal | None  # per long contract
+    """The symbol that the series had before the adjustment. It equals `symbol` if the series was not renamed."""
+
+    equity_adjustment: Decimal | None
+    """The cash, in NT$, that the adjustment credits to one long contract and debits to one short contract. It is 0 if
+    none is paid, and null if unknown."""
 
 
-_standing: Callable[[SeriesEntry], Any] = attrgetter(*SeriesEntry.__slots__)
+# Returns the values of an entry's `SeriesEntry` fields, without the two that an `AdjustedEntry` adds.
+_base_fields: Callable[[SeriesEntry], Any] = attrgetter(*SeriesEntry.__slots__)
 
 
 def adjusted_entry(entry: SeriesEntry, from_symbol: str, equity_adjustment: Decimal | None) -> AdjustedEntry:
-    fields: tuple[Any, ...] = (*_standing(entry), from_symbol, equity_adjustment)
+    fields: tuple[Any, ...] = (*_base_fields(entry), from_symbol, equity_adjustment)
     return AdjustedEntry(*fields)
 
 
 def have_same_terms_and_status(one: SeriesEntry, other: SeriesEntry) -> bool:
-    """Whether two entries leave a series the same, however it came there."""
-    return bool(_standing(one) == _standing(other))
+    """Return whether two entries give a series the same state, ignoring an adjustment's old symbol and cash paid."""
+    return bool(_base_fields(one) == _base_fields(other))
 
 
 @dataclass(frozen=True, slots=True)
 class LifecycleEvent(Generic[Text]):
-    """All that one kind of step did to one underlying's series on one day."""
+    """One kind of change, such as a listing or an adjustment, to one underlying's series on one day."""
 
     id: str
+    """A hash of the event's `underlying`, `date`, `order`, `type` and `series`, without the last trading days. A second
+    source that agrees does not change it."""
+
     underlying: str
+    """The code of the underlying whose stream has the event. For a merger, that is the company that merges away."""
+
     date: dt.date
+    """The day on which the event takes effect. For `expired` and `delisted` it is the last trading day, and for `gone`
+    the first day on which the series is not live."""
+
     order: int
+    """The rank of the event within its day. Events with a lower rank apply first."""
+
     type: EventType = field(init=False)
+    """The type of the event, which says what happened to its series."""
+
     series: tuple[SeriesEntry, ...]
+    """Every series that the event touches, as it stands afterwards."""
+
     what: Text
+    """The cause of the event in words, such as the dividend and the renames that it made."""
+
     rules: tuple[Text, ...]
-    event_ids: tuple[str, ...]  # of the facts behind it, as `events` lists them
+    """The text of each rule of the exchange that was applied to give the event."""
+
+    event_ids: tuple[str, ...]
+    """The ids of the facts behind the event, as `events` lists them. The monthly roll and a usual expiry cite the fact
+    that opened the product."""
 
 
-# Each class inherits its comparison and its repr, since generating them anew would slow the start of every command.
+# Each subclass of `LifecycleEvent` inherits `__eq__` and `__repr__`, since generating them again would slow start-up.
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Listed(LifecycleEvent[Text]):
-    """The series' first day: a new product, the monthly roll, a relisting, or a series that a source first shows."""
+    """Series begin: with a new product, in the monthly roll, on a relisting after a rename, or when a source first
+    shows them.
+    """
 
     type: Literal["listed"] = field(default="listed", init=False)
+    """The event's type, which is always `listed`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Adjusted(LifecycleEvent[Text]):
-    """A corporate action took effect. A merger is on the stream of the company that merges away."""
+    """A corporate action takes effect on series. A merger is on the stream of the company that merges away."""
 
     type: Literal["adjusted"] = field(default="adjusted", init=False)
+    """The event's type, which is always `adjusted`."""
+
     series: tuple[AdjustedEntry, ...]
+    """Every series that the action adjusts, as it stands afterwards, with its old symbol and its equity adjustment."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Halted(LifecycleEvent[Text]):
-    """The first day on which the series do not trade."""
+    """A halt begins. The event's date is the first day on which its series do not trade."""
 
     type: Literal["halted"] = field(default="halted", init=False)
+    """The event's type, which is always `halted`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Resumed(LifecycleEvent[Text]):
-    """The first day after a halt."""
+    """A halt ends. The event's date is the first day after the halt."""
 
     type: Literal["resumed"] = field(default="resumed", init=False)
+    """The event's type, which is always `resumed`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class ListingsSuspended(LifecycleEvent[Text]):
-    """From this day the series' products get no new months."""
+    """A suspension begins: from the event's date, the products of its series get no new months."""
 
     type: Literal["listings_suspended"] = field(default="listings_suspended", init=False)
+    """The event's type, which is always `listings_suspended`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class ListingsResumed(LifecycleEvent[Text]):
-    """From this day the series' products get new months again."""
+    """A suspension ends: from the event's date, the products of its series get new months again."""
 
     type: Literal["listings_resumed"] = field(default="listings_resumed", init=False)
+    """The event's type, which is always `listings_resumed`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Expired(LifecycleEvent[Text]):
-    """The series' last trading day, through which they are live."""
+    """Series expire. The event's date is their last trading day, through which they are still live."""
 
     type: Literal["expired"] = field(default="expired", init=False)
+    """The event's type, which is always `expired`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Delisted(LifecycleEvent[Text]):
-    """An early last trading day, through which the series are live."""
+    """Series end early. The event's date is their last trading day, through which they are still live."""
 
     type: Literal["delisted"] = field(default="delisted", init=False)
+    """The event's type, which is always `delisted`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Gone(LifecycleEvent[Text]):
-    """The first day on which the series are no longer live.
+    """Series end with no known last trading day.
 
-    One whose status is `unknown` may still trade as another series, after an action that the log lacks.
+    The event's date is the first day on which they are not live. A series whose status is `unknown` may still trade as
+    another series, after an action that the log lacks.
     """
 
     type: Literal["gone"] = field(default="gone", init=False)
+    """The event's type, which is always `gone`."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Restated(LifecycleEvent[Text]):
-    """Any other change: rights amended or valued, and terms or a status that a source overrules or makes unknown."""
+    """Series change in a way that no other type of event covers: their rights are amended or valued, or a source
+    overrules their terms or status, or makes them unknown.
+    """
 
     type: Literal["restated"] = field(default="restated", init=False)
+    """The event's type, which is always `restated`."""
 
 
-EventClass = type[LifecycleEvent[Message]]  # the class of an event that the engine makes
+# A class of lifecycle event as the engine makes it, with its sentences still messages and not yet in any language.
+EventClass = type[LifecycleEvent[Message]]
 EVENT_CLASSES: dict[EventType, EventClass] = {
     "listed": Listed,
     "adjusted": Adjusted,
@@ -210,14 +278,15 @@ EVENT_CLASSES: dict[EventType, EventClass] = {
     "gone": Gone,
     "restated": Restated,
 }
-TYPE_OF = {kind: name for name, kind in EVENT_CLASSES.items()}
+TYPE_OF = {event_class: name for name, event_class in EVENT_CLASSES.items()}
 
 
 def event_id(underlying: str, day: dt.date, order: int, type: EventType, series: Iterable[SeriesEntry]) -> str:
-    """A hash of what happened. Other systems keep ids, so the text that is hashed never changes.
+    """Return a lifecycle event's id, which is a hash of what happened.
 
-    It leaves out the sources and the wording, so that a second source which agrees changes no id. It leaves out the
-    last trading day too, which a later closure or delisting may move.
+    Other systems keep these ids, so the form of the hashed text must never change. That text leaves out the sources and
+    the wording, so that a second source which agrees changes no id. It also leaves out the last trading day, which a
+    later closure or delisting may move.
     """
     lines = [f"{underlying} {day.isoformat()} {order} {type}"]
     for s in series:
@@ -230,4 +299,5 @@ def event_id(underlying: str, day: dt.date, order: int, type: EventType, series:
 
 @lru_cache(maxsize=1024)
 def _terms_text(deliverable: Deliverable, multiplier: Decimal | None, status: SeriesStatus, new_listings: bool) -> str:
+    """Return a series' terms and status as the canonical JSON that goes into an event's id."""
     return canonical_json([canonical_terms(deliverable), plain(multiplier), status, new_listings])

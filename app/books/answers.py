@@ -1,4 +1,4 @@
-"""TODO."""
+"""The answers about a book of positions: what each position became, what is about to change, and the totals."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -11,84 +11,210 @@ from contract_lifecycle.domain.model.statuses import Ending, Status
 from contract_lifecycle.domain.model.symbols import Kind, OptionRight
 from contract_lifecycle.language.messages import Text
 from contract_lifecycle.projections.answers.changes import Upcoming
-from contract_lifecycle.projections.answers.contracts import (
-    Certainty,
-)
+from contract_lifecycle.projections.answers.contracts import Certainty
 
 
 @dataclass(frozen=True, slots=True)
 class Position(Certainty[Text]):
-    """A row of a book, carried to another day. One of another product or an unknown prefix has no terms."""
+    """A position in a book, carried from its own date to another day.
+
+    A position that has ended keeps the terms of its last day. A position in another product, such as an index future,
+    or with a prefix that no source names, has null terms.
+    """
 
     account: str
+    """The account that holds the position, as the book gives it."""
+
     date: dt.date
+    """The day on which the position was held under `from_symbol`, from the book or from `--from`."""
+
     from_symbol: str
+    """The symbol that the book gives for the position."""
+
     symbol: str | None
+    """The symbol that the position has on the day that it was carried to. It is null across an adjustment that the
+    store lacks, and for a prefix that no source names."""
+
     month: str
+    """The delivery month, such as 202312, or 202609W4 for a weekly option."""
+
     quantity: int
+    """The number of contracts in the position, which is negative for a short position."""
+
     strike: Decimal | None
+    """The option's strike price in NT$, which no adjustment changes. It is null for a future, and for another product
+    whose strike is only in its code."""
+
     right: OptionRight | None
+    """Whether the option is a call or a put. It is null for a future."""
+
     series_id: str | None
+    """The id of the series that the position is in. It is null for another product, and for a prefix that no source
+    names."""
+
     underlying: str | None
+    """The code of the underlying stock or ETF, which after a merger is the successor. It is null for another product,
+    and for a prefix that no source names."""
+
     kind: Kind | None
-    shares: Decimal | None  # per contract, as is cash
+    """Whether the position is in a future or an option. It is null for another product."""
+
+    shares: Decimal | None
+    """The number of shares or ETF units that one contract delivers on the day that the position was carried to. It is
+    null if unknown."""
+
     cash: Decimal | None
-    equity_adjustment: Decimal | None  # for the whole quantity; a debit is negative
+    """The cash, in NT$, that one contract delivers beside its shares on the day that the position was carried to. It is
+    null if unknown."""
+
+    equity_adjustment: Decimal | None
+    """The cash, in NT$, credited to the position's whole quantity after the earlier day and through the later one, with
+    a debit negative. It is null if any part is unknown, and for another product."""
+
     status: Status | Ending | Literal["other_product"]
+    """Whether the position's series trades on the day that it was carried to, or how it ended. It is `other_product`
+    for an index, currency or commodity product, and `unknown` where the sources cannot say."""
+
     ended: Ending | None
+    """How the position's series ended, where `gone` means on an unknown day. It is null unless the series is known to
+    have ended before the day that the position was carried to."""
+
     ended_on: dt.date | None
-    breach: bool | None  # of its account's total; None without a limit
+    """The last trading day of a series that has ended or, if it is `gone`, the day by which it had gone. It is null
+    whenever `ended` is."""
+
+    breach: bool | None
+    """Whether the account's total for this underlying and kind is over `--limit`. It is null if no limit was given, if
+    unknown shares leave it open, and for another product."""
+
     steps: tuple[Text, ...]
+    """What happened to the position between the two days, in words, with a line for each day. If its symbol is unknown,
+    the one line says why."""
+
     source: str
-    extra: Mapping[str, str] = field(default_factory=dict, kw_only=True, hash=False)  # the book's other columns
+    """The book's file name and the position's line in it, such as book.csv:2."""
+
+    extra: Mapping[str, str] = field(default_factory=dict, kw_only=True, hash=False)
+    """The position's cells in the book's other columns, by header."""
+
     also: Also = field(default=(), kw_only=True)
+    """Any second security from a merger that one contract delivers. The list is nearly always empty, and is null where
+    the contract's past is unknown."""
 
 
 @dataclass(frozen=True, slots=True)
 class PositionTotal(Certainty[Text]):
-    """An account's live futures, or options, on one underlying (rule 22)."""
+    """One account's futures, or its options, on one underlying, combined as a position limit counts them (rule 22).
+
+    Positions offset each other only within one contract.
+    """
 
     account: str
-    underlying: str | None  # None for those whose prefix is not known
+    """The account that holds the positions, as the book gives it."""
+
+    underlying: str | None
+    """The code of the underlying stock or ETF. It is null for the total of positions whose prefix no source names."""
+
     kind: Kind
-    long_shares: Decimal | None  # with long calls and short puts
+    """Whether the total is of futures or of options, which are limited apart."""
+
+    long_shares: Decimal | None
+    """The number of shares in the live long futures, or in the live long calls and short puts. It is null if the shares
+    of any of those positions are unknown."""
+
     short_shares: Decimal | None
-    shares: Decimal | None  # long less short
-    standard_contracts: Decimal | None  # the larger side, which is what a limit counts
-    equity_adjustment: Decimal | None  # of ended positions too
+    """The number of shares in the live short futures, or in the live short calls and long puts, as a positive number.
+    It is null if the shares of any of those positions are unknown."""
+
+    shares: Decimal | None
+    """The net number of shares, which is `long_shares` less `short_shares`. It is null if either is unknown."""
+
+    standard_contracts: Decimal | None
+    """The larger of the long and short sides in standard contracts, to 4 decimals, which is what a limit counts. It is
+    null if either side or the standard size is unknown."""
+
+    equity_adjustment: Decimal | None
+    """The sum of the positions' equity adjustments in NT$, ended positions included, with a debit negative. It is null
+    if any of them is unknown."""
+
     breach: bool | None
+    """Whether the larger side is over `--limit`. It is null if no limit was given, or if unknown shares leave it
+    open."""
 
 
 @dataclass(frozen=True, slots=True)
 class UpcomingPosition(Upcoming[Text]):
-    """A coming change to one row of a book."""
+    """A coming change to one position in a book.
+
+    Its `shares` and `cash` are per contract, and its `equity_adjustment` is for the whole quantity.
+    """
 
     account: str
+    """The account that holds the position, as the book gives it."""
+
     quantity: int
+    """The number of contracts in the position, which is negative for a short position."""
+
     strike: Decimal | None
+    """The option's strike price in NT$, which no adjustment changes. It is null for a future."""
+
     right: OptionRight | None
+    """Whether the option is a call or a put. It is null for a future."""
+
     source: str
+    """The book's file name and the position's line in it, such as book.csv:2."""
+
     extra: Mapping[str, str] = field(hash=False)
+    """The position's cells in the book's other columns, by header."""
 
 
 @dataclass(frozen=True, slots=True)
 class AccountTotal(Certainty[Text]):
-    """What the coming changes bring to one account."""
+    """The cash that the coming changes credit and debit to one account."""
 
     account: str
-    positions: int  # that they touch
+    """The account that holds the positions, as the book gives it."""
+
+    positions: int
+    """The number of the account's positions that have at least one coming change."""
+
     credit: Decimal | None
-    debit: Decimal | None  # negative
+    """The sum, in NT$, of the coming equity adjustments that are credited to the account. It is null if any of the
+    account's equity adjustments is unknown."""
+
+    debit: Decimal | None
+    """The sum, in NT$, of the coming equity adjustments that are debited to the account, as a negative number or 0. It
+    is null if any of the account's equity adjustments is unknown."""
+
     equity_adjustment: Decimal | None
-    extra: Mapping[str, str] = field(hash=False)  # the book's columns that differ only between accounts
+    """The net cash to the account in NT$, which is `credit` plus the negative `debit`. It is null if any of the
+    account's equity adjustments is unknown."""
+
+    extra: Mapping[str, str] = field(hash=False)
+    """The account's cells in those other columns of the book that differ only between accounts, such as the client's
+    name, by header."""
 
 
 @dataclass(frozen=True, slots=True)
 class BookChanges(Certainty[Text]):
-    """The coming changes to a book. It is complete if no position, touched or not, can have had another."""
+    """The coming changes to a whole book, with each account's total.
+
+    The answer is complete only if sources cover every position, whether or not that position has a change.
+    """
 
     changes: tuple[UpcomingPosition[Text], ...]
+    """Each coming change to each position, by date and then in the book's order."""
+
     totals: tuple[AccountTotal[Text], ...]
+    """The total of each account that has at least one coming change."""
+
     positions: int
-    other_products: int  # of those, the ones that were passed over
-    changed_earlier: int  # and the ones that were adjusted after their own date, but before these days
+    """The number of positions in the book, whether or not they change."""
+
+    other_products: int
+    """The number of the book's positions that are in index, currency or commodity products, and so were not looked
+    at."""
+
+    changed_earlier: int
+    """The number of positions that were renamed or had an equity adjustment after their own date and by the day `on`.
+    Those adjustments are not in `changes` or `totals`."""

@@ -1,4 +1,4 @@
-"""TODO."""
+"""The answers of `reconcile`, `sync` and `backfill`, which compare or fetch the exchanges' tables."""
 
 import datetime as dt
 from dataclasses import dataclass, field
@@ -11,49 +11,127 @@ DifferenceKind = Literal["only_in_file", "only_in_store", "differs"]
 
 @dataclass(frozen=True, slots=True)
 class Difference(Generic[Text]):
+    """One point on which a file and the store disagree."""
+
     kind: DifferenceKind
+    """Whether a contract is live only by the file, is live only in the store, or has something that differs between the
+    two."""
+
     date: dt.date
+    """The day on which the file and the store disagree."""
+
     underlying: str | None
+    """The code of the stock or ETF that the difference is about. It is null if there is none, as for a day of the
+    calendar."""
+
     symbol: str | None
+    """The symbol that the difference is about. It is null for a day of the calendar, and for a row that reports a
+    disagreement between the file and another source."""
+
     months: tuple[str, ...]
+    """The delivery months that differ in this same way. The list is empty whenever `symbol` is null."""
+
     detail: Text
-    cause: Text  # the likely one
+    """The difference in words, with the store's figure and the file's where both have one."""
+
+    cause: Text
+    """The likely cause of the difference, in words."""
+
     source: str | None
+    """The file and line that show the difference. It is null if no line can be named."""
 
 
 @dataclass(frozen=True, slots=True)
 class Reconciliation(Generic[Text]):
+    """The result of comparing files with the store."""
+
     differences: tuple[Difference[Text], ...]
-    matched: int  # contracts on which the files and the store agree
-    unknown: tuple[str, ...]  # prefixes and companies with no known product
-    unmentioned: tuple[str, ...]  # live products that the files do not speak of
+    """Each point on which the files and the store disagree, by date."""
+
+    matched: int
+    """The number of contracts on which the files and the store agree. A contract counts once for each day on which it
+    was compared."""
+
+    unknown: tuple[str, ...]
+    """The prefixes and company codes in the files for which no product is known, and which were therefore not
+    compared."""
+
+    unmentioned: tuple[str, ...]
+    """The standard symbols of the live products that the files do not mention, and which were therefore not
+    compared."""
+
     warnings: tuple[Text, ...] = field(default=(), kw_only=True)
+    """Each warning that came from reading the files."""
 
 
 @dataclass(frozen=True, slots=True)
 class Synced(Generic[Text]):
+    """What `sync` recorded from one table: a table of today, or one that it fetched to catch up on missed days."""
+
     table: str
+    """The name of the exchange's table, such as ContractAdj."""
+
     ok: bool
+    """Whether the table was fetched and read in full. If it is false, nothing from the table was recorded."""
+
     new: int
+    """The number of facts from the table that were newly recorded. A daily report or a list counts one fact for each
+    symbol and day."""
+
     known: int
+    """The number of facts from the table that the store already had."""
+
     waiting: int
+    """The number of new facts that are about a company or prefix with no known product, or from before a product's
+    first known day. They are kept, and apply once a source reaches them."""
+
     warnings: tuple[Text, ...]
+    """Each warning from reading and recording the table. The first row also tells of any request to catch up that
+    failed."""
+
     error: Text | None
-    evidence: str | None  # the raw reply's file
+    """Why the table could not be fetched or read. It is null if `ok` is true."""
+
+    evidence: str | None
+    """The path of the file in which the exchange's raw reply is kept. It is null if no reply was kept."""
 
 
 @dataclass(frozen=True, slots=True)
 class Backfilled(Generic[Text]):
-    """One table for one period, or one page of details."""
+    """One request of `backfill`: one table for one period, or one company's page of details."""
 
     table: str
+    """The name of the exchange's table that was asked for."""
+
     start: dt.date
+    """The first day of the period that was asked for."""
+
     end: dt.date
-    underlying: str | None  # None for a whole market's table
-    status: Literal["planned", "recorded", "missing", "failed"]  # only a page that one can do without is `missing`
+    """The last day of the period that was asked for, which is included."""
+
+    underlying: str | None
+    """The code of the stock or ETF that was asked about. It is null for a table of the whole market."""
+
+    status: Literal["planned", "recorded", "missing", "failed"]
+    """What came of the request. It is `planned` in a dry run, and `missing` in place of `failed` for a page that the
+    history can do without."""
+
     new: int = 0
+    """The number of facts from the reply that were newly recorded. A daily report or a list counts one fact for each
+    symbol and day."""
+
     known: int = 0
+    """The number of facts from the reply that the store already had."""
+
     waiting: int = 0
+    """The number of new facts that are about a company or prefix with no known product, or from before a product's
+    first known day. They are kept, and apply once a source reaches them."""
+
     warnings: tuple[Text, ...] = ()
+    """Each warning from reading the reply."""
+
     error: Text | None = None
-    evidence: str | None = None  # the raw reply's file
+    """Why the request is `missing` or `failed`. It is null otherwise."""
+
+    evidence: str | None = None
+    """The path of the file in which the exchange's raw reply is kept. It is null if no reply was kept."""

@@ -1,4 +1,4 @@
-"""Lifecycle events as the rows of a table: one for each series, or one for the months of a symbol that stand alike."""
+"""Lifecycle events as the rows of a table: a row for each series, or a line for months that have the same terms."""
 
 import datetime as dt
 from collections import defaultdict
@@ -15,36 +15,90 @@ from contract_lifecycle.language.messages import Message
 
 @dataclass(frozen=True, slots=True)
 class StreamRow:
-    """For CSV and workbooks. It has the columns of the SQL view."""
+    """One series of one lifecycle event, as a row of CSV or a workbook. The SQL view `stream` has the same columns."""
 
     id: str
+    """The id of the lifecycle event, which all of its rows share. A second source that agrees does not change it."""
+
     underlying: str
+    """The code of the underlying whose stream has the event. For a merger, that is the company that merges away."""
+
     date: dt.date
+    """The day on which the event takes effect. For `expired` and `delisted` it is the last trading day, and for `gone`
+    the first day on which the series is not live."""
+
     order: int
+    """The rank of the event within its day. Events with a lower rank apply first."""
+
     type: EventType
+    """The type of the event, which says what happened to its series."""
+
     series_id: str
+    """The id of the series, which stays the same through every rename and merger."""
+
     series_underlying: str
+    """The code of the series' underlying after the event. After a merger, that is the successor."""
+
     symbol: str
+    """The symbol that the series has after the event."""
+
     month: str
+    """The delivery month, such as 202312, or 202609W4 for a weekly option."""
+
     kind: Kind
+    """Whether the series is a future or an option."""
+
     shares: Decimal | None
+    """The number of shares or ETF units that one contract delivers after the event. It is null if unknown."""
+
     cash: Decimal | None
+    """The cash, in NT$, that one contract delivers beside its shares after the event. It is null if unknown."""
+
     rights: tuple[Rights, ...] | None
+    """The subscription rights that one contract delivers after the event, with an item for each rights issue. The list
+    is null where the contract's past is unknown."""
+
     also: Also
+    """Any second security from a merger that one contract delivers after the event. The list is nearly always empty,
+    and is null where the contract's past is unknown."""
+
     multiplier: Decimal | None
+    """The number by which a price or a strike is multiplied to give NT$: a future's shares, or an option's standard
+    size. It is null if unknown."""
+
     last_trading_day: dt.date | None
+    """The last trading day as now expected, which a later closure or delisting can move. It is null while a news halt
+    postpones the expiry."""
+
     status: SeriesStatus
+    """Whether the series is `trading` or `halted` on the event's day, or `unknown` where the sources cannot say. It is
+    `gone` only in a `gone` event, for a month that ended on an unknown day."""
+
     new_listings: bool
-    from_symbol: str | None  # only an adjustment has this and the next
+    """Whether the series' product may get new months on the event's day. It is false while listings are suspended, and
+    a halt does not affect it."""
+
+    from_symbol: str | None
+    """The symbol that the series had before an `adjusted` event. It is null for any other type of event."""
+
     equity_adjustment: Decimal | None
+    """The cash, in NT$, that an `adjusted` event credits to one long contract, or 0 if none is paid. It is null if
+    unknown, and for any other type of event."""
+
     what: Message
+    """The cause of the event in words, such as the dividend and the renames that it made."""
+
     rules: tuple[Message, ...]
+    """The text of each rule of the exchange that was applied to give the event."""
+
     event_ids: tuple[str, ...]
+    """The ids of the facts behind the event, as `events` lists them. The monthly roll and a usual expiry cite the fact
+    that opened the product."""
 
 
 @dataclass(frozen=True, slots=True)
 class StreamLine:
-    """For people."""
+    """A line of the table that people read: the months of one event that share a symbol, terms and status."""
 
     date: dt.date
     underlying: str
@@ -63,6 +117,7 @@ class StreamLine:
 
 
 def rows(events: Iterable[LifecycleEvent[Message]]) -> list[StreamRow]:
+    """Return a row for each series of each lifecycle event."""
     return [
         StreamRow(
             id=event.id,
@@ -79,7 +134,7 @@ def rows(events: Iterable[LifecycleEvent[Message]]) -> list[StreamRow]:
             what=event.what,
             rules=event.rules,
             event_ids=event.event_ids,
-            **_standing(series),
+            **_shared_fields(series),
         )
         for event in events
         for series in event.series
@@ -87,15 +142,17 @@ def rows(events: Iterable[LifecycleEvent[Message]]) -> list[StreamRow]:
 
 
 def lines(event: LifecycleEvent[Message]) -> list[StreamLine]:
-    months = defaultdict(list)
+    """Return a line for each group of the event's series that differ only in their month."""
+    months_by_line = defaultdict(list)
     for series in event.series:
-        line = StreamLine(event.date, event.underlying, event.type, months=(), what=event.what, **_standing(series))
-        months[line].append(series.month)
-    return [replace(line, months=tuple(found)) for line, found in months.items()]
+        shared = _shared_fields(series)
+        line = StreamLine(event.date, event.underlying, event.type, months=(), what=event.what, **shared)
+        months_by_line[line].append(series.month)
+    return [replace(line, months=tuple(months)) for line, months in months_by_line.items()]
 
 
-def _standing(series: SeriesEntry) -> dict[str, Any]:
-    """The fields that both kinds of row have."""
+def _shared_fields(series: SeriesEntry) -> dict[str, Any]:
+    """Return, by name, the fields of a series that both `StreamRow` and `StreamLine` have."""
     adjusted = series if isinstance(series, AdjustedEntry) else None
     return terms_by_name(series.deliverable) | {
         "symbol": series.symbol,

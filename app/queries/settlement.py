@@ -26,21 +26,61 @@ from contract_lifecycle.replay.store_view import StoreView
 
 @dataclass(frozen=True, slots=True)
 class Settlement(Certainty[Text]):
+    """What one contract is worth at its final settlement, and what an option on it pays."""
+
     series_id: str
+    """The id of the series, which stays the same through every rename and merger."""
+
     symbol: str
+    """The symbol that the series has on its last trading day."""
+
     month: str
+    """The delivery month, such as 202312, or 202609W4 for a weekly option."""
+
     final_settlement_day: dt.date | None
+    """The day on which the series settles, which is its last trading day. It is null while a news halt postpones the
+    expiry."""
+
     shares: Decimal | None
+    """The number of shares or ETF units that one contract delivers at settlement. It is null if unknown."""
+
     cash: Decimal | None
+    """The cash, in NT$, that one contract delivers beside its shares at settlement. It is null if unknown."""
+
     rights_value: Decimal | None
+    """The value, in NT$, of the subscription rights that one contract delivers. It is 0 if there are none, and null if
+    a term or a close is unknown."""
+
     value: Decimal | None
+    """The final value of one contract in NT$: TAIFEX's own if `basis` is `published`, and otherwise price × shares
+    rounded down, plus the cash and the rights' value. It is null if a part is unknown, as a second security's value
+    always is."""
+
     payoff: Decimal | None
-    missing: tuple[Text, ...]  # what keeps a figure unknown
+    """The amount, in NT$, that one long option receives: how far `value` is in the money against strike × multiplier,
+    rounded down, or else 0. It is null if no strike was given, or if the value or the multiplier is unknown."""
+
+    missing: tuple[Text, ...]
+    """Each term or price that the rules lack to work out a figure, in words. The `value` may be known all the same, if
+    TAIFEX published it."""
+
     arithmetic: tuple[Text, ...]
+    """Each calculation behind the figures, written out so that it can be checked with a calculator."""
+
     rules: tuple[Text, ...]
+    """The text of each rule of the exchange that was applied, with its number and how sure it is."""
+
     price: Decimal | None = field(default=None, kw_only=True)
-    basis: Basis = field(default="derived", kw_only=True)  # of the value
+    """The final settlement price that was used, in NT$ a share: the one given, or else TAIFEX's. It is never null in an
+    answer, since `settle` refuses to work without a price."""
+
+    basis: Basis = field(default="derived", kw_only=True)
+    """How `value` is known: `published` if it is TAIFEX's own figure, `derived` if the rules gave it, or `estimated` if
+    the shares rest on a ratio that was worked out from prices."""
+
     also: Also = field(default=(), kw_only=True)
+    """Any second security from a merger that one contract delivers at settlement. The list is nearly always empty, and
+    is null where the contract's past is unknown."""
 
 
 def settle_contract(
@@ -52,7 +92,9 @@ def settle_contract(
     strike: Amount | None = None,
     right: OptionRight | None = None,
 ) -> Settlement[Message]:
-    from contract_lifecycle.domain.rules.settlement import settle  # for start-up: the rules load pydantic
+    """Return the final value of the series that has the symbol on its last trading day, and an option's payoff."""
+    # Imported here to keep start-up fast, since the rules load pydantic.
+    from contract_lifecycle.domain.rules.settlement import settle
 
     code = names.contract_to_settle(view, symbol, month)
     option = arguments.option(code, symbol, strike, right)
@@ -87,10 +129,10 @@ def settle_contract(
     return view.ask(query, [prefix_stream(code.symbol)], date(ContractMonth(code.month).year, 12, 31))
 
 
-def _remarks(view: StoreView, found: Settlement[Message], strike: str | None, **_: Any) -> Remarks:
-    remarks = coverage_warnings.remarks_on_rows(view, [found], found.symbol, found.final_settlement_day)
-    if found.value is None or (strike and found.payoff is None):
-        note = Message("the value is unknown without {missing}", missing=joined(SEMICOLON, found.missing))
+def _remarks(view: StoreView, settlement: Settlement[Message], strike: str | None, **_: Any) -> Remarks:
+    remarks = coverage_warnings.remarks_on_rows(view, [settlement], settlement.symbol, settlement.final_settlement_day)
+    if settlement.value is None or (strike and settlement.payoff is None):
+        note = Message("the value is unknown without {missing}", missing=joined(SEMICOLON, settlement.missing))
         return remarks._replace(notes=[note])
     return remarks
 

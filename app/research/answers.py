@@ -1,4 +1,4 @@
-"""TODO."""
+"""The answers of `enrich`, which adds terms to rows of trades, and of `continuous`, which follows one future."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -7,37 +7,82 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.language.messages import Text
-from contract_lifecycle.projections.answers.contracts import (
-    Certainty,
-)
+from contract_lifecycle.projections.answers.contracts import Certainty
 
 
 @dataclass(frozen=True, slots=True)
 class Enriched:
+    """The counts of what `enrich` wrote to a file."""
+
     rows: int
+    """The number of rows that were written, which is every row of the input."""
+
     matched: int
-    unmatched: Mapping[str, int]  # by reason
-    # Of the matched rows: those whose shares or cash are unknown, and those that are not complete.
+    """The number of rows that were matched to a live series."""
+
+    unmatched: Mapping[str, int]
+    """The number of rows that were not matched for each reason, such as `spread` or `not live`."""
+
     unknown_terms: int = field(default=0, kw_only=True)
+    """The number of matched rows whose shares or cash are unknown."""
+
     incomplete: int = field(default=0, kw_only=True)
+    """The number of matched rows that rest on days which the sources do not cover."""
 
 
 @dataclass(frozen=True, slots=True)
 class ContinuousPrice(Certainty[Text]):
-    """One day of a long future that is held through its renames, and rolled."""
+    """One day of one long future that is held through its renames, and rolled into the next month before it ends.
+
+    Its `complete` and `gap` are about the days since the row before.
+    """
 
     date: dt.date
+    """The day of the price."""
+
     series_id: str
-    symbol: str | None  # unknown across an adjustment that the store lacks
+    """The id of the series that is held on the day."""
+
+    symbol: str | None
+    """The symbol that the held series has on the day. It is null across an adjustment that the store lacks."""
+
     month: str
+    """The delivery month of the held series, such as 202312."""
+
     price: Decimal | None
+    """The held series' price on the day in NT$ a share, which from a daily report is its settlement price. It is null
+    if the prices have none, or if the symbol is unknown."""
+
     shares: Decimal | None
-    pnl: Decimal | None  # of this series since the row before, with its equity adjustment
+    """The number of shares or ETF units that one contract delivers on the day. It is null if unknown."""
+
+    pnl: Decimal | None
+    """The profit on one long contract of this series since the row before, in NT$, with its equity adjustment and
+    before fees and tax. It is null on the first row, and where a price or a term is unknown."""
+
     adjusted_price: Decimal | None
-    rolled: bool  # into this series, at the close of the row before
+    """The price in NT$ a share, to 4 decimals, scaled at each later adjustment and roll so that it moves only with the
+    profit. It is null if there is no price, or if no known prices and terms link it to the last price."""
+
+    rolled: bool
+    """Whether the position was rolled into this series at the close of the row before."""
+
     _: KW_ONLY
+
     underlying: str
+    """The code of the held series' underlying, which after a merger is the successor."""
+
     cash: Decimal | None
-    equity_adjustment: Decimal | None  # since the row before
-    reason: Text | None  # for each unknown figure, and for any rights
+    """The cash, in NT$, that one contract delivers beside its shares on the day. It is null if unknown."""
+
+    equity_adjustment: Decimal | None
+    """The cash, in NT$, credited to one long contract since the row before, which `pnl` already includes. It is 0 if
+    none is paid, and null if unknown."""
+
+    reason: Text | None
+    """Why a figure of the row is null, and any note on its price, its rights or a second security. It is null if there
+    is nothing to explain."""
+
     also: Also = ()
+    """Any second security from a merger that one contract delivers on the day. The list is nearly always empty, and is
+    null where the contract's past is unknown."""

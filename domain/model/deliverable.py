@@ -1,4 +1,4 @@
-"""The deliverable 約定標的物: what one contract delivers. A new term of it is added here.
+"""The deliverable 約定標的物: what one contract delivers. A new kind of term in a deliverable is added here.
 
 `Deliverable` is the public value that a lifecycle event holds. `DeliverableTerms` is the same deliverable as the rules
 hold it, with all that a later action or a settlement needs to know about its rights.
@@ -17,27 +17,41 @@ from contract_lifecycle.domain.model.arithmetic import equation
 from contract_lifecycle.language.messages import AND_OF_ITEMS, UNKNOWN_DAY, Message, joined
 from contract_lifecycle.language.numerals import grouped, plain
 
-# Rule 19: which changes to a rights issue come too late for a month.
+# Under rule 19, a change to a rights issue comes too late for a month if it is made after that month's final settlement
+# day or, by the wording of later notices, on or after that day.
 Cutoff = Literal["after", "on_or_after"]
 
 
 @dataclass(frozen=True, slots=True)
 class Deliverable:
-    """What one contract delivers. A term that is None is unknown."""
+    """What one contract delivers (約定標的物): shares, cash, subscription rights and any second security."""
 
     shares: Decimal | None
+    """The number of shares or ETF units that one contract delivers. It is null if unknown."""
+
     cash: Decimal | None
+    """The cash, in NT$, that one contract delivers beside its shares, as an option does after a cash dividend. It is
+    null if unknown."""
+
     rights: tuple[Rights, ...] | None = ()
+    """The subscription rights that one contract delivers, with an item for each rights issue. The list is null where
+    the contract's past is unknown."""
+
     also: Also = ()
+    """Any second security from a merger that one contract delivers. The list is nearly always empty, and is null where
+    the contract's past is unknown."""
 
 
 def terms_by_name(deliverable: Deliverable) -> dict[str, Any]:
-    """By name, for the answers that have them as fields of their own."""
+    """Return a deliverable's terms by field name, for the answers that have each term as a field of their own."""
     return {field.name: getattr(deliverable, field.name) for field in fields(Deliverable)}
 
 
 def canonical_terms(value: Any) -> Any:
-    """A deliverable or a part of one, as JSON values. A term at its default is left out, so a new one keeps old ids."""
+    """Return a deliverable, or a part of one, as the JSON values that are hashed into a lifecycle event's id.
+
+    A term that has its default value is left out, so that adding a new kind of term changes no existing id.
+    """
     if is_dataclass(value):
         terms = ((field, getattr(value, field.name)) for field in fields(value))
         return {f.name: canonical_terms(term) for f, term in terms if f.default is MISSING or term != f.default}
@@ -47,36 +61,42 @@ def canonical_terms(value: Any) -> Any:
 
 
 class HeldRights(NamedTuple):
-    """One rights issue's part of a deliverable."""
+    """The rights that one contract holds from one rights issue, with all that the rules need to amend or value them."""
 
     underlying: str
     ex_date: date | None = None
-    old_shares: Decimal | None = None
+    old_shares: Decimal | None = None  # The contract's shares before the issue, from which the quantity is worked out.
     quantity: Decimal | None = None
     subscription_price: Decimal | None = None
     payment_date: date | None = None
     cutoff: Cutoff | None = None
-    priced_on: Literal["settlement", "payment"] | None = None  # as a notice printed it
-    fixed_value: Decimal | None = None  # as TAIFEX's table printed it
+    # The day whose close values the rights, if a notice says: the final settlement day or the final payment day.
+    priced_on: Literal["settlement", "payment"] | None = None
+    fixed_value: Decimal | None = None  # The rights' value in NT$ for one contract, if TAIFEX's table gives it.
 
 
 class DeliverableTerms(NamedTuple):
+    """What one contract delivers, as the rules hold it. A term that is None is unknown."""
+
     shares: Decimal | None
     cash: Decimal | None = ZERO
     rights: tuple[HeldRights, ...] | None = ()
-    estimated: bool = False  # the shares rest on a ratio that was worked out from prices
+    estimated: bool = False  # Whether the number of shares rests on a ratio that was worked out from prices.
     also: tuple[SecondSecurity, ...] = ()
 
     @property
     def known_also(self) -> Also:
-        """Where even the rights are unknown, so is the past in which a merger may have paid a second security."""
+        """The deliverable's second securities, or None if they are unknown.
+
+        Unknown rights mean that the contract's past is unknown, and a merger in that past may have paid one.
+        """
         return None if self.rights is None else self.also
 
     def unknown_terms(self) -> tuple[Message, ...]:
         return tuple(TERM_NAMES[term] for term, value in self._asdict().items() if value is None)
 
     def with_valued(self, rights: tuple[Rights, ...]) -> Deliverable:
-        """The public value. Its rights depend on the month and the day, so the caller values them."""
+        """Return the public `Deliverable`. The caller values the rights, since that depends on the month and day."""
         return Deliverable(self.shares, self.cash, None if self.rights is None else rights, self.known_also)
 
 
@@ -85,10 +105,22 @@ UNKNOWN_TERMS = DeliverableTerms(None, None, None)
 
 @dataclass(frozen=True, slots=True)
 class Rights:
+    """The subscription rights that one contract delivers from one rights issue (rule 18)."""
+
     quantity: Decimal | None
+    """The number of new shares that one contract's rights can subscribe for, to 4 decimals. It is null if unknown."""
+
     subscription_price: Decimal | None
+    """The price, in NT$ a share, at which the new shares are offered. It is null if no source gives it."""
+
     price_date: date | None
+    """The day whose closing price values the rights: the final payment day or the month's final settlement day,
+    whichever comes first. It is null if that day is unknown."""
+
     value: Decimal | None
+    """The rights' value for one contract in NT$: TAIFEX's own figure, or else quantity × (close − subscription price),
+    rounded down and at least 0. Without TAIFEX's figure, it is null before the price date and while the close or a term
+    is unknown."""
 
     def __str__(self) -> str:
         close = f"close of {self.price_date or 'an unknown day'}"
@@ -97,7 +129,9 @@ class Rights:
 
 
 def rights_message(rights: Sequence[Rights] | None) -> Message | None:
-    def one(held: Rights) -> Message:
+    """Return the formula of each issue's rights in words, with its value if known, or None for unknown rights."""
+
+    def describe(held: Rights) -> Message:
         formula = Message(
             "{quantity} × (close of {day} − {price})",
             quantity=held.quantity,
@@ -108,31 +142,36 @@ def rights_message(rights: Sequence[Rights] | None) -> Message | None:
 
     if rights is None:
         return None
-    return joined(AND_OF_ITEMS, map(one, rights)) if rights else Message("none")
+    return joined(AND_OF_ITEMS, map(describe, rights)) if rights else Message("none")
 
 
 @dataclass(frozen=True, slots=True)
 class SecondSecurity:
-    """What a merger put in a deliverable beside the successor's shares (rule 28)."""
+    """A security, such as preferred shares, that a merger paid beside the successor's shares (rule 28)."""
 
     security: str
+    """The code of the second security, such as 2887I."""
+
     shares: Decimal | None
+    """The number of shares of the second security that one contract delivers. It is null if unknown."""
 
     def __str__(self) -> str:
         return f"{grouped(self.shares)} shares of {self.security}"
 
 
+# The second securities in a deliverable, which users see as the field `also`. None means that they are unknown.
 Also = tuple[SecondSecurity, ...] | None
 
 
 def also_message(also: Also) -> Message | None:
+    """Return a deliverable's second securities in words, or None if they are unknown."""
     if also is None:
         return None
     parts = tuple(Message("{shares} shares of {security}", shares=held.shares, security=held.security) for held in also)
     return joined(AND_OF_ITEMS, parts) if parts else Message("none")
 
 
-# A deliverable's terms, by the names of its fields.
+# What messages call each term of a deliverable, by the name of its field.
 TERM_NAMES = {
     "shares": Message("shares"),
     "cash": Message("cash"),

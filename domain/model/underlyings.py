@@ -1,31 +1,38 @@
-"""Stretches of an underlying's days: those that its sources reach, and those through which a series was its."""
+"""An underlying as users see it, how far its sources reach, and runs of its days that an answer rests on."""
 
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 Exchanges = tuple[str, ...]
-ExchangeHistory = tuple[tuple[date, Exchanges], ...]  # where an underlying may have traded, from each day on
+# Pairs of a day and the stock exchanges on which an underlying may have traded from that day on.
+ExchangeHistory = tuple[tuple[date, Exchanges], ...]
 
 
 class SourceExtent(NamedTuple):
-    """How far an underlying's own sources reach, and where they say that it trades."""
+    """The days that the sources about one underlying reach, and the stock exchanges on which they say it trades."""
 
     underlying: str
-    first_day: date  # on which a contract is known
-    last_source: date
-    last_live: date  # date.max while it has a product, or their end is not known
+    first_day: date  # The first day on which any contract of the underlying is known.
+    last_source: date  # The last day on which a source shows the underlying or one of its products.
+    # The last day on which the underlying had a contract. It is `date.max` while a product is still listed, or if the
+    # end of the products is not known.
+    last_live: date
     exchange_history: ExchangeHistory
-    first_seen: dict[str, date]  # the products that may be older than their first known day
+    # The first known day of each product that may have been listed earlier than that, by its standard symbol.
+    first_seen: dict[str, date]
 
     @property
     def exchanges(self) -> tuple[str, ...]:
-        """On which it may ever have traded."""
+        """Every stock exchange on which the underlying may ever have traded."""
         return tuple({name for _, names in self.exchange_history for name in names})
 
 
 class UnderlyingDays(NamedTuple):
-    """Days through which a series was one underlying's. The day of a merger is in the legs on both sides."""
+    """A run of one underlying's days, both ends included, such as those on which a series belonged to it.
+
+    A series that goes through a merger has a run under each company, and the day of the merger is in both.
+    """
 
     underlying: str
     start: date
@@ -34,6 +41,13 @@ class UnderlyingDays(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Underlying:
+    """A stock or ETF that has or had futures or options."""
+
     code: str
+    """The code of the stock or ETF, such as 2886 or 0050. It is text, so leading zeros count."""
+
     name: str | None
+    """The short name of the stock or ETF, such as 兆豐金. It is null if no source gives one."""
+
     products: tuple[str, ...]
+    """The standard symbol of each product that the underlying has or had, such as CLF and CLO."""

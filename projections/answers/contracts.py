@@ -1,4 +1,4 @@
-"""The frozen values that queries return. Their fields are the JSON fields. None means unknown."""
+"""The answers about a series' terms and status, and the two fields that say whether an answer is complete."""
 
 import datetime as dt
 from dataclasses import dataclass, field
@@ -13,64 +13,162 @@ from contract_lifecycle.language.messages import Text
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Certainty(Generic[Text]):
-    """Whether sources cover every action over the days that an answer rests on."""
+    """The base of each answer that says whether sources cover the days that it rests on."""
 
     complete: bool = False
-    gap: Text | None = None  # which days they do not, and what would cover them
+    """Whether the sources hold every corporate action of the days that the answer rests on. If it is false, the figures
+    are right only if nothing else happened."""
+
+    gap: Text | None = None
+    """What the sources lack, in words: usually which days, and what would cover them. It is null if the answer is
+    complete."""
 
 
 @dataclass(frozen=True, slots=True)
 class Contract(Certainty[Text]):
-    """A series as it stood on one day."""
+    """A series as it stood on one day, with its terms and its status."""
 
     series_id: str
+    """The symbol, month and day with which the series was listed or first seen, such as CLF-202312-20230131. No rename
+    changes this id, but loading a fact from before that day can."""
+
     underlying: str
+    """The code of the underlying stock or ETF, such as 2886."""
+
     symbol: str
+    """The symbol that the series has on the day, such as CLF or CL1."""
+
     month: str
+    """The delivery month, such as 202312, or 202609W4 for a weekly option."""
+
     kind: Kind
+    """Whether the series is a future or an option."""
+
     shares: Decimal | None
+    """The number of shares or ETF units that one contract delivers. It is null if unknown."""
+
     cash: Decimal | None
+    """The cash, in NT$, that one contract delivers beside its shares, as an option does after a cash dividend. It is
+    null if unknown."""
+
     rights: tuple[Rights, ...] | None
+    """The subscription rights that one contract delivers, with an item for each rights issue. The list is null where
+    the contract's past is unknown."""
+
     multiplier: Decimal | None
+    """The number by which a price or a strike is multiplied to give NT$: a future's shares, or an option's standard
+    size. It is null if unknown."""
+
     last_trading_day: dt.date | None
-    status: Status | Ending  # an ending only where `follow` has gone past the series' last day
+    """The last trading day as now expected, which a later closure or delisting can move. It is null while a news halt
+    postpones the expiry."""
+
+    status: Status | Ending
+    """Whether the series trades on the day, or `unknown` where the sources cannot say. Only `follow` gives `expired`,
+    `delisted` or `gone`, for a day after the series' end."""
+
     basis: Basis
+    """How the terms are known: `published` if a source states them, `derived` if the rules gave them, or `estimated` if
+    they rest on a ratio that was worked out from prices."""
+
     provisional: bool
-    reason: Text | None  # for a status other than trading, and for unknown terms
-    seen_live: bool = field(default=False, kw_only=True)  # a source showed it live on that day or a later one
+    """Whether the last trading day is past the known calendar, so that a closure could still move it."""
+
+    reason: Text | None
+    """Why the series is not trading, why its product gets no new months, or why a term is unknown. It is null if there
+    is nothing to explain."""
+
+    seen_live: bool = field(default=False, kw_only=True)
+    """Whether a source showed the series live on the day or a later one. If it is false, an adjusted month may already
+    have gone for lack of open interest."""
+
     also: Also = field(default=(), kw_only=True)
+    """Any second security from a merger that one contract delivers. The list is nearly always empty, and is null where
+    the contract's past is unknown."""
 
 
 @dataclass(frozen=True, slots=True)
 class Followed(Contract[Text]):
-    """A series on another day. One that has ended has the terms of its last day."""
+    """A series that was followed from one day to another, as it stood on that other day.
 
-    symbol: str | None  # type: ignore[assignment]  # unknown across an adjustment that the store lacks
+    A series that has ended keeps the terms of its last day.
+    """
+
+    symbol: str | None  # type: ignore[assignment]
+    """The symbol that the series has on the day that it was followed to. It is null, as the terms are, across an
+    adjustment that the store lacks."""
+
     equity_adjustment: Decimal | None
+    """The cash, in NT$, credited to one long contract after the earlier day and through the later one, with the same
+    sign whichever way the series is followed. It is null if any part is unknown."""
+
     ended: Ending | None
-    ended_on: dt.date | None  # its last trading day; if `gone`, the day by which it had gone
+    """How the series ended, where `gone` means on an unknown day. It is null unless the series is known to have ended
+    before the day that it was followed to."""
+
+    ended_on: dt.date | None
+    """The last trading day of a series that has ended or, if it is `gone`, the day by which it had gone. It is null
+    whenever `ended` is."""
 
 
 @dataclass(frozen=True, slots=True)
 class Tradability(Generic[Text]):
+    """Whether one live series could trade on one calendar day."""
+
     date: dt.date
+    """The calendar day that the row is about, which may be a day on which the market is closed."""
+
     underlying: str
+    """The code of the underlying stock or ETF, such as 2886."""
+
     symbol: str
+    """The symbol that the series has on the day, such as CLF or CL1."""
+
     month: str
+    """The delivery month, such as 202312, or 202609W4 for a weekly option."""
+
     status: Status
+    """Whether the series trades on the day, or `unknown` where the sources cannot say. A closed day is `market_closed`
+    even during a halt."""
+
     new_listings: bool
+    """Whether the series' product may get new months on the day. It is false while listings are suspended, and a halt
+    does not affect it."""
+
     reason: Text | None
+    """Why the series is not trading, why its product gets no new months, or why a term is unknown. It is null if there
+    is nothing to explain."""
+
     provisional: bool
+    """Whether the day is past the known calendar, so that the market could still turn out to be closed."""
+
     seen_live: bool = field(default=False, kw_only=True)
+    """Whether a source showed the series live on the day or a later one. If it is false, an adjusted month may already
+    have gone for lack of open interest."""
 
 
 @dataclass(frozen=True, slots=True)
 class Period(Generic[Text]):
-    """A stretch of a series' life, both days included, through which its terms and status were the same."""
+    """A run of days in a series' life through which its terms and its status stayed the same."""
 
     start: dt.date
-    end: dt.date  # date.max while a news halt holds up its expiry
-    contract: Contract[Text]  # as on a trading day
-    equity_adjustment: Decimal | None  # on its first day
-    ended: Ending | None  # on the series' last period
+    """The first day of the period."""
+
+    end: dt.date
+    """The last day of the period, which is included. It is 9999-12-31 while a news halt postpones the expiry."""
+
+    contract: Contract[Text]
+    """The series as it stood on a trading day of the period. Its `complete`, `gap` and `seen_live` are those of the
+    period's last day."""
+
+    equity_adjustment: Decimal | None
+    """The cash, in NT$, credited to one long contract on the period's first day. It is 0 if none is paid, and null if
+    unknown."""
+
+    ended: Ending | None
+    """How the series ended, if this is its last period. It is null for an earlier period, and where the series' end is
+    not known."""
+
     new_listings: bool
+    """Whether the series' product may get new months during the period. It is false while listings are suspended, and a
+    halt does not affect it."""

@@ -1,4 +1,4 @@
-"""TODO."""
+"""The answers that say how far a store can be trusted: its open problems, its coverage and its freshness."""
 
 import datetime as dt
 from dataclasses import dataclass, field
@@ -8,42 +8,86 @@ from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.outcome.problems import ProblemKind
 from contract_lifecycle.language.messages import Text
 
-# What a period lacks: a source of one of those, or an action that another source shows to have happened, or which of
-# two ex-dates is right.
+# What a period of coverage can lack: an exchange's table of one kind of action, an adjustment or a merger that another
+# source shows to have happened, or the knowledge of which of two ex-dates is right.
 Missing = Literal[ActionTable, "adjustment", "merger", "ex_date"]
 
 
 @dataclass(frozen=True, slots=True)
 class Problem(Generic[Text]):
+    """An open problem that `check` lists, for someone to mend."""
+
     kind: ProblemKind
+    """The kind of problem: `inert` for a fact that cannot apply yet, `unknown` for something that no source gives, or
+    `disagreement` between sources. `check` never lists the kinds `waiting` and `early`."""
+
     date: dt.date
+    """The day that the problem is about, such as the ex-date of an action whose terms are missing."""
+
     underlying: str | None
+    """The code of the stock or ETF that the problem is about. It is null if no underlying is known for it."""
+
     message: Text
+    """The problem in words, usually with what would mend it."""
+
     event_ids: tuple[str, ...]
+    """The ids of the facts that the problem is about, as `events` lists them."""
+
     source: str | None
-    topic: str = field(default="", kw_only=True)  # the same for problems that are mended in the same way
+    """The file and line of each fact that the problem is about, with semicolons between them. It is null if the problem
+    cites no fact."""
+
+    topic: str = field(default="", kw_only=True)
+    """The group under which `check` lists the problem, such as `unknown_rights`. Problems with the same topic are
+    mended in the same way."""
 
 
 @dataclass(frozen=True, slots=True)
 class Coverage(Generic[Text]):
-    """A run of days, both included, through which an underlying's sources lack the same."""
+    """A run of days through which one underlying's sources are complete, or lack the same things."""
 
     underlying: str
+    """The code of the underlying stock or ETF, such as 2886."""
+
     start: dt.date
+    """The first day of the period."""
+
     end: dt.date
+    """The last day of the period, which is included."""
+
     complete: bool
+    """Whether the sources hold every corporate action of the underlying on these days."""
+
     missing: tuple[Missing, ...]
+    """What the period lacks: an exchange's table of one kind of action, an `adjustment` or `merger` that a source
+    points to, or which `ex_date` of two is right. The list is empty for a complete period."""
+
     sources: tuple[str, ...]
+    """The files or tables that claim to hold every action, of one kind or of all kinds, on any of these days."""
+
     gap: Text | None
+    """The days that the sources do not cover and what would cover them, in words. It is null for a complete period."""
 
 
 @dataclass(frozen=True, slots=True)
 class Freshness:
-    """How far the sources reach. Each day is None where there is none."""
+    """Where the sources begin and end, and up to which day they are complete."""
 
-    start: dt.date | None  # the first on which a contract is known
-    end: dt.date | None  # the last that a source speaks of
-    complete_until: dt.date | None  # the last that is complete for any of the underlyings
-    underlyings: int  # that are still listed
-    behind: int  # of those, the ones whose last complete day is earlier than that
-    recorded_at: dt.datetime | None = field(default=None, kw_only=True)  # of the log's last event
+    start: dt.date | None
+    """The first day on which any contract is known. It is null if no contract is known."""
+
+    end: dt.date | None
+    """The last day that any source speaks of. It is null if no contract is known."""
+
+    complete_until: dt.date | None
+    """The latest day that is complete for at least one underlying that is still listed. It is null if there is no such
+    day."""
+
+    underlyings: int
+    """The number of underlyings that are still listed, or whose contracts have no known end."""
+
+    behind: int
+    """The number of underlyings that are still listed and whose coverage falls short of `complete_until`."""
+
+    recorded_at: dt.datetime | None = field(default=None, kw_only=True)
+    """The time, in UTC, at which the log's last event was recorded. It is null for an empty log."""
