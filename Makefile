@@ -53,6 +53,7 @@ lint: $(STAMP)-test $(STAMP)-lint
 
 docs: $(STAMP)-test
 	$(BIN)/python docs/generate_rules.py
+	$(BIN)/python docs/generate_reference.py
 
 catalogue: $(STAMP)-test
 	$(BIN)/python tools/catalogue.py

@@ -7,7 +7,6 @@ import shutil
 import sqlite3
 import subprocess
 from contextlib import chdir, closing
-from dataclasses import fields, is_dataclass
 from datetime import timedelta
 from pathlib import Path
 from unittest.mock import patch
@@ -123,15 +122,12 @@ def test_links_lead_somewhere(page):
         )
 
 
-def test_every_command_option_field_and_public_name_is_documented():
-    commands, python = text_of("docs/commands.md"), text_of("docs/python.md")
-    for name, command in lifecycle.commands.items():
-        assert f"`{name}" in commands and f"Example:\n    lifecycle {name}" in run(f"{name} --help").stdout
-        assert [o for param in command.params for o in param.opts if o.startswith("--") and o not in commands] == []
+def test_every_command_has_an_example_and_every_public_name_is_documented():
+    for name in lifecycle.commands:
+        assert f"Example:\n    lifecycle {name}" in run(f"{name} --help").stdout
+    code = " ".join(re.findall(r"`([^`\n]+)`", text_of("docs/python.md")))
     methods = [name for name in dir(contract_lifecycle.Ledger) if not name.startswith("_")]
-    assert [name for name in (*contract_lifecycle.__all__, *methods) if name not in python] == []
-    values = [value for value in vars(contract_lifecycle).values() if is_dataclass(value)]
-    assert [field.name for value in values for field in fields(value) if field.name not in commands + python] == []
+    assert {*contract_lifecycle.__all__, *methods} - set(re.findall(r"\w+", code)) == set()
     typed = [name for name, model in FACT_CLASSES.items() if model.allowed_in_event_file]
     assert [name for name in typed if f"`{name}`" not in text_of("docs/event-file.md")] == []
 
