@@ -1,1 +1,1 @@
-"""Files to events. Each reader recognises its kind of file by content."""
+"""Readers, which turn files into facts. Each kind of file is recognised by its content, and not by its name."""

@@ -1,4 +1,8 @@
-"""From every file's drafts to events, once all are read: one file may say whose a code is that another has damaged."""
+"""Validates the drafts of all files, and turns them into facts. A *draft* is a fact that is not yet validated.
+
+Validation waits until every file has been read, because one file may show the full form of an ETF code whose leading
+zeros another file has lost.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -20,25 +24,31 @@ from contract_lifecycle.readers.fact_builder import build_fact
 from contract_lifecycle.readers.formats.times import parse_date
 
 
-def check(readings: list[Reading], stored: Callable[[], leading_zeros.Known], progress: Progress) -> None:
-    kept = [leading_zeros.keeps_zeros(_terms(reading.drafts)) for reading in readings]
+def validate_drafts(readings: list[Reading], stored: Callable[[], leading_zeros.Known], progress: Progress) -> None:
+    """Replace each reading's drafts by facts and faults.
+
+    `stored` returns the underlying codes that the store knows. It is called only if some code may have lost its zeros.
+    """
+    kept = [leading_zeros.keeps_zeros(_all_terms(reading.drafts)) for reading in readings]
     known: leading_zeros.Known = {}
     if any(
-        leading_zeros.may_lack_zeros(_terms(r.drafts), zeros_kept) for r, zeros_kept in zip(readings, kept, strict=True)
+        leading_zeros.may_lack_zeros(_all_terms(r.drafts), zeros_kept)
+        for r, zeros_kept in zip(readings, kept, strict=True)
     ):
-        leading_zeros.learn(known := stored(), _terms(draft for reading in readings for draft in reading.drafts))
-    checkers = {zeros_kept: _Checker(known, zeros_kept) for zeros_kept in (False, True)}
+        leading_zeros.learn(known := stored(), _all_terms(draft for reading in readings for draft in reading.drafts))
+    validators = {zeros_kept: _DraftValidator(known, zeros_kept) for zeros_kept in (False, True)}
     for reading, zeros_kept in zip(readings, kept, strict=True):
-        checker = checkers[zeros_kept]
+        validator = validators[zeros_kept]
         for done, draft in enumerate(reading.drafts):
             progress(Message("Checking"), done, len(reading.drafts))
-            checker.take(draft, reading)
+            validator.validate(draft, reading)
             if reading.faults.is_full:
                 break
         reading.drafts.clear()
 
 
-def _terms(drafts: Iterable[Draft]) -> Iterator[dict[str, Any]]:
+def _all_terms(drafts: Iterable[Draft]) -> Iterator[dict[str, Any]]:
+    """Yield the terms of each draft, and then those of each distinct row of the daily files among the drafts."""
     rows: set[RowDraft] = set()
     for draft in drafts:
         rows.update(draft.rows)
@@ -46,46 +56,52 @@ def _terms(drafts: Iterable[Draft]) -> Iterator[dict[str, Any]]:
     yield from (dict(row.terms) for row in rows)
 
 
-class _Checker:
+class _DraftValidator:
     def __init__(self, known: leading_zeros.Known, zeros_kept: bool) -> None:
         self._known, self._zeros_kept = known, zeros_kept
         self._rows: dict[RowDraft, tuple[DailyRow | None, list[Message]]] = {}
 
-    def take(self, draft: Draft, reading: Reading) -> None:
-        terms = draft.terms | self._packed(draft, reading) if draft.rows else draft.terms
-        event, faults = self._built(draft.event, terms)
-        if event:
-            reading.facts.append((draft.part if isinstance(event, DailyFile) else draft.where, event))
-        reading.skipped += not (event or faults)
+    def validate(self, draft: Draft, reading: Reading) -> None:
+        terms = draft.terms | self._packed_rows(draft, reading) if draft.rows else draft.terms
+        fact, faults = self._build(draft.event, terms)
+        if fact:
+            reading.facts.append((draft.part if isinstance(fact, DailyFile) else draft.where, fact))
+        reading.skipped += not (fact or faults)
         for fault in faults:
             reading.faults.add(draft.where, fault)
 
-    def _packed(self, draft: Draft, reading: Reading) -> dict[str, Any]:
+    def _packed_rows(self, draft: Draft, reading: Reading) -> dict[str, Any]:
+        """Validate the rows of a daily file's draft, and return them as the stored terms `rows` and `lines`."""
         lines: dict[DailyRow, int] = {}
-        for drafted, line in zip(draft.rows, draft.lines, strict=True):
-            if drafted not in self._rows:
-                event, faults = self._built(drafted.event, dict(drafted.terms, date=FIRST_DAY))
-                self._rows[drafted] = daily_rows.row_of(event.event, event.terms()) if event else None, faults
-            row, faults = self._rows[drafted]
+        for row_draft, line in zip(draft.rows, draft.lines, strict=True):
+            if row_draft not in self._rows:
+                fact, faults = self._build(row_draft.event, dict(row_draft.terms, date=FIRST_DAY))
+                self._rows[row_draft] = daily_rows.row_of(fact.event, fact.terms()) if fact else None, faults
+            row, faults = self._rows[row_draft]
             if row:
                 lines.setdefault(row, line)
             for fault in faults:
                 reading.faults.add(f"{draft.part}:{line}", fault)
         return daily_rows.pack(lines)
 
-    def _built(self, name: str, terms: dict[str, Any]) -> tuple[Fact | None, list[Message]]:
+    def _build(self, name: str, terms: dict[str, Any]) -> tuple[Fact | None, list[Message]]:
+        """Return the fact that the terms make, and their faults. A row from before stock futures gives no fact."""
         faults = leading_zeros.restore(terms, self._known, self._zeros_kept)
         try:
             return None if _before_the_first_contract(terms) else build_fact(name, terms), faults
         except InputError as error:
-            # A code that could not be restored has been reported, with its cause.
+            # A code whose zeros could not be restored already has a fault that says why, so drop other faults of its
+            # column.
             reported = tuple(f"`{fault.figures['column']}`" for fault in faults)
             return None, faults + [fault for fault in faults_of(error) if not english(fault).startswith(reported)]
 
 
 def _before_the_first_contract(terms: dict[str, Any]) -> bool:
-    """The exchanges' tables go back further than stock futures do (rule 6)."""
+    """Return whether the terms are of an exchange's row that is dated before stock futures began (rule 6).
+
+    The exchanges' tables go back further than stock futures do, so such a row is skipped and is no fault.
+    """
     with suppress(ValueError):
-        is_history = is_of_a_stock_exchange(terms) or "month" in terms  # only a final settlement has one
+        is_history = is_of_a_stock_exchange(terms) or "month" in terms  # Only a final settlement has a `month` term.
         return is_history and parse_date(str(terms.get("date", ""))) < FIRST_DAY
     return False

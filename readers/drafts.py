@@ -1,4 +1,7 @@
-"""What a reader has found in one file."""
+"""`Reading`, which holds what has been found in one file, and the drafts that readers put in it.
+
+A *draft* is a fact that has been read but not yet validated. A fact's *terms* are its fields, such as `date`.
+"""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -14,21 +17,24 @@ from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.readers.formats.faults import Faults
 
-UNRECOGNISED = verbatim("")  # the kind of a file that has not been recognised, or that has no content
+UNRECOGNISED = verbatim("")  # The `kind` of a file that has not been recognised, or that has no content.
 Period = tuple[date, date]
 
 
 class TableScope(NamedTuple):
-    """A table has every action of a kind that its publisher then knew of, from one day through another."""
+    """A table's claim to hold every action of one kind that its publisher then knew of, from `start` to `end`."""
 
     publisher: str
-    actions: ActionTable | None  # None is every kind
+    actions: ActionTable | None  # The kind of action that the table lists, or None if it lists every kind.
     start: date
     end: date
 
 
 class RowDraft(NamedTuple):
-    """Without its day, so that years of lists share one copy, which is checked once."""
+    """A row of a daily file, not yet validated.
+
+    The row leaves out its date, so that years of daily lists share one copy of it, which is validated only once.
+    """
 
     event: str
     terms: tuple[tuple[str, Any], ...]
@@ -40,39 +46,46 @@ def row_draft(event: str, **terms: Any) -> RowDraft:
 
 
 class Draft(NamedTuple):
-    """An event that is yet to be checked. Terms that are still text are parsed by their names."""
+    """A fact that has been read but not yet validated. A term that is still text is later parsed by its name."""
 
-    where: str
-    event: str
+    where: str  # The place in the file, such as `:12` or `[Sheet2]:12`.
+    event: str  # The type of the fact, such as `dividend`.
     terms: dict[str, Any]
-    rows: Sequence[RowDraft] = ()  # of a sheet, where they too are yet to be checked
-    lines: Sequence[int] = ()  # of those rows
+    rows: Sequence[RowDraft] = ()  # For a daily file whose rows still need validating: those rows.
+    lines: Sequence[int] = ()  # The line number in the file of each item of `rows`.
 
     @property
     def part(self) -> str:
+        """The worksheet or zip member that the draft came from, as `[name]`. Empty for a plain file."""
         return self.where.rpartition(":")[0]
 
 
 @dataclass
 class Reading:
-    """One file, as far as it has been read."""
+    """An input file: what the caller knows of it, and the facts, faults and warnings found in it so far."""
 
     path: str
-    on: date | None = None  # the date that the user gives a list or a detail page
-    label: str = ""  # what to call it, where its path is no name
+    # The date that the caller gives for a file that may state none: a list of underlyings, or a detail page.
+    on: date | None = None
+    label: str = ""  # The file's name in messages. It defaults to the path, and a download gets a better name.
     sha256: str = ""
-    fetched: date | None = None  # today, if it came from the exchange just now, and so is whole
-    code: str | None = None  # whose page was asked for
-    period: Period | None = None  # that it says it is for
+    # Today's date, if the file has just been downloaded from the exchange and so cannot have been filtered.
+    fetched: date | None = None
+    code: str | None = None  # The code of the underlying, if the file was downloaded as one company's page.
+    period: Period | None = None  # The first and last day that the file's table says it covers.
+    # The kinds of action, and the days, for which the file claims to be complete.
     scopes: list[TableScope] = field(default_factory=list)
-    coverage_warnings: list[Message] = field(default_factory=list)  # why it may not be whole
-    size: int | None = None  # of a web table, in rows
+    # Reasons why the file's table may lack some actions of its period.
+    coverage_warnings: list[Message] = field(default_factory=list)
+    size: int | None = None  # The number of rows in the table, if the file is a JSON reply from an exchange's site.
+    # A message, if a JSON reply states a row total that differs from the rows that it has.
     miscount: Message | None = None
     warnings: list[Message] = field(default_factory=list)
-    kind: Message = UNRECOGNISED  # of file, as `import` names it
-    skipped: int = 0
+    kind: Message = UNRECOGNISED  # The kind of file, in the words that `import` shows, such as "a daily report".
+    skipped: int = 0  # The number of rows that were rightly passed over, such as those of index futures.
     drafts: list[Draft] = field(default_factory=list)
-    facts: list[tuple[str, Fact]] = field(default_factory=list)  # each with its place; a sheet's has no line
+    # The validated facts, each after its place in the file. A daily file's place has no line number.
+    facts: list[tuple[str, Fact]] = field(default_factory=list)
     faults: Faults = field(init=False)
 
     def __post_init__(self) -> None:
@@ -81,15 +94,18 @@ class Reading:
 
     @property
     def source(self) -> str:
-        """Without the folder, which means nothing on another machine. The hash says which file it was."""
+        """The file's name as it is recorded with each fact.
+
+        The folder is left out, since it means nothing on another machine. The file's hash says which file it was.
+        """
         name = os.path.basename(self.label).encode(errors="replace").decode()
         return name if name.isprintable() else repr(name)[1:-1]
 
     def facts_by_row(self) -> Iterator[tuple[str, Fact]]:
-        """The events, with each sheet's rows in place of it."""
-        for where, event in self.facts:
-            if isinstance(event, DailyFile):
-                rows = sorted(daily_rows.unpack(event.rows, event.lines), key=lambda found: found[1])
-                yield from ((f"{where}:{line}", fact_of_row(row, event.date)) for row, line in rows)
+        """Yield each fact after its place in the file, with every daily file expanded into one fact for each row."""
+        for where, fact in self.facts:
+            if isinstance(fact, DailyFile):
+                rows = sorted(daily_rows.unpack(fact.rows, fact.lines), key=lambda found: found[1])
+                yield from ((f"{where}:{line}", fact_of_row(row, fact.date)) for row, line in rows)
             else:
-                yield where, event
+                yield where, fact

@@ -1,4 +1,4 @@
-"""Optional dependencies."""
+"""Checks that a pip extra, which is a named group of optional dependencies, is installed."""
 
 from importlib.util import find_spec
 
@@ -15,6 +15,7 @@ _MODULES = {
 
 
 def require(extra: str, purpose: Message) -> None:
+    """Raise LifecycleError, with the command that installs the extra, if any module of the extra is missing."""
     if not all(find_spec(module) for module in _MODULES[extra]):
         raise LifecycleError(
             Message(

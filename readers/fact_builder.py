@@ -1,4 +1,4 @@
-"""An event from terms that may still be text, or every reason why it cannot be made."""
+"""Builds a fact from terms that may still be text, or reports every reason why the fact cannot be built."""
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date
@@ -17,20 +17,20 @@ from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import of_cell
 
 
-def _terms_of(kind: type) -> list[str]:
-    """The terms of any event that hold this type, whether or not they are optional."""
+def _terms_of_type(kind: type) -> list[str]:
+    """Return the names of the fields, in any fact class, that hold the given type. Optional fields count too."""
 
     def holds(annotation: Any) -> bool:
         return annotation is kind or any(map(holds, get_args(annotation)))
 
     return [
-        term for model in FACT_CLASSES.values() for term, its in model.model_fields.items() if holds(its.annotation)
+        term for model in FACT_CLASSES.values() for term, field in model.model_fields.items() if holds(field.annotation)
     ]
 
 
 PARSERS: dict[str, Callable[[str], Any]] = {
-    **dict.fromkeys(_terms_of(date), times.parse_date),
-    **dict.fromkeys(_terms_of(Decimal), cells.parse_number),
+    **dict.fromkeys(_terms_of_type(date), times.parse_date),
+    **dict.fromkeys(_terms_of_type(Decimal), cells.parse_number),
     **dict.fromkeys(("underlying", "into", "also"), spellings.parse_code),
     **dict.fromkeys(("symbol", "prefix"), lambda text: cells.clean(text).upper()),
     **dict.fromkeys(("name", "note"), str.strip),
@@ -39,11 +39,12 @@ PARSERS: dict[str, Callable[[str], Any]] = {
 }
 
 
-_OF_TABLES = ("prefix", "filed", "close", "reference_price", "rounded_stock", "price_drop", "issued")  # no event file's
+# Terms that only the exchanges' tables give. An event file has no columns for them, so errors do not suggest them.
+_EXCHANGE_ONLY_TERMS = ("prefix", "filed", "close", "reference_price", "rounded_stock", "price_drop", "issued")
 
 
 def build_fact(name: str, terms: Mapping[str, Any]) -> Fact:
-    """Raises InputError with every fault of the row."""
+    """Parse the terms that are text, and return the fact of the named type. Raise InputError with every fault."""
     parsed, faults = {}, {}
     for term, value in terms.items():
         try:
@@ -51,18 +52,19 @@ def build_fact(name: str, terms: Mapping[str, Any]) -> Fact:
         except ValueError as error:
             faults[term] = of_cell(term, value, error)
     try:
-        event = make_fact(name, parsed)
+        fact = make_fact(name, parsed)
     except ValidationError as error:
         raise InputError([*faults.values(), *_messages(name, error, terms, set(faults))]) from None
     if faults:
         raise InputError(faults.values())
-    return event
+    return fact
 
 
 def _messages(name: str, error: ValidationError, terms: Mapping[str, Any], reported: set[str]) -> Iterator[Message]:
+    """Yield a message for each of pydantic's errors, except for the terms whose faults are already `reported`."""
     for fault in error.errors(include_url=False):
         term = ".".join(part for part in fault["loc"] if isinstance(part, str))
-        said = message_of(fault["ctx"]["error"]) if fault["type"] == "value_error" else verbatim(fault["msg"])
+        cause = message_of(fault["ctx"]["error"]) if fault["type"] == "value_error" else verbatim(fault["msg"])
         if term in reported or (not term and reported):
             continue
         if term:
@@ -70,7 +72,11 @@ def _messages(name: str, error: ValidationError, terms: Mapping[str, Any], repor
         if fault["type"] == "missing":
             yield Message("{name} needs `{term}`", name=name, term=term)
         elif fault["type"] == "extra_forbidden":
-            takes = [other for other in FACT_CLASSES[name].model_fields if other in PARSERS and other not in _OF_TABLES]
+            takes = [
+                other
+                for other in FACT_CLASSES[name].model_fields
+                if other in PARSERS and other not in _EXCHANGE_ONLY_TERMS
+            ]
             yield Message(
                 "{name} takes no `{term}`; empty that cell (it takes {takes})",
                 name=name,
@@ -79,4 +85,4 @@ def _messages(name: str, error: ValidationError, terms: Mapping[str, Any], repor
             )
         else:
             shown = terms[term] if isinstance(terms.get(term), str) and term != "months" else fault["input"]
-            yield of_cell(term, shown, said) if term else said
+            yield of_cell(term, shown, cause) if term else cause

@@ -1,4 +1,4 @@
-"""Users' and exchanges' files, recognised by their content and read to events."""
+"""Reads users' and exchanges' files into facts, choosing the reader for each file by its content."""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -6,7 +6,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.readers import leading_zeros
-from contract_lifecycle.readers.draft_validation import check
+from contract_lifecycle.readers.draft_validation import validate_drafts
 from contract_lifecycle.readers.drafts import UNRECOGNISED, Draft, Reading
 from contract_lifecycle.readers.exchange_tables import delistings, empty_replies
 from contract_lifecycle.readers.formats import containers, size_limits
@@ -39,7 +39,7 @@ from contract_lifecycle.readers.twse import (
 from contract_lifecycle.readers.users import event_file
 
 NOTICE = Message("a contract adjustment notice")
-# A new kind of table is one more line here. The first layout that fits wins.
+# The reader of each table layout. To support a new kind of table, add a line here. The first layout that fits wins.
 _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     event_file.LAYOUT: event_file.read,
     contract_adj.LAYOUT: contract_adj.read,
@@ -66,43 +66,46 @@ _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     holidays.LAYOUT: holidays.read,
     closes.LAYOUT: closes.read,
     tpex_closes.LAYOUT: tpex_closes.read,
-    delistings.OF_TWSE: delistings.read_twse,
-    delistings.OF_TPEX: delistings.read_tpex,
+    delistings.TWSE_LAYOUT: delistings.read_twse,
+    delistings.TPEX_LAYOUT: delistings.read_tpex,
 }
 
 
 def read_files(readings: list[Reading], known: Callable[[], leading_zeros.Known], progress: Progress) -> list[Reading]:
-    """Raises InputError with every fault of every file. `known` gives the codes that the store has products for."""
+    """Fill each reading with the facts of its file. Raise InputError with every fault of every file.
+
+    `known` returns the underlying codes that the store has products for, which help to restore lost leading zeros.
+    """
     for done, reading in enumerate(readings):
         progress(Message("Reading"), done, len(readings))
         with reporting(reading.faults):
-            _draft(reading)
-    check(readings, known, progress)
+            _read_drafts(reading)
+    validate_drafts(readings, known, progress)
     if faults := [fault for reading in readings for fault in reading.faults.in_order()]:
         raise InputError(faults)
     return readings
 
 
-def _draft(reading: Reading) -> None:
+def _read_drafts(reading: Reading) -> None:
     file = containers.checked(reading.path)
     reading.sha256 = containers.sha256_of(file)
     for content in containers.contents(file, _is_notice):
         empty_replies.check_status(content)
         try:
-            table = find_table(content.ways, list(_READERS))
+            table = find_table(content.grid_makers, list(_READERS))
         except UnreadableError:
             if not content.prose:
                 raise
             table = None
         if table:
             reading.size, reading.miscount = table.grid.size, reading.miscount or table.grid.miscount
-            _take(reading, table.layout.kind, _READERS[table.layout](table, reading))
+            _add_drafts(reading, table.layout.kind, _READERS[table.layout](table, reading))
         elif content.prose:
             text = content.prose()
             read = chinese.read if chinese_parts.is_notice(text) else english.read
-            _take(reading, NOTICE, read(text, reading, content.part))
+            _add_drafts(reading, NOTICE, read(text, reading, content.part))
         elif (content.part or reading.kind == UNRECOGNISED) and (empty := empty_replies.without_table(content)):
-            _take(reading, empty, ())
+            _add_drafts(reading, empty, ())
         elif content.part:
             reading.warnings.append(
                 Message(
@@ -123,7 +126,7 @@ def _is_notice(start: str) -> bool:
     return english_parts.is_notice(start) or chinese_parts.is_notice(start)
 
 
-def _take(reading: Reading, kind: Message, drafts: Iterable[Draft]) -> None:
+def _add_drafts(reading: Reading, kind: Message, drafts: Iterable[Draft]) -> None:
     if reading.kind == UNRECOGNISED:
         reading.kind = kind
     for draft in drafts:

@@ -1,4 +1,4 @@
-"""Restoring the leading zeros that a spreadsheet drops from an ETF's code."""
+"""Restores the leading zeros that a spreadsheet drops from an ETF's code, as when 0050 becomes 50."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -12,9 +12,9 @@ from contract_lifecycle.readers.formats.cells import clean
 from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.spellings import parse_code
 
-Known = dict[str, set[str]]  # the codes that have products, each with its prefixes
-_TERMS = ("underlying", "into", "also")
-_AS_WRITTEN = re.compile(r"\.TWO?$")
+Known = dict[str, set[str]]  # For each underlying code that has products: the prefixes of those products.
+_CODE_TERMS = ("underlying", "into", "also")
+_EXCHANGE_SUFFIX = re.compile(r"\.TWO?$")  # A user adds .TW or .TWO to a code to say that it has lost no zeros.
 
 
 def _prefix(terms: Mapping[str, Any]) -> str:
@@ -22,31 +22,38 @@ def _prefix(terms: Mapping[str, Any]) -> str:
 
 
 def learn(known: Known, rows: Iterable[Mapping[str, Any]]) -> None:
-    """Add the codes that these rows tie to a prefix, but not one that is a known code less its zeros."""
+    """Add to `known` each underlying code that these rows tie to a prefix.
+
+    A code is not added if the same prefix is already known for that code with 00 before it.
+    """
     named = {(parse_code(terms["underlying"]), _prefix(terms)) for terms in rows if "underlying" in terms}
     for code, prefix in sorted(named):
-        code = _AS_WRITTEN.sub("", code)
+        code = _EXCHANGE_SUFFIX.sub("", code)
         if prefix and CODE.fullmatch(code) and prefix not in known.get(f"00{code}", ()):
             known.setdefault(code, set()).add(prefix)
 
 
 def keeps_zeros(rows: Iterable[Mapping[str, Any]]) -> bool:
-    """A code with a letter proves nothing, since a spreadsheet never takes it for a number."""
-    return any(re.fullmatch(r"0\d+", parse_code(terms.get(term, ""))) for terms in rows for term in _TERMS)
+    """Return whether any all-digit code in the rows starts with 0, which shows that the file has kept its zeros.
+
+    A code with a letter proves nothing, since a spreadsheet never takes it for a number.
+    """
+    return any(re.fullmatch(r"0\d+", parse_code(terms.get(term, ""))) for terms in rows for term in _CODE_TERMS)
 
 
 def may_lack_zeros(rows: Iterable[Mapping[str, Any]], zeros_kept: bool) -> bool:
+    """Return whether any code in the rows is short enough to have lost its leading zeros."""
     for terms in rows:
         digits = 3 if zeros_kept or is_of_a_stock_exchange(terms) else 4
-        if any(0 < len(parse_code(terms[term])) <= digits for term in _TERMS if term in terms):
+        if any(0 < len(parse_code(terms[term])) <= digits for term in _CODE_TERMS if term in terms):
             return True
     return False
 
 
 def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[Message]:
-    """Mend the codes in place, and return the faults."""
+    """Put back the lost zeros of the codes in `terms`, in place. Return a fault for each code that stays unclear."""
     faults = []
-    for term in _TERMS:
+    for term in _CODE_TERMS:
         if term in terms:
             code = parse_code(terms[term])
             try:
@@ -58,7 +65,7 @@ def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[Messa
 
 def _restored(code: str, terms: Mapping[str, Any], term: str, known: Known, zeros_kept: bool) -> str:
     if not (code.isascii() and code.isdigit() and len(code) <= 4):
-        return _AS_WRITTEN.sub("", code)
+        return _EXCHANGE_SUFFIX.sub("", code)
     fits = [padded for width in (4, 5, 6) if (padded := code.zfill(width)) in known and padded.startswith("00")]
     if len(code) < 4:
         if len(set(fits)) == 1:
@@ -69,7 +76,8 @@ def _restored(code: str, terms: Mapping[str, Any], term: str, known: Known, zero
                 "has lost its leading zeros, and {which}; format the column as text and write it in full", which=which
             )
         )
-    # Four digits are a stock's code too, and the stock exchanges' tables hold every stock.
+    # Four digits may be a stock's full code, such as 6205, rather than the ETF 006205 without its zeros. The stock
+    # exchanges' tables list every stock, so we take their four-digit codes as written.
     if not fits or fits[0] == code or zeros_kept or is_of_a_stock_exchange(terms):
         return code
     if term == "underlying" and (prefix := _prefix(terms)):

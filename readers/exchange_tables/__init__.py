@@ -1,1 +1,1 @@
-"""TODO."""
+"""The code that the readers of TAIFEX's, TWSE's and TPEx's tables share."""

@@ -1,4 +1,4 @@
-"""Amounts in the exchanges' tables, where zero, a blank or a remark may all mean that none is given."""
+"""Reads amounts in the exchanges' tables, where a zero, a blank or a remark may all mean that none is given."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping
@@ -10,31 +10,39 @@ from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell
 
-Named = Mapping[str, str]
-Events = Iterator[tuple[str, dict[str, Any]]]
-_NOT_YET = re.compile(r"未公告|待公告|未定|^註 ?\d")
+NamedRow = Mapping[str, str]  # A row's non-blank cells, keyed by our column names.
+FactTerms = Iterator[tuple[str, dict[str, Any]]]  # The facts that one row gives, each as its type and its terms.
+_NOT_YET_ANNOUNCED = re.compile(r"未公告|待公告|未定|^註 ?\d")
 
 T = TypeVar("T")
 
 
 def parsed(column: str, parse: Callable[[str], T], text: str) -> T:
+    """Return `parse(text)`. If parsing fails, raise an error that names the column and quotes the text."""
     try:
         return parse(text)
     except ValueError as error:
         raise InvalidValueError(of_cell(column, text.strip(), error)) from None
 
 
-def figure(row: Named, column: str, per_thousand: bool = False) -> Decimal | None:
+def figure(row: NamedRow, column: str, per_thousand: bool = False) -> Decimal | None:
+    """Return the number in a column, or None if it is blank or not yet announced.
+
+    `per_thousand` says that the column is per 1,000 shares, and converts the number to per share.
+    """
     text = cells.clean(row.get(column, ""))
-    if cells.is_blank(text) or _NOT_YET.search(text):
+    if cells.is_blank(text) or _NOT_YET_ANNOUNCED.search(text):
         return None
     amount = parsed(column, cells.parse_number, text)
     return amount.scaleb(-3, EXACT) if per_thousand else amount
 
 
-def dividend(cash: Decimal | None, stock: Decimal | None, cash_due: bool, stock_due: bool) -> Events:
-    """An amount that is due and not given is pending, which is not zero."""
-    pending = ("cash",) * (cash_due and not cash) + ("stock",) * (stock_due and not stock)
+def dividend(cash: Decimal | None, stock: Decimal | None, cash_due: bool, stock_due: bool) -> FactTerms:
+    """Yield a dividend, if any cash or stock is given or is said to be due.
+
+    An amount that is due but not given is marked as pending, which is not the same as zero.
+    """
+    amounts, is_due = {"cash": cash, "stock": stock}, {"cash": cash_due, "stock": stock_due}
+    pending = tuple(term for term in amounts if is_due[term] and not amounts[term])
     if cash or stock or pending:
-        amounts = {"cash": cash, "stock": stock}
         yield "dividend", {term: None if term in pending else amounts[term] for term in amounts} | {"pending": pending}

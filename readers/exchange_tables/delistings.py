@@ -1,11 +1,11 @@
-"""The stocks that TWSE or TPEx has delisted. Neither table names a successor."""
+"""Reads TWSE's and TPEx's tables of delisted stocks. Neither table names a successor company."""
 
 import re
 from collections.abc import Iterator
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import Events, Named
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats.cells import clean
 from contract_lifecycle.readers.formats.layout import Layout
@@ -14,15 +14,16 @@ from contract_lifecycle.readers.formats.table import Table
 KIND = Message("a table of delistings")
 _CODES = ("上市編號", "股票代號", "公司代號", "證券代號", "Code")
 _NAMES = ("公司名稱", "Company")
-_BEFORE_2001 = re.compile(r"(?:民國)?0?[5-8]\d ?[-/.年] ?\d")  # TPEx's table goes back to years that no other has
+# Matches the ROC years 50 to 89. TPEx's table alone goes back so far, and we skip those rows.
+_BEFORE_2001 = re.compile(r"(?:民國)?0?[5-8]\d ?[-/.年] ?\d")
 
 
-def _layout(*days: str) -> Layout:
-    columns = {"date": days, "underlying": _CODES, "name": _NAMES, "note": ("終止上櫃原因",)}
-    return Layout(KIND, columns, required=("date", "underlying"), marked_by=days)
+def _layout(*date_headers: str) -> Layout:
+    columns = {"date": date_headers, "underlying": _CODES, "name": _NAMES, "note": ("終止上櫃原因",)}
+    return Layout(KIND, columns, required=("date", "underlying"), marked_by=date_headers)
 
 
-OF_TWSE, OF_TPEX = _layout("終止上市日期", "DelistingDate"), _layout("終止上櫃日期")
+TWSE_LAYOUT, TPEX_LAYOUT = _layout("終止上市日期", "DelistingDate"), _layout("終止上櫃日期")
 
 
 def read_twse(table: Table, reading: Reading) -> Iterator[Draft]:
@@ -38,9 +39,9 @@ def _read(table: Table, reading: Reading, publisher: str) -> Iterator[Draft]:
         reading.warnings.append(
             Message("{label}: {count}, so some delistings are missing", label=reading.label, count=count)
         )
-    return each_row(table, reading, publisher, _events, "note")
+    return each_row(table, reading, publisher, _facts, "note")
 
 
-def _events(row: Named) -> Events:
+def _facts(row: NamedRow) -> FactTerms:
     if not _BEFORE_2001.match(clean(row.get("date", ""))):
         yield "stock_delisted", {}

@@ -1,4 +1,4 @@
-"""What the exchanges' sites say in place of a table: that there are no rows, or that something went wrong."""
+"""Recognises what an exchange's site sends in place of a table: a reply with no rows, or an error page."""
 
 import re
 
@@ -8,23 +8,27 @@ from contract_lifecycle.readers.formats.containers import Content
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 
 NO_ROWS, EMPTY_PAGE = Message("a reply with no rows"), Message("a page with no rows")
-BAN = "FOR SECURITY REASONS"
+BAN = "FOR SECURITY REASONS"  # Words on the page that a site sends once it has blocked the client.
 MAINTENANCE = "維護"
-_NONE = re.compile("沒有符合條件的資料|無相關資料|查無資料")
-_SHORT = 500  # characters, which a page with any content exceeds
+_NO_DATA = re.compile("沒有符合條件的資料|無相關資料|查無資料")
+_SHORT_PAGE = 500  # A page with real content has more characters than this, and a maintenance page has fewer.
 
 
 def check_status(content: Content) -> None:
-    if key(content.status) not in ("", "ok") and not _NONE.search(content.status):
+    """Raise UnreadableError if a JSON reply's status says anything but OK or that there is no data."""
+    if key(content.status) not in ("", "ok") and not _NO_DATA.search(content.status):
         raise _error(content.status, content.part)
 
 
 def without_table(content: Content) -> Message | None:
-    """The kind of a reply that says it has no rows, and else None. Raises UnreadableError for an error page."""
-    words = " ".join(content.words.split())
-    if BAN in words.upper() or (MAINTENANCE in words and len(words) < _SHORT):
+    """Return NO_ROWS for a JSON reply, or EMPTY_PAGE for a web page, that says it has no data.
+
+    Raise UnreadableError for an error page, and return None for any other content.
+    """
+    words = " ".join(content.page_text.split())
+    if BAN in words.upper() or (MAINTENANCE in words and len(words) < _SHORT_PAGE):
         raise _error(words, content.part)
-    if _NONE.search(content.status or words or content.alert):
+    if _NO_DATA.search(content.status or words or content.alert):
         return NO_ROWS if content.status else EMPTY_PAGE
     if content.alert and not words:
         raise _error(content.alert, content.part)

@@ -1,4 +1,4 @@
-"""The walk through an exchange's table that all its readers share."""
+"""`each_row`, the loop over the rows of an exchange's table that the table readers share."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import Events, Named
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.spellings import ambiguous_numbers
@@ -15,15 +15,21 @@ _START_OF_A_DAY = re.compile(r"\d+ ?[-/.年月][\d 月日/.-]*$")
 _NINETIES = re.compile(r"^19(?=9\d[-/])")
 
 
-def _note(row: list[str]) -> str | None:
-    """Under the table. A row that was cut off after its first cell is none."""
+def _footnote(row: list[str]) -> str | None:
+    """Return the row's text if the row is a footnote under the table: a single cell of Chinese words.
+
+    A data row that was cut off after its date also has a single cell, but is not a footnote.
+    """
     filled = [cells.clean(cell) for cell in row if cell.strip()]
     is_words = len(filled) == 1 and not filled[0].isascii() and not _START_OF_A_DAY.match(filled[0])
     return filled[0] if is_words else None
 
 
-def _as_published(day: str) -> str:
-    """A spreadsheet makes 1999 of the ROC year 99, and no table goes back so far."""
+def _undo_1990s_year(day: str) -> str:
+    """Return the date with a year such as 1999 changed back to the ROC year 99.
+
+    A spreadsheet turns the ROC year 99 (2010) into 1999, and no table really goes back to the 1990s.
+    """
     return _NINETIES.sub("", cells.clean(day))
 
 
@@ -31,34 +37,36 @@ def each_row(
     table: Table,
     reading: Reading,
     publisher: str | None,
-    events_of: Callable[[Named], Events],
+    facts_of: Callable[[NamedRow], FactTerms],
     *kept: str,
     **given: str,
 ) -> Iterator[Draft]:
-    """Every event gets the row's date, code and name, and the `kept` columns as they are. `given` are of every row.
+    """Yield a draft for each fact that `facts_of` finds in each row, and note the rows' faults in `reading`.
 
-    No publisher is a stock exchange that the table does not name.
+    Every draft gets its row's date, underlying and name, and the `kept` columns unchanged. `given` holds values to add
+    to every row. A `publisher` of None means that the table is from TWSE or TPEx, but does not show which.
     """
-    whose = {"publisher": publisher} if publisher else {"unattributed": True}
+    attribution = {"publisher": publisher} if publisher else {"unattributed": True}
     for line, row in table.rows():
         where, named = table.where(line), table.named(row) | given
-        if note := _note(row):
+        if note := _footnote(row):
             table.notes.append(note)
             continue
         for fault in ambiguous_numbers(table, named):
             reading.faults.add(where, fault)
         if "date" in named:
-            named["date"] = _as_published(named["date"])
+            named["date"] = _undo_1990s_year(named["date"])
         common = {term: named[term] for term in ("date", "underlying", "name", *kept) if term in named}
         try:
             table.check_whole(row)
-            events = list(events_of(named))
+            facts = list(facts_of(named))
         except ValueError as error:
             reading.faults.add(where, message_of(error))
             continue
-        except ArithmeticError:  # in what is worked out from figures before they are checked
+        # Some terms are calculated from figures that have not been range-checked yet, so the arithmetic can overflow.
+        except ArithmeticError:
             reading.faults.add(where, Message("a figure is far out of range; download the table again"))
             continue
-        reading.skipped += not events
-        for event, terms in events:
-            yield Draft(where, event, {**common, **whose, **terms})
+        reading.skipped += not facts
+        for fact_type, terms in facts:
+            yield Draft(where, fact_type, {**common, **attribution, **terms})

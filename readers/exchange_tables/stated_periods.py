@@ -1,4 +1,7 @@
-"""The period that a stock exchange's table says it is for. One that states none may have been filtered."""
+"""Reads and checks the period that a stock exchange's table says it covers.
+
+A table that states no period may have been filtered, so it gives no coverage.
+"""
 
 import re
 from collections.abc import Generator, Iterator
@@ -15,16 +18,21 @@ from contract_lifecycle.readers.formats.table import Table
 
 _DAY = r"(?:民國 ?)?(?<!\d)(\d{2,4} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2}(?: ?日)?|\d{7,8})(?!\d)"
 _PERIOD = re.compile(rf"{_DAY} ?(?:起? ?至|到|~|-|to) ?{_DAY}", re.IGNORECASE)
-HALTS = ("halt", "news_halt", "resume")  # which may fall outside the period of their row
-# Asked for an earlier period, a table is silent because it has no records.
+# The fact types for halts and resumptions. Their dates may fall outside the period of the table that gives them.
+HALTS = ("halt", "news_halt", "resume")
+# The first day of each exchange's records of capital reductions. A table for an earlier period is empty for lack of
+# records, and not because there were no reductions.
 REDUCTIONS_FROM = {"TWSE": date(2011, 1, 1), "TPEx": date(2013, 1, 1)}
 
 
-def covering(
+def with_coverage(
     table: Table, reading: Reading, rows: Iterator[Draft], publisher: str, kind: ActionTable
 ) -> Iterator[Draft]:
-    """The table's events, and then that it holds every action of its kind over the days that it states."""
-    period = yield from within_period(table, reading, rows)
+    """Yield the table's draft facts, and then a `complete` fact if the table states a period that can be trusted.
+
+    The `complete` fact claims that the table holds every action of its kind in that period.
+    """
+    period = yield from with_period_check(table, reading, rows)
     first = REDUCTIONS_FROM[publisher] if kind == "capital_reductions" else FIRST_DAY
     if period and period[1] >= first:
         terms = {"date": max(period[0], first), "until": period[1], "actions": kind, "publisher": publisher}
@@ -32,34 +40,37 @@ def covering(
         yield Draft(table.grid.part, "complete", terms)
 
 
-def within_period(table: Table, reading: Reading, rows: Iterator[Draft]) -> Generator[Draft, None, Period | None]:
-    """Returns the period that the table states, unless there is cause to doubt it."""
-    days, doubts = set(), len(reading.coverage_warnings)
+def with_period_check(table: Table, reading: Reading, rows: Iterator[Draft]) -> Generator[Draft, None, Period | None]:
+    """Yield the table's draft facts, and then return the period that the table states.
+
+    Return None if the table states no period, or if there is a reason to distrust it. Each reason becomes a warning.
+    """
+    days, earlier_warnings = set(), len(reading.coverage_warnings)
     for draft in rows:
         yield draft
         if draft.event not in HALTS:
-            with suppress(ValueError):  # the draft's own check reports it
+            with suppress(ValueError):  # A bad date is reported later, when the draft is validated.
                 days.add(times.parse_date(str(draft.terms.get("date", ""))))
     try:
-        # A table that was just fetched may add the coming events.
-        reading.period = _whole_period(table, {day for day in days if day < (reading.fetched or date.max)})
+        # A table that was just downloaded may also list coming actions beyond its period, so we check only past days.
+        reading.period = _checked_period(table, {day for day in days if day < (reading.fetched or date.max)})
     except ValueError as error:
         reading.coverage_warnings.append(message_of(error))
-    for doubt in reading.coverage_warnings[doubts:]:
+    for warning in reading.coverage_warnings[earlier_warnings:]:
         reading.warnings.append(
             Message(
                 "{label}{part}: it covers no period, since {doubt}",
                 label=reading.label,
                 part=table.grid.part,
-                doubt=doubt,
+                doubt=warning,
             )
         )
-    return None if reading.coverage_warnings[doubts:] else reading.period
+    return None if reading.coverage_warnings[earlier_warnings:] else reading.period
 
 
-def _whole_period(table: Table, days: set[date]) -> Period | None:
-    """Raises ValueError where the table gives cause to doubt it."""
-    stated = set(_stated(table))
+def _checked_period(table: Table, days: set[date]) -> Period | None:
+    """Return the period that the table states, if any. Raise ValueError if the table's rows or title belie it."""
+    stated = set(_stated_periods(table))
     if not stated:
         return None
     if len(stated) > 1:
@@ -76,12 +87,14 @@ def _whole_period(table: Table, days: set[date]) -> Period | None:
     return start, end
 
 
-def _stated(table: Table) -> Iterator[Period]:
-    about = table.grid.about
-    pairs = [found.groups() for found in _PERIOD.finditer(f"{table.title} | {about.get('date', '')}")]
-    # Among a request's parameters, `strDate` is one that TWSE ignores. Beside a title, it is the reply's own.
-    if (start := about.get("startDate") or (pairs and about.get("strDate"))) and "endDate" in about:
-        pairs.append((start, about["endDate"]))
+def _stated_periods(table: Table) -> Iterator[Period]:
+    """Yield each period that the table states, in its title or in the fields of its JSON reply."""
+    metadata = table.grid.metadata
+    pairs = [found.groups() for found in _PERIOD.finditer(f"{table.title} | {metadata.get('date', '')}")]
+    # We trust `strDate` only if the reply's title or `date` also states a period. Otherwise `strDate` may just echo a
+    # request parameter that TWSE ignores.
+    if (start := metadata.get("startDate") or (pairs and metadata.get("strDate"))) and "endDate" in metadata:
+        pairs.append((start, metadata["endDate"]))
     for pair in pairs:
         try:
             first, last = map(times.parse_date, pair)

@@ -1,1 +1,1 @@
-"""Bytes to rows of cells, or to text. Nothing here knows of contracts."""
+"""File formats: modules that turn bytes into rows of cells, or into text. Nothing here knows of contracts."""

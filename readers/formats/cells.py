@@ -1,4 +1,7 @@
-"""Text and numbers as people spell them. A parser raises ValueError with the cause and the fix."""
+"""Cleans the text of a cell, and parses numbers as people spell them.
+
+The number parser raises ValueError with the cause and the fix.
+"""
 
 import re
 import unicodedata
@@ -10,20 +13,22 @@ from contract_lifecycle.language.messages import Message
 
 YES, NO = {"是", "Y", "YES", "V", "1", "TRUE"}, {"否", "N", "NO", "0", "FALSE"}
 _BLANKS = {"", "-", "--", "NULL", "NA", "N/A"}
-# What e-mail, web pages and PDF viewers put into text: marks with no width, and other dashes.
+# E-mail, web pages and PDF viewers put zero-width marks and unusual dashes into text. We drop the marks, and turn the
+# dashes into hyphens.
 _INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"))
-_PLAIN = _INVISIBLE | dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
+_TO_PLAIN_TEXT = _INVISIBLE | dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
 FAILED_FORMULA = re.compile(r"\s*(#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|##+)|Err:\d{3})\s*")
 _NUMBER = re.compile(r"[-+]?(([1-9]\d{0,2}(,\d{3})+|[1-9]\d{0,2}( \d{3})+|\d+)(\.\d*)?|\.\d+)(E[-+]?\d{1,4})?")
 _UNITS = re.compile(r"^(NT\$|NTD|TWD|\$) ?| ?(元/股|元|股|單位)$")
 
 
 def half_width(text: str) -> str:
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_PLAIN)
+    """Return the text with full-width characters and dashes in their ASCII forms, and without zero-width marks."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TO_PLAIN_TEXT)
 
 
 def clean(text: str) -> str:
-    """Half-width, trimmed, and without a spreadsheet's ="0050" or '0050 guard."""
+    """Return the text half-width and trimmed, without a spreadsheet's guard for zeros, as in ="0050" or '0050."""
     text = half_width(text).strip()
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1].strip()
@@ -32,7 +37,10 @@ def clean(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def key(text: str) -> str:
-    """A header or a name, whatever its case and spacing, and with either character for a thousand."""
+    """Return the form in which headers and names are compared.
+
+    Case, spaces, hyphens, underscores and a final colon are ignored, and so is the choice of 仟 or 千 for a thousand.
+    """
     return re.sub(r"[\s_-]+", "", clean(text).lower()).replace("仟", "千").removesuffix(":")
 
 

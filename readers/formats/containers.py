@@ -1,4 +1,8 @@
-"""What a file holds, told by its content: prose, or grids of cells."""
+"""Works out a file's format from its bytes, and yields the tables or the prose in it.
+
+*Prose* is a document that is read as running text and not as a table, such as a notice. A *part* names a worksheet or a
+zip member within a file, as `[name]`, and is empty for the file itself.
+"""
 
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
@@ -18,21 +22,24 @@ from contract_lifecycle.readers.formats.table import Grid, Table, delimited, fin
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-IsProse = Callable[[str], bool]  # from its start, whether a text is a document that the caller reads
+# A test of a text's opening characters: is this a document that the caller reads as prose?
+IsProse = Callable[[str], bool]
 
 
 class Content(NamedTuple):
-    """A file, a sheet or a member of an archive."""
+    """A unit to read in a file: the file itself, a worksheet, a zip member, or one table of a page or a reply."""
 
-    part: str = ""
-    ways: Sequence[Callable[[], Grid]] = ()  # to read it as a table
-    prose: Callable[[], str] | None = None  # if the caller takes it for a document
-    status: str = ""  # that a JSON reply gives
-    words: str = ""  # of a web page
-    alert: str = ""  # that the page's script would show
+    part: str = ""  # The worksheet or zip member, as `[name]`. Empty for the file itself.
+    # Each function makes one candidate grid from the content. Delimited text has one for each separator.
+    grid_makers: Sequence[Callable[[], Grid]] = ()
+    prose: Callable[[], str] | None = None  # Returns the whole text. Set only if the caller recognises it as prose.
+    status: str = ""  # The status text of a JSON reply, such as OK.
+    page_text: str = ""  # All the visible text of a web page.
+    alert: str = ""  # The message that a web page's script would show in a pop-up.
 
 
 def checked(path: str) -> Path:
+    """Return the path of a regular file that is neither empty nor too large, or raise UnreadableError."""
     file = Path(path)
     if not file.is_file():
         kind = (
@@ -53,25 +60,25 @@ def sha256_of(file: Path) -> str:
 
 
 def contents(file: Path, is_prose: IsProse = lambda start: False) -> Iterator[Content]:
-    return _any(lambda: file.open("rb"), file.stat().st_size, "", is_prose)
+    return _contents_of_any_format(lambda: file.open("rb"), file.stat().st_size, "", is_prose)
 
 
-def _any(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
+def _contents_of_any_format(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
     with opener() as stream:
         start = stream.read(20_000)
     if start.startswith(_ZIP):
-        yield from _archive(opener, size, part, is_prose)
+        yield from _zip_contents(opener, size, part, is_prose)
     elif start.startswith(_OLD_OFFICE):
-        yield from _workbook(opener, size, part, None)
+        yield from _workbook_contents(opener, size, part, None)
     elif start.lstrip().startswith(b"%PDF-"):
-        yield from _document(opener, size, part, "pdf", is_prose)
+        yield from _document_contents(opener, size, part, "pdf", is_prose)
     elif mail.is_mail(start):
         body = mail.body(_in_memory(opener, size, size_limits.PROSE_FILE_BYTES))
-        yield from _text(lambda: BytesIO(body), len(body), part, "utf-8", is_prose)
+        yield from _text_contents(lambda: BytesIO(body), len(body), part, "utf-8", is_prose)
     else:
-        # An English document saved on a Western desktop is the one file that may be in its code page.
-        western = ("cp1252",) if is_prose(start.decode("latin-1")) else ()
-        yield from _text(opener, size, part, text.encoding_of(opener, *western), is_prose)
+        # Only English prose, saved on a Western desktop, may be in the Western code page cp1252.
+        fallbacks = ("cp1252",) if is_prose(start.decode("latin-1")) else ()
+        yield from _text_contents(opener, size, part, text.encoding_of(opener, *fallbacks), is_prose)
 
 
 def _in_memory(opener: text.Opener, size: int, limit: int) -> BytesIO:
@@ -80,7 +87,7 @@ def _in_memory(opener: text.Opener, size: int, limit: int) -> BytesIO:
         return BytesIO(stream.read())
 
 
-def _archive(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
+def _zip_contents(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
     with opener() as stream:
         with damaged(Message("zip file")):
             archive = zipfile.ZipFile(stream)
@@ -92,7 +99,7 @@ def _archive(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> It
                     zip_members=size_limits.ZIP_MEMBERS,
                 )
             )
-        # zipfile never reads past the size that a member declares.
+        # The declared sizes are safe to check, since zipfile never reads past the size that a member declares.
         names, unpacked = set(archive.namelist()), sum(member.file_size for member in members)
         is_office = bool(names & {"xl/workbook.xml", "content.xml", "word/document.xml"})
         check_size(
@@ -100,46 +107,57 @@ def _archive(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> It
             size_limits.DOCUMENT_BYTES if is_office else size_limits.UNPACKED_BYTES,
             Message("the file, once unpacked,"),
         )
-        if "xl/workbook.bin" in names:  # calamine would read its failed formulas as empty, and nothing here can tell
+        # The workbook library, calamine, would read an xlsb file's failed formulas as empty cells, and we have no way
+        # to detect them in that format.
+        if "xl/workbook.bin" in names:
             raise UnreadableError(Message("this is a binary workbook (xlsb); save it as xlsx"), part)
         if "word/document.xml" in names:
-            yield from _document(opener, size, part, "docx", is_prose)
+            yield from _document_contents(opener, size, part, "docx", is_prose)
         elif is_office:
-            yield from _workbook(opener, size, part, archive)
+            yield from _workbook_contents(opener, size, part, archive)
         elif part:
             raise UnreadableError(Message("this is a zip file within a zip file; unpack it"), part)
         else:
             for member in members:
                 if member.file_size and not member.filename.startswith(("__MACOSX/", ".")):
                     with damaged(Message("zip file")):
-                        archive.open(member).close()  # fails for a password or an unknown compression
-                    yield from _any(partial(archive.open, member), member.file_size, _part(member.filename), is_prose)
+                        # Opening a member fails if it has a password or an unknown compression.
+                        archive.open(member).close()
+                    yield from _contents_of_any_format(
+                        partial(archive.open, member), member.file_size, _part_name(member.filename), is_prose
+                    )
 
 
-def _part(name: str) -> str:
+def _part_name(name: str) -> str:
     return f"[{''.join(c for c in name[:100] if c.isprintable())}]"
 
 
-def _workbook(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFile | None) -> Iterator[Content]:
+def _workbook_contents(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFile | None) -> Iterator[Content]:
     require("files", Message("Reading a workbook"))
+    # Imported here because it needs the `files` extra.
     from contract_lifecycle.readers.formats import workbooks
 
     sheets = workbooks.sheets(_in_memory(opener, size, size_limits.DOCUMENT_BYTES), archive)
     for name, rows in sheets:
-        sheet = part + _part(name) * (len(sheets) > 1)
+        sheet = part + _part_name(name) if len(sheets) > 1 else part
         yield Content(sheet, [partial(Grid, rows, sheet)])
 
 
-def _document(opener: text.Opener, size: int, part: str, kind: str, is_prose: IsProse) -> Iterator[Content]:
+def _document_contents(opener: text.Opener, size: int, part: str, kind: str, is_prose: IsProse) -> Iterator[Content]:
     require("files", Message("Reading a PDF or Word file"))
+    # Imported here because it needs the `files` extra.
     from contract_lifecycle.readers.formats import documents
 
     read = documents.pdf_text if kind == "pdf" else documents.docx_text
-    words = read(_in_memory(opener, size, size_limits.PROSE_FILE_BYTES))
-    yield Content(part, prose=_prose(len(words), lambda: words) if is_prose(words) else None)
+    document_text = read(_in_memory(opener, size, size_limits.PROSE_FILE_BYTES))
+    yield Content(
+        part, prose=_prose_reader(len(document_text), lambda: document_text) if is_prose(document_text) else None
+    )
 
 
-def _prose(size: int, read: Callable[[], str]) -> Callable[[], str]:
+def _prose_reader(size: int, read: Callable[[], str]) -> Callable[[], str]:
+    """Return a function that reads the prose. The size limit applies only if that function is called."""
+
     def prose() -> str:
         check_size(size, size_limits.PROSE_BYTES, Message("the notice"))
         return read()
@@ -147,37 +165,40 @@ def _prose(size: int, read: Callable[[], str]) -> Callable[[], str]:
     return prose
 
 
-def _text(opener: text.Opener, size: int, part: str, encoding: str, is_prose: IsProse) -> Iterator[Content]:
-    def whole() -> str:
+def _text_contents(opener: text.Opener, size: int, part: str, encoding: str, is_prose: IsProse) -> Iterator[Content]:
+    def whole_text() -> str:
         check_size(size, size_limits.DOCUMENT_BYTES)
         return text.read_text(opener, encoding)
 
     start = text.read_text(opener, encoding, 20_000).lstrip()
     if start[:1] == "{" or (start[:1] == "[" and start[1:].lstrip()[:1] in '{[]"'):
-        grids, status = json_rows.grids(whole(), part)
+        grids, status = json_rows.grids(whole_text(), part)
         yield from (Content(part, [partial(replace, grid)], status=status) for grid in grids)
         if not grids:
             yield Content(part, status=status)
     elif start[:1] == "<" and any(tag in start.lower() for tag in ("<html", "<table", "<!doctype html")):
         require("files", Message("Reading a web page"))
+        # Imported here because it needs the `files` extra.
         from contract_lifecycle.readers.formats.html_page import Page
 
-        page = Page(whole(), part)
+        page = Page(whole_text(), part)
         if is_prose(page.text):
-            yield Content(part, prose=_prose(len(page.text), lambda: page.text))
+            yield Content(part, prose=_prose_reader(len(page.text), lambda: page.text))
         else:
             yield from (Content(part, [partial(Grid, rows, part, text=page.text)]) for rows in page.grids())
             if not part:
-                yield Content(words=page.text, alert=page.alert)
+                yield Content(page_text=page.text, alert=page.alert)
     else:
-        yield Content(part, delimited(opener, encoding, part), _prose(size, whole) if is_prose(start) else None)
+        yield Content(
+            part, delimited(opener, encoding, part), _prose_reader(size, whole_text) if is_prose(start) else None
+        )
 
 
 def tables(path: str, layout: Layout) -> Iterator[Table]:
-    """Each sheet or member that has the layout."""
+    """Yield each table of the file that has the given layout. Raise UnreadableError if no table has it."""
     found = False
     for content in contents(checked(path)):
-        if table := find_table(content.ways, [layout]):
+        if table := find_table(content.grid_makers, [layout]):
             found = True
             yield table
     if not found:

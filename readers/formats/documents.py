@@ -1,4 +1,4 @@
-"""The text of a PDF or a Word file. A table's row becomes one line, so a label stays beside its value."""
+"""Extracts the text of a PDF or a Word file. Each table row becomes one line, so a label stays beside its value."""
 
 import logging
 from collections.abc import Iterator
@@ -9,12 +9,12 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 
-_LINES_OF_A_LABEL = 4
-_TALLEST_ROW = 200  # points
+_MOST_LINES_OF_A_LABEL = 4
+_TALLEST_ROW = 200  # The greatest height of a table row in a PDF, in points.
 
 
 def pdf_text(file: IO[bytes]) -> str:
-    import pdfplumber
+    import pdfplumber  # Imported here because it needs the `files` extra.
 
     logging.getLogger("pdfminer").setLevel(logging.ERROR)
     with damaged("PDF"), pdfplumber.open(file) as pdf:  # type: ignore[arg-type]
@@ -34,23 +34,28 @@ def pdf_text(file: IO[bytes]) -> str:
 
 
 def _page_lines(page: Any) -> Iterator[tuple[float, str]]:
+    """Yield each line of a PDF page with its distance from the top. A table row is one line, with tabs in it."""
     for table in page.find_tables():
         for row, cells in zip(table.rows, table.extract(), strict=True):
             yield row.bbox[1], "\t".join(" ".join(cell.split()) for cell in cells if cell)
         page = page.filter(partial(_is_outside, table.bbox))
-    for top, label in _labels_set_low(page.extract_text_lines(use_text_flow=True, return_chars=False)):
+    for top, label in _labels_below_their_values(page.extract_text_lines(use_text_flow=True, return_chars=False)):
         yield top, label["text"]
         page = page.filter(partial(_is_outside, (label["x0"], label["top"], label["x1"], label["bottom"])))
     for line in page.extract_text_lines():
         yield line["top"], line["text"]
 
 
-def _labels_set_low(lines: list[dict[str, Any]]) -> Iterator[tuple[float, dict[str, Any]]]:
-    """In a table with no rules, a label may stand beside its value's later lines, but is drawn before them."""
+def _labels_below_their_values(lines: list[dict[str, Any]]) -> Iterator[tuple[float, dict[str, Any]]]:
+    """Yield the lines of labels that sit lower than the start of their values, each with a position to sort it by.
+
+    In a PDF table with no borders, a label may sit beside the later lines of its value. The label is still drawn before
+    the value, which is how we find it. The position that we give it is just above the value's first line.
+    """
     for at, value in enumerate(lines):
         half = (value["bottom"] - value["top"]) / 2
         label: list[dict[str, Any]] = []
-        for line in reversed(lines[max(at - _LINES_OF_A_LABEL, 0) : at]):
+        for line in reversed(lines[max(at - _MOST_LINES_OF_A_LABEL, 0) : at]):
             if line["x1"] > value["x0"] or not -half < line["top"] - value["top"] < _TALLEST_ROW:
                 break
             label.insert(0, line)
@@ -58,28 +63,32 @@ def _labels_set_low(lines: list[dict[str, Any]]) -> Iterator[tuple[float, dict[s
             yield from ((value["top"] - half, line) for line in label)
 
 
-def _is_outside(box: tuple[float, float, float, float], mark: dict[str, Any]) -> bool:
-    """By its middle: a heading may touch the table below it."""
+def _is_outside(box: tuple[float, float, float, float], item: dict[str, Any]) -> bool:
+    """Return whether the centre of a PDF object is outside the box.
+
+    We test the centre and not the edges, because a heading may touch the table below it.
+    """
     left, top, right, bottom = box
-    return not (left <= (mark["x0"] + mark["x1"]) / 2 <= right and top <= (mark["top"] + mark["bottom"]) / 2 <= bottom)
+    return not (left <= (item["x0"] + item["x1"]) / 2 <= right and top <= (item["top"] + item["bottom"]) / 2 <= bottom)
 
 
 def docx_text(file: IO[bytes]) -> str:
-    import docx
+    import docx  # Imported here because it needs the `files` extra.
 
     with damaged(Message("Word file")):
-        return "\n".join(_blocks(docx.Document(file)))
+        return "\n".join(_docx_lines(docx.Document(file)))
 
 
-def _blocks(container: Any) -> Iterator[str]:
-    from docx.table import Table
+def _docx_lines(container: Any) -> Iterator[str]:
+    from docx.table import Table  # Imported here because it needs the `files` extra.
 
     for block in container.iter_inner_content():
         if not isinstance(block, Table):
             yield block.text
             continue
-        seen: set[object] = set()  # a merged cell is given once for each place that it covers
+        # The Word library repeats a merged cell for each place that it covers, so we skip the cells already seen.
+        seen: set[object] = set()
         for row in block.rows:
             cells = {cell._tc: cell for cell in row.cells if cell._tc not in seen}
             seen.update(cells)
-            yield "\t".join(" ".join(_blocks(cell)) for cell in cells.values())
+            yield "\t".join(" ".join(_docx_lines(cell)) for cell in cells.values())

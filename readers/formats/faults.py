@@ -1,4 +1,7 @@
-"""Collecting what is wrong with a file, so that one run names it all."""
+"""Collects the faults of a file, so that one run reports them all.
+
+A *fault* is one thing that is wrong with the input, as a message.
+"""
 
 import zlib
 from collections.abc import Iterator
@@ -14,7 +17,7 @@ _THE_FILE = Message("the file")
 
 
 class UnreadableError(MessageError):
-    """Reading cannot go on."""
+    """A fault so serious that the rest of the file cannot be read."""
 
     def __init__(self, message: Message, where: str = "") -> None:
         super().__init__(message)
@@ -22,6 +25,8 @@ class UnreadableError(MessageError):
 
 
 class Faults:
+    """The distinct faults found in one file, each with its place. Collecting stops once the limit is passed."""
+
     def __init__(self, file: str) -> None:
         self._file = file
         self._found: dict[tuple[str, Message], None] = {}
@@ -34,11 +39,13 @@ class Faults:
         return len(self) > size_limits.FAULTS
 
     def add(self, where: str, message: Message) -> None:
-        """`where` follows the file's name, as in `:12` or `[Sheet2]:12`."""
+        """Note a fault. `where` is the place to show after the file's name, such as `:12` or `[Sheet2]:12`."""
         if not self.is_full:
             self._found[where, message] = None
 
     def in_order(self) -> list[Message]:
+        """Return the faults sorted by worksheet or zip member and then by line, each led by its file and place."""
+
         def place(fault: tuple[str, Message]) -> tuple[str, int]:
             part, _, line = fault[0].rpartition(":")
             return part, int(line) if line.isdigit() else 0
@@ -57,7 +64,7 @@ def quoted(value: object) -> str:
 
 
 def of_cell(column: str, value: object, fault: Message | Exception) -> Message:
-    """`fault` goes on from the value, as in "is not a date"."""
+    """Return a message that names a column and its bad value. `fault` ends the sentence, as in "is not a date"."""
     fault = message_of(fault) if isinstance(fault, Exception) else fault
     return Message("`{column}` {value} {fault}", column=column, value=quoted(value), fault=fault)
 
@@ -71,11 +78,13 @@ def check_size(size: int, limit: int, what: Message = _THE_FILE) -> None:
 
 @contextmanager
 def reporting(faults: Faults) -> Iterator[None]:
+    """Catch an error that stops a file from being read, and add it to `faults`."""
     try:
         yield
     except UnreadableError as error:
         faults.add(error.where, message_of(error))
-    except (BadZipFile, zlib.error, LZMAError, EOFError) as error:  # a member fails only as it is read
+    # Damage to a zip member shows only when the member is read.
+    except (BadZipFile, zlib.error, LZMAError, EOFError) as error:
         faults.add("", Message("the zip file is damaged ({error}); download it again", error=message_of(error)))
     except OSError as error:
         faults.add("", Message("cannot be read: {error}", error=error.strerror or str(error)))
@@ -83,13 +92,16 @@ def reporting(faults: Faults) -> Iterator[None]:
 
 @contextmanager
 def damaged(what: Message) -> Iterator[None]:
-    """Around a library that opens a container: on a damaged one, they raise errors of every type."""
+    """Turn any error in the block into an UnreadableError that says the file may be damaged.
+
+    Use this around a library that opens a file format, since on a damaged file such libraries raise errors of any type.
+    """
     try:
         yield
     except (UnreadableError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
-    except BaseException as error:  # a panic in calamine is not an Exception
-        said = quoted(str(error) or type(error).__name__)
+    except BaseException as error:  # A Rust panic in the workbook library, calamine, is not an Exception.
+        cause = quoted(str(error) or type(error).__name__)
         raise UnreadableError(
-            Message("this is not a readable {what} ({said}); it may be damaged or locked", what=what, said=said)
+            Message("this is not a readable {what} ({said}); it may be damaged or locked", what=what, said=cause)
         ) from None

@@ -1,4 +1,4 @@
-"""A web page as grids of cells, or as lines of text."""
+"""Reads a web page as grids of cells, or as lines of text."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Row
 
-_BREAKS = ("p", "div", "tr", "br", "h1", "h2", "h3", "h4", "title", "table")
+_LINE_BREAKING_TAGS = ("p", "div", "tr", "br", "h1", "h2", "h3", "h4", "title", "table")
 _TABLE_TAG = re.compile(r"<(/?)table\b", re.IGNORECASE)
 _ALERT = re.compile(r"""alert\(["']([^"']{1,200})""")
 
@@ -25,7 +25,7 @@ class Page:
             raise UnreadableError(
                 Message("this is not a readable web page ({error})", error=message_of(error)), part
             ) from None
-        # The parser gives up quietly, and half a list would pass for a whole one.
+        # The HTML parser stops without an error at deep nesting, and half a list would then pass for a whole list.
         if any("depth" in error.message.lower() for error in parser.error_log):
             raise UnreadableError(Message("the page is nested more than 255 deep; save it again"), part)
         tags = _TABLE_TAG.findall(text)
@@ -34,11 +34,12 @@ class Page:
         alerts = (_ALERT.search(script.text or "") for script in self._root.iter("script"))
         self.alert = next((found[1] for found in alerts if found), "")
         etree.strip_elements(self._root, "script", "style", with_tail=False)
-        for element in self._root.iter(*_BREAKS, "td", "th", "li"):
-            element.tail = ("\u2028" if element.tag in _BREAKS else " ") + (element.tail or "")
+        for element in self._root.iter(*_LINE_BREAKING_TAGS, "td", "th", "li"):
+            element.tail = ("\u2028" if element.tag in _LINE_BREAKING_TAGS else " ") + (element.tail or "")
         self.text = "\n".join(" ".join(line.split()) for line in self._root.text_content().split("\u2028"))
 
     def grids(self) -> list[Iterator[Row]]:
+        """Return the rows of each table on the page that has no other table inside it."""
         return [_rows(table) for table in self._root.iter("table") if table.find(".//table") is None]
 
 
@@ -48,8 +49,9 @@ def _span(cell: html.HtmlElement, name: str) -> int:
 
 
 def _rows(table: html.HtmlElement) -> Iterator[Row]:
-    """A merged cell has its text in its first place, as in a spreadsheet."""
-    covered: dict[int, int] = {}  # by column, the last row that a cell above reaches
+    """Yield the rows of an HTML table. A merged cell's text goes in its top left place, as in a spreadsheet."""
+    # For each column: the last row that a merged cell from an earlier row reaches down to.
+    covered: dict[int, int] = {}
     for number, row in enumerate(table.iter("tr")):
         cells: list[str] = []
         for cell in row.iterchildren("td", "th"):

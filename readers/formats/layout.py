@@ -1,4 +1,7 @@
-"""A kind of table: its columns, and how their headers may be spelt."""
+"""`Layout`, which describes one kind of table: its columns, and how their headers may be spelt.
+
+A *column* goes by our own name for it, such as `date`. A *header* is what a file calls it, such as 日期.
+"""
 
 from __future__ import annotations
 
@@ -14,19 +17,23 @@ from contract_lifecycle.readers.formats.faults import quoted
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """A kind of table. `columns` gives each column's other spellings."""
+    """The columns of one kind of table, and the headers by which that kind is recognised."""
 
-    kind: Message
-    columns: Mapping[str, Sequence[str]]
-    required: Sequence[str]
-    # What tells it from like tables. A header is considered only with one of the first, and none of the second.
+    kind: Message  # What messages call this kind of table, such as "a daily report".
+    columns: Mapping[str, Sequence[str]]  # For each of our column names: the other headers that mean that column.
+    required: Sequence[str]  # The columns that a table must have to be of this kind.
+    # Headers that tell this kind of table from similar kinds. If any are given, a table must have at least one of them.
     marked_by: Sequence[str] = ()
-    ruled_out_by: Sequence[str] = ()
-    never_cut: Sequence[str] = ()  # optional columns that a row must reach if the header has them
-    na_is_text: Sequence[str] = ()  # columns in which NA is a value, and not a blank
-    else_spelt: Mapping[str, Sequence[str]] = field(default_factory=dict)  # taken only if no header has `columns`' own
-    mapped: Mapping[str, str] = field(default_factory=dict)  # a user's own header for a column, in place of any other
-    advice: Callable[[str], Message] | None = None  # for a header that lacks that column
+    ruled_out_by: Sequence[str] = ()  # Headers that show that a table is of another kind.
+    # Optional columns that every row must be long enough to reach, if the table has them. A shorter row was cut off.
+    never_cut: Sequence[str] = ()
+    na_is_text: Sequence[str] = ()  # The columns in which NA is a real value, such as a prefix, and not a blank.
+    # For each column: more headers that mean it, used only if the table has none of its headers from `columns`.
+    fallback_spellings: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # For each column that the user has mapped: the user's own header, which replaces all of our spellings.
+    mapped: Mapping[str, str] = field(default_factory=dict)
+    # Given the name of a column that a table lacks, returns advice on what the user can do about it.
+    advice: Callable[[str], Message] | None = None
 
     @cached_property
     def _by_spelling(self) -> dict[str, str]:
@@ -35,14 +42,16 @@ class Layout:
         return {key(spelling): name for name, others in usual for spelling in (name, *others)} | own
 
     @cached_property
-    def _by_other_spelling(self) -> dict[str, str]:
-        usual = ((name, others) for name, others in self.else_spelt.items() if name not in self.mapped)
+    def _by_fallback_spelling(self) -> dict[str, str]:
+        usual = ((name, others) for name, others in self.fallback_spellings.items() if name not in self.mapped)
         return {key(spelling): name for name, others in usual for spelling in others}
 
     def column(self, header: str) -> str | None:
-        return self._by_spelling.get(key(header)) or self._by_other_spelling.get(key(header))
+        """Return our name for the column that a header means, or None if the header is not known."""
+        return self._by_spelling.get(key(header)) or self._by_fallback_spelling.get(key(header))
 
     def columns_of(self, header: Sequence[str]) -> list[str | None]:
+        """Return our column name, or None, for each cell of a header row. A usual spelling beats a fallback."""
         first = [self._by_spelling.get(key(cell)) for cell in header]
         taken = set(first)
         return [
@@ -50,12 +59,13 @@ class Layout:
         ]
 
     def may_have(self, header: Sequence[str]) -> bool:
+        """Return whether a header row passes this layout's `marked_by` and `ruled_out_by` tests."""
         keys = set(map(key, header))
         is_marked = not self.marked_by or not keys.isdisjoint(map(key, self.marked_by))
         return is_marked and keys.isdisjoint(map(key, self.ruled_out_by))
 
     def lacking(self, fault: Message, column: str, header: Sequence[str]) -> Message:
-        """The fault of a header that lacks a column, with what is there instead and what to do."""
+        """Return the fault about a missing column, followed by the unrecognised headers and what to do."""
         others = [quoted(cell) for cell in header if cell.strip() and not self.column(cell)][:5]
         if not others:
             return fault if self.advice else concatenated(fault, Message("; add it"))
@@ -63,6 +73,7 @@ class Layout:
         return concatenated(fault, unrecognised, self.advice(column) if self.advice else None)
 
     def suggest(self, header: str) -> Message:
+        """Return a hint for an unknown header: the column that it most resembles, or else a list of all columns."""
         close = get_close_matches(key(header)[:40], self._by_spelling, 1)
         return (
             Message("did you mean `{by_spelling}`?", by_spelling=self._by_spelling[close[0]])

@@ -1,4 +1,4 @@
-"""The body of a saved e-mail (.eml), whose text is otherwise hidden by its transfer encoding."""
+"""Extracts the body of a saved e-mail (.eml), whose text is otherwise hidden by its transfer encoding."""
 
 import re
 from typing import IO
@@ -13,7 +13,8 @@ def is_mail(start: bytes) -> bool:
 
 
 def body(file: IO[bytes]) -> bytes:
-    """In UTF-8."""
+    """Return the e-mail's plain text body, or else its HTML body, encoded as UTF-8."""
+    # Imported here to keep start-up fast.
     from email import policy
     from email.parser import BytesParser
 

@@ -1,18 +1,23 @@
-"""How much a file may hold. Each limit is far above a year of daily reports or a full day of ticks."""
+"""The limits on how much an input file may hold.
+
+Each limit is far above what a year of daily reports or a full day of ticks needs.
+"""
 
 MB = 1024 * 1024
-FILE_BYTES = 2048 * MB  # text, which is streamed
-UNPACKED_BYTES = 2048 * MB
-DOCUMENT_BYTES = 256 * MB  # JSON, HTML, and workbooks, which are held in memory; also once unpacked
-PROSE_FILE_BYTES = 20 * MB  # as PDF or DOCX
-PROSE_BYTES = 1 * MB
+FILE_BYTES = 2048 * MB  # The largest file of any kind. Only delimited text, which is streamed, may be this large.
+UNPACKED_BYTES = 2048 * MB  # The largest total size of a zip file's members, once unpacked.
+# The largest JSON file, web page or workbook, since these are held in memory. An office file must also keep within this
+# size once unpacked.
+DOCUMENT_BYTES = 256 * MB
+PROSE_FILE_BYTES = 20 * MB  # The largest PDF, Word or e-mail file.
+PROSE_BYTES = 1 * MB  # The largest text of a notice.
 LINE_CHARACTERS = 100_000
 ROWS = 50_000_000
 COLUMNS = 1000
-EVENTS = 2_000_000
-POSITIONS = 2_000_000  # of a book, which is held in memory
+EVENTS = 2_000_000  # The most facts that one file may give.
+POSITIONS = 2_000_000  # The most positions in one book, since a book is held in memory.
 SHEET_CELLS = 20_000_000
 ZIP_MEMBERS = 1000
-NESTING = 20
+NESTING = 20  # The deepest nesting of JSON arrays and objects.
 PDF_PAGES = 50
-FAULTS = 1000  # reported for one file
+FAULTS = 1000  # The most faults that are reported for one file.

@@ -1,4 +1,7 @@
-"""The one table reader: finds a known header in a grid of cells, whatever file the grid came from."""
+"""The table reader, which finds a known header in a grid of cells, whatever file the grid came from.
+
+A *grid* is raw rows of text cells. A *table* is a grid whose header row has been found and matched to a `Layout`.
+"""
 
 from __future__ import annotations
 
@@ -16,26 +19,29 @@ from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.text import Opener, read_lines
 
-Row = tuple[int, list[str]]  # the line that it starts on, and its cells
+Row = tuple[int, list[str]]  # A row of a file: the number of the line that it starts on, and its cells.
 _SEPARATORS = ",\t;|"
-_TITLE_ROWS = 50
+_ROWS_TO_SEARCH = 50  # A table's header must be among this many non-empty rows from the top.
 
 
 @dataclass
 class Grid:
     rows: Iterator[Row]
-    part: str = ""  # a sheet or a zip member, as `[name]`
+    part: str = ""  # The worksheet or zip member that the rows came from, as `[name]`.
     separator: str = ""
-    text: str = ""  # what a page says outside its table
-    about: Mapping[str, str] = field(default_factory=dict)  # what a JSON reply says beside its rows
-    notes: Sequence[str] = ()  # under them
-    size: int | None = None  # how many rows it has
-    source: tuple[Opener, str] | None = None  # of delimited text, with its encoding, for a caller that is in a hurry
+    text: str = ""  # All the visible text of the web page that the rows came from, with its titles and footnotes.
+    # The fields that a JSON reply has beside its rows, such as its title and dates.
+    metadata: Mapping[str, str] = field(default_factory=dict)
+    notes: Sequence[str] = ()  # The footnotes that a JSON reply gives for its table.
+    size: int | None = None  # The number of data rows, if they came from a JSON reply's `data`.
+    # For delimited text: a function that opens the file, and the file's encoding. These let a caller parse the text by
+    # a faster route than row by row.
+    source: tuple[Opener, str] | None = None
 
     @property
     def miscount(self) -> Message | None:
-        """In words, if the reply counts more rows than it has, or fewer."""
-        total = (self.about.get("totalCount") or self.about.get("total", str(self.size))).removesuffix(".0")
+        """A message if the row total that a JSON reply states differs from the rows that it has, or else None."""
+        total = (self.metadata.get("totalCount") or self.metadata.get("total", str(self.size))).removesuffix(".0")
         return (
             None
             if total == str(self.size)
@@ -47,11 +53,12 @@ class Grid:
 class Table:
     layout: Layout
     grid: Grid
-    line: int
+    line: int  # The line number of the header row.
     header: list[str]
-    titles: list[str]
-    columns: dict[str, int] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)  # a reader adds those that it meets among the rows
+    titles: list[str]  # The cells of the rows above the header.
+    columns: dict[str, int] = field(default_factory=dict)  # For each of our column names: its index in a row.
+    # The table's footnotes. A reader adds any footnote that it finds among the rows.
+    notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.notes += self.grid.notes
@@ -63,13 +70,14 @@ class Table:
 
     @cached_property
     def title(self) -> str:
-        """All that stands above the header, whatever the kind of file."""
-        heading = self.grid.text.partition(next(filter(None, self.header)))[0]  # of a web page
-        texts = (" ".join(self.titles), heading, *(self.grid.about.get(name, "") for name in ("title", "subtitle")))
+        """All the text above the table's header, whether it came from title rows, a web page or a JSON reply."""
+        # On a web page, the title is the text that comes before the first header cell.
+        heading = self.grid.text.partition(next(filter(None, self.header)))[0]
+        texts = (" ".join(self.titles), heading, *(self.grid.metadata.get(name, "") for name in ("title", "subtitle")))
         return " | ".join(" ".join(clean(text).split()) for text in texts)
 
     def names(self) -> list[str]:
-        """The header, with a different name for every column."""
+        """Return the headers as unique names. A blank or repeated header gets its column's number."""
         names: dict[str, None] = {}
         for number, header in enumerate(self.header, 1):
             name = header.strip() or f"column_{number}"
@@ -81,44 +89,49 @@ class Table:
     def where(self, line: int) -> str:
         return f"{self.grid.part}:{line}"
 
-    def rows(self, among: Iterator[Row] | None = None) -> Iterator[Row]:
-        """Those that hold data. `among` are passed on as they are, and any others must have no failed formula."""
-        heading = self._heading.strip()
-        for count, row in enumerate(among or self.grid.rows):
+    def rows(self, given_rows: Iterator[Row] | None = None) -> Iterator[Row]:
+        """Yield the rows that hold data, skipping empty rows and repeats of the header.
+
+        A failed spreadsheet formula in a known column raises UnreadableError. If `given_rows` is passed, those rows are
+        read in place of the grid's, and their formulas are not checked.
+        """
+        first_header = self._first_header.strip()
+        for count, row in enumerate(given_rows or self.grid.rows):
             if count >= size_limits.ROWS:
                 limit = Message("the table is over the limit of {rows:,} rows; split it", rows=size_limits.ROWS)
                 raise UnreadableError(limit, self.where(row[0]))
             start = row[1][0].strip() if row[1] else ""
-            if (start and heading not in start) or self.is_data(row[1]):  # nearly always the first, which is quicker
-                if among is None and ("#" in (joined := "".join(row[1])) or "Err:" in joined):
+            # A quick look at the first cell accepts nearly every row, so the slower `is_data` is seldom called.
+            if (start and first_header not in start) or self.is_data(row[1]):
+                if given_rows is None and ("#" in (joined := "".join(row[1])) or "Err:" in joined):
                     self._check_formulas(*row)
                 yield row
 
     def _check_formulas(self, line: int, cells: list[str]) -> None:
         filled = [cell for cell in cells if cell.strip()]
         if cells[0].startswith("#") and (len(filled) == 1 or not FAILED_FORMULA.fullmatch(cells[0])):
-            return  # a comment
+            return  # A row that starts with # is a user's comment, and not a failed formula.
         for name, index in self.columns.items():
             if index < len(cells) and FAILED_FORMULA.fullmatch(cells[index]):
-                said = Message(
+                fault = Message(
                     "`{name}` {cells} is a spreadsheet's error; mend it there and save",
                     name=name,
                     cells=quoted(cells[index]),
                 )
-                raise UnreadableError(said, self.where(line))
+                raise UnreadableError(fault, self.where(line))
 
     def is_data(self, cells: list[str]) -> bool:
-        """Neither empty, nor the header again where files were joined."""
+        """Return whether a row is neither empty nor a repeat of the header, as is left where files were joined."""
         if not "".join(cells).strip():
             return False
-        return cells[0].strip("\ufeff ") != self._heading or list(map(key, cells)) != list(map(key, self.header))
+        return cells[0].strip("\ufeff ") != self._first_header or list(map(key, cells)) != list(map(key, self.header))
 
     @cached_property
-    def _heading(self) -> str:
+    def _first_header(self) -> str:
         return self.header[0].strip("\ufeff ")
 
     def check_whole(self, cells: list[str]) -> None:
-        """For an exchange's table, where a short row means a download that was cut off."""
+        """Raise InvalidValueError if a row is too short. In an exchange's table, that means a cut-off download."""
         if len(cells) < self.cells_needed:
             raise InvalidValueError(
                 Message(
@@ -134,13 +147,13 @@ class Table:
         return 1 + max(index for name, index in self.columns.items() if name in needed)
 
     @cached_property
-    def _headed(self) -> int:
-        """The columns before the first that has no header."""
+    def _leading_header_count(self) -> int:
+        """The number of columns before the first column whose header is blank."""
         return next((at for at, header in enumerate(self.header) if not header.strip()), len(self.header))
 
     def stray(self, cells: list[str]) -> Message | None:
-        """What is wrong with a row that has a cell under no header, as when a number's comma was not quoted."""
-        if len(cells) <= self._headed:
+        """Return a fault if the row has a value under no header, as when a number's comma was not quoted."""
+        if len(cells) <= self._leading_header_count:
             return None
         for header, cell in zip_longest(self.header, cells, fillvalue=""):
             if not header.strip() and not is_blank(cell):
@@ -148,14 +161,17 @@ class Table:
         return None
 
     def named(self, cells: list[str]) -> dict[str, str]:
-        """A row's cells that are not blank, by column."""
+        """Return a row's non-blank cells, keyed by our column names."""
         given = ((name, cells[index]) for name, index in self.columns.items() if index < len(cells))
         as_text = self.layout.na_is_text
         return {name: cell for name, cell in given if not is_blank(cell) or (name in as_text and key(cell) == "na")}
 
 
 def delimited(opener: Opener, encoding: str, part: str = "") -> list[Callable[[], Grid]]:
-    """A way to read the text for each separator. The right one is the one that shows a header."""
+    """Return one function for each possible separator, which reads the text as a grid with that separator.
+
+    The right separator is the one whose grid shows a known header.
+    """
 
     def grid(separator: str) -> Grid:
         rows = split_lines(read_lines(opener, encoding), separator, part)
@@ -178,18 +194,21 @@ def split_lines(lines: Iterator[str], separator: str, part: str, first: int = 1)
         raise UnreadableError(message, f"{part}:{line}") from None
 
 
-def find_table(ways: Sequence[Callable[[], Grid]], layouts: Sequence[Layout]) -> Table | None:
-    """None where nothing looks like a header. A header that lacks a column is an error."""
+def find_table(grid_makers: Sequence[Callable[[], Grid]], layouts: Sequence[Layout]) -> Table | None:
+    """Return the first table whose header fits one of the layouts, or None if no row looks like a known header.
+
+    Raise UnreadableError if the closest match is a header that lacks a required column.
+    """
     nearest: tuple[int, UnreadableError | None] = (1, None)
-    for way in ways:
-        grid = way()
+    for make_grid in grid_makers:
+        grid = make_grid()
         filled = (row for row in grid.rows if "".join(row[1]).strip())
         top: list[Row] = []
         failure = None
         try:
-            top.extend(islice(filled, _TITLE_ROWS))
+            top.extend(islice(filled, _ROWS_TO_SEARCH))
         except UnreadableError as error:
-            failure = error  # perhaps only because the separator is wrong
+            failure = error  # The error is held back, since it may only mean that this separator is the wrong one.
         for index, (line, cells) in enumerate(top):
             below = top[index + 1][1] if index + 1 < len(top) else []
             for layout in layouts:
@@ -220,7 +239,10 @@ def find_table(ways: Sequence[Callable[[], Grid]], layouts: Sequence[Layout]) ->
 
 
 def _header(layout: Layout, cells: list[str], below: list[str]) -> tuple[list[str], int]:
-    """A header may take two rows, the lower one dividing some columns of the upper."""
+    """Return a candidate header, and the number of rows that it takes up.
+
+    A header takes two rows when the lower row divides some columns of the upper row.
+    """
     if (
         any(map(layout.column, cells))
         and below

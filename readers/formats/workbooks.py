@@ -1,4 +1,4 @@
-"""A workbook (xlsx, ODS or xls) as grids of cells."""
+"""Reads a workbook (xlsx, ODS or xls) as grids of cells, using the calamine library."""
 
 import re
 import struct
@@ -17,7 +17,7 @@ from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 from contract_lifecycle.readers.formats.table import Row
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-# Types of record in an xls file, from Microsoft's [MS-XLS]. The other cells are numbers and text.
+# Record types of an xls file, from Microsoft's [MS-XLS]. The unnamed types in _CELLS are cells of numbers and text.
 _PASSWORD, _FORMULA, _BOOLEAN_OR_ERROR = 0x002F, 0x0006, 0x0205
 _CELLS = (_FORMULA, _BOOLEAN_OR_ERROR, 0x0203, 0x027E, 0x00BD, 0x0204, 0x00FD)
 
@@ -25,19 +25,23 @@ _CELLS = (_FORMULA, _BOOLEAN_OR_ERROR, 0x0203, 0x027E, 0x00BD, 0x0204, 0x00FD)
 def sheets(file: IO[bytes], archive: ZipFile | None) -> list[tuple[str, Iterator[Row]]]:
     with damaged(Message("workbook")):
         if not archive:
-            _inspect(_xls_cells(file))
+            _check_cells(_xls_cells(file))
         for name in archive.namelist() if archive else ():
             if archive and (name == "content.xml" or re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
                 with archive.open(name) as member:
-                    _inspect(_ods_cells(member) if name == "content.xml" else _xlsx_cells(member))
+                    _check_cells(_ods_cells(member) if name == "content.xml" else _xlsx_cells(member))
         file.seek(0)
         book = CalamineWorkbook.from_filelike(file)
         found = [(name, book.get_sheet_by_name(name)) for name in book.sheet_names]
     return [(name, _rows(sheet)) for name, sheet in found if sheet.height]
 
 
-def _inspect(cells: Iterator[tuple[int, int, bool]]) -> None:
-    """Before calamine sees it: that lays out the whole rectangle in memory, and reads a failed formula as empty."""
+def _check_cells(cells: Iterator[tuple[int, int, bool]]) -> None:
+    """Refuse a workbook that has too large a worksheet or a failed formula, before calamine opens it.
+
+    calamine lays out a worksheet's whole rectangle in memory, and reads a failed formula as an empty cell. Each item of
+    `cells` is a row number, a column number, and whether the cell's formula failed.
+    """
     height = width = 0
     for row, column, failed in cells:
         height, width = max(height, row), max(width, column)
@@ -77,7 +81,10 @@ def _xlsx_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
 
 
 def _xls_cells(file: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
-    """A record is its type, its length and its body, and a cell's body starts with its row, column and format."""
+    """Yield the row and column of each cell in an xls file, and whether the cell holds an error.
+
+    An xls record is a type, a length and a body. A cell's body starts with its row, column and format.
+    """
     with olefile.OleFileIO(file) as container:
         stream = container.openstream("Workbook" if container.exists("Workbook") else "Book")
         while len(head := stream.read(4)) == 4:
@@ -95,7 +102,7 @@ def _ods_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
     number = 0
     for row in _elements(member, f"{_TABLE}table-row"):
         above = row.getprevious()
-        if above is None or above.tag == f"{_TABLE}table-column":  # a new sheet
+        if above is None or above.tag == f"{_TABLE}table-column":  # This row is the first of a new worksheet.
             number = 0
         number, column = number + int(row.get(f"{_TABLE}number-rows-repeated", "1")), 0
         for cell in row:
@@ -112,7 +119,8 @@ def _rows(sheet: CalamineSheet) -> Iterator[Row]:
 
 def _text(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.15g}"  # the digits that a spreadsheet keeps, which are the ones that were typed
+        # A spreadsheet keeps 15 significant digits, so this gives back the number as it was typed.
+        return f"{value:.15g}"
     if isinstance(value, datetime) and value.time() == time.min:
         return str(value.date())
     return str(value)

@@ -1,1 +1,1 @@
-"""The files of the Taiwan Futures Exchange."""
+"""Readers for the files of the Taiwan Futures Exchange (TAIFEX)."""

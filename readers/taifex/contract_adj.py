@@ -1,4 +1,4 @@
-"""ContractAdj: the day and kind of each adjustment, with its cash and stock per share."""
+"""Reads TAIFEX's table ContractAdj: the day and kind of each adjustment, with its cash and stock per share."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, dividend, figure
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, dividend, figure
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
@@ -17,7 +17,7 @@ LAYOUT = Layout(
     Message("a table of contract adjustments"),
     {
         "date": ("AdjustmentDate", "契約調整日"),
-        "prefix": ("Contact", "Contract", "商品代號"),  # the first is the exchange's spelling
+        "prefix": ("Contact", "Contract", "商品代號"),  # "Contact" is TAIFEX's own misspelling.
         "underlying": ("StockId", "股票代號"),
         "name": ("StockName", "股票名稱"),
         "cash": ("CashDividend(CapitalRepayment)NTD/share", "現金股利(減資退還現金)元/股"),
@@ -34,7 +34,7 @@ _KNOWN_WORDS = re.compile(
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
-    def events(row: Named) -> Events:
+    def facts(row: NamedRow) -> FactTerms:
         action = cells.clean(row.get("action", ""))
         if "合併" in action or "轉換" in action:
             code = quoted(row.get("underlying", ""))
@@ -55,19 +55,20 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
                 )
             )
 
-    return each_row(table, reading, "TAIFEX", events, "prefix")
+    return each_row(table, reading, "TAIFEX", facts, "prefix")
 
 
-def _actions(action: str, row: Named) -> Events:
+def _actions(action: str, row: NamedRow) -> FactTerms:
     cash, stock = figure(row, "cash"), figure(row, "stock")
     cash_due = "息" in action or "收益" in action
     if "減資" in action:
         refunds = "退還" in action or "現金減資" in action
-        if refunds and cash_due and cash:  # the table gives only the sum of the refund and the dividend
+        # When a refund and a cash dividend come together, the table gives only their sum.
+        if refunds and cash_due and cash:
             yield "capital_reduction", {"total_cash": cash}
             cash, cash_due = None, False
         elif refunds or not cash_due:
-            yield "capital_reduction", {"cash": cash or None, "pending": ("cash",) * (refunds and not cash)}
+            yield "capital_reduction", {"cash": cash or None, "pending": ("cash",) if refunds and not cash else ()}
             cash = None
         else:
             yield "capital_reduction", {}

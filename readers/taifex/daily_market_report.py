@@ -1,4 +1,4 @@
-"""The daily market report 每日交易行情, of futures or of options."""
+"""Reads TAIFEX's daily market report 每日交易行情, for futures or for options."""
 
 import re
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ LAYOUT = Layout(
         "halt_flag": ("是否因訊息面暫停交易", "TradingHalt"),
         **COMMON,
     },
-    # With open interest, since a user's own file of prices must not pass for a full list of live months.
+    # Open interest is required, so that a user's own file of prices cannot pass for a full list of live months.
     required=("date", "symbol", "month", "settlement", "open_interest"),
     never_cut=("session",),
 )

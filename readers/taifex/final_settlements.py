@@ -1,10 +1,13 @@
-"""sSFFSP and sSOFSP 最後結算價: each expired contract's final price and value, and whose it was."""
+"""Reads TAIFEX's tables of final settlements 最後結算價: sSFFSP for futures, and sSOFSP for options.
+
+Each row gives an expired contract's final price, its value and its underlying.
+"""
 
 from collections.abc import Iterator
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, figure
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
@@ -25,9 +28,9 @@ LAYOUT = Layout(
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
-    return each_row(table, reading, "TAIFEX", _events, "symbol", "month")
+    return each_row(table, reading, "TAIFEX", _facts, "symbol", "month")
 
 
-def _events(row: Named) -> Events:
-    if price := figure(row, "price"):  # else it is yet to be fixed
+def _facts(row: NamedRow) -> FactTerms:
+    if price := figure(row, "price"):  # A row with no price is a contract whose final price has not been fixed yet.
         yield "final_settlement", {"price": price, "value": figure(row, "value") or None}

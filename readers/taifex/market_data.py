@@ -1,4 +1,7 @@
-"""What daily reports and tick files share: they give the months seen for each symbol. Prices are not recorded."""
+"""The reader that daily reports and tick files share. It records each symbol's months on each day, but no prices.
+
+A *slot* is a symbol and a contract month, such as CDF 202312.
+"""
 
 import re
 from array import array
@@ -30,17 +33,18 @@ COMMON = {
     "month": ("到期月份(週別)", "到期月份", "交割月份", "交割年月", "ContractMonth(Week)"),
     "strike": ("履約價", "履約價格", "StrikePrice"),
 }
-_SESSIONS_FROM = date(2017, 5, 15)
-_NOT_AN_OUTRIGHT = re.compile(r"\d{6}\w{0,2} ?/ ?\d{6}\w{0,2}|\d{6}[A-Z]\d")  # a spread, or an index's own weekly
+_SESSION_COLUMN_FROM = date(2017, 5, 15)  # The day on which the daily report gained its trading session column.
+# Matches the month cell of a spread, or of a weekly contract with a code that only index products use.
+_NOT_AN_OUTRIGHT = re.compile(r"\d{6}\w{0,2} ?/ ?\d{6}\w{0,2}|\d{6}[A-Z]\d")
 
 
 def is_rule(cell: str) -> bool:
-    """The options' tick file underlines its header."""
+    """Return whether a cell is a line of dashes, like the one under the header of the options' tick file."""
     return cell.lstrip().startswith("---")
 
 
 def _slot(symbol: str, month: str, kind: Kind) -> tuple[str, str] | None:
-    """None for a row that no stock or ETF contract could be."""
+    """Return a row's symbol and month, or None if the row cannot be of a single stock or ETF contract."""
     symbol, month = cells.clean(symbol).upper(), spellings.parse_month(month)
     if not ANY_PRODUCT.fullmatch(symbol):
         raise InvalidValueError(Message("`symbol` {symbol} is not a contract's symbol", symbol=quoted(symbol)))
@@ -63,31 +67,35 @@ def _is_flagged(text: str) -> bool:
     return True
 
 
-class _Cell(NamedTuple):
-    """A row, less its day and its figures."""
+class _ContractRow(NamedTuple):
+    """What a row of a report or a tick file says about its contract, without the row's date and prices."""
 
-    written: str  # its symbol, which may be of another product
-    slot: tuple[str, str] | None
-    shows_all: bool
+    symbol_text: str  # The symbol as the file writes it. It may be of an index or another product that we skip.
+    slot: tuple[str, str] | None  # The symbol and month, or None if the row is not of a stock or ETF contract.
+    shows_all: bool  # Whether the row is from a session for which the file lists every live month.
     is_halted: bool
 
 
 def months_seen(
     table: Table,
     reading: Reading,
-    event: str,
+    fact_type: str,
     shows_all: Callable[[str], bool],
     day_of: Callable[[date, list[str]], date] | None = None,
 ) -> Iterator[Draft]:
-    """A sheet for each day. `shows_all` says of a row's session that it has every live month of its product."""
-    seen, found = _read(table, reading, shows_all, day_of)
+    """Yield a draft fact for each day in the table, and a `halt_flag` fact for each product flagged as halted.
+
+    `shows_all` takes a row's session, and returns whether the file lists every live month for that session. `day_of`,
+    if given, takes a row's date and cells, and returns the day that the row counts for.
+    """
+    distinct_rows, by_day = _index_rows(table, reading, shows_all, day_of)
     partial: dict[date, Message] = {}
-    for day in sorted(found):
-        numbers = found.pop(day)
-        if EARLIEST_DAY <= day < FIRST_DAY:  # the zip of 2010 begins before stock futures did (rule 6)
+    for day in sorted(by_day):
+        numbers = by_day.pop(day)
+        if EARLIEST_DAY <= day < FIRST_DAY:  # TAIFEX's archive for 2010 begins before stock futures did (rule 6).
             reading.skipped += len(numbers) // 2
             continue
-        rows = [seen[number] for number in numbers[::2]]
+        rows = [distinct_rows[number] for number in numbers[::2]]
         months: dict[str, set[str]] = defaultdict(set)
         lines: dict[str, int] = {}
         halted: dict[str, int] = {}
@@ -100,15 +108,17 @@ def months_seen(
         for product, line in halted.items():
             yield Draft(table.where(line), "halt_flag", {"date": day, "symbol": product, "publisher": "TAIFEX"})
         whole = {str(Symbol(row.slot[0]).product) for row in rows if row.slot and row.shows_all}
-        if whole and (why := _why_partial(day, _kind(table), {row.written for row in rows}, whole, months)):
+        if whole and (why := _why_partial(day, _kind(table), {row.symbol_text for row in rows}, whole, months)):
             partial[day], whole = why, set()
         if lines:
-            said = {
-                _row(Symbol(symbol).product in whole, symbol, frozenset(months[symbol])): line
+            line_of_row = {
+                _daily_row(Symbol(symbol).product in whole, symbol, frozenset(months[symbol])): line
                 for symbol, line in lines.items()
             }
             yield Draft(
-                table.where(min(lines.values())), event, {"date": day, "publisher": "TAIFEX"} | daily_rows.pack(said)
+                table.where(min(lines.values())),
+                fact_type,
+                {"date": day, "publisher": "TAIFEX"} | daily_rows.pack(line_of_row),
             )
     if partial:
         day, more = (
@@ -127,52 +137,59 @@ def months_seen(
 
 
 @lru_cache(maxsize=4096)
-def _row(is_whole: bool, symbol: str, months: frozenset[str]) -> daily_rows.DailyRow:
+def _daily_row(is_whole: bool, symbol: str, months: frozenset[str]) -> daily_rows.DailyRow:
     return daily_rows.row_of("reported" if is_whole else "traded", {"symbol": symbol, "months": sorted(months)})
 
 
-def _read(
+def _index_rows(
     table: Table, reading: Reading, shows_all: Callable[[str], bool], day_of: Callable[[date, list[str]], date] | None
-) -> tuple[list[_Cell], dict[date, MutableSequence[int]]]:
-    """Each distinct row once, and for each day its rows' numbers and lines in turn, which takes little memory."""
+) -> tuple[list[_ContractRow], dict[date, MutableSequence[int]]]:
+    """Return the table's distinct contract rows, and for each day an array that says which of them appeared.
+
+    Each array alternates an index into the distinct rows with the line on which that row first appeared that day. This
+    form takes little memory.
+    """
     columns, kind = table.columns, _kind(table)
     keyed = [name for name in ("symbol", "month", "session", "halt_flag") if name in columns]
     at_date, key_of = columns["date"], itemgetter(*map(columns.__getitem__, keyed))
     needed = max(table.cells_needed, columns.get("halt_flag", 0) + 1)
-    seen: list[_Cell] = []
+    distinct_rows: list[_ContractRow] = []
     numbers: dict[tuple[str, ...], int] = {}
-    found: dict[date, MutableSequence[int]] = defaultdict(lambda: array("I"))
-    written, today = None, date.min
-    noted: set[int] = set()
+    by_day: dict[date, MutableSequence[int]] = defaultdict(lambda: array("I"))
+    last_date_text, current_day = None, date.min
+    numbers_of_day: set[int] = set()
     for line, row in table.rows():
         try:
             if len(row) < needed:
-                row = _filled(table, row, needed)
+                row = _padded(table, row, needed)
             if (number := numbers.get(key := key_of(row))) is None:
                 named = dict(zip(keyed, key, strict=True))
                 is_whole, is_halted = shows_all(named.get("session", "")), _is_flagged(named.get("halt_flag", ""))
-                seen.append(_Cell(key[0].strip(), _slot(key[0], key[1], kind), is_whole, is_halted))
-                number = numbers[key] = len(seen) - 1
-            if day_of or row[at_date] != written:
+                distinct_rows.append(_ContractRow(key[0].strip(), _slot(key[0], key[1], kind), is_whole, is_halted))
+                number = numbers[key] = len(distinct_rows) - 1
+            if day_of or row[at_date] != last_date_text:
                 day = parsed("date", times.parse_date, row[at_date])
-                day, written = day_of(day, row) if day_of else day, row[at_date]
-                today, noted = day, noted if day == today else set()
+                day, last_date_text = day_of(day, row) if day_of else day, row[at_date]
+                current_day, numbers_of_day = day, numbers_of_day if day == current_day else set()
         except ValueError as error:
             if not is_rule(row[0]):
                 reading.faults.add(table.where(line), message_of(error))
             continue
-        if number not in noted:
-            noted.add(number)
-            found[today].extend((number, line))
-        if seen[number].slot is None:
+        if number not in numbers_of_day:
+            numbers_of_day.add(number)
+            by_day[current_day].extend((number, line))
+        if distinct_rows[number].slot is None:
             reading.skipped += 1
-    return seen, found
+    return distinct_rows, by_day
 
 
-def _filled(table: Table, row: list[str], width: int) -> list[str]:
-    """In a year that gained a column, the earlier rows may lack it."""
-    has_the_rest = len(row) > max(table.columns[name] for name in table.layout.required)
-    if not (has_the_rest and parsed("date", times.parse_date, row[table.columns["date"]]) < _SESSIONS_FROM):
+def _padded(table: Table, row: list[str], width: int) -> list[str]:
+    """Return a short row padded with blanks, or raise ValueError if the row was cut off.
+
+    In the file of the year that gained the session column, the rows from before that change may rightly lack it.
+    """
+    has_required_cells = len(row) > max(table.columns[name] for name in table.layout.required)
+    if not (has_required_cells and parsed("date", times.parse_date, row[table.columns["date"]]) < _SESSION_COLUMN_FROM):
         table.check_whole(row)
     return row + [""] * (width - len(row))
 
@@ -180,10 +197,14 @@ def _filled(table: Table, row: list[str], width: int) -> list[str]:
 def _why_partial(
     day: date, kind: Kind, symbols: set[str], products: set[str], months: Mapping[str, set[str]]
 ) -> Message | None:
-    """Judged over the whole day, since one product may rightly lack months while its listings are suspended."""
+    """Return why a day's report seems to have been filtered, or None if it seems whole.
+
+    We judge all products together, since one product may rightly lack months while its listings are suspended.
+    """
     if len(symbols) == 1:
         return Message("has one symbol only")
-    if FIRST_DAY <= day <= LAST_DAY:  # any other is refused
+    # A day outside the calendar's range is refused later, when the draft is validated.
+    if FIRST_DAY <= day <= LAST_DAY:
         listed = len(products) * len(regular_months(calendar_with(), kind, day))
         shown = sum(not ContractMonth(month).is_weekly for product in products for month in months.get(product, ()))
         if 2 * shown < listed:
@@ -191,14 +212,14 @@ def _why_partial(
     return None
 
 
-def kinds_shown(events: Iterable[Fact]) -> set[Kind]:
-    """Futures, options or both."""
+def kinds_shown(facts: Iterable[Fact]) -> set[Kind]:
+    """Return the kinds of contract (future, option) that the daily files and final settlements in `facts` name."""
     symbols: set[str] = set()
-    for event in events:
-        if isinstance(event, DailyFile):
-            symbols.update(row.subject for group in event.rows for row in daily_rows.rows_of(group))
-        elif isinstance(event, FinalSettlement):
-            symbols.add(event.symbol)
+    for fact in facts:
+        if isinstance(fact, DailyFile):
+            symbols.update(row.subject for group in fact.rows for row in daily_rows.rows_of(group))
+        elif isinstance(fact, FinalSettlement):
+            symbols.add(fact.symbol)
     return {Symbol(symbol).kind for symbol in symbols if SYMBOL.fullmatch(symbol)}
 
 

@@ -1,4 +1,4 @@
-"""SSFAdjustedInfo: every adjusted contract that is live on a day, with its terms and months."""
+"""Reads TAIFEX's table SSFAdjustedInfo: every adjusted contract that is live on a day, with its terms and months."""
 
 from collections.abc import Iterator
 

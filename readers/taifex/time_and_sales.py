@@ -1,4 +1,4 @@
-"""Time and sales 每筆成交資料: a row for each trade, so it has only the months that traded."""
+"""Reads TAIFEX's tick file, time and sales 每筆成交資料. Each row is a trade, so only months that traded appear."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -24,7 +24,8 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
     at_time = table.columns["time"]
 
     def day_of(day: date, row: list[str]) -> date:
-        # The evening belongs to a later day. The engine's calendar says which, as it does for the small hours.
+        # An evening trade belongs to the next trading day. We only add one calendar day here. If that day is closed,
+        # the engine moves the trade on to the next open day, as it does for trades after midnight.
         return in_range(day) + DAY if parsed("time", parse_clock, row[at_time]) >= NIGHT_SESSION_FROM else day
 
     return months_seen(table, reading, "tick_file", shows_all=lambda session: False, day_of=day_of)

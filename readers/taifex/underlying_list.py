@@ -1,4 +1,4 @@
-"""TAIFEX's list of underlyings: as its web page, as downloaded, or as the API's rows."""
+"""Reads TAIFEX's list of underlyings, whether it comes as the web page, as a download, or as the API's rows."""
 
 import re
 from array import array
@@ -41,10 +41,14 @@ API = Layout(
     required=("contract", "underlying", "name"),
 )
 _KINDS: tuple[Kind, ...] = ("future", "option")
-_DATED = re.compile(r"(?:更新|生效)[^\d]{0,12}(\d{3,4} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2})")
+_STATED_DATE = re.compile(r"(?:更新|生效)[^\d]{0,12}(\d{3,4} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2})")
 
 
 def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
+    """Yield one draft fact for the list as the web page or its download gives it, with a row for each prefix.
+
+    The list counts as whole for futures, or for options, unless its row of totals disagrees with the products listed.
+    """
     drafts: list[Draft] = []
     notes, totals = [], {}
     for line, row in table.rows():
@@ -69,11 +73,12 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
             found=found[kind],
         )
         reading.warnings.append(placed(reading.label, message))
-    yield from _dated(table, reading, drafts, whole, " ".join((*table.titles, *notes, table.grid.text)))
+    yield from _list_draft(table, reading, drafts, whole, " ".join((*table.titles, *notes, table.grid.text)))
 
 
 @lru_cache(maxsize=64)
 def _is_mark(text: str) -> bool:
+    """Return whether a cell is ticked, as with ● or 是."""
     mark = cells.clean(text).upper()
     return mark.startswith(("●", "◎", "是")) or mark in cells.YES
 
@@ -113,7 +118,7 @@ def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Re
 
 
 def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
-    """The API serves futures and options apart, with no size and no date."""
+    """Yield one draft fact for the list as the API gives it: futures or options alone, with no size or date."""
     drafts = []
     for line, row in table.rows():
         named = table.named(row)
@@ -127,10 +132,13 @@ def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
                 Message("`contract` {symbol} is not a symbol such as CDF or CDO", symbol=quoted(symbol)),
             )
     kinds = tuple(sorted({Symbol(draft.terms["symbol"]).kind for draft in drafts}))
-    yield from _dated(table, reading, drafts, kinds, " ".join(table.titles))
+    yield from _list_draft(table, reading, drafts, kinds, " ".join(table.titles))
 
 
-def _dated(table: Table, reading: Reading, drafts: list[Draft], kinds: tuple[Kind, ...], notes: str) -> Iterator[Draft]:
+def _list_draft(
+    table: Table, reading: Reading, drafts: list[Draft], kinds: tuple[Kind, ...], notes: str
+) -> Iterator[Draft]:
+    """Yield one draft fact with all the list's products. `kinds` says whether all futures or options are listed."""
     if not drafts:
         raise UnreadableError(Message("the list has no products; download it again"), table.where(table.line))
     rows = [row_draft(draft.event, **draft.terms) for draft in drafts] + [
@@ -142,8 +150,11 @@ def _dated(table: Table, reading: Reading, drafts: list[Draft], kinds: tuple[Kin
 
 
 def _stated_date(table: Table, notes: str, fetched: date | None) -> date:
+    """Return the date that the list's titles or footnotes state, or else the day on which the list was downloaded."""
     try:
-        (day,) = {times.parse_date(text) for text in _DATED.findall(cells.clean(notes))} or filter(None, [fetched])
+        (day,) = {times.parse_date(text) for text in _STATED_DATE.findall(cells.clean(notes))} or filter(
+            None, [fetched]
+        )
     except ValueError:
         raise UnreadableError(
             Message("the list does not give one date; give it with --on"), table.where(table.line)

@@ -1,1 +1,1 @@
-"""The tables of the Taipei Exchange."""
+"""Readers for the tables of the Taipei Exchange (TPEx)."""

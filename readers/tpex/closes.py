@@ -1,4 +1,4 @@
-"""tradingStock 個股日成交資訊: one stock's closes for a month."""
+"""Reads TPEx's table tradingStock 個股日成交資訊, which has one stock's closing prices for a month."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ LAYOUT = Layout(
     {"date": ("日期",), "closing_price": ("收盤",)},
     required=("date", "closing_price"),
     marked_by=("收盤",),
-    ruled_out_by=closes.OF_MANY,
+    ruled_out_by=closes.MANY_STOCKS_HEADERS,
 )
 
 

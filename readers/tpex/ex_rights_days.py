@@ -1,11 +1,11 @@
-"""Ex-dividend and ex-rights days 除權除息: the preview (tpex_exright_prepost), and the table of results."""
+"""Reads TPEx's tables of ex-dividend and ex-rights days 除權除息: the preview (tpex_exright_prepost) and results."""
 
 from collections.abc import Iterator
 
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.ex_rights import COMMON, KIND, REQUIRED, events
+from contract_lifecycle.readers.exchange_tables.ex_rights import COMMON, KIND, REQUIRED, facts
 from contract_lifecycle.readers.exchange_tables.rows import each_row
-from contract_lifecycle.readers.exchange_tables.stated_periods import covering
+from contract_lifecycle.readers.exchange_tables.stated_periods import with_coverage
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 
@@ -24,9 +24,12 @@ RESULTS = Layout(KIND, _COLUMNS, required=(*REQUIRED, "stock_per_1000", "rights_
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
-    return each_row(table, reading, "TPEx", events)
+    return each_row(table, reading, "TPEx", facts)
 
 
 def read_results(table: Table, reading: Reading) -> Iterator[Draft]:
-    """A preview covers nothing by its title, since more may have been announced after it was saved."""
-    return covering(table, reading, read(table, reading), "TPEx", "ex_rights")
+    """Yield the actions of a table of past results, and the coverage of the period that it states.
+
+    A preview gets no such coverage, since more actions may have been announced after it was saved.
+    """
+    return with_coverage(table, reading, read(table, reading), "TPEx", "ex_rights")

@@ -1,1 +1,1 @@
-"""The tables of the Taiwan Stock Exchange."""
+"""Readers for the tables of the Taiwan Stock Exchange (TWSE)."""

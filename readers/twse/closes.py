@@ -1,4 +1,4 @@
-"""STOCK_DAY 各日成交資訊: one stock's closes for a month."""
+"""Reads TWSE's table STOCK_DAY 各日成交資訊, which has one stock's closing prices for a month."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ LAYOUT = Layout(
     {"date": ("日期",), "closing_price": ("收盤價",)},
     required=("date", "closing_price"),
     marked_by=("成交股數", "漲跌價差"),
-    ruled_out_by=(*closes.OF_MANY, "發行量加權股價指數"),
+    ruled_out_by=(*closes.MANY_STOCKS_HEADERS, "發行量加權股價指數"),
 )
 
 

@@ -1,4 +1,7 @@
-"""ETF splits 分割(反分割): past ones with their prices (TWTCAU), and coming ones with their halt and ratio (TWTC9U)."""
+"""Reads TWSE's two tables of ETF splits and reverse splits 分割(反分割).
+
+TWTCAU has past splits with their prices. TWTC9U has coming splits with their halts and ratios.
+"""
 
 from collections.abc import Iterator
 
@@ -8,9 +11,9 @@ from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables import resumptions
-from contract_lifecycle.readers.exchange_tables.amounts import Events, Named, figure
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, figure
 from contract_lifecycle.readers.exchange_tables.rows import each_row
-from contract_lifecycle.readers.exchange_tables.stated_periods import covering
+from contract_lifecycle.readers.exchange_tables.stated_periods import with_coverage
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.twse.par_value_changes import PRICES
@@ -27,16 +30,17 @@ PREVIEW = Layout(
 
 
 def read_results(table: Table, reading: Reading) -> Iterator[Draft]:
-    return covering(table, reading, each_row(table, reading, "TWSE", resumptions.split), "TWSE", "etf_splits")
+    return with_coverage(table, reading, each_row(table, reading, "TWSE", resumptions.split), "TWSE", "etf_splits")
 
 
 def read_preview(table: Table, reading: Reading) -> Iterator[Draft]:
-    return each_row(table, reading, "TWSE", _coming)
+    return each_row(table, reading, "TWSE", _coming_split)
 
 
-def _coming(row: Named) -> Events:
+def _coming_split(row: NamedRow) -> FactTerms:
     ratio, direction = figure(row, "ratio"), row.get("direction", "")
-    if ratio and ratio > 1 and "反" in direction:  # so many old units make a new one
+    # For a reverse split, a ratio above 1 is old units per new unit, so we invert it.
+    if ratio and ratio > 1 and "反" in direction:
         ratio = rounded(EXACT.divide(1, ratio), RATIO_PLACES)
     elif ratio and ratio < 1 and direction and "反" not in direction:
         raise InvalidValueError(

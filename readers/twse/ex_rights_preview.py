@@ -1,9 +1,9 @@
-"""TWT48U 除權除息預告表: the coming ex-dividend and ex-rights days."""
+"""Reads TWSE's table TWT48U 除權除息預告表, which lists the coming ex-dividend and ex-rights days."""
 
 from collections.abc import Iterator
 
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.ex_rights import COMMON, KIND, REQUIRED, events
+from contract_lifecycle.readers.exchange_tables.ex_rights import COMMON, KIND, REQUIRED, facts
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.layout import Layout
@@ -25,6 +25,9 @@ LAYOUT = Layout(
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
-    """Under Chinese headers, TPEx's preview has the same columns but for the date's."""
+    """Yield the preview's actions, naming TWSE as their publisher only if a header shows that the table is TWSE's.
+
+    With Chinese headers, TPEx's preview has the same columns, and only the header of its date column differs.
+    """
     is_twse = not {"code", "除權除息日期"}.isdisjoint(map(cells.key, table.header))
-    return each_row(table, reading, "TWSE" if is_twse else None, events)
+    return each_row(table, reading, "TWSE" if is_twse else None, facts)

@@ -1,4 +1,7 @@
-"""TWTB8U 變更股票面額恢復買賣參考價格: par value changes, by the day that trading resumes. It has only prices."""
+"""Reads TWSE's table TWTB8U 變更股票面額恢復買賣參考價格: par value changes, by the day that trading resumes.
+
+The table gives prices, but no ratio.
+"""
 
 from collections.abc import Iterator
 
@@ -6,9 +9,9 @@ from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables import resumptions
-from contract_lifecycle.readers.exchange_tables.amounts import Events, Named
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow
 from contract_lifecycle.readers.exchange_tables.rows import each_row
-from contract_lifecycle.readers.exchange_tables.stated_periods import covering
+from contract_lifecycle.readers.exchange_tables.stated_periods import with_coverage
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
@@ -20,7 +23,7 @@ LAYOUT = Layout(
     {**resumptions.COLUMNS, **PRICES},
     required=("date", "underlying", *PRICES),
     marked_by=PRICES["close"],
-    ruled_out_by=(*resumptions.NOT_OF_A_SPLIT, "ETF代號", "分割(反分割)"),
+    ruled_out_by=(*resumptions.NON_SPLIT_HEADERS, "ETF代號", "分割(反分割)"),
 )
 
 
@@ -31,10 +34,10 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
             reductions=resumptions.REDUCTIONS,
         )
         raise UnreadableError(fault, table.where(table.line))
-    return covering(table, reading, each_row(table, reading, "TWSE", _events), "TWSE", "par_value_changes")
+    return with_coverage(table, reading, each_row(table, reading, "TWSE", _facts), "TWSE", "par_value_changes")
 
 
-def _events(row: Named) -> Events:
+def _facts(row: NamedRow) -> FactTerms:
     days = linked_days(row)
     if len(days) == 1:
         raise InvalidValueError(

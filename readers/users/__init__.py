@@ -1,1 +1,1 @@
-"""What users write themselves: event files, books, trades and arguments."""
+"""Readers for what users supply themselves: event files, books, trades, exports and arguments."""

@@ -1,4 +1,4 @@
-"""What callers pass to a Ledger, checked."""
+"""Parses and checks the arguments that callers pass to a Ledger. A bad argument raises InputError."""
 
 import getpass
 import os
@@ -22,11 +22,12 @@ from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells, times
 
 Day = date | str
-Moment = int | datetime | Day  # a position in the log, or a time
-Named = str | int  # an integer is an underlying's code, less any zeros before it
+Moment = int | datetime | Day  # A point in the log's history: a position in the log, or a time.
+# A name to look up, such as a code or a symbol. An integer is an underlying's code without its leading zeros.
+Named = str | int
 Amount = Decimal | int | str
 File = str | os.PathLike[str]
-# Of what `backfill` fetches.
+# The kinds of data that `backfill` can fetch.
 BACKFILL_KINDS = ("calendar", "products", "actions", "reports", "settlements", "closes", "delistings", "notices")
 _DAYS_AHEAD = {
     word: ahead
@@ -37,7 +38,9 @@ _DAYS_AHEAD = {
 }
 MOST_DAYS_AHEAD = 366
 _STREAM_AHEAD = timedelta(days=7)
-_MOST_ROLL_DAYS = 100  # the furthest month always has more
+# The most trading days before expiry that a continuous price series may roll. The furthest listed month always has more
+# days left than this.
+_MOST_ROLL_DAYS = 100
 
 
 def today() -> date:
@@ -45,7 +48,7 @@ def today() -> date:
 
 
 def day(value: Day | None, default: date | None = None) -> date:
-    """None is the default, or else today in Taipei."""
+    """Return the day that an argument means. None means `default`, or today in Taipei if there is no default."""
     if value is None:
         return default or today()
     if isinstance(value, str) and (ahead := _DAYS_AHEAD.get(cells.key(value))) is not None:
@@ -63,15 +66,26 @@ def day_if_given(value: Day | None) -> date | None:
 
 
 def moment(value: Moment | None, day_begins: bool = False) -> int | datetime | None:
-    """A position, or a time. A time without a zone is Taipei's, and a day stands for its end, or its beginning."""
+    """Return the log position, or the time with its zone, that an argument means.
+
+    A time without a zone is taken as Taipei time. A date alone means the end of that day, or its start if `day_begins`.
+    """
     if isinstance(value, str):
-        said = cells.clean(value)
+        cleaned = cells.clean(value)
         try:
-            has_time = re.search(times.TIME_AFTER_DATE, said)
-            value = int(said) if re.fullmatch(r"-?\d{1,18}", said) else _timestamp(said) if has_time else day(said)
+            has_time = re.search(times.TIME_AFTER_DATE, cleaned)
+            value = (
+                int(cleaned)
+                if re.fullmatch(r"-?\d{1,18}", cleaned)
+                else _timestamp(cleaned)
+                if has_time
+                else day(cleaned)
+            )
         except ValueError:
             fix = Message("give an event's position, or a time such as 2026-06-11T09:00+08:00")
-            raise InputError(Message("{said!r} is not a position or a time; {fix}", said=said[:60], fix=fix)) from None
+            raise InputError(
+                Message("{said!r} is not a position or a time; {fix}", said=cleaned[:60], fix=fix)
+            ) from None
     if isinstance(value, date):
         exact = value if isinstance(value, datetime) else datetime.combine(value, time.min if day_begins else time.max)
         if not 1900 < exact.year < 3000:
@@ -84,20 +98,28 @@ def moment(value: Moment | None, day_begins: bool = False) -> int | datetime | N
 
 def _timestamp(text: str) -> datetime:
     try:
-        return datetime.fromisoformat(text)  # with ISO's rarer forms
+        # Python's parser goes first, since it knows rarer ISO 8601 forms than ours.
+        return datetime.fromisoformat(text)
     except ValueError:
         return times.parse_moment(text)
 
 
 def contract_code(text: str, near: date) -> ContractCode | None:
-    """A contract on a stock or an ETF, in one word or as a symbol and any spelling of its month."""
+    """Return the stock or ETF contract that the text names, or None if it names none.
+
+    The text is a code such as CDFL3, or a symbol and then any spelling of a month. A code has only the last digit of
+    its year, so we take the year closest to `near`.
+    """
     word = cells.clean(text).upper()
     code = decode(word, near) or ContractCode(word[:3], spellings.parse_month(word[3:].lstrip(" -_/")))
     return code if SYMBOL.fullmatch(code.symbol) and MONTH.fullmatch(code.month) else None
 
 
 def contract(symbol: str, month: str | None, near: date) -> ContractCode:
-    """A symbol and month as the tables spell them. A code in one word needs no month."""
+    """Return the contract that a symbol and a month name, both in their standard spellings.
+
+    The month may be left out if `symbol` is a full code, such as CDF202312 or CDFL3.
+    """
     code, symbol = contract_code(symbol, near), cells.clean(symbol).upper()
     month = spellings.parse_month(str(month or ""))
     if code and month not in ("", code.month):
@@ -123,6 +145,7 @@ def contract(symbol: str, month: str | None, near: date) -> ContractCode:
 
 
 def amount(value: Amount, what: Message, zero: bool = False) -> Decimal:
+    # Imported here to keep start-up fast.
     from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
 
     try:
@@ -146,7 +169,7 @@ def period(start: date, end: date) -> tuple[date, date]:
 
 
 def stream_days(start: Day | None, end: Day | None) -> tuple[date, date]:
-    """From the beginning and through a week from today, where they are not given."""
+    """Return the first and last day of lifecycle events to list: by default, all up to a week from today."""
     first, last = day(start, date.min), day(end, today() + _STREAM_AHEAD)
     if end is None and last < first:
         raise InputError(
@@ -160,7 +183,7 @@ def stream_days(start: Day | None, end: Day | None) -> tuple[date, date]:
 
 
 def event_types(types: Iterable[str] | str | None) -> list[str] | None:
-    """None is every type of lifecycle event."""
+    """Return the checked names of the lifecycle event types that were asked for, or None to mean every type."""
     given = [cells.clean(str(name)).lower().replace("-", "_") for name in several(types)]
     among(given, EVENT_CLASSES, Message("type of lifecycle event"))
     return sorted(set(given)) or None
@@ -173,7 +196,10 @@ def _is_within(number: object, least: int, most: int) -> bool:
 def option(
     code: ContractCode, typed: str, strike: Amount | None, right: OptionRight | None
 ) -> tuple[Decimal, OptionRight] | None:
-    """The strike and right to settle, from a contract's code or given beside it."""
+    """Return the strike and the right (call or put) to settle an option with, or None if neither is given.
+
+    They come from the contract's code, or from the separate arguments. `typed` is the code as the user wrote it.
+    """
     given = None if strike is None else amount(strike, Message("the strike"))
     if code.strike:
         if right not in (None, code.right) or given not in (None, code.strike):
@@ -187,6 +213,7 @@ def option(
 
 
 def coming(on: date, days: int) -> date:
+    """Return the last day of a look-ahead of `days` days from `on`, capped at the last day that is supported."""
     if not _is_within(days, 1, MOST_DAYS_AHEAD):
         raise InputError(Message("the days ahead must be a whole number from 1 to {most}", most=MOST_DAYS_AHEAD))
     return min(on + timedelta(index(days)), LAST_DAY)
@@ -205,12 +232,14 @@ def language(name: str) -> Language:
 
 
 def several(values: object) -> list[Any]:
+    """Return an argument as a list, whether it was given as None, as one value or as many."""
     if values is None:
         return []
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
 def among(given: Iterable[str], known: Collection[str], what: Message) -> None:
+    """Raise InputError if any given name is not a known one. `what` is the noun for such a name in the message."""
     if unknown := sorted(set(map(str, given)).difference(known)):
         raise InputError(
             Message(
@@ -223,6 +252,7 @@ def among(given: Iterable[str], known: Collection[str], what: Message) -> None:
 
 
 def text(value: str, what: Message) -> str:
+    # Imported here to keep start-up fast.
     from contract_lifecycle.domain.facts.term_types import check_text
 
     try:
@@ -234,16 +264,20 @@ def text(value: str, what: Message) -> str:
 
 
 def recorder(by: str | None) -> str:
+    """Return the name to record as the author of a change: `by`, or LIFECYCLE_USER, or the login name."""
     if by := by or os.environ.get("LIFECYCLE_USER"):
         return text(by, Message("the recorder's name"))
     try:
         return getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
+    except (KeyError, OSError):  # In a container, the current user may have no login name.
         return "unknown"
 
 
 def is_pdf(report: File) -> bool:
-    """Any other report is HTML, which is never written under another format's name."""
+    """Return whether a report's file name asks for PDF. Any other report is written as HTML.
+
+    A name with another format's suffix, such as .xlsx, is refused, so that HTML is never saved under that name.
+    """
     suffix = os.path.splitext(os.fspath(report).rstrip(". "))[1].lower()
     if suffix in (".csv", ".doc", ".docx", ".json", ".ods", ".odt", ".parquet", ".xls", ".xlsx"):
         raise InputError(Message("{file}: a report's name must end in .html or .pdf", file=os.fspath(report)))

@@ -1,4 +1,4 @@
-"""A book of positions, as people type it and as brokers export it."""
+"""Reads a book of positions, as people type it and as brokers export it."""
 
 import re
 import shlex
@@ -29,25 +29,28 @@ _SIDES = {
 _RIGHTS = {"call": ("call", "c", "買權"), "put": ("put", "p", "賣權")}
 
 
-_Read = tuple[dict[str, Any], list[Message]]  # values by column, and faults
+# The result of parsing some cells: their values by column, and their faults.
+_Parsed = tuple[dict[str, Any], list[Message]]
 _Check = Callable[[dict[str, Any]], Iterable[Message]]
 
 
 class Holding(NamedTuple):
-    where: str
+    """A position as the book gives it."""
+
+    where: str  # The place of the row in its file, such as `:12` or `[Sheet2]:12`.
     account: str
     date: date
     symbol: str
     month: str
-    quantity: int
-    extra: Mapping[str, str]
+    quantity: int  # The number of contracts: positive for a long position, and negative for a short one.
+    extra: Mapping[str, str]  # The row's cells in the columns that we do not read, keyed by header.
     strike: Decimal | None = None
     right: OptionRight | None = None
 
 
 def _quantity(text: str) -> int:
     text = cells.clean(text).removesuffix("口")
-    text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", text)  # as accountants write a negative
+    text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", text)  # Accountants write minus 5 as (5) or as 5-.
     number = cells.parse_number(text)
     if number.copy_abs() > _MAX_QUANTITY or number != int(number):
         raise InvalidValueError(
@@ -84,7 +87,10 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
 
 
 def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str]) -> list[Holding]:
-    """`start` is the date of the rows that have none. `mapped` gives the user's own headers for our columns."""
+    """Return the positions in a book, and add the faults of its rows to `faults`.
+
+    `start` is the date for rows that have no date. `mapped` gives the user's own headers for our columns.
+    """
     holdings: list[Holding] = []
     for table in book_header.tables(path, mapped, has_date=start is not None):
         first = len(holdings)
@@ -103,41 +109,50 @@ def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str
 def _holdings(table: Table, faults: Faults, start: date | None) -> Iterator[Holding]:
     others = book_header.other_columns(table)
 
-    def reader(names: tuple[str, ...], check: _Check) -> Callable[[list[str]], _Read]:
-        """Of some of a row's cells. Rows repeat their contracts and quantities, so each spelling is read once."""
+    def reader(names: tuple[str, ...], check: _Check) -> Callable[[list[str]], _Parsed]:
+        """Return a function that parses and checks the named columns of a row.
+
+        Rows repeat their contracts and quantities, so the function parses each distinct set of cells only once.
+        """
         places = {name: at for name, at in table.columns.items() if name in names}
 
         @lru_cache(maxsize=2**16)
-        def read_once(*texts: str) -> _Read:
+        def read_once(*texts: str) -> _Parsed:
             named = {name: text for name, text in zip(places, texts, strict=True) if not cells.is_blank(text)}
             values, found = _parsed(named, names)
             return values, (found or [*check(values)]) + [*spellings.ambiguous_numbers(table, named)]
 
         return lambda row: read_once(*map(row.__getitem__, places.values()))
 
-    whose = reader(("account",), lambda values: ())
-    what = reader(("date", "symbol", "month", "strike", "right"), partial(_settle_contract, start=start))
-    how_many = reader(("quantity", "long", "short", "side"), partial(_check_quantity, table=table))
+    read_account = reader(("account",), lambda values: ())
+    read_contract = reader(("date", "symbol", "month", "strike", "right"), partial(_complete_contract, start=start))
+    read_quantity = reader(("quantity", "long", "short", "side"), partial(_check_quantity, table=table))
     for line, row in table.rows():
         where, stray = table.where(line), table.stray(row)
         row = row + [""] * (len(table.header) - len(row))
-        (account, no_account), (held, no_contract), (amount, no_quantity) = whose(row), what(row), how_many(row)
-        if no_account or no_contract or no_quantity or stray:
-            for fault in () if _is_total(table.named(row), row) else (*no_account, *no_contract, *no_quantity, stray):
+        account, account_faults = read_account(row)
+        held, contract_faults = read_contract(row)
+        amount, quantity_faults = read_quantity(row)
+        if account_faults or contract_faults or quantity_faults or stray:
+            row_faults = (*account_faults, *contract_faults, *quantity_faults, stray)
+            for fault in () if _is_total(table.named(row), row) else row_faults:
                 if fault:
                     faults.add(where, fault)
         elif not faults.is_full:
             contract = held["date"], held["symbol"], held["month"]
             extra = {name: row[at] for name, at in others.items()}
-            for quantity in _signed(amount):
+            for quantity in _signed_quantities(amount):
                 yield Holding(where, account["account"], *contract, quantity, extra, held["strike"], held.get("right"))
 
 
 def _check_no_sides(holdings: list[Holding], table: Table) -> None:
-    """Sides under a header that we do not know would make every short position long."""
+    """Raise UnreadableError if an unrecognised column seems to say whether each position is long or short.
+
+    Ignoring such a column would turn every short position into a long one.
+    """
     for header in holdings[0].extra if holdings and all(row.quantity >= 0 for row in holdings) else ():
-        said = {cells.key(row.extra[header]) for row in holdings} - {""}
-        if said <= {*_SIDES[1], *_SIDES[-1]} and not said.isdisjoint(_SIDES[-1]):
+        values = {cells.key(row.extra[header]) for row in holdings} - {""}
+        if values <= {*_SIDES[1], *_SIDES[-1]} and not values.isdisjoint(_SIDES[-1]):
             fault = Message(
                 "the column {header} seems to give each row's side; "
                 "if so, give --column {mapping}, and if not, --column side=",
@@ -148,13 +163,13 @@ def _check_no_sides(holdings: list[Holding], table: Table) -> None:
 
 
 def _is_total(named: Mapping[str, str], row: list[str]) -> bool:
-    def says_so(cell: str) -> bool:
+    def is_total_label(cell: str) -> bool:
         return bool(_TOTALS.search(cells.key(cell)))
 
-    return says_so(named["symbol"]) if "symbol" in named else any(map(says_so, row))
+    return is_total_label(named["symbol"]) if "symbol" in named else any(map(is_total_label, row))
 
 
-def _parsed(named: Mapping[str, str], wanted: tuple[str, ...]) -> _Read:
+def _parsed(named: Mapping[str, str], wanted: tuple[str, ...]) -> _Parsed:
     lacking = (name for name in book_header.LAYOUT.required if name in wanted and name not in named)
     values, faults = {}, [Message("the row needs `{name}`", name=name) for name in lacking]
     for name, text in named.items():
@@ -165,8 +180,8 @@ def _parsed(named: Mapping[str, str], wanted: tuple[str, ...]) -> _Read:
     return values, faults
 
 
-def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[Message]:
-    """Fill in the date, and what a code in one word says."""
+def _complete_contract(values: dict[str, Any], start: date | None) -> Iterator[Message]:
+    """Fill in a row's date, and the terms that a code such as CDFL3 implies. Yield the faults of its contract."""
     if not values.setdefault("date", start):
         yield Message("the row needs `date`")
         return
@@ -174,7 +189,8 @@ def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[Mes
     if code := decode(word, values["date"]):
         values["symbol"] = code.symbol
         if code.strike and OTHER_PRODUCT.fullmatch(code.symbol):
-            code = code._replace(strike=None)  # each has a scale of its own
+            # Ignore the strike in an index's or other non-stock product's code, as each has its own scale.
+            code = code._replace(strike=None)
         for term, value in code._asdict().items():
             if value is not None and (values.get(term) or value) != value:
                 yield Message(
@@ -186,7 +202,7 @@ def _settle_contract(values: dict[str, Any], start: date | None) -> Iterator[Mes
                 )
             values[term] = value or values.get(term)
     symbol, is_other = values["symbol"], OTHER_PRODUCT.fullmatch(values["symbol"])
-    values["strike"] = values.get("strike") or None  # brokers give a future a strike of 0
+    values["strike"] = values.get("strike") or None  # Brokers give a future a strike of 0, which means no strike.
     if not (is_other or SYMBOL.fullmatch(symbol)):
         yield Message("`symbol` {word} is not one such as CDF, CD1, CDFL3 or CDF202312", word=quoted(word))
     elif not values.get("month"):
@@ -216,8 +232,8 @@ def _check_quantity(values: Mapping[str, Any], table: Table) -> Iterator[Message
         yield Message("the row needs `side`")
 
 
-def _signed(values: Mapping[str, Any]) -> list[int]:
-    """A row that is both long and short is two positions."""
+def _signed_quantities(values: Mapping[str, Any]) -> list[int]:
+    """Return a row's quantities, negative for short. A row that is both long and short gives two positions."""
     if "quantity" in values:
         return [abs(values["quantity"]) * values["side"] if "side" in values else values["quantity"]]
     return [quantity for quantity in (values.get("long", 0), -abs(values.get("short", 0))) if quantity] or [0]

@@ -1,4 +1,4 @@
-"""Which of a book's headers is which column: the usual spellings, and those that the user maps."""
+"""Matches the headers of a book of positions to our columns, by the usual spellings or by the user's mapping."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -23,7 +23,7 @@ LAYOUT = Layout(
         "side": ("買賣別", "buy/sell", "b/s", "direction"),
     },
     required=("account", "symbol"),
-    else_spelt={
+    fallback_spellings={
         "account": (
             "客戶帳號",
             "交易帳號",
@@ -48,11 +48,14 @@ LAYOUT = Layout(
         "right": ("買權/賣權", "買/賣權", "call/put", "c/p"),
     },
 )
-_COLUMNS = tuple(dict.fromkeys([*LAYOUT.columns, *LAYOUT.else_spelt]))
+_COLUMNS = tuple(dict.fromkeys([*LAYOUT.columns, *LAYOUT.fallback_spellings]))
 
 
 def _by_column(mapped: Mapping[str, str]) -> dict[str, str]:
-    """Either side of a mapping may be our column. An empty header says that the book has no such column."""
+    """Return the user's mapping as our column name to the user's header, whichever way round each pair was given.
+
+    An empty header says that the book has no such column.
+    """
     found = {}
     for column, header in mapped.items():
         if key(column) not in _COLUMNS:
@@ -91,6 +94,10 @@ def _faults(table: Table, has_date: bool) -> Iterator[Message]:
 
 
 def other_columns(table: Table) -> dict[str, int]:
+    """Return the index of each column that is passed through unread, keyed by header.
+
+    If the book has `quantity`, this also removes `long` and `short` from the table's columns, so they go unread too.
+    """
     unused = ("long", "short") if "quantity" in table.columns else ()
     for name in unused:
         table.columns.pop(name, None)

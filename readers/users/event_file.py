@@ -1,4 +1,4 @@
-"""The user's own event file."""
+"""Reads an event file: a table in which users write facts themselves, one fact to a row."""
 
 from collections.abc import Iterator
 from difflib import get_close_matches
@@ -39,8 +39,8 @@ LAYOUT = Layout(
     },
     required=("date", "event"),
 )
-_TYPED = [name for name, model in FACT_CLASSES.items() if model.allowed_in_event_file]
-_EVENTS = {key(name): name for name in _TYPED} | {
+_ALLOWED_FACT_TYPES = [name for name, model in FACT_CLASSES.items() if model.allowed_in_event_file]
+_FACT_TYPE_BY_SPELLING = {key(name): name for name in _ALLOWED_FACT_TYPES} | {
     chinese: name
     for name, spellings in {
         "list": "上市",
@@ -65,13 +65,14 @@ _EVENTS = {key(name): name for name in _TYPED} | {
 
 
 def event_named(text: str) -> str:
-    if name := _EVENTS.get(key(text)):
+    """Return the fact type that an `event` cell names, in English or Chinese. Raise ValueError if it is unknown."""
+    if name := _FACT_TYPE_BY_SPELLING.get(key(text)):
         return name
-    close = get_close_matches(key(text)[:40], _EVENTS, 1)
+    close = get_close_matches(key(text)[:40], _FACT_TYPE_BY_SPELLING, 1)
     fix = (
-        Message("did you mean `{events}`?", events=_EVENTS[close[0]])
+        Message("did you mean `{events}`?", events=_FACT_TYPE_BY_SPELLING[close[0]])
         if close
-        else Message("use one of {typed}", typed=", ".join(_TYPED))
+        else Message("use one of {typed}", typed=", ".join(_ALLOWED_FACT_TYPES))
     )
     raise InvalidValueError(
         Message("unknown event {text}; {fix}", text=quoted(text), fix=fix)

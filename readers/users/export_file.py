@@ -1,4 +1,4 @@
-"""Recognising an export. Its lines are records of a log, which only the log can check."""
+"""Recognises an exported log, and reads its lines. Each line is a record, and checking it is left to the log."""
 
 from collections.abc import Iterator
 from contextlib import suppress

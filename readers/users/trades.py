@@ -1,4 +1,8 @@
-"""Rows of date, symbol and month: a user's own, or an exchange's report or ticks."""
+"""The layouts of tables of trades and prices, and a parser for their figures.
+
+Each row of such a table has a date, a symbol and a month. The table may be a user's own, or TAIFEX's daily report or
+tick file.
+"""
 
 import re
 from decimal import Decimal
@@ -26,7 +30,7 @@ LAYOUT = Layout(
     required=tuple(_CONTRACT),
 )
 
-# A contract's price, the first of these that a row has.
+# The columns that may give a contract's price, in order of preference. The first that a row has is used.
 PRICES = {
     "price": ("價格", "成交價", "成交價格"),
     "settlement": _DAILY["settlement"],
@@ -64,7 +68,11 @@ MOST_PLACES, _LARGEST = 8, 10**12
 
 
 def parse_figure(text: str, column: str) -> Decimal:
-    """A spread's price and a change may be negative. A percentage keeps its number: 1.25% is 1.25."""
+    """Parse a price or a count from a table of trades.
+
+    A negative number is allowed, since a spread's price or a price change may be one. A percentage keeps its number, so
+    1.25% becomes 1.25.
+    """
     text = re.sub("^▼-?", "-", cells.clean(text).removeprefix("▲"))
     figure = cells.parse_number(text.removesuffix("%") if column == "change_percent" else text)
     if figure.copy_abs() >= _LARGEST:

@@ -1,1 +1,1 @@
-"""TAIFEX's contract adjustment notices. Each language has its own wording, and `printout` is the rest."""
+"""Readers for TAIFEX's contract adjustment notices, in Chinese and English. `printed_terms` has what they share."""

@@ -1,4 +1,9 @@
-"""The Chinese notice, which governs: from its parts to what it prints of each contract."""
+"""Reads a Chinese notice, which prevails over the English one, into the terms that it prints for each contract.
+
+A notice has up to three sections: the adjustment, the standard contracts that are listed again, and position limits. A
+*part* is a label and its value, and the value is also called a *cell*. A *move* is an old symbol and the symbol that it
+becomes. The two are equal if the contract keeps its symbol.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -27,7 +32,7 @@ from contract_lifecycle.readers.taifex.notices.printed_terms import (
 T = TypeVar("T")
 Move = tuple[str, str]
 _OLD, _NEW = 0, 1
-_FURTHEST_MONTH = 15
+_MOST_MONTHS_AHEAD = 15
 _CONDITION, _BECOMES = re.compile("[若如倘]|否則"), re.compile(f"[為改成至用]({SYMBOL})")
 _A_FIGURE = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})*(?:\.[0-9]{1,4})?")
 
@@ -51,12 +56,12 @@ def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
             _check_limits(parts, printout)
         _note_rights(parts, printout)
         _note_alternatives(parts, printout)
-        reading.warnings += _unchecked(printout, reading.label)
+        reading.warnings += _missing_multiplier_warnings(printout, reading.label)
     return printout.drafts("chinese_notice", next((p.line for p in parts if p.label == zh.EFFECTIVE), 1), reading, part)
 
 
 def _sections(parts: list[Part]) -> tuple[list[Part], list[Part]]:
-    """The parts of the adjustment, and those of the contracts that are listed again."""
+    """Split the notice's parts in two: those about the adjustment, and those about the contracts listed again."""
     found: dict[bool, list[Part]] = {False: [], True: []}
     relists = False
     for part in parts:
@@ -66,7 +71,9 @@ def _sections(parts: list[Part]) -> tuple[list[Part], list[Part]]:
 
 
 def _days(parts: list[Part]) -> dict[str, date]:
-    def only(*labels: str) -> date | None:
+    """Return the notice's dates, keyed by term: the effective date, and any announcement, halt and resumption."""
+
+    def only_day(*labels: str) -> date | None:
         days = {cells.day(p, is_open_ended=p.label in (zh.ISSUED, zh.LISTED)): p for p in parts if p.label in labels}
         if len(days) > 1:
             (first, _), (_, other), *_ = days.items()
@@ -76,12 +83,12 @@ def _days(parts: list[Part]) -> dict[str, date]:
 
     if not any(part.label == zh.EFFECTIVE for part in parts):
         raise PartError(parts[0]._replace(label=zh.EFFECTIVE), Message("it is missing"))
-    effective, resumed = only(zh.EFFECTIVE, zh.LISTED), only(zh.RESUMED)
+    effective, resumed = only_day(zh.EFFECTIVE, zh.LISTED), only_day(zh.RESUMED)
     assert effective
-    days = {"date": effective, "announced": only(zh.ISSUED), "resumed_on": resumed}
+    days = {"date": effective, "announced": only_day(zh.ISSUED), "resumed_on": resumed}
     for part in parts:
         if part.label == zh.EFFECTIVE and zh.RESUMED in part.heading:
-            days["resumed_on"] = only(zh.EFFECTIVE, zh.RESUMED)
+            days["resumed_on"] = only_day(zh.EFFECTIVE, zh.RESUMED)
     for part in (part for part in parts if part.label == zh.HALT):
         start, end = cells.period(part)
         if not start <= end < (days["resumed_on"] or effective) or days.setdefault("halted_from", start) != start:
@@ -93,22 +100,27 @@ def _days(parts: list[Part]) -> dict[str, date]:
 def _relisting(block: dict[str, Part], printout: Printout) -> None:
     listed = [(symbol, symbol) for symbol in cells.symbols(required(block, zh.SYMBOLS))]
     cell = required(block, zh.DELIVERABLE)
-    held = _each(cell, cells.deliverables(cell, is_open_ended=True), listed, _NEW)
+    deliverables = _value_per_move(cell, cells.deliverables(cell, is_open_ended=True), listed, _NEW)
     cell = block.get(zh.MONTHS, cell)
-    months = _each(cell, cells.months(cell, is_open_ended=True), listed, _NEW) if zh.MONTHS in block else {}
+    months = _value_per_move(cell, cells.months(cell, is_open_ended=True), listed, _NEW) if zh.MONTHS in block else {}
     for move in listed:
-        printout.relist(move[0], months.get(move), held[move].shares)
+        printout.relist(move[0], months.get(move), deliverables[move].shares)
 
 
-def _each(cell: Part, clauses: Iterable[tuple[list[str], T]], moves: list[Move], side: int) -> dict[Move, T]:
-    """A cell's value for each move, by the symbols of that side if they fit. A clause that names none is for all."""
-    said = list(clauses)
-    named = {symbol for whose, _ in said for symbol in whose}
+def _value_per_move(cell: Part, clauses: Iterable[tuple[list[str], T]], moves: list[Move], side: int) -> dict[Move, T]:
+    """Return the value that a cell gives for each move, where a move is an old symbol and its new symbol.
+
+    Each clause of the cell is some symbols and a value. The symbols are matched against the moves' old or new symbols,
+    as `side` says, or against the other side if they do not fit. A clause that names no symbol is the default.
+    """
+    all_clauses = list(clauses)
+    named = {symbol for symbols, _ in all_clauses for symbol in symbols}
     if not named <= {move[side] for move in moves}:
         side = 1 - side
+    defaults = [value for symbols, value in all_clauses if not symbols]
     found = {}
     for move in moves:
-        values = [value for whose, value in said if move[side] in whose] or [v for whose, v in said if not whose]
+        values = [value for symbols, value in all_clauses if move[side] in symbols] or defaults
         if not values or any(value != values[0] for value in values) or not named <= {m[side] for m in moves}:
             why = Message("{cell} does not give one value for {symbol}", cell=cells.quote(cell), symbol=move[_NEW])
             raise PartError(cell, why)
@@ -118,15 +130,17 @@ def _each(cell: Part, clauses: Iterable[tuple[list[str], T]], moves: list[Move],
 
 def _renames(table: Table, printout: Printout) -> None:
     moves = list(cells.moves(where := required(table, zh.SYMBOLS)))
-    months = _each(table_months := required(table, zh.MONTHS), cells.months(table_months), moves, _OLD)
-    held = _each(cell := required(table, zh.DELIVERABLE), cells.deliverables(cell), moves, _NEW)
+    months = _value_per_move(table_months := required(table, zh.MONTHS), cells.months(table_months), moves, _OLD)
+    deliverables = _value_per_move(cell := required(table, zh.DELIVERABLE), cells.deliverables(cell), moves, _NEW)
     stated = table.get(zh.MULTIPLIER)
     if printout.terms["partial"] and any(Symbol(old).kind == "option" for old, _ in moves):
-        required(table, zh.MULTIPLIER)  # or the file may have been cut off before the cash
-    sizes = _each(stated, cells.multipliers(stated), moves, _NEW) if stated else {}
+        # In a notice that may be cut short, an option needs its multiplier row. That row follows the deliverable, and
+        # so shows that the deliverable's cash was not cut off.
+        required(table, zh.MULTIPLIER)
+    sizes = _value_per_move(stated, cells.multipliers(stated), moves, _NEW) if stated else {}
     paid = _equity_adjustments(table, [move for move in moves if Symbol(move[_OLD]).kind == "future"])
     for move in moves:
-        (old, new), (shares, cash, has_rights, is_unchanged) = move, held[move]
+        (old, new), (shares, cash, has_rights, is_unchanged) = move, deliverables[move]
         if "date" in printout.terms:
             _check_months(table_months, months[move], printout.terms["date"])
         if old == new and move not in paid:
@@ -145,7 +159,7 @@ def _renames(table: Table, printout: Printout) -> None:
 
 
 def _check_months(cell: Part, months: list[str], effective: date) -> None:
-    first, last = (ContractMonth.of(effective).plus(count) for count in (-1, _FURTHEST_MONTH))
+    first, last = (ContractMonth.of(effective).plus(count) for count in (-1, _MOST_MONTHS_AHEAD))
     if stray := next((month for month in months if not first <= ContractMonth(month).without_week <= last), None):
         figures: dict[str, Figure] = {"cell": cells.quote(cell), "month": stray, "day": effective}
         raise PartError(cell, Message("{cell} names {month}, which cannot be live on {day}", **figures))
@@ -155,7 +169,7 @@ def _equity_adjustments(table: Table, futures: list[Move]) -> dict[Move, Decimal
     if zh.BUYER not in table and zh.SELLER not in table:
         return {}
     buyer, seller = required(table, zh.BUYER), required(table, zh.SELLER)
-    credits, debits = (_each(cell, cells.amounts(cell), futures, _NEW) for cell in (buyer, seller))
+    credits, debits = (_value_per_move(cell, cells.amounts(cell), futures, _NEW) for cell in (buyer, seller))
     if credits != debits:
         figures: dict[str, Figure] = {"cell": cells.quote(seller), "other": cells.quote(buyer)}
         raise PartError(seller, Message("{cell} is not the buyer's amount, {other}", **figures))
@@ -163,7 +177,11 @@ def _equity_adjustments(table: Table, futures: list[Move]) -> dict[Move, Decimal
 
 
 def _note_alternatives(parts: list[Part], printout: Printout) -> None:
-    """For each merged contract, the nearest lower symbol that a sentence with a condition has one become."""
+    """Set `or_symbol` on each merged contract for which the notice names another symbol under a condition.
+
+    A footnote may say that HZF becomes CN1, and not CN2, if CN1 is gone by then. Among the symbols that such sentences
+    name, we take the nearest one below the contract's printed new symbol.
+    """
     sentences = (sentence for part in parts for sentence in "".join(part.value.split()).split("。"))
     named = {s for words in sentences if _CONDITION.search(words) for s in _BECOMES.findall(words) if Symbol(s).rank}
     for rename in sorted(printout.renames, key=lambda rename: Symbol(rename["to_symbol"]).rank):
@@ -179,14 +197,17 @@ def _note_alternatives(parts: list[Part], printout: Printout) -> None:
 
 
 def _note_rights(parts: list[Part], printout: Printout) -> None:
-    """A row that says how rights are valued shows that there are some, even if no deliverable names them."""
+    """Mark every contract as having subscription rights if a row values rights but no deliverable mentions them.
+
+    A row that says how rights are valued shows that there are some.
+    """
     rows = {"".join(part.value.split()).rstrip("。") for part in parts if part.label == zh.RIGHTS}
     if rows - {"", "無", "不適用", "-"} and not any(rename["unstated_rights"] for rename in printout.renames):
         for rename in printout.renames:
             rename["unstated_rights"] = True
 
 
-def _unchecked(printout: Printout, label: str) -> Iterator[Message]:
+def _missing_multiplier_warnings(printout: Printout, label: str) -> Iterator[Message]:
     for symbol in (rename["to_symbol"] for rename in printout.renames if rename["multiplier"] is None):
         if Symbol(symbol).kind == "future":
             yield Message(
@@ -195,10 +216,14 @@ def _unchecked(printout: Printout, label: str) -> Iterator[Message]:
 
 
 def _check_limits(parts: list[Part], printout: Printout) -> None:
-    """Part three says each symbol's shares again, side by side. Whether it counts rights is not known."""
+    """Raise PartError if the position limits section gives a symbol other shares than the adjustment section does.
+
+    The limits section repeats each symbol's shares, side by side. We skip contracts with subscription rights, since we
+    do not know whether that section counts the rights.
+    """
     printed = {r["to_symbol"]: r["shares"] for r in printout.renames if not r["unstated_rights"]}
-    held, each = ([part for part in parts if part.label == label] for label in (zh.HELD, zh.SHARES_EACH))
-    for symbols, shares in zip(held, each, strict=False):
+    symbol_rows, share_rows = ([part for part in parts if part.label == label] for label in (zh.HELD, zh.SHARES_EACH))
+    for symbols, shares in zip(symbol_rows, share_rows, strict=False):
         named, words = symbols.value.split(), shares.value.replace("股", "").split()
         figures = list(takewhile(lambda word: not word.strip("0123456789,."), words))
         if len(named) == len(figures) and all(map(_A_FIGURE.fullmatch, figures)):

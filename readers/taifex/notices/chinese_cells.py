@@ -1,4 +1,8 @@
-"""The wording of a Chinese notice's cells. A figure is taken only from a set phrase, and any other is refused."""
+"""Parses the cells of a Chinese notice. A figure is taken only from a set phrase, and other wording is refused.
+
+A *cell* is the value that follows a label. A *clause* is one set phrase in a cell, and may name the symbols that it
+applies to. The parsers of months, deliverables, multipliers and amounts yield each clause's symbols and its value.
+"""
 
 import re
 from collections.abc import Iterator
@@ -11,10 +15,10 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.taifex.notices.printed_terms import SYMBOL, Part, PartError, value_of
 
-_LONGEST = 2000  # characters of a cell
-_QUOTED = 200
-_WHOLE = r"(?:[1-9][0-9]{0,2}(?:,[0-9]{3}){1,3}|[1-9][0-9]{0,9}|0)"
-_NUMBER = rf"{_WHOLE}(?:\.[0-9]{{1,4}})?(?![0-9]|[,.][0-9])"
+_LONGEST_CELL = 2000  # Only this many characters of a cell are searched for set phrases.
+_LONGEST_QUOTE = 200
+_INTEGER = r"(?:[1-9][0-9]{0,2}(?:,[0-9]{3}){1,3}|[1-9][0-9]{0,9}|0)"
+_NUMBER = rf"{_INTEGER}(?:\.[0-9]{{1,4}})?(?![0-9]|[,.][0-9])"
 _AND = "[、及與和暨,/]"
 _SYMBOLS = rf"{SYMBOL}(?:{_AND}{SYMBOL})*"
 _KIND = r"(?:(?:小型)?(?:股票|ETF)?(?:期貨|選擇權)(?:契約)?:?)?"
@@ -29,18 +33,22 @@ _FUND = (
 )
 _UNITS = rf"(?:(?:單位|個|股)?受益權單位之?{_FUND}?|單位之?{_FUND}(?:受益權單位)?)"
 _SECURITY = rf"(?:{_STOCK}|{_UNITS})(?:\({_EX}\))?"
-_CASH = rf"(?:現金(?:股利)?)?新[臺台]幣(?P<cash>{_WHOLE})元整?(?:之?現金(?!增資))?"
+_CASH = rf"(?:現金(?:股利)?)?新[臺台]幣(?P<cash>{_INTEGER})元整?(?:之?現金(?!增資))?"
 _RIGHTS = rf"(?:其|原?{_NUMBER}{_SECURITY})?(?:可獲|所獲|可得)?優先參與現金增資之?相當價值"
-# What may follow a cell on a line of its own: a heading, a row that bears on no contract, or a signature.
-_BEARS_ON_IT = re.compile(
+# Matches wording that could affect a contract. Text on the lines after a cell's set phrases is ignored only if it has
+# no such wording, as with a heading, an unrelated row or a signature.
+_CONTRACT_WORDING = re.compile(
     rf"^[及與暨和另加並或之、,(]|[0-9〇一二三四五六七八九十百千萬][股元月]|[0-9],[0-9]|{SYMBOL}調整|單位|相當價值|特別股|新[臺台]幣|權益數"
 )
 
 
-def _changed(label: str, value: str, unchanged: str = "") -> re.Pattern[str]:
-    """One clause of a cell. It may say whose it is, and repeat the label."""
-    said = rf"(?:(?P<same>不調整,?(?P<open>\()?仍為|仍為)|調整為|為)?{value}(?(open)\))"
-    return re.compile(rf"{_KIND}(?P<of>{_SYMBOLS})?(?:契約)??之?:?(?:{label})*:?(?:{said}{unchanged})")
+def _clause_pattern(label: str, value: str, unchanged: str = "") -> re.Pattern[str]:
+    """Return the pattern of a clause that says a value is adjusted to (調整為), or remains (仍為), some figure.
+
+    The clause may begin with the symbols that it applies to, and may repeat the cell's label.
+    """
+    statement = rf"(?:(?P<same>不調整,?(?P<open>\()?仍為|仍為)|調整為|為)?{value}(?(open)\))"
+    return re.compile(rf"{_KIND}(?P<of>{_SYMBOLS})?(?:契約)??之?:?(?:{label})*:?(?:{statement}{unchanged})")
 
 
 _MOVE = re.compile(
@@ -50,22 +58,24 @@ _MOVE = re.compile(
 _MONTHS = re.compile(
     rf"{_KIND}(?:(?P<of>{_SYMBOLS}):?)?(?P<months>{_A_MONTH}(?:{_AND}{{1,2}}{_A_MONTH})*)(?:到期)?(?:之?契約)?"
 )
-_DELIVERABLE = _changed(
+_DELIVERABLE = _clause_pattern(
     "(?:調整)?約定標的物",
     rf"(?P<shares>{_NUMBER}){_SECURITY}(?P<rights>(?:{_AND}{{1,2}}{_RIGHTS})*)"
     rf"(?:{_AND}{{1,2}}{_CASH})?(?P<more_rights>(?:{_AND}{{1,2}}{_RIGHTS})*)",
 )
-_MULTIPLIER = _changed("契約乘數|履約價格乘數", rf"(?P<size>{_NUMBER})(?:股|(?:受益權)?單位)?", "|(?P<bare>不調整)")
+_MULTIPLIER = _clause_pattern(
+    "契約乘數|履約價格乘數", rf"(?P<size>{_NUMBER})(?:股|(?:受益權)?單位)?", "|(?P<bare>不調整)"
+)
 _AMOUNTS = {
     side: re.compile(
         rf"(?:{label})?{_KIND}(?P<of>{_SYMBOLS})?:?(?:每口(?P<of_each>{SYMBOL})?(?:{side}未沖銷部位)?,?)?"
-        rf"(?:於?調整生效日)?(?:調整)?(?:{label}|{verb})?為?:?新[臺台]幣(?P<amount>{_WHOLE})元整?"
+        rf"(?:於?調整生效日)?(?:調整)?(?:{label}|{verb})?為?:?新[臺台]幣(?P<amount>{_INTEGER})元整?"
     )
     for side, label, verb in (("買方", "買方權益數加項", "加"), ("賣方", "賣方權益數減項", "減"))
 }
 
 
-class Held(NamedTuple):
+class PrintedDeliverable(NamedTuple):
     shares: Decimal
     cash: Decimal
     has_rights: bool
@@ -74,88 +84,100 @@ class Held(NamedTuple):
 
 def quote(part: Part) -> str:
     text = "".join(part.value.split())
-    return repr(text if len(text) <= _QUOTED else text[: _QUOTED - 3] + "...")
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
 
 
-def unknown(part: Part) -> PartError:
+def unknown_wording(part: Part) -> PartError:
     return PartError(part, Message("the wording of {cell} is not known", cell=quote(part)))
 
 
 def _clauses(part: Part, pattern: re.Pattern[str], is_open_ended: bool = False) -> list[re.Match[str]]:
-    """They must make up the cell, but for later lines that say nothing of a contract."""
+    """Return the pattern's successive matches in a cell. Raise PartError if other text is left over.
+
+    Later lines that say nothing about a contract may be left over. With `is_open_ended`, any text may be.
+    """
     lines = ["".join(line.split()) for line in part.value.split("\n")]
     text, found, at = "".join(lines), [], 0
-    while match := pattern.match(text, at, _LONGEST):
+    while match := pattern.match(text, at, _LONGEST_CELL):
         found.append(match)
         at = match.end()
-        if text[at : at + 1] in tuple("。;,、及與") and pattern.match(text, at + 1, _LONGEST):
+        if text[at : at + 1] in tuple("。;,、及與") and pattern.match(text, at + 1, _LONGEST_CELL):
             at += 1
     rest = text[at:].lstrip("。;.")
     is_on_a_later_line = len(text) - len(rest) in accumulate(map(len, lines))
-    if not found or (rest and not is_open_ended and (not is_on_a_later_line or _BEARS_ON_IT.search(rest))):
-        raise unknown(part) if text else PartError(part, Message("it is empty"))
+    if not found or (rest and not is_open_ended and (not is_on_a_later_line or _CONTRACT_WORDING.search(rest))):
+        raise unknown_wording(part) if text else PartError(part, Message("it is empty"))
     return found
 
 
-def _whose(found: re.Match[str]) -> list[str]:
+def _symbols_named(found: re.Match[str]) -> list[str]:
     return re.findall(SYMBOL, found["of"] or found.groupdict().get("of_each") or "")
 
 
 def moves(part: Part) -> Iterator[tuple[str, str]]:
+    """Yield each old symbol with its new symbol. A contract that is not renamed has the same symbol twice."""
     for found in _clauses(part, _MOVE):
         old, new = (re.findall(SYMBOL, found[side] or found["stays"]) for side in ("old", "new"))
-        if len(old) != len(new) or _whose(found) not in ([], old):
-            raise unknown(part)
+        if len(old) != len(new) or _symbols_named(found) not in ([], old):
+            raise unknown_wording(part)
         yield from zip(old, new, strict=True)
 
 
 def symbols(part: Part) -> list[str]:
-    """Of part two."""
+    """Return the standard symbols that a cell names in the notice's section on contracts that are listed again."""
     listed = _clauses(part, re.compile(rf"{_KIND}([A-Z]{{2}}[FO])(?!調整)"), is_open_ended=True)
     return [found[1] for found in listed]
 
 
 def months(part: Part, is_open_ended: bool = False) -> Iterator[tuple[list[str], list[str]]]:
-    """A year holds until the next one."""
+    """Yield each clause's symbols and contract months. A month with no year takes the year last written before it."""
     for found in _clauses(part, _MONTHS, is_open_ended):
         year, named = 0, []
         for given, month, *week in re.findall(_A_MONTH, found["months"]):
-            year = int(given) + times.ROC_OFFSET * (len(given) < 4) if given else year
+            if given:
+                year = int(given) + times.ROC_OFFSET if len(given) < 4 else int(given)
             if not (year and 1 <= int(month) <= 12):
-                raise unknown(part)
-            named.append(f"{year}{int(month):02}" + f"W{''.join(week)}" * any(week))
-        yield _whose(found), sorted(set(named))
+                raise unknown_wording(part)
+            named.append(f"{year}{int(month):02}" + (f"W{''.join(week)}" if any(week) else ""))
+        yield _symbols_named(found), sorted(set(named))
 
 
-def deliverables(part: Part, is_open_ended: bool = False) -> Iterator[tuple[list[str], Held]]:
+def deliverables(part: Part, is_open_ended: bool = False) -> Iterator[tuple[list[str], PrintedDeliverable]]:
     for found in _clauses(part, _DELIVERABLE, is_open_ended):
         shares, cash = (cells.parse_number(found[term] or "0") for term in ("shares", "cash"))
-        yield _whose(found), Held(shares, cash, bool(found["rights"] or found["more_rights"]), bool(found["same"]))
+        yield (
+            _symbols_named(found),
+            PrintedDeliverable(shares, cash, bool(found["rights"] or found["more_rights"]), bool(found["same"])),
+        )
 
 
 def multipliers(part: Part) -> Iterator[tuple[list[str], tuple[Decimal | None, bool]]]:
-    """Each with whether it is as it was."""
+    """Yield each clause's symbols, with its multiplier (None if no figure is given) and whether that is unchanged."""
     for found in _clauses(part, _MULTIPLIER):
         size = cells.parse_number(found["size"]) if found["size"] else None
-        yield _whose(found), (size, bool(found["same"] or found["bare"]))
+        yield _symbols_named(found), (size, bool(found["same"] or found["bare"]))
 
 
 def amounts(part: Part) -> Iterator[tuple[list[str], Decimal]]:
+    """Yield each clause's symbols, and the equity adjustment per contract for the buyer or the seller."""
     for found in _clauses(part, _AMOUNTS[part.label[:2]]):
-        yield _whose(found), cells.parse_number(found["amount"])
+        yield _symbols_named(found), cells.parse_number(found["amount"])
 
 
 def day(part: Part, is_open_ended: bool = False) -> date:
-    """Any other day beside it must be that of the night session."""
+    """Return the date that a cell starts with.
+
+    Unless `is_open_ended`, a second date in the same sentence is refused, except where it is about the night session.
+    """
     found = re.match(rf"[為自]?({_DAY})([^。]*)", "".join(part.value.split()))
     has_another = found and not is_open_ended and re.search("[0-9][年月日]", found[2])
     if not found or (has_another and not re.search("盤後|夜盤|交易時段", found[2])):
-        raise unknown(part)
+        raise unknown_wording(part)
     return value_of(part, found[1], times.parse_date)
 
 
 def period(part: Part) -> tuple[date, date]:
     found = re.match(rf"自?({_DAY}){_WEEKDAY}起?[至到~-]({_DAY})", "".join(part.value.split()))
     if not found:
-        raise unknown(part)
+        raise unknown_wording(part)
     return value_of(part, found[1], times.parse_date), value_of(part, found[2], times.parse_date)

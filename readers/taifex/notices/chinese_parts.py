@@ -1,4 +1,8 @@
-"""Cutting a Chinese notice into its labelled parts. Chinese has no spaces, so a line may break anywhere."""
+"""Cuts a Chinese notice into parts. A *part* is a label and its value, and the value is also called a *cell*.
+
+Chinese has no spaces, so a line may break anywhere, even within a label. We therefore search the text with its white
+space removed. A notice has up to three *sections*: the adjustment, the relisted contracts and position limits.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,10 +17,11 @@ BUYER, SELLER, RIGHTS = "買方權益數加項", "賣方權益數減項", "優�
 HELD, SHARES_EACH, NOTE = "持有部位", "每口折算股數", "註"
 SECTIONS = ADJUSTMENT, RELISTING, LIMITS = "契約調整", "加掛標準契約", "部位限制"
 
-_RESUME = "\x01"  # put before a line that may go on with the cell above a footnote
+_CONTINUATION = "\x01"  # A marker that we put before a line that may continue a cell which a footnote has interrupted.
 _NUMBERED = r"(?:[一二三四壹貳參][、.]|\([一二三四]\))"
 _A_DAY, _A_CHANGE = r"(?:為|自)?(?:中華)?(?:民國)?\d+[年/.-]\d", rf"(?:{SYMBOL}.{{0,12}}?)?(?:調整為|不調整|仍為)"
-# Each label's spellings, and how its value begins. The labels also occur in sentences, where no such value follows.
+# For each label: a pattern of its spellings, and a pattern of how its value begins. The second pattern tells a real
+# label from the same words in a sentence, where no such value follows.
 _LABELS = {
     ADJUSTMENT: (f"{_NUMBERED}契約調整(?!生效|月份)", ""),
     RELISTING: (f"{_NUMBERED}加掛(?:新|標準型?)+契約", ""),
@@ -36,27 +41,35 @@ _LABELS = {
     RIGHTS: ("優先參與現金增資之?相當價值之?計算方式", ""),
     HELD: (HELD, SYMBOL),
     SHARES_EACH: (SHARES_EACH, r"\d"),
-    "月份": ("(?:上市|掛牌|加掛)?(?:契約|到期|交割|上市|掛牌|加掛)月份", r"\d+年"),  # in part two alone
-    _RESUME: (_RESUME, ""),
+    # This label for months counts only in the section on contracts that are listed again.
+    "月份": ("(?:上市|掛牌|加掛)?(?:契約|到期|交割|上市|掛牌|加掛)月份", r"\d+年"),
+    _CONTINUATION: (_CONTINUATION, ""),
 }
 _LABEL = re.compile("|".join(f"({spelt})" for spelt, _ in _LABELS.values()))
-_BEGINS = {label: re.compile(f"[:,]?(?:{start})") for label, (_, start) in _LABELS.items()}
-_SAID_AGAIN = (DELIVERABLE, MULTIPLIER, BUYER, SELLER)  # within their own values
-_STRICT = (MONTHS, SYMBOLS, *_SAID_AGAIN)
+_VALUE_STARTS = {label: re.compile(f"[:,]?(?:{start})") for label, (_, start) in _LABELS.items()}
+# The labels whose words may occur again inside their own values.
+_REPEATED_IN_VALUE = (DELIVERABLE, MULTIPLIER, BUYER, SELLER)
+# The labels whose values are set phrases and never free sentences.
+_SET_PHRASE_LABELS = (MONTHS, SYMBOLS, *_REPEATED_IN_VALUE)
 _VALUE = rf" *(?:{SYMBOL} *[調不]|[及與暨、]|調整為|不調整|每口|契約乘數|約定標的物|履約價格|\d[\d, ]*[年股,])"
 _MARK_NUMBER = r"(?: ?[\d一二三](?![\d,.]\d|\d))?"
 _FOOTNOTE = re.compile(
     rf"[備附]?註 ?[\d一二三]? ?:(?!{_VALUE})|^[備附]註\b"
-    rf"|^[(\[]?[備附]?註 ?(?>\d?)[)\]、.]?(?!\t?{_VALUE})(?=\t?[^\t]{{8}})"  # or a mark that has wrapped
+    # A line that starts with 註 is a footnote only if a sentence follows. Otherwise it is a footnote's mark that has
+    # wrapped onto a new line.
+    rf"|^[(\[]?[備附]?註 ?(?>\d?)[)\]、.]?(?!\t?{_VALUE})(?=\t?[^\t]{{8}})"
 )
-_MARK = re.compile(rf"[(\[] ?註{_MARK_NUMBER} ?[)\]]|註(?!\x02)(?:{_MARK_NUMBER})(?!\d)|\*{_MARK_NUMBER}")
-# Raised marks go, before they are made digits. A PDF may have the radical that looks like 民.
+_FOOTNOTE_MARK = re.compile(rf"[(\[] ?註{_MARK_NUMBER} ?[)\]]|註(?!\x02)(?:{_MARK_NUMBER})(?!\d)|\*{_MARK_NUMBER}")
+# Delete superscript footnote marks before normalisation turns them into ordinary digits. Also replace the radical that
+# looks like 民, which a PDF may have in its place.
 _RESPELT = str.maketrans("\u2ea0", "民", "¹²³⁴⁵⁶⁷⁸⁹")
-_RULING = re.compile(r"</?[a-z][^<>]{0,200}>|\*\*|[|│┃║]", re.IGNORECASE)
+_TABLE_MARKUP = re.compile(r"</?[a-z][^<>]{0,200}>|\*\*|[|│┃║]", re.IGNORECASE)
 _PAGE_NUMBER = re.compile(r"(?:第\d+頁[,/、]?)?(?:\(?共\d+頁\)?)?|-?\d{1,2}-?|\d{1,2}/\d{1,2}")
-_UNFINISHED = re.compile(r"(?:\d,\d{0,2}|\d\.|(?<![A-Z])[A-Z]{2})$")  # so that digits on the next line are its own
-# Lines that say nothing, and that may fall within a cell.
-_FURNITURE = re.compile(
+# Matches text that ends partway through a number or a symbol. Digits on the next line then complete it, and are not a
+# page number.
+_UNFINISHED = re.compile(r"(?:\d,\d{0,2}|\d\.|(?<![A-Z])[A-Z]{2})$")
+# Matches lines with no content, such as borders, letterheads and sub-headings. They may fall in the middle of a cell.
+_BOILERPLATE = re.compile(
     r"[-=+:#─━═┌-╋╔-╬]+|附件[\d一二]?:?|\(?[續接承][上下前次]?頁?\)?|項目(?:調整)?內容|[裝訂線.]+"
     r"|[臺台]灣期貨交易所(?:股份有限公司)?(?:函|公告)?"
     rf"|(?:\d[.、]|\(\d\)|\([一二三四五六]\))(?:{SYMBOL}|[^\d:]{{0,16}}(?:期貨|選擇權)[^:]{{0,16}})(?:契約)?:?"
@@ -64,6 +77,8 @@ _FURNITURE = re.compile(
 
 
 class _Gap(IntEnum):
+    """The kind of white space before a character: none, a space, a break between cells, or a line break."""
+
     NONE = 0
     SPACE = 1
     CELL = 2
@@ -71,16 +86,17 @@ class _Gap(IntEnum):
 
 
 @dataclass
-class _Text:
-    """With no white space, but for each character the gap before it, and its line."""
+class _DenseText:
+    """A notice's text with its white space removed. Each character keeps the gap before it and its line number."""
 
     chars: str
     gaps: list[_Gap]
     lines: list[int]
 
     def value(self, start: int, end: int) -> str:
+        """Return a range of the text with its spaces and line breaks put back."""
         spelt = {_Gap.NONE: "", _Gap.SPACE: " ", _Gap.CELL: " ", _Gap.LINE: "\n"}
-        return "".join(spelt[self.gaps[at]] + self.chars[at] for at in range(start, end)).replace(_RESUME, "")
+        return "".join(spelt[self.gaps[at]] + self.chars[at] for at in range(start, end)).replace(_CONTINUATION, "")
 
 
 def is_notice(text: str) -> bool:
@@ -90,81 +106,94 @@ def is_notice(text: str) -> bool:
 
 
 def _plain(line: str) -> str:
-    """With a tab between cells, `註:` before a footnote, and no footnote's mark."""
-    line = _RULING.sub("\t", as_typed(line.translate(_RESPELT))).upper().replace(_RESUME, " ").strip("# \t\f\r")
+    """Return a line with tabs between its cells, `註:` at the start of a footnote, and footnote marks removed."""
+    line = (
+        _TABLE_MARKUP.sub("\t", as_typed(line.translate(_RESPELT)))
+        .upper()
+        .replace(_CONTINUATION, " ")
+        .strip("# \t\f\r")
+    )
     line = "\t".join(filter(None, (" ".join(cell.split()) for cell in line.split("\t"))))
     if (heading := "".join(line.split()).rstrip(":")) in SECTIONS:
         return f"一、{heading}"
-    return _MARK.sub("", _FOOTNOTE.sub("註\x02", line)).replace("\x02", ":")
+    # \x02 stands in for the colon, so that the 註 that starts a footnote is not removed as a mark.
+    return _FOOTNOTE_MARK.sub("", _FOOTNOTE.sub("註\x02", line)).replace("\x02", ":")
 
 
-def _squeezed(text: str) -> _Text:
+def _without_white_space(text: str) -> _DenseText:
     chars: list[str] = []
-    found, is_new_page = _Text("", [], []), False
+    found, is_new_page = _DenseText("", [], []), False
     for number, typed in enumerate(lines_of(text), 1):
         line = _plain(typed)
-        whole = "".join(line.split())
-        ends_a_figure = whole.isdigit() and _UNFINISHED.search("".join(chars[-6:]))
-        is_page_number = bool(whole and _PAGE_NUMBER.fullmatch(whole) and not ends_a_figure)
+        dense_line = "".join(line.split())
+        ends_a_figure = dense_line.isdigit() and _UNFINISHED.search("".join(chars[-6:]))
+        is_page_number = bool(dense_line and _PAGE_NUMBER.fullmatch(dense_line) and not ends_a_figure)
         is_new_page |= is_page_number or "\f" in typed
-        if not whole or is_page_number or (_FURNITURE.fullmatch(whole) and not _LABEL.match(whole)):
+        if not dense_line or is_page_number or (_BOILERPLATE.fullmatch(dense_line) and not _LABEL.match(dense_line)):
             continue
-        ends_a_sentence, goes_on = chars[-1:] == ["。"], whole[0] in "及與暨、"
-        gap, is_new_page, resumes = _Gap.LINE, False, is_new_page + ends_a_sentence + goes_on > 1
-        for char in _RESUME * resumes + line:
+        # A line may continue an interrupted cell if it shows two of three signs: it starts a page, it follows a full
+        # stop, or it starts with "and".
+        ends_a_sentence, goes_on = chars[-1:] == ["。"], dense_line[0] in "及與暨、"
+        gap, is_new_page, resumes = _Gap.LINE, False, sum((is_new_page, ends_a_sentence, goes_on)) > 1
+        for char in _CONTINUATION + line if resumes else line:
             if char.isspace():
                 gap = max(gap, _Gap.CELL if char == "\t" else _Gap.SPACE)
             else:
                 chars.append(char)
                 found.gaps.append(gap)
                 found.lines.append(number)
-                gap = _Gap.LINE if char == _RESUME else _Gap.NONE
-    return _Text("".join(chars), [*found.gaps, _Gap.LINE], found.lines)
+                gap = _Gap.LINE if char == _CONTINUATION else _Gap.NONE
+    return _DenseText("".join(chars), [*found.gaps, _Gap.LINE], found.lines)
 
 
-def _is_a_label(text: _Text, found: re.Match[str], label: str, within: str, section: str) -> bool:
-    """And not a word of the value or the prose that it stands in."""
+def _is_a_label(text: _DenseText, found: re.Match[str], label: str, current_label: str, section: str) -> bool:
+    """Return whether a match is really a label, and not the same words inside a value or a sentence."""
     before, after = text.gaps[found.start()], text.gaps[found.end()]
-    has_value = bool(_BEGINS[label].match(text.chars, found.end()))
+    has_value = bool(_VALUE_STARTS[label].match(text.chars, found.end()))
     if label in (*SECTIONS, NOTE):
         return True
-    if label == within and label in _SAID_AGAIN:
+    if label == current_label and label in _REPEATED_IN_VALUE:
         return False
-    if (within in _STRICT or (section == RELISTING and within != NOTE and before)) and label != EFFECTIVE:
+    if (
+        current_label in _SET_PHRASE_LABELS or (section == RELISTING and current_label != NOTE and before)
+    ) and label != EFFECTIVE:
         return True
     previous = text.chars[max(found.start() - 2, 0) : found.start()]
     is_apart = bool(before) or previous.endswith(("。", "日", ")", ";", ":")) or label in (HELD, SHARES_EACH)
     heads_a_row = before >= _Gap.CELL and (bool(after) or text.chars.startswith(":", found.end()))
-    is_dated = label == EFFECTIVE and (previous == "契約" or within in _STRICT)
+    is_dated = label == EFFECTIVE and (previous == "契約" or current_label in _SET_PHRASE_LABELS)
     return (has_value and (is_apart or is_dated)) or (heads_a_row and section != LIMITS)
 
 
-def _labels(text: _Text) -> Iterator[tuple[str, re.Match[str]]]:
-    within = cell = section = ""
+def _labels(text: _DenseText) -> Iterator[tuple[str, re.Match[str]]]:
+    current_label = cell = section = ""
     for found in _LABEL.finditer(text.chars):
         label = list(_LABELS)[(found.lastindex or 1) - 1]
-        if label == _RESUME:
-            if within == NOTE and cell in _STRICT:
-                within = cell
+        if label == _CONTINUATION:
+            if current_label == NOTE and cell in _SET_PHRASE_LABELS:
+                current_label = cell
                 yield label, found
-        elif (label != "月份" or section == RELISTING) and _is_a_label(text, found, label, within, section):
-            within = MONTHS if label == "月份" else label
-            cell, section = cell if label == NOTE else within, label if label in SECTIONS else section
-            yield within, found
+        elif (label != "月份" or section == RELISTING) and _is_a_label(text, found, label, current_label, section):
+            current_label = MONTHS if label == "月份" else label
+            cell, section = cell if label == NOTE else current_label, label if label in SECTIONS else section
+            yield current_label, found
 
 
 def parts_of(typed: str) -> list[Part]:
-    """A value keeps its line ends and spaces, which tell figures that stand side by side from one."""
-    text = _squeezed(typed)
+    """Return the notice's parts in order, starting with its title.
+
+    A value keeps its spaces and line breaks, since they tell two figures side by side from one long figure.
+    """
+    text = _without_white_space(typed)
     labels = list(_labels(text))
     starts = [found.start() for _, found in labels] + [len(text.chars)]
     parts, cell = [Part("", 1, text.value(0, starts[0]), "")], 0
     for (label, found), end in zip(labels, starts[1:], strict=True):
         value = text.value(found.end(), end)
-        if label == _RESUME:
+        if label == _CONTINUATION:
             parts[cell] = parts[cell]._replace(value=parts[cell].value + value)
         else:
             cell = cell if label == NOTE else len(parts)
-            has_colon = value.lstrip().startswith(":")
-            parts.append(Part(label, text.lines[found.start()], value.strip().lstrip(":,"), found[0] + ":" * has_colon))
+            heading = found[0] + ":" if value.lstrip().startswith(":") else found[0]
+            parts.append(Part(label, text.lines[found.start()], value.strip().lstrip(":,"), heading))
     return parts

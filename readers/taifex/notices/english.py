@@ -1,4 +1,7 @@
-"""The English notice's wording. Every word of a part must be understood, or the notice is refused."""
+"""Reads the wording of an English notice. Every word of a part must be understood, or the notice is refused.
+
+A *part* is a label and its value. A *block* is the parts that describe one contract, keyed by label.
+"""
 
 import re
 from collections.abc import Iterator
@@ -25,10 +28,10 @@ from contract_lifecycle.readers.taifex.notices.printed_terms import (
 
 Block = dict[str, Part]
 _FAIR_VALUE = "Fair Value of Subscription Rights"
-_OF_A_CONTRACT = ("Delivery Months", "Contract Symbol", "Underlying", _FAIR_VALUE, "Multiplier")
+_CONTRACT_LABELS = ("Delivery Months", "Contract Symbol", "Underlying", _FAIR_VALUE, "Multiplier")
 _NUMBER = r"\d[\d,]{0,14}(?:\.\d{1,4})?"
 _MONTH = r"\d{6}(?:W\d)?"
-_MARK = r"(?: ?\* ?\d?)?"
+_FOOTNOTE_MARK = r"(?: ?\* ?\d?)?"
 _FILLER = re.compile(r"(?:[\s,;.:、*]|\band\b|\b\d\b)*", re.IGNORECASE)
 _COMPANY = re.compile(r"\((?:stock code|[a-z]{2}(?: ?[,、/] ?[a-z]{2})*) ?[:;] ?(\w{4,7}) ?\)", re.IGNORECASE)
 _DELIVERABLE = (
@@ -40,7 +43,8 @@ _DELIVERABLE = (
 _RIGHTS = (
     rf"the fair value for contract months? (?P<months>(?:{_MONTH}(?:[ ,、]|and){{1,6}}){{1,30}})"
     r"is the greater of zero or "
-    rf"(?P<quantity>{_NUMBER}){_MARK} ?times the difference between the clos(?:e|ing) price of the underlying stock on "
+    rf"(?P<quantity>{_NUMBER}){_FOOTNOTE_MARK} ?times the difference between "
+    r"the clos(?:e|ing) price of the underlying stock on "
     r"the (?:final settlement day|expiration day"
     r"|final payment day ?\((?P<paid>[^()]{6,20})\)) ?and the subscription price"
     r"|the fair value shall be rounded down to dollar(?: ?\(NTD d(?:en)?ominated\))?"
@@ -55,11 +59,11 @@ def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
     with printout.collecting():
         printout.terms["date"] = _effective_date(parts)
     split = next((index for index, found in enumerate(parts) if found.label == "Reintroduction"), len(parts))
-    for block in blocks(parts[split:], _OF_A_CONTRACT):
+    for block in blocks(parts[split:], _CONTRACT_LABELS):
         with printout.collecting():
             _relisting(block, printout)
     payment_dates: set[date] = set()
-    for block in blocks(parts[:split], _OF_A_CONTRACT):
+    for block in blocks(parts[:split], _CONTRACT_LABELS):
         with printout.collecting():
             _renames(block, printout, payment_dates)
     with printout.collecting():
@@ -71,6 +75,7 @@ def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
 
 
 def _matches(block: Block, label: str, pattern: str) -> list[re.Match[str]]:
+    """Return the pattern's matches in a part's value. Raise PartError if anything but filler lies outside them."""
     part = required(block, label)
     found = list(re.finditer(pattern, part.value[:20_000], re.IGNORECASE))
     ends = [0, *(edge for match in found for edge in match.span()), len(part.value)]
@@ -116,14 +121,14 @@ def _months(block: Block) -> list[str]:
 
 
 def _deliverable(block: Block) -> dict[str, str]:
-    said = [
+    items = [
         item for found in _matches(block, "Underlying", _DELIVERABLE) for item in found.groupdict().items() if item[1]
     ]
-    if len(dict(said)) != len(said) or "shares" not in dict(said):
+    if len(dict(items)) != len(items) or "shares" not in dict(items):
         raise PartError(
             block["Underlying"], Message("it must give one number of shares, and at most one amount of cash")
         )
-    return dict(said)
+    return dict(items)
 
 
 def _relisting(block: Block, printout: Printout) -> None:
@@ -135,15 +140,17 @@ def _relisting(block: Block, printout: Printout) -> None:
 
 def _renames(block: Block, printout: Printout, payment_dates: set[date]) -> None:
     moves = _matches(block, "Contract Symbol", rf"(?:(?:futures|options) ?: ?)?\b({SYMBOL}) becomes ({SYMBOL})\b")
-    months, held = _months(block), _deliverable(block)
-    shares, cash = (_number(block, "Underlying", held.get(term, "0")) for term in ("shares", "cash"))
-    rights = _rights(block, months, payment_dates) if "rights" in held or _FAIR_VALUE in block else []
+    months, deliverable = _months(block), _deliverable(block)
+    shares, cash = (_number(block, "Underlying", deliverable.get(term, "0")) for term in ("shares", "cash"))
+    rights = _rights(block, months, payment_dates) if "rights" in deliverable or _FAIR_VALUE in block else []
     for move in moves:
         old, new = move[1].upper(), move[2].upper()
         terms = {"months": months, "shares": shares, "cash": cash, "rights": rights}
         printout.rename(block["Contract Symbol"], old, new, _multiplier(block, new), **terms)
-        if "dividend" in held.get("ex", "").lower() or (cash and not Symbol(old).rank):
-            printout.terms["pending"] = ("cash",)  # the notice gives it per contract, if at all, and never per share
+        if "dividend" in deliverable.get("ex", "").lower() or (cash and not Symbol(old).rank):
+            # A cash dividend is marked as pending, because a notice gives the cash per contract, if at all, and never
+            # per share.
+            printout.terms["pending"] = ("cash",)
 
 
 def _multiplier(block: Block, symbol: str) -> Multiplier:
@@ -172,6 +179,7 @@ def _rights(block: Block, months: list[str], payment_dates: set[date]) -> list[d
 
 
 def _footnotes(parts: list[Part], payment_dates: set[date]) -> dict[str, Any]:
+    """Return the rights issue's final payment day, and the cutoff after which a change to the issue has no effect."""
     notes = [part for part in parts if part.label in ("Footnote", "Position Limits")]
     terms: dict[str, Any] = {}
     for note in notes:
@@ -194,11 +202,14 @@ def _footnotes(parts: list[Part], payment_dates: set[date]) -> dict[str, Any]:
 
 
 def _check_whole(parts: list[Part], printout: Printout) -> None:
-    """A notice that was cut short would end the contracts that it lost."""
+    """Raise PartError if the notice seems to be cut short, or if the file holds more than one notice.
+
+    Recording a notice that was cut short would wrongly end the contracts in the text that was lost.
+    """
     endings = [part for part in parts if part.label == "Position Limits"]
-    # Numbered II, the closing section shows that nothing is listed again.
+    # Position Limits is the last section. If it is numbered II, the notice rightly has no section of relistings.
     relists = not (endings and endings[0].heading.upper().startswith("II."))
-    if relists and (missing := sorted(printout.standard() - printout.relisted.keys())):
+    if relists and (missing := sorted(printout.standard_symbols() - printout.relisted.keys())):
         raise PartError(
             parts[-1]._replace(label="Reintroduction of Standard Contracts"),
             Message("it is missing for {missing}", missing=joined(AND, missing)),

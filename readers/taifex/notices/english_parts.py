@@ -1,4 +1,4 @@
-"""Cutting an English notice into its labelled parts, whatever its layout."""
+"""Cuts an English notice into parts, whatever its layout. A *part* is a label and the value that follows it."""
 
 import re
 
@@ -9,7 +9,8 @@ _LABELS = {
     "Launch Date": r"launch\s+date",
     "Delivery Months": r"(?:delivery|expiration)\s+months?",
     "Contract Symbol": r"contract\s+symbols?",
-    # These words also occur in sentences, which a PDF may break just before them.
+    # The next two labels also occur within sentences, where a PDF may start a new line with them. So their patterns
+    # check the words that follow.
     "Underlying": r"underlying(?!\s+(?:common\s+)?(?:stock|etf|fund))",
     "Fair Value of Subscription Rights": r"fair\s+value\s+of\s+subscription\s+rights(?=[\s:*\d]*(?:1\.|the\s+fair|$))",
     "Multiplier": r"(?:contract\s+)?multiplier",
@@ -21,9 +22,10 @@ _LABEL = re.compile(
     r"^[ \t]*(?:" + "|".join(f"({pattern})" for pattern in _LABELS.values()) + r")[ \t]*:?",
     re.IGNORECASE | re.MULTILINE,
 )
-_BROKEN_WORD = re.compile(r"(?<=[a-z])(?<!\bex)-\n([a-z]+) ?")  # hyphenated at the end of a line
+# Matches the rest of a word that was hyphenated at the end of a line.
+_BROKEN_WORD = re.compile(r"(?<=[a-z])(?<!\bex)-\n([a-z]+) ?")
 _MARKUP = re.compile(r"</?[a-z][^<>]{0,200}>|\^\{[^{}]{0,9}\}|\*\*|\||^#+|^[-:| ]{3,}$", re.IGNORECASE)
-# Sub-headings and page numbers, which say nothing that the parts do not.
+# Matches sub-headings and page numbers, which we drop because they add nothing to the labelled values.
 _HEADING = re.compile(
     r"(?:(?:[ivx]+|\d)\. ?)?(?:contract adjustment[-: ]*)?(?:(?:mini )?(?:futures|options))?:?"
     r"|\d\. ?[a-z]{2}[a-z1-9]|(?:page )?-? ?\d{1,2} ?-?(?: ?(?:of|/) ?\d{1,2})?",
