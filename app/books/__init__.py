@@ -1,1 +1,1 @@
-"""A user's own positions and trades. Enriching them needs the `frames` extra."""
+"""A user's book of positions: carrying it to another day, totalling it, and listing the changes that are coming."""

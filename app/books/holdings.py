@@ -1,4 +1,4 @@
-"""Which series each row of a book is."""
+"""Reading a book of positions, and matching each of its rows to the series that the row holds."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
@@ -25,13 +25,15 @@ T = TypeVar("T")
 
 
 class UnmatchedRow(NamedTuple):
-    """In place of an answer about a row that is no series of the store's."""
+    """The answer for a book's row that holds another product, such as an index future, or has an unknown prefix."""
 
     status: Literal["other_product", "unknown"]
     why: Message | None = None
 
 
 class Book:
+    """The rows of a user's file of positions. Faults in the file are collected here, and raised by `each`."""
+
     def __init__(self, path: str, start: date | None, columns: Mapping[str, str]) -> None:
         self.file, self._faults = printable(os.path.basename(path)), Faults(path)
         self.rows: list[Holding] = []
@@ -43,16 +45,18 @@ class Book:
     def each(
         self, t: Tables, ask: Callable[[list[Period[Message]], date], T]
     ) -> Iterator[tuple[Holding, T | UnmatchedRow]]:
-        """`ask` is given a series' life and the day it was held, once for all the rows that share them.
+        """Yield each row with the answer of `ask`, or with an UnmatchedRow.
 
-        At the end it raises InputError, with every row that could not be read or was not live.
+        `ask` is given the periods of the row's series and the row's date, and is called once for all the rows that
+        share them. After the last row, raise InputError with every row that could not be read or whose series was not
+        live.
         """
         life = cache(partial(follow.periods_of, t))
         answers: dict[tuple[str, str, date], T | UnmatchedRow | NotFoundError] = {}
         for row in self.rows:
             if (key := (row.symbol, row.month, row.date)) not in answers:
                 try:
-                    answers[key] = _stranger(t, row.symbol) or ask(life(follow.series_id_held_as(t, *key)), row.date)
+                    answers[key] = _unmatched(t, row.symbol) or ask(life(follow.series_id_held_as(t, *key)), row.date)
                 except NotFoundError as error:
                     answers[key] = error
             if isinstance(answer := answers[key], NotFoundError):
@@ -63,11 +67,15 @@ class Book:
             raise InputError(self._faults.in_order())
 
 
-def _stranger(t: Tables, symbol: str) -> UnmatchedRow | None:
-    """Only a listed symbol is of another product, and not if a stock's contract has had that very symbol."""
+def _unmatched(t: Tables, symbol: str) -> UnmatchedRow | None:
+    """Return why a symbol can match no series in the store, or None if it may match one.
+
+    A symbol counts as another product's only if it is in our list of such symbols, and no stock's contract has ever had
+    that exact symbol.
+    """
     if OTHER_PRODUCT.fullmatch(symbol):
-        is_a_stocks = SYMBOL.fullmatch(symbol) and contracts.has_had(t.db, symbol)
-        return None if is_a_stocks else UnmatchedRow("other_product")
+        is_a_stock_contract = SYMBOL.fullmatch(symbol) and contracts.has_had(t.db, symbol)
+        return None if is_a_stock_contract else UnmatchedRow("other_product")
     if contracts.has_had(t.db, Symbol(symbol).prefix):
         return None
     return UnmatchedRow(

@@ -1,4 +1,4 @@
-"""A book of positions, carried from each row's date to one day."""
+"""Carrying a book's positions from each row's date to one chosen day, and totalling them against a position limit."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -21,7 +21,7 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.projections.series.changes import DATED_ENDINGS, resized
 
-_AS_FOLLOWED = (
+_FIELDS_FROM_FOLLOWED = (
     "symbol",
     "series_id",
     "underlying",
@@ -35,18 +35,23 @@ _AS_FOLLOWED = (
     "complete",
     "gap",
 )
-_NO_TERMS: dict[str, Any] = dict.fromkeys(_AS_FOLLOWED)
+_NO_TERMS: dict[str, Any] = dict.fromkeys(_FIELDS_FROM_FOLLOWED)
 
 
 def carry(t: Tables, book: Book, on: date, limit: Decimal | None) -> list[Position[Message]]:
-    def journey(whole: list[Period[Message]], start: date) -> tuple[dict[str, Any], Decimal | None]:
-        now = follow.followed(t, whole, start, on)
-        steps = _steps(whole, now, min(start, on), max(start, on)) if now.symbol else [now.reason or ""]
-        return {term: getattr(now, term) for term in _AS_FOLLOWED} | {"steps": tuple(steps)}, now.equity_adjustment
+    """Return each of the book's positions as it stands on the day `on`. With a limit, mark those in breach of it."""
+
+    def carry_series(periods: list[Period[Message]], start: date) -> tuple[dict[str, Any], Decimal | None]:
+        """Return the fields that all positions in the series share, and the equity adjustment of one long contract."""
+        carried = follow.followed(t, periods, start, on)
+        steps = _steps(periods, carried, min(start, on), max(start, on)) if carried.symbol else [carried.reason or ""]
+        return {term: getattr(carried, term) for term in _FIELDS_FROM_FOLLOWED} | {
+            "steps": tuple(steps)
+        }, carried.equity_adjustment
 
     positions = []
-    for row, found in book.each(t, journey):
-        terms, paid = (_of_stranger(row.symbol, found), None) if isinstance(found, UnmatchedRow) else found
+    for row, found in book.each(t, carry_series):
+        terms, paid = (_unmatched_terms(row.symbol, found), None) if isinstance(found, UnmatchedRow) else found
         positions.append(
             Position(
                 account=row.account,
@@ -73,7 +78,7 @@ def carry(t: Tables, book: Book, on: date, limit: Decimal | None) -> list[Positi
 def totals(
     t: Tables, positions: list[Position[Message]], on: date, limit: Decimal | None
 ) -> list[PositionTotal[Message]]:
-    """The positions combined per account, underlying and kind, each against the limit (rule 22)."""
+    """Return the positions combined per account, underlying and kind, each checked against the limit (rule 22)."""
     groups: dict[tuple[str, str, Kind], list[Position[Message]]] = defaultdict(list)
     for position in positions:
         if position.kind:
@@ -106,28 +111,33 @@ def totals(
     return found
 
 
-def _of_stranger(symbol: str, stranger: UnmatchedRow) -> dict[str, Any]:
-    if stranger.why:
+def _unmatched_terms(symbol: str, unmatched: UnmatchedRow) -> dict[str, Any]:
+    """Return the Position fields of a row that holds another product, or whose prefix is unknown."""
+    if unmatched.why:
         return _NO_TERMS | {
             "status": "unknown",
             "kind": Symbol(symbol).kind,
             "complete": False,
-            "gap": stranger.why,
-            "steps": (stranger.why,),
+            "gap": unmatched.why,
+            "steps": (unmatched.why,),
         }
-    # Nothing is claimed of another product, so no source is lacking for it.
+    # We state no terms for another product, such as an index future, so its row counts as complete.
     return _NO_TERMS | {"status": "other_product", "symbol": symbol, "complete": True, "steps": ()}
 
 
-def _steps(whole: list[Period[Message]], now: Followed[Message], after: date, through: date) -> Iterator[Message]:
-    for old, new in pairwise(whole):
+def _steps(periods: list[Period[Message]], carried: Followed[Message], after: date, through: date) -> Iterator[Message]:
+    """Yield a dated line for each day on which the series changed between the two days, and a line if it ended."""
+    for old, new in pairwise(periods):
         if after < new.start <= through and (parts := tuple(_changes(old.contract, new))):
             yield Message("{day}: {what}", day=new.start, what=joined(COMMA_OF_CLAUSES, parts))
-    if now.ended:
-        yield Message("{day}: {what}", day=now.ended_on, what=DATED_ENDINGS.get(now.ended, Message("gone by this day")))
+    if carried.ended:
+        yield Message(
+            "{day}: {what}", day=carried.ended_on, what=DATED_ENDINGS.get(carried.ended, Message("gone by this day"))
+        )
 
 
 def _changes(old: Contract[Message], period: Period[Message]) -> Iterator[Message]:
+    """Yield what changed as the period began: the symbol, the deliverable, the rights and any equity adjustment."""
     new = period.contract
     if old.symbol != new.symbol:
         yield Message("{old} becomes {new}", old=old.symbol, new=new.symbol)

@@ -1,4 +1,4 @@
-"""The coming changes to each position of a book, and what they bring to each account."""
+"""The coming changes to each position of a book, and the cash that they credit or debit to each account."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -20,48 +20,63 @@ from contract_lifecycle.projections.series.upcoming import UpcomingChanges
 from contract_lifecycle.readers.users.book import Holding
 
 
-class _Ahead(NamedTuple):
+class _SeriesOutlook(NamedTuple):
+    """The coming changes to one series, which all the book's rows of that series and date share."""
+
     changes: list[Upcoming[Message]]
     gap: Message | None = None
-    has_changed: bool = False
+    # Whether the series was renamed or had an equity adjustment after the row's date, but before the days asked about.
+    has_changed_earlier: bool = False
 
 
 def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChanges[Message]:
-    """In the book's order within each day."""
-    outlook = UpcomingChanges(t, on, until)
+    """Return the changes to the book's positions after `on` and through `until`, by day and then in book order."""
+    upcoming = UpcomingChanges(t, on, until)
 
-    def ahead(life: list[Period[Message]], held: date) -> _Ahead:
-        if not any(name.fits(period.contract) for period in life if period.end >= held and period.start <= until):
-            return _Ahead([])
-        earlier = (pair for pair in pairwise(life) if held < pair[1].start <= on)
-        has_changed = any(
-            old.contract.symbol != new.contract.symbol or new.equity_adjustment != 0 for old, new in earlier
+    def outlook_of(life: list[Period[Message]], held_on: date) -> _SeriesOutlook:
+        if not any(name.fits(period.contract) for period in life if period.end >= held_on and period.start <= until):
+            return _SeriesOutlook([])
+        earlier_pairs = (pair for pair in pairwise(life) if held_on < pair[1].start <= on)
+        has_changed_earlier = any(
+            old.contract.symbol != new.contract.symbol or new.equity_adjustment != 0 for old, new in earlier_pairs
         )
-        return _Ahead(outlook.of_series(life, held), follow.followed(t, life, held, max(held, until)).gap, has_changed)
+        return _SeriesOutlook(
+            upcoming.of_series(life, held_on),
+            follow.followed(t, life, held_on, max(held_on, until)).gap,
+            has_changed_earlier,
+        )
 
     changes: list[UpcomingPosition[Message]] = []
-    others, earlier, gap = 0, 0, None
-    for row, found in book.each(t, ahead):
+    other_products, changed_earlier, gap = 0, 0, None
+    for row, found in book.each(t, outlook_of):
         if isinstance(found, UnmatchedRow):
-            others += found.status == "other_product"
-            # One whose prefix is not known may be any company's.
+            other_products += found.status == "other_product"
+            # A position whose prefix is unknown may belong to any company, so no filter by company excludes it.
             may_fit = not name.is_symbolic or row.symbol.startswith(name.text)
-            found = _Ahead([_unknown(row, found.why)], found.why) if found.why and may_fit else _Ahead([])
+            found = (
+                _SeriesOutlook([_unknown_prefix_change(row, found.why)], found.why)
+                if found.why and may_fit
+                else _SeriesOutlook([])
+            )
         if row.quantity:
             changes += [_for_position(change, row, book.file) for change in found.changes]
-            gap, earlier = gap or found.gap, earlier + found.has_changed
+            gap, changed_earlier = gap or found.gap, changed_earlier + found.has_changed_earlier
     changes.sort(key=lambda change: change.date or date.min)
-    totals = tuple(_totals(changes, _of_accounts(book.rows)))
-    return BookChanges(tuple(changes), totals, len(book.rows), others, earlier, complete=not gap, gap=gap)
+    totals = tuple(_totals(changes, _account_columns(book.rows)))
+    return BookChanges(
+        tuple(changes), totals, len(book.rows), other_products, changed_earlier, complete=not gap, gap=gap
+    )
 
 
-def _unknown(row: Holding, why: Message) -> Upcoming[Message]:
+def _unknown_prefix_change(row: Holding, why: Message) -> Upcoming[Message]:
+    """Return an undated change of kind `unknown`, which stands in for those of a row whose prefix is unknown."""
     return Upcoming(
         None, None, None, "unknown", row.symbol, None, (row.month,), None, None, None, why, gap=why, also=None
     )
 
 
 def _for_position(c: Upcoming[Message], row: Holding, file: str) -> UpcomingPosition[Message]:
+    """Return a series' change as it applies to one row of the book, with the equity adjustment of its quantity."""
     paid = times(c.equity_adjustment, Decimal(row.quantity))
     return UpcomingPosition(
         *(c.date, c.underlying, c.name, c.change, c.symbol, c.to_symbol, c.months, c.shares, c.cash, paid, c.what),
@@ -72,8 +87,8 @@ def _for_position(c: Upcoming[Message], row: Holding, file: str) -> UpcomingPosi
     )
 
 
-def _of_accounts(rows: Sequence[Holding]) -> dict[str, dict[str, str]]:
-    """The book's other columns in which each account has one value, such as the client's name."""
+def _account_columns(rows: Sequence[Holding]) -> dict[str, dict[str, str]]:
+    """Return, by account, the book's extra columns that never vary within an account, such as the client's name."""
     first: dict[str, Mapping[str, str]] = {}
     varying: set[str] = set()
     for row in rows:
@@ -93,6 +108,7 @@ def _totals(
         amounts = [change.equity_adjustment for change in own]
         credit = total(amount for amount in amounts if amount is None or amount > 0)
         debit = total(amount for amount in amounts if amount is None or amount < 0)
-        touched = len({(change.source, change.quantity) for change in own})  # a line may be both long and short
+        # One line of a book may hold a long and a short position, so the quantity is needed to tell them apart.
+        touched = len({(change.source, change.quantity) for change in own})
         gap = next((change.gap for change in own if change.gap), None)
         yield AccountTotal(account, touched, credit, debit, total(amounts), extra[account], complete=not gap, gap=gap)
