@@ -1,4 +1,8 @@
-"""`continuous`: each day's profit and back-adjusted price of the future that is held."""
+"""`continuous`: each day's profit and back-adjusted price of the future that is held.
+
+Two days are linked if the earlier day's price can be restated in the later day's terms, across any adjustment or roll
+between them. A run is a stretch of linked days. Only the days of the last run get a back-adjusted price.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,19 +24,20 @@ from contract_lifecycle.projections.series import follow, why_not_live
 from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.research.answers import ContinuousPrice
 from contract_lifecycle.research.continuous.daily_prices import Prices
-from contract_lifecycle.research.continuous.held_future import Unexplained
+from contract_lifecycle.research.continuous.held_future import UnexplainedContract
 from contract_lifecycle.research.continuous.rolling import HeldDay, Roller
 
 
 class _Scale(NamedTuple):
-    """What puts a day's price in the terms of the first day of its run. A new run starts where nothing links two."""
+    """The factor that puts one day's price in the terms of the first day of its run of linked days."""
 
-    run: int
+    run: int  # the number of the day's run; a new run starts at a day that cannot be linked to an earlier day
     factor: Decimal
-    price: Decimal
+    price: Decimal  # the day's price per share, before the factor is applied
 
 
 def series_of(view: StoreView, source: Any, name: Name, roll_days: int) -> list[ContinuousPrice[Message]]:
+    """Return the continuous price series of the named future. `source` holds the prices: a frame, a file or files."""
     if not name.text or name.is_series or (SYMBOL.fullmatch(name.text) and Symbol(name.text).kind == "option"):
         raise InputError(
             Message("a continuous series is of one company's futures; give its code, or a symbol such as CDF")
@@ -48,7 +53,7 @@ def series_of(view: StoreView, source: Any, name: Name, roll_days: int) -> list[
 
 
 def _prefixes(t: Tables, name: Name) -> set[str]:
-    """Its own, and those to which a merger may move a contract."""
+    """Return the prefixes whose prices are needed: the name's own, and those to which a merger moved its contracts."""
     codes = why_not_live.owners(t, name)
     if not codes:
         raise NotFoundError(why_not_live.why_unknown(t, name))
@@ -57,46 +62,56 @@ def _prefixes(t: Tables, name: Name) -> set[str]:
 
 
 def _scales(days: list[HeldDay]) -> list[_Scale | None]:
-    """Each priced day is linked to the latest before it on which its own series had a price too."""
+    """Return each day's back-adjustment scale, or None for a day with no usable price.
+
+    A day is linked to the latest earlier day on which the series that it holds had a price too.
+    """
     scales: list[_Scale | None] = []
     latest = None
-    for at, (day, held) in enumerate(days):
-        if (price := held.per_share(day, day)) is None:
+    for index, (day, held) in enumerate(days):
+        if (price := held.restated_price(day, day)) is None:
             scales.append(None)
             continue
         scale = _Scale(latest.run + 1 if latest else 0, ONE, price)
-        for before in range(at - 1, -1, -1):
-            then, earlier = scales[before], days[before].date
-            if earlier < held.first_day or (then and latest and then.run != latest.run):
+        for before in range(index - 1, -1, -1):
+            earlier_scale, earlier = scales[before], days[before].date
+            if earlier < held.first_day or (earlier_scale and latest and earlier_scale.run != latest.run):
                 break
-            if then and (restated := held.per_share(earlier, day)):
-                factor = then.factor if restated == then.price else over(times(then.factor, then.price), restated)
-                scale = _Scale(then.run, factor or ONE, price)
+            if earlier_scale and (restated := held.restated_price(earlier, day)):
+                factor = (
+                    earlier_scale.factor
+                    if restated == earlier_scale.price
+                    else over(times(earlier_scale.factor, earlier_scale.price), restated)
+                )
+                scale = _Scale(earlier_scale.run, factor or ONE, price)
                 break
         scales.append(latest := scale)
     return scales
 
 
 def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterator[ContinuousPrice[Message]]:
+    """Yield each day's answer: its profit, its back-adjusted price, and the reason for any figure that is unknown."""
     final = next((scale for scale in reversed(scales) if scale), None)
     linked_from = next((d.date for d, s in zip(days, scales, strict=True) if s and final and s.run == final.run), None)
     for before, (day, held), scale in zip([None, *days], days, scales, strict=False):
         since = before.date if before and before.date >= held.first_day else day
-        now, mark, was = follow.followed(t, held.life, since, day), held.mark(day), held.mark(since)
-        if stray := held.lost(day):
-            now = _lost(t, now, stray)
+        now, mark, previous_mark = follow.followed(t, held.life, since, day), held.mark(day), held.mark(since)
+        if unexplained := held.unexplained_by(day):
+            now = _with_unknown_terms(t, now, unexplained)
         gained = held.gained_a_security(since, day)
-        pnl = plus(minus(mark.value, was.value), now.equity_adjustment) if since < day and not gained else None
+        pnl = (
+            plus(minus(mark.value, previous_mark.value), now.equity_adjustment) if since < day and not gained else None
+        )
         adjusted = None
         if scale and final and scale.run == final.run:
             adjusted = four_places(over(times(scale.price, scale.factor), final.factor))
         notes = [
             Message("no row comes before it") if before is None else None,
             Message("the series was not yet known on {day}", day=before.date) if before and since == day else None,
-            was.note if since < day and was.price is None else None,
+            previous_mark.note if since < day and previous_mark.price is None else None,
             mark.note,
-            *_doubts(now, held.on(since) if was.price else None, since),
-            _of_also(now, gained),
+            *_notes_on_terms(now, held.on(since) if previous_mark.price else None, since),
+            _second_security_note(now, gained),
             Message("no known price or term links it to {day} and after, so it has no adjusted price", day=linked_from)
             if scale and adjusted is None
             else None,
@@ -115,12 +130,13 @@ def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterat
         )
 
 
-def _lost(t: Tables, now: Followed[Message], stray: Unexplained) -> Followed[Message]:
+def _with_unknown_terms(t: Tables, now: Followed[Message], unexplained: UnexplainedContract) -> Followed[Message]:
+    """Return the day's contract with its symbol and terms unknown, since the prices show an unrecorded adjustment."""
     why = Message(
         "the prices have {symbol} {month} from {day}, made by no recorded action; load that action",
-        symbol=stray.symbol,
-        month=stray.month,
-        day=stray.day,
+        symbol=unexplained.symbol,
+        month=unexplained.month,
+        day=unexplained.day,
     )
     return replace(
         now,
@@ -136,7 +152,8 @@ def _lost(t: Tables, now: Followed[Message], stray: Unexplained) -> Followed[Mes
     )
 
 
-def _of_also(now: Followed[Message], is_new: bool) -> Message | None:
+def _second_security_note(now: Followed[Message], is_new: bool) -> Message | None:
+    """Return a note on the second security that a merger put in the deliverable, or None if there is none."""
     also = also_message(now.also)
     return (
         Message("a merger added {also}, whose value is unknown", also=also)
@@ -147,7 +164,8 @@ def _of_also(now: Followed[Message], is_new: bool) -> Message | None:
     )
 
 
-def _doubts(now: Followed[Message], then: Contract[Message] | None, since: date) -> Iterator[Message]:
+def _notes_on_terms(now: Followed[Message], then: Contract[Message] | None, since: date) -> Iterator[Message]:
+    """Yield notes on the day's contract: the terms that are unknown or estimated, and any rights that it holds."""
     terms = (now.shares, now.cash, now.rights)
     if now.reason and (None in terms or now.status == "unknown"):
         yield verbatim(now.reason)

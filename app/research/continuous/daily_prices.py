@@ -1,4 +1,4 @@
-"""The prices of some products' futures, picked from daily reports, a user's rows or a frame."""
+"""Reading the daily prices of chosen prefixes' futures from TAIFEX's daily reports, a user's table or a frame."""
 
 import os
 from collections.abc import Collection
@@ -26,39 +26,41 @@ from contract_lifecycle.readers.users.trades import DAILY_PRICES, PRICES
 from contract_lifecycle.research.frames import batches, trade_columns
 from contract_lifecycle.research.frames.batches import Batch
 from contract_lifecycle.research.frames.trade_columns import EPOCH, BadCellsError, parsed
-from contract_lifecycle.research.frames.typed_figures import spelt
+from contract_lifecycle.research.frames.typed_figures import plain_figure
 
 
 class Quote(NamedTuple):
-    price: Decimal | None
-    close: Decimal | None  # of a report, which has no settlement price for a month on its last day
+    """One contract's prices on one day."""
+
+    price: Decimal | None  # from the table's first column of `price`, `settlement` and `close`
+    close: Decimal | None  # the closing price, since a report has no settlement price on a month's last day
 
 
 class Prices:
     def __init__(self, prefixes: Collection[str]) -> None:
         self._prefixes = prefixes
-        self.days: set[date] = set()  # of any product
-        self.quotes: dict[tuple[date, str, str], Quote] = {}  # by day, symbol and month
+        self.days: set[date] = set()  # every day that the input has a row for, whatever the product
+        self.quotes: dict[tuple[date, str, str], Quote] = {}  # the prices, keyed by day, symbol and month
 
     def read(self, source: Any, progress: Progress) -> None:
-        """A frame, a file or several."""
+        """Add the prices from a polars or pandas frame, a file or several files."""
         if isinstance(source, pl.DataFrame | pl.LazyFrame) or batches.is_pandas(source):
             try:
                 self._add(source.collect() if isinstance(source, pl.LazyFrame) else source)
             except BadCellsError as error:
                 raise batches.in_a_frame(error) from None
             return
-        files, found = arguments.several(source), []
+        files, all_faults = arguments.several(source), []
         if not all(isinstance(file, str | os.PathLike) for file in files):
             raise InputError(Message("the prices must be files, or a polars or pandas DataFrame"))
         for done, file in enumerate(arguments.paths(files)):
             faults = Faults(file)
             for _ in batches.each(file, DAILY_PRICES, faults, self._add_batch):
                 progress(Message("Reading prices"), done, len(files))
-            found += faults.in_order()
+            all_faults += faults.in_order()
         progress(Message("Reading prices"), 1, 1)
-        if found:
-            raise InputError(found)
+        if all_faults:
+            raise InputError(all_faults)
 
     def _add_batch(self, batch: Batch) -> bool:
         if batch.table and batch.table.grid.separator:
@@ -71,27 +73,32 @@ class Prices:
         given = [name for name in PRICES if name in rows]
         if not given:
             raise InputError(Message("there is no column `price`, `settlement` or `close`; add one"))
-        days, symbols = trade_columns.when(rows["date"], None, False).day, parsed(rows["symbol"], self._ours, pl.String)
+        days, symbols = (
+            trade_columns.when(rows["date"], None, False).day,
+            parsed(rows["symbol"], self._wanted_symbol, pl.String),
+        )
         is_wanted = symbols.is_not_null() & (symbols != "")
-        if "session" in rows:  # the night's rows have no settlement price, and bear the next day's date
-            by_day = parsed(rows["session"], lambda text: int(is_day_session(text))).fill_null(1) == 1
-            days, is_wanted = days.set(~by_day, None) if len(days) else days, is_wanted & by_day
+        # Night session rows are left out: they have no settlement price, and bear the next trading day's date.
+        if "session" in rows:
+            in_day_session = parsed(rows["session"], lambda text: int(is_day_session(text))).fill_null(1) == 1
+            days, is_wanted = days.set(~in_day_session, None) if len(days) else days, is_wanted & in_day_session
         self.days.update(date.fromordinal(EPOCH + day) for day in days.drop_nulls().unique())
-        at = is_wanted.arg_true()
+        indexes = is_wanted.arg_true()
         try:
-            months = parsed(rows["month"].gather(at), _month, pl.String)
-            at, months = at.filter(is_outright := (months != "").fill_null(True)), months.filter(is_outright)
+            months = parsed(rows["month"].gather(indexes), _month, pl.String)
+            indexes, months = indexes.filter(is_outright := (months != "").fill_null(True)), months.filter(is_outright)
             price, close = (
-                parsed(rows[name].gather(at), partial(_price, name, has_semicolons), pl.String)
+                parsed(rows[name].gather(indexes), partial(_price, name, has_semicolons), pl.String)
                 for name in (given[0], "close" if "close" in given else given[0])
             )
         except BadCellsError as error:
-            raise BadCellsError([(at[row], fault) for row, fault in error.faults]) from None
-        picked = zip(at, days.gather(at), symbols.gather(at), months, price, close, strict=True)
-        if faults := [(row, fault) for row, *cells in picked if (fault := self._note(*cells))]:
+            raise BadCellsError([(indexes[row], fault) for row, fault in error.faults]) from None
+        picked = zip(indexes, days.gather(indexes), symbols.gather(indexes), months, price, close, strict=True)
+        if faults := [(row, fault) for row, *cells in picked if (fault := self._add_quote(*cells))]:
             raise BadCellsError(faults)
 
-    def _ours(self, text: str) -> str:
+    def _wanted_symbol(self, text: str) -> str:
+        """Return a cell's symbol if it is a future under one of the wanted prefixes, and otherwise an empty string."""
         if not ANY_PRODUCT.fullmatch(symbol := cells.clean(text).upper()):
             raise InvalidValueError(Message("is not a contract's symbol, such as CDF"))
         return (
@@ -100,8 +107,8 @@ class Prices:
             else ""
         )
 
-    def _note(self, day: int | None, symbol: str, month: str | None, *figures: str | None) -> Message | None:
-        """Returns the row's fault. A price of zero is none."""
+    def _add_quote(self, day: int | None, symbol: str, month: str | None, *figures: str | None) -> Message | None:
+        """Keep one row's prices, or return what is wrong with the row. A price of zero counts as no price."""
         if day is None or month is None:
             return Message("this row of {symbol} lacks its date or its month; fill it in", symbol=symbol)
         on, new = date.fromordinal(EPOCH + day), Quote(*(Decimal(text or 0) or None for text in figures))
@@ -118,7 +125,7 @@ class Prices:
 
 
 def _month(text: str) -> str:
-    """Empty for a spread."""
+    """Return the contract month in a cell, or an empty string if the cell names a spread."""
     if trade_columns.is_spread(text):
         return ""
     if not MONTH.fullmatch(month := spellings.parse_month(text)):
@@ -127,19 +134,29 @@ def _month(text: str) -> str:
 
 
 def _price(column: str, has_semicolons: bool, text: str) -> str:
-    check_amount(figure := spelt(text, column, has_semicolons), MAX_PRICE, zero=True)
+    check_amount(figure := plain_figure(text, column, has_semicolons), MAX_PRICE, zero=True)
     return figure
 
 
 def _check_not_cut(rows: dict[str, pl.Series]) -> None:
-    """A download that stopped within a report's last price would leave a wrong one."""
-    after = rows.get("open_interest")
-    if after is not None and len(after) > 1 and after.null_count() == 1 and after[-1] is None:
-        raise BadCellsError([(len(after) - 1, Message("the row lacks its last cells; the file may be cut short"))])
+    """Raise BadCellsError if the last row is the only one without open interest, which comes after the prices.
+
+    A download that stopped in the middle of the last row's price would otherwise give a wrong price.
+    """
+    open_interest = rows.get("open_interest")
+    if (
+        open_interest is not None
+        and len(open_interest) > 1
+        and open_interest.null_count() == 1
+        and open_interest[-1] is None
+    ):
+        raise BadCellsError(
+            [(len(open_interest) - 1, Message("the row lacks its last cells; the file may be cut short"))]
+        )
 
 
 def in_kind(source: Any, rows: list[Any]) -> Any:
-    """As a frame like the one that was given, if one was."""
+    """Return the rows as the same kind of frame as `source`, or unchanged if `source` is not a frame."""
     if isinstance(source, pl.LazyFrame):
         return to_frame(rows).lazy()
     if isinstance(source, pl.DataFrame):

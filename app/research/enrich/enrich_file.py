@@ -1,4 +1,4 @@
-"""`enrich` from file to file, a batch at a time."""
+"""`enrich` for files: read a table of trades a batch at a time, add the contract terms, and write another file."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -22,13 +22,17 @@ from contract_lifecycle.research.enrich.join import Joiner
 from contract_lifecycle.research.frames import batches
 from contract_lifecycle.research.frames.batches import Batch
 
-_DOUBTS = {
+_UNCERTAIN_ROW_COUNTS = {
     "unknown_terms": (pl.col("unmatched").is_null() & (pl.col("shares").is_null() | pl.col("cash").is_null())).sum(),
     "incomplete": pl.col("complete").not_().sum(),
 }
 
 
 def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> Enriched:
+    """Write the source's rows to the target with the contract terms added, and return how many rows matched.
+
+    A source with settlement prices is read twice. The first pass collects the prices that reference prices need.
+    """
     suffix = Path(target).suffix.lower().replace(".pq", ".parquet")
     if suffix in (".ods", ".xls", ".zip", ".gz"):
         raise InputError(Message("{file}: the name must end in .csv, .json, .xlsx or .parquet", file=target))
@@ -36,7 +40,7 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
         require("files", Message("Writing {suffix}", suffix=suffix))
     joiner, faults = Joiner(enricher.spans, as_text=suffix not in (".parquet", ".xlsx")), Faults(source)
     reasons: Counter[str | None] = Counter()
-    doubts: Counter[str] = Counter()
+    uncertain: Counter[str] = Counter()
 
     header: list[str] = []
 
@@ -47,7 +51,7 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
             raise InputError(Message("its columns differ from the first table's; enrich it apart"))
         return batches.columns(batch.frame, trades.LAYOUT)
 
-    def note(batch: Batch) -> bool | None:
+    def note_settlements(batch: Batch) -> bool | None:
         if "settlement" not in (rows := columns(batch)):
             return None
         joiner.note_settlements(rows)
@@ -56,20 +60,20 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
     def enrich(batch: Batch) -> pl.DataFrame:
         added = joiner.terms(columns(batch))
         reasons.update(dict(added["unmatched"].value_counts().iter_rows()))
-        doubts.update(added.select(**_DOUBTS).row(0, named=True))
+        uncertain.update(added.select(**_UNCERTAIN_ROW_COUNTS).row(0, named=True))
         frame: pl.DataFrame = extended(batch.frame, added, typed, batch.has_semicolons)
         return frame
 
     def about() -> About:
         position = enricher.view.ask(lambda tables: tables.position, [])
-        return About(f"lifecycle enrich {source}", position, not doubts["incomplete"])
+        return About(f"lifecycle enrich {source}", position, not uncertain["incomplete"])
 
     writers: dict[str, Callable[[Iterator[pl.DataFrame], Path], None]] = {
         ".parquet": frame_files.write_parquet,
         ".json": frame_files.write_json,
         ".xlsx": partial(frame_files.write_sheet, about=about, typed=typed),
     }
-    for _ in batches.each(source, trades.LAYOUT, faults, note):
+    for _ in batches.each(source, trades.LAYOUT, faults, note_settlements):
         pass
     with replacing(target) as path:
         writers.get(suffix, frame_files.write_csv)(batches.each(source, trades.LAYOUT, faults, enrich), path)
@@ -77,4 +81,4 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
             raise InputError(faults.in_order())
     enricher.view.store.progress(Message("Enriching"), 1, 1)
     unmatched = {reason: count for reason, count in reasons.most_common() if reason}
-    return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched), **doubts)
+    return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched), **uncertain)

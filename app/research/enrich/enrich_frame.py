@@ -1,4 +1,4 @@
-"""`enrich` for a polars or pandas frame."""
+"""`enrich` for frames: add the contract terms to the rows of a polars or pandas frame."""
 
 from collections.abc import Collection, Iterable
 from datetime import date
@@ -18,13 +18,15 @@ from contract_lifecycle.research.frames.trade_columns import BadCellsError
 
 
 class Enricher:
-    """Keeps the spans' columns for as long as the log stays the same."""
+    """Adds contract terms to trades. It caches every contract's terms in memory for as long as the log is unchanged."""
 
     def __init__(self, view: StoreView) -> None:
         self.view = view
         self._spans: SpanColumns | None = None
 
     def spans(self, until: date) -> SpanColumns:
+        """Return every contract's terms through `until`, from the cache unless the log or the horizon has moved on."""
+
         def current(tables: Tables) -> SpanColumns:
             if (
                 self._spans is None
@@ -53,11 +55,12 @@ class Enricher:
 
 
 def extended(frame: Any, added: pl.DataFrame, typed: bool, has_semicolons: bool = False) -> Any:
+    """Return the user's frame with the added columns. With `typed`, also convert its figures and add the notional."""
     figures: dict[Any, pl.Series] = {}
     if typed:
         figures, notional = typed_figures.typed(frame, added["multiplier"], has_semicolons)
         added = added.hstack([notional])
-    renamed = _kept_apart(frame.columns, added.columns)
+    renamed = _renames_for_clashes(frame.columns, added.columns)
     if isinstance(frame, pl.DataFrame):
         return frame.rename(renamed).with_columns(*figures.values()).hstack(added)
     new = figures | {column.name: column for column in added}
@@ -65,8 +68,8 @@ def extended(frame: Any, added: pl.DataFrame, typed: bool, has_semicolons: bool 
     return frame.rename(columns=renamed).assign(**arrays)
 
 
-def _kept_apart(names: Iterable[Any], added: Collection[str]) -> dict[str, str]:
-    """New names for the user's columns that have the name of an added one."""
+def _renames_for_clashes(names: Iterable[Any], added: Collection[str]) -> dict[str, str]:
+    """Return a new name, such as `shares_original`, for each user's column that has an added column's name."""
     taken = set(names)
     renamed = {}
     for name in taken.intersection(added):

@@ -1,4 +1,4 @@
-"""Enriched frames to one file: Parquet, CSV, JSON or a workbook."""
+"""Writing the enriched frames to one file: Parquet, CSV, JSON or a workbook."""
 
 import codecs
 import re
@@ -39,14 +39,14 @@ def write_csv(frames: Iterator[pl.DataFrame], path: Path) -> None:
     with path.open("w+b") as file:
         for number, frame in enumerate(frames):
             page = BytesIO()
-            _safe(frame).write_csv(page, include_header=not number, line_terminator="\r\n")
+            _with_formulas_escaped(frame).write_csv(page, include_header=not number, line_terminator="\r\n")
             if is_ascii and not (is_ascii := page.getvalue().isascii()):
                 _mark_as_utf8(file)
             file.write(page.getbuffer())
 
 
 def write_json(frames: Iterator[pl.DataFrame], path: Path) -> None:
-    """An array, with a line for each row."""
+    """Write the rows as one JSON array, with a line for each row."""
     with path.open("w", encoding="utf-8", newline="") as file:
         before = "[\n"
         for frame in (frame for frame in frames if frame.height):
@@ -57,31 +57,39 @@ def write_json(frames: Iterator[pl.DataFrame], path: Path) -> None:
 
 
 def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], About], typed: bool) -> None:
-    """The user's columns are text, as they came, but for typed figures. `about` is asked once every row is in."""
+    """Write the rows as a workbook. The user's columns stay text, except for dates and, with `typed`, figures.
+
+    `about` describes the result, so it is called only after every row has been read.
+    """
+    # Imported here because it needs the `files` extra.
     from contract_lifecycle.output.files.workbook import MOST_ROWS, Sheet, write_workbook
 
     columns: dict[str, list[Any]] = defaultdict(list)
-    height, ours = 0, (*ADDED, *[NOTIONAL] * typed)
+    height, added_names = 0, (*ADDED, NOTIONAL) if typed else ADDED
     for frame in frames:
         _check_flat(frame)
         for column in frame:
-            is_kept = column.name in ours or column.dtype == pl.Date or (typed and FIGURES.column(column.name))
+            is_kept = column.name in added_names or column.dtype == pl.Date or (typed and FIGURES.column(column.name))
             kept = column if is_kept else column.cast(pl.String)
             columns[column.name] += ("" if value is None else value for value in kept)
         if (height := height + frame.height) > MOST_ROWS:
-            break  # to be refused
-    added = {name: columns.pop(name, []) for name in ours}
+            break  # a worksheet cannot hold this many rows, and `write_workbook` will refuse them
+    added = {name: columns.pop(name, []) for name in added_names}
     write_workbook([Sheet(added, [None] * height, own=columns)], about(), path)
 
 
 def _check_flat(frame: pl.DataFrame) -> None:
+    """Raise InputError if a column holds nested values, bytes or durations, which only Parquet can store."""
     for name, kind in frame.schema.items():
         if kind.is_nested() or kind in (pl.Binary, pl.Duration):
             raise InputError(Message("only Parquet can hold the column {name!r}; write a .parquet file", name=name))
 
 
 def _mark_as_utf8(file: IO[bytes]) -> None:
-    """Excel needs the mark, and any row may be the first to show that."""
+    """Insert a UTF-8 byte order mark before what has been written so far.
+
+    Excel needs the mark to read text that is not ASCII, and the first such text may come in any row.
+    """
     with TemporaryFile() as spool:
         file.seek(0)
         shutil.copyfileobj(file, spool)
@@ -91,20 +99,22 @@ def _mark_as_utf8(file: IO[bytes]) -> None:
         shutil.copyfileobj(spool, file)
 
 
-def _safe(frame: pl.DataFrame) -> pl.DataFrame:
-    """The user's text stays text in a spreadsheet."""
+def _with_formulas_escaped(frame: pl.DataFrame) -> pl.DataFrame:
+    """Return the frame with an apostrophe before any of the user's text that a spreadsheet would run as a formula."""
     _check_flat(frame)
-    # By position, since polars takes some names for patterns.
+    # The columns get temporary names by position, since polars treats some column names as patterns.
     names, frame.columns = frame.columns, [f"c{index}" for index in range(frame.width)]
     own = list(frame.schema.items())[: names.index(ADDED[0])]
     texts = [pl.col(name).cast(pl.String) for name, kind in own if kind in (pl.String, pl.Categorical, pl.Enum)]
     if texts:
-        doubted = frame.select(text.str.contains(f"^(?:{FORMULA})").any() for text in texts).row(0)
-        frame = frame.with_columns(_as_text_only(text) for text, is_so in zip(texts, doubted, strict=True) if is_so)
+        has_formulas = frame.select(text.str.contains(f"^(?:{FORMULA})").any() for text in texts).row(0)
+        frame = frame.with_columns(
+            _escape_formulas(text) for text, has_formula in zip(texts, has_formulas, strict=True) if has_formula
+        )
     frame.columns = [f"'{name}" if re.match(FORMULA, name) else name for name in names]
     return frame
 
 
-def _as_text_only(text: pl.Expr) -> pl.Expr:
+def _escape_formulas(text: pl.Expr) -> pl.Expr:
     is_formula = text.str.contains(f"^(?:{FORMULA})") & ~text.str.contains(f"^(?:{NUMBER})$")
     return pl.when(is_formula).then("'" + text).otherwise(text).alias(text.meta.output_name())

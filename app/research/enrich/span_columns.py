@@ -1,4 +1,8 @@
-"""The spans as columns, sorted by one integer key, so that a row's span is a binary search away."""
+"""Every contract's spans as polars columns, sorted by one integer key so that a binary search finds a trade's span.
+
+A span is a run of days through which a series' symbol, terms and status stay the same. The key packs a symbol, a month
+and a day. Days are held as numbers of days since 1970.
+"""
 
 from collections.abc import Iterator
 from datetime import date
@@ -18,17 +22,17 @@ from contract_lifecycle.research.frames.trade_columns import EPOCH
 AMOUNTS = ("shares", "cash", "multiplier", "share_factor", "cumulative_cash")
 TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status", "share_factor", "cumulative_cash")
 STATUSES = get_args(Status)
-DAYS = 2**16  # room for every day up to the calendar's last
-MONTHS = 2**13
+_DAYS_IN_KEY = 2**16  # the key's room for day numbers, which is enough for the calendar's last day
+_MONTHS_IN_KEY = 2**13
 _COLUMNS = ("symbol", "month", "valid_from", "valid_to", *TERMS, "also")
 
 
 class Opening(NamedTuple):
-    """What rule 17 needs, for a span that begins with an adjustment."""
+    """The terms of an adjustment that rule 17 needs to give the adjusted contract's opening reference price."""
 
-    cash: Decimal
-    ratio: Decimal
-    eve: int  # the series' last day of trading before it
+    cash: Decimal  # the cash paid per old share
+    ratio: Decimal  # the number of new shares per old share
+    eve: int  # the series' last day of trading before the adjustment, in days since 1970
 
     def price(self, previous_settlement: Decimal) -> Decimal | None:
         return opening_price(previous_settlement, self.cash, self.ratio)
@@ -53,18 +57,21 @@ class SpanColumns:
             for name, known in (("symbol", self.symbols), ("month", self.months))
         )
         frame = frame.with_columns(
-            key(symbol, month, first).alias("start"), key(symbol, month, last.clip(0, DAYS - 1)).alias("end")
+            key(symbol, month, first).alias("start"), key(symbol, month, last.clip(0, _DAYS_IN_KEY - 1)).alias("end")
         )
         self._frame = frame.sort("start").rechunk()
         self.starts, self.ends = self._frame["start"], self._frame["end"]
-        self.incomplete_from = self._frame.select(incomplete_from.fill_null(DAYS).cast(pl.Int32)).to_series()
+        self.incomplete_from = self._frame.select(incomplete_from.fill_null(_DAYS_IN_KEY).cast(pl.Int32)).to_series()
         self.as_text = self._frame.select(TERMS)
-        self.also = self._frame["also"].replace("[]", None)  # as JSON
+        # Each span's second securities from a merger, as JSON text, or null if it has none.
+        self.also = self._frame["also"].replace("[]", None)
         self.statuses = self._frame["status"].cast(pl.Enum(STATUSES)).to_physical()
-        self._actions = adjustments.opening_terms(tables.db)
+        self._opening_terms = adjustments.opening_terms(tables.db)
 
     @cached_property
     def as_decimals(self) -> pl.DataFrame:
+        """The spans' terms with their amounts as decimals, each column with enough places to lose no digit."""
+
         def exact(name: str) -> pl.Expr:
             places = self.as_text[name].str.extract(r"\.(\d+)$").str.len_bytes().max()
             at_least = 10 if name == "share_factor" else 4
@@ -74,16 +81,17 @@ class SpanColumns:
 
     @cached_property
     def openings(self) -> dict[tuple[str, int], Opening]:
-        """By series id and day."""
+        """The terms for each adjustment's opening reference price, keyed by series id and the adjustment's day."""
         return dict(self._openings())
 
     def _openings(self) -> Iterator[tuple[tuple[str, int], Opening]]:
         rows = self._frame.sort("series_id", "valid_from").select("series_id", "symbol", "valid_from", "status")
         series, halted_from = None, None
         for id, symbol, start, status in rows.iter_rows():
-            if id != series:  # a month that is listed on the day is not adjusted
+            # A series' first span is skipped, since a month that is listed on an adjustment's day is not adjusted.
+            if id != series:
                 series, halted_from = id, None
-            elif action := self._actions.get((start, symbol)):
+            elif action := self._opening_terms.get((start, symbol)):
                 eve = self.calendar.before(date.fromisoformat(halted_from or start)).toordinal() - EPOCH
                 day = date.fromisoformat(start).toordinal() - EPOCH
                 yield (id, day), Opening(*action, eve)
@@ -91,4 +99,5 @@ class SpanColumns:
 
 
 def key(symbol: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
-    return (symbol * MONTHS + month).cast(pl.Int64) * DAYS + day
+    """Pack a symbol's index, a month's index and a day number into one integer that sorts in that order."""
+    return (symbol * _MONTHS_IN_KEY + month).cast(pl.Int64) * _DAYS_IN_KEY + day

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Reading a user's trades or prices as polars frames, for both `enrich` and `continuous`."""

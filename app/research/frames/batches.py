@@ -1,4 +1,8 @@
-"""Rows of date, symbol and month as polars frames of a bounded size, from a file or from a user's frame."""
+"""Reading a file of trades or prices in batches, and finding the columns that we need in a batch or a user's frame.
+
+A batch is a polars frame of bounded size. A layout lists the columns that a kind of table has, each under our name for
+it and with the headers that a file may give it.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
@@ -22,24 +26,28 @@ T = TypeVar("T")
 
 class Batch(NamedTuple):
     frame: pl.DataFrame
-    where: Callable[[int], str]  # a row's place in the file
-    done: int = 0
-    total: int = 0  # 0 where the rows cannot be counted beforehand
-    table: Table | None = None  # but for Parquet
+    where: Callable[[int], str]  # gives a row's place in the file, such as ":12", from its index in the frame
+    done: int = 0  # for a Parquet file: the number of rows read so far, including this batch
+    total: int = 0  # the number of rows in the file, or 0 if they cannot be counted beforehand
+    table: Table | None = None  # the table that the rows were read from, or None for a Parquet file
 
     @property
     def has_semicolons(self) -> bool:
+        """Whether semicolons separate the file's cells, in which case a comma in a number may be a decimal mark."""
         return self.table is not None and self.table.grid.separator == ";"
 
 
 def each(source: str, layout: Layout, faults: Faults, work: Callable[[Batch], T | None]) -> Iterator[T]:
-    """Until `work` gives None. It goes on past a bad batch, so that one run names every fault."""
+    """Yield the result of `work` for each batch of the file, and stop if `work` returns None.
+
+    A batch with bad cells adds to `faults` and reading goes on, so that one run names every fault.
+    """
     with reporting(faults):
         for batch in _batches(source, layout, faults):
             try:
-                if (done := work(batch)) is None:
+                if (result := work(batch)) is None:
                     break
-                yield done
+                yield result
             except BadCellsError as error:
                 for row, fault in error.faults:
                     faults.add(batch.where(row), fault)
@@ -83,35 +91,39 @@ def is_pandas(frame: Any) -> bool:
 
 
 def column_of(frame: Any, name: Any) -> pl.Series:
-    """Of a pandas frame only the columns that are needed cross over, so the others keep their types."""
+    """Return one column of a polars or pandas frame as a polars series.
+
+    A pandas frame is converted one column at a time, so that the columns which we do not need keep their types.
+    """
     if isinstance(frame, pl.DataFrame):
         return frame.get_column(name)
     try:
         converted: pl.Series = pl.from_pandas(frame[name])
-    except (TypeError, ValueError, pl.exceptions.PolarsError):  # values of mixed types
+    except (TypeError, ValueError, pl.exceptions.PolarsError):  # the pandas column holds values of mixed types
         converted = pl.from_pandas(frame[name].astype("string"))
     return converted
 
 
 def columns(frame: Any, layout: Layout) -> dict[str, pl.Series]:
-    """By the layout's names."""
-    return {name: column_of(frame, own) for name, own in _roles(frame.columns, layout).items()}
+    """Return the frame's columns that the layout knows, keyed by the layout's names for them."""
+    return {name: column_of(frame, header) for name, header in _headers_by_layout_name(frame.columns, layout).items()}
 
 
-def _roles(names: Iterable[Any], layout: Layout) -> dict[str, Any]:
+def _headers_by_layout_name(names: Iterable[Any], layout: Layout) -> dict[str, Any]:
+    """Map the layout's column names to the frame's headers. Raise InputError for a doubled or missing column."""
     found: dict[str, Any] = {}
-    for own in names:
-        if name := layout.column(str(own)):
+    for header in names:
+        if name := layout.column(str(header)):
             if name in found:
                 raise InputError(
                     Message(
                         "both {found} and {own} would be the column `{name}`; rename one",
                         found=repr(found[name]),
-                        own=repr(own),
+                        own=repr(header),
                         name=name,
                     )
                 )
-            found[name] = own
+            found[name] = header
     if missing := [name for name in layout.required if name not in found]:
         raise InputError(
             Message(
@@ -125,6 +137,7 @@ def _roles(names: Iterable[Any], layout: Layout) -> dict[str, Any]:
 
 
 def in_a_frame(error: BadCellsError) -> InputError:
+    """Return the error to show for bad cells in a user's frame, which names each row by its index."""
     return InputError(
         Message("row {row} of the frame, counting from 0: {fault}", row=row, fault=fault) for row, fault in error.faults
     )

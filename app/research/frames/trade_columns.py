@@ -1,4 +1,8 @@
-"""A column of dates, times, symbols or months as integers. Odd spellings are parsed once each, not once a row."""
+"""Turning a column of dates, times, symbols or months into integers, which are fast to join on.
+
+A day becomes the number of days since 1970, a time becomes HHMMSS, and a symbol or month becomes its index among those
+that the store knows. An unusual spelling is parsed once, however many rows have it.
+"""
 
 import re
 from collections.abc import Callable
@@ -15,19 +19,24 @@ from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.formats.times import TIME_AFTER_DATE, WHOLE_DAY, parse_clock
 from contract_lifecycle.readers.spellings import parse_day
 
-EPOCH = date(1970, 1, 1).toordinal()  # polars counts days from here
-# What stands for a symbol or month that no span has. Those that one has count from zero.
+EPOCH = date(1970, 1, 1).toordinal()  # polars holds a date as the number of days since 1970-01-01
+# A symbol or month that the store knows is numbered from zero. These negative numbers stand for the rest: an empty
+# cell, a valid month that the store lacks, a spread's two months, and any other text.
 BLANK, OTHER, SPREAD, UNREADABLE = -1, -2, -3, -4
 
 
 class BadCellsError(Exception):
+    """Some cells of a batch cannot be read. The catcher turns their row indexes into places in the file or frame."""
+
     def __init__(self, faults: list[tuple[int, Message]]) -> None:
-        self.faults = faults  # each with its row's index
+        self.faults = faults  # each bad cell's row index, and what is wrong with the cell
 
 
 class When(NamedTuple):
-    day: pl.Series
-    clock: pl.Series | None  # HHMMSS
+    """The day and the time of day of each row, in Taipei."""
+
+    day: pl.Series  # each row's day, as the number of days since 1970-01-01
+    clock: pl.Series | None  # the time of day as the integer HHMMSS, or None if the input has no times
 
 
 def _as_text(column: pl.Series) -> pl.Series:
@@ -48,7 +57,10 @@ def _as_text(column: pl.Series) -> pl.Series:
 
 
 def parsed(column: pl.Series, parse: Callable[[str], int | str], kind: type[pl.DataType] = pl.Int64) -> pl.Series:
-    """A blank is null."""
+    """Return the column with `parse` applied once to each distinct value, and null for a blank cell.
+
+    Raise BadCellsError with the rows whose values `parse` refuses.
+    """
     text = _as_text(column)
     values: dict[str, int | str | None] = {}
     refused: dict[str, Message] = {}
@@ -64,54 +76,68 @@ def parsed(column: pl.Series, parse: Callable[[str], int | str], kind: type[pl.D
 
 
 def is_spread(month: str) -> bool:
+    """Return whether a month cell names a spread's two months, such as 202312/202401."""
     return bool(re.search(r"\d{6}\w* ?/ ?\d{6}", month))
 
 
 def is_packed(times: pl.Series) -> bool:
-    """Whether any time is plainly HHMMSS, which makes 00:18:00 of an 1800 beside it."""
+    """Return whether any time in the column is clearly written as HHMMSS, with five or six digits.
+
+    In such a column 1800 has lost its leading zeros, and means 00:18:00.
+    """
     return not times.dtype.is_temporal() and _as_text(times).str.contains(r"^\s*[0-9]{5,6}(\.[0-9]+)?\s*$").any()
 
 
 def when(dates: pl.Series, times: pl.Series | None, packed: bool) -> When:
+    """Return each row's day and time in Taipei. The time is from `times` if given, or else from the date cells.
+
+    `packed` says that the times are known to be written as HHMMSS.
+    """
     clock = None
     if isinstance(dates.dtype, pl.Datetime):
         local = dates.dt.convert_time_zone("Asia/Taipei") if dates.dtype.time_zone else dates
-        dates, clock = local.dt.date(), _clock(local.dt.time())
+        dates, clock = local.dt.date(), _as_hhmmss(local.dt.time())
     elif dates.dtype != pl.Date:
         dates = _as_text(dates)
         if dates.str.contains("[:：時點]").any():
             dates = dates.str.normalize("NFKC").str.replace(r'^\s*="(.*)"\s*$', "$1")
-            clock, alone = _clock(dates.str.extract(TIME_AFTER_DATE)), dates.str.replace(TIME_AFTER_DATE, "")
-            dates = alone.zip_with((alone != "").fill_null(True), dates)  # a time with no date is no blank
+            clock, without_time = _as_hhmmss(dates.str.extract(TIME_AFTER_DATE)), dates.str.replace(TIME_AFTER_DATE, "")
+            # A cell with a time but no date is kept whole, so that it is refused and not taken for a blank.
+            dates = without_time.zip_with((without_time != "").fill_null(True), dates)
     days = dates.to_physical().cast(pl.Int64) if dates.dtype == pl.Date else None
     if days is None or not days.is_between(EARLIEST_DAY.toordinal() - EPOCH, LAST_DAY.toordinal() - EPOCH).all():
         days = parsed(dates, lambda text: parse_day(text).toordinal() - EPOCH)
     if clock is not None:
         days, clock = _in_taipei(days, clock)
-        clock = clock.replace(0, None)  # midnight sharp is how a plain date is held
-    return When(days, clock) if times is None else When(*_in_taipei(days, _clock(times, packed)))
+        clock = clock.replace(0, None)  # a timestamp of exactly midnight is taken to be a date with no time
+    return When(days, clock) if times is None else When(*_in_taipei(days, _as_hhmmss(times, packed)))
 
 
 def _in_taipei(days: pl.Series, clock: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """A zone may make a time another day's."""
+    """Return the days and times, with a row moved to the next or previous day if its time zone puts it there."""
     return days + (clock // WHOLE_DAY).fill_null(0), clock % WHOLE_DAY
 
 
-def _clock(times: pl.Series, packed: bool = False) -> pl.Series:
+def _as_hhmmss(times: pl.Series, packed: bool = False) -> pl.Series:
     if times.dtype == pl.Time or isinstance(times.dtype, pl.Datetime):
         if isinstance(times.dtype, pl.Datetime) and times.dtype.time_zone:
             times = times.dt.convert_time_zone("Asia/Taipei")
         return times.dt.hour().cast(pl.Int64) * 10000 + times.dt.minute().cast(pl.Int64) * 100 + times.dt.second()
-    if times.dtype == pl.Duration:  # since midnight
-        return _clock((times.dt.total_seconds() % 86400 * 10**9).cast(pl.Time))
-    whole_seconds = _as_text(times).str.replace(r"(:[0-9]{2}|[0-9]{5})\.[0-9]+", "$1")  # far fewer to parse
+    if times.dtype == pl.Duration:  # a duration is taken as the time since midnight
+        return _as_hhmmss((times.dt.total_seconds() % 86400 * 10**9).cast(pl.Time))
+    # Dropping the fractions of a second leaves far fewer distinct values to parse.
+    whole_seconds = _as_text(times).str.replace(r"(:[0-9]{2}|[0-9]{5})\.[0-9]+", "$1")
     return parsed(whole_seconds, lambda text: parse_clock(text, packed))
 
 
 def numbered(*columns: tuple[pl.Series, pl.Series, Callable[[str], str]]) -> list[pl.Series]:
-    """Each value's place among the known ones. A column comes with those, and a way to tidy other spellings."""
-    texts = [(_as_text(column), known, tidy) for column, known, tidy in columns]
-    # In one frame, so that polars hashes the columns side by side.
+    """Return each column with its values replaced by their indexes among the known values.
+
+    Each argument is a column, its known values, and a function that normalizes any other spelling. A value that is
+    still unknown becomes BLANK, OTHER, SPREAD or UNREADABLE.
+    """
+    texts = [(_as_text(column), known, normalize) for column, known, normalize in columns]
+    # The columns go in one frame, so that polars hashes them in parallel.
     frame = pl.DataFrame({str(n): text for n, (text, _, _) in enumerate(texts)})
     exact = frame.select(
         pl.nth(n).cast(pl.Enum(known), strict=False).to_physical().cast(pl.Int32)
@@ -121,8 +147,9 @@ def numbered(*columns: tuple[pl.Series, pl.Series, Callable[[str], str]]) -> lis
 
 
 def _with_other_spellings(
-    numbers: pl.Series, text: pl.Series, known: pl.Series, tidy: Callable[[str], str]
+    numbers: pl.Series, text: pl.Series, known: pl.Series, normalize: Callable[[str], str]
 ) -> pl.Series:
+    """Return `numbers` with its nulls filled in. A null marks text that is not exactly one of the known values."""
     if not numbers.null_count():
         return numbers
     places = {value: place for place, value in enumerate(known)}
@@ -130,7 +157,7 @@ def _with_other_spellings(
     def place(spelling: str) -> int:
         if is_spread(spelling):
             return SPREAD
-        return places.get(value := tidy(spelling), OTHER if MONTH.fullmatch(value) else UNREADABLE)
+        return places.get(value := normalize(spelling), OTHER if MONTH.fullmatch(value) else UNREADABLE)
 
     rest = numbers.is_null().arg_true()
     return numbers.scatter(rest, parsed(text.gather(rest), place).fill_null(BLANK).cast(pl.Int32))
