@@ -1,4 +1,4 @@
-"""Corrections and retractions: new events that point at an earlier one."""
+"""Corrections and retractions. Each is a new fact that points at an earlier one, its target, and gives a reason."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -38,7 +38,7 @@ Value = str | int | Decimal | date | None
 
 
 class Amend:
-    """With terms a correction, and without them a retraction."""
+    """A write that corrects the given terms of one recorded fact, or retracts the fact if `terms` is None."""
 
     strict = False
 
@@ -48,16 +48,16 @@ class Amend:
     def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
         target = _target(tables, log, self._id)
         if self._terms is None:
-            said = {term: value for term, value in target.fact.terms().items() if term in ("date", "underlying")}
-            event = make_fact("retraction", said)
+            kept_terms = {term: value for term, value in target.fact.terms().items() if term in ("date", "underlying")}
+            fact = make_fact("retraction", kept_terms)
         else:
-            event = _corrected(target, self._terms, known_codes.of_log(log))
+            fact = _corrected(target, self._terms, known_codes.of_log(log))
         id = amendment_id(tables.digest, target.id)
         how = "retraction" if self._terms is None else "correction"
         self._entry = batch_writes.NewRecord(
-            id, target.stream, event, f"{how} of {target.id}", None, target.id, self._reason
+            id, target.stream, fact, f"{how} of {target.id}", None, target.id, self._reason
         )
-        touched = [target.stream, *(() if self._terms is None else streams_of(event.event, event.terms()))]
+        touched = [target.stream, *(() if self._terms is None else streams_of(fact.event, fact.terms()))]
         affected = families.families(tables.journal, touched)
         self._streams = (
             None if {MARKET, DAILY_FILES} & {*touched} else {stream for family in affected for stream in family}
@@ -67,6 +67,7 @@ class Amend:
         return batch_writes.sealed([self._entry], log.head, now, self._by)
 
     def report(self, tables: Tables) -> Amendment[Message]:
+        """Return what the amendment changed in the contracts, and any problems that it newly caused."""
         after = changes.periods_by_series(tables, self._streams)
         changed = changes.diff_as_known(self._before, after, name_filter.name_of(None), None)
         found = problems.near(tables, self._streams or [MARKET])
@@ -75,7 +76,10 @@ class Amend:
 
 
 def _target(t: Tables, log: LogIndex, given: str) -> Record:
-    """The tables say where it is, and the log what it is."""
+    """Return the record to amend, given its id or the start of its id. Raise InputError unless it is in force.
+
+    The tables are used only to find the record's position. The record itself is read from the log.
+    """
     id = filters.whole_id(t, given) or ""
     if not id:
         raise InputError(
@@ -88,30 +92,34 @@ def _target(t: Tables, log: LogIndex, given: str) -> Record:
         lines = [line for line in log.lines_at([found[0].position]) if line.id.startswith(id)]
         target = log.record(lines[0]) if lines else None
     else:
-        target = _row(log, id, daily_row_index.rows_starting_with(t.journal, id)[id][1])
-    # The report of what changed is from the tables.
+        target = _daily_row_record(log, id, daily_row_index.rows_starting_with(t.journal, id)[id][1])
+    # The report of what changed is worked out from the tables, so they must agree with the log about the target.
     if target is None or (found and found[0] != target and target.fact.event not in DAILY_FILE_EVENTS):
         raise EditedTablesError
     _check_in_force(log, target.stream, target.id, target.id)
     return target
 
 
-def _row(log: LogIndex, id: str, day: date) -> Record | None:
-    """As it stands in the first sheet in force that has it."""
-    gone = log.withdrawn(DAILY_FILES)
+def _daily_row_record(log: LogIndex, id: str, day: date) -> Record | None:
+    """Return a daily file's row as a record of its own, taken from the first daily file in force that has it."""
+    withdrawn = log.withdrawn(DAILY_FILES)
     of_the_day = (line for line in log.of(DAILY_FILES) if line.date == day and line.event in DAILY_FILE_EVENTS)
-    for sheet in map(log.record, sorted(of_the_day, key=lambda line: line.id in gone)):
-        assert isinstance(sheet.fact, DailyFile)
-        for row, _ in daily_rows.unpack(sheet.fact.rows, sheet.fact.lines):
+    for daily_file in map(log.record, sorted(of_the_day, key=lambda line: line.id in withdrawn)):
+        assert isinstance(daily_file.fact, DailyFile)
+        for row, _ in daily_rows.unpack(daily_file.fact.rows, daily_file.fact.lines):
             if row.id(day) == id:
                 _check_in_force(
-                    log, DAILY_FILES, sheet.id, Message("{id} is a row of {sheet}, which", id=id, sheet=sheet.id)
+                    log,
+                    DAILY_FILES,
+                    daily_file.id,
+                    Message("{id} is a row of {sheet}, which", id=id, sheet=daily_file.id),
                 )
-                return replace(sheet, id=id, stream=row.streams[0], fact=fact_of_row(row, day))
+                return replace(daily_file, id=id, stream=row.streams[0], fact=fact_of_row(row, day))
     return None
 
 
 def _check_in_force(log: LogIndex, stream: str, id: str, subject: Message | str) -> None:
+    """Raise InputError if the fact has been retracted or corrected, naming the amendment to act on instead."""
     if id in log.withdrawn(stream):
         later = next(entry for entry in reversed(log.amendments(stream)) if entry[1] == id)
         if later[2]:
@@ -126,6 +134,7 @@ def _check_in_force(log: LogIndex, stream: str, id: str, subject: Message | str)
 
 
 def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.Known) -> Fact:
+    """Return the target's fact with the given terms changed. An empty value removes its term."""
     name, terms, faults = target.fact.event, target.fact.terms(), []
     if name == "retraction":
         raise InputError(Message("{id} is a retraction, which has no terms; retract it instead", id=target.id))
@@ -158,17 +167,17 @@ def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.
         else:
             terms.pop(term, None)
     try:
-        event = build_fact(name, terms)
+        fact = build_fact(name, terms)
     except InputError as error:
         raise InputError([*faults, *faults_of(error)]) from None
     if faults:
         raise InputError(faults)
-    if event == target.fact:
+    if fact == target.fact:
         raise InputError(
             Message("that changes nothing in {id}; give COLUMN=VALUE for each term that is wrong", id=target.id)
         )
-    stream = streams_of(name, event.terms())[0]
+    stream = streams_of(name, fact.terms())[0]
     if stream != target.stream and SHARED_STREAMS & {stream, target.stream}:
         kinds = Message("a market day, a whole market's coverage and an underlying's event")
         raise InputError(Message("{kinds} cannot replace each other; retract it instead", kinds=kinds))
-    return event
+    return fact

@@ -1,4 +1,4 @@
-"""An import: read the files, leave out what is known, and record the rest."""
+"""`import`: read the files, leave out the facts that the log already has, and record the rest."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -46,23 +46,35 @@ def import_files(
 def record_readings(
     store: Store, readings: list[Reading], by: str, dry_run: bool = False, strict: bool = False
 ) -> list[Imported[Message]]:
+    """Record the new facts of files that have been read, in one transaction, and return what each file added."""
     return batch_writes.record(store, _Import(readings, by, strict), dry_run)
 
 
-def _no_further_than(today: date, event: Fact, reading: Reading, covered: Callable[[], set[str | None]]) -> Fact | None:
-    """A table whose title runs into the future lacks what is announced later, however often it is imported."""
-    if not (isinstance(event, Complete) and event.publisher) or reading.fetched:
-        return event
-    if event.date > today or reading.sha256 in covered():
+def _with_coverage_capped(
+    today: date, fact: Fact, reading: Reading, covered_hashes: Callable[[], set[str | None]]
+) -> Fact | None:
+    """Return the fact, but cut a saved exchange table's claim of coverage off at today, or return None to drop it.
+
+    A table whose title runs into the future lacks the actions announced after it was saved. Its claim is dropped if it
+    starts after today, or if the same file already gave one, so that importing the file again later does not extend its
+    coverage.
+    """
+    if not (isinstance(fact, Complete) and fact.publisher) or reading.fetched:
+        return fact
+    if fact.date > today or reading.sha256 in covered_hashes():
         return None
-    return event.model_copy(update={"until": min(event.until, today)})
+    return fact.model_copy(update={"until": min(fact.until, today)})
 
 
 def _unrecorded(tables: Tables, log: LogIndex, entries: list[batch_writes.NewRecord]) -> list[batch_writes.NewRecord]:
-    """A fact is known even if since corrected or retracted: an old file must not bring it back."""
+    """Return the entries whose facts the log has never had.
+
+    A fact counts as known even if it has been corrected or retracted, so that an old file cannot bring it back.
+    """
     log.load(entry.stream for entry in entries)
     entries = [entry for entry in entries if not log.has_fact(entry.stream, entry.id)]
-    # A correction stays in its target's stream, even when it names another underlying.
+    # A correction stays in its target's stream even when it names another underlying, so a known fact may be in another
+    # stream than its own.
     elsewhere = {
         line.key for line in log.lines_at(recorded_facts.with_facts(tables.journal, [entry.id for entry in entries]))
     }
@@ -70,54 +82,58 @@ def _unrecorded(tables: Tables, log: LogIndex, entries: list[batch_writes.NewRec
 
 
 class _Import:
+    """A write that records the new facts of some files, and reports what each file added."""
+
     def __init__(self, readings: list[Reading], by: str, strict: bool) -> None:
         self.strict = strict
         self._readings, self._by = readings, by
-        self._new: dict[str, tuple[int, str]] = {}  # by id: the file's index, and the place in it
+        # For each new fact's id: the index of its file, and its place in that file.
+        self._new: dict[str, tuple[int, str]] = {}
         self._streams: set[str] = set()
 
     def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
         today = datetime.fromisoformat(now).astimezone(TAIPEI).date()
         self._new, self._rows = {}, NewRows(tables, log, self._readings)
-        entries = _unrecorded(tables, log, list(self._stated(log, today)))
+        entries = _unrecorded(tables, log, list(self._stated_facts(log, today)))
         if faults := list(contradictions(tables, log, ((self._place(*self._new[e.id]), e) for e in entries))):
             raise InputError(faults[: size_limits.FAULTS])
         self._new = {entry.id: self._new[entry.id] for entry in entries if entry.stream != DAILY_FILES}
         new = [(entry, self._new[entry.id][0]) for entry in entries if entry.id in self._new]
-        self._settled = list(MovedDates(log, self._readings, new, today).settled())
-        entries += [found.entry for found in self._settled]
+        self._resolutions = list(MovedDates(log, self._readings, new, today).resolutions())
+        entries += [found.entry for found in self._resolutions]
         self._streams = {entry.stream for entry in entries}
         return batch_writes.sealed(entries, log.head, now, self._by)
 
-    def _stated(self, log: LogIndex, today: date) -> Iterator[batch_writes.NewRecord]:
-        """Each fact once."""
-        covered = cache(lambda: {line.source_sha256 for line in log.of(COVERAGE)})
+    def _stated_facts(self, log: LogIndex, today: date) -> Iterator[batch_writes.NewRecord]:
+        """Yield an entry for each distinct fact in the files, and note where each is first stated."""
+        covered_hashes = cache(lambda: {line.source_sha256 for line in log.of(COVERAGE)})
         for index, reading in enumerate(self._readings):
             source = reading.source
             for where, stated in reading.facts:
-                event = _no_further_than(today, stated, reading, covered)
-                if isinstance(event, DailyFile):
-                    event = self._rows.to_record(event, index, where)
-                if event is None:
+                fact = _with_coverage_capped(today, stated, reading, covered_hashes)
+                if isinstance(fact, DailyFile):
+                    fact = self._rows.to_record(fact, index, where)
+                if fact is None:
                     continue
-                terms = event.terms()
-                if (id := fact_key(event.event, terms)) not in self._new:
+                terms = fact.terms()
+                if (id := fact_key(fact.event, terms)) not in self._new:
                     self._new[id] = index, where
                     yield batch_writes.NewRecord(
-                        id, streams_of(event.event, terms)[0], event, source + where, reading.sha256
+                        id, streams_of(fact.event, terms)[0], fact, source + where, reading.sha256
                     )
 
     def _place(self, index: int, where: str) -> str:
         return self._readings[index].label + where
 
     def report(self, tables: Tables) -> list[Imported[Message]]:
+        """Return each file's counts and warnings. If strict, raise InputError for a new fact that cannot apply."""
         warnings: dict[int, list[Message]] = defaultdict(list)
         waiting = self._rows.waiting(tables)
         early: dict[int, list[Message]] = defaultdict(list)
         refusals = []
-        for _, index, said in self._settled:
-            if said:
-                warnings[index].append(placed(self._readings[index].label, said))
+        for _, index, moved_warning in self._resolutions:
+            if moved_warning:
+                warnings[index].append(placed(self._readings[index].label, moved_warning))
         places = dict(self._new)
 
         def new_among(cited: set[str]) -> set[str]:
@@ -143,10 +159,13 @@ class _Import:
             warnings[index].append(concatenated(first, others) if more else first)
         new = Counter(index for index, _ in self._new.values()) + self._rows.counts()
         return [
-            Imported(r.label, r.kind, new[i], _facts(r) - new[i], r.skipped, waiting[i], (*r.warnings, *warnings[i]))
+            Imported(
+                r.label, r.kind, new[i], _fact_count(r) - new[i], r.skipped, waiting[i], (*r.warnings, *warnings[i])
+            )
             for i, r in enumerate(self._readings)
         ]
 
 
-def _facts(reading: Reading) -> int:
-    return sum(daily_rows.row_count(event.rows) if isinstance(event, DailyFile) else 1 for _, event in reading.facts)
+def _fact_count(reading: Reading) -> int:
+    """Return the number of facts in a file, counting each row of a daily file as one."""
+    return sum(daily_rows.row_count(fact.rows) if isinstance(fact, DailyFile) else 1 for _, fact in reading.facts)

@@ -1,4 +1,8 @@
-"""The codes that a spreadsheet's lost zeros are restored to. They reach the log, so they are read from the log."""
+"""The known ETF codes, which the readers need in order to restore leading zeros that a spreadsheet has dropped.
+
+A restored code is written to the log for good, so the codes are read from the log itself, and not from the tables,
+which may have been edited.
+"""
 
 import json
 from collections import defaultdict
@@ -15,7 +19,7 @@ from contract_lifecycle.replay.store import Store
 
 
 def known_codes(store: Store) -> Callable[[], Known]:
-    """Read when first asked for, since most files need none."""
+    """Return a function that reads the known codes from the log on its first call, since most files need none."""
 
     @cache
     def read() -> Known:
@@ -26,15 +30,21 @@ def known_codes(store: Store) -> Callable[[], Known]:
 
 
 def of_log(log: LogIndex) -> Known:
-    """The ETFs that have products, and the stocks whose codes are theirs less the zeros. No other can be mistaken."""
-    listed = list(_listed(log))
+    """Return the codes that can be mistaken for each other once leading zeros are lost, each with its prefixes.
+
+    These are the ETFs that have products, and any stock whose code is such an ETF's without the zeros, as 6205 is
+    006205's.
+    """
+    listed = list(_listed_rows(log))
     etfs = {*log.streams_from("00"), *(code for code, _, _ in listed if is_etf(code))}
     codes = etfs | {code.lstrip("0") for code in etfs}
     log.load(codes)
     known: Known = defaultdict(set)
-    gone = {code: log.withdrawn(code) for code in codes}
-    for code, row, runs in listed:
-        if code in codes and not (gone[code] and all(row.id(day) in gone[code] for run in runs for day in run)):
+    withdrawn = {code: log.withdrawn(code) for code in codes}
+    for code, row, day_lists in listed:
+        if code in codes and not (
+            withdrawn[code] and all(row.id(day) in withdrawn[code] for days in day_lists for day in days)
+        ):
             known[code].add(row.symbol.prefix)
     for line in (line for code in codes for line in log.in_force(code)):
         if line.underlying and line.prefixes:
@@ -42,15 +52,15 @@ def of_log(log: LogIndex) -> Known:
     return dict(known)
 
 
-def _listed(log: LogIndex) -> Iterator[tuple[str, daily_rows.DailyRow, list[list[date]]]]:
-    """Each row of the lists in force, with its code and its runs of days."""
-    gone = log.withdrawn(DAILY_FILES)
+def _listed_rows(log: LogIndex) -> Iterator[tuple[str, daily_rows.DailyRow, list[list[date]]]]:
+    """Yield each row of the lists of underlyings in force, with its code and the days of the lists that have it."""
+    withdrawn = log.withdrawn(DAILY_FILES)
     by_group: dict[str, list[list[date]]] = defaultdict(list)
     for rows, lines in log.lists().items():
-        if days := [line.date for line in lines if line.id not in gone]:
+        if days := [line.date for line in lines if line.id not in withdrawn]:
             for group in json.loads(rows):
                 by_group[group].append(days)
-    for group, runs in by_group.items():
+    for group, day_lists in by_group.items():
         for row in daily_rows.rows_of(group):
             if row.event == "in_list":
-                yield row.streams[0], row, runs
+                yield row.streams[0], row, day_lists

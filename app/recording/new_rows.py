@@ -1,4 +1,8 @@
-"""Which rows of an import's sheets are new. A sheet is recorded whole, so that it stands if another is retracted."""
+"""Finding which rows of an import's daily files are new to the log.
+
+A daily file with any new row is recorded with the rows that other files already have, so that it stays complete if one
+of those files is retracted.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -19,49 +23,57 @@ from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.replay.log.log_index import LogIndex
 
 
-class _New(NamedTuple):
-    file: int
-    where: str
-    rows: DailyFile  # the new ones alone
-    ids: bytes
+class _NewInFile(NamedTuple):
+    """The rows of one daily file that the log does not have yet."""
+
+    file: int  # the index of the source file among the import's files
+    where: str  # the daily file's place within the source file, without a line number
+    rows: DailyFile  # a copy of the daily file that has only its new rows
+    ids: bytes  # the ids of the new rows, joined end to end
 
 
 class NewRows:
+    """Decides which of an import's daily files to record, and keeps their new rows for the import's report."""
+
     def __init__(self, tables: Tables, log: LogIndex, readings: list[Reading]) -> None:
-        days = {event.date for reading in readings for _, event in reading.facts if isinstance(event, DailyFile)}
-        # Format 1 stored each row as an event, and a corrected row is one too.
-        apart = log.lines_at(recorded_facts.on_days(tables.journal, daily_rows.ROW_KINDS, days) if days else ())
-        self._apart = {bytes.fromhex(line.key) for line in apart if re.fullmatch("[0-9a-f]{16}", line.key)}
-        self._log, self._held = log, defaultdict(list)
+        days = {fact.date for reading in readings for _, fact in reading.facts if isinstance(fact, DailyFile)}
+        # Some rows are separate facts in the log: the log's first format stored every row of a daily file that way, and
+        # a corrected row is stored that way too.
+        separate = log.lines_at(recorded_facts.on_days(tables.journal, daily_rows.ROW_KINDS, days) if days else ())
+        self._separate_ids = {bytes.fromhex(line.key) for line in separate if re.fullmatch("[0-9a-f]{16}", line.key)}
+        self._log, self._recorded_files = log, defaultdict(list)
         for line in log.in_force(DAILY_FILES) if days else ():
             if line.date in days:
-                self._held[line.date].append(line)
-        self._new: dict[date, list[_New]] = defaultdict(list)
+                self._recorded_files[line.date].append(line)
+        self._new: dict[date, list[_NewInFile]] = defaultdict(list)
 
-    def to_record(self, sheet: DailyFile, index: int, where: str) -> DailyFile | None:
-        """Without the rows that are events of their own. None if it tells nothing new."""
-        sheet, ids = _without(sheet, daily_rows.row_ids(sheet.rows, sheet.date), self._apart)
-        if self._log.has_fact(DAILY_FILES, fact_key(sheet.event, sheet.terms())):
+    def to_record(self, daily_file: DailyFile, index: int, where: str) -> DailyFile | None:
+        """Return the daily file without the rows that the log holds as separate facts, or None if no row is new."""
+        daily_file, ids = _without(daily_file, daily_rows.row_ids(daily_file.rows, daily_file.date), self._separate_ids)
+        if self._log.has_fact(DAILY_FILES, fact_key(daily_file.event, daily_file.terms())):
             return None
-        held = (body["terms"].get("rows", ()) for body in self._log.bodies(self._held[sheet.date]))
-        known = {id for rows in held for id in daily_rows.row_ids(rows, sheet.date)}
-        new, ids = _without(sheet, ids, known.union(*(daily_rows.split_ids(new.ids) for new in self._new[sheet.date])))
+        recorded = (body["terms"].get("rows", ()) for body in self._log.bodies(self._recorded_files[daily_file.date]))
+        known = {id for rows in recorded for id in daily_rows.row_ids(rows, daily_file.date)}
+        new, ids = _without(
+            daily_file, ids, known.union(*(daily_rows.split_ids(new.ids) for new in self._new[daily_file.date]))
+        )
         if not ids:
             return None
-        self._new[sheet.date].append(_New(index, where, new, b"".join(ids)))
-        return sheet
+        self._new[daily_file.date].append(_NewInFile(index, where, new, b"".join(ids)))
+        return daily_file
 
-    def _all(self) -> Iterator[_New]:
+    def _all(self) -> Iterator[_NewInFile]:
         return (new for found in self._new.values() for new in found)
 
     def counts(self) -> Counter[int]:
+        """Return the number of new rows, by the index of their source file."""
         found: Counter[int] = Counter()
         for new in self._all():
             found[new.file] += len(new.ids) // daily_rows.ID_BYTES
         return found
 
     def waiting(self, tables: Tables) -> Counter[int]:
-        """By file, the rows whose prefix no source has tied to an underlying."""
+        """Return the number of new rows whose prefix no source ties to an underlying, by their file's index."""
         found: Counter[int] = Counter()
         owned = set().union(*underlyings.prefixes(tables.db).values()) if self._new else set()
 
@@ -76,10 +88,10 @@ class NewRows:
         return found
 
     def places(self, ids: Iterable[str]) -> Iterator[tuple[str, tuple[int, str]]]:
-        """Those that are of new rows, each with its file's index and its place there."""
+        """Yield each of the ids that belongs to a new row, with its file's index and the row's place in that file."""
         wanted = set()
         for id in ids if self._new else ():
-            with suppress(ValueError):  # a restored event's id may be any text
+            with suppress(ValueError):  # a fact that was restored from an export may have an id that is not hex
                 wanted.add(bytes.fromhex(id))
         for new in self._all() if wanted else ():
             if not wanted.isdisjoint(own := daily_rows.split_ids(new.ids)):
@@ -87,13 +99,18 @@ class NewRows:
                 yield from ((id.hex(), (new.file, f"{new.where}:{line}")) for id, line in rows if id in wanted)
 
 
-def _without(sheet: DailyFile, ids: list[bytes], unwanted: set[bytes]) -> tuple[DailyFile, list[bytes]]:
-    """Rows that differ only in a name have one id, and the first stays."""
+def _without(daily_file: DailyFile, ids: list[bytes], unwanted: set[bytes]) -> tuple[DailyFile, list[bytes]]:
+    """Return the daily file and its row ids, without the unwanted rows and without repeats.
+
+    Rows that differ only in the company's name have the same id, and the first of them is kept.
+    """
     if unwanted.isdisjoint(ids) and len(set(ids)) == len(ids):
-        return sheet, ids
+        return daily_file, ids
     kept: dict[bytes, tuple[DailyRow, int]] = {}
-    for id, row in sorted(zip(ids, daily_rows.unpack(sheet.rows, sheet.lines), strict=True), key=lambda r: r[1][1]):
+    for id, row in sorted(
+        zip(ids, daily_rows.unpack(daily_file.rows, daily_file.lines), strict=True), key=lambda r: r[1][1]
+    ):
         if id not in unwanted:
             kept.setdefault(id, row)
     terms = daily_rows.pack(dict(kept.values()))
-    return sheet.model_copy(update=terms), daily_rows.row_ids(terms["rows"], sheet.date)
+    return daily_file.model_copy(update=terms), daily_rows.row_ids(terms["rows"], daily_file.date)

@@ -1,4 +1,4 @@
-"""A restore from an export: the same records, with their ids, times and digests."""
+"""Restoring a store from an export, which appends the same records with their original ids, times and digests."""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,6 +16,8 @@ from contract_lifecycle.replay.log.log_index import LogIndex
 
 
 class Restore:
+    """A write that appends an export's records that the store lacks. The export must begin with the store's log."""
+
     strict = False
 
     def __init__(self, path: str) -> None:
