@@ -1,4 +1,7 @@
-"""The HTTP client: one request at a time, at each host's pace, within bounds of time, size and patience."""
+"""The HTTP client for the exchanges. It sends one request at a time, at each host's pace.
+
+It limits each reply's size and time, retries transient faults, and stops asking a host that has banned us.
+"""
 
 import os
 import ssl
@@ -24,42 +27,47 @@ from contract_lifecycle.readers.exchange_tables import empty_replies
 from contract_lifecycle.readers.formats.size_limits import MB
 
 MAX_BYTES = 64 * MB
-_TIMEOUTS_PER_REPLY = 4  # so that a reply that only trickles in ends too
-_PAGE_BYTES = 20_000  # which an error page is within
-LONGEST_REST = 120  # seconds
+# A whole reply may take this many times the time-out. Otherwise a reply that only trickles in would never end.
+_TIMEOUTS_PER_REPLY = 4
+_ERROR_PAGE_BYTES = 20_000  # an error page or a notice of a ban fits within this many bytes
+_LONGEST_RETRY_AFTER = 120  # seconds; a host that asks for a longer pause is asked no more in this run
 _PROXY_FIX = Message("check HTTPS_PROXY, with its user name and password, and that it allows this host")
-_BAN_LASTS = timedelta(hours=1)  # a guess: the exchange does not say
+_BAN_LASTS = timedelta(hours=1)  # a guess, since the exchange does not say how long a ban lasts
 
 
 class FetchError(MessageError):
-    pass
+    """A request failed, or its reply cannot be used."""
 
 
-class PassingError(FetchError):
-    """Worth another try."""
+class TransientError(FetchError):
+    """A request failed in a way that may pass, such as a time-out or a 503, so it is worth another try."""
 
 
 class NoSuchPageError(FetchError):
-    pass
+    """The server answered 404."""
 
 
 @dataclass
 class Host:
+    """One exchange's server, with what this run must remember in order to pace its requests."""
+
     name: str
     base: str
-    pace: float = 0  # seconds from one reply to the next request
-    closed: Message | None = None  # why it is asked no more
-    # The first request waits too, since a run that was stopped may have asked a moment ago.
-    answered: float = field(default_factory=time.monotonic)
-    rest: float = 0  # the seconds that its last reply asked for, in Retry-After
+    pace: float = 0  # the seconds to wait between one reply and the next request
+    closed: Message | None = None  # why the host gets no more requests in this run, or None while it still does
+    # When the host last replied. It starts as the present, so that the first request waits too: a run that was stopped
+    # may have sent a request a moment ago.
+    last_reply_at: float = field(default_factory=time.monotonic)
+    retry_after: float = 0  # the pause in seconds that the host's last reply asked for in Retry-After
 
     def close(self, why: Message) -> FetchError:
+        """Stop all further requests to the host, and return the error for the caller to raise."""
         self.closed = why
         return FetchError(why)
 
 
-def chosen(urls: Mapping[str, str], key: str) -> str | None:
-    """The base address that the user gave in place of an exchange's own."""
+def given_base_url(urls: Mapping[str, str], key: str) -> str | None:
+    """Return the base address that the user gave in place of an exchange's own, by argument or environment."""
     return urls.get(key) or os.environ.get(f"LIFECYCLE_{key.upper()}_URL")
 
 
@@ -69,7 +77,7 @@ class Client:
             raise InputError(Message("the time-out must be from 0 to 3,600 seconds, and the retries from 0 to 10"))
         self._timeout = timeout
         self._retrying = Retrying(
-            retry=retry_if_exception_type(PassingError),
+            retry=retry_if_exception_type(TransientError),
             stop=stop_after_attempt(retries + 1),
             wait=wait_exponential(multiplier=0.5, max=30),
             reraise=True,
@@ -96,7 +104,7 @@ class Client:
     def fetch(
         self, host: Host, path: str, query: Mapping[str, str] | None = None, *, post: bool = False, size: int = 1
     ) -> bytes:
-        """`size` multiplies the limits on a reply's bytes and time."""
+        """Return the body of the host's reply, or raise FetchError. `size` multiplies the limits on bytes and time."""
         if host.closed:
             raise FetchError(host.closed)
         try:
@@ -111,18 +119,19 @@ class Client:
             ) from None
         method, params, data = ("POST", None, form) if post else ("GET", form, None)
         request = self._http(url).build_request(method, url, params=params, data=data, timeout=self._timeout)
-        return self._retrying(self._in_turn, host, request, size)
+        return self._retrying(self._attempt, host, request, size)
 
-    def _in_turn(self, host: Host, request: httpx.Request, size: int) -> bytes:
-        time.sleep(max(0, host.answered + max(host.pace, host.rest) - time.monotonic()))
-        host.rest = 0
+    def _attempt(self, host: Host, request: httpx.Request, size: int) -> bytes:
+        """Wait as the host's pace requires, send the request once, and return the body or raise FetchError."""
+        time.sleep(max(0, host.last_reply_at + max(host.pace, host.retry_after) - time.monotonic()))
+        host.retry_after = 0
         try:
-            status, body, host.rest = self._reply(request, size)
+            status, body, host.retry_after = self._reply(request, size)
         except (httpx.HTTPError, SOCKSError) as error:
-            if lasting := _lasting(error, request.url.host):
-                raise host.close(lasting) from None
+            if permanent := _permanent_fault(error, request.url.host):
+                raise host.close(permanent) from None
             through = Message(" through the proxy") if proxies_and_certificates.proxy_for(request.url) else ""
-            raise PassingError(
+            raise TransientError(
                 Message(
                     "no whole reply{through} ({name}: {error})",
                     through=through,
@@ -131,8 +140,8 @@ class Client:
                 )
             ) from None
         finally:
-            host.answered = time.monotonic()
-        if empty_replies.BAN.encode() in body[:_PAGE_BYTES].upper():
+            host.last_reply_at = time.monotonic()
+        if empty_replies.BAN.encode() in body[:_ERROR_PAGE_BYTES].upper():
             again = datetime.now(TAIPEI) + _BAN_LASTS
             raise host.close(
                 Message(
@@ -142,56 +151,58 @@ class Client:
                     again=again,
                 )
             )
-        if host.rest > LONGEST_REST:
+        if host.retry_after > _LONGEST_RETRY_AFTER:
             raise host.close(
                 Message(
                     "{name} answered {status}, and asks for a pause of {rest:,.0f} seconds; come back then",
                     name=host.name,
                     status=status,
-                    rest=host.rest,
+                    rest=host.retry_after,
                 )
             )
         if status == 407:
             raise host.close(Message("the proxy answered 407; {proxy_fix}", proxy_fix=_PROXY_FIX))
         if status != 200:
-            is_passing = status in (408, 429) or status >= 500
-            fault = PassingError if is_passing else NoSuchPageError if status == 404 else FetchError
+            is_transient = status in (408, 429) or status >= 500
+            fault = TransientError if is_transient else NoSuchPageError if status == 404 else FetchError
             advice = Message("; it may want another --user-agent") if status == 403 else None
             raise fault(concatenated(Message("the server answered {status}", status=status), advice))
         return body
 
     def _reply(self, request: httpx.Request, size: int) -> tuple[int, bytes, float]:
+        """Send the request, and return the status, the body and the seconds of any pause that the server asks for."""
         deadline, body = time.monotonic() + self._timeout * _TIMEOUTS_PER_REPLY * size, bytearray()
         reply = self._http(request.url).send(request, stream=True)
         try:
-            for chunk in reply.iter_bytes():  # once decompressed, so the cap holds for that too
+            # The chunks are already decompressed, so the size limit also stops a small reply that inflates.
+            for chunk in reply.iter_bytes():
                 body += chunk
-                if reply.status_code != 200 and len(body) > _PAGE_BYTES:
+                if reply.status_code != 200 and len(body) > _ERROR_PAGE_BYTES:
                     break
                 if len(body) > MAX_BYTES * size:
                     raise FetchError(
                         Message("the reply is over the limit of {max_bytes} MB", max_bytes=MAX_BYTES * size // MB)
                     )
                 if time.monotonic() > deadline:
-                    raise PassingError(Message("the reply took too long"))
+                    raise TransientError(Message("the reply took too long"))
         finally:
             reply.close()
         return reply.status_code, bytes(body), _retry_after(reply) if reply.status_code in (429, 503) else 0
 
 
 def _retry_after(reply: httpx.Response) -> float:
-    """It is in seconds, or a time by the server's own clock."""
-    said = reply.headers.get("Retry-After", "").strip()
-    if said.isascii() and said.isdigit():
-        return float(said[:12])
-    then, now = (parsedate_tz(text) for text in (said, reply.headers.get("Date", "")))
+    """Return the seconds to wait. The Retry-After header gives either seconds or a time by the server's clock."""
+    header = reply.headers.get("Retry-After", "").strip()
+    if header.isascii() and header.isdigit():
+        return float(header[:12])
+    then, now = (parsedate_tz(text) for text in (header, reply.headers.get("Date", "")))
     with suppress(ValueError, OverflowError):
         return max(mktime_tz(then) - (mktime_tz(now) if now else time.time()), 0) if then else 0
     return 0
 
 
-def _lasting(error: BaseException, host: str) -> Message | None:
-    """The cause and the fix, if another try would fail in the same way."""
+def _permanent_fault(error: BaseException, host: str) -> Message | None:
+    """Return the cause and the fix of a proxy or certificate error that a retry cannot cure, and otherwise None."""
     if isinstance(error, SOCKSError):
         return Message("the proxy does not speak SOCKS 5; {proxy_fix}", proxy_fix=_PROXY_FIX)
     if isinstance(error, httpx.ProxyError) and not str(error).startswith(("5", "Proxy Server could not connect")):

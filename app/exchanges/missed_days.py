@@ -8,7 +8,7 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.exchanges.answers import Backfilled
-from contract_lifecycle.exchanges.client import Host, chosen
+from contract_lifecycle.exchanges.client import Host, given_base_url
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.fetcher import BackfillContext, Fetcher
 from contract_lifecycle.exchanges.history.plan import SYNCED_REPORTS, BackfillRequest, Plan
@@ -23,45 +23,59 @@ from contract_lifecycle.replay.store import Store
 
 
 def web_hosts(urls: Mapping[str, str], pace: float | None) -> dict[Publisher, Host]:
-    """Whoever sends `sync` to a server of their own does not expect it to go to an exchange as well."""
+    """Return the hosts of the exchanges' web sites.
+
+    A user who points `sync` at their own server does not expect it to contact an exchange as well. So if any API's
+    address was given, each web site whose address was not given is closed to requests.
+    """
     hosts = tables.hosts(urls, pace)
-    redirected = any(chosen(urls, name.lower()) for name in hosts)
+    redirected = any(given_base_url(urls, name.lower()) for name in hosts)
     for name, key in tables.WEB_KEYS.items():
-        if redirected and not chosen(urls, key):
+        if redirected and not given_base_url(urls, key):
             hosts[name].closed = Message("an API's address was given, and LIFECYCLE_{key}_URL was not", key=key.upper())
     return hosts
 
 
 def first_day_kept_up(store: Store) -> date | None:
-    """That of the first `sync` or `backfill`. A day after it that was missed is tried until it has come."""
+    """Return the day of the store's first `sync` or `backfill`, or None if there has been none.
+
+    `sync` keeps asking for each day that it has missed since then, until that day's tables have come.
+    """
 
     def query(t: Tables) -> date | None:
         reported = [fetches.reported_days(t, source) for source in SYNCED_REPORTS.values()]
         listed = fetches.receipts(t)[tables.LIST.name, None]
-        firsts = [day_sets.first(found) + DAY for found in reported if found] + [day_sets.first(listed)] * bool(listed)
+        firsts = [day_sets.first(found) + DAY for found in reported if found]
+        if listed:
+            firsts.append(day_sets.first(listed))
         return min([*firsts, *fetches.covered_until(t, "ContractAdj")], default=None)
 
     return store.read_if_any(query)
 
 
-def sizes(means: BackfillContext, readings: Iterable[Reading], today: date) -> list[Backfilled[Message]]:
-    """The API's lists give none."""
-    facts = [event for reading in readings for _, event in reading.facts_by_row()]
-    named = {Symbol(event.terms()["symbol"]).prefix for event in facts if event.event == "in_list"}
-    named |= {prefix for event in facts if (prefix := getattr(event, "prefix", None))}
-    sized = means.store.read_if_any(lambda t: contracts.sized_prefixes(t.db, today)) or set()
+def fetch_missing_sizes(
+    context: BackfillContext, readings: Iterable[Reading], today: date
+) -> list[Backfilled[Message]]:
+    """Fetch TAIFEX's web list of underlyings if a product's size is unknown. The API's lists give no sizes."""
+    facts = [fact for reading in readings for _, fact in reading.facts_by_row()]
+    named = {Symbol(fact.terms()["symbol"]).prefix for fact in facts if fact.event == "in_list"}
+    named |= {prefix for fact in facts if (prefix := getattr(fact, "prefix", None))}
+    sized = context.store.read_if_any(lambda t: contracts.sized_prefixes(t.db, today)) or set()
     if named <= sized:
         return []
-    return Fetcher(means, {(tables.LIST.name, None): 0}, today).through([[TableRequest(tables.LIST, today, today)]])
+    return Fetcher(context, {(tables.LIST.name, None): 0}, today).run([[TableRequest(tables.LIST, today, today)]])
 
 
-def missed_days(means: BackfillContext, start: date | None, today: date) -> list[Backfilled[Message]]:
-    """With none missed, the tables of delistings still have news: no API has them both."""
+def fetch_missed_days(context: BackfillContext, start: date | None, today: date) -> list[Backfilled[Message]]:
+    """Backfill the days from `start` through yesterday that have not been fetched.
+
+    Even if no day was missed, fetch the tables of delistings, since the APIs do not have both TWSE's and TPEx's.
+    """
     if start and start < today:
-        wish = BackfillRequest((), start, today - DAY, set(BACKFILL_KINDS) - {"products"}, today)
-    elif means.hosts["TWSE"].closed and means.hosts["TPEx"].closed:
+        request = BackfillRequest((), start, today - DAY, set(BACKFILL_KINDS) - {"products"}, today)
+    elif context.hosts["TWSE"].closed and context.hosts["TPEx"].closed:
         return []
     else:
-        wish = BackfillRequest((), today, today, {"delistings"}, today)
-    plan = Plan(means.store, wish)
-    return Fetcher(means, plan.finished, today).through(plan.stages())
+        request = BackfillRequest((), today, today, {"delistings"}, today)
+    plan = Plan(context.store, request)
+    return Fetcher(context, plan.finished, today).run(plan.stages())

@@ -1,6 +1,7 @@
-"""The way out of a firm's network: its proxy, and the certificates that it trusts.
+"""The settings for reaching the exchanges from a firm's network: its proxy, trusted certificates and User-Agent.
 
-httpx reads these settings too, but it fails on a NO_PROXY that it cannot parse, and knows no store but its own.
+httpx can read these settings itself, but it fails on a NO_PROXY that it cannot parse, and it does not use the system's
+certificate store.
 """
 
 import os
@@ -16,7 +17,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
 
 _SCHEMES = ("http", "https", "socks5", "socks5h")
-_FILES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
+_CA_FILE_VARIABLES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 USER_AGENT = "contract-lifecycle"
 
 
@@ -28,23 +29,27 @@ def user_agent(given: str | None) -> str:
 
 
 def transport(url: httpx.URL) -> httpx.HTTPTransport:
-    """For an exchange's host."""
-    context = _trusted()
-    # Python 3.13 sets this flag, which refuses TWCA's root for having no key identifier. The chain is still verified.
+    """Return the transport for an exchange's address, with the trusted certificates and any proxy."""
+    context = _ssl_context()
+    # Python 3.13 turns on strict X.509 checks, which refuse the root certificate of TWCA, a Taiwanese authority, for
+    # having no key identifier. With them off, the chain is still verified.
     context.verify_flags &= ~ssl.VERIFY_X509_STRICT
     return httpx.HTTPTransport(verify=context, proxy=proxy_for(url))
 
 
-def _trusted() -> ssl.SSLContext:
-    """What the environment names, or else the system's store, where a firm puts its own root, and Mozilla's."""
-    name = next((name for name in (*_FILES, "SSL_CERT_DIR") if os.environ.get(name)), None)
+def _ssl_context() -> ssl.SSLContext:
+    """Return an SSL context that trusts the certificates which the environment names.
+
+    If it names none, trust Mozilla's roots and the system's store, which is where a firm installs its own root.
+    """
+    name = next((name for name in (*_CA_FILE_VARIABLES, "SSL_CERT_DIR") if os.environ.get(name)), None)
     if name is None:
         context = ssl.create_default_context()
         context.load_verify_locations(certifi.where())
         return context
     path, folder = os.environ[name], os.environ.get("SSL_CERT_DIR") or None
     try:
-        if name in _FILES and not os.path.isdir(path):
+        if name in _CA_FILE_VARIABLES and not os.path.isdir(path):
             return ssl.create_default_context(cafile=path, capath=folder)
         if not any(map(os.path.isdir, path.split(os.pathsep))):
             raise FileNotFoundError
@@ -57,17 +62,17 @@ def _trusted() -> ssl.SSLContext:
 
 
 def proxy_for(url: httpx.URL) -> httpx.Proxy | None:
-    """From the environment, or else from the settings of Windows or macOS."""
+    """Return the proxy for the address, if any, from the environment or else the settings of Windows or macOS."""
     proxies = getproxies()
     which = url.scheme if url.scheme in proxies else "all"
     if which not in proxies or _is_excepted(url, proxies.get("no", "")):
         return None
     scheme, _, rest = proxies[which].strip().rpartition("://")
     scheme = {"": "http", "socks": "socks5"}.get(scheme.lower(), scheme.lower())
-    with suppress(httpx.InvalidURL, ValueError):  # its own message would quote the password
+    with suppress(httpx.InvalidURL, ValueError):  # the error from httpx is not shown, as it would quote the password
         address = httpx.URL(f"{scheme}://{rest}")
         if scheme in _SCHEMES and address.host and 0 < (address.port or 1) < 2**16:
-            return httpx.Proxy(address, ssl_context=_trusted() if scheme == "https" else None)
+            return httpx.Proxy(address, ssl_context=_ssl_context() if scheme == "https" else None)
     raise InputError(
         Message(
             "the proxy in {which}_PROXY cannot be used; write http://USER:PASSWORD@HOST:PORT, with any @ or / in "
@@ -78,6 +83,7 @@ def proxy_for(url: httpx.URL) -> httpx.Proxy | None:
 
 
 def _is_excepted(url: httpx.URL, exceptions: str) -> bool:
+    """Return whether NO_PROXY, given as `exceptions`, or the system's settings exempt the address from the proxy."""
     for entry in exceptions.replace(",", " ").split():
         if entry == "*" or (entry.startswith("*.") and url.host.endswith(entry[1:].lower())):
             return True

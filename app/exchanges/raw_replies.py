@@ -1,4 +1,4 @@
-"""The raw replies, each in a file named by its hash, and reading one."""
+"""Keeping the exchanges' raw replies as evidence, each in a file named by its hash, and reading facts from a reply."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,18 +18,25 @@ from contract_lifecycle.readers.taifex.market_data import kinds_shown
 
 
 class RawReplies:
-    """It also notes whose reply is which until that is recorded, so that a run which was stopped need not ask again."""
+    """The folder of raw replies.
+
+    Until a reply's facts are recorded, a note in the folder says which request the reply answers. A run that was
+    stopped can then reuse the reply, and need not ask again.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder, self._notes = folder, folder / "unrecorded"
 
     def keep(self, body: bytes) -> str:
+        """Save a reply under its hash, and return the file's path."""
         return str(self._write(self._folder / _hash(body), body))
 
     def note(self, request: str, path: str) -> None:
+        """Note that the file at `path` is the reply to the request, and is not yet recorded."""
         self._write(self._notes / _hash(request.encode()), Path(path).name.encode())
 
     def noted(self, request: str) -> bytes | None:
+        """Return the saved reply to the request, if it is not yet recorded and still matches its hash."""
         with suppress(OSError, ValueError):
             name = (self._notes / _hash(request.encode())).read_text("ascii")
             if name.isalnum() and _hash(body := (self._folder / name).read_bytes()) == name:
@@ -37,6 +44,7 @@ class RawReplies:
         return None
 
     def forget(self, request: str) -> None:
+        """Remove the note for a request whose reply has been recorded. The reply itself stays."""
         with suppress(OSError):
             (self._notes / _hash(request.encode())).unlink()
             self._notes.rmdir()
@@ -61,21 +69,24 @@ def _hash(data: bytes) -> str:
     return sha256(data).hexdigest()
 
 
-def check_sort(reading: Reading, contracts: str | None) -> None:
-    """For a table that may name futures alone, or options."""
-    if contracts and kinds_shown(event for _, event in reading.facts) - {contracts}:
+def check_contract_kind(reading: Reading, contracts: str | None) -> None:
+    """Raise FetchError if a table that should name only futures, or only options, names the other kind."""
+    if contracts and kinds_shown(fact for _, fact in reading.facts) - {contracts}:
         raise FetchError(
             Message("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
         )
 
 
 def read_reply(reading: Reading, known: Callable[[], leading_zeros.Known]) -> Reading:
-    """The content decides, since the exchanges' content types cannot be trusted."""
+    """Read a saved reply's facts, or raise FetchError.
+
+    The reply's format is recognised from its content, since the exchanges' Content-Type headers cannot be trusted.
+    """
     try:
         return read_files([reading], known, silent)[0]
     except InputError as error:
         first, *others = faults_of(error)
         more = Message(" (and {count:,} more)", count=len(others)) if others else None
         raise FetchError(concatenated(first, more)) from None
-    except LifecycleError as error:  # an extra is missing
+    except LifecycleError as error:  # the reply's format needs an optional extra that is not installed
         raise FetchError(message_of(error)) from None

@@ -1,4 +1,4 @@
-"""`sync`: fetch today's tables, and import those that can be read in full."""
+"""`sync`: fetch today's tables from the exchanges' APIs, import those that can be read in full, and catch up."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -13,10 +13,10 @@ from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY, calendar_with
 from contract_lifecycle.exchanges import missed_days
 from contract_lifecycle.exchanges.answers import Backfilled, Synced
-from contract_lifecycle.exchanges.client import Client, FetchError, Host, chosen
+from contract_lifecycle.exchanges.client import Client, FetchError, Host, given_base_url
 from contract_lifecycle.exchanges.history.fetcher import BackfillContext
 from contract_lifecycle.exchanges.history.request_totals import fetch_faults
-from contract_lifecycle.exchanges.raw_replies import RawReplies, check_sort, read_reply
+from contract_lifecycle.exchanges.raw_replies import RawReplies, check_contract_kind, read_reply
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import UNRECOGNISED, Reading, TableScope
@@ -39,15 +39,16 @@ BASES = {
     "twse": "https://openapi.twse.com.tw/v1",
     "tpex": "https://www.tpex.org.tw/openapi/v1",
 }
-_NO_OBJECTS = re.compile(rb"(\xef\xbb\xbf)?\s*\[\s*(\{\s*\}\s*)?\]\s*")
+_EMPTY_JSON = re.compile(rb"(\xef\xbb\xbf)?\s*\[\s*(\{\s*\}\s*)?\]\s*")
 
 
-class _Table(NamedTuple):
+class _ApiTable(NamedTuple):
     exchange: str
     path: str
     kind: Message
-    contracts: str | None = None  # the one kind of contract that it may name
-    covers: tuple[Publisher, ActionTable | None] | None = None  # whose actions it holds, and which; None is every kind
+    contracts: str | None = None  # "future" or "option", if the table may name only that kind of contract
+    # For a table of actions: its publisher, and the kind of action that it covers, where None means every kind.
+    covers: tuple[Publisher, ActionTable | None] | None = None
 
     @property
     def name(self) -> str:
@@ -55,87 +56,110 @@ class _Table(NamedTuple):
 
 
 _TABLES = (
-    _Table("taifex", "SSFLists", underlying_list.KIND, "future"),
-    _Table("taifex", "SSOLists", underlying_list.KIND, "option"),
-    _Table("taifex", "ContractAdj", contract_adj.LAYOUT.kind, covers=("TAIFEX", None)),
-    _Table("taifex", "SSFAdjustedInfo", ssf_adjusted_info.LAYOUT.kind),
-    _Table("taifex", "DailyMarketReportFut", daily_market_report.LAYOUT.kind, "future"),
-    _Table("taifex", "DailyMarketReportOpt", daily_market_report.LAYOUT.kind, "option"),
-    _Table("twse", "exchangeReport/TWT48U_ALL", ex_rights.KIND, covers=("TWSE", "ex_rights")),
-    _Table("tpex", "tpex_exright_prepost", ex_rights.KIND, covers=("TPEx", "ex_rights")),
+    _ApiTable("taifex", "SSFLists", underlying_list.KIND, "future"),
+    _ApiTable("taifex", "SSOLists", underlying_list.KIND, "option"),
+    _ApiTable("taifex", "ContractAdj", contract_adj.LAYOUT.kind, covers=("TAIFEX", None)),
+    _ApiTable("taifex", "SSFAdjustedInfo", ssf_adjusted_info.LAYOUT.kind),
+    _ApiTable("taifex", "DailyMarketReportFut", daily_market_report.LAYOUT.kind, "future"),
+    _ApiTable("taifex", "DailyMarketReportOpt", daily_market_report.LAYOUT.kind, "option"),
+    _ApiTable("twse", "exchangeReport/TWT48U_ALL", ex_rights.KIND, covers=("TWSE", "ex_rights")),
+    _ApiTable("tpex", "tpex_exright_prepost", ex_rights.KIND, covers=("TPEx", "ex_rights")),
 )
 
 
 def sync(
     store: Store, urls: Mapping[str, str], client: Client, pace: float | None, evidence: RawReplies, by: str
 ) -> list[Synced[Message]]:
-    means = BackfillContext(store, client, missed_days.web_hosts(urls, pace), evidence, by)
-    hosts = {name: Host(name.upper(), chosen(urls, name) or base) for name, base in BASES.items()}
-    known, day = known_codes(store), today()  # before the fetch, which may run past midnight
+    context = BackfillContext(store, client, missed_days.web_hosts(urls, pace), evidence, by)
+    hosts = {name: Host(name.upper(), given_base_url(urls, name) or base) for name, base in BASES.items()}
+    known, day = known_codes(store), today()  # the day is read first, as fetching may run past midnight
     kept_up_from = missed_days.first_day_kept_up(store)
-    readings: dict[_Table, Reading] = {}
-    kept: dict[_Table, str] = {}
-    errors: dict[_Table, Message] = {}
+    readings: dict[_ApiTable, Reading] = {}
+    reply_paths: dict[_ApiTable, str] = {}
+    errors: dict[_ApiTable, Message] = {}
     for done, table in enumerate(_TABLES):
         store.progress(Message("Fetching {name}", name=table.name), done, len(_TABLES))
         try:
             body = client.fetch(hosts[table.exchange], table.path)
-            kept[table] = evidence.keep(body)
-            reading = Reading(kept[table], day, table.name, sha256(body).hexdigest(), fetched=day)
+            reply_paths[table] = evidence.keep(body)
+            reading = Reading(reply_paths[table], day, table.name, sha256(body).hexdigest(), fetched=day)
             may_be_empty = _may_be_empty(table, day)
-            if not (may_be_empty and _NO_OBJECTS.fullmatch(body)):
+            if not (may_be_empty and _EMPTY_JSON.fullmatch(body)):
                 _read(table, reading, known, may_be_empty)
             _note_coverage(table, reading, day)
             readings[table] = reading
         except FetchError as error:
             errors[table] = message_of(error)
-    more, recorded = [], []
+    catch_up, recorded = [], []
     if readings:
-        more = missed_days.sizes(means, readings.values(), day)
+        catch_up = missed_days.fetch_missing_sizes(context, readings.values(), day)
         recorded = imports.record_readings(store, list(readings.values()), by)
-        more += missed_days.missed_days(means, kept_up_from, day)
+        catch_up += missed_days.fetch_missed_days(context, kept_up_from, day)
     results = dict(zip(readings, recorded, strict=True))
     nothing = Imported("", UNRECOGNISED, 0, 0, 0, 0, ())
     rows = [
-        Synced(table.name, table in results, r.new, r.known, r.waiting, r.warnings, errors.get(table), kept.get(table))
+        Synced(
+            table.name,
+            table in results,
+            r.new,
+            r.known,
+            r.waiting,
+            r.warnings,
+            errors.get(table),
+            reply_paths.get(table),
+        )
         for table in _TABLES
         for r in [results.get(table, nothing)]
     ]
-    return _with_catch_up(rows, more)
+    return _with_catch_up(rows, catch_up)
 
 
-def _with_catch_up(rows: list[Synced[Message]], more: list[Backfilled[Message]]) -> list[Synced[Message]]:
-    """Only today's tables can fail a sync. What else did not come is a warning on the first, and is tried again."""
-    rows[0] = replace(rows[0], warnings=(*rows[0].warnings, *fetch_faults(more)))
-    recorded = (row for row in more if row.status == "recorded")
+def _with_catch_up(rows: list[Synced[Message]], catch_up: list[Backfilled[Message]]) -> list[Synced[Message]]:
+    """Return the results of today's tables, followed by those of the catch-up requests that were recorded.
+
+    Only today's tables can fail a sync. A failed catch-up request becomes a warning on the first result, and the next
+    sync tries it again.
+    """
+    rows[0] = replace(rows[0], warnings=(*rows[0].warnings, *fetch_faults(catch_up)))
+    recorded = (row for row in catch_up if row.status == "recorded")
     return rows + [Synced(r.table, True, r.new, r.known, r.waiting, r.warnings, None, r.evidence) for r in recorded]
 
 
-def _may_be_empty(table: _Table, day: date) -> bool:
-    """A quiet season has no actions, and a closed day no report. There is always a list."""
+def _may_be_empty(table: _ApiTable, day: date) -> bool:
+    """Return whether the table may rightly have no rows on the day.
+
+    A quiet season has no actions, and a closed day has no report, but a list of underlyings is never empty.
+    """
     if table.kind == daily_market_report.LAYOUT.kind:
         return not calendar_with().is_open(day)
     return table.kind != underlying_list.KIND
 
 
-def _read(table: _Table, reading: Reading, known: Callable[[], Known], may_be_empty: bool) -> None:
+def _read(table: _ApiTable, reading: Reading, known: Callable[[], Known], may_be_empty: bool) -> None:
+    """Read a reply into `reading`, and raise FetchError unless it is the table that was asked for."""
     read_reply(reading, known)
     if may_be_empty and reading.kind in (empty_replies.NO_ROWS, empty_replies.EMPTY_PAGE):
         return
     if reading.kind != table.kind:
         raise FetchError(Message("the reply is {kind}, so the service may have changed", kind=reading.kind))
-    check_sort(reading, table.contracts)
+    check_contract_kind(reading, table.contracts)
     if not (reading.facts or reading.skipped or may_be_empty):
         raise FetchError(Message("the table is empty"))
 
 
-def _note_coverage(table: _Table, reading: Reading, day: date) -> None:
-    """From its earliest row, which is as far as it is seen to reach, to today: more may be announced for later days."""
-    reading.facts = [(where, event) for where, event in reading.facts if not isinstance(event, Complete)]
+def _note_coverage(table: _ApiTable, reading: Reading, day: date) -> None:
+    """Replace the reading's claims of coverage with one that runs from the table's earliest row to today.
+
+    Nothing shows that the table reaches further back, and more actions may yet be announced for later days.
+    """
+    reading.facts = [(where, fact) for where, fact in reading.facts if not isinstance(fact, Complete)]
     if table.covers:
         publisher, actions = table.covers
-        # TAIFEX's table keeps past rows, so it has today's. A preview may have dropped them already.
-        days = [event.date for _, event in reading.facts] + [day] * (publisher == "TAIFEX")
+        days = [fact.date for _, fact in reading.facts]
+        # TAIFEX's table keeps past rows, so it covers today. TWSE's and TPEx's tables of coming actions may already
+        # have dropped today's rows.
+        if publisher == "TAIFEX":
+            days.append(day)
         reading.scopes = [TableScope(publisher, actions, min(*days, day + DAY), LAST_DAY)] if days else []
         if days and min(days) <= day:
             whole = Complete(event="complete", date=min(days), until=day, actions=actions, publisher=publisher)

@@ -1,1 +1,1 @@
-"""`backfill`: the exchanges' history, from their web sites."""
+"""`backfill`: fetching the exchanges' past tables from their web sites."""

@@ -1,4 +1,4 @@
-"""`backfill`: what it expects to ask for, and then the run."""
+"""`backfill`: tell the user how many requests to expect and how long they will take, and then make them."""
 
 from collections import Counter
 from math import ceil
@@ -11,13 +11,17 @@ from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.language.messages import COMMA, Message, joined
 
 
-def backfill(means: BackfillContext, wish: BackfillRequest, dry_run: bool, say: Say) -> list[Backfilled[Message]]:
-    plan = Plan(means.store, wish)
-    known, guessed = plan.foreseen()
-    say(_forecast(known, guessed, means.hosts))
+def backfill(
+    context: BackfillContext, backfill_request: BackfillRequest, dry_run: bool, say: Say
+) -> list[Backfilled[Message]]:
+    plan = Plan(context.store, backfill_request)
+    known, guessed = plan.forecast()
+    say(_forecast(known, guessed, context.hosts))
     if dry_run:
         return [row_of(request, "planned") for request in known]
-    return Fetcher(means, plan.finished, wish.today, say, expected=len(known) + guessed).through(plan.stages())
+    return Fetcher(context, plan.finished, backfill_request.today, say, expected=len(known) + guessed).run(
+        plan.stages()
+    )
 
 
 def _forecast(known: list[TableRequest], guessed: int, hosts: Hosts) -> Message:
@@ -25,17 +29,17 @@ def _forecast(known: list[TableRequest], guessed: int, hosts: Hosts) -> Message:
     if not counts:
         return Message("0 requests are needed: all of it has been fetched")
     seconds = ceil(sum(count * hosts[name].pace for name, count in counts.items()))
-    long = (
+    duration = (
         Message("{seconds} seconds", seconds=seconds)
         if seconds < 120
         else Message("{minutes} minutes", minutes=ceil(seconds / 60))
     )
-    each = joined(COMMA, (Message("{count:,} to {name}", count=count, name=name) for name, count in counts.items()))
+    per_host = joined(COMMA, (Message("{count:,} to {name}", count=count, name=name) for name, count in counts.items()))
     guess = Message("; {guessed:,} are a guess at the detail pages", guessed=guessed) if guessed else ""
     return Message(
         "about {counts:,} requests ({each}{guess}), which take about {long} at this pace, and time to record",
         counts=counts.total(),
-        each=each,
+        each=per_host,
         guess=guess,
-        long=long,
+        long=duration,
     )

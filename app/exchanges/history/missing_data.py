@@ -1,4 +1,7 @@
-"""What the store's contents call for: whose tables, and which detail pages, notices and closes."""
+"""Working out from the store what a backfill still needs: which tables, detail pages, notices and closing prices.
+
+A detail page is TWSE's page with the full terms of one company's action.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -24,25 +27,30 @@ from contract_lifecycle.projections.journal import fetches, recorded_facts
 from contract_lifecycle.projections.name_filter import normalized
 from contract_lifecycle.projections.projection import Tables
 
-_TERMS_FROM = ("dividend", "rights_issue", "capital_reduction", "split", "notice")
+_EVENTS_WITH_TERMS = ("dividend", "rights_issue", "capital_reduction", "split", "notice")
 
 
 class Company(NamedTuple):
-    """What is known of one that was named. The defaults leave everything open."""
+    """What the store knows of a company that a backfill names. With the defaults, no table is ruled out."""
 
     code: str | None = None
     exchanges: Collection[str] = ("TWSE", "TPEx")
     contracts: Collection[str] = ("future", "option")
-    first_day: date = date.min  # on which a contract is known
+    first_day: date = date.min  # the first day on which any of the company's contracts is known
 
     def needs(self, table: HistoryTable) -> bool:
+        """Return whether the table can hold anything about this company."""
         if table.actions and self.code and table.actions not in coverage.kinds_for(coverage.is_etf(self.code)):
             return False
         return table.publisher in ("TAIFEX", *self.exchanges) and table.contracts in (None, *self.contracts)
 
 
 def companies(t: Tables | None, names: Sequence[str]) -> dict[str, list[Company]]:
-    """By name. A code that the store lacks may be of a delisted product, which the settlements will show."""
+    """Return the companies that each name stands for.
+
+    A code that the store lacks is accepted, since it may have had a delisted product that the final settlements will
+    reveal.
+    """
     found: dict[str, list[Company]] = {}
     for name in names:
         known = {u.code: u for u in underlyings.exactly(t.db, name)} if t else {}
@@ -54,7 +62,9 @@ def companies(t: Tables | None, names: Sequence[str]) -> dict[str, list[Company]
                 e.first_day,
             )
             for e in (extents.of(t.db, known) if t else ())
-        ] or [Company(normalized(name))] * bool(CODE.fullmatch(normalized(name)))
+        ]
+        if not found[name] and CODE.fullmatch(normalized(name)):
+            found[name] = [Company(normalized(name))]
     return found
 
 
@@ -63,13 +73,13 @@ def stocks_on_twse(t: Tables, codes: Collection[str] | None) -> int:
 
 
 def detail_pages(t: Tables, codes: Collection[str] | None) -> Iterator[TableRequest]:
-    """For TWSE's rows of a company with a product, where no source gives the terms in full."""
+    """Yield a request for TWSE's detail page of each action that may affect contracts and lacks an exact term."""
     for extent in extents.of(t.db, codes):
         code, by_day = extent.underlying, defaultdict(list)
-        for id, source, name, terms in recorded_facts.in_force(t.journal, [code], t.position, _TERMS_FROM):
+        for id, source, name, terms in recorded_facts.in_force(t.journal, [code], t.position, _EVENTS_WITH_TERMS):
             if terms["underlying"] == code:
-                event = make_fact(name, terms)
-                by_day[effective_day(event, t.calendar)].append(Record(id, 0, code, event, "", "", source))
+                fact = make_fact(name, terms)
+                by_day[effective_day(fact, t.calendar)].append(Record(id, 0, code, fact, "", "", source))
         for day, records in by_day.items():
             may_have_had_contracts = (extent.first_seen or day > extent.first_day) and day <= extent.last_live
             if may_have_had_contracts and _lacks_terms(combine(code, day, tuple(records))):
@@ -81,12 +91,13 @@ def _lacks_terms(action: Action) -> bool:
     return action.is_estimate or None in (action.ratio, action.cash, *of_rights)
 
 
-def _pages_of(day: list[Fact]) -> Iterator[TableRequest]:
-    rows = [event for event in day if isinstance(event, CorporateAction) and event.publisher == "TWSE"]
+def _pages_of(facts: list[Fact]) -> Iterator[TableRequest]:
+    """Yield the request, if there is one to make, for the detail page behind one company's facts of one day."""
+    rows = [fact for fact in facts if isinstance(fact, CorporateAction) and fact.publisher == "TWSE"]
     if any(isinstance(row, Dividend) and row.rounded_stock for row in rows):
-        return  # its page is loaded
+        return  # only a detail page gives `rounded_stock`, so the page is already loaded
     if reductions := [row for row in rows if row.event == "capital_reduction"]:
-        # A downloaded table lacks the key to their pages.
+        # A reduction's detail page is found by its `filed` day, which a table that the user downloaded lacks.
         keyed = [(tables.REDUCTION_DETAIL, row) for row in reductions if row.filed]
     else:
         keyed = [(tables.EX_RIGHTS_DETAIL, row) for row in rows if row.event != "split"]
@@ -95,28 +106,39 @@ def _pages_of(day: list[Fact]) -> Iterator[TableRequest]:
 
 
 def notices(t: Tables, codes: Collection[str] | None) -> Iterator[TableRequest]:
-    """For the days on which a contract's shares, cash or successor is unknown. Their words on rights are not read."""
+    """Yield a request for TAIFEX's notice of each day on which a contract's shares, cash or successor is unknown.
+
+    Unknown subscription rights call for no notice, since we do not read what a Chinese notice says about rights.
+    """
     wanted = {*problems.days_of(t.db, ("no_shares", "no_cash")), *gaps.unrecorded_on_a_known_day(t.db)}
     wanted |= {
-        (code, day) for code, delisted in problems.days_of(t.db, ("missed_end",)) if (day := _moved(t, code, delisted))
+        (code, day)
+        for code, delisted in problems.days_of(t.db, ("missed_end",))
+        if (day := _day_contracts_moved(t, code, delisted))
     }
     for code, day in sorted(wanted):
         if codes is None or code in codes:
             yield TableRequest(tables.NOTICES, day, day, code, is_optional=True)
 
 
-def _moved(t: Tables, code: str, delisted: date) -> date | None:
-    """A delisting does not date the contracts' move, unless one day's report has them and the next day's does not."""
+def _day_contracts_moved(t: Tables, code: str, delisted: date) -> date | None:
+    """Return the day on which a delisted stock's contracts moved to a successor, or None if that is unknown.
+
+    The stock's delisting does not give that day. It is known only if one day's report has the contracts and the next
+    day's report does not.
+    """
     seen = contracts.last_seen(t.db, code)
     day = t.calendar.after(seen) if seen else date.min
     return day if delisted - MAY_MOVE_EARLIER <= day <= delisted and fetches.has_report(t, day) else None
 
 
 def closes(t: Tables, codes: Collection[str] | None) -> Iterator[tuple[date, TableRequest]]:
-    """Each day whose close is all that some rights lack, with the request for its month."""
+    """Yield each day whose closing price alone is missing to value some rights, with the request for its month."""
     wanted = [(code, day) for code, day in contracts.unvalued_rights(t.db) if codes is None or code in codes]
-    venues = {extent.underlying: extent.exchange_history for extent in extents.of(t.db, {code for code, _ in wanted})}
+    exchange_histories = {
+        extent.underlying: extent.exchange_history for extent in extents.of(t.db, {code for code, _ in wanted})
+    }
     for code, day in wanted:
         for table in tables.CLOSES:
-            if table.publisher in coverage.exchanges_on(venues[code], day):
+            if table.publisher in coverage.exchanges_on(exchange_histories[code], day):
                 yield day, TableRequest(table, *month_around(day), code)

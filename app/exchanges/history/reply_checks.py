@@ -1,4 +1,4 @@
-"""Whether a reply is the whole of the table that was asked for."""
+"""Checking that a reply is the whole of the table that was asked for."""
 
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
@@ -6,29 +6,31 @@ from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import TableRequest
-from contract_lifecycle.exchanges.raw_replies import check_sort
+from contract_lifecycle.exchanges.raw_replies import check_contract_kind
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.exchange_tables import delistings, empty_replies
 from contract_lifecycle.readers.exchange_tables.stated_periods import HALTS
 
-_TPEX_CAP = 100  # rows, as one client reports
+_TPEX_ROW_CAP = 100  # the most rows that TPEx puts in one reply, according to a third party's client
 
 
 class CappedError(FetchError):
-    """A shorter period may come whole."""
+    """The reply seems to have stopped at the server's limit on rows. A shorter period may come whole."""
 
 
 def check(request: TableRequest, reading: Reading, body: bytes) -> None:
+    """Raise FetchError if the reply is another table, is for another period or company, or may be cut off."""
     table, size = request.table, reading.size or 0
     is_page = table in tables.SETTLEMENTS
     no_rows = empty_replies.EMPTY_PAGE if is_page else empty_replies.NO_ROWS if table.publisher != "TAIFEX" else None
     if reading.kind not in (table.kind, no_rows):
         raise FetchError(Message("the reply is {kind}, so the service may have changed", kind=reading.kind))
-    is_capped = size >= _TPEX_CAP if reading.miscount else size == _TPEX_CAP and table.publisher == "TPEx"
-    if is_capped and table.spans == "in a year" and request.start < request.end:
+    is_capped = size >= _TPEX_ROW_CAP if reading.miscount else size == _TPEX_ROW_CAP and table.publisher == "TPEx"
+    if is_capped and table.request_period == "in a year" and request.start < request.end:
         raise CappedError
-    if reading.miscount and table.kind != delistings.KIND:  # whose rows hold, however many others there are
+    # A cut-off table of delistings is not refused, since each of its rows is true whatever rows are missing.
+    if reading.miscount and table.kind != delistings.KIND:
         raise FetchError(Message("the table is cut off: {miscount}", miscount=reading.miscount))
     if table in tables.REPORTS and not body.startswith(b"PK") and _ends_within_a_row(body):
         raise FetchError(Message("the table is cut off within its last row"))
@@ -38,12 +40,12 @@ def check(request: TableRequest, reading: Reading, body: bytes) -> None:
         raise FetchError(
             Message("the reply is for another period, {start} to {end}", start=reading.period[0], end=reading.period[1])
         )
-    for _, event in reading.facts:
-        if not _is_within(request, reading, event):
-            raise FetchError(Message("the reply is for another period, since it has a row of {date}", date=event.date))
-        if request.code and (code := getattr(event, "underlying", None)) not in (request.code, None):
+    for _, fact in reading.facts:
+        if not _is_within(request, reading, fact):
+            raise FetchError(Message("the reply is for another period, since it has a row of {date}", date=fact.date))
+        if request.code and (code := getattr(fact, "underlying", None)) not in (request.code, None):
             raise FetchError(Message("the reply is of another company, {code}", code=code))
-    check_sort(reading, table.contracts)
+    check_contract_kind(reading, table.contracts)
 
 
 def _ends_within_a_row(body: bytes) -> bool:
@@ -51,10 +53,11 @@ def _ends_within_a_row(body: bytes) -> bool:
     return bool(last.strip()) and last.count(b",") < header.count(b",")
 
 
-def _is_within(request: TableRequest, reading: Reading, event: Fact) -> bool:
-    if isinstance(event, FinalSettlement):
-        return event.month.startswith(ContractMonth.of(request.start))
-    if request.table.spans == "now" or event.event in ("complete", *HALTS):
+def _is_within(request: TableRequest, reading: Reading, fact: Fact) -> bool:
+    """Return whether a fact fits the period that was asked for. Halts and coming actions may lie outside it."""
+    if isinstance(fact, FinalSettlement):
+        return fact.month.startswith(ContractMonth.of(request.start))
+    if request.table.request_period == "now" or fact.event in ("complete", *HALTS):
         return True
-    is_coming = bool(reading.period and reading.fetched and event.date >= reading.fetched)
-    return is_coming or request.start <= event.date <= request.end
+    is_coming = bool(reading.period and reading.fetched and fact.date >= reading.fetched)
+    return is_coming or request.start <= fact.date <= request.end

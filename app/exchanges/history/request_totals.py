@@ -1,4 +1,4 @@
-"""A backfill's hundreds of requests, in a few lines."""
+"""Summing up a backfill's hundreds of requests in a few lines: totals by table, and failures by cause."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -11,6 +11,8 @@ from contract_lifecycle.language.messages import Figure, Message
 
 @dataclass(frozen=True, slots=True)
 class Tally:
+    """The totals of all the requests to one table that ended with the same status."""
+
     table: str
     start: date
     end: date
@@ -24,13 +26,15 @@ def tallies(rows: Iterable[Backfilled[Message]]) -> list[Tally]:
     for row in rows:
         alike[row.table, row.status].append(row)
     return [
-        Tally(table, min(r.start for r in of), max(r.end for r in of), status, len(of), sum(r.new for r in of))
-        for (table, status), of in alike.items()
+        Tally(
+            table, min(r.start for r in group), max(r.end for r in group), status, len(group), sum(r.new for r in group)
+        )
+        for (table, status), group in alike.items()
     ]
 
 
 def fetch_faults(rows: Iterable[Backfilled[Message]]) -> Iterator[Message]:
-    """A line for each cause."""
+    """Yield one message for each distinct error, naming the first request that had it and counting the others."""
     by_error = defaultdict(list)
     for row in rows:
         if row.error:

@@ -1,4 +1,4 @@
-"""The history tables: where each is, how it is asked for, and what it must turn out to be."""
+"""The tables that `backfill` fetches: each one's address, its query, and the kind of file that it must return."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, SHIPPED_UNTIL
 from contract_lifecycle.domain.model.symbols import Kind
-from contract_lifecycle.exchanges.client import Host, chosen
+from contract_lifecycle.exchanges.client import Host, given_base_url
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import files
 from contract_lifecycle.readers.exchange_tables import closes, delistings, ex_rights, resumptions
@@ -20,35 +20,37 @@ from contract_lifecycle.readers.exchange_tables.stated_periods import REDUCTIONS
 from contract_lifecycle.readers.taifex import daily_market_report, final_settlements, underlying_list
 from contract_lifecycle.readers.twse import details, etf_splits, ex_rights_results, holidays, news_halts, traded_days
 
-# With the seconds between requests. TWSE is reported to ban more than 3 in 5 seconds.
+# Each exchange's web address, and the default seconds between requests to it. TWSE is reported to ban a client that
+# sends more than 3 requests in 5 seconds.
 SITES: dict[Publisher, tuple[str, float]] = {
     "TAIFEX": ("https://www.taifex.com.tw", 2),
     "TWSE": ("https://www.twse.com.tw/rwd/zh", 2),
     "TPEx": ("https://www.tpex.org.tw/www/zh-tw", 3),
 }
 WEB_KEYS = {publisher: f"{publisher.lower()}_web" for publisher in SITES}
-_SLOWEST = 3600  # seconds
+_SLOWEST_PACE = 3600  # the longest pause between requests that a user may ask for, in seconds
 
 
 def hosts(urls: Mapping[str, str], pace: float | None) -> dict[Publisher, Host]:
-    if pace is not None and not 0 <= pace <= _SLOWEST:
-        raise InputError(Message("the pace must be from 0 to {slowest:,} seconds", slowest=_SLOWEST))
+    if pace is not None and not 0 <= pace <= _SLOWEST_PACE:
+        raise InputError(Message("the pace must be from 0 to {slowest:,} seconds", slowest=_SLOWEST_PACE))
     return {
-        name: Host(name, chosen(urls, WEB_KEYS[name]) or base, own if pace is None else pace)
-        for name, (base, own) in SITES.items()
+        name: Host(name, given_base_url(urls, WEB_KEYS[name]) or base, default_pace if pace is None else pace)
+        for name, (base, default_pace) in SITES.items()
     }
 
 
 class HistoryTable(NamedTuple):
     publisher: Publisher
     path: str
-    kind: Message  # as a reader names it
-    # What one request spans: any days within a year or a month, a whole one, or the present state.
-    spans: Literal["in a year", "in a month", "a year", "a month", "a day", "now"]
+    kind: Message  # the kind of file that the readers must recognise the reply as
+    # The period that one request asks for. "in a year" and "in a month" are any run of days within one. "a year", "a
+    # month" and "a day" are a whole one. "now" is a table that only shows the present state.
+    request_period: Literal["in a year", "in a month", "a year", "a month", "a day", "now"]
     query: Callable[[TableRequest], dict[str, str]]
-    first: date = FIRST_DAY
-    actions: ActionTable | None = None  # that it holds
-    contracts: Kind | None = None  # the one kind that it may name
+    first: date = FIRST_DAY  # the earliest day that is ever asked for
+    actions: ActionTable | None = None  # the kind of corporate action that the table lists, if it lists any
+    contracts: Kind | None = None  # "future" or "option", if the table may name only that kind of contract
 
     @property
     def name(self) -> str:
@@ -59,13 +61,13 @@ class TableRequest(NamedTuple):
     table: HistoryTable
     start: date
     end: date
-    code: str | None = None
-    filed: date | None = None  # of a detail page
-    is_optional: bool = False
+    code: str | None = None  # the company's code, if the page is about one company
+    filed: date | None = None  # the day under which TWSE files a detail page, if that is not the action's day
+    is_optional: bool = False  # whether the page may not exist, so that its absence does not fail the run
 
     @property
     def is_yearly_zip(self) -> bool:
-        return self.table.spans == "in a month" and self.start.month != self.end.month
+        return self.table.request_period == "in a month" and self.start.month != self.end.month
 
     @property
     def path(self) -> str:
@@ -73,7 +75,11 @@ class TableRequest(NamedTuple):
 
     @property
     def label(self) -> str:
-        """Its events' source, so it has no slash."""
+        """The request's name, such as "TWT49U 2025-01-01 to 2025-12-31".
+
+        It is recorded as the source of the reply's facts. It has no slash, since a source keeps only a path's last
+        part.
+        """
         days = f"{self.start}" if self.start == self.end else f"{self.start} to {self.end}"
         return " ".join(filter(None, (self.table.name, self.code, days)))
 
@@ -111,9 +117,10 @@ def _of_actions(publisher: Publisher, path: str, kind: Message, actions: ActionT
     return HistoryTable(publisher, path, kind, "in a year", query, first[publisher], actions)
 
 
-def _detail(path: str, kind: Message, day: str) -> HistoryTable:
+def _detail(path: str, kind: Message, day_parameter: str) -> HistoryTable:
+    """Describe a kind of TWSE detail page, which gives the full terms of one company's action on one day."""
     return HistoryTable(
-        "TWSE", path, kind, "a day", lambda r: _json(STK_NO=r.code, **{day: f"{r.filed or r.start:%Y%m%d}"})
+        "TWSE", path, kind, "a day", lambda r: _json(STK_NO=r.code, **{day_parameter: f"{r.filed or r.start:%Y%m%d}"})
     )
 
 
@@ -129,7 +136,7 @@ def _settlements(path: str, contracts: Kind) -> HistoryTable:
 
 
 LIST = HistoryTable("TAIFEX", "file/taifex/CHINESE/2/2_stockinfo.ods", underlying_list.KIND, "now", lambda _: {})
-# The bundled calendar has the earlier days.
+# Holidays and traded days are fetched only for the days after the end of the bundled calendar.
 HOLIDAYS = HistoryTable(
     "TWSE", "holidaySchedule/holidaySchedule", holidays.LAYOUT.kind, "a year", _twse_from, SHIPPED_UNTIL + DAY
 )
@@ -163,7 +170,7 @@ REDUCTION_DETAIL = _detail("reducation/TWTAVUDetail", details.REDUCTION.kind, "F
 REPORTS = (_reports("cht/3/futDataDown", "future"), _reports("cht/3/optDataDown", "option"))
 SETTLEMENTS = (_settlements("cht/5/sSFFSP", "future"), _settlements("cht/5/sSOFSP", "option"))
 TWSE_DELISTINGS = HistoryTable("TWSE", "company/suspendListing", delistings.KIND, "now", lambda _: _json())
-# Without the paging that its own page sends, it stops at 10 rows.
+# TPEx's table of delistings stops at 10 rows unless it is sent the paging parameters that its own web page sends.
 _EVERY_ROW = {"reason": "-1", "paging-offset": "0", "paging-size": "1000"}
 TPEX_DELISTINGS = HistoryTable(
     "TPEx", "company/deListed", delistings.KIND, "a year", lambda r: _json(date=str(r.start.year)) | _EVERY_ROW

@@ -1,1 +1,1 @@
-"""TODO."""
+"""`reconcile`: comparing the exchanges' files with the store, without recording them."""

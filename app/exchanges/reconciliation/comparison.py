@@ -1,4 +1,8 @@
-"""What a file would change: the engine's outcome without its facts, beside the outcome with them."""
+"""Comparing a file with the store, by running the engine without the file's facts and then with them.
+
+A slot is a symbol and a month. A span is a run of days through which a series' terms and status stay the same. A
+verdict describes one difference. In the names here, `ours` is the store alone, and `theirs` is the store with the file.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -22,19 +26,21 @@ from contract_lifecycle.domain.rules.settlement import value_at
 from contract_lifecycle.exchanges.answers import Difference, DifferenceKind
 from contract_lifecycle.language.messages import Figure, Message, together
 
-Slots = dict[tuple[str, str], spans.Span]
-Verdict = tuple[DifferenceKind, Message, Message]  # with its detail and its likely cause
+Slots = dict[tuple[str, str], spans.Span]  # the span of each contract that is live on one day, by symbol and month
+Verdict = tuple[DifferenceKind, Message, Message]  # a difference's kind, its detail and its likely cause
 _STATUS, _RIGHTS = Message("status"), TERM_NAMES["rights"]
 
 
 class Comparison(NamedTuple):
     differences: list[Difference[Message]]
-    matched: int
-    unknown: set[str]
-    unmentioned: set[str]
+    matched: int  # the number of contracts on which the file and the store agree
+    unknown: set[str]  # the file's prefixes and companies that have no known product
+    unmentioned: set[str]  # the live products that the file says nothing about
 
 
 class _Timelines:
+    """The result of one run of the engine, indexed to look up the contracts and final settlements of any day."""
+
     def __init__(self, outcome: Outcome) -> None:
         self.adjusted_on: dict[str, set[date]] = defaultdict(set)
         for event in outcome.events:
@@ -49,28 +55,29 @@ class _Timelines:
                 self._settled[span.series.symbol, span.series.month, span.due] = outcome.final_terms(id)
 
     def on(self, day: date) -> dict[str, Slots]:
+        """Return the spans of the contracts that are live on the day, by underlying and then by symbol and month."""
         return {
             code: {(s.series.symbol, s.series.month): s for s in found if s.valid_from <= day <= s.valid_to}
             for code, found in self._spans.items()
         }
 
     def value_verdict(self, about: tuple[Record, ...], day: date) -> Verdict | None:
-        """Our final value against TAIFEX's, to the dollar."""
+        """Return a difference if the final settlement value that we derive is not TAIFEX's to the dollar."""
         for record in about:
-            event = record.fact
-            if not (isinstance(event, FinalSettlement) and event.value):
+            fact = record.fact
+            if not (isinstance(fact, FinalSettlement) and fact.value):
                 continue
-            terms = self._settled.get((event.symbol, event.month, day))
-            if terms is None or (ours := value_at(terms, event.price)) == event.value:
+            terms = self._settled.get((fact.symbol, fact.month, day))
+            if terms is None or (ours := value_at(terms, fact.price)) == fact.value:
                 continue
             detail = Message(
                 "{term}: {ours} in the store, {theirs} by the file",
                 term=Message("final value"),
                 ours=ours,
-                theirs=event.value,
+                theirs=fact.value,
             )
             if ours is not None:
-                wrong = Message("an event of {underlying} is missing or wrong", underlying=event.underlying)
+                wrong = Message("an event of {underlying} is missing or wrong", underlying=fact.underlying)
                 return (
                     "differs",
                     detail,
@@ -84,7 +91,10 @@ class _Timelines:
 
 
 def compare(store: Outcome, with_file: Outcome, file: Sequence[Record], days: Sequence[date]) -> Comparison:
-    """For one family. `days` has the effective day of each of the file's records."""
+    """Compare one family's contracts without and with the file's records, on each day that the records take effect.
+
+    `days` holds the effective day of each record in `file`, in the same order.
+    """
     by_day: dict[date, list[Record]] = defaultdict(list)
     for record, day in zip(file, days, strict=True):
         by_day[day].append(record)
@@ -95,13 +105,13 @@ def compare(store: Outcome, with_file: Outcome, file: Sequence[Record], days: Se
     mentioned: set[str] = set()
     for day, records in sorted(by_day.items()):
         ours, theirs = before.on(day), after.on(day)
-        unknown.update(_unplaced(records, ours, theirs, with_file))
+        unknown.update(_unknown_names(records, ours, theirs, with_file))
         for code in sorted(ours.keys() | theirs.keys()):
             held, given = ours.get(code, {}), theirs.get(code, {})
             live.update(Symbol(symbol).product for symbol, _ in held)
             found: dict[tuple[DifferenceKind, str, Message, Message, tuple[Record, ...]], list[str]] = defaultdict(list)
             for symbol, month in sorted(held.keys() | given.keys()):
-                if about := tuple(record for record in records if _speaks_of(record.fact, code, symbol, month)):
+                if about := tuple(record for record in records if _is_about(record.fact, code, symbol, month)):
                     mentioned.add(Symbol(symbol).product)
                     old, new = held.get((symbol, month)), given.get((symbol, month))
                     if verdict := before.value_verdict(about, day) or _verdict(old, new, day, about, held, before):
@@ -109,53 +119,59 @@ def compare(store: Outcome, with_file: Outcome, file: Sequence[Record], days: Se
                     else:
                         matched += 1
             differences += [
-                Difference(kind, day, code, symbol, tuple(months), detail, cause, _closest(about, symbol))
+                Difference(kind, day, code, symbol, tuple(months), detail, cause, _closest_source(about, symbol))
                 for (kind, symbol, detail, cause, about), months in found.items()
             ]
     return Comparison(differences, matched, unknown, live - mentioned)
 
 
-def _closest(records: tuple[Record, ...], symbol: str) -> str | None:
+def _closest_source(records: tuple[Record, ...], symbol: str) -> str | None:
+    """Return the file and line to cite for a difference: those of the records that name the symbol, or the first."""
     own = tuple(record for record in records if getattr(record.fact, "symbol", None) == symbol)
     return source_names(own or records[:1])
 
 
-def _speaks_of(event: Fact, code: str, symbol: str, month: str) -> bool:
-    match event:
+def _is_about(fact: Fact, code: str, symbol: str, month: str) -> bool:
+    """Return whether a fact says anything about one contract, even if only by leaving the contract out."""
+    match fact:
         case WholeList():
-            return symbol == Symbol.standard(Symbol(symbol).prefix, event.kind)
+            return symbol == Symbol.standard(Symbol(symbol).prefix, fact.kind)
         case InList():
-            return event.symbol == symbol
+            return fact.symbol == symbol
         case MonthsSeen(event="traded") | Observed() | FinalSettlement():
-            return event.symbol == symbol and month in event.months
+            return fact.symbol == symbol and month in fact.months
         case MonthsSeen():
-            return event.symbol.product == Symbol(symbol).product
+            return fact.symbol.product == Symbol(symbol).product
         case HaltFlag():
-            return event.symbol.prefix == Symbol(symbol).prefix
+            return fact.symbol.prefix == Symbol(symbol).prefix
         case AdjustedTerms():
-            return event.symbol.product == Symbol(symbol).product and Symbol(symbol).is_adjusted
+            return fact.symbol.product == Symbol(symbol).product and Symbol(symbol).is_adjusted
         case ChineseNotice():
-            return any(Symbol(symbol).product == r.from_symbol.product or symbol == r.to_symbol for r in event.renames)
+            return any(Symbol(symbol).product == r.from_symbol.product or symbol == r.to_symbol for r in fact.renames)
         case UnderlyingFact():
-            return code in (event.underlying, getattr(event, "into", None))
+            return code in (fact.underlying, getattr(fact, "into", None))
     return False
 
 
-def _unplaced(
+def _unknown_names(
     records: list[Record], ours: dict[str, Slots], theirs: dict[str, Slots], outcome: Outcome
 ) -> Iterator[str]:
+    """Yield the prefixes and company codes in the records that match no known product, even with the file."""
     for record in records:
-        event = record.fact
-        if isinstance(event, MonthsSeen) and not outcome.owner_of(event.symbol, event.date):
-            yield event.symbol.prefix
-        elif isinstance(event, ChineseNotice):
-            yield from (r.from_symbol.prefix for r in event.renames if not outcome.owner_of(r.from_symbol, event.date))
-        elif isinstance(event, UnderlyingFact) and not (ours.get(event.underlying) or theirs.get(event.underlying)):
-            yield getattr(event, "prefix", None) or event.underlying
+        fact = record.fact
+        if isinstance(fact, MonthsSeen) and not outcome.owner_of(fact.symbol, fact.date):
+            yield fact.symbol.prefix
+        elif isinstance(fact, ChineseNotice):
+            yield from (r.from_symbol.prefix for r in fact.renames if not outcome.owner_of(r.from_symbol, fact.date))
+        elif isinstance(fact, UnderlyingFact) and not (ours.get(fact.underlying) or theirs.get(fact.underlying)):
+            yield getattr(fact, "prefix", None) or fact.underlying
 
 
 def _new_problems(store: Outcome, with_file: Outcome, file: Sequence[Record]) -> Iterator[Difference[Message]]:
-    """A source that loses a disagreement changes no contract, and still differs."""
+    """Yield a difference for each new disagreement between sources that involves the file.
+
+    A file that loses to a source of higher precedence changes no contract, but it still differs from the store.
+    """
     known, ids = {problem.message for problem in store.problems}, {record.id for record in file}
     for p in dict.fromkeys(with_file.problems):
         if p.message.kind == "sources_disagree" and p.message not in known and ids & set(p.event_ids):
@@ -164,6 +180,7 @@ def _new_problems(store: Outcome, with_file: Outcome, file: Sequence[Record]) ->
 
 
 def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
+    """Return the terms that are compared for a contract on the day, keyed by the name that users see for each."""
     series, held = span.series, span.series.deliverable
     return {
         TERM_NAMES["shares"]: held.shares,
@@ -186,13 +203,18 @@ def _is_unknown(span: spans.Span, term: Message, figure: Figure) -> bool:
 def _verdict(
     old: spans.Span | None, new: spans.Span | None, day: date, about: tuple[Record, ...], held: Slots, store: _Timelines
 ) -> Verdict | None:
+    """Return how one contract differs between the store (`old`) and the store with the file (`new`), if it does.
+
+    `about` holds the file's records about the contract, and `held` the store's contracts on the same underlying.
+    """
     either = new or old
     assert either
     symbol, code = either.series.symbol, either.series.underlying
-    acts = any(isinstance(record.fact, CorporateAction | ChineseNotice) for record in about)
-    unrecorded = _unrecorded(store, code, day) if acts else None
+    has_action = any(isinstance(record.fact, CorporateAction | ChineseNotice) for record in about)
+    unrecorded = _unrecorded_adjustment(store, code, day) if has_action else None
     if old and new and new.series.shares is None and new.series.status == "unknown" != old.series.status:
-        return None  # a later day of the file shows a missed action, and that day has the difference
+        # A later day of the file reveals an unrecorded action, so the difference is reported on that day.
+        return None
     if old and new:
         ours, theirs = _terms(old, day), _terms(new, day)
         changed = [term for term in ours if ours[term] != theirs[term]]
@@ -210,17 +232,17 @@ def _verdict(
                 Message("not in the list"),
                 Message("{symbol} may have been delisted, or {underlying} merged away", symbol=symbol, underlying=code),
             )
-        lacks = all(_is_unknown(old, term, ours[term]) for term in changed)
+        was_unknown = all(_is_unknown(old, term, ours[term]) for term in changed)
         cause = (
             Message("no earlier source gave this")
-            if lacks
+            if was_unknown
             else Message("an event of {underlying} is missing or wrong", underlying=code)
         )
         return "differs", detail, unrecorded or cause
     if old:
         cause = Message(
             "{symbol} is left out: it had no open interest left (rule 14)"
-            if Symbol(symbol).rank
+            if Symbol(symbol).is_adjusted
             else "{symbol} is left out: listings may be suspended",
             symbol=symbol,
         )
@@ -232,7 +254,7 @@ def _verdict(
             "the store has no {product} that day: it is new, or its history starts later",
             product=Symbol(symbol).product,
         )
-    elif Symbol(symbol).rank:
+    elif Symbol(symbol).is_adjusted:
         cause = Message(
             "{symbol} trades, but no adjustment of {underlying} is recorded that leads to it",
             symbol=symbol,
@@ -243,7 +265,8 @@ def _verdict(
     return "only_in_file", Message("live by the file, and not in the store"), cause
 
 
-def _unrecorded(store: _Timelines, code: str, day: date) -> Message | None:
+def _unrecorded_adjustment(store: _Timelines, code: str, day: date) -> Message | None:
+    """Return a message if the store has no adjustment of the underlying on the day. It names any within 14 days."""
     days = store.adjusted_on[code]
     if day in days:
         return None
@@ -258,7 +281,10 @@ def _unrecorded(store: _Timelines, code: str, day: date) -> Message | None:
 
 
 def live_products(outcome: Outcome, start: date, end: date) -> set[str]:
-    """Those with a series that was listed by `end`, and that does not settle before `start` or go unsettled."""
+    """Return the products with a series that is listed by `end` and settles on or after `start`.
+
+    A series that is gone, and so never settles, does not count.
+    """
     found: set[str] = set()
     for history in spans.histories(outcome.envelopes).values():
         life = spans.spans(history)

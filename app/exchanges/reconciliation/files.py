@@ -1,4 +1,4 @@
-"""`reconcile`: compare files with the store, and write nothing."""
+"""`reconcile`: read files, compare them with the store one family at a time, and record nothing."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -22,27 +22,28 @@ from contract_lifecycle.replay.store_view import StoreView
 def reconcile(view: StoreView, paths: list[str], on: date | None) -> Reconciliation[Message]:
     known = view.ask(lambda tables: underlyings.prefixes(tables.journal), [])
     records: list[Record] = []
-    named: dict[str, set[str]] = defaultdict(set)
+    linked_streams: dict[str, set[str]] = defaultdict(set)
     readings = read_files([Reading(path, on) for path in paths], lambda: known, view.store.progress)
     for reading in readings:
-        for where, event in (
+        for where, fact in (
             found for found in reading.facts_by_row() if found[1].event not in ("complete", "traded_days")
         ):
-            terms = event.terms()
-            streams = streams_of(event.event, terms)
-            records.append(Record(fact_key(event.event, terms), 0, streams[0], event, "", "", reading.source + where))
+            terms = fact.terms()
+            streams = streams_of(fact.event, terms)
+            records.append(Record(fact_key(fact.event, terms), 0, streams[0], fact, "", "", reading.source + where))
             for stream in streams:
-                named[stream].update(streams)
+                linked_streams[stream].update(streams)
     warnings = tuple(warning for reading in readings for warning in reading.warnings)
-    return replace(view.ask(lambda tables: _compare(tables, records, named), []), warnings=warnings)
+    return replace(view.ask(lambda tables: _compare(tables, records, linked_streams), []), warnings=warnings)
 
 
-def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) -> Reconciliation[Message]:
+def _compare(tables: Tables, records: list[Record], linked_streams: dict[str, set[str]]) -> Reconciliation[Message]:
+    """Compare the files' records with the store. `linked_streams` holds the streams that the files tie together."""
     by_stream: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         by_stream[record.stream].append(record)
-    knowledge = FactLoader(tables)
-    calendar = knowledge.calendar
+    loader = FactLoader(tables)
+    calendar = loader.calendar
     lists = [record for record in by_stream[MARKET] if record.fact.event == "whole_list"]
     lacking = Message("the store's calendar lacks it")
     differences = [
@@ -54,11 +55,11 @@ def _compare(tables: Tables, records: list[Record], named: dict[str, set[str]]) 
     matched = 0
     unknown: set[str] = set()
     unmentioned: set[str] = set()
-    for family in families.families(tables.journal, None, named):
+    for family in families.families(tables.journal, None, linked_streams):
         file = [record for stream in sorted(family) for record in by_stream[stream]] + lists
-        store = knowledge.outcome(family, until=days[-1])
+        store = loader.outcome(family, until=days[-1])
         if file:
-            with_file = knowledge.outcome(family, file, days[-1])
+            with_file = loader.outcome(family, file, days[-1])
             found = compare(store, with_file, file, [effective_day(record.fact, calendar) for record in file])
             differences += found.differences
             matched += found.matched
