@@ -30,7 +30,8 @@ MAX_BYTES = 64 * MB
 # A whole reply may take this many times the time-out. Otherwise a reply that only trickles in would never end.
 _TIMEOUTS_PER_REPLY = 4
 _ERROR_PAGE_BYTES = 20_000  # an error page or a notice of a ban fits within this many bytes
-_LONGEST_RETRY_AFTER = 120  # seconds; a host that asks for a longer pause is asked no more in this run
+# A host that asks for a pause of more than this many seconds gets no more requests in this run.
+_LONGEST_RETRY_AFTER = 120
 _PROXY_FIX = Message("check HTTPS_PROXY, with its user name and password, and that it allows this host")
 _BAN_LASTS = timedelta(hours=1)  # a guess, since the exchange does not say how long a ban lasts
 

@@ -39,7 +39,8 @@ class _Action(NamedTuple):
     id: str
     event: str
     date: date
-    publisher: str | None  # empty if the table may be TWSE's or TPEx's, and None for a user's own row
+    # The exchange whose table stated the action. It is empty if that may be TWSE or TPEx, and None for a user's row.
+    publisher: str | None
     source_sha256: str | None
     file: int | None = None  # the index of the action's file in this import, or None if the log already has it
 

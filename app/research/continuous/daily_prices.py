@@ -32,7 +32,7 @@ from contract_lifecycle.research.frames.typed_figures import plain_figure
 class Quote(NamedTuple):
     """One contract's prices on one day."""
 
-    price: Decimal | None  # from the table's first column of `price`, `settlement` and `close`
+    price: Decimal | None  # the price from the column `price`, or else `settlement`, or else `close`
     close: Decimal | None  # the closing price, since a report has no settlement price on a month's last day
 
 
