@@ -1,4 +1,8 @@
-"""TODO."""
+"""Facts about corporate actions: dividends, rights issues, capital reductions, splits and mergers.
+
+The module also holds the later facts that bear on a rights issue: a change of its terms, its withdrawal, and the
+closing price that values the rights. Cash and ratios are per old share.
+"""
 
 from typing import Any, Literal, Self
 
@@ -11,10 +15,13 @@ from contract_lifecycle.language.messages import Message
 
 
 class CorporateAction(UnderlyingFact):
-    prefix: f.Prefix | None = None  # the product that TAIFEX's table named
-    pending: tuple[Literal["cash", "stock"], ...] = ()  # said to be due, with no amount given
-    filed: f.AnyDay | None = None  # the day under which TWSE keeps its detail page, where that is not `date`
-    # The stock exchange's prices, from which a missing ratio is estimated. See evidence/estimates.py.
+    prefix: f.Prefix | None = None  # the prefix of the product for which TAIFEX's table lists the action
+    # The kinds of dividend that the source says are due, without giving their exact amounts.
+    pending: tuple[Literal["cash", "stock"], ...] = ()
+    # The day under which TWSE files the action's detail page, if that is not the action's `date`.
+    filed: f.AnyDay | None = None
+    # The stock's close before the action, and the reference price that the stock exchange set for the action's day.
+    # evidence/estimated_ratios.py estimates a missing ratio from these prices.
     close: f.Price | None = None
     reference_price: f.Price | None = None
 
@@ -23,8 +30,9 @@ class Dividend(CorporateAction):
     event: Literal["dividend"]
     cash: f.CashPerShare | None = None
     stock: f.StockPerShare | None = None
-    rounded_stock: f.StockPerShare | None = None  # as a detail page gives it
-    price_drop: f.PriceChange | None = None  # 權值+息值
+    rounded_stock: f.StockPerShare | None = None  # new shares per share, as rounded on TWSE's detail page
+    # The value of the rights plus the dividend (權值+息值), by which the stock's price falls on the ex-date.
+    price_drop: f.PriceChange | None = None
 
     @model_validator(mode="after")
     def _pays_something(self) -> Self:
@@ -38,7 +46,7 @@ class RightsIssue(CorporateAction):
     rights: f.Ratio | None = None
     subscription_price: f.Price | None = None
     payment_date: f.Day | None = None
-    issued: f.Ratio | None = None  # new shares per share, with those for employees and the public
+    issued: f.Ratio | None = None  # all new shares per old share, including those for employees and the public
 
     @model_validator(mode="after")
     def _paid_after_ex_date(self) -> Self:
@@ -54,10 +62,13 @@ class RightsIssue(CorporateAction):
 
 
 class Resizing(CorporateAction):
+    """A capital reduction or a split, which turns each old share into `ratio` new shares."""
+
     event: Literal["capital_reduction", "split"]
     ratio: f.Ratio | None = None
     cash: f.CashPerShare | None = None
-    total_cash: f.CashPerShare | None = None  # TAIFEX gives only the sum of a refund and a dividend
+    # The refund plus any dividend, per share, since TAIFEX gives only their sum.
+    total_cash: f.CashPerShare | None = None
 
     @model_validator(mode="after")
     def _has_ratio(self) -> Self:
@@ -69,11 +80,13 @@ class Resizing(CorporateAction):
 
 
 class Merger(CorporateAction):
+    """A merger or share swap, which turns each share into `ratio` shares of the successor, `into`."""
+
     event: Literal["merger", "share_swap"]
     into: f.Code
     ratio: f.Ratio
     cash: f.CashPerShare | None = None
-    also: f.Code | None = None
+    also: f.Code | None = None  # the code of a second security that the merger pays, at `also_ratio` per share
     also_ratio: f.Ratio | None = None
 
     @model_validator(mode="before")
@@ -102,7 +115,7 @@ class Merger(CorporateAction):
 
 
 class Merging(UnderlyingFact):
-    """TAIFEX adjusted the underlying's contracts for a merger, and named no successor or terms."""
+    """A fact that TAIFEX adjusted an underlying's contracts for a merger, without naming the successor or terms."""
 
     allowed_in_event_file = False
     event: Literal["merging"]
@@ -110,6 +123,8 @@ class Merging(UnderlyingFact):
 
 
 class RightsChange(UnderlyingFact):
+    """A change that the issuer made to the terms of its latest rights issue."""
+
     event: Literal["rights_changed"]
     rights: f.Ratio | None = None
     subscription_price: f.Price | None = None

@@ -1,4 +1,8 @@
-"""What was announced or observed. The names in `event` and the fields are stored, so they never change."""
+"""The base classes of all facts.
+
+A fact's `event` field names its kind, such as `dividend`, and its other fields are its *terms*. The names of the kinds
+and of the terms are stored in the log, so they must never change.
+"""
 
 from typing import Any, ClassVar, Literal
 
@@ -14,23 +18,30 @@ class FrozenModel(BaseModel):
 
 
 class Fact(FrozenModel):
-    allowed_in_event_file: ClassVar[bool] = True  # whether an event file may hold it
+    """Something that a source announced or showed, such as a dividend or a day's report."""
+
+    allowed_in_event_file: ClassVar[bool] = True  # whether users may write this kind of fact in an event file
 
     event: str
     date: f.Day
     announced: f.EarlyDay | None = None
     note: f.Text | None = None
-    publisher: Publisher | None = None  # None for a row of a user's event file
-    unattributed: bool = False  # it is from a table that may be TWSE's or TPEx's, and so has no publisher
+    # The exchange that published the fact; None for a user's own row, or if `unattributed` is set.
+    publisher: Publisher | None = None
+    # Whether the fact came from a table that could be TWSE's or TPEx's, and so has no publisher.
+    unattributed: bool = False
 
     @property
     def is_from_a_user(self) -> bool:
         return not (self.publisher or self.unattributed)
 
     def terms(self) -> dict[str, Any]:
+        """Return the fact's fields as JSON values for the log, without `event` and any field at its default."""
         return self.model_dump(mode="json", exclude_defaults=True, exclude={"event"})
 
 
 class UnderlyingFact(Fact):
+    """A fact about one stock or ETF."""
+
     underlying: f.Code
     name: f.Text | None = None

@@ -68,4 +68,5 @@ FACT_CLASSES = {name: model for model in _CLASSES for name in get_args(model.mod
 
 
 def make_fact(name: str, terms: dict[str, Any]) -> Fact:
+    """Validate the terms, and return a fact of the kind that `name` gives, such as `dividend`."""
     return FACT_CLASSES[name].model_validate({**terms, "event": name})

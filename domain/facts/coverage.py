@@ -1,4 +1,4 @@
-"""TODO."""
+"""Facts about the exchanges' tables of actions: which days they cover, what they showed, and what was fetched."""
 
 from typing import Literal, Self
 
@@ -12,14 +12,17 @@ from contract_lifecycle.language.messages import Message
 
 
 class Complete(Fact):
-    """Every action from `date` through `until` is recorded. A stock exchange speaks only for its own underlyings."""
+    """A claim that every corporate action from `date` through `until` is recorded.
+
+    A claim by TWSE or TPEx covers only the underlyings that trade on that exchange.
+    """
 
     event: Literal["complete"]
     date: f.AnyDay
     until: f.AnyDay
     underlying: f.Code | None = None
     name: f.Text | None = None
-    actions: ActionTable | None = None  # None is every kind
+    actions: ActionTable | None = None  # the kind of action that the claim covers; None for every kind
 
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
@@ -31,7 +34,10 @@ class Complete(Fact):
 
 
 class ShownTogether(UnderlyingFact):
-    """One table had an action on `date` and another on `until`, so neither is an ex-date that moved."""
+    """Evidence that two similar actions are both real, and are not one action whose ex-date moved.
+
+    A single table showed both actions: the earlier on `date`, and the later on `until`.
+    """
 
     allowed_in_event_file = False
     event: Literal["shown_together"]
@@ -39,11 +45,11 @@ class ShownTogether(UnderlyingFact):
 
 
 class Fetched(Fact):
-    """A table was fetched for the days from `date` through `until`, so it need not be asked for again."""
+    """A receipt for fetching an exchange's table from `date` through `until`, so that it is not requested again."""
 
     allowed_in_event_file = False
     event: Literal["fetched"]
     date: f.AnyDay
     until: f.AnyDay
     table: f.Text
-    code: f.Code | None = None  # of one company's page
+    code: f.Code | None = None  # the company's code, if what was fetched is a page about a single company

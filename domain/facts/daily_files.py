@@ -1,4 +1,4 @@
-"""TODO."""
+"""The fact that holds one day of a daily report, a tick file or a list of underlyings, and the checks on its rows."""
 
 import datetime as dt
 from functools import lru_cache
@@ -24,14 +24,18 @@ _CLASS_OF_ROW: dict[str, type[Fact]] = {
 
 
 class DailyFile(Fact):
-    """One day of a file, with its `reported`, `traded`, `in_list` or `whole_list` rows. See daily/sheets.py."""
+    """One day of a daily report, a tick file or a list of underlyings, recorded as a single fact.
+
+    Each row stands for a `reported`, `traded`, `in_list` or `whole_list` fact. daily_rows.py says how rows are stored.
+    """
 
     allowed_in_event_file = False
     event: Literal["daily_report", "tick_file", "underlying_list"]
     announced: None = None
     publisher: Literal["TAIFEX"]
-    rows: tuple[Annotated[str, AfterValidator(lambda group: _checked(group))], ...] = ()
-    lines: Annotated[str, Field(pattern=r"^([0-9]{1,9}( [0-9]{1,9})*)?$")] = ""  # of each row, in the file
+    rows: tuple[Annotated[str, AfterValidator(lambda group: _validated_group(group))], ...] = ()
+    # Each row's line number in the source file, separated by spaces.
+    lines: Annotated[str, Field(pattern=r"^([0-9]{1,9}( [0-9]{1,9})*)?$")] = ""
 
     @model_validator(mode="after")
     def _has_a_line_for_each_row(self) -> Self:
@@ -42,19 +46,23 @@ class DailyFile(Fact):
                     most_characters=daily_rows.MOST_CHARACTERS,
                 )
             )
-        if daily_rows.row_count(self.rows) != self.lines.count(" ") + bool(self.lines):
+        line_count = self.lines.count(" ") + 1 if self.lines else 0
+        if daily_rows.row_count(self.rows) != line_count:
             raise InvalidValueError(Message("a sheet needs one line for each row"))
         return self
 
 
 @lru_cache(maxsize=4096)
-def _checked(group: str) -> str:
-    """Returns the first copy that it met, so that years of sheets share their text."""
+def _validated_group(group: str) -> str:
+    """Check the stored text of a group of rows, and return that text.
+
+    The cache returns the first copy of the text that it met, so that years of daily files share one string in memory.
+    """
     first, *others = daily_rows.rows_of(group)
     try:
-        event = fact_of_row(first, FIRST_DAY)
+        fact = fact_of_row(first, FIRST_DAY)
         for row in others:
-            if not (isinstance(event, MonthsSeen) and SYMBOL.fullmatch(row.subject)):
+            if not (isinstance(fact, MonthsSeen) and SYMBOL.fullmatch(row.subject)):
                 fact_of_row(row, FIRST_DAY)
     except ValidationError as error:
         raise InvalidValueError(
@@ -62,10 +70,11 @@ def _checked(group: str) -> str:
         ) from None
     except KeyError:
         raise InvalidValueError(Message("are of an unknown kind")) from None
-    if daily_rows.row_of(event.event, event.terms()) != first:
+    if daily_rows.row_of(fact.event, fact.terms()) != first:
         raise InvalidValueError(Message("are not spelled as they would be stored"))
     return group
 
 
 def fact_of_row(row: daily_rows.DailyRow, day: dt.date) -> Fact:
+    """Return the fact that a row of a daily file stands for on the given day."""
     return _CLASS_OF_ROW[row.event].model_validate({**row.terms(day), "event": row.event})

@@ -1,7 +1,10 @@
-"""A sheet is one day of a report, a tick file or a list, stored as one event. Its spelling here is format 2.
+"""The rows of a daily file, and the text in which format 2 of the log stores them.
 
-Each of its rows stands for the event that format 1 stored apart, and has that event's id and terms.
-Rows that say the same are one group: `reported|202312 202401|CDF CLF`.
+Format 1 stored each row as a separate fact. In format 2 a row still stands for that fact, and has its id and terms.
+
+A row's *subject* is the symbol that it is about, or the kind of contract for a `whole_list` row. Its *content* is the
+kind of row and what it says of the subject. Rows with the same content are stored as one *group*, with the subjects
+last. For example, `reported|202312 202401|CDF CLF` says that a report showed two months each of CDF and CLF.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,7 +18,8 @@ from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import Symbol
 
-# What each kind of row is about, and the terms that it says of that. A name is last, so it may hold any character.
+# For each kind of row: the field that holds its subject, and the fields that make up its content. The company's name
+# comes last, so that it may hold any character, even the separator.
 ROW_KINDS = {
     "reported": ("symbol", ("months",)),
     "traded": ("symbol", ("months",)),
@@ -23,13 +27,14 @@ ROW_KINDS = {
     "whole_list": ("kind", ()),
 }
 LIST_ROW_KINDS = ("in_list", "whole_list")
-MOST_CHARACTERS = 4_000_000  # a real list has about 20,000
+# The limit on one daily file's stored rows; a real list of underlyings has about 20,000 characters.
+MOST_CHARACTERS = 4_000_000
 ID_BYTES = 8
-_TRUTHS = {"yes": True, "no": False}
+_BOOLEANS = {"yes": True, "no": False}
 
 
 class DailyRow(NamedTuple):
-    """Without its day, so that it is the same in every sheet that repeats it."""
+    """A row of a daily file. The row holds no date, so it is equal in every daily file that repeats it."""
 
     content: str
     subject: str
@@ -40,7 +45,7 @@ class DailyRow(NamedTuple):
 
     @property
     def symbol(self) -> Symbol:
-        """The subject of any row but a `whole_list`, whose subject is a kind of contract."""
+        """The symbol that the row is about. A `whole_list` row has none: its subject is a kind of contract."""
         return Symbol(self.subject)
 
     @property
@@ -53,11 +58,13 @@ class DailyRow(NamedTuple):
         )
 
     def id(self, day: date) -> str:
-        head, tail = _around_the_day(self)
+        head, tail = _hashed_text_around_day(self)
         return sha256(head + day.isoformat().encode() + tail).digest()[:ID_BYTES].hex()
 
 
 class RowDays(NamedTuple):
+    """A row of a daily file, with the set of days on which the row appeared."""
+
     row: DailyRow
     days: DaySet
 
@@ -68,7 +75,7 @@ def _streams(row: DailyRow) -> tuple[str, ...]:
 
 
 def row_of(event: str, terms: Mapping[str, Any]) -> DailyRow:
-    """From terms as they are stored."""
+    """Return the daily file's row that stands for a fact, given the fact's kind and its terms in stored form."""
     subject, others = ROW_KINDS[event]
     return DailyRow("|".join((event, *(_cell(terms.get(term)) for term in others))), terms[subject])
 
@@ -80,11 +87,12 @@ def _cell(value: Any) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _terms(said: str) -> dict[str, Any]:
-    names = ROW_KINDS[said.partition("|")[0]][1]
-    cells = dict(zip(names, said.split("|", len(names))[1:], strict=True))
+def _terms(content: str) -> dict[str, Any]:
+    """Parse a row's content into the fields of the fact that the row stands for."""
+    names = ROW_KINDS[content.partition("|")[0]][1]
+    cells = dict(zip(names, content.split("|", len(names))[1:], strict=True))
     return {
-        term: tuple(cell.split(" ")) if term == "months" else _TRUTHS[cell] if term == "weekly" else cell
+        term: tuple(cell.split(" ")) if term == "months" else _BOOLEANS[cell] if term == "weekly" else cell
         for term, cell in cells.items()
         if cell
     }
@@ -96,19 +104,19 @@ def months_of(row: DailyRow) -> tuple[ContractMonth, ...]:
 
 
 def pack(lines: Mapping[DailyRow, int]) -> dict[str, Any]:
-    """A sheet's own terms, from each row's line in its file."""
+    """Return the `rows` and `lines` fields of a `DailyFile`, given each row's line number in the source file."""
     rows = sorted(lines)
     subjects: dict[str, list[str]] = {}
-    for said, subject in rows:
-        subjects.setdefault(said, []).append(subject)
-    groups = tuple(f"{said}|{' '.join(found)}" for said, found in subjects.items())
+    for content, subject in rows:
+        subjects.setdefault(content, []).append(subject)
+    groups = tuple(f"{content}|{' '.join(alike)}" for content, alike in subjects.items())
     return {"rows": groups, "lines": " ".join([str(lines[row]) for row in rows])}
 
 
 @lru_cache(maxsize=2048)
 def rows_of(group: str) -> tuple[DailyRow, ...]:
-    said, _, subjects = group.rpartition("|")
-    return tuple(DailyRow(said, subject) for subject in subjects.split(" "))
+    content, _, subjects = group.rpartition("|")
+    return tuple(DailyRow(content, subject) for subject in subjects.split(" "))
 
 
 def row_count(groups: Iterable[str]) -> int:
@@ -116,16 +124,17 @@ def row_count(groups: Iterable[str]) -> int:
 
 
 def unpack(groups: Iterable[str], lines: str) -> Iterator[tuple[DailyRow, int]]:
+    """Yield each row of a stored daily file, with its line number in the source file."""
     return zip((row for group in groups for row in rows_of(group)), map(int, lines.split()), strict=True)
 
 
 def row_ids(groups: Iterable[str], day: date) -> list[bytes]:
-    """Each row's `fact_key`, without the cost of spelling its terms each day."""
+    """Return the id of each row on a day, as bytes. The ids match `fact_key`, but avoid building each row's JSON."""
     stamp = day.isoformat().encode()
     return [
         sha256(head + stamp + tail).digest()[:ID_BYTES]
         for group in groups
-        for head, tail in _each_around_the_day(group)
+        for head, tail in _hashed_texts_of_group(group)
     ]
 
 
@@ -134,17 +143,21 @@ def split_ids(joined: bytes) -> list[bytes]:
 
 
 @lru_cache(maxsize=2048)
-def _each_around_the_day(group: str) -> list[tuple[bytes, bytes]]:
-    return list(map(_around_the_day, rows_of(group)))
+def _hashed_texts_of_group(group: str) -> list[tuple[bytes, bytes]]:
+    return list(map(_hashed_text_around_day, rows_of(group)))
 
 
-def _around_the_day(row: DailyRow) -> tuple[bytes, bytes]:
-    head, between, tail = _template(row.content)
+def _hashed_text_around_day(row: DailyRow) -> tuple[bytes, bytes]:
+    """Return the text that is hashed for a row's id, in two parts: before the date, and after it."""
+    head, between, tail = _hashed_text_template(row.content)
     return head, between + row.subject.encode() + tail
 
 
 @lru_cache(maxsize=4096)
-def _template(said: str) -> list[bytes]:
-    """A fact's text, cut where its day and then its subject go. A name is no part of it, so neither mark can be."""
-    stand_in = DailyRow(said, "@")
-    return fact_text(stand_in.event, stand_in.terms(date.min)).replace(str(date.min), "@").encode().split(b"@")
+def _hashed_text_template(content: str) -> list[bytes]:
+    """Return the text that is hashed for a row's id, cut in three where the date and then the subject go.
+
+    The cuts are made at "@". Only a company's name could hold that character or a date, and names are not hashed.
+    """
+    placeholder = DailyRow(content, "@")
+    return fact_text(placeholder.event, placeholder.terms(date.min)).replace(str(date.min), "@").encode().split(b"@")

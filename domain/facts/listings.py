@@ -1,4 +1,4 @@
-"""TODO."""
+"""Facts about what is listed: new products, the list of underlyings, suspensions of new months, and delistings."""
 
 from typing import Literal
 
@@ -14,17 +14,20 @@ class Listing(UnderlyingFact):
 
 
 class InList(UnderlyingFact):
-    """The product was live that day, and may be older. Each row of the list of underlyings is one."""
+    """A sighting of a product that was live on `date`, and may have been listed earlier.
+
+    Each row of TAIFEX's list of underlyings gives such a fact.
+    """
 
     event: Literal["in_list"]
     symbol: f.StandardSymbol
     shares: f.Shares | None = None
     weekly: bool | None = None
-    exchange: Literal["TWSE", "TPEx"] | None = None  # where the underlying trades
+    exchange: Literal["TWSE", "TPEx"] | None = None  # the stock exchange on which the underlying trades
 
 
 class WholeList(Fact):
-    """That day's `in_list` events name every product of this kind."""
+    """A claim that the day's `in_list` facts name every futures product, or every options product, as `kind` says."""
 
     allowed_in_event_file = False
     event: Literal["whole_list"]
@@ -32,34 +35,43 @@ class WholeList(Fact):
 
 
 class StockDelisting(UnderlyingFact):
-    """A row of a stock exchange's table, dated on the first day off that exchange. It gives no reason or successor."""
+    """A stock's own delisting from TWSE or TPEx, dated on its first day off that exchange.
+
+    The exchange's table gives no reason for the delisting, and no successor.
+    """
 
     allowed_in_event_file = False
     event: Literal["stock_delisted"]
 
 
 class ListingsSwitch(UnderlyingFact):
+    """The suspension (停止加掛) or resumption of the listing of new months."""
+
     event: Literal["suspend_listings", "resume_listings"]
     symbol: f.Symbol | None = None
 
 
 class Delisting(UnderlyingFact):
+    """The delisting of an underlying's contracts, or of one product's, dated on their last trading day."""
+
     event: Literal["delist"]
     symbol: f.Symbol | None = None
 
 
 class MonthsEnding(UnderlyingFact):
+    """The base class of facts that end some months of one symbol early."""
+
     symbol: f.Symbol
     months: f.Months
 
 
 class MonthsDelisting(MonthsEnding):
-    """Dated on their last trading day."""
+    """The delisting of some months of a symbol, dated on their last trading day."""
 
     event: Literal["delist_months"]
 
 
 class MonthsGone(MonthsEnding):
-    """Dated on a day by which they had gone."""
+    """A fact that some months of a symbol ended on an unknown day, dated on a day by which they had gone."""
 
     event: Literal["months_gone"]

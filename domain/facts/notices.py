@@ -1,4 +1,4 @@
-"""TODO."""
+"""Facts read from TAIFEX's adjustment notices, in English and in Chinese, and the parts that both kinds share."""
 
 from typing import Literal, Self
 
@@ -13,13 +13,19 @@ from contract_lifecycle.language.messages import Message
 
 
 class NoticeRights(FrozenModel):
+    """The subscription rights that a notice adds to the deliverable of some months."""
+
     months: f.Months
     quantity: f.Shares
+    # Whether the close of the final settlement day or of the final payment day values the rights.
     priced_on: Literal["settlement", "payment"]
 
 
 class NoticeRename(FrozenModel):
-    """One symbol's table. A future that is only paid cash keeps its symbol."""
+    """What a notice prints for one symbol: its new symbol and its deliverable after the adjustment.
+
+    A future that only receives cash keeps its symbol, so `to_symbol` may equal `from_symbol`.
+    """
 
     from_symbol: f.Symbol
     to_symbol: f.Symbol
@@ -29,9 +35,12 @@ class NoticeRename(FrozenModel):
     multiplier: f.Shares | None = None
     shares_before: f.Shares | None = None
     rights: tuple[NoticeRights, ...] = ()
-    unstated_rights: bool = False  # there are some, and their terms were not read
-    equity_adjustment: f.Money | None = None  # None where none is printed
-    or_symbol: f.AdjustedSymbol | None = None  # taken instead, if the contract that has it is gone by then
+    unstated_rights: bool = False  # whether the deliverable has subscription rights whose terms could not be read
+    # The cash credited to longs and debited to shorts; None if the notice prints no amount.
+    equity_adjustment: f.Money | None = None
+    # A symbol that the notice's footnote gives in place of `to_symbol`, on condition that the contract which holds that
+    # symbol has gone by the effective date.
+    or_symbol: f.AdjustedSymbol | None = None
 
     @model_validator(mode="after")
     def _is_a_possible_move(self) -> Self:
@@ -52,6 +61,8 @@ class NoticeRename(FrozenModel):
 
 
 class NoticeRelisting(FrozenModel):
+    """A standard contract that a notice lists anew, beside the adjusted contract."""
+
     symbol: f.StandardSymbol
     months: f.Months | None = None
     shares: f.Shares
@@ -72,7 +83,7 @@ class PrintedResult(FrozenModel):
         return self
 
     def standard_rename(self) -> NoticeRename | None:
-        """The largest standard contract's, whose figures carry the most digits."""
+        """Return the rename of the standard contract with the most shares, since its figures carry the most digits."""
         standard = [rename for rename in self.renames if not rename.from_symbol.rank]
         return max(standard, key=lambda rename: rename.shares, default=None)
 
@@ -83,12 +94,12 @@ class PrintedResult(FrozenModel):
 
 
 class Notice(CorporateAction, PrintedResult):
-    """An English notice, which names its company."""
+    """An adjustment notice in English. Unlike a Chinese notice, it names its underlying."""
 
     allowed_in_event_file = False
     event: Literal["notice"]
     payment_date: f.Day | None = None
-    cutoff: Cutoff | None = None
+    cutoff: Cutoff | None = None  # which changes to a rights issue come too late to affect a month (rule 19)
 
     @model_validator(mode="after")
     def _stays_in_its_product(self) -> Self:
@@ -106,10 +117,14 @@ class Notice(CorporateAction, PrintedResult):
 
 
 class ChineseNotice(Fact, PrintedResult):
-    """It is filed under its prefixes, and the engine finds whose they are. See evidence/chinese_notices.py."""
+    """An adjustment notice in Chinese, which names no underlying.
+
+    The notice is filed in the streams of its symbols' prefixes, and evidence/notices/chinese.py finds the underlying.
+    """
 
     allowed_in_event_file = False
     event: Literal["chinese_notice"]
     halted_from: f.Day | None = None
     resumed_on: f.Day | None = None
-    partial: bool = False  # nothing shows that it was read to its end, so it speaks only for the symbols that it names
+    # Whether the notice may have been cut short; if so, it says nothing about symbols that it does not name.
+    partial: bool = False

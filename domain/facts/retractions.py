@@ -1,4 +1,4 @@
-"""TODO."""
+"""The fact that withdraws an earlier record, since nothing in the log is ever deleted."""
 
 from typing import Literal
 
@@ -7,7 +7,7 @@ from contract_lifecycle.domain.facts.base import Fact
 
 
 class Retraction(Fact):
-    """Withdraws the record that it supersedes, whose date and underlying it repeats."""
+    """The withdrawal of the record that `Record.supersedes` points at. It repeats that fact's date and underlying."""
 
     allowed_in_event_file = False
     event: Literal["retraction"]

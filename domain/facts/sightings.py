@@ -1,4 +1,4 @@
-"""TODO."""
+"""Sightings: facts in which a source shows that a contract existed on a day, perhaps with its terms or final price."""
 
 from typing import Literal
 
@@ -8,6 +8,8 @@ from contract_lifecycle.domain.model.contract_months import ContractMonth
 
 
 class Observed(UnderlyingFact):
+    """A sighting of an adjusted contract that was live on `date`, which does not say what adjusted it."""
+
     event: Literal["observed"]
     symbol: f.AdjustedSymbol
     months: f.Months
@@ -16,7 +18,7 @@ class Observed(UnderlyingFact):
 
 
 class AdjustedTerms(UnderlyingFact):
-    """A row of TAIFEX's table of adjusted contracts, which has every adjusted month of the products in it."""
+    """A row of TAIFEX's table of adjusted contracts. That table has every adjusted month of each product in it."""
 
     allowed_in_event_file = False
     event: Literal["adjusted_terms"]
@@ -25,11 +27,15 @@ class AdjustedTerms(UnderlyingFact):
     shares: f.Shares | None = None
     cash: f.Money | None = None
     rights_value: f.Money | None = None
-    partial: bool = False  # the table was filtered, so it speaks for this symbol alone
+    # Whether the table may have been filtered; if so, it says nothing about the product's other symbols.
+    partial: bool = False
 
 
 class MonthsSeen(Fact):
-    """A daily report (`reported`) has every live month of its products. Ticks (`traded`) have only some."""
+    """The months of one symbol that appeared in a daily report (`reported`) or a tick file (`traded`).
+
+    A daily report shows every live month of its products. A tick file shows only the months that traded.
+    """
 
     allowed_in_event_file = False
     event: Literal["reported", "traded"]
@@ -38,14 +44,14 @@ class MonthsSeen(Fact):
 
 
 class FinalSettlement(UnderlyingFact):
-    """A row of TAIFEX's table, dated on the final settlement day."""
+    """A row of TAIFEX's table of final settlement prices, dated on the final settlement day."""
 
     allowed_in_event_file = False
     event: Literal["final_settlement"]
     symbol: f.Symbol
     month: f.Month
     price: f.Price
-    value: f.Money | None = None  # of one contract; old months lack it
+    value: f.Money | None = None  # the final value of one contract; TAIFEX's table lacks it for old months
 
     @property
     def months(self) -> tuple[ContractMonth, ...]:

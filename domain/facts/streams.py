@@ -1,4 +1,8 @@
-"""Where an event is filed: its id and its streams, both from its stored terms."""
+"""A fact's id, and the streams of the log that it belongs to. Both are worked out from its stored terms.
+
+Each underlying has a stream, named by its code, and so has each prefix, such as `prefix:CD`. Three more streams are
+shared by all: one for market days, one for the coverage of a whole market, and one for daily files.
+"""
 
 import json
 from collections.abc import Mapping
@@ -8,11 +12,14 @@ from typing import Any
 from contract_lifecycle.domain.model.symbols import prefix_of
 
 MARKET = "market"
-COVERAGE = "coverage"  # what is complete for a whole market. It changes no contract, so it folds nothing again
+# The stream of claims that a whole market's actions are recorded. Such a claim changes no contract, so the engine does
+# not run for it.
+COVERAGE = "coverage"
 DAILY_FILES = "sheets"
-SHARED_STREAMS = frozenset((MARKET, COVERAGE, DAILY_FILES))  # the streams of no family
+# The streams that belong to no single family of underlyings.
+SHARED_STREAMS = frozenset((MARKET, COVERAGE, DAILY_FILES))
 DAILY_FILE_EVENTS = ("daily_report", "tick_file", "underlying_list")
-ANNOTATIONS = ("note", "name", "exchange", "lines")
+ANNOTATIONS = ("note", "name", "exchange", "lines")  # the fields that are left out of a fact's id
 _MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "traded_days", "whole_list")
 
 
@@ -24,16 +31,20 @@ _ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=
 
 
 def fact_key(name: str, terms: dict[str, Any]) -> str:
-    """The same for the same fact, whatever file it came from and however it was annotated."""
+    """Return the hash that identifies a fact, whatever file it came from and whatever annotations it carries."""
     return sha256(fact_text(name, terms).encode()).hexdigest()[:16]
 
 
 def amendment_id(digest: str, target: str) -> str:
-    """By the log's digest before it, since the same correction may be made twice."""
+    """Return the id for a correction or retraction of the record `target`.
+
+    The id includes the log's digest before the amendment, since the same correction may be made twice.
+    """
     return sha256(f"{digest} {target}".encode()).hexdigest()[:16]
 
 
 def fact_text(name: str, terms: dict[str, Any]) -> str:
+    """Return the canonical JSON that is hashed to give a fact's id."""
     return canonical_json([name, {term: value for term, value in terms.items() if term not in ANNOTATIONS}])
 
 
@@ -42,7 +53,7 @@ def is_of_a_stock_exchange(terms: Mapping[str, Any]) -> bool:
 
 
 def prefix_stream(name: str) -> str:
-    """The stream of the prefix that a symbol or a series id starts with."""
+    """Return the name of the stream for the prefix that a symbol or a series id starts with."""
     return f"prefix:{prefix_of(name)}"
 
 
@@ -55,9 +66,10 @@ def is_of_a_prefix(stream: str) -> bool:
 
 
 def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
-    """The event's own stream, then the others that must be folded with it.
+    """Return the stream in which a fact is filed, followed by the other streams that the engine must read with it.
 
-    Reports and Chinese notices name no underlying, so they go to a prefix's stream, whoever that turns out to be.
+    Daily reports and Chinese notices name no underlying. Their facts go to the stream of a prefix, whichever underlying
+    turns out to own that prefix.
     """
     if name in _MARKET_EVENTS:
         return [MARKET]
@@ -65,8 +77,8 @@ def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
         return [DAILY_FILES]
     if name in ("complete", "fetched") and "underlying" not in terms:
         return [COVERAGE]
-    named = [terms.get("symbol"), terms.get("prefix")]
-    named += [rename[side] for rename in terms.get("renames", ()) for side in ("from_symbol", "to_symbol")]
-    named += [relisting["symbol"] for relisting in terms.get("relisted", ())]
+    symbols = [terms.get("symbol"), terms.get("prefix")]
+    symbols += [rename[side] for rename in terms.get("renames", ()) for side in ("from_symbol", "to_symbol")]
+    symbols += [relisting["symbol"] for relisting in terms.get("relisted", ())]
     codes = [terms[term] for term in ("underlying", "into") if term in terms]
-    return codes + [prefix_stream(symbol) for symbol in named if symbol]
+    return codes + [prefix_stream(symbol) for symbol in symbols if symbol]

@@ -1,4 +1,7 @@
-"""The types of an event's terms. Each is strict: readers do the forgiving, before a value gets here."""
+"""The pydantic types of facts' fields, such as days, amounts and symbols.
+
+The types are strict. Loose spellings are accepted by the readers, which normalise a value before it gets here.
+"""
 
 import datetime as dt
 import unicodedata
@@ -23,7 +26,7 @@ MAX_PLACES = 20
 MAX_PRICE = 10**6
 
 
-def _day(earliest: dt.date) -> Callable[[object], dt.date]:
+def _day_validator(earliest: dt.date) -> Callable[[object], dt.date]:
     def check(value: object) -> dt.date:
         day = dt.date.fromisoformat(value) if isinstance(value, str) else value
         if type(day) is not dt.date:
@@ -34,6 +37,7 @@ def _day(earliest: dt.date) -> Callable[[object], dt.date]:
 
 
 def check_amount(value: object, limit: int, *, zero: bool) -> Decimal:
+    """Return the value as an exact Decimal from 0 to `limit`, or raise. Zero is allowed only if `zero` is true."""
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
         raise InvalidValueError(Message("is not exact; give a Decimal or its text"))
     try:
@@ -51,13 +55,14 @@ def check_amount(value: object, limit: int, *, zero: bool) -> Decimal:
     return Decimal(plain(amount))
 
 
-def _amount(limit: int, *, zero: bool = False) -> PlainValidator:
+def _amount_validator(limit: int, *, zero: bool = False) -> PlainValidator:
     check = partial(check_amount, limit=limit, zero=zero)
-    remembered = lru_cache(maxsize=1024)(check)  # a log is read again and again, and its amounts repeat
-    return PlainValidator(lambda value: remembered(value) if type(value) is str else check(value))
+    # Validated amounts are cached, because the log is read many times and the same amounts recur in it.
+    cached_check = lru_cache(maxsize=1024)(check)
+    return PlainValidator(lambda value: cached_check(value) if type(value) is str else check(value))
 
 
-def _signed(value: object) -> Decimal:
+def _check_signed_amount(value: object) -> Decimal:
     is_negative = isinstance(value, str | Decimal) and str(value).startswith("-")
     amount = check_amount(str(value)[1:] if is_negative else value, MAX_PRICE, zero=True)
     return amount.copy_negate() if is_negative and amount else amount
@@ -72,7 +77,7 @@ def _matching(pattern: Pattern[str], wanted: Message) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _standard(symbol: symbols.Symbol) -> symbols.Symbol:
+def _check_standard(symbol: symbols.Symbol) -> symbols.Symbol:
     if symbol.rank:
         raise InvalidValueError(
             Message("is an adjusted symbol; give the standard one, {symbol}", symbol=symbol.product)
@@ -80,7 +85,7 @@ def _standard(symbol: symbols.Symbol) -> symbols.Symbol:
     return symbol
 
 
-def _adjusted(symbol: symbols.Symbol) -> symbols.Symbol:
+def _check_adjusted(symbol: symbols.Symbol) -> symbols.Symbol:
     if not symbol.rank:
         raise InvalidValueError(Message("is a standard symbol; give an adjusted one such as CD1, or use a `list` row"))
     return symbol
@@ -97,28 +102,29 @@ def check_text(text: str) -> str:
 _ISO = PlainSerializer(dt.date.isoformat, when_used="json")
 _PLAIN = PlainSerializer(lambda amount: plain(amount), when_used="json")
 
-Day = Annotated[dt.date, PlainValidator(_day(FIRST_DAY)), _ISO]
-# Announcements and closures may come before the first contract.
-EarlyDay = Annotated[dt.date, PlainValidator(_day(dt.date(2009, 1, 1))), _ISO]
-AnyDay = Annotated[dt.date, PlainValidator(_day(EARLIEST_DAY)), _ISO]
-Shares = Annotated[Decimal, _amount(10**8), _PLAIN]
-Money = Annotated[Decimal, _amount(10**9, zero=True), _PLAIN]
-CashPerShare = Annotated[Decimal, _amount(10**5, zero=True), _PLAIN]
-Price = Annotated[Decimal, _amount(MAX_PRICE), _PLAIN]
-PriceChange = Annotated[Decimal, PlainValidator(_signed), _PLAIN]
-Ratio = Annotated[Decimal, _amount(1000), _PLAIN]
-StockPerShare = Annotated[Decimal, _amount(1000, zero=True), _PLAIN]
+Day = Annotated[dt.date, PlainValidator(_day_validator(FIRST_DAY)), _ISO]
+# An `EarlyDay` may be before the first contract was listed, as an announcement or a market closure can be.
+EarlyDay = Annotated[dt.date, PlainValidator(_day_validator(dt.date(2009, 1, 1))), _ISO]
+AnyDay = Annotated[dt.date, PlainValidator(_day_validator(EARLIEST_DAY)), _ISO]
+Shares = Annotated[Decimal, _amount_validator(10**8), _PLAIN]
+Money = Annotated[Decimal, _amount_validator(10**9, zero=True), _PLAIN]
+CashPerShare = Annotated[Decimal, _amount_validator(10**5, zero=True), _PLAIN]
+Price = Annotated[Decimal, _amount_validator(MAX_PRICE), _PLAIN]
+PriceChange = Annotated[Decimal, PlainValidator(_check_signed_amount), _PLAIN]
+Ratio = Annotated[Decimal, _amount_validator(1000), _PLAIN]
+StockPerShare = Annotated[Decimal, _amount_validator(1000, zero=True), _PLAIN]
 Code = Annotated[str, _matching(symbols.CODE, Message("a stock or ETF code such as 2330, 0050 or 00679B"))]
 Prefix = Annotated[str, _matching(symbols.PREFIX, Message("a two-letter prefix such as CD"))]
-_AS_A_STRING = GetPydanticSchema(lambda _, handler: handler(str))  # an identifier is read and stored as its text
+# Makes pydantic read and store a `Symbol` or a `ContractMonth` as a plain string.
+_AS_A_STRING = GetPydanticSchema(lambda _, handler: handler(str))
 Symbol = Annotated[
     symbols.Symbol,
     _AS_A_STRING,
     _matching(symbols.SYMBOL, Message("a symbol such as CDF, CDO, CD1 or CDA")),
     AfterValidator(symbols.Symbol),
 ]
-StandardSymbol = Annotated[Symbol, AfterValidator(_standard)]
-AdjustedSymbol = Annotated[Symbol, AfterValidator(_adjusted)]
+StandardSymbol = Annotated[Symbol, AfterValidator(_check_standard)]
+AdjustedSymbol = Annotated[Symbol, AfterValidator(_check_adjusted)]
 Month = Annotated[
     ContractMonth,
     _AS_A_STRING,
