@@ -1,4 +1,4 @@
-"""TODO."""
+"""Messages that show a calculation to the user, such as `2,000 × 1.008 = 2,016`."""
 
 from decimal import Decimal
 
@@ -10,7 +10,7 @@ def multiplication(*factors: Decimal | None) -> Message:
 
 
 def equation(formula: Message, exact: Decimal | None, result: Decimal | None) -> Message:
-    """A line of arithmetic, with the rounding shown where it changed the figure."""
+    """Return the message `formula = result`. If rounding changed the figure, the exact figure is shown too."""
     if exact == result:
         return Message("{formula} = {result}", formula=formula, result=result)
     return Message("{formula} = {exact} → {result}", formula=formula, exact=exact, result=result)

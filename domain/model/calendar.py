@@ -1,4 +1,4 @@
-"""Which days the market is open."""
+"""The trading calendar, which says on which days the market is open, and the range of dates that is supported."""
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta, timezone
@@ -10,20 +10,24 @@ from contract_lifecycle.language.messages import Message
 
 TAIPEI = timezone(timedelta(hours=8))
 DAY = timedelta(days=1)
-FIRST_DAY = date(2010, 1, 25)  # rule 6
-LAST_DAY = date(2098, 12, 31)  # months are spelled 20YYMM, and are listed up to a year ahead
-EARLIEST_DAY = date(1990, 1, 1)  # that can be asked about
-LONGEST_LIFE = timedelta(days=366)  # of a series
-SHIPPED_UNTIL = date(2026, 11, 16)  # checked against trading; the table's later closures are only scheduled
+FIRST_DAY = date(2010, 1, 25)  # the day on which TAIFEX first listed stock futures (rule 6)
+# The last day supported: a contract month must be in 20xx, and is listed up to a year ahead.
+LAST_DAY = date(2098, 12, 31)
+EARLIEST_DAY = date(1990, 1, 1)  # the earliest day that a query may ask about
+LONGEST_LIFE = timedelta(days=366)  # the longest time from a series' listing to its expiry
+# The last day up to which calendar.csv was checked against actual trading. Its later closures are only scheduled.
+SHIPPED_UNTIL = date(2026, 11, 16)
 
 
 @cache
-def _shipped() -> dict[date, bool]:
+def _shipped_exceptions() -> dict[date, bool]:
+    """Return the closed weekdays and open weekend days in calendar.csv, each with whether the market was open."""
     rows = (get_data("contract_lifecycle.domain.model", "calendar.csv") or b"").decode().split()[1:]
     return {date.fromisoformat(row[:10]): row.endswith("open") for row in rows}
 
 
 def in_range(day: date, earliest: date = EARLIEST_DAY) -> date:
+    """Return the day, or raise InvalidValueError if it is outside the supported range."""
     if not earliest <= day <= LAST_DAY:
         raise InvalidValueError(
             Message("is out of range; give a day from {earliest} to {last_day}", earliest=earliest, last_day=LAST_DAY)
@@ -32,26 +36,27 @@ def in_range(day: date, earliest: date = EARLIEST_DAY) -> date:
 
 
 def in_taipei(moment: datetime) -> Message:
-    """As people are shown a time."""
+    """Return a message that shows the moment in Taipei time, the zone in which users are shown every time."""
     return Message("{time:%Y-%m-%d %H:%M:%S} in Taipei", time=moment.astimezone(TAIPEI))
 
 
 def month_around(day: date) -> tuple[date, date]:
+    """Return the first and last day of the calendar month that the day is in."""
     return day.replace(day=1), (day.replace(day=28) + 4 * DAY).replace(day=1) - DAY
 
 
 def days_between(start: date, end: date) -> Iterator[date]:
-    """With both."""
+    """Yield every calendar day from `start` through `end`, both included."""
     return map(date.fromordinal, range(start.toordinal(), end.toordinal() + 1))
 
 
 class Calendar:
-    """The shipped table of trading days, with a store's own market days on top."""
+    """The trading days: those of the bundled calendar.csv, overridden by the closures and openings in a store."""
 
     def __init__(self, overrides: dict[date, bool], known_until: date) -> None:
         self.overrides = overrides
         self.known_until = max(known_until, SHIPPED_UNTIL)
-        self._exceptions = _shipped() | overrides
+        self._exceptions = _shipped_exceptions() | overrides
 
     def is_open(self, day: date) -> bool:
         return self._exceptions.get(day, day.weekday() < 5)
@@ -65,7 +70,11 @@ class Calendar:
         return self.on_or_after(day + DAY)
 
     def dated_from(self, day: date) -> date:
-        """The first date of an event that takes effect on the day or later, since a closed day's waits (rule 5)."""
+        """Return the earliest date that a fact can bear and still take effect on `day` or later.
+
+        That date is the day after the previous trading day, since a fact dated on a closed day waits for the next
+        trading day (rule 5).
+        """
         return self.before(day) + DAY
 
     def before(self, day: date) -> date:
@@ -77,5 +86,8 @@ class Calendar:
 
 @lru_cache(maxsize=8)
 def calendar_with(overrides: frozenset[tuple[date, bool]] = frozenset(), known_until: date = SHIPPED_UNTIL) -> Calendar:
-    """The same days give the same object, so what is cached for it, such as its expiries, serves again."""
+    """Return the calendar with these overrides.
+
+    Equal arguments give the same object, so that whatever is cached per calendar, such as expiry days, is reused.
+    """
     return Calendar(dict(overrides), known_until)

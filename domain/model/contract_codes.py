@@ -1,4 +1,4 @@
-"""Contracts in one word, as brokers write them, and the products that are not on a stock or an ETF."""
+"""Brokers' one-word codes for contracts, such as CDFL3, and the symbols of products not on a stock or an ETF."""
 
 import re
 from datetime import date
@@ -8,25 +8,30 @@ from typing import NamedTuple
 from contract_lifecycle.domain.model.contract_months import MONTH
 from contract_lifecycle.domain.model.symbols import OptionRight
 
-# Indices, currencies, gold and oil, with brokers' spellings and the weeklies. No shape tells them from a stock's.
+# The symbols of products on indices, currencies, gold and oil, including brokers' spellings and the weeklies. They have
+# to be listed, because they look just like the symbols of stock products.
 OTHER_PRODUCT = re.compile(
     "TX|MTX|TMF|TE|ZEF|TF|ZFF|XIF|GTF|G2F|E4F|BTF|SOF|SHF|M1F|TJF|UDF|SPF|UNF|SXF|F1F|GDF|TGF|BRF|RHF|RTF|XAF|XBF|XEF"
     "|XJF|TXO|TEO|TFO|TGO|TXF|MXF|EXF|FXF|[MT]X[1-5UVXYZ]"
 )
 _WITH_MONTH = re.compile(rf"([A-Z][A-Z0-9][A-Z0-9]?) ?({MONTH.pattern})")
 _WITH_LETTER = re.compile(r"([A-Z][A-Z0-9][A-Z0-9]?)([0-9]{5})?([A-X])([0-9])")
-_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWX"  # January to December, and again for puts
+# The month letters: A to L for January to December, and M to X for the same months of puts.
+_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWX"
 
 
 class ContractCode(NamedTuple):
     symbol: str
     month: str
-    strike: Decimal | None = None  # as a stock option's code gives it
+    strike: Decimal | None = None  # the strike price, if the code is a stock option's and includes one
     right: OptionRight | None = None
 
 
 def decode(word: str, near: date) -> ContractCode | None:
-    """CDF202312, CDFL3 or CDO05700B4. Of the years that end in the code's digit, it takes the nearest."""
+    """Parse a broker's code such as CDF202312, CDFL3 or CDO05700B4. Return None if the word is not such a code.
+
+    Where the code gives only the last digit of the year, the year is the one nearest to `near`.
+    """
     if found := _WITH_MONTH.fullmatch(word):
         return ContractCode(found[1], found[2])
     if not (found := _WITH_LETTER.fullmatch(word)):

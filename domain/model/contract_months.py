@@ -14,7 +14,7 @@ MONTH = re.compile(r"20[0-9]{2}(0[1-9]|1[0-2])(W[1-5])?")
 class ContractMonth(Identifier):
     @classmethod
     def of(cls, day: date) -> ContractMonth:
-        """The calendar month that a day is in."""
+        """Return the calendar month that a day is in."""
         return cls(f"{day.year}{day.month:02}")
 
     @cached_property
@@ -23,12 +23,12 @@ class ContractMonth(Identifier):
 
     @cached_property
     def number(self) -> int:
-        """1 for January, and 12 for December."""
+        """The month of the year: 1 for January, and 12 for December."""
         return int(self[4:6])
 
     @cached_property
     def week(self) -> int | None:
-        """For a weekly, which Wednesday of the month it expires on. None for a monthly contract."""
+        """Which Wednesday of the month a weekly option expires on, from 1 to 5. None for a monthly contract."""
         return int(self[7:]) if self.is_weekly else None
 
     @cached_property
@@ -45,6 +45,6 @@ class ContractMonth(Identifier):
         return date(self.year, self.number, 1)
 
     def plus(self, months: int) -> ContractMonth:
-        """The monthly contract that many months later, or earlier if the number is negative."""
+        """Return the monthly contract that is `months` months later, or earlier if `months` is negative."""
         year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
         return ContractMonth(f"{year}{index + 1:02}")

@@ -1,4 +1,7 @@
-"""A set of days as the bits of an integer, so that a run of any length is compared or cut in one step."""
+"""Sets of days, each held as the bits of one integer, so that any number of days is compared or cut in one step.
+
+Bit 0 is `FIRST_DAY`, the first day of stock futures, and each higher bit is one calendar day later.
+"""
 
 from collections.abc import Iterator
 from datetime import date
@@ -6,20 +9,20 @@ from datetime import date
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
 
 DaySet = int
-_FIRST = FIRST_DAY.toordinal()
-_ROOM = LAST_DAY.toordinal() - _FIRST + 1
+_FIRST_ORDINAL = FIRST_DAY.toordinal()
+_DAY_COUNT = LAST_DAY.toordinal() - _FIRST_ORDINAL + 1
 
 
 def only(day: date) -> DaySet:
-    return 1 << day.toordinal() - _FIRST
+    return 1 << day.toordinal() - _FIRST_ORDINAL
 
 
 def before(day: date) -> DaySet:
-    return (1 << max(min(day.toordinal() - _FIRST, _ROOM), 0)) - 1
+    return (1 << max(min(day.toordinal() - _FIRST_ORDINAL, _DAY_COUNT), 0)) - 1
 
 
 def through(day: date) -> DaySet:
-    return (1 << max(min(day.toordinal() - _FIRST + 1, _ROOM), 0)) - 1
+    return (1 << max(min(day.toordinal() - _FIRST_ORDINAL + 1, _DAY_COUNT), 0)) - 1
 
 
 def between(start: date, end: date) -> DaySet:
@@ -27,7 +30,7 @@ def between(start: date, end: date) -> DaySet:
 
 
 def runs(days: DaySet) -> Iterator[tuple[date, date]]:
-    """The first and last day of each."""
+    """Yield the first and last day of each run of consecutive days in the set."""
     return zip(each(days & ~(days << 1)), each(days & ~(days >> 1)), strict=True)
 
 
@@ -36,15 +39,15 @@ def first(days: DaySet) -> date:
 
 
 def last(days: DaySet) -> date:
-    return date.fromordinal(_FIRST + days.bit_length() - 1)
+    return date.fromordinal(_FIRST_ORDINAL + days.bit_length() - 1)
 
 
 def each(days: DaySet) -> Iterator[date]:
-    return (date.fromordinal(_FIRST + number) for number in members(days))
+    return (date.fromordinal(_FIRST_ORDINAL + number) for number in members(days))
 
 
 def members(bits: int) -> Iterator[int]:
-    """The numbers of the bits that are set, lowest first."""
+    """Yield the index of each bit that is set, lowest first."""
     digits = f"{bits:b}"[::-1]
     number = digits.find("1")
     while number >= 0:

@@ -5,13 +5,14 @@ from typing import Any, Self
 
 
 class Identifier(str):
-    """A string that equals, hashes and sorts as its text does, so it can be looked up by plain text.
+    """A string with named parts. It equals, hashes and sorts as its text does, so plain text can look it up.
 
-    It does not check its spelling, which the readers have done. `str()` gives the plain string for a public field.
+    The constructor does not check the spelling, since the readers have done so. Use `str()` to get the plain string for
+    a public field.
     """
 
     def __new__(cls, text: str) -> Self:
-        identifier: Self = _shared(cls, text)
+        identifier: Self = _interned(cls, text)
         return identifier
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -19,6 +20,6 @@ class Identifier(str):
 
 
 @lru_cache(maxsize=8192)
-def _shared(identifier_class: type[str], text: str) -> Any:
-    """One object for each spelling, so that its parts are worked out only once."""
+def _interned(identifier_class: type[str], text: str) -> Any:
+    """Return one shared object for each spelling of an identifier, so that its parts are worked out only once."""
     return str.__new__(identifier_class, text)

@@ -22,18 +22,19 @@ class SeriesId(NamedTuple):
 
     @staticmethod
     def parse(text: str) -> SeriesId | None:
-        """None if the text is not a series id."""
+        """Return the series id that the text spells, or None if the text is not a series id."""
         if not (found := _SERIES_ID.fullmatch(text)):
             return None
         try:
             return SeriesId(Symbol(found["symbol"]), ContractMonth(found["month"]), date.fromisoformat(found["day"]))
-        except ValueError:  # there is no such day
+        except ValueError:  # the eight digits are not a real date
             return None
 
     def __str__(self) -> str:
         return f"{self.symbol}-{self.month}-{_digits(self.first_day)}"
 
 
-@lru_cache(maxsize=8192)  # strftime is slow, and all of a day's new series share the day
+# Cached because strftime is slow, and all the series listed on one day have the same date in their ids.
+@lru_cache(maxsize=8192)
 def _digits(day: date) -> str:
     return f"{day:%Y%m%d}"

@@ -1,4 +1,4 @@
-"""TODO."""
+"""The fixed words with which answers say how a series ended, whether it trades, and where its terms come from."""
 
 from typing import Literal
 
