@@ -1,1 +1,1 @@
-"""Words for people, in English or in Traditional Chinese."""
+"""The messages that users read, and their rendering in English or in Traditional Chinese."""

@@ -9,7 +9,10 @@ from contract_lifecycle.language.messages import Message, Text
 
 
 def in_english(answer: Any) -> Any:
-    """The answer with English in place of each message, at any depth. An answer with no message is not copied."""
+    """Return the answer with English in place of each message, at any depth.
+
+    An answer that holds no message is not copied.
+    """
     if isinstance(answer, Message):
         return english(answer)
     if isinstance(answer, tuple):
@@ -20,6 +23,6 @@ def in_english(answer: Any) -> Any:
 
 @cache
 def _text_fields(answer_class: type) -> tuple[str, ...]:
-    """The names of the fields whose type is `Text` or has it inside, as `tuple[Change[Text], ...]` does."""
+    """Return the names of the fields whose type is `Text` or has it inside, as `tuple[Change[Text], ...]` does."""
     hints = get_type_hints(answer_class) if is_dataclass(answer_class) else {}
     return tuple(name for name, hint in hints.items() if Text in (hint, *getattr(hint, "__parameters__", ())))

@@ -1,4 +1,7 @@
-"""Making text of a message: in English for programs, or from the gettext catalogue of the reader's language."""
+"""Turning a message into text: English for programs, or the user's language through its gettext catalogue.
+
+The *reader* here is the person who reads the output. The reader's language is set per thread or task.
+"""
 
 import gettext
 import locale
@@ -20,7 +23,10 @@ _readers_language: ContextVar[Language] = ContextVar("language", default="en")
 
 
 def language_named(name: str) -> Language | None:
-    """The language that a name stands for. zh_TW.UTF-8, zh-Hant and Windows' `Chinese (Traditional)` are Chinese."""
+    """Return the language that a locale's name stands for, or None if it is neither English nor Chinese.
+
+    zh_TW.UTF-8, zh-Hant and Windows' `Chinese (Traditional)` all stand for Chinese.
+    """
     name = name.strip().lower()
     return "zh" if name.startswith(("zh", "chinese", "中文")) else "en" if name.startswith("en") else None
 
@@ -30,7 +36,7 @@ def language_of_the_locale() -> Language:
     if (names[1] or names[2] or names[3]) in ("C", "POSIX"):  # the C locale outranks LANGUAGE, as in GNU gettext
         return "en"
     with suppress(ValueError):
-        names.append(locale.getlocale()[0])  # Windows sets none of the variables
+        names.append(locale.getlocale()[0])  # Windows sets none of the locale's environment variables
     return language_named(next(filter(None, names), "")) or "en"
 
 
@@ -50,23 +56,23 @@ def readers_language() -> Language:
 
 @cache
 def translations(language: Language) -> gettext.NullTranslations:
-    """The language's catalogue. English needs none, since the templates are written in it."""
+    """Return the language's gettext catalogue. English has an empty one, since the templates are written in it."""
     if language == "en":
         return gettext.NullTranslations()
     return gettext.translation("lifecycle", FOLDER, [LOCALES[language]])
 
 
 def english(message: Message) -> str:
-    """The message's text for a program, a stored table or JSON, none of which depend on the reader's language."""
+    """Return a message's English text, for programs, stored tables and JSON, which ignore the user's language."""
     return text_in("en", message)
 
 
 def translated(message: Message | str) -> str:
-    """The message's text in the reader's language. A string, such as a user's own text, is returned as it is."""
+    """Return a message's text in the user's language. A string, such as a user's own text, is returned as it is."""
     return message if isinstance(message, str) else text_in(_readers_language.get(), message)
 
 
-@lru_cache(maxsize=4096)  # the rows of an answer share most of their messages
+@lru_cache(maxsize=4096)  # cached because the rows of an answer share most of their messages
 def text_in(language: Language, message: Message) -> str:
     template = message.template
     if language != "en" and template:  # gettext would give the catalogue's header for an empty template
@@ -78,7 +84,10 @@ def text_in(language: Language, message: Message) -> str:
 
 
 def _formattable(language: Language, figure: Figure) -> object:
-    """The figure as `str.format` should see it. Integers and dates stay as they are, for the template's own format."""
+    """Return a value that fills a place in a message's template, in the form that `str.format` should be given.
+
+    Integers and dates stay as they are, so that the template's own format specification applies to them.
+    """
     if isinstance(figure, Message):
         return text_in(language, figure)
     if isinstance(figure, Parts):

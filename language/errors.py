@@ -13,10 +13,10 @@ class MessageError(Exception):
 
 
 class InvalidValueError(MessageError, ValueError):
-    """A value that cannot be parsed or is out of range. It is a ValueError, which is what pydantic expects."""
+    """An error for a value that cannot be parsed or is out of range. pydantic expects it to be a ValueError."""
 
 
 def message_of(error: BaseException) -> Message:
-    """What an exception says. The text of one from Python or a library cannot be translated, and is kept as it is."""
+    """Return an exception's message. The text of an exception from Python or a library is kept untranslated."""
     message = error._message if isinstance(error, MessageError) else None
     return message or verbatim(str(error))

@@ -1,8 +1,9 @@
 """Messages: everything that the product says, held as data until someone reads it.
 
-A message is an English template and its figures, such as `Message("halted from {since}", since=day)`. The template is
-in the syntax of `str.format`, and is also the message's id in the gettext catalogue. A message has no text of its own:
-`english` and `translated` in catalogue.py make the text, where an answer leaves the product.
+A message is an English template and its *figures*, the values that fill the template's places, such as
+`Message("halted from {since}", since=day)`. The template is in the syntax of `str.format`, and is also the message's id
+in the gettext catalogue. A message has no text of its own: `english` and `translated` in catalogue.py make the text,
+where an answer leaves the product.
 """
 
 from __future__ import annotations
@@ -26,13 +27,13 @@ class Message:
     def __init__(self, template: str, /, **figures: Figure) -> None:
         self.template: Final = template
         self.figures: Final = figures
-        self.kind = ""  # a lasting name, for a message that code has to recognise however it is worded
+        self.kind = ""  # a stable name by which code can recognise the message, however its wording changes
         self.context = ""  # gettext's msgctxt, for English that has more than one translation
         self._hash = 0
 
     @classmethod
     def of_kind(cls, kind: str, template: str, /, **figures: Figure) -> Message:
-        """A message that code can recognise by `kind`, as `check` does to group problems by topic."""
+        """Return a message that code can recognise by its `kind`, as the `check` command does to group problems."""
         message = cls(template, **figures)
         message.kind = kind
         return message
@@ -41,7 +42,7 @@ class Message:
         return isinstance(other, Message) and self._state() == other._state()
 
     def __hash__(self) -> int:
-        # The hash is kept because the engine groups many series by their messages, which may be nested deeply.
+        # The hash is cached because the engine groups many series by their messages, which may be nested deeply.
         self._hash = self._hash or hash((self.template, frozenset(self.figures.items())))
         return self._hash
 
@@ -56,12 +57,13 @@ class Message:
         return f"Message({', '.join([repr(self.template), *(f'{k}={v!r}' for k, v in self.figures.items())])})"
 
     def __str__(self) -> NoReturn:
-        """Refuse, so that an f-string or `str()` cannot silently fix a message in one language."""
+        """Raise TypeError, so that an f-string or `str()` cannot silently turn a message into untranslated text."""
         raise TypeError(f"{self!r} has no text; put it in another Message, or call english() or translated()")
 
 
-# The type of an answer's fields that are sentences. They are messages inside the package, and `Ledger` turns them into
-# English strings. So a user writes `Contract`, which means `Contract[str]`, and our own code `Contract[Message]`.
+# The type of those fields of an answer that hold sentences. Inside the package they hold messages, which `Ledger` turns
+# into English strings. So a user writes `Contract`, which means `Contract[str]`, and our own code writes
+# `Contract[Message]`.
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
 
@@ -74,51 +76,54 @@ else:
 
 
 class Parts(NamedTuple):
-    """Figures that are shown one after another, with a separator between them."""
+    """Values that fill one place of a message's template, shown one after another with a separator between them."""
 
     separator: str | Message
     items: tuple[Figure, ...]
 
 
 def restored(template: str, figures: dict[str, Figure], kind: str, context: str) -> Message:
-    """Make a message again from its attributes, as they were stored or pickled."""
+    """Rebuild a message from its attributes, as they were stored or pickled."""
     message = Message(template, **figures)
     message.kind, message.context = kind, context
     return message
 
 
 def in_context(context: str, template: str) -> Message:
-    """A message whose translation depends on where it is used. `context` is gettext's msgctxt."""
+    """Return a message whose translation depends on where it is used. `context` is gettext's msgctxt."""
     return restored(template, {}, "", context)
 
 
 def term(name: str) -> Message:
-    """One of a column's fixed set of values, such as `halted`. A name that the catalogue lacks is shown as it is."""
+    """Return a message for one of a column's fixed values, such as `halted`.
+
+    A value that the catalogue lacks is shown untranslated.
+    """
     return in_context("term", name)
 
 
 def column_name(name: str) -> Message:
-    """A field's name, as the header of a table."""
+    """Return a message for a field's name, to be shown as the header of a table's column."""
     return in_context("column", name)
 
 
 def verbatim(figure: Figure) -> Message:
-    """A figure by itself, for a place that needs a message: a code, a library's error, or something unknown."""
+    """Wrap a bare value, such as a stock code or a library's error text, for a place that needs a message."""
     return Message("{figure}", figure=figure)
 
 
 def joined(separator: str | Message, parts: Iterable[Figure]) -> Message:
-    """The parts one after another. A separator that is a message is translated too."""
+    """Return a message of the parts with the separator between them. A separator that is a message is translated."""
     return verbatim(Parts(separator, tuple(parts)))
 
 
 def concatenated(*parts: Message | str | None) -> Message:
-    """The parts with nothing between them. None stands for a part that does not apply, and is left out."""
+    """Return a message of the parts with nothing between them. A part that is None is left out."""
     return joined("", filter(None, parts))
 
 
 def together(messages: Iterable[Message | None]) -> Message | None:
-    """The messages with semicolons between them, leaving out each None. It is None if no message is left."""
+    """Join the messages with semicolons, leaving out each None. Return None if no message is left."""
     parts = tuple(filter(None, messages))
     if len(parts) > 1:
         return joined(SEMICOLON, parts)
@@ -126,12 +131,12 @@ def together(messages: Iterable[Message | None]) -> Message | None:
 
 
 def placed(place: Figure, message: Figure) -> Message:
-    """A message after the file and line, or whatever else it is about."""
+    """Return `place: message`, where the place is a file and line, or whatever else the message is about."""
     return Message("{place}: {message}", place=place, message=message)
 
 
 def with_text_replaced(message: Message, old: str, new: Message) -> Message:
-    """The message with `new` in place of `old`, wherever a string among its figures holds that text."""
+    """Return the message with `new` in place of `old` in every string that fills its template, at any depth."""
 
     def replaced(figure: Figure) -> Figure:
         if isinstance(figure, Message):

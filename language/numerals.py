@@ -13,7 +13,7 @@ def plain(amount: None) -> None: ...
 
 
 def plain(amount: Decimal | None) -> str | None:
-    """The one spelling of an amount: no exponent and no trailing zeros."""
+    """Return an amount's canonical text, which has no exponent and no trailing zeros."""
     if amount is None:
         return None
     text = f"{amount:f}" if amount else "0"
@@ -21,4 +21,5 @@ def plain(amount: Decimal | None) -> str | None:
 
 
 def grouped(amount: Decimal | None) -> str:
+    """Return an amount's text with thousands separators, or "unknown" for None."""
     return "unknown" if amount is None else f"{Decimal(plain(amount)):,f}"

@@ -1,4 +1,4 @@
-"""How long work reports its progress: a label for the work, how much is done, and the total."""
+"""The callback through which slow work reports its progress: a label, the amount done so far, and the total."""
 
 from collections.abc import Callable
 
@@ -8,4 +8,4 @@ Progress = Callable[[Message, int, int], None]
 
 
 def silent(label: Message, done: int, total: int) -> None:
-    """A `Progress` for callers who show none."""
+    """Ignore a report of progress. This is the `Progress` callback for callers that show no progress bar."""
