@@ -1,1 +1,1 @@
-"""The event log, and keeping the tables in step with it."""
+"""The event log, and the code that replays it to keep the projections' tables up to date."""

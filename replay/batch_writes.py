@@ -1,4 +1,7 @@
-"""A batch of new events: all of it is appended or none, each fact once, whoever else is writing."""
+"""Appending a batch of new records to the log.
+
+A batch is appended whole or not at all, and each fact is recorded only once, even while others are writing.
+"""
 
 import sqlite3
 import time
@@ -25,7 +28,7 @@ T_co = TypeVar("T_co", covariant=True)
 
 
 class NewRecord(NamedTuple):
-    """An event on its way into the log."""
+    """A fact with its id and source, before the log gives it a position, a recorded time and a digest."""
 
     id: str
     stream: str
@@ -37,16 +40,19 @@ class NewRecord(NamedTuple):
 
 
 class Batch(Protocol[T_co]):
-    strict: bool  # whether `report` may refuse
+    """A write to the log, such as an import, a correction or a restore."""
+
+    strict: bool  # whether `report` may reject the batch by raising an error, as `--strict` does
 
     def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
-        """The records to append, from its input and the log. Raises InputError to refuse."""
+        """Return the records to append, given the batch's input and the log. Raise InputError to reject the batch."""
 
     def report(self, tables: Tables) -> T_co:
-        """The outcome, from tables that have those records in."""
+        """Return the batch's result for the caller, read from tables that already include the planned records."""
 
 
 def sealed(entries: Sequence[NewRecord], head: hash_chain.Head, now: str, by: str) -> list[Record]:
+    """Return the entries as records that continue the hash chain from `head`, each with its position and digest."""
     records, digest = [], head.digest
     for position, entry in enumerate(entries, head.position + 1):
         record = Record(position=position, recorded_at=now, recorded_by=by, **entry._asdict())
@@ -56,24 +62,29 @@ def sealed(entries: Sequence[NewRecord], head: hash_chain.Head, now: str, by: st
 
 
 def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
-    """The tables take the records first, uncommitted, so the log never gets an event that cannot be folded."""
+    """Append a batch to the log and return its report, trying again if another writer appends first.
+
+    The records are first applied to the tables in an open transaction, so the log never gets a fact that the engine
+    fails on.
+    """
 
     def attempt(tables: Tables) -> T:
         head = store.log.head(tables.position) if tables.position else hash_chain.Head()
         if (head.position, head.digest) != (tables.position, tables.digest):
             raise EditedTablesError
-        records = batch.plan(tables, store.log_index(head), _no_earlier_than(head, store.log.now()))
+        records = batch.plan(tables, store.log_index(head), _next_recorded_time(head, store.log.now()))
         outcome = batch.report(catch_up.apply(tables, records, store.progress))
         if not dry_run:
             if records:
                 store.log.append(records)
-            with suppress(sqlite3.Error):  # the log has them, so the tables can catch up later
+            # The records are safe in the log, so the tables can catch up later if this commit fails.
+            with suppress(sqlite3.Error):
                 tables.db.commit()
         return outcome
 
     with store.lock:
         if not store.log.exists():
-            # A refusal must leave no store behind, so it has to come before one is made.
+            # A rejected batch must not leave a new store behind, so the batch is tried in memory before one is created.
             with closing(connect()) as db:
                 tables = catch_up.start(db, horizon())
                 if dry_run:
@@ -84,11 +95,11 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
             store.log.create()
         deadline = time.monotonic() + PATIENCE
         while time.monotonic() < deadline:
-            tried = store.log.head()
+            head_before = store.log.head()
             try:
                 return store.write(attempt)
             except RecordConflictError:
-                if store.log.head() == tried:
+                if store.log.head() == head_before:
                     raise StoreError(
                         Message("{name} refuses new events; run `lifecycle verify`", name=store.log.name)
                     ) from None
@@ -97,7 +108,8 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
         )
 
 
-def _no_earlier_than(last: hash_chain.Head, now: datetime) -> str:
+def _next_recorded_time(last: hash_chain.Head, now: datetime) -> str:
+    """Return the timestamp for new records: `now`, or just after the log's last record if the clock is behind."""
     if last.position:
         now = max(now, datetime.fromisoformat(last.recorded_at) + timedelta(microseconds=1))
     return hash_chain.timestamp(now)

@@ -1,4 +1,4 @@
-"""From records to tables: run the engine for each family that they are news to, and write its projections."""
+"""Applying new records to the tables: run the engine for each family that they change, and write its projections."""
 
 import sqlite3
 from collections.abc import Collection, Iterable
@@ -19,7 +19,7 @@ from contract_lifecycle.replay.log.hash_chain import GENESIS
 
 
 def start(db: sqlite3.Connection, horizon: date) -> Tables:
-    """Empty tables, inside the caller's transaction."""
+    """Create and return the tables of an empty log, inside the caller's transaction."""
     all_projections.create(db)
     tables = Tables(db, db, 0, GENESIS, horizon, calendar_with())
     tradability.write_days(tables)
@@ -28,46 +28,54 @@ def start(db: sqlite3.Connection, horizon: date) -> Tables:
 
 
 def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
-    """Bring the tables forward by some records, inside the caller's transaction."""
-    changed, shown, covered, parsed = writer.add(tables.journal, records)
+    """Apply the records that follow the tables' position, inside the caller's transaction. Return the new tables."""
+    changed, in_daily_files, covered, parsed = writer.add(tables.journal, records)
     last = recorded_facts.last(tables.journal)
     if last is None or last[0] == tables.position:
         return tables
     tables = tables._replace(position=last[0], digest=last[1])
-    knowledge = FactLoader(tables, parsed)
-    # That the calendar is known further, as it is after each sync, changes no lifecycle event.
-    if MARKET in changed or tables.calendar.known_until != knowledge.calendar.known_until:
-        tables = tables._replace(calendar=knowledge.calendar)
+    loader = FactLoader(tables, parsed)
+    # Each sync extends the known calendar. That changes no lifecycle event, so only the table of days is written again.
+    if MARKET in changed or tables.calendar.known_until != loader.calendar.known_until:
+        tables = tables._replace(calendar=loader.calendar)
         tradability.write_days(tables)
     if MARKET in changed or COVERAGE in changed or COVERAGE in covered:
         gaps.write_shared(tables)
     is_all_changed = MARKET in changed or DAILY_FILES in changed
-    touched = {*changed, *shown, *covered, *(underlyings.prefixes(tables.db) if MARKET in shown else ())}
+    touched = {
+        *changed,
+        *in_daily_files,
+        *covered,
+        *(underlyings.prefixes(tables.db) if MARKET in in_daily_files else ()),
+    }
     affected = list(families.families(tables.journal, None if is_all_changed else touched))
     for done, family in enumerate(affected):
         progress(Message("Folding"), done, len(affected))
-        since = min((shown[stream] for stream in (*family, MARKET) if stream in shown), default=None)
+        since = min((in_daily_files[stream] for stream in (*family, MARKET) if stream in in_daily_files), default=None)
         if (
             is_all_changed
             or not changed.isdisjoint(family)
-            or (since and not daily_short_cut.record_if_no_news(tables, family, knowledge, since))
+            or (since and not daily_short_cut.record_if_no_news(tables, family, loader, since))
         ):
-            _write_family(tables, knowledge, family)
+            _write_family(tables, loader, family)
         elif not covered.isdisjoint(family):
             gaps.write_covered(tables, family)
     checkpoint.write(tables)
     return tables
 
 
-def write(tables: Tables, knowledge: FactLoader, wanted: Collection[frozenset[str]], progress: Progress) -> None:
-    """Into tables that will not be brought forward."""
+def write(tables: Tables, loader: FactLoader, wanted: Collection[frozenset[str]], progress: Progress) -> None:
+    """Run the engine for the wanted families, and write their projections into a view's temporary tables.
+
+    No checkpoint is written, since those tables are never brought up to date with later records.
+    """
     for done, family in enumerate(wanted):
         progress(Message("Folding"), done, len(wanted))
-        _write_family(tables, knowledge, family)
+        _write_family(tables, loader, family)
 
 
-def _write_family(tables: Tables, knowledge: FactLoader, family: Collection[str]) -> None:
-    outcome = knowledge.outcome(family)
+def _write_family(tables: Tables, loader: FactLoader, family: Collection[str]) -> None:
+    outcome = loader.outcome(family)
     for projection in all_projections.PROJECTIONS:
         if projection.write:
             projection.write(tables, family, outcome)

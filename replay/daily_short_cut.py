@@ -1,8 +1,11 @@
-"""The one short cut: a daily file is compared with the tables, and the engine runs only where it differs.
+"""The short cut for daily files: compare their rows with the tables, and run the engine only where they differ.
 
-Nearly every row of a report or a list shows what the tables already have, on roll days too. Such a row changes no
-lifecycle event. It only says that a series was seen, and that a standard month's terms are now published. Whatever is
-in any doubt counts as a difference, which costs time and never a wrong answer.
+Nearly every row of a daily report or a list of underlyings shows what the tables already have, on roll days too. Such a
+row changes no lifecycle event. It only says that a series was seen, and that a standard month's terms are now
+published. A row that does more is *news*. Any doubtful row counts as news, which costs time but never gives a wrong
+answer.
+
+A *span* is a run of days through which a series' row in the tables stays the same.
 """
 
 from collections.abc import Collection, Iterable, Sequence
@@ -26,7 +29,7 @@ from contract_lifecycle.replay.fact_loader import FactLoader
 
 
 class _Sighting(NamedTuple):
-    """The days on which the rows show one series, with its span on the first of them."""
+    """The first and last day on which new daily rows show a series, with its stored row for the first day."""
 
     span: StoredSpan
     first: date
@@ -34,49 +37,62 @@ class _Sighting(NamedTuple):
 
     @property
     def confirms_terms(self) -> bool:
-        """A report says nothing of what an adjusted contract delivers."""
+        """Whether the sighting turns the series' derived terms into published terms.
+
+        Only a standard series qualifies, since a daily report does not say what an adjusted contract delivers.
+        """
         return self.span.row.basis != "published" and not Symbol(self.span.row.symbol).rank
 
 
-def record_if_no_news(t: Tables, family: Collection[str], knowledge: FactLoader, since: date) -> bool:
-    """`since` is the first day of the new rows. Returns False, with nothing written, if the engine must run."""
-    known = last_news.of(t.db, family)
+def record_if_no_news(tables: Tables, family: Collection[str], loader: FactLoader, since: date) -> bool:
+    """Update the tables without the engine, if a family's new daily rows only confirm what the tables have.
+
+    `since` is the first day of the new rows. Return False, with nothing written, if the engine must run instead.
+    """
+    known = last_news.of(tables.db, family)
     if known is None or since <= known.day:
         return False
     products = {product.symbol: product for product in known.products}
-    runs = knowledge.row_days(family, since)
-    runs = [run for run in runs if run.row.event == "whole_list" or run.row.symbol.prefix not in known.unowned]
-    spans = contracts.spans_from(t, {product.underlying for product in known.products}, since)
-    sightings = _compare(t, known.products, spans, runs)
+    row_days = loader.row_days(family, since)
+    row_days = [
+        entry for entry in row_days if entry.row.event == "whole_list" or entry.row.symbol.prefix not in known.unowned
+    ]
+    spans = contracts.spans_from(tables, {product.underlying for product in known.products}, since)
+    sightings = _sightings_if_no_news(tables, known.products, spans, row_days)
     if sightings is None:
         return False
-    # When a series was last seen decides from which day one that later goes is unknown.
+    # A series that ends as `gone` is unknown from just after its last sighting. A new sighting moves that day, which
+    # only the engine can do.
     if any(span.row.ended == "gone" and span.row.series_id in sightings for span in spans):
         return False
     if any(
-        _would_do_more(sighting, products[Symbol(sighting.span.row.symbol).product]) for sighting in sightings.values()
+        _needs_the_engine(sighting, products[Symbol(sighting.span.row.symbol).product])
+        for sighting in sightings.values()
     ):
         return False
     for sighting in sightings.values():
         if sighting.confirms_terms:
-            contracts.confirm(t.db, sighting.span.row, sighting.first)
-    last_seen.extend(t.db, family, {id: sighting.last for id, sighting in sightings.items()})
+            contracts.confirm(tables.db, sighting.span.row, sighting.first)
+    last_seen.extend(tables.db, family, {id: sighting.last for id, sighting in sightings.items()})
     extents.note_sources(
-        t.db, ((products[symbol].underlying, day_sets.last(on)) for symbol, *_, on in differences.product_rows(runs))
+        tables.db,
+        ((products[symbol].underlying, day_sets.last(days)) for symbol, *_, days in differences.product_rows(row_days)),
     )
     return True
 
 
-def _compare(
-    t: Tables, products: Sequence[KnownProduct], spans: Sequence[StoredSpan], runs: Sequence[RowDays]
+def _sightings_if_no_news(
+    tables: Tables, products: Sequence[KnownProduct], spans: Sequence[StoredSpan], row_days: Sequence[RowDays]
 ) -> dict[str, _Sighting] | None:
-    """By series id. None if any day's rows differ from the tables."""
-    on = reduce(or_, (run.days for run in runs), 0)
-    if on & ~day_sets.through(t.horizon) or any(differences.carried_over(t.calendar, *run) for run in runs):
+    """Return the series that the daily rows show, by series id, or None if any day's rows differ from the tables."""
+    all_days = reduce(or_, (entry.days for entry in row_days), 0)
+    if all_days & ~day_sets.through(tables.horizon) or any(
+        differences.carried_over(tables.calendar, *entry) for entry in row_days
+    ):
         return None
     found: dict[str, _Sighting] = {}
-    for day in day_sets.each(on):
-        rows = _on(runs, day)
+    for day in day_sets.each(all_days):
+        rows = _rows_on(row_days, day)
         live = {(span.row.symbol, span.row.month): span for span in spans if span.start <= day <= span.end}
         if _differs(_expected(products, live), rows):
             return None
@@ -87,21 +103,29 @@ def _compare(
     return found
 
 
-def _would_do_more(sighting: _Sighting, product: KnownProduct) -> bool:
-    """Whether the engine would make more of it than a day last seen, and `published` terms from its first day."""
+def _needs_the_engine(sighting: _Sighting, product: KnownProduct) -> bool:
+    """Return whether a sighting of a series would change more than the short cut can write.
+
+    The short cut can only move the day on which the series was last seen, and mark its terms `published` from the day
+    of its first sighting.
+    """
     row, is_unseen = sighting.span.row, sighting.span.seen_until == date.min
     if is_unseen and row.symbol == product.symbol and row.month in product.left_out:
-        return True  # the roll listed a month that had gone, and so the old series comes back
+        # The monthly roll listed a month that had gone earlier, so this sighting brings the old series back.
+        return True
     return sighting.confirms_terms and not (is_unseen and row.shares is not None)
 
 
-def _on(runs: Iterable[RowDays], day: date) -> list[RowDays]:
+def _rows_on(row_days: Iterable[RowDays], day: date) -> list[RowDays]:
     bit = day_sets.only(day)
-    return [RowDays(row, bit) for row, on in runs if on & bit]
+    return [RowDays(row, bit) for row, days in row_days if days & bit]
 
 
 def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]]) -> dict[Symbol, Expected]:
-    """A product that is not certain is expected to have no rows."""
+    """Return what a day's report or list may show of each product without being news.
+
+    A product with an open question (not `is_certain`) is expected to have no rows, so any row of it runs the engine.
+    """
     expected = {
         product.symbol: Expected(
             product.is_listed, product.listed_as if product.is_certain else frozenset(), {}, date.max
@@ -116,6 +140,9 @@ def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]])
 
 
 def _differs(expected: dict[Symbol, Expected], rows: Sequence[RowDays]) -> bool:
-    """A list is judged alone too, so that a report cannot stand in for a product that the list lacks."""
-    lists = [run for run in rows if run.row.event in LIST_ROW_KINDS]
+    """Return whether one day's rows differ from what the tables expect.
+
+    The list of underlyings is also compared by itself, so that a daily report cannot hide a product's absence from it.
+    """
+    lists = [entry for entry in rows if entry.row.event in LIST_ROW_KINDS]
     return any(differences.days_with_news(expected, rows)) or any(differences.days_with_news(expected, lists))

@@ -1,4 +1,4 @@
-"""A log as lines of text, and back."""
+"""Exporting the log as lines of JSON, one for each record, and reading such an export back."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -14,8 +14,11 @@ from contract_lifecycle.replay.log.mapper import RecordMapper
 
 
 def checked(log: Log) -> Iterator[tuple[Record, bytes]]:
-    """Each record with its line, which must be the one that it would be written as."""
-    log.head()  # raises where there is no store
+    """Yield each record of the log with its line for an export.
+
+    Raise BrokenChainError if the hash chain is broken, or if the stored bytes are not the record's canonical JSON.
+    """
+    log.head()  # raises StoreError if the store does not exist
     mapper = RecordMapper()
     for stored in log.stored():
         record = mapper.to_domain_event(stored)
@@ -34,9 +37,12 @@ def export(log: Log) -> Iterator[str]:
 
 
 def read_export(lines: Iterable[str]) -> Iterator[Record]:
-    """Raises BrokenChainError. Anyone can compute a chain, so the records must also be ones that we could write."""
+    """Yield the records of an export, or raise BrokenChainError at the first bad line.
+
+    Anyone can compute a valid hash chain, so each record must also be one that this program could have written.
+    """
     head = hash_chain.Head()
-    streams = _Streams()
+    streams = _StreamsById()
     for line in lines:
         record = hash_chain.decode(line, head)
         if not _is_well_formed(record, streams) or hash_chain.seal(record, head.digest) != record:
@@ -48,37 +54,42 @@ def read_export(lines: Iterable[str]) -> Iterator[Record]:
         yield record
 
 
-class _Streams:
-    """Of the events so far, and of their sheets' rows, by id."""
+class _StreamsById:
+    """The stream of each record read from an export so far, and of each row of its daily files, by id."""
 
     def __init__(self) -> None:
-        self.of_events: dict[str, str] = {}
-        self._sheets: list[DailyFile] = []
+        self.of_records: dict[str, str] = {}
+        self._daily_files: list[DailyFile] = []
 
     def add(self, record: Record) -> None:
-        self.of_events[record.id] = record.stream
+        self.of_records[record.id] = record.stream
         if isinstance(record.fact, DailyFile):
-            self._sheets.append(record.fact)
+            self._daily_files.append(record.fact)
 
     def of(self, id: str, day: date) -> str | None:
-        """An amendment is nearly always of its row's day, so those sheets are searched first."""
-        if id in self.of_events:
-            return self.of_events[id]
-        for sheet in sorted(self._sheets, key=lambda sheet: abs(sheet.date - day)):
+        """Return the stream of the record or daily row with this id, or None if there is none.
+
+        A correction or retraction nearly always has the date of its row, so the daily files nearest `day` come first.
+        """
+        if id in self.of_records:
+            return self.of_records[id]
+        for daily_file in sorted(self._daily_files, key=lambda daily_file: abs(daily_file.date - day)):
             rows = zip(
-                daily_rows.row_ids(sheet.rows, sheet.date), daily_rows.unpack(sheet.rows, sheet.lines), strict=True
+                daily_rows.row_ids(daily_file.rows, daily_file.date),
+                daily_rows.unpack(daily_file.rows, daily_file.lines),
+                strict=True,
             )
-            if row := next((row for its, (row, _) in rows if its.hex() == id), None):
+            if row := next((row for row_id, (row, _) in rows if row_id.hex() == id), None):
                 return row.streams[0]
         return None
 
 
-def _is_well_formed(record: Record, streams: _Streams) -> bool:
+def _is_well_formed(record: Record, streams: _StreamsById) -> bool:
     texts = [record.id, record.stream, record.recorded_by, record.source]
     texts += [text for text in (record.source_sha256, record.supersedes, record.reason) if text is not None]
     if not all(isinstance(text, str) for text in texts) or type(record.position) is not int:
         return False
-    if not hash_chain.is_timestamp(record.recorded_at) or not record.id.isalnum() or record.id in streams.of_events:
+    if not hash_chain.is_timestamp(record.recorded_at) or not record.id.isalnum() or record.id in streams.of_records:
         return False
     name, terms = record.fact.event, record.fact.terms()
     if record.supersedes:

@@ -1,4 +1,8 @@
-"""A state of knowledge: the log up to a position, less what the market had not yet heard."""
+"""Loading a family's facts as they were known at some point, and running the engine on them.
+
+What is known is the log up to the tables' position. If the tables have an `announced_by` date, facts that were
+announced after it are left out. The facts are read from the *journal*, which is the tables' copy of the log.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
@@ -19,69 +23,92 @@ from contract_lifecycle.projections.projection import Tables
 
 
 class Family(NamedTuple):
-    """What the engine made of one family, for a query that needs causes as well as terms."""
+    """The engine's results for one family, with its records, for a query that needs to say what caused each change."""
 
     streams: frozenset[str]
     outcome: Outcome
-    histories: dict[str, spans.History]  # by series id
-    log: dict[str, Record]  # by id, with the records that were superseded
+    histories: dict[str, spans.History]  # each series' history, by series id
+    log: dict[str, Record]  # the family's records by id, including those that were corrected or retracted
 
 
 class FactLoader:
     def __init__(self, tables: Tables, parsed: Iterable[Record] = ()) -> None:
-        """`parsed` are records of the log that the caller has at hand."""
+        """`parsed` holds any records of the log that the caller has already parsed, so they are not parsed again."""
         self._parsed = {record.position: record for record in parsed}
-        self._tables, self._shown = tables, DailyRowReader(tables.journal, tables.position)
-        self._market = in_force(recorded_facts.records(tables.journal, [MARKET], tables.position), tables.announced_by)
-        self.calendar = calendar_from(self._market)
+        self._tables, self._daily_rows = tables, DailyRowReader(tables.journal, tables.position)
+        self._market_records = in_force(
+            recorded_facts.records(tables.journal, [MARKET], tables.position), tables.announced_by
+        )
+        self.calendar = calendar_from(self._market_records)
         self._whole_lists: dict[date, list[RowDays]] = {}
-        self._last: Family | None = None
+        self._last_family: Family | None = None
 
     def row_days(self, family: Collection[str], since: date) -> list[RowDays]:
-        """The rows in force that bear on the family, from a day on. That a list was whole bears on every family."""
+        """Return the family's daily rows in force, each with the days from `since` on which it appeared.
+
+        The `whole_list` rows are always included, since a complete list of underlyings is evidence about every family.
+        """
         if since not in self._whole_lists:
-            self._whole_lists[since] = self._runs([MARKET], since)
-        return self._runs(family, since) + self._whole_lists[since]
+            self._whole_lists[since] = self._rows_in_force([MARKET], since)
+        return self._rows_in_force(family, since) + self._whole_lists[since]
 
     def outcome(self, family: Collection[str], supposing: Sequence[Record] = (), until: date = date.min) -> Outcome:
-        """Run the engine over the family's facts, and any that are only supposed. Months roll at least to `until`."""
-        # Slow to load, and a day that only confirms the tables does not need it.
+        """Run the engine over the family's facts, plus the hypothetical records in `supposing`.
+
+        The monthly roll goes on to the tables' horizon, or to `until` if that is later.
+        """
+        # Imported here to keep start-up fast: a daily file that only confirms the tables does not need the engine.
         from contract_lifecycle.domain.engine.run import run
 
-        t = self._tables
-        log = recorded_facts.records(t.journal, family, t.position, self._parsed)
-        records, runs = in_force(log, t.announced_by), self.row_days(family, date.min)
-        held = {record.id for record in (*records, *self._market)}
-        records += [record for record in supposing if record.id not in held]
-        records += [record for record in self._market if record.fact.event == "whole_list"]
-        unheard = None
-        if t.announced_by:
-            heard = day_sets.through(t.announced_by)
-            later = [record for record in in_force(log) if record.id not in held]
-            unheard, runs = FamilyFacts(later, _on(runs, ~heard), self._shown.record), _on(runs, heard)
-        return run(FamilyFacts(records, runs, self._shown.record), self.calendar, max(t.horizon, until), unheard)
+        tables = self._tables
+        log = recorded_facts.records(tables.journal, family, tables.position, self._parsed)
+        records, row_days = in_force(log, tables.announced_by), self.row_days(family, date.min)
+        known_ids = {record.id for record in (*records, *self._market_records)}
+        records += [record for record in supposing if record.id not in known_ids]
+        records += [record for record in self._market_records if record.fact.event == "whole_list"]
+        unannounced = None
+        if tables.announced_by:
+            announced_days = day_sets.through(tables.announced_by)
+            later = [record for record in in_force(log) if record.id not in known_ids]
+            unannounced = FamilyFacts(later, _restricted_to(row_days, ~announced_days), self._daily_rows.record)
+            row_days = _restricted_to(row_days, announced_days)
+        return run(
+            FamilyFacts(records, row_days, self._daily_rows.record),
+            self.calendar,
+            max(tables.horizon, until),
+            unannounced,
+        )
 
     def family_of(self, series_id: str) -> Family:
-        """Of a series that the tables have. It is kept, since the next series asked about is most often a sibling."""
-        t = self._tables
-        streams = next(families.families(t.journal, [prefix_stream(series_id)]))
-        if self._last is None or self._last.streams != streams:
-            outcome, amended = self.outcome(streams), self._shown.amended(streams).values()
-            rows = [self._shown.record(*found) for found in amended if self._shown.cite(*found)]
-            log = {record.id: record for record in (*rows, *recorded_facts.records(t.journal, streams, t.position))}
-            self._last = Family(streams, outcome, spans.histories(outcome.envelopes), log)
-        return self._last
+        """Run the engine for the family of a series that the tables have, and return the results.
 
-    def _runs(self, streams: Collection[str], since: date) -> list[RowDays]:
-        runs = self._shown.row_days(streams, since)
-        if runs and (amended := self._shown.amended(streams)):
-            gone = recorded_facts.out_of_force(self._tables.journal, streams, self._tables.position)
-            for id in gone & amended.keys():
+        The last family is cached, since the next series that is asked about is most often in the same family.
+        """
+        tables = self._tables
+        streams = next(families.families(tables.journal, [prefix_stream(series_id)]))
+        if self._last_family is None or self._last_family.streams != streams:
+            outcome, amended = self.outcome(streams), self._daily_rows.amended(streams).values()
+            rows = [self._daily_rows.record(*found) for found in amended if self._daily_rows.cite(*found)]
+            log = {
+                record.id: record
+                for record in (*rows, *recorded_facts.records(tables.journal, streams, tables.position))
+            }
+            self._last_family = Family(streams, outcome, spans.histories(outcome.envelopes), log)
+        return self._last_family
+
+    def _rows_in_force(self, streams: Collection[str], since: date) -> list[RowDays]:
+        """Return the streams' daily rows from `since` on, less the days on which each was corrected or retracted."""
+        row_days = self._daily_rows.row_days(streams, since)
+        if row_days and (amended := self._daily_rows.amended(streams)):
+            out_of_force = recorded_facts.out_of_force(self._tables.journal, streams, self._tables.position)
+            for id in out_of_force & amended.keys():
                 day = amended[id][1]
                 bit = day_sets.only(day)
-                runs = [RowDays(row, on ^ bit if on & bit and row.id(day) == id else on) for row, on in runs]
-        return [run for run in runs if run.days]
+                row_days = [
+                    RowDays(row, days ^ bit if days & bit and row.id(day) == id else days) for row, days in row_days
+                ]
+        return [entry for entry in row_days if entry.days]
 
 
-def _on(runs: list[RowDays], wanted: day_sets.DaySet) -> list[RowDays]:
-    return [RowDays(row, on & wanted) for row, on in runs if on & wanted]
+def _restricted_to(row_days: list[RowDays], wanted: day_sets.DaySet) -> list[RowDays]:
+    return [RowDays(row, days & wanted) for row, days in row_days if days & wanted]

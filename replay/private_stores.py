@@ -1,4 +1,7 @@
-"""Private tables, replayed from the log, for answers that stand beside its digest. Nobody can have edited them."""
+"""Stores that replay the log into temporary tables of their own, which nobody else can have edited.
+
+They serve answers that are shown together with the log's digest, as in a report or on the audit page.
+"""
 
 import sqlite3
 from collections.abc import Callable
@@ -15,7 +18,7 @@ T = TypeVar("T")
 
 
 class PrivateStore(Store):
-    """It keeps up with the log, which stays open for its owner."""
+    """A store that keeps temporary tables up to date with another store's log. Closing it leaves that log open."""
 
     def __init__(self, shared: Store) -> None:
         super().__init__(shared.log, shared.progress)
@@ -26,20 +29,23 @@ class PrivateStore(Store):
             self._disconnect()
 
     def _differs_from_the_log(self) -> bool:
-        """No other process can reach these tables."""
+        """Return False, since no other process can reach a private store's tables to change them."""
         return False
 
 
 class JournalOnlyStore(PrivateStore):
-    """The log as it stands at the first query. A query folds only the families that it reads."""
+    """A private store that copies the log once, at its first query, and builds no contract tables in advance.
+
+    Each query runs the engine only for the families that it reads.
+    """
 
     has_every_family = False
     _tables: Tables | None = None
 
     def read(self, query: Callable[[Tables], T]) -> T:
-        return self._healing(lambda db: query(self._tables or self._journal(db)))
+        return self._with_recovery(lambda db: query(self._tables or self._copy_the_log(db)))
 
-    def _journal(self, db: sqlite3.Connection) -> Tables:
+    def _copy_the_log(self, db: sqlite3.Connection) -> Tables:
         db.execute("BEGIN")
         empty = catch_up.start(db, horizon())
         try:

@@ -1,4 +1,8 @@
-"""A log and its tables, kept in step. The tables are a cache: missing, stale, foreign or damaged, they are rebuilt."""
+"""The `Store`, which keeps a log and its tables in step.
+
+The tables are a cache. They are rebuilt from the log if they are missing, stale, damaged or made from another log.
+Their *horizon* is the last day up to which they hold the monthly roll.
+"""
 
 import os
 import sqlite3
@@ -25,16 +29,19 @@ if TYPE_CHECKING:
     from contract_lifecycle.replay.log.log_index import LogIndex
 
 T = TypeVar("T")
-_DAMAGED = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
-# A dropped table or a damaged cell raises these. So may a fault of ours, which a rebuild would not mend.
-_MAY_BE_DAMAGED = ("SQLITE_ERROR", "SQLITE_CONSTRAINT")
-_NONSENSE = (ValueError, ArithmeticError, LookupError, TypeError)
+_DAMAGE_CODES = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
+# A dropped table or a damaged cell raises the errors below. So may a bug of ours, which a rebuild would not mend.
+_POSSIBLE_DAMAGE_CODES = ("SQLITE_ERROR", "SQLITE_CONSTRAINT")
+_BAD_VALUE_ERRORS = (ValueError, ArithmeticError, LookupError, TypeError)
 
 
 class _Connection(sqlite3.Connection):
     def __del__(self) -> None:
-        """A view of the past has tables of its own, and is never closed. From 3.13 Python warns of that."""
-        with suppress(sqlite3.Error):  # it may have failed to open
+        """Close the connection when it is collected, since Python 3.13 and later warn of one that is left open.
+
+        A view of the past has a connection to tables of its own, and nobody closes a view.
+        """
+        with suppress(sqlite3.Error):  # the connection may have failed to open
             self.close()
 
 
@@ -46,7 +53,7 @@ def connect(target: str = ":memory:") -> sqlite3.Connection:
 
 @contextmanager
 def transaction(db: sqlite3.Connection, begin: str = "BEGIN") -> Iterator[None]:
-    """Rolled back unless the body commits."""
+    """Run the block in a transaction, which is rolled back unless the block commits it."""
     db.execute(begin)
     try:
         yield
@@ -55,15 +62,17 @@ def transaction(db: sqlite3.Connection, begin: str = "BEGIN") -> Iterator[None]:
 
 
 class EditedTablesError(LookupError):
-    """They differ from the log, and so are rebuilt."""
+    """An error that says the tables disagree with the log. `Store` catches it and rebuilds the tables."""
 
 
 class Store:
+    """An event log with its tables, which are brought up to date before each read or write."""
+
     has_every_family = True  # whether the tables hold every family's contracts
 
     def __init__(self, log: Log, progress: Progress = silent) -> None:
         self.log, self._progress = log, progress
-        self._callers_error: Exception | None = None
+        self._progress_error: Exception | None = None
         self.lock = threading.RLock()
         self._db: sqlite3.Connection | None = None
         self._is_private = False
@@ -71,15 +80,19 @@ class Store:
         self._log_index: LogIndex | None = None
 
     def progress(self, label: Message, done: int, total: int) -> None:
-        """The caller's own function. Whatever it raises is passed on, and never taken for damage."""
+        """Call the user's progress callback. An error that it raises is passed on, and never taken for table damage."""
         try:
             self._progress(label, done, total)
         except Exception as error:
-            self._callers_error = error
+            self._progress_error = error
             raise
 
     def log_index(self, head: Head) -> "LogIndex":
-        """For one who holds the lock. What it has read is kept for the next write."""
+        """Return the index of the log as of `head`. The caller must hold the store's lock.
+
+        The index keeps what it has read for the next write.
+        """
+        # Imported here to keep start-up fast.
         from contract_lifecycle.replay.log.log_index import LogIndex
 
         self._log_index = self._log_index or LogIndex(self.log)
@@ -92,16 +105,18 @@ class Store:
             self.log.close()
 
     def read_if_any(self, query: Callable[[Tables], T]) -> T | None:
-        """None where there is no store yet."""
+        """Run a query as `read` does, or return None if the store has not been created yet."""
         return self.read(query) if self.log.exists() else None
 
     def read(self, query: Callable[[Tables], T]) -> T:
-        """Run a query on one consistent state, which has every event committed before the call."""
+        """Run a query on one consistent state of the tables, which has every record committed before the call."""
 
         def current(db: sqlite3.Connection) -> T:
             with transaction(db):
-                tables = self._usable(db)  # before the log's head, or a racing writer would make it look foreign
-                if tables and _reach(tables, self.log.head()):
+                # Read the tables' position before the log's head. Otherwise a concurrent write could put the tables
+                # ahead of that head, and they would seem to come from another log.
+                tables = self._usable_tables(db)
+                if tables and _are_at(tables, self.log.head()):
                     return query(tables)
             self._commit_catch_up(db)
             with transaction(db):
@@ -112,10 +127,10 @@ class Store:
                     )
                 return query(tables)
 
-        return self._healing(current)
+        return self._with_recovery(current)
 
     def write(self, work: Callable[[Tables], T]) -> T:
-        """Run work on current tables while other writers wait. It commits what it wants to keep."""
+        """Run `work` on up-to-date tables while other writers wait. `work` must commit whatever it wants to keep."""
 
         def locked(db: sqlite3.Connection) -> T:
             with transaction(db, "BEGIN IMMEDIATE"):
@@ -123,13 +138,13 @@ class Store:
 
         with self.lock:
             try:
-                return self._healing(locked)
+                return self._with_recovery(locked)
             finally:
                 self.after_write()
 
     def rebuild(self) -> Rebuilt:
-        """Readers keep the old tables until the new ones are whole."""
-        tables = self._healing(lambda db: self._commit_catch_up(db, afresh=True))
+        """Build the tables again from the whole log. Other readers see the old tables until the new are complete."""
+        tables = self._with_recovery(lambda db: self._commit_catch_up(db, afresh=True))
         return Rebuilt(tables.position, tables.digest, None if self._is_private else str(self.log.tables_path()))
 
     def _commit_catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> Tables:
@@ -138,26 +153,31 @@ class Store:
             db.commit()
         return tables
 
-    def _usable(self, db: sqlite3.Connection) -> Tables | None:
+    def _usable_tables(self, db: sqlite3.Connection) -> Tables | None:
+        """Return the tables, or None if they are missing, were made by other code, or have an outdated horizon."""
         tables = checkpoint.read(db)
         return tables if tables and tables.horizon >= horizon() else None
 
     def _catch_up(self, db: sqlite3.Connection, afresh: bool = False) -> Tables:
-        tables = None if afresh else self._usable(db)
-        if tables and _reach(tables, self.log.head()):
+        tables = None if afresh else self._usable_tables(db)
+        if tables and _are_at(tables, self.log.head()):
             return tables
-        from contract_lifecycle.replay import catch_up  # slow to load, and not needed by tables that are current
+        # Imported here to keep start-up fast: tables that are up to date do not need it.
+        from contract_lifecycle.replay import catch_up
 
         reached = self.log.head(tables.position) if tables else Head()
-        if tables is None or not _reach(tables, reached):
+        if tables is None or not _are_at(tables, reached):
             tables, reached = catch_up.start(db, horizon()), Head()
         try:
             return catch_up.apply(tables, self.log.read(reached), self.progress)
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
 
-    def _healing(self, work: Callable[[sqlite3.Connection], T]) -> T:
-        """Errors of the log are StoreErrors by now, so any that SQLite raises here is the tables'."""
+    def _with_recovery(self, work: Callable[[sqlite3.Connection], T]) -> T:
+        """Run `work` on the tables, and retry with rebuilt tables if they are damaged, or in memory if unwritable.
+
+        The log turns its own database errors into StoreError, so any SQLite error that arrives here is from the tables.
+        """
         with self.lock:
             replaced = False
             while True:
@@ -165,12 +185,12 @@ class Store:
                     return work(self._db or self._connect())
                 except LifecycleError:
                     raise
-                except (sqlite3.Error, OSError, *_NONSENSE) as error:
-                    if error is self._callers_error:
+                except (sqlite3.Error, OSError, *_BAD_VALUE_ERRORS) as error:
+                    if error is self._progress_error:
                         raise
                     damaged = not replaced and self._is_damage(error)
-                    if not damaged and isinstance(error, _NONSENSE):
-                        raise  # sound tables do it too, so it is a bug
+                    if not damaged and isinstance(error, _BAD_VALUE_ERRORS):
+                        raise  # the tables are sound, so the error is a bug that a rebuild would not mend
                     if self._is_private and not damaged:
                         raise StoreError(
                             Message(
@@ -184,17 +204,23 @@ class Store:
                         replaced = True
                         self._remove_tables()
                     else:
-                        # A read-only folder or a full disk: the log is enough to answer from.
+                        # The tables' folder is read-only or the disk is full, so go on with tables in memory.
                         self._db, self._is_private = self._memory_copy(trust_file=not replaced), True
 
     def _is_damage(self, error: Exception) -> bool:
         code = getattr(error, "sqlite_errorname", "SQLITE_ERROR")
-        if code.startswith(_DAMAGED) or isinstance(error, EditedTablesError):
+        if code.startswith(_DAMAGE_CODES) or isinstance(error, EditedTablesError):
             return True
-        return code.startswith(_MAY_BE_DAMAGED) and not isinstance(error, OSError) and self._differs_from_the_log()
+        return (
+            code.startswith(_POSSIBLE_DAMAGE_CODES) and not isinstance(error, OSError) and self._differs_from_the_log()
+        )
 
     def _differs_from_the_log(self) -> bool:
-        """This takes as long as a rebuild, but leaves sound tables alone for the other processes that share them."""
+        """Return whether the tables differ from a fresh replay of the log.
+
+        The check takes as long as a rebuild, but leaves sound tables alone for the other processes that share them.
+        """
+        # Imported here to keep start-up fast.
         from contract_lifecycle.replay import table_comparison
 
         if self._db is None:
@@ -202,7 +228,7 @@ class Store:
         try:
             with transaction(self._db), closing(connect("")) as fresh:
                 tables = None
-                with suppress(*_NONSENSE):
+                with suppress(*_BAD_VALUE_ERRORS):
                     tables = checkpoint.read(self._db)
                 if tables:
                     table_comparison.replay(self.log, tables, fresh, self.progress)
@@ -210,31 +236,36 @@ class Store:
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
         except sqlite3.Error as error:
-            if error is self._callers_error:
+            if error is self._progress_error:
                 raise
             return True
 
     def _connect(self) -> sqlite3.Connection:
-        self.log.head()  # so that nothing is made beside a file that is not a store
+        self.log.head()  # raises if the log's file is not a store, so that no tables are created beside it
         path = self.log.tables_path()
         if self._is_private:
-            self._db = connect("")  # a temporary file, which SQLite removes
+            self._db = connect("")  # an empty name opens a temporary file, which SQLite removes on closing
         elif os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK)):
             self._db = db = connect(uri(path))
-            # So that readers never wait for a writer. But a write-ahead log needs memory that machines cannot share.
-            _use_journal(db, "DELETE" if is_on_a_share(path) else "WAL")
+            # With a write-ahead log, readers never wait for a writer. But such a log needs shared memory, so it cannot
+            # be used on a network share.
+            _set_journal_mode(db, "DELETE" if is_on_a_share(path) else "WAL")
             db.execute("PRAGMA synchronous = NORMAL")
-            db.execute("PRAGMA secure_delete = OFF")  # some builds write zeros over every page that a rebuild drops
-            db.execute("PRAGMA cache_size = -16000")  # kB, so that a rebuild writes few pages twice
+            # Secure delete is turned off because some builds of SQLite would write zeros over every page that a rebuild
+            # drops.
+            db.execute("PRAGMA secure_delete = OFF")
+            db.execute("PRAGMA cache_size = -16000")  # a 16 MB page cache, so that a rebuild writes few pages twice
         else:
             self._db, self._is_private = self._memory_copy(trust_file=True), True
         return self._db
 
     def _memory_copy(self, trust_file: bool) -> sqlite3.Connection:
+        """Return an in-memory database, with a copy of the tables' file if that is trusted and can be read."""
         db = connect()
         with suppress(sqlite3.Error, OSError):
             path = self.log.tables_path()
-            # Without a write-ahead log nobody has the file open, and only `immutable` opens it in a read-only folder.
+            # If the tables' file has no write-ahead log, then nobody has it open, and SQLite can open it in a read-only
+            # folder only as `immutable`.
             mode = "mode=ro" if Path(f"{path}-wal").exists() or is_on_a_share(path) else "immutable=1"
             if trust_file and path.is_file():
                 with closing(connect(f"{uri(path)}?{mode}")) as source:
@@ -252,18 +283,21 @@ class Store:
         self._db = None
 
 
-def _reach(tables: Tables, head: Head) -> bool:
+def _are_at(tables: Tables, head: Head) -> bool:
     return (tables.position, tables.digest) == (head.position, head.digest)
 
 
 def horizon() -> date:
-    """The day up to which the tables roll: at least half a year ahead, and moving once a year."""
+    """Return the last day for which the tables hold the monthly roll.
+
+    That day is a 31 December at least half a year ahead, so it moves only once a year.
+    """
     day = datetime.now(TAIPEI)
-    return date(day.year + (day.month > 6), 12, 31)
+    return date(day.year + 1 if day.month > 6 else day.year, 12, 31)
 
 
-def _use_journal(db: sqlite3.Connection, mode: str) -> None:
-    """The switch ignores the busy time-out, so racing openers retry."""
+def _set_journal_mode(db: sqlite3.Connection, mode: str) -> None:
+    """Set SQLite's journal mode, retrying while the file is busy, since that pragma ignores the busy time-out."""
     for _ in range(200):
         try:
             db.execute(f"PRAGMA journal_mode = {mode}")

@@ -1,4 +1,8 @@
-"""Tables for any state of knowledge. The present has its own; the past and the far future are folded on demand."""
+"""Views of a store: as it is now, or as it was known at an earlier position of the log or date of announcement.
+
+A query about the present reads the store's own tables. For earlier knowledge, or a day past the tables' horizon, the
+engine runs on demand and fills *scratch tables*, which are in memory and belong to the view.
+"""
 
 from __future__ import annotations
 
@@ -23,95 +27,122 @@ T = TypeVar("T")
 
 
 @dataclass
-class _Scratch:
-    key: tuple[str, date]
+class _ScratchTables:
+    key: tuple[str, date]  # the log's digest and the horizon for which the scratch tables were made
     db: sqlite3.Connection
     calendar: Calendar
-    folded: set[str] = field(default_factory=set)
+    built_streams: set[str] = field(default_factory=set)  # the streams whose families are already in the scratch tables
 
 
 class StoreView:
+    """A view that runs queries on a store.
+
+    `at` pins the view to a position and digest of the log. `announced_by` hides the facts announced after that day.
+    """
+
     def __init__(self, store: Store, at: tuple[int, str] | None = None, announced_by: date | None = None) -> None:
         self.store, self.at, self.announced_by = store, at, announced_by
-        self._scratch: _Scratch | None = None
-        self._known: tuple[object, FactLoader] | None = None
+        self._scratch: _ScratchTables | None = None
+        self._cached_loader: tuple[object, FactLoader] | None = None
 
     @property
     def position(self) -> int:
-        """The position of the last event that this view knows."""
+        """The position in the log of the last event that this view knows."""
         return self.ask(lambda tables: tables.position, [])
 
     @property
     def digest(self) -> str:
-        """The log's digest at that position, as it was recorded."""
+        """The log's digest, as it was recorded, at the last event that this view knows."""
         return self.ask(lambda tables: tables.digest, [])
 
     def fact_loader(self, tables: Tables) -> FactLoader:
-        """For a query of this viewpoint's. What it has read of the sheets serves until the log changes."""
+        """Return the `FactLoader` for the tables that a query of this view was given.
+
+        The loader, with what it has read of the daily files, is reused until the log changes.
+        """
+        # Imported here to keep start-up fast.
         from contract_lifecycle.replay.fact_loader import FactLoader
 
         key = tables.journal, tables.digest, tables.horizon
-        if self._known is None or self._known[0] != key:
-            self._known = key, FactLoader(tables)
-        return self._known[1]
+        if self._cached_loader is None or self._cached_loader[0] != key:
+            self._cached_loader = key, FactLoader(tables)
+        return self._cached_loader[1]
 
     def ask(self, query: Callable[[Tables], T], streams: Iterable[str | None], until: date = date.min) -> T:
-        """`streams` are those that the query reads, None for all, and none if it reads only the log.
+        """Run a query on the tables as this view knows them.
 
-        `until` is the last day that it asks about."""
+        `streams` names the streams whose contracts the query reads. A None among them stands for all streams, and an
+        empty list means that the query reads only the log. `until` is the last day that the query asks about.
+        """
         wanted = list(streams)
 
-        def run(now: Tables) -> T:
-            position, digest = self.at or (now.position, now.digest)
-            tables = now._replace(position=position, digest=digest, announced_by=self.announced_by)
-            if digest != now.digest or self.announced_by or until > now.horizon or not self.store.has_every_family:
-                tables = self._folded(tables._replace(horizon=max(now.horizon, date(until.year, 12, 31))), wanted)
+        def run(current: Tables) -> T:
+            position, digest = self.at or (current.position, current.digest)
+            tables = current._replace(position=position, digest=digest, announced_by=self.announced_by)
+            if (
+                digest != current.digest
+                or self.announced_by
+                or until > current.horizon
+                or not self.store.has_every_family
+            ):
+                tables = self._with_scratch_tables(
+                    tables._replace(horizon=max(current.horizon, date(until.year, 12, 31))), wanted
+                )
             return query(tables)
 
         return self.store.read(run)
 
     def as_known(self, at: int | datetime | None, announced_by: date | None) -> StoreView:
-        """Pinned to a position, so that its answers never change."""
+        """Return a view as known at a position or a recorded time, or as this view knows the log if `at` is None.
 
-        def pin(now: Tables) -> tuple[int, str]:
-            position = recorded_facts.position_at(now.journal, timestamp(at)) if isinstance(at, datetime) else at
+        The new view is pinned to a position of the log, so its answers never change.
+        """
+
+        def pin(current: Tables) -> tuple[int, str]:
+            position = recorded_facts.position_at(current.journal, timestamp(at)) if isinstance(at, datetime) else at
             if position is None:
-                return self.at or (now.position, now.digest)
-            if position > now.position:
+                return self.at or (current.position, current.digest)
+            if position > current.position:
                 raise InputError(
                     Message(
-                        "the log has no position {position}: its last is {last}", position=position, last=now.position
+                        "the log has no position {position}: its last is {last}",
+                        position=position,
+                        last=current.position,
                     )
                 )
             digest = self.store.log.head(position).digest
-            if digest != (recorded_facts.digest_at(now.journal, position) or GENESIS):
+            if digest != (recorded_facts.digest_at(current.journal, position) or GENESIS):
                 raise EditedTablesError
             return position, digest
 
         return StoreView(self.store, self.store.read(pin), announced_by or self.announced_by)
 
-    def _folded(self, tables: Tables, streams: list[str | None]) -> Tables:
+    def _with_scratch_tables(self, tables: Tables, streams: list[str | None]) -> Tables:
+        """Return the view's in-memory tables, after running the engine for any of the streams' families they lack."""
         if tables.position and recorded_facts.digest_at(tables.journal, tables.position) != tables.digest:
             raise StoreError(
                 Message("the log in {name} was replaced after this view was made", name=self.store.log.name)
             )
         if not streams:
             return tables
+        # Imported here to keep start-up fast.
         from contract_lifecycle.projections import all_projections
         from contract_lifecycle.projections.coverage import gaps
         from contract_lifecycle.replay import catch_up
 
         scratch = self._scratch
         if scratch is None or scratch.key[0] != tables.digest or scratch.key[1] < tables.horizon:
-            scratch = _Scratch((tables.digest, tables.horizon), connect(), self.fact_loader(tables).calendar)
+            scratch = _ScratchTables((tables.digest, tables.horizon), connect(), self.fact_loader(tables).calendar)
             all_projections.create(scratch.db)
             gaps.write_shared(tables._replace(db=scratch.db, calendar=scratch.calendar))
             self._scratch = scratch
         tables = tables._replace(db=scratch.db, calendar=scratch.calendar, horizon=scratch.key[1])
         starts = None if None in streams else [stream for stream in streams if stream]
-        if todo := [family for family in families.families(tables.journal, starts) if not family <= scratch.folded]:
+        if missing := [
+            family for family in families.families(tables.journal, starts) if not family <= scratch.built_streams
+        ]:
             with transaction(scratch.db):
-                catch_up.write(tables, self.fact_loader(tables), todo, self.store.progress)
+                catch_up.write(tables, self.fact_loader(tables), missing, self.store.progress)
                 scratch.db.commit()
-            scratch.folded.update(*todo)
+            scratch.built_streams.update(*missing)
         return tables

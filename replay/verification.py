@@ -1,4 +1,4 @@
-"""Proving that the log and the tables are intact."""
+"""Verifying that the log's hash chain is unbroken, and that the tables match a replay of the log."""
 
 from contextlib import closing
 
@@ -12,6 +12,7 @@ from contract_lifecycle.replay.store import Store, connect
 
 
 def verify(store: Store, expect: str | None) -> Verification[Message]:
+    """Check the log and the tables. `expect` is a digest noted earlier, which some record of the log must have."""
     head, found = hash_chain.Head(), expect in (None, hash_chain.GENESIS)
     warnings = []
     try:
@@ -34,6 +35,6 @@ def verify(store: Store, expect: str | None) -> Verification[Message]:
 
 
 def _table_faults(store: Store, tables: Tables) -> list[Message]:
-    with closing(connect("")) as fresh:  # a temporary file, which SQLite removes
+    with closing(connect("")) as fresh:  # an empty name opens a temporary file, which SQLite removes on closing
         table_comparison.replay(store.log, tables, fresh, store.progress)
         return list(table_comparison.differences(tables.db, fresh))

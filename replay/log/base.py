@@ -1,4 +1,7 @@
-"""The event log, whichever database holds it."""
+"""The `Log` base class: reading and appending events, whichever database holds them.
+
+The log's *head* is the position, digest and recorded time of its last event.
+"""
 
 from __future__ import annotations
 
@@ -19,47 +22,53 @@ from contract_lifecycle.replay.log.hash_chain import FORMAT, BrokenChainError, H
 if TYPE_CHECKING:
     from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent
 
-PATIENCE = 600  # seconds that a writer waits its turn
-_PAGE = 2000
-_CLOSE = 100  # positions
+PATIENCE = 600  # seconds that a writer waits for other writers to finish
+_PAGE = 2000  # how many events are read from the database at a time
+_NEARBY_POSITIONS = 100  # events fewer than this many positions apart are fetched in one query
 
 
 class Log(ABC):
-    name: str  # safe to print
+    name: str  # the log's path or URL for messages, which never includes a password
 
     @abstractmethod
     def exists(self) -> bool: ...
 
     @abstractmethod
     def create(self) -> None:
-        """Safe to race, and to repeat."""
+        """Create the log if it does not exist. Several processes may safely call this at once, or more than once."""
 
     @abstractmethod
     def head(self, at: int | None = None) -> Head:
-        """The last event, or the last one up to a position. Every query asks this, so it is cheap."""
+        """Return the position, digest and time of the last event, or of the last event up to position `at`.
+
+        Every query calls this method, so it must be cheap.
+        """
 
     @abstractmethod
     def streams(self, first: str, last: str) -> list[str]:
-        """The names of those from one through another."""
+        """Return the names of the streams that sort from `first` through `last`."""
 
     @abstractmethod
     def tables_path(self) -> Path: ...
 
     @abstractmethod
     def evidence_path(self) -> Path:
-        """The folder for the raw replies that events came from."""
+        """Return the folder that keeps the exchanges' raw replies, from which fetched facts were read."""
 
     @abstractmethod
     def is_guarded(self) -> bool:
-        """Whether the database still refuses UPDATE and DELETE on events."""
+        """Return whether the database still has the triggers that refuse UPDATE and DELETE on events."""
 
     @abstractmethod
     def _recorder(self) -> AbstractContextManager[ApplicationRecorder]:
-        """With the database's errors turned into ours."""
+        """Return a context with eventsourcing's recorder, in which the database's errors become StoreError."""
 
     @abstractmethod
     def _mark_format(self) -> None:
-        """Before a store of format 1 takes its first sheet, so that an older version says why it cannot read it."""
+        """Mark the store as being of the current format, before a store of format 1 takes its first daily file.
+
+        An older version of the program can then say why it cannot read the store.
+        """
 
     def now(self) -> datetime:
         return datetime.now(UTC)
@@ -68,7 +77,10 @@ class Log(ABC):
         return
 
     def stored(self, after: int = 0) -> Iterator[Notification]:
-        """Holds nothing between pages, since the caller may pause, or close the ledger."""
+        """Yield the stored events after a position, in order, without decoding or checking them.
+
+        No connection or lock is held between pages, since the caller may pause, or close the ledger.
+        """
         while True:
             with self._recorder() as recorder:
                 page = recorder.select_notifications(after or None, _PAGE, inclusive_of_start=False)
@@ -78,7 +90,7 @@ class Log(ABC):
             after = page[-1].id
 
     def of_streams(self, streams: Iterable[str], through: int) -> Iterator[StoredEvent]:
-        """Each stream's in order, up to a position."""
+        """Yield the stored events of each stream in turn, in the order of recording, up to position `through`."""
         with self._recorder() as recorder:
             for stream in streams:
                 after = 0
@@ -89,27 +101,35 @@ class Log(ABC):
                     after = page[-1].originator_version
 
     def at(self, positions: Iterable[int], through: int) -> list[Notification]:
-        """In order. Those that lie close together are read at once."""
+        """Return the stored events at the given positions, in order, ignoring any position past `through`.
+
+        Events that lie close together are fetched in one query.
+        """
         wanted, found = sorted({position for position in positions if 0 < position <= through}), []
         if not wanted:
             return []
         with self._recorder() as recorder:
             start = 0
             while start < len(wanted):
-                end = bisect_left(wanted, wanted[start] + _CLOSE, start)
+                end = bisect_left(wanted, wanted[start] + _NEARBY_POSITIONS, start)
                 page = recorder.select_notifications(wanted[start], wanted[end - 1] - wanted[start] + 1)
-                some, start = set(wanted[start:end]), end
-                found += [stored for stored in page if stored.id in some]
+                in_page, start = set(wanted[start:end]), end
+                found += [stored for stored in page if stored.id in in_page]
         return found
 
     def read(self, after: Head | None = None) -> Iterator[Record]:
-        """Raises BrokenChainError at the first event that does not follow from the one before."""
+        """Yield the log's records in order, starting after the head `after` if it is given.
+
+        Raise BrokenChainError at the first record that does not follow from the record before it.
+        """
+        # Imported here to keep start-up fast.
         from contract_lifecycle.replay.log.mapper import RecordMapper
 
         return map(RecordMapper(after).to_domain_event, self.stored(after.position if after else 0))
 
     def append(self, records: Sequence[Record]) -> None:
-        """In one transaction. Raises RecordConflictError if another writer appended first."""
+        """Append the records in one transaction. Raise RecordConflictError if another writer appended first."""
+        # Imported here to keep start-up fast.
         from eventsourcing.persistence import EventStore, IntegrityError, RecordConflictError
 
         from contract_lifecycle.replay.log.mapper import RecordMapper
@@ -120,7 +140,9 @@ class Log(ABC):
             try:
                 EventStore(RecordMapper(), recorder).put(records)
             except IntegrityError:
-                raise RecordConflictError from None  # not a PersistenceError, so it is not taken for a fault
+                # RecordConflictError is not a PersistenceError, so `_recorder` lets it through and the caller can
+                # retry.
+                raise RecordConflictError from None
 
     def damaged(self, error: BrokenChainError) -> StoreError:
         return StoreError(

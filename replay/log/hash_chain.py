@@ -1,6 +1,9 @@
-"""A stored event, and the hash chain through the whole log. Nothing here may change.
+"""The stored form of a record, and the hash chain through the whole log. Existing stores rely on both never changing.
 
-Format 2 adds the sheet, which a database holds compressed. Every other event is still written in format 1.
+A record is stored as canonical JSON, which eventsourcing calls its *state*. Its *digest* is the SHA-256 of the previous
+record's digest followed by its own *body*, which is that JSON without the digest.
+
+Format 2 adds the daily file, which a database holds compressed. Every other fact is still written in format 1.
 """
 
 from __future__ import annotations
@@ -18,9 +21,10 @@ from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 
 FORMAT = 2
-MOST_BYTES = 32 * 2**20  # of one event, which no sheet within its own limit can reach
-GENESIS = "0" * 64
-TOPIC = "contract-lifecycle:"  # and the event's name, so that no stored topic depends on where a class lives
+MOST_BYTES = 32 * 2**20  # the limit on one event's uncompressed size, which no valid daily file can reach
+GENESIS = "0" * 64  # the digest of an empty log
+# A stored topic is this prefix plus the kind of fact, so that no topic depends on the module in which a class lives.
+TOPIC = "contract-lifecycle:"
 _ENVELOPE = (
     "id",
     "position",
@@ -35,6 +39,8 @@ _ENVELOPE = (
 
 
 class Head(NamedTuple):
+    """The position, digest and recorded time of a log's last record. The defaults describe an empty log."""
+
     position: int = 0
     digest: str = GENESIS
     recorded_at: str = ""
@@ -51,11 +57,12 @@ class BrokenChainError(InvalidValueError):
 
 
 def timestamp(moment: datetime) -> str:
-    """Of one width and zone, so that text order is time order."""
+    """Return a moment as ISO text in UTC and of a fixed width, so that timestamps sort as text in time order."""
     return moment.astimezone(UTC).isoformat(timespec="microseconds")
 
 
 def is_timestamp(text: str) -> bool:
+    """Return whether the text is exactly what `timestamp` writes, for a year before 3000."""
     try:
         return timestamp(datetime.fromisoformat(text)) == text and text < "3"
     except (ValueError, OverflowError):
@@ -80,24 +87,25 @@ def _digest(previous: str, body: dict[str, Any]) -> str:
 
 
 def seal(record: Record, previous: str) -> Record:
+    """Return the record with its digest filled in, chained to the digest of the previous record."""
     return replace(record, digest=_digest(previous, _body(record)))
 
 
 def encode(record: Record) -> bytes:
-    """A line of an export."""
+    """Return the record with its digest as canonical JSON, which is also its line in an export."""
     return canonical_json(_body(record) | {"digest": record.digest}).encode()
 
 
 def stored(record: Record) -> bytes:
-    """What the database holds."""
+    """Return the bytes that the database holds for a record: its JSON, compressed if the fact is a daily file."""
     return zlib.compress(encode(record), 9) if format_of(record.fact.event) == 2 else encode(record)
 
 
 def unpacked(state: bytes | str) -> bytes:
-    """From what the database holds to what `encode` gave. Empty if it is damaged."""
+    """Return a record's JSON from the bytes that the database holds, or empty bytes if they cannot be decompressed."""
     if not isinstance(state, bytes):
         return str(state).encode()
-    if not state.startswith(b"x"):  # as zlib's header does, and no JSON
+    if not state.startswith(b"x"):  # zlib data starts with "x", and JSON never does
         return state
     stream = zlib.decompressobj()
     try:
@@ -108,7 +116,10 @@ def unpacked(state: bytes | str) -> bytes:
 
 
 def head_of(state: bytes) -> Head:
-    """What a stored event claims, unchecked. One too damaged to say matches no tables."""
+    """Return the position, digest and time that a stored record claims, without checking them.
+
+    A record too damaged to read gives position -1, which no tables can match.
+    """
     try:
         body = json.loads(unpacked(state))
         return Head(int(body["position"]), str(body["digest"]), str(body["recorded_at"]))
@@ -117,7 +128,8 @@ def head_of(state: bytes) -> Head:
 
 
 def decode(state: bytes | str, after: Head) -> Record:
-    """The record that must follow `after`."""
+    """Parse a record's JSON, and raise BrokenChainError unless it is the valid next record after the head `after`."""
+    # Imported here to keep start-up fast.
     from contract_lifecycle.domain.facts.by_name import make_fact
 
     position, id = after.position + 1, None
@@ -147,4 +159,5 @@ def decode(state: bytes | str, after: Head) -> Record:
 
 
 def after(record: Record) -> Head:
+    """Return the head of a log that ends with this record."""
     return Head(record.position, record.digest, record.recorded_at)

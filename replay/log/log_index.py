@@ -1,6 +1,7 @@
-"""What the log itself holds, for whoever writes to it. The tables may have been edited, so they only say where to look.
+"""An in-memory index of the log, from which a writer learns what is already recorded.
 
-It reads the streams that it is asked about and no others, so that a day's import need not read years of events.
+A writer cannot trust the tables for this, since they may have been edited: they only say where to look in the log. The
+index reads only the streams that it is asked about, so that a day's import need not read years of events.
 """
 
 import json
@@ -20,22 +21,24 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import Log
 
-_OPENING = 512  # bytes, within which a sheet's id and day nearly always are
-# Its keys are sorted, and a quote within a value is escaped.
+_HEADER_BYTES = 512  # a daily file's id and date are nearly always within this many bytes of the start of its JSON
+# These patterns find a daily file's id and date without parsing its JSON. That is safe because the JSON's keys are
+# sorted, and any quote within a value is escaped.
 _ID, _DAY = re.compile(rb'"id":"(\w+)"'), b',"supersedes":null,"terms":{"date":"'
 
 
 class IndexedFact(NamedTuple):
-    """Enough of an event to tell whether it matters."""
+    """A summary of one record of the log, with enough fields for a writer to decide whether to read it in full."""
 
     position: int
     id: str
-    key: str  # of its fact. Only a correction's differs from its id
+    key: str  # the hash of the fact's content, which equals `id` unless the record amends another
     event: str
     date: date
     underlying: str | None
     prefixes: tuple[str, ...]
-    publisher: str | None  # empty for a table of either stock exchange, and None for a user's own row
+    # The exchange that published the fact; empty if it may be TWSE or TPEx, and None for a user's own row.
+    publisher: str | None
     source_sha256: str | None
     supersedes: str | None
 
@@ -49,12 +52,12 @@ class LogIndex:
         self._packed_lists: list[tuple[IndexedFact, bytes]] = []
 
     def move_to(self, head: hash_chain.Head) -> None:
-        """Every answer is as of this head."""
+        """Make the index answer as of this head of the log, by reading the newer records or by starting afresh."""
         old, self.head = self.head, head
         if head == old:
             return
         if head.position < old.position or not self._streams or self._log.head(old.position) != old:
-            self._forget()
+            self._clear()
             return
         try:
             for stored in self._log.stored(old.position):
@@ -63,10 +66,10 @@ class LogIndex:
                 if stored.originator_id in self._streams:
                     self._add(stored)
         except BaseException:
-            self._forget()
+            self._clear()
             raise
 
-    def _forget(self) -> None:
+    def _clear(self) -> None:
         self._streams, self._keys, self._lists, self._packed_lists = {}, {}, {}, []
 
     def load(self, streams: Iterable[str]) -> None:
@@ -77,23 +80,23 @@ class LogIndex:
             for stored in self._log.of_streams(new, self.head.position) if new and self.head.position else ():
                 self._add(stored)
         except BaseException:
-            self._forget()
+            self._clear()
             raise
 
     def _add(self, stored: StoredEvent) -> None:
-        stream, line = str(stored.originator_id), self._line(stored)
-        if line.event == "underlying_list":
-            self._packed_lists.append((line, stored.state))
-        self._streams[stream].append(line)
-        self._keys[stream].add(line.key)
+        stream, entry = str(stored.originator_id), self._index_entry(stored)
+        if entry.event == "underlying_list":
+            self._packed_lists.append((entry, stored.state))
+        self._streams[stream].append(entry)
+        self._keys[stream].add(entry.key)
 
-    def _line(self, stored: StoredEvent) -> IndexedFact:
+    def _index_entry(self, stored: StoredEvent) -> IndexedFact:
         try:
-            if stored.originator_id == DAILY_FILES and (line := _line_of_sheet(stored)):
-                return line
+            if stored.originator_id == DAILY_FILES and (entry := _index_entry_of_daily_file(stored)):
+                return entry
             body = json.loads(hash_chain.unpacked(stored.state).decode())
             name, terms, sha256 = intern(body["event"]), body["terms"], body["source_sha256"]
-            named = streams_of(name, terms)
+            streams = streams_of(name, terms)
             return IndexedFact(
                 stored.originator_version,
                 body["id"],
@@ -101,7 +104,7 @@ class LogIndex:
                 name,
                 date.fromisoformat(terms["date"]),
                 terms.get("underlying"),
-                tuple(prefix_of_stream(stream) for stream in named if is_of_a_prefix(stream)),
+                tuple(prefix_of_stream(stream) for stream in streams if is_of_a_prefix(stream)),
                 "" if terms.get("unattributed") else terms.get("publisher"),
                 sha256 and intern(sha256),
                 body["supersedes"],
@@ -112,15 +115,15 @@ class LogIndex:
             ) from None
 
     def lists(self) -> dict[bytes, list[IndexedFact]]:
-        """The lists of underlyings, by the JSON of their rows, which seldom differ from day to day."""
+        """Return the recorded lists of underlyings, grouped by the JSON of their rows, which seldom changes."""
         self.load([DAILY_FILES])
         while self._packed_lists:
-            line, state = self._packed_lists.pop()
-            self._lists.setdefault(hash_chain.unpacked(state).partition(b',"rows":')[2][:-2] or b"[]", []).append(line)
+            entry, state = self._packed_lists.pop()
+            self._lists.setdefault(hash_chain.unpacked(state).partition(b',"rows":')[2][:-2] or b"[]", []).append(entry)
         return self._lists
 
     def of(self, stream: str) -> list[IndexedFact]:
-        """In the log's order, in force or not."""
+        """Return a summary of every record of the stream, in the log's order, whether it is in force or not."""
         self.load([stream])
         return self._streams[stream]
 
@@ -130,41 +133,48 @@ class LogIndex:
         return key in self._keys[stream]
 
     def withdrawn(self, stream: str) -> set[str]:
+        """Return the ids in the stream that a correction or a retraction has put out of force."""
         return ids_out_of_force(self.amendments(stream))
 
     def amendments(self, stream: str) -> Supersessions:
-        return [(line.id, line.supersedes, line.event == "retraction") for line in self.of(stream) if line.supersedes]
+        return [
+            (entry.id, entry.supersedes, entry.event == "retraction") for entry in self.of(stream) if entry.supersedes
+        ]
 
     def in_force(self, stream: str) -> list[IndexedFact]:
-        gone = self.withdrawn(stream)
-        return [line for line in self.of(stream) if line.id not in gone and line.event != "retraction"]
+        withdrawn = self.withdrawn(stream)
+        return [entry for entry in self.of(stream) if entry.id not in withdrawn and entry.event != "retraction"]
 
     def streams_from(self, start: str) -> list[str]:
-        """Those whose codes start so."""
+        """Return the streams of the underlyings whose codes begin with `start`, such as "00" for ETFs."""
         return self._log.streams(start, f"{start}999999") if self.head.position else []
 
     def lines_at(self, positions: Iterable[int]) -> Iterator[IndexedFact]:
-        return (self._line(stored) for stored in self._log.at(positions, self.head.position))
+        """Yield a summary of the record at each of these positions of the log."""
+        return (self._index_entry(stored) for stored in self._log.at(positions, self.head.position))
 
-    def bodies(self, lines: Iterable[IndexedFact]) -> Iterator[dict[str, Any]]:
-        """As they are exported."""
-        stored = self._log.at((line.position for line in lines), self.head.position)
+    def bodies(self, entries: Iterable[IndexedFact]) -> Iterator[dict[str, Any]]:
+        """Yield the full JSON of each summarised record as a dict, in the form that an export has."""
+        stored = self._log.at((entry.position for entry in entries), self.head.position)
         return (json.loads(hash_chain.unpacked(event.state)) for event in stored)
 
-    def record(self, line: IndexedFact) -> Record:
-        """Checked against the event before it."""
-        (stored,) = self._log.at([line.position], self.head.position)
+    def record(self, entry: IndexedFact) -> Record:
+        """Return the full record for a summary, after checking its digest against the record before it."""
+        (stored,) = self._log.at([entry.position], self.head.position)
         try:
-            return hash_chain.decode(hash_chain.unpacked(stored.state), self._log.head(line.position - 1))
+            return hash_chain.decode(hash_chain.unpacked(stored.state), self._log.head(entry.position - 1))
         except hash_chain.BrokenChainError as error:
             raise self._log.damaged(error) from None
 
 
-def _line_of_sheet(stored: StoredEvent) -> IndexedFact | None:
-    """From its first bytes, since unpacking years of sheets would take longer than a day's import."""
-    if not stored.state.startswith(b"x"):  # a retraction
+def _index_entry_of_daily_file(stored: StoredEvent) -> IndexedFact | None:
+    """Summarise a stored daily file from its first bytes alone, or return None if they are not enough.
+
+    Decompressing years of daily files in full would take longer than a day's import.
+    """
+    if not stored.state.startswith(b"x"):  # an uncompressed record in the daily files' stream is a retraction
         return None
-    text = zlib.decompressobj().decompress(stored.state[: 2 * _OPENING], _OPENING)
+    text = zlib.decompressobj().decompress(stored.state[: 2 * _HEADER_BYTES], _HEADER_BYTES)
     found, day = _ID.search(text), text.partition(_DAY)[2][:10].decode(errors="replace")
     if not found or len(day) < 10:
         return None

@@ -1,4 +1,4 @@
-"""Records to and from eventsourcing's stored events."""
+"""The mapper that converts our records to and from the eventsourcing library's stored events."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from contract_lifecycle.replay.log import hash_chain
 
 
 class RecordMapper(Mapper[str]):
-    """Reads one pass through the log, in order, since each event is checked against the one before."""
+    """A mapper for one pass through the log, in order, since it checks each record against the previous one."""
 
     def __init__(self, head: hash_chain.Head | None = None) -> None:
         super().__init__(JSONTranscoder())
@@ -24,8 +24,8 @@ class RecordMapper(Mapper[str]):
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
         record = hash_chain.decode(hash_chain.unpacked(stored_event.state), self._head)
-        filed = (stored_event.originator_id, stored_event.originator_version, stored_event.topic)
-        if filed != (record.stream, record.position, hash_chain.TOPIC + record.fact.event):
+        columns = (stored_event.originator_id, stored_event.originator_version, stored_event.topic)
+        if columns != (record.stream, record.position, hash_chain.TOPIC + record.fact.event):
             raise hash_chain.BrokenChainError(
                 record.position, record.id, Message("has had its stream, position or topic changed")
             )

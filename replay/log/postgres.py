@@ -1,4 +1,4 @@
-"""The log in PostgreSQL, shared by many machines. Each keeps its own tables."""
+"""The log in PostgreSQL, which many machines can share. Each machine keeps its own tables in a local file."""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -23,7 +23,9 @@ from contract_lifecycle.replay.log.postgres_address import Address
 
 _APPLICATION = "contract-lifecycle"
 _CREATION_LOCK = 0x434C4945
-# A sequence would leave gaps after a rollback. Here the id is the position, so readers can tell that none is missing.
+# The SQL that sets up a store. It replaces eventsourcing's sequence of notification ids with a trigger, since a
+# sequence would leave gaps after a rollback. An event's id is then its position, so readers can tell that no event is
+# missing.
 _SET_UP = """
 CREATE TABLE public.lifecycle_store (identity uuid NOT NULL, format integer NOT NULL);
 DROP SEQUENCE public.stored_events_notification_id_seq CASCADE;
@@ -43,7 +45,9 @@ CREATE TRIGGER events_go_at_the_end BEFORE INSERT ON public.stored_events
 CREATE TRIGGER events_are_not_changed BEFORE UPDATE OR DELETE OR TRUNCATE ON public.stored_events
     FOR EACH STATEMENT EXECUTE FUNCTION public.lifecycle_append_only();
 """
-_TABLES = "SELECT to_regclass('public.lifecycle_store') IS NOT NULL, to_regclass('public.stored_events') IS NOT NULL"
+_WHICH_TABLES_EXIST = (
+    "SELECT to_regclass('public.lifecycle_store') IS NOT NULL, to_regclass('public.stored_events') IS NOT NULL"
+)
 
 
 class PostgresLog(Log):
@@ -52,15 +56,15 @@ class PostgresLog(Log):
         self.name = self._address.name
         self._lock = threading.RLock()
         self._connection: server.Connection | None = None
-        self._pooled: PostgresApplicationRecorder | None = None
+        self._pooled_recorder: PostgresApplicationRecorder | None = None
 
     def close(self) -> None:
         with self._lock:
             if self._connection:
                 self._connection.close()
-            if self._pooled:
-                self._pooled.datastore.close()
-            self._connection = self._pooled = None
+            if self._pooled_recorder:
+                self._pooled_recorder.datastore.close()
+            self._connection = self._pooled_recorder = None
 
     def exists(self) -> bool:
         return self._identity() is not None
@@ -68,11 +72,12 @@ class PostgresLog(Log):
     def create(self) -> None:
         with self._recorder() as recorder:
             with server.connect(self._address) as db, db.transaction():
-                db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")  # to see what a rival has made
+                # READ COMMITTED lets this transaction see a store that another process has just created.
+                db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
                 db.execute("SET LOCAL search_path = public")
                 server.limit_the_wait(db)
                 db.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATION_LOCK])
-                # From the catalogue itself: to_regclass may not yet know of a rival's tables.
+                # Look in pg_tables, since to_regclass may not yet know of tables that another process has just created.
                 made = "SELECT 1 FROM pg_tables WHERE schemaname = 'public' AND tablename = 'lifecycle_store'"
                 if not db.execute(made).fetchone():
                     for statement in recorder.sql_create_statements:
@@ -83,8 +88,9 @@ class PostgresLog(Log):
             recorder.datastore.register_type_adapters()
 
     def append(self, records: Sequence[Record]) -> None:
-        # The recorder pipelines its statements, where a refused right or lock may surface only as "pipeline aborted".
-        # So ask for the same first, with statements that touch no row. In the other order, two writers would deadlock.
+        # eventsourcing's recorder pipelines its statements, so a missing privilege or a refused lock may surface only
+        # as "pipeline aborted". To get a clear error, first ask for the same lock and privilege with statements that
+        # touch no row. The lock comes first, since two writers would deadlock in the other order.
         self._query(
             "LOCK TABLE public.stored_events IN EXCLUSIVE MODE; EXPLAIN INSERT INTO public.stored_events DEFAULT VALUES"
         )
@@ -109,13 +115,14 @@ class PostgresLog(Log):
         return [stream for (stream,) in self._query(sql, first, last)]
 
     def now(self) -> datetime:
-        """The server's, so that one desk's wrong clock cannot drag every later time forward."""
-        sql = "SELECT to_json(clock_timestamp() AT TIME ZONE 'UTC')"  # which is ISO, whatever the DateStyle
+        """Return the server's time, so that one machine's wrong clock cannot push all later recorded times forward."""
+        # To_json gives the time in ISO format, whatever the server's DateStyle is.
+        sql = "SELECT to_json(clock_timestamp() AT TIME ZONE 'UTC')"
         return datetime.fromisoformat(self._query(sql)[0][0]).replace(tzinfo=UTC)
 
     def tables_path(self) -> Path:
         folder = platformdirs.user_cache_path(_APPLICATION)
-        with suppress(OSError):  # the tables are then kept in memory
+        with suppress(OSError):  # if the cache folder cannot be made, the store keeps its tables in memory
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         return folder / f"{self._identity()}.tables"
 
@@ -128,29 +135,41 @@ class PostgresLog(Log):
         return {("events_go_at_the_end",), ("events_are_not_changed",)} <= set(self._query(sql))
 
     def _mark_format(self) -> None:
-        # A desk's role may not. An older version then stops at the first sheet instead.
+        # A user's database role may lack the right to update the format. The store then stays marked as format 1, and
+        # an older version of the program fails only when it reaches the first daily file.
         if self._query("SELECT has_table_privilege('public.lifecycle_store', 'UPDATE')")[0][0]:
             self._query("UPDATE public.lifecycle_store SET format = %s WHERE format < %s RETURNING 1", FORMAT, FORMAT)
 
     def _identity(self) -> UUID | None:
-        ((is_ours, has_events),) = self._query(_TABLES)
+        """Return the store's UUID, or None if the database has no store yet. Raise if its tables are not ours."""
+        ((is_ours, has_events),) = self._query(_WHICH_TABLES_EXIST)
         if not is_ours and not has_events:
             return None
-        # Asked again, since a rival may have made both tables between the two looks.
-        rows = self._query("SELECT identity, format FROM public.lifecycle_store") if self._query(_TABLES)[0][0] else []
+        # Check again for `lifecycle_store`, since another process may have created both tables between the first
+        # query's two look-ups.
+        rows = (
+            self._query("SELECT identity, format FROM public.lifecycle_store")
+            if self._query(_WHICH_TABLES_EXIST)[0][0]
+            else []
+        )
         if len(rows) != 1:
             raise self._not_a_store()
         self._check_format(rows[0][1])
         return UUID(str(rows[0][0]))
 
     def _query(self, sql: str, *values: object) -> list[tuple[Any, ...]]:
-        """On a connection of our own: the pool reports every failure to connect as a time-out, with no cause."""
+        """Run SQL and return its rows, on a connection outside eventsourcing's pool.
+
+        The pool is avoided because it reports every failure to connect as a time-out, with no cause.
+        """
         with self._lock, self._errors():
             if self._connection:
                 try:
                     return server.query(self._connection, sql, values)
                 except psycopg.OperationalError:
-                    if not self._connection.closed:  # as it is if the server has restarted since it was opened
+                    # A closed connection, as after a restart of the server, is opened again below. Any other error is
+                    # passed on.
+                    if not self._connection.closed:
                         raise
             self._connection = server.connect(self._address)
             return server.query(self._connection, sql, values)
@@ -158,9 +177,11 @@ class PostgresLog(Log):
     @contextmanager
     def _recorder(self) -> Iterator[PostgresApplicationRecorder]:
         with self._lock, self._errors():
-            self._pooled = self._pooled or PostgresApplicationRecorder(server.Datastore(self._address))
-            self._pooled.datastore.register_type_adapters()
-            yield self._pooled
+            self._pooled_recorder = self._pooled_recorder or PostgresApplicationRecorder(
+                server.Datastore(self._address)
+            )
+            self._pooled_recorder.datastore.register_type_adapters()
+            yield self._pooled_recorder
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
@@ -168,12 +189,12 @@ class PostgresLog(Log):
             yield
         except (psycopg.Error, PersistenceError) as error:
             self.close()
-            said = self._address.without_secrets(str(error).strip().partition("\n")[0])
+            detail = self._address.without_secrets(str(error).strip().partition("\n")[0])
             raise StoreError(
                 Message(
                     "cannot use the store {name} ({said}): {error}. A write is all or nothing, so it is safe to repeat",
                     name=self.name,
-                    said=said,
+                    said=detail,
                     error=server.fix_for(error),
                 )
             ) from None

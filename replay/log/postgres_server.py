@@ -1,4 +1,7 @@
-"""Talking to PostgreSQL however it is set up. Nothing is kept in a session, which a pooler may swap at any time."""
+"""Connections and queries that work however a PostgreSQL server is set up, and advice for its errors.
+
+No state is kept in a database session, since a connection pooler such as PgBouncer may swap sessions at any time.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,14 +15,14 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log.postgres_address import Address
 
 Connection = psycopg.Connection[tuple[Any, ...]]
-LOCK_PATIENCE = 30  # seconds, unless the server, the role or the URL sets lock_timeout
-_RECORDERS_TRIES = 10
+LOCK_PATIENCE = 30  # seconds to wait for a lock, unless the server, the role or the URL sets lock_timeout
+_RECORDERS_TRIES = 10  # how many times eventsourcing's recorder tries a statement before it gives up
 _LIMIT_THE_WAIT = "SELECT set_config('lock_timeout', '{}s', true) WHERE current_setting('lock_timeout') = '0'"
 _ADMINISTRATOR = Message("ask the server's administrator")
 _LOCKED = Message(
     "another session holds a lock on it; end that session, which pg_locks names, or set a longer lock_timeout"
 )
-_FIXES = {  # by SQLSTATE, since the server may speak any language
+_FIXES = {  # advice for each error, keyed by SQLSTATE because the server's messages may be in any language
     "55P03": _LOCKED,
     "57014": Message("it was cancelled, or passed the server's statement_timeout, perhaps while it waited for a lock"),
     "42501": Message("this role or server may not do that; see the grants in docs/team.md"),
@@ -29,25 +32,28 @@ _FIXES = {  # by SQLSTATE, since the server may speak any language
 
 
 def connect(address: Address) -> Connection:
-    # Values are bound here, so that one round trip can carry the limit on waiting and the query.
+    # ClientCursor binds values on the client, so that one round trip can carry both the lock time-out and the query.
     return psycopg.connect(
         autocommit=True, prepare_threshold=None, cursor_factory=psycopg.ClientCursor, **address.parameters
     )
 
 
-def _conform(db: psycopg.Connection[Any]) -> None:
-    """Or psycopg would escape an event's bytes twice. PgBouncer keeps this setting for each client."""
+def _use_standard_strings(db: psycopg.Connection[Any]) -> None:
+    """Turn on standard_conforming_strings, without which psycopg would escape an event's bytes twice.
+
+    This session setting is safe behind PgBouncer, which keeps it for each client.
+    """
     if db.info.parameter_status("standard_conforming_strings") != "on":
         db.execute("SET standard_conforming_strings = on")
 
 
 def limit_the_wait(db: psycopg.Connection[Any]) -> None:
-    """Until the transaction ends."""
+    """Limit how long the current transaction waits for a lock, unless lock_timeout is already set."""
     db.execute(_LIMIT_THE_WAIT.format(LOCK_PATIENCE))
 
 
 def query(db: Connection, sql: str, values: tuple[object, ...]) -> list[tuple[Any, ...]]:
-    """The rows of the last statement. Statements that are sent together are one transaction."""
+    """Run one or more SQL statements as a single transaction, and return the rows of the last statement."""
     cursor = db.execute(f"{_LIMIT_THE_WAIT.format(LOCK_PATIENCE)}; {sql}", values or None)
     while cursor.nextset():
         pass
@@ -55,32 +61,38 @@ def query(db: Connection, sql: str, values: tuple[object, ...]) -> list[tuple[An
 
 
 class Datastore(PostgresDatastore):
+    """eventsourcing's PostgreSQL datastore, adapted to take any libpq parameter and to work behind a pooler."""
+
     is_writing = False
 
     def __init__(self, address: Address) -> None:
         super().__init__(
             *("", "", "", "", ""),
-            connect_timeout=1,  # for each of the recorder's tries
+            connect_timeout=1,  # seconds to wait for a connection, on each of the recorder's tries
             pool_open_timeout=15,
             pre_ping=True,
             lock_timeout=max(LOCK_PATIENCE // _RECORDERS_TRIES, 1),
             originator_id_type="text",
         )
-        # Its own arguments have no room for sslmode and the like.
+        # Set the pool's parameters directly, since PostgresDatastore has no arguments for sslmode and the like.
         self.pool.kwargs = address.parameters | {"row_factory": dict_row, "prepare_threshold": None, "autocommit": True}
 
     def after_connect_func(self) -> Callable[[psycopg.Connection[Any]], None]:
-        """Its own would lift the administrator's limit on idle transactions, for whoever gets the session next."""
-        return _conform
+        """Return the function that prepares each new connection, in place of eventsourcing's default.
+
+        The default would lift the administrator's limit on idle transactions, even for whoever gets the session next.
+        """
+        return _use_standard_strings
 
     @contextmanager
     def get_connection(self) -> Iterator[psycopg.Connection[DictRow]]:
         with super().get_connection() as db:
-            if self.is_writing:  # the recorder then sets a limit itself
+            if self.is_writing:  # on a write, eventsourcing's recorder sets the lock time-out itself
                 try:
                     yield db
                 finally:
-                    # PgBouncer may take the end of a pipeline for a new request, and hold a session until the next.
+                    # PgBouncer may take the end of a pipeline for a new request, and hold a server session until the
+                    # next request ends. A trivial query makes it release the session.
                     with suppress(psycopg.Error):
                         db.execute("SELECT 1")
                 return
@@ -90,9 +102,11 @@ class Datastore(PostgresDatastore):
 
 
 def fix_for(error: BaseException) -> Message:
+    """Return advice on what the user can do about a database error."""
     cause = error if isinstance(error, psycopg.Error) else error.__cause__
     state = getattr(cause, "sqlstate", None)
-    if isinstance(cause, psycopg.errors.PipelineAborted):  # the lock is the only statement before the insert
+    # An aborted pipeline means that the lock was refused, since only the lock comes before the insert.
+    if isinstance(cause, psycopg.errors.PipelineAborted):
         return _LOCKED
     if "statement pooling" in str(error):
         return Message("the pooler must be in session or transaction mode")

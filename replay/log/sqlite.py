@@ -23,7 +23,8 @@ _REFUSE = "BEGIN SELECT RAISE(ABORT, 'the event log is append-only'); END"
 _GUARDS = {
     "events_are_not_updated": f"BEFORE UPDATE ON stored_events {_REFUSE}",
     "events_are_not_deleted": f"BEFORE DELETE ON stored_events {_REFUSE}",
-    # This keeps racing writers on one chain. It also stops REPLACE, which fires no delete trigger.
+    # This trigger accepts only the next position, which keeps concurrent writers on one hash chain. It also stops
+    # REPLACE, which fires no delete trigger.
     "events_go_at_the_end": "BEFORE INSERT ON stored_events WHEN NEW.rowid NOT IN (-1, NEW.originator_version)"
     f" OR NEW.originator_version IS NOT (SELECT coalesce(max(rowid), 0) + 1 FROM stored_events) {_REFUSE}",
 }
@@ -87,11 +88,17 @@ class SQLiteLog(Log):
                 db.execute(f"PRAGMA user_version = {FORMAT}")
 
     def _connection(self, mode: str = "rw") -> closing[sqlite3.Connection]:
-        """A new one each time, so that a file restored from a backup is seen. `rw` also opens a read-only file."""
+        """Open a new connection to the log. None is reused, so that a file restored from a backup is seen at once.
+
+        The mode `rw` also opens a file that is read-only.
+        """
         return closing(sqlite3.connect(f"{self._uri}?mode={mode}", timeout=PATIENCE, isolation_level=None, uri=True))
 
     def _is_store(self, db: sqlite3.Connection) -> bool:
-        """False for an empty file, which is all that a killed first import can leave."""
+        """Return True for a store, and False for an empty database, which a killed first import can leave behind.
+
+        Raise StoreError for another program's database, or for a store of a newer format.
+        """
         sql = "SELECT (SELECT count(*) FROM sqlite_master), * FROM pragma_application_id, pragma_user_version"
         objects, application, version = db.execute(sql).fetchone()
         if application == _APPLICATION_ID:
@@ -108,30 +115,36 @@ class SQLiteLog(Log):
             raise self._explained(error) from error
 
     def _explained(self, error: Exception) -> StoreError:
-        said = str(error)
-        if "not a database" in said or self._path.is_dir():
+        """Return a StoreError that describes a database or file error, and says how to fix it."""
+        detail = str(error)
+        if "not a database" in detail or self._path.is_dir():
             return self._not_a_store()
-        if "full" in said or "I/O" in said:
+        if "full" in detail or "I/O" in detail:
             fix = Message("the disk may be full; free some space and run it again")
-        elif "locked" in said:
+        elif "locked" in detail:
             fix = Message("another program holds it; close that and run this again")
-        elif "malformed" in said or "no such" in said:
+        elif "malformed" in detail or "no such" in detail:
             fix = Message("the file is damaged; restore a backup")
         else:
             fix = Message("check that its folder exists and is not read-only")
         return StoreError(
             Message(
-                "cannot use the store {name} ({said}): {fix}. Nothing was recorded", name=self.name, said=said, fix=fix
+                "cannot use the store {name} ({said}): {fix}. Nothing was recorded",
+                name=self.name,
+                said=detail,
+                fix=fix,
             )
         )
 
     @contextmanager
     def _recorder(self) -> Iterator[SQLiteApplicationRecorder]:
+        # Imported here to keep start-up fast.
         from eventsourcing.persistence import PersistenceError
         from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
 
         datastore = SQLiteDatastore(f"{self._uri}?mode=rw", lock_timeout=PATIENCE, originator_id_type="text")
-        # Keep the pool from switching to a write-ahead log: the one file must be a whole backup, readable anywhere.
+        # Tell eventsourcing's pool that the write-ahead log is already on, so that it never turns it on. The log's
+        # single file must be a complete backup, readable anywhere.
         datastore.pool.is_journal_mode_wal = True
         try:
             with self._errors(), closing(datastore):
