@@ -74,14 +74,13 @@ def message_json(message: Message) -> str:
 @lru_cache(maxsize=4096)
 def stored_message(cell: str) -> Message:
     """Return the message that `message_json` encoded, with each of its figures restored to its original type."""
-    message: Message = _from_json(json.loads(cell))
-    return message
+    return _message_from_json(json.loads(cell))
 
 
 @lru_cache(maxsize=256)
 def stored_messages(cell: str) -> tuple[Message, ...]:
     """Return the messages in a table cell that holds a JSON array of messages."""
-    return tuple(map(_from_json, json.loads(cell)))
+    return tuple(map(_message_from_json, json.loads(cell)))
 
 
 def _as_json(figure: Figure) -> Any:
@@ -100,12 +99,18 @@ def _as_json(figure: Figure) -> Any:
     return {"day": figure.isoformat()} if isinstance(figure, date) else figure
 
 
+def _message_from_json(value: Any) -> Message:
+    """Return the message that a JSON value holds. Any other value raises, which lets the store see a damaged table."""
+    template = value["template"]
+    figures = {name: _from_json(figure) for name, figure in value.get("figures", {}).items()}
+    return restored(template, figures, value.get("kind", ""), value.get("context", ""))
+
+
 def _from_json(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     if "template" in value:
-        figures = {name: _from_json(figure) for name, figure in value.get("figures", {}).items()}
-        return restored(value["template"], figures, value.get("kind", ""), value.get("context", ""))
+        return _message_from_json(value)
     if "items" in value:
         return Parts(_from_json(value["separator"]), tuple(map(_from_json, value["items"])))
     return Decimal(value["amount"]) if "amount" in value else date.fromisoformat(value["day"])

@@ -192,6 +192,7 @@ def test_an_option_or_an_argument_without_a_sentence_stops_the_generator(monkeyp
 
 
 def test_a_command_whose_answer_is_not_declared_stops_the_generator(monkeypatch):
-    monkeypatch.setitem(lifecycle.commands, "bare", click.Command("bare", help="Do nothing. Example: lifecycle bare"))
+    bare = click.Command("bare", help="Do nothing. Example: lifecycle bare")
+    monkeypatch.setattr(lifecycle, "commands", {**lifecycle.commands, "bare": bare})
     with pytest.raises(UndocumentedError, match="the command bare is not in OTHER_ANSWERS"):
         pages()

@@ -30,7 +30,7 @@ TERMS = {
 @pytest.fixture
 def read(write):
     def terms(content):
-        ((_, event),) = read_files([Reading(str(write(content)))], dict, lambda *_: None)[0].events
+        ((_, event),) = read_files([Reading(str(write(content)))], dict, lambda *_: None)[0].facts
         return event.terms()
 
     return terms
