@@ -266,7 +266,7 @@ class LedgerView:
         rows of date, symbol, month and price. The result is a frame if `prices` is one, and otherwise a list.
         """
         rows = self._rows(ContinuousPrice, research.continuous_series(self._view, prices, name, roll_days))
-        return research.in_the_form_of(prices, rows)
+        return research.as_frame_like(prices, rows)
 
     def events(
         self,
@@ -285,7 +285,7 @@ class LedgerView:
         after a position, or from a time or a day on.
         """
         rows = journal.list_logged_events(self._view, name, corrections, by, since, sheets)
-        is_a_name = not rows and not journal.id_of(self._view, name)
+        is_a_name = not rows and not journal.full_fact_id(self._view, name)
         return self._rows(Correction if corrections else LoggedEvent, rows, name if is_a_name else None)
 
     def check(self, name: Named | None = None) -> list[Problem]:

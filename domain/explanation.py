@@ -68,10 +68,10 @@ def _changes(history: History, calendar: Calendar) -> Iterator[ExplainedChange]:
             what = Message("{action}: {move}", action=cause.what, move=becomes(entry.from_symbol, entry.symbol))
             lines = list(_arithmetic(before, entry, provenance, cause.action, rights_formula))
             yield ExplainedChange(entry, provenance, replace(cause, what=what), lines, entry.equity_adjustment)
-        elif provenance.valued:
+        elif provenance.valued_rights:
             # We calculate the value of rights ourselves, so it is derived even if the terms were published.
             derived = provenance._replace(basis="derived") if provenance.basis == "published" else provenance
-            yield ExplainedChange(entry, derived, cause, [rights.arithmetic(*provenance.valued)])
+            yield ExplainedChange(entry, derived, cause, [rights.arithmetic(*provenance.valued_rights)])
         elif cause.what == LAST_TRADING_DAY:
             # An ordinary expiry cites no facts, since the line for the listing has cited those behind the series.
             yield ExplainedChange(entry, provenance, replace(cause, records=()), [])

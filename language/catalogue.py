@@ -19,7 +19,7 @@ from contract_lifecycle.language.numerals import grouped
 Language = Literal["en", "zh"]
 FOLDER = os.path.dirname(__file__)
 LOCALES: dict[Language, str] = {"en": "en", "zh": "zh_TW"}
-_readers_language: ContextVar[Language] = ContextVar("language", default="en")
+_current_language: ContextVar[Language] = ContextVar("language", default="en")
 
 
 def language_named(name: str) -> Language | None:
@@ -43,15 +43,15 @@ def language_of_the_locale() -> Language:
 @contextmanager
 def using_language(language: Language) -> Iterator[None]:
     """Set the reader's language for this thread or task, until the block ends."""
-    token = _readers_language.set(language)
+    token = _current_language.set(language)
     try:
         yield
     finally:
-        _readers_language.reset(token)
+        _current_language.reset(token)
 
 
-def readers_language() -> Language:
-    return _readers_language.get()
+def current_language() -> Language:
+    return _current_language.get()
 
 
 @cache
@@ -69,7 +69,7 @@ def english(message: Message) -> str:
 
 def translated(message: Message | str) -> str:
     """Return a message's text in the user's language. A string, such as a user's own text, is returned as it is."""
-    return message if isinstance(message, str) else text_in(_readers_language.get(), message)
+    return message if isinstance(message, str) else text_in(_current_language.get(), message)
 
 
 @lru_cache(maxsize=4096)  # cached because the rows of an answer share most of their messages

@@ -135,7 +135,7 @@ def _row(span: Span) -> SpanRow:
 PROJECTION = Projection((_SPANS,), _VIEWS, _write)
 
 
-def confirm(db: sqlite3.Connection, span: SpanRow, day: date) -> None:
+def mark_published(db: sqlite3.Connection, span: SpanRow, day: date) -> None:
     """Mark a standard month's terms as `published`, from the day on which a daily file showed the month.
 
     The mark holds for as long as the series keeps its standard symbol. A span that began earlier is split at the day.
@@ -275,7 +275,7 @@ def days_relied_on(t: Tables, period: Period[Message]) -> list[UnderlyingDays]:
     return span.days_relied_on(period.start)
 
 
-def of_slot(t: Tables, symbol: str, month: str) -> list[Period[Message]]:
+def periods_of_symbol_and_month(t: Tables, symbol: str, month: str) -> list[Period[Message]]:
     """Return the periods of every series that has had this symbol and month, oldest first."""
     return _periods(t, "symbol = ? AND month = ?", [symbol, month])
 
@@ -340,7 +340,7 @@ def last_seen(db: sqlite3.Connection, underlying: str) -> date | None:
     return day_or_none(db.execute(sql, [underlying]).fetchone()[0])
 
 
-def one_near(db: sqlite3.Connection, on: date) -> str | None:
+def example_underlying(db: sqlite3.Connection, on: date) -> str | None:
     """Return an underlying that has a contract on the day. Failing that, return any underlying that ever had one."""
     sql = "SELECT underlying FROM spans WHERE {} LIMIT 1"
     found = db.execute(sql.format("?1 BETWEEN valid_from AND valid_to"), [str(on)]).fetchone()

@@ -33,7 +33,9 @@ class _ProductRow(NamedTuple):
     underlying: str
     is_listed: int
     is_certain: int
-    listed_as: str  # the contents of the rows of TAIFEX's list that would only confirm the product, as a JSON array
+    expected_list_rows: (
+        str  # the contents of the rows of TAIFEX's list that would only confirm the product, as a JSON array
+    )
     left_out: str  # the standard months that had gone, and that come back if a source shows them
 
 
@@ -48,14 +50,14 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
 
 
 def _product_row(family: str, product: KnownProduct) -> _ProductRow:
-    listed_as = json.dumps(sorted(row.content for row in product.listed_as))
+    expected_list_rows = json.dumps(sorted(row.content for row in product.expected_list_rows))
     return _ProductRow(
         family,
         product.symbol,
         product.underlying,
         product.is_listed,
         product.is_certain,
-        listed_as,
+        expected_list_rows,
         " ".join(sorted(product.left_out)),
     )
 
@@ -72,12 +74,12 @@ def of(db: sqlite3.Connection, streams: Collection[str]) -> LastNews | None:
 
 
 def _product(row: _ProductRow) -> KnownProduct:
-    listed_as = frozenset(DailyRow(content, row.symbol) for content in json.loads(row.listed_as))
+    expected_list_rows = frozenset(DailyRow(content, row.symbol) for content in json.loads(row.expected_list_rows))
     return KnownProduct(
         Symbol(row.symbol),
         row.underlying,
         bool(row.is_listed),
         bool(row.is_certain),
-        listed_as,
+        expected_list_rows,
         frozenset(row.left_out.split()),
     )

@@ -82,7 +82,7 @@ def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[
     ]
 
 
-def open_for(t: Tables, name: Name) -> list[Problem[Message]]:
+def listed_by_check(t: Tables, name: Name) -> list[Problem[Message]]:
     """Return the problems that `check` lists for the name. Facts that are merely waiting to apply are left out."""
     codes = contracts.underlyings_of(t.db, name) if name.is_symbolic else [name.text]
     return _select(
@@ -90,7 +90,7 @@ def open_for(t: Tables, name: Name) -> list[Problem[Message]]:
     )
 
 
-def near(t: Tables, streams: Collection[str]) -> list[Problem[Message]]:
+def of_families(t: Tables, streams: Collection[str]) -> list[Problem[Message]]:
     """Return the problems of every family that has one of the streams. The market's stream affects all families."""
     if MARKET in streams:
         return _select(t)
@@ -118,7 +118,7 @@ def citing(
 
 def unlisted_product(t: Tables, name: Name) -> Message | None:
     """Return the problem's message if TAIFEX has adjusted a product of this name that no loaded list has, or None."""
-    found = (p for p in near(t, [name.stream or ""]) if p.topic == "product_unlisted")
+    found = (p for p in of_families(t, [name.stream or ""]) if p.topic == "product_unlisted")
     prefix = name.prefix
     for problem in found if name.text else ():
         if not name.is_symbolic or any(

@@ -39,7 +39,7 @@ def _select(db: sqlite3.Connection, where: str = "1", *values: str) -> list[Unde
     return [Underlying(code, name, tuple(products.split())) for code, name, products in rows]
 
 
-def exactly(db: sqlite3.Connection, text: str) -> list[Underlying]:
+def by_code_or_prefix(db: sqlite3.Connection, text: str) -> list[Underlying]:
     """Return the underlying that has this code. For a prefix or a symbol, return those that have had its prefix."""
     name = name_of(text)
     if name.is_symbolic:
@@ -58,10 +58,12 @@ def _comparable(words: str) -> str:
 def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
     """Return the underlyings with exactly this name. If there are none, return those whose code or name contains it."""
     wanted = _comparable(text)
-    return called(db, text) or [u for u in _select(db) if wanted in u.code or wanted in _comparable(u.name or "")]
+    return by_company_name(db, text) or [
+        u for u in _select(db) if wanted in u.code or wanted in _comparable(u.name or "")
+    ]
 
 
-def called(db: sqlite3.Connection, text: str) -> list[Underlying]:
+def by_company_name(db: sqlite3.Connection, text: str) -> list[Underlying]:
     """Return the underlyings that have exactly this company name.
 
     A foreign company's name also matches without its suffix -KY, unless another company has the shorter name.
@@ -87,10 +89,10 @@ def nearest(db: sqlite3.Connection, text: str) -> list[Underlying]:
     )
 
 
-def listed(found: list[Underlying], with_products: bool = False) -> tuple[str, ...]:
+def labels(found: list[Underlying], with_products: bool = False) -> tuple[str, ...]:
     """Return a label for each underlying, such as "2330 台積電", for a message. A long list is cut to stay readable."""
-    labels = ((u.code, u.name, *u.products) if with_products else (u.code, u.name) for u in found[:_MAX_IN_MESSAGE])
-    return tuple(" ".join(filter(None, words)) for words in labels)
+    each = ((u.code, u.name, *u.products) if with_products else (u.code, u.name) for u in found[:_MAX_IN_MESSAGE])
+    return tuple(" ".join(filter(None, words)) for words in each)
 
 
 def first(t: Tables) -> str | None:

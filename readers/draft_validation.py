@@ -24,13 +24,15 @@ from contract_lifecycle.readers.fact_builder import build_fact
 from contract_lifecycle.readers.formats.times import parse_date
 
 
-def validate_drafts(readings: list[Reading], stored: Callable[[], leading_zeros.Known], progress: Progress) -> None:
+def validate_drafts(
+    readings: list[Reading], stored: Callable[[], leading_zeros.KnownCodes], progress: Progress
+) -> None:
     """Replace each reading's drafts by facts and faults.
 
     `stored` returns the underlying codes that the store knows. It is called only if some code may have lost its zeros.
     """
     kept = [leading_zeros.keeps_zeros(_all_terms(reading.drafts)) for reading in readings]
-    known: leading_zeros.Known = {}
+    known: leading_zeros.KnownCodes = {}
     if any(
         leading_zeros.may_lack_zeros(_all_terms(r.drafts), zeros_kept)
         for r, zeros_kept in zip(readings, kept, strict=True)
@@ -57,7 +59,7 @@ def _all_terms(drafts: Iterable[Draft]) -> Iterator[dict[str, Any]]:
 
 
 class _DraftValidator:
-    def __init__(self, known: leading_zeros.Known, zeros_kept: bool) -> None:
+    def __init__(self, known: leading_zeros.KnownCodes, zeros_kept: bool) -> None:
         self._known, self._zeros_kept = known, zeros_kept
         self._rows: dict[RowDraft, tuple[DailyRow | None, list[Message]]] = {}
 

@@ -70,14 +70,16 @@ class Reading:
     label: str = ""  # The file's name in messages. It defaults to the path, and a download gets a better name.
     sha256: str = ""
     # Today's date, if the file has just been downloaded from the exchange and so cannot have been filtered.
-    fetched: date | None = None
+    fetched_on: date | None = None
     code: str | None = None  # The code of the underlying, if the file was downloaded as one company's page.
     period: Period | None = None  # The first and last day that the file's table says it covers.
     # The kinds of action, and the days, for which the file claims to be complete.
     scopes: list[TableScope] = field(default_factory=list)
     # Reasons why the file's table may lack some actions of its period.
     coverage_warnings: list[Message] = field(default_factory=list)
-    size: int | None = None  # The number of rows in the table, if the file is a JSON reply from an exchange's site.
+    row_count: int | None = (
+        None  # The number of rows in the table, if the file is a JSON reply from an exchange's site.
+    )
     # A message, if a JSON reply states a row total that differs from the rows that it has.
     miscount: Message | None = None
     warnings: list[Message] = field(default_factory=list)

@@ -71,7 +71,9 @@ _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
 }
 
 
-def read_files(readings: list[Reading], known: Callable[[], leading_zeros.Known], progress: Progress) -> list[Reading]:
+def read_files(
+    readings: list[Reading], known: Callable[[], leading_zeros.KnownCodes], progress: Progress
+) -> list[Reading]:
     """Fill each reading with the facts of its file. Raise InputError with every fault of every file.
 
     `known` returns the underlying codes that the store has products for, which help to restore lost leading zeros.
@@ -87,7 +89,7 @@ def read_files(readings: list[Reading], known: Callable[[], leading_zeros.Known]
 
 
 def _read_drafts(reading: Reading) -> None:
-    file = containers.checked(reading.path)
+    file = containers.checked_path(reading.path)
     reading.sha256 = containers.sha256_of(file)
     for content in containers.contents(file, _is_notice):
         empty_replies.check_status(content)
@@ -98,7 +100,7 @@ def _read_drafts(reading: Reading) -> None:
                 raise
             table = None
         if table:
-            reading.size, reading.miscount = table.grid.size, reading.miscount or table.grid.miscount
+            reading.row_count, reading.miscount = table.grid.size, reading.miscount or table.grid.miscount
             _add_drafts(reading, table.layout.kind, _READERS[table.layout](table, reading))
         elif content.prose:
             text = content.prose()
@@ -131,9 +133,9 @@ def _add_drafts(reading: Reading, kind: Message, drafts: Iterable[Draft]) -> Non
         reading.kind = kind
     for draft in drafts:
         reading.drafts.append(draft)
-        if len(reading.drafts) > size_limits.EVENTS:
+        if len(reading.drafts) > size_limits.FACTS:
             reading.drafts.clear()
             raise UnreadableError(
-                Message("the file is over the limit of {events:,} events; split it", events=size_limits.EVENTS),
+                Message("the file is over the limit of {events:,} events; split it", events=size_limits.FACTS),
                 draft.where,
             )

@@ -12,7 +12,7 @@ from contract_lifecycle.readers.formats.cells import clean
 from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.spellings import parse_code
 
-Known = dict[str, set[str]]  # For each underlying code that has products: the prefixes of those products.
+KnownCodes = dict[str, set[str]]  # For each underlying code that has products: the prefixes of those products.
 _CODE_TERMS = ("underlying", "into", "also")
 _EXCHANGE_SUFFIX = re.compile(r"\.TWO?$")  # A user adds .TW or .TWO to a code to say that it has lost no zeros.
 
@@ -21,7 +21,7 @@ def _prefix(terms: Mapping[str, Any]) -> str:
     return prefix_of(clean(terms.get("symbol") or terms.get("prefix") or "").upper())
 
 
-def learn(known: Known, rows: Iterable[Mapping[str, Any]]) -> None:
+def learn(known: KnownCodes, rows: Iterable[Mapping[str, Any]]) -> None:
     """Add to `known` each underlying code that these rows tie to a prefix.
 
     A code is not added if the same prefix is already known for that code with 00 before it.
@@ -50,7 +50,7 @@ def may_lack_zeros(rows: Iterable[Mapping[str, Any]], zeros_kept: bool) -> bool:
     return False
 
 
-def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[Message]:
+def restore(terms: dict[str, Any], known: KnownCodes, zeros_kept: bool) -> list[Message]:
     """Put back the lost zeros of the codes in `terms`, in place. Return a fault for each code that stays unclear."""
     faults = []
     for term in _CODE_TERMS:
@@ -63,7 +63,7 @@ def restore(terms: dict[str, Any], known: Known, zeros_kept: bool) -> list[Messa
     return faults
 
 
-def _restored(code: str, terms: Mapping[str, Any], term: str, known: Known, zeros_kept: bool) -> str:
+def _restored(code: str, terms: Mapping[str, Any], term: str, known: KnownCodes, zeros_kept: bool) -> str:
     if not (code.isascii() and code.isdigit() and len(code) <= 4):
         return _EXCHANGE_SUFFIX.sub("", code)
     fits = [padded for width in (4, 5, 6) if (padded := code.zfill(width)) in known and padded.startswith("00")]

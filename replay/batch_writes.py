@@ -19,7 +19,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log import hash_chain
-from contract_lifecycle.replay.log.base import PATIENCE
+from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS
 from contract_lifecycle.replay.log.log_index import LogIndex
 from contract_lifecycle.replay.store import EditedTablesError, Store, connect, horizon
 
@@ -61,7 +61,7 @@ def sealed(entries: Sequence[NewRecord], head: hash_chain.Head, now: str, by: st
     return records
 
 
-def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
+def append_batch(store: Store, batch: Batch[T], dry_run: bool) -> T:
     """Append a batch to the log and return its report, trying again if another writer appends first.
 
     The records are first applied to the tables in an open transaction, so the log never gets a fact that the engine
@@ -93,7 +93,7 @@ def record(store: Store, batch: Batch[T], dry_run: bool) -> T:
                 if batch.strict:
                     batch.report(catch_up.apply(tables, records, store.progress))
             store.log.create()
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + WRITE_WAIT_SECONDS
         while time.monotonic() < deadline:
             head_before = store.log.head()
             try:

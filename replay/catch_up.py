@@ -59,7 +59,7 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
         ):
             _write_family(tables, loader, family)
         elif not covered.isdisjoint(family):
-            gaps.write_covered(tables, family)
+            gaps.write_for_family(tables, family)
     checkpoint.write(tables)
     return tables
 

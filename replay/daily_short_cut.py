@@ -72,7 +72,7 @@ def record_if_no_news(tables: Tables, family: Collection[str], loader: FactLoade
         return False
     for sighting in sightings.values():
         if sighting.confirms_terms:
-            contracts.confirm(tables.db, sighting.span.row, sighting.first)
+            contracts.mark_published(tables.db, sighting.span.row, sighting.first)
     last_seen.extend(tables.db, family, {id: sighting.last for id, sighting in sightings.items()})
     extents.note_sources(
         tables.db,
@@ -87,7 +87,7 @@ def _sightings_if_no_news(
     """Return the series that the daily rows show, by series id, or None if any day's rows differ from the tables."""
     all_days = reduce(or_, (entry.days for entry in row_days), 0)
     if all_days & ~day_sets.through(tables.horizon) or any(
-        differences.carried_over(tables.calendar, *entry) for entry in row_days
+        differences.closed_days_of_ticks(tables.calendar, *entry) for entry in row_days
     ):
         return None
     found: dict[str, _Sighting] = {}
@@ -128,7 +128,7 @@ def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]])
     """
     expected = {
         product.symbol: Expected(
-            product.is_listed, product.listed_as if product.is_certain else frozenset(), {}, date.max
+            product.is_listed, product.expected_list_rows if product.is_certain else frozenset(), {}, date.max
         )
         for product in products
     }

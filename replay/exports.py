@@ -13,7 +13,7 @@ from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.mapper import RecordMapper
 
 
-def checked(log: Log) -> Iterator[tuple[Record, bytes]]:
+def checked_records(log: Log) -> Iterator[tuple[Record, bytes]]:
     """Yield each record of the log with its line for an export.
 
     Raise BrokenChainError if the hash chain is broken, or if the stored bytes are not the record's canonical JSON.
@@ -30,7 +30,7 @@ def checked(log: Log) -> Iterator[tuple[Record, bytes]]:
 
 def export(log: Log) -> Iterator[str]:
     try:
-        for _, state in checked(log):
+        for _, state in checked_records(log):
             yield state.decode()
     except hash_chain.BrokenChainError as error:
         raise log.damaged(error) from None
@@ -50,7 +50,7 @@ def read_export(lines: Iterable[str]) -> Iterator[Record]:
                 head.position + 1, str(record.id)[:64], Message("is not a well-formed record")
             )
         streams.add(record)
-        head = hash_chain.after(record)
+        head = hash_chain.head_after(record)
         yield record
 
 

@@ -21,7 +21,7 @@ from contract_lifecycle.language.progress import Progress, silent
 from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.answers import Rebuilt
-from contract_lifecycle.replay.log.base import PATIENCE, Log
+from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS, Log
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.sqlite_files import is_on_a_share, uri
 
@@ -47,7 +47,7 @@ class _Connection(sqlite3.Connection):
 
 def connect(target: str = ":memory:") -> sqlite3.Connection:
     return sqlite3.connect(
-        target, timeout=PATIENCE, factory=_Connection, isolation_level=None, check_same_thread=False, uri=True
+        target, timeout=WRITE_WAIT_SECONDS, factory=_Connection, isolation_level=None, check_same_thread=False, uri=True
     )
 
 

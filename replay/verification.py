@@ -16,8 +16,8 @@ def verify(store: Store, expect: str | None) -> Verification[Message]:
     head, found = hash_chain.Head(), expect in (None, hash_chain.GENESIS)
     warnings = []
     try:
-        for record, _ in exports.checked(store.log):
-            head, found = hash_chain.after(record), found or record.digest == expect
+        for record, _ in exports.checked_records(store.log):
+            head, found = hash_chain.head_after(record), found or record.digest == expect
     except hash_chain.BrokenChainError as error:
         return Verification(False, None, head.position, error.position, error.id, (message_of(error),), ())
     faults = store.read(lambda tables: _table_faults(store, tables))

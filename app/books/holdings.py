@@ -12,7 +12,7 @@ from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output.control_characters import printable
+from contract_lifecycle.output.control_characters import valid_unicode
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Period
 from contract_lifecycle.projections.projection import Tables
@@ -35,7 +35,7 @@ class Book:
     """The rows of a user's file of positions. Faults in the file are collected here, and raised by `each`."""
 
     def __init__(self, path: str, start: date | None, columns: Mapping[str, str]) -> None:
-        self.file, self._faults = printable(os.path.basename(path)), Faults(path)
+        self.file, self._faults = valid_unicode(os.path.basename(path)), Faults(path)
         self.rows: list[Holding] = []
         with reporting(self._faults):
             self.rows = book.read(path, self._faults, start, columns)

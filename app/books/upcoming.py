@@ -29,7 +29,7 @@ class _SeriesOutlook(NamedTuple):
     has_changed_earlier: bool = False
 
 
-def coming(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChanges[Message]:
+def book_changes(t: Tables, book: Book, name: Name, on: date, until: date) -> BookChanges[Message]:
     """Return the changes to the book's positions after `on` and through `until`, by day and then in book order."""
     upcoming = UpcomingChanges(t, on, until)
 

@@ -14,7 +14,7 @@ from contract_lifecycle.cli.options import DB, LANG
 from contract_lifecycle.domain.errors import LifecycleError, NotFoundError
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output.control_characters import safe
+from contract_lifecycle.output.control_characters import escaped_for_display
 
 
 class _MainGroup(translated_help.Group):
@@ -31,7 +31,7 @@ class _MainGroup(translated_help.Group):
         except click.UsageError as error:
             # A usage error may quote a file's name, in which control characters must not reach the terminal.
             text = error.format_message()
-            shown = safe(text)
+            shown = escaped_for_display(text)
             raise error if shown == text else click.UsageError(shown, error.ctx) from None
         except BrokenPipeError:
             raise  # click then exits without a message, as a pipe to `head` expects

@@ -7,17 +7,19 @@ import click
 
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output.control_characters import safe
-from contract_lifecycle.output.terminal.plain_tables import room
+from contract_lifecycle.output.control_characters import escaped_for_display
+from contract_lifecycle.output.terminal.plain_tables import terminal_width
 from contract_lifecycle.output.terminal.text_widths import indented
 
 _WARNINGS_SHOWN = 20
 
 
 def say(message: Message) -> None:
-    for line in safe(translated(message)).split("\n"):
+    for line in escaped_for_display(translated(message)).split("\n"):
         # A line that holds a `lifecycle correct` command is not wrapped, so that the command can be copied.
-        click.echo(indented(line, None if " lifecycle correct " in line else room(sys.stderr), "", "  "), err=True)
+        click.echo(
+            indented(line, None if " lifecycle correct " in line else terminal_width(sys.stderr), "", "  "), err=True
+        )
 
 
 def usage_error(message: Message) -> click.UsageError:

@@ -28,7 +28,7 @@ from contract_lifecycle.readers.extras import require
 from contract_lifecycle.replay.store_view import StoreView
 
 if TYPE_CHECKING:
-    from contract_lifecycle.output.files.workbook import Sheet
+    pass
 
 Format = Literal["text", "json", "csv", "xlsx", "parquet"]
 _FORMAT_BY_SUFFIX: dict[str, Format] = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet"}
@@ -74,12 +74,12 @@ class Output:
     @property
     def is_fitted(self) -> bool:
         """Whether tables are cut to the width of a terminal."""
-        return self.format == "text" and not self.is_wide and plain_tables.room() is not None
+        return self.format == "text" and not self.is_wide and plain_tables.terminal_width() is not None
 
     @property
     def shows_names(self) -> bool:
         """Whether a company's name is shown beside its code. In a pipe it is not, since it would shift the fields."""
-        return self.is_wide or plain_tables.room() is not None
+        return self.is_wide or plain_tables.terminal_width() is not None
 
     def company(self, code: str | None) -> str:
         name = self._names().get(code) if code and self.shows_names else None
@@ -104,7 +104,7 @@ class Output:
         piped = columns.piped.split() or [field.name for field in fields_in_order(columns.row_class)]
         if self.is_fitted:
             fitted = " ".join(name for name in columns.fitted.split() or piped if name != without)
-            print_fitted(rows, columns._replace(fitted=fitted), plain_tables.room() or 0, self.company)
+            print_fitted(rows, columns._replace(fitted=fitted), plain_tables.terminal_width() or 0, self.company)
         elif self.is_wide:
             plain_tables.print_table(rows, columns_of(rows, columns.row_class, self._names, without))
         else:
@@ -150,7 +150,7 @@ class Output:
                 from contract_lifecycle.output.files.workbook import write_workbook
 
                 about = About(command_line, self._view.position, self._complete, self._notes)
-                write_workbook(self._sheets(), about, path)
+                write_workbook(self._worksheets(), about, path)
             elif self.format == "parquet":
                 # Imported here because it needs the `frames` extra.
                 from contract_lifecycle.output.files.arrow import write_parquet
@@ -161,11 +161,11 @@ class Output:
                 path.write_text(text, encoding="utf-8", errors="replace", newline="")
         say(Message("wrote {file}", file=self._file))
 
-    def _sheets(self) -> "list[Sheet]":
+    def _worksheets(self) -> "list[Worksheet]":
         # Imported here because it needs the `files` extra.
-        from contract_lifecycle.output.files.workbook import Sheet
+        from contract_lifecycle.output.files.workbook import Worksheet
 
         return [
-            Sheet(columns_of(rows, kind, self._names, without), rows, title)
+            Worksheet(columns_of(rows, kind, self._names, without), rows, title)
             for rows, kind, title, without in self._answers
         ]

@@ -10,7 +10,7 @@ from itertools import pairwise, takewhile
 import click
 
 from contract_lifecycle.language import catalogue
-from contract_lifecycle.language.catalogue import Language, readers_language, translated, translations
+from contract_lifecycle.language.catalogue import Language, current_language, translated, translations
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.terminal.text_widths import indented, padded, width
 
@@ -60,7 +60,7 @@ def paragraphs(help: str | None) -> list[str]:
 
 
 def _translated_help(help: str | None) -> str:
-    return "\n\n".join(map(translations(readers_language()).gettext, paragraphs(help)))
+    return "\n\n".join(map(translations(current_language()).gettext, paragraphs(help)))
 
 
 class _Formatter(click.HelpFormatter):

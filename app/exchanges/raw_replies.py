@@ -77,7 +77,7 @@ def check_contract_kind(reading: Reading, contracts: str | None) -> None:
         )
 
 
-def read_reply(reading: Reading, known: Callable[[], leading_zeros.Known]) -> Reading:
+def read_reply(reading: Reading, known: Callable[[], leading_zeros.KnownCodes]) -> Reading:
     """Read a saved reply's facts, or raise FetchError.
 
     The reply's format is recognised from its content, since the exchanges' Content-Type headers cannot be trusted.

@@ -21,7 +21,7 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import UNRECOGNISED, Reading, TableScope
 from contract_lifecycle.readers.exchange_tables import empty_replies, ex_rights
-from contract_lifecycle.readers.leading_zeros import Known
+from contract_lifecycle.readers.leading_zeros import KnownCodes
 from contract_lifecycle.readers.taifex import (
     contract_adj,
     daily_market_report,
@@ -82,7 +82,7 @@ def sync(
         try:
             body = client.fetch(hosts[table.exchange], table.path)
             reply_paths[table] = evidence.keep(body)
-            reading = Reading(reply_paths[table], day, table.name, sha256(body).hexdigest(), fetched=day)
+            reading = Reading(reply_paths[table], day, table.name, sha256(body).hexdigest(), fetched_on=day)
             may_be_empty = _may_be_empty(table, day)
             if not (may_be_empty and _EMPTY_JSON.fullmatch(body)):
                 _read(table, reading, known, may_be_empty)
@@ -135,7 +135,7 @@ def _may_be_empty(table: _ApiTable, day: date) -> bool:
     return table.kind != underlying_list.KIND
 
 
-def _read(table: _ApiTable, reading: Reading, known: Callable[[], Known], may_be_empty: bool) -> None:
+def _read(table: _ApiTable, reading: Reading, known: Callable[[], KnownCodes], may_be_empty: bool) -> None:
     """Read a reply into `reading`, and raise FetchError unless it is the table that was asked for."""
     read_reply(reading, known)
     if may_be_empty and reading.kind in (empty_replies.NO_ROWS, empty_replies.EMPTY_PAGE):

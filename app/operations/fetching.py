@@ -28,7 +28,7 @@ class FetchOptions(NamedTuple):
     by: str | None
 
     def folder_of_replies(self, store: Store) -> Path:
-        return Path(self.evidence) if self.evidence else store.log.evidence_path()
+        return Path(self.evidence) if self.evidence else store.log.raw_replies_path()
 
 
 def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
@@ -40,7 +40,7 @@ def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
     from contract_lifecycle.exchanges.raw_replies import RawReplies
 
     urls = options.urls or {}
-    arguments.among(urls, [*todays_tables.BASES, *WEB_KEYS.values()], Message("exchange"))
+    arguments.check_among(urls, [*todays_tables.BASES, *WEB_KEYS.values()], Message("exchange"))
     with Client(options.timeout, options.retries, options.user_agent) as client:
         replies = RawReplies(options.folder_of_replies(store))
         return todays_tables.sync(store, urls, client, options.pace, replies, arguments.recorder(options.by))
@@ -71,11 +71,11 @@ def backfill(
     from contract_lifecycle.exchanges.raw_replies import RawReplies
 
     store, urls = view.store, options.urls or {}
-    kinds, today = arguments.several(only) or arguments.BACKFILL_KINDS, arguments.today()
-    arguments.among(kinds, arguments.BACKFILL_KINDS, Message("kind of table"))
-    arguments.among(urls, tables.WEB_KEYS.values(), Message("exchange"))
+    kinds, today = arguments.as_list(only) or arguments.BACKFILL_KINDS, arguments.today()
+    arguments.check_among(kinds, arguments.BACKFILL_KINDS, Message("kind of table"))
+    arguments.check_among(urls, tables.WEB_KEYS.values(), Message("exchange"))
     first, last = arguments.period(arguments.day(start, FIRST_DAY), min(arguments.day(end, today), today))
-    given = [names.as_text(view, name) for name in arguments.several(companies)]
+    given = [names.as_text(view, name) for name in arguments.as_list(companies)]
     wanted = [names.resolve(view, name).text for name in given] if store.log.exists() else given
     request = BackfillRequest(wanted, max(first, FIRST_DAY), last, kinds, today, again)
     with Client(options.timeout, options.retries, options.user_agent) as client:

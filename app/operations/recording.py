@@ -25,8 +25,8 @@ def amend(
     """Correct the given terms of the fact with this id, or retract the fact if `terms` is None."""
     # Imported here to keep start-up fast: these modules load pydantic and eventsourcing.
     from contract_lifecycle.recording.amendments import Amend
-    from contract_lifecycle.replay.batch_writes import record
+    from contract_lifecycle.replay.batch_writes import append_batch
 
     store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
     why = arguments.text(reason, Message("the reason"))
-    return record(store, Amend(id, terms, why, arguments.recorder(by)), dry_run)
+    return append_batch(store, Amend(id, terms, why, arguments.recorder(by)), dry_run)

@@ -98,7 +98,7 @@ class Holding(Protocol):
     def also(self) -> Also: ...
 
 
-def holding(answer: Holding) -> Message:
+def deliverable_in_words(answer: Holding) -> Message:
     """Return a contract's deliverable in words: its shares, then any second security and any cash."""
     held = Message("{shares} shares", shares=answer.shares)
     if answer.also:

@@ -21,12 +21,12 @@ def escaped(text: str, on_a_terminal: bool = True) -> str:
     return (_UNSAFE_ON_A_TERMINAL if on_a_terminal else _UNSAFE_ANYWHERE).sub(_backslash_escape, text)
 
 
-def safe(text: str) -> str:
+def escaped_for_display(text: str) -> str:
     """Return the text ready for a message or a table's cell: tabs become spaces, and control characters are escaped."""
     return escaped(text.replace("\r\n", "\n").replace("\t", " "))
 
 
-def printable(name: str) -> str:
+def valid_unicode(name: str) -> str:
     """Return the text with `?` for each byte that is not valid Unicode.
 
     A file's name may have such bytes, and a workbook cannot store them.
@@ -34,7 +34,7 @@ def printable(name: str) -> str:
     return name.encode(errors="replace").decode()
 
 
-def in_json(text: str) -> str:
+def escaped_json(text: str) -> str:
     """Return the JSON text with every character that is unsafe on a terminal escaped. It parses to the same value.
 
     Python's `json` module escapes only the first 32 control characters.

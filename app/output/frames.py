@@ -21,7 +21,7 @@ def to_frame(answers: object, backend: Backend = "polars") -> Any:
     Columns hold dates, exact decimals, and null for what is unknown. An answer of None, which `find` may give, becomes
     a row of nulls. The columns of a pandas frame have Arrow's types.
     """
-    arguments.among([backend], ("polars", "pandas"), Message("backend"))
+    arguments.check_among([backend], ("polars", "pandas"), Message("backend"))
     require("frames", Message("A frame"))
     if not find_spec(backend):
         raise LifecycleError(Message("pandas is not installed: pip install pandas"))

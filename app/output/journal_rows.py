@@ -70,7 +70,7 @@ CHANGED_TERM_COLUMNS = Columns(ChangedTerm, fitted="term before after")
 CHANGED_CONTRACT_COLUMNS = Columns(ChangedContract, fitted="change symbol month detail", heading="date underlying")
 
 
-def of_notice(logged: LoggedEvent) -> list[NoticeLine]:
+def notice_lines(logged: LoggedEvent) -> list[NoticeLine]:
     """Return a notice's rows: one for each group of a symbol's months that have the same subscription rights.
 
     A fact that is not a notice has no rows.
@@ -123,7 +123,7 @@ def changed_contracts(correction: Correction[Message]) -> list[ChangedContract]:
     ]
 
 
-def tables(
+def extra_worksheets(
     rows: Sequence[LoggedEvent], corrections: Sequence[Correction[Message]]
 ) -> list[tuple[Message, Columns, list[Any]]]:
     """Return the extra worksheets for a workbook of recorded facts, each as its title, columns and rows.
@@ -131,7 +131,7 @@ def tables(
     They list the notices' contracts and what the corrections changed. A worksheet with no rows is left out.
     """
     found: list[tuple[Message, Columns, list[Any]]] = [
-        (Message("Notices"), NOTICE_COLUMNS, [line for row in rows for line in of_notice(row)]),
+        (Message("Notices"), NOTICE_COLUMNS, [line for row in rows for line in notice_lines(row)]),
         (Message("Changed terms"), CHANGED_TERM_COLUMNS, [line for row in corrections for line in changed_terms(row)]),
         (
             Message("Changed contracts"),

@@ -12,16 +12,16 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.output.answer_fields import fields_in_order
-from contract_lifecycle.output.control_characters import in_json
+from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 
 def json_text(answer: Any) -> str:
     """Return the answer as JSON text. A list is written with one row on each line, and a single answer is indented."""
     if not isinstance(answer, Sequence):
-        return in_json(json.dumps(jsonable(answer), ensure_ascii=False, indent=2))
+        return escaped_json(json.dumps(jsonable(answer), ensure_ascii=False, indent=2))
     lines = ",\n".join(json.dumps(jsonable(row), ensure_ascii=False) for row in answer)
-    return f"[\n{in_json(lines)}\n]" if answer else "[]"
+    return f"[\n{escaped_json(lines)}\n]" if answer else "[]"
 
 
 def jsonable(value: Any) -> Any:

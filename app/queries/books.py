@@ -70,11 +70,11 @@ def get_book_changes(
     view: StoreView, file: File, name: Named | None, on: Day | None, days: int, start: Day | None, columns: Headers
 ) -> BookChanges[Message]:
     # Imported here to keep start-up fast: it loads the file readers.
-    from contract_lifecycle.books.upcoming import coming
+    from contract_lifecycle.books.upcoming import book_changes
 
     wanted, day = names.resolve(view, name, on), arguments.day(on)
-    until, book = arguments.coming(day, days), _read_book(file, start or day, columns)
-    return view.ask(lambda t: coming(t, book, wanted, day, until), book.streams, max(book.last_day, until))
+    until, book = arguments.last_day_ahead(day, days), _read_book(file, start or day, columns)
+    return view.ask(lambda t: book_changes(t, book, wanted, day, until), book.streams, max(book.last_day, until))
 
 
 def _read_book(file: File, start: Day | None, columns: Headers) -> "Book":

@@ -41,7 +41,7 @@ def _periods(view: StoreView, name: Name, start: date | None, end: date | None) 
     def query(tables: Tables) -> changes.PeriodsBySeries:
         # Stop at the horizon (the day up to which the tables list months) unless an end is given. Two views may have
         # listed months to different days beyond it, and that is not a real difference.
-        family = changes.related(tables.journal, name)
+        family = changes.family_of(tables.journal, name)
         return changes.periods_by_series(tables, family, start or date.min, end or horizon())
 
     return view.ask(query, [name.stream], end or date.min)
@@ -88,8 +88,8 @@ def list_upcoming(
     view: StoreView, name: Named | None = None, on: Day | None = None, days: int = 7
 ) -> list[Upcoming[Message]]:
     wanted, day = names.resolve(view, name, on), arguments.day(on)
-    until = arguments.coming(day, days)
-    return view.ask(lambda t: UpcomingChanges(t, day, until).of_market(wanted), [wanted.stream], until)
+    until = arguments.last_day_ahead(day, days)
+    return view.ask(lambda t: UpcomingChanges(t, day, until).of_name(wanted), [wanted.stream], until)
 
 
 def remarks_on_upcoming(
@@ -102,7 +102,9 @@ def remarks_on_upcoming(
     day = arguments.day(on)
     if not has_rows:
         names.why_empty(view, name, day)  # `why_empty` raises NotFoundError if no contract ever had the name.
-    nothing = Message("nothing changes after {start} and through {end}", start=day, end=arguments.coming(day, days))
+    nothing = Message(
+        "nothing changes after {start} and through {end}", start=day, end=arguments.last_day_ahead(day, days)
+    )
     remarks = coverage_warnings.remarks_on_a_list(gap, has_rows, nothing)
     return remarks._replace(notes=[last_recorded_note(get_freshness(view, name), day), *remarks.notes])
 
@@ -111,14 +113,14 @@ def _remarks_on_the_market(
     view: StoreView, rows: list[Upcoming[Message]], name: str | None, on: date | None, days: int
 ) -> Remarks:
     day = arguments.day(on)
-    until = arguments.coming(day, days)
+    until = arguments.last_day_ahead(day, days)
     gap = coverage_warnings.of_days(view, name, min(day + DAY, until), until) or coverage_warnings.incomplete(rows)
     return remarks_on_upcoming(view, bool(rows), gap, name, day, days)
 
 
 def _check_the_days_ahead(name: str | None, on: Day | None, days: int) -> None:
     day = arguments.day(on)
-    server_limits.check_period(name, day, arguments.coming(day, days) - DAY)
+    server_limits.check_period(name, day, arguments.last_day_ahead(day, days) - DAY)
 
 
 UPCOMING = Query(

@@ -32,7 +32,7 @@ _TO_DO = {
 }
 
 
-def to_do(problems: Sequence[Problem[Message]]) -> list[tuple[Message, list[Problem[Message]]]]:
+def problems_by_task(problems: Sequence[Problem[Message]]) -> list[tuple[Message, list[Problem[Message]]]]:
     """Group the problems under the task that would mend them.
 
     The most serious task comes first, and each task's problems are in order from the latest to the earliest.
@@ -45,7 +45,7 @@ def to_do(problems: Sequence[Problem[Message]]) -> list[tuple[Message, list[Prob
 
 def list_problems(view: StoreView, name: Named | None = None) -> list[Problem[Message]]:
     wanted = names.resolve(view, name)
-    return view.ask(lambda t: problems.open_for(t, wanted), [wanted.stream])
+    return view.ask(lambda t: problems.listed_by_check(t, wanted), [wanted.stream])
 
 
 def _remarks_on_problems(view: StoreView, rows: list[Problem[Message]], name: str | None) -> Remarks:

@@ -11,7 +11,7 @@ from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET
 from contract_lifecycle.domain.model.symbols import CODE
-from contract_lifecycle.domain.records.record import ANY_POSITION
+from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.changes import Change
@@ -42,10 +42,10 @@ def event_filter(view: StoreView, corrections: bool, by: str | None, since: Mome
     if isinstance(after, datetime):
         just_before = timestamp(after - _MICROSECOND)
         after = view.ask(lambda t: recorded_facts.position_at(t.journal, just_before), [])
-    return EventFilter(corrections, (by or "").strip(), min(after, ANY_POSITION))
+    return EventFilter(corrections, (by or "").strip(), min(after, END_OF_LOG))
 
 
-def id_of(view: StoreView, name: Named | None) -> str | None:
+def full_fact_id(view: StoreView, name: Named | None) -> str | None:
     """Return the full id of the fact whose id is, or begins with, `name`. Return None if there is no such fact.
 
     An ETF's code such as 00679B can look like the start of an id, and is always taken as a code.
@@ -78,7 +78,7 @@ def list_logged_events(
     With `corrections`, return only corrections and retractions, each as a `Correction`.
     """
     fact_filter = event_filter(view, corrections, by, since)
-    if id := id_of(view, name):
+    if id := full_fact_id(view, name):
         rows = of_id(view, id, fact_filter)
     else:
         wanted = names.resolve(view, name)

@@ -51,14 +51,14 @@ def continuous_series(view: StoreView, prices: Any, name: Named, roll_days: int)
     """Return a future's continuous price series, built from `prices`: a data frame, a file or several files."""
     require("frames", Message("A continuous series"))
     # Imported here because it needs the `frames` extra.
-    from contract_lifecycle.research.continuous.back_adjustment import series_of
+    from contract_lifecycle.research.continuous.back_adjustment import continuous_prices
 
-    return series_of(view, prices, names.resolve(view, name), arguments.roll_days(roll_days))
+    return continuous_prices(view, prices, names.resolve(view, name), arguments.roll_days(roll_days))
 
 
-def in_the_form_of(prices: Any, rows: list[ContinuousPrice[str]]) -> Any:
+def as_frame_like(prices: Any, rows: list[ContinuousPrice[str]]) -> Any:
     """Return the rows as a frame of the same library as `prices`, or unchanged if the prices came from files."""
     # Imported here because it needs the `frames` extra.
-    from contract_lifecycle.research.continuous.daily_prices import in_kind
+    from contract_lifecycle.research.continuous.daily_prices import as_frame_like
 
-    return in_kind(prices, rows)
+    return as_frame_like(prices, rows)

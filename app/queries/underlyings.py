@@ -15,7 +15,7 @@ def search_underlyings(view: StoreView, text: Named = "") -> list[Underlying]:
     wanted = names.as_text(view, text)
     code = arguments.contract_code(wanted, arguments.today())
     name = name_of(code.symbol if code else wanted)
-    if name.stream and (exact := view.ask(lambda t: underlyings.exactly(t.db, name.text), [name.stream])):
+    if name.stream and (exact := view.ask(lambda t: underlyings.by_code_or_prefix(t.db, name.text), [name.stream])):
         return exact
     return view.ask(lambda t: underlyings.search(t.db, wanted), [None])
 

@@ -63,14 +63,14 @@ class Amend:
             None if {MARKET, DAILY_FILES} & {*touched} else {stream for family in affected for stream in family}
         )
         self._before = changes.periods_by_series(tables, self._streams)
-        self._problems = {problem.message for problem in problems.near(tables, self._streams or [MARKET])}
+        self._problems = {problem.message for problem in problems.of_families(tables, self._streams or [MARKET])}
         return batch_writes.sealed([self._entry], log.head, now, self._by)
 
     def report(self, tables: Tables) -> Amendment[Message]:
         """Return what the amendment changed in the contracts, and any problems that it newly caused."""
         after = changes.periods_by_series(tables, self._streams)
         changed = changes.diff_as_known(self._before, after, name_filter.name_of(None), None)
-        found = problems.near(tables, self._streams or [MARKET])
+        found = problems.of_families(tables, self._streams or [MARKET])
         warnings = tuple(p.message for p in found if p.message not in self._problems and p.kind != "waiting")
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
 
@@ -89,8 +89,8 @@ def _target(t: Tables, log: LogIndex, given: str) -> Record:
             )
         )
     if found := recorded_facts.starting_with(t.journal, id):
-        lines = [line for line in log.lines_at([found[0].position]) if line.id.startswith(id)]
-        target = log.record(lines[0]) if lines else None
+        indexed_facts = [indexed for indexed in log.facts_at([found[0].position]) if indexed.id.startswith(id)]
+        target = log.record(indexed_facts[0]) if indexed_facts else None
     else:
         target = _daily_row_record(log, id, daily_row_index.rows_starting_with(t.journal, id)[id][1])
     # The report of what changed is worked out from the tables, so they must agree with the log about the target.
@@ -103,8 +103,10 @@ def _target(t: Tables, log: LogIndex, given: str) -> Record:
 def _daily_row_record(log: LogIndex, id: str, day: date) -> Record | None:
     """Return a daily file's row as a record of its own, taken from the first daily file in force that has it."""
     withdrawn = log.withdrawn(DAILY_FILES)
-    of_the_day = (line for line in log.of(DAILY_FILES) if line.date == day and line.event in DAILY_FILE_EVENTS)
-    for daily_file in map(log.record, sorted(of_the_day, key=lambda line: line.id in withdrawn)):
+    of_the_day = (
+        indexed for indexed in log.of(DAILY_FILES) if indexed.date == day and indexed.event in DAILY_FILE_EVENTS
+    )
+    for daily_file in map(log.record, sorted(of_the_day, key=lambda indexed: indexed.id in withdrawn)):
         assert isinstance(daily_file.fact, DailyFile)
         for row, _ in daily_rows.unpack(daily_file.fact.rows, daily_file.fact.lines):
             if row.id(day) == id:
@@ -133,7 +135,7 @@ def _check_in_force(log: LogIndex, stream: str, id: str, subject: Message | str)
         )
 
 
-def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.Known) -> Fact:
+def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.KnownCodes) -> Fact:
     """Return the target's fact with the given terms changed. An empty value removes its term."""
     name, terms, faults = target.fact.event, target.fact.terms(), []
     if name == "retraction":

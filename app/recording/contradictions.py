@@ -71,8 +71,8 @@ def _user_rows_in_force(t: Tables, log: LogIndex, entries: list[NewRecord]) -> I
         stream for family in families.families(t.journal, streams) for stream in family if not is_of_a_prefix(stream)
     )
     log.load(streams := streams - {COVERAGE})
-    lines = (line for stream in streams for line in log.in_force(stream) if line.publisher is None)
-    for body in log.bodies(line for line in lines if (line.underlying, line.date) in days):
+    indexed_facts = (indexed for stream in streams for indexed in log.in_force(stream) if indexed.publisher is None)
+    for body in log.bodies(indexed for indexed in indexed_facts if (indexed.underlying, indexed.date) in days):
         yield _UserRow(body["id"], body["source"], body["event"], body["terms"])
 
 

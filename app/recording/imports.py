@@ -38,7 +38,7 @@ def import_files(
     if exports := [path for path in paths if is_export(path)]:
         if len(paths) > 1:
             raise InputError(Message("{exports}: an export must be imported by itself", exports=exports[0]))
-        return batch_writes.record(store, Restore(paths[0]), dry_run)
+        return batch_writes.append_batch(store, Restore(paths[0]), dry_run)
     readings = read_files([Reading(path, on) for path in paths], known_codes(store), store.progress)
     return record_readings(store, readings, by, dry_run, strict)
 
@@ -47,7 +47,7 @@ def record_readings(
     store: Store, readings: list[Reading], by: str, dry_run: bool = False, strict: bool = False
 ) -> list[Imported[Message]]:
     """Record the new facts of files that have been read, in one transaction, and return what each file added."""
-    return batch_writes.record(store, _Import(readings, by, strict), dry_run)
+    return batch_writes.append_batch(store, _Import(readings, by, strict), dry_run)
 
 
 def _with_coverage_capped(
@@ -59,7 +59,7 @@ def _with_coverage_capped(
     starts after today, or if the same file already gave one, so that importing the file again later does not extend its
     coverage.
     """
-    if not (isinstance(fact, Complete) and fact.publisher) or reading.fetched:
+    if not (isinstance(fact, Complete) and fact.publisher) or reading.fetched_on:
         return fact
     if fact.date > today or reading.sha256 in covered_hashes():
         return None
@@ -76,7 +76,8 @@ def _unrecorded(tables: Tables, log: LogIndex, entries: list[batch_writes.NewRec
     # A correction stays in its target's stream even when it names another underlying, so a known fact may be in another
     # stream than its own.
     elsewhere = {
-        line.key for line in log.lines_at(recorded_facts.with_facts(tables.journal, [entry.id for entry in entries]))
+        indexed.key
+        for indexed in log.facts_at(recorded_facts.positions_with_keys(tables.journal, [entry.id for entry in entries]))
     }
     return [entry for entry in entries if entry.id not in elsewhere]
 
@@ -106,7 +107,7 @@ class _Import:
 
     def _stated_facts(self, log: LogIndex, today: date) -> Iterator[batch_writes.NewRecord]:
         """Yield an entry for each distinct fact in the files, and note where each is first stated."""
-        covered_hashes = cache(lambda: {line.source_sha256 for line in log.of(COVERAGE)})
+        covered_hashes = cache(lambda: {indexed.source_sha256 for indexed in log.of(COVERAGE)})
         for index, reading in enumerate(self._readings):
             source = reading.source
             for where, stated in reading.facts:

@@ -80,17 +80,20 @@ class MovedDates:
 
     def _end(self, scope: TableScope, file: int) -> date:
         """Return the last day of a table's scope. A saved file, unlike a fetched table, cannot reach past today."""
-        return scope.end if self._readings[file].fetched else min(scope.end, self._today)
+        return scope.end if self._readings[file].fetched_on else min(scope.end, self._today)
 
     def _in_force(self, code: str) -> dict[str, _Action]:
         """Return an underlying's actions in force by id, with this import's. Callers update this cached dict."""
         if code not in self._in_force_by_code:
-            lines = (
-                line
-                for line in self._log.in_force(code)
-                if line.event in _EVENTS_OF_SAME_TABLE and line.underlying == code
+            indexed_facts = (
+                indexed
+                for indexed in self._log.in_force(code)
+                if indexed.event in _EVENTS_OF_SAME_TABLE and indexed.underlying == code
             )
-            found = [_Action(line.key, line.event, line.date, line.publisher, line.source_sha256) for line in lines]
+            found = [
+                _Action(indexed.key, indexed.event, indexed.date, indexed.publisher, indexed.source_sha256)
+                for indexed in indexed_facts
+            ]
             self._in_force_by_code[code] = {action.id: action for action in (*found, *self._new.get(code, ()))}
         return self._in_force_by_code[code]
 
@@ -103,7 +106,7 @@ class MovedDates:
                 rows[fact.underlying][fact_key(fact.event, fact.terms())] = fact
         for code, table_rows in rows.items():
             in_force, days = self._in_force(code), {fact.date for fact in table_rows.values()}
-            if self._readings[file].fetched and not table_rows.keys() <= in_force.keys():
+            if self._readings[file].fetched_on and not table_rows.keys() <= in_force.keys():
                 yield from self._reinstate(code, table_rows, file)
             shown = [in_force[id] for id in table_rows if id in in_force]
             self._handled_ids.update(table_rows)
@@ -115,7 +118,7 @@ class MovedDates:
                 ):
                     # The tables that `sync` fetches drop past rows, so a past action's absence proves nothing. It has
                     # moved only if the table has the same terms on a nearby day.
-                    is_past = scope.end == LAST_DAY and action.date <= (self._readings[file].fetched or date.min)
+                    is_past = scope.end == LAST_DAY and action.date <= (self._readings[file].fetched_on or date.min)
                     moved = [a for a in shown if not is_past or _is_same_but_for_the_day(table_rows[a.id], action)]
                     yield from self._retract_if_moved(code, action, moved, file)
             yield from self._shown_together(code, shown, scope, file)
@@ -131,7 +134,7 @@ class MovedDates:
             reading = self._readings[file := action.file or 0]
             start = bisect_left(earlier, action.date - FURTHEST_MOVE, key=_DAY_OF)
             near = earlier[start : bisect_right(earlier, action.date + FURTHEST_MOVE, key=_DAY_OF)]
-            if reading.fetched or action.id not in in_force or action.date in map(_DAY_OF, near):
+            if reading.fetched_on or action.id not in in_force or action.date in map(_DAY_OF, near):
                 continue
             own_end = max((self._end(scope, file) for scope in reading.scopes), default=date.min)
             if moved := [other for other in near if self._later_table_had_only(other, action, own_end)]:
@@ -166,7 +169,9 @@ class MovedDates:
     def _coverage(self) -> Mapping[str | None, list[TableScope]]:
         """The scopes that the exchanges' tables in the log claim to cover, by the hash of each table's file."""
         found: dict[str | None, list[TableScope]] = defaultdict(list)
-        claims = (line for line in self._log.in_force(COVERAGE) if line.event == "complete" and line.publisher)
+        claims = (
+            indexed for indexed in self._log.in_force(COVERAGE) if indexed.event == "complete" and indexed.publisher
+        )
         for body in self._log.bodies(claims):
             terms, day = body["terms"], date.fromisoformat
             scope = TableScope(terms["publisher"], terms.get("actions"), day(terms["date"]), day(terms["until"]))
@@ -175,7 +180,7 @@ class MovedDates:
 
     @cached_property
     def _calendar(self) -> Calendar:
-        days = [line for line in self._log.in_force(MARKET) if line.event.startswith("market_")]
+        days = [indexed for indexed in self._log.in_force(MARKET) if indexed.event.startswith("market_")]
         return calendar_from(map(self._log.record, days))
 
     def _retract_if_moved(self, code: str, action: _Action, shown: list[_Action], file: int) -> Iterator[Resolution]:
@@ -222,11 +227,11 @@ class MovedDates:
         An automatic retraction carries the hash of the table that caused it, and a person's amendment has no hash.
         """
         chain = {id}
-        for line in self._log.of(code):
-            if line.supersedes and (line.supersedes in chain or line.key == id):
-                if not line.source_sha256:
+        for indexed in self._log.of(code):
+            if indexed.supersedes and (indexed.supersedes in chain or indexed.key == id):
+                if not indexed.source_sha256:
                     return True
-                chain.add(line.id)
+                chain.add(indexed.id)
         return False
 
     def _retraction(self, code: str, target: str, day: date, reason: str, file: int) -> Resolution:
@@ -239,7 +244,7 @@ class MovedDates:
         reading, days = self._readings[file], {action.date for action in shown}
         # `backfill` fetches a table period by period, so one action of a pair may be in the reply for the period before
         # or after.
-        if reading.fetched and scope.end < LAST_DAY:
+        if reading.fetched_on and scope.end < LAST_DAY:
             near = (a for a in self._in_force(code).values() if any(may_repeat(code, a.date, day) for day in days))
             days = days | {a.date for a in near if a.date not in days and self._is_in_its_table(a, scope)}
         in_order = sorted(days)

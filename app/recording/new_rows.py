@@ -39,12 +39,14 @@ class NewRows:
         days = {fact.date for reading in readings for _, fact in reading.facts if isinstance(fact, DailyFile)}
         # Some rows are separate facts in the log: the log's first format stored every row of a daily file that way, and
         # a corrected row is stored that way too.
-        separate = log.lines_at(recorded_facts.on_days(tables.journal, daily_rows.ROW_KINDS, days) if days else ())
-        self._separate_ids = {bytes.fromhex(line.key) for line in separate if re.fullmatch("[0-9a-f]{16}", line.key)}
+        separate = log.facts_at(recorded_facts.on_days(tables.journal, daily_rows.ROW_KINDS, days) if days else ())
+        self._separate_ids = {
+            bytes.fromhex(indexed.key) for indexed in separate if re.fullmatch("[0-9a-f]{16}", indexed.key)
+        }
         self._log, self._recorded_files = log, defaultdict(list)
-        for line in log.in_force(DAILY_FILES) if days else ():
-            if line.date in days:
-                self._recorded_files[line.date].append(line)
+        for indexed in log.in_force(DAILY_FILES) if days else ():
+            if indexed.date in days:
+                self._recorded_files[indexed.date].append(indexed)
         self._new: dict[date, list[_NewInFile]] = defaultdict(list)
 
     def to_record(self, daily_file: DailyFile, index: int, where: str) -> DailyFile | None:

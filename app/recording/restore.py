@@ -36,7 +36,7 @@ class Restore:
             raise InputError(faults.in_order())
 
     def _lines(self) -> Iterator[str]:
-        for self._line, line in export_file.lines(self._path, hash_chain.MOST_BYTES):  # noqa: B020
+        for self._line, line in export_file.lines(self._path, hash_chain.MAX_BYTES):  # noqa: B020
             yield line
 
     def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:

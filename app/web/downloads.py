@@ -18,7 +18,7 @@ from contract_lifecycle.output import journal_rows, stream_rows
 from contract_lifecycle.output.control_characters import escaped
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import csv_text
-from contract_lifecycle.output.files.workbook import Sheet, write_workbook
+from contract_lifecycle.output.files.workbook import Worksheet, write_workbook
 from contract_lifecycle.output.wide_columns import columns_of
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
 from contract_lifecycle.projections.answers.changes import Upcoming
@@ -145,7 +145,9 @@ TABLES: dict[str, Callable[[Question], _Table]] = {
     "problems": lambda q: _Table(Problem, list_problems(q.view, q.name)),
     "underlyings": lambda q: _Table(Underlying, search_underlyings(q.view, q.name)),
     "events": lambda q: _Table(LoggedEvent, q.view.latest(q.wanted)[0][::-1]),
-    "notice": lambda q: _Table(journal_rows.NoticeLine, journal_rows.of_notice(journal_pages.find(q.view, q.name)[0])),
+    "notice": lambda q: _Table(
+        journal_rows.NoticeLine, journal_rows.notice_lines(journal_pages.find(q.view, q.name)[0])
+    ),
     "changed-terms": lambda q: _Table(journal_rows.ChangedTerm, journal_rows.changed_terms(_correction(q, False))),
     "changed-contracts": lambda q: _Table(journal_rows.ChangedContract, journal_rows.changed_contracts(_correction(q))),
 }
@@ -163,9 +165,9 @@ def download(table: str, as_workbook: bool, question: Question, address: str) ->
     notes = [found.coverage_warning] if found.coverage_warning else []
     about = About(address, question.view.position, not found.coverage_warning if found.rests_on_days else None, notes)
     names = partial(company_names, question.view)
-    sheets = [Sheet(columns_of(found.rows, found.row_class, names), found.rows)]
-    for title, columns, rows in journal_rows.tables(found.rows, ()) if table == "events" else ():
-        sheets.append(Sheet(columns_of(rows, columns.row_class, names), rows, title))
+    sheets = [Worksheet(columns_of(found.rows, found.row_class, names), found.rows)]
+    for title, columns, rows in journal_rows.extra_worksheets(found.rows, ()) if table == "events" else ():
+        sheets.append(Worksheet(columns_of(rows, columns.row_class, names), rows, title))
     with TemporaryDirectory() as folder:
         write_workbook(sheets, about, path := Path(folder, "table.xlsx"))
         return Response(path.read_bytes(), headers=headers, media_type=_WORKBOOK)

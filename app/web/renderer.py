@@ -15,7 +15,7 @@ from markupsafe import Markup
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.catalogue import (
     Language,
-    readers_language,
+    current_language,
     text_in,
     translated,
     translations,
@@ -24,8 +24,8 @@ from contract_lifecycle.language.catalogue import (
 from contract_lifecycle.language.messages import Message, term
 from contract_lifecycle.language.numerals import grouped
 from contract_lifecycle.output import journal_rows, stream_rows
-from contract_lifecycle.output.cells import cell, each_rule, holding
-from contract_lifecycle.queries.checks import to_do
+from contract_lifecycle.output.cells import cell, deliverable_in_words, each_rule
+from contract_lifecycle.queries.checks import problems_by_task
 from contract_lifecycle.web.page_contents import by_reason
 
 _STYLE = files(__package__).joinpath("templates/style.css").read_text("utf-8")
@@ -115,16 +115,16 @@ def _sentence(english: str, **figures: Any) -> Markup:
 
     The translation is our own text, so it is not escaped. The values filled in are escaped, unless they are markup.
     """
-    template = translations(readers_language()).gettext(english)
+    template = translations(current_language()).gettext(english)
     return Markup(template).format(**{name: _text_of(figure) for name, figure in figures.items()})
 
 
 def _label(english: str) -> Markup:
-    return _with_chinese(english, translations("zh").gettext(english), readers_language())
+    return _with_chinese(english, translations("zh").gettext(english), current_language())
 
 
 def _term(name: str) -> Markup:
-    return _with_chinese(name.replace("_", " "), text_in("zh", term(name)), readers_language())
+    return _with_chinese(name.replace("_", " "), text_in("zh", term(name)), current_language())
 
 
 @cache
@@ -152,14 +152,14 @@ _TEMPLATES = Environment(
 _TEMPLATES.globals.update(_=_sentence, t=_label, term=_term, style=Markup(_STYLE), policy=POLICY)
 _TEMPLATES.filters.update(
     grouped=grouped,
-    holding=holding,
+    deliverable_in_words=deliverable_in_words,
     cell=cell,
     by_reason=by_reason,
-    to_do=to_do,
+    to_do=problems_by_task,
     colour=_colour,
     each_rule=each_rule,
     stream_lines=stream_rows.lines,
-    of_notice=journal_rows.of_notice,
+    of_notice=journal_rows.notice_lines,
     changed_terms=journal_rows.changed_terms,
     percent=lambda share: f"{share:.2f}%",
 )

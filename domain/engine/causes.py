@@ -35,7 +35,7 @@ class Causes:
         return self._listings[key]
 
     def of_adjustment(self, series: Series, before: TermsChange, change: TermsChange) -> tuple[Cause, AdjustmentDetail]:
-        key = id(change), before.symbol, before.deliverable, series.size, bool(series.unknown_from)
+        key = id(change), before.symbol, before.deliverable, series.size, bool(series.unknown_terms_change)
         if key not in self._adjustments:
             action = change.cause.action
             assert action
@@ -94,7 +94,7 @@ def _adjustment_detail(series: Series, action: Action, before: TermsChange, chan
     this adjustment does to a contract of the standard size.
     """
     terms, of_standard_contract = change.deliverable, None
-    if series.unknown_from and terms.shares is None and before.symbol == before.product.symbol:
+    if series.unknown_terms_change and terms.shares is None and before.symbol == before.product.symbol:
         terms, paid = adjustments.adjusted(DeliverableTerms(series.size), action, change.product.kind)
         of_standard_contract = terms.with_valued(()), paid
     basis: Basis = "estimated" if terms.estimated else "derived"

@@ -86,16 +86,16 @@ AT_THE_OPEN: Stage = {
 ACTIONS: Stage = dict.fromkeys(
     (Dividend, RightsIssue, Resizing, Merger, Notice, chinese.ResolvedChineseNotice), actions.apply_todays
 )
-SIGHTINGS: Stage = dict.fromkeys((Observed, AdjustedTerms, MonthsSeen, FinalSettlement), sightings.see)
+SIGHTINGS: Stage = dict.fromkeys((Observed, AdjustedTerms, MonthsSeen, FinalSettlement), sightings.apply_sightings)
 ENDINGS: Stage = {
     MonthsDelisting: _one_by_one(halts.delist_months),
     Delisting: _one_by_one(halts.delist),
     Merging: _one_by_one(unrecorded_actions.note_merging),
-    StockDelisting: _one_by_one(stock_delistings.note),
+    StockDelisting: _one_by_one(stock_delistings.apply),
     WholeList: _one_by_one(products.mark_unlisted_unknown),
 }
 CHANGES_TO_RIGHTS: Stage = dict.fromkeys((RightsChange, RightsWithdrawal), _one_by_one(rights.change))
-SETTLEMENTS: Stage = {FinalSettlement: final_settlements.note}
+SETTLEMENTS: Stage = {FinalSettlement: final_settlements.apply}
 _CLASSES_IN_DAY_ORDER = [*AT_THE_OPEN, *ACTIONS, *SIGHTINGS, *ENDINGS, *CHANGES_TO_RIGHTS]
 
 # Facts that are not applied as they are. Each is converted into the other facts that it states, and those are applied.

@@ -51,11 +51,11 @@ def summary(state: EngineState, facts: FamilyFacts, last_news_day: date, rows: P
     Call this after the engine's pass has ended. `last_news_day` is the last day for which `has_news_today` was true.
     """
     list_rows = [row_days for row_days in facts.row_days if row_days.row.event == "in_list"]
-    listed_as: dict[str, set[DailyRow]] = defaultdict(set)
+    expected_list_rows: dict[str, set[DailyRow]] = defaultdict(set)
     for row, _ in list_rows:
-        fact = expectations.undated(row)
+        fact = expectations.fact_of_list_row(row)
         if expectations.only_confirms(state, fact) and state.registry.agrees_with_latest(fact):
-            listed_as[row.symbol].add(row)
+            expected_list_rows[row.symbol].add(row)
     left_out: dict[Product, set[str]] = defaultdict(set)
     for series in state.contracts.series:
         if series.gone_by and series.last_trading_day > last_news_day:
@@ -71,7 +71,7 @@ def summary(state: EngineState, facts: FamilyFacts, last_news_day: date, rows: P
             is_certain=symbol in rows.products
             and not product.unknown_because
             and product.underlying not in state.lookahead.unanswered,
-            listed_as=frozenset(listed_as[symbol]),
+            expected_list_rows=frozenset(expected_list_rows[symbol]),
             left_out=frozenset(left_out[product]),
         )
         for symbol, product in state.contracts.products.items()

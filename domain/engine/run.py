@@ -11,7 +11,7 @@ from heapq import heappop, heappush
 from contract_lifecycle.domain.engine import events, last_news, one_day, underlyings
 from contract_lifecycle.domain.evidence import inferred_openings, unrecorded_actions
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
-from contract_lifecycle.domain.evidence.daily_files.expectations import undated
+from contract_lifecycle.domain.evidence.daily_files.expectations import fact_of_list_row
 from contract_lifecycle.domain.facts.listings import InList, Listing, MonthsGone
 from contract_lifecycle.domain.model.calendar import DAY, Calendar
 from contract_lifecycle.domain.outcome.family_outcome import Outcome
@@ -58,7 +58,7 @@ def _registry_of(facts: FamilyFacts) -> Registry:
         registry.add(record.fact)
     for row, days in facts.row_days:
         if row.event == "in_list":
-            registry.add(undated(row), days)
+            registry.add(fact_of_list_row(row), days)
     return registry
 
 
@@ -106,7 +106,7 @@ class _Pass:
         if not (has_facts or row_days or halts.flagged_underlyings(state)):
             months.list_missing(state)
             return
-        today = tuple(one_day.in_order([*records, *self.rows.cited(row_days)]) if row_days else records)
+        today = tuple(one_day.in_order([*records, *self.rows.records_of(row_days)]) if row_days else records)
         one_day.open_the_day(state, today)
         if last_news.has_news_today(state, records, row_days, openings):
             self.last_news_day = state.day

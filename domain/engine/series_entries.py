@@ -33,7 +33,7 @@ from contract_lifecycle.domain.lifecycle import (
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS, Deliverable, DeliverableTerms, HeldRights, Rights
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
-from contract_lifecycle.domain.outcome.causes import Cause, both
+from contract_lifecycle.domain.outcome.causes import Cause, combined_cause
 from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail, DaysReliedOn, Provenance
 from contract_lifecycle.domain.records.record import source_names
 from contract_lifecycle.domain.rules import adjusted_contracts, months, rights
@@ -238,16 +238,20 @@ class _EntryBuilder:
         self._emit(Gone, series.end_cause)
 
     def _restate(
-        self, order: int, cause: Cause, shown_cause: Cause | None, valued: tuple[HeldRights, Decimal] | None = None
+        self,
+        order: int,
+        cause: Cause,
+        shown_cause: Cause | None,
+        valued_rights: tuple[HeldRights, Decimal] | None = None,
     ) -> None:
         """Add a `Restated` entry if the series' terms or status have changed. If not, note the cause on its last entry.
 
         Changes with the same day and order share one entry. `shown_cause` is the cause that `explain` shows, or None if
         `explain` has no line for this change.
         """
-        last, provenance = self._entries[-1], self._provenance(shown_cause, valued=valued)
+        last, provenance = self._entries[-1], self._provenance(shown_cause, valued_rights=valued_rights)
         if (last.day, last.order) == (self._day, order):
-            last.series, last.cause = self._snapshot, both(last.cause, cause)
+            last.series, last.cause = self._snapshot, combined_cause(last.cause, cause)
             last.provenance += (provenance,)
         elif have_same_terms_and_status(self._snapshot, last.series):
             last.provenance += (provenance,)
@@ -270,11 +274,11 @@ class _EntryBuilder:
         self,
         cause: Cause | None,
         adjustment: AdjustmentDetail | None = None,
-        valued: tuple[HeldRights, Decimal] | None = None,
+        valued_rights: tuple[HeldRights, Decimal] | None = None,
     ) -> Provenance:
         change = self._change
         return Provenance(
-            self._day, change.basis, self._reason, self._rests_on, change.deliverable, cause, adjustment, valued
+            self._day, change.basis, self._reason, self._rests_on, change.deliverable, cause, adjustment, valued_rights
         )
 
     def _rests_on_after(self, change: TermsChange) -> DaysReliedOn:
@@ -317,8 +321,8 @@ def _days_status_becomes_unknown(series: Series) -> dict[date, Cause]:
     found = {}
     if series.gone_by and series.end_cause and not series.is_untraced:
         found[series.surely_live_until + DAY] = series.end_cause
-    if series.unknown_from:
-        found[series.unknown_from.day] = series.unknown_from.cause
+    if series.unknown_terms_change:
+        found[series.unknown_terms_change.day] = series.unknown_terms_change.cause
     return found
 
 
@@ -333,8 +337,8 @@ def _tradability(series: Series, change: TermsChange, day: date) -> tuple[Tradin
     if status_changes and (index := bisect_right(status_changes, day, key=_DAY_OF)):
         status_change = status_changes[index - 1]
         status, new_listings, reason = status_change.status, status_change.new_listings, status_change.reason
-    if series.unknown_from and day >= series.unknown_from.day:
-        return "unknown", new_listings, together(dict.fromkeys((reason, series.unknown_from.cause.what)))
+    if series.unknown_terms_change and day >= series.unknown_terms_change.day:
+        return "unknown", new_listings, together(dict.fromkeys((reason, series.unknown_terms_change.cause.what)))
     reasons = [reason]
     if series.gone_by and not series.is_untraced and day > series.surely_live_until:
         status = "unknown" if status == "trading" else status

@@ -210,7 +210,7 @@ def _apply(state: EngineState, action: Action) -> None:
             )
     for product in state.contracts.products.values():
         if (product.left_out or product.possibly_live) and product.underlying == action.underlying:
-            adjustments.adjust_unseen(state, action, product, cause)
+            adjustments.adjust_not_known_live(state, action, product, cause)
 
 
 def _unlisted_prefix(state: EngineState, action: Action, record: Record) -> str | None:
@@ -226,9 +226,9 @@ def _adjust_live_series(state: EngineState, action: Action, cause: Cause) -> Non
     if not moved:
         for record in action.records:
             if products:
-                state.inert(record, Message("every contract was first listed that day or had ended (rule 12)"))
+                state.report_inert(record, Message("every contract was first listed that day or had ended (rule 12)"))
             elif not _unlisted_prefix(state, action, record):
-                state.no_product(record, action.underlying)
+                state.report_no_product(record, action.underlying)
         if not (products and action.into):
             return
     state.diagnostics.problems += action.disagreements

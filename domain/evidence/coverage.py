@@ -20,12 +20,12 @@ from contract_lifecycle.language.messages import Message
 _BOTH_EXCHANGES = ("TPEx", "TWSE")
 # The kinds of table that a stock or an ETF needs, each with the first day that it is needed on each exchange. Before
 # the first action of a kind there is nothing to miss. No ETF on TPEx has been split, so TPEx takes TWSE's day.
-OF_STOCKS: dict[ActionTable, dict[str, date]] = {
+TABLES_FOR_STOCKS: dict[ActionTable, dict[str, date]] = {
     "ex_rights": dict.fromkeys(_BOTH_EXCHANGES, FIRST_DAY),
     "capital_reductions": dict.fromkeys(_BOTH_EXCHANGES, FIRST_DAY),
     "par_value_changes": {"TPEx": date(2019, 9, 1), "TWSE": date(2020, 1, 1)},
 }
-OF_ETFS: dict[ActionTable, dict[str, date]] = {
+TABLES_FOR_ETFS: dict[ActionTable, dict[str, date]] = {
     "ex_rights": dict.fromkeys(_BOTH_EXCHANGES, FIRST_DAY),
     "etf_splits": dict.fromkeys(_BOTH_EXCHANGES, date(2024, 12, 11)),
 }
@@ -54,12 +54,14 @@ def is_etf(code: str) -> bool:
     return code.startswith("00")
 
 
-def reach(claim: Claim, calendar: Calendar) -> Claim:
+def extend_over_closed_days(claim: Claim, calendar: Calendar) -> Claim:
     """Return the claim, extended back over the closed days just before its start if it is TAIFEX's.
 
     TAIFEX dates an adjustment on a trading day, so its table also has the actions of those closed days (rule 5).
     """
-    return claim._replace(start=calendar.dated_from(claim.start)) if claim.publisher == "TAIFEX" else claim
+    return (
+        claim._replace(start=calendar.earliest_date_effective_on(claim.start)) if claim.publisher == "TAIFEX" else claim
+    )
 
 
 def merged_claims(claims: Iterable[Claim]) -> list[Claim]:
@@ -102,7 +104,7 @@ def exchanges_on(history: ExchangeHistory, day: date) -> Exchanges:
 
 def kinds_for(etf: bool) -> dict[ActionTable, dict[str, date]]:
     """Return the kinds of table that an ETF or a stock needs, each with its first day on each exchange."""
-    return OF_ETFS if etf else OF_STOCKS
+    return TABLES_FOR_ETFS if etf else TABLES_FOR_STOCKS
 
 
 def bears_on(claim: Claim, etf: bool, exchanges: Exchanges) -> bool:

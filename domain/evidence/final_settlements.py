@@ -18,7 +18,7 @@ SETTLED_EARLY = assumed(
 )
 
 
-def note(state: EngineState, records: Records) -> None:
+def apply(state: EngineState, records: Records) -> None:
     """End today each series that TAIFEX settled, and check its value against the rules.
 
     Call this after today's sightings have found or opened their series.
@@ -36,7 +36,7 @@ def note(state: EngineState, records: Records) -> None:
                 settled_early.add(product)
             if series.postponed:
                 series.postponed, series.last_trading_day = None, state.day
-            halts.end_today(state, series, record)
+            halts.delist_today(state, series, record)
             _check_value(state, series, fact, (record,))
     for product in settled_early:
         if all(series.final_settlements for (symbol, _), series in product.live.items() if symbol == product.symbol):

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.facts.actions import ClosingPrice
-from contract_lifecycle.domain.model.amounts import EXACT, is_one_figure, places
+from contract_lifecycle.domain.model.amounts import EXACT, agree_but_for_rounding, places
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
@@ -32,7 +32,9 @@ def agree(term: str, a: Any, b: Any) -> bool:
 
     An amount may be given as text, which is how it is stored.
     """
-    return bool(a == b) or (term in _FEWEST_DECIMALS and is_one_figure(Decimal(a), Decimal(b), _FEWEST_DECIMALS[term]))
+    return bool(a == b) or (
+        term in _FEWEST_DECIMALS and agree_but_for_rounding(Decimal(a), Decimal(b), _FEWEST_DECIMALS[term])
+    )
 
 
 def _most_precise(term: str, value: Any, others: Collection[Any]) -> Any:

@@ -31,7 +31,7 @@ def find_or_add_product(state: EngineState, symbol: Symbol, underlying: str, rec
     for holder in other_holders:
         if holder.live or holder.opened_by:
             if record.fact.publisher != "TAIFEX":
-                state.inert(
+                state.report_inert(
                     record,
                     Message(
                         "the prefix {prefix} belongs to {owner} that day; check the symbol, or record that product's "
@@ -87,7 +87,7 @@ def list_product(state: EngineState, record: Record, fact: Listing) -> None:
     is_first_product = not state.contracts.products_of(fact.underlying)
     if product := find_or_add_product(state, fact.symbol, fact.underlying, record):
         if product.opened_by and not product.unknown_because:
-            state.inert(
+            state.report_inert(
                 record,
                 Message(
                     "{symbol} is already live ({source})", symbol=fact.symbol, source=source_names(product.opened_by)

@@ -27,7 +27,7 @@ Sighting = Observed | AdjustedTerms | MonthsSeen | FinalSettlement
 _STANDARD_SIZES = (*STANDARD_SIZE_OF_MINI, *STANDARD_SIZE_OF_MINI.values())
 
 
-def see(state: EngineState, records: Records) -> None:
+def apply_sightings(state: EngineState, records: Records) -> None:
     """Apply today's sightings: match each month seen to its series, and end the months that a whole source omits."""
     by_product: dict[Product, list[tuple[Record, Sighting]]] = defaultdict(list)
     for record in records:
@@ -69,7 +69,7 @@ def _product_seen(state: EngineState, record: Record, fact: Sighting) -> Product
         return known
     if underlying := state.registry.owner(fact.symbol, state.day):
         return find_or_add_product(state, fact.symbol, underlying, record)
-    state.inert(record, Message("no list has named the prefix {prefix}", prefix=fact.symbol.prefix))
+    state.report_inert(record, Message("no list has named the prefix {prefix}", prefix=fact.symbol.prefix))
     return None
 
 

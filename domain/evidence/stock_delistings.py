@@ -22,17 +22,17 @@ STOCK_DELISTED = assumed(
     ),
 )
 # How long before a stock's delisting its contracts may have moved to a successor or ended.
-MAY_MOVE_EARLIER = timedelta(days=31)
+LONGEST_LEAD_BEFORE_DELISTING = timedelta(days=31)
 
 
-def note(state: EngineState, record: Record, fact: StockDelisting) -> None:
+def apply(state: EngineState, record: Record, fact: StockDelisting) -> None:
     """Apply a stock's delisting: its contracts become unknown, unless a source shows them or their end later on.
 
     A stock that leaves TPEx and whose contracts are mentioned later is taken to have moved to TWSE.
     """
     code, today = fact.underlying, state.day
     if not state.contracts.has_had_a_product(code):
-        state.no_product(record, code)
+        state.report_no_product(record, code)
     products = [product for product in state.contracts.products_of(code) if _continues_after(product, today)]
     if not products or any(action.into for action in state.stocks.past_actions.get(code, [])[-1:]):
         return
@@ -59,7 +59,7 @@ def _report_missing_end(state: EngineState, products: list[Product], record: Rec
         day=fact.date,
         symbols=joined(AND_OF_ITEMS, symbols),
     )
-    cause, month_before = Cause(message, (record,)), max(fact.date - MAY_MOVE_EARLIER, FIRST_DAY)
+    cause, month_before = Cause(message, (record,)), max(fact.date - LONGEST_LEAD_BEFORE_DELISTING, FIRST_DAY)
     unknown_from = max(product.unknown_from or today if product.unknown_because else today for product in products)
     if (start := min(month_before, unknown_from)) < today:
         before = Message(

@@ -176,15 +176,15 @@ def _end_series_as_untraced(state: EngineState, unrecorded: UnrecordedAction, ca
 
 def make_unknown(series: Series, since: date, cause: Cause) -> None:
     """Make the series' deliverable and status unknown from `since` on, rewriting the changes that it has had since."""
-    if series.unknown_from and series.unknown_from.day <= since:
+    if series.unknown_terms_change and series.unknown_terms_change.day <= since:
         return
 
     def unknown(before: TermsChange, day: date) -> TermsChange:
         return TermsChange(Restated, day, before.product, before.symbol, UNKNOWN_TERMS, False, cause)
 
     changes = [change for change in series.changes if change.day < since]
-    later, series.unknown_from = series.changes[len(changes) :], unknown(changes[-1], since)
-    changes.append(series.unknown_from)
+    later, series.unknown_terms_change = series.changes[len(changes) :], unknown(changes[-1], since)
+    changes.append(series.unknown_terms_change)
     for change in later:
         action = change.cause.action
         if (

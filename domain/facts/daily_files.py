@@ -39,11 +39,11 @@ class DailyFile(Fact):
 
     @model_validator(mode="after")
     def _has_a_line_for_each_row(self) -> Self:
-        if sum(map(len, self.rows)) + len(self.lines) > daily_rows.MOST_CHARACTERS:
+        if sum(map(len, self.rows)) + len(self.lines) > daily_rows.MAX_CHARACTERS:
             raise InvalidValueError(
                 Message(
                     "the rows of one day are over the limit of {most_characters:,} characters",
-                    most_characters=daily_rows.MOST_CHARACTERS,
+                    most_characters=daily_rows.MAX_CHARACTERS,
                 )
             )
         line_count = self.lines.count(" ") + 1 if self.lines else 0

@@ -28,7 +28,7 @@ ROW_KINDS = {
 }
 LIST_ROW_KINDS = ("in_list", "whole_list")
 # The limit on one daily file's stored rows; a real list of underlyings has about 20,000 characters.
-MOST_CHARACTERS = 4_000_000
+MAX_CHARACTERS = 4_000_000
 ID_BYTES = 8
 _BOOLEANS = {"yes": True, "no": False}
 

@@ -60,7 +60,7 @@ def places(amount: Decimal) -> int:
     return len(plain(amount).partition(".")[2])
 
 
-def is_one_figure(a: Decimal, b: Decimal, fewest_places: int) -> bool:
+def agree_but_for_rounding(a: Decimal, b: Decimal, fewest_places: int) -> bool:
     """Return whether two amounts are the same figure, except that one was cut or rounded to fewer decimals.
 
     Sources give at least `fewest_places` decimals, so an amount that has fewer is taken to end in zeros.

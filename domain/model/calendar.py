@@ -69,7 +69,7 @@ class Calendar:
     def after(self, day: date) -> date:
         return self.on_or_after(day + DAY)
 
-    def dated_from(self, day: date) -> date:
+    def earliest_date_effective_on(self, day: date) -> date:
         """Return the earliest date that a fact can bear and still take effect on `day` or later.
 
         That date is the day after the previous trading day, since a fact dated on a closed day waits for the next

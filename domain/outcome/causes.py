@@ -66,7 +66,7 @@ class Cause:
     action: Action | None = None
 
 
-def both(first: Cause, second: Cause) -> Cause:
+def combined_cause(first: Cause, second: Cause) -> Cause:
     """Return the combined cause of two changes that belong to one lifecycle event."""
     if first.what == second.what:
         return replace(first, records=first.records + second.records)

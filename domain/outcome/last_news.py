@@ -19,7 +19,9 @@ class KnownProduct(NamedTuple):
     underlying: str
     is_listed: bool  # Whether a whole list of underlyings is expected to include the product.
     is_certain: bool  # Whether the product has no open question that seeing it in another daily file could answer.
-    listed_as: frozenset[DailyRow]  # The rows of a list of underlyings that would say nothing new about the product.
+    expected_list_rows: frozenset[
+        DailyRow
+    ]  # The rows of a list of underlyings that would say nothing new about the product.
     left_out: frozenset[str]  # Standard months that were taken as gone, and that come back if a source shows them.
 
 

@@ -54,7 +54,7 @@ class Provenance(NamedTuple):
     cause: Cause | None  # Why the series changed, or None where `explain` shows no line for this day.
     adjustment: AdjustmentDetail | None = None
     # Rights that got their value on this day, with the stock's closing price that gave the value.
-    valued: tuple[HeldRights, Decimal] | None = None
+    valued_rights: tuple[HeldRights, Decimal] | None = None
 
 
 class Envelope(NamedTuple):

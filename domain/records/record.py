@@ -42,7 +42,7 @@ def source_names(records: Records) -> str | None:
     return "; ".join(dict.fromkeys(record.source for record in records)) or None
 
 
-ANY_POSITION = 2**62  # A position past the end of any log, which still fits the databases' integers.
+END_OF_LOG = 2**62  # A position past the end of any log, which still fits the databases' integers.
 
 
 def spell_terms(terms: Mapping[str, Any]) -> str:

@@ -56,7 +56,7 @@ def report_left_out(state: EngineState) -> None:
 
 
 def end_gone_months(state: EngineState, record: Record, fact: MonthsGone) -> None:
-    for product in state.products_named(record, fact.underlying, fact.symbol):
+    for product in state.products_for(record, fact.underlying, fact.symbol):
         for month in fact.months:
             if series := product.live.get((fact.symbol, month)):
                 _end_as_left_out(state, series, (record,))

@@ -127,7 +127,7 @@ def _symbol_after(product: Product, symbol: Symbol, renamed: bool) -> Symbol | N
     return product.symbol.at_rank(symbol.rank + 1 if renamed else symbol.rank)
 
 
-def adjust_unseen(state: EngineState, action: Action, product: Product, cause: Cause) -> None:
+def adjust_not_known_live(state: EngineState, action: Action, product: Product, cause: Cause) -> None:
     """Adjust the product's contracts that are not known to be live: those that sources omitted or only implied.
 
     They are renamed along with the live series, so that they are recognised if a later source shows them.

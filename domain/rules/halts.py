@@ -118,7 +118,7 @@ def expires_in_a_halt(series: Series) -> bool:
 
 
 def suspend_or_resume_listings(state: EngineState, record: Record, fact: ListingsSwitch) -> None:
-    for product in state.products_named(record, fact.underlying, fact.symbol):
+    for product in state.products_for(record, fact.underlying, fact.symbol):
         if fact.event == "suspend_listings":
             product.suspension = product.suspension or record
         elif product.suspension:
@@ -140,7 +140,7 @@ TWO_HALTS = assumed(
 def begin_or_end_halt(state: EngineState, record: Record, fact: Halt) -> None:
     underlying, halts = fact.underlying, state.halts
     if not state.contracts.products_of(underlying):
-        state.no_product(record, underlying)
+        state.report_no_product(record, underlying)
     if fact.event != "resume":
         # The halt is kept even if the underlying has no product yet, since a list may first show one during the halt.
         halts.begin(underlying, record)
@@ -242,24 +242,26 @@ AS_NOW_KNOWN = assumed(
 
 
 def delist(state: EngineState, record: Record, fact: Delisting) -> None:
-    for product in state.products_named(record, fact.underlying, fact.symbol):
+    for product in state.products_for(record, fact.underlying, fact.symbol):
         for series in product.live.values():
-            end_today(state, series, record)
+            delist_today(state, series, record)
         product.close(state.day)
 
 
 def delist_months(state: EngineState, record: Record, fact: MonthsDelisting) -> None:
-    for product in state.products_named(record, fact.underlying, fact.symbol):
+    for product in state.products_for(record, fact.underlying, fact.symbol):
         for month in fact.months:
             if series := product.live.get((fact.symbol, month)):
-                end_today(state, series, record)
+                delist_today(state, series, record)
                 if not fact.symbol.is_adjusted:
                     product.delisted_months.add(month)
             else:
-                state.inert(record, Message("{symbol} {month} is not live that day", symbol=fact.symbol, month=month))
+                state.report_inert(
+                    record, Message("{symbol} {month} is not live that day", symbol=fact.symbol, month=month)
+                )
 
 
-def end_today(state: EngineState, series: Series, record: Record) -> None:
+def delist_today(state: EngineState, series: Series, record: Record) -> None:
     """Make today a series' last trading day, as a delisting, unless the series expires today anyway."""
     if series.last_trading_day != state.day or series.postponed:
         series.last_trading_day, series.postponed, series.ending = state.day, None, Delisted

@@ -44,7 +44,7 @@ def merge(state: EngineState, action: Action, into: str, products: list[Product]
     successors = state.contracts.products_of(into)
     if not successors:
         for record in action.records:
-            state.inert(
+            state.report_inert(
                 record,
                 Message(
                     "no product of the successor {into} is known that day; import its `list` row or a list", into=into

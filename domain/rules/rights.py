@@ -109,7 +109,7 @@ def change(state: EngineState, record: Record, fact: RightsChange | RightsWithdr
         if (right.underlying, right.ex_date) == (fact.underlying, state.stocks.latest_issue.get(fact.underlying))
     ]
     if not holders and fact.underlying not in state.stocks.latest_issue:
-        state.inert(
+        state.report_inert(
             record, Message("no earlier rights issue of {underlying} applies; import it", underlying=fact.underlying)
         )
     for series, right in holders:

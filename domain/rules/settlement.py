@@ -41,7 +41,7 @@ def final_terms(state: EngineState, series: Series) -> FinalTerms:
         multiplier(series, last),
         tuple(closes),
         series.final_settlements,
-        series.unknown_from.cause.what if series.unknown_from else None,
+        series.unknown_terms_change.cause.what if series.unknown_terms_change else None,
         halts.expires_in_a_halt(series),
     )
 

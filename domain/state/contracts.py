@@ -93,7 +93,7 @@ class Series:
     # The last day on which a source showed the series live.
     last_seen: date | None = None
     # The change from which the series' terms are unknown, because an unrecorded action may have altered them.
-    unknown_from: TermsChange | None = None
+    unknown_terms_change: TermsChange | None = None
     # Whether we lost track of the series at an unrecorded action. If so, it may have traded on after `gone_by`.
     is_untraced: bool = False
     # The day of each merger that moved the series, paired with each range of days on which an action could have changed

@@ -77,7 +77,7 @@ class EngineState:
         size = self.registry.size(symbol, underlying, self.day)
         return self.contracts.add_product(symbol, underlying, size, self.day)
 
-    def products_named(self, record: Record, underlying: str, symbol: Symbol | None) -> list[Product]:
+    def products_for(self, record: Record, underlying: str, symbol: Symbol | None) -> list[Product]:
         """Return the product of the symbol, or all the underlying's products if no symbol is given.
 
         If there is no such product, the record is reported as inert.
@@ -85,9 +85,9 @@ class EngineState:
         products = self.contracts.products_of(underlying)
         named = [product for product in products if symbol is None or product.symbol == symbol.product]
         if not products:
-            self.no_product(record, underlying)
+            self.report_no_product(record, underlying)
         elif not named:
-            self.inert(
+            self.report_inert(
                 record, Message("{symbol} is not a live product of {underlying}", symbol=symbol, underlying=underlying)
             )
         return named
@@ -95,7 +95,7 @@ class EngineState:
     def report(self, kind: ProblemKind, underlying: str | None, message: Message, records: Records) -> None:
         self.diagnostics.problems.append(finding(kind, self.day, underlying, message, records))
 
-    def inert(self, record: Record, why: Message, kind: ProblemKind = "inert", day: date | None = None) -> None:
+    def report_inert(self, record: Record, why: Message, kind: ProblemKind = "inert", day: date | None = None) -> None:
         """Report that a record has nothing to apply to.
 
         A row of a stock exchange's table, a daily report or a tick file is only marked as waiting. Those sources cover
@@ -110,7 +110,7 @@ class EngineState:
         underlying = getattr(fact, "underlying", None)
         self.diagnostics.problems.append(finding(kind, day or self.day, underlying, message, (record,)))
 
-    def no_product(self, record: Record, underlying: str) -> None:
+    def report_no_product(self, record: Record, underlying: str) -> None:
         """Report that a record cannot apply because its underlying has no live product.
 
         The record is marked as early, which `check` does not list, if the underlying's first product is still to come.
@@ -118,7 +118,7 @@ class EngineState:
         is_early = not self.contracts.has_had_a_product(underlying) and self.lookahead.is_named_after(
             underlying, self.day
         )
-        self.inert(
+        self.report_inert(
             record,
             Message(
                 "no contract on {underlying} is known to be live; import a `list` row or an earlier list",

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.evidence.coverage import Claim, merged_claims, reach
+from contract_lifecycle.domain.evidence.coverage import Claim, extend_over_closed_days, merged_claims
 from contract_lifecycle.domain.facts.streams import COVERAGE
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Table, Tables
@@ -52,7 +52,7 @@ def _claims_in_log(t: Tables, streams: Collection[str]) -> dict[str, list[Claim]
         start, end = parse(terms["date"]), min(parse(terms["until"]), announced_by)
         if start <= end and parse(terms.get("announced", terms["date"])) <= announced_by:
             claim = Claim(terms.get("publisher"), terms.get("actions"), source, start, end)
-            found[terms.get("underlying", WHOLE_MARKET)].append(reach(claim, t.calendar))
+            found[terms.get("underlying", WHOLE_MARKET)].append(extend_over_closed_days(claim, t.calendar))
     return found
 
 

@@ -100,7 +100,7 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     _GAPS.replace(t.db, "underlying", streams, [*_uncovered_rows(t, streams), *unrecorded])
 
 
-def write_covered(t: Tables, family: Collection[str]) -> None:
+def write_for_family(t: Tables, family: Collection[str]) -> None:
     """Rewrite a family's claims and uncovered days, after a new `complete` fact about one of its underlyings."""
     claims.write(t, family)
     t.db.execute(f"DELETE FROM gaps WHERE {one_of('underlying', family)} AND evidence IS NULL", list(family))

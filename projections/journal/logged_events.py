@@ -15,7 +15,7 @@ from typing import Any
 from contract_lifecycle.domain.facts.daily_rows import DailyRow
 from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.records.record import ANY_POSITION
+from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.projections.journal import daily_row_index, filters, recorded_facts
 from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
@@ -56,7 +56,7 @@ def versions(t: Tables, id: str) -> list[LoggedEvent]:
     is_in_journal = recorded_facts.has_id(t.journal, id)
     rows = {} if is_in_journal else daily_row_index.rows_starting_with(t.journal, id)
     original: dict[str, str] = {}
-    for later, target, _ in recorded_facts.amendments(t.journal, None, ANY_POSITION):
+    for later, target, _ in recorded_facts.amendments(t.journal, None, END_OF_LOG):
         original[later] = original.get(target or "", target or "")
     first = original.get(id, id)
     if amended := daily_row_index.amended_row(t.journal, first):

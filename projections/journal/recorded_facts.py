@@ -131,7 +131,7 @@ def has_id(db: sqlite3.Connection, id: str) -> bool:
     return bool(db.execute("SELECT 1 FROM events WHERE id = ?", [id]).fetchone())
 
 
-def with_facts(db: sqlite3.Connection, keys: Collection[str]) -> list[int]:
+def positions_with_keys(db: sqlite3.Connection, keys: Collection[str]) -> list[int]:
     """Return the log positions of the records that have these fact keys, whether or not they are in force."""
     sql = f"SELECT position FROM events WHERE {in_json('fact_key')}"
     return [position for (position,) in db.execute(sql, [json.dumps(list(keys))])]

@@ -45,7 +45,7 @@ def periods_by_series(
     return dict(found)
 
 
-def related(journal: sqlite3.Connection, name: Name) -> frozenset[str] | None:
+def family_of(journal: sqlite3.Connection, name: Name) -> frozenset[str] | None:
     """Return the streams of the family that the name belongs to, or None, meaning all streams, for an empty name."""
     return next(families(journal, [name.stream]), frozenset()) if name.stream else None
 

@@ -34,7 +34,7 @@ def get(t: Tables, symbol: str, month: str, on: date) -> Contract[Message]:
 
 def series_at_settlement(t: Tables, symbol: str, month: str) -> str:
     """Return the id of the series that has this symbol and month on its last trading day."""
-    periods = contracts.of_slot(t, symbol, month)
+    periods = contracts.periods_of_symbol_and_month(t, symbol, month)
     if not periods:
         raise NotFoundError(why_not_live.why_unknown(t, Name(symbol), month))
     for period in reversed(periods):
@@ -103,7 +103,7 @@ def series_id_held_as(t: Tables, symbol: str, month: str, on: date) -> str:
     An adjusted symbol may be first seen only after the day, while an unrecorded action may have created it by then. In
     that case, return the series that is seen later.
     """
-    periods, gaps = contracts.of_slot(t, symbol, month), Gaps(t)
+    periods, gaps = contracts.periods_of_symbol_and_month(t, symbol, month), Gaps(t)
     later = next((period for period in periods if period.end >= on), None)
     if later and later.start > on and Symbol(symbol).is_adjusted and _first_symbol(later) == symbol:
         unrecorded = gaps.ending_series([UnderlyingDays(later.contract.underlying, on, later.start)])
@@ -176,14 +176,19 @@ def _first_day_relied_on(t: Tables, life: list[Period[Message]], earlier: date, 
     A standard month that trades normally does not depend on earlier actions, since a rename would have listed it again
     with the same terms. A series that is adjusted, halted or suspended depends on every day since it became so.
     """
-    dated_from = t.calendar.dated_from
+    earliest_date_effective_on = t.calendar.earliest_date_effective_on
     before = [period for period in reversed(life) if period.start <= earlier]
     dependent = takewhile(_is_adjusted_or_restricted, before)
     days = [
-        earlier if earlier == later else dated_from(earlier + DAY),
+        earlier if earlier == later else earliest_date_effective_on(earlier + DAY),
         *(_start_of_unknown_terms(t, period) for period in before[:1]),
     ]
-    return min([*days, *(period.start if period is life[0] else dated_from(period.start) for period in dependent)])
+    return min(
+        [
+            *days,
+            *(period.start if period is life[0] else earliest_date_effective_on(period.start) for period in dependent),
+        ]
+    )
 
 
 def _start_of_unknown_terms(t: Tables, period: Period[Message]) -> date:

@@ -55,7 +55,7 @@ def between(t: Tables, start: date, end: date) -> MarketOverview:
             found[a.date, a.underlying, change, a.what][rename_arrow(a.from_symbol, a.to_symbol)] = None
     upcoming, routine = UpcomingChanges(t, start - DAY, end), MONTH_EXPIRES
     for code in unusual:
-        for row in upcoming.of_market(Name(code)):
+        for row in upcoming.of_name(Name(code)):
             if row.date and row.date >= start and row.underlying == code and row.what != routine:
                 found[row.date, code, row.change, row.what][rename_arrow(row.symbol, row.to_symbol)] = None
     for day, months in expiring.items():

@@ -48,11 +48,11 @@ class UpcomingChanges:
         self._names = underlyings.names(t.db)
         self._cause = cache(partial(adjustments.cause, t))
 
-    def of_market(self, name: Name) -> list[Upcoming[Message]]:
+    def of_name(self, name: Name) -> list[Upcoming[Message]]:
         """Return the coming changes to every series that matches the name. Months that change alike share a row."""
         t, gaps, alike = self._t, Gaps(self._t), defaultdict(list)
         for id, periods in changes.periods_by_series(
-            t, changes.related(t.journal, name), self._on, self._until
+            t, changes.family_of(t.journal, name), self._on, self._until
         ).items():
             now = periods[0].contract
             is_known = now.status != "unknown" and not gaps.ending_series(

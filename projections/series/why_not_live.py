@@ -70,7 +70,7 @@ def not_loaded(t: Tables, name: Name) -> Message:
     close = underlyings.nearest(t.journal, name.text) or underlyings.nearest(t.db, name.text)
     if not close:
         return Message("nothing is loaded for {name}", name=name.text)
-    shown = underlyings.listed(close, name.is_symbolic)
+    shown = underlyings.labels(close, name.is_symbolic)
     if len(shown) < len(close):
         return Message(
             "{name} is part of {count:,} names or codes, such as {codes}; give a whole one",

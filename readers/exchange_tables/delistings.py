@@ -35,7 +35,7 @@ def read_tpex(table: Table, reading: Reading) -> Iterator[Draft]:
 
 
 def _read(table: Table, reading: Reading, publisher: str) -> Iterator[Draft]:
-    if (count := table.grid.miscount) and not reading.fetched:
+    if (count := table.grid.miscount) and not reading.fetched_on:
         reading.warnings.append(
             Message("{label}: {count}, so some delistings are missing", label=reading.label, count=count)
         )

@@ -53,7 +53,7 @@ def with_period_check(table: Table, reading: Reading, rows: Iterator[Draft]) -> 
                 days.add(times.parse_date(str(draft.terms.get("date", ""))))
     try:
         # A table that was just downloaded may also list coming actions beyond its period, so we check only past days.
-        reading.period = _checked_period(table, {day for day in days if day < (reading.fetched or date.max)})
+        reading.period = _checked_period(table, {day for day in days if day < (reading.fetched_on or date.max)})
     except ValueError as error:
         reading.coverage_warnings.append(message_of(error))
     for warning in reading.coverage_warnings[earlier_warnings:]:

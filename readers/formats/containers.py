@@ -38,7 +38,7 @@ class Content(NamedTuple):
     alert: str = ""  # The message that a web page's script would show in a pop-up.
 
 
-def checked(path: str) -> Path:
+def checked_path(path: str) -> Path:
     """Return the path of a regular file that is neither empty nor too large, or raise UnreadableError."""
     file = Path(path)
     if not file.is_file():
@@ -197,7 +197,7 @@ def _text_contents(opener: text.Opener, size: int, part: str, encoding: str, is_
 def tables(path: str, layout: Layout) -> Iterator[Table]:
     """Yield each table of the file that has the given layout. Raise UnreadableError if no table has it."""
     found = False
-    for content in contents(checked(path)):
+    for content in contents(checked_path(path)):
         if table := find_table(content.grid_makers, [layout]):
             found = True
             yield table

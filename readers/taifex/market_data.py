@@ -38,7 +38,7 @@ _SESSION_COLUMN_FROM = date(2017, 5, 15)  # The day on which the daily report ga
 _NOT_AN_OUTRIGHT = re.compile(r"\d{6}\w{0,2} ?/ ?\d{6}\w{0,2}|\d{6}[A-Z]\d")
 
 
-def is_rule(cell: str) -> bool:
+def is_dashed_line(cell: str) -> bool:
     """Return whether a cell is a line of dashes, like the one under the header of the options' tick file."""
     return cell.lstrip().startswith("---")
 
@@ -172,7 +172,7 @@ def _index_rows(
                 day, last_date_text = day_of(day, row) if day_of else day, row[at_date]
                 current_day, numbers_of_day = day, numbers_of_day if day == current_day else set()
         except ValueError as error:
-            if not is_rule(row[0]):
+            if not is_dashed_line(row[0]):
                 reading.faults.add(table.where(line), message_of(error))
             continue
         if number not in numbers_of_day:

@@ -145,7 +145,7 @@ def _list_draft(
         row_draft("whole_list", kind=k) for k in kinds
     ]
     lines = array("I", [int(draft.where.rpartition(":")[2]) for draft in drafts] + [table.line] * len(kinds))
-    terms = {"date": reading.on or _stated_date(table, notes, reading.fetched), "publisher": "TAIFEX"}
+    terms = {"date": reading.on or _stated_date(table, notes, reading.fetched_on), "publisher": "TAIFEX"}
     yield Draft(table.where(table.line), "underlying_list", terms, rows, lines)
 
 

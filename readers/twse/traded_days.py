@@ -34,7 +34,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
         # A saved table may date from before its month ended, so it counts only up to its last row. A table that was
         # just downloaded counts up to yesterday.
         last = max(days)
-        yield from _month(table, reading, traded, start, max(last, min(end, (reading.fetched or last) - DAY)))
+        yield from _month(table, reading, traded, start, max(last, min(end, (reading.fetched_on or last) - DAY)))
 
 
 def _day(row: NamedRow) -> FactTerms:

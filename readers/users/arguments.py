@@ -184,8 +184,8 @@ def stream_days(start: Day | None, end: Day | None) -> tuple[date, date]:
 
 def event_types(types: Iterable[str] | str | None) -> list[str] | None:
     """Return the checked names of the lifecycle event types that were asked for, or None to mean every type."""
-    given = [cells.clean(str(name)).lower().replace("-", "_") for name in several(types)]
-    among(given, EVENT_CLASSES, Message("type of lifecycle event"))
+    given = [cells.clean(str(name)).lower().replace("-", "_") for name in as_list(types)]
+    check_among(given, EVENT_CLASSES, Message("type of lifecycle event"))
     return sorted(set(given)) or None
 
 
@@ -212,7 +212,7 @@ def option(
     return (given, right) if given is not None and right else None
 
 
-def coming(on: date, days: int) -> date:
+def last_day_ahead(on: date, days: int) -> date:
     """Return the last day of a look-ahead of `days` days from `on`, capped at the last day that is supported."""
     if not _is_within(days, 1, MOST_DAYS_AHEAD):
         raise InputError(Message("the days ahead must be a whole number from 1 to {most}", most=MOST_DAYS_AHEAD))
@@ -231,14 +231,14 @@ def language(name: str) -> Language:
     raise InputError(Message("there is no language {name!r}; use en or zh", name=name[:20]))
 
 
-def several(values: object) -> list[Any]:
+def as_list(values: object) -> list[Any]:
     """Return an argument as a list, whether it was given as None, as one value or as many."""
     if values is None:
         return []
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
-def among(given: Iterable[str], known: Collection[str], what: Message) -> None:
+def check_among(given: Iterable[str], known: Collection[str], what: Message) -> None:
     """Raise InputError if any given name is not a known one. `what` is the noun for such a name in the message."""
     if unknown := sorted(set(map(str, given)).difference(known)):
         raise InputError(

@@ -9,7 +9,7 @@ from contract_lifecycle.readers.formats.faults import UnreadableError
 
 
 def is_export(path: str) -> bool:
-    with suppress(UnreadableError, OSError), containers.checked(path).open("rb") as file:
+    with suppress(UnreadableError, OSError), containers.checked_path(path).open("rb") as file:
         start = file.read(4096).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n").partition(b"\n")[0]
         return start.startswith(b"{") and b'"digest"' in start
     return False
@@ -17,7 +17,7 @@ def is_export(path: str) -> bool:
 
 def lines(path: str, longest: int) -> Iterator[tuple[int, str]]:
     def opener() -> IO[bytes]:
-        return containers.checked(path).open("rb")
+        return containers.checked_path(path).open("rb")
 
     numbered = enumerate(text.read_lines(opener, text.encoding_of(opener), longest), 1)
     return ((number, line) for number, line in numbered if line.strip())

@@ -22,7 +22,7 @@ from contract_lifecycle.replay.log.hash_chain import FORMAT, BrokenChainError, H
 if TYPE_CHECKING:
     from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent
 
-PATIENCE = 600  # seconds that a writer waits for other writers to finish
+WRITE_WAIT_SECONDS = 600  # seconds that a writer waits for other writers to finish
 _PAGE = 2000  # how many events are read from the database at a time
 _NEARBY_POSITIONS = 100  # events fewer than this many positions apart are fetched in one query
 
@@ -52,7 +52,7 @@ class Log(ABC):
     def tables_path(self) -> Path: ...
 
     @abstractmethod
-    def evidence_path(self) -> Path:
+    def raw_replies_path(self) -> Path:
         """Return the folder that keeps the exchanges' raw replies, from which fetched facts were read."""
 
     @abstractmethod

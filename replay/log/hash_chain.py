@@ -21,7 +21,7 @@ from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 
 FORMAT = 2
-MOST_BYTES = 32 * 2**20  # the limit on one event's uncompressed size, which no valid daily file can reach
+MAX_BYTES = 32 * 2**20  # the limit on one event's uncompressed size, which no valid daily file can reach
 GENESIS = "0" * 64  # the digest of an empty log
 # A stored topic is this prefix plus the kind of fact, so that no topic depends on the module in which a class lives.
 TOPIC = "contract-lifecycle:"
@@ -96,7 +96,7 @@ def encode(record: Record) -> bytes:
     return canonical_json(_body(record) | {"digest": record.digest}).encode()
 
 
-def stored(record: Record) -> bytes:
+def stored_bytes(record: Record) -> bytes:
     """Return the bytes that the database holds for a record: its JSON, compressed if the fact is a daily file."""
     return zlib.compress(encode(record), 9) if format_of(record.fact.event) == 2 else encode(record)
 
@@ -109,7 +109,7 @@ def unpacked(state: bytes | str) -> bytes:
         return state
     stream = zlib.decompressobj()
     try:
-        text = stream.decompress(state, MOST_BYTES)
+        text = stream.decompress(state, MAX_BYTES)
     except zlib.error:
         return b""
     return text if stream.eof and not stream.unused_data else b""
@@ -158,6 +158,6 @@ def decode(state: bytes | str, after: Head) -> Record:
         raise BrokenChainError(position, id, Message("cannot be read")) from None
 
 
-def after(record: Record) -> Head:
+def head_after(record: Record) -> Head:
     """Return the head of a log that ends with this record."""
     return Head(record.position, record.digest, record.recorded_at)

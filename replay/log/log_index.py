@@ -114,7 +114,7 @@ class LogIndex:
                 hash_chain.BrokenChainError(stored.originator_version, None, Message("cannot be read"))
             ) from None
 
-    def lists(self) -> dict[bytes, list[IndexedFact]]:
+    def underlying_lists(self) -> dict[bytes, list[IndexedFact]]:
         """Return the recorded lists of underlyings, grouped by the JSON of their rows, which seldom changes."""
         self.load([DAILY_FILES])
         while self._packed_lists:
@@ -145,11 +145,11 @@ class LogIndex:
         withdrawn = self.withdrawn(stream)
         return [entry for entry in self.of(stream) if entry.id not in withdrawn and entry.event != "retraction"]
 
-    def streams_from(self, start: str) -> list[str]:
+    def streams_starting_with(self, start: str) -> list[str]:
         """Return the streams of the underlyings whose codes begin with `start`, such as "00" for ETFs."""
         return self._log.streams(start, f"{start}999999") if self.head.position else []
 
-    def lines_at(self, positions: Iterable[int]) -> Iterator[IndexedFact]:
+    def facts_at(self, positions: Iterable[int]) -> Iterator[IndexedFact]:
         """Yield a summary of the record at each of these positions of the log."""
         return (self._index_entry(stored) for stored in self._log.at(positions, self.head.position))
 

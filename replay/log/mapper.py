@@ -19,7 +19,7 @@ class RecordMapper(Mapper[str]):
     def to_stored_event(self, domain_event: Any) -> StoredEvent:
         record: Record = domain_event
         return StoredEvent(
-            record.stream, record.position, hash_chain.TOPIC + record.fact.event, hash_chain.stored(record)
+            record.stream, record.position, hash_chain.TOPIC + record.fact.event, hash_chain.stored_bytes(record)
         )
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
@@ -29,5 +29,5 @@ class RecordMapper(Mapper[str]):
             raise hash_chain.BrokenChainError(
                 record.position, record.id, Message("has had its stream, position or topic changed")
             )
-        self._head = hash_chain.after(record)
+        self._head = hash_chain.head_after(record)
         return record

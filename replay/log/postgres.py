@@ -14,7 +14,7 @@ from eventsourcing.persistence import PersistenceError
 from eventsourcing.postgres import PostgresApplicationRecorder
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.domain.records.record import ANY_POSITION, Record
+from contract_lifecycle.domain.records.record import END_OF_LOG, Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log import postgres_server as server
 from contract_lifecycle.replay.log.base import Log
@@ -107,7 +107,7 @@ class PostgresLog(Log):
         if not self.exists():
             raise self._no_store()
         sql = "SELECT state FROM public.stored_events WHERE notification_id <= %s ORDER BY notification_id DESC LIMIT 1"
-        rows = self._query(sql, ANY_POSITION if at is None else at)
+        rows = self._query(sql, END_OF_LOG if at is None else at)
         return head_of(rows[0][0]) if rows else Head()
 
     def streams(self, first: str, last: str) -> list[str]:
@@ -126,7 +126,7 @@ class PostgresLog(Log):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         return folder / f"{self._identity()}.tables"
 
-    def evidence_path(self) -> Path:
+    def raw_replies_path(self) -> Path:
         return platformdirs.user_data_path(_APPLICATION) / "evidence"
 
     def is_guarded(self) -> bool:

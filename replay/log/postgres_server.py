@@ -15,7 +15,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log.postgres_address import Address
 
 Connection = psycopg.Connection[tuple[Any, ...]]
-LOCK_PATIENCE = 30  # seconds to wait for a lock, unless the server, the role or the URL sets lock_timeout
+LOCK_WAIT_SECONDS = 30  # seconds to wait for a lock, unless the server, the role or the URL sets lock_timeout
 _RECORDERS_TRIES = 10  # how many times eventsourcing's recorder tries a statement before it gives up
 _LIMIT_THE_WAIT = "SELECT set_config('lock_timeout', '{}s', true) WHERE current_setting('lock_timeout') = '0'"
 _ADMINISTRATOR = Message("ask the server's administrator")
@@ -49,12 +49,12 @@ def _use_standard_strings(db: psycopg.Connection[Any]) -> None:
 
 def limit_the_wait(db: psycopg.Connection[Any]) -> None:
     """Limit how long the current transaction waits for a lock, unless lock_timeout is already set."""
-    db.execute(_LIMIT_THE_WAIT.format(LOCK_PATIENCE))
+    db.execute(_LIMIT_THE_WAIT.format(LOCK_WAIT_SECONDS))
 
 
 def query(db: Connection, sql: str, values: tuple[object, ...]) -> list[tuple[Any, ...]]:
     """Run one or more SQL statements as a single transaction, and return the rows of the last statement."""
-    cursor = db.execute(f"{_LIMIT_THE_WAIT.format(LOCK_PATIENCE)}; {sql}", values or None)
+    cursor = db.execute(f"{_LIMIT_THE_WAIT.format(LOCK_WAIT_SECONDS)}; {sql}", values or None)
     while cursor.nextset():
         pass
     return cursor.fetchall() if cursor.description else []
@@ -71,7 +71,7 @@ class Datastore(PostgresDatastore):
             connect_timeout=1,  # seconds to wait for a connection, on each of the recorder's tries
             pool_open_timeout=15,
             pre_ping=True,
-            lock_timeout=max(LOCK_PATIENCE // _RECORDERS_TRIES, 1),
+            lock_timeout=max(LOCK_WAIT_SECONDS // _RECORDERS_TRIES, 1),
             originator_id_type="text",
         )
         # Set the pool's parameters directly, since PostgresDatastore has no arguments for sslmode and the like.

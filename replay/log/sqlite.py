@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.domain.records.record import ANY_POSITION
+from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.replay.log.base import PATIENCE, Log
+from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS, Log
 from contract_lifecycle.replay.log.hash_chain import FORMAT, Head, head_of
 from contract_lifecycle.replay.log.sqlite_files import uri
 
@@ -39,7 +39,7 @@ class SQLiteLog(Log):
     def tables_path(self) -> Path:
         return self._path.with_name(self._path.name + ".tables")
 
-    def evidence_path(self) -> Path:
+    def raw_replies_path(self) -> Path:
         return self._path.with_name(self._path.name + ".evidence")
 
     def exists(self) -> bool:
@@ -69,7 +69,7 @@ class SQLiteLog(Log):
                 if not self._is_store(db):
                     raise self._no_store()
                 sql = "SELECT state FROM stored_events WHERE rowid <= ? ORDER BY rowid DESC LIMIT 1"
-                row = db.execute(sql, [ANY_POSITION if at is None else at]).fetchone()
+                row = db.execute(sql, [END_OF_LOG if at is None else at]).fetchone()
         return head_of(row[0]) if row else Head()
 
     def streams(self, first: str, last: str) -> list[str]:
@@ -92,7 +92,9 @@ class SQLiteLog(Log):
 
         The mode `rw` also opens a file that is read-only.
         """
-        return closing(sqlite3.connect(f"{self._uri}?mode={mode}", timeout=PATIENCE, isolation_level=None, uri=True))
+        return closing(
+            sqlite3.connect(f"{self._uri}?mode={mode}", timeout=WRITE_WAIT_SECONDS, isolation_level=None, uri=True)
+        )
 
     def _is_store(self, db: sqlite3.Connection) -> bool:
         """Return True for a store, and False for an empty database, which a killed first import can leave behind.
@@ -142,7 +144,7 @@ class SQLiteLog(Log):
         from eventsourcing.persistence import PersistenceError
         from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
 
-        datastore = SQLiteDatastore(f"{self._uri}?mode=rw", lock_timeout=PATIENCE, originator_id_type="text")
+        datastore = SQLiteDatastore(f"{self._uri}?mode=rw", lock_timeout=WRITE_WAIT_SECONDS, originator_id_type="text")
         # Tell eventsourcing's pool that the write-ahead log is already on, so that it never turns it on. The log's
         # single file must be a complete backup, readable anywhere.
         datastore.pool.is_journal_mode_wal = True

@@ -70,7 +70,7 @@ def on_screen(command, columns=80):
     out, err = _Screen(), _Screen()
     with (
         patch.dict(os.environ, COLUMNS=str(columns)),
-        patch("contract_lifecycle.cli.progress._QUIET_FOR", 3600),
+        patch("contract_lifecycle.cli.progress._SECONDS_BEFORE_SHOWING", 3600),
         redirect_stdout(out),
         redirect_stderr(err),
         pytest.raises(SystemExit),

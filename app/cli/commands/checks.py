@@ -8,7 +8,7 @@ from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.operations import verify_and_export
 from contract_lifecycle.output.terminal import outlines
-from contract_lifecycle.queries.checks import CHECK, list_problems, to_do
+from contract_lifecycle.queries.checks import CHECK, list_problems, problems_by_task
 from contract_lifecycle.queries.journal import check_in_the_log
 from contract_lifecycle.replay.store_view import StoreView
 
@@ -19,9 +19,9 @@ def check(view: StoreView, out: Output, name: str | None, detail: bool) -> None:
     if out.format != "text":
         out.rows(rows, CHECK.columns)
     elif detail:
-        out.rows([row for _, of_one_topic in to_do(rows) for row in of_one_topic], CHECK.columns)
+        out.rows([row for _, of_one_topic in problems_by_task(rows) for row in of_one_topic], CHECK.columns)
     else:
-        outlines.print_to_do(to_do(rows), out.company)
+        outlines.print_to_do(problems_by_task(rows), out.company)
     if not rows:
         check_in_the_log(view, name)
     out.remark(remarks_of(CHECK, view, rows, name=name))

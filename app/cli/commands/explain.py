@@ -8,7 +8,7 @@ import click
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.language.messages import Message, concatenated, term
-from contract_lifecycle.output.cells import each_rule, holding
+from contract_lifecycle.output.cells import deliverable_in_words, each_rule
 from contract_lifecycle.output.terminal.outlines import print_line
 from contract_lifecycle.queries.explanation import EXPLAIN, Step, explain_series, explained_contract
 from contract_lifecycle.replay.store_view import StoreView
@@ -33,7 +33,12 @@ def _print_steps(steps: Sequence[Step[Message]], company: str) -> None:
         print_line(step.what, f"{step.date}  ", bold=True)
         for line in step.arithmetic:
             print_line(line, margin, fg="cyan")
-        now = Message("now: {symbol}, {held} ({basis})", symbol=step.symbol, held=holding(step), basis=term(step.basis))
+        now = Message(
+            "now: {symbol}, {held} ({basis})",
+            symbol=step.symbol,
+            held=deliverable_in_words(step),
+            basis=term(step.basis),
+        )
         print_line(now, margin)
         for rule in each_rule(step.rule):
             print_line(rule, margin, dim=True)

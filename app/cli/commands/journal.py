@@ -15,14 +15,14 @@ from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.language.messages import Figure, Message, placed, term
 from contract_lifecycle.operations import verify_and_export
 from contract_lifecycle.output import journal_rows
-from contract_lifecycle.output.control_characters import in_json
+from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.output.journal_rows import (
     CHANGED_CONTRACT_COLUMNS,
     CHANGED_TERM_COLUMNS,
     NOTICE_COLUMNS,
 )
-from contract_lifecycle.output.terminal.fitted_tables import recorded
+from contract_lifecycle.output.terminal.fitted_tables import recorded_by_note
 from contract_lifecycle.output.terminal.outlines import print_line
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.queries.journal import EVENTS, list_logged_events
@@ -47,13 +47,13 @@ def events(view: StoreView, out: Output, name: str | None, corrections: bool, **
 
 
 def _add_worksheets(out: Output, rows: Sequence[LoggedEvent], corrections: Sequence[Correction[Message]]) -> None:
-    for title, columns, lines in journal_rows.tables(rows, corrections):
+    for title, columns, lines in journal_rows.extra_worksheets(rows, corrections):
         out.rows(lines, columns, title=title)
 
 
 def _print_details(out: Output, rows: Sequence[LoggedEvent], corrections: Sequence[Correction[Message]]) -> None:
     for row in rows:
-        if lines := journal_rows.of_notice(row):
+        if lines := journal_rows.notice_lines(row):
             click.echo()
             print_line(_subject(out, row), bold=True)
             out.rows(lines, NOTICE_COLUMNS, without="id")
@@ -76,12 +76,12 @@ def _print_correction(out: Output, correction: Correction[Message]) -> None:
         print_line(Message("Position {position}: {id} corrects {target}", **figures), bold=True)
     if event := correction.before or correction.after:
         print_line(_subject(out, event))
-    print_line(placed(recorded(correction), correction.reason or ""))
+    print_line(placed(recorded_by_note(correction), correction.reason or ""))
     if not correction.in_force:
         print_line(Message("no longer in force"))
     out.rows(journal_rows.changed_terms(correction), CHANGED_TERM_COLUMNS, without="id", title=Message("Changed terms"))
     if bool(correction.before) != bool(correction.after) and event:
-        out.rows(journal_rows.of_notice(event), NOTICE_COLUMNS, without="id", title=Message("Notices"))
+        out.rows(journal_rows.notice_lines(event), NOTICE_COLUMNS, without="id", title=Message("Notices"))
     out.rows(
         journal_rows.changed_contracts(correction),
         CHANGED_CONTRACT_COLUMNS,
@@ -103,7 +103,7 @@ def export(view: StoreView, output: str | None) -> None:
     """
     if output is None:
         for line in verify_and_export.export(view.store):
-            click.echo((in_json(line) if sys.stdout.isatty() else line).encode())
+            click.echo((escaped_json(line) if sys.stdout.isatty() else line).encode())
         return
     with replacing(output) as path, path.open("wb") as file:
         file.writelines(f"{line}\n".encode() for line in verify_and_export.export(view.store))

@@ -12,7 +12,7 @@ from contract_lifecycle.cli.options import (
     subcommand,
     with_store,
 )
-from contract_lifecycle.language.catalogue import readers_language
+from contract_lifecycle.language.catalogue import current_language
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations import audit_page
 from contract_lifecycle.queries.common.parameters import ON
@@ -29,7 +29,7 @@ def serve(view: StoreView, port: int, host: str, allow_host: tuple[str, ...]) ->
 
     Example: lifecycle serve --port 8080
     """
-    audit_page.serve(view.store, host, port, allow_host, say, readers_language())
+    audit_page.serve(view.store, host, port, allow_host, say, current_language())
 
 
 @subcommand()
@@ -53,5 +53,5 @@ def report(
 
     Example: lifecycle report 2886 -o 2886.html --on 2023-12-08
     """
-    path = audit_page.write_report(view, name, output, on, known_at, announced_by, readers_language(), by)
+    path = audit_page.write_report(view, name, output, on, known_at, announced_by, current_language(), by)
     say(Message("wrote the report to {name}", name=path))

@@ -113,7 +113,7 @@ class Fetcher:
         """Fetch and read one reply and queue it for recording, or else note the failure."""
         context, name, path = self._context, request.table.publisher, None
         host = context.hosts[name]
-        reading = Reading("", label=request.label, fetched=self._today, code=request.code)
+        reading = Reading("", label=request.label, fetched_on=self._today, code=request.code)
         reading.on = request.start if request.table.request_period == "a day" else None
         try:
             body = context.raw_replies.noted(self._key(request)) or self._body(request)
@@ -170,7 +170,7 @@ class Fetcher:
 
         The reply still has a receipt, since asking again would bring the same result.
         """
-        reply = self._with_receipt(request, Reading(path or "", label=request.label, fetched=self._today))
+        reply = self._with_receipt(request, Reading(path or "", label=request.label, fetched_on=self._today))
         return reply._replace(row=replace(reply.row, error=message_of(error))) if path else reply
 
     def _with_receipt(self, request: TableRequest, reading: Reading) -> _Reply:
@@ -191,7 +191,7 @@ class Fetcher:
         # The source of these facts is the table's name with no dates, so that years of one-day claims of coverage join
         # into one.
         coverage_and_receipt = Reading(
-            reading.path, label=request.table.name, sha256=reading.sha256, fetched=self._today
+            reading.path, label=request.table.name, sha256=reading.sha256, fetched_on=self._today
         )
         coverage_and_receipt.facts = [
             ("", fact) for fact in (*receipts.coverage(request, self._finished), receipt) if fact

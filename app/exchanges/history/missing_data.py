@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence import coverage
 from contract_lifecycle.domain.evidence.actions import combine
-from contract_lifecycle.domain.evidence.stock_delistings import MAY_MOVE_EARLIER
+from contract_lifecycle.domain.evidence.stock_delistings import LONGEST_LEAD_BEFORE_DELISTING
 from contract_lifecycle.domain.facts.actions import CorporateAction, Dividend
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact
@@ -53,7 +53,7 @@ def companies(t: Tables | None, names: Sequence[str]) -> dict[str, list[Company]
     """
     found: dict[str, list[Company]] = {}
     for name in names:
-        known = {u.code: u for u in underlyings.exactly(t.db, name)} if t else {}
+        known = {u.code: u for u in underlyings.by_code_or_prefix(t.db, name)} if t else {}
         found[name] = [
             Company(
                 e.underlying,
@@ -129,7 +129,7 @@ def _day_contracts_moved(t: Tables, code: str, delisted: date) -> date | None:
     """
     seen = contracts.last_seen(t.db, code)
     day = t.calendar.after(seen) if seen else date.min
-    return day if delisted - MAY_MOVE_EARLIER <= day <= delisted and fetches.has_report(t, day) else None
+    return day if delisted - LONGEST_LEAD_BEFORE_DELISTING <= day <= delisted and fetches.has_report(t, day) else None
 
 
 def closes(t: Tables, codes: Collection[str] | None) -> Iterator[tuple[date, TableRequest]]:

@@ -11,7 +11,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.domain.evidence.stock_delistings import MAY_MOVE_EARLIER
+from contract_lifecycle.domain.evidence.stock_delistings import LONGEST_LEAD_BEFORE_DELISTING
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, calendar_with, days_between, month_around
 from contract_lifecycle.domain.model.day_sets import DaySet
@@ -190,7 +190,9 @@ class Plan:
         The requests reach a month past the backfill's end, since contracts may move to a successor weeks before their
         stock is delisted.
         """
-        of_tpex = self._split(tables.TPEX_DELISTINGS, min(self._backfill.end + MAY_MOVE_EARLIER, self._backfill.today))
+        of_tpex = self._split(
+            tables.TPEX_DELISTINGS, min(self._backfill.end + LONGEST_LEAD_BEFORE_DELISTING, self._backfill.today)
+        )
         requests = [*self._present_state(tables.TWSE_DELISTINGS), *_newest_first(of_tpex)]
         return [request for request in requests if any(company.needs(request.table) for company in named)]
 

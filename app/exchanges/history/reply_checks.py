@@ -21,7 +21,7 @@ class CappedError(FetchError):
 
 def check(request: TableRequest, reading: Reading, body: bytes) -> None:
     """Raise FetchError if the reply is another table, is for another period or company, or may be cut off."""
-    table, size = request.table, reading.size or 0
+    table, size = request.table, reading.row_count or 0
     is_page = table in tables.SETTLEMENTS
     no_rows = empty_replies.EMPTY_PAGE if is_page else empty_replies.NO_ROWS if table.publisher != "TAIFEX" else None
     if reading.kind not in (table.kind, no_rows):
@@ -59,5 +59,5 @@ def _is_within(request: TableRequest, reading: Reading, fact: Fact) -> bool:
         return fact.month.startswith(ContractMonth.of(request.start))
     if request.table.request_period == "now" or fact.event in ("complete", *HALTS):
         return True
-    is_coming = bool(reading.period and reading.fetched and fact.date >= reading.fetched)
+    is_coming = bool(reading.period and reading.fetched_on and fact.date >= reading.fetched_on)
     return is_coming or request.start <= fact.date <= request.end

@@ -7,7 +7,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.evidence.coverage import OF_ETFS, OF_STOCKS
+from contract_lifecycle.domain.evidence.coverage import TABLES_FOR_ETFS, TABLES_FOR_STOCKS
 from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, SHIPPED_UNTIL
@@ -112,7 +112,7 @@ def _delivery_month(r: TableRequest) -> dict[str, str]:
 
 
 def _of_actions(publisher: Publisher, path: str, kind: Message, actions: ActionTable) -> HistoryTable:
-    first = REDUCTIONS_FROM if actions == "capital_reductions" else (OF_STOCKS | OF_ETFS)[actions]
+    first = REDUCTIONS_FROM if actions == "capital_reductions" else (TABLES_FOR_STOCKS | TABLES_FOR_ETFS)[actions]
     query = _twse_days if publisher == "TWSE" else _tpex_days
     return HistoryTable(publisher, path, kind, "in a year", query, first[publisher], actions)
 

@@ -18,7 +18,7 @@ from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import Message, column_name
 from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.output.cells import cell, is_optional
-from contract_lifecycle.output.control_characters import printable
+from contract_lifecycle.output.control_characters import valid_unicode
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.terminal.text_widths import width, wrapped
 
@@ -36,14 +36,14 @@ _Write = Callable[[int, int, Any, Any], None]
 _Cell = tuple[_Write, Any, Any]
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     """One table of answers, to be written as a worksheet."""
 
     columns: dict[str, list[Any]]  # Each column's values, by field name.
     rows: Sequence[Any]  # The answers behind the rows. They decide whether a None is shown as unknown or left blank.
     title: Message | None = None
     # The columns of the user's own input file, by header. They are written before ours.
-    own: Mapping[str, list[Any]] = MappingProxyType({})
+    user_columns: Mapping[str, list[Any]] = MappingProxyType({})
 
 
 class _Styles:
@@ -62,7 +62,7 @@ class _Styles:
         return self._by_pattern[pattern]
 
 
-def write_workbook(sheets: Sequence[Sheet], about: About, path: Path) -> None:
+def write_workbook(sheets: Sequence[Worksheet], about: About, path: Path) -> None:
     sheet_columns = [_ordered_columns(sheet) for sheet in sheets]
     if any(len(sheet.rows) > MOST_ROWS for sheet in sheets) or max(map(len, sheet_columns)) > _MOST_COLUMNS:
         raise InputError(Message("that is more than a sheet can hold; ask for less, or write .csv or .parquet"))
@@ -87,7 +87,7 @@ def write_workbook(sheets: Sequence[Sheet], about: About, path: Path) -> None:
         raise error.args[0] from None
 
 
-def _ordered_columns(sheet: Sheet) -> list[tuple[str, str, list[Any]]]:
+def _ordered_columns(sheet: Worksheet) -> list[tuple[str, str, list[Any]]]:
     """Return each column's field name, header and values, in the order in which the worksheet shows them.
 
     The extra columns of a user's book of positions follow the account, and columns of long text come last.
@@ -101,7 +101,7 @@ def _ordered_columns(sheet: Sheet) -> list[tuple[str, str, list[Any]]]:
         sheet.columns,
         key=lambda name: (name not in _FIRST_COLUMNS, name in _LAST_COLUMNS, place[name], name == "quantity"),
     )
-    found = [("", header, values) for header, values in sheet.own.items()]
+    found = [("", header, values) for header, values in sheet.user_columns.items()]
     for name in names:
         values = sheet.columns[name]
         if name == "extra":
@@ -184,7 +184,7 @@ def _text_writer(sheet: Any, text: str) -> _Write:
 
 def _write_about(sheet: Any, about: About, styles: _Styles) -> None:
     for line, (label, value) in enumerate(about.lines()):
-        words = printable(cell(value))
+        words = valid_unicode(cell(value))
         sheet.set_row(line, 16 * len(wrapped(words, _ABOUT_WIDTH - 8)))
         sheet.write_string(line, 0, translated(label), styles.header)
         if type(value) is int:

@@ -55,7 +55,7 @@ def _move(row: Adjustment[Message] | Upcoming[Message] | NoticeLine | StreamLine
     return symbols.rename_arrow(old, row.to_symbol)
 
 
-def recorded(logged: LoggedEvent) -> Message:
+def recorded_by_note(logged: LoggedEvent) -> Message:
     return Message("recorded by {by} at {at}", by=logged.recorded_by, at=in_taipei(logged.recorded_at))
 
 
@@ -73,7 +73,7 @@ _COMPUTED: dict[str, Callable[[Any, Company], str]] = {
     # The `own` column is the first extra column of the user's book, which is most often the client's name.
     "own": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),
     "story": _position_summary,
-    "recorded": lambda row, _: shown(row, "recorded", recorded(row)),
+    "recorded": lambda row, _: shown(row, "recorded", recorded_by_note(row)),
 }
 COMPUTED_HEADERS = ("contract",)
 _TITLE_FIELDS = {"move": "symbol", "month_span": "months"}

@@ -8,10 +8,10 @@ import click
 
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import Figure, Message, concatenated, placed
-from contract_lifecycle.output.cells import holding
-from contract_lifecycle.output.control_characters import safe
+from contract_lifecycle.output.cells import deliverable_in_words
+from contract_lifecycle.output.control_characters import escaped_for_display
 from contract_lifecycle.output.terminal.fitted_tables import Company
-from contract_lifecycle.output.terminal.plain_tables import room
+from contract_lifecycle.output.terminal.plain_tables import terminal_width
 from contract_lifecycle.output.terminal.text_widths import indented
 from contract_lifecycle.projections.answers.adjustments import Edge, Succession
 from contract_lifecycle.projections.answers.coverage import Problem
@@ -21,7 +21,7 @@ _EXAMPLES = 2
 
 def print_line(text: Message | str, first: str = "", rest: str | None = None, **style: Any) -> None:
     """Print text wrapped to the terminal. `first` is the prefix of its first line, and `rest` that of later lines."""
-    line = indented(safe(translated(text)).replace("\n", " "), room(), first, rest)
+    line = indented(escaped_for_display(translated(text)).replace("\n", " "), terminal_width(), first, rest)
     click.echo(click.style(line, **style) if style else line)
 
 
@@ -59,13 +59,17 @@ def print_tree(graph: Succession[Message], company: Company) -> None:
                 "since": node.since,
             }
             print_line(
-                Message("{symbol} on {underlying} from {since}: {held}", **root_figures, held=holding(node)), "", "    "
+                Message(
+                    "{symbol} on {underlying} from {since}: {held}", **root_figures, held=deliverable_in_words(node)
+                ),
+                "",
+                "    ",
             )
             for edge, first, rest in branches(node.id, ""):
                 edge_figures: dict[str, Figure] = {
                     "symbol": edge.to_symbol,
                     "day": edge.date,
-                    "held": holding(edge),
+                    "held": deliverable_in_words(edge),
                     "what": edge.what,
                 }
                 print_line(

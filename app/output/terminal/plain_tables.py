@@ -12,11 +12,11 @@ from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import column_name
 from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.cells import cell, is_optional
-from contract_lifecycle.output.control_characters import safe
+from contract_lifecycle.output.control_characters import escaped_for_display
 from contract_lifecycle.output.terminal.text_widths import indented, padded, width
 
 
-def room(stream: TextIO | None = None) -> int | None:
+def terminal_width(stream: TextIO | None = None) -> int | None:
     """Return the terminal's width in characters, or None if the stream is a pipe or a file."""
     return shutil.get_terminal_size().columns if (stream or sys.stdout).isatty() else None
 
@@ -29,7 +29,7 @@ def shown(row: Any, column: str, value: Any, in_thousands: bool = False) -> str:
     if in_thousands and type(value) is int and not column.endswith("position"):
         return f"{value:,}"
     text = "" if value is None and is_optional(row, column) else cell(value, column)
-    return text if text.isprintable() else safe(text).replace("\n", " ")
+    return text if text.isprintable() else escaped_for_display(text).replace("\n", " ")
 
 
 def is_figure(values: Sequence[Any]) -> bool:
@@ -39,7 +39,7 @@ def is_figure(values: Sequence[Any]) -> bool:
 
 def print_table(rows: Sequence[Any], columns: dict[str, list[Any]]) -> None:
     """Print a table, given each column's values by field name. A column whose cells are all blank is left out."""
-    body, on_a_terminal = [], room() is not None
+    body, on_a_terminal = [], terminal_width() is not None
     for name, values in columns.items():
         cells = [shown(row, name, value, on_a_terminal) for row, value in zip(rows, values, strict=True)]
         if any(cells):
@@ -52,7 +52,7 @@ def print_table(rows: Sequence[Any], columns: dict[str, list[Any]]) -> None:
 def print_fields(value: Any, company: str | None = None) -> None:
     """Print a single answer as a list of labelled fields, one to a line."""
     labels = {field.name: translated(column_name(field.name)) for field in fields_in_order(value)}
-    margin, columns = max(map(width, labels.values())) + 2, room()
+    margin, columns = max(map(width, labels.values())) + 2, terminal_width()
     for name, label in labels.items():
         item = company if name == "underlying" and company else getattr(value, name)
         for number, line in enumerate(item if isinstance(item, tuple) else [item]):

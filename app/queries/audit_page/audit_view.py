@@ -70,7 +70,7 @@ class AuditView(StoreView):
         A daily file is listed as one fact, without its rows, unless the filter gives the file's own id.
         """
         only = journal.event_filter(self, wanted.corrections, wanted.by, wanted.since or None)
-        if id := journal.id_of(self, wanted.name):
+        if id := journal.full_fact_id(self, wanted.name):
             found = journal.of_id(self, id, only)[::-1]
             return found[part], len(found)
         name = names.resolve(self, wanted.name)
@@ -83,7 +83,7 @@ class AuditView(StoreView):
 
     def whole_id(self, start: str) -> str | None:
         """Return the full id of the recorded fact whose id begins with `start`, or None if there is no such fact."""
-        return journal.id_of(self, start)
+        return journal.full_fact_id(self, start)
 
     def recorders(self) -> list[str]:
         """Return the name of everyone who has recorded a fact."""
@@ -122,8 +122,10 @@ class AuditView(StoreView):
 
     def example(self, on: date) -> tuple[Underlying, Contract[Message] | None] | None:
         """Return an underlying, and a contract of it that is live on the day if there is one, as a sample search."""
-        for code in filter(None, self.ask(lambda t: (contracts.one_near(t.journal, on), underlyings.first(t)), [])):
-            if found := self.ask(lambda t, code=code: underlyings.exactly(t.db, code), [code]):  # type: ignore[misc]
+        for code in filter(
+            None, self.ask(lambda t: (contracts.example_underlying(t.journal, on), underlyings.first(t)), [])
+        ):
+            if found := self.ask(lambda t, code=code: underlyings.by_code_or_prefix(t.db, code), [code]):  # type: ignore[misc]
                 return found[0], next(iter(list_contracts(self, code, on)), None)
         return None
 

@@ -32,14 +32,14 @@ def as_text(view: StoreView, name: Named | None) -> str:
     codes = dict.fromkeys(f"{number:0{digits}}" for digits in (4, 5, 6))
     found = []
     if view.store.log.exists():
-        found = view.ask(lambda t: [u for code in codes for u in underlyings.exactly(t.journal, code)], [])
+        found = view.ask(lambda t: [u for code in codes for u in underlyings.by_code_or_prefix(t.journal, code)], [])
     return only_one(str(number), found) or next(iter(codes))
 
 
 def only_one(name: str, found: list[Underlying]) -> str | None:
     """Return the code of the only underlying found, or None if none was. Raise InputError if the name fits several."""
     if len(found) > 1:
-        codes = joined(OR, underlyings.listed(found))
+        codes = joined(OR, underlyings.labels(found))
         raise InputError(Message("{name} could be {codes}; give one code", name=name, codes=codes))
     return found[0].code if found else None
 
@@ -58,11 +58,11 @@ def resolve(view: StoreView, given: Named | None, near: Day | None = None) -> Na
         return Name(code.symbol, code.month)
 
     def company(t: Tables) -> Name:
-        if name.is_symbolic and underlyings.exactly(t.journal, name.text):
+        if name.is_symbolic and underlyings.by_code_or_prefix(t.journal, name.text):
             return name
         # Company names come from the current tables even in a view of the past, which would otherwise have to replay
         # the whole market.
-        code = only_one(name.text, underlyings.called(t.journal, name.text))
+        code = only_one(name.text, underlyings.by_company_name(t.journal, name.text))
         return Name(code) if code else name
 
     return view.ask(company, [])
@@ -112,7 +112,9 @@ def contract_to_settle(view: StoreView, symbol: str, month: str | None) -> Contr
     codes = sorted({nearest, *(arguments.contract(symbol, month, date(year, 1, 1)) for year in years)})
     if len(codes) > 1:
         streams = [prefix_stream(nearest.symbol)]
-        codes = view.ask(lambda t: [c for c in codes if contracts.of_slot(t, c.symbol, c.month)], streams)
+        codes = view.ask(
+            lambda t: [c for c in codes if contracts.periods_of_symbol_and_month(t, c.symbol, c.month)], streams
+        )
     if len(codes) > 1:
         either = joined(OR, (code.symbol + code.month for code in codes))
         raise InputError(Message("{name} could be {codes}; give one code", name=symbol, codes=either))

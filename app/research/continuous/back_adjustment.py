@@ -36,7 +36,7 @@ class _Scale(NamedTuple):
     price: Decimal  # the day's price per share, before the factor is applied
 
 
-def series_of(view: StoreView, source: Any, name: Name, roll_days: int) -> list[ContinuousPrice[Message]]:
+def continuous_prices(view: StoreView, source: Any, name: Name, roll_days: int) -> list[ContinuousPrice[Message]]:
     """Return the continuous price series of the named future. `source` holds the prices: a frame, a file or files."""
     if not name.text or name.is_series or (SYMBOL.fullmatch(name.text) and Symbol(name.text).kind == "option"):
         raise InputError(

@@ -50,7 +50,7 @@ class Prices:
             except BadCellsError as error:
                 raise batches.in_a_frame(error) from None
             return
-        files, all_faults = arguments.several(source), []
+        files, all_faults = arguments.as_list(source), []
         if not all(isinstance(file, str | os.PathLike) for file in files):
             raise InputError(Message("the prices must be files, or a polars or pandas DataFrame"))
         for done, file in enumerate(arguments.paths(files)):
@@ -155,7 +155,7 @@ def _check_not_cut(rows: dict[str, pl.Series]) -> None:
         )
 
 
-def in_kind(source: Any, rows: list[Any]) -> Any:
+def as_frame_like(source: Any, rows: list[Any]) -> Any:
     """Return the rows as the same kind of frame as `source`, or unchanged if `source` is not a frame."""
     if isinstance(source, pl.LazyFrame):
         return to_frame(rows).lazy()

@@ -140,7 +140,7 @@ def unexplained_contracts(t: Tables, prices: Prices) -> list[UnexplainedContract
     return [
         UnexplainedContract(day, *slot)
         for slot, day in first_seen.items()
-        if not any(period.start <= day for period in contracts.of_slot(t, *slot))
+        if not any(period.start <= day for period in contracts.periods_of_symbol_and_month(t, *slot))
     ]
 
 

@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output.control_characters import in_json
+from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import FORMULA, NUMBER
 from contract_lifecycle.readers.users.trades import FIGURES
@@ -51,7 +51,7 @@ def write_json(frames: Iterator[pl.DataFrame], path: Path) -> None:
         before = "[\n"
         for frame in (frame for frame in frames if frame.height):
             _check_flat(frame)
-            file.write(before + ",\n".join(map(in_json, frame.write_ndjson().rstrip("\n").split("\n"))))
+            file.write(before + ",\n".join(map(escaped_json, frame.write_ndjson().rstrip("\n").split("\n"))))
             before = ",\n"
         file.write("[]\n" if before == "[\n" else "\n]\n")
 
@@ -62,7 +62,7 @@ def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], 
     `about` describes the result, so it is called only after every row has been read.
     """
     # Imported here because it needs the `files` extra.
-    from contract_lifecycle.output.files.workbook import MOST_ROWS, Sheet, write_workbook
+    from contract_lifecycle.output.files.workbook import MOST_ROWS, Worksheet, write_workbook
 
     columns: dict[str, list[Any]] = defaultdict(list)
     height, added_names = 0, (*ADDED, NOTIONAL) if typed else ADDED
@@ -75,7 +75,7 @@ def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], 
         if (height := height + frame.height) > MOST_ROWS:
             break  # a worksheet cannot hold this many rows, and `write_workbook` will refuse them
     added = {name: columns.pop(name, []) for name in added_names}
-    write_workbook([Sheet(added, [None] * height, own=columns)], about(), path)
+    write_workbook([Worksheet(added, [None] * height, user_columns=columns)], about(), path)
 
 
 def _check_flat(frame: pl.DataFrame) -> None:

@@ -60,7 +60,7 @@ def each(source: str, layout: Layout, faults: Faults, work: Callable[[Batch], T 
 
 
 def _batches(source: str, layout: Layout, faults: Faults) -> Iterator[Batch]:
-    with containers.checked(source).open("rb") as file:
+    with containers.checked_path(source).open("rb") as file:
         is_parquet = file.read(4) == b"PAR1"
     if is_parquet:
         yield from _parquet_batches(source)

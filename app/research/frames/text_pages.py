@@ -15,7 +15,7 @@ import polars as pl
 from contract_lifecycle.readers.formats import size_limits, text
 from contract_lifecycle.readers.formats.faults import Faults
 from contract_lifecycle.readers.formats.table import Row, Table, split_lines
-from contract_lifecycle.readers.taifex.market_data import is_rule
+from contract_lifecycle.readers.taifex.market_data import is_dashed_line
 
 _CHARACTERS_IN_A_CELL = 8  # a rough average, to turn a page's size in cells into a block's in characters
 _MAX_TRAILING_SEPARATORS = 20  # the most separators that a plain line may have after its last column
@@ -47,12 +47,12 @@ class _Splitter:
 
     def _is_data(self, cells: list[str]) -> bool:
         """Return whether a row holds data: it is not empty, a repeated header, or the dashes under a header."""
-        return self._table.is_data(cells) and not is_rule(cells[0])
+        return self._table.is_data(cells) and not is_dashed_line(cells[0])
 
     def by_rows(self, rows: Iterator[Row]) -> Iterator[Page]:
         """Yield pages of rows that the table reader has split, each row padded or cut to the header's width."""
         table, width = self._table, len(self._names)
-        rows, size = (row for row in table.rows(rows) if not is_rule(row[1][0])), max(self._cells // width, 1)
+        rows, size = (row for row in table.rows(rows) if not is_dashed_line(row[1][0])), max(self._cells // width, 1)
         while True:
             page = list(islice(rows, size))
             for line, cells in page:

@@ -34,7 +34,7 @@ class PendingRows:
             runs = [run for run in runs if run.row.event != "whole_list"]
         self.last_day = max((day_sets.last(on) for _, on in runs), default=None)
         runs = self._drop_unowned_prefixes(runs)
-        carried = [RowDays(row, differences.carried_over(state.calendar, row, on)) for row, on in runs]
+        carried = [RowDays(row, differences.closed_days_of_ticks(state.calendar, row, on)) for row, on in runs]
         self._closed_day_ticks = [
             self._record_of_row(row, day) for row, on in carried if on for day in day_sets.each(on)
         ]
@@ -63,7 +63,7 @@ class PendingRows:
         for prefix in sorted({row.symbol.prefix for row, _ in unknown}):
             day, row = min((day_sets.first(on), row) for row, on in unknown if row.symbol.prefix == prefix)
             self.unowned[prefix] = day
-            state.inert(
+            state.report_inert(
                 self._record_of_row(row, day), Message("no list has named the prefix {prefix}", prefix=prefix), day=day
             )
         return known
@@ -124,7 +124,7 @@ class PendingRows:
             runs = [run for run in runs if run.row.event not in LIST_ROW_KINDS]
         return runs
 
-    def cited(self, runs: Iterable[RowDays]) -> list[Record]:
+    def records_of(self, runs: Iterable[RowDays]) -> list[Record]:
         """Return a record for each of today's rows, holding the fact that the row stands for."""
         return [self._record_of_row(row, self._state.day) for row, _ in runs]
 
@@ -141,7 +141,7 @@ class PendingRows:
     def _confirm(self, runs: Iterable[RowDays]) -> None:
         """Note the last day on which these confirming rows showed each product and series.
 
-        The result is the same as if `sightings.see` and `products.see_in_list` had been given the rows day by day.
+        The result is as if `sightings.apply_sightings` and `products.see_in_list` had taken the rows day by day.
         """
         products = self._state.contracts.products
         report_days: dict[Symbol, DaySet] = defaultdict(int)

@@ -21,7 +21,9 @@ class Expected(NamedTuple):
     """What a daily file may show of one product without changing anything but the last day on which it was seen."""
 
     is_listed: bool  # Whether a whole list of underlyings is expected to include the product.
-    listed_as: frozenset[DailyRow]  # The rows of a list of underlyings that would say nothing new about the product.
+    expected_list_rows: frozenset[
+        DailyRow
+    ]  # The rows of a list of underlyings that would say nothing new about the product.
     # The product's live months by symbol, each with whether a row that shows the month would only confirm it.
     live: dict[Symbol, dict[ContractMonth, bool]]
     until: date  # The earliest last trading day of the product's live months. A report of any later day is news.
@@ -50,7 +52,7 @@ def days_with_news(products: Mapping[Symbol, Expected], runs: Sequence[RowDays])
         product = products.get(symbol)
         seen[symbol] |= on
         if row.event == "in_list":
-            lists |= 0 if product and row in product.listed_as else on
+            lists |= 0 if product and row in product.expected_list_rows else on
         elif product and (live := product.live.get(row.symbol)) and all(map(live.get, months := months_of(row))):
             reports |= on & ~day_sets.through(product.until)
             report_days[symbol] |= on if row.event == "reported" else 0
@@ -65,7 +67,7 @@ def days_with_news(products: Mapping[Symbol, Expected], runs: Sequence[RowDays])
     return News(lists, reports)
 
 
-def carried_over(calendar: Calendar, row: DailyRow, on: DaySet) -> DaySet:
+def closed_days_of_ticks(calendar: Calendar, row: DailyRow, on: DaySet) -> DaySet:
     """Return the closed days among a tick file row's days. Their trades belong to the next trading day (rule 5)."""
     return (
         sum(day_sets.only(day) for day in day_sets.each(on) if not calendar.is_open(day))

@@ -20,7 +20,7 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 
 
 @lru_cache(maxsize=4096)
-def undated(row: DailyRow) -> InList:
+def fact_of_list_row(row: DailyRow) -> InList:
     """Return the fact that a row of a list of underlyings states, with a placeholder for its date."""
     return InList.model_validate(row.terms(FIRST_DAY) | {"event": row.event})
 
@@ -32,7 +32,7 @@ def expected(state: EngineState, runs: Iterable[RowDays]) -> dict[Symbol, Expect
     """
     listed: dict[Symbol, set[DailyRow]] = defaultdict(set)
     for row, _ in runs:
-        if row.event == "in_list" and only_confirms(state, undated(row)):
+        if row.event == "in_list" and only_confirms(state, fact_of_list_row(row)):
             listed[row.symbol].add(row)
     return {
         symbol: _expected_of(product, frozenset(listed[symbol])) for symbol, product in state.contracts.products.items()
@@ -61,7 +61,7 @@ def is_listed(product: Product) -> bool:
     return bool(product.opened_by) and not product.unknown_because
 
 
-def _expected_of(product: Product, listed_as: frozenset[DailyRow]) -> Expected:
+def _expected_of(product: Product, expected_list_rows: frozenset[DailyRow]) -> Expected:
     live: dict[Symbol, dict[ContractMonth, bool]] = {}
     until, is_known = date.max, bool(product.opened_by or product.closed_on)
     for (symbol, month), series in product.live.items():
@@ -70,7 +70,7 @@ def _expected_of(product: Product, listed_as: frozenset[DailyRow]) -> Expected:
             adds_no_terms and not product.unknown_because and (symbol, month) not in product.left_out
         )
         until = min(until, series.last_trading_day)
-    return Expected(is_listed(product), listed_as, live, until)
+    return Expected(is_listed(product), expected_list_rows, live, until)
 
 
 def would_change_a_contract(state: EngineState, runs: Sequence[RowDays]) -> bool:

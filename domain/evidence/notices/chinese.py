@@ -33,7 +33,7 @@ def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iter
         if owner := state.registry.owner(rename.from_symbol, notice.date):
             by_owner[owner].append(_with_size(state, owner, notice.date, rename))
         else:
-            state.inert(
+            state.report_inert(
                 record,
                 Message(
                     "no source says whose prefix {prefix} is; import a list, a final settlement or an `in_list` row "

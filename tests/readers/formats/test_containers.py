@@ -74,7 +74,7 @@ def test_a_file_is_refused_with_its_cause(ledger, write, message):
         ledger.import_files([write(REFUSED[message]())], on="2024-05-06")
 
 
-@pytest.mark.parametrize("limit", ["FILE_BYTES", "UNPACKED_BYTES", "ROWS", "EVENTS"])
+@pytest.mark.parametrize("limit", ["FILE_BYTES", "UNPACKED_BYTES", "ROWS", "FACTS"])
 def test_the_limits_of_size(ledger, write, monkeypatch, limit):
     monkeypatch.setattr(size_limits, limit, 3)
     with pytest.raises(InputError, match="over the limit"):

@@ -65,7 +65,7 @@ def test_a_user_name_with_an_at(cluster):
 
 @pytest.mark.parametrize("mode", ["ROW EXCLUSIVE", "EXCLUSIVE", "ACCESS EXCLUSIVE"])
 def test_a_held_lock_is_named_after_a_while(cluster, write, monkeypatch, mode):
-    monkeypatch.setattr(postgres_server, "LOCK_PATIENCE", 0.1)
+    monkeypatch.setattr(postgres_server, "LOCK_WAIT_SECONDS", 0.1)
     url, halt = cluster.new_database(), write(event_csv("2024-01-02 2886 halt"))
     with Ledger(url) as ledger, psycopg.connect(url) as holder:
         ledger.import_files([MEGA])
@@ -77,7 +77,7 @@ def test_a_held_lock_is_named_after_a_while(cluster, write, monkeypatch, mode):
 
 
 def test_the_url_may_set_how_long(cluster, monkeypatch):
-    monkeypatch.setattr(postgres_server, "LOCK_PATIENCE", 3600)
+    monkeypatch.setattr(postgres_server, "LOCK_WAIT_SECONDS", 3600)
     url = cluster.new_database()
     run(f"import {MEGA} --db {url}")
     with psycopg.connect(url) as holder:
