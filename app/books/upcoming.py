@@ -60,7 +60,9 @@ def book_changes(t: Tables, book: Book, name: Name, on: date, until: date) -> Bo
             )
         if row.quantity:
             changes += [_for_position(change, row, book.file) for change in found.changes]
-            gap, changed_earlier = gap or found.gap, changed_earlier + found.has_changed_earlier
+            gap = gap or found.gap
+            if found.has_changed_earlier:
+                changed_earlier += 1
     changes.sort(key=lambda change: change.date or date.min)
     totals = tuple(_totals(changes, _account_columns(book.rows)))
     return BookChanges(

@@ -28,7 +28,7 @@ from contract_lifecycle.readers.extras import require
 from contract_lifecycle.replay.store_view import StoreView
 
 if TYPE_CHECKING:
-    pass
+    from contract_lifecycle.output.files.workbook import Worksheet
 
 Format = Literal["text", "json", "csv", "xlsx", "parquet"]
 _FORMAT_BY_SUFFIX: dict[str, Format] = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".parquet": "parquet"}

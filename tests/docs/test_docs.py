@@ -44,7 +44,7 @@ def check_console(block):
 
 
 def check_shell_session(block):
-    """As a terminal shows it, to the column."""
+    """Check that each command prints on a terminal exactly what the block shows, column for column."""
     for command, shown in COMMAND.findall(block):
         seen = on_screen(command)[0]
         assert doctest.OutputChecker().check_output(shown, seen, doctest.ELLIPSIS), f"{command}\n{seen}"
@@ -65,7 +65,7 @@ def check_bash(block):
         subprocess.run(["sh", "-ec", block], check=True)
         (book,) = Path().glob("changes-*.xlsx")
         totals = list(load_workbook(book)["各帳號合計"].values)[1:]
-    is_within_a_week = (on - today).days < 7  # but for the Lunar New Year
+    is_within_a_week = (on - today).days < 7  # the next trading day is further off only at the Lunar New Year
     assert [row[:5] for row in totals] == [("007", 1, 0, -3 * 2000 * 2, -3 * 2000 * 2)] * is_within_a_week
 
 
@@ -82,7 +82,7 @@ def check_sql(block):
 
 
 def check_python(block):
-    """A projection, which needs nothing but its place in the catalogue."""
+    """Check that the block's projection works once it is in the list of projections, with no other change."""
     module = {}
     exec(block, module)
     with patch.object(all_projections, "PROJECTIONS", (*all_projections.PROJECTIONS, module["PROJECTION"])):

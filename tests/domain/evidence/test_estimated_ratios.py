@@ -1,4 +1,4 @@
-"""Terms that a table lacks or has rounded, and one figure at two precisions."""
+"""Terms that a table lacks or has rounded, and sources that give a figure to different decimals."""
 
 from decimal import Decimal as D
 
