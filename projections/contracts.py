@@ -64,7 +64,8 @@ class SpanRow(NamedTuple):
     message: str | None  # the reason for an unusual status or for unknown terms, as a JSON message
     equity_adjustment: str | None  # the cash credited to a long contract on the span's first day
     share_factor: str | None  # the contract's shares, divided by the shares that it was listed with
-    cumulative_cash: str | None  # the cash paid out or added to the deliverable since the series was listed
+    # The cash per contract since the series was listed: equity adjustments credited to a long, plus deliverable cash.
+    cumulative_cash: str | None
     ended: Ending | Literal[""] | None  # how the series ended; set only on its last span
     since: str  # the first day on which an unrecorded action of the underlying would make this span wrong
     merged_from: str | None  # after a merger: the other underlyings' days that the span also relies on, as JSON

@@ -191,8 +191,8 @@ class AccountTotal(Certainty[Text]):
     account's equity adjustments is unknown."""
 
     extra: Mapping[str, str] = field(hash=False)
-    """The account's cells in those other columns of the book that differ only between accounts, such as the client's
-    name, by header."""
+    """The book's own extra columns that have one value for each account, such as the client's name: this account's
+    value under each header."""
 
 
 @dataclass(frozen=True, slots=True)

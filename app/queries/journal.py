@@ -16,7 +16,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-from contract_lifecycle.projections.journal import families, filters, logged_events, recorded_facts
+from contract_lifecycle.projections.journal import events_queries, families, filters, recorded_facts
 from contract_lifecycle.projections.journal.filters import EventFilter
 from contract_lifecycle.projections.name_filter import name_of
 from contract_lifecycle.projections.projection import Tables
@@ -61,7 +61,7 @@ def full_fact_id(view: StoreView, name: Named | None) -> str | None:
 
 def of_id(view: StoreView, id: str, fact_filter: EventFilter) -> list[LoggedEvent]:
     """Return the versions of the fact with this id that pass the filter. For a daily file, return its rows too."""
-    found = view.ask(lambda t: [*logged_events.versions(t, id), *logged_events.rows_of_daily_file(t, id)], [])
+    found = view.ask(lambda t: [*events_queries.versions(t, id), *events_queries.rows_of_daily_file(t, id)], [])
     return list(filter(fact_filter.keeps, found))
 
 
@@ -82,7 +82,7 @@ def list_logged_events(
         rows = of_id(view, id, fact_filter)
     else:
         wanted = names.resolve(view, name)
-        rows = view.ask(lambda t: logged_events.logged(t, wanted, fact_filter, sheets), [])
+        rows = view.ask(lambda t: events_queries.logged(t, wanted, fact_filter, sheets), [])
     return [with_versions(view, row, changed_by(view, row)) for row in rows] if corrections else rows
 
 
@@ -152,7 +152,7 @@ def with_versions(view: StoreView, amendment: LoggedEvent, changed: tuple[Change
     """Return the amendment as a `Correction`, with the versions of the fact in force just before and just after it."""
 
     def version_in_force(t: Tables, position: int) -> LoggedEvent | None:
-        versions = logged_events.versions(t._replace(position=position), amendment.supersedes or "")
+        versions = events_queries.versions(t._replace(position=position), amendment.supersedes or "")
         return next((version for version in versions if version.in_force and version.event != "retraction"), None)
 
     before, after = view.ask(lambda t: [version_in_force(t, amendment.position - back) for back in (1, 0)], [])

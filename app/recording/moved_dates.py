@@ -141,7 +141,10 @@ class MovedDates:
                 yield from self._retract_if_moved(code, action, moved, file)
 
     def _later_table_had_only(self, shown: _Action, action: _Action, after: date) -> bool:
-        """Return whether a recorded table that ends after `after` covers both actions' days, and had only `shown`."""
+        """Return whether an exchange's table in the log shows that the new `action` was moved to the day of `shown`.
+
+        Such a table covers the days of both actions but lists only `shown`, and its period ends after the day `after`.
+        """
         # If a preview stated `shown` first, the later table's identical row was not recorded, so `shown` does not point
         # to that table. Where the two actions have the same terms, any table's coverage therefore counts.
         claims = self._claims(None if _is_same_but_for_the_day(self._new_facts[action.id], shown) else shown)

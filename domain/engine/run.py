@@ -8,7 +8,7 @@ from bisect import bisect_left
 from datetime import date
 from heapq import heappop, heappush
 
-from contract_lifecycle.domain.engine import events, last_news, one_day, underlyings
+from contract_lifecycle.domain.engine import events, last_news, one_day, underlying_summaries
 from contract_lifecycle.domain.evidence import inferred_openings, unrecorded_actions
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
 from contract_lifecycle.domain.evidence.daily_files.expectations import fact_of_list_row
@@ -43,8 +43,8 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
         envelopes=events.envelopes_of(state, series_by_id.values()),
         problems=state.diagnostics.problems,
         unrecorded_actions=state.diagnostics.unrecorded_actions,
-        underlyings=underlyings.known(state, with_unnamed_products=bool(unannounced)),
-        extents=underlyings.extents(state),
+        underlyings=underlying_summaries.known(state, with_unnamed_products=bool(unannounced)),
+        extents=underlying_summaries.extents(state),
         last_seen={id: series.last_seen for id, series in series_by_id.items() if series.last_seen},
         last_news=last_news.summary(state, facts, engine_pass.last_news_day, engine_pass.rows),
         final_terms=lambda id: settlement.final_terms(state, series_by_id[id]),

@@ -244,10 +244,11 @@ class _EntryBuilder:
         shown_cause: Cause | None,
         valued_rights: tuple[HeldRights, Decimal] | None = None,
     ) -> None:
-        """Add a `Restated` entry if the series' terms or status have changed. If not, note the cause on its last entry.
+        """Add a `Restated` entry for a change of the series' terms or status that is not an adjustment.
 
-        Changes with the same day and order share one entry. `shown_cause` is the cause that `explain` shows, or None if
-        `explain` has no line for this change.
+        If nothing changed, as when a source only confirms the terms, the cause is noted on the series' last entry.
+        `order` is the rank within the day, and changes of the same day and rank share one entry. `shown_cause` is the
+        cause that `explain` shows, or None if `explain` has no line for this change.
         """
         last, provenance = self._entries[-1], self._provenance(shown_cause, valued_rights=valued_rights)
         if (last.day, last.order) == (self._day, order):

@@ -28,7 +28,8 @@ class Action:
     underlying: str
     day: date
     records: Records = ()
-    parts: list[Message] = field(default_factory=list)  # A description of each part, such as a dividend.
+    # A description of each corporate action of that day, such as a cash dividend and a stock dividend.
+    parts: list[Message] = field(default_factory=list)
     cash: Decimal | None = ZERO  # The cash paid per old share, or None if it is unknown.
     is_cash_implied: bool = False  # Whether the cash per share was worked out from what a notice pays on one contract.
     # The new shares per old share of each part of the action, such as a stock dividend or a split.

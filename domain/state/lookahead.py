@@ -47,7 +47,8 @@ class Lookahead:
     registry: Registry
     # The underlyings for which a search found no later source.
     unanswered: set[str] = field(default_factory=set)
-    # The last day covered by any search for a live symbol in later sources that ended without an answer.
+    # The latest day that a search looked up to without finding a source that shows its symbol live. A daily file up to
+    # this day could still answer that search, so loading one must run the engine again.
     unanswered_until: date = date.min
 
     def is_named_after(self, underlying: str, day: date) -> bool:

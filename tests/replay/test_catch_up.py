@@ -164,7 +164,7 @@ def test_coverage_runs_nothing(years, runs, load, ledger, underlying):
 
 
 def test_a_delisting_years_after_a_merger_gives_what_a_rebuild_does(ledger, load, take):
-    """The merger's successor has no known product, so the old contracts stay unknown, and the delisting adds nothing."""
+    """The merger's successor has no known product, so the old contracts stay unknown despite the delisting."""
     load(
         """2021-01-04 2833 list symbol=HZF shares=2000
         2021-03-03 2833 merger into=2891 ratio=1.6

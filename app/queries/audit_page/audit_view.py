@@ -17,7 +17,7 @@ from contract_lifecycle.projections import contracts, underlyings
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-from contract_lifecycle.projections.journal import filters, logged_events, recorded_facts
+from contract_lifecycle.projections.journal import events_queries, filters, recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series.market_overview import MarketOverview, between
 from contract_lifecycle.queries import journal
@@ -77,7 +77,7 @@ class AuditView(StoreView):
 
         def query(t: Tables) -> tuple[list[LoggedEvent], int]:
             positions = filters.positions(t, name, only, with_daily_files)[::-1]
-            return logged_events.at(t, positions[part])[::-1], len(positions)
+            return events_queries.at(t, positions[part])[::-1], len(positions)
 
         return self.ask(query, [])
 
@@ -91,7 +91,7 @@ class AuditView(StoreView):
 
     def market_events(self) -> list[LoggedEvent]:
         """Return the facts about the whole market, such as its closures and claims that a source covers all of it."""
-        return self.ask(lambda t: logged_events.at(t, recorded_facts.of_the_market(t.journal)), [])
+        return self.ask(lambda t: events_queries.at(t, recorded_facts.of_the_market(t.journal)), [])
 
     def bears_on_all(self, amendment: LoggedEvent) -> bool:
         return journal.bears_on_all(self, amendment)

@@ -132,9 +132,8 @@ def test_a_halt_and_a_suspension_are_events_of_their_own():
 def test_a_resume_that_ends_a_news_halt_leaves_the_halt(halts):
     history = f"{CDF}{halts}\n2023-07-24 2330 capital_reduction ratio=0.9"
     assert switches(history) == [("2023-07-03", "halted"), ("2023-07-24", "resumed")]
-    assert told(events(history, on="2023-07-19")) == [
-        ("2023-07-19", "expired", "CDF:202307")
-    ]  # this fact shows that the halt is not a news halt
+    # July expires on time, which shows that the halt still in force is not the news halt.
+    assert told(events(history, on="2023-07-19")) == [("2023-07-19", "expired", "CDF:202307")]
 
 
 def test_a_resume_ends_the_halt_that_began_last_and_a_second_the_other():
