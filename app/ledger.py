@@ -13,7 +13,7 @@ from contract_lifecycle.language.catalogue import Language, english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations import audit_page, fetching, recording, verify_and_export
 from contract_lifecycle.operations.fetching import FetchOptions
-from contract_lifecycle.operations.opening import open_store
+from contract_lifecycle.operations.open_store import open_store
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
 from contract_lifecycle.recording.answers import Amendment, Imported
 from contract_lifecycle.replay.answers import Rebuilt, Verification

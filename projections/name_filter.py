@@ -55,9 +55,9 @@ class Name(NamedTuple):
         return contract.underlying == self.text or contract.symbol.startswith(self.text)
 
     def where(self, *symbol_columns: str) -> tuple[str, list[str]]:
-        """Return an SQL condition that matches the name's rows, and its parameters. The condition ignores the month.
+        """Return an SQL condition, with its parameters, for the rows of the underlying, prefix or symbol that was named.
 
-        A prefix or a symbol may match in any of `symbol_columns`, which default to `symbol`.
+        Any month is ignored. A prefix or a symbol may match in any of `symbol_columns`, which default to `symbol`.
         """
         if not self.text:
             return "1", []

@@ -23,7 +23,7 @@ from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.last_news import KnownProduct
 from contract_lifecycle.projections import contracts, last_news, last_seen
 from contract_lifecycle.projections.contracts import StoredSpan
-from contract_lifecycle.projections.coverage import extents
+from contract_lifecycle.projections.coverage import underlying_extents
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.fact_loader import FactLoader
 
@@ -74,7 +74,7 @@ def record_if_no_news(tables: Tables, family: Collection[str], loader: FactLoade
         if sighting.confirms_terms:
             contracts.mark_published(tables.db, sighting.span.row, sighting.first)
     last_seen.extend(tables.db, family, {id: sighting.last for id, sighting in sightings.items()})
-    extents.note_sources(
+    underlying_extents.note_sources(
         tables.db,
         ((products[symbol].underlying, day_sets.last(days)) for symbol, *_, days in differences.product_rows(row_days)),
     )

@@ -15,7 +15,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.operations.opening import open_store
+from contract_lifecycle.operations.open_store import open_store
 from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.common.declaration import Parameter
 from contract_lifecycle.readers.users import arguments

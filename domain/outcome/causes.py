@@ -38,7 +38,8 @@ class Action:
     is_estimate: bool = False  # Whether the share ratio is an estimate, because no source states it in full.
     issue: HeldRights | None = None
     rights: Decimal | None = None  # In a rights issue, the shares that may be subscribed per old share.
-    into: str | None = None  # In a merger, the successor's code, or its prefix if no source says whose that is.
+    # In a merger, the successor's stock code. If no source ties the new prefix to a company, it is that prefix.
+    into: str | None = None
     place_in_chain: int = 0  # The length of the chain of mergers that leads up to this merger on the same day.
     also: SecondSecurity | None = None  # The second security that a merger pays, with its shares per old share.
     # The notice that governs each product, by the product's standard symbol.

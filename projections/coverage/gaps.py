@@ -18,7 +18,7 @@ from contract_lifecycle.domain.model.underlyings import ExchangeHistory, Underly
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import AND, COMMA, Message, joined, together
 from contract_lifecycle.projections.answers.coverage import Missing
-from contract_lifecycle.projections.coverage import claims, extents
+from contract_lifecycle.projections.coverage import claims, underlying_extents
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import message_cells, stored_message
 
@@ -84,7 +84,7 @@ def _described(gap: Gap, start: date | str, end: date) -> Message:
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     claims.write(t, streams)
-    extents.write(t.db, streams, outcome.extents)
+    underlying_extents.write(t.db, streams, outcome.extents)
     unrecorded = (
         _GapRow(
             action.underlying,
@@ -122,7 +122,7 @@ def _cached_uncovered(claimed: tuple[Claim, ...], etf: bool, venues: ExchangeHis
 
 def _uncovered_rows(t: Tables, codes: Collection[str] | None) -> Iterator[_GapRow]:
     shared = claims.of(t.db, claims.ANY_SOURCE)
-    for extent in extents.of(t.db, codes):
+    for extent in underlying_extents.of(t.db, codes):
         code = extent.underlying
         for start, end, actions, exchanges in _cached_uncovered(
             shared + claims.of(t.db, code), is_etf(code), extent.exchange_history
@@ -131,7 +131,7 @@ def _uncovered_rows(t: Tables, codes: Collection[str] | None) -> Iterator[_GapRo
             yield _GapRow(code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None, False)
 
 
-PROJECTION = Projection((claims.CLAIMS, extents.EXTENTS, _GAPS), write=_write)
+PROJECTION = Projection((claims.CLAIMS, underlying_extents.EXTENTS, _GAPS), write=_write)
 
 # SQL for the day from which a span `s` is incomplete, because its series relies on days that have a gap. NULL if the
 # series never meets a gap. Each item of `merged_from` is [underlying, first day, last day].

@@ -14,7 +14,7 @@ from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.model.underlyings import SourceExtent, UnderlyingDays
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Missing
-from contract_lifecycle.projections.coverage import claims, extents
+from contract_lifecycle.projections.coverage import claims, underlying_extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
@@ -29,7 +29,7 @@ def _with_claims(t: Tables, codes: Codes, shared: tuple[Claim, ...]) -> Iterator
     def applicable(own: tuple[Claim, ...], etf: bool, exchanges: tuple[str, ...]) -> list[Claim]:
         return [claim for claim in shared + own if bears_on(claim, etf, exchanges)]
 
-    for extent in extents.of(t.db, codes):
+    for extent in underlying_extents.of(t.db, codes):
         yield extent, applicable(claims.of(t.db, extent.underlying), is_etf(extent.underlying), extent.exchanges)
 
 

@@ -8,7 +8,7 @@ from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import AND_OF_CLAUSES, COMMA, OR, SEMICOLON, Message, joined
 from contract_lifecycle.projections import contracts, problems, underlyings
-from contract_lifecycle.projections.coverage import extents
+from contract_lifecycle.projections.coverage import underlying_extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
@@ -42,7 +42,7 @@ def _not_live(t: Tables, name: Name, on: date, month: str | None) -> Message:
 
 def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
     """Return a message for a name that the tables never show live, with the likeliest reason."""
-    if found := extents.of(t.db, owners(t, name)):
+    if found := underlying_extents.of(t.db, owners(t, name)):
         never, first = (
             Message(
                 "{name} was never live, as far as the loaded events show",
@@ -92,7 +92,7 @@ def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
     A list or a daily report shows that a product was live, but not when it was listed.
     """
     wanted = Symbol(name.text).product if SYMBOL.fullmatch(name.text) else name.text if name.is_symbolic else ""
-    found = extents.of(t.db, owners(t, name))
+    found = underlying_extents.of(t.db, owners(t, name))
     days = [day for extent in found for symbol, day in extent.first_seen.items() if symbol.startswith(wanted)]
     if on < FIRST_DAY or not days or on >= min(days):
         return None
@@ -110,7 +110,7 @@ def _with_gap_warning(t: Tables, name: Name, on: date, answer: Message) -> Messa
     Any action within a series' longest possible life could have created an adjusted symbol. For any other name, only an
     unrecorded end of the underlying's contracts, on or before the day asked, matters.
     """
-    found, gaps = extents.of(t.db, owners(t, name)) if name.text else [], Gaps(t)
+    found, gaps = underlying_extents.of(t.db, owners(t, name)) if name.text else [], Gaps(t)
     if SYMBOL.fullmatch(name.text) and Symbol(name.text).is_adjusted:
         gap = gaps.over(
             [UnderlyingDays(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found]

@@ -18,6 +18,6 @@ FACTS = 2_000_000  # The most facts that one file may give.
 POSITIONS = 2_000_000  # The most positions in one book, since a book is held in memory.
 SHEET_CELLS = 20_000_000
 ZIP_MEMBERS = 1000
-NESTING = 20  # The deepest nesting of JSON arrays and objects.
+NESTING = 20  # The deepest allowed nesting of JSON arrays and objects.
 PDF_PAGES = 50
 FAULTS = 1000  # The most faults that are reported for one file.

@@ -22,7 +22,7 @@ from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
 from contract_lifecycle.projections import contracts, problems, underlyings
-from contract_lifecycle.projections.coverage import extents, gaps
+from contract_lifecycle.projections.coverage import gaps, underlying_extents
 from contract_lifecycle.projections.journal import fetches, recorded_facts
 from contract_lifecycle.projections.name_filter import normalized
 from contract_lifecycle.projections.projection import Tables
@@ -39,7 +39,7 @@ class Company(NamedTuple):
     first_day: date = date.min  # the first day on which any of the company's contracts is known
 
     def needs(self, table: HistoryTable) -> bool:
-        """Return whether the table can hold anything about this company."""
+        """Return whether an exchange's table can have rows about this company, and so is worth fetching for it."""
         if table.actions and self.code and table.actions not in coverage.kinds_for(coverage.is_etf(self.code)):
             return False
         return table.publisher in ("TAIFEX", *self.exchanges) and table.contracts in (None, *self.contracts)
@@ -61,7 +61,7 @@ def companies(t: Tables | None, names: Sequence[str]) -> dict[str, list[Company]
                 {Symbol(product).kind for product in known[e.underlying].products},
                 e.first_day,
             )
-            for e in (extents.of(t.db, known) if t else ())
+            for e in (underlying_extents.of(t.db, known) if t else ())
         ]
         if not found[name] and CODE.fullmatch(normalized(name)):
             found[name] = [Company(normalized(name))]
@@ -69,12 +69,12 @@ def companies(t: Tables | None, names: Sequence[str]) -> dict[str, list[Company]
 
 
 def stocks_on_twse(t: Tables, codes: Collection[str] | None) -> int:
-    return sum("TWSE" in e.exchanges and not coverage.is_etf(e.underlying) for e in extents.of(t.db, codes))
+    return sum("TWSE" in e.exchanges and not coverage.is_etf(e.underlying) for e in underlying_extents.of(t.db, codes))
 
 
 def detail_pages(t: Tables, codes: Collection[str] | None) -> Iterator[TableRequest]:
     """Yield a request for TWSE's detail page of each action that may affect contracts and lacks an exact term."""
-    for extent in extents.of(t.db, codes):
+    for extent in underlying_extents.of(t.db, codes):
         code, by_day = extent.underlying, defaultdict(list)
         for id, source, name, terms in recorded_facts.in_force(t.journal, [code], t.position, _EVENTS_WITH_TERMS):
             if terms["underlying"] == code:
@@ -136,7 +136,8 @@ def closes(t: Tables, codes: Collection[str] | None) -> Iterator[tuple[date, Tab
     """Yield each day whose closing price alone is missing to value some rights, with the request for its month."""
     wanted = [(code, day) for code, day in contracts.unvalued_rights(t.db) if codes is None or code in codes]
     exchange_histories = {
-        extent.underlying: extent.exchange_history for extent in extents.of(t.db, {code for code, _ in wanted})
+        extent.underlying: extent.exchange_history
+        for extent in underlying_extents.of(t.db, {code for code, _ in wanted})
     }
     for code, day in wanted:
         for table in tables.CLOSES:

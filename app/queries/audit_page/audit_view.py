@@ -29,7 +29,9 @@ from contract_lifecycle.replay.private_stores import JournalOnlyStore, PrivateSt
 from contract_lifecycle.replay.store import Store
 from contract_lifecycle.replay.store_view import StoreView
 
-_CORRECTIONS_PRELOADED = 50  # The server works out the changes of this many recent corrections when it starts.
+_CORRECTIONS_PRELOADED = (
+    50  # When it starts, the server works out what this many recent corrections and retractions changed.
+)
 _CORRECTIONS_CACHED = 1000
 # The changes to contracts that each amendment made, by its id, its recorded time and the view's `announced_by`.
 ChangesCache = OrderedDict[tuple[str, datetime, date | None], tuple[Change[Message], ...]]
