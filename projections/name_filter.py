@@ -55,7 +55,7 @@ class Name(NamedTuple):
         return contract.underlying == self.text or contract.symbol.startswith(self.text)
 
     def where(self, *symbol_columns: str) -> tuple[str, list[str]]:
-        """Return an SQL condition, with its parameters, for the rows of the underlying, prefix or symbol that was named.
+        """Return an SQL condition and its parameters, for the rows of the underlying, prefix or symbol that was named.
 
         Any month is ignored. A prefix or a symbol may match in any of `symbol_columns`, which default to `symbol`.
         """
