@@ -42,7 +42,7 @@ def report(view: AuditView, name: str, on: date, announced_by: date | None, lang
     # Add the cited facts that the underlying's own list lacks: those of a merger partner or of the whole market, and
     # rows of daily files.
     while missing := cited - facts.keys():
-        cited.remove(id := missing.pop())
+        cited.remove(id := min(missing))  # a fixed order, so that rows of one daily file are always listed alike
         facts |= {logged.id: logged for logged in list_logged_events(view, id)}
     in_order = sorted(facts.values(), key=lambda logged: -logged.position)
     covering = {source for period in context["coverage"] for source in period.sources}
