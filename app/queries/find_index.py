@@ -6,7 +6,6 @@ second at a time. The index holds its answers in English, since only programs ca
 
 from datetime import date
 from time import monotonic
-from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model import symbols
@@ -23,22 +22,15 @@ from contract_lifecycle.readers.users.arguments import Day
 from contract_lifecycle.replay.store_view import StoreView
 
 _FRESH_FOR_SECONDS = 0.5
-
-
-class Owner(NamedTuple):
-    """The series that had a given symbol and month from `first_day` to `last_day`, with its terms on those days."""
-
-    first_day: date
-    last_day: date
-    in_english: Contract[str]
-    # The contract before translation, from which the answer for a day when the market is closed is made.
-    with_messages: Contract[Message]
+# A series that had a given symbol and month: its first and last day with them, and its contract on those days. This is
+# a plain tuple because Python unpacks one faster than a named tuple.
+Owner = tuple[date, date, Contract[str]]
 
 
 class Snapshot:
     """The index of contracts at one state of the log. Symbols are only ever added, so it can be read without a lock."""
 
-    __slots__ = ("calendar", "digest", "fresh_until", "horizon", "on_closed_days", "owners")
+    __slots__ = ("calendar", "digest", "fresh_until", "horizon", "on_closed_days", "owners", "with_messages")
 
     def __init__(self, digest: str, horizon: date, calendar: Calendar) -> None:
         self.digest, self.horizon, self.calendar = digest, horizon, calendar
@@ -47,15 +39,19 @@ class Snapshot:
         self.owners: dict[str, dict[str, list[Owner]]] = {}
         # The answers for days when the market is closed, by the `id()` of the same contract's answer for a trading day.
         self.on_closed_days: dict[int, Contract[str]] = {}
+        # Each contract before it was put into English, by the same `id()`. A closed day's answer is made from it.
+        self.with_messages: dict[int, Contract[Message]] = {}
 
     def contract_on(self, owners: list[Owner], day: date) -> Contract[str] | None:
-        for first_day, last_day, contract, with_messages in owners:
+        for first_day, last_day, contract in owners:
             if first_day <= day <= last_day:
                 if self.calendar.is_open(day):
                     return contract
-                if id(contract) not in self.on_closed_days:
-                    self.on_closed_days[id(contract)] = in_english(contracts.when_closed(with_messages))
-                return self.on_closed_days[id(contract)]
+                closed = self.on_closed_days.get(id(contract))
+                if closed is None:
+                    closed = in_english(contracts.when_closed(self.with_messages[id(contract)]))
+                    self.on_closed_days[id(contract)] = closed
+                return closed
         return None
 
 
@@ -98,8 +94,9 @@ class FindIndex:
         if symbol not in snapshot.owners:
             by_month: dict[str, list[Owner]] = {}
             for first_day, last_day, contract in contracts.of_symbol(tables, symbol):
-                owner = Owner(first_day, last_day, in_english(contract), contract)
-                by_month.setdefault(contract.month, []).append(owner)
+                answer = in_english(contract)
+                snapshot.with_messages[id(answer)] = contract
+                by_month.setdefault(contract.month, []).append((first_day, last_day, answer))
             snapshot.owners[symbol] = by_month
         snapshot.fresh_until, self.snapshot = monotonic() + _FRESH_FOR_SECONDS, snapshot
         return snapshot
