@@ -99,11 +99,12 @@ class Lookahead:
         """
         by_day: dict[date, list[LaterSighting]] = defaultdict(list)
         for fact in (record.fact for record in self.facts.records if since <= record.fact.date <= until):
-            is_sighting = isinstance(fact, Observed | AdjustedTerms | MonthsSeen | FinalSettlement)
-            if is_sighting and (terms := fact.terms())["symbol"].product == product:
-                is_whole = fact.event in ("reported", "adjusted_terms") and not terms.get("partial")
+            if not isinstance(fact, Observed | AdjustedTerms | MonthsSeen | FinalSettlement):
+                continue
+            if fact.symbol.product == product:
+                is_whole = fact.event in ("reported", "adjusted_terms") and not getattr(fact, "partial", False)
                 months, shares = getattr(fact, "months", ()), getattr(fact, "shares", None)
-                by_day[fact.date].append(LaterSighting(terms["symbol"], months, shares, is_whole))
+                by_day[fact.date].append(LaterSighting(fact.symbol, months, shares, is_whole))
         for row, days in self.facts.row_days:
             if row.event in ("reported", "traded") and row.symbol.product == product:
                 for day in day_sets.each(days & day_sets.between(since, until)):

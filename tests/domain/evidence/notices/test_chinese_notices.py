@@ -68,6 +68,12 @@ def test_a_later_report_settles_a_conditional_symbol(ledger, take, shown, expect
     assert ledger.verify().ok
 
 
+def test_a_later_row_of_an_event_file_settles_a_conditional_symbol_too(ledger, take):
+    """The old CN1 never had October, so a CN1 that has it can only be the merged contract."""
+    take(event_csv(f"{OPENING}2015-10-05 2891 observed symbol=CN1 months=201510 shares=3225.8"), HZF)
+    assert adjusted(ledger, "2891", "2015-10-05") == of("CN1", FOUR, "3225.8")
+
+
 def test_two_merged_contracts_move_down_together(ledger, take):
     both = (table("2015-10-02", FOUR, "HZF", "CN2", "3225.8"), table("2015-10-02", "201512 201603", "HZ1", "CN3", 3500))
     take(event_csv(f"{OPENING}2015-09-01 2833 observed symbol=HZ1 'months=201512 201603' shares=2170"))
