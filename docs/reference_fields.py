@@ -15,9 +15,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_overloads, get
 from reference_parts import UndocumentedError, answers_of, link, required_sentence, table
 
 import contract_lifecycle
-from contract_lifecycle import (
-    Ledger,
-)
+from contract_lifecycle import Ledger
 from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.language.messages import Message, Text
 from contract_lifecycle.output.answer_fields import fields_in_order

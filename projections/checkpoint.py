@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+# `from contract_lifecycle import domain` could make the package load every public name, which slows start-up.
 import contract_lifecycle.domain as domain
 import contract_lifecycle.language as language
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with

@@ -59,6 +59,6 @@ def lifecycle(db: str | None) -> None:
 def main() -> None:
     for output in (sys.stdout, sys.stderr):
         if isinstance(output, io.TextIOWrapper):
-            # Piped output is UTF-8 even where the locale is not, as under cron, since programs read JSON and CSV so.
+            # Programs expect JSON and CSV in UTF-8, so piped output ignores the locale, which cron leaves as C.
             output.reconfigure(encoding=None if output.isatty() else "utf-8", errors="replace")
     lifecycle(prog_name="lifecycle")

@@ -57,7 +57,7 @@ def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
     if problems.exist_for(t.db, name.text):
         return Message(
             "nothing is loaded for {name} that lists a contract; import a list or notice",
-            name=name.text or None or Message("any underlying"),
+            name=name.text or Message("any underlying"),
         )
     return not_loaded(t, name) if name.text else Message("nothing is loaded")
 
@@ -98,7 +98,7 @@ def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
         return None
     return Message(
         "it is not known whether {name} was live on {day}; the first source is of {first}",
-        name=name.text or None or Message("anything"),
+        name=name.text or Message("anything"),
         day=on,
         first=min(days),
     )
