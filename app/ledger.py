@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
+from contract_lifecycle.domain.errors import FeedWarning
 from contract_lifecycle.exchanges.answers import Backfilled, Synced
 from contract_lifecycle.language.catalogue import Language, english
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.operations import audit_page, fetching, recording, verify_and_export
+from contract_lifecycle.operations import audit_page, backups, feed, fetching, recording, verify_and_export
 from contract_lifecycle.operations.fetching import FetchOptions
 from contract_lifecycle.operations.open_store import open_store
+from contract_lifecycle.queries.service.feed import list_entries
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
 from contract_lifecycle.recording.answers import Amendment, Imported
-from contract_lifecycle.replay.answers import Rebuilt, Verification
+from contract_lifecycle.replay.answers import Backup, Published, Rebuilt, Verification
+from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.view import LedgerView
+
+if TYPE_CHECKING:
+    from eventsourcing.application import Application
+
+_LEVELS_BELOW_A_WRITES_CALLER = 5  # the `stacklevel` at which a FeedWarning names the line of the user's program
 
 
 def _passing_english_to(say: Callable[[str], None] | None) -> Callable[[Message], None]:
@@ -41,6 +50,7 @@ class Ledger(LedgerView):
         self._store = open_store(db, in_english)
         super().__init__(StoreView(self._store))
         self._store.after_write = self._find_index.expire
+        self._store.warn = lambda message: warnings.warn(english(message), FeedWarning, _LEVELS_BELOW_A_WRITES_CALLER)
 
     def __enter__(self) -> Self:
         return self
@@ -133,8 +143,39 @@ class Ledger(LedgerView):
         """Withdraw an event. Retracting a correction brings back the version before it."""
         return self._one(Amendment, recording.amend(self._store, id, None, reason, dry_run, by))
 
+    def publish(self, through: Day | None = None) -> Published:
+        """Bring the feed up to date through a day, by default a week from today.
+
+        A store has no feed until the first call. From then on every write publishes by itself.
+        """
+        return self._one(Published, feed.publish(self._store, through))
+
+    def feed(
+        self, name: Named | None = None, after: int = 0, *, limit: int | None = None, wait: float = 0
+    ) -> list[FeedEntry]:
+        """Return the feed's entries after a position, in order. If there are none, wait up to `wait` seconds."""
+        return self._rows(FeedEntry, list_entries(self._view, name, after, limit, wait), name)
+
+    def feed_application(self) -> Application[str]:
+        """Return the feed as an application of the eventsourcing library, whose domain events are `FeedEntry` values.
+
+        It has connections of its own, so close it when done. Its class opens the same feed, for a `ProjectionRunner`.
+        """
+        return feed.application(self._store)
+
+    def backup(self, folder: File) -> Backup:
+        """Write a consistent copy of the log and the feed into the folder, as SQLite files, while writers run."""
+        return self._one(Backup, backups.back_up(self._store, folder))
+
+    def restore(self, backup: File) -> Backup:
+        """Copy a backup's log and feed into this store, which must be empty or behind on the same log."""
+        try:
+            return self._one(Backup, backups.restore(self._store, backup))
+        finally:
+            self.refresh()
+
     def verify(self, expect: str | None = None) -> Verification:
-        """Check the hash chain and the tables, and that the log begins with the log whose digest was `expect`."""
+        """Check the hash chain, the tables and the feed, and that the log begins with one whose digest was `expect`."""
         return self._one(Verification, verify_and_export.verify(self._store, expect))
 
     def export(self) -> Iterator[str]:
@@ -171,5 +212,5 @@ class Ledger(LedgerView):
         audit_page.serve(self._store, host, port, allow_hosts, _passing_english_to(say), lang)
 
     def rebuild(self) -> Rebuilt:
-        """Discard the tables, and build them again from the log."""
+        """Discard the tables, and build them again from the log. The feed is left as it is."""
         return self._store.rebuild()

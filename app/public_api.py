@@ -1,7 +1,14 @@
 """The public API: every name that a program may import from `contract_lifecycle`."""
 
 from contract_lifecycle.books.answers import AccountTotal, BookChanges, Position, PositionTotal, UpcomingPosition
-from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError, StoreError, UnknownNameWarning
+from contract_lifecycle.domain.errors import (
+    FeedWarning,
+    InputError,
+    LifecycleError,
+    NotFoundError,
+    StoreError,
+    UnknownNameWarning,
+)
 from contract_lifecycle.domain.lifecycle import (
     Adjusted,
     AdjustedEntry,
@@ -30,8 +37,10 @@ from contract_lifecycle.projections.answers.coverage import Coverage, Freshness,
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.queries.explanation import Step
 from contract_lifecycle.queries.settlement import Settlement
+from contract_lifecycle.queries.status import Status
 from contract_lifecycle.recording.answers import Amendment, Imported
-from contract_lifecycle.replay.answers import Rebuilt, Verification
+from contract_lifecycle.replay.answers import Backup, Published, Rebuilt, Verification
+from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.research.answers import ContinuousPrice, Enriched
 from contract_lifecycle.view import LedgerView
 
@@ -42,6 +51,7 @@ __all__ = [
     "Adjustment",
     "Amendment",
     "Backfilled",
+    "Backup",
     "BookChanges",
     "Change",
     "ContinuousPrice",
@@ -54,6 +64,8 @@ __all__ = [
     "Edge",
     "Enriched",
     "Expired",
+    "FeedEntry",
+    "FeedWarning",
     "Followed",
     "Freshness",
     "Gone",
@@ -74,6 +86,7 @@ __all__ = [
     "Position",
     "PositionTotal",
     "Problem",
+    "Published",
     "Rebuilt",
     "Reconciliation",
     "Restated",
@@ -82,6 +95,7 @@ __all__ = [
     "SecondSecurity",
     "SeriesEntry",
     "Settlement",
+    "Status",
     "Step",
     "StoreError",
     "Succession",

@@ -36,6 +36,7 @@ from contract_lifecycle.queries.explanation import Step, explain_series
 from contract_lifecycle.queries.find_index import FindIndex
 from contract_lifecycle.queries.reconciliation import reconcile_files
 from contract_lifecycle.queries.settlement import Settlement, settle_contract
+from contract_lifecycle.queries.status import Status, get_status
 from contract_lifecycle.queries.stream import list_lifecycle_events
 from contract_lifecycle.queries.tradability import list_tradability
 from contract_lifecycle.queries.underlyings import search_underlyings
@@ -287,6 +288,13 @@ class LedgerView:
         rows = journal.list_logged_events(self._view, name, corrections, by, since, sheets)
         is_a_name = not rows and not journal.full_fact_id(self._view, name)
         return self._rows(Correction if corrections else LoggedEvent, rows, name if is_a_name else None)
+
+    def status(self, max_age: int | None = None) -> Status:
+        """Return how fresh and complete the sources are, the open problems by kind, and how far the feed is behind.
+
+        `ok` is False if `max_age` is given and the last covered day is more days ago than that, or there is none.
+        """
+        return self._one(Status, get_status(self._view, max_age))
 
     def check(self, name: Named | None = None) -> list[Problem]:
         """Return the open problems: events that cannot apply, terms that are unknown, and sources that disagree."""

@@ -18,6 +18,7 @@ from reference_parts import Answer, Row, answers_of, link, required_sentence, ta
 from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.cli.translated_help import paragraphs
 from contract_lifecycle.queries.common.declaration import declared_queries
+from contract_lifecycle.queries.common.parameters import NAME
 from contract_lifecycle.web import api
 
 REFERENCE_OPENING = """\
@@ -39,21 +40,25 @@ ROUTES_OPENING = """\
 ## Routes
 
 `lifecycle serve` answers GET on these paths, with the same JSON as the command of the same name.
-[The audit page](audit-page.md#the-api) explains paging, errors and limits.
+[The audit page](audit-page.md#the-api) explains paging, errors and limits, and [the feed's page](feed.md) has
+`/health` and `/metrics`.
 """
 _EVENT_ID = "The id of the event, as `events` lists it, or its first six characters or more."
 # click keeps no help for an argument, so these are the sentences of the arguments that no query declares.
 ARGUMENTS = {
     ("backfill", "names"): "The companies whose history to fetch. Default: the whole market.",
+    ("backup", "folder"): "The folder to write the copy in. It is made if it does not exist.",
     ("continuous", "files"): "The files of daily prices, in any order.",
     ("continuous", "name"): "The company whose future to hold, or the prefix, symbol or contract to start with.",
     ("correct", "id"): _EVENT_ID,
     ("correct", "terms"): "Each column of the event to change, with its new value.",
     ("enrich", "file"): "The rows of trades to add the terms to.",
+    ("feed", "name"): NAME.help,
     ("import", "files"): "The files whose events to record.",
     ("positions", "file"): "The book of positions.",
     ("reconcile", "files"): "The exchanges' files to compare with the store.",
     ("report", "name"): "The underlying that the working paper is about.",
+    ("restore", "backup"): "The folder that `backup` wrote, or the path or URL of any store.",
     ("retract", "id"): _EVENT_ID,
 }
 # The sentences of the API's parameters that the OpenAPI description has none for.

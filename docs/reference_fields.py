@@ -12,6 +12,7 @@ from textwrap import dedent
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_overloads, get_type_hints
 
+from eventsourcing.application import Application
 from reference_parts import UndocumentedError, answers_of, link, required_sentence, table
 
 import contract_lifecycle
@@ -42,6 +43,7 @@ the rows are in the order of the JSON. The [reference](reference.md) says which 
 
 Null never means zero: the figure is unknown, or does not apply. Money is in New Taiwan dollars (NT$).
 """
+_TYPES_NOT_IMPORTED = {"Application": Application}  # The types that `Ledger` imports only for a type checker.
 _TYPE_WORDS: dict[Any, str] = {
     str: "text",
     Text: "text",
@@ -131,7 +133,7 @@ def _classes_by_method() -> dict[str, set[type]]:
         name: {
             returned
             for signature in get_overloads(method) or [method]
-            for returned in _dataclasses_in(get_type_hints(signature).get("return"))
+            for returned in _dataclasses_in(get_type_hints(signature, localns=_TYPES_NOT_IMPORTED).get("return"))
         }
         for name, method in inspect.getmembers(Ledger, inspect.isfunction)
         if not name.startswith("_")

@@ -6,20 +6,24 @@ from typing import NamedTuple
 from contract_lifecycle import (
     AccountTotal,
     Backfilled,
+    Backup,
     Change,
     ContinuousPrice,
     Correction,
     Difference,
     Edge,
     Enriched,
+    FeedEntry,
     Imported,
     Position,
     PositionTotal,
+    Published,
     Rebuilt,
     Synced,
     UpcomingPosition,
     Verification,
 )
+from contract_lifecycle.output.feed_rows import FeedRow
 from contract_lifecycle.output.stream_rows import StreamRow
 from contract_lifecycle.queries.common.declaration import declared_queries
 
@@ -35,16 +39,20 @@ class Answer(NamedTuple):
 # The answers that no query declares: those of the other commands, and those that an option or a format switches to.
 OTHER_ANSWERS = {
     "backfill": [Answer(Backfilled)],
+    "backup": [Answer(Backup, is_list=False)],
     "continuous": [Answer(ContinuousPrice)],
     "correct": [Answer(Change)],
     "enrich": [Answer(Enriched, is_list=False)],
     "events": [Answer(Correction, when="with `--corrections`")],
     "export": [],
+    "feed": [Answer(FeedEntry), Answer(FeedRow, when="as CSV or a workbook")],
     "import": [Answer(Imported)],
     "positions": [Answer(Position), Answer(PositionTotal, when="with `--totals`")],
+    "publish": [Answer(Published, is_list=False)],
     "rebuild": [Answer(Rebuilt, is_list=False)],
     "reconcile": [Answer(Difference)],
     "report": [],
+    "restore": [Answer(Backup, is_list=False)],
     "retract": [Answer(Change)],
     "serve": [],
     "stream": [Answer(StreamRow, when="as CSV or a workbook")],

@@ -34,5 +34,9 @@ class StoreError(LifecycleError):
     """The store cannot be opened, read or written."""
 
 
+class FeedWarning(UserWarning):
+    """Warns that a write was recorded, but the feed could not follow it, or found the log restored from a backup."""
+
+
 class UnknownNameWarning(UserWarning):
     """Warns that an answer is empty because no contract of that name is loaded, not because nothing happened."""

@@ -1,7 +1,8 @@
 """The tables behind `stream`, which hold the lifecycle events themselves.
 
 An *entry* is one series' part in an event, and has a row of its own. A *summary* is an event's description, with the
-rules and facts that it cites.
+rules and facts that it cites. A *checksum* stands for a set of event ids, so that the feed can tell at a glance whose
+events have changed.
 """
 
 from __future__ import annotations
@@ -83,6 +84,11 @@ class _SummaryRow(NamedTuple):
     event_ids: str
 
 
+class _ChecksumRow(NamedTuple):
+    underlying: str
+    checksum: str  # in hexadecimal, of the ids of all the underlying's events in the table
+
+
 _ENTRIES = Table(
     "stream_entries",
     _EntryRow,
@@ -90,6 +96,7 @@ _ENTRIES = Table(
     null_if_empty=("from_symbol", "equity_adjustment"),
 )
 _SUMMARIES = Table("stream_summaries", _SummaryRow, key="underlying summary")
+_CHECKSUMS = Table("stream_checksums", _ChecksumRow, key="underlying")
 _VIEW = """
     SELECT id, underlying, date, rank AS "order", type, series_id, series_underlying, symbol, month, kind, shares, cash,
            rights, also, multiplier, last_trading_day, status, new_listings, from_symbol, equity_adjustment,
@@ -99,6 +106,7 @@ _VIEW = """
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     summaries: dict[Hashable, _SummaryRow] = {}  # keyed by underlying and content, so equal summaries share a row
+    sums: dict[str, int] = {}
 
     def rows() -> Iterator[_EntryRow]:
         for event in outcome.events:
@@ -106,6 +114,7 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
             # lack the months that the roll lists after that day.
             if event.date > t.horizon:
                 return
+            sums[event.underlying] = with_id(sums.get(event.underlying, 0), event.id)
             if (key := (event.underlying, event.what, event.rules, event.event_ids)) not in summaries:
                 summaries[key] = _summary_row(event, len(summaries))
             for place, series in enumerate(event.series):
@@ -113,6 +122,15 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
 
     _ENTRIES.replace(t.db, "underlying", streams, rows())
     _SUMMARIES.replace(t.db, "underlying", streams, summaries.values())
+    _CHECKSUMS.replace(t.db, "underlying", streams, (_ChecksumRow(code, f"{sums[code]:x}") for code in sums))
+
+
+def with_id(checksum: int, event_id: str) -> int:
+    """Return the checksum with an id added to its set, or taken out if it is already in. An empty set has 0.
+
+    Feeds store these checksums, so the arithmetic must not change.
+    """
+    return checksum ^ int(event_id, 16)
 
 
 def _summary_row(event: LifecycleEvent[Message], number: int) -> _SummaryRow:
@@ -156,7 +174,7 @@ def _entry_row(event: LifecycleEvent[Message], summary: int, place: int, series:
     )
 
 
-PROJECTION = Projection((_ENTRIES, _SUMMARIES), {"stream": _VIEW}, _write)
+PROJECTION = Projection((_ENTRIES, _SUMMARIES, _CHECKSUMS), {"stream": _VIEW}, _write)
 
 
 class Key(NamedTuple):
@@ -183,6 +201,27 @@ def select(t: Tables, name: Name, start: date, end: date, types: Collection[str]
     return sorted(
         map(Key._make, t.db.execute(sql, [*(codes or ()), str(start), str(end), *(types or ()), *parameters]))
     )
+
+
+def checksums(t: Tables) -> dict[str, int]:
+    """Return, for each underlying, the checksum of all its events up to the tables' horizon."""
+    return {row.underlying: int(row.checksum, 16) for row in _CHECKSUMS.select(t.db)}
+
+
+def ids_after(t: Tables, underlying: str, day: date | None) -> dict[Key, str]:
+    """Return the id of each event on the underlying's stream after the day, by key. A day of None gives them all."""
+    sql = "SELECT date, rank, id FROM stream_entries WHERE underlying = ? AND date > ? AND place = 0"
+    return {Key(on, rank, underlying): id for on, rank, id in t.db.execute(sql, [underlying, str(day or "")])}
+
+
+def messages_by_english(t: Tables, underlyings: Collection[str]) -> dict[str, Message]:
+    """Return each description and rule of the underlyings' events, by its English text."""
+    found = {}
+    for underlying in underlyings:
+        for summary in _SUMMARIES.select(t.db, "underlying = ?", [underlying]):
+            found[summary.what] = stored_message(summary.what_message)
+            found |= {english(rule): rule for rule in stored_messages(summary.rules_message)}
+    return found
 
 
 def _underlyings(db: sqlite3.Connection, name: Name) -> list[str]:

@@ -9,7 +9,7 @@ _MODULES = {
     "files": ("docx", "lxml", "olefile", "pdfplumber", "python_calamine", "xlsxwriter"),
     "sync": ("certifi", "httpx", "socksio", "tenacity"),
     "frames": ("polars", "pyarrow"),
-    "web": ("fastapi", "jinja2", "uvicorn", "xlsxwriter"),
+    "web": ("fastapi", "jinja2", "prometheus_client", "uvicorn", "xlsxwriter"),
     "postgres": ("platformdirs", "psycopg", "psycopg_pool"),
 }
 

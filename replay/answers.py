@@ -1,5 +1,6 @@
-"""The answers of `rebuild` and `verify`, which both work out the tables again from the log."""
+"""The answers of the commands that look after a whole store: `rebuild`, `verify`, `publish`, `backup` and `restore`."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import Generic
 
@@ -23,7 +24,7 @@ class Rebuilt:
 
 @dataclass(frozen=True, slots=True)
 class Verification(Generic[Text]):
-    """The result of checking that neither the log nor the tables have been altered."""
+    """The result of checking that the log, the tables and the feed have not been altered."""
 
     ok: bool
     """Whether every check passed, so that `faults` is empty."""
@@ -43,9 +44,52 @@ class Verification(Generic[Text]):
     for that position."""
 
     faults: tuple[Text, ...]
-    """Each failed check in words: a broken chain, a log that does not begin with the expected one, or tables that
-    differ from the log."""
+    """Each failed check in words: a broken chain, a log that does not begin with the expected one, tables that
+    differ from the log, or a feed that is damaged or differs from the lifecycle events."""
 
     warnings: tuple[Text, ...]
     """Each finding that does not fail the check, such as that the triggers which refuse edits to the log were
     removed."""
+
+
+@dataclass(frozen=True, slots=True)
+class Published(Generic[Text]):
+    """The result of bringing the feed up to date."""
+
+    published: int
+    """The number of lifecycle events that were added to the feed. Withdrawals are not counted here."""
+
+    withdrawn: int
+    """The number of earlier entries that no longer hold, for each of which a `withdrawn` entry was added."""
+
+    position: int
+    """The position of the feed's last entry, or 0 if it has none."""
+
+    through: dt.date
+    """The last day whose lifecycle events are in the feed. It never moves back, so it may be later than was asked."""
+
+    log_position: int
+    """The position of the log that the feed now reflects."""
+
+    warnings: tuple[Text, ...]
+    """Anything unusual in words, such as that the log was restored from an older backup."""
+
+
+@dataclass(frozen=True, slots=True)
+class Backup(Generic[Text]):
+    """A copy of a store's log and feed, as `backup` wrote it or as `restore` read it."""
+
+    store: str
+    """The path or URL of the copy's log, which `--db` takes. A feed in SQLite is beside it, with `.feed` added."""
+
+    events: int
+    """The number of events in the copy's log."""
+
+    digest: str
+    """The SHA-256 digest that stands for the copy's whole log."""
+
+    feed_position: int | None
+    """The position of the last entry in the copy's feed. It is null if the store has no feed."""
+
+    warnings: tuple[Text, ...]
+    """Anything unusual in words, such as that the feed does not reflect the log's last event."""

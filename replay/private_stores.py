@@ -21,7 +21,7 @@ class PrivateStore(Store):
     """A store that keeps temporary tables up to date with another store's log. Closing it leaves that log open."""
 
     def __init__(self, shared: Store) -> None:
-        super().__init__(shared.log, shared.progress)
+        super().__init__(shared.log, shared.feed, shared.progress)
         self._is_private = True
 
     def close(self) -> None:

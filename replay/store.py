@@ -21,6 +21,7 @@ from contract_lifecycle.language.progress import Progress, silent
 from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.answers import Rebuilt
+from contract_lifecycle.replay.feed.base import Feed
 from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS, Log
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.sqlite_files import is_on_a_share, uri
@@ -66,17 +67,19 @@ class EditedTablesError(LookupError):
 
 
 class Store:
-    """An event log with its tables, which are brought up to date before each read or write."""
+    """An event log with its feed and its tables. The tables are brought up to date before each read or write."""
 
     has_every_family = True  # whether the tables hold every family's contracts
 
-    def __init__(self, log: Log, progress: Progress = silent) -> None:
-        self.log, self._progress = log, progress
+    def __init__(self, log: Log, feed: Feed, progress: Progress = silent) -> None:
+        self.log, self.feed, self._progress = log, feed, progress
         self._progress_error: Exception | None = None
         self.lock = threading.RLock()
         self._db: sqlite3.Connection | None = None
         self._is_private = False
         self.after_write: Callable[[], None] = lambda: None
+        # Is told of trouble with the feed after a write that succeeded, which must not be reported as a failure.
+        self.warn: Callable[[Message], None] = lambda _: None
         self._log_index: LogIndex | None = None
 
     def progress(self, label: Message, done: int, total: int) -> None:
@@ -102,6 +105,7 @@ class Store:
     def close(self) -> None:
         with self.lock:
             self._disconnect()
+            self.feed.close()
             self.log.close()
 
     def read_if_any(self, query: Callable[[Tables], T]) -> T | None:

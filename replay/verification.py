@@ -1,26 +1,30 @@
-"""Verifying that the log's hash chain is unbroken, and that the tables match a replay of the log."""
+"""Verifying that the log's hash chain is unbroken, and that the tables and the feed match a replay of the log."""
 
 from contextlib import closing
 
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.replay import exports, table_comparison
+from contract_lifecycle.replay import exports, feed_verification, table_comparison
 from contract_lifecycle.replay.answers import Verification
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.store import Store, connect
 
 
 def verify(store: Store, expect: str | None) -> Verification[Message]:
-    """Check the log and the tables. `expect` is a digest noted earlier, which some record of the log must have."""
+    """Check the log, the tables and the feed. `expect` is a digest noted earlier, which some record must have."""
     head, found = hash_chain.Head(), expect in (None, hash_chain.GENESIS)
-    warnings = []
     try:
         for record, _ in exports.checked_records(store.log):
             head, found = hash_chain.head_after(record), found or record.digest == expect
     except hash_chain.BrokenChainError as error:
         return Verification(False, None, head.position, error.position, error.id, (message_of(error),), ())
     faults = store.read(lambda tables: _table_faults(store, tables))
+    warnings = store.log.warnings()
+    if not store.log.is_guarded():
+        warnings.append(Message("the triggers that refuse UPDATE and DELETE have been removed or changed"))
+    feed_faults, feed_warnings = feed_verification.findings(store, are_tables_sound=not faults)
+    faults, warnings = faults + feed_faults, warnings + feed_warnings
     if not found:
         faults.insert(
             0,
@@ -29,8 +33,6 @@ def verify(store: Store, expect: str | None) -> Verification[Message]:
                 expect=expect,
             ),
         )
-    if not store.log.is_guarded():
-        warnings.append(Message("the triggers that refuse UPDATE and DELETE have been removed or changed"))
     return Verification(not faults, head.digest, head.position, None, None, tuple(faults), tuple(warnings))
 
 

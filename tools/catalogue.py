@@ -3,7 +3,7 @@
 import ast
 import sys
 from collections.abc import Iterator
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from io import BytesIO
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
@@ -43,7 +43,7 @@ def _of_answers() -> Iterator[tuple[Key, str]]:
         for kind in (*vars(public_api).values(), *vars(journal_rows).values(), StreamRow, Tally)
         if is_dataclass(kind)
     ]
-    hints = [hint for kind in kinds for hint in get_type_hints(kind).items() if hint[0] != "_"]
+    hints = [(field.name, get_type_hints(kind)[field.name]) for kind in kinds for field in fields(kind)]
     columns = {*(name for name, _ in hints), *ADDED, NOTIONAL, *COMPUTED_HEADERS}
     terms = {*(word for _, hint in hints for word in _literals(hint)), *FACT_CLASSES, *TOPICS, *UNMATCHED} - {""}
     yield from ((("column", name), "app/output") for name in sorted(columns))

@@ -11,11 +11,13 @@ from contract_lifecycle.queries.common.declaration import declared_queries, find
 
 # The commands that have code of their own, by their module in commands/. Any other is made from its declared query.
 _NAMES_BY_MODULE = {
+    "backups": ("backup", "restore"),
     "books": ("positions",),
-    "checks": ("check", "verify"),
+    "checks": ("check", "status", "verify"),
     "diff": ("diff",),
     "exchanges": ("backfill", "reconcile", "sync"),
     "explain": ("explain",),
+    "feed": ("feed", "publish"),
     "journal": ("events", "export"),
     "recording": ("correct", "import", "rebuild", "retract"),
     "research": ("continuous", "enrich"),

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from contract_lifecycle.cli import translated_help
-from contract_lifecycle.cli.console import usage_error
+from contract_lifecycle.cli.console import say, usage_error, warning
 from contract_lifecycle.cli.progress import ProgressBar
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.catalogue import translated
@@ -111,6 +111,7 @@ def with_store(command: Command) -> Command:
         context, bar = click.get_current_context(), ProgressBar()
         context.call_on_close(bar.close)
         store = open_store(db or context.find_root().params["db"], bar)
+        store.warn = lambda message: say(warning(message))
         context.call_on_close(store.close)
         command(StoreView(store), **rest)
 

@@ -72,6 +72,10 @@ class Output:
         return self.format in ("text", "xlsx")
 
     @property
+    def is_to_a_file(self) -> bool:
+        return self._file is not None
+
+    @property
     def is_fitted(self) -> bool:
         """Whether tables are cut to the width of a terminal."""
         return self.format == "text" and not self.is_wide and plain_tables.terminal_width() is not None
@@ -121,6 +125,13 @@ class Output:
             plain_tables.print_fields(value, self.company(getattr(value, "underlying", None)))
         else:
             self.rows([value], Columns(type(value)))
+
+    def one_with_warnings(self, value: Any) -> None:
+        """Show a single value that has `warnings`. If a program gets the value, people get those on standard error."""
+        self.one(value)
+        if self.format != "text":
+            for message in value.warnings:
+                self.note(warning(message))
 
     def note(self, message: Message) -> None:
         self._notes.append(message)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
 from contract_lifecycle.exchanges.answers import Backfilled, Synced
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.operations.feed import publish_after_a_write
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
@@ -43,7 +44,9 @@ def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
     arguments.check_among(urls, [*todays_tables.BASES, *WEB_KEYS.values()], Message("exchange"))
     with Client(options.timeout, options.retries, options.user_agent) as client:
         replies = RawReplies(options.folder_of_replies(store))
-        return todays_tables.sync(store, urls, client, options.pace, replies, arguments.recorder(options.by))
+        synced = todays_tables.sync(store, urls, client, options.pace, replies, arguments.recorder(options.by))
+    publish_after_a_write(store)
+    return synced
 
 
 def backfill(
@@ -81,4 +84,8 @@ def backfill(
     with Client(options.timeout, options.retries, options.user_agent) as client:
         hosts, replies = tables.hosts(urls, options.pace), RawReplies(options.folder_of_replies(store))
         context = BackfillContext(store, client, hosts, replies, arguments.recorder(options.by))
-        return history.backfill(context, request, dry_run, say)
+        fetched = history.backfill(context, request, dry_run, say)
+    # Each batch of old facts rewrites the past, so publishing after each would only fill the feed with withdrawals.
+    if not dry_run:
+        publish_after_a_write(store)
+    return fetched

@@ -7,6 +7,8 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users.arguments import File
+from contract_lifecycle.replay.feed.base import Feed
+from contract_lifecycle.replay.feed.sqlite import SQLiteFeed
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.sqlite import SQLiteLog
 from contract_lifecycle.replay.store import Store
@@ -17,17 +19,20 @@ def open_store(db: File | None, progress: Progress) -> Store:
 
     Nothing is read or created until the store is used.
     """
-    return Store(_log_at(os.fspath(db or os.environ.get("LIFECYCLE_DB") or "lifecycle.db")), progress)
+    return Store(*_log_and_feed_at(os.fspath(db or os.environ.get("LIFECYCLE_DB") or "lifecycle.db")), progress)
 
 
-def _log_at(db: str) -> Log:
+def _log_and_feed_at(db: str) -> tuple[Log, Feed]:
     if db.startswith(("postgresql://", "postgres://")):
         require("postgres", Message("A PostgreSQL store"))
-        # Imported here because it needs the `postgres` extra.
+        # Imported here because they need the `postgres` extra.
+        from contract_lifecycle.replay.feed.postgres import PostgresFeed
         from contract_lifecycle.replay.log.postgres import PostgresLog
 
-        return PostgresLog(db)
+        shared_log = PostgresLog(db)
+        return shared_log, PostgresFeed(shared_log)
     # Refuse any other connection string. If it were taken for a path, error messages would show its password.
     if "://" in db or "password=" in db:
         raise StoreError(Message("a store is a file's path, or a URL that starts with postgresql://"))
-    return SQLiteLog(db)
+    log = SQLiteLog(db)
+    return log, SQLiteFeed(log.path)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.operations.feed import publish_after_a_write
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File
 from contract_lifecycle.recording.answers import Amendment, Imported
@@ -16,7 +17,10 @@ def import_files(
     from contract_lifecycle.recording import imports  # Imported here to keep start-up fast: the readers load pydantic.
 
     day = arguments.day_if_given(on)
-    return imports.import_files(store, arguments.paths(files), day, arguments.recorder(by), dry_run, strict)
+    imported = imports.import_files(store, arguments.paths(files), day, arguments.recorder(by), dry_run, strict)
+    if not dry_run:
+        publish_after_a_write(store)
+    return imported
 
 
 def amend(
@@ -29,4 +33,7 @@ def amend(
 
     store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
     why = arguments.text(reason, Message("the reason"))
-    return append_batch(store, Amend(id, terms, why, arguments.recorder(by)), dry_run)
+    amendment = append_batch(store, Amend(id, terms, why, arguments.recorder(by)), dry_run)
+    if not dry_run:
+        publish_after_a_write(store)
+    return amendment

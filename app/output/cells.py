@@ -10,7 +10,7 @@ from contract_lifecycle.domain.model.calendar import in_taipei
 from contract_lifecycle.domain.model.deliverable import Also, Rights, SecondSecurity, also_message, rights_message
 from contract_lifecycle.domain.records.record import spell_terms
 from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.messages import SEMICOLON, UNKNOWN, Message, term
+from contract_lifecycle.language.messages import SEMICOLON, UNKNOWN, Message, placed, term
 from contract_lifecycle.language.numerals import grouped
 from contract_lifecycle.output.journal_rows import NOTICE_TERMS, NoticeLine
 from contract_lifecycle.output.json_values import jsonable
@@ -21,7 +21,7 @@ from contract_lifecycle.projections.answers.contracts import Certainty
 _OPTIONAL_COLUMNS = {
     *("reason", "gap", "supersedes", "symbol", "underlying", "source", "ended", "ended_on", "strike", "right"),
     *("payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule", "error", "evidence"),
-    "or_symbol",
+    *("or_symbol", "withdraws", "feed_position", "feed_through", "feed_published_at"),
     "also",  # A second security is unknown only if the shares are too, and their cell already says so.
 }
 # These columns hold fixed words, such as "halted", which are translated. Other text is shown as it is.
@@ -54,8 +54,10 @@ def is_optional(row: Any, column: str) -> bool:
         isinstance(row, NoticeLine) and column == "equity_adjustment"
     ):
         return True
+    if column == "feed_behind":
+        return row.feed_position is None
     if isinstance(row, StreamRow | StreamLine) and column in ("from_symbol", "equity_adjustment"):
-        return row.type != "adjusted"
+        return row.from_symbol is None  # only an adjusted series has these
     return column in _OPTIONAL_COLUMNS and not (column in ("symbol", "underlying") and isinstance(row, Certainty))
 
 
@@ -76,6 +78,8 @@ def cell(value: Any, column: str = "") -> str:
     if isinstance(value, Mapping):
         if column == "extra":
             return ", ".join(map("=".join, value.items()))
+        if column == "problems":
+            return cell(SEMICOLON).join(cell(placed(term(kind), count)) for kind, count in value.items())
         return spell_terms({name: jsonable(item) for name, item in value.items() if name not in NOTICE_TERMS})
     if isinstance(value, datetime):
         return cell(in_taipei(value))

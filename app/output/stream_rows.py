@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -125,16 +125,10 @@ def rows(events: Iterable[LifecycleEvent[Message]]) -> list[StreamRow]:
             date=event.date,
             order=event.order,
             type=event.type,
-            series_id=series.series_id,
-            series_underlying=series.underlying,
-            month=series.month,
-            kind=series.kind,
-            multiplier=series.multiplier,
-            last_trading_day=series.last_trading_day,
             what=event.what,
             rules=event.rules,
             event_ids=event.event_ids,
-            **_shared_fields(series),
+            **series_fields(series),
         )
         for event in events
         for series in event.series
@@ -143,12 +137,30 @@ def rows(events: Iterable[LifecycleEvent[Message]]) -> list[StreamRow]:
 
 def lines(event: LifecycleEvent[Message]) -> list[StreamLine]:
     """Return a line for each group of the event's series that differ only in their month."""
-    months_by_line = defaultdict(list)
-    for series in event.series:
-        shared = _shared_fields(series)
-        line = StreamLine(event.date, event.underlying, event.type, months=(), what=event.what, **shared)
-        months_by_line[line].append(series.month)
-    return [replace(line, months=tuple(months)) for line, months in months_by_line.items()]
+    return [
+        StreamLine(event.date, event.underlying, event.type, what=event.what, **group)
+        for group in grouped_by_terms(event.series)
+    ]
+
+
+def series_fields(series: SeriesEntry) -> dict[str, Any]:
+    """Return, by name, the fields of a `StreamRow` that come from its series."""
+    return _shared_fields(series) | {
+        "series_id": series.series_id,
+        "series_underlying": series.underlying,
+        "month": series.month,
+        "kind": series.kind,
+        "multiplier": series.multiplier,
+        "last_trading_day": series.last_trading_day,
+    }
+
+
+def grouped_by_terms(all_series: Iterable[SeriesEntry]) -> list[dict[str, Any]]:
+    """Return the fields of a `StreamLine` that come from its series, for each group that differ only in their month."""
+    months_by_fields = defaultdict(list)
+    for series in all_series:
+        months_by_fields[tuple(_shared_fields(series).items())].append(series.month)
+    return [dict(fields, months=tuple(months)) for fields, months in months_by_fields.items()]
 
 
 def _shared_fields(series: SeriesEntry) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 """The queries about changes to contracts: between two days, between two states of the log, and in the coming days."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from typing import Any
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import DAY
@@ -13,12 +14,13 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import changes
 from contract_lifecycle.projections.series.upcoming import UpcomingChanges
 from contract_lifecycle.queries.common import coverage_warnings, names, server_limits
+from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
 from contract_lifecycle.queries.common.freshness_notes import last_recorded_note
 from contract_lifecycle.queries.common.parameters import FROM, NAME, ON, TO
 from contract_lifecycle.queries.common.source_coverage import get_freshness
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.readers.users.arguments import Day, Named
+from contract_lifecycle.readers.users.arguments import Day, Moment, Named
 from contract_lifecycle.replay.store import horizon
 from contract_lifecycle.replay.store_view import StoreView
 
@@ -51,17 +53,43 @@ def remarks_on_changes(rows: Sequence[Change[Message]], gap: Message | None = No
     return coverage_warnings.remarks_on_a_list(gap, bool(rows), Message("no contract changed"))
 
 
+def compare(
+    view: StoreView,
+    name: Named | None,
+    start: Day | None,
+    end: Day | None,
+    since: Moment | None,
+    since_announced: Day | None,
+    on: Day | None,
+    view_as_known: Callable[[Any, Moment | None, Day | None], StoreView] = as_known,
+) -> list[Change[Message]]:
+    """Return the changes between two days or between two states of knowledge, whichever the arguments ask for."""
+    is_of_knowledge = since or since_announced
+    if start and not (is_of_knowledge or on):
+        return diff_days(view, name, start, end)
+    if is_of_knowledge and not (start or end):
+        return diff_views(view, view_as_known(view, since, since_announced), name, on)
+    raise InputError(Message("give --from and --to to compare two days, or --since to compare what was known"))
+
+
 def _remarks_on_diff(
-    view: StoreView, rows: list[Change[Message]], name: str | None, start: date, end: date | None
+    view: StoreView, rows: list[Change[Message]], name: str | None, start: date | None, end: date | None, **_: Any
 ) -> Remarks:
+    if start is None:
+        return remarks_on_changes(rows)
     last = arguments.day(end)
     return remarks_on_changes(rows, coverage_warnings.of_days(view, name, min(start + DAY, last), last))
 
 
-def _check_the_days_compared(name: str | None, start: Day | None, end: Day | None) -> None:
-    if not start:
-        raise InputError("give `from`, the day to compare with")
-    server_limits.check_period(name, start, end or "today")
+def _check_what_is_compared(
+    name: str | None, start: Day | None, end: Day | None, since: str | None, since_announced: Day | None, on: Day | None
+) -> None:
+    if bool(start) == bool(since or since_announced) or (on if start else end):
+        raise InputError("give `from` and perhaps `to` to compare two days, or `since` to compare what was known")
+    if start:
+        server_limits.check_period(name, start, end or "today")
+    elif on:
+        server_limits.within_reach(name, arguments.day(on))
 
 
 DIFF = Query(
@@ -71,8 +99,21 @@ DIFF = Query(
     For days give --from and --to; for knowledge, --since and perhaps --known-at. Exit 1 if anything changed.
     Example: lifecycle diff 2886 --from 2023-12-07 --to 2023-12-08
     """,
-    ask=diff_days,
-    parameters=(NAME, FROM, TO),
+    ask=compare,
+    parameters=(
+        NAME,
+        FROM,
+        TO,
+        Parameter("since", "Compare with what was known at this position or time.", "since", metavar="WHEN"),
+        Parameter(
+            "since_announced",
+            "Compare with what had been announced by this day.",
+            "since-announced",
+            "day",
+            api_name="since_announced",
+        ),
+        ON._replace(help="When comparing what was known, compare this day alone. Default: every day."),
+    ),
     columns=Columns(
         Change,
         piped="date change underlying symbol month detail series_id",
@@ -80,7 +121,7 @@ DIFF = Query(
         heading="date underlying",
     ),
     remarks=_remarks_on_diff,
-    api_limit=_check_the_days_compared,
+    api_limit=_check_what_is_compared,
 )
 
 

@@ -16,18 +16,24 @@ from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.queries.adjustments import get_succession
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
-from contract_lifecycle.queries.changes import DIFF
+from contract_lifecycle.queries.changes import compare
 from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.common import declaration, names
 from contract_lifecycle.queries.common.declaration import Parameter
 from contract_lifecycle.queries.journal import list_logged_events
 from contract_lifecycle.queries.settlement import settle_contract
 from contract_lifecycle.queries.stream import page_of_lifecycle_events
+from contract_lifecycle.replay.feed.entries import FeedEntry
+from contract_lifecycle.web import feed_route
 from contract_lifecycle.web.journal_pages import check_known
 
 router = APIRouter(prefix="/api")
 # The Python type and default value for each sort of parameter that is not plain text.
-_TYPES: dict[str, tuple[Any, Any]] = {"switch": (bool, False), "several": (list[str] | None, None)}
+_TYPES: dict[str, tuple[Any, Any]] = {
+    "switch": (bool, False),
+    "number": (int | None, None),
+    "several": (list[str] | None, None),
+}
 
 
 def _view(
@@ -37,6 +43,7 @@ def _view(
     digest: Annotated[str, Query(description="Refuse, with 409, unless the log had this digest at `known_at`.")] = "",
 ) -> AuditView:
     view: AuditView = request.app.state.views.known(known_at, announced_by, digest)
+    request.state.log_read_at = view.at
     return view
 
 
@@ -144,9 +151,14 @@ def _stream(view: View, page: Page, **arguments: Any) -> JSONResponse:
     return page.of_part(events, total)
 
 
-def _diff(view: View, page: Page, **arguments: Any) -> JSONResponse:
-    """List each change after the first day, through the last."""
-    return _usual_response(DIFF)(view, page, **arguments | {"end": arguments["end"] or None})
+def _diff(request: Request, view: View, page: Page, **arguments: Any) -> JSONResponse:
+    """List each change between two days, given `from`, or between two states of knowledge, given `since`."""
+    given = {key: value or None for key, value in arguments.items()}
+    # The earlier view comes from the server's cache, so that the next page does not replay the log again.
+    rows = compare(view, **given, view_as_known=request.app.state.views.earlier_than)
+    if not rows:
+        _check_name(view, arguments)
+    return page(rows)
 
 
 def _succession(view: View, **arguments: Any) -> JSONResponse:
@@ -196,6 +208,12 @@ _OWN_RESPONSES: dict[str, Callable[..., JSONResponse]] = {
 }
 for _name, _query in sorted(declaration.declared_queries().items()):
     _add_route(_query, _OWN_RESPONSES.get(_name) or _usual_response(_query))
+router.add_api_route(
+    "/feed",
+    feed_route.feed,
+    response_model=list[FeedEntry],
+    responses={200: {"content": {feed_route.EVENT_STREAM: {}}}},
+)
 
 
 def without_type_parameters(description: Any) -> Any:

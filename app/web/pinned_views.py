@@ -8,6 +8,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.readers.users.arguments import Day, Moment
 
 _VIEWS_KEPT = 4
 
@@ -45,7 +46,15 @@ class Views:
                     digest=digest[:64],
                 )
             )
-        key = (view.digest, announced_day)
+        return self._kept_one(view)
+
+    def earlier_than(self, view: AuditView, at: Moment | None, announced_by: Day | None) -> AuditView:
+        """Return a request's view as it was known earlier, for a comparison with it."""
+        return self._kept_one(view.known(at, announced_by))
+
+    def _kept_one(self, view: AuditView) -> AuditView:
+        """Return the kept view that knows the same as this one. If there is none, keep this one and return it."""
+        key = (view.digest, view.announced_by)
         with self._lock:
             view = self._kept.setdefault(key, view)
             self._kept.move_to_end(key)

@@ -1,18 +1,16 @@
-"""The read-only HTTP server of the audit page and its JSON API."""
+"""The read-only HTTP server of the audit page, the JSON API, the feed, and the routes for a monitor."""
 
 import gc
 import ipaddress
 import socket
-from collections.abc import Awaitable, Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
-from urllib.parse import urlsplit
 
 import uvicorn
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import HTMLResponse, JSONResponse, PlainTextResponse, Response
+from fastapi.responses import HTMLResponse, JSONResponse, Response
 from starlette.exceptions import HTTPException
-from starlette.types import ASGIApp, Receive, Scope, Send
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError
 from contract_lifecycle.language.catalogue import Language, english, language_named
@@ -20,25 +18,23 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.web import api, page_routes
+from contract_lifecycle.replay.feed.errors import NoFeedError, PastTheEndError
+from contract_lifecycle.web import api, monitoring, page_routes
+from contract_lifecycle.web.feed_route import Followers
+from contract_lifecycle.web.middleware import AroundEveryRequest
+from contract_lifecycle.web.monitoring import Metrics
 from contract_lifecycle.web.pinned_views import AnotherLogError, Views
-from contract_lifecycle.web.renderer import POLICY, Links, compile_all, render
+from contract_lifecycle.web.renderer import Links, compile_all, render
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
-_STATUSES = {NotFoundError: 404, AnotherLogError: 409, InputError: 400}
+_STATUSES = {NotFoundError: 404, NoFeedError: 404, AnotherLogError: 409, PastTheEndError: 409, InputError: 400}
 _TITLES = {
     400: Message("Bad Request"),
     404: Message("Not Found"),
     409: Message("Conflict"),
     503: Message("Service Unavailable"),
 }
-_MAX_URL_LENGTH = 2000
-_HEADERS = {
-    "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
-    "Cache-Control": "no-cache",
-}
+_STOP_SECONDS = 5  # how long a stopping server waits for the replies that it is still sending
 
 
 def application(present: AuditView, hosts: Collection[str] = _LOOPBACK, language: Language = "en") -> FastAPI:
@@ -47,50 +43,18 @@ def application(present: AuditView, hosts: Collection[str] = _LOOPBACK, language
         title="contract-lifecycle", version="1", openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
     app.state.views, app.state.language = Views(present), language
+    app.state.metrics, app.state.followers = Metrics(present), Followers(present)
+    app.state.metrics.followers.set_function(lambda: app.state.followers.count)
+    app.state.is_stopping = lambda: False
     app.include_router(api.router)
+    app.include_router(monitoring.router)
     app.include_router(page_routes.router)
     app.openapi_schema = description = api.without_type_parameters(app.openapi())
     api.describe_flat_terms(description)
     for error_class in (LifecycleError, HTTPException, RequestValidationError):
         app.add_exception_handler(error_class, _error_response)
-
-    @app.middleware("http")
-    async def guard(request: Request, call_next: Callable[[Request], Awaitable[Response]]) -> Response:
-        response = _refusal(request, hosts) or await call_next(request)
-        response.headers.update(_HEADERS)
-        return response
-
-    app.add_middleware(_HeadAsGet)
+    app.add_middleware(AroundEveryRequest, hosts=hosts)
     return app
-
-
-class _HeadAsGet:
-    """Middleware that passes a HEAD request on as GET, because FastAPI's routes answer only GET.
-
-    uvicorn still knows that the request was HEAD, and sends no body.
-    """
-
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await self._app({**scope, "method": "GET"} if scope.get("method") == "HEAD" else scope, receive, send)
-
-
-def _refusal(request: Request, hosts: Collection[str]) -> Response | None:
-    """Return an error response if the request has an unknown host, is not a GET, or is too long, and else None."""
-    host = None
-    with suppress(ValueError):
-        host = urlsplit(f"//{request.headers.get('host', '')}").hostname
-    # Without this check of the Host header, any web site could read the store by pointing a domain name of its own at
-    # this address (DNS rebinding).
-    if host not in hosts:
-        return PlainTextResponse("This server was not started for that host. See --allow-host.", 400)
-    if request.method != "GET":
-        return PlainTextResponse("This server is read-only.", 405, {"Allow": "GET, HEAD"})
-    if len(request.scope["path"]) + len(request.scope["query_string"]) > _MAX_URL_LENGTH:
-        return PlainTextResponse(f"The address is over the limit of {_MAX_URL_LENGTH:,} characters.", 414)
-    return None
 
 
 def _error_response(request: Request, error: Exception) -> Response:
@@ -148,8 +112,11 @@ def serve(
         app = application(present, hosts, language)
         compile_all()
         say(Message("serving on http://{shown}:{port}/ (Ctrl+C stops it)", shown=shown, port=port))
+        server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=_STOP_SECONDS))
+        # uvicorn waits for every reply to end before it stops, so the followers' replies must see that it is stopping.
+        app.state.is_stopping = lambda: server.should_exit
         with suppress(KeyboardInterrupt), _start_up_objects_frozen():
-            uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+            server.run([listener])
 
 
 @contextmanager

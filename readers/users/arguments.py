@@ -3,6 +3,7 @@
 import getpass
 import os
 import re
+import sys
 from collections.abc import Collection, Iterable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -38,6 +39,7 @@ _DAYS_AHEAD = {
 }
 MOST_DAYS_AHEAD = 366
 _STREAM_AHEAD = timedelta(days=7)
+_MOST_YEARS_PUBLISHED_AHEAD = 10
 # The most trading days before expiry that a continuous price series may roll. The furthest listed month always has more
 # days left than this.
 _MOST_ROLL_DAYS = 100
@@ -180,6 +182,44 @@ def stream_days(start: Day | None, end: Day | None) -> tuple[date, date]:
             )
         )
     return period(first, last)
+
+
+def last_day_to_publish(through: Day | None) -> date:
+    """Return the last day whose lifecycle events to publish, which is a week from today by default."""
+    last = day(through, today() + _STREAM_AHEAD)
+    if last.year > today().year + _MOST_YEARS_PUBLISHED_AHEAD:
+        raise InputError(
+            Message(
+                "{day} is more than {most} years ahead, and the feed never moves back; give an earlier day",
+                day=last,
+                most=_MOST_YEARS_PUBLISHED_AHEAD,
+            )
+        )
+    return last
+
+
+def feed_position(after: int) -> int:
+    if not _is_within(after, 0, sys.maxsize):
+        raise InputError(Message("a position in the feed is a whole number: 0, for before the first entry, or more"))
+    return index(after)
+
+
+def most_entries(limit: int | None) -> int | None:
+    if limit is not None and not _is_within(limit, 1, sys.maxsize):
+        raise InputError(Message("the limit must be a whole number, 1 or more"))
+    return None if limit is None else index(limit)
+
+
+def seconds_to_wait(wait: float) -> float:
+    if not (isinstance(wait, int | float) and wait >= 0):
+        raise InputError(Message("the wait must be a number of seconds, 0 or more"))
+    return wait
+
+
+def greatest_age(days: int | None) -> int | None:
+    if days is not None and not _is_within(days, 0, sys.maxsize):
+        raise InputError(Message("the greatest age must be a whole number of days, 0 or more"))
+    return None if days is None else index(days)
 
 
 def event_types(types: Iterable[str] | str | None) -> list[str] | None:

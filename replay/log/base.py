@@ -70,6 +70,10 @@ class Log(ABC):
         An older version of the program can then say why it cannot read the store.
         """
 
+    def warnings(self) -> list[Message]:
+        """Return what is wrong with the way the database holds the log, though no event is harmed."""
+        return []
+
     def now(self) -> datetime:
         return datetime.now(UTC)
 

@@ -22,7 +22,6 @@ from contract_lifecycle.replay.log.hash_chain import FORMAT, Head, head_of
 from contract_lifecycle.replay.log.postgres_address import Address
 
 _APPLICATION = "contract-lifecycle"
-_CREATION_LOCK = 0x434C4945
 # The SQL that sets up a store. It replaces eventsourcing's sequence of notification ids with a trigger, since a
 # sequence would leave gaps after a rollback. An event's id is then its position, so readers can tell that no event is
 # missing.
@@ -52,8 +51,8 @@ _WHICH_TABLES_EXIST = (
 
 class PostgresLog(Log):
     def __init__(self, url: str) -> None:
-        self._address = Address(url)
-        self.name = self._address.name
+        self.address = Address(url)
+        self.name = self.address.name
         self._lock = threading.RLock()
         self._connection: server.Connection | None = None
         self._pooled_recorder: PostgresApplicationRecorder | None = None
@@ -71,15 +70,8 @@ class PostgresLog(Log):
 
     def create(self) -> None:
         with self._recorder() as recorder:
-            with server.connect(self._address) as db, db.transaction():
-                # READ COMMITTED lets this transaction see a store that another process has just created.
-                db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
-                db.execute("SET LOCAL search_path = public")
-                server.limit_the_wait(db)
-                db.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATION_LOCK])
-                # Look in pg_tables, since to_regclass may not yet know of tables that another process has just created.
-                made = "SELECT 1 FROM pg_tables WHERE schemaname = 'public' AND tablename = 'lifecycle_store'"
-                if not db.execute(made).fetchone():
+            with server.set_up_transaction(self.address) as db:
+                if not server.has_table(db, "lifecycle_store"):
                     for statement in recorder.sql_create_statements:
                         with suppress(psycopg.errors.DuplicateObject), db.transaction():
                             db.execute(statement)
@@ -91,7 +83,7 @@ class PostgresLog(Log):
         # eventsourcing's recorder pipelines its statements, so a missing privilege or a refused lock may surface only
         # as "pipeline aborted". To get a clear error, first ask for the same lock and privilege with statements that
         # touch no row. The lock comes first, since two writers would deadlock in the other order.
-        self._query(
+        self.query(
             "LOCK TABLE public.stored_events IN EXCLUSIVE MODE; EXPLAIN INSERT INTO public.stored_events DEFAULT VALUES"
         )
         with self._recorder() as recorder:
@@ -107,18 +99,18 @@ class PostgresLog(Log):
         if not self.exists():
             raise self._no_store()
         sql = "SELECT state FROM public.stored_events WHERE notification_id <= %s ORDER BY notification_id DESC LIMIT 1"
-        rows = self._query(sql, END_OF_LOG if at is None else at)
+        rows = self.query(sql, END_OF_LOG if at is None else at)
         return head_of(rows[0][0]) if rows else Head()
 
     def streams(self, first: str, last: str) -> list[str]:
         sql = "SELECT DISTINCT originator_id FROM public.stored_events WHERE originator_id BETWEEN %s AND %s"
-        return [stream for (stream,) in self._query(sql, first, last)]
+        return [stream for (stream,) in self.query(sql, first, last)]
 
     def now(self) -> datetime:
         """Return the server's time, so that one machine's wrong clock cannot push all later recorded times forward."""
         # To_json gives the time in ISO format, whatever the server's DateStyle is.
         sql = "SELECT to_json(clock_timestamp() AT TIME ZONE 'UTC')"
-        return datetime.fromisoformat(self._query(sql)[0][0]).replace(tzinfo=UTC)
+        return datetime.fromisoformat(self.query(sql)[0][0]).replace(tzinfo=UTC)
 
     def tables_path(self) -> Path:
         folder = platformdirs.user_cache_path(_APPLICATION)
@@ -130,26 +122,29 @@ class PostgresLog(Log):
         return platformdirs.user_data_path(_APPLICATION) / "evidence"
 
     def is_guarded(self) -> bool:
-        sql = "SELECT tgname FROM pg_trigger WHERE tgrelid = 'public.stored_events'::regclass"
-        sql += " AND tgenabled IN ('O', 'A')"
-        return {("events_go_at_the_end",), ("events_are_not_changed",)} <= set(self._query(sql))
+        return self.has_triggers("public.stored_events", "events_go_at_the_end", "events_are_not_changed")
+
+    def has_triggers(self, table: str, *names: str) -> bool:
+        """Return whether a table of the log's database has all the named triggers, and they are enabled."""
+        sql = "SELECT tgname FROM pg_trigger WHERE tgrelid = %s::regclass AND tgenabled IN ('O', 'A')"
+        return set(names) <= {name for (name,) in self.query(sql, table)}
 
     def _mark_format(self) -> None:
         # A user's database role may lack the right to update the format. The store then stays marked as format 1, and
         # an older version of the program fails only when it reaches the first daily file.
-        if self._query("SELECT has_table_privilege('public.lifecycle_store', 'UPDATE')")[0][0]:
-            self._query("UPDATE public.lifecycle_store SET format = %s WHERE format < %s RETURNING 1", FORMAT, FORMAT)
+        if self.query("SELECT has_table_privilege('public.lifecycle_store', 'UPDATE')")[0][0]:
+            self.query("UPDATE public.lifecycle_store SET format = %s WHERE format < %s RETURNING 1", FORMAT, FORMAT)
 
     def _identity(self) -> UUID | None:
         """Return the store's UUID, or None if the database has no store yet. Raise if its tables are not ours."""
-        ((is_ours, has_events),) = self._query(_WHICH_TABLES_EXIST)
+        ((is_ours, has_events),) = self.query(_WHICH_TABLES_EXIST)
         if not is_ours and not has_events:
             return None
         # Check again for `lifecycle_store`, since another process may have created both tables between the first
         # query's two look-ups.
         rows = (
-            self._query("SELECT identity, format FROM public.lifecycle_store")
-            if self._query(_WHICH_TABLES_EXIST)[0][0]
+            self.query("SELECT identity, format FROM public.lifecycle_store")
+            if self.query(_WHICH_TABLES_EXIST)[0][0]
             else []
         )
         if len(rows) != 1:
@@ -157,12 +152,12 @@ class PostgresLog(Log):
         self._check_format(rows[0][1])
         return UUID(str(rows[0][0]))
 
-    def _query(self, sql: str, *values: object) -> list[tuple[Any, ...]]:
+    def query(self, sql: str, *values: object) -> list[tuple[Any, ...]]:
         """Run SQL and return its rows, on a connection outside eventsourcing's pool.
 
         The pool is avoided because it reports every failure to connect as a time-out, with no cause.
         """
-        with self._lock, self._errors():
+        with self._lock, self.errors():
             if self._connection:
                 try:
                     return server.query(self._connection, sql, values)
@@ -171,25 +166,24 @@ class PostgresLog(Log):
                     # passed on.
                     if not self._connection.closed:
                         raise
-            self._connection = server.connect(self._address)
+            self._connection = server.connect(self.address)
             return server.query(self._connection, sql, values)
 
     @contextmanager
     def _recorder(self) -> Iterator[PostgresApplicationRecorder]:
-        with self._lock, self._errors():
-            self._pooled_recorder = self._pooled_recorder or PostgresApplicationRecorder(
-                server.Datastore(self._address)
-            )
+        with self._lock, self.errors():
+            self._pooled_recorder = self._pooled_recorder or PostgresApplicationRecorder(server.Datastore(self.address))
             self._pooled_recorder.datastore.register_type_adapters()
             yield self._pooled_recorder
 
     @contextmanager
-    def _errors(self) -> Iterator[None]:
+    def errors(self) -> Iterator[None]:
+        """Turn the database's errors in the block into StoreError."""
         try:
             yield
         except (psycopg.Error, PersistenceError) as error:
             self.close()
-            detail = self._address.without_secrets(str(error).strip().partition("\n")[0])
+            detail = self.address.without_secrets(str(error).strip().partition("\n")[0])
             raise StoreError(
                 Message(
                     "cannot use the store {name} ({said}): {error}. A write is all or nothing, so it is safe to repeat",

@@ -16,6 +16,7 @@ from contract_lifecycle.replay.log.postgres_address import Address
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 LOCK_WAIT_SECONDS = 30  # seconds to wait for a lock, unless the server, the role or the URL sets lock_timeout
+_CREATION_LOCK = 0x434C4945  # the key of the advisory lock that is held while tables are created
 _RECORDERS_TRIES = 10  # how many times eventsourcing's recorder tries a statement before it gives up
 _LIMIT_THE_WAIT = "SELECT set_config('lock_timeout', '{}s', true) WHERE current_setting('lock_timeout') = '0'"
 _ADMINISTRATOR = Message("ask the server's administrator")
@@ -47,9 +48,25 @@ def _use_standard_strings(db: psycopg.Connection[Any]) -> None:
         db.execute("SET standard_conforming_strings = on")
 
 
-def limit_the_wait(db: psycopg.Connection[Any]) -> None:
-    """Limit how long the current transaction waits for a lock, unless lock_timeout is already set."""
+def begin_writing(db: psycopg.Connection[Any]) -> None:
+    """Prepare a new transaction to wait a limited time for a lock, and then to see what its holder committed."""
+    db.execute("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
     db.execute(_LIMIT_THE_WAIT.format(LOCK_WAIT_SECONDS))
+
+
+@contextmanager
+def set_up_transaction(address: Address) -> Iterator[Connection]:
+    """Yield a connection in a transaction that may create tables. Only one such transaction runs at a time."""
+    with connect(address) as db, db.transaction():
+        begin_writing(db)
+        db.execute("SET LOCAL search_path = public")
+        db.execute("SELECT pg_advisory_xact_lock(%s)", [_CREATION_LOCK])
+        yield db
+
+
+def has_table(db: Connection, name: str) -> bool:
+    # Look in pg_tables, since to_regclass may not yet know of tables that another process has just created.
+    return bool(db.execute("SELECT 1 FROM pg_tables WHERE schemaname = 'public' AND tablename = %s", [name]).fetchone())
 
 
 def query(db: Connection, sql: str, values: tuple[object, ...]) -> list[tuple[Any, ...]]:
@@ -65,11 +82,12 @@ class Datastore(PostgresDatastore):
 
     is_writing = False
 
-    def __init__(self, address: Address) -> None:
+    def __init__(self, address: Address, connections: int = 1) -> None:
         super().__init__(
             *("", "", "", "", ""),
             connect_timeout=1,  # seconds to wait for a connection, on each of the recorder's tries
             pool_open_timeout=15,
+            max_overflow=connections - 1,
             pre_ping=True,
             lock_timeout=max(LOCK_WAIT_SECONDS // _RECORDERS_TRIES, 1),
             originator_id_type="text",

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.domain.records.record import END_OF_LOG
-from contract_lifecycle.language.messages import Message
-from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS, Log
+from contract_lifecycle.domain.records.record import END_OF_LOG, Record
+from contract_lifecycle.language.messages import Message, placed
+from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.hash_chain import FORMAT, Head, head_of
-from contract_lifecycle.replay.log.sqlite_files import uri
+from contract_lifecycle.replay.log.sqlite_files import WRITE_AHEAD_LOG_FIX, SQLiteFile
 
 if TYPE_CHECKING:
     from eventsourcing.sqlite import SQLiteApplicationRecorder
@@ -33,24 +33,24 @@ _GUARDS = {
 class SQLiteLog(Log):
     def __init__(self, path: str) -> None:
         self.name = path
-        self._path = Path(path).expanduser().resolve()
-        self._uri = uri(self._path)
+        self.path = Path(path).expanduser().resolve()
+        self._file = SQLiteFile(self.path, _APPLICATION_ID)
 
     def tables_path(self) -> Path:
-        return self._path.with_name(self._path.name + ".tables")
+        return self.path.with_name(self.path.name + ".tables")
 
     def raw_replies_path(self) -> Path:
-        return self._path.with_name(self._path.name + ".evidence")
+        return self.path.with_name(self.path.name + ".evidence")
 
     def exists(self) -> bool:
         with self._errors():
-            if not self._path.exists():
+            if not self.path.exists():
                 return False
-            with self._connection() as db:
+            with self._file.connection() as db:
                 return self._is_store(db)
 
     def create(self) -> None:
-        with self._recorder() as recorder, self._connection("rwc") as db:
+        with self._recorder() as recorder, self._file.connection("rwc") as db:
             db.execute("BEGIN IMMEDIATE")
             if not self._is_store(db):
                 for statement in recorder.create_table_statements:
@@ -63,9 +63,9 @@ class SQLiteLog(Log):
 
     def head(self, at: int | None = None) -> Head:
         with self._errors():
-            if not self._path.exists():
+            if not self.path.exists():
                 raise self._no_store()
-            with self._connection() as db:
+            with self._file.connection() as db:
                 if not self._is_store(db):
                     raise self._no_store()
                 sql = "SELECT state FROM stored_events WHERE rowid <= ? ORDER BY rowid DESC LIMIT 1"
@@ -73,41 +73,40 @@ class SQLiteLog(Log):
         return head_of(row[0]) if row else Head()
 
     def streams(self, first: str, last: str) -> list[str]:
-        with self._errors(), self._connection() as db:
+        with self._errors(), self._file.connection() as db:
             sql = "SELECT DISTINCT originator_id FROM stored_events WHERE originator_id BETWEEN ? AND ?"
             return [stream for (stream,) in db.execute(sql, [first, last])]
 
     def is_guarded(self) -> bool:
-        with self._errors(), self._connection() as db:
-            found = {sql for (sql,) in db.execute("SELECT sql FROM sqlite_master WHERE type = 'trigger'")}
-        return all(f"CREATE TRIGGER {name} {trigger}" in found for name, trigger in _GUARDS.items())
+        with self._errors():
+            return self._file.has_triggers(_GUARDS)
+
+    def warnings(self) -> list[Message]:
+        with self._errors():
+            return [] if self._file.restore_rollback_journal() else [placed(self.name, WRITE_AHEAD_LOG_FIX)]
+
+    def append(self, records: Sequence[Record]) -> None:
+        with self._errors():
+            if not self._file.restore_rollback_journal():
+                raise self._cannot_use("journal_mode=WAL", WRITE_AHEAD_LOG_FIX)
+        super().append(records)
 
     def _mark_format(self) -> None:
-        with self._errors(), self._connection() as db:
+        with self._errors(), self._file.connection() as db:
             if db.execute("PRAGMA user_version").fetchone()[0] < FORMAT:
                 db.execute(f"PRAGMA user_version = {FORMAT}")
-
-    def _connection(self, mode: str = "rw") -> closing[sqlite3.Connection]:
-        """Open a new connection to the log. None is reused, so that a file restored from a backup is seen at once.
-
-        The mode `rw` also opens a file that is read-only.
-        """
-        return closing(
-            sqlite3.connect(f"{self._uri}?mode={mode}", timeout=WRITE_WAIT_SECONDS, isolation_level=None, uri=True)
-        )
 
     def _is_store(self, db: sqlite3.Connection) -> bool:
         """Return True for a store, and False for an empty database, which a killed first import can leave behind.
 
         Raise StoreError for another program's database, or for a store of a newer format.
         """
-        sql = "SELECT (SELECT count(*) FROM sqlite_master), * FROM pragma_application_id, pragma_user_version"
-        objects, application, version = db.execute(sql).fetchone()
-        if application == _APPLICATION_ID:
-            self._check_format(version)
-        elif objects:
+        contents = self._file.contents(db)
+        if contents.is_ours:
+            self._check_format(contents.format)
+        elif not contents.is_empty:
             raise self._not_a_store()
-        return bool(objects)
+        return not contents.is_empty
 
     @contextmanager
     def _errors(self) -> Iterator[None]:
@@ -118,23 +117,14 @@ class SQLiteLog(Log):
 
     def _explained(self, error: Exception) -> StoreError:
         """Return a StoreError that describes a database or file error, and says how to fix it."""
-        detail = str(error)
-        if "not a database" in detail or self._path.is_dir():
+        if self._file.is_no_database(error):
             return self._not_a_store()
-        if "full" in detail or "I/O" in detail:
-            fix = Message("the disk may be full; free some space and run it again")
-        elif "locked" in detail:
-            fix = Message("another program holds it; close that and run this again")
-        elif "malformed" in detail or "no such" in detail:
-            fix = Message("the file is damaged; restore a backup")
-        else:
-            fix = Message("check that its folder exists and is not read-only")
+        return self._cannot_use(str(error), self._file.fix_for(error))
+
+    def _cannot_use(self, said: str, fix: Message) -> StoreError:
         return StoreError(
             Message(
-                "cannot use the store {name} ({said}): {fix}. Nothing was recorded",
-                name=self.name,
-                said=detail,
-                fix=fix,
+                "cannot use the store {name} ({said}): {fix}. Nothing was recorded", name=self.name, said=said, fix=fix
             )
         )
 
@@ -142,14 +132,12 @@ class SQLiteLog(Log):
     def _recorder(self) -> Iterator[SQLiteApplicationRecorder]:
         # Imported here to keep start-up fast.
         from eventsourcing.persistence import PersistenceError
-        from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
+        from eventsourcing.sqlite import SQLiteApplicationRecorder
 
-        datastore = SQLiteDatastore(f"{self._uri}?mode=rw", lock_timeout=WRITE_WAIT_SECONDS, originator_id_type="text")
-        # Tell eventsourcing's pool that the write-ahead log is already on, so that it never turns it on. The log's
-        # single file must be a complete backup, readable anywhere.
-        datastore.pool.is_journal_mode_wal = True
+        from contract_lifecycle.replay.log.sqlite_datastore import Datastore
+
         try:
-            with self._errors(), closing(datastore):
+            with self._errors(), closing(Datastore(self._file)) as datastore:
                 yield SQLiteApplicationRecorder(datastore)
         except PersistenceError as error:
             raise self._explained(error) from error

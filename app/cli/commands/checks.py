@@ -1,4 +1,4 @@
-"""The commands that say how far a store can be trusted: `check` for open problems, and `verify` for tampering."""
+"""The commands that say how far a store can be trusted: `check`, `status` and `verify`."""
 
 import click
 
@@ -10,6 +10,7 @@ from contract_lifecycle.operations import verify_and_export
 from contract_lifecycle.output.terminal import outlines
 from contract_lifecycle.queries.checks import CHECK, list_problems, problems_by_task
 from contract_lifecycle.queries.journal import check_in_the_log
+from contract_lifecycle.queries.status import STATUS, get_status
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -29,14 +30,22 @@ def check(view: StoreView, out: Output, name: str | None, detail: bool) -> None:
         raise click.exceptions.Exit(1)
 
 
+@command_for(STATUS)
+def status(view: StoreView, out: Output, max_age: int | None) -> None:
+    found = get_status(view, max_age)
+    out.one_with_warnings(found)
+    if not found.ok:
+        raise click.exceptions.Exit(1)
+
+
 @subcommand()
 @click.option("--expect", metavar="DIGEST", help="Also prove that the log begins with the one that had this digest.")
 @with_store
 @with_answer
 def verify(view: StoreView, out: Output, expect: str | None) -> None:
-    """Check the hash chain, replay the log and compare the tables.
+    """Check the hash chain, replay the log, and compare the tables and the feed.
 
-    Exit 1 if either is not intact. Example: lifecycle verify --json
+    Exit 1 if any of them is not intact. Example: lifecycle verify --json
     """
     result = verify_and_export.verify(view.store, expect)
     out.one(result)

@@ -1,5 +1,6 @@
 """The commands that show a store in a browser: `serve` for the audit page, and `report` for a working paper."""
 
+import logging
 from datetime import date
 
 import click
@@ -12,6 +13,7 @@ from contract_lifecycle.cli.options import (
     subcommand,
     with_store,
 )
+from contract_lifecycle.cli.service import logging_to_standard_error, until_stopped
 from contract_lifecycle.language.catalogue import current_language
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations import audit_page
@@ -20,16 +22,19 @@ from contract_lifecycle.replay.store_view import StoreView
 
 
 @subcommand()
-@click.option("--port", default=8000, show_default=True, help="0 takes any free port.")
+@click.option("--port", default=8000, show_default=True, help="The port to listen on. 0 takes any free port.")
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on. There is no log-in.")
 @click.option("--allow-host", metavar="NAME", multiple=True, help="Another name by which browsers reach it.")
+@click.option("--no-access-log", is_flag=True, help="Do not write a line to standard error for each request.")
 @with_store
-def serve(view: StoreView, port: int, host: str, allow_host: tuple[str, ...]) -> None:
-    """Serve the read-only audit page and its JSON API.
+def serve(view: StoreView, port: int, host: str, allow_host: tuple[str, ...], no_access_log: bool) -> None:
+    """Serve the read-only audit page, its JSON API, the feed, /health and /metrics.
 
     Example: lifecycle serve --port 8080
     """
-    audit_page.serve(view.store, host, port, allow_host, say, current_language())
+    level = logging.WARNING if no_access_log else logging.INFO
+    with logging_to_standard_error("contract_lifecycle.access", level), until_stopped():
+        audit_page.serve(view.store, host, port, allow_host, say, current_language())
 
 
 @subcommand()

@@ -24,9 +24,9 @@ def terminal_width(stream: TextIO | None = None) -> int | None:
 def shown(row: Any, column: str, value: Any, in_thousands: bool = False) -> str:
     """Return a cell's text on one line, with control characters escaped.
 
-    `in_thousands` adds thousands separators to integers, except to a log position, which users copy into commands.
+    `in_thousands` adds thousands separators to integers, except to a position, which users copy into commands.
     """
-    if in_thousands and type(value) is int and not column.endswith("position"):
+    if in_thousands and type(value) is int and not column.endswith(("position", "withdraws")):
         return f"{value:,}"
     text = "" if value is None and is_optional(row, column) else cell(value, column)
     return text if text.isprintable() else escaped_for_display(text).replace("\n", " ")
