@@ -9,7 +9,7 @@ RELEASE := b663b4e8cb81e1effa5ea2f2ee95c1bcfb3e977c
 # Or each process of an editable install would compile the source again, and an installed peer would not.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint docs catalogue compare bench bench-books bench-pages bench-team
+.PHONY: demo test test-long lint docs catalogue compare bench bench-books bench-feed bench-pages bench-team
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -34,6 +34,9 @@ demo: $(STAMP)-web
 	$(LIFECYCLE) upcoming 中環 --on 2026-09-30 --days 14
 	$(LIFECYCLE) explain CU1 202610 --on 2026-10-12
 	$(LIFECYCLE) settle CU1 202610 --price 11.47
+	# The feed that other systems follow, here with only the entries that touch CL2.
+	$(LIFECYCLE) publish
+	$(LIFECYCLE) feed CL2
 	$(LIFECYCLE) coverage --to 2025-08-26
 	$(LIFECYCLE) report 2886 --on 2023-12-08 -o out/2886.html
 
@@ -77,6 +80,9 @@ bench: $(STAMP)-frames .venv-peer/installed .venv-release/$(RELEASE)
 
 bench-books: $(STAMP)-files .venv-release/$(RELEASE)
 	$(BIN)/python benchmarks/books.py .venv-release/bin/lifecycle
+
+bench-feed: $(STAMP)-web
+	$(BIN)/python benchmarks/feed.py
 
 bench-pages: $(STAMP)-web $(STAMP)-frames
 	$(BIN)/python benchmarks/pages.py

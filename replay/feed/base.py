@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from contract_lifecycle.domain.errors import StoreError
@@ -79,6 +79,11 @@ class Feed(ABC):
             if is_unmoved and (transaction.application.recorder.max_notification_id() or 0) != seen.position:
                 raise self.damaged(Message("it does not end at position {position}", position=seen.position))
             yield transaction if is_unmoved else None
+
+    def wait_for_any_publisher(self) -> None:
+        """Wait until a publication that has begun is over. A caller who may not write to the feed does not wait."""
+        with suppress(StoreError), self._transaction():
+            pass
 
     def write_checkpoint(self, transaction: Transaction, new: Checkpoint) -> None:
         from eventsourcing.persistence import Tracking  # Imported here to keep start-up fast.

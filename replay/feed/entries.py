@@ -19,7 +19,8 @@ from contract_lifecycle.replay.log.hash_chain import timestamp
 TOPIC = "contract-lifecycle-feed:"
 EntryType = Literal[EventType, "withdrawn"]
 Fields = dict[str, Any]  # an entry or a series as JSON holds it: with text for days, times and amounts
-_ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False)
+# The text is kept to ASCII, so that no character in it can be taken for the end of a line.
+_ENCODER = json.JSONEncoder(ensure_ascii=True, separators=(",", ":"), check_circular=False)
 
 
 class _DomainEvent:

@@ -7,7 +7,7 @@ from contract_lifecycle.replay.feed.base import Feed
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint
 from contract_lifecycle.replay.log.base import Log
 
-_CATCH_UP_SECONDS = 5  # how long a writer is given to publish what it has just recorded
+_CATCH_UP_SECONDS = 5  # how long a writer is given to begin publishing what it has just recorded
 _POLL_SECONDS = 0.05
 
 
@@ -16,6 +16,9 @@ def once_caught_up(feed: Feed, log_position: int) -> Checkpoint | None:
     deadline = time.monotonic() + _CATCH_UP_SECONDS
     while (seen := feed.checkpoint()) and seen.log_position < log_position and time.monotonic() < deadline:
         time.sleep(_POLL_SECONDS)
+    if seen and seen.log_position < log_position:
+        feed.wait_for_any_publisher()  # A publication that changes the whole market takes longer than that wait.
+        return feed.checkpoint()
     return seen
 
 

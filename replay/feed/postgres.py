@@ -63,6 +63,9 @@ class _Datastore(server.Datastore):
         else:
             # The log's datastore reads inside a transaction, where a subscription's LISTEN would never take effect.
             with PostgresDatastore.get_connection(self) as db:
+                # The pool is now open. Waiting for that again would mean waiting for all its connections to be idle,
+                # which a subscription's never is.
+                self.pool_open_timeout = None
                 yield db
 
 

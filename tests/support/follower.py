@@ -1,4 +1,4 @@
-"""A follower that knows no rule. It reads only the JSON of `stream`, and imports nothing of the product."""
+"""A follower that knows no rule. It reads only the JSON of `stream` or `feed`, and imports nothing of the product."""
 
 from collections import defaultdict
 
@@ -40,3 +40,14 @@ class Follower:
             moves[key] = (moves[key][0] if key in moves else entry["from_symbol"], entry["symbol"], entry["month"])
         gone = {(day, id) for id, entries in self._entries.items() for day, type, _ in entries if type == "gone"}
         return sorted((key[0], *move) for key, move in moves.items() if move[0] != move[1] and key not in gone)
+
+
+def in_force(entries):
+    """The ids of the feed's entries that are not withdrawn, in the order in which `stream` lists its events."""
+    held = {}
+    for entry in entries:
+        if entry["type"] == "withdrawn":
+            del held[entry["withdraws"]]
+        else:
+            held[entry["position"]] = entry
+    return [entry["id"] for entry in sorted(held.values(), key=lambda e: (e["date"], e["order"], e["underlying"]))]

@@ -19,11 +19,13 @@ def sql(url, statement):
 def use(url, write):
     with Ledger(url) as ledger:
         ledger.import_files([MEGA, write(tables.report("2024/01/03", CLF="202401"))], by="王小明")
+        ledger.publish("2023-06-30")
         for note in "一二三四五六":  # psycopg prepares a statement on its sixth use
             ledger.correct(next(e.id for e in ledger.events("2886") if e.in_force), {"note": note}, reason="備註")
         proof = ledger.verify()
         assert (proof.ok, proof.events, proof.warnings) == (True, 6 + 1 + 6, ())
         assert ledger.find("CL2", "202312", "2023-12-08").shares == 2016
+        assert [entry.id for entry in ledger.feed()] == [event.id for event in ledger.stream()]
 
 
 @pytest.mark.parametrize("encoding", ["SQL_ASCII", "LATIN1", "EUC_TW"])

@@ -10,6 +10,7 @@ from contextlib import closing
 from pathlib import Path, PureWindowsPath
 
 import pytest
+from eventsourcing.sqlite import SQLiteApplicationRecorder, SQLiteDatastore
 from helpers import LIFECYCLE, MEGA, ask, many_events, missing, run
 
 from contract_lifecycle.replay.log import sqlite_files
@@ -68,6 +69,7 @@ def test_an_auditor_can_query_and_verify_a_read_only_copy(write, with_tables):
     folder = Path("audit")
     folder.mkdir()
     run(f"import {MEGA} --db audit/copy.db")
+    run("publish --db audit/copy.db")
     if not with_tables:
         os.remove("audit/copy.db.tables")
     before = {file: file.read_bytes() for file in folder.iterdir()}
@@ -75,6 +77,7 @@ def test_an_auditor_can_query_and_verify_a_read_only_copy(write, with_tables):
         path.chmod(0o555)
     assert json.loads(without_write_access("verify", "--json").stdout)["ok"]
     assert "2,016" in without_write_access("explain", "CL2", "202312", "--on", "2023-12-08", "--known-at", "6").stdout
+    assert json.loads(without_write_access("feed", "--json").stdout)[0]["position"] == 1
     refused = without_write_access("import", write(many_events(0, 1)))
     assert refused.returncode == 2 and "read-only" in refused.stderr
     assert {file: file.read_bytes() for file in folder.iterdir()} == before
@@ -114,3 +117,58 @@ def test_a_store_on_a_share_has_no_write_ahead_log(monkeypatch, write, tmp_path,
     for name, expected in (("lifecycle.db", "delete"), ("lifecycle.db.tables", mode)):
         with closing(sqlite3.connect(name)) as db:
             assert db.execute("PRAGMA journal_mode").fetchone() == (expected,)
+
+
+def journal_mode(file):
+    with closing(sqlite3.connect(file)) as db:
+        return db.execute("PRAGMA journal_mode").fetchone()[0]
+
+
+def opened_by_the_library(file):
+    """Open a file as a program that tries the eventsourcing library on it would, which switches its journal."""
+    datastore = SQLiteDatastore(file, originator_id_type="text")
+    assert SQLiteApplicationRecorder(datastore).max_notification_id()
+    return closing(datastore)
+
+
+@pytest.mark.parametrize("file", ["lifecycle.db", "lifecycle.db.feed"])
+def test_a_write_ahead_log_is_switched_back_by_the_next_command(ledger, file):
+    ledger.import_files([MEGA])
+    ledger.publish()
+    with opened_by_the_library(file):
+        assert journal_mode(file) == "wal"
+    assert run("status").exit_code == 0 and journal_mode(file) == "delete"
+
+
+def test_while_another_program_keeps_a_write_ahead_log_writes_are_refused_and_queries_go_on(ledger, write, monkeypatch):
+    monkeypatch.setattr(sqlite_files, "_SWITCH_WAIT_SECONDS", 0)
+    ledger.import_files([MEGA])
+    ledger.publish("2023-06-30")
+    more = write(many_events(0, 1, closes=1))
+    with opened_by_the_library("lifecycle.db.feed"):
+        assert "switched it to a write-ahead log" in run("publish").stderr and ask("feed")
+    with opened_by_the_library("lifecycle.db"):
+        refused, proof = run(f"import {more}"), ask("verify")
+        assert refused.exit_code == 2 and "switched it to a write-ahead log" in refused.stderr
+        assert proof["events"] == 6 and "write-ahead log" in proof["warnings"][0]
+        assert ask("backup copy")["events"] == 6 and journal_mode("copy/lifecycle.db") == "delete"
+    with opened_by_the_library("lifecycle.db.feed"):
+        assert "the feed was not brought up to date" in run(f"import {more}").stderr
+    shutil.copy("lifecycle.db", "copy.db")
+    assert ask("verify --db copy.db")["events"] == 6 + 3
+
+
+def test_another_programs_database_keeps_its_write_ahead_log():
+    with closing(sqlite3.connect("lifecycle.db")) as db:
+        db.executescript("PRAGMA journal_mode = WAL; CREATE TABLE mine (own)")
+    assert "not a contract-lifecycle store" in run("contracts").stderr and journal_mode("lifecycle.db") == "wal"
+
+
+def test_a_read_only_copy_with_a_write_ahead_log_is_refused_with_the_cause():
+    Path("audit").mkdir()
+    run(f"import {MEGA} --db audit/copy.db")
+    with opened_by_the_library("audit/copy.db"):
+        Path("audit/copy.db").chmod(0o444)
+    Path("audit").chmod(0o555)
+    assert "write-ahead log, which SQLite cannot open in a read-only folder" in without_write_access("verify").stderr
+    Path("audit").chmod(0o755)
