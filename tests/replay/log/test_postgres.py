@@ -82,7 +82,11 @@ def test_the_documented_roles(store, write):
     halt = write(event_csv("2024-01-02 2886 halt"))
     refused = run(f"import {halt} --db {auditor}")
     assert refused.exit_code == 2 and "this role or server may not" in refused.stderr
+    assert "this role or server may not" in run(f"publish --db {auditor}").stderr
+    position = ask("publish")["position"]  # the feed's tables get the grants that the log has
     assert ask(f"import {halt} --db {desk}")[0]["new"] == 1
+    assert "halted" in {entry["type"] for entry in ask(f"feed --after {position} --db {auditor}")}
+    assert "this role or server may not" in run(f"publish --through 2034-01-01 --db {auditor}").stderr
     store.claim_format(1)  # a desk's role may not change the format mark
     assert ask(f"import {write(tables.report('2024/01/03', CLF='202401'))} --db {desk}")[0]["new"] == 1
     with psycopg.connect(desk) as db, pytest.raises(psycopg.IntegrityError):
@@ -91,12 +95,15 @@ def test_the_documented_roles(store, write):
     with Ledger(auditor) as reader, Ledger() as owner:
         assert answers(reader.as_known(6)) == answers(owner.as_known(6))
         assert reader.verify().ok and len(list(reader.export())) == 8
+        assert reader.backup("copy").feed_position == len(owner.feed())
 
 
 def test_truncate_is_refused_too(store):
     run(f"import {MEGA}")
-    with pytest.raises(psycopg.IntegrityError):
-        store.sql("TRUNCATE stored_events")
+    run("publish")
+    for table in ("stored_events", "lifecycle_feed_events"):
+        with pytest.raises(psycopg.IntegrityError):
+            store.sql(f"TRUNCATE {table}")
 
 
 def test_a_store_moves_either_way_with_its_digest(store):
