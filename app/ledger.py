@@ -208,7 +208,7 @@ class Ledger(LedgerView):
         say: Callable[[str], None] = print,
         lang: Language = "en",
     ) -> None:
-        """Serve the read-only audit page until interrupted. `say` is given its address, and any warning."""
+        """Serve the audit page, the API and the feed until interrupted. `say` is given its address, and any warning."""
         audit_page.serve(self._store, host, port, allow_hosts, _passing_english_to(say), lang)
 
     def rebuild(self) -> Rebuilt:

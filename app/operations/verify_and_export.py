@@ -1,4 +1,4 @@
-"""The operations that read the whole log: verifying that the log and the tables are intact, and exporting a backup."""
+"""The operations that read the whole log: verifying that a store is intact, and exporting its log."""
 
 import re
 from collections.abc import Iterator

@@ -8,9 +8,10 @@ from typing import Generic
 
 from contract_lifecycle.language.messages import Message, Text
 from contract_lifecycle.output.columns import Columns
-from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.projections import problems
+from contract_lifecycle.projections.coverage import periods
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.queries.common.declaration import Parameter, Query
-from contract_lifecycle.queries.common.source_coverage import get_freshness
 from contract_lifecycle.queries.service.heads import get_heads
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint
@@ -76,15 +77,18 @@ class Status(Generic[Text]):
 def get_status(view: StoreView, max_age: int | None = None) -> Status[Message]:
     """Return the status. The fields about the feed are those of the present, even in a view of the past."""
     most_days, today = arguments.greatest_age(max_age), arguments.today()
-    view = view if view.at else view.as_known(None, None)  # pinned, so that a write cannot come between its parts
-    freshness, heads = get_freshness(view), get_heads(view)
+    # One reading of the tables gives all of these, so that a write cannot come between them.
+    position, digest, freshness, open_problems = view.ask(
+        lambda t: (t.position, t.digest, periods.freshness(t, None), problems.listed_by_check(t, Name(""))), [None]
+    )
+    heads = get_heads(view)
     age = None if freshness.complete_until is None else max((today - freshness.complete_until).days, 0)
     too_old = [] if most_days is None else _too_old(freshness.complete_until, age, most_days)
-    kinds, feed = Counter[str](problem.kind for problem in list_problems(view)), heads.feed or Checkpoint()
+    kinds, feed = Counter[str](problem.kind for problem in open_problems), heads.feed or Checkpoint()
     return Status(
         ok=not too_old,
-        log_position=view.position,
-        digest=view.digest,
+        log_position=position,
+        digest=digest,
         recorded_at=freshness.recorded_at,
         sources_end=freshness.end,
         complete_until=freshness.complete_until,

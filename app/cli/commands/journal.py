@@ -98,7 +98,7 @@ def _print_correction(out: Output, correction: Correction[Message]) -> None:
 def export(view: StoreView, output: str | None) -> None:
     """Write the log as JSON Lines.
 
-    That is a full backup, which `import` reads.
+    That is a copy of the log alone, which `import` reads. `backup` copies the feed too.
     Example: lifecycle export -o backup.jsonl
     """
     if output is None:
