@@ -115,7 +115,7 @@ class Feed(ABC):
         rows = execute(f"SELECT format, ({tracked}), {', '.join(COLUMNS)} FROM {self._checkpoint_table}", [LOG_NAME])
         try:
             ((format, *cells),) = rows
-            found = checkpoint.from_cells(cells) if format == FORMAT else None
+            found = checkpoint.from_cells(cells) if int(format) == FORMAT else None
         except DAMAGE_ERRORS:
             raise self.damaged(Message("its checkpoint cannot be read")) from None
         if found is None:

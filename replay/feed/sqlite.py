@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.language.messages import Message, placed
+from contract_lifecycle.language.messages import Message, placed, verbatim
 from contract_lifecycle.replay.feed.base import Execute, Feed, Transaction
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint
 from contract_lifecycle.replay.log.sqlite_files import WRITE_AHEAD_LOG_FIX, SQLiteFile
@@ -108,6 +108,8 @@ class SQLiteFeed(Feed):
         except error_classes as error:
             if self._file.is_no_database(error):
                 raise self._not_a_feed() from error
+            if self._file.is_damaged(error):
+                raise self.damaged(verbatim(str(error))) from error
             raise self._cannot_use(str(error), self._file.fix_for(error)) from error
 
     def _cannot_use(self, said: str, fix: Message) -> StoreError:

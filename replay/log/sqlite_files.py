@@ -82,6 +82,9 @@ class SQLiteFile:
     def is_no_database(self, error: Exception) -> bool:
         return "not a database" in str(error) or self.path.is_dir()
 
+    def is_damaged(self, error: Exception) -> bool:
+        return "malformed" in str(error) or "no such" in str(error)
+
     def fix_for(self, error: Exception) -> Message:
         """Return advice on what the user can do about a database or file error."""
         detail = str(error)
@@ -89,7 +92,7 @@ class SQLiteFile:
             return Message("the disk may be full; free some space and run it again")
         if "locked" in detail:
             return Message("another program holds it; close that and run this again")
-        if "malformed" in detail or "no such" in detail:
+        if self.is_damaged(error):
             return Message("the file is damaged; restore a backup")
         if self._is_read_only_with_a_write_ahead_log():
             return Message(

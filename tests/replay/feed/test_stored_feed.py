@@ -90,6 +90,7 @@ def test_the_database_refuses_to_change_an_entry(published, store, statement):
         ((b"{", b"\xff"), "the entry at position 1 is missing or cannot be read"),
         ("UPDATE {checkpoint} SET checksums = '{{}}'", "its checkpoint does not match its entries"),
         ("UPDATE {checkpoint} SET through = 'soon'", "its checkpoint cannot be read"),
+        ("UPDATE {checkpoint} SET format = NULL", "its checkpoint cannot be read"),
         ("INSERT INTO {events} (originator_id, originator_version) VALUES ('1', 1)", "it does not end at position"),
     ],
 )
@@ -118,6 +119,13 @@ def test_a_feed_of_a_newer_format_is_refused_and_the_log_still_takes_writes(publ
     assert "feed of format 2, and this version reads format 1" in run("feed").stderr
     with pytest.warns(FeedWarning, match="upgrade to a newer"):
         assert load("2024-01-02 2886 halt").new == 1
+
+
+def test_a_feeds_file_that_was_cut_short_is_a_fault(ledger):
+    ledger.import_files([MEGA])
+    ledger.publish()
+    Path("lifecycle.db.feed").write_bytes(Path("lifecycle.db.feed").read_bytes()[:9000])
+    assert "is damaged" in ask("verify", exit_code=1)["faults"][0] and "is damaged" in run("feed").stderr
 
 
 def test_another_file_in_the_feeds_place_is_left_alone(ledger):
