@@ -44,6 +44,12 @@ class FeedApplication(Application[str]):
         """Return a process recorder, which tracks the log's position in the same transaction as the entries."""
         return self.factory.process_recorder()
 
+    def __del__(self) -> None:
+        """Leave the connections open, since a follower may have kept only the notification log.
+
+        They are closed when the datastore itself is collected.
+        """
+
 
 def bound_to(factory: Callable[[Environment], InfrastructureFactory[Any]]) -> type[FeedApplication]:
     """Return an application class that opens one store's feed, whatever settings it is given.

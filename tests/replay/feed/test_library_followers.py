@@ -1,5 +1,6 @@
 """The feed as the eventsourcing library's own classes follow it."""
 
+import gc
 from contextlib import closing
 
 import pytest
@@ -27,6 +28,12 @@ def test_the_notification_log_and_each_stream_give_the_entries(application, ledg
     assert list(map(application.mapper.to_domain_event, notifications)) == ledger.feed()
     assert [notification.id for notification in notifications] == [entry.position for entry in ledger.feed()]
     assert list(application.events.get("2886", gt=2, limit=3)) == ledger.feed(after=2, limit=3)
+
+
+def test_the_notification_log_outlives_an_application_that_nobody_keeps(application, ledger):
+    log = ledger.feed_application().notification_log
+    gc.collect()
+    assert [notification.id for notification in log.select(1, 3)] == [1, 2, 3]
 
 
 def test_a_plain_follower_gets_typed_entries_of_its_topics_and_resumes(application, ledger):
