@@ -62,6 +62,7 @@ def test_on_the_2015_script(ledger, number):
     assert check(ask("stream --to 2015-12-31"), days_between(day("2015-05-21"), day("2015-07-31"))) > 5000
 
 
+@pytest.mark.long
 def test_on_the_real_history(ledger):
     history = ("products-2021-07-26.csv", "actions.csv", "twse-reductions-2011-2021.csv")
     market = ("underlyings-2024-01.html", "daily-futures-2023-01-30.csv", "daily-options-2023-01-30.csv")

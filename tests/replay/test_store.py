@@ -272,6 +272,7 @@ def reports(first, last):
     return "\n".join(tables.report(on, **symbols) for on in days)
 
 
+@pytest.mark.long
 def test_a_killed_import_is_all_or_nothing(store, write):
     big = write(many_events(0, 30)), write(reports(0, 10))
     began = time.monotonic()

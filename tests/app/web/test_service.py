@@ -193,6 +193,7 @@ def test_sigterm_ends_the_followers_replies_and_exits_cleanly(published):
     assert any(f'"GET /api/feed?after={published.position}&wait=60" 200' in line for line in lines)
 
 
+@pytest.mark.long
 def test_neither_an_unread_access_log_nor_an_unread_stream_holds_the_server_up(ledger, write):
     ledger.import_files([write(many_events(0, 100, closes=1))])
     ledger.publish()

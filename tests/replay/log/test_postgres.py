@@ -24,6 +24,7 @@ def store(cluster, own_folder, monkeypatch):
     return made
 
 
+@pytest.mark.long
 def test_four_desks_import_overlapping_files_at_once_and_each_answers_as_sqlite_does(store, write):
     files = [[write(many_events(n * 3, n * 3 + 8, closes=3)), MEGA] for n in range(4)]
     desks = [os.environ | {"XDG_CACHE_HOME": str(Path(f"desk-{n}").resolve())} for n in range(4)]

@@ -50,6 +50,7 @@ def verdict(ours, theirs):
     return "estimated" if all(by <= D("0.01") and basis == "estimated" for by, basis in off) else None
 
 
+@pytest.mark.long
 def test_the_adjustments_are_those_of_the_record_and_a_second_run_asks_nothing(ledger, products, monkeypatch):
     ledger.import_files([products])
     with standing_in(monkeypatch) as requests:
