@@ -99,7 +99,7 @@ def _extent(store: Store) -> _Extent:
 
     That head is the one that the feed reflects, unless the feed has fallen behind.
     """
-    began_at = store.log.head().position
+    began_at = store.log.readable_head().position
     checkpoint = lag.once_caught_up(store.feed, began_at)
     return _Extent(store.log.head(max(began_at, checkpoint.log_position if checkpoint else 0)), checkpoint)
 
@@ -107,8 +107,7 @@ def _extent(store: Store) -> _Extent:
 def _records(store: Store, after: int, last: int) -> Iterator[Record]:
     """Yield the log's records after one position and through another, checking the chain from its start."""
     try:
-        # A head too damaged to read has position -1. The whole log is then read, to find where its chain breaks.
-        for record, _ in islice(exports.checked_records(store.log), last if last >= 0 else None):
+        for record, _ in islice(exports.checked_records(store.log), last):
             store.progress(Message("Copying the log"), record.position - 1, last)
             if record.position > after:
                 yield record

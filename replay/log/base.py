@@ -70,6 +70,13 @@ class Log(ABC):
         An older version of the program can then say why it cannot read the store.
         """
 
+    def readable_head(self) -> Head:
+        """Return the log's head, for a caller that has no tables to compare it with. Raise if it is damaged."""
+        head = self.head()
+        if head.position < 0:
+            raise self._damaged(Message("its last event cannot be read"))
+        return head
+
     def warnings(self) -> list[Message]:
         """Return what is wrong with the way the database holds the log, though no event is harmed."""
         return []
@@ -149,9 +156,10 @@ class Log(ABC):
                 raise RecordConflictError from None
 
     def damaged(self, error: BrokenChainError) -> StoreError:
-        return StoreError(
-            Message("the log in {name} is damaged: {error}; restore a backup", name=self.name, error=message_of(error))
-        )
+        return self._damaged(message_of(error))
+
+    def _damaged(self, why: Message) -> StoreError:
+        return StoreError(Message("the log in {name} is damaged: {error}; restore a backup", name=self.name, error=why))
 
     def _no_store(self) -> StoreError:
         return StoreError(

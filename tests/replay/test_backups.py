@@ -97,6 +97,16 @@ def test_damage_is_not_backed_up(published, store):
     assert "the log in" in run("backup copy").stderr and list(Path("copy").iterdir()) == []
 
 
+def test_a_log_whose_last_event_cannot_be_read_is_not_taken_for_an_empty_one(store, ledger):
+    ledger.import_files([MEGA])
+    store.drop_guards()
+    store.sql("UPDATE stored_events SET state = ? WHERE originator_version = 6", b"{}")
+    for command in ("backup copy", f"restore {store.location} --db restored.db"):
+        refused = run(command)
+        assert refused.exit_code == 2 and "is damaged: its last event cannot be read" in refused.stderr
+    assert not Path("copy/lifecycle.db").exists() and not Path("restored.db").exists()
+
+
 def test_a_restored_store_goes_on_from_the_same_positions(published, store, ledger, load, write):
     ledger.backup("monday")
     load(SPLIT)

@@ -21,7 +21,7 @@ class Heads(NamedTuple):
 
 
 def get_log_head(view: StoreView) -> Head:
-    return view.store.log.head()
+    return view.store.log.readable_head()
 
 
 def get_feed_position(view: StoreView) -> int:
@@ -30,5 +30,5 @@ def get_feed_position(view: StoreView) -> int:
 
 def get_heads(view: StoreView) -> Heads:
     log = view.store.log
-    head, checkpoint = log.head(), view.store.feed.checkpoint()
+    head, checkpoint = log.readable_head(), view.store.feed.checkpoint()
     return Heads(head, checkpoint, checkpoint and lag.events_behind(log, checkpoint, head.position))

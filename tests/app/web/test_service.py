@@ -155,6 +155,14 @@ def test_health_status_and_metrics_follow_the_store(published, client, load):
     assert metrics(client)["lifecycle_store_up",] == 0
 
 
+def test_a_log_whose_last_event_cannot_be_read_is_not_healthy(store, published, client):
+    store.drop_guards()
+    store.sql("UPDATE stored_events SET state = ? WHERE originator_version = 6", b"{}")
+    health = client.get("/health")
+    assert health.status_code == 503 and "its last event cannot be read" in health.json()["error"]
+    assert "x-log-position" not in client.get("/api/feed").headers
+
+
 def test_long_polls_and_event_streams_get_each_new_entry_and_resume(store, published, ledger):
     end = published.position
     with running() as (_, client), ThreadPoolExecutor(6) as pool:
