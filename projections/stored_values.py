@@ -47,18 +47,23 @@ def deliverable(shares: str | None, cash: str | None, rights_text: str | None, a
 
 
 def rights(text: str | None) -> tuple[Rights, ...] | None:
-    if text is None:
-        return None
-    return tuple(
-        Rights(amount(r["quantity"]), amount(r["subscription_price"]), day_or_none(r["price_date"]), amount(r["value"]))
-        for r in json.loads(text)
-    )
+    return None if text is None else tuple(map(rights_from_json, json.loads(text)))
 
 
 @lru_cache(maxsize=256)
 def also(text: str | None) -> Also:
     """Return the second securities of a deliverable from their JSON cell, or None if they are unknown."""
-    return None if text is None else tuple(SecondSecurity(a["security"], amount(a["shares"])) for a in json.loads(text))
+    return None if text is None else tuple(map(second_security_from_json, json.loads(text)))
+
+
+def rights_from_json(terms: dict[str, Any]) -> Rights:
+    """Return the rights whose terms `canonical_terms` gave. Feeds store that form too, so it must stay readable."""
+    quantity, price, value = (amount(terms[name]) for name in ("quantity", "subscription_price", "value"))
+    return Rights(quantity, price, day_or_none(terms["price_date"]), value)
+
+
+def second_security_from_json(terms: dict[str, Any]) -> SecondSecurity:
+    return SecondSecurity(terms["security"], amount(terms["shares"]))
 
 
 @lru_cache(maxsize=1024)

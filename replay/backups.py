@@ -25,7 +25,7 @@ from contract_lifecycle.replay.log.sqlite import SQLiteLog
 from contract_lifecycle.replay.store import Store
 
 T = TypeVar("T")
-DEFAULT_NAME = "lifecycle.db"  # the name of the log's file in the backup of a PostgreSQL store
+_DEFAULT_NAME = "lifecycle.db"  # the name of the log's file in the backup of a PostgreSQL store
 _ROWS_PER_WRITE = 500
 
 
@@ -39,7 +39,7 @@ class _Extent(NamedTuple):
 def back_up(store: Store, folder: Path) -> Backup[Message]:
     """Write the log and the feed as SQLite files in the folder. They get their names only once both are whole."""
     extent = _extent(store)
-    log_path = folder / (store.log.path.name if isinstance(store.log, SQLiteLog) else DEFAULT_NAME)
+    log_path = folder / (store.log.path.name if isinstance(store.log, SQLiteLog) else _DEFAULT_NAME)
     feed_path = SQLiteFeed(log_path).path
     try:
         if taken := [path for path in (log_path, feed_path) if path.exists()]:

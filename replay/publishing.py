@@ -14,14 +14,13 @@ from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.lifecycle import LifecycleEvent, event_id
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import stream
-from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.stream import Key
 from contract_lifecycle.replay.answers import Published
+from contract_lifecycle.replay.feed import lag
 from contract_lifecycle.replay.feed.appender import Appender
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint
 from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS
-from contract_lifecycle.replay.log.hash_chain import GENESIS
 from contract_lifecycle.replay.store import EditedTablesError, Store
 from contract_lifecycle.replay.store_view import StoreView
 
@@ -55,7 +54,7 @@ def _append(store: Store, seen: Checkpoint, through: date, tables: Tables) -> Pu
     if not changed and (seen.log_digest, seen.through) == (tables.digest, through):
         return Published(0, 0, seen.position, through, seen.log_position, ())
     # The log is not asked anything inside the transaction, since a pooler may have only one session to give.
-    now = store.log.now()
+    now, is_restored = store.log.now(), lag.events_behind(store.log, seen, tables.position) is None
     with store.feed.appending(seen) as transaction:
         if transaction is None:
             return None
@@ -64,7 +63,7 @@ def _append(store: Store, seen: Checkpoint, through: date, tables: Tables) -> Pu
         appender.withdraw(difference.withdrawn)
         appender.publish(_events(store, tables, difference.new))
         position = appender.finish(tables.digest, through).position
-    warnings = () if _is_of_this_log(seen, tables) else (_restored(seen, len(difference.withdrawn)),)
+    warnings = (_restored_warning(seen, len(difference.withdrawn)),) if is_restored else ()
     return Published(len(difference.new), len(difference.withdrawn), position, through, tables.position, warnings)
 
 
@@ -115,12 +114,7 @@ def _events(store: Store, tables: Tables, keys: Sequence[Key]) -> Iterator[Lifec
             yield event
 
 
-def _is_of_this_log(seen: Checkpoint, tables: Tables) -> bool:
-    """Return whether the tables' log begins with the log that the feed was last published from."""
-    return (recorded_facts.digest_at(tables.journal, seen.log_position) or GENESIS) == seen.log_digest
-
-
-def _restored(seen: Checkpoint, withdrawn: int) -> Message:
+def _restored_warning(seen: Checkpoint, withdrawn: int) -> Message:
     return Message(
         "the log has been restored from an older backup, or replaced: it does not begin with the {events:,} events "
         "that the feed was last published from. Entries withdrawn because they no longer hold: {withdrawn:,}",

@@ -28,7 +28,7 @@ def publish_after_a_write(store: Store) -> None:
     A failure is only a warning: the write's facts are safe in the log, and the next publication makes up for this one.
     """
     try:
-        warnings = publish(store, None).warnings if store.log.exists() and store.feed.checkpoint() else ()
+        warnings = publish(store, None).warnings if store.feed.checkpoint() and store.log.exists() else ()
     except LifecycleError as error:
         failed = Message(
             "the write succeeded, but the feed was not brought up to date: {error}. Once that is mended, run "

@@ -64,12 +64,16 @@ def compare(
     view_as_known: Callable[[Any, Moment | None, Day | None], StoreView] = as_known,
 ) -> list[Change[Message]]:
     """Return the changes between two days or between two states of knowledge, whichever the arguments ask for."""
-    is_of_knowledge = since or since_announced
-    if start and not (is_of_knowledge or on):
+    if not _is_one_comparison(start, end, since or since_announced, on):
+        raise InputError(Message("give --from and --to to compare two days, or --since to compare what was known"))
+    if start:
         return diff_days(view, name, start, end)
-    if is_of_knowledge and not (start or end):
-        return diff_views(view, view_as_known(view, since, since_announced), name, on)
-    raise InputError(Message("give --from and --to to compare two days, or --since to compare what was known"))
+    return diff_views(view, view_as_known(view, since, since_announced), name, on)
+
+
+def _is_one_comparison(start: Day | None, end: Day | None, since: Moment | None, on: Day | None) -> bool:
+    """Return whether the arguments ask to compare either two days or two states of knowledge, and do not mix them."""
+    return not (since or on) if start else bool(since) and not end
 
 
 def _remarks_on_diff(
@@ -84,7 +88,7 @@ def _remarks_on_diff(
 def _check_what_is_compared(
     name: str | None, start: Day | None, end: Day | None, since: str | None, since_announced: Day | None, on: Day | None
 ) -> None:
-    if bool(start) == bool(since or since_announced) or (on if start else end):
+    if not _is_one_comparison(start, end, since or since_announced, on):
         raise InputError("give `from` and perhaps `to` to compare two days, or `since` to compare what was known")
     if start:
         server_limits.check_period(name, start, end or "today")

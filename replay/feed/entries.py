@@ -10,9 +10,14 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, EventType, SeriesEntry, adjusted_entry
-from contract_lifecycle.domain.model.deliverable import Deliverable, Rights, SecondSecurity
+from contract_lifecycle.domain.model.deliverable import Deliverable, canonical_terms
 from contract_lifecycle.language.numerals import plain
-from contract_lifecycle.projections.stored_values import amount, day_or_none
+from contract_lifecycle.projections.stored_values import (
+    amount,
+    day_or_none,
+    rights_from_json,
+    second_security_from_json,
+)
 from contract_lifecycle.replay.log.hash_chain import timestamp
 
 # A stored topic is this prefix plus the entry's type, so that no topic depends on the module in which a class lives.
@@ -129,7 +134,6 @@ def encode(entry: FeedEntry) -> bytes:
 
 
 def _series_fields(series: SeriesEntry) -> Fields:
-    rights, also = series.rights, series.also
     fields = {
         "series_id": series.series_id,
         "underlying": series.underlying,
@@ -138,8 +142,8 @@ def _series_fields(series: SeriesEntry) -> Fields:
         "kind": series.kind,
         "shares": plain(series.shares),
         "cash": plain(series.cash),
-        "rights": rights and [_rights_fields(held) for held in rights],
-        "also": also and [{"security": held.security, "shares": plain(held.shares)} for held in also],
+        "rights": canonical_terms(series.rights),
+        "also": canonical_terms(series.also),
         "multiplier": plain(series.multiplier),
         "last_trading_day": series.last_trading_day and series.last_trading_day.isoformat(),
         "status": series.status,
@@ -148,15 +152,6 @@ def _series_fields(series: SeriesEntry) -> Fields:
     if isinstance(series, AdjustedEntry):
         return fields | {"from_symbol": series.from_symbol, "equity_adjustment": plain(series.equity_adjustment)}
     return fields
-
-
-def _rights_fields(rights: Rights) -> Fields:
-    return {
-        "quantity": plain(rights.quantity),
-        "subscription_price": plain(rights.subscription_price),
-        "price_date": rights.price_date and rights.price_date.isoformat(),
-        "value": plain(rights.value),
-    }
 
 
 def from_fields(fields: Fields) -> FeedEntry:
@@ -179,8 +174,8 @@ def _series(fields: Fields) -> SeriesEntry:
     deliverable = Deliverable(
         amount(fields["shares"]),
         amount(fields["cash"]),
-        None if rights is None else tuple(map(_rights, rights)),
-        None if also is None else tuple(SecondSecurity(held["security"], amount(held["shares"])) for held in also),
+        None if rights is None else tuple(map(rights_from_json, rights)),
+        None if also is None else tuple(map(second_security_from_json, also)),
     )
     series = SeriesEntry(
         fields["series_id"],
@@ -197,8 +192,3 @@ def _series(fields: Fields) -> SeriesEntry:
     if "from_symbol" in fields:
         return adjusted_entry(series, fields["from_symbol"], amount(fields["equity_adjustment"]))
     return series
-
-
-def _rights(fields: Fields) -> Rights:
-    quantity, price, value = (amount(fields[name]) for name in ("quantity", "subscription_price", "value"))
-    return Rights(quantity, price, day_or_none(fields["price_date"]), value)

@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 _PAGE = 1000  # how many entries are read from the database at a time
 
 
-def page(feed: Feed, name: Name, after: int, limit: int | None) -> Page:
-    """Return the first entries after a position that touch a series of that name. A limit of None returns them all."""
+def page(feed: Feed, name: Name, after: int, limit: int) -> Page:
+    """Return the first entries after a position that touch a series of that name."""
     last = feed.required_checkpoint().position
     if after > last:
         raise PastTheEndError(
@@ -37,7 +37,7 @@ def page(feed: Feed, name: Name, after: int, limit: int | None) -> Page:
         )
     # Looking for the name among an entry's bytes spares most entries from being parsed.
     hint = f'"{name.text}'.encode()
-    stored = notifications(feed, after, last, _PAGE if name.text else min(limit or _PAGE, _PAGE))
+    stored = notifications(feed, after, last, _PAGE if name.text else min(limit, _PAGE))
     candidates = (parsed(feed, notification) for notification in stored if hint in notification.state)
     found = list(islice((entry for entry in candidates if _has_name(entry.fields, name)), limit))
     return Page(found, found[-1].position if len(found) == limit else last, last)

@@ -54,10 +54,8 @@ class SQLiteFeed(Feed):
                 assert isinstance(application.recorder, SQLiteProcessRecorder)
                 for statement in application.recorder.create_table_statements:
                     db.execute(statement)
-                for name, trigger in _GUARDS.items():
-                    db.execute(f"CREATE TRIGGER {name} {trigger}")
+                self._file.mark_and_guard(db, _GUARDS)
                 self._create_checkpoint(_executing_on(db))
-                db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
             db.execute("COMMIT")
 
     def new_application(self) -> FeedApplication:

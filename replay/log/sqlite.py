@@ -55,9 +55,7 @@ class SQLiteLog(Log):
             if not self._is_store(db):
                 for statement in recorder.create_table_statements:
                     db.execute(statement)
-                for name, trigger in _GUARDS.items():
-                    db.execute(f"CREATE TRIGGER {name} {trigger}")
-                db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+                self._file.mark_and_guard(db, _GUARDS)
                 db.execute(f"PRAGMA user_version = {FORMAT}")
             db.execute("COMMIT")
 

@@ -73,6 +73,12 @@ class SQLiteFile:
                 return False
             time.sleep(random.uniform(0.01, 0.1))  # a random pause, so that two writers stop blocking each other
 
+    def mark_and_guard(self, db: sqlite3.Connection, triggers: Mapping[str, str]) -> None:
+        """Mark a new file as ours, and create the triggers that `has_triggers` later looks for."""
+        for name, trigger in triggers.items():
+            db.execute(f"CREATE TRIGGER {name} {trigger}")
+        db.execute(f"PRAGMA application_id = {self._application_id}")
+
     def has_triggers(self, triggers: Mapping[str, str]) -> bool:
         """Return whether the file has each of the triggers, which are given as their SQL by name."""
         with self.connection() as db:

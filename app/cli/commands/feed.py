@@ -76,11 +76,13 @@ def feed(view: StoreView, out: Output, name: str | None, after: int, limit: int 
 
 def _follow(view: StoreView, name: str | None, after: int) -> NoReturn:
     reader = FeedReader(view, name, after)
-    if name and not FeedReader(view, name, after).next_page(1).entries:
+    entries = reader.next_page().entries
+    if name and not entries:
         names.check_name(view, name)
     while True:
-        for entry in reader.to_the_end():
+        for entry in chain(entries, reader.to_the_end()):
             click.echo(escaped_json(entry.text))
+        entries = []
         time.sleep(POLL_SECONDS)
 
 

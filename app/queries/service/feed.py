@@ -21,13 +21,13 @@ class FeedReader:
     """One follower's place in the feed. Each page moves it on."""
 
     def __init__(self, view: StoreView, name: Named | None, after: int) -> None:
-        self._feed, self.position = view.store.feed, arguments.feed_position(after)
+        self._feed, self._position = view.store.feed, arguments.feed_position(after)
         view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
         self._name: Name = names.resolve(view, name)
 
-    def next_page(self, limit: int | None = ENTRIES_PER_PAGE) -> Page:
-        page = reading.page(self._feed, self._name, self.position, limit)
-        self.position = page.resume_after
+    def next_page(self, limit: int = ENTRIES_PER_PAGE) -> Page:
+        page = reading.page(self._feed, self._name, self._position, limit)
+        self._position = page.resume_after
         return page
 
     def to_the_end(self) -> Iterator[StoredEntry]:
