@@ -14,6 +14,7 @@ import pytest
 from eventsourcing.sqlite import SQLiteDatastore
 from follower import in_force
 from helpers import MEGA, ROOT, ask, many_events
+from stores import SQLiteStore
 
 from contract_lifecycle import InputError
 from contract_lifecycle.language.numerals import plain
@@ -40,6 +41,17 @@ try:
     getattr(Ledger(), write)(*arguments, **keywords)
 except InputError:
     sys.exit(2)
+"""
+# Runs the example, and kills it inside a transaction: when it reads the series of the entry at position 250.
+KILLED_FOLLOWER = """
+import os, runpy, signal, sys
+from contract_lifecycle import FeedEntry
+
+def series(entry):
+    return os.kill(os.getpid(), signal.SIGKILL) if entry.position == 250 else vars(entry)["series"]
+
+FeedEntry.series = property(series, lambda entry, value: vars(entry).update(series=value))
+runpy.run_path(sys.argv[1])["main"]("master.db")
 """
 KILL_POINTS = (
     ("publishing", "publish", False),  # between the log and the feed
@@ -119,24 +131,20 @@ def test_a_follower_that_resumes_ends_with_the_engines_contracts_and_no_entry_ch
 
 
 def test_the_example_survives_being_killed_and_follows_a_correction(ledger, write):
-    def position():
-        return catch_up_to.max_tracking_id("lifecycle_feed") or 0
-
     ledger.import_files([MEGA, write(many_events(0, 20, closes=1))])
     ledger.publish()
-    catch_up_to = runpy.run_path(str(EXAMPLE))["ContractMaster"](SQLiteDatastore("master.db"))
-    catch_up_to.create_table()
-    for wanted in (lambda: 1, lambda: position() + 1, lambda: ledger.status().feed_position):
-        target = min(wanted(), ledger.status().feed_position)
-        with subprocess.Popen([sys.executable, EXAMPLE, "master.db"]) as follower:
-            try:
-                catch_up_to.wait("lifecycle_feed", target, timeout=60)
-                if target == ledger.status().feed_position:  # it is now waiting for more
-                    ledger.correct("2d1ac5", {"stock": "0.08"}, reason="a try")
-                    catch_up_to.wait("lifecycle_feed", ledger.status().feed_position, timeout=60)
-                    break
-            finally:
-                follower.kill()
+    killed = subprocess.run([sys.executable, "-c", KILLED_FOLLOWER, EXAMPLE])
+    master = runpy.run_path(str(EXAMPLE))["ContractMaster"](SQLiteDatastore("master.db"))
+    # The example takes 100 entries at a time, so the kill at entry 250 undoes its third transaction.
+    assert (killed.returncode, master.max_tracking_id("lifecycle_feed")) == (-signal.SIGKILL, 200)
+    assert SQLiteStore("master.db").sql("SELECT max(position) FROM entries") == [(200,)]
+    with subprocess.Popen([sys.executable, EXAMPLE, "master.db"]) as follower:
+        try:
+            master.wait("lifecycle_feed", ledger.status().feed_position, timeout=60)
+            ledger.correct("2d1ac5", {"stock": "0.08"}, reason="a try")
+            master.wait("lifecycle_feed", ledger.status().feed_position, timeout=60)
+        finally:
+            follower.kill()
     shown = subprocess.run([sys.executable, EXAMPLE, "master.db", "2023-12-08"], capture_output=True, text=True).stdout
     assert "CL2 202312 2160 0 trading CLF-202312-20230131\n" in shown  # 2,000 × 1.08
     assert shown.splitlines() == [" ".join(row) for row in as_the_example_has_them(ledger.contracts(on="2023-12-08"))]
