@@ -1,8 +1,8 @@
 """The tables behind `stream`, which hold the lifecycle events themselves.
 
 An *entry* is one series' part in an event, and has a row of its own. A *summary* is an event's description, with the
-rules and facts that it cites. A *checksum* stands for a set of event ids, so that the feed can tell at a glance whose
-events have changed.
+rules and facts that it cites. A *checksum* stands for a set of event ids, so that a publisher can tell which
+underlyings have changed without reading their events.
 """
 
 from __future__ import annotations

@@ -127,7 +127,7 @@ class Output:
             self.rows([value], Columns(type(value)))
 
     def one_with_warnings(self, value: Any) -> None:
-        """Show a single value that has `warnings`. If a program gets the value, people get those on standard error."""
+        """Show a single value that has `warnings`. Unless it is shown as text, also print them on standard error."""
         self.one(value)
         if self.format != "text":
             for message in value.warnings:

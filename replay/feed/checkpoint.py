@@ -27,7 +27,7 @@ class Checkpoint(NamedTuple):
     digest: str = GENESIS
     log_digest: str = GENESIS
     through: date | None = None  # the last day whose lifecycle events have been published
-    published_at: datetime | None = None  # when the feed was last brought up to date, even if with no new entry
+    published_at: datetime | None = None  # when the feed last moved on to a new day or a new state of the log
     # For each underlying, the checksum of the ids in force. It shows whose events have changed, with no entry read.
     checksums: Mapping[str, int] = MappingProxyType({})
 

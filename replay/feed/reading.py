@@ -94,7 +94,7 @@ def typed(feed: Feed, entry: StoredEntry) -> FeedEntry:
 
 
 def checked(feed: Feed, checkpoint: Checkpoint) -> Iterator[tuple[Notification, StoredEntry]]:
-    """Yield every entry up to a checkpoint. If any has changed, raise DamagedFeedError before the end."""
+    """Yield every entry up to a checkpoint. Raise DamagedFeedError, perhaps after the last, if any has changed."""
     digest, versions = GENESIS, Counter[object]()
     for notification in notifications(feed, 0, checkpoint.position):
         versions[notification.originator_id] += 1

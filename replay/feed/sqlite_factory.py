@@ -52,7 +52,8 @@ class Factory(SQLiteFactory):
         with self.datastore.get_connection(commit=True) as connection:
             self.datastore.shared_connection = connection
             try:
-                # Readers are shut out once the changes outgrow the cache, which at 64 MB only a whole history's do.
+                # SQLite shuts readers out once a transaction's changes outgrow its cache. With 64 MB, that happens only
+                # when many years of the whole market are published at once.
                 execute("PRAGMA cache_size = -64000")
                 execute("BEGIN IMMEDIATE")
                 yield execute

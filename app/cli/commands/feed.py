@@ -87,7 +87,7 @@ def _follow(view: StoreView, name: str | None, after: int) -> NoReturn:
 
 
 def _write_json_by_the_page(view: StoreView, name: str | None, after: int) -> None:
-    """Write a JSON array without holding it in memory, since a whole market's feed has hundreds of megabytes."""
+    """Write a JSON array without holding it in memory, since a whole market's feed has over 100 MB."""
     entries = FeedReader(view, name, after).to_the_end()
     if (first := next(entries, None)) is None:
         _note_that_there_is_none(view, name, after)
