@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from email.utils import mktime_tz, parsedate_tz
 from types import TracebackType
-from typing import Self
+from typing import NamedTuple, Self
 
 import httpx
 from socksio import SOCKSError
@@ -46,6 +46,13 @@ class TransientError(FetchError):
 
 class NoSuchPageError(FetchError):
     """The server answered 404."""
+
+
+class Reply(NamedTuple):
+    body: bytes
+    # Whether the server marked the body's end, by its length or in chunks. If not, a broken connection looks like the
+    # end.
+    is_framed: bool
 
 
 @dataclass
@@ -104,8 +111,8 @@ class Client:
 
     def fetch(
         self, host: Host, path: str, query: Mapping[str, str] | None = None, *, post: bool = False, size: int = 1
-    ) -> bytes:
-        """Return the body of the host's reply, or raise FetchError. `size` multiplies the limits on bytes and time."""
+    ) -> Reply:
+        """Return the host's reply, or raise FetchError. `size` multiplies the limits on bytes and time."""
         if host.closed:
             raise FetchError(host.closed)
         try:
@@ -122,12 +129,12 @@ class Client:
         request = self._http(url).build_request(method, url, params=params, data=data, timeout=self._timeout)
         return self._retrying(self._attempt, host, request, size)
 
-    def _attempt(self, host: Host, request: httpx.Request, size: int) -> bytes:
-        """Wait as the host's pace requires, send the request once, and return the body or raise FetchError."""
+    def _attempt(self, host: Host, request: httpx.Request, size: int) -> Reply:
+        """Wait as the host's pace requires, send the request once, and return the reply or raise FetchError."""
         time.sleep(max(0, host.last_reply_at + max(host.pace, host.retry_after) - time.monotonic()))
         host.retry_after = 0
         try:
-            status, body, host.retry_after = self._reply(request, size)
+            status, reply, host.retry_after = self._reply(request, size)
         except (httpx.HTTPError, SOCKSError) as error:
             if permanent := _permanent_fault(error, request.url.host):
                 raise host.close(permanent) from None
@@ -142,7 +149,7 @@ class Client:
             ) from None
         finally:
             host.last_reply_at = time.monotonic()
-        if empty_replies.BAN.encode() in body[:_ERROR_PAGE_BYTES].upper():
+        if empty_replies.BAN.encode() in reply.body[:_ERROR_PAGE_BYTES].upper():
             again = datetime.now(TAIPEI) + _BAN_LASTS
             raise host.close(
                 Message(
@@ -168,10 +175,10 @@ class Client:
             fault = TransientError if is_transient else NoSuchPageError if status == 404 else FetchError
             advice = Message("; it may want another --user-agent") if status == 403 else None
             raise fault(concatenated(Message("the server answered {status}", status=status), advice))
-        return body
+        return reply
 
-    def _reply(self, request: httpx.Request, size: int) -> tuple[int, bytes, float]:
-        """Send the request, and return the status, the body and the seconds of any pause that the server asks for."""
+    def _reply(self, request: httpx.Request, size: int) -> tuple[int, Reply, float]:
+        """Send the request, and return the status, the reply and the seconds of any pause that the server asks for."""
         deadline, body = time.monotonic() + self._timeout * _TIMEOUTS_PER_REPLY * size, bytearray()
         reply = self._http(request.url).send(request, stream=True)
         try:
@@ -188,7 +195,9 @@ class Client:
                     raise TransientError(Message("the reply took too long"))
         finally:
             reply.close()
-        return reply.status_code, bytes(body), _retry_after(reply) if reply.status_code in (429, 503) else 0
+        is_framed = "Content-Length" in reply.headers or "chunked" in reply.headers.get("Transfer-Encoding", "").lower()
+        pause = _retry_after(reply) if reply.status_code in (429, 503) else 0
+        return reply.status_code, Reply(bytes(body), is_framed), pause
 
 
 def _retry_after(reply: httpx.Response) -> float:

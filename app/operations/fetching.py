@@ -36,12 +36,13 @@ def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
     require("sync", Message("Fetching the exchanges' tables"))
     # Imported here because they need the `sync` extra.
     from contract_lifecycle.exchanges import sync as todays_tables
+    from contract_lifecycle.exchanges.api_tables import API_KEYS
     from contract_lifecycle.exchanges.client import Client
     from contract_lifecycle.exchanges.history.tables import WEB_KEYS
     from contract_lifecycle.exchanges.raw_replies import RawReplies
 
     urls = options.urls or {}
-    arguments.check_among(urls, [*todays_tables.BASES, *WEB_KEYS.values()], Message("exchange"))
+    arguments.check_among(urls, [*API_KEYS.values(), *WEB_KEYS.values()], Message("exchange"))
     with Client(options.timeout, options.retries, options.user_agent) as client:
         replies = RawReplies(options.folder_of_replies(store))
         synced = todays_tables.sync(store, urls, client, options.pace, replies, arguments.recorder(options.by))

@@ -146,7 +146,7 @@ class Fetcher:
         host = self._context.hosts[table.publisher]
         return self._context.client.fetch(
             host, request.path, table.query(request), post=table in tables.REPORTS, size=size
-        )
+        ).body
 
     def _read(self, request: TableRequest, reading: Reading, body: bytes) -> None:
         try:
