@@ -14,8 +14,9 @@ from contract_lifecycle.projections import (
     tradability,
     underlyings,
 )
-from contract_lifecycle.projections.coverage import gaps
+from contract_lifecycle.projections.coverage import disputes, gaps
 from contract_lifecycle.projections.journal import writer
+from contract_lifecycle.projections.projection import Tables
 
 PROJECTIONS = (
     checkpoint.PROJECTION,
@@ -24,6 +25,7 @@ PROJECTIONS = (
     last_seen.PROJECTION,
     last_news.PROJECTION,
     gaps.PROJECTION,
+    disputes.PROJECTION,
     contracts.PROJECTION,
     adjustments.PROJECTION,
     succession.PROJECTION,
@@ -31,6 +33,13 @@ PROJECTIONS = (
     underlyings.PROJECTION,
     problems.PROJECTION,
 )
+
+
+def write_shared(t: Tables) -> None:
+    """Rewrite the rows that come from the whole market's facts, and from no one family."""
+    gaps.write_shared(t)
+    problems.write_shared(t)
+    disputes.write_acceptances(t)
 
 
 def create(connection: sqlite3.Connection) -> None:

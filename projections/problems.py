@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.facts.streams import MARKET
-from contract_lifecycle.domain.outcome.problems import ProblemKind
+from contract_lifecycle.domain.outcome.problems import Finding, ProblemKind
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.coverage import Problem
+from contract_lifecycle.projections.coverage import disputes, market_problems
 from contract_lifecycle.projections.journal import families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, in_json, one_of
@@ -33,6 +34,7 @@ class _ProblemRow(NamedTuple):
     source: str | None
     stream: str  # the key of the problem's family (its alphabetically first stream), as `underlying` may be None
     topic: str
+    id: str | None  # None for a problem that `check` does not list
 
 
 _PROBLEMS = Table("problems", _ProblemRow, indexes=("stream",))
@@ -40,54 +42,84 @@ _PROBLEMS = Table("problems", _ProblemRow, indexes=("stream",))
 # serious topic comes first.
 TOPICS = {
     "missed_action": "missed_rename missed_merger missed_end",
+    "false_coverage": "false_coverage",
     "repeated_action": "applied_twice",
+    "omitted_action": "unconfirmed own_row_omitted results_differ tables_differ",
     "product_gone": "product_missing prefix_reassigned in_list_after_end seen_after_end notice_would_say",
     "symbol_in_doubt": "symbol_conditional symbol_unsettled",
     "product_unlisted": "prefix_not_listed",
     "unknown_deliverable": "no_shares no_cash no_size unexplained",
     "sources_differ": "",  # the default topic, for every kind of message that no other topic lists
-    "months_differ": "standard_left_out seen_after_expiry notice_after_expiry",
+    "months_differ": "standard_left_out seen_after_expiry notice_after_expiry report_of_closed_day",
     "unknown_rights": "no_rights_quantity no_subscription_price no_payment_day",
     "cannot_apply": "cannot_apply",
 }
 _TOPIC_OF = {kind: topic for topic, kinds in TOPICS.items() for kind in kinds.split()}
+# The kinds of message that a newly recorded table of actions may settle or change.
+SETTLED_BY_TABLES = ("called_off", "applied_twice", *TOPICS["omitted_action"].split())
+_NOT_LISTED = ("waiting", "early", "called_off")
+_OPEN = f"id NOT NULL AND id NOT IN {disputes.ACCEPTED}"
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    rows = (
-        _ProblemRow(
+    _PROBLEMS.replace(t.db, "stream", streams, _rows(outcome.problems, min(streams)))
+
+
+def write_shared(t: Tables) -> None:
+    """Rewrite the problems of the whole market. Call this after the whole market's claims have been written."""
+    _PROBLEMS.replace(t.db, "stream", [MARKET], _rows(market_problems.find(t), MARKET))
+
+
+def has_any_shared(db: sqlite3.Connection) -> bool:
+    return bool(db.execute("SELECT 1 FROM problems WHERE stream = ? LIMIT 1", [MARKET]).fetchone())
+
+
+def _rows(findings: Iterable[Finding], stream: str) -> Iterator[_ProblemRow]:
+    # Findings that differ only in the series that they bear on are one problem.
+    for p in dict.fromkeys(found._replace(series=None) if found.series else found for found in findings):
+        yield _ProblemRow(
             p.kind,
             day_text(p.day),
             p.underlying,
             *message_cells(p.message),
             " ".join(p.event_ids),
             p.source,
-            min(streams),
+            stream,
             _TOPIC_OF.get(p.message.kind, "sources_differ"),
+            None if p.kind in _NOT_LISTED else p.id,
         )
-        for p in dict.fromkeys(outcome.problems)
-    )
-    _PROBLEMS.replace(t.db, "stream", streams, rows)
 
 
 PROJECTION = Projection((_PROBLEMS,), write=_write)
 
 
 def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[Problem[Message]]:
-    columns = "kind, date, underlying, message, event_ids, source, topic"
+    columns = "kind, date, underlying, message, event_ids, source, topic, coalesce(id, '')"
     sql = f"SELECT {columns} FROM problems WHERE {where} ORDER BY 2, 3, words, event_ids"
     return [
-        Problem(kind, date.fromisoformat(day), code, stored_message(message), tuple(ids.split()), source, topic=topic)
-        for kind, day, code, message, ids, source, topic in t.db.execute(sql, list(values))
+        Problem(
+            kind, date.fromisoformat(day), code, stored_message(message), tuple(ids.split()), source, topic=topic, id=id
+        )
+        for kind, day, code, message, ids, source, topic, id in t.db.execute(sql, list(values))
     ]
 
 
 def listed_by_check(t: Tables, name: Name) -> list[Problem[Message]]:
-    """Return the problems that `check` lists for the name. Facts that are merely waiting to apply are left out."""
+    """Return the open problems of the name, with those of the whole market."""
     codes = contracts.underlyings_of(t.db, name) if name.is_symbolic else [name.text]
-    return _select(
-        t, f"kind NOT IN ('waiting', 'early') AND (? OR {one_of('underlying', codes)})", [not name.text, *codes]
-    )
+    where = f"{_OPEN} AND (? OR stream = ? OR {one_of('underlying', codes)})"
+    return _select(t, where, [not name.text, MARKET, *codes])
+
+
+def starting_with(t: Tables, id: str, only_open: bool) -> list[Problem[Message]]:
+    """Return the problems whose ids start with the given text."""
+    return _select(t, f"id BETWEEN ? AND ? AND {_OPEN if only_open else 1}", [id, id + "z"])
+
+
+def called_off(t: Tables, codes: Collection[str] | None, start: date, end: date) -> list[Problem[Message]]:
+    """Return the announced actions of those days that did not take place. None stands for every underlying."""
+    where = f"kind = 'called_off' AND date BETWEEN ? AND ? AND {one_of('underlying', codes)}"
+    return _select(t, where, [str(start), str(end), *(codes or ())])
 
 
 def of_families(t: Tables, streams: Collection[str]) -> list[Problem[Message]]:
@@ -107,7 +139,7 @@ def citing(
     `wanted` is given the ids of all the facts that problems cite, and returns the ids to look for. Only the families of
     `streams` are searched, unless it is None.
     """
-    family_keys = json.dumps([min(family) for family in families.families(t.journal, streams or ())])
+    family_keys = json.dumps([MARKET, *(min(family) for family in families.families(t.journal, streams or ()))])
     where = "1" if streams is None else in_json("stream")
     sql = f"SELECT rowid, event_ids FROM problems WHERE {where}"
     cited = {row: ids.split() for row, ids in t.db.execute(sql, [] if streams is None else [family_keys])}
@@ -132,10 +164,11 @@ def _cited_records(t: Tables, problem: Problem[Message]) -> list[Record]:
     return [record for id in problem.event_ids for record in recorded_facts.starting_with(t.journal, id)]
 
 
-def days_of(db: sqlite3.Connection, kinds: Collection[str]) -> list[tuple[str, date]]:
+def days_of(db: sqlite3.Connection, kinds: Collection[str], only_open: bool = False) -> list[tuple[str, date]]:
     """Return the underlying and the day of each problem whose message is of one of these kinds."""
     where = one_of("json_extract(message, '$.kind')", kinds)
-    rows = db.execute(f"SELECT underlying, date FROM problems WHERE {where}", list(kinds))
+    sql = f"SELECT underlying, date FROM problems WHERE kind != 'waiting' AND {_OPEN if only_open else 1} AND {where}"
+    rows = db.execute(sql, list(kinds))
     return [(code, date.fromisoformat(day)) for code, day in rows]
 
 

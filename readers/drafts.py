@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.facts import daily_rows
-from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.base import Fact, Publisher
 from contract_lifecycle.domain.facts.daily_files import DailyFile, fact_of_row
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.language.messages import Message, verbatim
@@ -22,12 +22,13 @@ Period = tuple[date, date]
 
 
 class TableScope(NamedTuple):
-    """A table's claim to hold every action of one kind that its publisher then knew of, from `start` to `end`."""
+    """The period for which a table says that it holds every action of one kind. Its rows may bear out less."""
 
-    publisher: str
+    publisher: Publisher
     actions: ActionTable | None  # The kind of action that the table lists, or None if it lists every kind.
     start: date
     end: date
+    part: str = ""  # The worksheet or zip member that holds the table, as `[name]`.
 
 
 class RowDraft(NamedTuple):
@@ -85,6 +86,10 @@ class Reading:
     warnings: list[Message] = field(default_factory=list)
     kind: Message = UNRECOGNISED  # The kind of file, in the words that `import` shows, such as "a daily report".
     skipped: int = 0  # The number of rows that were rightly passed over, such as those of index futures.
+    # Whether a daily report's unreadable row is noted in `unreadable_days` under its day, and is no fault of the file.
+    # A user can mend a file, but not a year of an exchange's archive. The caller must then leave those days out.
+    skips_bad_days: bool = False
+    unreadable_days: dict[date, Message] = field(default_factory=dict)
     drafts: list[Draft] = field(default_factory=list)
     # The validated facts, each after its place in the file. A daily file's place has no line number.
     facts: list[tuple[str, Fact]] = field(default_factory=list)

@@ -9,11 +9,11 @@ from contract_lifecycle.domain.model.calendar import calendar_with
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
-from contract_lifecycle.projections import all_projections, checkpoint, tradability, underlyings
-from contract_lifecycle.projections.coverage import gaps
+from contract_lifecycle.projections import all_projections, checkpoint, problems, tradability, underlyings
+from contract_lifecycle.projections.coverage import disputes, gaps
 from contract_lifecycle.projections.journal import families, recorded_facts, writer
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.replay import daily_short_cut
+from contract_lifecycle.replay import daily_short_cut, omitted_actions
 from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log.hash_chain import GENESIS
 
@@ -29,19 +29,25 @@ def start(db: sqlite3.Connection, horizon: date) -> Tables:
 
 def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
     """Apply the records that follow the tables' position, inside the caller's transaction. Return the new tables."""
-    changed, in_daily_files, covered, parsed = writer.add(tables.journal, records)
+    added = writer.add(tables.journal, records)
+    changed, in_daily_files, covered = added.changed, added.in_daily_files, added.covered
     last = recorded_facts.last(tables.journal)
     if last is None or last[0] == tables.position:
         return tables
     tables = tables._replace(position=last[0], digest=last[1])
-    loader = FactLoader(tables, parsed)
+    loader = FactLoader(tables, added.parsed)
     # Each sync extends the known calendar. That changes no lifecycle event, so only the table of days is written again.
     if MARKET in changed or tables.calendar.known_until != loader.calendar.known_until:
         tables = tables._replace(calendar=loader.calendar)
         tradability.write_days(tables)
-    if MARKET in changed or COVERAGE in changed or COVERAGE in covered:
-        gaps.write_shared(tables)
     is_all_changed = MARKET in changed or DAILY_FILES in changed
+    if is_all_changed or COVERAGE in changed | covered:
+        all_projections.write_shared(tables)
+    elif _may_change_shared_problems(tables, added):
+        problems.write_shared(tables)
+        disputes.write_acceptances(tables)
+    if not is_all_changed:
+        changed |= omitted_actions.streams_affected(tables, loader, added)
     touched = {
         *changed,
         *in_daily_files,
@@ -62,6 +68,15 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
             gaps.write_for_family(tables, family)
     checkpoint.write(tables)
     return tables
+
+
+def _may_change_shared_problems(tables: Tables, added: writer.Added) -> bool:
+    """Return whether the new records may open, close or accept a problem without a run of the engine."""
+    if added.amendments or added.kinds & {"accepted", "fetched"}:
+        return True
+    return bool(added.report_days) and (
+        not all(map(tables.calendar.is_open, added.report_days)) or problems.has_any_shared(tables.db)
+    )
 
 
 def write(tables: Tables, loader: FactLoader, wanted: Collection[frozenset[str]], progress: Progress) -> None:

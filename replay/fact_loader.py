@@ -6,6 +6,7 @@ announced after it are left out. The facts are read from the *journal*, which is
 
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence.market_days import calendar_from
@@ -17,6 +18,8 @@ from contract_lifecycle.domain.outcome.family_outcome import Outcome
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.in_force import in_force
 from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.whole_tables import WholeTables
+from contract_lifecycle.projections.coverage import tables_in_log
 from contract_lifecycle.projections.journal import families, recorded_facts
 from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.projection import Tables
@@ -42,6 +45,7 @@ class FactLoader:
         self.calendar = calendar_from(self._market_records)
         self._whole_lists: dict[date, list[RowDays]] = {}
         self._last_family: Family | None = None
+        self.whole_tables = cache(lambda: WholeTables(tables_in_log.read(tables)))
 
     def row_days(self, family: Collection[str], since: date) -> list[RowDays]:
         """Return the family's daily rows in force, each with the days from `since` on which it appeared.
@@ -73,7 +77,7 @@ class FactLoader:
             unannounced = FamilyFacts(later, _restricted_to(row_days, ~announced_days), self._daily_rows.record)
             row_days = _restricted_to(row_days, announced_days)
         return run(
-            FamilyFacts(records, row_days, self._daily_rows.record),
+            FamilyFacts(records, row_days, self._daily_rows.record, self.whole_tables),
             self.calendar,
             max(tables.horizon, until),
             unannounced,

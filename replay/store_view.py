@@ -127,14 +127,13 @@ class StoreView:
             return tables
         # Imported here to keep start-up fast.
         from contract_lifecycle.projections import all_projections
-        from contract_lifecycle.projections.coverage import gaps
         from contract_lifecycle.replay import catch_up
 
         scratch = self._scratch
         if scratch is None or scratch.key[0] != tables.digest or scratch.key[1] < tables.horizon:
             scratch = _ScratchTables((tables.digest, tables.horizon), connect(), self.fact_loader(tables).calendar)
             all_projections.create(scratch.db)
-            gaps.write_shared(tables._replace(db=scratch.db, calendar=scratch.calendar))
+            all_projections.write_shared(tables._replace(db=scratch.db, calendar=scratch.calendar))
             self._scratch = scratch
         tables = tables._replace(db=scratch.db, calendar=scratch.calendar, horizon=scratch.key[1])
         starts = None if None in streams else [stream for stream in streams if stream]

@@ -10,8 +10,9 @@ from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.exchanges.answers import Backfilled
 from contract_lifecycle.exchanges.client import Host, given_base_url
 from contract_lifecycle.exchanges.history import tables
-from contract_lifecycle.exchanges.history.fetcher import BackfillContext, Fetcher
-from contract_lifecycle.exchanges.history.plan import SYNCED_REPORTS, BackfillRequest, Plan
+from contract_lifecycle.exchanges.history.asking import BackfillContext
+from contract_lifecycle.exchanges.history.fetcher import Fetcher
+from contract_lifecycle.exchanges.history.plan import BackfillRequest, Plan
 from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
@@ -43,7 +44,7 @@ def first_day_kept_up(store: Store) -> date | None:
     """
 
     def query(t: Tables) -> date | None:
-        reported = [fetches.reported_days(t, source) for source in SYNCED_REPORTS.values()]
+        reported = [fetches.reported_days(t, source) for source in fetches.SYNCED_REPORTS.values()]
         listed = fetches.receipts(t)[tables.LIST.name, None]
         firsts = [day_sets.first(found) + DAY for found in reported if found]
         if listed:
@@ -66,13 +67,20 @@ def fetch_missing_sizes(
     return Fetcher(context, {(tables.LIST.name, None): 0}, today).run([[TableRequest(tables.LIST, today, today)]])
 
 
-def fetch_missed_days(context: BackfillContext, start: date | None, today: date) -> list[Backfilled[Message]]:
+def fetch_missed_days(
+    context: BackfillContext, start: date | None, as_of: date | None, today: date
+) -> list[Backfilled[Message]]:
     """Backfill the days from `start` through yesterday that have not been fetched.
 
     Even if no day was missed, fetch the tables of delistings, since the APIs do not have both TWSE's and TPEx's.
+
+    `as_of` is the day that today's tables speak for. A table of actions bears no date and may be as stale as they are,
+    so none is fetched for a later day, or at all if `as_of` is None.
     """
-    if start and start < today:
-        request = BackfillRequest((), start, today - DAY, set(BACKFILL_KINDS) - {"products"}, today)
+    end = min(today - DAY, as_of or today)
+    if start and start <= end:
+        left_out = {"products"} if as_of else {"products", "actions"}
+        request = BackfillRequest((), start, end, set(BACKFILL_KINDS) - left_out, today)
     elif context.hosts["TWSE"].closed and context.hosts["TPEx"].closed:
         return []
     else:

@@ -2,21 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
+from pathlib import Path
 
-from contract_lifecycle.domain.facts.coverage import Complete
-from contract_lifecycle.domain.model.action_tables import ActionTable
-from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
-from contract_lifecycle.exchanges import api_tables, missed_days
+from contract_lifecycle.domain.model.calendar import calendar_with
+from contract_lifecycle.exchanges import announced_actions, api_tables, missed_days
 from contract_lifecycle.exchanges.answers import Backfilled, Synced
 from contract_lifecycle.exchanges.api_tables import ApiTable
 from contract_lifecycle.exchanges.client import Client, FetchError
-from contract_lifecycle.exchanges.history.fetcher import BackfillContext
+from contract_lifecycle.exchanges.history.asking import BackfillContext
 from contract_lifecycle.exchanges.history.request_totals import fetch_faults
 from contract_lifecycle.exchanges.raw_replies import RawReplies
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.readers.drafts import UNRECOGNISED, Reading, TableScope
+from contract_lifecycle.readers.drafts import UNRECOGNISED, Reading
+from contract_lifecycle.readers.taifex import underlying_list
 from contract_lifecycle.readers.users.arguments import today
 from contract_lifecycle.recording import imports
 from contract_lifecycle.recording.answers import Imported
@@ -40,15 +39,23 @@ def sync(
             body = client.fetch(hosts[table.publisher], table.path).body
             reply_paths[table] = evidence.keep(body)
             reading = api_tables.read(table, body, reply_paths[table], day, known)
-            _note_coverage(table, reading, day)
+            announced_actions.check_not_wrongly_empty(store, table, reading, day)
             readings[table] = reading
         except FetchError as error:
             errors[table] = message_of(error)
-    catch_up, recorded = [], []
+    catch_up, recorded, staleness = [], [], None
     if readings:
+        calendar = store.read_if_any(lambda t: t.calendar) or calendar_with()
+        as_of, staleness = announced_actions.dated(readings.values(), day, calendar)
+        for table, reading in readings.items():
+            if table in announced_actions.TABLES:
+                announced_actions.add_claims(table, reading, as_of, day)
+            elif table.kind == underlying_list.KIND and as_of and as_of < day:
+                # A list bears no date, so a stale one is read again as a list of the tables' own day.
+                readings[table] = api_tables.read(table, Path(reading.path).read_bytes(), reading.path, as_of, known)
         catch_up = missed_days.fetch_missing_sizes(context, readings.values(), day)
         recorded = imports.record_readings(store, list(readings.values()), by)
-        catch_up += missed_days.fetch_missed_days(context, kept_up_from, day)
+        catch_up += missed_days.fetch_missed_days(context, kept_up_from, as_of, day)
     results = dict(zip(readings, recorded, strict=True))
     nothing = Imported("", UNRECOGNISED, 0, 0, 0, 0, ())
     rows = [
@@ -65,6 +72,8 @@ def sync(
         for table in api_tables.TABLES
         for r in [results.get(table, nothing)]
     ]
+    if staleness:
+        rows[0] = replace(rows[0], warnings=(staleness, *rows[0].warnings))
     return _with_catch_up(rows, catch_up)
 
 
@@ -77,23 +86,3 @@ def _with_catch_up(rows: list[Synced[Message]], catch_up: list[Backfilled[Messag
     rows[0] = replace(rows[0], warnings=(*rows[0].warnings, *fetch_faults(catch_up)))
     recorded = (row for row in catch_up if row.status == "recorded")
     return rows + [Synced(r.table, True, r.new, r.known, r.waiting, r.warnings, None, r.evidence) for r in recorded]
-
-
-def _note_coverage(table: ApiTable, reading: Reading, day: date) -> None:
-    """Replace the reading's claims of coverage with one that runs from the table's earliest row to today.
-
-    Nothing shows that the table reaches further back, and more actions may yet be announced for later days.
-    """
-    reading.facts = [(where, fact) for where, fact in reading.facts if not isinstance(fact, Complete)]
-    if table in (api_tables.ADJUSTMENTS, *api_tables.PREVIEWS):
-        publisher = table.publisher
-        actions: ActionTable | None = None if table == api_tables.ADJUSTMENTS else "ex_rights"
-        days = [fact.date for _, fact in reading.facts]
-        # TAIFEX's table keeps past rows, so it covers today. TWSE's and TPEx's tables of coming actions may already
-        # have dropped today's rows.
-        if publisher == "TAIFEX":
-            days.append(day)
-        reading.scopes = [TableScope(publisher, actions, min(*days, day + DAY), LAST_DAY)] if days else []
-        if days and min(days) <= day:
-            whole = Complete(event="complete", date=min(days), until=day, actions=actions, publisher=publisher)
-            reading.facts.append(("", whole))

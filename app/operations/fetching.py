@@ -70,7 +70,7 @@ def backfill(
     from contract_lifecycle.exchanges.client import Client
     from contract_lifecycle.exchanges.history import backfill as history
     from contract_lifecycle.exchanges.history import tables
-    from contract_lifecycle.exchanges.history.fetcher import BackfillContext
+    from contract_lifecycle.exchanges.history.asking import BackfillContext
     from contract_lifecycle.exchanges.history.plan import BackfillRequest
     from contract_lifecycle.exchanges.raw_replies import RawReplies
 

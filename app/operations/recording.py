@@ -1,4 +1,4 @@
-"""Adding to the log from a user's own input: importing files, and correcting or retracting a fact."""
+"""Adding to the log from a user's own input: importing files, amending a fact, and accepting a problem."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -7,7 +7,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations.feed import publish_after_a_write
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File
-from contract_lifecycle.recording.answers import Amendment, Imported
+from contract_lifecycle.recording.answers import Accepted, Amendment, Imported
 from contract_lifecycle.replay.store import Store
 
 
@@ -37,3 +37,16 @@ def amend(
     if not dry_run:
         publish_after_a_write(store)
     return amendment
+
+
+def accept(store: Store, id: str, reason: str, dry_run: bool, by: str | None) -> Accepted[Message]:
+    # Imported here to keep start-up fast: these modules load pydantic and eventsourcing.
+    from contract_lifecycle.recording.acceptances import Accept
+    from contract_lifecycle.replay.batch_writes import append_batch
+
+    store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+    why = arguments.text(reason, Message("the reason"))
+    accepted = append_batch(store, Accept(id, why, arguments.recorder(by)), dry_run)
+    if not dry_run:
+        publish_after_a_write(store)
+    return accepted

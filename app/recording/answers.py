@@ -1,5 +1,6 @@
-"""The answers of `import`, `correct` and `retract`, which say what was added to the log."""
+"""The answers of `import`, `correct`, `retract` and `accept`, which say what was added to the log."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import Generic
 
@@ -50,3 +51,23 @@ class Amendment(Generic[Text]):
 
     warnings: tuple[Text, ...]
     """Each problem that the store has after the correction or retraction and did not have before."""
+
+
+@dataclass(frozen=True, slots=True)
+class Accepted(Generic[Text]):
+    """A problem that was just accepted, or would be in a dry run."""
+
+    id: str
+    """The id of the new event that holds the acceptance. Retracting that event opens the problem again."""
+
+    problem: str
+    """The whole id of the problem."""
+
+    date: dt.date
+    """The day that the problem is about."""
+
+    underlying: str | None
+    """The code of the stock or ETF that the problem is about. It is null if no underlying is known for it."""
+
+    message: Text
+    """The problem in words."""

@@ -1,30 +1,30 @@
 """`import`: read the files, leave out the facts that the log already has, and record the rest."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from datetime import date, datetime
-from functools import cache
+from collections.abc import Iterator, Sequence
+from datetime import date
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
-from contract_lifecycle.domain.facts.coverage import Complete
+from contract_lifecycle.domain.facts.coverage import TableOfActions
 from contract_lifecycle.domain.facts.daily_files import DailyFile
-from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET, fact_key, streams_of
-from contract_lifecycle.domain.model.calendar import TAIPEI
+from contract_lifecycle.domain.facts.streams import DAILY_FILES, SHARED_STREAMS, fact_key, streams_of
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message, concatenated, placed
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.exchange_tables import table_claims
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import size_limits
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.export_file import is_export
+from contract_lifecycle.recording import whole_tables
 from contract_lifecycle.recording.answers import Imported
 from contract_lifecycle.recording.contradictions import contradictions
 from contract_lifecycle.recording.known_codes import known_codes
-from contract_lifecycle.recording.moved_dates import MovedDates
 from contract_lifecycle.recording.new_rows import NewRows
 from contract_lifecycle.recording.restore import Restore
 from contract_lifecycle.replay import batch_writes
@@ -40,6 +40,8 @@ def import_files(
             raise InputError(Message("{exports}: an export must be imported by itself", exports=exports[0]))
         return batch_writes.append_batch(store, Restore(paths[0]), dry_run)
     readings = read_files([Reading(path, on) for path in paths], known_codes(store), store.progress)
+    for reading in readings:
+        table_claims.add_to_saved_file(reading, arguments.today())
     return record_readings(store, readings, by, dry_run, strict)
 
 
@@ -48,22 +50,6 @@ def record_readings(
 ) -> list[Imported[Message]]:
     """Record the new facts of files that have been read, in one transaction, and return what each file added."""
     return batch_writes.append_batch(store, _Import(readings, by, strict), dry_run)
-
-
-def _with_coverage_capped(
-    today: date, fact: Fact, reading: Reading, covered_hashes: Callable[[], set[str | None]]
-) -> Fact | None:
-    """Return the fact, but cut a saved exchange table's claim of coverage off at today, or return None to drop it.
-
-    A table whose title runs into the future lacks the actions announced after it was saved. Its claim is dropped if it
-    starts after today, or if the same file already gave one, so that importing the file again later does not extend its
-    coverage.
-    """
-    if not (isinstance(fact, Complete) and fact.publisher) or reading.fetched_on:
-        return fact
-    if fact.date > today or reading.sha256 in covered_hashes():
-        return None
-    return fact.model_copy(update={"until": min(fact.until, today)})
 
 
 def _unrecorded(tables: Tables, log: LogIndex, entries: list[batch_writes.NewRecord]) -> list[batch_writes.NewRecord]:
@@ -93,27 +79,25 @@ class _Import:
         self._streams: set[str] = set()
 
     def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
-        today = datetime.fromisoformat(now).astimezone(TAIPEI).date()
         self._new, self._rows = {}, NewRows(tables, log, self._readings)
-        entries = _unrecorded(tables, log, list(self._stated_facts(log, today)))
+        entries = _unrecorded(tables, log, list(self._stated_facts(log)))
         if faults := list(contradictions(tables, log, ((self._place(*self._new[e.id]), e) for e in entries))):
             raise InputError(faults[: size_limits.FAULTS])
         self._new = {entry.id: self._new[entry.id] for entry in entries if entry.stream != DAILY_FILES}
-        new = [(entry, self._new[entry.id][0]) for entry in entries if entry.id in self._new]
-        self._resolutions = list(MovedDates(log, self._readings, new, today).resolutions())
-        entries += [found.entry for found in self._resolutions]
+        entries += {e.id: e for reading in self._readings for e in whole_tables.implied_by(reading, log)}.values()
         self._streams = {entry.stream for entry in entries}
         return batch_writes.sealed(entries, log.head, now, self._by)
 
-    def _stated_facts(self, log: LogIndex, today: date) -> Iterator[batch_writes.NewRecord]:
+    def _stated_facts(self, log: LogIndex) -> Iterator[batch_writes.NewRecord]:
         """Yield an entry for each distinct fact in the files, and note where each is first stated."""
-        covered_hashes = cache(lambda: {indexed.source_sha256 for indexed in log.of(COVERAGE)})
         for index, reading in enumerate(self._readings):
             source = reading.source
             for where, stated in reading.facts:
-                fact = _with_coverage_capped(today, stated, reading, covered_hashes)
-                if isinstance(fact, DailyFile):
-                    fact = self._rows.to_record(fact, index, where)
+                fact: Fact | None = stated
+                if isinstance(stated, DailyFile):
+                    fact = self._rows.to_record(stated, index, where)
+                elif isinstance(stated, TableOfActions) and stated.publisher:
+                    fact = whole_tables.as_recorded(stated, reading, log)
                 if fact is None:
                     continue
                 terms = fact.terms()
@@ -132,18 +116,13 @@ class _Import:
         waiting = self._rows.waiting(tables)
         early: dict[int, list[Message]] = defaultdict(list)
         refusals = []
-        for _, index, moved_warning in self._resolutions:
-            if moved_warning:
-                warnings[index].append(placed(self._readings[index].label, moved_warning))
         places = dict(self._new)
 
         def new_among(cited: set[str]) -> set[str]:
             places.update(self._rows.places(cited))
             return cited & places.keys()
 
-        for problem in problems.citing(
-            tables, None if {MARKET, DAILY_FILES} & self._streams else self._streams, new_among
-        ):
+        for problem in problems.citing(tables, None if SHARED_STREAMS & self._streams else self._streams, new_among):
             id = next(id for id in problem.event_ids if id in places)
             index, warning = places[id][0], placed(self._place(*places[id]), problem.message)
             waiting[index] += problem.kind in ("waiting", "early") and id in self._new

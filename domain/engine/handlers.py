@@ -20,6 +20,7 @@ from contract_lifecycle.domain.evidence import (
     unrecorded_actions,
 )
 from contract_lifecycle.domain.evidence.notices import chinese
+from contract_lifecycle.domain.facts.acceptances import Acceptance
 from contract_lifecycle.domain.facts.actions import (
     ClosingPrice,
     Dividend,
@@ -32,7 +33,7 @@ from contract_lifecycle.domain.facts.actions import (
 )
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
-from contract_lifecycle.domain.facts.coverage import Complete, Fetched, ShownTogether
+from contract_lifecycle.domain.facts.coverage import ComingActions, Complete, Fetched, ShownTogether
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.halts import Halt, HaltFlag
 from contract_lifecycle.domain.facts.listings import (
@@ -103,8 +104,8 @@ CONVERTERS: Mapping[type[Fact], Callable[[EngineState, Record, Any], Iterable[Re
     ChineseNotice: chinese.stated_by
 }
 # Facts that need no handler because they change no contract by themselves. They build the calendar or the coverage,
-# hold the rows of a daily file, or withdraw other facts.
-NOT_ABOUT_CONTRACTS = (MarketDay, TradedDays, Complete, Fetched, DailyFile, Retraction)
+# hold the rows of a daily file or a table, close a problem, or withdraw other facts.
+NOT_ABOUT_CONTRACTS = (MarketDay, TradedDays, Complete, ComingActions, Fetched, DailyFile, Acceptance, Retraction)
 
 
 def unhandled(classes: Iterable[type[Fact]]) -> set[type[Fact]]:

@@ -9,11 +9,12 @@ from datetime import date
 from heapq import heappop, heappush
 
 from contract_lifecycle.domain.engine import events, last_news, one_day, underlying_summaries
-from contract_lifecycle.domain.evidence import inferred_openings, unrecorded_actions
+from contract_lifecycle.domain.evidence import inferred_openings, precedence, unrecorded_actions
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
 from contract_lifecycle.domain.evidence.daily_files.expectations import fact_of_list_row
+from contract_lifecycle.domain.evidence.tables import omissions
 from contract_lifecycle.domain.facts.listings import InList, Listing, MonthsGone
-from contract_lifecycle.domain.model.calendar import DAY, Calendar
+from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE, Calendar
 from contract_lifecycle.domain.outcome.family_outcome import Outcome
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months, settlement
@@ -35,9 +36,8 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
     registry = _registry_of(facts)
     if unannounced:
         registry.fill_in(_registry_of(unannounced))
-    state = EngineState(calendar, registry, Lookahead(facts, registry))
-    engine_pass = _Pass(state, facts)
-    engine_pass.run_until(horizon)
+    engine_pass = _pass_with_omissions_settled(facts, registry, calendar, horizon)
+    state = engine_pass.state
     series_by_id = {series.id: series for series in state.contracts.series if series.was_ever_live}
     return Outcome(
         envelopes=events.envelopes_of(state, series_by_id.values()),
@@ -50,6 +50,35 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
         final_terms=lambda id: settlement.final_terms(state, series_by_id[id]),
         owner_of=registry.owner,
     )
+
+
+def _pass_with_omissions_settled(facts: FamilyFacts, registry: Registry, calendar: Calendar, horizon: date) -> "_Pass":
+    """Run the pass without the actions that a whole table omits, unless a later source shows such an action's result.
+
+    Only the rules can say what an action's result is. So where a pass without the action leaves some terms unexplained,
+    another is run with it, and is kept if it explains more.
+    """
+
+    def pass_with(omitted: list[omissions.Omission]) -> _Pass:
+        in_effect = omissions.in_effect(facts, omitted)
+        made = _Pass(EngineState(calendar, registry, Lookahead(in_effect, registry)), in_effect)
+        made.run_until(horizon)
+        return made
+
+    omitted = omissions.find(facts, registry, calendar)
+    best, in_doubt_until = pass_with(omitted), date.min
+    for index, omission in enumerate(omitted):
+        if omission.is_called_off and (found := omissions.unexplained_without(omission, best.state.diagnostics)):
+            supposed = [*omitted[:index], omission.with_result_shown(found[0]), *omitted[index + 1 :]]
+            other = pass_with(supposed)
+            if len(omissions.unexplained_without(omission, other.state.diagnostics)) < len(found):
+                best, omitted = other, supposed
+            in_doubt_until = max(in_doubt_until, omission.day + LONGEST_LIFE)
+    for omission in omitted:
+        omissions.report(best.state, omission)
+    # A daily file that agrees with one of two passes may differ from the other, so it must run the engine.
+    best.last_news_day = max(best.last_news_day, in_doubt_until)
+    return best
 
 
 def _registry_of(facts: FamilyFacts) -> Registry:
@@ -66,7 +95,7 @@ class _Pass:
     """Goes through a family's days in order, and skips the days on which nothing can happen."""
 
     def __init__(self, state: EngineState, facts: FamilyFacts) -> None:
-        self._state = state
+        self.state = state
         self.rows = PendingRows(state, facts)
         self._agenda = one_day.agenda_of(state, [*facts.records, *self.rows.take_for_the_agenda()])
         state.stocks.actions_by_day = {day: one_day.actions_of(day, records) for day, records in self._agenda.items()}
@@ -75,7 +104,7 @@ class _Pass:
 
     def run_until(self, horizon: date) -> None:
         """Process every day that has a fact, a monthly roll or scheduled work, and then expire the remaining series."""
-        state, rows = self._state, self.rows
+        state, rows = self.state, self.rows
         days = {*self._agenda, *self._openings}
         horizon = max(horizon, rows.last_day or horizon, *days)
         first = min(days, default=date.max)
@@ -97,10 +126,11 @@ class _Pass:
         state.day = date.max
         months.expire(state)
         adjusted_contracts.report_left_out(state)
+        precedence.report_disputed_closes(state)
         state.diagnostics.unrecorded_actions += unrecorded_actions.unrecorded_endings(state)
 
     def _process_today(self, has_facts: bool) -> None:
-        state = self._state
+        state = self.state
         records, openings = self._agenda.get(state.day, []), self._openings.get(state.day, [])
         row_days = self.rows.take_today(has_listings=any(isinstance(record.fact, _LISTING_FACTS) for record in records))
         if not (has_facts or row_days or halts.flagged_underlyings(state)):

@@ -29,6 +29,13 @@ TABLES_FOR_ETFS: dict[ActionTable, dict[str, date]] = {
     "ex_rights": dict.fromkeys(_BOTH_EXCHANGES, FIRST_DAY),
     "etf_splits": dict.fromkeys(_BOTH_EXCHANGES, date(2024, 12, 11)),
 }
+# The kinds of fact that each kind of exchange table holds.
+FACTS_OF_TABLE: dict[ActionTable, tuple[str, ...]] = {
+    "ex_rights": ("dividend", "rights_issue"),
+    "capital_reductions": ("capital_reduction",),
+    "par_value_changes": ("split",),
+    "etf_splits": ("split",),
+}
 
 
 class Claim(NamedTuple):

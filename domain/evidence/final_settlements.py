@@ -52,7 +52,8 @@ def _check_value(state: EngineState, series: Series, fact: FinalSettlement, reco
         or (series.current.deliverable.estimated and is_near(ours, fact.value))
     ):
         return
-    message = Message(
+    message = Message.of_kind(
+        "final_value_differs",
         "{symbol} {month} settled for {theirs} by TAIFEX, {ours} by the rules; TAIFEX's value is used. An action may "
         "be missing or wrong",
         symbol=fact.symbol,
@@ -60,4 +61,4 @@ def _check_value(state: EngineState, series: Series, fact: FinalSettlement, reco
         theirs=fact.value,
         ours=ours,
     )
-    state.report("disagreement", fact.underlying, message, records)
+    state.report_disputed_terms(series, not series.current.deliverable.rights, message, records)

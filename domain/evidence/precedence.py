@@ -14,6 +14,7 @@ from contract_lifecycle.domain.model.amounts import EXACT, agree_but_for_roundin
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
+from contract_lifecycle.domain.rules import settlement
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import COMMA, Figure, Message, joined
 from contract_lifecycle.language.numerals import plain
@@ -102,10 +103,23 @@ def note_closes(state: EngineState, records: Records) -> None:
 
 def _note_close(state: EngineState, underlying: str, day: date, records: Records) -> None:
     def disagree(message: Message, between: Records) -> None:
-        state.diagnostics.problems.append(finding("disagreement", day, underlying, message, between))
+        state.stocks.disputed_closes.append(finding("disagreement", day, underlying, message, between))
 
     if (price := best_value(records, "price", disagree)) is not None:
         state.stocks.closes[underlying, day] = price, records[0]
+
+
+def report_disputed_closes(state: EngineState) -> None:
+    """Report each disagreement on a close, with the series whose rights it values. Call this at the end of the pass."""
+    for found in state.stocks.disputed_closes:
+        valued = (
+            (series.id, found.day)
+            for series in state.contracts.series
+            if series.was_ever_live
+            and series.current.product.underlying == found.underlying
+            and any(day == found.day for day, _ in settlement.final_terms(state, series).closes)
+        )
+        state.diagnostics.problems.append(found._replace(series=tuple(valued)))
 
 
 def differing_terms(derived: DeliverableTerms, stated: DeliverableTerms) -> list[tuple[Message, Decimal, Decimal]]:

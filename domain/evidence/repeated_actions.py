@@ -8,8 +8,9 @@ from datetime import date, timedelta
 from itertools import islice
 
 from contract_lifecycle.domain.evidence.coverage import is_etf
+from contract_lifecycle.domain.evidence.tables.parts import ANY_PART
+from contract_lifecycle.domain.evidence.tables.verdicts import sought_for
 from contract_lifecycle.domain.facts.coverage import ShownTogether
-from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.domain.outcome.problems import UnrecordedAction
@@ -28,19 +29,12 @@ _NEARBY_MOVE = timedelta(days=14)  # Two actions of a kind this close may be one
 _LONGEST_CLOSURE = timedelta(days=5)  # How far a market closure, with a weekend, may delay an action.
 # The furthest that a stock's ex-date is taken to move, since no stock pays more often than quarterly. An ETF may pay
 # the same amount each month, so it gets the shorter limit.
-FURTHEST_MOVE = timedelta(days=60)
-# The kinds of fact that each kind of exchange table holds.
-FACTS_OF_TABLE: dict[ActionTable, tuple[str, ...]] = {
-    "ex_rights": ("dividend", "rights_issue"),
-    "capital_reductions": ("capital_reduction",),
-    "par_value_changes": ("split",),
-    "etf_splits": ("split",),
-}
+_FURTHEST_MOVE = timedelta(days=60)
 
 
 def may_repeat(underlying: str, first: date, second: date) -> bool:
     """Return whether two ex-dates are close enough to belong to one action that moved, whatever the terms."""
-    return abs(second - first) <= (_NEARBY_MOVE if is_etf(underlying) else FURTHEST_MOVE)
+    return abs(second - first) <= (_NEARBY_MOVE if is_etf(underlying) else _FURTHEST_MOVE)
 
 
 def note_shown_together(state: EngineState, record: Record, fact: ShownTogether) -> None:
@@ -58,7 +52,7 @@ def report(state: EngineState, action: Action) -> None:
         if (
             kinds
             and not all(record.fact.is_from_a_user for record in records)
-            and not _one_table_shows_both(state, earlier, action)
+            and not _tables_show_both(state, earlier, action)
         ):
             message = Message.of_kind(
                 "applied_twice",
@@ -89,9 +83,12 @@ def _have_same_terms(one: Action, other: Action) -> bool:
     return (one.cash, one.ratio, one.rights) == (other.cash, other.ratio, other.rights)
 
 
-def _one_table_shows_both(state: EngineState, earlier: Action, later: Action) -> bool:
-    """Return whether one exchange table lists both actions, and so proves that they are separate."""
+def _tables_show_both(state: EngineState, earlier: Action, later: Action) -> bool:
+    """Return whether one table lists both actions, or the results have each, which proves that they are separate."""
     if later.day - earlier.day <= _LONGEST_CLOSURE and _have_same_terms(earlier, later):
         return False  # After a typhoon closure, an exchange's table lists the same action again on the new day.
     pairs = {(a.fact.date, b.fact.date) for a in earlier.records for b in later.records}
-    return any((later.underlying, *pair) in state.stocks.shown_together for pair in pairs)
+    return any((later.underlying, *pair) in state.stocks.shown_together for pair in pairs) or all(
+        state.lookahead.facts.tables().is_in_results(sought_for(later.underlying, [day], ANY_PART, state.calendar))
+        for day in (earlier.day, later.day)
+    )

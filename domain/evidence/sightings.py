@@ -13,7 +13,7 @@ from contract_lifecycle.domain.evidence.products import find_or_add_product, ope
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model.amounts import ZERO
-from contract_lifecycle.domain.model.deliverable import DeliverableTerms, HeldRights
+from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms, HeldRights
 from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record, Records
@@ -81,10 +81,11 @@ def _match_or_open_series(
     `is_missing_action_reported` says that a problem already names the underlying's unrecorded action, so an adjusted
     symbol that nothing explains is not reported again.
     """
-    opened, expired, differences = [], [], []
+    opened, expired = [], []
+    differences: dict[tuple[Message, Decimal, Decimal], Series] = {}
     for month in fact.months:
         if series := adjusted_contracts.series_seen_live(state, product, fact.symbol, month):
-            differences += _restate(state, series, record, fact)
+            differences |= dict.fromkeys(_restate(state, series, record, fact), series)
         elif (last_day := last_trading_day(state.calendar, month)) < state.day:
             expired.append(month)
         else:
@@ -104,15 +105,16 @@ def _match_or_open_series(
         # adjusted symbol or a lower one.
         listed = regular_months(state.calendar, product.kind, state.day)
         product.possibly_live |= {(rank + 1, month) for rank in range(symbol.rank) for month in listed}
-    for term, ours, theirs in dict.fromkeys(differences):
-        message = Message(
+    for (term, ours, theirs), series in differences.items():
+        message = Message.of_kind(
+            "terms_differ",
             "{symbol} has {term} of {theirs} here, {ours} by the rules; this figure is used",
             symbol=symbol,
             term=term,
             theirs=theirs,
             ours=ours,
         )
-        state.report("disagreement", underlying, message, (record,))
+        state.report_disputed_terms(series, term == TERM_NAMES["cash"], message, (record,))
     if expired:
         message = Message.of_kind(
             "seen_after_expiry",
@@ -187,7 +189,7 @@ def _restate(
             symbol=fact.symbol,
             month=series.month,
         )
-        state.report("disagreement", current.product.underlying, message, (record,))
+        state.report_disputed_terms(series, False, message, (record,))
         return []
     if deliverable != current.deliverable or (gives_terms and not current.published):
         cause = Cause(Message("confirmed" if deliverable == current.deliverable else "terms restated"), (record,))

@@ -2,6 +2,7 @@
 
 from typing import Any, get_args
 
+from contract_lifecycle.domain.facts.acceptances import Acceptance
 from contract_lifecycle.domain.facts.actions import (
     ClosingPrice,
     Dividend,
@@ -13,7 +14,7 @@ from contract_lifecycle.domain.facts.actions import (
     RightsWithdrawal,
 )
 from contract_lifecycle.domain.facts.base import Fact
-from contract_lifecycle.domain.facts.coverage import Complete, Fetched, ShownTogether
+from contract_lifecycle.domain.facts.coverage import ComingActions, Complete, Fetched, ShownTogether
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.halts import Halt, HaltFlag
 from contract_lifecycle.domain.facts.listings import (
@@ -61,7 +62,9 @@ _CLASSES: tuple[type[Fact], ...] = (
     DailyFile,
     ChineseNotice,
     Complete,
+    ComingActions,
     Fetched,
+    Acceptance,
     Retraction,
 )
 FACT_CLASSES = {name: model for model in _CLASSES for name in get_args(model.model_fields["event"].annotation)}

@@ -12,8 +12,8 @@ from typing import Any
 from contract_lifecycle.domain.model.symbols import prefix_of
 
 MARKET = "market"
-# The stream of claims that a whole market's actions are recorded. Such a claim changes no contract, so the engine does
-# not run for it.
+# The stream of claims that a whole market's actions are recorded, and of the tables that make them. The engine runs
+# only for the families that have an action which such a table lacks.
 COVERAGE = "coverage"
 DAILY_FILES = "sheets"
 # The streams that belong to no single family of underlyings.
@@ -75,7 +75,7 @@ def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
         return [MARKET]
     if name in DAILY_FILE_EVENTS:
         return [DAILY_FILES]
-    if name in ("complete", "fetched") and "underlying" not in terms:
+    if name in ("complete", "coming_actions", "fetched", "accepted") and "underlying" not in terms:
         return [COVERAGE]
     symbols = [terms.get("symbol"), terms.get("prefix")]
     symbols += [rename[side] for rename in terms.get("renames", ()) for side in ("from_symbol", "to_symbol")]

@@ -1,14 +1,18 @@
 """What the engine reports beside the lifecycle events: problems, and evidence of actions that the log lacks."""
 
+from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
+from hashlib import sha256
 from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.records.record import Records, source_names
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import Figure, Message, Parts
+from contract_lifecycle.language.numerals import plain
 
-# `check` does not list problems of the kinds "waiting" (a row that nothing needs yet) and "early" (a fact from before
-# its product's first known day).
-ProblemKind = Literal["inert", "unknown", "disagreement", "waiting", "early"]
+# `check` does not list problems of the kinds "waiting" (a row that nothing needs yet), "early" (a fact from before its
+# product's first known day) and "called_off" (an announced action that did not take place).
+ProblemKind = Literal["inert", "unknown", "disagreement", "waiting", "early", "called_off"]
 
 
 class Finding(NamedTuple):
@@ -20,6 +24,26 @@ class Finding(NamedTuple):
     message: Message
     event_ids: tuple[str, ...]
     source: str | None
+    # For a disagreement about certain series: their ids, each with the first day on which its figures are in dispute.
+    # Any other disagreement bears on every answer that rests on the underlying's day.
+    series: tuple[tuple[str, date], ...] | None = None
+
+    @property
+    def id(self) -> str:
+        """A hash of the problem's facts and figures. It leaves out the wording, which a later release may change."""
+        about = [self.message.kind, self.day, self.underlying, *sorted(self.event_ids), *_figures(self.message)]
+        return sha256("\n".join(map(str, about)).encode(errors="replace")).hexdigest()[:16]
+
+
+def _figures(figure: Figure) -> Iterator[Figure]:
+    if isinstance(figure, Message):
+        for name in sorted(figure.figures):
+            yield from _figures(figure.figures[name])
+    elif isinstance(figure, Parts):
+        for item in figure.items:
+            yield from _figures(item)
+    else:
+        yield plain(figure) if isinstance(figure, Decimal) else figure
 
 
 def finding(kind: ProblemKind, day: date, underlying: str | None, message: Message, records: Records) -> Finding:

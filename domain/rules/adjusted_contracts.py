@@ -52,7 +52,8 @@ def report_left_out(state: EngineState) -> None:
                 symbol=product.symbol,
                 months=joined(" ", sorted(s.month for s in gone)),
             )
-            state.diagnostics.problems.append(finding("disagreement", day, product.underlying, message, records))
+            found = finding("disagreement", day, product.underlying, message, records)
+            state.diagnostics.problems.append(found._replace(series=tuple((series.id, day) for series in gone)))
 
 
 def end_gone_months(state: EngineState, record: Record, fact: MonthsGone) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
+from contract_lifecycle.domain.lifecycle import Restated
 from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
@@ -34,6 +35,8 @@ class Stocks:
     shown_together: set[tuple[str, date, date]] = field(default_factory=set)
     # Each closing price with its record, by underlying and day.
     closes: dict[tuple[str, date], tuple[Decimal, Record]] = field(default_factory=dict)
+    # The disagreements on closing prices. They are reported once it is known which series' rights they value.
+    disputed_closes: list[Finding] = field(default_factory=list)
     # The first day on TWSE of each stock that TPEx delisted while its contracts went on trading.
     moved_to_twse: dict[str, date] = field(default_factory=dict)
 
@@ -94,6 +97,21 @@ class EngineState:
 
     def report(self, kind: ProblemKind, underlying: str | None, message: Message, records: Records) -> None:
         self.diagnostics.problems.append(finding(kind, self.day, underlying, message, records))
+
+    def report_disputed_terms(self, series: Series, is_of_cash: bool, message: Message, records: Records) -> None:
+        """Report that a source disagrees on a series' terms, which puts every month of its symbol in dispute.
+
+        The dispute begins with the listing or adjustment that gave the terms. If an option's cash is in doubt, then so
+        is the equity adjustment that the underlying's futures got for the same dividends.
+        """
+        product, symbol = series.current.product, series.current.symbol
+        since = next((c.day for c in reversed(series.changes) if c.event is not Restated), series.changes[0].day)
+        disputed = [other for (held, _), other in product.live.items() if held == symbol]
+        if is_of_cash and product.kind == "option":
+            futures = (found for found in self.contracts.products_of(product.underlying) if found.kind == "future")
+            disputed += (other for found in futures for other in found.live.values() if other.changes[0].day < since)
+        found = finding("disagreement", self.day, product.underlying, message, records)
+        self.diagnostics.problems.append(found._replace(series=tuple(sorted({(s.id, since) for s in disputed}))))
 
     def report_inert(self, record: Record, why: Message, kind: ProblemKind = "inert", day: date | None = None) -> None:
         """Report that a record has nothing to apply to.

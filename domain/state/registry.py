@@ -177,6 +177,9 @@ class Registry:
     def products(self) -> dict[str, set[str]]:
         return {code: set(symbols) for code, symbols in self._products.items()}
 
+    def has_products(self, underlying: str) -> bool:
+        return underlying in self._products or bool(self._unannounced and self._unannounced.has_products(underlying))
+
     def has_product(self, underlying: str, symbol: Symbol) -> bool:
         return symbol in self._products.get(underlying, ())
 

@@ -9,7 +9,7 @@ from contract_lifecycle.domain.outcome.problems import ProblemKind
 from contract_lifecycle.language.messages import Text
 
 # What a period of coverage can lack: an exchange's table of one kind of action, an adjustment or a merger that another
-# source shows to have happened, or the knowledge of which of two ex-dates is right.
+# source shows to have happened, or the knowledge of whether an action took place on its ex-date.
 Missing = Literal[ActionTable, "adjustment", "merger", "ex_date"]
 
 
@@ -19,7 +19,7 @@ class Problem(Generic[Text]):
 
     kind: ProblemKind
     """The kind of problem: `inert` for a fact that cannot apply yet, `unknown` for something that no source gives, or
-    `disagreement` between sources. `check` never lists the kinds `waiting` and `early`."""
+    `disagreement` between sources. `check` never lists the kinds `waiting`, `early` and `called_off`."""
 
     date: dt.date
     """The day that the problem is about, such as the ex-date of an action whose terms are missing."""
@@ -41,6 +41,9 @@ class Problem(Generic[Text]):
     """The group under which `check` lists the problem, such as `unknown_rights`. Problems with the same topic are
     mended in the same way."""
 
+    id: str = field(default="", kw_only=True)
+    """The id by which `accept` closes the problem. It changes if the problem's facts or figures do."""
+
 
 @dataclass(frozen=True, slots=True)
 class Coverage(Generic[Text]):
@@ -60,13 +63,16 @@ class Coverage(Generic[Text]):
 
     missing: tuple[Missing, ...]
     """What the period lacks: an exchange's table of one kind of action, an `adjustment` or `merger` that a source
-    points to, or which `ex_date` of two is right. The list is empty for a complete period."""
+    points to, or whether an `ex_date` is right. The list is empty for a complete period."""
 
     sources: tuple[str, ...]
     """The files or tables that claim to hold every action, of one kind or of all kinds, on any of these days."""
 
     gap: Text | None
     """The days that the sources do not cover and what would cover them, in words. It is null for a complete period."""
+
+    disputed: Text | None = field(default=None, kw_only=True)
+    """The earliest open disagreement between sources about any of these days. It is null if there is none."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,11 +7,23 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
-from contract_lifecycle.domain.evidence.coverage import Claim, extend_over_closed_days, merged_claims
+from contract_lifecycle.domain.evidence.coverage import (
+    Claim,
+    exchange_history,
+    extend_over_closed_days,
+    merged_claims,
+    uncovered,
+)
 from contract_lifecycle.domain.facts.streams import COVERAGE
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.action_tables import ActionTable
+from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.projections.coverage.unlisted_claims import UnlistedClaims, is_unlisted
 from contract_lifecycle.projections.journal import recorded_facts
+from contract_lifecycle.projections.journal.recorded_facts import EventRow
 from contract_lifecycle.projections.projection import Table, Tables
 
 WHOLE_MARKET = ""  # the value of the `underlying` column in a claim that is about a whole market
@@ -44,16 +56,52 @@ def write_shared(t: Tables) -> None:
 
 
 def _claims_in_log(t: Tables, streams: Collection[str]) -> dict[str, list[Claim]]:
-    """Return the claims that the streams' `complete` facts make, by underlying."""
+    """Return the claims that the streams' `complete` facts make and that count, by underlying."""
     found: dict[str, list[Claim]] = defaultdict(list)
+    for row, claim, counted in _judged(t, streams):
+        runs = [(claim.start, claim.end)] if counted is None else day_sets.runs(counted)
+        found[row.underlying or WHOLE_MARKET] += (
+            extend_over_closed_days(claim._replace(start=start, end=end), t.calendar) for start, end in runs
+        )
+    return found
+
+
+def _judged(t: Tables, streams: Collection[str]) -> Iterator[tuple[EventRow, Claim, DaySet | None]]:
+    """Yield each `complete` fact's claim, with the days of it that count, or with None if it needs no judging."""
     announced_by, parse = t.announced_by or date.max, date.fromisoformat
-    for _, source, _, terms in recorded_facts.in_force(t.journal, streams, t.position, ["complete"]):
+    facts = list(recorded_facts.rows_in_force(t.journal, streams, t.position, ["complete"]))
+    unlisted = UnlistedClaims(t, facts)
+    for row, terms in facts:
         # A view of what was announced by some day leaves out later actions, so no claim may reach past that day.
         start, end = parse(terms["date"]), min(parse(terms["until"]), announced_by)
         if start <= end and parse(terms.get("announced", terms["date"])) <= announced_by:
-            claim = Claim(terms.get("publisher"), terms.get("actions"), source, start, end)
-            found[terms.get("underlying", WHOLE_MARKET)].append(extend_over_closed_days(claim, t.calendar))
-    return found
+            counted = unlisted.days_that_count(row, terms) & day_sets.through(end) if is_unlisted(terms) else None
+            yield row, Claim(terms.get("publisher"), terms.get("actions"), row.source, start, end), counted
+
+
+class Discounted(NamedTuple):
+    """The days of a claim from an earlier release that do not count, and that no other claim covers."""
+
+    id: str
+    source: str
+    publisher: str | None
+    actions: ActionTable | None
+    days: DaySet
+
+
+def discounted(t: Tables) -> Iterator[Discounted]:
+    shared = of(t.db, ANY_SOURCE)
+
+    @cache
+    def still_uncovered(publisher: str | None, actions: ActionTable | None) -> DaySet:
+        history = exchange_history([(date.min, publisher)] if publisher in ("TWSE", "TPEx") else [])
+        gaps = uncovered(shared, actions == "etf_splits", history)
+        return sum(day_sets.between(gap.start, gap.end) for gap in gaps if actions in (None, *gap.actions))
+
+    for row, claim, counted in _judged(t, [COVERAGE]):
+        lost = 0 if counted is None else day_sets.between(claim.start, claim.end) & ~counted
+        if lost and (days := lost & still_uncovered(claim.publisher, claim.actions)):
+            yield Discounted(row.id, claim.source, claim.publisher, claim.actions, days)
 
 
 def _rows(claimed: Mapping[str, list[Claim]]) -> Iterator[_ClaimRow]:

@@ -19,6 +19,7 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import AND, COMMA, Message, joined, together
 from contract_lifecycle.projections.answers.coverage import Missing
 from contract_lifecycle.projections.coverage import claims, underlying_extents
+from contract_lifecycle.projections.coverage.disputes import Disputes
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import message_cells, stored_message
 
@@ -163,6 +164,7 @@ class Gaps:
 
     def __init__(self, t: Tables) -> None:
         self._t = t
+        self.disputes = Disputes(t)  # An answer that asks for its gaps asks for its disputes too.
         self._by_underlying: dict[str, list[Gap]] = {}
 
     def within(self, leg: UnderlyingDays) -> list[Gap]:

@@ -47,7 +47,8 @@ def between(t: Tables, codes: Codes, start: date | None, end: date | None, today
             last = min(last, extent.last_live)
         for days, missing in _periods(gaps, UnderlyingDays(extent.underlying, first, last)):
             sources = dict.fromkeys(c.source for c in its_claims if c.start <= days.end and c.end >= days.start)
-            rows.append(Coverage(*days, not missing, missing, tuple(sources), gaps.over([days])))
+            disputed = gaps.disputes.within(days)
+            rows.append(Coverage(*days, not missing, missing, tuple(sources), gaps.over([days]), disputed=disputed))
     return rows
 
 

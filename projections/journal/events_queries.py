@@ -24,7 +24,7 @@ from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables, in_json
 
 # The terms of a fact that stay text even if they look like a number or a date, as the stock code 0050 does.
-_TEXT_TERMS = {"underlying", "into", "name", "note", "month", "months", "code"}
+_TEXT_TERMS = {"underlying", "into", "name", "note", "month", "months", "code", "problem"}
 
 
 def logged(t: Tables, name: Name, only: EventFilter, whole_daily_files: bool) -> list[LoggedEvent]:
@@ -121,6 +121,10 @@ def _logged_facts(t: Tables, column: str, values: Collection[object]) -> Iterato
     out_of_force = recorded_facts.out_of_force(t.journal, None, t.position)
     for id, position, _, event, text, recorded_at, *provenance, _ in rows:
         terms = json.loads(text)
+        if isinstance(
+            terms.get("rows"), list
+        ):  # A table of actions shows the number of its rows, as a daily file does.
+            terms["rows"] = sum(line.count(" ") for line in terms["rows"])
         heading = terms.pop("underlying", None), event, date.fromisoformat(terms.pop("date"))
         rest: list[Any] = [
             *heading,

@@ -1,6 +1,7 @@
 """Queries of the log for what `backfill` and `sync` have already fetched."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 
 from contract_lifecycle.domain.facts.streams import COVERAGE
@@ -8,6 +9,9 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
+
+# For each daily report on TAIFEX's web site, the name of the API's table from which `sync` gets the same report.
+SYNCED_REPORTS = {"futDataDown": "DailyMarketReportFut", "optDataDown": "DailyMarketReportOpt"}
 
 
 def receipts(t: Tables) -> dict[tuple[str, str | None], DaySet]:
@@ -23,6 +27,23 @@ def reported_days(t: Tables, source: str) -> DaySet:
     """Return the days for which the log has a daily report from the given source."""
     sql = "SELECT DISTINCT date FROM events WHERE event IN ('daily_report', 'reported') AND source || ':' GLOB ?"
     return sum(day_sets.only(date.fromisoformat(day)) for (day,) in t.journal.execute(sql, [f"{source}:*"]))
+
+
+def finished_without_a_report(t: Tables) -> Iterator[tuple[str, DaySet]]:
+    """Yield each daily report's name, with the trading days that a receipt calls finished though no such report came.
+
+    Earlier releases gave a receipt for the whole period of a reply that was cut short or empty.
+    """
+    finished = receipts(t)
+    for table in SYNCED_REPORTS:
+        if days := finished[table, None]:
+            other_kind = next(names for names in SYNCED_REPORTS.items() if table not in names)
+            sql = """
+                SELECT DISTINCT date FROM events WHERE event IN ('daily_report', 'reported') AND +position <= ?
+                AND NOT (source GLOB ? || '*' OR source GLOB ? || '*')"""
+            for (day,) in t.journal.execute(sql, [t.position, *other_kind]):
+                days &= ~day_sets.only(date.fromisoformat(day))
+            yield table, sum(day_sets.only(day) for day in day_sets.each(days) if t.calendar.is_open(day))
 
 
 def has_report(t: Tables, day: date) -> bool:

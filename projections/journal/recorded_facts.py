@@ -108,6 +108,25 @@ def in_force(
             yield id, source, event, json.loads(text)
 
 
+def rows_in_force(
+    db: sqlite3.Connection, streams: Collection[str] | None, position: int, names: Collection[str]
+) -> Iterator[tuple[EventRow, dict[str, Any]]]:
+    """Yield the row and the stored terms of each fact of the given kinds that is in force. None means every stream."""
+    superseded = out_of_force(db, streams, position)
+    where = f"{one_of('event', names)} AND {one_of('stream', streams)} AND +position <= ?"
+    for row in EVENTS.select(db, where, [*names, *(streams or ()), position]):
+        if row.id not in superseded:
+            yield row, json.loads(row.terms)
+
+
+def between(
+    db: sqlite3.Connection, names: Collection[str], streams: Collection[str], start: date, end: date
+) -> list[Record]:
+    """Return the streams' records of the given kinds that are dated from `start` through `end`, in force or not."""
+    where = f"{one_of('event', names)} AND {in_json('stream')} AND date BETWEEN ? AND ?"
+    return _select(db, where, [*names, json.dumps(list(streams)), str(start), str(end)])
+
+
 def last(db: sqlite3.Connection) -> tuple[int, str, str] | None:
     """Return the position, digest and recorded time of the last fact in the journal, or None if it is empty."""
     return next(db.execute("SELECT position, digest, recorded_at FROM events ORDER BY 1 DESC LIMIT 1"), None)

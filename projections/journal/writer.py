@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.coverage import TableOfActions
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.streams import SHARED_STREAMS, canonical_json, fact_key, streams_of
 from contract_lifecycle.domain.records.record import Record
@@ -23,7 +24,7 @@ PROJECTION = Projection(
 )
 
 _MAX_PARSED_RECORDS = 20_000
-_FACTS_THAT_CHANGE_NO_CONTRACT = ("fetched", "traded_days", "calendar_known")
+_FACTS_THAT_CHANGE_NO_CONTRACT = ("accepted", "fetched", "coming_actions", "traded_days", "calendar_known")
 
 
 class Added(NamedTuple):
@@ -34,19 +35,27 @@ class Added(NamedTuple):
     # confirm what the tables hold.
     in_daily_files: dict[str, date]
     covered: set[str]  # the streams with a new `complete` fact, which changes coverage but no contract
+    whole_tables: list[Record]  # the new facts about an exchange's whole table, which may show an action as called off
+    report_days: set[date]  # the days of the new daily reports
+    kinds: set[str]  # the kinds of fact among the new records
+    amendments: list[Record]  # the new corrections and retractions
     parsed: list[Record]  # the first of the new records, in log order, kept so that they need not be parsed again
 
 
 def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     indexer = daily_row_index.Indexer(db)
-    added = Added(set(), indexer.first_days, set(), [])
-    amendments: list[Record] = []
+    added = Added(set(), indexer.first_days, set(), [], set(), set(), [], [])
 
     def row(record: Record) -> recorded_facts.EventRow:
         name, terms = record.fact.event, record.fact.terms()
         key = fact_key(name, terms)
         if len(added.parsed) < _MAX_PARSED_RECORDS and record.stream not in SHARED_STREAMS:
             added.parsed.append(record)
+        added.kinds.add(name)
+        if name in ("daily_report", "reported"):
+            added.report_days.add(record.fact.date)
+        if isinstance(record.fact, TableOfActions) and record.fact.publisher:
+            added.whole_tables.append(record)
         if isinstance(record.fact, DailyFile):
             indexer.add(record.position, record.id, record.fact)
             terms = {
@@ -55,7 +64,7 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
                 "rows": daily_rows.row_count(record.fact.rows),
             }
         elif record.supersedes:
-            amendments.append(record)
+            added.amendments.append(record)
         elif name == "complete":
             added.covered.add(record.stream)
         elif name not in _FACTS_THAT_CHANGE_NO_CONTRACT:
@@ -76,8 +85,8 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     recorded_facts.EVENTS.insert(db, map(row, records))
     indexer.flush()
     families.add(db, indexer.linked_streams)
-    for amendment in amendments:
+    for amendment in added.amendments:
         if amendment.supersedes and not recorded_facts.has_id(db, amendment.supersedes):
             daily_row_index.note_amended(db, amendment.supersedes)
-    added.changed.update(amendment.stream for amendment in amendments)
+    added.changed.update(amendment.stream for amendment in added.amendments)
     return added

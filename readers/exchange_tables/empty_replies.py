@@ -10,7 +10,8 @@ from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 NO_ROWS, EMPTY_PAGE = Message("a reply with no rows"), Message("a page with no rows")
 BAN = "FOR SECURITY REASONS"  # Words on the page that a site sends once it has blocked the client.
 MAINTENANCE = "維護"
-_NO_DATA = re.compile("沒有符合條件的資料|無相關資料|查無資料")
+_THROTTLED = "沒有符合條件的資料"
+_NO_DATA = re.compile(f"{_THROTTLED}|無相關資料|查無資料")
 _SHORT_PAGE = 500  # A page with real content has more characters than this, and a maintenance page has fewer.
 
 
@@ -18,6 +19,12 @@ def check_status(content: Content) -> None:
     """Raise UnreadableError if a JSON reply's status says anything but OK or that there is no data."""
     if key(content.status) not in ("", "ok") and not _NO_DATA.search(content.status):
         raise _error(content.status, content.part)
+
+
+def may_be_throttled(body: bytes) -> bool:
+    """Return whether a reply has the words for no rows that TWSE is reported to send to a throttled client too."""
+    text = body[:_SHORT_PAGE].decode(errors="replace")
+    return _THROTTLED in text or _THROTTLED.encode("unicode_escape").decode() in text.lower()
 
 
 def without_table(content: Content) -> Message | None:

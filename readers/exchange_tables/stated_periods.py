@@ -8,8 +8,9 @@ from collections.abc import Generator, Iterator
 from contextlib import suppress
 from datetime import date
 
+from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.domain.model.action_tables import ActionTable
-from contract_lifecycle.domain.model.calendar import FIRST_DAY
+from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.language.errors import InvalidValueError, message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Period, Reading, TableScope
@@ -26,31 +27,45 @@ REDUCTIONS_FROM = {"TWSE": date(2011, 1, 1), "TPEx": date(2013, 1, 1)}
 
 
 def with_coverage(
-    table: Table, reading: Reading, rows: Iterator[Draft], publisher: str, kind: ActionTable
+    table: Table, reading: Reading, rows: Iterator[Draft], publisher: Publisher, kind: ActionTable
 ) -> Iterator[Draft]:
-    """Yield the table's draft facts, and then a `complete` fact if the table states a period that can be trusted.
+    """Yield the table's draft facts, and note the period for which it says that it holds every action of its kind."""
+    days: list[date] = []
+    period = yield from with_period_check(table, reading, rows, days)
+    if period is None:
+        return
+    start, end = max(period[0], REDUCTIONS_FROM[publisher] if kind == "capital_reductions" else FIRST_DAY), period[1]
+    # Each of TWSE's downloads ends in footnotes. JSON and web pages have an end of their own, which is checked.
+    if publisher == "TWSE" and not (table.notes or table.grid.text or table.grid.size is not None):
+        end = days[-1] - DAY if days and days == sorted(days) else date.min
+        reach = Message("no day after {day}", day=end) if start <= end else Message("no period")
+        reading.warnings.append(
+            Message(
+                "{label}{part}: it lacks its closing footnotes, so it may be cut short, and covers {reach}; download "
+                "it again",
+                label=reading.label,
+                part=table.grid.part,
+                reach=reach,
+            )
+        )
+    if start <= end:
+        reading.scopes.append(TableScope(publisher, kind, start, end, table.grid.part))
 
-    The `complete` fact claims that the table holds every action of its kind in that period.
-    """
-    period = yield from with_period_check(table, reading, rows)
-    first = REDUCTIONS_FROM[publisher] if kind == "capital_reductions" else FIRST_DAY
-    if period and period[1] >= first:
-        terms = {"date": max(period[0], first), "until": period[1], "actions": kind, "publisher": publisher}
-        reading.scopes.append(TableScope(publisher, kind, max(period[0], first), period[1]))
-        yield Draft(table.grid.part, "complete", terms)
 
-
-def with_period_check(table: Table, reading: Reading, rows: Iterator[Draft]) -> Generator[Draft, None, Period | None]:
+def with_period_check(
+    table: Table, reading: Reading, rows: Iterator[Draft], days: list[date] | None = None
+) -> Generator[Draft, None, Period | None]:
     """Yield the table's draft facts, and then return the period that the table states.
 
     Return None if the table states no period, or if there is a reason to distrust it. Each reason becomes a warning.
+    The date of each action is added to `days`, if that is given, in the table's order.
     """
-    days, earlier_warnings = set(), len(reading.coverage_warnings)
+    days, earlier_warnings = [] if days is None else days, len(reading.coverage_warnings)
     for draft in rows:
         yield draft
         if draft.event not in HALTS:
             with suppress(ValueError):  # A bad date is reported later, when the draft is validated.
-                days.add(times.parse_date(str(draft.terms.get("date", ""))))
+                days.append(times.parse_date(str(draft.terms.get("date", ""))))
     try:
         # A table that was just downloaded may also list coming actions beyond its period, so we check only past days.
         reading.period = _checked_period(table, {day for day in days if day < (reading.fetched_on or date.max)})

@@ -21,7 +21,7 @@ from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
 from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, SYMBOL, Kind, Symbol
 from contract_lifecycle.domain.rules.months import regular_months
 from contract_lifecycle.language.errors import InvalidValueError, message_of
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import parsed
@@ -158,6 +158,8 @@ def _index_rows(
     by_day: dict[date, MutableSequence[int]] = defaultdict(lambda: array("I"))
     last_date_text, current_day = None, date.min
     numbers_of_day: set[int] = set()
+    # The fault of a row whose own day cannot be read. The row may be of the day before it or of the day after it.
+    undated_fault = None
     for line, row in table.rows():
         try:
             if len(row) < needed:
@@ -172,15 +174,31 @@ def _index_rows(
                 day, last_date_text = day_of(day, row) if day_of else day, row[at_date]
                 current_day, numbers_of_day = day, numbers_of_day if day == current_day else set()
         except ValueError as error:
-            if not is_dashed_line(row[0]):
+            if is_dashed_line(row[0]):
+                continue
+            if not reading.skips_bad_days:
                 reading.faults.add(table.where(line), message_of(error))
+                continue
+            fault, own_day = placed(table.where(line).lstrip(":"), message_of(error)), _day_or_none(row, at_date)
+            reading.unreadable_days.setdefault(own_day or current_day, fault)
+            undated_fault = None if own_day else fault
             continue
+        if undated_fault:
+            reading.unreadable_days.setdefault(current_day, undated_fault)
+            undated_fault = None
         if number not in numbers_of_day:
             numbers_of_day.add(number)
             by_day[current_day].extend((number, line))
         if distinct_rows[number].slot is None:
             reading.skipped += 1
     return distinct_rows, by_day
+
+
+def _day_or_none(row: list[str], at_date: int) -> date | None:
+    try:
+        return times.parse_date(row[at_date])
+    except (ValueError, IndexError):
+        return None
 
 
 def _padded(table: Table, row: list[str], width: int) -> list[str]:

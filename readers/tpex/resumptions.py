@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 
 from contract_lifecycle.domain.evidence.coverage import is_etf
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables import resumptions
 from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, figure
@@ -42,6 +43,16 @@ def read_splits(table: Table, reading: Reading) -> Iterator[Draft]:
     """
     rows = list(each_row(table, reading, "TPEx", _split))
     if "分割" in table.title or any(is_etf(cells.clean(row.terms.get("underlying", ""))) for row in rows):
+        return with_period_check(table, reading, iter(rows))
+    if not (rows or "面額" in table.title):
+        if not reading.fetched_on:
+            reading.warnings.append(
+                Message(
+                    "{label}: it covers no period, since with no rows it could be of par value changes or of ETF "
+                    "splits; run `backfill` instead",
+                    label=reading.label,
+                )
+            )
         return with_period_check(table, reading, iter(rows))
     return with_coverage(table, reading, iter(rows), "TPEx", "par_value_changes")
 

@@ -64,8 +64,8 @@ class Log(ABC):
         """Return a context with eventsourcing's recorder, in which the database's errors become StoreError."""
 
     @abstractmethod
-    def _mark_format(self) -> None:
-        """Mark the store as being of the current format, before a store of format 1 takes its first daily file.
+    def _mark_format(self, format: int) -> None:
+        """Mark the store as being of the format, unless it already is of that or a later one.
 
         An older version of the program can then say why it cannot read the store.
         """
@@ -145,8 +145,8 @@ class Log(ABC):
 
         from contract_lifecycle.replay.log.mapper import RecordMapper
 
-        if any(format_of(record.fact.event) > 1 for record in records):
-            self._mark_format()
+        if (format := max((format_of(r.fact.event, r.fact.terms()) for r in records), default=1)) > 1:
+            self._mark_format(format)
         with self._recorder() as recorder:
             try:
                 EventStore(RecordMapper(), recorder).put(records)

@@ -3,13 +3,15 @@
 A record is stored as canonical JSON, which eventsourcing calls its *state*. Its *digest* is the SHA-256 of the previous
 record's digest followed by its own *body*, which is that JSON without the digest.
 
-Format 2 adds the daily file, which a database holds compressed. Every other fact is still written in format 1.
+Format 2 adds the daily file, which a database holds compressed. Format 3 adds the rows of a table of actions, and the
+acceptance of a problem. Each fact is written in the first format that can hold it.
 """
 
 from __future__ import annotations
 
 import json
 import zlib
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from hashlib import sha256
@@ -20,7 +22,9 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 
-FORMAT = 2
+FORMAT = 3
+# The format with which a new store is marked. It is marked as a later one only when it takes a fact of that format.
+FIRST_FORMAT = 2
 MAX_BYTES = 32 * 2**20  # the limit on one event's uncompressed size, which no valid daily file can reach
 GENESIS = "0" * 64  # the digest of an empty log
 # A stored topic is this prefix plus the kind of fact, so that no topic depends on the module in which a class lives.
@@ -69,17 +73,16 @@ def is_timestamp(text: str) -> bool:
         return False
 
 
-def format_of(event: str) -> int:
-    return 2 if event in DAILY_FILE_EVENTS else 1
+def format_of(event: str, terms: Mapping[str, Any]) -> int:
+    if event in DAILY_FILE_EVENTS:
+        return 2
+    return 3 if event in ("coming_actions", "accepted") or (event == "complete" and "rows" in terms) else 1
 
 
 def _body(record: Record) -> dict[str, Any]:
     envelope = {field: getattr(record, field) for field in _ENVELOPE}
-    return envelope | {
-        "format": format_of(record.fact.event),
-        "event": record.fact.event,
-        "terms": record.fact.terms(),
-    }
+    event, terms = record.fact.event, record.fact.terms()
+    return envelope | {"format": format_of(event, terms), "event": event, "terms": terms}
 
 
 def _digest(previous: str, body: dict[str, Any]) -> str:
@@ -98,7 +101,7 @@ def encode(record: Record) -> bytes:
 
 def stored_bytes(record: Record) -> bytes:
     """Return the bytes that the database holds for a record: its JSON, compressed if the fact is a daily file."""
-    return zlib.compress(encode(record), 9) if format_of(record.fact.event) == 2 else encode(record)
+    return zlib.compress(encode(record), 9) if record.fact.event in DAILY_FILE_EVENTS else encode(record)
 
 
 def unpacked(state: bytes | str) -> bytes:
@@ -142,9 +145,9 @@ def decode(state: bytes | str, after: Head) -> Record:
                 position=repr(body["position"])[:20],
             )
             raise BrokenChainError(position, None, why)
-        if body["format"] != format_of(body["event"]):
+        if body["format"] != format_of(body["event"], body["terms"]):
             raise BrokenChainError(
-                position, id, Message("is not of format 1 or 2; a newer contract-lifecycle may read it")
+                position, id, Message("is not of format 1, 2 or 3; a newer contract-lifecycle may read it")
             )
         if digest != _digest(after.digest, body):
             raise BrokenChainError(position, id, Message("does not match its digest: it has been changed"))

@@ -41,6 +41,7 @@ class IndexedFact(NamedTuple):
     publisher: str | None
     source_sha256: str | None
     supersedes: str | None
+    as_of: str | None = None  # for a fetched table of actions, the day that it speaks for
 
 
 class LogIndex:
@@ -108,6 +109,7 @@ class LogIndex:
                 "" if terms.get("unattributed") else terms.get("publisher"),
                 sha256 and intern(sha256),
                 body["supersedes"],
+                terms.get("as_of"),
             )
         except (ValueError, TypeError, KeyError, AttributeError, RecursionError, zlib.error):
             raise self._log.damaged(

@@ -18,7 +18,7 @@ from contract_lifecycle.domain.records.record import END_OF_LOG, Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log import postgres_server as server
 from contract_lifecycle.replay.log.base import Log
-from contract_lifecycle.replay.log.hash_chain import FORMAT, Head, head_of
+from contract_lifecycle.replay.log.hash_chain import FIRST_FORMAT, Head, head_of
 from contract_lifecycle.replay.log.postgres_address import Address
 
 _APPLICATION = "contract-lifecycle"
@@ -76,7 +76,7 @@ class PostgresLog(Log):
                         with suppress(psycopg.errors.DuplicateObject), db.transaction():
                             db.execute(statement)
                     db.execute(_SET_UP)
-                    db.execute("INSERT INTO public.lifecycle_store VALUES (%s, %s)", [uuid4(), FORMAT])
+                    db.execute("INSERT INTO public.lifecycle_store VALUES (%s, %s)", [uuid4(), FIRST_FORMAT])
             recorder.datastore.register_type_adapters()
 
     def append(self, records: Sequence[Record]) -> None:
@@ -129,11 +129,11 @@ class PostgresLog(Log):
         sql = "SELECT tgname FROM pg_trigger WHERE tgrelid = %s::regclass AND tgenabled IN ('O', 'A')"
         return set(names) <= {name for (name,) in self.query(sql, table)}
 
-    def _mark_format(self) -> None:
-        # A user's database role may lack the right to update the format. The store then stays marked as format 1, and
-        # an older version of the program fails only when it reaches the first daily file.
+    def _mark_format(self, format: int) -> None:
+        # A user's database role may lack the right to update the format. The store then keeps its older mark, and an
+        # older version of the program fails only when it reaches the first fact of the new format.
         if self.query("SELECT has_table_privilege('public.lifecycle_store', 'UPDATE')")[0][0]:
-            self.query("UPDATE public.lifecycle_store SET format = %s WHERE format < %s RETURNING 1", FORMAT, FORMAT)
+            self.query("UPDATE public.lifecycle_store SET format = %s WHERE format < %s RETURNING 1", format, format)
 
     def _identity(self) -> UUID | None:
         """Return the store's UUID, or None if the database has no store yet. Raise if its tables are not ours."""

@@ -12,7 +12,7 @@ from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records.record import END_OF_LOG, Record
 from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.replay.log.base import Log
-from contract_lifecycle.replay.log.hash_chain import FORMAT, Head, head_of
+from contract_lifecycle.replay.log.hash_chain import FIRST_FORMAT, Head, head_of
 from contract_lifecycle.replay.log.sqlite_files import WRITE_AHEAD_LOG_FIX, SQLiteFile
 
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ class SQLiteLog(Log):
                 for statement in recorder.create_table_statements:
                     db.execute(statement)
                 self._file.mark_and_guard(db, _GUARDS)
-                db.execute(f"PRAGMA user_version = {FORMAT}")
+                db.execute(f"PRAGMA user_version = {FIRST_FORMAT}")
             db.execute("COMMIT")
 
     def head(self, at: int | None = None) -> Head:
@@ -89,10 +89,10 @@ class SQLiteLog(Log):
                 raise self._cannot_use("journal_mode=WAL", WRITE_AHEAD_LOG_FIX)
         super().append(records)
 
-    def _mark_format(self) -> None:
+    def _mark_format(self, format: int) -> None:
         with self._errors(), self._file.connection() as db:
-            if db.execute("PRAGMA user_version").fetchone()[0] < FORMAT:
-                db.execute(f"PRAGMA user_version = {FORMAT}")
+            if db.execute("PRAGMA user_version").fetchone()[0] < format:
+                db.execute(f"PRAGMA user_version = {format}")
 
     def _is_store(self, db: sqlite3.Connection) -> bool:
         """Return True for a store, and False for an empty database, which a killed first import can leave behind.

@@ -1,4 +1,4 @@
-"""The commands that write to a store: `import`, `correct`, `retract` and `rebuild`."""
+"""The commands that write to a store: `import`, `correct`, `retract`, `accept` and `rebuild`."""
 
 from datetime import date
 
@@ -80,6 +80,22 @@ def retract(view: StoreView, out: Output, id: str, reason: str, dry_run: bool, b
     Example: lifecycle retract 2d1ac5 --reason "the dividend was called off"
     """
     _show(out, recording.amend(view.store, id, None, reason, dry_run, by), dry_run)
+
+
+@subcommand()
+@click.argument("id")
+@_REASON
+@DRY_RUN
+@BY
+@with_store
+@with_output
+def accept(view: StoreView, out: Output, id: str, reason: str, dry_run: bool, by: str | None) -> None:
+    """Close a problem that you have looked at.
+
+    ID is the problem's id in `check`. No figure changes, and the problem opens again if its facts do.
+    Example: lifecycle accept 7be04c --reason "TAIFEX confirmed 2,160 by phone"
+    """
+    out.one(recording.accept(view.store, id, reason, dry_run, by))
 
 
 def _show(out: Output, amendment: Amendment[Message], dry_run: bool) -> None:

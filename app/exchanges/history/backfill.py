@@ -5,7 +5,8 @@ from math import ceil
 
 from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.exchanges.answers import Backfilled
-from contract_lifecycle.exchanges.history.fetcher import BackfillContext, Fetcher, Hosts, Say, row_of
+from contract_lifecycle.exchanges.history.asking import BackfillContext, Hosts
+from contract_lifecycle.exchanges.history.fetcher import Fetcher, Say, row_of
 from contract_lifecycle.exchanges.history.plan import BackfillRequest, Plan
 from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.language.messages import COMMA, Message, joined

@@ -1,52 +1,39 @@
 """Making a backfill's requests, and recording the replies in batches as they come.
 
-Each reply is recorded with a receipt: a `fetched` fact that keeps the same days from being asked for again.
+Each reply is recorded with a receipt: a `fetched` fact for the days that need not be asked for again.
 """
 
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.facts.base import Publisher
-from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.calendar import DAY, Calendar, calendar_with
 from contract_lifecycle.exchanges.answers import Backfilled
-from contract_lifecycle.exchanges.client import Client, FetchError, Host, NoSuchPageError, TransientError
-from contract_lifecycle.exchanges.history import receipts, reply_checks, tables
+from contract_lifecycle.exchanges.client import FetchError, NoSuchPageError, Reply, TransientError
+from contract_lifecycle.exchanges.history import no_rows, reply_checks, tables, whole_days
+from contract_lifecycle.exchanges.history.asking import Answer, Asker, BackfillContext, ThrottledError
+from contract_lifecycle.exchanges.history.receipts import Finished, Receipts
 from contract_lifecycle.exchanges.history.tables import TableRequest
-from contract_lifecycle.exchanges.raw_replies import RawReplies, read_reply
 from contract_lifecycle.language.errors import message_of
-from contract_lifecycle.language.messages import Message, verbatim, with_text_replaced
-from contract_lifecycle.readers.drafts import Reading, TableScope
-from contract_lifecycle.readers.exchange_tables import empty_replies
+from contract_lifecycle.language.messages import Message, verbatim
+from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.recording import imports
 from contract_lifecycle.recording.known_codes import known_codes
-from contract_lifecycle.replay.store import Store
 
-Hosts = Mapping[Publisher, Host]
 Say = Callable[[Message], None]  # shows the user a line of progress
 _FAILURES_IN_A_ROW = 5  # after this many transient failures in a row, a host is taken to be down
-_ZIP_SIZE = 8  # a yearly zip is allowed this many times the usual limits on a reply's bytes and time
 # Recording a batch is slow, since each new fact makes the engine run its company again. So the next batch is fetched
 # for this many times as long as the last one took to record, which keeps recording a small part of the run.
 _FETCHING_PER_RECORDING = 4
 _SHORTEST_BATCH = 1.0  # the fewest seconds of fetching between one recording and the next
 
 
-class BackfillContext(NamedTuple):
-    """What a backfill works with: the store, the HTTP client and its hosts, and the folder of raw replies."""
-
-    store: Store
-    client: Client
-    hosts: Hosts
-    raw_replies: RawReplies
-    by: str  # the name to store as the recorder of the new facts
-
-
-class _Reply(NamedTuple):
+class _Unrecorded(NamedTuple):
     """A reply that has been read and checked, and is waiting for its batch to be recorded."""
 
     request: TableRequest
@@ -59,28 +46,19 @@ def row_of(request: TableRequest, status: Literal["planned", "recorded", "missin
     return Backfilled(request.table.name, request.start, request.end, request.code, status)
 
 
-def _is_permanent(error: FetchError, host: Host, reply: str | None) -> bool:
-    """Return whether asking again would fail in the same way: the page does not exist, or came but is unreadable."""
-    return isinstance(error, NoSuchPageError) or bool(
-        reply and not host.closed and not isinstance(error, TransientError)
-    )
-
-
 class Fetcher:
     def __init__(
-        self,
-        context: BackfillContext,
-        finished: receipts.Finished,
-        today: date,
-        say: Say = lambda _: None,
-        expected: int = 0,
+        self, context: BackfillContext, finished: Finished, today: date, say: Say = lambda _: None, expected: int = 0
     ) -> None:
-        self._context, self._finished, self._today, self._say, self._expected = context, finished, today, say, expected
+        self._context, self._today, self._say, self._expected = context, today, say, expected
+        self._asker, self._receipts = Asker(context, today), Receipts(finished, today)
         self._rows: list[Backfilled[Message]] = []
         self._asked: set[TableRequest] = set()
-        self._unrecorded: list[_Reply] = []
+        self._unrecorded: list[_Unrecorded] = []
+        # The answers that a table of actions has no rows. They wait for the stage's end, when more of it is known.
+        self._unconfirmed: list[Answer] = []
         self._failures: Counter[Publisher] = Counter()
-        self._known_codes = known_codes(context.store)
+        self._throttling: set[Publisher] = set()  # the exchanges that have wrongly said "no rows" during this run
         self._record_at = 0.0
 
     def run(self, stages: Iterable[Iterable[TableRequest]]) -> list[Backfilled[Message]]:
@@ -93,6 +71,7 @@ class Fetcher:
         """Fetch and record one stage's requests. A period whose reply hits the row limit is asked for in halves."""
         queue = deque(request for request in requests if request not in self._asked)
         self._expected = max(self._expected, len(self._asked) + len(queue))
+        calendar = self._context.store.read_if_any(lambda t: t.calendar) or calendar_with()
         while queue:
             request = queue.popleft()
             self._context.store.progress(
@@ -100,104 +79,96 @@ class Fetcher:
             )
             self._asked.add(request)
             try:
-                self._fetch(request)
+                self._fetch(request, calendar)
             except reply_checks.CappedError:
                 middle = request.start + (request.end - request.start) // 2
                 queue.extendleft((request._replace(end=middle), request._replace(start=middle + DAY)))
                 self._expected += 2
+            except FetchError as error:
+                self._fail(request, error, calendar)
             if time.monotonic() >= self._record_at:
                 self._record()
         self._record()
+        self._confirm_no_rows(calendar)
+        self._record()
 
-    def _fetch(self, request: TableRequest) -> None:
-        """Fetch and read one reply and queue it for recording, or else note the failure."""
-        context, name, path = self._context, request.table.publisher, None
-        host = context.hosts[name]
-        reading = Reading("", label=request.label, fetched_on=self._today, code=request.code)
-        reading.on = request.start if request.table.request_period == "a day" else None
-        try:
-            body = context.raw_replies.noted(self._key(request)) or self._body(request)
-            path = reading.path = context.raw_replies.keep(body)
-            self._read(request, reading, body)
-            context.raw_replies.note(self._key(request), path)
-        except reply_checks.CappedError:
-            raise
-        except FetchError as error:
-            if request.table == tables.NOTICES and _is_permanent(error, host, path):
-                self._failures[name] = 0
-                self._unrecorded.append(self._without_notice(request, error, path))
-                return
-            if not (request.is_optional and isinstance(error, NoSuchPageError)):
-                self._failures[name] = self._failures[name] + 1 if isinstance(error, TransientError) else 0
-                row = row_of(request, "missing" if request.is_optional and not host.closed else "failed")
-                self._rows.append(replace(row, error=message_of(error), evidence=path))
-                if self._failures[name] == _FAILURES_IN_A_ROW:
-                    host.closed = Message(
-                        "{name} failed {failures_in_a_row} times in a row, so it was asked no more",
-                        name=name,
-                        failures_in_a_row=_FAILURES_IN_A_ROW,
-                    )
-                return
-        self._failures[name] = 0
-        self._unrecorded.append(self._with_receipt(request, reading))
+    def _fetch(self, request: TableRequest, calendar: Calendar) -> None:
+        """Fetch and read one reply, and queue it for recording."""
+        answer = self._asker.ask(request, must_have_rows=no_rows.is_impossible(request))
+        if request.table in tables.ACTIONS and answer.says_no_rows:
+            self._unconfirmed.append(answer)
+            return
+        if longer := whole_days.with_the_day_before(answer, calendar):
+            self._asker.forget(request)
+            answer = self._asker.ask(longer)
+        self._queue(answer, calendar)
 
-    def _body(self, request: TableRequest) -> bytes:
-        table, size = request.table, _ZIP_SIZE if request.is_yearly_zip else 1
-        host = self._context.hosts[table.publisher]
-        return self._context.client.fetch(
-            host, request.path, table.query(request), post=table in tables.REPORTS, size=size
-        ).body
+    def _confirm_no_rows(self, calendar: Calendar) -> None:
+        """Put each question that got "no rows" again, for a period that must have some.
 
-    def _read(self, request: TableRequest, reading: Reading, body: bytes) -> None:
-        try:
-            read_reply(reading, self._known_codes)
-        except FetchError as error:
-            # The request's label is taken out of the message, so that equal faults of many requests are reported once.
-            fault = with_text_replaced(message_of(error), request.label, Message("the reply"))
-            raise (TransientError if empty_replies.MAINTENANCE in str(error) else FetchError)(fault) from None
-        reply_checks.check(request, reading, body)
-
-    def _key(self, request: TableRequest) -> str:
-        """Return the key under which an unrecorded reply is kept for a later run.
-
-        If the request's period has not ended, the key includes today's date, so the reply is reused only today.
+        Where the log knows no such period, the answer is believed unless the exchange has been seen to throttle.
         """
-        host = self._context.hosts[request.table.publisher]
-        return f"{host.base} {request.label} {min(self._today, request.end + DAY)}"
+        answers, self._unconfirmed, unchecked = self._unconfirmed, [], []
+        for answer in answers:
+            request = answer.request
+            longer = self._context.store.read_if_any(partial(no_rows.widened, request=request, today=self._today))
+            if not longer:
+                unchecked.append(answer)
+                continue
+            self._asker.forget(request)
+            try:
+                self._queue(self._asker.ask(longer, must_have_rows=True), calendar)
+            except FetchError as error:
+                self._fail(request, error, calendar)
+        for answer in unchecked:
+            if (name := answer.request.table.publisher) in self._throttling:
+                self._asker.forget(answer.request)
+                why = Message("{name} says that there are no rows, but it has been throttling this run", name=name)
+                self._rows.append(replace(row_of(answer.request, "failed"), error=why, evidence=answer.reading.path))
+            else:
+                self._queue(answer, calendar)
 
-    def _without_notice(self, request: TableRequest, error: FetchError, path: str | None) -> _Reply:
-        """Return an empty reply for a notice that is missing or unreadable.
+    def _fail(self, request: TableRequest, error: FetchError, calendar: Calendar) -> None:
+        """Note a request that failed. A page that the history can do without, and that will never come, is finished."""
+        name, path = request.table.publisher, self._asker.last_reply
+        host, is_transient = self._context.hosts[name], isinstance(error, TransientError)
+        is_unreadable_notice = request.table == tables.NOTICES and path and not (host.closed or is_transient)
+        if is_unreadable_notice or (request.is_optional and isinstance(error, NoSuchPageError)):
+            nothing = Reading(path or "", label=request.label, fetched_on=self._today)
+            self._queue(Answer(request, nothing, Reply(b"", True)), calendar, message_of(error) if path else None)
+            return
+        if isinstance(error, ThrottledError):
+            self._throttling.add(name)
+        self._failures[name] = self._failures[name] + 1 if is_transient else 0
+        row = row_of(request, "missing" if request.is_optional and not host.closed else "failed")
+        self._rows.append(replace(row, error=message_of(error), evidence=path))
+        if self._failures[name] == _FAILURES_IN_A_ROW:
+            host.closed = Message(
+                "{name} failed {failures_in_a_row} times in a row, so it was asked no more",
+                name=name,
+                failures_in_a_row=_FAILURES_IN_A_ROW,
+            )
 
-        The reply still has a receipt, since asking again would bring the same result.
-        """
-        reply = self._with_receipt(request, Reading(path or "", label=request.label, fetched_on=self._today))
-        return reply._replace(row=replace(reply.row, error=message_of(error))) if path else reply
-
-    def _with_receipt(self, request: TableRequest, reading: Reading) -> _Reply:
-        """Return the reply with its coverage and its receipt, and count its days as fetched for this run."""
-        reading.facts = [found for found in reading.facts if found[1].event != "complete"]
-        if (table := request.table) in tables.ACTIONS:
-            reading.scopes = [TableScope(table.publisher, table.actions, request.start, request.end)]
+    def _queue(self, answer: Answer, calendar: Calendar, why_missing: Message | None = None) -> None:
+        """Queue an answer for recording, with the coverage and the receipts of the days that it bears out."""
+        request, reading = answer.request, answer.reading
+        self._failures[request.table.publisher] = 0
+        facts, shortfall = self._receipts.of(answer, calendar)
         row = replace(row_of(request, "recorded"), evidence=reading.path or None)
-        if not (reading.facts or reading.skipped):
+        if shortfall:
+            row = replace(row, status="failed", error=shortfall)
+        elif not (reading.facts or reading.skipped):
             if request.is_optional:
-                row = replace(row, status="missing", error=Message("the exchange has no such page"))
-            elif request.table in (tables.HOLIDAYS, tables.TRADED_DAYS, *tables.REPORTS):
+                row = replace(row, status="missing", error=why_missing or Message("the exchange has no such page"))
+            elif request.table in (tables.HOLIDAYS, tables.TRADED_DAYS):
                 reading.warnings.append(Message("{label}: it has no rows", label=request.label))
-        receipt = None if reading.miscount else receipts.receipt(request, reading, self._today)
-        if reading.miscount:
-            cut_off = Message("the table is cut off: {miscount}", miscount=reading.miscount)
-            row = replace(row, status="failed", error=cut_off)
         # The source of these facts is the table's name with no dates, so that years of one-day claims of coverage join
         # into one.
         coverage_and_receipt = Reading(
             reading.path, label=request.table.name, sha256=reading.sha256, fetched_on=self._today
         )
-        coverage_and_receipt.facts = [
-            ("", fact) for fact in (*receipts.coverage(request, self._finished), receipt) if fact
-        ]
-        self._finished[request.table.name, request.code] |= day_sets.between(request.start, request.end)
-        return _Reply(request, row, reading, coverage_and_receipt)
+        coverage_and_receipt.facts = [("", fact) for fact in facts]
+        self._unrecorded.append(_Unrecorded(request, row, reading, coverage_and_receipt))
 
     def _record(self) -> None:
         """Record the queued replies. Their facts, coverage and receipts all go in one transaction."""
@@ -205,12 +176,11 @@ class Fetcher:
             return
         context, began = self._context, time.monotonic()
         readings = [reading for reply in self._unrecorded for reading in (reply.reading, reply.coverage_and_receipt)]
-        results = imports.record_readings(context.store, readings, context.by)[::2]
-        for reply, r in zip(self._unrecorded, results, strict=True):
-            self._rows.append(
-                replace(reply.row, new=r.new, known=r.known, waiting=r.waiting, warnings=tuple(reply.reading.warnings))
-            )
-            context.raw_replies.forget(self._key(reply.request))
+        results = imports.record_readings(context.store, readings, context.by)
+        for reply, r, of_coverage in zip(self._unrecorded, results[::2], results[1::2], strict=True):
+            warnings = (*reply.reading.warnings, *of_coverage.warnings)
+            self._rows.append(replace(reply.row, new=r.new, known=r.known, waiting=r.waiting, warnings=warnings))
+            self._asker.forget(reply.request)
         context.store.progress(verbatim(""), 1, 1)
         self._say(
             Message(
@@ -220,6 +190,6 @@ class Fetcher:
                 label=reply.request.label,
             )
         )
-        self._unrecorded, self._known_codes = [], known_codes(context.store)
+        self._unrecorded, self._asker.known_codes = [], known_codes(context.store)
         now = time.monotonic()
         self._record_at = now + max(_FETCHING_PER_RECORDING * (now - began), _SHORTEST_BATCH)

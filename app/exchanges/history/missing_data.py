@@ -5,7 +5,7 @@ A detail page is TWSE's page with the full terms of one company's action.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence import coverage
@@ -14,7 +14,9 @@ from contract_lifecycle.domain.evidence.stock_delistings import LONGEST_LEAD_BEF
 from contract_lifecycle.domain.facts.actions import CorporateAction, Dividend
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact
+from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import month_around
+from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import CODE, Symbol
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.domain.records.record import Record
@@ -22,12 +24,14 @@ from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
 from contract_lifecycle.projections import contracts, problems, underlyings
-from contract_lifecycle.projections.coverage import gaps, underlying_extents
+from contract_lifecycle.projections.coverage import claims, gaps, underlying_extents
 from contract_lifecycle.projections.journal import fetches, recorded_facts
 from contract_lifecycle.projections.name_filter import normalized
 from contract_lifecycle.projections.projection import Tables
 
 _EVENTS_WITH_TERMS = ("dividend", "rights_issue", "capital_reduction", "split", "notice")
+# A day in doubt is asked for with this many days after it, so that the reply has later rows which bear the day out.
+_UNTIL_A_LATER_ROW = timedelta(days=110)
 
 
 class Company(NamedTuple):
@@ -70,6 +74,23 @@ def companies(t: Tables | None, names: Sequence[str]) -> dict[str, list[Company]
 
 def stocks_on_twse(t: Tables, codes: Collection[str] | None) -> int:
     return sum("TWSE" in e.exchanges and not coverage.is_etf(e.underlying) for e in underlying_extents.of(t.db, codes))
+
+
+def days_to_ask_again(t: Tables) -> Iterator[tuple[str, DaySet]]:
+    """Yield the names of tables, each with days that must be fetched although a receipt may call them finished."""
+    for claim in claims.discounted(t):
+        for table in tables.ACTIONS:
+            if claim.publisher in (table.publisher, "TAIFEX") and claim.actions in (table.actions, None):
+                yield table.name, claim.days
+    for name, days in fetches.finished_without_a_report(t):
+        # The reply that lacked these days may have stopped part of the way through the trading day before them.
+        for start, end in day_sets.runs(days):
+            yield name, day_sets.between(t.calendar.before(start), end)
+    in_doubt = problems.days_of(t.db, ("unconfirmed", "tables_differ"), only_open=True)
+    by_code = companies(t, sorted({code for code, _ in in_doubt}))
+    for code, day in in_doubt:
+        days = day_sets.between(t.calendar.earliest_date_effective_on(day), day + _UNTIL_A_LATER_ROW)
+        yield from ((table.name, days) for table in tables.ACTIONS if any(c.needs(table) for c in by_code[code]))
 
 
 def detail_pages(t: Tables, codes: Collection[str] | None) -> Iterator[TableRequest]:

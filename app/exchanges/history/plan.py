@@ -15,6 +15,7 @@ from contract_lifecycle.domain.evidence.stock_delistings import LONGEST_LEAD_BEF
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, calendar_with, days_between, month_around
 from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.domain.rules.months import regular_months
 from contract_lifecycle.exchanges.history import missing_data, tables
 from contract_lifecycle.exchanges.history.missing_data import Company
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
@@ -23,8 +24,6 @@ from contract_lifecycle.projections.journal import fetches
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.store import Store
 
-# For each daily report on TAIFEX's web site, the name of the API table from which `sync` gets the same report.
-SYNCED_REPORTS = dict(zip(tables.REPORTS, ("DailyMarketReportFut", "DailyMarketReportOpt"), strict=True))
 # For the forecast: a stock needs about one detail page in this many days. From 2010 to 2021, 165 stocks with futures
 # had 451 rows in TWSE's ex-rights table that were not of cash alone.
 _DAYS_PER_DETAIL_PAGE = 1500
@@ -57,8 +56,14 @@ class Plan:
 
     def _note_finished(self, t: Tables) -> None:
         self.finished |= fetches.receipts(t)
-        for table, source in SYNCED_REPORTS.items():
-            self.finished[table.name, None] |= fetches.reported_days(t, source)
+        for name, days in missing_data.days_to_ask_again(t):
+            self.finished[name, None] &= ~days
+        for name, source in fetches.SYNCED_REPORTS.items():
+            self.finished[name, None] |= fetches.reported_days(t, source)
+        first, second = (table.name for table in tables.TPEX_ETF_SPLITS)
+        self.finished[first, None] = self.finished[second, None] = (
+            self.finished[first, None] & self.finished[second, None]
+        )
 
     def forecast(self) -> tuple[list[TableRequest], int]:
         """Return the requests that are known before any fetch, and a guess at how many detail pages will follow."""
@@ -91,6 +96,7 @@ class Plan:
             of_taifex += tables.REPORTS
         if "settlements" in backfill.kinds:
             of_taifex += tables.SETTLEMENTS
+            yield self._coming_settlements(named)
         if backfill.names and is_fetching:
             yield from self._back_to_the_first_contract(self._requests(of_taifex, named))
         else:
@@ -158,6 +164,19 @@ class Plan:
         if is_due and self._missing(following.table, following.start, following.end):
             found.append(following)
         return _newest_first(found)
+
+    def _coming_settlements(self, named: list[Company]) -> list[TableRequest]:
+        """Return today's request for each listed month after this one. Its page holds any early settlements."""
+        today = self._backfill.today
+        if not self._backfill.is_to_the_present:
+            return []
+        requests = (
+            TableRequest(table, *month_around(date(month.year, month.number, 1)))
+            for table in tables.SETTLEMENTS
+            if table.contracts and any(company.needs(table) for company in named)
+            for month in regular_months(self._calendar, table.contracts, today)
+        )
+        return [r for r in requests if r.start > today and not self.finished[r.label, None] & day_sets.only(today)]
 
     def _requests(self, wanted: Iterable[HistoryTable], named: list[Company]) -> list[TableRequest]:
         needed = [table for table in wanted if any(company.needs(table) for company in named)]

@@ -1,18 +1,23 @@
-"""The facts that a fetch gives besides the table's rows: its coverage and its receipt.
+"""The facts that a fetch gives besides the table's rows: its coverage and its receipts.
 
-A receipt is a `fetched` fact. It marks some days of a table as finished, so that they are not asked for again.
+A receipt is a `fetched` fact. It marks some days of a table as finished, so that they are not asked for again. Only the
+days that a reply bears out get one.
 """
 
 from collections.abc import Iterator, MutableMapping
 from datetime import date, timedelta
 
-from contract_lifecycle.domain.facts.coverage import Complete, Fetched
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.coverage import Fetched
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.calendar import DAY, Calendar
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.exchanges.history import tables
+from contract_lifecycle.exchanges.history import tables, whole_days
+from contract_lifecycle.exchanges.history.asking import Answer
 from contract_lifecycle.exchanges.history.tables import TableRequest
-from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.readers.drafts import Reading, TableScope
+from contract_lifecycle.readers.exchange_tables import empty_replies, table_claims
 
 # The days that need not be fetched again, by the table's name and, for one company's page, the company's code.
 Finished = MutableMapping[tuple[str, str | None], DaySet]
@@ -20,39 +25,72 @@ Finished = MutableMapping[tuple[str, str | None], DaySet]
 _LONGEST_NEWS_HALT = timedelta(days=60)
 
 
-def coverage(request: TableRequest, finished: Finished) -> Iterator[Complete]:
-    """Yield the claims of coverage that a fetched table of actions supports.
+class Receipts:
+    """Makes the coverage and receipts of one run's answers, and adds their days to those that the run has finished."""
 
-    If an exchange splits one kind of action over two tables, only the days fetched from both are covered.
-    """
-    table = request.table
-    if table in tables.ACTIONS:
-        covered = day_sets.between(request.start, request.end)
-        for other in tables.ACTIONS:
-            if other != table and (other.publisher, other.actions) == (table.publisher, table.actions):
-                covered &= finished[other.name, None]
-        for start, end in day_sets.runs(covered):
-            yield Complete(event="complete", date=start, until=end, actions=table.actions, publisher=table.publisher)
+    def __init__(self, finished: Finished, today: date) -> None:
+        self._finished, self._today = finished, today
+        # The first to come of TPEx's two tables of ETF splits, by period. Neither covers a day without the other.
+        self._halves: dict[tuple[date, date], Answer] = {}
 
+    def of(self, answer: Answer, calendar: Calendar) -> tuple[list[Fact], Message | None]:
+        """Return the facts to record with an answer, and why it falls short of its period, if it does.
 
-def receipt(request: TableRequest, reading: Reading, today: date) -> Fetched | None:
-    """Return the fact that marks the request's days as finished, or None if no day is finished yet.
+        The days of a daily report that did not come whole are taken out of the answer's reading.
+        """
+        request, reading = answer.request, answer.reading
+        days = day_sets.between(request.start, request.end)
+        if request.table in tables.ACTIONS:
+            return self._of_actions(answer)
+        if request.table in tables.REPORTS:
+            lacking, why = whole_days.keep_whole_days(answer, calendar, self._today)
+            return self._finish(request, reading, days & ~lacking), why
+        if reading.miscount:
+            return [], Message("the table is cut off: {miscount}", miscount=reading.miscount)
+        # TWSE has other words for a company's page that does not exist, so these words may mean that it is throttling.
+        if request.code and request.table.publisher == "TWSE" and empty_replies.may_be_throttled(answer.reply.body):
+            return [], None
+        return self._finish(request, reading, days), None
 
-    Today's rows may still be to come, so most tables are finished only through yesterday.
-    """
-    table, has_rows = request.table, bool(reading.facts)
-    if table in (tables.HOLIDAYS, tables.TRADED_DAYS) and not has_rows:
-        return None
-    is_final = table.request_period == "now" or (has_rows and table.request_period in ("a day", "a year"))
-    open_halts = (day - DAY for day in _unended_halts(reading) if today - day < _LONGEST_NEWS_HALT)
-    until = request.end if is_final else min(request.end, today - DAY, *open_halts)
-    # TPEx's table also lists coming delistings, so today counts as finished, and it is fetched once a day.
-    if table == tables.TPEX_DELISTINGS:
-        until = min(request.end, today)
-    if until < request.start:
-        return None
-    table_terms = {"table": table.name, "code": request.code, "publisher": table.publisher}
-    return Fetched.model_validate({"event": "fetched", "date": request.start, "until": until} | table_terms)
+    def _of_actions(self, answer: Answer) -> tuple[list[Fact], Message | None]:
+        request, answers = answer.request, [answer]
+        if request.table in tables.TPEX_ETF_SPLITS:
+            other = self._halves.setdefault((request.start, request.end), answer)
+            if other is answer:
+                return [], None
+            answers.append(other)
+        scope = TableScope(request.table.publisher, request.table.actions, request.start, request.end)
+        answer.reading.scopes = [scope]
+        rows = [fact for found in answers for _, fact in found.reading.facts]
+        claims = table_claims.claims_of(scope, rows, self._today)
+        facts: list[Fact] = [
+            claim.model_copy(update={"unconfirmed_from": claim.date}) if answer.says_no_rows else claim
+            for claim in claims.facts
+        ]
+        facts += (fact for found in answers for fact in self._finish(found.request, found.reading, claims.covered))
+        return facts, claims.doubt
+
+    def _finish(self, request: TableRequest, reading: Reading, days: DaySet) -> list[Fact]:
+        """Return the receipts for those of the days that are final, and count all the days as fetched for this run."""
+        table = request.table
+        name, final = table.name, days & day_sets.through(self._last_final_day(request, reading))
+        if table in tables.SETTLEMENTS and request.start > self._today:
+            name, final = request.label, day_sets.only(self._today)  # A coming month is asked for once a day.
+        self._finished[name, request.code] |= days | final
+        terms = {"event": "fetched", "table": name, "code": request.code, "publisher": table.publisher}
+        return [Fetched.model_validate(terms | {"date": start, "until": end}) for start, end in day_sets.runs(final)]
+
+    def _last_final_day(self, request: TableRequest, reading: Reading) -> date:
+        """Return the last day that need not be fetched again. For most tables, today's rows may still be to come."""
+        table, has_rows, today = request.table, bool(reading.facts), self._today
+        if table in (tables.HOLIDAYS, tables.TRADED_DAYS) and not has_rows:
+            return date.min
+        # TPEx's table also lists coming delistings, so today counts as finished, and it is fetched once a day.
+        if table == tables.TPEX_DELISTINGS:
+            return today
+        if table.request_period == "now" or (has_rows and table.request_period in ("a day", "a year")):
+            return request.end
+        return min([today, *(day for day in _unended_halts(reading) if today - day < _LONGEST_NEWS_HALT)]) - DAY
 
 
 def _unended_halts(reading: Reading) -> Iterator[date]:

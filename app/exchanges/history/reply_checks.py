@@ -40,6 +40,10 @@ def check(request: TableRequest, reading: Reading, body: bytes) -> None:
         raise FetchError(
             Message("the reply is for another period, {start} to {end}", start=reading.period[0], end=reading.period[1])
         )
+    # Every month has had an expiry of stock futures, though not always of options.
+    is_past = bool(reading.fetched_on and request.end < reading.fetched_on)
+    if is_page and is_past and table.contracts == "future" and not (reading.facts or reading.skipped):
+        raise FetchError(Message("the page has no rows, though futures settled in that month"))
     for _, fact in reading.facts:
         if not _is_within(request, reading, fact):
             raise FetchError(Message("the reply is for another period, since it has a row of {date}", date=fact.date))
@@ -57,7 +61,7 @@ def _is_within(request: TableRequest, reading: Reading, fact: Fact) -> bool:
     """Return whether a fact fits the period that was asked for. Halts and coming actions may lie outside it."""
     if isinstance(fact, FinalSettlement):
         return fact.month.startswith(ContractMonth.of(request.start))
-    if request.table.request_period == "now" or fact.event in ("complete", *HALTS):
+    if request.table.request_period == "now" or fact.event in HALTS:
         return True
     is_coming = bool(reading.period and reading.fetched_on and fact.date >= reading.fetched_on)
     return is_coming or request.start <= fact.date <= request.end

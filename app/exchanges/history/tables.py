@@ -67,7 +67,7 @@ class TableRequest(NamedTuple):
 
     @property
     def is_yearly_zip(self) -> bool:
-        return self.table.request_period == "in a month" and self.start.month != self.end.month
+        return self.table.request_period == "in a month" and (self.end - self.start).days > 31
 
     @property
     def path(self) -> str:
@@ -108,7 +108,7 @@ def _report_days(r: TableRequest) -> dict[str, str]:
 
 
 def _delivery_month(r: TableRequest) -> dict[str, str]:
-    return {"down_type": "1", "queryYear": str(r.start.year), "queryMonth": str(r.start.month)}
+    return {"down_type": "1", "queryYear": str(r.start.year), "queryMonth": f"{r.start:%m}"}
 
 
 def _of_actions(publisher: Publisher, path: str, kind: Message, actions: ActionTable) -> HistoryTable:
@@ -149,7 +149,7 @@ NEWS_HALTS = HistoryTable(
     news_halts.LAYOUT.kind,
     "in a year",
     lambda r: _twse_days(r) | {"querytype": "3"},
-    date(2011, 10, 1),
+    date(2011, 10, 3),
 )
 ACTIONS = (
     _of_actions("TWSE", "exRight/TWT49U", ex_rights_results.LAYOUT.kind, "ex_rights"),
@@ -162,6 +162,7 @@ ACTIONS = (
     _of_actions("TPEx", "bulletin/etfSplitRslt", resumptions.PAR_VALUES, "etf_splits"),
     _of_actions("TPEx", "bulletin/etfRvsRslt", resumptions.PAR_VALUES, "etf_splits"),
 )
+TPEX_ETF_SPLITS = ACTIONS[-2:]  # TPEx has one table for splits, and another for reverse splits.
 COMING_SPLITS = HistoryTable(
     "TWSE", "split/TWTC9U", etf_splits.PREVIEW.kind, "now", lambda _: _json(), actions="etf_splits"
 )

@@ -135,7 +135,8 @@ def _differences(action: Action, derived: TermsChange, printed: TermsChange) -> 
     elif derived.equity_adjustment not in (None, printed.equity_adjustment):
         found.append((Message("equity adjustment"), derived.equity_adjustment, printed.equity_adjustment))
     return (
-        Message(
+        Message.of_kind(
+            "notice_differs",
             "{symbol} has {term} of {theirs} by the notice, {ours} by the rules; the notice is used. An earlier "
             "action may be missing or wrong",
             symbol=printed.symbol,

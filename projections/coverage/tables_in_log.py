@@ -1,0 +1,35 @@
+"""Reading the exchanges' whole tables of actions from the log, as they were known at the tables' position."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from contract_lifecycle.domain.facts.streams import COVERAGE
+from contract_lifecycle.domain.model.calendar import LAST_DAY
+from contract_lifecycle.domain.records.whole_tables import WholeTable
+from contract_lifecycle.projections.journal import recorded_facts
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.stored_values import day_or_none
+
+EVENTS = ("complete", "coming_actions")
+
+
+def read(t: Tables) -> Iterator[WholeTable]:
+    """Yield each table in force. A view of what was announced by some day knows nothing of later days or fetches."""
+    known_by = t.announced_by or date.max
+    for row, terms in recorded_facts.rows_in_force(t.journal, [COVERAGE], t.position, EVENTS):
+        start, as_of = date.fromisoformat(terms["date"]), day_or_none(terms.get("as_of"))
+        is_coming = row.event == "coming_actions"
+        if "publisher" in terms and (as_of if is_coming and as_of else start) <= known_by:
+            yield WholeTable(
+                id=row.id,
+                source=row.source,
+                source_sha256=row.source_sha256,
+                publisher=terms["publisher"],
+                actions=terms.get("actions"),
+                start=start,
+                end=LAST_DAY if is_coming else min(date.fromisoformat(terms["until"]), known_by),
+                is_coming=is_coming,
+                edition=(as_of, terms.get("edition", 0)) if as_of else None,
+                unconfirmed_from=day_or_none(terms.get("unconfirmed_from")) or date.max,
+                rows=terms.get("rows"),
+            )
