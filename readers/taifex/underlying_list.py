@@ -35,9 +35,12 @@ PAGE = Layout(
     required=("prefix", "underlying", "future", "option"),
     na_is_text=("prefix",),
 )
+# The API's CSV has been seen with the longer header for options. TAIFEX's own description of the API has the longer one
+# for futures.
+_CONTRACT_HEADERS = ("股票期貨商品代碼", "股票期貨商品契約代碼", "股票選擇權商品代碼", "股票選擇權商品契約代碼")
 API = Layout(
     KIND,
-    {"contract": ("股票期貨商品代碼", "股票選擇權商品代碼"), "type": ("標的證券種類",), **_COMMON},
+    {"contract": _CONTRACT_HEADERS, "type": ("標的證券種類",), **_COMMON},
     required=("contract", "underlying", "name"),
 )
 _KINDS: tuple[Kind, ...] = ("future", "option")
