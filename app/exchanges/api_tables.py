@@ -62,8 +62,8 @@ def read(table: ApiTable, body: bytes, path: str, today: date, known: Callable[[
     may_be_empty = _may_be_empty(table, today)
     if may_be_empty and _EMPTY_JSON.fullmatch(body):
         return reading
-    read_reply(reading, known)
-    if may_be_empty and reading.kind in (empty_replies.NO_ROWS, empty_replies.EMPTY_PAGE):
+    read_reply(reading, known, is_json_due=True)
+    if may_be_empty and reading.kind == empty_replies.NO_ROWS:
         return reading
     if reading.kind != table.kind:
         raise FetchError(Message("the reply is {kind}, so the service may have changed", kind=reading.kind))

@@ -1,7 +1,7 @@
 """The settings for reaching the exchanges from a firm's network: its proxy, trusted certificates and User-Agent.
 
 httpx can read these settings itself, but it fails on a NO_PROXY that it cannot parse, and it does not use the system's
-certificate store.
+certificate store. The errors that these settings can cause are explained here too.
 """
 
 import os
@@ -12,13 +12,21 @@ from urllib.request import getproxies, proxy_bypass
 
 import certifi
 import httpx
+from socksio import SOCKSError
 
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 
 _SCHEMES = ("http", "https", "socks5", "socks5h")
 _CA_FILE_VARIABLES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 USER_AGENT = "contract-lifecycle"
+PROXY_FIX = Message("check HTTPS_PROXY, with its user name and password, and that it allows this host")
+_ROOT_FIX = Message(
+    "if your firm inspects traffic, add its root certificate to the system's store or name it in SSL_CERT_FILE"
+)
+# OpenSSL's codes for "unable to get local issuer certificate" and "unable to verify the first certificate".
+_NO_ISSUER = (20, 21)
 
 
 def user_agent(given: str | None) -> str:
@@ -93,3 +101,43 @@ def _is_excepted(url: httpx.URL, exceptions: str) -> bool:
             if ip_address(url.host) in ip_network(entry.strip("[]"), strict=False):
                 return True
     return bool(proxy_bypass(url.netloc.decode()))
+
+
+def _verification_error(error: BaseException) -> ssl.SSLCertVerificationError | None:
+    cause: BaseException | None = error
+    while cause and not isinstance(cause, ssl.SSLCertVerificationError):
+        cause = cause.__cause__ or cause.__context__
+    return cause if isinstance(cause, ssl.SSLCertVerificationError) else None
+
+
+def lacks_issuer(error: BaseException) -> bool:
+    """Return whether a connection failed because a certificate's issuer was neither sent nor among the trusted ones."""
+    cause = _verification_error(error)
+    return cause is not None and cause.verify_code in _NO_ISSUER
+
+
+def missing_issuer(host: str, connections: int) -> Message:
+    """Return both causes of a missing issuer. OpenSSL gives one error for the two, so we cannot tell them apart."""
+    return Message(
+        "the certificate of {host} cannot be verified: the server did not send its intermediate certificate on any of "
+        "{connections} connections, so try again later. A proxy with an unknown root gives the same error: {fix}",
+        host=host,
+        connections=connections,
+        fix=_ROOT_FIX,
+    )
+
+
+def permanent_fault(error: BaseException, host: str) -> Message | None:
+    """Return the cause and the fix of a proxy or certificate error that a retry cannot cure, and otherwise None."""
+    if isinstance(error, SOCKSError):
+        return Message("the proxy does not speak SOCKS 5; {proxy_fix}", proxy_fix=PROXY_FIX)
+    if isinstance(error, httpx.ProxyError) and not str(error).startswith(("5", "Proxy Server could not connect")):
+        return Message("the proxy refused ({error}); {proxy_fix}", error=message_of(error), proxy_fix=PROXY_FIX)
+    if cause := _verification_error(error):
+        return Message(
+            "the certificate of {host} or of the proxy cannot be verified ({verify_message}); {fix}",
+            host=host,
+            verify_message=cause.verify_message,
+            fix=_ROOT_FIX,
+        )
+    return None

@@ -1,5 +1,6 @@
 """Keeping the exchanges' raw replies as evidence, each in a file named by its hash, and reading facts from a reply."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from hashlib import sha256
@@ -12,9 +13,14 @@ from contract_lifecycle.language.messages import Message, concatenated
 from contract_lifecycle.language.progress import silent
 from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.readers import leading_zeros
-from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.drafts import UNRECOGNISED, Reading
+from contract_lifecycle.readers.exchange_tables import empty_replies
 from contract_lifecycle.readers.files import read_files
+from contract_lifecycle.readers.formats import containers
+from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.taifex.market_data import kinds_shown
+
+_MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<")
 
 
 class RawReplies:
@@ -77,16 +83,43 @@ def check_contract_kind(reading: Reading, contracts: str | None) -> None:
         )
 
 
-def read_reply(reading: Reading, known: Callable[[], leading_zeros.KnownCodes]) -> Reading:
+def read_reply(reading: Reading, known: Callable[[], leading_zeros.KnownCodes], is_json_due: bool = False) -> Reading:
     """Read a saved reply's facts, or raise FetchError.
 
     The reply's format is recognised from its content, since the exchanges' Content-Type headers cannot be trusted.
+    `is_json_due` says that the endpoint serves no web pages, so that one with no table in it means we were turned away.
     """
     try:
-        return read_files([reading], known, silent)[0]
+        read_files([reading], known, silent)
     except InputError as error:
+        if is_json_due and reading.kind == UNRECOGNISED and _is_unexplained_page(Path(reading.path)):
+            raise _page_for_json(Message("a web page")) from None
         first, *others = faults_of(error)
         more = Message(" (and {count:,} more)", count=len(others)) if others else None
         raise FetchError(concatenated(first, more)) from None
     except LifecycleError as error:  # the reply's format needs an optional extra that is not installed
         raise FetchError(message_of(error)) from None
+    if is_json_due and reading.kind == empty_replies.EMPTY_PAGE:
+        raise _page_for_json(reading.kind)
+    return reading
+
+
+def _is_unexplained_page(file: Path) -> bool:
+    """Return whether the file is a web page, other than one that tells of a ban or of maintenance."""
+    if not _MARKUP.match(file.read_bytes()):
+        return False
+    pages = []
+    with suppress(UnreadableError):  # a page that is too broken to parse tells of neither
+        pages = [content._replace(alert="") for content in containers.contents(file)]
+    try:
+        for page in pages:
+            empty_replies.without_table(page)
+    except UnreadableError:
+        return False
+    return True
+
+
+def _page_for_json(page: Message) -> FetchError:
+    return FetchError(
+        Message("the reply is {page} where JSON was due; the server may want a browser's --user-agent", page=page)
+    )

@@ -73,12 +73,56 @@ def test_the_systems_store_is_trusted(root, monkeypatch):
 
 @pytest.mark.parametrize("fault", ["unknown root", "another name", "expired"])
 def test_a_certificate_is_always_verified_and_never_tried_again(server, root, monkeypatch, fault):
-    if fault != "unknown root":
+    if fault == "unknown root":
+        leaf = root.issue_cert("127.0.0.1")
+        key, own = leaf.private_key_pem.bytes(), leaf.cert_chain_pems[0].bytes()
+        secure(server, monkeypatch, trustme.LeafCert(key, own, [root.cert_pem.bytes()]))  # nothing is left out
+    else:
         monkeypatch.setenv("SSL_CERT_FILE", "root.pem")
         expired = root.issue_cert("127.0.0.1", not_after=datetime(2020, 1, 1))
         secure(server, monkeypatch, expired if fault == "expired" else root.issue_cert("example.test"))
     ok, said = synced("--retries 3")
     assert not ok and "cannot be verified" in said and (server.connections, server.asked) == (1, [])
+
+
+class Balancer:
+    """Several servers at one address. `is_whole` says by a connection's number whether it gets the whole chain."""
+
+    def __init__(self, root, is_whole):
+        self._is_whole, self._count, self._contexts = is_whole, 0, {}
+        leaf = root.create_child_ca().issue_cert("127.0.0.1")
+        own, intermediate = (pem.bytes() for pem in leaf.cert_chain_pems)
+        for has_chain, chain in ((True, [intermediate]), (False, [])):
+            self._contexts[has_chain] = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            trustme.LeafCert(leaf.private_key_pem.bytes(), own, chain).configure_cert(self._contexts[has_chain])
+
+    def wrap_socket(self, connection, **options):
+        self._count += 1
+        return self._contexts[self._is_whole(self._count)].wrap_socket(connection, **options)
+
+
+@pytest.fixture
+def balance(server, root, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", "root.pem")
+    return lambda is_whole: setattr(server, "tls", Balancer(root, is_whole))
+
+
+def test_a_connection_that_lacks_the_intermediate_is_replaced_by_a_new_one(server, balance):
+    balance(lambda number: number % 3 == 0)
+    assert synced("--retries 0")[0] and (len(server.asked), server.connections) == (6, 18)
+
+
+def test_a_request_that_never_gets_the_intermediate_names_both_causes_and_the_next_is_still_made(server, balance):
+    balance(lambda number: number > 6)
+    ok, said = synced("--retries 3")
+    assert not ok and "did not send its intermediate certificate" in said and "if your firm inspects traffic" in said
+    assert server.names()[:2] == ["SSOLists", "ContractAdj"]
+
+
+def test_a_server_that_never_sends_its_intermediate_is_sent_nothing_and_is_left(server, balance):
+    balance(lambda number: False)
+    said = synced("--retries 10")[1]
+    assert (said.count("did not send its intermediate"), server.connections, server.asked) == (6, 18, [])
 
 
 def test_a_root_with_no_key_identifier_passes_where_python_is_strict(server, monkeypatch):
@@ -173,7 +217,7 @@ def test_a_host_that_asks_for_a_long_pause_is_asked_no_more(server, slept):
     assert "asks for a pause of 3,600 seconds" in synced("--retries 3")[1] and len(server.asked) == 1
 
 
-def test_the_user_agent(server, monkeypatch):
+def test_the_user_agent(server, slept, monkeypatch):
     def for_browsers(handler):
         handler.send(tables.api_list("EXF"), 200 if handler.headers["User-Agent"] == "Mozilla/5.0 (X11)" else 403)
 
