@@ -10,7 +10,7 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from contract_lifecycle.domain.errors import FeedWarning
-from contract_lifecycle.exchanges.answers import Backfilled, Synced
+from contract_lifecycle.exchanges.answers import Backfilled, Probed, Synced
 from contract_lifecycle.language.catalogue import Language, english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations import audit_page, backups, feed, fetching, recording, verify_and_export
@@ -126,6 +126,23 @@ class Ledger(LedgerView):
         options = FetchOptions(urls, evidence, timeout, retries, pace, user_agent, by)
         rows = fetching.backfill(self._view, names, start, end, only, again, dry_run, options, _passing_english_to(say))
         return self._rows(Backfilled, rows)
+
+    def probe(
+        self,
+        *,
+        urls: Mapping[str, str] | None = None,
+        evidence: File | None = None,
+        timeout: float = fetching.PROBE_TIMEOUT,
+        retries: int = fetching.PROBE_RETRIES,
+        pace: float | None = None,
+        user_agent: str | None = None,
+    ) -> list[Probed]:
+        """Ask each endpoint of `sync` and `backfill` one small question, keep the raw replies, and record nothing.
+
+        An endpoint that gave a wrong answer, or none, has `ok` False. `urls` is as for `sync`.
+        """
+        options = FetchOptions(urls, evidence, timeout, retries, pace, user_agent)
+        return self._rows(Probed, fetching.probe(self._store, options))
 
     def correct(
         self,

@@ -26,7 +26,7 @@ from contract_lifecycle.domain.lifecycle import (
 )
 from contract_lifecycle.domain.model.deliverable import Deliverable, Rights, SecondSecurity
 from contract_lifecycle.domain.model.underlyings import Underlying
-from contract_lifecycle.exchanges.answers import Backfilled, Difference, Reconciliation, Synced
+from contract_lifecycle.exchanges.answers import Backfilled, Difference, Probed, Reconciliation, Synced
 from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output.frames import to_frame
 from contract_lifecycle.output.html_repr import add_html_repr
@@ -85,6 +85,7 @@ __all__ = [
     "Period",
     "Position",
     "PositionTotal",
+    "Probed",
     "Problem",
     "Published",
     "Rebuilt",

@@ -15,7 +15,7 @@ _NAMES_BY_MODULE = {
     "books": ("positions",),
     "checks": ("check", "status", "verify"),
     "diff": ("diff",),
-    "exchanges": ("backfill", "reconcile", "sync"),
+    "exchanges": ("backfill", "probe", "reconcile", "sync"),
     "explain": ("explain",),
     "feed": ("feed", "publish"),
     "journal": ("events", "export"),

@@ -1,4 +1,4 @@
-"""The answers of `reconcile`, `sync` and `backfill`, which compare or fetch the exchanges' tables."""
+"""The answers of `reconcile`, `sync`, `backfill` and `probe`, which compare, fetch or test the exchanges' tables."""
 
 import datetime as dt
 from dataclasses import dataclass, field
@@ -134,4 +134,22 @@ class Backfilled(Generic[Text]):
     """Why the request is `missing` or `failed`. It is null otherwise."""
 
     evidence: str | None = None
+    """The path of the file in which the exchange's raw reply is kept. It is null if no reply was kept."""
+
+
+@dataclass(frozen=True, slots=True)
+class Probed(Generic[Text]):
+    """How one of the exchanges' endpoints answered the question that `probe` put to it."""
+
+    table: str
+    """The name of the exchange's table, as `sync` and `backfill` give it, such as TWT49U."""
+
+    ok: bool
+    """Whether the reply could be read in full and held the known fact, or had the right shape where no fact is known.
+    It is false too for an endpoint that was not asked."""
+
+    error: Text | None
+    """How the reply differs from the expected one, or why none came. It is null if `ok` is true."""
+
+    evidence: str | None
     """The path of the file in which the exchange's raw reply is kept. It is null if no reply was kept."""

@@ -1,11 +1,11 @@
-"""Fetching from the exchanges: `sync` for today's tables, and `backfill` for their history."""
+"""Fetching from the exchanges: `sync` for today's tables, `backfill` for their history, and `probe` as a test."""
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.exchanges.answers import Backfilled, Synced
+from contract_lifecycle.exchanges.answers import Backfilled, Probed, Synced
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations.feed import publish_after_a_write
 from contract_lifecycle.queries.common import names
@@ -15,9 +15,12 @@ from contract_lifecycle.readers.users.arguments import Day, File, Named
 from contract_lifecycle.replay.store import Store
 from contract_lifecycle.replay.store_view import StoreView
 
+# `probe` is less patient by default than `sync`, so that a silent host costs it a minute and not four.
+PROBE_TIMEOUT, PROBE_RETRIES = 15.0, 1
+
 
 class FetchOptions(NamedTuple):
-    """The arguments that `sync` and `backfill` share."""
+    """The arguments that `sync`, `backfill` and `probe` share."""
 
     urls: Mapping[str, str] | None  # Base URLs to use in place of the exchanges' own, by exchange.
     # The folder in which the exchanges' raw replies are kept. None means the store's default folder.
@@ -26,7 +29,7 @@ class FetchOptions(NamedTuple):
     retries: int
     pace: float | None  # The seconds to leave between requests to one host. None means each host's default.
     user_agent: str | None
-    by: str | None
+    by: str | None = None
 
     def folder_of_replies(self, store: Store) -> Path:
         return Path(self.evidence) if self.evidence else store.log.raw_replies_path()
@@ -36,18 +39,39 @@ def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
     require("sync", Message("Fetching the exchanges' tables"))
     # Imported here because they need the `sync` extra.
     from contract_lifecycle.exchanges import sync as todays_tables
-    from contract_lifecycle.exchanges.api_tables import API_KEYS
     from contract_lifecycle.exchanges.client import Client
-    from contract_lifecycle.exchanges.history.tables import WEB_KEYS
     from contract_lifecycle.exchanges.raw_replies import RawReplies
 
-    urls = options.urls or {}
-    arguments.check_among(urls, [*API_KEYS.values(), *WEB_KEYS.values()], Message("exchange"))
+    urls = _urls_of_apis_and_sites(options)
     with Client(options.timeout, options.retries, options.user_agent) as client:
         replies = RawReplies(options.folder_of_replies(store))
         synced = todays_tables.sync(store, urls, client, options.pace, replies, arguments.recorder(options.by))
     publish_after_a_write(store)
     return synced
+
+
+def probe(store: Store, options: FetchOptions) -> list[Probed[Message]]:
+    """Test the exchanges' endpoints. The store is never opened: it only says where the replies are kept by default."""
+    require("sync", Message("Fetching the exchanges' tables"))
+    # Imported here because they need the `sync` extra.
+    from contract_lifecycle.exchanges.client import Client
+    from contract_lifecycle.exchanges.probe import probe as endpoints
+    from contract_lifecycle.exchanges.raw_replies import RawReplies
+
+    urls = _urls_of_apis_and_sites(options)
+    with Client(options.timeout, options.retries, options.user_agent) as client:
+        replies = RawReplies(options.folder_of_replies(store))
+        return endpoints.probe(urls, client, options.pace, replies, arguments.today(), store.progress)
+
+
+def _urls_of_apis_and_sites(options: FetchOptions) -> Mapping[str, str]:
+    # Imported here because they need the `sync` extra.
+    from contract_lifecycle.exchanges.api_tables import API_KEYS
+    from contract_lifecycle.exchanges.history.tables import WEB_KEYS
+
+    urls = options.urls or {}
+    arguments.check_among(urls, [*API_KEYS.values(), *WEB_KEYS.values()], Message("exchange"))
+    return urls
 
 
 def backfill(

@@ -1,5 +1,6 @@
-"""The commands that keep a store in step with the exchanges: `reconcile`, `sync` and `backfill`."""
+"""The commands that keep a store in step with the exchanges: `reconcile`, `sync`, `backfill` and `probe`."""
 
+from collections.abc import Callable
 from datetime import date
 from typing import Any
 
@@ -17,7 +18,7 @@ from contract_lifecycle.cli.options import (
 )
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer, with_output
-from contract_lifecycle.exchanges.answers import Backfilled, Synced
+from contract_lifecycle.exchanges.answers import Backfilled, Probed, Synced
 from contract_lifecycle.exchanges.history.request_totals import Tally, fetch_faults, tallies
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations import fetching
@@ -29,18 +30,51 @@ from contract_lifecycle.readers.users.arguments import BACKFILL_KINDS
 from contract_lifecycle.replay.store_view import StoreView
 
 
-def _with_fetch_options(command: Command) -> Command:
-    options = (
+def _with_options(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorated(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorated
+
+
+_with_api_urls = _with_options(
+    click.option(
+        "--taifex-url",
+        metavar="URL",
+        help="Use this base address for TAIFEX's API. Default: LIFECYCLE_TAIFEX_URL, else its own.",
+    ),
+    click.option(
+        "--twse-url",
+        metavar="URL",
+        help="Use this base address for TWSE's API. Default: LIFECYCLE_TWSE_URL, else its own.",
+    ),
+    click.option(
+        "--tpex-url",
+        metavar="URL",
+        help="Use this base address for TPEx's API. Default: LIFECYCLE_TPEX_URL, else its own.",
+    ),
+)
+
+
+def _given_api_urls(options: dict[str, Any]) -> dict[str, str]:
+    """Take the APIs' addresses out of a command's options, and return those that were given."""
+    return {name: url for name in ("taifex", "twse", "tpex") if (url := options.pop(f"{name}_url"))}
+
+
+def _with_fetch_options(timeout: float = 30.0, retries: int = 3) -> Callable[[Command], Command]:
+    return _with_options(
         click.option("--pace", type=float, metavar="SECONDS", help="Between requests to a web site. Default: 2 or 3."),
         click.option("--evidence", metavar="FOLDER", help="Where raw replies are kept. Default: beside the store."),
-        click.option("--timeout", default=30.0, show_default=True, help="Seconds to wait on a silent server."),
-        click.option("--retries", default=3, show_default=True, help="Further tries after a passing fault."),
-        click.option("--user-agent", metavar="TEXT", help="Default: LIFECYCLE_USER_AGENT, else contract-lifecycle."),
-        BY,
+        click.option("--timeout", default=timeout, show_default=True, help="Seconds to wait on a silent server."),
+        click.option("--retries", default=retries, show_default=True, help="Further tries after a passing fault."),
+        click.option(
+            "--user-agent",
+            metavar="TEXT",
+            help="Send this User-Agent with each request. Default: LIFECYCLE_USER_AGENT, else contract-lifecycle.",
+        ),
     )
-    for option in reversed(options):
-        command = option(command)
-    return command
 
 
 @subcommand()
@@ -74,10 +108,9 @@ def reconcile(view: StoreView, out: Output, files: tuple[str, ...], on: date | N
 
 
 @subcommand()
-@click.option("--taifex-url", metavar="URL", help="TAIFEX's base address. Default: LIFECYCLE_TAIFEX_URL, else its own.")
-@click.option("--twse-url", metavar="URL", help="TWSE's. Default: LIFECYCLE_TWSE_URL, else its own.")
-@click.option("--tpex-url", metavar="URL", help="TPEx's. Default: LIFECYCLE_TPEX_URL, else its own.")
-@_with_fetch_options
+@_with_api_urls
+@_with_fetch_options()
+@BY
 @with_store
 @with_output
 def sync(view: StoreView, out: Output, **options: Any) -> None:
@@ -86,8 +119,7 @@ def sync(view: StoreView, out: Output, **options: Any) -> None:
     A table that cannot be read in full records nothing. Exit 1 if some of today's failed, and 2 if all did.
     Example: lifecycle sync --timeout 60
     """
-    urls = {name: url for name in ("taifex", "twse", "tpex") if (url := options.pop(f"{name}_url"))}
-    rows = fetching.sync(view.store, FetchOptions(urls, **options))
+    rows = fetching.sync(view.store, FetchOptions(_given_api_urls(options), **options))
     out.rows(rows, Columns(Synced, piped="table ok new known waiting"))
     warn([warning for row in rows for warning in row.warnings])
     failed = [row for row in rows if not row.ok]
@@ -110,7 +142,8 @@ def sync(view: StoreView, out: Output, **options: Any) -> None:
 )
 @click.option("--again", is_flag=True, help="Ask for finished periods and missing pages too.")
 @click.option("--dry-run", is_flag=True, help="Show what would be asked for, and ask for nothing.")
-@_with_fetch_options
+@_with_fetch_options()
+@BY
 @with_store
 @with_output
 def backfill(
@@ -141,3 +174,27 @@ def backfill(
             say(fault)
         say(Message("run it again to fetch the rest"))
         raise click.exceptions.Exit(1 if any(row.status == "recorded" for row in rows) else 2)
+
+
+@subcommand()
+@_with_api_urls
+@_with_fetch_options(fetching.PROBE_TIMEOUT, fetching.PROBE_RETRIES)
+@with_store
+@with_output
+def probe(view: StoreView, out: Output, **options: Any) -> None:
+    """Ask each of the exchanges' endpoints one small question with a known answer, and record nothing.
+
+    It takes about a minute, and keeps the replies for a bug report. Exit 1 if any endpoint failed.
+    Example: lifecycle probe --evidence replies
+    """
+    rows = fetching.probe(view.store, FetchOptions(_given_api_urls(options), **options))
+    out.rows(rows, Columns(Probed, fitted="table ok", below="error"))
+    failed = [row for row in rows if not row.ok]
+    if not failed:
+        out.note(Message("all {count} endpoints answered as expected", count=len(rows)))
+        return
+    say(Message("{failed} of {count} endpoints failed", failed=len(failed), count=len(rows)))
+    for row in failed:
+        if row.evidence:
+            say(Message("the reply of {table} is kept for a bug report in {path}", table=row.table, path=row.evidence))
+    raise click.exceptions.Exit(1)

@@ -1,0 +1,1 @@
+"""`probe`: testing each of the exchanges' endpoints with one small question, and recording nothing."""
