@@ -18,7 +18,7 @@ from contract_lifecycle.operations.fetching import FetchOptions
 from contract_lifecycle.operations.open_store import open_store
 from contract_lifecycle.queries.service.feed import list_entries
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
-from contract_lifecycle.recording.answers import Amendment, Imported
+from contract_lifecycle.recording.answers import Accepted, Amendment, Imported
 from contract_lifecycle.replay.answers import Backup, Published, Rebuilt, Verification
 from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.replay.store_view import StoreView
@@ -159,6 +159,10 @@ class Ledger(LedgerView):
     def retract(self, id: str, *, reason: str, dry_run: bool = False, by: str | None = None) -> Amendment:
         """Withdraw an event. Retracting a correction brings back the version before it."""
         return self._one(Amendment, recording.amend(self._store, id, None, reason, dry_run, by))
+
+    def accept(self, id: str, *, reason: str, dry_run: bool = False, by: str | None = None) -> Accepted:
+        """Close a problem that a person has looked at, by its id in `check`. It opens again if its facts change."""
+        return self._one(Accepted, recording.accept(self._store, id, reason, dry_run, by))
 
     def publish(self, through: Day | None = None) -> Published:
         """Bring the feed up to date through a day, by default a week from today.

@@ -38,13 +38,14 @@ from contract_lifecycle.projections.answers.journal import Correction, LoggedEve
 from contract_lifecycle.queries.explanation import Step
 from contract_lifecycle.queries.settlement import Settlement
 from contract_lifecycle.queries.status import Status
-from contract_lifecycle.recording.answers import Amendment, Imported
+from contract_lifecycle.recording.answers import Accepted, Amendment, Imported
 from contract_lifecycle.replay.answers import Backup, Published, Rebuilt, Verification
 from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.research.answers import ContinuousPrice, Enriched
 from contract_lifecycle.view import LedgerView
 
 __all__ = [
+    "Accepted",
     "AccountTotal",
     "Adjusted",
     "AdjustedEntry",

@@ -19,7 +19,7 @@ _NAMES_BY_MODULE = {
     "explain": ("explain",),
     "feed": ("feed", "publish"),
     "journal": ("events", "export"),
-    "recording": ("correct", "import", "rebuild", "retract"),
+    "recording": ("accept", "correct", "import", "rebuild", "retract"),
     "research": ("continuous", "enrich"),
     "settle": ("settle",),
     "stream": ("stream",),

@@ -87,7 +87,7 @@ class Asker:
         reading.on = request.start if request.table.request_period == "a day" else None
         reading.skips_bad_days = request.table in tables.REPORTS
         try:
-            read_reply(reading, self.known_codes)
+            read_reply(reading, self.known_codes, is_json_due=request.table.publisher != "TAIFEX")
         except FetchError as error:
             # The request's label is taken out of the message, so that equal faults of many requests are reported once.
             fault = with_text_replaced(message_of(error), request.label, Message("the reply"))
@@ -97,8 +97,8 @@ class Asker:
         if must_have_rows and answer.says_no_rows:
             raise ThrottledError(
                 Message(
-                    "{name} says that there are no rows, which cannot be so; it answers that way while it throttles a "
-                    "client, so wait, or give a slower --pace",
+                    "{name} says that there are no rows, which cannot be so; it may be throttling this client, so "
+                    "wait, or give a slower --pace",
                     name=request.table.publisher,
                 )
             )

@@ -153,15 +153,15 @@ class Fetcher:
         """Queue an answer for recording, with the coverage and the receipts of the days that it bears out."""
         request, reading = answer.request, answer.reading
         self._failures[request.table.publisher] = 0
+        is_empty = not (reading.facts or reading.skipped or reading.unreadable_days)
         facts, shortfall = self._receipts.of(answer, calendar)
         row = replace(row_of(request, "recorded"), evidence=reading.path or None)
-        if shortfall:
+        if is_empty and request.is_optional:
+            row = replace(row, status="missing", error=why_missing or Message("the exchange has no such page"))
+        elif is_empty and request.table in (tables.HOLIDAYS, tables.TRADED_DAYS, *tables.REPORTS):
+            reading.warnings.append(Message("{label}: it has no rows", label=request.label))
+        elif shortfall:
             row = replace(row, status="failed", error=shortfall)
-        elif not (reading.facts or reading.skipped):
-            if request.is_optional:
-                row = replace(row, status="missing", error=why_missing or Message("the exchange has no such page"))
-            elif request.table in (tables.HOLIDAYS, tables.TRADED_DAYS):
-                reading.warnings.append(Message("{label}: it has no rows", label=request.label))
         # The source of these facts is the table's name with no dates, so that years of one-day claims of coverage join
         # into one.
         coverage_and_receipt = Reading(

@@ -54,7 +54,7 @@ BAD = {
     "the file is empty": "",
     "the table is empty": "[]",
     "the list has no products": "股票期貨商品代碼,證券代號,標的證券簡稱\n",
-    "is not an event file": "<html><body>Down for maintenance</body></html>",
+    "a web page where JSON was due": "<html><body>Down for maintenance</body></html>",
     "has no column `underlying`": json.dumps([{"Contract": "EXF", "Code2": "1234", "StockName": "x"}]),
     "is not a symbol": tables.api_list("EXF", "QX"),
     "the reply is a list of underlyings of another sort": tables.api_list("EXO"),
