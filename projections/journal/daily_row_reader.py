@@ -3,9 +3,12 @@
 A *bitmap* is how `daily_row_index` stores the set of daily files that show a row.
 """
 
+import json
 import sqlite3
 import struct
+from collections import defaultdict
 from collections.abc import Collection, Iterator
+from contextlib import closing
 from datetime import date
 from typing import NamedTuple
 
@@ -13,13 +16,16 @@ from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
 from contract_lifecycle.domain.facts.streams import DAILY_FILES
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.projections.journal import daily_row_index, recorded_facts
-from contract_lifecycle.projections.projection import one_of
+from contract_lifecycle.projections.projection import in_json, one_of
 
 # For how many days the reader keeps the daily files in memory. The cache pays off because every family needs the files
 # of the same days: those after an expiry, when new months appear.
 _MAX_CACHED_DAYS = 500
+# An SQL condition for the daily rows of the alphabetically first prefix, which the table's key finds at once.
+_OF_THE_FIRST_PREFIX = "subject BETWEEN '' AND (SELECT substr(min(subject), 1, 2) || 'Z' FROM sightings)"
 
 
 class Citation(NamedTuple):
@@ -136,3 +142,79 @@ class DailyRowReader:
             rows = self._db.execute(sql, [day.isoformat(), self._position])
             self._files_by_day[day] = sorted(_StoredFile(row[1] in self._retracted, *row) for row in rows)
         return self._files_by_day[day]
+
+
+class FilesOfPeriod:
+    """The daily files of a period that are in force at a position of the log.
+
+    It answers with bitmaps of those files, so that a caller can join many rows before any is turned into days.
+    """
+
+    def __init__(self, db: sqlite3.Connection, position: int, start: date, end: date) -> None:
+        self._db, self._position, self._start = db, position, start
+        retracted = recorded_facts.out_of_force(db, [DAILY_FILES], position)
+        sql = """
+            SELECT number, s.id, s.date, event FROM sheets s CROSS JOIN events e ON e.position = s.position
+            WHERE s.date BETWEEN ? AND ? AND +s.position <= ?"""
+        self._day_of_file: dict[int, DaySet] = {}
+        self._all = self._reports = 0
+        for number, id, text, event in db.execute(sql, [start.isoformat(), end.isoformat(), position]):
+            if id not in retracted:
+                self._day_of_file[number] = day_sets.only(date.fromisoformat(text))
+                self._all |= 1 << number
+                self._reports |= (event == "daily_report") << number
+
+    def days(self, bitmap: int) -> DaySet:
+        """Return the days of the files in a bitmap."""
+        days = 0
+        for number in day_sets.members(bitmap):
+            days |= self._day_of_file[number]
+        return days
+
+    def on(self, days: DaySet) -> int:
+        """Return the bitmap of the files of these days."""
+        return sum(1 << number for number, day in self._day_of_file.items() if day & days)
+
+    def showing(self, event: str, streams: Collection[str]) -> dict[str, int]:
+        """Return, for each subject in the streams, the bitmap of the files that have a row of this kind in force."""
+        if not (self._all and streams):
+            return {}
+        withdrawn: dict[DailyRow, DaySet] = defaultdict(int)
+        out_of_force = json.dumps(list(recorded_facts.out_of_force(self._db, streams, self._position)))
+        sql = f"SELECT said, subject, date FROM amended_rows WHERE {in_json('id')}"
+        for content, subject, text in self._db.execute(sql, [out_of_force]):
+            withdrawn[DailyRow(content, subject)] |= day_sets.only(date.fromisoformat(text))
+        found: dict[str, int] = defaultdict(int)
+        for row, bitmap in self._rows(event, self._all, one_of("stream", streams), streams):
+            found[row.subject] |= bitmap & ~self.on(withdrawn[row]) if row in withdrawn else bitmap
+        return found
+
+    def whole_reports(self) -> dict[Kind, int]:
+        """Return the bitmap of the whole reports of futures, and that of options. A partial one has no `reported` row.
+
+        A report is of one kind, so any one row settles it. The rows of one prefix settle most reports, and the whole
+        table is read only for the rest.
+        """
+        found: dict[Kind, int] = {"future": 0, "option": 0}
+        unsettled = self._reports
+        for condition in (_OF_THE_FIRST_PREFIX, "1"):
+            for row, bitmap in self._rows("reported", unsettled, condition):
+                if bitmap & unsettled:
+                    found[Symbol(row.subject).kind] |= bitmap
+                    if not (unsettled := unsettled & ~bitmap):
+                        break
+        return found
+
+    def _rows(self, event: str, files: int, where: str, values: Collection[str] = ()) -> Iterator[tuple[DailyRow, int]]:
+        """Yield each row of a kind that meets an SQL condition, with the bitmap of those of the files that have it."""
+        if not files:
+            return
+        sql = f"""
+            SELECT said, subject, first_sheet, sheets FROM sightings
+            WHERE last_day >= ? AND first_sheet < ? AND first_sheet + 8 * length(sheets) >= ?
+              AND +said GLOB ? AND {where}"""
+        bounds = str(self._start), files.bit_length(), (files & -files).bit_length()
+        with closing(self._db.execute(sql, [*bounds, f"{event}*", *values])) as rows:
+            for content, subject, *stored in rows:
+                if bitmap := daily_row_index.bits_of(*stored) & files:
+                    yield DailyRow(content, subject), bitmap

@@ -1,0 +1,148 @@
+"""On which days the whole market is known: a whole list or daily report of the day says which products there were.
+
+Coverage says whether an underlying's actions are all recorded. This module says whether the underlyings themselves are.
+A product is *unowned* if a report shows it and no source ties its prefix to an underlying, so that answers lack it.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from contract_lifecycle.domain.facts.streams import MARKET, is_of_a_prefix, prefix_of_stream
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.calendar import FIRST_DAY, days_between
+from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.projections import underlyings
+from contract_lifecycle.projections.journal import recorded_facts
+from contract_lifecycle.projections.journal.daily_row_reader import FilesOfPeriod
+from contract_lifecycle.projections.projection import Tables
+
+
+class WholeMarket(NamedTuple):
+    """How far the whole market is known in a period."""
+
+    start: date
+    end: date
+    underlyings: int  # how many underlyings have a contract in the period, and so were looked at
+    unknown_days: tuple[date, ...]
+    lacks_only_options: bool  # whether the futures of every unknown day are given, and the options of some are not
+    unowned: tuple[str, ...]  # the standard symbols of the unowned products that the unknown days' reports show
+
+    @property
+    def is_known(self) -> bool:
+        return not self.unknown_days
+
+
+class MarketDays:
+    """Which days of a period have their whole market known. The tables must hold every family."""
+
+    def __init__(self, t: Tables, start: date, end: date) -> None:
+        self._t, self._start, self._end = t, start, end
+        first, last = self._trading_day_of(start), min(end, t.announced_by or end)
+        self._files = files = FilesOfPeriod(t.journal, t.position, first, last)
+        self._given = dict.fromkeys(("future", "option"), 0)
+        for kind, bitmap in files.showing("whole_list", [MARKET]).items():
+            self._given[kind] |= files.days(bitmap)
+        for kind, bitmap in files.whole_reports().items():
+            self._given[kind] |= files.days(bitmap)
+
+        streams = _unowned_streams(t)
+        self._unowned_files = {
+            Symbol(symbol): bitmap
+            for symbol, bitmap in files.showing("reported", streams).items()
+            if not OTHER_PRODUCT.fullmatch(symbol)
+        }
+        self._unowned_facts: dict[Symbol, DaySet] = defaultdict(int)
+        self._add_single_facts(first, last, streams)
+        unowned_days = files.days(_union(self._unowned_files)) | _union(self._unowned_facts)
+
+        self._lacks_options = _with_live_options(t, self._given["future"] & ~self._given["option"])
+        self._known = self._given["future"] & ~self._lacks_options & ~unowned_days
+
+    def _add_single_facts(self, first: date, last: date, unowned_streams: set[str]) -> None:
+        """Add the rows that are facts of their own: those of a store of format 1, and the corrections of rows."""
+        t = self._t
+        out_of_force = recorded_facts.out_of_force(t.journal, None, t.position)
+        sql = """
+            SELECT id, stream, date, supersedes, json_extract(terms, '$.kind'), json_extract(terms, '$.symbol')
+            FROM events WHERE event IN ('whole_list', 'reported') AND date BETWEEN ? AND ? AND +position <= ?"""
+        for id, stream, text, corrects, kind, symbol in t.journal.execute(sql, [str(first), str(last), t.position]):
+            if id in out_of_force:
+                continue
+            day = day_sets.only(date.fromisoformat(text))
+            # A corrected row may have been moved to another day, of which it is not the whole report.
+            if kind or not corrects:
+                self._given[kind or Symbol(symbol).kind] |= day
+            if stream in unowned_streams and not OTHER_PRODUCT.fullmatch(symbol):
+                self._unowned_facts[Symbol(symbol)] |= day
+
+    def _trading_day_of(self, day: date) -> date:
+        return day if self._t.calendar.is_open(day) else self._t.calendar.before(day)
+
+    def is_known(self, day: date) -> bool:
+        """Return whether the whole market is known on a day of the period.
+
+        A closed day goes by a list of its own date, or else by the trading day before it.
+        """
+        return bool(self._known & (_only(day) | _only(self._trading_day_of(day))))
+
+    def summary(self, closed_days_too: bool = False) -> WholeMarket:
+        """Sum up the period by its trading days, or by all its days if it has none or `closed_days_too` is set."""
+        t, start, end = self._t, self._start, self._end
+        days = list(days_between(start if end < FIRST_DAY else max(start, FIRST_DAY), end))
+        needed = days if closed_days_too else [*filter(t.calendar.is_open, days)] or days
+        unknown = tuple(day for day in needed if not self.is_known(day))
+        sources_days = sum(map(_only, set(map(self._trading_day_of, unknown))))
+        sql = """
+            SELECT count(*) FROM underlyings u
+            WHERE EXISTS (SELECT 1 FROM spans WHERE underlying = u.underlying AND valid_to >= ? AND valid_from <= ?)"""
+        (count,) = t.db.execute(sql, [str(start), str(end)]).fetchone()
+        lacks_only_options = bool(sources_days & self._lacks_options) and not sources_days & ~self._given["future"]
+        return WholeMarket(
+            start, end, count, unknown, lacks_only_options, tuple(sorted(set(self._unowned_on(sources_days))))
+        )
+
+    def _unowned_on(self, days: DaySet) -> Iterator[str]:
+        files = self._files.on(days)
+        yield from (str(symbol.product) for symbol, bitmap in self._unowned_files.items() if bitmap & files)
+        yield from (str(symbol.product) for symbol, shown in self._unowned_facts.items() if shown & days)
+
+
+def first_day(t: Tables) -> date | None:
+    """Return the first day on which any contract is known, or None if none is."""
+    (text,) = t.db.execute("SELECT min(first_day) FROM extents").fetchone()
+    return date.fromisoformat(text) if text else None
+
+
+def _only(day: date) -> DaySet:
+    return day_sets.only(day) if day >= FIRST_DAY else 0
+
+
+def _union(sets: dict[Symbol, int]) -> int:
+    union = 0
+    for bits in sets.values():
+        union |= bits
+    return union
+
+
+def _unowned_streams(t: Tables) -> set[str]:
+    """Return the streams of the prefixes that some fact names, and that no source ties to an underlying."""
+    owned = set[str]().union(*underlyings.prefixes(t.db).values())
+    streams = (stream for (stream,) in t.journal.execute("SELECT DISTINCT stream FROM links"))
+    return {stream for stream in streams if is_of_a_prefix(stream) and prefix_of_stream(stream) not in owned}
+
+
+def _with_live_options(t: Tables, days: DaySet) -> DaySet:
+    """Return those of the days on which the tables have a live option."""
+    if not days:
+        return 0
+    sql = "SELECT DISTINCT valid_from, valid_to FROM spans WHERE kind = 'option' AND valid_to >= ? AND valid_from <= ?"
+    live = 0
+    for start, end in t.db.execute(sql, [str(day_sets.first(days)), str(day_sets.last(days))]):
+        live |= day_sets.between(date.fromisoformat(start), date.fromisoformat(end))
+        if not days & ~live:
+            break
+    return days & live
