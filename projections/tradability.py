@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
@@ -12,6 +13,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Tradability
 from contract_lifecycle.projections.contracts import CLOSED, SEEN_LIVE, STATUS
+from contract_lifecycle.projections.coverage.whole_market import MarketDays
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import stored_message
@@ -56,6 +58,7 @@ def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability[M
             )
         )
     calendar, closed = t.calendar, CLOSED
+    is_known = None if name.text else cache(MarketDays(t, start, end).is_known)
     by_day = defaultdict(list)
     for span, first, last in spans:
         row = span.row
@@ -73,6 +76,7 @@ def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability[M
                     reason=reason if is_open else closed,
                     provisional=day > calendar.known_until,
                     seen_live=day <= span.seen_until,
+                    whole_market=is_known(day) if is_known else None,
                 )
             )
     return [found for day in sorted(by_day) for found in by_day[day]]

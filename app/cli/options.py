@@ -62,6 +62,11 @@ DB = click.option(
 REQUIRE_COMPLETE = click.option(
     "--require-complete", is_flag=True, help="Exit 1 unless sources cover every day that the answer rests on."
 )
+REQUIRE_WHOLE_MARKET = click.option(
+    "--require-whole-market",
+    is_flag=True,
+    help="With no NAME, exit 1 unless a whole list or report gives each day's products.",
+)
 BOOK_DAY = click.option("--from", "start", type=DAY, help="The day of a book that has no dates.")
 COLUMNS = click.option(
     "--column",

@@ -11,7 +11,7 @@ import click
 
 from contract_lifecycle.cli.console import say, warning
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.language.messages import Message, together
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.control_characters import escaped
@@ -23,6 +23,7 @@ from contract_lifecycle.output.terminal import plain_tables
 from contract_lifecycle.output.terminal.fitted_tables import print_fitted
 from contract_lifecycle.output.wide_columns import columns_of
 from contract_lifecycle.queries.common.declaration import Remarks
+from contract_lifecycle.queries.common.remarks import note_lines, warning_line
 from contract_lifecycle.queries.underlyings import company_names
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.replay.store_view import StoreView
@@ -62,6 +63,7 @@ class Output:
 
     def __init__(self, view: StoreView, format: Format, is_wide: bool = False, file: str | None = None) -> None:
         self.format, self._view, self.is_wide, self._file = format, view, is_wide, file
+        self.requires_whole_market = False
         self._answers: list[_Answer] = []
         self._notes: list[Message] = []
         self._complete: bool | None = None
@@ -138,16 +140,15 @@ class Output:
         say(message)
 
     def remark(self, remarks: Remarks, require_complete: bool = False) -> None:
-        """Print a query's notes, and its warnings as one line. Exit 1 if `require_complete` is set and is not met."""
-        for note in remarks.notes:
+        """Print a query's notes, and its warnings as one line. Exit 1 if something that is required is not met."""
+        for note in note_lines(remarks):
             self.note(note)
-        warnings = [remarks.warning, remarks.warning_if_required if require_complete else None]
-        if remarks.is_provisional and self.is_for_people:
-            warnings.append(Message("some of these dates are past the known calendar, so they are provisional"))
-        if line := together(warnings):
+        if line := warning_line(remarks, require_complete, self.is_for_people):
             self.note(warning(line))
         self._complete = remarks.is_complete
         if require_complete and not remarks.is_complete:
+            raise click.exceptions.Exit(1)
+        if self.requires_whole_market and not (remarks.market and remarks.market.is_known):
             raise click.exceptions.Exit(1)
 
     def finish(self, command_line: str) -> None:

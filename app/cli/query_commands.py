@@ -1,14 +1,26 @@
 """Making a click command from a `Query`, the declaration of a query's parameters, columns and remarks."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import click
 
-from contract_lifecycle.cli.options import REQUIRE_COMPLETE, Command, declared, subcommand, with_view
+from contract_lifecycle.cli.console import usage_error
+from contract_lifecycle.cli.options import (
+    REQUIRE_COMPLETE,
+    REQUIRE_WHOLE_MARKET,
+    Command,
+    declared,
+    subcommand,
+    with_view,
+)
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
-from contract_lifecycle.queries.common.declaration import Query, Remarks
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.queries.common.declaration import Query
+from contract_lifecycle.queries.common.remarks import market_days_of
+from contract_lifecycle.queries.common.remarks import remarks_of as remarks_of
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -23,6 +35,9 @@ def command_for(query: Query, *more_options: Callable[[Command], Command]) -> Ca
         options = [*map(declared, query.parameters), *more_options]
         if query.takes_require_complete:
             options.append(REQUIRE_COMPLETE)
+        if query.market_days:
+            options.append(REQUIRE_WHOLE_MARKET)
+            function = _heeding_the_whole_market(query, function)
         command = with_view(with_answer(function))
         for option in reversed(options):
             command = option(command)
@@ -47,5 +62,16 @@ def usual_command(query: Query) -> click.Command:
     return command
 
 
-def remarks_of(query: Query, view: StoreView, answer: Any, /, **arguments: Any) -> Remarks:
-    return query.remarks(view, answer, **arguments) if query.remarks else Remarks()
+def _heeding_the_whole_market(query: Query, function: Command) -> Command:
+    """Hand --require-whole-market to the output, or refuse it if the question is not about the whole market's days."""
+
+    @wraps(function)
+    def run(view: StoreView, out: Output, *, require_whole_market: bool, **arguments: Any) -> None:
+        if require_whole_market and (arguments.get("book") or not market_days_of(query, **arguments)):
+            raise usage_error(
+                Message("--require-whole-market is for the whole market's days, so it takes no NAME, --book or --since")
+            )
+        out.requires_whole_market = require_whole_market
+        function(view, out, **arguments)
+
+    return run

@@ -21,7 +21,7 @@ from contract_lifecycle.projections.answers.contracts import Certainty
 _OPTIONAL_COLUMNS = {
     *("reason", "gap", "supersedes", "symbol", "underlying", "source", "ended", "ended_on", "strike", "right"),
     *("payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule", "error", "evidence"),
-    *("or_symbol", "withdraws", "feed_position", "feed_through", "feed_published_at"),
+    *("or_symbol", "withdraws", "feed_position", "feed_through", "feed_published_at", "whole_market"),
     "also",  # A second security is unknown only if the shares are too, and their cell already says so.
 }
 # These columns hold fixed words, such as "halted", which are translated. Other text is shown as it is.

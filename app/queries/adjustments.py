@@ -7,7 +7,8 @@ from contract_lifecycle.language.messages import Message, in_context
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import adjustments, succession
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Succession
-from contract_lifecycle.queries.common import coverage_warnings, names
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.queries.common import coverage_warnings, market_scope, names
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
 from contract_lifecycle.queries.common.source_coverage import get_freshness
@@ -21,7 +22,12 @@ def list_adjustments(
 ) -> list[Adjustment[Message]]:
     wanted, last = names.resolve(view, name, start or end), arguments.day(end, LAST_DAY)
     first, last = arguments.period(arguments.day(start, min(FIRST_DAY, last)), last)
-    return view.ask(lambda t: adjustments.between(t, wanted, first, last), [wanted.stream])
+
+    def query(t: Tables) -> list[Adjustment[Message]]:
+        rows = adjustments.between(t, wanted, first, last)
+        return rows if wanted.text else market_scope.marked(t, rows, lambda row: row.date)
+
+    return view.ask(query, [wanted.stream])
 
 
 def _remarks_on_adjustments(
@@ -54,6 +60,7 @@ ADJUSTMENTS = Query(
     ),
     remarks=_remarks_on_adjustments,
     takes_require_complete=True,
+    market_days=market_scope.between,
 )
 
 
@@ -79,6 +86,7 @@ SUCCESSION = Query(
     columns=Columns(Succession),
     returns_a_list=False,
     remarks=_remarks_on_succession,
+    market_days=market_scope.between,
 )
 # A table cannot hold a graph, so CSV, Parquet and workbooks list the succession graph's edges.
 EDGE_COLUMNS = Columns(Edge)

@@ -13,7 +13,7 @@ from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import changes
 from contract_lifecycle.projections.series.upcoming import UpcomingChanges
-from contract_lifecycle.queries.common import coverage_warnings, names, server_limits
+from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
 from contract_lifecycle.queries.common.freshness_notes import last_recorded_note
@@ -96,6 +96,10 @@ def _check_what_is_compared(
         server_limits.within_reach(name, arguments.day(on))
 
 
+def _days_compared(start: date | None, end: date | None, **_: Any) -> market_scope.Days | None:
+    return market_scope.Days(start, arguments.day(end), closed_days_too=True) if start else None
+
+
 DIFF = Query(
     name="diff",
     help="""Compare two days, or two states of knowledge.
@@ -126,6 +130,7 @@ DIFF = Query(
     ),
     remarks=_remarks_on_diff,
     api_limit=_check_what_is_compared,
+    market_days=_days_compared,
 )
 
 
@@ -134,7 +139,13 @@ def list_upcoming(
 ) -> list[Upcoming[Message]]:
     wanted, day = names.resolve(view, name, on), arguments.day(on)
     until = arguments.last_day_ahead(day, days)
-    return view.ask(lambda t: UpcomingChanges(t, day, until).of_name(wanted), [wanted.stream], until)
+    today = arguments.today()
+
+    def query(t: Tables) -> list[Upcoming[Message]]:
+        rows = UpcomingChanges(t, day, until).of_name(wanted)
+        return rows if wanted.text else market_scope.marked(t, rows, lambda row: min(row.date or day, today))
+
+    return view.ask(query, [wanted.stream], until)
 
 
 def remarks_on_upcoming(
@@ -168,6 +179,11 @@ def _check_the_days_ahead(name: str | None, on: Day | None, days: int) -> None:
     server_limits.check_period(name, day, arguments.last_day_ahead(day, days) - DAY)
 
 
+def _day_looked_from(on: date | None, **_: Any) -> market_scope.Days:
+    day = arguments.day(on)
+    return market_scope.up_to_today(day, day)
+
+
 UPCOMING = Query(
     name="upcoming",
     help="""List the coming changes to contracts, or to a book, and why.
@@ -191,4 +207,5 @@ UPCOMING = Query(
     remarks=_remarks_on_the_market,
     takes_require_complete=True,
     api_limit=_check_the_days_ahead,
+    market_days=_day_looked_from,
 )

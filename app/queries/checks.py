@@ -9,7 +9,7 @@ from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.projections.problems import TOPICS
-from contract_lifecycle.queries.common import names
+from contract_lifecycle.queries.common import market_scope, names
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.freshness_notes import freshness_note
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
@@ -93,4 +93,5 @@ COVERAGE = Query(
     ),
     remarks=_remarks_on_coverage,
     takes_require_complete=True,
+    market_days=market_scope.between,
 )

@@ -8,8 +8,9 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period
+from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
-from contract_lifecycle.queries.common import coverage_warnings, names, server_limits
+from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.parameters import FROM, MONTH, NAME, ON, SYMBOL, TO
 from contract_lifecycle.readers.users import arguments
@@ -19,7 +20,12 @@ from contract_lifecycle.replay.store_view import StoreView
 
 def list_contracts(view: StoreView, name: Named | None = None, on: Day | None = None) -> list[Contract[Message]]:
     wanted, day = names.resolve(view, name, on), arguments.day(on)
-    return view.ask(lambda t: contracts.live(t, wanted, day), [wanted.stream], day)
+
+    def query(t: Tables) -> list[Contract[Message]]:
+        rows = contracts.live(t, wanted, day)
+        return rows if wanted.text else market_scope.marked(t, rows, lambda _: day)
+
+    return view.ask(query, [wanted.stream], day)
 
 
 def _remarks_on_contracts(view: StoreView, rows: list[Contract[Message]], name: str | None, on: date | None) -> Remarks:
@@ -33,6 +39,11 @@ def _remarks_on_contracts(view: StoreView, rows: list[Contract[Message]], name: 
 
 def _check_the_day(name: str | None, on: Day | None) -> None:
     server_limits.within_reach(name, arguments.day(on))
+
+
+def _market_days(on: date | None, **_: Any) -> market_scope.Days:
+    day = arguments.day(on)
+    return market_scope.Days(day, day)
 
 
 CONTRACTS = Query(
@@ -54,6 +65,7 @@ CONTRACTS = Query(
     remarks=_remarks_on_contracts,
     takes_require_complete=True,
     api_limit=_check_the_day,
+    market_days=_market_days,
 )
 
 

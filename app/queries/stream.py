@@ -1,6 +1,6 @@
 """The query that lists the lifecycle events."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from datetime import date
 from typing import Any
 
@@ -10,7 +10,7 @@ from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
 from contract_lifecycle.projections import stream
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.queries.common import coverage_warnings, names, server_limits
+from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
 from contract_lifecycle.readers.users import arguments
@@ -49,7 +49,7 @@ def page_of_lifecycle_events(
 
 def _remarks(
     view: StoreView,
-    events: list[LifecycleEvent[Message]],
+    events: Sized,
     name: str | None,
     start: date | None,
     end: date | None,
@@ -63,6 +63,10 @@ def _remarks(
 
 def _check_the_last_day(name: str | None, start: Day | None, end: Day | None, **_: Any) -> None:
     server_limits.within_reach(name, arguments.stream_days(start, end)[1])
+
+
+def _market_days(start: date | None, end: date | None, **_: Any) -> market_scope.Days:
+    return market_scope.up_to_today(start, arguments.stream_days(start, end)[1])
 
 
 STREAM = Query(
@@ -83,6 +87,7 @@ STREAM = Query(
     remarks=_remarks,
     takes_require_complete=True,
     api_limit=_check_the_last_day,
+    market_days=_market_days,
 )
 # A lifecycle event holds many series, so tables flatten it into several rows.
 ROW_COLUMNS = Columns(StreamRow)

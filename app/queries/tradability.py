@@ -6,7 +6,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import tradability
 from contract_lifecycle.projections.answers.contracts import Tradability
-from contract_lifecycle.queries.common import coverage_warnings, names, server_limits
+from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
 from contract_lifecycle.readers.users import arguments
@@ -33,6 +33,11 @@ def _remarks(
     return coverage_warnings.remarks_on_a_list(gap)._replace(is_provisional=any(row.provisional for row in rows))
 
 
+def _market_days(start: date | None, end: date | None, **_: object) -> market_scope.Days:
+    first = arguments.day(start or end)
+    return market_scope.Days(first, end or first, closed_days_too=True)
+
+
 TRADABILITY = Query(
     name="tradability",
     help="""Show whether each live series could trade, day by day.
@@ -49,4 +54,5 @@ TRADABILITY = Query(
     ),
     remarks=_remarks,
     api_limit=server_limits.check_period,
+    market_days=_market_days,
 )

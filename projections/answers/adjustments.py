@@ -53,6 +53,10 @@ class Adjustment(Generic[Text]):
     """Any second security from a merger that one contract delivers after the adjustment. The list is nearly always
     empty, and is null where the contract's past is unknown."""
 
+    whole_market: bool | None = field(default=None, kw_only=True, compare=False)
+    """Whether a whole list or report says which products there were on the day of the adjustment. It is null if a name
+    was given."""
+
 
 @dataclass(frozen=True, slots=True)
 class Node:

@@ -106,3 +106,7 @@ class Upcoming(Certainty[Text]):
     also: Also = field(default=(), kw_only=True)
     """Any second security from a merger that one contract delivers after the change. The list is nearly always empty,
     and is null where the contract's past is unknown."""
+
+    whole_market: bool | None = field(default=None, kw_only=True, compare=False)
+    """Whether a whole list or report says which products there were on the day of the change, or today if that day is
+    still to come. It is null if a name or a book was given."""

@@ -86,6 +86,10 @@ class Contract(Certainty[Text]):
     """Any second security from a merger that one contract delivers. The list is nearly always empty, and is null where
     the contract's past is unknown."""
 
+    whole_market: bool | None = field(default=None, kw_only=True, compare=False)
+    """Whether a whole list or report says which products there were on the day, so that the answer lacks none. It is
+    null unless `contracts` was asked about the whole market, with no name."""
+
 
 @dataclass(frozen=True, slots=True)
 class Followed(Contract[Text]):
@@ -145,6 +149,10 @@ class Tradability(Generic[Text]):
     seen_live: bool = field(default=False, kw_only=True)
     """Whether a source showed the series live on the day or a later one. If it is false, an adjusted month may already
     have gone for lack of open interest."""
+
+    whole_market: bool | None = field(default=None, kw_only=True, compare=False)
+    """Whether a whole list or report says which products there were on the day, so that the answer lacks none. It is
+    null if a name was given."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -30,6 +30,10 @@ def _not_live(t: Tables, name: Name, on: date, month: str | None) -> Message:
     if not when:
         return why_unknown(t, name, month)
     day = Message("{day} (stock futures began on {first})", day=on, first=FIRST_DAY) if on < FIRST_DAY else on
+    if not name.text and on >= FIRST_DAY:
+        return Message(
+            "no contract that is loaded was live on {day}; some were {when}", day=day, when=joined(AND_OF_CLAUSES, when)
+        )
     if not name.text:
         return Message("nothing was live on {day}; contracts were {when}", day=day, when=joined(AND_OF_CLAUSES, when))
     return Message(

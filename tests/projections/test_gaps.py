@@ -50,7 +50,7 @@ def add_report(on, truth, *ledgers):
 
 def figures(answer):
     """An answer's figures alone, since a report changes how a figure is known but not the figure."""
-    hows = ("complete", "gap", "seen_live", "basis", "reason")
+    hows = ("complete", "gap", "seen_live", "basis", "reason", "whole_market")
     return answer and {name: value for name, value in asdict(answer).items() if name not in hows}
 
 

@@ -52,6 +52,7 @@ def print_table(rows: Sequence[Any], columns: dict[str, list[Any]]) -> None:
 def print_fields(value: Any, company: str | None = None) -> None:
     """Print a single answer as a list of labelled fields, one to a line."""
     labels = {field.name: translated(column_name(field.name)) for field in fields_in_order(value)}
+    labels.pop("whole_market", None)  # A single answer is about one series, so this field never applies to it.
     margin, columns = max(map(width, labels.values())) + 2, terminal_width()
     for name, label in labels.items():
         item = company if name == "underlying" and company else getattr(value, name)

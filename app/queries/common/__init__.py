@@ -1,1 +1,1 @@
-"""What the queries share: their declaration, common parameters, name look-up, server limits and coverage warnings."""
+"""What the queries share: their declaration, common parameters, name look-up, server limits and remarks."""

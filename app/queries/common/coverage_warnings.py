@@ -95,7 +95,7 @@ def remarks_on_a_list(gap: Message | None, has_rows: bool = True, nothing_happen
     gap, since otherwise something may have been missed.
     """
     if gap is None:
-        return Remarks([nothing_happened] if nothing_happened and not has_rows else [], is_complete=True)
+        return Remarks(is_complete=True, absence=None if has_rows else nothing_happened)
     if has_rows:
         return Remarks(is_complete=False, warning=Message("this answer may be incomplete: {why}", why=gap))
     return Remarks(is_complete=False, warning=Message("it is not known whether anything changed: {why}", why=gap))

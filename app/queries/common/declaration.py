@@ -8,6 +8,8 @@ from typing import Any, Literal, NamedTuple
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.projections.coverage.whole_market import WholeMarket
+from contract_lifecycle.queries.common.market_scope import Days
 
 _PACKAGE = "contract_lifecycle.queries"
 
@@ -38,6 +40,8 @@ class Remarks(NamedTuple):
     # A warning that is printed only with --require-complete, because without that option a note says enough.
     warning_if_required: Message | None = None
     is_provisional: bool = False  # Whether some of the answer's dates are past the known trading calendar.
+    absence: Message | None = None  # The note that nothing happened, for an empty list whose days are covered.
+    market: WholeMarket | None = None  # What is known of the whole market. None unless the question is about it.
 
 
 class Query(NamedTuple):
@@ -45,8 +49,8 @@ class Query(NamedTuple):
 
     A constant of this type in a module of app/queries/ is found automatically, and needs no registration.
 
-    `ask`, `remarks` and `api_limit` are each called with the parameters as keywords. `ask` also gets a StoreView as its
-    first argument, and `remarks` gets the view and the answer as its first two.
+    `ask`, `remarks`, `api_limit` and `market_days` are each called with the parameters as keywords. `ask` also gets a
+    StoreView as its first argument, and `remarks` gets the view and the answer as its first two.
     """
 
     name: str
@@ -59,6 +63,9 @@ class Query(NamedTuple):
     takes_require_complete: bool = False
     # A check that the API runs first. It raises InputError if the request is too large for a shared server.
     api_limit: Callable[..., None] | None = None
+    # The days on which the query asks about the whole market if it has no name, or None if the arguments name no days.
+    # A query that has this takes --require-whole-market.
+    market_days: Callable[..., Days | None] | None = None
 
 
 @cache

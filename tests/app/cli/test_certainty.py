@@ -14,7 +14,7 @@ QUESTIONS = [
     "positions book.csv --on 2024-06-03 --totals",
     "settle EXF 202406 --price 30",
     "enrich book.csv -o out.csv",
-    "adjustments --from 2024-04-01 --to 2024-06-03",
+    "adjustments 1234 --from 2024-04-01 --to 2024-06-03",
 ]
 
 
@@ -72,10 +72,10 @@ def test_outside_the_sources_nothing_is_known(command, said):
 
 def test_nothing_is_said_where_it_is_known(load):
     load(WHOLE + "\n2024-06-03 2330 list symbol=CDF shares=2000")
-    assert run("adjustments --from 2024-12-23 --to 2024-12-27").stderr == (
-        "no adjustment of any underlying took place from 2024-12-23 to 2024-12-27\n"
+    assert run("adjustments 2330 --from 2024-12-23 --to 2024-12-27").stderr == (
+        "no adjustment of 2330 took place from 2024-12-23 to 2024-12-27\n"
     )
-    assert run("diff --from 2024-12-23 --to 2024-12-27").stderr == "no contract changed\n"
+    assert run("diff 2330 --from 2024-12-23 --to 2024-12-27").stderr == "no contract changed\n"
     assert run("contracts CDF --on 2024-05-31").stderr == "CDF was not live on 2024-05-31; it was from 2024-06-03\n"
 
 

@@ -104,7 +104,7 @@ def test_a_narrow_terminal_loses_no_figure_and_wide_has_every_field():
     assert max(map(columns, narrow.splitlines())) <= 50
     assert "-123,456" in narrow and f"{-123456 * 1_234_560:,}" in narrow  # 10,000 × 123.456 a contract
     header = on_screen("adjustments CL --wide")[0].splitlines()[0].split()
-    assert set(header) == {*ask("adjustments CL")[0], "name"} - {"also"}  # no row has a second security
+    assert set(header) == {*ask("adjustments CL")[0], "name"} - {"also", "whole_market"}  # they are blank here
 
 
 @pytest.mark.parametrize("query", QUERIES)

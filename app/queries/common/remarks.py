@@ -1,0 +1,46 @@
+"""The notes and the warning that go with a query's answer. Commands and the API both get theirs here, so they agree."""
+
+from typing import Any
+
+from contract_lifecycle.language.messages import Message, together
+from contract_lifecycle.queries.common import market_scope
+from contract_lifecycle.queries.common.declaration import Query, Remarks
+from contract_lifecycle.replay.store_view import StoreView
+
+
+def remarks_of(query: Query, view: StoreView, answer: Any, /, **arguments: Any) -> Remarks:
+    """Return the query's own remarks on its answer and, if it was given no name, what is known of the whole market."""
+    remarks = query.remarks(view, answer, **arguments) if query.remarks else Remarks()
+    days = market_days_of(query, **arguments)
+    return remarks._replace(market=market_scope.whole_market(view, days)) if days else remarks
+
+
+def market_days_of(query: Query, /, **arguments: Any) -> market_scope.Days | None:
+    """Return the days on which a question asks about the whole market, or None if it is no such question."""
+    if query.market_days and market_scope.is_of_the_market(arguments["name"]):
+        return query.market_days(**arguments)
+    return None
+
+
+def note_lines(remarks: Remarks) -> list[Message]:
+    """Return the notes. That nothing happened is not said of a market whose underlyings may not all be known."""
+    market, absence = remarks.market, remarks.absence
+    if market and not market.is_known:
+        absence = absence and Message("nothing was found for the underlyings that are loaded")
+    known = market_scope.in_words(market) if market and market.is_known else None
+    return [*remarks.notes, *filter(None, (absence, known))]
+
+
+def warning_line(remarks: Remarks, as_if_required: bool = True, with_provisional: bool = True) -> Message | None:
+    """Return all the warnings as one line, or None if there is none."""
+    market = remarks.market
+    return together(
+        (
+            remarks.warning,
+            remarks.warning_if_required if as_if_required else None,
+            market_scope.in_words(market) if market and not market.is_known else None,
+            Message("some of these dates are past the known calendar, so they are provisional")
+            if remarks.is_provisional and with_provisional
+            else None,
+        )
+    )
