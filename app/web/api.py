@@ -5,12 +5,12 @@ The docstring of a function in `_OWN_RESPONSES` is published as its route's desc
 
 import inspect
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from types import GenericAlias
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from fastapi import APIRouter, Depends, Query, Request
-from fastapi.responses import JSONResponse
+from fastapi.responses import JSONResponse, Response
 
 from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.output.json_values import jsonable
@@ -24,7 +24,7 @@ from contract_lifecycle.queries.journal import list_logged_events
 from contract_lifecycle.queries.settlement import settle_contract
 from contract_lifecycle.queries.stream import page_of_lifecycle_events
 from contract_lifecycle.replay.feed.entries import FeedEntry
-from contract_lifecycle.web import feed_route
+from contract_lifecycle.web import feed_route, remark_headers
 from contract_lifecycle.web.journal_pages import check_known
 
 router = APIRouter(prefix="/api")
@@ -50,6 +50,17 @@ def _view(
 View = Annotated[AuditView, Depends(_view)]
 
 
+class _Reply(NamedTuple):
+    """A handler's response, with the whole answer that it is a page of, which the query's remarks are about."""
+
+    response: JSONResponse
+    answer: Any
+
+
+def _one(answer: Any) -> _Reply:
+    return _Reply(JSONResponse(jsonable(answer)), answer)
+
+
 class _Pager:
     """The paging of one request: it applies `limit` and `offset`, and adds headers for the total and the next page."""
 
@@ -66,20 +77,20 @@ class _Pager:
     def part(self) -> slice:
         return slice(self._offset, self._offset + self._limit)
 
-    def __call__(self, rows: Sequence[Any], each: Callable[[Any], Any] = lambda row: row) -> JSONResponse:
-        return self.of_part([each(row) for row in rows[self.part]], len(rows))
+    def __call__(self, rows: Sequence[Any], each: Callable[[Any], Any] = lambda row: row) -> _Reply:
+        return self.of_part([each(row) for row in rows[self.part]], rows)
 
-    def of_part(self, rows: Sequence[Any], total: int) -> JSONResponse:
-        """Return the response for rows that are already cut to this page, out of `total` rows in all."""
-        end, headers = self.part.stop, {"X-Total-Count": str(total)}
-        if end < total:
+    def of_part(self, rows: Sequence[Any], whole: Sized) -> _Reply:
+        """Return the reply for rows that are already cut to this page, out of the `whole` answer."""
+        end, headers = self.part.stop, {"X-Total-Count": str(len(whole))}
+        if end < len(whole):
             # The link to the next page is pinned to this page's log position, so that an import cannot shift the rows
             # between pages.
             url = self._request.url.include_query_params(
                 offset=end, known_at=self._view.position, digest=self._view.digest
             )
             headers["Link"] = f'<{url.path}?{url.query}>; rel="next"'
-        return JSONResponse(jsonable(rows), headers=headers)
+        return _Reply(JSONResponse(jsonable(rows), headers=headers), whole)
 
 
 Page = Annotated[_Pager, Depends()]
@@ -99,20 +110,29 @@ def _parameter(declared: Parameter) -> inspect.Parameter:
     return inspect.Parameter(declared.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
-def _add_route(query: declaration.Query, respond: Callable[..., JSONResponse]) -> None:
-    """Add the query's API route, which checks the query's limit and then calls `respond`.
+def _add_route(query: declaration.Query, respond: Callable[..., _Reply]) -> None:
+    """Add the query's API route, which checks the query's limit, calls `respond`, and adds the remarks as headers.
 
     `respond` is called with the query's parameters as keywords, and with whatever its own signature asks FastAPI for.
     """
 
-    def endpoint(**arguments: Any) -> JSONResponse:
+    respond_parameters = inspect.signature(respond).parameters
+
+    def endpoint(request: Request, view: AuditView, **arguments: Any) -> Response:
         if query.api_limit:
             query.api_limit(**{parameter.name: arguments[parameter.name] for parameter in query.parameters})
-        return respond(**arguments)
+        its_request = {"request": request} if "request" in respond_parameters else {}
+        response, answer = respond(view=view, **its_request, **arguments)
+        given = {name: value for name, value in arguments.items() if name != "page"}
+        response.headers.update(request.app.state.remark_headers.of(query, view, answer, given))
+        return response
 
-    respond_parameters = inspect.signature(respond).parameters.values()
     parameters = [*map(_parameter, query.parameters)]
-    parameters += (p.replace(kind=p.KEYWORD_ONLY) for p in respond_parameters if p.kind == p.POSITIONAL_OR_KEYWORD)
+    parameters += (
+        p.replace(kind=p.KEYWORD_ONLY) for p in respond_parameters.values() if p.kind == p.POSITIONAL_OR_KEYWORD
+    )
+    if "request" not in respond_parameters:
+        parameters.append(inspect.Parameter("request", inspect.Parameter.KEYWORD_ONLY, annotation=Request))
     endpoint.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     row_class = query.columns.row_class
     router.add_api_route(
@@ -121,16 +141,17 @@ def _add_route(query: declaration.Query, respond: Callable[..., JSONResponse]) -
         name=query.name,
         description=inspect.getdoc(respond) or query.help.partition("\n")[0],
         response_model=GenericAlias(list, row_class) if query.returns_a_list else row_class,
+        responses={200: {"headers": remark_headers.described(query)}},
     )
 
 
-def _usual_response(query: declaration.Query) -> Callable[..., JSONResponse]:
+def _usual_response(query: declaration.Query) -> Callable[..., _Reply]:
     """Return the default handler for a query's route, which responds with one object or with a page of rows."""
 
-    def one_object(view: View, **arguments: Any) -> JSONResponse:
-        return JSONResponse(jsonable(query.ask(view, **arguments)))
+    def one_object(view: View, **arguments: Any) -> _Reply:
+        return _one(query.ask(view, **arguments))
 
-    def page_of_rows(view: View, page: Page, **arguments: Any) -> JSONResponse:
+    def page_of_rows(view: View, page: Page, **arguments: Any) -> _Reply:
         if not (rows := query.ask(view, **arguments)):
             _check_name(view, arguments)
         return page(rows)
@@ -144,14 +165,15 @@ def _check_name(view: AuditView, arguments: Mapping[str, Any]) -> None:
         names.check_name(view, name)
 
 
-def _stream(view: View, page: Page, **arguments: Any) -> JSONResponse:
+def _stream(view: View, page: Page, **arguments: Any) -> _Reply:
     events, total = page_of_lifecycle_events(view, page.part, **arguments)
     if not total:
         _check_name(view, arguments)
-    return page.of_part(events, total)
+    # The other pages' events are not read, and the stream's remarks need only their number.
+    return page.of_part(events, range(total))
 
 
-def _diff(request: Request, view: View, page: Page, **arguments: Any) -> JSONResponse:
+def _diff(request: Request, view: View, page: Page, **arguments: Any) -> _Reply:
     """List each change between two days, given `from`, or between two states of knowledge, given `since`."""
     given = {key: value or None for key, value in arguments.items()}
     # The earlier view comes from the server's cache, so that the next page does not replay the log again.
@@ -161,18 +183,18 @@ def _diff(request: Request, view: View, page: Page, **arguments: Any) -> JSONRes
     return page(rows)
 
 
-def _succession(view: View, **arguments: Any) -> JSONResponse:
+def _succession(view: View, **arguments: Any) -> _Reply:
     graph = get_succession(view, **arguments)
     if not graph.nodes:
         _check_name(view, arguments)
-    return JSONResponse(jsonable(graph))
+    return _one(graph)
 
 
-def _settle(view: View, right: OptionRight | None = None, **arguments: Any) -> JSONResponse:
-    return JSONResponse(jsonable(settle_contract(view, right=right, **arguments)))
+def _settle(view: View, right: OptionRight | None = None, **arguments: Any) -> _Reply:
+    return _one(settle_contract(view, right=right, **arguments))
 
 
-def _events(view: View, page: Page, **arguments: Any) -> JSONResponse:
+def _events(view: View, page: Page, **arguments: Any) -> _Reply:
     """List the log. Each event's terms stand beside its other fields.
 
     With `corrections`, each has `before`, `after` and `changes` too.
@@ -185,7 +207,7 @@ def _events(view: View, page: Page, **arguments: Any) -> JSONResponse:
     return page(list_logged_events(view, name, by=by, since=since or None, sheets=arguments["sheets"]))
 
 
-def _check(view: View, page: Page, **arguments: Any) -> JSONResponse:
+def _check(view: View, page: Page, **arguments: Any) -> _Reply:
     """List the open problems."""
     if not (problems := list_problems(view, **arguments)):
         check_known(view, arguments["name"] or "")
@@ -198,7 +220,7 @@ def index() -> dict[str, Any]:
 
 
 # The handlers of the queries whose routes need more than the default, `_usual_response`.
-_OWN_RESPONSES: dict[str, Callable[..., JSONResponse]] = {
+_OWN_RESPONSES: dict[str, Callable[..., _Reply]] = {
     "check": _check,
     "diff": _diff,
     "events": _events,

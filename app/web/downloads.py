@@ -29,7 +29,7 @@ from contract_lifecycle.queries.adjustments import get_succession, list_adjustme
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.changes import list_upcoming
 from contract_lifecycle.queries.checks import list_problems
-from contract_lifecycle.queries.common import coverage_warnings
+from contract_lifecycle.queries.common import coverage_warnings, market_scope
 from contract_lifecycle.queries.common.names import check_name
 from contract_lifecycle.queries.common.server_limits import within_reach
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
@@ -60,6 +60,7 @@ class _Table(NamedTuple):
     rows: Sequence[Any]
     coverage_warning: Message | None = None
     rests_on_days: bool = False  # Whether the answer depends on the sources covering some days, so can be incomplete.
+    market_days: market_scope.Days | None = None  # The days on which the whole market is asked about, if no name is.
 
 
 def _table_for_period(
@@ -69,14 +70,14 @@ def _table_for_period(
     if not rows:
         check_name(q.view, q.name)
     coverage_warning = coverage_warnings.of_days(q.view, q.name, start, end)
-    return _Table(row_class, rows, coverage_warning, True)
+    return _Table(row_class, rows, coverage_warning, True, market_scope.between(start, end))
 
 
 def _contracts(q: Question) -> _Table:
     rows = list_contracts(q.view, q.name, within_reach(q.name, q.on))
     if not rows:
         return _table_for_period(q, Contract, rows, q.on, q.on)
-    return _Table(Contract, rows, coverage_warnings.incomplete(rows), True)
+    return _Table(Contract, rows, coverage_warnings.incomplete(rows), True, market_scope.Days(q.on, q.on))
 
 
 def _series(q: Question) -> _Table:
@@ -91,7 +92,8 @@ def _steps(q: Question) -> _Table:
 
 def _tradability(q: Question) -> _Table:
     days = month_around(within_reach(q.name, q.on))
-    return _table_for_period(q, Tradability, list_tradability(q.view, q.name, *days), *days)
+    table = _table_for_period(q, Tradability, list_tradability(q.view, q.name, *days), *days)
+    return table._replace(market_days=market_scope.Days(*days, closed_days_too=True))
 
 
 def _restricted(q: Question) -> _Table:
@@ -105,7 +107,8 @@ def _restricted(q: Question) -> _Table:
 def _upcoming(q: Question) -> _Table:
     day_before, until = max(within_reach(q.name, q.on) - DAY, EARLIEST_DAY), page_contents.last_day_ahead(q.on)
     rows = list_upcoming(q.view, q.name, day_before, days=(until - day_before).days)
-    return _table_for_period(q, Upcoming, [row for row in rows if row.date and row.date >= q.on], q.on, until)
+    table = _table_for_period(q, Upcoming, [row for row in rows if row.date and row.date >= q.on], q.on, until)
+    return table._replace(market_days=market_scope.up_to_today(q.on, q.on))
 
 
 def _coverage(q: Question) -> _Table:
@@ -163,6 +166,8 @@ def download(table: str, as_workbook: bool, question: Question, address: str) ->
         text = escaped(csv_text(found.rows, found.row_class), False)
         return Response(text.encode(errors="replace"), headers=headers, media_type="text/csv")
     notes = [found.coverage_warning] if found.coverage_warning else []
+    if found.market_days and market_scope.is_of_the_market(question.name):
+        notes.append(market_scope.in_words(market_scope.whole_market(question.view, found.market_days)))
     about = About(address, question.view.position, not found.coverage_warning if found.rests_on_days else None, notes)
     names = partial(company_names, question.view)
     sheets = [Worksheet(columns_of(found.rows, found.row_class, names), found.rows)]

@@ -22,6 +22,7 @@ from contract_lifecycle.queries.common.parameters import NAME
 from contract_lifecycle.queries.service.feed import ENTRIES_PER_PAGE, POLL_SECONDS, FeedReader
 from contract_lifecycle.queries.service.heads import get_feed_position
 from contract_lifecycle.replay.feed.entries import Page
+from contract_lifecycle.web.remark_headers import header_text
 
 EVENT_STREAM = "text/event-stream"
 _MOST_FOLLOWERS = 500
@@ -102,6 +103,8 @@ async def feed(
         events = _events(request, reader, page, limit)
         return StreamingResponse(events, media_type=EVENT_STREAM, headers={"X-Accel-Buffering": "no"})
     headers = {"X-Feed-Position": str(page.last), "X-Resume-After": str(page.resume_after)}
+    if not page.entries:
+        headers["X-Note"] = header_text(Message("no entry after position {position} fits", position=after))
     if page.resume_after < page.last:
         url = request.url.include_query_params(after=page.resume_after)
         headers["Link"] = f'<{url.path}?{url.query}>; rel="next"'

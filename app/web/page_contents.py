@@ -20,7 +20,7 @@ from contract_lifecycle.projections.answers.contracts import Tradability
 from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.checks import list_problems
-from contract_lifecycle.queries.common import coverage_warnings
+from contract_lifecycle.queries.common import coverage_warnings, market_scope
 from contract_lifecycle.queries.common.freshness_notes import last_recorded_note
 from contract_lifecycle.queries.common.names import why_empty
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
@@ -69,6 +69,7 @@ def home(view: AuditView, on: date) -> Context:
     return {
         "freshness": last_recorded_note(freshness, on),
         "today_unknown": coverage_warnings.uncovered(periods, freshness, on, on),
+        "market_unknown": market_scope.warning_of(view, market_scope.Days(on, on)),
         "lacking": sorted(codes_by_missing.items()),
         "problems": list_problems(view),
         "coming": overview.items,

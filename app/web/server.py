@@ -24,6 +24,7 @@ from contract_lifecycle.web.feed_route import Followers
 from contract_lifecycle.web.middleware import AroundEveryRequest
 from contract_lifecycle.web.monitoring import Metrics
 from contract_lifecycle.web.pinned_views import AnotherLogError, Views
+from contract_lifecycle.web.remark_headers import RemarkHeaders
 from contract_lifecycle.web.renderer import Links, compile_all, render
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
@@ -45,6 +46,7 @@ def application(present: AuditView, hosts: Collection[str] = _LOOPBACK, language
     app.state.views, app.state.language = Views(present), language
     app.state.metrics, app.state.followers = Metrics(present), Followers(present)
     app.state.metrics.followers.set_function(lambda: app.state.followers.count)
+    app.state.remark_headers = RemarkHeaders()
     app.state.is_stopping = lambda: False
     app.include_router(api.router)
     app.include_router(monitoring.router)
