@@ -21,6 +21,7 @@ from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import SEMICOLON, Message, joined
 from contract_lifecycle.projections.answers.contracts import Contract, Period
+from contract_lifecycle.projections.coverage import disputes
 from contract_lifecycle.projections.coverage.gaps import GAP_SO_FAR, INCOMPLETE_FROM, Gaps
 from contract_lifecycle.projections.last_seen import SEEN_UNTIL
 from contract_lifecycle.projections.name_filter import Name
@@ -85,12 +86,14 @@ _ORDER = f"underlying, {_PREFIX}, kind, NOT ({_IS_STANDARD}), symbol, month"
 # SQL for the `status` and `seen_live` columns of a view that joins a span `s` to a calendar day `d`.
 STATUS = "CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END"
 SEEN_LIVE = f"coalesce(d.date <= {SEEN_UNTIL}, 0)"
+_DISPUTED_FROM, _DISPUTE = disputes.first_of_span("first_day"), disputes.first_of_span("words")
 _VIEWS = {
     "contracts": f"""
         SELECT d.date, s.series_id, s.underlying, s.symbol, s.month, s.kind, s.shares, s.cash, s.rights, s.multiplier,
                s.last_trading_day, {STATUS} AS status, s.basis, s.due > (SELECT known_until FROM state) AS provisional,
                coalesce(d.date < {INCOMPLETE_FROM}, 1) AS complete, {GAP_SO_FAR} AS gap,
-               {SEEN_LIVE} AS seen_live, s.also
+               {SEEN_LIVE} AS seen_live, s.also,
+               CASE WHEN d.date >= {_DISPUTED_FROM} THEN {_DISPUTE} END AS disputed
         FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to""",
     "current_contracts": "SELECT * FROM contracts WHERE date = date('now', '+8 hours')",
 }
@@ -170,7 +173,8 @@ class StoredSpan(NamedTuple):
 
     def on(self, t: Tables, day: date, gaps: Gaps) -> Contract[Message]:
         """Return the contract as it stood on one day of this span, as if the market were open that day."""
-        row, gap = self.row, gaps.so_far(self.days_relied_on(day))
+        row, legs = self.row, self.days_relied_on(day)
+        gap = gaps.so_far(legs)
         terms = deliverable(row.shares, row.cash, row.rights, row.also)
         return Contract(
             series_id=row.series_id,
@@ -191,6 +195,7 @@ class StoredSpan(NamedTuple):
             seen_live=day <= self.seen_until,
             complete=not gap,
             gap=gap,
+            disputed=gaps.disputes.first(row.series_id, legs, day),
         )
 
 
@@ -258,7 +263,11 @@ def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract[Mes
     gaps = Gaps(t)
     for span in _spans(t, "symbol = ?", [symbol]):
         days = UnderlyingDays(span.row.underlying, span.start, span.end)
-        change_days = [*(gap.start for gap in gaps.within(days)), span.seen_until + DAY]
+        change_days = [
+            *(gap.start for gap in gaps.within(days)),
+            *gaps.disputes.first_days(days.underlying),
+            span.seen_until + DAY,
+        ]
         start = span.start
         for change_day in sorted({day for day in change_days if start < day <= span.end}):
             yield start, change_day - DAY, span.on(t, start, gaps)
@@ -377,5 +386,9 @@ def unvalued_rights(db: sqlite3.Connection) -> list[tuple[str, date]]:
 
 
 def every_span(db: sqlite3.Connection, columns: Sequence[str]) -> sqlite3.Cursor:
-    """Return a cursor over the given columns of every span, as stored, plus the day from which it is incomplete."""
-    return db.execute(f"SELECT {', '.join(columns)}, {INCOMPLETE_FROM} FROM spans s")
+    """Return a cursor over the given columns of every span, as stored.
+
+    Three more follow them: the day from which the span is incomplete, the day from which it is disputed, and the
+    dispute in English.
+    """
+    return db.execute(f"SELECT {', '.join(columns)}, {INCOMPLETE_FROM}, {_DISPUTED_FROM}, {_DISPUTE} FROM spans s")

@@ -106,9 +106,13 @@ def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[
 
 def listed_by_check(t: Tables, name: Name) -> list[Problem[Message]]:
     """Return the open problems of the name, with those of the whole market."""
-    codes = contracts.underlyings_of(t.db, name) if name.is_symbolic else [name.text]
-    where = f"{_OPEN} AND (? OR stream = ? OR {one_of('underlying', codes)})"
-    return _select(t, where, [not name.text, MARKET, *codes])
+    codes = _codes_of(t, name)
+    return _select(t, f"{_OPEN} AND (stream = ? OR {one_of('underlying', codes)})", [MARKET, *(codes or ())])
+
+
+def _codes_of(t: Tables, name: Name) -> list[str] | None:
+    """Return the underlyings that a name stands for. An empty name gives None, which means all."""
+    return contracts.underlyings_of(t.db, name) if name.is_symbolic else [name.text] if name.text else None
 
 
 def starting_with(t: Tables, id: str, only_open: bool) -> list[Problem[Message]]:
@@ -116,8 +120,9 @@ def starting_with(t: Tables, id: str, only_open: bool) -> list[Problem[Message]]
     return _select(t, f"id BETWEEN ? AND ? AND {_OPEN if only_open else 1}", [id, id + "z"])
 
 
-def called_off(t: Tables, codes: Collection[str] | None, start: date, end: date) -> list[Problem[Message]]:
-    """Return the announced actions of those days that did not take place. None stands for every underlying."""
+def called_off(t: Tables, name: Name, start: date, end: date) -> list[Problem[Message]]:
+    """Return the name's announced actions of those days that did not take place."""
+    codes = _codes_of(t, name)
     where = f"kind = 'called_off' AND date BETWEEN ? AND ? AND {one_of('underlying', codes)}"
     return _select(t, where, [str(start), str(end), *(codes or ())])
 

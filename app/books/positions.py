@@ -16,7 +16,7 @@ from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.rules.limits import OpenPosition, exposure
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, joined
 from contract_lifecycle.projections import contracts
-from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period
+from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, certainty_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.projections.series.changes import DATED_ENDINGS, resized
@@ -34,6 +34,7 @@ _FIELDS_FROM_FOLLOWED = (
     "ended_on",
     "complete",
     "gap",
+    "disputed",
 )
 _NO_TERMS: dict[str, Any] = dict.fromkeys(_FIELDS_FROM_FOLLOWED)
 
@@ -92,7 +93,6 @@ def totals(
             if not p.ended
         )
         held = exposure(live, largest_size(underlying), limit)
-        gap = next((position.gap for position in group if position.gap), None)
         found.append(
             PositionTotal(
                 account=account,
@@ -104,8 +104,7 @@ def totals(
                 standard_contracts=held.standard_contracts,
                 equity_adjustment=total(position.equity_adjustment for position in group),
                 breach=held.is_over_the_limit,
-                complete=not gap,
-                gap=gap,
+                **certainty_of(group),
             )
         )
     return found

@@ -12,7 +12,7 @@ from contract_lifecycle.books.holdings import Book, UnmatchedRow
 from contract_lifecycle.domain.model.amounts import times, total
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.changes import Upcoming
-from contract_lifecycle.projections.answers.contracts import Period
+from contract_lifecycle.projections.answers.contracts import Certainty, Period, certainty_of
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
@@ -24,7 +24,7 @@ class _SeriesOutlook(NamedTuple):
     """The coming changes to one series, which all the book's rows of that series and date share."""
 
     changes: list[Upcoming[Message]]
-    gap: Message | None = None
+    certainty: Certainty[Message] = Certainty(complete=True)
     # Whether the series was renamed or had an equity adjustment after the row's date, but before the days asked about.
     has_changed_earlier: bool = False
 
@@ -42,31 +42,33 @@ def book_changes(t: Tables, book: Book, name: Name, on: date, until: date) -> Bo
         )
         return _SeriesOutlook(
             upcoming.of_series(life, held_on),
-            follow.followed(t, life, held_on, max(held_on, until)).gap,
+            follow.followed(t, life, held_on, max(held_on, until)),
             has_changed_earlier,
         )
 
     changes: list[UpcomingPosition[Message]] = []
-    other_products, changed_earlier, gap = 0, 0, None
+    other_products, changed_earlier = 0, 0
+    in_doubt: list[Certainty[Message]] = []
     for row, found in book.each(t, outlook_of):
         if isinstance(found, UnmatchedRow):
             other_products += found.status == "other_product"
             # A position whose prefix is unknown may belong to any company, so no filter by company excludes it.
             may_fit = not name.is_symbolic or row.symbol.startswith(name.text)
             found = (
-                _SeriesOutlook([_unknown_prefix_change(row, found.why)], found.why)
+                _SeriesOutlook([_unknown_prefix_change(row, found.why)], Certainty(gap=found.why))
                 if found.why and may_fit
                 else _SeriesOutlook([])
             )
         if row.quantity:
             changes += [_for_position(change, row, book.file) for change in found.changes]
-            gap = gap or found.gap
+            if found.certainty.gap or found.certainty.disputed:
+                in_doubt.append(found.certainty)
             if found.has_changed_earlier:
                 changed_earlier += 1
     changes.sort(key=lambda change: change.date or date.min)
     totals = tuple(_totals(changes, _account_columns(book.rows)))
     return BookChanges(
-        tuple(changes), totals, len(book.rows), other_products, changed_earlier, complete=not gap, gap=gap
+        tuple(changes), totals, len(book.rows), other_products, changed_earlier, **certainty_of(in_doubt)
     )
 
 
@@ -85,6 +87,7 @@ def _for_position(c: Upcoming[Message], row: Holding, file: str) -> UpcomingPosi
         *(row.account, row.quantity, row.strike, row.right, file + row.where, row.extra),
         complete=c.complete,
         gap=c.gap,
+        disputed=c.disputed,
         also=c.also,
     )
 
@@ -112,5 +115,4 @@ def _totals(
         debit = total(amount for amount in amounts if amount is None or amount < 0)
         # One line of a book may hold a long and a short position, so the quantity is needed to tell them apart.
         touched = len({(change.source, change.quantity) for change in own})
-        gap = next((change.gap for change in own if change.gap), None)
-        yield AccountTotal(account, touched, credit, debit, total(amounts), extra[account], complete=not gap, gap=gap)
+        yield AccountTotal(account, touched, credit, debit, total(amounts), extra[account], **certainty_of(own))

@@ -60,7 +60,7 @@ DB = click.option(
     "--db", metavar="STORE", help="A path or a postgresql:// URL. Default: LIFECYCLE_DB, else lifecycle.db."
 )
 REQUIRE_COMPLETE = click.option(
-    "--require-complete", is_flag=True, help="Exit 1 unless sources cover every day that the answer rests on."
+    "--require-complete", is_flag=True, help="Exit 1 if the answer rests on days that no source covers, or is disputed."
 )
 REQUIRE_WHOLE_MARKET = click.option(
     "--require-whole-market",

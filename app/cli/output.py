@@ -108,6 +108,9 @@ class Output:
 
     def _print(self, rows: Sequence[Any], columns: Columns, without: str) -> None:
         piped = columns.piped.split() or [field.name for field in fields_in_order(columns.row_class)]
+        # Disputes are rare and long, so they get a place only in a table that has one.
+        if "disputed" not in piped and any(getattr(row, "disputed", None) for row in rows):
+            piped, columns = [*piped, "disputed"], columns._replace(below=f"{columns.below} disputed")
         if self.is_fitted:
             fitted = " ".join(name for name in columns.fitted.split() or piped if name != without)
             print_fitted(rows, columns._replace(fitted=fitted), plain_tables.terminal_width() or 0, self.company)

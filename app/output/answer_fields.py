@@ -4,6 +4,9 @@ from dataclasses import Field, fields, is_dataclass
 from functools import cache
 from typing import Any
 
+# A base class has these fields, and yet they follow those of its subclasses, so that older columns keep their places.
+_LAST = ("disputed", "whole_market")
+
 
 def is_answer_class(candidate: type) -> bool:
     """Return whether the class is one of this package's dataclasses, which are what queries return."""
@@ -20,4 +23,4 @@ def fields_in_order(answer: Any) -> tuple[Field[Any], ...]:
 
 @cache
 def _fields_of_class(answer_class: Any) -> tuple[Field[Any], ...]:
-    return tuple(sorted(fields(answer_class), key=lambda field: field.kw_only is True))
+    return tuple(sorted(fields(answer_class), key=lambda field: (field.name in _LAST, field.kw_only is True)))

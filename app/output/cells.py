@@ -19,7 +19,19 @@ from contract_lifecycle.projections.answers.contracts import Certainty
 
 # In these columns None means "does not apply", and the cell is blank. In any other column, None means unknown.
 _OPTIONAL_COLUMNS = {
-    *("reason", "gap", "supersedes", "symbol", "underlying", "source", "ended", "ended_on", "strike", "right"),
+    *(
+        "reason",
+        "gap",
+        "disputed",
+        "supersedes",
+        "symbol",
+        "underlying",
+        "source",
+        "ended",
+        "ended_on",
+        "strike",
+        "right",
+    ),
     *("payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule", "error", "evidence"),
     *("or_symbol", "withdraws", "feed_position", "feed_through", "feed_published_at", "whole_market"),
     "also",  # A second security is unknown only if the shares are too, and their cell already says so.

@@ -5,7 +5,7 @@ from datetime import date
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.language.messages import Message, in_context
 from contract_lifecycle.output.columns import Columns
-from contract_lifecycle.projections import adjustments, succession
+from contract_lifecycle.projections import adjustments, problems, succession
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Succession
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.queries.common import coverage_warnings, market_scope, names
@@ -15,6 +15,8 @@ from contract_lifecycle.queries.common.source_coverage import get_freshness
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Day, Named
 from contract_lifecycle.replay.store_view import StoreView
+
+_CALLED_OFF_SHOWN = 5
 
 
 def list_adjustments(
@@ -41,7 +43,20 @@ def _remarks_on_adjustments(
         start=start or get_freshness(view, name).start,
         end=arguments.day(end),
     )
-    return coverage_warnings.remarks_on_a_list(coverage_warnings.of_days(view, name, start, end), bool(rows), nothing)
+    remarks = coverage_warnings.remarks_on_a_list(
+        coverage_warnings.of_days(view, name, start, end), bool(rows), nothing
+    )
+    return remarks._replace(notes=_called_off(view, name, start or FIRST_DAY, end or LAST_DAY))
+
+
+def _called_off(view: StoreView, name: str | None, start: Day, end: Day) -> list[Message]:
+    """Return a note for each of the latest announced actions of those days that did not take place."""
+    wanted, days = names.resolve(view, name), (arguments.day(start), arguments.day(end))
+    found = view.ask(lambda t: problems.called_off(t, wanted, *days), [wanted.stream])
+    notes = [problem.message for problem in found[-_CALLED_OFF_SHOWN:]]
+    if (more := len(found) - len(notes)) > 0:
+        notes.append(Message("{count:,} earlier announced actions are not applied either", count=more))
+    return notes
 
 
 ADJUSTMENTS = Query(

@@ -170,7 +170,7 @@ def _remarks_on_the_market(
 ) -> Remarks:
     day = arguments.day(on)
     until = arguments.last_day_ahead(day, days)
-    gap = coverage_warnings.of_days(view, name, min(day + DAY, until), until) or coverage_warnings.incomplete(rows)
+    gap = coverage_warnings.of_days(view, name, min(day + DAY, until), until) or coverage_warnings.in_doubt(rows)
     return remarks_on_upcoming(view, bool(rows), gap, name, day, days)
 
 

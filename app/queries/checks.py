@@ -9,7 +9,7 @@ from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.projections.problems import TOPICS
-from contract_lifecycle.queries.common import market_scope, names
+from contract_lifecycle.queries.common import coverage_warnings, market_scope, names
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.freshness_notes import freshness_note
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
@@ -20,6 +20,8 @@ from contract_lifecycle.replay.store_view import StoreView
 
 _TO_DO = {
     "missed_action": Message("Load the actions that the sources show to be missing. Answers across them are unknown"),
+    "false_coverage": Message("Fetch again the days that a source was wrongly taken to cover"),
+    "omitted_action": Message("Settle the actions that one source has and another lacks"),
     "repeated_action": Message("Settle the ex-dates that may have moved"),
     "product_gone": Message("Record how these products ended"),
     "symbol_in_doubt": Message("Load a daily report from after these mergers, to settle their new symbols"),
@@ -62,7 +64,10 @@ CHECK = Query(
     ask=list_problems,
     parameters=(NAME,),
     columns=Columns(
-        Problem, piped="date underlying kind source message", fitted="date underlying kind", below="message source"
+        Problem,
+        piped="date underlying kind source message id",
+        fitted="id date underlying kind",
+        below="message source",
     ),
     remarks=_remarks_on_problems,
 )
@@ -73,7 +78,8 @@ def _remarks_on_coverage(
 ) -> Remarks:
     if not rows:
         return Remarks([names.why_empty(view, name, end or start)], is_complete=False)
-    return Remarks(is_complete=all(row.complete for row in rows))
+    dispute = coverage_warnings.disputed(rows)
+    return Remarks(is_complete=all(row.complete for row in rows) and not dispute, warning=dispute)
 
 
 COVERAGE = Query(

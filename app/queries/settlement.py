@@ -104,7 +104,7 @@ def settle_contract(
     def query(tables: Tables) -> Settlement[Message]:
         series_id = follow.series_at_settlement(tables, code.symbol, code.month)
         terms = view.fact_loader(tables).family_of(series_id).outcome.final_terms(series_id)
-        gap = follow.gap_in_life(tables, series_id)
+        gap, disputed = follow.doubts_in_life(tables, series_id)
         final = settle(terms, final_price, given_close, option)
         return Settlement(
             series_id=series_id,
@@ -124,6 +124,7 @@ def settle_contract(
             also=terms.deliverable.known_also,
             complete=not gap,
             gap=gap,
+            disputed=disputed,
         )
 
     return view.ask(query, [prefix_stream(code.symbol)], date(ContractMonth(code.month).year, 12, 31))

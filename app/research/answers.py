@@ -29,6 +29,9 @@ class Enriched:
     incomplete: int = field(default=0, kw_only=True)
     """The number of matched rows that rest on days which the sources do not cover."""
 
+    disputed: int = field(default=0, kw_only=True)
+    """The number of matched rows whose terms the sources disagree on."""
+
 
 @dataclass(frozen=True, slots=True)
 class ContinuousPrice(Certainty[Text]):

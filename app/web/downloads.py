@@ -77,17 +77,17 @@ def _contracts(q: Question) -> _Table:
     rows = list_contracts(q.view, q.name, within_reach(q.name, q.on))
     if not rows:
         return _table_for_period(q, Contract, rows, q.on, q.on)
-    return _Table(Contract, rows, coverage_warnings.incomplete(rows), True, market_scope.Days(q.on, q.on))
+    return _Table(Contract, rows, coverage_warnings.in_doubt(rows), True, market_scope.Days(q.on, q.on))
 
 
 def _series(q: Question) -> _Table:
     rows = [*filter(None, [page_contents.series(q.view, q.name, q.on)["followed"]])]
-    return _Table(Followed, rows, coverage_warnings.incomplete(rows), bool(rows))
+    return _Table(Followed, rows, coverage_warnings.in_doubt(rows), bool(rows))
 
 
 def _steps(q: Question) -> _Table:
     series_page = page_contents.series(q.view, q.name, q.on)
-    return _Table(Step, series_page["steps"], coverage_warnings.incomplete([series_page["periods"][-1].contract]), True)
+    return _Table(Step, series_page["steps"], coverage_warnings.in_doubt([series_page["periods"][-1].contract]), True)
 
 
 def _tradability(q: Question) -> _Table:

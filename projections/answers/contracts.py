@@ -1,9 +1,10 @@
-"""The answers about a series' terms and status, and the two fields that say whether an answer is complete."""
+"""The answers about a series' terms and status, and the fields that say whether an answer can be relied on."""
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Generic
+from typing import Any, Generic
 
 from contract_lifecycle.domain.model.deliverable import Also, Rights
 from contract_lifecycle.domain.model.statuses import Basis, Ending, Status
@@ -22,6 +23,18 @@ class Certainty(Generic[Text]):
     gap: Text | None = None
     """What the sources lack, in words: usually which days, and what would cover them. It is null if the answer is
     complete."""
+
+    disputed: Text | None = None
+    """The earliest open disagreement between sources that bears on these figures, with its problem's id. It is null if
+    there is none."""
+
+
+def certainty_of(parts: Iterable[Certainty[Text]]) -> dict[str, Any]:
+    """Return the `Certainty` fields of an answer that is made of several: the first gap, and the first dispute."""
+    gap = disputed = None
+    for part in parts:
+        gap, disputed = gap or part.gap, disputed or part.disputed
+    return {"complete": not gap, "gap": gap, "disputed": disputed}
 
 
 @dataclass(frozen=True, slots=True)

@@ -125,7 +125,8 @@ def followed(t: Tables, life: list[Period[Message]], start: date, end: date) -> 
     first, last, (earlier, later), gaps = life[0], life[-1], sorted((start, end)), Gaps(t)
     ended = last.ended if end > last.end else None
     ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
-    gap = gaps.over(_legs_relied_on(t, life, _first_day_relied_on(t, life, earlier, later), later))
+    legs = _legs_relied_on(t, life, _first_day_relied_on(t, life, earlier, later), later)
+    gap, disputed = gaps.over(legs), gaps.disputes.first(first.contract.series_id, legs, later)
     # If the series is known on the earlier day, its terms already reflect that day's actions, so only later days count.
     search_from = earlier + DAY if earlier >= first.start else earlier
     unrecorded = gaps.ending_series(_legs(life, search_from, later))
@@ -160,7 +161,7 @@ def followed(t: Tables, life: list[Period[Message]], start: date, end: date) -> 
         at_end = next(period.contract for period in life if period.end >= end)
         contract = get(t, at_end.symbol, at_end.month, end)
     terms: dict[str, Any] = {field.name: getattr(contract, field.name) for field in fields(Contract)}
-    terms |= {"complete": not (gap or why_unknown), "gap": gap or why_unknown}
+    terms |= {"complete": not (gap or why_unknown), "gap": gap or why_unknown, "disputed": disputed}
     if why_unknown:
         terms |= dict.fromkeys(("symbol", "shares", "cash", "rights", "also", "multiplier"))
         terms |= {"status": "unknown", "basis": "derived", "reason": why_unknown}
@@ -208,10 +209,11 @@ def _is_adjusted_or_restricted(period: Period[Message]) -> bool:
     return Symbol(period.contract.symbol).is_adjusted or period.contract.status != "trading" or not period.new_listings
 
 
-def gap_in_life(t: Tables, series_id: str) -> Message | None:
-    """Return a message that describes the gaps in coverage over a series' whole life, or None if there are none."""
-    life = periods_of(t, series_id)
-    return Gaps(t).over(_legs_relied_on(t, life, min(life[0].start, _start_of_unknown_terms(t, life[-1])), date.max))
+def doubts_in_life(t: Tables, series_id: str) -> tuple[Message | None, Message | None]:
+    """Return the gaps in coverage over a series' whole life, and the first dispute about it. Either may be None."""
+    life, gaps = periods_of(t, series_id), Gaps(t)
+    legs = _legs_relied_on(t, life, min(life[0].start, _start_of_unknown_terms(t, life[-1])), date.max)
+    return gaps.over(legs), gaps.disputes.first(series_id, legs, date.max)
 
 
 def _legs_relied_on(t: Tables, life: list[Period[Message]], start: date, end: date) -> list[UnderlyingDays]:

@@ -18,7 +18,7 @@ from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, underlyings
 from contract_lifecycle.projections.answers.changes import Upcoming, UpcomingKind
-from contract_lifecycle.projections.answers.contracts import Contract, Period
+from contract_lifecycle.projections.answers.contracts import Contract, Period, certainty_of
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
@@ -61,12 +61,11 @@ class UpcomingChanges:
             is_unchanged = is_known and len(periods) == 1 and periods[0].end > self._until
             if not is_unchanged and any(name.fits(period.contract) for period in periods):
                 for row in self.of_series(follow.periods_of(t, id), max(self._on, periods[0].start)):
-                    alike[replace(row, months=(), complete=False, gap=None)].append(row)
+                    alike[replace(row, months=(), complete=False, gap=None, disputed=None)].append(row)
         rows = []
         for same in alike.values():
-            gap = next((row.gap for row in same if row.gap), None)
             months = tuple(sorted(row.months[0] for row in same))
-            rows.append(replace(same[0], months=months, complete=not gap, gap=gap))
+            rows.append(replace(same[0], months=months, **certainty_of(same)))
         return sorted(
             rows, key=lambda row: (row.date, row.underlying, _ORDER.index(row.change), row.symbol, row.months)
         )
@@ -82,12 +81,12 @@ class UpcomingChanges:
             *self._last_day(life, after),
         ]
         for day, change, old, new, what, paid in sorted(found, key=lambda item: item.day):
-            gap = follow.followed(self._t, life, held_on, day).gap
+            followed = follow.followed(self._t, life, held_on, day)
             to_symbol, shares, cash = (new.symbol, new.shares, new.cash) if new else (None, None, None)
             name = self._names.get(old.underlying)
             terms = old.symbol, to_symbol, (old.month,), shares, cash, paid
             row = Upcoming(day, old.underlying, name, change, *terms, what, also=new.also if new else None)
-            rows.append(replace(row, complete=not gap, gap=gap))
+            rows.append(replace(row, **certainty_of([followed])))
         return rows
 
     def _changes(self, life: list[Period[Message]], after: date) -> Iterator[_SeriesChange]:

@@ -47,13 +47,19 @@ def enrich(view: StoreView, out: Output, file: str, output: str, typed: bool, re
         summary.append(Message(": {reasons}", reasons=joined(COMMA, counts)))
     if result.unknown_terms:
         summary.append(Message("; {unknown_terms:,} with unknown shares or cash", unknown_terms=result.unknown_terms))
-    incomplete = outside = None
+    incomplete = disputed = outside = None
     if result.incomplete:
         incomplete = Message(
             "{count:,} of {rows:,} rows are incomplete: {gap}",
             count=result.incomplete,
             rows=result.rows,
             gap=Message("`lifecycle coverage` says which days are missing"),
+        )
+    if result.disputed:
+        disputed = Message(
+            "{count:,} of {rows:,} rows are disputed, as their column `disputed` says",
+            count=result.disputed,
+            rows=result.rows,
         )
     if "not live" in result.unmatched:
         fresh = get_freshness(view)
@@ -62,7 +68,8 @@ def enrich(view: StoreView, out: Output, file: str, output: str, typed: bool, re
             start=fresh.start,
             end=fresh.end,
         )
-    out.remark(Remarks([concatenated(*summary)], incomplete is None, together((incomplete, outside))), require_complete)
+    remarks = Remarks([concatenated(*summary)], not (incomplete or disputed), together((incomplete, disputed, outside)))
+    out.remark(remarks, require_complete)
 
 
 @subcommand()

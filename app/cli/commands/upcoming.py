@@ -17,11 +17,12 @@ from contract_lifecycle.cli.options import (
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.messages import Message, concatenated
+from contract_lifecycle.language.messages import Message, concatenated, together
 from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.series.upcoming import MONTH_EXPIRES
 from contract_lifecycle.queries.books import ACCOUNT_TOTAL_COLUMNS, UPCOMING_POSITION_COLUMNS, get_book_changes
 from contract_lifecycle.queries.changes import UPCOMING, list_upcoming, remarks_on_upcoming
+from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView
 
@@ -53,7 +54,8 @@ def upcoming(
     else:
         found = get_book_changes(view, book, start=start, columns=headers(columns), **given)
         _show_book(out, found, totals)
-        remarks = remarks_on_upcoming(view, bool(found.changes), found.gap, **given)
+        doubt = together((found.gap, coverage_warnings.disputed([found])))
+        remarks = remarks_on_upcoming(view, bool(found.changes), doubt, **given)
     out.remark(remarks, require_complete)
 
 

@@ -28,7 +28,7 @@ Company = Callable[[str | None], str]  # A function that turns an underlying's c
 
 
 # In a heading or under a row, these fields are preceded by their name, since the value alone would be unclear.
-_LABELLED_FIELDS = {"also", "rights", "source", "sources", "supersedes"}
+_LABELLED_FIELDS = {"disputed", "also", "rights", "source", "sources", "supersedes"}
 _HEADING_SUBJECTS = {"date", "account", "underlying", "type"}
 # No column is wrapped to less than this width. A narrower column holds codes or single terms, which should stay whole.
 _SHORTEST_WRAPPED = 22

@@ -32,7 +32,7 @@ def print_to_do(groups: Sequence[tuple[Message, Sequence[Problem[Message]]]], co
         print_line(what, f"{len(problems):>5,}  ", bold=True)
         for problem in problems[:_EXAMPLES]:
             line = placed(f"{problem.date} {company(problem.underlying)}".rstrip(), problem.message)
-            print_line(concatenated(line, problem.source and f" ({problem.source})"), margin)
+            print_line(concatenated(line, problem.source and f" ({problem.source})", f" [{problem.id}]"), margin)
         if (more := len(problems) - _EXAMPLES) > 0:
             print_line(Message("and {more:,} more, which --detail lists", more=more), margin, dim=True)
 

@@ -1,4 +1,4 @@
-"""The warnings shown with an answer whose days the sources do not fully cover, by commands and the audit page alike."""
+"""The warnings shown with an answer that is incomplete or disputed, by commands and the audit page alike."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -11,7 +11,21 @@ from contract_lifecycle.queries.common.source_coverage import get_freshness, lis
 from contract_lifecycle.replay.store_view import StoreView
 
 
-def incomplete(rows: Sequence[Certainty[Message]]) -> Message | None:
+def in_doubt(rows: Sequence[Certainty[Message]]) -> Message | None:
+    """Return a warning of the rows that are incomplete or disputed, or None if there is none."""
+    return together((_incomplete(rows), disputed(rows)))
+
+
+def disputed(rows: Sequence[Certainty[Message] | Coverage[Message]]) -> Message | None:
+    """Return a warning that quotes the first dispute of any row and counts the others, or None if there is none."""
+    disputes = list(dict.fromkeys(row.disputed for row in rows if row.disputed))
+    if not disputes:
+        return None
+    more = Message(", and {count:,} more that `lifecycle check` lists", count=len(disputes) - 1) if disputes[1:] else ""
+    return Message("a figure is disputed: {dispute}{more}", dispute=disputes[0], more=more)
+
+
+def _incomplete(rows: Sequence[Certainty[Message]]) -> Message | None:
     """Return a warning that counts the incomplete rows and quotes the first one's gap, or None if all are complete."""
     gaps = [row.gap for row in rows if not row.complete]
     if not gaps:
@@ -41,7 +55,7 @@ def uncovered(
 ) -> Message | None:
     """Return a warning of why the sources may have missed an action between `start` and `end`.
 
-    Return None if the sources cover all those days, so that the absence of an action can be trusted.
+    Return None if the sources cover all those days and agree on them, so that the absence of an action can be trusted.
     """
     if freshness.start is None:
         return Message("no source of any contract is loaded")
@@ -66,6 +80,7 @@ def uncovered(
         (
             outside_the_sources(freshness, start or end, end or max((period.end for period in periods), default=None)),
             gap,
+            disputed(periods),
         )
     )
 
@@ -82,7 +97,7 @@ def remarks_on_rows(
 
     `until` is the last day that was asked about.
     """
-    warning = incomplete(rows)
+    warning = in_doubt(rows)
     if warning:
         warning = together((warning, outside_the_sources(get_freshness(view, name), None, until)))
     return Remarks(is_complete=warning is None, warning=warning)

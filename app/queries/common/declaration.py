@@ -34,7 +34,7 @@ class Remarks(NamedTuple):
     """The notes and warnings that a command prints after its answer, on standard error."""
 
     notes: Sequence[Message] = ()
-    # Whether the sources cover the answer's days. None if the answer does not depend on any days.
+    # Whether the sources cover the answer's days, with no dispute. None if the answer does not depend on any days.
     is_complete: bool | None = None
     warning: Message | None = None
     # A warning that is printed only with --require-complete, because without that option a note says enough.

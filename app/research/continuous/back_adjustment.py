@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.model.amounts import ONE, four_places, minus, over, plus, times
+from contract_lifecycle.domain.model.calendar import days_between
 from contract_lifecycle.domain.model.deliverable import also_message, rights_message
 from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.messages import Message, together, verbatim
@@ -46,8 +47,9 @@ def continuous_prices(view: StoreView, source: Any, name: Name, roll_days: int) 
     prices.read(source, view.store.progress)
 
     def query(t: Tables) -> list[ContinuousPrice[Message]]:
+        prices.leave_out_closed_days(t.calendar)
         days = list(Roller(t, prices, roll_days).days(name))
-        return list(_rows(t, days, _scales(days)))
+        return list(_rows(t, days, _scales(days), prices.closed_days))
 
     return view.ask(query, [name.stream], max(prices.days, default=date.min))
 
@@ -89,7 +91,9 @@ def _scales(days: list[HeldDay]) -> list[_Scale | None]:
     return scales
 
 
-def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterator[ContinuousPrice[Message]]:
+def _rows(
+    t: Tables, days: list[HeldDay], scales: list[_Scale | None], closed_days: set[date]
+) -> Iterator[ContinuousPrice[Message]]:
     """Yield each day's answer: its profit, its back-adjusted price, and the reason for any figure that is unknown."""
     final = next((scale for scale in reversed(scales) if scale), None)
     linked_from = next((d.date for d, s in zip(days, scales, strict=True) if s and final and s.run == final.run), None)
@@ -97,7 +101,7 @@ def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterat
         since = before.date if before and before.date >= held.first_day else day
         now, mark, previous_mark = follow.followed(t, held.life, since, day), held.mark(day), held.mark(since)
         if unexplained := held.unexplained_by(day):
-            now = _with_unknown_terms(t, now, unexplained)
+            now = _with_unknown_terms(now, unexplained)
         gained = held.gained_a_security(since, day)
         pnl = (
             plus(minus(mark.value, previous_mark.value), now.equity_adjustment) if since < day and not gained else None
@@ -108,6 +112,11 @@ def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterat
         notes = [
             Message("no row comes before it") if before is None else None,
             Message("the series was not yet known on {day}", day=before.date) if before and since == day else None,
+            *(
+                Message("the prices of {day} are left out, since the market was closed", day=closed)
+                for closed in days_between(before.date if before and closed_days else day, day)
+                if closed in closed_days
+            ),
             previous_mark.note if since < day and previous_mark.price is None else None,
             mark.note,
             *_notes_on_terms(now, held.on(since) if previous_mark.price else None, since),
@@ -126,11 +135,12 @@ def _rows(t: Tables, days: list[HeldDay], scales: list[_Scale | None]) -> Iterat
             reason=reason if reason else None,
             complete=now.complete,
             gap=now.gap,
+            disputed=now.disputed,
             also=now.also,
         )
 
 
-def _with_unknown_terms(t: Tables, now: Followed[Message], unexplained: UnexplainedContract) -> Followed[Message]:
+def _with_unknown_terms(now: Followed[Message], unexplained: UnexplainedContract) -> Followed[Message]:
     """Return the day's contract with its symbol and terms unknown, since the prices show an unrecorded adjustment."""
     why = Message(
         "the prices have {symbol} {month} from {day}, made by no recorded action; load that action",

@@ -11,6 +11,7 @@ import polars as pl
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
+from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.contract_months import MONTH
 from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, SYMBOL, Symbol
 from contract_lifecycle.language.errors import InvalidValueError
@@ -41,6 +42,13 @@ class Prices:
         self._prefixes = prefixes
         self.days: set[date] = set()  # every day that the input has a row for, whatever the product
         self.quotes: dict[tuple[date, str, str], Quote] = {}  # the prices, keyed by day, symbol and month
+        self.closed_days: set[date] = set()  # the days whose rows were left out because the market was closed
+
+    def leave_out_closed_days(self, calendar: Calendar) -> None:
+        """Drop the prices that are dated on a closed day, on which no profit can have been made."""
+        if closed := {day for day in self.days if not calendar.is_open(day)}:
+            self.days, self.closed_days = self.days - closed, self.closed_days | closed
+            self.quotes = {key: quote for key, quote in self.quotes.items() if key[0] not in closed}
 
     def read(self, source: Any, progress: Progress) -> None:
         """Add the prices from a polars or pandas frame, a file or several files."""

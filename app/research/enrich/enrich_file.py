@@ -25,6 +25,7 @@ from contract_lifecycle.research.frames.batches import Batch
 _UNCERTAIN_ROW_COUNTS = {
     "unknown_terms": (pl.col("unmatched").is_null() & (pl.col("shares").is_null() | pl.col("cash").is_null())).sum(),
     "incomplete": pl.col("complete").not_().sum(),
+    "disputed": pl.col("disputed").count(),
 }
 
 
@@ -66,7 +67,7 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
 
     def about() -> About:
         position = enricher.view.ask(lambda tables: tables.position, [])
-        return About(f"lifecycle enrich {source}", position, not uncertain["incomplete"])
+        return About(f"lifecycle enrich {source}", position, not (uncertain["incomplete"] or uncertain["disputed"]))
 
     writers: dict[str, Callable[[Iterator[pl.DataFrame], Path], None]] = {
         ".parquet": frame_files.write_parquet,

@@ -22,7 +22,7 @@ from contract_lifecycle.research.enrich.span_columns import STATUSES, TERMS, Spa
 from contract_lifecycle.research.frames import trade_columns
 from contract_lifecycle.research.frames.trade_columns import BLANK, EPOCH, SPREAD, UNREADABLE, BadCellsError
 
-ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete", "also")
+ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete", "also", "disputed")
 UNMATCHED = ("spread", "blank", "unknown symbol", "unreadable month", "not live")
 Columns = Mapping[str, pl.Series]  # a batch's columns, keyed by their names in readers.users.trades.LAYOUT
 Spans = Callable[[date], SpanColumns]  # returns every contract's spans, worked out at least through the given day
@@ -102,6 +102,7 @@ class Joiner:
             unmatched=pl.lit(pl.Series(UNMATCHED)).gather(reason),
             complete=when < pl.lit(spans.incomplete_from.gather(span_index)),
             also=spans.also.gather(span_index) if spans.also.count() else pl.lit(None, pl.String),
+            disputed=_disputes(spans, span_index, when),
         )
 
     def _reference_prices(self, spans: SpanColumns, found: pl.DataFrame, rows: Columns) -> pl.Expr:
@@ -121,6 +122,14 @@ class Joiner:
                 known[row] = plain(price)
         prices = pl.Series(dtype=pl.String).clear(found.height)
         return pl.lit(prices.scatter(list(known), list(known.values())) if known else prices).cast(kind)
+
+
+def _disputes(spans: SpanColumns, span_index: pl.Series, day: pl.Expr) -> pl.Expr:
+    if not spans.disputed.count():
+        return pl.lit(None, pl.String)
+    return pl.when(day >= pl.lit(spans.disputed_from.gather(span_index))).then(
+        pl.lit(spans.disputed.gather(span_index))
+    )
 
 
 def _rows_among(found: pl.DataFrame, wanted: set[tuple[str, int]]) -> list[tuple[int, str, int]]:

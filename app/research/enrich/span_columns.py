@@ -42,15 +42,15 @@ class SpanColumns:
     def __init__(self, tables: Tables) -> None:
         self.version = (tables.digest, tables.horizon)
         self.calendar: Calendar = tables.calendar
-        schema = dict.fromkeys((*_COLUMNS, "incomplete_from"), pl.String)
+        schema = dict.fromkeys((*_COLUMNS, "incomplete_from", "disputed_from", "disputed"), pl.String)
         cursor = contracts.every_span(tables.db, _COLUMNS)
         pages = [pl.DataFrame(page, schema, orient="row") for page in iter(lambda: cursor.fetchmany(20_000), [])]
         frame = pl.concat([pl.DataFrame(schema=schema), *pages])
         self.symbols = frame["symbol"].unique().sort()
         self.months = frame["month"].unique().sort()
-        first, last, incomplete_from = (
+        first, last, incomplete_from, disputed_from = (
             pl.col(name).str.to_date("%Y-%m-%d").cast(pl.Int64)
-            for name in ("valid_from", "valid_to", "incomplete_from")
+            for name in ("valid_from", "valid_to", "incomplete_from", "disputed_from")
         )
         symbol, month = (
             pl.col(name).cast(pl.Enum(known)).to_physical().cast(pl.Int64)
@@ -62,6 +62,8 @@ class SpanColumns:
         self._frame = frame.sort("start").rechunk()
         self.starts, self.ends = self._frame["start"], self._frame["end"]
         self.incomplete_from = self._frame.select(incomplete_from.fill_null(_DAYS_IN_KEY).cast(pl.Int32)).to_series()
+        self.disputed_from = self._frame.select(disputed_from).to_series()
+        self.disputed = self._frame["disputed"]
         self.as_text = self._frame.select(TERMS)
         # Each span's second securities from a merger, as JSON text, or null if it has none.
         self.also = self._frame["also"].replace("[]", None)
