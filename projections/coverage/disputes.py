@@ -49,7 +49,7 @@ def _rows(outcome: Outcome) -> Iterator[_DisputeRow]:
     for found in dict.fromkeys(outcome.problems):
         if found.kind == "disagreement" and found.underlying:
             id = found.id
-            cells = message_cells(Message("{problem} (problem {id})", problem=found.message, id=id))
+            cells = message_cells(Message("problem {id}: {problem}", problem=found.message, id=id))
             for series_id, since in [(None, found.day)] if found.series is None else found.series:
                 yield _DisputeRow(found.underlying, series_id, str(since), str(found.day), id, *cells)
 

@@ -22,7 +22,7 @@ def disputed(rows: Sequence[Certainty[Message] | Coverage[Message]]) -> Message 
     if not disputes:
         return None
     more = Message(", and {count:,} more that `lifecycle check` lists", count=len(disputes) - 1) if disputes[1:] else ""
-    return Message("a figure is disputed: {dispute}{more}", dispute=disputes[0], more=more)
+    return Message("a figure is disputed in {dispute}{more}", dispute=disputes[0], more=more)
 
 
 def _incomplete(rows: Sequence[Certainty[Message]]) -> Message | None:

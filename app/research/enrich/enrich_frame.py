@@ -11,7 +11,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.trades import LAYOUT
 from contract_lifecycle.replay.store_view import StoreView
-from contract_lifecycle.research.enrich.join import Joiner
+from contract_lifecycle.research.enrich.join import ADDED_WHEN_TYPED, Joiner
 from contract_lifecycle.research.enrich.span_columns import SpanColumns
 from contract_lifecycle.research.frames import batches, typed_figures
 from contract_lifecycle.research.frames.trade_columns import BadCellsError
@@ -59,7 +59,7 @@ def extended(frame: Any, added: pl.DataFrame, typed: bool, has_semicolons: bool 
     figures: dict[Any, pl.Series] = {}
     if typed:
         figures, notional = typed_figures.typed(frame, added["multiplier"], has_semicolons)
-        added = added.hstack([notional])
+        added = added.hstack([notional]).select(ADDED_WHEN_TYPED)
     renamed = _renames_for_clashes(frame.columns, added.columns)
     if isinstance(frame, pl.DataFrame):
         return frame.rename(renamed).with_columns(*figures.values()).hstack(added)

@@ -21,8 +21,7 @@ from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import FORMULA, NUMBER
 from contract_lifecycle.readers.users.trades import FIGURES
-from contract_lifecycle.research.enrich.join import ADDED
-from contract_lifecycle.research.frames.typed_figures import NOTIONAL
+from contract_lifecycle.research.enrich.join import ADDED, ADDED_WHEN_TYPED
 
 
 def write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
@@ -65,7 +64,7 @@ def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], 
     from contract_lifecycle.output.files.workbook import MOST_ROWS, Worksheet, write_workbook
 
     columns: dict[str, list[Any]] = defaultdict(list)
-    height, added_names = 0, (*ADDED, NOTIONAL) if typed else ADDED
+    height, added_names = 0, ADDED_WHEN_TYPED if typed else ADDED
     for frame in frames:
         _check_flat(frame)
         for column in frame:

@@ -21,8 +21,10 @@ from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.research.enrich.span_columns import STATUSES, TERMS, SpanColumns, key
 from contract_lifecycle.research.frames import trade_columns
 from contract_lifecycle.research.frames.trade_columns import BLANK, EPOCH, SPREAD, UNREADABLE, BadCellsError
+from contract_lifecycle.research.frames.typed_figures import NOTIONAL
 
 ADDED = (*TERMS, "reference_price", "trading_day", "unmatched", "complete", "also", "disputed")
+ADDED_WHEN_TYPED = (*ADDED[:-1], NOTIONAL, ADDED[-1])  # `disputed` comes last, so that older columns keep their places.
 UNMATCHED = ("spread", "blank", "unknown symbol", "unreadable month", "not live")
 Columns = Mapping[str, pl.Series]  # a batch's columns, keyed by their names in readers.users.trades.LAYOUT
 Spans = Callable[[date], SpanColumns]  # returns every contract's spans, worked out at least through the given day

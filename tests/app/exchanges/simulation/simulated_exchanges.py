@@ -7,7 +7,7 @@ from functools import partial
 
 import tables
 from sites import NO_DATA, zipped
-from true_market import CALENDAR, COMPANIES, FIRST, SIZE, expiry, halted_from
+from true_market import CALENDAR, COMPANIES, SIZE, expiry, halted_from
 
 from contract_lifecycle.domain.model.calendar import days_between
 
@@ -116,7 +116,9 @@ class Tables:
     def _reports(self, kind, query):
         year = int(query.get("his_year", 0))
         start, end = (date(year, 1, 1), date(year, 12, 31)) if year else period(query, "queryStartDate", "queryEndDate")
-        return self._report(kind, list(filter(CALENDAR.is_open, days_between(max(start, FIRST), min(end, self.today)))))
+        return self._report(
+            kind, list(filter(CALENDAR.is_open, days_between(max(start, self.market.first), min(end, self.today))))
+        )
 
     def futDataDown(self, query):
         return self._reports("F", query)

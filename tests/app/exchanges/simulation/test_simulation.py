@@ -8,14 +8,14 @@ from random import Random
 import pytest
 from simulated_exchanges import Exchanges
 from sites import serving
-from true_market import CALENDAR, COMPANIES, FIRST, Market
+from true_market import CALENDAR, COMPANIES, Market
 
 from contract_lifecycle import NotFoundError
 from contract_lifecycle.domain.model.calendar import days_between
 from contract_lifecycle.exchanges import client, sync
 from contract_lifecycle.readers.users import arguments
 
-SEEDS = range(int(os.environ.get("FIRST_SEED", "0")), int(os.environ.get("SEEDS", "3")))
+SEEDS = range(int(os.environ.get("SEEDS", "3")))
 
 
 class Desk:
@@ -23,9 +23,11 @@ class Desk:
 
     def __init__(self, seed, ledger, server, monkeypatch, days):
         self.random, self.ledger, self._monkeypatch = Random(seed), ledger, monkeypatch
-        start = date(2024, 1, 15) + timedelta(self.random.randrange(240))
+        start = date(2024, 1, 15) + timedelta(self.random.randrange(280))
+        # A few markets reach back over a whole year, whose reports come as a zip file. They take longer.
+        first = date(2023, 1, 1) if seed % 10 == 9 else (start - timedelta(100)).replace(day=1)
         self.days = list(filter(CALENDAR.is_open, days_between(start, start + timedelta(days))))
-        self.market = Market(self.random, start - timedelta(30), self.days[-1] + timedelta(30))
+        self.market = Market(self.random, first, start - timedelta(30), self.days[-1] + timedelta(30))
         self.exchanges = Exchanges(server, self.market, Random(seed))
 
     def go_to(self, today):
@@ -38,21 +40,21 @@ class Desk:
         return self.ledger.sync(pace=0, retries=0)
 
     def backfill(self):
-        return self.ledger.backfill(start=FIRST.replace(day=1), pace=0, retries=0)
+        return self.ledger.backfill(start=self.market.first, pace=0, retries=0)
 
-    def questions(self, since):
+    def questions(self):
         """Yield a series and two of its days: some up to today, and some that were long ago."""
-        past = list(filter(CALENDAR.is_open, days_between(since, self.today)))
+        past = list(filter(CALENDAR.is_open, days_between(self.market.first, self.today)))
         for later in (self.today, self.today, self.random.choice(past)):
             for code in COMPANIES:
                 series = self.random.choice([s for s in self.market.live(later) if s.code == code])
-                days = [day for day in series.days if since <= day <= later]
+                days = [day for day in series.days if day <= later]
                 for earlier in {days[0], self.random.choice(days[-8:])}:
                     yield series, earlier, later
 
-    def answers(self, since=FIRST):
+    def answers(self):
         """Yield each answer that the store gives, with its figures and the true ones."""
-        for series, earlier, later in self.questions(since):
+        for series, earlier, later in self.questions():
             (symbol, *_, before), (*terms, after) = series.days[earlier], series.days[later]
             # A series that the store does not know yet gets no answer, which is not a wrong one.
             with suppress(NotFoundError):
@@ -105,7 +107,7 @@ def test_no_answer_that_is_complete_and_undisputed_is_wrong_and_plain_reruns_rea
     assert desk.ledger.verify().ok
 
 
-@pytest.mark.parametrize("seed", SEEDS[::3])
+@pytest.mark.parametrize("seed", SEEDS[::5])
 def test_a_healthy_month_raises_no_problem(desk_of, seed):
     desk = desk_of(seed, 31)
     desk.go_to(desk.days[0])

@@ -11,7 +11,6 @@ from itertools import count, islice
 from contract_lifecycle.domain.model.calendar import DAY, calendar_with, days_between
 
 CALENDAR = calendar_with()
-FIRST = date(2023, 1, 3)
 SIZE = 2000
 # Each company's exchange and products.
 COMPANIES = {"1101": ("TWSE", ["AAF", "AAO"]), "2202": ("TWSE", ["BBF"]), "3303": ("TPEx", ["CCF"])}
@@ -59,8 +58,8 @@ class Series:
 
 
 class Market:
-    def __init__(self, random, busy_from, last):
-        self.random, self.last = random, last
+    def __init__(self, random, first, busy_from, last):
+        self.random, self.first, self.last = random, first, last
         self.actions = [action for code in COMPANIES for action in self._of_a_company(code, busy_from)]
         self.others = [action for exchange in ("TWSE", "TPEx") for action in self._of_others(exchange)]
         self.series = [
@@ -72,7 +71,7 @@ class Market:
 
     def _of_a_company(self, code, busy_from):
         """Yield a company's actions, which come often from `busy_from` on, so that a few months hold several."""
-        random, free = self.random, FIRST + timedelta(30)
+        random, free = self.random, self.first + timedelta(30)
         while free < self.last:
             day = self._trading_day(free, 18, 30 if free >= busy_from else max(18, min(110, (busy_from - free).days)))
             action = Action(code, COMPANIES[code][0], words=[(day - timedelta(random.randint(8, 17)), day)])
@@ -93,7 +92,7 @@ class Market:
     def _of_others(self, exchange):
         """Yield the actions of companies without contracts, about as far apart as the real tables' rows."""
         for is_reduction in (False, True):
-            day, codes = FIRST - timedelta(10), count((5000 if exchange == "TWSE" else 7000) + 1000 * is_reduction)
+            day, codes = self.first - timedelta(10), count((5000 if exchange == "TWSE" else 7000) + 1000 * is_reduction)
             while day < self.last:
                 longest = 200 if is_reduction else 4 if 5 <= day.month <= 9 else 40
                 day = self._trading_day(day, 1, longest)
@@ -103,7 +102,7 @@ class Market:
     def _run(self, code, product):
         actions = {action.day: action for action in self.actions if action.code == code}
         suffixes, live, every = "F123456789" if product[2] == "F" else "OABCDEGHIJKLMN", {}, []
-        for day in filter(CALENDAR.is_open, days_between(FIRST, self.last)):
+        for day in filter(CALENDAR.is_open, days_between(self.first, self.last)):
             live = {key: held for key, held in live.items() if expiry(key[1]) >= day}
             if action := actions.get(day):
                 live = dict(_adjusted(key, held, action, product[2] == "O") for key, held in live.items())
