@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain.lifecycle import Restated
+from contract_lifecycle.domain.lifecycle import Adjusted, Restated
 from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
@@ -104,14 +104,21 @@ class EngineState:
         The dispute begins with the listing or adjustment that gave the terms. If an option's cash is in doubt, then so
         is the equity adjustment that the underlying's futures got for the same dividends.
         """
-        product, symbol = series.current.product, series.current.symbol
-        since = next((c.day for c in reversed(series.changes) if c.event is not Restated), series.changes[0].day)
-        disputed = [other for (held, _), other in product.live.items() if held == symbol]
-        if is_of_cash and product.kind == "option":
-            futures = (found for found in self.contracts.products_of(product.underlying) if found.kind == "future")
-            disputed += (other for found in futures for other in found.live.values() if other.changes[0].day < since)
+        product = series.current.product
+        given = next((change for change in reversed(series.changes) if change.event is not Restated), series.changes[0])
+
+        def is_disputed(other: Series) -> bool:
+            if product.live.get((series.current.symbol, other.month)) is other:
+                return True
+            if not (given.event is Adjusted and other.changes[0].day < given.day <= other.last_live_day):
+                return False
+            then = other.terms_on(given.day)
+            has_the_same_cash = is_of_cash and (product.kind, then.product.kind) == ("option", "future")
+            return then.symbol == given.symbol or (has_the_same_cash and then.product.underlying == product.underlying)
+
+        disputed = tuple(sorted((other.id, given.day) for other in self.contracts.series if is_disputed(other)))
         found = finding("disagreement", self.day, product.underlying, message, records)
-        self.diagnostics.problems.append(found._replace(series=tuple(sorted({(s.id, since) for s in disputed}))))
+        self.diagnostics.problems.append(found._replace(series=disputed))
 
     def report_inert(self, record: Record, why: Message, kind: ProblemKind = "inert", day: date | None = None) -> None:
         """Report that a record has nothing to apply to.

@@ -4,10 +4,13 @@ import io
 import threading
 import zipfile
 from contextlib import contextmanager
+from datetime import date
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
 import tables
+
+from contract_lifecycle.domain.model.calendar import calendar_with, days_between
 
 NO_DATA = '{"stat":"很抱歉，沒有符合條件的資料!"}'
 BANNED = "<html><body>FOR SECURITY REASONS, THIS PAGE CAN NOT BE ACCESSED.</body></html>"
@@ -24,6 +27,50 @@ def zipped(text):
     with zipfile.ZipFile(buffer, "w") as archive:
         archive.writestr(zipfile.ZipInfo("year.csv"), text.encode("cp950"))
     return buffer.getvalue()
+
+
+def period_asked(handler):
+    """The first and last day of a request for a table of actions or for daily reports."""
+    if year := handler.query.get("his_year"):
+        return date(int(year), 1, 1), date(int(year), 12, 31)
+    names = ("startDate", "endDate") if "startDate" in handler.query else ("queryStartDate", "queryEndDate")
+    return tuple(date.fromisoformat(handler.query[name].replace("/", "")) for name in names)
+
+
+def quiet_market():
+    """Replies with just enough rows of other companies and products to be believed, whatever the period."""
+
+    def sparse(handler, step):
+        start, end = period_asked(handler)
+        return [tables.roc(day) for day in list(days_between(start, end))[::-step]]
+
+    def of_tpex(columns, row, step):
+        return lambda h: tables.titled(
+            "~".join(map(str, period_asked(h))),
+            columns,
+            *(row.format(day, 7000 + n) for n, day in enumerate(sparse(h, step))),
+        )
+
+    def reports(handler, symbol, **kind):
+        days = filter(calendar_with().is_open, days_between(*period_asked(handler)))
+        rows = (
+            tables.report(day, **kind, **{symbol: f"{day.year}12", "TX": "203012"}).partition("\n")[2] for day in days
+        )
+        return "\n".join([tables.report("", **kind), *rows])
+
+    def settlements(handler):
+        year, month = handler.query["queryYear"], handler.query["queryMonth"]
+        return tables.settlements(f"ZZF 9999 {year}/{month}/01 {year}{month} - -")
+
+    return {
+        "TWT49U": lambda h: tables.results(*(f"{day}|{9000 + n}|50|49|1|息|49" for n, day in enumerate(sparse(h, 20)))),
+        "TWTAUU": lambda h: tables.reductions(*(f"{day}|8000|9|10|彌補虧損|" for day in sparse(h, 200))),
+        "exDailyQ": of_tpex("除權息日期 代號 權/息 現金股利 每仟股無償配股 按持股比例仟股認購", "{} {} 除息 1 0 0", 20),
+        "revivt": of_tpex("恢復買賣日期 股票代號 最後交易日之收盤價格 減資原因", "{} {} 9 彌補虧損", 200),
+        "futDataDown": lambda handler: reports(handler, "ZZF"),
+        "optDataDown": lambda handler: reports(handler, "ZZO", options=True),
+        "sSFFSP": settlements,
+    }
 
 
 class Exchange(BaseHTTPRequestHandler):

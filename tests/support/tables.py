@@ -1,6 +1,7 @@
 """Short, made-up files in the exchanges' layouts."""
 
 import json
+from datetime import date, timedelta
 
 
 def underlyings(*products, dated="2024年4月1日"):
@@ -138,3 +139,15 @@ def tpex_delistings(*rows, total=None):
         [[*row.split("|"), "依業務規則"] for row in rows],
     )
     return json.dumps({"tables": [{"fields": fields, "data": data, "totalCount": total or len(data)}], "stat": "ok"})
+
+
+def whole_results(start, end, *rows, code=9000):
+    """TWSE's titled results for a period, with the given rows among other companies' of every few days."""
+    first, last = date.fromisoformat(start), date.fromisoformat(end)
+    days = {first + timedelta(number) for number in range(0, (last - first).days, 4)} | {last}
+    others = (f"{roc(day)}|{code + n}|50|49|1|息|49" for n, day in enumerate(sorted(days)))
+    return results(*sorted([*rows, *others]), title=f"{roc(first)} 至 {roc(last)} 除權除息計算結果表")
+
+
+def roc(day, separator="/"):
+    return separator.join((str(day.year - 1911), f"{day:%m}", f"{day:%d}"))

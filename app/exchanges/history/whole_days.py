@@ -55,7 +55,11 @@ def keep_whole_days(answer: Answer, calendar: Calendar, today: date) -> tuple[Da
     why = Message("{count:,} trading days did not come whole, the first being {day}", count=len(lacking), day=first)
     if fault := reading.unreadable_days.get(first):
         why = Message("{why} ({fault})", why=why, fault=fault)
-    return sum(map(day_sets.only, lacking)), why
+    # The closed days around a lacking day go with it, so that the rest is asked for in one request and not by the week.
+    unfinished = 0
+    for day in lacking:
+        unfinished |= day_sets.between(calendar.before(day) + DAY, calendar.after(day) - DAY)
+    return unfinished, why
 
 
 def _ends_as_the_day_before(reports: dict[date, DailyFile], last: date) -> bool:

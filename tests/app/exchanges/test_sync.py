@@ -93,12 +93,17 @@ def test_when_every_table_fails_no_store_is_made():
     assert "its base address is not an http or https one" in result.stderr
 
 
+def report_of(on):
+    """A report that dates a day's tables, and says nothing of any contract."""
+    return tables.report(on, AAF="202412 202503 202506", TX="202412")
+
+
 @pytest.fixture
 def sync_on(server, ledger, monkeypatch):
     def synced(on, **replies):
         monkeypatch.setattr(sync, "today", lambda: day(on))
-        server.replies |= replies
-        run("sync --retries 0")
+        server.replies |= {"DailyMarketReportFut": report_of(on)} | replies
+        synced.result = run("sync --retries 0")
         return [(str(p.start), str(p.end)) for p in ledger.coverage("1234", end="2024-12-31") if p.complete]
 
     return synced
@@ -118,9 +123,58 @@ def test_a_table_of_coming_actions_covers_only_the_day_of_its_fetch(sync_on, tab
     assert sync_on("2024-05-13") == [("2024-05-10", "2024-05-13")]  # a Friday, and the Monday after
 
 
-def test_a_table_that_fails_covers_nothing_and_an_ex_rights_table_is_not_enough(sync_on, ledger):
+def test_a_table_that_fails_covers_nothing_and_nor_does_a_preview(sync_on, ledger):
     assert sync_on("2024-05-10", ContractAdj="<html>Down for maintenance</html>") == []
-    assert ledger.coverage("1234", "2024-05-06", "2024-05-10")[0].missing == ("capital_reductions", "par_value_changes")
+    assert "ex_rights" in ledger.coverage("1234", "2024-05-06", "2024-05-10")[0].missing
+
+
+@pytest.mark.parametrize(("today", "until"), [("2024-05-13", "2024-05-13"), ("2024-06-11", "2024-05-10")])
+def test_tables_cover_through_their_own_day_though_the_report_may_be_a_day_behind(sync_on, ledger, today, until):
+    assert sync_on(today, DailyMarketReportFut=REPLIES["DailyMarketReportFut"]) == [("2024-05-04", until)]
+    assert ("tables are stale: the latest is of 2024-05-10" in sync_on.result.stderr) == (until != today)
+    assert {str(event.date) for event in ledger.events() if event.source.startswith("SSFLists")} == {until}
+
+
+def test_tables_that_nothing_dates_cover_no_day(sync_on):
+    undated = dict.fromkeys(("DailyMarketReportFut", "DailyMarketReportOpt", "SSFAdjustedInfo"), "[]")
+    assert sync_on("2024-05-10", **undated) == [] and "no table of today bears a date" in sync_on.result.stderr
+
+
+def test_an_empty_table_is_refused_if_its_last_fetch_had_rows_that_should_still_be_there(sync_on):
+    sync_on("2024-05-10")
+    assert sync_on("2024-05-13", ContractAdj="[]") == [("2024-05-04", "2024-05-10")]
+    assert "nothing was recorded from ContractAdj: the table is empty, though" in sync_on.result.stderr
+
+
+PAST = tables.contract_adj("除權", stock="0.1")
+WITH_A_COMING_DIVIDEND = PAST[:-1] + "," + tables.contract_adj("除息", cash="3", on="20240522")[1:]
+
+
+@pytest.mark.parametrize("later_days", [["2024-05-14", "2024-05-23"], ["2024-05-23"]])
+def test_a_dividend_that_taifexs_table_drops_is_not_paid(sync_on, ledger, later_days):
+    sync_on("2024-05-10", ContractAdj=WITH_A_COMING_DIVIDEND)
+    for on in later_days:
+        sync_on(on, ContractAdj=PAST)
+    found = ledger.follow("EXF", "202409", "2024-05-10", "2024-05-23")
+    assert (found.equity_adjustment, found.complete, found.disputed) == (0, True, None)
+
+
+def test_a_table_that_changes_back_on_one_day_is_news_again(sync_on, ledger):
+    coming = []
+    for table in (WITH_A_COMING_DIVIDEND, PAST, WITH_A_COMING_DIVIDEND):
+        sync_on("2024-05-10", ContractAdj=table)
+        coming.append(bool(ledger.adjustments(start="2024-05-22")))
+    assert (coming, ledger.verify().ok) == ([True, False, True], True)
+
+
+def test_taifexs_table_and_a_preview_that_differ_are_a_dispute_once_the_day_has_come(sync_on, ledger):
+    sync_on("2024-05-21", TWT48U_ALL=tables.twse("息", on="1130522", CashDividend="3"))
+    assert (
+        ledger.adjustments(start="2024-05-22")
+        and not ledger.follow("EXF", "202409", "2024-05-21", "2024-05-22").disputed
+    )
+    sync_on("2024-05-22", TWT48U_ALL="[]")
+    assert "ContractAdj lacks" in ledger.follow("EXF", "202409", "2024-05-21", "2024-05-22").disputed
 
 
 @pytest.fixture
@@ -144,7 +198,11 @@ def test_sync_catches_up_on_the_days_since_the_last_one_and_tries_a_failed_table
     assert server.names() == [*REPLIES, "suspendListing", "deListed"]
     later = {
         "DailyMarketReportFut": tables.report("2024/05/21", EXF="202406 202407 202409 202412 202503", EX1="202406"),
-        "ContractAdj": "[]",
+        "ContractAdj": PAST[:-1] + "," + tables.contract_adj("除息", cash="2", on="20240514")[1:],
+        "optDataDown": "\n".join(
+            tables.report(f"2024/05/{number}", options=True, AAO="202406 202409", TXO="202406")
+            for number in (13, 14, 15, 16, 17, 20, 21)
+        ),
         "TWT49U": tables.results("113/05/14|1234|50|48|2.000000|息|48"),
         "futDataDown": lambda handler: handler.send("", 500),
     }
@@ -156,6 +214,28 @@ def test_sync_catches_up_on_the_days_since_the_last_one_and_tries_a_failed_table
     assert [row.complete for row in ledger.coverage("1234", "2024-05-06", "2024-05-22")] == [True]
     assert "from futDataDown for 2024-05-11 to 2024-05-20: the server answered 500" in web("2024-05-22")
     assert set(server.names()) - set(REPLIES) == {"futDataDown"}
+
+
+def test_results_that_lack_what_taifexs_table_shows_are_a_dispute_and_are_asked_for_again(server, web, ledger):
+    web("2024-05-10")
+    made = {"ContractAdj": WITH_A_COMING_DIVIDEND, "DailyMarketReportFut": report_of("2024-05-24")}
+    web("2024-05-24", TWT49U=tables.whole_results("2024-05-10", "2024-05-23"), **made)
+    found = ledger.follow("EXF", "202409", "2024-05-10", "2024-05-23")
+    assert found.equity_adjustment == 3 * 2000 and "TWT49U lacks" in found.disputed
+    web("2024-05-24", TWT49U=tables.results("113/05/22|1234|53|50|3|息|50"))
+    assert [query["startDate"] for query in server.queries("TWT49U")] == ["20240522"]
+    assert not ledger.follow("EXF", "202409", "2024-05-10", "2024-05-23").disputed
+
+
+def test_stale_tables_hold_the_catching_up_back(server, web):
+    web(
+        "2024-05-09",
+        DailyMarketReportFut=report_of("2024-05-09"),
+        SSFAdjustedInfo="[]",
+        DailyMarketReportOpt=REPLIES["DailyMarketReportOpt"],
+    )
+    web("2024-06-11")
+    assert [query["endDate"] for query in server.queries("TWT49U")] == ["20240510"]
 
 
 def test_sync_fetches_the_list_with_sizes_only_when_a_product_is_new(server, web, ledger):

@@ -51,15 +51,12 @@ def test_a_table_that_covers_both_days_settles_it_in_any_order(ledger, take, ord
     assert ledger.verify().ok
 
 
-def test_the_log_says_why_and_a_person_may_overrule_it(ledger, take):
+def test_the_import_says_why_and_a_person_may_overrule_it(ledger, take, load):
     take(OLD, NEW)
     before = ledger.position
-    assert "1234's dividend of 2024-05-14 is retracted, since it moved to 2024-05-06" in take(results(6))[0].warnings[0]
-    (retraction,) = [event for event in ledger.events() if event.event == "retraction"]
-    assert "a later table covers both" in retraction.reason and retraction.source_sha256
+    assert "1234's cash dividend of 2024-05-14 is not applied, since" in take(results(6))[0].warnings[0]
     assert paid(ledger.as_known(before)) == (2 * ONCE, False)
-    ledger.retract(retraction.id, reason="both were paid")
-    take(results(6, period="113年05月01日 至 113年06月30日"))
+    load("2024-05-14 1234 dividend cash=3")
     assert paid(ledger)[0] == 2 * ONCE
 
 

@@ -5,6 +5,7 @@ import tables
 from helpers import ask, day, run
 
 from contract_lifecycle import InputError
+from contract_lifecycle.domain.model.calendar import days_between
 
 CD = "2023-06-01 2330 list symbol=CDF shares=2000\n"
 STOCK_KINDS = ("ex_rights", "capital_reductions", "par_value_changes")
@@ -12,6 +13,14 @@ STOCK_KINDS = ("ex_rights", "capital_reductions", "par_value_changes")
 
 def periods(view, name, start, end):
     return [(str(p.start), str(p.end), p.missing) for p in view.coverage(name, start, end)]
+
+
+def tpex_results(until):
+    """TPEx's ex-rights days from the start of 2019, with a row for each day. The one of 06-03 is 1234's."""
+    columns = "除權息日期 代號 權/息 現金股利 每仟股無償配股 按持股比例仟股認購"
+    days = days_between(day("2019-01-01"), day(until))
+    rows = (f"{on} {1234 if on == day('2019-06-03') else on.strftime('7%j')} 除息 1.5 0 0" for on in days)
+    return tables.titled(f"2019-01-01~{until}", columns, *rows)
 
 
 def test_silence_keeps_its_figures_and_is_incomplete_until_a_source_covers_it(ledger, load):
@@ -64,7 +73,7 @@ def test_a_merged_contract_rests_on_both_companies_and_on_which_symbols_the_succ
 
 def test_a_period_needs_every_kind_of_table_but_none_from_before_the_first_of_its_kind(ledger, load, write):
     load("2019-01-02 1234 list symbol=EXF shares=2000\n2019-01-02 0050 list symbol=NYF shares=10000")
-    ledger.import_files([write(tables.tpex_results("108/06/03", period="20190101~20191231"))])
+    ledger.import_files([write(tpex_results("2019-12-31"))])
     assert periods(ledger, "1234", "2019-08-01", "2020-01-31") == [
         ("2019-08-01", "2019-08-31", ("capital_reductions",)),
         ("2019-09-01", "2019-12-31", ("capital_reductions", "par_value_changes")),
@@ -79,7 +88,7 @@ def test_a_period_needs_every_kind_of_table_but_none_from_before_the_first_of_it
 def test_an_exchanges_table_covers_only_the_companies_that_are_known_to_trade_there(ledger, load, write):
     load("2019-01-02 1234 list symbol=EXF shares=2000\n2019-01-02 2330 list symbol=CDF shares=2000")
     reductions = tables.titled("20190101~20190630", "恢復買賣日期 股票代號 最後交易日之收盤價格 減資原因 詳細資料")
-    ledger.import_files([write(tables.tpex_results("108/06/03", period="20190101~20190630")), write(reductions, "r")])
+    ledger.import_files([write(tpex_results("2019-06-30")), write(reductions, "r")])
     (on_tpex,), (elsewhere,) = (ledger.coverage(code, "2019-01-02", "2019-06-30") for code in ("1234", "2330"))
     assert (on_tpex.complete, len(on_tpex.sources)) == (True, 2)
     assert not elsewhere.complete and "tables of TWSE," in elsewhere.gap

@@ -32,9 +32,9 @@ def as_page(title):
     [
         as_json(title="113年01月01日 至 113年06月28日 股票減資恢復買賣參考價格"),
         as_json(params={"startDate": "20240101", "endDate": "20240628"}),
-        f"113年01月01日 至 113年06月28日 股票減資恢復買賣參考價格\n{COLUMNS}\n{ROW}",
-        f"資料日期:113/01/01~113/06/28\n\n{COLUMNS}\n{ROW}",
-        f"２０２４/１/１～２０２４/６/２８\n{COLUMNS}\n{ROW}",
+        f"113年01月01日 至 113年06月28日 股票減資恢復買賣參考價格\n{COLUMNS}\n{ROW}\n備註:",
+        f"資料日期:113/01/01~113/06/28\n\n{COLUMNS}\n{ROW}\n備註:",
+        f"２０２４/１/１～２０２４/６/２８\n{COLUMNS}\n{ROW}\n備註:",
         as_page("民國113年1月1日至113年6月28日"),
     ],
     ids=["title", "parameters", "csv", "slashes", "full width", "page"],
@@ -66,11 +66,11 @@ def test_a_file_that_may_have_been_filtered_covers_nothing(ledger, take, text, w
 
 
 def test_a_period_with_no_action_is_covered_too(ledger, take):
-    take(tables.titled("20240101~20240131", "恢復買賣日期 證券代號 最後交易日之收盤價格 詳細資料"))
-    assert covered(ledger) == [("2024-01-01", "2024-01-31", "par_value_changes", "TPEx")]
+    take(tables.titled("20240101~20240131", "恢復買賣日期 股票代號 最後交易日之收盤價格 減資原因 詳細資料"))
+    assert covered(ledger) == [("2024-01-01", "2024-01-31", "capital_reductions", "TPEx")]
 
 
 def test_a_title_that_runs_into_the_future_covers_no_day_after_its_import(ledger, take):
     before = today()
-    take(as_json(title=f"2024/01/01~{before + timedelta(30):%Y/%m/%d}"))
+    take(tables.par_values(title=f"2024/01/01~{before + timedelta(30):%Y/%m/%d}"))
     assert before <= day(covered(ledger)[0][1]) <= today()

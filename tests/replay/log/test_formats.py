@@ -16,11 +16,13 @@ DIGESTS = {
     "format-1-daily.db": "1576f47bef61fef1cf33e640cc9eb76f2206b0f0c51afef8df229a9fc17eb004",
     "format-2-history.db": "eff70bc24bd0131ab73196bac0d7153a11a589a67b6b6b904c3c6c02ed443c57",
     "format-2-mergers.db": "92ecd877891f33bb7587155ad3d35283799c8b4371187bccf142b6ed86414bc8",
+    "format-2-false-coverage.db": "49c045601296fa3ccba017edaaa463220c5bed26e97372daf38adf601261545c",
     "format-2.db": "a59d4b7ee04d7a911b031106f23caba41878dd83a08a73543437e44213ab606c",
 }
 DAILY = [DATA / "daily" / name for name in ("list.csv", "report-0401.csv", "report-0402.csv", "ticks.csv")]
 OF_HISTORY = {"complete", "fetched", "final_settlement", "halt_flag", "traded_days"}
 OF_MERGERS = {"chinese_notice", "stock_delisted"}
+OF_FORMAT_3 = {"accepted", "coming_actions"}
 APRIL = "202404 202405 202406 202409 202412"
 
 
@@ -36,6 +38,7 @@ def test_a_store_of_format_1_opens_whole(store, ledger):
         *DAILY_FILE_EVENTS,
         *OF_HISTORY,
         *OF_MERGERS,
+        *OF_FORMAT_3,
     }
     assert not any(row.complete for row in (*ledger.coverage(), *ledger.contracts(on="2024-04-08")))
     assert ledger.find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.1")  # as corrected

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 import tables
 from helpers import ask, day, run
-from sites import BANNED, serving, zipped
+from sites import BANNED, quiet_market, serving, zipped
 
 from contract_lifecycle import NotFoundError
 from contract_lifecycle.readers.users import arguments
@@ -45,16 +45,29 @@ def by(parameter, replies):
 
 def test_with_no_arguments_it_fills_an_empty_store_and_then_asks_only_for_today(server, ledger, on):
     on("2016-02-03")
-    months = "201501 201502 201503 201506 201509"
-    server.replies |= {
+    months, quiet = "201501 201502 201503 201506 201509", quiet_market()
+
+    def reports(handler):
+        text = quiet["futDataDown"](handler)
+        if handler.query.get("his_year") == "2015":
+            text += "\n" + tables.report("2015/1/5", EXF=months, HZF=months).partition("\n")[2]
+        return text
+
+    def ex_rights(handler):
+        if handler.query["startDate"] == "20150101":
+            return tables.whole_results("2015-01-01", "2015-12-31", "104/01/12|2833|22|20|2.000000|權|20")
+        return quiet["TWT49U"](handler)
+
+    def settlements(handler):
+        if (handler.query["queryYear"], handler.query["queryMonth"]) == ("2015", "01"):
+            return tables.settlements("HZF 2833 2015/01/21 201501 20.5 41,000")
+        return quiet["sSFFSP"](handler)
+
+    server.replies |= quiet | {
         LIST: tables.underlyings("EX 1234 F 2000", dated="2016年2月1日"),
-        "futDataDown": by("his_year", {"2015": zipped(tables.report("2015/1/5", EXF=months, HZF=months))}),
-        "sSFFSP": lambda h: (
-            tables.settlements("HZF 2833 2015/01/21 201501 20.5 41,000")
-            if (h.query["queryYear"], h.query["queryMonth"]) == ("2015", "1")
-            else None
-        ),
-        "TWT49U": by("startDate", {"20150101": tables.results("104/01/12|2833|22|20|2.000000|權|20")}),
+        "futDataDown": reports,
+        "sSFFSP": settlements,
+        "TWT49U": ex_rights,
         "TWT49UDetail": tables.detail(bonus="100", code="2833"),
     }
     rows = fill("")
@@ -101,6 +114,7 @@ def test_a_name_needs_only_its_own_exchange_kind_and_pages(server, listed, load,
     take(tables.results("113/04/08|1234|50|48|2.000000|息|48"))  # TWSE's row shows where 1234 trades
     stock = "113/05/06|{}|22|20|2.000000|權|20"
     server.replies["TWT49U"] = tables.results(stock.format(1234), stock.format(5678), stock.format(9999))
+    server.replies |= {"sSFFSP": quiet_market()["sSFFSP"], "TWT49UDetail": '{"stat":"無相關資料"}'}
     fill(f"exf {MAY} --only actions --only reports --only settlements")
     assert server.names() == ["TWT49U", "TWTAUU", "TWTB8U", "TWT49UDetail", "futDataDown", "sSFFSP"]
     server.asked.clear()
@@ -110,9 +124,12 @@ def test_a_name_needs_only_its_own_exchange_kind_and_pages(server, listed, load,
 
 def test_a_name_goes_back_no_further_than_the_year_before_its_first_contract(server, on):
     on("2024-06-03")
-    report = tables.report("2022/05/10", EXF="202205 202206 202209 202212 202303", TX="202205")
-    server.replies["futDataDown"] = by(
-        "his_year", {"2023": zipped(report.replace("2023", "2024").replace("2022", "2023"))}
+    others, ours = (
+        quiet_market()["futDataDown"],
+        tables.report("2023/05/10", EXF="202305 202306 202309").partition("\n")[2],
+    )
+    server.replies["futDataDown"] = lambda h: (
+        zipped(f"{others(h)}\n{ours}") if h.query.get("his_year") == "2023" else others(h)
     )
     server.replies[LIST] = tables.underlyings("EX 1234 F 2000", dated="2024年1月2日")
     fill("1234 --only products --only reports")
@@ -220,6 +237,7 @@ BAD = {
 
 @pytest.mark.parametrize("fault", BAD)
 def test_a_bad_reply_records_nothing_covers_nothing_and_is_asked_for_again(server, listed, ledger, fault):
+    server.replies |= quiet_market()
     table, server.replies[BAD[fault][0]], error = BAD[fault]
     command = f"{MAY} --only " + {"TWT49U": "actions", "futDataDown": "reports", "sSFFSP": "settlements"}[table]
     (failed,) = [row for row in fill(command, exit_code=1) if row["status"] == "failed"]
@@ -255,13 +273,13 @@ def test_tpex_covers_etf_splits_only_with_both_its_tables(server, ledger, load):
     fill("00679B --from 2025-05-01 --to 2025-05-31 --only actions", exit_code=1)
     assert missing() == [("etf_splits",)]
     del server.replies["etfRvsRslt"]
-    assert len(fill("00679B --from 2025-05-01 --to 2025-05-31 --only actions")) == 1
+    assert len(fill("00679B --from 2025-05-01 --to 2025-05-31 --only actions")) == 2
     assert missing() == [()]
 
 
 @pytest.mark.parametrize("status", [200, 307])
 def test_at_a_ban_it_stops_asking_that_host_and_says_when_to_come_back(server, listed, status):
-    server.replies["TWTAUU"] = lambda handler: handler.send(BANNED, status)
+    server.replies |= quiet_market() | {"TWTAUU": lambda handler: handler.send(BANNED, status)}
     result = run("backfill --from 2023-01-01 --to 2024-05-31 --only actions --pace 0")
     assert [name for name in server.names() if name.startswith("TW")] == ["TWT49U", "TWTAUU"]
     assert (result.exit_code, server.names().count("exDailyQ"), result.stderr.count("come back in an hour")) == (

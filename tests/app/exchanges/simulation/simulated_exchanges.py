@@ -7,6 +7,7 @@ from functools import partial
 
 import tables
 from sites import NO_DATA, zipped
+from tables import roc
 from true_market import CALENDAR, COMPANIES, SIZE, expiry, halted_from
 
 from contract_lifecycle.domain.model.calendar import days_between
@@ -22,10 +23,6 @@ _OF_TAIFEX_API = (
     "DailyMarketReportFut",
     "DailyMarketReportOpt",
 )
-
-
-def roc(day, separator="/"):
-    return separator.join((str(day.year - 1911), f"{day:%m}", f"{day:%d}"))
 
 
 def period(query, first="startDate", last="endDate"):

@@ -1,6 +1,7 @@
 """Months of daily `sync` and a `backfill`, against exchanges that misbehave at random. SEEDS sets how many markets."""
 
 import os
+import re
 from contextlib import suppress
 from datetime import date, timedelta
 from random import Random
@@ -77,13 +78,14 @@ def assert_all_is_true_and_says_so(desk):
     assert len(answers) >= 18  # nine series, each followed and found
     for found, ours, true, question in answers:
         assert (ours, found.gap, found.disputed) == (true, None, None), question
-    assert desk.ledger.check() == []
+    # TAIFEX's table gives no ratio for a capital reduction that is still to come.
+    assert [problem for problem in desk.ledger.check() if problem.date <= desk.today] == []
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_answer_that_is_complete_and_undisputed_is_wrong_and_plain_reruns_reach_the_truth(desk_of, seed):
     desk, vouched = desk_of(seed, 63), 0
-    desk.exchanges.trouble, backfill_from = 0.15, desk.random.choice(desk.days)
+    desk.exchanges.trouble, backfill_from = (0.15, 0.3, 0.08)[seed % 3], desk.random.choice(desk.days)
     for today in desk.days:
         desk.go_to(today)
         if today == desk.days[0] or desk.random.random() < 0.85:
@@ -98,7 +100,7 @@ def test_no_answer_that_is_complete_and_undisputed_is_wrong_and_plain_reruns_rea
                 assert all(figure in (None, right) for figure, right in zip(ours, true, strict=True)), (
                     f"on {today}, {question} gave {ours} for {true}"
                 )
-    assert vouched > 50 and len(desk.exchanges.faults) > 5
+    assert vouched > 20 and len(desk.exchanges.faults) > 3
     desk.exchanges.trouble = 0
     desk.go_to(CALENDAR.after(desk.today))
     assert all(row.ok for row in desk.sync())
@@ -115,7 +117,10 @@ def test_a_healthy_month_raises_no_problem(desk_of, seed):
     for today in desk.days:
         desk.go_to(today)
         rows = desk.sync()
-        assert all(row.ok and all("is not applied, since" in said for said in row.warnings) for row in rows), rows
+        assert [row.error for row in rows if not row.ok] == []
+        assert [
+            said for row in rows for said in row.warnings if not re.search("is not applied|gives the shares", said)
+        ] == []
         # TAIFEX's table gives no ratio for a capital reduction, and the stock exchange's is fetched the day after.
         assert [problem for problem in desk.ledger.check() if problem.topic != "unknown_deliverable"] == []
         for found, ours, true, question in desk.answers():
