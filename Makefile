@@ -43,10 +43,11 @@ demo: $(STAMP)-web
 test: $(STAMP)-test
 	$(BIN)/pytest --numprocesses 2 -m 'not long'
 
-# What `test` has no time for: the slowest tests, and many more generated histories and mangled files.
+# What `test` has no time for: the slowest tests, and many more generated histories, files and markets.
 test-long: $(STAMP)-test
 	$(BIN)/pytest --numprocesses 2 -m long
 	EXAMPLES=60 SEEDS=200 TRIES=2000 $(BIN)/pytest --numprocesses 2 -m 'not long' tests/projections tests/readers/test_fuzzing.py
+	SEEDS=200 $(BIN)/pytest --numprocesses 2 tests/app/exchanges/simulation
 
 lint: $(STAMP)-test $(STAMP)-lint
 	$(BIN)/ruff check .

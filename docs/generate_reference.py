@@ -59,6 +59,7 @@ ARGUMENTS = {
     ("reconcile", "files"): "The exchanges' files to compare with the store.",
     ("report", "name"): "The underlying that the working paper is about.",
     ("restore", "backup"): "The folder that `backup` wrote, or the path or URL of any store.",
+    ("accept", "id"): "The problem's id, as `check` lists it. Its first six characters usually do.",
     ("retract", "id"): _EVENT_ID,
 }
 # The sentences of the API's parameters that the OpenAPI description has none for.

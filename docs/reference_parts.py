@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from contract_lifecycle import (
+    Accepted,
     AccountTotal,
     Backfilled,
     Backup,
@@ -39,6 +40,7 @@ class Answer(NamedTuple):
 
 # The answers that no query declares: those of the other commands, and those that an option or a format switches to.
 OTHER_ANSWERS = {
+    "accept": [Answer(Accepted, is_list=False)],
     "backfill": [Answer(Backfilled)],
     "backup": [Answer(Backup, is_list=False)],
     "continuous": [Answer(ContinuousPrice)],
