@@ -70,7 +70,7 @@ catalogue: $(STAMP)-test
 .venv-release/$(RELEASE):
 	rm -rf .venv-release
 	$(PYTHON) -m venv .venv-release
-	.venv-release/bin/pip install --quiet --disable-pip-version-check 'contract-lifecycle[files,frames] @ git+file://localhost$(CURDIR)@$(RELEASE)'
+	.venv-release/bin/pip install --quiet --disable-pip-version-check 'contract-lifecycle[files,frames,test] @ git+file://localhost$(CURDIR)@$(RELEASE)'
 	@touch $@
 
 compare: $(STAMP)-test .venv-release/$(RELEASE)

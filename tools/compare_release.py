@@ -1,9 +1,11 @@
 """`make compare`: every query's JSON beside the last release's, on the real history and on generated ones.
 
-The arguments are the release's Python and the number of generated histories. This version writes each store, and each
-side then builds its own tables from a copy of the log. It prints where they first differ, and exits 1 if they do.
+The arguments are the release's Python and the number of generated histories. The release writes each store, since it
+cannot open a newer format. Each side then builds its own tables from a copy of the log. Fields that the release lacks
+are left out. It prints where the two first differ, and exits 1 if they do.
 """
 
+import csv
 import json
 import random
 import shutil
@@ -84,15 +86,20 @@ def _of_a_book(ledger, live, held, later):
         yield ledger.positions, "book.csv", later
         yield ledger.book_changes, "book.csv", None, held
         prices = [(on, c) for on in (held, held + timedelta(3), later) for c in ledger.contracts(on=on)]
-        rows = [f"{on},{c.symbol},{c.month},50" for on, c in prices if c.kind == "future"]
+        rows = [
+            f"{on},{c.symbol},{c.month},50" for on, c in prices if c.kind == "future" and c.status != "market_closed"
+        ]
         Path("prices.csv").write_text("\n".join(["date,symbol,month,price", *rows]))
         yield ledger.continuous, "prices.csv", futures[0].symbol
-        yield (lambda: (ledger.enrich_file("prices.csv", "out.csv"), Path("out.csv").read_text().splitlines()),)
+        yield ledger.enrich_file, "prices.csv", "out.csv"
+        yield (lambda: list(csv.DictReader(Path("out.csv").read_text().splitlines())),)
 
 
 def _sql(query):
     with closing(connect("store.db.tables")) as db:
-        return sorted(db.execute(query), key=str)
+        cursor = db.execute(query)
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in sorted(cursor, key=str)]
 
 
 def answer_all(files):
@@ -107,7 +114,7 @@ def answer_all(files):
             if ask.__name__ == "succession" and isinstance(answer, dict):
                 answer = answer["nodes"] + answer["edges"]
             for line in answer if isinstance(answer, list) else [answer]:
-                print(ask.__name__, *arguments, json.dumps(line, ensure_ascii=False), file=out)
+                print(json.dumps([ask.__name__, *map(str, arguments), line], ensure_ascii=False), file=out)
 
 
 def write_store(name, folder):
@@ -131,17 +138,33 @@ def write_store(name, folder):
     return sorted(folder.glob("other-*.csv"))
 
 
+def _in_fields_of(theirs, ours):
+    """Return our answer without the fields that were added after the release."""
+    if isinstance(ours, dict) and isinstance(theirs, dict):
+        return {name: _in_fields_of(theirs[name], value) for name, value in ours.items() if name in theirs}
+    if isinstance(ours, list) and isinstance(theirs, list) and len(ours) == len(theirs):
+        return list(map(_in_fields_of, theirs, ours))
+    return ours
+
+
+def _differ(ours, theirs):
+    if ours == theirs or not (ours and theirs):
+        return ours != theirs
+    return _in_fields_of(released := json.loads(theirs), json.loads(ours)) != released
+
+
 def compare(name, release):
     """Compare both versions on one history. Return the number of lines compared, and the first pair that differs."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        files = write_store(name, folder)
+        script = Path(__file__).absolute()
+        files = subprocess.check_output([release, script, "--write", name, folder], text=True).splitlines()
         for side, python in {"ours": sys.executable, "theirs": release}.items():
             (folder / side).mkdir()
             shutil.copy(folder / "store.db", folder / side)
-            subprocess.run([python, Path(__file__).absolute(), "--answer", *files], cwd=folder / side, check=True)
+            subprocess.run([python, script, "--answer", *files], cwd=folder / side, check=True)
         ours, theirs = ((folder / side / "answers.txt").read_text("utf-8").splitlines() for side in ("ours", "theirs"))
-        return len(ours), next((pair for pair in zip_longest(ours, theirs) if pair[0] != pair[1]), None)
+        return len(ours), next((pair for pair in zip_longest(ours, theirs) if _differ(*pair)), None)
 
 
 def main(release, count):
@@ -159,5 +182,7 @@ def main(release, count):
 if __name__ == "__main__":
     if sys.argv[1] == "--answer":
         answer_all(sys.argv[2:])
+    elif sys.argv[1] == "--write":
+        print(*write_store(sys.argv[2], Path(sys.argv[3])), sep="\n")
     else:
         sys.exit(bool(main(Path(sys.argv[1]).absolute(), int(sys.argv[2]))))

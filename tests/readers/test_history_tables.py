@@ -31,7 +31,8 @@ def test_every_real_history_file_imports_as_it_is(ledger):
     replies = [file for file in (history / "replies").iterdir() if not file.stem.endswith(("Detail", "error"))]
     downloads = ["twse-ex-rights-2003-2021.csv", "twse-reductions-2011-2021.csv", "tpex-ex-rights-2008-2019.csv"]
     found = ledger.import_files([*(history / name for name in downloads), *replies])
-    assert [warning for imported in found for warning in imported.warnings] == []
+    (warning,) = [warning for imported in found for warning in imported.warnings]
+    assert "pvChgRslt-empty.json: it covers no period" in warning
     assert [imported.new for imported in found if imported.kind == "a reply with no rows"] == [0, 0]
     for code, on, cash in [
         ("2612", "2016-10-07", "0.2"),
@@ -185,7 +186,7 @@ def test_a_footnote_that_cannot_be_placed_leaves_its_period_uncovered(ledger, ta
 
 
 def test_a_table_covers_no_day_before_its_records_begin(ledger, take):
-    take(tables.titled("20100101~20131231", "恢復買賣日期 股票代號 最後交易之收盤價格 減資原因"))
+    take(tables.titled("20100101~20130331", "恢復買賣日期 股票代號 最後交易之收盤價格 減資原因"))
     assert [(str(event.date), event.terms["publisher"]) for event in ledger.events()] == [("2013-01-01", "TPEx")]
 
 

@@ -25,6 +25,8 @@ MAY = "202405 202406 202409 202412 202503"  # from 2024-04-18, the day after Apr
 def test_over_years_tables_kept_up_a_file_at_a_time_equal_those_rebuilt_from_the_log(ledger, seed):
     chance, seen = random.Random(seed), {}
     for _ in generated.grow(ledger, seed):
+        if chance.random() < 0.05 and (problems := ledger.check()):
+            ledger.accept(chance.choice(problems).id, reason="it was looked at")
         if chance.random() < 0.06:  # a later run of the engine would hide what a short cut had got wrong
             assert ledger.verify().faults == ()
             seen[ledger.position] = ledger.timeline()
@@ -45,7 +47,7 @@ def test_every_short_cut_leaves_the_tables_that_the_engine_would(ledger, write, 
 
 
 def test_the_histories_span_four_years_and_have_every_kind_of_fact(write):
-    seen = {"retraction", "shown_together", "fetched"}  # no file states these
+    seen = {"retraction", "shown_together", "fetched", "accepted", "coming_actions"}  # no file states these
     for seed in range(12):
         files = generated.files(random.Random(seed))
         assert (day(files[-1].day) - day(files[0].day)).days > 4 * 365
@@ -182,6 +184,8 @@ def test_retracting_that_one_table_had_two_dividends_gives_what_a_rebuild_does(l
     take(
         tables.results(*rows, title="113/05/01 至 113/06/30"), tables.underlyings("EX 1234 F 2000", dated="2024/07/10")
     )
+    (claim,) = (event for event in ledger.events() if event.event == "complete" and "rows" in event.terms)
+    ledger.retract(claim.id, reason="two tables were pasted together")
     assert ledger.find("EXF", "202409", "2024-07-10").complete
     (together,) = (event for event in ledger.events() if event.event == "shown_together")
     ledger.retract(together.id, reason="two tables were pasted together")

@@ -206,10 +206,10 @@ def test_the_garbage_collector_stays_on(ledger, monkeypatch):
 
 
 def test_a_store_of_a_newer_format_is_refused(store, mega):
-    store.claim_format(3)
+    store.claim_format(4)
     for command in ("contracts", "verify", f"import {ROUND}"):
         result = run(command)
-        assert result.exit_code == 2 and "is a store of format 3" in result.stderr
+        assert result.exit_code == 2 and "is a store of format 4" in result.stderr
     assert store.sql("SELECT count(*) FROM stored_events") == [(6,)]
 
 

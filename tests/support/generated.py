@@ -9,11 +9,10 @@ import chinese
 import routines
 import tables
 from helpers import NOTICE, event_csv
-from histories import PREFIXES, identity, row, store_of
+from histories import PREFIXES, identity, month_of, row, store_of
 from routines import File
 
 from contract_lifecycle import InputError
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 
 LENGTH = timedelta(days=4 * 365 + 120)
 # Histories from these starts cross the cash paid out in May 2011, the fewer option months of 2021, and weeklies.
@@ -80,7 +79,7 @@ def files(chance):
     rows = [f"{start} {code} list symbol={p}{kind} shares=2000" for code, p in PREFIXES.items() for kind in "FO"]
     rows = rows[: one(6, 6, 3)]
     for when in (one(busy_day, busy_day, any_day)() for _ in range(one(3, 12, 30))):
-        rows.append(row(one, when, ContractMonth.of(when).plus(one(0, 1, 3))))
+        rows.append(row(one, when, month_of(when, one(0, 1, 3))))
     for when, code in ((one(busy_day, any_day)(), one(*PREFIXES)) for _ in range(8)):
         rows += _an_action(one, when, code)
     history = list({identity(found): found for found in rows}.values())

@@ -51,6 +51,12 @@ def row(one, when, month):
     return f"{when} {'-' if event == 'market_closed' else code} {event}"
 
 
+def month_of(when, later=0):
+    """A contract month. `make compare` runs these generators on the last release, so they use no internal class."""
+    year, index = divmod(when.year * 12 + when.month - 1 + later, 12)
+    return f"{year}{index + 1:02}"
+
+
 def identity(row):
     """A row's subject. Two rows with the same subject could contradict each other."""
     return (*row.split()[:3], *(term for term in row.split() if term.startswith("symbol=")))

@@ -6,10 +6,8 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from helpers import event_csv
-from histories import OPENING, PREFIXES, START, identity, row, store_of
+from histories import OPENING, PREFIXES, START, identity, month_of, row, store_of
 from tables import report, settlements, ticks, underlyings
-
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 
 
 class File(NamedTuple):
@@ -24,7 +22,7 @@ def files(chance: random.Random, days=300):
         return chance.choice(choices)
 
     dated = [START + timedelta(chance.randrange(days)) for _ in range(one(4, 10, 20))]
-    rows = [row(one, when, ContractMonth.of(when).plus(one(0, 1, 3))) for when in dated]
+    rows = [row(one, when, month_of(when, one(0, 1, 3))) for when in dated]
     rows += [f"{when} {one(*PREFIXES)} dividend {one('cash=1', 'stock=0.1')}" for when in chance.sample(dated, 3)]
     history = list({identity(found): found for found in (*OPENING, *rows)}.values())
     lost, faulty = one(0, 0, 0.1, 0.4), one(0, 0.02, 0.1)
@@ -51,7 +49,7 @@ def published(chance, when, live, faulty):
         text = underlyings(*listed, dated=f"{when:%Y/%m/%d}")
         yield text if chance.random() >= faulty else text.replace(*chance.choice([("範例", "改名"), ("2000", "100")]))
     for kind in chance.sample(["future", "option"], chance.choice([1, 2, 2])):
-        months = defaultdict(str, {"TXF" if kind == "future" else "TXO": ContractMonth.of(when + timedelta(31))})
+        months = defaultdict(str, {"TXF" if kind == "future" else "TXO": month_of(when + timedelta(31))})
         for contract in kept(contract for contract in live if contract.kind == kind):
             months[contract.symbol] += f" {contract.month}"
         if chance.random() < faulty:

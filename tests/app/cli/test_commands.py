@@ -44,6 +44,7 @@ def test_json_has_iso_dates_decimal_strings_and_nulls(mega, load):
             "gap": None,
             "seen_live": False,
             "also": [],
+            "disputed": None,
             "whole_market": None,
         }
     ]

@@ -61,6 +61,7 @@ def test_a_file_keeps_its_rows_and_order_and_counts_the_unmatched(cd, write, mon
         "unmatched": {"not live": 1, "spread": 1, "unknown symbol": 1, "blank": 1},
         "unknown_terms": 0,
         "incomplete": 2,
+        "disputed": 0,
     }
     out = read("out.csv")
     assert [row["unmatched"] for row in out] == ["", "not live", "spread", "unknown symbol", "blank", ""]

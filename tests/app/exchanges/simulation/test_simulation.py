@@ -100,6 +100,8 @@ def test_no_answer_that_is_complete_and_undisputed_is_wrong_and_plain_reruns_rea
                 assert all(figure in (None, right) for figure, right in zip(ours, true, strict=True)), (
                     f"on {today}, {question} gave {ours} for {true}"
                 )
+        if today in desk.days[10::10]:  # A later run of the engine would hide a table that an import had left stale.
+            assert desk.ledger.verify().faults == ()
     assert vouched > 20 and len(desk.exchanges.faults) > 3
     desk.exchanges.trouble = 0
     desk.go_to(CALENDAR.after(desk.today))
