@@ -18,6 +18,7 @@ DIGESTS = {
     "format-2-mergers.db": "92ecd877891f33bb7587155ad3d35283799c8b4371187bccf142b6ed86414bc8",
     "format-2-false-coverage.db": "49c045601296fa3ccba017edaaa463220c5bed26e97372daf38adf601261545c",
     "format-2.db": "a59d4b7ee04d7a911b031106f23caba41878dd83a08a73543437e44213ab606c",
+    "format-3.db": "4df22f48d31b814d2a5fdfc9af8f9ecac1a61766cf2a88c61ec051c44b0eee25",
 }
 DAILY = [DATA / "daily" / name for name in ("list.csv", "report-0401.csv", "report-0402.csv", "ticks.csv")]
 OF_HISTORY = {"complete", "fetched", "final_settlement", "halt_flag", "traded_days"}
@@ -55,7 +56,7 @@ def test_it_takes_new_days_with_nothing_rewritten_and_its_digest_and_export_stil
     before = stored(store)
     run("export -o old.jsonl")
     assert take(tables.report("2024/04/09", EXF=APRIL, EYF=APRIL))[0].new == 2
-    assert (stored(store)[:-1], store.claimed_format()) == (before, 2)
+    assert (stored(store)[:-1], store.claimed_format()) == (before, 3 if fixture == "format-3.db" else 2)
     assert ledger.verify(DIGESTS[fixture]).ok
     with Ledger(store.another().location) as copy:
         copy.import_files(["old.jsonl"])
@@ -113,6 +114,19 @@ def test_a_store_with_mergers_opens_whole(store, ledger):
     assert ledger.find("CM1", "202509", "2025-07-14").also[0].shares == 2000 * D("0.175")
     assert ledger.find("EXF", "202406", "2024-05-20").status == "unknown"
     assert ledger.import_files([ROOT / "examples" / "notice-2833.txt"])[0].new == 0
+
+
+def test_a_store_of_format_3_opens_whole_and_its_acceptance_still_holds(store, ledger):
+    """A later table drops the fixture's dividend of 05-22, and a user's own of 06-12 is accepted against TWSE's."""
+    store.copy(DATA / "format-3.db")
+    assert {event.event for event in ledger.events()} >= OF_FORMAT_3
+    called_off = ledger.follow("EXF", "202409", "2024-05-10", "2024-05-23")
+    assert (called_off.equity_adjustment, called_off.complete) == (0, True)
+    before, now = (
+        view.follow("EXF", "202409", "2024-06-11", "2024-06-12")
+        for view in (ledger.as_known(ledger.position - 1), ledger)
+    )
+    assert ("user's own row" in before.disputed, now.disputed, now.equity_adjustment) == (True, None, 2000 * 2)
 
 
 @pytest.mark.parametrize(
