@@ -121,9 +121,8 @@ def _logged_facts(t: Tables, column: str, values: Collection[object]) -> Iterato
     out_of_force = recorded_facts.out_of_force(t.journal, None, t.position)
     for id, position, _, event, text, recorded_at, *provenance, _ in rows:
         terms = json.loads(text)
-        if isinstance(
-            terms.get("rows"), list
-        ):  # A table of actions shows the number of its rows, as a daily file does.
+        # A table of actions shows the number of its rows, as a daily file does.
+        if isinstance(terms.get("rows"), list):
             terms["rows"] = sum(line.count(" ") for line in terms["rows"])
         heading = terms.pop("underlying", None), event, date.fromisoformat(terms.pop("date"))
         rest: list[Any] = [
