@@ -84,11 +84,18 @@ def _have_same_terms(one: Action, other: Action) -> bool:
 
 
 def _tables_show_both(state: EngineState, earlier: Action, later: Action) -> bool:
-    """Return whether one table lists both actions, or the results have each, which proves that they are separate."""
+    """Return whether the tables prove that the two actions are separate.
+
+    They do if one table lists both. They also do if the results have the earlier, and the later is in the results too
+    or was still announced once the earlier had taken place.
+    """
     if later.day - earlier.day <= _LONGEST_CLOSURE and _have_same_terms(earlier, later):
         return False  # After a typhoon closure, an exchange's table lists the same action again on the new day.
     pairs = {(a.fact.date, b.fact.date) for a in earlier.records for b in later.records}
-    return any((later.underlying, *pair) in state.stocks.shown_together for pair in pairs) or all(
-        state.lookahead.facts.tables().is_in_results(sought_for(later.underlying, [day], ANY_PART, state.calendar))
-        for day in (earlier.day, later.day)
+    if any((later.underlying, *pair) in state.stocks.shown_together for pair in pairs):
+        return True
+    tables = state.lookahead.facts.tables()
+    first, second = (sought_for(later.underlying, [day], ANY_PART, state.calendar) for day in (earlier.day, later.day))
+    return tables.is_in_results(first) and (
+        tables.is_in_results(second) or tables.is_announced_after(second, earlier.day)
     )

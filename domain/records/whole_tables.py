@@ -119,6 +119,11 @@ class WholeTables:
     def is_in_results(self, sought: Sought) -> bool:
         return any(table.publisher != "TAIFEX" and table.date_of(sought) for table in self.covering(sought))
 
+    def is_announced_after(self, sought: Sought, day: date) -> bool:
+        """Return whether any table of announcements had the action at its last fetch, and that was after `day`."""
+        words = (self.last_word(publisher, sought) for publisher in self._coming)
+        return any(word and word.has_it and word.as_of > day for word in words)
+
     def last_word(self, publisher: str, sought: Sought) -> LastWord | None:
         """Return what TAIFEX's table of adjustments, or a stock exchange's preview, said last of the action."""
         newest_first = self._announcing(publisher, sought)

@@ -24,7 +24,7 @@ from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
 from contract_lifecycle.projections import contracts, problems, underlyings
-from contract_lifecycle.projections.coverage import claims, gaps, underlying_extents
+from contract_lifecycle.projections.coverage import claims, gaps, tables_in_log, underlying_extents
 from contract_lifecycle.projections.journal import fetches, recorded_facts
 from contract_lifecycle.projections.name_filter import normalized
 from contract_lifecycle.projections.projection import Tables
@@ -91,6 +91,24 @@ def days_to_ask_again(t: Tables) -> Iterator[tuple[str, DaySet]]:
     for code, day in in_doubt:
         days = day_sets.between(t.calendar.earliest_date_effective_on(day), day + _UNTIL_A_LATER_ROW)
         yield from ((table.name, days) for table in tables.ACTIONS if any(c.needs(table) for c in by_code[code]))
+    yield from _unconfirmed_days_of_unknown_terms(t)
+
+
+def _unconfirmed_days_of_unknown_terms(t: Tables) -> Iterator[tuple[str, DaySet]]:
+    """Yield the day of each action that only TAIFEX gives, without its terms, for each table that may yet have it."""
+    unknown = problems.days_of(t.db, ("no_shares", "no_cash"), only_open=True)
+    by_code = companies(t, sorted({code for code, _ in unknown}))
+    results = [whole for whole in tables_in_log.read(t) if not whole.is_coming] if unknown else []
+    for code, day in unknown:
+        first = t.calendar.earliest_date_effective_on(day)
+        facts = [record.fact for record in recorded_facts.between(t.journal, _EVENTS_WITH_TERMS, [code], first, day)]
+        events = {fact.event for fact in facts} - {fact.event for fact in facts if fact.publisher != "TAIFEX"}
+        sure = {(whole.publisher, whole.actions) for whole in results if whole.is_sure_of(day)}
+        for table in tables.ACTIONS:
+            is_of_its_kind = table.actions and not events.isdisjoint(coverage.FACTS_OF_TABLE[table.actions])
+            is_needed = is_of_its_kind and any(company.needs(table) for company in by_code[code])
+            if is_needed and (table.publisher, table.actions) not in sure:
+                yield table.name, day_sets.between(first, day)
 
 
 def detail_pages(t: Tables, codes: Collection[str] | None) -> Iterator[TableRequest]:

@@ -70,6 +70,12 @@ def verdict_on(tables: WholeTables, sought: Sought, exchanges: Exchanges, record
     if any(table.publisher != "TAIFEX" for table in unlisted):
         return None
     if verdict := _by_announcements(_last_words(tables, sought, exchanges), of_taifex, sought, is_own):
+        # Results that only may be stale are believed once TAIFEX's table, which is dated, lacks the action too.
+        lacks_it = (
+            table.rows and table.covers(sought.day) and _bears_on(table, sought, exchanges) for table in results
+        )
+        if verdict.kind == "tables_differ" and not verdict.lacking.is_coming and any(lacks_it):
+            return Verdict("called_off", verdict.lacking)
         return verdict
     if not (shown or unlisted or is_own):
         for table in covering:

@@ -227,6 +227,36 @@ def test_results_that_lack_what_taifexs_table_shows_are_a_dispute_and_are_asked_
     assert not ledger.follow("EXF", "202409", "2024-05-10", "2024-05-23").disputed
 
 
+def test_an_announcement_that_taifexs_table_and_results_with_no_later_row_both_lack_is_not_paid(server, web, ledger):
+    web("2024-05-10", TWT48U_ALL=tables.twse("息", on="1130522", CashDividend="3"))
+    later = {"TWT48U_ALL": "[]", "DailyMarketReportFut": report_of("2024-05-24")}
+    web("2024-05-24", TWT49U=tables.results("113/05/20|9000|50|49|1|息|49"), **later)
+    found = ledger.follow("EXF", "202409", "2024-05-10", "2024-05-23")
+    assert (found.equity_adjustment, found.complete, found.disputed, ledger.verify().ok) == (0, True, None, True)
+
+
+def test_a_no_rows_that_was_believed_is_asked_again_once_taifex_shows_an_action_of_its_kind(server, web, ledger):
+    web("2024-05-10")
+    reduced = PAST[:-1] + "," + tables.contract_adj("減資", on="20240522")[1:]
+    web("2024-05-24", ContractAdj=reduced, DailyMarketReportFut=report_of("2024-05-24"))
+    assert [found.shares for found in ledger.adjustments(start="2024-05-22") if found.from_symbol == "EXF"] == [None]
+    row, detail = "113/05/22|1234|8|10|彌補虧損|1234,20240516", tables.reduction_detail("113/05/16", "800")
+    web("2024-05-24", TWTAUU=tables.reductions(row), TWTAVUDetail=detail)
+    assert ledger.find("EX1", "202409", "2024-05-22").shares == 2000 * 800 // 1000
+    web("2024-05-24")
+    assert "TWTAUU" not in server.names()
+
+
+def test_the_same_dividend_is_a_second_one_if_it_is_still_announced_after_the_results_have_the_first(web, ledger):
+    web("2024-05-10")
+    made = {"ContractAdj": WITH_A_COMING_DIVIDEND, "DailyMarketReportFut": report_of("2024-05-24")}
+    again = tables.twse("息", on="1130701", CashDividend="3")
+    web("2024-05-24", TWT49U=tables.results("113/05/22|1234|53|50|3|息|50"), TWT48U_ALL=again, **made)
+    found = ledger.follow("EXF", "202409", "2024-05-10", "2024-05-23")
+    assert (found.equity_adjustment, found.complete, found.disputed) == (3 * 2000, True, None)
+    assert (len(ledger.adjustments("EXF", start="2024-07-01")), ledger.verify().ok) == (1, True)
+
+
 def test_stale_tables_hold_the_catching_up_back(server, web):
     web(
         "2024-05-09",
