@@ -71,10 +71,8 @@ def verdict_on(tables: WholeTables, sought: Sought, exchanges: Exchanges, record
         return None
     if verdict := _by_announcements(_last_words(tables, sought, exchanges), of_taifex, sought, is_own):
         # Results that only may be stale are believed once TAIFEX's table, which is dated, lacks the action too.
-        lacks_it = (
-            table.rows and table.covers(sought.day) and _bears_on(table, sought, exchanges) for table in results
-        )
-        if verdict.kind == "tables_differ" and not verdict.lacking.is_coming and any(lacks_it):
+        is_omitted_by_taifex = verdict.kind == "tables_differ" and not verdict.lacking.is_coming
+        if is_omitted_by_taifex and any(_is_a_real_reply(table, sought, exchanges) for table in results):
             return Verdict("called_off", verdict.lacking)
         return verdict
     if not (shown or unlisted or is_own):
@@ -101,6 +99,12 @@ def _bears_on(table: WholeTable, sought: Sought, exchanges: Exchanges) -> bool:
     return table.publisher == "TAIFEX" or (
         table.publisher in exchanges and table.actions in _kinds_needed(sought, table.publisher)
     )
+
+
+def _is_a_real_reply(table: WholeTable, sought: Sought, exchanges: Exchanges) -> bool:
+    """Return whether the action would be in a table of results, and that is not the "no rows" of a throttling TWSE."""
+    may_be_throttled = table.publisher == "TWSE" and not table.rows
+    return table.covers(sought.day) and _bears_on(table, sought, exchanges) and not may_be_throttled
 
 
 def _having_and_rivals(

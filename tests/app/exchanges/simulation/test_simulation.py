@@ -17,6 +17,9 @@ from contract_lifecycle.exchanges import client, sync
 from contract_lifecycle.readers.users import arguments
 
 SEEDS = range(int(os.environ.get("SEEDS", "3")))
+# Healthy exchanges bring these warnings too: an action is called off, a reduction has no ratio yet, or a table of so
+# small a market has one symbol.
+TRUE_WARNINGS = re.compile("is not applied|gives the shares|has one symbol only")
 
 
 class Desk:
@@ -120,9 +123,7 @@ def test_a_healthy_month_raises_no_problem(desk_of, seed):
         desk.go_to(today)
         rows = desk.sync()
         assert [row.error for row in rows if not row.ok] == []
-        assert [
-            said for row in rows for said in row.warnings if not re.search("is not applied|gives the shares", said)
-        ] == []
+        assert [said for row in rows for said in row.warnings if not TRUE_WARNINGS.search(said)] == []
         # TAIFEX's table gives no ratio for a capital reduction, and the stock exchange's is fetched the day after.
         assert [problem for problem in desk.ledger.check() if problem.topic != "unknown_deliverable"] == []
         for found, ours, true, question in desk.answers():

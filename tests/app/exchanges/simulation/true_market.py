@@ -43,6 +43,12 @@ def expiry(month):
     return CALENDAR.on_or_after(first + timedelta((2 - first.weekday()) % 7 + 14))
 
 
+def is_near_the_roll(resumed):
+    """A halt over an expiry, or over the listing after it, has rules of its own, which this market does not test."""
+    listing_day = CALENDAR.after(expiry(resumed.year * 100 + resumed.month))
+    return 14 <= resumed.day <= 27 or halted_from(resumed) <= listing_day <= resumed
+
+
 def listed_months(product, day):
     later = ((day.year + n // 12) * 100 + n % 12 + 1 for n in count(day.month - 1))
     spot, following, *rest = islice((month for month in later if expiry(month) >= day), 14)
@@ -80,8 +86,7 @@ class Market:
                 said = random.choice(list(days_between(action.words[0][0] + DAY, day - timedelta(6))))
                 moved = self._trading_day(day, 1, random.choice([5, 20, 70]))
                 action.words.append((said, None if fate < 0.25 else moved))
-            # A halt over an expiry has rules of its own, which are not what this market tests.
-            if kind == "reduction" and all(on is None or not 14 <= on.day <= 27 for _, on in action.words):
+            if kind == "reduction" and not any(on and is_near_the_roll(on) for _, on in action.words):
                 action.ratio = D("0.8")
             else:
                 action.cash = D(0) if kind == "stock" else D(random.randint(5, 60)) / 10
