@@ -70,7 +70,8 @@ def verdict_on(tables: WholeTables, sought: Sought, exchanges: Exchanges, record
     if any(table.publisher != "TAIFEX" for table in unlisted):
         return None
     if verdict := _by_announcements(_last_words(tables, sought, exchanges), of_taifex, sought, is_own):
-        # Results that only may be stale are believed once TAIFEX's table, which is dated, lacks the action too.
+        # Results with no row after the day may be stale, so alone they prove nothing. They settle the matter when
+        # TAIFEX's table, whose day is known, lacks the action too.
         is_omitted_by_taifex = verdict.kind == "tables_differ" and not verdict.lacking.is_coming
         if is_omitted_by_taifex and any(_is_a_real_reply(table, sought, exchanges) for table in results):
             return Verdict("called_off", verdict.lacking)
