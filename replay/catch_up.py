@@ -72,7 +72,7 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
 
 def _may_change_shared_problems(tables: Tables, added: writer.Added) -> bool:
     """Return whether the new records may open, close or accept a problem without a run of the engine."""
-    if added.amendments or added.kinds & {"accepted", "fetched"}:
+    if added.amendments or added.kinds & {"accepted", "fetched", "unread_announcement"}:
         return True
     return bool(added.report_days) and (
         not all(map(tables.calendar.is_open, added.report_days)) or problems.has_any_shared(tables.db)

@@ -31,6 +31,7 @@ from contract_lifecycle.domain.facts.actions import (
     RightsIssue,
     RightsWithdrawal,
 )
+from contract_lifecycle.domain.facts.announcements import Announcement, UnreadAnnouncement
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.domain.facts.coverage import ComingActions, Complete, Fetched, ShownTogether
@@ -105,7 +106,18 @@ CONVERTERS: Mapping[type[Fact], Callable[[EngineState, Record, Any], Iterable[Re
 }
 # Facts that need no handler because they change no contract by themselves. They build the calendar or the coverage,
 # hold the rows of a daily file or a table, close a problem, or withdraw other facts.
-NOT_ABOUT_CONTRACTS = (MarketDay, TradedDays, Complete, ComingActions, Fetched, DailyFile, Acceptance, Retraction)
+NOT_ABOUT_CONTRACTS = (
+    MarketDay,
+    TradedDays,
+    Complete,
+    ComingActions,
+    Fetched,
+    DailyFile,
+    Acceptance,
+    Retraction,
+    UnreadAnnouncement,
+    Announcement,
+)
 
 
 def unhandled(classes: Iterable[type[Fact]]) -> set[type[Fact]]:

@@ -13,6 +13,7 @@ from contract_lifecycle.domain.facts.actions import (
     RightsIssue,
     RightsWithdrawal,
 )
+from contract_lifecycle.domain.facts.announcements import Announcement, UnreadAnnouncement
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.coverage import ComingActions, Complete, Fetched, ShownTogether
 from contract_lifecycle.domain.facts.daily_files import DailyFile
@@ -61,6 +62,8 @@ _CLASSES: tuple[type[Fact], ...] = (
     HaltFlag,
     DailyFile,
     ChineseNotice,
+    Announcement,
+    UnreadAnnouncement,
     Complete,
     ComingActions,
     Fetched,

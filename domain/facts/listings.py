@@ -37,11 +37,12 @@ class WholeList(Fact):
 class StockDelisting(UnderlyingFact):
     """A stock's own delisting from TWSE or TPEx, dated on its first day off that exchange.
 
-    The exchange's table gives no reason for the delisting, and no successor.
+    The exchange's table names no successor.
     """
 
     allowed_in_event_file = False
     event: Literal["stock_delisted"]
+    moves_to: Literal["TWSE"] | None = None  # set where TPEx's reason says that the stock only changes exchange
 
 
 class ListingsSwitch(UnderlyingFact):

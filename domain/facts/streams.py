@@ -1,7 +1,8 @@
 """A fact's id, and the streams of the log that it belongs to. Both are worked out from its stored terms.
 
-Each underlying has a stream, named by its code, and so has each prefix, such as `prefix:CD`. Three more streams are
-shared by all: one for market days, one for the coverage of a whole market, and one for daily files.
+Each underlying has a stream, named by its code, and so has each prefix, such as `prefix:CD`. An announcement that gives
+only a company's name has a stream such as `name:同致`. Three more streams are shared by all: one for market days, one
+for the coverage of a whole market, and one for daily files.
 """
 
 import json
@@ -19,7 +20,7 @@ DAILY_FILES = "sheets"
 # The streams that belong to no single family of underlyings.
 SHARED_STREAMS = frozenset((MARKET, COVERAGE, DAILY_FILES))
 DAILY_FILE_EVENTS = ("daily_report", "tick_file", "underlying_list")
-ANNOTATIONS = ("note", "name", "exchange", "lines")  # the fields that are left out of a fact's id
+ANNOTATIONS = ("note", "name", "exchange", "lines", "link")  # the fields that are left out of a fact's id
 _MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "traded_days", "whole_list")
 
 
@@ -65,20 +66,32 @@ def is_of_a_prefix(stream: str) -> bool:
     return stream.startswith("prefix:")
 
 
+def name_stream(company: str) -> str:
+    return f"name:{company}"
+
+
+def is_of_an_underlying(stream: str) -> bool:
+    return stream[:1].isdigit()
+
+
 def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
     """Return the stream in which a fact is filed, followed by the other streams that the engine must read with it.
 
-    Daily reports and Chinese notices name no underlying. Their facts go to the stream of a prefix, whichever underlying
-    turns out to own that prefix.
+    Daily reports and most announcements name no underlying. Their facts go to the stream of a prefix or of a company's
+    name, whichever underlying turns out to own it.
     """
     if name in _MARKET_EVENTS:
         return [MARKET]
     if name in DAILY_FILE_EVENTS:
         return [DAILY_FILES]
-    if name in ("complete", "coming_actions", "fetched", "accepted") and "underlying" not in terms:
+    if (
+        name in ("complete", "coming_actions", "fetched", "accepted", "unread_announcement")
+        and "underlying" not in terms
+    ):
         return [COVERAGE]
     symbols = [terms.get("symbol"), terms.get("prefix")]
     symbols += [rename[side] for rename in terms.get("renames", ()) for side in ("from_symbol", "to_symbol")]
     symbols += [relisting["symbol"] for relisting in terms.get("relisted", ())]
     codes = [terms[term] for term in ("underlying", "into") if term in terms]
-    return codes + [prefix_stream(symbol) for symbol in symbols if symbol]
+    names = [name_stream(terms["company"])] if "company" in terms else []
+    return codes + [prefix_stream(symbol) for symbol in symbols if symbol] + names

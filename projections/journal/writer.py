@@ -24,7 +24,14 @@ PROJECTION = Projection(
 )
 
 _MAX_PARSED_RECORDS = 20_000
-_FACTS_THAT_CHANGE_NO_CONTRACT = ("accepted", "fetched", "coming_actions", "traded_days", "calendar_known")
+_FACTS_THAT_CHANGE_NO_CONTRACT = (
+    "accepted",
+    "fetched",
+    "coming_actions",
+    "traded_days",
+    "calendar_known",
+    "unread_announcement",
+)
 
 
 class Added(NamedTuple):

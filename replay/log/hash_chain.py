@@ -3,8 +3,8 @@
 A record is stored as canonical JSON, which eventsourcing calls its *state*. Its *digest* is the SHA-256 of the previous
 record's digest followed by its own *body*, which is that JSON without the digest.
 
-Format 2 adds the daily file, which a database holds compressed. Format 3 adds the rows of a table of actions, and the
-acceptance of a problem. Each fact is written in the first format that can hold it.
+Format 2 adds the daily file, which a database holds compressed. Format 3 adds the rows of a table of actions, the
+acceptance of a problem, announcements, and a few terms of older facts. Each fact is written in the first format that can hold it.
 """
 
 from __future__ import annotations
@@ -29,6 +29,12 @@ MAX_BYTES = 32 * 2**20  # the limit on one event's uncompressed size, which no v
 GENESIS = "0" * 64  # the digest of an empty log
 # A stored topic is this prefix plus the kind of fact, so that no topic depends on the module in which a class lives.
 TOPIC = "contract-lifecycle:"
+_EVENTS_OF_FORMAT_3 = ("coming_actions", "accepted", "announcement", "unread_announcement")
+_TERMS_OF_FORMAT_3 = {
+    "complete": ("rows",),
+    "stock_delisted": ("moves_to",),
+    "chinese_notice": ("underlying", "actions"),
+}
 _ENVELOPE = (
     "id",
     "position",
@@ -76,7 +82,8 @@ def is_timestamp(text: str) -> bool:
 def format_of(event: str, terms: Mapping[str, Any]) -> int:
     if event in DAILY_FILE_EVENTS:
         return 2
-    return 3 if event in ("coming_actions", "accepted") or (event == "complete" and "rows" in terms) else 1
+    is_new = event in _EVENTS_OF_FORMAT_3 or any(term in terms for term in _TERMS_OF_FORMAT_3.get(event, ()))
+    return 3 if is_new else 1
 
 
 def _body(record: Record) -> dict[str, Any]:
