@@ -15,12 +15,13 @@ from contract_lifecycle.projections import (
     underlyings,
 )
 from contract_lifecycle.projections.coverage import disputes, gaps
-from contract_lifecycle.projections.journal import writer
+from contract_lifecycle.projections.journal import whole_report_days, writer
 from contract_lifecycle.projections.projection import Tables
 
 PROJECTIONS = (
     checkpoint.PROJECTION,
     writer.PROJECTION,
+    whole_report_days.PROJECTION,
     stream.PROJECTION,
     last_seen.PROJECTION,
     last_news.PROJECTION,

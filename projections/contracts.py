@@ -70,6 +70,7 @@ class SpanRow(NamedTuple):
     ended: Ending | Literal[""] | None  # how the series ended; set only on its last span
     since: str  # the first day on which an unrecorded action of the underlying would make this span wrong
     merged_from: str | None  # after a merger: the other underlyings' days that the span also relies on, as JSON
+    inferred: int
 
 
 _SPANS = Table(
@@ -133,6 +134,7 @@ def _row(span: Span) -> SpanRow:
         span.ended or "",
         day_text(provenance.rests_on.since),
         json.dumps(provenance.rests_on.earlier, default=str) if provenance.rests_on.earlier else "",
+        int(provenance.is_inferred),
     )
 
 

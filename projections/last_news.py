@@ -32,6 +32,7 @@ class _ProductRow(NamedTuple):
     symbol: str
     underlying: str
     is_listed: int
+    is_in_reports: int
     is_certain: int
     expected_list_rows: (
         str  # the contents of the rows of TAIFEX's list that would only confirm the product, as a JSON array
@@ -56,6 +57,7 @@ def _product_row(family: str, product: KnownProduct) -> _ProductRow:
         product.symbol,
         product.underlying,
         product.is_listed,
+        product.is_in_reports,
         product.is_certain,
         expected_list_rows,
         " ".join(sorted(product.left_out)),
@@ -79,6 +81,7 @@ def _product(row: _ProductRow) -> KnownProduct:
         Symbol(row.symbol),
         row.underlying,
         bool(row.is_listed),
+        bool(row.is_in_reports),
         bool(row.is_certain),
         expected_list_rows,
         frozenset(row.left_out.split()),

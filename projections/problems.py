@@ -46,7 +46,9 @@ TOPICS = {
     "repeated_action": "applied_twice",
     "omitted_action": "unconfirmed own_row_omitted results_differ tables_differ",
     "unread_announcement": "unread_announcement",
-    "product_gone": "product_missing prefix_reassigned in_list_after_end seen_after_end notice_would_say",
+    "product_gone": (
+        "product_missing product_absent prefix_reassigned in_list_after_end seen_after_end notice_would_say"
+    ),
     "symbol_in_doubt": "symbol_conditional symbol_unsettled",
     "product_unlisted": "prefix_not_listed",
     "unknown_deliverable": "no_shares no_cash no_size unexplained",

@@ -36,7 +36,7 @@ _BY_DAY = f"""
     SELECT d.date, s.underlying, s.symbol, s.month,
            {STATUS} AS status,
            s.new_listings, coalesce(d.reason, s.reason) AS reason,
-           d.provisional, s.series_id, {SEEN_LIVE} AS seen_live
+           d.provisional, s.series_id, {SEEN_LIVE} AS seen_live, s.inferred
     FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to"""
 PROJECTION = Projection((_DAYS,), {"tradability": _BY_DAY})
 
@@ -76,6 +76,7 @@ def between(t: Tables, name: Name, start: date, end: date) -> list[Tradability[M
                     reason=reason if is_open else closed,
                     provisional=day > calendar.known_until,
                     seen_live=day <= span.seen_until,
+                    inferred=bool(row.inferred),
                     whole_market=is_known(day) if is_known else None,
                 )
             )

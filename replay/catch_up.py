@@ -11,7 +11,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections, checkpoint, problems, tradability, underlyings
 from contract_lifecycle.projections.coverage import disputes, gaps
-from contract_lifecycle.projections.journal import families, recorded_facts, writer
+from contract_lifecycle.projections.journal import families, recorded_facts, whole_report_days, writer
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import daily_short_cut, omitted_actions
 from contract_lifecycle.replay.fact_loader import FactLoader
@@ -35,6 +35,9 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
     if last is None or last[0] == tables.position:
         return tables
     tables = tables._replace(position=last[0], digest=last[1])
+    if reports_since := whole_report_days.update(tables):
+        # A whole report is evidence about every family, like a whole list, whose rows are in the market's stream.
+        in_daily_files[MARKET] = min(reports_since, in_daily_files.get(MARKET, date.max))
     loader = FactLoader(tables, added.parsed)
     # Each sync extends the known calendar. That changes no lifecycle event, so only the table of days is written again.
     if MARKET in changed or tables.calendar.known_until != loader.calendar.known_until:

@@ -8,7 +8,7 @@ answer.
 A *span* is a run of days through which a series' row in the tables stays the same.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import reduce
 from operator import or_
@@ -19,7 +19,8 @@ from contract_lifecycle.domain.evidence.daily_files.differences import Expected
 from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.contract_months import ContractMonth
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.last_news import KnownProduct
 from contract_lifecycle.projections import contracts, last_news, last_seen
 from contract_lifecycle.projections.contracts import StoredSpan
@@ -58,7 +59,7 @@ def record_if_no_news(tables: Tables, family: Collection[str], loader: FactLoade
         entry for entry in row_days if entry.row.event == "whole_list" or entry.row.symbol.prefix not in known.unowned
     ]
     spans = contracts.spans_from(tables, {product.underlying for product in known.products}, since)
-    sightings = _sightings_if_no_news(tables, known.products, spans, row_days)
+    sightings = _sightings_if_no_news(tables, known.products, spans, row_days, loader.whole_report_days(since))
     if sightings is None:
         return False
     # A series that ends as `gone` is unknown from just after its last sighting. A new sighting moves that day, which
@@ -82,10 +83,14 @@ def record_if_no_news(tables: Tables, family: Collection[str], loader: FactLoade
 
 
 def _sightings_if_no_news(
-    tables: Tables, products: Sequence[KnownProduct], spans: Sequence[StoredSpan], row_days: Sequence[RowDays]
+    tables: Tables,
+    products: Sequence[KnownProduct],
+    spans: Sequence[StoredSpan],
+    row_days: Sequence[RowDays],
+    whole_reports: Mapping[Kind, DaySet],
 ) -> dict[str, _Sighting] | None:
     """Return the series that the daily rows show, by series id, or None if any day's rows differ from the tables."""
-    all_days = reduce(or_, (entry.days for entry in row_days), 0)
+    all_days = reduce(or_, (*(entry.days for entry in row_days), *whole_reports.values()), 0)
     if all_days & ~day_sets.through(tables.horizon) or any(
         differences.closed_days_of_ticks(tables.calendar, *entry) for entry in row_days
     ):
@@ -94,13 +99,23 @@ def _sightings_if_no_news(
     for day in day_sets.each(all_days):
         rows = _rows_on(row_days, day)
         live = {(span.row.symbol, span.row.month): span for span in spans if span.start <= day <= span.end}
-        if _differs(_expected(products, live), rows):
+        kinds = [kind for kind, days in whole_reports.items() if day_sets.has(days, day)]
+        if _differs(_expected(products, live), rows) or _lacks_a_product(products, live, rows, kinds):
             return None
         for _, row, months, _ in differences.product_rows(rows):
             for span in (live[row.subject, month] for month in months):
                 earlier = found.get(span.row.series_id)
                 found[span.row.series_id] = earlier._replace(last=day) if earlier else _Sighting(span, day, day)
     return found
+
+
+def _lacks_a_product(
+    products: Iterable[KnownProduct], live: Iterable[tuple[str, str]], rows: Iterable[RowDays], kinds: Sequence[Kind]
+) -> bool:
+    """Return whether a day's whole reports, which are of these kinds, lack a product that they should have."""
+    expected = {p.symbol for p in products if p.is_in_reports} | {Symbol(symbol).product for symbol, _ in live}
+    shown = {row.symbol.product for row, _ in rows if row.event not in LIST_ROW_KINDS}
+    return any(symbol.kind in kinds for symbol in expected - shown)
 
 
 def _needs_the_engine(sighting: _Sighting, product: KnownProduct) -> bool:
@@ -125,14 +140,13 @@ def _expected(products: Iterable[KnownProduct], live: Iterable[tuple[str, str]])
     """Return what a day's report or list may show of each product without being news.
 
     A product with an open question (not `is_certain`) is expected to have no rows, so any row of it runs the engine.
+    So is one with no live month, since a list that has it may show that its listings have resumed.
     """
+    certain = {p.symbol for p in products if p.is_certain} & {Symbol(symbol).product for symbol, _ in live}
     expected = {
-        product.symbol: Expected(
-            product.is_listed, product.expected_list_rows if product.is_certain else frozenset(), {}, date.max
-        )
-        for product in products
+        p.symbol: Expected(p.is_listed, p.expected_list_rows if p.symbol in certain else frozenset(), {}, date.max)
+        for p in products
     }
-    certain = {product.symbol for product in products if product.is_certain}
     for symbol, month in live:
         if Symbol(symbol).product in certain:
             expected[Symbol(symbol).product].live.setdefault(Symbol(symbol), {})[ContractMonth(month)] = True

@@ -13,14 +13,16 @@ from contract_lifecycle.domain.evidence.market_days import calendar_from
 from contract_lifecycle.domain.facts.daily_rows import RowDays
 from contract_lifecycle.domain.facts.streams import MARKET, prefix_stream
 from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.domain.outcome import spans
 from contract_lifecycle.domain.outcome.family_outcome import Outcome
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.in_force import in_force
 from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.whole_reports import WholeReports
 from contract_lifecycle.domain.records.whole_tables import WholeTables
 from contract_lifecycle.projections.coverage import tables_in_log
-from contract_lifecycle.projections.journal import families, recorded_facts
+from contract_lifecycle.projections.journal import families, recorded_facts, whole_report_days
 from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.projection import Tables
 
@@ -45,7 +47,16 @@ class FactLoader:
         self.calendar = calendar_from(self._market_records)
         self._whole_lists: dict[date, list[RowDays]] = {}
         self._last_family: Family | None = None
+        self._report_days = cache(lambda: whole_report_days.of(tables))
+        self.whole_report_days = cache(self._open_days_with_whole_reports)
         self.whole_tables = cache(lambda: WholeTables(tables_in_log.read(tables)))
+
+    def _open_days_with_whole_reports(self, since: date) -> dict[Kind, day_sets.DaySet]:
+        """Return the trading days from `since` on with a whole report. One dated on a closed day proves nothing."""
+        return {
+            kind: sum(map(day_sets.only, filter(self.calendar.is_open, day_sets.each(days & ~day_sets.before(since)))))
+            for kind, days in self._report_days().items()
+        }
 
     def row_days(self, family: Collection[str], since: date) -> list[RowDays]:
         """Return the family's daily rows in force, each with the days from `since` on which it appeared.
@@ -77,7 +88,13 @@ class FactLoader:
             unannounced = FamilyFacts(later, _restricted_to(row_days, ~announced_days), self._daily_rows.record)
             row_days = _restricted_to(row_days, announced_days)
         return run(
-            FamilyFacts(records, row_days, self._daily_rows.record, self.whole_tables),
+            FamilyFacts(
+                records,
+                row_days,
+                self._daily_rows.record,
+                self.whole_tables,
+                WholeReports(self.whole_report_days(date.min), self._daily_rows.report),
+            ),
             self.calendar,
             max(tables.horizon, until),
             unannounced,

@@ -20,6 +20,7 @@ from contract_lifecycle.domain.evidence import (
     unrecorded_actions,
 )
 from contract_lifecycle.domain.evidence.notices import chinese
+from contract_lifecycle.domain.evidence.tradability import announcements
 from contract_lifecycle.domain.facts.acceptances import Acceptance
 from contract_lifecycle.domain.facts.actions import (
     ClosingPrice,
@@ -31,7 +32,7 @@ from contract_lifecycle.domain.facts.actions import (
     RightsIssue,
     RightsWithdrawal,
 )
-from contract_lifecycle.domain.facts.announcements import Announcement, UnreadAnnouncement
+from contract_lifecycle.domain.facts.announcements import AnnouncedHalt, Announcement, HaltMayBegin, UnreadAnnouncement
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.domain.facts.coverage import ComingActions, Complete, Fetched, ShownTogether
@@ -81,7 +82,8 @@ AT_THE_OPEN: Stage = {
     MonthsGone: _one_by_one(adjusted_contracts.end_gone_months),
     Listing: _one_by_one(products.list_product),
     InList: _one_by_one(products.see_in_list),
-    Halt: _one_by_one(halts.begin_or_end_halt),
+    **dict.fromkeys((Halt, AnnouncedHalt), _one_by_one(halts.begin_or_end_halt)),
+    HaltMayBegin: _one_by_one(announcements.note_possible_halt),
     HaltFlag: _one_by_one(halts.note_halt_flag),
     ListingsSwitch: _one_by_one(halts.suspend_or_resume_listings),
 }
@@ -93,6 +95,7 @@ ENDINGS: Stage = {
     MonthsDelisting: _one_by_one(halts.delist_months),
     Delisting: _one_by_one(halts.delist),
     Merging: _one_by_one(unrecorded_actions.note_merging),
+    Announcement: announcements.note_adjustments,
     StockDelisting: _one_by_one(stock_delistings.apply),
     WholeList: _one_by_one(products.mark_unlisted_unknown),
 }
@@ -102,7 +105,8 @@ _CLASSES_IN_DAY_ORDER = [*AT_THE_OPEN, *ACTIONS, *SIGHTINGS, *ENDINGS, *CHANGES_
 
 # Facts that are not applied as they are. Each is converted into the other facts that it states, and those are applied.
 CONVERTERS: Mapping[type[Fact], Callable[[EngineState, Record, Any], Iterable[Record]]] = {
-    ChineseNotice: chinese.stated_by
+    ChineseNotice: chinese.stated_by,
+    Announcement: announcements.stated_by,
 }
 # Facts that need no handler because they change no contract by themselves. They build the calendar or the coverage,
 # hold the rows of a daily file or a table, close a problem, or withdraw other facts.
@@ -116,7 +120,6 @@ NOT_ABOUT_CONTRACTS = (
     Acceptance,
     Retraction,
     UnreadAnnouncement,
-    Announcement,
 )
 
 

@@ -10,11 +10,13 @@ from datetime import date
 from contract_lifecycle.domain.evidence import inferred_openings
 from contract_lifecycle.domain.evidence.daily_files import expectations
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
+from contract_lifecycle.domain.evidence.tradability import absences
 from contract_lifecycle.domain.facts.actions import Dividend, Resizing, RightsIssue
 from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
 from contract_lifecycle.domain.facts.halts import Halt
 from contract_lifecycle.domain.facts.listings import ListingsSwitch
 from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.domain.outcome.last_news import KnownProduct, LastNews
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
@@ -41,6 +43,7 @@ def has_news_today(
     return (
         any(not isinstance(record.fact, _INDEPENDENT_OF_SIGHTINGS) for record in records)
         or any(inferred_openings.is_needed(state, opening) for opening in openings)
+        or bool(absences.absent_today(state))
         or expectations.would_change_a_contract(state, row_days)
     )
 
@@ -67,9 +70,11 @@ def summary(state: EngineState, facts: FamilyFacts, last_news_day: date, rows: P
             symbol=symbol,
             underlying=product.underlying,
             is_listed=expectations.is_listed(product),
+            is_in_reports=expectations.should_be_in_reports(state, product),
             # A product that no daily file has shown is uncertain: its first row may prove it older than we thought.
             is_certain=symbol in rows.products
-            and not product.unknown_because
+            and not expectations.awaits_a_sighting(state, product)
+            and not state.registry.assumption(symbol, LAST_DAY)
             and product.underlying not in state.lookahead.unanswered,
             expected_list_rows=frozenset(expected_list_rows[symbol]),
             left_out=frozenset(left_out[product]),
@@ -77,5 +82,9 @@ def summary(state: EngineState, facts: FamilyFacts, last_news_day: date, rows: P
         for symbol, product in state.contracts.products.items()
     ]
     first_row_days = [*rows.unowned.values(), *(day_sets.first(days) for _, days in list_rows)]
-    day = max(last_news_day, state.lookahead.unanswered_until, state.registry.last_change(), *first_row_days)
+    # A halt that never ends keeps its products out of every later report, so the short cut must know when it began.
+    unended_halts = (halt.fact.date for found in state.halts.in_force.values() for halt in found)
+    day = max(
+        last_news_day, state.lookahead.unanswered_until, state.registry.last_change(), *first_row_days, *unended_halts
+    )
     return LastNews(day, products, sorted(rows.unowned))

@@ -12,12 +12,13 @@ from contract_lifecycle.domain.engine import handlers
 from contract_lifecycle.domain.engine.handlers import handle
 from contract_lifecycle.domain.evidence import inferred_openings
 from contract_lifecycle.domain.evidence.actions import combine
+from contract_lifecycle.domain.evidence.tradability import absences
 from contract_lifecycle.domain.facts.base import UnderlyingFact
 from contract_lifecycle.domain.facts.streams import ANNOTATIONS, canonical_json
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.domain.records.record import Record, Records
-from contract_lifecycle.domain.rules import adjusted_contracts, halts, months
+from contract_lifecycle.domain.rules import adjusted_contracts, halts, months, statuses
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
@@ -80,6 +81,7 @@ def actions_of(day: date, records: Iterable[Record]) -> dict[str, Action]:
 def open_the_day(state: EngineState, today: Records) -> None:
     """Apply everything that decides which contracts trade today: listings, halts, adjustments and new months."""
     halts.lift_halt_flags(state)
+    absences.end_inferred_halts(state)
     handle(state, handlers.AT_THE_OPEN, today)
     adjusted_contracts.pay_out_old_cash(state)
     handle(state, handlers.ACTIONS, today)
@@ -89,8 +91,11 @@ def open_the_day(state: EngineState, today: Records) -> None:
 
 def close_the_day(state: EngineState, today: Records, openings: Iterable[inferred_openings.Opening]) -> None:
     """Apply what sources showed of today's contracts, and then whatever ends or changes them after today's trading."""
-    for stage in (handlers.SIGHTINGS, handlers.ENDINGS, handlers.CHANGES_TO_RIGHTS, handlers.SETTLEMENTS):
+    handle(state, handlers.SIGHTINGS, today)
+    absences.judge(state)
+    for stage in (handlers.ENDINGS, handlers.CHANGES_TO_RIGHTS, handlers.SETTLEMENTS):
         handle(state, stage, today)
     for opening in openings:
         inferred_openings.open_on_the_eve(state, opening)
-    halts.note_status_changes(state, today)
+        absences.judge(state)
+    statuses.note_changes(state, today)

@@ -13,6 +13,7 @@ from contract_lifecycle.domain.evidence import inferred_openings, precedence, un
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
 from contract_lifecycle.domain.evidence.daily_files.expectations import fact_of_list_row
 from contract_lifecycle.domain.evidence.tables import omissions
+from contract_lifecycle.domain.evidence.tradability import absences, news_halts, prefix_owners
 from contract_lifecycle.domain.facts.listings import InList, Listing, MonthsGone
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE, Calendar
 from contract_lifecycle.domain.outcome.family_outcome import Outcome
@@ -21,6 +22,7 @@ from contract_lifecycle.domain.rules import adjusted_contracts, halts, months, s
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.lookahead import Lookahead
+from contract_lifecycle.domain.state.product_days import ProductDays
 from contract_lifecycle.domain.state.registry import Registry
 
 _LISTING_FACTS = (MonthsGone, Listing, InList)
@@ -33,10 +35,11 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
     past day, `unannounced` holds the facts that were announced after that day. They only identify products, by
     supplying an underlying, a size or a name that the other facts lack.
     """
-    registry = _registry_of(facts)
+    registry, product_days = _registry_of(facts), ProductDays(facts)
+    owners_rest_on = prefix_owners.settle(registry, product_days, facts, calendar)
     if unannounced:
         registry.fill_in(_registry_of(unannounced))
-    engine_pass = _pass_with_omissions_settled(facts, registry, calendar, horizon)
+    engine_pass = _pass_with_omissions_settled(facts, registry, product_days, calendar, horizon)
     state = engine_pass.state
     series_by_id = {series.id: series for series in state.contracts.series if series.was_ever_live}
     return Outcome(
@@ -46,13 +49,15 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
         underlyings=underlying_summaries.known(state, with_unnamed_products=bool(unannounced)),
         extents=underlying_summaries.extents(state),
         last_seen={id: series.last_seen for id, series in series_by_id.items() if series.last_seen},
-        last_news=last_news.summary(state, facts, engine_pass.last_news_day, engine_pass.rows),
+        last_news=last_news.summary(state, facts, max(engine_pass.last_news_day, owners_rest_on), engine_pass.rows),
         final_terms=lambda id: settlement.final_terms(state, series_by_id[id]),
         owner_of=registry.owner,
     )
 
 
-def _pass_with_omissions_settled(facts: FamilyFacts, registry: Registry, calendar: Calendar, horizon: date) -> "_Pass":
+def _pass_with_omissions_settled(
+    facts: FamilyFacts, registry: Registry, product_days: ProductDays, calendar: Calendar, horizon: date
+) -> "_Pass":
     """Run the pass without the actions that a whole table omits, unless a later source shows such an action's result.
 
     Only the rules can say what an action's result is. So where a pass without the action leaves some terms unexplained,
@@ -61,7 +66,7 @@ def _pass_with_omissions_settled(facts: FamilyFacts, registry: Registry, calenda
 
     def pass_with(omitted: list[omissions.Omission]) -> _Pass:
         in_effect = omissions.in_effect(facts, omitted)
-        made = _Pass(EngineState(calendar, registry, Lookahead(in_effect, registry)), in_effect)
+        made = _Pass(EngineState(calendar, registry, Lookahead(in_effect, registry, product_days)), in_effect)
         made.run_until(horizon)
         return made
 
@@ -100,12 +105,14 @@ class _Pass:
         self._agenda = one_day.agenda_of(state, [*facts.records, *self.rows.take_for_the_agenda()])
         state.stocks.actions_by_day = {day: one_day.actions_of(day, records) for day, records in self._agenda.items()}
         self._openings = inferred_openings.find_openings(state, self._agenda)
+        state.lookahead.agenda = self._agenda
+        self._unended_halts = news_halts.find_unended(state, self._agenda)
         self.last_news_day = date.min
 
     def run_until(self, horizon: date) -> None:
         """Process every day that has a fact, a monthly roll or scheduled work, and then expire the remaining series."""
         state, rows = self.state, self.rows
-        days = {*self._agenda, *self._openings}
+        days = {*self._agenda, *self._openings, *self._unended_halts, *state.registry.ends_of_assumptions()}
         horizon = max(horizon, rows.last_day or horizon, *days)
         first = min(days, default=date.max)
         rolls = months.roll_days(state.calendar, horizon)
@@ -133,10 +140,11 @@ class _Pass:
         state = self.state
         records, openings = self._agenda.get(state.day, []), self._openings.get(state.day, [])
         row_days = self.rows.take_today(has_listings=any(isinstance(record.fact, _LISTING_FACTS) for record in records))
-        if not (has_facts or row_days or halts.flagged_underlyings(state)):
+        if not (has_facts or row_days or halts.flagged_underlyings(state) or absences.absent_today(state)):
             months.list_missing(state)
             return
         today = tuple(one_day.in_order([*records, *self.rows.records_of(row_days)]) if row_days else records)
+        news_halts.put_in_doubt(state, self._unended_halts.get(state.day, set()))
         one_day.open_the_day(state, today)
         if last_news.has_news_today(state, records, row_days, openings):
             self.last_news_day = state.day

@@ -37,8 +37,9 @@ from contract_lifecycle.domain.outcome.causes import Cause, combined_cause
 from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail, DaysReliedOn, Provenance
 from contract_lifecycle.domain.records.record import source_names
 from contract_lifecycle.domain.rules import adjusted_contracts, months, rights
-from contract_lifecycle.domain.state.contracts import Series, StatusChange, TermsChange, TradingStatus
+from contract_lifecycle.domain.state.contracts import Product, Series, StatusChange, TermsChange, TradingStatus
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.domain.state.restrictions import Restrictions
 from contract_lifecycle.language.messages import AND_OF_WORDS, Message, joined, together
 
 _DAY_OF = attrgetter("day")
@@ -85,6 +86,7 @@ class _EntryBuilder:
         "_day",
         "_entries",
         "_reason",
+        "_restrictions",
         "_rests_on",
         "_series",
         "_snapshot",
@@ -169,7 +171,9 @@ class _EntryBuilder:
         """Work out the series' terms and status on a day, given its latest change of terms, and store them."""
         series, terms = self._series, change.deliverable
         settlement_day = None if series.postponed and day >= series.last_trading_day else series.last_trading_day
-        status, new_listings, reason = _tradability(series, change, day)
+        status_change = _status_change_by(change.product, day)
+        status, new_listings, reason = _tradability(series, change, status_change, day)
+        self._restrictions: Restrictions | None = status_change.restrictions if status_change else None
         self._day, self._change, self._reason = day, change, reason
         self._snapshot = SeriesEntry(
             series.id,
@@ -277,9 +281,19 @@ class _EntryBuilder:
         adjustment: AdjustmentDetail | None = None,
         valued_rights: tuple[HeldRights, Decimal] | None = None,
     ) -> Provenance:
-        change = self._change
+        change, restrictions = self._change, self._restrictions
+        # Where the underlying is only assumed, so are the terms.
+        is_assumed = restrictions and restrictions.assumed_owner and change.basis == "published"
         return Provenance(
-            self._day, change.basis, self._reason, self._rests_on, change.deliverable, cause, adjustment, valued_rights
+            self._day,
+            "derived" if is_assumed else change.basis,
+            self._reason,
+            self._rests_on,
+            change.deliverable,
+            cause,
+            adjustment,
+            valued_rights,
+            bool(restrictions and restrictions.is_inferred),
         )
 
     def _rests_on_after(self, change: TermsChange) -> DaysReliedOn:
@@ -327,16 +341,21 @@ def _days_status_becomes_unknown(series: Series) -> dict[date, Cause]:
     return found
 
 
-def _tradability(series: Series, change: TermsChange, day: date) -> tuple[TradingStatus, bool, Message | None]:
+def _status_change_by(product: Product, day: date) -> StatusChange | None:
+    changes = product.status_changes
+    return changes[index - 1] if changes and (index := bisect_right(changes, day, key=_DAY_OF)) else None
+
+
+def _tradability(
+    series: Series, change: TermsChange, status_change: StatusChange | None, day: date
+) -> tuple[TradingStatus, bool, Message | None]:
     """Return a series' trading status on a day, whether its product gets new months, and the reason to show.
 
     The reason covers a halt, a suspension, an unknown status and unknown terms.
     """
     status: TradingStatus = "trading"
     new_listings, reason = True, None
-    status_changes = change.product.status_changes
-    if status_changes and (index := bisect_right(status_changes, day, key=_DAY_OF)):
-        status_change = status_changes[index - 1]
+    if status_change:
         status, new_listings, reason = status_change.status, status_change.new_listings, status_change.reason
     if series.unknown_terms_change and day >= series.unknown_terms_change.day:
         return "unknown", new_listings, together(dict.fromkeys((reason, series.unknown_terms_change.cause.what)))

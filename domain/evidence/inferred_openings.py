@@ -19,6 +19,7 @@ from contract_lifecycle.domain.facts.listings import InList, Listing
 from contract_lifecycle.domain.facts.notices import Notice
 from contract_lifecycle.domain.facts.sightings import MonthsSeen
 from contract_lifecycle.domain.lifecycle import Listed
+from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
@@ -91,9 +92,7 @@ def _openings(
             seen = [(rename.from_symbol, rename.months, rename.shares_before) for rename in fact.renames]
         case CorporateAction() if todays_action and product not in todays_action.notices:
             yield day, opening
-        case InList() if todays_action and any(
-            getattr(r.fact, "prefix", None) == product.prefix for r in todays_action.records
-        ):
+        case InList() if todays_action:
             yield day, opening
         case _ if isinstance(fact, Sighting):
             seen = [(fact.symbol, fact.months, getattr(fact, "shares", None))]
@@ -130,6 +129,8 @@ def _first_renaming_action(
 
 def open_on_the_eve(state: EngineState, opening: Opening) -> None:
     """Start the opening's contracts today, so that the next trading day's action has series to adjust."""
+    if not opening.notice and _was_not_live(state, opening):
+        return
     product = find_or_add_product(state, opening.product, opening.underlying, opening.record)
     if product is None:
         return
@@ -138,6 +139,21 @@ def open_on_the_eve(state: EngineState, opening: Opening) -> None:
         _open_notice_months(state, product, opening.notice, cause)
     elif not product.opened_by and not product.closed_on:
         open_product(state, product, cause)
+
+
+def _was_not_live(state: EngineState, opening: Opening) -> bool:
+    """Return whether the product has ended before, or whole sources show that the action had none of it to adjust."""
+    symbol, days, action_day = opening.product, state.lookahead.days, state.calendar.after(state.day)
+    action = state.stocks.actions_by_day.get(action_day, {}).get(opening.underlying)
+    return (
+        any(
+            (p.symbol, p.underlying) == (symbol, opening.underlying) and p.closed_on
+            for p in state.contracts.every_product
+        )
+        or days.is_absent(symbol, action_day)
+        or day_sets.has(days.unlisted(symbol), state.day)
+        or (days.is_absent(symbol, state.day) and not (action and action.may_halt))
+    )
 
 
 def is_needed(state: EngineState, opening: Opening) -> bool:

@@ -6,8 +6,11 @@ A product is open while its standard months are being listed.
 from datetime import date
 from decimal import Decimal
 
+from contract_lifecycle.domain.evidence.tradability import reappearances, suspensions
 from contract_lifecycle.domain.facts.listings import InList, Listing, WholeList
 from contract_lifecycle.domain.lifecycle import Restated
+from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import Symbol
@@ -16,6 +19,7 @@ from contract_lifecycle.domain.records.record import Record, source_names
 from contract_lifecycle.domain.rules import halts, months
 from contract_lifecycle.domain.state.contracts import Product, StatusChange
 from contract_lifecycle.domain.state.engine_state import EngineState
+from contract_lifecycle.domain.state.restrictions import Restrictions
 from contract_lifecycle.language.messages import Message
 
 
@@ -57,7 +61,24 @@ def find_or_add_product(state: EngineState, symbol: Symbol, underlying: str, rec
                 )
             holder.close(state.day)
         del state.contracts.products[holder.symbol]
-    return state.contracts.products.get(symbol.product) or state.add_product(symbol.product, underlying)
+    known = state.contracts.products.get(symbol.product)
+    return known if known and not _is_proved_gone(state, known) else state.add_product(symbol.product, underlying)
+
+
+def _is_proved_gone(state: EngineState, product: Product) -> bool:
+    """Return whether a whole report has lacked a product since its end, so that a sighting of it is a new listing."""
+    if product.live or not product.closed_on:
+        return False
+    return bool(state.lookahead.days.absent(product.symbol) & day_sets.between(product.closed_on, state.day - DAY))
+
+
+def open_as_first_seen(state: EngineState, product: Product, record: Record, *, fill: bool = True) -> None:
+    """Open a product that a source shows today. Its origin is unknown, unless the last report lacked it."""
+    if cause := reappearances.first_trading_day(state, product, record):
+        product.is_first_day_known = True
+        open_product(state, product, cause)
+    else:
+        open_product(state, product, Cause(FIRST_SEEN, (record,)), fill=fill)
 
 
 def open_product(state: EngineState, product: Product, cause: Cause, *, fill: bool = True) -> None:
@@ -86,7 +107,7 @@ def list_product(state: EngineState, record: Record, fact: Listing) -> None:
     """Open a product on its recorded first trading day."""
     is_first_product = not state.contracts.products_of(fact.underlying)
     if product := find_or_add_product(state, fact.symbol, fact.underlying, record):
-        if product.opened_by and not product.unknown_because:
+        if product.opened_by and not (product.unknown_because or (product.absence and product.absence.cause)):
             state.report_inert(
                 record,
                 Message(
@@ -98,6 +119,9 @@ def list_product(state: EngineState, record: Record, fact: Listing) -> None:
             # This is the first trading day of the underlying's contracts, so no earlier halt applies to them.
             state.halts.end_all(fact.underlying)
         product.size, product.unknown_because, product.last_seen = fact.shares, None, state.day
+        product.absence = None
+        if product.suspension and product.suspension.is_inferred:
+            product.suspension = None
         product.is_first_day_known |= product.known_from == state.day
         open_product(state, product, Cause(Message("listed on the product's first trading day"), (record,)))
 
@@ -113,6 +137,8 @@ def see_in_list(state: EngineState, record: Record, fact: InList) -> None:
     if product is None:
         return
     product.unknown_because, product.last_seen = None, state.day
+    reappearances.note_sighting(state, product, record)
+    suspensions.resume_if_still_listed(state, product, record)
     starts_weeklies = bool(fact.weekly) and not product.weekly
     product.weekly = product.weekly if fact.weekly is None else fact.weekly
     if not product.opened_by:
@@ -125,7 +151,7 @@ def see_in_list(state: EngineState, record: Record, fact: InList) -> None:
             )
             state.report("disagreement", fact.underlying, message, (record,))
         product.size = fact.shares or product.size
-        open_product(state, product, Cause(FIRST_SEEN, (record,)))
+        open_as_first_seen(state, product, record)
     elif starts_weeklies and halts.may_list(state, product):
         months.list_months(
             state, product, months.weekly_months(state.calendar, state.day), Cause(FIRST_SEEN, (record,))
@@ -197,7 +223,8 @@ def mark_unknown_since_last_seen(
         and (since := max(state.calendar.after(product.last_seen), not_before)) < state.day
     ):
         earlier = [change for change in product.status_changes if change.day < since]
+        restrictions = Restrictions(suspension=product.suspension, unknown_because=cause)
         product.status_changes = [
             *earlier,
-            StatusChange((Restated,), since, "unknown", not product.suspension, cause.what, cause),
+            StatusChange((Restated,), since, "unknown", not product.suspension, cause.what, cause, restrictions),
         ]

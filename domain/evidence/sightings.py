@@ -9,7 +9,8 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.precedence import differing_terms
-from contract_lifecycle.domain.evidence.products import find_or_add_product, open_product
+from contract_lifecycle.domain.evidence.products import find_or_add_product, open_as_first_seen
+from contract_lifecycle.domain.evidence.tradability import reappearances, suspensions
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model.amounts import ZERO
@@ -52,8 +53,11 @@ def apply_sightings(state: EngineState, records: Records) -> None:
         is_in_daily_report = any(fact.event == "reported" for _, fact in sightings)
         product.unknown_because, product.last_seen = None, state.day
         for record, fact in sightings:
-            if fact.symbol == product.symbol and not product.opened_by and not product.closed_on:
-                open_product(state, product, Cause(FIRST_SEEN, (record,)), fill=not is_in_daily_report)
+            reappearances.note_sighting(state, product, record)
+            if fact.symbol == product.symbol:
+                if not product.opened_by and not product.closed_on:
+                    open_as_first_seen(state, product, record, fill=not is_in_daily_report)
+                suspensions.resume_if_new(state, product, fact.months, record)
             _match_or_open_series(
                 state, product, record, fact, is_missing_action_reported=product.underlying in with_missing_action
             )
@@ -207,8 +211,11 @@ def _end_omitted_months(state: EngineState, product: Product, sightings: list[tu
     if not exhaustive:
         return
     seen = {(fact.symbol, month) for _, fact in sightings for month in fact.months}
+    if report := next((record for record in exhaustive if record.fact.event == "reported"), None):
+        shown = {month for symbol, month in seen if symbol == product.symbol}
+        suspensions.suspend_if_newest_are_lacking(state, product, shown, report)
     omitted = [series for slot, series in sorted(product.live.items()) if slot not in seen]
-    if not any(record.fact.event == "reported" for record in exhaustive):
+    if not report:
         omitted = [series for series in omitted if series.current.symbol.rank]
     if all(isinstance(record.fact, AdjustedTerms) and record.fact.partial for record in exhaustive):
         named = {fact.symbol for record, fact in sightings if record in exhaustive}

@@ -1,9 +1,10 @@
 """Stocks that left their exchange while their contracts seem to go on, since the log lacks a merger or delisting."""
 
-from datetime import date, timedelta
+from datetime import date
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.products import mark_unknown_since_last_seen
+from contract_lifecycle.domain.evidence.unrecorded_actions import LONGEST_LEAD_BEFORE_DELISTING
 from contract_lifecycle.domain.facts.listings import StockDelisting
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.model.rule_citations import assumed
@@ -21,18 +22,23 @@ STOCK_DELISTED = assumed(
         "new months, and are incomplete for the month before. A later sighting of one outweighs the table."
     ),
 )
-# How long before a stock's delisting its contracts may have moved to a successor or ended.
-LONGEST_LEAD_BEFORE_DELISTING = timedelta(days=31)
 
 
 def apply(state: EngineState, record: Record, fact: StockDelisting) -> None:
     """Apply a stock's delisting: its contracts become unknown, unless a source shows them or their end later on.
 
-    A stock that leaves TPEx and whose contracts are mentioned later is taken to have moved to TWSE.
+    A stock that leaves TPEx has moved to TWSE if the table says so, or if its contracts are mentioned later.
     """
     code, today = fact.underlying, state.day
     if not state.contracts.has_had_a_product(code):
         state.report_no_product(record, code)
+    # A copy of the table without its reasons may have been recorded too.
+    if any(
+        isinstance(r.fact, StockDelisting) and r.fact.moves_to and r.fact.underlying == code
+        for r in state.lookahead.agenda[today]
+    ):
+        state.stocks.moved_to_twse[code] = fact.date + DAY
+        return
     products = [product for product in state.contracts.products_of(code) if _continues_after(product, today)]
     if not products or any(action.into for action in state.stocks.past_actions.get(code, [])[-1:]):
         return

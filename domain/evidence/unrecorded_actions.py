@@ -7,8 +7,8 @@ if an unrecorded action could have changed it, and untraced if what that action 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
-from datetime import date
-from typing import NamedTuple
+from datetime import date, timedelta
+from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.facts.actions import Merging
 from contract_lifecycle.domain.lifecycle import Restated
@@ -33,6 +33,8 @@ UNEXPLAINED = assumed(
         "after the last whole report. Every series of the underlying is unknown across those days."
     ),
 )
+# How long before a stock's delisting its contracts may have moved to a successor or ended.
+LONGEST_LEAD_BEFORE_DELISTING = timedelta(days=31)
 
 
 class AdjustedSighting(NamedTuple):
@@ -214,6 +216,13 @@ def mark_end_unknown(state: EngineState, underlying: str, products: list[Product
         product.unknown_because, product.unknown_from = cause, state.day
 
 
+def note_missing_action(state: EngineState, code: str, what: Literal["adjustment", "merger"], cause: Cause) -> bool:
+    """End the series that an action of today, which the log lacks, would change. Return whether there were any."""
+    if is_at_risk := bool(_first_day_at_risk(state, code, state.day)):
+        _end_series_as_untraced(state, UnrecordedAction(code, state.day, state.day, what, cause.what), cause)
+    return is_at_risk
+
+
 def note_merging(state: EngineState, record: Record, fact: Merging) -> None:
     """Handle TAIFEX's word that it adjusted an underlying for a merger: report the merger if the log lacks its terms.
 
@@ -224,19 +233,14 @@ def note_merging(state: EngineState, record: Record, fact: Merging) -> None:
         past[-1].day == state.day and past[-1].into == fact.underlying for past in state.stocks.past_actions.values()
     ):
         return
-    if _first_day_at_risk(state, fact.underlying, state.day):
-        message = Message.of_kind(
-            "missed_merger",
-            "TAIFEX adjusted {underlying} for a merger on {day}, and its terms are not recorded; import its Chinese "
-            "notice, run `backfill --only notices`, or add a `merger` row",
-            underlying=fact.underlying,
-            day=state.day,
-        )
-        _end_series_as_untraced(
-            state,
-            UnrecordedAction(fact.underlying, state.day, state.day, "merger", message),
-            Cause(message, (record,)),
-        )
+    message = Message.of_kind(
+        "missed_merger",
+        "TAIFEX adjusted {underlying} for a merger on {day}, and its terms are not recorded; import its Chinese "
+        "notice, run `backfill --only notices`, or add a `merger` row",
+        underlying=fact.underlying,
+        day=state.day,
+    )
+    if note_missing_action(state, fact.underlying, "merger", Cause(message, (record,))):
         for product in products:
             product.unknown_because, product.unknown_from = Cause(message, (record,)), state.calendar.after(state.day)
 
@@ -246,17 +250,21 @@ def unrecorded_endings(state: EngineState) -> Iterator[UnrecordedAction]:
 
     Call this at the end of the engine's pass.
     """
-    for underlying in sorted(
-        {product.underlying for product in state.contracts.products.values() if product.unknown_because}
-    ):
-        products = [product for product in state.contracts.products_of(underlying) if product.opened_by]
-        if products and all(product.unknown_because for product in products):
-            last = max(products, key=lambda product: product.unknown_from or date.min)
-            assert last.unknown_because and last.unknown_from
+    for underlying in sorted({p.underlying for p in state.contracts.products.values() if _doubt_about(p)}):
+        doubts = [_doubt_about(product) for product in state.contracts.products_of(underlying) if product.opened_by]
+        if doubts and all(doubts):
+            since, cause = max(filter(None, doubts), key=lambda doubt: doubt[0])
             message = Message(
                 "{underlying} may have merged or been delisted from {day} on ({why}): record how it ended",
                 underlying=underlying,
-                day=last.unknown_from,
-                why=last.unknown_because.what,
+                day=since,
+                why=cause.what,
             )
-            yield UnrecordedAction(underlying, last.unknown_from, date.max, "merger", message, ends_series=False)
+            yield UnrecordedAction(underlying, since, date.max, "merger", message, ends_series=False)
+
+
+def _doubt_about(product: Product) -> tuple[date, Cause] | None:
+    """Return the day from which it is unknown whether a product still exists, and why. Return None if that is known."""
+    if (absence := product.absence) and absence.unknown_from and absence.cause:
+        return absence.unknown_from, absence.cause
+    return (product.unknown_from, product.unknown_because) if product.unknown_because and product.unknown_from else None

@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.halts import Halt
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
@@ -36,6 +37,21 @@ class Announcement(Fact):
         if bool(self.symbol) == bool(self.company and self.kind):
             raise InvalidValueError(Message("an announcement needs either `symbol`, or `company` and `kind`"))
         return self
+
+    @property
+    def product_name(self) -> str:
+        """The product's Chinese name, for an announcement that gives no symbol."""
+        return f"{'小型' * self.mini}{self.company}{'期貨' if self.kind == 'future' else '選擇權'}"
+
+
+class AnnouncedHalt(Halt):
+    """A halt that a title states, with no end. This fact is derived during the engine's pass, and never stored."""
+
+
+class HaltMayBegin(Announcement):
+    """The first day on which the halt before an announced adjustment may begin. It too is derived, and never stored."""
+
+    until: f.Day  # the day of the adjustment
 
 
 class UnreadAnnouncement(Fact):

@@ -15,6 +15,7 @@ FIRST_DAY = date(2010, 1, 25)  # the day on which TAIFEX first listed stock futu
 LAST_DAY = date(2098, 12, 31)
 EARLIEST_DAY = date(1990, 1, 1)  # the earliest day that a query may ask about
 LONGEST_LIFE = timedelta(days=366)  # the longest time from a series' listing to its expiry
+LONGEST_HALT = 30  # in trading days: the longest that a product is taken to be away for a halt, and not delisted
 # The last day up to which calendar.csv was checked against actual trading. Its later closures are only scheduled.
 SHIPPED_UNTIL = date(2026, 11, 16)
 
@@ -68,6 +69,11 @@ class Calendar:
 
     def after(self, day: date) -> date:
         return self.on_or_after(day + DAY)
+
+    def plus(self, day: date, trading_days: int) -> date:
+        for _ in range(trading_days):
+            day = self.after(day)
+        return day
 
     def earliest_date_effective_on(self, day: date) -> date:
         """Return the earliest date that a fact can bear and still take effect on `day` or later.

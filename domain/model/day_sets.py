@@ -17,6 +17,10 @@ def only(day: date) -> DaySet:
     return 1 << day.toordinal() - _FIRST_ORDINAL
 
 
+def has(days: DaySet, day: date) -> bool:
+    return day >= FIRST_DAY and bool(days >> day.toordinal() - _FIRST_ORDINAL & 1)
+
+
 def before(day: date) -> DaySet:
     return (1 << max(min(day.toordinal() - _FIRST_ORDINAL, _DAY_COUNT), 0)) - 1
 

@@ -46,6 +46,11 @@ class Action:
     notices: dict[str, Notice] = field(default_factory=dict)
     disagreements: list[Finding] = field(default_factory=list)
 
+    @property
+    def may_halt(self) -> bool:
+        """Whether this is, or may be, the kind of action for which trading halts: anything but a dividend or rights."""
+        return any(record.fact.event not in ("dividend", "rights_issue") for record in self.records)
+
     def records_named(self, *names: str) -> Records:
         """Return the action's records whose facts are of the named kinds, such as `dividend`."""
         return tuple(record for record in self.records if record.fact.event in names)

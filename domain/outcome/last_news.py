@@ -18,6 +18,7 @@ class KnownProduct(NamedTuple):
     symbol: Symbol
     underlying: str
     is_listed: bool  # Whether a whole list of underlyings is expected to include the product.
+    is_in_reports: bool  # Whether a whole report is expected to include the product even if it has no live month.
     is_certain: bool  # Whether the product has no open question that seeing it in another daily file could answer.
     expected_list_rows: frozenset[
         DailyRow

@@ -55,6 +55,9 @@ class Provenance(NamedTuple):
     adjustment: AdjustmentDetail | None = None
     # Rights that got their value on this day, with the stock's closing price that gave the value.
     valued_rights: tuple[HeldRights, Decimal] | None = None
+    is_inferred: bool = (
+        False  # Whether the status, or the lack of new listings, is a conclusion from the daily reports.
+    )
 
 
 class Envelope(NamedTuple):

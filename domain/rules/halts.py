@@ -9,90 +9,15 @@ from contract_lifecycle.domain.facts.halts import Halt, HaltFlag
 from contract_lifecycle.domain.facts.listings import Delisting, ListingsSwitch, MonthsDelisting
 from contract_lifecycle.domain.lifecycle import (
     Delisted,
-    EventClass,
     Expired,
-    Halted,
-    ListingsResumed,
-    ListingsSuspended,
-    Restated,
-    Resumed,
 )
 from contract_lifecycle.domain.model.rule_citations import TEST_SCRIPT, TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.records.record import Record, Records
-from contract_lifecycle.domain.state.contracts import Product, Series, StatusChange, TradingStatus
+from contract_lifecycle.domain.state.contracts import Product, Series
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message, together
-
-INDEPENDENT = published(23, Message("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
-
-
-def note_status_changes(state: EngineState, today: Records) -> None:
-    """Record a status change for each product whose status, or the reason for it, changed today.
-
-    Call this after all of the day's facts have been applied.
-    """
-    for product in state.contracts.products.values():
-        halt = state.halts.latest(product.underlying)
-        if not (product.status_changes or halt or product.suspension or product.unknown_because):
-            continue
-        change = _status_today(state, product, halt, today)
-        previous_reason = product.status_changes[-1].reason if product.status_changes else None
-        if change.reason != previous_reason:
-            product.status_changes.append(change)
-
-
-def _status_today(state: EngineState, product: Product, halt: Record | None, today: Records) -> StatusChange:
-    status: TradingStatus = "halted" if halt else "unknown" if product.unknown_because else "trading"
-    reasons, records = [], []
-    if halt:
-        reasons.append(
-            Message(
-                "halted from {since}" if halt.fact.event == "halt" else "news halt from {since}", since=halt.fact.date
-            )
-        )
-        records.append(halt)
-    if product.suspension:
-        reasons.append(Message("new listings suspended from {since}", since=product.suspension.fact.date))
-        records.append(product.suspension)
-    if product.unknown_because:
-        reasons.append(product.unknown_because.what)
-        records += product.unknown_because.records
-    resumptions = [
-        record
-        for record in today
-        if record.fact.event in ("resume", "resume_listings", "capital_reduction", "split")
-        and getattr(record.fact, "underlying", None) == product.underlying
-    ]
-    reason = together(reasons)
-    what = (
-        Message("open for trading and new listings")
-        if not reason
-        else Message("trading; {reason}", reason=reason)
-        if status == "trading"
-        else reason
-    )
-    cause = Cause(what, (*records, *resumptions), () if product.unknown_because else (INDEPENDENT,))
-    new_listings = not product.suspension
-    return StatusChange(
-        _events_for_status(product, status, new_listings), state.day, status, new_listings, reason, cause
-    )
-
-
-def _events_for_status(product: Product, status: TradingStatus, new_listings: bool) -> tuple[EventClass, ...]:
-    """Return the classes of lifecycle event that a product's series get when the product takes this status.
-
-    A change that neither begins nor ends a halt or a suspension is a restatement.
-    """
-    before = product.status_changes[-1] if product.status_changes else None
-    was_halted, had_listings = (before.status == "halted", before.new_listings) if before else (False, True)
-    events: list[EventClass] = []
-    if was_halted != (status == "halted"):
-        events.append(Resumed if was_halted else Halted)
-    if had_listings != new_listings:
-        events.append(ListingsSuspended if had_listings else ListingsResumed)
-    return tuple(events) or (Restated,)
-
+from contract_lifecycle.domain.state.restrictions import Suspension
+from contract_lifecycle.language.messages import Message
 
 SUSPENSION = published(
     24, Message("no month is added while listings are suspended; missing ones follow on resumption."), TRADING_RULES
@@ -106,7 +31,8 @@ PRICED_BEFORE_THE_HALT = published(
 
 def may_list(state: EngineState, product: Product) -> bool:
     """Return whether a product may get new months today: it lists standard months, and is not suspended or halted."""
-    return bool(product.opened_by) and not product.suspension and not state.halts.of(product.underlying)
+    is_halted = state.halts.of(product.underlying) or (product.absence and product.absence.halted_until)
+    return bool(product.opened_by) and not product.suspension and not is_halted
 
 
 def expires_in_a_halt(series: Series) -> bool:
@@ -120,7 +46,12 @@ def expires_in_a_halt(series: Series) -> bool:
 def suspend_or_resume_listings(state: EngineState, record: Record, fact: ListingsSwitch) -> None:
     for product in state.products_for(record, fact.underlying, fact.symbol):
         if fact.event == "suspend_listings":
-            product.suspension = product.suspension or record
+            earlier = product.suspension
+            if not earlier or earlier.is_inferred:
+                cause = Cause(Message("new listings suspended from {since}", since=fact.date), (record,))
+                product.suspension = Suspension(cause, is_inferred=False, needs_a_resumption=fact.is_from_a_user)
+            elif fact.is_from_a_user:
+                product.suspension = earlier._replace(needs_a_resumption=True)
         elif product.suspension:
             product.suspension = None
             state.schedule.listings_due[product] = Cause(
@@ -151,7 +82,8 @@ def begin_or_end_halt(state: EngineState, record: Record, fact: Halt) -> None:
         # A news halt can begin and end on the same day, but an ordinary halt cannot. So a resumption ends an ordinary
         # halt of the same date only if no other halt is in force.
         endable = [halt for halt in in_force if (halt.fact.event, halt.fact.date) != ("halt", fact.date)]
-        _resume(state, underlying, (endable or in_force)[-1:], (record,))
+        resume(state, underlying, (endable or in_force)[-1:], (record,))
+        halts.possible.pop(underlying, None)
 
 
 FLAG_OF_A_DAY = assumed(
@@ -179,10 +111,10 @@ def lift_halt_flags(state: EngineState) -> None:
     """
     for underlying in flagged_underlyings(state) if state.calendar.is_open(state.day) else ():
         flag = state.halts.of(underlying)
-        _resume(state, underlying, flag, flag)
+        resume(state, underlying, flag, flag)
 
 
-def _resume(state: EngineState, underlying: str, ended: Sequence[Record], records: Records) -> None:
+def resume(state: EngineState, underlying: str, ended: Sequence[Record], records: Records) -> None:
     """End the given halts, and schedule the underlying's missing months to be listed today.
 
     The months are not listed if another halt is still in force.
@@ -190,7 +122,11 @@ def _resume(state: EngineState, underlying: str, ended: Sequence[Record], record
     for halt in ended:
         state.halts.end(underlying, halt)
     for product in state.contracts.products_of(underlying) if ended else ():
-        state.schedule.listings_due[product] = Cause(Message("listed when trading resumed"), records, (HALT,))
+        state.schedule.listings_due[product] = listed_on_resumption(records)
+
+
+def listed_on_resumption(records: Records) -> Cause:
+    return Cause(Message("listed when trading resumed"), records, (HALT,))
 
 
 RESIZING_RESUMES = assumed(
@@ -201,7 +137,8 @@ RESIZING_RESUMES = assumed(
 def resume_if_resized(state: EngineState, action: Action) -> None:
     """End the underlying's halts if the action is a capital reduction or a split, which is dated on the resumption."""
     if resizings := action.records_named("capital_reduction", "split"):
-        _resume(state, action.underlying, state.halts.of(action.underlying), resizings)
+        resume(state, action.underlying, state.halts.of(action.underlying), resizings)
+        state.halts.possible.pop(action.underlying, None)
 
 
 NEWS_HALT = reported(26, Message("a news halt over an expiry postpones it to the day trading resumes."))

@@ -34,7 +34,8 @@ from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Cause
-from contract_lifecycle.domain.records.record import Record, Records
+from contract_lifecycle.domain.records.record import Records
+from contract_lifecycle.domain.state.restrictions import Absence, Restrictions, Suspension
 from contract_lifecycle.language.messages import Message
 
 TradingStatus = Literal["trading", "halted", "unknown"]
@@ -66,6 +67,9 @@ class StatusChange(NamedTuple):
     new_listings: bool
     reason: Message | None
     cause: Cause
+    restrictions: Restrictions
+    resumptions: Records = ()  # The day's recorded resumptions.
+    shown_again: Cause | None = None  # The day's sighting that ended a restriction, where no fact records its end.
 
 
 @dataclass(slots=True, eq=False)
@@ -154,7 +158,8 @@ class Product:
     weekly: bool = False  # Whether the product lists weekly options.
     had_postponed_expiry: bool = False  # Whether a news halt has ever postponed one of the product's expiries.
     has_settled: bool = False  # Whether TAIFEX's table of final settlements has shown a series of the product.
-    suspension: Record | None = None  # The record that suspended new listings, while the suspension lasts.
+    suspension: Suspension | None = None
+    absence: Absence | None = None  # Set from a whole report that lacks the product until a source shows it again.
     unknown_because: Cause | None = None  # Why it is unknown whether the product still trades. None if that is known.
     unknown_from: date | None = None  # The first day on which a product of unknown status may have stopped trading.
     last_seen: date | None = None
@@ -171,6 +176,11 @@ class Product:
     # Standard months that ended early, which the monthly roll must not list again.
     delisted_months: set[ContractMonth] = field(default_factory=set)
     status_changes: list[StatusChange] = field(default_factory=list)
+
+    @property
+    def has_run_out(self) -> bool:
+        """Whether every month has ended during a suspension that no recorded fact need end."""
+        return bool(self.suspension and not self.suspension.needs_a_resumption and not self.live)
 
     def slots_of(self, series: Series) -> dict[tuple[Symbol, ContractMonth], Series]:
         """Return the dictionary that holds a series: `left_out` if the series has gone, and otherwise `live`."""

@@ -51,6 +51,8 @@ class Schedule:
     late_rolls: dict[date, list[Product]] = field(default_factory=dict)
     # Later days that the engine must process even if they have no facts.
     extra_stops: list[date] = field(default_factory=list)
+    # The products whose absence, halt or suspension a sighting has ended today, each with that sighting.
+    shown_again: dict[Product, Cause] = field(default_factory=dict)
 
 
 @dataclass(slots=True, eq=False)

@@ -4,22 +4,26 @@ A *sighting* is a source showing a symbol live on a day.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.actions import CorporateAction, Dividend, Merger
+from contract_lifecycle.domain.facts.actions import CorporateAction, Dividend, Merger, Merging, Resizing
+from contract_lifecycle.domain.facts.announcements import Announcement
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.daily_rows import months_of
-from contract_lifecycle.domain.facts.listings import Delisting, InList, Listing
+from contract_lifecycle.domain.facts.listings import Delisting, InList, Listing, StockDelisting
 from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
+from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.state.product_days import ProductDays
 from contract_lifecycle.domain.state.registry import Registry
 
 _FACTS_THAT_SHOW_A_CONTRACT = (Listing, InList, Observed, AdjustedTerms, FinalSettlement, Notice)
@@ -45,11 +49,30 @@ class Lookahead:
 
     facts: FamilyFacts
     registry: Registry
+    days: ProductDays
+    # The family's records by the day on which they take effect. The engine sets this before its first day.
+    agenda: Mapping[date, Sequence[Record]] = field(default_factory=dict)
     # The underlyings for which a search found no later source.
     unanswered: set[str] = field(default_factory=set)
     # The latest day that a search looked up to without finding a source that shows its symbol live. A daily file up to
     # this day could still answer that search, so loading one must run the engine again.
     unanswered_until: date = date.min
+    _stops: dict[str, list[tuple[date, Record]]] = field(default_factory=dict)
+
+    def note_searched_until(self, day: date) -> None:
+        """Note that a conclusion rests on what the daily files show, or do not show, up to this day."""
+        self.unanswered_until = max(self.unanswered_until, day)
+
+    def stops_of(self, underlying: str) -> list[tuple[date, Record]]:
+        """Return the facts that may keep the underlying's contracts from trading, in order and with their days."""
+        if underlying not in self._stops:
+            self._stops[underlying] = [
+                (day, record)
+                for day in sorted(self.agenda)
+                for record in self.agenda[day]
+                if getattr(record.fact, "underlying", None) == underlying and _may_stop_trading(record.fact)
+            ]
+        return self._stops[underlying]
 
     def is_named_after(self, underlying: str, day: date) -> bool:
         """Return whether a source dated after the day ties a product to the underlying."""
@@ -58,10 +81,18 @@ class Lookahead:
         return is_named
 
     def next_mention_of(self, underlying: str, since: date) -> date | None:
-        """Return the first day from `since` when a source shows the underlying's contracts or records their end."""
-        found = [r.fact.date for r in self.facts.records if r.fact.date >= since and self._mentions(r.fact, underlying)]
+        """Return the first day from `since` when a source shows the underlying's contracts or records their end.
+
+        A list of the day `since` itself does not count, because it may have been drawn up before that day.
+        """
+
+        def start(event: str) -> date:
+            return since + DAY if event == "in_list" else since
+
+        facts = (record.fact for record in self.facts.records)
+        found = [fact.date for fact in facts if fact.date >= start(fact.event) and self._mentions(fact, underlying)]
         for row, days in self.facts.row_days:
-            is_later = row.event != "whole_list" and (later := days & ~day_sets.before(since))
+            is_later = row.event != "whole_list" and (later := days & ~day_sets.before(start(row.event)))
             if is_later and self.registry.owner(row.symbol, first := day_sets.first(later)) == underlying:
                 found.append(first)
         if not found:
@@ -110,4 +141,11 @@ class Lookahead:
                 for day in day_sets.each(days & day_sets.between(since, until)):
                     by_day[day].append(LaterSighting(row.symbol, months_of(row), None, row.event == "reported"))
         yield from sorted(by_day.items(), key=lambda found: found[0])
-        self.unanswered_until = max(self.unanswered_until, until)
+        self.note_searched_until(until)
+
+
+def _may_stop_trading(fact: Fact) -> bool:
+    if isinstance(fact, StockDelisting):
+        return not fact.moves_to
+    is_merger = isinstance(fact, Merging) or bool(getattr(fact, "into", None))
+    return is_merger or fact.event == "halt" or isinstance(fact, Resizing | Delisting) or type(fact) is Announcement

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import reduce
+from operator import or_
 from typing import Any, TypeVar
 
 from contract_lifecycle.domain.facts.actions import ClosingPrice
@@ -19,8 +21,11 @@ from contract_lifecycle.domain.facts.notices import Notice
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, Observed
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.amounts import EXACT
+from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
+from contract_lifecycle.domain.model.company_names import plain_name
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.outcome.causes import Cause
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -81,6 +86,10 @@ class Registry:
     _exchanges: DaysByValue[str, str | None] = field(default_factory=dict)
     # For an answer as announced by a past day: a registry of the facts that were announced after that day.
     _unannounced: Registry | None = None
+    # For each prefix: the days on which its owner is only assumed, with the reason to show.
+    _assumed: dict[str, list[tuple[DaySet, Cause]]] = field(default_factory=dict)
+    # For each prefix that reports show under some owner that no source names: the day before which that is so.
+    _unowned_before: dict[str, date] = field(default_factory=dict)
 
     def add(self, fact: Fact, days: DaySet | None = None) -> None:
         """Note what a fact says, as of its own date, or as of `days` for a row that daily files repeat."""
@@ -164,7 +173,37 @@ class Registry:
 
     def owner(self, symbol: Symbol, day: date) -> str | None:
         """Return the underlying that the symbol's prefix belonged to on the day, or None if no source names one."""
-        return _value_as_of(self._owners.get(symbol.prefix, {}), day)
+        return _value_as_of(self._owners.get(symbol.prefix, {}), day) if day >= self.owned_from(symbol) else None
+
+    def owned_from(self, symbol: Symbol) -> date:
+        return self._unowned_before.get(symbol.prefix, date.min)
+
+    def naming_days(self) -> dict[str, DaySet]:
+        """Return, for each prefix, the days on which a source named its owner."""
+        return {prefix: reduce(or_, days.values()) for prefix, days in self._owners.items()}
+
+    def name_earlier(self, symbol: Symbol, day: date, named_on: date) -> None:
+        """Give the symbol's prefix, from an earlier day on, the owner that a source names on `named_on`."""
+        if (owner := self.owner(symbol, named_on)) and owner != self.owner(symbol, day):
+            self._owners[symbol.prefix][owner] |= day_sets.only(day)
+
+    def disown(self, prefix: str, before: date) -> None:
+        self._unowned_before[prefix] = before
+
+    def assume(self, prefix: str, days: DaySet, cause: Cause) -> None:
+        self._assumed.setdefault(prefix, []).append((days, cause))
+
+    def assumption(self, symbol: Symbol, day: date) -> Cause | None:
+        """Return why the owner of the symbol's prefix is only assumed on the day, or None if a source names it."""
+        for days, cause in self._assumed.get(symbol.prefix, ()):
+            if day_sets.has(days, day):
+                return cause
+        return None
+
+    def ends_of_assumptions(self) -> list[date]:
+        """Return each day on which an owner that was assumed the day before is no longer."""
+        last_days = (day_sets.last(days) for found in self._assumed.values() for days, _ in found)
+        return [day + DAY for day in last_days if day < LAST_DAY]
 
     def size(self, symbol: Symbol, underlying: str, day: date) -> Decimal | None:
         """Return the shares in the product's standard contract on the day, or None if no source gives them.
@@ -190,6 +229,11 @@ class Registry:
         if names := self._names.get(underlying):
             return max((is_list, days.bit_length(), name) for (is_list, name), days in names.items())[2]
         return self._unannounced.name(underlying) if self._unannounced else None
+
+    def named(self, company: str) -> list[str]:
+        """Return the underlyings that have had this short name, in the spelling of `plain_name`."""
+        codes = [code for code, names in self._names.items() if any(plain_name(name) == company for _, name in names)]
+        return sorted(codes) or (self._unannounced.named(company) if self._unannounced else [])
 
     def last_source(self, underlying: str) -> date:
         """Return the date of the latest fact about the underlying, not counting closing prices."""

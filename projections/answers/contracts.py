@@ -167,6 +167,10 @@ class Tradability(Generic[Text]):
     """Whether a whole list or report says which products there were on the day, so that the answer lacks none. It is
     null if a name was given."""
 
+    inferred: bool = field(default=False, kw_only=True)
+    """Whether the status, or the lack of new listings, is a conclusion from what the daily reports lack, and not a
+    recorded fact."""
+
 
 @dataclass(frozen=True, slots=True)
 class Period(Generic[Text]):

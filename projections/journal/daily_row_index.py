@@ -73,6 +73,7 @@ class Indexer:
         self._files_by_group: dict[str, list[tuple[int, date]]] = defaultdict(list)
         self.first_days: dict[str, date] = {}  # for each stream, the earliest day of the rows just added
         self.linked_streams: set[tuple[str, ...]] = set()  # for each added row or fact, the streams that it names
+        self.names: set[tuple[str, str]] = set()  # each name in the added lists, with its underlying
 
     def add(self, position: int, id: str, daily_file: "DailyFile") -> None:
         lines = daily_file.lines.split()
@@ -110,6 +111,8 @@ class Indexer:
         """Return a daily row's index entry, with this batch's files added to the files already stored for that row."""
         streams = row.streams
         self.linked_streams.add(streams)
+        if row.event == "in_list" and (name := row.terms(first_day).get("name")):
+            self.names.add((name, streams[0]))
         self.first_days[streams[0]] = min(first_day, self.first_days.get(streams[0], date.max))
         sql = "SELECT last_day, first_sheet, sheets FROM sightings WHERE subject = ? AND said = ?"
         until, *stored = self._db.execute(sql, [row.subject, row.content]).fetchone() or ("", 0, b"")

@@ -76,6 +76,7 @@ class DailyRowReader:
         self._retracted = recorded_facts.out_of_force(db, [DAILY_FILES], position)
         self._decoders: dict[tuple[date, bool], _BitmapDecoder] = {}
         self._files_by_day: dict[date, list[_StoredFile]] = {}
+        self._reports: dict[tuple[Kind, date], Record] = {}
 
     def row_days(self, streams: Collection[str], since: date = date.min, retracted_too: bool = False) -> list[RowDays]:
         """Return the streams' daily rows, each with the days from `since` on when a daily file showed it."""
@@ -131,6 +132,24 @@ class DailyRowReader:
         provenance = (citation.recorded_at, citation.recorded_by, citation.source, citation.source_sha256)
         return Record(citation.id, citation.position, row.streams[0], fact_of_row(row, day), *provenance)
 
+    def report(self, kind: Kind, day: date) -> Record:
+        """Return the record of the day's first report of this kind that is not partial, without its rows.
+
+        A store of format 1 has no record of a report itself, so the report's first row stands for it.
+        """
+        if (kind, day) not in self._reports:
+            self._reports[kind, day] = min(self._reports_on(kind, day), key=lambda record: record.position)
+        return self._reports[kind, day]
+
+    def _reports_on(self, kind: Kind, day: date) -> Iterator[Record]:
+        files = FilesOfPeriod(self._db, self._position, day, day)
+        for position in files.positions(files.whole_reports()[kind]):
+            yield from recorded_facts.at(self._db, position)
+        for position in recorded_facts.on_days(self._db, ["reported"], [day]):
+            for record in recorded_facts.at(self._db, position) if position <= self._position else ():
+                if Symbol(record.fact.terms()["symbol"]).kind == kind:
+                    yield record
+
     def _files_on(self, day: date) -> list[_StoredFile]:
         """Return the day's daily files: those in force and then those retracted, each in the order of the log."""
         if day not in self._files_by_day:
@@ -170,6 +189,11 @@ class FilesOfPeriod:
         for number in day_sets.members(bitmap):
             days |= self._day_of_file[number]
         return days
+
+    def positions(self, bitmap: int) -> list[int]:
+        """Return the log positions of the files in a bitmap."""
+        sql = f"SELECT position FROM sheets WHERE {in_json('number')}"
+        return [position for (position,) in self._db.execute(sql, [json.dumps(list(day_sets.members(bitmap)))])]
 
     def on(self, days: DaySet) -> int:
         """Return the bitmap of the files of these days."""

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.streams import SHARED_STREAMS
+from contract_lifecycle.domain.facts.streams import SHARED_STREAMS, name_stream
+from contract_lifecycle.domain.model.company_names import plain_name
 from contract_lifecycle.projections.projection import Table
 
 
@@ -18,6 +19,8 @@ class _LinkRow(NamedTuple):
 
 
 LINKS = Table("links", _LinkRow, key="stream other")
+# The stream of each name that a list has given an underlying, with that underlying.
+NAMES = Table("listed_names", _LinkRow, key="stream other")
 
 
 def add(db: sqlite3.Connection, named: Iterable[tuple[str, ...]]) -> None:
@@ -27,6 +30,18 @@ def add(db: sqlite3.Connection, named: Iterable[tuple[str, ...]]) -> None:
     """
     pairs = {pair for own, *others in named for other in (own, *others) for pair in ((own, other), (other, own))}
     LINKS.insert(db, sorted(_LinkRow(*pair) for pair in pairs if SHARED_STREAMS.isdisjoint(pair)), "INSERT OR IGNORE")
+
+
+def add_names(db: sqlite3.Connection, named: Iterable[tuple[str, str]]) -> None:
+    """Note the names that lists give, each before its underlying, and link those that an announcement has used.
+
+    A name that no announcement uses links nothing, so that two companies with one name stay in separate families.
+    """
+    NAMES.insert(db, sorted(_LinkRow(name_stream(plain_name(name)), code) for name, code in named), "INSERT OR IGNORE")
+    sql = f"""
+        SELECT n.stream, n.other FROM links l JOIN {NAMES.name} n ON n.stream = l.stream
+        WHERE l.stream GLOB '{name_stream("*")}' AND l.other = l.stream"""
+    add(db, db.execute(sql).fetchall())
 
 
 def linked_to(db: sqlite3.Connection, stream: str) -> set[str]:

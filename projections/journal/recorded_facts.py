@@ -80,6 +80,10 @@ def starting_with(db: sqlite3.Connection, id: str) -> list[Record]:
     return _select(db, "id BETWEEN ? AND ?", [id, id + "z"])
 
 
+def at(db: sqlite3.Connection, position: int) -> list[Record]:
+    return _select(db, "position = ?", [position])
+
+
 def amendments(db: sqlite3.Connection, streams: Collection[str] | None, position: int) -> Supersessions:
     """Return the corrections and retractions up to the position, as (id, target's id, is a retraction) in log order.
 

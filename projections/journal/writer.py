@@ -17,6 +17,7 @@ PROJECTION = Projection(
     (
         recorded_facts.EVENTS,
         families.LINKS,
+        families.NAMES,
         daily_row_index.DAILY_FILE_TABLE,
         daily_row_index.SIGHTINGS,
         daily_row_index.AMENDED_ROWS,
@@ -53,6 +54,8 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     indexer = daily_row_index.Indexer(db)
     added = Added(set(), indexer.first_days, set(), [], set(), set(), [], [])
 
+    names: set[tuple[str, str]] = set()
+
     def row(record: Record) -> recorded_facts.EventRow:
         name, terms = record.fact.event, record.fact.terms()
         key = fact_key(name, terms)
@@ -76,6 +79,8 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
             added.covered.add(record.stream)
         elif name not in _FACTS_THAT_CHANGE_NO_CONTRACT:
             added.changed.add(record.stream)
+        if name in ("list", "in_list") and "name" in terms:
+            names.add((terms["name"], terms["underlying"]))
         if name != "retraction":
             indexer.linked_streams.add((record.stream, *streams_of(name, terms)))
         provenance = (
@@ -92,6 +97,7 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     recorded_facts.EVENTS.insert(db, map(row, records))
     indexer.flush()
     families.add(db, indexer.linked_streams)
+    families.add_names(db, names | indexer.names)
     for amendment in added.amendments:
         if amendment.supersedes and not recorded_facts.has_id(db, amendment.supersedes):
             daily_row_index.note_amended(db, amendment.supersedes)

@@ -4,7 +4,8 @@ A record is stored as canonical JSON, which eventsourcing calls its *state*. Its
 record's digest followed by its own *body*, which is that JSON without the digest.
 
 Format 2 adds the daily file, which a database holds compressed. Format 3 adds the rows of a table of actions, the
-acceptance of a problem, announcements, and a few terms of older facts. Each fact is written in the first format that can hold it.
+acceptance of a problem, announcements, and a few terms of older facts. Each fact is written in the first format that
+can hold it.
 """
 
 from __future__ import annotations

@@ -52,14 +52,19 @@ class PendingRows:
     def _drop_unowned_prefixes(self, runs: list[RowDays]) -> list[RowDays]:
         """Return the rows without those whose prefix belongs to no known underlying, such as an index future's.
 
-        Such rows can never apply. Only the first row of each prefix is reported as inert.
+        Such rows can never apply. Only the first row of each prefix is reported as inert. A known prefix loses the days
+        on which it belonged to some earlier owner.
         """
         state = self._state
         known: list[RowDays] = []
         unknown: list[RowDays] = []
         for run in runs:
-            is_known = run.row.event == "whole_list" or state.registry.owner(run.row.symbol, date.max)
-            (known if is_known else unknown).append(run)
+            if run.row.event == "whole_list":
+                known.append(run)
+            elif not state.registry.owner(run.row.symbol, date.max):
+                unknown.append(run)
+            elif owned := run.days & ~day_sets.before(state.registry.owned_from(run.row.symbol)):
+                known.append(RowDays(run.row, owned))
         for prefix in sorted({row.symbol.prefix for row, _ in unknown}):
             day, row = min((day_sets.first(on), row) for row, on in unknown if row.symbol.prefix == prefix)
             self.unowned[prefix] = day
@@ -92,8 +97,13 @@ class PendingRows:
         """Apply the confirming rows up to the engine's next stop, and return the day of that stop.
 
         The next stop is `stop`, or the first earlier day on which a row shows something that the engine does not
-        expect.
+        expect, or on which a whole report lacks a product.
         """
+        state = self._state
+        for product in state.contracts.products.values():
+            absent = state.lookahead.days.absent(product.symbol)
+            if absent and (ahead := absent & ~day_sets.through(state.day) & day_sets.before(stop)):
+                stop = day_sets.first(ahead) if expectations.should_be_in_reports(state, product) else stop
         runs = self._runs_on(day_sets.before(stop)) if self._days_ahead else []
         if runs:
             lists, reports = differences.days_with_news(expectations.expected(self._state, runs), runs)

@@ -35,8 +35,21 @@ def expected(state: EngineState, runs: Iterable[RowDays]) -> dict[Symbol, Expect
         if row.event == "in_list" and only_confirms(state, fact_of_list_row(row)):
             listed[row.symbol].add(row)
     return {
-        symbol: _expected_of(product, frozenset(listed[symbol])) for symbol, product in state.contracts.products.items()
+        symbol: _expected_of(state, product, frozenset(() if product.has_run_out else listed[symbol]))
+        for symbol, product in state.contracts.products.items()
     }
+
+
+def should_be_in_reports(state: EngineState, product: Product) -> bool:
+    """Return whether it would be news if a whole report lacked the product."""
+    return bool(product.live or (product.opened_by and not state.halts.of(product.underlying))) and not (
+        product.closed_on and product.unknown_because
+    )
+
+
+def awaits_a_sighting(state: EngineState, product: Product) -> bool:
+    """Return whether the product's status has an open question, which any row of it may answer."""
+    return bool(product.unknown_because or product.absence or state.halts.awaits_trading(product.underlying))
 
 
 def only_confirms(state: EngineState, fact: InList) -> bool:
@@ -45,7 +58,7 @@ def only_confirms(state: EngineState, fact: InList) -> bool:
     return bool(
         product
         and product.opened_by
-        and not product.unknown_because
+        and not (product.unknown_because or product.absence)
         and fact.weekly in (None, product.weekly)
         and fact.shares in (None, product.size)
         and all(
@@ -58,17 +71,16 @@ def only_confirms(state: EngineState, fact: InList) -> bool:
 
 def is_listed(product: Product) -> bool:
     """Return whether a whole list of underlyings is expected to include the product."""
-    return bool(product.opened_by) and not product.unknown_because
+    return bool(product.opened_by and (product.absence or not product.unknown_because))
 
 
-def _expected_of(product: Product, expected_list_rows: frozenset[DailyRow]) -> Expected:
+def _expected_of(state: EngineState, product: Product, expected_list_rows: frozenset[DailyRow]) -> Expected:
     live: dict[Symbol, dict[ContractMonth, bool]] = {}
     until, is_known = date.max, bool(product.opened_by or product.closed_on)
+    is_settled = not awaits_a_sighting(state, product)
     for (symbol, month), series in product.live.items():
         adds_no_terms = symbol != product.symbol or (is_known and series.current.published)
-        live.setdefault(symbol, {})[month] = (
-            adds_no_terms and not product.unknown_because and (symbol, month) not in product.left_out
-        )
+        live.setdefault(symbol, {})[month] = adds_no_terms and is_settled and (symbol, month) not in product.left_out
         until = min(until, series.last_trading_day)
     return Expected(is_listed(product), expected_list_rows, live, until)
 
@@ -85,6 +97,6 @@ def would_change_a_contract(state: EngineState, runs: Sequence[RowDays]) -> bool
             would_come_back = (
                 live_symbol == symbol and not series.last_seen and (live_symbol, month) in product.left_out
             )
-            live.setdefault(live_symbol, {})[month] = not (product.unknown_because or would_come_back)
+            live.setdefault(live_symbol, {})[month] = not (awaits_a_sighting(state, product) or would_come_back)
         products[symbol] = Expected(False, frozenset(), live, date.max)
     return bool(differences.days_with_news(products, runs).reports)

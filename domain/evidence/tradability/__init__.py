@@ -1,0 +1,1 @@
+"""What whole daily reports and TAIFEX's announcements show of listings, halts, suspensions and delistings."""
