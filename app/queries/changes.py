@@ -11,7 +11,7 @@ from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.changes import Change, Upcoming
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.projections.series import changes
+from contract_lifecycle.projections.series import changes, closures
 from contract_lifecycle.projections.series.upcoming import UpcomingChanges
 from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.as_known import as_known
@@ -158,11 +158,11 @@ def remarks_on_upcoming(
     day = arguments.day(on)
     if not has_rows:
         names.why_empty(view, name, day)  # `why_empty` raises NotFoundError if no contract ever had the name.
-    nothing = Message(
-        "nothing changes after {start} and through {end}", start=day, end=arguments.last_day_ahead(day, days)
-    )
+    wanted, until = names.resolve(view, name, on), arguments.last_day_ahead(day, days)
+    nothing = Message("nothing changes after {start} and through {end}", start=day, end=until)
     remarks = coverage_warnings.remarks_on_a_list(gap, has_rows, nothing)
-    return remarks._replace(notes=[last_recorded_note(get_freshness(view, name), day), *remarks.notes])
+    closed = view.ask(lambda t: closures.between(t, changes.family_of(t.journal, wanted), day, until), [wanted.stream])
+    return remarks._replace(notes=[*closed, last_recorded_note(get_freshness(view, name), day), *remarks.notes])
 
 
 def _remarks_on_the_market(

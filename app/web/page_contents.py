@@ -73,6 +73,7 @@ def home(view: AuditView, on: date) -> Context:
         "lacking": sorted(codes_by_missing.items()),
         "problems": list_problems(view),
         "coming": overview.items,
+        "closures": overview.closures,
         "coming_unknown": coverage_warnings.uncovered(coverage_ahead, freshness, on, until),
         "days_ahead": DAYS_AHEAD,
         "restricted": overview.restricted,

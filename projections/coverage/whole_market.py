@@ -16,7 +16,7 @@ from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.projections import underlyings
-from contract_lifecycle.projections.journal import recorded_facts
+from contract_lifecycle.projections.journal import recorded_facts, whole_report_days
 from contract_lifecycle.projections.journal.daily_row_reader import FilesOfPeriod
 from contract_lifecycle.projections.projection import Tables
 
@@ -46,8 +46,8 @@ class MarketDays:
         self._given = dict.fromkeys(("future", "option"), 0)
         for kind, bitmap in files.showing("whole_list", [MARKET]).items():
             self._given[kind] |= files.days(bitmap)
-        for kind, bitmap in files.whole_reports().items():
-            self._given[kind] |= files.days(bitmap)
+        for kind, days in whole_report_days.of(t).items():
+            self._given[kind] |= days & day_sets.between(first, last)
 
         streams = _unowned_streams(t)
         self._unowned_files = {
@@ -67,15 +67,14 @@ class MarketDays:
         t = self._t
         out_of_force = recorded_facts.out_of_force(t.journal, None, t.position)
         sql = """
-            SELECT id, stream, date, supersedes, json_extract(terms, '$.kind'), json_extract(terms, '$.symbol')
+            SELECT id, stream, date, json_extract(terms, '$.kind'), json_extract(terms, '$.symbol')
             FROM events WHERE event IN ('whole_list', 'reported') AND date BETWEEN ? AND ? AND +position <= ?"""
-        for id, stream, text, corrects, kind, symbol in t.journal.execute(sql, [str(first), str(last), t.position]):
+        for id, stream, text, kind, symbol in t.journal.execute(sql, [str(first), str(last), t.position]):
             if id in out_of_force:
                 continue
             day = day_sets.only(date.fromisoformat(text))
-            # A corrected row may have been moved to another day, of which it is not the whole report.
-            if kind or not corrects:
-                self._given[kind or Symbol(symbol).kind] |= day
+            if kind:
+                self._given[kind] |= day
             if stream in unowned_streams and not OTHER_PRODUCT.fullmatch(symbol):
                 self._unowned_facts[Symbol(symbol)] |= day
 

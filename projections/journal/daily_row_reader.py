@@ -143,7 +143,7 @@ class DailyRowReader:
 
     def _reports_on(self, kind: Kind, day: date) -> Iterator[Record]:
         files = FilesOfPeriod(self._db, self._position, day, day)
-        for position in files.positions(files.whole_reports()[kind]):
+        for position in files.positions(files.reports_by_kind()[kind]):
             yield from recorded_facts.at(self._db, position)
         for position in recorded_facts.on_days(self._db, ["reported"], [day]):
             for record in recorded_facts.at(self._db, position) if position <= self._position else ():
@@ -213,8 +213,8 @@ class FilesOfPeriod:
             found[row.subject] |= bitmap & ~self.on(withdrawn[row]) if row in withdrawn else bitmap
         return found
 
-    def whole_reports(self) -> dict[Kind, int]:
-        """Return the bitmap of the whole reports of futures, and that of options. A partial one has no `reported` row.
+    def reports_by_kind(self) -> dict[Kind, int]:
+        """Return the bitmap of the reports of futures, and that of options, without the partial ones.
 
         A report is of one kind, so any one row settles it. The rows of one prefix settle most reports, and the whole
         table is read only for the rest.

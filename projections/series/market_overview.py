@@ -17,6 +17,7 @@ from contract_lifecycle.projections.answers.changes import UpcomingKind
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import closures
 from contract_lifecycle.projections.series.upcoming import MONTH_EXPIRES, UpcomingChanges
 
 
@@ -37,6 +38,7 @@ class Restriction(NamedTuple):
 class MarketOverview(NamedTuple):
     items: list[Item]
     restricted: list[Restriction]  # the companies that are halted or suspended on the overview's first day
+    closures: list[Message]  # the closed weekdays and the halted night sessions
 
 
 def between(t: Tables, start: date, end: date) -> MarketOverview:
@@ -68,4 +70,6 @@ def between(t: Tables, start: date, end: date) -> MarketOverview:
         if period.contract.status == "halted" or not period.new_listings
     )
     items = [Item(*key, tuple(symbols)) for key, symbols in found.items()]
-    return MarketOverview(sorted(items, key=lambda item: item[:2]), list(dict.fromkeys(restricted)))
+    return MarketOverview(
+        sorted(items, key=lambda item: item[:2]), list(dict.fromkeys(restricted)), closures.between(t, None, start, end)
+    )

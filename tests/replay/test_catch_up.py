@@ -152,10 +152,10 @@ def test_a_month_that_was_listed_again_after_it_had_gone_is_news(years, runs, ta
     assert (ledger.find("EXF", "202412", "2024-04-18").series_id, ran(runs, ledger)) == (first, ["1234", "1234"])
 
 
-def test_so_is_one_that_had_gone_on_its_first_day(years, runs, take, ledger):
+def test_so_is_one_that_a_suspension_had_kept_out(years, runs, take, ledger):
     take(*a_day("2024/04/18", MAY, EXF=MAY.removesuffix(" 202503")))
     take(*a_day("2024/05/16", "202406 202407 202409 202412 202503"))
-    assert ledger.find("EXF", "202503", "2024-05-16").series_id == "EXF-202503-20240418"
+    assert ledger.find("EXF", "202503", "2024-05-16").series_id == "EXF-202503-20240516"
     assert ran(runs, ledger) == ["1234", "1234"]
 
 

@@ -43,7 +43,7 @@ class Sources(NamedTuple):
 
 
 def find(sources: Sources) -> DaySet:
-    """Return the days of the whole reports. The period must begin with the history, or just after a whole report."""
+    """Return the days of the whole reports. The period must begin with the history, or on a whole report's day."""
     first_lacking: dict[DaySet, list[Symbol]] = defaultdict(list)
     for symbol, seen in sources.seen.items():
         for bit in _first_after_each(seen, sources.reports & ~sources.in_reports.get(symbol, 0)):

@@ -203,7 +203,7 @@ def _sign_of_a_merger(state: EngineState, product: Product) -> Record | None:
 def _infer_end(state: EngineState, product: Product, proved_on: date) -> None:
     """End a product that has stayed absent. It gets no more months or adjustments."""
     today, symbol, days, last_seen = state.day, product.symbol, state.lookahead.days, _last_seen(product)
-    records = tuple(days.report(symbol, day) for day in {today: 0, proved_on: 0} if days.is_absent(symbol, day))
+    records = tuple(days.report(symbol, day) for day in sorted({today, proved_on}) if days.is_absent(symbol, day))
     proof = Message(
         "the daily report of {day} lacks {symbol}, and so does that of {later}"
         if proved_on > today and days.is_absent(symbol, proved_on)

@@ -116,7 +116,7 @@ def note_possible_halt(state: EngineState, record: Record, fact: HaltMayBegin) -
 
 
 def note_adjustments(state: EngineState, records: Records) -> None:
-    """On the day of an announced adjustment with a halt, report whichever of the two the log lacks."""
+    """On the day of an announced adjustment, report it if the log lacks it, or else report its unknown halt."""
     by_underlying: dict[str, Records] = defaultdict(tuple)
     for record in records:
         assert isinstance(record.fact, Announcement) and record.fact.underlying
@@ -124,24 +124,23 @@ def note_adjustments(state: EngineState, records: Records) -> None:
     for code, own in by_underlying.items():
         fact, today = own[0].fact, state.day
         assert isinstance(fact, Announcement)
-        announced, eve = fact.announced or today, state.calendar.before(today)
         state.halts.possible.pop(code, None)
-        if not any(
-            announced <= day <= today + _LONGEST_DELAY and (action := actions.get(code)) and action.may_halt
-            for day, actions in state.stocks.actions_by_day.items()
+        announced = fact.announced or today
+        missed = Message.of_kind(
+            "missed_rename",
+            "TAIFEX announced a halt of {underlying} and an adjustment on {day}, whose terms are not recorded; "
+            "import {link}, or add their event rows",
+            underlying=code,
+            day=today,
+            link=_link(fact),
+        )
+        if not _has_its_adjustment(state, code, announced) and unrecorded_actions.note_missing_action(
+            state, code, "adjustment", Cause(missed, own)
         ):
-            message = Message.of_kind(
-                "missed_rename",
-                "TAIFEX announced a halt of {underlying} and an adjustment on {day}, whose terms are not recorded; "
-                "import {link}, or add their event rows",
-                underlying=code,
-                day=today,
-                link=_link(fact),
-            )
-            unrecorded_actions.note_missing_action(state, code, "adjustment", Cause(message, own))
-        elif not _has_its_halt(state, code, announced, today) and any(
-            not state.lookahead.days.is_absent(product.symbol, eve) for product in state.contracts.products_of(code)[:1]
-        ):
+            continue
+        eve = state.calendar.before(today)
+        is_inferred = any(state.lookahead.days.is_absent(p.symbol, eve) for p in state.contracts.products_of(code))
+        if not (is_inferred or _has_its_halt(state, code, announced, today)):
             message = Message.of_kind(
                 "unread_announcement",
                 "TAIFEX announced a halt of {underlying} before {day}, and no source gives its first day; import "
@@ -151,3 +150,10 @@ def note_adjustments(state: EngineState, records: Records) -> None:
                 link=_link(fact),
             )
             state.report("unknown", code, message, own)
+
+
+def _has_its_adjustment(state: EngineState, code: str, announced: date) -> bool:
+    return any(
+        announced <= day <= state.day + _LONGEST_DELAY and code in actions and actions[code].may_halt
+        for day, actions in state.stocks.actions_by_day.items()
+    )

@@ -56,8 +56,11 @@ def note_sighting(state: EngineState, product: Product, record: Record) -> None:
         product.absence = None
         if absence.cause:
             state.schedule.shown_again[product] = Cause(Message("seen again"), (record,))
-    # A news halt would have postponed a final settlement (rule 26).
-    is_trading = is_in_a_report or event == "final_settlement"
+    # A news halt would have postponed a final settlement (rule 26), which any other halt does not.
+    doubt = state.halts.possible.get(code)
+    is_trading = is_in_a_report or (
+        event == "final_settlement" and doubt and doubt.records[0].fact.event == "news_halt"
+    )
     if not (is_trading and state.halts.awaits_trading(code)) or state.lookahead.days.is_flagged(product.symbol, today):
         return
     ended = [
@@ -67,7 +70,7 @@ def note_sighting(state: EngineState, product: Product, record: Record) -> None:
         and isinstance(halt.fact, AnnouncedHalt)
         and state.calendar.on_or_after(halt.fact.date) < today
     ]
-    if ended or (code in state.halts.possible and not state.halts.of(code)):
+    if ended or (doubt and not state.halts.of(code)):
         state.halts.possible.pop(code, None)
         halts.resume(state, code, ended, (record,))
         if ended:

@@ -4,13 +4,14 @@ It shares only the trading calendar with the engine, so it is an independent sta
 """
 
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import timedelta
 from decimal import Decimal as D
-from itertools import count, islice
+from itertools import count
 
-from contract_lifecycle.domain.model.calendar import DAY, calendar_with, days_between
+from true_months import CALENDAR, expiry, listed_months
 
-CALENDAR = calendar_with()
+from contract_lifecycle.domain.model.calendar import DAY, days_between
+
 SIZE = 2000
 # Each company's exchange and products.
 COMPANIES = {"1101": ("TWSE", ["AAF", "AAO"]), "2202": ("TWSE", ["BBF"]), "3303": ("TPEx", ["CCF"])}
@@ -38,21 +39,10 @@ def halted_from(resumed):
     return CALENDAR.before(CALENDAR.before(resumed))
 
 
-def expiry(month):
-    first = date(month // 100, month % 100, 1)
-    return CALENDAR.on_or_after(first + timedelta((2 - first.weekday()) % 7 + 14))
-
-
 def is_near_the_roll(resumed):
     """A halt over an expiry, or over the listing after it, has rules of its own, which this market does not test."""
     listing_day = CALENDAR.after(expiry(resumed.year * 100 + resumed.month))
     return 14 <= resumed.day <= 27 or halted_from(resumed) <= listing_day <= resumed
-
-
-def listed_months(product, day):
-    later = ((day.year + n // 12) * 100 + n % 12 + 1 for n in count(day.month - 1))
-    spot, following, *rest = islice((month for month in later if expiry(month) >= day), 14)
-    return [spot, following, *[month for month in rest if month % 100 % 3 == 0][: 3 if product[2] == "F" else 1]]
 
 
 @dataclass

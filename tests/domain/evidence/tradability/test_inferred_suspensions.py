@@ -1,0 +1,76 @@
+"""A product that lacks its newest months has its listings suspended."""
+
+import pytest
+import tables
+from helpers import months, problems
+
+# 202503 is due on 2024-04-18, and 202407 on 05-16.
+APRIL, MAY = "202404 202405 202406 202409 202412", "202405 202406 202409 202412 202503"
+JUNE = "202406 202407 202409 202412 202503"
+
+
+def report(on, full, **held):
+    return tables.report(on, EYF=full, **{symbol: found for symbol, found in held.items() if found})
+
+
+def switches(ledger):
+    events = ledger.stream("1234", None, "2025-12-31", types=["listings_suspended", "listings_resumed"])
+    return [(str(event.date), event.type, event.what.count("inferred:")) for event in events]
+
+
+@pytest.fixture(autouse=True)
+def product(load):
+    load("2024-01-02 1234 in_list symbol=EXF shares=2000")
+
+
+def test_the_lacking_months_were_never_listed_and_it_goes_back_to_the_first(ledger, take):
+    take(report("2024/05/20", JUNE, EXF="202406 202409 202412"))
+    assert switches(ledger) == [("2024-04-18", "listings_suspended", 1)]
+    assert [months(ledger, "EXF", on) for on in ("2024-04-18", "2024-06-20")] == [MAY[:-7], "202409 202412"]
+    (row, *_) = ledger.tradability("EXF", "2024-04-18")
+    assert (row.status, row.new_listings, row.inferred, ledger.check()) == ("trading", False, True, [])
+
+
+@pytest.mark.parametrize("shown", [report("2024/05/20", JUNE, EXF=JUNE), tables.ticks("2024-05-20 EXF 202407 90000")])
+def test_when_a_new_month_appears_listings_have_resumed(ledger, take, shown):
+    take(report("2024/04/18", MAY, EXF=MAY[:-7]))
+    take(shown)
+    assert switches(ledger) == [("2024-04-18", "listings_suspended", 1), ("2024-05-20", "listings_resumed", 1)]
+    assert [months(ledger, "EXF", on) for on in ("2024-05-17", "2024-05-20")] == ["202406 202409 202412", JUNE]
+    assert ledger.verify().faults == ()
+
+
+def test_a_rename_during_it_lists_nothing_again(ledger, load, take):
+    load("2024-04-08 1234 dividend stock=0.1")
+    take(report("2024/04/10", APRIL, EZF=APRIL, EX1=APRIL))
+    assert (switches(ledger), months(ledger, "EXF", "2024-04-08")) == ([("2024-04-08", "listings_suspended", 1)], "")
+
+
+def test_a_product_first_seen_without_them_is_suspended_from_that_day(ledger, load, take):
+    load("2024-12-02 5555 in_list symbol=GGF shares=2000")
+    take(report("2024/04/22", MAY, EXF=MAY, GGF=MAY[:-7]))
+    assert [row.new_listings for row in ledger.tradability("GGF", "2024-05-16")] == [False] * 3
+
+
+def test_a_list_that_has_it_after_its_last_month_expired_shows_a_resumption(ledger, take):
+    take(report("2024/04/18", MAY, EXF=MAY[:-7]))
+    for on in ("2024/12/02", "2024/12/03", "2025/02/03"):
+        take(tables.underlyings("EX 1234 F 2000", dated=on))
+    assert (switches(ledger)[1:], ledger.verify().faults) == ([("2025-02-03", "listings_resumed", 1)], ())
+
+
+def test_an_older_month_that_is_lacking_is_a_problem_and_no_suspension(ledger, take):
+    take(report("2024/04/22", MAY, EXF=MAY.replace("202409", "")))
+    assert (switches(ledger), "TAIFEX leaves out EXF 202409" in problems(ledger)) == ([], True)
+
+
+def test_so_is_a_newest_month_that_was_seen(ledger, take):
+    take(report("2024/04/18", MAY, EXF=MAY), report("2024/04/22", MAY, EXF=MAY[:-7]))
+    assert (switches(ledger), "TAIFEX leaves out EXF 202503" in problems(ledger)) == ([], True)
+
+
+def test_recorded_rows_outrank_the_reports(ledger, load, take):
+    load("2024-04-10 1234 suspend_listings\n2024-06-03 1234 resume_listings")
+    take(report("2024/04/22", MAY, EXF=MAY[:-7]), report("2024/05/20", JUNE, EXF=JUNE.replace("202407", "")))
+    take(report("2024/06/04", JUNE, EXF=JUNE.replace("202407", "")))
+    assert switches(ledger) == [("2024-04-10", "listings_suspended", 0), ("2024-06-03", "listings_resumed", 0)]
