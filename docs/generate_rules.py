@@ -50,6 +50,8 @@ CLOSING = """\
 | The adjustment notices | Four of TAIFEX's English notices, from 2015 to 2023. All are of rights issues |
 | The 2015 test script | TAIFEX's 股票期貨及股票選擇權契約調整測試劇本: three rounds of twenty cases, with their results |
 | The trading rules, specifications or tables | Articles 21 to 22 of TAIFEX's trading rules for stock futures and 12 to 17 of those for stock options, its contract specifications, its page on final settlement prices, and copies of its 2026 tables. The passage behind each rule is not recorded. The futures rules from article 23 on were not available |
+| The daily reports | Copies of TAIFEX's reports of a few days from 2018 to 2026, compared with its lists of underlyings |
+| The announcements | The titles of about thirty of TAIFEX's announcements, from 2024 to 2026 |
 | Second hand | Other people's accounts of the exchange's practice |
 
 The calendar was derived from the 4,062 trading days in the public repository jiawei0601/investment-game. Its

@@ -8,12 +8,14 @@ from typing import NamedTuple
 from contract_lifecycle.domain.model.contract_months import MONTH
 from contract_lifecycle.domain.model.symbols import OptionRight
 
-# The symbols of products on indices, currencies, gold and oil, including brokers' spellings and the weeklies. They have
-# to be listed, because they look just like the symbols of stock products.
-OTHER_PRODUCT = re.compile(
+# The symbols of products on indices, currencies, gold and oil. They have to be listed, because they look just like the
+# symbols of stock products. The first pattern has the prefixes that TAIFEX keeps for them, and the second adds brokers'
+# own spellings, which TAIFEX could yet give to a stock.
+RESERVED_SYMBOL = re.compile(
     "TX|MTX|TMF|TE|ZEF|TF|ZFF|XIF|GTF|G2F|E4F|BTF|SOF|SHF|M1F|TJF|UDF|SPF|UNF|SXF|F1F|GDF|TGF|BRF|RHF|RTF|XAF|XBF|XEF"
-    "|XJF|TXO|TEO|TFO|TGO|TXF|MXF|EXF|FXF|[MT]X[1-5UVXYZ]"
+    "|XJF|TXO|TEO|TFO|TGO|TX[F1-5UVXYZ]"
 )
+OTHER_PRODUCT = re.compile(f"{RESERVED_SYMBOL.pattern}|MXF|EXF|FXF|MX[1-5UVXYZ]")
 _WITH_MONTH = re.compile(rf"([A-Z][A-Z0-9][A-Z0-9]?) ?({MONTH.pattern})")
 _WITH_LETTER = re.compile(r"([A-Z][A-Z0-9][A-Z0-9]?)([0-9]{5})?([A-X])([0-9])")
 # The month letters: A to L for January to December, and M to X for the same months of puts.

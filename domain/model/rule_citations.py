@@ -10,6 +10,8 @@ from contract_lifecycle.language.messages import Message
 NOTICES = "The adjustment notices"
 TEST_SCRIPT = "The 2015 test script"
 TRADING_RULES = "The trading rules, specifications or tables"
+DAILY_REPORTS = "The daily reports"
+ANNOUNCEMENTS = "The announcements"
 SECOND_HAND = "Second hand"
 
 

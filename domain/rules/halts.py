@@ -19,6 +19,7 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.restrictions import Suspension
 from contract_lifecycle.language.messages import Message
 
+INDEPENDENT = published(23, Message("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
 SUSPENSION = published(
     24, Message("no month is added while listings are suspended; missing ones follow on resumption."), TRADING_RULES
 )

@@ -11,15 +11,14 @@ from contract_lifecycle.domain.lifecycle import (
     Restated,
     Resumed,
 )
-from contract_lifecycle.domain.model.rule_citations import TEST_SCRIPT, published
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.record import Records
+from contract_lifecycle.domain.rules.halts import INDEPENDENT
 from contract_lifecycle.domain.state.contracts import Product, StatusChange, TradingStatus
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.restrictions import Restrictions
 from contract_lifecycle.language.messages import Message, together
 
-INDEPENDENT = published(23, Message("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
 _UNRESTRICTED = Restrictions()
 
 

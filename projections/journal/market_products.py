@@ -14,7 +14,7 @@ from contract_lifecycle.domain.evidence.daily_files.whole_reports import Sources
 from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS, MARKET
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import LAST_DAY
-from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.model.contract_codes import RESERVED_SYMBOL
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.projections.journal import recorded_facts
@@ -68,7 +68,7 @@ class Shown:
         for event in _ROWS:
             bitmaps: dict[Symbol, int] = defaultdict(int)
             for subject, bitmap in files.showing(event, streams).items():
-                if not OTHER_PRODUCT.fullmatch(subject):
+                if not RESERVED_SYMBOL.fullmatch(subject):
                     bitmaps[Symbol(subject).product] |= bitmap
             for symbol, bitmap in bitmaps.items():
                 self._add(event, symbol, days_of(bitmap), is_correction=False)
@@ -78,7 +78,7 @@ class Shown:
             if event == "whole_list":
                 self.lists[terms["kind"]] |= day_sets.only(day)
             for symbol in _products(terms):
-                if not OTHER_PRODUCT.fullmatch(terms.get("symbol", "")):
+                if not RESERVED_SYMBOL.fullmatch(terms.get("symbol", "")):
                     self._add(event, symbol, day_sets.only(day), is_correction)
 
     def _add(self, event: str, symbol: Symbol, days: DaySet, is_correction: bool) -> None:

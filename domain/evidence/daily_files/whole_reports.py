@@ -12,17 +12,7 @@ from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import Symbol
-from contract_lifecycle.language.messages import Message
-
-WHOLE = assumed(
-    31,
-    Message(
-        "a report is whole if it is not partial, and shows more of the products that should be trading than it "
-        "leaves out. A report of futures says nothing of options."
-    ),
-)
 
 
 class Stop(NamedTuple):

@@ -9,7 +9,6 @@ from datetime import date
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.daily_files.expectations import should_be_in_reports
-from contract_lifecycle.domain.evidence.daily_files.whole_reports import WHOLE
 from contract_lifecycle.domain.evidence.unrecorded_actions import LONGEST_LEAD_BEFORE_DELISTING
 from contract_lifecycle.domain.facts.actions import Merging, Resizing
 from contract_lifecycle.domain.facts.announcements import Announcement
@@ -17,42 +16,21 @@ from contract_lifecycle.domain.facts.listings import Delisting, StockDelisting
 from contract_lifecycle.domain.lifecycle import Delisted
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_HALT
-from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import halts, statuses
+from contract_lifecycle.domain.rules.tradability import (
+    DELISTED_AND_RELISTED,
+    EVERY_PRODUCT,
+    HALT_LEFT_OUT,
+    HALTED_FOR_AN_ACTION,
+    STAYS_ABSENT,
+    WHOLE,
+)
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.restrictions import Absence
 from contract_lifecycle.language.messages import Message, term
-
-EVERY_PRODUCT = published(
-    31, Message("a whole daily report has every product that can trade that day, traded or not."), TRADING_RULES
-)
-HALT_LEFT_OUT = published(
-    31, Message("a product in a halt is left out of the report."), TRADING_RULES, caveat=Message("in one case")
-)
-HALTED_FOR_AN_ACTION = assumed(
-    31,
-    Message(
-        "a product that a whole report lacks is halted if a reduction or a split follows within {days} trading days. "
-        "Otherwise it is `unknown`, back to the day after it was last seen.",
-        days=LONGEST_HALT,
-    ),
-)
-DELISTED_AND_RELISTED = published(
-    32,
-    Message("TAIFEX delists products whose stock stays listed, and may list them again under the same prefix."),
-    TRADING_RULES,
-)
-STAYS_ABSENT = assumed(
-    32,
-    Message(
-        "a product that stays absent for {days} trading days, or that a later whole list lacks too, was delisted on "
-        "the last day that it was seen, unless a source points to a merger.",
-        days=LONGEST_HALT,
-    ),
-)
 
 
 def absent_today(state: EngineState) -> list[Product]:

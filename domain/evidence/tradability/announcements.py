@@ -11,24 +11,14 @@ from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.rule_citations import NOTICES, assumed, published
 from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, Symbol
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
+from contract_lifecycle.domain.rules.tradability import DAYS_IN_THE_NOTICE
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
-NIGHT_HALT = published(
-    34, Message("a news halt may cover only a night session, and leaves the next day trading."), NOTICES
-)
-DAYS_IN_THE_NOTICE = assumed(
-    None,
-    Message(
-        "where a title announces an adjustment with a halt, and no source gives the halt's days, the status is "
-        "`unknown` from the announcement, or from the last day seen trading, until the adjustment."
-    ),
-)
 # How much later than announced an adjustment may take place, and still count as the same one.
 _LONGEST_DELAY = timedelta(days=60)
 

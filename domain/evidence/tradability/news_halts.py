@@ -7,21 +7,14 @@ from datetime import date
 from contract_lifecycle.domain.facts.halts import Halt
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_HALT
-from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import halts
+from contract_lifecycle.domain.rules.tradability import NO_KNOWN_END
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
-NO_KNOWN_END = assumed(
-    None,
-    Message(
-        "an announced news halt with no known end is `halted` on its first day, and then `unknown` until a source "
-        "shows trading. A user's own row lasts until its `resume`."
-    ),
-)
 _Dated = tuple[date, Halt]
 
 

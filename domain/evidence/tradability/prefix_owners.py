@@ -12,21 +12,14 @@ from itertools import pairwise
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, LAST_DAY, LONGEST_HALT, LONGEST_LIFE, Calendar
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
+from contract_lifecycle.domain.rules.tradability import OWNER_ASSUMED
 from contract_lifecycle.domain.state.product_days import ProductDays
 from contract_lifecycle.domain.state.registry import Registry
 from contract_lifecycle.language.messages import Message
 
-OWNER_ASSUMED = assumed(
-    None,
-    Message(
-        "a prefix's owner is only assumed for sightings over a year before the source that names it, and for a "
-        "relisting that no source names. It is unknown before whole reports that show the prefix gone."
-    ),
-)
 # In a set of days written in binary: a gap between two sightings that no series could span.
 _LONG_GAP = re.compile(f"1(?:0{{{LONGEST_LIFE.days},}})(?=1)")
 

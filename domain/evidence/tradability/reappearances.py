@@ -7,14 +7,11 @@ from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import halts, months
+from contract_lifecycle.domain.rules.tradability import LISTED_OVERNIGHT
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
-LISTED_OVERNIGHT = assumed(
-    32,
-    Message("a product that was not live, and that one day's report lacks and the next has, was listed on that day."),
-)
 LIVE_IS_NOT_TRADING = assumed(
     None,
     Message(

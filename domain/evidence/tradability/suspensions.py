@@ -4,25 +4,15 @@ from collections.abc import Collection, Iterable
 from datetime import date
 
 from contract_lifecycle.domain.model.contract_months import ContractMonth
-from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import halts, months, statuses
+from contract_lifecycle.domain.rules.tradability import LACKS_NEWEST_MONTHS, UNTIL_MONTHS_APPEAR
 from contract_lifecycle.domain.state.contracts import Product, Series
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.restrictions import Suspension
 from contract_lifecycle.language.messages import Message, joined
 
-LACKS_NEWEST_MONTHS = published(
-    32, Message("a product that lacks its newest months has its listings suspended."), TRADING_RULES
-)
-UNTIL_MONTHS_APPEAR = assumed(
-    32,
-    Message(
-        "an inferred or announced suspension ends when a new month appears, or when a list has the product after its "
-        "last month has expired. A user's own row lasts until its `resume_listings`."
-    ),
-)
 # The recorded facts which say that a full set of months was listed, and so outrank a report that lacks some.
 _LISTS_EVERY_MONTH = ("list", "resume_listings")
 

@@ -81,7 +81,8 @@ def test_only_a_whole_list_or_report_of_the_day_counts(ledger, take):
     take(
         listed(1),
         futures(2),
-        futures(3, "ABF", "TX"),
+        futures(3),
+        futures(9, "ABF", "TX"),  # it leaves out as many products as it shows
         futures(8, "AAF"),
         ticks("20240409 AAF 202404 090000", "20240409 ABF 202404 090000"),
     )
