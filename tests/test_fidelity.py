@@ -4,6 +4,7 @@ docs/fidelity.md has these figures.
 """
 
 import csv
+import json
 from collections import Counter, defaultdict
 from decimal import Decimal as D
 
@@ -72,3 +73,30 @@ def test_once_their_table_is_loaded_all_of_them_settle_with_no_price(ledger, fin
         settled = ledger.settle(row["symbol"], row["month"])
         assert (settled.value, settled.final_settlement_day) == (D(row["value"]), day(row["date"]))
     assert [problem for problem in ledger.check() if problem.kind == "disagreement"] == []
+
+
+@pytest.mark.parametrize(
+    ("products", "report", "on", "counts"),
+    [
+        ("history/products-2021-07-26.csv", "daily-futures-2023-01-30.csv", "2023-01-30", (1, 823)),
+        ("history/products-2021-07-26.csv", "daily-options-2023-01-30.csv", "2023-01-30", (0, 123)),
+        ("market/underlyings-2025-12-18.ods", "daily-futures-2026-07-31.json", "2026-07-31", (23, 1554)),
+    ],
+)
+def test_no_contract_is_trading_that_the_days_report_lacks(ledger, products, report, on, counts):
+    path, kind = shared(f"market/{report}"), "option" if "options" in report else "future"
+    if report.endswith(".json"):
+        shown = {(row["Contract"], row["ContractMonth(Week)"]) for row in json.loads(path.read_text("utf-8"))}
+    else:
+        shown = {(row[1], row[2].strip()) for row in csv.reader(path.read_text("cp950").splitlines())}
+
+    def trading():
+        return {(c.symbol, c.month) for c in ledger.contracts(on=on) if (c.status, c.kind) == ("trading", kind)}
+
+    ledger.import_files([shared(products)])
+    wrong_without_it = len(trading() - shown)
+    ledger.import_files([path])
+    prefixes = {symbol[:2] for underlying in ledger.underlyings() for symbol in underlying.products}
+    of_known_products = {(symbol, month) for symbol, month in shown if symbol[:2] in prefixes and "/" not in month}
+    assert trading() == of_known_products
+    assert (wrong_without_it, len(of_known_products)) == counts
