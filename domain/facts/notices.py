@@ -1,5 +1,7 @@
 """Facts read from TAIFEX's adjustment notices, in English and in Chinese, and the parts that both kinds share."""
 
+from collections.abc import Iterator
+from decimal import Decimal
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,8 +10,13 @@ from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.actions import CorporateAction
 from contract_lifecycle.domain.facts.base import Fact, FrozenModel
 from contract_lifecycle.domain.model.deliverable import Cutoff
+from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
+
+ActionKind = Literal[
+    "cash_dividend", "stock_dividend", "rights_issue", "capital_reduction", "split", "merger", "share_swap"
+]
 
 
 class NoticeRights(FrozenModel):
@@ -94,7 +101,7 @@ class PrintedResult(FrozenModel):
 
 
 class Notice(CorporateAction, PrintedResult):
-    """An adjustment notice in English. Unlike a Chinese notice, it names its underlying."""
+    """An adjustment notice in English, which always names its underlying."""
 
     allowed_in_event_file = False
     event: Literal["notice"]
@@ -116,10 +123,23 @@ class Notice(CorporateAction, PrintedResult):
         return self
 
 
-class ChineseNotice(Fact, PrintedResult):
-    """An adjustment notice in Chinese, which names no underlying.
+class NoticeAction(FrozenModel):
+    """A corporate action that a Chinese notice's covering letter names.
 
-    The notice is filed in the streams of its symbols' prefixes, and evidence/notices/chinese.py finds the underlying.
+    An amount is per old share, and is given only if the notice's tables bear it out.
+    """
+
+    kind: ActionKind
+    cash: f.CashPerShare | None = None
+    ratio: f.Ratio | None = None  # the shares that one share becomes, so 1.05 for a stock dividend of 0.05
+    into: f.Code | None = None  # in a merger or a share swap, the successor
+
+
+class ChineseNotice(Fact, PrintedResult):
+    """An adjustment notice in Chinese. Its covering letter names the underlying, but its tables name only symbols.
+
+    A notice with no `underlying` is filed in the streams of its symbols' prefixes, and evidence/notices/chinese.py
+    finds whose they are.
     """
 
     allowed_in_event_file = False
@@ -128,3 +148,27 @@ class ChineseNotice(Fact, PrintedResult):
     resumed_on: f.Day | None = None
     # Whether the notice may have been cut short; if so, it says nothing about symbols that it does not name.
     partial: bool = False
+    underlying: f.Code | None = None  # the owner of the old symbols, which in a merger is the company that merges away
+    name: f.Text | None = None
+    actions: tuple[NoticeAction, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_one_company(self) -> Self:
+        if self.name and not self.underlying:
+            raise InvalidValueError(Message("a notice's `name` needs its `underlying`"))
+        if self.into and self.into == self.underlying:
+            raise InvalidValueError(Message("`into` is the underlying itself; give the successor's code"))
+        return self
+
+    @property
+    def into(self) -> str | None:
+        return next((action.into for action in self.actions if action.into), None)
+
+    def products(self) -> Iterator[tuple[str, Symbol, Decimal | None]]:
+        """Yield each product that the letter ties to a company, as the company's code, the product and any size."""
+        for rename in self.renames:
+            old, new = rename.from_symbol, rename.to_symbol
+            if self.underlying:
+                yield self.underlying, old.product, None if old.is_adjusted else rename.shares_before
+            if self.into and new.prefix != old.prefix:
+                yield self.into, new.product, None
