@@ -93,5 +93,6 @@ def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
     symbols += [rename[side] for rename in terms.get("renames", ()) for side in ("from_symbol", "to_symbol")]
     symbols += [relisting["symbol"] for relisting in terms.get("relisted", ())]
     codes = [terms[term] for term in ("underlying", "into") if term in terms]
+    codes += [action["into"] for action in terms.get("actions", ()) if name == "chinese_notice" and "into" in action]
     names = [name_stream(terms["company"])] if "company" in terms else []
     return codes + [prefix_stream(symbol) for symbol in symbols if symbol] + names

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 from contract_lifecycle.domain.facts.actions import ClosingPrice
 from contract_lifecycle.domain.facts.base import Fact, UnderlyingFact
 from contract_lifecycle.domain.facts.listings import InList, Listing
-from contract_lifecycle.domain.facts.notices import Notice
+from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, Observed
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.amounts import EXACT
@@ -93,22 +93,24 @@ class Registry:
 
     def add(self, fact: Fact, days: DaySet | None = None) -> None:
         """Note what a fact says, as of its own date, or as of `days` for a row that daily files repeat."""
-        if isinstance(fact, UnderlyingFact):
+        if isinstance(fact, UnderlyingFact | ChineseNotice):
             days = days or day_sets.only(fact.date)
             for values, value in self._statements(fact):
                 values[value] = values.get(value, 0) | days
 
-    def _statements(self, fact: UnderlyingFact) -> Iterator[tuple[dict[Any, DaySet], Any]]:
+    def _statements(self, fact: UnderlyingFact | ChineseNotice) -> Iterator[tuple[dict[Any, DaySet], Any]]:
         """Yield each value that a fact states, paired with the dictionary that keeps the days of such values."""
-        code = fact.underlying
+        if not (code := fact.underlying):
+            return
         if fact.name:
             # A name from the list of underlyings is preferred: it is the short Chinese name that people search by.
             yield self._names.setdefault(code, {}), (isinstance(fact, Listing | InList), fact.name)
-        for symbol, size in products_named(fact):
-            yield self._products.setdefault(code, {}), symbol
-            yield self._owners.setdefault(symbol.prefix, {}), code
+        owned = fact.products() if isinstance(fact, ChineseNotice) else ((code, *p) for p in products_named(fact))
+        for owner, symbol, size in owned:
+            yield self._products.setdefault(owner, {}), symbol
+            yield self._owners.setdefault(symbol.prefix, {}), owner
             if size:
-                yield self._sizes.setdefault((symbol, code), {}), size
+                yield self._sizes.setdefault((symbol, owner), {}), size
         if not isinstance(fact, ClosingPrice):
             yield self._exchanges.setdefault(code, {}), _exchange_of(fact)
 
