@@ -1,7 +1,7 @@
 """Turns a Chinese notice into the facts that it states about each underlying.
 
-A Chinese notice names symbols but no company, so it can be read only once the owner of each prefix is known. A prefix's
-owner is the underlying that it belongs to.
+A prefix's owner is the underlying that it belongs to. A notice's letter usually names the owner. A notice without that
+has only symbols, so it can be read only once another source says whose they are.
 """
 
 from collections import defaultdict
@@ -10,7 +10,7 @@ from dataclasses import replace
 from datetime import date
 
 from contract_lifecycle.domain.facts.by_name import make_fact
-from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice, NoticeRename
+from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice, NoticeAction, NoticeRename
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
@@ -21,6 +21,9 @@ class ResolvedChineseNotice(Notice):
 
     into: str | None = None  # In a merger, the successor's code, or its prefix if no source says whose that is.
     partial: bool = False  # Whether the notice may be cut short, and so speaks only for the symbols that it names.
+    actions: tuple[NoticeAction, ...] = ()
+    # The first day of a halt that leads up to the adjustment, if the notice itself says whose contracts it halts.
+    halted_from: date | None = None
 
 
 def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iterator[Record]:
@@ -30,7 +33,7 @@ def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iter
     """
     by_owner: dict[str, list[NoticeRename]] = defaultdict(list)
     for rename in notice.renames:
-        if owner := state.registry.owner(rename.from_symbol, notice.date):
+        if owner := notice.underlying or state.registry.owner(rename.from_symbol, notice.date):
             by_owner[owner].append(_with_size(state, owner, notice.date, rename))
         else:
             state.report_inert(
@@ -74,6 +77,8 @@ def _resolve(
         pending=("cash",) if pays else (),
         renames=tuple(renames),
         relisted=notice.relisted,
-        into=min(successors, default=None),
+        into=notice.into or min(successors, default=None),
         partial=notice.partial,
+        actions=notice.actions,
+        halted_from=notice.halted_from if notice.underlying else None,
     )

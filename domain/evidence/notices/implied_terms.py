@@ -6,10 +6,12 @@ Where several notices name one product, the one that governs is the one whose re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
+from functools import reduce
 
 from contract_lifecycle.domain.evidence.notices.chinese import ResolvedChineseNotice
-from contract_lifecycle.domain.facts.notices import Notice
-from contract_lifecycle.domain.model.amounts import over
+from contract_lifecycle.domain.facts.notices import Notice, NoticeAction
+from contract_lifecycle.domain.model.amounts import EXACT, ONE, four_places, over, times, total, whole_dollars
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import PREFIX, STANDARD_SIZE_OF_MINI, Symbol
@@ -39,12 +41,15 @@ def add_to_action(action: Action) -> None:
         for product in sorted({rename.from_symbol.product for rename in notice.renames}):
             by_product[product].append(notice)
     for product, notices in by_product.items():
-        action.notices[product] = chosen = max(notices, key=_precedence)
+        action.notices[product] = chosen = max(notices, key=lambda n: (_precedence(n), _fullness(n)))
         for other in notices:
             for message in _differences(product, chosen, other):
                 action.disagree(message, action.records_named("notice"))
     if chinese := [notice for notice in action.notices.values() if isinstance(notice, ResolvedChineseNotice)]:
         _use_successor(action, next((notice.into for notice in chinese if notice.into), None))
+    for notice in action.notices.values():
+        _use_letter_ratio(action, notice)
+        _use_letter_cash(action, notice)
     for notice in action.notices.values():
         _use_implied_ratio(action, notice)
         _use_implied_cash(action, notice)
@@ -53,6 +58,15 @@ def add_to_action(action: Action) -> None:
 def _precedence(notice: Notice) -> tuple[bool, date]:
     """Return a sort key for notices, where the highest governs: Chinese over English, and then the latest issued."""
     return isinstance(notice, ResolvedChineseNotice), notice.announced or date.min
+
+
+def _fullness(notice: Notice) -> tuple[bool, bool]:
+    """Return a sort key for two readings of one notice, where the highest is the one that says more."""
+    return not (isinstance(notice, ResolvedChineseNotice) and notice.partial), bool(_letter_actions(notice))
+
+
+def _letter_actions(notice: Notice) -> tuple[NoticeAction, ...]:
+    return notice.actions if isinstance(notice, ResolvedChineseNotice) else ()
 
 
 def _differences(product: Symbol, chosen: Notice, other: Notice) -> Iterator[Message]:
@@ -122,6 +136,47 @@ def _use_successor(action: Action, into: str | None) -> None:
             action.records,
         )
     action.into = into
+
+
+def _use_letter_ratio(action: Action, notice: Notice) -> None:
+    """Take the action's ratio from a notice's letter, unless another source gives one that has the same result."""
+    factors = [part.ratio for part in _letter_actions(notice) if part.ratio]
+    ratio, standard = reduce(EXACT.multiply, factors, ONE), notice.standard_rename()
+    if not (factors and standard):
+        return
+    if action.factors and action.ratio and not action.is_estimate:
+        if four_places(times(standard.shares_before, action.ratio)) == standard.shares:
+            return
+        _report_other_amount(action, Message("the ratio"), ratio, action.ratio)
+    action.factors, action.ratio, action.is_estimate = [*factors], ratio, False
+    action.parts.append(Message("ratio of {ratio} by the notice", ratio=ratio))
+
+
+def _use_letter_cash(action: Action, notice: Notice) -> None:
+    """Take the action's cash from a notice's letter, unless another source gives an amount that has the same result."""
+    cash, standard = total(part.cash for part in _letter_actions(notice) if part.cash), notice.standard_rename()
+    if not cash:
+        return
+    if action.cash:
+        size = (standard or notice.renames[0]).shares_before
+        if whole_dollars(times(size, action.cash)) == whole_dollars(times(size, cash)):
+            return
+        _report_other_amount(action, Message("the cash a share"), cash, action.cash)
+    action.cash = cash
+    action.parts.append(Message("cash of {amount} a share by the notice", amount=cash))
+
+
+def _report_other_amount(action: Action, term: Message, by_the_notice: Decimal, other: Decimal) -> None:
+    action.disagree(
+        Message.of_kind(
+            "notice_differs",
+            "{term} is {theirs} by the notice, {ours} by another source; the notice is used",
+            term=term,
+            theirs=by_the_notice,
+            ours=other,
+        ),
+        action.records,
+    )
 
 
 def _use_implied_ratio(action: Action, notice: Notice) -> None:
