@@ -88,7 +88,9 @@ def _openings(
     match fact:
         case Notice():
             if todays_action and todays_action.notices.get(product) is fact:
-                yield day, opening._replace(notice=fact)
+                # No month is listed during a halt (rule 25), so the notice's months were live before it began.
+                halted_from = getattr(fact, "halted_from", None) if is_first else None
+                yield min(halted_from or day, day), opening._replace(notice=fact)
             seen = [(rename.from_symbol, rename.months, rename.shares_before) for rename in fact.renames]
         case CorporateAction() if todays_action and product not in todays_action.notices:
             yield day, opening
