@@ -11,6 +11,8 @@ from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 
 _MOST_LINES_OF_A_LABEL = 4
 _TALLEST_ROW = 200  # The greatest height of a table row in a PDF, in points.
+_SPACE = 6  # The width, in points, for which a line of a PDF is indented by one space.
+_DEEPEST_INDENT = 200
 
 
 def pdf_text(file: IO[bytes]) -> str:
@@ -34,16 +36,34 @@ def pdf_text(file: IO[bytes]) -> str:
 
 
 def _page_lines(page: Any) -> Iterator[tuple[float, str]]:
-    """Yield each line of a PDF page with its distance from the top. A table row is one line, with tabs in it."""
+    """Yield each line of a PDF page with its distance from the top. A table row is one line, with tabs in it.
+
+    Lines are indented as on the page, which shows the columns of a table that is not ruled into cells.
+    """
+    margin = min((char["x0"] for char in page.chars), default=0)
+
+    def indent(left: float) -> str:
+        return " " * min(round((left - margin) / _SPACE), _DEEPEST_INDENT)
+
     for table in page.find_tables():
+        # Without rules between both its rows and its columns, a table's cells would each mix several labels or values.
+        if len(table.columns) < 2 or (len(table.rows) < 2 and _has_several_lines(table)):
+            continue
         for row, cells in zip(table.rows, table.extract(), strict=True):
-            yield row.bbox[1], "\t".join(" ".join(cell.split()) for cell in cells if cell)
+            left = next((box[0] for box, cell in zip(row.cells, cells, strict=True) if cell), margin)
+            yield row.bbox[1], indent(left) + "\t".join(" ".join(cell.split()) for cell in cells if cell)
         page = page.filter(partial(_is_outside, table.bbox))
     for top, label in _labels_below_their_values(page.extract_text_lines(use_text_flow=True, return_chars=False)):
         yield top, label["text"]
         page = page.filter(partial(_is_outside, (label["x0"], label["top"], label["x1"], label["bottom"])))
     for line in page.extract_text_lines():
-        yield line["top"], line["text"]
+        yield line["top"], indent(line["x0"]) + line["text"]
+
+
+def _has_several_lines(table: Any) -> bool:
+    """Return whether a table's first cell has several lines of Chinese, which may be as many labels."""
+    first = table.extract()[0][0] or ""
+    return "\n" in first and not first.isascii()
 
 
 def _labels_below_their_values(lines: list[dict[str, Any]]) -> Iterator[tuple[float, dict[str, Any]]]:
@@ -51,6 +71,8 @@ def _labels_below_their_values(lines: list[dict[str, Any]]) -> Iterator[tuple[fl
 
     In a PDF table with no borders, a label may sit beside the later lines of its value. The label is still drawn before
     the value, which is how we find it. The position that we give it is just above the value's first line.
+
+    Chinese labels are left in place. Their reader sorts them out by their wording, whatever the order of drawing.
     """
     for at, value in enumerate(lines):
         half = (value["bottom"] - value["top"]) / 2
@@ -59,7 +81,7 @@ def _labels_below_their_values(lines: list[dict[str, Any]]) -> Iterator[tuple[fl
             if line["x1"] > value["x0"] or not -half < line["top"] - value["top"] < _TALLEST_ROW:
                 break
             label.insert(0, line)
-        if label and label[-1]["top"] - value["top"] > half / 2:
+        if label and label[-1]["text"].isascii() and label[-1]["top"] - value["top"] > half / 2:
             yield from ((value["top"] - half, line) for line in label)
 
 
