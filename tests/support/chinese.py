@@ -3,6 +3,9 @@
 from datetime import date
 from decimal import Decimal
 
+from contract_lifecycle.readers.drafts import Reading
+from contract_lifecycle.readers.files import read_files
+
 LETTER = """\
 臺灣期貨交易所股份有限公司 公告
 發文日期：中華民國{issued}
@@ -11,6 +14,12 @@ LETTER = """\
 附件
 """
 RIGHTS = "優先參與現金增資相當價值計算方式\t以可認購股數100股，乘以113年6月3日收盤價與認購價之差額。"
+
+
+def terms_of(path):
+    """The terms of the one fact that a notice's file gives."""
+    ((_, fact),) = read_files([Reading(str(path))], dict, lambda *_: None)[0].facts
+    return fact.terms()
 
 
 def roc(day):

@@ -4,13 +4,14 @@ import html
 import io
 import zipfile
 from datetime import datetime
+from itertools import groupby
 
 import docx
 import openpyxl
 from helpers import NOTICE
 from PIL import Image
 from reportlab.lib.pagesizes import A4
-from reportlab.lib.styles import getSampleStyleSheet
+from reportlab.lib.styles import ParagraphStyle, getSampleStyleSheet
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfgen.canvas import Canvas
@@ -82,6 +83,33 @@ def pdf(ruled=True, text=NOTICE, size=A4):
 
     blocks = list(map(block, text.splitlines()))
     return saved(lambda file: SimpleDocTemplate(file, pagesize=size, invariant=True).build(blocks))
+
+
+def letter_pdf(text, rules="GRID", width=17, height=A4[1]):
+    """A Chinese notice as a PDF whose labels are centred on their cells, and whose rows may run over a page.
+
+    `rules` is a line command of reportlab's tables, or None. `width` is that of a value's cell, in characters.
+    """
+    registerFont(UnicodeCIDFont("STSong-Light"))
+    style = ParagraphStyle("cell", fontName="STSong-Light", fontSize=12, leading=18, wordWrap="CJK")
+    commands = [("VALIGN", (0, 0), (-1, -1), "MIDDLE"), *([(rules, (0, 0), (-1, -1), 1, "black")] if rules else [])]
+    blocks = []
+    for is_a_table, lines in groupby(text.splitlines(), lambda line: "\t" in line):
+        rows = [[Paragraph(html.escape(cell.replace("\t", " ")), style) for cell in n.split("\t", 1)] for n in lines]
+        if is_a_table:
+            blocks.append(Table(rows, [12 * 8 + 14, 12 * width + 14], style=commands, splitInRow=1))
+        else:
+            blocks += [paragraph for (paragraph,) in rows]
+
+    def footer(canvas, document):
+        canvas.setFont("STSong-Light", 10)
+        canvas.drawCentredString(A4[0] / 2, 30, f"第{document.page}頁")
+
+    def build(file):
+        document = SimpleDocTemplate(file, pagesize=(A4[0], height), invariant=True)
+        document.build(blocks, onFirstPage=footer, onLaterPages=footer)
+
+    return saved(build)
 
 
 def scan():

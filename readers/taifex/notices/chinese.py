@@ -1,8 +1,8 @@
 """Reads a Chinese notice, which prevails over the English one, into the terms that it prints for each contract.
 
-A notice has up to three sections: the adjustment, the standard contracts that are listed again, and position limits. A
-*part* is a label and its value, and the value is also called a *cell*. A *move* is an old symbol and the symbol that it
-becomes. The two are equal if the contract keeps its symbol.
+A notice is a covering letter and an annex. The annex has up to three sections: the adjustment, the standard contracts
+that are listed again, and position limits. A *part* is a label and its value, and the value is also called a *cell*. A
+*move* is an old symbol and the symbol that it becomes. The two are equal if the contract keeps its symbol.
 """
 
 import re
@@ -16,8 +16,13 @@ from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.readers.drafts import Draft, Reading
+from contract_lifecycle.readers.taifex.notices import chinese_actions, chinese_letter, chinese_lines
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
-from contract_lifecycle.readers.taifex.notices import chinese_parts as zh
+from contract_lifecycle.readers.taifex.notices import chinese_labels as zh
+from contract_lifecycle.readers.taifex.notices.chinese_letter import Letter
+from contract_lifecycle.readers.taifex.notices.chinese_lines import Line
+from contract_lifecycle.readers.taifex.notices.chinese_parts import parts_of
+from contract_lifecycle.readers.taifex.notices.chinese_rows import with_labels_first
 from contract_lifecycle.readers.taifex.notices.chinese_tables import Table, tables_of
 from contract_lifecycle.readers.taifex.notices.printed_terms import (
     SYMBOL,
@@ -38,26 +43,111 @@ _A_FIGURE = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})*(?:\.[0-9]{1,4})?")
 
 
 def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
-    parts, printout = zh.parts_of(text), Printout()
-    printout.terms["partial"] = not any(p.label in (zh.RELISTING, zh.LIMITS) for p in parts)
+    lines, printout = chinese_lines.content_lines(text), Printout()
+    letter, parts = _letter_and_parts(lines)
+    if another := chinese_letter.subjects(lines)[1:]:
+        second = Part(zh.SUBJECT, another[0].number, another[0].text, zh.SUBJECT)
+        printout.faults.append(PartError(second, Message("another letter begins here; a file holds one notice")))
     adjusting, relisting = _sections(parts)
     with printout.collecting():
         printout.terms |= _days(parts)
     for block in blocks(relisting, (zh.SYMBOLS, zh.DELIVERABLE, zh.MONTHS)):
         with printout.collecting():
             _relisting(block, printout)
+    tables: list[Table] = []
     with printout.collecting():
-        for table in tables_of(adjusting):
-            with printout.collecting():
-                _renames(table, printout)
+        tables = tables_of(adjusting)
+    for table in tables:
+        with printout.collecting():
+            _renames(table, printout)
     if not printout.faults:
         with printout.collecting():
             printout.check_adjusts(parts[0]._replace(label=zh.SYMBOLS), parts[0]._replace(label=zh.ADJUSTMENT))
+            printout.terms["partial"] = not _is_whole(text, letter, parts, printout)
+            _check_last_rows(tables, printout)
             _check_limits(parts, printout)
+            if letter:
+                _note_letter(letter, tables, printout)
+            _check_options_match_futures(tables, printout)
         _note_rights(parts, printout)
         _note_alternatives(parts, printout)
         reading.warnings += _missing_multiplier_warnings(printout, reading.label)
     return printout.drafts("chinese_notice", next((p.line for p in parts if p.label == zh.EFFECTIVE), 1), reading, part)
+
+
+def _letter_and_parts(lines: list[Line]) -> tuple[Letter | None, list[Part]]:
+    """Return the covering letter, and the parts of the notice.
+
+    A letter's sentences may use the words of any label. So if the annex is complete by itself, the letter gives only
+    the day of issue, a halt that the annex lacks, and an effective day to compare.
+    """
+    start = chinese_letter.start_of_annex(lines)
+    annex = parts_of(with_labels_first(lines[start:]))
+    labels = {part.label for part in annex}
+    if not start:
+        first_row = next((part.line for part in annex if part.label == zh.SYMBOLS), 0)
+        return chinese_letter.letter_of([line for line in lines if line.number < first_row]), annex
+    letter = chinese_letter.letter_of(lines[:start])
+    if not labels >= {zh.EFFECTIVE, zh.MONTHS, zh.SYMBOLS}:
+        return letter, parts_of(with_labels_first(lines))
+    of_the_letter = parts_of(lines[:start])
+    kept = [part for part in of_the_letter if part.label == zh.ISSUED][:1]
+    for label in {zh.EFFECTIVE, zh.HALT} - (labels & {zh.HALT}):
+        found = [part for part in of_the_letter if part.label == label]
+        if len(found) == 1 and cells.is_whole(label, "".join(found[0].value.split()).partition("。")[0]):
+            kept += found
+    return letter, [annex[0], *sorted(kept, key=lambda part: part.line), *annex[1:]]
+
+
+def _is_whole(text: str, letter: Letter | None, parts: list[Part], printout: Printout) -> bool:
+    """Return whether the notice is known to have all its tables, and so also speaks for symbols that it omits."""
+    sections = {part.label for part in parts} & {zh.RELISTING, zh.LIMITS}
+    promised, is_last_page = letter and letter.sections, chinese_lines.ends_on_its_last_page(text)
+    printed = {Symbol(rename[side]).product for rename in printout.renames for side in ("from_symbol", "to_symbol")}
+    if letter and any(symbol.product not in printed for symbol in letter.symbols):
+        return False
+    if zh.LIMITS in sections:
+        return True
+    if is_last_page is False or (promised or set()) - sections:
+        return False
+    if sections:
+        return True
+    # A rename calls for the other two sections, unless the letter says that there are none.
+    needs_no_more = promised is not None or all(r["from_symbol"] == r["to_symbol"] for r in printout.renames)
+    ends_with_a_footnote = parts[-1].heading == f"{zh.NOTE}:" and parts[-1].value.endswith("。")
+    return needs_no_more and (ends_with_a_footnote or bool(is_last_page))
+
+
+def _check_last_rows(tables: list[Table], printout: Printout) -> None:
+    """Raise PartError if the notice may be cut short, and an option's table has no multiplier.
+
+    That row follows the deliverable, and so shows that the deliverable's cash was not cut off.
+    """
+    for table in tables if printout.terms["partial"] else ():
+        if any(Symbol(old).kind == "option" for old, _ in cells.moves(table[zh.SYMBOLS])):
+            required(table, zh.MULTIPLIER)
+
+
+def _note_letter(letter: Letter, tables: list[Table], printout: Printout) -> None:
+    """Add the company and the actions that the letter names. Raise PartError if the tables contradict the letter."""
+    old, new = ({Symbol(r[side]).prefix for r in printout.renames} for side in ("from_symbol", "to_symbol"))
+    if (unnamed := old - letter.prefixes) and (missing := letter.prefixes - old - new):
+        figures = {"named": min(missing), "printed": min(unnamed)}
+        raise PartError(letter.subject, Message("it is about {named}, but a table is about {printed}", **figures))
+    is_renamed = all(rename["from_symbol"] != rename["to_symbol"] for rename in printout.renames)
+    stated = chinese_actions.stated_in(letter.body.value, may_merge=is_renamed)
+    is_a_merger = old != new or any(kind in chinese_actions.MERGERS for kind in stated.kinds)
+    successors = {name for table in tables for name in cells.companies_named(table[zh.DELIVERABLE])}
+    underlying, name, into = letter.parties(old, is_a_merger, successors)
+    actions = chinese_actions.borne_out(stated, printout.renames, underlying, letter.body)
+    if into and old.isdisjoint(new):
+        if not any(action["kind"] in chinese_actions.MERGERS for action in actions):
+            actions.append({"kind": "merger"})
+        next(action for action in actions if action["kind"] in chinese_actions.MERGERS)["into"] = into
+    printout.terms["actions"] = actions
+    if underlying:
+        # The suffix says that the code has lost no zeros, so that the stock 6205 is not taken for the ETF 006205.
+        printout.terms |= {"underlying": f"{underlying}.TW"} | ({"name": name} if name else {})
 
 
 def _sections(parts: list[Part]) -> tuple[list[Part], list[Part]]:
@@ -104,6 +194,8 @@ def _relisting(block: dict[str, Part], printout: Printout) -> None:
     cell = block.get(zh.MONTHS, cell)
     months = _value_per_move(cell, cells.months(cell, is_open_ended=True), listed, _NEW) if zh.MONTHS in block else {}
     for move in listed:
+        if move in months and "date" in printout.terms:
+            _check_months(cell, months[move], printout.terms["date"])
         printout.relist(move[0], months.get(move), deliverables[move].shares)
 
 
@@ -133,10 +225,6 @@ def _renames(table: Table, printout: Printout) -> None:
     months = _value_per_move(table_months := required(table, zh.MONTHS), cells.months(table_months), moves, _OLD)
     deliverables = _value_per_move(cell := required(table, zh.DELIVERABLE), cells.deliverables(cell), moves, _NEW)
     stated = table.get(zh.MULTIPLIER)
-    if printout.terms["partial"] and any(Symbol(old).kind == "option" for old, _ in moves):
-        # In a notice that may be cut short, an option needs its multiplier row. That row follows the deliverable, and
-        # so shows that the deliverable's cash was not cut off.
-        required(table, zh.MULTIPLIER)
     sizes = _value_per_move(stated, cells.multipliers(stated), moves, _NEW) if stated else {}
     paid = _equity_adjustments(table, [move for move in moves if Symbol(move[_OLD]).kind == "future"])
     for move in moves:
@@ -213,6 +301,23 @@ def _missing_multiplier_warnings(printout: Printout, label: str) -> Iterator[Mes
             yield Message(
                 "{label}: it gives {symbol} no multiplier, so its shares are unchecked", label=label, symbol=symbol
             )
+
+
+def _check_options_match_futures(tables: list[Table], printout: Printout) -> None:
+    """Raise PartError if a prefix's standard future and standard option get different shares or cash.
+
+    The two have the same size, so one action gives both the same.
+    """
+    printed = {rename["from_symbol"]: rename for rename in printout.renames}
+    for table in tables:
+        for old in (Symbol(old) for old, _ in cells.moves(table[zh.SYMBOLS])):
+            option, future = printed[old], printed.get(Symbol.standard(old.prefix, "future"))
+            if not future or old != Symbol.standard(old.prefix, "option"):
+                continue
+            if future["shares"] != option["shares"] or future["equity_adjustment"] not in (None, option["cash"]):
+                cell = table[zh.DELIVERABLE]
+                figures: dict[str, Figure] = {"cell": cells.quote(cell), "symbol": future["from_symbol"]}
+                raise PartError(cell, Message("{cell} is not the shares and the cash that {symbol} gets", **figures))
 
 
 def _check_limits(parts: list[Part], printout: Printout) -> None:

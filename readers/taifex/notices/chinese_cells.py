@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells, times
+from contract_lifecycle.readers.taifex.notices import chinese_labels as zh
 from contract_lifecycle.readers.taifex.notices.printed_terms import SYMBOL, Part, PartError, value_of
 
 _LONGEST_CELL = 2000  # Only this many characters of a cell are searched for set phrases.
@@ -35,10 +36,11 @@ _UNITS = rf"(?:(?:單位|個|股)?受益權單位之?{_FUND}?|單位之?{_FUND}(
 _SECURITY = rf"(?:{_STOCK}|{_UNITS})(?:\({_EX}\))?"
 _CASH = rf"(?:現金(?:股利)?)?新[臺台]幣(?P<cash>{_INTEGER})元整?(?:之?現金(?!增資))?"
 _RIGHTS = rf"(?:其|原?{_NUMBER}{_SECURITY})?(?:可獲|所獲|可得)?優先參與現金增資之?相當價值"
+GOES_ON = re.compile("^[及與暨和另加並或之、,(]")  # Matches a line that cannot begin a value.
 # Matches wording that could affect a contract. Text on the lines after a cell's set phrases is ignored only if it has
 # no such wording, as with a heading, an unrelated row or a signature.
-_CONTRACT_WORDING = re.compile(
-    rf"^[及與暨和另加並或之、,(]|[0-9〇一二三四五六七八九十百千萬][股元月]|[0-9],[0-9]|{SYMBOL}調整|單位|相當價值|特別股|新[臺台]幣|權益數"
+CONTRACT_WORDING = re.compile(
+    rf"{GOES_ON.pattern}|[0-9〇一二三四五六七八九十百千萬][股元月]|[0-9],[0-9]|{SYMBOL}調整|單位|相當價值|特別股|新[臺台]幣|權益數"
 )
 
 
@@ -71,7 +73,27 @@ _AMOUNTS = {
         rf"(?:{label})?{_KIND}(?P<of>{_SYMBOLS})?:?(?:每口(?P<of_each>{SYMBOL})?(?:{side}未沖銷部位)?,?)?"
         rf"(?:於?調整生效日)?(?:調整)?(?:{label}|{verb})?為?:?新[臺台]幣(?P<amount>{_INTEGER})元整?"
     )
-    for side, label, verb in (("買方", "買方權益數加項", "加"), ("賣方", "賣方權益數減項", "減"))
+    for side, label, verb in (("買方", zh.BUYER, "加"), ("賣方", zh.SELLER, "減"))
+}
+_RELISTED = re.compile(rf"{_KIND}([A-Z]{{2}}[FO])(?!調整)")
+_DAY_AND_SESSION = re.compile(
+    rf"[為自]?{_DAY}{_WEEKDAY}(?:\([^()]{{0,80}}\)|[^。]{{0,60}}(?:時段|夜盤)起?(?:生效|適用|實施)?)?"
+)
+# The end of a period may leave out the year, or the year and the month.
+_PERIOD = re.compile(
+    rf"自?(?P<start>{_DAY}){_WEEKDAY}起?[至到~-]"
+    rf"(?:(?P<end>{_DAY})|(?:同年)?(?:(?P<month>[0-9]{{1,2}})月|同月)?(?P<day>[0-9]{{1,2}})日){_WEEKDAY}止?"
+)
+# The patterns of the clauses that each label's cell may have.
+_PATTERNS = {
+    **dict.fromkeys((zh.ISSUED, zh.EFFECTIVE, zh.RESUMED, zh.LISTED), (_DAY_AND_SESSION,)),
+    **dict.fromkeys((zh.MONTHS, zh.LISTED_MONTHS), (_MONTHS,)),
+    zh.HALT: (_PERIOD,),
+    zh.SYMBOLS: (_MOVE, _RELISTED),
+    zh.DELIVERABLE: (_DELIVERABLE,),
+    zh.MULTIPLIER: (_MULTIPLIER,),
+    zh.BUYER: (_AMOUNTS["買方"],),
+    zh.SELLER: (_AMOUNTS["賣方"],),
 }
 
 
@@ -91,21 +113,33 @@ def unknown_wording(part: Part) -> PartError:
     return PartError(part, Message("the wording of {cell} is not known", cell=quote(part)))
 
 
+def _leading_clauses(text: str, pattern: re.Pattern[str]) -> tuple[list[re.Match[str]], str]:
+    """Return the pattern's successive matches from the start of a text, and the text that is left after them."""
+    found, at = [], 0
+    while match := pattern.match(text, at, _LONGEST_CELL):
+        found.append(match)
+        at = match.end()
+        if text[at : at + 1] in tuple("。;,、及與") and pattern.match(text, at + 1, _LONGEST_CELL):
+            at += 1
+    return found, text[at:].lstrip("。;.")
+
+
+def is_whole(label: str, text: str) -> bool:
+    """Return whether a text without white space is a value for the label, with nothing left over."""
+    attempts = (_leading_clauses(text, pattern) for pattern in _PATTERNS.get(label, ()))
+    return any(found and not rest for found, rest in attempts)
+
+
 def _clauses(part: Part, pattern: re.Pattern[str], is_open_ended: bool = False) -> list[re.Match[str]]:
     """Return the pattern's successive matches in a cell. Raise PartError if other text is left over.
 
     Later lines that say nothing about a contract may be left over. With `is_open_ended`, any text may be.
     """
     lines = ["".join(line.split()) for line in part.value.split("\n")]
-    text, found, at = "".join(lines), [], 0
-    while match := pattern.match(text, at, _LONGEST_CELL):
-        found.append(match)
-        at = match.end()
-        if text[at : at + 1] in tuple("。;,、及與") and pattern.match(text, at + 1, _LONGEST_CELL):
-            at += 1
-    rest = text[at:].lstrip("。;.")
+    text = "".join(lines)
+    found, rest = _leading_clauses(text, pattern)
     is_on_a_later_line = len(text) - len(rest) in accumulate(map(len, lines))
-    if not found or (rest and not is_open_ended and (not is_on_a_later_line or _CONTRACT_WORDING.search(rest))):
+    if not found or (rest and not is_open_ended and (not is_on_a_later_line or CONTRACT_WORDING.search(rest))):
         raise unknown_wording(part) if text else PartError(part, Message("it is empty"))
     return found
 
@@ -125,13 +159,17 @@ def moves(part: Part) -> Iterator[tuple[str, str]]:
 
 def symbols(part: Part) -> list[str]:
     """Return the standard symbols that a cell names in the notice's section on contracts that are listed again."""
-    listed = _clauses(part, re.compile(rf"{_KIND}([A-Z]{{2}}[FO])(?!調整)"), is_open_ended=True)
+    listed = _clauses(part, _RELISTED, is_open_ended=True)
     return [found[1] for found in listed]
 
 
 def months(part: Part, is_open_ended: bool = False) -> Iterator[tuple[list[str], list[str]]]:
     """Yield each clause's symbols and contract months. A month with no year takes the year last written before it."""
-    for found in _clauses(part, _MONTHS, is_open_ended):
+    clauses = _clauses(part, _MONTHS, is_open_ended)
+    # Words may follow the months of a relisting, but then the list of months must have come to its end.
+    if not clauses[-1][0].endswith(("到期", "契約")):
+        clauses = _clauses(part, _MONTHS)
+    for found in clauses:
         year, named = 0, []
         for given, month, *week in re.findall(_A_MONTH, found["months"]):
             if given:
@@ -139,6 +177,9 @@ def months(part: Part, is_open_ended: bool = False) -> Iterator[tuple[list[str],
             if not (year and 1 <= int(month) <= 12):
                 raise unknown_wording(part)
             named.append(f"{year}{int(month):02}" + (f"W{''.join(week)}" if any(week) else ""))
+        # A month that is repeated or out of order has lost a digit or its year.
+        if (monthly := [month for month in named if "W" not in month]) != sorted(set(monthly)):
+            raise PartError(part, Message("the months of {cell} are out of order", cell=quote(part)))
         yield _symbols_named(found), sorted(set(named))
 
 
@@ -149,6 +190,15 @@ def deliverables(part: Part, is_open_ended: bool = False) -> Iterator[tuple[list
             _symbols_named(found),
             PrintedDeliverable(shares, cash, bool(found["rights"] or found["more_rights"]), bool(found["same"])),
         )
+
+
+def companies_named(part: Part) -> Iterator[str]:
+    """Yield the name of each company whose shares a deliverable cell names, without 股份有限公司."""
+    for found in _clauses(part, _DELIVERABLE):
+        security = found.string[found.end("shares") : found.end()]
+        named = re.match(f"股(?:{_EX})?(.+?)(?:股份有限|有限)?(?:公司|之?普通股|股票)", security)
+        if named and not named[1].startswith(("標的", "普通股")):
+            yield named[1]
 
 
 def multipliers(part: Part) -> Iterator[tuple[list[str], tuple[Decimal | None, bool]]]:
@@ -177,7 +227,9 @@ def day(part: Part, is_open_ended: bool = False) -> date:
 
 
 def period(part: Part) -> tuple[date, date]:
-    found = re.match(rf"自?({_DAY}){_WEEKDAY}起?[至到~-]({_DAY})", "".join(part.value.split()))
+    found = _PERIOD.match("".join(part.value.split()))
     if not found:
         raise unknown_wording(part)
-    return value_of(part, found[1], times.parse_date), value_of(part, found[2], times.parse_date)
+    start = value_of(part, found["start"], times.parse_date)
+    end = found["end"] or f"{start.year}/{found['month'] or start.month}/{found['day']}"
+    return start, value_of(part, end, times.parse_date)

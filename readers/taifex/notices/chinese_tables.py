@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
-from contract_lifecycle.readers.taifex.notices import chinese_parts as zh
+from contract_lifecycle.readers.taifex.notices import chinese_labels as zh
 from contract_lifecycle.readers.taifex.notices.printed_terms import Part, PartError, blocks, required
 
 Table = dict[str, Part]

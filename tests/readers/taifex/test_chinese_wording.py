@@ -4,14 +4,12 @@ import re
 import textwrap
 
 import pytest
-from chinese import EXAMPLE, HZF, MONTHS, notice, table
+from chinese import EXAMPLE, HZF, MONTHS, notice, table, terms_of
 from documents import pdf, scan, word
 from helpers import run
 from reportlab.lib.pagesizes import A5, A6
 
 from contract_lifecycle import InputError
-from contract_lifecycle.readers.drafts import Reading
-from contract_lifecycle.readers.files import read_files
 
 FUTURE = {"from_symbol": "EXF", "to_symbol": "EX1", "months": MONTHS.split(), "shares": "2100", "cash": "0"}
 OPTION = {"from_symbol": "EXO", "to_symbol": "EXA", "months": MONTHS.split()[:3], "shares": "2100", "cash": "3000"}
@@ -29,11 +27,7 @@ TERMS = {
 
 @pytest.fixture
 def read(write):
-    def terms(content):
-        ((_, event),) = read_files([Reading(str(write(content)))], dict, lambda *_: None)[0].facts
-        return event.terms()
-
-    return terms
+    return lambda content: terms_of(write(content))
 
 
 def wide(text):
@@ -177,7 +171,9 @@ def test_a_footnote_makes_a_symbol_conditional(read, footnote):
         ("EXF、EXO", "EXF、EYF", "missing for EYF, which is relisted"),
         ("EXF調整為EX1", "EXF另行公告", "契約代號: the wording of 'EXF另行公告' is not known"),
         ("EXO調整為EXA", "EXO調整為EX2", "no adjustment makes EX2 of EXO"),
-        ("、12月及114年3月", "、12月及3月", "names 202403, which cannot be live"),
+        ("、12月及114年3月", "、12月及3月", "are out of order"),
+        ("、12月及114年3月", "、12月及115年3月", "names 202603, which cannot be live"),
+        ("及新臺幣3,000元", "及新臺幣300元", "300元' is not the shares and the cash that EXF gets"),
         ("113年5月、6月及9月", "所有", "'所有到期契約' is not known"),
         ("113年5月、6月及9月", "5月、6月及9月", "'5月、6月及9月到期契約' is not known"),
         ("2,100股標的證券\n", "2,100股標的證券及350股範例特別股股票\n", "及350股範例特別股股票' is not known"),
