@@ -62,7 +62,7 @@ def _amends_a_table(t: Tables, record: Record) -> bool:
 
 
 def _underlyings_of(record: Record, owned: dict[str, set[str]]) -> Sequence[str]:
-    """Return the underlying of an action or, for a Chinese notice, each underlying that has had its prefix."""
+    """Return the underlying of an action or, for a notice that names none, each underlying that has had its prefix."""
     if code := getattr(record.fact, "underlying", None):
         return [code]
     return [code for code, prefixes in owned.items() if prefix_of_stream(record.stream) in prefixes]

@@ -32,7 +32,7 @@ def settle(registry: Registry, days: ProductDays, facts: FamilyFacts, calendar: 
         futures, options = Symbol.standard(prefix, "future"), Symbol.standard(prefix, "option")
         if not (reported := days.in_reports.get(futures, 0) | days.in_reports.get(options, 0)):
             continue
-        seen = days.seen.get(futures, 0) | days.seen.get(options, 0)
+        seen = named | days.seen.get(futures, 0) | days.seen.get(options, 0)
         absent = days.absent(futures if futures in days.in_reports else options) & ~seen
         adjusted = days.adjusted.get(futures, 0) | days.adjusted.get(options, 0)
         breaks = _breaks(calendar, seen, absent, adjusted, halted)
