@@ -90,6 +90,8 @@ class Reading:
     # A user can mend a file, but not a year of an exchange's archive. The caller must then leave those days out.
     skips_bad_days: bool = False
     unreadable_days: dict[date, Message] = field(default_factory=dict)
+    # For a list of announcements: the days of all its titles, including those that give no fact.
+    days_announced: set[date] = field(default_factory=set)
     drafts: list[Draft] = field(default_factory=list)
     # The validated facts, each after its place in the file. A daily file's place has no line number.
     facts: list[tuple[str, Fact]] = field(default_factory=list)

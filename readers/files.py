@@ -21,9 +21,11 @@ from contract_lifecycle.readers.taifex import (
     time_and_sales,
     underlying_list,
 )
+from contract_lifecycle.readers.taifex.announcements import lists
 from contract_lifecycle.readers.taifex.notices import chinese, chinese_parts, english, english_parts
 from contract_lifecycle.readers.tpex import closes as tpex_closes
 from contract_lifecycle.readers.tpex import ex_rights_days, resumptions
+from contract_lifecycle.readers.tpex import news_halts as tpex_news_halts
 from contract_lifecycle.readers.twse import (
     capital_reductions,
     closes,
@@ -39,6 +41,7 @@ from contract_lifecycle.readers.twse import (
 from contract_lifecycle.readers.users import event_file
 
 NOTICE = Message("a contract adjustment notice")
+LETTER = Message("a letter of TAIFEX's")
 # The reader of each table layout. To support a new kind of table, add a line here. The first layout that fits wins.
 _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     event_file.LAYOUT: event_file.read,
@@ -62,12 +65,15 @@ _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
     details.REDUCTION: details.read_reduction,
     final_settlements.LAYOUT: final_settlements.read,
     news_halts.LAYOUT: news_halts.read,
+    tpex_news_halts.LAYOUT: tpex_news_halts.read,
     traded_days.LAYOUT: traded_days.read,
     holidays.LAYOUT: holidays.read,
     closes.LAYOUT: closes.read,
     tpex_closes.LAYOUT: tpex_closes.read,
     delistings.TWSE_LAYOUT: delistings.read_twse,
     delistings.TPEX_LAYOUT: delistings.read_tpex,
+    lists.FEED: lists.read,
+    lists.INDEX: lists.read,
 }
 
 
@@ -91,7 +97,7 @@ def read_files(
 def _read_drafts(reading: Reading) -> None:
     file = containers.checked_path(reading.path)
     reading.sha256 = containers.sha256_of(file)
-    for content in containers.contents(file, _is_notice):
+    for content in containers.contents(file, _is_prose):
         empty_replies.check_status(content)
         try:
             table = find_table(content.grid_makers, list(_READERS))
@@ -102,8 +108,9 @@ def _read_drafts(reading: Reading) -> None:
         if table:
             reading.row_count, reading.miscount = table.grid.size, reading.miscount or table.grid.miscount
             _add_drafts(reading, table.layout.kind, _READERS[table.layout](table, reading))
+        elif content.prose and (letter := _letter_reader(text := content.prose())):
+            _add_drafts(reading, LETTER, letter(text, reading, content.part))
         elif content.prose:
-            text = content.prose()
             read = chinese.read if chinese_parts.is_notice(text) else english.read
             _add_drafts(reading, NOTICE, read(text, reading, content.part))
         elif (content.part or reading.kind == UNRECOGNISED) and (empty := empty_replies.without_table(content)):
@@ -122,6 +129,21 @@ def _read_drafts(reading: Reading) -> None:
             ),
             ":1",
         )
+
+
+def _is_prose(start: str) -> bool:
+    # The titles on an index page may have all the words by which a notice is known.
+    return not lists.has_index_header(start) and (bool(_letter_reader(start)) or _is_notice(start))
+
+
+def _letter_reader(text: str) -> Callable[[str, Reading, str], Iterator[Draft]] | None:
+    """Return the reader of letters, if the text is a letter with a subject 主旨 that is not an adjustment."""
+    if "旨" not in text:
+        return None
+    # Imported here to keep start-up fast: the grammar of titles is slow to compile.
+    from contract_lifecycle.readers.taifex.announcements import letters
+
+    return letters.read if letters.is_letter(text) else None
 
 
 def _is_notice(start: str) -> bool:

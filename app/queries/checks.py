@@ -23,6 +23,7 @@ _TO_DO = {
     "false_coverage": Message("Fetch again the days that a source was wrongly taken to cover"),
     "omitted_action": Message("Settle the actions that one source has and another lacks"),
     "repeated_action": Message("Settle the ex-dates that may have moved"),
+    "unread_announcement": Message("Read these announcements, which may halt, list or delist a product"),
     "product_gone": Message("Record how these products ended"),
     "symbol_in_doubt": Message("Load a daily report from after these mergers, to settle their new symbols"),
     "product_unlisted": Message("Import a newer list of underlyings, which has these products"),

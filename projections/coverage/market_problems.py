@@ -1,9 +1,10 @@
-"""The problems of the whole market, which no family's pass finds: false coverage, and reports of closed days."""
+"""The problems of the whole market, which no family's pass finds: false coverage, and sources to look at."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
+from contract_lifecycle.domain.facts.streams import COVERAGE
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.outcome.problems import Finding
@@ -17,6 +18,7 @@ def find(t: Tables) -> Iterator[Finding]:
     yield from _false_coverage(t)
     yield from _reports_that_never_came(t)
     yield from _reports_of_closed_days(t)
+    yield from _unread_announcements(t)
 
 
 def _false_coverage(t: Tables) -> Iterator[Finding]:
@@ -72,3 +74,16 @@ def _reports_of_closed_days(t: Tables) -> Iterator[Finding]:
             day=day,
         )
         yield Finding("inert", day, None, message, tuple(sources), "; ".join(dict.fromkeys(sources.values())))
+
+
+def _unread_announcements(t: Tables) -> Iterator[Finding]:
+    for id, source, _, terms in recorded_facts.in_force(t.journal, [COVERAGE], t.position, ["unread_announcement"]):
+        if date.fromisoformat(terms.get("announced", terms["date"])) <= (t.announced_by or date.max):
+            message = Message.of_kind(
+                "unread_announcement",
+                "an announcement of TAIFEX's could not be read in full: 「{title}」{link}; record what it says in an "
+                "event file, and then accept this problem",
+                title=terms["title"],
+                link=f" ( {terms['link']} )" if "link" in terms else "",  # spaced, so that a terminal finds its end
+            )
+            yield Finding("unknown", date.fromisoformat(terms["date"]), None, message, (id,), source)

@@ -15,7 +15,7 @@ _START_OF_A_DAY = re.compile(r"\d+ ?[-/.年月][\d 月日/.-]*$")
 _NINETIES = re.compile(r"^19(?=9\d[-/])")
 
 
-def _footnote(row: list[str]) -> str | None:
+def footnote(row: list[str]) -> str | None:
     """Return the row's text if the row is a footnote under the table: a single cell of Chinese words.
 
     A data row that was cut off after its date also has a single cell, but is not a footnote.
@@ -49,7 +49,7 @@ def each_row(
     attribution = {"publisher": publisher} if publisher else {"unattributed": True}
     for line, row in table.rows():
         where, named = table.where(line), table.named(row) | given
-        if note := _footnote(row):
+        if note := footnote(row):
             table.notes.append(note)
             continue
         for fault in ambiguous_numbers(table, named):

@@ -4,6 +4,7 @@
 zip member within a file, as `[name]`, and is empty for the file itself.
 """
 
+import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -22,6 +23,7 @@ from contract_lifecycle.readers.formats.table import Grid, Table, delimited, fin
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_FIRST_TAG = re.compile(r"<(?:!DOCTYPE\s+)?([a-z]+)", re.IGNORECASE)
 # A test of a text's opening characters: is this a document that the caller reads as prose?
 IsProse = Callable[[str], bool]
 
@@ -176,6 +178,14 @@ def _text_contents(opener: text.Opener, size: int, part: str, encoding: str, is_
         yield from (Content(part, [partial(replace, grid)], status=status) for grid in grids)
         if not grids:
             yield Content(part, status=status)
+    elif start[:1] == "<" and (root := _FIRST_TAG.search(start)) and root[1] == "rss":
+        require("files", Message("Reading an RSS feed"))
+        # Imported here because it needs the `files` extra.
+        from contract_lifecycle.readers.formats import rss
+
+        check_size(size, size_limits.FEED_BYTES, Message("the RSS feed"))
+        items = rss.rows(whole_text(), part)
+        yield Content(part, [lambda: Grid(iter(items), part)])
     elif start[:1] == "<" and any(tag in start.lower() for tag in ("<html", "<table", "<!doctype html")):
         require("files", Message("Reading a web page"))
         # Imported here because it needs the `files` extra.

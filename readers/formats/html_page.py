@@ -9,7 +9,7 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError
-from contract_lifecycle.readers.formats.table import Row
+from contract_lifecycle.readers.formats.table import LinkedCell, Row
 
 _LINE_BREAKING_TAGS = ("p", "div", "tr", "br", "h1", "h2", "h3", "h4", "title", "table")
 _TABLE_TAG = re.compile(r"<(/?)table\b", re.IGNORECASE)
@@ -48,6 +48,15 @@ def _span(cell: html.HtmlElement, name: str) -> int:
     return min(int(text), size_limits.COLUMNS) if text.isdecimal() and len(text) < 9 else 1
 
 
+def _text(cell: html.HtmlElement) -> str:
+    text = " ".join(cell.text_content().split())
+    if not len(cell) or (anchor := cell.find(".//a[@href]")) is None:
+        return text
+    linked = LinkedCell(text)
+    linked.link = anchor.get("href", "")
+    return linked
+
+
 def _rows(table: html.HtmlElement) -> Iterator[Row]:
     """Yield the rows of an HTML table. A merged cell's text goes in its top left place, as in a spreadsheet."""
     # For each column: the last row that a merged cell from an earlier row reaches down to.
@@ -59,7 +68,7 @@ def _rows(table: html.HtmlElement) -> Iterator[Row]:
                 cells.append("")
             width = _span(cell, "colspan") or 1
             covered |= dict.fromkeys(range(len(cells), len(cells) + width), number + _span(cell, "rowspan") - 1)
-            cells += [" ".join(cell.text_content().split()), *[""] * (width - 1)]
+            cells += [_text(cell), *[""] * (width - 1)]
             if len(cells) > size_limits.COLUMNS:
                 raise UnreadableError(
                     Message("the row is over the limit of {columns:,} columns", columns=size_limits.COLUMNS),

@@ -11,6 +11,7 @@ UNPACKED_BYTES = 2048 * MB  # The largest total size of a zip file's members, on
 DOCUMENT_BYTES = 256 * MB
 PROSE_FILE_BYTES = 20 * MB  # The largest PDF, Word or e-mail file.
 PROSE_BYTES = 1 * MB  # The largest text of a notice.
+FEED_BYTES = 20 * MB  # The largest RSS feed.
 LINE_CHARACTERS = 100_000
 ROWS = 50_000_000
 COLUMNS = 1000

@@ -24,6 +24,12 @@ _SEPARATORS = ",\t;|"
 _ROWS_TO_SEARCH = 50  # A table's header must be among this many non-empty rows from the top.
 
 
+class LinkedCell(str):
+    """The text of a web page's cell that has a link, with the link's address as the page writes it."""
+
+    link: str
+
+
 @dataclass
 class Grid:
     rows: Iterator[Row]

@@ -3,8 +3,10 @@
 import json
 import os
 import random
+import time
 from pathlib import Path
 
+import announcements
 import pytest
 import tables
 from chinese import EXAMPLE, HZF
@@ -21,7 +23,21 @@ from contract_lifecycle.replay.log.postgres_address import Address
 TRIES = int(os.environ.get("TRIES", "150"))
 PERIOD = {"title": "113年05月01日 至 113年05月31日"}
 NOTE = "註：範例(1234)於113年05月06日辦理減資併除息，每股配發現金股利1.5元"
+TITLES = [
+    "公告範例期貨及選擇權（契約代號：EX）及小型範例期貨(代號QXF)自113年5月7日起暫停交易，並自5月9日起恢復交易。",
+    "公告範例期貨(契約代號：EX)自113年5月6日18時25分起盤後交易時段暫停交易，113年5月7日一般交易時段恢復交易。",
+    "公告停止加掛範例期貨新月份契約，詳如說明，並自113年5月7日起實施。",
+    "公告範例期貨（代號EXF）契約調整及停止交易事宜。",
+    "公告本公司新增範例期貨、小型範例期貨等2檔股票期貨契約暨其上市相關事宜。",
+    "因範例颱風來襲，113年5月7日(星期二)至5月9日臺灣期貨交易所集中交易市場休市3日。最後交易日順延。",
+]
+ANNOUNCED = [("2024-05-06", title, f"{announcements.ATTACHED}/1234_20240520.pdf") for title in TITLES]
 SEEDS = {
+    "feed": announcements.feed(*ANNOUNCED),
+    "index": announcements.index(*ANNOUNCED),
+    "index as CSV": "\n".join(["日期,標題", *(f"113/05/06,{title}" for title in TITLES)]),
+    "letter": announcements.letter("2024-05-06", TITLES[0], "範例公司（證券代號：1234）暫停交易。"),
+    "TPEx halts": announcements.tpex_halts("1234 halt 1130506 080000", "1234 resume 1130507 140000"),
     "notice": NOTICE,
     "mail": f"Subject: a\nMIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\n\n{NOTICE}",
     "Chinese notice": EXAMPLE,
@@ -191,6 +207,58 @@ def test_a_chinese_notice_mangled_in_its_own_words_is_folded_or_refused(ledger, 
             outcomes.add("refused")
             assert all(fault.startswith("mangled") for fault in error.faults)
     assert outcomes == {1, "refused"}
+
+
+TITLE_WORDS = [
+    *"、及，。（）「0 9年月日時自起並至",
+    "",
+    "期貨",
+    "選擇權",
+    "小型",
+    "TX",
+    "EX1",
+    "99",
+    "٣",
+    "停止加掛",
+    "\0",
+]
+
+
+@pytest.mark.parametrize("title", TITLES)
+def test_a_title_mangled_in_its_own_words_gives_facts_or_is_unread_and_is_never_a_fault(ledger, write, title):
+    link = ANNOUNCED[0][2]
+    rows = [("2024-05-06", text, link) for text in mangled(title, title, TRIES * 4, TITLE_WORDS)]
+    (imported,) = ledger.import_files([write(announcements.index(*rows))])
+    assert imported.skipped and len({event.event for event in ledger.events()}) == 2
+    assert len(ledger.check()) >= sum(event.event == "unread_announcement" for event in ledger.events()) > 0
+
+
+@pytest.mark.parametrize(
+    "repeated",
+    [
+        "甲",
+        "1",
+        "甲期貨、",
+        "期貨(",
+        "(A、",
+        "新增",
+        "如遇",
+        "停止加掛",
+        "5月7日及",
+        "颱風",
+        "「",
+        "小型",
+        "證券代號:1",
+    ],
+)
+def test_a_long_title_is_read_quickly(repeated):
+    began = time.process_time()
+    for length in (1900, 90_000):
+        for start in ("公告", "因颱風來襲,", "公告保證金"):
+            title = f"{start}{repeated * (length // len(repeated))}期貨自113年5月7日起暫停交易?。"
+            for text in (announcements.feed(("2024-05-06", title)), announcements.letter("2024-05-06", title)):
+                assert {fact.event for _, fact in read(text.encode()).facts} <= {"unread_announcement"}
+    assert time.process_time() - began < 5
 
 
 BOOK = "帳號,日期,商品代號,月份,買賣別,口數,履約價,買賣權\n1,2023/12/7,CLFL3,,買,2,,\n2,112/12/07,CLO,Dec-23,S,(1),38,C"
