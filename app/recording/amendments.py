@@ -168,6 +168,8 @@ def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.
             terms |= changed
         else:
             terms.pop(term, None)
+    if name == "announcement" and "symbol" in terms:  # A symbol takes the place of the product's Chinese name.
+        terms = {term: value for term, value in terms.items() if term not in ("company", "kind", "mini")}
     try:
         fact = build_fact(name, terms)
     except InputError as error:

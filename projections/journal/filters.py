@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.daily_rows import ID_BYTES
-from contract_lifecycle.domain.facts.streams import DAILY_FILES, MARKET, is_of_a_prefix, streams_of
+from contract_lifecycle.domain.facts.streams import DAILY_FILES, MARKET, is_of_an_underlying, streams_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.projections.journal import daily_row_index, families, recorded_facts
@@ -66,14 +66,14 @@ def known_condition(t: Tables) -> tuple[str, list[object]]:
 def streams(t: Tables, name: Name) -> set[str]:
     """Return the log's streams that hold facts about the name.
 
-    An underlying gets its own stream and its prefixes' streams, but not its merger partners'. A prefix or symbol gets
-    the prefix's stream and every stream linked to it, such as its owners'. An empty name gets the market's stream and
-    those of every family.
+    An underlying gets its own stream and those of its prefixes and names, but not its merger partners'. A prefix or
+    symbol gets the prefix's stream and every stream linked to it, such as its owners'. An empty name gets the market's
+    stream and those of every family.
     """
     if not name.stream:
         return {MARKET, *(stream for family in families.families(t.journal, None) for stream in family)}
     linked = families.linked_to(t.journal, name.stream)
-    return {stream for stream in linked if name.is_symbolic or is_of_a_prefix(stream)} | {name.stream}
+    return {stream for stream in linked if name.is_symbolic or not is_of_an_underlying(stream)} | {name.stream}
 
 
 def recorders(t: Tables) -> list[str]:
@@ -110,7 +110,9 @@ def _facts_naming(t: Tables, own: str, wanted: Collection[str]) -> list[int]:
     sql = f"SELECT id, position, stream, event, terms, supersedes FROM events WHERE {one_of('stream', family)}"
     found: dict[str, int] = {}
     for id, position, stream, event, terms, supersedes in t.journal.execute(f"{sql} ORDER BY +position", family):
-        if stream in wanted or supersedes in found or own in streams_of(event, json.loads(terms)):
+        # An announcement that was corrected from a name to a symbol stays in the name's stream.
+        sought = wanted if event == "announcement" else [own]
+        if stream in wanted or supersedes in found or any(s in sought for s in streams_of(event, json.loads(terms))):
             found[id] = position
     return list(found.values())
 

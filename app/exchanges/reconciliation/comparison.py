@@ -10,6 +10,7 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.actions import CorporateAction
+from contract_lifecycle.domain.facts.announcements import Announcement
 from contract_lifecycle.domain.facts.base import Fact, UnderlyingFact
 from contract_lifecycle.domain.facts.halts import HaltFlag
 from contract_lifecycle.domain.facts.listings import InList, WholeList
@@ -144,6 +145,8 @@ def _is_about(fact: Fact, code: str, symbol: str, month: str) -> bool:
             return fact.symbol.product == Symbol(symbol).product
         case HaltFlag():
             return fact.symbol.prefix == Symbol(symbol).prefix
+        case Announcement():
+            return fact.symbol == Symbol(symbol).product if fact.symbol else fact.kind == Symbol(symbol).kind
         case AdjustedTerms():
             return fact.symbol.product == Symbol(symbol).product and Symbol(symbol).is_adjusted
         case ChineseNotice():
@@ -161,6 +164,9 @@ def _unknown_names(
         fact = record.fact
         if isinstance(fact, MonthsSeen) and not outcome.owner_of(fact.symbol, fact.date):
             yield fact.symbol.prefix
+        elif isinstance(fact, Announcement):
+            if not (outcome.owner_of(fact.symbol, fact.date) if fact.symbol else ours or theirs):
+                yield fact.symbol.prefix if fact.symbol else fact.company or ""
         elif isinstance(fact, ChineseNotice):
             yield from (r.from_symbol.prefix for r in fact.renames if not outcome.owner_of(r.from_symbol, fact.date))
         elif isinstance(fact, UnderlyingFact) and not (ours.get(fact.underlying) or theirs.get(fact.underlying)):

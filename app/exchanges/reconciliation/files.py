@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 
+from contract_lifecycle.domain.facts.announcements import UnreadAnnouncement
 from contract_lifecycle.domain.facts.streams import MARKET, fact_key, streams_of
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules.months import effective_day
@@ -34,6 +35,15 @@ def reconcile(view: StoreView, paths: list[str], on: date | None) -> Reconciliat
             for stream in streams:
                 linked_streams[stream].update(streams)
     warnings = tuple(warning for reading in readings for warning in reading.warnings)
+    warnings += tuple(
+        Message(
+            "{source}: not compared, since it could not be read in full: 「{title}」",
+            source=r.source,
+            title=r.fact.title,
+        )
+        for r in records
+        if isinstance(r.fact, UnreadAnnouncement)
+    )
     return replace(view.ask(lambda tables: _compare(tables, records, linked_streams), []), warnings=warnings)
 
 
