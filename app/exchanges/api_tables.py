@@ -12,7 +12,7 @@ from contract_lifecycle.exchanges.client import FetchError, Host, given_base_url
 from contract_lifecycle.exchanges.raw_replies import check_contract_kind, read_reply
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Reading
-from contract_lifecycle.readers.exchange_tables import empty_replies, ex_rights
+from contract_lifecycle.readers.exchange_tables import empty_replies, ex_rights, news_halts
 from contract_lifecycle.readers.leading_zeros import KnownCodes
 from contract_lifecycle.readers.taifex import contract_adj, daily_market_report, ssf_adjusted_info, underlying_list
 
@@ -50,6 +50,7 @@ TABLES = (
     ApiTable("TAIFEX", "DailyMarketReportOpt", daily_market_report.LAYOUT.kind, "option"),
     *PREVIEWS,
 )
+TPEX_HALTS = ApiTable("TPEx", "tpex_spendi_history", news_halts.KIND)  # apart from TABLES, since it cannot fail a sync
 
 
 def hosts(urls: Mapping[str, str]) -> dict[Publisher, Host]:
@@ -76,7 +77,7 @@ def read(table: ApiTable, body: bytes, path: str, today: date, known: Callable[[
 def _may_be_empty(table: ApiTable, day: date) -> bool:
     """Return whether the table may rightly have no rows on the day.
 
-    A quiet season has no actions, and a closed day has no report, but a list of underlyings is never empty.
+    A quiet season has no actions or halts, and a closed day has no report, but a list of underlyings is never empty.
     """
     if table.kind == daily_market_report.LAYOUT.kind:
         return not calendar_with().is_open(day)

@@ -79,7 +79,7 @@ def fetch_missed_days(
     """
     end = min(today - DAY, as_of or today)
     if start and start <= end:
-        left_out = {"products"} if as_of else {"products", "actions"}
+        left_out = {"products", "announcements"} | (set() if as_of else {"actions"})
         request = BackfillRequest((), start, end, set(BACKFILL_KINDS) - left_out, today)
     elif context.hosts["TWSE"].closed and context.hosts["TPEx"].closed:
         return []

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from contract_lifecycle.domain.model.calendar import calendar_with
-from contract_lifecycle.exchanges import announced_actions, api_tables, missed_days
+from contract_lifecycle.exchanges import announced_actions, api_tables, latest_halts, missed_days
 from contract_lifecycle.exchanges.answers import Backfilled, Synced
 from contract_lifecycle.exchanges.api_tables import ApiTable
 from contract_lifecycle.exchanges.client import Client, FetchError
@@ -43,7 +43,7 @@ def sync(
             readings[table] = reading
         except FetchError as error:
             errors[table] = message_of(error)
-    catch_up, recorded, staleness = [], [], None
+    catch_up, halts, recorded, staleness = [], [], [], None
     if readings:
         calendar = store.read_if_any(lambda t: t.calendar) or calendar_with()
         as_of, staleness = announced_actions.dated(readings.values(), day, calendar)
@@ -56,6 +56,8 @@ def sync(
         catch_up = missed_days.fetch_missing_sizes(context, readings.values(), day)
         recorded = imports.record_readings(store, list(readings.values()), by)
         catch_up += missed_days.fetch_missed_days(context, kept_up_from, as_of, day)
+        halts = [latest_halts.fetch_of_tpex(context, hosts["TPEx"], day)]
+        halts += latest_halts.fetch_announcements(context, kept_up_from, day)
     results = dict(zip(readings, recorded, strict=True))
     nothing = Imported("", UNRECOGNISED, 0, 0, 0, 0, ())
     rows = [
@@ -74,14 +76,18 @@ def sync(
     ]
     if staleness:
         rows[0] = replace(rows[0], warnings=(staleness, *rows[0].warnings))
-    return _with_catch_up(rows, catch_up)
+    rows = _with_catch_up(rows, catch_up)
+    # Equal errors share one warning, which names only the first table. Each source of halts must be named.
+    for name in dict.fromkeys(row.table for row in halts):
+        rows = _with_catch_up(rows, [row for row in halts if row.table == name])
+    return rows
 
 
 def _with_catch_up(rows: list[Synced[Message]], catch_up: list[Backfilled[Message]]) -> list[Synced[Message]]:
-    """Return the results of today's tables, followed by those of the catch-up requests that were recorded.
+    """Return the results of today's tables, followed by those of the other requests that were recorded.
 
-    Only today's tables can fail a sync. A failed catch-up request becomes a warning on the first result, and the next
-    sync tries it again.
+    Only today's tables can fail a sync. A failed request to catch up, or for halts, becomes a warning on the first
+    result, and the next sync tries it again.
     """
     rows[0] = replace(rows[0], warnings=(*rows[0].warnings, *fetch_faults(catch_up)))
     recorded = (row for row in catch_up if row.status == "recorded")

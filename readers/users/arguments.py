@@ -29,7 +29,17 @@ Named = str | int
 Amount = Decimal | int | str
 File = str | os.PathLike[str]
 # The kinds of data that `backfill` can fetch.
-BACKFILL_KINDS = ("calendar", "products", "actions", "reports", "settlements", "closes", "delistings", "notices")
+BACKFILL_KINDS = (
+    "calendar",
+    "products",
+    "actions",
+    "reports",
+    "settlements",
+    "closes",
+    "delistings",
+    "notices",
+    "announcements",
+)
 _DAYS_AHEAD = {
     word: ahead
     for ahead, words in enumerate(

@@ -8,6 +8,7 @@ from datetime import date
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
+import announcements
 import tables
 
 from contract_lifecycle.domain.model.calendar import calendar_with, days_between
@@ -19,6 +20,8 @@ _EMPTY = {
     "optDataDown": tables.report("", options=True) + "\r\n",
     "sSFFSP": tables.settlements(),
     "sSOFSP": "<html><body><p>查無資料</p></body></html>",
+    "hisNews": announcements.index(),
+    "tpex_spendi_history": "[]",
 }
 
 
@@ -30,7 +33,7 @@ def zipped(text):
 
 
 def period_asked(handler):
-    """The first and last day of a request for a table of actions or for daily reports."""
+    """The first and last day of a request for a table of actions, daily reports or announcements."""
     if year := handler.query.get("his_year"):
         return date(int(year), 1, 1), date(int(year), 12, 31)
     names = ("startDate", "endDate") if "startDate" in handler.query else ("queryStartDate", "queryEndDate")
@@ -70,6 +73,7 @@ def quiet_market():
         "futDataDown": lambda handler: reports(handler, "ZZF"),
         "optDataDown": lambda handler: reports(handler, "ZZO", options=True),
         "sSFFSP": settlements,
+        "hisNews": lambda handler: announcements.index((period_asked(handler)[0], announcements.OTHER_NEWS)),
     }
 
 
@@ -79,6 +83,7 @@ class Exchange(BaseHTTPRequestHandler):
     def do_GET(self):
         url, form = urlsplit(self.path), self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
         name, self.query = url.path.rpartition("/")[2], dict(parse_qsl(url.query or form))
+        self.server.paths.append(url.path)
         self.server.asked.append((name, self.query | {"posted": True} if form else self.query))
         reply = self.server.replies.get(name, lambda _: None)
         self.is_sent = False
@@ -124,7 +129,7 @@ class Server(ThreadingHTTPServer):
 def serving(monkeypatch, *bases):
     """Point the product at a server on loopback. A base such as TWSE_WEB stands for LIFECYCLE_TWSE_WEB_URL."""
     with Server(("127.0.0.1", 0), Exchange) as server:
-        server.replies, server.asked = {}, []
+        server.replies, server.asked, server.paths = {}, [], []
         server.address = f"http://127.0.0.1:{server.server_port}/v1"
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         monkeypatch.setenv("no_proxy", "*")

@@ -138,7 +138,8 @@ def sync(view: StoreView, out: Output, **options: Any) -> None:
     multiple=True,
     metavar="KIND",
     type=click.Choice(BACKFILL_KINDS, case_sensitive=False),
-    help="One of calendar, products, actions, reports, settlements, closes, delistings and notices. Repeat it.",
+    help="One of calendar, products, actions, reports, settlements, closes, delistings, notices and announcements. "
+    "Repeat it.",
 )
 @click.option("--again", is_flag=True, help="Ask for finished periods and missing pages too.")
 @click.option("--dry-run", is_flag=True, help="Show what would be asked for, and ask for nothing.")

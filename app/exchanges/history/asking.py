@@ -15,6 +15,7 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message, with_text_replaced
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.exchange_tables import empty_replies
+from contract_lifecycle.readers.taifex.announcements import links
 from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.replay.store import Store
 
@@ -79,7 +80,14 @@ class Asker:
     def _fetch(self, request: TableRequest, more: dict[str, str]) -> Reply:
         table, size = request.table, _ZIP_SIZE if request.is_yearly_zip else 1
         host, query = self._context.hosts[table.publisher], table.query(request) | more
-        return self._context.client.fetch(host, request.path, query, post=table in tables.REPORTS, size=size)
+        path = links.path_on_site(request.link, host.base) if request.link else request.path
+        if path is None:
+            raise FetchError(
+                Message(
+                    "its link {link} is not plainly to TAIFEX's own site, so it was not followed", link=request.link
+                )
+            )
+        return self._context.client.fetch(host, path, query, post=table in tables.REPORTS, size=size)
 
     def _read(self, request: TableRequest, reply: Reply, must_have_rows: bool) -> Answer:
         self.last_reply = self._context.raw_replies.keep(reply.body)

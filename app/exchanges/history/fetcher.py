@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.domain.model.calendar import DAY, Calendar, calendar_with
 from contract_lifecycle.exchanges.answers import Backfilled
 from contract_lifecycle.exchanges.client import FetchError, NoSuchPageError, Reply, TransientError
-from contract_lifecycle.exchanges.history import no_rows, reply_checks, tables, whole_days
+from contract_lifecycle.exchanges.history import announcements, no_rows, reply_checks, tables, whole_days
 from contract_lifecycle.exchanges.history.asking import Answer, Asker, BackfillContext, ThrottledError
 from contract_lifecycle.exchanges.history.receipts import Finished, Receipts
 from contract_lifecycle.exchanges.history.tables import TableRequest
@@ -132,15 +133,16 @@ class Fetcher:
         """Note a request that failed. A page that the history can do without, and that will never come, is finished."""
         name, path = request.table.publisher, self._asker.last_reply
         host, is_transient = self._context.hosts[name], isinstance(error, TransientError)
-        is_unreadable_notice = request.table == tables.NOTICES and path and not (host.closed or is_transient)
-        if is_unreadable_notice or (request.is_optional and isinstance(error, NoSuchPageError)):
+        if self._will_never_come(request, error):
             nothing = Reading(path or "", label=request.label, fetched_on=self._today)
             self._queue(Answer(request, nothing, Reply(b"", True)), calendar, message_of(error) if path else None)
             return
         if isinstance(error, ThrottledError):
             self._throttling.add(name)
         self._failures[name] = self._failures[name] + 1 if is_transient else 0
-        row = row_of(request, "missing" if request.is_optional and not host.closed else "failed")
+        # A site may lack the index, but one that has it and fails for the moment is worth another run.
+        can_do_without = request.is_optional and not (host.closed or (request.table == tables.INDEX and is_transient))
+        row = row_of(request, "missing" if can_do_without else "failed")
         self._rows.append(replace(row, error=message_of(error), evidence=path))
         if self._failures[name] == _FAILURES_IN_A_ROW:
             host.closed = Message(
@@ -149,6 +151,16 @@ class Fetcher:
                 failures_in_a_row=_FAILURES_IN_A_ROW,
             )
 
+    def _will_never_come(self, request: TableRequest, error: FetchError) -> bool:
+        path = self._asker.last_reply
+        if request.link:
+            # TAIFEX has said that this notice exists, so only a whole PDF that cannot be read, such as a scan, ends it.
+            body = Path(path).read_bytes().strip() if path else b""
+            return body.startswith(b"%PDF-") and b"%%EOF" in body[-1024:]
+        if request.table == tables.NOTICES and path:
+            return not (self._context.hosts["TAIFEX"].closed or isinstance(error, TransientError))
+        return request.is_optional and request.table != tables.INDEX and isinstance(error, NoSuchPageError)
+
     def _queue(self, answer: Answer, calendar: Calendar, why_missing: Message | None = None) -> None:
         """Queue an answer for recording, with the coverage and the receipts of the days that it bears out."""
         request, reading = answer.request, answer.reading
@@ -156,7 +168,10 @@ class Fetcher:
         is_empty = not (reading.facts or reading.skipped or reading.unreadable_days)
         facts, shortfall = self._receipts.of(answer, calendar)
         row = replace(row_of(request, "recorded"), evidence=reading.path or None)
-        if is_empty and request.is_optional:
+        if is_empty and request.table == tables.INDEX:
+            if request.end - request.start >= announcements.LONGEST_SILENCE:
+                row = replace(row, status="missing", error=Message("it has no rows, though every month has some"))
+        elif is_empty and request.is_optional:
             row = replace(row, status="missing", error=why_missing or Message("the exchange has no such page"))
         elif is_empty and request.table in (tables.HOLIDAYS, tables.TRADED_DAYS, *tables.REPORTS):
             reading.warnings.append(Message("{label}: it has no rows", label=request.label))

@@ -16,12 +16,14 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, calendar_with, days_between, month_around
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.rules.months import regular_months
-from contract_lifecycle.exchanges.history import missing_data, tables
+from contract_lifecycle.exchanges.history import announcements, missing_data, tables
 from contract_lifecycle.exchanges.history.missing_data import Company
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.journal import fetches
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.taifex.announcements.days import LONGEST_LEAD
+from contract_lifecycle.readers.users.arguments import BACKFILL_KINDS
 from contract_lifecycle.replay.store import Store
 
 # For the forecast: a stock needs about one detail page in this many days. From 2010 to 2021, 165 stocks with futures
@@ -112,6 +114,9 @@ class Plan:
             yield self._notices(named)
         if "closes" in backfill.kinds:
             yield self._closes(named)
+        if "announcements" in backfill.kinds:
+            yield self._index(is_fetching)
+            yield self._linked_notices(named)
 
     def _companies(self, is_fetching: bool) -> list[Company]:
         """Return the companies that were named, or one blank Company for the whole market if none was.
@@ -218,6 +223,28 @@ class Plan:
     def _notices(self, named: list[Company]) -> list[TableRequest]:
         notices = self._query(lambda t: list(missing_data.notices(t, _codes(named)))) or []
         return _newest_first(notice for notice in notices if self._is_wanted(notice.start, notice))
+
+    def _index(self, is_fetching: bool) -> list[TableRequest]:
+        """Return the requests for the index of announcements.
+
+        It is optional in a backfill of every kind, so that a mirror which lacks the index does not fail one.
+        """
+        backfill, start = self._backfill, self._backfill.start
+        if backfill.names and is_fetching and "reports" in backfill.kinds:  # The reports have shown the first contract.
+            first = min(company.first_day for company in self._companies(is_fetching))
+            start = max(start + LONGEST_LEAD, first) - LONGEST_LEAD
+        missing = self._missing(tables.INDEX, start, backfill.end) if start <= backfill.end else 0
+        return announcements.index_requests(missing, backfill.today, set(BACKFILL_KINDS) <= set(backfill.kinds))
+
+    def _linked_notices(self, named: list[Company]) -> list[TableRequest]:
+        backfill, codes = self._backfill, _codes(named)
+        found = self._query(lambda t: list(announcements.linked_notices(t, backfill.again))) or []
+        wanted = (
+            request
+            for request, announced, _ in found
+            if announced <= backfill.end and request.end >= backfill.start and (codes is None or request.code in codes)
+        )
+        return announcements.unfinished(wanted, self.finished)
 
     def _closes(self, named: list[Company]) -> list[TableRequest]:
         found = self._query(lambda t: list(missing_data.closes(t, _codes(named)))) or []

@@ -12,7 +12,7 @@ from contract_lifecycle.domain.facts.coverage import Fetched
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, Calendar
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.exchanges.history import tables, whole_days
+from contract_lifecycle.exchanges.history import announcements, tables, whole_days
 from contract_lifecycle.exchanges.history.asking import Answer
 from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.language.messages import Message
@@ -45,6 +45,11 @@ class Receipts:
         if request.table in tables.REPORTS:
             lacking, why = whole_days.keep_whole_days(answer, calendar, self._today)
             return self._finish(request, reading, days & ~lacking), why
+        if request.table == tables.FEED:
+            reached, final = announcements.days_of_feed(reading, self._today)
+            return self._receipts(request, request.table.name, reached, final), None
+        if request.table == tables.INDEX and not reading.days_announced:
+            return [], None
         if reading.miscount:
             return [], Message("the table is cut off: {miscount}", miscount=reading.miscount)
         # TWSE has other words for a company's page that does not exist, so these words may mean that it is throttling.
@@ -76,8 +81,11 @@ class Receipts:
         name, final = table.name, days & day_sets.through(self._last_final_day(request, reading))
         if table in tables.SETTLEMENTS and request.start > self._today:
             name, final = request.label, day_sets.only(self._today)  # A coming month is asked for once a day.
+        return self._receipts(request, name, days, final)
+
+    def _receipts(self, request: TableRequest, name: str, days: DaySet, final: DaySet) -> list[Fact]:
         self._finished[name, request.code] |= days | final
-        terms = {"event": "fetched", "table": name, "code": request.code, "publisher": table.publisher}
+        terms = {"event": "fetched", "table": name, "code": request.code, "publisher": request.table.publisher}
         return [Fetched.model_validate(terms | {"date": start, "until": end}) for start, end in day_sets.runs(final)]
 
     def _last_final_day(self, request: TableRequest, reading: Reading) -> date:
@@ -88,7 +96,7 @@ class Receipts:
         # TPEx's table also lists coming delistings, so today counts as finished, and it is fetched once a day.
         if table == tables.TPEX_DELISTINGS:
             return today
-        if table.request_period == "now" or (has_rows and table.request_period in ("a day", "a year")):
+        if request.link or table.request_period == "now" or (has_rows and table.request_period in ("a day", "a year")):
             return request.end
         return min([today, *(day for day in _unended_halts(reading) if today - day < _LONGEST_NEWS_HALT)]) - DAY
 

@@ -23,9 +23,14 @@ def check(request: TableRequest, reading: Reading, body: bytes) -> None:
     """Raise FetchError if the reply is another table, is for another period or company, or may be cut off."""
     table, size = request.table, reading.row_count or 0
     is_page = table in tables.SETTLEMENTS
-    no_rows = empty_replies.EMPTY_PAGE if is_page else empty_replies.NO_ROWS if table.publisher != "TAIFEX" else None
+    no_rows = empty_replies.NO_ROWS if table.publisher != "TAIFEX" else None
+    if is_page or table == tables.INDEX:
+        no_rows = empty_replies.EMPTY_PAGE
     if reading.kind not in (table.kind, no_rows):
         raise FetchError(Message("the reply is {kind}, so the service may have changed", kind=reading.kind))
+    if table in (tables.FEED, tables.INDEX):
+        _check_announcements(request, reading)
+        return
     is_capped = size >= _TPEX_ROW_CAP if reading.miscount else size == _TPEX_ROW_CAP and table.publisher == "TPEx"
     if is_capped and table.request_period == "in a year" and request.start < request.end:
         raise CappedError
@@ -50,6 +55,15 @@ def check(request: TableRequest, reading: Reading, body: bytes) -> None:
         if request.code and (code := getattr(fact, "underlying", None)) not in (request.code, None):
             raise FetchError(Message("the reply is of another company, {code}", code=code))
     check_contract_kind(reading, table.contracts)
+
+
+def _check_announcements(request: TableRequest, reading: Reading) -> None:
+    """Check a list of announcements by the days announced, since its facts bear the days on which they take effect."""
+    if request.table == tables.FEED:
+        if not reading.days_announced:
+            raise FetchError(Message("the table is empty"))
+    elif outside := [day for day in reading.days_announced if not request.start <= day <= request.end]:
+        raise FetchError(Message("the reply is for another period, since it has a row of {date}", date=min(outside)))
 
 
 def _ends_within_a_row(body: bytes) -> bool:

@@ -18,12 +18,13 @@ from contract_lifecycle.readers import files
 from contract_lifecycle.readers.exchange_tables import closes, delistings, ex_rights, resumptions
 from contract_lifecycle.readers.exchange_tables.stated_periods import REDUCTIONS_FROM
 from contract_lifecycle.readers.taifex import daily_market_report, final_settlements, underlying_list
+from contract_lifecycle.readers.taifex.announcements import links, lists
 from contract_lifecycle.readers.twse import details, etf_splits, ex_rights_results, holidays, news_halts, traded_days
 
 # Each exchange's web address, and the default seconds between requests to it. TWSE is reported to ban a client that
 # sends more than 3 requests in 5 seconds.
 SITES: dict[Publisher, tuple[str, float]] = {
-    "TAIFEX": ("https://www.taifex.com.tw", 2),
+    "TAIFEX": (links.SITE, 2),
     "TWSE": ("https://www.twse.com.tw/rwd/zh", 2),
     "TPEx": ("https://www.tpex.org.tw/www/zh-tw", 3),
 }
@@ -64,6 +65,7 @@ class TableRequest(NamedTuple):
     code: str | None = None  # the company's code, if the page is about one company
     filed: date | None = None  # the day under which TWSE files a detail page, if that is not the action's day
     is_optional: bool = False  # whether the page may not exist, so that its absence does not fail the run
+    link: str | None = None  # the address that an announcement gives for a notice, which is asked in place of `path`
 
     @property
     def is_yearly_zip(self) -> bool:
@@ -100,11 +102,19 @@ def _tpex_days(r: TableRequest) -> dict[str, str]:
     return _json(startDate=f"{r.start:%Y/%m/%d}", endDate=f"{r.end:%Y/%m/%d}")
 
 
+def _taifex_days(r: TableRequest) -> dict[str, str]:
+    return {"queryStartDate": f"{r.start:%Y/%m/%d}", "queryEndDate": f"{r.end:%Y/%m/%d}"}
+
+
 def _report_days(r: TableRequest) -> dict[str, str]:
     if r.is_yearly_zip:
         return {"down_type": "2", "his_year": str(r.start.year)}
-    days = {"queryStartDate": f"{r.start:%Y/%m/%d}", "queryEndDate": f"{r.end:%Y/%m/%d}"}
-    return {"down_type": "1", **days, "commodity_id": "all"}
+    return {"down_type": "1", **_taifex_days(r), "commodity_id": "all"}
+
+
+def _announced_days(r: TableRequest) -> dict[str, str]:
+    # With any other `isQuery` the site sends its empty form. An empty `newsType` means every type.
+    return {"isQuery": "1", **_taifex_days(r), "newsType": "", "queryKeyWord": ""}
 
 
 def _delivery_month(r: TableRequest) -> dict[str, str]:
@@ -178,6 +188,9 @@ TPEX_DELISTINGS = HistoryTable(
 )
 _NOTICES_AT = "file/taifex/CHINESE/11/attach"
 NOTICES = HistoryTable("TAIFEX", "notice", files.NOTICE, "a day", lambda _: {})
+# TAIFEX's announcements. The feed has the latest 30, and only `sync` asks for it.
+FEED = HistoryTable("TAIFEX", "cht/11/RSS1", lists.FEED.kind, "now", lambda _: {})
+INDEX = HistoryTable("TAIFEX", "cht/11/hisNews", lists.INDEX.kind, "a month", _announced_days)
 CLOSES = (
     HistoryTable("TWSE", "afterTrading/STOCK_DAY", closes.KIND, "a month", _twse_from),
     HistoryTable(

@@ -37,7 +37,7 @@ def _year(year: int) -> tuple[date, date]:
 
 
 def questions(today: date) -> list[Question]:
-    """Return a question for each table that `backfill` fetches."""
+    """Return a question for each table that `backfill` or `sync` fetches from a web site."""
     return [*_of_taifex(today), *_of_twse(today), *_of_tpex()]
 
 
@@ -60,6 +60,8 @@ def _of_taifex(today: date) -> list[Question]:
                 "chinese_notice", {"date": str(adjusted), "renames.to_symbol": "DFF DFA", "renames.cash": "0 1600"}
             ),
         ),
+        Question(TableRequest(tables.FEED, today, today), "header"),
+        _about(tables.INDEX, "2025-11-05", "announcement", symbol="DNF", change="news_halt"),
     ]
 
 

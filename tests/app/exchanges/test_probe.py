@@ -5,6 +5,7 @@ import threading
 import time
 from pathlib import Path
 
+import announcements
 import documents
 import pytest
 import tables
@@ -79,9 +80,12 @@ RIGHT = {
     "etfRvsRslt": NO_SPLITS,
     "deListed": tables.tpex_delistings("1234|範例|107-05-02"),
     "tradingStock": tables.web_table(**{"日 期": "108/07/16", "成交仟股": "9", "收盤": "352.50"}),
+    "tpex_spendi_history": announcements.tpex_halts("1234 halt 1130506 080000"),
+    "RSS1": announcements.feed(("2024-05-10", announcements.OTHER_NEWS)),
+    "hisNews": announcements.index(("2025-11-04", "公告玉山金期貨（契約代號：DN）自114年11月5日起暫停交易。")),
 }
 OF_TWSE = list(RIGHT)[14:26]
-SHAPE_ONLY = {*list(RIGHT)[:8], "TWTC9U"}
+SHAPE_ONLY = {*list(RIGHT)[:8], "TWTC9U", "tpex_spendi_history"}
 
 
 @pytest.fixture
@@ -109,7 +113,8 @@ def test_every_endpoint_is_asked_once_and_only_the_replies_are_kept(server):
     assert [(row["table"], row["error"]) for row in rows if not row["ok"]] == []
     declared = [value if type(value) is tuple else (value,) for value in vars(history).values()]
     of_history = {table.name for group in declared for table in group if isinstance(table, history.HistoryTable)}
-    assert sorted(row["table"] for row in rows) == sorted([*of_history, *(table.name for table in api_tables.TABLES)])
+    of_apis = [table.name for table in (*api_tables.TABLES, api_tables.TPEX_HALTS)]
+    assert sorted(row["table"] for row in rows) == sorted([*of_history, *of_apis])
     assert sorted(server.names()) == sorted(RIGHT) and list(rows[0]) == ["table", "ok", "error", "evidence"]
     assert server.queries("futDataDown")[0]["posted"] and server.queries("TWTAVUDetail")[0]["FILE_DATE"] == "20240227"
     assert Path(rows[0]["evidence"]).read_text() == RIGHT["SSFLists"]
@@ -131,6 +136,8 @@ def test_the_exchanges_own_files_give_the_known_answers(server):
         "optDataDown": "market/daily-options-2023-01-30.csv",
         "TWTAVUDetail": "history/replies/TWTAVUDetail.json",
         "STOCK_DAY": "history/replies/STOCK_DAY.json",
+        "RSS1": "announcements/RSS1-2026-11-11.xml",
+        "tpex_spendi_history": "tables/tpex_spendi_history.json",
     }
     server.replies |= {table: shared(file).read_bytes() for table, file in files.items()}
     assert [row["error"] for row in ask("probe --pace 0")] == [None] * len(RIGHT)
@@ -175,7 +182,7 @@ def test_each_endpoint_that_differs_says_how_and_the_others_pass(server):
 def test_a_terminal_shows_what_differs_and_where_its_reply_is(server):
     server.replies["TWT49U"] = NO_DATA
     out, err = on_screen("probe --pace 0")
-    assert "expected dividend" in out and "1 of 33 endpoints failed" in err and "lifecycle.db.evidence" in err
+    assert "expected dividend" in out and "1 of 36 endpoints failed" in err and "lifecycle.db.evidence" in err
 
 
 @pytest.mark.parametrize(

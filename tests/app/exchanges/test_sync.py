@@ -6,6 +6,7 @@ import time
 from hashlib import sha256
 from pathlib import Path
 
+import announcements
 import pytest
 import tables
 from helpers import ask, day, run
@@ -23,6 +24,7 @@ REPLIES = {
     "DailyMarketReportOpt": tables.report("2024/05/10", options=True, EXO="202405 202406 202409"),
     "TWT48U_ALL": tables.twse("權", StockDividendRatio="0.1"),
     "tpex_exright_prepost": tables.tpex_preview("除息", SecuritiesCompanyCode="9999", CashDividend="1"),
+    "tpex_spendi_history": announcements.tpex_halts("9999 halt 1130506 080000", "9999 resume 1130507 080000"),
 }
 
 
@@ -184,7 +186,8 @@ def web(server, monkeypatch):
 
     def synced(on, **replies):
         monkeypatch.setattr(sync, "today", lambda: day(on))
-        server.replies |= replies
+        news = (("2024-05-01", announcements.OTHER_NEWS), (on, announcements.OTHER_NEWS))
+        server.replies |= {"RSS1": announcements.feed(*news)} | replies
         server.asked.clear()
         result = run("sync --retries 0 --pace 0")
         assert result.exit_code == 0
@@ -195,7 +198,7 @@ def web(server, monkeypatch):
 
 def test_sync_catches_up_on_the_days_since_the_last_one_and_tries_a_failed_table_again(server, web, ledger):
     web("2024-05-10")
-    assert server.names() == [*REPLIES, "suspendListing", "deListed"]
+    assert server.names() == [*list(REPLIES)[:8], "suspendListing", "deListed", "tpex_spendi_history", "RSS1"]
     later = {
         "DailyMarketReportFut": tables.report("2024/05/21", EXF="202406 202407 202409 202412 202503", EX1="202406"),
         "ContractAdj": PAST[:-1] + "," + tables.contract_adj("除息", cash="2", on="20240514")[1:],
@@ -213,7 +216,7 @@ def test_sync_catches_up_on_the_days_since_the_last_one_and_tries_a_failed_table
     assert ledger.follow("EXF", "202406", "2024-05-10", "2024-05-21").equity_adjustment == 2 * 2000
     assert [row.complete for row in ledger.coverage("1234", "2024-05-06", "2024-05-22")] == [True]
     assert "from futDataDown for 2024-05-11 to 2024-05-20: the server answered 500" in web("2024-05-22")
-    assert set(server.names()) - set(REPLIES) == {"futDataDown"}
+    assert set(server.names()) - set(REPLIES) == {"futDataDown", "RSS1"}
 
 
 def test_results_that_lack_what_taifexs_table_shows_are_a_dispute_and_are_asked_for_again(server, web, ledger):

@@ -6,7 +6,8 @@ from datetime import date, datetime, timedelta
 from functools import partial
 
 import tables
-from sites import NO_DATA, zipped
+from announcements import OTHER_NEWS, feed
+from sites import NO_DATA, quiet_market, zipped
 from tables import roc
 from true_market import CALENDAR, COMPANIES, SIZE, expiry, halted_from
 
@@ -229,6 +230,10 @@ class Exchanges:
         endpoints = (*_OF_TAIFEX_API, *_OF_TAIFEX_SITE, *_PREVIEWS, *_OF_TWSE, "exDailyQ", "revivt", "pvChgRslt")
         self._endpoints = endpoints
         server.replies |= {name: partial(self._answer, name) for name in endpoints}
+        server.replies |= {"RSS1": self._feed, "hisNews": quiet_market()["hisNews"]}
+
+    def _feed(self, _):
+        return feed((self.today, OTHER_NEWS), (self.today - timedelta(16), OTHER_NEWS))
 
     def start_day(self, today):
         """Move to the evening of a day, and draw the faults that last for a whole day or longer."""
