@@ -10,7 +10,7 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import parsed
-from contract_lifecycle.readers.formats import times
+from contract_lifecycle.readers.formats import size_limits, times
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.taifex.announcements import titles
 
@@ -45,7 +45,7 @@ def _subject(letter: str) -> tuple[int, int] | None:
 
 def is_letter(text: str) -> bool:
     """Return whether a text is a letter with a subject, and is not an adjustment notice."""
-    letter = "".join(_lines(text[:20_000]))
+    letter = "".join(_lines(text[: size_limits.PROSE_BYTES]))
     if not (span := _subject(letter)):
         return False
     # The name of a rule may have 契約調整 in it, and so may a later sentence on what a closure puts off.
