@@ -28,7 +28,7 @@ def halts(ledger):
 
 
 def unread(ledger):
-    return [problem for problem in ledger.check() if problem.topic == "unread_announcement"]
+    return [problem for problem in ledger.check() if "could not be read in full" in problem.message]
 
 
 FORMS = {
