@@ -44,6 +44,11 @@ def add_names(db: sqlite3.Connection, named: Iterable[tuple[str, str]]) -> None:
     add(db, db.execute(sql).fetchall())
 
 
+def with_the_name(db: sqlite3.Connection, stream: str) -> list[str]:
+    """Return the underlyings to which a list has given the name of this stream. Any other stream has none."""
+    return [row.other for row in NAMES.select(db, "stream = ?", [stream])]
+
+
 def linked_to(db: sqlite3.Connection, stream: str) -> set[str]:
     return {other for (other,) in db.execute("SELECT other FROM links WHERE stream = ?", [stream])}
 

@@ -301,7 +301,7 @@ FLAG, SESSION = ",是否因訊息面暫停交易", ",交易時段"
 )
 @pytest.mark.parametrize("end", ["\x1a", "\r\n\x1a"])
 def test_a_yearly_zip_in_each_layout(ledger, load, write, year, header, tail, end):
-    load("2024-04-01 1234 in_list symbol=EXF shares=2000")
+    load(f"{year}-12-01 1234 in_list symbol=EXF shares=2000")
     shown = [f"{year}{month}" for month in ("03", "04", "06", "09", "12")]
     rows = [f"{year}/1/4,TX,{year}01", *(f"{year}/3/1,{s},{month}" for s in ("TX", "EXF") for month in shown)]
     if year == 2010:

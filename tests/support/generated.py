@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from pathlib import Path
 
+import announcements
 import chinese
 import routines
 import tables
@@ -56,7 +57,23 @@ def of_the_exchanges(chance, on):
         tables.settlements(f"EXF 1234 {on} {on:%Y%m} 10 20000"),
         event_csv(f"{on} - {chance.choice(['market_open', 'calendar_known'])}"),
     ]
-    return [text.replace("1234", code).replace("EX", prefix) for text in chance.sample(made, 5)]
+    found = [*chance.sample(made, 5), _announcements(chance, on)]
+    return [text.replace("1234", code).replace("EX", prefix) for text in found]
+
+
+def _announcements(chance, on):
+    """A feed with a few titles about the days around `on`."""
+    announced = on - timedelta(chance.choice([1, 6, 20]))
+    days = [announcements.in_words(on + timedelta(later)) for later in (0, chance.choice([1, 5, 60]))]
+    titles = [
+        (f"公告範例期貨（契約代號：EX）自{days[0]}起暫停交易。",),
+        (f"公告範例期貨（契約代號：EX）自{days[1]}起恢復交易。",),
+        (f"公告範例期貨（代號EXF）自{days[0]}起停止加掛新月份契約，並自{days[1]}起停止交易。",),
+        (f"公告停止加掛改名期貨新月份契約，並自{days[0]}起實施。",),
+        ("公告範例期貨（代號EXF）契約調整及停止交易事宜。", f"{announcements.ATTACHED}/1234_{on:%Y%m%d}.pdf"),
+        ("公告範例期貨（代號EXF）終止上市。",),
+    ]
+    return announcements.feed(*((announced, *title) for title in chance.sample(titles, 2)))
 
 
 def files(chance):

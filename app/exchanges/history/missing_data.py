@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence import coverage
 from contract_lifecycle.domain.evidence.actions import combine
-from contract_lifecycle.domain.evidence.stock_delistings import LONGEST_LEAD_BEFORE_DELISTING
+from contract_lifecycle.domain.evidence.unrecorded_actions import LONGEST_LEAD_BEFORE_DELISTING
 from contract_lifecycle.domain.facts.actions import CorporateAction, Dividend
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact

@@ -11,7 +11,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import NotFoundError
-from contract_lifecycle.domain.evidence.stock_delistings import LONGEST_LEAD_BEFORE_DELISTING
+from contract_lifecycle.domain.evidence.unrecorded_actions import LONGEST_LEAD_BEFORE_DELISTING
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, calendar_with, days_between, month_around
 from contract_lifecycle.domain.model.day_sets import DaySet

@@ -29,7 +29,7 @@ from contract_lifecycle.language.messages import Figure, Message, together
 
 Slots = dict[tuple[str, str], spans.Span]  # the span of each contract that is live on one day, by symbol and month
 Verdict = tuple[DifferenceKind, Message, Message]  # a difference's kind, its detail and its likely cause
-_STATUS, _RIGHTS = Message("status"), TERM_NAMES["rights"]
+_STATUS, _NEW_LISTINGS, _RIGHTS = Message("status"), Message("new listings"), TERM_NAMES["rights"]
 
 
 class Comparison(NamedTuple):
@@ -195,7 +195,7 @@ def _terms(span: spans.Span, day: date) -> dict[Message, Figure]:
         _RIGHTS: rights_message(span.series.rights),
         Message("equity adjustment"): span.equity_adjustment if span.valid_from == day else ZERO,
         _STATUS: series.status,
-        Message("new listings"): Message("open" if series.new_listings else "suspended"),
+        _NEW_LISTINGS: Message("open" if series.new_listings else "suspended"),
         Message("last trading day"): series.last_trading_day,
     }
 
@@ -224,6 +224,9 @@ def _verdict(
     if old and new:
         ours, theirs = _terms(old, day), _terms(new, day)
         changed = [term for term in ours if ours[term] != theirs[term]]
+        if new.provenance.is_inferred:
+            # The months that the file lacks are differences already, and the suspension only follows from them.
+            changed = [term for term in changed if term != _NEW_LISTINGS]
         detail = together(
             Message(
                 "{term}: {ours} in the store, {theirs} by the file", term=term, ours=ours[term], theirs=theirs[term]

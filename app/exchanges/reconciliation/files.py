@@ -52,6 +52,10 @@ def _compare(tables: Tables, records: list[Record], linked_streams: dict[str, se
     by_stream: dict[str, list[Record]] = defaultdict(list)
     for record in records:
         by_stream[record.stream].append(record)
+    for stream in list(linked_streams):
+        for code in families.with_the_name(tables.journal, stream):
+            linked_streams[stream].add(code)
+            linked_streams[code].add(stream)
     loader = FactLoader(tables)
     calendar = loader.calendar
     lists = [record for record in by_stream[MARKET] if record.fact.event == "whole_list"]

@@ -24,6 +24,7 @@ DAILY = [DATA / "daily" / name for name in ("list.csv", "report-0401.csv", "repo
 OF_HISTORY = {"complete", "fetched", "final_settlement", "halt_flag", "traded_days"}
 OF_MERGERS = {"chinese_notice", "stock_delisted"}
 OF_FORMAT_3 = {"accepted", "coming_actions"}
+OF_ANNOUNCEMENTS = {"announcement", "unread_announcement"}
 APRIL = "202404 202405 202406 202409 202412"
 
 
@@ -40,6 +41,7 @@ def test_a_store_of_format_1_opens_whole(store, ledger):
         *OF_HISTORY,
         *OF_MERGERS,
         *OF_FORMAT_3,
+        *OF_ANNOUNCEMENTS,
     }
     assert not any(row.complete for row in (*ledger.coverage(), *ledger.contracts(on="2024-04-08")))
     assert ledger.find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.1")  # as corrected
@@ -56,7 +58,7 @@ def test_it_takes_new_days_with_nothing_rewritten_and_its_digest_and_export_stil
     before = stored(store)
     run("export -o old.jsonl")
     assert take(tables.report("2024/04/09", EXF=APRIL, EYF=APRIL))[0].new == 2
-    assert (stored(store)[:-1], store.claimed_format()) == (before, 3 if fixture == "format-3.db" else 2)
+    assert (stored(store)[:-1], store.claimed_format()) == (before, 3 if fixture.startswith("format-3") else 2)
     assert ledger.verify(DIGESTS[fixture]).ok
     with Ledger(store.another().location) as copy:
         copy.import_files(["old.jsonl"])
@@ -127,6 +129,16 @@ def test_a_store_of_format_3_opens_whole_and_its_acceptance_still_holds(store, l
         for view in (ledger.as_known(ledger.position - 1), ledger)
     )
     assert ("user's own row" in before.disputed, now.disputed, now.equity_adjustment) == (True, None, 2000 * 2)
+
+
+def test_a_store_with_announcements_a_letters_terms_and_a_move_opens_whole(store, ledger):
+    store.copy(DATA / "format-3-announcements.db")
+    events = ledger.events()
+    assert {event.event for event in events} >= OF_ANNOUNCEMENTS
+    assert {term for event in events for term in event.terms} >= {"company", "link", "actions", "moves_to"}
+    rows = [ledger.tradability("EXF", on)[0] for on in ("2024-04-09", "2024-04-11")]
+    assert [(row.status, row.new_listings) for row in rows] == [("halted", True), ("trading", False)]
+    assert (ledger.adjustments("EXF")[0].equity_adjustment, len(ledger.check())) == (2000 * D("1.5"), 1)
 
 
 @pytest.mark.parametrize(
