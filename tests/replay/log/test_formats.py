@@ -19,6 +19,7 @@ DIGESTS = {
     "format-2-false-coverage.db": "49c045601296fa3ccba017edaaa463220c5bed26e97372daf38adf601261545c",
     "format-2.db": "a59d4b7ee04d7a911b031106f23caba41878dd83a08a73543437e44213ab606c",
     "format-3.db": "4df22f48d31b814d2a5fdfc9af8f9ecac1a61766cf2a88c61ec051c44b0eee25",
+    "format-3-announcements.db": "c291be4a4e81d8d068a0b0d8dbef75246ef63f457a6ce6ddd7e41acd7b9db512",
 }
 DAILY = [DATA / "daily" / name for name in ("list.csv", "report-0401.csv", "report-0402.csv", "ticks.csv")]
 OF_HISTORY = {"complete", "fetched", "final_settlement", "halt_flag", "traded_days"}
