@@ -83,7 +83,7 @@ class Shown:
 
     def _add(self, event: str, symbol: Symbol, days: DaySet, is_correction: bool) -> None:
         self.seen[symbol] |= days
-        if event in ("reported", "traded"):
+        if event == "reported":
             self.in_reports[symbol] |= days
         # A corrected row may have been moved to another day, of which it is not the report.
         if event == "reported" and not is_correction:

@@ -48,7 +48,7 @@ def test_every_short_cut_leaves_the_tables_that_the_engine_would(ledger, write, 
 
 def test_the_histories_span_four_years_and_have_every_kind_of_fact(write):
     seen = {"retraction", "shown_together", "fetched", "accepted", "coming_actions"}  # no file states these
-    for seed in range(12):
+    for seed in range(16):
         files = generated.files(random.Random(seed))
         assert (day(files[-1].day) - day(files[0].day)).days > 4 * 365
         for file in files:

@@ -27,7 +27,7 @@ class Sources(NamedTuple):
 
     reports: DaySet  # The days of the reports that are not partial.
     lists: DaySet  # The days of the whole lists of underlyings.
-    in_reports: Mapping[Symbol, DaySet]  # The days on which a report or a tick file has each product.
+    in_reports: Mapping[Symbol, DaySet]  # Those of the reports' days on which each product is in the report.
     seen: Mapping[Symbol, DaySet]  # The days on which any source has each product.
     stops_of: Callable[[Symbol], Sequence[Stop]]  # Returns a product's stops, in order. It is seldom needed.
 
