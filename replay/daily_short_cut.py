@@ -56,7 +56,7 @@ def record_if_no_news(tables: Tables, family: Collection[str], loader: FactLoade
     products = {product.symbol: product for product in known.products}
     row_days = loader.row_days(family, since)
     row_days = [
-        entry for entry in row_days if entry.row.event == "whole_list" or entry.row.symbol.prefix not in known.unowned
+        entry for entry in row_days if entry.row.event in LIST_ROW_KINDS or entry.row.symbol.prefix not in known.unowned
     ]
     spans = contracts.spans_from(tables, {product.underlying for product in known.products}, since)
     sightings = _sightings_if_no_news(tables, known.products, spans, row_days, loader.whole_report_days(since))

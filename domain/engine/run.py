@@ -144,8 +144,10 @@ class _Pass:
             months.list_missing(state)
             return
         today = tuple(one_day.in_order([*records, *self.rows.records_of(row_days)]) if row_days else records)
+        # A fact of today may end an announced halt, which an earlier sighting would have ended sooner.
+        awaited_trading = any(map(state.halts.awaits_trading, (*state.halts.in_force, *state.halts.possible)))
         news_halts.put_in_doubt(state, self._unended_halts.get(state.day, set()))
         one_day.open_the_day(state, today)
-        if last_news.has_news_today(state, records, row_days, openings):
+        if awaited_trading or last_news.has_news_today(state, records, row_days, openings):
             self.last_news_day = state.day
         one_day.close_the_day(state, today, openings)

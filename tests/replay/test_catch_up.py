@@ -137,6 +137,12 @@ def test_a_list_that_differs_is_news(years, runs, take, ledger, products):
     assert ran(runs, ledger) == ["1234"]
 
 
+def test_a_list_that_first_names_a_prefix_is_news_though_a_table_had_linked_it(take, ledger):
+    take(tables.contract_adj("除息", cash="1", on="20240301"), tables.report("2024/04/01", EXF=APRIL, EYF=APRIL))
+    take(tables.underlyings("EX 1234 F 2000", dated="2024/04/02"))
+    assert (months(ledger, "EXF", "2024-04-02"), ledger.verify().faults) == (APRIL, ())
+
+
 def test_a_sighting_is_news_where_a_later_fact_rests_on_it(years, runs, load, take, ledger):
     load("2024-04-10 1234 months_gone symbol=EXF months=202412")
     runs.clear()

@@ -15,7 +15,7 @@ from contract_lifecycle.domain.facts.announcements import Announcement
 from contract_lifecycle.domain.facts.listings import Delisting, StockDelisting
 from contract_lifecycle.domain.lifecycle import Delisted
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.calendar import DAY, LONGEST_HALT
+from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY, LONGEST_HALT
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import halts, statuses
@@ -62,7 +62,7 @@ def judge(state: EngineState) -> None:
             continue
         if action := _action_that_explains(state, product):
             _infer_halt(state, product, *action)
-        elif (proved_on := _day_that_proves_an_end(state, product)) and not _awaits_a_stop(state, product):
+        elif not _awaits_a_stop(state, product) and (proved_on := _day_that_proves_an_end(state, product)):
             _infer_end(state, product, proved_on)
         elif not earlier.unknown_from:
             _make_unknown(state, product)
@@ -141,10 +141,17 @@ def _day_that_proves_an_end(state: EngineState, product: Product) -> date | None
     days, today = state.lookahead.days, state.day
     still_absent = days.absent(product.symbol) & ~day_sets.before(state.calendar.plus(today, LONGEST_HALT - 1))
     proofs = still_absent | days.unlisted(product.symbol) & ~day_sets.before(today)
-    if not proofs or days.seen.get(product.symbol, 0) & day_sets.between(today, day_sets.first(proofs)):
-        return None
-    state.lookahead.note_searched_until(day_sets.first(proofs))
-    return day_sets.first(proofs)
+    seen_later = days.seen.get(product.symbol, 0) & ~day_sets.before(today)
+    # Once the company has merged or left its exchange, a source would lack the product in any case.
+    ends = (
+        day
+        for day, record in state.lookahead.stops_of(product.underlying)
+        if day > today and (isinstance(record.fact, StockDelisting) or getattr(record.fact, "into", None))
+    )
+    until = min(next(ends, LAST_DAY), day_sets.first(seen_later) if seen_later else LAST_DAY)
+    proofs &= day_sets.before(until)
+    state.lookahead.note_searched_until(day_sets.first(proofs) if proofs else until)
+    return day_sets.first(proofs) if proofs else None
 
 
 def _awaits_a_stop(state: EngineState, product: Product) -> bool:

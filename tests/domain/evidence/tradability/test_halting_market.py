@@ -3,12 +3,20 @@
 import os
 import random
 from collections import Counter
+from contextlib import suppress
 
+import announcements
 import pytest
+import tables
+from follower import Follower
 from halting_market import DAYS, FIRST, LAST, Market
+from helpers import ask, event_csv
 from true_months import CALENDAR
 
+from contract_lifecycle import InputError
+
 SEEDS = range(int(os.environ.get("SEEDS", "8")) // 4)
+CHECKED = float(os.environ.get("CHECKED", "0.03"))
 
 
 def called_trading(ledger):
@@ -52,17 +60,66 @@ def test_with_one_report_a_month_it_calls_none_trading_that_a_report_leaves_out(
     assert both[0] == both[1]
 
 
+def other_source(chance, market, day):
+    """A file about one of the first companies, which need not be true."""
+    number, later = chance.randrange(4), CALENDAR.plus(day, chance.choice([1, 5, 40]))
+    code, prefix, roc = 1101 + number, "A" + chr(65 + number), tables.roc(day)
+    live = sorted(
+        {symbol[:2] for symbol, _, _ in market.shown[day]} | {prefix}
+        if chance.random() < 0.5
+        else {symbol[:2] for symbol, _, _ in market.shown[day]}
+    )
+    title = f"公告範例期貨（代號{prefix}F）"
+    rows = ("halt", "news_halt", "resume", "suspend_listings", "resume_listings", "delist", "split ratio=2")
+    return chance.choice(
+        [
+            event_csv(f"{day} {code} {chance.choice(rows)}"),
+            event_csv(f"{day} {code} {chance.choice(['list', 'in_list'])} symbol={prefix}F shares=2000"),
+            event_csv(f"{day} {code} merger into={chance.choice([1105, 1110, 9999])} ratio=0.5"),
+            *[tables.underlyings(*(f"{p} {1036 + ord(p[1])} F 2000" for p in live), dated=f"{day:%Y/%m/%d}")] * 3,
+            tables.twse_delistings(f"{roc}|範例|{code}"),
+            tables.contract_adj(chance.choice(["合併", "現金增資"]), on=f"{day:%Y%m%d}")
+            .replace("1234", str(code))
+            .replace("EX", prefix),
+            tables.ticks(f"{day} {prefix}F {later:%Y%m} {chance.choice([90000, 180000])}"),
+            tables.settlements(f"{prefix}F {code} {day} {day:%Y%m} 10 20000"),
+            *(
+                announcements.feed((day, f"{title}自{announcements.in_words(later)}起{change}。"))
+                for change in ("暫停交易", "恢復交易", "停止交易", "停止加掛新月份契約")
+            ),
+            announcements.feed((day, f"{title}契約調整及停止交易事宜。", f"/{code}_{later:%Y%m%d}.pdf")),
+        ]
+    )
+
+
 @pytest.mark.parametrize("seed", SEEDS)
-def test_reports_that_come_a_few_at_a_time_and_some_late_give_the_tables_of_a_rebuild(ledger, load, take, seed):
-    market, chance = told(load, seed), random.Random(seed)
-    days = sorted(DAYS[:120], key=lambda day: DAYS.index(day) + (chance.random() < 0.05) * chance.randint(1, 40))
+def test_any_sources_in_any_order_give_the_tables_of_a_rebuild_and_no_absent_product_trades(ledger, load, take, seed):
+    chance = random.Random(seed)
+    market, step = Market(chance, companies=4), chance.choice([1, 3, 8])
+    days = [day for day in DAYS[: 60 * step] if chance.random() < 1 / step]
+    files = [(day, text) for day in days for text in market.reports([day])[: chance.choice([1, 1, 2])]]
+    files += [(day, other_source(chance, market, day)) for day in chance.sample(DAYS[: 70 * step], 25)]
+    files += [(day, "\n".join(market.reports([day])[0].split("\n")[:16])) for day in chance.sample(DAYS[:200], 3)]
+    files.append((chance.choice([FIRST, FIRST, days[-1]]), event_csv("\n".join([*market.products, *market.actions]))))
+    late = chance.choice([0, 0.05, 0.3])
+    files.sort(key=lambda file: file[0].toordinal() + (chance.random() < late) * chance.randint(-60, 60))
     seen = {}
-    while days:
-        count = chance.choice([1, 1, 2, 9])
-        take(*market.reports(days[:count]))
-        del days[:count]
-        if chance.random() < 0.1:
+    for _, text in files:
+        with suppress(InputError):  # two made-up rows may contradict each other
+            take(text)
+        if chance.random() < CHECKED:
             assert ledger.verify().faults == ()
             seen[ledger.position] = ledger.timeline()
     assert ledger.verify().faults == ()
     assert {position: ledger.as_known(position).timeline() for position in seen} == seen
+    follower = Follower(ask(f"stream --to {LAST}"))
+    ticks = {(event.date, event.terms["symbol"][:2]) for event in ledger.events() if event.event == "traded"}
+    for day in days:
+        rows = ledger.tradability(None, day)
+        assert follower.tradability(str(day)) == sorted(
+            (r.underlying, r.symbol, r.month, r.status, r.new_listings) for r in rows
+        )
+        in_the_report = {symbol[:2] for symbol, _, _ in market.shown[day] if symbol[2] in "F123456789"}
+        assert {
+            r.symbol[:2] for r in rows if r.status == "trading" and r.symbol[2] in "F123456789"
+        } <= in_the_report | {prefix for on, prefix in ticks if on == day}
