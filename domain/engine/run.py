@@ -144,10 +144,11 @@ class _Pass:
             months.list_missing(state)
             return
         today = tuple(one_day.in_order([*records, *self.rows.records_of(row_days)]) if row_days else records)
-        # A fact of today may end an announced halt, which an earlier sighting would have ended sooner.
-        awaited_trading = any(map(state.halts.awaits_trading, (*state.halts.in_force, *state.halts.possible)))
+        awaited_trading = list(filter(state.halts.awaits_trading, (*state.halts.in_force, *state.halts.possible)))
         news_halts.put_in_doubt(state, self._unended_halts.get(state.day, set()))
         one_day.open_the_day(state, today)
-        if awaited_trading or last_news.has_news_today(state, records, row_days, openings):
+        # A fact that ends an announced halt is news, since an earlier sighting would have ended that halt sooner.
+        has_ended_a_halt = not all(map(state.halts.awaits_trading, awaited_trading))
+        if has_ended_a_halt or last_news.has_news_today(state, records, row_days, openings):
             self.last_news_day = state.day
         one_day.close_the_day(state, today, openings)

@@ -8,7 +8,6 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.evidence.tradability import reappearances, suspensions
 from contract_lifecycle.domain.facts.listings import InList, Listing, WholeList
-from contract_lifecycle.domain.lifecycle import Restated
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
@@ -16,10 +15,9 @@ from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record, source_names
-from contract_lifecycle.domain.rules import halts, months
-from contract_lifecycle.domain.state.contracts import Product, StatusChange
+from contract_lifecycle.domain.rules import halts, months, statuses
+from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.domain.state.restrictions import Restrictions
 from contract_lifecycle.language.messages import Message
 
 
@@ -222,9 +220,4 @@ def mark_unknown_since_last_seen(
         and product.last_seen
         and (since := max(state.calendar.after(product.last_seen), not_before)) < state.day
     ):
-        earlier = [change for change in product.status_changes if change.day < since]
-        restrictions = Restrictions(suspension=product.suspension, unknown_because=cause)
-        product.status_changes = [
-            *earlier,
-            StatusChange((Restated,), since, "unknown", not product.suspension, cause.what, cause, restrictions),
-        ]
+        statuses.backdate(product, since, lambda then: then._replace(unknown_because=cause))

@@ -102,7 +102,8 @@ def _company(title: Part) -> dict[str, str]:
     if not found:
         raise PartError(title, Message("there is no stock code, as in (Stock Code:2886) or (CL; 2886)"))
     name = re.split(r"(?i)contract adjustment notice", title.value[: found.start()])[-1].strip()
-    return {"underlying": found[1]} | ({"name": name} if name else {})
+    # A notice never loses a code's zeros, and the suffix says so. Otherwise 6205 could be taken for the ETF 006205.
+    return {"underlying": f"{found[1]}.TW"} | ({"name": name} if name else {})
 
 
 def _effective_date(parts: list[Part]) -> date:

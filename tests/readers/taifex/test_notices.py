@@ -160,3 +160,9 @@ def test_a_real_notice_cut_short_is_refused(write, index):
     for length in range(1, end + 1):
         with pytest.raises(InputError):
             Ledger().import_files([write("\n".join(lines[:length]) + "\n")])
+
+
+def test_a_stocks_code_is_not_taken_for_an_etfs_that_lost_its_zeros(ledger, load, take):
+    load("2024-01-02 001234 in_list symbol=OAF shares=10000")
+    take(NOTICE)
+    assert {adjustment.underlying for adjustment in ledger.adjustments()} == {"1234"}

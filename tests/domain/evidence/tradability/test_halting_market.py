@@ -16,7 +16,6 @@ from true_months import CALENDAR
 from contract_lifecycle import InputError
 
 SEEDS = range(int(os.environ.get("SEEDS", "8")) // 4)
-CHECKED = float(os.environ.get("CHECKED", "0.03"))
 
 
 def called_trading(ledger):
@@ -64,11 +63,7 @@ def other_source(chance, market, day):
     """A file about one of the first companies, which need not be true."""
     number, later = chance.randrange(4), CALENDAR.plus(day, chance.choice([1, 5, 40]))
     code, prefix, roc = 1101 + number, "A" + chr(65 + number), tables.roc(day)
-    live = sorted(
-        {symbol[:2] for symbol, _, _ in market.shown[day]} | {prefix}
-        if chance.random() < 0.5
-        else {symbol[:2] for symbol, _, _ in market.shown[day]}
-    )
+    live = sorted({symbol[:2] for symbol, _, _ in market.shown[day]} | ({prefix} if chance.random() < 0.5 else set()))
     title = f"公告範例期貨（代號{prefix}F）"
     rows = ("halt", "news_halt", "resume", "suspend_listings", "resume_listings", "delist", "split ratio=2")
     return chance.choice(
@@ -76,7 +71,8 @@ def other_source(chance, market, day):
             event_csv(f"{day} {code} {chance.choice(rows)}"),
             event_csv(f"{day} {code} {chance.choice(['list', 'in_list'])} symbol={prefix}F shares=2000"),
             event_csv(f"{day} {code} merger into={chance.choice([1105, 1110, 9999])} ratio=0.5"),
-            *[tables.underlyings(*(f"{p} {1036 + ord(p[1])} F 2000" for p in live), dated=f"{day:%Y/%m/%d}")] * 3,
+            *[tables.underlyings(*(f"{p} {1101 + ord(p[1]) - ord('A')} F 2000" for p in live), dated=f"{day:%Y/%m/%d}")]
+            * 3,
             tables.twse_delistings(f"{roc}|範例|{code}"),
             tables.contract_adj(chance.choice(["合併", "現金增資"]), on=f"{day:%Y%m%d}")
             .replace("1234", str(code))
@@ -107,7 +103,7 @@ def test_any_sources_in_any_order_give_the_tables_of_a_rebuild_and_no_absent_pro
     for _, text in files:
         with suppress(InputError):  # two made-up rows may contradict each other
             take(text)
-        if chance.random() < CHECKED:
+        if chance.random() < 0.03:
             assert ledger.verify().faults == ()
             seen[ledger.position] = ledger.timeline()
     assert ledger.verify().faults == ()
