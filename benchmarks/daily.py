@@ -129,6 +129,15 @@ class Store(NamedTuple):
         return process(self.lifecycle, "rebuild", "--db", self.path)[:2]
 
 
+def _agree(ours, released):
+    """Whether two stores give the same contracts at the end, in the fields that the last release has."""
+    new, old = (
+        json.loads(process(s.lifecycle, "contracts", "--on", LAST, "--json", "--db", s.path).output)
+        for s in (ours, released)
+    )
+    return [{field: row[field] for field in old[0]} for row in new] == old
+
+
 def routine(folder, released):
     markets = {name: Published(folder / name.replace(" ", "-"), first) for name, first in STORES.items()}
     stores = {name: Store(published, published.folder / "store.db", LIFECYCLE) for name, published in markets.items()}
@@ -146,15 +155,7 @@ def routine(folder, released):
         for name, store in stores.items():  # the stores take turns, so that a noisy spell slows them all alike
             days[name].append(store.load(store.published.files_of(day)))
             coverage[name].append(store.load([store.published.coverage(day)]))
-    if (
-        len(
-            {
-                process(s.lifecycle, "contracts", "--on", LAST, "--json", "--db", s.path).output
-                for s in (longest, theirs)
-            }
-        )
-        > 1
-    ):
+    if not _agree(longest, theirs):
         sys.exit("the two versions gave different answers")
     print(f"\n| The store holds | {' | '.join(stores)} | Target |\n{'|---' * (len(stores) + 2)}|")
 
