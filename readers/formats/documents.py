@@ -47,7 +47,7 @@ def _page_lines(page: Any) -> Iterator[tuple[float, str]]:
 
     for table in page.find_tables():
         # Without rules between both its rows and its columns, a table's cells would each mix several labels or values.
-        if len(table.columns) < 2 or (len(table.rows) < 2 and _has_several_lines(table)):
+        if len(table.rows[0].cells) < 2 or (len(table.rows) < 2 and _has_several_lines(table)):
             continue
         for row, cells in zip(table.rows, table.extract(), strict=True):
             left = next((box[0] for box, cell in zip(row.cells, cells, strict=True) if cell), margin)
