@@ -11,7 +11,7 @@ import tables
 from follower import Follower
 from halting_market import DAYS, FIRST, LAST, Market
 from helpers import ask, event_csv
-from true_months import CALENDAR
+from true_months import CALENDAR, expiry
 
 from contract_lifecycle import InputError
 
@@ -55,8 +55,10 @@ def test_with_one_report_a_month_it_calls_none_trading_that_a_report_leaves_out(
     months = sorted({(day.year, day.month) for day in DAYS})
     days = {chance.choice([day for day in DAYS if (day.year, day.month) == month]) for month in months}
     take(*market.reports(sorted(days)))
-    both = [{found for found in each if found[0] in days} for each in (called_trading(ledger), market.traded())]
-    assert both[0] == both[1]
+    ours, true = ({row for row in each if row[0] in days} for each in (called_trading(ledger), market.traded()))
+    assert ours <= true
+    # A news halt between two reports is unknown to the engine, and so is the expiry that it postponed.
+    assert all(day > expiry(int(month)) for day, _, month in true - ours)
 
 
 def other_source(chance, market, day):
