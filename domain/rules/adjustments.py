@@ -15,7 +15,7 @@ from contract_lifecycle.domain.model.rule_citations import (
 )
 from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
-from contract_lifecycle.domain.rules import second_securities
+from contract_lifecycle.domain.rules import months, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange, move
 from contract_lifecycle.domain.state.engine_state import EngineState
@@ -117,6 +117,10 @@ def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -
     move(moves)
     if renamed:
         product.delisted_months.clear()
+        if product.suspension and not product.suspension.needs_a_resumption:
+            # Listings may have resumed unseen, and any months that were listed then are renamed too.
+            listed = months.regular_months(state.calendar, product.kind, state.calendar.before(state.day))
+            product.possibly_live |= {(0, month) for month in listed}
         state.schedule.listings_due[product] = Cause(
             Message("listed again after the rename"), action.records, (RELISTING,)
         )

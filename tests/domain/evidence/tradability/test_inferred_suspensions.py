@@ -46,6 +46,14 @@ def test_a_rename_during_it_lists_nothing_again(ledger, load, take):
     assert (switches(ledger), months(ledger, "EXF", "2024-04-08")) == ([("2024-04-08", "listings_suspended", 1)], "")
 
 
+def test_a_month_that_was_listed_and_renamed_between_two_reports_proves_no_missing_action(ledger, load, take):
+    load("2024-05-27 1234 dividend stock=0.1")
+    take(report("2024/04/18", MAY, EXF=MAY[:-7]), report("2024/06/03", JUNE, EXF=JUNE, EX1=JUNE))
+    followed = ledger.follow("EXF", "202409", "2024-04-18", "2024-06-03")
+    assert (followed.symbol, followed.shares, followed.status) == ("EX1", 2200, "trading")
+    assert ledger.find("EX1", "202407", "2024-06-03").shares is None
+
+
 def test_a_product_first_seen_without_them_is_suspended_from_that_day(ledger, load, take):
     load("2024-12-02 5555 in_list symbol=GGF shares=2000")
     take(report("2024/04/22", MAY, EXF=MAY, GGF=MAY[:-7]))
