@@ -53,7 +53,7 @@ TOPICS = {
     "product_unlisted": "prefix_not_listed",
     "unknown_deliverable": "no_shares no_cash no_size unexplained",
     "sources_differ": "",  # the default topic, for every kind of message that no other topic lists
-    "months_differ": "standard_left_out seen_after_expiry notice_after_expiry report_of_closed_day",
+    "months_differ": "standard_left_out seen_after_expiry notice_after_expiry report_of_closed_day resumption_undated",
     "unknown_rights": "no_rights_quantity no_subscription_price no_payment_day",
     "cannot_apply": "cannot_apply",
 }

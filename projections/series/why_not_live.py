@@ -12,13 +12,15 @@ from contract_lifecycle.projections.coverage import underlying_extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import unseen_listings
 
 
 def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> Message:
     month = month or name.month
     if early := before_first_seen(t, name, on):
         return early
-    return _with_gap_warning(t, name, on, _not_live(t, name, on, month))
+    answer, gap = _not_live(t, name, on, month), _doubt(t, name, on, month) if name.text else None
+    return Message("{answer}. That is not certain, since {gap}", answer=answer, gap=gap) if gap else answer
 
 
 def _not_live(t: Tables, name: Name, on: date, month: str | None) -> Message:
@@ -108,18 +110,17 @@ def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
     )
 
 
-def _with_gap_warning(t: Tables, name: Name, on: date, answer: Message) -> Message:
-    """Return the "not live" answer, with a warning added if an action that the log lacks could make it wrong.
+def _doubt(t: Tables, name: Name, on: date, month: str | None) -> Message | None:
+    """Return what the log lacks that could make a "not live" answer wrong, or None if the answer is certain.
 
-    Any action within a series' longest possible life could have created an adjusted symbol. For any other name, only an
-    unrecorded end of the underlying's contracts, on or before the day asked, matters.
+    Any action within a series' longest possible life could have created an adjusted symbol. For any other name, what
+    matters is an unrecorded end of the underlying's contracts by the day asked, or a listing that no source dates.
     """
-    found, gaps = underlying_extents.of(t.db, owners(t, name)) if name.text else [], Gaps(t)
+    found, gaps = underlying_extents.of(t.db, owners(t, name)), Gaps(t)
     if SYMBOL.fullmatch(name.text) and Symbol(name.text).is_adjusted:
-        gap = gaps.over(
+        return gaps.over(
             [UnderlyingDays(e.underlying, max(on - LONGEST_LIFE, e.first_day), min(on, e.last_live)) for e in found]
         )
-    else:
-        unrecorded = gaps.ending_series([UnderlyingDays(extent.underlying, on, on) for extent in found])
-        gap = next((gaps.evidence(action) for action in unrecorded if action.end == date.max), None)
-    return Message("{answer}. That is not certain, since {gap}", answer=answer, gap=gap) if gap else answer
+    unrecorded = gaps.ending_series([UnderlyingDays(extent.underlying, on, on) for extent in found])
+    gap = next((gaps.evidence(action) for action in unrecorded if action.end == date.max), None)
+    return gap or unseen_listings.doubt(t, name, on, month)

@@ -82,3 +82,37 @@ def test_recorded_rows_outrank_the_reports(ledger, load, take):
     take(report("2024/04/22", MAY, EXF=MAY[:-7]), report("2024/05/20", JUNE, EXF=JUNE.replace("202407", "")))
     take(report("2024/06/04", JUNE, EXF=JUNE.replace("202407", "")))
     assert switches(ledger) == [("2024-04-10", "listings_suspended", 0), ("2024-06-03", "listings_resumed", 0)]
+
+
+def is_certain(ledger, name, on):
+    why = str(ledger.why_empty(name, on))
+    assert "was not live" in why
+    return "not certain" not in why
+
+
+def test_a_resumption_that_no_source_dates_is_a_problem_until_a_row_or_a_report_does(ledger, load, take):
+    take(report("2024/04/18", MAY, EXF=MAY[:-7]), report("2024/05/21", JUNE, EXF=JUNE))
+    assert "new listings of EXF resumed by 2024-05-21" in problems(ledger)
+    assert [is_certain(ledger, "EXF202503", on) for on in ("2024-04-18", "2024-05-20")] == [True, False]
+    take(report("2024/05/20", JUNE, EXF="202406 202409 202412"))
+    assert (ledger.check(), is_certain(ledger, "EXF202503", "2024-05-20")) == ([], True)
+
+
+def test_a_recorded_day_of_resumption_lists_the_months_from_then(ledger, load, take):
+    take(report("2024/04/18", MAY, EXF=MAY[:-7]), report("2024/05/21", JUNE, EXF=JUNE))
+    load("2024-05-02 1234 resume_listings")
+    assert (ledger.check(), months(ledger, "EXF", "2024-05-02")) == ([], MAY)
+
+
+def test_once_its_months_run_out_only_a_report_makes_it_certain_that_it_has_none(ledger, take):
+    take(report("2024/04/18", MAY, EXF=MAY[:-7]))
+    assert [is_certain(ledger, name, "2025-01-06") for name in ("EXF", "1234", "EXF202412")] == [False, False, True]
+    january = "202501 202502 202503 202506 202509"
+    take(report("2025/01/02", january, EZF=january, FAF=january))
+    assert is_certain(ledger, "EXF", "2025-01-06")
+
+
+def test_a_delisted_product_that_is_seen_again_may_have_come_back_earlier(ledger, load, take):
+    load("2024-03-01 1234 delist\n2024-06-03 1234 in_list symbol=EXF shares=2000")
+    take(report("2024/04/18", MAY, EZF=MAY, FAF=MAY))
+    assert [is_certain(ledger, "EXF", on) for on in ("2024-04-18", "2024-05-20")] == [True, False]
