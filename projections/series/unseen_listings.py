@@ -3,7 +3,7 @@
 from datetime import date
 
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE
+from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, LONGEST_LIFE
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN
 from contract_lifecycle.language.catalogue import english
@@ -17,7 +17,7 @@ from contract_lifecycle.projections.projection import Tables
 def doubt(t: Tables, name: Name, on: date, month: str | None) -> Message | None:
     """Return why the name may have been live on the day after all, or None if nothing suggests that."""
     earlier, later = contracts.live_days_near(t.db, name, month, on)
-    if name.is_series or (month and not (later and later - LONGEST_LIFE <= on)):
+    if on < FIRST_DAY or name.is_series or (month and not (later and later - LONGEST_LIFE <= on)):
         return None
     # One report that lacks the name is enough if nothing ever shows it again. Otherwise the report must be the day's.
     day = t.calendar.on_or_after(on)

@@ -116,3 +116,9 @@ def test_a_delisted_product_that_is_seen_again_may_have_come_back_earlier(ledger
     load("2024-03-01 1234 delist\n2024-06-03 1234 in_list symbol=EXF shares=2000")
     take(report("2024/04/18", MAY, EZF=MAY, FAF=MAY))
     assert [is_certain(ledger, "EXF", on) for on in ("2024-04-18", "2024-05-20")] == [True, False]
+
+
+def test_nothing_is_in_doubt_before_stock_futures_began(ledger, take):
+    take(report("2024/04/18", MAY, EXF=MAY[:-7]))
+    assert [is_certain(ledger, name, "1990-01-01") for name in ("EXF", "1234")] == [True, True]
+    assert not is_certain(ledger, "EXF", "2098-12-31")
