@@ -61,6 +61,10 @@ class ProductDays:
     def is_absent(self, product: Symbol, day: date) -> bool:
         return day_sets.has(self.absent(product), day)
 
+    def are_months_known(self, product: Symbol, day: date) -> bool:
+        """Return whether a report or a tick file has the product that day, or a whole report lacks it."""
+        return day_sets.has(self.absent(product) | self.in_reports.get(product, 0), day)
+
     def unlisted(self, product: Symbol) -> DaySet:
         """Return the days on which a whole list of underlyings lacks the product, and no other source has it."""
         return self._whole_lists[product.kind] & ~self.seen.get(product, 0)

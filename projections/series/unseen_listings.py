@@ -8,33 +8,37 @@ from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.journal import whole_report_days
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 
 
-def doubt(t: Tables, name: Name, on: date, month: str | None) -> Message | None:
-    """Return why the name may have been live on the day after all, or None if nothing suggests that."""
-    earlier, later = contracts.live_days_near(t.db, name, month, on)
+def doubt(
+    t: Tables, name: Name, on: date, month: str | None, earlier: date | None, later: date | None
+) -> Message | None:
+    """Return why the name may have been live on the day after all, or None if nothing suggests that.
+
+    `earlier` and `later` are the name's nearest live days before and after the day.
+    """
     if on < FIRST_DAY or name.is_series or (month and not (later and later - LONGEST_LIFE <= on)):
+        return None
+    suspended = _kinds_inferred_suspended(t, name, on)
+    first_seen = _kinds_first_seen(t, name, later) if later else set()
+    if not suspended and not first_seen:
         return None
     # One report that lacks the name is enough if nothing ever shows it again. Otherwise the report must be the day's.
     day = t.calendar.on_or_after(on)
-    telling = day_sets.between(earlier + DAY, day) if earlier and not later else day_sets.only(day)
-
-    def lacks_a_report(kinds: set[Kind]) -> bool:
-        return any(not whole_report_days.of(t)[kind] & telling for kind in kinds)
-
-    if lacks_a_report(_kinds_inferred_suspended(t, name, on)):
+    deciding_days = day_sets.between(earlier + DAY, day) if earlier and not later else day_sets.only(day)
+    unreported = {kind for kind, days in whole_report_days.of(t).items() if not days & deciding_days}
+    if suspended & unreported:
         return Message("its new listings were suspended, and no daily report shows how long that lasted")
-    if later and lacks_a_report(_kinds_first_seen(t, name, later)):
+    if first_seen & unreported:
         return Message("a source shows it on {day}, and none says when it was listed", day=later)
     return None
 
 
 def _kinds_inferred_suspended(t: Tables, name: Name, on: date) -> set[Kind]:
-    """Return the kinds of product whose listings were inferred to be suspended when last live, up to the day."""
+    """Return the kinds of product that were under an inferred suspension on the name's last live day up to `on`."""
     where, values = name.where()
     sql = f"""
         SELECT DISTINCT kind FROM spans

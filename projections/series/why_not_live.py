@@ -19,13 +19,14 @@ def why_not_live(t: Tables, name: Name, on: date, month: str | None = None) -> M
     month = month or name.month
     if early := before_first_seen(t, name, on):
         return early
-    answer, gap = _not_live(t, name, on, month), _doubt(t, name, on, month) if name.text else None
+    earlier, later = contracts.live_days_near(t.db, name, month, on)
+    answer = _not_live(t, name, on, month, earlier, later)
+    gap = _doubt(t, name, on, month, earlier, later) if name.text else None
     return Message("{answer}. That is not certain, since {gap}", answer=answer, gap=gap) if gap else answer
 
 
-def _not_live(t: Tables, name: Name, on: date, month: str | None) -> Message:
+def _not_live(t: Tables, name: Name, on: date, month: str | None, earlier: date | None, later: date | None) -> Message:
     """Return a message that says until when, or from when, the name was live instead of on the day asked."""
-    earlier, later = contracts.live_days_near(t.db, name, month, on)
     when = tuple(
         filter(None, (earlier and Message("until {day}", day=earlier), later and Message("from {day}", day=later)))
     )
@@ -110,7 +111,9 @@ def before_first_seen(t: Tables, name: Name, on: date) -> Message | None:
     )
 
 
-def _doubt(t: Tables, name: Name, on: date, month: str | None) -> Message | None:
+def _doubt(
+    t: Tables, name: Name, on: date, month: str | None, earlier: date | None, later: date | None
+) -> Message | None:
     """Return what the log lacks that could make a "not live" answer wrong, or None if the answer is certain.
 
     Any action within a series' longest possible life could have created an adjusted symbol. For any other name, what
@@ -123,4 +126,4 @@ def _doubt(t: Tables, name: Name, on: date, month: str | None) -> Message | None
         )
     unrecorded = gaps.ending_series([UnderlyingDays(extent.underlying, on, on) for extent in found])
     gap = next((gaps.evidence(action) for action in unrecorded if action.end == date.max), None)
-    return gap or unseen_listings.doubt(t, name, on, month)
+    return gap or unseen_listings.doubt(t, name, on, month, earlier, later)

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable
 from datetime import date
 
-from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record
@@ -45,8 +44,7 @@ def resume_if_still_listed(state: EngineState, product: Product, record: Record)
 
 def _resume(state: EngineState, product: Product, cause: Cause) -> None:
     product.suspension, state.schedule.shown_again[product] = None, cause
-    days, eve = state.lookahead.days, state.calendar.before(state.day)
-    if not (days.is_absent(product.symbol, eve) or day_sets.has(days.in_reports.get(product.symbol, 0), eve)):
+    if not state.lookahead.days.are_months_known(product.symbol, state.calendar.before(state.day)):
         what = Message.of_kind(
             "resumption_undated",
             "new listings of {symbol} resumed by {day}, and any month that was listed earlier is missing from the days "
