@@ -19,7 +19,7 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import book
-from contract_lifecycle.readers.users.book import Holding
+from contract_lifecycle.readers.users.book_rows import Holding
 
 T = TypeVar("T")
 
@@ -38,9 +38,9 @@ class Book:
         self.file, self._faults = valid_unicode(os.path.basename(path)), Faults(path)
         self.rows: list[Holding] = []
         with reporting(self._faults):
-            self.rows = book.read(path, self._faults, start, columns)
-        self.streams = {prefix_stream(symbol) for symbol in {row.symbol for row in self.rows}}
-        self.last_day = max((row.date for row in self.rows), default=date.min)
+            self.rows = book.read(path, self._faults, start, columns).holdings
+        self.streams = {prefix_stream(symbol) for symbol in {row.contract.symbol for row in self.rows}}
+        self.last_day = max((row.contract.date for row in self.rows), default=date.min)
 
     def each(
         self, t: Tables, ask: Callable[[list[Period[Message]], date], T]
@@ -54,9 +54,11 @@ class Book:
         life = cache(partial(follow.periods_of, t))
         answers: dict[tuple[str, str, date], T | UnmatchedRow | NotFoundError] = {}
         for row in self.rows:
-            if (key := (row.symbol, row.month, row.date)) not in answers:
+            if (key := (row.contract.symbol, row.contract.month, row.contract.date)) not in answers:
                 try:
-                    answers[key] = _unmatched(t, row.symbol) or ask(life(follow.series_id_held_as(t, *key)), row.date)
+                    answers[key] = _unmatched(t, row.contract.symbol) or ask(
+                        life(follow.series_id_held_as(t, *key)), row.contract.date
+                    )
                 except NotFoundError as error:
                     answers[key] = error
             if isinstance(answer := answers[key], NotFoundError):

@@ -52,16 +52,16 @@ def carry(t: Tables, book: Book, on: date, limit: Decimal | None) -> list[Positi
 
     positions = []
     for row, found in book.each(t, carry_series):
-        terms, paid = (_unmatched_terms(row.symbol, found), None) if isinstance(found, UnmatchedRow) else found
+        terms, paid = (_unmatched_terms(row.contract.symbol, found), None) if isinstance(found, UnmatchedRow) else found
         positions.append(
             Position(
                 account=row.account,
-                date=row.date,
-                from_symbol=row.symbol,
-                month=row.month,
+                date=row.contract.date,
+                from_symbol=row.contract.symbol,
+                month=row.contract.month,
                 quantity=row.quantity,
-                strike=row.strike,
-                right=row.right,
+                strike=row.contract.strike,
+                right=row.contract.right,
                 equity_adjustment=None if isinstance(found, UnmatchedRow) else times(paid, Decimal(row.quantity)),
                 breach=None,
                 source=book.file + row.where,

@@ -17,7 +17,7 @@ from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.projections.series.upcoming import UpcomingChanges
-from contract_lifecycle.readers.users.book import Holding
+from contract_lifecycle.readers.users.book_rows import Holding
 
 
 class _SeriesOutlook(NamedTuple):
@@ -53,7 +53,7 @@ def book_changes(t: Tables, book: Book, name: Name, on: date, until: date) -> Bo
         if isinstance(found, UnmatchedRow):
             other_products += found.status == "other_product"
             # A position whose prefix is unknown may belong to any company, so no filter by company excludes it.
-            may_fit = not name.is_symbolic or row.symbol.startswith(name.text)
+            may_fit = not name.is_symbolic or row.contract.symbol.startswith(name.text)
             found = (
                 _SeriesOutlook([_unknown_prefix_change(row, found.why)], Certainty(gap=found.why))
                 if found.why and may_fit
@@ -75,7 +75,19 @@ def book_changes(t: Tables, book: Book, name: Name, on: date, until: date) -> Bo
 def _unknown_prefix_change(row: Holding, why: Message) -> Upcoming[Message]:
     """Return an undated change of kind `unknown`, which stands in for those of a row whose prefix is unknown."""
     return Upcoming(
-        None, None, None, "unknown", row.symbol, None, (row.month,), None, None, None, why, gap=why, also=None
+        None,
+        None,
+        None,
+        "unknown",
+        row.contract.symbol,
+        None,
+        (row.contract.month,),
+        None,
+        None,
+        None,
+        why,
+        gap=why,
+        also=None,
     )
 
 
@@ -84,7 +96,7 @@ def _for_position(c: Upcoming[Message], row: Holding, file: str) -> UpcomingPosi
     paid = times(c.equity_adjustment, Decimal(row.quantity))
     return UpcomingPosition(
         *(c.date, c.underlying, c.name, c.change, c.symbol, c.to_symbol, c.months, c.shares, c.cash, paid, c.what),
-        *(row.account, row.quantity, row.strike, row.right, file + row.where, row.extra),
+        *(row.account, row.quantity, row.contract.strike, row.contract.right, file + row.where, row.extra),
         complete=c.complete,
         gap=c.gap,
         disputed=c.disputed,

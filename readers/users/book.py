@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount, check_text
 from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT, decode
 from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
-from contract_lifecycle.domain.model.symbols import SYMBOL, OptionRight, Symbol
+from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import spellings
@@ -19,6 +19,7 @@ from contract_lifecycle.readers.formats import cells, size_limits
 from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, of_cell, quoted
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.users import book_header
+from contract_lifecycle.readers.users.book_rows import BookContents, BookedContract, BookTable, Holding
 
 _MAX_QUANTITY = 10**9
 _TOTALS = re.compile(r"(合計|總計|小計|總和|總口數|totals?)(口數)?$")
@@ -32,20 +33,6 @@ _RIGHTS = {"call": ("call", "c", "買權"), "put": ("put", "p", "賣權")}
 # The result of parsing some cells: their values by column, and their faults.
 _Parsed = tuple[dict[str, Any], list[Message]]
 _Check = Callable[[dict[str, Any]], Iterable[Message]]
-
-
-class Holding(NamedTuple):
-    """A position as the book gives it."""
-
-    where: str  # The place of the row in its file, such as `:12` or `[Sheet2]:12`.
-    account: str
-    date: date
-    symbol: str
-    month: str
-    quantity: int  # The number of contracts: positive for a long position, and negative for a short one.
-    extra: Mapping[str, str]  # The row's cells in the columns that we do not read, keyed by header.
-    strike: Decimal | None = None
-    right: OptionRight | None = None
 
 
 def _quantity(text: str) -> int:
@@ -86,7 +73,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
 }
 
 
-def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str]) -> list[Holding]:
+def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str]) -> BookContents:
     """Return the positions in a book, and add the faults of its rows to `faults`.
 
     `start` is the date for rows that have no date. `mapped` gives the user's own headers for our columns.
@@ -103,11 +90,12 @@ def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str
             holdings.append(holding)
         if table.columns.keys().isdisjoint(("side", "long")) and "side" not in table.layout.mapped:
             _check_no_sides(holdings[first:], table)
-    return holdings
+    return BookContents(holdings, len(holdings))
 
 
 def _holdings(table: Table, faults: Faults, start: date | None) -> Iterator[Holding]:
     others = book_header.other_columns(table)
+    book_table = BookTable(table.grid.part, tuple(others))
 
     def reader(names: tuple[str, ...], check: _Check) -> Callable[[list[str]], _Parsed]:
         """Return a function that parses and checks the named columns of a row.
@@ -139,10 +127,10 @@ def _holdings(table: Table, faults: Faults, start: date | None) -> Iterator[Hold
                 if fault:
                     faults.add(where, fault)
         elif not faults.is_full:
-            contract = held["date"], held["symbol"], held["month"]
-            extra = {name: row[at] for name, at in others.items()}
+            contract = BookedContract(held["date"], held["symbol"], held["month"], held["strike"], held.get("right"))
+            extra = tuple(row[at] for at in others.values())
             for quantity in _signed_quantities(amount):
-                yield Holding(where, account["account"], *contract, quantity, extra, held["strike"], held.get("right"))
+                yield Holding(book_table, line, account["account"], contract, quantity, extra)
 
 
 def _check_no_sides(holdings: list[Holding], table: Table) -> None:
