@@ -66,7 +66,7 @@ class Reading:
     """An input file: what the caller knows of it, and the facts, faults and warnings found in it so far."""
 
     path: str
-    # The date that the caller gives for a file that may state none: a list of underlyings, or a detail page.
+    # The date that the caller gives for a file that may state none: a list, position limits, or a detail page.
     on: date | None = None
     label: str = ""  # The file's name in messages. It defaults to the path, and a download gets a better name.
     sha256: str = ""

@@ -14,7 +14,14 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.exchange_tables import empty_replies, ex_rights, news_halts
 from contract_lifecycle.readers.leading_zeros import KnownCodes
-from contract_lifecycle.readers.taifex import contract_adj, daily_market_report, ssf_adjusted_info, underlying_list
+from contract_lifecycle.readers.taifex import (
+    contract_adj,
+    daily_market_report,
+    final_prices,
+    position_limits,
+    ssf_adjusted_info,
+    underlying_list,
+)
 
 BASES: dict[Publisher, str] = {
     "TAIFEX": "https://openapi.taifex.com.tw/v1",
@@ -50,7 +57,14 @@ TABLES = (
     ApiTable("TAIFEX", "DailyMarketReportOpt", daily_market_report.LAYOUT.kind, "option"),
     *PREVIEWS,
 )
-TPEX_HALTS = ApiTable("TPEx", "tpex_spendi_history", news_halts.KIND)  # apart from TABLES, since it cannot fail a sync
+# These are apart from TABLES, since they cannot fail a sync: a mirror may serve only those.
+OPTIONAL_TABLES = (
+    ApiTable("TAIFEX", "FinalSettlementPriceSSF", final_prices.LAYOUT.kind),
+    # A weekly option ends on a day when no future does, so the futures' prices cannot serve for it.
+    ApiTable("TAIFEX", "FinalSettlementPriceSSO", final_prices.LAYOUT.kind),
+    ApiTable("TAIFEX", "PositionLimitEquity", position_limits.LAYOUT.kind),
+    ApiTable("TPEx", "tpex_spendi_history", news_halts.KIND),
+)
 
 
 def hosts(urls: Mapping[str, str]) -> dict[Publisher, Host]:
@@ -77,8 +91,9 @@ def read(table: ApiTable, body: bytes, path: str, today: date, known: Callable[[
 def _may_be_empty(table: ApiTable, day: date) -> bool:
     """Return whether the table may rightly have no rows on the day.
 
-    A quiet season has no actions or halts, and a closed day has no report, but a list of underlyings is never empty.
+    A quiet season has no actions or halts, and a closed day has no report. A list of underlyings and the position
+    limits are never empty.
     """
     if table.kind == daily_market_report.LAYOUT.kind:
         return not calendar_with().is_open(day)
-    return table.kind != underlying_list.KIND
+    return table.kind not in (underlying_list.KIND, position_limits.LAYOUT.kind)

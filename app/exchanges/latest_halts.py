@@ -1,4 +1,4 @@
-"""What `sync` fetches to learn of halts: TPEx's news halts, and TAIFEX's announcements with their linked notices.
+"""What `sync` fetches to learn of halts: TAIFEX's announcements, with their linked notices.
 
 None of these can fail a sync, since a mirror may serve only the tables of actions and contracts. A failure is a
 warning, and the next sync asks again.
@@ -6,41 +6,21 @@ warning, and the next sync asks again.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date, timedelta
 
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.exchanges import api_tables
 from contract_lifecycle.exchanges.answers import Backfilled
-from contract_lifecycle.exchanges.client import FetchError, Host
 from contract_lifecycle.exchanges.history import announcements, tables
 from contract_lifecycle.exchanges.history.asking import BackfillContext
 from contract_lifecycle.exchanges.history.fetcher import Fetcher
 from contract_lifecycle.exchanges.history.receipts import Finished
 from contract_lifecycle.exchanges.history.tables import TableRequest
-from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.journal import fetches
-from contract_lifecycle.recording import imports
-from contract_lifecycle.recording.known_codes import known_codes
 
 # A linked notice that does not come is asked for until this long after it took effect and its link was recorded. After
 # that only `backfill` asks, so that a dead link does not warn for ever.
 _LINK_IS_TRIED_FOR = timedelta(days=30)
-
-
-def fetch_of_tpex(context: BackfillContext, api: Host, today: date) -> Backfilled[Message]:
-    """Fetch and record TPEx's news halts. Its API has those of the current year."""
-    table = api_tables.TPEX_HALTS
-    row: Backfilled[Message] = Backfilled(table.name, today, today, None, "failed")
-    try:
-        body = context.client.fetch(api, table.path).body
-        row = replace(row, evidence=(path := context.raw_replies.keep(body)))
-        reading = api_tables.read(table, body, path, today, known_codes(context.store))
-    except FetchError as error:
-        return replace(row, error=message_of(error))
-    (r,) = imports.record_readings(context.store, [reading], context.by)
-    return replace(row, status="recorded", new=r.new, known=r.known, waiting=r.waiting, warnings=r.warnings)
 
 
 def fetch_announcements(context: BackfillContext, start: date | None, today: date) -> list[Backfilled[Message]]:

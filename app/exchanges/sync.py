@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from contract_lifecycle.domain.model.calendar import calendar_with
 from contract_lifecycle.exchanges import announced_actions, api_tables, latest_halts, missed_days
 from contract_lifecycle.exchanges.answers import Backfilled, Synced
 from contract_lifecycle.exchanges.api_tables import ApiTable
-from contract_lifecycle.exchanges.client import Client, FetchError
+from contract_lifecycle.exchanges.client import Client, FetchError, Host
 from contract_lifecycle.exchanges.history.asking import BackfillContext
 from contract_lifecycle.exchanges.history.request_totals import fetch_faults
 from contract_lifecycle.exchanges.raw_replies import RawReplies
@@ -43,7 +44,7 @@ def sync(
             readings[table] = reading
         except FetchError as error:
             errors[table] = message_of(error)
-    catch_up, halts, recorded, staleness = [], [], [], None
+    catch_up, optional, recorded, staleness = [], [], [], None
     if readings:
         calendar = store.read_if_any(lambda t: t.calendar) or calendar_with()
         as_of, staleness = announced_actions.dated(readings.values(), day, calendar)
@@ -56,8 +57,9 @@ def sync(
         catch_up = missed_days.fetch_missing_sizes(context, readings.values(), day)
         recorded = imports.record_readings(store, list(readings.values()), by)
         catch_up += missed_days.fetch_missed_days(context, kept_up_from, as_of, day)
-        halts = [latest_halts.fetch_of_tpex(context, hosts["TPEx"], day)]
-        halts += latest_halts.fetch_announcements(context, kept_up_from, day)
+        dated = min(as_of or day, day)  # The position limits bear no date either.
+        optional = [_fetch_optional(context, hosts[t.publisher], t, dated, day) for t in api_tables.OPTIONAL_TABLES]
+        optional += latest_halts.fetch_announcements(context, kept_up_from, day)
     results = dict(zip(readings, recorded, strict=True))
     nothing = Imported("", UNRECOGNISED, 0, 0, 0, 0, ())
     rows = [
@@ -77,16 +79,31 @@ def sync(
     if staleness:
         rows[0] = replace(rows[0], warnings=(staleness, *rows[0].warnings))
     rows = _with_catch_up(rows, catch_up)
-    # Equal errors share one warning, which names only the first table. Each source of halts must be named.
-    for name in dict.fromkeys(row.table for row in halts):
-        rows = _with_catch_up(rows, [row for row in halts if row.table == name])
+    # Equal errors share one warning, which names only the first table. Each optional table must be named.
+    for name in dict.fromkeys(row.table for row in optional):
+        rows = _with_catch_up(rows, [row for row in optional if row.table == name])
     return rows
+
+
+def _fetch_optional(
+    context: BackfillContext, api: Host, table: ApiTable, dated: date, today: date
+) -> Backfilled[Message]:
+    """Fetch and record a table that cannot fail a sync. `dated` is its day, if it states none."""
+    row: Backfilled[Message] = Backfilled(table.name, today, today, None, "failed")
+    try:
+        body = context.client.fetch(api, table.path).body
+        row = replace(row, evidence=(path := context.raw_replies.keep(body)))
+        reading = api_tables.read(table, body, path, dated, known_codes(context.store))
+    except FetchError as error:
+        return replace(row, error=message_of(error))
+    (r,) = imports.record_readings(context.store, [reading], context.by)
+    return replace(row, status="recorded", new=r.new, known=r.known, waiting=r.waiting, warnings=r.warnings)
 
 
 def _with_catch_up(rows: list[Synced[Message]], catch_up: list[Backfilled[Message]]) -> list[Synced[Message]]:
     """Return the results of today's tables, followed by those of the other requests that were recorded.
 
-    Only today's tables can fail a sync. A failed request to catch up, or for halts, becomes a warning on the first
+    Only today's tables can fail a sync. Any other request that fails becomes a warning on the first
     result, and the next sync tries it again.
     """
     rows[0] = replace(rows[0], warnings=(*rows[0].warnings, *fetch_faults(catch_up)))

@@ -14,6 +14,7 @@ from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.language.messages import SEMICOLON, Message, Text, joined
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.projections.journal import final_prices
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.queries.common import coverage_warnings, names
@@ -105,7 +106,9 @@ def settle_contract(
         series_id = follow.series_at_settlement(tables, code.symbol, code.month)
         terms = view.fact_loader(tables).family_of(series_id).outcome.final_terms(series_id)
         gap, disputed = follow.doubts_in_life(tables, series_id)
-        final = settle(terms, final_price, given_close, option)
+        underlying = follow.periods_of(tables, series_id)[-1].contract.underlying
+        of_underlying = final_prices.on_day(tables, underlying, terms.day) if terms.day else frozenset()
+        final = settle(terms, final_price, given_close, option, of_underlying)
         return Settlement(
             series_id=series_id,
             symbol=terms.symbol,

@@ -9,10 +9,11 @@ from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.coverage import TableOfActions
 from contract_lifecycle.domain.facts.daily_files import DailyFile
-from contract_lifecycle.domain.facts.streams import DAILY_FILES, SHARED_STREAMS, fact_key, streams_of
+from contract_lifecycle.domain.facts.figures import FinalPrice, PositionLimit
+from contract_lifecycle.domain.facts.streams import DAILY_FILES, SHARED_STREAMS, fact_key, prefix_stream, streams_of
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message, concatenated, placed
-from contract_lifecycle.projections import problems
+from contract_lifecycle.projections import problems, underlyings
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
@@ -23,6 +24,7 @@ from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.export_file import is_export
 from contract_lifecycle.recording import whole_tables
 from contract_lifecycle.recording.answers import Imported
+from contract_lifecycle.recording.changed_limits import ChangedLimits
 from contract_lifecycle.recording.contradictions import contradictions
 from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.recording.new_rows import NewRows
@@ -80,10 +82,12 @@ class _Import:
 
     def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
         self._new, self._rows = {}, NewRows(tables, log, self._readings)
+        self._limits = ChangedLimits(tables, log, self._readings)
         entries = _unrecorded(tables, log, list(self._stated_facts(log)))
         if faults := list(contradictions(tables, log, ((self._place(*self._new[e.id]), e) for e in entries))):
             raise InputError(faults[: size_limits.FAULTS])
         self._new = {entry.id: self._new[entry.id] for entry in entries if entry.stream != DAILY_FILES}
+        self._figures = [entry for entry in entries if isinstance(entry.fact, FinalPrice | PositionLimit)]
         entries += {e.id: e for reading in self._readings for e in whole_tables.implied_by(reading, log)}.values()
         self._streams = {entry.stream for entry in entries}
         return batch_writes.sealed(entries, log.head, now, self._by)
@@ -98,6 +102,8 @@ class _Import:
                     fact = self._rows.to_record(stated, index, where)
                 elif isinstance(stated, TableOfActions) and stated.publisher:
                     fact = whole_tables.as_recorded(stated, reading, log)
+                elif isinstance(stated, PositionLimit) and not self._limits.is_a_change(stated, index):
+                    fact = None
                 if fact is None:
                     continue
                 terms = fact.terms()
@@ -110,10 +116,16 @@ class _Import:
     def _place(self, index: int, where: str) -> str:
         return self._readings[index].label + where
 
+    def _waiting_figures(self, tables: Tables) -> Counter[int]:
+        """Return the number of new final prices and limits that are of no known product, by their file's index."""
+        prefixes = underlyings.prefixes(tables.db) if self._figures else {}
+        known = {*prefixes, *(prefix_stream(prefix) for found in prefixes.values() for prefix in found)}
+        return Counter(self._new[entry.id][0] for entry in self._figures if entry.stream not in known)
+
     def report(self, tables: Tables) -> list[Imported[Message]]:
         """Return each file's counts and warnings. If strict, raise InputError for a new fact that cannot apply."""
         warnings: dict[int, list[Message]] = defaultdict(list)
-        waiting = self._rows.waiting(tables)
+        waiting = self._rows.waiting(tables) + self._waiting_figures(tables)
         early: dict[int, list[Message]] = defaultdict(list)
         refusals = []
         places = dict(self._new)
@@ -137,6 +149,9 @@ class _Import:
                 ". {count:,} more are from before their products' first known day. All are kept", count=len(more)
             )
             warnings[index].append(concatenated(first, others) if more else first)
+        for index, reading in enumerate(self._readings):
+            if backdated := self._limits.warning(index, reading.label):
+                warnings[index].append(backdated)
         new = Counter(index for index, _ in self._new.values()) + self._rows.counts()
         return [
             Imported(

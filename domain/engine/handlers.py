@@ -37,6 +37,7 @@ from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.domain.facts.coverage import ComingActions, Complete, Fetched, ShownTogether
 from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.figures import FinalPrice, PositionLimit
 from contract_lifecycle.domain.facts.halts import Halt, HaltFlag
 from contract_lifecycle.domain.facts.listings import (
     Delisting,
@@ -109,7 +110,7 @@ CONVERTERS: Mapping[type[Fact], Callable[[EngineState, Record, Any], Iterable[Re
     Announcement: announcements.stated_by,
 }
 # Facts that need no handler because they change no contract by themselves. They build the calendar or the coverage,
-# hold the rows of a daily file or a table, close a problem, or withdraw other facts.
+# hold the rows of a daily file or a table, give a figure for queries, close a problem, or withdraw other facts.
 NOT_ABOUT_CONTRACTS = (
     MarketDay,
     TradedDays,
@@ -120,6 +121,8 @@ NOT_ABOUT_CONTRACTS = (
     Acceptance,
     Retraction,
     UnreadAnnouncement,
+    FinalPrice,
+    PositionLimit,
 )
 
 

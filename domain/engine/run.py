@@ -9,14 +9,16 @@ from datetime import date
 from heapq import heappop, heappush
 
 from contract_lifecycle.domain.engine import events, last_news, one_day, underlying_summaries
-from contract_lifecycle.domain.evidence import inferred_openings, precedence, unrecorded_actions
+from contract_lifecycle.domain.evidence import figures, inferred_openings, precedence, unrecorded_actions
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
 from contract_lifecycle.domain.evidence.daily_files.expectations import fact_of_list_row
 from contract_lifecycle.domain.evidence.tables import omissions
 from contract_lifecycle.domain.evidence.tradability import absences, news_halts, prefix_owners
+from contract_lifecycle.domain.facts.figures import FinalPrice
 from contract_lifecycle.domain.facts.listings import InList, Listing, MonthsGone
+from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE, Calendar
-from contract_lifecycle.domain.outcome.family_outcome import Outcome
+from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months, settlement
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
@@ -35,6 +37,9 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
     past day, `unannounced` holds the facts that were announced after that day. They only identify products, by
     supplying an underlying, a size or a name that the other facts lack.
     """
+    every_record = facts.records
+    # The pass looks ahead for any later fact about a company, and a final price or a limit must not count as one.
+    facts = facts._replace(records=[record for record in every_record if record.fact.event not in FIGURE_EVENTS])
     registry, product_days = _registry_of(facts), ProductDays(facts)
     owners_rest_on = prefix_owners.settle(registry, product_days, facts, calendar)
     if unannounced:
@@ -42,15 +47,24 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
     engine_pass = _pass_with_omissions_settled(facts, registry, product_days, calendar, horizon)
     state = engine_pass.state
     series_by_id = {series.id: series for series in state.contracts.series if series.was_ever_live}
+    prices = [record.fact for record in every_record if isinstance(record.fact, FinalPrice)]
+
+    def final_terms(id: str) -> FinalTerms:
+        terms = settlement.final_terms(state, series_by_id[id])
+        own = (
+            row.price for row in prices if (row.symbol, row.month, row.date) == (terms.symbol, terms.month, terms.day)
+        )
+        return terms._replace(own_prices=frozenset(own))
+
     return Outcome(
         envelopes=events.envelopes_of(state, series_by_id.values()),
-        problems=state.diagnostics.problems,
+        problems=[*state.diagnostics.problems, *figures.disagreements(state, every_record)],
         unrecorded_actions=state.diagnostics.unrecorded_actions,
         underlyings=underlying_summaries.known(state, with_unnamed_products=bool(unannounced)),
         extents=underlying_summaries.extents(state),
         last_seen={id: series.last_seen for id, series in series_by_id.items() if series.last_seen},
         last_news=last_news.summary(state, facts, max(engine_pass.last_news_day, owners_rest_on), engine_pass.rows),
-        final_terms=lambda id: settlement.final_terms(state, series_by_id[id]),
+        final_terms=final_terms,
         owner_of=registry.owner,
     )
 

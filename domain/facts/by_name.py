@@ -17,6 +17,7 @@ from contract_lifecycle.domain.facts.announcements import Announcement, UnreadAn
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.coverage import ComingActions, Complete, Fetched, ShownTogether
 from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.figures import FinalPrice, PositionLimit
 from contract_lifecycle.domain.facts.halts import Halt, HaltFlag
 from contract_lifecycle.domain.facts.listings import (
     Delisting,
@@ -64,6 +65,8 @@ _CLASSES: tuple[type[Fact], ...] = (
     ChineseNotice,
     Announcement,
     UnreadAnnouncement,
+    FinalPrice,
+    PositionLimit,
     Complete,
     ComingActions,
     Fetched,

@@ -20,6 +20,7 @@ DAILY_FILES = "sheets"
 # The streams that belong to no single family of underlyings.
 SHARED_STREAMS = frozenset((MARKET, COVERAGE, DAILY_FILES))
 DAILY_FILE_EVENTS = ("daily_report", "tick_file", "underlying_list")
+FIGURE_EVENTS = ("final_price", "position_limit")  # the figures about contracts that change none of them
 ANNOTATIONS = ("note", "name", "exchange", "lines", "link")  # the fields that are left out of a fact's id
 _MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "traded_days", "whole_list")
 
@@ -89,6 +90,8 @@ def streams_of(name: str, terms: dict[str, Any]) -> list[str]:
         and "underlying" not in terms
     ):
         return [COVERAGE]
+    if name == "position_limit":  # A limit does not tie its prefix to its company, and so joins no families.
+        return [terms["underlying"]]
     symbols = [terms.get("symbol"), terms.get("prefix")]
     symbols += [rename[side] for rename in terms.get("renames", ()) for side in ("from_symbol", "to_symbol")]
     symbols += [relisting["symbol"] for relisting in terms.get("relisted", ())]

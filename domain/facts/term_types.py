@@ -68,6 +68,12 @@ def _check_signed_amount(value: object) -> Decimal:
     return amount.copy_negate() if is_negative and amount else amount
 
 
+def _check_whole(amount: Decimal) -> Decimal:
+    if places(amount):
+        raise InvalidValueError(Message("is not a whole number of contracts"))
+    return amount
+
+
 def _matching(pattern: Pattern[str], wanted: Message) -> AfterValidator:
     def check(value: str) -> str:
         if not pattern.fullmatch(value):
@@ -107,6 +113,7 @@ Day = Annotated[dt.date, PlainValidator(_day_validator(FIRST_DAY)), _ISO]
 EarlyDay = Annotated[dt.date, PlainValidator(_day_validator(dt.date(2009, 1, 1))), _ISO]
 AnyDay = Annotated[dt.date, PlainValidator(_day_validator(EARLIEST_DAY)), _ISO]
 Shares = Annotated[Decimal, _amount_validator(10**8), _PLAIN]
+Contracts = Annotated[Decimal, _amount_validator(10**9), AfterValidator(_check_whole), _PLAIN]
 Money = Annotated[Decimal, _amount_validator(10**9, zero=True), _PLAIN]
 CashPerShare = Annotated[Decimal, _amount_validator(10**5, zero=True), _PLAIN]
 Price = Annotated[Decimal, _amount_validator(MAX_PRICE), _PLAIN]

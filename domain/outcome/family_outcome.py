@@ -33,6 +33,7 @@ class FinalTerms(NamedTuple):
     # Describes an action that is missing from the log and may have changed the series.
     unrecorded_action: Message | None
     is_in_a_halt: bool  # Whether the series expires while its product is halted.
+    own_prices: frozenset[Decimal] = frozenset()  # The final prices that TAIFEX's API gives for this very series.
 
 
 class Outcome(NamedTuple):

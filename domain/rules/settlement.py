@@ -1,5 +1,6 @@
 """Settlement: a contract's final value, and an option's payoff."""
 
+from collections.abc import Collection
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -20,6 +21,13 @@ from contract_lifecycle.language.messages import AND, UNKNOWN_DAY, Figure, Messa
 
 FINAL_VALUE = published(
     20, Message("final value is floor(final settlement price × shares) + cash + rights value."), TRADING_RULES
+)
+
+ONE_PRICE = published(
+    33,
+    Message("on one day, all of an underlying's contracts settle at one final price, whatever their size or kind."),
+    TRADING_RULES,
+    Message("seen in three cases"),
 )
 
 
@@ -72,15 +80,20 @@ def settle(
     price: Decimal | None,
     close: Decimal | None,
     option: tuple[Decimal, OptionRight] | None,
+    of_underlying: Collection[Decimal] = (),
 ) -> FinalValue:
     """Return a contract's final value, and its payoff if `option` gives a strike and a call or put.
 
     TAIFEX's published value is used where there is one, unless the caller gives a different price, or a closing price
-    from which the rules can work out the value.
+    from which the rules can work out the value. With no `price`, the price is that of `final_price`, or else
+    `InputError` says why there is none.
     """
-    held = terms.deliverable
-    settlements = [record.fact for record in terms.published if isinstance(record.fact, FinalSettlement)]
-    price = price or _only_price({fact.price for fact in settlements}, terms.symbol, terms.month)
+    held, settlements = terms.deliverable, _settlements(terms)
+    is_priced_by_others = not price and not _own_prices(terms)
+    found = price or final_price(terms, of_underlying)
+    if isinstance(found, Message):
+        raise InputError(found)
+    price = found
     lines: list[Message] = []
     missing: list[Message] = []
     parts = _value_in_parts(terms, price, close, lines, missing)
@@ -99,6 +112,7 @@ def settle(
         payoff = _payoff(value, size, *option, lines)
     applies = {
         halts.PRICED_BEFORE_THE_HALT: terms.is_in_a_halt,
+        ONE_PRICE: is_priced_by_others,
         rights.RIGHTS_VALUE: held.rights,
         FINAL_VALUE: True,
         second_securities.ALSO_UNVALUED: held.also,
@@ -108,25 +122,44 @@ def settle(
     return FinalValue(price, rights_value, value, basis, payoff, tuple(dict.fromkeys(missing)), tuple(lines), used)
 
 
-def _only_price(prices: set[Decimal], symbol: str, month: str) -> Decimal:
-    """Return the one final settlement price that TAIFEX published. Raise `InputError` if there are none or several."""
+def final_price(terms: FinalTerms, of_underlying: Collection[Decimal]) -> Decimal | Message:
+    """Return a series' final settlement price, or a message that says why it is not known.
+
+    The price that TAIFEX published for the series itself wins. Failing that, it is the only one in `of_underlying`,
+    which holds the final prices of the underlying's contracts on the series' final settlement day (rule 33).
+    """
+    own = _own_prices(terms)
+    prices = own or set(of_underlying)
     if len(prices) == 1:
         return prices.pop()
+    if own:
+        return Message(
+            "TAIFEX's tables give {symbol} {month} more than one price; retract one, or give --price",
+            symbol=terms.symbol,
+            month=terms.month,
+        )
     if prices:
-        raise InputError(
-            Message(
-                "TAIFEX's tables give {symbol} {month} more than one price; retract one, or give --price",
-                symbol=symbol,
-                month=month,
-            )
+        return Message(
+            "TAIFEX's tables give the underlying of {symbol} {month} more than one final price on {day} ({prices}); "
+            "retract the wrong rows, or give --price",
+            symbol=terms.symbol,
+            month=terms.month,
+            day=terms.day,
+            prices=joined(AND, sorted(prices)),
         )
-    raise InputError(
-        Message(
-            "the final settlement price of {symbol} {month} is not loaded; give --price, or run `backfill`",
-            symbol=symbol,
-            month=month,
-        )
+    return Message(
+        "the final settlement price of {symbol} {month} is not loaded; give --price, or run `sync` or `backfill`",
+        symbol=terms.symbol,
+        month=terms.month,
     )
+
+
+def _settlements(terms: FinalTerms) -> list[FinalSettlement]:
+    return [record.fact for record in terms.published if isinstance(record.fact, FinalSettlement)]
+
+
+def _own_prices(terms: FinalTerms) -> set[Decimal]:
+    return {fact.price for fact in _settlements(terms)} | terms.own_prices
 
 
 def _value_in_parts(

@@ -1,6 +1,7 @@
 """The writer that copies new records from the log into the journal, and reports which streams they affect."""
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
@@ -8,9 +9,9 @@ from typing import NamedTuple
 from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.coverage import TableOfActions
 from contract_lifecycle.domain.facts.daily_files import DailyFile
-from contract_lifecycle.domain.facts.streams import SHARED_STREAMS, canonical_json, fact_key, streams_of
+from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS, SHARED_STREAMS, canonical_json, fact_key, streams_of
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.projections.journal import daily_row_index, families, recorded_facts
+from contract_lifecycle.projections.journal import daily_row_index, families, figures, recorded_facts
 from contract_lifecycle.projections.projection import Projection
 
 PROJECTION = Projection(
@@ -55,6 +56,7 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     added = Added(set(), indexer.first_days, set(), [], set(), set(), [], [])
 
     names: set[tuple[str, str]] = set()
+    days_of_figures: dict[str, set[str]] = defaultdict(set)
 
     def row(record: Record) -> recorded_facts.EventRow:
         name, terms = record.fact.event, record.fact.terms()
@@ -77,6 +79,8 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
             added.amendments.append(record)
         elif name == "complete":
             added.covered.add(record.stream)
+        elif name in FIGURE_EVENTS:
+            days_of_figures[record.stream].add(terms["date"])
         elif name not in _FACTS_THAT_CHANGE_NO_CONTRACT:
             added.changed.add(record.stream)
         if name in ("list", "in_list") and "name" in terms:
@@ -96,10 +100,13 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
 
     recorded_facts.EVENTS.insert(db, map(row, records))
     indexer.flush()
+    # Every family has rows in the tables, so the engine must run once for a stream that a figure begins.
+    added.changed.update(stream for stream in days_of_figures if not families.linked_to(db, stream))
     families.add(db, indexer.linked_streams)
     families.add_names(db, names | indexer.names)
     for amendment in added.amendments:
         if amendment.supersedes and not recorded_facts.has_id(db, amendment.supersedes):
             daily_row_index.note_amended(db, amendment.supersedes)
     added.changed.update(amendment.stream for amendment in added.amendments)
+    added.changed.update(figures.streams_that_may_disagree(db, days_of_figures, added.changed))
     return added

@@ -16,6 +16,7 @@ from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
+from contract_lifecycle.readers.taifex import position_limits
 
 KIND = Message("a list of underlyings")
 _COMMON = {"underlying": ("證券代號", "StockCode"), "name": ("標的證券簡稱", "StockName")}
@@ -52,6 +53,7 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
 
     The list counts as whole for futures, or for options, unless its row of totals disagrees with the products listed.
     """
+    position_limits.refuse_as_another_table(table)
     drafts: list[Draft] = []
     notes, totals = [], {}
     for line, row in table.rows():
@@ -122,6 +124,7 @@ def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Re
 
 def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
     """Yield one draft fact for the list as the API gives it: futures or options alone, with no size or date."""
+    position_limits.refuse_as_another_table(table)
     drafts = []
     for line, row in table.rows():
         named = table.named(row)

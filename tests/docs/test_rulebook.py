@@ -10,7 +10,7 @@ def test_the_page_of_rules_is_current():
 
 def test_the_page_has_every_number_in_order():
     numbers = [int(number) for number in re.findall(r"^\| (\d+) \|", page(), re.MULTILINE)]
-    assert numbers == sorted(numbers) and set(numbers) == {*range(1, 29), 31, 32, 34}
+    assert numbers == sorted(numbers) and set(numbers) == {*range(1, 29), 31, 32, 33, 34}
 
 
 def test_each_rule_stands_once_and_a_numbered_one_in_the_rulebook():

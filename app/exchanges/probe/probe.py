@@ -48,7 +48,7 @@ def _endpoints(urls: Mapping[str, str], pace: float | None, today: date) -> list
             asking.Request(apis[table.publisher], table.path),
             partial(api_tables.read, table, today=today, known=dict),
         )
-        for table in (*api_tables.TABLES, api_tables.TPEX_HALTS)
+        for table in (*api_tables.TABLES, *api_tables.OPTIONAL_TABLES)
     ]
     for question in questions(today):
         request, table = question.request, question.request.table

@@ -4,8 +4,9 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import date
 
+from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.announcements import UnreadAnnouncement
-from contract_lifecycle.domain.facts.streams import MARKET, fact_key, streams_of
+from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS, MARKET, fact_key, streams_of
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.exchanges.answers import Difference, Reconciliation
@@ -25,6 +26,8 @@ def reconcile(view: StoreView, paths: list[str], on: date | None) -> Reconciliat
     records: list[Record] = []
     linked_streams: dict[str, set[str]] = defaultdict(set)
     readings = read_files([Reading(path, on) for path in paths], lambda: known, view.store.progress)
+    if refusals := [_refusal(r) for r in readings if any(fact.event in FIGURE_EVENTS for _, fact in r.facts)]:
+        raise InputError(refusals)
     for reading in readings:
         for where, fact in (
             found for found in reading.facts_by_row() if found[1].event not in ("complete", "traded_days")
@@ -45,6 +48,14 @@ def reconcile(view: StoreView, paths: list[str], on: date | None) -> Reconciliat
         if isinstance(r.fact, UnreadAnnouncement)
     )
     return replace(view.ask(lambda tables: _compare(tables, records, linked_streams), []), warnings=warnings)
+
+
+def _refusal(reading: Reading) -> Message:
+    return Message(
+        "{label}: final prices and position limits change no contract, so `reconcile` has nothing to compare; "
+        "`import --dry-run` counts the rows that are new, and warns of any disagreement",
+        label=reading.label,
+    )
 
 
 def _compare(tables: Tables, records: list[Record], linked_streams: dict[str, set[str]]) -> Reconciliation[Message]:
