@@ -16,3 +16,4 @@ class Columns(NamedTuple):
     # The fields that a terminal shows once, as a heading above each run of rows that share their values.
     heading: str = ""
     below: str = ""  # The fields that a terminal shows on lines of their own under each row.
+    footing: str = ""  # The field that a terminal shows once, under each run of one company's rows that share it.

@@ -25,6 +25,7 @@ from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Tradability
 from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.series.upcoming import is_routine_expiry
 from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.changes import list_upcoming
@@ -170,7 +171,8 @@ def download(table: str, as_workbook: bool, question: Question, address: str) ->
         notes.append(market_scope.in_words(market_scope.whole_market(question.view, found.market_days)))
     about = About(address, question.view.position, not found.coverage_warning if found.rests_on_days else None, notes)
     names = partial(company_names, question.view)
-    sheets = [Worksheet(columns_of(found.rows, found.row_class, names), found.rows)]
+    shown = sorted(found.rows, key=is_routine_expiry) if table == "upcoming" else found.rows
+    sheets = [Worksheet(columns_of(shown, found.row_class, names), shown)]
     for title, columns, rows in journal_rows.extra_worksheets(found.rows, ()) if table == "events" else ():
         sheets.append(Worksheet(columns_of(rows, columns.row_class, names), rows, title))
     with TemporaryDirectory() as folder:

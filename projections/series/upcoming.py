@@ -28,6 +28,11 @@ MONTH_EXPIRES = Message("the month expires")
 _ORDER = get_args(UpcomingKind)
 
 
+def is_routine_expiry(row: Upcoming[Message]) -> bool:
+    """Return whether the row is a month's usual expiry. As a sort key, it moves those after every other change."""
+    return row.what == MONTH_EXPIRES
+
+
 class _SeriesChange(NamedTuple):
     day: date
     change: UpcomingKind

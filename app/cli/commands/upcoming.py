@@ -18,8 +18,10 @@ from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import Message, concatenated, together
+from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.output.terminal import change_tables
 from contract_lifecycle.projections.answers.changes import Upcoming
-from contract_lifecycle.projections.series.upcoming import MONTH_EXPIRES
+from contract_lifecycle.projections.series.upcoming import is_routine_expiry
 from contract_lifecycle.queries.books import ACCOUNT_TOTAL_COLUMNS, UPCOMING_POSITION_COLUMNS, get_book_changes
 from contract_lifecycle.queries.changes import UPCOMING, list_upcoming, remarks_on_upcoming
 from contract_lifecycle.queries.common import coverage_warnings
@@ -53,7 +55,7 @@ def upcoming(
         remarks = remarks_of(UPCOMING, view, rows, **given)
     else:
         found = get_book_changes(view, book, start=start, columns=headers(columns), **given)
-        _show_book(out, found, totals)
+        _show_book(out, found, totals, is_filtered=bool(given["change"]))
         doubt = together((found.gap, coverage_warnings.disputed([found])))
         remarks = remarks_on_upcoming(view, bool(found.changes), doubt, **given)
     out.remark(remarks, require_complete)
@@ -61,27 +63,51 @@ def upcoming(
 
 def _show_market(out: Output, rows: Sequence[Upcoming[Message]], is_whole_market: bool) -> None:
     """On a terminal the whole market's expiries are only counted, since hundreds of them would bury the rest."""
-
-    def is_counted(row: Upcoming[Message]) -> bool:
-        return is_whole_market and out.is_fitted and row.what == MONTH_EXPIRES
-
-    out.rows([row for row in rows if not is_counted(row)], UPCOMING.columns)
-    for (day, months), count in Counter((row.date, " ".join(row.months)) for row in rows if is_counted(row)).items():
+    if not (is_whole_market and out.is_fitted):
+        _show_changes(out, rows, UPCOMING.columns)
+        return
+    listed = [row for row in rows if not is_routine_expiry(row)]
+    _show_changes(out, listed, UPCOMING.columns)
+    counts = Counter((row.date, " ".join(row.months)) for row in rows if is_routine_expiry(row))
+    if listed and counts:
+        click.echo()
+    for (day, months), count in counts.items():
         line = Message(
             "{day}  {months} expires in {count:,} symbols, which --wide lists", day=day, months=months, count=count
         )
         click.echo(translated(line))
 
 
-def _show_book(out: Output, found: BookChanges[Message], only_totals: bool) -> None:
+def _show_changes(out: Output, rows: Sequence[Upcoming[Message]], columns: Columns) -> None:
+    """A terminal has a table for each kind of change. Programs get the rows by date, and people the expiries last."""
+    if out.is_fitted:
+        for number, table in enumerate(change_tables.grouped(rows, columns)):
+            click.secho("\n" * bool(number) + translated(table.heading), fg="cyan")
+            out.rows(table.rows, table.columns)
+    elif out.format == "xlsx" or (out.format == "text" and out.is_wide):
+        out.rows(sorted(rows, key=is_routine_expiry), columns)
+    else:
+        out.rows(rows, columns)
+
+
+def _show_book(out: Output, found: BookChanges[Message], only_totals: bool, is_filtered: bool) -> None:
     if only_totals:
         out.rows(found.totals, ACCOUNT_TOTAL_COLUMNS)
     else:
-        out.rows(found.changes, UPCOMING_POSITION_COLUMNS)
+        _show_changes(out, found.changes, UPCOMING_POSITION_COLUMNS)
         if out.is_for_people:
             out.rows(found.totals, ACCOUNT_TOTAL_COLUMNS, title=Message("Totals"))
     touched = sum(total.positions for total in found.totals)
-    summary = [Message("{touched:,} of {positions:,} positions change", touched=touched, positions=found.positions)]
+    summary = [
+        Message(
+            "{touched:,} of {positions:,} positions have a change that the filter keeps, and the totals leave out "
+            "every other change"
+            if is_filtered
+            else "{touched:,} of {positions:,} positions change",
+            touched=touched,
+            positions=found.positions,
+        )
+    ]
     if found.other_products:
         summary.append(
             Message("; {count:,} in index and other products were not looked at", count=found.other_products)

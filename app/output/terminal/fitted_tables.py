@@ -65,8 +65,14 @@ def _position_summary(row: Any, company: Company) -> str:
     return "  ".join(filter(None, (shown(row, "name", company(row.underlying)), status, _text(row, "steps"))))
 
 
+def _underlying(row: Any, company: Company) -> str:
+    return shown(row, "underlying", row.underlying and company(row.underlying))
+
+
 _COMPUTED: dict[str, Callable[[Any, Company], str]] = {
-    "underlying": lambda row, company: shown(row, "underlying", row.underlying and company(row.underlying)),
+    "underlying": _underlying,
+    # The two share a column because either may be long, and they are seldom both long in one row.
+    "company_and_cause": lambda row, company: f"{_underlying(row, company)}  {_text(row, 'what')}",
     "contract": lambda row, _: _contract(row),
     "move": lambda row, _: _move(row),
     "month_span": lambda row, _: f"{row.months[0]}…{row.months[-1]}" if len(row.months) > 2 else " ".join(row.months),
@@ -75,7 +81,7 @@ _COMPUTED: dict[str, Callable[[Any, Company], str]] = {
     "story": _position_summary,
     "recorded": lambda row, _: shown(row, "recorded", recorded_by_note(row)),
 }
-COMPUTED_HEADERS = ("contract",)
+COMPUTED_HEADERS = ("contract", "company_and_cause")
 _TITLE_FIELDS = {"move": "symbol", "month_span": "months"}
 
 
@@ -113,6 +119,8 @@ def print_fitted(rows: Sequence[Any], wanted: Columns, room: int, company: Compa
     if below:
         moved = zip(*(_labelled(found.title, found.cells, True) for found in below), strict=True)
         notes.insert(0, ("", [translated(SEMICOLON).join(filter(None, cells)) for cells in moved]))
+    if wanted.footing:
+        notes.append(("", _last_of_each_run(texts(wanted.footing), texts("underlying"))))
     depth = max(len(found.label) for found in columns)
     header = _lines(columns, [[""] * (depth - len(found.label)) + found.label for found in columns], margin)
     lines, last_heading = [click.style(line, bold=True) for line in header], None
@@ -122,6 +130,12 @@ def print_fitted(rows: Sequence[Any], wanted: Columns, room: int, company: Compa
         lines += _lines(columns, [wrapped(found.cells[index], found.width) for found in columns], margin)
         lines += (click.style(indented(c[index], room, margin + "  "), dim=True) for _, c in notes if c[index])
     click.echo("\n".join(lines))
+
+
+def _last_of_each_run(cells: list[str], companies: list[str]) -> list[str]:
+    """Return the cells, with each one blank that the next row repeats for the same company."""
+    keys = list(zip(cells, companies, strict=True))
+    return ["" if key == following else key[0] for key, following in zip_longest(keys, keys[1:])]
 
 
 def _fit(columns: list[_Column], room: int) -> list[_Column]:

@@ -359,5 +359,11 @@ def test_the_api_stays_in_english_and_takes_every_name(store):
         assert "待處理問題" in words(page(client, "/")) and "Open problems" in words(page(client, "/?lang=en"))
         coming = client.get("/api/upcoming?name=兆豐金&on=112/12/07&days=1").json()
         assert coming == ask(f"upcoming 2886 --on 2023-12-07 --days 1 --db {store}") != []
+        unknown = [row for row in coming if row["change"] == "unknown"]
+        assert [] != unknown != coming
+        for kinds, expected in ((["halted"], unknown), (["halted", "代號變更"], coming)):
+            found = client.get("/api/upcoming", params={"name": "2886", "on": "2023-12-07", "days": 1, "change": kinds})
+            assert found.json() == expected and "a filter is on" in found.headers["X-Note"]
+        assert client.get("/api/upcoming?change=dividend").status_code == 400
         assert client.get("/api/follow?symbol=CLFL3&from=2023-08-09&to=2023-12-08").json()["symbol"] == "CL2"
         assert "did you mean 2886" in client.get("/api/contracts?name=兆豐銀").json()["error"]
