@@ -1,7 +1,16 @@
 """The public API: every name that a program may import from `contract_lifecycle`."""
 
-from contract_lifecycle.books.answers import AccountTotal, BookChanges, Position, PositionTotal, UpcomingPosition
+from contract_lifecycle.books.answers import (
+    AccountTotal,
+    BookChanges,
+    ComingBreach,
+    Position,
+    PositionTotal,
+    UpcomingPosition,
+)
+from contract_lifecycle.books.evening.answers import BookRow, BookSettlement, Break, SettledPosition, SettlementTotal
 from contract_lifecycle.domain.errors import (
+    BookWarning,
     FeedWarning,
     InputError,
     LifecycleError,
@@ -54,7 +63,12 @@ __all__ = [
     "Backfilled",
     "Backup",
     "BookChanges",
+    "BookRow",
+    "BookSettlement",
+    "BookWarning",
+    "Break",
     "Change",
+    "ComingBreach",
     "ContinuousPrice",
     "Contract",
     "Correction",
@@ -96,7 +110,9 @@ __all__ = [
     "Rights",
     "SecondSecurity",
     "SeriesEntry",
+    "SettledPosition",
     "Settlement",
+    "SettlementTotal",
     "Status",
     "Step",
     "StoreError",

@@ -10,7 +10,9 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar, cast, overload
 
 from contract_lifecycle.books.answers import BookChanges, Position, PositionTotal
-from contract_lifecycle.domain.errors import UnknownNameWarning
+from contract_lifecycle.books.evening.answers import BookRow, BookSettlement, Break
+from contract_lifecycle.books.results import Result
+from contract_lifecycle.domain.errors import BookWarning, UnknownNameWarning
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.domain.model.underlyings import Underlying
@@ -23,10 +25,10 @@ from contract_lifecycle.projections.answers.changes import Change, Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-from contract_lifecycle.queries import journal, research
+from contract_lifecycle.queries import books, journal, research
 from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
-from contract_lifecycle.queries.books import carry_positions, get_book_changes, total_positions
-from contract_lifecycle.queries.changes import diff_days, diff_views, list_upcoming
+from contract_lifecycle.queries.books import BookFile, LimitsAsked
+from contract_lifecycle.queries.changes import Kinds, diff_days, diff_views, list_upcoming
 from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.as_known import as_known
@@ -49,6 +51,13 @@ if TYPE_CHECKING:
 
 Answer = TypeVar("Answer")
 Frame = TypeVar("Frame")
+OfABook = TypeVar("OfABook", bound=Result[Any])
+
+
+def _warned(found: OfABook) -> OfABook:
+    for warning in found.said.warnings:
+        warnings.warn(english(warning), BookWarning, stacklevel=3)
+    return found
 
 
 class LedgerView:
@@ -199,15 +208,21 @@ class LedgerView:
         on: Day | None = None,
         *,
         limit: Amount | None = None,
+        trader: str | None = None,
         start: Day | None = None,
         columns: Mapping[str, str] | None = None,
+        keep_going: bool = False,
     ) -> list[Position]:
         """Return each row of a book, carried to the day from the row's own date, or else from `start`.
 
-        `limit` is a position limit in standard contracts. `columns` gives the book's own header for any of our columns,
-        as in {"account": "客戶編號"}.
+        `limit` is a position limit in standard contracts, and `trader` a kind of trader whose limits TAIFEX's table
+        gives. `columns` gives the book's own header for any of our columns, as in {"account": "客戶編號"}. With
+        `keep_going`, a row whose contract was not live comes back as unknown, where otherwise the book is refused.
         """
-        return self._rows(Position, carry_positions(self._view, file, on, limit, start, columns))
+        found = books.carry_positions(
+            self._view, BookFile(file, start, columns, keep_going), on, LimitsAsked(limit, trader)
+        )
+        return self._rows(Position, _warned(found).rows)
 
     def position_totals(
         self,
@@ -215,15 +230,75 @@ class LedgerView:
         on: Day | None = None,
         *,
         limit: Amount | None = None,
+        trader: str | None = None,
         start: Day | None = None,
         columns: Mapping[str, str] | None = None,
+        keep_going: bool = False,
     ) -> list[PositionTotal]:
         """Return the rows of `positions`, combined per account, underlying and kind."""
-        return self._rows(PositionTotal, total_positions(self._view, file, on, limit, start, columns))
+        found = books.total_positions(
+            self._view, BookFile(file, start, columns, keep_going), on, LimitsAsked(limit, trader)
+        )
+        return self._rows(PositionTotal, _warned(found).rows)
 
-    def upcoming(self, name: Named | None = None, on: Day | None = None, *, days: int = 7) -> list[Upcoming]:
-        """Return each change that takes effect in the `days` after `on`, and each last trading day from `on` on."""
-        return self._rows(Upcoming, list_upcoming(self._view, name, on, days), name)
+    def carried_book(
+        self,
+        file: File,
+        on: Day | None = None,
+        *,
+        start: Day | None = None,
+        columns: Mapping[str, str] | None = None,
+        keep_going: bool = False,
+    ) -> list[BookRow]:
+        """Return the book itself as it stands on the day, without the positions that have ended."""
+        return self._rows(
+            BookRow, _warned(books.carry_book(self._view, BookFile(file, start, columns, keep_going), on)).rows
+        )
+
+    def breaks(
+        self,
+        file: File,
+        against: File,
+        on: Day | None = None,
+        *,
+        against_columns: Mapping[str, str] | None = None,
+        start: Day | None = None,
+        columns: Mapping[str, str] | None = None,
+        keep_going: bool = False,
+    ) -> list[Break]:
+        """Return where a book, carried to the day, differs from another book of that day, with the likely causes."""
+        found = books.compare_books(
+            self._view, BookFile(file, start, columns, keep_going), against, against_columns, on
+        )
+        return self._rows(Break, _warned(found).rows)
+
+    def settle_book(
+        self,
+        file: File,
+        on: Day | None = None,
+        *,
+        prices: Mapping[Any, Amount] | None = None,
+        closes: Mapping[Any, Amount] | None = None,
+        start: Day | None = None,
+        columns: Mapping[str, str] | None = None,
+        keep_going: bool = False,
+    ) -> BookSettlement:
+        """Return the final settlement of each position that ends on the day, with totals by account.
+
+        `prices` and `closes` are by underlying, as in {"2330": "2405.59"}. Without one, the price is TAIFEX's.
+        """
+        book, by_hand = BookFile(file, start, columns, keep_going), ((prices or {}).items(), (closes or {}).items())
+        found = _warned(books.settle_positions(self._view, book, on, *by_hand))
+        return self._one(BookSettlement, found.whole())
+
+    def upcoming(
+        self, name: Named | None = None, on: Day | None = None, *, days: int = 7, change: Kinds = None
+    ) -> list[Upcoming]:
+        """Return each change that takes effect in the `days` after `on`, and each last trading day from `on` on.
+
+        `change` keeps only those kinds of change, and any that is unknown.
+        """
+        return self._rows(Upcoming, list_upcoming(self._view, name, on, days, change), name)
 
     def book_changes(
         self,
@@ -232,15 +307,22 @@ class LedgerView:
         on: Day | None = None,
         *,
         days: int = 7,
+        change: Kinds = None,
+        limit: Amount | None = None,
+        trader: str | None = None,
         start: Day | None = None,
         columns: Mapping[str, str] | None = None,
+        keep_going: bool = False,
     ) -> BookChanges:
-        """Return the upcoming changes to each position of a book, with totals by account.
+        """Return the upcoming changes to each position of a book, with totals by account and any coming breaches.
 
         A book that has no dates is taken to be as of `start`, or else of `on`.
         """
         self._warn_if_never_loaded(name)
-        return self._one(BookChanges, get_book_changes(self._view, file, name, on, days, start, columns))
+        book, limits = BookFile(file, start, columns, keep_going), LimitsAsked(limit, trader)
+        return self._one(
+            BookChanges, _warned(books.get_book_changes(self._view, book, limits, name, on, days, change)).whole()
+        )
 
     def enrich(self, trades: Frame, *, typed: bool = False) -> Frame:
         """Return a polars or pandas frame of date, symbol and month, with each row's contract terms added.

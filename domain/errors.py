@@ -34,6 +34,10 @@ class StoreError(LifecycleError):
     """The store cannot be opened, read or written."""
 
 
+class BookWarning(UserWarning):
+    """Warns of something that an answer about a book leaves out or leaves in doubt, as the command line would."""
+
+
 class FeedWarning(UserWarning):
     """Warns that a write was recorded, but the feed could not follow it, or found the log restored from a backup."""
 

@@ -12,6 +12,7 @@ from contract_lifecycle.domain.model.symbols import Kind, OptionRight
 from contract_lifecycle.language.messages import Text
 from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.readers.users.traders import Trader
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +20,7 @@ class Position(Certainty[Text]):
     """A position in a book, carried from its own date to another day.
 
     A position that has ended keeps the terms of its last day. A position in another product, such as an index future,
-    or with a prefix that no source names, has null terms.
+    or with a prefix that no source names, has null terms. So has a row that `--keep-going` let pass.
     """
 
     account: str
@@ -84,8 +85,8 @@ class Position(Certainty[Text]):
     whenever `ended` is."""
 
     breach: bool | None
-    """Whether the account's total for this underlying and kind is over `--limit`. It is null if no limit was given, if
-    unknown shares leave it open, and for another product."""
+    """Whether the account's total for this underlying and kind is over its position limit. It is null if no limit was
+    asked for or is known, if unknown shares leave it open, and for another product."""
 
     steps: tuple[Text, ...]
     """What happened to the position between the two days, in words, with a line for each day. If its symbol is unknown,
@@ -138,8 +139,36 @@ class PositionTotal(Certainty[Text]):
     if any of them is unknown."""
 
     breach: bool | None
-    """Whether the larger side is over `--limit`. It is null if no limit was given, or if unknown shares leave it
-    open."""
+    """Whether the larger side is over the position limit. It is null if no limit was asked for or is known, or if
+    unknown shares leave it open."""
+
+    trader: Trader | None = field(default=None, kw_only=True)
+    """The kind of trader whose limit in TAIFEX's table applies. It is null with `--limit`, and if none was given."""
+
+    limit_shares: Decimal | None = field(default=None, kw_only=True)
+    """The position limit in shares, raised if an adjustment has lately raised the share count (rule 29). It is null if
+    no limit was asked for, or if it is unknown."""
+
+    limit_used: Decimal | None = field(default=None, kw_only=True)
+    """The larger side ÷ `limit_shares`, rounded up to 4 decimals, so that it is over 1 in any breach. It is null if
+    either is unknown, or if the limit is 0."""
+
+    raised_until: dt.date | None = field(default=None, kw_only=True)
+    """The last day on which a raised limit holds. It is null unless the limit is known to be raised."""
+
+    falls_back_on: dt.date | None = field(default=None, kw_only=True)
+    """The first trading day after `raised_until`. It is null whenever that is."""
+
+    later_limit_shares: Decimal | None = field(default=None, kw_only=True)
+    """The limit in shares that the raised limit falls back to. It is null whenever `raised_until` is."""
+
+
+@dataclass(frozen=True, slots=True)
+class ComingBreach(PositionTotal[Text]):
+    """A total as it will stand on the first day on which it is over its position limit, if the positions are kept."""
+
+    date: dt.date = field(kw_only=True)
+    """The first day, of those asked about, on which the total is over the limit."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -218,3 +247,7 @@ class BookChanges(Certainty[Text]):
     changed_earlier: int
     """The number of positions that were renamed or had an equity adjustment after their own date and by the day `on`.
     Those adjustments are not in `changes` or `totals`."""
+
+    breaches: tuple[ComingBreach[Text], ...] = field(default=(), kw_only=True)
+    """Each total that is over its position limit on the day `on`, or will be in the days ahead. It is empty if no limit
+    was asked for."""

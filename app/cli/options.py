@@ -67,14 +67,6 @@ REQUIRE_WHOLE_MARKET = click.option(
     is_flag=True,
     help="With no NAME, exit 1 unless a whole list or report gives each day's products.",
 )
-BOOK_DAY = click.option("--from", "start", type=DAY, help="The day of a book that has no dates.")
-COLUMNS = click.option(
-    "--column",
-    "columns",
-    metavar="COLUMN=HEADER",
-    multiple=True,
-    help="Say which header of the book is a column, such as account. Repeat it.",
-)
 LIST_DATE = click.option("--on", type=DAY, help="Give the date of a detail page, or of a list of underlyings.")
 KNOWN_AT = click.option("--known-at", metavar="WHEN", help="Use only what was recorded up to this position or time.")
 ANNOUNCED_BY = click.option("--announced-by", type=DAY, help="Use only what had been announced by this day.")
@@ -88,11 +80,6 @@ def pairs(given: Sequence[str], fault: Message) -> dict[str, str]:
     if len(found) != len(given):
         raise usage_error(fault)
     return found
-
-
-def headers(given: Sequence[str]) -> dict[str, str]:
-    """Parse the --column options into the book's own header for each of our columns."""
-    return pairs(given, Message("give each --column once, as COLUMN=HEADER, such as account=客戶編號"))
 
 
 def declared(parameter: Parameter) -> Callable[[Command], Command]:

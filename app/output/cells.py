@@ -34,6 +34,7 @@ _OPTIONAL_COLUMNS = {
     ),
     *("payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule", "error", "evidence"),
     *("or_symbol", "withdraws", "feed_position", "feed_through", "feed_published_at", "whole_market"),
+    *("trader", "raised_until", "falls_back_on", "later_limit_shares", "book_price"),
     "also",  # A second security is unknown only if the shares are too, and their cell already says so.
 }
 # These columns hold fixed words, such as "halted", which are translated. Other text is shown as it is.
@@ -50,6 +51,7 @@ _TRANSLATED_COLUMNS = {
     "topic",
     "unmatched",
     "priced_on",
+    "trader",
 }
 _SOURCES_SHOWN = 6  # A cell names only this many sources, since years of daily files make thousands.
 _BEFORE_A_RULE = re.compile(r" (?=(?:Rule|規則) \d)")
@@ -66,6 +68,10 @@ def is_optional(row: Any, column: str) -> bool:
         isinstance(row, NoticeLine) and column == "equity_adjustment"
     ):
         return True
+    if column in ("payoff", "in_the_money", "strike_misleads") and hasattr(row, "in_the_money"):
+        return row.right is None  # a settled position has these only if it is an option
+    if column in ("series_id", "underlying") and hasattr(row, "theirs") and hasattr(row, "series_id"):
+        return True  # a break between two books may be in another product, or in a contract that is not live
     if column == "feed_behind":
         return row.feed_position is None
     if isinstance(row, StreamRow | StreamLine) and column in ("from_symbol", "equity_adjustment"):

@@ -1,84 +1,188 @@
-"""The queries about a user's own book of positions. They read a file, so they are commands but not API routes."""
+"""The queries about a user's own book of positions. They read a file, so they are commands but not API routes.
+
+The modules of app/books/ load the file readers and pydantic, so each function imports them only when it is called.
+"""
 
 import os
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from contract_lifecycle.books.answers import AccountTotal, BookChanges, Position, PositionTotal, UpcomingPosition
-from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.books.answers import Position, PositionTotal
+from contract_lifecycle.books.evening.answers import BookRow, Break
+from contract_lifecycle.books.results import Result, first_lines
+from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
+from contract_lifecycle.language.messages import Message, placed
+from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import why_not_live
+from contract_lifecycle.queries.changes import Kinds, wanted_changes
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Named
+from contract_lifecycle.readers.users.traders import Trader, trader_named
 from contract_lifecycle.replay.store_view import StoreView
 
 if TYPE_CHECKING:
+    from contract_lifecycle.books.evening.expiry import Expiry
     from contract_lifecycle.books.holdings import Book
+    from contract_lifecycle.books.limits import Limits
+    from contract_lifecycle.books.upcoming import Outlook
 
-Headers = Mapping[str, str] | None  # Maps our name for a column to the header that the user's book has for it.
-
-
-POSITION_COLUMNS = Columns(
-    Position,
-    piped="account from_symbol symbol month strike right quantity shares equity_adjustment status breach complete "
-    "steps also",
-    fitted="account contract quantity symbol shares also equity_adjustment breach complete?",
-    below="story",
-)
-POSITION_TOTAL_COLUMNS = Columns(
-    PositionTotal,
-    piped="account underlying kind long_shares short_shares standard_contracts equity_adjustment breach complete",
-    fitted="kind long_shares short_shares standard_contracts equity_adjustment breach complete?",
-    heading="account underlying",
-)
-UPCOMING_POSITION_COLUMNS = Columns(
-    UpcomingPosition,
-    piped="date account quantity strike right underlying name change symbol to_symbol months shares cash "
-    "equity_adjustment complete what also",
-    fitted="account contract quantity change? to_symbol shares also cash? equity_adjustment",
-    heading="date underlying what",
-)
-ACCOUNT_TOTAL_COLUMNS = Columns(
-    AccountTotal,
-    piped="account positions credit debit equity_adjustment complete",
-    fitted="account own? positions credit debit equity_adjustment complete",
-)
+Answer = TypeVar("Answer", bound=Result[Any])
+# Figures by underlying. The key None stands for the only underlying that the question can be about.
+ByUnderlying = Iterable[tuple[Named | None, Amount]]
 
 
-def carry_positions(
-    view: StoreView, file: File, on: Day | None, limit: Amount | None, start: Day | None, columns: Headers
-) -> list[Position[Message]]:
+class BookFile(NamedTuple):
+    """A book, and how to read it."""
+
+    file: File
+    start: Day | None = None  # The day of the rows that have no date.
+    columns: Mapping[str, str] | None = None  # The header that the book has for any of our columns.
+    keep_going: bool = False  # Whether a row that was not live is answered as unknown, instead of refusing the book.
+
+    def read(self, undated: date | None = None) -> "Book":
+        from contract_lifecycle.books.holdings import Book  # Imported here to keep start-up fast.
+
+        start = arguments.day_if_given(self.start) or undated
+        return Book(os.fspath(self.file), start, self.columns or {}, self.keep_going)
+
+
+class LimitsAsked(NamedTuple):
+    limit: Amount | None = None
+    trader: str | None = None
+    are_required: bool = False  # Whether the totals must be checked even if neither of those is given.
+
+    def checked(self) -> Callable[["Book"], "Limits"]:
+        """Check the arguments, which is quicker than reading a book, and return what gives a book's limits."""
+        from contract_lifecycle.books.limits import Limits  # Imported here to keep start-up fast.
+
+        if self.limit is not None and self.trader is not None:
+            raise InputError(Message("give a limit or a kind of trader, not both"))
+        contracts, trader = arguments.limit(self.limit), None if self.trader is None else _trader(self.trader)
+        return lambda book: Limits(book, contracts, trader, self.are_required)
+
+
+def _trader(text: str) -> Trader:
+    if trader := trader_named(str(text)):
+        return trader
+    fault = Message(
+        "there is no kind of trader {text!r}; use individual, institution or market_maker", text=str(text)[:40]
+    )
+    raise InputError(fault)
+
+
+def carry_positions(view: StoreView, given: BookFile, on: Day | None, asked: LimitsAsked) -> Result[Position[Message]]:
     """Return each position of a book as it stands on the day `on`, after the adjustments since the position's date."""
-    # Imported here to keep start-up fast: the rules load pydantic.
-    from contract_lifecycle.books.positions import carry
+    from contract_lifecycle.books.positions import positions  # Imported here to keep start-up fast.
 
-    day, position_limit, book = arguments.day(on), arguments.limit(limit), _read_book(file, start, columns)
-    return view.ask(lambda t: carry(t, book, day, position_limit), book.streams, book.last_day)
+    day, limits_of, book = arguments.day(on), asked.checked(), given.read()
+    return _ask(view, given, book, day, lambda t: positions(t, book, day, limits_of(book)))
 
 
 def total_positions(
-    view: StoreView, file: File, on: Day | None, limit: Amount | None, start: Day | None, columns: Headers
-) -> list[PositionTotal[Message]]:
-    # Imported here to keep start-up fast: the rules load pydantic.
-    from contract_lifecycle.books.positions import carry, totals
+    view: StoreView, given: BookFile, on: Day | None, asked: LimitsAsked
+) -> Result[PositionTotal[Message]]:
+    from contract_lifecycle.books.totals import totals  # Imported here to keep start-up fast.
 
-    day, position_limit, book = arguments.day(on), arguments.limit(limit), _read_book(file, start, columns)
-    return view.ask(lambda t: totals(t, carry(t, book, day, None), day, position_limit), book.streams, book.last_day)
+    day, limits_of, book = arguments.day(on), asked.checked(), given.read()
+    return _ask(view, given, book, day, lambda t: totals(t, book, day, limits_of(book)))
+
+
+def carry_book(view: StoreView, given: BookFile, on: Day | None) -> Result[BookRow]:
+    from contract_lifecycle.books.evening.carried_book import carried_book  # Imported here to keep start-up fast.
+
+    day, book = arguments.day(on), given.read()
+    return _ask(view, given, book, day, lambda t: carried_book(t, book, day))
+
+
+def compare_books(
+    view: StoreView, given: BookFile, other: File, other_columns: Mapping[str, str] | None, on: Day | None
+) -> Result[Break[Message]]:
+    from contract_lifecycle.books.evening.breaks import breaks  # Imported here to keep start-up fast.
+
+    # A contract of the other book that was not live is a break, and so is never a reason to stop.
+    day, ours = arguments.day(on), given.read()
+    theirs = BookFile(other, day, other_columns, keep_going=True).read()
+    found = _ask(view, given, ours, day, lambda t: breaks(t, ours, theirs, day), theirs.streams)
+    found.said.notes.insert(1, theirs.summary())
+    return found
 
 
 def get_book_changes(
-    view: StoreView, file: File, name: Named | None, on: Day | None, days: int, start: Day | None, columns: Headers
-) -> BookChanges[Message]:
-    # Imported here to keep start-up fast: it loads the file readers.
-    from contract_lifecycle.books.upcoming import book_changes
+    view: StoreView,
+    given: BookFile,
+    asked: LimitsAsked,
+    name: Named | None,
+    on: Day | None,
+    days: int,
+    change: Kinds,
+    has_expiries_last: bool = False,
+) -> "Outlook":
+    from contract_lifecycle.books.upcoming import Wanted, book_changes  # Imported here to keep start-up fast.
 
-    wanted, day = names.resolve(view, name, on), arguments.day(on)
-    until, book = arguments.last_day_ahead(day, days), _read_book(file, start or day, columns)
-    return view.ask(lambda t: book_changes(t, book, wanted, day, until), book.streams, max(book.last_day, until))
+    day, limits_of = arguments.day(on), asked.checked()
+    until = arguments.last_day_ahead(day, days)
+    kinds = wanted_changes(change)
+    wanted = Wanted(names.resolve(view, name, on), day, until, kinds, kinds != wanted_changes(None), has_expiries_last)
+    book = given.read(day)
+    return _ask(view, given, book, until, lambda t: book_changes(t, book, wanted, limits_of(book)))
 
 
-def _read_book(file: File, start: Day | None, columns: Headers) -> "Book":
-    # Imported here to keep start-up fast: it loads the file readers.
-    from contract_lifecycle.books.holdings import Book
+def settle_positions(
+    view: StoreView, given: BookFile, on: Day | None, prices: ByUnderlying, closes: ByUnderlying
+) -> "Expiry":
+    # Imported here to keep start-up fast.
+    from contract_lifecycle.books.evening.expiry import settle_book
+    from contract_lifecycle.books.evening.final_values import ByHand
 
-    return Book(os.fspath(file), arguments.day_if_given(start), columns or {})
+    day = arguments.day(on)
+    by_hand = ByHand(_by_code(view, prices, Message("the price")), _by_code(view, closes, Message("the close")))
+    book = given.read(day)
+
+    def query(t: Tables) -> "Expiry":
+        loader = view.fact_loader(t)
+        return settle_book(t, book, day, lambda id: loader.family_of(id).outcome.final_terms(id), by_hand)
+
+    return _ask(view, given, book, min(day + DAY, LAST_DAY), query)
+
+
+def _by_code(view: StoreView, given: ByUnderlying, what: Message) -> dict[str | None, Decimal]:
+    """Return the figures by the code of their underlyings, each of which may be given by any of its names."""
+    found: dict[str | None, Decimal] = {}
+    for name, text in given:
+        code, figure = None if name is None else _code_of(view, name), arguments.amount(text, what)
+        if found.setdefault(code, figure) != figure:
+            raise InputError(Message("{what} is given twice, with two figures; give one", what=what))
+    return found
+
+
+def _code_of(view: StoreView, given: Named) -> str:
+    name = names.resolve(view, given)
+    codes = view.ask(lambda t: why_not_live.owners(t, name), [name.stream]) if name.text else []
+    if len(codes) != 1:
+        raise InputError(Message("{name!r} is not one underlying that is loaded; give its code", name=name.text[:40]))
+    return codes[0]
+
+
+def _ask(
+    view: StoreView,
+    given: BookFile,
+    book: "Book",
+    until: date,
+    query: Callable[[Tables], Answer],
+    other_streams: Iterable[str] = (),
+) -> Answer:
+    """Run a query about a book, and add what is said of every book: what was read, and what could not be used."""
+    found = view.ask(query, {*book.streams, *other_streams}, max(book.last_day, until))
+    said = found.said
+    said.notes.insert(0, book.summary())
+    if given.start is not None and book.rows and not book.has_undated_rows:
+        said.warnings.append(Message("--from is not used, since every row of {file} has its own date", file=book.file))
+    if count := sum(book.contracts[held] for held in book.not_live):
+        said.has_unplaced_rows = True
+        rows = (row for row in book.rows if row.contract in book.not_live)
+        said.warnings += first_lines((placed(book.source(row), book.not_live[row.contract]) for row in rows), count)
+    return found

@@ -1,18 +1,79 @@
-"""Position limits: how a book's contracts count against a limit."""
+"""Position limits: how a book's contracts count against a limit, and how an adjustment raises it."""
 
 from collections import Counter
 from collections.abc import Iterable
-from decimal import Decimal
+from datetime import date
+from decimal import ROUND_CEILING, Decimal
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.amounts import EXACT, ZERO, four_places, over, times, total
+from contract_lifecycle.domain.model.amounts import EXACT, ONE, ZERO, four_places, over, times, total
+from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.rule_citations import NOTICES, assumed, published, reported
 from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, OptionRight
+from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
 from contract_lifecycle.language.messages import Message
 
 ONE_LIMIT = published(22, Message("adjusted and standard positions count together against one limit."), NOTICES)
 IN_SHARES = reported(22, Message("where their sizes differ, they count in shares."))
 KINDS_APART = assumed(22, Message("futures and options are limited apart, and minis count by their shares."))
+RAISED_LIMIT = reported(
+    29,
+    Message(
+        "when an adjustment raises the share count, the limit becomes the limit in contracts × the new shares, rounded "
+        "up, through the last trading day of the second-nearest month on the effective date."
+    ),
+    Message("inferred from seven notices"),
+)
+LARGEST_RAISE = assumed(
+    29, Message("the new shares are those of the standard contract, and where two raises overlap the larger one holds.")
+)
+LONGEST_RAISE = 100  # In days. A raise spans at most two monthly expiries, and a closure may postpone the second.
+
+
+class NewSize(NamedTuple):
+    """The shares that an adjustment left in what had been a standard contract. None means unknown."""
+
+    day: date
+    shares: Decimal | None
+    is_by_merger: bool  # Whether the contract came from another company.
+
+
+class Raised(NamedTuple):
+    until: date
+    falls_back_on: date
+    later_shares: Decimal
+
+
+class Limit(NamedTuple):
+    """The position limit on one underlying's futures, or on its options, on one day."""
+
+    contracts: Decimal  # In standard contracts, before any raise.
+    shares: Decimal | None  # None if an adjustment with unknown terms may have raised it.
+    least_shares: Decimal  # What the limit is at the least, which is `shares` if that is known.
+    raised: Raised | None
+
+
+def raised_until(calendar: Calendar, effective: date) -> date:
+    return last_trading_day(calendar, regular_months(calendar, "future", effective)[1])
+
+
+def limit_on(
+    calendar: Calendar, day: date, contracts: Decimal, largest_size: Decimal, new_sizes: Iterable[NewSize]
+) -> Limit:
+    """Return the limit on a day, given the adjustments that took effect by then (rule 29)."""
+    size = _standard_size(largest_size)
+    usual, raises, is_known = EXACT.multiply(contracts, size), [], True
+    for new in new_sizes:
+        if (until := raised_until(calendar, new.day)) >= day:
+            shares = new.shares if new.is_by_merger else over(times(new.shares, size), largest_size)
+            if shares is None:
+                is_known = False
+            elif shares > size:
+                raises.append((EXACT.multiply(contracts, shares).quantize(ONE, ROUND_CEILING, EXACT), until))
+    highest, until = max(raises, default=(usual, day))
+    later = max((shares for shares, end in raises if end > until), default=usual)
+    raised = Raised(until, calendar.after(until), later) if is_known and highest > usual else None
+    return Limit(contracts, highest if is_known else None, highest, raised)
 
 
 class OpenPosition(NamedTuple):
@@ -37,23 +98,34 @@ class Exposure(NamedTuple):
     standard_contracts: Decimal | None
     # Whether the larger side exceeds the limit. None if that is unknown, or if no limit was given.
     is_over_the_limit: bool | None
+    share_of_the_limit: Decimal | None
 
 
-def exposure(positions: Iterable[OpenPosition], largest_size: Decimal | None, limit: Decimal | None) -> Exposure:
+def exposure(positions: Iterable[OpenPosition], largest_size: Decimal | None, limit: Limit | None) -> Exposure:
     """Return the long and short shares of the positions, and whether they exceed a position limit.
 
-    `largest_size` is the share count of the underlying's largest standard contract. `limit` is in standard contracts.
+    `largest_size` is the share count of the underlying's largest standard contract.
     """
-    size = STANDARD_SIZE_OF_MINI.get(largest_size, largest_size) if largest_size else None
+    size = _standard_size(largest_size) if largest_size else None
     longs, shorts = _shares_by_side(positions)
     long, short = total(longs), total(shorts)
     larger = None if long is None or short is None else max(long, short)
-    is_over = None
-    if limit is not None and size:
+    is_over = used = None
+    if limit:
         # Even if some positions' shares are unknown, the other positions may exceed the limit by themselves.
-        at_least = max(total(filter(None, side)) or ZERO for side in (longs, shorts))
-        is_over = True if at_least > EXACT.multiply(limit, size) else None if larger is None else False
-    return Exposure(long, short, four_places(over(larger, size)), is_over)
+        at_least = max(total(filter(None, side)) or ZERO for side in (longs, shorts)) if larger is None else larger
+        if limit.shares is not None and at_least > limit.shares:
+            is_over = True
+        elif larger is not None and larger <= limit.least_shares:
+            is_over = False
+        if (used := over(larger, limit.shares)) is not None:
+            used = four_places(used.quantize(Decimal("0.0001"), ROUND_CEILING, EXACT))
+    return Exposure(long, short, four_places(over(larger, size)), is_over, used)
+
+
+def _standard_size(largest_size: Decimal) -> Decimal:
+    """Return the size of the contract in which a limit is stated, even for an underlying that has only minis."""
+    return STANDARD_SIZE_OF_MINI.get(largest_size, largest_size)
 
 
 LARGER_SIDE = assumed(None, Message("a limit counts the larger side. Long calls and short puts are on the long side."))

@@ -1,23 +1,21 @@
-"""The `positions` command, which carries a user's own book to a day."""
+"""The `positions` command, which carries a user's own book to a day, totals it, or compares it with another."""
 
 from datetime import date
+from typing import Any
 
 import click
 
-from contract_lifecycle.books.answers import Position, PositionTotal
-from contract_lifecycle.cli.options import (
-    BOOK_DAY,
-    COLUMNS,
-    REQUIRE_COMPLETE,
-    declared,
-    headers,
-    subcommand,
-    with_view,
-)
+from contract_lifecycle.books import columns as tables
+from contract_lifecycle.books.results import Result
+from contract_lifecycle.cli.book_options import OF_A_BOOK, OF_LIMITS, conclude, headers, with_options
+from contract_lifecycle.cli.console import usage_error
+from contract_lifecycle.cli.options import REQUIRE_COMPLETE, declared, subcommand, with_view
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
-from contract_lifecycle.language.messages import Message, term
-from contract_lifecycle.queries.books import POSITION_COLUMNS, POSITION_TOTAL_COLUMNS, carry_positions, total_positions
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.terminal.plain_tables import terminal_width
+from contract_lifecycle.queries import books
+from contract_lifecycle.queries.books import BookFile, LimitsAsked
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.queries.common.parameters import ON
 from contract_lifecycle.readers.users import arguments
@@ -27,22 +25,35 @@ from contract_lifecycle.replay.store_view import StoreView
 @subcommand()
 @click.argument("file")
 @declared(ON)
-@BOOK_DAY
-@COLUMNS
+@with_options(OF_A_BOOK)
 @click.option("--totals", is_flag=True, help="Combine them per account, underlying and kind.")
-@click.option("--limit", metavar="N", help="Flag totals whose larger side is over N standard contracts.")
+@with_options(OF_LIMITS)
+@click.option("--as-book", is_flag=True, help="Give the carried book itself, which the next day's run reads back.")
+@click.option(
+    "--against", metavar="FILE", help="List the breaks against another book, of --on. Exit 1 if there is one."
+)
+@click.option(
+    "--against-column", "other_columns", metavar="COLUMN=HEADER", multiple=True, help="As --column, for that book."
+)
 @REQUIRE_COMPLETE
 @with_view
 @with_answer
 def positions(
     view: StoreView,
     out: Output,
+    *,
     file: str,
     on: date | None,
     start: date | None,
     columns: tuple[str, ...],
+    keep_going: bool,
     totals: bool,
     limit: str | None,
+    trader: str | None,
+    fail_on_breach: bool,
+    as_book: bool,
+    against: str | None,
+    other_columns: tuple[str, ...],
     require_complete: bool,
 ) -> None:
     """Carry a book of positions to a day.
@@ -51,25 +62,39 @@ def positions(
     FILE is a broker's export, or has account, date, symbol, month and quantity (short is negative).
     Example: lifecycle positions examples/book.csv --on 2023-12-08
     """
-    without = "breach" if limit is None else ""
-    rows: list[Position[Message]] | list[PositionTotal[Message]]
-    if totals:
-        rows = total_positions(view, file, on, limit, start, headers(columns))
-        out.rows(rows, POSITION_TOTAL_COLUMNS, without)
+    book, asked = BookFile(file, start, headers(columns), keep_going), LimitsAsked(limit, trader, fail_on_breach)
+    if as_book + (against is not None) + (totals or asked != LimitsAsked()) > 1:
+        raise usage_error(Message("--as-book, --against, and --totals or limits are three answers; ask for one"))
+    if other_columns and against is None:
+        raise usage_error(Message("--against-column is for another book; give --against"))
+    day = arguments.day(on)
+    found: Result[Any]
+    if as_book:
+        _choose_a_format_that_reads_back(out)
+        found = books.carry_book(view, book, day)
+        out.rows(found.rows, tables.BOOK_ROWS)
+    elif against is not None:
+        found = books.compare_books(view, book, against, headers(other_columns), day)
+        out.rows(found.rows, tables.BREAKS)
     else:
-        rows = carry_positions(view, file, on, limit, start, headers(columns))
-        out.rows(rows, POSITION_COLUMNS, without)
-    for account, underlying, kind in sorted({(row.account, row.underlying, row.kind) for row in rows if row.breach}):
-        out.note(
-            Message(
-                "breach: the {kind}s of {account} on {underlying} are over the limit of {limit}",
-                kind=term(kind or ""),
-                account=account,
-                underlying=underlying,
-                limit=limit,
-            )
-        )
-    if not rows:
-        out.note(Message("{file} has no positions", file=file))
-    first = next((row.underlying for row in rows if not row.complete), None)
-    out.remark(coverage_warnings.remarks_on_rows(view, rows, first, arguments.day(on)), require_complete)
+        found = (books.total_positions if totals else books.carry_positions)(view, book, day, asked)
+        with_limits = found.said.has_checked_limits
+        table = (tables.TOTALS_AND_LIMITS if with_limits else tables.POSITION_TOTALS) if totals else tables.POSITIONS
+        out.rows(found.rows, table, "" if with_limits else tables.OF_LIMITS)
+        if not found.rows:
+            found.said.notes.append(Message("{file} has no positions", file=file))
+    remarks = coverage_warnings.remarks_on_rows(view, found.certainties, first_in_doubt(found), day)
+    has_failed = (against is not None and bool(found.rows)) or (fail_on_breach and found.said.may_be_in_breach)
+    conclude(out, found.said, remarks, require_complete, has_failed)
+
+
+def first_in_doubt(found: Result[Any]) -> str | None:
+    """Return the underlying of the first incomplete thing that the answer rests on, if it has one."""
+    return next((getattr(item, "underlying", None) for item in found.certainties if not item.complete), None)
+
+
+def _choose_a_format_that_reads_back(out: Output) -> None:
+    if out.format == "parquet":
+        raise usage_error(Message("a book cannot be read back from Parquet; write .csv, .xlsx or .json"))
+    if out.format == "text" and not out.is_wide and terminal_width() is None:
+        out.format = "csv"

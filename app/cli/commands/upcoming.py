@@ -7,22 +7,18 @@ from typing import Any
 
 import click
 
-from contract_lifecycle.books.answers import BookChanges
-from contract_lifecycle.cli.console import usage_error, warning
-from contract_lifecycle.cli.options import (
-    BOOK_DAY,
-    COLUMNS,
-    headers,
-)
+from contract_lifecycle.books import columns as tables
+from contract_lifecycle.cli.book_options import OF_A_BOOK, OF_LIMITS, conclude, headers, refuse_without_a_book
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.messages import Message, concatenated, together
+from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.terminal import change_tables
 from contract_lifecycle.projections.answers.changes import Upcoming
+from contract_lifecycle.projections.answers.contracts import Certainty, certainty_of
 from contract_lifecycle.projections.series.upcoming import is_routine_expiry
-from contract_lifecycle.queries.books import ACCOUNT_TOTAL_COLUMNS, UPCOMING_POSITION_COLUMNS, get_book_changes
+from contract_lifecycle.queries.books import BookFile, LimitsAsked, get_book_changes
 from contract_lifecycle.queries.changes import UPCOMING, list_upcoming, remarks_on_upcoming
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.readers.users import arguments
@@ -32,33 +28,52 @@ from contract_lifecycle.replay.store_view import StoreView
 @command_for(
     UPCOMING,
     click.option("--book", metavar="FILE", help="A book of positions. List the changes to each, with totals."),
-    BOOK_DAY,
-    COLUMNS,
+    *OF_A_BOOK,
     click.option("--totals", is_flag=True, help="With --book, give only each account's total."),
+    *OF_LIMITS,
 )
 def upcoming(
     view: StoreView,
     out: Output,
+    *,
     book: str | None,
     start: date | None,
     columns: tuple[str, ...],
+    keep_going: bool,
     totals: bool,
+    limit: str | None,
+    trader: str | None,
+    fail_on_breach: bool,
     require_complete: bool,
     **given: Any,
 ) -> None:
-    if book is None and (totals or start or columns):
-        raise usage_error(Message("--totals, --from and --column are for a book; give --book"))
     given["on"] = arguments.day(given["on"])  # Today's date is read once, in case midnight passes between two queries.
     if book is None:
+        refuse_without_a_book(totals=totals, from_=start, column=columns, keep_going=keep_going)
+        refuse_without_a_book(limit=limit, trader=trader, fail_on_breach=fail_on_breach)
         rows = list_upcoming(view, **given)
-        _show_market(out, rows, is_whole_market=not given["name"])
-        remarks = remarks_of(UPCOMING, view, rows, **given)
+        _show_market(out, sorted(rows, key=is_routine_expiry) if _has_expiries_last(out) else rows, not given["name"])
+        out.remark(remarks_of(UPCOMING, view, rows, **given), require_complete)
+        return
+    file, limits = BookFile(book, start, headers(columns), keep_going), LimitsAsked(limit, trader, fail_on_breach)
+    found = get_book_changes(view, file, limits, **given, has_expiries_last=_has_expiries_last(out))
+    if totals:
+        out.rows(found.totals, tables.ACCOUNT_TOTALS)
     else:
-        found = get_book_changes(view, book, start=start, columns=headers(columns), **given)
-        _show_book(out, found, totals, is_filtered=bool(given["change"]))
-        doubt = together((found.gap, coverage_warnings.disputed([found])))
-        remarks = remarks_on_upcoming(view, bool(found.changes), doubt, **given)
-    out.remark(remarks, require_complete)
+        _show_changes(out, found.rows, tables.UPCOMING_POSITIONS)
+        if out.is_for_people:
+            out.rows(found.totals, tables.ACCOUNT_TOTALS, title=Message("Totals"))
+    if found.breaches and out.is_for_people:
+        out.rows(found.breaches, tables.COMING_BREACHES, title=Message("Breaches"))
+    certainty = Certainty(**certainty_of(found.certainties))
+    doubt = together((certainty.gap, coverage_warnings.disputed([certainty])))
+    remarks = remarks_on_upcoming(view, bool(found.rows), doubt, **given)
+    conclude(out, found.said, remarks, require_complete, fail_on_breach and found.said.may_be_in_breach)
+
+
+def _has_expiries_last(out: Output) -> bool:
+    """Return whether the routine expiries follow the other changes. Programs get all the rows by date."""
+    return out.format == "xlsx" or (out.format == "text" and out.is_wide)
 
 
 def _show_market(out: Output, rows: Sequence[Upcoming[Message]], is_whole_market: bool) -> None:
@@ -79,44 +94,10 @@ def _show_market(out: Output, rows: Sequence[Upcoming[Message]], is_whole_market
 
 
 def _show_changes(out: Output, rows: Sequence[Upcoming[Message]], columns: Columns) -> None:
-    """A terminal has a table for each kind of change. Programs get the rows by date, and people the expiries last."""
+    """A terminal has a table for each kind of change."""
     if out.is_fitted:
         for number, table in enumerate(change_tables.grouped(rows, columns)):
             click.secho("\n" * bool(number) + translated(table.heading), fg="cyan")
             out.rows(table.rows, table.columns)
-    elif out.format == "xlsx" or (out.format == "text" and out.is_wide):
-        out.rows(sorted(rows, key=is_routine_expiry), columns)
     else:
         out.rows(rows, columns)
-
-
-def _show_book(out: Output, found: BookChanges[Message], only_totals: bool, is_filtered: bool) -> None:
-    if only_totals:
-        out.rows(found.totals, ACCOUNT_TOTAL_COLUMNS)
-    else:
-        _show_changes(out, found.changes, UPCOMING_POSITION_COLUMNS)
-        if out.is_for_people:
-            out.rows(found.totals, ACCOUNT_TOTAL_COLUMNS, title=Message("Totals"))
-    touched = sum(total.positions for total in found.totals)
-    summary = [
-        Message(
-            "{touched:,} of {positions:,} positions have a change that the filter keeps, and the totals leave out "
-            "every other change"
-            if is_filtered
-            else "{touched:,} of {positions:,} positions change",
-            touched=touched,
-            positions=found.positions,
-        )
-    ]
-    if found.other_products:
-        summary.append(
-            Message("; {count:,} in index and other products were not looked at", count=found.other_products)
-        )
-    out.note(concatenated(*summary))
-    if found.changed_earlier:
-        not_shown = Message(
-            "{count:,} positions were adjusted after their own date and by --on, which is not shown; "
-            "give an earlier --on",
-            count=found.changed_earlier,
-        )
-        out.note(warning(not_shown))

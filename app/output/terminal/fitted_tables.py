@@ -14,7 +14,7 @@ import click
 from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import in_taipei
 from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.messages import SEMICOLON, Message, column_name, placed
+from contract_lifecycle.language.messages import SEMICOLON, Message, column_name, placed, together
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.journal_rows import NoticeLine
 from contract_lifecycle.output.stream_rows import StreamLine
@@ -43,7 +43,7 @@ def _contract(row: Any) -> str:
 
     A row about an upcoming change to a position has its single month in `months`, not in `month`.
     """
-    held = (row.symbol, *row.months) if hasattr(row, "months") else (row.from_symbol, row.month)
+    held = getattr(row, "from_symbol", row.symbol), *(row.months if hasattr(row, "months") else [row.month])
     return " ".join(filter(None, (*held, _text(row, "strike"), _text(row, "right"))))
 
 
@@ -65,6 +65,27 @@ def _position_summary(row: Any, company: Company) -> str:
     return "  ".join(filter(None, (shown(row, "name", company(row.underlying)), status, _text(row, "steps"))))
 
 
+def _raised_limit(total: Any) -> Message | None:
+    return total.raised_until and Message(
+        "the limit is raised through {until}, and falls back to {shares} on {day}",
+        until=total.raised_until,
+        shares=total.later_limit_shares,
+        day=total.falls_back_on,
+    )
+
+
+def _settlement_note(row: Any) -> Message | None:
+    """Return the line under a settled position: what an option pays, or the figures behind a future's amount."""
+    parts = [
+        Message("pays {payoff} a contract", payoff=row.payoff) if row.payoff else None,
+        Message("the strike misleads") if row.strike_misleads else None,
+        Message("from a price of {price}", price=row.book_price) if row.book_price else None,
+        Message("equity adjustment of {amount}", amount=row.equity_adjustment) if row.equity_adjustment != 0 else None,
+        *row.missing,
+    ]
+    return together(parts)
+
+
 def _underlying(row: Any, company: Company) -> str:
     return shown(row, "underlying", row.underlying and company(row.underlying))
 
@@ -79,6 +100,9 @@ _COMPUTED: dict[str, Callable[[Any, Company], str]] = {
     # The `own` column is the first extra column of the user's book, which is most often the client's name.
     "own": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),
     "story": _position_summary,
+    "raised_limit": lambda row, _: shown(row, "reason", _raised_limit(row)),
+    "final_price": lambda row, _: shown(row, "reason", Message("final price {price}", price=row.price)),
+    "settlement_note": lambda row, _: shown(row, "reason", _settlement_note(row)),
     "recorded": lambda row, _: shown(row, "recorded", recorded_by_note(row)),
 }
 COMPUTED_HEADERS = ("contract", "company_and_cause")

@@ -1,0 +1,1 @@
+"""A book after the close: the carried book, its breaks against another book, and its final settlements."""

@@ -1,0 +1,38 @@
+"""What a query about a book gives to the command line and to `LedgerView`: its rows, and what to say beside them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Generic, TypeVar
+
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.answers.contracts import Certainty
+
+Row = TypeVar("Row")
+_LINES_SHOWN = 20
+
+
+@dataclass
+class Said:
+    """The lines that go with an answer about a book, and what they mean for a command's exit status."""
+
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
+    has_unplaced_rows: bool = False
+    has_checked_limits: bool = False
+    may_be_in_breach: bool = False  # Whether a total is over its limit, or is not known to be within it.
+
+
+@dataclass
+class Result(Generic[Row]):
+    rows: Sequence[Row]
+    # The certainty of each thing that the answer rests on. It is kept apart, so that no row is made just to read it.
+    certainties: Sequence[Certainty[Message]]
+    said: Said = field(default_factory=Said)
+
+
+def first_lines(lines: Iterable[Message], count: int) -> list[Message]:
+    """Return the first few of `count` lines that each point at a row of the answer, and a line that counts the rest."""
+    shown = list(islice(lines, _LINES_SHOWN))
+    more = count - len(shown)
+    return [*shown, Message("and {more:,} more", more=more)] if more else shown

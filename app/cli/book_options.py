@@ -1,0 +1,70 @@
+"""The options of the commands that read a book, and the lines and exit status that follow their answers."""
+
+from collections.abc import Callable, Sequence
+
+import click
+
+from contract_lifecycle.books.results import Said
+from contract_lifecycle.cli.console import usage_error, warning
+from contract_lifecycle.cli.options import DAY, Command, pairs
+from contract_lifecycle.cli.output import Output
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.queries.common.declaration import Remarks
+
+OF_A_BOOK: Sequence[Callable[[Command], Command]] = (
+    click.option("--from", "start", type=DAY, help="The day of a book that has no dates."),
+    click.option(
+        "--column",
+        "columns",
+        metavar="COLUMN=HEADER",
+        multiple=True,
+        help="Say which header of the book is a column, such as account. Repeat it.",
+    ),
+    click.option(
+        "--keep-going", is_flag=True, help="Answer a row whose contract was not live as unknown, and then exit 1."
+    ),
+)
+OF_LIMITS: Sequence[Callable[[Command], Command]] = (
+    click.option("--limit", metavar="N", help="Check every account against a position limit of N standard contracts."),
+    click.option(
+        "--trader",
+        metavar="KIND",
+        help="Check against TAIFEX's limits for an individual, institution or market_maker. "
+        "A book's trader column overrides it.",
+    ),
+    click.option(
+        "--fail-on-breach", is_flag=True, help="Exit 1 if a total is over its limit, or is not known to be within it."
+    ),
+)
+
+
+def with_options(options: Sequence[Callable[[Command], Command]]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def headers(given: Sequence[str]) -> dict[str, str]:
+    """Parse the --column options into the book's own header for each of our columns."""
+    return pairs(given, Message("give each --column once, as COLUMN=HEADER, such as account=客戶編號"))
+
+
+def refuse_without_a_book(**options: object) -> None:
+    """Raise a usage error for the first of these options that was given. Each keyword is a flag's name."""
+    for name, value in options.items():
+        if value:
+            raise usage_error(
+                Message("{flag} is for a book; give --book", flag=f"--{name.strip('_').replace('_', '-')}")
+            )
+
+
+def conclude(out: Output, said: Said, remarks: Remarks, require_complete: bool, has_failed: bool = False) -> None:
+    """Print what is said of a book and the remarks on the answer. Exit 1 if a row or a check has failed."""
+    for line in (*said.notes, *map(warning, said.warnings)):
+        out.note(line)
+    out.remark(remarks, require_complete)
+    if has_failed or said.has_unplaced_rows:
+        raise click.exceptions.Exit(1)
