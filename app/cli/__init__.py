@@ -39,6 +39,10 @@ class _MainGroup(translated_help.Group):
             file = error.filename or Message("the output")
             say(Message("cannot use {file}: {error}", file=file, error=error.strerror or str(error)))
             ctx.exit(2)
+        except MemoryError:
+            pass  # The traceback holds all that filled the memory, so the message waits until this block has ended.
+        say(Message("there is not enough memory; close other programs, or ask for less at a time"))
+        raise click.exceptions.Exit(2)
 
 
 @click.group(

@@ -2,8 +2,9 @@
 
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -13,12 +14,14 @@ from contract_lifecycle.cli.console import say, warning
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.answer_fields import fields_in_order
+from contract_lifecycle.output.batches import Column, field_columns
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.control_characters import escaped
+from contract_lifecycle.output.extra_columns import has_flat_extra
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.atomic_file import replacing
-from contract_lifecycle.output.files.csv_rows import csv_text
-from contract_lifecycle.output.json_values import json_text
+from contract_lifecycle.output.files.csv_rows import csv_pieces
+from contract_lifecycle.output.json_values import json_pieces
 from contract_lifecycle.output.terminal import plain_tables
 from contract_lifecycle.output.terminal.fitted_tables import print_fitted
 from contract_lifecycle.output.wide_columns import columns_of
@@ -52,6 +55,16 @@ def format_of(file: str) -> Format:
     if found in ("xlsx", "parquet"):
         require("files" if found == "xlsx" else "frames", Message("Writing {suffix}", suffix=f".{found}"))
     return found
+
+
+def _print_json(answer: Any) -> None:
+    for piece in json_pieces(answer):
+        click.echo(piece, nl=False)
+    click.echo()
+
+
+def _escaped_csv(rows: Sequence[Any], row_class: type, on_a_terminal: bool) -> Iterable[str]:
+    return (escaped(piece, on_a_terminal) for piece in csv_pieces(rows, row_class))
 
 
 class Output:
@@ -92,40 +105,52 @@ class Output:
         return " ".join(filter(None, (code, name)))
 
     def rows(self, rows: Sequence[Any], columns: Columns, without: str = "", title: Message | None = None) -> None:
-        """Show a list of rows. Tables and workbooks leave out the column `without`. A later table has a `title`."""
+        """Show a list of rows, which is read in batches. A later table has a `title`.
+
+        Tables and workbooks leave out the columns that `without` names, with spaces between them.
+        """
         if self._file:
+            if self.format == "xlsx":
+                # Imported here because it needs the `files` extra.
+                from contract_lifecycle.output.files.workbook import check_size
+
+                check_size(len(rows))
             self._answers.append(_Answer(rows, columns.row_class, title, without))
         elif self.format == "json":
-            click.echo(json_text(rows))
+            _print_json(rows)
         elif self.format == "csv":
             if isinstance(sys.stdout, io.TextIOWrapper):
                 sys.stdout.reconfigure(newline="")  # CSV rows end in CRLF already, and Windows would add a second CR
-            sys.stdout.write(escaped(csv_text(rows, columns.row_class), sys.stdout.isatty()))
+            sys.stdout.writelines(_escaped_csv(rows, columns.row_class, sys.stdout.isatty()))
+            sys.stdout.flush()  # A closed pipe must be met here, since at exit Python would print the error.
         elif rows:
             if title:
                 click.echo()
             self._print(rows, columns, without)
 
     def _print(self, rows: Sequence[Any], columns: Columns, without: str) -> None:
+        """Print a table. Disputes are rare and long, so they get a place only in a table that has one."""
         piped = columns.piped.split() or [field.name for field in fields_in_order(columns.row_class)]
-        # Disputes are rare and long, so they get a place only in a table that has one.
-        if "disputed" not in piped and any(getattr(row, "disputed", None) for row in rows):
-            piped, columns = [*piped, "disputed"], columns._replace(below=f"{columns.below} disputed")
+        hidden = without.split()
         if self.is_fitted:
-            fitted = " ".join(name for name in columns.fitted.split() or piped if name != without)
+            if "disputed" not in piped and any(getattr(row, "disputed", None) for row in rows):
+                piped, columns = [*piped, "disputed"], columns._replace(below=f"{columns.below} disputed")
+            fitted = " ".join(name for name in columns.fitted.split() or piped if name.removesuffix("?") not in hidden)
             print_fitted(rows, columns._replace(fitted=fitted), plain_tables.terminal_width() or 0, self.company)
         elif self.is_wide:
             plain_tables.print_table(rows, columns_of(rows, columns.row_class, self._names, without))
         else:
-            values = {name: [getattr(row, name) for row in rows] for name in piped if name != without}
-            plain_tables.print_table(rows, values)
+            values = field_columns(rows, [*piped, "extra"] if has_flat_extra(columns.row_class) else piped)
+            # A table leaves out a blank column, so the rows need not be searched for a dispute first.
+            values.setdefault("disputed", Column(rows, lambda row: getattr(row, "disputed", None) or ""))
+            plain_tables.print_table(rows, {name: values[name] for name in values if name not in hidden})
 
     def one(self, value: Any) -> None:
         """Show an answer that is a single value, not a list."""
         if self.format == "json" and self._file:
             self._answers.append(_Answer(value, type(value)))
         elif self.format == "json":
-            click.echo(json_text(value))
+            _print_json(value)
         elif self.format == "text":
             plain_tables.print_fields(value, self.company(getattr(value, "underlying", None)))
         else:
@@ -172,8 +197,9 @@ class Output:
 
                 write_parquet(answer, kind, path)
             else:
-                text = escaped(csv_text(answer, kind), False) if self.format == "csv" else json_text(answer) + "\n"
-                path.write_text(text, encoding="utf-8", errors="replace", newline="")
+                with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+                    is_csv = self.format == "csv"
+                    file.writelines(_escaped_csv(answer, kind, False) if is_csv else chain(json_pieces(answer), "\n"))
         say(Message("wrote {file}", file=self._file))
 
     def _worksheets(self) -> "list[Worksheet]":

@@ -35,7 +35,8 @@ def with_output(command: Command) -> Command:
             return
         if form not in ("text", format_of(to_file)):
             raise usage_error(Message("the file's name says what -o writes, so leave out --{form}", form=form))
-        _refuse_to_overwrite_an_input(to_file, [rest.get("file"), rest.get("book"), *rest.get("files", ())])
+        inputs = [rest.get("file"), rest.get("book"), rest.get("against"), *rest.get("files", ())]
+        _refuse_to_overwrite_an_input(to_file, inputs)
         if "known_at" in context.params:
             # Pin the view, so that the log position stated in the file is the one that its rows were read at.
             view = view.as_known(view.position, None)

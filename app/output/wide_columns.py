@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from contract_lifecycle.output.answer_fields import fields_in_order
+from contract_lifecycle.output.batches import Column, field_columns
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.journal import Correction
 
@@ -14,15 +15,20 @@ _NESTED = ("before", "after", "changes")
 
 def columns_of(
     rows: Sequence[Any], row_class: type, companies: Callable[[], Mapping[str, str | None]], without: str = ""
-) -> dict[str, list[Any]]:
+) -> dict[str, Sequence[Any]]:
     """Return each column's values by field name, with a column of company names added after the underlying's code.
 
-    `without` names a field to leave out.
+    `without` names the fields to leave out, with spaces between them. No row is read until a value is wanted.
     """
-    hidden = (*_NESTED, without) if issubclass(row_class, Change | Correction) else (without,)
-    names, columns = [field.name for field in fields_in_order(row_class) if field.name not in hidden], {}
-    for name in names:
-        columns[name] = [getattr(row, name) for row in rows]
-        if name == "underlying" and "name" not in names:
-            columns["name"] = list(map(companies().get, columns[name]))
+    hidden = (*without.split(), *(_NESTED if issubclass(row_class, Change | Correction) else ()))
+    fields = field_columns(rows, (field.name for field in fields_in_order(row_class) if field.name not in hidden))
+    columns: dict[str, Sequence[Any]] = {}
+    for name, values in fields.items():
+        columns[name] = values
+        if name == "underlying" and "name" not in (*fields, *hidden):
+            columns["name"] = _company_column(rows, companies())
     return columns
+
+
+def _company_column(rows: Sequence[Any], names: Mapping[str, str | None]) -> Column:
+    return Column(rows, lambda row: names.get(row.underlying))

@@ -1,14 +1,14 @@
 """Answers as CSV that a spreadsheet can open without running any cell as a formula."""
 
-import csv
-import json
 import re
-from collections.abc import Sequence
-from io import StringIO
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from contract_lifecycle.output.answer_fields import fields_in_order
-from contract_lifecycle.output.json_values import jsonable
+from contract_lifecycle.output.batches import Column, Formatter, Spool, column_batches, field_columns
+from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
+from contract_lifecycle.output.json_values import jsonable, on_one_line
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 # A cell that starts like a formula and is not a number gets a leading apostrophe, so that a spreadsheet reads it as
@@ -19,30 +19,58 @@ _FORMULA = re.compile(FORMULA)
 
 
 def csv_text(answers: Sequence[Any], row_class: type) -> str:
-    columns = {
-        field.name: _cells(field.name, [getattr(answer, field.name) for answer in answers])
-        for field in fields_in_order(row_class)
-        if field.name != "terms"
-    }
+    return "".join(csv_pieces(answers, row_class))
+
+
+def csv_pieces(answers: Sequence[Any], row_class: type) -> Iterator[str]:
+    """Yield the CSV's text in pieces of whole lines, with a byte order mark first if any of it is not ASCII.
+
+    Without the mark, Excel reads UTF-8 as the local code page. So the lines wait until one of them needs it.
+    """
+    pieces = _unmarked_pieces(answers, row_class)
+    with Spool[str]() as waiting:
+        for piece in pieces:
+            waiting.append(piece)
+            if not piece.isascii():
+                yield "\ufeff"
+                break
+        yield from waiting
+    yield from pieces
+
+
+def _unmarked_pieces(answers: Sequence[Any], row_class: type) -> Iterator[str]:
+    columns = _columns(answers, row_class)
+    yield _lines([[_cell("", header) for header in columns]])
+    formatters = [Formatter(partial(_cell, name)) for name in columns]
+    for _, values in column_batches(answers, list(columns.values())):
+        yield _lines(zip(*(format(part) for format, part in zip(formatters, values, strict=True)), strict=True))
+
+
+def _columns(answers: Sequence[Any], row_class: type) -> dict[str, Column]:
+    def term_column(name: str) -> Column:
+        return Column(answers, lambda logged: logged.terms.get(name, getattr(logged, name, None)))
+
+    columns = field_columns(answers, (field.name for field in fields_in_order(row_class) if field.name != "terms"))
     if issubclass(row_class, LoggedEvent):  # Each of a recorded fact's terms gets a column of its own.
-        for name in dict.fromkeys(name for logged in answers for name in logged.terms):
-            columns[name] = _cells(name, [logged.terms.get(name, getattr(logged, name, None)) for logged in answers])
-    text = StringIO()
-    csv.writer(text, lineterminator="\r\n").writerows([columns, *zip(*columns.values(), strict=True)])
-    whole = text.getvalue()
-    # Without a byte order mark, Excel reads UTF-8 as the local code page.
-    return whole if whole.isascii() else f"\ufeff{whole}"
+        columns |= {name: term_column(name) for name in dict.fromkeys(n for logged in answers for n in logged.terms)}
+    if has_flat_extra(row_class):
+        del columns["extra"]
+        columns |= extra_columns(answers)
+    return columns
 
 
-def _cells(name: str, values: list[Any]) -> list[str]:
-    """Return the text of a column's cells. Rows share most of their values, so each value is formatted only once."""
-    texts: dict[int, str] = {}
-    return [texts[key] if (key := id(v)) in texts else texts.setdefault(key, _cell(name, jsonable(v))) for v in values]
+def _lines(rows: Iterable[Sequence[str]]) -> str:
+    return "\r\n".join(map(",".join, rows)) + "\r\n"
 
 
 def _cell(name: str, value: Any) -> str:
+    """Return a cell as the file has it. It is quoted here, once, since `csv` would scan a shared text in every row."""
+    value = jsonable(value)
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         value = (" " if name in ("months", "event_ids") else "; ").join(value)
-    text = "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    is_formula = _FORMULA.match(text) and not re.fullmatch(NUMBER, text)
-    return f"'{text}" if is_formula else text
+    text = "" if value is None else value if isinstance(value, str) else on_one_line(value)
+    if _FORMULA.match(text) and not re.fullmatch(NUMBER, text):
+        text = f"'{text}"
+    if '"' in text or "," in text or "\n" in text or "\r" in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from types import MappingProxyType
+from types import MappingProxyType, NoneType
 from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
@@ -17,8 +18,10 @@ from contract_lifecycle.domain.model.calendar import TAIPEI
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import Message, column_name
 from contract_lifecycle.language.numerals import plain
+from contract_lifecycle.output.batches import Formatter, column_batches
 from contract_lifecycle.output.cells import cell, is_optional
 from contract_lifecycle.output.control_characters import valid_unicode
+from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.terminal.text_widths import width, wrapped
 
@@ -39,11 +42,18 @@ _Cell = tuple[_Write, Any, Any]
 class Worksheet(NamedTuple):
     """One table of answers, to be written as a worksheet."""
 
-    columns: dict[str, list[Any]]  # Each column's values, by field name.
+    columns: Mapping[str, Sequence[Any]]  # Each column's values, by field name.
     rows: Sequence[Any]  # The answers behind the rows. They decide whether a None is shown as unknown or left blank.
     title: Message | None = None
     # The columns of the user's own input file, by header. They are written before ours.
-    user_columns: Mapping[str, list[Any]] = MappingProxyType({})
+    user_columns: Mapping[str, Sequence[Any]] = MappingProxyType({})
+
+
+class _Column(NamedTuple):
+    name: str  # The field's name. It is empty for a user's own column.
+    header: str
+    values: Sequence[Any]
+    decimals: int = 0  # The most decimal places that any of its amounts has.
 
 
 class _Styles:
@@ -62,10 +72,17 @@ class _Styles:
         return self._by_pattern[pattern]
 
 
-def write_workbook(sheets: Sequence[Worksheet], about: About, path: Path) -> None:
-    sheet_columns = [_ordered_columns(sheet) for sheet in sheets]
-    if any(len(sheet.rows) > MOST_ROWS for sheet in sheets) or max(map(len, sheet_columns)) > _MOST_COLUMNS:
+def check_size(rows: int, columns: int = 0) -> None:
+    """Raise InputError if a worksheet cannot hold that many rows or columns."""
+    if rows > MOST_ROWS or columns > _MOST_COLUMNS:
         raise InputError(Message("that is more than a sheet can hold; ask for less, or write .csv or .parquet"))
+
+
+def write_workbook(sheets: Sequence[Worksheet], about: About, path: Path) -> None:
+    """Write the worksheets. The rows are read twice: for each column's decimal places, and then for its cells."""
+    check_size(most_rows := max(len(sheet.rows) for sheet in sheets))
+    sheet_columns = [_ordered_columns(sheet) for sheet in sheets]
+    check_size(most_rows, max(map(len, sheet_columns)))
     # A workbook that is built in memory escapes each distinct text only once, which is much quicker. Only a large
     # workbook is streamed row by row.
     is_large = (
@@ -75,7 +92,8 @@ def write_workbook(sheets: Sequence[Worksheet], about: About, path: Path) -> Non
     try:
         with (
             TemporaryDirectory() as temporary_folder,
-            Workbook(path, {"constant_memory": is_large, "tmpdir": temporary_folder}) as workbook,
+            # A full sheet's XML can pass the 2 GB of a plain zip. Zip64 is used only if it does.
+            Workbook(path, {"constant_memory": is_large, "tmpdir": temporary_folder, "use_zip64": True}) as workbook,
         ):
             styles = _Styles(workbook)
             for sheet, columns in zip(sheets, sheet_columns, strict=True):
@@ -87,10 +105,11 @@ def write_workbook(sheets: Sequence[Worksheet], about: About, path: Path) -> Non
         raise error.args[0] from None
 
 
-def _ordered_columns(sheet: Worksheet) -> list[tuple[str, str, list[Any]]]:
-    """Return each column's field name, header and values, in the order in which the worksheet shows them.
+def _ordered_columns(sheet: Worksheet) -> list[_Column]:
+    """Return the columns in the order in which the worksheet shows them.
 
-    The extra columns of a user's book of positions follow the account, and columns of long text come last.
+    The extra columns of a user's book of positions follow the account, or come last if the rows are themselves a book.
+    Columns of long text follow the other fields.
     """
     place = {name: at for at, name in enumerate(sheet.columns)}
     if "months" in place:
@@ -101,74 +120,93 @@ def _ordered_columns(sheet: Worksheet) -> list[tuple[str, str, list[Any]]]:
         sheet.columns,
         key=lambda name: (name not in _FIRST_COLUMNS, name in _LAST_COLUMNS, place[name], name == "quantity"),
     )
-    found = [("", header, values) for header, values in sheet.user_columns.items()]
-    for name in names:
-        values = sheet.columns[name]
-        if name == "extra":
-            extra_headers = dict.fromkeys(header for extra in values for header in extra)
-            found += [("", header, [extra.get(header, "") for extra in values]) for header in extra_headers]
+    if "extra" in names and sheet.rows and has_flat_extra(sheet.rows[0]):
+        names.sort(key=lambda name: name == "extra")
+    columns = [_Column("", header, values) for header, values in sheet.user_columns.items()]
+    columns += [_Column(name, _header(name, sheet.columns[name]), sheet.columns[name]) for name in names]
+    return _surveyed(sheet.rows, columns)
+
+
+def _header(name: str, values: Sequence[Any]) -> str:
+    is_of_times = any(isinstance(value, datetime) for value in values[:1])
+    return translated(Message("{column} (Taipei)", column=column_name(name)) if is_of_times else column_name(name))
+
+
+def _surveyed(rows: Sequence[Any], columns: list[_Column]) -> list[_Column]:
+    """Return the columns with their decimal places, and with a column for each header in the place of `extra`."""
+    decimals, extra_headers = [0] * len(columns), dict[str, None]()
+    for _, values in column_batches(rows, [column.values for column in columns]):
+        for at, part in enumerate(values):
+            if columns[at].name == "extra":
+                extra_headers |= dict.fromkeys(chain.from_iterable(part))
+            elif amounts := {value for value in part if type(value) is Decimal}:
+                decimals[at] = max(decimals[at], *map(places, amounts))
+    found = []
+    for column, most in zip(columns, decimals, strict=True):
+        if column.name == "extra":
+            found += [_Column("", header, values) for header, values in extra_columns(rows, extra_headers).items()]
         else:
-            header = column_name(name)
-            if any(isinstance(value, datetime) for value in values[:1]):
-                header = Message("{column} (Taipei)", column=header)
-            found.append((name, translated(header), values))
+            found.append(column._replace(decimals=most))
     return found
 
 
-def _write_table(sheet: Any, rows: Sequence[Any], columns: list[tuple[str, str, list[Any]]], styles: _Styles) -> None:
-    prepared = []
+def _write_table(sheet: Any, rows: Sequence[Any], columns: list[_Column], styles: _Styles) -> None:
     sheet.set_row(0, 22)
-    for at, (name, header, values) in enumerate(columns):
-        cells, widest = _column_cells(sheet, name, rows, values, styles)
-        prepared.append(cells)
+    for at, column in enumerate(columns):
+        _text_writer(sheet, column.header)(0, at, column.header, styles.header)
+    makers, line = [_CellMaker(sheet, column, styles) for column in columns], 0
+    for batch, values in column_batches(rows, [column.values for column in columns]):
+        for cells in zip(*(maker.cells(batch, part) for maker, part in zip(makers, values, strict=True)), strict=True):
+            line += 1
+            for at, found in enumerate(cells):
+                if found:
+                    write, value, style = found
+                    write(line, at, value, style)
+    for at, (column, maker) in enumerate(zip(columns, makers, strict=True)):
         # The width leaves room for the header's filter button.
-        sheet.set_column(at, at, min(max(widest, width(header) + 2), _WIDEST_COLUMN) + 2)
-        _text_writer(sheet, header)(0, at, header, styles.header)
-    for line, cells in enumerate(zip(*prepared, strict=True), 1):
-        for at, found in enumerate(cells):
-            if found:
-                write, value, style = found
-                write(line, at, value, style)
+        sheet.set_column(at, at, min(max(maker.widest, width(column.header) + 2), _WIDEST_COLUMN) + 2)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     sheet.repeat_rows(0)
     _fit_to_paper(sheet)
 
 
-def _column_cells(
-    sheet: Any, name: str, rows: Sequence[Any], values: list[Any], styles: _Styles
-) -> tuple[Sequence[_Cell | None], int]:
-    """Return a column's cells, each with its writer and style, and the width of the widest cell.
+class _CellMaker:
+    """Turns one column's values into cells, each with its writer and style, and notes the width of the widest."""
 
-    Rows share most of their values, so each value is formatted only once.
-    """
-    decimals = max(map(places, {value for value in values if type(value) is Decimal}), default=0)
-    fraction = f".{'0' * decimals}" if decimals else ""
-    number_style = styles.of("0" if name == "position" else f"#,##0{fraction}")
-    widths = [0]
+    def __init__(self, sheet: Any, column: _Column, styles: _Styles) -> None:
+        self._sheet, self._name, self._decimals, self._styles = sheet, column.name, column.decimals, styles
+        fraction = f".{'0' * column.decimals}" if column.decimals else ""
+        self._number_style = styles.of("0" if column.name == "position" else f"#,##0{fraction}")
+        self._format = Formatter(self._cell)
+        self.widest = 0
 
-    def cell_of(value: Any) -> _Cell | None:
+    def cells(self, rows: Sequence[Any], values: Sequence[Any]) -> list[_Cell | None]:
+        name, cells = self._name, self._format(values)
+        if NoneType not in map(type, values):
+            return cells
+        each = zip(rows, values, cells, strict=True)
+        return [None if value is None and is_optional(row, name) else found for row, value, found in each]
+
+    def _cell(self, value: Any) -> _Cell | None:
+        sheet, styles = self._sheet, self._styles
+        found: _Cell | None
         if type(value) is int or (
             type(value) is Decimal and len(plain(value).replace(".", "").strip("-0")) <= _MOST_DIGITS
         ):
-            widths.append(len(f"{Decimal(value):,.{decimals}f}"))
-            return sheet.write_number, value, number_style
-        if type(value) is date:
-            widths.append(10)
-            return sheet.write_datetime, value, styles.of("yyyy-mm-dd")
-        if type(value) is datetime:
-            widths.append(19)
-            return sheet.write_datetime, value.astimezone(TAIPEI).replace(tzinfo=None), styles.of("yyyy-mm-dd hh:mm:ss")
-        widths.append(width(words := cell(value, name)))
-        return (_text_writer(sheet, words), words, styles.of("@")) if words else None
-
-    cell_by_id: dict[int, _Cell | None] = {}
-    cells: list[_Cell | None] = []
-    for row, value in zip(rows, values, strict=True):
-        if (key := id(value)) not in cell_by_id:
-            cell_by_id[key] = cell_of(value)
-        cells.append(None if value is None and is_optional(row, name) else cell_by_id[key])
-    return cells, max(widths)
+            size = len(f"{Decimal(value):,.{self._decimals}f}")
+            found = sheet.write_number, value, self._number_style
+        elif type(value) is date:
+            size, found = 10, (sheet.write_datetime, value, styles.of("yyyy-mm-dd"))
+        elif type(value) is datetime:
+            in_taipei = value.astimezone(TAIPEI).replace(tzinfo=None)
+            size, found = 19, (sheet.write_datetime, in_taipei, styles.of("yyyy-mm-dd hh:mm:ss"))
+        else:
+            size = width(words := cell(value, self._name))
+            found = (_text_writer(sheet, words), words, styles.of("@")) if words else None
+        if size > self.widest:
+            self.widest = size
+        return found
 
 
 def _text_writer(sheet: Any, text: str) -> _Write:

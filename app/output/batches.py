@@ -1,0 +1,98 @@
+"""Reading an answer's rows a batch at a time, so that the memory it takes to write them does not grow with their count.
+
+The rows may be a sequence that makes each row afresh whenever it is read. So a writer reads them as few times as its
+format allows, and holds one batch of them.
+"""
+
+import marshal
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from operator import attrgetter
+from tempfile import SpooledTemporaryFile
+from typing import Any, Generic, Self, TypeVar
+
+T = TypeVar("T")
+
+_ROWS_IN_A_BATCH = 500
+_MOST_VALUES_REMEMBERED = 10_000
+_MOST_BYTES_IN_MEMORY = 8_000_000
+
+
+def batches(rows: Iterable[T], size: int | None = None) -> Iterator[list[T]]:
+    remaining = iter(rows)
+    while batch := list(islice(remaining, size or _ROWS_IN_A_BATCH)):
+        yield batch
+
+
+class Column(Sequence[Any]):
+    """One value of each row, which is read from the row only when it is wanted."""
+
+    def __init__(self, rows: Sequence[Any], read: Callable[[Any], Any]) -> None:
+        self._rows, self.read = rows, read
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, at: int | slice) -> Any:
+        return list(map(self.read, self._rows[at])) if isinstance(at, slice) else self.read(self._rows[at])
+
+
+def field_columns(rows: Sequence[Any], names: Iterable[str]) -> dict[str, Column]:
+    return {name: Column(rows, attrgetter(name)) for name in names}
+
+
+def column_batches(
+    rows: Sequence[Any], columns: Sequence[Sequence[Any]]
+) -> Iterator[tuple[list[Any], list[Sequence[Any]]]]:
+    """Yield each batch of the rows, with its part of each column. A row is read once, however many columns it has."""
+    start = 0
+    for batch in batches(rows):
+        part = slice(start, start := start + len(batch))
+        yield batch, [list(map(each.read, batch)) if isinstance(each, Column) else each[part] for each in columns]
+
+
+class Formatter(Generic[T]):
+    """Formats the values of one column. Rows share most of their values, so the results are remembered.
+
+    A value is known by its identity, since equal values may differ in text, as True and 1 do, and some have no hash.
+    """
+
+    def __init__(self, format: Callable[[Any], T]) -> None:
+        self._format = format
+        self._results: dict[int, T] = {}
+        self._values: list[Any] = []  # These are kept alive, or a new object could be given the id of an old one.
+
+    def __call__(self, values: Sequence[Any]) -> list[T]:
+        results = self._results
+        try:
+            return list(map(results.__getitem__, map(id, values)))
+        except KeyError:
+            if len(results) > _MOST_VALUES_REMEMBERED:
+                results.clear()
+                self._values.clear()
+        keys = list(map(id, values))
+        new = {key: value for key, value in zip(keys, values, strict=True) if key not in results}
+        self._values += new.values()
+        results.update(zip(new, map(self._format, new.values()), strict=True))
+        return list(map(results.__getitem__, keys))
+
+
+class Spool(Generic[T]):
+    """Batches of text and numbers that wait to be written: in memory if they are few, or else in a temporary file."""
+
+    def __init__(self) -> None:
+        self._sizes: list[int] = []
+
+    def __enter__(self) -> Self:
+        self._file = SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def append(self, batch: T) -> None:
+        self._sizes.append(self._file.write(marshal.dumps(batch)))  # type: ignore[arg-type]
+
+    def __iter__(self) -> Iterator[T]:
+        self._file.seek(0)
+        return (marshal.loads(self._file.read(size)) for size in self._sizes)
