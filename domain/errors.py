@@ -35,7 +35,7 @@ class StoreError(LifecycleError):
 
 
 class BookWarning(UserWarning):
-    """Warns of something that an answer about a book leaves out or leaves in doubt, as the command line would."""
+    """Warns that a book or an argument may not be what was meant, as when the book is of another day."""
 
 
 class FeedWarning(UserWarning):

@@ -17,7 +17,9 @@ class Said:
     """The lines that go with an answer about a book, and what they mean for a command's exit status."""
 
     notes: list[Message] = field(default_factory=list)
-    warnings: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)  # Each points at something that the answer itself shows.
+    # Warnings that the input may not be what was meant. The answer does not show this, so a program gets them too.
+    input_warnings: list[Message] = field(default_factory=list)
     has_unplaced_rows: bool = False
     has_checked_limits: bool = False
     may_be_in_breach: bool = False  # Whether a total is over its limit, or is not known to be within it.

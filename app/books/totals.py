@@ -48,7 +48,7 @@ class Totals:
         self._sizes = {code: contracts.largest_size(t.db, code, on) if code else None for code in codes}
         subjects = {self._subject(group) for group in self.groups} if limits.apply else ()
         self._limit_by_subject = {
-            (code, kind, trader): limits.of(t, code, kind, trader, on) if code else Message("its underlying is unknown")
+            (code, kind, trader): limits.of(t, code, kind, trader, on) if code else Message("no limit can be found")
             for code, kind, trader in subjects
         }
         self._gap_and_dispute = cache(lambda gap, disputed: Certainty(complete=not gap, gap=gap, disputed=disputed))
@@ -139,7 +139,12 @@ class Totals:
     def _named(self, group: _Group) -> Message:
         underlying, kind, _ = self._subject(group)
         account = self._rows[group[0]].account
-        return Message("the {kind}s of {account} on {code}", kind=term(kind), account=account, code=underlying)
+        return Message(
+            "the {kind}s of {account} on {code}",
+            kind=term(kind),
+            account=account,
+            code=underlying or Message("an unknown underlying"),
+        )
 
 
 def not_known(count: int, first_reason: Message) -> Message:

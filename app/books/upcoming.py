@@ -1,6 +1,6 @@
 """The coming changes to each position of a book, and the cash that they credit or debit to each account."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -24,6 +24,7 @@ from contract_lifecycle.projections.series.upcoming import UpcomingChanges, is_r
 from contract_lifecycle.readers.users.book_rows import BookedContract, Holding
 
 _OTHER_PRODUCT = Unplaced("other_product")
+_TOO_LATE = Certainty(gap=Message("the book is later than a change, so it cannot show who held the contract then"))
 _CHANGES_NAMED = 3  # A warning names this many of the changes that a book's later date leaves out.
 
 
@@ -98,7 +99,10 @@ def book_changes(t: Tables, book: Book, wanted: Wanted, limits: Limits) -> Outlo
         breaches, said = coming_breaches(t, book, lives, (wanted.on, wanted.until), limits)
     other_products = sum(book.contracts[held] for held, found in outlooks.items() if found.life == _OTHER_PRODUCT)
     said.notes.append(_summary(touched, len(book.rows), other_products, wanted.is_filtered))
-    said.warnings += _warnings_of_dates(book, outlooks, wanted.on, changed_earlier)
+    if changed_earlier:
+        said.warnings.append(_changed_earlier(changed_earlier))
+    if book.last_day > wanted.on:
+        said.input_warnings.append(_later_than_the_day(book, outlooks, wanted.on))
     by_account = grouped(range(len(rows)), [row.account for row in rows])
     return Outlook(
         LazyRows(range(len(rows)), lambda at: _for_position(changes[at], rows[at], book)),
@@ -128,7 +132,8 @@ def _outlooks(t: Tables, book: Book, wanted: Wanted) -> dict[BookedContract, _Se
         since_on = upcoming.of_series(life, max(on, life[0].start)) if held_on > on else ()
         shown = {(change.date, change.change) for change in changes}
         left_out = [change for change in since_on if (change.date, change.change) not in shown]
-        return _SeriesOutlook(life, changes, follow.followed(t, life, held_on, last), has_changed_earlier, left_out)
+        certainty = certainty_of([follow.followed(t, life, held_on, last), *([_TOO_LATE] if left_out else [])])
+        return _SeriesOutlook(life, changes, Certainty(**certainty), has_changed_earlier, left_out)
 
     def of_unplaced(held: BookedContract, found: Unplaced) -> _SeriesOutlook:
         if found.why is None:
@@ -162,18 +167,15 @@ def _summary(touched: int, positions: int, other_products: int, is_filtered: boo
     )
 
 
-def _warnings_of_dates(
-    book: Book, outlooks: dict[BookedContract, _SeriesOutlook], on: date, changed_earlier: int
-) -> Iterator[Message]:
-    """Yield a warning of the changes that are not shown because a position is dated before `on`, or after it."""
-    if changed_earlier:
-        yield Message(
-            "{count:,} positions were adjusted after their own date and by --on, which is not shown; "
-            "give an earlier --on",
-            count=changed_earlier,
-        )
-    if book.last_day <= on:
-        return
+def _changed_earlier(count: int) -> Message:
+    return Message(
+        "{count:,} positions were adjusted after their own date and by --on, which is not shown; give an earlier --on",
+        count=count,
+    )
+
+
+def _later_than_the_day(book: Book, outlooks: dict[BookedContract, _SeriesOutlook], on: date) -> Message:
+    """Return the warning that a book is later than `on`, with the changes that are therefore left out."""
     left_out = sorted(
         {(change.date, change.symbol): change for found in outlooks.values() for change in found.left_out}.items()
     )
@@ -183,7 +185,7 @@ def _warnings_of_dates(
     ]
     if more := len(left_out) - len(named):
         named.append(Message("and {more:,} more", more=more))
-    yield concatenated(
+    return concatenated(
         Message("the book has positions of {day}, which is later than --on {on}", day=book.last_day, on=on),
         Message(
             ", so these changes are left out: {changes}. To see them, use the book of {on}",

@@ -63,7 +63,7 @@ def refuse_without_a_book(**options: object) -> None:
 
 def conclude(out: Output, said: Said, remarks: Remarks, require_complete: bool, has_failed: bool = False) -> None:
     """Print what is said of a book and the remarks on the answer. Exit 1 if a row or a check has failed."""
-    for line in (*said.notes, *map(warning, said.warnings)):
+    for line in (*said.notes, *map(warning, (*said.input_warnings, *said.warnings))):
         out.note(line)
     out.remark(remarks, require_complete)
     if has_failed or said.has_unplaced_rows:

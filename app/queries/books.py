@@ -180,7 +180,9 @@ def _ask(
     said = found.said
     said.notes.insert(0, book.summary())
     if given.start is not None and book.rows and not book.has_undated_rows:
-        said.warnings.append(Message("--from is not used, since every row of {file} has its own date", file=book.file))
+        said.input_warnings.append(
+            Message("--from is not used, since every row of {file} has its own date", file=book.file)
+        )
     if count := sum(book.contracts[held] for held in book.not_live):
         said.has_unplaced_rows = True
         rows = (row for row in book.rows if row.contract in book.not_live)

@@ -95,7 +95,7 @@ def _break(found: Difference) -> Break[Message]:
 def _said(count: int, theirs: Book, on: date) -> Said:
     said = Said([Message("breaks: {count:,}", count=count) if count else Message("the two books agree")])
     if other_days := {held.date for held in theirs.contracts} - {on}:
-        said.warnings.append(
+        said.input_warnings.append(
             Message(
                 "{file} has rows dated {day}, but it is compared as a book of {on}; check that it is the right file",
                 file=theirs.file,

@@ -82,7 +82,8 @@ def settle_book(t: Tables, book: Book, on: date, final_terms: Callable[[str], Fi
 
     said.notes.insert(0, _summary(len(rows), book, on))
     said.notes += _misleading_strikes(endings, figures)
-    said.warnings += values.warnings()
+    said.warnings += values.unknown_values()
+    said.input_warnings += values.warnings_of_prices()
     if unpriced:
         said.notes.append(Message("futures with no amount, as the book gives no `price`: {count:,}", count=unpriced))
     by_account = grouped(range(len(rows)), [row.account for row in rows])
@@ -118,11 +119,11 @@ def _endings(t: Tables, book: Book, on: date) -> tuple[dict[BookedContract, _End
     if other_products:
         said.notes.append(Message("positions in other products, not looked at: {count:,}", count=other_products))
     if ended_earlier:
-        said.warnings.append(
+        said.input_warnings.append(
             Message("positions that ended before {day}, and are not shown: {count:,}", day=on, count=ended_earlier)
         )
     if book.last_day > on:
-        said.warnings.append(
+        said.input_warnings.append(
             Message(
                 "the book has positions of {day}, which is later than --on {on}, so it may lack those that ended",
                 day=book.last_day,

@@ -87,7 +87,8 @@ class FinalValues:
         option = (held.strike, held.right) if held.strike and held.right else None
         close = self._closes.get(now.underlying) if terms.deliverable.rights else None
         final = settlement.settle(terms, price, close, option)
-        if final.value is None or (option and final.payoff is None):
+        is_unknown = final.value is None or (option is not None and final.payoff is None)
+        if is_unknown:
             why = Message(
                 "the value of {symbol} {month} is unknown without {missing}",
                 symbol=terms.symbol,
@@ -103,7 +104,7 @@ class FinalValues:
             in_the_money=in_the_money,
             strike_misleads=None if not option or in_the_money is None else in_the_money != _seems_in(price, *option),
             basis=final.basis,
-            missing=final.missing if final.value is None or (option and final.payoff is None) else (),
+            missing=final.missing if is_unknown else (),
             delivers=_in_words(now, terms),
             complete=not gap,
             gap=gap,
@@ -117,11 +118,12 @@ class FinalValues:
             day=self._on,
         )
 
-    def warnings(self) -> list[Message]:
-        """Return the warnings about the figures given by hand, and about each value that could not be worked out."""
-        return [*self._warnings_of_prices(), *first_lines(self._unknown, len(self._unknown))]
+    def unknown_values(self) -> list[Message]:
+        """Return a line for each value that was asked for, and could not be worked out from its price."""
+        return first_lines(self._unknown, len(self._unknown))
 
-    def _warnings_of_prices(self) -> Iterator[Message]:
+    def warnings_of_prices(self) -> Iterator[Message]:
+        """Yield a warning of each figure given by hand that is not used, or is not TAIFEX's."""
         if unused := sorted({*self._prices, *self._closes}.difference(self._underlyings)):
             yield Message(
                 "no position on {codes} ends on {day}, so what was given for it is not used",

@@ -6,22 +6,7 @@ from helpers import ask, day, run
 from contract_lifecycle.readers.formats import size_limits
 
 HEADER = "account,date,symbol,month,quantity,strike,right\n"
-
-
-@pytest.fixture(autouse=True)
-def market(load):
-    products = {"2330": "CDF CDO", "2311": "CTF CTO", "1605": "CSF CSO"}
-    load(
-        "\n".join(f"2023-06-01 {code} list symbol={s} shares=2000" for code in products for s in products[code].split())
-    )
-    load("""
-        2023-06-01 2330 list symbol=QFF shares=100
-        2023-06-05 2330 dividend cash=3
-        2023-06-06 2330 dividend stock=0.1
-        2023-06-07 2330 dividend stock=0.1 cash=1
-        2023-06-08 2311 merger into=2330 ratio=0.8 cash=2
-        2023-06-09 1605 delist
-        2023-06-01 - complete until=2023-12-31""")
+pytestmark = pytest.mark.usefixtures("dividends")
 
 
 @pytest.mark.parametrize("quantity", [4, -4])
@@ -75,7 +60,10 @@ def test_totals_combine_adjusted_standard_and_mini_and_keep_options_apart(ledger
         ("b", "future", 6000, 0, 3, False),
     ]
     result = run(f"positions {book} --on 2023-06-06 --limit 3")
-    assert result.stderr == "breach: the futures of a on 2330 are over the limit of 3\n"
+    assert result.stderr.splitlines() == [
+        f"read {book}: 8 rows of 2 accounts, {3 + 1 + 6 + 2 + 60} long and 3 short contracts; passed over nothing",
+        f"breach: the futures of a on 2330 are over the limit of 3 contracts, raised to {3 * 2200:,} shares",
+    ]
 
 
 def test_a_total_with_unknown_shares_is_unknown_unless_it_is_already_over(ledger, load, write):
