@@ -2,11 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from datetime import date
 
 from contract_lifecycle.domain.facts.figures import PositionLimit
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.journal import families
+from contract_lifecycle.projections.journal import families, position_limits
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.replay.log.log_index import LogIndex
@@ -25,7 +24,7 @@ class ChangedLimits:
             PositionLimit.model_validate(body["terms"] | {"event": body["event"]}) for body in log.bodies(entries)
         ]
         self._recorded, self._stated = _by_product(recorded), _by_product(stated)
-        self._last_day = max((fact.date for fact in recorded), default=date.min)
+        self._last_day = position_limits.last_change(tables) if stated else None
         self._backdated: Counter[int] = Counter()
 
     def is_a_change(self, fact: PositionLimit, index: int) -> bool:
@@ -37,7 +36,7 @@ class ChangedLimits:
         rivals = [other for other in so_far if other.date == since]
         rivals += [other for other in self._stated[key] if other.date == fact.date]
         is_a_change = since is None or any(other.limits != fact.limits for other in rivals)
-        if is_a_change and since and since < fact.date < self._last_day:
+        if is_a_change and since and self._last_day and since < fact.date < self._last_day:
             self._backdated[index] += all(other.date < fact.date for other in self._recorded[key])
         return is_a_change
 

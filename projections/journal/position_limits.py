@@ -64,6 +64,12 @@ def change_days(t: Tables, underlying: str, after: date, through: date) -> list[
     ]
 
 
+def last_change(t: Tables) -> date:
+    """Return the day of the latest row that is recorded for any underlying, or `date.min` if there is none."""
+    (day,) = t.journal.execute("SELECT max(date) FROM events WHERE event = 'position_limit'").fetchone()
+    return date.fromisoformat(day) if day else date.min
+
+
 def _rows(t: Tables, underlying: str) -> list[_Row]:
     return [
         _row(terms) for terms in figures.known(t, underlying, ["position_limit"]) if terms["underlying"] == underlying

@@ -8,7 +8,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow
 from contract_lifecycle.readers.formats import cells
-from contract_lifecycle.readers.formats.table import Table
+from contract_lifecycle.readers.formats.table import Row, Table
 from contract_lifecycle.readers.spellings import ambiguous_numbers
 
 _START_OF_A_DAY = re.compile(r"\d+ ?[-/.年月][\d 月日/.-]*$")
@@ -31,6 +31,20 @@ def _undo_1990s_year(day: str) -> str:
     A spreadsheet turns the ROC year 99 (2010) into 1999, and no table really goes back to the 1990s.
     """
     return _NINETIES.sub("", cells.clean(day))
+
+
+def refuse_long_rows(table: Table, reading: Reading) -> None:
+    """Make a value past the table's last header a fault, so that an unquoted 2,405.59 is not read as 2."""
+    width = max(at for at, header in enumerate(table.header, 1) if header.strip())
+
+    def checked(rows: Iterator[Row]) -> Iterator[Row]:
+        for line, row in rows:
+            if not footnote(row) and not all(map(cells.is_blank, row[width:])) and (fault := table.stray(row)):
+                reading.faults.add(table.where(line), fault)
+            else:
+                yield line, row
+
+    table.grid.rows = checked(table.grid.rows)
 
 
 def each_row(

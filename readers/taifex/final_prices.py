@@ -11,7 +11,7 @@ from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, figure
-from contract_lifecycle.readers.exchange_tables.rows import each_row
+from contract_lifecycle.readers.exchange_tables.rows import each_row, refuse_long_rows
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.layout import Layout
@@ -33,6 +33,7 @@ LAYOUT = Layout(
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
+    refuse_long_rows(table, reading)
     return each_row(table, reading, "TAIFEX", _facts, "month")
 
 

@@ -12,7 +12,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow
-from contract_lifecycle.readers.exchange_tables.rows import each_row
+from contract_lifecycle.readers.exchange_tables.rows import each_row, refuse_long_rows
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import UnreadableError, of_cell, quoted
 from contract_lifecycle.readers.formats.layout import Layout
@@ -57,6 +57,7 @@ def refuse_as_another_table(table: Table) -> None:
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
     if not reading.on:
         raise UnreadableError(Message("the table has no date; give it with --on"), table.where(table.line))
+    refuse_long_rows(table, reading)
     return each_row(table, reading, "TAIFEX", partial(_facts, table), "prefix", date=reading.on.isoformat())
 
 

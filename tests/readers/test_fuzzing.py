@@ -52,6 +52,8 @@ SEEDS = {
     "report": tables.report("2024/05/07", flag="*", EXF="202405 202405/202406"),
     "ticks": tables.ticks("20240507 EX1 202406 172500"),
     "settlements": tables.settlements("EXF 1234 2024/05/15 202405 10.5 21,000"),
+    "final prices": tables.final_prices("EXF 20240515 202405 10.5", "TX/MTX 20240515 202405 21000"),
+    "position limits": tables.position_limits("EX 1234 FO 2000"),
     "TWSE preview": tables.twse("權息", CashDividend="1", StockHoldingRatio="50"),
     "TWSE results": tables.results("113年05月06日|1234|55|48|7.0|權息|49", **PERIOD),
     "TWSE detail": tables.detail("1", "100", "50", "20", "1,000", "800"),

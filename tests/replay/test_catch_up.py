@@ -3,15 +3,18 @@
 import os
 import random
 from contextlib import suppress
+from itertools import islice
 
 import generated
 import pytest
 import routines
 import tables
 from helpers import day, months
+from histories import PREFIXES
 
 from contract_lifecycle import InputError
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
+from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.replay.fact_loader import FactLoader
@@ -48,6 +51,7 @@ def test_every_short_cut_leaves_the_tables_that_the_engine_would(ledger, write, 
 
 def test_the_histories_span_four_years_and_have_every_kind_of_fact(write):
     seen = {"retraction", "shown_together", "fetched", "accepted", "coming_actions"}  # no file states these
+    seen |= {*FIGURE_EVENTS}  # the next test adds these to the histories
     for seed in range(16):
         files = generated.files(random.Random(seed))
         assert (day(files[-1].day) - day(files[0].day)).days > 4 * 365
@@ -56,6 +60,19 @@ def test_the_histories_span_four_years_and_have_every_kind_of_fact(write):
                 (reading,) = read_files([Reading(str(write(file.text, "one")))], dict, lambda *_: None)
                 seen |= {event.event for _, event in (*reading.facts, *reading.facts_by_row())}
     assert FACT_CLASSES.keys() - seen == set()
+
+
+@pytest.mark.parametrize("seed", SEEDS[:2])
+def test_final_prices_and_limits_at_any_point_of_a_history_change_no_contract(ledger, take, seed):
+    chance = random.Random(seed)
+    for _ in islice(generated.grow(ledger, seed), 0, 24, 6):
+        code, prefix = chance.choice([*PREFIXES, "9999"]), chance.choice([*PREFIXES.values(), "ZZ"])
+        on, before = max(chance.choice(ledger.events()).date, day("2011-01-03")), ledger.stream(end="2030-12-31")
+        for figure in chance.choices([10, 20], k=2):
+            limits = tables.position_limits(f"{prefix} {code} FO {figure}")
+            take(tables.final_prices(f"{prefix}F {on} {on:%Y%m} {figure}"), limits, on=on)
+        assert (ledger.stream(end="2030-12-31"), ledger.verify().faults) == (before, ())
+    assert {event.event for event in ledger.events()} >= {*FIGURE_EVENTS}
 
 
 @pytest.fixture
@@ -96,6 +113,27 @@ def test_a_calendar_that_is_only_known_further_runs_nothing(years, runs, take, l
     take(tables.traded_days("115/11", 2, 3, 4, 5, 6, 9, 10, 11, 12, 13, 16, 17, 18))
     found = [ledger.find("EXF", month, "2026-11-02").provisional for month in ("202611", "202612")]
     assert (found, ran(runs, ledger)) == ([False, True], [])
+
+
+def test_final_prices_and_limits_run_nothing_and_nor_does_the_next_day(years, runs, take, ledger):
+    prices = tables.final_prices("EXF 20240417 202404 30", "EYF 20240417 202404 40")
+    take(prices, tables.position_limits("EX 1234 F 2000", "EY 5678 F 4000"), on="2024-04-17")
+    take(*a_day("2024/04/02"))
+    take(*a_day("2024/04/18", MAY))
+    assert ran(runs, ledger) == []
+
+
+@pytest.mark.parametrize("text", [tables.final_prices("EXO 20240417 202404 31"), tables.position_limits("EX 1234 F 8")])
+def test_a_final_price_or_limit_that_disagrees_runs_only_its_family(years, runs, take, ledger, text):
+    take(tables.final_prices("EXF 20240417 202404 30"), tables.position_limits("EX 1234 F 2000"), on="2024-04-17")
+    take(text, on="2024-04-17")
+    assert ran(runs, ledger) == ["1234"]
+
+
+def test_a_figure_of_an_unknown_product_leaves_the_tables_that_a_rebuild_would(years, load, take, ledger):
+    load("2024-04-09 - market_closed")  # a rebuild then runs the engine for every family
+    take(tables.final_prices("ZZF 20240417 202404 30"), tables.position_limits("ZY 9999 F 2000"), on="2024-04-17")
+    assert ledger.verify().faults == ()
 
 
 def test_a_day_that_only_confirms_runs_nothing_and_is_still_seen(years, runs, take, ledger):

@@ -22,6 +22,9 @@ _EMPTY = {
     "sSOFSP": "<html><body><p>查無資料</p></body></html>",
     "hisNews": announcements.index(),
     "tpex_spendi_history": "[]",
+    "FinalSettlementPriceSSF": "[]",
+    "FinalSettlementPriceSSO": "[]",
+    "PositionLimitEquity": tables.position_limits("ZZ 9999 F -"),  # this table is never empty
 }
 
 

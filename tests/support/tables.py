@@ -126,6 +126,28 @@ def settlements(*rows):
     return f"<html><body><h2>最後結算價</h2><table>{cells}</table></body></html>"
 
 
+def final_prices(*rows):
+    """The final prices of TAIFEX's API, from rows of `symbol date month price`."""
+    keys = ("Contract", "TheFinalSettlementDay", "ContractDeliveryMonth", "TheFinalSettlementPrice")
+    return json.dumps([dict(zip(keys, row.split(), strict=True)) | {"ContractName": "範例期貨"} for row in rows])
+
+
+def position_limits(*rows, name="範例"):
+    """TAIFEX's position limits, from rows of `prefix code kinds limit`, where kinds are among F and O.
+
+    `limit` is an individual's, or - for none. An institution's is three times that, and a market maker's 7.5 times.
+    """
+    traders = {"Individual": 2, "Institution/Proprietary": 6, "MarketMaker": 15}
+    return json.dumps(
+        [
+            {"Contract": prefix, "StockCode": code, "StockName": name, "Tier": "1"}
+            | {"StockFuturesFlag": "NY"["F" in kinds], "StockOptionsFlag": "NY"["O" in kinds]}
+            | {trader: limit if limit == "-" else str(int(limit) * halves // 2) for trader, halves in traders.items()}
+            for prefix, code, kinds, limit in map(str.split, rows)
+        ]
+    )
+
+
 def twse_delistings(*rows):
     data = [row.split("|") for row in rows]
     return json.dumps(

@@ -80,12 +80,15 @@ RIGHT = {
     "etfRvsRslt": NO_SPLITS,
     "deListed": tables.tpex_delistings("1234|範例|107-05-02"),
     "tradingStock": tables.web_table(**{"日 期": "108/07/16", "成交仟股": "9", "收盤": "352.50"}),
+    "FinalSettlementPriceSSF": tables.final_prices("EXF 20240417 202404 30.5"),
+    "FinalSettlementPriceSSO": tables.final_prices("EXO 20240417 202404 30.5"),
+    "PositionLimitEquity": tables.position_limits("EX 1234 FO 2000"),
     "tpex_spendi_history": announcements.tpex_halts("1234 halt 1130506 080000"),
     "RSS1": announcements.feed(("2024-05-10", announcements.OTHER_NEWS)),
     "hisNews": announcements.index(("2025-11-04", "公告玉山金期貨（契約代號：DN）自114年11月5日起暫停交易。")),
 }
 OF_TWSE = list(RIGHT)[14:26]
-SHAPE_ONLY = {*list(RIGHT)[:8], "TWTC9U", "tpex_spendi_history"}
+SHAPE_ONLY = {*list(RIGHT)[:8], "TWTC9U", *(table.name for table in api_tables.OPTIONAL_TABLES)}
 
 
 @pytest.fixture
@@ -113,7 +116,7 @@ def test_every_endpoint_is_asked_once_and_only_the_replies_are_kept(server):
     assert [(row["table"], row["error"]) for row in rows if not row["ok"]] == []
     declared = [value if type(value) is tuple else (value,) for value in vars(history).values()]
     of_history = {table.name for group in declared for table in group if isinstance(table, history.HistoryTable)}
-    of_apis = [table.name for table in (*api_tables.TABLES, api_tables.TPEX_HALTS)]
+    of_apis = [table.name for table in (*api_tables.TABLES, *api_tables.OPTIONAL_TABLES)]
     assert sorted(row["table"] for row in rows) == sorted([*of_history, *of_apis])
     assert sorted(server.names()) == sorted(RIGHT) and list(rows[0]) == ["table", "ok", "error", "evidence"]
     assert server.queries("futDataDown")[0]["posted"] and server.queries("TWTAVUDetail")[0]["FILE_DATE"] == "20240227"
@@ -138,6 +141,8 @@ def test_the_exchanges_own_files_give_the_known_answers(server):
         "STOCK_DAY": "history/replies/STOCK_DAY.json",
         "RSS1": "announcements/RSS1-2026-11-11.xml",
         "tpex_spendi_history": "tables/tpex_spendi_history.json",
+        "FinalSettlementPriceSSF": "tables/FinalSettlementPriceSSF-2026-10.json",
+        "PositionLimitEquity": "tables/PositionLimitEquity-2026-08-26.json",
     }
     server.replies |= {table: shared(file).read_bytes() for table, file in files.items()}
     assert [row["error"] for row in ask("probe --pace 0")] == [None] * len(RIGHT)
@@ -168,6 +173,8 @@ def test_each_endpoint_that_differs_says_how_and_the_others_pass(server):
         "FMTQIK": (tables.traded_days("115/07", *JULY[:-1]), "; market_closed (date=2026-07-31)"),
         "deListed": (tables.tpex_delistings("1234|範例|107-05-02", total=12), "the table is cut off"),
         "revivt": ("<html><body>Checking your browser</body></html>", "--user-agent"),
+        "FinalSettlementPriceSSF": (RIGHT["sSFFSP"], "so the service may have changed"),
+        "PositionLimitEquity": ("[]", "the table is empty"),
         "SSOLists": (RIGHT["SSFLists"], "of another sort"),
         "sSFFSP": (lambda handler: handler.send("Moved", 404), "answered 404"),
     }
@@ -182,7 +189,7 @@ def test_each_endpoint_that_differs_says_how_and_the_others_pass(server):
 def test_a_terminal_shows_what_differs_and_where_its_reply_is(server):
     server.replies["TWT49U"] = NO_DATA
     out, err = on_screen("probe --pace 0")
-    assert "expected dividend" in out and "1 of 36 endpoints failed" in err and "lifecycle.db.evidence" in err
+    assert "expected dividend" in out and "1 of 39 endpoints failed" in err and "lifecycle.db.evidence" in err
 
 
 @pytest.mark.parametrize(

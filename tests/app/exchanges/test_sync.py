@@ -24,6 +24,9 @@ REPLIES = {
     "DailyMarketReportOpt": tables.report("2024/05/10", options=True, EXO="202405 202406 202409"),
     "TWT48U_ALL": tables.twse("權", StockDividendRatio="0.1"),
     "tpex_exright_prepost": tables.tpex_preview("除息", SecuritiesCompanyCode="9999", CashDividend="1"),
+    "FinalSettlementPriceSSF": tables.final_prices("EXF 20240417 202404 30.5"),
+    "FinalSettlementPriceSSO": tables.final_prices("EXO 20240417 202404 30.5"),
+    "PositionLimitEquity": tables.position_limits("EX 1234 FO 2000"),
     "tpex_spendi_history": announcements.tpex_halts("9999 halt 1130506 080000", "9999 resume 1130507 080000"),
 }
 
@@ -137,6 +140,35 @@ def test_tables_cover_through_their_own_day_though_the_report_may_be_a_day_behin
     assert {str(event.date) for event in ledger.events() if event.source.startswith("SSFLists")} == {until}
 
 
+@pytest.mark.parametrize(("today", "dated"), [("2024-05-13", "2024-05-13"), ("2024-06-11", "2024-05-10")])
+def test_position_limits_are_dated_as_the_lists_are_and_only_a_change_is_recorded(sync_on, ledger, today, dated):
+    sync_on(today, DailyMarketReportFut=REPLIES["DailyMarketReportFut"])
+    sync_on("2024-06-12")
+    sync_on("2024-06-13", PositionLimitEquity=tables.position_limits("EX 1234 FO 4000"))
+    limits = [(str(e.date), e.terms["individual"]) for e in ledger.events() if e.event == "position_limit"]
+    assert limits == [(dated, 2000), ("2024-06-13", 4000)]
+
+
+def test_on_expiry_evening_a_sync_is_enough_to_settle(sync_on, ledger):
+    sync_on("2024-05-15", FinalSettlementPriceSSF=tables.final_prices("EXF 20240515 202405 31.25"))
+    assert (ledger.settle("EXF", "202405").value, ledger.settle("EXO", "202405").value) == (62500, 62500)
+
+
+@pytest.mark.parametrize("reply", [BAD["answered 404"], BAD["the reply is an event file"], REPLIES["SSFLists"]])
+def test_final_prices_and_limits_that_do_not_come_are_warnings(sync_on, ledger, reply):
+    names = list(REPLIES)[8:11]
+    sync_on("2024-05-10", **dict.fromkeys(names, reply))
+    assert sync_on.result.exit_code == 0
+    assert all(f"nothing was recorded from {name}" in sync_on.result.stderr for name in names)
+    assert not any(event.source.startswith(tuple(names)) for event in ledger.events())
+
+
+def test_final_prices_may_be_empty_but_limits_may_not(sync_on):
+    sync_on("2024-05-10", **dict.fromkeys(list(REPLIES)[8:11], "[]"))
+    said = sync_on.result.stderr
+    assert (sync_on.result.exit_code, "PositionLimitEquity" in said, "FinalSettlement" in said) == (0, True, False)
+
+
 def test_tables_that_nothing_dates_cover_no_day(sync_on):
     undated = dict.fromkeys(("DailyMarketReportFut", "DailyMarketReportOpt", "SSFAdjustedInfo"), "[]")
     assert sync_on("2024-05-10", **undated) == [] and "no table of today bears a date" in sync_on.result.stderr
@@ -198,7 +230,7 @@ def web(server, monkeypatch):
 
 def test_sync_catches_up_on_the_days_since_the_last_one_and_tries_a_failed_table_again(server, web, ledger):
     web("2024-05-10")
-    assert server.names() == [*list(REPLIES)[:8], "suspendListing", "deListed", "tpex_spendi_history", "RSS1"]
+    assert server.names() == [*list(REPLIES)[:8], "suspendListing", "deListed", *list(REPLIES)[8:], "RSS1"]
     later = {
         "DailyMarketReportFut": tables.report("2024/05/21", EXF="202406 202407 202409 202412 202503", EX1="202406"),
         "ContractAdj": PAST[:-1] + "," + tables.contract_adj("除息", cash="2", on="20240514")[1:],

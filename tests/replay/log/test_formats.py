@@ -9,7 +9,7 @@ from helpers import DATA, MEGA, ROOT, ask, months, run
 
 from contract_lifecycle import Ledger
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
-from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS
+from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS, FIGURE_EVENTS
 
 DIGESTS = {
     "format-1.db": "57280966ffbf13ae997873ec8c59651599fdcb7ce53ea54b5d1c245e333f6a88",
@@ -20,6 +20,7 @@ DIGESTS = {
     "format-2.db": "a59d4b7ee04d7a911b031106f23caba41878dd83a08a73543437e44213ab606c",
     "format-3.db": "4df22f48d31b814d2a5fdfc9af8f9ecac1a61766cf2a88c61ec051c44b0eee25",
     "format-3-announcements.db": "c291be4a4e81d8d068a0b0d8dbef75246ef63f457a6ce6ddd7e41acd7b9db512",
+    "format-3-figures.db": "b36274726aa7d24a6c8d0c82df6293dd175120c183b6124219bd48c0bd3883aa",
 }
 DAILY = [DATA / "daily" / name for name in ("list.csv", "report-0401.csv", "report-0402.csv", "ticks.csv")]
 OF_HISTORY = {"complete", "fetched", "final_settlement", "halt_flag", "traded_days"}
@@ -43,6 +44,7 @@ def test_a_store_of_format_1_opens_whole(store, ledger):
         *OF_MERGERS,
         *OF_FORMAT_3,
         *OF_ANNOUNCEMENTS,
+        *FIGURE_EVENTS,
     }
     assert not any(row.complete for row in (*ledger.coverage(), *ledger.contracts(on="2024-04-08")))
     assert ledger.find("CD1", "202409", "2024-04-08").shares == 2000 * D("1.1")  # as corrected
@@ -140,6 +142,21 @@ def test_a_store_with_announcements_a_letters_terms_and_a_move_opens_whole(store
     rows = [ledger.tradability("EXF", on)[0] for on in ("2024-04-09", "2024-04-11")]
     assert [(row.status, row.new_listings) for row in rows] == [("halted", True), ("trading", False)]
     assert (ledger.adjustments("EXF")[0].equity_adjustment, len(ledger.check())) == (2000 * D("1.5"), 1)
+
+
+def test_a_store_with_a_final_price_and_a_limit_opens_whole(store, ledger, take):
+    store.copy(DATA / "format-3-figures.db")
+    assert {event.event for event in ledger.events()} >= {*FIGURE_EVENTS}
+    assert ledger.settle("EXO", "202404").value == 2000 * D("30.5")
+    assert take(tables.position_limits("EX 1234 FO 2000"), on="2024-04-08")[0].known == 1
+
+
+@pytest.mark.parametrize(
+    "text", [tables.final_prices("EXF 20240417 202404 30"), tables.position_limits("EX 1234 F 20")]
+)
+def test_a_final_price_or_a_limit_marks_a_store_as_format_3(store, take, text):
+    take(text, on="2024-04-17")
+    assert store.claimed_format() == 3
 
 
 @pytest.mark.parametrize(

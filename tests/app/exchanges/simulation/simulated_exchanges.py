@@ -23,6 +23,9 @@ _OF_TAIFEX_API = (
     "SSFAdjustedInfo",
     "DailyMarketReportFut",
     "DailyMarketReportOpt",
+    "FinalSettlementPriceSSF",
+    "FinalSettlementPriceSSO",
+    "PositionLimitEquity",
 )
 
 
@@ -141,6 +144,24 @@ class Tables:
 
     def sSOFSP(self, query):
         return self._settlements("O", query)
+
+    def _final_prices(self, kind):
+        """The API has the latest expiry, and only its standard symbols."""
+        months = (int(f"{self.today - timedelta(days):%Y%m}") for days in (0, self.today.day))
+        month = next(month for month in months if expiry(month) <= self.today)
+        products = (p for _, products in COMPANIES.values() for p in products if p[2] == kind)
+        return tables.final_prices(*(f"{p} {expiry(month):%Y%m%d} {month} 30" for p in products))
+
+    def FinalSettlementPriceSSF(self, _):
+        return self._final_prices("F")
+
+    def FinalSettlementPriceSSO(self, _):
+        return self._final_prices("O")
+
+    def PositionLimitEquity(self, _):
+        limit = 2000 if self.today.month % 2 else 4000
+        rows = (f"{ps[0][:2]} {code} {''.join(p[2] for p in ps)} {limit}" for code, (_, ps) in COMPANIES.items())
+        return tables.position_limits(*rows)
 
     def _coming(self, exchange):
         return self._actions(self.today + timedelta(1), date.max, exchange, reductions=False)
