@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.facts.figures import FinalPrice, PositionLimit
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
+from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.problems import Finding, finding
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.engine_state import EngineState
@@ -32,7 +33,7 @@ def _of_final_prices(state: EngineState, records: Iterable[Record]) -> Iterator[
                 by_day[code, fact.date][fact.price].append(record)
     for (code, day), by_price in by_day.items():
         if len(by_price) > 1:
-            # One row stands for each price, so that another which agrees with it makes no new problem.
+            # The message quotes one row for each price, to stay short. The problem cites them all.
             quoted = {plain(price): min(by_price[price], key=lambda r: r.id) for price in sorted(by_price)}
             message = Message.of_kind(
                 "sources_disagree",
@@ -55,9 +56,10 @@ def _of_limits(records: Iterable[Record]) -> Iterator[Finding]:
     by_day: dict[tuple[str, str, date], dict[str, Record]] = defaultdict(dict)
     for record in records:
         if isinstance(fact := record.fact, PositionLimit):
-            kinds = " ".join(kind for kind in ("futures", "options") if getattr(fact, kind))
+            marks: dict[Kind, bool] = {"future": fact.futures, "option": fact.options}
+            symbols = [Symbol.standard(fact.prefix, kind) for kind in marks if marks[kind]]
             figures = "/".join(map(plain, (fact.individual, fact.institution, fact.market_maker)))
-            by_day[fact.underlying, fact.prefix, fact.date][f"{figures} {kinds}".strip()] = record
+            by_day[fact.underlying, fact.prefix, fact.date][" ".join([*symbols, figures])] = record
     for (code, prefix, day), by_limits in by_day.items():
         if len(by_limits) > 1:
             quoted = dict(sorted(by_limits.items()))

@@ -130,7 +130,7 @@ def test_two_limits_for_one_day_are_unknown_until_one_is_retracted_or_a_later_ta
     table("2024-05-02", "EX 1234 F 2000")
     assert "disagree on the position limits of EX" in table("2024-05-02", "EX 1234 F 4000").warnings[0]
     wrong = ledger.events()[-1]
-    assert "2000/6000/15000 futures (file-2.csv:1), 4000/12000/30000 futures" in problems(ledger)
+    assert "EXF 2000/6000/15000 (file-2.csv:1), EXF 4000/12000/30000" in problems(ledger)
     assert table("2024-05-06", "EX 1234 F 2000").new == 1
     assert individual(ledger, "2024-05-03", "2024-05-06") == [None, 2000]
     assert ledger.find("EXF", "202406", "2024-05-02").disputed is None
