@@ -9,8 +9,11 @@ def test_the_page_of_rules_is_current():
 
 
 def test_the_page_has_every_number_in_order():
-    numbers = [int(number) for number in re.findall(r"^\| (\d+) \|", page(), re.MULTILINE)]
-    assert numbers == sorted(numbers) and set(numbers) == {*range(1, 29), 31, 32, 33, 34}
+    """A rule that was found later has a high number, but stands in the chapter of its subject."""
+    found = (re.findall(r"^\| (\d+) \|", chapter, re.MULTILINE) for chapter in page().split("\n## "))
+    chapters = [list(map(int, numbers)) for numbers in found if numbers]
+    assert chapters == sorted(map(sorted, chapters))
+    assert {number for chapter in chapters for number in chapter} == {*range(1, 29), 31, 32, 33, 34}
 
 
 def test_each_rule_stands_once_and_a_numbered_one_in_the_rulebook():

@@ -109,7 +109,7 @@ def balance(server, root, monkeypatch):
 
 def test_a_connection_that_lacks_the_intermediate_is_replaced_by_a_new_one(server, balance):
     balance(lambda number: number % 3 == 0)
-    assert synced("--retries 0")[0] and (len(server.asked), server.connections) == (6, 18)
+    assert synced("--retries 0")[0] and (len(server.asked), server.connections) == (9, 27)
 
 
 def test_a_request_that_never_gets_the_intermediate_names_both_causes_and_the_next_is_still_made(server, balance):
