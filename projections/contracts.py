@@ -15,11 +15,13 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from contract_lifecycle.domain.model import contract_codes
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.statuses import Basis, Ending, Status
 from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import SEMICOLON, Message, joined
+from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.answers.contracts import Contract, Period
 from contract_lifecycle.projections.coverage import disputes
 from contract_lifecycle.projections.coverage.gaps import GAP_SO_FAR, INCOMPLETE_FROM, Gaps
@@ -27,6 +29,7 @@ from contract_lifecycle.projections.last_seen import SEEN_UNTIL
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
+    CODE,
     amount,
     amount_text,
     day_or_none,
@@ -71,13 +74,14 @@ class SpanRow(NamedTuple):
     since: str  # the first day on which an unrecorded action of the underlying would make this span wrong
     merged_from: str | None  # after a merger: the other underlyings' days that the span also relies on, as JSON
     inferred: int
+    first_day: str | None  # the day on which the series was listed, if that is known
 
 
 _SPANS = Table(
     "spans",
     SpanRow,
     indexes=("underlying valid_to", "symbol month"),
-    null_if_empty=("reason", "message", "ended", "merged_from"),
+    null_if_empty=("reason", "message", "ended", "merged_from", "first_day"),
 )
 CLOSED = Message("the market is closed")
 _PREFIX = "substr(symbol, 1, 2)"  # SQL for a symbol's two-letter prefix
@@ -87,6 +91,7 @@ _ORDER = f"underlying, {_PREFIX}, kind, NOT ({_IS_STANDARD}), symbol, month"
 # SQL for the `status` and `seen_live` columns of a view that joins a span `s` to a calendar day `d`.
 STATUS = "CASE WHEN d.is_open THEN s.status ELSE 'market_closed' END"
 SEEN_LIVE = f"coalesce(d.date <= {SEEN_UNTIL}, 0)"
+_NAME = underlyings.name_in_sql("s.underlying")
 _DISPUTED_FROM, _DISPUTE = disputes.first_of_span("first_day"), disputes.first_of_span("words")
 _VIEWS = {
     "contracts": f"""
@@ -94,20 +99,21 @@ _VIEWS = {
                s.last_trading_day, {STATUS} AS status, s.basis, s.due > (SELECT known_until FROM state) AS provisional,
                coalesce(d.date < {INCOMPLETE_FROM}, 1) AS complete, {GAP_SO_FAR} AS gap,
                {SEEN_LIVE} AS seen_live, s.also,
-               CASE WHEN d.date >= {_DISPUTED_FROM} THEN {_DISPUTE} END AS disputed
+               CASE WHEN d.date >= {_DISPUTED_FROM} THEN {_DISPUTE} END AS disputed,
+               {_NAME} AS name, {CODE} AS code, s.first_day
         FROM days d JOIN spans s ON d.date BETWEEN s.valid_from AND s.valid_to""",
     "current_contracts": "SELECT * FROM contracts WHERE date = date('now', '+8 hours')",
 }
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    from contract_lifecycle.domain.outcome.spans import histories, spans  # Imported here to keep start-up fast.
+    from contract_lifecycle.projections.first_days import dated_spans  # Imported here to keep start-up fast.
 
-    rows = (_row(span) for history in histories(outcome.envelopes).values() for span in spans(history))
+    rows = (_row(span, first_day) for span, first_day in dated_spans(outcome))
     _SPANS.replace(t.db, "underlying", streams, rows)
 
 
-def _row(span: Span) -> SpanRow:
+def _row(span: Span, first_day: date | None) -> SpanRow:
     series, provenance = span.series, span.provenance
     reason, message = message_cells(provenance.reason) if provenance.reason else ("", "")
     assert series.status != "gone"
@@ -135,6 +141,7 @@ def _row(span: Span) -> SpanRow:
         day_text(provenance.rests_on.since),
         json.dumps(provenance.rests_on.earlier, default=str) if provenance.rests_on.earlier else "",
         int(provenance.is_inferred),
+        day_text(first_day) if first_day else "",
     )
 
 
@@ -162,6 +169,7 @@ class StoredSpan(NamedTuple):
     start: date
     end: date
     seen_until: date
+    name: str | None  # the underlying's short name
 
     def days_relied_on(self, day: date) -> list[UnderlyingDays]:
         """Return the days, by underlying, on which an unrecorded action would make this span wrong on `day`."""
@@ -198,6 +206,9 @@ class StoredSpan(NamedTuple):
             complete=not gap,
             gap=gap,
             disputed=gaps.disputes.first(row.series_id, legs, day),
+            name=self.name,
+            code=contract_codes.encode(row.symbol, row.month),
+            first_day=day_or_none(row.first_day),
         )
 
 
@@ -208,12 +219,12 @@ def when_closed(contract: Contract[Message]) -> Contract[Message]:
 
 
 def _spans(t: Tables, where: str, values: list[str], order: str = f"valid_from, {_ORDER}") -> Iterator[StoredSpan]:
-    for *cells, seen_until in t.db.execute(
-        f"SELECT *, {SEEN_UNTIL} FROM spans s WHERE {where} ORDER BY {order}", values
+    for *cells, seen_until, name in t.db.execute(
+        f"SELECT *, {SEEN_UNTIL}, {_NAME} FROM spans s WHERE {where} ORDER BY {order}", values
     ):
         row = SpanRow._make(cells)
         start, end = date.fromisoformat(row.valid_from), date.fromisoformat(row.valid_to)
-        yield StoredSpan(row, start, end, day_or_none(seen_until) or date.min)
+        yield StoredSpan(row, start, end, day_or_none(seen_until) or date.min, name)
 
 
 def _periods(t: Tables, where: str, values: list[str]) -> list[Period[Message]]:

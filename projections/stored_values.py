@@ -16,6 +16,8 @@ from contract_lifecycle.language.numerals import plain
 
 amount_text = lru_cache(maxsize=4096)(plain)
 day_text = lru_cache(maxsize=8192)(date.isoformat)
+# SQL for the code of a row's `symbol` and `month`, as `contract_codes.encode` gives it. Month 1 is the letter A.
+CODE = "CASE WHEN length(month) = 6 THEN symbol || char(64 + substr(month, 5, 2)) || substr(month, 4, 1) END"
 
 
 @lru_cache(maxsize=4096)

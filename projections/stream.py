@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Collection, Hashable, Iterator, Sequence
+from dataclasses import fields
 from datetime import date
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
@@ -21,13 +22,15 @@ from contract_lifecycle.domain.lifecycle import (
     SeriesEntry,
     SeriesStatus,
 )
+from contract_lifecycle.domain.model.deliverable import Rights, SecondSecurity
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections import adjustments, contracts
+from contract_lifecycle.projections import adjustments, contracts, underlyings
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
+    CODE,
     amount,
     amount_text,
     day_or_none,
@@ -97,10 +100,18 @@ _ENTRIES = Table(
 )
 _SUMMARIES = Table("stream_summaries", _SummaryRow, key="underlying summary")
 _CHECKSUMS = Table("stream_checksums", _ChecksumRow, key="underlying")
-_VIEW = """
+# The columns of `FlatTerms` that each hold one term of every item of a JSON array.
+_FLAT_TERMS = ", ".join(
+    f"""(SELECT nullif(group_concat(coalesce(json_extract(value, '$.{term.name}'), 'unknown'), '; '), 'unknown')
+         FROM json_each({array})) AS {array}_{term.name}"""
+    for array, item in (("rights", Rights), ("also", SecondSecurity))
+    for term in fields(item)
+)
+_VIEW = f"""
     SELECT id, underlying, date, rank AS "order", type, series_id, series_underlying, symbol, month, kind, shares, cash,
            rights, also, multiplier, last_trading_day, status, new_listings, from_symbol, equity_adjustment,
-           what, rules, event_ids
+           what, rules, event_ids, {underlyings.name_in_sql("series_underlying")} AS name, {CODE} AS code,
+           json_array_length(rights) AS rights_issues, {_FLAT_TERMS}
     FROM stream_entries JOIN stream_summaries USING (underlying, summary)"""
 
 

@@ -23,15 +23,30 @@ class _UnderlyingRow(NamedTuple):
     products: str
 
 
+class _OtherNameRow(NamedTuple):
+    """A name that some source gives an underlying, other than its latest short name."""
+
+    underlying: str
+    name: str
+
+
 _UNDERLYINGS = Table("underlyings", _UnderlyingRow, key="underlying")
+_OTHER_NAMES = Table("other_names", _OtherNameRow, key="underlying name")
 
 
 def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     rows = (_UnderlyingRow(found.code, found.name, " ".join(found.products)) for found in outcome.underlyings)
     _UNDERLYINGS.replace(t.db, "underlying", streams, rows)
+    others = (
+        _OtherNameRow(found.code, name)
+        for found in outcome.underlyings
+        for name in outcome.names_of(found.code)
+        if name != found.name
+    )
+    _OTHER_NAMES.replace(t.db, "underlying", streams, others)
 
 
-PROJECTION = Projection((_UNDERLYINGS,), write=_write)
+PROJECTION = Projection((_UNDERLYINGS, _OTHER_NAMES), write=_write)
 
 
 def _select(db: sqlite3.Connection, where: str = "1", *values: str) -> list[Underlying]:
@@ -55,21 +70,29 @@ def _comparable(words: str) -> str:
     return "".join(normalized(words).replace("臺", "台").replace("*", "").split())
 
 
+def _with_every_name(db: sqlite3.Connection) -> list[tuple[Underlying, set[str]]]:
+    """Return each underlying with its latest and its former names, in the form used to compare names."""
+    found = {u.code: (u, {_comparable(u.name)} if u.name else set()) for u in _select(db)}
+    for code, name in _OTHER_NAMES.select(db):
+        found[code][1].add(_comparable(name))
+    return list(found.values())
+
+
 def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
-    """Return the underlyings with exactly this name. If there are none, return those whose code or name contains it."""
+    """Return the underlyings that have or had this name. Failing that, return those whose code or names contain it."""
     wanted = _comparable(text)
     return by_company_name(db, text) or [
-        u for u in _select(db) if wanted in u.code or wanted in _comparable(u.name or "")
+        u for u, names in _with_every_name(db) if any(wanted in spelling for spelling in (u.code, *names))
     ]
 
 
 def by_company_name(db: sqlite3.Connection, text: str) -> list[Underlying]:
-    """Return the underlyings that have exactly this company name.
+    """Return the underlyings that have or had exactly this company name.
 
     A foreign company's name also matches without its suffix -KY, unless another company has the shorter name.
     """
-    wanted, named = _comparable(text), [(_comparable(found.name), found) for found in _select(db) if found.name]
-    return [u for name, u in named if name == wanted] or [u for name, u in named if name == f"{wanted}-KY"]
+    wanted, named = _comparable(text), _with_every_name(db)
+    return [u for u, names in named if wanted in names] or [u for u, names in named if f"{wanted}-KY" in names]
 
 
 def nearest(db: sqlite3.Connection, text: str) -> list[Underlying]:
@@ -103,6 +126,11 @@ def first(t: Tables) -> str | None:
 
 def names(db: sqlite3.Connection) -> dict[str, str | None]:
     return dict(db.execute("SELECT underlying, name FROM underlyings"))
+
+
+def name_in_sql(code: str) -> str:
+    """Return SQL for the short name of the underlying whose code is in the column `code`."""
+    return f"(SELECT u.name FROM underlyings u WHERE u.underlying = {code})"
 
 
 def prefixes(db: sqlite3.Connection) -> dict[str, set[str]]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output.stream_rows import StreamLine, StreamRow, grouped_by_terms, series_fields
+from contract_lifecycle.output.stream_rows import Names, StreamLine, StreamRow, grouped_by_terms, series_fields
 from contract_lifecycle.replay.feed.entries import EntryType, FeedEntry
 
 AsMessage = Callable[[str], Message]  # A function that gives the message for one of an entry's English sentences.
@@ -43,7 +43,7 @@ class FeedLine(StreamLine):
     withdraws: int | None
 
 
-def rows(entries: Iterable[FeedEntry], as_message: AsMessage) -> list[FeedRow]:
+def rows(entries: Iterable[FeedEntry], as_message: AsMessage, names: Names) -> list[FeedRow]:
     shared = ("id", "underlying", "date", "order", "type", "event_ids")
     own = ("position", "version", "log_position", "published_at", "withdraws")
     return [
@@ -51,7 +51,7 @@ def rows(entries: Iterable[FeedEntry], as_message: AsMessage) -> list[FeedRow]:
             what=as_message(entry.what),
             rules=tuple(map(as_message, entry.rules)),
             **{name: getattr(entry, name) for name in (*shared, *own)},
-            **series_fields(series),
+            **series_fields(series, names),
         )
         for entry in entries
         for series in entry.series

@@ -2,20 +2,27 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, EventType, LifecycleEvent, SeriesEntry, SeriesStatus
-from contract_lifecycle.domain.model.deliverable import Also, Rights, terms_by_name
+from contract_lifecycle.domain.model import contract_codes
+from contract_lifecycle.domain.model.deliverable import Also, Rights, also_message, rights_message, terms_by_name
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.flat_terms import FlatTerms, flattened
+
+Names = Mapping[str, str | None]  # Each underlying's short name, by its code.
 
 
 @dataclass(frozen=True, slots=True)
-class StreamRow:
-    """One series of one lifecycle event, as a row of CSV or a workbook. The SQL view `stream` has the same columns."""
+class StreamRow(FlatTerms):
+    """One series of one lifecycle event, as a row of CSV or a workbook, with no list to unpack.
+
+    The SQL view `stream` has the same columns, but its `rights` and `also` are JSON.
+    """
 
     id: str
     """The id of the lifecycle event, which all of its rows share. A second source that agrees does not change it."""
@@ -54,13 +61,13 @@ class StreamRow:
     cash: Decimal | None
     """The cash, in NT$, that one contract delivers beside its shares after the event. It is null if unknown."""
 
-    rights: tuple[Rights, ...] | None
-    """The subscription rights that one contract delivers after the event, with an item for each rights issue. The list
-    is null where the contract's past is unknown."""
+    rights: Message | str | None
+    """The subscription rights that one contract delivers after the event, in words. It is empty if there are none, and
+    null where the contract's past is unknown."""
 
-    also: Also
-    """Any second security from a merger that one contract delivers after the event. The list is nearly always empty,
-    and is null where the contract's past is unknown."""
+    also: Message | str | None
+    """Any second security from a merger that one contract delivers after the event, in words. It is nearly always
+    empty, and is null where the contract's past is unknown."""
 
     multiplier: Decimal | None
     """The number by which a price or a strike is multiplied to give NT$: a future's shares, or an option's standard
@@ -95,6 +102,13 @@ class StreamRow:
     """The ids of the facts behind the event, as `events` lists them. The monthly roll and a usual expiry cite the fact
     that opened the product."""
 
+    name: str | None = field(kw_only=True)
+    """The latest short name of `series_underlying`, such as 兆豐金. It is null if no source gives one."""
+
+    code: str | None = field(kw_only=True)
+    """The contract's code after the event, such as PV1J6. An option's has no strike, and has the calls' month letter.
+    It is null for a weekly option."""
+
 
 @dataclass(frozen=True, slots=True)
 class StreamLine:
@@ -116,7 +130,7 @@ class StreamLine:
     what: Message
 
 
-def rows(events: Iterable[LifecycleEvent[Message]]) -> list[StreamRow]:
+def rows(events: Iterable[LifecycleEvent[Message]], names: Names) -> list[StreamRow]:
     """Return a row for each series of each lifecycle event."""
     return [
         StreamRow(
@@ -128,7 +142,7 @@ def rows(events: Iterable[LifecycleEvent[Message]]) -> list[StreamRow]:
             what=event.what,
             rules=event.rules,
             event_ids=event.event_ids,
-            **series_fields(series),
+            **series_fields(series, names),
         )
         for event in events
         for series in event.series
@@ -143,9 +157,15 @@ def lines(event: LifecycleEvent[Message]) -> list[StreamLine]:
     ]
 
 
-def series_fields(series: SeriesEntry) -> dict[str, Any]:
+def series_fields(series: SeriesEntry, names: Names) -> dict[str, Any]:
     """Return, by name, the fields of a `StreamRow` that come from its series."""
+    rights, also = series.deliverable.rights, series.deliverable.also
     return _shared_fields(series) | {
+        **flattened(rights, also),
+        "rights": "" if rights == () else rights_message(rights),
+        "also": "" if also == () else also_message(also),
+        "name": names.get(series.underlying),
+        "code": contract_codes.encode(series.symbol, series.month),
         "series_id": series.series_id,
         "series_underlying": series.underlying,
         "month": series.month,

@@ -13,7 +13,7 @@ from contract_lifecycle.projections.answers.changes import Change, Upcoming, Upc
 from contract_lifecycle.projections.name_filter import Name, normalized
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import changes, closures
-from contract_lifecycle.projections.series.upcoming import UpcomingChanges
+from contract_lifecycle.projections.series.upcoming import UpcomingChanges, is_routine_expiry
 from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
@@ -176,6 +176,11 @@ def list_upcoming(
         return rows if wanted.text else market_scope.marked(t, rows, lambda row: min(row.date or day, today))
 
     return view.ask(query, [wanted.stream], until)
+
+
+def with_expiries_last(rows: Iterable[Upcoming[Message]]) -> list[Upcoming[Message]]:
+    """Return the rows in the order for people, in which hundreds of routine expiries do not bury the adjustments."""
+    return sorted(rows, key=is_routine_expiry)
 
 
 def remarks_on_upcoming(

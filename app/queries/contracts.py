@@ -6,11 +6,12 @@ from typing import Any
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.output.flat_terms import ContractRow, contract_rows
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
-from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits
+from contract_lifecycle.queries.common import closed_days, coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.parameters import FROM, MONTH, NAME, ON, SYMBOL, TO
 from contract_lifecycle.readers.users import arguments
@@ -32,7 +33,9 @@ def _remarks_on_contracts(view: StoreView, rows: list[Contract[Message]], name: 
     day = arguments.day(on)
     if rows:
         remarks = coverage_warnings.remarks_on_rows(view, rows, name, day)
-        return remarks._replace(is_provisional=any(row.provisional for row in rows))
+        return remarks._replace(
+            notes=closed_days.notes(view, day, day), is_provisional=any(row.provisional for row in rows)
+        )
     why, gap = names.why_empty(view, name, day), coverage_warnings.of_days(view, name, day, day)
     return Remarks([why], gap is None, warning_if_required=gap and Message("this answer is incomplete: {gap}", gap=gap))
 
@@ -66,6 +69,7 @@ CONTRACTS = Query(
     takes_require_complete=True,
     api_limit=_check_the_day,
     market_days=_market_days,
+    csv_form=(Columns(ContractRow), contract_rows),
 )
 
 

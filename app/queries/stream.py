@@ -10,7 +10,7 @@ from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
 from contract_lifecycle.projections import stream
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits
+from contract_lifecycle.queries.common import closed_days, coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
 from contract_lifecycle.readers.users import arguments
@@ -57,8 +57,10 @@ def _remarks(
 ) -> Remarks:
     if not events:
         names.check_name(view, name)
-    gap = coverage_warnings.of_days(view, name, start, arguments.stream_days(start, end)[1])
-    return coverage_warnings.remarks_on_a_list(gap, bool(events), Message("no lifecycle event fits"))
+    last = arguments.stream_days(start, end)[1]
+    gap = coverage_warnings.of_days(view, name, start, last)
+    remarks = coverage_warnings.remarks_on_a_list(gap, bool(events), Message("no lifecycle event fits"))
+    return remarks._replace(notes=closed_days.notes(view, start, last))
 
 
 def _check_the_last_day(name: str | None, start: Day | None, end: Day | None, **_: Any) -> None:

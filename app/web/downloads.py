@@ -19,16 +19,16 @@ from contract_lifecycle.output.control_characters import escaped
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import csv_text
 from contract_lifecycle.output.files.workbook import Worksheet, write_workbook
+from contract_lifecycle.output.flat_terms import ContractRow, contract_rows
 from contract_lifecycle.output.wide_columns import columns_of
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
 from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Tradability
 from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-from contract_lifecycle.projections.series.upcoming import is_routine_expiry
 from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
-from contract_lifecycle.queries.changes import list_upcoming
+from contract_lifecycle.queries.changes import list_upcoming, with_expiries_last
 from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.common import coverage_warnings, market_scope
 from contract_lifecycle.queries.common.names import check_name
@@ -123,9 +123,8 @@ def _stream(q: Question) -> _Table:
     The whole market's history would hold up the server's other users.
     """
     first, last = (None, page_contents.stream_end(q.on)) if q.name else (q.on, within_reach(None, q.on))
-    return _table_for_period(
-        q, stream_rows.StreamRow, stream_rows.rows(list_lifecycle_events(q.view, q.name, first, last)), first, last
-    )
+    rows = stream_rows.rows(list_lifecycle_events(q.view, q.name, first, last), company_names(q.view))
+    return _table_for_period(q, stream_rows.StreamRow, rows, first, last)
 
 
 def _correction(q: Question, with_changes: bool = True) -> Correction[Message]:
@@ -164,6 +163,8 @@ def download(table: str, as_workbook: bool, question: Question, address: str) ->
     stem = "-".join(filter(None, (table, re.sub("[^0-9A-Za-z-]", "", question.name)[:40], str(question.on))))
     headers = {"Content-Disposition": f'attachment; filename="{stem}.{"xlsx" if as_workbook else "csv"}"'}
     if not as_workbook:
+        if found.row_class is Contract:
+            found = found._replace(row_class=ContractRow, rows=contract_rows(found.rows))
         text = escaped(csv_text(found.rows, found.row_class), False)
         return Response(text.encode(errors="replace"), headers=headers, media_type="text/csv")
     notes = [found.coverage_warning] if found.coverage_warning else []
@@ -171,7 +172,7 @@ def download(table: str, as_workbook: bool, question: Question, address: str) ->
         notes.append(market_scope.in_words(market_scope.whole_market(question.view, found.market_days)))
     about = About(address, question.view.position, not found.coverage_warning if found.rests_on_days else None, notes)
     names = partial(company_names, question.view)
-    shown = sorted(found.rows, key=is_routine_expiry) if table == "upcoming" else found.rows
+    shown = with_expiries_last(found.rows) if table == "upcoming" else found.rows
     sheets = [Worksheet(columns_of(shown, found.row_class, names), shown)]
     for title, columns, rows in journal_rows.extra_worksheets(found.rows, ()) if table == "events" else ():
         sheets.append(Worksheet(columns_of(rows, columns.row_class, names), rows, title))

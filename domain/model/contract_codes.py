@@ -3,9 +3,10 @@
 import re
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.contract_months import MONTH
+from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
 from contract_lifecycle.domain.model.symbols import OptionRight
 
 # The symbols of products on indices, currencies, gold and oil. They have to be listed, because they look just like the
@@ -27,6 +28,16 @@ class ContractCode(NamedTuple):
     month: str
     strike: Decimal | None = None  # the strike price, if the code is a stock option's and includes one
     right: OptionRight | None = None
+
+
+@lru_cache(maxsize=8192)
+def encode(symbol: str, month: str) -> str | None:
+    """Return a series' code, such as PV1J6, or None for a weekly option, to which no rule gives a code.
+
+    An option series holds every strike of calls and puts, so its code has no strike, and has the calls' month letter.
+    """
+    parts = ContractMonth(month)
+    return None if parts.is_weekly else f"{symbol}{_LETTERS[parts.number - 1]}{parts.year % 10}"
 
 
 def decode(word: str, near: date) -> ContractCode | None:

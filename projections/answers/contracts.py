@@ -11,6 +11,9 @@ from contract_lifecycle.domain.model.statuses import Basis, Ending, Status
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.language.messages import Text
 
+# The metadata of a field whose column follows every other, `disputed` and `whole_market` included.
+ADDED_LATER = {"is_added_later": True}
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Certainty(Generic[Text]):
@@ -102,6 +105,17 @@ class Contract(Certainty[Text]):
     whole_market: bool | None = field(default=None, kw_only=True, compare=False)
     """Whether a whole list or report says which products there were on the day, so that the answer lacks none. It is
     null unless `contracts` was asked about the whole market, with no name."""
+
+    name: str | None = field(default=None, kw_only=True, compare=False, metadata=ADDED_LATER)
+    """The latest short name of the underlying, such as 兆豐金. It is null if no source gives one."""
+
+    code: str | None = field(default=None, kw_only=True, compare=False, metadata=ADDED_LATER)
+    """The contract's code on the day, such as PV1J6. An option's has no strike, and has the calls' month letter. It is
+    null for a weekly option, and where the symbol is unknown."""
+
+    first_day: dt.date | None = field(default=None, kw_only=True, metadata=ADDED_LATER)
+    """The day on which the series was listed, under whatever symbol it had then. It is null if the series may be older
+    than the first day on which it is known."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -163,7 +163,7 @@ def followed(t: Tables, life: list[Period[Message]], start: date, end: date) -> 
     terms: dict[str, Any] = {field.name: getattr(contract, field.name) for field in fields(Contract)}
     terms |= {"complete": not (gap or why_unknown), "gap": gap or why_unknown, "disputed": disputed}
     if why_unknown:
-        terms |= dict.fromkeys(("symbol", "shares", "cash", "rights", "also", "multiplier"))
+        terms |= dict.fromkeys(("symbol", "code", "shares", "cash", "rights", "also", "multiplier"))
         terms |= {"status": "unknown", "basis": "derived", "reason": why_unknown}
         # No adjustment moves an expiry, so even a series with unknown terms has expired after its last trading day.
         if not ended and end > (contract.last_trading_day or date.max):

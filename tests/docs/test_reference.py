@@ -112,7 +112,7 @@ def test_every_field_has_its_own_row(answer_class):
         (f"import {MEGA}", 0),
         ("rebuild", 0),
         ("verify", 0),
-        ("contracts --on 2023-12-08", 0),
+        ("contracts --on 2023-12-08", 1),
         ("follow CLF 202312 --from 2023-08-09 --to 2023-12-08", 0),
         ("settle CL2 202312 --price 38.76", 0),
         ("stream --to 2023-02-01", 1),

@@ -6,6 +6,7 @@ from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.output import stream_rows
 from contract_lifecycle.queries.stream import LINE_COLUMNS, ROW_COLUMNS, STREAM, list_lifecycle_events
+from contract_lifecycle.queries.underlyings import company_names
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -17,5 +18,5 @@ def stream(view: StoreView, out: Output, require_complete: bool, **given: Any) -
     elif out.format == "text" and not out.is_wide:
         out.rows([line for event in events for line in stream_rows.lines(event)], LINE_COLUMNS)
     else:
-        out.rows(stream_rows.rows(events), ROW_COLUMNS)
+        out.rows(stream_rows.rows(events, company_names(view)), ROW_COLUMNS)
     out.remark(remarks_of(STREAM, view, events, **given), require_complete)

@@ -19,7 +19,7 @@ from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import Certainty, certainty_of
 from contract_lifecycle.projections.series.upcoming import is_routine_expiry
 from contract_lifecycle.queries.books import BookFile, LimitsAsked, get_book_changes
-from contract_lifecycle.queries.changes import UPCOMING, list_upcoming, remarks_on_upcoming
+from contract_lifecycle.queries.changes import UPCOMING, list_upcoming, remarks_on_upcoming, with_expiries_last
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView
@@ -52,7 +52,7 @@ def upcoming(
         refuse_without_a_book(totals=totals, from_=start, column=columns, keep_going=keep_going)
         refuse_without_a_book(limit=limit, trader=trader, fail_on_breach=fail_on_breach)
         rows = list_upcoming(view, **given)
-        _show_market(out, sorted(rows, key=is_routine_expiry) if _has_expiries_last(out) else rows, not given["name"])
+        _show_market(out, with_expiries_last(rows) if _has_expiries_last(out) else rows, not given["name"])
         out.remark(remarks_of(UPCOMING, view, rows, **given), require_complete)
         return
     file, limits = BookFile(book, start, headers(columns), keep_going), LimitsAsked(limit, trader, fail_on_breach)

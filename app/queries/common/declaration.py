@@ -66,6 +66,8 @@ class Query(NamedTuple):
     # The days on which the query asks about the whole market if it has no name, or None if the arguments name no days.
     # A query that has this takes --require-whole-market.
     market_days: Callable[..., Days | None] | None = None
+    # If CSV has flatter rows than the other formats: their columns, and the function that makes them from the answer.
+    csv_form: tuple[Columns, Callable[[Any], Sequence[Any]]] | None = None
 
 
 @cache

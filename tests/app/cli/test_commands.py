@@ -46,6 +46,9 @@ def test_json_has_iso_dates_decimal_strings_and_nulls(mega, load):
             "also": [],
             "disputed": None,
             "whole_market": None,
+            "name": "兆豐金",
+            "code": "CL2L3",
+            "first_day": "2023-01-31",
         }
     ]
 

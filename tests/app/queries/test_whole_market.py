@@ -162,7 +162,7 @@ def test_a_store_of_format_1_has_its_lists_and_reports_as_single_facts():
 
 def test_files_carry_the_field_and_the_line(take):
     take(listed(1))
-    assert run(f"contracts --on {MONDAY} --csv").stdout.splitlines()[0].endswith(",also,disputed,whole_market")
+    assert ",also,disputed,whole_market,name," in run(f"contracts --on {MONDAY} --csv").stdout.splitlines()[0]
     assert run("contracts --on 2024-04-02 -o all.xlsx --require-whole-market").exit_code == 1
     notes = [value for label, value in load_workbook("all.xlsx")["About"].values if label == "Note"]
     assert "no source gives the whole market on 2024-04-02, so this answer looked at only 2 underlyings" in notes[0]

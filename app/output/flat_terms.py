@@ -1,0 +1,70 @@
+"""A contract's rights and second securities as columns of plain values, for systems that cannot unpack a list."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+from contract_lifecycle.domain.model.deliverable import Also, Rights
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.json_values import jsonable
+from contract_lifecycle.projections.answers.contracts import ADDED_LATER, Contract
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlatTerms:
+    """The base of each row that has a column for each term of its rights and its second security."""
+
+    rights_issues: int | None = field(metadata=ADDED_LATER)
+    """The number of rights issues that one contract delivers rights from, which is nearly always 0 or 1. It is null
+    where the contract's past is unknown."""
+
+    rights_quantity: Decimal | str | None = field(metadata=ADDED_LATER)
+    """The number of new shares that one contract's rights can subscribe for. It is empty with no issue, and null if
+    unknown. Several issues have a value each, in one order and with semicolons between, here and in the next three."""
+
+    rights_subscription_price: Decimal | str | None = field(metadata=ADDED_LATER)
+    """The price, in NT$ a share, at which the new shares are offered. It is null if unknown."""
+
+    rights_price_date: dt.date | str | None = field(metadata=ADDED_LATER)
+    """The day whose closing price values the rights. It is null if unknown."""
+
+    rights_value: Decimal | str | None = field(metadata=ADDED_LATER)
+    """The rights' value for one contract in NT$. It is null until it is known."""
+
+    also_security: str | None = field(metadata=ADDED_LATER)
+    """The code of any second security from a merger, with semicolons between several. It is empty if there is none, and
+    null where the contract's past is unknown."""
+
+    also_shares: Decimal | str | None = field(metadata=ADDED_LATER)
+    """The number of shares of each second security that one contract delivers. It is null if unknown."""
+
+
+@dataclass(frozen=True)
+class ContractRow(FlatTerms, Contract[Message]):
+    """A contract as a row of CSV, with its rights and its second security in columns of plain values too."""
+
+
+def contract_rows(contracts: Iterable[Contract[Message]]) -> list[ContractRow]:
+    names = [own.name for own in fields(Contract)]
+    return [ContractRow(**{name: getattr(c, name) for name in names}, **flattened(c.rights, c.also)) for c in contracts]
+
+
+@lru_cache(maxsize=256)
+def flattened(rights: tuple[Rights, ...] | None, also: Also) -> dict[str, Any]:
+    """Return the fields of `FlatTerms` by name."""
+    return {
+        "rights_issues": None if rights is None else len(rights),
+        **{f"rights_{term.name}": _cell(rights, term.name) for term in fields(Rights)},
+        "also_security": _cell(also, "security"),
+        "also_shares": _cell(also, "shares"),
+    }
+
+
+def _cell(items: Sequence[object] | None, term: str) -> Any:
+    if items is None:
+        return None
+    values = [getattr(item, term) for item in items]
+    return values[0] if len(values) == 1 else "; ".join(jsonable(value) or "unknown" for value in values)
