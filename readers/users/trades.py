@@ -1,7 +1,7 @@
 """The layouts of tables of trades and prices, and a parser for their figures.
 
-Each row of such a table has a date, a symbol and a month. The table may be a user's own, or TAIFEX's daily report or
-tick file.
+Each row of such a table has a date, a symbol and a month, or a date and a one-word code such as CDFL3. The table may be
+a user's own, or TAIFEX's daily report or tick file.
 """
 
 import re
@@ -19,6 +19,7 @@ _CONTRACT = {
     **{name: (*_DAILY[name], *_TICKS[name]) for name in ("date", "symbol")},
     "month": (*_DAILY["month"], "月份"),
 }
+_REQUIRED = ("date", "symbol")  # A one-word code needs no column of months.
 LAYOUT = Layout(
     Message("a table of trades"),
     {
@@ -27,7 +28,7 @@ LAYOUT = Layout(
         "settlement": _DAILY["settlement"],
         "previous_settlement": ("前一日結算價",),
     },
-    required=tuple(_CONTRACT),
+    required=_REQUIRED,
 )
 
 # The columns that may give a contract's price, in order of preference. The first that a row has is used.
@@ -39,7 +40,7 @@ PRICES = {
 DAILY_PRICES = Layout(
     Message("a table of prices"),
     {**_CONTRACT, **PRICES, **{name: _DAILY[name] for name in ("session", "open_interest")}},
-    required=tuple(_CONTRACT),
+    required=_REQUIRED,
 )
 
 _OTHER_PRICES = {

@@ -24,7 +24,7 @@ from contract_lifecycle.readers.formats.faults import Faults
 from contract_lifecycle.readers.taifex.daily_market_report import is_day_session
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.trades import DAILY_PRICES, PRICES
-from contract_lifecycle.research.frames import batches, trade_columns
+from contract_lifecycle.research.frames import batches, one_word_codes, trade_columns
 from contract_lifecycle.research.frames.batches import Batch
 from contract_lifecycle.research.frames.trade_columns import EPOCH, BadCellsError, parsed
 from contract_lifecycle.research.frames.typed_figures import plain_figure
@@ -81,10 +81,9 @@ class Prices:
         given = [name for name in PRICES if name in rows]
         if not given:
             raise InputError(Message("there is no column `price`, `settlement` or `close`; add one"))
-        days, symbols = (
-            trade_columns.when(rows["date"], None, False).day,
-            parsed(rows["symbol"], self._wanted_symbol, pl.String),
-        )
+        days = trade_columns.when(rows["date"], None, False).day
+        rows["symbol"], rows["month"] = one_word_codes.symbols_and_months(rows, days)
+        symbols = parsed(rows["symbol"], self._wanted_symbol, pl.String)
         is_wanted = symbols.is_not_null() & (symbols != "")
         # Night session rows are left out: they have no settlement price, and bear the next trading day's date.
         if "session" in rows:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 from types import MappingProxyType
 
@@ -74,6 +75,8 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
         ".json": frame_files.write_json,
         ".xlsx": partial(frame_files.write_sheet, about=about, typed=typed),
     }
+    if suffix == ".xlsx":
+        _check_a_sheet_can_hold(source)
     for _ in batches.each(source, trades.LAYOUT, faults, note_settlements):
         pass
     with replacing(target) as path:
@@ -83,3 +86,14 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
     enricher.view.store.progress(Message("Enriching"), 1, 1)
     unmatched = {reason: count for reason, count in reasons.most_common() if reason}
     return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched), **uncertain)
+
+
+def _check_a_sheet_can_hold(source: str) -> None:
+    """Raise InputError as soon as the source's rows pass a sheet's limit. Counting them takes little time or memory."""
+    # Imported here because it needs the `files` extra.
+    from contract_lifecycle.output.files.workbook import MOST_ROWS
+
+    # The source's faults are reported by the pass that enriches it.
+    heights = batches.each(source, trades.LAYOUT, Faults(source), lambda batch: batch.frame.height)
+    if any(rows > MOST_ROWS for rows in accumulate(heights)):
+        raise InputError(Message("that is more than a sheet can hold; ask for less, or write .csv or .parquet"))

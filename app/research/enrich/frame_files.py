@@ -61,7 +61,7 @@ def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], 
     `about` describes the result, so it is called only after every row has been read.
     """
     # Imported here because it needs the `files` extra.
-    from contract_lifecycle.output.files.workbook import MOST_ROWS, Worksheet, write_workbook
+    from contract_lifecycle.output.files.workbook import Worksheet, write_workbook
 
     columns: dict[str, list[Any]] = defaultdict(list)
     height, added_names = 0, ADDED_WHEN_TYPED if typed else ADDED
@@ -71,8 +71,7 @@ def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], 
             is_kept = column.name in added_names or column.dtype == pl.Date or (typed and FIGURES.column(column.name))
             kept = column if is_kept else column.cast(pl.String)
             columns[column.name] += ("" if value is None else value for value in kept)
-        if (height := height + frame.height) > MOST_ROWS:
-            break  # a worksheet cannot hold this many rows, and `write_workbook` will refuse them
+        height += frame.height
     added = {name: columns.pop(name, []) for name in added_names}
     write_workbook([Worksheet(added, [None] * height, user_columns=columns)], about(), path)
 

@@ -19,7 +19,7 @@ from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.research.enrich.span_columns import STATUSES, TERMS, SpanColumns, key
-from contract_lifecycle.research.frames import trade_columns
+from contract_lifecycle.research.frames import one_word_codes, trade_columns
 from contract_lifecycle.research.frames.trade_columns import BLANK, EPOCH, SPREAD, UNREADABLE, BadCellsError
 from contract_lifecycle.research.frames.typed_figures import NOTIONAL
 
@@ -63,6 +63,7 @@ class Joiner:
         first, last = (
             date.fromordinal(EPOCH + n) if isinstance(n, int) else date(2010, 1, 1) for n in (day.min(), day.max())
         )
+        symbol_cells, month_cells = one_word_codes.symbols_and_months(rows, day)
         spans = self._spans(last if clock is None else last + 30 * DAY)
         is_open, next_open = _trading_days(spans.calendar, first, last)
         offset = first.toordinal() - EPOCH
@@ -71,8 +72,8 @@ class Joiner:
             night = next_open.gather(day - offset + evening.cast(pl.Int64))
             day = night.zip_with((evening | small_hours).fill_null(False), day)
         symbols, months = trade_columns.numbered(
-            (rows["symbol"], spans.symbols, lambda text: cells.clean(text).upper()),
-            (rows["month"], spans.months, spellings.parse_month),
+            (symbol_cells, spans.symbols, lambda text: cells.clean(text).upper()),
+            (month_cells, spans.months, spellings.parse_month),
         )
         frame = pl.DataFrame({"symbol": symbols, "month": months, "trading_day": day})
         symbol, month, when = map(pl.col, frame.columns)

@@ -39,7 +39,7 @@ class When(NamedTuple):
     clock: pl.Series | None  # the time of day as the integer HHMMSS, or None if the input has no times
 
 
-def _as_text(column: pl.Series) -> pl.Series:
+def as_text(column: pl.Series) -> pl.Series:
     if column.dtype == pl.Object:
         return pl.Series(column.name, [None if value is None else str(value) for value in column], pl.String)
     if column.dtype.is_nested() or column.dtype == pl.Binary:
@@ -61,7 +61,7 @@ def parsed(column: pl.Series, parse: Callable[[str], int | str], kind: type[pl.D
 
     Raise BadCellsError with the rows whose values `parse` refuses.
     """
-    text = _as_text(column)
+    text = as_text(column)
     values: dict[str, int | str | None] = {}
     refused: dict[str, Message] = {}
     for spelling in text.unique().drop_nulls():
@@ -85,7 +85,7 @@ def is_packed(times: pl.Series) -> bool:
 
     In such a column 1800 has lost its leading zeros, and means 00:18:00.
     """
-    return not times.dtype.is_temporal() and _as_text(times).str.contains(r"^\s*[0-9]{5,6}(\.[0-9]+)?\s*$").any()
+    return not times.dtype.is_temporal() and as_text(times).str.contains(r"^\s*[0-9]{5,6}(\.[0-9]+)?\s*$").any()
 
 
 def when(dates: pl.Series, times: pl.Series | None, packed: bool) -> When:
@@ -98,7 +98,7 @@ def when(dates: pl.Series, times: pl.Series | None, packed: bool) -> When:
         local = dates.dt.convert_time_zone("Asia/Taipei") if dates.dtype.time_zone else dates
         dates, clock = local.dt.date(), _as_hhmmss(local.dt.time())
     elif dates.dtype != pl.Date:
-        dates = _as_text(dates)
+        dates = as_text(dates)
         if dates.str.contains("[:：時點]").any():
             dates = dates.str.normalize("NFKC").str.replace(r'^\s*="(.*)"\s*$', "$1")
             clock, without_time = _as_hhmmss(dates.str.extract(TIME_AFTER_DATE)), dates.str.replace(TIME_AFTER_DATE, "")
@@ -126,7 +126,7 @@ def _as_hhmmss(times: pl.Series, packed: bool = False) -> pl.Series:
     if times.dtype == pl.Duration:  # a duration is taken as the time since midnight
         return _as_hhmmss((times.dt.total_seconds() % 86400 * 10**9).cast(pl.Time))
     # Dropping the fractions of a second leaves far fewer distinct values to parse.
-    whole_seconds = _as_text(times).str.replace(r"(:[0-9]{2}|[0-9]{5})\.[0-9]+", "$1")
+    whole_seconds = as_text(times).str.replace(r"(:[0-9]{2}|[0-9]{5})\.[0-9]+", "$1")
     return parsed(whole_seconds, lambda text: parse_clock(text, packed))
 
 
@@ -136,7 +136,7 @@ def numbered(*columns: tuple[pl.Series, pl.Series, Callable[[str], str]]) -> lis
     Each argument is a column, its known values, and a function that normalizes any other spelling. A value that is
     still unknown becomes BLANK, OTHER, SPREAD or UNREADABLE.
     """
-    texts = [(_as_text(column), known, normalize) for column, known, normalize in columns]
+    texts = [(as_text(column), known, normalize) for column, known, normalize in columns]
     # The columns go in one frame, so that polars hashes them in parallel.
     frame = pl.DataFrame({str(n): text for n, (text, _, _) in enumerate(texts)})
     exact = frame.select(

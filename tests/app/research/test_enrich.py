@@ -213,3 +213,13 @@ def test_a_query_as_known_folds_only_the_family_that_it_asks_about(load, cd):
     with Ledger(progress=lambda label, done, total: folded.append(total)) as ledger:
         assert len(ledger.as_known(4).contracts("2311", "2023-06-05")) == 5
     assert folded == [1]
+
+
+def test_too_many_rows_for_a_sheet_are_refused_before_any_is_enriched(load, write, monkeypatch):
+    load("2024-05-02 1234 list symbol=EXF shares=2000")
+    monkeypatch.setattr("contract_lifecycle.output.files.workbook.MOST_ROWS", 3)
+    full = "date,symbol,month\n" + "2024-05-06,EXF,202406\n" * 3
+    assert run(f"enrich {write(full)} -o full.xlsx").exit_code == 0
+    monkeypatch.delattr("contract_lifecycle.research.enrich.join.Joiner.terms")
+    result = run(f"enrich {write(full + '2024-05-06,EXF,202406')} -o over.xlsx")
+    assert result.exit_code == 2 and "more than a sheet can hold" in result.stderr and not Path("over.xlsx").exists()
