@@ -11,10 +11,11 @@ from contract_lifecycle.domain.lifecycle import AdjustedEntry, EventType, Lifecy
 from contract_lifecycle.domain.model import contract_codes
 from contract_lifecycle.domain.model.deliverable import Also, Rights, also_message, rights_message, terms_by_name
 from contract_lifecycle.domain.model.symbols import Kind
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.output.flat_terms import FlatTerms, flattened
 
 Names = Mapping[str, str | None]  # Each underlying's short name, by its code.
+_BLANK = verbatim("")
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,11 +62,11 @@ class StreamRow(FlatTerms):
     cash: Decimal | None
     """The cash, in NT$, that one contract delivers beside its shares after the event. It is null if unknown."""
 
-    rights: Message | str | None
+    rights: Message | None
     """The subscription rights that one contract delivers after the event, in words. It is empty if there are none, and
     null where the contract's past is unknown."""
 
-    also: Message | str | None
+    also: Message | None
     """Any second security from a merger that one contract delivers after the event, in words. It is nearly always
     empty, and is null where the contract's past is unknown."""
 
@@ -162,8 +163,8 @@ def series_fields(series: SeriesEntry, names: Names) -> dict[str, Any]:
     rights, also = series.deliverable.rights, series.deliverable.also
     return _shared_fields(series) | {
         **flattened(rights, also),
-        "rights": "" if rights == () else rights_message(rights),
-        "also": "" if also == () else also_message(also),
+        "rights": _BLANK if rights == () else rights_message(rights),
+        "also": _BLANK if also == () else also_message(also),
         "name": names.get(series.underlying),
         "code": contract_codes.encode(series.symbol, series.month),
         "series_id": series.series_id,
