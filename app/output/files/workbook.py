@@ -28,7 +28,9 @@ from contract_lifecycle.output.terminal.text_widths import width, wrapped
 # Excel's limits: rows under the header, columns, characters in a cell, and significant digits. A number with more
 # digits is written as text, since Excel would round it.
 MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS, _MOST_DIGITS = 1_048_575, 16_384, 32_767, 15
-_MOST_CELLS_IN_MEMORY = 3_000_000
+_MOST_CELLS_IN_MEMORY = 2_000_000  # They take about 200 MB.
+# Excel counts days from this one, except before March 1900, since it takes that year for a leap year.
+_DAY_ZERO, _FIRST_PLAIN_DAY = date(1899, 12, 30), date(1900, 3, 1)
 _WIDEST_COLUMN, _ABOUT_WIDTH = 60, 100
 _FIRST_COLUMNS, _POSITION_COLUMNS = ("account", "extra"), ("strike", "right", "quantity")
 _LAST_COLUMNS = ("what", "reason", "steps", "detail", "message", "source", "gap")
@@ -189,16 +191,17 @@ class _CellMaker:
         return [None if value is None and is_optional(row, name) else found for row, value, found in each]
 
     def _cell(self, value: Any) -> _Cell | None:
-        sheet, styles = self._sheet, self._styles
+        """Return a value's cell. A whole amount or a day is given as an int, which XlsxWriter writes much faster."""
+        sheet, styles, kind = self._sheet, self._styles, type(value)
         found: _Cell | None
-        if type(value) is int or (
-            type(value) is Decimal and len(plain(value).replace(".", "").strip("-0")) <= _MOST_DIGITS
-        ):
+        if kind is int or (kind is Decimal and len(plain(value).replace(".", "").strip("-0")) <= _MOST_DIGITS):
             size = len(f"{Decimal(value):,.{self._decimals}f}")
-            found = sheet.write_number, value, self._number_style
-        elif type(value) is date:
+            found = sheet.write_number, whole if (whole := int(value)) == value else value, self._number_style
+        elif kind is date and value >= _FIRST_PLAIN_DAY:
+            size, found = 10, (sheet.write_number, (value - _DAY_ZERO).days, styles.of("yyyy-mm-dd"))
+        elif kind is date:
             size, found = 10, (sheet.write_datetime, value, styles.of("yyyy-mm-dd"))
-        elif type(value) is datetime:
+        elif kind is datetime:
             in_taipei = value.astimezone(TAIPEI).replace(tzinfo=None)
             size, found = 19, (sheet.write_datetime, in_taipei, styles.of("yyyy-mm-dd hh:mm:ss"))
         else:

@@ -1,7 +1,7 @@
 """Measuring, padding and wrapping of text for a terminal, where a Chinese character is two columns wide."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 
 _HAN = r"\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef"
 _OPENING, _CLOSING = "（「『", "，。、；：？！）」』"
@@ -17,9 +17,18 @@ def width(text: str) -> int:
 
 @lru_cache(maxsize=4096)
 def _non_ascii_width(text: str) -> int:
+    # Clients' names are too many to cache. Nearly all are in ASCII and the common Chinese characters, which are wide
+    # and take three bytes each.
+    if _ascii_and_common_han().fullmatch(text):
+        return (len(text) + len(text.encode())) // 2
     from rich.cells import cell_len  # Imported here to keep start-up fast.
 
     return cell_len(text)
+
+
+@cache
+def _ascii_and_common_han() -> re.Pattern[str]:
+    return re.compile("[ -~\u4e00-\u9fff]*")
 
 
 def padded(text: str, columns: int, to_the_right: bool = False) -> str:
