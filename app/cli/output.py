@@ -1,6 +1,7 @@
 """Where a command's answer goes: to standard output as a table, JSON or CSV, or to a file."""
 
 import io
+import os
 import sys
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -192,6 +193,9 @@ class Output:
                 about = About(command_line, self._view.position, self._complete, self._notes)
                 write_workbook(self._worksheets(), about, path)
             elif self.format == "parquet":
+                # Arrow's own allocator reserves far more address space than it uses, and so fails early where that is
+                # capped. Arrow reads this setting when it is loaded.
+                os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
                 # Imported here because it needs the `frames` extra.
                 from contract_lifecycle.output.files.arrow import write_parquet
 

@@ -28,7 +28,7 @@ from contract_lifecycle.projections.answers.journal import LoggedEvent
 _ARROW_TYPES = {bool: pa.bool_(), int: pa.int64(), date: pa.date32(), datetime: pa.timestamp("us", "UTC")}
 # A decimal column has this many places unless a value needs more, so that most files from one query share a schema.
 _DECIMAL_PLACES = 4
-_ROWS_IN_A_GROUP = 20_000
+_ROWS_IN_A_GROUP = 10_000
 _type_hints = cache(get_type_hints)
 
 

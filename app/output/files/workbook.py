@@ -28,7 +28,7 @@ from contract_lifecycle.output.terminal.text_widths import width, wrapped
 # Excel's limits: rows under the header, columns, characters in a cell, and significant digits. A number with more
 # digits is written as text, since Excel would round it.
 MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS, _MOST_DIGITS = 1_048_575, 16_384, 32_767, 15
-_MOST_CELLS_IN_MEMORY = 2_000_000  # They take about 200 MB.
+_MOST_CELLS_IN_MEMORY = 2_000_000  # XlsxWriter holds them in about 200 MB.
 # Excel counts days from this one, except before March 1900, since it takes that year for a leap year.
 _DAY_ZERO, _FIRST_PLAIN_DAY = date(1899, 12, 30), date(1900, 3, 1)
 _WIDEST_COLUMN, _ABOUT_WIDTH = 60, 100
