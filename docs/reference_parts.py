@@ -26,6 +26,7 @@ from contract_lifecycle import (
     Verification,
 )
 from contract_lifecycle.output.feed_rows import FeedRow
+from contract_lifecycle.output.flat_terms import ContractRow
 from contract_lifecycle.output.stream_rows import StreamRow
 from contract_lifecycle.queries.common.declaration import declared_queries
 
@@ -43,6 +44,7 @@ OTHER_ANSWERS = {
     "accept": [Answer(Accepted, is_list=False)],
     "backfill": [Answer(Backfilled)],
     "backup": [Answer(Backup, is_list=False)],
+    "contracts": [Answer(ContractRow, when="as CSV")],
     "continuous": [Answer(ContinuousPrice)],
     "correct": [Answer(Change)],
     "enrich": [Answer(Enriched, is_list=False)],

@@ -53,7 +53,10 @@ def usual_command(query: Query) -> click.Command:
     @command_for(query)
     def command(view: StoreView, out: Output, require_complete: bool = False, **arguments: Any) -> None:
         answer = query.ask(view, **arguments)
-        if query.returns_a_list:
+        if query.csv_form and out.format == "csv":
+            columns, flat_rows = query.csv_form
+            out.rows(flat_rows(answer), columns)
+        elif query.returns_a_list:
             out.rows(answer, query.columns)
         else:
             out.one(answer)

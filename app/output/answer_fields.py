@@ -4,6 +4,8 @@ from dataclasses import Field, fields, is_dataclass
 from functools import cache
 from typing import Any
 
+from contract_lifecycle.projections.answers.contracts import ADDED_LATER
+
 # A base class has these fields, and yet they follow those of its subclasses, so that older columns keep their places.
 _LAST = ("disputed", "whole_market")
 
@@ -23,4 +25,8 @@ def fields_in_order(answer: Any) -> tuple[Field[Any], ...]:
 
 @cache
 def _fields_of_class(answer_class: Any) -> tuple[Field[Any], ...]:
-    return tuple(sorted(fields(answer_class), key=lambda field: (field.name in _LAST, field.kw_only is True)))
+    return tuple(sorted(fields(answer_class), key=_place))
+
+
+def _place(field: Field[Any]) -> tuple[bool, ...]:
+    return field.metadata == ADDED_LATER, field.name in _LAST, field.kw_only is True

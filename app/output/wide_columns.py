@@ -23,10 +23,12 @@ def columns_of(
     hidden = (*without.split(), *(_NESTED if issubclass(row_class, Change | Correction) else ()))
     fields = field_columns(rows, (field.name for field in fields_in_order(row_class) if field.name not in hidden))
     columns: dict[str, Sequence[Any]] = {}
+    # A row's own `name` moves up too, to stand beside the code of the company that it names.
+    named = "series_underlying" if "series_underlying" in fields else "underlying"
     for name, values in fields.items():
         columns[name] = values
-        if name == "underlying" and "name" not in (*fields, *hidden):
-            columns["name"] = _company_column(rows, companies())
+        if name == named and "name" not in hidden:
+            columns["name"] = fields["name"] if "name" in fields else _company_column(rows, companies())
     return columns
 
 

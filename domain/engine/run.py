@@ -66,6 +66,7 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
         last_news=last_news.summary(state, facts, max(engine_pass.last_news_day, owners_rest_on), engine_pass.rows),
         final_terms=final_terms,
         owner_of=registry.owner,
+        names_of=registry.names,
     )
 
 

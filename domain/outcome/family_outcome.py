@@ -50,6 +50,8 @@ class Outcome(NamedTuple):
     final_terms: Callable[[str], FinalTerms]
     # Returns the underlying that a symbol's prefix belonged to on a day.
     owner_of: Callable[[Symbol, date], str | None]
+    # Returns every name that a source has given an underlying, its former names included.
+    names_of: Callable[[str], Sequence[str]]
 
     @property
     def events(self) -> list[LifecycleEvent[Message]]:

@@ -232,6 +232,10 @@ class Registry:
             return max((is_list, days.bit_length(), name) for (is_list, name), days in names.items())[2]
         return self._unannounced.name(underlying) if self._unannounced else None
 
+    def names(self, underlying: str) -> list[str]:
+        """Return every name that a source has given the underlying."""
+        return sorted({name for _, name in self._names.get(underlying, ())})
+
     def named(self, company: str) -> list[str]:
         """Return the underlyings that have had this short name, in the spelling of `plain_name`."""
         codes = [code for code, names in self._names.items() if any(plain_name(name) == company for _, name in names)]

@@ -21,6 +21,7 @@ from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.parameters import NAME
 from contract_lifecycle.queries.service.feed import POLL_SECONDS, FeedReader, list_entries, translatable_texts
+from contract_lifecycle.queries.underlyings import company_names
 from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.replay.store_view import StoreView
 
@@ -116,4 +117,4 @@ def _show(view: StoreView, out: Output, entries: list[FeedEntry]) -> None:
     if out.format == "text" and not out.is_wide:
         out.rows(feed_rows.lines(entries, as_message), _LINE_COLUMNS)
     else:
-        out.rows(feed_rows.rows(entries, as_message), Columns(feed_rows.FeedRow))
+        out.rows(feed_rows.rows(entries, as_message, company_names(view)), Columns(feed_rows.FeedRow))
