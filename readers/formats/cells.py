@@ -19,6 +19,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200c\u200d\u200e\u200f\u202a\u2
 _TO_PLAIN_TEXT = _INVISIBLE | dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
 FAILED_FORMULA = re.compile(r"\s*(#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|##+)|Err:\d{3})\s*")
 _NUMBER = re.compile(r"[-+]?(([1-9]\d{0,2}(,\d{3})+|[1-9]\d{0,2}( \d{3})+|\d+)(\.\d*)?|\.\d+)(E[-+]?\d{1,4})?")
+# Our own CSV puts an apostrophe before a cell that starts like a formula, so that a spreadsheet does not run it.
+_GUARDED_FORMULA = re.compile(r"'([\t\r]|\s*[-=+@＝＋－＠])")
 _UNITS = re.compile(r"^(NT\$|NTD|TWD|\$) ?| ?(元/股|元|股|單位)$")
 
 
@@ -33,6 +35,11 @@ def clean(text: str) -> str:
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1].strip()
     return text.removeprefix("'")
+
+
+def unguarded(text: str) -> str:
+    """Return a CSV cell's text without the apostrophe that keeps a spreadsheet from taking it for a formula."""
+    return text[1:] if text[:1] == "'" and _GUARDED_FORMULA.match(text) else text
 
 
 @lru_cache(maxsize=4096)

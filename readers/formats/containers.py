@@ -38,6 +38,16 @@ class Content(NamedTuple):
     status: str = ""  # The status text of a JSON reply, such as OK.
     page_text: str = ""  # All the visible text of a web page.
     alert: str = ""  # The message that a web page's script would show in a pop-up.
+    name: str = ""  # The name of the worksheet or zip member. A workbook's only worksheet has a name, but no part.
+    is_hidden: bool = False  # Whether this is a hidden worksheet.
+    hidden_rows: Sequence[range] = ()  # The numbers of a worksheet's hidden rows.
+
+
+class _Wanted(NamedTuple):
+    """What the caller reads, besides the tables that a person sees on opening the file."""
+
+    is_prose: IsProse
+    hidden_sheets: bool
 
 
 def checked_path(path: str) -> Path:
@@ -61,17 +71,19 @@ def sha256_of(file: Path) -> str:
         return file_digest(stream, "sha256").hexdigest()
 
 
-def contents(file: Path, is_prose: IsProse = lambda start: False) -> Iterator[Content]:
-    return _contents_of_any_format(lambda: file.open("rb"), file.stat().st_size, "", is_prose)
+def contents(file: Path, is_prose: IsProse = lambda start: False, *, reads_hidden: bool = True) -> Iterator[Content]:
+    """Yield each unit of the file. Without `reads_hidden`, a hidden worksheet comes with its name but no grid."""
+    return _contents_of_any_format(lambda: file.open("rb"), file.stat().st_size, "", _Wanted(is_prose, reads_hidden))
 
 
-def _contents_of_any_format(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
+def _contents_of_any_format(opener: text.Opener, size: int, part: str, wanted: _Wanted) -> Iterator[Content]:
+    is_prose = wanted.is_prose
     with opener() as stream:
         start = stream.read(20_000)
     if start.startswith(_ZIP):
-        yield from _zip_contents(opener, size, part, is_prose)
+        yield from _zip_contents(opener, size, part, wanted)
     elif start.startswith(_OLD_OFFICE):
-        yield from _workbook_contents(opener, size, part, None)
+        yield from _workbook_contents(opener, size, part, None, wanted)
     elif start.lstrip().startswith(b"%PDF-"):
         yield from _document_contents(opener, size, part, "pdf", is_prose)
     elif mail.is_mail(start):
@@ -89,7 +101,7 @@ def _in_memory(opener: text.Opener, size: int, limit: int) -> BytesIO:
         return BytesIO(stream.read())
 
 
-def _zip_contents(opener: text.Opener, size: int, part: str, is_prose: IsProse) -> Iterator[Content]:
+def _zip_contents(opener: text.Opener, size: int, part: str, wanted: _Wanted) -> Iterator[Content]:
     with opener() as stream:
         with damaged(Message("zip file")):
             archive = zipfile.ZipFile(stream)
@@ -114,9 +126,9 @@ def _zip_contents(opener: text.Opener, size: int, part: str, is_prose: IsProse) 
         if "xl/workbook.bin" in names:
             raise UnreadableError(Message("this is a binary workbook (xlsb); save it as xlsx"), part)
         if "word/document.xml" in names:
-            yield from _document_contents(opener, size, part, "docx", is_prose)
+            yield from _document_contents(opener, size, part, "docx", wanted.is_prose)
         elif is_office:
-            yield from _workbook_contents(opener, size, part, archive)
+            yield from _workbook_contents(opener, size, part, archive, wanted)
         elif part:
             raise UnreadableError(Message("this is a zip file within a zip file; unpack it"), part)
         else:
@@ -125,24 +137,31 @@ def _zip_contents(opener: text.Opener, size: int, part: str, is_prose: IsProse) 
                     with damaged(Message("zip file")):
                         # Opening a member fails if it has a password or an unknown compression.
                         archive.open(member).close()
-                    yield from _contents_of_any_format(
-                        partial(archive.open, member), member.file_size, _part_name(member.filename), is_prose
-                    )
+                    for content in _contents_of_any_format(
+                        partial(archive.open, member), member.file_size, _part_name(member.filename), wanted
+                    ):
+                        yield content._replace(name=content.name or Path(member.filename).stem)
 
 
 def _part_name(name: str) -> str:
     return f"[{''.join(c for c in name[:100] if c.isprintable())}]"
 
 
-def _workbook_contents(opener: text.Opener, size: int, part: str, archive: zipfile.ZipFile | None) -> Iterator[Content]:
+def _workbook_contents(
+    opener: text.Opener, size: int, part: str, archive: zipfile.ZipFile | None, wanted: _Wanted
+) -> Iterator[Content]:
     require("files", Message("Reading a workbook"))
     # Imported here because it needs the `files` extra.
     from contract_lifecycle.readers.formats import workbooks
 
-    sheets = workbooks.sheets(_in_memory(opener, size, size_limits.DOCUMENT_BYTES), archive)
-    for name, rows in sheets:
-        sheet = part + _part_name(name) if len(sheets) > 1 else part
-        yield Content(sheet, [partial(Grid, rows, sheet)])
+    def grid(sheet: workbooks.Sheet, part: str) -> Grid:
+        return Grid(sheet.rows(), part)
+
+    sheets = workbooks.sheets(_in_memory(opener, size, size_limits.DOCUMENT_BYTES), archive, wanted.hidden_sheets)
+    for sheet in sheets:
+        own_part = part + _part_name(sheet.name) if len(sheets) > 1 else part
+        makers = [partial(grid, sheet, own_part)] if wanted.hidden_sheets or not sheet.is_hidden else []
+        yield Content(own_part, makers, name=sheet.name, is_hidden=sheet.is_hidden, hidden_rows=sheet.hidden_rows)
 
 
 def _document_contents(opener: text.Opener, size: int, part: str, kind: str, is_prose: IsProse) -> Iterator[Content]:
@@ -212,7 +231,12 @@ def tables(path: str, layout: Layout) -> Iterator[Table]:
             found = True
             yield table
     if not found:
-        fault = Message(
-            "this is not {kind}: it needs the columns {required}", kind=layout.kind, required=", ".join(layout.required)
-        )
-        raise UnreadableError(concatenated(fault, layout.advice(layout.required[0])) if layout.advice else fault, ":1")
+        raise no_table(layout)
+
+
+def no_table(layout: Layout) -> UnreadableError:
+    """Return the error for a file in which no table has the given layout."""
+    fault = Message(
+        "this is not {kind}: it needs the columns {required}", kind=layout.kind, required=", ".join(layout.required)
+    )
+    return UnreadableError(concatenated(fault, layout.advice(layout.required[0])) if layout.advice else fault, ":1")

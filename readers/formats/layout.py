@@ -58,6 +58,12 @@ class Layout:
             own or (None if name in taken else name) for own, name in zip(first, map(self.column, header), strict=True)
         ]
 
+    def is_divided(self, upper: Sequence[str], lower: Sequence[str]) -> bool:
+        """Return whether two rows are one header, in which the lower row divides some columns of the upper."""
+        if not (any(map(self.column, upper)) and lower) or lower[0].strip():
+            return False
+        return sum(map(bool, map(self.column, lower))) > 1
+
     def may_have(self, header: Sequence[str]) -> bool:
         """Return whether a header row passes this layout's `marked_by` and `ruled_out_by` tests."""
         keys = set(map(key, header))

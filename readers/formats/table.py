@@ -21,7 +21,7 @@ from contract_lifecycle.readers.formats.text import Opener, read_lines
 
 Row = tuple[int, list[str]]  # A row of a file: the number of the line that it starts on, and its cells.
 _SEPARATORS = ",\t;|"
-_ROWS_TO_SEARCH = 50  # A table's header must be among this many non-empty rows from the top.
+ROWS_TO_SEARCH = 50  # A table's header must be among this many non-empty rows from the top.
 
 
 class LinkedCell(str):
@@ -61,7 +61,7 @@ class Table:
     grid: Grid
     line: int  # The line number of the header row.
     header: list[str]
-    titles: list[str]  # The cells of the rows above the header.
+    title_rows: list[Row]  # The rows above the header that are not empty.
     columns: dict[str, int] = field(default_factory=dict)  # For each of our column names: its index in a row.
     # The table's footnotes. A reader adds any footnote that it finds among the rows.
     notes: list[str] = field(default_factory=list)
@@ -73,6 +73,11 @@ class Table:
                 raise UnreadableError(
                     Message("the column `{name}` is there twice; remove one", name=name), self.where(self.line)
                 )
+
+    @property
+    def titles(self) -> list[str]:
+        """The cells of the rows above the header."""
+        return [cell for _, cells in self.title_rows for cell in cells]
 
     @cached_property
     def title(self) -> str:
@@ -212,7 +217,7 @@ def find_table(grid_makers: Sequence[Callable[[], Grid]], layouts: Sequence[Layo
         top: list[Row] = []
         failure = None
         try:
-            top.extend(islice(filled, _ROWS_TO_SEARCH))
+            top.extend(islice(filled, ROWS_TO_SEARCH))
         except UnreadableError as error:
             failure = error  # The error is held back, since it may only mean that this separator is the wrong one.
         for index, (line, cells) in enumerate(top):
@@ -226,9 +231,8 @@ def find_table(grid_makers: Sequence[Callable[[], Grid]], layouts: Sequence[Layo
                 if not missing:
                     if failure:
                         raise failure
-                    titles = [cell for _, title in top[:index] for cell in title]
                     rest = replace(grid, rows=chain(top[index + depth :], grid.rows))
-                    return Table(layout, rest, line, header, titles)
+                    return Table(layout, rest, line, header, top[:index])
                 if len(found) - len(missing) / 2 > nearest[0]:
                     message = Message(
                         "this looks like {kind}, but it has no column `{missing}`",
@@ -249,11 +253,6 @@ def _header(layout: Layout, cells: list[str], below: list[str]) -> tuple[list[st
 
     A header takes two rows when the lower row divides some columns of the upper row.
     """
-    if (
-        any(map(layout.column, cells))
-        and below
-        and not below[0].strip()
-        and sum(map(bool, map(layout.column, below))) > 1
-    ):
+    if layout.is_divided(cells, below):
         return [lower if lower.strip() else upper for upper, lower in zip_longest(cells, below, fillvalue="")], 2
     return cells, 1

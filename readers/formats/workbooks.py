@@ -2,14 +2,18 @@
 
 import re
 import struct
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from datetime import datetime, time
-from typing import IO
+from functools import partial
+from posixpath import basename
+from typing import IO, NamedTuple
 from zipfile import ZipFile
 
 import olefile
 from lxml import etree
-from python_calamine import CalamineSheet, CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
@@ -20,30 +24,86 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 # Record types of an xls file, from Microsoft's [MS-XLS]. The unnamed types in _CELLS are cells of numbers and text.
 _PASSWORD, _FORMULA, _BOOLEAN_OR_ERROR = 0x002F, 0x0006, 0x0205
 _CELLS = (_FORMULA, _BOOLEAN_OR_ERROR, 0x0203, 0x027E, 0x00BD, 0x0204, 0x00FD)
+_SHEET, _ROW, _HIDDEN_ROW_FLAG = 0x0085, 0x0208, 0x20
+# A cell that is not empty: its row number, its column number, and whether its formula failed.
+_Cell = tuple[int, int, bool]
 
 
-def sheets(file: IO[bytes], archive: ZipFile | None) -> list[tuple[str, Iterator[Row]]]:
+class Sheet(NamedTuple):
+    name: str
+    rows: Callable[[], Iterator[Row]]
+    is_hidden: bool
+    hidden_rows: list[range]  # The numbers of the rows that are hidden, filtered out or in a collapsed group.
+
+
+@dataclass
+class _Survey:
+    """What calamine does not tell of one worksheet."""
+
+    failure: UnreadableError | None = None  # The first failed formula, which calamine would read as an empty cell.
+    hidden_rows: list[range] = field(default_factory=list)
+
+
+# The survey of each worksheet, by its place in the workbook. The key None is for cells of no listed worksheet.
+_Surveys = defaultdict[int | None, _Survey]
+
+
+def sheets(file: IO[bytes], archive: ZipFile | None, reads_hidden: bool) -> list[Sheet]:
+    """Return the worksheets that are not empty. A failed formula is refused, unless its worksheet will not be read."""
+    surveys: _Surveys = defaultdict(_Survey)
     with damaged(Message("workbook")):
         if not archive:
-            _check_cells(_xls_cells(file))
-        for name in archive.namelist() if archive else ():
-            if archive and (name == "content.xml" or re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
-                with archive.open(name) as member:
-                    _check_cells(_ods_cells(member) if name == "content.xml" else _xlsx_cells(member))
+            _check_cells(_xls_cells(file, surveys), surveys)
+        else:
+            _survey_members(archive, surveys)
         file.seek(0)
         book = CalamineWorkbook.from_filelike(file)
+        hidden = {at for at, sheet in enumerate(book.sheets_metadata) if sheet.visible != SheetVisibleEnum.Visible}
+        for at, survey in surveys.items():
+            if survey.failure and (reads_hidden or at not in hidden):
+                raise survey.failure
         found = [(name, book.get_sheet_by_name(name)) for name in book.sheet_names]
-    return [(name, _rows(sheet)) for name, sheet in found if sheet.height]
+    return [
+        Sheet(name, partial(_rows, sheet), at in hidden, surveys[at].hidden_rows)
+        for at, (name, sheet) in enumerate(found)
+        if sheet.height
+    ]
 
 
-def _check_cells(cells: Iterator[tuple[int, int, bool]]) -> None:
-    """Refuse a workbook that has too large a worksheet or a failed formula, before calamine opens it.
+def _survey_members(archive: ZipFile, surveys: _Surveys) -> None:
+    places = _xlsx_places(archive)
+    for name in archive.namelist():
+        if name == "content.xml":
+            with archive.open(name) as member:
+                _check_cells(_ods_cells(member, surveys), surveys)
+        elif re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+            with archive.open(name) as member:
+                at = places.get(basename(name))
+                _check_cells(((at, cell) for cell in _xlsx_cells(member, surveys[at])), surveys)
 
-    calamine lays out a worksheet's whole rectangle in memory, and reads a failed formula as an empty cell. Each item of
-    `cells` is a row number, a column number, and whether the cell's formula failed.
+
+def _xlsx_places(archive: ZipFile) -> dict[str, int]:
+    """Return each worksheet's place in an xlsx workbook, by the name of the file that holds its cells."""
+    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(archive.namelist()):
+        return {}
+    with archive.open("xl/_rels/workbook.xml.rels") as member:
+        files = {link.get("Id"): basename(link.get("Target", "")) for link in _elements(member, "{*}Relationship")}
+    with archive.open("xl/workbook.xml") as member:
+        return {
+            files.get(str(value), ""): at
+            for at, sheet in enumerate(_elements(member, "{*}sheet"))
+            for name, value in sheet.attrib.items()
+            if str(name).endswith("}id")
+        }
+
+
+def _check_cells(cells: Iterator[tuple[int | None, _Cell]], surveys: _Surveys) -> None:
+    """Refuse too large a worksheet before calamine opens it, and note each worksheet's first failed formula.
+
+    calamine lays out a worksheet's whole rectangle in memory. Each of `cells` comes with the place of its worksheet.
     """
     height = width = 0
-    for row, column, failed in cells:
+    for at, (row, column, failed) in cells:
         height, width = max(height, row), max(width, column)
         if height * width > size_limits.SHEET_CELLS:
             raise UnreadableError(
@@ -53,23 +113,25 @@ def _check_cells(cells: Iterator[tuple[int, int, bool]]) -> None:
                 ),
                 f":{row}",
             )
-        if failed:
-            raise UnreadableError(
+        if failed and not surveys[at].failure:
+            surveys[at].failure = UnreadableError(
                 Message("column {column} has a formula with an error or no result; mend it and save", column=column),
                 f":{row}",
             )
 
 
-def _elements(member: IO[bytes], tag: str) -> Iterator[etree._Element]:
-    for _, element in etree.iterparse(member, tag=tag, resolve_entities=False):
+def _elements(member: IO[bytes], *tags: str) -> Iterator[etree._Element]:
+    for _, element in etree.iterparse(member, tag=tags, resolve_entities=False):
         yield element
         element.clear()
 
 
-def _xlsx_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
+def _xlsx_cells(member: IO[bytes], survey: _Survey) -> Iterator[_Cell]:
     number = 0
     for row in _elements(member, "{*}row"):
         number, column = int(row.get("r") or number + 1), 0
+        if row.get("hidden") in ("1", "true"):
+            survey.hidden_rows.append(range(number, number + 1))
         for cell in row.iterchildren("{*}c"):
             column += 1
             if place := re.fullmatch(r"([A-Z]+)(\d+)", cell.get("r", "")):
@@ -80,36 +142,48 @@ def _xlsx_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
                 yield number, column, cell.get("t") == "e" or no_result
 
 
-def _xls_cells(file: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
-    """Yield the row and column of each cell in an xls file, and whether the cell holds an error.
+def _xls_cells(file: IO[bytes], surveys: _Surveys) -> Iterator[tuple[int | None, _Cell]]:
+    """Yield each cell of an xls file with the place of its worksheet, and note the hidden rows.
 
     An xls record is a type, a length and a body. A cell's body starts with its row, column and format.
     """
     with olefile.OleFileIO(file) as container:
         stream = container.openstream("Workbook" if container.exists("Workbook") else "Book")
+        places: dict[int, int] = {}  # Each worksheet's place in the workbook, by the offset of its first record.
+        at = None
         while len(head := stream.read(4)) == 4:
+            at = places.get(stream.tell() - 4, at)
             kind, size = struct.unpack("<HH", head)
             body = stream.read(size)
             if kind == _PASSWORD:
                 raise UnreadableError(Message("this workbook is locked with a password; save a copy without one"))
-            if kind in _CELLS:
+            if kind == _SHEET:
+                places[int.from_bytes(body[:4], "little")] = len(places)
+            elif kind == _ROW and body[12] & _HIDDEN_ROW_FLAG:
+                row = int.from_bytes(body[:2], "little")
+                surveys[at].hidden_rows.append(range(row + 1, row + 2))
+            elif kind in _CELLS:
                 row, column = struct.unpack_from("<HH", body)
                 is_error = kind == _BOOLEAN_OR_ERROR and body[7] == 1
-                yield row + 1, column + 1, is_error or (kind == _FORMULA and (body[6], body[12:14]) == (2, b"\xff\xff"))
+                failed = is_error or (kind == _FORMULA and (body[6], body[12:14]) == (2, b"\xff\xff"))
+                yield at, (row + 1, column + 1, failed)
 
 
-def _ods_cells(member: IO[bytes]) -> Iterator[tuple[int, int, bool]]:
-    number = 0
-    for row in _elements(member, f"{_TABLE}table-row"):
-        above = row.getprevious()
-        if above is None or above.tag == f"{_TABLE}table-column":  # This row is the first of a new worksheet.
-            number = 0
-        number, column = number + int(row.get(f"{_TABLE}number-rows-repeated", "1")), 0
+def _ods_cells(member: IO[bytes], surveys: _Surveys) -> Iterator[tuple[int | None, _Cell]]:
+    at = number = 0
+    for row in _elements(member, f"{_TABLE}table-row", f"{_TABLE}table"):
+        if row.tag == f"{_TABLE}table":  # A worksheet comes after its rows, since elements are yielded as they end.
+            at, number = at + 1, 0
+            continue
+        first, column = number + 1, 0
+        number += int(row.get(f"{_TABLE}number-rows-repeated", "1"))
+        if row.get(f"{_TABLE}visibility", "visible") != "visible":
+            surveys[at].hidden_rows.append(range(first, number + 1))
         for cell in row:
             column += int(cell.get(f"{_TABLE}number-columns-repeated", "1"))
             types = [value for name, value in cell.attrib.items() if str(name).endswith("}value-type")]
             if types or len(cell):
-                yield number, column, "error" in types
+                yield at, (number, column, "error" in types)
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[Row]:
