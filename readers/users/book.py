@@ -1,76 +1,73 @@
-"""Reads a book of positions, as people type it and as brokers export it."""
+"""Reads a book of positions, as people type it and as brokers export it.
 
+A column, sheet or row that could change a sign or a quantity is understood, or the book is refused.
+"""
+
+import os
 import re
-import shlex
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
-from functools import lru_cache, partial
-from typing import Any
+from itertools import pairwise
+from operator import itemgetter
+from typing import TypeVar
 
-from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount, check_text
-from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT, decode
-from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
-from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
-from contract_lifecycle.language.errors import InvalidValueError
-from contract_lifecycle.language.messages import Message
-from contract_lifecycle.readers import spellings
+from contract_lifecycle.domain.facts.term_types import check_text
+from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.readers.formats import cells, size_limits
+from contract_lifecycle.readers.formats.containers import Content
 from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, of_cell, quoted
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.users import book_header
-from contract_lifecycle.readers.users.book_rows import BookContents, BookedContract, BookTable, Holding
+from contract_lifecycle.readers.users import (
+    book_contracts,
+    book_header,
+    book_other_columns,
+    book_repeats,
+    book_sheets,
+    book_words,
+)
+from contract_lifecycle.readers.users.book_header import BookLayout
+from contract_lifecycle.readers.users.book_quantities import Quantities, QuantityReader
+from contract_lifecycle.readers.users.book_rows import BookContents, BookedContract, Holding
+from contract_lifecycle.readers.users.book_totals import MAY_HAVE_LABEL, TotalsFinder
 
-_MAX_QUANTITY = 10**9
-_TOTALS = re.compile(r"(合計|總計|小計|總和|總口數|totals?)(口數)?$")
-_SIDES = {
-    1: ("b", "buy", "l", "long", "買", "買進", "買入", "買方", "多", "多單", "多方"),
-    -1: ("s", "sell", "short", "賣", "賣出", "賣方", "空", "空單", "空方"),
-}
-_RIGHTS = {"call": ("call", "c", "買權"), "put": ("put", "p", "賣權")}
-
-
-# The result of parsing some cells: their values by column, and their faults.
-_Parsed = tuple[dict[str, Any], list[Message]]
-_Check = Callable[[dict[str, Any]], Iterable[Message]]
-
-
-def _quantity(text: str) -> int:
-    text = cells.clean(text).removesuffix("口")
-    text = re.sub(r"^\((.*)\)$|^(.*\d)-$", r"-\1\2", text)  # Accountants write minus 5 as (5) or as 5-.
-    number = cells.parse_number(text)
-    if number.copy_abs() > _MAX_QUANTITY or number != int(number):
-        raise InvalidValueError(
-            Message("is not a whole number of contracts up to {max_quantity:,}", max_quantity=_MAX_QUANTITY)
-        )
-    return int(number)
+K = TypeVar("K", bound=Hashable)
+V = TypeVar("V")
+_MOST_CACHED = 300_000  # This is above the number of accounts at the largest brokers.
 
 
-def _strike(text: str) -> Decimal:
-    if re.fullmatch(r"0\d\d", text.strip()):
-        raise InvalidValueError(
-            Message("looks like the end of a quantity such as 1,000; quote a value that holds a separator")
-        )
-    return check_amount(cells.parse_number(text), MAX_PRICE, zero=True)
+class _Cache(dict[K, V]):
+    """Works out each key's value once, so that equal rows share it. It starts afresh when it is full."""
+
+    def __init__(self, make: Callable[[K], V]) -> None:
+        self._make = make
+
+    def __missing__(self, key: K) -> V:
+        if len(self) >= _MOST_CACHED:
+            self.clear()
+        value = self[key] = self._make(key)
+        return value
 
 
-def _one_of(meanings: Mapping[Any, tuple[str, ...]], expected: Message, text: str) -> Any:
-    for meaning, words in meanings.items():
-        if cells.key(text) in words:
-            return meaning
-    raise InvalidValueError(Message("is not {expected}", expected=expected))
+@dataclass
+class _Reading:
+    """What has been read of a whole file so far."""
 
+    file: str
+    faults: Faults
+    start: date | None
+    holdings: list[Holding] = field(default_factory=list)
+    rows: int = 0
+    undated_rows: int = 0
+    totals: int = 0
+    warnings: list[Message] = field(default_factory=list)
 
-_PARSERS: dict[str, Callable[[str], Any]] = {
-    "account": lambda text: check_text(re.sub(r'^="(.*)"$', r"\1", text.strip())),
-    "date": spellings.parse_day,
-    "symbol": lambda text: cells.clean(text).upper(),
-    "month": spellings.parse_month,
-    **dict.fromkeys(("quantity", "long", "short"), _quantity),
-    "side": partial(_one_of, _SIDES, Message("a side; write 買 or 賣, B or S, or 多 or 空")),
-    "strike": _strike,
-    "right": partial(_one_of, _RIGHTS, Message("call or put")),
-}
+    def warn(self, where: str, message: Message) -> None:
+        self.warnings.append(placed(self.file + where, message))
+
+    def add_repeats(self, repeats: Iterable[book_repeats.Repeat]) -> None:
+        for where, message, is_refused in repeats:
+            (self.faults.add if is_refused else self.warn)(where, message)
 
 
 def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str]) -> BookContents:
@@ -78,150 +75,203 @@ def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str
 
     `start` is the date for rows that have no date. `mapped` gives the user's own headers for our columns.
     """
-    holdings: list[Holding] = []
-    for table in book_header.tables(path, mapped, has_date=start is not None):
-        first = len(holdings)
-        for holding in _holdings(table, faults, start):
-            if len(holdings) >= size_limits.POSITIONS:
-                fault = Message(
+    layout = book_header.layout(mapped)
+    reading = _Reading(os.path.basename(path).encode(errors="replace").decode(), faults, start)
+    passed_over: list[Message] = []
+    for table, content in book_sheets.tables(path, layout, passed_over):
+        _TableReader(table, content, layout, reading).read()
+    reading.add_repeats(book_repeats.across_tables(reading.holdings))
+    if count := reading.totals:
+        passed_over.insert(
+            0, Message("1 row of totals") if count == 1 else Message("{count:,} rows of totals", count=count)
+        )
+    return BookContents(
+        reading.holdings, reading.rows, reading.undated_rows, tuple(passed_over), tuple(reading.warnings)
+    )
+
+
+def _picker(places: Sequence[int]) -> Callable[[list[str]], tuple[str, ...]]:
+    """Return a function that gives a row's cells at these places. `itemgetter` gives a tuple only for several."""
+    if len(places) == 1:
+        (at,) = places
+        return lambda row: (row[at],)
+    return itemgetter(*places) if places else lambda row: ()
+
+
+class _TableReader:
+    def __init__(self, table: Table, content: Content, layout: BookLayout, reading: _Reading) -> None:
+        self._table, self._content, self._layout, self._reading = table, content, layout, reading
+        self._columns = book_header.columns(table, layout, has_date=reading.start is not None)
+        self._quantities = QuantityReader(table, self._columns.counts)
+        self._contract_places = {name: at for name, at in table.columns.items() if name in book_contracts.PARSERS}
+        self._titles = book_sheets.titles(table, content)
+        self._has_headings = False
+        self._marked_lines: dict[str, int] = {}  # The first line whose side rests on each doubtful mark.
+        self._short_lines: dict[bool, int] = {}  # Under a short heading: the first line with a minus, and without.
+
+    def read(self) -> None:
+        first, fault_count = len(self._reading.holdings), len(self._reading.faults)
+        self._read_rows()
+        if not (holdings := self._reading.holdings[first:]):
+            return
+        for line, fault in self._faults_of_sides():
+            self._reading.faults.add(self._table.where(line), fault)
+        places = {at: index for at, index in enumerate(self._columns.others) if not self._is_settled(at, index)}
+        if len(self._reading.faults) == fault_count and (doubt := next(self._doubts(holdings, places), None)):
+            raise UnreadableError(doubt, self._table.where(self._table.line))
+        self._reading.add_repeats(book_repeats.across_days(self._table, holdings, list(places)))
+        self._count_hidden(holdings)
+
+    def _is_settled(self, at: int, index: int) -> bool:
+        """Return whether one of the other columns is known for what it is, so that its cells need no second look."""
+        book_table = self._columns.book_table
+        is_one_side = self._columns.counts.get(index) in ("long", "short")
+        return (
+            is_one_side
+            or at in (book_table.price_at, book_table.trader_at)
+            or self._layout.is_plain(book_table.headers[at])
+        )
+
+    def _read_rows(self) -> None:
+        table, reading, book_table = self._table, self._reading, self._columns.book_table
+        holdings, width, account_at = reading.holdings, len(table.header), table.columns["account"]
+        contract_cells, quantity_cells = _picker([*self._contract_places.values()]), _picker(self._quantities.places)
+        other_cells = _picker(self._columns.others)
+        accounts, contracts = _Cache(self._account), _Cache(self._contract)
+        texts = _Cache[str, str](cells.unguarded if table.grid.separator else str)
+        shared_cells: dict[tuple[str, ...], tuple[str, ...]] = {}
+        heading = self._titles.side
+        quantities = self._quantities_under(heading)
+        totals, above, first = TotalsFinder(table, self._quantities.places), list[str](), len(holdings)
+        has_gaps = not all(header.strip() for header in table.header)
+        for line, row in table.rows():
+            stray = self._stray(row) if has_gaps or len(row) > width else None
+            if len(row) < width:
+                row = row + [""] * (width - len(row))
+            account, (contract, is_undated) = accounts[row[account_at]], contracts[contract_cells(row)]
+            amount = quantities[quantity_cells(row)]
+            if isinstance(account, Message) or isinstance(contract, list) or amount.faults or stray:
+                if side := _heading(row):
+                    if not self._has_headings and not heading and len(holdings) > first:
+                        self._check_rows_above_heading(line, holdings[first:])
+                    heading, self._has_headings, quantities = side, True, self._quantities_under(side)
+                elif totals.is_total(row, above, (), holdings) is True:
+                    reading.totals += 1
+                else:
+                    of_contract = contract if isinstance(contract, list) else ()
+                    for fault in (account, *of_contract, *amount.faults, stray):
+                        if isinstance(fault, Message):
+                            reading.faults.add(table.where(line), fault)
+                continue
+            if (others := shared_cells.get(own_cells := other_cells(row))) is None:
+                if len(shared_cells) >= _MOST_CACHED:
+                    shared_cells.clear()
+                others = tuple(map(texts.__getitem__, own_cells))
+                shared_cells[others] = others
+            if MAY_HAVE_LABEL("".join(row)):
+                own = [Holding(book_table, line, account, contract, quantity, others) for quantity in amount.signed]
+                if verdict := totals.is_total(row, above, own, holdings):
+                    if isinstance(verdict, Message):
+                        reading.faults.add(table.where(line), verdict)
+                    reading.totals += 1
+                    continue
+            for quantity in amount.signed:
+                holdings.append(Holding(book_table, line, account, contract, quantity, others))
+            if len(holdings) > size_limits.POSITIONS:
+                limit = Message(
                     "the book is over the limit of {most:,} positions; split it", most=size_limits.POSITIONS
                 )
-                raise UnreadableError(fault, holding.where)
-            holdings.append(holding)
-        if table.columns.keys().isdisjoint(("side", "long")) and "side" not in table.layout.mapped:
-            _check_no_sides(holdings[first:], table)
-    return BookContents(holdings, len(holdings))
+                raise UnreadableError(limit, table.where(line))
+            if amount.mark:
+                self._marked_lines.setdefault(amount.mark, line)
+            if heading == -1 and any(amount.signed):
+                self._short_lines.setdefault(amount.has_minus, line)
+            above = row
+            reading.rows += 1
+            reading.undated_rows += is_undated
 
-
-def _holdings(table: Table, faults: Faults, start: date | None) -> Iterator[Holding]:
-    others = book_header.other_columns(table)
-    book_table = BookTable(table.grid.part, tuple(others))
-
-    def reader(names: tuple[str, ...], check: _Check) -> Callable[[list[str]], _Parsed]:
-        """Return a function that parses and checks the named columns of a row.
-
-        Rows repeat their contracts and quantities, so the function parses each distinct set of cells only once.
-        """
-        places = {name: at for name, at in table.columns.items() if name in names}
-
-        @lru_cache(maxsize=2**16)
-        def read_once(*texts: str) -> _Parsed:
-            named = {name: text for name, text in zip(places, texts, strict=True) if not cells.is_blank(text)}
-            values, found = _parsed(named, names)
-            return values, (found or [*check(values)]) + [*spellings.ambiguous_numbers(table, named)]
-
-        return lambda row: read_once(*map(row.__getitem__, places.values()))
-
-    read_account = reader(("account",), lambda values: ())
-    read_contract = reader(("date", "symbol", "month", "strike", "right"), partial(_complete_contract, start=start))
-    read_quantity = reader(("quantity", "long", "short", "side"), partial(_check_quantity, table=table))
-    for line, row in table.rows():
-        where, stray = table.where(line), table.stray(row)
-        row = row + [""] * (len(table.header) - len(row))
-        account, account_faults = read_account(row)
-        held, contract_faults = read_contract(row)
-        amount, quantity_faults = read_quantity(row)
-        if account_faults or contract_faults or quantity_faults or stray:
-            row_faults = (*account_faults, *contract_faults, *quantity_faults, stray)
-            for fault in () if _is_total(table.named(row), row) else row_faults:
-                if fault:
-                    faults.add(where, fault)
-        elif not faults.is_full:
-            contract = BookedContract(held["date"], held["symbol"], held["month"], held["strike"], held.get("right"))
-            extra = tuple(row[at] for at in others.values())
-            for quantity in _signed_quantities(amount):
-                yield Holding(book_table, line, account["account"], contract, quantity, extra)
-
-
-def _check_no_sides(holdings: list[Holding], table: Table) -> None:
-    """Raise UnreadableError if an unrecognised column seems to say whether each position is long or short.
-
-    Ignoring such a column would turn every short position into a long one.
-    """
-    for header in holdings[0].extra if holdings and all(row.quantity >= 0 for row in holdings) else ():
-        values = {cells.key(row.extra[header]) for row in holdings} - {""}
-        if values <= {*_SIDES[1], *_SIDES[-1]} and not values.isdisjoint(_SIDES[-1]):
-            fault = Message(
-                "the column {header} seems to give each row's side; "
-                "if so, give --column {mapping}, and if not, --column side=",
-                header=quoted(header),
-                mapping=shlex.quote(f"side={header}"),
-            )
-            raise UnreadableError(fault, table.where(table.line))
-
-
-def _is_total(named: Mapping[str, str], row: list[str]) -> bool:
-    def is_total_label(cell: str) -> bool:
-        return bool(_TOTALS.search(cells.key(cell)))
-
-    return is_total_label(named["symbol"]) if "symbol" in named else any(map(is_total_label, row))
-
-
-def _parsed(named: Mapping[str, str], wanted: tuple[str, ...]) -> _Parsed:
-    lacking = (name for name in book_header.LAYOUT.required if name in wanted and name not in named)
-    values, faults = {}, [Message("the row needs `{name}`", name=name) for name in lacking]
-    for name, text in named.items():
+    def _account(self, text: str) -> str | Message:
+        if cells.is_blank(text):
+            return Message("the row needs `{name}`", name="account")
         try:
-            values[name] = _PARSERS[name](text)
+            plain = cells.unguarded(text) if self._table.grid.separator else text
+            return check_text(re.sub(r'^="(.*)"$', r"\1", text.strip()) if plain is text else plain)
         except ValueError as error:
-            faults.append(of_cell(name, text, error))
-    return values, faults
+            return of_cell("account", text, error)
+
+    def _contract(self, texts: tuple[str, ...]) -> tuple[BookedContract | list[Message], bool]:
+        """Return the contract in a row's cells, or their faults, and whether the row has no date of its own."""
+        named = {
+            name: text for name, text in zip(self._contract_places, texts, strict=True) if not cells.is_blank(text)
+        }
+        return book_contracts.read(self._table, named, self._reading.start), "date" not in named
+
+    def _quantities_under(self, heading: int | None) -> _Cache[tuple[str, ...], Quantities]:
+        return _Cache(lambda texts: self._quantities.read(texts, heading))
+
+    def _stray(self, row: list[str]) -> Message | None:
+        """Return a fault if the row has a value under no header. Next to the quantity, even a dash is one."""
+        header = self._table.header
+        if (at := self._table.columns.get("quantity")) is not None and "side" not in self._table.columns:
+            for beside in (at - 1, at + 1):
+                is_unnamed = 0 <= beside < min(len(row), len(header)) and not header[beside].strip()
+                if is_unnamed and cells.clean(row[beside]) in ("+", "-"):
+                    return Message(
+                        "{cell} may be the quantity's sign; head its column `side`", cell=quoted(row[beside])
+                    )
+        return self._table.stray(row)
+
+    def _has_own_sides(self) -> bool:
+        return "side" in self._table.columns or self._quantities.has_pair
+
+    def _check_rows_above_heading(self, line: int, holdings: Sequence[Holding]) -> None:
+        """Refuse a first heading that follows rows with no side, since it may as well be their footer."""
+        if not self._has_own_sides() and all(row.quantity >= 0 for row in holdings):
+            fault = Message("this heading names a side, but the rows above it have none; give them a heading too")
+            self._reading.faults.add(self._table.where(line), fault)
+
+    def _faults_of_sides(self) -> Iterator[tuple[int, Message]]:
+        """Yield the faults that only the whole table shows, each with its line."""
+        for mark, line in self._marked_lines.items():
+            if fault := self._quantities.unproven(mark):
+                yield line, fault
+        if len(self._short_lines) == 2 and not self._has_own_sides():
+            fault = Message(
+                "this quantity is positive and others are negative, though all are under a heading or sheet for short "
+                "positions; give them one sign, or if that name is no side, change it"
+            )
+            yield self._short_lines[False], fault
+
+    def _doubts(self, holdings: list[Holding], places: dict[int, int]) -> Iterator[Message]:
+        is_named = self._has_headings or self._titles.side
+        unsigned = not (self._has_own_sides() or is_named or any(row.quantity < 0 for row in holdings))
+        if unsigned and self._titles.doubtful and "side" not in self._layout.mapped:
+            yield Message(
+                "{title} may mean that these positions are short; if so, add a column `side` or make the quantities "
+                "negative, and if not, give --column side=",
+                title=quoted(self._titles.doubtful),
+            )
+        if self._quantities.has_pair and places:
+            # No single cell can agree or disagree with a row that is both long and short.
+            both = {row.line for row, after in pairwise(holdings) if row.line == after.line}
+            holdings = [row for row in holdings if row.line not in both]
+        if holdings:
+            yield from book_other_columns.doubts(self._table, holdings, places, unsigned)
+
+    def _count_hidden(self, holdings: Sequence[Holding]) -> None:
+        """Warn of positions in hidden rows. They count, since a filter or a folded group is only a view of a book."""
+        last = holdings[-1].line
+        hidden = {line for lines in self._content.hidden_rows for line in range(lines.start, min(lines.stop, last + 1))}
+        if hidden and (lines := hidden.intersection(row.line for row in holdings)):
+            warning = Message(
+                "this row is hidden or filtered out; such rows ({count:,} in all) are counted, "
+                "so delete any that are not held",
+                count=len(lines),
+            )
+            self._reading.warn(self._table.where(min(lines)), warning)
 
 
-def _complete_contract(values: dict[str, Any], start: date | None) -> Iterator[Message]:
-    """Fill in a row's date, and the terms that a code such as CDFL3 implies. Yield the faults of its contract."""
-    if not values.setdefault("date", start):
-        yield Message("the row needs `date`")
-        return
-    word = values["symbol"]
-    if code := decode(word, values["date"]):
-        values["symbol"] = code.symbol
-        if code.strike and OTHER_PRODUCT.fullmatch(code.symbol):
-            # Ignore the strike in an index's or other non-stock product's code, as each has its own scale.
-            code = code._replace(strike=None)
-        for term, value in code._asdict().items():
-            if value is not None and (values.get(term) or value) != value:
-                yield Message(
-                    "`{term}` is {values}, but {word} says {value}; mend one of them",
-                    term=term,
-                    values=values[term],
-                    word=word,
-                    value=value,
-                )
-            values[term] = value or values.get(term)
-    symbol, is_other = values["symbol"], OTHER_PRODUCT.fullmatch(values["symbol"])
-    values["strike"] = values.get("strike") or None  # Brokers give a future a strike of 0, which means no strike.
-    if not (is_other or SYMBOL.fullmatch(symbol)):
-        yield Message("`symbol` {word} is not one such as CDF, CD1, CDFL3 or CDF202312", word=quoted(word))
-    elif not values.get("month"):
-        yield Message("the row needs `month`")
-    elif not MONTH.fullmatch(ContractMonth(values["month"]).without_week if is_other else values["month"]):
-        yield Message("`month` {month} is not one such as 202312", month=quoted(values["month"]))
-    elif is_other:
-        return
-    elif Symbol(symbol).kind == "option":
-        yield from (
-            Message("the row needs `{term}`", term=term) for term in ("strike", "right") if not values.get(term)
-        )
-    elif values["strike"] or values.get("right"):
-        yield Message("{symbol} is a future; leave `strike` and `right` empty", symbol=symbol)
-
-
-def _check_quantity(values: Mapping[str, Any], table: Table) -> Iterator[Message]:
-    if values.keys().isdisjoint(("quantity", "long", "short")):
-        yield (
-            Message("the row needs `quantity`")
-            if "quantity" in table.columns
-            else Message("the row needs `long` or `short`")
-        )
-    elif values.get("long", 0) < 0 or (values.get("side") == 1 and values.get("quantity", 0) < 0):
-        yield Message("a long position has a negative quantity; mend the side or the sign")
-    elif "side" in table.columns and "side" not in values and values.get("quantity"):
-        yield Message("the row needs `side`")
-
-
-def _signed_quantities(values: Mapping[str, Any]) -> list[int]:
-    """Return a row's quantities, negative for short. A row that is both long and short gives two positions."""
-    if "quantity" in values:
-        return [abs(values["quantity"]) * values["side"] if "side" in values else values["quantity"]]
-    return [quantity for quantity in (values.get("long", 0), -abs(values.get("short", 0))) if quantity] or [0]
+def _heading(row: Sequence[str]) -> int | None:
+    """Return the side of the rows below, if this row holds nothing but a heading such as 賣方部位."""
+    filled = {cell for cell in row if cell.strip()}
+    return book_words.side_of_heading(filled.pop()) if len(filled) == 1 else None

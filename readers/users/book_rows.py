@@ -59,3 +59,6 @@ class BookContents(NamedTuple):
     undated_rows: int = 0  # The number of those rows that have no date of their own.
     # Each kind of thing in the file that gave no position, as a noun phrase such as "2 rows of totals".
     passed_over: tuple[Message, ...] = ()
+    # Positions that were read, but that the user may not have meant to count, such as those in hidden rows. Each is a
+    # whole clause that starts with the file's name and line.
+    warnings: tuple[Message, ...] = ()
