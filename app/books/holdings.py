@@ -48,6 +48,11 @@ class Book:
         self.not_live: dict[BookedContract, Message] = {}  # What `place` last let pass, with each one's reason.
 
     @property
+    def warnings(self) -> tuple[Message, ...]:
+        """What the reader found doubtful, but no reason to refuse the book."""
+        return self._contents.warnings
+
+    @property
     def has_undated_rows(self) -> bool:
         return self._contents.undated_rows > 0
 

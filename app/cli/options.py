@@ -67,7 +67,9 @@ REQUIRE_WHOLE_MARKET = click.option(
     is_flag=True,
     help="With no NAME, exit 1 unless a whole list or report gives each day's products.",
 )
-LIST_DATE = click.option("--on", type=DAY, help="Give the date of a detail page, a list of underlyings or position limits.")
+LIST_DATE = click.option(
+    "--on", type=DAY, help="Give the date of a detail page, a list of underlyings or position limits."
+)
 KNOWN_AT = click.option("--known-at", metavar="WHEN", help="Use only what was recorded up to this position or time.")
 ANNOUNCED_BY = click.option("--announced-by", type=DAY, help="Use only what had been announced by this day.")
 DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")

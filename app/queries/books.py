@@ -108,6 +108,7 @@ def compare_books(
     theirs = BookFile(other, day, other_columns, keep_going=True).read()
     found = _ask(view, given, ours, day, lambda t: breaks(t, ours, theirs, day), theirs.streams)
     found.said.notes.insert(1, theirs.summary())
+    found.said.input_warnings += theirs.warnings
     return found
 
 
@@ -179,6 +180,7 @@ def _ask(
     found = view.ask(query, {*book.streams, *other_streams}, max(book.last_day, until))
     said = found.said
     said.notes.insert(0, book.summary())
+    said.input_warnings[:0] = book.warnings
     if given.start is not None and book.rows and not book.has_undated_rows:
         said.input_warnings.append(
             Message("--from is not used, since every row of {file} has its own date", file=book.file)

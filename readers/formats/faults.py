@@ -98,7 +98,7 @@ def damaged(what: Message) -> Iterator[None]:
     """
     try:
         yield
-    except (UnreadableError, KeyboardInterrupt, SystemExit, GeneratorExit):
+    except (UnreadableError, KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError):
         raise
     except BaseException as error:  # A Rust panic in the workbook library, calamine, is not an Exception.
         cause = quoted(str(error) or type(error).__name__)

@@ -1,8 +1,8 @@
 """A book as it stands at the end of a day, in a form that the next day's run reads back."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from datetime import date
-from functools import cache
+from operator import itemgetter
 
 from contract_lifecycle.books.carrying import Carried, carry
 from contract_lifecycle.books.evening.answers import BookRow
@@ -22,17 +22,18 @@ def carried_book(t: Tables, book: Book, on: date) -> Result[BookRow]:
     A position whose symbol on that day is unknown stays as it was, with its own date. Nothing is then lost, and a later
     run carries it once the sources say how.
     """
-    carried, headers = carry(t, book, on), cache(_headers)
+    carried = carry(t, book, on)
+    kept = [row for row in book.rows if not carried[row.contract].ended]
+    headers = _headers(kept)
 
     def book_row(row: Holding) -> BookRow:
         held, now, table = row.contract, carried[row.contract], row.table
-        extra = dict(zip(headers(table), row.cells, strict=True))
+        extra = dict(zip(headers[table], row.cells, strict=True))
         if _outdates_prices(now) and table.price_at is not None:
-            extra[headers(table)[table.price_at]] = ""
+            extra[headers[table][table.price_at]] = ""
         day, symbol = (on, now.symbol) if now.symbol else (held.date, held.symbol)
         return BookRow(row.account, day, held.code or symbol, held.month, row.quantity, held.strike, held.right, extra)
 
-    kept = [row for row in book.rows if not carried[row.contract].ended]
     certainties = [carried[row.contract] for row in kept]
     return Result(LazyRows(kept, book_row), certainties, _said(book, kept, certainties, on))
 
@@ -45,12 +46,19 @@ def _outdates_prices(now: Carried) -> bool:
     return bool(now.symbol) and now.has_new_terms
 
 
-def _headers(table: BookTable) -> list[str]:
-    """Return the headers for a table's other columns that will not be taken for our own when they are read back."""
-    headers: list[str] = []
-    for at, header in enumerate(table.headers):
-        headers.append(book_header.spare_header(header, [*headers, *table.headers[at + 1 :]]))
-    return headers
+def _headers(rows: list[Holding]) -> dict[BookTable, list[str]]:
+    """Return the headers for each table's other columns under which they will be read back as no columns of ours."""
+    by_table = defaultdict(list)
+    for row in rows:
+        by_table[row.table].append(row.cells)
+    texts: dict[str, set[str]] = defaultdict(set)
+    for table, own in by_table.items():
+        for at, header in enumerate(table.headers):
+            texts[header].update(map(itemgetter(at), own))
+    spare: dict[str, str] = {}
+    for header in texts:
+        spare[header] = book_header.spare_header(header, {*texts, *spare.values()}, texts[header])
+    return {table: [spare[header] for header in table.headers] for table in by_table}
 
 
 def _said(book: Book, kept: list[Holding], carried: list[Carried], on: date) -> Said:

@@ -113,53 +113,57 @@ def test_a_request_that_cannot_be_met(dividends, write, options, cause):
     assert Path("book.csv").read_text("utf-8") == BOOK
 
 
+def trades_in(ledger, underlyings, days):
+    """A position in every series of this year, from the first of the days on which it is live. Each has an account."""
+    held = {}
+    for on in days:
+        for contract in ledger.contracts(on=on):
+            if contract.underlying in underlyings and contract.month <= "202612":
+                held.setdefault(contract.series_id, (on, contract))
+    for n, (on, c) in enumerate(held.values()):
+        # A call with a strike of 1 is always in the money, so its amount shows the whole final value.
+        option = "1,call" if c.kind == "option" else ","
+        yield on, c, f"{n},{on},{c.symbol},{c.month},{(n % 7 + 1) * (-1) ** n},{option},50\n"
+
+
 @pytest.mark.filterwarnings("ignore::contract_lifecycle.BookWarning")
 def test_a_book_carried_day_by_day_through_real_adjustments_ends_as_one_carry_does(ledger, write):
     names = ("market/underlyings-2025-12-18.ods", "market/contract-adjustments-2026-06-11.json")
     ledger.import_files(map(shared, (*names, "history/contract-adjustments-2026-08-to-11.json")))
-    finals = list(csv.DictReader(shared("history/final-values-2026.csv").read_text().splitlines()))
     first, last = day("2026-08-03"), day("2026-10-21")
+    finals = list(csv.DictReader(shared("history/final-values-2026.csv").read_text().splitlines()))
+    finals = [row for row in finals if row["date"] >= str(first) and ledger.underlyings(row["underlying"])]
     acting = {row.underlying for row in ledger.adjustments(start=first, end=last)} | {r["underlying"] for r in finals}
-    held = [c for c in ledger.contracts(on=first) if c.underlying in acting and c.month <= "202612"]
-    # A call with a strike of 1 is always in the money, so its amount shows the whole final value.
-    start = write(
-        "account,date,symbol,month,quantity,strike,right,price\n"
-        + "\n".join(
-            f"{n},{first},{c.symbol},{c.month},{(n % 7 + 1) * (-1) ** n},{'1,call' if c.kind == 'option' else ','},50"
-            for n, c in enumerate(held)
-        )
-    )
-    book, paid, settled = start, Counter(), {}
+    # October is listed on 08-20, and by 10-13 the adjusted products have their standard months again.
+    trades = list(trades_in(ledger, acting, [first, day("2026-08-20"), day("2026-10-13")]))
+    header = "account,date,symbol,month,quantity,strike,right,price\n"
+    whole, book = write(header + "".join(line for *_, line in trades)), write(header)
+    paid, settled = Counter(), {}
     for today in filter(calendar_with().is_open, days_between(first, last)):
+        with book.open("a", encoding="utf-8") as file:
+            file.writelines(line for on, _, line in trades if on == today)
         for position in ledger.positions(book, today):
             paid[position.account] += position.equity_adjustment
         if prices := {row["underlying"]: row["price"] for row in finals if row["date"] == str(today)}:
-            prices = {code: price for code, price in prices.items() if ledger.underlyings(code)}
-            once = {row.account: row for row in ledger.settle_book(start, today, prices=prices).positions}
-            for row in ledger.settle_book(book, today, prices=prices).positions:
-                settled[row.symbol, row.month] = once.pop(row.account)
-                assert (row.value, row.payoff) == (
-                    settled[row.symbol, row.month].value,
-                    settled[row.symbol, row.month].payoff,
-                )
-                assert row.amount == settled[row.symbol, row.month].amount or row.book_price is None
-            assert not once
+            daily, once = (ledger.settle_book(file, today, prices=prices).positions for file in (book, whole))
+            for row, at_once in zip(daily, once, strict=True):
+                assert (row.account, row.symbol, row.value) == (at_once.account, at_once.symbol, at_once.value)
+                is_emptied = not row.right and row.symbol != trades[int(row.account)][1].symbol
+                assert row.amount == (None if is_emptied else at_once.amount)
+                settled[row.symbol, row.month] = at_once
         assert run(f"positions {book} --on {today} --as-book -o {today}.csv").exit_code == 0
-        book = f"{today}.csv"
+        book = Path(f"{today}.csv")
 
-    assert carried(ledger, book, last) == carried(ledger, start, last)
-    assert paid == Counter({row.account: row.equity_adjustment for row in ledger.positions(start, last)})
-    assert (
-        sum(map(bool, paid.values())) > 50
-        and len({row[2] for row in carried(ledger, book, last)} - {c.symbol for c in held}) > 15
-    )
+    assert carried(ledger, book, last) == carried(ledger, whole, last)
+    assert paid == Counter({row.account: row.equity_adjustment for row in ledger.positions(whole, last)})
+    assert sum(map(bool, paid.values())) > 100
 
-    agreed = set()
+    agreed, unknown = set(), set()
     for final in finals:
-        if (row := settled.get((final["symbol"], final["month"]))) and row.value is not None:
-            assert (
-                row.amount
-                == (D(final["value"]) - (1 if row.right else 50) * held[int(row.account)].multiplier) * row.quantity
-            )
-            agreed.add((row.symbol, row.month))
-    assert {("PV1", "202610"), ("PS1", "202610"), ("CDA", "202609"), ("CDF", "202610"), ("NYF", "202610")} <= agreed
+        if row := settled.get((final["symbol"], final["month"])):
+            cost = (1 if row.right else 50) * trades[int(row.account)][1].multiplier
+            assert row.amount == (None if row.missing else (D(final["value"]) - cost) * row.quantity)
+            (unknown if row.missing else agreed).add(f"{row.symbol} {row.month}")
+    assert {"PV1 202610", "PS1 202610", "CDA 202609", "CDA 202610", "CDF 202610", "PVF 202610", "NYO 202608"} <= agreed
+    # ContractAdj gives neither a reduction's ratio nor the terms of a rights issue.
+    assert "CU1 202610" in unknown
