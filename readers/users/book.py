@@ -27,7 +27,7 @@ from contract_lifecycle.readers.users import (
     book_words,
 )
 from contract_lifecycle.readers.users.book_header import BookLayout
-from contract_lifecycle.readers.users.book_quantities import Quantities, QuantityReader
+from contract_lifecycle.readers.users.book_quantities import Quantities, QuantityReader, number_in
 from contract_lifecycle.readers.users.book_rows import BookContents, BookedContract, Holding
 from contract_lifecycle.readers.users.book_totals import MAY_HAVE_LABEL, TotalsFinder
 
@@ -106,6 +106,8 @@ class _TableReader:
         self._contract_places = {name: at for name, at in table.columns.items() if name in book_contracts.PARSERS}
         self._titles = book_sheets.titles(table, content)
         self._has_headings = False
+        # The first title or label of totals that may mean that some rows are short, with its line.
+        self._hint_of_shorts = (table.line, self._titles.doubtful) if self._titles.doubtful else None
         self._marked_lines: dict[str, int] = {}  # The first line whose side rests on each doubtful mark.
         self._short_lines: dict[bool, int] = {}  # Under a short heading: the first line with a minus, and without.
 
@@ -117,8 +119,8 @@ class _TableReader:
         for line, fault in self._faults_of_sides():
             self._reading.faults.add(self._table.where(line), fault)
         places = {at: index for at, index in enumerate(self._columns.others) if not self._is_settled(at, index)}
-        if len(self._reading.faults) == fault_count and (doubt := next(self._doubts(holdings, places), None)):
-            raise UnreadableError(doubt, self._table.where(self._table.line))
+        if len(self._reading.faults) == fault_count:
+            self._check_what_is_unread(holdings, places)
         self._reading.add_repeats(book_repeats.across_days(self._table, holdings, list(places)))
         self._count_hidden(holdings)
 
@@ -156,7 +158,7 @@ class _TableReader:
                         self._check_rows_above_heading(line, holdings[first:])
                     heading, self._has_headings, quantities = side, True, self._quantities_under(side)
                 elif totals.is_total(row, above, (), holdings) is True:
-                    reading.totals += 1
+                    self._pass_over_totals(line, row)
                 else:
                     of_contract = contract if isinstance(contract, list) else ()
                     for fault in (account, *of_contract, *amount.faults, stray):
@@ -173,7 +175,7 @@ class _TableReader:
                 if verdict := totals.is_total(row, above, own, holdings):
                     if isinstance(verdict, Message):
                         reading.faults.add(table.where(line), verdict)
-                    reading.totals += 1
+                    self._pass_over_totals(line, row)
                     continue
             for quantity in amount.signed:
                 holdings.append(Holding(book_table, line, account, contract, quantity, others))
@@ -189,6 +191,16 @@ class _TableReader:
             above = row
             reading.rows += 1
             reading.undated_rows += is_undated
+
+    def _pass_over_totals(self, line: int, row: list[str]) -> None:
+        """Count a row of totals. One such as 賣方小計, or a negative one, may be the only sign of short rows."""
+        self._reading.totals += 1
+        if self._hint_of_shorts or self._has_own_sides():
+            return
+        total = row[self._table.columns["quantity"]]
+        if (number := number_in(total)) != 0 or cells.is_blank(total):
+            label = total if number and number < 0 else next(filter(book_words.speaks_of_shorts, row), "")
+            self._hint_of_shorts = (line, label) if label else None
 
     def _account(self, text: str) -> str | Message:
         if cells.is_blank(text):
@@ -242,21 +254,24 @@ class _TableReader:
             )
             yield self._short_lines[False], fault
 
-    def _doubts(self, holdings: list[Holding], places: dict[int, int]) -> Iterator[Message]:
+    def _check_what_is_unread(self, holdings: list[Holding], places: dict[int, int]) -> None:
+        """Raise UnreadableError if a title, a row of totals or another column seems to say other than what was read."""
         is_named = self._has_headings or self._titles.side
         unsigned = not (self._has_own_sides() or is_named or any(row.quantity < 0 for row in holdings))
-        if unsigned and self._titles.doubtful and "side" not in self._layout.mapped:
-            yield Message(
+        if unsigned and self._hint_of_shorts and "side" not in self._layout.mapped:
+            line, title = self._hint_of_shorts
+            fault = Message(
                 "{title} may mean that these positions are short; if so, add a column `side` or make the quantities "
                 "negative, and if not, give --column side=",
-                title=quoted(self._titles.doubtful),
+                title=quoted(title),
             )
+            raise UnreadableError(fault, self._table.where(line))
         if self._quantities.has_pair and places:
             # No single cell can agree or disagree with a row that is both long and short.
             both = {row.line for row, after in pairwise(holdings) if row.line == after.line}
             holdings = [row for row in holdings if row.line not in both]
-        if holdings:
-            yield from book_other_columns.doubts(self._table, holdings, places, unsigned)
+        if holdings and (doubt := next(book_other_columns.doubts(self._table, holdings, places, unsigned), None)):
+            raise UnreadableError(doubt, self._table.where(self._table.line))
 
     def _count_hidden(self, holdings: Sequence[Holding]) -> None:
         """Warn of positions in hidden rows. They count, since a filter or a folded group is only a view of a book."""

@@ -154,8 +154,8 @@ def doubts(table: Table, holdings: Sequence[Holding], places: dict[int, int], un
                 option=option("side", header),
             )
         side = _counted_side(header)
-        if unsigned and side and (name := "long" if side == 1 else "short") not in mapped:
-            if _counts_one_side(holdings, at, side):
+        if side and (name := "long" if side == 1 else "short") not in mapped:
+            if _counts_one_side(holdings, at, side) if unsigned else _calls_a_long_short(holdings, at):
                 yield _seems_to_be(name, header)
         elif _is_another_quantity(holdings, at, unsigned, is_chosen="quantity" in mapped):
             yield _seems_to_be("quantity", header)
@@ -278,6 +278,19 @@ def _counts_one_side(holdings: Sequence[Holding], at: int, side: int) -> bool:
         if side == 1 and quantity and flag not in cells.YES and (flag in cells.NO or number not in (None, quantity)):
             return True
     return False
+
+
+def _calls_a_long_short(holdings: Sequence[Holding], at: int) -> bool:
+    """Return whether a column of short positions, and not of sales, has the whole of a position that reads as long."""
+    words = book_words.kinds(holdings[0].table.headers[at])
+    if Word.SHORT not in words or words & {Word.EARLIER, Word.TRADED, Word.CLOSED, Word.FLAG}:
+        return False
+    longs = [other for other, header in enumerate(holdings[0].table.headers) if _counted_side(header) == 1]
+    # A row with a long half is left out, since 6 long and 3 short are rightly a net 3.
+    return any(
+        0 < row.quantity == number_in(row.cells[at]) and not any(number_in(row.cells[other]) for other in longs)
+        for row in holdings
+    )
 
 
 def _is_another_quantity(holdings: Sequence[Holding], at: int, unsigned: bool, is_chosen: bool) -> bool:

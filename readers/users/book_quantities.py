@@ -104,7 +104,7 @@ class QuantityReader:
         """Return the quantities in a row's cells at `places`. `heading` is the side of the row's section or sheet."""
         given = dict(zip(self.places, texts, strict=True))
         counts: dict[int, Count] = {}
-        sides, faults, mark = set[int | None](), [], ""
+        sides, faults, mark, is_odd = set[int | None](), [], "", False
         for at, text in given.items():
             name = self._names[at]
             if name == "side":
@@ -121,9 +121,9 @@ class QuantityReader:
                         faults.append(of_cell(name, text, error))
                     # A second total with no number in it is something else, such as Position for a side or a desk.
                     elif name != "quantity" or re.match(r"\W*\d", text):
-                        faults.append(self._disagreement(given))
-        if faults:
-            return Quantities(faults=tuple(faults))
+                        is_odd = True
+        if faults or is_odd:
+            return Quantities(faults=tuple(faults) or (self._disagreement(given),))
         sides |= {count.side for at, count in counts.items() if self._names[at] == "quantity"}
         found = self._signed(given, counts, {side for side in sides if side}, heading)
         if isinstance(found, Message):

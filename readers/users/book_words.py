@@ -78,7 +78,8 @@ _NO_WORD = re.compile(r"(?<=[^\x00-\x7f])\s+(?=[^\x00-\x7f])|['’]s\b|&|\b(no|n
 # "Short" before any other word may be part of a name, as in Short Term Fund. So may a lone 空, as in 長榮航空.
 _OF_SHORTS = re.compile(
     r"賣[方出單]|空[方單頭倉]|[放做作賣]空|[(\[][賣空][)\]]"
-    r"|(?<![a-z])(shorts?|sells?|sold)(?![a-z]| +(?!pos|book|side|hold|fut|opt|contr|open|stock|as |at |on |for )[a-z])"
+    r"|(?<![a-z])(shorts?|sells?|sold)(?![a-z]| +"
+    r"(?!pos|book|side|hold|fut|opt|contr|open|stock|total|sub|as |at |on |for )[a-z])"
 )
 _LONGEST_TEXT = 200
 

@@ -96,6 +96,12 @@ def test_a_quantity_in_doubt_is_refused(headers, row, cause):
     assert cause in refusal(table(headers, row))
 
 
+def test_a_decorated_short_column_is_heeded_beside_negative_quantities():
+    headers = "Long (T+1),Short (T+1),Qty"
+    assert quantities(table(headers, "0,2,-2", "6,3,3")) == [-2, 3]
+    assert "seems to be the book's `short`" in refusal(table(headers, "0,2,-2", "0,3,3"))
+
+
 def test_unknown_columns_that_share_out_the_quantity():
     book = table("甲,乙,口數", "1,0,1", "0,3,3")
     assert "add up to each row's quantity" in refusal(book)

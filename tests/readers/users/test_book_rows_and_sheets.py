@@ -87,6 +87,9 @@ def test_a_heading_gives_its_side_to_the_rows_below(long, short):
         (f"{HEADER}賣方部位\nA,CDFF6,-1\nB,CDFF6,1", "give them one sign"),
         (f"某期貨 賣方未平倉明細 115/06/10\n{HEADER}A,CDFF6,1", "may mean that these positions are short"),
         (f"Short positions as of 2026-06-10\n{HEADER}A,CDFF6,1", "may mean that these positions are short"),
+        (f"{HEADER}A,CDFF6,1\n買方小計,,1\nB,CDFF6,3\n賣方小計,,3", "book.csv:5: '賣方小計' may mean that"),
+        (f"{HEADER}Short Total,,3\nB,CDFF6,3", "book.csv:2: 'Short Total' may mean that"),
+        (f"{HEADER}A,CDFF6,1\nB,CDFF6,3\n合計,,-2", "book.csv:4: '-2' may mean that"),
         (f"Side:,Short\n{HEADER}A,CDFF6,1", "may mean that these positions are short"),
     ],
 )
