@@ -12,7 +12,7 @@ from contract_lifecycle.domain.model.symbols import Kind, OptionRight
 from contract_lifecycle.language.messages import Text
 from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import Certainty
-from contract_lifecycle.readers.users.traders import Trader
+from contract_lifecycle.readers.users.book.traders import Trader
 
 
 @dataclass(frozen=True, slots=True)

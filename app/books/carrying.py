@@ -19,7 +19,7 @@ from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow, why_not_live
 from contract_lifecycle.projections.series.changes import DATED_ENDINGS, resized
-from contract_lifecycle.readers.users.book_rows import BookedContract
+from contract_lifecycle.readers.users.book.rows import BookedContract
 
 
 class Rename(NamedTuple):

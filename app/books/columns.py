@@ -29,7 +29,7 @@ COMING_BREACHES = Columns(
     ComingBreach,
     piped="date account underlying kind long_shares short_shares limit_shares limit_used complete",
     fitted="account kind long_shares short_shares limit_shares limit_used",
-    heading="date underlying",
+    heading="date underlying over_the_limit",
 )
 UPCOMING_POSITIONS = Columns(
     UpcomingPosition,

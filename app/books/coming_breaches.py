@@ -15,7 +15,7 @@ from contract_lifecycle.books.results import Said, first_lines
 from contract_lifecycle.books.totals import Totals, not_known
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.readers.users.book_rows import BookedContract
+from contract_lifecycle.readers.users.book.rows import BookedContract
 
 
 def coming_breaches(

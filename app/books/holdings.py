@@ -19,8 +19,8 @@ from contract_lifecycle.projections.answers.contracts import Period
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.readers.formats.faults import Faults, reporting
-from contract_lifecycle.readers.users import book
-from contract_lifecycle.readers.users.book_rows import BookContents, BookedContract, Holding
+from contract_lifecycle.readers.users.book import reader
+from contract_lifecycle.readers.users.book.rows import BookContents, BookedContract, Holding
 
 T = TypeVar("T")
 Life = list[Period[Message]]  # A series' periods, oldest first.
@@ -40,7 +40,7 @@ class Book:
         self.file, self.faults = valid_unicode(os.path.basename(path)), Faults(path)
         self._keep_going, self._contents = keep_going, BookContents([])
         with reporting(self.faults):
-            self._contents = book.read(path, self.faults, start, columns)
+            self._contents = reader.read(path, self.faults, start, columns)
         self.rows = self._contents.holdings
         self.contracts = Counter(row.contract for row in self.rows)  # The number of positions in each.
         self.streams = {prefix_stream(contract.symbol) for contract in self.contracts}
@@ -108,7 +108,10 @@ class Book:
                 varying.update([header for header, text in row.extra.items() if cells.get(header) != text])
         return first, varying
 
-    def summary(self) -> Message:
+    def notes(self) -> list[Message]:
+        return [self._summary(), *self._contents.notes]
+
+    def _summary(self) -> Message:
         """Return the line that says what was read, for a clerk to check against the firm's own totals."""
         rows, accounts = self._contents.rows, len({row.account for row in self.rows})
         return Message(

@@ -17,7 +17,7 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell, quoted
-from contract_lifecycle.readers.users.traders import Trader, trader_named
+from contract_lifecycle.readers.users.book.traders import Trader, trader_named
 
 
 class Limits:

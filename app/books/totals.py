@@ -17,8 +17,8 @@ from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Certainty, certainty_of
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.readers.users.book_rows import Holding
-from contract_lifecycle.readers.users.traders import Trader
+from contract_lifecycle.readers.users.book.rows import Holding
+from contract_lifecycle.readers.users.book.traders import Trader
 
 _Group = Sequence[int]  # The indexes of one total's rows.
 

@@ -21,7 +21,7 @@ from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.projections.series.upcoming import UpcomingChanges, is_routine_expiry
-from contract_lifecycle.readers.users.book_rows import BookedContract, Holding
+from contract_lifecycle.readers.users.book.rows import BookedContract, Holding
 
 _OTHER_PRODUCT = Unplaced("other_product")
 _TOO_LATE = Certainty(gap=Message("the book is later than a change, so it cannot show who held the contract then"))

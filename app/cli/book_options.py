@@ -18,7 +18,7 @@ OF_A_BOOK: Sequence[Callable[[Command], Command]] = (
         "columns",
         metavar="COLUMN=HEADER",
         multiple=True,
-        help="Say which header of the book is a column, such as account. Repeat it.",
+        help="Say which header of the book is a column, such as account. HEADER= says that it is none. Repeat it.",
     ),
     click.option(
         "--keep-going", is_flag=True, help="Answer a row whose contract was not live as unknown, and then exit 1."

@@ -21,7 +21,7 @@ from contract_lifecycle.queries.changes import Kinds, wanted_changes
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Named
-from contract_lifecycle.readers.users.traders import Trader, trader_named
+from contract_lifecycle.readers.users.book.traders import Trader, trader_named
 from contract_lifecycle.replay.store_view import StoreView
 
 if TYPE_CHECKING:
@@ -106,10 +106,7 @@ def compare_books(
     # A contract of the other book that was not live is a break, and so is never a reason to stop.
     day, ours = arguments.day(on), given.read()
     theirs = BookFile(other, day, other_columns, keep_going=True).read()
-    found = _ask(view, given, ours, day, lambda t: breaks(t, ours, theirs, day), theirs.streams)
-    found.said.notes.insert(1, theirs.summary())
-    found.said.input_warnings += theirs.warnings
-    return found
+    return _ask(view, given, ours, day, lambda t: breaks(t, ours, theirs, day), theirs.streams)
 
 
 def get_book_changes(
@@ -179,7 +176,7 @@ def _ask(
     """Run a query about a book, and add what is said of every book: what was read, and what could not be used."""
     found = view.ask(query, {*book.streams, *other_streams}, max(book.last_day, until))
     said = found.said
-    said.notes.insert(0, book.summary())
+    said.notes[:0] = book.notes()
     said.input_warnings[:0] = book.warnings
     if given.start is not None and book.rows and not book.has_undated_rows:
         said.input_warnings.append(

@@ -7,7 +7,7 @@ import openpyxl
 
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.readers.formats.faults import Faults, reporting
-from contract_lifecycle.readers.users import book
+from contract_lifecycle.readers.users.book import reader
 
 START = date(2026, 6, 10)
 
@@ -18,7 +18,7 @@ def _read(source, columns):
         source = "book.csv"
     faults, contents = Faults(Path(source).name), None
     with reporting(faults):
-        contents = book.read(str(source), faults, START, columns)
+        contents = reader.read(str(source), faults, START, columns)
     return contents, "\n".join(map(english, faults.in_order()))
 
 

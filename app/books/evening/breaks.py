@@ -18,7 +18,7 @@ from contract_lifecycle.books.lazy_rows import LazyRows
 from contract_lifecycle.books.results import Result, Said
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.readers.users.book_rows import BookedContract
+from contract_lifecycle.readers.users.book.rows import BookedContract
 
 # Brokers and the exchange write these index futures differently.
 _EXCHANGES_SYMBOLS = {"TXF": "TX", "MXF": "MTX", "EXF": "TE", "FXF": "TF"}
@@ -93,7 +93,8 @@ def _break(found: Difference) -> Break[Message]:
 
 
 def _said(count: int, theirs: Book, on: date) -> Said:
-    said = Said([Message("breaks: {count:,}", count=count) if count else Message("the two books agree")])
+    verdict = Message("breaks: {count:,}", count=count) if count else Message("the two books agree")
+    said = Said([*theirs.notes(), verdict], input_warnings=list(theirs.warnings))
     if other_days := {held.date for held in theirs.contracts} - {on}:
         said.input_warnings.append(
             Message(

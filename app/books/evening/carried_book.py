@@ -12,8 +12,8 @@ from contract_lifecycle.books.results import Result, Said
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, joined
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats import cells
-from contract_lifecycle.readers.users import book_header
-from contract_lifecycle.readers.users.book_rows import BookTable, Holding
+from contract_lifecycle.readers.users.book import header_layout
+from contract_lifecycle.readers.users.book.rows import BookTable, Holding
 
 
 def carried_book(t: Tables, book: Book, on: date) -> Result[BookRow]:
@@ -57,7 +57,7 @@ def _headers(rows: list[Holding]) -> dict[BookTable, list[str]]:
             texts[header].update(map(itemgetter(at), own))
     spare: dict[str, str] = {}
     for header in texts:
-        spare[header] = book_header.spare_header(header, {*texts, *spare.values()}, texts[header])
+        spare[header] = header_layout.spare_header(header, {*texts, *spare.values()}, texts[header])
     return {table: [spare[header] for header in table.headers] for table in by_table}
 
 

@@ -25,7 +25,7 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell
-from contract_lifecycle.readers.users.book_rows import BookedContract, Holding
+from contract_lifecycle.readers.users.book.rows import BookedContract, Holding
 
 
 @dataclass(kw_only=True)

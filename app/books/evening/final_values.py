@@ -19,7 +19,7 @@ from contract_lifecycle.projections.answers.contracts import Certainty
 from contract_lifecycle.projections.journal import final_prices
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
-from contract_lifecycle.readers.users.book_rows import BookedContract
+from contract_lifecycle.readers.users.book.rows import BookedContract
 
 
 class ByHand(NamedTuple):

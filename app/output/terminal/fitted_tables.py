@@ -101,6 +101,7 @@ _COMPUTED: dict[str, Callable[[Any, Company], str]] = {
     "own": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),
     "story": _position_summary,
     "raised_limit": lambda row, _: shown(row, "reason", _raised_limit(row)),
+    "over_the_limit": lambda *_: translated(Message("over the position limit")),
     "final_price": lambda row, _: shown(row, "reason", Message("final price {price}", price=row.price)),
     "settlement_note": lambda row, _: shown(row, "reason", _settlement_note(row)),
     "recorded": lambda row, _: shown(row, "recorded", recorded_by_note(row)),

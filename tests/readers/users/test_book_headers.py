@@ -15,8 +15,8 @@ from contract_lifecycle.language.messages import column_name
 from contract_lifecycle.output.files import csv_rows
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.workbook import Worksheet, write_workbook
-from contract_lifecycle.readers.users.book_header import spare_header
-from contract_lifecycle.readers.users.book_rows import BookedContract
+from contract_lifecycle.readers.users.book.header_layout import spare_header
+from contract_lifecycle.readers.users.book.rows import BookedContract
 
 OURS = ("account", "date", "symbol", "month", "quantity", "strike", "right")
 

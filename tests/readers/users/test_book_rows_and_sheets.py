@@ -7,7 +7,7 @@ from helpers import DATA, shared
 
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import UnreadableError
-from contract_lifecycle.readers.users import book_header
+from contract_lifecycle.readers.users.book import header_layout
 
 HEADER = "account,symbol,quantity\n"
 TWO_ROWS = "帳號,戶名,商品代號,月份,口數,備註\nA,甲,CDF,202606,1,\nA,甲,CDF,202606,3,\n"
@@ -130,7 +130,7 @@ def test_a_hidden_sheet_is_left_out_and_named(state):
     path = workbook({"Today": HEADER + "A,CDFF6,1", "Old": HEADER + "A,CDFF6,5"}, Old=state)
     found = contents(path)
     assert ([row.quantity for row in found.holdings], said(found.passed_over)) == ([1], ["the hidden sheet [Old]"])
-    assert len(list(containers.tables(str(path), book_header.layout({})))) == 2  # Other readers read both.
+    assert len(list(containers.tables(str(path), header_layout.layout({})))) == 2  # Other readers read both.
     assert "unhide it" in refusal(workbook({"Notes": "nothing", "Old": HEADER + "A,CDFF6,5"}, Old=state))
 
 
@@ -180,5 +180,5 @@ def test_one_position_on_two_days():
     assert "book.csv:3: 'A' CDF 202606 is also at line 2 for another '資料日期'" in refusal("資料日期" + rows)
     assert "would count twice" in refusal("As of" + rows)
     assert quantities("資料日期" + rows, date="資料日期") == [1, 1]
-    assert "added up as separate lots" in said(contents("date" + rows).warnings)[0]
-    assert contents("成交日期" + rows).warnings == contents("資料日期" + rows.replace("A", "B", 1)).warnings == ()
+    assert "added up as separate lots" in said(contents("date" + rows).notes)[0]
+    assert contents("成交日期" + rows).notes == contents("資料日期" + rows.replace("A", "B", 1)).notes == ()

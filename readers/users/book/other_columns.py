@@ -13,10 +13,16 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.users import book_words
-from contract_lifecycle.readers.users.book_quantities import column_of, is_sign_header, may_be_trades, number_in, option
-from contract_lifecycle.readers.users.book_rows import Holding
-from contract_lifecycle.readers.users.book_words import LETTERS, LONGS, MARKS, PLAIN, SHORTS, SIDES, Word
+from contract_lifecycle.readers.users.book import vocabulary
+from contract_lifecycle.readers.users.book.rows import Holding
+from contract_lifecycle.readers.users.book.signed_quantities import (
+    column_of,
+    is_sign_header,
+    may_be_trades,
+    number_in,
+    option,
+)
+from contract_lifecycle.readers.users.book.vocabulary import LETTERS, LONGS, MARKS, PLAIN, SHORTS, SIDES, Word
 
 # A column with more distinct texts than this holds names or figures, and not sides or flags.
 _MOST_TEXTS = 1000
@@ -32,7 +38,7 @@ _UNIT_HEADERS, _SHARES = {"單位", "數量單位", "unit", "units", "uom"}, {"�
 
 def _names_sides(header: str) -> bool:
     """Return whether a header is a word for a side, such as 方向, 多空註記, L/S or Sign."""
-    words = book_words.kinds(header)
+    words = vocabulary.kinds(header)
     if is_sign_header(header) or cells.key(header) in ("dr/cr", "cr/dr", "d/c"):
         return True
     has_both = bool(words & LONGS and words & SHORTS and Word.COUNT not in words)
@@ -41,25 +47,25 @@ def _names_sides(header: str) -> bool:
 
 def _is_name(header: str) -> bool:
     """Return whether a header is that of a name, such as 客戶名稱. A client may well be called Long."""
-    words = book_words.kinds(header)
+    words = vocabulary.kinds(header)
     return Word.NAME in words and words.isdisjoint({Word.COUNT, Word.HELD, Word.NET}) and not _names_sides(header)
 
 
 def _is_bare_flag(header: str) -> bool:
     """Return whether a header says only that its column is some code of the position, as Type and 交易別 do."""
-    words = book_words.kinds(header)
+    words = vocabulary.kinds(header)
     return Word.FLAG in words and words <= {Word.FLAG, Word.TRADED, *PLAIN}
 
 
 def _counted_side(header: str) -> int | None:
     """Return the side whose contracts a header may count, as 今日賣出 and Short Qty (T+1) may."""
-    words = book_words.kinds(header)
-    return None if Word.MEASURE in words or _is_name(header) else book_words.one_side(words - LETTERS)
+    words = vocabulary.kinds(header)
+    return None if Word.MEASURE in words or _is_name(header) else vocabulary.one_side(words - LETTERS)
 
 
 def _may_count_positions(header: str) -> bool:
     """Return whether a header may be that of the position's quantity, with words that we do not know added."""
-    words = book_words.kinds(header)
+    words = vocabulary.kinds(header)
     is_held = Word.COUNT in words and bool(words & {Word.HELD, Word.NET, Word.OPEN})
     is_held |= Word.HELD in words and bool(column_of(cells.clean(header).partition("(")[0]))
     others = {Word.MEASURE, Word.FLAG, Word.EARLIER, Word.TRADED, Word.CLOSED, *SIDES}
@@ -67,7 +73,7 @@ def _may_count_positions(header: str) -> bool:
 
 
 def _counts_closed(header: str) -> bool:
-    words = book_words.kinds(header)
+    words = vocabulary.kinds(header)
     return {Word.CLOSED, Word.COUNT} <= words <= {Word.CLOSED, Word.COUNT, Word.FILLER}
 
 
@@ -76,11 +82,11 @@ def _side_in(text: str) -> int | None:
     text = cells.clean(text)
     if not re.fullmatch(r"[A-Za-z]\d+", text):  # S01 is more likely the code of a salesperson than a short position.
         text = re.sub(r"\d+", " ", text)
-    return _SHORT_FORMS.get(cells.key(text)) or book_words.side_of(text, _BESIDE_A_SIDE)
+    return _SHORT_FORMS.get(cells.key(text)) or vocabulary.side_of(text, _BESIDE_A_SIDE)
 
 
 def _is_closing(text: str) -> bool:
-    words = book_words.kinds(text)
+    words = vocabulary.kinds(text)
     is_flag = Word.CLOSED in words and words <= {Word.CLOSED, Word.FILLER, Word.HELD, *SIDES}
     return is_flag or cells.key(text) in ("btc", "stc", "平買", "平賣")
 
@@ -159,7 +165,7 @@ def doubts(table: Table, holdings: Sequence[Holding], places: dict[int, int], un
                 yield _seems_to_be(name, header)
         elif _is_another_quantity(holdings, at, unsigned, is_chosen="quantity" in mapped):
             yield _seems_to_be("quantity", header)
-        if unsigned and book_words.kinds(header).isdisjoint({Word.MEASURE, Word.EARLIER, Word.TRADED, Word.CLOSED}):
+        if unsigned and vocabulary.kinds(header).isdisjoint({Word.MEASURE, Word.EARLIER, Word.TRADED, Word.CLOSED}):
             unknown.append(at)
     if mapped.keys().isdisjoint(("long", "short")) and (pair := _long_and_short(holdings, unknown)):
         yield Message(
@@ -207,19 +213,19 @@ def _shows_closing(table: Table, holdings: Sequence[Holding], at: int, texts: Co
     header, quantity_at = holdings[0].table.headers[at], table.columns.get("quantity")
     if _counts_closed(header):
         # 平倉口數 changes nothing beside 未平倉口數, but it may have to be taken from a bare 口數.
-        is_bare = quantity_at is not None and book_words.kinds(table.header[quantity_at]) == {Word.COUNT}
+        is_bare = quantity_at is not None and vocabulary.kinds(table.header[quantity_at]) == {Word.COUNT}
         closing = {text for text in texts if is_bare and "quantity" not in table.layout.mapped and number_in(text)}
     elif _OPEN_OR_CLOSE.search(cells.key(header)):
         closing = {text for text in texts if _is_closing(text) or cells.key(text) in _CLOSING_CODES}
     else:
-        closing = set() if Word.MEASURE in book_words.kinds(header) else set(filter(_is_closing, texts))
+        closing = set() if Word.MEASURE in vocabulary.kinds(header) else set(filter(_is_closing, texts))
     return bool(closing) and any(text in closing and quantity for text, quantity in _beside_quantities(holdings, at))
 
 
 def _has_marks(header: str, texts: Collection[str]) -> bool:
     """Return whether a column holds sides as + and -, as 1 and -1, or as two codes under a header such as Type."""
     marks = set(map(cells.clean, texts)) - {""}
-    if Word.MEASURE in book_words.kinds(header):
+    if Word.MEASURE in vocabulary.kinds(header):
         return False
     is_coded = _is_bare_flag(header) and marks in ({"0", "1"}, {"1", "2"})
     return is_coded or {"+", "-"} <= marks or ("-1" in marks and marks <= {*MARKS, "0"})
@@ -239,7 +245,7 @@ def _gives_sides(holdings: Sequence[Holding], at: int, texts: Collection[str], u
     if not unsigned and not is_named:
         # A strategy such as Short Call, or a code, says less than a book's own signs.
         is_coded = has_marks and -1 not in sides.values()
-        sides = {text: side for text, side in sides.items() if book_words.side_of(text) or (has_marks and not is_coded)}
+        sides = {text: side for text, side in sides.items() if vocabulary.side_of(text) or (has_marks and not is_coded)}
     if not sides:
         return False
     tally = Counter(_beside_quantities(holdings, at))
@@ -268,7 +274,7 @@ def _has_codes_apart_from_signs(holdings: Sequence[Holding], at: int, texts: Col
 def _counts_one_side(holdings: Sequence[Holding], at: int, side: int) -> bool:
     """Return whether a column for one side shows that some position of an unsigned book may be short."""
     headers = holdings[0].table.headers
-    words = book_words.kinds(headers[at])
+    words = vocabulary.kinds(headers[at])
     if side == 1 and (may_be_trades(words) or Word.EARLIER in words or -1 in map(_counted_side, headers)):
         return False
     for text, quantity in _beside_quantities(holdings, at):
@@ -282,7 +288,7 @@ def _counts_one_side(holdings: Sequence[Holding], at: int, side: int) -> bool:
 
 def _calls_a_long_short(holdings: Sequence[Holding], at: int) -> bool:
     """Return whether a column of short positions, and not of sales, has the whole of a position that reads as long."""
-    words = book_words.kinds(holdings[0].table.headers[at])
+    words = vocabulary.kinds(holdings[0].table.headers[at])
     if Word.SHORT not in words or words & {Word.EARLIER, Word.TRADED, Word.CLOSED, Word.FLAG}:
         return False
     longs = [other for other, header in enumerate(holdings[0].table.headers) if _counted_side(header) == 1]
@@ -299,7 +305,7 @@ def _is_another_quantity(holdings: Sequence[Holding], at: int, unsigned: bool, i
     Other quantities do not matter if the user has chosen the column of quantities, which `is_chosen` says.
     """
     header = holdings[0].table.headers[at]
-    words, is_named = book_words.kinds(header), _may_count_positions(header) and not is_chosen
+    words, is_named = vocabulary.kinds(header), _may_count_positions(header) and not is_chosen
     if not is_named and (not unsigned or words & {Word.MEASURE, Word.EARLIER}):
         return False
     has_minus = False

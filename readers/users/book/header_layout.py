@@ -11,10 +11,11 @@ from contract_lifecycle.readers.formats.cells import key, unguarded
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.users import book_other_columns, book_quantities, book_repeats, book_words, trades
-from contract_lifecycle.readers.users.book_quantities import COUNTS
-from contract_lifecycle.readers.users.book_rows import BookTable
-from contract_lifecycle.readers.users.book_words import Word
+from contract_lifecycle.readers.users import trades
+from contract_lifecycle.readers.users.book import other_columns, repeated_positions, signed_quantities, vocabulary
+from contract_lifecycle.readers.users.book.rows import BookTable
+from contract_lifecycle.readers.users.book.signed_quantities import COUNTS
+from contract_lifecycle.readers.users.book.vocabulary import Word
 
 _SPELLINGS = {
     "account": ("帳號", "帳戶"),
@@ -86,7 +87,7 @@ class BookLayout(Layout):
             return name
         if self.is_plain(header):
             return None
-        name = name or book_quantities.column_of(header)
+        name = name or signed_quantities.column_of(header)
         return None if name in self.mapped else name
 
     def is_divided(self, upper: Sequence[str], lower: Sequence[str]) -> bool:
@@ -97,11 +98,11 @@ class BookLayout(Layout):
     def all_columns_of(self, header: Sequence[str]) -> list[str | None]:
         """Return our column name, or None, for each cell of a header row. A quantity may be in several columns."""
         names = [self.column(cell) for cell in header]
-        words = [book_words.kinds(cell) for cell in header]
+        words = [vocabulary.kinds(cell) for cell in header]
         # Beside yesterday's position, 買進 and 賣出 are the trades since then.
         if any(Word.EARLIER in found and found & {Word.COUNT, Word.HELD} for found in words):
             for at, name in enumerate(names):
-                if name in ("long", "short") and name not in self.mapped and book_quantities.may_be_trades(words[at]):
+                if name in ("long", "short") and name not in self.mapped and signed_quantities.may_be_trades(words[at]):
                     names[at] = None
         # A bare 合計 is a quantity only beside the long and short columns, with no other total. Elsewhere it is money.
         if {"long", "short"} <= {*names} and "quantity" not in (*names, *self.mapped):
@@ -243,8 +244,8 @@ def spare_header(header: str, taken: Collection[str], cells: Iterable[str] = ())
         or not (
             name in (*COUNTS, "side")
             or usual.rank(header) == 0
-            or key(header) in {*map(key, marks), *book_repeats.STATEMENT_DAYS}
-            or book_other_columns.may_be_doubted(header, cells)
+            or key(header) in {*map(key, marks), *repeated_positions.STATEMENT_DAYS}
+            or other_columns.may_be_doubted(header, cells)
         )
     ):
         return header

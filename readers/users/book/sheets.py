@@ -12,9 +12,9 @@ from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.containers import Content
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.table import ROWS_TO_SEARCH, Row, Table, find_table
-from contract_lifecycle.readers.users import book_header, book_words
-from contract_lifecycle.readers.users.book_header import BookLayout
-from contract_lifecycle.readers.users.book_quantities import COUNTS
+from contract_lifecycle.readers.users.book import header_layout, vocabulary
+from contract_lifecycle.readers.users.book.header_layout import BookLayout
+from contract_lifecycle.readers.users.book.signed_quantities import COUNTS
 
 _EMPTY_JSON_BYTES = 16
 
@@ -45,7 +45,7 @@ def tables(path: str, layout: BookLayout, passed_over: list[Message]) -> Iterato
             raise UnreadableError(fault)
         raise containers.no_table(layout)
     if absent := layout.plain.difference(map(key, headers)):
-        raise UnreadableError(book_header.no_header(min(absent), headers))
+        raise UnreadableError(header_layout.no_header(min(absent), headers))
 
 
 def _is_about_sheet(content: Content) -> bool:
@@ -85,10 +85,10 @@ def titles(table: Table, content: Content) -> Titles:
     filled = [[cell for cell in row if cell.strip()] for _, row in table.title_rows]
     # A cell with others beside it may be a value, as in "Strategy: | Short", so only a row's sole cell is a heading.
     headings = [content.name, *(row[0] for row in filled if len(row) == 1)]
-    sides = set(map(book_words.side_of_heading, headings)) - {None}
+    sides = set(map(vocabulary.side_of_heading, headings)) - {None}
     if len(sides) == 1:
         return Titles(sides.pop())
     texts = [content.part, content.name, *table.titles, *table.title.split(" | ")]
     # A web page's headings stand between its tables, where no table has them.
-    texts += [line for line in table.grid.text.splitlines() if book_words.side_of_heading(line)]
-    return Titles(None, next(filter(book_words.speaks_of_shorts, texts), ""))
+    texts += [line for line in table.grid.text.splitlines() if vocabulary.side_of_heading(line)]
+    return Titles(None, next(filter(vocabulary.speaks_of_shorts, texts), ""))

@@ -62,3 +62,4 @@ class BookContents(NamedTuple):
     # Positions that were read, but that the user may not have meant to count, such as those in hidden rows. Each is a
     # whole clause that starts with the file's name and line.
     warnings: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = ()  # The same, for what is usual in a book, such as one contract in several lots.

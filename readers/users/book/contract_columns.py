@@ -16,7 +16,7 @@ from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell, quoted
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.users.book_rows import BookedContract
+from contract_lifecycle.readers.users.book.rows import BookedContract
 
 _RIGHTS = {"call": "call", "c": "call", "買權": "call", "put": "put", "p": "put", "賣權": "put"}
 

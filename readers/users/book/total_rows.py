@@ -8,9 +8,9 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.users import book_words
-from contract_lifecycle.readers.users.book_rows import Holding
-from contract_lifecycle.readers.users.book_words import Word
+from contract_lifecycle.readers.users.book import vocabulary
+from contract_lifecycle.readers.users.book.rows import Holding
+from contract_lifecycle.readers.users.book.vocabulary import Word
 
 # A quick test of a whole row, which every label passes.
 MAY_HAVE_LABEL = re.compile("[計计總加tTsSｔＴ](?:(?<=[計计總加ｔＴ])|[oO][tT][aA]|[uU][mM]|(?<=[tT]) [oO] )").search
@@ -23,7 +23,7 @@ _SUBJECTS = re.compile(
     r"帳號|帳戶|客戶|商品|契約|月份|分公司|本頁|全部|以上|各|共|筆|\d+ ?筆"
     r"|\b(?:accounts?|clients?|products?|symbols?|months?|branch|page|all|overall|for|by)\b"
 )
-_OF_QUANTITIES = (book_words.SIDES - book_words.LETTERS) | book_words.PLAIN | {Word.NET, Word.TOTAL, Word.RIGHT}
+_OF_QUANTITIES = (vocabulary.SIDES - vocabulary.LETTERS) | vocabulary.PLAIN | {Word.NET, Word.TOTAL, Word.RIGHT}
 _ALSO_IN_NAMES = ("total", "totals", "sum")  # As in Total Return Fund.
 _LONGEST_RUN = 10_000  # The most rows above a doubtful label that are added up.
 
@@ -101,7 +101,7 @@ def _says_what(text: str, above: Sequence[str]) -> bool:
     for cell in sorted((" ".join(cells.clean(cell).lower().split()) for cell in above), key=len, reverse=True):
         if cell and cell in text:
             text = re.sub(rf"(?<![a-z\d]){re.escape(cell)}(?![a-z\d])", " ", text)
-    return book_words.kinds(_SUBJECTS.sub(" ", text)) <= _OF_QUANTITIES
+    return vocabulary.kinds(_SUBJECTS.sub(" ", text)) <= _OF_QUANTITIES
 
 
 def _adds_up(own: Sequence[Holding], earlier: Sequence[Holding]) -> bool:

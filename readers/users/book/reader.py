@@ -18,18 +18,18 @@ from contract_lifecycle.readers.formats import cells, size_limits
 from contract_lifecycle.readers.formats.containers import Content
 from contract_lifecycle.readers.formats.faults import Faults, UnreadableError, of_cell, quoted
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.users import (
-    book_contracts,
-    book_header,
-    book_other_columns,
-    book_repeats,
-    book_sheets,
-    book_words,
+from contract_lifecycle.readers.users.book import (
+    contract_columns,
+    header_layout,
+    other_columns,
+    repeated_positions,
+    sheets,
+    vocabulary,
 )
-from contract_lifecycle.readers.users.book_header import BookLayout
-from contract_lifecycle.readers.users.book_quantities import Quantities, QuantityReader, number_in
-from contract_lifecycle.readers.users.book_rows import BookContents, BookedContract, Holding
-from contract_lifecycle.readers.users.book_totals import MAY_HAVE_LABEL, TotalsFinder
+from contract_lifecycle.readers.users.book.header_layout import BookLayout
+from contract_lifecycle.readers.users.book.rows import BookContents, BookedContract, Holding
+from contract_lifecycle.readers.users.book.signed_quantities import Quantities, QuantityReader, number_in
+from contract_lifecycle.readers.users.book.total_rows import MAY_HAVE_LABEL, TotalsFinder
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
@@ -61,13 +61,17 @@ class _Reading:
     undated_rows: int = 0
     totals: int = 0
     warnings: list[Message] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     def warn(self, where: str, message: Message) -> None:
         self.warnings.append(placed(self.file + where, message))
 
-    def add_repeats(self, repeats: Iterable[book_repeats.Repeat]) -> None:
-        for where, message, is_refused in repeats:
-            (self.faults.add if is_refused else self.warn)(where, message)
+    def add_repeats(self, repeats: Iterable[repeated_positions.Repeat]) -> None:
+        for where, message, said_as in repeats:
+            if said_as == "note":
+                self.notes.append(placed(self.file + where, message))
+            else:
+                (self.faults.add if said_as == "fault" else self.warn)(where, message)
 
 
 def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str]) -> BookContents:
@@ -75,18 +79,23 @@ def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str
 
     `start` is the date for rows that have no date. `mapped` gives the user's own headers for our columns.
     """
-    layout = book_header.layout(mapped)
+    layout = header_layout.layout(mapped)
     reading = _Reading(os.path.basename(path).encode(errors="replace").decode(), faults, start)
     passed_over: list[Message] = []
-    for table, content in book_sheets.tables(path, layout, passed_over):
+    for table, content in sheets.tables(path, layout, passed_over):
         _TableReader(table, content, layout, reading).read()
-    reading.add_repeats(book_repeats.across_tables(reading.holdings))
+    reading.add_repeats(repeated_positions.across_tables(reading.holdings))
     if count := reading.totals:
         passed_over.insert(
             0, Message("1 row of totals") if count == 1 else Message("{count:,} rows of totals", count=count)
         )
     return BookContents(
-        reading.holdings, reading.rows, reading.undated_rows, tuple(passed_over), tuple(reading.warnings)
+        reading.holdings,
+        reading.rows,
+        reading.undated_rows,
+        tuple(passed_over),
+        tuple(reading.warnings),
+        tuple(reading.notes),
     )
 
 
@@ -101,10 +110,10 @@ def _picker(places: Sequence[int]) -> Callable[[list[str]], tuple[str, ...]]:
 class _TableReader:
     def __init__(self, table: Table, content: Content, layout: BookLayout, reading: _Reading) -> None:
         self._table, self._content, self._layout, self._reading = table, content, layout, reading
-        self._columns = book_header.columns(table, layout, has_date=reading.start is not None)
+        self._columns = header_layout.columns(table, layout, has_date=reading.start is not None)
         self._quantities = QuantityReader(table, self._columns.counts)
-        self._contract_places = {name: at for name, at in table.columns.items() if name in book_contracts.PARSERS}
-        self._titles = book_sheets.titles(table, content)
+        self._contract_places = {name: at for name, at in table.columns.items() if name in contract_columns.PARSERS}
+        self._titles = sheets.titles(table, content)
         self._has_headings = False
         # The first title or label of totals that may mean that some rows are short, with its line.
         self._hint_of_shorts = (table.line, self._titles.doubtful) if self._titles.doubtful else None
@@ -121,7 +130,7 @@ class _TableReader:
         places = {at: index for at, index in enumerate(self._columns.others) if not self._is_settled(at, index)}
         if len(self._reading.faults) == fault_count:
             self._check_what_is_unread(holdings, places)
-        self._reading.add_repeats(book_repeats.across_days(self._table, holdings, list(places)))
+        self._reading.add_repeats(repeated_positions.across_days(self._table, holdings, list(places)))
         self._count_hidden(holdings)
 
     def _is_settled(self, at: int, index: int) -> bool:
@@ -199,7 +208,7 @@ class _TableReader:
             return
         total = row[self._table.columns["quantity"]]
         if (number := number_in(total)) != 0 or cells.is_blank(total):
-            label = total if number and number < 0 else next(filter(book_words.speaks_of_shorts, row), "")
+            label = total if number and number < 0 else next(filter(vocabulary.speaks_of_shorts, row), "")
             self._hint_of_shorts = (line, label) if label else None
 
     def _account(self, text: str) -> str | Message:
@@ -216,7 +225,7 @@ class _TableReader:
         named = {
             name: text for name, text in zip(self._contract_places, texts, strict=True) if not cells.is_blank(text)
         }
-        return book_contracts.read(self._table, named, self._reading.start), "date" not in named
+        return contract_columns.read(self._table, named, self._reading.start), "date" not in named
 
     def _quantities_under(self, heading: int | None) -> _Cache[tuple[str, ...], Quantities]:
         return _Cache(lambda texts: self._quantities.read(texts, heading))
@@ -270,7 +279,7 @@ class _TableReader:
             # No single cell can agree or disagree with a row that is both long and short.
             both = {row.line for row, after in pairwise(holdings) if row.line == after.line}
             holdings = [row for row in holdings if row.line not in both]
-        if holdings and (doubt := next(book_other_columns.doubts(self._table, holdings, places, unsigned), None)):
+        if holdings and (doubt := next(other_columns.doubts(self._table, holdings, places, unsigned), None)):
             raise UnreadableError(doubt, self._table.where(self._table.line))
 
     def _count_hidden(self, holdings: Sequence[Holding]) -> None:
@@ -289,4 +298,4 @@ class _TableReader:
 def _heading(row: Sequence[str]) -> int | None:
     """Return the side of the rows below, if this row holds nothing but a heading such as 賣方部位."""
     filled = {cell for cell in row if cell.strip()}
-    return book_words.side_of_heading(filled.pop()) if len(filled) == 1 else None
+    return vocabulary.side_of_heading(filled.pop()) if len(filled) == 1 else None

@@ -15,8 +15,8 @@ from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell, quoted
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.users import book_words
-from contract_lifecycle.readers.users.book_words import MARKS, PLAIN, SIDES, Word
+from contract_lifecycle.readers.users.book import vocabulary
+from contract_lifecycle.readers.users.book.vocabulary import MARKS, PLAIN, SIDES, Word
 
 COUNTS = frozenset({"quantity", "long", "short"})
 _MAX_QUANTITY = 10**9
@@ -26,7 +26,7 @@ _NOT_A_SIDE = Message("is not {expected}", expected=Message("a side; write 買 o
 
 def column_of(header: str) -> str | None:
     """Return `quantity`, `long` or `short` if every word of a header is one for such a column, as in 賣出未平倉."""
-    words = book_words.kinds(header)
+    words = vocabulary.kinds(header)
     if not words <= SIDES | PLAIN | {Word.NET, Word.TOTAL}:
         return None
     if words.isdisjoint(SIDES):
@@ -34,7 +34,7 @@ def column_of(header: str) -> str | None:
         return "quantity" if words & {Word.COUNT, Word.HELD, Word.NET} and not is_open_interest else None
     if Word.NET in words or (Word.TODAY in words and may_be_trades(words)):
         return None
-    return {1: "long", -1: "short", None: None}[book_words.one_side(words)]
+    return {1: "long", -1: "short", None: None}[vocabulary.one_side(words)]
 
 
 def may_be_trades(words: frozenset[Word]) -> bool:
@@ -52,7 +52,7 @@ def parse_count(text: str) -> Count:
     if found := _AROUND_A_NUMBER.fullmatch(text):
         around = re.sub(r"(?i)口|\b(lots?|contracts?)\b", "", f"{found[1]} {found[3]}").strip()
         # A dash between a side and its number, as in 賣-3, is kept as a minus sign. That is harmless for a short.
-        if not around or (side := book_words.side_of(around, beside=frozenset())):
+        if not around or (side := vocabulary.side_of(around, beside=frozenset())):
             text = found[2]
     if text.endswith(("股", "元", "單位")):
         raise InvalidValueError(Message("is not in contracts; give the number of contracts"))
@@ -135,9 +135,9 @@ class QuantityReader:
         """Return the side in a cell of the column of sides, and the mark that it rests on, if that is in doubt."""
         mark = cells.clean(text)
         if self._is_sign:
-            return (MARKS.get(mark) or book_words.side_of(text)) if mark else 1, ""
+            return (MARKS.get(mark) or vocabulary.side_of(text)) if mark else 1, ""
         if mark not in MARKS:
-            return book_words.side_of(text), ""
+            return vocabulary.side_of(text), ""
         if mark == "-" and self.has_pair:
             return None, ""
         self._marks.add(mark)
@@ -177,7 +177,7 @@ class QuantityReader:
             if side and side * net < 0:
                 return self._disagreement(given)
             for at, total in totals.items():
-                is_net = Word.NET in book_words.kinds(self._table.header[at])
+                is_net = Word.NET in vocabulary.kinds(self._table.header[at])
                 if total not in (net, abs(net)) and (is_net or total != long + short):
                     return self._disagreement(given)
             signed = tuple(filter(None, (long, -short))) or (0,)
@@ -215,5 +215,5 @@ class QuantityReader:
 
 
 def is_sign_header(header: str) -> bool:
-    words = book_words.kinds(header) - {Word.FLAG, *PLAIN}
+    words = vocabulary.kinds(header) - {Word.FLAG, *PLAIN}
     return words == {Word.SIGN} or (not words and bool(re.search(r"\+ ?/? ?-|±", cells.clean(header))))

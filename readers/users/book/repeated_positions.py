@@ -6,14 +6,14 @@ One account may hold a contract in several rows of one table, since each lot may
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.users.book_quantities import option
-from contract_lifecycle.readers.users.book_rows import BookedContract, BookTable, Holding
+from contract_lifecycle.readers.users.book.rows import BookedContract, BookTable, Holding
+from contract_lifecycle.readers.users.book.signed_quantities import option
 
 # Under the first headers a date is the day of a whole statement. Under the second it is the day of a lot's trade.
 STATEMENT_DAYS = {
@@ -26,7 +26,7 @@ _TRADE_DAYS = {"成交日期", "建倉日期", "開倉日期", "tradedate", "ope
 class Repeat(NamedTuple):
     where: str
     message: Message
-    is_refused: bool  # Otherwise both positions count, and the user is warned.
+    said_as: Literal["fault", "warning", "note"]  # Unless it is a fault, both positions count.
 
 
 def _repeats(holdings: Sequence[Holding], origin: Callable[[Holding], Hashable]) -> Iterator[tuple[Holding, Holding]]:
@@ -76,16 +76,16 @@ def across_days(table: Table, holdings: Sequence[Holding], places: Sequence[int]
                 header=quoted(header),
                 option=option("date", header) if is_date else option(header),
             )
-            yield Repeat(row.where, fault, is_refused=True)
+            yield Repeat(row.where, fault, "fault")
         else:
-            warning = Message(
+            note = Message(
                 "{position} is also at line {line} with another date; such rows ({count:,} in all) are added up as "
                 "separate lots, so if they are one position on two days, keep only one day's",
                 position=_named(row),
                 line=first.line,
                 count=1 + sum(1 for _ in repeats),
             )
-            yield Repeat(row.where, warning, is_refused=False)
+            yield Repeat(row.where, note, "note")
 
 
 def across_tables(holdings: Sequence[Holding]) -> Iterator[Repeat]:
@@ -110,9 +110,9 @@ def across_tables(holdings: Sequence[Holding]) -> Iterator[Repeat]:
                 position=_named(row),
                 place=first.where,
             )
-            yield Repeat(row.where, fault, is_refused=True)
+            yield Repeat(row.where, fault, "fault")
         else:
             warning = Message(
                 "{position} is also at {place}, and both are counted", position=_named(row), place=first.where
             )
-            yield Repeat(row.where, warning, is_refused=False)
+            yield Repeat(row.where, warning, "warning")
