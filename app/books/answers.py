@@ -167,7 +167,7 @@ class PositionTotal(Certainty[Text]):
 class ComingBreach(PositionTotal[Text]):
     """A total as it will stand on the first day on which it is over its position limit, if the positions are kept."""
 
-    date: dt.date = field(kw_only=True)
+    date: dt.date
     """The first day, of those asked about, on which the total is over the limit."""
 
 

@@ -40,7 +40,8 @@ def check_console(block):
     for command, shown in COMMAND.findall(block):
         result = run(command)
         assert result.exit_code < 2, result.output
-        assert doctest.OutputChecker().check_output(shown, result.stdout, FLAGS), f"{command}\n{result.stdout}"
+        printed = result.stdout.removeprefix("\ufeff")  # A page cannot show a CSV's byte order mark.
+        assert doctest.OutputChecker().check_output(shown, printed, FLAGS), f"{command}\n{printed}"
 
 
 def check_shell_session(block):

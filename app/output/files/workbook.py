@@ -23,6 +23,7 @@ from contract_lifecycle.output.cells import cell, is_optional
 from contract_lifecycle.output.control_characters import valid_unicode
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
 from contract_lifecycle.output.files.about_sheet import About
+from contract_lifecycle.output.terminal.plain_tables import is_figure
 from contract_lifecycle.output.terminal.text_widths import width, wrapped
 
 # Excel's limits: rows under the header, columns, characters in a cell, and significant digits. A number with more
@@ -32,6 +33,8 @@ _MOST_CELLS_IN_MEMORY = 2_000_000  # XlsxWriter holds them in about 200 MB.
 # Excel counts days from this one, except before March 1900, since it takes that year for a leap year.
 _DAY_ZERO, _FIRST_PLAIN_DAY = date(1899, 12, 30), date(1900, 3, 1)
 _WIDEST_COLUMN, _ABOUT_WIDTH = 60, 100
+# The indent keeps a figure apart from the next column's text, and its header clear of the filter button.
+_OF_FIGURES = {"align": "right", "indent": 2}
 _FIRST_COLUMNS, _POSITION_COLUMNS = ("account", "extra"), ("strike", "right", "quantity")
 _LAST_COLUMNS = ("what", "reason", "steps", "detail", "message", "source", "gap")
 
@@ -56,6 +59,7 @@ class _Column(NamedTuple):
     header: str
     values: Sequence[Any]
     decimals: int = 0  # The most decimal places that any of its amounts has.
+    has_figures: bool = False
 
 
 class _Styles:
@@ -63,14 +67,15 @@ class _Styles:
 
     def __init__(self, workbook: Any) -> None:
         self._workbook, self._by_pattern = workbook, dict[str, Any]()
-        self.header = workbook.add_format({"bold": True, "bg_color": "#DDE6F0", "bottom": 1, "valign": "vcenter"})
+        header = {"bold": True, "bg_color": "#DDE6F0", "bottom": 1, "valign": "vcenter"}
+        self.header = workbook.add_format(header)
+        self.header_of_figures = workbook.add_format(header | _OF_FIGURES)
         self.prose = workbook.add_format({"text_wrap": True, "valign": "top", "align": "left"})
 
     def of(self, pattern: str) -> Any:
         if pattern not in self._by_pattern:
-            self._by_pattern[pattern] = self._workbook.add_format(
-                {"num_format": pattern} | ({"align": "left"} if "yy" in pattern else {})
-            )
+            alignment = {"align": "left"} if "yy" in pattern else {} if pattern == "@" else _OF_FIGURES
+            self._by_pattern[pattern] = self._workbook.add_format({"num_format": pattern, **alignment})
         return self._by_pattern[pattern]
 
 
@@ -137,25 +142,29 @@ def _header(name: str, values: Sequence[Any]) -> str:
 def _surveyed(rows: Sequence[Any], columns: list[_Column]) -> list[_Column]:
     """Return the columns with their decimal places, and with a column for each header in the place of `extra`."""
     decimals, extra_headers = [0] * len(columns), dict[str, None]()
+    of_figures = set[int]()
     for _, values in column_batches(rows, [column.values for column in columns]):
         for at, part in enumerate(values):
             if columns[at].name == "extra":
                 extra_headers |= dict.fromkeys(chain.from_iterable(part))
-            elif amounts := {value for value in part if type(value) is Decimal}:
-                decimals[at] = max(decimals[at], *map(places, amounts))
+            elif is_figure(part):
+                of_figures.add(at)
+                decimals[at] = max([decimals[at], *map(places, {value for value in part if type(value) is Decimal})])
     found = []
-    for column, most in zip(columns, decimals, strict=True):
+    for at, column in enumerate(columns):
         if column.name == "extra":
             found += [_Column("", header, values) for header, values in extra_columns(rows, extra_headers).items()]
         else:
-            found.append(column._replace(decimals=most))
+            found.append(column._replace(decimals=decimals[at], has_figures=at in of_figures))
     return found
 
 
 def _write_table(sheet: Any, rows: Sequence[Any], columns: list[_Column], styles: _Styles) -> None:
     sheet.set_row(0, 22)
     for at, column in enumerate(columns):
-        _text_writer(sheet, column.header)(0, at, column.header, styles.header)
+        _text_writer(sheet, column.header)(
+            0, at, column.header, styles.header_of_figures if column.has_figures else styles.header
+        )
     makers, line = [_CellMaker(sheet, column, styles) for column in columns], 0
     for batch, values in column_batches(rows, [column.values for column in columns]):
         for cells in zip(*(maker.cells(batch, part) for maker, part in zip(makers, values, strict=True)), strict=True):
@@ -165,8 +174,10 @@ def _write_table(sheet: Any, rows: Sequence[Any], columns: list[_Column], styles
                     write, value, style = found
                     write(line, at, value, style)
     for at, (column, maker) in enumerate(zip(columns, makers, strict=True)):
-        # The width leaves room for the header's filter button.
-        sheet.set_column(at, at, min(max(maker.widest, width(column.header) + 2), _WIDEST_COLUMN) + 2)
+        # The width leaves room for the header's filter button, and for a figure's indent.
+        sheet.set_column(
+            at, at, min(max(maker.widest, width(column.header) + 2), _WIDEST_COLUMN) + 2 + 2 * column.has_figures
+        )
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     sheet.repeat_rows(0)

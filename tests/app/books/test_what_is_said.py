@@ -60,6 +60,21 @@ def test_a_book_that_is_later_than_the_day_says_what_it_leaves_out(ledger):
     assert "nothing changes" not in said
 
 
+@pytest.mark.parametrize(
+    ("file", "paid", "said"),
+    [
+        ("long-short-total.csv", {"A": 12_000, "B": -3 * 12_000}, "1 long and 3 short contracts"),
+        ("subtotal.csv", {"A": 12_000, "B": 3 * 12_000}, "passed over 1 row of totals"),
+        ("hidden-sheet.xlsx", {"A": 12_000}, "passed over the hidden sheet"),
+    ],
+)
+def test_the_money_of_a_book_that_is_easily_misread(ledger, file, paid, said):
+    ledger.import_files([ROOT / "examples/underlyings.csv", ROOT / "examples/contract-adj.csv"])
+    command = f"upcoming --book {shared(f'faults/books/{file}')} --on 2026-06-10 --totals"
+    assert {row["account"]: int(row["equity_adjustment"]) for row in ask(command)} == paid
+    assert said in run(command).stderr.splitlines()[0]
+
+
 def test_a_later_book_names_a_rename_by_its_old_symbol(dividends, write):
     book = write("account,date,symbol,quantity\nA,2023-06-06,CD1G3,1")
     said = run(f"upcoming --book {book} --on 2023-06-05 --days 1").stderr

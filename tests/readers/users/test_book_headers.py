@@ -1,7 +1,5 @@
 """A book's price and trader, this product's own answers, and the book that `positions --as-book` writes."""
 
-import csv
-import json
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -10,11 +8,14 @@ import pytest
 from books import START, contents, refusal, table
 from helpers import MEGA, run
 
+from contract_lifecycle import BookRow
 from contract_lifecycle.language.catalogue import text_in, using_language
 from contract_lifecycle.language.messages import column_name
-from contract_lifecycle.output.files import csv_rows
 from contract_lifecycle.output.files.about_sheet import About
+from contract_lifecycle.output.files.csv_rows import csv_text
 from contract_lifecycle.output.files.workbook import Worksheet, write_workbook
+from contract_lifecycle.output.json_values import json_text
+from contract_lifecycle.output.wide_columns import columns_of
 from contract_lifecycle.readers.users.book.header_layout import spare_header
 from contract_lifecycle.readers.users.book.rows import BookedContract
 
@@ -111,18 +112,14 @@ EXTRAS = {
 
 
 def as_book(rows, name, language):
-    """Write rows in the layout of `positions --as-book`, with the product's own writers of cells."""
-    if name.endswith(".json"):
-        Path(name).write_text(json.dumps(rows, default=str))
-    elif name.endswith(".csv"):
-        with open(name, "w", encoding="utf-8", newline="") as file:
-            for cells in (rows[0], *(row.values() for row in rows)):
-                csv.writer(file).writerow(csv_rows._cell("", None if cell is None else str(cell)) for cell in cells)
-    else:
-        columns = {field: [row[field] for row in rows] for field in OURS}
-        columns["extra"] = [{header: row[header] for header in row if header not in OURS} for row in rows]
+    """Write rows with the writers that `positions --as-book` uses."""
+    if name.endswith(".xlsx"):
         with using_language(language):
-            write_workbook([Worksheet(columns, rows)], About("positions", 1, True), Path(name))
+            sheet = Worksheet(columns_of(rows, BookRow, dict), rows)
+            write_workbook([sheet], About("positions", 1, True), Path(name))
+    else:
+        text = json_text(rows) if name.endswith(".json") else csv_text(rows, BookRow)
+        Path(name).write_text(text, encoding="utf-8", newline="")
     return Path(name)
 
 
@@ -132,7 +129,7 @@ def test_a_carried_book_reads_back_exactly(name, language):
     held = [("=A1", day, "CD1", "202606", 1200, None, None), ("007", day, "CDA", "202607", -3, Decimal("57.5"), "put")]
     extras = {spare_header(header, EXTRAS, cells): cells for header, cells in EXTRAS.items()}
     others = [{header: cells[at] for header, cells in extras.items()} for at in (0, 1)]
-    rows = [dict(zip(OURS, row, strict=True)) | extra for row, extra in zip(held, others, strict=True)]
+    rows = [BookRow(*row, extra) for row, extra in zip(held, others, strict=True)]
     found = contents(as_book(rows, name, language))
     assert [(row.account, *row.contract[:3], row.quantity, *row.contract[3:5]) for row in found.holdings] == held
     assert [row.extra for row in found.holdings] == others
