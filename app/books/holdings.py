@@ -42,15 +42,11 @@ class Book:
         with reporting(self.faults):
             self._contents = reader.read(path, self.faults, start, columns)
         self.rows = self._contents.holdings
+        self.warnings = list(self._contents.warnings)  # What is doubtful, but no reason to refuse the book.
         self.contracts = Counter(row.contract for row in self.rows)  # The number of positions in each.
         self.streams = {prefix_stream(contract.symbol) for contract in self.contracts}
         self.last_day = max((contract.date for contract in self.contracts), default=date.min)
         self.not_live: dict[BookedContract, Message] = {}  # What `place` last let pass, with each one's reason.
-
-    @property
-    def warnings(self) -> tuple[Message, ...]:
-        """What the reader found doubtful, but no reason to refuse the book."""
-        return self._contents.warnings
 
     @property
     def has_undated_rows(self) -> bool:

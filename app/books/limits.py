@@ -9,14 +9,15 @@ from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.rules import limits
 from contract_lifecycle.domain.rules.limits import Limit, NewSize
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.projections import adjustments, contracts
 from contract_lifecycle.projections.journal import position_limits
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
-from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.formats import cells, size_limits
 from contract_lifecycle.readers.formats.faults import of_cell, quoted
+from contract_lifecycle.readers.users.book.rows import Holding
 from contract_lifecycle.readers.users.book.traders import Trader, trader_named
 
 
@@ -75,20 +76,28 @@ def _new_sizes(t: Tables, underlying: str, kind: Kind, first: date, last: date) 
 
 
 def _traders(book: Book, is_strict: bool) -> dict[str, Trader]:
-    """Return the kind of trader of each account that the book gives one for."""
-    named = cache(trader_named)
-    found: dict[str, Trader] = {}
+    """Return the kind of trader of each account that the book gives one for, or of none if any is in doubt."""
+    named, found, doubts = cache(trader_named), dict[str, Trader](), list[Holding]()
     for row in book.rows:
-        if (at := row.table.trader_at) is None or cells.is_blank(text := row.cells[at]):
-            continue
-        if (trader := named(text)) and found.setdefault(row.account, trader) == trader:
-            continue
-        if not is_strict:
-            return {}
-        fault = (
-            Message("differs from an earlier row of the account {account}; mend one", account=quoted(row.account))
-            if trader
-            else Message("is not individual, institution or market_maker; mend it, or give --column trader=")
-        )
-        book.faults.add(row.where, of_cell("trader", text, fault))
-    return found
+        if (at := row.table.trader_at) is not None and not cells.is_blank(text := row.cells[at]):
+            trader = named(text)
+            if not trader or found.setdefault(row.account, trader) != trader:
+                doubts.append(row)
+    if is_strict:
+        for row in doubts[: size_limits.FAULTS + 1]:
+            book.faults.add(row.where, _fault(row))
+    elif doubts and found:
+        why = placed(book.source(doubts[0]), _fault(doubts[0]))
+        book.warnings.append(Message("no position limit is checked: {why}", why=why))
+    return {} if doubts else found
+
+
+def _fault(row: Holding) -> Message:
+    assert row.table.trader_at is not None
+    text = row.cells[row.table.trader_at]
+    fault = (
+        Message("differs from an earlier row of the account {account}; mend one", account=quoted(row.account))
+        if trader_named(text)
+        else Message("is not individual, institution or market_maker; mend it, or give --column trader=")
+    )
+    return of_cell("trader", text, fault)

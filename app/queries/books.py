@@ -79,7 +79,8 @@ def carry_positions(view: StoreView, given: BookFile, on: Day | None, asked: Lim
     from contract_lifecycle.books.positions import positions  # Imported here to keep start-up fast.
 
     day, limits_of, book = arguments.day(on), asked.checked(), given.read()
-    return _ask(view, given, book, day, lambda t: positions(t, book, day, limits_of(book)))
+    limits = limits_of(book)
+    return _ask(view, given, book, day, lambda t: positions(t, book, day, limits))
 
 
 def total_positions(
@@ -88,7 +89,8 @@ def total_positions(
     from contract_lifecycle.books.totals import totals  # Imported here to keep start-up fast.
 
     day, limits_of, book = arguments.day(on), asked.checked(), given.read()
-    return _ask(view, given, book, day, lambda t: totals(t, book, day, limits_of(book)))
+    limits = limits_of(book)
+    return _ask(view, given, book, day, lambda t: totals(t, book, day, limits))
 
 
 def carry_book(view: StoreView, given: BookFile, on: Day | None) -> Result[BookRow]:
@@ -126,7 +128,8 @@ def get_book_changes(
     kinds = wanted_changes(change)
     wanted = Wanted(names.resolve(view, name, on), day, until, kinds, kinds != wanted_changes(None), has_expiries_last)
     book = given.read(day)
-    return _ask(view, given, book, until, lambda t: book_changes(t, book, wanted, limits_of(book)))
+    limits = limits_of(book)
+    return _ask(view, given, book, until, lambda t: book_changes(t, book, wanted, limits))
 
 
 def settle_positions(

@@ -177,3 +177,10 @@ def test_a_kind_of_trader_that_cannot_be_right(raised, write, traders, options, 
     result = run(f"{command} {options}")
     assert result.exit_code == 2 and cause in result.stderr
     assert run(command).exit_code == run(f"{command} --limit 5").exit_code == 0
+
+
+@pytest.mark.parametrize(("second", "is_warned"), [("individual", True), ("Bob", False)])
+def test_a_trader_column_that_is_only_partly_of_kinds_is_not_dropped_in_silence(raised, write, second, is_warned):
+    book = write(f"account,trader,symbol,quantity\na,Amy,ODFL5,1\nb,{second},ODFL5,1")
+    said = run(f"positions {book} --from 2015-10-01 --on 2015-10-01").stderr
+    assert (f"no position limit is checked: {book}:2" in said) == is_warned
