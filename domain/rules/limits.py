@@ -1,9 +1,9 @@
 """Position limits: how a book's contracts count against a limit, and how an adjustment raises it."""
 
-from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from decimal import ROUND_CEILING, Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.amounts import EXACT, ONE, ZERO, four_places, over, times, total
@@ -106,8 +106,17 @@ def exposure(positions: Iterable[OpenPosition], largest_size: Decimal | None, li
 
     `largest_size` is the share count of the underlying's largest standard contract.
     """
+    return _exposure_of_sides(_sides(positions), largest_size, limit)
+
+
+_Side = tuple[tuple[Decimal | None, int], ...]  # The shares of one contract and the number of contracts, for each.
+
+
+@lru_cache(maxsize=2**16)
+def _exposure_of_sides(sides: tuple[_Side, _Side], largest_size: Decimal | None, limit: Limit | None) -> Exposure:
+    """Most of a large book's totals are a few contracts of a usual size, so the same sides come again and again."""
     size = _standard_size(largest_size) if largest_size else None
-    longs, shorts = _shares_by_side(positions)
+    longs, shorts = ([times(Decimal(count), shares) for shares, count in side] for side in sides)
     long, short = total(longs), total(shorts)
     larger = None if long is None or short is None else max(long, short)
     is_over = used = None
@@ -131,18 +140,18 @@ def _standard_size(largest_size: Decimal) -> Decimal:
 LARGER_SIDE = assumed(None, Message("a limit counts the larger side. Long calls and short puts are on the long side."))
 
 
-def _shares_by_side(positions: Iterable[OpenPosition]) -> tuple[list[Decimal | None], list[Decimal | None]]:
-    """Return the shares of each net position on the long side, and those on the short side.
+def _sides(positions: Iterable[OpenPosition]) -> tuple[_Side, _Side]:
+    """Return the net positions on the long side, and those on the short side.
 
     Positions offset each other only if they have the same series, strike and option right.
     """
-    net: Counter[tuple[str, Decimal | None, str | None, Decimal | None]] = Counter()
+    net: dict[tuple[str, Decimal | None, str | None, Decimal | None], int] = {}
     for position in positions:
-        net[position.series, position.strike, position.right, position.shares] += position.quantity
-    longs: list[Decimal | None] = []
-    shorts: list[Decimal | None] = []
+        contract = position.series, position.strike, position.right, position.shares
+        net[contract] = net.get(contract, 0) + position.quantity
+    longs: list[tuple[Decimal | None, int]] = []
+    shorts: list[tuple[Decimal | None, int]] = []
     for (_, _, right, shares), quantity in net.items():
         is_on_long_side = quantity <= 0 if right == "put" else quantity > 0
-        side = longs if is_on_long_side else shorts
-        side.append(times(Decimal(abs(quantity)), shares))
-    return longs, shorts
+        (longs if is_on_long_side else shorts).append((shares, abs(quantity)))
+    return tuple(longs), tuple(shorts)
