@@ -89,10 +89,15 @@ def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
 def by_company_name(db: sqlite3.Connection, text: str) -> list[Underlying]:
     """Return the underlyings that have or had exactly this company name.
 
-    A foreign company's name also matches without its suffix -KY, unless another company has the shorter name.
+    A company that has the name now comes before any that once had it. A foreign company's name also matches without its
+    suffix -KY, unless another company has the shorter name.
     """
-    wanted, named = _comparable(text), _with_every_name(db)
-    return [u for u, names in named if wanted in names] or [u for u, names in named if f"{wanted}-KY" in names]
+    every = _with_every_name(db)
+    for named in ([(u, {_comparable(u.name)}) for u, _ in every if u.name], every):
+        for wanted in (_comparable(text), f"{_comparable(text)}-KY"):
+            if found := [u for u, names in named if wanted in names]:
+                return found
+    return []
 
 
 def nearest(db: sqlite3.Connection, text: str) -> list[Underlying]:

@@ -64,13 +64,13 @@ class Totals:
         return found if isinstance(found, Limit) else None
 
     def _exposure(self, group: _Group) -> Exposure:
-        live = (
-            OpenPosition(now.series_id or held.symbol + held.month, held.strike, held.right, now.shares, row.quantity)
-            for index in group
-            if not (now := self._carried[index]).ended
-            for row in [self._rows[index]]
-            for held in [row.contract]
-        )
+        live = []
+        for index in group:
+            row, now = self._rows[index], self._carried[index]
+            if not now.ended:
+                held = row.contract
+                series = now.series_id or held.symbol + held.month
+                live.append(OpenPosition(series, held.strike, held.right, now.shares, row.quantity))
         return exposure(live, self._sizes[self._carried[group[0]].underlying], self._limit(group))
 
     def breach(self, group: _Group) -> bool | None:

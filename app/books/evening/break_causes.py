@@ -75,22 +75,25 @@ def explain_in_account(
     for difference in found.values():
         if difference.ours == -difference.theirs:
             difference.cause = difference.cause or _REVERSED
-    # Two slots that differ in just one of their parts may be one position that was mistyped.
     for part in Slot._fields:
-        alike = defaultdict(list)
-        for slot, difference in found.items():
-            if not difference.cause and (part != "symbol" or difference.series.underlying):
-                company = difference.series.underlying
-                alike[company, *(value for name, value in zip(Slot._fields, slot, strict=True) if name != part)].append(
-                    difference
-                )
-        for our_side, their_side in (pair for group in alike.values() for pair in _opposite_pairs(group)):
-            our_side.cause = their_side.cause = Message(
-                "booked as {ours} in our book, and as {theirs} in the other",
-                ours=our_side.slot.in_words(),
-                theirs=their_side.slot.in_words(),
-            )
+        _explain_by_a_mistyped_part(found.values(), part)
     return list(found.values())
+
+
+def _explain_by_a_mistyped_part(differences: Iterable[Difference], part: str) -> None:
+    """Explain the pairs of one company's slots that cancel out, and differ only in this part, such as the month."""
+    alike = defaultdict(list)
+    for difference in differences:
+        company = difference.series.underlying
+        if not difference.cause and (company or part != "symbol"):
+            others = (value for name, value in difference.slot._asdict().items() if name != part)
+            alike[company, *others].append(difference)
+    for our_side, their_side in (pair for group in alike.values() for pair in _opposite_pairs(group)):
+        our_side.cause = their_side.cause = Message(
+            "booked as {ours} in our book, and as {theirs} in the other",
+            ours=our_side.slot.in_words(),
+            theirs=their_side.slot.in_words(),
+        )
 
 
 def _missed_renames(ahead: Net, behind: Net, series: Mapping[Slot, Carried], book: Message) -> dict[Slot, Message]:
@@ -179,7 +182,7 @@ def explain_across_accounts(differences: Iterable[Difference], on: date) -> None
 
 
 def _opposite_pairs(differences: Sequence[Difference]) -> list[tuple[Difference, Difference]]:
-    """Return the pairs that cancel out and have no rival, each with the one that is larger in our book first."""
+    """Return the pairs that cancel out and have no rival, each led by the one that our book holds more of."""
     by_size = defaultdict(list)
     for difference in differences:
         by_size[abs(difference.excess)].append(difference)

@@ -83,12 +83,12 @@ def positions(
         out.rows(found.rows, table, "" if with_limits else tables.OF_LIMITS)
         if not found.rows:
             found.said.notes.append(Message("{file} has no positions", file=file))
-    remarks = coverage_warnings.remarks_on_rows(view, found.certainties, first_in_doubt(found), day)
+    remarks = coverage_warnings.remarks_on_rows(view, found.certainties, _first_in_doubt(found), day)
     has_failed = (against is not None and bool(found.rows)) or (fail_on_breach and found.said.may_be_in_breach)
     conclude(out, found.said, remarks, require_complete, has_failed)
 
 
-def first_in_doubt(found: Result[Any]) -> str | None:
+def _first_in_doubt(found: Result[Any]) -> str | None:
     """Return the underlying of the first incomplete thing that the answer rests on, if it has one."""
     return next((getattr(item, "underlying", None) for item in found.certainties if not item.complete), None)
 

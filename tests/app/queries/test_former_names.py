@@ -35,10 +35,12 @@ def test_part_of_a_former_name_finds_the_company_under_its_latest(renamed, ledge
     assert "did you mean 1234 新創?" in run("contracts 舊").stderr
 
 
-def test_a_name_that_two_companies_have_had_is_never_guessed(renamed, load):
+def test_a_name_means_its_present_holder_and_is_never_guessed_among_former_ones(renamed, load):
     load("2023-01-03 5678 in_list symbol=EYF shares=2000 name=臺舊-KY")
+    assert {row["underlying"] for row in ask("contracts 臺舊-KY --on 2023-03-01")} == {"5678"}
+    load("2024-01-03 5678 in_list symbol=EYF shares=2000 name=又新")
     result = run("contracts 臺舊-KY --on 2020-03-02")
-    assert result.exit_code == 2 and "could be 1234 新創 or 5678 臺舊-KY; give one code" in result.stderr
+    assert result.exit_code == 2 and "could be 1234 新創 or 5678 又新; give one code" in result.stderr
 
 
 def test_a_name_from_an_older_list_that_is_loaded_later_is_found(ledger, take):
