@@ -58,12 +58,13 @@ class Wanted(NamedTuple):
 class _SeriesOutlook(NamedTuple):
     """The coming changes to one series, which all the book's rows of that series and date share."""
 
-    life: Life | Unplaced | None  # None if the series is not one of those asked about.
+    life: Life | Unplaced
     changes: Sequence[Upcoming[Message]] = ()
     certainty: Certainty[Message] = Certainty(complete=True)
     # Whether the series was renamed or had an equity adjustment after the row's date, but before the days asked about.
     has_changed_earlier: bool = False
     left_out: Sequence[Upcoming[Message]] = ()  # The changes in the days asked about that the row's date is past.
+    is_asked_about: bool = True
 
 
 def book_changes(t: Tables, book: Book, wanted: Wanted, limits: Limits) -> Outlook:
@@ -95,8 +96,7 @@ def book_changes(t: Tables, book: Book, wanted: Wanted, limits: Limits) -> Outlo
     breaches: Sequence[ComingBreach[Message]] = ()
     said = Said()
     if limits.apply:
-        lives = {held: found.life for held, found in outlooks.items() if found.life}
-        breaches, said = coming_breaches(t, book, lives, (wanted.on, wanted.until), limits)
+        breaches, said = coming_breaches(t, book, _counted_in_limits(outlooks), (wanted.on, wanted.until), limits)
     other_products = sum(book.contracts[held] for held, found in outlooks.items() if found.life == _OTHER_PRODUCT)
     said.notes.append(_summary(touched, len(book.rows), other_products, wanted.is_filtered))
     if changed_earlier:
@@ -123,7 +123,7 @@ def _outlooks(t: Tables, book: Book, wanted: Wanted) -> dict[BookedContract, _Se
     def of_series(life: Life, held_on: date) -> _SeriesOutlook:
         first, last = min(held_on, until), max(held_on, until)
         if not any(name.fits(period.contract) for period in life if period.end >= first and period.start <= last):
-            return _SeriesOutlook(None)
+            return _SeriesOutlook(life, is_asked_about=False)
         earlier_pairs = (pair for pair in pairwise(life) if held_on < pair[1].start <= on)
         has_changed_earlier = any(
             old.contract.symbol != new.contract.symbol or new.equity_adjustment != 0 for old, new in earlier_pairs
@@ -140,7 +140,7 @@ def _outlooks(t: Tables, book: Book, wanted: Wanted) -> dict[BookedContract, _Se
             return _SeriesOutlook(found)
         # A position whose prefix is unknown may belong to any company, so no filter by company excludes it.
         if found.kind == "unknown_prefix" and name.is_symbolic and not held.symbol.startswith(name.text):
-            return _SeriesOutlook(None)
+            return _SeriesOutlook(found, is_asked_about=False)
         terms = held.symbol, None, (held.month,), None, None, None
         change = Upcoming(None, None, None, "unknown", *terms, found.why, gap=found.why, also=None)
         return _SeriesOutlook(found, [change], Certainty(gap=found.why))
@@ -148,6 +148,18 @@ def _outlooks(t: Tables, book: Book, wanted: Wanted) -> dict[BookedContract, _Se
     return {
         held: of_unplaced(held, found) if isinstance(found, Unplaced) else found
         for held, found in book.place(t, of_series).items()
+    }
+
+
+def _counted_in_limits(outlooks: dict[BookedContract, _SeriesOutlook]) -> dict[BookedContract, Life | Unplaced]:
+    """Return the contracts asked about, and the rest of their underlyings' contracts, which share their limits."""
+
+    def underlyings(life: Life | Unplaced) -> set[str]:
+        return set() if isinstance(life, Unplaced) else {period.contract.underlying for period in life}
+
+    asked = {code for found in outlooks.values() if found.is_asked_about for code in underlyings(found.life)}
+    return {
+        held: found.life for held, found in outlooks.items() if found.is_asked_about or asked & underlyings(found.life)
     }
 
 

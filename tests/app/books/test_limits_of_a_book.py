@@ -184,3 +184,10 @@ def test_a_trader_column_that_is_only_partly_of_kinds_is_not_dropped_in_silence(
     book = write(f"account,trader,symbol,quantity\na,Amy,ODFL5,1\nb,{second},ODFL5,1")
     said = run(f"positions {book} --from 2015-10-01 --on 2015-10-01").stderr
     assert (f"no position limit is checked: {book}:2" in said) == is_warned
+
+
+def test_asking_about_one_symbol_still_counts_its_whole_underlying_against_the_limit(raised, ledger, load, write):
+    load("2015-09-01 1101 list symbol=DFF shares=2000")
+    book = write("account,symbol,month,quantity\na,OD1,201512,6\na,ODF,201512,6\na,DFF,201512,11")
+    found = ledger.book_changes(book, "ODF", on="2015-10-12", limit=10).breaches
+    assert [(row.underlying, row.long_shares) for row in found] == [("2231", 6 * 2200 + 6 * 2000)]
