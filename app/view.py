@@ -55,7 +55,7 @@ OfABook = TypeVar("OfABook", bound=Result[Any])
 
 
 def _warned(found: OfABook) -> OfABook:
-    for warning in found.said.input_warnings:
+    for warning in found.remarks.input_warnings:
         warnings.warn(english(warning), BookWarning, stacklevel=3)
     return found
 

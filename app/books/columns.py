@@ -5,7 +5,7 @@ from contract_lifecycle.books.evening.answers import BookRow, Break, SettledPosi
 from contract_lifecycle.output.columns import Columns
 
 # The fields that mean something only if limits were asked for.
-OF_LIMITS = "breach trader limit_shares limit_used raised_until falls_back_on later_limit_shares"
+LIMIT_FIELDS = "breach trader limit_shares limit_used raised_until falls_back_on later_limit_shares"
 
 POSITIONS = Columns(
     Position,

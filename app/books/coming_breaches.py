@@ -11,7 +11,7 @@ from contract_lifecycle.books.carrying import Carried, carry_series, unplaced
 from contract_lifecycle.books.holdings import Book, Life, Unplaced
 from contract_lifecycle.books.lazy_rows import LazyRows
 from contract_lifecycle.books.limits import Limits
-from contract_lifecycle.books.results import Said, first_lines
+from contract_lifecycle.books.results import BookRemarks, first_lines
 from contract_lifecycle.books.totals import Totals, not_known
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
@@ -20,34 +20,34 @@ from contract_lifecycle.readers.users.book.rows import BookedContract
 
 def coming_breaches(
     t: Tables, book: Book, lives: Mapping[BookedContract, Life | Unplaced], days: tuple[date, date], limits: Limits
-) -> tuple[LazyRows[ComingBreach[Message]], Said]:
+) -> tuple[LazyRows[ComingBreach[Message]], BookRemarks]:
     """Return each total of these contracts on the first of the days on which it is over its limit."""
     found: list[tuple[date, Totals, int]] = []
     in_breach: set[object] = set()
-    open_count, why_open = 0, None
+    undecided_count, why_undecided = 0, None
     for day, contracts in sorted(_contracts_by_day(t, lives, *days, limits).items()):
         carried = {held: _carried(t, held, lives[held], day) for held in contracts}
         rows = [row for row in book.rows if row.contract in carried]
         totals = Totals(t, rows, [carried[row.contract] for row in rows], day, limits)
-        open_today = 0
+        undecided_today = 0
         for at, group in enumerate(totals.groups):
             if (breach := totals.breach(group)) is None:
-                open_today, why_open = open_today + 1, why_open or totals.why_open(group)
+                undecided_today, why_undecided = undecided_today + 1, why_undecided or totals.why_undecided(group)
             elif breach:
                 first = rows[group[0]]
                 key = first.account, carried[first.contract].underlying, carried[first.contract].kind
                 if key not in in_breach:
                     in_breach.add(key)
                     found.append((day, totals, at))
-        open_count = max(open_count, open_today)
+        undecided_count = max(undecided_count, undecided_today)
     lines = (
         Message("breach on {day}: {what}", day=day, what=totals.over_the_limit(totals.groups[at]))
         for day, totals, at in found
     )
-    said = Said(warnings=first_lines(lines, len(found)), may_be_in_breach=bool(found or why_open))
-    if why_open:
-        said.warnings.append(not_known(open_count, why_open))
-    return LazyRows(found, lambda item: _breach(*item)), said
+    remarks = BookRemarks(warnings=first_lines(lines, len(found)), may_be_in_breach=bool(found or why_undecided))
+    if why_undecided:
+        remarks.warnings.append(not_known(undecided_count, why_undecided))
+    return LazyRows(found, lambda item: _breach(*item)), remarks
 
 
 def _contracts_by_day(

@@ -32,7 +32,7 @@ class Limits:
     def __init__(self, book: Book, contracts: Decimal | None, trader: Trader | None, are_required: bool) -> None:
         self._contracts, self._trader = contracts, trader
         self._traders = {} if contracts is not None else _traders(book, are_required or trader is not None)
-        self.apply = are_required or contracts is not None or bool(trader or self._traders)
+        self.are_checked = are_required or contracts is not None or bool(trader or self._traders)
 
     def trader_of(self, account: str) -> Trader | None:
         return self._traders.get(account, self._trader)

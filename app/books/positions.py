@@ -7,7 +7,7 @@ from contract_lifecycle.books.carrying import carry, equity_adjustment_of
 from contract_lifecycle.books.holdings import Book
 from contract_lifecycle.books.lazy_rows import LazyRows
 from contract_lifecycle.books.limits import Limits
-from contract_lifecycle.books.results import Result, Said
+from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.books.totals import Totals
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
@@ -15,12 +15,12 @@ from contract_lifecycle.projections.projection import Tables
 
 def positions(t: Tables, book: Book, on: date, limits: Limits) -> Result[Position[Message]]:
     """Return the book's positions on the day, in its order. If there are limits, mark those in breach."""
-    by_contract, said = carry(t, book, on), Said()
+    by_contract, remarks = carry(t, book, on), BookRemarks()
     carried = [by_contract[row.contract] for row in book.rows]
     breaches: list[bool | None] = [None] * len(carried)
-    if limits.apply:
+    if limits.are_checked:
         totals = Totals(t, book.rows, carried, on, limits)
-        for group, breach in zip(totals.groups, totals.check(said), strict=True):
+        for group, breach in zip(totals.groups, totals.check(remarks), strict=True):
             for index in group:
                 breaches[index] = breach
 
@@ -55,4 +55,4 @@ def positions(t: Tables, book: Book, on: date, limits: Limits) -> Result[Positio
             disputed=now.disputed,
         )
 
-    return Result(LazyRows(range(len(carried)), position), carried, said)
+    return Result(LazyRows(range(len(carried)), position), carried, remarks)

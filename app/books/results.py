@@ -13,7 +13,7 @@ _LINES_SHOWN = 20
 
 
 @dataclass
-class Said:
+class BookRemarks:
     """The lines that go with an answer about a book, and what they mean for a command's exit status."""
 
     notes: list[Message] = field(default_factory=list)
@@ -30,11 +30,11 @@ class Result(Generic[Row]):
     rows: Sequence[Row]
     # The certainty of each thing that the answer rests on. It is kept apart, so that no row is made just to read it.
     certainties: Sequence[Certainty[Message]]
-    said: Said = field(default_factory=Said)
+    remarks: BookRemarks = field(default_factory=BookRemarks)
 
 
-def first_lines(lines: Iterable[Message], count: int) -> list[Message]:
-    """Return the first few of `count` lines that each point at a row of the answer, and a line that counts the rest."""
-    shown = list(islice(lines, _LINES_SHOWN))
+def first_lines(lines: Iterable[Message], count: int, most: int = _LINES_SHOWN) -> list[Message]:
+    """Return the first `most` of `count` lines, and a line that counts any others."""
+    shown = list(islice(lines, most))
     more = count - len(shown)
     return [*shown, Message("and {more:,} more", more=more)] if more else shown

@@ -1,21 +1,21 @@
 """A book's positions combined by account, underlying and kind, and checked against position limits (rule 22)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
-from functools import cache
 
 from contract_lifecycle.books.answers import PositionTotal
 from contract_lifecycle.books.carrying import Carried, carry, equity_adjustment_of
 from contract_lifecycle.books.holdings import Book
 from contract_lifecycle.books.lazy_rows import LazyRows, grouped
 from contract_lifecycle.books.limits import Limits
-from contract_lifecycle.books.results import Result, Said, first_lines
+from contract_lifecycle.books.results import BookRemarks, Result, first_lines
 from contract_lifecycle.domain.model.amounts import minus, total
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.domain.rules.limits import Exposure, Limit, OpenPosition, exposure
 from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.projections import contracts
-from contract_lifecycle.projections.answers.contracts import Certainty, certainty_of
+from contract_lifecycle.projections.answers.contracts import certainty_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.book.rows import Holding
 from contract_lifecycle.readers.users.book.traders import Trader
@@ -24,11 +24,11 @@ _Group = Sequence[int]  # The indexes of one total's rows.
 
 
 def totals(t: Tables, book: Book, on: date, limits: Limits) -> Result[PositionTotal[Message]]:
-    by_contract, said = carry(t, book, on), Said()
+    by_contract, remarks = carry(t, book, on), BookRemarks()
     found = Totals(t, book.rows, [by_contract[row.contract] for row in book.rows], on, limits)
-    if limits.apply:
-        found.check(said)
-    return Result(LazyRows(found.groups, found.total), list(map(found.certainty, found.groups)), said)
+    if limits.are_checked:
+        found.check(remarks)
+    return Result(LazyRows(found.groups, found.total), list(map(found.certainty, found.groups)), remarks)
 
 
 class Totals:
@@ -46,12 +46,11 @@ class Totals:
         )
         codes = {now.underlying for now in carried}
         self._sizes = {code: contracts.largest_size(t.db, code, on) if code else None for code in codes}
-        subjects = {self._subject(group) for group in self.groups} if limits.apply else ()
+        subjects = {self._subject(group) for group in self.groups} if limits.are_checked else ()
         self._limit_by_subject = {
             (code, kind, trader): limits.of(t, code, kind, trader, on) if code else Message("no limit can be found")
             for code, kind, trader in subjects
         }
-        self._gap_and_dispute = cache(lambda gap, disputed: Certainty(complete=not gap, gap=gap, disputed=disputed))
 
     def _subject(self, group: _Group) -> tuple[str | None, Kind, Trader | None]:
         """Return what a total's limit depends on."""
@@ -60,7 +59,7 @@ class Totals:
         return now.underlying, now.kind, self._limits.trader_of(self._rows[group[0]].account)
 
     def _limit(self, group: _Group) -> Limit | None:
-        found = self._limit_by_subject[self._subject(group)] if self._limits.apply else None
+        found = self._limit_by_subject[self._subject(group)] if self._limits.are_checked else None
         return found if isinstance(found, Limit) else None
 
     def _exposure(self, group: _Group) -> Exposure:
@@ -76,11 +75,10 @@ class Totals:
     def breach(self, group: _Group) -> bool | None:
         return self._exposure(group).is_over_the_limit
 
-    def certainty(self, group: _Group) -> Certainty[Message]:
-        if len(group) == 1:
-            return self._carried[group[0]]
-        found = certainty_of(self._carried[index] for index in group)
-        return self._gap_and_dispute(found["gap"], found["disputed"])
+    def certainty(self, group: _Group) -> Carried:
+        """Return a total's first contract, with the first gap and the first dispute of any of its contracts."""
+        first, found = self._carried[group[0]], certainty_of(self._carried[index] for index in group)
+        return first if (first.gap, first.disputed) == (found["gap"], found["disputed"]) else replace(first, **found)
 
     def total(self, group: _Group) -> PositionTotal[Message]:
         (underlying, kind, trader), held, limit = self._subject(group), self._exposure(group), self._limit(group)
@@ -106,15 +104,15 @@ class Totals:
             disputed=certainty.disputed,
         )
 
-    def check(self, said: Said) -> list[bool | None]:
-        """Return whether each total is in breach. Name in `said` those that are, and count those that may be."""
+    def check(self, remarks: BookRemarks) -> list[bool | None]:
+        """Return whether each total is in breach. Name in `remarks` those that are, and count those that may be."""
         breaches = list(map(self.breach, self.groups))
-        over, open_ = ([at for at, breach in enumerate(breaches) if breach is wanted] for wanted in (True, None))
+        over, undecided = ([at for at, breach in enumerate(breaches) if breach is wanted] for wanted in (True, None))
         lines = (Message("breach: {what}", what=self.over_the_limit(self.groups[at])) for at in over)
-        said.notes += first_lines(lines, len(over))
-        if open_:
-            said.warnings.append(not_known(len(open_), self.why_open(self.groups[open_[0]])))
-        said.has_checked_limits, said.may_be_in_breach = True, bool(over or open_)
+        remarks.notes += first_lines(lines, len(over))
+        if undecided:
+            remarks.warnings.append(not_known(len(undecided), self.why_undecided(self.groups[undecided[0]])))
+        remarks.has_checked_limits, remarks.may_be_in_breach = True, bool(over or undecided)
         return breaches
 
     def over_the_limit(self, group: _Group) -> Message:
@@ -125,7 +123,7 @@ class Totals:
             Message(" contracts, raised to {shares} shares", shares=limit.shares) if limit.raised else None,
         )
 
-    def why_open(self, group: _Group) -> Message:
+    def why_undecided(self, group: _Group) -> Message:
         """Return why it is not known whether a total is within its limit."""
         why = self._limit_by_subject[self._subject(group)]
         if isinstance(why, Limit):

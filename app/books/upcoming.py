@@ -12,7 +12,7 @@ from contract_lifecycle.books.coming_breaches import coming_breaches
 from contract_lifecycle.books.holdings import Book, Life, Unplaced
 from contract_lifecycle.books.lazy_rows import LazyRows, grouped
 from contract_lifecycle.books.limits import Limits
-from contract_lifecycle.books.results import Result, Said
+from contract_lifecycle.books.results import BookRemarks, Result, first_lines
 from contract_lifecycle.domain.model.amounts import times, total
 from contract_lifecycle.language.messages import SEMICOLON, Message, concatenated, joined
 from contract_lifecycle.projections.answers.changes import Upcoming, UpcomingKind
@@ -94,20 +94,20 @@ def book_changes(t: Tables, book: Book, wanted: Wanted, limits: Limits) -> Outlo
     order = sorted(range(len(rows)), key=[ranks[keys[id(change)]] for change in changes].__getitem__)
     rows, changes = [rows[at] for at in order], [changes[at] for at in order]
     breaches: Sequence[ComingBreach[Message]] = ()
-    said = Said()
-    if limits.apply:
-        breaches, said = coming_breaches(t, book, _counted_in_limits(outlooks), (wanted.on, wanted.until), limits)
+    remarks = BookRemarks()
+    if limits.are_checked:
+        breaches, remarks = coming_breaches(t, book, _counted_in_limits(outlooks), (wanted.on, wanted.until), limits)
     other_products = sum(book.contracts[held] for held, found in outlooks.items() if found.life == _OTHER_PRODUCT)
-    said.notes.append(_summary(touched, len(book.rows), other_products, wanted.is_filtered))
+    remarks.notes.append(_summary(touched, len(book.rows), other_products, wanted.is_filtered))
     if changed_earlier:
-        said.warnings.append(_changed_earlier(changed_earlier))
+        remarks.warnings.append(_changed_earlier(changed_earlier))
     if book.last_day > wanted.on:
-        said.input_warnings.append(_later_than_the_day(book, outlooks, wanted.on))
+        remarks.input_warnings.append(_later_than_the_day(book, outlooks, wanted.on))
     by_account = grouped(range(len(rows)), [row.account for row in rows])
     return Outlook(
         LazyRows(range(len(rows)), lambda at: _for_position(changes[at], rows[at], book)),
         in_doubt,
-        said,
+        remarks,
         totals=LazyRows(by_account, lambda own: _total(book, [rows[at] for at in own], [changes[at] for at in own])),
         breaches=breaches,
         positions=len(book.rows),
@@ -191,12 +191,8 @@ def _later_than_the_day(book: Book, outlooks: dict[BookedContract, _SeriesOutloo
     left_out = sorted(
         {(change.date, change.symbol): change for found in outlooks.values() for change in found.left_out}.items()
     )
-    named = [
-        Message("{symbol} on {day} ({what})", symbol=change.symbol, day=change.date, what=change.what)
-        for _, change in left_out[:_CHANGES_NAMED]
-    ]
-    if more := len(left_out) - len(named):
-        named.append(Message("and {more:,} more", more=more))
+    lines = (Message("{symbol} on {day} ({what})", symbol=c.symbol, day=c.date, what=c.what) for _, c in left_out)
+    named = first_lines(lines, len(left_out), _CHANGES_NAMED)
     return concatenated(
         Message("the book has positions of {day}, which is later than --on {on}", day=book.last_day, on=on),
         Message(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import click
 
-from contract_lifecycle.books.results import Said
+from contract_lifecycle.books.results import BookRemarks
 from contract_lifecycle.cli.console import usage_error, warning
 from contract_lifecycle.cli.options import DAY, Command, pairs
 from contract_lifecycle.cli.output import Output
@@ -38,15 +38,6 @@ OF_LIMITS: Sequence[Callable[[Command], Command]] = (
 )
 
 
-def with_options(options: Sequence[Callable[[Command], Command]]) -> Callable[[Command], Command]:
-    def decorate(command: Command) -> Command:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
-
-
 def headers(given: Sequence[str]) -> dict[str, str]:
     """Parse the --column options into the book's own header for each of our columns."""
     return pairs(given, Message("give each --column once, as COLUMN=HEADER, such as account=客戶編號"))
@@ -61,10 +52,12 @@ def refuse_without_a_book(**options: object) -> None:
             )
 
 
-def conclude(out: Output, said: Said, remarks: Remarks, require_complete: bool, has_failed: bool = False) -> None:
+def conclude(
+    out: Output, of_the_book: BookRemarks, remarks: Remarks, require_complete: bool, has_failed: bool = False
+) -> None:
     """Print what is said of a book and the remarks on the answer. Exit 1 if a row or a check has failed."""
-    for line in (*said.notes, *map(warning, (*said.input_warnings, *said.warnings))):
+    for line in (*of_the_book.notes, *map(warning, (*of_the_book.input_warnings, *of_the_book.warnings))):
         out.note(line)
     out.remark(remarks, require_complete)
-    if has_failed or said.has_unplaced_rows:
+    if has_failed or of_the_book.has_unplaced_rows:
         raise click.exceptions.Exit(1)

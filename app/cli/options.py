@@ -95,6 +95,17 @@ def declared(parameter: Parameter) -> Callable[[Command], Command]:
     return click.option(f"--{parameter.flag}", parameter.name, help=parameter.help, **settings)
 
 
+def with_options(options: Sequence[Callable[[Command], Command]]) -> Callable[[Command], Command]:
+    """Return a decorator that adds the options, which the help then lists in this order."""
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
 def with_store(command: Command) -> Command:
     """Add --db and --lang, which may also stand before the command, and pass a view of the store as it is now."""
 

@@ -13,6 +13,7 @@ from contract_lifecycle.cli.options import (
     Command,
     declared,
     subcommand,
+    with_options,
     with_view,
 )
 from contract_lifecycle.cli.output import Output
@@ -38,9 +39,7 @@ def command_for(query: Query, *more_options: Callable[[Command], Command]) -> Ca
         if query.market_days:
             options.append(REQUIRE_WHOLE_MARKET)
             function = _heeding_the_whole_market(query, function)
-        command = with_view(with_answer(function))
-        for option in reversed(options):
-            command = option(command)
+        command = with_options(options)(with_view(with_answer(function)))
         made: click.Command = subcommand(query.name, help=query.help)(command)
         return made
 

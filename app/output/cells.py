@@ -70,7 +70,7 @@ def is_optional(row: Any, column: str) -> bool:
         return True
     if column in ("payoff", "in_the_money", "strike_misleads") and hasattr(row, "in_the_money"):
         return row.right is None  # a settled position has these only if it is an option
-    if column in ("series_id", "underlying") and hasattr(row, "theirs") and hasattr(row, "series_id"):
+    if column in ("series_id", "underlying") and hasattr(row, "theirs"):
         return True  # a break between two books may be in another product, or in a contract that is not live
     if column == "feed_behind":
         return row.feed_position is None

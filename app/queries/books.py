@@ -55,14 +55,16 @@ class LimitsAsked(NamedTuple):
     trader: str | None = None
     are_required: bool = False  # Whether the totals must be checked even if neither of those is given.
 
-    def checked(self) -> Callable[["Book"], "Limits"]:
-        """Check the arguments, which is quicker than reading a book, and return what gives a book's limits."""
-        from contract_lifecycle.books.limits import Limits  # Imported here to keep start-up fast.
 
-        if self.limit is not None and self.trader is not None:
-            raise InputError(Message("give a limit or a kind of trader, not both"))
-        contracts, trader = arguments.limit(self.limit), None if self.trader is None else _trader(self.trader)
-        return lambda book: Limits(book, contracts, trader, self.are_required)
+def _read_with_limits(given: BookFile, asked: LimitsAsked, undated: date | None = None) -> "tuple[Book, Limits]":
+    """Return a book and its limits. The arguments are checked first, since a large book takes a while to read."""
+    from contract_lifecycle.books.limits import Limits  # Imported here to keep start-up fast.
+
+    if asked.limit is not None and asked.trader is not None:
+        raise InputError(Message("give a limit or a kind of trader, not both"))
+    contracts, trader = arguments.limit(asked.limit), None if asked.trader is None else _trader(asked.trader)
+    book = given.read(undated)
+    return book, Limits(book, contracts, trader, asked.are_required)
 
 
 def _trader(text: str) -> Trader:
@@ -78,8 +80,8 @@ def carry_positions(view: StoreView, given: BookFile, on: Day | None, asked: Lim
     """Return each position of a book as it stands on the day `on`, after the adjustments since the position's date."""
     from contract_lifecycle.books.positions import positions  # Imported here to keep start-up fast.
 
-    day, limits_of, book = arguments.day(on), asked.checked(), given.read()
-    limits = limits_of(book)
+    day = arguments.day(on)
+    book, limits = _read_with_limits(given, asked)
     return _ask(view, given, book, day, lambda t: positions(t, book, day, limits))
 
 
@@ -88,8 +90,8 @@ def total_positions(
 ) -> Result[PositionTotal[Message]]:
     from contract_lifecycle.books.totals import totals  # Imported here to keep start-up fast.
 
-    day, limits_of, book = arguments.day(on), asked.checked(), given.read()
-    limits = limits_of(book)
+    day = arguments.day(on)
+    book, limits = _read_with_limits(given, asked)
     return _ask(view, given, book, day, lambda t: totals(t, book, day, limits))
 
 
@@ -123,12 +125,11 @@ def get_book_changes(
 ) -> "Outlook":
     from contract_lifecycle.books.upcoming import Wanted, book_changes  # Imported here to keep start-up fast.
 
-    day, limits_of = arguments.day(on), asked.checked()
+    day = arguments.day(on)
     until = arguments.last_day_ahead(day, days)
     kinds = wanted_changes(change)
     wanted = Wanted(names.resolve(view, name, on), day, until, kinds, kinds != wanted_changes(None), has_expiries_last)
-    book = given.read(day)
-    limits = limits_of(book)
+    book, limits = _read_with_limits(given, asked, day)
     return _ask(view, given, book, until, lambda t: book_changes(t, book, wanted, limits))
 
 
@@ -178,15 +179,15 @@ def _ask(
 ) -> Answer:
     """Run a query about a book, and add what is said of every book: what was read, and what could not be used."""
     found = view.ask(query, {*book.streams, *other_streams}, max(book.last_day, until))
-    said = found.said
-    said.notes[:0] = book.notes()
-    said.input_warnings[:0] = book.warnings
+    remarks = found.remarks
+    remarks.notes[:0] = book.notes()
+    remarks.input_warnings[:0] = book.warnings
     if given.start is not None and book.rows and not book.has_undated_rows:
-        said.input_warnings.append(
+        remarks.input_warnings.append(
             Message("--from is not used, since every row of {file} has its own date", file=book.file)
         )
     if count := sum(book.contracts[held] for held in book.not_live):
-        said.has_unplaced_rows = True
+        remarks.has_unplaced_rows = True
         rows = (row for row in book.rows if row.contract in book.not_live)
-        said.warnings += first_lines((placed(book.source(row), book.not_live[row.contract]) for row in rows), count)
+        remarks.warnings += first_lines((placed(book.source(row), book.not_live[row.contract]) for row in rows), count)
     return found

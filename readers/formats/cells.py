@@ -19,8 +19,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\xad\u200b\u200c\u200d\u200e\u200f\u202a\u2
 _TO_PLAIN_TEXT = _INVISIBLE | dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
 FAILED_FORMULA = re.compile(r"\s*(#(N/A|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!|NAME\?|##+)|Err:\d{3})\s*")
 _NUMBER = re.compile(r"[-+]?(([1-9]\d{0,2}(,\d{3})+|[1-9]\d{0,2}( \d{3})+|\d+)(\.\d*)?|\.\d+)(E[-+]?\d{1,4})?")
-# Our own CSV puts an apostrophe before a cell that starts like a formula, so that a spreadsheet does not run it.
-_GUARDED_FORMULA = re.compile(r"'([\t\r]|\s*[-=+@＝＋－＠])")
+FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"  # The start of a cell that a spreadsheet may run as a formula.
+_GUARDED_FORMULA = re.compile(f"'({FORMULA})")  # CSV that we write has an apostrophe before such a cell.
 _UNITS = re.compile(r"^(NT\$|NTD|TWD|\$) ?| ?(元/股|元|股|單位)$")
 
 

@@ -15,7 +15,9 @@ from contract_lifecycle.books.evening.break_causes import (
 )
 from contract_lifecycle.books.holdings import Book
 from contract_lifecycle.books.lazy_rows import LazyRows
-from contract_lifecycle.books.results import Result, Said
+from contract_lifecycle.books.results import BookRemarks, Result
+from contract_lifecycle.domain.model.amounts import times
+from contract_lifecycle.domain.model.contract_codes import decode
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.book.rows import BookedContract
@@ -49,7 +51,7 @@ def breaks(t: Tables, ours: Book, theirs: Book, on: date) -> Result[Break[Messag
             found += explain_in_account(account, our_net, their_net, series, doubts.get(account, {}))
     explain_across_accounts(found, on)
     certainties = [our_contracts[row.contract] for row in ours.rows]
-    return Result(LazyRows(found, _break), certainties, _said(len(found), theirs, on))
+    return Result(LazyRows(found, _break), certainties, _remarks(len(found), theirs, on))
 
 
 def _slots(carried: CarriedContracts) -> dict[BookedContract, Slot]:
@@ -62,7 +64,8 @@ def _slot(held: BookedContract, now: Carried) -> Slot:
     if now.status == "other_product":
         symbol = _EXCHANGES_SYMBOLS.get(symbol, symbol)
         # The digits in an index option's code are compared as they are, since the scale of its strike is unknown.
-        strike = strike or (Decimal(held.code[len(held.symbol) : -2]) if held.code else None)
+        if not strike and held.code and (code := decode(held.code, held.date)):
+            strike = times(code.strike, Decimal(10))  # `decode` reads them as tenths, as in a stock option's code.
     return Slot(symbol, held.month, strike, held.right)
 
 
@@ -92,11 +95,11 @@ def _break(found: Difference) -> Break[Message]:
     )
 
 
-def _said(count: int, theirs: Book, on: date) -> Said:
+def _remarks(count: int, theirs: Book, on: date) -> BookRemarks:
     verdict = Message("breaks: {count:,}", count=count) if count else Message("the two books agree")
-    said = Said([*theirs.notes(), verdict], input_warnings=list(theirs.warnings))
+    remarks = BookRemarks([*theirs.notes(), verdict], input_warnings=list(theirs.warnings))
     if other_days := {held.date for held in theirs.contracts} - {on}:
-        said.input_warnings.append(
+        remarks.input_warnings.append(
             Message(
                 "{file} has rows dated {day}, but it is compared as a book of {on}; check that it is the right file",
                 file=theirs.file,
@@ -104,4 +107,4 @@ def _said(count: int, theirs: Book, on: date) -> Said:
                 on=on,
             )
         )
-    return said
+    return remarks

@@ -8,7 +8,7 @@ from contract_lifecycle.books.carrying import Carried, carry
 from contract_lifecycle.books.evening.answers import BookRow
 from contract_lifecycle.books.holdings import Book
 from contract_lifecycle.books.lazy_rows import LazyRows
-from contract_lifecycle.books.results import Result, Said
+from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, joined
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats import cells
@@ -35,7 +35,7 @@ def carried_book(t: Tables, book: Book, on: date) -> Result[BookRow]:
         return BookRow(row.account, day, held.code or symbol, held.month, row.quantity, held.strike, held.right, extra)
 
     certainties = [carried[row.contract] for row in kept]
-    return Result(LazyRows(kept, book_row), certainties, _said(book, kept, certainties, on))
+    return Result(LazyRows(kept, book_row), certainties, _remarks(book, kept, certainties, on))
 
 
 def _outdates_prices(now: Carried) -> bool:
@@ -61,7 +61,7 @@ def _headers(rows: list[Holding]) -> dict[BookTable, list[str]]:
     return {table: [spare[header] for header in table.headers] for table in by_table}
 
 
-def _said(book: Book, kept: list[Holding], carried: list[Carried], on: date) -> Said:
+def _remarks(book: Book, kept: list[Holding], carried: list[Carried], on: date) -> BookRemarks:
     counts: Counter[str] = Counter()
     for row, now in zip(kept, carried, strict=True):
         if not now.symbol:
@@ -79,9 +79,9 @@ def _said(book: Book, kept: list[Holding], carried: list[Carried], on: date) -> 
     ]
     if counts["emptied"]:
         parts.append(Message("prices emptied after an adjustment: {count:,}", count=counts["emptied"]))
-    said = Said([joined(COMMA_OF_CLAUSES, parts)])
+    remarks = BookRemarks([joined(COMMA_OF_CLAUSES, parts)])
     if paid := counts["paid"] + counts["paid unknown"]:
-        said.notes.append(
+        remarks.notes.append(
             Message(
                 "positions with an equity adjustment on the way: {count:,}. The new book does not hold that money; "
                 "`positions` of the old book gives it",
@@ -89,7 +89,7 @@ def _said(book: Book, kept: list[Holding], carried: list[Carried], on: date) -> 
             )
         )
     if counts["maybe priced"]:
-        said.notes.append(
+        remarks.notes.append(
             Message(
                 "positions that were renamed or resized: {count:,}. If one of the book's other columns is their price, "
                 "give --column price=HEADER, so that it is emptied",
@@ -97,7 +97,7 @@ def _said(book: Book, kept: list[Holding], carried: list[Carried], on: date) -> 
             )
         )
     if counts["not carried"]:
-        said.warnings.append(
+        remarks.warnings.append(
             Message(
                 "positions that keep their old date and symbol, since what they are on {day} is unknown: {count:,}",
                 day=on,
@@ -105,10 +105,10 @@ def _said(book: Book, kept: list[Holding], carried: list[Carried], on: date) -> 
             )
         )
     if counts["paid unknown"]:
-        said.warnings.append(
+        remarks.warnings.append(
             Message(
                 "positions whose equity adjustment is unknown: {count:,}; keep the old book until it is known",
                 count=counts["paid unknown"],
             )
         )
-    return said
+    return remarks

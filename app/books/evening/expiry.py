@@ -1,26 +1,27 @@
 """The final settlement of each position of a book that ends on one day, and each account's total."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from contract_lifecycle.books.carrying import Carried, carry_series, contract_held, equity_adjustment_of, unplaced
 from contract_lifecycle.books.evening.answers import BookSettlement, SettledPosition, SettlementTotal
 from contract_lifecycle.books.evening.final_values import ByHand, FinalFigures, FinalValues
 from contract_lifecycle.books.holdings import Book, Life
 from contract_lifecycle.books.lazy_rows import LazyRows, grouped
-from contract_lifecycle.books.results import Result, Said, first_lines
+from contract_lifecycle.books.results import BookRemarks, Result, first_lines
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
 from contract_lifecycle.domain.model.amounts import minus, times, total
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.statuses import Ending
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms
 from contract_lifecycle.domain.rules.months import last_trading_day
 from contract_lifecycle.language.messages import Message, term
-from contract_lifecycle.projections.answers.contracts import certainty_of
+from contract_lifecycle.projections.answers.contracts import Followed, certainty_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.readers.formats import cells
@@ -40,13 +41,14 @@ class _Ending(NamedTuple):
     """A contract of the book that ends on the day."""
 
     carried: Carried
+    status: Ending | Literal["unknown"] = "unknown"
     multiplier_then: Decimal | None = None  # Its multiplier on the day on which the book held it.
     why_no_value: Message | None = None
 
 
 def settle_book(t: Tables, book: Book, on: date, final_terms: Callable[[str], FinalTerms], by_hand: ByHand) -> Expiry:
     """Return the positions whose last trading day is `on`, in the book's order. `final_terms` takes a series' id."""
-    endings, said = _endings(t, book, on)
+    endings, remarks = _endings(t, book, on)
     values = FinalValues(t, on, final_terms, by_hand, {ending.carried.underlying for ending in endings.values()})
     # The engine runs once for each company if its series are asked about together.
     figures = {
@@ -58,7 +60,7 @@ def settle_book(t: Tables, book: Book, on: date, final_terms: Callable[[str], Fi
 
     def settled(row: Holding) -> SettledPosition[Message]:
         held = row.contract
-        (now, multiplier, _), final = endings[held], figures[held]
+        (now, status, multiplier, _), final = endings[held], figures[held]
         book_price = price_in(_price_cell(row)) if now.kind == "future" else None
         each = final.payoff if now.kind == "option" else minus(final.value, times(book_price, multiplier))
         return SettledPosition(
@@ -69,7 +71,7 @@ def settle_book(t: Tables, book: Book, on: date, final_terms: Callable[[str], Fi
             strike_misleads=final.strike_misleads,
             series_id=now.series_id,
             underlying=now.underlying,
-            status="unknown" if endings[held].why_no_value else now.ended or "expired",
+            status=status,
             basis=final.basis,
             missing=final.missing,
             source=book.source(row),
@@ -80,57 +82,60 @@ def settle_book(t: Tables, book: Book, on: date, final_terms: Callable[[str], Fi
     def account_total(group: Sequence[int]) -> SettlementTotal[Message]:
         return _total(book, [settled(rows[at]) for at in group])
 
-    said.notes.insert(0, _summary(len(rows), book, on))
-    said.notes += _misleading_strikes(endings, figures)
-    said.warnings += values.unknown_values()
-    said.input_warnings += values.warnings_of_prices()
+    remarks.notes.insert(0, _summary(len(rows), book, on))
+    remarks.notes += _misleading_strikes(endings, figures)
+    remarks.warnings += values.unknown_values()
+    remarks.input_warnings += values.warnings_of_prices()
     if unpriced:
-        said.notes.append(Message("futures with no amount, as the book gives no `price`: {count:,}", count=unpriced))
+        remarks.notes.append(Message("futures with no amount, as the book gives no `price`: {count:,}", count=unpriced))
     by_account = grouped(range(len(rows)), [row.account for row in rows])
     certainties = [figures[row.contract] for row in rows]
-    return Expiry(LazyRows(rows, settled), certainties, said, totals=LazyRows(by_account, account_total))
+    return Expiry(LazyRows(rows, settled), certainties, remarks, totals=LazyRows(by_account, account_total))
 
 
-def _endings(t: Tables, book: Book, on: date) -> tuple[dict[BookedContract, _Ending], Said]:
-    """Return the book's contracts that end on the day or may do so, and what is to be said of the others."""
+def _endings(t: Tables, book: Book, on: date) -> tuple[dict[BookedContract, _Ending], BookRemarks]:
+    """Return the book's contracts that end on the day or may do so, and the remarks on the others."""
 
-    def of_series(life: Life, held_on: date) -> _Ending | Carried:
+    def of_series(life: Life, held_on: date) -> _Ending | Followed[Message]:
         after = follow.followed(t, life, held_on, max(held_on, on + DAY))
         if after.ended == "gone" and after.last_trading_day == on:
             why = Message("the sources show that this month had gone by {day}; check the book", day=after.ended_on)
             return _Ending(carry_series(t, on, life, held_on), why_no_value=why)
-        if after.ended == "gone" or after.ended_on != on:
-            return carry_series(t, max(held_on, on), life, held_on)
+        if not after.ended or after.ended == "gone" or after.ended_on != on:
+            return after
         now, then = carry_series(t, on, life, held_on), contract_held(life, held_on)
-        now = replace(now, ended=after.ended)
-        return _Ending(now, then.multiplier if then else None, None if now.symbol else now.steps[0])
+        multiplier = then.multiplier if then else None
+        return (
+            _Ending(now, after.ended, multiplier) if now.symbol else _Ending(now, "unknown", multiplier, now.steps[0])
+        )
 
     endings, other_products, ended_earlier = {}, 0, 0
     for held, found in book.place(t, of_series).items():
         if isinstance(found, _Ending):
             endings[held] = found
-        elif isinstance(found, Carried):
-            ended_earlier += book.contracts[held] if found.ended else 0
+        elif isinstance(found, Followed):
+            if found.ended_on and found.ended_on <= on:
+                ended_earlier += book.contracts[held]
         elif found.kind == "other_product":
             other_products += book.contracts[held]
         elif found.kind == "not_live" or last_trading_day(t.calendar, ContractMonth(held.month)) == on:
             endings[held] = _Ending(unplaced(t, held.symbol, found), why_no_value=found.why)
-    said = Said()
+    remarks = BookRemarks()
     if other_products:
-        said.notes.append(Message("positions in other products, not looked at: {count:,}", count=other_products))
+        remarks.notes.append(Message("positions in other products, not looked at: {count:,}", count=other_products))
     if ended_earlier:
-        said.input_warnings.append(
+        remarks.input_warnings.append(
             Message("positions that ended before {day}, and are not shown: {count:,}", day=on, count=ended_earlier)
         )
     if book.last_day > on:
-        said.input_warnings.append(
+        remarks.input_warnings.append(
             Message(
                 "the book has positions of {day}, which is later than --on {on}, so it may lack those that ended",
                 day=book.last_day,
                 on=on,
             )
         )
-    return endings, said
+    return endings, remarks
 
 
 def _price_cell(row: Holding) -> str:

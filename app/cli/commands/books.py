@@ -7,9 +7,9 @@ import click
 
 from contract_lifecycle.books import columns as tables
 from contract_lifecycle.books.results import Result
-from contract_lifecycle.cli.book_options import OF_A_BOOK, OF_LIMITS, conclude, headers, with_options
+from contract_lifecycle.cli.book_options import OF_A_BOOK, OF_LIMITS, conclude, headers
 from contract_lifecycle.cli.console import usage_error
-from contract_lifecycle.cli.options import REQUIRE_COMPLETE, declared, subcommand, with_view
+from contract_lifecycle.cli.options import REQUIRE_COMPLETE, declared, subcommand, with_options, with_view
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.language.messages import Message
@@ -78,14 +78,14 @@ def positions(
         out.rows(found.rows, tables.BREAKS)
     else:
         found = (books.total_positions if totals else books.carry_positions)(view, book, day, asked)
-        with_limits = found.said.has_checked_limits
+        with_limits = found.remarks.has_checked_limits
         table = (tables.TOTALS_AND_LIMITS if with_limits else tables.POSITION_TOTALS) if totals else tables.POSITIONS
-        out.rows(found.rows, table, "" if with_limits else tables.OF_LIMITS)
+        out.rows(found.rows, table, "" if with_limits else tables.LIMIT_FIELDS)
         if not found.rows:
-            found.said.notes.append(Message("{file} has no positions", file=file))
+            found.remarks.notes.append(Message("{file} has no positions", file=file))
     remarks = coverage_warnings.remarks_on_rows(view, found.certainties, _first_in_doubt(found), day)
-    has_failed = (against is not None and bool(found.rows)) or (fail_on_breach and found.said.may_be_in_breach)
-    conclude(out, found.said, remarks, require_complete, has_failed)
+    has_failed = (against is not None and bool(found.rows)) or (fail_on_breach and found.remarks.may_be_in_breach)
+    conclude(out, found.remarks, remarks, require_complete, has_failed)
 
 
 def _first_in_doubt(found: Result[Any]) -> str | None:

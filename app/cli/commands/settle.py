@@ -111,7 +111,9 @@ def _settle_a_book(
         out.rows(rows, tables.SETTLED_POSITIONS)
         if out.is_for_people:
             out.rows(found.totals, tables.SETTLEMENT_TOTALS, title=Message("Totals"))
-    conclude(out, found.said, coverage_warnings.remarks_on_rows(view, found.certainties, None, day), require_complete)
+    conclude(
+        out, found.remarks, coverage_warnings.remarks_on_rows(view, found.certainties, None, day), require_complete
+    )
 
 
 def _name_and_figure(text: str) -> tuple[str | None, str]:

@@ -68,7 +68,7 @@ def upcoming(
     certainty = Certainty(**certainty_of(found.certainties))
     doubt = together((certainty.gap, coverage_warnings.disputed([certainty])))
     remarks = remarks_on_upcoming(view, bool(found.rows), doubt, **given)
-    conclude(out, found.said, remarks, require_complete, fail_on_breach and found.said.may_be_in_breach)
+    conclude(out, found.remarks, remarks, require_complete, fail_on_breach and found.remarks.may_be_in_breach)
 
 
 def _has_expiries_last(out: Output) -> bool:

@@ -10,10 +10,10 @@ from contract_lifecycle.output.batches import Column, Formatter, Spool, column_b
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
 from contract_lifecycle.output.json_values import jsonable, on_one_line
 from contract_lifecycle.projections.answers.journal import LoggedEvent
+from contract_lifecycle.readers.formats.cells import FORMULA
 
 # A cell that starts like a formula and is not a number gets a leading apostrophe, so that a spreadsheet reads it as
 # text. A cell of dashes alone is how the exchange writes a blank, so it counts as a number.
-FORMULA = r"[\t\r]|\s*[-=+@＝＋－＠]"
 NUMBER = r"\s*[-+]?([0-9][0-9,]*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?%?\s*|\s*-+\s*"
 _FORMULA = re.compile(FORMULA)
 

@@ -91,9 +91,9 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
 def _check_a_sheet_can_hold(source: str) -> None:
     """Raise InputError as soon as the source's rows pass a sheet's limit. Counting them takes little time or memory."""
     # Imported here because it needs the `files` extra.
-    from contract_lifecycle.output.files.workbook import MOST_ROWS
+    from contract_lifecycle.output.files.workbook import check_size
 
     # The source's faults are reported by the pass that enriches it.
     heights = batches.each(source, trades.LAYOUT, Faults(source), lambda batch: batch.frame.height)
-    if any(rows > MOST_ROWS for rows in accumulate(heights)):
-        raise InputError(Message("that is more than a sheet can hold; ask for less, or write .csv or .parquet"))
+    for rows in accumulate(heights):
+        check_size(rows)

@@ -19,7 +19,8 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.files.about_sheet import About
-from contract_lifecycle.output.files.csv_rows import FORMULA, NUMBER
+from contract_lifecycle.output.files.csv_rows import NUMBER
+from contract_lifecycle.readers.formats.cells import FORMULA
 from contract_lifecycle.readers.users.trades import FIGURES
 from contract_lifecycle.research.enrich.join import ADDED, ADDED_WHEN_TYPED
 
