@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.facts.acceptances import Acceptance
+from contract_lifecycle.domain.facts.reviews import Acceptance
 from contract_lifecycle.domain.facts.streams import amendment_id, streams_of
 from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.domain.records.record import Record

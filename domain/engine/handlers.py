@@ -21,7 +21,6 @@ from contract_lifecycle.domain.evidence import (
 )
 from contract_lifecycle.domain.evidence.notices import chinese
 from contract_lifecycle.domain.evidence.tradability import announcements
-from contract_lifecycle.domain.facts.acceptances import Acceptance
 from contract_lifecycle.domain.facts.actions import (
     ClosingPrice,
     Dividend,
@@ -52,6 +51,7 @@ from contract_lifecycle.domain.facts.listings import (
 from contract_lifecycle.domain.facts.market_days import MarketDay, TradedDays
 from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice
 from contract_lifecycle.domain.facts.retractions import Retraction
+from contract_lifecycle.domain.facts.reviews import Acceptance, SignedOff
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, rights
@@ -110,7 +110,7 @@ CONVERTERS: Mapping[type[Fact], Callable[[EngineState, Record, Any], Iterable[Re
     Announcement: announcements.stated_by,
 }
 # Facts that need no handler because they change no contract by themselves. They build the calendar or the coverage,
-# hold the rows of a daily file or a table, give a figure for queries, close a problem, or withdraw other facts.
+# hold the rows of a daily file or a table, give a figure for queries, record a review, or withdraw other facts.
 NOT_ABOUT_CONTRACTS = (
     MarketDay,
     TradedDays,
@@ -119,6 +119,7 @@ NOT_ABOUT_CONTRACTS = (
     Fetched,
     DailyFile,
     Acceptance,
+    SignedOff,
     Retraction,
     UnreadAnnouncement,
     FinalPrice,

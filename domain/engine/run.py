@@ -38,8 +38,9 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
     supplying an underlying, a size or a name that the other facts lack.
     """
     every_record = facts.records
-    # The pass looks ahead for any later fact about a company, and a final price or a limit must not count as one.
-    facts = facts._replace(records=[record for record in every_record if record.fact.event not in FIGURE_EVENTS])
+    # The pass looks ahead for any later fact about a company, and a figure or a sign-off must not count as one.
+    left_out = (*FIGURE_EVENTS, "signed_off")
+    facts = facts._replace(records=[record for record in every_record if record.fact.event not in left_out])
     registry, product_days = _registry_of(facts), ProductDays(facts)
     owners_rest_on = prefix_owners.settle(registry, product_days, facts, calendar)
     if unannounced:

@@ -2,7 +2,6 @@
 
 from typing import Any, get_args
 
-from contract_lifecycle.domain.facts.acceptances import Acceptance
 from contract_lifecycle.domain.facts.actions import (
     ClosingPrice,
     Dividend,
@@ -32,6 +31,7 @@ from contract_lifecycle.domain.facts.listings import (
 from contract_lifecycle.domain.facts.market_days import MarketDay, TradedDays
 from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice
 from contract_lifecycle.domain.facts.retractions import Retraction
+from contract_lifecycle.domain.facts.reviews import Acceptance, SignedOff
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
 
 _CLASSES: tuple[type[Fact], ...] = (
@@ -71,6 +71,7 @@ _CLASSES: tuple[type[Fact], ...] = (
     ComingActions,
     Fetched,
     Acceptance,
+    SignedOff,
     Retraction,
 )
 FACT_CLASSES = {name: model for model in _CLASSES for name in get_args(model.model_fields["event"].annotation)}

@@ -28,6 +28,7 @@ PROJECTION = Projection(
 _MAX_PARSED_RECORDS = 20_000
 _FACTS_THAT_CHANGE_NO_CONTRACT = (
     "accepted",
+    "signed_off",
     "fetched",
     "coming_actions",
     "traded_days",

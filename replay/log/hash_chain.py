@@ -4,8 +4,8 @@ A record is stored as canonical JSON, which eventsourcing calls its *state*. Its
 record's digest followed by its own *body*, which is that JSON without the digest.
 
 Format 2 adds the daily file, which a database holds compressed. Format 3 adds the rows of a table of actions, the
-acceptance of a problem, announcements, the API's final prices, position limits, and a few terms of older facts. Each
-fact is written in the first format that can hold it.
+acceptance of a problem, sign-offs, announcements, the API's final prices, position limits, and a few terms of older
+facts. Each fact is written in the first format that can hold it.
 """
 
 from __future__ import annotations
@@ -30,7 +30,14 @@ MAX_BYTES = 32 * 2**20  # the limit on one event's uncompressed size, which no v
 GENESIS = "0" * 64  # the digest of an empty log
 # A stored topic is this prefix plus the kind of fact, so that no topic depends on the module in which a class lives.
 TOPIC = "contract-lifecycle:"
-_EVENTS_OF_FORMAT_3 = ("coming_actions", "accepted", "announcement", "unread_announcement", *FIGURE_EVENTS)
+_EVENTS_OF_FORMAT_3 = (
+    "coming_actions",
+    "accepted",
+    "signed_off",
+    "announcement",
+    "unread_announcement",
+    *FIGURE_EVENTS,
+)
 _TERMS_OF_FORMAT_3 = {
     "complete": ("rows",),
     "stock_delisted": ("moves_to",),
