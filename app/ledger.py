@@ -13,9 +13,10 @@ from contract_lifecycle.domain.errors import FeedWarning
 from contract_lifecycle.exchanges.answers import Backfilled, Probed, Synced
 from contract_lifecycle.language.catalogue import Language, english
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.operations import audit_page, backups, feed, fetching, recording, verify_and_export
+from contract_lifecycle.operations import audit_page, backups, feed, fetching, recording, sign_offs, verify_and_export
 from contract_lifecycle.operations.fetching import FetchOptions
 from contract_lifecycle.operations.open_store import open_store
+from contract_lifecycle.projections.answers.sign_offs import SignOff
 from contract_lifecycle.queries.service.feed import list_entries
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
 from contract_lifecycle.recording.answers import Accepted, Amendment, Imported
@@ -163,6 +164,22 @@ class Ledger(LedgerView):
     def accept(self, id: str, *, reason: str, dry_run: bool = False, by: str | None = None) -> Accepted:
         """Close a problem that a person has looked at, by its id in `check`. It opens again if its facts change."""
         return self._one(Accepted, recording.accept(self._store, id, reason, dry_run, by))
+
+    def sign_off(
+        self,
+        name: Named | None = None,
+        *,
+        through: Day,
+        reason: str,
+        with_exceptions: bool = False,
+        dry_run: bool = False,
+        by: str | None = None,
+    ) -> list[SignOff]:
+        """Sign an underlying's days, or every known underlying's, from the first through a day.
+
+        Days that are incomplete or disputed raise InputError, unless `with_exceptions` says to record them as such.
+        """
+        return self._rows(SignOff, sign_offs.sign_off(self._store, name, through, reason, with_exceptions, dry_run, by))
 
     def publish(self, through: Day | None = None) -> Published:
         """Bring the feed up to date through a day, by default a week from today.

@@ -44,6 +44,7 @@ from contract_lifecycle.projections.answers.changes import Change, Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.answers.sign_offs import Restatement, SignOff, SignOffException
 from contract_lifecycle.queries.explanation import Step
 from contract_lifecycle.queries.settlement import Settlement
 from contract_lifecycle.queries.status import Status
@@ -106,6 +107,7 @@ __all__ = [
     "Rebuilt",
     "Reconciliation",
     "Restated",
+    "Restatement",
     "Resumed",
     "Rights",
     "SecondSecurity",
@@ -113,6 +115,8 @@ __all__ = [
     "SettledPosition",
     "Settlement",
     "SettlementTotal",
+    "SignOff",
+    "SignOffException",
     "Status",
     "Step",
     "StoreError",

@@ -25,6 +25,7 @@ from contract_lifecycle.projections.answers.changes import Change, Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.answers.sign_offs import Restatement
 from contract_lifecycle.queries import books, journal, research
 from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
 from contract_lifecycle.queries.books import BookFile, LimitsAsked
@@ -37,6 +38,7 @@ from contract_lifecycle.queries.contracts import follow_series, list_contracts, 
 from contract_lifecycle.queries.explanation import Step, explain_series
 from contract_lifecycle.queries.find_index import FindIndex
 from contract_lifecycle.queries.reconciliation import reconcile_files
+from contract_lifecycle.queries.restatements import list_restatements
 from contract_lifecycle.queries.settlement import Settlement, settle_contract
 from contract_lifecycle.queries.status import Status, get_status
 from contract_lifecycle.queries.stream import list_lifecycle_events
@@ -191,12 +193,24 @@ class LedgerView:
         """Return each change that took effect after `start`, and through `end`."""
         return self._rows(Change, diff_days(self._view, name, start, end), name)
 
-    def diff_since(self, earlier: LedgerView, name: Named | None = None, on: Day | None = None) -> list[Change]:
+    def diff_since(
+        self,
+        earlier: LedgerView,
+        name: Named | None = None,
+        on: Day | None = None,
+        *,
+        start: Day | None = None,
+        end: Day | None = None,
+    ) -> list[Change]:
         """Return how this view's answers differ from those of `earlier`.
 
-        With `on`, only that day is compared. Without it, each difference is dated by the first day on which it shows.
+        `on`, or `start` and `end`, limit the days. Each difference is dated by the first of them on which it shows.
         """
-        return self._rows(Change, diff_views(self._view, earlier._view, name, on), name)
+        return self._rows(Change, diff_views(self._view, earlier._view, name, on, start, end), name)
+
+    def restatements(self, name: Named | None = None) -> list[Restatement]:
+        """Return each change to signed days since they were last signed, with the events that made it."""
+        return self._rows(Restatement, list_restatements(self._view, name), name)
 
     def reconcile(self, files: Iterable[File] | File, *, on: Day | None = None) -> Reconciliation:
         """Compare exchange files with the store: what only one side has, and terms that differ. Nothing is written."""

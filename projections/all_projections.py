@@ -1,6 +1,8 @@
 """The list of all projections. To add a projection, write a module that defines PROJECTION, and list it here."""
 
 import sqlite3
+from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 from contract_lifecycle.projections import (
     adjustments,
@@ -18,6 +20,9 @@ from contract_lifecycle.projections.coverage import disputes, gaps
 from contract_lifecycle.projections.journal import whole_report_days, writer
 from contract_lifecycle.projections.projection import Tables
 
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.outcome.family_outcome import Outcome
+
 PROJECTIONS = (
     checkpoint.PROJECTION,
     writer.PROJECTION,
@@ -34,6 +39,13 @@ PROJECTIONS = (
     underlyings.PROJECTION,
     problems.PROJECTION,
 )
+
+
+def write_family(t: Tables, family: Collection[str], outcome: "Outcome") -> None:
+    """Replace a family's rows in every projection, given the engine's outcome for it."""
+    for projection in PROJECTIONS:
+        if projection.write:
+            projection.write(t, family, outcome)
 
 
 def write_shared(t: Tables) -> None:

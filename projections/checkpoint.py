@@ -36,7 +36,8 @@ def rules_version() -> str:
     folders = [Path(domain.__file__).parent, Path(language.__file__).parent, Path(__file__).parent]
     files = [file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".csv")]
     checksum = 0
-    for file in (*files, *sorted(Path(__file__).parents[1].glob("replay/*.py"))):
+    replay = Path(__file__).parents[1] / "replay"
+    for file in (*files, *sorted(replay.glob("*.py")), *sorted(replay.glob("sign_offs/*.py"))):
         checksum = zlib.crc32(file.read_bytes(), checksum)
     return f"{checksum:08x}"
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -37,10 +37,11 @@ class _ProblemRow(NamedTuple):
     id: str | None  # None for a problem that `check` does not list
 
 
-_PROBLEMS = Table("problems", _ProblemRow, indexes=("stream",))
+_PROBLEMS = Table("problems", _ProblemRow, indexes=("stream", "kind"))
 # Each topic groups the problems that are mended in the same way, and lists the kinds of their messages. The most
 # serious topic comes first.
 TOPICS = {
+    "restated": "restated derived_differently",
     "missed_action": "missed_rename missed_merger missed_end",
     "false_coverage": "false_coverage",
     "repeated_action": "applied_twice",
@@ -71,6 +72,18 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
 def write_shared(t: Tables) -> None:
     """Rewrite the problems of the whole market. Call this after the whole market's claims have been written."""
     _PROBLEMS.replace(t.db, "stream", [MARKET], _rows(market_problems.find(t), MARKET))
+
+
+def write_restated(t: Tables, streams: Collection[str], by_id: Mapping[str, Finding]) -> None:
+    """Rewrite a family's problems about signed days, which come from the tables and not from the engine."""
+    t.db.execute("DELETE FROM problems WHERE stream = ? AND kind = 'restated'", [min(streams)])
+    _PROBLEMS.insert(t.db, (row._replace(id=id) for id, found in by_id.items() for row in _rows([found], min(streams))))
+
+
+def restated(t: Tables, name: Name) -> list[Problem[Message]]:
+    """Return the problems about the name's signed days."""
+    codes = codes_of(t, name)
+    return _select(t, f"kind = 'restated' AND {one_of('underlying', codes)}", codes or ())
 
 
 def has_any_shared(db: sqlite3.Connection) -> bool:
@@ -109,11 +122,11 @@ def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[
 
 def listed_by_check(t: Tables, name: Name) -> list[Problem[Message]]:
     """Return the open problems of the name, with those of the whole market."""
-    codes = _codes_of(t, name)
+    codes = codes_of(t, name)
     return _select(t, f"{_OPEN} AND (stream = ? OR {one_of('underlying', codes)})", [MARKET, *(codes or ())])
 
 
-def _codes_of(t: Tables, name: Name) -> list[str] | None:
+def codes_of(t: Tables, name: Name) -> list[str] | None:
     """Return the underlyings that a name stands for. An empty name gives None, which means all."""
     return contracts.underlyings_of(t.db, name) if name.is_symbolic else [name.text] if name.text else None
 
@@ -125,7 +138,7 @@ def starting_with(t: Tables, id: str, only_open: bool) -> list[Problem[Message]]
 
 def called_off(t: Tables, name: Name, start: date, end: date) -> list[Problem[Message]]:
     """Return the name's announced actions of those days that did not take place."""
-    codes = _codes_of(t, name)
+    codes = codes_of(t, name)
     where = f"kind = 'called_off' AND date BETWEEN ? AND ? AND {one_of('underlying', codes)}"
     return _select(t, where, [str(start), str(end), *(codes or ())])
 

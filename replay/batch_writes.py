@@ -18,10 +18,11 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
+from contract_lifecycle.replay.connections import connect
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS
 from contract_lifecycle.replay.log.log_index import LogIndex
-from contract_lifecycle.replay.store import EditedTablesError, Store, connect, horizon
+from contract_lifecycle.replay.store import EditedTablesError, Store, horizon
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)

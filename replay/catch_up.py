@@ -11,11 +11,13 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections, checkpoint, problems, tradability, underlyings
 from contract_lifecycle.projections.coverage import disputes, gaps
-from contract_lifecycle.projections.journal import families, recorded_facts, whole_report_days, writer
+from contract_lifecycle.projections.journal import families, recorded_facts, sign_offs, whole_report_days, writer
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import daily_short_cut, omitted_actions
 from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log.hash_chain import GENESIS
+from contract_lifecycle.replay.sign_offs import restated
+from contract_lifecycle.replay.sign_offs.earlier_contracts import EarlierContracts
 
 
 def start(db: sqlite3.Connection, horizon: date) -> Tables:
@@ -34,6 +36,7 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
     last = recorded_facts.last(tables.journal)
     if last is None or last[0] == tables.position:
         return tables
+    signed = sign_offs.signed_after(tables, tables.position) if sign_offs.EVENT in added.kinds else set()
     tables = tables._replace(position=last[0], digest=last[1])
     if reports_since := whole_report_days.update(tables):
         # A whole report is evidence about every family, like a whole list, whose rows are in the market's stream.
@@ -55,9 +58,11 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
         *changed,
         *in_daily_files,
         *covered,
+        *signed,
         *(underlyings.prefixes(tables.db) if MARKET in in_daily_files else ()),
     }
     affected = list(families.families(tables.journal, None if is_all_changed else touched))
+    earlier = EarlierContracts(tables)
     for done, family in enumerate(affected):
         progress(Message("Folding"), done, len(affected))
         since = min((in_daily_files[stream] for stream in (*family, MARKET) if stream in in_daily_files), default=None)
@@ -66,9 +71,12 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
             or not changed.isdisjoint(family)
             or (since and not daily_short_cut.record_if_no_news(tables, family, loader, since))
         ):
-            _write_family(tables, loader, family)
-        elif not covered.isdisjoint(family):
+            _write_family(tables, loader, earlier, family)
+            continue
+        if not covered.isdisjoint(family):
             gaps.write_for_family(tables, family)
+        if not signed.isdisjoint(family):
+            restated.write(tables, earlier, family)
     checkpoint.write(tables)
     return tables
 
@@ -87,13 +95,12 @@ def write(tables: Tables, loader: FactLoader, wanted: Collection[frozenset[str]]
 
     No checkpoint is written, since those tables are never brought up to date with later records.
     """
+    earlier = EarlierContracts(tables)
     for done, family in enumerate(wanted):
         progress(Message("Folding"), done, len(wanted))
-        _write_family(tables, loader, family)
+        _write_family(tables, loader, earlier, family)
 
 
-def _write_family(tables: Tables, loader: FactLoader, family: Collection[str]) -> None:
-    outcome = loader.outcome(family)
-    for projection in all_projections.PROJECTIONS:
-        if projection.write:
-            projection.write(tables, family, outcome)
+def _write_family(tables: Tables, loader: FactLoader, earlier: EarlierContracts, family: Collection[str]) -> None:
+    all_projections.write_family(tables, family, loader.outcome(family))
+    restated.write(tables, earlier, family)

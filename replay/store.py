@@ -7,8 +7,8 @@ Their *horizon* is the last day up to which they hold the monthly roll.
 import os
 import sqlite3
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import closing, suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -21,8 +21,9 @@ from contract_lifecycle.language.progress import Progress, silent
 from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.answers import Rebuilt
+from contract_lifecycle.replay.connections import connect, transaction
 from contract_lifecycle.replay.feed.base import Feed
-from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS, Log
+from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.sqlite_files import is_on_a_share, uri
 
@@ -34,32 +35,6 @@ _DAMAGE_CODES = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 # A dropped table or a damaged cell raises the errors below. So may a bug of ours, which a rebuild would not mend.
 _POSSIBLE_DAMAGE_CODES = ("SQLITE_ERROR", "SQLITE_CONSTRAINT")
 _BAD_VALUE_ERRORS = (ValueError, ArithmeticError, LookupError, TypeError)
-
-
-class _Connection(sqlite3.Connection):
-    def __del__(self) -> None:
-        """Close the connection when it is collected, since Python 3.13 and later warn of one that is left open.
-
-        A view of the past has a connection to tables of its own, and nobody closes a view.
-        """
-        with suppress(sqlite3.Error):  # the connection may have failed to open
-            self.close()
-
-
-def connect(target: str = ":memory:") -> sqlite3.Connection:
-    return sqlite3.connect(
-        target, timeout=WRITE_WAIT_SECONDS, factory=_Connection, isolation_level=None, check_same_thread=False, uri=True
-    )
-
-
-@contextmanager
-def transaction(db: sqlite3.Connection, begin: str = "BEGIN") -> Iterator[None]:
-    """Run the block in a transaction, which is rolled back unless the block commits it."""
-    db.execute(begin)
-    try:
-        yield
-    finally:
-        db.rollback()
 
 
 class EditedTablesError(LookupError):

@@ -17,8 +17,9 @@ from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.journal import families, recorded_facts
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.replay.connections import connect, transaction
 from contract_lifecycle.replay.log.hash_chain import GENESIS, timestamp
-from contract_lifecycle.replay.store import EditedTablesError, Store, connect, transaction
+from contract_lifecycle.replay.store import EditedTablesError, Store
 
 if TYPE_CHECKING:
     from contract_lifecycle.replay.fact_loader import FactLoader

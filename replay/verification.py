@@ -7,8 +7,9 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import exports, feed_verification, table_comparison
 from contract_lifecycle.replay.answers import Verification
+from contract_lifecycle.replay.connections import connect
 from contract_lifecycle.replay.log import hash_chain
-from contract_lifecycle.replay.store import Store, connect
+from contract_lifecycle.replay.store import Store
 
 
 def verify(store: Store, expect: str | None) -> Verification[Message]:

@@ -33,7 +33,8 @@ def warning(message: Message) -> Message:
 
 def warn(warnings: Sequence[Message], dry_run: bool = False) -> None:
     """Print the first warnings and count the rest. After a dry run, also say that nothing was written."""
-    for message in warnings[:_WARNINGS_SHOWN]:
+    # A restatement comes first, so that it is never among those that are only counted.
+    for message in sorted(warnings, key=lambda message: message.kind != "restates")[:_WARNINGS_SHOWN]:
         say(warning(message))
     if (more := len(warnings) - _WARNINGS_SHOWN) > 0:
         say(Message("and {more:,} more warnings; `lifecycle check --detail` lists the problems", more=more))

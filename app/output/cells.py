@@ -16,6 +16,7 @@ from contract_lifecycle.output.journal_rows import NOTICE_TERMS, NoticeLine
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
 from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.projections.answers.sign_offs import SignOffException
 
 # In these columns None means "does not apply", and the cell is blank. In any other column, None means unknown.
 _OPTIONAL_COLUMNS = {
@@ -93,6 +94,8 @@ def cell(value: Any, column: str = "") -> str:
         return cell(rights_message([value]))
     if isinstance(value, SecondSecurity):
         return cell(also_message((value,)))
+    if isinstance(value, SignOffException):
+        return cell(Message("{kind} from {start} to {end}", kind=term(value.kind), start=value.start, end=value.end))
     if isinstance(value, Mapping):
         if column == "extra":
             return ", ".join(map("=".join, value.items()))

@@ -36,11 +36,21 @@ def diff_days(view: StoreView, name: Named | None, start: Day, end: Day | None =
 
 
 def diff_views(
-    view: StoreView, earlier: StoreView, name: Named | None = None, on: Day | None = None
+    view: StoreView,
+    earlier: StoreView,
+    name: Named | None = None,
+    on: Day | None = None,
+    start: Day | None = None,
+    end: Day | None = None,
 ) -> list[Change[Message]]:
     """Return how the contracts in `view` differ from those in `earlier`, a view of another state of the log."""
-    wanted, day = names.resolve(view, name, on), arguments.day_if_given(on)
-    return changes.diff_as_known(_periods(earlier, wanted, day, day), _periods(view, wanted, day, day), wanted, day)
+    if on and (start or end):
+        raise InputError(Message("give --on for one day, or --from and --to for several, but not both"))
+    first, last = arguments.day_if_given(on or start), arguments.day_if_given(on or end)
+    days = arguments.period(first or date.min, last or date.max)
+    wanted = names.resolve(view, name, first)
+    old, new = (_periods(known, wanted, first, last) for known in (earlier, view))
+    return changes.diff_as_known(old, new, wanted, *days)
 
 
 def _periods(view: StoreView, name: Name, start: date | None, end: date | None) -> changes.PeriodsBySeries:
@@ -68,47 +78,51 @@ def compare(
     view_as_known: Callable[[Any, Moment | None, Day | None], StoreView] = as_known,
 ) -> list[Change[Message]]:
     """Return the changes between two days or between two states of knowledge, whichever the arguments ask for."""
-    if not _is_one_comparison(start, end, since or since_announced, on):
+    if not _is_one_comparison(start, since or since_announced, on):
         raise InputError(Message("give --from and --to to compare two days, or --since to compare what was known"))
-    if start:
+    if start and not (since or since_announced):
         return diff_days(view, name, start, end)
-    return diff_views(view, view_as_known(view, since, since_announced), name, on)
+    return diff_views(view, view_as_known(view, since, since_announced), name, on, start, end)
 
 
-def _is_one_comparison(start: Day | None, end: Day | None, since: Moment | None, on: Day | None) -> bool:
+def _is_one_comparison(start: Day | None, since: Moment | None, on: Day | None) -> bool:
     """Return whether the arguments ask to compare either two days or two states of knowledge, and do not mix them."""
-    return not (since or on) if start else bool(since) and not end
+    return bool(since) or (bool(start) and not on)
 
 
-def _remarks_on_diff(
-    view: StoreView, rows: list[Change[Message]], name: str | None, start: date | None, end: date | None, **_: Any
-) -> Remarks:
-    if start is None:
+def _remarks_on_diff(view: StoreView, rows: list[Change[Message]], name: str | None, **given: Any) -> Remarks:
+    if (days := _days_compared(**given)) is None:
         return remarks_on_changes(rows)
-    last = arguments.day(end)
+    start, last = given["start"], days.end
     return remarks_on_changes(rows, coverage_warnings.of_days(view, name, min(start + DAY, last), last))
 
 
 def _check_what_is_compared(
     name: str | None, start: Day | None, end: Day | None, since: str | None, since_announced: Day | None, on: Day | None
 ) -> None:
-    if not _is_one_comparison(start, end, since or since_announced, on):
+    if not _is_one_comparison(start, since or since_announced, on):
         raise InputError("give `from` and perhaps `to` to compare two days, or `since` to compare what was known")
-    if start:
+    if start and not (since or since_announced):
         server_limits.check_period(name, start, end or "today")
-    elif on:
-        server_limits.within_reach(name, arguments.day(on))
+    elif last := on or end:
+        server_limits.within_reach(name, arguments.day(last))
 
 
-def _days_compared(start: date | None, end: date | None, **_: Any) -> market_scope.Days | None:
-    return market_scope.Days(start, arguments.day(end), closed_days_too=True) if start else None
+def _days_compared(
+    start: date | None, end: date | None, since: str | None, since_announced: date | None, **_: Any
+) -> market_scope.Days | None:
+    """Return the two days that are compared, or None if two states of knowledge are."""
+    if start is None or since or since_announced:
+        return None
+    return market_scope.Days(start, arguments.day(end), closed_days_too=True)
 
 
 DIFF = Query(
     name="diff",
     help="""Compare two days, or two states of knowledge.
 
-    For days give --from and --to; for knowledge, --since and perhaps --known-at. Exit 1 if anything changed.
+    For days give --from and --to. For knowledge give --since and perhaps --known-at; --from and --to then limit the
+    days that are compared. Exit 1 if anything changed.
     Example: lifecycle diff 2886 --from 2023-12-07 --to 2023-12-08
     """,
     ask=compare,

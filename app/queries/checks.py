@@ -19,6 +19,7 @@ from contract_lifecycle.readers.users.arguments import Named
 from contract_lifecycle.replay.store_view import StoreView
 
 _TO_DO = {
+    "restated": Message("Look at the restatements of these signed days, and sign them again"),
     "missed_action": Message("Load the actions that the sources show to be missing. Answers across them are unknown"),
     "false_coverage": Message("Fetch again the days that a source was wrongly taken to cover"),
     "omitted_action": Message("Settle the actions that one source has and another lacks"),

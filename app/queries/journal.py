@@ -190,4 +190,4 @@ def changed_by(view: StoreView, amendment: LoggedEvent) -> tuple[Change[Message]
     old, new = (
         view.as_known(amendment.position - back, None).ask(periods_by_series, [family_stream]) for back in (1, 0)
     )
-    return tuple(changes.diff_as_known(old, new, name_of(None), None))
+    return tuple(changes.diff_as_known(old, new, name_of(None)))

@@ -17,7 +17,7 @@ from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint
 from contract_lifecycle.replay.store_view import StoreView
 
-_OPEN_KINDS = ("inert", "unknown", "disagreement")
+_OPEN_KINDS = ("inert", "unknown", "disagreement", "restated")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +54,7 @@ class Status(Generic[Text]):
     """How many of those underlyings have coverage that falls short of `complete_until`."""
 
     problems: Mapping[str, int]
-    """How many open problems `check` lists of each kind: `inert`, `unknown` and `disagreement`."""
+    """How many open problems `check` lists of each kind: `inert`, `unknown`, `disagreement` and `restated`."""
 
     feed_position: int | None
     """The position of the feed's last entry. It is null if the store has no feed."""

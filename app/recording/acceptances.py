@@ -27,6 +27,8 @@ class Accept:
 
     def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
         problem = _open_problem(tables, self._id)
+        if problem.kind == "restated":
+            raise InputError(Message("a restatement cannot be accepted; sign its days again with `lifecycle sign-off`"))
         # A merger's successor may be known only by its prefix, which is no underlying's code.
         code = problem.underlying if CODE.fullmatch(problem.underlying or "") else None
         fact = Acceptance(event="accepted", date=problem.date, underlying=code, problem=problem.id)

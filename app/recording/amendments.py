@@ -30,6 +30,7 @@ from contract_lifecycle.readers.fact_builder import PARSERS, build_fact
 from contract_lifecycle.readers.users import event_file
 from contract_lifecycle.recording import known_codes
 from contract_lifecycle.recording.answers import Amendment
+from contract_lifecycle.recording.restated_days import RestatedDays
 from contract_lifecycle.replay import batch_writes
 from contract_lifecycle.replay.log.log_index import LogIndex
 from contract_lifecycle.replay.store import EditedTablesError
@@ -64,14 +65,16 @@ class Amend:
         )
         self._before = changes.periods_by_series(tables, self._streams)
         self._problems = {problem.message for problem in problems.of_families(tables, self._streams or [MARKET])}
+        self._restated = RestatedDays(tables)
         return batch_writes.sealed([self._entry], log.head, now, self._by)
 
     def report(self, tables: Tables) -> Amendment[Message]:
         """Return what the amendment changed in the contracts, and any problems that it newly caused."""
         after = changes.periods_by_series(tables, self._streams)
-        changed = changes.diff_as_known(self._before, after, name_filter.name_of(None), None)
+        changed = changes.diff_as_known(self._before, after, name_filter.name_of(None))
         found = problems.of_families(tables, self._streams or [MARKET])
-        warnings = tuple(p.message for p in found if p.message not in self._problems and p.kind != "waiting")
+        new = (p for p in found if p.message not in self._problems and p.kind not in ("waiting", "restated"))
+        warnings = (*self._restated.warnings(tables), *(problem.message for problem in new))
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
 
 
@@ -140,6 +143,8 @@ def _corrected(target: Record, given: Mapping[str, Value], known: leading_zeros.
     name, terms, faults = target.fact.event, target.fact.terms(), []
     if name == "retraction":
         raise InputError(Message("{id} is a retraction, which has no terms; retract it instead", id=target.id))
+    if name == "signed_off":
+        raise InputError(Message("{id} is a sign-off, which cannot be changed; retract it or sign again", id=target.id))
     if name in DAILY_FILE_EVENTS:
         raise InputError(
             Message(

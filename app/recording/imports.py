@@ -28,6 +28,7 @@ from contract_lifecycle.recording.changed_limits import ChangedLimits
 from contract_lifecycle.recording.contradictions import contradictions
 from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.recording.new_rows import NewRows
+from contract_lifecycle.recording.restated_days import RestatedDays
 from contract_lifecycle.recording.restore import Restore
 from contract_lifecycle.replay import batch_writes
 from contract_lifecycle.replay.log.log_index import LogIndex
@@ -82,7 +83,7 @@ class _Import:
 
     def plan(self, tables: Tables, log: LogIndex, now: str) -> Sequence[Record]:
         self._new, self._rows = {}, NewRows(tables, log, self._readings)
-        self._limits = ChangedLimits(tables, log, self._readings)
+        self._limits, self._restated = ChangedLimits(tables, log, self._readings), RestatedDays(tables)
         entries = _unrecorded(tables, log, list(self._stated_facts(log)))
         if faults := list(contradictions(tables, log, ((self._place(*self._new[e.id]), e) for e in entries))):
             raise InputError(faults[: size_limits.FAULTS])
@@ -153,6 +154,8 @@ class _Import:
             if backdated := self._limits.warning(index, reading.label):
                 warnings[index].append(backdated)
         new = Counter(index for index, _ in self._new.values()) + self._rows.counts()
+        # The warning is about the write as a whole, and is given with the first file that has anything new.
+        warnings[min(+new, default=0)][:0] = self._restated.warnings(tables)
         return [
             Imported(
                 r.label, r.kind, new[i], _fact_count(r) - new[i], r.skipped, waiting[i], (*r.warnings, *warnings[i])

@@ -10,6 +10,7 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
 from contract_lifecycle.recording.answers import Imported
+from contract_lifecycle.recording.restated_days import RestatedDays
 from contract_lifecycle.replay import exports
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.log_index import LogIndex
@@ -51,8 +52,9 @@ class Restore:
                     count=len(self._records),
                 )
             )
-        self._known = tables.position
+        self._known, self._restated = tables.position, RestatedDays(tables)
         return self._records[tables.position :]
 
     def report(self, tables: Tables) -> list[Imported[Message]]:
-        return [Imported(self._path, Message("an export"), len(self._records) - self._known, self._known, 0, 0, ())]
+        new, warnings = len(self._records) - self._known, self._restated.warnings(tables)
+        return [Imported(self._path, Message("an export"), new, self._known, 0, 0, warnings)]

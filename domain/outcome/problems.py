@@ -12,7 +12,7 @@ from contract_lifecycle.language.numerals import plain
 
 # `check` does not list problems of the kinds "waiting" (a row that nothing needs yet), "early" (a fact from before its
 # product's first known day) and "called_off" (an announced action that did not take place).
-ProblemKind = Literal["inert", "unknown", "disagreement", "waiting", "early", "called_off"]
+ProblemKind = Literal["inert", "unknown", "disagreement", "waiting", "early", "called_off", "restated"]
 
 
 class Finding(NamedTuple):

@@ -18,8 +18,9 @@ class Problem(Generic[Text]):
     """An open problem that `check` lists, for someone to mend."""
 
     kind: ProblemKind
-    """The kind of problem: `inert` for a fact that cannot apply yet, `unknown` for something that no source gives, or
-    `disagreement` between sources. `check` never lists the kinds `waiting`, `early` and `called_off`."""
+    """The kind of problem: `inert` for a fact that cannot apply yet, `unknown` for something that no source gives,
+    `disagreement` between sources, or `restated` for signed days that have changed. `check` never lists the kinds
+    `waiting`, `early` and `called_off`."""
 
     date: dt.date
     """The day that the problem is about, such as the ex-date of an action whose terms are missing."""

@@ -105,8 +105,19 @@ class Disputes:
 
     def within(self, days: UnderlyingDays) -> Message | None:
         """Return the earliest dispute about any of an underlying's days, whichever series it is about."""
-        rows = (row for row in self._of(days.underlying) if row.first_day <= str(days.end))
-        return next((stored_message(row.message) for row in rows if row.last_day >= str(days.start)), None)
+        return next((stored_message(row.message) for row in self._within(days)), None)
+
+    def each_within(self, days: UnderlyingDays) -> dict[str, tuple[date, date, Message]]:
+        """Return each dispute about the days, by its problem's id, with the first and last of them that it is about."""
+        found: dict[str, tuple[date, date, Message]] = {}
+        for row in self._within(days):
+            start, end = max(date.fromisoformat(row.first_day), days.start), date.fromisoformat(row.last_day)
+            found.setdefault(row.problem, (start, min(max(start, end), days.end), stored_message(row.message)))
+        return found
+
+    def _within(self, days: UnderlyingDays) -> Iterator[_DisputeRow]:
+        rows = self._of(days.underlying)
+        return (row for row in rows if row.first_day <= str(days.end) and row.last_day >= str(days.start))
 
     def first_days(self, underlying: str) -> set[date]:
         return {date.fromisoformat(row.first_day) for row in self._of(underlying)}

@@ -37,13 +37,13 @@ def between(t: Tables, codes: Codes, start: date | None, end: date | None, today
     """Return each underlying's coverage, with a row for each run of days that lacks the same sources.
 
     `start` defaults to the underlying's first known day. `end` defaults to today, or to the day of its last source if
-    that is later. The rows stop when its contracts end, unless both `codes` and `end` are given.
+    that is later. The rows stop when its contracts end, unless `codes` and both days are given.
     """
     gaps, rows = Gaps(t), []
     for extent, its_claims in _with_claims(t, codes, claims.of(t.db, claims.WHOLE_MARKET, start, end)):
         first = max(start or extent.first_day, FIRST_DAY)
         last = end or max(today, first, extent.last_source)
-        if codes is None or end is None:
+        if codes is None or start is None or end is None:
             last = min(last, extent.last_live)
         for days, missing in _periods(gaps, UnderlyingDays(extent.underlying, first, last)):
             sources = dict.fromkeys(c.source for c in its_claims if c.start <= days.end and c.end >= days.start)

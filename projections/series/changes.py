@@ -6,13 +6,14 @@ A *period* is a run of days through which a series stayed the same, and a series
 import sqlite3
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.deliverable import TERM_NAMES, also_message, rights_message
+from contract_lifecycle.domain.model.deliverable import TERM_NAMES, Rights, also_message, rights_message
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Figure, Message, joined, term
 from contract_lifecycle.projections.answers.changes import Change, ChangeKind
 from contract_lifecycle.projections.answers.contracts import Contract, Period
@@ -21,12 +22,13 @@ from contract_lifecycle.projections.journal.families import families
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 
-PeriodsBySeries = dict[str, list[Period[Message]]]  # each series' periods, oldest first, keyed by series id
+Life = list[Period[Message]]
+PeriodsBySeries = dict[str, Life]  # each series' life, keyed by series id
 # The words for the ways of ending that have a known day. A series that is "gone" ended on an unknown day.
 DATED_ENDINGS = {"expired": Message("expired"), "delisted": Message("delisted")}
 
 
-class _PeriodChange(NamedTuple):
+class PeriodChange(NamedTuple):
     """One difference between two periods of a series. A period is None where the series was not live."""
 
     kind: ChangeKind
@@ -52,84 +54,106 @@ def family_of(journal: sqlite3.Connection, name: Name) -> frozenset[str] | None:
 
 def diff_between_days(found: PeriodsBySeries, name: Name, start: date, end: date) -> list[Change[Message]]:
     """Return each change to the named series that took effect after `start`, and no later than `end`."""
-    changes: list[_PeriodChange] = []
+    changes: list[PeriodChange] = []
     for life in found.values():
         steps = [(old, new, new.start) for old, new in pairwise([None, *life]) if new and new.start > start]
         for old, new, day in steps:
             changes += _changes_between(old, new, day)
             if new.equity_adjustment != 0:
                 paid = Message("{amount} a contract", amount=new.equity_adjustment)
-                changes.append(_PeriodChange("equity_adjustment", day, old, new, paid))
+                changes.append(PeriodChange("equity_adjustment", day, old, new, paid))
         if life[-1].end < end:
             changes += _changes_between(life[-1], None, life[-1].end + DAY)
-    return _sorted_changes(changes, name)
+    return sorted_changes(changes, name)
 
 
-def diff_as_known(old: PeriodsBySeries, new: PeriodsBySeries, name: Name, on: date | None) -> list[Change[Message]]:
-    """Return how the named series differ between two states of knowledge.
+def diff_as_known(
+    old: PeriodsBySeries, new: PeriodsBySeries, name: Name, start: date = date.min, end: date = date.max
+) -> list[Change[Message]]:
+    """Return how the named series differ between two states of knowledge, on the days from `start` through `end`.
 
-    Each difference is reported on the first day on which it shows. If `on` is given, only that day is compared. A
-    series whose id changed is recognised by having the same symbol and month on the same day.
+    Each difference is reported on the first of those days on which it shows.
     """
-    changes: list[_PeriodChange] = []
-    unmatched = {id: life for id, life in old.items() if id not in new}
-    by_symbol_and_month = defaultdict(list)
-    for life in unmatched.values():
-        for period in life:
-            by_symbol_and_month[period.contract.symbol, period.contract.month].append(period)
+    changes: list[PeriodChange] = []
+    for old_life, life in paired(old, new):
+        if old_life and life and (old_id := old_life[0].contract.series_id) != (id := life[0].contract.series_id):
+            old_period, period = next(_same_contract(old_life, life))
+            day, detail = max(start, old_period.start, period.start), Message("{old} → {new}", old=old_id, new=id)
+            changes.append(PeriodChange("new_id", day, old_period, period, detail))
+        if old_life != life:
+            changes += differences(old_life, life, start, end)
+    return sorted_changes(changes, name)
+
+
+def paired(old: PeriodsBySeries, new: PeriodsBySeries) -> Iterator[tuple[Life, Life]]:
+    """Yield each series' life in two states of knowledge. One life is empty if that state lacks the series.
+
+    A series whose id changed is recognised by having the same symbol and month on the same day.
+    """
+    unmatched: dict[str, list[Life]] = defaultdict(list)
+    for id, life in old.items():
+        if id not in new:
+            unmatched[life[0].contract.month].append(life)
     for id, life in new.items():
         old_life = old.get(id, [])
-        for new_period in () if old_life else life:
-            for old_period in by_symbol_and_month[new_period.contract.symbol, new_period.contract.month]:
-                day, old_id = on or max(old_period.start, new_period.start), old_period.contract.series_id
-                if not old_life and day <= min(old_period.end, new_period.end) and old_id in unmatched:
-                    old_life = unmatched.pop(old_id)
-                    changes.append(
-                        _PeriodChange(
-                            "new_id", day, old_period, new_period, Message("{old} → {new}", old=old_id, new=id)
-                        )
-                    )
-        if old_life != life:
-            changes += _differences(old_life, life, on)
-    for life in unmatched.values():
-        changes += _differences(life, [], on)
-    return _sorted_changes(changes, name)
+        if not old_life:
+            of_its_month = unmatched[life[0].contract.month]
+            matches = [(pair[1].start, other) for other in of_its_month for pair in _same_contract(other, life)]
+            if matches:
+                of_its_month.remove(old_life := min(matches, key=lambda match: match[0])[1])
+        yield old_life, life
+    yield from ((life, []) for lives in unmatched.values() for life in lives)
 
 
-def _differences(old: list[Period[Message]], new: list[Period[Message]], on: date | None) -> Iterable[_PeriodChange]:
-    """Return the differences between two versions of one series' life, each on the first day that it shows."""
+def _same_contract(old: Life, new: Life) -> Iterator[tuple[Period[Message], Period[Message]]]:
+    """Yield each two periods, one from each life of a month, that have the same symbol on the same day."""
+    for b in new:
+        for a in old:
+            if a.contract.symbol == b.contract.symbol and max(a.start, b.start) <= min(a.end, b.end):
+                yield a, b
+
+
+def differences(old: Life, new: Life, start: date, end: date, through: date = date.max) -> Iterable[PeriodChange]:
+    """Return the differences between two versions of one series' life, each on the first of the days that it shows.
+
+    Dates among a series' terms are compared only if one of them is no later than `through`.
+    """
     boundaries = {day for period in (*old, *new) for day in (period.start, min(period.end, date.max - DAY) + DAY)}
-    found: dict[tuple[str, Message | date | None], _PeriodChange] = {}
-    for day in [on] if on else sorted(boundaries):
+    found: dict[tuple[str, Message | date | None], PeriodChange] = {}
+    for day in sorted(day for day in {start, *boundaries} if start <= day <= end):
         before, after = (
             next((period for period in life if period.start <= day <= period.end), None) for life in (old, new)
         )
-        for change in _changes_between(before, after, day, Message("no longer live that day")):
+        for change in _changes_between(before, after, day, Message("no longer live that day"), through):
             found.setdefault((change.kind, change.detail if before and after else None), change)
         old_paid, new_paid = (
             period.equity_adjustment if period and period.start == day else ZERO for period in (before, after)
         )
         if old_paid != new_paid:
-            found["equity", day] = _PeriodChange(
+            found["equity", day] = PeriodChange(
                 "equity_adjustment", day, before, after, Message("{old} → {new}", old=old_paid, new=new_paid)
             )
     return found.values()
 
 
 def _changes_between(
-    old: Period[Message] | None, new: Period[Message] | None, day: date, ending: Message | None = None
-) -> Iterator[_PeriodChange]:
+    old: Period[Message] | None,
+    new: Period[Message] | None,
+    day: date,
+    ending: Message | None = None,
+    through: date = date.max,
+) -> Iterator[PeriodChange]:
     """Yield a series' listing if it has no old period, its end if it has no new period, or else what changed."""
     if old and new:
-        yield from (_PeriodChange(kind, day, old, new, detail) for kind, detail in _changed_terms(old, new))
+        yield from (PeriodChange(kind, day, old, new, detail) for kind, detail in _changed_terms(old, new, through))
     elif new:
-        yield _PeriodChange("listed", day, None, new, Message("{shares} shares", shares=new.contract.shares))
+        yield PeriodChange("listed", day, None, new, Message("{shares} shares", shares=new.contract.shares))
     elif old:
         how = DATED_ENDINGS.get(old.ended or "gone")
         ended = Message("{how} on {day}", how=how, day=old.end) if how else Message("gone by {day}", day=day)
         if old.ended is None:
             ended = Message("unknown after an adjustment that is not recorded")
-        yield _PeriodChange("ended", day, old, None, ending or ended)
+        yield PeriodChange("ended", day, old, None, ending or ended)
 
 
 def resized(old: Contract[Message], new: Contract[Message]) -> list[Message]:
@@ -144,7 +168,17 @@ def resized(old: Contract[Message], new: Contract[Message]) -> list[Message]:
     ]
 
 
-def _changed_terms(old: Period[Message], new: Period[Message]) -> Iterator[tuple[ChangeKind, Message]]:
+def dated_terms(contract: Contract[Message], through: date) -> tuple[tuple[Rights, ...] | None, date | None]:
+    """Return a contract's rights and its last trading day, with None for each date that is later than `through`."""
+
+    def unless_later(day: date | None) -> date | None:
+        return day if day and day <= through else None
+
+    rights = contract.rights and tuple(replace(r, price_date=unless_later(r.price_date)) for r in contract.rights)
+    return rights, unless_later(contract.last_trading_day)
+
+
+def _changed_terms(old: Period[Message], new: Period[Message], through: date) -> Iterator[tuple[ChangeKind, Message]]:
     a, b = old.contract, new.contract
     if a.symbol != b.symbol:
         yield "renamed", Message("{old} → {new}", old=a.symbol, new=b.symbol)
@@ -155,15 +189,16 @@ def _changed_terms(old: Period[Message], new: Period[Message]) -> Iterator[tuple
         yield kind, Message("{old} → {new}", old=term(a.status), new=term(b.status))
     if old.new_listings != new.new_listings:
         yield "restated", Message("new listings resumed" if new.new_listings else "new listings suspended")
-    if a.rights != b.rights:
+    (old_rights, old_last_day), (new_rights, new_last_day) = dated_terms(a, through), dated_terms(b, through)
+    if old_rights != new_rights:
         was, now = rights_message(a.rights), rights_message(b.rights)
         yield "restated", Message("{term} {old} → {new}", term=TERM_NAMES["rights"], old=was, new=now)
-    if a.last_trading_day != b.last_trading_day:
+    if old_last_day != new_last_day:
         what = Message("last trading day")
         yield "restated", Message("{term} {old} → {new}", term=what, old=a.last_trading_day, new=b.last_trading_day)
 
 
-def _sorted_changes(found: list[_PeriodChange], name: Name) -> list[Change[Message]]:
+def sorted_changes(found: list[PeriodChange], name: Name) -> list[Change[Message]]:
     """Return the changes that concern the name as public `Change` answers, by day, underlying, symbol and month."""
     changes = []
     for kind, day, old, new, detail in found:

@@ -1,4 +1,4 @@
-"""The commands that say how far a store can be trusted: `check`, `status` and `verify`."""
+"""The commands that say how far a store can be trusted: `check`, `restatements`, `status` and `verify`."""
 
 import click
 
@@ -10,6 +10,7 @@ from contract_lifecycle.operations import verify_and_export
 from contract_lifecycle.output.terminal import outlines
 from contract_lifecycle.queries.checks import CHECK, list_problems, problems_by_task
 from contract_lifecycle.queries.journal import check_in_the_log
+from contract_lifecycle.queries.restatements import RESTATEMENTS, list_restatements
 from contract_lifecycle.queries.status import STATUS, get_status
 from contract_lifecycle.replay.store_view import StoreView
 
@@ -27,6 +28,16 @@ def check(view: StoreView, out: Output, name: str | None, detail: bool) -> None:
         check_in_the_log(view, name)
     out.remark(remarks_of(CHECK, view, rows, name=name))
     if rows:
+        raise click.exceptions.Exit(1)
+
+
+@command_for(RESTATEMENTS)
+def restatements(view: StoreView, out: Output, name: str | None) -> None:
+    rows = list_restatements(view, name)
+    remarks = remarks_of(RESTATEMENTS, view, rows, name=name)
+    out.rows(rows, RESTATEMENTS.columns)
+    out.remark(remarks)
+    if rows or remarks.warning:
         raise click.exceptions.Exit(1)
 
 

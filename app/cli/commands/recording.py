@@ -1,4 +1,4 @@
-"""The commands that write to a store: `import`, `correct`, `retract`, `accept` and `rebuild`."""
+"""The commands that write to a store: `import`, `correct`, `retract`, `accept`, `sign-off` and `rebuild`."""
 
 from datetime import date
 
@@ -7,6 +7,7 @@ import click
 from contract_lifecycle.cli.console import say, warn
 from contract_lifecycle.cli.options import (
     BY,
+    DAY,
     DRY_RUN,
     LIST_DATE,
     pairs,
@@ -16,8 +17,9 @@ from contract_lifecycle.cli.options import (
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.operations import recording
+from contract_lifecycle.operations import recording, sign_offs
 from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.projections.answers.sign_offs import SignOff
 from contract_lifecycle.queries.changes import DIFF, remarks_on_changes
 from contract_lifecycle.recording.answers import Amendment, Imported
 from contract_lifecycle.replay.store_view import StoreView
@@ -96,6 +98,44 @@ def accept(view: StoreView, out: Output, id: str, reason: str, dry_run: bool, by
     Example: lifecycle accept 7be04c --reason "TAIFEX confirmed 2,160 by phone"
     """
     out.one(recording.accept(view.store, id, reason, dry_run, by))
+
+
+@subcommand("sign-off")
+@click.argument("name", required=False)
+@click.option("--through", type=DAY, required=True, help="The last day to sign.")
+@_REASON
+@click.option("--with-exceptions", is_flag=True, help="Sign incomplete or disputed days too, and record them.")
+@DRY_RUN
+@BY
+@with_store
+@with_output
+def sign_off(
+    view: StoreView,
+    out: Output,
+    name: str | None,
+    through: date,
+    reason: str,
+    with_exceptions: bool,
+    dry_run: bool,
+    by: str | None,
+) -> None:
+    """Record that you have signed an underlying's days, or those of every known underlying.
+
+    The days run from its first known one. `restatements` then lists any later change to them.
+    Example: lifecycle sign-off 2886 --through 2023-12-31 --reason "year end" --by mei
+    """
+    rows = sign_offs.sign_off(view.store, name, through, reason, with_exceptions, dry_run, by)
+    shown = "id underlying start through position facts_digest exceptions"
+    out.rows(rows, Columns(SignOff, piped=shown, fitted="id underlying start through", below="exceptions"))
+    warn([], dry_run)
+    if not dry_run:
+        say(
+            Message(
+                "signed at position {position}; keep this digest where the store's owner cannot change it: {digest}",
+                position=rows[0].position,
+                digest=rows[0].digest,
+            )
+        )
 
 
 def _show(out: Output, amendment: Amendment[Message], dry_run: bool) -> None:
