@@ -40,15 +40,23 @@ class Ledger(LedgerView):
     """An open store: the one at `db` (a path or a PostgreSQL URL), else at LIFECYCLE_DB, else lifecycle.db.
 
     The first import creates the store, and a query never does. A `Ledger` is safe to share between threads.
-    During long work, `progress` is called with a label, the work done and the total.
+    During long work, `progress` is called with a label, the work done and the total. `evidence` is the folder that
+    keeps the copies of sources, in place of LIFECYCLE_EVIDENCE or the default one.
     """
 
-    def __init__(self, db: File | None = None, *, progress: Callable[[str, int, int], None] | None = None) -> None:
+    def __init__(
+        self,
+        db: File | None = None,
+        *,
+        progress: Callable[[str, int, int], None] | None = None,
+        evidence: File | None = None,
+    ) -> None:
         def in_english(label: Message, done: int, total: int) -> None:
             if progress:
                 progress(english(label), done, total)
 
         self._store = open_store(db, in_english)
+        self._store.log.evidence = evidence
         super().__init__(StoreView(self._store))
         self._store.after_write = self._find_index.expire
         self._store.warn = lambda message: warnings.warn(english(message), FeedWarning, _LEVELS_BELOW_A_WRITES_CALLER)
@@ -74,13 +82,15 @@ class Ledger(LedgerView):
         strict: bool = False,
         on: Day | None = None,
         by: str | None = None,
+        keep_copies: bool = True,
     ) -> list[Imported]:
         """Record the files' events, all or none. Bad input raises InputError, which lists every fault.
 
         `strict` refuses events that cannot apply yet. `on` gives the date of a file that does not state its own: TWSE's
-        detail page of an ex-date, or TAIFEX's list of underlyings.
+        detail page of an ex-date, or TAIFEX's list of underlyings. A copy of each file is kept in the evidence folder,
+        unless `keep_copies` is False.
         """
-        return self._rows(Imported, recording.import_files(self._store, files, dry_run, strict, on, by))
+        return self._rows(Imported, recording.import_files(self._store, files, dry_run, strict, on, by, keep_copies))
 
     def sync(
         self,

@@ -16,7 +16,7 @@ from cluster import Cluster, programs
 
 
 def measure(folder, cluster):
-    os.environ["XDG_CACHE_HOME"] = str(folder)
+    os.environ["XDG_CACHE_HOME"] = os.environ["XDG_DATA_HOME"] = str(folder)
     file, numbers = market.write(folder / "market.csv", 50, closes=100), count()
 
     def load(store):

@@ -1,6 +1,6 @@
-"""Copying a store's log and feed to another store: a backup's files, or a store that is being restored.
+"""Copying a store's log, feed and kept sources to another store: a backup's files, or a store that is being restored.
 
-Both only grow, so a copy of each up to a noted position is consistent, and no writer has to wait for it.
+The log and the feed only grow, so a copy up to a noted position is consistent, and no writer has to wait for it.
 """
 
 from collections.abc import Iterable, Iterator
@@ -22,6 +22,7 @@ from contract_lifecycle.replay.feed.checkpoint import Checkpoint
 from contract_lifecycle.replay.feed.sqlite import SQLiteFeed
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.sqlite import SQLiteLog
+from contract_lifecycle.replay.source_copies import SourceCopies
 from contract_lifecycle.replay.store import Store
 
 T = TypeVar("T")
@@ -48,16 +49,21 @@ def back_up(store: Store, folder: Path) -> Backup[Message]:
         with TemporaryDirectory(prefix=".partial-", dir=folder) as partial:
             log = SQLiteLog(str(Path(partial, log_path.name)))
             log.create()
-            for records in _batches(_records(store, 0, extent.head.position)):
+            sources: set[str | None] = set()
+            for records in _batches(_records(store, extent.head.position)):
                 log.append(records)
+                sources.update(record.source_sha256 for record in records)
             if extent.checkpoint:
                 _copy_feed(store.feed, extent.checkpoint, feed := SQLiteFeed(log.path))
+            kept = SourceCopies(SQLiteLog(str(log_path)).evidence_path())
+            warnings = _copy_sources(sources, store.log.source_copies(), kept)
+            if extent.checkpoint:
                 feed.path.rename(feed_path)
             log.path.rename(log_path)
     except OSError as error:
         said = error.strerror or str(error)
         raise InputError(Message("cannot write {target}: {error}{fix}", target=folder, error=said, fix="")) from None
-    return _described(str(log_path.resolve()), extent, _lag_warnings(store, extent))
+    return _described(str(log_path.resolve()), extent, warnings + _lag_warnings(store, extent))
 
 
 def restore(source: Store, target: Store) -> Backup[Message]:
@@ -80,7 +86,11 @@ def restore(source: Store, target: Store) -> Backup[Message]:
             Message("{name} holds another feed than the backup's; restore into an empty store", name=target.feed.name)
         )
     # The whole source is checked before the first write, so that a damaged backup leaves the target as it was.
-    records = list(_records(source, reached.position, extent.head.position))
+    records, sources = [], set()
+    for record in _records(source, extent.head.position):
+        sources.add(record.source_sha256)
+        if record.position > reached.position:
+            records.append(record)
     for _ in reading.checked(source.feed, extent.checkpoint) if extent.checkpoint else ():
         pass
     target.log.create()
@@ -91,7 +101,37 @@ def restore(source: Store, target: Store) -> Backup[Message]:
         raise _written_meanwhile(target.log.name) from None
     if extent.checkpoint and not (own_feed and own_feed.through and own_feed.position >= extent.checkpoint.position):
         _copy_feed(source.feed, extent.checkpoint, target.feed)
-    return _described(source.log.name, extent, _lag_warnings(target, _Extent(extent.head, target.feed.checkpoint())))
+    warnings = _lag_warnings(target, _Extent(extent.head, target.feed.checkpoint()))
+    copies = target.log.source_copies()
+    try:
+        warnings += _copy_sources(sources, source.log.source_copies(), copies)
+    except OSError as error:  # The log is restored by now, so this is no failure. Restoring again copies the rest.
+        said = error.strerror or str(error)
+        warnings.append(
+            Message(
+                "cannot keep evidence in {folder}: {strerror}; give --evidence", folder=copies.folder, strerror=said
+            )
+        )
+    return _described(source.log.name, extent, warnings)
+
+
+def _copy_sources(digests: set[str | None], source: SourceCopies, target: SourceCopies) -> list[Message]:
+    """Copy the kept sources that have these hashes, and warn of any that no longer has its hash.
+
+    Other files are left out, since several stores may share an evidence folder.
+    """
+    changed = [
+        digest
+        for digest in sorted(filter(None, digests))
+        if source.has(digest) and not ((copy := source.find(digest)) and target.keep_file(copy, digest))
+    ]
+    return [
+        Message(
+            "the kept copy {sha256} has been changed or cannot be read, and was left out; import its file again",
+            sha256=digest,
+        )
+        for digest in changed
+    ]
 
 
 def _extent(store: Store) -> _Extent:
@@ -104,13 +144,12 @@ def _extent(store: Store) -> _Extent:
     return _Extent(store.log.head(max(began_at, checkpoint.log_position if checkpoint else 0)), checkpoint)
 
 
-def _records(store: Store, after: int, last: int) -> Iterator[Record]:
-    """Yield the log's records after one position and through another, checking the chain from its start."""
+def _records(store: Store, last: int) -> Iterator[Record]:
+    """Yield the log's records through a position, checking the chain from its start."""
     try:
         for record, _ in islice(exports.checked_records(store.log), last):
             store.progress(Message("Copying the log"), record.position - 1, last)
-            if record.position > after:
-                yield record
+            yield record
     except BrokenChainError as error:
         raise store.log.damaged(error) from None
 

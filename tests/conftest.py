@@ -33,6 +33,7 @@ def cluster():
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     for name in [name for name in os.environ if name.startswith("LIFECYCLE_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("LANGUAGE", "en")

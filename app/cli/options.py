@@ -73,6 +73,11 @@ LIST_DATE = click.option(
 KNOWN_AT = click.option("--known-at", metavar="WHEN", help="Use only what was recorded up to this position or time.")
 ANNOUNCED_BY = click.option("--announced-by", type=DAY, help="Use only what had been announced by this day.")
 DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
+EVIDENCE = click.option(
+    "--evidence",
+    metavar="FOLDER",
+    help="Where copies of sources are kept. Default: LIFECYCLE_EVIDENCE, else beside the store.",
+)
 BY = click.option("--by", metavar="WHO", help="Who records it. Default: LIFECYCLE_USER, else your log-in name.")
 
 
@@ -119,6 +124,19 @@ def with_store(command: Command) -> Command:
         store.warn = lambda message: say(warning(message))
         context.call_on_close(store.close)
         command(StoreView(store), **rest)
+
+    return run
+
+
+def with_evidence(command: Command) -> Command:
+    """Add the options of `with_store` and --evidence, and pass a view of a store that has that evidence folder."""
+
+    @EVIDENCE
+    @with_store
+    @wraps(command)
+    def run(view: StoreView, *, evidence: str | None, **rest: Any) -> None:
+        view.store.log.evidence = evidence
+        command(view, **rest)
 
     return run
 

@@ -1,8 +1,8 @@
 """Keeping the exchanges' raw replies as evidence, each in a file named by its hash, and reading facts from a reply."""
 
 import re
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
@@ -11,7 +11,6 @@ from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message, concatenated
 from contract_lifecycle.language.progress import silent
-from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.readers import leading_zeros
 from contract_lifecycle.readers.drafts import UNRECOGNISED, Reading
 from contract_lifecycle.readers.exchange_tables import empty_replies
@@ -19,60 +18,60 @@ from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.taifex.market_data import kinds_shown
+from contract_lifecycle.replay.source_copies import SourceCopies
 
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<")
 
 
 class RawReplies:
-    """The folder of raw replies.
+    """The raw replies in the evidence folder.
 
     Until a reply's facts are recorded, a note in the folder says which request the reply answers. A run that was
     stopped can then reuse the reply, and need not ask again.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._notes = folder, folder / "unrecorded"
+    def __init__(self, copies: SourceCopies) -> None:
+        self._copies, self._notes = copies, copies.folder / "unrecorded"
 
     def keep(self, body: bytes) -> str:
         """Save a reply under its hash, and return the file's path."""
-        return str(self._write(self._folder / _hash(body), body))
+        with self._writing():
+            return str(self._copies.keep(body))
 
     def note(self, request: str, path: str) -> None:
         """Note that the file at `path` is the reply to the request, and is not yet recorded."""
-        self._write(self._notes / _hash(request.encode()), Path(path).name.encode())
+        with self._writing():
+            self._notes.mkdir(exist_ok=True)
+            self._note_of(request).write_text(Path(path).name, "ascii")
 
     def noted(self, request: str) -> bytes | None:
         """Return the saved reply to the request, if it is not yet recorded and still matches its hash."""
         with suppress(OSError, ValueError):
-            name = (self._notes / _hash(request.encode())).read_text("ascii")
-            if name.isalnum() and _hash(body := (self._folder / name).read_bytes()) == name:
-                return body
+            if copy := self._copies.find(self._note_of(request).read_text("ascii")):
+                return copy.read_bytes()
         return None
 
     def forget(self, request: str) -> None:
         """Remove the note for a request whose reply has been recorded. The reply itself stays."""
         with suppress(OSError):
-            (self._notes / _hash(request.encode())).unlink()
+            self._note_of(request).unlink()
             self._notes.rmdir()
 
-    def _write(self, path: Path, body: bytes) -> Path:
+    def _note_of(self, request: str) -> Path:
+        return self._notes / sha256(request.encode()).hexdigest()
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
+            yield
         except OSError as error:
             raise InputError(
                 Message(
                     "cannot keep evidence in {folder}: {strerror}; give --evidence",
-                    folder=self._folder,
+                    folder=self._copies.folder,
                     strerror=error.strerror,
                 )
             ) from None
-        with replacing(path) as partial:
-            partial.write_bytes(body)
-        return path
-
-
-def _hash(data: bytes) -> str:
-    return sha256(data).hexdigest()
 
 
 def check_contract_kind(reading: Reading, contracts: str | None) -> None:

@@ -1,7 +1,6 @@
 """Fetching from the exchanges: `sync` for today's tables, `backfill` for their history, and `probe` as a test."""
 
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
@@ -23,16 +22,13 @@ class FetchOptions(NamedTuple):
     """The arguments that `sync`, `backfill` and `probe` share."""
 
     urls: Mapping[str, str] | None  # Base URLs to use in place of the exchanges' own, by exchange.
-    # The folder in which the exchanges' raw replies are kept. None means the store's default folder.
+    # The folder in which the exchanges' raw replies are kept. None means the store's evidence folder.
     evidence: File | None
     timeout: float
     retries: int
     pace: float | None  # The seconds to leave between requests to one host. None means each host's default.
     user_agent: str | None
     by: str | None = None
-
-    def folder_of_replies(self, store: Store) -> Path:
-        return Path(self.evidence) if self.evidence else store.log.raw_replies_path()
 
 
 def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
@@ -44,7 +40,7 @@ def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
 
     urls = _urls_of_apis_and_sites(options)
     with Client(options.timeout, options.retries, options.user_agent) as client:
-        replies = RawReplies(options.folder_of_replies(store))
+        replies = RawReplies(store.log.source_copies(options.evidence))
         synced = todays_tables.sync(store, urls, client, options.pace, replies, arguments.recorder(options.by))
     publish_after_a_write(store)
     return synced
@@ -60,7 +56,7 @@ def probe(store: Store, options: FetchOptions) -> list[Probed[Message]]:
 
     urls = _urls_of_apis_and_sites(options)
     with Client(options.timeout, options.retries, options.user_agent) as client:
-        replies = RawReplies(options.folder_of_replies(store))
+        replies = RawReplies(store.log.source_copies(options.evidence))
         return endpoints.probe(urls, client, options.pace, replies, arguments.today(), store.progress)
 
 
@@ -107,7 +103,7 @@ def backfill(
     wanted = [names.resolve(view, name).text for name in given] if store.log.exists() else given
     request = BackfillRequest(wanted, max(first, FIRST_DAY), last, kinds, today, again)
     with Client(options.timeout, options.retries, options.user_agent) as client:
-        hosts, replies = tables.hosts(urls, options.pace), RawReplies(options.folder_of_replies(store))
+        hosts, replies = tables.hosts(urls, options.pace), RawReplies(store.log.source_copies(options.evidence))
         context = BackfillContext(store, client, hosts, replies, arguments.recorder(options.by))
         fetched = history.backfill(context, request, dry_run, say)
     # Each batch of old facts rewrites the past, so publishing after each would only fill the feed with withdrawals.

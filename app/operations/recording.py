@@ -12,12 +12,20 @@ from contract_lifecycle.replay.store import Store
 
 
 def import_files(
-    store: Store, files: Iterable[File] | File, dry_run: bool, strict: bool, on: Day | None, by: str | None
+    store: Store,
+    files: Iterable[File] | File,
+    dry_run: bool,
+    strict: bool,
+    on: Day | None,
+    by: str | None,
+    keep_copies: bool,
 ) -> list[Imported[Message]]:
     from contract_lifecycle.recording import imports  # Imported here to keep start-up fast: the readers load pydantic.
 
     day = arguments.day_if_given(on)
-    imported = imports.import_files(store, arguments.paths(files), day, arguments.recorder(by), dry_run, strict)
+    imported = imports.import_files(
+        store, arguments.paths(files), day, arguments.recorder(by), dry_run, strict, keep_copies
+    )
     if not dry_run:
         publish_after_a_write(store)
     return imported

@@ -1,7 +1,8 @@
-"""`import`: read the files, leave out the facts that the log already has, and record the rest."""
+"""`import`: read the files, leave out the facts that the log already has, record the rest, and keep copies."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 from contract_lifecycle.domain.errors import InputError
@@ -22,7 +23,7 @@ from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.export_file import is_export
-from contract_lifecycle.recording import whole_tables
+from contract_lifecycle.recording import kept_files, whole_tables
 from contract_lifecycle.recording.answers import Imported
 from contract_lifecycle.recording.changed_limits import ChangedLimits
 from contract_lifecycle.recording.contradictions import contradictions
@@ -36,14 +37,27 @@ from contract_lifecycle.replay.store import Store
 
 
 def import_files(
-    store: Store, paths: list[str], on: date | None, by: str, dry_run: bool, strict: bool
+    store: Store, paths: list[str], on: date | None, by: str, dry_run: bool, strict: bool, keep_copies: bool
 ) -> list[Imported[Message]]:
     if exports := [path for path in paths if is_export(path)]:
         if len(paths) > 1:
             raise InputError(Message("{exports}: an export must be imported by itself", exports=exports[0]))
         return batch_writes.append_batch(store, Restore(paths[0]), dry_run)
-    readings = read_files([Reading(path, on) for path in paths], known_codes(store), store.progress)
-    for reading in readings:
+    readings = [Reading(path, on) for path in paths]
+    if dry_run or not keep_copies:
+        return _read_and_record(store, readings, by, dry_run, strict)
+    with kept_files.read_from_snapshots(readings):
+        rows, copies = _read_and_record(store, readings, by, dry_run, strict), store.log.source_copies()
+        return [
+            replace(row, warnings=(*row.warnings, *kept_files.keep(copies, reading)))
+            for row, reading in zip(rows, readings, strict=True)
+        ]
+
+
+def _read_and_record(
+    store: Store, readings: list[Reading], by: str, dry_run: bool, strict: bool
+) -> list[Imported[Message]]:
+    for reading in read_files(readings, known_codes(store), store.progress):
         table_claims.add_to_saved_file(reading, arguments.today())
     return record_readings(store, readings, by, dry_run, strict)
 

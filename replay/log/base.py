@@ -5,6 +5,7 @@ The log's *head* is the position, digest and recorded time of its last event.
 
 from __future__ import annotations
 
+import os
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,6 +19,7 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log.hash_chain import FORMAT, BrokenChainError, Head, format_of
+from contract_lifecycle.replay.source_copies import SourceCopies
 
 if TYPE_CHECKING:
     from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent
@@ -29,6 +31,7 @@ _NEARBY_POSITIONS = 100  # events fewer than this many positions apart are fetch
 
 class Log(ABC):
     name: str  # the log's path or URL for messages, which never includes a password
+    evidence: str | os.PathLike[str] | None = None  # the evidence folder, if the user named one for this store
 
     @abstractmethod
     def exists(self) -> bool: ...
@@ -52,8 +55,8 @@ class Log(ABC):
     def tables_path(self) -> Path: ...
 
     @abstractmethod
-    def raw_replies_path(self) -> Path:
-        """Return the folder that keeps the exchanges' raw replies, from which fetched facts were read."""
+    def evidence_path(self) -> Path:
+        """Return the default folder for the copies of the files and replies from which facts were read."""
 
     @abstractmethod
     def is_guarded(self) -> bool:
@@ -76,6 +79,14 @@ class Log(ABC):
         if head.position < 0:
             raise self._damaged(Message("its last event cannot be read"))
         return head
+
+    def source_copies(self, folder: str | os.PathLike[str] | None = None) -> SourceCopies:
+        """Return the copies in `folder`, else in the store's named folder, else in LIFECYCLE_EVIDENCE.
+
+        Those in the default folder are always found too.
+        """
+        named = filter(None, (folder, self.evidence, os.environ.get("LIFECYCLE_EVIDENCE")))
+        return SourceCopies(*(Path(os.path.expanduser(path)) for path in named), self.evidence_path())
 
     def warnings(self) -> list[Message]:
         """Return what is wrong with the way the database holds the log, though no event is harmed."""

@@ -118,7 +118,7 @@ class PostgresLog(Log):
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         return folder / f"{self._identity()}.tables"
 
-    def raw_replies_path(self) -> Path:
+    def evidence_path(self) -> Path:
         return platformdirs.user_data_path(_APPLICATION) / "evidence"
 
     def is_guarded(self) -> bool:

@@ -39,7 +39,7 @@ class SQLiteLog(Log):
     def tables_path(self) -> Path:
         return self.path.with_name(self.path.name + ".tables")
 
-    def raw_replies_path(self) -> Path:
+    def evidence_path(self) -> Path:
         return self.path.with_name(self.path.name + ".evidence")
 
     def exists(self) -> bool:

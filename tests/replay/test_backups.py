@@ -26,7 +26,11 @@ def published(store, ledger):
 
 def test_a_backup_is_a_store_with_the_same_log_and_feed(published, ledger):
     copy = ask("backup backups/today")
-    assert sorted(file.name for file in Path("backups/today").iterdir()) == ["lifecycle.db", "lifecycle.db.feed"]
+    assert sorted(file.name for file in Path("backups/today").iterdir()) == [
+        "lifecycle.db",
+        "lifecycle.db.evidence",
+        "lifecycle.db.feed",
+    ]
     assert (copy["events"], copy["digest"], copy["feed_position"]) == (6, ledger.digest, published.position)
     with Ledger(copy["store"]) as backup:
         assert backup.feed() == ledger.feed() and list(backup.export()) == list(ledger.export())

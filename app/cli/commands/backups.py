@@ -2,7 +2,7 @@
 
 import click
 
-from contract_lifecycle.cli.options import subcommand, with_store
+from contract_lifecycle.cli.options import subcommand, with_evidence
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.operations import backups
@@ -11,10 +11,10 @@ from contract_lifecycle.replay.store_view import StoreView
 
 @subcommand()
 @click.argument("folder", metavar="DIR")
-@with_store
+@with_evidence
 @with_output
 def backup(view: StoreView, out: Output, folder: str) -> None:
-    """Write a consistent copy of the log and the feed, while writers run.
+    """Write a consistent copy of the log, the feed and the kept sources, while writers run.
 
     The copy is a store in SQLite files, whichever database it came from. No file is overwritten.
     Example: lifecycle backup backups/2026-06-11
@@ -24,7 +24,7 @@ def backup(view: StoreView, out: Output, folder: str) -> None:
 
 @subcommand()
 @click.argument("backup")
-@with_store
+@with_evidence
 @with_output
 def restore(view: StoreView, out: Output, backup: str) -> None:
     """Copy a backup's log and feed into a store that is empty, or behind on the same log.

@@ -9,6 +9,7 @@ import click
 from contract_lifecycle.cli.console import say, warn
 from contract_lifecycle.cli.options import (
     BY,
+    EVIDENCE,
     LIST_DATE,
     Command,
     declared,
@@ -66,7 +67,7 @@ def _given_api_urls(options: dict[str, Any]) -> dict[str, str]:
 def _with_fetch_options(timeout: float = 30.0, retries: int = 3) -> Callable[[Command], Command]:
     return _with_options(
         click.option("--pace", type=float, metavar="SECONDS", help="Between requests to a web site. Default: 2 or 3."),
-        click.option("--evidence", metavar="FOLDER", help="Where raw replies are kept. Default: beside the store."),
+        EVIDENCE,
         click.option("--timeout", default=timeout, show_default=True, help="Seconds to wait on a silent server."),
         click.option("--retries", default=retries, show_default=True, help="Further tries after a passing fault."),
         click.option(

@@ -12,6 +12,7 @@ from contract_lifecycle.cli.options import (
     LIST_DATE,
     pairs,
     subcommand,
+    with_evidence,
     with_store,
 )
 from contract_lifecycle.cli.output import Output
@@ -31,19 +32,27 @@ _REASON = click.option("--reason", required=True, help="Why. It is recorded with
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @DRY_RUN
 @click.option("--strict", is_flag=True, help="Refuse events that cannot apply yet, instead of keeping them inert.")
+@click.option("--no-copy", is_flag=True, help="Keep no copy of the files in the evidence folder.")
 @LIST_DATE
 @BY
-@with_store
+@with_evidence
 @with_output
 def import_files(
-    view: StoreView, out: Output, files: tuple[str, ...], dry_run: bool, strict: bool, on: date | None, by: str | None
+    view: StoreView,
+    out: Output,
+    files: tuple[str, ...],
+    dry_run: bool,
+    strict: bool,
+    no_copy: bool,
+    on: date | None,
+    by: str | None,
 ) -> None:
     """Record the events in some files, all or none.
 
     Event files, notices, the exchanges' tables and exports are recognised by their content.
     Example: lifecycle import examples/mega-2886.csv
     """
-    rows = recording.import_files(view.store, files, dry_run, strict, on, by)
+    rows = recording.import_files(view.store, files, dry_run, strict, on, by, not no_copy)
     out.rows(rows, Columns(Imported, piped="file kind new known skipped waiting"))
     warn([warning for row in rows for warning in row.warnings], dry_run)
 

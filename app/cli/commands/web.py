@@ -11,7 +11,7 @@ from contract_lifecycle.cli.options import (
     KNOWN_AT,
     declared,
     subcommand,
-    with_store,
+    with_evidence,
 )
 from contract_lifecycle.cli.service import logging_to_standard_error, until_stopped
 from contract_lifecycle.language.catalogue import current_language
@@ -26,7 +26,7 @@ from contract_lifecycle.replay.store_view import StoreView
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on. There is no log-in.")
 @click.option("--allow-host", metavar="NAME", multiple=True, help="Another name by which browsers reach it.")
 @click.option("--no-access-log", is_flag=True, help="Do not write a line to standard error for each request.")
-@with_store
+@with_evidence
 def serve(view: StoreView, port: int, host: str, allow_host: tuple[str, ...], no_access_log: bool) -> None:
     """Serve the read-only audit page, its JSON API, the feed, /health and /metrics.
 
@@ -44,7 +44,7 @@ def serve(view: StoreView, port: int, host: str, allow_host: tuple[str, ...], no
 @declared(ON)
 @KNOWN_AT
 @ANNOUNCED_BY
-@with_store
+@with_evidence
 def report(
     view: StoreView,
     name: str,

@@ -176,7 +176,7 @@ def test_enrich_writes_a_workbook_and_json():
 )
 def test_a_refused_file_leaves_nothing_changed(command, cause):
     def files():
-        return {file.name: file.read_bytes() for file in Path().iterdir() if ".tables" not in file.name}
+        return {file: file.read_bytes() for file in Path().rglob("*") if file.is_file() and ".tables" not in file.name}
 
     before, result = files(), run(command)
     assert result.exit_code > 0 and cause in result.stderr and files() == before

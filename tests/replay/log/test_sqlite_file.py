@@ -72,7 +72,7 @@ def test_an_auditor_can_query_and_verify_a_read_only_copy(write, with_tables):
     run("publish --db audit/copy.db")
     if not with_tables:
         os.remove("audit/copy.db.tables")
-    before = {file: file.read_bytes() for file in folder.iterdir()}
+    before = {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()}
     for path in (*before, folder):
         path.chmod(0o555)
     assert json.loads(without_write_access("verify", "--json").stdout)["ok"]
@@ -80,7 +80,7 @@ def test_an_auditor_can_query_and_verify_a_read_only_copy(write, with_tables):
     assert json.loads(without_write_access("feed", "--json").stdout)[0]["position"] == 1
     refused = without_write_access("import", write(many_events(0, 1)))
     assert refused.returncode == 2 and "read-only" in refused.stderr
-    assert {file: file.read_bytes() for file in folder.iterdir()} == before
+    assert {file: file.read_bytes() for file in folder.rglob("*") if file.is_file()} == before
     folder.chmod(0o755)
 
 
