@@ -45,6 +45,7 @@ class Store:
     """An event log with its feed and its tables. The tables are brought up to date before each read or write."""
 
     has_every_family = True  # whether the tables hold every family's contracts
+    is_a_copy = False  # whether the tables began as a copy of the shared ones, and not as a replay of the log
 
     def __init__(self, log: Log, feed: Feed, progress: Progress = silent) -> None:
         self.log, self.feed, self._progress = log, feed, progress

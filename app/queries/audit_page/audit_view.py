@@ -59,6 +59,14 @@ class AuditView(StoreView):
         super().__init__(store, at, announced_by)
         self._changes_cache = OrderedDict() if changes_cache is None else changes_cache
 
+    @property
+    def is_from_shared_tables(self) -> bool:
+        """Whether the answers rest on the tables that other commands share, which someone may have edited.
+
+        That is so only in a server that has just started, until it has replayed the log into tables of its own.
+        """
+        return self.store.is_a_copy
+
     def known(self, at: Moment | None, announced_by: Day | None) -> AuditView:
         """Return a view of the same store as it was known earlier. The arguments are a request's unparsed text."""
         earlier = as_known(self, at, announced_by)
