@@ -4,6 +4,7 @@ A series' *history* is its entries in the lifecycle events. Each entry has a *pr
 known, and may have *notes*: later provenances from sources that changed no term.
 """
 
+import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime
@@ -185,7 +186,9 @@ def _describe_replacement(old: Record, new: Record, how: Message) -> Message:
     )
     old_version = Message("{event} on {day}", event=subject, day=old.fact.date)
     if spelled_terms := spell_terms(terms):
-        old_version = Message("{event} with {terms}", event=old_version, terms=spelled_terms)
+        # `kind` and `stored` have no place in this template. The page labels the terms from them.
+        figures = {"terms": spelled_terms, "kind": name, "stored": json.dumps(terms)}
+        old_version = Message.of_kind("superseded_terms", "{event} with {terms}", event=old_version, **figures)
     by, at = new.recorded_by, in_taipei(datetime.fromisoformat(new.recorded_at))
     return Message(
         "{event} ({id}, {source}), {how} by {by} at {at}: {reason}",
