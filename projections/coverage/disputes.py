@@ -119,5 +119,10 @@ class Disputes:
         rows = self._of(days.underlying)
         return (row for row in rows if row.first_day <= str(days.end) and row.last_day >= str(days.start))
 
+    def subjects(self, underlying: str, problem: str) -> list[tuple[str | None, date]]:
+        """Return each series that an open dispute is about, with its first day in dispute. None is a whole day."""
+        rows = (row for row in self._of(underlying) if row.problem == problem)
+        return [(row.series_id, date.fromisoformat(row.first_day)) for row in rows]
+
     def first_days(self, underlying: str) -> set[date]:
         return {date.fromisoformat(row.first_day) for row in self._of(underlying)}

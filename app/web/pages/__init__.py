@@ -1,0 +1,1 @@
+"""The routes of the audit page, and the contents of those pages that a report does not share."""
