@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Self
 
 from contract_lifecycle.domain.errors import FeedWarning
 from contract_lifecycle.exchanges.answers import Backfilled, Probed, Synced
-from contract_lifecycle.language.catalogue import Language, english
+from contract_lifecycle.language.catalogue import Language, english, language_named
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations import audit_page, backups, feed, fetching, recording, sign_offs, verify_and_export
 from contract_lifecycle.operations.fetching import FetchOptions
@@ -257,7 +257,9 @@ class Ledger(LedgerView):
         lang: Language = "en",
     ) -> None:
         """Serve the audit page, the API and the feed until interrupted. `say` is given its address, and any warning."""
-        audit_page.serve(self._store, host, port, allow_hosts, _passing_english_to(say), lang)
+        # English is the default, so only another language is known to have been chosen.
+        is_chosen = language_named(lang) != "en"
+        audit_page.serve(self._store, host, port, allow_hosts, _passing_english_to(say), lang, is_chosen)
 
     def rebuild(self) -> Rebuilt:
         """Discard the tables, and build them again from the log. The feed is left as it is."""

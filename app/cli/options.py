@@ -39,8 +39,16 @@ def _check_language(context: click.Context, parameter: click.Parameter, value: s
         arguments.language("en" if value is None else value)
     except InputError as error:
         raise click.BadParameter(translated(message_of(error))) from None
+    if value is not None:
+        context.meta[_LANGUAGE_IS_NAMED] = True
 
 
+def is_language_named() -> bool:
+    """Return whether --lang was given, before or after the command."""
+    return _LANGUAGE_IS_NAMED in click.get_current_context().meta
+
+
+_LANGUAGE_IS_NAMED = "contract_lifecycle.language_is_named"
 subcommand = partial(click.command, cls=translated_help.Command)
 DAY = _Day()
 _SETTINGS_BY_TYPE: dict[str, dict[str, Any]] = {

@@ -18,7 +18,13 @@ from contract_lifecycle.replay.store_view import StoreView
 
 
 def serve(
-    store: Store, host: str, port: int, allow_hosts: Collection[str], say: Callable[[Message], None], lang: str
+    store: Store,
+    host: str,
+    port: int,
+    allow_hosts: Collection[str],
+    say: Callable[[Message], None],
+    lang: str,
+    is_language_fixed: bool,
 ) -> None:
     require("web", Message("The audit page"))
     # Imported here because they need the `web` extra.
@@ -27,7 +33,7 @@ def serve(
 
     language = arguments.language(lang)
     with view_for_a_server(store) as view:
-        server.serve(view, host, port, allow_hosts, say, language)
+        server.serve(view, host, port, allow_hosts, say, language, is_language_fixed)
 
 
 def write_report(

@@ -38,12 +38,15 @@ _TITLES = {
 _STOP_SECONDS = 5  # how long a stopping server waits for the replies that it is still sending
 
 
-def application(present: AuditView, hosts: Collection[str] = _LOOPBACK, language: Language = "en") -> FastAPI:
+def application(
+    present: AuditView, hosts: Collection[str] = _LOOPBACK, language: Language = "en", is_language_fixed: bool = False
+) -> FastAPI:
     # FastAPI's documentation pages load scripts from the network, so only the OpenAPI description is served.
     app = FastAPI(
         title="contract-lifecycle", version="1", openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
     app.state.views, app.state.language = Views(present), language
+    app.state.is_language_fixed = is_language_fixed
     app.state.metrics, app.state.followers = Metrics(present), Followers(present)
     app.state.metrics.followers.set_function(lambda: app.state.followers.count)
     app.state.remark_headers = RemarkHeaders()
@@ -90,6 +93,7 @@ def serve(
     more_hosts: Collection[str],
     say: Callable[[Message], None],
     language: Language,
+    is_language_fixed: bool,
 ) -> None:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -111,7 +115,7 @@ def serve(
         if not bound.is_loopback:
             say(Message("warning: there is no log-in, so anyone who can reach this address can read the whole store"))
         shown = "localhost" if bound.is_unspecified else f"[{address}]" if bound.version == 6 else address
-        app = application(present, hosts, language)
+        app = application(present, hosts, language, is_language_fixed)
         compile_all()
         say(Message("serving on http://{shown}:{port}/ (Ctrl+C stops it)", shown=shown, port=port))
         server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=_STOP_SECONDS))

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from contract_lifecycle.domain.model.calendar import FIRST_DAY, LONGEST_LIFE
+from contract_lifecycle.domain.model.calendar import FIRST_DAY, LONGEST_LIFE, in_taipei
 from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
@@ -10,6 +10,7 @@ from contract_lifecycle.language.messages import AND_OF_CLAUSES, COMMA, OR, SEMI
 from contract_lifecycle.projections import contracts, problems, underlyings
 from contract_lifecycle.projections.coverage import underlying_extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
+from contract_lifecycle.projections.journal import filters, recorded_facts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import unseen_listings
@@ -59,6 +60,8 @@ def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
         )
         is_earlier = month and month <= ContractMonth.of(first)
         return joined(SEMICOLON, (never, Message("the sources begin on {day}", day=first))) if is_earlier else never
+    if why := not_yet_known(t, name):
+        return why
     if why := problems.unlisted_product(t, name):
         return joined(SEMICOLON, (Message("nothing is loaded for {name}", name=name.text), why))
     if problems.exist_for(t.db, name.text):
@@ -69,11 +72,46 @@ def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
     return not_loaded(t, name) if name.text else Message("nothing is loaded")
 
 
+def not_yet_known(t: Tables, name: Name) -> Message | None:
+    """Return a message that an earlier state of knowledge has no fact about the name, although the log now has one.
+
+    Return None if it has such a fact, or the log still has none. An empty name stands for anything.
+    """
+    last, *_ = recorded_facts.last(t.journal) or (0,)
+    if not last or (t.position == last and not t.announced_by):
+        return None
+    if not t.position:
+        return Message("nothing had been recorded by then; the log begins at {time}", time=_recorded_at(t, 1))
+    if not (name.text or t.announced_by):
+        return None
+    now = t._replace(position=last, announced_by=None)
+    ever = filters.positions(now, name, filters.EventFilter())
+    if not ever or filters.positions(t, name, filters.EventFilter()):
+        return None
+    if name.text and ever[0] > t.position:
+        return Message(
+            "nothing about {name} had been recorded by then; the first is at position {position}, recorded at {time}",
+            name=name.text,
+            position=ever[0],
+            time=_recorded_at(t, ever[0]),
+        )
+    if not name.text:
+        return Message("nothing that is recorded had been announced by {day}", day=t.announced_by)
+    return Message("nothing about {name} had been announced by {day}", name=name.text, day=t.announced_by)
+
+
+def _recorded_at(t: Tables, position: int) -> Message | None:
+    time = recorded_facts.recorded_at(t.journal, position)
+    return in_taipei(time) if time else None
+
+
 def not_loaded(t: Tables, name: Name) -> Message:
     """Return a message that nothing is loaded for the name, with suggestions of similar names.
 
     A partial name is only suggested and never accepted, because the company that the user meant may not be loaded.
     """
+    if underlyings.by_code_or_prefix(t.journal, name.text):  # only a view of the past can lack it
+        return Message("no contract of {name} was known by then", name=name.text)
     close = underlyings.nearest(t.journal, name.text) or underlyings.nearest(t.db, name.text)
     if not close:
         return Message("nothing is loaded for {name}", name=name.text)

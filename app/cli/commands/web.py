@@ -10,6 +10,7 @@ from contract_lifecycle.cli.options import (
     ANNOUNCED_BY,
     KNOWN_AT,
     declared,
+    is_language_named,
     subcommand,
     with_evidence,
 )
@@ -34,7 +35,7 @@ def serve(view: StoreView, port: int, host: str, allow_host: tuple[str, ...], no
     """
     level = logging.WARNING if no_access_log else logging.INFO
     with logging_to_standard_error("contract_lifecycle.access", level), until_stopped():
-        audit_page.serve(view.store, host, port, allow_host, say, current_language())
+        audit_page.serve(view.store, host, port, allow_host, say, current_language(), is_language_named())
 
 
 @subcommand()

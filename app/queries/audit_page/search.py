@@ -2,11 +2,13 @@
 
 import re
 from datetime import date
+from itertools import pairwise, takewhile
 from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, LAST_DAY
 from contract_lifecycle.domain.model.contract_months import MONTH
+from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import SEMICOLON, Message, joined, term
@@ -23,6 +25,7 @@ from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView
 
 _LONGEST_TEXT = 60
+_Periods = list[Period[Message]]
 _START_OF_AN_ID = re.compile("[0-9A-F]{6,16}")
 
 
@@ -47,22 +50,30 @@ class Found(NamedTuple):
 
 def search(view: StoreView, text: str, on: date) -> Found:
     """Return what the text names. Text that names nothing is no error, and empty text matches every underlying."""
-    name = Name(" ".join(name_of(text).text.split())[:_LONGEST_TEXT])
+    typed = " ".join(text.split())[:_LONGEST_TEXT]
+    name = name_of(typed)
     if name.is_series:
-        return _by_series_id(view, name, on)
-    if codes := _contract_codes(name.text, on):
-        # A company's name may look like a contract's code.
-        named = view.ask(lambda t: underlyings.by_company_name(t.journal, name.text), [])
-        if not named:
-            return _by_contract(view, codes, on)
-    found = tuple(map(_of_underlying, search_underlyings(view, name.text)))
+        return _by_series_id(view, name, typed, on)
+    codes = _contract_codes(name.text, on)
+    # A company's name in Latin letters may look like a contract's code.
+    if codes and not view.ask(lambda t: underlyings.by_company_name(t.journal, name.text), []):
+        return _by_contract(view, codes, typed, on)
     try:
-        found = found or _with_facts_only(view, name) or _by_id(view, name.text)
+        found = _underlyings(view, name) or _by_id(view, name.text)
     except InputError as error:  # several facts' ids begin with the text
         return Found(note=message_of(error))
     if found:
         return Found(found[0] if len(found) == 1 and name.text else None, found)
-    return _by_owner_and_month(view, name.text, on) or _nothing(view, name)
+    return _by_owner_and_month(view, name.text, on) or view.ask(lambda t: _nothing(t, name, typed), [None])
+
+
+def _underlyings(view: StoreView, name: Name) -> tuple[Match, ...]:
+    """Return the underlyings that match. A code that has facts but no known contract has a page too."""
+    found = search_underlyings(view, name.text)
+    is_a_code = CODE.fullmatch(name.text) and all(known.code != name.text for known in found)
+    if is_a_code and view.ask(lambda t: filters.positions(t, name, filters.EventFilter()), []):
+        found = [Underlying(name.text, None, ())]
+    return tuple(map(_of_underlying, found))
 
 
 def _of_underlying(found: Underlying) -> Match:
@@ -71,18 +82,21 @@ def _of_underlying(found: Underlying) -> Match:
 
 
 def _contract_codes(text: str, on: date) -> list[Name]:
-    """Return the symbol with each month that the text can mean. A code such as CL1L3 has one for every decade."""
+    """Return the symbol with each month that the text can mean, the one nearest the day first.
+
+    A code such as CL1L3 has only the last digit of its year, so it has a month in every decade.
+    """
     days = (on, *(date(year, 1, 1) for year in range(FIRST_DAY.year, LAST_DAY.year + 1, 5)))
     codes = filter(None, (arguments.contract_code(text, day) for day in days))
     return list(dict.fromkeys(Name(code.symbol, code.month) for code in codes))
 
 
-def _by_series_id(view: StoreView, name: Name, on: date) -> Found:
+def _by_series_id(view: StoreView, name: Name, typed: str, on: date) -> Found:
     assert name.series_id
     if life := view.ask(lambda t: follow.periods_of(t, name.text), [name.stream], on):
-        match = _of_series(life, life, on)
+        match = _as_listed(life, on)
         return Found(match, (match,))
-    alike = _by_contract(view, [Name(name.series_id.symbol, name.series_id.month)], on)
+    alike = _by_contract(view, [Name(name.series_id.symbol, name.series_id.month)], typed, on)
     if not alike.matches:
         return alike
     note = Message(
@@ -91,120 +105,117 @@ def _by_series_id(view: StoreView, name: Name, on: date) -> Found:
     return Found(suggestions=alike.matches, note=note)
 
 
-def _by_contract(view: StoreView, codes: list[Name], on: date) -> Found:
-    """Return each series that ever had the symbol and one of the months. The first code is the one nearest the day."""
-    symbol = Name(codes[0].text)
+def _by_contract(view: StoreView, codes: list[Name], typed: str, on: date) -> Found:
+    """Return each series that ever had the symbol and one of the months, the latest first."""
+    symbol, nearest_month = Name(codes[0].text), codes[0].month
 
     def query(t: Tables) -> Found:
         periods = [p for code in codes for p in contracts.periods_of_symbol_and_month(t, code.text, code.month or "")]
-        if not periods:
-            others = _of_month(t, Name(symbol.prefix), codes[0].month, on)
-            owners = map(_of_underlying, underlyings.by_code_or_prefix(t.db, symbol.text))
-            if not (suggestions := (*others, *owners)):
-                return _nothing_in(t, symbol)
-            return Found(suggestions=suggestions, note=why_not_live.why_unknown(t, symbol, codes[0].month))
-        runs = _runs(t, periods)
-        matches = tuple(_of_series(life, held, on) for life, held in runs)
-        live = [match for match in matches if match.on is None]
-        # A series that went on under another symbol is listed, so that the reader is told what it became.
-        ended_so = len(runs) == 1 and _key(runs[0][0][-1]) == _key(runs[0][1][-1])
-        return Found(live[0] if live else matches[0] if ended_so else None, matches)
+        held: dict[str, _Periods] = {}
+        for period in sorted(periods, key=lambda period: period.start):
+            held.setdefault(period.contract.series_id, []).append(period)
+        lives = {id: follow.periods_of(t, id) for id in held}
+        matches = tuple(_of_series(lives[id], held[id], on) for id in reversed(held))
+        if live := next((match for match in matches if match.on is None), None):
+            return Found(live, matches)
+        if matches:
+            # A series that went on under another symbol is listed, so that the reader is told what it became.
+            is_plain = len(matches) == 1 and lives[matches[0].id][-1].contract.symbol == symbol.text
+            return Found(matches[0] if is_plain else None, matches)
+        if owners := underlyings.by_code_or_prefix(t.db, symbol.text):
+            suggestions = (*_of_month(t, Name(symbol.prefix), nearest_month, on), *map(_of_underlying, owners))
+            return Found(suggestions=suggestions, note=why_not_live.why_unknown(t, symbol, nearest_month))
+        return _nothing(t, symbol, typed)
 
     return view.ask(query, [symbol.stream], on)
 
 
-def _key(period: Period[Message]) -> tuple[str, str]:
-    return period.contract.series_id, period.contract.symbol
-
-
-def _runs(t: Tables, periods: list[Period[Message]]) -> list[tuple[list[Period[Message]], list[Period[Message]]]]:
-    """Return each series' whole life with those of its periods that were given. The latest series comes first."""
-    by_series: dict[str, list[Period[Message]]] = {}
-    for period in sorted(periods, key=lambda period: period.start):
-        by_series.setdefault(period.contract.series_id, []).append(period)
-    return [(follow.periods_of(t, id), held) for id, held in reversed(by_series.items())]
-
-
-def _of_series(life: list[Period[Message]], held: list[Period[Message]], on: date) -> Match:
-    """Return the match for a series. `held` is the part of its life in which it had the name that was typed."""
+def _of_series(life: _Periods, held: _Periods, on: date) -> Match:
+    """Return the match for a series, with the days on which it had one symbol, `held`, and what became of it."""
     start, end, contract = held[0].start, held[-1].end, held[-1].contract
     days = (
         Message("from {start} on", start=start)
         if end == date.max
         else Message("from {start} to {end}", start=start, end=end)
     )
-    later = {period.contract.symbol: period.start for period in reversed(life) if period.start > end}
-    renames = [
-        Message("becomes {symbol} on {day}", symbol=s, day=later[s]) for s in sorted(later, key=later.__getitem__)
-    ]
-    detail = joined(SEMICOLON, filter(None, (days, *renames, _ending(life[-1]))))
+    later = [_rename(old, new) for old, new in pairwise(life) if old.end >= end]
+    detail = joined(SEMICOLON, filter(None, (days, *later, _ending(life[-1], end))))
     day = None if start <= on <= end else min(max(on, start), end, LAST_DAY)
     title = f"{contract.symbol} {contract.month}"
     return Match("series", contract.series_id, title, contract.underlying, contract.name, detail, day)
 
 
-def _ending(last: Period[Message]) -> Message | None:
+def _as_listed(life: _Periods, on: date) -> Match:
+    """Return the match for a series under its first symbol. It opens on the day asked about, if it is live then."""
+    first = list(takewhile(lambda period: period.contract.symbol == life[0].contract.symbol, life))
+    return _of_series(life, first, on)._replace(on=_of_series(life, life, on).on)
+
+
+def _rename(old: Period[Message], new: Period[Message]) -> Message | None:
+    was, now = old.contract, new.contract
+    if now.underlying != was.underlying:
+        return Message(
+            "becomes {symbol} of {underlying} on {day}", symbol=now.symbol, underlying=now.underlying, day=new.start
+        )
+    return Message("becomes {symbol} on {day}", symbol=now.symbol, day=new.start) if now.symbol != was.symbol else None
+
+
+def _ending(last: Period[Message], shown_until: date) -> Message | None:
+    """Return how a series ends, unless it simply expires on the last day that its match already shows."""
     if last.ended == "gone":
         return Message("gone by {day}", day=last.end + DAY)
+    if last.ended == "delisted":
+        return Message("delisted, with its last trading day on {day}", day=last.end)
     if last.ended:
-        return Message("last trading day {day}", day=last.end)
+        return Message("expires on {day}", day=last.end) if last.end > shown_until else None
     return Message("unknown after an adjustment that is not recorded") if last.end < date.max else None
 
 
 def _of_month(t: Tables, owner: Name, month: str | None, on: date) -> tuple[Match, ...]:
-    """Return the series of one month that an underlying or a prefix has had."""
+    """Return the series of one month that an underlying or a prefix has had, in the order of their ids."""
     spans = contracts.spans_within(t, owner._replace(month=month), date.min, date.max)
-    lives = (follow.periods_of(t, id) for id in dict.fromkeys(span.row.series_id for span in spans))
-    return tuple(sorted((_of_series(life, life, on) for life in lives), key=lambda match: match.title))
+    return tuple(_as_listed(follow.periods_of(t, id), on) for id in sorted({span.row.series_id for span in spans}))
 
 
 def _by_owner_and_month(view: StoreView, text: str, on: date) -> Found | None:
     """Return what a code, a name or a prefix matches together with a month, as in 2886 202312."""
     words, _, last_word = text.rpartition(" ")
-    if not (words and (owners := search_underlyings(view, words)) and len(owners) == 1):
+    month = spellings.parse_month(last_word)
+    if not (words and MONTH.fullmatch(month) and (owners := search_underlyings(view, words))):
         return None
-    owner, month = Name(words), spellings.parse_month(last_word)
-    owner = owner if owner.is_symbolic else Name(owners[0].code)
-    if not MONTH.fullmatch(month):
-        return Found(suggestions=(_of_underlying(owners[0]),), note=Message("nothing matches {text}", text=text))
-    if matches := view.ask(lambda t: _of_month(t, owner, month, on), [owner.stream], on):
-        return Found(matches=matches)
-    note = view.ask(lambda t: why_not_live.why_unknown(t, owner, month), [owner.stream], on)
-    return Found(suggestions=(_of_underlying(owners[0]),), note=note)
+    suggestions = tuple(map(_of_underlying, owners))
+    if not Name(words).is_symbolic and len(owners) > 1:
+        return Found(matches=suggestions)
+    owner = Name(words) if Name(words).is_symbolic else Name(owners[0].code)
 
+    def query(t: Tables) -> Found:
+        if matches := _of_month(t, owner, month, on):
+            return Found(matches=matches)
+        return Found(suggestions=suggestions, note=why_not_live.why_unknown(t, owner, month))
 
-def _with_facts_only(view: StoreView, name: Name) -> tuple[Match, ...]:
-    """Return the match for a code that has facts but no known contract, since it has a page too."""
-    if name.is_symbolic or not name.text:
-        return ()
-    has_facts = view.ask(lambda t: filters.positions(t, name, filters.EventFilter(), with_daily_files=False), [])
-    return (_of_underlying(Underlying(name.text, None, ())),) if has_facts else ()
+    return view.ask(query, [owner.stream], on)
 
 
 def _by_id(view: StoreView, text: str) -> tuple[Match, ...]:
     if not _START_OF_AN_ID.fullmatch(text):
         return ()
-    if id := journal.full_fact_id(view, text):
-        return tuple(
-            Match(
-                "fact",
-                id,
-                id,
-                fact.underlying,
-                None,
-                Message("{event} on {day}", event=term(fact.event), day=fact.date),
-            )
-            for fact in view.ask(lambda t: events_queries.versions(t, id), [])
-            if fact.id == id
-        )[:1]
+    id = journal.full_fact_id(view, text)
+    for fact in view.ask(lambda t: events_queries.versions(t, id), []) if id else ():
+        if fact.id == id:
+            what = Message("{event} on {day}", event=term(fact.event), day=fact.date)
+            return (Match("fact", fact.id, fact.id, fact.underlying, None, what),)
     found = view.ask(lambda t: problems.starting_with(t, text.lower(), only_open=False), [None])
     return tuple({p.id: Match("problem", p.id, p.id, p.underlying, None, p.message, p.date) for p in found}.values())
 
 
-def _nothing(view: StoreView, name: Name) -> Found:
-    return view.ask(lambda t: _nothing_in(t, name), [None])
-
-
-def _nothing_in(t: Tables, name: Name) -> Found:
-    close = underlyings.nearest(t.db, name.text) if name.text else []
-    return Found(suggestions=tuple(map(_of_underlying, close)), note=Message("nothing matches {text}", text=name.text))
+def _nothing(t: Tables, name: Name, typed: str) -> Found:
+    """Return why nothing matches, and the underlyings with similar names."""
+    # A view of the past may lack a company whose name the present knows.
+    named = [Name(found.code) for found in underlyings.by_company_name(t.journal, name.text)]
+    if why := why_not_live.not_yet_known(t, named[0] if named else name):
+        return Found(note=why)
+    if not name.text:
+        return Found(note=Message("nothing is loaded"))
+    note = problems.unlisted_product(t, name) or Message("nothing that is loaded matches “{text}”", text=typed)
+    close = underlyings.nearest(t.db, name.text) or underlyings.nearest(t.db, name.text.split()[0])
+    return Found(suggestions=tuple(map(_of_underlying, close)), note=note)

@@ -12,6 +12,7 @@ from contract_lifecycle.domain.model.contract_codes import ContractCode
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import OR, Message, joined
 from contract_lifecycle.projections import contracts, underlyings
+from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.name_filter import Name, name_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow, why_not_live
@@ -76,7 +77,8 @@ def why_never_loaded(view: StoreView, name: Name) -> Message | None:
     """
 
     def query(t: Tables) -> Message | None:
-        now = t._replace(db=t.journal)
+        last, *_ = recorded_facts.last(t.journal) or (0,)
+        now = t._replace(db=t.journal, position=last, announced_by=None)
         is_known = follow.periods_of(now, name.text) if name.is_series else contracts.underlyings_of(now.db, name)
         return None if is_known else why_not_live.why_unknown(now, name)
 
@@ -93,6 +95,11 @@ def why_empty(view: StoreView, name: Named | None = None, on: Day | None = None)
         return why_not_live.why_not_live(tables, wanted, day)
 
     return view.ask(query, [wanted.stream], day)
+
+
+def nothing_known_yet(view: StoreView) -> Message | None:
+    """Return a message that a view of the past knows no fact at all, and when the log begins. Otherwise None."""
+    return view.ask(lambda t: why_not_live.not_yet_known(t, Name("")), [])
 
 
 def check_name(view: StoreView, name: str | None) -> None:

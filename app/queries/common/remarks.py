@@ -3,7 +3,7 @@
 from typing import Any
 
 from contract_lifecycle.language.messages import Message, together
-from contract_lifecycle.queries.common import market_scope
+from contract_lifecycle.queries.common import market_scope, names
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.replay.store_view import StoreView
 
@@ -11,6 +11,9 @@ from contract_lifecycle.replay.store_view import StoreView
 def remarks_of(query: Query, view: StoreView, answer: Any, /, **arguments: Any) -> Remarks:
     """Return the query's own remarks on its answer and, if it was given no name, what is known of the whole market."""
     remarks = query.remarks(view, answer, **arguments) if query.remarks else Remarks()
+    if view.at and not view.at[0] and (why := names.nothing_known_yet(view)):
+        # The query's own notes would say that nothing is loaded, as if the store were empty.
+        remarks = remarks._replace(notes=[why])
     days = market_days_of(query, **arguments)
     return remarks._replace(market=market_scope.whole_market(view, days)) if days else remarks
 
