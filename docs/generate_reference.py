@@ -59,6 +59,7 @@ ARGUMENTS = {
     ("reconcile", "files"): "The exchanges' files to compare with the store.",
     ("report", "name"): "The underlying that the working paper is about.",
     ("restore", "backup"): "The folder that `backup` wrote, or the path or URL of any store.",
+    ("sign-off", "name"): "An underlying's code or short name, or a prefix or symbol of it. Default: every underlying.",
     ("accept", "id"): "The problem's id, as `check` lists it. Its first six characters usually do.",
     ("retract", "id"): _EVENT_ID,
 }

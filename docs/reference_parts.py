@@ -25,6 +25,7 @@ from contract_lifecycle import (
     Rebuilt,
     SettledPosition,
     SettlementTotal,
+    SignOff,
     Synced,
     UpcomingPosition,
     Verification,
@@ -46,6 +47,7 @@ class Answer(NamedTuple):
 # The answers that no query declares: those of the other commands, and those that an option or a format switches to.
 OTHER_ANSWERS = {
     "accept": [Answer(Accepted, is_list=False)],
+    "sign-off": [Answer(SignOff)],
     "backfill": [Answer(Backfilled)],
     "backup": [Answer(Backup, is_list=False)],
     "contracts": [Answer(ContractRow, when="as CSV")],

@@ -50,7 +50,7 @@ def test_every_short_cut_leaves_the_tables_that_the_engine_would(ledger, write, 
 
 
 def test_the_histories_span_four_years_and_have_every_kind_of_fact(write):
-    seen = {"retraction", "shown_together", "fetched", "accepted", "coming_actions"}  # no file states these
+    seen = {"retraction", "shown_together", "fetched", "accepted", "signed_off", "coming_actions"}  # in no file
     seen |= {*FIGURE_EVENTS}  # the next test adds these to the histories
     for seed in range(16):
         files = generated.files(random.Random(seed))

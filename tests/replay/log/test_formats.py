@@ -21,6 +21,7 @@ DIGESTS = {
     "format-3.db": "4df22f48d31b814d2a5fdfc9af8f9ecac1a61766cf2a88c61ec051c44b0eee25",
     "format-3-announcements.db": "c291be4a4e81d8d068a0b0d8dbef75246ef63f457a6ce6ddd7e41acd7b9db512",
     "format-3-figures.db": "b36274726aa7d24a6c8d0c82df6293dd175120c183b6124219bd48c0bd3883aa",
+    "format-3-sign-offs.db": "beb87d04a0061d505745b96e39881701ccbd6bde05bb53fcbfe585b4690079d1",
 }
 DAILY = [DATA / "daily" / name for name in ("list.csv", "report-0401.csv", "report-0402.csv", "ticks.csv")]
 OF_HISTORY = {"complete", "fetched", "final_settlement", "halt_flag", "traded_days"}
@@ -38,6 +39,7 @@ def test_a_store_of_format_1_opens_whole(store, ledger):
     store.copy(DATA / "format-1.db")
     assert {event.event for event in ledger.events()} == set(FACT_CLASSES) - {
         "merging",
+        "signed_off",
         "shown_together",
         *DAILY_FILE_EVENTS,
         *OF_HISTORY,
@@ -149,6 +151,18 @@ def test_a_store_with_a_final_price_and_a_limit_opens_whole(store, ledger, take)
     assert {event.event for event in ledger.events()} >= {*FIGURE_EVENTS}
     assert ledger.settle("EXO", "202404").value == 2000 * D("30.5")
     assert take(tables.position_limits("EX 1234 FO 2000"), on="2024-04-08")[0].known == 1
+
+
+def test_a_store_with_a_sign_off_opens_whole_and_this_version_derives_what_was_signed(store, ledger, load):
+    """The signed days have a rights issue, a halt, a merger with a second security, and both kinds of exception."""
+    store.copy(DATA / "format-3-sign-offs.db")
+    signed = [event for event in ledger.events() if event.event == "signed_off"]
+    assert {found["kind"] for event in signed for found in event.terms["exceptions"]} == {"incomplete", "disputed"}
+    assert [problem for problem in ledger.check() if problem.kind == "restated"] == []
+    again = ledger.as_known(signed[0].position - 1)
+    assert (again.position, again.digest) == (signed[0].terms["log_position"], signed[0].terms["log_digest"])
+    load("2024-06-04 1234 dividend cash=1")
+    assert 2000 * 1 in {row.amount for row in ledger.restatements("EXF")}
 
 
 @pytest.mark.parametrize(
