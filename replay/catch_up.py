@@ -11,7 +11,14 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections, checkpoint, problems, tradability, underlyings
 from contract_lifecycle.projections.coverage import disputes, gaps
-from contract_lifecycle.projections.journal import families, recorded_facts, sign_offs, whole_report_days, writer
+from contract_lifecycle.projections.journal import (
+    daily_row_ids,
+    families,
+    recorded_facts,
+    sign_offs,
+    whole_report_days,
+    writer,
+)
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import daily_short_cut, omitted_actions
 from contract_lifecycle.replay.fact_loader import FactLoader
@@ -32,6 +39,7 @@ def start(db: sqlite3.Connection, horizon: date) -> Tables:
 def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
     """Apply the records that follow the tables' position, inside the caller's transaction. Return the new tables."""
     added = writer.add(tables.journal, records)
+    daily_row_ids.add_all(tables.journal)
     changed, in_daily_files, covered = added.changed, added.in_daily_files, added.covered
     last = recorded_facts.last(tables.journal)
     if last is None or last[0] == tables.position:

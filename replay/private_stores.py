@@ -7,7 +7,7 @@ import sqlite3
 from collections.abc import Callable
 from typing import TypeVar
 
-from contract_lifecycle.projections.journal import recorded_facts, writer
+from contract_lifecycle.projections.journal import recorded_facts, whole_report_days, writer
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.fact_loader import FactLoader
@@ -54,6 +54,7 @@ class JournalOnlyStore(PrivateStore):
             raise self.log.damaged(error) from None
         position, digest, _ = recorded_facts.last(db) or (0, empty.digest, "")
         tables = empty._replace(position=position, digest=digest)
+        whole_report_days.update(tables)
         self._tables = tables._replace(calendar=FactLoader(tables).calendar)
         return self._tables
 

@@ -22,7 +22,7 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import name_filter, problems
-from contract_lifecycle.projections.journal import daily_row_index, families, filters, recorded_facts
+from contract_lifecycle.projections.journal import daily_row_ids, families, filters, recorded_facts
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import changes
 from contract_lifecycle.readers import leading_zeros
@@ -95,7 +95,7 @@ def _target(t: Tables, log: LogIndex, given: str) -> Record:
         indexed_facts = [indexed for indexed in log.facts_at([found[0].position]) if indexed.id.startswith(id)]
         target = log.record(indexed_facts[0]) if indexed_facts else None
     else:
-        target = _daily_row_record(log, id, daily_row_index.rows_starting_with(t.journal, id)[id][1])
+        target = _daily_row_record(log, id, daily_row_ids.rows_starting_with(t.journal, id)[id][1])
     # The report of what changed is worked out from the tables, so they must agree with the log about the target.
     if target is None or (found and found[0] != target and target.fact.event not in DAILY_FILE_EVENTS):
         raise EditedTablesError

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from functools import lru_cache
+from itertools import filterfalse
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
@@ -33,7 +34,7 @@ class DailyFile(Fact):
     event: Literal["daily_report", "tick_file", "underlying_list"]
     announced: None = None
     publisher: Literal["TAIFEX"]
-    rows: tuple[Annotated[str, AfterValidator(lambda group: _validated_group(group))], ...] = ()
+    rows: Annotated[tuple[str, ...], AfterValidator(lambda groups: _validated_groups(groups))] = ()
     # Each row's line number in the source file, separated by spaces.
     lines: Annotated[str, Field(pattern=r"^([0-9]{1,9}( [0-9]{1,9})*)?$")] = ""
 
@@ -52,18 +53,23 @@ class DailyFile(Fact):
         return self
 
 
+@lru_cache(maxsize=16)  # one day's files often have the same rows as the day before
+def _validated_groups(groups: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(map(_validated_group, groups))
+
+
 @lru_cache(maxsize=4096)
 def _validated_group(group: str) -> str:
     """Check the stored text of a group of rows, and return that text.
 
     The cache returns the first copy of the text that it met, so that years of daily files share one string in memory.
     """
-    first, *others = daily_rows.rows_of(group)
+    content, subjects = daily_rows.content_and_subjects(group)
+    first, others = daily_rows.DailyRow(content, subjects[0]), subjects[1:]
     try:
         fact = fact_of_row(first, FIRST_DAY)
-        for row in others:
-            if not (isinstance(fact, MonthsSeen) and SYMBOL.fullmatch(row.subject)):
-                fact_of_row(row, FIRST_DAY)
+        for subject in filterfalse(SYMBOL.fullmatch, others) if isinstance(fact, MonthsSeen) else others:
+            fact_of_row(daily_rows.DailyRow(content, subject), FIRST_DAY)
     except ValidationError as error:
         raise InvalidValueError(
             Message("are wrong for {subject}: {msg}", subject=first.subject[:9], msg=error.errors()[0]["msg"])

@@ -50,7 +50,7 @@ class DailyRow(NamedTuple):
 
     @property
     def streams(self) -> tuple[str, ...]:
-        return _streams(self)
+        return streams_of_row(*self)
 
     def terms(self, day: date) -> dict[str, Any]:
         return {"date": day.isoformat(), "publisher": "TAIFEX", ROW_KINDS[self.event][0]: self.subject} | _terms(
@@ -69,9 +69,14 @@ class RowDays(NamedTuple):
     days: DaySet
 
 
-@lru_cache(maxsize=4096)
-def _streams(row: DailyRow) -> tuple[str, ...]:
-    return tuple(streams_of(row.event, row.terms(date.min)))
+def streams_of_row(content: str, subject: str) -> tuple[str, ...]:
+    return _streams(content.partition("|")[0], subject, _terms(content).get("underlying"))
+
+
+@lru_cache(maxsize=8192)
+def _streams(event: str, subject: str, underlying: str | None) -> tuple[str, ...]:
+    """Return a row's streams. They do not depend on its months, so this is cached for all the rows of a symbol."""
+    return tuple(streams_of(event, {ROW_KINDS[event][0]: subject} | ({"underlying": underlying} if underlying else {})))
 
 
 def row_of(event: str, terms: Mapping[str, Any]) -> DailyRow:
@@ -113,14 +118,20 @@ def pack(lines: Mapping[DailyRow, int]) -> dict[str, Any]:
     return {"rows": groups, "lines": " ".join([str(lines[row]) for row in rows])}
 
 
+def content_and_subjects(group: str) -> tuple[str, list[str]]:
+    content, _, subjects = group.rpartition("|")
+    return content, subjects.split(" ")
+
+
 @lru_cache(maxsize=2048)
 def rows_of(group: str) -> tuple[DailyRow, ...]:
-    content, _, subjects = group.rpartition("|")
-    return tuple(DailyRow(content, subject) for subject in subjects.split(" "))
+    content, subjects = content_and_subjects(group)
+    return tuple(DailyRow(content, subject) for subject in subjects)
 
 
-def row_count(groups: Iterable[str]) -> int:
-    return sum(map(len, map(rows_of, groups)))
+@lru_cache(maxsize=16)  # one day's files often have the same rows as the day before
+def row_count(groups: tuple[str, ...]) -> int:
+    return sum(group.count(" ", group.rfind("|") + 1) + 1 for group in groups)
 
 
 def unpack(groups: Iterable[str], lines: str) -> Iterator[tuple[DailyRow, int]]:
@@ -144,7 +155,9 @@ def split_ids(joined: bytes) -> list[bytes]:
 
 @lru_cache(maxsize=2048)
 def _hashed_texts_of_group(group: str) -> list[tuple[bytes, bytes]]:
-    return list(map(_hashed_text_around_day, rows_of(group)))
+    content, subjects = content_and_subjects(group)
+    head, between, tail = _hashed_text_template(content)
+    return [(head, between + subject.encode() + tail) for subject in subjects]
 
 
 def _hashed_text_around_day(row: DailyRow) -> tuple[bytes, bytes]:

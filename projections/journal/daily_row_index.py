@@ -5,15 +5,17 @@ therefore never changes when a file is retracted, and serves every position of t
 a *sheet*.
 """
 
+import json
 import sqlite3
-import struct
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
+from functools import cache, lru_cache
+from hashlib import sha256
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.facts import daily_rows
-from contract_lifecycle.domain.facts.daily_rows import ID_BYTES, DailyRow
+from contract_lifecycle.domain.facts.daily_rows import DailyRow
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.projections.projection import Table, one_of
 
@@ -26,8 +28,15 @@ class _DailyFileRow(NamedTuple):
     position: int
     id: str
     date: str
-    row_ids: bytes  # the ids of the file's rows, end to end
-    lines: bytes  # each row's line number in the source file, as 32-bit integers in the same order as the ids
+    contents: str  # the hash of the file's rows, under which the table of contents has them
+    lines: str  # each row's line number in the source file, in the order of the rows, with spaces between
+
+
+class _ContentsRow(NamedTuple):
+    """The rows of a daily file, which are often the same for many days."""
+
+    hash: str
+    groups: str  # the groups of rows as the log has them, in a JSON array
 
 
 class _SightingRow(NamedTuple):
@@ -41,19 +50,9 @@ class _SightingRow(NamedTuple):
     sheets: bytes  # a bitmap of the daily files that show the row, in which bit 0 is the file `first_sheet`
 
 
-class _AmendedRow(NamedTuple):
-    """A row of a daily file that a correction or a retraction points at."""
-
-    id: str
-    stream: str
-    subject: str
-    said: str
-    date: str
-
-
 DAILY_FILE_TABLE = Table("sheets", _DailyFileRow, key="number", indexes=("date number position id", "id"))
+CONTENTS = Table("sheet_contents", _ContentsRow, key="hash")
 SIGHTINGS = Table("sightings", _SightingRow, key="subject said", indexes=("stream last_day",))
-AMENDED_ROWS = Table("amended_rows", _AmendedRow, key="id", indexes=("stream",))
 _FILES_PER_FLUSH = 500
 
 
@@ -63,71 +62,112 @@ def bits_of(first_file: int, bitmap: bytes) -> int:
 
 
 class Indexer:
-    """Adds daily files to the index of their rows, in batches. Call `flush` after adding the last file."""
+    """Adds daily files to the index of their rows, in batches. Call `flush` after adding the last file.
+
+    Within a batch, a set of files is held as *bits* of an integer, in which bit 0 is the batch's first file.
+    """
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
-        self._batch_start = self._next_number = db.execute(
-            "SELECT coalesce(max(number) + 1, 0) FROM sheets"
-        ).fetchone()[0]
-        self._files_by_group: dict[str, list[tuple[int, date]]] = defaultdict(list)
+        self._batch_start: int = db.execute("SELECT coalesce(max(number) + 1, 0) FROM sheets").fetchone()[0]
+        self._batch: list[tuple[int, str, DailyFile]] = []
+        self._was_empty = self._batch_start == 0
+        self._indexed_contents: set[str] = set()  # what the rows of the earlier batches said of their subjects
         self.first_days: dict[str, date] = {}  # for each stream, the earliest day of the rows just added
         self.linked_streams: set[tuple[str, ...]] = set()  # for each added row or fact, the streams that it names
         self.names: set[tuple[str, str]] = set()  # each name in the added lists, with its underlying
 
     def add(self, position: int, id: str, daily_file: "DailyFile") -> None:
-        lines = daily_file.lines.split()
-        ids_and_lines = (
-            b"".join(daily_rows.row_ids(daily_file.rows, daily_file.date)),
-            struct.pack(f"<{len(lines)}I", *map(int, lines)),
-        )
-        DAILY_FILE_TABLE.insert(
-            self._db, [_DailyFileRow(self._next_number, position, id, daily_file.date.isoformat(), *ids_and_lines)]
-        )
-        for group in daily_file.rows:
-            self._files_by_group[group].append((self._next_number - self._batch_start, daily_file.date))
-        self._next_number += 1
-        if self._next_number - self._batch_start == _FILES_PER_FLUSH:
+        self._batch.append((position, id, daily_file))
+        if len(self._batch) == _FILES_PER_FLUSH:
             self.flush()
 
     def flush(self) -> None:
-        """Write the rows of the daily files that were added since the last flush to the index."""
-        sightings: dict[DailyRow, tuple[int, date, date]] = {}
-        for group, files in self._files_by_group.items():
-            bits, days = sum({1 << number for number, _ in files}), [day for _, day in files]
-            sighting = bits, min(days), max(days)
-            for row in daily_rows.rows_of(group):
-                old = sightings.get(row)
-                sightings[row] = (
-                    (old[0] | bits, min(old[1], sighting[1]), max(old[2], sighting[2])) if old else sighting
-                )
-        SIGHTINGS.insert(
-            self._db, [self._merged_sighting(row, *sighting) for row, sighting in sightings.items()], "REPLACE"
-        )
-        self._files_by_group.clear()
-        self._batch_start = self._next_number
+        """Write the daily files that were added since the last flush, and add their rows to the index."""
+        bits_by_group: dict[str, int] = defaultdict(int)
+        for groups, bits in self._write_files().items():
+            for group in groups:
+                bits_by_group[group] |= bits
+        bits_by_row: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+        for group, bits in bits_by_group.items():
+            content, subjects = daily_rows.content_and_subjects(group)
+            bits_by_subject = bits_by_row[content]
+            for subject in subjects:
+                bits_by_subject[subject] |= bits
+        SIGHTINGS.insert(self._db, self._sightings(bits_by_row), "REPLACE")
+        self._indexed_contents.update(bits_by_row)
+        self._batch_start += len(self._batch)
+        self._batch.clear()
 
-    def _merged_sighting(self, row: DailyRow, bits: int, first_day: date, last_day: date) -> _SightingRow:
-        """Return a daily row's index entry, with this batch's files added to the files already stored for that row."""
-        streams = row.streams
-        self.linked_streams.add(streams)
-        if row.event == "in_list" and (name := row.terms(first_day).get("name")):
-            self.names.add((name, streams[0]))
-        self.first_days[streams[0]] = min(first_day, self.first_days.get(streams[0], date.max))
+    def _write_files(self) -> dict[tuple[str, ...], int]:
+        """Write the batch's files and their contents. Return the bits of the files that have each of the contents."""
+
+        @cache
+        def stored(groups: tuple[str, ...]) -> str:
+            text = json.dumps(groups, ensure_ascii=False)
+            row = _ContentsRow(sha256(text.encode()).hexdigest(), text)
+            CONTENTS.insert(self._db, [row], "INSERT OR IGNORE")
+            return row.hash
+
+        bits: dict[tuple[str, ...], int] = defaultdict(int)
+        rows = []
+        for index, (position, id, file) in enumerate(self._batch):
+            bits[file.rows] |= 1 << index
+            number = self._batch_start + index
+            rows.append(_DailyFileRow(number, position, id, file.date.isoformat(), stored(file.rows), file.lines))
+        DAILY_FILE_TABLE.insert(self._db, rows)
+        return bits
+
+    def _sightings(self, bits_by_row: dict[str, dict[str, int]]) -> Iterator[_SightingRow]:
+        """Yield each row's index entry, with this batch's files added to the files already stored for that row."""
+        days = [file.date for _, _, file in self._batch]
+
+        @cache  # many rows are in the same files
+        def as_stored(bits: int) -> tuple[str, int, bytes]:
+            last_day = max(days[index] for index in day_sets.members(bits))
+            return last_day.isoformat(), *_bitmap_of(bits << self._batch_start)
+
+        bits_by_streams: dict[tuple[str, ...], int] = defaultdict(int)
         sql = "SELECT last_day, first_sheet, sheets FROM sightings WHERE subject = ? AND said = ?"
-        until, *stored = self._db.execute(sql, [row.subject, row.content]).fetchone() or ("", 0, b"")
-        bits = bits << self._batch_start | bits_of(*stored)
-        first = (bits & -bits).bit_length() - 1  # The lowest set bit is the first daily file that shows the row.
-        bitmap = (bits >> first).to_bytes((bits.bit_length() - first + 7) // 8, "little")
-        return _SightingRow(row.subject, row.content, streams[0], max(until, last_day.isoformat()), first, bitmap)
+        for content, bits_by_subject in bits_by_row.items():
+            may_be_stored = content in self._indexed_contents or not self._was_empty
+            for subject, bits in bits_by_subject.items():
+                streams, (last_day, first, bitmap) = daily_rows.streams_of_row(content, subject), as_stored(bits)
+                bits_by_streams[streams] |= bits
+                if may_be_stored and (old := self._db.execute(sql, [subject, content]).fetchone()):
+                    last_day = max(last_day, old[0])
+                    first, bitmap = _bitmap_of(bits << self._batch_start | bits_of(*old[1:]))
+                yield _SightingRow(subject, content, streams[0], last_day, first, bitmap)
+            terms = DailyRow(content, subject).terms(date.min)
+            if "name" in terms:
+                self.names.add((terms["name"], terms["underlying"]))
+        self.linked_streams.update(bits_by_streams)
+        first_day = cache(lambda bits: min(days[index] for index in day_sets.members(bits)))
+        for (stream, *_), bits in bits_by_streams.items():
+            self.first_days[stream] = min(first_day(bits), self.first_days.get(stream, date.max))
 
 
-def rows_of_file(db: sqlite3.Connection, number: int, day: date) -> Iterator[DailyRow]:
-    """Yield the rows of the daily file that has this number and day."""
-    sql = "SELECT said, subject, first_sheet, sheets FROM sightings WHERE last_day >= ? AND first_sheet <= ?"
-    for content, subject, first, bitmap in db.execute(sql, [day.isoformat(), number]):
-        if int.from_bytes(bitmap, "little") >> number - first & 1:
-            yield DailyRow(content, subject)
+def _bitmap_of(bits: int) -> tuple[int, bytes]:
+    """Return the number of the first daily file in a set, and the set's bitmap from there on. `bits_of` undoes it."""
+    first = (bits & -bits).bit_length() - 1
+    return first, (bits >> first).to_bytes((bits.bit_length() - first + 7) // 8, "little")
+
+
+def groups_and_day(db: sqlite3.Connection, number: int) -> tuple[tuple[str, ...], date]:
+    """Return the groups of rows of the daily file that has this number, and its day."""
+    sql = "SELECT groups, date FROM sheets JOIN sheet_contents ON hash = contents WHERE number = ?"
+    text, day = db.execute(sql, [number]).fetchone()
+    return _parsed_groups(text), date.fromisoformat(day)
+
+
+@lru_cache(maxsize=16)
+def _parsed_groups(text: str) -> tuple[str, ...]:
+    return tuple(json.loads(text))
+
+
+def rows_of_file(db: sqlite3.Connection, number: int) -> list[DailyRow]:
+    """Return the rows of the daily file that has this number, in the order of their ids and lines."""
+    return [row for group in groups_and_day(db, number)[0] for row in daily_rows.rows_of(group)]
 
 
 def files_showing(db: sqlite3.Connection, streams: Collection[str]) -> dict[str, int]:
@@ -140,48 +180,3 @@ def files_showing(db: sqlite3.Connection, streams: Collection[str]) -> dict[str,
     numbers = set(day_sets.members(bits))
     rows = db.execute("SELECT number, id, position FROM sheets") if numbers else ()
     return {id: position for number, id, position in rows if number in numbers}
-
-
-def amended_row(db: sqlite3.Connection, id: str) -> tuple[DailyRow, date] | None:
-    """Return the daily file's row that has this id, and its day, if a correction or retraction points at that row."""
-    found = db.execute("SELECT said, subject, date FROM amended_rows WHERE id = ?", [id]).fetchone()
-    return (DailyRow(*found[:2]), date.fromisoformat(found[2])) if found else None
-
-
-def indexes_of_id(row_ids: bytes, start: bytes) -> Iterator[int]:
-    """Yield the index of each id that starts with the given bytes, among row ids that are packed end to end."""
-    at = row_ids.find(start)
-    while at >= 0:
-        if at % ID_BYTES == 0:
-            yield at // ID_BYTES
-        at = row_ids.find(start, at + 1)
-
-
-def rows_starting_with(db: sqlite3.Connection, id: str) -> dict[str, tuple[DailyRow, date]]:
-    """Return the daily files' rows whose ids start with `id`, each with its day, keyed by whole id.
-
-    Rows of retracted daily files are included.
-    """
-    try:
-        start = bytes.fromhex(id[: len(id) // 2 * 2])
-    except ValueError:
-        return {}
-    found: dict[str, tuple[DailyRow, date]] = {}
-    for number, text, row_ids in db.execute(
-        "SELECT number, date, row_ids FROM sheets WHERE instr(row_ids, ?)", [start]
-    ):
-        ids = {row_ids[at * ID_BYTES : (at + 1) * ID_BYTES].hex() for at in indexes_of_id(row_ids, start)}
-        if wanted := {whole_id for whole_id in ids if whole_id.startswith(id)} - found.keys():
-            day = date.fromisoformat(text)
-            found |= {
-                whole_id: (row, day) for row in rows_of_file(db, number, day) if (whole_id := row.id(day)) in wanted
-            }
-    return found
-
-
-def note_amended(db: sqlite3.Connection, id: str) -> None:
-    """Remember the daily file's row that a correction or retraction points at, so no query need search every file."""
-    for whole_id, (row, day) in rows_starting_with(db, id).items():
-        AMENDED_ROWS.insert(
-            db, [_AmendedRow(whole_id, row.streams[0], row.subject, row.content, day.isoformat())], "INSERT OR IGNORE"
-        )

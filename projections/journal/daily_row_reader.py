@@ -5,11 +5,11 @@ A *bitmap* is how `daily_row_index` stores the set of daily files that show a ro
 
 import json
 import sqlite3
-import struct
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import closing
 from datetime import date
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
@@ -18,7 +18,7 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.projections.journal import daily_row_index, recorded_facts
+from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, recorded_facts
 from contract_lifecycle.projections.projection import in_json, one_of
 
 # For how many days the reader keeps the daily files in memory. The cache pays off because every family needs the files
@@ -46,12 +46,17 @@ class _StoredFile(NamedTuple):
     is_retracted: bool
     position: int
     id: str
-    row_ids: bytes
-    lines: bytes
+    number: int
+    lines: str
     recorded_at: str
     recorded_by: str
     source: str
     source_sha256: str | None
+
+
+@lru_cache(maxsize=8)  # the rows of one day are often cited one after another
+def _line_numbers(lines: str) -> list[str]:
+    return lines.split(" ")
 
 
 class _BitmapDecoder:
@@ -76,6 +81,7 @@ class DailyRowReader:
         self._retracted = recorded_facts.out_of_force(db, [DAILY_FILES], position)
         self._decoders: dict[tuple[date, bool], _BitmapDecoder] = {}
         self._files_by_day: dict[date, list[_StoredFile]] = {}
+        self._ids_of_file = lru_cache(3 * _MAX_CACHED_DAYS)(partial(daily_row_ids.of_file, db))
         self._reports: dict[tuple[Kind, date], Record] = {}
 
     def row_days(self, streams: Collection[str], since: date = date.min, retracted_too: bool = False) -> list[RowDays]:
@@ -110,12 +116,9 @@ class DailyRowReader:
         """Return the daily file and line that show the row on the day, or None. `daily_file_id` limits the search."""
         id = row.id(day)
         for file in self._files_on(day):
-            for index in (
-                daily_row_index.indexes_of_id(file.row_ids, bytes.fromhex(id))
-                if daily_file_id in (None, file.id)
-                else ()
-            ):
-                (line,) = struct.unpack_from("<I", file.lines, 4 * index)
+            ids = self._ids_of_file(file.number) if daily_file_id in (None, file.id) else b""
+            for index in daily_row_ids.indexes_of(ids, bytes.fromhex(id)):
+                line = int(_line_numbers(file.lines)[index])
                 provenance = (file.recorded_at, file.recorded_by, f"{file.source}:{line}", file.source_sha256)
                 return Citation(id, file.id, not file.is_retracted, line, file.position, *provenance)
         return None
@@ -156,7 +159,7 @@ class DailyRowReader:
             if len(self._files_by_day) >= _MAX_CACHED_DAYS:
                 del self._files_by_day[next(iter(self._files_by_day))]
             sql = """
-                SELECT s.position, s.id, row_ids, lines, recorded_at, recorded_by, source, source_sha256
+                SELECT s.position, s.id, number, lines, recorded_at, recorded_by, source, source_sha256
                 FROM sheets s JOIN events e ON e.position = s.position WHERE s.date = ? AND s.position <= ?"""
             rows = self._db.execute(sql, [day.isoformat(), self._position])
             self._files_by_day[day] = sorted(_StoredFile(row[1] in self._retracted, *row) for row in rows)

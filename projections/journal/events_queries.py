@@ -17,7 +17,7 @@ from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.projections.answers.journal import LoggedEvent
-from contract_lifecycle.projections.journal import daily_row_index, filters, recorded_facts
+from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, filters, recorded_facts
 from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.journal.filters import EventFilter
 from contract_lifecycle.projections.name_filter import Name
@@ -54,12 +54,12 @@ def at(t: Tables, positions: Sequence[int]) -> list[LoggedEvent]:
 def versions(t: Tables, id: str) -> list[LoggedEvent]:
     """Return the original fact, and then its corrections and retractions, given the whole id of any of them."""
     is_in_journal = recorded_facts.has_id(t.journal, id)
-    rows = {} if is_in_journal else daily_row_index.rows_starting_with(t.journal, id)
+    rows = {} if is_in_journal else daily_row_ids.rows_starting_with(t.journal, id)
     original: dict[str, str] = {}
     for later, target, _ in recorded_facts.amendments(t.journal, None, END_OF_LOG):
         original[later] = original.get(target or "", target or "")
     first = original.get(id, id)
-    if amended := daily_row_index.amended_row(t.journal, first):
+    if amended := daily_row_ids.amended_row(t.journal, first):
         rows = {first: amended}
     ids = [first, *(later for later in original if original[later] == first)]
     return [*_logged_rows(t, rows.values()), *_logged_facts(t, "id", ids)]
@@ -68,7 +68,7 @@ def versions(t: Tables, id: str) -> list[LoggedEvent]:
 def rows_of_daily_file(t: Tables, id: str) -> Iterator[LoggedEvent]:
     for number, text in t.journal.execute("SELECT number, date FROM sheets WHERE id = ?", [id]).fetchall():
         day = date.fromisoformat(text)
-        yield from _logged_rows(t, [(row, day) for row in daily_row_index.rows_of_file(t.journal, number, day)], id)
+        yield from _logged_rows(t, [(row, day) for row in daily_row_index.rows_of_file(t.journal, number)], id)
 
 
 def _logged_rows(

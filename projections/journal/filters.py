@@ -13,7 +13,7 @@ from contract_lifecycle.domain.facts.daily_rows import ID_BYTES
 from contract_lifecycle.domain.facts.streams import DAILY_FILES, MARKET, is_of_an_underlying, streams_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import LoggedEvent
-from contract_lifecycle.projections.journal import daily_row_index, families, recorded_facts
+from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name, normalized
 from contract_lifecycle.projections.projection import Tables, in_json, one_of
 
@@ -38,7 +38,7 @@ def _ids_starting_with(t: Tables, text: str) -> list[str]:
     if not re.fullmatch(f"[0-9a-f]{{{_SHORTEST_ID},{2 * ID_BYTES}}}", start):
         return []
     found = {id for (id,) in t.journal.execute("SELECT id FROM events WHERE id BETWEEN ? AND ?", [start, start + "z"])}
-    return [start] if start in found else sorted(found | daily_row_index.rows_starting_with(t.journal, start).keys())
+    return [start] if start in found else sorted(found | daily_row_ids.rows_starting_with(t.journal, start).keys())
 
 
 def whole_id(t: Tables, text: str) -> str | None:

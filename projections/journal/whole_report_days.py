@@ -21,6 +21,7 @@ from contract_lifecycle.projections.projection import Projection, Table, Tables,
 DaysByKind = dict[Kind, DaySet]
 # SQL for the first day that a fact bears on. A Chinese notice may state a halt that begins before its own date.
 _FIRST_DAY = "min(date, coalesce(json_extract(terms, '$.halted_from'), date))"
+_IS_READ = f"+event IN {market_products.EVENTS}"  # SQL for the kinds of fact that decide which reports are whole
 
 
 class _DaysRow(NamedTuple):
@@ -61,17 +62,27 @@ def of(t: Tables) -> DaysByKind:
     for kind, days in kept.items():
         start = day_sets.last(days) if days else FIRST_DAY
         # Where a kind has no new report, its rows are not read, since its last whole report may be years old.
-        if shown(max(since, FIRST_DAY)).reports[kind]:
+        if shown(max(since, FIRST_DAY) if position else FIRST_DAY).reports[kind]:
             kept[kind] |= whole_reports.find(shown(start).sources(kind, lambda symbol: stops().get(symbol, ())))
     return kept
 
 
 def _first_day_in_doubt(t: Tables, stored_position: int) -> date | None:
     """Return the first day for which the tables know other facts than the stored answer did, or None if none."""
+    # The facts that were recorded between the two positions count, and so does each version of a fact that they amend,
+    # since an amendment may withdraw or bring back any of them. The first version may be a row of a daily file.
     sql = f"""
-        SELECT min(CASE WHEN supersedes > '' THEN '{FIRST_DAY}' ELSE {_FIRST_DAY} END) FROM events
-        WHERE position > ? AND position <= ? AND (supersedes > '' OR {one_of("+event", market_products.EVENTS)})"""
-    found = [t.journal.execute(sql, [*sorted((stored_position, t.position)), *market_products.EVENTS]).fetchone()[0]]
+        WITH RECURSIVE originals(id) AS (
+            SELECT supersedes FROM events WHERE supersedes > '' AND +position > :low AND +position <= :high
+            UNION SELECT supersedes FROM originals JOIN events USING (id) WHERE supersedes > ''
+        ), versions(id) AS (
+            SELECT id FROM originals UNION SELECT e.id FROM versions v JOIN events e ON e.supersedes = v.id
+        )
+        SELECT min({_FIRST_DAY}) FROM events WHERE position > :low AND position <= :high AND {_IS_READ}
+        UNION SELECT min({_FIRST_DAY}) FROM versions CROSS JOIN events USING (id) WHERE {_IS_READ}
+        UNION SELECT min(date) FROM versions CROSS JOIN amended_rows USING (id)"""
+    low, high = sorted((stored_position, t.position))
+    found = [day for (day,) in t.journal.execute(sql, {"low": low, "high": high})]
     if t.announced_by:
         kinds = market_products.ANNOUNCED_EVENTS
         sql = f"""

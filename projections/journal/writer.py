@@ -4,14 +4,15 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.coverage import TableOfActions
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS, SHARED_STREAMS, canonical_json, fact_key, streams_of
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.projections.journal import daily_row_index, families, figures, recorded_facts
+from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, families, figures, recorded_facts
 from contract_lifecycle.projections.projection import Projection
 
 PROJECTION = Projection(
@@ -20,8 +21,10 @@ PROJECTION = Projection(
         families.LINKS,
         families.NAMES,
         daily_row_index.DAILY_FILE_TABLE,
+        daily_row_index.CONTENTS,
         daily_row_index.SIGHTINGS,
-        daily_row_index.AMENDED_ROWS,
+        daily_row_ids.ROW_IDS,
+        daily_row_ids.AMENDED_ROWS,
     )
 )
 
@@ -60,8 +63,8 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     days_of_figures: dict[str, set[str]] = defaultdict(set)
 
     def row(record: Record) -> recorded_facts.EventRow:
-        name, terms = record.fact.event, record.fact.terms()
-        key = fact_key(name, terms)
+        name, terms = record.fact.event, _stored_terms(record.fact)
+        key = fact_key(name, terms) if record.supersedes else record.id
         if len(added.parsed) < _MAX_PARSED_RECORDS and record.stream not in SHARED_STREAMS:
             added.parsed.append(record)
         added.kinds.add(name)
@@ -71,11 +74,6 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
             added.whole_tables.append(record)
         if isinstance(record.fact, DailyFile):
             indexer.add(record.position, record.id, record.fact)
-            terms = {
-                "date": terms["date"],
-                "publisher": record.fact.publisher,
-                "rows": daily_rows.row_count(record.fact.rows),
-            }
         elif record.supersedes:
             added.amendments.append(record)
         elif name == "complete":
@@ -107,7 +105,14 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
     families.add_names(db, names | indexer.names)
     for amendment in added.amendments:
         if amendment.supersedes and not recorded_facts.has_id(db, amendment.supersedes):
-            daily_row_index.note_amended(db, amendment.supersedes)
+            daily_row_ids.note_amended(db, amendment.supersedes, amendment.fact.date)
     added.changed.update(amendment.stream for amendment in added.amendments)
     added.changed.update(figures.streams_that_may_disagree(db, days_of_figures, added.changed))
     return added
+
+
+def _stored_terms(fact: Fact) -> dict[str, Any]:
+    """Return the terms that the journal keeps of a fact. A daily file's rows are in their own index."""
+    if isinstance(fact, DailyFile):
+        return {"date": fact.date.isoformat(), "publisher": fact.publisher, "rows": daily_rows.row_count(fact.rows)}
+    return fact.terms()

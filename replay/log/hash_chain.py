@@ -104,6 +104,17 @@ def _digest(previous: str, body: dict[str, Any]) -> str:
     return sha256((previous + canonical_json(body)).encode()).hexdigest()
 
 
+def _has_digest_as_stored(state: bytes | str, previous: str, digest: str) -> bool:
+    """Return whether a record's own bytes give its digest, which saves making its canonical JSON again.
+
+    The digest is the first key of a canonical record, so the body is an opening brace and all that follows that key.
+    """
+    start = f'{{"digest":"{digest}",'.encode()
+    if not (isinstance(state, bytes) and state.startswith(start)):
+        return False
+    return sha256(previous.encode() + b"{" + state[len(start) :]).hexdigest() == digest
+
+
 def seal(record: Record, previous: str) -> Record:
     """Return the record with its digest filled in, chained to the digest of the previous record."""
     return replace(record, digest=_digest(previous, _body(record)))
@@ -164,7 +175,7 @@ def decode(state: bytes | str, after: Head) -> Record:
             raise BrokenChainError(
                 position, id, Message("is not of format 1, 2 or 3; a newer contract-lifecycle may read it")
             )
-        if digest != _digest(after.digest, body):
+        if not (_has_digest_as_stored(state, after.digest, digest) or digest == _digest(after.digest, body)):
             raise BrokenChainError(position, id, Message("does not match its digest: it has been changed"))
         if body["recorded_at"] < after.recorded_at:
             raise BrokenChainError(position, id, Message("was recorded before the event that it follows"))

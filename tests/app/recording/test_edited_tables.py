@@ -44,7 +44,7 @@ def test_an_import_neither_repeats_nor_drops_a_fact(store, ledger, take, write):
     ledger.import_files([MEGA])
     take(report)
     digest = ledger.digest
-    edit("UPDATE events SET fact_key = position", "UPDATE sheets SET row_ids = x''")
+    edit("UPDATE events SET fact_key = position", "UPDATE row_ids SET ids = x''")
     ledger.import_files([MEGA])
     take(report)
     assert ledger.digest == digest

@@ -1,0 +1,118 @@
+"""The ids of the daily files' rows, and finding a row by its id.
+
+Years of daily files have millions of rows, and each id is a hash. So a file's ids are worked out only when they are
+first needed. Tables that are kept up to date call `add_all` with each write, so that their readers need never write.
+"""
+
+import sqlite3
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.daily_rows import ID_BYTES, DailyRow
+from contract_lifecycle.projections.journal import daily_row_index
+from contract_lifecycle.projections.projection import Table
+
+
+class _IdsRow(NamedTuple):
+    number: int  # the daily file's number
+    ids: bytes  # the ids of the file's rows, end to end, in the order of its lines
+
+
+class _AmendedRow(NamedTuple):
+    """A row of a daily file that a correction or a retraction points at."""
+
+    id: str
+    stream: str
+    subject: str
+    said: str
+    date: str
+
+
+ROW_IDS = Table("row_ids", _IdsRow, key="number")
+AMENDED_ROWS = Table("amended_rows", _AmendedRow, key="id", indexes=("stream",))
+_HAS_NO_IDS = "NOT EXISTS (SELECT 1 FROM row_ids i WHERE i.number = sheets.number)"
+
+
+def add_all(db: sqlite3.Connection) -> None:
+    """Work out the ids of every daily file that lacks them."""
+    for (number,) in db.execute(f"SELECT number FROM sheets WHERE {_HAS_NO_IDS}").fetchall():
+        _add(db, number)
+
+
+def of_file(db: sqlite3.Connection, number: int) -> bytes:
+    """Return the ids of a daily file's rows, end to end."""
+    stored = db.execute("SELECT ids FROM row_ids WHERE number = ?", [number]).fetchone()
+    return stored[0] if stored else _add(db, number)
+
+
+def _add(db: sqlite3.Connection, number: int) -> bytes:
+    ids = b"".join(daily_rows.row_ids(*daily_row_index.groups_and_day(db, number)))
+    ROW_IDS.insert(db, [_IdsRow(number, ids)])
+    return ids
+
+
+def indexes_of(row_ids: bytes, start: bytes) -> Iterator[int]:
+    """Yield the index of each id that starts with the given bytes, among row ids that are packed end to end."""
+    at = row_ids.find(start)
+    while at >= 0:
+        if at % ID_BYTES == 0:
+            yield at // ID_BYTES
+        at = row_ids.find(start, at + 1)
+
+
+def rows_starting_with(db: sqlite3.Connection, id: str) -> dict[str, tuple[DailyRow, date]]:
+    """Return the daily files' rows whose ids start with `id`, each with its day, keyed by whole id.
+
+    Rows of retracted daily files are included.
+    """
+    try:
+        start = bytes.fromhex(id[: len(id) // 2 * 2])
+    except ValueError:
+        return {}
+    # A whole id is one row's, so if the ids at hand have it, the others need not be worked out.
+    if len(start) < ID_BYTES or not (days := _days_with(db, start)):
+        add_all(db)
+        days = _days_with(db, start)
+    return {whole_id: row for day in days for whole_id, row in _rows_on(db, day, start) if whole_id.startswith(id)}
+
+
+def _days_with(db: sqlite3.Connection, start: bytes) -> set[str]:
+    sql = "SELECT date FROM row_ids CROSS JOIN sheets USING (number) WHERE instr(ids, ?)"
+    return {day for (day,) in db.execute(sql, [start])}
+
+
+def _rows_on(db: sqlite3.Connection, day: str, start: bytes) -> Iterator[tuple[str, tuple[DailyRow, date]]]:
+    """Yield each id of a day that starts with the given bytes, with its row in the first daily file that has it."""
+    found = set()
+    for (number,) in db.execute("SELECT number FROM sheets WHERE date = ? ORDER BY number", [day]).fetchall():
+        ids = of_file(db, number)
+        for index in indexes_of(ids, start):
+            if (id := ids[index * ID_BYTES : (index + 1) * ID_BYTES].hex()) not in found:
+                found.add(id)
+                yield id, (daily_row_index.rows_of_file(db, number)[index], date.fromisoformat(day))
+
+
+def amended_row(db: sqlite3.Connection, id: str) -> tuple[DailyRow, date] | None:
+    """Return the daily file's row that has this id, and its day, if a correction or retraction points at that row."""
+    found = db.execute("SELECT said, subject, date FROM amended_rows WHERE id = ?", [id]).fetchone()
+    return (DailyRow(*found[:2]), date.fromisoformat(found[2])) if found else None
+
+
+def note_amended(db: sqlite3.Connection, id: str, near: date) -> None:
+    """Remember the daily file's row that a correction or retraction points at, so no query need search every file.
+
+    An amendment nearly always has the date of its row, so the search begins at `near`, the amendment's own date.
+    """
+    try:
+        start = bytes.fromhex(id)
+    except ValueError:
+        return
+    sql = "SELECT DISTINCT date FROM sheets ORDER BY abs(julianday(date) - julianday(?))"
+    for (text,) in db.execute(sql, [near.isoformat()]).fetchall():
+        for found, (row, _) in _rows_on(db, text, start):
+            AMENDED_ROWS.insert(
+                db, [_AmendedRow(found, row.streams[0], row.subject, row.content, text)], "INSERT OR IGNORE"
+            )
+            return
