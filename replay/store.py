@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from contract_lifecycle.replay.log.log_index import LogIndex
 
 T = TypeVar("T")
+# Enough for the copy of a long log, so that a report's temporary tables seldom have to be written to the disk.
+_PRIVATE_CACHE_KB = 64_000
 _DAMAGE_CODES = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 # A dropped table or a damaged cell raises the errors below. So may a bug of ours, which a rebuild would not mend.
 _POSSIBLE_DAMAGE_CODES = ("SQLITE_ERROR", "SQLITE_CONSTRAINT")
@@ -225,6 +227,7 @@ class Store:
         path = self.log.tables_path()
         if self._is_private:
             self._db = connect("")  # an empty name opens a temporary file, which SQLite removes on closing
+            self._db.execute(f"PRAGMA cache_size = -{_PRIVATE_CACHE_KB}")
         elif os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK)):
             self._db = db = connect(uri(path))
             # With a write-ahead log, readers never wait for a writer. But such a log needs shared memory, so it cannot
