@@ -31,7 +31,7 @@ from contract_lifecycle import (
     Verification,
 )
 from contract_lifecycle.output.feed_rows import FeedRow
-from contract_lifecycle.output.flat_terms import ContractRow
+from contract_lifecycle.output.flat_terms import AdjustmentRow, ContractRow
 from contract_lifecycle.output.stream_rows import StreamRow
 from contract_lifecycle.queries.common.declaration import declared_queries
 
@@ -48,6 +48,7 @@ class Answer(NamedTuple):
 OTHER_ANSWERS = {
     "accept": [Answer(Accepted, is_list=False)],
     "sign-off": [Answer(SignOff)],
+    "adjustments": [Answer(AdjustmentRow, when="as CSV")],
     "backfill": [Answer(Backfilled)],
     "backup": [Answer(Backup, is_list=False)],
     "contracts": [Answer(ContractRow, when="as CSV")],

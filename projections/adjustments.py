@@ -12,6 +12,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import Adjusted, AdjustedEntry
+from contract_lifecycle.domain.model.deliverable import Deliverable
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment
@@ -21,9 +22,11 @@ from contract_lifecycle.projections.stored_values import (
     also,
     amount,
     amount_text,
+    common_rights_cell,
     day_text,
     deliverable_cells,
     message_cells,
+    rights,
     stored_message,
 )
 
@@ -51,6 +54,7 @@ class _AdjustmentRow(NamedTuple):
     cash_per_share: str | None
     ratio: str | None  # new shares per old share; None unless rule 17 gives the adjusted future an opening price
     also: str | None
+    rights: str | None
 
 
 class _ActionRow(NamedTuple):
@@ -106,6 +110,7 @@ def _rows(event: Adjusted[Message], provenance: Sequence[Sequence[Provenance]], 
             to_underlying=first.underlying,
             cash_per_share=amount_text(detail.cash_per_share),
             ratio=amount_text(detail.opening_ratio),
+            rights=common_rights_cell(_result(*entry)[0] for entry in entries),
             **terms._asdict(),
         )
 
@@ -121,8 +126,13 @@ class _AdjustedTerms(NamedTuple):
     equity_adjustment: str | None
 
 
+def _result(series: AdjustedEntry, detail: AdjustmentDetail) -> tuple[Deliverable, Decimal | None]:
+    """Return the new deliverable and the equity adjustment that the table shows for one series."""
+    return detail.of_the_standard_contract or (series.deliverable, series.equity_adjustment)
+
+
 def _adjusted_terms(series: AdjustedEntry, detail: AdjustmentDetail) -> _AdjustedTerms:
-    deliverable, equity_adjustment = detail.of_the_standard_contract or (series.deliverable, series.equity_adjustment)
+    deliverable, equity_adjustment = _result(series, detail)
     shares, cash, _, second_securities = deliverable_cells(deliverable)
     return _AdjustedTerms(
         series.from_symbol, series.symbol, shares, cash, second_securities, amount_text(equity_adjustment)
@@ -157,6 +167,7 @@ def _adjustment(row: _AdjustmentRow, what: Message) -> Adjustment[Message]:
         what=what,
         event_ids=tuple(row.event_ids.split()),
         also=also(row.also),
+        rights=rights(row.rights),
     )
 
 

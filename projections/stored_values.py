@@ -4,12 +4,20 @@ Amounts are stored as text, because SQLite has no exact decimal type.
 """
 
 import json
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from contract_lifecycle.domain.model.deliverable import Also, Deliverable, Rights, SecondSecurity, canonical_terms
+from contract_lifecycle.domain.model.deliverable import (
+    Also,
+    Deliverable,
+    Rights,
+    SecondSecurity,
+    canonical_terms,
+    common_rights,
+)
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Figure, Message, Parts, restored
 from contract_lifecycle.language.numerals import plain
@@ -38,6 +46,11 @@ def deliverable_cells(terms: Deliverable) -> tuple[str | None, str | None, str |
     return plain(terms.shares), plain(terms.cash), _array_text(terms.rights), _array_text(terms.also)
 
 
+def common_rights_cell(deliverables: Iterable[Deliverable]) -> str | None:
+    """Return the `rights` cell of a row that stands for several months."""
+    return _array_text(common_rights(terms.rights for terms in deliverables))
+
+
 def _array_text(items: tuple[Rights | SecondSecurity, ...] | None) -> str | None:
     return None if items is None else json.dumps([canonical_terms(item) for item in items])
 
@@ -48,6 +61,7 @@ def deliverable(shares: str | None, cash: str | None, rights_text: str | None, a
     return Deliverable(amount(shares), amount(cash), rights(rights_text), also(also_text))
 
 
+@lru_cache(maxsize=256)
 def rights(text: str | None) -> tuple[Rights, ...] | None:
     return None if text is None else tuple(map(rights_from_json, json.loads(text)))
 

@@ -22,10 +22,12 @@ from contract_lifecycle.projections.contracts import underlyings_of
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
+    common_rights_cell,
     day_text,
     deliverable,
     deliverable_cells,
     message_json,
+    rights,
     stored_message,
 )
 
@@ -54,6 +56,7 @@ class _EdgeRow(NamedTuple):
     to_node: str
     months: str
     message: str
+    rights: str | None
 
 
 class _Arrival(NamedTuple):
@@ -66,7 +69,7 @@ class _Arrival(NamedTuple):
 _NODES = Table("succession_nodes", _NodeRow, indexes=("underlying",))
 _EDGES = Table("succession_edges", _EdgeRow, indexes=("underlying",))
 _VIEW = """
-    SELECT date, underlying, from_symbol, to_underlying, to_symbol, months, shares, cash, what, also
+    SELECT date, underlying, from_symbol, to_underlying, to_symbol, months, shares, cash, what, also, rights
     FROM adjustments WHERE from_symbol != to_symbol"""
 
 
@@ -78,19 +81,18 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
     renames: Counter[tuple[str, str]] = Counter()  # how many series have left each underlying's symbol so far
     moves: dict[tuple[date, _NodeRow, _NodeRow], list[_Arrival]] = defaultdict(list)
     for day, group in groupby(outcome.envelopes, lambda envelope: envelope.event.date):
-        for arrival in _arrivals(group, renames):
+        arrivals = list(_arrivals(group, renames))
+        for arrival in arrivals:
             series = arrival.series
             code, symbol = series.underlying, series.symbol
             use = code, symbol, day if Symbol(symbol).is_adjusted else renames[code, symbol]
             if use not in nodes:
-                nodes[use] = _NodeRow(
-                    f"{symbol}@{day}", code, symbol, day_text(day), *deliverable_cells(series.deliverable)
-                )
+                nodes[use] = _node_row(day, series, arrivals)
             if series.series_id in current_node:
                 moves[day, current_node[series.series_id], nodes[use]].append(arrival)
             current_node[series.series_id] = nodes[use]
     _NODES.replace(t.db, "underlying", streams, nodes.values())
-    _EDGES.replace(t.db, "underlying", streams, [_edge_row(t, *move, arrivals) for move, arrivals in moves.items()])
+    _EDGES.replace(t.db, "underlying", streams, [_edge_row(*move, arrivals) for move, arrivals in moves.items()])
 
 
 def _arrivals(envelopes: Iterable[Envelope], renames: Counter[tuple[str, str]]) -> Iterator[_Arrival]:
@@ -116,10 +118,18 @@ def _arrivals(envelopes: Iterable[Envelope], renames: Counter[tuple[str, str]]) 
     return (found[id] for id in sorted(found))
 
 
-def _edge_row(t: Tables, day: date, old: _NodeRow, new: _NodeRow, arrivals: list[_Arrival]) -> _EdgeRow:
+def _node_row(day: date, first: SeriesEntry, arrivals: list[_Arrival]) -> _NodeRow:
+    code, symbol = first.underlying, first.symbol
+    months = (a.series.deliverable for a in arrivals if a.series.symbol == symbol and a.series.underlying == code)
+    shares, cash, _, also = deliverable_cells(first.deliverable)
+    return _NodeRow(f"{symbol}@{day}", code, symbol, day_text(day), shares, cash, common_rights_cell(months), also)
+
+
+def _edge_row(day: date, old: _NodeRow, new: _NodeRow, arrivals: list[_Arrival]) -> _EdgeRow:
     months, why = sorted(arrival.series.month for arrival in arrivals), arrivals[0].why
     assert why
-    return _EdgeRow(day_text(day), new.underlying, old.id, new.id, " ".join(months), message_json(why))
+    held = common_rights_cell(arrival.series.deliverable for arrival in arrivals)
+    return _EdgeRow(day_text(day), new.underlying, old.id, new.id, " ".join(months), message_json(why), held)
 
 
 PROJECTION = Projection((_NODES, _EDGES), {"succession": _VIEW}, _write)
@@ -138,8 +148,9 @@ def graph(t: Tables, name: Name) -> Succession[Message]:
 
 def _node(row: _NodeRow) -> Node:
     terms = deliverable(row.shares, row.cash, row.rights, row.also)
+    since = date.fromisoformat(row.since)
     return Node(
-        row.id, row.underlying, row.symbol, date.fromisoformat(row.since), terms.shares, terms.cash, also=terms.also
+        row.id, row.underlying, row.symbol, since, terms.shares, terms.cash, also=terms.also, rights=terms.rights
     )
 
 
@@ -155,4 +166,5 @@ def _edge(row: _EdgeRow, old: Node, new: Node, what: Message) -> Edge[Message]:
         cash=new.cash,
         what=what,
         also=new.also,
+        rights=rights(row.rights),
     )

@@ -15,7 +15,7 @@ from contract_lifecycle.cli.console import say, warning
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.answer_fields import fields_in_order
-from contract_lifecycle.output.batches import Column, field_columns
+from contract_lifecycle.output.batches import Column
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.control_characters import escaped
 from contract_lifecycle.output.extra_columns import has_flat_extra
@@ -25,7 +25,7 @@ from contract_lifecycle.output.files.csv_rows import csv_pieces
 from contract_lifecycle.output.json_values import json_pieces
 from contract_lifecycle.output.terminal import plain_tables
 from contract_lifecycle.output.terminal.fitted_tables import print_fitted
-from contract_lifecycle.output.wide_columns import columns_of
+from contract_lifecycle.output.wide_columns import columns_of, shown_columns
 from contract_lifecycle.queries.common.declaration import Remarks
 from contract_lifecycle.queries.common.remarks import note_lines, warning_line
 from contract_lifecycle.queries.underlyings import company_names
@@ -141,7 +141,8 @@ class Output:
         elif self.is_wide:
             plain_tables.print_table(rows, columns_of(rows, columns.row_class, self._names, without))
         else:
-            values = field_columns(rows, [*piped, "extra"] if has_flat_extra(columns.row_class) else piped)
+            names = [*piped, "extra"] if has_flat_extra(columns.row_class) else piped
+            values = shown_columns(rows, columns.row_class, names)
             # A table leaves out a blank column, so the rows need not be searched for a dispute first.
             values.setdefault("disputed", Column(rows, lambda row: getattr(row, "disputed", None) or ""))
             plain_tables.print_table(rows, {name: values[name] for name in values if name not in hidden})

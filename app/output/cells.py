@@ -1,7 +1,7 @@
 """The text of a table's cell: one value of an answer, worded for people in the reader's language."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Any, Protocol
@@ -10,12 +10,13 @@ from contract_lifecycle.domain.model.calendar import in_taipei
 from contract_lifecycle.domain.model.deliverable import Also, Rights, SecondSecurity, also_message, rights_message
 from contract_lifecycle.domain.records.record import spell_terms
 from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.messages import SEMICOLON, UNKNOWN, Message, placed, term
+from contract_lifecycle.language.messages import AND_OF_ITEMS, SEMICOLON, UNKNOWN, Message, joined, placed, term
 from contract_lifecycle.language.numerals import grouped
 from contract_lifecycle.output.journal_rows import NOTICE_TERMS, NoticeLine
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
-from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Node
+from contract_lifecycle.projections.answers.contracts import Certainty, Contract
 from contract_lifecycle.projections.answers.sign_offs import SignOffException
 
 # In these columns None means "does not apply", and the cell is blank. In any other column, None means unknown.
@@ -129,6 +130,30 @@ def deliverable_in_words(answer: Holding) -> Message:
     if answer.also:
         held = Message("{held} + {also}", held=held, also=also_message(answer.also))
     return held if answer.cash == 0 else Message("{held} + {cash} cash", held=held, cash=answer.cash)
+
+
+def rights_in_brief(rights: Sequence[Rights] | None) -> Message | None:
+    """Return the quantity and the subscription price of each issue's rights, or None if none are known of."""
+
+    def describe(held: Rights) -> Message:
+        if held.quantity is None:
+            return Message("rights of unknown size")
+        if held.subscription_price is None:
+            return Message("rights to {quantity} shares at an unknown price", quantity=held.quantity)
+        return Message("rights to {quantity} shares at {price}", quantity=held.quantity, price=held.subscription_price)
+
+    return joined(AND_OF_ITEMS, map(describe, rights)) if rights else None
+
+
+def deliverable_with_rights(answer: Adjustment[Message] | Edge[Message] | Node | Contract[Message]) -> Message:
+    """Return the whole deliverable in words, the subscription rights included."""
+    held, rights = deliverable_in_words(answer), rights_in_brief(answer.rights)
+    return Message("{held} + {rights}", held=held, rights=rights) if rights else held
+
+
+def rights_of_months(row: Adjustment[Message] | Edge[Message]) -> Message | str | None:
+    """Return the cell for a row's rights. Its months often differ in the price date, which is then not unknown."""
+    return "" if row.rights == () else rights_message(row.rights, Message("the price date"))
 
 
 def each_rule(rules: Message | None) -> list[str]:

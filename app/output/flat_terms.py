@@ -1,7 +1,7 @@
 """A contract's rights and second securities as columns of plain values, for systems that cannot unpack a list."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from functools import lru_cache
@@ -10,6 +10,7 @@ from typing import Any
 from contract_lifecycle.domain.model.deliverable import Also, Rights
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.json_values import jsonable
+from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.answers.contracts import ADDED_LATER, Contract
 
 
@@ -47,9 +48,22 @@ class ContractRow(FlatTerms, Contract[Message]):
     """A contract as a row of CSV, with its rights and its second security in columns of plain values too."""
 
 
+@dataclass(frozen=True)
+class AdjustmentRow(FlatTerms, Adjustment[Message]):
+    """An adjustment as a row of CSV, with its rights and its second security in columns of plain values too."""
+
+
 def contract_rows(contracts: Iterable[Contract[Message]]) -> list[ContractRow]:
-    names = [own.name for own in fields(Contract)]
-    return [ContractRow(**{name: getattr(c, name) for name in names}, **flattened(c.rights, c.also)) for c in contracts]
+    return [ContractRow(**terms) for terms in _with_flat_terms(Contract, contracts)]
+
+
+def adjustment_rows(adjustments: Iterable[Adjustment[Message]]) -> list[AdjustmentRow]:
+    return [AdjustmentRow(**terms) for terms in _with_flat_terms(Adjustment, adjustments)]
+
+
+def _with_flat_terms(answer_class: type, answers: Iterable[Any]) -> Iterator[dict[str, Any]]:
+    names = [own.name for own in fields(answer_class)]
+    return ({name: getattr(a, name) for name in names} | flattened(a.rights, a.also) for a in answers)
 
 
 @lru_cache(maxsize=256)

@@ -2,12 +2,12 @@
 
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output.cells import deliverable_in_words
+from contract_lifecycle.output.cells import deliverable_with_rights
 from contract_lifecycle.projections.answers.adjustments import Node, Succession
 
 
 def _node_lines(node: Node) -> list[str]:
-    return [f"{node.symbol} ({node.underlying})", f"from {node.since}", english(deliverable_in_words(node))]
+    return [f"{node.symbol} ({node.underlying})", f"from {node.since}", english(deliverable_with_rights(node))]
 
 
 def _dot_text(lines: list[str]) -> str:

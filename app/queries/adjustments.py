@@ -5,6 +5,7 @@ from datetime import date
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.language.messages import Message, in_context
 from contract_lifecycle.output.columns import Columns
+from contract_lifecycle.output.flat_terms import AdjustmentRow, adjustment_rows
 from contract_lifecycle.projections import adjustments, problems, succession
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Succession
 from contract_lifecycle.projections.projection import Tables
@@ -69,12 +70,14 @@ ADJUSTMENTS = Query(
     parameters=(NAME, FROM, TO),
     columns=Columns(
         Adjustment,
-        piped="date underlying from_symbol to_symbol shares cash equity_adjustment basis months also",
+        piped="date underlying from_symbol to_symbol shares cash equity_adjustment basis months also rights",
         fitted="move shares also cash equity_adjustment basis month_span?",
         heading="date underlying what",
+        below="brief_rights",
     ),
     remarks=_remarks_on_adjustments,
     takes_require_complete=True,
+    csv_form=(Columns(AdjustmentRow), adjustment_rows),
     market_days=market_scope.between,
 )
 

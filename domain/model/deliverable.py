@@ -6,7 +6,7 @@ hold it, with all that a later action or a settlement needs to know about its ri
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import MISSING, dataclass, fields, is_dataclass
 from datetime import date
 from decimal import Decimal
@@ -128,14 +128,30 @@ class Rights:
         return formula if self.value is None else f"{formula} = {grouped(self.value)}"
 
 
-def rights_message(rights: Sequence[Rights] | None) -> Message | None:
+def common_rights(of_each_month: Iterable[tuple[Rights, ...] | None]) -> tuple[Rights, ...] | None:
+    """Return the rights that are true of all the months. A term in which they differ, often the price date, is None."""
+    first, *others = found = list(dict.fromkeys(of_each_month))
+    if not others:
+        return first
+    known = [rights for rights in found if rights is not None]
+    if len(known) < len(found) or len(set(map(len, known))) > 1:
+        return None
+
+    def agreed(issue: Sequence[Rights], term: str) -> Any:
+        values = {getattr(rights, term) for rights in issue}
+        return values.pop() if len(values) == 1 else None
+
+    return tuple(Rights(*(agreed(issue, term.name) for term in fields(Rights))) for issue in zip(*known, strict=True))
+
+
+def rights_message(rights: Sequence[Rights] | None, no_day: Message = UNKNOWN_DAY) -> Message | None:
     """Return the formula of each issue's rights in words, with its value if known, or None for unknown rights."""
 
     def describe(held: Rights) -> Message:
         formula = Message(
             "{quantity} × (close of {day} − {price})",
             quantity=held.quantity,
-            day=held.price_date or UNKNOWN_DAY,
+            day=held.price_date or no_day,
             price=held.subscription_price,
         )
         return formula if held.value is None else equation(formula, held.value, held.value)

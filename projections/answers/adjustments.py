@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Generic
 
-from contract_lifecycle.domain.model.deliverable import Also
+from contract_lifecycle.domain.model.deliverable import Also, Rights
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.language.messages import Text
+from contract_lifecycle.projections.answers.contracts import ADDED_LATER
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,6 +58,11 @@ class Adjustment(Generic[Text]):
     """Whether a whole list or report says which products there were on the day of the adjustment. It is null if a name
     was given."""
 
+    rights: tuple[Rights, ...] | None = field(default=(), kw_only=True, metadata=ADDED_LATER)
+    """The subscription rights that one contract delivers after the adjustment, with an item for each rights issue.
+    A term that differs between the months is null, as the price date often is: `contracts` has each month's. The list
+    is null where the contract's past is unknown."""
+
 
 @dataclass(frozen=True, slots=True)
 class Node:
@@ -87,6 +93,11 @@ class Node:
     also: Also = field(default=(), kw_only=True)
     """Any second security from a merger that one contract delivers when this use of the symbol begins. The list is
     nearly always empty, and is null where the contract's past is unknown."""
+
+    rights: tuple[Rights, ...] | None = field(default=(), kw_only=True, metadata=ADDED_LATER)
+    """The subscription rights that one contract delivers when this use begins, with an item for each rights issue.
+    A term that differs between the months is null, as the price date often is: `contracts` has each month's. The list
+    is null where the contract's past is unknown."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +134,11 @@ class Edge(Generic[Text]):
     also: Also = field(default=(), kw_only=True)
     """Any second security from a merger that one contract delivers after the rename. The list is nearly always empty,
     and is null where the contract's past is unknown."""
+
+    rights: tuple[Rights, ...] | None = field(default=(), kw_only=True, metadata=ADDED_LATER)
+    """The subscription rights that one contract delivers after the rename, with an item for each rights issue.
+    A term that differs between the months is null, as the price date often is: `contracts` has each month's. The list
+    is null where the contract's past is unknown."""
 
 
 @dataclass(frozen=True, slots=True)

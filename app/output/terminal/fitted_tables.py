@@ -15,6 +15,7 @@ from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import in_taipei
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import SEMICOLON, Message, column_name, placed, together
+from contract_lifecycle.output.cells import rights_in_brief
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.journal_rows import NoticeLine
 from contract_lifecycle.output.stream_rows import StreamLine
@@ -99,6 +100,7 @@ _COMPUTED: dict[str, Callable[[Any, Company], str]] = {
     "month_span": lambda row, _: f"{row.months[0]}…{row.months[-1]}" if len(row.months) > 2 else " ".join(row.months),
     # The `own` column is the first extra column of the user's book, which is most often the client's name.
     "own": lambda row, _: shown(row, "name", next(iter(row.extra.values()), None)),
+    "brief_rights": lambda row, _: shown(row, "reason", rights_in_brief(row.rights)),
     "story": _position_summary,
     "raised_limit": lambda row, _: shown(row, "reason", _raised_limit(row)),
     "over_the_limit": lambda *_: translated(Message("over the position limit")),

@@ -8,7 +8,7 @@ import click
 
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import Figure, Message, concatenated, placed
-from contract_lifecycle.output.cells import deliverable_in_words
+from contract_lifecycle.output.cells import deliverable_with_rights
 from contract_lifecycle.output.control_characters import escaped_for_display
 from contract_lifecycle.output.terminal.fitted_tables import Company
 from contract_lifecycle.output.terminal.plain_tables import terminal_width
@@ -60,7 +60,7 @@ def print_tree(graph: Succession[Message], company: Company) -> None:
             }
             print_line(
                 Message(
-                    "{symbol} on {underlying} from {since}: {held}", **root_figures, held=deliverable_in_words(node)
+                    "{symbol} on {underlying} from {since}: {held}", **root_figures, held=deliverable_with_rights(node)
                 ),
                 "",
                 "    ",
@@ -69,7 +69,7 @@ def print_tree(graph: Succession[Message], company: Company) -> None:
                 edge_figures: dict[str, Figure] = {
                     "symbol": edge.to_symbol,
                     "day": edge.date,
-                    "held": deliverable_in_words(edge),
+                    "held": deliverable_with_rights(edge),
                     "what": edge.what,
                 }
                 print_line(
