@@ -55,6 +55,8 @@ _TRANSLATED_COLUMNS = {
     "priced_on",
     "trader",
 }
+# A notice's contracts have a table of their own, and the digests of a sign-off would make every row of the log too wide.
+_NOT_IN_A_CELL = (*NOTICE_TERMS, "streams", "log_digest", "facts_digest", "contracts_digest")
 _SOURCES_SHOWN = 6  # A cell names only this many sources, since years of daily files make thousands.
 _BEFORE_A_RULE = re.compile(r" (?=(?:Rule|規則) \d)")
 YES, NO = Message("yes"), Message("no")
@@ -102,7 +104,7 @@ def cell(value: Any, column: str = "") -> str:
             return ", ".join(map("=".join, value.items()))
         if column == "problems":
             return cell(SEMICOLON).join(cell(placed(term(kind), count)) for kind, count in value.items())
-        return spell_terms({name: jsonable(item) for name, item in value.items() if name not in NOTICE_TERMS})
+        return spell_terms({name: jsonable(item) for name, item in value.items() if name not in _NOT_IN_A_CELL})
     if isinstance(value, datetime):
         return cell(in_taipei(value))
     if isinstance(value, tuple):

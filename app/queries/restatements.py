@@ -134,9 +134,8 @@ RESTATEMENTS = Query(
     columns=Columns(
         Restatement,
         piped="date change underlying symbol month detail amount added_shares recorded_by recorded_at source event_ids",
-        fitted="change symbol month detail amount recorded_by",
+        fitted="change symbol month detail amount recorded_by source",
         heading="date underlying",
-        below="source event_ids",
     ),
     remarks=_remarks,
 )

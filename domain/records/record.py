@@ -55,5 +55,5 @@ def spell_terms(terms: Mapping[str, Any]) -> str:
 def spell_term(value: Any) -> str:
     """Return the value of one of a fact's terms as text, with any nested terms in parentheses."""
     if isinstance(value, Mapping):
-        return f"({spell_terms(value)})"
+        return f"({', '.join(f'{term}={spell_term(part)}' for term, part in value.items())})"
     return " ".join(map(spell_term, value)) if isinstance(value, list | tuple) else str(value)

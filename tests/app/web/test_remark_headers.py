@@ -26,6 +26,7 @@ QUESTIONS = {
     "events": [{"by": "nobody"}],
     "explain": [{"symbol": "CLF", "month": "202406", "on": "2024-04-02"}],
     "follow": [{"symbol": "CLF", "month": "202406", "from": "2024-01-02", "to": "2024-05-02"}],
+    "restatements": [{}, {"name": "2886"}],
     "settle": [{"symbol": "CL2", "month": "202312", "price": "38"}],
     "status": [{"max_age": "1"}],
     "stream": [MARCH, {"from": "2023-06-01", "to": "2023-06-02"}],
