@@ -32,7 +32,7 @@ Key = tuple[str | None, str]  # a message's gettext context, if it has one, and 
 def messages() -> dict[Key, str]:
     """Every message that the catalogue must translate, with the first place in the source that has it."""
     found: dict[Key, str] = {}
-    for key, place in (*_of_answers(), *_of_help(), *_of_source(), *_of_templates()):
+    for key, place in (*_of_answers(), *_of_help(), *of_source(), *of_templates()):
         found.setdefault(key, place)
     return found
 
@@ -60,7 +60,7 @@ def _of_help() -> Iterator[tuple[Key, str]]:
             yield from (((None, paragraph), "app/cli") for paragraph in paragraphs(help))
 
 
-def _of_source() -> Iterator[tuple[Key, str]]:
+def of_source() -> Iterator[tuple[Key, str]]:
     folders = ("app", "domain", "language", "projections", "readers", "replay")
     for file in (file for folder in folders for file in sorted((ROOT / folder).rglob("*.py"))):
         calls = (node for node in ast.walk(ast.parse(file.read_text("utf-8"))) if isinstance(node, ast.Call))
@@ -81,7 +81,7 @@ def keys_of(call: ast.Call) -> list[Key]:
     return [(None, ast.literal_eval(choice)) for choice in choices]
 
 
-def _of_templates() -> Iterator[tuple[Key, str]]:
+def of_templates() -> Iterator[tuple[Key, str]]:
     for file in sorted((ROOT / "app/web/templates").glob("*.html")):
         for call in Environment().parse(file.read_text("utf-8")).find_all(nodes.Call):
             if getattr(call.node, "name", None) in ("_", "t"):

@@ -41,6 +41,15 @@ _WARNINGS = (
         "a rename can pay an equity adjustment too; ask for `renamed` as well to see all the cash",
         Message("a rename can pay an equity adjustment too, and renames are not listed here"),
     ),
+    ("; `lifecycle check` lists {count:,} more of these", Message("; {count:,} more are among the open problems")),
+    (
+        "these stay open until their days are signed again with `lifecycle sign-off`",
+        Message("these stay open until their days are signed again"),
+    ),
+    (
+        "no days have been signed, so none can be restated; `lifecycle sign-off` signs them",
+        Message("no days have been signed, so none can be restated"),
+    ),
 )
 # The rules that an explanation quotes.
 _RULES = (
@@ -169,6 +178,11 @@ _EXPLANATIONS = (
 )
 # Why a page cannot be shown.
 _ERRORS = (
+    ("is not a time such as 084500, 08:45:00 or 下午 06:00", Message("is not a time such as 08:45:00")),
+    (
+        "looks like a spreadsheet's day number; format the column as dates",
+        Message("is not a date; write it as 2015-06-02"),
+    ),
     (
         "nothing is loaded for {name} that lists a contract; import a list or notice",
         Message("nothing is loaded for {name} that lists a contract"),
