@@ -81,8 +81,9 @@ def test_no_answer_marked_complete_differs_from_that_of_the_full_history(history
                     ours = asked(ledger.follow, c.symbol, c.month, on, other)
                     if ours and ours.complete:
                         theirs = figures(asked(truth.follow, c.symbol, c.month, on, other))
-                        # The id has the day of listing, which is before the days that the answer rests on.
-                        assert figures(ours) | {"series_id": ""} == (theirs or {}) | {"series_id": ""}
+                        # The day of listing, which the id has too, is before the days that the answer rests on.
+                        earlier = {"series_id": "", "first_day": None}
+                        assert figures(ours) | earlier == (theirs or {}) | earlier
             for c in found[index % 7 :: 14]:
                 option = {"strike": 20, "right": "call"} if c.kind == "option" else {}
                 with suppress(NotFoundError):

@@ -117,7 +117,14 @@ def test_every_reply_of_the_api_says_which_log_it_is_from(published, ledger, cli
 
 
 @pytest.mark.parametrize(
-    "query", ["since=2", "since=2&on=2023-12-08&name=CL1", "since=2&known_at=3", "since_announced=2023-09-01"]
+    "query",
+    [
+        "since=2",
+        "since=2&from=2023-12-07&to=2023-12-08",
+        "since=2&on=2023-12-08&name=CL1",
+        "since=2&known_at=3",
+        "since_announced=2023-09-01",
+    ],
 )
 def test_diff_takes_since_as_the_command_does(published, client, query):
     flags = (
@@ -128,7 +135,13 @@ def test_diff_takes_since_as_the_command_does(published, client, query):
 
 def test_diff_refuses_a_mix_of_days_and_knowledge(published, client):
     assert client.get("/api/diff?since=6").json() == []
-    for query in ("", "since=2&from=2023-12-07", "since=2&to=2023-12-08", "from=2023-12-07&on=2023-12-08", "since=7"):
+    for query in (
+        "",
+        "since=2&from=2023-12-07&on=2023-12-08",
+        "to=2023-12-08",
+        "from=2023-12-07&on=2023-12-08",
+        "since=7",
+    ):
         assert client.get(f"/api/diff?name=2886&{query}").status_code == 400
 
 
