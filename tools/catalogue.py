@@ -23,6 +23,7 @@ from contract_lifecycle.output.terminal.fitted_tables import COMPUTED_HEADERS
 from contract_lifecycle.projections.problems import TOPICS
 from contract_lifecycle.research.enrich.join import ADDED, UNMATCHED
 from contract_lifecycle.research.frames.typed_figures import NOTIONAL
+from contract_lifecycle.web.wording.reworded_messages import PAGE_WORDINGS
 
 ROOT = Path(__file__).parents[1]
 FOLDER = ROOT / "language/zh_TW/LC_MESSAGES"
@@ -32,7 +33,7 @@ Key = tuple[str | None, str]  # a message's gettext context, if it has one, and 
 def messages() -> dict[Key, str]:
     """Every message that the catalogue must translate, with the first place in the source that has it."""
     found: dict[Key, str] = {}
-    for key, place in (*_of_answers(), *_of_help(), *of_source(), *of_templates()):
+    for key, place in (*_of_answers(), *_of_help(), *of_source(), *of_templates(), *_of_page_wordings()):
         found.setdefault(key, place)
     return found
 
@@ -86,6 +87,10 @@ def of_templates() -> Iterator[tuple[Key, str]]:
         for call in Environment().parse(file.read_text("utf-8")).find_all(nodes.Call):
             if getattr(call.node, "name", None) in ("_", "t"):
                 yield (None, call.args[0].as_const()), file.relative_to(ROOT).as_posix()
+
+
+def _of_page_wordings() -> Iterator[tuple[Key, str]]:
+    return (((None, template), "app/web/wording") for template in PAGE_WORDINGS.values())
 
 
 def read(domain: str) -> Catalog:

@@ -24,7 +24,10 @@ from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables, in_json
 
 # The terms of a fact that stay text even if they look like a number or a date, as the stock code 0050 does.
-_TEXT_TERMS = {"underlying", "into", "name", "note", "month", "months", "code", "problem", "company", "title"}
+_TEXT_TERMS = {
+    *("underlying", "into", "also", "code", "streams", "month", "months"),
+    *("name", "note", "company", "title", "problem", "log_digest", "facts_digest", "contracts_digest"),
+}
 
 
 def logged(t: Tables, name: Name, only: EventFilter, whole_daily_files: bool) -> list[LoggedEvent]:

@@ -234,7 +234,7 @@ _RECORD = (
     ),
     Entry(
         "position",
-        in_context("glossary", "Log position"),
+        in_context("glossary", "Position"),
         Message(
             "A fact's number in the log, counted from 1. It names the state of the log just after that fact was "
             "recorded."

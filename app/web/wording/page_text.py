@@ -36,7 +36,7 @@ def _begins_with_our_words(figure: Figure) -> bool:
         return bool(figure.items) and _begins_with_our_words(figure.items[0])
     if not isinstance(figure, Message):
         return False
-    template = PAGE_WORDINGS.get(figure.template, figure).template
+    template = PAGE_WORDINGS.get(figure.template, figure.template)
     first = next((value for name, value in figure.figures.items() if template.startswith(f"{{{name}}}")), None)
     return not template.startswith("{") or _begins_with_our_words(first)
 
@@ -46,9 +46,9 @@ def _text(language: Language, message: Message) -> str:
     """Return the message's text. `language` is the reader's, and is passed only to tell the cached texts apart."""
     if message.context == "term":
         return term_text(message.template)
-    wording = PAGE_WORDINGS.get(message.template, message)
+    template = PAGE_WORDINGS.get(message.template, message.template)
     figures = {name: _for_a_page(name, figure) for name, figure in _with_fields_named(message).items()}
-    return translated(restored(wording.template, figures, "", wording.context))
+    return translated(restored(template, figures, "", message.context))
 
 
 def _for_a_page(name: str, figure: Figure) -> Figure:

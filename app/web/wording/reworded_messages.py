@@ -4,7 +4,6 @@ The page's template is filled with the message's figures, and may leave some out
 reach a page, names a command, a flag or a field, and is not here.
 """
 
-from contract_lifecycle.language.messages import Message
 from contract_lifecycle.web.wording.reworded_problems import PROBLEMS
 
 UNCOVERED = (
@@ -15,40 +14,40 @@ UNCOVERED = (
 _WARNINGS = (
     (
         UNCOVERED,
-        Message("no source covers {underlying} {days} for {actions}, so such an action may be missing"),
+        "no source covers {underlying} {days} for {actions}, so such an action may be missing",
     ),
     (
         ", and {count:,} more that `lifecycle check` lists",
-        Message(", and {count:,} more among the open problems"),
+        ", and {count:,} more among the open problems",
     ),
     (
         "the sources are incomplete for {whose} {days}, as `lifecycle coverage` shows",
-        Message("the sources are incomplete for {whose} {days}"),
+        "the sources are incomplete for {whose} {days}",
     ),
     (
         "the last complete day is {day}, which is over the limit of {most:,} days ago; run `lifecycle sync`",
-        Message("the last complete day is {day}, which is more than {most:,} days ago"),
+        "the last complete day is {day}, which is more than {most:,} days ago",
     ),
     (
         "the feed has the lifecycle events only through {day}; run `lifecycle publish`",
-        Message("the feed has the lifecycle events only through {day}"),
+        "the feed has the lifecycle events only through {day}",
     ),
     (
         "problem {id}: {problem}",
-        Message("problem {id:.8}: {problem}"),
+        "problem {id:.8}: {problem}",
     ),
     (
         "a rename can pay an equity adjustment too; ask for `renamed` as well to see all the cash",
-        Message("a rename can pay an equity adjustment too, and renames are not listed here"),
+        "a rename can pay an equity adjustment too, and renames are not listed here",
     ),
-    ("; `lifecycle check` lists {count:,} more of these", Message("; {count:,} more are among the open problems")),
+    ("; `lifecycle check` lists {count:,} more of these", "; {count:,} more are among the open problems"),
     (
         "these stay open until their days are signed again with `lifecycle sign-off`",
-        Message("these stay open until their days are signed again"),
+        "these stay open until their days are signed again",
     ),
     (
         "no days have been signed, so none can be restated; `lifecycle sign-off` signs them",
-        Message("no days have been signed, so none can be restated"),
+        "no days have been signed, so none can be restated",
     ),
 )
 # The rules that an explanation quotes.
@@ -56,185 +55,162 @@ _RULES = (
     (
         "a detail page's bonus shares are exact if they give TWSE's 權值+息值 to 0.000002. Otherwise the ratio that "
         "does give it is used, as an estimate.",
-        Message(
-            "a detail page's bonus shares are exact if they give TWSE's value of the rights plus the dividend to "
-            "0.000002. Otherwise the ratio that does give it is used, as an estimate."
-        ),
+        "a detail page's bonus shares are exact if they give TWSE's value of the rights plus the dividend to "
+        "0.000002. Otherwise the ratio that does give it is used, as an estimate.",
     ),
     (
         "the night session 盤後, from 17:25 to 05:00, belongs to the next trading day.",
-        Message("the night session, from 17:25 to 05:00, belongs to the next trading day."),
+        "the night session, from 17:25 to 05:00, belongs to the next trading day.",
     ),
     (
         "a product that has had a final settlement, and that a later list lacks, is `unknown` from the day after it "
         "was last seen. Any other is unknown from the day of that list.",
-        Message(
-            "a product that has had a final settlement, and that a later list lacks, is “unknown” from the day after "
-            "it was last seen. Any other is unknown from the day of that list."
-        ),
+        "a product that has had a final settlement, and that a later list lacks, is “unknown” from the day after "
+        "it was last seen. Any other is unknown from the day of that list.",
     ),
     (
         "where a stock is delisted and no end of its contracts is recorded, they are `unknown` from that day, get no "
         "new months, and are incomplete for the month before. A later sighting of one outweighs the table.",
-        Message(
-            "where a stock is delisted and no end of its contracts is recorded, they are “unknown” from that day, "
-            "get no new months, and are incomplete for the month before. A later sighting of one outweighs the "
-            "table."
-        ),
+        "where a stock is delisted and no end of its contracts is recorded, they are “unknown” from that day, "
+        "get no new months, and are incomplete for the month before. A later sighting of one outweighs the "
+        "table.",
     ),
     (
         "a month that rule 14 ends has the status `unknown` after the last day on which it was surely live.",
-        Message("a month that rule 14 ends has the status “unknown” after the last day on which it was surely live."),
+        "a month that rule 14 ends has the status “unknown” after the last day on which it was surely live.",
     ),
     (
         "no symbol follows 9 or Z. A contract that would need one is ended, and `check` says so.",
-        Message("no symbol follows 9 or Z. A contract that would need one is ended, and that is listed as a problem."),
+        "no symbol follows 9 or Z. A contract that would need one is ended, and that is listed as a problem.",
     ),
     (
         "a halt and a news halt are separate states, and a `resume` ends the one that began last. A halt that begins "
         "on the day of that `resume` is ended by it only if there is no other.",
-        Message(
-            "a halt and a news halt are separate states, and a resumption ends the one that began last. A halt that "
-            "begins on the day of that resumption is ended by it only if there is no other."
-        ),
+        "a halt and a news halt are separate states, and a resumption ends the one that began last. A halt that "
+        "begins on the day of that resumption is ended by it only if there is no other.",
     ),
     (
         "`last_trading_day` is the day as now known, even when asked about a day before the delisting that set it.",
-        Message(
-            "the last trading day is the day as now known, even when asked about a day before the delisting that set "
-            "it."
-        ),
+        "the last trading day is the day as now known, even when asked about a day before the delisting that set it.",
     ),
     (
         "a contract whose successor has no known product has the status `unknown`.",
-        Message("a contract whose successor has no known product has the status “unknown”."),
+        "a contract whose successor has no known product has the status “unknown”.",
     ),
     (
         "a product that a whole report lacks is halted if a reduction or a split follows within {days} trading days. "
         "Otherwise it is `unknown`, back to the day after it was last seen.",
-        Message(
-            "a product that a whole report lacks is halted if a reduction or a split follows within {days} trading "
-            "days. Otherwise it is “unknown”, back to the day after it was last seen."
-        ),
+        "a product that a whole report lacks is halted if a reduction or a split follows within {days} trading "
+        "days. Otherwise it is “unknown”, back to the day after it was last seen.",
     ),
     (
         "an inferred or announced suspension ends when a new month appears, or when a list has the product after its "
         "last month has expired. A user's own row lasts until its `resume_listings`.",
-        Message(
-            "an inferred or announced suspension ends when a new month appears, or when a list has the product after "
-            "its last month has expired. One that a user recorded lasts until its resumption is recorded."
-        ),
+        "an inferred or announced suspension ends when a new month appears, or when a list has the product after "
+        "its last month has expired. One that a user recorded lasts until its resumption is recorded.",
     ),
     (
         "an announced news halt with no known end is `halted` on its first day, and then `unknown` until a source "
         "shows trading. A user's own row lasts until its `resume`.",
-        Message(
-            "an announced news halt with no known end is “halted” on its first day, and then “unknown” until a "
-            "source shows trading. One that a user recorded lasts until its resumption is recorded."
-        ),
+        "an announced news halt with no known end is “halted” on its first day, and then “unknown” until a "
+        "source shows trading. One that a user recorded lasts until its resumption is recorded.",
     ),
     (
         "where a title announces an adjustment with a halt, and no source gives the halt's days, the status is "
         "`unknown` from the announcement, or from the last day seen trading, until the adjustment.",
-        Message(
-            "where a title announces an adjustment with a halt, and no source gives the halt's days, the status is "
-            "“unknown” from the announcement, or from the last day seen trading, until the adjustment."
-        ),
+        "where a title announces an adjustment with a halt, and no source gives the halt's days, the status is "
+        "“unknown” from the announcement, or from the last day seen trading, until the adjustment.",
     ),
 )
 # The other lines of an explanation, and of a settlement.
 _EXPLANATIONS = (
     (
         "{event} with {terms}",
-        Message("{event} ({terms})"),
+        "{event} ({terms})",
     ),
     (
         "{event} ({id}, {source}), {how} by {by} at {at}: {reason}",
-        Message("{event}, from {source}, {how} by {by} at {at}: {reason}"),
+        "{event}, from {source}, {how} by {by} at {at}: {reason}",
     ),
     (
         "TAIFEX's tables give {symbol} {month} more than one price; retract one, or give --price",
-        Message("TAIFEX's tables give {symbol} {month} more than one price"),
+        "TAIFEX's tables give {symbol} {month} more than one price",
     ),
     (
         "TAIFEX's tables give the underlying of {symbol} {month} more than one final price on {day} ({prices}); "
         "retract the wrong rows, or give --price",
-        Message(
-            "TAIFEX's tables give the underlying of {symbol} {month} more than one final price on {day} ({prices})"
-        ),
+        "TAIFEX's tables give the underlying of {symbol} {month} more than one final price on {day} ({prices})",
     ),
     (
         "the final settlement price of {symbol} {month} is not loaded; give --price, or run `sync` or `backfill`",
-        Message("the final settlement price of {symbol} {month} is not loaded"),
+        "the final settlement price of {symbol} {month} is not loaded",
     ),
     (
         "the value of the {also}, which no known rule gives; load TAIFEX's final settlement with `backfill`",
-        Message("the value of the {also}, which only TAIFEX's final settlement gives"),
+        "the value of the {also}, which only TAIFEX's final settlement gives",
     ),
     (
         "one close cannot stand for {named}; record them as closing_price rows",
-        Message("one close cannot stand for {named}"),
+        "one close cannot stand for {named}",
     ),
 )
 # Why a page cannot be shown.
 _ERRORS = (
-    ("is not a time such as 084500, 08:45:00 or 下午 06:00", Message("is not a time such as 08:45:00")),
+    ("is not a time such as 084500, 08:45:00 or 下午 06:00", "is not a time such as 08:45:00"),
     (
         "looks like a spreadsheet's day number; format the column as dates",
-        Message("is not a date; write it as 2015-06-02"),
+        "is not a date; write it as 2015-06-02",
     ),
     (
         "nothing is loaded for {name} that lists a contract; import a list or notice",
-        Message("nothing is loaded for {name} that lists a contract"),
+        "nothing is loaded for {name} that lists a contract",
     ),
     (
         "that is more than {max_rows:,} rows; give a NAME or fewer days, or use the SQL view",
-        Message("that is more than {max_rows:,} rows; ask about one underlying, or about fewer days"),
+        "that is more than {max_rows:,} rows; ask about one underlying, or about fewer days",
     ),
     (
         "the name is not in this terminal's encoding; set the terminal to UTF-8, or give the code",
-        Message("that name is not readable text; give the code"),
+        "that name is not readable text; give the code",
     ),
     (
         "this link is to a log whose digest was {digest}, and this store's differs at that position: it has been "
         "restored from a backup, or is another store. Without `digest`, the link shows this one",
-        Message(
-            "this link is to a log whose digest was {digest}, and this store's differs at that position: it has been "
-            "restored from a backup, or is another store"
-        ),
+        "this link is to a log whose digest was {digest}, and this store's differs at that position: it has been "
+        "restored from a backup, or is another store",
     ),
     (
         "there is no store at {name}; `lifecycle import FILE` makes one, or give --db",
-        Message("there is no store at {name}"),
+        "there is no store at {name}",
     ),
     (
         "{name} is not a contract-lifecycle store; give --db another path. It was not changed",
-        Message("{name} is not a contract-lifecycle store"),
+        "{name} is not a contract-lifecycle store",
     ),
     (
         "this store has no feed yet; `lifecycle publish` starts it",
-        Message("this store has no feed yet"),
+        "this store has no feed yet",
     ),
     (
         "the log has been restored from an older backup, or replaced, since the feed was last published; import what "
         "it has lost, or run `lifecycle publish` to withdraw what no longer holds",
-        Message("the log has been restored from an older backup, or replaced, since the feed was last published"),
+        "the log has been restored from an older backup, or replaced, since the feed was last published",
     ),
     (
         "the feed lacks the log's last events ({events:,}); run `lifecycle publish`",
-        Message("the feed lacks the log's last events ({events:,})"),
+        "the feed lacks the log's last events ({events:,})",
     ),
     (
         "another session holds a lock on it; end that session, which pg_locks names, or set a longer lock_timeout",
-        Message("another session holds a lock on it; try again later"),
+        "another session holds a lock on it; try again later",
     ),
     (
         "it was cancelled, or passed the server's statement_timeout, perhaps while it waited for a lock",
-        Message("it was cancelled, or took longer than the server allows"),
+        "it was cancelled, or took longer than the server allows",
     ),
     (
         "this role or server may not do that; see the grants in docs/team.md",
-        Message("this role or server may not do that"),
+        "this role or server may not do that",
     ),
 )
 PAGE_WORDINGS = dict((*_WARNINGS, *PROBLEMS, *_RULES, *_EXPLANATIONS, *_ERRORS))
