@@ -12,7 +12,6 @@ from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections, checkpoint, problems, tradability, underlyings
 from contract_lifecycle.projections.coverage import disputes, gaps
 from contract_lifecycle.projections.journal import (
-    daily_row_ids,
     families,
     recorded_facts,
     sign_offs,
@@ -39,7 +38,6 @@ def start(db: sqlite3.Connection, horizon: date) -> Tables:
 def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
     """Apply the records that follow the tables' position, inside the caller's transaction. Return the new tables."""
     added = writer.add(tables.journal, records)
-    daily_row_ids.add_all(tables.journal)
     changed, in_daily_files, covered = added.changed, added.in_daily_files, added.covered
     last = recorded_facts.last(tables.journal)
     if last is None or last[0] == tables.position:

@@ -47,6 +47,7 @@ class FactLoader:
         self.calendar = calendar_from(self._market_records)
         self._whole_lists: dict[date, list[RowDays]] = {}
         self._last_family: Family | None = None
+        self._last_outcome: tuple[frozenset[str], Outcome] | None = None
         self._report_days = cache(lambda: whole_report_days.of(tables))
         self.whole_report_days = cache(self._open_days_with_whole_reports)
         self.whole_tables = cache(lambda: WholeTables(tables_in_log.read(tables)))
@@ -70,8 +71,17 @@ class FactLoader:
     def outcome(self, family: Collection[str], supposing: Sequence[Record] = (), until: date = date.min) -> Outcome:
         """Run the engine over the family's facts, plus the hypothetical records in `supposing`.
 
-        The monthly roll goes on to the tables' horizon, or to `until` if that is later.
+        The monthly roll goes on to the tables' horizon, or to `until` if that is later. The last plain outcome is kept,
+        since a view that has just written a family's tables is often asked next to explain one of its series.
         """
+        if supposing or until > self._tables.horizon:
+            return self._run(family, supposing, until)
+        if self._last_outcome is None or self._last_outcome[0] != frozenset(family):
+            self._last_outcome = None  # frees its memory before the engine runs
+            self._last_outcome = frozenset(family), self._run(family, (), until)
+        return self._last_outcome[1]
+
+    def _run(self, family: Collection[str], supposing: Sequence[Record], until: date) -> Outcome:
         # Imported here to keep start-up fast: a daily file that only confirms the tables does not need the engine.
         from contract_lifecycle.domain.engine.run import run
 

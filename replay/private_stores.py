@@ -36,7 +36,7 @@ class PrivateStore(Store):
 class JournalOnlyStore(PrivateStore):
     """A private store that copies the log once, at its first query, and builds no contract tables in advance.
 
-    Each query runs the engine only for the families that it reads.
+    The whole chain is checked. But each query makes facts, and runs the engine, only for the families that it reads.
     """
 
     has_every_family = False
@@ -49,7 +49,7 @@ class JournalOnlyStore(PrivateStore):
         db.execute("BEGIN")
         empty = catch_up.start(db, horizon())
         try:
-            writer.add(db, self.log.read())
+            writer.copy(db, self.log.read_as_stored())
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
         position, digest, _ = recorded_facts.last(db) or (0, empty.digest, "")
@@ -57,6 +57,15 @@ class JournalOnlyStore(PrivateStore):
         whole_report_days.update(tables)
         self._tables = tables._replace(calendar=FactLoader(tables).calendar)
         return self._tables
+
+    def _is_damage(self, error: Exception) -> bool:
+        """Raise StoreError if the error came from an event whose terms make no fact, as a rebuild would have found."""
+        try:
+            for _ in self.log.read():
+                pass
+        except BrokenChainError as broken:
+            raise self.log.damaged(broken) from None
+        return super()._is_damage(error)
 
     def _disconnect(self) -> None:
         super()._disconnect()

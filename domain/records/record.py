@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.facts.base import Fact
@@ -33,6 +33,29 @@ class Record:
     @property
     def originator_version(self) -> int:
         return self.position
+
+    def stored(self) -> StoredRecord:
+        provenance = self.recorded_at, self.recorded_by, self.source, self.source_sha256, self.supersedes, self.reason
+        return StoredRecord(
+            self.id, self.position, self.stream, self.fact.event, self.fact.terms(), *provenance, self.digest
+        )
+
+
+class StoredRecord(NamedTuple):
+    """A record as the log holds it: with the kind and the JSON terms from which its fact is made."""
+
+    id: str
+    position: int
+    stream: str
+    event: str
+    terms: dict[str, Any]
+    recorded_at: str
+    recorded_by: str
+    source: str
+    source_sha256: str | None
+    supersedes: str | None
+    reason: str | None
+    digest: str
 
 
 Records = tuple[Record, ...]

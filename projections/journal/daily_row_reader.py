@@ -18,14 +18,12 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, recorded_facts
+from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, daily_row_sightings, recorded_facts
 from contract_lifecycle.projections.projection import in_json, one_of
 
 # For how many days the reader keeps the daily files in memory. The cache pays off because every family needs the files
 # of the same days: those after an expiry, when new months appear.
 _MAX_CACHED_DAYS = 500
-# An SQL condition for the daily rows of the alphabetically first prefix, which the table's key finds at once.
-_OF_THE_FIRST_PREFIX = "subject BETWEEN '' AND (SELECT substr(min(subject), 1, 2) || 'Z' FROM sightings)"
 
 
 class Citation(NamedTuple):
@@ -86,7 +84,7 @@ class DailyRowReader:
 
     def row_days(self, streams: Collection[str], since: date = date.min, retracted_too: bool = False) -> list[RowDays]:
         """Return the streams' daily rows, each with the days from `since` on when a daily file showed it."""
-        where = f"{one_of('stream', streams)} AND last_day >= ?"
+        where = f"{daily_row_sightings.of_streams(self._db, streams)} AND last_day >= ?"
         sql = f"SELECT said, subject, first_sheet, sheets FROM sightings WHERE {where}"
         rows = sorted(self._db.execute(sql, [*streams, since.isoformat()]))
         if rows and (since, retracted_too) not in self._decoders:
@@ -202,46 +200,52 @@ class FilesOfPeriod:
         """Return the bitmap of the files of these days."""
         return sum(1 << number for number, day in self._day_of_file.items() if day & days)
 
-    def showing(self, event: str, streams: Collection[str]) -> dict[str, int]:
-        """Return, for each subject in the streams, the bitmap of the files that have a row of this kind in force."""
-        if not (self._all and streams):
+    def showing(self, event: str, streams: Collection[str] | None) -> dict[str, int]:
+        """Return, for each subject in the streams, the bitmap of the files that have a row of this kind in force.
+
+        None stands for every stream.
+        """
+        if not self._all or (streams is not None and not streams):
             return {}
-        withdrawn: dict[DailyRow, DaySet] = defaultdict(int)
+        withdrawn: dict[str, dict[str, DaySet]] = defaultdict(lambda: defaultdict(int))
         out_of_force = json.dumps(list(recorded_facts.out_of_force(self._db, streams, self._position)))
         sql = f"SELECT said, subject, date FROM amended_rows WHERE {in_json('id')}"
         for content, subject, text in self._db.execute(sql, [out_of_force]):
-            withdrawn[DailyRow(content, subject)] |= day_sets.only(date.fromisoformat(text))
+            withdrawn[content][subject] |= day_sets.only(date.fromisoformat(text))
         found: dict[str, int] = defaultdict(int)
-        for row, bitmap in self._rows(event, self._all, one_of("stream", streams), streams):
-            found[row.subject] |= bitmap & ~self.on(withdrawn[row]) if row in withdrawn else bitmap
+        for content, subjects, bitmap in self._groups(event, self._all, streams):
+            days = withdrawn.get(content, {})
+            for subject in subjects:
+                found[subject] |= bitmap & ~self.on(days[subject]) if subject in days else bitmap
         return found
 
     def reports_by_kind(self) -> dict[Kind, int]:
         """Return the bitmap of the reports of futures, and that of options, without the partial ones.
 
-        A report is of one kind, so any one row settles it. The rows of one prefix settle most reports, and the whole
-        table is read only for the rest.
+        A report is of one kind, so any one row settles it.
         """
         found: dict[Kind, int] = {"future": 0, "option": 0}
         unsettled = self._reports
-        for condition in (_OF_THE_FIRST_PREFIX, "1"):
-            for row, bitmap in self._rows("reported", unsettled, condition):
-                if bitmap & unsettled:
-                    found[Symbol(row.subject).kind] |= bitmap
-                    if not (unsettled := unsettled & ~bitmap):
-                        break
+        for _, subjects, bitmap in self._groups("reported", unsettled, None):
+            if bitmap & unsettled:
+                found[Symbol(subjects[0]).kind] |= bitmap
+                if not (unsettled := unsettled & ~bitmap):
+                    break
         return found
 
-    def _rows(self, event: str, files: int, where: str, values: Collection[str] = ()) -> Iterator[tuple[DailyRow, int]]:
-        """Yield each row of a kind that meets an SQL condition, with the bitmap of those of the files that have it."""
+    def _groups(self, event: str, files: int, streams: Collection[str] | None) -> Iterator[tuple[str, list[str], int]]:
+        """Yield what the streams' rows of a kind say, and of which subjects, with those of the files that have them."""
         if not files:
             return
+        # The whole market has far fewer groups than rows. A sighting is like a group of one row.
+        column, source = "subjects", "row_groups WHERE 1"
+        if streams is not None:
+            column, source = "subject", f"sightings WHERE {daily_row_sightings.of_streams(self._db, streams)}"
         sql = f"""
-            SELECT said, subject, first_sheet, sheets FROM sightings
-            WHERE last_day >= ? AND first_sheet < ? AND first_sheet + 8 * length(sheets) >= ?
-              AND +said GLOB ? AND {where}"""
+            SELECT said, {column}, first_sheet, sheets FROM {source}
+            AND last_day >= ? AND first_sheet < ? AND first_sheet + 8 * length(sheets) >= ? AND +said GLOB ?"""
         bounds = str(self._start), files.bit_length(), (files & -files).bit_length()
-        with closing(self._db.execute(sql, [*bounds, f"{event}*", *values])) as rows:
-            for content, subject, *stored in rows:
+        with closing(self._db.execute(sql, [*(streams or ()), *bounds, f"{event}*"])) as rows:
+            for content, subjects, *stored in rows:
                 if bitmap := daily_row_index.bits_of(*stored) & files:
-                    yield DailyRow(content, subject), bitmap
+                    yield content, subjects.split(" "), bitmap

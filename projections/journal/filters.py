@@ -13,7 +13,7 @@ from contract_lifecycle.domain.facts.daily_rows import ID_BYTES
 from contract_lifecycle.domain.facts.streams import DAILY_FILES, MARKET, is_of_an_underlying, streams_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import LoggedEvent
-from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, families, recorded_facts
+from contract_lifecycle.projections.journal import daily_row_ids, daily_row_sightings, families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name, normalized
 from contract_lifecycle.projections.projection import Tables, in_json, one_of
 
@@ -119,7 +119,7 @@ def _facts_naming(t: Tables, own: str, wanted: Collection[str]) -> list[int]:
 
 def _daily_files_showing(t: Tables, wanted: Collection[str]) -> list[int]:
     """Return the positions of the daily files that have a row in the `wanted` streams, and of their amendments."""
-    found = daily_row_index.files_showing(t.journal, wanted)
+    found = daily_row_sightings.files_showing(t.journal, wanted)
     for id, target, _ in recorded_facts.amendments(t.journal, [DAILY_FILES], t.position):
         if target in found:
             found[id] = t.journal.execute("SELECT position FROM events WHERE id = ?", [id]).fetchone()[0]

@@ -63,11 +63,10 @@ class Shown:
         self.in_reports: dict[Symbol, DaySet] = defaultdict(int)
         self.seen: dict[Symbol, DaySet] = defaultdict(int)
         files = FilesOfPeriod(t.journal, t.position, start, t.announced_by or LAST_DAY)
-        streams = [stream for (stream,) in t.journal.execute("SELECT DISTINCT stream FROM links")]
         days_of = cache(files.days)
         for event in _ROWS:
             bitmaps: dict[Symbol, int] = defaultdict(int)
-            for subject, bitmap in files.showing(event, streams).items():
+            for subject, bitmap in files.showing(event, None).items():
                 if not RESERVED_SYMBOL.fullmatch(subject):
                     bitmaps[Symbol(subject).product] |= bitmap
             for symbol, bitmap in bitmaps.items():

@@ -4,15 +4,26 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from contract_lifecycle.domain.facts import daily_rows
-from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.coverage import TableOfActions
-from contract_lifecycle.domain.facts.daily_files import DailyFile
-from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS, SHARED_STREAMS, canonical_json, fact_key, streams_of
-from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, families, figures, recorded_facts
+from contract_lifecycle.domain.facts.streams import (
+    DAILY_FILE_EVENTS,
+    FIGURE_EVENTS,
+    SHARED_STREAMS,
+    canonical_json,
+    fact_key,
+    streams_of,
+)
+from contract_lifecycle.domain.records.record import Record, StoredRecord
+from contract_lifecycle.projections.journal import (
+    daily_row_ids,
+    daily_row_index,
+    daily_row_sightings,
+    families,
+    figures,
+    recorded_facts,
+)
 from contract_lifecycle.projections.projection import Projection
 
 PROJECTION = Projection(
@@ -22,7 +33,9 @@ PROJECTION = Projection(
         families.NAMES,
         daily_row_index.DAILY_FILE_TABLE,
         daily_row_index.CONTENTS,
-        daily_row_index.SIGHTINGS,
+        daily_row_index.GROUPS,
+        daily_row_sightings.SIGHTINGS,
+        daily_row_sightings.DONE,
         daily_row_ids.ROW_IDS,
         daily_row_ids.AMENDED_ROWS,
     )
@@ -56,15 +69,12 @@ class Added(NamedTuple):
 
 
 def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
-    indexer = daily_row_index.Indexer(db)
-    added = Added(set(), indexer.first_days, set(), [], set(), set(), [], [])
-
-    names: set[tuple[str, str]] = set()
+    """Copy new records into tables that are kept up to date, and return what they affect."""
+    added = Added(set(), {}, set(), [], set(), set(), [], [])
     days_of_figures: dict[str, set[str]] = defaultdict(set)
 
-    def row(record: Record) -> recorded_facts.EventRow:
-        name, terms = record.fact.event, _stored_terms(record.fact)
-        key = fact_key(name, terms) if record.supersedes else record.id
+    def noted(record: Record) -> StoredRecord:
+        name = record.fact.event
         if len(added.parsed) < _MAX_PARSED_RECORDS and record.stream not in SHARED_STREAMS:
             added.parsed.append(record)
         added.kinds.add(name)
@@ -72,47 +82,53 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
             added.report_days.add(record.fact.date)
         if isinstance(record.fact, TableOfActions) and record.fact.publisher:
             added.whole_tables.append(record)
-        if isinstance(record.fact, DailyFile):
-            indexer.add(record.position, record.id, record.fact)
-        elif record.supersedes:
+        if record.supersedes:
             added.amendments.append(record)
         elif name == "complete":
             added.covered.add(record.stream)
         elif name in FIGURE_EVENTS:
-            days_of_figures[record.stream].add(terms["date"])
-        elif name not in _FACTS_THAT_CHANGE_NO_CONTRACT:
+            # Every family has rows in the tables, so the engine must run once for a stream that a figure begins.
+            if record.stream not in days_of_figures and not families.linked_to(db, record.stream):
+                added.changed.add(record.stream)
+            days_of_figures[record.stream].add(record.fact.date.isoformat())
+        elif name not in (*_FACTS_THAT_CHANGE_NO_CONTRACT, *DAILY_FILE_EVENTS):
             added.changed.add(record.stream)
-        if name in ("list", "in_list") and "name" in terms:
-            names.add((terms["name"], terms["underlying"]))
-        if name != "retraction":
-            indexer.linked_streams.add((record.stream, *streams_of(name, terms)))
-        provenance = (
-            record.recorded_at,
-            record.recorded_by,
-            record.source,
-            record.source_sha256,
-            record.supersedes,
-            record.reason,
-        )
-        heading = (record.position, record.id, record.stream, terms.get("underlying"), name, terms["date"])
-        return recorded_facts.EventRow(*heading, *provenance, canonical_json(terms), key, record.digest)
+        return record.stored()
 
-    recorded_facts.EVENTS.insert(db, map(row, records))
-    indexer.flush()
-    # Every family has rows in the tables, so the engine must run once for a stream that a figure begins.
-    added.changed.update(stream for stream in days_of_figures if not families.linked_to(db, stream))
-    families.add(db, indexer.linked_streams)
-    families.add_names(db, names | indexer.names)
-    for amendment in added.amendments:
-        if amendment.supersedes and not recorded_facts.has_id(db, amendment.supersedes):
-            daily_row_ids.note_amended(db, amendment.supersedes, amendment.fact.date)
+    added.in_daily_files.update(copy(db, map(noted, records)))
+    daily_row_sightings.add_all(db)
+    daily_row_ids.add_all(db)
     added.changed.update(amendment.stream for amendment in added.amendments)
     added.changed.update(figures.streams_that_may_disagree(db, days_of_figures, added.changed))
     return added
 
 
-def _stored_terms(fact: Fact) -> dict[str, Any]:
-    """Return the terms that the journal keeps of a fact. A daily file's rows are in their own index."""
-    if isinstance(fact, DailyFile):
-        return {"date": fact.date.isoformat(), "publisher": fact.publisher, "rows": daily_rows.row_count(fact.rows)}
-    return fact.terms()
+def copy(db: sqlite3.Connection, records: Iterable[StoredRecord]) -> dict[str, date]:
+    """Copy records into the journal. Return the streams that have rows in their daily files, with the earliest day."""
+    indexer = daily_row_index.Indexer(db)
+    names: set[tuple[str, str]] = set()
+    linked_streams: set[tuple[str, ...]] = set()
+    amended: list[tuple[str, date]] = []
+
+    def row(record: StoredRecord) -> recorded_facts.EventRow:
+        id, position, stream, name, terms, *provenance, digest = record
+        if name in DAILY_FILE_EVENTS:
+            terms = {"date": terms["date"], "publisher": terms["publisher"], "rows": indexer.add(position, id, terms)}
+        elif name != "retraction":
+            linked_streams.add((stream, *streams_of(name, terms)))
+        if name in ("list", "in_list") and "name" in terms:
+            names.add((terms["name"], terms["underlying"]))
+        if record.supersedes:
+            amended.append((record.supersedes, date.fromisoformat(terms["date"])))
+        key = fact_key(name, terms) if record.supersedes else id
+        heading = (position, id, stream, terms.get("underlying"), name, terms["date"])
+        return recorded_facts.EventRow._make((*heading, *provenance, canonical_json(terms), key, digest))
+
+    recorded_facts.EVENTS.insert(db, map(row, records))
+    indexer.flush()
+    families.add(db, linked_streams | indexer.linked_streams)
+    families.add_names(db, names | indexer.names)
+    for id, day in amended:
+        if not recorded_facts.has_id(db, id):
+            daily_row_ids.note_amended(db, id, day)
+    return indexer.first_days

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.domain.errors import StoreError
-from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.record import Record, StoredRecord
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log.hash_chain import FORMAT, BrokenChainError, Head, format_of
@@ -148,6 +148,13 @@ class Log(ABC):
         from contract_lifecycle.replay.log.mapper import RecordMapper
 
         return map(RecordMapper(after).to_domain_event, self.stored(after.position if after else 0))
+
+    def read_as_stored(self) -> Iterator[StoredRecord]:
+        """Yield all the log's records as `read` does, with the chain checked, but without making their facts."""
+        # Imported here to keep start-up fast.
+        from contract_lifecycle.replay.log.mapper import RecordMapper
+
+        return map(RecordMapper().to_stored_record, self.stored())
 
     def append(self, records: Sequence[Record]) -> None:
         """Append the records in one transaction. Raise RecordConflictError if another writer appended first."""

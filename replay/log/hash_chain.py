@@ -16,10 +16,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from hashlib import sha256
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS, FIGURE_EVENTS, canonical_json
-from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.record import Record, StoredRecord
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 
@@ -54,6 +55,8 @@ _ENVELOPE = (
     "supersedes",
     "reason",
 )
+_FIELDS_OF_BODY = itemgetter(*StoredRecord._fields[:-1])
+_UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, RecursionError)
 
 
 class Head(NamedTuple):
@@ -158,9 +161,23 @@ def head_of(state: bytes) -> Head:
 
 def decode(state: bytes | str, after: Head) -> Record:
     """Parse a record's JSON, and raise BrokenChainError unless it is the valid next record after the head `after`."""
+    return with_its_fact(next_in_chain(state, after))
+
+
+def with_its_fact(stored: StoredRecord) -> Record:
+    """Return the record with its fact, or raise BrokenChainError if its terms make none."""
     # Imported here to keep start-up fast.
     from contract_lifecycle.domain.facts.by_name import make_fact
 
+    id, position, stream, event, terms, *rest = stored
+    try:
+        return Record(id, position, stream, make_fact(event, terms), *rest)  # type: ignore[arg-type]
+    except _UNREADABLE:
+        raise BrokenChainError(position, str(id)[:64], Message("cannot be read")) from None
+
+
+def next_in_chain(state: bytes | str, after: Head) -> StoredRecord:
+    """Parse a record's JSON, and raise BrokenChainError unless it follows the head `after`. No fact is made of it."""
     position, id = after.position + 1, None
     try:
         body = json.loads(state)
@@ -179,14 +196,13 @@ def decode(state: bytes | str, after: Head) -> Record:
             raise BrokenChainError(position, id, Message("does not match its digest: it has been changed"))
         if body["recorded_at"] < after.recorded_at:
             raise BrokenChainError(position, id, Message("was recorded before the event that it follows"))
-        envelope = {field: body[field] for field in _ENVELOPE}
-        return Record(fact=make_fact(body["event"], body["terms"]), digest=digest, **envelope)
+        return StoredRecord._make((*_FIELDS_OF_BODY(body), digest))
     except BrokenChainError:
         raise
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+    except _UNREADABLE:
         raise BrokenChainError(position, id, Message("cannot be read")) from None
 
 
-def head_after(record: Record) -> Head:
+def head_after(record: Record | StoredRecord) -> Head:
     """Return the head of a log that ends with this record."""
     return Head(record.position, record.digest, record.recorded_at)

@@ -4,7 +4,7 @@ from typing import Any
 
 from eventsourcing.persistence import JSONTranscoder, Mapper, StoredEvent
 
-from contract_lifecycle.domain.records.record import Record
+from contract_lifecycle.domain.records.record import Record, StoredRecord
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log import hash_chain
 
@@ -23,9 +23,12 @@ class RecordMapper(Mapper[str]):
         )
 
     def to_domain_event(self, stored_event: StoredEvent) -> Any:
-        record = hash_chain.decode(hash_chain.unpacked(stored_event.state), self._head)
+        return hash_chain.with_its_fact(self.to_stored_record(stored_event))
+
+    def to_stored_record(self, stored_event: StoredEvent) -> StoredRecord:
+        record = hash_chain.next_in_chain(hash_chain.unpacked(stored_event.state), self._head)
         columns = (stored_event.originator_id, stored_event.originator_version, stored_event.topic)
-        if columns != (record.stream, record.position, hash_chain.TOPIC + record.fact.event):
+        if columns != (record.stream, record.position, f"{hash_chain.TOPIC}{record.event}"):
             raise hash_chain.BrokenChainError(
                 record.position, record.id, Message("has had its stream, position or topic changed")
             )
