@@ -31,7 +31,7 @@ def foreign_words(text, language, names=()):
     for name in sorted(names, key=len, reverse=True):
         text = text.replace(name, "")
     if language == "en":
-        return _CHINESE.findall(re.sub("「.*?」", "", text))
+        return _CHINESE.findall(re.sub("「.*?」|“.*?”", "", text))
     return [word for word in _LATIN_WORD.findall(text) if word not in _USED_IN_CHINESE]
 
 

@@ -27,6 +27,8 @@ _ENGLISH = {
     "reported": "row of a daily report",
     "resume": "resumption of trading",
     "resume_listings": "resumption of new listings",
+    "rights_changed": "change to a rights issue",
+    "rights_withdrawn": "withdrawal of a rights issue",
     "shown_together": "two actions in one table",
     "signed_off": "sign-off",
     "suspend_listings": "suspension of new listings",

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import starmap
 from typing import NamedTuple
 
-from contract_lifecycle.language.messages import COMMA, SEMICOLON, Message, Parts, joined, restored
+from contract_lifecycle.language.messages import AND_OF_ITEMS, COMMA, SEMICOLON, Message, Parts, joined, restored
 from contract_lifecycle.web.wording.reworded_messages import UNCOVERED
 
 
@@ -72,22 +73,22 @@ def _days(gap: Message) -> tuple[date, date]:
 
 
 def _with_days_joined(gaps: list[Message]) -> dict[Message, Message]:
-    """Return one message for each run of gaps that lack the same, and whose days overlap or adjoin.
+    """Return one message for the gaps of an underlying that lack the same, which then names each run of their days.
 
     Each row quotes a gap only from its own series' first day, so one gap is worded in many ways.
     """
-    runs: dict[Message, list[list[Message]]] = defaultdict(list)
+    runs: dict[Message, list[tuple[date, date]]] = defaultdict(list)
     for gap in sorted(gaps, key=_days):
-        alike = runs[_with(gap, days="")]
-        if alike and (_days(gap)[0] - max(_days(other)[1] for other in alike[-1])).days <= 1:
-            alike[-1].append(gap)
+        (start, end), alike = _days(gap), runs[_with(gap, days="")]
+        if alike and (start - alike[-1][1]).days <= 1:
+            alike[-1] = alike[-1][0], max(alike[-1][1], end)
         else:
-            alike.append([gap])
-    return {gap: _with(gap, days=_whole_days(run)) for alike in runs.values() for run in alike for gap in run}
+            alike.append((start, end))
+    days = {alike: joined(AND_OF_ITEMS, starmap(_in_words, found)) for alike, found in runs.items()}
+    return {gap: _with(gap, days=days[_with(gap, days="")]) for gap in gaps}
 
 
-def _whole_days(run: list[Message]) -> Message:
-    start, end = _days(run[0])[0], max(_days(gap)[1] for gap in run)
+def _in_words(start: date, end: date) -> Message:
     if end == date.max:
         return Message("from {start} on", start=start)
     return Message("on {day}", day=end) if start == end else Message("from {start} to {end}", start=start, end=end)

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES
 from contract_lifecycle.language.catalogue import Language, current_language, translated
-from contract_lifecycle.language.messages import Figure, Message, Parts, restored
+from contract_lifecycle.language.messages import SEMICOLON, Figure, Message, Parts, restored
 from contract_lifecycle.web.wording.fact_terms import stored_terms_in_a_line, value_of
 from contract_lifecycle.web.wording.fixed_values import source_text, term_text
 from contract_lifecycle.web.wording.reworded_messages import PAGE_WORDINGS
@@ -55,7 +55,9 @@ def _for_a_page(name: str, figure: Figure) -> Figure:
     if isinstance(figure, Message):
         return page_text(figure)
     if isinstance(figure, Parts):
-        return figure._replace(items=tuple(_for_a_page(name, item) for item in figure.items))
+        items = [_for_a_page(name, item) for item in figure.items]
+        # Two facts can give a series the same reason, as two rows of one halt do. It is said once.
+        return figure._replace(items=tuple(dict.fromkeys(items) if figure.separator == SEMICOLON else items))
     return source_text(figure) if name in _SOURCE_FIGURES and isinstance(figure, str) else figure
 
 

@@ -14,7 +14,7 @@ UNCOVERED = (
 _WARNINGS = (
     (
         UNCOVERED,
-        "no source covers {underlying} {days} for {actions}, so such an action may be missing",
+        "no source covers {underlying} {days} for these actions, so one may be missing: {actions}",
     ),
     (
         ", and {count:,} more that `lifecycle check` lists",

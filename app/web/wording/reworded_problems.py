@@ -136,7 +136,7 @@ PROBLEMS = (
     (
         "TAIFEX announced a change to {product}, and no loaded list has just one such product; import a list of "
         "underlyings with names and sizes, or read {link} and add its event row",
-        "TAIFEX announced a change to {product}, and no loaded list has just one such product, so it is not "
+        "TAIFEX announced a change to “{product}”, and no loaded list has just one such product, so it is not "
         "applied; see {link}",
     ),
     (
@@ -204,4 +204,5 @@ PROBLEMS = (
         "file, and then accept this problem",
         "an announcement of TAIFEX's could not be read in full, so it is not applied: 「{title}」{link}",
     ),
+    ("{event} of {day} cannot apply: {why}", "the {event} of {day} cannot apply: {why}"),
 )

@@ -20,13 +20,12 @@ def test_a_gap_that_each_row_quotes_from_its_own_first_day_is_said_once(ledger, 
     assert all(notes.of(row.gap) == [note] for row in rows)
 
 
-def test_gaps_with_covered_days_between_them_stay_apart(ledger, load):
+def test_covered_days_between_two_gaps_are_not_said_to_be_missing(ledger, load):
     load(f"{LISTED}2024-02-01 2330 complete until=2024-02-29")
     rows = list_contracts(ledger._view, "CDF", "2024-05-02")
     notes = Notes(row.gap for row in rows)
-    assert sorted(days_said(notes)) == ["2330 from 2024-01-02 to 2024-01-31", "2330 from 2024-03-01 on"]
-    # June was listed before the covered month, and May after it.
-    assert [len(notes.of(row.gap)) for row in rows[:2]] == [1, 2]
+    assert days_said(notes) == ["2330 from 2024-01-02 to 2024-01-31 and from 2024-03-01 on"]
+    assert {len(notes.of(row.gap)) for row in rows} == {1}
 
 
 def test_underlyings_that_lack_the_same_days_share_a_note(ledger, load):

@@ -75,8 +75,8 @@ def test_a_gap_says_what_may_be_missing_and_the_terminal_still_says_what_to_run(
     ledger.import_files([MEGA])
     (contract,) = list_contracts(ledger._view, "CL2", "2023-12-08")
     assert page_sentence(contract.gap) == (
-        "No source covers 2886 from 2023-01-31 on for ex-rights and dividends, capital reductions, par value changes, "
-        "so such an action may be missing."
+        "No source covers 2886 from 2023-01-31 on for these actions, so one may be missing: "
+        "ex-rights and dividends, capital reductions, par value changes."
     )
     assert "run `backfill`" in english(contract.gap) == ask("contracts CL2 --on 2023-12-08")[0]["gap"]
 
@@ -131,7 +131,7 @@ def test_a_users_text_is_never_reworded_even_if_it_spells_a_template():
 
 def test_a_sentence_gets_a_capital_unless_it_begins_with_a_figure_and_one_closing_mark():
     ends = together([Message("the sources end on {day}", day=date(2024, 1, 2))] * 2)
-    assert page_sentence(ends) == "The sources end on 2024-01-02; the sources end on 2024-01-02."
+    assert page_sentence(ends) == "The sources end on 2024-01-02."
     assert in_both(page_sentence, placed("iphone.csv", Message("unknown"))) == (
         "iphone.csv: unknown.",
         "iphone.csv：未知。",
