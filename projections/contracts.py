@@ -357,6 +357,13 @@ def expiries_and_unusual(db: sqlite3.Connection, start: date, end: date) -> tupl
     return expiring, unusual
 
 
+def any_series(db: sqlite3.Connection, underlying: str) -> str | None:
+    """Return the id of one series that was ever on the underlying, or None if there was none."""
+    return next(
+        (id for (id,) in db.execute("SELECT series_id FROM spans WHERE underlying = ? LIMIT 1", [underlying])), None
+    )
+
+
 def last_seen(db: sqlite3.Connection, underlying: str) -> date | None:
     """Return the last day on which a source showed any future of the underlying live."""
     sql = f"SELECT max({SEEN_UNTIL}) FROM spans s WHERE underlying = ? AND kind = 'future'"

@@ -51,14 +51,24 @@ def write_report(
     # Imported here because they need the `web` extra.
     from contract_lifecycle.output.files import pdf
     from contract_lifecycle.queries.audit_page.audit_view import view_for_a_report
-    from contract_lifecycle.web import report
+    from contract_lifecycle.web.report.source_files import linked_from
+    from contract_lifecycle.web.report.underlying_report import report
 
     announced, language = arguments.day_if_given(announced_by), arguments.language(lang)
     browser = pdf.browser() if arguments.is_pdf(output) else None
-    view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+    head = view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
     text = names.as_text(view, name)
+    copies, folder = view.store.log.source_copies(), None if browser else Path(output).resolve().parent
     with view_for_a_report(view.store, known_at, announced) as audit_view:
-        page = report.report(audit_view, text, arguments.day(on), announced, language, arguments.recorder(by))
+        page = report(
+            audit_view,
+            text,
+            arguments.day(on),
+            language,
+            arguments.recorder(by),
+            lambda sha256: linked_from(folder, copies.find(sha256)),
+            is_earlier=audit_view.position < head.position,
+        )
     with replacing(output) as path:
         path.write_bytes(pdf.printed(page, browser) if browser else page.encode())
     return Path(output).resolve()

@@ -7,7 +7,14 @@ from decimal import Decimal
 from typing import Any, Protocol
 
 from contract_lifecycle.domain.model.calendar import in_taipei
-from contract_lifecycle.domain.model.deliverable import Also, Rights, SecondSecurity, also_message, rights_message
+from contract_lifecycle.domain.model.deliverable import (
+    Also,
+    Deliverable,
+    Rights,
+    SecondSecurity,
+    also_message,
+    rights_message,
+)
 from contract_lifecycle.domain.records.record import spell_terms
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import AND_OF_ITEMS, SEMICOLON, UNKNOWN, Message, joined, placed, term
@@ -147,7 +154,9 @@ def rights_in_brief(rights: Sequence[Rights] | None) -> Message | None:
     return joined(AND_OF_ITEMS, map(describe, rights)) if rights else None
 
 
-def deliverable_with_rights(answer: Adjustment[Message] | Edge[Message] | Node | Contract[Message]) -> Message:
+def deliverable_with_rights(
+    answer: Adjustment[Message] | Edge[Message] | Node | Contract[Message] | Deliverable,
+) -> Message:
     """Return the whole deliverable in words, the subscription rights included."""
     held, rights = deliverable_in_words(answer), rights_in_brief(answer.rights)
     return Message("{held} + {rights}", held=held, rights=rights) if rights else held

@@ -52,6 +52,10 @@ class Doubts:
         """Return the problems that ever bear on its contracts, which may be those of a company that merged into it."""
         return _problems(doubt for doubt in self._all if doubt.underlying == code)
 
+    def during(self, start: date, end: date, code: str | None) -> tuple[Problem[Message], ...]:
+        """Return the problems that bear on an underlying's contracts on any of the days. None stands for any."""
+        return _problems(d for d in self._all if code in (None, d.underlying) and d.start <= end and d.end >= start)
+
 
 def _problems(doubts: Iterable[_Doubt]) -> tuple[Problem[Message], ...]:
     return tuple({doubt.problem.id: doubt.problem for doubt in doubts}.values())

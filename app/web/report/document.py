@@ -1,0 +1,160 @@
+"""A working paper as one HTML document: its sections, its style sheet, and the rules and terms that it cites."""
+
+from base64 import b64encode
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from datetime import date, datetime
+from hashlib import sha256
+from importlib.metadata import version
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from markupsafe import Markup
+
+from contract_lifecycle.domain.model.calendar import TAIPEI
+from contract_lifecycle.domain.model.rule_citations import Rule
+from contract_lifecycle.language.catalogue import Language, using_language
+from contract_lifecycle.language.messages import Message, in_context
+from contract_lifecycle.output import cells
+from contract_lifecycle.output.journal_rows import notice_lines
+from contract_lifecycle.projections.answers.adjustments import Adjustment
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
+from contract_lifecycle.queries.audit_page.workings import Working
+from contract_lifecycle.web import renderer
+from contract_lifecycle.web.report.facts import Facts
+from contract_lifecycle.web.report.findings import Findings, by_cause, with_months
+from contract_lifecycle.web.report.source_files import Sources, download_name
+from contract_lifecycle.web.wording import fact_terms, fixed_values, glossary, page_text
+
+# Each section has a template of the same name, which is also its anchor.
+_TITLES = {
+    "findings": in_context("report", "Findings"),
+    "contracts": in_context("report", "Contracts"),
+    "adjustments": in_context("report", "Adjustments"),
+    "problems": in_context("report", "Open problems"),
+    "sign-offs": in_context("report", "Sign-offs"),
+    "restatements": in_context("report", "Restatements"),
+    "corrections": in_context("report", "Corrections"),
+    "workings": in_context("report", "Workings"),
+    "timeline": in_context("report", "Timeline and succession"),
+    "coverage": in_context("report", "Coverage"),
+    "facts": in_context("report", "Facts"),
+    "sources": in_context("report", "Sources"),
+    "rules": in_context("report", "Rules"),
+    "terms": in_context("report", "Terms"),
+}
+_STYLE_SHEETS = ("report/report.css",)
+
+
+class Paper(NamedTuple):
+    """What every working paper has."""
+
+    code: str | None  # None for the whole market
+    names: dict[str, str | None]  # the companies' short names, by code
+    days: Message  # the day or the period, for the title and the running head
+    by: str
+    findings: Findings
+    adjustments: Sequence[Adjustment[Message]]
+    workings: Sequence[Working]
+    facts: Facts
+    sources: Sources
+
+
+class _Terms:
+    """The glossary's entries that the paper has linked to so far. The last section explains those and no others."""
+
+    def __init__(self) -> None:
+        self._used: set[str] = set()
+
+    def anchor(self, name: str) -> str | None:
+        if name not in glossary.GLOSSARY:
+            return None
+        self._used.add(name)
+        return f"#term-{name}"
+
+    def used(self) -> list[glossary.Entry]:
+        return [entry for name, entry in glossary.GLOSSARY.items() if name in self._used]
+
+
+def document(
+    view: AuditView, paper: Paper, language: Language, on: date, extra_sections: Collection[str] = (), **context: Any
+) -> str:
+    rules = _by_number(rule for working in paper.workings for rule in working.rules)
+    optional = {
+        "contracts": "contracts" in extra_sections,
+        "timeline": "timeline" in extra_sections,
+        "problems": paper.findings.problems,
+        "sign-offs": paper.findings.sign_offs,
+        "restatements": paper.findings.restatements,
+        "corrections": paper.facts.corrections,
+        "workings": paper.workings,
+        "coverage": paper.findings.coverage if paper.code else paper.findings.underlyings_by_gap,
+        "facts": paper.facts.listed or paper.facts.counted,
+        "rules": rules,
+    }
+    with using_language(language):
+        subject = " ".join(filter(None, (paper.code, paper.names.get(paper.code or ""))))
+        subject = subject or page_text.page_text(Message("The whole market"))
+        style = _style(Message("Working paper"), subject, paper.days, view)
+    return renderer.render(
+        "report/paper",
+        language,
+        **paper._asdict(),
+        **{"is_for_a_pack": False, "mergers": (), "later_facts": False} | context,
+        view=view,
+        on=on,
+        subject=subject,
+        sections={anchor: title for anchor, title in _TITLES.items() if optional.get(anchor, True)},
+        rules=rules,
+        terms=_Terms(),
+        made_at=datetime.now(TAIPEI),
+        version=version("contract-lifecycle"),
+        style=Markup(style),
+        policy=f"default-src 'none'; style-src 'sha256-{b64encode(sha256(style.encode()).digest()).decode()}'; "
+        "img-src data:; form-action 'none'; base-uri 'none'",
+        **_HELPERS,
+    )
+
+
+def _by_number(rules: Iterable[Rule]) -> dict[int | None, list[Rule]]:
+    """Return each sentence of the rulebook once, under its number. Our own assumptions have none, and go last."""
+    found = defaultdict(list)
+    for rule in sorted(dict.fromkeys(rules), key=lambda rule: (rule.number is None, rule.number or 0)):
+        found[rule.number].append(rule)
+    return dict(found)
+
+
+def _style(kind: Message, subject: str, days: Message, view: AuditView) -> str:
+    """Return the style sheet. A page's margins can be filled only from there, so it holds the running head too."""
+    margins = {
+        "top-left": f"{page_text.page_text(kind)} · {subject}",
+        "top-right": page_text.page_text(days),
+        "bottom-left": page_text.page_text(
+            Message("Log position {position}, digest {digest:.16}…", position=view.position, digest=view.digest)
+        ),
+    }
+    boxes = " ".join(f'@{box} {{ content: "{_escaped_for_css(text)}"; }}' for box, text in margins.items())
+    sheets = (files(renderer.__package__).joinpath("templates", name).read_text("utf-8") for name in _STYLE_SHEETS)
+    return f"@page {{ {boxes} }}\n" + "".join(sheets)
+
+
+def _escaped_for_css(text: str) -> str:
+    """Return text that cannot end its string or its style element, whatever a source has called a company."""
+    return "".join(c if c.isalnum() or c == " " else f"\\{ord(c):06x} " for c in text)
+
+
+_HELPERS = {
+    "words": page_text.page_text,
+    "sentence": page_text.page_sentence,
+    "term_text": fixed_values.term_text,
+    "source_text": fixed_values.source_text,
+    "labelled_terms": fact_terms.labelled_terms,
+    "changed_terms": fact_terms.changed_terms,
+    "notice_lines": notice_lines,
+    "rights_in_brief": cells.rights_in_brief,
+    "deliverable_with_rights": cells.deliverable_with_rights,
+    "by_number": _by_number,
+    "by_cause": by_cause,
+    "download_name": download_name,
+    "with_months": with_months,
+}

@@ -1,0 +1,121 @@
+"""The report: an auditor's working paper on one underlying, on a day and with its whole history."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from contract_lifecycle.domain.errors import NotFoundError
+from contract_lifecycle.domain.model.calendar import LAST_DAY
+from contract_lifecycle.domain.model.deliverable import rights_message
+from contract_lifecycle.language.catalogue import Language
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
+from contract_lifecycle.projections.answers.contracts import Contract
+from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
+from contract_lifecycle.queries.audit_page import source_files
+from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
+from contract_lifecycle.queries.audit_page.doubts import Doubts, find_doubts
+from contract_lifecycle.queries.audit_page.workings import list_workings
+from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.common import names
+from contract_lifecycle.queries.common.source_coverage import list_coverage
+from contract_lifecycle.queries.contracts import list_contracts, list_periods
+from contract_lifecycle.queries.restatements import list_restatements, list_sign_offs
+from contract_lifecycle.queries.underlyings import search_underlyings
+from contract_lifecycle.web import page_contents, timeline
+from contract_lifecycle.web.renderer import Anchors
+from contract_lifecycle.web.report import facts, mergers
+from contract_lifecycle.web.report.document import Paper, document
+from contract_lifecycle.web.report.findings import Findings, outside_the_sources
+from contract_lifecycle.web.report.source_files import CopyOf, sources
+from contract_lifecycle.web.wording.like_warnings import Notes
+
+
+def report(view: AuditView, name: str, on: date, language: Language, by: str, copy_of: CopyOf, is_earlier: bool) -> str:
+    known = search_underlyings(view, name)
+    code = names.only_one(name, known)
+    if code is None:
+        raise NotFoundError(names.why_empty(view, name))
+    [underlying] = (found for found in known if found.code == code)
+    # This asks about the latest day first, since a later question about a later day would run the engine again.
+    periods = list_periods(view, code, None, min(timeline.around(on).end, LAST_DAY))
+    contracts, graph = list_contracts(view, code, on), get_succession(view, code)
+    adjustments = sorted([*mergers.into(view, code, graph), *list_adjustments(view, code)], key=lambda row: row.date)
+    findings = _findings(view, code, on, contracts, adjustments, graph)
+    workings = list_workings(view, code, on)
+
+    cited = {id for row in (*workings, *findings.problems, *findings.restatements) for id in row.event_ids}  # type: ignore[attr-defined]
+    own = view.latest(Filter(code), with_daily_files=False)[0]
+    found = facts.facts(view, [*own, *facts.with_ids(view, cited - {fact.id for fact in own})], cited, True)
+    covering = {source for period in findings.coverage for source in period.sources}
+    files = sources(
+        source_files.at_positions(view, {fact.position for fact in found.listed.values()}),
+        source_files.of_days(view, code, findings.start, date.max, covering),
+        copy_of,
+    )
+
+    days = Message("on {day}", day=on)
+    paper = Paper(code, {code: underlying.name}, days, by, findings, adjustments, workings, found, files)
+    drawn_day = min(max(on, periods[0].start), max(period.end for period in periods)) if periods else on
+    return document(
+        view,
+        paper,
+        language,
+        on,
+        ("contracts", "timeline") if periods else ("contracts",),
+        links=Anchors(on, is_report=True, ids=frozenset(contract.series_id for contract in contracts)),
+        later_facts=is_earlier,
+        products=underlying.products,
+        mergers=mergers.of(code, graph),
+        contracts=_alike(contracts, findings.doubts, on),
+        no_contracts=None if contracts else names.why_empty(view, code, on),
+        rights_formula=rights_message,
+        timeline=timeline.timeline(periods, timeline.around(drawn_day), on),
+        chains=[chain for chain in page_contents._chains(graph) if _is_worth_drawing(chain, code)],
+    )
+
+
+def _findings(
+    view: AuditView,
+    code: str,
+    on: date,
+    contracts: Sequence[Contract[Message]],
+    adjustments: Sequence[Adjustment[Message]],
+    graph: Succession[Message],
+) -> Findings:
+    """Return the findings for the days through `on`, or through the last adjustment if that is later."""
+    coverage = list_coverage(view, code, None, max([on, *(row.date for row in adjustments)]))
+    start, end = (coverage[0].start, coverage[-1].end) if coverage else (on, on)
+    own = list_problems(view, code)
+    doubts = find_doubts(view, [*own, *mergers.problems_of_partners(view, code, graph)])
+    on_figures = doubts.of_underlying(code)
+    # A contract that came by merger also rests on the other company's days, which only its own gap speaks of.
+    inherited = (contract.gap for contract in contracts)
+    gaps = Notes([outside_the_sources(coverage, on), *(period.gap for period in coverage), *inherited])
+    return Findings(
+        start,
+        end,
+        coverage,
+        [note.message for note in gaps],
+        list({problem.id: problem for problem in (*own, *on_figures)}.values()),
+        doubts,
+        on_figures,
+        list_sign_offs(view, code),
+        list_restatements(view, code),
+    )
+
+
+def _alike(contracts: Iterable[Contract[Message]], doubts: Doubts, on: date) -> list[list[Contract[Message]]]:
+    """Group the months of a symbol that differ only in their last trading day."""
+    found = defaultdict(list)
+    for c in contracts:
+        terms = c.symbol, c.shares, c.cash, c.rights, c.also, c.multiplier, c.status, c.reason
+        certainty = c.basis, c.complete, bool(c.disputed), c.seen_live, doubts.of_series(c.series_id, on)
+        found[terms, certainty].append(c)
+    return list(found.values())
+
+
+def _is_worth_drawing(chain: page_contents.Chain, code: str) -> bool:
+    """Return whether the chain is the underlying's, and shows more than one row of the adjustments does."""
+    codes = {chain.first.underlying, *(node.underlying for _, node in chain.steps)}
+    return code in codes and (len(chain.steps) > 1 or len(codes) > 1)
