@@ -6,6 +6,9 @@ from contextlib import contextmanager, suppress
 
 from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS
 
+# Enough for the copy of a long log, so that a report's tables seldom have to be written to the disk.
+_TEMPORARY_CACHE_KB = 64_000
+
 
 class _Connection(sqlite3.Connection):
     def __del__(self) -> None:
@@ -21,6 +24,13 @@ def connect(target: str = ":memory:") -> sqlite3.Connection:
     return sqlite3.connect(
         target, timeout=WRITE_WAIT_SECONDS, factory=_Connection, isolation_level=None, check_same_thread=False, uri=True
     )
+
+
+def connect_to_temporary() -> sqlite3.Connection:
+    """Open an empty database in a file that no other process can open, and that goes when this one ends in any way."""
+    db = connect("")
+    db.execute(f"PRAGMA cache_size = -{_TEMPORARY_CACHE_KB}")
+    return db
 
 
 @contextmanager

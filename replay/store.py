@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from contract_lifecycle.domain.errors import LifecycleError, StoreError
 from contract_lifecycle.domain.model.calendar import TAIPEI
@@ -21,7 +21,7 @@ from contract_lifecycle.language.progress import Progress, silent
 from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.answers import Rebuilt
-from contract_lifecycle.replay.connections import connect, transaction
+from contract_lifecycle.replay.connections import connect, connect_to_temporary, transaction
 from contract_lifecycle.replay.feed.base import Feed
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
@@ -31,12 +31,13 @@ if TYPE_CHECKING:
     from contract_lifecycle.replay.log.log_index import LogIndex
 
 T = TypeVar("T")
-# Enough for the copy of a long log, so that a report's temporary tables seldom have to be written to the disk.
-_PRIVATE_CACHE_KB = 64_000
+# Which tables a store answers from: those that commands share, a replay of the log that is its own, or none as yet.
+TablesOrigin = Literal["shared", "private", "preparing"]
 _DAMAGE_CODES = ("SQLITE_CORRUPT", "SQLITE_NOTADB")
 # A dropped table or a damaged cell raises the errors below. So may a bug of ours, which a rebuild would not mend.
 _POSSIBLE_DAMAGE_CODES = ("SQLITE_ERROR", "SQLITE_CONSTRAINT")
 _BAD_VALUE_ERRORS = (ValueError, ArithmeticError, LookupError, TypeError)
+TABLE_ERRORS = (sqlite3.Error, OSError, *_BAD_VALUE_ERRORS)  # all that reading edited or damaged tables may raise
 
 
 class EditedTablesError(LookupError):
@@ -47,7 +48,6 @@ class Store:
     """An event log with its feed and its tables. The tables are brought up to date before each read or write."""
 
     has_every_family = True  # whether the tables hold every family's contracts
-    is_a_copy = False  # whether the tables began as a copy of the shared ones, and not as a replay of the log
 
     def __init__(self, log: Log, feed: Feed, progress: Progress = silent) -> None:
         self.log, self.feed, self._progress = log, feed, progress
@@ -59,6 +59,10 @@ class Store:
         # Is told of trouble with the feed after a write that succeeded, which must not be reported as a failure.
         self.warn: Callable[[Message], None] = lambda _: None
         self._log_index: LogIndex | None = None
+
+    @property
+    def origin_of_tables(self) -> TablesOrigin:
+        return "shared"
 
     def progress(self, label: Message, done: int, total: int) -> None:
         """Call the user's progress callback. An error that it raises is passed on, and never taken for table damage."""
@@ -149,11 +153,16 @@ class Store:
 
         reached = self.log.head(tables.position) if tables else Head()
         if tables is None or not _are_at(tables, reached):
-            tables, reached = catch_up.start(db, horizon()), Head()
+            tables, reached = self._start_afresh(db), Head()
         try:
             return catch_up.apply(tables, self.log.read(reached), self.progress)
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
+
+    def _start_afresh(self, db: sqlite3.Connection) -> Tables:
+        from contract_lifecycle.replay import catch_up  # Imported here to keep start-up fast.
+
+        return catch_up.start(db, horizon())
 
     def _with_recovery(self, work: Callable[[sqlite3.Connection], T]) -> T:
         """Run `work` on the tables, and retry with rebuilt tables if they are damaged, or in memory if unwritable.
@@ -167,7 +176,7 @@ class Store:
                     return work(self._db or self._connect())
                 except LifecycleError:
                     raise
-                except (sqlite3.Error, OSError, *_BAD_VALUE_ERRORS) as error:
+                except TABLE_ERRORS as error:
                     if error is self._progress_error:
                         raise
                     damaged = not replaced and self._is_damage(error)
@@ -208,7 +217,7 @@ class Store:
         if self._db is None:
             return True
         try:
-            with transaction(self._db), closing(connect("")) as fresh:
+            with transaction(self._db), closing(connect_to_temporary()) as fresh:
                 tables = None
                 with suppress(*_BAD_VALUE_ERRORS):
                     tables = checkpoint.read(self._db)
@@ -226,8 +235,7 @@ class Store:
         self.log.head()  # raises if the log's file is not a store, so that no tables are created beside it
         path = self.log.tables_path()
         if self._is_private:
-            self._db = connect("")  # an empty name opens a temporary file, which SQLite removes on closing
-            self._db.execute(f"PRAGMA cache_size = -{_PRIVATE_CACHE_KB}")
+            self._db = connect_to_temporary()
         elif os.access(path.parent, os.W_OK) and (not path.exists() or os.access(path, os.W_OK)):
             self._db = db = connect(uri(path))
             # With a write-ahead log, readers never wait for a writer. But such a log needs shared memory, so it cannot
@@ -245,14 +253,8 @@ class Store:
     def _memory_copy(self, trust_file: bool) -> sqlite3.Connection:
         """Return an in-memory database, with a copy of the tables' file if that is trusted and can be read."""
         db = connect()
-        with suppress(sqlite3.Error, OSError):
-            path = self.log.tables_path()
-            # If the tables' file has no write-ahead log, then nobody has it open, and SQLite can open it in a read-only
-            # folder only as `immutable`.
-            mode = "mode=ro" if Path(f"{path}-wal").exists() or is_on_a_share(path) else "immutable=1"
-            if trust_file and path.is_file():
-                with closing(connect(f"{uri(path)}?{mode}")) as source:
-                    source.backup(db)
+        if trust_file:
+            copy_tables_file(self.log, db)
         return db
 
     def _remove_tables(self) -> None:
@@ -264,6 +266,18 @@ class Store:
         if self._db:
             self._db.close()
         self._db = None
+
+
+def copy_tables_file(log: Log, db: sqlite3.Connection) -> None:
+    """Copy the file of a log's tables into an empty database, if it can be read. Nothing is written beside the file."""
+    with suppress(sqlite3.Error, OSError):
+        path = log.tables_path()
+        # If the tables' file has no write-ahead log, then nobody has it open, and SQLite can open it in a read-only
+        # folder only as `immutable`.
+        mode = "mode=ro" if Path(f"{path}-wal").exists() or is_on_a_share(path) else "immutable=1"
+        if path.is_file():
+            with closing(connect(f"{uri(path)}?{mode}")) as source:
+                source.backup(db)
 
 
 def _are_at(tables: Tables, head: Head) -> bool:

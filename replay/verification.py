@@ -7,7 +7,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import exports, feed_verification, table_comparison
 from contract_lifecycle.replay.answers import Verification
-from contract_lifecycle.replay.connections import connect
+from contract_lifecycle.replay.connections import connect_to_temporary
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.store import Store
 
@@ -38,6 +38,6 @@ def verify(store: Store, expect: str | None) -> Verification[Message]:
 
 
 def _table_faults(store: Store, tables: Tables) -> list[Message]:
-    with closing(connect("")) as fresh:  # an empty name opens a temporary file, which SQLite removes on closing
+    with closing(connect_to_temporary()) as fresh:
         table_comparison.replay(store.log, tables, fresh, store.progress)
         return list(table_comparison.differences(tables.db, fresh))

@@ -1,10 +1,11 @@
 """Showing a store in a browser: serving the audit page, and writing one underlying's report as a file.
 
 The page and the report each replay the log into tables of their own. They do not trust the store's file of tables,
-which someone could have edited.
+which someone could have edited. A server that has just started answers from it for a time, and says so.
 """
 
 from collections.abc import Callable, Collection
+from contextlib import closing
 from pathlib import Path
 
 from contract_lifecycle.language.messages import Message
@@ -27,13 +28,16 @@ def serve(
     is_language_fixed: bool,
 ) -> None:
     require("web", Message("The audit page"))
-    # Imported here because they need the `web` extra.
-    from contract_lifecycle.queries.audit_page.audit_view import view_for_a_server
-    from contract_lifecycle.web import server
+    # Imported here to keep start-up fast.
+    from contract_lifecycle.operations.server_tables import ServerTables
 
     language = arguments.language(lang)
-    with view_for_a_server(store) as view:
-        server.serve(view, host, port, allow_hosts, say, language, is_language_fixed)
+    with closing(ServerTables(store, say)) as tables:
+        # Imported here because it needs the `web` extra, and only now so that it loads while the tables are copied.
+        from contract_lifecycle.web import server
+
+        tables.wait_for_the_copy()
+        server.serve(tables.present, host, port, allow_hosts, say, language, is_language_fixed, tables.begin_to_report)
 
 
 def write_report(

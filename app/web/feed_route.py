@@ -6,7 +6,7 @@ A waiting follower holds no thread and no connection to the database. All of the
 import asyncio
 import math
 import time
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
@@ -33,7 +33,7 @@ _KEEP_ALIVE_SECONDS = 15  # the longest silence of an event stream, since a prox
 class Followers:
     """One server's waiting followers, and the position of the feed's last entry as it was just now."""
 
-    def __init__(self, present: AuditView) -> None:
+    def __init__(self, present: Callable[[], AuditView]) -> None:
         self.count = 0
         self._present, self._lock = present, asyncio.Lock()
         self._last, self._read_at = 0, -math.inf
@@ -66,7 +66,7 @@ class Followers:
     async def _last_position(self) -> int:
         async with self._lock:
             if time.monotonic() - self._read_at >= POLL_SECONDS / 2:
-                self._last = await asyncio.to_thread(get_feed_position, self._present)
+                self._last = await asyncio.to_thread(get_feed_position, self._present())
                 self._read_at = time.monotonic()
             return self._last
 

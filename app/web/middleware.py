@@ -15,11 +15,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from contract_lifecycle.domain.errors import LifecycleError
 from contract_lifecycle.domain.model.calendar import TAIPEI
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.service.heads import get_log_head
 from contract_lifecycle.web.renderer import POLICY
 
 ACCESS_LOG = logging.getLogger("contract_lifecycle.access")
 _MAX_URL_LENGTH = 2000
+_RETRY_SECONDS = 10
 _HEADERS = {
     "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -42,13 +44,17 @@ class AroundEveryRequest:
         # FastAPI's routes answer only GET, so HEAD is passed on as GET. uvicorn still knows, and sends no body.
         scope = {**scope, "method": "GET" if method == "HEAD" else method, "state": {"is_head": method == "HEAD"}}
         request, has_begun = Request(scope), False
-        refusal = _refusal(request, self._hosts)
+        refusal, first_view = _refusal(request, self._hosts), None
+        with suppress(LifecycleError):
+            first_view = request.app.state.views.present
 
         async def send_with_headers(message: Message) -> None:
             nonlocal has_begun
             if message["type"] == "http.response.start":
                 headers, has_begun = MutableHeaders(scope=message), True
                 headers.update(_HEADERS)
+                if first_view and not refusal:
+                    headers.update(_tables_headers(first_view, message["status"]))
                 if scope["path"].startswith("/api") and _host_of(request) in self._hosts:
                     headers.update(await _log_headers(request))
                 _record(request, method, message["status"], time.perf_counter() - began)
@@ -83,6 +89,18 @@ def _refusal(request: Request, hosts: Collection[str]) -> Response | None:
     if len(request.scope["path"]) + len(request.scope["query_string"]) > _MAX_URL_LENGTH:
         return PlainTextResponse(f"The address is over the limit of {_MAX_URL_LENGTH:,} characters.", 414)
     return None
+
+
+def _tables_headers(first_view: AuditView, status: int) -> dict[str, str]:
+    """Return the headers that say which tables a reply is from, and when to ask again if there were none.
+
+    `first_view` is the server's view as the request began, so a reply is called private only if all of it is.
+    """
+    headers: dict[str, str] = {"X-Tables": first_view.origin_of_tables}
+    if status == 503 and first_view.is_from_shared_tables:
+        # `Refresh` has a browser load the page again by itself, with no script.
+        headers |= dict.fromkeys(("Retry-After", "Refresh"), str(_RETRY_SECONDS))
+    return headers
 
 
 async def _log_headers(request: Request) -> dict[str, str]:

@@ -2,8 +2,10 @@
 
 import asyncio
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import datetime
+from typing import get_args
 
 from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse, Response
@@ -16,7 +18,7 @@ from contract_lifecycle.domain.errors import LifecycleError
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.queries.audit_page.audit_view import AuditView
+from contract_lifecycle.queries.audit_page.audit_view import AuditView, TablesOrigin
 from contract_lifecycle.queries.service.heads import get_heads
 from contract_lifecycle.queries.status import Status, get_status
 from contract_lifecycle.readers.users import arguments
@@ -27,7 +29,7 @@ router = APIRouter(include_in_schema=False)
 class Metrics:
     """One server's metrics. It has a registry of its own, so that it adds nothing to a host program's."""
 
-    def __init__(self, present: AuditView) -> None:
+    def __init__(self, present: Callable[[], AuditView]) -> None:
         self.registry = registry = CollectorRegistry()
         self._requests = Counter(
             "lifecycle_http_requests", "Requests answered.", ["route", "status"], registry=registry
@@ -47,15 +49,26 @@ class Metrics:
 class _StatusCollector(Collector):
     """Reads the store's status at each scrape."""
 
-    def __init__(self, present: AuditView) -> None:
+    def __init__(self, present: Callable[[], AuditView]) -> None:
         self._present = present
 
     def collect(self) -> Iterator[Metric]:
-        try:
-            status = get_status(self._present)
-        except LifecycleError:
-            status = None
-        yield GaugeMetricFamily("lifecycle_store_up", "1 if the log and any feed can be read.", int(bool(status)))
+        status, origin = None, None
+        with suppress(LifecycleError):
+            view = self._present()
+            if view.origin_of_tables == "preparing":
+                get_heads(view)  # raises unless the log and any feed can be read
+            else:
+                status = get_status(view)
+            origin = view.origin_of_tables
+        yield GaugeMetricFamily("lifecycle_store_up", "1 if the log and any feed can be read.", int(bool(origin)))
+        if origin:
+            tables = GaugeMetricFamily(
+                "lifecycle_tables", "1 for the tables that answers come from.", labels=["origin"]
+            )
+            for each in get_args(TablesOrigin):
+                tables.add_metric([each], each == origin)
+            yield tables
         if status:
             yield from _of_the_log(status)
             yield from _of_the_feed(status) if status.feed_position is not None else ()
@@ -96,12 +109,13 @@ def _time(name: str, help: str, moment: datetime | None) -> Metric:
 async def health(request: Request) -> Response:
     """Answer 200 if the log and any feed can be read. Old sources do not fail it, since a restart would not help."""
     try:
+        view = request.app.state.views.present
         # This runs outside FastAPI's threads, which may all be waiting for the tables to catch up with an import.
-        heads = await asyncio.to_thread(get_heads, request.app.state.views.present)
+        heads = await asyncio.to_thread(get_heads, view)
     except LifecycleError as error:
         return JSONResponse({"ok": False, "error": english(message_of(error))}, 503)
     feed = {"feed_position": heads.feed and heads.feed.position, "feed_behind": heads.feed_behind}
-    return JSONResponse({"ok": True, "log_position": heads.log.position, **feed})
+    return JSONResponse({"ok": True, "log_position": heads.log.position, **feed, "tables": view.origin_of_tables})
 
 
 @router.get("/metrics")

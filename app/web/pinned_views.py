@@ -1,6 +1,7 @@
 """The views that requests read. Each is pinned to one position of the log, so that its answers cannot change."""
 
 from collections import OrderedDict
+from collections.abc import Callable
 from datetime import date
 from threading import Lock
 
@@ -24,19 +25,20 @@ class Views:
     views are kept, so that a view of the past can reuse the tables that it has replayed.
     """
 
-    def __init__(self, present: AuditView) -> None:
+    def __init__(self, present: Callable[[], AuditView]) -> None:
+        """`present` returns the view of the present, which may be of other tables from one request to the next."""
         self._present, self._lock = present, Lock()
         self._kept: OrderedDict[tuple[str, date | None], AuditView] = OrderedDict()
 
     @property
     def present(self) -> AuditView:
-        return self._present
+        return self._present()
 
     def known(self, known_at: str, announced_by: str, digest: str = "") -> AuditView:
         """Return the view that a request asks for. Raise AnotherLogError if the log's digest there is not `digest`."""
-        announced_day = arguments.day_if_given(announced_by)
-        is_past_the_end = bool(digest) and known_at.isdecimal() and int(known_at) > self._present.position
-        view = self._present.known(None if is_past_the_end else known_at or None, announced_day)
+        present, announced_day = self.present, arguments.day_if_given(announced_by)
+        is_past_the_end = bool(digest) and known_at.isdecimal() and int(known_at) > present.position
+        view = present.known(None if is_past_the_end else known_at or None, announced_day)
         if is_past_the_end or digest.lower() not in ("", view.digest):
             raise AnotherLogError(
                 Message(
@@ -56,6 +58,8 @@ class Views:
         """Return the kept view that knows the same as this one. If there is none, keep this one and return it."""
         key = (view.digest, view.announced_by)
         with self._lock:
+            if any(kept.store is not view.store for kept in self._kept.values()):
+                self._kept.clear()  # What was worked out from other tables is not to be trusted with these.
             view = self._kept.setdefault(key, view)
             self._kept.move_to_end(key)
             if len(self._kept) > _VIEWS_KEPT:

@@ -76,7 +76,7 @@ class RemarkHeaders:
             p.name: arguments.day_if_given(given[p.name]) if p.takes == "day" else given[p.name]
             for p in query.parameters
         }
-        key = (query.name, view.at, view.announced_by, arguments.today(), repr(given))
+        key = (query.name, view.origin_of_tables, view.at, view.announced_by, arguments.today(), repr(given))
         with self._lock:
             headers = self._kept.get(key)
         if headers is None:

@@ -39,15 +39,20 @@ _STOP_SECONDS = 5  # how long a stopping server waits for the replies that it is
 
 
 def application(
-    present: AuditView, hosts: Collection[str] = _LOOPBACK, language: Language = "en", is_language_fixed: bool = False
+    present: AuditView | Callable[[], AuditView],
+    hosts: Collection[str] = _LOOPBACK,
+    language: Language = "en",
+    is_language_fixed: bool = False,
 ) -> FastAPI:
+    """Return the application. `present` is the view of the store, or a function that gives it for each request."""
+    view_now = present if callable(present) else lambda: present
     # FastAPI's documentation pages load scripts from the network, so only the OpenAPI description is served.
     app = FastAPI(
         title="contract-lifecycle", version="1", openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
     )
-    app.state.views, app.state.language = Views(present), language
+    app.state.views, app.state.language = Views(view_now), language
     app.state.is_language_fixed = is_language_fixed
-    app.state.metrics, app.state.followers = Metrics(present), Followers(present)
+    app.state.metrics, app.state.followers = Metrics(view_now), Followers(view_now)
     app.state.metrics.followers.set_function(lambda: app.state.followers.count)
     app.state.remark_headers = RemarkHeaders()
     app.state.is_stopping = lambda: False
@@ -87,13 +92,14 @@ def _error_response(request: Request, error: Exception) -> Response:
 
 
 def serve(
-    present: AuditView,
+    present: Callable[[], AuditView],
     host: str,
     port: int,
     more_hosts: Collection[str],
     say: Callable[[Message], None],
     language: Language,
     is_language_fixed: bool,
+    once_listening: Callable[[], None],
 ) -> None:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -118,6 +124,7 @@ def serve(
         app = application(present, hosts, language, is_language_fixed)
         compile_all()
         say(Message("serving on http://{shown}:{port}/ (Ctrl+C stops it)", shown=shown, port=port))
+        once_listening()
         server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=_STOP_SECONDS))
         # uvicorn waits for every reply to end before it stops, so the followers' replies must see that it is stopping.
         app.state.is_stopping = lambda: server.should_exit

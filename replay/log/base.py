@@ -31,6 +31,7 @@ _NEARBY_POSITIONS = 100  # events fewer than this many positions apart are fetch
 
 class Log(ABC):
     name: str  # the log's path or URL for messages, which never includes a password
+    location: str  # the full path or URL by which another process opens the log, which may include a password
     evidence: str | os.PathLike[str] | None = None  # the evidence folder, if the user named one for this store
 
     @abstractmethod

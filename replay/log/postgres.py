@@ -52,7 +52,7 @@ _WHICH_TABLES_EXIST = (
 class PostgresLog(Log):
     def __init__(self, url: str) -> None:
         self.address = Address(url)
-        self.name = self.address.name
+        self.name, self.location = self.address.name, url
         self._lock = threading.RLock()
         self._connection: server.Connection | None = None
         self._pooled_recorder: PostgresApplicationRecorder | None = None

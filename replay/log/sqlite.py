@@ -34,6 +34,7 @@ class SQLiteLog(Log):
     def __init__(self, path: str) -> None:
         self.name = path
         self.path = Path(path).expanduser().resolve()
+        self.location = str(self.path)
         self._file = SQLiteFile(self.path, _APPLICATION_ID)
 
     def tables_path(self) -> Path:

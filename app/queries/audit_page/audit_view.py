@@ -25,8 +25,9 @@ from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.contracts import list_contracts
 from contract_lifecycle.readers.users.arguments import Day, Moment
-from contract_lifecycle.replay.private_stores import JournalOnlyStore, PrivateStore
+from contract_lifecycle.replay.private_stores import JournalOnlyStore
 from contract_lifecycle.replay.store import Store
+from contract_lifecycle.replay.store import TablesOrigin as TablesOrigin
 from contract_lifecycle.replay.store_view import StoreView
 
 _CORRECTIONS_PRELOADED = (
@@ -60,12 +61,16 @@ class AuditView(StoreView):
         self._changes_cache = OrderedDict() if changes_cache is None else changes_cache
 
     @property
+    def origin_of_tables(self) -> TablesOrigin:
+        return self.store.origin_of_tables
+
+    @property
     def is_from_shared_tables(self) -> bool:
         """Whether the answers rest on the tables that other commands share, which someone may have edited.
 
-        That is so only in a server that has just started, until it has replayed the log into tables of its own.
+        A server's do so only when it has just started, until it has replayed the log into tables of its own.
         """
-        return self.store.is_a_copy
+        return self.origin_of_tables != "private"
 
     def known(self, at: Moment | None, announced_by: Day | None) -> AuditView:
         """Return a view of the same store as it was known earlier. The arguments are a request's unparsed text."""
@@ -122,7 +127,7 @@ class AuditView(StoreView):
         return journal.with_versions(self, amendment, changes)
 
     def prepare(self) -> None:
-        """Build the tables and cache the latest corrections at start-up, so that no request has to wait for them."""
+        """Cache what the latest corrections changed, so that no request has to wait for that."""
         for amendment in self.latest(Filter(corrections=True), slice(_CORRECTIONS_PRELOADED))[0]:
             if not self.bears_on_all(amendment):
                 self.correction(amendment)
@@ -138,15 +143,6 @@ class AuditView(StoreView):
             if found := self.ask(lambda t, code=code: underlyings.by_code_or_prefix(t.db, code), [code]):  # type: ignore[misc]
                 return found[0], next(iter(list_contracts(self, code, on)), None)
         return None
-
-
-@contextmanager
-def view_for_a_server(store: Store) -> Iterator[AuditView]:
-    """Yield a view with tables of its own, which are first built from the log and then keep up with it."""
-    with closing(PrivateStore(store)) as private:
-        view = AuditView(private)
-        view.prepare()
-        yield view
 
 
 @contextmanager

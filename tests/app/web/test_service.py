@@ -151,6 +151,7 @@ def test_health_status_and_metrics_follow_the_store(published, client, load):
         "log_position": 6,
         "feed_position": published.position,
         "feed_behind": 0,
+        "tables": "shared",
     }
     assert client.get("/api/status?max_age=3").json() == ask("status --max-age 3", exit_code=1)
     assert metrics(client)["lifecycle_coverage_age_days",] == float("inf")

@@ -1,0 +1,158 @@
+"""The tables that a server answers from, as it starts and afterwards.
+
+A server must not trust the tables that other commands share, but replaying a long log takes a minute or more. So only a
+small store is replayed at once. For any other, a second process does that, and meanwhile the server answers from a copy
+of the shared tables and says so.
+"""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from contextvars import copy_context
+
+from contract_lifecycle.domain.errors import LifecycleError, StoreError
+from contract_lifecycle.language.errors import message_of
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.operations.table_builder import TableBuilder
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
+from contract_lifecycle.replay.connections import connect_to_temporary
+from contract_lifecycle.replay.private_stores import CopiedStore, PrivateStore
+from contract_lifecycle.replay.store import Store
+
+_MOST_EVENTS_AT_ONCE = 1000  # a longer log is not worth trying to replay before the first page
+_ENGINE_SECONDS_AT_ONCE = 1.5  # how long the engine may work on a shorter one
+_COPY_WAIT_SECONDS = 2.0  # how long the first page waits for the copy of the shared tables
+_STOP_WAIT_SECONDS = 2.0
+
+
+class _TooSlowError(Exception):
+    pass
+
+
+class _TimeLimit:
+    """A progress callback that stops work which will take more than some seconds, until it is lifted.
+
+    It counts this thread's own processor time, so that whether a store is small does not depend on a busy machine.
+    """
+
+    def __init__(self, store: Store, seconds: float) -> None:
+        self._store, self._seconds = store, seconds
+        self._began: float | None = None
+
+    def __call__(self, label: Message, done: int, total: int) -> None:
+        if self._seconds == math.inf:
+            self._store.progress(label, done, total)
+            return
+        self._began = self._began or time.thread_time()
+        spent = time.thread_time() - self._began
+        # The first families are no guide to the rest, since they load the engine too.
+        if spent > self._seconds / 2 and spent * total > self._seconds * max(done, 1):
+            raise _TooSlowError
+
+    def lift(self) -> None:
+        self._seconds = math.inf
+
+
+def _replayed_within(store: Store, seconds: float) -> AuditView | None:
+    """Return a view of private tables that are built here and now, or None if that would take too long."""
+    limit = _TimeLimit(store, seconds)
+    private = PrivateStore(store, progress=limit)
+    try:
+        private.rebuild()
+    except _TooSlowError:
+        private.close()
+        return None
+    view = AuditView(private)
+    with suppress(_TooSlowError):
+        view.prepare()
+    limit.lift()
+    return view
+
+
+class ServerTables:
+    """Gives a server its view of the present, which changes once, when its private tables are ready."""
+
+    def __init__(self, store: Store, say: Callable[[Message], None]) -> None:
+        """Raise StoreError if there is no store, or if a small store's hash chain is broken."""
+        self._store, self._say = store, say
+        self._failure: Message | None = None
+        self._builder: TableBuilder | None = None
+        self._is_copied, self._may_speak, self._is_closed = threading.Event(), threading.Event(), False
+        is_short = store.log.readable_head().position <= _MOST_EVENTS_AT_ONCE
+        view = _replayed_within(store, _ENGINE_SECONDS_AT_ONCE) if is_short else None
+        if view is None:
+            try:
+                self._builder = TableBuilder(store)
+            except OSError:
+                view = _replayed_within(store, math.inf)
+        self._view = view or AuditView(CopiedStore(store))
+        # The context has the language in which `say` speaks.
+        self._thread = threading.Thread(target=copy_context().run, args=[self._change_over], daemon=True)
+        self._thread.start()
+
+    def present(self) -> AuditView:
+        """Return the view to answer from. Raise StoreError if the log turned out not to replay."""
+        if self._failure:
+            raise StoreError(self._failure)
+        return self._view
+
+    def wait_for_the_copy(self) -> None:
+        self._is_copied.wait(_COPY_WAIT_SECONDS)
+
+    def begin_to_report(self) -> None:
+        """Say what the tables are, and from now on what becomes of them. Call this once the address has been said."""
+        if self._builder:
+            self._say(
+                Message(
+                    "replaying the log in the background; until that is done, answers come from the tables that other "
+                    "commands share, if those are up to date"
+                )
+            )
+        self._may_speak.set()
+
+    def close(self) -> None:
+        self._is_closed = True
+        self._may_speak.set()
+        if self._builder:
+            self._builder.stop()
+        self._thread.join(_STOP_WAIT_SECONDS)
+        if not self._thread.is_alive():
+            self._view.store.close()
+
+    def _change_over(self) -> None:
+        try:
+            news = self._switch(self._builder) if self._builder else []
+        except LifecycleError as error:
+            self._failure = message_of(error)
+            news = [Message("{error}. Nothing is served until the server is started again", error=self._failure)]
+        self._is_copied.set()
+        self._may_speak.wait()
+        for message in () if self._is_closed else news:
+            self._say(message)
+
+    def _switch(self, builder: TableBuilder) -> list[Message]:
+        """Answer from a copy of the shared tables, and then from the builder's. Return what there is to say of that.
+
+        The copy is not closed, since requests may still be reading it. It goes with the last of them.
+        """
+        self._take_a_copy()
+        built = builder.receive(db := connect_to_temporary())
+        view = AuditView(PrivateStore(self._store, db), changes_cache=built.changes)
+        view.ask(lambda _: None, [])  # catches up with what was recorded meanwhile
+        self._view = view
+        news = [Message("the log has been replayed, and answers now come from it alone")]
+        if built.difference:
+            edited = Message(
+                "warning: the tables that other commands share have been edited or damaged, so earlier answers may "
+                "have been wrong: {difference}",
+                difference=built.difference,
+            )
+            news.append(edited)
+        return news
+
+    def _take_a_copy(self) -> None:
+        assert isinstance(self._view.store, CopiedStore)
+        self._view.store.take_a_copy()
+        self._is_copied.set()
