@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import Underlying
+from contract_lifecycle.projections.journal import daily_row_index
 from contract_lifecycle.projections.name_filter import name_of, normalized
 from contract_lifecycle.projections.projection import Projection, Table, Tables
 
@@ -98,6 +99,23 @@ def by_company_name(db: sqlite3.Connection, text: str) -> list[Underlying]:
             if found := [u for u, names in named if wanted in names]:
                 return found
     return []
+
+
+def streams_that_may_fit(journal: sqlite3.Connection, text: str, is_whole_name: bool) -> set[str]:
+    """Return streams whose families have all that `by_company_name` could find, or else all that `search` could.
+
+    They are found from the names that facts give, so that the engine need not run for the whole market.
+    """
+    wanted = _comparable(text)
+    sql = """
+        SELECT stream, json_extract(terms, '$.name') FROM events WHERE instr(terms, '"name":')
+        UNION SELECT stream, stream FROM links"""
+    named = [*journal.execute(sql), *daily_row_index.listed_names(journal)]
+    return {
+        stream
+        for stream, name in named
+        if name and (_comparable(name) in (wanted, f"{wanted}-KY") if is_whole_name else wanted in _comparable(name))
+    }
 
 
 def nearest(db: sqlite3.Connection, text: str) -> list[Underlying]:

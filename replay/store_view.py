@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from contract_lifecycle.replay.fact_loader import FactLoader
 
 T = TypeVar("T")
+# The streams whose contracts a query reads, or a function that finds them in the journal if the engine has to run.
+Streams = Iterable[str | None] | Callable[[sqlite3.Connection], Iterable[str]]
 
 
 @dataclass
@@ -69,13 +71,13 @@ class StoreView:
             self._cached_loader = key, FactLoader(tables)
         return self._cached_loader[1]
 
-    def ask(self, query: Callable[[Tables], T], streams: Iterable[str | None], until: date = date.min) -> T:
+    def ask(self, query: Callable[[Tables], T], streams: Streams, until: date = date.min) -> T:
         """Run a query on the tables as this view knows them.
 
         `streams` names the streams whose contracts the query reads. A None among them stands for all streams, and an
         empty list means that the query reads only the log. `until` is the last day that the query asks about.
         """
-        wanted = list(streams)
+        wanted = streams if callable(streams) else list(streams)
 
         def run(current: Tables) -> T:
             position, digest = self.at or (current.position, current.digest)
@@ -92,6 +94,14 @@ class StoreView:
             return query(tables)
 
         return self.store.read(run)
+
+    def ask_the_present(self, query: Callable[[sqlite3.Connection], T], streams: Streams) -> T:
+        """Run a query on the tables of the whole log, even in a view of the past."""
+        if self.store.has_every_family:
+            return self.ask(lambda t: query(t.journal), [])
+        present = StoreView(self.store)
+        is_present = not self.announced_by and self.digest == present.digest
+        return (self if is_present else present).ask(lambda t: query(t.db), streams)
 
     def as_known(self, at: int | datetime | None, announced_by: date | None) -> StoreView:
         """Return a view as known at a position or a recorded time, or as this view knows the log if `at` is None.
@@ -118,7 +128,7 @@ class StoreView:
 
         return StoreView(self.store, self.store.read(pin), announced_by or self.announced_by)
 
-    def _with_scratch_tables(self, tables: Tables, streams: list[str | None]) -> Tables:
+    def _with_scratch_tables(self, tables: Tables, streams: Streams) -> Tables:
         """Return the view's in-memory tables, after running the engine for any of the streams' families they lack."""
         if tables.position and recorded_facts.digest_at(tables.journal, tables.position) != tables.digest:
             raise StoreError(
@@ -137,7 +147,8 @@ class StoreView:
             all_projections.write_shared(tables._replace(db=scratch.db, calendar=scratch.calendar))
             self._scratch = scratch
         tables = tables._replace(db=scratch.db, calendar=scratch.calendar, horizon=scratch.key[1])
-        starts = None if None in streams else [stream for stream in streams if stream]
+        wanted = list(streams(tables.journal) if callable(streams) else streams)
+        starts = None if None in wanted else [stream for stream in wanted if stream]
         if missing := [
             family for family in families.families(tables.journal, starts) if not family <= scratch.built_streams
         ]:

@@ -61,12 +61,11 @@ def write_report(
     announced, language = arguments.day_if_given(announced_by), arguments.language(lang)
     browser = pdf.browser() if arguments.is_pdf(output) else None
     head = view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
-    text = names.as_text(view, name)
     copies, folder = view.store.log.source_copies(), None if browser else Path(output).resolve().parent
     with view_for_a_report(view.store, known_at, announced) as audit_view:
         page = report(
             audit_view,
-            text,
+            names.as_text(audit_view, name),
             arguments.day(on),
             language,
             arguments.recorder(by),

@@ -28,7 +28,6 @@ def sign_off(
     if day > arguments.today():
         raise InputError(Message("{day} is still to come, so it cannot be signed; give today or earlier", day=day))
     store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
-    wanted = names.resolve(StoreView(store), name, day)
 
     def facts_to_record(t: Tables) -> list[SignedOff]:
         to_sign = sign_offs.days_to_sign(t, why_not_live.owners(t, wanted) if wanted.text else None, day)
@@ -36,8 +35,9 @@ def sign_off(
             sign_offs.refuse_exceptions(t, to_sign)
         return [sign_offs.fact_of(t, store.log, days) for days in to_sign]
 
-    with closing(JournalOnlyStore(store) if wanted.text else PrivateStore(store)) as private:
+    with closing(JournalOnlyStore(store) if str(name or "").strip() else PrivateStore(store)) as private:
         view = StoreView(private)
+        wanted = names.resolve(view, name, day)
         if not (facts := view.ask(facts_to_record, [wanted.stream])):
             raise NotFoundError(Message("there is nothing to sign: {why}", why=names.why_empty(view, name, day)))
     signed = append_batch(store, sign_offs.Sign(facts, why, who), dry_run)

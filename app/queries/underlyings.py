@@ -1,5 +1,7 @@
 """The query that lists and searches the stocks and ETFs that have or had contracts."""
 
+from functools import partial
+
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import underlyings
@@ -17,6 +19,16 @@ def search_underlyings(view: StoreView, text: Named = "") -> list[Underlying]:
     name = name_of(code.symbol if code else wanted)
     if name.stream and (exact := view.ask(lambda t: underlyings.by_code_or_prefix(t.db, name.text), [name.stream])):
         return exact
+
+    def among_those_that_may_fit(is_whole_name: bool) -> list[Underlying]:
+        find = underlyings.by_company_name if is_whole_name else underlyings.search
+        streams = partial(underlyings.streams_that_may_fit, text=wanted, is_whole_name=is_whole_name)
+        return view.ask(lambda t: find(t.db, wanted), streams)
+
+    # Where the engine has to run, it does so first for the few families that may fit. If none does, the whole market
+    # is needed to suggest similar names.
+    if name.text and (found := among_those_that_may_fit(True) or among_those_that_may_fit(False)):
+        return found
     return view.ask(lambda t: underlyings.search(t.db, wanted), [None])
 
 

@@ -160,3 +160,10 @@ def _parsed_groups(text: str) -> tuple[str, ...]:
 def rows_of_file(db: sqlite3.Connection, number: int) -> list[DailyRow]:
     """Return the rows of the daily file that has this number, in the order of their ids and lines."""
     return [row for group in groups_and_day(db, number)[0] for row in daily_rows.rows_of(group)]
+
+
+def listed_names(db: sqlite3.Connection) -> list[tuple[str, str | None]]:
+    """Return each underlying of the lists, with each name that they have given it."""
+    sql = "SELECT DISTINCT said FROM row_groups WHERE said GLOB 'in_list|*'"
+    rows = (DailyRow(content, "").terms(date.min) for (content,) in db.execute(sql))
+    return [(terms["underlying"], terms.get("name")) for terms in rows]

@@ -2,6 +2,7 @@
 
 from datetime import date
 from operator import index
+from sqlite3 import Connection
 from typing import SupportsIndex
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
@@ -33,7 +34,9 @@ def as_text(view: StoreView, name: Named | None) -> str:
     codes = dict.fromkeys(f"{number:0{digits}}" for digits in (4, 5, 6))
     found = []
     if view.store.log.exists():
-        found = view.ask(lambda t: [u for code in codes for u in underlyings.by_code_or_prefix(t.journal, code)], [])
+        found = view.ask_the_present(
+            lambda db: [u for code in codes for u in underlyings.by_code_or_prefix(db, code)], codes
+        )
     return only_one(str(number), found) or next(iter(codes))
 
 
@@ -58,15 +61,17 @@ def resolve(view: StoreView, given: Named | None, near: Day | None = None) -> Na
     if code := arguments.contract_code(name.text, day or arguments.today()):
         return Name(code.symbol, code.month)
 
-    def company(t: Tables) -> Name:
-        if name.is_symbolic and underlyings.by_code_or_prefix(t.journal, name.text):
+    def company(db: Connection) -> Name:
+        if name.is_symbolic and underlyings.by_code_or_prefix(db, name.text):
             return name
-        # Company names come from the current tables even in a view of the past, which would otherwise have to replay
-        # the whole market.
-        code = only_one(name.text, underlyings.by_company_name(t.journal, name.text))
+        code = only_one(name.text, underlyings.by_company_name(db, name.text))
         return Name(code) if code else name
 
-    return view.ask(company, [])
+    def streams(journal: Connection) -> set[str]:
+        return underlyings.streams_that_may_fit(journal, name.text, is_whole_name=True) | {name.stream or ""}
+
+    # Company names come from the current tables even in a view of the past, so a later name finds the earlier facts.
+    return view.ask_the_present(company, streams)
 
 
 def why_never_loaded(view: StoreView, name: Name) -> Message | None:
