@@ -167,6 +167,6 @@ def rights_of_months(row: Adjustment[Message] | Edge[Message]) -> Message | str 
     return "" if row.rights == () else rights_message(row.rights, Message("the price date"))
 
 
-def each_rule(rules: Message | None) -> list[str]:
+def each_rule(rules: Message | str | None) -> list[str]:
     """Translate a message that quotes several of the exchange's rules, and split it into one text for each rule."""
     return [rule for rule in _BEFORE_A_RULE.split(translated(rules or "")) if rule]

@@ -25,7 +25,7 @@ from contract_lifecycle.queries.settlement import settle_contract
 from contract_lifecycle.queries.stream import page_of_lifecycle_events
 from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.web import feed_route, remark_headers
-from contract_lifecycle.web.journal_pages import check_known
+from contract_lifecycle.web.pages.journal import check_known
 
 router = APIRouter(prefix="/api")
 # The Python type and default value for each sort of parameter that is not plain text.

@@ -22,6 +22,7 @@ from contract_lifecycle.web.renderer import POLICY
 ACCESS_LOG = logging.getLogger("contract_lifecycle.access")
 _MAX_URL_LENGTH = 2000
 _RETRY_SECONDS = 10
+_IN_ENGLISH = ("/api", "/health", "/metrics")  # the paths whose replies are the same in any browser
 _HEADERS = {
     "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -55,6 +56,8 @@ class AroundEveryRequest:
                 headers.update(_HEADERS)
                 if first_view and not refusal:
                     headers.update(_tables_headers(first_view, message["status"]))
+                if not scope["path"].startswith(_IN_ENGLISH):
+                    headers.add_vary_header("Accept-Language")
                 if scope["path"].startswith("/api") and _host_of(request) in self._hosts:
                     headers.update(await _log_headers(request))
                 _record(request, method, message["status"], time.perf_counter() - began)

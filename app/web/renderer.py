@@ -1,9 +1,10 @@
 """Rendering of the Jinja templates, with their filters and translation helpers, and the links between pages."""
 
 from base64 import b64encode
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date
-from functools import cache
+from datetime import date, datetime
+from functools import cached_property
 from hashlib import sha256
 from importlib.resources import files
 from typing import Any
@@ -12,30 +13,30 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from markupsafe import Markup
 
+from contract_lifecycle.domain.model.calendar import TAIPEI
 from contract_lifecycle.domain.model.symbols import Symbol
-from contract_lifecycle.language.catalogue import (
-    Language,
-    current_language,
-    text_in,
-    translated,
-    translations,
-    using_language,
-)
-from contract_lifecycle.language.messages import Message, term
+from contract_lifecycle.language.catalogue import Language, current_language, translations, using_language
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import grouped
 from contract_lifecycle.output import journal_rows, stream_rows
-from contract_lifecycle.output.cells import cell, deliverable_in_words, each_rule
+from contract_lifecycle.output.cells import cell, each_rule
+from contract_lifecycle.queries.audit_page.search import Match
 from contract_lifecycle.queries.checks import problems_by_task
-from contract_lifecycle.web.page_contents import by_reason
+from contract_lifecycle.web import table_lines
+from contract_lifecycle.web.wording import fact_terms
+from contract_lifecycle.web.wording.fixed_values import source_text, term_text
+from contract_lifecycle.web.wording.page_text import page_sentence, page_text
 
-_STYLE = files(__package__).joinpath("templates/style.css").read_text("utf-8")
-# The content security policy lets no script run and nothing be fetched. The only style sheet is inline, so that a
-# report is a single file.
+_STYLE_SHEETS = ("colours", "drawings", "parts", "page")
+_STYLE = "".join(files(__package__).joinpath(f"templates/{name}.css").read_text("utf-8") for name in _STYLE_SHEETS)
+# The content security policy lets no script run and nothing be fetched. The only style sheet is inline.
 POLICY = (
     f"default-src 'none'; style-src 'sha256-{b64encode(sha256(_STYLE.encode()).digest()).decode()}'; "
     "img-src data:; form-action 'self'; base-uri 'none'"
 )
+Context = dict[str, Any]  # the values that a template is given
 _COLOURS = 5
+_FOLDERS = {"underlying": "underlyings", "series": "series", "fact": "events"}
 
 
 @dataclass(frozen=True)
@@ -50,24 +51,30 @@ class Links:
     announced_by: str = ""
     path: str = "/"
     extra: dict[str, str] = field(default_factory=dict)  # The current page's own query parameters, such as a search.
-    is_report: bool = False
     digest: str = ""  # The digest that the log must have at the position `known_at`.
     lang: str = ""  # The language that the request asked for. Empty means the server's default.
+    has_copy: Callable[[str], bool] = lambda sha256: False  # Whether the source file with a hash has been kept.
 
     def to(self, path: str, **changes: object) -> str:
-        digest = "" if "known_at" in changes else self.digest
+        return f"{quote(path)}?{self._query(changes) if changes else self._unchanged_query}"
+
+    @cached_property
+    def _unchanged_query(self) -> str:
+        return self._query({})
+
+    def _query(self, changes: dict[str, object]) -> str:
         query = {
             "on": self.on,
             "known_at": self.known_at,
             "announced_by": self.announced_by,
-            "digest": digest,
+            "digest": "" if "known_at" in changes else self.digest,
             "lang": self.lang,
         } | changes
-        return f"{quote(path)}?{urlencode({name: value for name, value in query.items() if value != ''})}"
+        return urlencode({name: value for name, value in query.items() if value != ""})
 
     def here(self, **changes: object) -> str | None:
-        """Return the link to the current page, with some query parameters changed."""
-        return self.to(self.path, **(self.extra | changes))
+        """Return the link to the current page, with some query parameters changed. Another day starts at page one."""
+        return self.to(self.path, **(self.extra | ({"page": ""} if "on" in changes else {}) | changes))
 
     def underlying(self, code: str, **changes: object) -> str | None:
         return self.to(f"/underlyings/{code}", **changes)
@@ -77,6 +84,24 @@ class Links:
 
     def event(self, id: str) -> str | None:
         return self.to(f"/events/{id}")
+
+    def problem(self, id: str) -> str | None:
+        return self.to("/problems", id=id)
+
+    def match(self, found: Match) -> str:
+        """Return the link to something that a search found."""
+        day = {"on": found.on} if found.on else {}
+        if found.kind == "problem":
+            return self.to("/problems", id=found.id)
+        return self.to(f"/{_FOLDERS[found.kind]}/{found.id}", **day)
+
+    def term(self, anchor: str) -> str | None:
+        """Return the link to a term's explanation in the glossary."""
+        return f"{self.to('/glossary')}#{anchor}"
+
+    def source_copy(self, sha256: str | None) -> str | None:
+        """Return the link to the kept copy of a source file, or None if there is none."""
+        return self.to(f"/sources/{sha256}") if sha256 and self.has_copy(sha256) else None
 
     def download(self, table: str, form: str, **wanted: object) -> str:
         return self.to(f"/download/{table}.{form}", **{name: value for name, value in wanted.items() if value})
@@ -97,7 +122,10 @@ class Anchors(Links):
     def series(self, id: str) -> str | None:
         return f"#{quote(id)}" if id in self.ids else None
 
-    event = series
+    event = problem = series
+
+    def term(self, anchor: str) -> str | None:
+        return None
 
 
 # Without `pass_context`, Jinja would evaluate a constant once when compiling, and so fix it in one language.
@@ -107,7 +135,7 @@ def _finalized(context: object, value: Any) -> Any:
 
 
 def _text_of(value: Any) -> Any:
-    return translated(value) if isinstance(value, Message) else value
+    return page_text(value) if isinstance(value, Message) else value
 
 
 def _sentence(english: str, **figures: Any) -> Markup:
@@ -119,20 +147,9 @@ def _sentence(english: str, **figures: Any) -> Markup:
     return Markup(template).format(**{name: _text_of(figure) for name, figure in figures.items()})
 
 
-def _label(english: str) -> Markup:
-    return _with_chinese(english, translations("zh").gettext(english), current_language())
-
-
-def _term(name: str) -> Markup:
-    return _with_chinese(name.replace("_", " "), text_in("zh", term(name)), current_language())
-
-
-@cache
-def _with_chinese(english: str, chinese: str, language: Language) -> Markup:
-    """Return a label in the page's language. An English page also shows the exchange's Chinese term beside it."""
-    if language == "zh" or chinese.isascii():
-        return Markup.escape(chinese if language == "zh" else english)
-    return Markup('{} <span lang="zh-Hant">{}</span>').format(english, chinese)
+def _in_taipei(moment: datetime) -> str:
+    """Return a moment to the second. The foot of each page says that its times are Taipei's."""
+    return f"{moment.astimezone(TAIPEI):%Y-%m-%d %H:%M:%S}"
 
 
 def _colour(symbol: str) -> str:
@@ -149,18 +166,24 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.globals.update(_=_sentence, t=_label, term=_term, style=Markup(_STYLE), policy=POLICY)
+_TEMPLATES.globals.update(_=_sentence, term=term_text, style=Markup(_STYLE), policy=POLICY)
 _TEMPLATES.filters.update(
     grouped=grouped,
-    deliverable_in_words=deliverable_in_words,
+    counted="{:,}".format,
     cell=cell,
-    by_reason=by_reason,
+    sentence=page_sentence,
+    source=source_text,
+    time=_in_taipei,
     to_do=problems_by_task,
     colour=_colour,
-    each_rule=each_rule,
+    each_rule=lambda rules: each_rule(page_text(rules)),
+    contract_lines=table_lines.contract_lines,
+    notes=table_lines.notes_of,
+    by_reason=table_lines.by_reason,
     stream_lines=stream_rows.lines,
     of_notice=journal_rows.notice_lines,
-    changed_terms=journal_rows.changed_terms,
+    labelled_terms=fact_terms.labelled_terms,
+    changed_terms=fact_terms.changed_terms,
     percent=lambda share: f"{share:.2f}%",
 )
 

@@ -9,32 +9,27 @@ from contextlib import contextmanager, suppress
 import uvicorn
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import HTMLResponse, JSONResponse, Response
+from fastapi.responses import JSONResponse, Response
 from starlette.exceptions import HTTPException
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError, NotFoundError
-from contract_lifecycle.language.catalogue import Language, english, language_named
+from contract_lifecycle.language.catalogue import Language, english
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
-from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.feed.errors import NoFeedError, PastTheEndError
-from contract_lifecycle.web import api, monitoring, page_routes
+from contract_lifecycle.web import api, monitoring
 from contract_lifecycle.web.feed_route import Followers
 from contract_lifecycle.web.middleware import AroundEveryRequest
 from contract_lifecycle.web.monitoring import Metrics
+from contract_lifecycle.web.pages import routes
+from contract_lifecycle.web.pages.errors import error_page
 from contract_lifecycle.web.pinned_views import AnotherLogError, Views
 from contract_lifecycle.web.remark_headers import RemarkHeaders
-from contract_lifecycle.web.renderer import Links, compile_all, render
+from contract_lifecycle.web.renderer import compile_all
 
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _STATUSES = {NotFoundError: 404, NoFeedError: 404, AnotherLogError: 409, PastTheEndError: 409, InputError: 400}
-_TITLES = {
-    400: Message("Bad Request"),
-    404: Message("Not Found"),
-    409: Message("Conflict"),
-    503: Message("Service Unavailable"),
-}
 _STOP_SECONDS = 5  # how long a stopping server waits for the replies that it is still sending
 
 
@@ -58,7 +53,7 @@ def application(
     app.state.is_stopping = lambda: False
     app.include_router(api.router)
     app.include_router(monitoring.router)
-    app.include_router(page_routes.router)
+    app.include_router(routes.router)
     app.openapi_schema = description = api.without_type_parameters(app.openapi())
     api.describe_flat_terms(description)
     for error_class in (LifecycleError, HTTPException, RequestValidationError):
@@ -78,17 +73,7 @@ def _error_response(request: Request, error: Exception) -> Response:
         message = message_of(error)
     if request.url.path.startswith("/api"):
         return JSONResponse({"error": english(message)}, status)
-    asked_language = language_named(request.query_params.get("lang", ""))
-    links = getattr(request.state, "links", None) or Links(
-        arguments.day(None), path=request.url.path, lang=asked_language or ""
-    )
-    title = _TITLES.get(status, _TITLES[400])
-    example = None
-    with suppress(LifecycleError):  # The error page goes without its sample search if the store itself is what failed.
-        example = request.app.state.views.present.example(min(links.on, arguments.day(None)))
-    context = {"title": title, "message": message, "is_a_question": english(message).endswith("?"), "example": example}
-    page = render("error", asked_language or request.app.state.language, links=links, on=links.on, view=None, **context)
-    return HTMLResponse(page, status)
+    return error_page(request, status, error, message)
 
 
 def serve(

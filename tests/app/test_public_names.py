@@ -16,7 +16,8 @@ import contract_lifecycle
 from contract_lifecycle import Ledger, LedgerView
 from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
-from contract_lifecycle.web import api, monitoring, page_routes
+from contract_lifecycle.web import api, monitoring
+from contract_lifecycle.web.pages import routes
 from contract_lifecycle.web.server import application
 
 SQL = ("adjustments", "contracts", "current_contracts", "succession", "tradability")
@@ -62,7 +63,7 @@ def route_names(ledger):
     app = application(AuditView(ledger._store))
     for path in (
         app.openapi_url,
-        *(route.path for route in (*api.router.routes, *monitoring.router.routes, *page_routes.router.routes)),
+        *(route.path for route in (*api.router.routes, *monitoring.router.routes, *routes.router.routes)),
     ):
         yield f"route {re.sub(r'{.*?}', '*', path)}"
     for path, verbs in app.openapi()["paths"].items():

@@ -5,12 +5,12 @@ changed on its day. Either stays with a series through later renames and mergers
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections import contracts, stream
+from contract_lifecycle.projections import adjustments, contracts, stream
 from contract_lifecycle.projections.answers.coverage import Problem
 from contract_lifecycle.projections.coverage.disputes import Disputes
 from contract_lifecycle.projections.name_filter import Name
@@ -61,15 +61,21 @@ def _problems(doubts: Iterable[_Doubt]) -> tuple[Problem[Message], ...]:
     return tuple({doubt.problem.id: doubt.problem for doubt in doubts}.values())
 
 
-def find_doubts(view: StoreView, problems: Iterable[Problem[Message]]) -> Doubts:
-    """Return what the problems bear on. One that is about no underlying, or cannot apply, bears on no figure."""
+def find_doubts(
+    view: StoreView, problems: Iterable[Problem[Message]], bearing_on: Collection[str] | None = None
+) -> Doubts:
+    """Return what the problems bear on. One that is about no underlying, or cannot apply, bears on no figure.
+
+    With `bearing_on`, only the problems of those underlyings, and of any that mergers join to them, are followed.
+    """
     of_figures = [p for p in problems if p.underlying and p.kind in ("disagreement", "unknown")]
     if not of_figures:
         return Doubts()
 
     def query(t: Tables) -> Iterator[_Doubt]:
         disputes = Disputes(t)
-        for problem in of_figures:
+        codes = None if bearing_on is None else adjustments.merged_with(t.db, list(bearing_on))
+        for problem in (p for p in of_figures if codes is None or p.underlying in codes):
             reached = _disputed(t, disputes, problem) if problem.kind == "disagreement" else _changed(t, problem)
             for id, since in reached:
                 for period in follow.periods_of(t, id):

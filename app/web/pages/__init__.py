@@ -1,1 +1,1 @@
-"""The routes of the audit page, and the contents of those pages that a report does not share."""
+"""The routes of the audit page, and the contents of each page."""

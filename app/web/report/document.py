@@ -43,7 +43,7 @@ _TITLES = {
     "rules": in_context("report", "Rules"),
     "terms": in_context("report", "Terms"),
 }
-_STYLE_SHEETS = ("report/report.css",)
+_STYLE_SHEETS = ("colours.css", "drawings.css", "report/report.css")
 
 
 class Paper(NamedTuple):

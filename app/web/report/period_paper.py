@@ -22,7 +22,8 @@ from contract_lifecycle.queries.common import market_scope
 from contract_lifecycle.queries.common.source_coverage import list_coverage
 from contract_lifecycle.queries.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.queries.underlyings import search_underlyings
-from contract_lifecycle.web.report import facts, mergers
+from contract_lifecycle.web import mergers
+from contract_lifecycle.web.report import facts
 from contract_lifecycle.web.report.document import Paper, document
 from contract_lifecycle.web.report.findings import Findings, outside_the_sources
 from contract_lifecycle.web.report.source_files import CopyOf, sources

@@ -22,9 +22,10 @@ from contract_lifecycle.queries.common.source_coverage import list_coverage
 from contract_lifecycle.queries.contracts import list_contracts, list_periods
 from contract_lifecycle.queries.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.queries.underlyings import search_underlyings
-from contract_lifecycle.web import page_contents, timeline
+from contract_lifecycle.web import mergers, timeline
+from contract_lifecycle.web.chains import Chain, chains_of
 from contract_lifecycle.web.renderer import Anchors
-from contract_lifecycle.web.report import facts, mergers
+from contract_lifecycle.web.report import facts
 from contract_lifecycle.web.report.document import Paper, document
 from contract_lifecycle.web.report.findings import Findings, outside_the_sources
 from contract_lifecycle.web.report.source_files import CopyOf, sources
@@ -63,7 +64,7 @@ def report(view: AuditView, name: str, on: date, language: Language, by: str, co
         language,
         on,
         ("contracts", "timeline") if periods else ("contracts",),
-        links=Anchors(on, is_report=True, ids=frozenset(contract.series_id for contract in contracts)),
+        links=Anchors(on, ids=frozenset(contract.series_id for contract in contracts)),
         later_facts=is_earlier,
         products=underlying.products,
         mergers=mergers.of(code, graph),
@@ -71,7 +72,7 @@ def report(view: AuditView, name: str, on: date, language: Language, by: str, co
         no_contracts=None if contracts else names.why_empty(view, code, on),
         rights_formula=rights_message,
         timeline=timeline.timeline(periods, timeline.around(drawn_day), on),
-        chains=[chain for chain in page_contents._chains(graph) if _is_worth_drawing(chain, code)],
+        chains=[chain for chain in chains_of(graph) if _is_worth_drawing(chain, code)],
     )
 
 
@@ -115,7 +116,7 @@ def _alike(contracts: Iterable[Contract[Message]], doubts: Doubts, on: date) -> 
     return list(found.values())
 
 
-def _is_worth_drawing(chain: page_contents.Chain, code: str) -> bool:
+def _is_worth_drawing(chain: Chain, code: str) -> bool:
     """Return whether the chain is the underlying's, and shows more than one row of the adjustments does."""
     codes = {chain.first.underlying, *(node.underlying for _, node in chain.steps)}
     return code in codes and (len(chain.steps) > 1 or len(codes) > 1)

@@ -13,7 +13,8 @@ from openpyxl import load_workbook
 from serving import served
 
 from contract_lifecycle import Ledger
-from contract_lifecycle.web import downloads, server
+from contract_lifecycle.web import server
+from contract_lifecycle.web.pages import downloads
 
 HOSTILE = '<img src=x onerror=alert(1)>"]; {{7*7}}</svg>'
 

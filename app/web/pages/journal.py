@@ -12,7 +12,7 @@ from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.common.names import why_empty
 from contract_lifecycle.queries.journal import list_logged_events
-from contract_lifecycle.web.page_contents import Context
+from contract_lifecycle.web.renderer import Context
 
 _FACTS_PER_PAGE, _CORRECTIONS_PER_PAGE = 50, 10
 
@@ -26,6 +26,11 @@ class Paging(NamedTuple):
     page: int
     size: int = _FACTS_PER_PAGE
     total: int = 0
+
+    def of(self, total: int) -> "Paging":
+        """Return the paging of a list of this length. A page past its end stands for the last."""
+        whole = self._replace(total=total)
+        return whole._replace(page=min(self.page, whole.last))
 
     @property
     def part(self) -> slice:
@@ -63,10 +68,13 @@ def page(view: AuditView, wanted: Filter, number: int) -> Context:
     facts, total = view.latest(wanted, paging.part)
     if not total:
         check_known(view, wanted.name)
+    paging = paging.of(total)
+    if paging.page < number:
+        facts, _ = view.latest(wanted, paging.part)
     return {
         "wanted": wanted,
         "events": entries(view, facts, wanted.corrections),
-        "paging": paging._replace(total=total),
+        "paging": paging,
         "recorders": view.recorders(),
     }
 
@@ -85,7 +93,7 @@ def event(view: AuditView, id: str, number: int) -> Context:
     """Return the template's values for one fact's page: its versions and, for a daily file, a page of its rows."""
     found, versions = find(view, id)
     rows = [row for row in versions if row.sheet == found.id]
-    paging = Paging(number, total=len(rows))
+    paging = Paging(number).of(len(rows))
     listed = entries(view, [version for version in versions[::-1] if version.sheet != found.id], with_changes=True)
     amendment_entry = Entry(view.correction(found), True) if found.supersedes else None
     return {

@@ -1,4 +1,4 @@
-"""The mergers that tie an underlying to others, and what its working paper takes from those others."""
+"""The mergers that tie an underlying to others, and what its page and its working paper take from those others."""
 
 from datetime import date
 from typing import NamedTuple

@@ -12,6 +12,7 @@ from fastapi.responses import Response
 
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.model.calendar import DAY, EARLIEST_DAY, month_around
+from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output import journal_rows, stream_rows
@@ -19,13 +20,14 @@ from contract_lifecycle.output.control_characters import escaped
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import csv_text
 from contract_lifecycle.output.files.workbook import Worksheet, write_workbook
-from contract_lifecycle.output.flat_terms import ContractRow, contract_rows
+from contract_lifecycle.output.flat_terms import AdjustmentRow, ContractRow, adjustment_rows, contract_rows
 from contract_lifecycle.output.wide_columns import columns_of
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
 from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Tradability
 from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.answers.sign_offs import Restatement, SignOff
 from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.changes import list_upcoming, with_expiries_last
@@ -36,12 +38,16 @@ from contract_lifecycle.queries.common.server_limits import within_reach
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
 from contract_lifecycle.queries.contracts import list_contracts, list_periods
 from contract_lifecycle.queries.explanation import Step
+from contract_lifecycle.queries.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.queries.stream import list_lifecycle_events
 from contract_lifecycle.queries.tradability import list_tradability
 from contract_lifecycle.queries.underlyings import company_names, search_underlyings
-from contract_lifecycle.web import journal_pages, page_contents
+from contract_lifecycle.web.pages import journal, series, underlying
+from contract_lifecycle.web.pages.home import last_day_ahead
 
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+_NOT_YET_CHECKED = Message("the server had just started, and had not yet checked these figures against the log")
 
 
 class Question(NamedTuple):
@@ -82,12 +88,12 @@ def _contracts(q: Question) -> _Table:
 
 
 def _series(q: Question) -> _Table:
-    rows = [*filter(None, [page_contents.series(q.view, q.name, q.on)["followed"]])]
+    rows = [*filter(None, [series.series_page(q.view, q.name, q.on)["followed"]])]
     return _Table(Followed, rows, coverage_warnings.in_doubt(rows), bool(rows))
 
 
 def _steps(q: Question) -> _Table:
-    series_page = page_contents.series(q.view, q.name, q.on)
+    series_page = series.series_page(q.view, q.name, q.on)
     return _Table(Step, series_page["steps"], coverage_warnings.in_doubt([series_page["periods"][-1].contract]), True)
 
 
@@ -106,10 +112,16 @@ def _restricted(q: Question) -> _Table:
 
 
 def _upcoming(q: Question) -> _Table:
-    day_before, until = max(within_reach(q.name, q.on) - DAY, EARLIEST_DAY), page_contents.last_day_ahead(q.on)
+    day_before, until = max(within_reach(q.name, q.on) - DAY, EARLIEST_DAY), last_day_ahead(q.on)
     rows = list_upcoming(q.view, q.name, day_before, days=(until - day_before).days)
     table = _table_for_period(q, Upcoming, [row for row in rows if row.date and row.date >= q.on], q.on, until)
     return table._replace(market_days=market_scope.up_to_today(q.on, q.on))
+
+
+def _adjustments(q: Question) -> _Table:
+    if not CODE.fullmatch(q.name):
+        return _table_for_period(q, Adjustment, list_adjustments(q.view, q.name))
+    return _table_for_period(q, Adjustment, underlying.adjustments_of(q.view, q.name, get_succession(q.view, q.name)))
 
 
 def _coverage(q: Question) -> _Table:
@@ -122,13 +134,13 @@ def _stream(q: Question) -> _Table:
 
     The whole market's history would hold up the server's other users.
     """
-    first, last = (None, page_contents.stream_end(q.on)) if q.name else (q.on, within_reach(None, q.on))
+    first, last = (None, underlying.stream_end(q.on)) if q.name else (q.on, within_reach(None, q.on))
     rows = stream_rows.rows(list_lifecycle_events(q.view, q.name, first, last), company_names(q.view))
     return _table_for_period(q, stream_rows.StreamRow, rows, first, last)
 
 
 def _correction(q: Question, with_changes: bool = True) -> Correction[Message]:
-    logged, _ = journal_pages.find(q.view, q.name)
+    logged, _ = journal.find(q.view, q.name)
     if not logged.supersedes:
         raise NotFoundError(Message("{id} is not a correction or a retraction", id=logged.id))
     return q.view.correction(logged, with_changes)
@@ -143,14 +155,14 @@ TABLES: dict[str, Callable[[Question], _Table]] = {
     "upcoming": _upcoming,
     "coverage": _coverage,
     "stream": _stream,
-    "adjustments": lambda q: _table_for_period(q, Adjustment, list_adjustments(q.view, q.name)),
+    "adjustments": _adjustments,
     "succession": lambda q: _table_for_period(q, Edge, get_succession(q.view, q.name).edges),
     "problems": lambda q: _Table(Problem, list_problems(q.view, q.name)),
+    "restatements": lambda q: _Table(Restatement, list_restatements(q.view, q.name)),
+    "sign-offs": lambda q: _Table(SignOff, list_sign_offs(q.view, q.name)),
     "underlyings": lambda q: _Table(Underlying, search_underlyings(q.view, q.name)),
     "events": lambda q: _Table(LoggedEvent, q.view.latest(q.wanted)[0][::-1]),
-    "notice": lambda q: _Table(
-        journal_rows.NoticeLine, journal_rows.notice_lines(journal_pages.find(q.view, q.name)[0])
-    ),
+    "notice": lambda q: _Table(journal_rows.NoticeLine, journal_rows.notice_lines(journal.find(q.view, q.name)[0])),
     "changed-terms": lambda q: _Table(journal_rows.ChangedTerm, journal_rows.changed_terms(_correction(q, False))),
     "changed-contracts": lambda q: _Table(journal_rows.ChangedContract, journal_rows.changed_contracts(_correction(q))),
 }
@@ -158,16 +170,20 @@ TABLES: dict[str, Callable[[Question], _Table]] = {
 
 def download(table: str, as_workbook: bool, question: Question, address: str) -> Response:
     found = TABLES[table](question)
-    if not found.rows and table in ("problems", "events"):
-        journal_pages.check_known(question.view, question.name)
+    if not found.rows and table in ("problems", "events", "restatements", "sign-offs"):
+        journal.check_known(question.view, question.name)
     stem = "-".join(filter(None, (table, re.sub("[^0-9A-Za-z-]", "", question.name)[:40], str(question.on))))
     headers = {"Content-Disposition": f'attachment; filename="{stem}.{"xlsx" if as_workbook else "csv"}"'}
     if not as_workbook:
         if found.row_class is Contract:
             found = found._replace(row_class=ContractRow, rows=contract_rows(found.rows))
+        elif found.row_class is Adjustment:
+            found = found._replace(row_class=AdjustmentRow, rows=adjustment_rows(found.rows))
         text = escaped(csv_text(found.rows, found.row_class), False)
         return Response(text.encode(errors="replace"), headers=headers, media_type="text/csv")
     notes = [found.coverage_warning] if found.coverage_warning else []
+    if question.view.is_from_shared_tables:
+        notes.append(_NOT_YET_CHECKED)
     if found.market_days and market_scope.is_of_the_market(question.name):
         notes.append(market_scope.in_words(market_scope.whole_market(question.view, found.market_days)))
     about = About(address, question.view.position, not found.coverage_warning if found.rests_on_days else None, notes)

@@ -1,0 +1,47 @@
+"""The contents of the page of signed days: who signed them, and how they have changed since."""
+
+from collections import defaultdict
+from functools import partial
+
+from contract_lifecycle.projections.answers.sign_offs import SignOff
+from contract_lifecycle.queries.audit_page import cited_sources
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
+from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.restatements import list_restatements, list_sign_offs
+from contract_lifecycle.web.pages.journal import Paging, check_known
+from contract_lifecycle.web.renderer import Context
+
+# Each restated underlying takes a few runs of the engine, so beyond this many the reader picks one.
+_MOST_WORKED_OUT = 3
+_SIGNINGS_SHOWN = 20
+
+
+def restatements_page(view: AuditView, name: str, number: int) -> Context:
+    signed = list_sign_offs(view, name)
+    if not signed:
+        check_known(view, name)
+    problems = [problem for problem in list_problems(view, name) if problem.kind == "restated"]
+    has_rows = len({problem.underlying for problem in problems}) <= _MOST_WORKED_OUT
+    rows = list_restatements(view, name) if has_rows else []
+    paging = Paging(number).of(len(rows if has_rows else problems))
+    by_cause = defaultdict(list)
+    for row in rows[paging.part]:
+        by_cause[row.event_ids].append(row)
+    signings = _signed_together(signed)
+    return {
+        "name": name,
+        "problems": problems if has_rows else problems[paging.part],
+        "restatements": list(by_cause.values()),
+        "paging": paging,
+        "signings": signings[:_SIGNINGS_SHOWN],
+        "signings_in_all": len(signings),
+        "sources_of": partial(cited_sources.of_facts, view),
+    }
+
+
+def _signed_together(sign_offs: list[SignOff]) -> list[list[SignOff]]:
+    """Group the sign-offs that one person made at once, as there is one for each underlying."""
+    found = defaultdict(list)
+    for one in sign_offs:
+        found[one.position, one.recorded_by, one.reason].append(one)
+    return [sorted(group, key=lambda one: one.underlying) for group in found.values()]

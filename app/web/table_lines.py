@@ -1,0 +1,51 @@
+"""Gathering an answer's rows into the lines that a page shows, so that what rows have in common is said once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.answers.contracts import Contract
+from contract_lifecycle.projections.answers.coverage import Problem
+from contract_lifecycle.queries.audit_page.doubts import Doubts
+from contract_lifecycle.web.wording.like_warnings import Notes
+
+
+class ContractLine(NamedTuple):
+    """The months of one symbol that have the same terms and status, and can be relied on to the same degree."""
+
+    contracts: list[Contract[Message]]
+    problems: tuple[Problem[Message], ...]
+
+
+class Day(NamedTuple):
+    """One day in the tradability calendar of an underlying's page."""
+
+    date: date
+    status: str  # The day's trading status, such as "halted". Empty if no contract was live.
+    suspended: bool
+    reason: Message
+
+
+def contract_lines(rows: Sequence[Contract[Message]], doubts: Doubts, on: date) -> list[ContractLine]:
+    lines: dict[object, ContractLine] = {}
+    for c in rows:
+        problems = doubts.of_series(c.series_id, on)
+        terms = c.symbol, c.shares, c.cash, c.rights, c.also, c.multiplier
+        certainty = c.basis, c.complete, c.seen_live, tuple(problem.id for problem in problems)
+        lines.setdefault((terms, c.status, c.reason, certainty), ContractLine([], problems)).contracts.append(c)
+    return list(lines.values())
+
+
+def notes_of(rows: Sequence[Contract[Message]]) -> Notes:
+    """Return the notes under a table of contracts: why some do not trade, and what the sources lack."""
+    return Notes([*(row.reason for row in rows), *(row.gap for row in rows)])
+
+
+def by_reason(days: Sequence[Day]) -> list[tuple[Message, list[Day]]]:
+    """Group a month's days by the reason for their trading status, in the order in which each reason first applies."""
+    found = defaultdict(list)
+    for day in days:
+        found[day.reason].append(day)
+    return list(found.items())
