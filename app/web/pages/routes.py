@@ -12,6 +12,7 @@ from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.language.catalogue import Language, using_language
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.audit_page.search import search
+from contract_lifecycle.queries.common.names import nothing_known_yet
 from contract_lifecycle.queries.common.server_limits import within_reach
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.web.pages import downloads, home, journal, series, sign_offs, source_files, trust, underlying
@@ -82,6 +83,7 @@ class _Page:
 
     def show(self, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
         context |= {"links": self.links, "on": self.on, "view": self.view, "example": self.view.example(self.on)}
+        context["nothing_known"] = nothing_known_yet(self.view)
         return HTMLResponse(render(template, self.language, form_action=None, **context), status)
 
 

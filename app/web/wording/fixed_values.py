@@ -3,7 +3,7 @@
 import re
 
 from contract_lifecycle.language.catalogue import current_language, translated
-from contract_lifecycle.language.messages import SEMICOLON, Message, term
+from contract_lifecycle.language.messages import SEMICOLON, Message, term, verbatim
 
 # The catalogue has the Chinese of every fixed value. Its English is its own name with spaces, except for these.
 _ENGLISH = {
@@ -25,6 +25,7 @@ _ENGLISH = {
     "notice": "English notice",
     "observed": "sighting",
     "reported": "row of a daily report",
+    "restated": "changed",  # On a page, a restatement is only ever a change to signed days.
     "resume": "resumption of trading",
     "resume_listings": "resumption of new listings",
     "rights_changed": "change to a rights issue",
@@ -60,6 +61,8 @@ def source_text(sources: str | None) -> str:
 
 
 def _our_own(source: str) -> Message | None:
+    if source == "sign-off":
+        return verbatim(term_text("signed_off"))
     if found := _FETCHED_PERIOD.fullmatch(source):
         table, start, end, place = found.groups("")
         return Message("{table} {start} to {end}{place}", table=table, start=start, end=end, place=place)

@@ -189,6 +189,14 @@ _CERTAINTY = (
         ),
     ),
     Entry(
+        "in_doubt",
+        in_context("glossary", "In doubt"),
+        Message(
+            "An open problem bears on the figure, though no sources disagree. For example, a merger's new symbol may "
+            "not be settled yet."
+        ),
+    ),
+    Entry(
         "problem",
         in_context("glossary", "Problem"),
         Message(

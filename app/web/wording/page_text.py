@@ -26,7 +26,7 @@ def page_sentence(message: Message) -> str:
     """Return a message's text as a whole sentence, with its capital and its full stop."""
     text = page_text(message)
     # Text that begins with a figure keeps its case, since the figure may be a file's name or what a user typed.
-    if _begins_with_our_words(message):
+    if current_language() == "en" and _begins_with_our_words(message):
         text = text[:1].upper() + text[1:]
     return text if text.endswith((".", "?", "。", "？")) else translated(Message("{sentence}.", sentence=text))
 

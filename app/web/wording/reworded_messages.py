@@ -124,6 +124,7 @@ _RULES = (
 )
 # The other lines of an explanation, and of a settlement.
 _EXPLANATIONS = (
+    ("ratio of {ratio} by the notice", "a ratio of {ratio} by the notice"),
     (
         "{event} with {terms}",
         "{event} ({terms})",

@@ -117,6 +117,7 @@ def test_a_superseded_fact_has_labelled_terms_and_the_reason_as_typed(ledger, lo
             "a.csv:2；問題 01234567 的確認接受",
         ),
         ("TWT49U 2025-01-01 to 2025-12-31:7", "TWT49U 2025-01-01 to 2025-12-31:7", "TWT49U 2025-01-01 至 2025-12-31:7"),
+        ("sign-off", "sign-off", "簽核"),
         *((name, name, name) for name in ("correction of 0123456789abcdef.csv:2", "x; {y} `z`.csv:3", "")),
     ],
 )
@@ -136,5 +137,12 @@ def test_a_sentence_gets_a_capital_unless_it_begins_with_a_figure_and_one_closin
         "iphone.csv: unknown.",
         "iphone.csv：未知。",
     )
+    signed = Message(
+        "contracts have changed from {day} on, in the days that {by} signed through {through}",
+        day=1,
+        by="amy",
+        through=2,
+    )
+    assert [text[:3] for text in in_both(page_sentence, signed)] == ["Con", "amy"]
     question = Message("nothing is loaded for {name}; did you mean {codes}?", name="288", codes="2886")
     assert [text[-2:] for text in in_both(page_sentence, question)] == ["6?", "嗎？"]
