@@ -87,7 +87,7 @@ bench-feed: $(STAMP)-web
 	$(BIN)/python benchmarks/feed.py
 
 bench-pages: $(STAMP)-web $(STAMP)-frames
-	$(BIN)/python benchmarks/pages.py
+	$(BIN)/python benchmarks/pages.py $(FOLDER)
 
 bench-team: $(STAMP)-postgres
 	$(BIN)/python benchmarks/team.py

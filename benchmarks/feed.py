@@ -16,6 +16,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 
 import daily
 from measuring import LIFECYCLE, in_turns, machine, process, verdict
+from pages import wait_for_private_tables
 
 FOLLOWERS = 20  # half of them poll, and half take server-sent events
 # Runs a command as if today were another day, so that each day's import has a new day to publish.
@@ -125,6 +126,7 @@ def followers(store):
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server, ThreadPoolExecutor(FOLLOWERS) as pool:
         try:
             url = re.search(r"http://[^/]+", server.stderr.readline())[0]
+            wait_for_private_tables(url)
             for number, own in enumerate(arrivals):
                 pool.submit(follow, (polling, streaming)[number % 2](url, began_at), own)
             print(f"\n| {FOLLOWERS} followers get | Entries | Median delay | Longest | Target |\n|---|---|---|---|---|")
