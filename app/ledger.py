@@ -10,10 +10,20 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from contract_lifecycle.domain.errors import FeedWarning
+from contract_lifecycle.evidence_pack.answers import EvidencePack, PackVerification
 from contract_lifecycle.exchanges.answers import Backfilled, Probed, Synced
 from contract_lifecycle.language.catalogue import Language, english, language_named
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.operations import audit_page, backups, feed, fetching, recording, sign_offs, verify_and_export
+from contract_lifecycle.operations import (
+    audit_page,
+    backups,
+    evidence_packs,
+    feed,
+    fetching,
+    recording,
+    sign_offs,
+    verify_and_export,
+)
 from contract_lifecycle.operations.fetching import FetchOptions
 from contract_lifecycle.operations.open_store import open_store
 from contract_lifecycle.projections.answers.sign_offs import SignOff
@@ -226,6 +236,13 @@ class Ledger(LedgerView):
         """Check the hash chain, the tables and the feed, and that the log begins with one whose digest was `expect`."""
         return self._one(Verification, verify_and_export.verify(self._store, expect))
 
+    def verify_pack(self, pack: File, expect: str | None = None) -> PackVerification:
+        """Check an evidence pack as its `check.py` would. The store is not opened, and need not exist.
+
+        `expect` is the hash of its manifest, or a signed digest, that was got apart from the pack.
+        """
+        return self._one(PackVerification, evidence_packs.verify_pack(pack, expect))
+
     def export(self) -> Iterator[str]:
         """Yield the log as one line of JSON for each event. `import_files` reads a file of these lines."""
         return verify_and_export.export(self._store)
@@ -246,6 +263,19 @@ class Ledger(LedgerView):
         The paper is a single HTML file, or a PDF if `output` ends in .pdf. `by` is the person named as its maker.
         """
         return audit_page.write_report(self._view, name, output, on, known_at, announced_by, lang, by)
+
+    def evidence(
+        self,
+        name: Named | None = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        output: File,
+        lang: Language = "en",
+        by: str | None = None,
+    ) -> EvidencePack:
+        """Write a period's evidence for one underlying, or for the market, as a zip file that an outsider can check."""
+        return self._one(EvidencePack, evidence_packs.write_pack(self._view, name, start, end, output, lang, by))
 
     def serve(
         self,

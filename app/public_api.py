@@ -35,6 +35,7 @@ from contract_lifecycle.domain.lifecycle import (
 )
 from contract_lifecycle.domain.model.deliverable import Deliverable, Rights, SecondSecurity
 from contract_lifecycle.domain.model.underlyings import Underlying
+from contract_lifecycle.evidence_pack.answers import EvidencePack, PackVerification
 from contract_lifecycle.exchanges.answers import Backfilled, Difference, Probed, Reconciliation, Synced
 from contract_lifecycle.ledger import Ledger
 from contract_lifecycle.output.frames import to_frame
@@ -79,6 +80,7 @@ __all__ = [
     "Difference",
     "Edge",
     "Enriched",
+    "EvidencePack",
     "Expired",
     "FeedEntry",
     "FeedWarning",
@@ -98,6 +100,7 @@ __all__ = [
     "LoggedEvent",
     "Node",
     "NotFoundError",
+    "PackVerification",
     "Period",
     "Position",
     "PositionTotal",

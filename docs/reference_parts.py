@@ -16,8 +16,10 @@ from contract_lifecycle import (
     Difference,
     Edge,
     Enriched,
+    EvidencePack,
     FeedEntry,
     Imported,
+    PackVerification,
     Position,
     PositionTotal,
     Probed,
@@ -56,6 +58,7 @@ OTHER_ANSWERS = {
     "correct": [Answer(Change)],
     "enrich": [Answer(Enriched, is_list=False)],
     "events": [Answer(Correction, when="with `--corrections`")],
+    "evidence": [Answer(EvidencePack, is_list=False)],
     "export": [],
     "feed": [Answer(FeedEntry), Answer(FeedRow, when="as CSV or a workbook")],
     "import": [Answer(Imported)],
@@ -81,7 +84,7 @@ OTHER_ANSWERS = {
         Answer(UpcomingPosition, when="with `--book`"),
         Answer(AccountTotal, when="with `--book --totals`"),
     ],
-    "verify": [Answer(Verification, is_list=False)],
+    "verify": [Answer(Verification, is_list=False), Answer(PackVerification, is_list=False, when="with `PACK.zip`")],
 }
 
 Row = tuple[str, ...]  # The cells of one row of a Markdown table.

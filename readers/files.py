@@ -1,6 +1,7 @@
 """Reads users' and exchanges' files into facts, choosing the reader for each file by its content."""
 
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
@@ -98,9 +99,8 @@ def read_files(
     return readings
 
 
-def _read_drafts(reading: Reading) -> None:
-    file = containers.checked_path(reading.path)
-    reading.sha256 = containers.sha256_of(file)
+def parts_of(file: Path) -> Iterator[tuple[containers.Content, Table | None]]:
+    """Yield each unit of a file, with its table if it has one of a known layout."""
     for content in containers.contents(file, _is_prose):
         empty_replies.check_status(content)
         try:
@@ -109,6 +109,13 @@ def _read_drafts(reading: Reading) -> None:
             if not content.prose:
                 raise
             table = None
+        yield content, table
+
+
+def _read_drafts(reading: Reading) -> None:
+    file = containers.checked_path(reading.path)
+    reading.sha256 = containers.sha256_of(file)
+    for content, table in parts_of(file):
         if table:
             reading.row_count, reading.miscount = table.grid.size, reading.miscount or table.grid.miscount
             _add_drafts(reading, table.layout.kind, _READERS[table.layout](table, reading))

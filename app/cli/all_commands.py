@@ -25,7 +25,7 @@ _NAMES_BY_MODULE = {
     "stream": ("stream",),
     "succession": ("succession",),
     "upcoming": ("upcoming",),
-    "web": ("report", "serve"),
+    "web": ("evidence", "report", "serve"),
 }
 _MODULE_BY_NAME = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 

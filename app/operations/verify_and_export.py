@@ -13,9 +13,13 @@ def verify(store: Store, expect: str | None) -> Verification[Message]:
     # Imported here to keep start-up fast: it loads eventsourcing and pydantic.
     from contract_lifecycle.replay import verification
 
-    if expect is not None and not re.fullmatch(r"[0-9a-f]{64}", expect := expect.strip().lower()):
+    return verification.verify(store, expected_digest(expect))
+
+
+def expected_digest(given: str | None) -> str | None:
+    if given is not None and not re.fullmatch(r"[0-9a-f]{64}", given := given.strip().lower()):
         raise InputError(Message("a digest is the 64 hexadecimal digits that `verify` prints"))
-    return verification.verify(store, expect)
+    return given
 
 
 def export(store: Store) -> Iterator[str]:

@@ -2,11 +2,13 @@
 
 import click
 
+from contract_lifecycle.cli.console import usage_error
 from contract_lifecycle.cli.options import subcommand, with_store
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.cli.query_commands import command_for, remarks_of
-from contract_lifecycle.operations import verify_and_export
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.operations import evidence_packs, verify_and_export
 from contract_lifecycle.output.terminal import outlines
 from contract_lifecycle.queries.checks import CHECK, list_problems, problems_by_task
 from contract_lifecycle.queries.journal import check_in_the_log
@@ -50,15 +52,24 @@ def status(view: StoreView, out: Output, max_age: int | None) -> None:
 
 
 @subcommand()
-@click.option("--expect", metavar="DIGEST", help="Also prove that the log begins with the one that had this digest.")
+@click.argument("pack", metavar="[PACK.zip]", required=False)
+@click.option(
+    "--expect",
+    metavar="DIGEST",
+    help="Also prove that the log begins with the one that had this digest, or that a pack has this digest.",
+)
 @with_store
 @with_answer
-def verify(view: StoreView, out: Output, expect: str | None) -> None:
+def verify(view: StoreView, out: Output, pack: str | None, expect: str | None) -> None:
     """Check the hash chain, replay the log, and compare the tables and the feed.
+
+    With PACK.zip, check that evidence pack instead, which needs no store.
 
     Exit 1 if any of them is not intact. Example: lifecycle verify --json
     """
-    result = verify_and_export.verify(view.store, expect)
+    if pack is not None and out.format == "xlsx":  # A workbook's About sheet gives the store's position.
+        raise usage_error(Message("the check of a pack is not written as a workbook; give -o a .json or .csv file"))
+    result = verify_and_export.verify(view.store, expect) if pack is None else evidence_packs.verify_pack(pack, expect)
     out.one(result)
     if not result.ok:
         raise click.exceptions.Exit(1)

@@ -1,4 +1,4 @@
-"""The commands that show a store in a browser: `serve` for the audit page, and `report` for a working paper."""
+"""The commands for those who review a store: `serve` for the page, `report` for a paper, and `evidence` for a pack."""
 
 import logging
 from datetime import date
@@ -8,18 +8,23 @@ import click
 from contract_lifecycle.cli.console import say
 from contract_lifecycle.cli.options import (
     ANNOUNCED_BY,
+    DAY,
     KNOWN_AT,
     declared,
     is_language_named,
     subcommand,
     with_evidence,
 )
+from contract_lifecycle.cli.output import Output
+from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.cli.service import logging_to_standard_error, until_stopped
 from contract_lifecycle.language.catalogue import current_language
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.operations import audit_page
+from contract_lifecycle.operations import audit_page, evidence_packs
 from contract_lifecycle.queries.common.parameters import ON
 from contract_lifecycle.replay.store_view import StoreView
+
+_MAKER = click.option("--by", metavar="WHO", help="Who makes it. Default: LIFECYCLE_USER, else your log-in name.")
 
 
 @subcommand()
@@ -41,7 +46,7 @@ def serve(view: StoreView, port: int, host: str, allow_host: tuple[str, ...], no
 @subcommand()
 @click.argument("name")
 @click.option("-o", "--output", metavar="FILE", required=True, help="The file to write: .html or .pdf.")
-@click.option("--by", metavar="WHO", help="Who makes it. Default: LIFECYCLE_USER, else your log-in name.")
+@_MAKER
 @declared(ON)
 @KNOWN_AT
 @ANNOUNCED_BY
@@ -61,3 +66,22 @@ def report(
     """
     path = audit_page.write_report(view, name, output, on, known_at, announced_by, current_language(), by)
     say(Message("wrote the report to {name}", name=path))
+
+
+@subcommand()
+@click.argument("name", required=False)
+@click.option("--from", "start", type=DAY, help="The first day. Default: the first of all.")
+@click.option("--to", "end", type=DAY, help="The last day. Default: today in Taipei.")
+@click.option("-o", "--output", metavar="PACK.zip", required=True, help="The zip file to write.")
+@_MAKER
+@with_evidence
+@with_output
+def evidence(
+    view: StoreView, out: Output, name: str | None, start: date | None, end: date | None, output: str, by: str | None
+) -> None:
+    """Write a period's evidence as one zip file, which an outsider can check with Python alone.
+
+    NAME is one underlying, and then the pack holds no other company's facts. Without it, the pack is of the market.
+    Example: lifecycle evidence 2886 --from 2023-01-01 --to 2023-12-31 -o 2886.zip
+    """
+    out.one_with_warnings(evidence_packs.write_pack(view, name, start, end, output, current_language(), by))

@@ -33,6 +33,7 @@ _MOST_CELLS_IN_MEMORY = 2_000_000  # XlsxWriter holds them in about 200 MB.
 # Excel counts days from this one, except before March 1900, since it takes that year for a leap year.
 _DAY_ZERO, _FIRST_PLAIN_DAY = date(1899, 12, 30), date(1900, 3, 1)
 _WIDEST_COLUMN, _ABOUT_WIDTH = 60, 100
+HEADER_STYLE = {"bold": True, "bg_color": "#DDE6F0", "bottom": 1, "valign": "vcenter"}
 # The indent keeps a figure apart from the next column's text, and its header clear of the filter button.
 _OF_FIGURES = {"align": "right", "indent": 2}
 _FIRST_COLUMNS, _POSITION_COLUMNS = ("account", "extra"), ("strike", "right", "quantity")
@@ -67,9 +68,8 @@ class _Styles:
 
     def __init__(self, workbook: Any) -> None:
         self._workbook, self._by_pattern = workbook, dict[str, Any]()
-        header = {"bold": True, "bg_color": "#DDE6F0", "bottom": 1, "valign": "vcenter"}
-        self.header = workbook.add_format(header)
-        self.header_of_figures = workbook.add_format(header | _OF_FIGURES)
+        self.header = workbook.add_format(HEADER_STYLE)
+        self.header_of_figures = workbook.add_format(HEADER_STYLE | _OF_FIGURES)
         self.prose = workbook.add_format({"text_wrap": True, "valign": "top", "align": "left"})
 
     def of(self, pattern: str) -> Any:
@@ -162,7 +162,7 @@ def _surveyed(rows: Sequence[Any], columns: list[_Column]) -> list[_Column]:
 def _write_table(sheet: Any, rows: Sequence[Any], columns: list[_Column], styles: _Styles) -> None:
     sheet.set_row(0, 22)
     for at, column in enumerate(columns):
-        _text_writer(sheet, column.header)(
+        text_writer(sheet, column.header)(
             0, at, column.header, styles.header_of_figures if column.has_figures else styles.header
         )
     makers, line = [_CellMaker(sheet, column, styles) for column in columns], 0
@@ -181,7 +181,7 @@ def _write_table(sheet: Any, rows: Sequence[Any], columns: list[_Column], styles
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
     sheet.repeat_rows(0)
-    _fit_to_paper(sheet)
+    fit_to_paper(sheet)
 
 
 class _CellMaker:
@@ -205,7 +205,7 @@ class _CellMaker:
         """Return a value's cell. A whole amount or a day is given as an int, which XlsxWriter writes much faster."""
         sheet, styles, kind = self._sheet, self._styles, type(value)
         found: _Cell | None
-        if kind is int or (kind is Decimal and len(plain(value).replace(".", "").strip("-0")) <= _MOST_DIGITS):
+        if kind is int or (kind is Decimal and fits_a_cell(value)):
             size = len(f"{Decimal(value):,.{self._decimals}f}")
             found = sheet.write_number, whole if (whole := int(value)) == value else value, self._number_style
         elif kind is date and value >= _FIRST_PLAIN_DAY:
@@ -217,13 +217,18 @@ class _CellMaker:
             size, found = 19, (sheet.write_datetime, in_taipei, styles.of("yyyy-mm-dd hh:mm:ss"))
         else:
             size = width(words := cell(value, self._name))
-            found = (_text_writer(sheet, words), words, styles.of("@")) if words else None
+            found = (text_writer(sheet, words), words, styles.of("@")) if words else None
         if size > self.widest:
             self.widest = size
         return found
 
 
-def _text_writer(sheet: Any, text: str) -> _Write:
+def fits_a_cell(amount: Decimal) -> bool:
+    """Return whether a cell can hold the amount as a number without rounding it."""
+    return len(plain(amount).replace(".", "").strip("-0")) <= _MOST_DIGITS
+
+
+def text_writer(sheet: Any, text: str) -> _Write:
     """Return the function that writes this text to a cell unchanged. Raise InputError if the text is too long."""
     if len(text) > _MOST_CHARACTERS:
         raise InputError(Message("a text is longer than a cell can hold; write .csv or .parquet"))
@@ -242,13 +247,13 @@ def _write_about(sheet: Any, about: About, styles: _Styles) -> None:
         if type(value) is int:
             sheet.write_number(line, 1, value, styles.prose)
         else:
-            _text_writer(sheet, words)(line, 1, words, styles.prose)
+            text_writer(sheet, words)(line, 1, words, styles.prose)
     sheet.set_column(0, 0, 18)
     sheet.set_column(1, 1, _ABOUT_WIDTH)
-    _fit_to_paper(sheet)
+    fit_to_paper(sheet)
 
 
-def _fit_to_paper(sheet: Any) -> None:
+def fit_to_paper(sheet: Any) -> None:
     sheet.set_paper(9)  # Paper size 9 is A4.
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
