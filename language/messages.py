@@ -130,6 +130,14 @@ def together(messages: Iterable[Message | None]) -> Message | None:
     return parts[0] if parts else None
 
 
+def apart(message: Message | None) -> list[Message]:
+    """Return the messages that `together` joined into this one, at any depth."""
+    parts = message.figures.get("figure") if message else None
+    if isinstance(parts, Parts) and parts.separator == SEMICOLON and all(isinstance(p, Message) for p in parts.items):
+        return [clause for part in parts.items if isinstance(part, Message) for clause in apart(part)]
+    return [message] if message else []
+
+
 def placed(place: Figure, message: Figure) -> Message:
     """Return `place: message`, where the place is a file and line, or whatever else the message is about."""
     return Message("{place}: {message}", place=place, message=message)

@@ -177,11 +177,19 @@ def cause(t: Tables, underlying: str, day: date) -> Message | None:
     return next((stored_message(what) for (what,) in t.db.execute(sql, [underlying, day_text(day)])), None)
 
 
+def _mergers(db: sqlite3.Connection) -> list[tuple[str, str]]:
+    sql = "SELECT DISTINCT underlying, to_underlying FROM adjustments WHERE underlying != to_underlying"
+    return db.execute(sql).fetchall()
+
+
+def ever_merged(db: sqlite3.Connection) -> set[str]:
+    """Return each underlying whose contracts have left it, or come to it, by a merger."""
+    return {code for pair in _mergers(db) for code in pair}
+
+
 def merged_with(db: sqlite3.Connection, codes: list[str]) -> list[str]:
     """Return the given underlyings, and every underlying that a chain of mergers joins to them."""
-    sql = "SELECT DISTINCT underlying, to_underlying FROM adjustments WHERE underlying != to_underlying"
-    mergers = db.execute(sql).fetchall()
-    found = list(codes)
+    mergers, found = _mergers(db), list(codes)
     for code in found:
         found += [other for pair in mergers if code in pair for other in pair if other not in found]
     return found

@@ -337,24 +337,29 @@ def halted_until(db: sqlite3.Connection, underlying: str, since: date) -> date:
     return day_or_none(db.execute(sql, [underlying, str(since)]).fetchone()[0]) or since
 
 
-def expiries_and_unusual(db: sqlite3.Connection, start: date, end: date) -> tuple[dict[date, Counter[str]], set[str]]:
-    """Return how many series of each month expire on each day, and the underlyings that need a closer look.
+class Scan(NamedTuple):
+    expiring: dict[date, Counter[str]]  # how many series of each month expire on each day
+    unusual: set[str]  # the underlyings with a halt, a suspension or a delisting
+    unknown: set[str]  # the underlyings with a series whose status is unknown, or that goes on an unknown day
 
-    Those underlyings have a halt, a suspension or a delisting within the days. One scan of the table gives both
-    answers.
-    """
+
+def scan(db: sqlite3.Connection, start: date, end: date) -> Scan:
+    """Return the expiries of the days, and the underlyings that need a closer look, from one scan of the table."""
     sql = """
         SELECT underlying, month, valid_to, valid_to <= ?2 AND ended IS 'expired',
-               status = 'halted' OR NOT new_listings OR (valid_to <= ?2 AND ended IS 'delisted') AS is_unusual
-        FROM spans WHERE valid_to >= ?1 AND valid_from <= ?2 AND (is_unusual OR valid_to <= ?2 AND ended = 'expired')"""
-    expiring: dict[date, Counter[str]] = defaultdict(Counter)
-    unusual = set()
-    for code, month, day, expires, is_unusual in db.execute(sql, [str(start), str(end)]):
+               status = 'halted' OR NOT new_listings OR (valid_to <= ?2 AND ended IS 'delisted') AS is_unusual,
+               status = 'unknown' OR (valid_to <= ?2 AND ended IS 'gone') AS is_unknown
+        FROM spans WHERE valid_to >= ?1 AND valid_from <= ?2
+        AND (is_unusual OR is_unknown OR valid_to <= ?2 AND ended = 'expired')"""
+    found = Scan(defaultdict(Counter), set(), set())
+    for code, month, day, expires, is_unusual, is_unknown in db.execute(sql, [str(start), str(end)]):
         if expires:
-            expiring[date.fromisoformat(day)][month] += 1
+            found.expiring[date.fromisoformat(day)][month] += 1
         if is_unusual:
-            unusual.add(code)
-    return expiring, unusual
+            found.unusual.add(code)
+        if is_unknown:
+            found.unknown.add(code)
+    return found
 
 
 def any_series(db: sqlite3.Connection, underlying: str) -> str | None:

@@ -15,6 +15,7 @@ from helpers import day, event_csv
 from histories import OPENING, START
 
 from contract_lifecycle import InputError, NotFoundError
+from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 
 SEEDS = range(int(os.environ.get("SEEDS", "8")))
@@ -111,16 +112,16 @@ def check_upcoming(ledger, followed, on, days):
 
 
 def check_agenda(ledger, on):
-    """The home page's market overview finds the changes that `upcoming` does, except those that are unknown."""
+    """The home page's market overview finds the changes that `upcoming` does, and lists each once."""
     until = on + timedelta(30)
     items = AuditView(ledger._store).market_overview(on, until).items
     rows = [row for row in ledger.upcoming(on=on - timedelta(1), days=31) if row.date >= on]
     expiries = [row for row in rows if row.what == "the month expires"]
-    doubted = {row.underlying for row in rows if row.change == "unknown"}
 
     def listed(found):
-        return {(row.date, row.underlying, row.change) for row in found if row.underlying not in {"", *doubted}}
+        return {(row.date, row.underlying, row.change) for row in found if row.underlying}
 
+    assert len({item[:3] for item in items}) == len(items)
     assert listed(items) == listed(row for row in rows if row not in expiries)
     assert {(item.date, month) for item in items if not item.underlying for month in item.symbols} == {
         (row.date, month) for row in expiries for month in row.months
@@ -189,3 +190,30 @@ def test_the_home_page_shows_a_size_that_a_list_restates(ledger, load):
     items = AuditView(ledger._store).market_overview(day("2023-06-14"), day("2023-07-14")).items
     assert [item[:3] for item in items if item.underlying] == [(day("2023-07-03"), "1234", "resized")]
     check_agenda(ledger, day("2023-06-14"))
+
+
+def test_the_home_page_lists_a_halt_once_though_some_months_have_unknown_terms(ledger, load):
+    load("""
+        2023-06-01 1234 in_list symbol=EXF shares=2000
+        2023-06-01 1234 observed symbol=EX1 months=202309
+        2023-07-03 1234 halt
+    """)
+    assert len({contract.reason for contract in ledger.contracts(on="2023-07-04")}) == 2
+    view = AuditView(ledger._store)
+    [halt] = [item for item in view.market_overview(day("2023-06-28"), day("2023-07-05")).items if item.underlying]
+    assert (english(halt.what), set(halt.symbols)) == ("halted from 2023-07-03", {"EXF", "EX1"})
+    [(code, is_halted, reason)] = view.market_overview(day("2023-07-04"), day("2023-07-05")).restricted
+    assert (code, is_halted, english(reason)) == ("1234", True, "halted from 2023-07-03")
+
+
+@pytest.mark.parametrize("adjusted_months", ["202309", "202309 202312 202403"])
+def test_the_home_page_shows_what_becomes_unknown(ledger, load, take, adjusted_months):
+    """With a dividend, the reports show that adjusted months have gone. With none, that an action is missing."""
+    load("2023-07-03 1234 in_list symbol=EXF shares=2000")
+    if adjusted_months == "202309":
+        load("2023-07-10 1234 dividend stock=0.1")
+    take(tables.report("2023/08/18", EXF="202309 202310 202312 202403 202406", EX1=adjusted_months))
+    for on in ("2023-07-05", "2023-08-01"):
+        check_agenda(ledger, day(on))
+    items = AuditView(ledger._store).market_overview(day("2023-07-12"), day("2023-08-31")).items
+    assert {item.underlying for item in items if item.change == "unknown"} == {"1234"}

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import starmap
 from typing import NamedTuple
 
-from contract_lifecycle.language.messages import AND_OF_ITEMS, COMMA, SEMICOLON, Message, Parts, joined, restored
+from contract_lifecycle.language.messages import AND_OF_ITEMS, COMMA, Message, apart, joined, restored
 from contract_lifecycle.web.wording.reworded_messages import UNCOVERED
 
 
@@ -21,7 +21,7 @@ class Notes:
     """The notes that say some warnings, in the order in which each is first needed."""
 
     def __init__(self, warnings: Iterable[Message | None]) -> None:
-        clauses = dict.fromkeys(clause for warning in dict.fromkeys(warnings) for clause in _clauses(warning))
+        clauses = dict.fromkeys(clause for warning in dict.fromkeys(warnings) for clause in apart(warning))
         said_as = {clause: clause for clause in clauses}
         said_as |= _with_days_joined([clause for clause in clauses if clause.template == UNCOVERED])
         listed = _with_subjects_listed(dict.fromkeys(said_as.values()))
@@ -40,18 +40,7 @@ class Notes:
 
     def of(self, warning: Message | None) -> list[Note]:
         """Return the notes that say one of the warnings that were given."""
-        return list(dict.fromkeys(self._note_of[clause] for clause in _clauses(warning)))
-
-
-def _clauses(warning: Message | None) -> Iterator[Message]:
-    """Yield the warnings that `together` joined into this one."""
-    if not warning:
-        return
-    parts = warning.figures.get("figure")
-    if isinstance(parts, Parts) and parts.separator == SEMICOLON and all(isinstance(p, Message) for p in parts.items):
-        yield from (clause for part in parts.items if isinstance(part, Message) for clause in _clauses(part))
-    else:
-        yield warning
+        return list(dict.fromkeys(self._note_of[clause] for clause in apart(warning)))
 
 
 def _note(number: int, message: Message) -> Note:
