@@ -55,6 +55,7 @@ def write_report(
     # Imported here because they need the `web` extra.
     from contract_lifecycle.output.files import pdf
     from contract_lifecycle.queries.audit_page.audit_view import view_for_a_report
+    from contract_lifecycle.web.report.printing import as_pdf
     from contract_lifecycle.web.report.source_files import linked_from
     from contract_lifecycle.web.report.underlying_report import report
 
@@ -73,5 +74,5 @@ def write_report(
             is_earlier=audit_view.position < head.position,
         )
     with replacing(output) as path:
-        path.write_bytes(pdf.printed(page, browser) if browser else page.encode())
+        path.write_bytes(as_pdf(page, browser) if browser else page.encode())
     return Path(output).resolve()

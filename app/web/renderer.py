@@ -107,27 +107,6 @@ class Links:
         return self.to(f"/download/{table}.{form}", **{name: value for name, value in wanted.items() if value})
 
 
-@dataclass(frozen=True)
-class Anchors(Links):
-    """The links of a report. A report is a single file, so it links only to the series and facts that it contains."""
-
-    ids: frozenset[str] = frozenset()  # The ids of the series and facts that have an anchor in the report.
-
-    def here(self, **changes: object) -> str | None:
-        return None
-
-    def underlying(self, code: str, **changes: object) -> str | None:
-        return None
-
-    def series(self, id: str) -> str | None:
-        return f"#{quote(id)}" if id in self.ids else None
-
-    event = problem = series
-
-    def term(self, anchor: str) -> str | None:
-        return None
-
-
 # Without `pass_context`, Jinja would evaluate a constant once when compiling, and so fix it in one language.
 @pass_context
 def _finalized(context: object, value: Any) -> Any:

@@ -80,8 +80,8 @@ def _of_followed_series(t: Tables, codes: Collection[str], start: date, end: dat
     upcoming = UpcomingChanges(t, start - DAY, end)
     for code in codes:
         for row in upcoming.of_name(Name(code)):
-            if row.date and row.date >= start and row.underlying == code and row.what != MONTH_EXPIRES:
-                yield Item(row.date, code, row.change, row.what, (rename_arrow(row.symbol, row.to_symbol),))
+            if row.date and row.date >= start and row.what != MONTH_EXPIRES:
+                yield Item(row.date, row.underlying, row.change, row.what, (rename_arrow(row.symbol, row.to_symbol),))
 
 
 def _one_for_each_change(of_series: Iterable[Item]) -> list[Item]:

@@ -3,6 +3,9 @@
 import os
 import shutil
 import subprocess
+from collections.abc import Iterable
+from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -16,6 +19,7 @@ _BROWSERS = (
 )
 # The report loads nothing from the network. No host name resolves, so the browser cannot contact its maker either.
 _OPTIONS = ("--headless", "--no-pdf-header-footer", "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND")
+_BOOKMARKS = "--generate-pdf-document-outline"
 _TIMEOUT_SECONDS = 600
 _PRINT_IT_YOURSELF = Message("write an .html report, and print that to PDF from your browser")
 
@@ -44,6 +48,7 @@ def printed(page: str, program: str) -> bytes:
         command = [
             program,
             *_OPTIONS,
+            _BOOKMARKS,
             *as_root,
             f"--user-data-dir={folder}",
             f"--print-to-pdf={target}",
@@ -59,3 +64,21 @@ def printed(page: str, program: str) -> bytes:
             Message("{program} did not make a PDF; {instead}", program=program, instead=_PRINT_IT_YOURSELF)
         )
     return content
+
+
+def pages_of(content: bytes, anchors: Iterable[str]) -> dict[str, int]:
+    """Return the page, counted from 1, of each anchor that a link in the PDF leads to. Without `files`, return none."""
+    try:
+        # Imported here because they come with the `files` extra, which a PDF does not otherwise need.
+        from pdfminer.pdfdocument import PDFDocument
+        from pdfminer.pdfpage import PDFPage
+        from pdfminer.pdfparser import PDFParser
+        from pdfminer.pdftypes import resolve1
+    except ImportError:
+        return {}
+    found: dict[str, int] = {}
+    with suppress(Exception):  # Another browser may lay its file out otherwise, and the PDF is good without the pages.
+        document = PDFDocument(PDFParser(BytesIO(content)))
+        numbers = {page.pageid: number for number, page in enumerate(PDFPage.create_pages(document), 1)}
+        found = {anchor: numbers[resolve1(document.get_dest(anchor))[0].objid] for anchor in anchors}
+    return found

@@ -97,17 +97,21 @@ def _changes(
 
 
 def _grouped(changes: Sequence[tuple[LifecycleEvent[Message], ExplainedChange, str]]) -> list[Working]:
-    alike: dict[tuple[date, str, str, Message, tuple[str, ...]], list[ExplainedChange]] = defaultdict(list)
+    alike: dict[tuple[date, str, str, Message], list[ExplainedChange]] = defaultdict(list)
     first_listed: dict[tuple[str, str, Deliverable], date] = {}
     for event, change, kind in changes:
         day, entry, cause = change.provenance.day, change.entry, change.provenance.cause
         assert cause
         # Only the first listing of a symbol with its terms is kept, as it shows where those terms came from.
         if kind != "listed" or first_listed.setdefault((entry.underlying, entry.symbol, entry.deliverable), day) == day:
-            ids = tuple(dict.fromkeys(record.id for record in cause.records))
-            alike[day, event.underlying, kind, cause.what, ids].append(change)
+            alike[day, event.underlying, kind, cause.what].append(change)
     return [
-        Working(*key, tuple(dict.fromkeys(rule for c in found for rule in c.cause.rules)), tuple(_results(found)))
+        Working(
+            *key,
+            tuple(dict.fromkeys(record.id for change in found for record in change.cause.records)),
+            tuple(dict.fromkeys(rule for change in found for rule in change.cause.rules)),
+            tuple(_results(found)),
+        )
         for key, found in alike.items()
     ]
 

@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from hashlib import sha256
 from importlib.metadata import version
@@ -16,15 +16,15 @@ from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.language.catalogue import Language, using_language
 from contract_lifecycle.language.messages import Message, in_context
 from contract_lifecycle.output import cells
-from contract_lifecycle.output.journal_rows import notice_lines
 from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.audit_page.workings import Working
 from contract_lifecycle.web import renderer
+from contract_lifecycle.web.report.anchors import Anchors
 from contract_lifecycle.web.report.facts import Facts
 from contract_lifecycle.web.report.findings import Findings, by_cause, with_months
 from contract_lifecycle.web.report.source_files import Sources, download_name
-from contract_lifecycle.web.wording import fact_terms, fixed_values, glossary, page_text
+from contract_lifecycle.web.wording.page_text import page_text
 
 # Each section has a template of the same name, which is also its anchor.
 _TITLES = {
@@ -60,29 +60,14 @@ class Paper(NamedTuple):
     sources: Sources
 
 
-class _Terms:
-    """The glossary's entries that the paper has linked to so far. The last section explains those and no others."""
-
-    def __init__(self) -> None:
-        self._used: set[str] = set()
-
-    def anchor(self, name: str) -> str | None:
-        if name not in glossary.GLOSSARY:
-            return None
-        self._used.add(name)
-        return f"#term-{name}"
-
-    def used(self) -> list[glossary.Entry]:
-        return [entry for name, entry in glossary.GLOSSARY.items() if name in self._used]
-
-
 def document(
-    view: AuditView, paper: Paper, language: Language, on: date, extra_sections: Collection[str] = (), **context: Any
+    view: AuditView, paper: Paper, language: Language, on: date, series_ids: Iterable[str] = (), **context: Any
 ) -> str:
+    """Return the paper as HTML. `context` has what only a report's sections need, such as its contracts."""
     rules = _by_number(rule for working in paper.workings for rule in working.rules)
     optional = {
-        "contracts": "contracts" in extra_sections,
-        "timeline": "timeline" in extra_sections,
+        "contracts": "contracts" in context,
+        "timeline": context.get("timeline"),
         "problems": paper.findings.problems,
         "sign-offs": paper.findings.sign_offs,
         "restatements": paper.findings.restatements,
@@ -94,8 +79,8 @@ def document(
     }
     with using_language(language):
         subject = " ".join(filter(None, (paper.code, paper.names.get(paper.code or ""))))
-        subject = subject or page_text.page_text(Message("The whole market"))
-        style = _style(Message("Working paper"), subject, paper.days, view)
+        subject = subject or page_text(Message("The whole market"))
+        style = _style(subject, paper.days, view)
     return renderer.render(
         "report/paper",
         language,
@@ -106,13 +91,18 @@ def document(
         subject=subject,
         sections={anchor: title for anchor, title in _TITLES.items() if optional.get(anchor, True)},
         rules=rules,
-        terms=_Terms(),
+        links=Anchors(on, series_ids=frozenset(series_ids), problem_ids=frozenset(paper.findings.numbers)),
         made_at=datetime.now(TAIPEI),
         version=version("contract-lifecycle"),
         style=Markup(style),
         policy=f"default-src 'none'; style-src 'sha256-{b64encode(sha256(style.encode()).digest()).decode()}'; "
         "img-src data:; form-action 'none'; base-uri 'none'",
-        **_HELPERS,
+        by_cause=by_cause,
+        by_number=_by_number,
+        deliverable_with_rights=cells.deliverable_with_rights,
+        download_name=download_name,
+        rights_in_brief=cells.rights_in_brief,
+        with_months=with_months,
     )
 
 
@@ -124,12 +114,12 @@ def _by_number(rules: Iterable[Rule]) -> dict[int | None, list[Rule]]:
     return dict(found)
 
 
-def _style(kind: Message, subject: str, days: Message, view: AuditView) -> str:
+def _style(subject: str, days: Message, view: AuditView) -> str:
     """Return the style sheet. A page's margins can be filled only from there, so it holds the running head too."""
     margins = {
-        "top-left": f"{page_text.page_text(kind)} · {subject}",
-        "top-right": page_text.page_text(days),
-        "bottom-left": page_text.page_text(
+        "top-left": f"{page_text(Message('Working paper'))} · {subject}",
+        "top-right": page_text(days),
+        "bottom-left": page_text(
             Message("Log position {position}, digest {digest:.16}…", position=view.position, digest=view.digest)
         ),
     }
@@ -141,20 +131,3 @@ def _style(kind: Message, subject: str, days: Message, view: AuditView) -> str:
 def _escaped_for_css(text: str) -> str:
     """Return text that cannot end its string or its style element, whatever a source has called a company."""
     return "".join(c if c.isalnum() or c == " " else f"\\{ord(c):06x} " for c in text)
-
-
-_HELPERS = {
-    "words": page_text.page_text,
-    "sentence": page_text.page_sentence,
-    "term_text": fixed_values.term_text,
-    "source_text": fixed_values.source_text,
-    "labelled_terms": fact_terms.labelled_terms,
-    "changed_terms": fact_terms.changed_terms,
-    "notice_lines": notice_lines,
-    "rights_in_brief": cells.rights_in_brief,
-    "deliverable_with_rights": cells.deliverable_with_rights,
-    "by_number": _by_number,
-    "by_cause": by_cause,
-    "download_name": download_name,
-    "with_months": with_months,
-}

@@ -47,6 +47,12 @@ class Findings:
         return {p.id: number for number, p in enumerate((p for _, found in self.tasks for p in found), 1)}
 
     @property
+    def cited(self) -> set[str]:
+        """The ids of the facts behind the problems and the restatements."""
+        of_problems = {id for problem in self.problems for id in problem.event_ids}
+        return of_problems | {id for row in self.restatements for id in row.event_ids}
+
+    @property
     def disputes(self) -> list[Problem[Message]]:
         return [problem for problem in self.problems if problem.kind == "disagreement"]
 

@@ -81,9 +81,9 @@ def _of_one(view: AuditView, code: str, start: date, end: date, by: str, copy_of
     findings = _findings(view, code, start, end, coverage, gaps, problems, restatements)
     findings = replace(findings, problems=[_disclosed(problem, code) for problem in findings.problems])
 
-    cited = {id for row in (*workings, *adjustments, *findings.problems, *restatements) for id in row.event_ids}  # type: ignore[attr-defined]
-    cited_as_own = {id for working in workings for id in working.event_ids} - own_ids
-    shared = [fact for fact in facts.with_ids(view, cited_as_own) if fact.sheet or fact.event in _CALENDAR]
+    worked_from = {id for working in workings for id in working.event_ids}
+    cited = findings.cited | worked_from | {id for row in merged_in for id in row.event_ids}
+    shared = [fact for fact in facts.with_ids(view, worked_from - own_ids) if fact.sheet or fact.event in _CALENDAR]
     found = facts.facts(view, [*_of_the_period(own, cited, start, end), *shared], cited, with_changes=False)
     files = sources(
         source_files.at_positions(view, {fact.position for fact in found.listed.values()}),

@@ -24,7 +24,6 @@ from contract_lifecycle.queries.restatements import list_restatements, list_sign
 from contract_lifecycle.queries.underlyings import search_underlyings
 from contract_lifecycle.web import mergers, timeline
 from contract_lifecycle.web.chains import Chain, chains_of
-from contract_lifecycle.web.renderer import Anchors
 from contract_lifecycle.web.report import facts
 from contract_lifecycle.web.report.document import Paper, document
 from contract_lifecycle.web.report.findings import Findings, outside_the_sources
@@ -45,7 +44,7 @@ def report(view: AuditView, name: str, on: date, language: Language, by: str, co
     findings = _findings(view, code, on, contracts, adjustments, graph)
     workings = list_workings(view, code, on)
 
-    cited = {id for row in (*workings, *findings.problems, *findings.restatements) for id in row.event_ids}  # type: ignore[attr-defined]
+    cited = findings.cited | {id for working in workings for id in working.event_ids}
     own = view.latest(Filter(code), with_daily_files=False)[0]
     found = facts.facts(view, [*own, *facts.with_ids(view, cited - {fact.id for fact in own})], cited, True)
     covering = {source for period in findings.coverage for source in period.sources}
@@ -63,15 +62,14 @@ def report(view: AuditView, name: str, on: date, language: Language, by: str, co
         paper,
         language,
         on,
-        ("contracts", "timeline") if periods else ("contracts",),
-        links=Anchors(on, ids=frozenset(contract.series_id for contract in contracts)),
+        (contract.series_id for contract in contracts),
         later_facts=is_earlier,
         products=underlying.products,
         mergers=mergers.of(code, graph),
         contracts=_alike(contracts, findings.doubts, on),
         no_contracts=None if contracts else names.why_empty(view, code, on),
         rights_formula=rights_message,
-        timeline=timeline.timeline(periods, timeline.around(drawn_day), on),
+        timeline=timeline.timeline(periods, timeline.around(drawn_day), on) if periods else None,
         chains=[chain for chain in chains_of(graph) if _is_worth_drawing(chain, code)],
     )
 
