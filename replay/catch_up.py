@@ -20,10 +20,10 @@ from contract_lifecycle.projections.journal import (
 )
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import daily_short_cut, omitted_actions
+from contract_lifecycle.replay.earlier_contracts import EarlierContracts, KeptContracts
 from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log.hash_chain import GENESIS
 from contract_lifecycle.replay.sign_offs import restated
-from contract_lifecycle.replay.sign_offs.earlier_contracts import EarlierContracts
 
 
 def start(db: sqlite3.Connection, horizon: date) -> Tables:
@@ -35,7 +35,7 @@ def start(db: sqlite3.Connection, horizon: date) -> Tables:
     return tables
 
 
-def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tables:
+def apply(tables: Tables, records: Iterable[Record], progress: Progress, kept: KeptContracts | None = None) -> Tables:
     """Apply the records that follow the tables' position, inside the caller's transaction. Return the new tables."""
     added = writer.add(tables.journal, records)
     changed, in_daily_files, covered = added.changed, added.in_daily_files, added.covered
@@ -68,7 +68,7 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress) -> Tabl
         *(underlyings.prefixes(tables.db) if MARKET in in_daily_files else ()),
     }
     affected = list(families.families(tables.journal, None if is_all_changed else touched))
-    earlier = EarlierContracts(tables)
+    earlier = EarlierContracts(tables, kept)
     for done, family in enumerate(affected):
         progress(Message("Folding"), done, len(affected))
         since = min((in_daily_files[stream] for stream in (*family, MARKET) if stream in in_daily_files), default=None)
@@ -96,12 +96,14 @@ def _may_change_shared_problems(tables: Tables, added: writer.Added) -> bool:
     )
 
 
-def write(tables: Tables, loader: FactLoader, wanted: Collection[frozenset[str]], progress: Progress) -> None:
+def write(
+    tables: Tables, loader: FactLoader, wanted: Collection[frozenset[str]], progress: Progress, kept: KeptContracts
+) -> None:
     """Run the engine for the wanted families, and write their projections into a view's temporary tables.
 
     No checkpoint is written, since those tables are never brought up to date with later records.
     """
-    earlier = EarlierContracts(tables)
+    earlier = EarlierContracts(tables, kept)
     for done, family in enumerate(wanted):
         progress(Message("Folding"), done, len(wanted))
         _write_family(tables, loader, earlier, family)

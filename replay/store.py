@@ -7,6 +7,7 @@ Their *horizon* is the last day up to which they hold the monthly roll.
 import os
 import sqlite3
 import threading
+from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import closing, suppress
 from datetime import date, datetime
@@ -28,6 +29,7 @@ from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.sqlite_files import is_on_a_share, uri
 
 if TYPE_CHECKING:
+    from contract_lifecycle.replay.earlier_contracts import KeptContracts
     from contract_lifecycle.replay.log.log_index import LogIndex
 
 T = TypeVar("T")
@@ -58,6 +60,7 @@ class Store:
         self.after_write: Callable[[], None] = lambda: None
         # Is told of trouble with the feed after a write that succeeded, which must not be reported as a failure.
         self.warn: Callable[[Message], None] = lambda _: None
+        self.kept_contracts: KeptContracts = OrderedDict()  # some families' contracts as they were known earlier
         self._log_index: LogIndex | None = None
 
     @property
@@ -155,13 +158,14 @@ class Store:
         if tables is None or not _are_at(tables, reached):
             tables, reached = self._start_afresh(db), Head()
         try:
-            return catch_up.apply(tables, self.log.read(reached), self.progress)
+            return catch_up.apply(tables, self.log.read(reached), self.progress, self.kept_contracts)
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
 
     def _start_afresh(self, db: sqlite3.Connection) -> Tables:
         from contract_lifecycle.replay import catch_up  # Imported here to keep start-up fast.
 
+        self.kept_contracts.clear()  # They may have come from a journal that was edited.
         return catch_up.start(db, horizon())
 
     def _with_recovery(self, work: Callable[[sqlite3.Connection], T]) -> T:

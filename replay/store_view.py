@@ -153,7 +153,9 @@ class StoreView:
             family for family in families.families(tables.journal, starts) if not family <= scratch.built_streams
         ]:
             with transaction(scratch.db):
-                catch_up.write(tables, self.fact_loader(tables), missing, self.store.progress)
+                catch_up.write(
+                    tables, self.fact_loader(tables), missing, self.store.progress, self.store.kept_contracts
+                )
                 scratch.db.commit()
             scratch.built_streams.update(*missing)
         return tables

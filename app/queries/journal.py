@@ -180,14 +180,23 @@ def changed_by(view: StoreView, amendment: LoggedEvent) -> tuple[Change[Message]
     stream = _stream(view, amendment)
     if stream == COVERAGE:
         return ()
-    family_stream = None if stream in _MARKET_WIDE_STREAMS else stream
-
-    def periods_by_series(t: Tables) -> changes.PeriodsBySeries:
-        return changes.periods_by_series(
-            t, next(families.families(t.journal, [family_stream])) if family_stream else None
+    positions = amendment.position - 1, amendment.position
+    if stream in _MARKET_WIDE_STREAMS:
+        old, new = (
+            view.as_known(at, None).ask(lambda t: changes.periods_by_series(t, None), [None]) for at in positions
         )
+    else:
+        horizon = view.store.read(lambda t: t.horizon)  # A view that was asked about a later day has a later one.
 
-    old, new = (
-        view.as_known(amendment.position - back, None).ask(periods_by_series, [family_stream]) for back in (1, 0)
-    )
+        def before_and_after(t: Tables) -> list[changes.PeriodsBySeries]:
+            # Imported here to keep start-up fast.
+            from contract_lifecycle.replay.earlier_contracts import EarlierContracts
+
+            earlier, family = (
+                EarlierContracts(t, view.store.kept_contracts, horizon),
+                next(families.families(t.journal, [stream])),
+            )
+            return [earlier.at(position, family) for position in positions]
+
+        old, new = view.ask(before_and_after, [stream])
     return tuple(changes.diff_as_known(old, new, name_of(None)))

@@ -10,7 +10,6 @@ from functools import reduce
 from contract_lifecycle.domain.model.amounts import ZERO, minus, plus
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES
 from contract_lifecycle.language.messages import Message, concatenated, placed
-from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.answers.changes import Change
@@ -23,6 +22,7 @@ from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.parameters import NAME
 from contract_lifecycle.readers.users.arguments import Named
+from contract_lifecycle.replay.store import Store
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -34,21 +34,21 @@ def list_sign_offs(view: StoreView, name: Named | None = None) -> list[SignOff]:
 
 def list_restatements(view: StoreView, name: Named | None = None) -> list[Restatement[Message]]:
     wanted = names.resolve(view, name)
-    return view.ask(lambda t: _restatements(t, wanted, view.store.progress), [wanted.stream])
+    return view.ask(lambda t: _restatements(t, wanted, view.store), [wanted.stream])
 
 
-def _restatements(t: Tables, name: Name, progress: Progress) -> list[Restatement[Message]]:
+def _restatements(t: Tables, name: Name, store: Store) -> list[Restatement[Message]]:
     if not (codes := {problem.underlying or "" for problem in problems.restated(t, name)}):
         return []
     # Imported here to keep start-up fast: they run the engine, which is needed only if something has changed.
+    from contract_lifecycle.replay.earlier_contracts import EarlierContracts
     from contract_lifecycle.replay.sign_offs import causes, restated
-    from contract_lifecycle.replay.sign_offs.earlier_contracts import EarlierContracts
 
-    earlier, rows = EarlierContracts(t), {}
+    earlier, rows = EarlierContracts(t, store.kept_contracts), {}
     found_so_far: set[int] = set()
     wanted_families = list(families.families(t.journal, codes))
     for done, family in enumerate(wanted_families):
-        progress(Message("Comparing"), done, len(wanted_families))
+        store.progress(Message("Comparing"), done, len(wanted_families))
         for found in restated.of_family(t, earlier, family):
             if found.signed.days.underlying in codes:
                 each_cause = causes.positions_of(t, earlier, family, found, found_so_far)

@@ -33,6 +33,16 @@ class _AmendedRow(NamedTuple):
 ROW_IDS = Table("row_ids", _IdsRow, key="number")
 AMENDED_ROWS = Table("amended_rows", _AmendedRow, key="id", indexes=("stream",))
 _HAS_NO_IDS = "NOT EXISTS (SELECT 1 FROM row_ids i WHERE i.number = sheets.number)"
+# An id is a hash of the row with its day, so this holds in any store. It only says where to look first.
+_DAYS_OF_CITED: dict[str, date] = {}
+_MOST_CITED = 20_000
+
+
+def note_cited(id: str, day: date) -> None:
+    """Remember the day of a row that is being cited, since its id is often looked up next."""
+    if len(_DAYS_OF_CITED) >= _MOST_CITED:
+        _DAYS_OF_CITED.clear()
+    _DAYS_OF_CITED[id] = day
 
 
 def add_all(db: sqlite3.Connection) -> None:
@@ -71,6 +81,8 @@ def rows_starting_with(db: sqlite3.Connection, id: str) -> dict[str, tuple[Daily
         start = bytes.fromhex(id[: len(id) // 2 * 2])
     except ValueError:
         return {}
+    if (day := _DAYS_OF_CITED.get(id)) and (found := dict(_rows_on(db, day.isoformat(), start))):
+        return found
     # A whole id is one row's, so if the ids at hand have it, the others need not be worked out.
     if len(start) < ID_BYTES or not (days := _days_with(db, start)):
         add_all(db)

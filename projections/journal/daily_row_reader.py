@@ -130,6 +130,7 @@ class DailyRowReader:
         if citation is None:
             # Only damaged tables can lack the row's daily file. The store takes this error as a sign to rebuild.
             raise LookupError(f"no sheet of {day} has {row}")
+        daily_row_ids.note_cited(citation.id, day)
         provenance = (citation.recorded_at, citation.recorded_by, citation.source, citation.source_sha256)
         return Record(citation.id, citation.position, row.streams[0], fact_of_row(row, day), *provenance)
 

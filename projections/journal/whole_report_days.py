@@ -67,6 +67,11 @@ def of(t: Tables) -> DaysByKind:
     return kept
 
 
+def may_differ(t: Tables, position: int) -> bool:
+    """Return whether any fact between a position and the tables' own bears on which reports are whole."""
+    return _first_day_in_doubt(t._replace(announced_by=None), position) is not None
+
+
 def _first_day_in_doubt(t: Tables, stored_position: int) -> date | None:
     """Return the first day for which the tables know other facts than the stored answer did, or None if none."""
     # The facts that were recorded between the two positions count, and so does each version of a fact that they amend,

@@ -15,7 +15,7 @@ from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.journal import sign_offs
 from contract_lifecycle.projections.projection import Tables, one_of
 from contract_lifecycle.projections.series import signed_days
-from contract_lifecycle.replay.sign_offs.earlier_contracts import EarlierContracts
+from contract_lifecycle.replay.earlier_contracts import EarlierContracts
 from contract_lifecycle.replay.sign_offs.restated import Restated
 
 # What a change is about, whatever its new figure: its day, its kind, and the series and term that it changes.

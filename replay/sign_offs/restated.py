@@ -19,7 +19,7 @@ from contract_lifecycle.projections.journal.sign_offs import SignedDays
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import signed_days
 from contract_lifecycle.projections.series.changes import PeriodsBySeries, periods_by_series
-from contract_lifecycle.replay.sign_offs.earlier_contracts import EarlierContracts
+from contract_lifecycle.replay.earlier_contracts import EarlierContracts
 
 
 class Restated(NamedTuple):
