@@ -40,10 +40,10 @@ def facts(view: AuditView, found: Sequence[LoggedEvent], cited: Collection[str],
     wanted = {*cited, *(id for fact in found if fact.supersedes for id in (fact.id, fact.supersedes))}
     listed, counted = {}, Counter[str]()
     for fact in sorted({fact.id: fact for fact in found}.values(), key=lambda fact: (fact.date, fact.position)):
-        if fact.id in wanted or fact.event not in (*_ROUTINE, "signed_off"):
-            listed[fact.id] = fact
-        elif fact.event in _ROUTINE:
+        if fact.event in _ROUTINE and fact.id not in wanted:
             counted[fact.event] += 1
+        elif not (fact.event == "signed_off" and fact.in_force):  # The sign-offs in force have a section of their own.
+            listed[fact.id] = fact
     amendments = sorted((fact for fact in listed.values() if fact.supersedes), key=lambda fact: fact.position)
     unexplored = frozenset(fact.id for fact in amendments if not with_changes or view.bears_on_all(fact))
     corrections = [view.correction(fact, fact.id not in unexplored) for fact in amendments]
