@@ -28,7 +28,7 @@ from xml.etree.ElementTree import iterparse
 
 FORMAT = "contract-lifecycle evidence pack 1"
 MANIFEST, PAPER, WORKBOOK = "manifest.json", "working-paper.html", "adjustments.xlsx"
-FACTS, EXCERPTS = "facts.jsonl", "excerpts.jsonl"
+README, CHECK, FACTS, EXCERPTS = "README.txt", "check.py", "facts.jsonl", "excerpts.jsonl"
 ADJUSTMENTS, SIGN_OFFS, RESTATEMENTS = "adjustments.jsonl", "sign-offs.jsonl", "restatements.jsonl"
 MOST_FILES, MOST_GROWTH, MOST_BYTES_AT_ONCE = 200_000, 200, 64 * 2**20  # The limits against zip bombs.
 LITTER = re.compile(r"\.DS_Store|Thumbs\.db|~\$.*|.*\.pyc")  # What a desktop leaves in an unzipped folder.
@@ -228,10 +228,12 @@ def sign_off_row(record: Json) -> Json:
     }
 
 
-def about_row(manifest: Json) -> Json:
-    row = {name: manifest[name] or "" for name in ("underlying", "start", "end", "made_by", "made_at")}
-    log = {"position": str(manifest["log_position"]), "digest": manifest["log_digest"]}
-    return {**row, **log, "working_paper": manifest["files"][PAPER]}
+def last_sheets(manifest: Json) -> list[list[Json]]:
+    """Return the rows that say which pack a workbook is of, and which files it was made with."""
+    about = {name: manifest[name] or "" for name in ("underlying", "start", "end", "made_by", "made_at")}
+    about |= {"position": str(manifest["log_position"]), "digest": manifest["log_digest"]}
+    names = (README, CHECK, PAPER, FACTS, EXCERPTS)
+    return [[about], [{"file": name, "sha256": manifest["files"][name]} for name in names]]
 
 
 def cells(row: Json, line: int) -> Iterator[tuple[str, Any, str]]:
@@ -560,15 +562,16 @@ class Check:
 
     def workbook(self) -> None:
         """Check that each sheet has the cells of its plain file, and that each formula is the rule's."""
-        tables = {name: [row for _, row in self.lines(name)] for name in (ADJUSTMENTS, SIGN_OFFS, RESTATEMENTS)}
-        tables[f"{MANIFEST} or {PAPER}"], self.place = [about_row(self.manifest)], WORKBOOK
+        names = (ADJUSTMENTS, SIGN_OFFS, RESTATEMENTS, MANIFEST, MANIFEST)
+        tables = [*([row for _, row in self.lines(name)] for name in names[:3]), *last_sheets(self.manifest)]
+        self.place = WORKBOOK
         parts = members(BytesIO(self.start_of(WORKBOOK)))
-        for number, (name, rows) in enumerate(tables.items(), 1):
+        for number, rows in enumerate(tables, 1):
             with parts[f"xl/worksheets/sheet{number}.xml"]() as sheet:
                 for line, (row, found) in enumerate(zip_longest(rows, rows_of_sheet(sheet)), 2):
                     if not (row and found and is_shown(row, line, found)):
-                        figures = {"row": line, "sheet": number}
-                        self.fail(Message("row {row} of sheet {sheet} differs from {file}", file=name, **figures))
+                        figures = {"row": line, "sheet": number, "file": (row or {}).get("file", names[number - 1])}
+                        self.fail(Message("row {row} of sheet {sheet} differs from {file}", **figures))
                         break
 
     def digests(self) -> Iterator[Message]:

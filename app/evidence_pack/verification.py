@@ -17,7 +17,7 @@ _FAULTS_SHOWN = 100
 
 def checker() -> bytes:
     """Return the text of `check.py`, which goes into every pack as it is."""
-    return files(__package__).joinpath("check.py").read_bytes()
+    return files(__package__).joinpath(check.CHECK).read_bytes()
 
 
 def verify(pack: Path, expect: str | None = None) -> PackVerification[Message]:
@@ -33,7 +33,7 @@ def verify(pack: Path, expect: str | None = None) -> PackVerification[Message]:
         faults.append(placed(check.MANIFEST, Message("neither its hash nor a signed digest is the expected one")))
     if faults:
         return PackVerification(False, result.manifest_sha256, (), tuple(faults), (), ())
-    is_ours = result.manifest["files"].get("check.py") == sha256(checker()).hexdigest()
+    is_ours = result.manifest["files"].get(check.CHECK) == sha256(checker()).hexdigest()
     warning = Message("the pack's check.py is not this version's; it was not run here, so read it before you run it")
     return PackVerification(
         True,

@@ -11,15 +11,16 @@ from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import xl_col_to_name
 
 from contract_lifecycle.domain.model.amounts import places
+from contract_lifecycle.domain.model.deliverable import TERM_NAMES
 from contract_lifecycle.evidence_pack import check
 from contract_lifecycle.evidence_pack.check import Json
 from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.messages import UNKNOWN, Message, column_name, term
+from contract_lifecycle.language.messages import UNKNOWN, Message, column_name, term, verbatim
 from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.output.files import workbook
 from contract_lifecycle.output.terminal.text_widths import width
 
-_TITLES = (Message("Adjustments"), Message("Sign-offs"), Message("Restatements"), Message("About"))
+_TITLES = (Message("Adjustments"), Message("Sign-offs"), Message("Restatements"), Message("About"), Message("Files"))
 _HEADERS = {
     "shares_before": Message("shares before"),
     "cash_before": Message("cash before"),
@@ -33,14 +34,15 @@ _HEADERS = {
     "before_ids": Message("facts for the terms before"),
     "made_by": Message("Made by"),
     "made_at": Message("made at"),
-    "working_paper": Message("SHA-256 of the working paper"),
+    "also": TERM_NAMES["also"],
+    "sha256": verbatim("SHA-256"),
 }
-_NARROWEST, _WIDEST, _MOST_PLACES_SHOWN = 12, 70, 12
+_NARROWEST, _WIDEST, _HEADER_HEIGHT, _MOST_PLACES_SHOWN = 14, 70, 64, 12
 _FROZEN_COLUMNS = 4  # an adjustment's day, underlying and symbols
 
 
 def write(tables: Sequence[Sequence[Json]], start: date, path: Path) -> None:
-    """Write a sheet for each of the adjustments, the sign-offs, the restatements and the pack itself, row by row."""
+    """Write a sheet for each table, in the order of `_TITLES`, row by row."""
     workbook.check_size(max(map(len, tables)))
     try:
         with Workbook(path, {"constant_memory": True, "tmpdir": path.parent}) as book:
@@ -69,9 +71,11 @@ class _Sheet:
             sheet.write_string(0, 0, translated(Message("none")))
             return
         names = [name for name, _, _ in check.cells(rows[0], 2)]
-        header = self._book.add_format(workbook.HEADER_STYLE | {"text_wrap": True})
-        sheet.set_row(0, 48)
-        sheet.write_row(0, 0, [translated(_header(name)) for name in names], header)
+        sheet.set_row(0, _HEADER_HEIGHT)
+        for at, name in enumerate(names):
+            side = "right" if name.removesuffix("_formula") in check.FIGURES else "left"
+            style = workbook.HEADER_STYLE | {"text_wrap": True, "valign": "top", "align": side, "indent": 1}
+            sheet.write_string(0, at, translated(_header(name)).replace("_", " "), self._book.add_format(style))
         widths = [_NARROWEST] * len(names)
         for line, row in enumerate(rows, 1):
             is_earlier = row.get("date", "9") < start.isoformat()
@@ -89,7 +93,9 @@ class _Sheet:
                 shaded = self._book.add_format({"bg_color": "#FFE2B8"})
                 rule = {"type": "formula", "criteria": f"=AND(ISNUMBER({theirs}),{ours}<>{theirs})", "format": shaded}
                 sheet.conditional_format(1, at, len(rows), at, rule)
-        sheet.freeze_panes(1, _FROZEN_COLUMNS if "from_symbol" in names else 0)
+        sheet.freeze_panes(1, _FROZEN_COLUMNS if "basis" in names else 0)
+        if "basis" in names:  # With the long columns of words and ids, the print would be too small to read.
+            sheet.print_area(0, 0, len(rows), names.index("basis"))
         sheet.autofilter(0, 0, len(rows), len(names) - 1)
         sheet.repeat_rows(0)
 

@@ -87,8 +87,8 @@ class _Writer:
     def write(self, path: Path) -> None:
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as self._archive:
             pack = self.contents
-            self._add("README.txt", [readme.text(pack.underlying, pack.start, pack.end).encode()])
-            self._add("check.py", [verification.checker()])
+            self._add(check.README, [readme.text(pack.underlying, pack.start, pack.end).encode()])
+            self._add(check.CHECK, [verification.checker()])
             self._add(check.FACTS, self._fact_lines())
             excerpts = sorted(pack.excerpts.values(), key=lambda body: (body["position"], body["id"]))
             for body in excerpts:
@@ -183,7 +183,7 @@ class _Writer:
             self._add_rows(name, rows)
         with TemporaryDirectory(prefix="lifecycle-") as folder:
             book = Path(folder, check.WORKBOOK)
-            workbook.write([*tables.values(), [check.about_row(manifest)]], self.contents.start, book)
+            workbook.write([*tables.values(), *check.last_sheets(manifest)], self.contents.start, book)
             self._add_file(check.WORKBOOK, book)
 
     def _restatement_row(self, row: Restatement[Message]) -> Json:

@@ -139,6 +139,18 @@ def test_an_estimate_and_an_unknown_term_are_named(ledger, load, take):
     assert {item[:10] for item in noted(notes, "unknown term")} == {"2024-07-08"}
 
 
+@pytest.mark.parametrize(
+    ("result", "expected"),
+    [("53|50|3|息|50", "EXF 2000 0 6000"), ("55|50|5|權|50", "EX1 2200 0 0")],
+    ids=["stock", "cash"],
+)
+def test_a_part_of_a_dividend_that_was_called_off_is_named(ledger, load, take, result, expected):
+    load(LISTED.split("\n")[0])
+    take(tables.twse("權息", CashDividend="3", StockDividendRatio="0.1"))
+    take(tables.whole_results("2024-04-01", "2024-09-30", f"113/05/06|1234|{result}"))
+    assert len(noted(packed(ledger, "1234"), "called off")) == 1 and figures() == [expected]
+
+
 def test_the_test_script_of_2015(ledger):
     ledger.import_files(DATA / "scenarios/round-1.csv")
     notes = packed(ledger, None, "2015-06-01", "2015-12-31")

@@ -17,7 +17,7 @@ from helpers import MEGA, ask, event_csv, run
 from packs import faults_after, files_of, lines, noted, packed, rows_of, zipped
 
 from contract_lifecycle import InputError, Ledger
-from contract_lifecycle.evidence_pack import check
+from contract_lifecycle.evidence_pack import check, verification
 
 
 @pytest.fixture(scope="module")
@@ -149,26 +149,29 @@ def test_each_cell_of_the_workbook_is_compared(pack, sheet, old, new):
     ("name", "old", "new"),
     [
         ("working-paper.html", b"2,016", b"2,017"),
+        ("README.txt", b"2023-12-31", b"2024-12-31"),
+        ("excerpts.jsonl", b"list.csv", b"other.csv"),
         ("sign-offs.jsonl", b"2023-12-31", b"2024-12-31"),
         ("restatements.jsonl", b'"1000"', b'"0"'),
         ("manifest.json", b'"end": "2023-12-31"', b'"end": "2023-12-30"'),
         ("facts.jsonl", b'{"digest"', b"[" * 100_000),
         ("adjustments.jsonl", b'"2016"', b'"1e999999999"'),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_the_other_files_are_tied_too_and_no_edit_breaks_the_check(pack, name, old, new):
     assert old in pack[name] and name in faults_after({name: pack[name].replace(old, new, 1)})[0]
 
 
-def test_verify_needs_no_store_and_never_runs_the_packs_own_code(pack):
+def test_verify_needs_no_store_and_never_runs_the_packs_own_code(pack, monkeypatch):
     assert ask(f"verify pack.zip --expect {rows_of('sign-offs.jsonl')[0]['facts_digest']}")["ok"]
     assert "expected" in ask(f"verify pack.zip --expect {'0' * 64}", exit_code=1)["faults"][0]
     hostile = {"check.py": b"open('ran', 'w')"}
     faults_after(hostile, rehash=False)
     assert ask("verify edited.zip", exit_code=1)["faults"][0].startswith("check.py: ")
-    faults_after(hostile)
-    assert "not this version's" in Ledger().verify_pack("edited.zip").warnings[0]
+    assert "differs from check.py" in faults_after(hostile)[0]
+    monkeypatch.setattr(verification, "checker", lambda: b"a later version")
+    assert "not this version's" in Ledger().verify_pack("pack.zip").warnings[0]
     assert sorted(path.name for path in Path().iterdir()) == ["edited.zip", "pack.zip"]
 
 
