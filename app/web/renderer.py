@@ -157,6 +157,7 @@ _TEMPLATES.filters.update(
     colour=_colour,
     each_rule=lambda rules: each_rule(page_text(rules)),
     contract_lines=table_lines.contract_lines,
+    alike_changes=table_lines.alike_changes,
     notes=table_lines.notes_of,
     by_reason=table_lines.by_reason,
     stream_lines=stream_rows.lines,

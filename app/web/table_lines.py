@@ -6,8 +6,10 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.coverage import Problem
+from contract_lifecycle.projections.answers.sign_offs import Restatement
 from contract_lifecycle.queries.audit_page.doubts import Doubts
 from contract_lifecycle.web.wording.like_warnings import Notes
 
@@ -36,6 +38,15 @@ def contract_lines(rows: Sequence[Contract[Message]], doubts: Doubts, on: date) 
         certainty = c.basis, c.complete, c.seen_live, tuple(problem.id for problem in problems)
         lines.setdefault((terms, c.status, c.reason, certainty), ContractLine([], problems)).contracts.append(c)
     return list(lines.values())
+
+
+def alike_changes(changes: Sequence[Change[Message]]) -> list[list[Change[Message]]]:
+    """Group the changes that differ only in their month. A restatement's money must be the same too."""
+    found = defaultdict(list)
+    for c in changes:
+        money = (c.amount, c.added_shares) if isinstance(c, Restatement) else None
+        found[c.date, c.underlying, c.symbol, c.change, c.detail, money].append(c)
+    return list(found.values())
 
 
 def notes_of(rows: Sequence[Contract[Message]]) -> Notes:

@@ -20,7 +20,7 @@ from contract_lifecycle.web.renderer import Context
 class Trust(NamedTuple):
     freshness: Freshness
     known: int  # how many underlyings have a period of coverage on the day
-    complete: int  # how many of those are complete and undisputed
+    complete: int  # how many of those are complete, and have no disagreement of that day
     market_unknown: Message | None  # why there may be other underlyings
     problems: int
 

@@ -6,6 +6,7 @@
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 from itertools import groupby
@@ -70,6 +71,8 @@ def underlying_page(view: AuditView, code: str, on: date, number: int) -> Contex
     freshness = get_freshness(view, code)
     month = list_tradability(view, code, *month_around(on))
     coverage = list_coverage(view, code, None, max(on, freshness.end or on))
+    # A dispute stands beside the adjustments that it bears on, and need not be said again under them.
+    without_disputes = [replace(period, disputed=None) for period in coverage]
     covering = {source for period in coverage for source in period.sources[:_SOURCES_SHOWN]}
     problems = list_problems(view, code)
     doubts = find_doubts(view, [*problems, *mergers.problems_of_partners(view, code, graph)])
@@ -82,7 +85,9 @@ def underlying_page(view: AuditView, code: str, on: date, number: int) -> Contex
         "stream": _stream(view, code, on),
         "periods": periods,
         **_nearest_adjustments(adjustments, on),
-        "more_unknown": coverage_warnings.uncovered(coverage, freshness, None, None),
+        "more_unknown": coverage_warnings.uncovered(
+            without_disputes if adjustments else coverage, freshness, None, None
+        ),
         "overview": timeline.overview(periods, [*renames, *adjustments], window, last_fact_day),
         "line": timeline.timeline(periods, window, on),
         "chains": chains,

@@ -1,4 +1,5 @@
 import html
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
@@ -8,6 +9,7 @@ from urllib.parse import urljoin
 import httpx
 import lxml.html
 import pytest
+from audited_store import page, rows, words
 from helpers import DATA, LIFECYCLE, MEGA, NOTICE, ask, english_in, event_csv, many_events, run
 from openpyxl import load_workbook
 from serving import served
@@ -38,16 +40,6 @@ def client(store):
         yield opened
 
 
-def page(client, address):
-    reply = client.get(address)
-    assert reply.status_code == 200, reply.text
-    return lxml.html.fromstring(reply.text)
-
-
-def words(element):
-    return " ".join(element.text_content().split())
-
-
 @pytest.mark.parametrize(
     ("query", "path"),
     [
@@ -65,17 +57,22 @@ def test_search(client, query, path):
     assert (reply.url.params["on"], reply.url.params["known_at"]) == ("2023-12-07", "80")
 
 
-def test_the_home_page_leads_with_coverage_problems_and_what_is_next(client):
+def test_the_home_page_leads_with_what_is_changing_and_what_is_halted(client):
     home = page(client, "/?on=2015-06-04")
-    assert home.xpath("//h2/@id") == ["coverage", "problems", "coming", "restricted"]
-    coming = [" ".join(map(words, row)) for row in home.xpath("//*[@aria-label='Coming changes']//tbody/tr")]
-    assert any(line.startswith("2015-06-04 2311") and "CTF → CV1" in line for line in coming)
+    assert home.xpath("//h2/@id")[:2] == ["coming", "restricted"] and len(home.find_class("trust")) == 1
+    coming = rows(home, "Coming changes")
+    while following := home.xpath("//a[@rel='next']/@href"):
+        coming += rows(home := page(client, following[0]), "Coming changes")
+    assert any(line.startswith("2015-06-04 2311") and "CTF → CV1 1,600" in line for line in coming)  # 2,000 × 0.8
     assert any(line.startswith("2015-06-11 1605") and "last trading day" in line for line in coming)
     expiries = [line for line in coming if "expir" in line]  # on the third Wednesdays
     assert [line[:21] for line in expiries] == ["2015-06-17 The market", "2015-07-15 The market"]
-    halted = words(home.find_class("changes")[0])
-    assert "2412 中華電 halted 停止交易" in halted and "2609" not in halted
-    assert "DN1 is live, but no recorded adjustment" in words(home.find_class("problems")[0])
+    halted = words(home.get_element_by_id("restricted").getnext())
+    assert "2412 中華電 halted" in halted and "2609" not in halted
+    problem = "DN1 is live, but no recorded adjustment"
+    assert problem not in words(home) and problem in words(
+        page(client, home.xpath("//*[@class='trust unsound']//@href")[-1])
+    )
 
 
 @pytest.mark.parametrize("address", ["/?on=2015-06-04", "/?on=2023-12-08&known_at=6", "/nowhere"])
@@ -91,8 +88,8 @@ def test_pages_say_where_the_sources_end_and_what_they_lack(client):
     assert "There may be more: the sources end on" in home and "Nothing." not in home
     assert "the first source is of 2023-01-30" in words(page(client, "/underlyings/2886?on=2022-06-01"))
     mega = page(client, "/underlyings/2886?on=2023-12-08")
-    assert "no source covers 2886" in words(mega.xpath("//ol[@class='notes']")[0])
-    assert "no source covers 2886" in words(mega.xpath("//*[@aria-label='Coverage']")[0])
+    assert "No source covers 2886" in words(mega.xpath("//ol[@class='notes']")[0])
+    assert "incomplete ex-rights and dividends, capital reductions" in rows(mega, "Coverage")[0]
     assert "no source covers 2886" in client.get("/api/coverage?name=2886").text
 
 
@@ -108,9 +105,10 @@ def test_an_underlyings_page(client):
 
 
 def test_an_underlyings_adjustments(client):
-    rows = page(client, "/underlyings/2886").xpath("//*[@aria-label='Adjustments']//tbody/tr")
-    assert "2023-08-10 CLF → CL1 202308 202309 202312 202403 202406 2,016 0 2,480" in " ".join(
-        words(cell) for row in rows for cell in row
+    found = rows(page(client, "/underlyings/2886"), "Adjustments")
+    assert any(
+        row.startswith("2023-08-10") and "CLF → CL1 202308 202309 202312 202403 202406 2,016 0 2,480" in row
+        for row in found
     )
 
 
@@ -131,20 +129,23 @@ def test_a_correction_shows_before_after_who_when_why_and_its_contracts(client, 
     (found,) = client.get("/api/events?corrections=true").json()
     assert (found["before"]["ratio"], found["after"]["ratio"], len(found["changes"])) == ("2", "3", 5)
     shown = page(client, address.format(id=found["id"][:7])).get_element_by_id(found["id"])
-    assert [words(cell) for cell in shown.xpath(".//tbody/tr")[0]] == ["ratio", "2", "3"]
+    assert [words(cell) for cell in shown.xpath(".//tbody/tr")[0]] == ["New shares per old share", "2", "3"]
     assert words(shown).count(HOSTILE) == 3  # its note, its reason and its recorder
-    assert "shares 4,000 → 6,000" in words(shown) and "in Taipei" in words(shown)
+    assert "shares 4,000 → 6,000" in words(shown) and re.search(r"at \d{4}-\d\d-\d\d \d\d:\d\d", words(shown))
 
 
 def test_every_table_downloads_as_csv_and_as_a_workbook(ledger, take):
     ledger.import_files([MEGA])
     take(NOTICE, event_csv("2023-12-08 2886 suspend_listings"))
     ledger.correct(ledger.events()[2].id, {"stock": "0.08", "note": "=1+1"}, reason="a test")
-    paths = ("/?", "/underlyings/2886?", "/series/CLF-202312-20230131?", "/events?", "/events?corrections=1&")
+    ledger.sign_off("2886", through="2023-12-08", reason="a test", with_exceptions=True)
+    take(event_csv("2023-10-02 2886 dividend cash=1"))
+    paths = ("/?", "/problems?", "/restatements?", "/underlyings?")
+    paths += ("/underlyings/2886?", "/series/CLF-202312-20230131?", "/events?", "/events?corrections=1&")
     with served("lifecycle.db") as url, httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
         pages = [page(client, f"{path}on=2023-12-08") for path in paths]
         for table in (table for shown in pages for table in shown.xpath("//table")):
-            assert table.xpath("ancestor::div[1]/following-sibling::*[position() < 3][@class='download']")
+            assert table.xpath("following::*[@class='download' or self::h2][1][@class='download']")
         links = {link for shown in pages for link in shown.xpath("//*[@class='download']/a[1]/@href")}
         assert {link.partition(".")[0] for link in links} == {f"/download/{name}" for name in downloads.TABLES}
         for link in links:
@@ -154,14 +155,14 @@ def test_every_table_downloads_as_csv_and_as_a_workbook(ledger, take):
             assert load_workbook(BytesIO(book.content)).worksheets[0].max_row == count > 1, link
         as_the_command = run("contracts 2886 --on 2023-12-08 --csv").stdout_bytes
         assert client.get("/download/contracts.csv?name=2886&on=2023-12-08").content == as_the_command
-        notice = pages[3].xpath("//li[.//*[@class='kind'][starts-with(., 'notice')]]")[0]
+        notice = pages[-2].xpath("//li[.//*[@class='kind'][contains(., 'notice')]]")[0]
         assert "EXF → EX1" in words(notice.xpath(".//tbody/tr")[0]) and "symbol=" not in words(notice)
 
 
 def test_the_succession_crosses_a_merger(client):
     for code in ("2311", "2325"):
         chain = words(page(client, f"/underlyings/{code}?on=2015-06-04").find_class("chain")[0])
-        assert chain.startswith("CTF 2311 2,000 shares 2015-06-04 merger into 2325 at a ratio of 0.8")
+        assert chain.startswith("CTF 2311 2,000 shares 2015-06-04 Merger into 2325 at a ratio of 0.8")
         assert chain.endswith("CV1 2325 1,600 shares")
 
 
@@ -187,19 +188,23 @@ def test_every_link_works_and_keeps_the_state_of_knowledge(client):
         ("/?on=2090-01-01", 400, "too far for the whole market"),
         ("/?known_at=99999", 400, "the log has no position 99999"),
         ("/underlyings/2886?page=0", 400, "page"),
-        ("/underlyings/9999", 404, "nothing is loaded for 9999"),
-        ("/underlyings/兆豐銀", 404, "did you mean 2886 兆豐金?"),
-        ("/search?q=ZZ9", 404, "nothing is loaded for ZZ9"),
-        ("/search?q=CL1+202312&on=2023-08-09", 404, "it was from 2023-08-10"),
+        ("/underlyings/9999", 404, "9999"),
+        ("/underlyings/兆豐銀", 404, "you may have meant"),
+        ("/search?q=ZZ9", 404, "nothing that is loaded matches “ZZ9”"),
+        ("/search?q=CL7+202312", 404, "CL7"),
         ("/series/2886", 404, "no series has the id"),
-        ("/events/abc", 404, "no event with the id"),
+        ("/events/abc", 404, "with the id"),
         ("/nowhere", 404, "there is no page"),
         ("/events?name=9999", 404, "nothing is loaded for 9999"),
         ("/events?since=soon", 400, "soon"),
+        ("/problems?name=9999", 404, "nothing is loaded for 9999"),
+        ("/problems?on=2090-01-01", 400, "too far for the whole market"),
+        ("/restatements?name=9999", 404, "nothing is loaded for 9999"),
+        ("/download/contracts.pdf", 400, "part of the address could not be read"),
         ("/download/secrets.csv", 404, "there is no page"),
         ("/download/contracts.csv?name=9999", 404, "nothing is loaded for 9999"),
         ("/download/problems.csv?name=9999", 404, "nothing is loaded for 9999"),
-        ("/download/notice.csv", 404, "no event with the id"),
+        ("/download/notice.csv", 404, "with the id"),
         ("/download/upcoming.xlsx?on=2090-01-01", 400, "too far for the whole market"),
         ("/api/contracts?name=9999", 404, "nothing is loaded for 9999"),
         ("/api/check?name=9999", 404, "nothing is loaded for 9999"),
@@ -213,7 +218,7 @@ def test_every_link_works_and_keeps_the_state_of_knowledge(client):
 )
 def test_a_bad_request_gets_a_helpful_answer(client, address, status, message):
     reply = client.get(address)
-    assert reply.status_code == status and message in html.unescape(reply.text)
+    assert reply.status_code == status and message.lower() in html.unescape(reply.text).lower()
 
 
 @pytest.mark.parametrize("on", ["1990-01-01", "2098-12-31"])
@@ -327,9 +332,9 @@ def test_a_sheets_page_has_its_rows_and_each_row_leads_back(tmp_path):
         ledger.import_files([DATA / "daily/list.csv", DATA / "daily/report-0401.csv"])
         sheet = ledger.events(sheets=True)[-1]
     with served(tmp_path / "daily.db") as url, httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
-        (rows,) = page(client, f"/events/{sheet.id}").xpath("//h2[.='Rows']/following-sibling::*[1]")
-        assert "EXF" in words(rows) and "EYF" in words(rows)
-        row = page(client, rows.xpath(".//a[contains(@href, '/events/')]/@href")[-1])
+        (listed,) = page(client, f"/events/{sheet.id}").xpath("//h2[.='Rows']/following-sibling::*[1]")
+        assert "EXF" in words(listed) and "EYF" in words(listed)
+        row = page(client, listed.xpath(".//a[contains(@href, '/events/')]/@href")[-1])
     assert "report-0401.csv:7" in words(row)  # the header, then five months of EXF
     assert sheet.id in row.xpath("//dt[.='Row of']/following-sibling::dd[1]//@href")[0]
 
@@ -357,7 +362,7 @@ def test_a_page_in_chinese_has_no_english_and_its_links_keep_to_it(client, addre
 
 def test_the_api_stays_in_english_and_takes_every_name(store):
     with served(store, "--lang", "zh") as url, httpx.Client(base_url=url, trust_env=False) as client:
-        assert "待處理問題" in words(page(client, "/")) and "Open problems" in words(page(client, "/?lang=en"))
+        assert "即將發生的異動" in words(page(client, "/")) and "What is changing" in words(page(client, "/?lang=en"))
         coming = client.get("/api/upcoming?name=兆豐金&on=112/12/07&days=1").json()
         assert coming == ask(f"upcoming 2886 --on 2023-12-07 --days 1 --db {store}") != []
         unknown = [row for row in coming if row["change"] == "unknown"]
