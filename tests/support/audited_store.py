@@ -1,6 +1,6 @@
 """A small store with each thing that an auditor looks for, and helpers that read its pages."""
 
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from helpers import MEGA, ROOT, event_csv
 
 from contract_lifecycle import Ledger
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
+from contract_lifecycle.replay.private_stores import PrivateStore
 from contract_lifecycle.web.server import application
 
 CL2 = "CLF-202312-20230131"  # CLF, then CL1 from 2023-08-10, then CL2 from 2023-12-08
@@ -20,7 +21,7 @@ _EVENTS = """
 2024-04-01 1234 list symbol=EXF shares=2000 name=範例
 2024-05-06 1234 dividend cash=3 stock=0.1
 2024-05-10 1234 observed symbol=EX1 months=202409 shares=2400
-2024-04-01 5678 list symbol=EYF shares=2000 name=簽核
+2024-04-01 5678 list symbol=EYF shares=2000 name=示例
 2024-05-07 5678 dividend cash=2
 2024-06-03 5678 halt
 2024-06-12 5678 capital_reduction ratio=0.5
@@ -79,10 +80,15 @@ def kinds_of_page(store):
 
 
 @contextmanager
-def client_of(path):
-    """A client of the page in this process, which starts far sooner than a server."""
-    with Ledger(path) as ledger, TestClient(application(AuditView(ledger._store)), "http://localhost") as client:
-        yield client
+def client_of(path, is_checked=True):
+    """A client of the page in this process, which starts far sooner than a server.
+
+    Unless it `is_checked`, it reads the shared tables, as a server does when it has just started.
+    """
+    with Ledger(path) as ledger, closing(PrivateStore(ledger._store)) as private:
+        view = AuditView(private if is_checked else ledger._store)
+        with TestClient(application(view), "http://localhost") as client:
+            yield client
 
 
 def page(client, address, status=200):

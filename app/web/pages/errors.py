@@ -37,9 +37,10 @@ def error_page(request: Request, status: int, error: Exception, message: Message
         on = arguments.day(asked.get("on") or None)
     lang = language_named(asked.get("lang", "")) or ""
     links = getattr(request.state, "links", None) or Links(on, path=request.url.path, lang=lang)
-    example, found = None, Found()
+    present, example, found = request.app.state.views.present, None, Found()
+    is_preparing = status == 503 and present.origin_of_tables == "preparing"
     with suppress(LifecycleError):
-        example = request.app.state.views.present.example(min(on, today))
+        example = present.example(min(on, today))
         name = request.path_params.get("code") or request.path_params.get("id") or asked.get("name")
         if status == 404 and name and (view := getattr(request.state, "view", None)):
             found = search(view, name, on)
@@ -54,7 +55,8 @@ def error_page(request: Request, status: int, error: Exception, message: Message
         example=example,
         form_action=None if is_a_page else "/",
         status=status,
-        title=_TITLES.get(status, _TITLES[400]),
+        title=Message("The server is starting") if is_preparing else _TITLES.get(status, _TITLES[400]),
+        is_unchecked=status == 404 and present.is_from_shared_tables,
         message=found.note if found.suggestions and found.note else message,
         suggestions=found.suggestions or found.matches,
     )

@@ -83,7 +83,7 @@ class _Page:
 
     def show(self, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
         context |= {"links": self.links, "on": self.on, "view": self.view, "example": self.view.example(self.on)}
-        context["nothing_known"] = nothing_known_yet(self.view)
+        context |= {"nothing_known": nothing_known_yet(self.view), "is_unchecked": self.view.is_from_shared_tables}
         return HTMLResponse(render(template, self.language, form_action=None, **context), status)
 
 

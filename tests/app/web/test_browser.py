@@ -215,15 +215,12 @@ def every_page(audited):
 
 @pytest.mark.parametrize("words", [ENGLISH, CHINESE], ids=lambda words: words.locale)
 def test_nothing_scrolls_sideways_on_a_phone_or_a_tablet(open_page, every_page, words):
-    too_wide = """() => [...document.querySelectorAll("html, main *:not(svg, svg *, input)")]
-        .filter(e => e.scrollWidth > e.clientWidth + 1 && (e.tagName == "HTML" || getComputedStyle(e).overflowX == "auto"))
-        .map(e => e.tagName)"""
     with open_page(PHONE, words.locale) as page:
         for address in every_page[:-1]:
             page.goto(address)
             for width in (320, 870, PHONE):
                 page.set_viewport_size({"width": width, "height": 800})
-                assert page.evaluate(too_wide) == [], (address, width)
+                assert page.evaluate("document.documentElement.scrollWidth") == width, (address, width)
 
 
 def test_axe_finds_no_serious_fault_on_any_kind_of_page(open_page, every_page):

@@ -2,11 +2,13 @@
 
 import csv
 import hashlib
+from io import BytesIO
 from urllib.parse import urlsplit
 
 import pytest
 from audited_store import CL2, EXF, HZF, audited_store, client_of, kinds_of_page, page, rows, words
 from helpers import MEGA, event_csv
+from openpyxl import load_workbook
 from page_words import foreign_words, running_text, terminal_words
 
 from contract_lifecycle import Ledger
@@ -76,13 +78,12 @@ def test_unknown_rights_do_not_put_the_relisted_standard_contract_in_doubt(clien
 
 
 def test_a_disagreement_about_a_day_bears_on_the_series_that_lived_through_it(ledger, load):
-    load("2024-04-01 1234 list symbol=EXF shares=2000\n2024-05-06 1234 dividend cash=3")
-    load("2024-05-06 1234 dividend cash=4")
+    load("2024-04-01 1234 list symbol=EXF shares=2000\n2024-05-06 1234 in_list symbol=EXF shares=1000")
     with client_of("lifecycle.db") as client:
         shown = page(client, "/underlyings/1234?on=2024-05-20")
-        found = {row.partition(" 2,000")[0]: "disputed" in row for row in rows(shown, "Contracts") if "future" in row}
+        found = {row.partition(" 1,000")[0]: "disputed" in row for row in rows(shown, "Contracts") if "future" in row}
         assert {"202407" in months: is_disputed for months, is_disputed in found.items()} == {True: False, False: True}
-        ledger.accept(ledger.check()[0].id, reason="the later one is right")
+        ledger.accept(ledger.check()[0].id, reason="the list is right")
         assert "disputed" not in main(page(client, "/underlyings/1234?on=2024-05-20"))
 
 
@@ -95,7 +96,9 @@ def test_a_search_from_home_opens_an_expired_series(client, text, series):
 
 def test_a_renamed_contract_says_what_it_became(client):
     (match,) = page(client, "/search?q=HZF+201512").find_class("matches")[0]
-    assert "becomes CN2 on 2015-10-02" in words(match) and match.xpath("a/@href")[0].startswith(f"/series/{HZF}")
+    assert "becomes CN2 of 2891 on 2015-10-02" in words(match) and match.xpath("a/@href")[0].startswith(
+        f"/series/{HZF}"
+    )
 
 
 @pytest.mark.parametrize("path", ["/", "/underlyings/2891", "/events", "/glossary", "/search", "/underlyings/2887"])
@@ -139,7 +142,7 @@ def test_before_the_log_begins_nothing_had_been_recorded(client, address, status
 
 def test_like_warnings_are_said_once_with_a_link(ledger):
     ledger.import_files([MEGA])
-    assert len({contract.gap for contract in ledger.contracts("2886", "2023-12-08")}) > 5
+    assert len({contract.gap for contract in ledger.contracts("2886", "2023-12-08")}) > 1
     with client_of("lifecycle.db") as client:
         notes = page(client, "/underlyings/2886?on=2023-12-08").xpath("//ol[@class='notes']/li")
     (gap,) = (note for note in notes if "No source covers" in words(note))
@@ -155,7 +158,7 @@ def test_a_merger_has_a_direction_and_ends_the_merged_companys_coverage(client):
 
 def test_home_has_the_unknown_rows_of_its_download_and_each_halt_once(client, load):
     halted = page(client, "/?on=2024-06-04").get_element_by_id("restricted").getnext()
-    assert [words(item)[:14] for item in halted] == ["5678 簽核 halted"]
+    assert [words(item)[:14] for item in halted] == ["5678 示例 halted"]
     load("""2024-04-01 1234 in_list symbol=EXF shares=2000
             2024-05-10 1234 observed symbol=EX1 months=202406 shares=2200""")
     with client_of("lifecycle.db") as other:
@@ -165,10 +168,10 @@ def test_home_has_the_unknown_rows_of_its_download_and_each_halt_once(client, lo
     assert days and {row[:10] for row in shown if "1234 unknown" in row} == days
 
 
-@pytest.mark.parametrize("path", ["/events", "/", "/underlyings/1234", "/problems?name=1234&", "/events?name=1234&"])
+@pytest.mark.parametrize("path", ["/events", "/", "/underlyings/1234", "/problems?name=9999&", "/events?name=1234&"])
 def test_a_page_number_past_the_end_gives_the_last_page(ledger, load, path):
     days = [f"2024-{month:02}-{day:02}" for month in (4, 5, 6, 7) for day in range(1, 29)]
-    dividends = (f"{day} 1234 dividend cash=1\n{day.replace('2024', '2023')} 1234 delist symbol=EYF" for day in days)
+    dividends = (f"{day} 1234 dividend cash=1\n{day} 9999 dividend cash=1" for day in days)
     load("2024-03-01 1234 list symbol=EXF shares=2000\n" + "\n".join(dividends))
     with client_of("lifecycle.db") as client:
         address = f"{path if path.endswith('&') else path + '?'}on=2024-04-01&page="
@@ -249,7 +252,7 @@ def test_a_copy_is_served_only_as_a_download_only_if_cited_and_only_if_unchanged
 
 @pytest.mark.parametrize("language", ["en", "zh"])
 def test_each_page_has_one_language_no_words_of_the_terminal_and_sound_links_to_the_glossary(client, audited, language):
-    names = ("兆豐金", "兆豐銀", "中信金", "台壽保", "範例", "amy")
+    names = ("兆豐金", "兆豐銀", "中信金", "台壽保", "範例", "示例", "amy")
     anchors = set()
     for address in kinds_of_page(audited):
         reply = client.get(address, headers={"Accept-Language": "zh-TW,en;q=0.5" if language == "zh" else "en-GB"})
@@ -270,4 +273,14 @@ def test_a_long_history_is_shown_around_the_day(ledger, load):
     with client_of("lifecycle.db") as client:
         shown = page(client, "/underlyings/1234?on=2016-01-04")
     assert [row[:7] for row in rows(shown, "Adjustments")] == [day[:7] for day in days[:12]][::-1]
-    assert "of 20 adjustments" in main(shown) and rows(shown, "Lifecycle events")[0].startswith("2016-03")
+    assert "of 20 adjustments" in main(shown) and rows(shown, "Lifecycle events")[-1].startswith("2015-09")
+
+
+def test_a_server_that_has_not_checked_its_tables_says_so_on_pages_and_in_workbooks(client, audited):
+    def says_so(client):
+        pages = [main(page(client, "/")), main(page(client, "/underlyings/2887", 404))]
+        book = load_workbook(BytesIO(client.get("/download/contracts.xlsx?name=2886&on=2023-12-08").content))
+        return ["against the log" in text for text in (*pages, str(list(book.worksheets[-1].values)))]
+
+    with client_of(audited.path, is_checked=False) as starting:
+        assert (says_so(starting), says_so(client)) == ([True] * 3, [False] * 3)

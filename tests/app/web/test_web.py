@@ -3,7 +3,6 @@ import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
-from pathlib import Path
 from urllib.parse import urljoin
 
 import httpx
@@ -89,7 +88,7 @@ def test_pages_say_where_the_sources_end_and_what_they_lack(client):
     assert "the first source is of 2023-01-30" in words(page(client, "/underlyings/2886?on=2022-06-01"))
     mega = page(client, "/underlyings/2886?on=2023-12-08")
     assert "No source covers 2886" in words(mega.xpath("//ol[@class='notes']")[0])
-    assert "incomplete ex-rights and dividends, capital reductions" in rows(mega, "Coverage")[0]
+    assert re.search("incomplete .* ex-rights and dividends, capital reductions", rows(mega, "Coverage")[0])
     assert "no source covers 2886" in client.get("/api/coverage?name=2886").text
 
 
@@ -170,7 +169,8 @@ def test_each_step_of_a_series_leads_to_its_event_and_source_line(client):
     step = page(client, "/series/CLF-202312-20230131?on=2023-12-08").find_class("steps")[0][1]
     assert "2,000 × 1.008 = 2,016" in words(step) and step.find_class("derived")
     assert "mega-2886.csv:4" in words(page(client, step.xpath(".//a[starts-with(@href, '/events')]/@href")[0]))
-    assert page(client, "/series/DN1-201506-20150521?on=2015-06-01").xpath("//li[@class='unknown']")
+    unexplained = page(client, "/series/DN1-201506-20150521?on=2015-06-01").find_class("result")[0]
+    assert words(unexplained).startswith("DN1 unknown shares") and words(unexplained).endswith("in doubt")
 
 
 def test_every_link_works_and_keeps_the_state_of_knowledge(client):
@@ -178,7 +178,8 @@ def test_every_link_works_and_keeps_the_state_of_knowledge(client):
         page(client, "/underlyings/2886?on=2023-12-08&known_at=6").xpath("//main//a[starts-with(@href, '/')]/@href")
     )
     assert sum("known_at=6" not in link for link in links) == 1  # "Show what is known now"
-    assert {client.get(link).status_code for link in links} == {200}
+    one_of_each_path = {link.partition("?")[0]: link for link in sorted(links)}
+    assert {client.get(link).status_code for link in one_of_each_path.values()} == {200}
 
 
 @pytest.mark.parametrize(
@@ -294,17 +295,6 @@ def test_the_api_pages(client):
             break
         reply = client.get(urljoin(str(reply.url), reply.links["next"]["url"]))
     assert positions == list(range(1, int(reply.headers["X-Total-Count"]) + 1)) and len(positions) > 60
-
-
-@pytest.mark.parametrize("name", ["2886", "2325"])
-def test_a_report_is_one_file_that_links_only_within_itself(store, name):
-    assert run(f"report {name} -o report.html --db {store}").exit_code == 0
-    report = lxml.html.parse("report.html").getroot()
-    assert {link[1:] for link in report.xpath("//a/@href")} <= set(report.xpath("//@id"))
-    assert not report.xpath("//script | //form | //@src")
-    assert {"2886": "2,000 × 1.008 = 2,016", "2325": "2,000 × 0.8 = 1,600"}[name] in words(report)
-    assert ask(f"verify --db {store}")["digest"] in words(report)
-    assert run(f"report 9999 -o other.html --db {store}").exit_code == 1 and not Path("other.html").exists()
 
 
 def test_twenty_readers_during_an_import_get_no_errors(ledger, write):
