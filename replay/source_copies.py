@@ -3,6 +3,7 @@
 A copy is named by its SHA-256, which the facts that were read from it carry as `source_sha256`.
 """
 
+import os
 import re
 from contextlib import suppress
 from hashlib import file_digest, sha256
@@ -24,6 +25,14 @@ class SourceCopies:
     def has(self, digest: str | None) -> bool:
         """Return whether some file is named by the hash. This is quick, since the file is not read."""
         return bool(self._named(digest))
+
+    def names(self) -> set[str]:
+        """Return the names of all the copies. For many hashes, this is quicker than `has`."""
+        found: set[str] = set()
+        for folder in self._folders:
+            with suppress(OSError):  # a folder that may not be read has no copy for this user
+                found.update(os.listdir(folder))
+        return found
 
     def find(self, digest: str | None) -> Path | None:
         """Return the copy whose bytes have this SHA-256, or None if none was kept or it has been changed."""

@@ -156,21 +156,22 @@ def split_ids(joined: bytes) -> list[bytes]:
 @lru_cache(maxsize=2048)
 def _hashed_texts_of_group(group: str) -> list[tuple[bytes, bytes]]:
     content, subjects = content_and_subjects(group)
-    head, between, tail = _hashed_text_template(content)
+    head, between, tail = hashed_part(content)
     return [(head, between + subject.encode() + tail) for subject in subjects]
 
 
 def _hashed_text_around_day(row: DailyRow) -> tuple[bytes, bytes]:
     """Return the text that is hashed for a row's id, in two parts: before the date, and after it."""
-    head, between, tail = _hashed_text_template(row.content)
+    head, between, tail = hashed_part(row.content)
     return head, between + row.subject.encode() + tail
 
 
 @lru_cache(maxsize=4096)
-def _hashed_text_template(content: str) -> list[bytes]:
+def hashed_part(content: str) -> tuple[bytes, ...]:
     """Return the text that is hashed for a row's id, cut in three where the date and then the subject go.
 
     The cuts are made at "@". Only a company's name could hold that character or a date, and names are not hashed.
     """
     placeholder = DailyRow(content, "@")
-    return fact_text(placeholder.event, placeholder.terms(date.min)).replace(str(date.min), "@").encode().split(b"@")
+    text = fact_text(placeholder.event, placeholder.terms(date.min))
+    return tuple(text.replace(str(date.min), "@").encode().split(b"@"))

@@ -51,7 +51,7 @@ def add_all(db: sqlite3.Connection) -> None:
         _add(db, number)
 
 
-def of_file(db: sqlite3.Connection, number: int) -> bytes:
+def _of_file(db: sqlite3.Connection, number: int) -> bytes:
     """Return the ids of a daily file's rows, end to end."""
     stored = db.execute("SELECT ids FROM row_ids WHERE number = ?", [number]).fetchone()
     return stored[0] if stored else _add(db, number)
@@ -63,7 +63,7 @@ def _add(db: sqlite3.Connection, number: int) -> bytes:
     return ids
 
 
-def indexes_of(row_ids: bytes, start: bytes) -> Iterator[int]:
+def _indexes_of(row_ids: bytes, start: bytes) -> Iterator[int]:
     """Yield the index of each id that starts with the given bytes, among row ids that are packed end to end."""
     at = row_ids.find(start)
     while at >= 0:
@@ -99,8 +99,8 @@ def _rows_on(db: sqlite3.Connection, day: str, start: bytes) -> Iterator[tuple[s
     """Yield each id of a day that starts with the given bytes, with its row in the first daily file that has it."""
     found = set()
     for (number,) in db.execute("SELECT number FROM sheets WHERE date = ? ORDER BY number", [day]).fetchall():
-        ids = of_file(db, number)
-        for index in indexes_of(ids, start):
+        ids = _of_file(db, number)
+        for index in _indexes_of(ids, start):
             if (id := ids[index * ID_BYTES : (index + 1) * ID_BYTES].hex()) not in found:
                 found.add(id)
                 yield id, (daily_row_index.rows_of_file(db, number)[index], date.fromisoformat(day))

@@ -157,6 +157,25 @@ def _parsed_groups(text: str) -> tuple[str, ...]:
     return tuple(json.loads(text))
 
 
+class RowFinder:
+    """Finds a row among the rows of a daily file, as its id would, but with no hash for each of them."""
+
+    def __init__(self, db: sqlite3.Connection, contents: str) -> None:
+        (text,) = db.execute("SELECT groups FROM sheet_contents WHERE hash = ?", [contents]).fetchone()
+        self._groups: dict[tuple[bytes, ...], list[tuple[int, str]]] = {}
+        rows_before = 0
+        for group in json.loads(text):
+            content, _, subjects = group.rpartition("|")
+            self._groups.setdefault(daily_rows.hashed_part(content), []).append((rows_before, f" {subjects} "))
+            rows_before += subjects.count(" ") + 1
+
+    def index_of(self, row: DailyRow) -> int | None:
+        for rows_before, subjects in self._groups.get(daily_rows.hashed_part(row.content), ()):
+            if (at := subjects.find(f" {row.subject} ")) >= 0:
+                return rows_before + subjects.count(" ", 0, at)
+        return None
+
+
 def rows_of_file(db: sqlite3.Connection, number: int) -> list[DailyRow]:
     """Return the rows of the daily file that has this number, in the order of their ids and lines."""
     return [row for group in groups_and_day(db, number)[0] for row in daily_rows.rows_of(group)]

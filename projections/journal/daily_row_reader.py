@@ -44,7 +44,7 @@ class _StoredFile(NamedTuple):
     is_retracted: bool
     position: int
     id: str
-    number: int
+    contents: str
     lines: str
     recorded_at: str
     recorded_by: str
@@ -79,7 +79,7 @@ class DailyRowReader:
         self._retracted = recorded_facts.out_of_force(db, [DAILY_FILES], position)
         self._decoders: dict[tuple[date, bool], _BitmapDecoder] = {}
         self._files_by_day: dict[date, list[_StoredFile]] = {}
-        self._ids_of_file = lru_cache(3 * _MAX_CACHED_DAYS)(partial(daily_row_ids.of_file, db))
+        self._row_finder = lru_cache(2 * _MAX_CACHED_DAYS)(partial(daily_row_index.RowFinder, db))
         self._reports: dict[tuple[Kind, date], Record] = {}
 
     def row_days(self, streams: Collection[str], since: date = date.min, retracted_too: bool = False) -> list[RowDays]:
@@ -112,11 +112,10 @@ class DailyRowReader:
 
     def cite(self, row: DailyRow, day: date, daily_file_id: str | None = None) -> Citation | None:
         """Return the daily file and line that show the row on the day, or None. `daily_file_id` limits the search."""
-        id = row.id(day)
         for file in self._files_on(day):
-            ids = self._ids_of_file(file.number) if daily_file_id in (None, file.id) else b""
-            for index in daily_row_ids.indexes_of(ids, bytes.fromhex(id)):
-                line = int(_line_numbers(file.lines)[index])
+            index = self._row_finder(file.contents).index_of(row) if daily_file_id in (None, file.id) else None
+            if index is not None:
+                id, line = row.id(day), int(_line_numbers(file.lines)[index])
                 provenance = (file.recorded_at, file.recorded_by, f"{file.source}:{line}", file.source_sha256)
                 return Citation(id, file.id, not file.is_retracted, line, file.position, *provenance)
         return None
@@ -158,7 +157,7 @@ class DailyRowReader:
             if len(self._files_by_day) >= _MAX_CACHED_DAYS:
                 del self._files_by_day[next(iter(self._files_by_day))]
             sql = """
-                SELECT s.position, s.id, number, lines, recorded_at, recorded_by, source, source_sha256
+                SELECT s.position, s.id, contents, lines, recorded_at, recorded_by, source, source_sha256
                 FROM sheets s JOIN events e ON e.position = s.position WHERE s.date = ? AND s.position <= ?"""
             rows = self._db.execute(sql, [day.isoformat(), self._position])
             self._files_by_day[day] = sorted(_StoredFile(row[1] in self._retracted, *row) for row in rows)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
@@ -54,14 +54,23 @@ class Sources(NamedTuple):
     withheld: int
 
 
-def sources(cited: Sequence[SourceFile], others: Sequence[SourceFile], copy_of: CopyOf) -> Sources:
-    """Return the files to list, which are the cited ones and, if they are few, the others. The rest are counted."""
+def sources(
+    cited: Sequence[SourceFile], others: Sequence[SourceFile], copy_of: CopyOf, kept: Container[str] | None = None
+) -> Sources:
+    """Return the files to list, which are the cited ones and, if they are few, the others. The rest are counted.
+
+    `kept` has the hashes that copies are named by. With it, `copy_of` is asked only about the listed files, since
+    checking the thousands of others against their hashes would take longer than the rest of a report.
+    """
     files = {file.sha256: file for file in (*others, *cited)}
-    copies = {sha256: copy for sha256 in files if (copy := copy_of(sha256)) is not None}
+    at_a_glance = copy_of if kept is None else lambda sha256: SourceCopy(None, is_out_of_reach=sha256 in kept)
+    copies = {sha256: copy for sha256 in files if (copy := at_a_glance(sha256)) is not None}
     first = sorted((file.sha256 for file in cited if file.sha256 in copies), key=lambda s: not copies[s].is_missing)
     wanted = set(first[:_MOST_CITED])
     if len(copies) - len(wanted) <= _MOST_OTHERS:
         wanted = set(copies)
+    if kept is not None:
+        copies |= {sha256: copy_of(sha256) or SourceCopy(None) for sha256 in wanted}
     rest: dict[str, list[SourceCopy]] = defaultdict(list)
     for sha256 in copies.keys() - wanted:
         rest[files[sha256].event].append(copies[sha256])

@@ -52,6 +52,7 @@ def report(view: AuditView, name: str, on: date, language: Language, by: str, co
         source_files.at_positions(view, {fact.position for fact in found.listed.values()}),
         source_files.of_days(view, code, findings.start, date.max, covering),
         copy_of,
+        view.store.log.source_copies().names(),
     )
 
     days = Message("on {day}", day=on)
