@@ -41,7 +41,10 @@ def period_paper(
 
 
 def _of_the_market(view: AuditView, start: date, end: date, by: str, copy_of: CopyOf) -> Paper:
-    coverage, adjustments = list_coverage(view, None, start, end), list_adjustments(view, None, start, end)
+    # Asked from its first day, the coverage leaves out an underlying that had no contracts yet.
+    lived = (period for period in list_coverage(view, None, None, end) if period.end >= start)
+    coverage = [replace(period, start=max(period.start, start)) for period in lived]
+    adjustments = list_adjustments(view, None, start, end)
     lacking = len({period.underlying for period in coverage if not period.complete})
     gaps = (
         outside_the_sources(coverage, start),
