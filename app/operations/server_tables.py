@@ -25,6 +25,7 @@ _MOST_EVENTS_AT_ONCE = 1000  # a longer log is not worth trying to replay before
 _ENGINE_SECONDS_AT_ONCE = 1.5  # how long the engine may work on a shorter one
 _COPY_WAIT_SECONDS = 2.0  # how long the first page waits for the copy of the shared tables
 _STOP_WAIT_SECONDS = 2.0
+_POLL_SECONDS, _PAUSE_SECONDS = 0.5, 0.05
 
 
 class _TooSlowError(Exception):
@@ -64,22 +65,20 @@ def _replayed_within(store: Store, seconds: float) -> AuditView | None:
     except _TooSlowError:
         private.close()
         return None
-    view = AuditView(private)
-    with suppress(_TooSlowError):
-        view.prepare()
     limit.lift()
-    return view
+    return AuditView(private)
 
 
 class ServerTables:
-    """Gives a server its view of the present, which changes once, when its private tables are ready."""
+    """Gives a server its view of the present, which it changes to private tables and then keeps up to date."""
 
     def __init__(self, store: Store, say: Callable[[Message], None]) -> None:
         """Raise StoreError if there is no store, or if a small store's hash chain is broken."""
         self._store, self._say = store, say
         self._failure: Message | None = None
         self._builder: TableBuilder | None = None
-        self._is_copied, self._may_speak, self._is_closed = threading.Event(), threading.Event(), False
+        self._prepared: set[str] = set()
+        self._is_copied, self._may_speak, self._is_closed = (threading.Event() for _ in range(3))
         is_short = store.log.readable_head().position <= _MOST_EVENTS_AT_ONCE
         view = _replayed_within(store, _ENGINE_SECONDS_AT_ONCE) if is_short else None
         if view is None:
@@ -89,7 +88,7 @@ class ServerTables:
                 view = _replayed_within(store, math.inf)
         self._view = view or AuditView(CopiedStore(store))
         # The context has the language in which `say` speaks.
-        self._thread = threading.Thread(target=copy_context().run, args=[self._change_over], daemon=True)
+        self._thread = threading.Thread(target=copy_context().run, args=[self._in_the_background], daemon=True)
         self._thread.start()
 
     def present(self) -> AuditView:
@@ -113,7 +112,7 @@ class ServerTables:
         self._may_speak.set()
 
     def close(self) -> None:
-        self._is_closed = True
+        self._is_closed.set()
         self._may_speak.set()
         if self._builder:
             self._builder.stop()
@@ -121,7 +120,7 @@ class ServerTables:
         if not self._thread.is_alive():
             self._view.store.close()
 
-    def _change_over(self) -> None:
+    def _in_the_background(self) -> None:
         try:
             news = self._switch(self._builder) if self._builder else []
         except LifecycleError as error:
@@ -129,8 +128,22 @@ class ServerTables:
             news = [Message("{error}. Nothing is served until the server is started again", error=self._failure)]
         self._is_copied.set()
         self._may_speak.wait()
-        for message in () if self._is_closed else news:
+        for message in () if self._is_closed.is_set() else news:
             self._say(message)
+        if not self._failure:
+            self._keep_up()
+
+    def _keep_up(self) -> None:
+        """Catch up with each write soon after it is made, so that the next reader seldom has to wait for that."""
+        log, seen = self._store.log, None
+        while not self._is_closed.wait(_POLL_SECONDS):
+            with suppress(LifecycleError):  # The next request meets the same error, and reports it.
+                if (head := log.head()) != seen:
+                    seen = head
+                    for _ in self._view.prepare(self._prepared):
+                        # The pause lets any waiting request take the store's lock. A newer write comes first.
+                        if self._is_closed.wait(_PAUSE_SECONDS) or log.head() != head:
+                            break
 
     def _switch(self, builder: TableBuilder) -> list[Message]:
         """Answer from a copy of the shared tables, and then from the builder's. Return what there is to say of that.
@@ -140,6 +153,7 @@ class ServerTables:
         self._take_a_copy()
         built = builder.receive(db := connect_to_temporary())
         view = AuditView(PrivateStore(self._store, db), changes_cache=built.changes)
+        view.store.kept_contracts, self._prepared = built.kept_contracts, built.prepared
         view.ask(lambda _: None, [])  # catches up with what was recorded meanwhile
         self._view = view
         news = [Message("the log has been replayed, and answers now come from it alone")]

@@ -26,6 +26,7 @@ from contract_lifecycle.operations.open_store import open_store
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, ChangesCache
 from contract_lifecycle.replay import table_comparison
 from contract_lifecycle.replay.connections import connect_to_temporary
+from contract_lifecycle.replay.earlier_contracts import KeptContracts
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError
 from contract_lifecycle.replay.private_stores import PrivateStore, copy_of_shared_tables
 from contract_lifecycle.replay.store import TABLE_ERRORS, Store
@@ -38,7 +39,9 @@ _NICENESS = 5  # lets the server's pages go first on a machine with few cores
 class Built(NamedTuple):
     """What the builder found, besides the tables."""
 
-    changes: ChangesCache  # what the latest corrections changed
+    prepared: set[str]  # the ids of the corrections and the restated sign-offs' problems that it has worked out
+    changes: ChangesCache  # what those corrections changed
+    kept_contracts: KeptContracts
     difference: Message | None  # the first way in which the shared tables differ from the replay, if they do
 
 
@@ -106,9 +109,11 @@ def _build(store: Store, db: sqlite3.Connection) -> Built:
         except TABLE_ERRORS as error:
             difference = Message("they cannot be read ({error}); run `lifecycle rebuild`", error=message_of(error))
         shared.db.close()
-    changes: ChangesCache = OrderedDict()
-    AuditView(PrivateStore(store, db), changes_cache=changes).prepare()
-    return Built(changes, difference)
+    private = PrivateStore(store, db)
+    built = Built(set(), OrderedDict(), private.kept_contracts, difference)
+    for _ in AuditView(private, changes_cache=built.changes).prepare(built.prepared):
+        pass
+    return built
 
 
 def _statements(db: sqlite3.Connection) -> Iterator[tuple[str, list[object]]]:

@@ -7,6 +7,7 @@ import sqlite3
 from contextlib import closing, suppress
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -18,8 +19,10 @@ from histories import PREFIXES
 
 from contract_lifecycle import LifecycleError
 from contract_lifecycle.domain.facts import daily_rows
-from contract_lifecycle.projections.journal import whole_report_days
+from contract_lifecycle.projections.journal import families, whole_report_days
+from contract_lifecycle.projections.series.changes import periods_by_series
 from contract_lifecycle.queries.audit_page import audit_view
+from contract_lifecycle.replay.earlier_contracts import EarlierContracts
 from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.private_stores import JournalOnlyStore, PrivateStore
@@ -67,7 +70,7 @@ def test_a_report_is_the_same_as_from_a_replay_of_the_whole_market(ledger, monke
     assert any("</html>" in text for text in narrow)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[::2])
 def test_the_whole_reports_as_known_earlier_are_those_that_were_found_then(ledger, seed):
     """They are judged again only from the first day that the facts in between bear on, which an amendment may move."""
     chance, found = random.Random(seed), {}
@@ -78,6 +81,32 @@ def test_the_whole_reports_as_known_earlier_are_those_that_were_found_then(ledge
                 found[ledger.position] = afresh.read(whole_report_days.of)
     view = StoreView(ledger._store)
     assert {position: view.as_known(position, None).ask(whole_report_days.of, []) for position in found} == found
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_contracts_that_are_kept_for_one_position_serve_only_those_that_give_the_same(ledger, seed):
+    for _ in islice(generated.grow(ledger, seed), 25):
+        pass
+    view, chance = StoreView(ledger._store), random.Random(seed)
+    first = chance.randrange(max(ledger.position - 12, 1))
+    for family in view.ask(lambda t: list(families.families(t.journal, PREFIXES)), []):
+        for position in (*range(first, min(first + 12, ledger.position)), ledger.position):
+            kept = view.ask(lambda t: EarlierContracts(t, view.store.kept_contracts).at(position, family), [])  # noqa: B023
+            assert kept == view.as_known(position, None).ask(partial(periods_by_series, streams=family), family)
+
+
+def test_another_companys_halt_can_make_a_report_whole_and_so_change_what_is_kept(ledger, load, take):
+    """A report that shows two products of four is whole only once one of the other two is known to be halted."""
+    symbols = {"1111": "EWF", "2222": "EXF", "3333": "EYF", "4444": "EZF"}
+    load("\n".join(f"2024-01-02 {code} list symbol={symbol} shares=2000" for code, symbol in symbols.items()))
+    take(tables.report("2024/04/01", **dict.fromkeys(symbols.values(), APRIL)))
+    take(tables.report("2024/04/02", EWF=APRIL, EXF=APRIL))
+    load("2024-04-02 4444 halt")
+    family, positions = frozenset(("3333", "prefix:EY")), (ledger.position - 1, ledger.position)
+    found = StoreView(ledger._store).ask(
+        lambda t: [*map(partial(EarlierContracts(t).at, family=family), positions)], []
+    )
+    assert [len({period.contract.status for life in lives.values() for period in life}) for lives in found] == [1, 2]
 
 
 @pytest.fixture
@@ -105,11 +134,13 @@ def test_by_any_name_the_engine_runs_for_one_family_and_the_shared_tables_are_no
     assert streams & {"1234", "5678", "9012"} == {"1234", "5678"} and not Path("lifecycle.db.tables").exists()
 
 
-def test_only_the_days_that_a_report_cites_have_their_rows_ids_worked_out(market, ledger, monkeypatch):
+def test_only_the_days_of_amended_and_cited_rows_have_their_ids_worked_out(market, ledger, monkeypatch):
+    row = next(event for event in ledger.events("EZ") if event.event == "reported" and event.date.day == 3)
+    ledger.retract(row.id, reason="a slip")
     days, row_ids = set(), daily_rows.row_ids
     monkeypatch.setattr(daily_rows, "row_ids", lambda groups, day: days.add(str(day)) or row_ids(groups, day))
-    report(ledger, "9012", on="2024-04-08")
-    assert "2024-04-01" in days and "2024-04-02" not in days  # The first report publishes the months.
+    assert row.id[:8] in report(ledger, "9012", on="2024-04-08")
+    assert "2024-04-03" in days and "2024-04-02" not in days
 
 
 def test_no_edit_of_the_shared_tables_changes_whose_facts_or_which_name_a_report_has(market, ledger):

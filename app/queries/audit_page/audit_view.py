@@ -13,26 +13,27 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections import contracts, underlyings
+from contract_lifecycle.projections import contracts, problems, underlyings
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.projections.journal import events_queries, filters, recorded_facts
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series.market_overview import MarketOverview, between
 from contract_lifecycle.queries import journal
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.contracts import list_contracts
+from contract_lifecycle.queries.restatements import list_restatements
 from contract_lifecycle.readers.users.arguments import Day, Moment
 from contract_lifecycle.replay.private_stores import JournalOnlyStore
 from contract_lifecycle.replay.store import Store
 from contract_lifecycle.replay.store import TablesOrigin as TablesOrigin
 from contract_lifecycle.replay.store_view import StoreView
 
-_CORRECTIONS_PRELOADED = (
-    50  # When it starts, the server works out what this many recent corrections and retractions changed.
-)
+# A server works out this many of the latest corrections, and of the restated sign-offs, before anyone asks.
+_CORRECTIONS_PREPARED, _RESTATED_PREPARED = 50, 10
 _CORRECTIONS_CACHED = 1000
 # The changes to contracts that each amendment made, by its id, its recorded time and the view's `announced_by`.
 ChangesCache = OrderedDict[tuple[str, datetime, date | None], tuple[Change[Message], ...]]
@@ -126,11 +127,21 @@ class AuditView(StoreView):
                     self._changes_cache.popitem(last=False)
         return journal.with_versions(self, amendment, changes)
 
-    def prepare(self) -> None:
-        """Cache what the latest corrections changed, so that no request has to wait for that."""
-        for amendment in self.latest(Filter(corrections=True), slice(_CORRECTIONS_PRELOADED))[0]:
-            if not self.bears_on_all(amendment):
+    def prepare(self, done: set[str]) -> Iterator[None]:
+        """Work out what the latest corrections changed and what is restated, so that no request has to wait for that.
+
+        It yields after each, so that its caller can stop. `done` gains their ids, and says which to leave out.
+        """
+        for amendment in self.latest(Filter(corrections=True), slice(_CORRECTIONS_PREPARED))[0]:
+            if amendment.id not in done and not self.bears_on_all(amendment):
                 self.correction(amendment)
+                done.add(amendment.id)
+                yield
+        for problem in self.ask(lambda t: problems.restated(t, Name("")), [None])[:_RESTATED_PREPARED]:
+            if problem.id not in done:
+                list_restatements(self, problem.underlying)  # The store keeps the runs of the engine that this takes.
+                done.add(problem.id)
+                yield
 
     def market_overview(self, start: date, end: date) -> MarketOverview:
         return self.ask(lambda t: between(t, start, end), [None], end)

@@ -24,6 +24,7 @@ from contract_lifecycle.operations import server_tables
 from contract_lifecycle.operations.server_tables import ServerTables
 from contract_lifecycle.operations.table_builder import TableBuilder
 from contract_lifecycle.queries import journal
+from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.web.server import application
 
 # 2,000 × 1.008 after the stock dividend of August. The edits below make it 9,999.
@@ -126,6 +127,23 @@ def test_sound_tables_bring_no_warning_and_imports_show_throughout(ledger, load,
         monkeypatch.delattr(journal, "changed_by")  # The builder has worked out what the correction changed.
         assert server.client.get("/api/events?corrections=1").json() == corrections
     assert server.said.empty()
+
+
+def test_a_new_correction_and_its_restatement_are_worked_out_before_anyone_asks(ledger, monkeypatch):
+    ledger.import_files([MEGA])
+    ledger.sign_off("2886", through="2023-12-31", reason="the year", with_exceptions=True)
+    with closing(ServerTables(ledger._store, print)) as tables:
+        tables.begin_to_report()
+        ledger.correct(ledger.events()[2].id, {"cash": "2"}, reason="a slip")
+        corrections, restatements = ask("events --corrections"), ask("restatements", exit_code=1)
+        deadline = time.monotonic() + 60
+        while len(tables._prepared) < 2:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        monkeypatch.delattr(FactLoader, "outcome")
+        client = TestClient(application(tables.present), "http://localhost")
+        assert client.get("/api/events?corrections=1").json() == corrections
+        assert client.get("/api/restatements").json() == restatements
 
 
 @pytest.mark.parametrize("fault", ["missing", "UPDATE state SET rules = 'older'", "DROP TABLE spans"])
