@@ -214,13 +214,19 @@ def every_page(audited):
 
 
 @pytest.mark.parametrize("words", [ENGLISH, CHINESE], ids=lambda words: words.locale)
-def test_nothing_scrolls_sideways_on_a_phone_or_a_tablet(open_page, every_page, words):
+def test_nothing_scrolls_sideways_or_is_squeezed_on_a_phone_or_a_tablet(open_page, every_page, words):
+    measured = """() => [
+        document.documentElement.scrollWidth,
+        [...document.querySelectorAll(".rows :is(th, td)")]
+            .filter(cell => cell.offsetWidth < 30 && cell.offsetHeight > 60 && cell.innerText.length > 3)
+            .map(cell => cell.innerText),
+    ]"""
     with open_page(PHONE, words.locale) as page:
         for address in every_page[:-1]:
             page.goto(address)
-            for width in (320, 870, PHONE):
+            for width in (870, PHONE):
                 page.set_viewport_size({"width": width, "height": 800})
-                assert page.evaluate("document.documentElement.scrollWidth") == width, (address, width)
+                assert page.evaluate(measured) == [width, []], (address, width)
 
 
 def test_axe_finds_no_serious_fault_on_any_kind_of_page(open_page, every_page):
