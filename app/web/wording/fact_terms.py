@@ -35,7 +35,6 @@ _PLACE_OF = {name: place for place, name in enumerate(LABELS)}
 
 
 class LabelledTerm(NamedTuple):
-    name: str  # the term's own name, for code that links a value. It is not for the reader.
     label: str
     value: str
     is_typed: bool  # whether a person or a source wrote the value, which may then be in any language
@@ -43,18 +42,17 @@ class LabelledTerm(NamedTuple):
 
 
 class ChangedTerm(NamedTuple):
-    name: str
     label: str
     before: str  # empty if the fact did not have the term
     after: str
     is_typed: bool
 
 
-def labelled_terms(logged: LoggedEvent, with_contracts: bool = False) -> list[LabelledTerm]:
-    """Return a fact's terms. A notice's contracts read best as a table, and are left out unless they are asked for."""
-    terms = {name: value for name, value in logged.terms.items() if with_contracts or name not in NOTICE_TERMS}
+def labelled_terms(logged: LoggedEvent) -> list[LabelledTerm]:
+    """Return a fact's terms. A notice's contracts are left out, since they read best as a table."""
+    terms = {name: value for name, value in logged.terms.items() if name not in NOTICE_TERMS}
     return [
-        LabelledTerm(name, _heading(name, logged.event), translated(value), name in _TYPED_TERMS, name in _HASH_TERMS)
+        LabelledTerm(_heading(name, logged.event), translated(value), name in _TYPED_TERMS, name in _HASH_TERMS)
         for name, value in _values(terms).items()
     ]
 
@@ -64,7 +62,7 @@ def changed_terms(correction: Correction[Message]) -> list[ChangedTerm]:
     before, after = _texts(correction.before), _texts(correction.after)
     kind = (correction.after or correction.before or correction).event
     return [
-        ChangedTerm(name, _heading(name, kind), before.get(name, ""), after.get(name, ""), name in _TYPED_TERMS)
+        ChangedTerm(_heading(name, kind), before.get(name, ""), after.get(name, ""), name in _TYPED_TERMS)
         for name in sorted(before | after, key=_PLACE_OF.__getitem__)
         if before.get(name) != after.get(name)
     ]

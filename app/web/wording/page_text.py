@@ -66,11 +66,12 @@ def _with_fields_named(message: Message) -> dict[str, Figure]:
     figures = message.figures
     if message.kind == "superseded_terms":
         return figures | {"terms": stored_terms_in_a_line(str(figures["kind"]), str(figures["stored"]))}
-    if not isinstance(name := figures.get("term"), str):
-        return figures
+    name = figures.get("term")
     if message.kind == "unexplained":
-        return figures | {"term": TERM_NAMES[name]}
-    return {key: _with_units(name, figure) for key, figure in figures.items()} | {"term": label_of(name)}
+        return figures | {"term": TERM_NAMES[str(name)]}
+    if message.kind == "sources_disagree" and isinstance(name, str):
+        return {key: _with_units(name, figure) for key, figure in figures.items()} | {"term": label_of(name)}
+    return figures
 
 
 def _with_units(term: str, figure: Figure) -> Figure:

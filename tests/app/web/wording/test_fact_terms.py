@@ -33,9 +33,9 @@ def terms_of(model, within):
 EVERY_TERM = [found for event, model in FACT_CLASSES.items() for found in terms_of(model, event)]
 
 
-def shown(logged, language="en", **options):
+def shown(logged, language="en"):
     with using_language(language):
-        return {term.label: term.value for term in labelled_terms(logged, **options)}
+        return {term.label: term.value for term in labelled_terms(logged)}
 
 
 @pytest.mark.parametrize("language", ["en", "zh"])
@@ -75,7 +75,7 @@ def test_cash_is_per_share_in_an_action_and_per_contract_in_a_sighting(ledger, l
         "Announced on": "2023-07-20",
         "Note": "cash=1.42, see `a_b`",
     }
-    assert [term.name for term in labelled_terms(dividend) if term.is_typed] == ["note"]
+    assert [term.label for term in labelled_terms(dividend) if term.is_typed] == ["Note"]
     assert shown(sighting, "zh") == {
         "契約代號": "CLA",
         "到期月份": "202309、202312",
@@ -84,13 +84,16 @@ def test_cash_is_per_share_in_an_action_and_per_contract_in_a_sighting(ledger, l
     }
 
 
-def test_a_notices_contracts_are_given_only_if_asked_for(ledger, write):
+def test_a_notices_contracts_are_left_to_their_table_but_its_retraction_shows_them(ledger, write):
     ledger.import_files([write(chinese.EXAMPLE, "notice.txt")])
     (notice,) = ledger.events()
     assert "Adjusted contracts" not in shown(notice)
-    contracts = shown(notice, with_contracts=True)["Adjusted contracts"]
+    ledger.retract(notice.id, reason="a draft")
+    (retraction,) = list_logged_events(ledger._view, corrections=True)
+    contracts = {term.label: term.before for term in changed_terms(retraction)}["Adjusted contracts"]
     assert "old symbol: EXF, new symbol: EX1" in contracts and "cash per contract: NT$3,000" in contracts
-    assert foreign_words(" ".join(shown(notice, "zh", with_contracts=True).values()), "zh") == []
+    with using_language("zh"):
+        assert foreign_words(" ".join(term.before for term in changed_terms(retraction)), "zh") == []
 
 
 def test_a_sign_offs_exceptions_and_streams_are_in_words(ledger, load):
@@ -113,13 +116,13 @@ def test_a_correction_shows_the_terms_that_it_changed_and_a_retraction_all(ledge
     ledger.retract(ledger.events()[-1].id, reason="it was right")
     ledger.retract(ledger.events()[0].id, reason="never was")
     correction, retraction, withdrawal = list_logged_events(ledger._view, corrections=True)
-    assert [term[1:4] for term in changed_terms(correction)] == [
+    assert [term[:3] for term in changed_terms(correction)] == [
         ("Cash dividend per share", "NT$3.5", "NT$1,234.5"),
         ("New shares per share", "", "0.1"),
     ]
     with using_language("zh"):
-        assert changed_terms(retraction)[0][1:4] == ("每股現金股利", "1,234.5 元", "3.5 元")
-        assert [term[1:4] for term in changed_terms(withdrawal)] == [
+        assert changed_terms(retraction)[0][:3] == ("每股現金股利", "1,234.5 元", "3.5 元")
+        assert [term[:3] for term in changed_terms(withdrawal)] == [
             ("事件種類", "除權息", ""),
             ("日期", "2024-03-18", ""),
             ("標的證券", "2330", ""),

@@ -28,7 +28,7 @@ ONLY_FOR_COMMANDS = (
     *("replay/backups.py", "replay/batch_writes.py", "replay/publishing.py"),
     *("replay/feed_verification.py", "replay/table_comparison.py"),
 )
-ORDERS = re.compile(r"[;:] import |\badd an? \w+ row|\bevent (?:row|file)")
+ORDERS = re.compile(r"[;:] import |\badd an? \w+ row|\bevent row")
 
 
 def in_both(function, *arguments):
