@@ -168,7 +168,7 @@ def during_an_import(folder, store, get, busy):
     rows = (f"{daily.UNTIL},{1101 + number},closing_price,50\n" for number in range(daily.UNDERLYINGS))
     more.write_text("date,underlying,event,price\n" + "".join(rows))
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen([LIFECYCLE, "import", more, "--db", store], **quiet) as importer:
+    with subprocess.Popen([LIFECYCLE, "import", more, "--no-copy", "--db", store], **quiet) as importer:
 
         def read(first):
             return [get(busy[n % len(busy)]) for n in range(first, MOST_REQUESTS, READERS) if importer.poll() is None]
@@ -219,11 +219,13 @@ def main(scratch, kept):
         files = published.history()
         daily.load(loaded := scratch / "loaded.db", [published.events, *files])
         continuous(scratch, loaded, [file for file in files if file.name.endswith("-future.csv")][1:])
-        for suffix in (".tables", ""):  # The log goes last, so that a run which is cut short leaves no store.
+        for suffix in (".tables", ".evidence", ""):  # The log goes last, so that a run which is cut short leaves no store.
             shutil.move(f"{loaded}{suffix}", kept / f"store.db{suffix}")
     store = scratch / "measured.db"
     for file in (kept / "store.db", *kept.glob("store.db.tables")):
         shutil.copy(file, f"{store}{file.name.removeprefix('store.db')}")
+    if (copies := kept / "store.db.evidence").exists():  # A report checks the kept copies that it lists.
+        Path(f"{store}.evidence").symlink_to(copies.resolve())
     later, wanted = addresses(store)
     report_beside_a_rebuild(scratch, store)
     first_pages(scratch, store)

@@ -32,8 +32,16 @@ class Family(NamedTuple):
 
     streams: frozenset[str]
     outcome: Outcome
-    histories: dict[str, spans.History]  # each series' history, by series id
     log: dict[str, Record]  # the family's records by id, including those that were corrected or retracted
+
+    @property
+    def histories(self) -> dict[str, spans.History]:
+        """Each series' history, by series id."""
+        return spans.histories(self.outcome.envelopes)
+
+    def history_of(self, series_id: str) -> spans.History:
+        """Return one series' history, in events that leave the other series out."""
+        return spans.histories(self.outcome.envelopes_of(series_id))[series_id]
 
 
 class FactLoader:
@@ -124,7 +132,7 @@ class FactLoader:
                 record.id: record
                 for record in (*rows, *recorded_facts.records(tables.journal, streams, tables.position))
             }
-            self._last_family = Family(streams, outcome, spans.histories(outcome.envelopes), log)
+            self._last_family = Family(streams, outcome, log)
         return self._last_family
 
     def _rows_in_force(self, streams: Collection[str], since: date) -> list[RowDays]:

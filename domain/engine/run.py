@@ -6,6 +6,7 @@ happen, and its result does not depend on the order of its input.
 
 from bisect import bisect_left
 from datetime import date
+from functools import cache
 from heapq import heappop, heappush
 
 from contract_lifecycle.domain.engine import events, last_news, one_day, underlying_summaries
@@ -58,7 +59,7 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
         return terms._replace(own_prices=frozenset(own))
 
     return Outcome(
-        envelopes=events.envelopes_of(state, series_by_id.values()),
+        envelopes_of=cache(lambda id: events.envelopes_of(state, [series_by_id[id]] if id else series_by_id.values())),
         problems=[*state.diagnostics.problems, *figures.disagreements(state, every_record)],
         unrecorded_actions=state.diagnostics.unrecorded_actions,
         underlyings=underlying_summaries.known(state, with_unnamed_products=bool(unannounced)),

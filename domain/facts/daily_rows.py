@@ -39,11 +39,14 @@ class DailyRow(NamedTuple):
     content: str
     subject: str
 
+    # The engine asks for these two tens of thousands of times in a pass, and a cached answer needs no call of Python.
     @property
+    @lru_cache(maxsize=8192)  # noqa: B019
     def event(self) -> str:
         return self.content.partition("|")[0]
 
     @property
+    @lru_cache(maxsize=8192)  # noqa: B019
     def symbol(self) -> Symbol:
         """The symbol that the row is about. A `whole_list` row has none: its subject is a kind of contract."""
         return Symbol(self.subject)

@@ -37,8 +37,9 @@ class FinalTerms(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    # The lifecycle events with their provenance, by date and then by their order within the day.
-    envelopes: Sequence[Envelope]
+    # Returns `envelopes` if it is given None. Given a series' id, it returns them as if there were no other series,
+    # which is far less work, and enough to explain that one.
+    envelopes_of: Callable[[str | None], Sequence[Envelope]]
     problems: Sequence[Finding]
     unrecorded_actions: Sequence[UnrecordedAction]
     underlyings: Sequence[Underlying]
@@ -52,6 +53,11 @@ class Outcome(NamedTuple):
     owner_of: Callable[[Symbol, date], str | None]
     # Returns every name that a source has given an underlying, its former names included.
     names_of: Callable[[str], Sequence[str]]
+
+    @property
+    def envelopes(self) -> Sequence[Envelope]:
+        """The lifecycle events with their provenance, by date and then by their order within the day."""
+        return self.envelopes_of(None)
 
     @property
     def events(self) -> list[LifecycleEvent[Message]]:
