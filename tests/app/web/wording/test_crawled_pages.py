@@ -57,7 +57,7 @@ def history(seed):
 
 
 def crawled(client, starts):
-    """Each page's address and HTML, from the starting addresses on, with a few of each kind of page that they link to."""
+    """The address and HTML of each starting page, and of a few of each kind of page that they lead to."""
     waiting, seen, counts = deque(starts), set(starts), Counter()
     while waiting:
         reply = client.get(address := waiting.popleft())
