@@ -85,7 +85,7 @@ def keys_of(call: ast.Call) -> list[Key]:
 def of_templates() -> Iterator[tuple[Key, str]]:
     for file in sorted((ROOT / "app/web/templates").rglob("*.html")):
         for call in Environment().parse(file.read_text("utf-8")).find_all(nodes.Call):
-            if getattr(call.node, "name", None) in ("_", "t"):
+            if getattr(call.node, "name", None) == "_":
                 yield (None, call.args[0].as_const()), file.relative_to(ROOT).as_posix()
 
 

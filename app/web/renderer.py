@@ -18,7 +18,7 @@ from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.catalogue import Language, current_language, translations, using_language
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import grouped
-from contract_lifecycle.output import journal_rows, stream_rows
+from contract_lifecycle.output import journal_rows
 from contract_lifecycle.output.cells import cell, each_rule
 from contract_lifecycle.queries.audit_page.search import Match
 from contract_lifecycle.queries.checks import problems_by_task
@@ -160,7 +160,7 @@ _TEMPLATES.filters.update(
     alike_changes=table_lines.alike_changes,
     notes=table_lines.notes_of,
     by_reason=table_lines.by_reason,
-    stream_lines=stream_rows.lines,
+    stream_lines=table_lines.stream_lines,
     of_notice=journal_rows.notice_lines,
     labelled_terms=fact_terms.labelled_terms,
     changed_terms=fact_terms.changed_terms,

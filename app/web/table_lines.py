@@ -2,10 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
+from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output import stream_rows
+from contract_lifecycle.output.stream_rows import StreamLine
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.coverage import Problem
@@ -38,6 +42,15 @@ def contract_lines(rows: Sequence[Contract[Message]], doubts: Doubts, on: date) 
         certainty = c.basis, c.complete, c.seen_live, tuple(problem.id for problem in problems)
         lines.setdefault((terms, c.status, c.reason, certainty), ContractLine([], problems)).contracts.append(c)
     return list(lines.values())
+
+
+def stream_lines(event: LifecycleEvent[Message]) -> list[StreamLine]:
+    """Return an event's lines. Of rights a page shows only the quantity, so their other terms split no line."""
+    found: dict[object, StreamLine] = {}
+    for line in stream_rows.lines(event):
+        key = replace(line, months=(), rights=None), line.rights and tuple(held.quantity for held in line.rights)
+        found[key] = replace(line, months=(*found[key].months, *line.months)) if key in found else line
+    return list(found.values())
 
 
 def alike_changes(changes: Sequence[Change[Message]]) -> list[list[Change[Message]]]:

@@ -69,7 +69,6 @@ class Bar(NamedTuple):
 class Timeline(NamedTuple):
     window: Window
     ticks: list[Mark]
-    renames: list[Mark]
     chosen: float | None  # The horizontal position of the day that the user chose. None if it is outside the window.
     products: list[tuple[str, list[Bar]]]
 
@@ -103,11 +102,8 @@ def timeline(periods: Sequence[Period[Message]], window: Window, on: date) -> Ti
             products[Symbol(history[0].contract.symbol).product].append(_bar(history, window, renamed))
     months = [first_of(window.start, count) for count in range(MONTHS_SHOWN)]
     ticks = [Mark(window.at(first), "month", f"{first:%Y-%m}") for first in months]
-    renames = [
-        Mark(window.at(day), "rename", day=day) for day in sorted({day for day, _ in renamed}) if window.holds(day)
-    ]
     chosen = window.at(on) + 50 / (window.end - window.start).days if window.holds(on) else None
-    return Timeline(window, ticks, renames, chosen, sorted(products.items()))
+    return Timeline(window, ticks, chosen, sorted(products.items()))
 
 
 def _renames(history: list[Period[Message]]) -> Iterator[tuple[Period[Message], Period[Message]]]:

@@ -7,6 +7,7 @@ changed on its day. Either stays with a series through later renames and mergers
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
+from functools import cache, partial
 from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
@@ -73,12 +74,12 @@ def find_doubts(
         return Doubts()
 
     def query(t: Tables) -> Iterator[_Doubt]:
-        disputes = Disputes(t)
+        disputes, periods_of = Disputes(t), cache(partial(follow.periods_of, t))
         codes = None if bearing_on is None else adjustments.merged_with(t.db, list(bearing_on))
         for problem in (p for p in of_figures if codes is None or p.underlying in codes):
             reached = _disputed(t, disputes, problem) if problem.kind == "disagreement" else _changed(t, problem)
             for id, since in reached:
-                for period in follow.periods_of(t, id):
+                for period in periods_of(id):
                     if period.end >= since:
                         held, start = period.contract, max(period.start, since)
                         yield _Doubt(problem, id, held.underlying, held.symbol, held.month, start, period.end)

@@ -125,6 +125,7 @@ def test_rights_are_shown_with_the_adjustment_its_download_its_step_and_the_succ
     rights = "rights to 41.9877 shares"  # 2,016 × 0.02082725
     shown = page(client, "/underlyings/2886?on=2023-12-08")
     assert rights in row_of(shown, "Adjustments", "CL1 → CL2")
+    assert "202312 202401 202403 202406 202409" in row_of(shown, "Lifecycle events", "CLF → CL1 in doubt")
     assert any(words(node).startswith("CL2") and rights in words(node) for node in shown.find_class("node"))
     assert rights in words(page(client, f"/series/{CL2}?on=2023-12-08").find_class("result")[2])
     for table in ("adjustments", "succession"):
