@@ -122,16 +122,16 @@ def facts(contents: Contents, log: Log) -> Iterator[ExportedFact]:
     own_ids, other_ids = {fact.body["id"] for fact in contents.own}, set[str]()
     for fact in _candidates(contents, log):
         body = fact.body
-        if body["id"] in own_ids if contents.underlying else body["stream"] in contents.streams:
+        is_own = body["id"] in own_ids if contents.underlying else body["stream"] in contents.streams
+        if is_own:
             yield fact
         elif _is_wanted(contents, body, other_ids):
             other_ids.add(body["id"])
             contents.excerpts.pop(body["id"], None)  # A store of format 1 holds a daily file's row as a whole fact.
             if contents.underlying and "rows" in body["terms"]:
                 terms = {name: value for name, value in body["terms"].items() if name not in ("rows", "lines")}
-                contents.excerpts[body["id"]] = {name: body[name] for name in (*_PROVENANCE, "event")} | {
-                    "terms": terms
-                }
+                provenance = {name: body[name] for name in _PROVENANCE}
+                contents.excerpts[body["id"]] = provenance | {"event": body["event"], "terms": terms}
             else:
                 yield fact
 

@@ -81,7 +81,7 @@ class SourceFiles:
         for _, cells in table.rows():
             named = table.named(cells)
             subject, successor = (
-                set(_CODE.findall(named.get(column, "").upper())) for column in ("underlying", "into")
+                set(_CODE.findall(named.get(column, "").upper().replace(",", ""))) for column in ("underlying", "into")
             )
             if cells[0].lstrip().startswith("#"):
                 remarks.append(cells)
