@@ -219,7 +219,11 @@ def main(scratch, kept):
         files = published.history()
         daily.load(loaded := scratch / "loaded.db", [published.events, *files])
         continuous(scratch, loaded, [file for file in files if file.name.endswith("-future.csv")][1:])
-        for suffix in (".tables", ".evidence", ""):  # The log goes last, so that a run which is cut short leaves no store.
+        for suffix in (
+            ".tables",
+            ".evidence",
+            "",
+        ):  # The log goes last, so that a run which is cut short leaves no store.
             shutil.move(f"{loaded}{suffix}", kept / f"store.db{suffix}")
     store = scratch / "measured.db"
     for file in (kept / "store.db", *kept.glob("store.db.tables")):

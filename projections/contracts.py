@@ -298,6 +298,17 @@ def days_relied_on(t: Tables, period: Period[Message]) -> list[UnderlyingDays]:
     return span.days_relied_on(period.start)
 
 
+def relying_on(t: Tables, family: Collection[str], underlying: str, day: date) -> dict[str, date]:
+    """Return each of a family's series that relies on one day of an underlying, with the first day on which it does."""
+    where = f"""{one_of("underlying", family)} AND valid_to >= ? AND (since <= ? OR merged_from NOT NULL)"""
+    found: dict[str, date] = {}
+    for span in _spans(t, where, [*family, str(day), str(day)]):
+        if any(code == underlying and start <= day <= end for code, start, end in span.days_relied_on(span.end)):
+            id = span.row.series_id
+            found[id] = min(found.get(id, date.max), max(span.start, day))
+    return found
+
+
 def periods_of_symbol_and_month(t: Tables, symbol: str, month: str) -> list[Period[Message]]:
     """Return the periods of every series that has had this symbol and month, oldest first."""
     return _periods(t, "symbol = ? AND month = ?", [symbol, month])

@@ -81,7 +81,9 @@ def _of_followed_series(t: Tables, codes: Collection[str], start: date, end: dat
     for code in codes:
         for row in upcoming.of_name(Name(code)):
             if row.date and row.date >= start and row.what != MONTH_EXPIRES:
-                yield Item(row.date, row.underlying or code, row.change, row.what, (rename_arrow(row.symbol, row.to_symbol),))
+                yield Item(
+                    row.date, row.underlying or code, row.change, row.what, (rename_arrow(row.symbol, row.to_symbol),)
+                )
 
 
 def _one_for_each_change(of_series: Iterable[Item]) -> list[Item]:

@@ -17,6 +17,8 @@ from histories import OPENING, START
 from contract_lifecycle import InputError, NotFoundError
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
+from contract_lifecycle.queries.audit_page.doubts import find_doubts
+from contract_lifecycle.queries.checks import list_problems
 
 SEEDS = range(int(os.environ.get("SEEDS", "8")))
 DAYS = 120
@@ -128,6 +130,15 @@ def check_agenda(ledger, on):
     }
 
 
+def check_doubts(ledger, on):
+    """Every contract that is disputed has its problem beside it on a page and in a report."""
+    view = AuditView(ledger._store)
+    doubts = find_doubts(view, list_problems(view))
+    for contract in ledger.contracts(on=on):
+        found = doubts.of_series(contract.series_id, on)
+        assert not contract.disputed or any(problem.id in contract.disputed for problem in found)
+
+
 def check_continuous(ledger, chance):
     """With every live future at one price, a day's profit is what `follow` says was gained."""
     days = sorted(START + timedelta(day) for day in chance.sample(range(DAYS), 25))
@@ -159,6 +170,7 @@ def test_the_queries_agree(ledger, write, seed):
     check_continuous(ledger, chance)
     for on in days:
         check_agenda(ledger, on)
+        check_doubts(ledger, on)
         live = check_day(ledger, on, [chance.choice(turns), on + timedelta(chance.choice([-40, 1, 20, 200]))])
         for contract in chance.sample(live, min(len(live), 6)):
             last = ledger.explain(contract.symbol, contract.month, on)[-1]

@@ -93,6 +93,8 @@ def _disputed(t: Tables, disputes: Disputes, problem: Problem[Message]) -> Itera
         if id:
             yield id, since
         else:
+            # A series that left by a merger on that day, or was listed again after it, relies on the day too.
+            yield from contracts.relying_on(t, adjustments.merged_with(t.db, [code]), code, since).items()
             yield from ((live.contract.series_id, since) for live in contracts.of_underlyings(t, [code], since, since))
 
 
