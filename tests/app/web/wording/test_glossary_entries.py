@@ -17,8 +17,8 @@ def test_anchors_are_distinct_and_none_that_a_link_may_hold_is_lost():
     assert len(anchors) == len(GLOSSARY) and all(re.fullmatch("[a-z_]+", anchor) for anchor in anchors)
     released = """adjustment announced_by complete correction coverage delisted deliverable derived digest disputed
         equity_adjustment estimated event gone halted in_doubt in_force inferred known_at lifecycle_event live log
-        multiplier position problem product provisional published restatement rights seen_live series sheet sign_off source
-        succession suspended symbol underlying unknown whole_market"""
+        multiplier position problem product provisional published restatement rights seen_live series sheet sign_off
+        source succession suspended symbol underlying unknown whole_market"""
     assert set(released.split()) <= set(anchors)
 
 
