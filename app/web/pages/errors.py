@@ -36,7 +36,8 @@ def error_page(request: Request, status: int, error: Exception, message: Message
     with suppress(LifecycleError):
         on = arguments.day(asked.get("on") or None)
     lang = language_named(asked.get("lang", "")) or ""
-    links = getattr(request.state, "links", None) or Links(on, path=request.url.path, lang=lang)
+    path = "/" + request.url.path.lstrip("/")  # A link that began with two slashes would lead to another site.
+    links = getattr(request.state, "links", None) or Links(on, path=path, extra={"q": asked.get("q", "")}, lang=lang)
     present, example, found = request.app.state.views.present, None, Found()
     is_preparing = status == 503 and present.origin_of_tables == "preparing"
     with suppress(LifecycleError):

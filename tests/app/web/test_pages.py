@@ -285,3 +285,10 @@ def test_a_server_that_has_not_checked_its_tables_says_so_on_pages_and_in_workbo
 
     with client_of(audited.path, is_checked=False) as starting:
         assert (says_so(starting), says_so(client)) == ([True] * 3, [False] * 3)
+
+
+def test_an_error_page_keeps_what_was_typed_and_links_only_to_this_server(client):
+    form = page(client, "/?q=2886&on=2023-12-08&known_at=soon", 400).forms[0]
+    assert (form.fields["q"], form.fields["on"]) == ("2886", "2023-12-08")
+    links = page(client, "http://localhost//elsewhere.example", 404).xpath("//a/@href")
+    assert {urlsplit(link).netloc for link in links} == {""}
