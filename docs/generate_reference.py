@@ -53,6 +53,7 @@ ARGUMENTS = {
     ("correct", "id"): _EVENT_ID,
     ("correct", "terms"): "Each column of the event to change, with its new value.",
     ("enrich", "file"): "The rows of trades to add the terms to.",
+    ("evidence", "name"): "The underlying that the pack is about. Default: the whole market.",
     ("feed", "name"): NAME.help,
     ("import", "files"): "The files whose events to record.",
     ("positions", "file"): "The book of positions.",
@@ -62,6 +63,7 @@ ARGUMENTS = {
     ("sign-off", "name"): "An underlying's code or short name, or a prefix or symbol of it. Default: every underlying.",
     ("accept", "id"): "The problem's id, as `check` lists it. Its first six characters usually do.",
     ("retract", "id"): _EVENT_ID,
+    ("verify", "pack"): "An evidence pack to check in place of the store, as a zip file or an unzipped folder.",
 }
 # The sentences of the API's parameters that the OpenAPI description has none for.
 ROUTE_PARAMETERS = {
