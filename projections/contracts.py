@@ -373,6 +373,15 @@ def scan(db: sqlite3.Connection, start: date, end: date) -> Scan:
     return found
 
 
+def terms_change_on(db: sqlite3.Connection, underlying: str, day: str) -> bool:
+    """Return whether any of the underlying's series has another deliverable on the day, under the same symbol."""
+    sql = """
+        SELECT 1 FROM spans old JOIN spans new USING (series_id, symbol, month)
+        WHERE old.underlying = ?1 AND old.valid_to = date(?2, '-1 day') AND new.valid_from = ?2
+        AND (old.shares, old.cash, old.rights, old.also) IS NOT (new.shares, new.cash, new.rights, new.also) LIMIT 1"""
+    return db.execute(sql, [underlying, day]).fetchone() is not None
+
+
 def any_series(db: sqlite3.Connection, underlying: str) -> str | None:
     """Return the id of one series that was ever on the underlying, or None if there was none."""
     return next(

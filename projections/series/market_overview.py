@@ -49,7 +49,9 @@ def between(t: Tables, start: date, end: date) -> MarketOverview:
     unusual |= recorded_facts.underlyings_with(
         t.journal, ("rights_changed", "rights_withdrawn"), t.calendar.before(start), end
     )
-    unusual |= {key.underlying for key in stream.select(t, Name(""), start, end, ["restated"])}
+    # Most restatements only make the status unknown of an adjusted month that is later found to have gone.
+    restated = {(key.underlying, str(key.date)) for key in stream.select(t, Name(""), start, end, ["restated"])}
+    unusual |= {code for code, day in restated if contracts.terms_change_on(t.db, code, day)}
     unknown |= gaps.with_series_cut(t.db, start - DAY, end)
     unusual |= unknown & adjustments.ever_merged(t.db)
     # Merger partners are followed too, because a halt may end with the contracts moving to the successor.
