@@ -1,7 +1,7 @@
 """What a working paper finds: whether its days are complete, what is in doubt, and what was signed and has changed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
 from functools import cached_property
@@ -12,8 +12,10 @@ from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.coverage import Coverage, Missing, Problem
 from contract_lifecycle.projections.answers.sign_offs import Restatement, SignOff, SignOffException
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.audit_page.doubts import Doubts
 from contract_lifecycle.queries.checks import problems_by_task
+from contract_lifecycle.queries.contracts import list_contracts
 
 Changed = TypeVar("Changed", bound=Change[Message])
 _OF_ONE_MONTH = ("month", "series_id", "before", "after")
@@ -36,6 +38,7 @@ class Findings:
     on_figures: Sequence[Problem[Message]]  # the problems that bear on a figure of those days
     sign_offs: Sequence[SignOff]
     restatements: Sequence[Restatement[Message]]
+    uncovered_mergers: Collection[tuple[str, date]] = ()  # each company that merged in with a gap behind it, and when
 
     @cached_property
     def tasks(self) -> list[tuple[Message, list[Problem[Message]]]]:
@@ -92,7 +95,8 @@ class Findings:
         return sorted(found.items())
 
     def is_covered(self, code: str, day: date) -> bool:
-        return not any(period.start <= day <= period.end for period in self._incomplete.get(code, ()))
+        in_a_gap = any(period.start <= day <= period.end for period in self._incomplete.get(code, ()))
+        return not in_a_gap and (code, day) not in self.uncovered_mergers
 
     def was_restated(self, row: Adjustment[Message]) -> bool:
         return any((row.to_symbol, month, row.date) in self._restated for month in row.months)
@@ -144,6 +148,16 @@ def by_cause(
     for row in rows:
         found[row[0].event_ids].append(row)
     return list(found.values())
+
+
+def gaps_behind(view: AuditView, merged_in: Iterable[Adjustment[Message]]) -> dict[tuple[str, date], list[Message]]:
+    """Return the gaps that contracts brought with them by merger, by the company that they left and the day."""
+    found = defaultdict(list)
+    for row in merged_in:
+        for contract in list_contracts(view, row.to_symbol, row.date):
+            if contract.gap and contract.month in row.months:
+                found[row.underlying, row.date].append(contract.gap)
+    return dict(found)
 
 
 def outside_the_sources(coverage: Sequence[Coverage[Message]], start: date) -> Message | None:

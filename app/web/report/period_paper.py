@@ -25,7 +25,7 @@ from contract_lifecycle.queries.underlyings import search_underlyings
 from contract_lifecycle.web import mergers
 from contract_lifecycle.web.report import facts
 from contract_lifecycle.web.report.document import Paper, document
-from contract_lifecycle.web.report.findings import Findings, outside_the_sources
+from contract_lifecycle.web.report.findings import Findings, gaps_behind, outside_the_sources
 from contract_lifecycle.web.report.source_files import CopyOf, sources
 from contract_lifecycle.web.wording.like_warnings import Notes
 
@@ -64,7 +64,7 @@ def _of_one(view: AuditView, code: str, start: date, end: date, by: str, copy_of
     graph, own = get_succession(view, code), view.latest(Filter(code), with_daily_files=False)[0]
     own_ids = {fact.id for fact in own}
     merged_in = [
-        replace(row, what=Message("{merged} merges into {successor}", merged=row.underlying, successor=code))
+        replace(row, what=Message("its contracts move to {successor} by merger", successor=code))
         for row in mergers.into(view, code, graph)
         if start <= row.date <= end
     ]
@@ -75,6 +75,11 @@ def _of_one(view: AuditView, code: str, start: date, end: date, by: str, copy_of
     first, last = (max(start, lived[0].start), lived[-1].end) if lived else (date.max, end)
     coverage = list_coverage(view, code, first, last) if first <= last else []
     gaps = [note.message for note in Notes([outside_the_sources(coverage, start), *(p.gap for p in coverage)])]
+    behind = gaps_behind(view, merged_in)
+    gaps += (
+        Message("the contracts that came from {merged} rest on days that no source covers", merged=merged)
+        for merged, _ in behind
+    )
     problems = [*list_problems(view, code), *mergers.problems_of_partners(view, code, graph)]
     restatements = [
         row if own_ids.issuperset(row.event_ids) else _without_its_cause(row)
@@ -82,7 +87,8 @@ def _of_one(view: AuditView, code: str, start: date, end: date, by: str, copy_of
         if row.date <= end and row.underlying == code
     ]
     findings = _findings(view, code, start, end, coverage, gaps, problems, restatements)
-    findings = replace(findings, problems=[_disclosed(problem, code) for problem in findings.problems])
+    disclosed = [_disclosed(problem, code) for problem in findings.problems]
+    findings = replace(findings, problems=disclosed, uncovered_mergers=behind)
 
     worked_from = {id for working in workings for id in working.event_ids}
     cited = findings.cited | worked_from | {id for row in merged_in for id in row.event_ids}

@@ -26,7 +26,7 @@ from contract_lifecycle.web import mergers, timeline
 from contract_lifecycle.web.chains import Chain, chains_of
 from contract_lifecycle.web.report import facts
 from contract_lifecycle.web.report.document import Paper, document
-from contract_lifecycle.web.report.findings import Findings, outside_the_sources
+from contract_lifecycle.web.report.findings import Findings, gaps_behind, outside_the_sources
 from contract_lifecycle.web.report.source_files import CopyOf, sources
 from contract_lifecycle.web.wording.like_warnings import Notes
 
@@ -90,7 +90,8 @@ def _findings(
     doubts = find_doubts(view, [*own, *mergers.problems_of_partners(view, code, graph)])
     on_figures = doubts.of_underlying(code)
     # A contract that came by merger also rests on the other company's days, which only its own gap speaks of.
-    inherited = (contract.gap for contract in contracts)
+    behind = gaps_behind(view, (row for row in adjustments if row.underlying != code))
+    inherited = (*(contract.gap for contract in contracts), *(gap for found in behind.values() for gap in found))
     gaps = Notes([outside_the_sources(coverage, on), *(period.gap for period in coverage), *inherited])
     return Findings(
         start,
@@ -102,6 +103,7 @@ def _findings(
         on_figures,
         list_sign_offs(view, code),
         list_restatements(view, code),
+        behind,
     )
 
 

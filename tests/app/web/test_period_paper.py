@@ -39,9 +39,18 @@ def test_a_successors_paper_discloses_nothing_of_the_other_company_but_the_merge
     ledger.correct(dividend.id, {"stock": "0.03"}, reason="another secret")
     load("2023-08-01 2888 observed symbol=DD1 months=202312 shares=2150")
     paper = paper_of("2886", "2023-01-30", "2023-12-31")
-    assert "2888 merges into 2886" in section(paper, "adjustments") and "withheld" in section(paper, "adjustments")
+    assert "2888 Its contracts move to 2886" in section(paper, "adjustments") and "withheld" in section(
+        paper, "adjustments"
+    )
     assert [leak for leak in ("secret", "0.37", "新光金", "2023-07-12", "2,150", "2,060") if leak in words(paper)] == []
     assert "a secret of 2888" in words(paper_of("2888", "2023-01-30", "2023-12-31"))
+
+
+def test_a_gap_behind_a_merged_contract_makes_its_successors_period_incomplete(load, paper_of):
+    load(f"2023-01-30 2886 list symbol=CLF shares=2000 {papers.MERGER} 2023-01-01 2886 complete until=2023-12-31")
+    paper = paper_of("2886", "2023-11-01", "2023-12-31")
+    assert said(paper, "findings")["Complete"].startswith("No. The contracts that came from 2888")
+    assert "incomplete" in rows(paper, "adjustments")[1]
 
 
 def test_the_markets_paper_counts_what_is_signed_and_covered(ledger, load, paper_of):

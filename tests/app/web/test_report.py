@@ -107,6 +107,13 @@ def test_a_doubt_about_a_merged_company_reaches_its_successor(load):
         assert "2,100 here, 2,040 by the rules" in section(paper, table)
 
 
+def test_a_gap_behind_a_merged_contract_counts_even_after_it_has_expired(load):
+    load(f"2023-01-30 2886 list symbol=CLF shares=2000 {papers.MERGER} 2023-01-01 2886 complete until=2025-12-31")
+    paper = report("--on 2025-06-02")
+    assert said(paper, "findings")["Complete"].startswith("No. No source covers 2888")
+    assert "incomplete" in rows(paper, "adjustments")[1]
+
+
 def test_a_company_that_merged_away_needs_no_later_source(load):
     load(f"2023-01-30 2886 list symbol=CLF shares=2000 {papers.MERGER} {papers.COVERED}")
     paper = report("--on 2026-01-05", "2888")
