@@ -48,7 +48,7 @@ def stream_lines(event: LifecycleEvent[Message]) -> list[StreamLine]:
     """Return an event's lines. Of rights a page shows only the quantity, so their other terms split no line."""
     found: dict[object, StreamLine] = {}
     for line in stream_rows.lines(event):
-        key = replace(line, months=(), rights=None), line.rights and tuple(held.quantity for held in line.rights)
+        key = replace(line, months=(), rights=None), tuple(held.quantity for held in line.rights or ())
         found[key] = replace(line, months=(*found[key].months, *line.months)) if key in found else line
     return list(found.values())
 

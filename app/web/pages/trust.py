@@ -23,6 +23,7 @@ class Trust(NamedTuple):
     complete: int  # how many of those are complete, and have no disagreement of that day
     market_unknown: Message | None  # why there may be other underlyings
     problems: int
+    disputes: int  # how many of the open problems are disagreements between sources
 
     @property
     def is_sound(self) -> bool:
@@ -34,10 +35,11 @@ def trust_on(
 ) -> Trust:
     """Return the state of the sources. `coverage` is the whole market's, from the day on."""
     periods = [period for period in coverage if period.start == on]
-    disputed = {problem.underlying for problem in problems if problem.kind == "disagreement" and problem.date == on}
+    disputes = [problem for problem in problems if problem.kind == "disagreement"]
+    disputed = {problem.underlying for problem in disputes if problem.date == on}
     complete = sum(period.complete and period.underlying not in disputed for period in periods)
     market_unknown = market_scope.warning_of(view, market_scope.Days(on, on))
-    return Trust(get_freshness(view), len(periods), complete, market_unknown, len(problems))
+    return Trust(get_freshness(view), len(periods), complete, market_unknown, len(problems), len(disputes))
 
 
 def problems_page(view: AuditView, on: date, name: str, topic: str, id: str, number: int) -> Context:

@@ -187,6 +187,7 @@ def test_the_line_on_the_sources(client):
         return words(page(client, f"/?on={day}").find_class("trust")[0])
 
     assert line("2024-05-02").startswith("The sources are complete on this day for every known underlying. The whole")
+    assert line("2024-05-02").endswith("2 disputed")  # the shares of EX1, and the month of HZF that a notice leaves out
     assert line("2024-05-10").startswith("The sources are complete on this day for 3 of 4")  # 1234 is disputed
     assert line("2025-03-03").startswith("The sources end on 2024-12-31, so this day is not complete.")
     assert line("2012-03-01").startswith("No source gives a contract on this day.")
