@@ -52,7 +52,7 @@ def addresses(store):
         for code in SIGNED:
             ledger.sign_off(code, through=SIGNED_THROUGH, reason="a test", with_exceptions=True)
     mended = corrected(store, paid[:CORRECTIONS])
-    return paid[-CORRECTIONS:], {
+    return [*paid[-CORRECTIONS:], *paid[CORRECTIONS:][:5]], {
         "Home": [f"/?on={day_of(n)}" for n in range(30)],
         "An underlying": [f"/underlyings/{code}?on={day_of(n)}" for n, code in enumerate(BUSY)],
         "A series": [f"/series/{one.series_id}?on={day_of(n)}" for n, one in enumerate(series)],
@@ -157,9 +157,11 @@ def pages(folder, store, later, wanted):
         print("\n| Page | Fetched | Median | Slowest | Target | Median while starting | Target |\n" + "|---" * 7 + "|")
         for kind, found in wanted.items():
             row(kind, found, early[kind])
-        new = corrected(store, later)
+        new = corrected(store, later[:CORRECTIONS])
         get("/api/underlyings")  # a first request makes the server's tables catch up with the log
         row("A correction made since the start", new)
+        # Each of these is recorded only when the one before has been read, and leaves the server no time to prepare it.
+        row("A correction, the moment it is recorded", (corrected(store, [one])[0] for one in later[CORRECTIONS:]))
         during_an_import(folder, store, get, wanted["An underlying"])
 
 

@@ -36,7 +36,7 @@ def serve(
         # Imported here because it needs the `web` extra, and only now so that it loads while the tables are copied.
         from contract_lifecycle.web import server
 
-        tables.wait_for_the_copy()
+        tables.wait_a_moment()
         server.serve(tables.present, host, port, allow_hosts, say, language, is_language_fixed, tables.begin_to_report)
 
 

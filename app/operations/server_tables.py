@@ -23,7 +23,7 @@ from contract_lifecycle.replay.store import Store
 
 _MOST_EVENTS_AT_ONCE = 1000  # a longer log is not worth trying to replay before the first page
 _ENGINE_SECONDS_AT_ONCE = 1.5  # how long the engine may work on a shorter one
-_COPY_WAIT_SECONDS = 2.0  # how long the first page waits for the copy of the shared tables
+_FIRST_PAGE_WAIT_SECONDS = 2.5  # how long after its start a server with no tables yet begins to say so
 _STOP_WAIT_SECONDS = 2.0
 _POLL_SECONDS, _PAUSE_SECONDS = 0.5, 0.05
 
@@ -74,11 +74,11 @@ class ServerTables:
 
     def __init__(self, store: Store, say: Callable[[Message], None]) -> None:
         """Raise StoreError if there is no store, or if a small store's hash chain is broken."""
-        self._store, self._say = store, say
+        self._store, self._say, self._began = store, say, time.monotonic()
         self._failure: Message | None = None
         self._builder: TableBuilder | None = None
         self._prepared: set[str] = set()
-        self._is_copied, self._may_speak, self._is_closed = (threading.Event() for _ in range(3))
+        self._can_answer, self._may_speak, self._is_closed = (threading.Event() for _ in range(3))
         is_short = store.log.readable_head().position <= _MOST_EVENTS_AT_ONCE
         view = _replayed_within(store, _ENGINE_SECONDS_AT_ONCE) if is_short else None
         if view is None:
@@ -97,8 +97,9 @@ class ServerTables:
             raise StoreError(self._failure)
         return self._view
 
-    def wait_for_the_copy(self) -> None:
-        self._is_copied.wait(_COPY_WAIT_SECONDS)
+    def wait_a_moment(self) -> None:
+        """Wait until there are tables to answer from, but not so long that the first page would be late."""
+        self._can_answer.wait(self._began + _FIRST_PAGE_WAIT_SECONDS - time.monotonic())
 
     def begin_to_report(self) -> None:
         """Say what the tables are, and from now on what becomes of them. Call this once the address has been said."""
@@ -126,7 +127,7 @@ class ServerTables:
         except LifecycleError as error:
             self._failure = message_of(error)
             news = [Message("{error}. Nothing is served until the server is started again", error=self._failure)]
-        self._is_copied.set()
+        self._can_answer.set()
         self._may_speak.wait()
         for message in () if self._is_closed.is_set() else news:
             self._say(message)
@@ -169,4 +170,5 @@ class ServerTables:
     def _take_a_copy(self) -> None:
         assert isinstance(self._view.store, CopiedStore)
         self._view.store.take_a_copy()
-        self._is_copied.set()
+        if self._view.origin_of_tables == "shared":
+            self._can_answer.set()

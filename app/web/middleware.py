@@ -21,7 +21,7 @@ from contract_lifecycle.web.renderer import POLICY
 
 ACCESS_LOG = logging.getLogger("contract_lifecycle.access")
 _MAX_URL_LENGTH = 2000
-_RETRY_SECONDS = 10
+_RETRY_SECONDS, _POLL_SECONDS = 10, 0.1
 _IN_ENGLISH = ("/api", "/health", "/metrics")  # the paths whose replies are the same in any browser
 _HEADERS = {
     "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
@@ -45,16 +45,15 @@ class AroundEveryRequest:
         # FastAPI's routes answer only GET, so HEAD is passed on as GET. uvicorn still knows, and sends no body.
         scope = {**scope, "method": "GET" if method == "HEAD" else method, "state": {"is_head": method == "HEAD"}}
         request, has_begun = Request(scope), False
-        refusal, first_view = _refusal(request, self._hosts), None
-        with suppress(LifecycleError):
-            first_view = request.app.state.views.present
+        refusal = _refusal(request, self._hosts)
+        first_view = None if refusal else await _present_view(request)
 
         async def send_with_headers(message: Message) -> None:
             nonlocal has_begun
             if message["type"] == "http.response.start":
                 headers, has_begun = MutableHeaders(scope=message), True
                 headers.update(_HEADERS)
-                if first_view and not refusal:
+                if first_view:
                     headers.update(_tables_headers(first_view, message["status"]))
                 if not scope["path"].startswith(_IN_ENGLISH):
                     headers.add_vary_header("Accept-Language")
@@ -91,6 +90,23 @@ def _refusal(request: Request, hosts: Collection[str]) -> Response | None:
         return PlainTextResponse("This server is read-only.", 405, {"Allow": "GET, HEAD"})
     if len(request.scope["path"]) + len(request.scope["query_string"]) > _MAX_URL_LENGTH:
         return PlainTextResponse(f"The address is over the limit of {_MAX_URL_LENGTH:,} characters.", 414)
+    return None
+
+
+async def _present_view(request: Request) -> AuditView | None:
+    """Return the server's view, or None if it has failed. A query or a download first waits until there are tables.
+
+    A program expects its answer, however late, where a reader is better served by a page that says to wait. The wait
+    holds no thread, so it delays no other request.
+    """
+    path, state = request.scope["path"], request.app.state
+    needs_no_tables = path == "/api/openapi.json" or (path == "/api/feed" and not request.query_params.get("name"))
+    waits = path.startswith(("/api/", "/download/", "/sources/")) and not needs_no_tables
+    with suppress(LifecycleError):
+        view: AuditView
+        while (view := state.views.present).origin_of_tables == "preparing" and waits and not state.is_stopping():
+            await asyncio.sleep(_POLL_SECONDS)
+        return view
     return None
 
 

@@ -87,7 +87,10 @@ def rows_starting_with(db: sqlite3.Connection, id: str) -> dict[str, tuple[Daily
     if len(start) < ID_BYTES or not (days := _days_with(db, start)):
         add_all(db)
         days = _days_with(db, start)
-    return {whole_id: row for day in days for whole_id, row in _rows_on(db, day, start) if whole_id.startswith(id)}
+    found = {whole_id: row for day in days for whole_id, row in _rows_on(db, day, start) if whole_id.startswith(id)}
+    for whole_id, (_, day) in found.items():
+        note_cited(whole_id, day)
+    return found
 
 
 def _days_with(db: sqlite3.Connection, start: bytes) -> set[str]:

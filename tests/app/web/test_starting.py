@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
@@ -57,15 +58,21 @@ def starting(ledger, monkeypatch):
     """Start a server as if the log were long. It keeps to the shared tables until the test lets it switch."""
     may_switch, receive = threading.Event(), TableBuilder.receive
     monkeypatch.setattr(server_tables, "_MOST_EVENTS_AT_ONCE", 0)
-    monkeypatch.setattr(server_tables, "_COPY_WAIT_SECONDS", 120)
-    monkeypatch.setattr(TableBuilder, "receive", lambda *given: may_switch.wait() and receive(*given))
+    has_tried_to_copy = threading.Event()
+
+    def held_back(builder, db):
+        has_tried_to_copy.set()
+        may_switch.wait()
+        return receive(builder, db)
+
+    monkeypatch.setattr(TableBuilder, "receive", held_back)
 
     @contextmanager
     def start():
         said = queue.Queue()
         with closing(ServerTables(ledger._store, lambda message: said.put(english(message)))) as tables:
             try:
-                tables.wait_for_the_copy()
+                assert has_tried_to_copy.wait(120)
                 tables.begin_to_report()
                 assert said.get_nowait().startswith("replaying the log in the background")
                 with TestClient(application(tables.present), "http://localhost") as client:
@@ -147,23 +154,29 @@ def test_a_new_correction_and_its_restatement_are_worked_out_before_anyone_asks(
 
 
 @pytest.mark.parametrize("fault", ["missing", "UPDATE state SET rules = 'older'", "DROP TABLE spans"])
-def test_without_usable_tables_it_says_that_it_is_preparing_and_writes_nothing(ledger, starting, fault):
+def test_without_usable_tables_pages_say_so_while_programs_wait_and_nothing_is_written(ledger, starting, fault):
     ledger.import_files([MEGA])
     ledger.publish()
     ledger.close()
     Path("lifecycle.db.tables").unlink() if fault == "missing" else edit(fault)
     before = files()
-    with starting() as server:
-        for address in (CL1, "/", "/download/contracts.csv?name=2886"):
-            reply = server.client.get(address)
-            assert (reply.status_code, reply.headers["x-tables"]) == (503, "preparing")
-            assert "is being prepared" in reply.text and int(reply.headers["retry-after"]) > 0
+    with ThreadPoolExecutor(50) as pool, starting() as server:
+        reply = server.client.get("/")
+        assert (reply.status_code, reply.headers["x-tables"]) == (503, "preparing")
+        assert "is being prepared" in reply.text and int(reply.headers["retry-after"]) > 0
+        # They are more than the forty threads that the server has.
+        waiting = [
+            pool.submit(server.client.get, a) for a in [CL1, "/download/contracts.csv?name=CL1&on=2023-12-07"] * 25
+        ]
         assert server.client.get("/health").json()["tables"] == "preparing"
         assert server.client.get("/api/feed?limit=1").status_code == 200
         metrics = server.metrics()
         assert metrics["lifecycle_store_up",] == metrics["lifecycle_tables", "preparing"] == 1
         assert ("lifecycle_underlyings",) not in metrics
-        assert server.switch() == REPLAYED and server.shares() == ("private", {"2016"})
+        assert server.client.get("/glossary").status_code == 503 and not any(request.done() for request in waiting)
+        assert server.switch() == REPLAYED
+        for reply in (request.result() for request in waiting):
+            assert (reply.status_code, reply.headers["x-tables"]) == (200, "private") and "2016" in reply.text
     assert files() == before
 
 
