@@ -390,6 +390,7 @@ class Check:
             if digests.get(position := head["log_position"]) != head["log_digest"]:
                 message = Message("the log has another digest at position {position}", position=position)
                 self.fail(message, f"{FACTS} or {MANIFEST}")
+        signed_rows = {id for record in self.sign_offs for id in record["terms"].get("list_rows", ())}
         for _, record in self.lines(EXCERPTS):  # A daily file's row has no digest, but its id is a hash of its terms.
             terms = {name: value for name, value in record["terms"].items() if name not in ("name", "exchange")}
             id = sha256(canonical([record["event"], terms])).hexdigest()[:16]
@@ -397,7 +398,7 @@ class Check:
                 self.note(Message("Tables whose rows are left out, so that their digests are not checked"), record)
             elif record["event"] not in DAILY_ROWS or id != record["id"]:
                 self.fail(Message("the row does not match its id"))
-            else:
+            elif id not in signed_rows:
                 self.note(Message("Rows of daily reports and lists, which are checked only against their ids"), record)
             self.keep(record)
         for id in out_of_force(self.amendments):
@@ -415,7 +416,7 @@ class Check:
         return is_within(record, self.manifest["start"], self.manifest["end"])
 
     def signed_digests(self) -> None:
-        """Check each sign-off's digest, which is the SHA-256 of the lines of the underlying's own facts until then."""
+        """Check each sign-off's digest, the SHA-256 of the underlying's own facts until then, and its rows' ids."""
         due = sorted(self.sign_offs, key=lambda record: -record["terms"]["log_position"])
         signed_until, owners = dict[Any, int](), defaultdict[Any, set[Any]](set)
         for record in reversed(due):
@@ -431,7 +432,9 @@ class Check:
         for line, record in self.lines(FACTS):
             while due and (terms := due[-1]["terms"])["log_position"] < record["position"]:
                 id = due.pop()["id"]
-                if digests[(terms["underlying"], *terms["streams"])].hexdigest() != terms["facts_digest"]:
+                digest = digests[(terms["underlying"], *terms["streams"])].copy()
+                digest.update("".join(f"{row}\n" for row in terms.get("list_rows", ())).encode())
+                if digest.hexdigest() != terms["facts_digest"]:
                     self.fail(Message("the facts are not those that the sign-off {id} signed", id=id), FACTS)
             # A fact is an underlying's own if it is in one of its streams, names it, or amends one that is its own.
             letter = record["terms"].get("actions", ()) if record["event"] == "chinese_notice" else ()

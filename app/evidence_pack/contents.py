@@ -12,7 +12,6 @@ from datetime import date
 from contract_lifecycle.domain.facts.daily_rows import ROW_KINDS
 from contract_lifecycle.domain.facts.streams import COVERAGE, MARKET, SHARED_STREAMS, prefix_stream
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome import spans
 from contract_lifecycle.domain.records.in_force import in_force
 from contract_lifecycle.domain.records.record import Record
@@ -23,10 +22,10 @@ from contract_lifecycle.projections.journal import families, recorded_facts
 from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.recording import sign_offs
-from contract_lifecycle.replay import own_facts
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import Log
-from contract_lifecycle.replay.own_facts import ExportedFact
+from contract_lifecycle.replay.sign_offs import own_facts
+from contract_lifecycle.replay.sign_offs.own_facts import ExportedFact
 from contract_lifecycle.replay.store_view import StoreView
 
 _PROVENANCE = ("id", "position", "stream", "recorded_at", "recorded_by", "source", "source_sha256", "supersedes")
@@ -68,7 +67,7 @@ def gather(view: StoreView, code: str | None, start: date, end: date) -> Content
 
 def _add_own_facts(contents: Contents, t: Tables, log: Log, code: str, family: Collection[str]) -> None:
     """Add the underlying's own facts of any date, in the streams that a sign-off would name now, or did name."""
-    contents.streams.update(sign_offs.fact_of(t, log, UnderlyingDays(code, contents.end, contents.end)).streams)
+    contents.streams.update(sign_offs.own_streams(t, code, family))
     of_family = own_facts.of_family(log, family, t.position)
     for _, body in of_family:
         if (body["event"], body["stream"]) == ("signed_off", code):

@@ -63,7 +63,7 @@ _TRANSLATED_COLUMNS = {
     "trader",
 }
 # A notice's contracts have a table of their own, and a sign-off's digests would make every row of the log too wide.
-_NOT_IN_A_CELL = (*NOTICE_TERMS, "streams", "log_digest", "facts_digest", "contracts_digest")
+_NOT_IN_A_CELL = (*NOTICE_TERMS, "streams", "list_rows", "log_digest", "facts_digest", "contracts_digest")
 _SOURCES_SHOWN = 6  # A cell names only this many sources, since years of daily files make thousands.
 _BEFORE_A_RULE = re.compile(r" (?=(?:Rule|規則) \d)")
 YES, NO = Message("yes"), Message("no")

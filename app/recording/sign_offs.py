@@ -1,11 +1,12 @@
 """`sign-off`: record who signed an underlying's days, and what the log and the contracts were then."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.reviews import ExceptedDays, SignedOff
 from contract_lifecycle.domain.facts.streams import amendment_id, prefix_stream
+from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.records.record import Record
@@ -15,12 +16,14 @@ from contract_lifecycle.projections.answers.sign_offs import SignOff
 from contract_lifecycle.projections.coverage import periods, underlying_extents
 from contract_lifecycle.projections.coverage.disputes import Disputes
 from contract_lifecycle.projections.journal import families, sign_offs
+from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import signed_days
 from contract_lifecycle.projections.series.changes import periods_by_series
-from contract_lifecycle.replay import batch_writes, own_facts
+from contract_lifecycle.replay import batch_writes
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.log_index import LogIndex
+from contract_lifecycle.replay.sign_offs import own_facts
 
 _OBSTACLES_SHOWN = 10
 
@@ -61,13 +64,21 @@ def refuse_exceptions(t: Tables, wanted: Sequence[UnderlyingDays]) -> None:
         raise InputError([*found, fix])
 
 
+def own_streams(t: Tables, code: str, family: Collection[str]) -> list[str]:
+    """Return the streams in which an underlying's own facts are filed: those of its code, prefixes and names."""
+    products = [symbol for found in underlyings.by_code_or_prefix(t.db, code) for symbol in found.products]
+    named = [stream for stream in family if code in families.with_the_name(t.journal, stream)]
+    return sorted({code, *map(prefix_stream, products), *named})
+
+
 def fact_of(t: Tables, log: Log, days: UnderlyingDays) -> SignedOff:
     """Return the sign-off of the days as the tables have them."""
     code = days.underlying
     family = next(families.families(t.journal, [code]))
-    products = [symbol for found in underlyings.by_code_or_prefix(t.db, code) for symbol in found.products]
-    named = [stream for stream in family if code in families.with_the_name(t.journal, stream)]
-    streams = sorted({code, *map(prefix_stream, products), *named})
+    streams = own_streams(t, code, family)
+    own = own_facts.own(own_facts.of_family(log, family, t.position), code, streams)
+    rows = DailyRowReader(t.journal, t.position).row_days([code], date.min)
+    list_rows = sorted(row.id(day_sets.first(shown)) for row, shown in rows if row.event == "in_list" and shown)
     return SignedOff(
         event="signed_off",
         date=days.start,
@@ -76,7 +87,8 @@ def fact_of(t: Tables, log: Log, days: UnderlyingDays) -> SignedOff:
         log_position=t.position,
         log_digest=t.digest,
         streams=tuple(streams),
-        facts_digest=own_facts.digest(own_facts.own(own_facts.of_family(log, family, t.position), code, streams)),
+        list_rows=tuple(list_rows),
+        facts_digest=own_facts.digest(own, list_rows),
         contracts_digest=signed_days.digest(periods_by_series(t, family, end=days.end), days),
         exceptions=tuple(excepted for excepted, _ in _exceptions(t, days)),
     )

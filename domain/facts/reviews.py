@@ -9,7 +9,7 @@ from contract_lifecycle.domain.facts.base import Fact, FrozenModel
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 
-_ProblemId = Annotated[str, Field(pattern=r"^[0-9a-f]{16}$")]
+_Id = Annotated[str, Field(pattern=r"^[0-9a-f]{16}$")]
 _Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 
 
@@ -20,7 +20,7 @@ class Acceptance(Fact):
     event: Literal["accepted"]
     date: f.AnyDay
     underlying: f.Code | None = None
-    problem: _ProblemId
+    problem: _Id
 
 
 class ExceptedDays(FrozenModel):
@@ -31,7 +31,7 @@ class ExceptedDays(FrozenModel):
     until: f.AnyDay
     # What incomplete days lacked, as `coverage` names it.
     missing: tuple[Annotated[str, Field(pattern=r"^[a-z_]{1,40}$")], ...] = ()
-    problem: _ProblemId | None = None  # the disagreement about disputed days
+    problem: _Id | None = None  # the disagreement about disputed days
 
 
 class SignedOff(Fact):
@@ -45,7 +45,8 @@ class SignedOff(Fact):
     log_position: PositiveInt  # the last event that the signer saw
     log_digest: _Digest
     streams: tuple[f.Text, ...]  # the streams in which the underlying's own facts were filed
-    facts_digest: _Digest  # the hash of those facts, as replay/own_facts.py defines it
+    list_rows: tuple[_Id, ...] = ()  # the ids of its distinct rows in TAIFEX's lists, each on its first day
+    facts_digest: _Digest  # the hash of those facts and rows, as replay/sign_offs/own_facts.py defines it
     contracts_digest: _Digest  # the hash of the contracts on the signed days, as signed_days.py defines it
     exceptions: tuple[ExceptedDays, ...] = ()
 

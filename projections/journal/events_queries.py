@@ -25,7 +25,7 @@ from contract_lifecycle.projections.projection import Tables, in_json
 
 # The terms of a fact that stay text even if they look like a number or a date, as the stock code 0050 does.
 _TEXT_TERMS = {
-    *("underlying", "into", "also", "code", "streams", "month", "months"),
+    *("underlying", "into", "also", "code", "streams", "list_rows", "month", "months"),
     *("name", "note", "company", "title", "problem", "log_digest", "facts_digest", "contracts_digest"),
 }
 

@@ -30,7 +30,7 @@ _FIXED_TERMS = {
     *("publisher", "exchange", "moves_to", "cutoff", "priced_on"),
 }
 _TYPED_TERMS = {"name", "note", "company", "title", "link", "table"}
-_HASH_TERMS = {"problem", "log_digest", "facts_digest", "contracts_digest"}
+_HASH_TERMS = {"problem", "list_rows", "log_digest", "facts_digest", "contracts_digest"}
 _PLACE_OF = {name: place for place, name in enumerate(LABELS)}
 
 

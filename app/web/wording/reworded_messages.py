@@ -12,6 +12,7 @@ UNCOVERED = (
 )
 # Warnings about an answer.
 _WARNINGS = (
+    ("terms restated", "the terms changed"),
     (
         UNCOVERED,
         "no source covers {underlying} {days} for these actions, so one may be missing: {actions}",

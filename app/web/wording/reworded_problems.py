@@ -5,6 +5,14 @@ The terminal says which command to run or which row to add. The page says what i
 
 PROBLEMS = (
     (
+        "{symbol} has {term} of {theirs} here, {ours} by the rules; this figure is used",
+        "a source gives {symbol} {term} of {theirs}, and the rules give {ours}; the source's figure is used",
+    ),
+    (
+        "{symbol} {month} differs here from what TAIFEX published, which is used",
+        "a source differs on {symbol} {month} from what TAIFEX published; TAIFEX's terms are used",
+    ),
+    (
         "TAIFEX names {prefix} as a product of {underlying}, and no loaded list has it; import a newer list of "
         "underlyings, or run `sync`",
         "TAIFEX names {prefix} as a product of {underlying}, and no loaded list has it; a newer list of "

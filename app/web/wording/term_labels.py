@@ -78,6 +78,7 @@ LABELS = {
     "log_position": in_context("fact", "log position"),
     "log_digest": in_context("fact", "digest of the log"),
     "streams": in_context("fact", "facts filed under"),
+    "list_rows": in_context("fact", "its rows in lists of underlyings"),
     "facts_digest": in_context("fact", "digest of the underlying's own facts"),
     "contracts_digest": in_context("fact", "digest of the signed contracts"),
     "exceptions": in_context("fact", "exceptions"),

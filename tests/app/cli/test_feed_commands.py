@@ -115,7 +115,7 @@ def test_the_tables_are_in_chinese_for_a_chinese_reader(published):
 def test_status_says_how_fresh_the_sources_are_and_fails_when_they_are_too_old(published, ledger, load):
     status = ask("status")
     assert (status["complete_until"], status["age_days"], status["ok"]) == (None, None, True)
-    assert status["problems"] == {"inert": 0, "unknown": 1, "disagreement": 0}  # the rights issue lacks its price
+    assert status["problems"] == {"inert": 0, "unknown": 1, "disagreement": 0, "restated": 0}  # rights lack a price
     assert ask("status --max-age 3650", exit_code=1)["warnings"] == ["no day is known to be complete"]
     load("2023-01-30 - complete until=2023-12-20\n2023-06-01 9999 halt")
     status = ask("status --max-age 4")

@@ -6,6 +6,7 @@ from contextlib import closing
 from hashlib import sha256
 
 import pytest
+import tables
 from helpers import ask, day, event_csv, run
 
 from contract_lifecycle import InputError, Ledger, NotFoundError
@@ -63,6 +64,17 @@ def test_a_merger_and_its_retraction_are_the_successors_facts_too(ledger, load):
     load("2024-05-20 5678 merger into=1234 ratio=0.5")
     ledger.retract(ledger.events()[-1].id, reason="called off")
     assert ask(f"{SIGN} 1234")[0]["facts_digest"] == digest_of(ledger, 1, 3, 6, 7)
+
+
+def test_an_underlying_that_only_a_list_names_has_that_row_in_its_digest(ledger, take):
+    take(*(tables.underlyings("EZ 9999 F 2000", "EX 1234 F 2000", dated=on) for on in ("2024/04/01", "2024/04/02")))
+    row = ledger.events("9999")[0]
+    (signed,) = ask(f"{SIGN} 9999")
+    assert (row.date, ledger.events()[-1].terms["list_rows"]) == (day("2024-04-01"), (row.id,))
+    assert signed["facts_digest"] == sha256(f"{row.id}\n".encode()).hexdigest()
+    ledger.evidence("9999", output="pack.zip")
+    checked = ask("verify pack.zip")
+    assert checked["ok"] and row.id not in str(checked["unchecked"])
 
 
 def test_it_changes_no_answer(ledger):

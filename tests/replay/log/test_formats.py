@@ -21,7 +21,7 @@ DIGESTS = {
     "format-3.db": "4df22f48d31b814d2a5fdfc9af8f9ecac1a61766cf2a88c61ec051c44b0eee25",
     "format-3-announcements.db": "c291be4a4e81d8d068a0b0d8dbef75246ef63f457a6ce6ddd7e41acd7b9db512",
     "format-3-figures.db": "b36274726aa7d24a6c8d0c82df6293dd175120c183b6124219bd48c0bd3883aa",
-    "format-3-sign-offs.db": "beb87d04a0061d505745b96e39881701ccbd6bde05bb53fcbfe585b4690079d1",
+    "format-3-sign-offs.db": "f5f426ba4e284558883bab6466b989c757928cde5d1eb71065d7b48f7f90673e",
 }
 DAILY = [DATA / "daily" / name for name in ("list.csv", "report-0401.csv", "report-0402.csv", "ticks.csv")]
 OF_HISTORY = {"complete", "fetched", "final_settlement", "halt_flag", "traded_days"}

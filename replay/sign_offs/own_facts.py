@@ -40,6 +40,11 @@ def own(facts: Iterable[ExportedFact], underlying: str, streams: Collection[str]
     return list(found.values())
 
 
-def digest(facts: Iterable[ExportedFact]) -> str:
-    """Return the SHA-256 of the facts' lines, each followed by a newline."""
-    return sha256(b"".join(fact.line + b"\n" for fact in facts)).hexdigest()
+def digest(facts: Iterable[ExportedFact], list_rows: Iterable[str]) -> str:
+    """Return the SHA-256 of the facts' lines and then of the ids of some rows, each followed by a newline.
+
+    A list of underlyings is one event about every company, but its rows give a product's size. A row's id is a hash of
+    its terms, so it can stand for the row.
+    """
+    lines = (*(fact.line for fact in facts), *(id.encode() for id in list_rows))
+    return sha256(b"".join(line + b"\n" for line in lines)).hexdigest()
