@@ -38,9 +38,10 @@ def error_page(request: Request, status: int, error: Exception, message: Message
     lang = language_named(asked.get("lang", "")) or ""
     path = "/" + request.url.path.lstrip("/")  # A link that began with two slashes would lead to another site.
     links = getattr(request.state, "links", None) or Links(on, path=path, extra={"q": asked.get("q", "")}, lang=lang)
-    present, example, found = request.app.state.views.present, None, Found()
-    is_preparing = status == 503 and present.origin_of_tables == "preparing"
-    with suppress(LifecycleError):
+    origin, example, found = "", None, Found()
+    with suppress(LifecycleError):  # A server whose log did not replay has no view at all.
+        present = request.app.state.views.present
+        origin = present.origin_of_tables
         example = present.example(min(on, today))
         name = request.path_params.get("code") or request.path_params.get("id") or asked.get("name")
         if status == 404 and name and (view := getattr(request.state, "view", None)):
@@ -56,8 +57,10 @@ def error_page(request: Request, status: int, error: Exception, message: Message
         example=example,
         form_action=None if is_a_page else "/",
         status=status,
-        title=Message("The server is starting") if is_preparing else _TITLES.get(status, _TITLES[400]),
-        is_unchecked=status == 404 and present.is_from_shared_tables,
+        title=Message("The server is starting")
+        if (status, origin) == (503, "preparing")
+        else _TITLES.get(status, _TITLES[400]),
+        is_unchecked=status == 404 and origin == "shared",
         message=found.note if found.suggestions and found.note else message,
         suggestions=found.suggestions or found.matches,
     )
