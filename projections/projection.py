@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Sized
+from contextlib import contextmanager
 from datetime import date
 from itertools import chain, islice
 from types import MappingProxyType
@@ -70,6 +71,17 @@ class Table(Generic[R]):
         while len(batch := list(islice(rows, _ROWS_PER_INSERT))) == _ROWS_PER_INSERT:
             db.execute(batch_sql, list(chain.from_iterable(batch)))
         db.executemany(sql_start + self._placeholders, batch)
+
+    @contextmanager
+    def indexed_afterwards(self, db: sqlite3.Connection, but: str) -> Iterator[None]:
+        """Make the indexes, but for one, only when the block ends. That is quicker if it fills an empty table."""
+        sql = "SELECT name, sql FROM sqlite_master WHERE type = 'index' AND tbl_name = ? AND sql NOT NULL AND name != ?"
+        indexes = db.execute(sql, [self.name, f"idx_{self.name}_{but}"]).fetchall()
+        for name, _ in indexes:
+            db.execute(f"DROP INDEX {name}")
+        yield
+        for _, statement in indexes:
+            db.execute(statement)
 
     def replace(self, db: sqlite3.Connection, column: str, values: Collection[str], rows: Iterable[R]) -> None:
         """Delete the rows that have one of `values` in `column`, and insert `rows` in their place."""

@@ -25,6 +25,8 @@ from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log.hash_chain import GENESIS
 from contract_lifecycle.replay.sign_offs import restated
 
+_MOST_AMENDMENTS_KEPT = 10
+
 
 def start(db: sqlite3.Connection, horizon: date) -> Tables:
     """Create and return the tables of an empty log, inside the caller's transaction."""
@@ -43,6 +45,11 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress, kept: K
     if last is None or last[0] == tables.position:
         return tables
     signed = sign_offs.signed_after(tables, tables.position) if sign_offs.EVENT in added.kinds else set()
+    if kept is not None and tables.position and len(added.amendments) <= _MOST_AMENDMENTS_KEPT:
+        # What an amendment changed is often asked next. The contracts before it are still in the tables, and to keep
+        # them now saves a run of the engine then.
+        for family in families.families(tables.journal, {amendment.stream for amendment in added.amendments}):
+            EarlierContracts(tables, kept).at(tables.position, family)
     tables = tables._replace(position=last[0], digest=last[1])
     if reports_since := whole_report_days.update(tables):
         # A whole report is evidence about every family, like a whole list, whose rows are in the market's stream.

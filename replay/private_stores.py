@@ -72,7 +72,8 @@ class JournalOnlyStore(PrivateStore):
         db.execute("BEGIN")
         empty = catch_up.start(db, horizon())
         try:
-            writer.copy(db, self.log.read_as_stored())
+            with recorded_facts.EVENTS.indexed_afterwards(db, but="id"):
+                writer.copy(db, self.log.read_as_stored())
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
         position, digest, _ = recorded_facts.last(db) or (0, empty.digest, "")

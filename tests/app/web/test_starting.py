@@ -25,7 +25,9 @@ from contract_lifecycle.operations import server_tables
 from contract_lifecycle.operations.server_tables import ServerTables
 from contract_lifecycle.operations.table_builder import TableBuilder
 from contract_lifecycle.queries import journal
+from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.replay.fact_loader import FactLoader
+from contract_lifecycle.replay.private_stores import PrivateStore
 from contract_lifecycle.web.server import application
 
 # 2,000 × 1.008 after the stock dividend of August. The edits below make it 9,999.
@@ -151,6 +153,18 @@ def test_a_new_correction_and_its_restatement_are_worked_out_before_anyone_asks(
         client = TestClient(application(tables.present), "http://localhost")
         assert client.get("/api/events?corrections=1").json() == corrections
         assert client.get("/api/restatements").json() == restatements
+
+
+def test_what_a_new_correction_changed_is_read_from_the_tables_before_and_after_it(ledger, monkeypatch):
+    ledger.import_files([MEGA])
+    with closing(PrivateStore(ledger._store)) as private:
+        client = TestClient(application(AuditView(private)), "http://localhost")
+        client.get(CL1)
+        ledger.correct(ledger.events()[2].id, {"cash": "2"}, reason="a slip")
+        corrections = ask("events --corrections")
+        client.get(CL1)
+        monkeypatch.delattr(FactLoader, "outcome")
+        assert client.get("/api/events?corrections=1").json() == corrections and corrections[0]["changes"]
 
 
 @pytest.mark.parametrize("fault", ["missing", "UPDATE state SET rules = 'older'", "DROP TABLE spans"])
