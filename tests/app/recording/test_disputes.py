@@ -80,7 +80,8 @@ def test_it_bears_on_that_symbol_from_its_adjustment_on_and_sql_and_enrich_agree
 def test_the_page_shows_it_beside_the_figure(ledger):
     series = ledger.find("CL1", "202312", "2023-09-04").series_id
     with served("lifecycle.db") as address:
-        assert SAYS in httpx.get(f"{address}/series/{series}?on=2023-09-04", trust_env=False).text
+        page = httpx.get(f"{address}/series/{series}?on=2023-09-04", trust_env=False).text
+    assert "CL1 shares of 2,160, and the rules give 2,016" in page
 
 
 def test_an_options_disputed_cash_puts_the_futures_equity_adjustment_in_dispute(ledger, load):

@@ -42,7 +42,7 @@ def test_a_dispute_stands_beside_its_figure_and_outweighs_published_and_complete
     assert row_of(shown, "Contracts", "2,400").endswith("disputed")
     assert row_of(shown, "Contracts", "EXF").endswith("derived complete")
     notes = [row for row in rows(shown, "Contracts") if row.startswith("Disputed:")]
-    assert len(notes) == 1 and "2,400 here, 2,200 by the rules" in notes[0]  # 2,000 × 1.1
+    assert len(notes) == 1 and "2,400, and the rules give 2,200" in notes[0]  # 2,000 × 1.1
     assert row_of(shown, "Adjustments", "EXF → EX1").endswith("disputed")
     assert "EXF → EX1 disputed" in row_of(shown, "Lifecycle events", "EXF → EX1")
     assert words(shown.find_class("node")[-1]).endswith("disputed") and "disputed" in rows(shown, "Coverage")[0]
@@ -52,7 +52,7 @@ def test_a_dispute_stands_beside_its_figure_and_outweighs_published_and_complete
 
 def test_a_series_is_in_dispute_only_from_the_step_that_gave_the_figure(client):
     shown = page(client, f"/series/{EXF}?on=2024-05-13")
-    assert "2,400 here, 2,200 by the rules" in words(shown.find_class("figures")[0].getnext())
+    assert "2,400, and the rules give 2,200" in words(shown.find_class("figures")[0].getnext())
     assert not shown.xpath("//*[@class='badge published' or @class='badge complete']")
     assert ["disputed" in words(step) for step in shown.find_class("steps")[0]][:3] == [False, True, True]
     earlier = page(client, f"/series/{EXF}?on=2024-05-03")

@@ -30,7 +30,9 @@ def test_a_period_has_only_its_own_adjustments_and_the_problems_that_bear_on_it(
     assert "2,000 × 1.42 = 2,840" in section(summer, "workings") and "digits swapped" in section(summer, "corrections")
     assert "2023-12-08" not in section(summer, "adjustments") and said(summer, "findings")["Complete"][:4] == "Yes."
     assert said(winter, "findings")["Complete"].startswith("In doubt.")
-    assert "2,100 here" in section(winter, "problems") and "There was none" not in section(winter, "adjustments")
+    assert "2,100, and the rules" in section(winter, "problems") and "There was none" not in section(
+        winter, "adjustments"
+    )
 
 
 def test_a_successors_paper_discloses_nothing_of_the_other_company_but_the_merger(ledger, write, load, paper_of):

@@ -6,6 +6,7 @@ from urllib.parse import unquote
 import httpx
 import pytest
 from helpers import MEGA, event_csv, run
+from lxml.html import fromstring
 from openpyxl import load_workbook
 from serving import served
 from tables import underlyings
@@ -97,7 +98,8 @@ def test_a_users_text_stays_text_in_a_header(client):
 
 def test_the_home_page_and_its_workbooks_warn_too(client):
     line = "no source gives the whole market on 2023-06-01, so this answer looked at only 1 underlying"
-    assert line in client.get("/?on=2023-06-01").text
-    assert "gives the whole market" not in client.get("/?on=2024-04-01").text
+    assert line in client.get("/problems?on=2023-06-01").text
+    home = [fromstring(client.get(f"/?on={on}").text).text_content() for on in ("2023-06-01", "2024-04-01")]
+    assert ["The whole market is not known" in text for text in home] == [True, False]
     workbook = load_workbook(BytesIO(client.get("/download/contracts.xlsx?on=2023-06-01").content))
     assert ("Note", line) in workbook["About"].values

@@ -92,7 +92,7 @@ def test_a_dispute_stands_beside_its_figure_and_outweighs_complete(eventful):
     found = rows(paper, "contracts")
     of_cl1 = [row for row in found if row.startswith("CL1")]
     assert all("disputed" in row and "derived" not in row and "published" not in row for row in of_cl1)
-    assert "2,100 here, 2,000 by the rules" in found[found.index(of_cl1[0]) + 1]
+    assert "2,100, and the rules give 2,000" in found[found.index(of_cl1[0]) + 1]
     assert [row for row in found if "disputed" in row] == of_cl1
 
 
@@ -104,7 +104,7 @@ def test_a_doubt_about_a_merged_company_reaches_its_successor(load):
     assert said(paper, "findings")["Complete"].startswith("In doubt.")
     for table in ("contracts", "adjustments"):
         assert any("1,411.2" in row and "disputed" in row for row in rows(paper, table))  # 2,100 × 0.672
-        assert "2,100 here, 2,040 by the rules" in section(paper, table)
+        assert "2,100, and the rules give 2,040" in section(paper, table)
 
 
 def test_a_gap_behind_a_merged_contract_counts_even_after_it_has_expired(load):
