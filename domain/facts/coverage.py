@@ -8,8 +8,6 @@ from pydantic import AfterValidator, Field, NonNegativeInt, model_validator
 from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.base import Fact, UnderlyingFact
 from contract_lifecycle.domain.model.action_tables import ActionTable
-from contract_lifecycle.language.errors import InvalidValueError
-from contract_lifecycle.language.messages import Message
 
 
 def _with_a_real_date(line: str) -> str:
@@ -51,10 +49,7 @@ class Complete(TableOfActions):
 
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
-        if self.until < self.date:
-            raise InvalidValueError(
-                Message("`until` {until} is before `date` {date}; swap them", until=self.until, date=self.date)
-            )
+        f.check_period(self.date, self.until)
         return self
 
 

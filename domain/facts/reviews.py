@@ -6,8 +6,6 @@ from pydantic import Field, PositiveInt, model_validator
 
 from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.base import Fact, FrozenModel
-from contract_lifecycle.language.errors import InvalidValueError
-from contract_lifecycle.language.messages import Message
 
 _Id = Annotated[str, Field(pattern=r"^[0-9a-f]{16}$")]
 _Digest = Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
@@ -52,8 +50,5 @@ class SignedOff(Fact):
 
     @model_validator(mode="after")
     def _runs_forwards(self) -> Self:
-        if self.until < self.date:
-            raise InvalidValueError(
-                Message("`until` {until} is before `date` {date}; swap them", until=self.until, date=self.date)
-            )
+        f.check_period(self.date, self.until)
         return self

@@ -97,6 +97,11 @@ def _check_adjusted(symbol: symbols.Symbol) -> symbols.Symbol:
     return symbol
 
 
+def check_period(start: dt.date, until: dt.date) -> None:
+    if until < start:
+        raise InvalidValueError(Message("`until` {until} is before `date` {date}; swap them", until=until, date=start))
+
+
 def check_text(text: str) -> str:
     if len(text) > MAX_TEXT:
         raise InvalidValueError(Message("is longer than {max_text:,} characters; shorten it", max_text=MAX_TEXT))

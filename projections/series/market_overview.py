@@ -20,7 +20,7 @@ from contract_lifecycle.projections.coverage import gaps
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.projections.series import closures, unknown_days
+from contract_lifecycle.projections.series import closures, span_summaries, unknown_days
 from contract_lifecycle.projections.series.upcoming import MONTH_EXPIRES, UpcomingChanges
 
 
@@ -45,13 +45,13 @@ class MarketOverview(NamedTuple):
 
 
 def between(t: Tables, start: date, end: date) -> MarketOverview:
-    expiring, unusual, unknown = contracts.scan(t.db, start - DAY, end)
+    expiring, unusual, unknown = span_summaries.scan(t.db, start - DAY, end)
     unusual |= recorded_facts.underlyings_with(
         t.journal, ("rights_changed", "rights_withdrawn"), t.calendar.before(start), end
     )
     # Most restatements only make the status unknown of an adjusted month that is later found to have gone.
     restated = {(key.underlying, str(key.date)) for key in stream.select(t, Name(""), start, end, ["restated"])}
-    unusual |= {code for code, day in restated if contracts.terms_change_on(t.db, code, day)}
+    unusual |= {code for code, day in restated if span_summaries.terms_change_on(t.db, code, day)}
     unknown |= gaps.with_series_cut(t.db, start - DAY, end)
     unusual |= unknown & adjustments.ever_merged(t.db)
     # Merger partners are followed too, because a halt may end with the contracts moving to the successor.

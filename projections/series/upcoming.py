@@ -16,13 +16,13 @@ from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections import adjustments, contracts, underlyings
+from contract_lifecycle.projections import adjustments, underlyings
 from contract_lifecycle.projections.answers.changes import Upcoming, UpcomingKind
 from contract_lifecycle.projections.answers.contracts import Contract, Period, certainty_of
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.projections.series import changes, follow
+from contract_lifecycle.projections.series import changes, follow, span_summaries
 
 MONTH_EXPIRES = Message("the month expires")
 _ORDER = get_args(UpcomingKind)
@@ -134,7 +134,7 @@ class UpcomingChanges:
 
     def _why_halted(self, contract: Contract[Message], since: date) -> Message:
         """Return the reason for a halt. An action on the day after the halt ends is taken as that reason."""
-        last = min(contracts.halted_until(self._t.db, contract.underlying, since), date.max - DAY)
+        last = min(span_summaries.halted_until(self._t.db, contract.underlying, since), date.max - DAY)
         if cause := self._cause(contract.underlying, last + DAY):
             return Message("halted until {day} for: {cause}", cause=cause, day=last + DAY)
         return contract.reason or Message("halted from {since}", since=since)

@@ -23,11 +23,12 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
-from contract_lifecycle.projections import contracts, problems, underlyings
+from contract_lifecycle.projections import problems, underlyings
 from contract_lifecycle.projections.coverage import claims, gaps, tables_in_log, underlying_extents
 from contract_lifecycle.projections.journal import fetches, recorded_facts
 from contract_lifecycle.projections.name_filter import normalized
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import span_summaries
 
 _EVENTS_WITH_TERMS = ("dividend", "rights_issue", "capital_reduction", "split", "notice")
 # A day in doubt is asked for with this many days after it, so that the reply has later rows which bear the day out.
@@ -166,14 +167,14 @@ def _day_contracts_moved(t: Tables, code: str, delisted: date) -> date | None:
     The stock's delisting does not give that day. It is known only if one day's report has the contracts and the next
     day's report does not.
     """
-    seen = contracts.last_seen(t.db, code)
+    seen = span_summaries.last_seen(t.db, code)
     day = t.calendar.after(seen) if seen else date.min
     return day if delisted - LONGEST_LEAD_BEFORE_DELISTING <= day <= delisted and fetches.has_report(t, day) else None
 
 
 def closes(t: Tables, codes: Collection[str] | None) -> Iterator[tuple[date, TableRequest]]:
     """Yield each day whose closing price alone is missing to value some rights, with the request for its month."""
-    wanted = [(code, day) for code, day in contracts.unvalued_rights(t.db) if codes is None or code in codes]
+    wanted = [(code, day) for code, day in span_summaries.unvalued_rights(t.db) if codes is None or code in codes]
     exchange_histories = {
         extent.underlying: extent.exchange_history
         for extent in underlying_extents.of(t.db, {code for code, _ in wanted})

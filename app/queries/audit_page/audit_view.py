@@ -13,13 +13,14 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections import contracts, problems, underlyings
+from contract_lifecycle.projections import problems, underlyings
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.projections.journal import events_queries, filters, recorded_facts
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import span_summaries
 from contract_lifecycle.projections.series.market_overview import MarketOverview, between
 from contract_lifecycle.queries import journal
 from contract_lifecycle.queries.common import names
@@ -149,7 +150,7 @@ class AuditView(StoreView):
     def example(self, on: date) -> tuple[Underlying, Contract[Message] | None] | None:
         """Return an underlying, and a contract of it that is live on the day if there is one, as a sample search."""
         for code in filter(
-            None, self.ask(lambda t: (contracts.example_underlying(t.journal, on), underlyings.first(t)), [])
+            None, self.ask(lambda t: (span_summaries.example_underlying(t.journal, on), underlyings.first(t)), [])
         ):
             if found := self.ask(lambda t, code=code: underlyings.by_code_or_prefix(t.db, code), [code]):  # type: ignore[misc]
                 return found[0], next(iter(list_contracts(self, code, on)), None)

@@ -19,8 +19,8 @@ from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.spans import History
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.series import span_summaries
 from contract_lifecycle.replay.store_view import StoreView
 
 CONFIRMED = "confirmed"  # the type of a working in which a later source changed only how the terms are known
@@ -61,7 +61,7 @@ def list_workings(view: StoreView, code: str, until: date) -> list[Working]:
     """
 
     def query(t: Tables) -> list[Working]:
-        series_id = contracts.any_series(t.db, code)
+        series_id = span_summaries.any_series(t.db, code)
         histories = view.fact_loader(t).family_of(series_id).histories.values() if series_id else ()
         changes = [
             found for history in histories for found in _changes(_up_to_leaving(history, code), history, t.calendar)
