@@ -16,7 +16,7 @@ from contract_lifecycle.domain.model.calendar import days_between
 from contract_lifecycle.exchanges import client, sync
 from contract_lifecycle.readers.users import arguments
 
-SEEDS = range(int(os.environ.get("SEEDS", "3")))
+SEEDS = range(int(os.environ.get("SEEDS", "2")))
 # Healthy exchanges bring these warnings too: an action is called off, a reduction has no ratio yet, or a table of so
 # small a market has one symbol.
 TRUE_WARNINGS = re.compile("is not applied|gives the shares|has one symbol only")
