@@ -22,6 +22,7 @@ from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import adjustments, months
+from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
@@ -197,7 +198,9 @@ def make_unknown(series: Series, since: date, cause: Cause) -> None:
             # Terms that a source published still hold, but only for the day that the source speaks of.
             changes += [change, unknown(change, change.day + DAY)]
         else:
-            paid = ZERO if change.equity_adjustment == 0 else None
+            # An action with no cash pays none, except on the day that the cash which futures held was paid out.
+            pays_out = change.day == CASH_PAID_OUT_FROM and change.product.kind == "future"
+            paid = ZERO if change.equity_adjustment == 0 and not pays_out else None
             changes.append(change._replace(deliverable=UNKNOWN_TERMS, published=False, equity_adjustment=paid))
     series.changes = sorted(changes, key=lambda change: change.day)
 

@@ -168,7 +168,7 @@ def test_the_real_history(ledger):
     assert "2023-12-08 CL2 2016 41.9877" in figures("date to_symbol shares rights")  # as the notice prints
 
 
-@pytest.mark.parametrize("seed", [2, 37, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(100, 160))])
+@pytest.mark.parametrize("seed", [2, 37, 107, *(pytest.param(s, marks=pytest.mark.long) for s in range(110, 170))])
 def test_crowded_histories_around_the_day_that_cash_was_paid_out(ledger, load, seed):
     chance, start = random.Random(seed), day("2011-03-15")
     rows = [row.replace("2023-05-02", "2011-02-23") for row in histories.OPENING]

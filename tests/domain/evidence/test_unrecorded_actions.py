@@ -144,3 +144,15 @@ def test_a_series_that_merges_on_the_day_of_the_evidence_is_unknown(ledger, load
         2024-05-06 2330 merger into=1234 ratio=2
         2024-05-06 1234 observed symbol=EX7 months=202412""")
     assert terms(ledger.follow("CD1", "202412", "2024-04-30", "2024-06-03")) == (None, None, None, "unknown")
+
+
+@pytest.mark.parametrize(("ex_date", "paid"), [("2011-05-03", None), ("2011-05-04", 0)])
+def test_a_missing_action_may_have_added_cash_that_is_paid_out_with_a_stock_dividend(ledger, load, ex_date, paid):
+    """Until 2011-05-03 a future's cash stayed in its deliverable, and that day's adjustment paid it out (rule 16)."""
+    load(f"""2011-02-23 5678 list symbol=EYF shares=2000
+             {ex_date} 5678 dividend stock=0.1
+             2011-05-24 5678 observed symbol=EY2 months=201112""")
+    (adjusted,) = [event for event in ledger.stream("5678", ex_date, ex_date) if event.type == "adjusted"]
+    assert {(entry.shares, entry.equity_adjustment) for entry in adjusted.series if entry.month == "201112"} == {
+        (None, paid)
+    }
