@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from contract_lifecycle.domain.errors import LifecycleError
 from contract_lifecycle.evidence_pack.check import Json
 from contract_lifecycle.evidence_pack.contents import Contents
+from contract_lifecycle.queries.audit_page.source_files import file_name
 from contract_lifecycle.readers import files
 from contract_lifecycle.readers.formats.containers import Content
 from contract_lifecycle.readers.formats.faults import UnreadableError
@@ -38,7 +39,7 @@ class SourceFiles:
     def note(self, body: Json, is_needed: bool) -> None:
         """Note the name of a fact's file, and add the file to the pack's sources if the period rests on the fact."""
         if digest := body["source_sha256"]:
-            self._names.setdefault(digest, re.sub(r"(\[.*\])?(:\d+)?$", "", body["source"]))
+            self._names.setdefault(digest, file_name(body["source"]))
             if is_needed:
                 self.add(digest)
 

@@ -45,14 +45,14 @@ def _restatements(t: Tables, name: Name, store: Store) -> list[Restatement[Messa
     from contract_lifecycle.replay.sign_offs import causes, restated
 
     earlier, rows = EarlierContracts(t, store.kept_contracts), {}
-    found_so_far: set[int] = set()
+    last_causes: set[int] = set()
     wanted_families = list(families.families(t.journal, codes))
     for done, family in enumerate(wanted_families):
         store.progress(Message("Comparing"), done, len(wanted_families))
         for found in restated.of_family(t, earlier, family):
             if found.signed.days.underlying in codes:
-                each_cause = causes.positions_of(t, earlier, family, found, found_so_far)
-                found_so_far = {position for positions in each_cause for position in positions}
+                each_cause = causes.positions_of(t, earlier, family, found, last_causes)
+                last_causes = {position for positions in each_cause for position in positions}
                 for change, positions in zip(found.changes, each_cause, strict=True):
                     # The day of a merger is signed for both companies, and its changes are listed once.
                     key = change.date, change.underlying, change.symbol, change.month, change.change, change.detail

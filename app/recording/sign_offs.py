@@ -25,7 +25,7 @@ from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.log_index import LogIndex
 from contract_lifecycle.replay.sign_offs import own_facts
 
-_OBSTACLES_SHOWN = 10
+_EXCEPTIONS_SHOWN = 10
 
 
 def days_to_sign(t: Tables, codes: Sequence[str] | None, through: date) -> list[UnderlyingDays]:
@@ -53,9 +53,9 @@ def _exceptions(t: Tables, days: UnderlyingDays) -> Iterator[tuple[ExceptedDays,
 def refuse_exceptions(t: Tables, wanted: Sequence[UnderlyingDays]) -> None:
     """Raise InputError if any of the days is incomplete or disputed."""
     found = [placed(days.underlying, why) for days in wanted for _, why in _exceptions(t, days)]
-    if more := found[_OBSTACLES_SHOWN:]:
+    if more := found[_EXCEPTIONS_SHOWN:]:
         listed = Message("and {more:,} more; `lifecycle coverage` and `lifecycle check` list them", more=len(more))
-        found[_OBSTACLES_SHOWN:] = [listed]
+        found[_EXCEPTIONS_SHOWN:] = [listed]
     if found:
         fix = Message(
             "nothing was signed, since some days are incomplete or disputed. Mend them, or give --with-exceptions to "

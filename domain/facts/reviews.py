@@ -45,7 +45,7 @@ class SignedOff(Fact):
     streams: tuple[f.Text, ...]  # the streams in which the underlying's own facts were filed
     list_rows: tuple[_Id, ...] = ()  # the ids of its distinct rows in TAIFEX's lists, each on its first day
     facts_digest: _Digest  # the hash of those facts and rows, as replay/sign_offs/own_facts.py defines it
-    contracts_digest: _Digest  # the hash of the contracts on the signed days, as signed_days.py defines it
+    contracts_digest: _Digest  # the hash of the signed days' contracts: see projections/series/signed_days.py
     exceptions: tuple[ExceptedDays, ...] = ()
 
     @model_validator(mode="after")

@@ -56,7 +56,7 @@ def write(t: Tables, earlier: EarlierContracts, family: Collection[str]) -> None
 
 
 def _problems(restated: Restated) -> Iterator[tuple[str, Finding]]:
-    """Yield each problem with its id, which changes with any figure, so that a write can tell that it made it worse."""
+    """Yield each problem with its id. The id covers every changed figure, so a further change gives a new warning."""
     sign_off = restated.signed.sign_off
     cited = (sign_off.id,), None
     if restated.changes:

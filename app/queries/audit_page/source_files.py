@@ -59,6 +59,11 @@ def _select(t: Tables, where: str, values: Iterable[Any]) -> list[SourceFile]:
         SELECT source, source_sha256, min(position), event, recorded_by, recorded_at FROM events
         WHERE source_sha256 > '' AND {where} AND {known} GROUP BY source_sha256 ORDER BY 3"""
     return [
-        SourceFile(_PLACE_IN_THE_FILE.sub("", source), sha256, position, event, by, datetime.fromisoformat(at))
+        SourceFile(file_name(source), sha256, position, event, by, datetime.fromisoformat(at))
         for source, sha256, position, event, by, at in t.journal.execute(sql, [*values, *bounds])
     ]
+
+
+def file_name(source: str) -> str:
+    """Return a fact's source without the sheet and the line that it ends with."""
+    return _PLACE_IN_THE_FILE.sub("", source)
