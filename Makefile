@@ -58,8 +58,8 @@ lint: $(STAMP)-test $(STAMP)-lint
 	$(BIN)/lint-imports
 
 docs: $(STAMP)-test
-	$(BIN)/python docs/generate_rules.py
-	$(BIN)/python docs/generate_reference.py
+	$(BIN)/python tools/generate_rules.py
+	$(BIN)/python tools/generate_reference.py
 
 catalogue: $(STAMP)-test
 	$(BIN)/python tools/catalogue.py

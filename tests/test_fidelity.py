@@ -1,6 +1,6 @@
 """From the real actions alone, the contracts that TAIFEX showed and the values that it published.
 
-docs/fidelity.md has these figures.
+docs/reference/fidelity.md has these figures.
 """
 
 import csv

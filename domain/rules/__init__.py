@@ -1,1 +1,1 @@
-"""The exchange's rulebook, with a module for each chapter. docs/rules.md is generated from these modules."""
+"""The exchange's rulebook, with a module for each chapter. docs/reference/rules.md is generated from these modules."""

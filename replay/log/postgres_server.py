@@ -26,7 +26,7 @@ _LOCKED = Message(
 _FIXES = {  # advice for each error, keyed by SQLSTATE because the server's messages may be in any language
     "55P03": _LOCKED,
     "57014": Message("it was cancelled, or passed the server's statement_timeout, perhaps while it waited for a lock"),
-    "42501": Message("this role or server may not do that; see the grants in docs/team.md"),
+    "42501": Message("this role or server may not do that; see the grants in docs/integration/team.md"),
     "25006": Message("this role or server may not do that, since it is read-only"),
     "53100": Message("the server's disk is full; {administrator}", administrator=_ADMINISTRATOR),
 }

@@ -25,7 +25,7 @@ from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.projections import all_projections
 from contract_lifecycle.readers.users import arguments
 
-PAGES = [*sorted(ROOT.glob("README*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("README*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(console|shell-session|bash|pycon|python|sql|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ lifecycle (.*)\n((?:[^$\n].*\n|\n)*)", re.MULTILINE)
 TEAM_STORE = "postgresql://owner@db.example/contracts"
@@ -126,15 +126,15 @@ def test_links_lead_somewhere(page):
 def test_every_command_has_an_example_and_every_public_name_is_documented():
     for name in lifecycle.commands:
         assert f"Example:\n    lifecycle {name}" in run(f"{name} --help").stdout
-    code = " ".join(re.findall(r"`([^`\n]+)`", text_of("docs/python.md")))
+    code = " ".join(re.findall(r"`([^`\n]+)`", text_of("docs/integration/python.md")))
     methods = [name for name in dir(contract_lifecycle.Ledger) if not name.startswith("_")]
     assert {*contract_lifecycle.__all__, *methods} - set(re.findall(r"\w+", code)) == set()
     typed = [name for name, model in FACT_CLASSES.items() if model.allowed_in_event_file]
-    assert [name for name in typed if f"`{name}`" not in text_of("docs/event-file.md")] == []
+    assert [name for name in typed if f"`{name}`" not in text_of("docs/start/event-file.md")] == []
 
 
 def test_the_tree_shows_every_folder_and_names_only_modules_that_exist():
-    tree = re.search(r"## The tree\n\n```text\n(.*?)```", text_of("docs/architecture.md"), re.DOTALL)[1]
+    tree = re.search(r"## The tree\n\n```text\n(.*?)```", text_of("docs/contributing/architecture.md"), re.DOTALL)[1]
     shown, path = set(), []
     for indent, name in re.findall(r"^( *)(\w+)/", tree, re.MULTILINE):
         path[len(indent) // 2 :] = [name]

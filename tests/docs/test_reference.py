@@ -1,4 +1,4 @@
-"""reference.md and fields.md are current, and have a row with a sentence for everything that users can give or get.
+"""commands.md and fields.md are current, and have a row with a sentence for everything that users can give or get.
 
 The pages are parsed here, and compared with click, the API and the dataclasses, without any help from the generator.
 """
@@ -29,7 +29,9 @@ BOOK = ROOT / "examples/book.csv"
 
 def sections(page):
     """Return the text under each heading of a page, by the heading."""
-    _, *parts = re.split(r"^#+ (.+)\n", (ROOT / "docs" / page).read_text(encoding="utf-8"), flags=re.MULTILINE)
+    _, *parts = re.split(
+        r"^#+ (.+)\n", (ROOT / "docs/reference" / page).read_text(encoding="utf-8"), flags=re.MULTILINE
+    )
     headings, texts = parts[::2], parts[1::2]
     assert len({heading.lower() for heading in headings}) == len(headings), "two headings have one anchor"
     return dict(zip(headings, texts, strict=True))
@@ -60,10 +62,10 @@ def field_rows(class_name):
 
 def test_the_pages_are_current():
     for name, page in pages().items():
-        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == page, "run `make docs`"
+        assert (ROOT / "docs/reference" / name).read_text(encoding="utf-8") == page, "run `make docs`"
 
 
-@pytest.mark.parametrize("page", ["reference.md", "fields.md"])
+@pytest.mark.parametrize("page", ["commands.md", "fields.md"])
 def test_links_within_a_page_lead_to_a_heading(page):
     found = sections(page)
     anchors = set(re.findall(r"\]\(#([^)]+)\)", "".join(found.values())))
@@ -72,7 +74,7 @@ def test_links_within_a_page_lead_to_a_heading(page):
 
 @pytest.mark.parametrize("name", sorted(lifecycle.commands))
 def test_every_argument_and_option_has_its_own_row(name):
-    page, parameters = sections("reference.md"), lifecycle.commands[name].params
+    page, parameters = sections("commands.md"), lifecycle.commands[name].params
     own, shared = rows(page[name]), rows(page["Shared options"])
     named = [written for written in shared if set(written.split()) & set(shared_names(page[name]))]
     flags = [re.findall(r"(?:^|, )(-[\w-]+)", written) for written in (*own, *named) if written.startswith("-")]
@@ -81,11 +83,11 @@ def test_every_argument_and_option_has_its_own_row(name):
     assert [written for written in own if not written.startswith("-")] == [word.strip("[]") for word in usage.split()]
     assert all(is_a_sentence(sentence) for (sentence,) in (own | shared).values())
     assert f"Example: lifecycle {name}" in page[name]
-    assert f"](reference.md#{name})" in (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    assert f"](../reference/commands.md#{name})" in (ROOT / "docs/start/first-steps.md").read_text(encoding="utf-8")
 
 
 def test_every_parameter_of_a_route_has_its_own_row():
-    app, page = FastAPI(), sections("reference.md")
+    app, page = FastAPI(), sections("commands.md")
     app.include_router(api.router)
     paths, shared = app.openapi()["paths"], rows(page["Shared parameters"])
     assert {heading for heading in page if heading.startswith("/")} == set(paths)
@@ -128,7 +130,7 @@ def test_every_field_has_its_own_row(answer_class):
 def test_a_command_gives_the_fields_that_its_section_links_to_in_their_order(command, which):
     """`which` counts from 0 among the types of answer that the command's section names."""
     run(f"import {MEGA}")
-    linked = re.findall(r"\[`(\w+)`\]\(fields\.md#", sections("reference.md")[command.split()[0]])
+    linked = re.findall(r"\[`(\w+)`\]\(fields\.md#", sections("commands.md")[command.split()[0]])
     header = next(csv.reader(run(f"{command} --csv").stdout.removeprefix("\ufeff").splitlines()))
     assert header == list(field_rows(linked[which]))
 

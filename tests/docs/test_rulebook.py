@@ -5,7 +5,7 @@ from helpers import ROOT
 
 
 def test_the_page_of_rules_is_current():
-    assert (ROOT / "docs/rules.md").read_text(encoding="utf-8") == page(), "run `make docs`"
+    assert (ROOT / "docs/reference/rules.md").read_text(encoding="utf-8") == page(), "run `make docs`"
 
 
 def test_the_page_has_every_number_in_order():

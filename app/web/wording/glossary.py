@@ -1,4 +1,4 @@
-"""The short explanation of each term that a page uses. docs/glossary.md has the same terms for the manual's reader."""
+"""The short explanation of each term that a page uses. The manual's glossary has the same terms."""
 
 from typing import NamedTuple
 

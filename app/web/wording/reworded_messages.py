@@ -211,7 +211,7 @@ _ERRORS = (
         "it was cancelled, or took longer than the server allows",
     ),
     (
-        "this role or server may not do that; see the grants in docs/team.md",
+        "this role or server may not do that; see the grants in docs/integration/team.md",
         "this role or server may not do that",
     ),
 )

@@ -73,7 +73,7 @@ def test_the_adjustments_are_those_of_the_record_and_a_second_run_asks_nothing(l
             )
         assert cause, (ours[action], theirs[action])
         causes[cause] += 1
-    # docs/fidelity.md has these figures.
+    # docs/reference/fidelity.md has these figures.
     assert causes == {"exact": 1315, "estimated": 28, "finer": 2, "no terms": 3, "reduction": 21, "after one": 7}
 
 

@@ -7,7 +7,7 @@ from contract_lifecycle.web.wording.glossary import GLOSSARY, SECTIONS
 
 ROWS = [
     [cell.strip() for cell in line.strip("|").split("|")]
-    for line in (ROOT / "docs/glossary.md").read_text("utf-8").splitlines()
+    for line in (ROOT / "docs/reference/glossary.md").read_text("utf-8").splitlines()
     if line.startswith("| ")
 ]
 
