@@ -17,7 +17,7 @@ from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Projection, Table, Tables
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import (
     also,
     amount,
@@ -72,7 +72,7 @@ _NEW_PREFIX = "substr(to_symbol, 1, 2)"  # SQL for the new symbol's two-letter p
 _ORDER = f"date, underlying, {_IS_OPTION}, to_symbol, months"
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
     adjustments: list[_AdjustmentRow] = []
     actions = []
     for event, provenance in outcome.envelopes:
@@ -80,8 +80,8 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
             what, message = message_cells(cause_in(provenance[0]).what)
             actions.append(_ActionRow(event.underlying, day_text(event.date), message))
             adjustments += _rows(event, provenance, what)
-    _ADJUSTMENTS.replace(t.db, "underlying", streams, adjustments)
-    _ACTIONS.replace(t.db, "underlying", streams, actions)
+    yield _ADJUSTMENTS.family_rows("underlying", adjustments)
+    yield _ACTIONS.family_rows("underlying", actions)
 
 
 def cause_in(provenance: Sequence[Provenance]) -> Cause:
@@ -139,7 +139,7 @@ def _adjusted_terms(series: AdjustedEntry, detail: AdjustmentDetail) -> _Adjuste
     )
 
 
-PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), write=_write)
+PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), family_rows=_family_rows)
 
 
 def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment[Message]]:

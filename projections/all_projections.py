@@ -1,7 +1,8 @@
 """The list of all projections. To add a projection, write a module that defines PROJECTION, and list it here."""
 
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from datetime import date
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.projections import (
@@ -18,7 +19,7 @@ from contract_lifecycle.projections import (
 )
 from contract_lifecycle.projections.coverage import disputes, gaps
 from contract_lifecycle.projections.journal import whole_report_days, writer
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.projection import FamilyRows, Tables
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
@@ -41,11 +42,21 @@ PROJECTIONS = (
 )
 
 
+def family_rows(family: Collection[str], outcome: "Outcome", horizon: date) -> list[FamilyRows]:
+    """Return a family's rows in every projection, given the engine's outcome for it."""
+    makers = (projection.family_rows for projection in PROJECTIONS if projection.family_rows)
+    return [rows for make in makers for rows in make(family, outcome, horizon)]
+
+
+def write_rows(t: Tables, family: Collection[str], all_rows: Iterable[FamilyRows]) -> None:
+    """Replace a family's rows in every projection with those that `family_rows` gave."""
+    for rows in all_rows:
+        rows.write(t.db, family)
+    gaps.write_for_family(t, family)
+
+
 def write_family(t: Tables, family: Collection[str], outcome: "Outcome") -> None:
-    """Replace a family's rows in every projection, given the engine's outcome for it."""
-    for projection in PROJECTIONS:
-        if projection.write:
-            projection.write(t, family, outcome)
+    write_rows(t, family, family_rows(family, outcome, t.horizon))
 
 
 def write_shared(t: Tables) -> None:

@@ -26,7 +26,7 @@ from contract_lifecycle.projections.coverage import disputes
 from contract_lifecycle.projections.coverage.gaps import GAP_SO_FAR, INCOMPLETE_FROM, Gaps
 from contract_lifecycle.projections.last_seen import SEEN_UNTIL
 from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
     CODE,
     amount,
@@ -104,11 +104,11 @@ _VIEWS = {
 }
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
     from contract_lifecycle.projections.first_days import dated_spans  # Imported here to keep start-up fast.
 
     rows = (_row(span, first_day) for span, first_day in dated_spans(outcome))
-    _SPANS.replace(t.db, "underlying", streams, rows)
+    yield _SPANS.family_rows("underlying", rows)
 
 
 def _row(span: Span, first_day: date | None) -> SpanRow:
@@ -143,7 +143,7 @@ def _row(span: Span, first_day: date | None) -> SpanRow:
     )
 
 
-PROJECTION = Projection((_SPANS,), _VIEWS, _write)
+PROJECTION = Projection((_SPANS,), _VIEWS, _family_rows)
 
 
 def mark_published(db: sqlite3.Connection, span: SpanRow, day: date) -> None:

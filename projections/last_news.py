@@ -8,14 +8,14 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.facts.daily_rows import DailyRow
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.last_news import KnownProduct, LastNews
-from contract_lifecycle.projections.projection import Projection, Table, Tables
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
@@ -44,10 +44,10 @@ _FAMILIES = Table("last_news", _FamilyRow, key="family")
 _PRODUCTS = Table("products", _ProductRow, key="family symbol")
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
     family, (day, products, unowned) = min(streams), outcome.last_news
-    _FAMILIES.replace(t.db, "family", streams, [_FamilyRow(family, day.isoformat(), " ".join(unowned))])
-    _PRODUCTS.replace(t.db, "family", streams, [_product_row(family, product) for product in products])
+    yield _FAMILIES.family_rows("family", [_FamilyRow(family, day.isoformat(), " ".join(unowned))])
+    yield _PRODUCTS.family_rows("family", [_product_row(family, product) for product in products])
 
 
 def _product_row(family: str, product: KnownProduct) -> _ProductRow:
@@ -64,7 +64,7 @@ def _product_row(family: str, product: KnownProduct) -> _ProductRow:
     )
 
 
-PROJECTION = Projection((_FAMILIES, _PRODUCTS), write=_write)
+PROJECTION = Projection((_FAMILIES, _PRODUCTS), family_rows=_family_rows)
 
 
 def of(db: sqlite3.Connection, streams: Collection[str]) -> LastNews | None:

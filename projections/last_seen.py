@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.projections.projection import Projection, Table, Tables
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table
 from contract_lifecycle.projections.stored_values import day_text
 
 if TYPE_CHECKING:
@@ -25,8 +25,8 @@ _LAST_SEEN = Table("last_seen", _SeenRow, key="series_id", indexes=("family",))
 SEEN_UNTIL = "(SELECT seen_until FROM last_seen WHERE series_id = s.series_id)"
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    _LAST_SEEN.replace(t.db, "family", streams, _rows(streams, outcome.last_seen))
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
+    yield _LAST_SEEN.family_rows("family", _rows(streams, outcome.last_seen))
 
 
 def _rows(streams: Collection[str], last_seen: Mapping[str, date]) -> list[_SeenRow]:
@@ -34,7 +34,7 @@ def _rows(streams: Collection[str], last_seen: Mapping[str, date]) -> list[_Seen
     return [_SeenRow(id, family, day_text(day)) for id, day in last_seen.items()]
 
 
-PROJECTION = Projection((_LAST_SEEN,), write=_write)
+PROJECTION = Projection((_LAST_SEEN,), family_rows=_family_rows)
 
 
 def extend(db: sqlite3.Connection, streams: Collection[str], seen: Mapping[str, date]) -> None:

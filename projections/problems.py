@@ -17,7 +17,7 @@ from contract_lifecycle.projections.answers.coverage import Problem
 from contract_lifecycle.projections.coverage import disputes, market_problems
 from contract_lifecycle.projections.journal import families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Projection, Table, Tables, in_json, one_of
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, in_json, one_of
 from contract_lifecycle.projections.stored_values import day_text, message_cells, stored_message
 
 if TYPE_CHECKING:
@@ -65,8 +65,8 @@ _NOT_LISTED = ("waiting", "early", "called_off")
 _OPEN = f"id NOT NULL AND id NOT IN {disputes.ACCEPTED}"
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    _PROBLEMS.replace(t.db, "stream", streams, _rows(outcome.problems, min(streams)))
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
+    yield _PROBLEMS.family_rows("stream", _rows(outcome.problems, min(streams)))
 
 
 def write_shared(t: Tables) -> None:
@@ -106,7 +106,7 @@ def _rows(findings: Iterable[Finding], stream: str) -> Iterator[_ProblemRow]:
         )
 
 
-PROJECTION = Projection((_PROBLEMS,), write=_write)
+PROJECTION = Projection((_PROBLEMS,), family_rows=_family_rows)
 
 
 def _select(t: Tables, where: str = "1", values: Iterable[object] = ()) -> list[Problem[Message]]:

@@ -66,11 +66,23 @@ class Table(Generic[R]):
 
         The `insert_all` of sqlite-utils inspects every value, which takes longer than the engine's whole pass.
         """
-        sql_start = f"{verb} INTO {self.name} VALUES "
-        rows, batch_sql = iter(rows), sql_start + ",".join([self._placeholders] * _ROWS_PER_INSERT)
-        while len(batch := list(islice(rows, _ROWS_PER_INSERT))) == _ROWS_PER_INSERT:
-            db.execute(batch_sql, list(chain.from_iterable(batch)))
-        db.executemany(sql_start + self._placeholders, batch)
+        rows = iter(rows)
+        while cells := list(chain.from_iterable(islice(rows, _ROWS_PER_INSERT))):
+            self.insert_cells(db, cells, verb)
+
+    def insert_cells(self, db: sqlite3.Connection, cells: list[object], verb: str = "INSERT") -> None:
+        """Insert rows that are given as one list of all their cells, row after row."""
+        sql_start, at = f"{verb} INTO {self.name} VALUES ", 0
+        for row_count in (_ROWS_PER_INSERT, 1):
+            step = row_count * len(self.columns)
+            if starts := range(at, len(cells) - step + 1, step):
+                sql = sql_start + ",".join([self._placeholders] * row_count)
+                db.executemany(sql, (cells[start : start + step] for start in starts))
+                at = starts[-1] + step
+
+    def family_rows(self, column: str, rows: Iterable[R]) -> FamilyRows:
+        """Return a family's new rows. They will replace those that have one of the family's streams in `column`."""
+        return FamilyRows(self, column, list(chain.from_iterable(rows)))
 
     @contextmanager
     def indexed_afterwards(self, db: sqlite3.Connection, but: str) -> Iterator[None]:
@@ -85,12 +97,24 @@ class Table(Generic[R]):
 
     def replace(self, db: sqlite3.Connection, column: str, values: Collection[str], rows: Iterable[R]) -> None:
         """Delete the rows that have one of `values` in `column`, and insert `rows` in their place."""
-        db.execute(f"DELETE FROM {self.name} WHERE {one_of(column, values)}", list(values))
-        self.insert(db, rows)
+        self.family_rows(column, rows).write(db, values)
 
     def select(self, db: sqlite3.Connection, where: str = "1", values: Sequence[object] = ()) -> Iterator[R]:
         """Return the rows that meet the SQL condition `where`, which may end with an ORDER BY."""
         return map(self._row._make, db.execute(f"SELECT * FROM {self.name} WHERE {where}", values))
+
+
+class FamilyRows(NamedTuple):
+    """All of one family's rows in one table. They need no database, so another process can work them out."""
+
+    table: Table[Any]
+    column: str  # the column that holds one of the family's streams
+    cells: list[object]  # row after row, in one list, which passes between processes faster than the rows would
+
+    def write(self, db: sqlite3.Connection, streams: Collection[str]) -> None:
+        """Delete the family's old rows, and insert these."""
+        db.execute(f"DELETE FROM {self.table.name} WHERE {one_of(self.column, streams)}", list(streams))
+        self.table.insert_cells(db, self.cells)
 
 
 def _stored_type(hint: Any) -> type:
@@ -99,14 +123,14 @@ def _stored_type(hint: Any) -> type:
 
 
 class Projection(NamedTuple):
-    """A projection's tables, its SQL views, and the function that writes its rows.
+    """A projection's tables, its SQL views, and the function that makes its rows.
 
-    `write` is given the names of a family's streams and the engine's outcome for them, and replaces that family's rows.
+    `family_rows` is given the names of a family's streams, the engine's outcome for them and the tables' horizon.
     """
 
     tables: tuple[Table[Any], ...] = ()
     views: Mapping[str, str] = MappingProxyType({})
-    write: Callable[[Tables, Collection[str], Outcome], None] | None = None
+    family_rows: Callable[[Collection[str], Outcome, date], Iterable[FamilyRows]] | None = None
 
 
 def one_of(column: str, values: Sized | None) -> str:

@@ -28,7 +28,7 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, underlyings
 from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
     CODE,
     amount,
@@ -115,7 +115,7 @@ _VIEW = f"""
     FROM stream_entries JOIN stream_summaries USING (underlying, summary)"""
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
     summaries: dict[Hashable, _SummaryRow] = {}  # keyed by underlying and content, so equal summaries share a row
     sums: dict[str, int] = {}
 
@@ -123,7 +123,7 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
         for event in outcome.events:
             # The monthly roll is worked out only up to the horizon. Any later events are left out, since they would
             # lack the months that the roll lists after that day.
-            if event.date > t.horizon:
+            if event.date > horizon:
                 return
             sums[event.underlying] = with_id(sums.get(event.underlying, 0), event.id)
             if (key := (event.underlying, event.what, event.rules, event.event_ids)) not in summaries:
@@ -131,9 +131,9 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
             for place, series in enumerate(event.series):
                 yield _entry_row(event, summaries[key].summary, place, series)
 
-    _ENTRIES.replace(t.db, "underlying", streams, rows())
-    _SUMMARIES.replace(t.db, "underlying", streams, summaries.values())
-    _CHECKSUMS.replace(t.db, "underlying", streams, (_ChecksumRow(code, f"{sums[code]:x}") for code in sums))
+    yield _ENTRIES.family_rows("underlying", rows())
+    yield _SUMMARIES.family_rows("underlying", summaries.values())
+    yield _CHECKSUMS.family_rows("underlying", (_ChecksumRow(code, f"{sums[code]:x}") for code in sums))
 
 
 def with_id(checksum: int, event_id: str) -> int:
@@ -185,7 +185,7 @@ def _entry_row(event: LifecycleEvent[Message], summary: int, place: int, series:
     )
 
 
-PROJECTION = Projection((_ENTRIES, _SUMMARIES, _CHECKSUMS), {"stream": _VIEW}, _write)
+PROJECTION = Projection((_ENTRIES, _SUMMARIES, _CHECKSUMS), {"stream": _VIEW}, _family_rows)
 
 
 class Key(NamedTuple):

@@ -20,7 +20,7 @@ from contract_lifecycle.projections.adjustments import cause_in, merged_with
 from contract_lifecycle.projections.answers.adjustments import Edge, Node, Succession
 from contract_lifecycle.projections.contracts import underlyings_of
 from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import (
     common_rights_cell,
     day_text,
@@ -73,7 +73,7 @@ _VIEW = """
     FROM adjustments WHERE from_symbol != to_symbol"""
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
     # A use of a symbol is keyed by underlying and symbol, and then by its first day if the symbol is adjusted, or by
     # the count of earlier renames if the symbol is standard.
     nodes: dict[tuple[str, str, date | int], _NodeRow] = {}
@@ -91,8 +91,8 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
             if series.series_id in current_node:
                 moves[day, current_node[series.series_id], nodes[use]].append(arrival)
             current_node[series.series_id] = nodes[use]
-    _NODES.replace(t.db, "underlying", streams, nodes.values())
-    _EDGES.replace(t.db, "underlying", streams, [_edge_row(*move, arrivals) for move, arrivals in moves.items()])
+    yield _NODES.family_rows("underlying", nodes.values())
+    yield _EDGES.family_rows("underlying", [_edge_row(*move, arrivals) for move, arrivals in moves.items()])
 
 
 def _arrivals(envelopes: Iterable[Envelope], renames: Counter[tuple[str, str]]) -> Iterator[_Arrival]:
@@ -132,7 +132,7 @@ def _edge_row(day: date, old: _NodeRow, new: _NodeRow, arrivals: list[_Arrival])
     return _EdgeRow(day_text(day), new.underlying, old.id, new.id, " ".join(months), message_json(why), held)
 
 
-PROJECTION = Projection((_NODES, _EDGES), {"succession": _VIEW}, _write)
+PROJECTION = Projection((_NODES, _EDGES), {"succession": _VIEW}, _family_rows)
 
 
 def graph(t: Tables, name: Name) -> Succession[Message]:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.projections.journal import daily_row_index
 from contract_lifecycle.projections.name_filter import name_of, normalized
-from contract_lifecycle.projections.projection import Projection, Table, Tables
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
@@ -35,19 +36,19 @@ _UNDERLYINGS = Table("underlyings", _UnderlyingRow, key="underlying")
 _OTHER_NAMES = Table("other_names", _OtherNameRow, key="underlying name")
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
     rows = (_UnderlyingRow(found.code, found.name, " ".join(found.products)) for found in outcome.underlyings)
-    _UNDERLYINGS.replace(t.db, "underlying", streams, rows)
+    yield _UNDERLYINGS.family_rows("underlying", rows)
     others = (
         _OtherNameRow(found.code, name)
         for found in outcome.underlyings
         for name in outcome.names_of(found.code)
         if name != found.name
     )
-    _OTHER_NAMES.replace(t.db, "underlying", streams, others)
+    yield _OTHER_NAMES.family_rows("underlying", others)
 
 
-PROJECTION = Projection((_UNDERLYINGS, _OTHER_NAMES), write=_write)
+PROJECTION = Projection((_UNDERLYINGS, _OTHER_NAMES), family_rows=_family_rows)
 
 
 def _select(db: sqlite3.Connection, where: str = "1", *values: str) -> list[Underlying]:

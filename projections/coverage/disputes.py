@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import Projection, Table, Tables
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables
 from contract_lifecycle.projections.stored_values import message_cells, stored_message
 
 if TYPE_CHECKING:
@@ -41,8 +41,8 @@ _OPEN = f"problem NOT IN {ACCEPTED}"
 _EARLIEST_FIRST = "ORDER BY first_day, problem"
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    _DISPUTES.replace(t.db, "underlying", streams, _rows(outcome))
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
+    yield _DISPUTES.family_rows("underlying", _rows(outcome))
 
 
 def _rows(outcome: Outcome) -> Iterator[_DisputeRow]:
@@ -62,7 +62,7 @@ def write_acceptances(t: Tables) -> None:
     _ACCEPTANCES.insert(t.db, map(_AcceptanceRow, sorted(accepted)))
 
 
-PROJECTION = Projection((_DISPUTES, _ACCEPTANCES), write=_write)
+PROJECTION = Projection((_DISPUTES, _ACCEPTANCES), family_rows=_family_rows)
 
 
 def first_of_span(column: str) -> str:

@@ -20,7 +20,7 @@ from contract_lifecycle.language.messages import AND, COMMA, Message, joined, to
 from contract_lifecycle.projections.answers.coverage import Missing
 from contract_lifecycle.projections.coverage import claims, underlying_extents
 from contract_lifecycle.projections.coverage.disputes import Disputes
-from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, one_of
 from contract_lifecycle.projections.stored_values import message_cells, stored_message
 
 if TYPE_CHECKING:
@@ -83,9 +83,9 @@ def _described(gap: Gap, start: date | str, end: date) -> Message:
     )
 
 
-def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
-    claims.write(t, streams)
-    underlying_extents.write(t.db, streams, outcome.extents)
+def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
+    """Yield the rows that come from the engine. `write_for_family` then adds the days that no source covers."""
+    yield underlying_extents.family_rows(outcome.extents)
     unrecorded = (
         _GapRow(
             action.underlying,
@@ -98,11 +98,11 @@ def _write(t: Tables, streams: Collection[str], outcome: Outcome) -> None:
         )
         for action in outcome.unrecorded_actions
     )
-    _GAPS.replace(t.db, "underlying", streams, [*_uncovered_rows(t, streams), *unrecorded])
+    yield _GAPS.family_rows("underlying", unrecorded)
 
 
 def write_for_family(t: Tables, family: Collection[str]) -> None:
-    """Rewrite a family's claims and uncovered days, after a new `complete` fact about one of its underlyings."""
+    """Rewrite a family's claims and uncovered days, after a run of the engine or a new `complete` fact."""
     claims.write(t, family)
     t.db.execute(f"DELETE FROM gaps WHERE {one_of('underlying', family)} AND evidence IS NULL", list(family))
     _GAPS.insert(t.db, _uncovered_rows(t, family))
@@ -132,7 +132,7 @@ def _uncovered_rows(t: Tables, codes: Collection[str] | None) -> Iterator[_GapRo
             yield _GapRow(code, str(start), str(end), " ".join(actions), " ".join(exchanges), words, None, False)
 
 
-PROJECTION = Projection((claims.CLAIMS, underlying_extents.EXTENTS, _GAPS), write=_write)
+PROJECTION = Projection((claims.CLAIMS, underlying_extents.EXTENTS, _GAPS), family_rows=_family_rows)
 
 # SQL for the day from which a span `s` is incomplete, because its series relies on days that have a gap. NULL if the
 # series never meets a gap. Each item of `merged_from` is [underlying, first day, last day].

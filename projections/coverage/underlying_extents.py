@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.underlyings import SourceExtent
-from contract_lifecycle.projections.projection import Table, one_of
+from contract_lifecycle.projections.projection import FamilyRows, Table, one_of
 
 
 class _ExtentRow(NamedTuple):
@@ -22,8 +22,8 @@ class _ExtentRow(NamedTuple):
 EXTENTS = Table("extents", _ExtentRow, key="underlying")
 
 
-def write(db: sqlite3.Connection, streams: Collection[str], extents: Iterable[SourceExtent]) -> None:
-    EXTENTS.replace(db, "underlying", streams, map(_row, extents))
+def family_rows(extents: Iterable[SourceExtent]) -> FamilyRows:
+    return EXTENTS.family_rows("underlying", map(_row, extents))
 
 
 def _row(extent: SourceExtent) -> _ExtentRow:
