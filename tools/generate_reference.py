@@ -27,7 +27,7 @@ REFERENCE_OPENING = """\
 # Reference
 
 Every command with its arguments and options, and then [every route of the JSON API](#routes). Each links to the
-[fields](fields.md) of its answer. [Commands](../start/first-steps.md) has a first look, and says how names
+[fields](fields.md) of its answer. [Conventions](conventions.md) says how names
 and dates are spelt, what each kind of output holds, and what an exit status means.
 """
 SHARED_OPTIONS_OPENING = """\
@@ -40,8 +40,8 @@ ROUTES_OPENING = """\
 ## Routes
 
 `lifecycle serve` answers GET on these paths, with the same JSON as the command of the same name.
-[The audit page](../audit/audit-page.md#the-api) explains paging, errors and limits, and
-[the feed's page](../integration/feed.md) has `/health` and `/metrics`.
+[The JSON API](../integration/api.md) explains paging, errors and limits, and
+[Running the server](../integration/server.md) has `/health` and `/metrics`.
 """
 _EVENT_ID = "The id of the event, as `events` lists it, or its first six characters or more."
 # click keeps no help for an argument, so these are the sentences of the arguments that no query declares.

@@ -8,6 +8,7 @@ import sqlite3
 import subprocess
 from contextlib import chdir, closing
 from datetime import timedelta
+from functools import cache
 from pathlib import Path
 from unittest.mock import patch
 
@@ -28,12 +29,21 @@ from contract_lifecycle.readers.users import arguments
 PAGES = [*sorted(ROOT.glob("README*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(console|shell-session|bash|pycon|python|sql|csv)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ lifecycle (.*)\n((?:[^$\n].*\n|\n)*)", re.MULTILINE)
+LINK = re.compile(r"\]\(([^)#:]*)(?:#([^)]*))?\)")
+FRONT_PAGE = ROOT / "docs/README.md"
 TEAM_STORE = "postgresql://owner@db.example/contracts"
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def text_of(page):
     return (ROOT / page).read_text(encoding="utf-8")
+
+
+@cache
+def anchors_of(page):
+    """The anchors that GitHub gives the page's headings: in lower case, with hyphens for spaces and no punctuation."""
+    headings = re.findall(r"^#+ (.*)", text_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def check_console(block):
@@ -116,11 +126,15 @@ def test_examples(page, request):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^)]*)\)", text_of(page)):
-        assert (page.parent / target).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in text_of(page.parent / target).lower().replace(
-            "-", " "
-        )
+    for target, anchor in LINK.findall(text_of(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists()
+        assert not anchor or anchor in anchors_of(linked), f"{target}#{anchor}"
+
+
+def test_the_front_page_lists_every_page():
+    listed = re.findall(r"^\| \[[^]]+\]\(([^)]+)\) \|", text_of(FRONT_PAGE), re.MULTILINE)
+    assert sorted(FRONT_PAGE.parent / target for target in listed) == sorted(FRONT_PAGE.parent.glob("*/**/*.md"))
 
 
 def test_every_command_has_an_example_and_every_public_name_is_documented():
