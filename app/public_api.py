@@ -53,7 +53,7 @@ from contract_lifecycle.recording.answers import Accepted, Amendment, Imported
 from contract_lifecycle.replay.answers import Backup, Published, Rebuilt, Verification
 from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.research.answers import ContinuousPrice, Enriched
-from contract_lifecycle.view import LedgerView
+from contract_lifecycle.view.ledger_view import LedgerView
 
 __all__ = [
     "Accepted",

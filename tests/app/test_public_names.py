@@ -30,8 +30,9 @@ def python_names():
         found = fields(value) if is_dataclass(value) else ()
         for place, field in enumerate(sorted(found, key=lambda field: field.kw_only), 1):
             yield f"field {name} {'keyword' if field.kw_only else place} {field.name}"
-    for owner in (LedgerView, Ledger):
-        for name, member in vars(owner).items():
+    inherited = {name: member for base in LedgerView.__mro__ for name, member in vars(base).items()}
+    for owner, members in ((LedgerView, inherited), (Ledger, vars(Ledger))):
+        for name, member in members.items():
             if not name.startswith("_") or (owner, name) == (Ledger, "__init__"):
                 yield f"member {owner.__name__}.{name}"
                 yield from parameters(f"{owner.__name__}.{name}", member) if callable(member) else ()

@@ -2,33 +2,25 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 from time import monotonic
-from typing import TYPE_CHECKING, Any, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from contract_lifecycle.books.answers import BookChanges, Position, PositionTotal
-from contract_lifecycle.books.evening.answers import BookRow, BookSettlement, Break
-from contract_lifecycle.books.results import Result
-from contract_lifecycle.domain.errors import BookWarning, UnknownNameWarning
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.exchanges.answers import Reconciliation
-from contract_lifecycle.language.answers import in_english
 from contract_lifecycle.language.catalogue import english
-from contract_lifecycle.output.html_repr import AnswerList
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
 from contract_lifecycle.projections.answers.changes import Change, Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.projections.answers.sign_offs import Restatement
-from contract_lifecycle.queries import books, journal, research
+from contract_lifecycle.queries import journal, research
 from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
-from contract_lifecycle.queries.books import BookFile, LimitsAsked
 from contract_lifecycle.queries.changes import Kinds, diff_days, diff_views, list_upcoming
 from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.common import names
@@ -47,22 +39,15 @@ from contract_lifecycle.queries.underlyings import search_underlyings
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
 from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.research.answers import ContinuousPrice, Enriched
+from contract_lifecycle.view.book_methods import BookMethods
 
 if TYPE_CHECKING:
     from contract_lifecycle.research.enrich.enrich_frame import Enricher
 
-Answer = TypeVar("Answer")
 Frame = TypeVar("Frame")
-OfABook = TypeVar("OfABook", bound=Result[Any])
 
 
-def _warned(found: OfABook) -> OfABook:
-    for warning in found.remarks.input_warnings:
-        warnings.warn(english(warning), BookWarning, stacklevel=3)
-    return found
-
-
-class LedgerView:
+class LedgerView(BookMethods):
     """The queries, answered from the events known at one moment. A `Ledger` is the view of everything recorded so far.
 
     `name` is an underlying's code or short name, a prefix, a symbol or a contract's code; None is everything.
@@ -71,27 +56,12 @@ class LedgerView:
     """
 
     def __init__(self, view: StoreView) -> None:
-        self._view = view
+        super().__init__(view)
         self._find_index = FindIndex(view)
 
     @cached_property
     def _enricher(self) -> Enricher:
         return research.new_enricher(self._view)
-
-    def _rows(self, row_class: type[Answer], rows: Iterable[object], name: Named | None = None) -> list[Answer]:
-        """Return the rows with their messages in English. If there are none, warn if no contract ever had `name`."""
-        found = AnswerList(map(in_english, rows), row_class)
-        if not found:
-            self._warn_if_never_loaded(name, stacklevel=4)
-        return found
-
-    def _one(self, answer_class: type[Answer], answer: object) -> Answer:
-        """Return the answer with its messages in English. `answer_class` only tells a type checker its type."""
-        return cast(Answer, in_english(answer))
-
-    def _warn_if_never_loaded(self, name: Named | None, stacklevel: int = 3) -> None:
-        if why := names.why_never_loaded(self._view, names.resolve(self._view, name)):
-            warnings.warn(english(why), UnknownNameWarning, stacklevel)
 
     @property
     def position(self) -> int:
@@ -216,95 +186,6 @@ class LedgerView:
         """Compare exchange files with the store: what only one side has, and terms that differ. Nothing is written."""
         return self._one(Reconciliation, reconcile_files(self._view, files, on))
 
-    def positions(
-        self,
-        file: File,
-        on: Day | None = None,
-        *,
-        limit: Amount | None = None,
-        trader: str | None = None,
-        start: Day | None = None,
-        columns: Mapping[str, str] | None = None,
-        keep_going: bool = False,
-    ) -> list[Position]:
-        """Return each row of a book, carried to the day from the row's own date, or else from `start`.
-
-        `limit` is a position limit in standard contracts, and `trader` a kind of trader whose limits TAIFEX's table
-        gives. `columns` gives the book's own header for any of our columns, as in {"account": "客戶編號"}. With
-        `keep_going`, a row whose contract was not live comes back as unknown, where otherwise the book is refused.
-        """
-        found = books.carry_positions(
-            self._view, BookFile(file, start, columns, keep_going), on, LimitsAsked(limit, trader)
-        )
-        return self._rows(Position, _warned(found).rows)
-
-    def position_totals(
-        self,
-        file: File,
-        on: Day | None = None,
-        *,
-        limit: Amount | None = None,
-        trader: str | None = None,
-        start: Day | None = None,
-        columns: Mapping[str, str] | None = None,
-        keep_going: bool = False,
-    ) -> list[PositionTotal]:
-        """Return the rows of `positions`, combined per account, underlying and kind."""
-        found = books.total_positions(
-            self._view, BookFile(file, start, columns, keep_going), on, LimitsAsked(limit, trader)
-        )
-        return self._rows(PositionTotal, _warned(found).rows)
-
-    def carried_book(
-        self,
-        file: File,
-        on: Day | None = None,
-        *,
-        start: Day | None = None,
-        columns: Mapping[str, str] | None = None,
-        keep_going: bool = False,
-    ) -> list[BookRow]:
-        """Return the book itself as it stands on the day, without the positions that have ended."""
-        return self._rows(
-            BookRow, _warned(books.carry_book(self._view, BookFile(file, start, columns, keep_going), on)).rows
-        )
-
-    def breaks(
-        self,
-        file: File,
-        against: File,
-        on: Day | None = None,
-        *,
-        against_columns: Mapping[str, str] | None = None,
-        start: Day | None = None,
-        columns: Mapping[str, str] | None = None,
-        keep_going: bool = False,
-    ) -> list[Break]:
-        """Return where a book, carried to the day, differs from another book of that day, with the likely causes."""
-        found = books.compare_books(
-            self._view, BookFile(file, start, columns, keep_going), against, against_columns, on
-        )
-        return self._rows(Break, _warned(found).rows)
-
-    def settle_book(
-        self,
-        file: File,
-        on: Day | None = None,
-        *,
-        prices: Mapping[Any, Amount] | None = None,
-        closes: Mapping[Any, Amount] | None = None,
-        start: Day | None = None,
-        columns: Mapping[str, str] | None = None,
-        keep_going: bool = False,
-    ) -> BookSettlement:
-        """Return the final settlement of each position that ends on the day, with totals by account.
-
-        `prices` and `closes` are by underlying, as in {"2330": "2405.59"}. Without one, the price is TAIFEX's.
-        """
-        book, by_hand = BookFile(file, start, columns, keep_going), ((prices or {}).items(), (closes or {}).items())
-        found = _warned(books.settle_positions(self._view, book, on, *by_hand))
-        return self._one(BookSettlement, found.whole())
-
     def upcoming(
         self, name: Named | None = None, on: Day | None = None, *, days: int = 7, change: Kinds = None
     ) -> list[Upcoming]:
@@ -313,30 +194,6 @@ class LedgerView:
         `change` keeps only those kinds of change, and any that is unknown.
         """
         return self._rows(Upcoming, list_upcoming(self._view, name, on, days, change), name)
-
-    def book_changes(
-        self,
-        file: File,
-        name: Named | None = None,
-        on: Day | None = None,
-        *,
-        days: int = 7,
-        change: Kinds = None,
-        limit: Amount | None = None,
-        trader: str | None = None,
-        start: Day | None = None,
-        columns: Mapping[str, str] | None = None,
-        keep_going: bool = False,
-    ) -> BookChanges:
-        """Return the upcoming changes to each position of a book, with totals by account and any coming breaches.
-
-        A book that has no dates is taken to be as of `start`, or else of `on`.
-        """
-        self._warn_if_never_loaded(name)
-        book, limits = BookFile(file, start, columns, keep_going), LimitsAsked(limit, trader)
-        return self._one(
-            BookChanges, _warned(books.get_book_changes(self._view, book, limits, name, on, days, change)).whole()
-        )
 
     def enrich(self, trades: Frame, *, typed: bool = False) -> Frame:
         """Return a polars or pandas frame of date, symbol and month, with each row's contract terms added.

@@ -1,0 +1,1 @@
+"""`LedgerView`, and the classes that it inherits some of its methods from."""
