@@ -16,7 +16,9 @@ from reference_fields import fields_page
 from reference_parts import Answer, Row, answers_of, link, required_sentence, table
 
 from contract_lifecycle.cli import lifecycle
+from contract_lifecycle.cli.command_groups import COMMAND_GROUPS
 from contract_lifecycle.cli.translated_help import paragraphs
+from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.queries.common.declaration import declared_queries
 from contract_lifecycle.queries.common.parameters import NAME
 from contract_lifecycle.web import api
@@ -24,11 +26,12 @@ from contract_lifecycle.web import api
 REFERENCE_OPENING = """\
 <!-- Generated from the commands' help and the API's routes by `make docs`. Change a sentence there, not here. -->
 
-# Reference
+# Commands and routes
 
-Every command with its arguments and options, and then [every route of the JSON API](#routes). Each links to the
-[fields](fields.md) of its answer. [Conventions](conventions.md) says how names
-and dates are spelt, what each kind of output holds, and what an exit status means.
+This page gives the arguments and options of every command, and then [every route of the JSON API](#routes). The
+commands are grouped as in `lifecycle --help`, and each links to the [fields](fields.md) of its answer.
+[Conventions](conventions.md) says how to write names and dates, what each output format holds, and what an exit status
+means.
 """
 SHARED_OPTIONS_OPENING = """\
 ## Shared options
@@ -43,7 +46,7 @@ ROUTES_OPENING = """\
 [The JSON API](../integration/api.md) explains paging, errors and limits, and
 [Running the server](../integration/server.md) has `/health` and `/metrics`.
 """
-_EVENT_ID = "The id of the event, as `events` lists it, or its first six characters or more."
+_EVENT_ID = "The fact's id, as `events` lists it. The first six characters are usually enough."
 # click keeps no help for an argument, so these are the sentences of the arguments that no query declares.
 ARGUMENTS = {
     ("backfill", "names"): "The companies whose history to fetch. Default: the whole market.",
@@ -51,17 +54,17 @@ ARGUMENTS = {
     ("continuous", "files"): "The files of daily prices, in any order.",
     ("continuous", "name"): "The company whose future to hold, or the prefix, symbol or contract to start with.",
     ("correct", "id"): _EVENT_ID,
-    ("correct", "terms"): "Each column of the event to change, with its new value.",
+    ("correct", "terms"): "Each column of the fact to change, with its new value, as in `ratio=0.9`.",
     ("enrich", "file"): "The rows of trades to add the terms to.",
     ("evidence", "name"): "The underlying that the pack is about. Default: the whole market.",
     ("feed", "name"): NAME.help,
-    ("import", "files"): "The files whose events to record.",
+    ("import", "files"): "The files to import, in any order.",
     ("positions", "file"): "The book of positions.",
     ("reconcile", "files"): "The exchanges' files to compare with the store.",
     ("report", "name"): "The underlying that the working paper is about.",
     ("restore", "backup"): "The folder that `backup` wrote, or the path or URL of any store.",
     ("sign-off", "name"): "An underlying's code or short name, or a prefix or symbol of it. Default: every underlying.",
-    ("accept", "id"): "The problem's id, as `check` lists it. Its first six characters usually do.",
+    ("accept", "id"): "The problem's id, as `check` lists it. The first six characters are usually enough.",
     ("retract", "id"): _EVENT_ID,
     ("verify", "pack"): "An evidence pack to check in place of the store, as a zip file or an unzipped folder.",
 }
@@ -98,8 +101,8 @@ def _gives(answers: list[Answer]) -> str:
     """Return the sentences that say which types of answer a command or a route gives."""
     sentences = []
     for row_class, is_list, when in answers:
-        what = f"{'a list of' if is_list else 'one'} {link(row_class.__name__, 'fields.md')}"
-        sentences.append(f"{when[0].upper()}{when[1:]}, it gives {what}." if when else f"It gives {what}.")
+        what = f"answer is {'a list of' if is_list else 'one'} {link(row_class.__name__, 'fields.md')}."
+        sentences.append(f"{when[0].upper()}{when[1:]}, the {what}" if when else f"The {what}")
     return " ".join(sentences) + "\n"
 
 
@@ -114,7 +117,7 @@ def _parameter_row(command: click.Command, parameter: click.Parameter) -> Row:
     written, sentence = ", ".join(parameter.opts), required_sentence(parameter.help, subject)
     if not parameter.is_flag:
         written += f" {metavar}"
-    if parameter.show_default:
+    if parameter.show_default and isinstance(parameter.default, str | int | float):
         sentence += f" Default: {parameter.default}."
     if parameter.required:
         sentence += " Required."
@@ -128,23 +131,31 @@ def _help_and_example(command: click.Command) -> tuple[list[str], str]:
     return paragraphs(about), required_sentence(example, f"the example of {command.name}")
 
 
+def _command_section(name: str, rows: list[Row], shared: list[Row]) -> Iterator[str]:
+    command = lifecycle.commands[name]
+    about, example = _help_and_example(command)
+    usage = " ".join(command.collect_usage_pieces(click.Context(command)))
+    yield f"### {name}\n"
+    yield from (f"{paragraph}\n" for paragraph in about)
+    yield f"```text\nUsage:   lifecycle {name} {usage}\nExample: {example}\n```\n"
+    yield from _own_and_shared(rows, shared, ("Argument or option", "Meaning"), "Shared options")
+    if answers := answers_of(name):
+        yield _gives(answers)
+
+
 def _command_sections() -> Iterator[str]:
-    commands = dict(sorted(lifecycle.commands.items()))
+    """Yield the list of the groups, the shared options, and then a section for each group as `--help` has them."""
+    commands = lifecycle.commands
     rows = {name: [_parameter_row(command, each) for each in command.params] for name, command in commands.items()}
     shared = _shared_rows({name: [row for row in own if row[0].startswith("`-")] for name, own in rows.items()})
-    yield table(("Command", "Does"), ((link(name), _help_and_example(c)[0][0]) for name, c in commands.items()))
+    groups = {english(title): [name for name in names if name in commands] for title, names in COMMAND_GROUPS}
+    yield table(("Group", "Commands"), ((title, ", ".join(map(link, names))) for title, names in groups.items()))
     yield SHARED_OPTIONS_OPENING
     yield table(("Option", "Meaning"), shared)
-    yield "## Commands\n"
-    for name, command in commands.items():
-        about, example = _help_and_example(command)
-        usage = " ".join(command.collect_usage_pieces(click.Context(command)))
-        yield f"### {name}\n"
-        yield " ".join(about) + "\n"
-        yield f"```text\nUsage:   lifecycle {name} {usage}\nExample: {example}\n```\n"
-        yield from _own_and_shared(rows[name], shared, ("Argument or option", "Meaning"), "Shared options")
-        if answers := answers_of(name):
-            yield _gives(answers)
+    for title, names in groups.items():
+        yield f"## {title}\n"
+        for name in names:
+            yield from _command_section(name, rows[name], shared)
 
 
 def _route_parameter_row(path: str, parameter: Mapping[str, Any]) -> Row:

@@ -54,9 +54,12 @@ class _MainGroup(translated_help.Group):
 @LANG
 @click.version_option(package_name="contract-lifecycle")
 def lifecycle(db: str | None) -> None:
-    """What each TAIFEX stock or ETF contract was on any day, and how it got there.
+    """Find what each TAIFEX stock or ETF contract was on any day, and why.
 
-    Exit 0: done. 1: no such contract, or differences found. 2: bad input or usage, with nothing written.
+    The commands are grouped as the manual is. Run `lifecycle COMMAND --help` for a command's options and an example.
+
+    The exit status is 0 on success. It is 1 if there is no such contract, or if a check finds differences. It is 2 for
+    bad input or usage, and then nothing is written.
     """
 
 

@@ -12,16 +12,22 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries.common.declaration import Remarks
 
 OF_A_BOOK: Sequence[Callable[[Command], Command]] = (
-    click.option("--from", "start", type=DAY, help="The day of a book that has no dates."),
+    click.option(
+        "--from", "start", type=DAY, help="The day on which the positions were held, if the book has no dates."
+    ),
     click.option(
         "--column",
         "columns",
         metavar="COLUMN=HEADER",
         multiple=True,
-        help="Say which header of the book is a column, such as account. HEADER= says that it is none. Repeat it.",
+        help="Read the book's column HEADER as COLUMN, as in account=Client. Write HEADER= to ignore a column of "
+        "the book. The option may be repeated.",
     ),
     click.option(
-        "--keep-going", is_flag=True, help="Answer a row whose contract was not live as unknown, and then exit 1."
+        "--keep-going",
+        is_flag=True,
+        help="If a row names a contract that was not live, mark the row unknown instead of refusing the book. The exit "
+        "status is then 1.",
     ),
 )
 OF_LIMITS: Sequence[Callable[[Command], Command]] = (
@@ -29,11 +35,13 @@ OF_LIMITS: Sequence[Callable[[Command], Command]] = (
     click.option(
         "--trader",
         metavar="KIND",
-        help="Check against TAIFEX's limits for an individual, institution or market_maker. "
-        "A book's trader column overrides it.",
+        help="Check the accounts against TAIFEX's position limits for this kind of trader: individual, institution "
+        "or market_maker. A trader column in the book overrides this option.",
     ),
     click.option(
-        "--fail-on-breach", is_flag=True, help="Exit 1 if a total is over its limit, or is not known to be within it."
+        "--fail-on-breach",
+        is_flag=True,
+        help="Exit with status 1 if an account is over a position limit, or is not known to be within it.",
     ),
 )
 

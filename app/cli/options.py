@@ -62,31 +62,48 @@ LANG = click.option(
     metavar="en|zh",
     callback=_check_language,
     expose_value=False,
-    help="English or Traditional Chinese. Default: LIFECYCLE_LANG, else the locale.",
+    help="Show text in English or in Traditional Chinese. Default: LIFECYCLE_LANG, else the locale.",
 )
 DB = click.option(
-    "--db", metavar="STORE", help="A path or a postgresql:// URL. Default: LIFECYCLE_DB, else lifecycle.db."
+    "--db",
+    metavar="STORE",
+    help="The store, as a file's path or a postgresql:// URL. Default: LIFECYCLE_DB, else lifecycle.db.",
 )
 REQUIRE_COMPLETE = click.option(
-    "--require-complete", is_flag=True, help="Exit 1 if the answer rests on days that no source covers, or is disputed."
+    "--require-complete",
+    is_flag=True,
+    help="Exit with status 1 if a corporate action may be missing from the answer, or if its sources disagree.",
 )
 REQUIRE_WHOLE_MARKET = click.option(
     "--require-whole-market",
     is_flag=True,
-    help="With no NAME, exit 1 unless a whole list or report gives each day's products.",
+    help="Exit with status 1 if products may be missing, because a day has no full list of underlyings or daily "
+    "report. Give no NAME with this option.",
 )
 LIST_DATE = click.option(
-    "--on", type=DAY, help="Give the date of a detail page, a list of underlyings or position limits."
+    "--on",
+    type=DAY,
+    help=(
+        "The date of a file that states none, such as a TWSE detail page or a table of position limits. It "
+        "also overrides the date of a list of underlyings."
+    ),
 )
-KNOWN_AT = click.option("--known-at", metavar="WHEN", help="Use only what was recorded up to this position or time.")
-ANNOUNCED_BY = click.option("--announced-by", type=DAY, help="Use only what had been announced by this day.")
+KNOWN_AT = click.option(
+    "--known-at", metavar="WHEN", help="Answer from only the facts that had been recorded by this log position or time."
+)
+ANNOUNCED_BY = click.option(
+    "--announced-by", type=DAY, help="Answer from only the facts that had been announced by this day."
+)
 DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
 EVIDENCE = click.option(
     "--evidence",
     metavar="FOLDER",
-    help="Where copies of sources are kept. Default: LIFECYCLE_EVIDENCE, else beside the store.",
+    help="The folder that keeps copies of the source files. Default: LIFECYCLE_EVIDENCE, else a folder beside the "
+    "store.",
 )
-BY = click.option("--by", metavar="WHO", help="Who records it. Default: LIFECYCLE_USER, else your log-in name.")
+BY = click.option(
+    "--by", metavar="WHO", help="The name to record as the author. Default: LIFECYCLE_USER, else your log-in name."
+)
 
 
 def pairs(given: Sequence[str], fault: Message) -> dict[str, str]:

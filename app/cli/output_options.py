@@ -21,7 +21,7 @@ def with_output(command: Command) -> Command:
 
     @click.option("--json", "as_json", is_flag=True, help="Write JSON.")
     @click.option("--csv", "as_csv", is_flag=True, help="Write CSV.")
-    @click.option("--wide", is_flag=True, help="Show every column, however wide.")
+    @click.option("--wide", is_flag=True, help="Show every column, even if the table is then wider than the terminal.")
     @wraps(command)
     def run(
         view: StoreView, *, as_json: bool, as_csv: bool, wide: bool, to_file: str | None = None, **rest: Any
@@ -53,7 +53,7 @@ def with_output(command: Command) -> Command:
 
 def with_answer(command: Command) -> Command:
     """Add the options of `with_output` and also --output, with which a query writes its answer to a file."""
-    help = "Write to a file: .xlsx, .csv, .json or .parquet."
+    help = "Write the answer to this file, whose name must end in .xlsx, .csv, .json or .parquet."
     return click.option("-o", "--output", "to_file", metavar="FILE", help=help)(with_output(command))
 
 

@@ -9,6 +9,7 @@ from itertools import pairwise, takewhile
 
 import click
 
+from contract_lifecycle.cli.command_groups import COMMAND_GROUPS
 from contract_lifecycle.language import catalogue
 from contract_lifecycle.language.catalogue import Language, current_language, translated, translations
 from contract_lifecycle.language.messages import Message
@@ -113,9 +114,14 @@ class Command(click.Command):
 
 
 class Group(Command, click.Group):
+    """The main command, whose help lists the other commands under the headings of the manual's parts."""
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         super().format_options(ctx, formatter)
-        commands = ((name, self.commands[name]) for name in self.list_commands(ctx))
-        rows = [(name, _translated_help(c.about).partition("\n")[0]) for name, c in commands if isinstance(c, Command)]
-        with formatter.section(translated(Message("Commands"))):
-            formatter.write_dl(rows)
+        # The names are padded alike, so that the summaries of all the groups begin in one column.
+        widest = max(len(name) for group in COMMAND_GROUPS for name in group.names)
+        for title, names in COMMAND_GROUPS:
+            commands = [(name, self.commands[name]) for name in names if name in self.commands]
+            rows = [(name.ljust(widest), _translated_help(paragraphs(command.help)[0])) for name, command in commands]
+            with formatter.section(translated(title)):
+                formatter.write_dl(rows)

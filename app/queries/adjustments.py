@@ -62,8 +62,9 @@ def _called_off(view: StoreView, name: str | None, start: Day, end: Day) -> list
 
 ADJUSTMENTS = Query(
     name="adjustments",
-    help="""List each adjusted symbol, with its terms afterwards.
+    help="""List what each corporate action did to the contracts.
 
+    There is a row for each symbol that was adjusted, with its shares and cash afterwards and its equity adjustment.
     Example: lifecycle adjustments 2886 --from 2023-01-01
     """,
     ask=list_adjustments,
@@ -95,7 +96,7 @@ def _remarks_on_succession(view: StoreView, graph: Succession[Message], name: st
 
 SUCCESSION = Query(
     name="succession",
-    help="""Show which symbol became which, across mergers.
+    help="""Show which symbol became which, through renames and mergers.
 
     Example: lifecycle succession 2886 --mermaid
     """,

@@ -119,10 +119,15 @@ def _days_compared(
 
 DIFF = Query(
     name="diff",
-    help="""Compare two days, or two states of knowledge.
+    help="""Compare two days, or compare earlier answers with today's.
 
-    For days give --from and --to. For knowledge give --since and perhaps --known-at; --from and --to then limit the
-    days that are compared. Exit 1 if anything changed.
+    To compare the contracts of two days, give --from and --to.
+
+    To see how later facts have changed the answers, give --since with a log position or a time. The answers as known
+    then are compared with those as known now, or at --known-at. In that case --from and --to only limit the days that
+    are compared.
+
+    The exit status is 1 if anything changed.
     Example: lifecycle diff 2886 --from 2023-12-07 --to 2023-12-08
     """,
     ask=compare,
@@ -130,15 +135,22 @@ DIFF = Query(
         NAME,
         FROM,
         TO,
-        Parameter("since", "Compare with what was known at this position or time.", "since", metavar="WHEN"),
+        Parameter(
+            "since",
+            "Compare with the answers as they were known at this log position or time.",
+            "since",
+            metavar="WHEN",
+        ),
         Parameter(
             "since_announced",
-            "Compare with what had been announced by this day.",
+            "Compare with the answers from only the facts that had been announced by this day.",
             "since-announced",
             "day",
             api_name="since_announced",
         ),
-        ON._replace(help="When comparing what was known, compare this day alone. Default: every day."),
+        ON._replace(
+            help="When comparing with earlier answers, compare only the contracts of this day. Default: every day."
+        ),
     ),
     columns=Columns(
         Change,
@@ -253,10 +265,11 @@ def _day_looked_from(on: date | None, **_: Any) -> market_scope.Days:
 
 UPCOMING = Query(
     name="upcoming",
-    help="""List the coming changes to contracts, or to a book, and why.
+    help="""List the coming changes to contracts, and their causes.
 
-    These are the renames, equity adjustments, halts, suspensions and last trading days after the day.
-    In the morning, give --on yesterday to see today's too.
+    The changes are the renames, equity adjustments, halts, suspensions and last trading days that come after the day of
+    --on. In the morning, give --on yesterday so that today's changes are included. With --book, the command lists the
+    changes to each position.
     Example: lifecycle upcoming --book book.csv --on yesterday -o changes.xlsx
     """,
     ask=list_upcoming,
@@ -266,7 +279,8 @@ UPCOMING = Query(
         Parameter("days", "How many calendar days to look ahead.", "days", "number", default=7, metavar="N"),
         Parameter(
             "change",
-            "Only this kind of change, such as renamed, and any that is unknown. Repeat it.",
+            "List only this kind of change, such as renamed. Changes of an unknown kind are always listed. The option "
+            "may be repeated.",
             "change",
             "several",
             metavar="KIND",

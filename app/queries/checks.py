@@ -59,9 +59,11 @@ def _remarks_on_problems(view: StoreView, rows: list[Problem[Message]], name: st
 
 CHECK = Query(
     name="check",
-    help="""List what there is to do, the most serious first, and say how fresh the sources are.
+    help="""List the open problems, and say how to mend each one.
 
-    Exit 1 if there are open problems. Example: lifecycle check --detail
+    The most serious problems come first. The command also says how recent the sources are. The exit status is 1 if any
+    problem is open.
+    Example: lifecycle check --detail
     """,
     ask=list_problems,
     parameters=(NAME,),
@@ -86,9 +88,11 @@ def _remarks_on_coverage(
 
 COVERAGE = Query(
     name="coverage",
-    help="""Show the periods in which the sources hold every action, and what the others lack.
+    help="""Show for which days every corporate action is known.
 
-    Without dates, from each underlying's first known day to today. Example: lifecycle coverage 2886 --to 2023-12-31
+    Each row is a period of one underlying. The row says which sources cover the period, or which kinds of corporate
+    action no source covers. Without --from and --to, the periods run from each underlying's first known day to today.
+    Example: lifecycle coverage 2886 --to 2023-12-31
     """,
     ask=list_coverage,
     parameters=(NAME, FROM, TO),

@@ -51,9 +51,10 @@ def _market_days(on: date | None, **_: Any) -> market_scope.Days:
 
 CONTRACTS = Query(
     name="contracts",
-    help="""List the series that are live on a day.
+    help="""List the contracts that are live on a day, with their terms.
 
-    NAME is an underlying's code or short name, a prefix, a symbol, or a contract such as CDFL3.
+    Each row is one series: one month of a future or an option, which keeps its id when its symbol changes. NAME is an
+    underlying's code or short name, a prefix, a symbol, or a contract code such as CDFL3.
     Example: lifecycle contracts 2886 --on 2023-12-08
     """,
     ask=list_contracts,
@@ -88,9 +89,10 @@ def _remarks_on_followed(view: StoreView, found: Followed[Message], start: date,
 
 FOLLOW = Query(
     name="follow",
-    help="""Find what a series was on another day.
+    help="""Find what a contract became, or what it was before.
 
-    It also sums the equity adjustments between the two days.
+    Name the contract by the symbol that it had on the day of --from. The answer gives the same series on the day of
+    --to, and the sum of its equity adjustments between the two days.
     Example: lifecycle follow CLF 202312 --from 2023-08-09 --to 2023-12-08
     """,
     ask=follow_series,
@@ -98,7 +100,7 @@ FOLLOW = Query(
         SYMBOL,
         MONTH,
         FROM._replace(help="A day on which the series had this symbol.", required=True),
-        TO._replace(help="The other day, earlier or later. Default: today in Taipei."),
+        TO._replace(help="The day to follow the series to, which may be earlier or later. Default: today in Taipei."),
     ),
     columns=Columns(Followed),
     returns_a_list=False,

@@ -132,9 +132,10 @@ def _remarks(view: StoreView, _: list[Step[Message]], symbol: str, month: str | 
 
 EXPLAIN = Query(
     name="explain",
-    help="""Show each step from a series' listing to a day.
+    help="""Show step by step how a contract got its symbol and terms.
 
-    Each has its arithmetic, rule and source. SYMBOL is as on that day. A code such as CL2L3 needs no MONTH.
+    The steps run from the contract's listing to the day of --on, and each has its arithmetic, rule and source. SYMBOL
+    is the symbol that the contract had on that day. A contract code such as CL2L3 needs no MONTH.
     Example: lifecycle explain CL2 202312 --on 2023-12-08
     """,
     ask=explain_series,

@@ -122,20 +122,33 @@ def _remarks(
 
 EVENTS = Query(
     name="events",
-    help="""List the log, in the order of recording.
+    help="""List the recorded facts, with who recorded each and when.
 
-    NAME may be an event's id, or its first six characters or more. Example: lifecycle events 2886 --corrections
+    The facts are listed in the order of recording. NAME may also be a fact's id, or its first six characters or more,
+    to list every version of that fact. To see what the facts did to contracts, use `stream`.
+    Example: lifecycle events 2886 --corrections
     """,
     ask=list_logged_events,
     parameters=(
         NAME,
-        Parameter("corrections", "Only corrections and retractions, with what each changed.", "corrections", "switch"),
-        Parameter("by", "Only what this person recorded.", "by", metavar="WHO"),
         Parameter(
-            "since", "Only what was recorded from this day or time on, or after this position.", "since", metavar="WHEN"
+            "corrections",
+            "List only the corrections and retractions, with what each one changed.",
+            "corrections",
+            "switch",
+        ),
+        Parameter("by", "List only the facts that this person recorded.", "by", metavar="WHO"),
+        Parameter(
+            "since",
+            "List only the facts recorded on or after this day or time, or after this log position.",
+            "since",
+            metavar="WHEN",
         ),
         Parameter(
-            "sheets", "List each day of a report or a list as one event, in place of its rows.", "sheets", "switch"
+            "sheets",
+            "Show each daily file (one day of a report or a list) as one line, instead of a line for each of its rows.",
+            "sheets",
+            "switch",
         ),
     ),
     columns=Columns(

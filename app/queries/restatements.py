@@ -125,9 +125,11 @@ def _remarks(view: StoreView, rows: list[Restatement[Message]], name: str | None
 
 RESTATEMENTS = Query(
     name="restatements",
-    help="""List the changes to signed days since they were signed, with the money and who recorded them.
+    help="""List what has changed in signed days since they were signed.
 
-    Exit 1 if there is one. Example: lifecycle restatements 2886
+    Each change comes with its amount of money, and with who recorded the facts that caused it. The exit status is 1 if
+    there is a change.
+    Example: lifecycle restatements 2886
     """,
     ask=list_restatements,
     parameters=(NAME,),

@@ -145,15 +145,23 @@ SETTLE = Query(
     name="settle",
     help="""Work out one contract's final value, and an option's payoff.
 
-    SYMBOL is as on the last trading day. Example: lifecycle settle CL2 202312 --price 38.76 --close 38.75
+    SYMBOL is the symbol that the contract has on its last trading day.
+    Example: lifecycle settle CL2 202312 --price 38.76 --close 38.75
     """,
     ask=settle_contract,
     parameters=(
         SYMBOL,
         MONTH,
-        Parameter("price", "The final settlement price. Default: TAIFEX's, if its table is loaded.", "price"),
-        Parameter("close", "The stock's close on the rights' price date, if no closing_price event gives it.", "close"),
-        Parameter("strike", "An option's strike.", "strike"),
+        Parameter("price", "The final settlement price. Default: TAIFEX's price, if it is loaded.", "price"),
+        Parameter(
+            "close",
+            (
+                "The stock's close on the day that values the contract's subscription rights. Default: the recorded "
+                "close."
+            ),
+            "close",
+        ),
+        Parameter("strike", "The option's strike price.", "strike"),
     ),
     columns=Columns(Settlement),
     returns_a_list=False,

@@ -123,16 +123,18 @@ def _days_unpublished(through: dt.date | None, today: dt.date) -> list[Message]:
 
 STATUS = Query(
     name="status",
-    help="""Show how fresh and complete the sources are, the open problems, and how far the feed is behind.
+    help="""Show whether the sources and the feed are up to date.
 
-    With --max-age, exit 1 if the last covered day is older than that, or if there is none.
+    The answer is meant for a monitor. It gives the last day that the sources cover, the number of open problems, and
+    how far the feed is behind the log. With --max-age, the exit status is 1 if the last covered day is too old, or if
+    no day is covered.
     Example: lifecycle status --max-age 4 --json
     """,
     ask=get_status,
     parameters=(
         Parameter(
             "max_age",
-            "The most calendar days by which the last covered day may lie before today.",
+            "The answer is not `ok` if the last day that the sources cover is more than this many calendar days ago.",
             "max-age",
             "number",
             metavar="DAYS",

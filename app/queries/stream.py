@@ -73,17 +73,23 @@ def _market_days(start: date | None, end: date | None, **_: Any) -> market_scope
 
 STREAM = Query(
     name="stream",
-    help="""List what happened to contracts: each listing, adjustment, halt and end.
+    help="""List each listing, adjustment, halt and end of a contract.
 
-    Each lifecycle event has the series that it touches, as they stand afterwards.
+    These are the lifecycle events. Each one lists the series that it affects, with their terms after the event.
     Example: lifecycle stream 2886 --from 2023-08-01 --to 2023-12-31
     """,
     ask=list_lifecycle_events,
     parameters=(
         NAME,
         FROM,
-        TO._replace(help="The last day. Default: a week from today."),
-        Parameter("types", "Only this type, such as adjusted. Repeat it.", "type", "several", metavar="TYPE"),
+        TO._replace(help="The last day of the period. Default: a week from today."),
+        Parameter(
+            "types",
+            "List only the events of this type, such as adjusted. The option may be repeated.",
+            "type",
+            "several",
+            metavar="TYPE",
+        ),
     ),
     columns=Columns(LifecycleEvent),
     remarks=_remarks,

@@ -40,9 +40,10 @@ def _market_days(start: date | None, end: date | None, **_: object) -> market_sc
 
 TRADABILITY = Query(
     name="tradability",
-    help="""Show whether each live series could trade, day by day.
+    help="""Show whether each contract could trade, day by day.
 
-    With one date, that day; with none, today. Example: lifecycle tradability CL2 --from 2023-12-08 --to 2023-12-11
+    If you give only one of --from and --to, that one day is shown. If you give neither, today is shown.
+    Example: lifecycle tradability CL2 --from 2023-12-08 --to 2023-12-11
     """,
     ask=list_tradability,
     parameters=(NAME, FROM, TO),

@@ -48,10 +48,18 @@ UNDERLYINGS = Query(
     name="underlyings",
     help="""List the stocks and ETFs that have or had contracts.
 
-    TEXT is a code, a prefix, a symbol, or a name or part of one. Example: lifecycle underlyings 兆豐
+    To search, give as TEXT an underlying's code, a prefix, a symbol, or all or part of a company's name.
+    Example: lifecycle underlyings 兆豐
     """,
     ask=search_underlyings,
-    parameters=(Parameter("text", "A code, a prefix, a symbol, or a name or part of one.", default="", api_name="q"),),
+    parameters=(
+        Parameter(
+            "text",
+            "The text to search for: an underlying's code, a prefix, a symbol, or all or part of a company's name.",
+            default="",
+            api_name="q",
+        ),
+    ),
     columns=Columns(Underlying),
     remarks=_remarks,
 )

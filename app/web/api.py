@@ -38,9 +38,16 @@ _TYPES: dict[str, tuple[Any, Any]] = {
 
 def _view(
     request: Request,
-    known_at: Annotated[str, Query(description="A position or a time. Use only what was recorded up to it.")] = "",
-    announced_by: Annotated[str, Query(description="A day. Use only what had been announced by it.")] = "",
-    digest: Annotated[str, Query(description="Refuse, with 409, unless the log had this digest at `known_at`.")] = "",
+    known_at: Annotated[
+        str, Query(description="Answer from only the facts that had been recorded by this log position or time.")
+    ] = "",
+    announced_by: Annotated[
+        str, Query(description="Answer from only the facts that had been announced by this day.")
+    ] = "",
+    digest: Annotated[
+        str,
+        Query(description="The log's expected digest at `known_at`. If the log had another, the status is 409."),
+    ] = "",
 ) -> AuditView:
     view: AuditView = request.app.state.views.known(known_at, announced_by, digest)
     request.state.log_read_at = view.at
@@ -174,7 +181,7 @@ def _stream(view: View, page: Page, **arguments: Any) -> _Reply:
 
 
 def _diff(request: Request, view: View, page: Page, **arguments: Any) -> _Reply:
-    """List each change between two days, given `from`, or between two states of knowledge, given `since`."""
+    """With `from`, list each change between two days. With `since`, list how the answers have changed since then."""
     given = {key: value or None for key, value in arguments.items()}
     # The earlier view comes from the server's cache, so that the next page does not replay the log again.
     rows = compare(view, **given, view_as_known=request.app.state.views.earlier_than)
@@ -195,9 +202,9 @@ def _settle(view: View, right: OptionRight | None = None, **arguments: Any) -> _
 
 
 def _events(view: View, page: Page, **arguments: Any) -> _Reply:
-    """List the log. Each event's terms stand beside its other fields.
+    """List the recorded facts. A fact's terms, such as `cash`, are fields of the same object as its `id` and `date`.
 
-    With `corrections`, each has `before`, `after` and `changes` too.
+    With `corrections`, each object also has `before`, `after` and `changes`.
     """
     name, by, since = (arguments[key] or "" for key in ("name", "by", "since"))
     check_known(view, name)

@@ -74,16 +74,22 @@ class Followers:
 async def feed(
     request: Request,
     name: Annotated[str, Query(description=NAME.help)] = "",
-    after: Annotated[int, Query(ge=0, description="List only the entries after this position.")] = 0,
+    after: Annotated[int, Query(ge=0, description="List only the entries after this feed position.")] = 0,
     limit: Annotated[int, Query(ge=1, le=5000)] = ENTRIES_PER_PAGE,
     wait: Annotated[
-        float, Query(ge=0, le=_LONGEST_WAIT_SECONDS, description="The seconds to wait if there is no entry yet.")
+        float,
+        Query(
+            ge=0,
+            le=_LONGEST_WAIT_SECONDS,
+            description="The number of seconds to wait for a new entry, if there is none yet.",
+        ),
     ] = 0,
     last_event_id: Annotated[str, Header(include_in_schema=False)] = "",
 ) -> Response:
-    """List the published lifecycle events in order, with their withdrawals.
+    """List the published lifecycle events and withdrawals, in order.
 
-    With `Accept: text/event-stream` they come as server-sent events without end, which resume from `Last-Event-ID`.
+    With the header `Accept: text/event-stream`, the entries come as an endless stream of server-sent events. A client
+    that reconnects goes on after its `Last-Event-ID`.
     """
     view: AuditView = request.app.state.views.present
     is_a_stream = EVENT_STREAM in request.headers.get("accept", "").lower()

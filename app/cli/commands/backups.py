@@ -14,9 +14,10 @@ from contract_lifecycle.replay.store_view import StoreView
 @with_evidence
 @with_output
 def backup(view: StoreView, out: Output, folder: str) -> None:
-    """Write a consistent copy of the log, the feed and the kept sources, while writers run.
+    """Copy the log, the feed and the source files to a folder.
 
-    The copy is a store in SQLite files, whichever database it came from. No file is overwritten.
+    The copy is consistent even if others are writing to the store. It is itself a store in SQLite files, also when the
+    original is in PostgreSQL. No existing file is overwritten.
     Example: lifecycle backup backups/2026-06-11
     """
     out.one_with_warnings(backups.back_up(view.store, folder))
@@ -27,9 +28,10 @@ def backup(view: StoreView, out: Output, folder: str) -> None:
 @with_evidence
 @with_output
 def restore(view: StoreView, out: Output, backup: str) -> None:
-    """Copy a backup's log and feed into a store that is empty, or behind on the same log.
+    """Copy a backup into a store.
 
-    Positions stay the same, so followers go on where they were.
+    The store must be empty, or hold an earlier state of the same log. The feed's entries keep their positions, so a
+    system that follows the feed can go on where it was.
     Example: lifecycle restore backups/2026-06-11 --db restored.db
     """
     out.one_with_warnings(backups.restore(view.store, backup))

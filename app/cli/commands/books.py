@@ -26,14 +26,27 @@ from contract_lifecycle.replay.store_view import StoreView
 @click.argument("file")
 @declared(ON)
 @with_options(OF_A_BOOK)
-@click.option("--totals", is_flag=True, help="Combine them per account, underlying and kind.")
-@with_options(OF_LIMITS)
-@click.option("--as-book", is_flag=True, help="Give the carried book itself, which the next day's run reads back.")
 @click.option(
-    "--against", metavar="FILE", help="List the breaks against another book, of --on. Exit 1 if there is one."
+    "--totals", is_flag=True, help="Add up each account's positions in each underlying, with futures and options apart."
+)
+@with_options(OF_LIMITS)
+@click.option(
+    "--as-book",
+    is_flag=True,
+    help="Write the book as it stands on the day of --on, in a form that the next day's run can read.",
 )
 @click.option(
-    "--against-column", "other_columns", metavar="COLUMN=HEADER", multiple=True, help="As --column, for that book."
+    "--against",
+    metavar="FILE",
+    help="Compare with another book, which holds the positions of the day of --on, and list the differences. The exit "
+    "status is 1 if there are any.",
+)
+@click.option(
+    "--against-column",
+    "other_columns",
+    metavar="COLUMN=HEADER",
+    multiple=True,
+    help="The same as --column, for the book that --against names.",
 )
 @REQUIRE_COMPLETE
 @with_view
@@ -56,10 +69,11 @@ def positions(
     other_columns: tuple[str, ...],
     require_complete: bool,
 ) -> None:
-    """Carry a book of positions to a day.
+    """Show what each position in a book has become by a day.
 
-    It follows renames and mergers, and sums the equity adjustments earned.
-    FILE is a broker's export, or has account, date, symbol, month and quantity (short is negative).
+    The command follows each position through renames and mergers, and sums the equity adjustments that the position
+    earned. FILE is a broker's export, or a table with the columns account, date, symbol, month and quantity. A short
+    position has a negative quantity.
     Example: lifecycle positions examples/book.csv --on 2023-12-08
     """
     book, asked = BookFile(file, start, headers(columns), keep_going), LimitsAsked(limit, trader, fail_on_breach)

@@ -17,7 +17,14 @@ from contract_lifecycle.queries.status import STATUS, get_status
 from contract_lifecycle.replay.store_view import StoreView
 
 
-@command_for(CHECK, click.option("--detail", is_flag=True, help="List every problem. JSON and CSV always do."))
+@command_for(
+    CHECK,
+    click.option(
+        "--detail",
+        is_flag=True,
+        help="List every problem, instead of a summary. JSON and CSV always list every problem.",
+    ),
+)
 def check(view: StoreView, out: Output, name: str | None, detail: bool) -> None:
     rows = list_problems(view, name)
     if out.format != "text":
@@ -56,16 +63,18 @@ def status(view: StoreView, out: Output, max_age: int | None) -> None:
 @click.option(
     "--expect",
     metavar="DIGEST",
-    help="Also prove that the log begins with the one that had this digest, or that a pack has this digest.",
+    help="A digest that you noted earlier. The check fails if the log has changed since then other than by "
+    "growing. For a pack, the check fails unless the pack has this digest.",
 )
 @with_store
 @with_answer
 def verify(view: StoreView, out: Output, pack: str | None, expect: str | None) -> None:
-    """Check the hash chain, replay the log, and compare the tables and the feed.
+    """Check that nothing in the store has been altered.
 
-    With PACK.zip, check that evidence pack instead, which needs no store.
-
-    Exit 1 if any of them is not intact. Example: lifecycle verify --json
+    The command checks the log's hash chain, works out every contract again from the log, and compares the result with
+    the derived tables and the feed. With PACK.zip, it checks that evidence pack instead, and needs no store. The exit
+    status is 1 if a check fails.
+    Example: lifecycle verify --json
     """
     if pack is not None and out.format == "xlsx":  # A workbook's About sheet gives the store's position.
         raise usage_error(Message("the check of a pack is not written as a workbook; give -o a .json or .csv file"))

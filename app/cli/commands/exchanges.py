@@ -44,17 +44,17 @@ _with_api_urls = _with_options(
     click.option(
         "--taifex-url",
         metavar="URL",
-        help="Use this base address for TAIFEX's API. Default: LIFECYCLE_TAIFEX_URL, else its own.",
+        help="The base address of TAIFEX's API. Default: LIFECYCLE_TAIFEX_URL, else the official address.",
     ),
     click.option(
         "--twse-url",
         metavar="URL",
-        help="Use this base address for TWSE's API. Default: LIFECYCLE_TWSE_URL, else its own.",
+        help="The base address of TWSE's API. Default: LIFECYCLE_TWSE_URL, else the official address.",
     ),
     click.option(
         "--tpex-url",
         metavar="URL",
-        help="Use this base address for TPEx's API. Default: LIFECYCLE_TPEX_URL, else its own.",
+        help="The base address of TPEx's API. Default: LIFECYCLE_TPEX_URL, else the official address.",
     ),
 )
 
@@ -66,10 +66,23 @@ def _given_api_urls(options: dict[str, Any]) -> dict[str, str]:
 
 def _with_fetch_options(timeout: float = 30.0, retries: int = 3) -> Callable[[Command], Command]:
     return _with_options(
-        click.option("--pace", type=float, metavar="SECONDS", help="Between requests to a web site. Default: 2 or 3."),
+        click.option(
+            "--pace",
+            type=float,
+            metavar="SECONDS",
+            help="The seconds to wait between two requests to one web site. Default: 2 for TAIFEX and TWSE, and 3 for "
+            "TPEx.",
+        ),
         EVIDENCE,
-        click.option("--timeout", default=timeout, show_default=True, help="Seconds to wait on a silent server."),
-        click.option("--retries", default=retries, show_default=True, help="Further tries after a passing fault."),
+        click.option(
+            "--timeout", default=timeout, show_default=True, help="The seconds to wait for a server that sends nothing."
+        ),
+        click.option(
+            "--retries",
+            default=retries,
+            show_default=True,
+            help="How many times to try again after a temporary failure, such as a time-out.",
+        ),
         click.option(
             "--user-agent",
             metavar="TEXT",
@@ -84,9 +97,10 @@ def _with_fetch_options(timeout: float = 30.0, retries: int = 3) -> Callable[[Co
 @with_view
 @with_answer
 def reconcile(view: StoreView, out: Output, files: tuple[str, ...], on: date | None) -> None:
-    """Compare exchange files with the store, and write nothing.
+    """Compare an exchange's files with the store, recording nothing.
 
-    Exit 1 if they differ. Example: lifecycle reconcile daily-futures.csv
+    Each difference comes with its likely cause. The exit status is 1 if there is a difference.
+    Example: lifecycle reconcile daily-futures.csv
     """
     result = reconcile_files(view, files, on)
     out.rows(result.differences, DIFFERENCE_COLUMNS)
@@ -115,9 +129,10 @@ def reconcile(view: StoreView, out: Output, files: tuple[str, ...], on: date | N
 @with_store
 @with_output
 def sync(view: StoreView, out: Output, **options: Any) -> None:
-    """Fetch and import the exchanges' tables of today, and catch up on the days since the last time.
+    """Fetch today's tables from the exchanges, and any missed days.
 
-    A table that cannot be read in full records nothing. Exit 1 if some of today's failed, and 2 if all did.
+    Run this command after the close on each trading day. Nothing is recorded from a table that cannot be read in full.
+    The exit status is 1 if some of the eight main tables could not be read, and 2 if none could.
     Example: lifecycle sync --timeout 60
     """
     rows = fetching.sync(view.store, FetchOptions(_given_api_urls(options), **options))
@@ -139,11 +154,15 @@ def sync(view: StoreView, out: Output, **options: Any) -> None:
     multiple=True,
     metavar="KIND",
     type=click.Choice(BACKFILL_KINDS, case_sensitive=False),
-    help="One of calendar, products, actions, reports, settlements, closes, delistings, notices and announcements. "
-    "Repeat it.",
+    help="Fetch only this kind of table: calendar, products, actions, reports, settlements, closes, delistings, "
+    "notices or announcements. The option may be repeated.",
 )
-@click.option("--again", is_flag=True, help="Ask for finished periods and missing pages too.")
-@click.option("--dry-run", is_flag=True, help="Show what would be asked for, and ask for nothing.")
+@click.option(
+    "--again",
+    is_flag=True,
+    help="Ask again for periods that were already fetched, and for pages that were not found before.",
+)
+@click.option("--dry-run", is_flag=True, help="Show the requests that would be sent, and send none.")
 @_with_fetch_options()
 @BY
 @with_store
@@ -159,9 +178,11 @@ def backfill(
     dry_run: bool,
     **options: Any,
 ) -> None:
-    """Fetch the history of the whole market since 2010, or what some companies need.
+    """Fetch the market's history since 2010 from the exchanges.
 
-    It may be stopped at any moment, and run again. Exit 1 if some tables failed, and 2 if all did.
+    With one or more NAMEs, only what those companies need is fetched. You can stop a backfill at any moment and run it
+    again, since it asks only for what the store lacks. The exit status is 1 if some tables could not be fetched, and 2
+    if none could.
     Example: lifecycle backfill 2330 --from 2020-01-01 --dry-run
     """
     rows = fetching.backfill(view, names, start, end, only, again, dry_run, FetchOptions(None, **options), say)
@@ -184,9 +205,11 @@ def backfill(
 @with_store
 @with_output
 def probe(view: StoreView, out: Output, **options: Any) -> None:
-    """Ask each of the exchanges' endpoints one small question with a known answer, and record nothing.
+    """Test that the exchanges' web sites and APIs answer correctly.
 
-    It takes about a minute, and keeps the replies for a bug report. Exit 1 if any endpoint failed.
+    Each endpoint that `backfill` and `sync` use is asked one small question whose answer is known. The test takes about
+    a minute and records nothing. The replies are kept in the evidence folder, for a bug report. The exit status is 1 if
+    any endpoint fails.
     Example: lifecycle probe --evidence replies
     """
     rows = fetching.probe(view.store, FetchOptions(_given_api_urls(options), **options))

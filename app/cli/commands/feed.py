@@ -35,14 +35,16 @@ _LINE_COLUMNS = Columns(
 
 
 @subcommand()
-@click.option("--through", type=DAY, help="The last day whose events to publish. Default: a week from today.")
+@click.option(
+    "--through", type=DAY, help="Publish the lifecycle events up to and including this day. Default: a week from today."
+)
 @with_store
 @with_output
 def publish(view: StoreView, out: Output, through: date | None) -> None:
-    """Bring the feed up to date, for other systems to follow.
+    """Start the feed for other systems, or bring it up to date.
 
-    It withdraws the lifecycle events that no longer hold, and adds the new ones.
-    A store has no feed until the first time, and from then on every write publishes by itself.
+    The command adds the new lifecycle events to the feed, and withdraws those that no longer hold. A store has no feed
+    until `publish` is first run. From then on, the commands that record facts publish by themselves.
     Example: lifecycle publish
     """
     out.one_with_warnings(operations.publish(view.store, through))
@@ -50,15 +52,20 @@ def publish(view: StoreView, out: Output, through: date | None) -> None:
 
 @subcommand()
 @declared(NAME)
-@click.option("--after", type=int, default=0, metavar="POSITION", help="List only the entries after this position.")
+@click.option(
+    "--after", type=int, default=0, metavar="POSITION", help="List only the entries after this feed position."
+)
 @click.option("--limit", type=int, metavar="N", help="List at most this many entries.")
-@click.option("--follow", is_flag=True, help="Wait for more entries until stopped, and write JSON Lines.")
+@click.option(
+    "--follow", is_flag=True, help="Keep running until stopped, and write each entry as a line of JSON when it comes."
+)
 @with_store
 @with_answer
 def feed(view: StoreView, out: Output, name: str | None, after: int, limit: int | None, follow: bool) -> None:
-    """List the published lifecycle events in order, with their withdrawals.
+    """List the published lifecycle events and withdrawals, in order.
 
-    A follower keeps the last position that it has handled, and gives it as --after.
+    A system that follows the feed saves the position of the last entry that it has handled, and gives that position as
+    --after the next time.
     Example: lifecycle feed --after 120 --follow
     """
     if follow:

@@ -93,12 +93,12 @@ def _print_correction(out: Output, correction: Correction[Message]) -> None:
 
 
 @subcommand()
-@click.option("-o", "--output", metavar="FILE", help="Default: standard output.")
+@click.option("-o", "--output", metavar="FILE", help="The file to write the log to. Default: standard output.")
 @with_store
 def export(view: StoreView, output: str | None) -> None:
-    """Write the log as JSON Lines.
+    """Write the log as JSON Lines, which `import` can read back.
 
-    That is a copy of the log alone, which `import` reads. `backup` copies the feed too.
+    An export holds only the log. To copy the feed and the source files too, use `backup`.
     Example: lifecycle export -o backup.jsonl
     """
     if output is None:

@@ -25,13 +25,18 @@ from contract_lifecycle.queries.changes import DIFF, remarks_on_changes
 from contract_lifecycle.recording.answers import Amendment, Imported
 from contract_lifecycle.replay.store_view import StoreView
 
-_REASON = click.option("--reason", required=True, help="Why. It is recorded with the event.")
+_REASON = click.option("--reason", required=True, help="The reason, which is recorded in the log.")
 
 
 @subcommand("import")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @DRY_RUN
-@click.option("--strict", is_flag=True, help="Refuse events that cannot apply yet, instead of keeping them inert.")
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Refuse the import if a fact has no contract to apply to yet. Without this option, such a fact is kept until "
+    "it can apply.",
+)
 @click.option("--no-copy", is_flag=True, help="Keep no copy of the files in the evidence folder.")
 @LIST_DATE
 @BY
@@ -47,9 +52,10 @@ def import_files(
     on: date | None,
     by: str | None,
 ) -> None:
-    """Record the events in some files, all or none.
+    """Record the facts in your own files or the exchanges' files.
 
-    Event files, notices, the exchanges' tables and exports are recognised by their content.
+    Each file is recognised by its content. It may be an event file, a TAIFEX notice, a table of an exchange, or the
+    output of `export`. If any file has an error, nothing is recorded.
     Example: lifecycle import examples/mega-2886.csv
     """
     rows = recording.import_files(view.store, files, dry_run, strict, on, by, not no_copy)
@@ -68,9 +74,10 @@ def import_files(
 def correct(
     view: StoreView, out: Output, id: str, terms: tuple[str, ...], reason: str, dry_run: bool, by: str | None
 ) -> None:
-    """Replace an event with a new version.
+    """Replace a recorded fact with a corrected version.
 
-    It shows the contracts that this changes. An empty value clears a column.
+    The old version stays in the log. The command lists the contracts that the correction changes. To clear a column,
+    give it no value, as in `cash=`.
     Example: lifecycle correct 2d1ac5 stock=0.008 --reason "typing error"
     """
     given = pairs(terms, Message("give each column once, as COLUMN=VALUE, such as ratio=0.9"))
@@ -85,9 +92,10 @@ def correct(
 @with_store
 @with_output
 def retract(view: StoreView, out: Output, id: str, reason: str, dry_run: bool, by: str | None) -> None:
-    """Withdraw an event or a correction.
+    """Withdraw a recorded fact, or undo a correction.
 
-    It shows the contracts that this changes.
+    The withdrawn fact stays in the log, but no longer applies. The command lists the contracts that the retraction
+    changes.
     Example: lifecycle retract 2d1ac5 --reason "the dividend was called off"
     """
     _show(out, recording.amend(view.store, id, None, reason, dry_run, by), dry_run)
@@ -101,9 +109,10 @@ def retract(view: StoreView, out: Output, id: str, reason: str, dry_run: bool, b
 @with_store
 @with_output
 def accept(view: StoreView, out: Output, id: str, reason: str, dry_run: bool, by: str | None) -> None:
-    """Close a problem that you have looked at.
+    """Close a problem that you have looked into.
 
-    ID is the problem's id in `check`. No figure changes, and the problem opens again if its facts do.
+    ID is the id that `check` gives the problem. Accepting a problem changes no figure. The problem opens again if the
+    facts or figures behind it change.
     Example: lifecycle accept 7be04c --reason "TAIFEX confirmed 2,160 by phone"
     """
     out.one(recording.accept(view.store, id, reason, dry_run, by))
@@ -113,7 +122,11 @@ def accept(view: StoreView, out: Output, id: str, reason: str, dry_run: bool, by
 @click.argument("name", required=False)
 @click.option("--through", type=DAY, required=True, help="The last day to sign.")
 @_REASON
-@click.option("--with-exceptions", is_flag=True, help="Sign incomplete or disputed days too, and record them.")
+@click.option(
+    "--with-exceptions",
+    is_flag=True,
+    help="Sign even if some days are incomplete or disputed, and record those days as exceptions.",
+)
 @DRY_RUN
 @BY
 @with_store
@@ -128,9 +141,10 @@ def sign_off(
     dry_run: bool,
     by: str | None,
 ) -> None:
-    """Record that you have signed an underlying's days, or those of every known underlying.
+    """Record that you have reviewed the contracts up to a day.
 
-    The days run from its first known one. `restatements` then lists any later change to them.
+    The signed days run from the underlying's first known day through the day of --through. Without NAME, every known
+    underlying is signed. `restatements` then lists any later change to the signed days.
     Example: lifecycle sign-off 2886 --through 2023-12-31 --reason "year end" --by mei
     """
     rows = sign_offs.sign_off(view.store, name, through, reason, with_exceptions, dry_run, by)
@@ -159,8 +173,10 @@ def _show(out: Output, amendment: Amendment[Message], dry_run: bool) -> None:
 @with_store
 @with_output
 def rebuild(view: StoreView, out: Output) -> None:
-    """Make the tables again from the log. They also catch up by themselves.
+    """Work out every contract again from the log.
 
+    The result replaces the derived tables, which the queries read. You seldom need this command, since the tables bring
+    themselves up to date. Run it if `verify` finds that the tables have been altered.
     Example: lifecycle rebuild
     """
     out.one(view.store.rebuild())

@@ -24,18 +24,25 @@ _CHANGED_FOR_A_BOOK = {
     "symbol": {"required": False},
     "price": {
         "takes": "several",
-        "help": "The final settlement price. With --book, give CODE=PRICE for each underlying. Default: TAIFEX's.",
+        "help": (
+            "The final settlement price. With --book, give CODE=PRICE for each underlying, as in 2330=2405.59. "
+            "Default: TAIFEX's price, if it is loaded."
+        ),
     },
     "close": {
         "takes": "several",
-        "help": "The stock's close on the rights' price date, if no closing_price event gives it. "
-        "With --book, give CODE=PRICE.",
+        "help": (
+            "The stock's close on the day that values the contract's subscription rights. With --book, give "
+            "CODE=PRICE. Default: the recorded close."
+        ),
     },
 }
 _COMMAND = SETTLE._replace(
-    help="""Work out one contract's final value and an option's payoff, or settle a whole book.
+    help="""Work out the final settlement of a contract or a whole book.
 
-    SYMBOL is as on the last trading day. With --book, it lists each position that ends on --on, with totals.
+    For one contract, give the SYMBOL that it has on its last trading day. The answer is the contract's final value, and
+    for an option its payoff. With --book, the command settles each position that ends on the day of --on, and adds each
+    account's total.
     Example: lifecycle settle CL2 202312 --price 38.76 --close 38.75
     """,
     parameters=tuple(
@@ -49,8 +56,10 @@ _COMMAND = SETTLE._replace(
     _COMMAND,
     click.option("--call", is_flag=True, help="The option is a call."),
     click.option("--put", is_flag=True, help="The option is a put."),
-    click.option("--book", metavar="FILE", help="A book of positions. Settle each one that ends on --on."),
-    click.option("--on", type=DAY, help="With --book, the last trading day. Default: today in Taipei."),
+    click.option("--book", metavar="FILE", help="Settle each position in this book that ends on the day of --on."),
+    click.option(
+        "--on", type=DAY, help="With --book, the last trading day of the positions to settle. Default: today in Taipei."
+    ),
     *OF_A_BOOK,
     click.option("--totals", is_flag=True, help="With --book, give only each account's total."),
 )

@@ -14,7 +14,7 @@ from contract_lifecycle.replay.store_view import StoreView
 
 @command_for(
     SUCCESSION,
-    click.option("--dot", is_flag=True, help="Write Graphviz DOT."),
+    click.option("--dot", is_flag=True, help="Write the graph in Graphviz's DOT language."),
     click.option("--mermaid", is_flag=True, help="Write a Mermaid flowchart."),
 )
 def succession(view: StoreView, out: Output, name: str | None, dot: bool, mermaid: bool) -> None:

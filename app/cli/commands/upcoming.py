@@ -27,7 +27,9 @@ from contract_lifecycle.replay.store_view import StoreView
 
 @command_for(
     UPCOMING,
-    click.option("--book", metavar="FILE", help="A book of positions. List the changes to each, with totals."),
+    click.option(
+        "--book", metavar="FILE", help="List the changes to each position in this book, with each account's total."
+    ),
     *OF_A_BOOK,
     click.option("--totals", is_flag=True, help="With --book, give only each account's total."),
     *OF_LIMITS,

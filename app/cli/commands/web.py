@@ -24,18 +24,31 @@ from contract_lifecycle.operations import audit_page, evidence_packs
 from contract_lifecycle.queries.common.parameters import ON
 from contract_lifecycle.replay.store_view import StoreView
 
-_MAKER = click.option("--by", metavar="WHO", help="Who makes it. Default: LIFECYCLE_USER, else your log-in name.")
+_MAKER = click.option(
+    "--by", metavar="WHO", help="The name to show as the author. Default: LIFECYCLE_USER, else your log-in name."
+)
 
 
 @subcommand()
 @click.option("--port", default=8000, show_default=True, help="The port to listen on. 0 takes any free port.")
-@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on. There is no log-in.")
-@click.option("--allow-host", metavar="NAME", multiple=True, help="Another name by which browsers reach it.")
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    help="The address to listen on. The server has no log-in, so anyone who can reach this address can read the store.",
+)
+@click.option(
+    "--allow-host",
+    metavar="NAME",
+    multiple=True,
+    help="Also answer requests that call the server by this host name. The option may be repeated.",
+)
 @click.option("--no-access-log", is_flag=True, help="Do not write a line to standard error for each request.")
 @with_evidence
 def serve(view: StoreView, port: int, host: str, allow_host: tuple[str, ...], no_access_log: bool) -> None:
-    """Serve the read-only audit page, its JSON API, the feed, /health and /metrics.
+    """Serve the audit page and the JSON API, both read-only.
 
+    The server also gives the feed at /api/feed, and has /health and /metrics for monitoring.
     Example: lifecycle serve --port 8080
     """
     level = logging.WARNING if no_access_log else logging.INFO
@@ -60,7 +73,7 @@ def report(
     known_at: str | None,
     announced_by: date | None,
 ) -> None:
-    """Write one underlying's working paper, as one HTML or PDF file.
+    """Write an underlying's working paper, as one HTML or PDF file.
 
     Example: lifecycle report 2886 -o 2886.html --on 2023-12-08
     """
@@ -70,8 +83,8 @@ def report(
 
 @subcommand()
 @click.argument("name", required=False)
-@click.option("--from", "start", type=DAY, help="The first day. Default: the first of all.")
-@click.option("--to", "end", type=DAY, help="The last day. Default: today in Taipei.")
+@click.option("--from", "start", type=DAY, help="The first day of the period. Default: the first day that is known.")
+@click.option("--to", "end", type=DAY, help="The last day of the period. Default: today in Taipei.")
 @click.option("-o", "--output", metavar="PACK.zip", required=True, help="The zip file to write.")
 @_MAKER
 @with_evidence
@@ -79,9 +92,11 @@ def report(
 def evidence(
     view: StoreView, out: Output, name: str | None, start: date | None, end: date | None, output: str, by: str | None
 ) -> None:
-    """Write a period's evidence as one zip file, which an outsider can check with Python alone.
+    """Write a period's evidence as a zip file for an outsider.
 
-    NAME is one underlying, and then the pack holds no other company's facts. Without it, the pack is of the market.
+    The zip file, called an evidence pack, holds the period's adjustments, facts and source files. An outsider can check
+    it with Python alone. With NAME, the pack is about that underlying, and holds no other company's facts. Without
+    NAME, the pack is about the whole market.
     Example: lifecycle evidence 2886 --from 2023-01-01 --to 2023-12-31 -o 2886.zip
     """
     out.one_with_warnings(evidence_packs.write_pack(view, name, start, end, output, current_language(), by))

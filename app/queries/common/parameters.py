@@ -2,9 +2,19 @@
 
 from contract_lifecycle.queries.common.declaration import Parameter
 
-NAME = Parameter("name", "An underlying's code or name, a prefix, a symbol or a contract. Default: everything.")
-SYMBOL = Parameter("symbol", "The contract's symbol, or its whole code such as CDFL3.", required=True)
-MONTH = Parameter("month", "The contract month. It is not needed if `symbol` is a code such as CDFL3.")
-ON = Parameter("on", "The day. Default: today in Taipei.", flag="on", takes="day")
-FROM = Parameter("start", "The first day.", flag="from", takes="day")
-TO = Parameter("end", "The last day.", flag="to", takes="day")
+NAME = Parameter(
+    "name",
+    (
+        "What to ask about: an underlying's code (2886) or short name, a prefix (CL), a symbol (CL1) or one contract "
+        "(CL1L3). Default: every underlying."
+    ),
+)
+SYMBOL = Parameter(
+    "symbol",
+    "The contract's symbol, such as CDF, or a contract code that includes the month, such as CDFL3.",
+    required=True,
+)
+MONTH = Parameter("month", "The delivery month, such as 202312. Leave it out after a contract code such as CDFL3.")
+ON = Parameter("on", "The day to answer for. Default: today in Taipei.", flag="on", takes="day")
+FROM = Parameter("start", "The first day of the period.", flag="from", takes="day")
+TO = Parameter("end", "The last day of the period.", flag="to", takes="day")
