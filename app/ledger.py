@@ -25,7 +25,7 @@ from contract_lifecycle.operations import (
     verify_and_export,
 )
 from contract_lifecycle.operations.fetching import FetchOptions
-from contract_lifecycle.operations.open_store import open_store
+from contract_lifecycle.operations.open_store import open_store, workers_for
 from contract_lifecycle.projections.answers.sign_offs import SignOff
 from contract_lifecycle.queries.service.feed import list_entries
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
@@ -52,6 +52,9 @@ class Ledger(LedgerView):
     The first import creates the store, and a query never does. A `Ledger` is safe to share between threads.
     During long work, `progress` is called with a label, the work done and the total. `evidence` is the folder that
     keeps the copies of sources, in place of LIFECYCLE_EVIDENCE or the default one.
+
+    `workers` is how many processes may share a long import, rebuild or verification; None means one for each core. A
+    script that asks for more than 1 must keep its work under `if __name__ == "__main__":`.
     """
 
     def __init__(
@@ -60,13 +63,14 @@ class Ledger(LedgerView):
         *,
         progress: Callable[[str, int, int], None] | None = None,
         evidence: File | None = None,
+        workers: int | None = 1,
     ) -> None:
         def in_english(label: Message, done: int, total: int) -> None:
             if progress:
                 progress(english(label), done, total)
 
         self._store = open_store(db, in_english)
-        self._store.log.evidence = evidence
+        self._store.log.evidence, self._store.workers = evidence, workers_for(workers)
         super().__init__(StoreView(self._store))
         self._store.after_write = self._find_index.expire
         self._store.warn = lambda message: warnings.warn(english(message), FeedWarning, _LEVELS_BELOW_A_WRITES_CALLER)

@@ -40,10 +40,18 @@ class RowDraft(NamedTuple):
     event: str
     terms: tuple[tuple[str, Any], ...]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Share one copy among the files that worker processes have read, too."""
+        return _shared_row, tuple(self)
+
 
 @lru_cache(maxsize=8192)
+def _shared_row(event: str, terms: tuple[tuple[str, Any], ...]) -> RowDraft:
+    return RowDraft(event, terms)
+
+
 def row_draft(event: str, **terms: Any) -> RowDraft:
-    return RowDraft(event, tuple(terms.items()))
+    return _shared_row(event, tuple(terms.items()))
 
 
 class Draft(NamedTuple):

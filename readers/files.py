@@ -1,6 +1,7 @@
 """Reads users' and exchanges' files into facts, choosing the reader for each file by its content."""
 
-from collections.abc import Callable, Iterable, Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from contract_lifecycle.domain.errors import InputError
@@ -43,6 +44,7 @@ from contract_lifecycle.readers.twse import (
 )
 from contract_lifecycle.readers.users import event_file
 
+MapFiles = Callable[[Callable[[tuple[Reading, str]], Reading], Sequence[tuple[Reading, str]]], Iterable[Reading]]
 NOTICE = Message("a contract adjustment notice")
 LETTER = Message("a letter of TAIFEX's")
 # The reader of each table layout. To support a new kind of table, add a line here. The first layout that fits wins.
@@ -83,16 +85,21 @@ _READERS: dict[Layout, Callable[[Table, Reading], Iterator[Draft]]] = {
 
 
 def read_files(
-    readings: list[Reading], known: Callable[[], leading_zeros.KnownCodes], progress: Progress
+    readings: list[Reading],
+    known: Callable[[], leading_zeros.KnownCodes],
+    progress: Progress,
+    map_files: MapFiles = map,
 ) -> list[Reading]:
     """Fill each reading with the facts of its file. Raise InputError with every fault of every file.
 
     `known` returns the underlying codes that the store has products for, which help to restore lost leading zeros.
+    `map_files` may share the files among worker processes.
     """
+    # A worker may have another current folder than this process has now, and never has its /dev/stdin.
+    read = iter(map_files(_with_drafts, [(reading, _real_path(reading.path)) for reading in readings]))
     for done, reading in enumerate(readings):
         progress(Message("Reading"), done, len(readings))
-        with reporting(reading.faults):
-            _read_drafts(reading)
+        vars(reading).update(vars(next(read)))  # A worker returns a copy of the reading.
     validate_drafts(readings, known, progress)
     if faults := [fault for reading in readings for fault in reading.faults.in_order()]:
         raise InputError(faults)
@@ -112,8 +119,18 @@ def parts_of(file: Path) -> Iterator[tuple[containers.Content, Table | None]]:
         yield content, table
 
 
-def _read_drafts(reading: Reading) -> None:
-    file = containers.checked_path(reading.path)
+def _real_path(path: str) -> str:
+    return os.path.realpath(path) if os.path.isfile(path) else path
+
+
+def _with_drafts(job: tuple[Reading, str]) -> Reading:
+    reading, path = job
+    with reporting(reading.faults):
+        _read_drafts(reading, containers.checked_path(path))
+    return reading
+
+
+def _read_drafts(reading: Reading, file: Path) -> None:
     reading.sha256 = containers.sha256_of(file)
     for content, table in parts_of(file):
         if table:

@@ -74,7 +74,7 @@ def append_batch(store: Store, batch: Batch[T], dry_run: bool) -> T:
         if (head.position, head.digest) != (tables.position, tables.digest):
             raise EditedTablesError
         records = batch.plan(tables, store.log_index(head), _next_recorded_time(head, store.log.now()))
-        outcome = batch.report(catch_up.apply(tables, records, store.progress))
+        outcome = batch.report(catch_up.apply(tables, records, store.progress, store.workers))
         if not dry_run:
             if records:
                 store.log.append(records)
@@ -92,7 +92,7 @@ def append_batch(store: Store, batch: Batch[T], dry_run: bool) -> T:
                     return attempt(tables)
                 records = batch.plan(tables, store.log_index(hash_chain.Head()), hash_chain.timestamp(store.log.now()))
                 if batch.strict:
-                    batch.report(catch_up.apply(tables, records, store.progress))
+                    batch.report(catch_up.apply(tables, records, store.progress, store.workers))
             store.log.create()
         deadline = time.monotonic() + WRITE_WAIT_SECONDS
         while time.monotonic() < deadline:

@@ -1,7 +1,8 @@
 """Applying new records to the tables: run the engine for each family that they change, and write its projections."""
 
 import sqlite3
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import closing
 from datetime import date
 
 from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET
@@ -12,18 +13,21 @@ from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections, checkpoint, problems, tradability, underlyings
 from contract_lifecycle.projections.coverage import disputes, gaps
 from contract_lifecycle.projections.journal import (
+    daily_row_ids,
     families,
     recorded_facts,
     sign_offs,
     whole_report_days,
     writer,
 )
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.projection import FamilyRows, Tables
 from contract_lifecycle.replay import daily_short_cut, omitted_actions
 from contract_lifecycle.replay.earlier_contracts import EarlierContracts, KeptContracts
 from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log.hash_chain import GENESIS
 from contract_lifecycle.replay.sign_offs import restated
+from contract_lifecycle.replay.workers.journal_jobs import JournalJobs
+from contract_lifecycle.replay.workers.pool import Workers
 
 _MOST_AMENDMENTS_KEPT = 10
 
@@ -37,7 +41,9 @@ def start(db: sqlite3.Connection, horizon: date) -> Tables:
     return tables
 
 
-def apply(tables: Tables, records: Iterable[Record], progress: Progress, kept: KeptContracts | None = None) -> Tables:
+def apply(
+    tables: Tables, records: Iterable[Record], progress: Progress, workers: Workers, kept: KeptContracts | None = None
+) -> Tables:
     """Apply the records that follow the tables' position, inside the caller's transaction. Return the new tables."""
     added = writer.add(tables.journal, records)
     changed, in_daily_files, covered = added.changed, added.in_daily_files, added.covered
@@ -74,22 +80,24 @@ def apply(tables: Tables, records: Iterable[Record], progress: Progress, kept: K
         *signed,
         *(underlyings.prefixes(tables.db) if MARKET in in_daily_files else ()),
     }
-    affected = list(families.families(tables.journal, None if is_all_changed else touched))
-    earlier = EarlierContracts(tables, kept)
-    for done, family in enumerate(affected):
-        progress(Message("Folding"), done, len(affected))
+    earlier, with_news = EarlierContracts(tables, kept), []
+    for family in list(families.families(tables.journal, None if is_all_changed else touched)):
         since = min((in_daily_files[stream] for stream in (*family, MARKET) if stream in in_daily_files), default=None)
         if (
             is_all_changed
             or not changed.isdisjoint(family)
             or (since and not daily_short_cut.record_if_no_news(tables, family, loader, since))
         ):
-            _write_family(tables, loader, earlier, family)
+            with_news.append(family)
             continue
         if not covered.isdisjoint(family):
             gaps.write_for_family(tables, family)
         if not signed.isdisjoint(family):
             restated.write(tables, earlier, family)
+    with closing(JournalJobs(tables, loader, workers)) as jobs:
+        _write_families(tables, jobs, earlier, with_news, progress)
+        numbers = daily_row_ids.files_without_ids(tables.journal)
+        daily_row_ids.add(tables.journal, zip(numbers, jobs.map(_row_ids, numbers), strict=True))
     checkpoint.write(tables)
     return tables
 
@@ -104,18 +112,35 @@ def _may_change_shared_problems(tables: Tables, added: writer.Added) -> bool:
 
 
 def write(
-    tables: Tables, loader: FactLoader, wanted: Collection[frozenset[str]], progress: Progress, kept: KeptContracts
+    tables: Tables,
+    loader: FactLoader,
+    wanted: Sequence[frozenset[str]],
+    progress: Progress,
+    workers: Workers,
+    kept: KeptContracts,
 ) -> None:
     """Run the engine for the wanted families, and write their projections into a view's temporary tables.
 
     No checkpoint is written, since those tables are never brought up to date with later records.
     """
-    earlier = EarlierContracts(tables, kept)
+    with closing(JournalJobs(tables, loader, workers)) as jobs:
+        _write_families(tables, jobs, EarlierContracts(tables, kept), wanted, progress)
+
+
+def _write_families(
+    tables: Tables, jobs: JournalJobs, earlier: EarlierContracts, wanted: Sequence[frozenset[str]], progress: Progress
+) -> None:
+    """Write the families' rows in the order given, so that the tables are the same however many workers there are."""
+    results = jobs.map(_family_rows, wanted)
     for done, family in enumerate(wanted):
         progress(Message("Folding"), done, len(wanted))
-        _write_family(tables, loader, earlier, family)
+        all_projections.write_rows(tables, family, next(results))
+        restated.write(tables, earlier, family)
 
 
-def _write_family(tables: Tables, loader: FactLoader, earlier: EarlierContracts, family: Collection[str]) -> None:
-    all_projections.write_family(tables, family, loader.outcome(family))
-    restated.write(tables, earlier, family)
+def _family_rows(tables: Tables, loader: FactLoader, family: frozenset[str]) -> list[FamilyRows]:
+    return all_projections.family_rows(family, loader.outcome(family), tables.horizon)
+
+
+def _row_ids(tables: Tables, _: FactLoader, file_number: int) -> bytes:
+    return daily_row_ids.worked_out(tables.journal, file_number)

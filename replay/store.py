@@ -27,6 +27,7 @@ from contract_lifecycle.replay.feed.base import Feed
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.sqlite_files import is_on_a_share, uri
+from contract_lifecycle.replay.workers.pool import Workers
 
 if TYPE_CHECKING:
     from contract_lifecycle.replay.earlier_contracts import KeptContracts
@@ -54,6 +55,7 @@ class Store:
     def __init__(self, log: Log, feed: Feed, progress: Progress = silent) -> None:
         self.log, self.feed, self._progress = log, feed, progress
         self._progress_error: Exception | None = None
+        self.workers = Workers()  # all work is done in this process, unless the store's owner asks for more
         self.lock = threading.RLock()
         self._db: sqlite3.Connection | None = None
         self._is_private = False
@@ -89,6 +91,7 @@ class Store:
 
     def close(self) -> None:
         with self.lock:
+            self.workers.close()
             self._disconnect()
             self.feed.close()
             self.log.close()
@@ -158,7 +161,7 @@ class Store:
         if tables is None or not _are_at(tables, reached):
             tables, reached = self._start_afresh(db), Head()
         try:
-            return catch_up.apply(tables, self.log.read(reached), self.progress, self.kept_contracts)
+            return catch_up.apply(tables, self.log.read(reached), self.progress, self.workers, self.kept_contracts)
         except BrokenChainError as error:
             raise self.log.damaged(error) from None
 
@@ -226,7 +229,7 @@ class Store:
                 with suppress(*_BAD_VALUE_ERRORS):
                     tables = checkpoint.read(self._db)
                 if tables:
-                    table_comparison.replay(self.log, tables, fresh, self.progress)
+                    table_comparison.replay(self.log, tables, fresh, self.progress, self.workers)
                 return tables is None or any(table_comparison.differences(self._db, fresh))
         except BrokenChainError as error:
             raise self.log.damaged(error) from None

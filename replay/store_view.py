@@ -154,7 +154,12 @@ class StoreView:
         ]:
             with transaction(scratch.db):
                 catch_up.write(
-                    tables, self.fact_loader(tables), missing, self.store.progress, self.store.kept_contracts
+                    tables,
+                    self.fact_loader(tables),
+                    missing,
+                    self.store.progress,
+                    self.store.workers,
+                    self.store.kept_contracts,
                 )
                 scratch.db.commit()
             scratch.built_streams.update(*missing)

@@ -10,12 +10,13 @@ from contract_lifecycle.projections import all_projections
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log.base import Log
+from contract_lifecycle.replay.workers.pool import Workers
 
 
-def replay(log: Log, like: Tables, fresh: sqlite3.Connection, progress: Progress) -> None:
+def replay(log: Log, like: Tables, fresh: sqlite3.Connection, progress: Progress, workers: Workers) -> None:
     """Replay the log into the empty database `fresh`, up to the same position and horizon as the tables `like`."""
     fresh.execute("BEGIN")
-    catch_up.apply(catch_up.start(fresh, like.horizon), islice(log.read(), like.position), progress)
+    catch_up.apply(catch_up.start(fresh, like.horizon), islice(log.read(), like.position), progress, workers)
 
 
 def differences(stored: sqlite3.Connection, replayed: sqlite3.Connection) -> Iterator[Message]:

@@ -39,5 +39,5 @@ def verify(store: Store, expect: str | None) -> Verification[Message]:
 
 def _table_faults(store: Store, tables: Tables) -> list[Message]:
     with closing(connect_to_temporary()) as fresh:
-        table_comparison.replay(store.log, tables, fresh, store.progress)
+        table_comparison.replay(store.log, tables, fresh, store.progress, store.workers)
         return list(table_comparison.differences(tables.db, fresh))

@@ -36,6 +36,9 @@ def own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     for name in [name for name in os.environ if name.startswith("LIFECYCLE_")]:
         monkeypatch.delenv(name)
+    monkeypatch.setenv(
+        "LIFECYCLE_WORKERS", "1"
+    )  # the tests keep every core busy, and a worker would lack their patches
     monkeypatch.setenv("LANGUAGE", "en")
     for exchange in ("TAIFEX", "TWSE", "TPEX"):
         monkeypatch.setenv(f"LIFECYCLE_{exchange}_URL", "no-address")  # no test may reach the exchanges

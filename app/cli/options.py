@@ -15,7 +15,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.operations.open_store import open_store
+from contract_lifecycle.operations.open_store import open_store, workers_for
 from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.common.declaration import Parameter
 from contract_lifecycle.readers.users import arguments
@@ -49,6 +49,7 @@ def is_language_named() -> bool:
 
 
 _LANGUAGE_IS_NAMED = "contract_lifecycle.language_is_named"
+_WORKERS = "contract_lifecycle.workers"
 subcommand = partial(click.command, cls=translated_help.Command)
 DAY = _Day()
 _SETTINGS_BY_TYPE: dict[str, dict[str, Any]] = {
@@ -93,6 +94,14 @@ KNOWN_AT = click.option(
 )
 ANNOUNCED_BY = click.option(
     "--announced-by", type=DAY, help="Answer from only the facts that had been announced by this day."
+)
+WORKERS = click.option(
+    "--workers",
+    metavar="N",
+    type=click.IntRange(min=1),
+    callback=lambda context, _, count: context.meta.update({_WORKERS: count}),
+    expose_value=False,
+    help="How many processes may share long work. Default: LIFECYCLE_WORKERS, else one for each core.",
 )
 DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
 EVIDENCE = click.option(
@@ -146,6 +155,7 @@ def with_store(command: Command) -> Command:
         context, bar = click.get_current_context(), ProgressBar()
         context.call_on_close(bar.close)
         store = open_store(db or context.find_root().params["db"], bar)
+        store.workers = workers_for(context.meta.get(_WORKERS) or arguments.workers_in_environment())
         store.warn = lambda message: say(warning(message))
         context.call_on_close(store.close)
         command(StoreView(store), **rest)

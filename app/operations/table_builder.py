@@ -100,7 +100,7 @@ def _build(store: Store, db: sqlite3.Connection) -> Built:
     difference = None
     if shared := copy_of_shared_tables(store.log):
         try:
-            table_comparison.replay(store.log, shared, db, silent)
+            table_comparison.replay(store.log, shared, db, silent, store.workers)
         except BrokenChainError as error:
             raise store.log.damaged(error) from None
         db.commit()

@@ -57,7 +57,7 @@ def import_files(
 def _read_and_record(
     store: Store, readings: list[Reading], by: str, dry_run: bool, strict: bool
 ) -> list[Imported[Message]]:
-    for reading in read_files(readings, known_codes(store), store.progress):
+    for reading in read_files(readings, known_codes(store), store.progress, store.workers.map):
         table_claims.add_to_saved_file(reading, arguments.today())
     return record_readings(store, readings, by, dry_run, strict)
 

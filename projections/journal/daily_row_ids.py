@@ -1,11 +1,11 @@
 """The ids of the daily files' rows, and finding a row by its id.
 
 Years of daily files have millions of rows, and each id is a hash. So a file's ids are worked out only when they are
-first needed. Tables that are kept up to date call `add_all` with each write, so that their readers need never write.
+first needed. Tables that are kept up to date get them all with each write, so that their readers need never write.
 """
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
@@ -45,10 +45,17 @@ def note_cited(id: str, day: date) -> None:
     _DAYS_OF_CITED[id] = day
 
 
-def add_all(db: sqlite3.Connection) -> None:
-    """Work out the ids of every daily file that lacks them."""
-    for (number,) in db.execute(f"SELECT number FROM sheets WHERE {_HAS_NO_IDS}").fetchall():
-        _add(db, number)
+def files_without_ids(db: sqlite3.Connection) -> list[int]:
+    return [number for (number,) in db.execute(f"SELECT number FROM sheets WHERE {_HAS_NO_IDS} ORDER BY number")]
+
+
+def worked_out(db: sqlite3.Connection, number: int) -> bytes:
+    """Return the ids of a daily file's rows, end to end, from the rows themselves."""
+    return b"".join(daily_rows.row_ids(*daily_row_index.groups_and_day(db, number)))
+
+
+def add(db: sqlite3.Connection, ids_of_files: Iterable[tuple[int, bytes]]) -> None:
+    ROW_IDS.insert(db, map(_IdsRow._make, ids_of_files))
 
 
 def _of_file(db: sqlite3.Connection, number: int) -> bytes:
@@ -58,8 +65,8 @@ def _of_file(db: sqlite3.Connection, number: int) -> bytes:
 
 
 def _add(db: sqlite3.Connection, number: int) -> bytes:
-    ids = b"".join(daily_rows.row_ids(*daily_row_index.groups_and_day(db, number)))
-    ROW_IDS.insert(db, [_IdsRow(number, ids)])
+    ids = worked_out(db, number)
+    add(db, [(number, ids)])
     return ids
 
 
@@ -85,7 +92,8 @@ def rows_starting_with(db: sqlite3.Connection, id: str) -> dict[str, tuple[Daily
         return found
     # A whole id is one row's, so if the ids at hand have it, the others need not be worked out.
     if len(start) < ID_BYTES or not (days := _days_with(db, start)):
-        add_all(db)
+        for number in files_without_ids(db):
+            _add(db, number)
         days = _days_with(db, start)
     found = {whole_id: row for day in days for whole_id, row in _rows_on(db, day, start) if whole_id.startswith(id)}
     for whole_id, (_, day) in found.items():

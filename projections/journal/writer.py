@@ -97,7 +97,6 @@ def add(db: sqlite3.Connection, records: Iterable[Record]) -> Added:
 
     added.in_daily_files.update(copy(db, map(noted, records)))
     daily_row_sightings.add_all(db)
-    daily_row_ids.add_all(db)
     added.changed.update(amendment.stream for amendment in added.amendments)
     added.changed.update(figures.streams_that_may_disagree(db, days_of_figures, added.changed))
     return added

@@ -313,6 +313,21 @@ def text(value: str, what: Message) -> str:
         raise InputError(Message("{value} {fault}", value=what, fault=message_of(error))) from None
 
 
+def worker_count(count: int) -> int:
+    if not _is_within(count, 1, sys.maxsize):
+        raise InputError(Message("the number of workers must be a whole number, 1 or more"))
+    return index(count)
+
+
+def workers_in_environment() -> int | None:
+    """Return the number of processes in LIFECYCLE_WORKERS, or None if it is not set."""
+    if not (given := os.environ.get("LIFECYCLE_WORKERS", "").strip()):
+        return None
+    if not re.fullmatch("0*[1-9][0-9]{0,5}", given):
+        raise InputError(Message("LIFECYCLE_WORKERS must be a whole number, 1 or more; change it or unset it"))
+    return int(given)
+
+
 def recorder(by: str | None) -> str:
     """Return the name to record as the author of a change: `by`, or LIFECYCLE_USER, or the login name."""
     if by := by or os.environ.get("LIFECYCLE_USER"):

@@ -3,7 +3,7 @@
 import click
 
 from contract_lifecycle.cli.console import usage_error
-from contract_lifecycle.cli.options import subcommand, with_store
+from contract_lifecycle.cli.options import WORKERS, subcommand, with_store
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.cli.query_commands import command_for, remarks_of
@@ -66,6 +66,7 @@ def status(view: StoreView, out: Output, max_age: int | None) -> None:
     help="A digest that you noted earlier. The check fails if the log has changed since then other than by "
     "growing. For a pack, the check fails unless the pack has this digest.",
 )
+@WORKERS
 @with_store
 @with_answer
 def verify(view: StoreView, out: Output, pack: str | None, expect: str | None) -> None:

@@ -10,6 +10,7 @@ from contract_lifecycle.cli.options import (
     DAY,
     DRY_RUN,
     LIST_DATE,
+    WORKERS,
     pairs,
     subcommand,
     with_evidence,
@@ -40,6 +41,7 @@ _REASON = click.option("--reason", required=True, help="The reason, which is rec
 @click.option("--no-copy", is_flag=True, help="Keep no copy of the files in the evidence folder.")
 @LIST_DATE
 @BY
+@WORKERS
 @with_evidence
 @with_output
 def import_files(
@@ -170,6 +172,7 @@ def _show(out: Output, amendment: Amendment[Message], dry_run: bool) -> None:
 
 
 @subcommand()
+@WORKERS
 @with_store
 @with_output
 def rebuild(view: StoreView, out: Output) -> None:
