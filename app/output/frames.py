@@ -1,6 +1,6 @@
 """Conversion of a query's answers to a polars or pandas data frame."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from typing import Any, Literal
 
@@ -25,13 +25,17 @@ def to_frame(answers: object, backend: Backend = "polars") -> Any:
     require("frames", Message("A frame"))
     if not find_spec(backend):
         raise LifecycleError(Message("pandas is not installed: pip install pandas"))
+    rows = list(answers) if isinstance(answers, Iterable) else [answers]
+    return frame_of(rows, _shared_class(rows) or (answers.kind if isinstance(answers, AnswerList) else None), backend)
+
+
+def frame_of(rows: Sequence[Any], row_class: type | None, backend: Backend) -> Any:
+    """Return answers of a known class as a frame. They may be a sequence that is never whole in memory."""
     # Imported here because they need the `frames` extra.
     import pyarrow as pa
 
     from contract_lifecycle.output.files.arrow import typed_table
 
-    rows = list(answers) if isinstance(answers, Iterable) else [answers]
-    row_class = _shared_class(rows) or (answers.kind if isinstance(answers, AnswerList) else None)
     table = typed_table(rows, row_class) if row_class else pa.table({})
     if backend == "pandas":
         import pandas as pd  # Imported here because pandas is optional.

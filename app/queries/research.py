@@ -4,6 +4,7 @@ They need the `frames` extra.
 """
 
 import os
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from contract_lifecycle.language.messages import Message
@@ -16,15 +17,20 @@ from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.research.answers import ContinuousPrice, Enriched
 
 if TYPE_CHECKING:
+    from contract_lifecycle.research.continuous.answer import ContinuousAnswer
     from contract_lifecycle.research.enrich.enrich_frame import Enricher
 
 
 CONTINUOUS_COLUMNS = Columns(
     ContinuousPrice,
     piped="date symbol month price shares pnl adjusted_price rolled complete reason also",
-    fitted="date symbol month price shares pnl adjusted_price rolled? complete?",
+    fitted="date symbol month price shares pnl adjusted_price money_price? rolled? complete?",
     heading="underlying",
     below="reason",
+)
+EVERY_PRODUCT_COLUMNS = CONTINUOUS_COLUMNS._replace(
+    piped="product date symbol month price shares pnl adjusted_price money_price rolled complete reason also",
+    heading="underlying product",
 )
 
 
@@ -47,18 +53,20 @@ def enrich_to_file(enricher: "Enricher", file: File, output: File, typed: bool) 
     return enrich_file(enricher, os.fspath(file), os.fspath(output), typed)
 
 
-def continuous_series(view: StoreView, prices: Any, name: Named, roll_days: int) -> list[ContinuousPrice[Message]]:
-    """Return a future's continuous price series, built from `prices`: a data frame, a file or several files."""
+def continuous_series(view: StoreView, prices: Any, name: Named | None, roll_days: int) -> "ContinuousAnswer":
+    """Return a future's continuous series, or with no name every future's. `prices` is a frame, a file or files."""
     require("frames", Message("A continuous series"))
     # Imported here because it needs the `frames` extra.
-    from contract_lifecycle.research.continuous.back_adjustment import continuous_prices
+    from contract_lifecycle.research.continuous import products
 
-    return continuous_prices(view, prices, names.resolve(view, name), arguments.roll_days(roll_days))
+    if name is None:
+        return products.of_every_product(view, prices, arguments.roll_days(roll_days))
+    return products.of_name(view, prices, names.resolve(view, name), arguments.roll_days(roll_days))
 
 
-def as_frame_like(prices: Any, rows: list[ContinuousPrice[str]]) -> Any:
-    """Return the rows as a frame of the same library as `prices`, or unchanged if the prices came from files."""
+def as_frame_like(prices: Any, rows: Sequence[ContinuousPrice[Message]]) -> Any:
+    """Return the rows as a frame of the same library as `prices`, or None if the prices came from files."""
     # Imported here because it needs the `frames` extra.
-    from contract_lifecycle.research.continuous.daily_prices import as_frame_like
+    from contract_lifecycle.research.continuous.answer import as_frame_like
 
     return as_frame_like(prices, rows)

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.language.messages import Text
-from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.projections.answers.contracts import ADDED_LATER, Certainty
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,3 +89,34 @@ class ContinuousPrice(Certainty[Text]):
     also: Also = ()
     """Any second security from a merger that one contract delivers on the day. The list is nearly always empty, and is
     null where the contract's past is unknown."""
+
+    product: str = field(default="", metadata=ADDED_LATER)
+    """The standard symbol of the product that the continuous series starts in, such as CDF. It is the same on every row
+    of the series, even after a merger."""
+
+    open: Decimal | None = field(default=None, metadata=ADDED_LATER)
+    """The held contract's opening price in the day session, not adjusted. It is null if the prices have none."""
+
+    high: Decimal | None = field(default=None, metadata=ADDED_LATER)
+    """The held contract's highest price in the day session, not adjusted. It is null if the prices have none."""
+
+    low: Decimal | None = field(default=None, metadata=ADDED_LATER)
+    """The held contract's lowest price in the day session, not adjusted. It is null if the prices have none."""
+
+    close: Decimal | None = field(default=None, metadata=ADDED_LATER)
+    """The held contract's closing price in the day session, not adjusted. It is null if the prices have none."""
+
+    volume: int | None = field(default=None, metadata=ADDED_LATER)
+    """The held contract's volume in the day session, in contracts. It is null if the prices do not give it."""
+
+    open_interest: int | None = field(default=None, metadata=ADDED_LATER)
+    """The held contract's open interest at the close, in contracts. It is null if the prices do not give it."""
+
+    money_price: Decimal | None = field(default=None, metadata=ADDED_LATER)
+    """A price for backtests, in NT$ a share: its change from the row before, times `standard_size`, is exactly `pnl`.
+    It starts at the first price and may fall below zero. It is null on a day with no price, and on every day before a
+    profit that cannot be known or a change of `standard_size`."""
+
+    standard_size: Decimal | None = field(default=None, metadata=ADDED_LATER)
+    """The number of shares or ETF units in a standard contract of `product`, which is the multiplier of `money_price`.
+    It is null if unknown."""

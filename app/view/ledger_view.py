@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
+from contract_lifecycle.domain.errors import UnknownNameWarning
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.exchanges.answers import Reconciliation
 from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.language.messages import together
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
 from contract_lifecycle.projections.answers.changes import Change, Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
@@ -209,18 +212,22 @@ class LedgerView(BookMethods):
 
     @overload
     def continuous(
-        self, prices: File | list[Any] | tuple[File, ...], name: Named, *, roll_days: int = 0
+        self, prices: File | list[Any] | tuple[File, ...], name: Named | None = None, *, roll_days: int = 0
     ) -> list[ContinuousPrice]: ...
     @overload
-    def continuous(self, prices: Frame, name: Named, *, roll_days: int = 0) -> Frame: ...
-    def continuous(self, prices: Any, name: Named, *, roll_days: int = 0) -> Any:
+    def continuous(self, prices: Frame, name: Named | None = None, *, roll_days: int = 0) -> Frame: ...
+    def continuous(self, prices: Any, name: Named | None = None, *, roll_days: int = 0) -> Any:
         """Return the daily prices and profits of one long future, held through its renames and rolled month to month.
 
+        With no `name`, return those of every future in the prices; an UnknownNameWarning counts the products left out.
         The position rolls `roll_days` trading days before a month's last trading day. `prices` are daily reports, or
         rows of date, symbol, month and price. The result is a frame if `prices` is one, and otherwise a list.
         """
-        rows = self._rows(ContinuousPrice, research.continuous_series(self._view, prices, name, roll_days))
-        return research.as_frame_like(prices, rows)
+        answer = research.continuous_series(self._view, prices, name, roll_days)
+        if left_out := together(answer.left_out):
+            warnings.warn(english(left_out), UnknownNameWarning, stacklevel=2)
+        frame = research.as_frame_like(prices, answer.rows)
+        return self._rows(ContinuousPrice, answer.rows) if frame is None else frame
 
     def events(
         self,

@@ -7,8 +7,9 @@ have happened, but whose terms the log lacks; the engine may be unable to follow
 
 from dataclasses import fields, replace
 from datetime import date
+from decimal import Decimal
 from itertools import groupby, pairwise, takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.model.amounts import total
@@ -117,14 +118,18 @@ def _first_symbol(period: Period[Message]) -> str | None:
     return parts.symbol if parts else None
 
 
-def followed(t: Tables, life: list[Period[Message]], start: date, end: date) -> Followed[Message]:
-    """Return a series as it stands on `end` for someone who held it on `start`, with the equity adjustments between.
+class Between(NamedTuple):
+    """What lies between two days of a series, for someone who holds it through them."""
 
-    `end` may be before `start`. If an unrecorded action lies between the two days, the terms are returned as unknown.
-    """
-    first, last, (earlier, later), gaps = life[0], life[-1], sorted((start, end)), Gaps(t)
-    ended = last.ended if end > last.end else None
-    ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
+    gap: Message | None
+    disputed: Message | None
+    why_unknown: Message | None  # why the series cannot be followed from the one day to the other
+    equity_adjustment: Decimal | None
+
+
+def between(t: Tables, life: list[Period[Message]], start: date, end: date, gaps: Gaps) -> Between:
+    """Return the gap, dispute and equity adjustments between two days. `end` may be before `start`."""
+    first, last, (earlier, later) = life[0], life[-1], sorted((start, end))
     legs = _legs_relied_on(t, life, _first_day_relied_on(t, life, earlier, later), later)
     gap, disputed = gaps.over(legs), gaps.disputes.first(first.contract.series_id, legs, later)
     # If the series is known on the earlier day, its terms already reflect that day's actions, so only later days count.
@@ -149,19 +154,30 @@ def followed(t: Tables, life: list[Period[Message]], start: date, end: date) -> 
         gaps.evidence(unrecorded[0])
         if unrecorded
         else Message("unknown after an adjustment that is not recorded")
-        if end > last.end and not ended
+        if end > last.end and not last.ended
         else None
     )
     equity = (
         None if why_unknown else total(period.equity_adjustment for period in life if earlier < period.start <= later)
     )
+    return Between(gap or why_unknown, disputed, why_unknown, equity)
+
+
+def followed(t: Tables, life: list[Period[Message]], start: date, end: date) -> Followed[Message]:
+    """Return a series as it stands on `end` for someone who held it on `start`, with the equity adjustments between.
+
+    `end` may be before `start`. If an unrecorded action lies between the two days, the terms are returned as unknown.
+    """
+    last, (gap, disputed, why_unknown, equity) = life[-1], between(t, life, start, end, Gaps(t))
+    ended = last.ended if end > last.end else None
+    ended_on = None if not ended else last.end + DAY if ended == "gone" else last.end
     if why_unknown or ended:
         contract = replace(last.contract, status=ended or "unknown", reason=None, seen_live=False)
     else:
         at_end = next(period.contract for period in life if period.end >= end)
         contract = get(t, at_end.symbol, at_end.month, end)
     terms: dict[str, Any] = {field.name: getattr(contract, field.name) for field in fields(Contract)}
-    terms |= {"complete": not (gap or why_unknown), "gap": gap or why_unknown, "disputed": disputed}
+    terms |= {"complete": not gap, "gap": gap, "disputed": disputed}
     if why_unknown:
         terms |= dict.fromkeys(("symbol", "code", "shares", "cash", "rights", "also", "multiplier"))
         terms |= {"status": "unknown", "basis": "derived", "reason": why_unknown}

@@ -37,12 +37,6 @@ PRICES = {
     "settlement": _DAILY["settlement"],
     "close": ("收盤價", "最後成交價", "Last", "ClosePrice", "ClosingPrice"),
 }
-DAILY_PRICES = Layout(
-    Message("a table of prices"),
-    {**_CONTRACT, **PRICES, **{name: _DAILY[name] for name in ("session", "open_interest")}},
-    required=_REQUIRED,
-)
-
 _OTHER_PRICES = {
     "open": ("開盤價",),
     "high": ("最高價",),
@@ -65,6 +59,17 @@ COUNTS = {
     "quantity": ("口數",),
 }
 FIGURES = Layout(LAYOUT.kind, {**PRICES, **_OTHER_PRICES, **COUNTS}, required=())
+DAILY_PRICES = Layout(
+    Message("a table of prices"),
+    {
+        **_CONTRACT,
+        **PRICES,
+        **{name: FIGURES.columns[name] for name in ("open", "high", "low", "volume", "open_interest")},
+        "session": _DAILY["session"],
+        "time": LAYOUT.columns["time"],  # A time of day shows that the table may be of ticks.
+    },
+    required=_REQUIRED,
+)
 MOST_PLACES, _LARGEST = 8, 10**12
 
 

@@ -1,4 +1,4 @@
-"""The commands for researchers: `enrich` for rows of trades, and `continuous` for a back-adjusted price."""
+"""The command `enrich`, which adds contract terms to rows of trades."""
 
 import click
 
@@ -8,12 +8,11 @@ from contract_lifecycle.cli.options import (
     with_view,
 )
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.output_options import with_answer, with_output
+from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.language.messages import COMMA, Message, concatenated, joined, term, together
-from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.queries.common.declaration import Remarks
 from contract_lifecycle.queries.common.source_coverage import get_freshness
-from contract_lifecycle.queries.research import CONTINUOUS_COLUMNS, continuous_series, enrich_to_file, new_enricher
+from contract_lifecycle.queries.research import enrich_to_file, new_enricher
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -70,41 +69,3 @@ def enrich(view: StoreView, out: Output, file: str, output: str, typed: bool, re
         )
     remarks = Remarks([concatenated(*summary)], not (incomplete or disputed), together((incomplete, disputed, outside)))
     out.remark(remarks, require_complete)
-
-
-@subcommand()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@click.argument("name")
-@click.option("--roll-days", default=0, show_default=True, metavar="N", help="Roll N trading days before the last.")
-@REQUIRE_COMPLETE
-@with_view
-@with_answer
-def continuous(
-    view: StoreView, out: Output, files: tuple[str, ...], name: str, roll_days: int, require_complete: bool
-) -> None:
-    """Hold one future through its renames and rolls.
-
-    It gives each day's profit, and a back-adjusted price.
-    FILE is a daily report, a year's zip of them, or has date, symbol, month and price.
-    Example: lifecycle continuous 2024_fut.zip 2834 -o series.csv
-    """
-    rows = continuous_series(view, files, name, roll_days)
-    out.rows(rows, CONTINUOUS_COLUMNS)
-    unknown = []
-    if count := sum(row.pnl is None for row in rows[1:]):
-        unknown.append(Message("{count:,} with no profit", count=count))
-    if count := sum(row.adjusted_price is None for row in rows):
-        unknown.append(Message("{count:,} with no adjusted price", count=count))
-    summary = Message(
-        "{first} to {last}; days: {days:,}, rolls: {rolls:,}",
-        first=rows[0].date,
-        last=rows[-1].date,
-        days=len(rows),
-        rolls=sum(row.rolled for row in rows),
-    )
-    if unknown:
-        summary = concatenated(
-            summary, Message("; {unknown}, for which `reason` says why", unknown=joined(COMMA, unknown))
-        )
-    out.note(summary)
-    out.remark(coverage_warnings.remarks_on_rows(view, rows, rows[-1].underlying, rows[-1].date), require_complete)

@@ -59,8 +59,10 @@ def _write_while_the_schema_holds(groups: Iterator[Any], path: Path) -> bool:
 
 
 def typed_table(rows: Sequence[Any], row_class: type) -> Any:
-    """Return the answers as an Arrow table. An answer of None becomes a row of nulls."""
-    return _Converter(rows, row_class).table(list(rows))
+    """Return the answers as an Arrow table, reading a group of them at a time. None becomes a row of nulls."""
+    *earlier, last = _Converter(rows, row_class).groups()
+    # The last group has the most decimal places that any has needed.
+    return pa.concat_tables([*(group.cast(last.schema) for group in earlier), last])
 
 
 class _Converter:

@@ -1,6 +1,6 @@
 """The warnings shown with an answer that is incomplete or disputed, by commands and the audit page alike."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from contract_lifecycle.language.messages import Message, together
@@ -13,27 +13,35 @@ from contract_lifecycle.replay.store_view import StoreView
 
 def in_doubt(rows: Sequence[Certainty[Message]]) -> Message | None:
     """Return a warning of the rows that are incomplete or disputed, or None if there is none."""
-    return together((_incomplete(rows), disputed(rows)))
+    gaps = [row.gap for row in rows if not row.complete]
+    return together((incomplete(len(gaps), len(rows), gaps), disputed(rows)))
 
 
 def disputed(rows: Sequence[Certainty[Message] | Coverage[Message]]) -> Message | None:
     """Return a warning that quotes the first dispute of any row and counts the others, or None if there is none."""
-    disputes = list(dict.fromkeys(row.disputed for row in rows if row.disputed))
+    return of_disputes(dict.fromkeys(row.disputed for row in rows if row.disputed))
+
+
+def of_disputes(disputes: Collection[Message]) -> Message | None:
+    """Return a warning that quotes the first of the distinct disputes and counts the others."""
     if not disputes:
         return None
-    more = Message(", and {count:,} more that `lifecycle check` lists", count=len(disputes) - 1) if disputes[1:] else ""
-    return Message("a figure is disputed in {dispute}{more}", dispute=disputes[0], more=more)
+    first, *others = disputes
+    more = Message(", and {count:,} more that `lifecycle check` lists", count=len(others)) if others else ""
+    return Message("a figure is disputed in {dispute}{more}", dispute=first, more=more)
 
 
-def _incomplete(rows: Sequence[Certainty[Message]]) -> Message | None:
-    """Return a warning that counts the incomplete rows and quotes the first one's gap, or None if all are complete."""
-    gaps = [row.gap for row in rows if not row.complete]
-    if not gaps:
+def incomplete(count: int, rows: int, gaps: Sequence[Message | None]) -> Message | None:
+    """Return a warning that `count` of the rows are incomplete, which quotes the first gap, or None if none is.
+
+    `gaps` needs no more than the first two gaps that differ.
+    """
+    if not count:
         return None
-    if len(rows) == 1:
+    if rows == 1:
         return Message("this answer is incomplete: {gap}", gap=gaps[0])
     first = gaps[0] if len(set(gaps)) == 1 else Message("for one, {gap}", gap=gaps[0])
-    return Message("{count:,} of {rows:,} rows are incomplete: {gap}", count=len(gaps), rows=len(rows), gap=first)
+    return Message("{count:,} of {rows:,} rows are incomplete: {gap}", count=count, rows=rows, gap=first)
 
 
 def outside_the_sources(freshness: Freshness, start: date | None, end: date | None) -> Message | None:
@@ -97,7 +105,11 @@ def remarks_on_rows(
 
     `until` is the last day that was asked about.
     """
-    warning = in_doubt(rows)
+    return remarks_on_doubt(view, in_doubt(rows), name, until)
+
+
+def remarks_on_doubt(view: StoreView, warning: Message | None, name: str | None, until: date | None) -> Remarks:
+    """Return the remarks for an answer, given the warning of its incomplete or disputed rows, if it has any."""
     if warning:
         warning = together((warning, outside_the_sources(get_freshness(view, name), None, until)))
     return Remarks(is_complete=warning is None, warning=warning)

@@ -1,1 +1,1 @@
-"""`continuous`: the daily profit and back-adjusted price of one long future, held through its renames and rolled."""
+"""`continuous`: the daily profit and prices of one long future of a product, held through its renames and rolled."""

@@ -1,20 +1,13 @@
 """Choosing the future that a continuous series holds on each day, and rolling it into a later month."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Collection, Iterator
 from datetime import date
-from functools import partial
 from typing import NamedTuple
 
-from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.domain.model.amounts import ZERO
-from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
-from contract_lifecycle.language.messages import OR, Message, joined
-from contract_lifecycle.projections import contracts
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.projections.series import why_not_live
-from contract_lifecycle.research.continuous.daily_prices import Prices
-from contract_lifecycle.research.continuous.held_future import HeldFuture, unexplained_contracts
+from contract_lifecycle.domain.model.symbols import Symbol, prefix_of
+from contract_lifecycle.research.continuous.held_future import HeldFuture
+from contract_lifecycle.research.continuous.sources import Sources
 
 
 class HeldDay(NamedTuple):
@@ -23,82 +16,53 @@ class HeldDay(NamedTuple):
 
 
 class Roller:
-    def __init__(self, t: Tables, prices: Prices, roll_days: int) -> None:
-        self._t, self._prices = t, prices
-        self._future = partial(
-            HeldFuture, t, prices=prices, roll_days=roll_days, unexplained=unexplained_contracts(t, prices)
-        )
+    def __init__(self, sources: Sources, roll_days: int) -> None:
+        self._sources, self._roll_days = sources, roll_days
 
-    def days(self, name: Name) -> Iterator[HeldDay]:
-        """Yield each day of the price input with the future held on it, up to the last day that has the product.
+    def first(self, symbol: str, underlyings: Collection[str], month: str | None = None) -> HeldDay | None:
+        """Return the first day and future to hold: the nearest month with a price that is not yet due to be rolled.
 
-        A day on which the future is halted, or the market is closed, is yielded only if the future has a price.
+        Only the symbol's contracts on one of `underlyings` count. Return None if there is no such day.
         """
-        yield (last := self._first(name))
-        quoted: dict[str, set[date]] = {}
-        for day, symbol, _ in self._prices.quotes:
-            quoted.setdefault(Symbol(symbol).prefix, set()).add(day)
-        last_quoted, any_quoted = {prefix: max(days) for prefix, days in quoted.items()}, set().union(*quoted.values())
-        for day in sorted(day for day in self._prices.days if day > last.date):
+        for day, priced_month in self._sources.quotes(prefix_of(symbol)).priced(symbol):
+            if month in (None, priced_month):
+                for held in self._live(symbol, priced_month, underlyings, day):
+                    if day <= held.roll_day and held.mark(day).price:
+                        return HeldDay(day, held)
+        return None
+
+    def days_from(self, first: HeldDay) -> Iterator[HeldDay]:
+        """Yield each day of the prices with the future held on it, up to the last day that has the product.
+
+        A day on which the future is halted is yielded only if the future has a price.
+        """
+        yield (last := first)
+        days = self._sources.days
+        for day in days[bisect_right(days, first.date) :]:
             held = last.held if day <= last.held.roll_day else self._next(last, day)
             if held is None:
                 continue
-            now = held.on(day) or held.life[-1].contract
-            is_idle = now.status == "halted" or not (day in any_quoted or self._t.calendar.is_open(day))
-            is_past_the_prices = all(
-                day > last_quoted.get(Symbol(period.contract.symbol).prefix, date.min) for period in held.life
-            )
-            if held.mark(day).price or not (is_idle or is_past_the_prices):
+            mark = held.mark(day)
+            if mark.price or (day <= held.last_quoted and (mark.contract or held.life[-1].contract).status != "halted"):
                 yield (last := HeldDay(day, held))
-
-    def _first(self, name: Name) -> HeldDay:
-        """Return the first day and future to hold: the nearest month with a price that is not yet due to be rolled."""
-        symbol = self._symbol(name)
-        priced = (key for key, quote in self._prices.quotes.items() if key[1] == symbol and any(quote))
-        for day, _, month in sorted(priced):
-            for contract in contracts.live(self._t, Name(symbol), day, month):
-                held = self._future(contract.series_id, day)
-                if (
-                    name.month in (None, month)
-                    and name.fits(contract)
-                    and day <= held.roll_day
-                    and held.mark(day).price
-                ):
-                    return HeldDay(day, held)
-        wanted = " ".join(filter(None, (symbol, name.month)))
-        if early := self._prices.days and why_not_live.before_first_seen(self._t, name, max(self._prices.days)):
-            raise NotFoundError(early)
-        raise NotFoundError(
-            Message(
-                "the prices have none of {name} on a day when it was live and not yet due to be rolled", name=wanted
-            )
-        )
-
-    def _symbol(self, name: Name) -> str:
-        """Return the symbol to start with. For a company, that is its largest future that has prices, not its mini."""
-        if name.is_symbolic:
-            return name.text if SYMBOL.fullmatch(name.text) else str(Symbol.standard(name.prefix, "future"))
-        priced = {symbol for _, symbol, _ in self._prices.quotes if not Symbol(symbol).is_adjusted}
-        days = min(self._prices.days, default=date.min), max(self._prices.days, default=date.min)
-        live = (period.contract for period in contracts.of_underlyings(self._t, [name.text], *days))
-        sizes = {contract.symbol: contract.shares or ZERO for contract in live if contract.symbol in priced}
-        largest = sorted(symbol for symbol, size in sizes.items() if size == max(sizes.values()))
-        if len(largest) > 1:
-            raise InputError(
-                Message("{name} could be {symbols}; give one symbol", name=name.text, symbols=joined(OR, largest))
-            )
-        return largest[0] if largest else name.text
 
     def _next(self, last: HeldDay, day: date) -> HeldFuture | None:
         """Return the standard future to roll into, or None if there is none that can be held on `day`.
 
         The new future is always of a later month, so it is never the same month listed again under the old symbol.
         """
-        old = last.held.on(last.date) or last.held.life[-1].contract
+        old = last.held.mark(last.date).contract or last.held.life[-1].contract
+        product = str(Symbol(old.symbol).product)
+        months = list(self._sources.spans_by_month(product))
         for on in (last.date, day):
-            for contract in contracts.live(self._t, Name(Symbol(old.symbol).product), on):
-                if contract.month > old.month and contract.underlying == old.underlying:
-                    held = self._future(contract.series_id, on)
+            for month in months[bisect_right(months, old.month) :]:
+                for held in self._live(product, month, [old.underlying], on):
                     if day <= held.roll_day:
                         return held
         return None
+
+    def _live(self, symbol: str, month: str, underlyings: Collection[str], on: date) -> Iterator[HeldFuture]:
+        """Yield the series that has the symbol and month on the day, as bought on that day."""
+        for span in self._sources.spans_by_month(symbol).get(month, ()):
+            if span.start <= on <= span.end and span.row.underlying in underlyings:
+                yield HeldFuture(self._sources, span.row.series_id, on, self._roll_days)
