@@ -79,7 +79,7 @@ compare: $(STAMP)-test .venv-release/$(RELEASE)
 	$(BIN)/python tools/compare_release.py .venv-release/bin/python 100
 
 bench: $(STAMP)-frames .venv-peer/installed .venv-release/$(RELEASE)
-	$(BIN)/python benchmarks/run.py .venv-peer/bin/python .venv-release/bin/python
+	$(BIN)/python benchmarks/run.py .venv-peer/bin/python .venv-release/bin/python $(PARTS)
 
 bench-books: $(STAMP)-files .venv-release/$(RELEASE)
 	$(BIN)/python benchmarks/books.py .venv-release/bin/lifecycle

@@ -125,8 +125,8 @@ class Store(NamedTuple):
         os.sync()  # otherwise the timed import would wait for the copy to reach the disk
         return copy.load(self.published.files_of(day)), None
 
-    def rebuild(self):
-        return process(self.lifecycle, "rebuild", "--db", self.path)[:2]
+    def run(self, *command):
+        return process(self.lifecycle, *command, "--db", self.path)[:2]
 
 
 def _agree(ours, released):
@@ -138,6 +138,21 @@ def _agree(ours, released):
     return [{field: row[field] for field in old[0]} for row in new] == old
 
 
+def _replays(ours, released):
+    """Time `rebuild` and `verify` on every core, on one, and in the last release. Return our rebuild's seconds."""
+    print(
+        "\n| Sixteen years | Every core | One core | The last release | Times as fast | Target |\n" + "|---" * 6 + "|"
+    )
+    seconds = {}
+    for command in ("rebuild", "verify"):
+        sides = [(ours, command), (ours, command, "--workers", 1), (released, command)]
+        runs = in_turns(3, *(partial(Store.run, *side) for side in sides))
+        seconds[command], ratio = runs[0][0], runs[2][0] / runs[0][0]
+        cells = " | ".join(f"{took:.3g} s, {megabytes:.0f} MB" for took, megabytes in runs)
+        print(f"| `{command}` | {cells} | {ratio:.2f} | 1.5: {verdict(ratio >= 1.5)} |", flush=True)
+    return seconds["rebuild"]
+
+
 def routine(folder, released):
     markets = {name: Published(folder / name.replace(" ", "-"), first) for name, first in STORES.items()}
     stores = {name: Store(published, published.folder / "store.db", LIFECYCLE) for name, published in markets.items()}
@@ -146,7 +161,7 @@ def routine(folder, released):
     longest = stores["sixteen years"]
     theirs = stores["the last release, sixteen years"] = Store(longest.published, folder / "theirs.db", released)
     shutil.copy(longest.path, theirs.path)
-    rebuilds = in_turns(3, longest.rebuild, theirs.rebuild)
+    rebuild = _replays(longest, theirs)
 
     days, coverage, tried = defaultdict(list), defaultdict(list), {}
     for day in (day for day in markets["one month"].days if day > UNTIL):
@@ -172,13 +187,8 @@ def routine(folder, released):
     row("The slowest of those days", [*map(max, days.values())], " s")
     against_one_month("A roll day with no other news", tried[ROLL], 3)
     row(f"An expiry day with {ACTING} companies' actions", tried[EXPIRY], " s")
-    (rebuild, _), (their_rebuild, _) = rebuilds
     share = tried[EXPIRY][2] / rebuild
     row("Against a rebuild", [None, None, share], "", f"at most 0.2: {verdict(share <= 0.2)}")
-    row("A rebuild", [None, None, rebuild, their_rebuild], " s")
-    ratio = rebuild / their_rebuild
-    row("Against the last release", [None, None, ratio], "", f"at most 1.5: {verdict(ratio <= 1.5)}")
-    row("Its peak memory", [None, None, *(megabytes for _, megabytes in rebuilds)], " MB")
     against_one_month("A day's coverage", [*map(median, coverage.values())], 1.5)
     row("The tables", [Path(f"{store.path}.tables").stat().st_size / 1e6 for store in stores.values()], " MB")
     yearly = [logs[name] / ((UNTIL - STORES[name]).days / 365.25) for name in markets]
@@ -202,7 +212,6 @@ def _on_sixteen_years(store):
         "`stream` of one underlying": ["stream", "1101", "--json"],
         "`stream` of the whole market, for a month": ["stream", "--from", UNTIL, "--to", LAST, "--json"],
         "One more dividend": ["import", late],
-        "`verify`": ["verify"],
     }.items():
         run = process(LIFECYCLE, *command, "--db", store)
         print(f"| {what} | {run.seconds:.3g} | {run.megabytes:.0f} MB |", flush=True)

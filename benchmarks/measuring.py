@@ -10,13 +10,8 @@ from typing import NamedTuple
 
 _TURN = 5  # seconds for which one side may repeat its job before the next has its turn
 LIFECYCLE = Path(sys.executable).with_name("lifecycle")
-# A measured command is forked from this small script, since a child's peak memory starts at its parent's.
-_WATCH = """
-import resource, subprocess, sys, time
-began = time.perf_counter()
-status = subprocess.call(sys.argv[1:])
-print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-sys.exit(status)"""
+# A measured command is forked from a small script, since a child's peak memory starts at its parent's.
+_WATCH = Path(__file__).with_name("watch.py")
 
 
 class Run(NamedTuple):
@@ -26,12 +21,12 @@ class Run(NamedTuple):
 
 
 def process(*command):
-    done = subprocess.run([sys.executable, "-c", _WATCH, *map(str, command)], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, _WATCH, *map(str, command)], capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"{command} failed: {done.stderr}")
     output, _, last = done.stdout.rstrip().rpartition("\n")
-    seconds, peak = map(float, last.split())
-    return Run(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), output)
+    seconds, megabytes = map(float, last.split())
+    return Run(seconds, megabytes, output)
 
 
 def timed(work):

@@ -57,7 +57,8 @@ def _lookups(folder):
 
 def serve(store):
     trades = _lookups(store.parent)
-    with Ledger(store) as ledger:
+    # Our side rebuilds on every core, as its command does. The last release has no workers to ask for.
+    with Ledger(store, **{"workers": None} if store.stem == "ours" else {}) as ledger:
         for name in map(str.strip, sys.stdin):
             if name == "rebuild":
                 seconds, answers = timed(lambda: ledger.rebuild().digest)

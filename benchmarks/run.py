@@ -1,6 +1,6 @@
 """`make bench`: the engine beside zipline-reloaded and the last release, the daily routine, and its growth.
 
-The arguments are the peer's Python and the last release's.
+The arguments are the peer's Python and the last release's, and then any of `PARTS` to run only those.
 """
 
 import gc
@@ -10,7 +10,7 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
-from contextlib import closing
+from contextlib import closing, contextmanager
 from datetime import date, timedelta
 from itertools import count
 from pathlib import Path
@@ -24,6 +24,7 @@ from measuring import LIFECYCLE, in_turns, machine, process, timed, verdict
 from contract_lifecycle import Ledger
 
 LOOKUPS = 300_000
+PARTS = ("peers", "daily", "growth")
 PEER = Path(__file__).with_name("peer.py")
 
 
@@ -41,10 +42,11 @@ def random_lookups(spans):
     return pl.DataFrame(rows, ["date", "symbol", "month"], orient="row")
 
 
-def beside_the_peer(folder, peer_python):
-    store = folder / "50.db"
-    ledger = Ledger(store)
-    ledger.import_files([market.write(folder / "50.csv", 50)])
+def market_for_both(folder, underlyings):
+    """Load a market into a store in a new folder, and write its intervals and some look-ups there for the peer."""
+    folder.mkdir()
+    with Ledger(store := folder / "store.db") as ledger:
+        ledger.import_files([market.write(folder / "events.csv", underlyings)])
     spans = spans_of(store)
     intervals = [(symbol + month, start, end, id) for symbol, month, start, end, id in spans]
     pl.DataFrame(intervals, ["symbol", "start_date", "end_date", "asset_name"], orient="row").write_csv(
@@ -52,9 +54,52 @@ def beside_the_peer(folder, peer_python):
     )
     trades = random_lookups([span for span in spans if span[2] < "2027"])
     trades.write_csv(folder / "lookups.csv")
-    print(f"\n50 underlyings, {len(spans):,} intervals, {LOOKUPS:,} look-ups\n")
+    return store, len(spans), trades
+
+
+@contextmanager
+def peer_in(folder, peer_python):
+    """Start zipline's side, and yield a function that has it do a job by name."""
+    with subprocess.Popen(
+        [peer_python, PEER, folder], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as peer:
+
+        def job(name):
+            print(name, file=peer.stdin, flush=True)
+            return json.loads(peer.stdout.readline())
+
+        peer.stdout.readline()  # wait for zipline to start, so that this does not slow our first turn
+        yield job
+
+
+def rebuild_beside_the_peer(store, intervals, peer_python):
+    with (
+        Ledger(store, workers=None) as every_core,
+        Ledger(store) as one_core,
+        peer_in(store.parent, peer_python) as job,
+    ):
+        gc.collect()
+        sides = (lambda: timed(every_core.rebuild), lambda: timed(one_core.rebuild), lambda: job("write"))
+        (ours, _), (alone, _), (theirs, _) = in_turns(3, *sides, repeats=5)
+    figures = f"{ours:.3g} s | {alone:.3g} s | {theirs:.3g} s | {theirs / ours:.1f} | {theirs / alone:.1f}"
+    print(f"| {intervals:,} | {figures} | 20: {verdict(theirs >= 20 * ours)} |", flush=True)
+
+
+def beside_the_peer(folder, peer_python):
+    """Compare a rebuild at two sizes, and then look-ups at the larger, which check what both sides wrote there."""
+    print("\n| Intervals | Rebuild | On one core | zipline's write | Times as fast | On one core | Target |")
+    print("|---|---|---|---|---|---|---|")
+    for underlyings in (37, 50):
+        store, intervals, trades = market_for_both(folder / str(underlyings), underlyings)
+        rebuild_beside_the_peer(store, intervals, peer_python)
+    print(f"\n{intervals:,} intervals, {LOOKUPS:,} look-ups\n")
+    look_ups_beside_the_peer(store, trades, peer_python)
+    return store
+
+
+def look_ups_beside_the_peer(store, trades, peer_python):
+    folder, ledger = store.parent, Ledger(store)
     print("| Work | Ours | zipline | Times as fast | Target |\n|---|---|---|---|---|")
-    del spans, intervals
     gc.collect()
 
     def compare(work, ours, theirs, target, unit, warm=False):
@@ -85,19 +130,9 @@ def beside_the_peer(folder, peer_python):
     def their_process():
         return process(peer_python, PEER, folder, symbol + month, on)
 
-    with subprocess.Popen(
-        [peer_python, PEER, folder], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as peer:
-
-        def job(name):
-            print(name, file=peer.stdin, flush=True)
-            return json.loads(peer.stdout.readline())
-
-        peer.stdout.readline()  # wait for zipline to start, so that this does not slow our first turn
-        # The look-ups that follow check what both sides wrote here.
-        compare("Rebuild, against its write", lambda: (timed(ledger.rebuild)[0], None), lambda: job("write"), 25, "s")
-        compare("One warm `find`", find, lambda: job("find"), 2.5, "µs", warm=True)
-        compare("`enrich`, per row", enrich, lambda: job("enrich"), 25, "µs", warm=True)
+    with peer_in(folder, peer_python) as job:
+        compare("One warm `find`", find, lambda: job("find"), 3, "µs", warm=True)
+        compare("`enrich`, per row", enrich, lambda: job("enrich"), 40, "µs", warm=True)
     compare("A whole `contracts` process", our_process, their_process, 15, "s")
     ledger.close()
 
@@ -177,9 +212,15 @@ def enrich_files(folder, store, spans):
 
 
 if __name__ == "__main__":
+    peer_python, release_python, *parts = sys.argv[1:]
+    if unknown := set(parts := parts or PARTS) - set(PARTS):
+        sys.exit(f"there is no part {unknown.pop()}; choose among {', '.join(PARTS)}")
     print(machine())
     with tempfile.TemporaryDirectory() as scratch:
-        beside_the_peer(Path(scratch), sys.argv[1])
-        release.compare(Path(scratch), Path(scratch, "50.db"), sys.argv[2])
-        daily.routine(Path(scratch), Path(sys.argv[2]).with_name("lifecycle"))
-        growth(Path(scratch))
+        if "peers" in parts:
+            compared = beside_the_peer(Path(scratch), peer_python)
+            release.compare(compared.parent, compared, release_python)
+        if "daily" in parts:
+            daily.routine(Path(scratch), Path(release_python).with_name("lifecycle"))
+        if "growth" in parts:
+            growth(Path(scratch))
