@@ -49,10 +49,10 @@ class FactLoader:
         """`parsed` holds any records of the log that the caller has already parsed, so they are not parsed again."""
         self._parsed = {record.position: record for record in parsed}
         self._tables, self._daily_rows = tables, DailyRowReader(tables.journal, tables.position)
-        self._market_records = in_force(
+        self.market_records = in_force(
             recorded_facts.records(tables.journal, [MARKET], tables.position), tables.announced_by
         )
-        self.calendar = calendar_from(self._market_records)
+        self.calendar = calendar_from(self.market_records)
         self._whole_lists: dict[date, list[RowDays]] = {}
         self._last_family: Family | None = None
         self._last_outcome: tuple[frozenset[str], Outcome] | None = None
@@ -93,29 +93,23 @@ class FactLoader:
         # Imported here to keep start-up fast: a daily file that only confirms the tables does not need the engine.
         from contract_lifecycle.domain.engine.run import run
 
-        tables = self._tables
-        log = recorded_facts.records(tables.journal, family, tables.position, self._parsed)
-        records, row_days = in_force(log, tables.announced_by), self.row_days(family, date.min)
-        known_ids = {record.id for record in (*records, *self._market_records)}
-        records += [record for record in supposing if record.id not in known_ids]
-        records += [record for record in self._market_records if record.fact.event == "whole_list"]
-        unannounced = None
+        tables, facts, unannounced = self._tables, self.facts_of(family), None
         if tables.announced_by:
-            announced_days = day_sets.through(tables.announced_by)
-            later = [record for record in in_force(log) if record.id not in known_ids]
-            unannounced = FamilyFacts(later, _restricted_to(row_days, ~announced_days), self._daily_rows.record)
-            row_days = _restricted_to(row_days, announced_days)
-        return run(
-            FamilyFacts(
-                records,
-                row_days,
-                self._daily_rows.record,
-                self.whole_tables,
-                WholeReports(self.whole_report_days(date.min), self._daily_rows.report),
-            ),
-            self.calendar,
-            max(tables.horizon, until),
-            unannounced,
+            facts, unannounced = facts.split(tables.announced_by)
+        if supposing:
+            known_ids = {record.id for record in (*facts.records, *self.market_records)}
+            facts = facts._replace(records=[*facts.records, *(r for r in supposing if r.id not in known_ids)])
+        return run(facts, self.calendar, max(tables.horizon, until), unannounced)
+
+    def facts_of(self, family: Collection[str]) -> FamilyFacts:
+        """Return the engine's input for a family. Its own records and rows are all there, announced or not."""
+        records = in_force(recorded_facts.records(self._tables.journal, family, self._tables.position, self._parsed))
+        return FamilyFacts(
+            [*records, *(record for record in self.market_records if record.fact.event == "whole_list")],
+            self.row_days(family, date.min),
+            self._daily_rows.record,
+            self.whole_tables,
+            WholeReports(self.whole_report_days(date.min), self._daily_rows.report),
         )
 
     def family_of(self, series_id: str) -> Family:
@@ -147,7 +141,3 @@ class FactLoader:
                     RowDays(row, days ^ bit if days & bit and row.id(day) == id else days) for row, days in row_days
                 ]
         return [entry for entry in row_days if entry.days]
-
-
-def _restricted_to(row_days: list[RowDays], wanted: day_sets.DaySet) -> list[RowDays]:
-    return [RowDays(row, days & wanted) for row, days in row_days if days & wanted]

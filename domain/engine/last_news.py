@@ -14,9 +14,9 @@ from contract_lifecycle.domain.evidence.tradability import absences
 from contract_lifecycle.domain.facts.actions import Dividend, Resizing, RightsIssue
 from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
 from contract_lifecycle.domain.facts.halts import Halt
-from contract_lifecycle.domain.facts.listings import ListingsSwitch
+from contract_lifecycle.domain.facts.listings import ListingsSwitch, StockDelisting
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.calendar import LAST_DAY
+from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
 from contract_lifecycle.domain.outcome.last_news import KnownProduct, LastNews
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
@@ -88,3 +88,20 @@ def summary(state: EngineState, facts: FamilyFacts, last_news_day: date, rows: P
         last_news_day, state.lookahead.unanswered_until, state.registry.last_change(), *first_row_days, *unended_halts
     )
     return LastNews(day, products, sorted(rows.unowned))
+
+
+def last_influence(state: EngineState, facts: FamilyFacts, last_news_day: date) -> date:
+    """Return the last day whose daily files may have changed an answer about an earlier day, other than `seen_live`.
+
+    Without the files of any later days, the pass would give the same contracts for the days before those. The last news
+    speaks of files that are added, and this day of files that are taken away, so it may be later.
+    """
+    days = [last_news_day, state.lookahead.answered_on, state.registry.last_change_of_name()]
+    # A series that has gone is unknown from its last sighting on, even where an action ended it and no source did.
+    days += (series.gone_by for series in state.contracts.series if series.gone_by)
+    # A stock that leaves its exchange is taken to have moved, until a later list places it.
+    for fact in (record.fact for record in facts.records):
+        if isinstance(fact, StockDelisting):
+            placed = (day for day, _ in state.registry.exchanges(fact.underlying) if day > fact.date + DAY)
+            days.append(min(placed, default=date.min))
+    return max(days)

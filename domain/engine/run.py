@@ -19,7 +19,7 @@ from contract_lifecycle.domain.facts.figures import FinalPrice
 from contract_lifecycle.domain.facts.listings import InList, Listing, MonthsGone
 from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE, Calendar
-from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome
+from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome, SeriesDays
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months, settlement
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
@@ -58,6 +58,7 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
         )
         return terms._replace(own_prices=frozenset(own))
 
+    news = last_news.summary(state, facts, max(engine_pass.last_news_day, owners_rest_on), engine_pass.rows)
     return Outcome(
         envelopes_of=cache(lambda id: events.envelopes_of(state, [series_by_id[id]] if id else series_by_id.values())),
         problems=[*state.diagnostics.problems, *figures.disagreements(state, every_record)],
@@ -65,10 +66,15 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
         underlyings=underlying_summaries.known(state, with_unnamed_products=bool(unannounced)),
         extents=underlying_summaries.extents(state),
         last_seen={id: series.last_seen for id, series in series_by_id.items() if series.last_seen},
-        last_news=last_news.summary(state, facts, max(engine_pass.last_news_day, owners_rest_on), engine_pass.rows),
+        last_news=news,
         final_terms=final_terms,
         owner_of=registry.owner,
         names_of=registry.names,
+        series_days=lambda: {
+            id: SeriesDays(series.changes[0].day, series.last_live_day, series.seen_days)
+            for id, series in series_by_id.items()
+        },
+        last_influence=lambda: last_news.last_influence(state, facts, news.day),
     )
 
 

@@ -147,12 +147,14 @@ def _was_not_live(state: EngineState, opening: Opening) -> bool:
     """Return whether the product has ended before, or whole sources show that the action had none of it to adjust."""
     symbol, days, action_day = opening.product, state.lookahead.days, state.calendar.after(state.day)
     action = state.stocks.actions_by_day.get(action_day, {}).get(opening.underlying)
+    if days.is_absent(symbol, action_day):
+        state.lookahead.note_answered_on(action_day)
+        return True
     return (
         any(
             (p.symbol, p.underlying) == (symbol, opening.underlying) and p.closed_on
             for p in state.contracts.every_product
         )
-        or days.is_absent(symbol, action_day)
         or day_sets.has(days.unlisted(symbol), state.day)
         or (days.is_absent(symbol, state.day) and not (action and action.may_halt))
     )
@@ -188,7 +190,7 @@ def _open_notice_months(state: EngineState, product: Product, notice: Notice, ca
             if adjusted_contracts.series_seen_live(state, product, symbol, month):
                 continue
             if (last_day := last_trading_day(state.calendar, month)) >= effective:
-                state.contracts.add_series(month, listing, last_day).last_seen = state.day
+                state.contracts.add_series(month, listing, last_day).note_seen(state.day)
             else:
                 message = Message.of_kind(
                     "notice_after_expiry",

@@ -98,7 +98,7 @@ def _match_or_open_series(
                 Listed, state.day, product, fact.symbol, deliverable, True, Cause(FIRST_SEEN, (record,))
             )
             opened.append(state.contracts.add_series(month, listing, last_day))
-            opened[-1].last_seen = state.day
+            opened[-1].note_seen(state.day)
     underlying, symbol = product.underlying, fact.symbol
     if (
         opened

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
+from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import SourceExtent, Underlying
@@ -36,6 +37,12 @@ class FinalTerms(NamedTuple):
     own_prices: frozenset[Decimal] = frozenset()  # The final prices that TAIFEX's API gives for this very series.
 
 
+class SeriesDays(NamedTuple):
+    first: date
+    last: date  # The series' last live day, or date.max while a news halt postpones its expiry.
+    seen: DaySet  # The days on which a source showed the series live.
+
+
 class Outcome(NamedTuple):
     # Returns `envelopes` if it is given None. Given a series' id, it returns them as if there were no other series,
     # which is far less work, and enough to explain that one.
@@ -53,6 +60,10 @@ class Outcome(NamedTuple):
     owner_of: Callable[[Symbol, date], str | None]
     # Returns every name that a source has given an underlying, its former names included.
     names_of: Callable[[str], Sequence[str]]
+    # Returns the days of every series by its id, which is far less work than making their events.
+    series_days: Callable[[], Mapping[str, SeriesDays]]
+    # Returns the last day whose daily files may have changed anything on an earlier day, but for what was seen live.
+    last_influence: Callable[[], date]
 
     @property
     def envelopes(self) -> Sequence[Envelope]:

@@ -52,5 +52,5 @@ def in_force(records: Iterable[Record], announced_by: date | None = None) -> lis
         for record in log
         if record.id in ids
         and record.fact.event != "retraction"
-        and (announced_by is None or (record.fact.announced or record.fact.date) <= announced_by)
+        and (announced_by is None or record.announced_on <= announced_by)
     ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -33,6 +34,11 @@ class Record:
     @property
     def originator_version(self) -> int:
         return self.position
+
+    @property
+    def announced_on(self) -> date:
+        """The day on which the fact was announced. If no source says, the fact's own date counts."""
+        return self.fact.announced or self.fact.date
 
     def stored(self) -> StoredRecord:
         provenance = self.recorded_at, self.recorded_by, self.source, self.source_sha256, self.supersedes, self.reason

@@ -104,7 +104,8 @@ def series_seen_live(state: EngineState, product: Product, symbol: Symbol, month
         if not symbol.is_adjusted:
             product.delisted_months.discard(month)
     if series:
-        series.surely_live_until = series.last_seen = state.day
+        series.surely_live_until = state.day
+        series.note_seen(state.day)
     return series
 
 

@@ -25,9 +25,11 @@ from contract_lifecycle.domain.lifecycle import (
     Listed,
     Restated,
 )
+from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.series_ids import SeriesId
 from contract_lifecycle.domain.model.statuses import Basis
@@ -96,6 +98,7 @@ class Series:
     absences: int = 0
     # The last day on which a source showed the series live.
     last_seen: date | None = None
+    seen_days: DaySet = 0  # Every day on which a source showed the series live.
     # The change from which the series' terms are unknown, because an unrecorded action may have altered them.
     unknown_terms_change: TermsChange | None = None
     # Whether we lost track of the series at an unrecorded action. If so, it may have traded on after `gone_by`.
@@ -130,6 +133,11 @@ class Series:
             if change.day <= day:
                 return change
         raise ValueError(f"{self.id} was not listed by {day}")
+
+    def note_seen(self, day: date) -> None:
+        """Note that a source shows the series live on the day that the engine is processing."""
+        self.last_seen = day
+        self.seen_days |= day_sets.only(day)
 
     def restate(self, day: date, deliverable: DeliverableTerms, published: bool, cause: Cause) -> None:
         self.changes.append(

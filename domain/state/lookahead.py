@@ -57,11 +57,16 @@ class Lookahead:
     # The latest day that a search looked up to without finding a source that shows its symbol live. A daily file up to
     # this day could still answer that search, so loading one must run the engine again.
     unanswered_until: date = date.min
+    # The latest day whose sources gave a search its answer. Without them, an earlier day may have come out otherwise.
+    answered_on: date = date.min
     _stops: dict[str, list[tuple[date, Record]]] = field(default_factory=dict)
 
     def note_searched_until(self, day: date) -> None:
         """Note that a conclusion rests on what the daily files show, or do not show, up to this day."""
         self.unanswered_until = max(self.unanswered_until, day)
+
+    def note_answered_on(self, day: date) -> None:
+        self.answered_on = max(self.answered_on, day)
 
     def stops_of(self, underlying: str) -> list[tuple[date, Record]]:
         """Return the facts that may keep the underlying's contracts from trading, in order and with their days."""
@@ -95,7 +100,9 @@ class Lookahead:
             is_later = row.event != "whole_list" and (later := days & ~day_sets.before(start(row.event)))
             if is_later and self.registry.owner(row.symbol, first := day_sets.first(later)) == underlying:
                 found.append(first)
-        if not found:
+        if found:
+            self.note_answered_on(min(found))
+        else:
             self.unanswered.add(underlying)
         return min(found, default=None)
 
@@ -140,7 +147,9 @@ class Lookahead:
             if row.event in ("reported", "traded") and row.symbol.product == product:
                 for day in day_sets.each(days & day_sets.between(since, until)):
                     by_day[day].append(LaterSighting(row.symbol, months_of(row), None, row.event == "reported"))
-        yield from sorted(by_day.items(), key=lambda found: found[0])
+        for day in sorted(by_day):
+            self.note_answered_on(day)
+            yield day, by_day[day]
         self.note_searched_until(until)
 
 

@@ -6,7 +6,7 @@ is the underlying whose contracts use it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -73,6 +73,19 @@ def _value_as_of(days_by_value: Mapping[Ordered, DaySet], day: date) -> Ordered 
     return value if latest else _earliest_value(days_by_value)
 
 
+def _last_change(histories: Iterable[Mapping[Any, DaySet]]) -> date:
+    """Return the last day from which the sources gave a new value, in any of these histories of one term each."""
+    changes = [date.min]
+    for days_by_value in histories:
+        by_last_day = sorted(days for value, days in days_by_value.items() if value is not None)
+        if len(by_last_day) > 1:
+            *_, earlier, latest = by_last_day
+            # On a day that gives both values the old one may prevail, so the change is the first day after it, if any.
+            shared = latest & day_sets.only(day_sets.last(earlier))
+            changes.append(day_sets.first(latest & ~day_sets.through(day_sets.last(earlier)) or shared))
+    return max(changes)
+
+
 @dataclass(slots=True)
 class Registry:
     # The underlyings that have used each prefix.
@@ -129,18 +142,11 @@ class Registry:
 
     def last_change(self) -> date:
         """Return the last day on which a source gave a different owner, size or exchange from the sources before it."""
-        changes = [date.min]
-        histories: list[Mapping[Any, DaySet]] = [
-            *self._owners.values(),
-            *self._sizes.values(),
-            *self._exchanges.values(),
-        ]
-        for days_by_value in histories:
-            by_last_day = sorted(days for value, days in days_by_value.items() if value is not None)
-            if len(by_last_day) > 1:
-                *_, earlier, latest = by_last_day
-                changes.append(day_sets.first(latest & ~day_sets.before(day_sets.last(earlier))))
-        return max(changes)
+        return _last_change((*self._owners.values(), *self._sizes.values(), *self._exchanges.values()))
+
+    def last_change_of_name(self) -> date:
+        """Return the last day on which a list gave an underlying a different name from the lists before it."""
+        return _last_change({name: days for name, days in names.items() if name[0]} for names in self._names.values())
 
     def agrees_with_latest(self, fact: InList) -> bool:
         """Return whether a row of the list of underlyings agrees with the latest owner, size, exchange and name.

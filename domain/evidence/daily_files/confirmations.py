@@ -164,6 +164,7 @@ class PendingRows:
                     max(series.surely_live_until, last),
                     max(series.last_seen or last, last),
                 )
+                series.seen_days |= on
             if row.event == "reported":
                 report_days[symbol] |= on
         for symbol, on in report_days.items():

@@ -168,4 +168,4 @@ def _relist(state: EngineState, action: Action, product: Product, notice: Notice
         )
         for month in relisting.months or ():
             if listed := product.live.get((product.symbol, month)):
-                listed.last_seen = state.day
+                listed.note_seen(state.day)
