@@ -20,9 +20,11 @@ from sites import serving
 
 import contract_lifecycle
 from contract_lifecycle.cli import lifecycle
+from contract_lifecycle.cli.command_groups import COMMAND_GROUPS
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.domain.model.calendar import calendar_with
 from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.language.messages import english
 from contract_lifecycle.projections import all_projections
 from contract_lifecycle.readers.users import arguments
 
@@ -135,6 +137,15 @@ def test_links_lead_somewhere(page):
 def test_the_front_page_lists_every_page():
     listed = re.findall(r"^\| \[[^]]+\]\(([^)]+)\) \|", text_of(FRONT_PAGE), re.MULTILINE)
     assert sorted(FRONT_PAGE.parent / target for target in listed) == sorted(FRONT_PAGE.parent.glob("*/**/*.md"))
+
+
+def test_the_commands_by_task_are_grouped_as_in_the_help():
+    page, groups = text_of("docs/start/first-steps.md"), []
+    for title, cell in re.findall(r"^\| (?:\*\*(.+)\*\* )?\| (\[`.*?) \|", page, re.MULTILINE):
+        if title:
+            groups.append((title, []))
+        groups[-1][1].extend(re.findall(r"\[`([\w-]+)`\]", cell))
+    assert groups == [(english(group.title), list(group.names)) for group in COMMAND_GROUPS]
 
 
 def test_every_command_has_an_example_and_every_public_name_is_documented():
