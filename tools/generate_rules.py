@@ -14,8 +14,9 @@ OPENING = """\
 
 # Rules
 
-The engine derives whatever no source states from these rules of the exchange. Use this page to look up a rule that an
-answer cites, and to see how sure it is. What TAIFEX published for a case always beats what a rule derives.
+Most of a contract's history is never announced: it follows from the exchange's rules. This page lists the rules that
+the program applies, and says how sure we are of each. Where TAIFEX has published the result of a case, that result is
+used instead of the rule's. `explain` cites the rules by number:
 
 ```console
 $ lifecycle import examples/mega-2886.csv
@@ -31,16 +32,17 @@ $ lifecycle explain CL1 202312 --on 2023-08-10
 
 | Mark | Means |
 |---|---|
-| published | Read in a TAIFEX rule, notice or table |
-| reported | Known only second hand |
-| assumed | No source was found |
+| published | We read the rule in one of TAIFEX's own rule books, notices or tables |
+| reported | We know the rule only from other people's accounts |
+| assumed | We found no source for the rule |
 
-A number may have several sentences, each with its own mark. The [glossary](glossary.md) explains the terms.
+A rule may have several sentences, each with its own mark. The [glossary](glossary.md) explains the terms. TAIFEX
+amended its rule books for stock futures and stock options on 2026-11-09, and we have not seen the amended text.
 """
 SILENT = """\
 ## Where the rules are silent
 
-The engine has to do something in these cases, and no source says what. All of them are assumed.
+No source says what happens in these cases, so each row is our own assumption.
 """
 CLOSING = """\
 ## Sources
@@ -48,14 +50,14 @@ CLOSING = """\
 | Source | What was read |
 |---|---|
 | The adjustment notices | Four of TAIFEX's English notices, from 2015 to 2023. All are of rights issues |
-| The 2015 test script | TAIFEX's 股票期貨及股票選擇權契約調整測試劇本: three rounds of twenty cases, with their results |
-| The trading rules, specifications or tables | Articles 21 to 22 of TAIFEX's trading rules for stock futures and 12 to 17 of those for stock options, its contract specifications, its page on final settlement prices, and copies of its 2026 tables. The passage behind each rule is not recorded. The futures rules from article 23 on were not available |
+| The 2015 test script | TAIFEX's 股票期貨及股票選擇權契約調整測試劇本: a script for testing adjustments, with three rounds of twenty cases and their results |
+| The trading rules, specifications or tables | Articles 21 to 22 of TAIFEX's trading rules for stock futures, and articles 12 to 17 of those for stock options. Also its contract specifications, its page on final settlement prices, and copies of its 2026 tables. We did not record which passage supports each rule. The futures rules from article 23 on were not available |
 | The daily reports | Copies of TAIFEX's reports of a few days from 2018 to 2026, compared with its lists of underlyings |
 | The announcements | The titles of about thirty of TAIFEX's announcements, from 2024 to 2026 |
 | Second hand | Other people's accounts of the exchange's practice |
 
-The calendar was derived from the 4,062 trading days in the public repository jiawei0601/investment-game. Its
-days after 2026-07-31 are model-transcribed from jb7k6295r7-bot/tw-stock-data.
+The trading calendar that comes with the program was derived from the 4,062 trading days in the public repository
+jiawei0601/investment-game. The days after 2026-07-31 were transcribed by a model from jb7k6295r7-bot/tw-stock-data.
 """  # noqa: E501
 
 
@@ -83,7 +85,7 @@ def _link(module: ModuleType) -> str:
 def _chapter(module: ModuleType, rules: list[Rule]) -> str:
     """The first line of a chapter's docstring is its title, a colon, and what it covers."""
     title, subject = (module.__doc__ or "").partition("\n")[0].split(": ", 1)
-    lines = [f"## {title}\n", f"{_sentence(subject)} The code is in {_link(module)}.\n"]
+    lines = [f"## {title}\n", f"These rules say {subject} The code is in {_link(module)}.\n"]
     lines += ["| No. | Rule | Mark | Source |", "|---|---|---|---|"]
     for rule in sorted(rules, key=lambda rule: rule.number or 0):
         lines.append(

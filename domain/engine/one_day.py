@@ -25,8 +25,8 @@ from contract_lifecycle.language.messages import Message
 ORDER_OF_A_DAY = assumed(
     None,
     Message(
-        "within a day the order is: listings; halts, then resumptions; suspensions; adjustments; mergers; "
-        "new months; what was observed; delistings; changes to rights; final settlements; expiry."
+        "the facts of one day apply in this order: listings, halts, resumptions, suspensions, adjustments, mergers, "
+        "new months, what the sources observed, delistings, changes to rights issues, final settlements and expiries."
     ),
 )
 

@@ -85,8 +85,9 @@ def merged_claims(claims: Iterable[Claim]) -> list[Claim]:
 ITS_EXCHANGE = assumed(
     None,
     Message(
-        "an underlying trades on the exchange that the nearest list or table shows. Where none does, or it "
-        "moved between two of them, both exchanges' tables are needed to cover it."
+        "a stock is taken to trade on the exchange, TWSE or TPEx, that the list or table nearest in time shows. If no "
+        "source shows its exchange, or the stock moved between two sources' dates, its days are covered only by both "
+        "exchanges' tables together."
     ),
 )
 

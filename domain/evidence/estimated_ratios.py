@@ -23,8 +23,9 @@ RATIO_PLACES = 12  # The decimals kept of a ratio that does not terminate, such 
 STOCK_FROM_PRICES = assumed(
     None,
     Message(
-        "a detail page's bonus shares are exact if they give TWSE's 權值+息值 to 0.000002. Otherwise the ratio "
-        "that does give it is used, as an estimate."
+        "TWSE's detail page rounds a stock dividend. The rounded ratio is taken as exact if it reproduces the fall in "
+        "price in TWSE's table to within 0.000002. Otherwise the ratio that does reproduce that fall is used, and is "
+        "marked as an estimate."
     ),
 )
 
@@ -80,8 +81,9 @@ def stock_dividend(figures: ExRights) -> Solved:
 SPLIT_FROM_PRICES = assumed(
     None,
     Message(
-        "where a table of splits or par value changes has only prices, the ratio is the simplest fraction "
-        "that gives its reference price to the cent. One of the fraction's terms is at most {largest_term}.",
+        "if a table of splits or par value changes gives only prices, the ratio is taken to be the simplest fraction "
+        "that reproduces the reference price to the cent. The fraction's numerator or its denominator must be at most "
+        "{largest_term}.",
         largest_term=_LARGEST_TERM,
     ),
 )

@@ -12,8 +12,8 @@ from contract_lifecycle.language.messages import Message
 SETTLED_EARLY = assumed(
     None,
     Message(
-        "a month that TAIFEX settles before its expiry was delisted that day. If every standard month "
-        "settles on one day, so was the product."
+        "a month that TAIFEX settles before its expiry was delisted on that day. If all of a product's standard months "
+        "settle on one day, the product itself was delisted."
     ),
 )
 

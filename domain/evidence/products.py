@@ -125,7 +125,11 @@ def list_product(state: EngineState, record: Record, fact: Listing) -> None:
 
 
 WEEKLIES_START = assumed(
-    None, Message("weeklies start with the first list that marks the product, and are listed again on a rename.")
+    None,
+    Message(
+        "a product's weekly options begin on the day of the first list of underlyings that marks it as having "
+        "them. After a rename, standard weekly options are listed again."
+    ),
 )
 
 
@@ -201,8 +205,8 @@ def mark_unlisted_unknown(state: EngineState, record: Record, fact: WholeList) -
 LAST_SETTLED = assumed(
     None,
     Message(
-        "a product that has had a final settlement, and that a later list lacks, is `unknown` from the day "
-        "after it was last seen. Any other is unknown from the day of that list."
+        "if a later list of underlyings lacks a product, the product's status is unknown from the day of that list. If "
+        "the product has had a final settlement, its status is unknown from the day after it was last seen."
     ),
 )
 

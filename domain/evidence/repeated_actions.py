@@ -21,8 +21,9 @@ from contract_lifecycle.language.messages import Message, term
 REPEAT = assumed(
     None,
     Message(
-        "two actions of a kind within 14 days may be one whose ex-date moved, and so may a stock's two "
-        "within 60 days that have the same terms. A table that covers both days settles it."
+        "two corporate actions of the same kind within 14 days may be a single action whose ex-date moved. For a "
+        "stock, the same goes for two actions with equal terms within 60 days. An exchange's table that covers both "
+        "days decides."
     ),
 )
 _NEARBY_MOVE = timedelta(days=14)  # Two actions of a kind this close may be one action, even if their terms differ.

@@ -18,8 +18,9 @@ from contract_lifecycle.language.messages import AND_OF_ITEMS, Message, joined
 STOCK_DELISTED = assumed(
     None,
     Message(
-        "where a stock is delisted and no end of its contracts is recorded, they are `unknown` from that day, get no "
-        "new months, and are incomplete for the month before. A later sighting of one outweighs the table."
+        "if a stock is delisted and nothing records how its contracts ended, their status is unknown from that day, "
+        "and they get no new months. Answers about the month before are incomplete. If a source shows one of the "
+        "contracts later, that source outweighs the table of delistings."
     ),
 )
 

@@ -30,8 +30,9 @@ from contract_lifecycle.language.messages import Message
 UNEXPLAINED = assumed(
     None,
     Message(
-        "an adjusted month that no recorded action explains proves a rename, after the month was listed and "
-        "after the last whole report. Every series of the underlying is unknown across those days."
+        "if a source shows an adjusted month that no recorded corporate action explains, a rename is missing. The "
+        "rename came after that month was listed, and after the last full report. Every series of the underlying is "
+        "unknown across those days."
     ),
 )
 # How long before a stock's delisting its contracts may have moved to a successor or ended.

@@ -11,7 +11,7 @@ from contract_lifecycle.domain.facts.listings import MonthsGone
 from contract_lifecycle.domain.lifecycle import Adjusted, Expired
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, minus, over
 from contract_lifecycle.domain.model.contract_months import ContractMonth
-from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.model.rule_citations import NOTICES, TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.outcome.problems import finding
@@ -21,9 +21,19 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message, joined
 
 NO_NEW_MONTHS = reported(14, Message("an adjusted contract gets no new months."))
-LEFT_OUT = reported(14, Message("an adjusted month goes once it has no open interest; a table that omits it ends it."))
+LEFT_OUT = reported(
+    14,
+    Message(
+        "an adjusted month ends as soon as it has no open interest. When a table of TAIFEX's leaves such a month "
+        "out, the month has ended."
+    ),
+)
 DAY_UNKNOWN = assumed(
-    None, Message("a month that rule 14 ends has the status `unknown` after the last day on which it was surely live.")
+    None,
+    Message(
+        "if an adjusted month ended on an unknown day (rule 14), its status is unknown after the last day on which it "
+        "was surely live."
+    ),
 )
 
 
@@ -78,8 +88,9 @@ _MOST_ABSENCES = 10
 NEVER_GONE = assumed(
     None,
     Message(
-        "a month that a later source shows again was never gone, and keeps its id and terms. But once "
-        "{most_absences} more whole reports have left it out, its symbol is taken to have been reused.",
+        "if a month was taken to be gone and a later source shows it again, the month never ended, and keeps its id "
+        "and terms. But if {most_absences} more full reports have left it out in between, its symbol is taken to have "
+        "been reused for another contract.",
         most_absences=_MOST_ABSENCES,
     ),
 )
@@ -122,9 +133,16 @@ def note_every_adjusted_month(product: Product, day: date, reports: int = 1) -> 
             del product.left_out[slot]
 
 
-MULTIPLIER = reported(15, Message("a future's multiplier is its share count. An option's stays the standard size."))
+MULTIPLIER = published(
+    15,
+    Message("a future's multiplier is its number of shares. An option's multiplier stays at the standard size."),
+    NOTICES,
+)
 SAME_STRIKES = published(
-    15, Message("an adjustment leaves an option's strikes as they are."), TRADING_RULES, caveat=Message("in one case")
+    15,
+    Message("an adjustment leaves an option's strikes as they are."),
+    TRADING_RULES,
+    caveat=Message("seen in one case"),
 )
 
 
@@ -132,8 +150,19 @@ def multiplier(series: Series, change: TermsChange) -> Decimal | None:
     return change.deliverable.shares if change.product.kind == "future" else series.size
 
 
-OLD_CASH = reported(16, Message("futures held cash as options do until 2011-05-03, when it was paid out."))
-SYMBOLS_STAYED = reported(16, Message("that cash was paid as an equity adjustment, and the symbols stayed."))
+OLD_CASH = reported(
+    16,
+    Message(
+        "until 2011-05-03, cash was added to a future's deliverable, as it still is to an option's. On that day "
+        "the cash was paid out."
+    ),
+)
+SYMBOLS_STAYED = reported(
+    16,
+    Message(
+        "the cash that futures held on 2011-05-03 was paid as an equity adjustment, and their symbols did not change."
+    ),
+)
 CASH_PAID_OUT_FROM = date(2011, 5, 3)
 
 
@@ -165,7 +194,10 @@ def pay_out_old_cash(state: EngineState) -> None:
 
 OPENING_PRICE = reported(
     17,
-    Message("an adjusted future opens at (previous settlement − cash per share) ÷ new shares per old share."),
+    Message(
+        "an adjusted future's opening reference price is (previous settlement price − cash per share) ÷ new "
+        "shares per old share."
+    ),
     caveat=Message("tick rounding and the formula for a rights issue are unknown"),
 )
 

@@ -22,30 +22,53 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
 ONE_ADJUSTMENT = published(
-    7, Message("a day's actions are one adjustment, figured on the old share count."), TEST_SCRIPT
+    7,
+    Message(
+        "all of a company's corporate actions on one day make one adjustment, which is worked out from the "
+        "shares that the contract had before."
+    ),
+    TEST_SCRIPT,
 )
-FUTURES_CASH = published(7, Message("cash on a future is credited to longs and debited to shorts."), TEST_SCRIPT)
-OPTIONS_CASH = published(7, Message("cash on an option joins its deliverable."), TEST_SCRIPT)
+FUTURES_CASH = published(
+    7, Message("for a future, cash such as a dividend is credited to longs and debited to shorts."), TEST_SCRIPT
+)
+OPTIONS_CASH = published(7, Message("for an option, cash such as a dividend is added to the deliverable."), TEST_SCRIPT)
 STOCK_DIVIDEND = published(
-    7, Message("a stock dividend scales the shares by 1 + the new shares per share."), TEST_SCRIPT
+    7, Message("a stock dividend multiplies a contract's shares by (1 + the new shares per old share)."), TEST_SCRIPT
 )
-RIGHTS_ISSUE = published(7, Message("a rights issue leaves the shares, and adds rights to the deliverable."), NOTICES)
+RIGHTS_ISSUE = published(
+    7, Message("a rights issue adds subscription rights to the deliverable, and does not change its shares."), NOTICES
+)
 REDUCTION = published(
-    7, Message("a capital reduction scales the shares on the day trading resumes, and its refund is cash."), TEST_SCRIPT
+    7,
+    Message(
+        "a capital reduction multiplies a contract's shares by its ratio on the day that trading resumes. Any "
+        "refund is treated like a cash dividend."
+    ),
+    TEST_SCRIPT,
 )
 SPLIT = reported(
-    7, Message("a split renames the contract and scales its shares."), caveat=Message("assumed for a par value change")
+    7,
+    Message("a split renames the contract, and multiplies its shares by the split's ratio."),
+    caveat=Message("assumed for a par value change"),
 )
 ROUNDING = published(
     8,
-    Message("shares and rights round to 4 decimals, and cash down to NT$1."),
+    Message("a contract's shares and rights are rounded to 4 decimals, and its cash is rounded down to a whole NT$."),
     TRADING_RULES,
-    caveat=Message("ties up is assumed"),
+    caveat=Message("rounding a half up is assumed"),
 )
 CASH_ACCUMULATES = published(
-    9, Message("cash in a deliverable accumulates, and later ratios do not scale it."), TRADING_RULES
+    9,
+    Message(
+        "the cash in a deliverable adds up from one adjustment to the next, and is not multiplied by a later "
+        "adjustment's ratio."
+    ),
+    TRADING_RULES,
 )
-RIGHTS_ARE_NOT_SCALED = reported(9, Message("later ratios do not scale earlier rights."))
+RIGHTS_ARE_NOT_SCALED = reported(
+    9, Message("the rights in a deliverable are not multiplied by a later adjustment's ratio.")
+)
 
 
 def adjusted(old: DeliverableTerms, action: Action, kind: Kind) -> tuple[DeliverableTerms, Decimal | None]:
@@ -78,7 +101,10 @@ def derive(series: Series, action: Action, product: Product, symbol: Symbol, cau
 
 WHAT_RENAMES = published(
     7,
-    Message("any change to the deliverable renames the contract. So cash alone renames an option, but no future."),
+    Message(
+        "any change to the deliverable renames the contract. A cash dividend therefore renames an option, but "
+        "not a future."
+    ),
     TEST_SCRIPT,
 )
 
@@ -90,11 +116,23 @@ def renames(action: Action, kind: Kind) -> bool:
     return bool(action.notices) and not all(notice.is_for_cash_alone for notice in action.notices.values())
 
 
-RENAME = published(10, Message("on a rename every live symbol of the product moves up one, all at once."), NOTICES)
-OVER_A_VACANCY = assumed(10, Message("CL2 moves to CL3 even if CL1 is vacant. An option's letters skip F and O."))
-RELISTING = published(11, Message("a full set of standard months is listed again on the day of a rename."), NOTICES)
+RENAME = published(
+    10,
+    Message("in a rename, all of the product's live symbols move up at once: CLF becomes CL1, and CL1 becomes CL2."),
+    NOTICES,
+)
+OVER_A_VACANCY = assumed(
+    10, Message("CL2 becomes CL3 even if no contract has the symbol CL1. An adjusted option's letters skip F and O.")
+)
+RELISTING = published(
+    11, Message("on the day of a rename, a new standard contract is listed for each of the usual months."), NOTICES
+)
 NO_RELISTING = assumed(
-    11, Message("none is listed again while listings are suspended, or once the product has merged away.")
+    11,
+    Message(
+        "no new standard contract follows a rename while listings are suspended, or after the company has "
+        "merged into another."
+    ),
 )
 
 
@@ -149,7 +187,11 @@ def adjust_not_known_live(state: EngineState, action: Action, product: Product, 
 
 
 LAST_SYMBOL = assumed(
-    None, Message("no symbol follows 9 or Z. A contract that would need one is ended, and `check` says so.")
+    None,
+    Message(
+        "there is no symbol after a future's 9 or an option's Z. A contract that would be renamed past those is ended, "
+        "and is listed as a problem."
+    ),
 )
 
 
@@ -169,8 +211,10 @@ def no_symbol_left(state: EngineState, series: Series, action: Action) -> None:
     series.drop(state.day, Cause(what, action.records))
 
 
-EXPIRING_MONTH = published(12, Message("a month that expires on the effective date is adjusted."), TRADING_RULES)
-NEW_MONTH = reported(12, Message("a month that is first listed on the effective date is not adjusted."))
+EXPIRING_MONTH = published(
+    12, Message("a month that expires on an adjustment's effective date is still adjusted."), TRADING_RULES
+)
+NEW_MONTH = reported(12, Message("a month that is first listed on an adjustment's effective date is not adjusted."))
 
 
 def series_to_adjust(state: EngineState, product: Product) -> list[Series]:

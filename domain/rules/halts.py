@@ -19,14 +19,28 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.domain.state.restrictions import Suspension
 from contract_lifecycle.language.messages import Message
 
-INDEPENDENT = published(23, Message("a halt and a suspension of new listings are independent."), TEST_SCRIPT)
-SUSPENSION = published(
-    24, Message("no month is added while listings are suspended; missing ones follow on resumption."), TRADING_RULES
+INDEPENDENT = published(
+    23,
+    Message(
+        "a halt and a suspension of new listings are independent, so trading can resume while listings stay suspended."
+    ),
+    TEST_SCRIPT,
 )
-HALT = assumed(25, Message("no month is added during a halt; missing ones are listed on resumption."))
-EXPIRY_IN_A_HALT = reported(25, Message("a month that expires during a halt ends on its usual day, unadjusted."))
+SUSPENSION = published(
+    24,
+    Message("no month is added while listings are suspended. The missing months are listed when the suspension ends."),
+    TRADING_RULES,
+)
+HALT = assumed(25, Message("no month is added during a halt. The missing months are listed when trading resumes."))
+EXPIRY_IN_A_HALT = reported(
+    25, Message("a month that expires during a halt ends on its usual day, and is not adjusted.")
+)
 PRICED_BEFORE_THE_HALT = published(
-    25, Message("the price of a month that expires during a halt is fixed on the last day before it."), TRADING_RULES
+    25,
+    Message(
+        "the final settlement price of a month that expires during a halt is fixed on the last day before the halt."
+    ),
+    TRADING_RULES,
 )
 
 
@@ -63,8 +77,8 @@ def suspend_or_resume_listings(state: EngineState, record: Record, fact: Listing
 TWO_HALTS = assumed(
     None,
     Message(
-        "a halt and a news halt are separate states, and a `resume` ends the one that began last. A halt that "
-        "begins on the day of that `resume` is ended by it only if there is no other."
+        "a halt and a news halt can be in force together, and a resumption ends the one that began last. If a halt "
+        "begins on the very day of the resumption, that halt is ended only when no other is in force."
     ),
 )
 
@@ -88,7 +102,7 @@ def begin_or_end_halt(state: EngineState, record: Record, fact: Halt) -> None:
 
 
 FLAG_OF_A_DAY = assumed(
-    None, Message("a daily report's halt flag is a news halt of the underlying, for that day alone.")
+    None, Message("the halt flag in a daily report means a news halt of the underlying, for that day alone.")
 )
 
 
@@ -142,9 +156,18 @@ def resume_if_resized(state: EngineState, action: Action) -> None:
         state.halts.possible.pop(action.underlying, None)
 
 
-NEWS_HALT = reported(26, Message("a news halt over an expiry postpones it to the day trading resumes."))
+NEWS_HALT = reported(
+    26,
+    Message(
+        "if a news halt covers a month's last trading day, the expiry is postponed to the day that trading resumes."
+    ),
+)
 BOTH_HALTS = assumed(
-    None, Message("while both kinds of halt are in force, the later one decides whether an expiry is postponed.")
+    None,
+    Message(
+        "while a halt and a news halt are both in force, the one that began later decides whether an expiry is "
+        "postponed."
+    ),
 )
 
 
@@ -170,11 +193,12 @@ def update_postponed_expiries(state: EngineState) -> None:
 
 
 DELISTING = published(27, Message("delisting sets an early last trading day for every live month."), TEST_SCRIPT)
-BUY_OUT = assumed(27, Message("a buy-out for cash alone is a delisting."))
+BUY_OUT = assumed(27, Message("if a company is bought out for cash alone, its contracts are delisted."))
 AS_NOW_KNOWN = assumed(
     None,
     Message(
-        "`last_trading_day` is the day as now known, even when asked about a day before the delisting that set it."
+        "an answer always gives the last trading day as it is now known. If a delisting brought that day forward, an "
+        "answer about a day before the delisting shows the new day too."
     ),
 )
 

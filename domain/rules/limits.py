@@ -14,18 +14,25 @@ from contract_lifecycle.domain.rules.months import last_trading_day, regular_mon
 from contract_lifecycle.language.messages import Message
 
 ONE_LIMIT = published(22, Message("adjusted and standard positions count together against one limit."), NOTICES)
-IN_SHARES = reported(22, Message("where their sizes differ, they count in shares."))
-KINDS_APART = assumed(22, Message("futures and options are limited apart, and minis count by their shares."))
+IN_SHARES = reported(22, Message("if the contracts differ in size, positions are counted in shares."))
+KINDS_APART = assumed(
+    22, Message("futures and options have separate limits. A position in a mini is counted by its shares.")
+)
 RAISED_LIMIT = reported(
     29,
     Message(
-        "when an adjustment raises the share count, the limit becomes the limit in contracts × the new shares, rounded "
-        "up, through the last trading day of the second-nearest month on the effective date."
+        "when an adjustment raises a contract's shares, the position limit in shares becomes the limit in contracts × "
+        "the new shares, rounded up. The raised limit lasts through the last trading day of the month that was second "
+        "nearest on the effective date."
     ),
     Message("inferred from seven notices"),
 )
 LARGEST_RAISE = assumed(
-    29, Message("the new shares are those of the standard contract, and where two raises overlap the larger one holds.")
+    29,
+    Message(
+        "a raised limit is worked out from the contract that was standard before the adjustment. If two raised "
+        "limits overlap, the larger one applies."
+    ),
 )
 LONGEST_RAISE = 100  # In days. A raise spans at most two monthly expiries, and a closure may postpone the second.
 
@@ -137,7 +144,13 @@ def _standard_size(largest_size: Decimal) -> Decimal:
     return STANDARD_SIZE_OF_MINI.get(largest_size, largest_size)
 
 
-LARGER_SIDE = assumed(None, Message("a limit counts the larger side. Long calls and short puts are on the long side."))
+LARGER_SIDE = assumed(
+    None,
+    Message(
+        "a position limit applies to the larger of an account's long and short sides. Long calls and short puts "
+        "are on the long side."
+    ),
+)
 
 
 def _sides(positions: Iterable[OpenPosition]) -> tuple[_Side, _Side]:

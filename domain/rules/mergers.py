@@ -1,4 +1,4 @@
-"""Mergers and share swaps: contracts move to the successor's prefix."""
+"""Mergers and share swaps: how the contracts of a company that merges away move to the successor's prefix."""
 
 from datetime import date
 
@@ -13,27 +13,51 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
 MERGER_TERMS = published(
-    13, Message("the shares are scaled by the ratio, and any cash is treated as in rule 7."), TEST_SCRIPT
+    13,
+    Message(
+        "in a merger, a contract's shares are multiplied by the exchange ratio. Any cash is treated like a "
+        "cash dividend (rule 7)."
+    ),
+    TEST_SCRIPT,
 )
-_ONE_CASE = Message("in one case")
+_ONE_CASE = Message("seen in one case")
 MERGER = published(
-    13, Message("a merged contract takes the successor's lowest free adjusted symbol."), NOTICES, caveat=_ONE_CASE
+    13,
+    Message(
+        "a contract of the company that merges away takes the successor's lowest unused adjusted symbol, such "
+        "as CN2 if CN1 is in use."
+    ),
+    NOTICES,
+    caveat=_ONE_CASE,
 )
-SUCCESSOR_STAYS = published(13, Message("the successor's own contracts stay as they are."), NOTICES, caveat=_ONE_CASE)
+SUCCESSOR_STAYS = published(
+    13, Message("a merger does not change the successor's own contracts."), NOTICES, caveat=_ONE_CASE
+)
 INTO_A_TRADING_STOCK = reported(
     13,
     Message(
-        "where the successor already trades, contracts move on the first day that the old stock does not, "
-        "which was two weeks before its delisting."
+        "if the successor is already listed, the contracts move on the first day on which the old stock does not "
+        "trade. In the known case, that was two weeks before the old stock was delisted."
     ),
 )
 INTO_A_NEW_STOCK = published(
-    13, Message("where the successor is new, contracts move on the day that it is listed, after a halt."), TEST_SCRIPT
+    13,
+    Message(
+        "if the successor is a new company, the contracts are halted, and move on the day that its stock is listed."
+    ),
+    TEST_SCRIPT,
 )
 STANDARD_FIRST = assumed(
-    13, Message("the standard contract moves first, then 1, 2 and so on. From then on each follows the successor.")
+    13,
+    Message(
+        "in a merger, the standard contract takes its new symbol first, then adjusted contract 1, then 2 and "
+        "so on. Afterwards, the successor's halts and adjustments apply to all of them."
+    ),
 )
-NO_SUCCESSOR = assumed(None, Message("a contract whose successor has no known product has the status `unknown`."))
+NO_SUCCESSOR = assumed(
+    None,
+    Message("if a company merges into a successor that has no known product, the status of its contracts is unknown."),
+)
 
 
 def merge(state: EngineState, action: Action, into: str, products: list[Product], cause: Cause) -> None:
@@ -107,7 +131,8 @@ def _successor_product(state: EngineState, product: Product, successors: list[Pr
 SUCCESSOR_FIRST = assumed(
     None,
     Message(
-        "a successor adjusts its own contracts before it takes merged ones in, and does both before it merges away."
+        "on any one day, a successor's own contracts are adjusted first, and then it takes in the merged contracts. If "
+        "the successor itself merges away that day, that comes last."
     ),
 )
 

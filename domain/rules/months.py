@@ -23,7 +23,9 @@ from contract_lifecycle.language.messages import Message
 _WEDNESDAY = 2
 
 EXPIRY = published(
-    1, Message("the last trading day is the third Wednesday, or the next trading day if that is closed."), TRADING_RULES
+    1,
+    Message("a month's last trading day is its third Wednesday, or the next trading day if the market is closed."),
+    TRADING_RULES,
 )
 FINAL_SETTLEMENT_DAY = published(1, Message("the last trading day is also the final settlement day."), TRADING_RULES)
 
@@ -55,15 +57,22 @@ def expire(state: EngineState) -> None:
 
 
 FUTURES_MONTHS = published(
-    2, Message("futures list the spot month, the next month and the next three quarter months."), TRADING_RULES
+    2,
+    Message("futures are listed for the spot month, the next month and the next three quarter months."),
+    TRADING_RULES,
 )
 OPTIONS_MONTHS = published(
     3,
-    Message("options list two months and three quarter months, or one from 2021-12-16."),
+    Message(
+        "options are listed for the spot month, the next month and the next quarter month. Before 2021-12-16, "
+        "they had three quarter months."
+    ),
     TRADING_RULES,
     caveat=Message("the date is reported"),
 )
-MONTHS_RUN_ON = reported(3, Message("option months that were listed before 2021-12-16 run on."))
+MONTHS_RUN_ON = reported(
+    3, Message("option months that were listed before the change of 2021-12-16 went on trading until their expiry.")
+)
 _ONE_QUARTER_FROM = date(2021, 12, 16)
 
 
@@ -94,7 +103,7 @@ def _spot_month(calendar: Calendar, day: date) -> ContractMonth:
     return month
 
 
-MONTHLY_ROLL = published(2, Message("missing months are listed on the trading day after an expiry."), TRADING_RULES)
+MONTHLY_ROLL = published(2, Message("new months are listed on the trading day after an expiry."), TRADING_RULES)
 OUT_OF_SCOPE = reported(6, Message("stock futures began on 2010-01-25, so earlier events are out of scope."))
 ROLL = Cause(Message("listed in the monthly roll"))
 
@@ -176,10 +185,13 @@ def cause_of_listing(series: Series) -> Cause:
 _standard_terms = lru_cache(maxsize=64)(DeliverableTerms)
 
 
-WEEKLIES = reported(4, Message("a weekly is listed each Wednesday but the month's first, and runs two weeks."))
+WEEKLIES = reported(
+    4,
+    Message("a weekly option is listed on every Wednesday except the first of the month, and expires two weeks later."),
+)
 WEEKLIES_BEGAN = reported(4, Message("a few products have weekly options, from 2025-12-08."))
 WEEKLY_NAMES = published(
-    4, Message("a weekly is named like 202609W4, and is adjusted like any other month."), TRADING_RULES
+    4, Message("a weekly option has a month such as 202609W4, and is adjusted like any other month."), TRADING_RULES
 )
 _WEEKLIES_FROM = date(2025, 12, 8)
 
@@ -206,8 +218,10 @@ def _list_weeklies(state: EngineState, product: Product) -> None:
         list_months(state, product, sorted(new), Cause(Message("listed as a weekly")))
 
 
-CLOSED_DAY = reported(5, Message("an event dated on a closed day takes effect on the next trading day."))
-NIGHT_SESSION = reported(5, Message("the night session 盤後, from 17:25 to 05:00, belongs to the next trading day."))
+CLOSED_DAY = reported(
+    5, Message("an event that is due on a day when the market is closed takes effect on the next trading day.")
+)
+NIGHT_SESSION = reported(5, Message("the night session, from 17:25 to 05:00, belongs to the next trading day."))
 # The night session's start and end times, as HHMMSS.
 NIGHT_SESSION_FROM, NIGHT_SESSION_UNTIL = 172500, 50000
 # Facts that say what was live on their own date. They keep that date even if the market was closed.

@@ -20,10 +20,12 @@ from contract_lifecycle.language.messages import AND_OF_ITEMS, Message, joined
 
 RIGHTS_VALUE = published(
     18,
-    Message("rights are worth quantity × (close − subscription price), on the payment day or at settlement."),
+    Message("subscription rights are worth their quantity × (the stock's close − the subscription price)."),
     NOTICES,
 )
-NEVER_NEGATIVE = published(18, Message("the value is at least zero, and is rounded down to NT$1."), NOTICES)
+NEVER_NEGATIVE = published(
+    18, Message("the value of rights is never below zero, and is rounded down to a whole NT$."), NOTICES
+)
 
 
 def _exact_value(right: HeldRights, close: Decimal | None) -> Decimal | None:
@@ -49,7 +51,8 @@ def arithmetic(right: HeldRights, close: Decimal | None) -> Message:
 WHICH_CLOSE = published(
     18,
     Message(
-        "the close is the stock's, on the final payment day or the month's final settlement day, whichever comes first."
+        "rights are valued at the stock's close on the final payment day or on the month's final settlement day, "
+        "whichever comes first."
     ),
     NOTICES,
 )
@@ -88,14 +91,18 @@ def valued(
 
 
 RIGHTS_CHANGE = published(
-    19, Message("a change or withdrawal reaches only the months that have not yet settled."), NOTICES
+    19,
+    Message("if a rights issue is changed or withdrawn, only the months that have not yet settled are affected."),
+    NOTICES,
 )
-WHAT_MAY_CHANGE = published(19, Message("the issuer may change the price, the quantity or the payment day."), NOTICES)
+WHAT_MAY_CHANGE = published(
+    19, Message("the issuer may change a rights issue's subscription price, quantity or payment day."), NOTICES
+)
 MOVED_PAYMENT_DAY = published(
     19,
-    Message("a moved payment day goes through rule 18 again."),
+    Message("if the payment day moves, rule 18 is applied again to find the day whose close values the rights."),
     NOTICES,
-    caveat=Message("assumed since the notice of 2015"),
+    caveat=Message("stated in the notice of 2015, and assumed to hold since"),
 )
 
 
@@ -151,12 +158,17 @@ def _what_changed(fact: RightsChange | RightsWithdrawal) -> Message:
 ON_THE_DAY = published(
     19,
     Message(
-        "a change on the final settlement day itself reaches the month by the notices to 2020, but not by that of 2023."
+        "the notices up to 2020 say that a change to a rights issue on a month's final settlement day still affects "
+        "that month. The notice of 2023 says that it does not."
     ),
     NOTICES,
 )
 RIGHTS_CUTOFF = assumed(
-    19, Message("with no notice, an issue from 2023 on is not changed on the settlement day itself.")
+    19,
+    Message(
+        "if the notice of a rights issue from 2023 on is not loaded, a change on a month's final settlement "
+        "day does not affect that month."
+    ),
 )
 _LATER_WORDING_FROM = date(2023, 1, 1)
 

@@ -7,9 +7,15 @@ from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.language.messages import Message
 
 SECOND_SECURITY = reported(28, Message("a merger can pay a second security, such as preferred shares."))
-ALSO_IS_NOT_SCALED = assumed(28, Message("later ratios do not scale a second security."))
+ALSO_IS_NOT_SCALED = assumed(
+    28, Message("the shares of a second security are not multiplied by a later adjustment's ratio.")
+)
 ALSO_UNVALUED = assumed(
-    28, Message("how a second security is valued is unknown, so only TAIFEX's own final value is given.")
+    28,
+    Message(
+        "we do not know how TAIFEX values a second security, so a contract that holds one has a final value "
+        "only if TAIFEX's own figure is loaded."
+    ),
 )
 
 

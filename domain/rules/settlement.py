@@ -1,4 +1,4 @@
-"""Settlement: a contract's final value, and an option's payoff."""
+"""Settlement: how a contract's final value and an option's payoff are worked out."""
 
 from collections.abc import Collection
 from decimal import Decimal
@@ -20,12 +20,20 @@ from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import AND, UNKNOWN_DAY, Figure, Message, joined
 
 FINAL_VALUE = published(
-    20, Message("final value is floor(final settlement price × shares) + cash + rights value."), TRADING_RULES
+    20,
+    Message(
+        "a contract's final value is the final settlement price × its shares, rounded down to a whole NT$, "
+        "plus its cash and the value of its rights."
+    ),
+    TRADING_RULES,
 )
 
 ONE_PRICE = published(
     33,
-    Message("on one day, all of an underlying's contracts settle at one final price, whatever their size or kind."),
+    Message(
+        "all of an underlying's contracts that settle on the same day have the same final settlement price, "
+        "whether they are futures, options, minis or adjusted contracts."
+    ),
     TRADING_RULES,
     Message("seen in three cases"),
 )
@@ -232,7 +240,12 @@ def _rights_value(
 
 
 PAYOFF = published(
-    21, Message("an option pays the difference from strike × multiplier, if in the money, floored."), TRADING_RULES
+    21,
+    Message(
+        "an option that is in the money pays the difference between its final value and strike × multiplier, "
+        "rounded down to a whole NT$."
+    ),
+    TRADING_RULES,
 )
 
 

@@ -1,4 +1,4 @@
-"""Reports and announcements: what they show of listings, halts, suspensions and delistings.
+"""Reports and announcements: what TAIFEX's files show of listings, halts, suspensions and delistings.
 
 These rules are about sources, so the code that applies them is in domain/evidence/tradability/.
 """
@@ -8,74 +8,89 @@ from contract_lifecycle.domain.model.rule_citations import ANNOUNCEMENTS, DAILY_
 from contract_lifecycle.language.messages import Message
 
 EVERY_PRODUCT = published(
-    31, Message("a whole daily report has every product that can trade that day, traded or not."), DAILY_REPORTS
+    31,
+    Message("a full daily report lists every product that can trade that day, even if the product had no trades."),
+    DAILY_REPORTS,
 )
 HALT_LEFT_OUT = published(
-    31, Message("a product in a halt is left out of the report."), DAILY_REPORTS, caveat=Message("in one case")
+    31, Message("a halted product is left out of the daily report."), DAILY_REPORTS, caveat=Message("seen in one case")
 )
 WHOLE = assumed(
     31,
     Message(
-        "a report is whole if it is not partial, and shows more of the products that should be trading than it "
-        "leaves out. A report of futures says nothing of options."
+        "a report counts as full if it shows no sign of filtering, and lists more than half of the products that "
+        "should be trading. A report of futures says nothing about options."
     ),
 )
 HALTED_FOR_AN_ACTION = assumed(
     31,
     Message(
-        "a product that a whole report lacks is halted if a reduction or a split follows within {days} trading days. "
-        "Otherwise it is `unknown`, back to the day after it was last seen.",
+        "a product that is missing from a full report is taken to be halted if a capital reduction or a split follows "
+        "within {days} trading days. Otherwise its status is unknown from the day after it was last seen.",
         days=LONGEST_HALT,
     ),
 )
 DELISTED_AND_RELISTED = published(
     32,
-    Message("TAIFEX delists products whose stock stays listed, and may list them again under the same prefix."),
+    Message(
+        "TAIFEX may delist a product although its stock stays listed, and may later list the product again "
+        "under the same prefix."
+    ),
     DAILY_REPORTS,
 )
 LACKS_NEWEST_MONTHS = published(
-    32, Message("a product that lacks its newest months has its listings suspended."), DAILY_REPORTS
+    32,
+    Message("if a report shows a product without its newest months, the product's listings are suspended."),
+    DAILY_REPORTS,
 )
 STAYS_ABSENT = assumed(
     32,
     Message(
-        "a product that stays absent for {days} trading days, or that a later whole list lacks too, was delisted on "
-        "the last day that it was seen, unless a source points to a merger.",
+        "a product is taken to have been delisted on the day that it was last seen if it is missing from the reports "
+        "for {days} trading days, or from a report and a later full list of underlyings. This does not apply if a "
+        "source points to a merger.",
         days=LONGEST_HALT,
     ),
 )
 UNTIL_MONTHS_APPEAR = assumed(
     32,
     Message(
-        "an inferred or announced suspension ends when a new month appears, or when a list has the product after its "
-        "last month has expired. A user's own row lasts until its `resume_listings`."
+        "an inferred or announced suspension ends when a new month appears, or when a list still has the product after "
+        "its last month has expired. A suspension that a user recorded lasts until its end is recorded too."
     ),
 )
 LISTED_OVERNIGHT = assumed(
     32,
-    Message("a product that was not live, and that one day's report lacks and the next has, was listed on that day."),
+    Message(
+        "if a product that was not live is missing from one day's report and appears in the next day's, it was "
+        "listed on that next day."
+    ),
 )
 OWNER_ASSUMED = assumed(
     32,
     Message(
-        "a prefix's owner is only assumed for sightings over a year before the source that names it, and for a "
-        "relisting that no source names. It is unknown before whole reports that show the prefix gone."
+        "a report does not say which company a prefix belongs to. The company that another source names is only "
+        "assumed across a gap of over a year between sightings, or after the prefix is listed again. The company is "
+        "unknown for the days before full reports show that the prefix was out of use."
     ),
 )
 NIGHT_HALT = published(
-    34, Message("a news halt may cover only a night session, and leaves the next day trading."), ANNOUNCEMENTS
+    34,
+    Message("a news halt may cover only a night session. The next regular session then trades as usual."),
+    ANNOUNCEMENTS,
 )
 NO_KNOWN_END = assumed(
     34,
     Message(
-        "an announced news halt with no known end is `halted` on its first day, and then `unknown` until a source "
-        "shows trading. A user's own row lasts until its `resume`."
+        "if an announced news halt has no known end, the product is halted on the first day, and then its status is "
+        "unknown until a source shows trading. A news halt that a user recorded lasts until its end is recorded too."
     ),
 )
 DAYS_IN_THE_NOTICE = assumed(
     34,
     Message(
-        "where a title announces an adjustment with a halt, and no source gives the halt's days, the status is "
-        "`unknown` from the announcement, or from the last day seen trading, until the adjustment."
+        "TAIFEX may announce an adjustment with a halt, and give no days for the halt. Unless another source gives "
+        "them, the status is unknown from the announcement until the adjustment. If the product is seen trading after "
+        "the announcement, the unknown days begin after that."
     ),
 )

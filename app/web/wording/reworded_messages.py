@@ -51,79 +51,7 @@ _WARNINGS = (
         "no days have been signed, so none can be restated",
     ),
 )
-# The rules that an explanation quotes.
-_RULES = (
-    (
-        "a detail page's bonus shares are exact if they give TWSE's 權值+息值 to 0.000002. Otherwise the ratio that "
-        "does give it is used, as an estimate.",
-        "a detail page's bonus shares are exact if they give TWSE's value of the rights plus the dividend to "
-        "0.000002. Otherwise the ratio that does give it is used, as an estimate.",
-    ),
-    (
-        "the night session 盤後, from 17:25 to 05:00, belongs to the next trading day.",
-        "the night session, from 17:25 to 05:00, belongs to the next trading day.",
-    ),
-    (
-        "a product that has had a final settlement, and that a later list lacks, is `unknown` from the day after it "
-        "was last seen. Any other is unknown from the day of that list.",
-        "a product that has had a final settlement, and that a later list lacks, is “unknown” from the day after "
-        "it was last seen. Any other is unknown from the day of that list.",
-    ),
-    (
-        "where a stock is delisted and no end of its contracts is recorded, they are `unknown` from that day, get no "
-        "new months, and are incomplete for the month before. A later sighting of one outweighs the table.",
-        "where a stock is delisted and no end of its contracts is recorded, they are “unknown” from that day, "
-        "get no new months, and are incomplete for the month before. A later sighting of one outweighs the "
-        "table.",
-    ),
-    (
-        "a month that rule 14 ends has the status `unknown` after the last day on which it was surely live.",
-        "a month that rule 14 ends has the status “unknown” after the last day on which it was surely live.",
-    ),
-    (
-        "no symbol follows 9 or Z. A contract that would need one is ended, and `check` says so.",
-        "no symbol follows 9 or Z. A contract that would need one is ended, and that is listed as a problem.",
-    ),
-    (
-        "a halt and a news halt are separate states, and a `resume` ends the one that began last. A halt that begins "
-        "on the day of that `resume` is ended by it only if there is no other.",
-        "a halt and a news halt are separate states, and a resumption ends the one that began last. A halt that "
-        "begins on the day of that resumption is ended by it only if there is no other.",
-    ),
-    (
-        "`last_trading_day` is the day as now known, even when asked about a day before the delisting that set it.",
-        "the last trading day is the day as now known, even when asked about a day before the delisting that set it.",
-    ),
-    (
-        "a contract whose successor has no known product has the status `unknown`.",
-        "a contract whose successor has no known product has the status “unknown”.",
-    ),
-    (
-        "a product that a whole report lacks is halted if a reduction or a split follows within {days} trading days. "
-        "Otherwise it is `unknown`, back to the day after it was last seen.",
-        "a product that a whole report lacks is halted if a reduction or a split follows within {days} trading "
-        "days. Otherwise it is “unknown”, back to the day after it was last seen.",
-    ),
-    (
-        "an inferred or announced suspension ends when a new month appears, or when a list has the product after its "
-        "last month has expired. A user's own row lasts until its `resume_listings`.",
-        "an inferred or announced suspension ends when a new month appears, or when a list has the product after "
-        "its last month has expired. One that a user recorded lasts until its resumption is recorded.",
-    ),
-    (
-        "an announced news halt with no known end is `halted` on its first day, and then `unknown` until a source "
-        "shows trading. A user's own row lasts until its `resume`.",
-        "an announced news halt with no known end is “halted” on its first day, and then “unknown” until a "
-        "source shows trading. One that a user recorded lasts until its resumption is recorded.",
-    ),
-    (
-        "where a title announces an adjustment with a halt, and no source gives the halt's days, the status is "
-        "`unknown` from the announcement, or from the last day seen trading, until the adjustment.",
-        "where a title announces an adjustment with a halt, and no source gives the halt's days, the status is "
-        "“unknown” from the announcement, or from the last day seen trading, until the adjustment.",
-    ),
-)
-# The other lines of an explanation, and of a settlement.
+# The lines of an explanation, and of a settlement.
 _EXPLANATIONS = (
     ("ratio of {ratio} by the notice", "a ratio of {ratio} by the notice"),
     (
@@ -215,4 +143,4 @@ _ERRORS = (
         "this role or server may not do that",
     ),
 )
-PAGE_WORDINGS = dict((*_WARNINGS, *PROBLEMS, *_RULES, *_EXPLANATIONS, *_ERRORS))
+PAGE_WORDINGS = dict((*_WARNINGS, *PROBLEMS, *_EXPLANATIONS, *_ERRORS))

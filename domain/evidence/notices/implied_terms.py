@@ -22,13 +22,16 @@ _MONTHS, _NONE = Message("months"), Message("none")
 CHINESE_GOVERNS = assumed(
     None,
     Message(
-        "of several notices for one day, the Chinese one that was issued last governs, as the English ones say. "
-        "An English notice still gives the terms of the rights."
+        "if there are several notices for one adjustment, the latest Chinese notice governs, as the English notices "
+        "themselves say. The terms of any rights are still taken from the English notice."
     ),
 )
 NOT_NAMED = assumed(
     None,
-    Message("a product that a notice does not name, such as a mini, is adjusted with the notice's figures per share."),
+    Message(
+        "if a notice does not name one of the underlying's products, such as its mini, that product is "
+        "adjusted with the notice's amounts per share."
+    ),
 )
 
 

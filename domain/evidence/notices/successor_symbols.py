@@ -25,8 +25,9 @@ from contract_lifecycle.language.messages import Message
 CONDITIONAL = assumed(
     None,
     Message(
-        "where a notice makes a symbol conditional, the first later report that tells the two apart settles it. "
-        "Until then the printed symbol stands, unless the other is known to have been free."
+        "a notice may give a merged contract one of two symbols, depending on whether the lower one is free by then. "
+        "The first later report that tells the two apart decides. Until then the notice's main symbol is used, unless "
+        "the other is known to have been free."
     ),
 )
 # A notice with no date of issue is taken to have been issued this long before its effective date.

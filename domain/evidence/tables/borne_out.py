@@ -19,8 +19,8 @@ from contract_lifecycle.language.messages import Message
 BORNE_OUT = assumed(
     None,
     Message(
-        "a table does not cover a run of days without a row that is much longer than any in the real table, for that "
-        "season."
+        "if a table of corporate actions has no row for much longer than ever happens in that season, it may have been "
+        "cut short, so it does not cover those days."
     ),
 )
 

@@ -25,9 +25,9 @@ from contract_lifecycle.language.messages import AND_OF_WORDS, Figure, Message, 
 CALLED_OFF = assumed(
     None,
     Message(
-        "an announced action that a later whole table lacks did not take place on that day. It is applied, and "
-        "disputed, if TAIFEX showed its result, if it is a user's own row, or if two tables differ and neither is "
-        "known to be the newer."
+        "if a later full table lacks an announced corporate action, the action did not take place on that day. The "
+        "action is still applied, and marked as disputed, in three cases: TAIFEX showed its result, it comes from a "
+        "user's event file, or two tables differ and neither is known to be the newer."
     ),
 )
 _NAMES: dict[Alternatives, Message] = {

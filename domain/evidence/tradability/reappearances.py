@@ -15,8 +15,8 @@ from contract_lifecycle.language.messages import Message
 LIVE_IS_NOT_TRADING = assumed(
     None,
     Message(
-        "a list has a product even during a halt. So it ends the doubt about an absent product only {days} trading "
-        "days after the last report that lacked it.",
+        "the list of underlyings includes halted products. It therefore shows that an absent product trades again only "
+        "if it is dated over {days} trading days after the last report that lacked the product.",
         days=LONGEST_HALT,
     ),
 )
