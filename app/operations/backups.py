@@ -13,7 +13,7 @@ from contract_lifecycle.replay.store import Store
 
 
 def back_up(store: Store, folder: File) -> Backup[Message]:
-    from contract_lifecycle.replay import backups  # Imported here to keep start-up fast: it loads eventsourcing.
+    from contract_lifecycle.replay.copies import backups  # Imported here to keep start-up fast: it loads eventsourcing.
 
     if not os.fspath(folder) or "://" in os.fspath(folder):
         raise InputError(Message("a backup is written to a folder; give a folder's path"))
@@ -22,7 +22,7 @@ def back_up(store: Store, folder: File) -> Backup[Message]:
 
 def restore(store: Store, backup: File) -> Backup[Message]:
     """Restore from a backup's folder, or from the path or URL of any store."""
-    from contract_lifecycle.replay import backups  # Imported here to keep start-up fast: it loads eventsourcing.
+    from contract_lifecycle.replay.copies import backups  # Imported here to keep start-up fast: it loads eventsourcing.
 
     if not os.fspath(backup):
         raise InputError(Message("no file was given"))

@@ -11,7 +11,7 @@ from contract_lifecycle.replay.store import Store
 
 def verify(store: Store, expect: str | None) -> Verification[Message]:
     # Imported here to keep start-up fast: it loads eventsourcing and pydantic.
-    from contract_lifecycle.replay import verification
+    from contract_lifecycle.replay.verifying import verification
 
     return verification.verify(store, expected_digest(expect))
 
@@ -24,6 +24,6 @@ def expected_digest(given: str | None) -> str | None:
 
 def export(store: Store) -> Iterator[str]:
     # Imported here to keep start-up fast: it loads eventsourcing and pydantic.
-    from contract_lifecycle.replay import exports
+    from contract_lifecycle.replay.copies import exports
 
     return exports.export(store.log)

@@ -11,7 +11,7 @@ from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
 from contract_lifecycle.recording.answers import Imported
 from contract_lifecycle.recording.restated_days import RestatedDays
-from contract_lifecycle.replay import exports
+from contract_lifecycle.replay.copies import exports
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.log_index import LogIndex
 

@@ -25,8 +25,8 @@ CAN_REACH_A_PAGE = (
 # These only check a fact that is being recorded, write, verify, start the server, or take a command's own options.
 ONLY_FOR_COMMANDS = (
     *("domain/facts/", "app/queries/books.py", "app/queries/changes.py", "app/web/server.py"),
-    *("replay/backups.py", "replay/batch_writes.py", "replay/publishing.py"),
-    *("replay/feed_verification.py", "replay/table_comparison.py"),
+    *("replay/copies/backups.py", "replay/batch_writes.py", "replay/publishing.py"),
+    *("replay/verifying/feed_verification.py", "replay/verifying/table_comparison.py"),
 )
 ORDERS = re.compile(r"[;:] import |\badd an? \w+ row|\bevent row")
 

@@ -1,0 +1,1 @@
+"""Proving that the log, the tables and the feed have not been altered."""
