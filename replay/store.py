@@ -219,7 +219,7 @@ class Store:
         The check takes as long as a rebuild, but leaves sound tables alone for the other processes that share them.
         """
         # Imported here to keep start-up fast.
-        from contract_lifecycle.replay.verifying import table_comparison
+        from contract_lifecycle.replay import table_comparison
 
         if self._db is None:
             return True

@@ -18,7 +18,7 @@ from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.taifex.market_data import kinds_shown
-from contract_lifecycle.replay.copies.source_copies import SourceCopies
+from contract_lifecycle.replay.log.source_copies import SourceCopies
 
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<")
 

@@ -24,12 +24,12 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import silent
 from contract_lifecycle.operations.open_store import open_store
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, ChangesCache
+from contract_lifecycle.replay import table_comparison
 from contract_lifecycle.replay.connections import connect_to_temporary
 from contract_lifecycle.replay.earlier_contracts import KeptContracts
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError
 from contract_lifecycle.replay.private_stores import PrivateStore, copy_of_shared_tables
 from contract_lifecycle.replay.store import TABLE_ERRORS, Store
-from contract_lifecycle.replay.verifying import table_comparison
 
 _SIGN_OF_LIFE_SECONDS = 0.2
 _VALUES_PER_INSERT = 20_000

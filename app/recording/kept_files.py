@@ -10,7 +10,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import UnreadableError
-from contract_lifecycle.replay.copies.source_copies import SourceCopies
+from contract_lifecycle.replay.log.source_copies import SourceCopies
 
 
 @contextmanager

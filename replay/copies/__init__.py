@@ -1,1 +1,1 @@
-"""Copies that are kept outside the log: backups, exports, and the files from which facts were read."""
+"""Copies of a store that are kept outside it: backups and exports."""

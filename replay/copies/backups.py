@@ -16,12 +16,12 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.answers import Backup
 from contract_lifecycle.replay.copies import exports
-from contract_lifecycle.replay.copies.source_copies import SourceCopies
 from contract_lifecycle.replay.feed import lag, reading
 from contract_lifecycle.replay.feed.base import Feed
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint
 from contract_lifecycle.replay.feed.sqlite import SQLiteFeed
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
+from contract_lifecycle.replay.log.source_copies import SourceCopies
 from contract_lifecycle.replay.log.sqlite import SQLiteLog
 from contract_lifecycle.replay.store import Store
 

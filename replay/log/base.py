@@ -18,8 +18,8 @@ from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.records.record import Record, StoredRecord
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.replay.copies.source_copies import SourceCopies
 from contract_lifecycle.replay.log.hash_chain import FORMAT, BrokenChainError, Head, format_of
+from contract_lifecycle.replay.log.source_copies import SourceCopies
 
 if TYPE_CHECKING:
     from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent

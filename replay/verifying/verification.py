@@ -5,12 +5,13 @@ from contextlib import closing
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.replay import table_comparison
 from contract_lifecycle.replay.answers import Verification
 from contract_lifecycle.replay.connections import connect_to_temporary
 from contract_lifecycle.replay.copies import exports
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.store import Store
-from contract_lifecycle.replay.verifying import feed_verification, table_comparison
+from contract_lifecycle.replay.verifying import feed_verification
 
 
 def verify(store: Store, expect: str | None) -> Verification[Message]:

@@ -26,7 +26,7 @@ CAN_REACH_A_PAGE = (
 ONLY_FOR_COMMANDS = (
     *("domain/facts/", "app/queries/books.py", "app/queries/changes.py", "app/web/server.py"),
     *("replay/copies/backups.py", "replay/batch_writes.py", "replay/publishing.py"),
-    *("replay/verifying/feed_verification.py", "replay/verifying/table_comparison.py"),
+    *("replay/verifying/feed_verification.py", "replay/table_comparison.py"),
 )
 ORDERS = re.compile(r"[;:] import |\badd an? \w+ row|\bevent row")
 
