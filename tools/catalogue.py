@@ -21,8 +21,8 @@ from contract_lifecycle.output import journal_rows
 from contract_lifecycle.output.stream_rows import StreamRow
 from contract_lifecycle.output.terminal.fitted_tables import COMPUTED_HEADERS
 from contract_lifecycle.projections.problems import TOPICS
-from contract_lifecycle.research.enrich.join import ADDED, UNMATCHED
-from contract_lifecycle.research.frames.typed_figures import NOTIONAL
+from contract_lifecycle.research.enrich.column_names import ADDED_WHEN_TYPED
+from contract_lifecycle.research.enrich.join import UNMATCHED
 from contract_lifecycle.web.wording.reworded_messages import PAGE_WORDINGS
 
 ROOT = Path(__file__).parents[1]
@@ -45,7 +45,7 @@ def _of_answers() -> Iterator[tuple[Key, str]]:
         if is_dataclass(kind)
     ]
     hints = [(field.name, get_type_hints(kind)[field.name]) for kind in kinds for field in fields(kind)]
-    columns = {*(name for name, _ in hints), *ADDED, NOTIONAL, *COMPUTED_HEADERS}
+    columns = {*(name for name, _ in hints), *ADDED_WHEN_TYPED, *COMPUTED_HEADERS}
     terms = {*(word for _, hint in hints for word in _literals(hint)), *FACT_CLASSES, *TOPICS, *UNMATCHED} - {""}
     yield from ((("column", name), "app/output") for name in sorted(columns))
     yield from ((("term", word), "app/output") for word in sorted(terms))

@@ -32,6 +32,10 @@ class Enriched:
     disputed: int = field(default=0, kw_only=True)
     """The number of matched rows whose terms the sources disagree on."""
 
+    unreadable_strikes: int = field(default=0, kw_only=True)
+    """The number of matched option rows that have no effective strike because their strike is no price, or because
+    they give two different strikes."""
+
 
 @dataclass(frozen=True, slots=True)
 class ContinuousPrice(Certainty[Text]):

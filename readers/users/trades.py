@@ -30,6 +30,8 @@ LAYOUT = Layout(
     },
     required=_REQUIRED,
 )
+# The headers of a strike, in TAIFEX's files and in brokers' books. A table of trades may have any number of them.
+STRIKES = Layout(LAYOUT.kind, {"strike": (*_DAILY["strike"], "履約價位")}, required=())
 
 # The columns that may give a contract's price, in order of preference. The first that a row has is used.
 PRICES = {

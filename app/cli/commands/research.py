@@ -46,6 +46,13 @@ def enrich(view: StoreView, out: Output, file: str, output: str, typed: bool, re
         summary.append(Message(": {reasons}", reasons=joined(COMMA, counts)))
     if result.unknown_terms:
         summary.append(Message("; {unknown_terms:,} with unknown shares or cash", unknown_terms=result.unknown_terms))
+    if result.unreadable_strikes:
+        summary.append(
+            Message(
+                "; {count:,} with no effective strike, since the strike is no price or is given twice and differs",
+                count=result.unreadable_strikes,
+            )
+        )
     incomplete = disputed = outside = None
     if result.incomplete:
         incomplete = Message(

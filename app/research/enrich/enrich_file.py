@@ -18,6 +18,7 @@ from contract_lifecycle.readers.formats.faults import Faults
 from contract_lifecycle.readers.users import trades
 from contract_lifecycle.research.answers import Enriched
 from contract_lifecycle.research.enrich import frame_files
+from contract_lifecycle.research.enrich.effective_strikes import given_strikes
 from contract_lifecycle.research.enrich.enrich_frame import Enricher, extended
 from contract_lifecycle.research.enrich.join import Joiner
 from contract_lifecycle.research.frames import batches
@@ -60,7 +61,8 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
         return True
 
     def enrich(batch: Batch) -> pl.DataFrame:
-        added = joiner.terms(columns(batch))
+        rows = columns(batch)
+        added = joiner.terms(rows, given_strikes(batch.frame, rows["symbol"], batch.has_semicolons))
         reasons.update(dict(added["unmatched"].value_counts().iter_rows()))
         uncertain.update(added.select(**_UNCERTAIN_ROW_COUNTS).row(0, named=True))
         frame: pl.DataFrame = extended(batch.frame, added, typed, batch.has_semicolons)
@@ -85,6 +87,7 @@ def enrich_file(enricher: Enricher, source: str, target: str, typed: bool) -> En
             raise InputError(faults.in_order())
     enricher.view.store.progress(Message("Enriching"), 1, 1)
     unmatched = {reason: count for reason, count in reasons.most_common() if reason}
+    uncertain["unreadable_strikes"] = joiner.unreadable_strikes
     return Enriched(reasons.total(), reasons[None], MappingProxyType(unmatched), **uncertain)
 
 

@@ -1,6 +1,5 @@
 """`enrich` for frames: add the contract terms to the rows of a polars or pandas frame."""
 
-from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
@@ -11,7 +10,9 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.trades import LAYOUT
 from contract_lifecycle.replay.store_view import StoreView
-from contract_lifecycle.research.enrich.join import ADDED_WHEN_TYPED, Joiner
+from contract_lifecycle.research.enrich import column_names
+from contract_lifecycle.research.enrich.effective_strikes import given_strikes
+from contract_lifecycle.research.enrich.join import Joiner
 from contract_lifecycle.research.enrich.span_columns import SpanColumns
 from contract_lifecycle.research.frames import batches, typed_figures
 from contract_lifecycle.research.frames.trade_columns import BadCellsError
@@ -49,7 +50,7 @@ class Enricher:
         try:
             if "settlement" in rows:
                 joiner.note_settlements(rows)
-            return extended(frame, joiner.terms(rows), typed)
+            return extended(frame, joiner.terms(rows, given_strikes(frame, rows["symbol"])), typed)
         except BadCellsError as error:
             raise batches.in_a_frame(error) from None
 
@@ -59,21 +60,11 @@ def extended(frame: Any, added: pl.DataFrame, typed: bool, has_semicolons: bool 
     figures: dict[Any, pl.Series] = {}
     if typed:
         figures, notional = typed_figures.typed(frame, added["multiplier"], has_semicolons)
-        added = added.hstack([notional]).select(ADDED_WHEN_TYPED)
-    renamed = _renames_for_clashes(frame.columns, added.columns)
+        added = added.hstack([notional]).select(column_names.ADDED_WHEN_TYPED)
+    added = added.rename(column_names.new_names_of_added(list(frame.columns)))
+    renamed = column_names.new_names_of_given(frame.columns, added.columns)
     if isinstance(frame, pl.DataFrame):
         return frame.rename(renamed).with_columns(*figures.values()).hstack(added)
     new = figures | {column.name: column for column in added}
     arrays = {name: column.to_pandas(use_pyarrow_extension_array=True).array for name, column in new.items()}
     return frame.rename(columns=renamed).assign(**arrays)
-
-
-def _renames_for_clashes(names: Iterable[Any], added: Collection[str]) -> dict[str, str]:
-    """Return a new name, such as `shares_original`, for each user's column that has an added column's name."""
-    taken = set(names)
-    renamed = {}
-    for name in taken.intersection(added):
-        renamed[name] = f"{name}_original"
-        while renamed[name] in taken:
-            renamed[name] += "_"
-    return renamed

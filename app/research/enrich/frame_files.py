@@ -6,6 +6,7 @@ import shutil
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from dataclasses import fields
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -16,13 +17,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.model.deliverable import Rights
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import NUMBER
+from contract_lifecycle.projections import stored_values
 from contract_lifecycle.readers.formats.cells import FORMULA
 from contract_lifecycle.readers.users.trades import FIGURES
-from contract_lifecycle.research.enrich.join import ADDED, ADDED_WHEN_TYPED
+from contract_lifecycle.research.enrich.column_names import ADDED, added_among
+
+_RIGHTS_IN_JSON = pl.List(pl.Struct({term.name: pl.String for term in fields(Rights)}))
 
 
 def write_parquet(frames: Iterator[pl.DataFrame], path: Path) -> None:
@@ -46,12 +51,14 @@ def write_csv(frames: Iterator[pl.DataFrame], path: Path) -> None:
 
 
 def write_json(frames: Iterator[pl.DataFrame], path: Path) -> None:
-    """Write the rows as one JSON array, with a line for each row."""
+    """Write the rows as one JSON array, with a line for each row. The rights are an array, as in `contracts`."""
     with path.open("w", encoding="utf-8", newline="") as file:
         before = "[\n"
         for frame in (frame for frame in frames if frame.height):
             _check_flat(frame)
-            file.write(before + ",\n".join(map(escaped_json, frame.write_ndjson().rstrip("\n").split("\n"))))
+            rights = frame[added_among(frame.columns)["rights"]].str.json_decode(_RIGHTS_IN_JSON)
+            lines = frame.with_columns(rights).write_ndjson().rstrip("\n").split("\n")
+            file.write(before + ",\n".join(map(escaped_json, lines)))
             before = ",\n"
         file.write("[]\n" if before == "[\n" else "\n]\n")
 
@@ -65,15 +72,22 @@ def write_sheet(frames: Iterator[pl.DataFrame], path: Path, about: Callable[[], 
     from contract_lifecycle.output.files.workbook import Worksheet, write_workbook
 
     columns: dict[str, list[Any]] = defaultdict(list)
-    height, added_names = 0, ADDED_WHEN_TYPED if typed else ADDED
+    height, added_names = 0, {name: name for name in ADDED}
     for frame in frames:
         _check_flat(frame)
+        added_names = added_among(frame.columns)
         for column in frame:
-            is_kept = column.name in added_names or column.dtype == pl.Date or (typed and FIGURES.column(column.name))
+            is_added = column.name in added_names.values()
+            is_kept = is_added or column.dtype == pl.Date or (typed and FIGURES.column(column.name))
             kept = column if is_kept else column.cast(pl.String)
             columns[column.name] += ("" if value is None else value for value in kept)
         height += frame.height
-    added = {name: columns.pop(name, []) for name in added_names}
+    # The workbook words the rights as it does for `contracts`, and shows None as unknown.
+    columns[added_names["rights"]] = [
+        stored_values.rights(text or None) if series_id else ""
+        for series_id, text in zip(columns["series_id"], columns[added_names["rights"]], strict=True)
+    ]
+    added = {name: columns.pop(name, []) for name in added_names.values()}
     write_workbook([Worksheet(added, [None] * height, user_columns=columns)], about(), path)
 
 

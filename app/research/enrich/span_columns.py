@@ -1,7 +1,7 @@
-"""Every contract's spans as polars columns, sorted by one integer key so that a binary search finds a trade's span.
+"""Every contract's spans as polars columns, with the index that finds a trade's span among them.
 
-A span is a run of days through which a series' symbol, terms and status stay the same. The key packs a symbol, a month
-and a day. Days are held as numbers of days since 1970.
+A span is a run of days through which a series' symbol, terms and status stay the same. Days are held as numbers of days
+since 1970.
 """
 
 from collections.abc import Iterator
@@ -17,14 +17,17 @@ from contract_lifecycle.domain.model.statuses import Status
 from contract_lifecycle.domain.rules.adjusted_contracts import opening_price
 from contract_lifecycle.projections import adjustments, contracts
 from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.readers.formats import cells
+from contract_lifecycle.readers.spellings import parse_month
+from contract_lifecycle.research.enrich.known_values import KnownValues, numbered
+from contract_lifecycle.research.enrich.span_index import SpanIndex
 from contract_lifecycle.research.frames.trade_columns import EPOCH
 
 AMOUNTS = ("shares", "cash", "multiplier", "share_factor", "cumulative_cash")
 TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status", "share_factor", "cumulative_cash")
 STATUSES = get_args(Status)
-_DAYS_IN_KEY = 2**16  # the key's room for day numbers, which is enough for the calendar's last day
-_MONTHS_IN_KEY = 2**13
-_COLUMNS = ("symbol", "month", "valid_from", "valid_to", *TERMS, "also")
+_NEVER = date.max.toordinal() - EPOCH
+_COLUMNS = ("symbol", "month", "valid_from", "valid_to", *TERMS, "also", "rights", "kind")
 
 
 class Opening(NamedTuple):
@@ -45,29 +48,28 @@ class SpanColumns:
         schema = dict.fromkeys((*_COLUMNS, "incomplete_from", "disputed_from", "disputed"), pl.String)
         cursor = contracts.every_span(tables.db, _COLUMNS)
         pages = [pl.DataFrame(page, schema, orient="row") for page in iter(lambda: cursor.fetchmany(20_000), [])]
-        frame = pl.concat([pl.DataFrame(schema=schema), *pages])
-        self.symbols = frame["symbol"].unique().sort()
-        self.months = frame["month"].unique().sort()
+        self._frame = frame = pl.concat([pl.DataFrame(schema=schema), *pages], rechunk=True)
+        self.symbols = KnownValues(frame["symbol"], lambda text: cells.clean(text).upper())
+        self.months = KnownValues(frame["month"], parse_month)
         first, last, incomplete_from, disputed_from = (
             pl.col(name).str.to_date("%Y-%m-%d").cast(pl.Int64)
             for name in ("valid_from", "valid_to", "incomplete_from", "disputed_from")
         )
-        symbol, month = (
-            pl.col(name).cast(pl.Enum(known)).to_physical().cast(pl.Int64)
-            for name, known in (("symbol", self.symbols), ("month", self.months))
+        symbol, month = numbered((frame["symbol"], self.symbols), (frame["month"], self.months))
+        self.index = SpanIndex(
+            frame.select(symbol=symbol, month=month, first=first, last=last),
+            len(self.symbols.values),
+            len(self.months.values),
         )
-        frame = frame.with_columns(
-            key(symbol, month, first).alias("start"), key(symbol, month, last.clip(0, _DAYS_IN_KEY - 1)).alias("end")
-        )
-        self._frame = frame.sort("start").rechunk()
-        self.starts, self.ends = self._frame["start"], self._frame["end"]
-        self.incomplete_from = self._frame.select(incomplete_from.fill_null(_DAYS_IN_KEY).cast(pl.Int32)).to_series()
-        self.disputed_from = self._frame.select(disputed_from).to_series()
-        self.disputed = self._frame["disputed"]
-        self.as_text = self._frame.select(TERMS)
+        self.incomplete_from = frame.select(incomplete_from.fill_null(_NEVER).cast(pl.Int32)).to_series()
+        self.disputed_from = frame.select(disputed_from).to_series()
+        self.disputed = frame["disputed"]
+        # The terms that hold on every day of a span. The status is not one, since it is `market_closed` on some days.
+        self.as_text = frame.select(*(name for name in TERMS if name != "status"), "rights")
+        self.is_option = frame["kind"] == "option"
         # Each span's second securities from a merger, as JSON text, or null if it has none.
-        self.also = self._frame["also"].replace("[]", None)
-        self.statuses = self._frame["status"].cast(pl.Enum(STATUSES)).to_physical()
+        self.also = frame["also"].replace("[]", None)
+        self.statuses = frame["status"].cast(pl.Enum(STATUSES)).to_physical()
         self._opening_terms = adjustments.opening_terms(tables.db)
 
     @cached_property
@@ -98,8 +100,3 @@ class SpanColumns:
                 day = date.fromisoformat(start).toordinal() - EPOCH
                 yield (id, day), Opening(*action, eve)
             halted_from = (halted_from or start) if status == "halted" else None
-
-
-def key(symbol: pl.Expr, month: pl.Expr, day: pl.Expr) -> pl.Expr:
-    """Pack a symbol's index, a month's index and a day number into one integer that sorts in that order."""
-    return (symbol * _MONTHS_IN_KEY + month).cast(pl.Int64) * _DAYS_IN_KEY + day

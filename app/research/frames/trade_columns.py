@@ -1,7 +1,7 @@
-"""Turning a column of dates, times, symbols or months into integers, which are fast to join on.
+"""Parsing a column of trades: its dates and times become integers, which are fast to join on.
 
-A day becomes the number of days since 1970, a time becomes HHMMSS, and a symbol or month becomes its index among those
-that the store knows. An unusual spelling is parsed once, however many rows have it.
+A day becomes the number of days since 1970, and a time becomes HHMMSS. An unusual spelling is parsed once, however many
+rows have it.
 """
 
 import re
@@ -12,7 +12,6 @@ from typing import NamedTuple
 import polars as pl
 
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, LAST_DAY
-from contract_lifecycle.domain.model.contract_months import MONTH
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells, size_limits
 from contract_lifecycle.readers.formats.faults import of_cell
@@ -20,9 +19,6 @@ from contract_lifecycle.readers.formats.times import TIME_AFTER_DATE, WHOLE_DAY,
 from contract_lifecycle.readers.spellings import parse_day
 
 EPOCH = date(1970, 1, 1).toordinal()  # polars holds a date as the number of days since 1970-01-01
-# A symbol or month that the store knows is numbered from zero. These negative numbers stand for the rest: an empty
-# cell, a valid month that the store lacks, a spread's two months, and any other text.
-BLANK, OTHER, SPREAD, UNREADABLE = -1, -2, -3, -4
 
 
 class BadCellsError(Exception):
@@ -128,36 +124,3 @@ def _as_hhmmss(times: pl.Series, packed: bool = False) -> pl.Series:
     # Dropping the fractions of a second leaves far fewer distinct values to parse.
     whole_seconds = as_text(times).str.replace(r"(:[0-9]{2}|[0-9]{5})\.[0-9]+", "$1")
     return parsed(whole_seconds, lambda text: parse_clock(text, packed))
-
-
-def numbered(*columns: tuple[pl.Series, pl.Series, Callable[[str], str]]) -> list[pl.Series]:
-    """Return each column with its values replaced by their indexes among the known values.
-
-    Each argument is a column, its known values, and a function that normalizes any other spelling. A value that is
-    still unknown becomes BLANK, OTHER, SPREAD or UNREADABLE.
-    """
-    texts = [(as_text(column), known, normalize) for column, known, normalize in columns]
-    # The columns go in one frame, so that polars hashes them in parallel.
-    frame = pl.DataFrame({str(n): text for n, (text, _, _) in enumerate(texts)})
-    exact = frame.select(
-        pl.nth(n).cast(pl.Enum(known), strict=False).to_physical().cast(pl.Int32)
-        for n, (_, known, _) in enumerate(texts)
-    )
-    return [_with_other_spellings(numbers, *column) for numbers, column in zip(exact, texts, strict=True)]
-
-
-def _with_other_spellings(
-    numbers: pl.Series, text: pl.Series, known: pl.Series, normalize: Callable[[str], str]
-) -> pl.Series:
-    """Return `numbers` with its nulls filled in. A null marks text that is not exactly one of the known values."""
-    if not numbers.null_count():
-        return numbers
-    places = {value: place for place, value in enumerate(known)}
-
-    def place(spelling: str) -> int:
-        if is_spread(spelling):
-            return SPREAD
-        return places.get(value := normalize(spelling), OTHER if MONTH.fullmatch(value) else UNREADABLE)
-
-    rest = numbers.is_null().arg_true()
-    return numbers.scatter(rest, parsed(text.gather(rest), place).fill_null(BLANK).cast(pl.Int32))

@@ -37,7 +37,7 @@ _FALLBACK_SPELLINGS = {
     "long": ("long", "買方口數", "買進口數", "多單口數", "多方口數", "多單", "多方", "買方", "買口數"),
     "short": ("short", "賣方口數", "賣出口數", "空單口數", "空方口數", "空單", "空方", "賣方", "賣口數"),
     "side": ("買賣", "買/賣", "多空", "多/空", "多空別", "long/short", "買賣方向", "多空方向", "買/賣別"),
-    "strike": ("履約價位", "strike price"),
+    "strike": trades.STRIKES.columns["strike"],
     "right": ("買權/賣權", "買/賣權", "call/put", "c/p"),
 }
 _COLUMNS = tuple(dict.fromkeys([*_SPELLINGS, *_FALLBACK_SPELLINGS]))

@@ -5,6 +5,7 @@ from collections import Counter
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal as D
 from pathlib import Path
+from string import ascii_uppercase
 
 import pandas as pd
 import polars as pl
@@ -15,6 +16,7 @@ from histories import DAYS, histories, store_of
 from hypothesis import given
 
 from contract_lifecycle import InputError, Ledger
+from contract_lifecycle.research.enrich.known_values import BLANK, UNREADABLE, KnownValues, numbered
 from contract_lifecycle.research.frames import batches
 
 TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status")
@@ -62,6 +64,7 @@ def test_a_file_keeps_its_rows_and_order_and_counts_the_unmatched(cd, write, mon
         "unknown_terms": 0,
         "incomplete": 2,
         "disputed": 0,
+        "unreadable_strikes": 0,
     }
     out = read("out.csv")
     assert [row["unmatched"] for row in out] == ["", "not live", "spread", "unknown symbol", "blank", ""]
@@ -223,3 +226,9 @@ def test_too_many_rows_for_a_sheet_are_refused_before_any_is_enriched(load, writ
     monkeypatch.delattr("contract_lifecycle.research.enrich.join.Joiner.terms")
     result = run(f"enrich {write(full + '2024-05-06,EXF,202406')} -o over.xlsx")
     assert result.exit_code == 2 and "more than a sheet can hold" in result.stderr and not Path("over.xlsx").exists()
+
+
+def test_every_value_is_found_though_many_share_a_slot_of_the_hash_table():
+    symbols = pl.Series([f"{a}{b}{c}" for a in ascii_uppercase for b in ascii_uppercase for c in "FO12"])
+    (found,) = numbered((pl.concat([symbols, pl.Series(["ZZ9", None])]), KnownValues(symbols, str.upper)))
+    assert symbols.sort().gather(found[:-2]).equals(symbols) and found[-2:].to_list() == [UNREADABLE, BLANK]

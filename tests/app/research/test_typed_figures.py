@@ -29,7 +29,7 @@ def test_parquet_is_typed_only_when_asked():
     run("enrich report.csv -o plain.parquet")
     run("enrich report.csv -o typed.parquet --typed")
     plain, typed = pl.read_parquet("plain.parquet"), pl.read_parquet("typed.parquet")
-    assert plain["成交量"].to_list() == ["0", "1,200", "3"] and plain.columns[-1] == "disputed"
+    assert plain["成交量"].to_list() == ["0", "1,200", "3"] and "notional_original" not in plain.columns
     assert typed.select("收盤價", "漲跌價", "漲跌%", "成交量").row(1) == (D("38.7"), D("-0.1"), D("-0.26"), 1200)
     assert typed["成交量"].dtype == pl.Int64 and typed["結算價"].to_list() == [D("1038.25"), 0, None]
     assert (typed["notional"].to_list(), typed["notional_original"][0]) == (NOTIONALS, "mine")
