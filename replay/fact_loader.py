@@ -107,7 +107,7 @@ class FactLoader:
         return FamilyFacts(
             [*records, *(record for record in self.market_records if record.fact.event == "whole_list")],
             self.row_days(family, date.min),
-            self._daily_rows.record,
+            self._daily_rows.deferred_record,
             self.whole_tables,
             WholeReports(self.whole_report_days(date.min), self._daily_rows.report),
         )

@@ -4,7 +4,7 @@ A *handler* applies facts to the engine's state. A *stage* maps classes of fact 
 day. Every class of fact must appear in this module, or the engine refuses to run.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import groupby
 from typing import Any, get_args
@@ -143,8 +143,8 @@ def place_in_the_day(name: str) -> tuple[int, int]:
     return _CLASSES_IN_DAY_ORDER.index(fact_class), get_args(fact_class.model_fields["event"].annotation).index(name)
 
 
-def handle(state: EngineState, stage: Stage, records: Iterable[Record]) -> None:
+def handle(state: EngineState, stage: Stage, records: Sequence[Record]) -> None:
     """Pass the records that belong to the stage to their handlers, in the order given. Ignore the other records."""
-    in_stage = [record for record in records if type(record.fact) in stage]
-    for handler, group in groupby(in_stage, lambda record: stage[type(record.fact)]):
-        handler(state, tuple(group))
+    if records and (in_stage := [record for record in records if type(record.fact) in stage]):
+        for handler, group in groupby(in_stage, lambda record: stage[type(record.fact)]):
+            handler(state, tuple(group))

@@ -4,15 +4,16 @@ After that day, a daily file that agrees with the tables would change no event, 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
+from functools import partial
 
 from contract_lifecycle.domain.evidence import inferred_openings
 from contract_lifecycle.domain.evidence.daily_files import expectations
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
 from contract_lifecycle.domain.evidence.tradability import absences
 from contract_lifecycle.domain.facts.actions import Dividend, Resizing, RightsIssue
-from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
+from contract_lifecycle.domain.facts.daily_rows import DailyRow
 from contract_lifecycle.domain.facts.halts import Halt
 from contract_lifecycle.domain.facts.listings import ListingsSwitch, StockDelisting
 from contract_lifecycle.domain.model import day_sets
@@ -30,28 +31,22 @@ _INDEPENDENT_OF_SIGHTINGS = (Dividend, RightsIssue, Resizing, Halt, ListingsSwit
 
 
 def has_news_today(
-    state: EngineState,
-    records: Iterable[Record],
-    row_days: Sequence[RowDays],
-    openings: Iterable[inferred_openings.Opening],
+    state: EngineState, records: Iterable[Record], openings: Iterable[inferred_openings.Opening]
 ) -> bool:
-    """Return whether today's facts do more than confirm what the rules expect.
+    """Return whether today's facts, or a product's absence, do more than confirm what the rules expect.
 
-    Call this after today's contracts have been listed. `row_days` are today's rows of the daily files, apart from those
-    that have already been taken as confirmations.
+    Call this after today's contracts have been listed. It does not judge the rows of today's daily files.
     """
-    return (
-        any(not isinstance(record.fact, _INDEPENDENT_OF_SIGHTINGS) for record in records)
-        or any(inferred_openings.is_needed(state, opening) for opening in openings)
-        or bool(absences.absent_today(state))
-        or expectations.would_change_a_contract(state, row_days)
-    )
+    for record in records:
+        if not isinstance(record.fact, _INDEPENDENT_OF_SIGHTINGS):
+            return True
+    return any(map(partial(inferred_openings.is_needed, state), openings)) or bool(absences.absent_today(state))
 
 
 def summary(state: EngineState, facts: FamilyFacts, last_news_day: date, rows: PendingRows) -> LastNews:
     """Return the day of the family's last news, and what a later daily file should show of each product.
 
-    Call this after the engine's pass has ended. `last_news_day` is the last day for which `has_news_today` was true.
+    Call this after the engine's pass has ended. `last_news_day` is the last day on which the pass met news.
     """
     list_rows = [row_days for row_days in facts.row_days if row_days.row.event == "in_list"]
     expected_list_rows: dict[str, set[DailyRow]] = defaultdict(set)

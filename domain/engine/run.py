@@ -12,15 +12,18 @@ from heapq import heappop, heappush
 from contract_lifecycle.domain.engine import events, last_news, one_day, underlying_summaries
 from contract_lifecycle.domain.evidence import figures, inferred_openings, precedence, unrecorded_actions
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
-from contract_lifecycle.domain.evidence.daily_files.expectations import fact_of_list_row
+from contract_lifecycle.domain.evidence.daily_files.differences import Run
+from contract_lifecycle.domain.evidence.daily_files.expectations import fact_of_list_row, would_change_a_contract
 from contract_lifecycle.domain.evidence.tables import omissions
-from contract_lifecycle.domain.evidence.tradability import absences, news_halts, prefix_owners
+from contract_lifecycle.domain.evidence.tradability import news_halts, prefix_owners
+from contract_lifecycle.domain.evidence.tradability.absences import absent_today
 from contract_lifecycle.domain.facts.figures import FinalPrice
 from contract_lifecycle.domain.facts.listings import InList, Listing, MonthsGone
 from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE, Calendar
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome, SeriesDays
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
+from contract_lifecycle.domain.records.record import Records
 from contract_lifecycle.domain.rules import adjusted_contracts, halts, months, settlement
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM
 from contract_lifecycle.domain.state.engine_state import EngineState
@@ -160,18 +163,29 @@ class _Pass:
         state.diagnostics.unrecorded_actions += unrecorded_actions.unrecorded_endings(state)
 
     def _process_today(self, has_facts: bool) -> None:
-        state = self.state
+        state, rows = self.state, self.rows
         records, openings = self._agenda.get(state.day, []), self._openings.get(state.day, [])
-        row_days = self.rows.take_today(has_listings=any(isinstance(record.fact, _LISTING_FACTS) for record in records))
-        if not (has_facts or row_days or halts.flagged_underlyings(state) or absences.absent_today(state)):
+        has_listings = has_facts and any(isinstance(record.fact, _LISTING_FACTS) for record in records)
+        list_rows, report_rows = rows.take_today(has_listings)
+        if not (has_facts or list_rows or report_rows or halts.flagged_underlyings(state) or absent_today(state)):
             months.list_missing(state)
             return
-        today = tuple(one_day.in_order([*records, *self.rows.records_of(row_days)]) if row_days else records)
+        today = self._with_rows(tuple(records), list_rows)
         awaited_trading = list(filter(state.halts.awaits_trading, (*state.halts.in_force, *state.halts.possible)))
-        news_halts.put_in_doubt(state, self._unended_halts.get(state.day, set()))
+        if state.day in self._unended_halts:
+            news_halts.put_in_doubt(state, self._unended_halts[state.day])
         one_day.open_the_day(state, today)
         # A fact that ends an announced halt is news, since an earlier sighting would have ended that halt sooner.
         has_ended_a_halt = not all(map(state.halts.awaits_trading, awaited_trading))
-        if has_ended_a_halt or last_news.has_news_today(state, records, row_days, openings):
+        # The rows of a list are news here, since `take_today` has left out a list that only confirms.
+        is_news = has_ended_a_halt or bool(list_rows) or last_news.has_news_today(state, records, openings)
+        if report_rows and (is_news or not rows.confirm_today(report_rows)):
+            is_news = is_news or would_change_a_contract(state, report_rows)
+            today = self._with_rows(today, report_rows)
+        if is_news:
             self.last_news_day = state.day
         one_day.close_the_day(state, today, openings)
+
+    def _with_rows(self, today: Records, runs: list[Run]) -> Records:
+        """Return today's records with those of some daily rows among them, in the order in which they apply."""
+        return tuple(one_day.in_order([*today, *self.rows.records_of(runs)])) if runs else today

@@ -16,7 +16,7 @@ from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms, HeldRights
 from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI
-from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
+from contract_lifecycle.domain.outcome.causes import CONFIRMED, FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
@@ -196,7 +196,7 @@ def _restate(
         state.report_disputed_terms(series, False, message, (record,))
         return []
     if deliverable != current.deliverable or (gives_terms and not current.published):
-        cause = Cause(Message("confirmed" if deliverable == current.deliverable else "terms restated"), (record,))
+        cause = Cause(CONFIRMED if deliverable == current.deliverable else Message("terms restated"), (record,))
         series.restate(state.day, deliverable, gives_terms or current.published, cause)
     return differences
 

@@ -5,6 +5,7 @@ Bit 0 is `FIRST_DAY`, the first day of stock futures, and each higher bit is one
 
 from collections.abc import Iterator
 from datetime import date
+from functools import lru_cache
 
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
 
@@ -21,10 +22,13 @@ def has(days: DaySet, day: date) -> bool:
     return day >= FIRST_DAY and bool(days >> day.toordinal() - _FIRST_ORDINAL & 1)
 
 
+# Both are cached because the engine stops on the same days, those of the monthly roll, in every family.
+@lru_cache(maxsize=1024)
 def before(day: date) -> DaySet:
     return (1 << max(min(day.toordinal() - _FIRST_ORDINAL, _DAY_COUNT), 0)) - 1
 
 
+@lru_cache(maxsize=1024)
 def through(day: date) -> DaySet:
     return (1 << max(min(day.toordinal() - _FIRST_ORDINAL + 1, _DAY_COUNT), 0)) - 1
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from contract_lifecycle.domain.facts.notices import Notice
 
 FIRST_SEEN = Message("first seen; its origin is unknown")
+CONFIRMED = Message("confirmed")
 LAST_TRADING_DAY = Message("last trading day")
 
 

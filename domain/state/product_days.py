@@ -29,6 +29,7 @@ class ProductDays:
         self.adjusted: dict[Symbol, DaySet] = defaultdict(int)  # Those of them that show an adjusted symbol.
         self._flagged: dict[Symbol, DaySet] = defaultdict(int)
         self._whole_lists: dict[str, DaySet] = defaultdict(int)
+        self._absent: dict[Symbol, DaySet] = {}  # A cache, since the engine asks several times at each stop.
         for row, days in facts.row_days:
             if row.event == "whole_list":
                 self._whole_lists[row.subject] |= days
@@ -55,11 +56,13 @@ class ProductDays:
                 self.adjusted[symbol.product] |= days
 
     def absent(self, product: Symbol) -> DaySet:
-        whole = self._reports.days[product.kind]
-        return whole and whole & ~self.in_reports.get(product, 0)
+        if product not in self._absent:
+            self._absent[product] = self._reports.days[product.kind] & ~self.in_reports.get(product, 0)
+        return self._absent[product]
 
     def is_absent(self, product: Symbol, day: date) -> bool:
-        return day_sets.has(self.absent(product), day)
+        absent = self.absent(product)
+        return absent != 0 and day_sets.has(absent, day)
 
     def are_months_known(self, product: Symbol, day: date) -> bool:
         """Return whether a report or a tick file has the product that day, or a whole report lacks it."""

@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import closing
 from datetime import date
-from functools import lru_cache, partial
-from typing import NamedTuple
+from functools import cached_property, lru_cache, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
 from contract_lifecycle.domain.facts.streams import DAILY_FILES
@@ -21,7 +21,10 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, daily_row_sightings, recorded_facts
 from contract_lifecycle.projections.projection import in_json, one_of
 
-# For how many days the reader keeps the daily files in memory. The cache pays off because every family needs the files
+if TYPE_CHECKING:
+    from contract_lifecycle.domain.facts.base import Fact
+
+# For how many days the reader keeps the daily files in memory. The cache pays off because every family cites the files
 # of the same days: those after an expiry, when new months appear.
 _MAX_CACHED_DAYS = 500
 
@@ -73,6 +76,33 @@ class _BitmapDecoder:
         return self._cache[first, bitmap]
 
 
+class _DeferredRecord(Record):
+    """The record of a daily file's row that finds its fact, and its id and source, only when each is asked for.
+
+    The engine holds a row's record as the cause of nearly every new month, but few answers cite those rows.
+    """
+
+    def __init__(self, reader: "DailyRowReader", row: DailyRow, day: date) -> None:
+        vars(self).update(_reader=reader, _row=row, _day=day)
+
+    @cached_property
+    def fact(self) -> "Fact":
+        return _fact_of_row(self._row, self._day)
+
+    @cached_property
+    def _whole(self) -> Record:
+        return self._reader.record(self._row, self._day)  # type: ignore[no-any-return]
+
+    def __getattr__(self, field: str) -> Any:
+        return getattr(self._whole, field)
+
+
+def _fact_of_row(row: DailyRow, day: date) -> "Fact":
+    from contract_lifecycle.domain.facts.daily_files import fact_of_row  # Imported here to keep start-up fast.
+
+    return fact_of_row(row, day)
+
+
 class DailyRowReader:
     def __init__(self, db: sqlite3.Connection, position: int) -> None:
         self._db, self._position = db, position
@@ -122,16 +152,17 @@ class DailyRowReader:
 
     def record(self, row: DailyRow, day: date) -> Record:
         """Return a daily file's row on one day as a record of its own, with its id and provenance."""
-        # Imported here to keep start-up fast.
-        from contract_lifecycle.domain.facts.daily_files import fact_of_row
-
         citation = self.cite(row, day)
         if citation is None:
             # Only damaged tables can lack the row's daily file. The store takes this error as a sign to rebuild.
             raise LookupError(f"no sheet of {day} has {row}")
         daily_row_ids.note_cited(citation.id, day)
         provenance = (citation.recorded_at, citation.recorded_by, citation.source, citation.source_sha256)
-        return Record(citation.id, citation.position, row.streams[0], fact_of_row(row, day), *provenance)
+        return Record(citation.id, citation.position, row.streams[0], _fact_of_row(row, day), *provenance)
+
+    def deferred_record(self, row: DailyRow, day: date) -> Record:
+        """Return what `record` does, but read the tables only if its id or source is used. They must then be open."""
+        return _DeferredRecord(self, row, day)
 
     def report(self, kind: Kind, day: date) -> Record:
         """Return the record of the day's first report of this kind that is not partial, without its rows.

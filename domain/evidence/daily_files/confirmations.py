@@ -5,18 +5,20 @@ with news, and takes any number of days of confirmations in one step. A run is o
 appeared.
 """
 
-from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 
 from contract_lifecycle.domain.evidence.daily_files import differences, expectations
-from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays
+from contract_lifecycle.domain.evidence.daily_files.differences import Run
+from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays, months_of
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.outcome.causes import CONFIRMED, Cause
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import adjusted_contracts
+from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message
 
@@ -44,7 +46,7 @@ class PendingRows:
         self.products = {row.symbol.product for row, _ in runs if row.event != "whole_list"}
         # Rows are sorted by their first day, latest first, so that the next row to begin is popped from the end.
         self._future_runs = sorted(runs, key=lambda run: -(run.days & -run.days))
-        self._current_runs: list[RowDays] = []
+        self._current_runs: list[Run] = []
         self._days_ahead: DaySet = 0  # The days that have rows and that the engine has not yet passed.
         for _, on in self._future_runs:
             self._days_ahead |= on
@@ -104,68 +106,88 @@ class PendingRows:
             absent = state.lookahead.days.absent(product.symbol)
             if absent and (ahead := absent & ~day_sets.through(state.day) & day_sets.before(stop)):
                 stop = day_sets.first(ahead) if expectations.should_be_in_reports(state, product) else stop
-        runs = self._runs_on(day_sets.before(stop)) if self._days_ahead else []
-        if runs:
-            lists, reports = differences.days_with_news(expectations.expected(self._state, runs), runs)
-            stop = day_sets.first(lists | reports) if lists | reports else stop
-            earlier = day_sets.before(stop)
-            self._confirm(RowDays(row, on & earlier) for row, on in runs)
-            self._days_ahead &= ~earlier
+        if self._days_ahead and (runs := self._runs_on(day_sets.before(stop))):
+            expected = expectations.expected(state, runs)
+            if news := differences.news_in_lists(expected, runs) | differences.news_in_reports(expected, runs):
+                stop = day_sets.first(news)
+                runs = [(row, on & day_sets.before(stop)) for row, on in runs]
+            self._confirm(runs)
+            self._days_ahead &= ~day_sets.before(stop)
         return stop
 
-    def take_today(self, has_listings: bool) -> list[RowDays]:
-        """Remove and return today's rows. Call this at the open of a day on which the engine stops.
+    def take_today(self, has_listings: bool) -> tuple[list[Run], list[Run]]:
+        """Remove and return today's rows of lists, and those of reports and tick files. Call this at a stop's open.
 
         The rows of a list of underlyings are applied here and left out if they only confirm what is expected. They are
         always returned if `has_listings` is set, which says that today's other facts may change a product.
         """
-        if not self._days_ahead:
-            return []
-        today = day_sets.through(self._state.day)
-        runs = self._runs_on(today)
-        self._days_ahead &= ~today
-        lists = [run for run in runs if run.row.event in LIST_ROW_KINDS]
-        if (
-            lists
-            and not has_listings
-            and not differences.days_with_news(expectations.expected(self._state, lists), runs).lists
-        ):
-            self._confirm(lists)
-            runs = [run for run in runs if run.row.event not in LIST_ROW_KINDS]
-        return runs
+        lists: list[Run] = []
+        reports: list[Run] = []
+        if self._days_ahead and (runs := self._runs_on(today := day_sets.through(self._state.day))):
+            self._days_ahead &= ~today
+            for run in runs:
+                (lists if run[0].event in LIST_ROW_KINDS else reports).append(run)
+            if lists and not (
+                has_listings or differences.news_in_lists(expectations.expected_in_lists(self._state, lists), runs)
+            ):
+                self._confirm(lists)
+                lists = []
+        return lists, reports
 
-    def records_of(self, runs: Iterable[RowDays]) -> list[Record]:
+    def confirm_today(self, reports: list[Run]) -> bool:
+        """Apply today's rows of reports and tick files if they show just the live months, and return whether they do.
+
+        Call this after the open of a day that has no other news. It spares most monthly rolls the work of making and
+        sorting a fact for each row. Of two rows of one symbol, that order decides which is cited, so they are left.
+        """
+        state = self._state
+        if len({row.subject for row, _ in reports}) < len(reports):
+            return False
+        if differences.news_in_reports(expectations.expected_in_todays_reports(state), reports):
+            return False
+        self._confirm(reports)
+        for row, _ in reports:
+            if product := state.contracts.products.get(row.symbol):
+                for month in months_of(row):
+                    if not (series := product.live[product.symbol, month]).changes[-1].published:
+                        cause = Cause(CONFIRMED, (self._record_of_row(row, state.day),))
+                        series.restate(state.day, series.current.deliverable, True, cause)
+        return True
+
+    def records_of(self, runs: Iterable[Run]) -> list[Record]:
         """Return a record for each of today's rows, holding the fact that the row stands for."""
         return [self._record_of_row(row, self._state.day) for row, _ in runs]
 
-    def _runs_on(self, wanted: DaySet) -> list[RowDays]:
+    def _runs_on(self, wanted: DaySet) -> list[Run]:
         """Return the rows that appear on any wanted day not yet passed, each with only those days."""
         if not (wanted := wanted & self._days_ahead):
             return []
         through_last, earliest = (1 << wanted.bit_length()) - 1, wanted & -wanted
         while self._future_runs and self._future_runs[-1].days & through_last:
             self._current_runs.append(self._future_runs.pop())
-        self._current_runs = [run for run in self._current_runs if run.days >= earliest]
-        return [RowDays(row, found) for row, on in self._current_runs if (found := on & wanted)]
+        self._current_runs = [run for run in self._current_runs if run[1] >= earliest]
+        return [(row, found) for row, on in self._current_runs if (found := on & wanted)]
 
-    def _confirm(self, runs: Iterable[RowDays]) -> None:
+    def _confirm(self, runs: Iterable[Run]) -> None:
         """Note the last day on which these confirming rows showed each product and series.
 
         The result is as if `sightings.apply_sightings` and `products.see_in_list` had taken the rows day by day.
         """
         products = self._state.contracts.products
-        report_days: dict[Symbol, DaySet] = defaultdict(int)
-        for symbol, row, months, on in differences.product_rows(runs):
-            product, last = products[symbol], day_sets.last(on)
-            product.last_seen = max(last, product.last_seen or last)
+        report_days: dict[Product, DaySet] = {}
+        for standard, row, months, on in differences.product_rows(runs):
+            product, symbol, last = products[standard], row.symbol, day_sets.last(on)
+            # Comparisons stand in for `max`, which would take half of this function's time.
+            if not product.last_seen or product.last_seen < last:
+                product.last_seen = last
             for month in months:
-                series = product.live[row.symbol, month]
-                series.surely_live_until, series.last_seen = (
-                    max(series.surely_live_until, last),
-                    max(series.last_seen or last, last),
-                )
+                series = product.live[symbol, month]
+                if series.surely_live_until < last:
+                    series.surely_live_until = last
+                if not series.last_seen or series.last_seen < last:
+                    series.last_seen = last
                 series.seen_days |= on
             if row.event == "reported":
-                report_days[symbol] |= on
-        for symbol, on in report_days.items():
-            adjusted_contracts.note_every_adjusted_month(products[symbol], day_sets.last(on), on.bit_count())
+                report_days[product] = report_days.get(product, 0) | on
+        for product, on in report_days.items():
+            adjusted_contracts.note_every_adjusted_month(product, day_sets.last(on), on.bit_count())

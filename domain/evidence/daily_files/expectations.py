@@ -3,17 +3,15 @@
 A run is one row of a daily file with the set of days on which it appeared.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import lru_cache
 
 from contract_lifecycle.domain.evidence.daily_files import differences
-from contract_lifecycle.domain.evidence.daily_files.differences import Expected
-from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, DailyRow, RowDays
+from contract_lifecycle.domain.evidence.daily_files.differences import Expected, LiveMonths, Run
+from contract_lifecycle.domain.facts.daily_rows import DailyRow
 from contract_lifecycle.domain.facts.listings import InList
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
@@ -25,19 +23,41 @@ def fact_of_list_row(row: DailyRow) -> InList:
     return InList.model_validate(row.terms(FIRST_DAY) | {"event": row.event})
 
 
-def expected(state: EngineState, runs: Iterable[RowDays]) -> dict[Symbol, Expected]:
+def expected(state: EngineState, runs: Iterable[Run]) -> dict[Symbol, Expected]:
     """Return what a daily file is expected to show of each product.
 
     The expected rows of a list of underlyings are picked from `runs`: they are those that say nothing new.
     """
-    listed: dict[Symbol, set[DailyRow]] = defaultdict(set)
-    for row, _ in runs:
-        if row.event == "in_list" and only_confirms(state, fact_of_list_row(row)):
-            listed[row.symbol].add(row)
     return {
-        symbol: _expected_of(state, product, frozenset(() if product.has_run_out else listed[symbol]))
+        symbol: Expected(is_listed(product), rows, *_expected_months(state, product, may_publish=False))
+        for symbol, product, rows in _with_list_rows(state, runs)
+    }
+
+
+def expected_in_lists(state: EngineState, runs: Iterable[Run]) -> dict[Symbol, Expected]:
+    """Return what `expected` does, without the months, which a list of underlyings does not show."""
+    return {
+        symbol: Expected(is_listed(product), rows, {}, date.max)
+        for symbol, product, rows in _with_list_rows(state, runs)
+    }
+
+
+def expected_in_todays_reports(state: EngineState) -> dict[Symbol, Expected]:
+    """Return the months that today's reports may show with no other effect than to publish a standard month's terms."""
+    return {
+        symbol: Expected(False, frozenset(), *_expected_months(state, product, may_publish=True))
         for symbol, product in state.contracts.products.items()
     }
+
+
+def _with_list_rows(state: EngineState, runs: Iterable[Run]) -> Iterator[tuple[Symbol, Product, frozenset[DailyRow]]]:
+    """Yield each product's symbol, the product, and those of its rows in the lists that say nothing new."""
+    listed: dict[Symbol, list[DailyRow]] = {}
+    for row, _ in runs:
+        if row.event == "in_list" and only_confirms(state, fact_of_list_row(row)):
+            listed.setdefault(row.symbol, []).append(row)
+    for symbol, product in state.contracts.products.items():
+        yield symbol, product, frozenset(() if product.has_run_out else listed.get(symbol, ()))
 
 
 def should_be_in_reports(state: EngineState, product: Product) -> bool:
@@ -54,19 +74,14 @@ def awaits_a_sighting(state: EngineState, product: Product) -> bool:
 
 def only_confirms(state: EngineState, fact: InList) -> bool:
     """Return whether a row of a list of underlyings says nothing new about its product."""
-    product = state.contracts.products.get(fact.symbol)
-    return bool(
-        product
-        and product.opened_by
-        and not (product.unknown_because or product.absence)
-        and fact.weekly in (None, product.weekly)
-        and fact.shares in (None, product.size)
-        and all(
-            p.underlying == fact.underlying
-            for p in state.contracts.products.values()
-            if p.symbol.prefix == fact.symbol.prefix
-        )
-    )
+    products, symbol = state.contracts.products, fact.symbol
+    product = products.get(symbol)
+    if not (product and product.opened_by) or product.unknown_because or product.absence:
+        return False
+    for other in products.values():
+        if other.symbol.prefix == symbol.prefix and other.underlying != fact.underlying:
+            return False
+    return fact.weekly in (None, product.weekly) and (fact.shares is None or fact.shares == product.size)
 
 
 def is_listed(product: Product) -> bool:
@@ -74,29 +89,32 @@ def is_listed(product: Product) -> bool:
     return bool(product.opened_by and (product.absence or not product.unknown_because))
 
 
-def _expected_of(state: EngineState, product: Product, expected_list_rows: frozenset[DailyRow]) -> Expected:
-    live: dict[Symbol, dict[ContractMonth, bool]] = {}
+def _expected_months(state: EngineState, product: Product, may_publish: bool) -> tuple[LiveMonths, date]:
+    """Return the `live` and `until` fields of what is expected of a product.
+
+    The first sighting of a standard month publishes its terms, and so is not expected unless `may_publish` is set.
+    """
+    live: LiveMonths = {}
     until, is_known = date.max, bool(product.opened_by or product.closed_on)
-    is_settled = not awaits_a_sighting(state, product)
-    for (symbol, month), series in product.live.items():
-        adds_no_terms = symbol != product.symbol or (is_known and series.current.published)
-        live.setdefault(symbol, {})[month] = adds_no_terms and is_settled and (symbol, month) not in product.left_out
-        until = min(until, series.last_trading_day)
-    return Expected(is_listed(product), expected_list_rows, live, until)
+    is_settled, standard, left_out = not awaits_a_sighting(state, product), product.symbol, product.left_out
+    for slot, series in product.live.items():
+        symbol, month = slot
+        adds_no_terms = symbol != standard or (is_known and (may_publish or series.changes[-1].published))
+        live.setdefault(symbol, {})[month] = adds_no_terms and is_settled and not (left_out and slot in left_out)
+        if series.last_trading_day < until:
+            until = series.last_trading_day
+    return live, until
 
 
-def would_change_a_contract(state: EngineState, runs: Sequence[RowDays]) -> bool:
-    """Return whether today's rows of daily files do more than confirm the engine's contracts and their terms."""
-    # Any row of a list of underlyings is news here, since a list that only confirms has already been filtered out.
-    if not runs or any(row.event in LIST_ROW_KINDS for row, _ in runs):
-        return bool(runs)
+def would_change_a_contract(state: EngineState, runs: Iterable[Run]) -> bool:
+    """Return whether today's rows of reports and tick files do more than confirm the contracts and their terms."""
     products = {}
     for symbol, product in state.contracts.products.items():
-        live: dict[Symbol, dict[ContractMonth, bool]] = {}
+        live: LiveMonths = {}
         for (live_symbol, month), series in product.live.items():
             would_come_back = (
                 live_symbol == symbol and not series.last_seen and (live_symbol, month) in product.left_out
             )
             live.setdefault(live_symbol, {})[month] = not (awaits_a_sighting(state, product) or would_come_back)
         products[symbol] = Expected(False, frozenset(), live, date.max)
-    return bool(differences.days_with_news(products, runs).reports)
+    return bool(differences.news_in_reports(products, runs))
