@@ -81,7 +81,7 @@ def test_each_sum_and_each_rule_is_given_once(eventful):
     assert "shares: 2,000 × 1.02 = 2,040" in workings and "shares: 2,040 × 0.672 = 1,370.88" in workings
     assert "41.6545 × (close of 2024-01-19 − 33) (202403 202406 202409)" in workings
     assert "+ rights to 41.6545 shares at 33" in section(paper, "adjustments")
-    assert words(paper).count("every live symbol of the product moves up one") == 1
+    assert words(paper).count("live symbols move up at once") == 1
     assert len(paper.xpath("//a[@href='#rule-10']")) > 1
     assert "`" not in words(paper.body) and not re.search(r"[a-z]_[a-z]|\w=", words(paper.body))
 

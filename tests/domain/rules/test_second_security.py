@@ -34,7 +34,7 @@ def test_it_is_carried_through_later_renames_and_not_scaled(ledger):
     assert (then.symbol, then.shares, then.also) == ("CM2", SHARES * Decimal("1.1"), ALSO)
     *_, merger, dividend = ledger.explain("CM2", "202509", "2025-08-05")
     assert "shares of 2887I: 2,000 × 0.175 = 350" in merger.arithmetic
-    assert "later ratios do not scale a second security" in dividend.rule
+    assert "the shares of a second security are not multiplied" in dividend.rule
 
 
 @pytest.mark.parametrize(
