@@ -9,7 +9,7 @@ RELEASE := b663b4e8cb81e1effa5ea2f2ee95c1bcfb3e977c
 # Or each process of an editable install would compile the source again, and an installed peer would not.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint docs catalogue compare bench bench-books bench-feed bench-pages bench-team
+.PHONY: demo test test-long lint docs catalogue compare backtest bench bench-books bench-feed bench-pages bench-team
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -77,6 +77,14 @@ catalogue: $(STAMP)-test
 
 compare: $(STAMP)-test .venv-release/$(RELEASE)
 	$(BIN)/python tools/compare_release.py .venv-release/bin/python 100
+
+# docs/research/backtester.md: it fails unless zipline's profit equals ours.
+backtest: $(STAMP)-frames .venv-peer/installed
+	rm -rf out/backtest
+	mkdir -p out/backtest
+	$(BIN)/lifecycle --db out/backtest/store.db import examples/backtest/actions.csv
+	$(BIN)/lifecycle --db out/backtest/store.db continuous examples/backtest/made-up-reports.csv --roll-days 1 --require-complete -o out/backtest/series.csv
+	.venv-peer/bin/python examples/backtest/run_zipline.py out/backtest/series.csv examples/backtest/positions.csv
 
 bench: $(STAMP)-frames .venv-peer/installed .venv-release/$(RELEASE)
 	$(BIN)/python benchmarks/run.py .venv-peer/bin/python .venv-release/bin/python $(PARTS)

@@ -86,13 +86,14 @@ def _why_not_a_name(view: StoreView, word: str) -> Message | None:
 
 
 def _is_a_name(view: StoreView, out: Output, word: str) -> bool:
-    """Return whether the last argument is a NAME. Raise NotFoundError if it is neither a known name nor a file."""
+    """Return whether the last argument is a NAME. Raise an error if it is neither a known name nor a file."""
     if _LIKE_A_PATH.search(word):
         return False
     if why := _why_not_a_name(view, word):
         if os.path.exists(word):
             return False
-        raise NotFoundError(Message("{word} is neither a file nor a known name: {why}", word=word, why=why))
+        neither = Message("{word} is neither a file nor a known name: {why}", word=word, why=why)
+        raise InputError(neither) if "." in word else NotFoundError(neither)
     if os.path.isfile(word):
         out.note(warning(Message("{word} is taken as NAME; for the file of that name, write ./{word}", word=word)))
     return True

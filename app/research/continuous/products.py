@@ -132,7 +132,8 @@ def _note_what_is_left_out(answer: ContinuousAnswer, not_held: Collection[str], 
     if not_held:
         answer.left_out.append(
             Message(
-                "left out {products} with no price on a day when the store has a standard month to hold ({symbols})",
+                "left out {products} with no standard month that is both priced and known to be live ({symbols}); give "
+                "one as NAME to see why",
                 **_counted(not_held),
             )
         )
