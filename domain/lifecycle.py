@@ -75,8 +75,8 @@ class SeriesEntry:
     """Whether the series is a future or an option."""
 
     deliverable: Deliverable
-    """What one contract delivers after the event. In JSON, its terms stand beside the other fields in place of this
-    one."""
+    """What one contract delivers after the event. JSON has no field of this name: it has `shares`, `cash`, `rights` and
+    `also` directly in the series."""
 
     multiplier: Decimal | None
     """The number by which a price or a strike is multiplied to give NT$: a future's shares, or an option's standard
@@ -87,12 +87,12 @@ class SeriesEntry:
     postpones the expiry."""
 
     status: SeriesStatus
-    """Whether the series is `trading` or `halted` on the event's day, or `unknown` where the sources cannot say. It is
+    """Whether the series is `trading` or `halted` on the event's day, or `unknown` if the sources do not tell. It is
     `gone` only in a `gone` event, for a month that ended on an unknown day."""
 
     new_listings: bool
-    """Whether the series' product may get new months on the event's day. It is false while listings are suspended, and
-    a halt does not affect it."""
+    """Whether the series' product may get new months on the event's day. It is false only while listings are suspended,
+    and stays true during a halt."""
 
     @property
     def shares(self) -> Decimal | None:
@@ -142,8 +142,8 @@ class LifecycleEvent(Generic[Text]):
     """One kind of change, such as a listing or an adjustment, to one underlying's series on one day."""
 
     id: str
-    """A hash of the event's `underlying`, `date`, `order`, `type` and `series`, without the last trading days. A second
-    source that agrees does not change it."""
+    """A hash of the event's `underlying`, `date`, `order`, `type` and `series`, leaving out each series' last trading
+    day. The sources are not part of the hash, so loading a second source that agrees does not change it."""
 
     underlying: str
     """The code of the underlying whose stream has the event. For a merger, that is the company that merges away."""
@@ -153,30 +153,30 @@ class LifecycleEvent(Generic[Text]):
     the first day on which the series is not live."""
 
     order: int
-    """The rank of the event within its day. Events with a lower rank apply first."""
+    """The event's place among the events of its day. An event with a lower number applies first."""
 
     type: EventType = field(init=False)
     """The type of the event, which says what happened to its series."""
 
     series: tuple[SeriesEntry, ...]
-    """Every series that the event touches, as it stands afterwards."""
+    """Every series that the event affects, with its terms after the event."""
 
     what: Text
-    """The cause of the event in words, such as the dividend and the renames that it made."""
+    """The cause of the event in words, such as a dividend and the renames that followed from it."""
 
     rules: tuple[Text, ...]
     """The text of each rule of the exchange that was applied to give the event."""
 
     event_ids: tuple[str, ...]
-    """The ids of the facts behind the event, as `events` lists them. The monthly roll and a usual expiry cite the fact
-    that opened the product."""
+    """The ids of the facts behind the event, as `events` lists them. A new month or an ordinary expiry needs no fact of
+    its own, so it cites the fact that first showed the product."""
 
 
 # Each subclass of `LifecycleEvent` inherits `__eq__` and `__repr__`, since generating them again would slow start-up.
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Listed(LifecycleEvent[Text]):
-    """Series begin: with a new product, in the monthly roll, on a relisting after a rename, or when a source first
-    shows them.
+    """Some series begin. They may belong to a new product, be the new month after an expiry, be the new standard
+    contracts after a rename, or be older series that a source shows for the first time.
     """
 
     type: Literal["listed"] = field(default="listed", init=False)
@@ -185,13 +185,14 @@ class Listed(LifecycleEvent[Text]):
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Adjusted(LifecycleEvent[Text]):
-    """A corporate action takes effect on series. A merger is on the stream of the company that merges away."""
+    """A corporate action adjusts some series. A merger is on the stream of the company that merges away."""
 
     type: Literal["adjusted"] = field(default="adjusted", init=False)
     """The event's type, which is always `adjusted`."""
 
     series: tuple[AdjustedEntry, ...]
-    """Every series that the action adjusts, as it stands afterwards, with its old symbol and its equity adjustment."""
+    """Every series that the action adjusts, with its terms after the event, with its old symbol and its equity
+    adjustment."""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -228,7 +229,7 @@ class ListingsResumed(LifecycleEvent[Text]):
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Expired(LifecycleEvent[Text]):
-    """Series expire. The event's date is their last trading day, through which they are still live."""
+    """Some series expire. The event's date is their last trading day, on which they are still live."""
 
     type: Literal["expired"] = field(default="expired", init=False)
     """The event's type, which is always `expired`."""
@@ -236,7 +237,9 @@ class Expired(LifecycleEvent[Text]):
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Delisted(LifecycleEvent[Text]):
-    """Series end early. The event's date is their last trading day, through which they are still live."""
+    """Some series are delisted before their usual expiry. The event's date is their last trading day, on which they are
+    still live.
+    """
 
     type: Literal["delisted"] = field(default="delisted", init=False)
     """The event's type, which is always `delisted`."""
@@ -244,10 +247,9 @@ class Delisted(LifecycleEvent[Text]):
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Gone(LifecycleEvent[Text]):
-    """Series end with no known last trading day.
-
-    The event's date is the first day on which they are not live. A series whose status is `unknown` may still trade as
-    another series, after an action that the log lacks.
+    """Some series are no longer live, and their last trading day is unknown. The event's date is the first day on which
+    they are known not to be live. If a series' status is `unknown`, an adjustment is missing from the log, and the
+    contract may still trade under another series id.
     """
 
     type: Literal["gone"] = field(default="gone", init=False)
@@ -256,8 +258,9 @@ class Gone(LifecycleEvent[Text]):
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Restated(LifecycleEvent[Text]):
-    """Series change in a way that no other type of event covers: their rights are amended or valued, or a source
-    overrules their terms or status, or makes them unknown.
+    """Some series change in a way that no other type of event covers. For example, their rights are amended or get a
+    value, a source gives other terms or another status than the rules did, or their terms become unknown. This type has
+    nothing to do with the restatement of signed days.
     """
 
     type: Literal["restated"] = field(default="restated", init=False)

@@ -9,10 +9,10 @@ from contract_lifecycle.language.messages import Text
 
 @dataclass(frozen=True, slots=True)
 class Rebuilt:
-    """The result of working out the tables again from the log."""
+    """The result of working out the derived tables again from the log."""
 
     events: int
-    """The number of events in the log from which the tables were made."""
+    """The number of facts in the log from which the tables were made."""
 
     digest: str
     """The SHA-256 digest that stands for the whole log from which the tables were made."""
@@ -34,22 +34,22 @@ class Verification(Generic[Text]):
     chain is broken."""
 
     events: int
-    """The number of events in the log or, if the hash chain is broken, the number before the break."""
+    """The number of facts in the log or, if the hash chain is broken, the number before the break."""
 
     first_bad_position: int | None
-    """The position in the log at which the hash chain breaks. It is null if the chain is whole."""
+    """The position in the log at which the hash chain breaks. It is null if the chain is unbroken."""
 
     first_bad_id: str | None
-    """The id of the event at which the hash chain breaks. It is null if the chain is whole, or if no id can be given
-    for that position."""
+    """The id of the fact at which the hash chain breaks. It is null if the chain is unbroken, or if no id can be read
+    at that position."""
 
     faults: tuple[Text, ...]
-    """Each failed check in words: a broken chain, a log that does not begin with the expected one, tables that
-    differ from the log, or a feed that is damaged or differs from the lifecycle events."""
+    """Each failed check in words. The hash chain may be broken, the log may not match `--expect`, the derived tables
+    may differ from the log, or the feed may be damaged or differ from the lifecycle events."""
 
     warnings: tuple[Text, ...]
-    """Each finding that does not fail the check, such as that the triggers which refuse edits to the log were
-    removed."""
+    """Each finding that does not fail the check. For example, someone may have removed the database triggers that
+    refuse edits to the log."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +66,8 @@ class Published(Generic[Text]):
     """The position of the feed's last entry, or 0 if it has none."""
 
     through: dt.date
-    """The last day whose lifecycle events are in the feed. It never moves back, so it may be later than was asked."""
+    """The last day whose lifecycle events are in the feed. This day never moves back, so it may be later than the day
+    that was asked for."""
 
     log_position: int
     """The position of the log that the feed now reflects."""
@@ -80,10 +81,11 @@ class Backup(Generic[Text]):
     """A copy of a store's log and feed, as `backup` wrote it or as `restore` read it."""
 
     store: str
-    """The path or URL of the copy's log, which `--db` takes. A feed in SQLite is beside it, with `.feed` added."""
+    """The path or URL of the copied store, which `--db` takes. In SQLite, the feed is a second file with `.feed` added
+    to this name."""
 
     events: int
-    """The number of events in the copy's log."""
+    """The number of facts in the copy's log."""
 
     digest: str
     """The SHA-256 digest that stands for the copy's whole log."""
@@ -92,4 +94,4 @@ class Backup(Generic[Text]):
     """The position of the last entry in the copy's feed. It is null if the store has no feed."""
 
     warnings: tuple[Text, ...]
-    """Anything unusual in words, such as that the feed does not reflect the log's last event."""
+    """Anything unusual in words, such as that the feed does not reflect the log's last fact."""

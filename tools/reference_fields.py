@@ -26,9 +26,9 @@ FIELDS_OPENING = """\
 
 # Fields
 
-Every type of answer, with a row for each of its fields. A field has the same name in JSON, CSV, Parquet and Python, and
-the rows are in the order of the JSON. The [reference](commands.md) says which type each command gives, and the
-[glossary](glossary.md) explains the terms.
+This page lists every type of answer, with a row for each of its fields, in the order of the JSON. A field has the same
+name in JSON, CSV, Parquet and Python. [Commands and routes](commands.md) says which type each command gives, and the
+[glossary](glossary.md) explains the terms. The column "Type" uses these words:
 
 | Type | In JSON | In Python |
 |---|---|---|

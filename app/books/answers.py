@@ -17,10 +17,9 @@ from contract_lifecycle.readers.users.book.traders import Trader
 
 @dataclass(frozen=True, slots=True)
 class Position(Certainty[Text]):
-    """A position in a book, carried from its own date to another day.
-
-    A position that has ended keeps the terms of its last day. A position in another product, such as an index future,
-    or with a prefix that no source names, has null terms. So has a row that `--keep-going` let pass.
+    """A position in a book, carried from its own date to another day. A position that has ended keeps the terms of its
+    last day. The terms are null for a product that is not on a stock or ETF, such as an index future. They are also
+    null if no source names the prefix's company, and for a row that `--keep-going` marked as unknown.
     """
 
     account: str
@@ -33,8 +32,8 @@ class Position(Certainty[Text]):
     """The symbol that the book gives for the position."""
 
     symbol: str | None
-    """The symbol that the position has on the day that it was carried to. It is null across an adjustment that the
-    store lacks, and for a prefix that no source names."""
+    """The symbol that the position has on the day that it was carried to. It is null if an adjustment on the way is
+    missing from the store, or if no source names the prefix's company."""
 
     month: str
     """The delivery month, such as 202312, or 202609W4 for a weekly option."""
@@ -43,54 +42,55 @@ class Position(Certainty[Text]):
     """The number of contracts in the position, which is negative for a short position."""
 
     strike: Decimal | None
-    """The option's strike price in NT$, which no adjustment changes. It is null for a future, and for another product
-    whose strike is only in its code."""
+    """The option's strike price in NT$, which no adjustment changes. It is null for a future. It is also null for an
+    index option or the like whose strike the book gives only within a contract code."""
 
     right: OptionRight | None
     """Whether the option is a call or a put. It is null for a future."""
 
     series_id: str | None
-    """The id of the series that the position is in. It is null for another product, and for a prefix that no source
-    names."""
+    """The id of the series that the position is in. It is null for a product that is not on a stock or ETF, and for a
+    prefix whose company no source names."""
 
     underlying: str | None
-    """The code of the underlying stock or ETF, which after a merger is the successor. It is null for another product,
-    and for a prefix that no source names."""
+    """The code of the underlying stock or ETF, which after a merger is the successor. It is null for a product that is
+    not on a stock or ETF, and for a prefix whose company no source names."""
 
     kind: Kind | None
-    """Whether the position is in a future or an option. It is null for another product."""
+    """Whether the position is in a future or an option. It is null for a product that is not on a stock or ETF."""
 
     shares: Decimal | None
     """The number of shares or ETF units that one contract delivers on the day that the position was carried to. It is
     null if unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares on the day that the position was carried to. It is
-    null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares on the day that the position was carried
+    to. It is null if unknown."""
 
     equity_adjustment: Decimal | None
-    """The cash, in NT$, credited to the position's whole quantity after the earlier day and through the later one, with
-    a debit negative. It is null if any part is unknown, and for another product."""
+    """The cash, in NT$, credited to the whole position after the earlier of its two days, up to and including the
+    later; a debit is negative. It is null if any part is unknown, and for a product that is not on a stock or ETF."""
 
     status: Status | Ending | Literal["other_product"]
     """Whether the position's series trades on the day that it was carried to, or how it ended. It is `other_product`
-    for an index, currency or commodity product, and `unknown` where the sources cannot say."""
+    for an index, currency or commodity product, and `unknown` if the sources do not tell."""
 
     ended: Ending | None
-    """How the position's series ended, where `gone` means on an unknown day. It is null unless the series is known to
-    have ended before the day that the position was carried to."""
+    """How the position's series ended. `gone` means that it ended on an unknown day. It is null unless the series is
+    known to have ended before the day that the position was carried to."""
 
     ended_on: dt.date | None
-    """The last trading day of a series that has ended or, if it is `gone`, the day by which it had gone. It is null
-    whenever `ended` is."""
+    """The last trading day of a series that has ended. For a series that is `gone`, it is the first day on which the
+    series is known not to be live. It is null if `ended` is null."""
 
     breach: bool | None
     """Whether the account's total for this underlying and kind is over its position limit. It is null if no limit was
-    asked for or is known, if unknown shares leave it open, and for another product."""
+    asked for, if the limit is unknown, or if the answer depends on shares that are unknown. It is also null for a
+    product that is not on a stock or ETF."""
 
     steps: tuple[Text, ...]
-    """What happened to the position between the two days, in words, with a line for each day. If its symbol is unknown,
-    the one line says why."""
+    """What happened to the position between the two days, in words, with a line for each day on which something did. If
+    the position's symbol is unknown, there is one line, which says why."""
 
     source: str
     """The book's file name and the position's line in it, such as book.csv:2."""
@@ -99,25 +99,25 @@ class Position(Certainty[Text]):
     """The position's cells in the book's other columns, by header."""
 
     also: Also = field(default=(), kw_only=True)
-    """Any second security from a merger that one contract delivers. The list is nearly always empty, and is null where
-    the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers. The list is nearly
+    always empty, and is null if the contract's earlier adjustments are unknown."""
 
 
 @dataclass(frozen=True, slots=True)
 class PositionTotal(Certainty[Text]):
-    """One account's futures, or its options, on one underlying, combined as a position limit counts them (rule 22).
-
-    Positions offset each other only within one contract.
+    """One account's total in the futures, or in the options, of one underlying, as a position limit counts it (rule
+    22). A long and a short position offset each other only if they are in the same contract.
     """
 
     account: str
     """The account that holds the positions, as the book gives it."""
 
     underlying: str | None
-    """The code of the underlying stock or ETF. It is null for the total of positions whose prefix no source names."""
+    """The code of the underlying stock or ETF. It is null for the total of positions whose prefix no source ties to a
+    company."""
 
     kind: Kind
-    """Whether the total is of futures or of options, which are limited apart."""
+    """Whether the total is of futures or of options, which have separate limits."""
 
     long_shares: Decimal | None
     """The number of shares in the live long futures, or in the live long calls and short puts. It is null if the shares
@@ -131,44 +131,48 @@ class PositionTotal(Certainty[Text]):
     """The net number of shares, which is `long_shares` less `short_shares`. It is null if either is unknown."""
 
     standard_contracts: Decimal | None
-    """The larger of the long and short sides in standard contracts, to 4 decimals, which is what a limit counts. It is
-    null if either side or the standard size is unknown."""
+    """The larger of `long_shares` and `short_shares`, in standard contracts, to 4 decimals. This is the figure that a
+    position limit applies to. It is null if either side or the standard size is unknown."""
 
     equity_adjustment: Decimal | None
-    """The sum of the positions' equity adjustments in NT$, ended positions included, with a debit negative. It is null
-    if any of them is unknown."""
+    """The sum of the positions' equity adjustments in NT$, including those of positions that have ended; a debit is
+    negative. It is null if any of them is unknown."""
 
     breach: bool | None
-    """Whether the larger side is over the position limit. It is null if no limit was asked for or is known, or if
-    unknown shares leave it open."""
+    """Whether the larger of the long and short sides is over the position limit. It is null if no limit was asked for,
+    if the limit is unknown, or if the answer depends on shares that are unknown."""
 
     trader: Trader | None = field(default=None, kw_only=True)
-    """The kind of trader whose limit in TAIFEX's table applies. It is null with `--limit`, and if none was given."""
+    """The kind of trader, which decides the limit that is taken from TAIFEX's table. It is null if `--limit` was given,
+    or if no kind of trader was."""
 
     limit_shares: Decimal | None = field(default=None, kw_only=True)
-    """The position limit in shares, raised if an adjustment has lately raised the share count (rule 29). It is null if
-    no limit was asked for, or if it is unknown."""
+    """The position limit in shares. It is higher than usual for some weeks after an adjustment that raised the
+    contracts' shares (rule 29). It is null if no limit was asked for, or if the limit is unknown."""
 
     limit_used: Decimal | None = field(default=None, kw_only=True)
-    """The larger side ÷ `limit_shares`, rounded up to 4 decimals, so that it is over 1 in any breach. It is null if
-    either is unknown, or if the limit is 0."""
+    """The part of the limit that is used: the larger side ÷ `limit_shares`. It is rounded up to 4 decimals, so any
+    breach shows as over 1. It is null if either figure is unknown, or if the limit is 0."""
 
     raised_until: dt.date | None = field(default=None, kw_only=True)
     """The last day on which a raised limit holds. It is null unless the limit is known to be raised."""
 
     falls_back_on: dt.date | None = field(default=None, kw_only=True)
-    """The first trading day after `raised_until`. It is null whenever that is."""
+    """The first trading day after `raised_until`, on which the raised limit no longer holds. It is null if
+    `raised_until` is null."""
 
     later_limit_shares: Decimal | None = field(default=None, kw_only=True)
-    """The limit in shares that the raised limit falls back to. It is null whenever `raised_until` is."""
+    """The limit in shares from `falls_back_on` on. It is null if `raised_until` is null."""
 
 
 @dataclass(frozen=True, slots=True)
 class ComingBreach(PositionTotal[Text]):
-    """A total as it will stand on the first day on which it is over its position limit, if the positions are kept."""
+    """An account's total that is over its position limit, or will be if the positions are kept. The figures are those
+    of the first day of the breach.
+    """
 
     date: dt.date
-    """The first day, of those asked about, on which the total is over the limit."""
+    """The first day in the period that was asked about on which the total is over the limit."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -220,8 +224,8 @@ class AccountTotal(Certainty[Text]):
     account's equity adjustments is unknown."""
 
     extra: Mapping[str, str] = field(hash=False)
-    """The book's own extra columns that have one value for each account, such as the client's name: this account's
-    value under each header."""
+    """This account's values, by header, in those of the book's other columns that have one value for each account, such
+    as the client's name."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -245,8 +249,8 @@ class BookChanges(Certainty[Text]):
     at."""
 
     changed_earlier: int
-    """The number of positions that were renamed or had an equity adjustment after their own date and by the day `on`.
-    Those adjustments are not in `changes` or `totals`."""
+    """The number of positions that had already been renamed, or had an equity adjustment, between their date in the
+    book and the day `on`. Those adjustments are not in `changes` or `totals`."""
 
     breaches: tuple[ComingBreach[Text], ...] = field(default=(), kw_only=True)
     """Each total that is over its position limit on the day `on`, or will be in the days ahead. It is empty if no limit

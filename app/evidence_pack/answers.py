@@ -24,19 +24,21 @@ class EvidencePack(Generic[Text]):
     """The last day of the period, which is included."""
 
     position: int
-    """The position in the log of the last event that the pack knows."""
+    """The position of the log's last fact when the pack was written."""
 
     digest: str
-    """The digest of the whole log at that position."""
+    """The digest of the whole log up to `position`."""
 
     manifest_sha256: str
-    """The SHA-256 of the pack's manifest, which stands for every file in it. Send it apart from the pack."""
+    """The SHA-256 hash of the pack's manifest, which lists the hash of every other file. Send it to the recipient
+    separately from the pack."""
 
     adjustments: int
-    """The number of rows of adjustments, with the earlier ones that the period's contracts had been through."""
+    """The number of adjustment rows in the pack. It includes adjustments from before the period, for contracts that
+    were adjusted again within it."""
 
     sign_offs: int
-    """The number of sign-offs in the pack, without any that were retracted."""
+    """The number of sign-offs in the pack, not counting any that were retracted."""
 
     restatements: int
     """The number of changes to signed days, up to the period's end, that have not been signed again."""
@@ -45,7 +47,8 @@ class EvidencePack(Generic[Text]):
     """The name of each source file of which no copy was kept, or whose copy no longer has its hash."""
 
     withheld_sources: tuple[str, ...]
-    """The name of each of the user's own files that was left out because it tells of other companies too."""
+    """The name of each of the user's own files that was left out of the pack because it also holds other companies'
+    data."""
 
     warnings: tuple[Text, ...]
     """Anything that the pack lacks, in words, such as a source or a sign-off."""
@@ -59,17 +62,17 @@ class PackVerification(Generic[Text]):
     """Whether every check passed, so that `faults` is empty."""
 
     manifest_sha256: str
-    """The SHA-256 of the pack's manifest, which stands for every file in it."""
+    """The SHA-256 hash of the pack's manifest, which lists the hash of every other file."""
 
     digests: tuple[Text, ...]
-    """The log's digest and each underlying's signed digest, in words, to compare with ones that were got separately.
-    The list is empty if the check failed."""
+    """The digests in the pack, in words: the log's, and the one of each underlying's signed facts. Compare them with
+    digests that you were sent separately. The list is empty if the check failed."""
 
     faults: tuple[Text, ...]
     """Each failed check in words, after the name of the file."""
 
     unchecked: tuple[Text, ...]
-    """Each kind of thing that could not be checked or re-performed, in words, with the first few of them. The list is
+    """Each kind of item that could not be checked or recalculated, in words, with the first few examples. The list is
     empty if the check failed."""
 
     warnings: tuple[Text, ...]

@@ -14,8 +14,8 @@ class Difference(Generic[Text]):
     """One point on which a file and the store disagree."""
 
     kind: DifferenceKind
-    """Whether a contract is live only by the file, is live only in the store, or has something that differs between the
-    two."""
+    """The kind of difference: a contract that only the file shows as live, one that only the store shows as live, or
+    something on which the two give different values."""
 
     date: dt.date
     """The day on which the file and the store disagree."""
@@ -75,19 +75,19 @@ class Synced(Generic[Text]):
     """Whether the table was fetched and read in full. If it is false, nothing from the table was recorded."""
 
     new: int
-    """The number of facts from the table that were newly recorded. A daily report or a list counts one fact for each
-    symbol and day."""
+    """The number of facts from the table that were newly recorded. In a daily report or a list of underlyings, each
+    symbol on each day counts as one fact."""
 
     known: int
     """The number of facts from the table that the store already had."""
 
     waiting: int
-    """The number of new facts that are about a company or prefix with no known product, or from before a product's
-    first known day. They are kept, and apply once a source reaches them."""
+    """The number of new facts that cannot apply yet, because no product is known for their company or prefix on their
+    day. They are kept, and apply once a source shows such a product."""
 
     warnings: tuple[Text, ...]
-    """Each warning from reading and recording the table. The first row also tells of any request to catch up that
-    failed."""
+    """Each warning from reading and recording the table. The first row of the answer also has a warning for each failed
+    request that was not for one of the eight main tables."""
 
     error: Text | None
     """Why the table could not be fetched or read. It is null if `ok` is true."""
@@ -98,7 +98,7 @@ class Synced(Generic[Text]):
 
 @dataclass(frozen=True, slots=True)
 class Backfilled(Generic[Text]):
-    """One request of `backfill`: one table for one period, or one company's page of details."""
+    """One request that `backfill` made: for one table over one period, or for one company's detail page or notice."""
 
     table: str
     """The name of the exchange's table that was asked for."""
@@ -113,19 +113,19 @@ class Backfilled(Generic[Text]):
     """The code of the stock or ETF that was asked about. It is null for a table of the whole market."""
 
     status: Literal["planned", "recorded", "missing", "failed"]
-    """What came of the request. It is `planned` in a dry run, and `missing` in place of `failed` for a page that the
-    history can do without."""
+    """The result of the request. It is `planned` in a dry run. A request that did not succeed is `missing` if the
+    history can do without it, as with a detail page, and otherwise `failed`."""
 
     new: int = 0
-    """The number of facts from the reply that were newly recorded. A daily report or a list counts one fact for each
-    symbol and day."""
+    """The number of facts from the reply that were newly recorded. In a daily report or a list of underlyings, each
+    symbol on each day counts as one fact."""
 
     known: int = 0
     """The number of facts from the reply that the store already had."""
 
     waiting: int = 0
-    """The number of new facts that are about a company or prefix with no known product, or from before a product's
-    first known day. They are kept, and apply once a source reaches them."""
+    """The number of new facts that cannot apply yet, because no product is known for their company or prefix on their
+    day. They are kept, and apply once a source shows such a product."""
 
     warnings: tuple[Text, ...] = ()
     """Each warning from reading the reply."""
@@ -145,8 +145,8 @@ class Probed(Generic[Text]):
     """The name of the exchange's table, as `sync` and `backfill` give it, such as TWT49U."""
 
     ok: bool
-    """Whether the reply could be read in full and held the known fact, or had the right shape where no fact is known.
-    It is false too for an endpoint that was not asked."""
+    """Whether the reply could be read in full and held the expected fact. For a table that changes daily, the expected
+    layout is enough. It is false for an endpoint that was not asked."""
 
     error: Text | None
     """How the reply differs from the expected one, or why none came. It is null if `ok` is true."""

@@ -16,7 +16,8 @@ class FeedRow(StreamRow):
     """One series of one feed entry, as a row of CSV or a workbook."""
 
     type: EntryType  # type: ignore[assignment]
-    """The type of the lifecycle event, or `withdrawn` if the entry at `withdraws` no longer holds."""
+    """The type of the lifecycle event. It is `withdrawn` for an entry that takes back an earlier one, whose position is
+    in `withdraws`."""
 
     position: int
     """The entry's place in the whole feed, which all of its rows share."""
@@ -25,7 +26,7 @@ class FeedRow(StreamRow):
     """The entry's place in its underlying's stream."""
 
     log_position: int
-    """The position of the log that the entry was published from."""
+    """The position of the log's last fact when the entry was published."""
 
     published_at: dt.datetime
     """The time, in UTC, at which the entry was published."""

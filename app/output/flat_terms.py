@@ -19,12 +19,13 @@ class FlatTerms:
     """The base of each row that has a column for each term of its rights and its second security."""
 
     rights_issues: int | None = field(metadata=ADDED_LATER)
-    """The number of rights issues that one contract delivers rights from, which is nearly always 0 or 1. It is null
-    where the contract's past is unknown."""
+    """The number of rights issues whose rights are in the deliverable, which is nearly always 0 or 1. It is null if the
+    contract's earlier adjustments are unknown."""
 
     rights_quantity: Decimal | str | None = field(metadata=ADDED_LATER)
-    """The number of new shares that one contract's rights can subscribe for. It is empty with no issue, and null if
-    unknown. Several issues have a value each, in one order and with semicolons between, here and in the next three."""
+    """The number of new shares that one contract's rights can subscribe for. It is empty if there are no rights, and
+    null if unknown. With several rights issues, this column and the next three have a value for each, in the same
+    order, as in `200; 100`."""
 
     rights_subscription_price: Decimal | str | None = field(metadata=ADDED_LATER)
     """The price, in NT$ a share, at which the new shares are offered. It is null if unknown."""
@@ -37,7 +38,7 @@ class FlatTerms:
 
     also_security: str | None = field(metadata=ADDED_LATER)
     """The code of any second security from a merger, with semicolons between several. It is empty if there is none, and
-    null where the contract's past is unknown."""
+    null if the contract's earlier adjustments are unknown."""
 
     also_shares: Decimal | str | None = field(metadata=ADDED_LATER)
     """The number of shares of each second security that one contract delivers. It is null if unknown."""
@@ -45,12 +46,12 @@ class FlatTerms:
 
 @dataclass(frozen=True)
 class ContractRow(FlatTerms, Contract[Message]):
-    """A contract as a row of CSV, with its rights and its second security in columns of plain values too."""
+    """A contract as a row of CSV. Each term of its rights and second security also has a column of its own."""
 
 
 @dataclass(frozen=True)
 class AdjustmentRow(FlatTerms, Adjustment[Message]):
-    """An adjustment as a row of CSV, with its rights and its second security in columns of plain values too."""
+    """An adjustment as a row of CSV. Each term of its rights and second security also has a column of its own."""
 
 
 def contract_rows(contracts: Iterable[Contract[Message]]) -> list[ContractRow]:

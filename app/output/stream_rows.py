@@ -36,7 +36,7 @@ class StreamRow(FlatTerms):
     the first day on which the series is not live."""
 
     order: int
-    """The rank of the event within its day. Events with a lower rank apply first."""
+    """The event's place among the events of its day. An event with a lower number applies first."""
 
     type: EventType
     """The type of the event, which says what happened to its series."""
@@ -60,15 +60,15 @@ class StreamRow(FlatTerms):
     """The number of shares or ETF units that one contract delivers after the event. It is null if unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares after the event. It is null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares after the event. It is null if unknown."""
 
     rights: Message | None
     """The subscription rights that one contract delivers after the event, in words. It is empty if there are none, and
-    null where the contract's past is unknown."""
+    null if the contract's earlier adjustments are unknown."""
 
     also: Message | None
-    """Any second security from a merger that one contract delivers after the event, in words. It is nearly always
-    empty, and is null where the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers after the event, in
+    words. It is nearly always empty, and is null if the contract's earlier adjustments are unknown."""
 
     multiplier: Decimal | None
     """The number by which a price or a strike is multiplied to give NT$: a future's shares, or an option's standard
@@ -79,12 +79,12 @@ class StreamRow(FlatTerms):
     postpones the expiry."""
 
     status: SeriesStatus
-    """Whether the series is `trading` or `halted` on the event's day, or `unknown` where the sources cannot say. It is
+    """Whether the series is `trading` or `halted` on the event's day, or `unknown` if the sources do not tell. It is
     `gone` only in a `gone` event, for a month that ended on an unknown day."""
 
     new_listings: bool
-    """Whether the series' product may get new months on the event's day. It is false while listings are suspended, and
-    a halt does not affect it."""
+    """Whether the series' product may get new months on the event's day. It is false only while listings are suspended,
+    and stays true during a halt."""
 
     from_symbol: str | None
     """The symbol that the series had before an `adjusted` event. It is null for any other type of event."""
@@ -94,21 +94,21 @@ class StreamRow(FlatTerms):
     unknown, and for any other type of event."""
 
     what: Message
-    """The cause of the event in words, such as the dividend and the renames that it made."""
+    """The cause of the event in words, such as a dividend and the renames that followed from it."""
 
     rules: tuple[Message, ...]
     """The text of each rule of the exchange that was applied to give the event."""
 
     event_ids: tuple[str, ...]
-    """The ids of the facts behind the event, as `events` lists them. The monthly roll and a usual expiry cite the fact
-    that opened the product."""
+    """The ids of the facts behind the event, as `events` lists them. A new month or an ordinary expiry needs no fact of
+    its own, so it cites the fact that first showed the product."""
 
     name: str | None = field(kw_only=True)
     """The latest short name of `series_underlying`, such as 兆豐金. It is null if no source gives one."""
 
     code: str | None = field(kw_only=True)
-    """The contract's code after the event, such as PV1J6. An option's has no strike, and has the calls' month letter.
-    It is null for a weekly option."""
+    """The contract's code after the event, such as PV1J6. For an option, the code has no strike and uses the month
+    letter of the calls. It is null for a weekly option."""
 
 
 @dataclass(frozen=True, slots=True)

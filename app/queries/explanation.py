@@ -40,7 +40,7 @@ class Step(Generic[Text]):
     """The number of shares or ETF units that one contract delivers after the step. It is null if unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares after the step. It is null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares after the step. It is null if unknown."""
 
     equity_adjustment: Decimal | None
     """The cash, in NT$, that the step credits to one long contract and debits to one short contract. It is 0 if none is
@@ -75,8 +75,8 @@ class Step(Generic[Text]):
     """The SHA-256 hash of each file in `source`."""
 
     also: Also = field(default=(), kw_only=True)
-    """Any second security from a merger that one contract delivers after the step. The list is nearly always empty, and
-    is null where the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers after the step. The list
+    is nearly always empty, and is null if the contract's earlier adjustments are unknown."""
 
 
 def explain_series(

@@ -46,23 +46,24 @@ class Settlement(Certainty[Text]):
     """The number of shares or ETF units that one contract delivers at settlement. It is null if unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares at settlement. It is null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares at settlement. It is null if unknown."""
 
     rights_value: Decimal | None
     """The value, in NT$, of the subscription rights that one contract delivers. It is 0 if there are none, and null if
     a term or a close is unknown."""
 
     value: Decimal | None
-    """The final value of one contract in NT$: TAIFEX's own if `basis` is `published`, and otherwise price × shares
-    rounded down, plus the cash and the rights' value. It is null if a part is unknown, as a second security's value
-    always is."""
+    """The final value of one contract in NT$. If TAIFEX's own figure is loaded, that figure is used and `basis` is
+    `published`. Otherwise the value is price × shares, rounded down, plus the cash and the rights' value. It is null if
+    a part is unknown, as the value of a second security always is."""
 
     payoff: Decimal | None
-    """The amount, in NT$, that one long option receives: how far `value` is in the money against strike × multiplier,
-    rounded down, or else 0. It is null if no strike was given, or if the value or the multiplier is unknown."""
+    """The amount, in NT$, that one long option receives, rounded down and at least 0. For a call it is `value` − strike
+    × multiplier, and for a put it is strike × multiplier − `value`. It is null if no strike was given, or if the value
+    or the multiplier is unknown."""
 
     missing: tuple[Text, ...]
-    """Each term or price that the rules lack to work out a figure, in words. The `value` may be known all the same, if
+    """Each missing term or price that the rules need to work out a figure, in words. `value` may still be known, if
     TAIFEX published it."""
 
     arithmetic: tuple[Text, ...]
@@ -80,8 +81,8 @@ class Settlement(Certainty[Text]):
     the shares rest on a ratio that was worked out from prices."""
 
     also: Also = field(default=(), kw_only=True)
-    """Any second security from a merger that one contract delivers at settlement. The list is nearly always empty, and
-    is null where the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers at settlement. The list
+    is nearly always empty, and is null if the contract's earlier adjustments are unknown."""
 
 
 def settle_contract(

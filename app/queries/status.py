@@ -25,22 +25,23 @@ class Status(Generic[Text]):
     """The state of a store, for a person or a monitor to watch."""
 
     ok: bool
-    """False if a greatest age was given, and `complete_until` is older than that or there is none. Otherwise true."""
+    """Whether the sources are recent enough. It is false if `--max-age` was given, and `complete_until` is null or more
+    days ago than that. Without `--max-age`, it is always true."""
 
     log_position: int
-    """The position of the log's last event."""
+    """The position of the log's last fact."""
 
     digest: str
     """The SHA-256 digest that stands for the whole log."""
 
     recorded_at: dt.datetime | None
-    """The time, in UTC, at which the log's last event was recorded. It is null for an empty log."""
+    """The time, in UTC, at which the log's last fact was recorded. It is null for an empty log."""
 
     sources_end: dt.date | None
-    """The last day that any source speaks of. It is null if no contract is known."""
+    """The latest day that any source gives information about. It is null if no contract is known."""
 
     complete_until: dt.date | None
-    """The last covered day: the latest that is complete for at least one underlying that is still listed. It is null if
+    """The last covered day, which is the latest day that is complete for at least one listed underlying. It is null if
     there is no such day."""
 
     age_days: int | None
@@ -51,7 +52,7 @@ class Status(Generic[Text]):
     """The number of underlyings that are still listed, or whose contracts have no known end."""
 
     underlyings_behind: int
-    """How many of those underlyings have coverage that falls short of `complete_until`."""
+    """The number of those underlyings whose coverage ends before `complete_until`."""
 
     problems: Mapping[str, int]
     """How many open problems `check` lists of each kind: `inert`, `unknown`, `disagreement` and `restated`."""
@@ -60,15 +61,15 @@ class Status(Generic[Text]):
     """The position of the feed's last entry. It is null if the store has no feed."""
 
     feed_behind: int | None
-    """How many of the log's newest events the feed does not reflect. It is null if the store has no feed, or if the log
-    has been restored from a backup since the feed was last published."""
+    """The number of facts that were recorded after the feed was last published. It is null if the store has no feed, or
+    if the log has been restored from a backup since then."""
 
     feed_through: dt.date | None
     """The last day whose lifecycle events are in the feed. It is null if nothing has been published."""
 
     feed_published_at: dt.datetime | None
-    """The time, in UTC, at which the feed last moved on to a new state of the log or a new day. It is null if nothing
-    has been published."""
+    """The time, in UTC, at which the feed was last published for new facts or a new day. It is null if nothing has been
+    published."""
 
     warnings: tuple[Text, ...]
     """Each thing in words that needs someone's attention: sources that are too old, or a feed that is out of date."""

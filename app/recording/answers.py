@@ -19,18 +19,18 @@ class Imported(Generic[Text]):
     """What the file was recognised as, in words, such as "an event file"."""
 
     new: int
-    """The number of facts from the file that were newly recorded. A daily report or a list counts one fact for each
-    symbol and day."""
+    """The number of facts from the file that were newly recorded. In a daily report or a list of underlyings, each
+    symbol on each day counts as one fact."""
 
     known: int
     """The number of facts from the file that the store already had."""
 
     skipped: int
-    """The number of the file's rows that state nothing to record, such as spreads and index products."""
+    """The number of the file's rows that give nothing to record, such as the rows of spreads and of index products."""
 
     waiting: int
-    """The number of new facts that are about a company or prefix with no known product, or from before a product's
-    first known day. They are kept, and apply once a source reaches them."""
+    """The number of new facts that cannot apply yet, because no product is known for their company or prefix on their
+    day. They are kept, and apply once a source shows such a product."""
 
     warnings: tuple[Text, ...]
     """Each warning about the file, such as a fact that cannot apply yet or that disagrees with another source."""
@@ -38,13 +38,13 @@ class Imported(Generic[Text]):
 
 @dataclass(frozen=True, slots=True)
 class Amendment(Generic[Text]):
-    """A correction or a retraction that was just recorded, or would be in a dry run, and what it changes."""
+    """A correction or a retraction that was just recorded, with what it changes. In a dry run, nothing was recorded."""
 
     id: str
-    """The id of the new event that holds the correction or retraction."""
+    """The id of the new fact that records the correction or retraction."""
 
     supersedes: str
-    """The whole id of the event that is corrected or retracted."""
+    """The full id of the fact that is corrected or retracted."""
 
     changes: tuple[Change[Text], ...]
     """Each change that the correction or retraction makes to a contract."""
@@ -55,13 +55,13 @@ class Amendment(Generic[Text]):
 
 @dataclass(frozen=True, slots=True)
 class Accepted(Generic[Text]):
-    """A problem that was just accepted, or would be in a dry run."""
+    """A problem that was just accepted. In a dry run, nothing was recorded."""
 
     id: str
-    """The id of the new event that holds the acceptance. Retracting that event opens the problem again."""
+    """The id of the new fact that records the acceptance. Retracting that fact opens the problem again."""
 
     problem: str
-    """The whole id of the problem."""
+    """The problem's id, in full."""
 
     date: dt.date
     """The day that the problem is about."""

@@ -30,16 +30,16 @@ class Deliverable:
     """The number of shares or ETF units that one contract delivers. It is null if unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares, as an option does after a cash dividend. It is
-    null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares. An option gains such cash from a cash
+    dividend. It is null if unknown."""
 
     rights: tuple[Rights, ...] | None = ()
-    """The subscription rights that one contract delivers, with an item for each rights issue. The list is null where
-    the contract's past is unknown."""
+    """The subscription rights that one contract delivers, with an item for each rights issue. The list is null if the
+    contract's earlier adjustments are unknown."""
 
     also: Also = ()
-    """Any second security from a merger that one contract delivers. The list is nearly always empty, and is null where
-    the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers. The list is nearly
+    always empty, and is null if the contract's earlier adjustments are unknown."""
 
 
 def terms_by_name(deliverable: Deliverable) -> dict[str, Any]:
@@ -118,9 +118,9 @@ class Rights:
     whichever comes first. It is null if that day is unknown."""
 
     value: Decimal | None
-    """The rights' value for one contract in NT$: TAIFEX's own figure, or else quantity × (close − subscription price),
-    rounded down and at least 0. Without TAIFEX's figure, it is null before the price date and while the close or a term
-    is unknown."""
+    """The value of one contract's rights in NT$. It is TAIFEX's own figure if that is loaded. Otherwise it is quantity
+    × (close − subscription price), rounded down and at least 0, which is null before the price date and while the close
+    or a term is unknown."""
 
     def __str__(self) -> str:
         close = f"close of {self.price_date or 'an unknown day'}"

@@ -28,13 +28,14 @@ class Adjustment(Generic[Text]):
     """The symbol that the contracts have after the adjustment. It equals `from_symbol` if they were not renamed."""
 
     months: tuple[str, ...]
-    """The delivery months that were adjusted with this same result."""
+    """The symbol's delivery months that were adjusted to these terms."""
 
     shares: Decimal | None
     """The number of shares or ETF units that one contract delivers after the adjustment. It is null if unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares after the adjustment. It is null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares after the adjustment. It is null if
+    unknown."""
 
     equity_adjustment: Decimal | None
     """The cash, in NT$, that the adjustment credits to one long contract and debits to one short contract. It is 0 if
@@ -51,17 +52,17 @@ class Adjustment(Generic[Text]):
     """The ids of the facts behind the adjustment, as `events` lists them."""
 
     also: Also = field(default=(), kw_only=True)
-    """Any second security from a merger that one contract delivers after the adjustment. The list is nearly always
-    empty, and is null where the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers after the adjustment. The
+    list is nearly always empty, and is null if the contract's earlier adjustments are unknown."""
 
     whole_market: bool | None = field(default=None, kw_only=True, compare=False)
-    """Whether a whole list or report says which products there were on the day of the adjustment. It is null if a name
-    was given."""
+    """Whether a full list of underlyings or daily report shows which products existed on the day of the adjustment. It
+    is null if a name was given."""
 
     rights: tuple[Rights, ...] | None = field(default=(), kw_only=True, metadata=ADDED_LATER)
-    """The subscription rights that one contract delivers after the adjustment, with an item for each rights issue.
-    A term that differs between the months is null, as the price date often is: `contracts` has each month's. The list
-    is null where the contract's past is unknown."""
+    """The subscription rights that one contract delivers after the adjustment, with an item for each rights issue. A
+    term that differs between the months, as the price date often does, is null here, and `contracts` gives it for each
+    month. The list is null if the contract's earlier adjustments are unknown."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,17 +88,17 @@ class Node:
     unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares when this use of the symbol begins. It is null if
-    unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares when this use of the symbol begins. It is
+    null if unknown."""
 
     also: Also = field(default=(), kw_only=True)
-    """Any second security from a merger that one contract delivers when this use of the symbol begins. The list is
-    nearly always empty, and is null where the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers when this use of the
+    symbol begins. The list is nearly always empty, and is null if the contract's earlier adjustments are unknown."""
 
     rights: tuple[Rights, ...] | None = field(default=(), kw_only=True, metadata=ADDED_LATER)
-    """The subscription rights that one contract delivers when this use begins, with an item for each rights issue.
-    A term that differs between the months is null, as the price date often is: `contracts` has each month's. The list
-    is null where the contract's past is unknown."""
+    """The subscription rights that one contract delivers when this use begins, with an item for each rights issue. A
+    term that differs between the months, as the price date often does, is null here, and `contracts` gives it for each
+    month. The list is null if the contract's earlier adjustments are unknown."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,19 +127,20 @@ class Edge(Generic[Text]):
     """The number of shares or ETF units that one contract delivers after the rename. It is null if unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares after the rename. It is null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares after the rename. It is null if
+    unknown."""
 
     what: Text
     """The corporate action that caused the rename, in words."""
 
     also: Also = field(default=(), kw_only=True)
-    """Any second security from a merger that one contract delivers after the rename. The list is nearly always empty,
-    and is null where the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers after the rename. The
+    list is nearly always empty, and is null if the contract's earlier adjustments are unknown."""
 
     rights: tuple[Rights, ...] | None = field(default=(), kw_only=True, metadata=ADDED_LATER)
-    """The subscription rights that one contract delivers after the rename, with an item for each rights issue.
-    A term that differs between the months is null, as the price date often is: `contracts` has each month's. The list
-    is null where the contract's past is unknown."""
+    """The subscription rights that one contract delivers after the rename, with an item for each rights issue. A term
+    that differs between the months, as the price date often does, is null here, and `contracts` gives it for each
+    month. The list is null if the contract's earlier adjustments are unknown."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,12 +19,12 @@ class Change(Generic[Text]):
     """One way in which a series differs between two days, or between what was known at two points in the log."""
 
     change: ChangeKind
-    """The kind of difference. `resized` is a change of shares, cash or second security, `new_id` is a series whose id
-    changed with what is known, and `restated` is a change of any other term."""
+    """The kind of difference. `resized` means that the shares, the cash or the second security changed. `new_id` means
+    that a newly loaded fact gave the series another id. `restated` means that some other term changed."""
 
     date: dt.date
-    """The first day on which the difference shows, or the one day that was compared. For `ended`, the series is no
-    longer live on this day."""
+    """The first day on which the difference shows. If only one day was compared, it is that day. For `ended`, it is a
+    day on which the series is no longer live."""
 
     series_id: str
     """The id of the series that changed. For `new_id`, it is the new id."""
@@ -66,19 +66,20 @@ class Upcoming(Certainty[Text]):
     """A coming change to some months of one symbol, with their terms afterwards."""
 
     date: dt.date | None
-    """The day on which the change takes effect, or the last trading day itself. It is null only for a position in a
-    book whose prefix no source names."""
+    """The day on which the change takes effect. For the end of a contract, it is the last trading day. It is null only
+    for a position in a book whose prefix no source ties to a company."""
 
     underlying: str | None
-    """The code of the underlying stock or ETF. It is null only for a position in a book whose prefix no source
-    names."""
+    """The code of the underlying stock or ETF. It is null only for a position in a book whose prefix no source ties to
+    a company."""
 
     name: str | None
     """The short name of the underlying, such as 台積電. It is null if no source gives one."""
 
     change: UpcomingKind
-    """The kind of change, where `suspended` is a suspension of new listings and `unknown` means that the sources lose
-    track of the series. A day's adjustment is one row, so a `renamed` row also has that day's equity adjustment."""
+    """The kind of change. `suspended` means that new listings are suspended, and `unknown` means that the sources do
+    not tell what becomes of the series. An adjustment is always one row, so a `renamed` row also has that day's equity
+    adjustment."""
 
     symbol: str
     """The symbol that the contracts have just before the change."""
@@ -94,19 +95,20 @@ class Upcoming(Certainty[Text]):
     """The number of shares or ETF units that one contract delivers after the change. It is null if unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares after the change. It is null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares after the change. It is null if
+    unknown."""
 
     equity_adjustment: Decimal | None
-    """The cash, in NT$, that the change credits to one long contract or, for a position in a book, to its whole
-    quantity, with a debit negative. It is 0 if none is paid, and null if unknown."""
+    """The cash, in NT$, that the change credits to one long contract. For a position in a book, it is the cash for the
+    whole position, and a debit is negative. It is 0 if none is paid, and null if unknown."""
 
     what: Text
     """The cause of the change in words, such as a dividend and its amount per share."""
 
     also: Also = field(default=(), kw_only=True)
-    """Any second security from a merger that one contract delivers after the change. The list is nearly always empty,
-    and is null where the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers after the change. The
+    list is nearly always empty, and is null if the contract's earlier adjustments are unknown."""
 
     whole_market: bool | None = field(default=None, kw_only=True, compare=False)
-    """Whether a whole list or report says which products there were on the day of the change, or today if that day is
-    still to come. It is null if a name or a book was given."""
+    """Whether a full list of underlyings or daily report shows which products existed on the day of the change, or
+    today if that day is still to come. It is null if a name or a book was given."""

@@ -20,16 +20,16 @@ class Certainty(Generic[Text]):
     """The base of each answer that says whether sources cover the days that it rests on."""
 
     complete: bool = False
-    """Whether the sources hold every corporate action of the days that the answer rests on. If it is false, the figures
-    are right only if nothing else happened."""
+    """Whether the sources are known to hold every corporate action that could affect this answer. If it is false, the
+    figures are right only if no action is missing."""
 
     gap: Text | None = None
-    """What the sources lack, in words: usually which days, and what would cover them. It is null if the answer is
-    complete."""
+    """What the sources lack, in words. It usually names the days, and the table that would cover them. It is null if
+    the answer is complete."""
 
     disputed: Text | None = None
-    """The earliest open disagreement between sources that bears on these figures, with its problem's id. It is null if
-    there is none."""
+    """The earliest open disagreement between sources that affects these figures, with the id that `check` gives the
+    problem. It is null if there is none."""
 
 
 def certainty_of(parts: Iterable[Certainty[Text]]) -> dict[str, Any]:
@@ -45,8 +45,8 @@ class Contract(Certainty[Text]):
     """A series as it stood on one day, with its terms and its status."""
 
     series_id: str
-    """The symbol, month and day with which the series was listed or first seen, such as CLF-202312-20230131. No rename
-    changes this id, but loading a fact from before that day can."""
+    """The id of the series, such as CLF-202312-20230131. It is made of the series' first symbol, its month, and the day
+    on which it was listed or first seen. A rename never changes the id, but loading older history can."""
 
     underlying: str
     """The code of the underlying stock or ETF, such as 2886."""
@@ -64,12 +64,12 @@ class Contract(Certainty[Text]):
     """The number of shares or ETF units that one contract delivers. It is null if unknown."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares, as an option does after a cash dividend. It is
-    null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares. An option gains such cash from a cash
+    dividend. It is null if unknown."""
 
     rights: tuple[Rights, ...] | None
-    """The subscription rights that one contract delivers, with an item for each rights issue. The list is null where
-    the contract's past is unknown."""
+    """The subscription rights that one contract delivers, with an item for each rights issue. The list is null if the
+    contract's earlier adjustments are unknown."""
 
     multiplier: Decimal | None
     """The number by which a price or a strike is multiplied to give NT$: a future's shares, or an option's standard
@@ -80,7 +80,7 @@ class Contract(Certainty[Text]):
     postpones the expiry."""
 
     status: Status | Ending
-    """Whether the series trades on the day, or `unknown` where the sources cannot say. Only `follow` gives `expired`,
+    """Whether the series trades on the day, or `unknown` if the sources do not tell. Only `follow` gives `expired`,
     `delisted` or `gone`, for a day after the series' end."""
 
     basis: Basis
@@ -88,30 +88,30 @@ class Contract(Certainty[Text]):
     they rest on a ratio that was worked out from prices."""
 
     provisional: bool
-    """Whether the last trading day is past the known calendar, so that a closure could still move it."""
+    """Whether the last trading day is beyond the known trading calendar, so that a closure could still move it."""
 
     reason: Text | None
     """Why the series is not trading, why its product gets no new months, or why a term is unknown. It is null if there
     is nothing to explain."""
 
     seen_live: bool = field(default=False, kw_only=True)
-    """Whether a source showed the series live on the day or a later one. If it is false, an adjusted month may already
-    have gone for lack of open interest."""
+    """Whether a source showed that the series was live on this day or a later one. If none did, an adjusted month may
+    already have ended for lack of open interest (rule 14)."""
 
     also: Also = field(default=(), kw_only=True)
-    """Any second security from a merger that one contract delivers. The list is nearly always empty, and is null where
-    the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers. The list is nearly
+    always empty, and is null if the contract's earlier adjustments are unknown."""
 
     whole_market: bool | None = field(default=None, kw_only=True, compare=False)
-    """Whether a whole list or report says which products there were on the day, so that the answer lacks none. It is
-    null unless `contracts` was asked about the whole market, with no name."""
+    """Whether a full list of underlyings or daily report shows which products existed on the day, so that none is
+    missing from the answer. It is null unless `contracts` was asked about the whole market, with no name."""
 
     name: str | None = field(default=None, kw_only=True, compare=False, metadata=ADDED_LATER)
     """The latest short name of the underlying, such as 兆豐金. It is null if no source gives one."""
 
     code: str | None = field(default=None, kw_only=True, compare=False, metadata=ADDED_LATER)
-    """The contract's code on the day, such as PV1J6. An option's has no strike, and has the calls' month letter. It is
-    null for a weekly option, and where the symbol is unknown."""
+    """The contract's code on the day, such as PV1J6. For an option, the code has no strike and uses the month letter of
+    the calls. It is null for a weekly option, and where the symbol is unknown."""
 
     first_day: dt.date | None = field(default=None, kw_only=True, metadata=ADDED_LATER)
     """The day on which the series was listed, under whatever symbol it had then. It is null if the series may be older
@@ -126,20 +126,20 @@ class Followed(Contract[Text]):
     """
 
     symbol: str | None  # type: ignore[assignment]
-    """The symbol that the series has on the day that it was followed to. It is null, as the terms are, across an
-    adjustment that the store lacks."""
+    """The symbol that the series has on the day that it was followed to. It is null, as are the terms, if an adjustment
+    between the two days is missing from the store."""
 
     equity_adjustment: Decimal | None
-    """The cash, in NT$, credited to one long contract after the earlier day and through the later one, with the same
-    sign whichever way the series is followed. It is null if any part is unknown."""
+    """The cash, in NT$, credited to one long contract after the earlier of the two days, up to and including the later.
+    The sign is the same whether the series is followed forwards or backwards. It is null if any part is unknown."""
 
     ended: Ending | None
-    """How the series ended, where `gone` means on an unknown day. It is null unless the series is known to have ended
-    before the day that it was followed to."""
+    """How the series ended. `gone` means that it ended on an unknown day. It is null unless the series is known to have
+    ended before the day that it was followed to."""
 
     ended_on: dt.date | None
-    """The last trading day of a series that has ended or, if it is `gone`, the day by which it had gone. It is null
-    whenever `ended` is."""
+    """The last trading day of a series that has ended. For a series that is `gone`, it is the first day on which the
+    series is known not to be live. It is null if `ended` is null."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,31 +159,31 @@ class Tradability(Generic[Text]):
     """The delivery month, such as 202312, or 202609W4 for a weekly option."""
 
     status: Status
-    """Whether the series trades on the day, or `unknown` where the sources cannot say. A closed day is `market_closed`
+    """Whether the series trades on the day, or `unknown` if the sources do not tell. A closed day is `market_closed`
     even during a halt."""
 
     new_listings: bool
-    """Whether the series' product may get new months on the day. It is false while listings are suspended, and a halt
-    does not affect it."""
+    """Whether the series' product may get new months on the day. It is false only while listings are suspended, and
+    stays true during a halt."""
 
     reason: Text | None
     """Why the series is not trading, why its product gets no new months, or why a term is unknown. It is null if there
     is nothing to explain."""
 
     provisional: bool
-    """Whether the day is past the known calendar, so that the market could still turn out to be closed."""
+    """Whether the day is beyond the known trading calendar, so that the market could still turn out to be closed."""
 
     seen_live: bool = field(default=False, kw_only=True)
-    """Whether a source showed the series live on the day or a later one. If it is false, an adjusted month may already
-    have gone for lack of open interest."""
+    """Whether a source showed that the series was live on this day or a later one. If none did, an adjusted month may
+    already have ended for lack of open interest (rule 14)."""
 
     whole_market: bool | None = field(default=None, kw_only=True, compare=False)
-    """Whether a whole list or report says which products there were on the day, so that the answer lacks none. It is
-    null if a name was given."""
+    """Whether a full list of underlyings or daily report shows which products existed on the day, so that none is
+    missing from the answer. It is null if a name was given."""
 
     inferred: bool = field(default=False, kw_only=True)
-    """Whether the status, or the lack of new listings, is a conclusion from what the daily reports lack, and not a
-    recorded fact."""
+    """Whether the status or the suspension of new listings was concluded from what is missing in the daily reports,
+    instead of being stated by a source."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -209,5 +209,5 @@ class Period(Generic[Text]):
     not known."""
 
     new_listings: bool
-    """Whether the series' product may get new months during the period. It is false while listings are suspended, and a
-    halt does not affect it."""
+    """Whether the series' product may get new months during the period. It is false only while listings are suspended,
+    and stays true during a halt."""

@@ -18,9 +18,9 @@ class Problem(Generic[Text]):
     """An open problem that `check` lists, for someone to mend."""
 
     kind: ProblemKind
-    """The kind of problem: `inert` for a fact that cannot apply yet, `unknown` for something that no source gives,
-    `disagreement` between sources, or `restated` for signed days that have changed. `check` never lists the kinds
-    `waiting`, `early` and `called_off`."""
+    """The kind of problem. `inert` is a fact that cannot apply yet, `unknown` is something that no source gives,
+    `disagreement` is a conflict between sources, and `restated` is a change to signed days. The kinds `waiting`,
+    `early` and `called_off` need no action, so `check` never lists them."""
 
     date: dt.date
     """The day that the problem is about, such as the ex-date of an action whose terms are missing."""
@@ -48,7 +48,7 @@ class Problem(Generic[Text]):
 
 @dataclass(frozen=True, slots=True)
 class Coverage(Generic[Text]):
-    """A run of days through which one underlying's sources are complete, or lack the same things."""
+    """A period of one underlying in which every day is complete, or in which every day lacks the same sources."""
 
     underlying: str
     """The code of the underlying stock or ETF, such as 2886."""
@@ -63,11 +63,12 @@ class Coverage(Generic[Text]):
     """Whether the sources hold every corporate action of the underlying on these days."""
 
     missing: tuple[Missing, ...]
-    """What the period lacks: an exchange's table of one kind of action, an `adjustment` or `merger` that a source
-    points to, or whether an `ex_date` is right. The list is empty for a complete period."""
+    """What the period lacks. An item such as `ex_rights` names a kind of corporate action that no table covers.
+    `adjustment` or `merger` means that a source shows one which is not recorded. `ex_date` means that an action's date
+    is in doubt. The list is empty for a complete period."""
 
     sources: tuple[str, ...]
-    """The files or tables that claim to hold every action, of one kind or of all kinds, on any of these days."""
+    """The files or tables that cover any of these days, for one kind of corporate action or for all kinds."""
 
     gap: Text | None
     """The days that the sources do not cover and what would cover them, in words. It is null for a complete period."""
@@ -84,7 +85,7 @@ class Freshness:
     """The first day on which any contract is known. It is null if no contract is known."""
 
     end: dt.date | None
-    """The last day that any source speaks of. It is null if no contract is known."""
+    """The latest day that any source gives information about. It is null if no contract is known."""
 
     complete_until: dt.date | None
     """The latest day that is complete for at least one underlying that is still listed. It is null if there is no such
@@ -94,7 +95,7 @@ class Freshness:
     """The number of underlyings that are still listed, or whose contracts have no known end."""
 
     behind: int
-    """The number of underlyings that are still listed and whose coverage falls short of `complete_until`."""
+    """The number of underlyings that are still listed, and whose coverage ends before `complete_until`."""
 
     recorded_at: dt.datetime | None = field(default=None, kw_only=True)
-    """The time, in UTC, at which the log's last event was recorded. It is null for an empty log."""
+    """The time, in UTC, at which the log's last fact was recorded. It is null for an empty log."""

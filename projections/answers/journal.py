@@ -14,56 +14,56 @@ from contract_lifecycle.projections.answers.changes import Change
 
 @dataclass(frozen=True, slots=True)
 class LoggedEvent:
-    """An event in the log: what a source said, with where it came from and who recorded it."""
+    """A fact in the log: what a source said, with where it came from and who recorded it."""
 
     id: str
-    """The event's id, which `correct` and `retract` take. Its first six characters or more will do while they are
-    unique."""
+    """The fact's id, which `correct` and `retract` take. They also take its first six characters or more, if no other
+    id begins with those."""
 
     position: int
-    """The event's number in the log, counted from 1. The rows of one day's report or list share a position."""
+    """The fact's number in the log, counted from 1. All the rows of one daily file have the same position."""
 
     underlying: str | None
-    """The code of the stock or ETF that the event names. It is null if the event names none, as for a market
-    closure."""
+    """The code of the stock or ETF that the fact names. It is null if the fact names none, as for a market closure."""
 
     event: str
-    """The kind of event, such as `dividend`, `halt` or `retraction`."""
+    """The kind of fact, such as `dividend`, `halt` or `retraction`."""
 
     date: dt.date
-    """The day that the event is about, such as a dividend's ex-date."""
+    """The day that the fact is about, such as a dividend's ex-date."""
 
     recorded_at: dt.datetime
-    """The time, in UTC, at which the event was recorded."""
+    """The time, in UTC, at which the fact was recorded."""
 
     recorded_by: str
-    """The name of whoever recorded the event, as they gave it."""
+    """The name of whoever recorded the fact, as they gave it."""
 
     source: str
-    """The file or table and the line that the event came from, such as mega-2886.csv:7. For an event made with
-    `correct` or `retract`, it names the event that was amended."""
+    """The file or table that the fact came from, with the line, such as mega-2886.csv:7. For a correction or a
+    retraction, it names the fact that was corrected or retracted."""
 
     source_sha256: str | None
-    """The SHA-256 hash of the file or reply that the event came from. It is null if there was none, as for an event
-    made with `correct` or `retract`."""
+    """The SHA-256 hash of the file or reply that the fact came from. It is null if there was none, as for a correction
+    or a retraction."""
 
     supersedes: str | None
-    """The id of the event that this one corrects or retracts. It is null for any other event."""
+    """For a correction or a retraction, the id of the fact that it replaces or withdraws. It is null for any other
+    fact."""
 
     reason: str | None
-    """The reason that was given for a correction or a retraction. It is null for any other event."""
+    """The reason that was given for a correction or a retraction. It is null for any other fact."""
 
     in_force: bool
-    """Whether the event still counts. It is false once a correction has replaced the event or a retraction has
-    withdrawn it."""
+    """Whether the fact still applies. It is false once a correction has replaced the fact or a retraction has withdrawn
+    it."""
 
     terms: Mapping[str, Any]
-    """The event's own terms by name, such as a dividend's `cash` per share. In JSON, they stand beside the other fields
-    in place of this one."""
+    """The fact's own terms by name, such as a dividend's `cash` per share. JSON has no field of this name: each term is
+    a field of the fact itself."""
 
     sheet: str | None = field(default=None, kw_only=True)
-    """The id of the day's report or list that the event is a row of. It is null for an event that was recorded by
-    itself."""
+    """If the fact is a row of a daily file (one day of a report or a list), the id of that daily file. It is null for
+    any other fact."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,12 +71,12 @@ class Correction(LoggedEvent, Generic[Text]):
     """A correction or a retraction in the log, with what it changed when it was recorded."""
 
     before: LoggedEvent | None
-    """The version of the amended event that was in force just before this correction or retraction. It is null if the
-    event had been withdrawn."""
+    """The version of the fact that was in force just before this correction or retraction. It is null if the fact stood
+    withdrawn then."""
 
     after: LoggedEvent | None
-    """The version of the amended event that was in force just after this correction or retraction. It is null if the
-    event was then withdrawn."""
+    """The version of the fact that was in force just after this correction or retraction. It is null if the fact stood
+    withdrawn then."""
 
     changes: tuple[Change[Text], ...]
     """Each change that the correction or retraction made to a contract when it was recorded."""

@@ -24,7 +24,7 @@ class SignOffException:
     """The last of the days, which is included."""
 
     missing: tuple[Missing, ...]
-    """What incomplete days lacked, as `coverage` names it. The list is empty for a dispute."""
+    """What the incomplete days lacked, in the words of `missing` in `coverage`. The list is empty for disputed days."""
 
     problem: str | None
     """The id of the disagreement, as `check` listed it then. It is null for incomplete days."""
@@ -38,7 +38,7 @@ class SignOff:
     """The sign-off of one underlying's days."""
 
     id: str
-    """The id of the event that holds the sign-off. Retracting that event withdraws the sign-off."""
+    """The id of the fact that records the sign-off. Retracting that fact withdraws the sign-off."""
 
     underlying: str
     """The code of the stock or ETF whose days were signed."""
@@ -50,19 +50,19 @@ class SignOff:
     """The last signed day, which is included."""
 
     position: int
-    """The position in the log of the last event that the signer saw."""
+    """The position of the log's last fact when the days were signed."""
 
     digest: str
-    """The digest of the whole log at that position."""
+    """The digest of the whole log up to `position`."""
 
     facts_digest: str
-    """The digest of the underlying's own facts at that position, which an evidence pack is checked against."""
+    """The digest of the underlying's own facts up to `position`. An evidence pack is checked against this digest."""
 
     exceptions: tuple[SignOffException, ...]
     """Each run of days that was signed although it was incomplete or disputed."""
 
     recorded_by: str
-    """The name that the signer gave. It is a claim, and not a log-in."""
+    """The name that the signer gave. No log-in checks it."""
 
     recorded_at: dt.datetime
     """The time, in UTC, at which the sign-off was recorded."""
@@ -73,31 +73,33 @@ class SignOff:
 
 @dataclass(frozen=True, slots=True)
 class Restatement(Change[Text], Generic[Text]):
-    """One way in which a series differs on signed days from what was signed."""
+    """One change to a series on signed days, made after those days were signed."""
 
     amount: Decimal | None
-    """The money, in NT$, that the change adds to one long contract, with a loss negative: the difference in its equity
-    adjustment, or in the cash and the valued rights that it delivers. Shares are not valued. It is null if unknown, or
-    if the series was live on only one side."""
+    """The money, in NT$, that the change adds to one long contract; a loss is negative. It is the difference in the
+    equity adjustment, or in the cash and the value of the rights that the contract delivers. A difference in shares is
+    not valued. It is null if unknown, or if the series was live only before or only after the change."""
 
     added_shares: Decimal | None
-    """The shares that the change adds to one contract, with a loss negative. It is null if unknown, or if the series
-    was live on only one side."""
+    """The shares that the change adds to one contract; a loss is negative. It is null if unknown, or if the series was
+    live only before or only after the change."""
 
     event_ids: tuple[str, ...]
-    """The ids of the events since the sign-off that made the change, in the order of the log."""
+    """The ids of the facts that caused the change, which were recorded after the sign-off, in the order of the log."""
 
     recorded_by: str
-    """Who recorded the last of those events."""
+    """The name of whoever recorded the last fact in `event_ids`."""
 
     recorded_at: dt.datetime
-    """The time, in UTC, at which the last of those events was recorded."""
+    """The time, in UTC, at which the last fact in `event_ids` was recorded."""
 
     source: str
-    """The file and line of the last of those events, or which event it corrects or retracts."""
+    """The file and line of the last fact in `event_ids`. For a correction or a retraction, it names the fact that was
+    corrected or retracted."""
 
     reason: str | None
-    """The reason that was given for the last of those events. It is null unless that is a correction or retraction."""
+    """The reason that was given for the last fact in `event_ids`. It is null unless that fact is a correction or a
+    retraction."""
 
     sign_off: str
     """The id of the sign-off whose days have changed."""

@@ -56,20 +56,21 @@ class FeedEntry(_DomainEvent):
     """The id of the lifecycle event. An event that is withdrawn and later holds again has the same id each time."""
 
     underlying: str
-    """The code of the underlying whose stream has the entry. A merger is on that of the company that merges away."""
+    """The code of the underlying whose stream has the entry. For a merger, that is the company that merges away."""
 
     date: dt.date
     """The day on which the event takes effect, as in `stream`."""
 
     order: int
-    """The rank of the event within its day. Events with a lower rank apply first."""
+    """The event's place among the events of its day. An event with a lower number applies first."""
 
     type: EntryType
-    """The type of the lifecycle event, or `withdrawn` if the entry at `withdraws` no longer holds."""
+    """The type of the lifecycle event. It is `withdrawn` for an entry that takes back an earlier one, whose position is
+    in `withdraws`."""
 
     series: tuple[SeriesEntry, ...]
-    """Every series that the event touches, as it stands afterwards. A `withdrawn` entry repeats those of the entry that
-    it withdraws, so they are what no longer holds."""
+    """Every series that the event affects, with its terms after the event. A `withdrawn` entry repeats the series of
+    the entry that it takes back, so that a follower can reverse what it booked."""
 
     what: str
     """The cause of the event in English, as it was worded when it was published."""
@@ -81,7 +82,8 @@ class FeedEntry(_DomainEvent):
     """The ids of the facts that were behind the event when it was published."""
 
     log_position: int
-    """The position of the log that the entry was published from, which `--known-at` takes."""
+    """The position of the log's last fact when the entry was published. Give it to `--known-at` to get the answers of
+    that time."""
 
     published_at: dt.datetime
     """The time, in UTC, at which the entry was published."""

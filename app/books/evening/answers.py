@@ -14,7 +14,9 @@ from contract_lifecycle.projections.answers.contracts import Certainty
 
 @dataclass(frozen=True, slots=True)
 class BookRow:
-    """A position in a carried book, which reads back as a book. In a file, each of `extra` is a column of its own."""
+    """One position of a book that was carried to a later day, in a form that can be read as a book again. In a file,
+    each item of `extra` is a column of its own.
+    """
 
     has_flat_extra: ClassVar[bool] = True
 
@@ -25,7 +27,8 @@ class BookRow:
     """The day that the book was carried to. A position whose symbol on that day is unknown keeps its own date."""
 
     symbol: str
-    """The symbol that the position has on `date`. An index option that came as a code in one word keeps that code."""
+    """The symbol that the position has on `date`. An index option that the book gave as a contract code keeps that
+    code."""
 
     month: str
     """The delivery month, such as 202312, or 202609W4 for a weekly option."""
@@ -40,8 +43,8 @@ class BookRow:
     """Whether the option is a call or a put. It is null for a future."""
 
     extra: Mapping[str, str] = field(hash=False)
-    """The position's cells in the book's other columns, by header. Its price is empty if the contract was renamed or
-    resized on the way."""
+    """The position's cells in the book's other columns, by header. The book's price is emptied if the contract was
+    renamed or resized, since it was the price of another deliverable."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +55,7 @@ class Break(Certainty[Text]):
     """The account, as the books give it."""
 
     series_id: str | None
-    """The id of the series that has the symbol and month on the day. It is null if no known series has."""
+    """The id of the series that has this symbol and month on the day. It is null if no such series is known."""
 
     symbol: str
     """The contract's symbol on the day. A position that could not be carried to the day has its book's symbol."""
@@ -77,7 +80,8 @@ class Break(Certainty[Text]):
     row is then a break even if the quantities are equal."""
 
     underlying: str | None = field(kw_only=True)
-    """The code of the underlying stock or ETF. It is null for another product, and for an unknown prefix."""
+    """The code of the underlying stock or ETF. It is null for a product that is not on a stock or ETF, and for an
+    unknown prefix."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,7 +119,7 @@ class SettledPosition(Certainty[Text]):
     """The amount, in NT$, that one long option receives. It is null for a future, and if the value is unknown."""
 
     amount: Decimal | None
-    """The cash, in NT$, for the whole position, with a debit negative. For an option it is `payoff` × `quantity`. For a
+    """The cash, in NT$, for the whole position; a debit is negative. For an option it is `payoff` × `quantity`. For a
     future it is (`value` − `book_price` × the multiplier on the book row's date) × `quantity`. It is null if a part is
     unknown."""
 
@@ -127,8 +131,8 @@ class SettledPosition(Certainty[Text]):
     """The future's own price in the book. It is null if the book gives none, and for an option."""
 
     strike_misleads: bool | None
-    """Whether comparing `price` with `strike` gives the wrong answer to whether the option is in the money, because its
-    deliverable was adjusted. It is null whenever `in_the_money` is."""
+    """Whether the strike is misleading. It is true if comparing `price` with `strike` suggests the opposite of
+    `in_the_money`, which can happen once the deliverable has been adjusted. It is null if `in_the_money` is null."""
 
     series_id: str | None
     """The id of the series that the position is in. It is null for a row that is in no known series."""
@@ -143,7 +147,7 @@ class SettledPosition(Certainty[Text]):
     """How `value` is known, as in `Settlement`."""
 
     missing: tuple[Text, ...]
-    """Each term or price for lack of which `value` or `payoff` is unknown, in words."""
+    """Each missing term or price that leaves `value` or `payoff` unknown, in words."""
 
     source: str
     """The book's file name and the position's line in it, such as book.csv:2."""
@@ -163,20 +167,22 @@ class SettlementTotal(Certainty[Text]):
     """The number of the account's positions that end on the day."""
 
     futures_amount: Decimal | None
-    """The sum of its futures' amounts in NT$. It is null if any is unknown, as where the book gives no price."""
+    """The sum of `amount` over the account's futures, in NT$. It is null if any amount is unknown, as when the book
+    gives no price."""
 
     options_amount: Decimal | None
-    """The sum of its options' amounts in NT$. It is null if any is unknown."""
+    """The sum of `amount` over the account's options, in NT$. It is null if any amount is unknown."""
 
     amount: Decimal | None
-    """The sum of both, with a debit negative. It is null if either is."""
+    """The sum of `futures_amount` and `options_amount`; a debit is negative. It is null if either is null."""
 
     equity_adjustment: Decimal | None
-    """The sum of those positions' equity adjustments in NT$, which is not part of `amount`. It is null if any is
-    unknown."""
+    """The sum, in NT$, of the equity adjustments of the account's positions that end on the day. It is not part of
+    `amount`, and is null if any of them is unknown."""
 
     extra: Mapping[str, str] = field(hash=False)
-    """This account's cells in the book's other columns that have one value for each account, by header."""
+    """This account's values, by header, in those of the book's other columns that have one value for each account, such
+    as the client's name."""
 
 
 @dataclass(frozen=True, slots=True)
