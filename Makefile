@@ -9,7 +9,7 @@ RELEASE := b663b4e8cb81e1effa5ea2f2ee95c1bcfb3e977c
 # Or each process of an editable install would compile the source again, and an installed peer would not.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint docs catalogue compare backtest bench bench-books bench-feed bench-pages bench-team
+.PHONY: demo test test-long lint docs catalogue compare backtest bench bench-books bench-continuous bench-feed bench-pages bench-team
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -91,6 +91,9 @@ bench: $(STAMP)-frames .venv-peer/installed .venv-release/$(RELEASE)
 
 bench-books: $(STAMP)-files .venv-release/$(RELEASE)
 	$(BIN)/python benchmarks/books.py .venv-release/bin/lifecycle
+
+bench-continuous: $(STAMP)-frames
+	$(BIN)/python benchmarks/continuous.py $(FOLDER)
 
 bench-feed: $(STAMP)-web
 	$(BIN)/python benchmarks/feed.py

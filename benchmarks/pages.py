@@ -1,10 +1,9 @@
-"""`make bench-pages`: the audit page, a report and `continuous` on the sixteen-year store of the daily routine.
+"""`make bench-pages`: the audit page and a report, on the sixteen-year store of the daily routine.
 
-With a folder as its argument, it keeps the loaded store there. A later run finds that, and leaves out the load and
-`continuous`. Everything is measured on a copy, so every run starts from the same log.
+With a folder as its argument, it keeps the loaded store there. A later run finds that, and leaves out the load.
+Everything is measured on a copy, so every run starts from the same log.
 """
 
-import csv
 import json
 import re
 import shutil
@@ -12,10 +11,8 @@ import subprocess
 import sys
 import tempfile
 import time
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from urllib.error import HTTPError
@@ -182,45 +179,11 @@ def during_an_import(folder, store, get, busy):
     print(f"\n{READERS} readers during an import that touches every underlying: {served} pages, no errors")
 
 
-def continuous(folder, store, reports):
-    """Time `continuous` on yearly zips, beside the least that any reader must do: split every row with `csv`."""
-    zips = [folder / f"{report.stem}.zip" for report in reports]
-    for report, path in zip(reports, zips, strict=True):
-        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.write(report, report.name)
-
-    def ours(years):
-        run = process(LIFECYCLE, "continuous", *zips[:years], BUSY[0], "--csv", "--db", store)
-        rows = list(csv.DictReader(run.output.lstrip("\ufeff").splitlines()))
-        if not all(row["pnl"] and row["adjusted_price"] for row in rows[1:]):
-            sys.exit("a day has no profit or no adjusted price")
-        return run.seconds, (len(rows), run.megabytes)
-
-    def peer(years):
-        def count(path):
-            with zipfile.Path(path, f"{path.stem}.csv").open(encoding="cp950", newline="") as file:
-                return sum(1 for _ in csv.reader(file)) - 1
-
-        return timed(lambda: sum(map(count, zips[:years])))
-
-    sizes = (1, 4, len(zips))
-    runs = in_turns(3, *(lambda side=side, years=years: side(years) for years in sizes for side in (ours, peer)))
-    print("\n| Years | Rows read | Days | `continuous` | Peak memory | Splitting the rows alone |\n" + "|---" * 6 + "|")
-    costs = []
-    for years, (seconds, (days, peak)), (alone, rows) in zip(sizes, runs[::2], runs[1::2], strict=True):
-        print(f"| {years} | {rows:,} | {days:,} | {seconds:.3g} s | {peak:.0f} MB | {alone:.3g} s |")
-        costs.append(seconds / rows)
-    is_linear = all(after <= 1.2 * before for before, after in pairwise(costs))
-    print(f"\nµs a row: {', '.join(f'{1e6 * cost:.2f}' for cost in costs)}; never a fifth more: {verdict(is_linear)}")
-
-
 def main(scratch, kept):
     if not (kept / "store.db").exists():
         kept.mkdir(parents=True, exist_ok=True)
         published = daily.Published(scratch / "market", daily.STORES["sixteen years"])
-        files = published.history()
-        daily.load(loaded := scratch / "loaded.db", [published.events, *files])
-        continuous(scratch, loaded, [file for file in files if file.name.endswith("-future.csv")][1:])
+        daily.load(loaded := scratch / "loaded.db", [published.events, *published.history()])
         for suffix in (
             ".tables",
             ".evidence",

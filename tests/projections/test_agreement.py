@@ -2,6 +2,7 @@
 
 import os
 import random
+import warnings
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -14,7 +15,7 @@ import tables
 from helpers import day, event_csv
 from histories import OPENING, START
 
-from contract_lifecycle import InputError, NotFoundError
+from contract_lifecycle import InputError, NotFoundError, UnknownNameWarning
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.audit_page.doubts import find_doubts
@@ -146,12 +147,17 @@ def check_continuous(ledger, chance):
     prices = [(on, c.symbol, c.month, 50) for on, c in live]
     pl.DataFrame(prices, ["date", "symbol", "month", "price"], orient="row").write_csv("prices.csv")
     then = {(on, c.series_id): c for on, c in live}
+    with warnings.catch_warnings(action="ignore", category=UnknownNameWarning):
+        market = ledger.continuous("prices.csv")
     for symbol in sorted({c.symbol for _, c in live if c.symbol[2] == "F"}):
         roll_days = chance.choice([0, 2]) * (len({on for on, c in live if c.symbol == symbol}) > 3)
         rows = ledger.continuous("prices.csv", symbol, roll_days=roll_days)
+        assert roll_days or rows == [row for row in market if row.product == symbol]
         for before, row in pairwise(rows):
+            if None not in (before.money_price, row.money_price):
+                assert (row.money_price - before.money_price) * row.standard_size == row.pnl
             assert row.rolled == (row.series_id != before.series_id) == (row.month > before.month)
-            assert row.reason or None not in (row.pnl, row.adjusted_price)
+            assert row.reason or None not in (row.pnl, row.adjusted_price, row.money_price)
             if row.pnl is not None:
                 was = then[before.date, row.series_id]
                 now = ledger.follow(was.symbol, was.month, before.date, row.date)

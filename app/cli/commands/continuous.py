@@ -133,6 +133,11 @@ def _notes(answer: "ContinuousAnswer", is_named: bool) -> Iterator[Message]:
         unknown.append(Message("{count:,} with no money price", count=count))
     why = Message("; {unknown}, for which `reason` says why", unknown=joined(COMMA, unknown))
     yield concatenated(summary, why) if unknown else summary
+    if answer.merged and not is_named:
+        yield Message(
+            "after a merger a series holds the successor's futures, as `underlying` shows; series that do: {count:,}",
+            count=answer.merged,
+        )
     for product, count in answer.series_by_product.items():
         if count > 1:
             yield Message(

@@ -66,6 +66,7 @@ class ContinuousAnswer:
 
     rows: SeriesRows = field(default_factory=SeriesRows)
     series_by_product: Counter[str] = field(default_factory=Counter)
+    merged: int = 0  # the number of series that a merger took to another company
     first_day: date = date.max
     last_day: date = date.min
     rolls: int = 0
@@ -83,6 +84,7 @@ class ContinuousAnswer:
         """Add the rows of one series."""
         self.rows.append_series(rows)
         self.series_by_product[rows[0].product] += 1
+        self.merged += rows[0].underlying != rows[-1].underlying
         self.first_day, self.last_day = min(self.first_day, rows[0].date), max(self.last_day, rows[-1].date)
         self.rolls += sum(row.rolled for row in rows)
         self.without_profit += sum(row.pnl is None for row in rows[1:])

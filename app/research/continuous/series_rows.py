@@ -150,4 +150,4 @@ def _why_no_money_price(money_from: date | None, size: Decimal | None, last_size
         return Message("it has no money price, since a profit cannot be divided exactly by {size} shares", size=size)
     if size != last_size:
         return Message("it has no money price, since the standard size later changes to {size}", size=last_size)
-    return Message("it has no money price, since the profit from here to {day} is unknown", day=money_from)
+    return Message("it has no money price, since part of the profit up to {day} is unknown", day=money_from)

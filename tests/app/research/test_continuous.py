@@ -1,35 +1,26 @@
 import csv
 from decimal import Decimal as D
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 import polars as pl
 import pytest
 import tables
+from continuous_prices import LISTED, column, held
 from documents import zipped
 from helpers import ROOT, ask, day, run, shared
 
 from contract_lifecycle import InputError, NotFoundError
+from contract_lifecycle.research.continuous import daily_prices, reading
 from contract_lifecycle.research.frames import batches
 
-LISTED = "2024-04-01 1234 list symbol=EXF shares=2000\n2024-04-01 1234 complete until=2024-12-31\n"
 REPORT = "交易日期,契約,到期月份(週別),收盤價,結算價,未沖銷契約數,交易時段"
 
 
 @pytest.fixture
 def hold(ledger, load, write):
-    """Gives the continuous series of rows of `day symbol month price` in 2024, when May expired on the 15th."""
-
-    def series(events, prices, name="1234", **options):
-        load(LISTED + events.strip())
-        lines = (f"2024-{on},{s},2024{month},{price}" for on, s, month, price in map(str.split, prices.split(";")))
-        return ledger.continuous(write("\n".join(["date,symbol,month,price", *lines])), name, **options)
-
-    return series
-
-
-def column(rows, name):
-    return [getattr(row, name) for row in rows]
+    return partial(held, ledger, load, write)
 
 
 def test_a_stock_dividend_shows_its_true_profit_and_no_drop(ledger):
@@ -173,6 +164,86 @@ def test_a_report_has_no_settlement_price_on_the_last_day(ledger, load, take, wr
     assert ledger.continuous(write(report), "EX1")[-1].pnl == pnl
 
 
+@pytest.mark.parametrize(
+    ("finals", "price"),
+    [
+        (["EX1 48.5"], "48.5"),
+        (["EXF 48.5"], "48.5"),  # All of an underlying's contracts settle at one price.
+        (["EX1 48.5", "EXF 47"], "48.5"),
+        (["EXF 48.5", "EXO 47"], "51"),  # Neither is the series' own, so the close is used.
+    ],
+)
+def test_the_last_day_takes_the_final_price_of_the_api_as_settle_does(ledger, load, take, write, finals, price):
+    load(LISTED + "2024-04-01 1234 list symbol=EXO shares=2000\n2024-05-07 1234 dividend stock=0.25")
+    take(tables.final_prices(*(final.replace(" ", " 20240515 202405 ") for final in finals)))
+    report = write(f"{REPORT}\n2024/05/14,EX1,202405,49,50,9,一般\n2024/05/15,EX1,202405,51,0,9,一般")
+    last = ledger.continuous(report, "EX1")[-1]
+    assert (last.price, last.close, last.pnl) == (D(price), 51, 2500 * (D(price) - 50))
+    assert ledger.as_known(announced_by="2024-05-14").continuous(report, "EX1")[-1].price == 51
+
+
+def figures(row):
+    return row.open, row.high, row.low, row.close, row.price, row.volume, row.open_interest
+
+
+def test_the_other_figures_are_the_held_contracts_own_in_the_day_session(ledger, load, write):
+    load(LISTED + "2024-05-07 1234 dividend stock=0.25")
+    report = """交易日期,契約,到期月份(週別),開盤價,最高價,最低價,收盤價,成交量,結算價,未沖銷契約數,交易時段
+        2024/05/06,EXF,202405,1,2,1,2,3,-,-,盤後
+        2024/05/06,EXF,202405,49,52,48.5,51,"1,200",50,700,一般
+        2024/05/07,EXF,202405,1,2,1,2,3,2,4,一般
+        2024/05/07,EX1,202405,-,-,-,-,0,40,700,一般"""
+    assert list(map(figures, ledger.continuous(write(report), 1234))) == [
+        (49, 52, D("48.5"), 51, 50, 1200, 700),
+        (None, None, None, None, 40, 0, 700),
+    ]
+
+
+def test_a_figure_is_null_if_no_row_gives_it_or_two_rows_differ_on_it(ledger, load, write):
+    load(LISTED)
+    files = [
+        write(f"date,symbol,month,price,{header}\n2024-05-06,EXF,202405,50,{cells}")
+        for header, cells in (("open,volume", "49,7"), ("high,volume", "52,8"))
+    ]
+    assert figures(ledger.continuous(files, 1234)[0]) == (49, 52, None, None, 50, None, None)
+
+
+def test_two_prices_of_a_day_are_found_across_files_and_batches(load, write, monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_CELLS", 4)
+    monkeypatch.setattr(daily_prices, "_MOST_ROWS_WAITING", 2)
+    load(LISTED)
+    rows = [f"2024-05-{on:02},EXF,202405,50" for on in (6, 7, 8, 9, 10)]
+    write("\n".join(["date,symbol,month,price", *rows]), "a.csv")
+    write("\n".join(["date,symbol,month,price", *rows[:3], "", "2024-05-10,EXF,202405,51"]), "b.csv")
+    result = run("continuous a.csv b.csv")
+    assert result.exit_code == 2 and result.stderr.startswith("b.csv:6: EXF 202405 already has another price")
+    assert len(result.stderr.splitlines()) == 1
+
+
+def test_a_frames_faults_have_their_own_rows_in_any_batch(ledger, load, monkeypatch):
+    monkeypatch.setattr(reading, "_FRAME_ROWS_IN_A_BATCH", 2)
+    load(LISTED)
+    days = ["2024-05-06", "2024-05-07", "2024-05-08", "2024-05-06"]
+    for last, fault in (("x", "`price` 'x'"), ("51", "EXF 202405 already has")):
+        with pytest.raises(InputError, match=f"^row 3 of the frame, counting from 0: {fault}"):
+            ledger.continuous(pl.DataFrame({"date": days, "symbol": "EXFE4", "price": ["50"] * 3 + [last]}))
+
+
+@pytest.mark.parametrize("name", [None, "1234"])
+def test_ticks_get_one_error(ledger, load, write, name):
+    load(LISTED)
+    real = shared("market/ticks-2024-12-26.zip")
+    own = pl.DataFrame({"date": ["2024-05-06"] * 3, "symbol": "EXFE4", "price": [50, 51, 52]})
+    times = pl.Series(["09:00:00", "09:00:01", "09:00:02"])
+    text = tables.ticks("20240506 EXF 202405 090000")
+    sources = [[real, real], write(text), pd.read_csv(write(text))]
+    for source in (*sources, own.with_columns(time=times), own.with_columns(pl.col("date") + " " + times)):
+        with pytest.raises(InputError, match="these are ticks") as raised:
+            ledger.continuous(source, name)
+        assert len(raised.value.faults) == 1
+    assert ledger.continuous(own.with_columns(time=times).tail(1), name)["price"].item() == 52
+
+
 def test_yearly_zips_in_any_order_with_night_rows_spreads_and_a_mini(ledger, load, write, monkeypatch):
     monkeypatch.setattr(batches, "BATCH_CELLS", 14)
     load("2023-11-01 1234 list symbol=EXF shares=2000\n2023-11-01 1234 list symbol=EAF shares=100")
@@ -191,9 +262,10 @@ def test_yearly_zips_in_any_order_with_night_rows_spreads_and_a_mini(ledger, loa
 def test_the_real_reports(ledger):
     ledger.import_files([shared("history/products-2021-07-26.csv")])
     (row,) = ledger.continuous(shared("market/daily-futures-2023-01-30.csv"), "兆豐金", roll_days=1)
-    assert (row.month, row.price) == ("202302", D("32.6"))
+    assert row.month == "202302" and figures(row) == (*map(D, ("32.45", "33.25", "32.2", "32.6", "32.6")), 96, 385)
     (row,) = ledger.continuous(shared("market/daily-futures-2026-07-31.json"), "2834")
     assert (row.date, row.symbol, row.month) == (day("2026-07-31"), "IAF", "202608")
+    assert figures(row) == (*map(D, ("18.25", "18.4", "18.25", "18.4", "18.4")), 13, 302)
 
 
 @pytest.mark.parametrize("kind", [pl.DataFrame, pl.LazyFrame, pd.DataFrame])
@@ -212,6 +284,8 @@ def test_a_frame_of_floats_gives_a_frame_of_exact_figures(ledger, load, kind):
         ("date,symbol,month\n2024-05-06,EXF,202405", ":1: there is no column `price`"),
         ("date,symbol,month,price\n2024-05-06,TX,202405,x\n2024-05-06,EXF,202405,x", ":3: `price` 'x' is not a"),
         ("date,symbol,month,price\n2024-05-06,EXF,202405,-5", ":2: `price` '-5' cannot be negative"),
+        ("date,symbol,month,price,volume\n2024-05-06,EXF,202405,5,-1", ":2: `volume` '-1' cannot be negative"),
+        ("date,symbol,month,price,High\n2024-05-06,EXF,202405,5,x", ":2: `High` 'x' is not a"),
         ("date,symbol,month,price\n2024-05-06,EXF,May,5", ":2: `month` 'May' is not a month"),
         ("date,symbol,month,price\n2024-05-06,EXF.,202405,5", ":2: `symbol` 'EXF.' is not a contract's symbol"),
         ("date,symbol,month,price\n,EXF,202405,5", ":2: this row of EXF lacks its date"),
