@@ -13,7 +13,7 @@ from enum import IntEnum
 from functools import lru_cache
 from hashlib import sha256
 from operator import attrgetter
-from typing import Any, Generic, Literal
+from typing import Generic, Literal
 
 from contract_lifecycle.domain.facts.streams import canonical_json
 from contract_lifecycle.domain.model.deliverable import Also, Deliverable, Rights, canonical_terms
@@ -123,18 +123,18 @@ class AdjustedEntry(SeriesEntry):
     none is paid, and null if unknown."""
 
 
+_BaseFields = tuple[str, str, str, str, Kind, Deliverable, Decimal | None, dt.date | None, SeriesStatus, bool]
 # Returns the values of an entry's `SeriesEntry` fields, without the two that an `AdjustedEntry` adds.
-_base_fields: Callable[[SeriesEntry], Any] = attrgetter(*SeriesEntry.__slots__)
+base_fields: Callable[[SeriesEntry], _BaseFields] = attrgetter(*SeriesEntry.__slots__)
 
 
 def adjusted_entry(entry: SeriesEntry, from_symbol: str, equity_adjustment: Decimal | None) -> AdjustedEntry:
-    fields: tuple[Any, ...] = (*_base_fields(entry), from_symbol, equity_adjustment)
-    return AdjustedEntry(*fields)
+    return AdjustedEntry(*base_fields(entry), from_symbol, equity_adjustment)
 
 
 def have_same_terms_and_status(one: SeriesEntry, other: SeriesEntry) -> bool:
     """Return whether two entries give a series the same state, ignoring an adjustment's old symbol and cash paid."""
-    return bool(_base_fields(one) == _base_fields(other))
+    return base_fields(one) == base_fields(other)
 
 
 @dataclass(frozen=True, slots=True)

@@ -39,11 +39,13 @@ class Message:
         return message
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Message) and self._state() == other._state()
+        # Most messages that are compared differ in their templates, which is quick to see.
+        return isinstance(other, Message) and self.template == other.template and self._state() == other._state()
 
     def __hash__(self) -> int:
         # The hash is cached because the engine groups many series by their messages, which may be nested deeply.
-        self._hash = self._hash or hash((self.template, frozenset(self.figures.items())))
+        if not self._hash:
+            self._hash = hash((self.template, frozenset(self.figures.items())))
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -6,13 +6,14 @@ The actions table beside it holds the message that describes each action.
 from __future__ import annotations
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import Adjusted, AdjustedEntry
-from contract_lifecycle.domain.model.deliverable import Deliverable
+from contract_lifecycle.domain.model.deliverable import Also, Deliverable
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment
@@ -63,6 +64,8 @@ class _ActionRow(NamedTuple):
     message: str  # the action's description as a JSON message; the adjustments table has the same in English
 
 
+# What an adjustment made of one series: its old and new symbols, shares, cash, second securities and equity adjustment.
+_AdjustedTerms = tuple[str, str, Decimal | None, Decimal | None, Also, Decimal | None]
 _ADJUSTMENTS = Table("adjustments", _AdjustmentRow, indexes=("underlying",))
 _ACTIONS = Table("actions", _ActionRow, key="underlying date")
 # SQL that tests the old symbol's suffix, its third character. An option's suffix is any letter but F.
@@ -92,51 +95,34 @@ def cause_in(provenance: Sequence[Provenance]) -> Cause:
 
 def _rows(event: Adjusted[Message], provenance: Sequence[Sequence[Provenance]], what: str) -> Iterator[_AdjustmentRow]:
     """Yield the table's rows for one adjustment event. The months of a symbol that were adjusted alike share a row."""
-    alike: dict[_AdjustedTerms, list[tuple[AdjustedEntry, AdjustmentDetail]]] = {}
-    for series, (entry_provenance, *_) in zip(event.series, provenance, strict=True):
-        assert entry_provenance.adjustment
-        alike.setdefault(_adjusted_terms(series, entry_provenance.adjustment), []).append(
-            (series, entry_provenance.adjustment)
-        )
-    for terms, entries in alike.items():
-        first, detail = entries[0]
+    alike: dict[_AdjustedTerms, list[tuple[AdjustedEntry, AdjustmentDetail, Deliverable]]] = defaultdict(list)
+    for series, own in zip(event.series, provenance, strict=True):
+        detail = own[0].adjustment
+        assert detail
+        deliverable, paid = detail.of_the_standard_contract or (series.deliverable, series.equity_adjustment)
+        terms = series.from_symbol, series.symbol, deliverable.shares, deliverable.cash, deliverable.also, paid
+        alike[terms].append((series, detail, deliverable))
+    for (from_symbol, to_symbol, _, _, _, paid), entries in alike.items():
+        first, detail, deliverable = entries[0]
+        shares, cash, _, second_securities = deliverable_cells(deliverable)
         yield _AdjustmentRow(
             date=day_text(event.date),
             underlying=event.underlying,
-            months=" ".join(sorted(series.month for series, _ in entries)),
+            from_symbol=from_symbol,
+            to_symbol=to_symbol,
+            months=" ".join(sorted([series.month for series, _, _ in entries])),
+            shares=shares,
+            cash=cash,
+            equity_adjustment=amount_text(paid),
             basis=detail.basis,
             what=what,
             event_ids=" ".join(event.event_ids),
             to_underlying=first.underlying,
             cash_per_share=amount_text(detail.cash_per_share),
             ratio=amount_text(detail.opening_ratio),
-            rights=common_rights_cell(_result(*entry)[0] for entry in entries),
-            **terms._asdict(),
+            also=second_securities,
+            rights=common_rights_cell([deliverable for _, _, deliverable in entries]),
         )
-
-
-class _AdjustedTerms(NamedTuple):
-    """What an adjustment made of one series. Months that agree in all these fields share a row."""
-
-    from_symbol: str
-    to_symbol: str
-    shares: str | None
-    cash: str | None
-    also: str | None
-    equity_adjustment: str | None
-
-
-def _result(series: AdjustedEntry, detail: AdjustmentDetail) -> tuple[Deliverable, Decimal | None]:
-    """Return the new deliverable and the equity adjustment that the table shows for one series."""
-    return detail.of_the_standard_contract or (series.deliverable, series.equity_adjustment)
-
-
-def _adjusted_terms(series: AdjustedEntry, detail: AdjustmentDetail) -> _AdjustedTerms:
-    deliverable, equity_adjustment = _result(series, detail)
-    shares, cash, _, second_securities = deliverable_cells(deliverable)
-    return _AdjustedTerms(
-        series.from_symbol, series.symbol, shares, cash, second_securities, amount_text(equity_adjustment)
-    )
 
 
 PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), family_rows=_family_rows)

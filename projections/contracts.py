@@ -12,6 +12,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import starmap
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from contract_lifecycle.domain.model import contract_codes
@@ -31,6 +32,7 @@ from contract_lifecycle.projections.stored_values import (
     CODE,
     amount,
     amount_text,
+    as_plain_tuple,
     day_or_none,
     day_text,
     deliverable,
@@ -81,6 +83,7 @@ _SPANS = Table(
     indexes=("underlying valid_to", "symbol month"),
     null_if_empty=("reason", "message", "ended", "merged_from", "first_day"),
 )
+_span_row = as_plain_tuple(SpanRow)
 CLOSED = Message("the market is closed")
 _PREFIX = "substr(symbol, 1, 2)"  # SQL for a symbol's two-letter prefix
 _IS_STANDARD = "substr(symbol, 3) IN ('F', 'O')"  # SQL that tests whether a symbol's suffix is a standard contract's
@@ -107,38 +110,42 @@ _VIEWS = {
 def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
     from contract_lifecycle.projections.first_days import dated_spans  # Imported here to keep start-up fast.
 
-    rows = (_row(span, first_day) for span, first_day in dated_spans(outcome))
-    yield _SPANS.family_rows("underlying", rows)
+    yield _SPANS.family_rows("underlying", starmap(_row, dated_spans(outcome)))
 
 
 def _row(span: Span, first_day: date | None) -> SpanRow:
-    series, provenance = span.series, span.provenance
+    valid_from, valid_to, series, provenance, due, equity_adjustment, share_factor, cumulative_cash, ended = span
     reason, message = message_cells(provenance.reason) if provenance.reason else ("", "")
+    shares, cash, rights, also = deliverable_cells(series.deliverable)
+    since, earlier = provenance.rests_on
     assert series.status != "gone"
-    return SpanRow(
+    return _span_row(
         series.series_id,
         series.underlying,
         series.symbol,
         series.month,
         series.kind,
-        day_text(span.valid_from),
-        day_text(span.valid_to),
-        *deliverable_cells(series.deliverable),
+        day_text(valid_from),
+        day_text(valid_to),
+        shares,
+        cash,
+        rights,
+        also,
         amount_text(series.multiplier),
         day_text(series.last_trading_day) if series.last_trading_day else None,
-        day_text(span.due),
+        day_text(due),
         series.status,
-        int(series.new_listings),
+        1 if series.new_listings else 0,
         provenance.basis,
         reason,
         message,
-        amount_text(span.equity_adjustment),
-        amount_text(span.share_factor),
-        amount_text(span.cumulative_cash),
-        span.ended or "",
-        day_text(provenance.rests_on.since),
-        json.dumps(provenance.rests_on.earlier, default=str) if provenance.rests_on.earlier else "",
-        int(provenance.is_inferred),
+        amount_text(equity_adjustment),
+        amount_text(share_factor),
+        amount_text(cumulative_cash),
+        ended or "",
+        day_text(since),
+        json.dumps(earlier, default=str) if earlier else "",
+        1 if provenance.is_inferred else 0,
         day_text(first_day) if first_day else "",
     )
 

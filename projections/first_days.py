@@ -35,9 +35,10 @@ def _known_days(
         if problem.message.kind == "resumption_undated":
             doubts[str(problem.message.figures["symbol"])].add((problem.day - DAY, problem.day - DAY))
     found = {}
-    for series_id, ((event, entry, (provenance, *_)), *_) in by_series.items():
-        day, cause = event.date, provenance.cause
-        is_in_doubt = any(start <= day and day - DAY <= end for start, end in doubts.get(entry.symbol, ()))
+    for series_id, history in by_series.items():
+        event, entry, provenance = history[0]
+        day, cause, runs = event.date, provenance[0].cause, doubts.get(entry.symbol)
+        is_in_doubt = runs and any(start <= day and day - DAY <= end for start, end in runs)
         if event.type == "listed" and cause and cause.what != FIRST_SEEN and not is_in_doubt:
             found[series_id] = day
     return found

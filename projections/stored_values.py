@@ -4,11 +4,11 @@ Amounts are stored as text, because SQLite has no exact decimal type.
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from typing import Any
+from typing import Any, ParamSpec, TypeVar, cast
 
 from contract_lifecycle.domain.model.deliverable import (
     Also,
@@ -22,10 +22,21 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Figure, Message, Parts, restored
 from contract_lifecycle.language.numerals import plain
 
+Cells = ParamSpec("Cells")
+Row = TypeVar("Row")
+
 amount_text = lru_cache(maxsize=4096)(plain)
 day_text = lru_cache(maxsize=8192)(date.isoformat)
 # SQL for the code of a row's `symbol` and `month`, as `contract_codes.encode` gives it. Month 1 is the letter A.
 CODE = "CASE WHEN length(month) = 6 THEN symbol || char(64 + substr(month, 5, 2)) || substr(month, 4, 1) END"
+
+
+def as_plain_tuple(row: Callable[Cells, Row]) -> Callable[Cells, Row]:
+    """Return a stand-in for a row's class, which takes the cells in order and gives a plain tuple of them.
+
+    That serves for a row that is only inserted, and is several times as quick to make. The types are still checked.
+    """
+    return cast(Callable[Cells, Row], lambda *cells: cells)
 
 
 @lru_cache(maxsize=4096)
@@ -51,6 +62,7 @@ def common_rights_cell(deliverables: Iterable[Deliverable]) -> str | None:
     return _array_text(common_rights(terms.rights for terms in deliverables))
 
 
+@lru_cache(maxsize=256)
 def _array_text(items: tuple[Rights | SecondSecurity, ...] | None) -> str | None:
     return None if items is None else json.dumps([canonical_terms(item) for item in items])
 
@@ -110,9 +122,14 @@ def _as_json(figure: Figure) -> Any:
     A value whose type JSON lacks becomes an object whose keys identify the type, such as {"day": "2023-12-08"}.
     """
     if isinstance(figure, Message):
-        figures = {name: _as_json(value) for name, value in figure.figures.items()}
-        optional = {"figures": figures, "kind": figure.kind, "context": figure.context}
-        return {"template": figure.template} | {key: value for key, value in optional.items() if value}
+        found: dict[str, Any] = {"template": figure.template}
+        if figure.figures:
+            found["figures"] = {name: _as_json(value) for name, value in figure.figures.items()}
+        if figure.kind:
+            found["kind"] = figure.kind
+        if figure.context:
+            found["context"] = figure.context
+        return found
     if isinstance(figure, Parts):
         return {"separator": _as_json(figure.separator), "items": list(map(_as_json, figure.items))}
     if isinstance(figure, Decimal):

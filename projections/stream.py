@@ -33,6 +33,7 @@ from contract_lifecycle.projections.stored_values import (
     CODE,
     amount,
     amount_text,
+    as_plain_tuple,
     day_or_none,
     day_text,
     deliverable,
@@ -98,6 +99,7 @@ _ENTRIES = Table(
     indexes=("underlying date",),
     null_if_empty=("from_symbol", "equity_adjustment"),
 )
+_plain_entry_row = as_plain_tuple(_EntryRow)
 _SUMMARIES = Table("stream_summaries", _SummaryRow, key="underlying summary")
 _CHECKSUMS = Table("stream_checksums", _ChecksumRow, key="underlying")
 # The columns of `FlatTerms` that each hold one term of every item of a JSON array.
@@ -120,16 +122,16 @@ def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> I
     sums: dict[str, int] = {}
 
     def rows() -> Iterator[_EntryRow]:
-        for event in outcome.events:
+        for event, _ in outcome.envelopes:
             # The monthly roll is worked out only up to the horizon. Any later events are left out, since they would
             # lack the months that the roll lists after that day.
             if event.date > horizon:
                 return
             sums[event.underlying] = with_id(sums.get(event.underlying, 0), event.id)
-            if (key := (event.underlying, event.what, event.rules, event.event_ids)) not in summaries:
-                summaries[key] = _summary_row(event, len(summaries))
+            key = event.underlying, event.what, event.rules, event.event_ids
+            summary = summaries.get(key) or summaries.setdefault(key, _summary_row(event, len(summaries)))
             for place, series in enumerate(event.series):
-                yield _entry_row(event, summaries[key].summary, place, series)
+                yield _entry_row(event, summary.summary, place, series)
 
     yield _ENTRIES.family_rows("underlying", rows())
     yield _SUMMARIES.family_rows("underlying", summaries.values())
@@ -159,7 +161,7 @@ def _entry_row(event: LifecycleEvent[Message], summary: int, place: int, series:
     if isinstance(series, AdjustedEntry):
         from_symbol, equity_adjustment = series.from_symbol, amount_text(series.equity_adjustment) or ""
     shares, cash, rights, also = deliverable_cells(series.deliverable)
-    return _EntryRow(
+    return _plain_entry_row(
         event.id,
         event.underlying,
         day_text(event.date),
@@ -179,7 +181,7 @@ def _entry_row(event: LifecycleEvent[Message], summary: int, place: int, series:
         amount_text(series.multiplier),
         day_text(series.last_trading_day) if series.last_trading_day else None,
         series.status,
-        int(series.new_listings),
+        1 if series.new_listings else 0,
         from_symbol,
         equity_adjustment,
     )

@@ -9,8 +9,10 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import Adjusted, Gone, Listed, Restated, SeriesEntry
@@ -26,7 +28,7 @@ from contract_lifecycle.projections.stored_values import (
     day_text,
     deliverable,
     deliverable_cells,
-    message_json,
+    message_cells,
     rights,
     stored_message,
 )
@@ -59,7 +61,8 @@ class _EdgeRow(NamedTuple):
     rights: str | None
 
 
-class _Arrival(NamedTuple):
+@dataclass(slots=True)
+class _Arrival:
     """A series that took a symbol by a listing or a rename, as the series stood at the end of that day."""
 
     series: SeriesEntry
@@ -80,22 +83,21 @@ def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> I
     current_node: dict[str, _NodeRow] = {}  # the node that each series is in so far, by series id
     renames: Counter[tuple[str, str]] = Counter()  # how many series have left each underlying's symbol so far
     moves: dict[tuple[date, _NodeRow, _NodeRow], list[_Arrival]] = defaultdict(list)
-    for day, group in groupby(outcome.envelopes, lambda envelope: envelope.event.date):
-        arrivals = list(_arrivals(group, renames))
+    for day, group in groupby(outcome.envelopes, attrgetter("event.date")):
+        arrivals = _arrivals(group, renames)
         for arrival in arrivals:
             series = arrival.series
             code, symbol = series.underlying, series.symbol
-            use = code, symbol, day if Symbol(symbol).is_adjusted else renames[code, symbol]
-            if use not in nodes:
-                nodes[use] = _node_row(day, series, arrivals)
+            use = code, symbol, day if Symbol(symbol).is_adjusted else renames.get((code, symbol), 0)
+            node = nodes.get(use) or nodes.setdefault(use, _node_row(day, series, arrivals))
             if series.series_id in current_node:
-                moves[day, current_node[series.series_id], nodes[use]].append(arrival)
-            current_node[series.series_id] = nodes[use]
+                moves[day, current_node[series.series_id], node].append(arrival)
+            current_node[series.series_id] = node
     yield _NODES.family_rows("underlying", nodes.values())
     yield _EDGES.family_rows("underlying", [_edge_row(*move, arrivals) for move, arrivals in moves.items()])
 
 
-def _arrivals(envelopes: Iterable[Envelope], renames: Counter[tuple[str, str]]) -> Iterator[_Arrival]:
+def _arrivals(envelopes: Iterable[Envelope], renames: Counter[tuple[str, str]]) -> list[_Arrival]:
     """Return the series that took a symbol in one day's events, by series id. Count the day's renames in `renames`."""
     found: dict[str, _Arrival] = {}
     for event, provenance in envelopes:
@@ -109,13 +111,14 @@ def _arrivals(envelopes: Iterable[Envelope], renames: Counter[tuple[str, str]]) 
                         adjusted, first.why if first else cause_in(series_provenance).what
                     )
         elif isinstance(event, Listed):
-            found |= {series.series_id: _Arrival(series, None) for series in event.series}
+            for series in event.series:
+                found[series.series_id] = _Arrival(series, None)
         elif isinstance(event, Restated):
             found |= {s.series_id: _Arrival(s, found[s.series_id].why) for s in event.series if s.series_id in found}
         elif isinstance(event, Gone):
             for series in event.series:
                 found.pop(series.series_id, None)
-    return (found[id] for id in sorted(found))
+    return [found[id] for id in sorted(found)] if found else []
 
 
 def _node_row(day: date, first: SeriesEntry, arrivals: list[_Arrival]) -> _NodeRow:
@@ -129,7 +132,7 @@ def _edge_row(day: date, old: _NodeRow, new: _NodeRow, arrivals: list[_Arrival])
     months, why = sorted(arrival.series.month for arrival in arrivals), arrivals[0].why
     assert why
     held = common_rights_cell(arrival.series.deliverable for arrival in arrivals)
-    return _EdgeRow(day_text(day), new.underlying, old.id, new.id, " ".join(months), message_json(why), held)
+    return _EdgeRow(day_text(day), new.underlying, old.id, new.id, " ".join(months), message_cells(why)[1], held)
 
 
 PROJECTION = Projection((_NODES, _EDGES), {"succession": _VIEW}, _family_rows)

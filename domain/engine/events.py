@@ -11,10 +11,11 @@ from functools import cache, lru_cache
 from itertools import starmap
 
 from contract_lifecycle.domain.engine.causes import Causes
+from contract_lifecycle.domain.engine.quick_constructors import quick_constructor
 from contract_lifecycle.domain.engine.series_entries import Entry, entries_of
 from contract_lifecycle.domain.lifecycle import TYPE_OF, AdjustedEntry, event_id
 from contract_lifecycle.domain.model.rule_citations import Rule
-from contract_lifecycle.domain.model.symbols import Symbol, becomes
+from contract_lifecycle.domain.model.symbols import Kind, Symbol, becomes
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.outcome.provenance import Envelope
 from contract_lifecycle.domain.state.contracts import Series
@@ -25,6 +26,7 @@ from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, join
 _SymbolChanges = tuple[tuple[str, str], ...]
 # A lifecycle event's `what`, `rules` and `event_ids`.
 _Description = tuple[Message, tuple[Message, ...], tuple[str, ...]]
+_CONSTRUCTORS = {event_class: quick_constructor(event_class) for event_class in TYPE_OF}
 
 
 def envelopes_of(state: EngineState, every_series: Iterable[Series]) -> list[Envelope]:
@@ -53,7 +55,7 @@ def _envelope(entries: list[Entry], describe: Callable[[tuple[Cause, ...], _Symb
     what, rules, event_ids = describe(tuple(causes), tuple(symbol_changes))
     underlying, day, order = first.stream, first.day, int(first.order)
     id = event_id(underlying, day, order, TYPE_OF[first.event], series)
-    event = first.event(id, underlying, day, order, tuple(series), what, rules, event_ids)
+    event = _CONSTRUCTORS[first.event](id, underlying, day, order, tuple(series), what, rules, event_ids)
     return Envelope(event, provenance)
 
 
@@ -62,8 +64,14 @@ def _futures_first(entry: Entry) -> tuple[object, ...]:
 
     The order is by prefix, then futures before options, then the standard symbol before the adjusted ones.
     """
-    series, symbol = entry.series, Symbol(entry.series.symbol)
-    return symbol.prefix, series.kind, symbol.rank, series.month, series.series_id
+    series = entry.series
+    return _order_of_symbol(series.symbol), series.month, series.series_id
+
+
+@lru_cache(maxsize=1024)
+def _order_of_symbol(text: str) -> tuple[str, Kind, int]:
+    symbol = Symbol(text)
+    return symbol.prefix, symbol.kind, symbol.rank
 
 
 def _description(causes: tuple[Cause, ...], symbol_changes: _SymbolChanges) -> _Description:

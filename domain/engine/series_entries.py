@@ -13,8 +13,10 @@ from functools import lru_cache
 from operator import attrgetter
 
 from contract_lifecycle.domain.engine.causes import Causes
+from contract_lifecycle.domain.engine.quick_constructors import quick_constructor
 from contract_lifecycle.domain.lifecycle import (
     Adjusted,
+    AdjustedEntry,
     Delisted,
     EventClass,
     Expired,
@@ -27,7 +29,7 @@ from contract_lifecycle.domain.lifecycle import (
     Restated,
     Resumed,
     SeriesEntry,
-    adjusted_entry,
+    base_fields,
     have_same_terms_and_status,
 )
 from contract_lifecycle.domain.model.calendar import DAY
@@ -43,6 +45,7 @@ from contract_lifecycle.domain.state.restrictions import Restrictions
 from contract_lifecycle.language.messages import AND_OF_WORDS, Message, joined, together
 
 _DAY_OF = attrgetter("day")
+_series_entry, _adjusted_entry = quick_constructor(SeriesEntry), quick_constructor(AdjustedEntry)
 _ORDER_OF: dict[EventClass, int] = {
     Listed: Order.LISTED,
     Halted: Order.HALTED,
@@ -171,15 +174,15 @@ class _EntryBuilder:
         """Work out the series' terms and status on a day, given its latest change of terms, and store them."""
         series, terms = self._series, change.deliverable
         settlement_day = None if series.postponed and day >= series.last_trading_day else series.last_trading_day
-        status_change = _status_change_by(change.product, day)
+        status_change = _status_change_by(change.product, day) if change.product.status_changes else None
         status, new_listings, reason = _tradability(series, change, status_change, day)
         self._restrictions: Restrictions | None = status_change.restrictions if status_change else None
         self._day, self._change, self._reason = day, change, reason
-        self._snapshot = SeriesEntry(
+        self._snapshot = _series_entry(
             series.id,
             change.product.underlying,
-            str(change.symbol),
-            str(series.month),
+            change.symbol.text,
+            series.month.text,
             change.product.kind,
             _cached_deliverable(
                 terms, rights.valued(self._state, terms.rights, settlement_day, day) if terms.rights else ()
@@ -204,7 +207,7 @@ class _EntryBuilder:
         change, action = self._change, self._change.cause.action
         assert action
         cause, detail = self._causes.of_adjustment(self._series, before, change)
-        adjusted = adjusted_entry(self._snapshot, str(before.symbol), change.equity_adjustment)
+        adjusted = _adjusted_entry(*base_fields(self._snapshot), before.symbol.text, change.equity_adjustment)
         order = Order.MERGED + action.place_in_chain if action.into else Order.ADJUSTED
         provenance = (self._provenance(cause, detail),)
         self._entries.append(Entry(Adjusted, self._day, order, action.underlying, adjusted, cause, provenance))
@@ -322,7 +325,8 @@ def _status_changes_by_day(series: Series) -> dict[date, StatusChange]:
     """Return the status changes, such as halts, that each product had while the series belonged to it, by day."""
     found, until = {}, series.last_live_day
     for change in reversed(series.changes):
-        if status_changes := change.product.status_changes:
+        status_changes = change.product.status_changes
+        if status_changes and status_changes[0].day <= until and change.day <= status_changes[-1].day:
             first = bisect_left(status_changes, change.day, key=_DAY_OF)
             end = bisect_right(status_changes, until, key=_DAY_OF)
             for status_change in status_changes[first:end]:
@@ -343,7 +347,7 @@ def _days_status_becomes_unknown(series: Series) -> dict[date, Cause]:
 
 def _status_change_by(product: Product, day: date) -> StatusChange | None:
     changes = product.status_changes
-    return changes[index - 1] if changes and (index := bisect_right(changes, day, key=_DAY_OF)) else None
+    return changes[index - 1] if (index := bisect_right(changes, day, key=_DAY_OF)) else None
 
 
 def _tradability(

@@ -31,7 +31,12 @@ class SeriesId(NamedTuple):
             return None
 
     def __str__(self) -> str:
-        return f"{self.symbol}-{self.month}-{_digits(self.first_day)}"
+        return spelt(*self)
+
+
+def spelt(symbol: Symbol, month: ContractMonth, first_day: date) -> str:
+    """Return the id of a series that was listed or first seen with this symbol and month on this day."""
+    return f"{symbol.text}-{month.text}-{_digits(first_day)}"
 
 
 # Cached because strftime is slow, and all the series listed on one day have the same date in their ids.

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, Delisted, Expired, Gone, LifecycleEvent, SeriesEntry
@@ -40,8 +41,8 @@ def histories(envelopes: Iterable[Envelope]) -> dict[str, History]:
     """Return each series' lifecycle events, by series id."""
     found: dict[str, History] = {}
     for event, provenance in envelopes:
-        for entry, own in zip(event.series, provenance, strict=True):
-            found.setdefault(entry.series_id, []).append((event, entry, own))
+        for place, entry in enumerate(event.series):
+            found.setdefault(entry.series_id, []).append((event, entry, provenance[place]))
     return found
 
 
@@ -60,28 +61,18 @@ def spans(history: History) -> list[Span]:
                 days[note.day] = entry, note
             if isinstance(entry, AdjustedEntry):
                 equity_adjustments[event.date] = plus(equity_adjustments.get(event.date, ZERO), entry.equity_adjustment)
-    _, listed, (first_note, *_) = history[0]
-    found, due, starts = [], None, [*days, None]
+    listed, listed_terms = history[0][1].deliverable, history[0][2][0].terms
+    found, due, later_starts = [], None, islice(days, 1, None)
     paid_so_far: Decimal | None = ZERO
-    for (start, (entry, note)), following in zip(days.items(), starts[1:], strict=True):
-        due = entry.last_trading_day or due or start
+    for start, (entry, note) in days.items():
+        next_start, terms = next(later_starts, None), entry.deliverable
+        end, ending = (next_start - DAY, None) if next_start else (last_day, ended)
+        due, paid = entry.last_trading_day or due or start, equity_adjustments.get(start, ZERO)
         if start in equity_adjustments:
-            paid_so_far = plus(paid_so_far, equity_adjustments[start])
+            paid_so_far = plus(paid_so_far, paid)
         # A series that still has the terms that it was listed with has had no cash added, even if its cash is unknown.
-        cash = paid_so_far if note.terms is first_note.terms else plus(paid_so_far, minus(entry.cash, listed.cash))
-        found.append(
-            Span(
-                valid_from=start,
-                valid_to=following - DAY if following else last_day,
-                series=entry,
-                provenance=note,
-                due=due,
-                equity_adjustment=equity_adjustments.get(start, ZERO),
-                share_factor=_share_factor(entry.shares, listed.shares),
-                cumulative_cash=cash,
-                ended=None if following else ended,
-            )
-        )
+        cash = paid_so_far if note.terms is listed_terms else plus(paid_so_far, minus(terms.cash, listed.cash))
+        found.append(Span(start, end, entry, note, due, paid, _share_factor(terms.shares, listed.shares), cash, ending))
     return found
 
 

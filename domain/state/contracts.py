@@ -25,13 +25,12 @@ from contract_lifecycle.domain.lifecycle import (
     Listed,
     Restated,
 )
-from contract_lifecycle.domain.model import day_sets
+from contract_lifecycle.domain.model import day_sets, series_ids
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
-from contract_lifecycle.domain.model.series_ids import SeriesId
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
@@ -225,7 +224,7 @@ class Contracts:
 
     def add_series(self, month: ContractMonth, listed: TermsChange, last_day: date) -> Series:
         day, product, symbol = listed.day, listed.product, listed.symbol
-        id = str(SeriesId(symbol, month, day))
+        id = series_ids.spelt(symbol, month, day)
         series = product.live[symbol, month] = Series(
             id, month, product.size, [listed], last_day, day, product.opened_by
         )
