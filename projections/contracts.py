@@ -216,6 +216,16 @@ class StoredSpan(NamedTuple):
             first_day=day_or_none(row.first_day),
         )
 
+    def runs(self, t: Tables, start: date, end: date, gaps: Gaps) -> Iterator[tuple[date, date, Contract[Message]]]:
+        """Split some of this span's days into runs through which `on` gives the same contract, and yield each."""
+        change_days = {self.seen_until + DAY, *gaps.first_days(self.row.underlying)}
+        if self.row.merged_from:
+            change_days.update(*(gaps.disputes.first_days(leg.underlying) for leg in self.days_relied_on(end)))
+        for change_day in sorted(day for day in change_days if start < day <= end):
+            yield start, change_day - DAY, self.on(t, start, gaps)
+            start = change_day
+        yield start, end, self.on(t, start, gaps)
+
 
 def when_closed(contract: Contract[Message]) -> Contract[Message]:
     """Return the contract as it is shown for a day on which the market is closed."""
@@ -280,17 +290,7 @@ def of_symbol(t: Tables, symbol: str) -> Iterator[tuple[date, date, Contract[Mes
     """
     gaps = Gaps(t)
     for span in _spans(t, "symbol = ?", [symbol]):
-        days = UnderlyingDays(span.row.underlying, span.start, span.end)
-        change_days = [
-            *(gap.start for gap in gaps.within(days)),
-            *gaps.disputes.first_days(days.underlying),
-            span.seen_until + DAY,
-        ]
-        start = span.start
-        for change_day in sorted({day for day in change_days if start < day <= span.end}):
-            yield start, change_day - DAY, span.on(t, start, gaps)
-            start = change_day
-        yield start, span.end, span.on(t, start, gaps)
+        yield from span.runs(t, span.start, span.end, gaps)
 
 
 def days_relied_on(t: Tables, period: Period[Message]) -> list[UnderlyingDays]:

@@ -6,7 +6,7 @@ from datetime import date
 
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN
-from contract_lifecycle.domain.outcome.family_outcome import Outcome
+from contract_lifecycle.domain.outcome.family_outcome import Outcome, SeriesDays
 from contract_lifecycle.domain.outcome.problems import Finding
 from contract_lifecycle.domain.outcome.spans import History, Span, histories, spans
 
@@ -17,6 +17,16 @@ def dated_spans(outcome: Outcome) -> Iterator[tuple[Span, date | None]]:
     every_span = [span for history in by_series.values() for span in spans(history)]
     days = _known_days(by_series, every_span, outcome.problems)
     return ((span, days.get(span.series.series_id)) for span in every_span)
+
+
+def series_needed(series_days: Mapping[str, SeriesDays], start: date, end: date) -> list[str]:
+    """Return the ids of the series whose events are enough for `dated_spans` to be right from `start` through `end`.
+
+    Those are the series that are live then, and any that were live as one of them was listed, or on the day before.
+    """
+    listed = [days.first for days in series_days.values() if days.first <= end and days.last >= start]
+    since = min(listed) - DAY if listed else date.max
+    return [id for id, days in series_days.items() if days.first <= end and days.last >= since]
 
 
 def _known_days(

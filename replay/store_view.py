@@ -58,6 +58,11 @@ class StoreView:
         """The log's digest, as it was recorded, at the last event that this view knows."""
         return self.ask(lambda tables: tables.digest, [])
 
+    @property
+    def calendar(self) -> Calendar:
+        """The trading calendar, with only the openings and closures that this view knows."""
+        return self.ask(lambda tables: self.fact_loader(tables).calendar, [])
+
     def fact_loader(self, tables: Tables) -> FactLoader:
         """Return the `FactLoader` for the tables that a query of this view was given.
 

@@ -20,6 +20,7 @@ _NAMES_BY_MODULE = {
     "explain": ("explain",),
     "feed": ("feed", "publish"),
     "journal": ("events", "export"),
+    "panel": ("panel",),
     "recording": ("accept", "correct", "import", "rebuild", "retract", "sign-off"),
     "research": ("enrich",),
     "settle": ("settle",),

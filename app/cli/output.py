@@ -105,17 +105,21 @@ class Output:
         name = self._names().get(code) if code and self.shows_names else None
         return " ".join(filter(None, (code, name)))
 
+    def check_size(self, rows: int) -> None:
+        """Raise InputError if the answer goes to a file that cannot hold that many rows."""
+        if self.format == "xlsx":
+            # Imported here because it needs the `files` extra.
+            from contract_lifecycle.output.files.workbook import check_size
+
+            check_size(rows)
+
     def rows(self, rows: Sequence[Any], columns: Columns, without: str = "", title: Message | None = None) -> None:
         """Show a list of rows, which is read in batches. A later table has a `title`.
 
         Tables and workbooks leave out the columns that `without` names, with spaces between them.
         """
         if self._file:
-            if self.format == "xlsx":
-                # Imported here because it needs the `files` extra.
-                from contract_lifecycle.output.files.workbook import check_size
-
-                check_size(len(rows))
+            self.check_size(len(rows))
             self._answers.append(_Answer(rows, columns.row_class, title, without))
         elif self.format == "json":
             _print_json(rows)

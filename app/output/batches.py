@@ -5,6 +5,7 @@ format allows, and holds one batch of them.
 """
 
 import marshal
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from operator import attrgetter
@@ -22,6 +23,18 @@ def batches(rows: Iterable[T], size: int | None = None) -> Iterator[list[T]]:
     remaining = iter(rows)
     while batch := list(islice(remaining, size or _ROWS_IN_A_BATCH)):
         yield batch
+
+
+class RepeatingRows(Sequence[Any]):
+    """Rows of which many differ in only a field or two, so that a writer need format the rest of them only once."""
+
+    @abstractmethod
+    def lines(self, cell: Callable[[str, Any], str], separator: str) -> Iterator[list[str]]:
+        """Yield the rows as text, in batches that are never empty. `cell` is given a field's name and its value."""
+
+    @abstractmethod
+    def arrow_tables(self, table_of: Callable[[list[Any]], Any]) -> Iterator[Any]:
+        """Yield the rows as Arrow tables, in batches. `table_of` makes a table of some rows, or of parts of rows."""
 
 
 class Column(Sequence[Any]):

@@ -21,12 +21,17 @@ def to_frame(answers: object, backend: Backend = "polars") -> Any:
     Columns hold dates, exact decimals, and null for what is unknown. An answer of None, which `find` may give, becomes
     a row of nulls. The columns of a pandas frame have Arrow's types.
     """
+    check_backend(backend)
+    rows = list(answers) if isinstance(answers, Iterable) else [answers]
+    return frame_of(rows, _shared_class(rows) or (answers.kind if isinstance(answers, AnswerList) else None), backend)
+
+
+def check_backend(backend: Backend) -> None:
+    """Raise an error that says what to do, unless a frame of that library can be made."""
     arguments.check_among([backend], ("polars", "pandas"), Message("backend"))
     require("frames", Message("A frame"))
     if not find_spec(backend):
         raise LifecycleError(Message("pandas is not installed: pip install pandas"))
-    rows = list(answers) if isinstance(answers, Iterable) else [answers]
-    return frame_of(rows, _shared_class(rows) or (answers.kind if isinstance(answers, AnswerList) else None), backend)
 
 
 def frame_of(rows: Sequence[Any], row_class: type | None, backend: Backend) -> Any:

@@ -13,7 +13,7 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.output.answer_fields import fields_in_order
-from contract_lifecycle.output.batches import Column, Formatter, batches, field_columns
+from contract_lifecycle.output.batches import Column, Formatter, RepeatingRows, batches, field_columns
 from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
 from contract_lifecycle.projections.answers.journal import LoggedEvent
@@ -40,6 +40,10 @@ def json_pieces(answer: Any) -> Iterator[str]:
 
 def _batches_of_lines(rows: Sequence[Any]) -> Iterator[Iterator[str]]:
     """Yield each batch's lines. They are put together from columns, so that a shared value is encoded only once."""
+    if isinstance(rows, RepeatingRows):
+        for lines in rows.lines(lambda name, value: f'"{name}": {_text(value)}', ", "):
+            yield ("{" + line + "}" for line in lines)
+        return
     row_class = type(first := rows[0])
     columns = _columns(rows, first)
     line = "{" + ", ".join(_text(name).replace("%", "%%") + ": %s" for name in columns) + "}"

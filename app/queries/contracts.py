@@ -36,7 +36,12 @@ def _remarks_on_contracts(view: StoreView, rows: list[Contract[Message]], name: 
         return remarks._replace(
             notes=closed_days.notes(view, day, day), is_provisional=any(row.provisional for row in rows)
         )
-    why, gap = names.why_empty(view, name, day), coverage_warnings.of_days(view, name, day, day)
+    return remarks_on_no_contract(view, name, day, day)
+
+
+def remarks_on_no_contract(view: StoreView, name: str | None, start: date, end: date) -> Remarks:
+    """Return why no contract of that name was live in a period, and whether the sources cover it."""
+    why, gap = names.why_empty(view, name, end), coverage_warnings.of_days(view, name, start, end)
     return Remarks([why], gap is None, warning_if_required=gap and Message("this answer is incomplete: {gap}", gap=gap))
 
 

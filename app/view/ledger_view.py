@@ -16,6 +16,7 @@ from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.exchanges.answers import Reconciliation
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import together
+from contract_lifecycle.output.frames import Backend
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
 from contract_lifecycle.projections.answers.changes import Change, Upcoming
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period, Tradability
@@ -32,6 +33,7 @@ from contract_lifecycle.queries.common.source_coverage import get_freshness, lis
 from contract_lifecycle.queries.contracts import follow_series, list_contracts, list_periods
 from contract_lifecycle.queries.explanation import Step, explain_series
 from contract_lifecycle.queries.find_index import FindIndex
+from contract_lifecycle.queries.panel import panel_frame
 from contract_lifecycle.queries.reconciliation import reconcile_files
 from contract_lifecycle.queries.restatements import list_restatements
 from contract_lifecycle.queries.settlement import Settlement, settle_contract
@@ -228,6 +230,25 @@ class LedgerView(BookMethods):
             warnings.warn(english(left_out), UnknownNameWarning, stacklevel=2)
         frame = research.as_frame_like(prices, answer.rows)
         return self._rows(ContinuousPrice, answer.rows) if frame is None else frame
+
+    def panel(
+        self,
+        name: Named | None = None,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        as_announced: bool = False,
+        backend: Backend = "polars",
+    ) -> Any:
+        """Return a frame with a row for each trading day and live series, by default from the first day to today.
+
+        Its columns are `date`, and the fields of `contracts` that are not lists. With `as_announced`, each day's rows
+        use only what had been announced by that day. `backend` may be "pandas".
+        """
+        frame = panel_frame(self._view, name, start, end, as_announced, backend)
+        if not len(frame):
+            self._warn_if_never_loaded(name)
+        return frame
 
     def events(
         self,

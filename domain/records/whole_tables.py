@@ -53,6 +53,11 @@ class WholeTable:
         return {date.fromisoformat(line[:10]): line[10:] for line in self.rows or ()}
 
     @property
+    def known_from(self) -> date:
+        """The day from which the table counts as announced: that of its fetch if it is coming, and else its first."""
+        return self.edition[0] if self.is_coming and self.edition else self.start
+
+    @property
     def row_days(self) -> Collection[date]:
         return self._lines.keys()
 

@@ -56,27 +56,37 @@ def write_shared(t: Tables) -> None:
 
 
 def _claims_in_log(t: Tables, streams: Collection[str]) -> dict[str, list[Claim]]:
-    """Return the claims that the streams' `complete` facts make and that count, by underlying."""
     found: dict[str, list[Claim]] = defaultdict(list)
-    for row, claim, counted in _judged(t, streams):
-        runs = [(claim.start, claim.end)] if counted is None else day_sets.runs(counted)
-        found[row.underlying or WHOLE_MARKET] += (
-            extend_over_closed_days(claim._replace(start=start, end=end), t.calendar) for start, end in runs
-        )
+    for code, _, claim in in_log(t, streams):
+        found[code].append(claim)
     return found
 
 
-def _judged(t: Tables, streams: Collection[str]) -> Iterator[tuple[EventRow, Claim, DaySet | None]]:
-    """Yield each `complete` fact's claim, with the days of it that count, or with None if it needs no judging."""
+def in_log(t: Tables, streams: Collection[str]) -> Iterator[tuple[str, date, Claim]]:
+    """Yield the claims that the streams' `complete` facts make and that count.
+
+    Before each come its underlying, and the earliest `announced_by` of a view that would have any of it.
+    """
+    for row, announced, claim, counted in _judged(t, streams):
+        for start, end in [(claim.start, claim.end)] if counted is None else day_sets.runs(counted):
+            run = extend_over_closed_days(claim._replace(start=start, end=end), t.calendar)
+            yield row.underlying or WHOLE_MARKET, max(announced, start), run
+
+
+def _judged(t: Tables, streams: Collection[str]) -> Iterator[tuple[EventRow, date, Claim, DaySet | None]]:
+    """Yield each `complete` fact with the day it was announced, its claim, and the days of the claim that count.
+
+    Those days are None if the claim needs no judging.
+    """
     announced_by, parse = t.announced_by or date.max, date.fromisoformat
     facts = list(recorded_facts.rows_in_force(t.journal, streams, t.position, ["complete"]))
     unlisted = UnlistedClaims(t, facts)
     for row, terms in facts:
         # A view of what was announced by some day leaves out later actions, so no claim may reach past that day.
         start, end = parse(terms["date"]), min(parse(terms["until"]), announced_by)
-        if start <= end and parse(terms.get("announced", terms["date"])) <= announced_by:
+        if start <= end and (announced := parse(terms.get("announced", terms["date"]))) <= announced_by:
             counted = unlisted.days_that_count(row, terms) & day_sets.through(end) if is_unlisted(terms) else None
-            yield row, Claim(terms.get("publisher"), terms.get("actions"), row.source, start, end), counted
+            yield row, announced, Claim(terms.get("publisher"), terms.get("actions"), row.source, start, end), counted
 
 
 class Discounted(NamedTuple):
@@ -98,7 +108,7 @@ def discounted(t: Tables) -> Iterator[Discounted]:
         gaps = uncovered(shared, actions == "etf_splits", history)
         return sum(day_sets.between(gap.start, gap.end) for gap in gaps if actions in (None, *gap.actions))
 
-    for row, claim, counted in _judged(t, [COVERAGE]):
+    for row, _, claim, counted in _judged(t, [COVERAGE]):
         lost = 0 if counted is None else day_sets.between(claim.start, claim.end) & ~counted
         if lost and (days := lost & still_uncovered(claim.publisher, claim.actions)):
             yield Discounted(row.id, claim.source, claim.publisher, claim.actions, days)

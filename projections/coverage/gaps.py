@@ -8,7 +8,7 @@ merger has a leg for each company.
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
@@ -168,32 +168,35 @@ def with_series_cut(db: sqlite3.Connection, start: date, end: date) -> set[str]:
 class Gaps:
     """A reader of the gaps table for the length of one query. It reads each underlying's rows only once."""
 
-    def __init__(self, t: Tables) -> None:
-        self._t = t
+    def __init__(self, t: Tables, uncovered: Mapping[str, Iterable[Uncovered]] | None = None) -> None:
+        """`uncovered` gives each underlying's days that no source covers, for a table that has only the other gaps."""
+        self._t, self._uncovered = t, uncovered or {}
         self.disputes = Disputes(t)  # An answer that asks for its gaps asks for its disputes too.
         self._by_underlying: dict[str, list[Gap]] = {}
+        self._first_days: dict[str, set[date]] = {}
+
+    def _of(self, code: str) -> list[Gap]:
+        if code not in self._by_underlying:
+            sql = "SELECT first_day, last_day, missing, exchanges, evidence, cuts FROM gaps WHERE underlying = ?"
+            parse = date.fromisoformat
+            found = [
+                Gap(code, parse(start), parse(end), tuple(missing.split()), tuple(venues.split()), evidence, bool(cuts))
+                for start, end, missing, venues, evidence, cuts in self._t.db.execute(sql, [code])
+            ]
+            found += (Gap(code, *days, None) for days in self._uncovered.get(code, ()))
+            self._by_underlying[code] = sorted(found, key=lambda gap: (gap.start, gap.missing))
+        return self._by_underlying[code]
 
     def within(self, leg: UnderlyingDays) -> list[Gap]:
         """Return the gaps that overlap a run of one underlying's days."""
         code, start, end = leg
-        if code not in self._by_underlying:
-            columns, parse = "first_day, last_day, missing, exchanges, evidence, cuts", date.fromisoformat
-            sql = f"SELECT {columns} FROM gaps WHERE underlying = ? ORDER BY 1, 3"
-            self._by_underlying[code] = [
-                Gap(
-                    code,
-                    parse(first_day),
-                    parse(last_day),
-                    tuple(missing.split()),
-                    tuple(exchanges.split()),
-                    evidence,
-                    bool(cuts),
-                )
-                for first_day, last_day, missing, exchanges, evidence, cuts in self._t.db.execute(sql, [code])
-            ]
-        return (
-            [gap for gap in self._by_underlying[code] if gap.end >= start and gap.start <= end] if start <= end else []
-        )
+        return [gap for gap in self._of(code) if gap.end >= start and gap.start <= end] if start <= end else []
+
+    def first_days(self, code: str) -> set[date]:
+        """Return each day on which a gap or a dispute of the underlying begins."""
+        if code not in self._first_days:
+            self._first_days[code] = {gap.start for gap in self._of(code)} | self.disputes.first_days(code)
+        return self._first_days[code]
 
     def over(self, legs: Sequence[UnderlyingDays]) -> Message | None:
         """Return a message that describes the gaps within the given days, or None if the days have no gap."""

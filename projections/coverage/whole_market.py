@@ -5,8 +5,9 @@ A product is *unowned* if a report shows it and no source ties its prefix to an 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from itertools import chain
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.streams import MARKET, is_of_a_prefix, prefix_of_stream
@@ -28,18 +29,46 @@ class WholeMarket(NamedTuple):
     end: date
     underlyings: int  # how many underlyings have a contract in the period, and so were looked at
     unknown_days: tuple[date, ...]
-    lacks_only_options: bool  # whether the futures of every unknown day are given, and the options of some are not
+    lacks_futures: bool  # whether no source gives the futures of some unknown day
+    lacks_options: bool  # whether some unknown day has its futures given, and not its options
     unowned: tuple[str, ...]  # the standard symbols of the unowned products that the unknown days' reports show
 
     @property
     def is_known(self) -> bool:
         return not self.unknown_days
 
+    @property
+    def lacks_only_options(self) -> bool:
+        return self.lacks_options and not self.lacks_futures
+
+
+def joined(parts: Sequence[WholeMarket]) -> WholeMarket:
+    """Return how far the whole market is known in consecutive periods, without counting their underlyings."""
+    return WholeMarket(
+        start=parts[0].start,
+        end=parts[-1].end,
+        underlyings=0,
+        unknown_days=tuple(day for part in parts for day in part.unknown_days),
+        lacks_futures=any(part.lacks_futures for part in parts),
+        lacks_options=any(part.lacks_options for part in parts),
+        unowned=tuple(sorted({symbol for part in parts for symbol in part.unowned})),
+    )
+
+
+class Products(NamedTuple):
+    """What the engine made of the market's products, where that differs from one day's knowledge to the next."""
+
+    owned: Mapping[str, DaySet]  # by prefix, the days on which it is tied to an underlying
+    with_options: DaySet  # the days on which any option is live
+
 
 class MarketDays:
-    """Which days of a period have their whole market known. The tables must hold every family."""
+    """Which days of a period have their whole market known.
 
-    def __init__(self, t: Tables, start: date, end: date) -> None:
+    The tables must hold every family, unless `products` is given.
+    """
+
+    def __init__(self, t: Tables, start: date, end: date, products: Products | None = None) -> None:
         self._t, self._start, self._end = t, start, end
         first, last = self._trading_day_of(start), min(end, t.announced_by or end)
         self._files = files = FilesOfPeriod(t.journal, t.position, first, last)
@@ -49,7 +78,9 @@ class MarketDays:
         for kind, days in whole_report_days.of(t).items():
             self._given[kind] |= days & day_sets.between(first, last)
 
-        streams = _unowned_streams(t)
+        period = day_sets.between(first, last)
+        owned = products.owned if products else dict.fromkeys(chain(*underlyings.prefixes(t.db).values()), period)
+        streams = {stream for stream in _prefix_streams(t) if period & ~owned.get(prefix_of_stream(stream), 0)}
         self._unowned_files = {
             Symbol(symbol): bitmap
             for symbol, bitmap in files.showing("reported", streams).items()
@@ -57,9 +88,13 @@ class MarketDays:
         }
         self._unowned_facts: dict[Symbol, DaySet] = defaultdict(int)
         self._add_single_facts(first, last, streams)
+        for symbol in (symbol for symbol in {*self._unowned_files, *self._unowned_facts} if symbol.prefix in owned):
+            self._unowned_files[symbol] = self._unowned_files.get(symbol, 0) & files.on(~owned[symbol.prefix])
+            self._unowned_facts[symbol] &= ~owned[symbol.prefix]
         unowned_days = files.days(_union(self._unowned_files)) | _union(self._unowned_facts)
 
-        self._lacks_options = _with_live_options(t, self._given["future"] & ~self._given["option"])
+        futures_only = self._given["future"] & ~self._given["option"]
+        self._lacks_options = futures_only & products.with_options if products else _with_live_options(t, futures_only)
         self._known = self._given["future"] & ~self._lacks_options & ~unowned_days
 
     def _add_single_facts(self, first: date, last: date, unowned_streams: set[str]) -> None:
@@ -93,16 +128,20 @@ class MarketDays:
         t, start, end = self._t, self._start, self._end
         days = list(days_between(start if end < FIRST_DAY else max(start, FIRST_DAY), end))
         needed = days if closed_days_too else [*filter(t.calendar.is_open, days)] or days
-        unknown = tuple(day for day in needed if not self.is_known(day))
-        sources_days = sum(map(_only, set(map(self._trading_day_of, unknown))))
         sql = """
             SELECT count(*) FROM underlyings u
             WHERE EXISTS (SELECT 1 FROM spans WHERE underlying = u.underlying AND valid_to >= ? AND valid_from <= ?)"""
         (count,) = t.db.execute(sql, [str(start), str(end)]).fetchone()
-        lacks_only_options = bool(sources_days & self._lacks_options) and not sources_days & ~self._given["future"]
-        return WholeMarket(
-            start, end, count, unknown, lacks_only_options, tuple(sorted(set(self._unowned_on(sources_days))))
-        )
+        return self.summary_of(needed)._replace(start=start, end=end, underlyings=count)
+
+    def summary_of(self, days: Sequence[date]) -> WholeMarket:
+        """Sum up some days of the period, without counting their underlyings."""
+        unknown = tuple(day for day in days if not self.is_known(day))
+        sources_days = sum(map(_only, set(map(self._trading_day_of, unknown))))
+        lacks_futures = bool(sources_days & ~self._given["future"])
+        unowned = tuple(sorted(set(self._unowned_on(sources_days))))
+        lacks_options = bool(sources_days & self._lacks_options)
+        return WholeMarket(days[0], days[-1], 0, unknown, lacks_futures, lacks_options, unowned)
 
     def _unowned_on(self, days: DaySet) -> Iterator[str]:
         files = self._files.on(days)
@@ -127,11 +166,9 @@ def _union(sets: dict[Symbol, int]) -> int:
     return union
 
 
-def _unowned_streams(t: Tables) -> set[str]:
-    """Return the streams of the prefixes that some fact names, and that no source ties to an underlying."""
-    owned = set[str]().union(*underlyings.prefixes(t.db).values())
-    streams = (stream for (stream,) in t.journal.execute("SELECT DISTINCT stream FROM links"))
-    return {stream for stream in streams if is_of_a_prefix(stream) and prefix_of_stream(stream) not in owned}
+def _prefix_streams(t: Tables) -> list[str]:
+    """Return the streams of the prefixes that some fact names."""
+    return [stream for (stream,) in t.journal.execute("SELECT DISTINCT stream FROM links") if is_of_a_prefix(stream)]
 
 
 def _with_live_options(t: Tables, days: DaySet) -> DaySet:

@@ -67,6 +67,15 @@ def of(t: Tables) -> DaysByKind:
     return kept
 
 
+def late_announcements(t: Tables) -> set[date]:
+    """Return each day on which a fact was announced that bears on whether a report of an earlier day is whole."""
+    kinds = market_products.ANNOUNCED_EVENTS
+    sql = f"""
+        SELECT DISTINCT coalesce(json_extract(terms, '$.announced'), date) AS announced FROM events
+        WHERE {one_of("event", kinds)} AND announced > {_FIRST_DAY}"""
+    return {date.fromisoformat(day) for (day,) in t.journal.execute(sql, kinds)}
+
+
 def may_differ(t: Tables, position: int) -> bool:
     """Return whether any fact between a position and the tables' own bears on which reports are whole."""
     return _first_day_in_doubt(t._replace(announced_by=None), position) is not None

@@ -148,11 +148,11 @@ def grow(ledger, seed, folder=Path()):
             ledger.import_files(paths)
             yield
             if chance.random() < 0.15:
-                _amend(chance, ledger)
+                amend(chance, ledger)
                 yield
 
 
-def _amend(chance, ledger):
+def amend(chance, ledger):
     """Correct or retract something at random: a fact, a daily file, one of its rows, or an earlier amendment."""
     events = ledger.events(sheets=chance.random() < 0.7)
     target = chance.choice(events[-chance.choice([3, len(events)]) :])

@@ -20,7 +20,7 @@ from contract_lifecycle.domain.model.deliverable import Deliverable
 from contract_lifecycle.language.answers import in_english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.answer_fields import fields_in_order
-from contract_lifecycle.output.batches import Column, Formatter, batches
+from contract_lifecycle.output.batches import Column, Formatter, RepeatingRows, batches
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
 from contract_lifecycle.output.json_values import jsonable, on_one_line
 from contract_lifecycle.projections.answers.journal import LoggedEvent
@@ -75,6 +75,8 @@ class _Converter:
 
     def groups(self) -> Iterator[Any]:
         """Yield a table for each row group, or one empty table if there are no rows."""
+        if self._rows and isinstance(self._rows, RepeatingRows):
+            return self._rows.arrow_tables(self.table)
         return map(self.table, batches(self._rows, _ROWS_IN_A_GROUP) if self._rows else [[]])
 
     def table(self, batch: list[Any]) -> Any:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from contract_lifecycle.output.answer_fields import fields_in_order
-from contract_lifecycle.output.batches import Column, Formatter, Spool, column_batches, field_columns
+from contract_lifecycle.output.batches import Column, Formatter, RepeatingRows, Spool, column_batches, field_columns
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
 from contract_lifecycle.output.json_values import jsonable, on_one_line
 from contract_lifecycle.projections.answers.journal import LoggedEvent
@@ -41,6 +41,9 @@ def csv_pieces(answers: Sequence[Any], row_class: type) -> Iterator[str]:
 def _unmarked_pieces(answers: Sequence[Any], row_class: type) -> Iterator[str]:
     columns = _columns(answers, row_class)
     yield _lines([[_cell("", header) for header in columns]])
+    if isinstance(answers, RepeatingRows):
+        yield from ("\r\n".join(lines) + "\r\n" for lines in answers.lines(_cell, ","))
+        return
     formatters = [Formatter(partial(_cell, name)) for name in columns]
     for _, values in column_batches(answers, list(columns.values())):
         yield _lines(zip(*(format(part) for format, part in zip(formatters, values, strict=True)), strict=True))

@@ -15,7 +15,7 @@ def remarks_of(query: Query, view: StoreView, answer: Any, /, **arguments: Any) 
         # The query's own notes would say that nothing is loaded, as if the store were empty.
         remarks = remarks._replace(notes=[why])
     days = market_days_of(query, **arguments)
-    return remarks._replace(market=market_scope.whole_market(view, days)) if days else remarks
+    return remarks._replace(market=remarks.market or market_scope.whole_market(view, days)) if days else remarks
 
 
 def market_days_of(query: Query, /, **arguments: Any) -> market_scope.Days | None:

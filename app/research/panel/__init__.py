@@ -1,0 +1,1 @@
+"""The panel: a row for each trading day and live series."""
