@@ -59,6 +59,7 @@ ARGUMENTS = {
     ("evidence", "name"): "The underlying that the pack is about. Default: the whole market.",
     ("feed", "name"): NAME.help,
     ("import", "files"): "The files to import, in any order.",
+    ("panel", "name"): NAME.help,
     ("positions", "file"): "The book of positions.",
     ("reconcile", "files"): "The exchanges' files to compare with the store.",
     ("report", "name"): "The underlying that the working paper is about.",

@@ -89,6 +89,8 @@ def _definition(answer_class: type) -> ast.ClassDef:
 def _field_sentence(answer_class: type, name: str) -> str:
     """Return the docstring under a field, from the nearest class that declares it."""
     owner = next(base for base in answer_class.__mro__ if name in inspect.get_annotations(base))
+    if made_from := vars(owner).get("FIELDS_FROM"):  # a class that is made from another's fields has no source
+        return _field_sentence(made_from, name)
     text = None
     for statement, following in pairwise(_definition(owner).body):
         match statement, following:

@@ -36,6 +36,7 @@ from contract_lifecycle.output.feed_rows import FeedRow
 from contract_lifecycle.output.flat_terms import AdjustmentRow, ContractRow
 from contract_lifecycle.output.stream_rows import StreamRow
 from contract_lifecycle.queries.common.declaration import declared_queries
+from contract_lifecycle.research.panel.rows import PanelRow
 
 
 class Answer(NamedTuple):
@@ -62,6 +63,7 @@ OTHER_ANSWERS = {
     "export": [],
     "feed": [Answer(FeedEntry), Answer(FeedRow, when="as CSV or a workbook")],
     "import": [Answer(Imported)],
+    "panel": [Answer(PanelRow)],
     "positions": [
         Answer(Position),
         Answer(PositionTotal, when="with `--totals`"),

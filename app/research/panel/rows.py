@@ -29,17 +29,19 @@ _FLAT = [
     if not any(get_origin(hint) is tuple for hint in (_TYPES[field.name], *get_args(_TYPES[field.name])))
 ]
 # The class is made from the fields of `Contract`, so that a field which is added there appears here too.
-PanelRow: Any = make_dataclass(
-    "PanelRow",
+_FlatFields: Any = make_dataclass(
+    "_FlatFields",
     [(name, _TYPES[name]) for name in sorted(_FLAT, key=lambda name: name == "whole_market")],
     bases=(_OfADay,),
-    namespace={
-        "__doc__": "A series as it stood on one trading day, with those fields of `contracts` that are not lists.",
-        "__module__": __name__,
-        "FIELDS_FROM": Contract,
-    },
+    namespace={"__module__": __name__, "FIELDS_FROM": Contract},
     frozen=True,
 )
+
+
+class PanelRow(_FlatFields):  # type: ignore[misc]
+    """A series as it stood on one trading day, with those fields of `contracts` that are not lists."""
+
+
 # A row is its date, what stays the same through its interval, and last `whole_market`.
 _OF_AN_INTERVAL = [field.name for field in fields_in_order(PanelRow)][1:-1]
 _values_of = attrgetter(*(field.name for field in fields(PanelRow)[1:-1]))
