@@ -173,7 +173,7 @@ def with_versions(view: StoreView, amendment: LoggedEvent, changed: tuple[Change
     return Correction(**amendment_fields, before=before, after=after, changes=changed)
 
 
-def bears_on_all(view: StoreView, amendment: LoggedEvent) -> bool:
+def affects_the_whole_market(view: StoreView, amendment: LoggedEvent) -> bool:
     """Return whether the amendment affects the whole market, as one to a trading day or to a daily file does.
 
     Working out the changes of such an amendment takes two runs of the engine over the whole market.

@@ -4,7 +4,6 @@ The docstring of a function in `_OWN_RESPONSES` is published as its route's desc
 """
 
 import inspect
-import json
 from collections.abc import Callable, Mapping, Sequence, Sized
 from types import GenericAlias
 from typing import Annotated, Any, NamedTuple
@@ -243,31 +242,3 @@ router.add_api_route(
     response_model=list[FeedEntry],
     responses={200: {"content": {feed_route.EVENT_STREAM: {}}}},
 )
-
-
-def without_type_parameters(description: Any) -> Any:
-    """Return the OpenAPI description with one schema for each answer class.
-
-    pydantic gives a generic class two schemas, such as `Contract` and `Contract[Text]`, and this merges them.
-    """
-    return json.loads(json.dumps(description).replace("__Text_", ""))
-
-
-def describe_flat_terms(description: dict[str, Any]) -> None:
-    """Edit the OpenAPI description in place, to match how our JSON flattens two nested fields.
-
-    The terms of a recorded fact, and the fields of a series' deliverable, are written beside the other fields.
-    """
-    schemas = description["components"]["schemas"]
-    entry, deliverable = schemas["SeriesEntry"], schemas.pop("Deliverable")
-    del entry["properties"]["deliverable"]
-    entry["required"] = [name for name in (*entry["required"], *deliverable["properties"]) if name != "deliverable"]
-    entry["properties"] |= deliverable["properties"] | {
-        "from_symbol": {"type": "string", "description": "Only in an `adjusted` event."},
-        "equity_adjustment": deliverable["properties"]["cash"]
-        | {"title": "Equity Adjustment", "description": "Only in an `adjusted` event."},
-    }
-    logged_event = schemas["LoggedEvent"]
-    del logged_event["properties"]["terms"]
-    logged_event["required"].remove("terms")
-    logged_event["additionalProperties"] = True

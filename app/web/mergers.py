@@ -25,11 +25,17 @@ def of(code: str, graph: Succession[Message]) -> list[Merger]:
 
 
 def into(view: AuditView, code: str, graph: Succession[Message]) -> list[Adjustment[Message]]:
-    """Return the adjustments that brought other companies' contracts to the underlying. They are filed under those."""
+    """Return the adjustments that brought other companies' contracts to the underlying. Its own list lacks them."""
     inward = (merger for merger in of(code, graph) if merger.successor == code)
     return [row for merger in inward for row in list_adjustments(view, merger.merged, merger.date, merger.date)]
 
 
+def adjustments_with_mergers(view: AuditView, code: str, graph: Succession[Message]) -> list[Adjustment[Message]]:
+    """Return an underlying's own adjustments, with the mergers that brought other companies' contracts to it."""
+    return sorted([*into(view, code, graph), *list_adjustments(view, code)], key=lambda row: row.date)
+
+
 def problems_of_partners(view: AuditView, code: str, graph: Succession[Message]) -> list[Problem[Message]]:
+    """Return the open problems of the other underlyings in the graph, which may bear on this one's contracts."""
     partners = sorted({node.underlying for node in graph.nodes} - {code})
     return [problem for partner in partners for problem in list_problems(view, partner) if problem.underlying]

@@ -19,7 +19,7 @@ from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.service.heads import get_log_head
 from contract_lifecycle.web.renderer import POLICY
 
-ACCESS_LOG = logging.getLogger("contract_lifecycle.access")
+_ACCESS_LOG = logging.getLogger("contract_lifecycle.access")
 _MAX_URL_LENGTH = 2000
 _RETRY_SECONDS, _POLL_SECONDS = 10, 0.1
 _IN_ENGLISH = ("/api", "/health", "/metrics")  # the paths whose replies are the same in any browser
@@ -42,7 +42,7 @@ class AroundEveryRequest:
             await self._app(scope, receive, send)
             return
         method, began = scope["method"], time.perf_counter()
-        # FastAPI's routes answer only GET, so HEAD is passed on as GET. uvicorn still knows, and sends no body.
+        # FastAPI's routes answer only GET, so HEAD is passed on as GET. uvicorn still sends no body for it.
         scope = {**scope, "method": "GET" if method == "HEAD" else method, "state": {"is_head": method == "HEAD"}}
         request, has_begun = Request(scope), False
         refusal = _refusal(request, self._hosts)
@@ -96,7 +96,7 @@ def _refusal(request: Request, hosts: Collection[str]) -> Response | None:
 async def _present_view(request: Request) -> AuditView | None:
     """Return the server's view, or None if it has failed. A query or a download first waits until there are tables.
 
-    A program expects its answer, however late, where a reader is better served by a page that says to wait. The wait
+    A program expects its answer, however late, but a person is better served by a page that says to come back. The wait
     holds no thread, so it delays no other request.
     """
     path, state = request.scope["path"], request.app.state
@@ -142,7 +142,7 @@ def _record(request: Request, method: str, status: int, seconds: float) -> None:
     # The label is the route's pattern, so that no client can make the metrics grow by asking for new addresses.
     request.app.state.metrics.count_request(getattr(scope.get("route"), "path", "other"), status, seconds)
     target = b"?".join(filter(None, (scope.get("raw_path") or scope["path"].encode(), scope["query_string"])))
-    ACCESS_LOG.info(
+    _ACCESS_LOG.info(
         '%s %s "%s %s" %d %.0f ms',
         datetime.now(TAIPEI).isoformat(timespec="seconds"),
         _printable(request.client.host.encode()) if request.client else "-",

@@ -1,14 +1,10 @@
-"""Rendering of the Jinja templates, with their filters and translation helpers, and the links between pages."""
+"""Rendering of the Jinja templates, with their filters and translation helpers, and their style sheets."""
 
 from base64 import b64encode
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from datetime import date, datetime
-from functools import cached_property
+from datetime import datetime
 from hashlib import sha256
 from importlib.resources import files
-from typing import Any
-from urllib.parse import quote, urlencode
+from typing import Any, Literal
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from markupsafe import Markup
@@ -20,91 +16,31 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import grouped
 from contract_lifecycle.output import journal_rows
 from contract_lifecycle.output.cells import cell, each_rule
-from contract_lifecycle.queries.audit_page.search import Match
 from contract_lifecycle.queries.checks import problems_by_task
 from contract_lifecycle.web import table_lines
 from contract_lifecycle.web.wording import fact_terms
 from contract_lifecycle.web.wording.fixed_values import source_text, term_text
 from contract_lifecycle.web.wording.page_text import page_sentence, page_text
 
-_STYLE_SHEETS = ("colours", "drawings", "parts", "page")
-_STYLE = "".join(files(__package__).joinpath(f"templates/{name}.css").read_text("utf-8") for name in _STYLE_SHEETS)
-# The content security policy lets no script run and nothing be fetched. The only style sheet is inline.
-POLICY = (
-    f"default-src 'none'; style-src 'sha256-{b64encode(sha256(_STYLE.encode()).digest()).decode()}'; "
-    "img-src data:; form-action 'self'; base-uri 'none'"
-)
 Context = dict[str, Any]  # the values that a template is given
 _COLOURS = 5
-_FOLDERS = {"underlying": "underlyings", "series": "series", "fact": "events"}
 
 
-@dataclass(frozen=True)
-class Links:
-    """The builder of a page's links.
+def style_sheets(*names: str) -> str:
+    """Return the text of those style sheets of the templates' folder, one after another."""
+    return "".join(files(__package__).joinpath("templates", f"{name}.css").read_text("utf-8") for name in names)
 
-    Every link carries the chosen day and the state of knowledge, so that a shared link shows what its sender saw.
-    """
 
-    on: date
-    known_at: str = ""
-    announced_by: str = ""
-    path: str = "/"
-    extra: dict[str, str] = field(default_factory=dict)  # The current page's own query parameters, such as a search.
-    digest: str = ""  # The digest that the log must have at the position `known_at`.
-    lang: str = ""  # The language that the request asked for. Empty means the server's default.
-    has_copy: Callable[[str], bool] = lambda sha256: False  # Whether the source file with a hash has been kept.
+def security_policy(style: str, form_action: Literal["self", "none"]) -> str:
+    """Return a content security policy that allows one inline style sheet, and no script or fetch."""
+    return (
+        f"default-src 'none'; style-src 'sha256-{b64encode(sha256(style.encode()).digest()).decode()}'; "
+        f"img-src data:; form-action '{form_action}'; base-uri 'none'"
+    )
 
-    def to(self, path: str, **changes: object) -> str:
-        return f"{quote(path)}?{self._query(changes) if changes else self._unchanged_query}"
 
-    @cached_property
-    def _unchanged_query(self) -> str:
-        return self._query({})
-
-    def _query(self, changes: dict[str, object]) -> str:
-        query = {
-            "on": self.on,
-            "known_at": self.known_at,
-            "announced_by": self.announced_by,
-            "digest": "" if "known_at" in changes else self.digest,
-            "lang": self.lang,
-        } | changes
-        return urlencode({name: value for name, value in query.items() if value != ""})
-
-    def here(self, **changes: object) -> str | None:
-        """Return the link to the current page, with some query parameters changed. Another day starts at page one."""
-        return self.to(self.path, **(self.extra | ({"page": ""} if "on" in changes else {}) | changes))
-
-    def underlying(self, code: str, **changes: object) -> str | None:
-        return self.to(f"/underlyings/{code}", **changes)
-
-    def series(self, id: str) -> str | None:
-        return self.to(f"/series/{id}")
-
-    def event(self, id: str) -> str | None:
-        return self.to(f"/events/{id}")
-
-    def problem(self, id: str) -> str | None:
-        return self.to("/problems", id=id)
-
-    def match(self, found: Match) -> str:
-        """Return the link to something that a search found."""
-        day = {"on": found.on} if found.on else {}
-        if found.kind == "problem":
-            return self.to("/problems", id=found.id)
-        return self.to(f"/{_FOLDERS[found.kind]}/{found.id}", **day)
-
-    def term(self, anchor: str) -> str | None:
-        """Return the link to a term's explanation in the glossary."""
-        return f"{self.to('/glossary')}#{anchor}"
-
-    def source_copy(self, sha256: str | None) -> str | None:
-        """Return the link to the kept copy of a source file, or None if there is none."""
-        return self.to(f"/sources/{sha256}") if sha256 and self.has_copy(sha256) else None
-
-    def download(self, table: str, form: str, **wanted: object) -> str:
-        return self.to(f"/download/{table}.{form}", **{name: value for name, value in wanted.items() if value})
+_STYLE = style_sheets("colours", "drawings", "parts", "page")
+POLICY = security_policy(_STYLE, "self")
 
 
 # Without `pass_context`, Jinja would evaluate a constant once when compiling, and so fix it in one language.

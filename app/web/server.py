@@ -18,7 +18,7 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.replay.feed.errors import NoFeedError, PastTheEndError
-from contract_lifecycle.web import api, monitoring
+from contract_lifecycle.web import api, monitoring, openapi
 from contract_lifecycle.web.feed_route import Followers
 from contract_lifecycle.web.middleware import AroundEveryRequest
 from contract_lifecycle.web.monitoring import Metrics
@@ -54,8 +54,7 @@ def application(
     app.include_router(api.router)
     app.include_router(monitoring.router)
     app.include_router(routes.router)
-    app.openapi_schema = description = api.without_type_parameters(app.openapi())
-    api.describe_flat_terms(description)
+    app.openapi_schema = openapi.corrected(app.openapi())
     for error_class in (LifecycleError, HTTPException, RequestValidationError):
         app.add_exception_handler(error_class, _error_response)
     app.add_middleware(AroundEveryRequest, hosts=hosts)

@@ -1,7 +1,7 @@
 """Gathering an answer's rows into the lines that a page shows, so that what rows have in common is said once."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -13,9 +13,9 @@ from contract_lifecycle.output.stream_rows import StreamLine
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.coverage import Problem
-from contract_lifecycle.projections.answers.sign_offs import Restatement
+from contract_lifecycle.projections.answers.sign_offs import Restatement, SignOff
 from contract_lifecycle.queries.audit_page.doubts import Doubts
-from contract_lifecycle.web.wording.like_warnings import Notes
+from contract_lifecycle.web.wording.table_notes import Notes
 
 
 class ContractLine(NamedTuple):
@@ -39,13 +39,13 @@ def contract_lines(rows: Sequence[Contract[Message]], doubts: Doubts, on: date) 
     for c in rows:
         problems = doubts.of_series(c.series_id, on)
         terms = c.symbol, c.shares, c.cash, c.rights, c.also, c.multiplier
-        certainty = c.basis, c.complete, c.seen_live, tuple(problem.id for problem in problems)
+        certainty = c.basis, c.complete, bool(c.disputed), c.seen_live, tuple(problem.id for problem in problems)
         lines.setdefault((terms, c.status, c.reason, certainty), ContractLine([], problems)).contracts.append(c)
     return list(lines.values())
 
 
 def stream_lines(event: LifecycleEvent[Message]) -> list[StreamLine]:
-    """Return an event's lines. Of rights a page shows only the quantity, so their other terms split no line."""
+    """Return an event's lines. A page shows only the quantity of rights, so their other terms may differ."""
     found: dict[object, StreamLine] = {}
     for line in stream_rows.lines(event):
         key = replace(line, months=(), rights=None), tuple(held.quantity for held in line.rights or ())
@@ -60,6 +60,14 @@ def alike_changes(changes: Sequence[Change[Message]]) -> list[list[Change[Messag
         money = (c.amount, c.added_shares) if isinstance(c, Restatement) else None
         found[c.date, c.underlying, c.symbol, c.change, c.detail, money].append(c)
     return list(found.values())
+
+
+def signings(sign_offs: Iterable[SignOff]) -> list[list[SignOff]]:
+    """Group the sign-offs that one person made at once. A signing has one for each underlying, in order of code."""
+    found = defaultdict(list)
+    for sign_off in sign_offs:
+        found[sign_off.position, sign_off.recorded_by, sign_off.reason].append(sign_off)
+    return [sorted(signing, key=lambda sign_off: sign_off.underlying) for signing in found.values()]
 
 
 def notes_of(rows: Sequence[Contract[Message]]) -> Notes:

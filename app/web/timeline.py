@@ -5,7 +5,7 @@ Horizontal positions are percentages of the drawing's width, so that it fits any
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
 from contract_lifecycle.projections.answers.contracts import Period
 
-MONTHS_SHOWN = 7
+_MONTHS_SHOWN = 7
 
 
 class Window(NamedTuple):
@@ -80,14 +80,14 @@ class Overview(NamedTuple):
     shown: Stretch
 
 
-def first_of(day: date, months_later: int = 0) -> date:
+def first_of_month(day: date, months_later: int = 0) -> date:
     """Return the first day of the month that is `months_later` months after the day's own."""
     return ContractMonth.of(day).plus(months_later).first_day
 
 
 def around(on: date) -> Window:
     """Return the window of whole months that has the day's month in its middle."""
-    return Window(first_of(on, -(MONTHS_SHOWN // 2)), first_of(on, MONTHS_SHOWN // 2 + 1))
+    return Window(first_of_month(on, -(_MONTHS_SHOWN // 2)), first_of_month(on, _MONTHS_SHOWN // 2 + 1))
 
 
 def timeline(periods: Sequence[Period[Message]], window: Window, on: date) -> Timeline:
@@ -100,7 +100,7 @@ def timeline(periods: Sequence[Period[Message]], window: Window, on: date) -> Ti
     for history in sorted(histories.values(), key=lambda history: (history[0].contract.month, history[0].start)):
         if history[0].start < window.end and history[-1].end >= window.start:
             products[Symbol(history[0].contract.symbol).product].append(_bar(history, window, renamed))
-    months = [first_of(window.start, count) for count in range(MONTHS_SHOWN)]
+    months = [first_of_month(window.start, count) for count in range(_MONTHS_SHOWN)]
     ticks = [Mark(window.at(first), "month", f"{first:%Y-%m}") for first in months]
     chosen = window.at(on) + 50 / (window.end - window.start).days if window.holds(on) else None
     return Timeline(window, ticks, chosen, sorted(products.items()))
@@ -159,5 +159,5 @@ def overview(
         [(Stretch(*whole.across(date(y, 1, 1), date(y, 12, 31)), str(y)), date(y, 7, 1)) for y in years],
         [Mark(whole.at(day), "rename" if day in renames else "cash", what, day) for day, what in days.items()],
         [Stretch(*whole.across(start, end), "halted") for start, end in sorted(halts)],
-        Stretch(*whole.across(shown.start, shown.end - timedelta(1)), ""),
+        Stretch(*whole.across(shown.start, shown.end - DAY), ""),
     )

@@ -41,6 +41,13 @@ def in_taipei(moment: datetime) -> Message:
     return Message("{time:%Y-%m-%d %H:%M:%S} in Taipei", time=moment.astimezone(TAIPEI))
 
 
+def period_in_words(start: date, end: date) -> Message:
+    """Return the days from `start` through `end` as part of a sentence. An `end` of `date.max` means no end."""
+    if end == date.max:
+        return Message("from {start} on", start=start)
+    return Message("on {day}", day=end) if start == end else Message("from {start} to {end}", start=start, end=end)
+
+
 def month_around(day: date) -> tuple[date, date]:
     """Return the first and last day of the calendar month that the day is in."""
     return day.replace(day=1), (day.replace(day=28) + 4 * DAY).replace(day=1) - DAY

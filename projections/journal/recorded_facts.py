@@ -11,7 +11,7 @@ from datetime import date, datetime
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILE_EVENTS, MARKET
+from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS
 from contract_lifecycle.domain.records.in_force import Supersessions, ids_out_of_force
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.projections.projection import Table, in_json, one_of
@@ -170,12 +170,6 @@ def underlyings_with(db: sqlite3.Connection, names: Collection[str], start: date
     """Return the underlyings that have a fact of these kinds from `start` through `end`, in force or not."""
     sql = f"SELECT underlying FROM events WHERE {one_of('event', names)} AND date BETWEEN ? AND ?"
     return {code for (code,) in db.execute(sql, [*names, start.isoformat(), end.isoformat()])}
-
-
-def of_the_market(db: sqlite3.Connection) -> list[int]:
-    """Return the log positions of the facts about the market's calendar, and of the claims to cover a whole market."""
-    sql = "SELECT position FROM events WHERE stream = ? OR (event = 'complete' AND stream = ?)"
-    return [position for (position,) in db.execute(sql, [MARKET, COVERAGE])]
 
 
 def position_at(db: sqlite3.Connection, recorded_at: str) -> int:

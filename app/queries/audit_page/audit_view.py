@@ -17,7 +17,7 @@ from contract_lifecycle.projections import problems, underlyings
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-from contract_lifecycle.projections.journal import events_queries, filters, recorded_facts
+from contract_lifecycle.projections.journal import events_queries, filters
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import span_summaries
@@ -98,20 +98,9 @@ class AuditView(StoreView):
 
         return self.ask(query, [])
 
-    def whole_id(self, start: str) -> str | None:
-        """Return the full id of the recorded fact whose id begins with `start`, or None if there is no such fact."""
-        return journal.full_fact_id(self, start)
-
     def recorders(self) -> list[str]:
         """Return the name of everyone who has recorded a fact."""
         return self.ask(filters.recorders, [])
-
-    def market_events(self) -> list[LoggedEvent]:
-        """Return the facts about the whole market, such as its closures and claims that a source covers all of it."""
-        return self.ask(lambda t: events_queries.at(t, recorded_facts.of_the_market(t.journal)), [])
-
-    def bears_on_all(self, amendment: LoggedEvent) -> bool:
-        return journal.bears_on_all(self, amendment)
 
     def correction(self, amendment: LoggedEvent, with_changes: bool = True) -> Correction[Message]:
         """Return an amendment with the fact's versions before and after it and, if asked, the contracts it changed.
@@ -131,10 +120,10 @@ class AuditView(StoreView):
     def prepare(self, done: set[str]) -> Iterator[None]:
         """Work out what the latest corrections changed and what is restated, so that no request has to wait for that.
 
-        It yields after each, so that its caller can stop. `done` gains their ids, and says which to leave out.
+        It yields after each one, so that its caller can stop. It skips the ids in `done`, and adds the rest to it.
         """
         for amendment in self.latest(Filter(corrections=True), slice(_CORRECTIONS_PREPARED))[0]:
-            if amendment.id not in done and not self.bears_on_all(amendment):
+            if amendment.id not in done and not journal.affects_the_whole_market(self, amendment):
                 self.correction(amendment)
                 done.add(amendment.id)
                 yield

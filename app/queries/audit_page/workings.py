@@ -23,7 +23,7 @@ from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import span_summaries
 from contract_lifecycle.replay.store_view import StoreView
 
-CONFIRMED = "confirmed"  # the type of a working in which a later source changed only how the terms are known
+_CONFIRMED = "confirmed"  # the type of a working in which a later source changed only how the terms are known
 
 
 class Line(NamedTuple):
@@ -37,7 +37,6 @@ class Result(NamedTuple):
     from_symbol: str
     symbol: str
     months: tuple[str, ...]
-    series_ids: tuple[str, ...]
     lines: tuple[Line, ...]
     deliverable: Deliverable
     equity_adjustment: Decimal | None
@@ -47,7 +46,7 @@ class Result(NamedTuple):
 class Working(NamedTuple):
     date: date
     underlying: str  # the underlying whose stream has the change, which for a merger is the one that merges away
-    type: str  # that of the lifecycle event, or CONFIRMED
+    type: str  # that of the lifecycle event, or "confirmed"
     what: Message
     event_ids: tuple[str, ...]
     rules: tuple[Rule, ...]
@@ -92,7 +91,7 @@ def _changes(
         if not place and event.type != "expired":
             yield event, change, event.type
         elif place and change.provenance.basis != basis and Symbol(change.entry.symbol).is_adjusted:
-            yield event, change, CONFIRMED
+            yield event, change, _CONFIRMED
         basis = change.provenance.basis
 
 
@@ -134,7 +133,6 @@ def _results(changes: Sequence[ExplainedChange]) -> Iterator[Result]:
             _from_symbol(first),
             entry.symbol,
             months,
-            tuple(change.entry.series_id for change in found),
             tuple(Line(line, () if len(some) == len(months) else tuple(some)) for line, some in months_of.items()),
             Deliverable(entry.shares, entry.cash, rights, entry.also),
             first.equity_adjustment,

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from datetime import date
 
+from contract_lifecycle.domain.model.calendar import period_in_words
 from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.projections.answers.contracts import Certainty
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness
@@ -73,13 +74,7 @@ def uncovered(
     if len(gap_periods) == 1:
         gap = gap_periods[0].gap
     elif gap_periods:
-        first, last = (
-            min(period.start for period in gap_periods),
-            max(period.end for period in gap_periods),
-        )
-        days = (
-            Message("on {day}", day=first) if first == last else Message("from {start} to {end}", start=first, end=last)
-        )
+        days = period_in_words(min(p.start for p in gap_periods), max(p.end for p in gap_periods))
         whose = min(codes) if len(codes) == 1 else Message("{count:,} underlyings", count=len(codes))
         gap = Message(
             "the sources are incomplete for {whose} {days}, as `lifecycle coverage` shows", whose=whose, days=days

@@ -5,6 +5,7 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple, TypeVar
 
+from contract_lifecycle.domain.model.calendar import period_in_words
 from contract_lifecycle.language.messages import COMMA, Message, concatenated, joined
 from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.answers.changes import Upcoming
@@ -69,10 +70,10 @@ def in_words(market: WholeMarket) -> Message:
     if market.is_known:
         return Message(
             "the whole market is known {days}; this answer looked at {underlyings}",
-            days=_period(market.start, market.end),
+            days=period_in_words(market.start, market.end),
             underlyings=looked_at,
         )
-    days = _period(unknown[0], unknown[-1])
+    days = period_in_words(unknown[0], unknown[-1])
     if len(unknown) > 1:
         days = Message("on {count:,} days {period}", count=len(unknown), period=days)
     what = (
@@ -96,7 +97,3 @@ def warning_of(view: StoreView, days: Days) -> Message | None:
     """Return the line if the whole market is not known on the days, and otherwise None."""
     market = whole_market(view, days)
     return None if market.is_known else in_words(market)
-
-
-def _period(start: date, end: date) -> Message:
-    return Message("on {day}", day=start) if start == end else Message("from {start} to {end}", start=start, end=end)

@@ -42,6 +42,7 @@ from contract_lifecycle.queries.restatements import list_restatements, list_sign
 from contract_lifecycle.queries.stream import list_lifecycle_events
 from contract_lifecycle.queries.tradability import list_tradability
 from contract_lifecycle.queries.underlyings import company_names, search_underlyings
+from contract_lifecycle.web import mergers
 from contract_lifecycle.web.pages import journal, series, underlying
 from contract_lifecycle.web.pages.home import last_day_ahead
 
@@ -121,7 +122,8 @@ def _upcoming(q: Question) -> _Table:
 def _adjustments(q: Question) -> _Table:
     if not CODE.fullmatch(q.name):
         return _table_for_period(q, Adjustment, list_adjustments(q.view, q.name))
-    return _table_for_period(q, Adjustment, underlying.adjustments_of(q.view, q.name, get_succession(q.view, q.name)))
+    rows = mergers.adjustments_with_mergers(q.view, q.name, get_succession(q.view, q.name))
+    return _table_for_period(q, Adjustment, rows)
 
 
 def _coverage(q: Question) -> _Table:

@@ -11,8 +11,9 @@ from contract_lifecycle.language.catalogue import language_named
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries.audit_page.search import Found, search
 from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.web.links import Links
 from contract_lifecycle.web.pages.routes import language_of
-from contract_lifecycle.web.renderer import Links, render
+from contract_lifecycle.web.renderer import render
 
 _TITLES = {
     400: Message("That could not be answered"),

@@ -15,7 +15,7 @@ from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.queries.common.source_coverage import list_coverage
 from contract_lifecycle.queries.underlyings import company_names
-from contract_lifecycle.web.pages.journal import Paging
+from contract_lifecycle.web.pages.paging import Paging
 from contract_lifecycle.web.pages.trust import trust_on
 from contract_lifecycle.web.renderer import Context
 

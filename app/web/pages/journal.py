@@ -11,34 +11,16 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.common.names import why_empty
-from contract_lifecycle.queries.journal import list_logged_events
+from contract_lifecycle.queries.journal import affects_the_whole_market, full_fact_id, list_logged_events
+from contract_lifecycle.web.pages.paging import ROWS_PER_PAGE, Paging
 from contract_lifecycle.web.renderer import Context
 
-_FACTS_PER_PAGE, _CORRECTIONS_PER_PAGE = 50, 10
+_CORRECTIONS_PER_PAGE = 10
 
 
 class Entry(NamedTuple):
     event: LoggedEvent  # The recorded fact. A correction or a retraction is given as a `Correction`.
     has_changes: bool  # Whether the changes that a correction made to contracts have been worked out.
-
-
-class Paging(NamedTuple):
-    page: int
-    size: int = _FACTS_PER_PAGE
-    total: int = 0
-
-    def of(self, total: int) -> "Paging":
-        """Return the paging of a list of this length. A page past its end stands for the last."""
-        whole = self._replace(total=total)
-        return whole._replace(page=min(self.page, whole.last))
-
-    @property
-    def part(self) -> slice:
-        return slice((self.page - 1) * self.size, self.page * self.size)
-
-    @property
-    def last(self) -> int:
-        return max(-(-self.total // self.size), 1)
 
 
 def entries(view: AuditView, facts: Sequence[LoggedEvent], with_changes: bool = False) -> list[Entry]:
@@ -50,7 +32,7 @@ def entries(view: AuditView, facts: Sequence[LoggedEvent], with_changes: bool = 
     def entry(logged: LoggedEvent) -> Entry:
         if not logged.supersedes:
             return Entry(logged, False)
-        has_changes = with_changes and not view.bears_on_all(logged)
+        has_changes = with_changes and not affects_the_whole_market(view, logged)
         return Entry(view.correction(logged, has_changes), has_changes)
 
     return list(map(entry, facts))
@@ -64,7 +46,7 @@ def check_known(view: AuditView, name: str) -> None:
 
 def page(view: AuditView, wanted: Filter, number: int) -> Context:
     """Return the template's values for page `number` of the facts that match the filter, newest first."""
-    paging = Paging(number, _CORRECTIONS_PER_PAGE if wanted.corrections else _FACTS_PER_PAGE)
+    paging = Paging(number, _CORRECTIONS_PER_PAGE if wanted.corrections else ROWS_PER_PAGE)
     facts, total = view.latest(wanted, paging.part)
     if not total:
         check_known(view, wanted.name)
@@ -81,7 +63,7 @@ def page(view: AuditView, wanted: Filter, number: int) -> Context:
 
 def find(view: AuditView, id: str) -> tuple[LoggedEvent, list[LoggedEvent]]:
     """Return the fact whose id is or begins with `id`, and a list of its versions and, for a daily file, its rows."""
-    whole_id = view.whole_id(id)
+    whole_id = full_fact_id(view, id)
     versions = list_logged_events(view, whole_id) if whole_id else []
     found = next((version for version in versions if version.id == whole_id), None)
     if found is None:

@@ -15,19 +15,20 @@ from contract_lifecycle.queries.audit_page.search import search
 from contract_lifecycle.queries.common.names import nothing_known_yet
 from contract_lifecycle.queries.common.server_limits import within_reach
 from contract_lifecycle.readers.users import arguments
+from contract_lifecycle.web.links import Links
 from contract_lifecycle.web.pages import downloads, home, journal, series, sign_offs, source_files, trust, underlying
-from contract_lifecycle.web.renderer import Links, render
+from contract_lifecycle.web.renderer import render
 from contract_lifecycle.web.wording import glossary
 from contract_lifecycle.web.wording.request_language import language_of_request
 
-_OF_EVERY_PAGE = ("q", "on", "known_at", "announced_by", "digest", "lang")
-_OF_SOME_PAGES = ("q", "page", "topic", "id", *Filter._fields)
+_COMMON_PARAMETERS = ("q", "on", "known_at", "announced_by", "digest", "lang")  # every page takes these
+_OWN_PARAMETERS = ("q", "page", "topic", "id", *Filter._fields)  # only some pages take these
 
 
 class _RouteWithSearch(APIRoute):
     """A route that hands a request on to the search if it has text to search for.
 
-    Each page's one form is sent to that page itself, so that a new day alone shows the same page on that day.
+    The form in a page's header is sent to that same page, so that changing only the day keeps the reader there.
     """
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
@@ -37,7 +38,7 @@ class _RouteWithSearch(APIRoute):
             asked = request.query_params
             if self.path == "/search" or not asked.get("q", "").strip():
                 return await own_handler(request)
-            kept = {name: asked[name] for name in _OF_EVERY_PAGE if asked.get(name)}
+            kept = {name: asked[name] for name in _COMMON_PARAMETERS if asked.get(name)}
             return RedirectResponse(f"/search?{urlencode(kept)}", 303)
 
         return handler
@@ -68,7 +69,7 @@ class _Page:
         self.language = arguments.language(lang) if lang else language_of(request)
         self.on, known_at = arguments.day(on or None), known_at.strip()
         self.view: AuditView = request.app.state.views.known(known_at, announced_by, digest)
-        extra = {name: value for name in _OF_SOME_PAGES if (value := request.query_params.get(name, "").strip())}
+        extra = {name: value for name in _OWN_PARAMETERS if (value := request.query_params.get(name, "").strip())}
         self.links = Links(
             self.on,
             known_at,
@@ -102,16 +103,16 @@ def market(html_page: Page, page: PageNumber = 1) -> HTMLResponse:
 
 
 @router.get("/search")
-def search_results(page: Page, q: str = "") -> Response:
-    found = search(page.view, q, page.on)
+def search_results(html_page: Page, q: str = "") -> Response:
+    found = search(html_page.view, q, html_page.on)
     if found.opens:
-        return RedirectResponse(page.links.match(found.opens), 303)
-    return page.show("search", 200 if found.matches or not q.strip() else 404, found=found, q=q.strip())
+        return RedirectResponse(html_page.links.match(found.opens), 303)
+    return html_page.show("search", 200 if found.matches or not q.strip() else 404, found=found, q=q.strip())
 
 
 @router.get("/underlyings")
-def underlyings(page: Page) -> Response:
-    return search_results(page)
+def underlyings(html_page: Page) -> Response:
+    return search_results(html_page)
 
 
 @router.get("/underlyings/{code}")
@@ -122,8 +123,8 @@ def one_underlying(html_page: Page, code: str, page: PageNumber = 1) -> Response
 
 
 @router.get("/series/{id}")
-def one_series(page: Page, id: str) -> HTMLResponse:
-    return page.show("series", **series.series_page(page.view, id, page.on))
+def one_series(html_page: Page, id: str) -> HTMLResponse:
+    return html_page.show("series", **series.series_page(html_page.view, id, html_page.on))
 
 
 @router.get("/problems")
@@ -148,19 +149,19 @@ def event(html_page: Page, id: str, page: PageNumber = 1) -> HTMLResponse:
 
 
 @router.get("/glossary")
-def terms(page: Page) -> HTMLResponse:
-    return page.show("glossary", sections=glossary.SECTIONS)
+def terms(html_page: Page) -> HTMLResponse:
+    return html_page.show("glossary", sections=glossary.SECTIONS)
 
 
 @router.get("/sources/{sha256}")
-def source_file(page: Page, sha256: str) -> Response:
-    return source_files.download(page.view, sha256.lower())
+def source_file(html_page: Page, sha256: str) -> Response:
+    return source_files.download(html_page.view, sha256.lower())
 
 
 @router.get("/download/{table}.{form}")
-def download(page: Page, wanted: LogFilter, table: str, form: Literal["csv", "xlsx"]) -> Response:
+def download(html_page: Page, wanted: LogFilter, table: str, form: Literal["csv", "xlsx"]) -> Response:
     if table not in downloads.TABLES:
         raise HTTPException(404)
-    with using_language(page.language):
-        question = downloads.Question(page.view, page.on, wanted)
-        return downloads.download(table, form == "xlsx", question, page.links.here() or "")
+    with using_language(html_page.language):
+        question = downloads.Question(html_page.view, html_page.on, wanted)
+        return downloads.download(table, form == "xlsx", question, html_page.links.here() or "")

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from functools import partial
 
-from contract_lifecycle.projections.answers.sign_offs import SignOff
 from contract_lifecycle.queries.audit_page import cited_sources
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.restatements import list_restatements, list_sign_offs
-from contract_lifecycle.web.pages.journal import Paging, check_known
+from contract_lifecycle.web import table_lines
+from contract_lifecycle.web.pages.journal import check_known
+from contract_lifecycle.web.pages.paging import Paging
 from contract_lifecycle.web.renderer import Context
 
 # Each restated underlying takes a few runs of the engine, so beyond this many the reader picks one.
@@ -27,7 +28,7 @@ def restatements_page(view: AuditView, name: str, number: int) -> Context:
     by_cause = defaultdict(list)
     for row in rows[paging.part]:
         by_cause[row.event_ids].append(row)
-    signings = _signed_together(signed)
+    signings = table_lines.signings(signed)
     return {
         "name": name,
         "problems": problems if has_rows else problems[paging.part],
@@ -37,11 +38,3 @@ def restatements_page(view: AuditView, name: str, number: int) -> Context:
         "signings_in_all": len(signings),
         "sources_of": partial(cited_sources.of_facts, view),
     }
-
-
-def _signed_together(sign_offs: list[SignOff]) -> list[list[SignOff]]:
-    """Group the sign-offs that one person made at once, as there is one for each underlying."""
-    found = defaultdict(list)
-    for one in sign_offs:
-        found[one.position, one.recorded_by, one.reason].append(one)
-    return [sorted(group, key=lambda one: one.underlying) for group in found.values()]

@@ -13,7 +13,8 @@ from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.common import market_scope
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
-from contract_lifecycle.web.pages.journal import Paging, check_known
+from contract_lifecycle.web.pages.journal import check_known
+from contract_lifecycle.web.pages.paging import Paging
 from contract_lifecycle.web.renderer import Context
 
 

@@ -17,9 +17,9 @@ from contract_lifecycle.domain.lifecycle import EVENT_CLASSES, LifecycleEvent
 from contract_lifecycle.domain.model.calendar import DAY, EARLIEST_DAY, LAST_DAY, month_around
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import Message, placed, together
-from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
+from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.answers.contracts import Tradability
-from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
+from contract_lifecycle.queries.adjustments import get_succession
 from contract_lifecycle.queries.audit_page import cited_sources
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.audit_page.doubts import find_doubts
@@ -36,6 +36,7 @@ from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.web import mergers, timeline
 from contract_lifecycle.web.chains import chains_of
 from contract_lifecycle.web.pages import journal
+from contract_lifecycle.web.pages.paging import Paging
 from contract_lifecycle.web.renderer import Context
 from contract_lifecycle.web.table_lines import Day
 
@@ -67,7 +68,7 @@ def underlying_page(view: AuditView, code: str, on: date, number: int) -> Contex
     graph = get_succession(view, code)
     chains = chains_of(graph)
     renames = [edge for chain in chains for edge, node in chain.steps if node.underlying == code]
-    adjustments = adjustments_of(view, code, graph)
+    adjustments = mergers.adjustments_with_mergers(view, code, graph)
     freshness = get_freshness(view, code)
     month = list_tradability(view, code, *month_around(on))
     coverage = list_coverage(view, code, None, max(on, freshness.end or on))
@@ -76,7 +77,7 @@ def underlying_page(view: AuditView, code: str, on: date, number: int) -> Contex
     covering = {source for period in coverage for source in period.sources[:_SOURCES_SHOWN]}
     problems = list_problems(view, code)
     doubts = find_doubts(view, [*problems, *mergers.problems_of_partners(view, code, graph)])
-    paging = journal.Paging(number, _FACTS_PER_PAGE).of(len(facts))
+    paging = Paging(number, _FACTS_PER_PAGE).of(len(facts))
     return {
         "underlying": found[0] if found else Underlying(code, None, ()),
         "mergers": mergers.of(code, graph),
@@ -95,7 +96,7 @@ def underlying_page(view: AuditView, code: str, on: date, number: int) -> Contex
         "days": _days(month, on, freshness.start or date.max),
         "outside_sources": coverage_warnings.outside_the_sources(freshness, on, on),
         "coverage": coverage,
-        "months": (timeline.first_of(on, -1), timeline.first_of(on, 1)),
+        "months": (timeline.first_of_month(on, -1), timeline.first_of_month(on, 1)),
         "contracts": contracts,
         "why_empty": "" if contracts or not periods else why_empty(view, code, on),
         "events": journal.entries(view, facts[paging.part]),
@@ -106,11 +107,6 @@ def underlying_page(view: AuditView, code: str, on: date, number: int) -> Contex
         "covering": cited_sources.of_coverage(view, code, covering),
         "sources_shown": _SOURCES_SHOWN,
     }
-
-
-def adjustments_of(view: AuditView, code: str, graph: Succession[Message]) -> list[Adjustment[Message]]:
-    """Return an underlying's own adjustments, with the mergers that brought other companies' contracts to it."""
-    return sorted([*mergers.into(view, code, graph), *list_adjustments(view, code)], key=lambda row: row.date)
 
 
 def _nearest_adjustments(adjustments: Sequence[Adjustment[Message]], on: date) -> Context:
@@ -158,7 +154,7 @@ def stream_end(on: date) -> date:
 def _days(rows: Sequence[Tradability[Message]], on: date, first_known: date) -> list[Day]:
     """Return each calendar day of the month of `on`, with one status and one reason that sum up all its series."""
     by_day = {day: list(found) for day, found in groupby(rows, lambda row: row.date)}
-    days, day = [], timeline.first_of(on)
+    days, day = [], timeline.first_of_month(on)
     while day.month == on.month:
         found = by_day.get(day, [])
         statuses = {row.status for row in found}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from urllib.parse import quote
 
-from contract_lifecycle.web.renderer import Links
+from contract_lifecycle.web.links import Links
 from contract_lifecycle.web.wording.glossary import GLOSSARY, Entry
 
 

@@ -1,12 +1,9 @@
 """A working paper as one HTML document: its sections, its style sheet, and the rules and terms that it cites."""
 
-from base64 import b64encode
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
-from hashlib import sha256
 from importlib.metadata import version
-from importlib.resources import files
 from typing import Any, NamedTuple
 
 from markupsafe import Markup
@@ -43,7 +40,6 @@ _TITLES = {
     "rules": in_context("report", "Rules"),
     "terms": in_context("report", "Terms"),
 }
-_STYLE_SHEETS = ("colours.css", "drawings.css", "report/report.css")
 
 
 class Paper(NamedTuple):
@@ -95,8 +91,7 @@ def document(
         made_at=datetime.now(TAIPEI),
         version=version("contract-lifecycle"),
         style=Markup(style),
-        policy=f"default-src 'none'; style-src 'sha256-{b64encode(sha256(style.encode()).digest()).decode()}'; "
-        "img-src data:; form-action 'none'; base-uri 'none'",
+        policy=renderer.security_policy(style, "none"),
         by_cause=by_cause,
         by_number=_by_number,
         deliverable_with_rights=cells.deliverable_with_rights,
@@ -124,8 +119,7 @@ def _style(subject: str, days: Message, view: AuditView) -> str:
         ),
     }
     boxes = " ".join(f'@{box} {{ content: "{_escaped_for_css(text)}"; }}' for box, text in margins.items())
-    sheets = (files(renderer.__package__).joinpath("templates", name).read_text("utf-8") for name in _STYLE_SHEETS)
-    return f"@page {{ {boxes} }}\n" + "".join(sheets)
+    return f"@page {{ {boxes} }}\n" + renderer.style_sheets("colours", "drawings", "report/report")
 
 
 def _escaped_for_css(text: str) -> str:

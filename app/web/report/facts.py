@@ -7,7 +7,7 @@ from typing import NamedTuple
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
-from contract_lifecycle.queries.journal import list_logged_events
+from contract_lifecycle.queries.journal import affects_the_whole_market, list_logged_events
 
 # These kinds arrive by the hundred and seldom change a contract, so they are listed only if cited or amended.
 _ROUTINE = {
@@ -45,6 +45,6 @@ def facts(view: AuditView, found: Sequence[LoggedEvent], cited: Collection[str],
         elif not (fact.event == "signed_off" and fact.in_force):  # The sign-offs in force have a section of their own.
             listed[fact.id] = fact
     amendments = sorted((fact for fact in listed.values() if fact.supersedes), key=lambda fact: fact.position)
-    unexplored = frozenset(fact.id for fact in amendments if not with_changes or view.bears_on_all(fact))
+    unexplored = frozenset(fact.id for fact in amendments if not with_changes or affects_the_whole_market(view, fact))
     corrections = [view.correction(fact, fact.id not in unexplored) for fact in amendments]
     return Facts(listed, sorted(counted.items()), corrections, unexplored)

@@ -16,6 +16,7 @@ from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.audit_page.doubts import Doubts
 from contract_lifecycle.queries.checks import problems_by_task
 from contract_lifecycle.queries.contracts import list_contracts
+from contract_lifecycle.web import table_lines
 
 Changed = TypeVar("Changed", bound=Change[Message])
 _OF_ONE_MONTH = ("month", "series_id", "before", "after")
@@ -80,11 +81,7 @@ class Findings:
 
     @property
     def signings(self) -> list[list[SignOff]]:
-        """The sign-offs, with those that one person made at once for several underlyings together."""
-        found = defaultdict(list)
-        for sign_off in self.sign_offs:
-            found[sign_off.position, sign_off.recorded_by, sign_off.reason].append(sign_off)
-        return list(found.values())
+        return table_lines.signings(self.sign_offs)
 
     @property
     def underlyings_by_gap(self) -> list[tuple[Gap, list[str]]]:
@@ -102,7 +99,7 @@ class Findings:
         return any((row.to_symbol, month, row.date) in self._restated for month in row.months)
 
     def problems_among(self, doubts: Iterable[Problem[Message]]) -> list[Problem[Message]]:
-        """Return the paper's own versions of the problems, whose words may be withheld."""
+        """Return those of the problems that the paper lists, as it words them: it may withhold another company's."""
         return [self._by_id[problem.id] for problem in doubts if problem.id in self._by_id]
 
     @staticmethod
@@ -160,7 +157,7 @@ def gaps_behind(view: AuditView, merged_in: Iterable[Adjustment[Message]]) -> di
     return dict(found)
 
 
-def outside_the_sources(coverage: Sequence[Coverage[Message]], start: date) -> Message | None:
+def before_the_first_contract(coverage: Sequence[Coverage[Message]], start: date) -> Message | None:
     """Return a warning if the days from `start` on begin before any contract is known."""
     if not coverage:
         return Message("no contract is known on these days")

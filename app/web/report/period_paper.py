@@ -25,9 +25,9 @@ from contract_lifecycle.queries.underlyings import search_underlyings
 from contract_lifecycle.web import mergers
 from contract_lifecycle.web.report import facts
 from contract_lifecycle.web.report.document import Paper, document
-from contract_lifecycle.web.report.findings import Findings, gaps_behind, outside_the_sources
+from contract_lifecycle.web.report.findings import Findings, before_the_first_contract, gaps_behind
 from contract_lifecycle.web.report.source_files import CopyOf, sources
-from contract_lifecycle.web.wording.like_warnings import Notes
+from contract_lifecycle.web.wording.table_notes import Notes
 
 _CALENDAR = ("market_closed", "market_open")
 
@@ -41,13 +41,13 @@ def period_paper(
 
 
 def _of_the_market(view: AuditView, start: date, end: date, by: str, copy_of: CopyOf) -> Paper:
-    # Asked from its first day, the coverage leaves out an underlying that had no contracts yet.
+    # With no start, an underlying's coverage begins on its own first day, so the days before its listing are no gap.
     lived = (period for period in list_coverage(view, None, None, end) if period.end >= start)
     coverage = [replace(period, start=max(period.start, start)) for period in lived]
     adjustments = list_adjustments(view, None, start, end)
     lacking = len({period.underlying for period in coverage if not period.complete})
     gaps = (
-        outside_the_sources(coverage, start),
+        before_the_first_contract(coverage, start),
         Message("underlyings with days that no source covers: {count:,}", count=lacking) if lacking else None,
         market_scope.warning_of(view, market_scope.Days(start, end)),
     )
@@ -70,11 +70,11 @@ def _of_one(view: AuditView, code: str, start: date, end: date, by: str, copy_of
     ]
     adjustments = sorted([*merged_in, *list_adjustments(view, code, start, end)], key=lambda row: row.date)
 
-    # Asked from its first day, the coverage stops where the underlying's contracts end.
+    # With no start, the coverage has only the days on which the underlying had contracts.
     lived = list_coverage(view, code, None, end)
     first, last = (max(start, lived[0].start), lived[-1].end) if lived else (date.max, end)
     coverage = list_coverage(view, code, first, last) if first <= last else []
-    gaps = [note.message for note in Notes([outside_the_sources(coverage, start), *(p.gap for p in coverage)])]
+    gaps = [note.message for note in Notes([before_the_first_contract(coverage, start), *(p.gap for p in coverage)])]
     behind = gaps_behind(view, merged_in)
     gaps += (
         Message("the contracts that came from {merged} rest on days that no source covers", merged=merged)

@@ -11,26 +11,15 @@ from urllib.parse import quote
 from contract_lifecycle.queries.audit_page.source_files import SourceFile
 
 _MOST_CITED, _MOST_OTHERS = 400, 30  # Years of daily files make thousands of sources, which are counted and not listed.
-_HARMLESS_ENDINGS = (
-    ".csv",
-    ".json",
-    ".jsonl",
-    ".txt",
-    ".xlsx",
-    ".xls",
-    ".ods",
-    ".pdf",
-    ".docx",
-    ".zip",
-    ".eml",
-    ".msg",
-)
+_HARMLESS_ENDING = re.compile(r"\.(csv|jsonl?|txt|xlsx?|ods|pdf|docx|zip|eml|msg)$")
 
 
 class SourceCopy(NamedTuple):
+    """How a paper reaches the kept copy of a source file, or why it does not."""
+
     href: str | None  # None if no copy was kept, if it is withheld, or if it is out of a link's reach
     is_withheld: bool = False
-    is_out_of_reach: bool = False
+    is_out_of_reach: bool = False  # whether a copy was kept, to which the paper cannot link
 
     @property
     def is_missing(self) -> bool:
@@ -41,6 +30,8 @@ CopyOf = Callable[[str], SourceCopy | None]  # Given a file's SHA-256. None leav
 
 
 class Counted(NamedTuple):
+    """The files of one kind that are too many to list."""
+
     event: str  # the kind of fact that the files gave
     files: int
     missing: int
@@ -59,8 +50,8 @@ def sources(
 ) -> Sources:
     """Return the files to list, which are the cited ones and, if they are few, the others. The rest are counted.
 
-    `kept` has the hashes that copies are named by. With it, `copy_of` is asked only about the listed files, since
-    checking the thousands of others against their hashes would take longer than the rest of a report.
+    `kept` has the names of the kept copies, which are their hashes. If it is given, `copy_of` is asked only about the
+    listed files, since checking thousands of others against their hashes would take longer than the rest of a report.
     """
     files = {file.sha256: file for file in (*others, *cited)}
     at_a_glance = copy_of if kept is None else lambda sha256: SourceCopy(None, is_out_of_reach=sha256 in kept)
@@ -86,7 +77,7 @@ def sources(
 def download_name(source: str) -> str:
     """Return the name under which a copy is saved. A web page gets another ending, so that it does not open as one."""
     name = re.sub(r"[^\w.-]+", "_", source).strip("._")[-100:] or "source"
-    return name if name.lower().endswith(_HARMLESS_ENDINGS) else f"{name}.txt"
+    return name if _HARMLESS_ENDING.search(name.lower()) else f"{name}.txt"
 
 
 def linked_from(folder: Path | None, copy: Path | None) -> SourceCopy:

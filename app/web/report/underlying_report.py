@@ -1,7 +1,6 @@
 """The report: an auditor's working paper on one underlying, on a day and with its whole history."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 
 from contract_lifecycle.domain.errors import NotFoundError
@@ -11,10 +10,10 @@ from contract_lifecycle.language.catalogue import Language
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
 from contract_lifecycle.projections.answers.contracts import Contract
-from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
+from contract_lifecycle.queries.adjustments import get_succession
 from contract_lifecycle.queries.audit_page import source_files
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
-from contract_lifecycle.queries.audit_page.doubts import Doubts, find_doubts
+from contract_lifecycle.queries.audit_page.doubts import find_doubts
 from contract_lifecycle.queries.audit_page.workings import list_workings
 from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.common import names
@@ -26,21 +25,23 @@ from contract_lifecycle.web import mergers, timeline
 from contract_lifecycle.web.chains import Chain, chains_of
 from contract_lifecycle.web.report import facts
 from contract_lifecycle.web.report.document import Paper, document
-from contract_lifecycle.web.report.findings import Findings, gaps_behind, outside_the_sources
+from contract_lifecycle.web.report.findings import Findings, before_the_first_contract, gaps_behind
 from contract_lifecycle.web.report.source_files import CopyOf, sources
-from contract_lifecycle.web.wording.like_warnings import Notes
+from contract_lifecycle.web.table_lines import contract_lines
+from contract_lifecycle.web.wording.table_notes import Notes
 
 
 def report(view: AuditView, name: str, on: date, language: Language, by: str, copy_of: CopyOf, is_earlier: bool) -> str:
+    """Return the report as HTML. `is_earlier` says that the log has facts which were recorded after the view's."""
     known = search_underlyings(view, name)
     code = names.only_one(name, known)
     if code is None:
         raise NotFoundError(names.why_empty(view, name))
     [underlying] = (found for found in known if found.code == code)
-    # This asks about the latest day first, since a later question about a later day would run the engine again.
+    # The latest day is asked about first, because a question about a still later day would run the engine again.
     periods = list_periods(view, code, None, min(timeline.around(on).end, LAST_DAY))
     contracts, graph = list_contracts(view, code, on), get_succession(view, code)
-    adjustments = sorted([*mergers.into(view, code, graph), *list_adjustments(view, code)], key=lambda row: row.date)
+    adjustments = mergers.adjustments_with_mergers(view, code, graph)
     findings = _findings(view, code, on, contracts, adjustments, graph)
     workings = list_workings(view, code, on)
 
@@ -67,7 +68,7 @@ def report(view: AuditView, name: str, on: date, language: Language, by: str, co
         later_facts=is_earlier,
         products=underlying.products,
         mergers=mergers.of(code, graph),
-        contracts=_alike(contracts, findings.doubts, on),
+        contracts=[line.contracts for line in contract_lines(contracts, findings.doubts, on)],
         no_contracts=None if contracts else names.why_empty(view, code, on),
         rights_formula=rights_message,
         timeline=timeline.timeline(periods, timeline.around(drawn_day), on) if periods else None,
@@ -89,10 +90,10 @@ def _findings(
     own = list_problems(view, code)
     doubts = find_doubts(view, [*own, *mergers.problems_of_partners(view, code, graph)])
     on_figures = doubts.of_underlying(code)
-    # A contract that came by merger also rests on the other company's days, which only its own gap speaks of.
+    # A contract that came by merger also rests on the other company's days, which only the contract's own gap tells of.
     behind = gaps_behind(view, (row for row in adjustments if row.underlying != code))
     inherited = (*(contract.gap for contract in contracts), *(gap for found in behind.values() for gap in found))
-    gaps = Notes([outside_the_sources(coverage, on), *(period.gap for period in coverage), *inherited])
+    gaps = Notes([before_the_first_contract(coverage, on), *(period.gap for period in coverage), *inherited])
     return Findings(
         start,
         end,
@@ -105,16 +106,6 @@ def _findings(
         list_restatements(view, code),
         behind,
     )
-
-
-def _alike(contracts: Iterable[Contract[Message]], doubts: Doubts, on: date) -> list[list[Contract[Message]]]:
-    """Group the months of a symbol that differ only in their last trading day."""
-    found = defaultdict(list)
-    for c in contracts:
-        terms = c.symbol, c.shares, c.cash, c.rights, c.also, c.multiplier, c.status, c.reason
-        certainty = c.basis, c.complete, bool(c.disputed), c.seen_live, doubts.of_series(c.series_id, on)
-        found[terms, certainty].append(c)
-    return list(found.values())
 
 
 def _is_worth_drawing(chain: Chain, code: str) -> bool:

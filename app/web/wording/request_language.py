@@ -2,12 +2,11 @@
 
 import re
 
-from contract_lifecycle.language.catalogue import Language, language_named
+from contract_lifecycle.language.catalogue import LOCALES, Language, language_named
 
 # One item of Accept-Language (RFC 9110, 12.5.4): a range whose first part names the language, and perhaps a weight.
 _ITEM = re.compile(r"([a-z]{1,8}|\*)(?:[-_][a-z0-9]{1,8})*(?:\s*;\s*q\s*=\s*(0(?:\.[0-9]*)?|1(?:\.0*)?))?")
 _MOST_CHARACTERS = 1000
-_LANGUAGES: tuple[Language, ...] = ("en", "zh")
 
 
 def language_of_request(asked: str, accept_language: str, default: Language, is_fixed: bool = False) -> Language:
@@ -32,4 +31,4 @@ def _preferred(accept_language: str, default: Language) -> Language:
         # A language that is not named ranks above one that a weight of 0 refuses.
         return weight, place if weight else -(language in ranks), language == default
 
-    return max(_LANGUAGES, key=rank_of)
+    return max(LOCALES, key=rank_of)

@@ -1,4 +1,4 @@
-"""Grouping the warnings of a table's rows, so that like ones are said once."""
+"""The numbered notes under a table. Warnings that several of its rows share are said in one note."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -6,6 +6,7 @@ from datetime import date
 from itertools import starmap
 from typing import NamedTuple
 
+from contract_lifecycle.domain.model.calendar import period_in_words
 from contract_lifecycle.language.messages import AND_OF_ITEMS, COMMA, Message, apart, joined, restored
 from contract_lifecycle.web.wording.reworded_messages import UNCOVERED
 
@@ -13,12 +14,14 @@ from contract_lifecycle.web.wording.reworded_messages import UNCOVERED
 class Note(NamedTuple):
     number: int  # counted from 1
     message: Message
-    anchor: str  # the anchor of the glossary's entry that explains the note, or empty
-    problem: str  # the id of the problem that the note quotes, or empty
+
+    @property
+    def is_a_gap(self) -> bool:
+        return self.message.template == UNCOVERED or self.message.kind.startswith("missed_")
 
 
 class Notes:
-    """The notes that say some warnings, in the order in which each is first needed."""
+    """The notes for the warnings of a table's rows, numbered in the order in which the rows first need them."""
 
     def __init__(self, warnings: Iterable[Message | None]) -> None:
         clauses = dict.fromkeys(clause for warning in dict.fromkeys(warnings) for clause in apart(warning))
@@ -29,7 +32,7 @@ class Notes:
         self._note_of: dict[Message, Note] = {}
         for clause in clauses:
             message = listed[said_as[clause]]
-            self._note_of[clause] = notes.setdefault(message, _note(len(notes) + 1, message))
+            self._note_of[clause] = notes.setdefault(message, Note(len(notes) + 1, message))
         self._notes = list(notes.values())
 
     def __iter__(self) -> Iterator[Note]:
@@ -39,15 +42,8 @@ class Notes:
         return len(self._notes)
 
     def of(self, warning: Message | None) -> list[Note]:
-        """Return the notes that say one of the warnings that were given."""
+        """Return the notes that stand for one row's warning."""
         return list(dict.fromkeys(self._note_of[clause] for clause in apart(warning)))
-
-
-def _note(number: int, message: Message) -> Note:
-    if "problem" in message.figures and "id" in message.figures:
-        return Note(number, message, "disputed", str(message.figures["id"]))
-    is_a_gap = message.template == UNCOVERED or message.kind.startswith("missed_")
-    return Note(number, message, "coverage" if is_a_gap else "", "")
 
 
 def _with(message: Message, **figures: Message | str) -> Message:
@@ -62,7 +58,7 @@ def _days(gap: Message) -> tuple[date, date]:
 
 
 def _with_days_joined(gaps: list[Message]) -> dict[Message, Message]:
-    """Return one message for the gaps of an underlying that lack the same, which then names each run of their days.
+    """Map each gap to one message that names all the days on which its underlying lacks the same sources.
 
     Each row quotes a gap only from its own series' first day, so one gap is worded in many ways.
     """
@@ -73,18 +69,12 @@ def _with_days_joined(gaps: list[Message]) -> dict[Message, Message]:
             alike[-1] = alike[-1][0], max(alike[-1][1], end)
         else:
             alike.append((start, end))
-    days = {alike: joined(AND_OF_ITEMS, starmap(_in_words, found)) for alike, found in runs.items()}
+    days = {alike: joined(AND_OF_ITEMS, starmap(period_in_words, found)) for alike, found in runs.items()}
     return {gap: _with(gap, days=days[_with(gap, days="")]) for gap in gaps}
 
 
-def _in_words(start: date, end: date) -> Message:
-    if end == date.max:
-        return Message("from {start} on", start=start)
-    return Message("on {day}", day=end) if start == end else Message("from {start} to {end}", start=start, end=end)
-
-
 def _with_subjects_listed(messages: Iterable[Message]) -> dict[Message, Message]:
-    """Return one message for the gaps that differ only in their underlying, which then names them all."""
+    """Map each gap to one message that names all the underlyings with the same gap. Other messages stay as they are."""
     alike: dict[Message, list[Message]] = defaultdict(list)
     for message in messages:
         alike[_with(message, underlying="") if message.template == UNCOVERED else message].append(message)

@@ -1,8 +1,8 @@
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries.common.source_coverage import list_coverage
 from contract_lifecycle.queries.contracts import list_contracts
-from contract_lifecycle.web.wording.like_warnings import Notes
 from contract_lifecycle.web.wording.page_text import page_text
+from contract_lifecycle.web.wording.table_notes import Notes
 
 LISTED = "2024-01-02 2330 list symbol=CDF shares=2000\n2024-01-02 2330 list symbol=CDO shares=2000\n"
 
@@ -16,7 +16,7 @@ def test_a_gap_that_each_row_quotes_from_its_own_first_day_is_said_once(ledger, 
     rows = list_contracts(ledger._view, "2330", "2024-05-02")
     assert len({row.gap for row in rows}) > 2
     (note,) = notes = Notes(row.gap for row in rows)
-    assert (note.number, note.anchor, days_said(notes)) == (1, "coverage", ["2330 from 2024-01-02 on"])
+    assert (note.number, note.is_a_gap, days_said(notes)) == (1, True, ["2330 from 2024-01-02 on"])
     assert all(notes.of(row.gap) == [note] for row in rows)
 
 
@@ -34,13 +34,7 @@ def test_underlyings_that_lack_the_same_days_share_a_note(ledger, load):
     assert days_said(notes) == ["2330, 2886 from 2024-01-02 to 2024-01-03", "2891 on 2024-01-03"]
 
 
-def test_a_dispute_is_said_once_and_names_its_problem(ledger, load):
-    load(
-        f"{LISTED}2024-03-18 2330 dividend stock=0.1\n"
-        "2024-03-20 2330 observed symbol=CD1 'months=202406 202409' shares=2160"
-    )
-    rows = list_contracts(ledger._view, "CD1", "2024-03-20")
+def test_a_reason_that_rows_share_is_said_once_and_is_no_gap():
     halted = Message("halted from {since}", since="2024-03-20")
-    dispute, other = Notes([None, *(row.disputed for row in rows), halted, halted])
-    assert (dispute.anchor, dispute.problem) == ("disputed", ledger.check()[0].id)
-    assert other == (2, halted, "", "")
+    (note,) = Notes([None, halted, halted])
+    assert (note.number, note.message, note.is_a_gap) == (1, halted, False)
