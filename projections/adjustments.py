@@ -12,7 +12,6 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.lifecycle import Adjusted, AdjustedEntry
 from contract_lifecycle.domain.model.deliverable import Also, Deliverable
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.language.messages import Message
@@ -32,6 +31,7 @@ from contract_lifecycle.projections.stored_values import (
 )
 
 if TYPE_CHECKING:
+    from contract_lifecycle.domain.lifecycle import Adjusted, AdjustedEntry
     from contract_lifecycle.domain.outcome.causes import Cause
     from contract_lifecycle.domain.outcome.family_outcome import Outcome
     from contract_lifecycle.domain.outcome.provenance import AdjustmentDetail, Provenance
@@ -76,6 +76,8 @@ _ORDER = f"date, underlying, {_IS_OPTION}, to_symbol, months"
 
 
 def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
+    from contract_lifecycle.domain.lifecycle import Adjusted  # Imported here to keep start-up fast.
+
     adjustments: list[_AdjustmentRow] = []
     actions = []
     for event, provenance in outcome.envelopes:

@@ -1,6 +1,7 @@
 """The checkpoint: one row that says which log position, version of the code and calendar the tables reflect."""
 
 import json
+import os
 import sqlite3
 import zlib
 from datetime import date
@@ -34,11 +35,15 @@ def rules_version() -> str:
     # The checksum includes language/, which makes the English text that the tables hold for users of SQL, and
     # replay/, which decides when the engine runs.
     folders = [Path(domain.__file__).parent, Path(language.__file__).parent, Path(__file__).parent]
-    files = [file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".csv")]
-    checksum = 0
     replay = Path(__file__).parents[1] / "replay"
-    for file in (*files, *sorted(replay.glob("*.py")), *sorted(replay.glob("sign_offs/*.py"))):
-        checksum = zlib.crc32(file.read_bytes(), checksum)
+    # Every command does this, and `os.walk` is much quicker than `Path.rglob`.
+    found = [(parent, names) for folder in folders for parent, _, names in sorted(os.walk(folder))]
+    found += [(str(folder), os.listdir(folder)) for folder in (replay, replay / "sign_offs")]
+    checksum = 0
+    for parent, names in found:
+        for name in sorted(name for name in names if name.endswith((".py", ".csv"))):
+            with open(os.path.join(parent, name), "rb", buffering=0) as file:
+                checksum = zlib.crc32(file.read(), checksum)
     return f"{checksum:08x}"
 
 

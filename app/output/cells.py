@@ -1,10 +1,12 @@
 """The text of a table's cell: one value of an answer, worded for people in the reader's language."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from contract_lifecycle.domain.model.calendar import in_taipei
 from contract_lifecycle.domain.model.deliverable import (
@@ -19,12 +21,11 @@ from contract_lifecycle.domain.records.record import spell_terms
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import AND_OF_ITEMS, SEMICOLON, UNKNOWN, Message, joined, placed, term
 from contract_lifecycle.language.numerals import grouped
-from contract_lifecycle.output.journal_rows import NOTICE_TERMS, NoticeLine
 from contract_lifecycle.output.json_values import jsonable
-from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
-from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Node
 from contract_lifecycle.projections.answers.contracts import Certainty, Contract
-from contract_lifecycle.projections.answers.sign_offs import SignOffException
+
+if TYPE_CHECKING:
+    from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Node
 
 # In these columns None means "does not apply", and the cell is blank. In any other column, None means unknown.
 _OPTIONAL_COLUMNS = {
@@ -62,7 +63,9 @@ _TRANSLATED_COLUMNS = {
     "priced_on",
     "trader",
 }
-# A notice's contracts have a table of their own, and a sign-off's digests would make every row of the log too wide.
+# The fields of a notice that list contracts. They get a table of their own, apart from the fact's other terms.
+NOTICE_TERMS = ("renames", "relisted")
+# A sign-off's digests would make every row of the log too wide.
 _NOT_IN_A_CELL = (*NOTICE_TERMS, "streams", "list_rows", "log_digest", "facts_digest", "contracts_digest")
 _SOURCES_SHOWN = 6  # A cell names only this many sources, since years of daily files make thousands.
 _BEFORE_A_RULE = re.compile(r" (?=(?:Rule|規則) \d)")
@@ -74,19 +77,21 @@ def is_optional(row: Any, column: str) -> bool:
 
     In a row that says whether it is complete, such as a book's position, a missing symbol or underlying is unknown. A
     position in a product that we do not cover (status `other_product`) has no unknown cells.
+
+    Most rows are told apart by their fields, since importing every class of row would slow each command's start.
     """
-    if getattr(row, "status", None) == "other_product" or (
-        isinstance(row, NoticeLine) and column == "equity_adjustment"
-    ):
+    if getattr(row, "status", None) == "other_product":
         return True
+    if column == "equity_adjustment" and hasattr(row, "priced_on"):
+        return True  # a row of a notice has one only if the notice prints it
     if column in ("payoff", "in_the_money", "strike_misleads") and hasattr(row, "in_the_money"):
         return row.right is None  # a settled position has these only if it is an option
     if column in ("series_id", "underlying") and hasattr(row, "theirs"):
         return True  # a break between two books may be in another product, or in a contract that is not live
     if column == "feed_behind":
         return row.feed_position is None
-    if isinstance(row, StreamRow | StreamLine) and column in ("from_symbol", "equity_adjustment"):
-        return row.from_symbol is None  # only an adjusted series has these
+    if column in ("from_symbol", "equity_adjustment") and hasattr(row, "from_symbol") and hasattr(row, "type"):
+        return row.from_symbol is None  # in a row of a lifecycle event, only an adjusted series has these
     return column in _OPTIONAL_COLUMNS and not (column in ("symbol", "underlying") and isinstance(row, Certainty))
 
 
@@ -104,7 +109,7 @@ def cell(value: Any, column: str = "") -> str:
         return cell(rights_message([value]))
     if isinstance(value, SecondSecurity):
         return cell(also_message((value,)))
-    if isinstance(value, SignOffException):
+    if hasattr(value, "kind") and hasattr(value, "start"):  # an exception of a sign-off
         return cell(Message("{kind} from {start} to {end}", kind=term(value.kind), start=value.start, end=value.end))
     if isinstance(value, Mapping):
         if column == "extra":

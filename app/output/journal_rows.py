@@ -12,13 +12,11 @@ from typing import Any, Literal
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.records.record import spell_term
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.cells import NOTICE_TERMS
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.projections.answers.changes import ChangeKind
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-
-# The fields of a notice that list contracts. They get a table of their own, apart from the fact's other terms.
-NOTICE_TERMS = ("renames", "relisted")
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,7 +16,6 @@ from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.batches import Column, Formatter, RepeatingRows, batches, field_columns
 from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
-from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False)
 
@@ -58,7 +57,7 @@ def _batches_of_lines(rows: Sequence[Any]) -> Iterator[Iterator[str]]:
 
 def _columns(rows: Sequence[Any], first: Any) -> dict[str, Column]:
     """Return a column for each key of the first row's object. Return none if its keys are not simply its fields."""
-    if not is_dataclass(first) or isinstance(first, LoggedEvent):
+    if not is_dataclass(first) or is_a_recorded_fact(first):
         return {}
     columns = field_columns(rows, (field.name for field in fields_in_order(first)))
     if any(isinstance(column.read(first), Deliverable) for column in columns.values()):
@@ -67,6 +66,11 @@ def _columns(rows: Sequence[Any], first: Any) -> dict[str, Column]:
         del columns["extra"]
         columns |= extra_columns(rows)
     return columns
+
+
+def is_a_recorded_fact(row_or_class: Any) -> bool:
+    """Return whether a row is a `LoggedEvent`. Importing that class would slow the start of every command."""
+    return "terms" in row_or_class.__dataclass_fields__
 
 
 def _text(value: Any) -> str:
@@ -115,7 +119,7 @@ def jsonable(value: Any) -> Any:
                 row |= jsonable(item)
             else:
                 row[field.name] = jsonable(item)
-        if isinstance(value, LoggedEvent):
+        if is_a_recorded_fact(value):
             row |= row.pop("terms")
         elif has_flat_extra(value):
             row |= row.pop("extra")

@@ -7,8 +7,6 @@ from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.batches import Column, field_columns
 from contract_lifecycle.output.cells import rights_of_months
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
-from contract_lifecycle.projections.answers.changes import Change
-from contract_lifecycle.projections.answers.journal import Correction
 
 # These fields of a change or a correction hold whole answers, too large for a cell. The `detail` column or a separate
 # table summarises them.
@@ -30,6 +28,10 @@ def columns_of(
 
     `without` names the fields to leave out, with spaces between them. No row is read until a value is wanted.
     """
+    # Imported here to keep start-up fast.
+    from contract_lifecycle.projections.answers.changes import Change
+    from contract_lifecycle.projections.answers.journal import Correction
+
     hidden = (*without.split(), *(_NESTED if issubclass(row_class, Change | Correction) else ()))
     fields = shown_columns(
         rows, row_class, (field.name for field in fields_in_order(row_class) if field.name not in hidden)

@@ -5,7 +5,9 @@ second at a time. The index holds its answers in English, since only programs ca
 """
 
 from datetime import date
+from functools import cache
 from time import monotonic
+from typing import Any
 
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.domain.model import symbols
@@ -30,22 +32,26 @@ Owner = tuple[date, date, Contract[str]]
 class Snapshot:
     """The index of contracts at one state of the log. Symbols are only ever added, so it can be read without a lock."""
 
-    __slots__ = ("calendar", "digest", "fresh_until", "horizon", "on_closed_days", "owners", "with_messages")
+    __slots__ = ("calendar", "digest", "fresh_until", "horizon", "is_open", "on_closed_days", "owners", "with_messages")
 
     def __init__(self, digest: str, horizon: date, calendar: Calendar) -> None:
         self.digest, self.horizon, self.calendar = digest, horizon, calendar
         self.fresh_until = 0.0  # The `monotonic()` time until which the snapshot is trusted without asking the store.
+        # Whether the market is open, for each day within the horizon that has been asked about.
+        self.is_open: dict[date, bool] = {}
         # For each symbol and month, the series that have had them.
-        self.owners: dict[str, dict[str, list[Owner]]] = {}
+        self.owners: dict[str, dict[str, tuple[Owner, ...]]] = {}
         # The answers for days when the market is closed, by the `id()` of the same contract's answer for a trading day.
         self.on_closed_days: dict[int, Contract[str]] = {}
         # Each contract before it was put into English, by the same `id()`. A closed day's answer is made from it.
         self.with_messages: dict[int, Contract[Message]] = {}
 
-    def contract_on(self, owners: list[Owner], day: date) -> Contract[str] | None:
+    def contract_on(self, owners: tuple[Owner, ...], day: date) -> Contract[str] | None:
+        """Return the contract of the owner that has the day, if any. Raise KeyError if `is_open` lacks the day."""
+        is_open = self.is_open[day]
         for first_day, last_day, contract in owners:
             if first_day <= day <= last_day:
-                if self.calendar.is_open(day):
+                if is_open:
                     return contract
                 closed = self.on_closed_days.get(id(contract))
                 if closed is None:
@@ -79,7 +85,8 @@ class FindIndex:
         if monotonic() >= snapshot.fresh_until or symbol not in snapshot.owners:
             snapshot = self._view.ask(lambda tables: self._load(tables, symbol), streams)
         if day <= snapshot.horizon:
-            return snapshot.contract_on(snapshot.owners[symbol].get(month, []), day)
+            snapshot.is_open[day] = snapshot.calendar.is_open(day)
+            return snapshot.contract_on(snapshot.owners[symbol].get(month, ()), day)
         live = self._view.ask(lambda t: contracts.live(t, Name(symbol), day), streams, day)
         return next((in_english(contract) for contract in live if contract.month == month), None)
 
@@ -96,7 +103,13 @@ class FindIndex:
             for first_day, last_day, contract in contracts.of_symbol(tables, symbol):
                 answer = in_english(contract)
                 snapshot.with_messages[id(answer)] = contract
-                by_month.setdefault(contract.month, []).append((first_day, last_day, answer))
-            snapshot.owners[symbol] = by_month
+                by_month.setdefault(_shared(contract.month), []).append((_shared(first_day), _shared(last_day), answer))
+            snapshot.owners[symbol] = {month: tuple(owners) for month, owners in by_month.items()}
         snapshot.fresh_until, self.snapshot = monotonic() + _FRESH_FOR_SECONDS, snapshot
         return snapshot
+
+
+@cache
+def _shared(day_or_month: Any) -> Any:
+    """Return one object for all equal values. A look-up mostly waits for memory, so fewer objects make it quicker."""
+    return day_or_month

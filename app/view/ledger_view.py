@@ -94,7 +94,7 @@ class LedgerView(BookMethods):
         snapshot = self._find_index.snapshot
         try:
             # A backtest calls this for every row, so arguments that need no parsing are looked up at once.
-            if monotonic() < snapshot.fresh_until and type(on) is date and on <= snapshot.horizon:
+            if monotonic() < snapshot.fresh_until and type(on) is date:
                 return snapshot.contract_on(snapshot.owners[symbol][month], on)  # type: ignore[index]
         except KeyError:
             pass

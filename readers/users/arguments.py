@@ -11,7 +11,6 @@ from operator import index
 from typing import Any, SupportsIndex
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.lifecycle import EVENT_CLASSES
 from contract_lifecycle.domain.model.calendar import LAST_DAY, TAIPEI, in_range
 from contract_lifecycle.domain.model.contract_codes import ContractCode, decode
 from contract_lifecycle.domain.model.contract_months import MONTH
@@ -234,6 +233,8 @@ def greatest_age(days: int | None) -> int | None:
 
 def event_types(types: Iterable[str] | str | None) -> list[str] | None:
     """Return the checked names of the lifecycle event types that were asked for, or None to mean every type."""
+    from contract_lifecycle.domain.lifecycle import EVENT_CLASSES  # Imported here to keep start-up fast.
+
     given = [cells.clean(str(name)).lower().replace("-", "_") for name in as_list(types)]
     check_among(given, EVENT_CLASSES, Message("type of lifecycle event"))
     return sorted(set(given)) or None

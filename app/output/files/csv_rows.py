@@ -8,8 +8,7 @@ from typing import Any
 from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.batches import Column, Formatter, RepeatingRows, Spool, column_batches, field_columns
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
-from contract_lifecycle.output.json_values import jsonable, on_one_line
-from contract_lifecycle.projections.answers.journal import LoggedEvent
+from contract_lifecycle.output.json_values import is_a_recorded_fact, jsonable, on_one_line
 from contract_lifecycle.readers.formats.cells import FORMULA
 
 # A cell that starts like a formula and is not a number gets a leading apostrophe, so that a spreadsheet reads it as
@@ -54,7 +53,7 @@ def _columns(answers: Sequence[Any], row_class: type) -> dict[str, Column]:
         return Column(answers, lambda logged: logged.terms.get(name, getattr(logged, name, None)))
 
     columns = field_columns(answers, (field.name for field in fields_in_order(row_class) if field.name != "terms"))
-    if issubclass(row_class, LoggedEvent):  # Each of a recorded fact's terms gets a column of its own.
+    if is_a_recorded_fact(row_class):  # Each of a recorded fact's terms gets a column of its own.
         columns |= {name: term_column(name) for name in dict.fromkeys(n for logged in answers for n in logged.terms)}
     if has_flat_extra(row_class):
         del columns["extra"]

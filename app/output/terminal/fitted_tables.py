@@ -7,7 +7,7 @@ the width available, in character cells.
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -17,13 +17,11 @@ from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import SEMICOLON, Message, column_name, placed, together
 from contract_lifecycle.output.cells import rights_in_brief
 from contract_lifecycle.output.columns import Columns
-from contract_lifecycle.output.journal_rows import NoticeLine
-from contract_lifecycle.output.stream_rows import StreamLine
 from contract_lifecycle.output.terminal.plain_tables import is_figure, shown
 from contract_lifecycle.output.terminal.text_widths import indented, padded, width, wrapped
-from contract_lifecycle.projections.answers.adjustments import Adjustment
-from contract_lifecycle.projections.answers.changes import Upcoming
-from contract_lifecycle.projections.answers.journal import LoggedEvent
+
+if TYPE_CHECKING:
+    from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 Company = Callable[[str | None], str]  # A function that turns an underlying's code into the code and company name.
 
@@ -48,15 +46,16 @@ def _contract(row: Any) -> str:
     return " ".join(filter(None, (*held, _text(row, "strike"), _text(row, "right"))))
 
 
-def _move(row: Adjustment[Message] | Upcoming[Message] | NoticeLine | StreamLine) -> str:
-    """Return the row's symbol, as an arrow from the old symbol to the new if it was renamed."""
-    if isinstance(row, StreamLine):
-        return symbols.rename_arrow(row.from_symbol or row.symbol, row.symbol)
-    old = row.from_symbol if isinstance(row, Adjustment) else row.symbol
-    return symbols.rename_arrow(old, row.to_symbol)
+def _move(row: Any) -> str:
+    """Return the row's symbol, as an arrow from the old symbol to the new if it was renamed.
+
+    A row has `from_symbol` or `to_symbol` or both, and `symbol` stands for the one that it lacks.
+    """
+    old = getattr(row, "from_symbol", None) or row.symbol
+    return symbols.rename_arrow(old, row.to_symbol if hasattr(row, "to_symbol") else row.symbol)
 
 
-def recorded_by_note(logged: LoggedEvent) -> Message:
+def recorded_by_note(logged: "LoggedEvent") -> Message:
     return Message("recorded by {by} at {at}", by=logged.recorded_by, at=in_taipei(logged.recorded_at))
 
 

@@ -3,20 +3,22 @@
 from collections.abc import Callable
 from datetime import date
 from functools import cache
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from contract_lifecycle.domain.model.calendar import period_in_words
 from contract_lifecycle.language.messages import COMMA, Message, concatenated, joined
-from contract_lifecycle.projections.answers.adjustments import Adjustment
-from contract_lifecycle.projections.answers.changes import Upcoming
-from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.coverage.whole_market import MarketDays, WholeMarket, first_day
 from contract_lifecycle.projections.name_filter import name_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView
 
-Row = TypeVar("Row", Contract[Message], Adjustment[Message], Upcoming[Message])
+if TYPE_CHECKING:
+    from contract_lifecycle.projections.answers.adjustments import Adjustment
+    from contract_lifecycle.projections.answers.changes import Upcoming
+    from contract_lifecycle.projections.answers.contracts import Contract
+
+Row = TypeVar("Row", "Contract[Message]", "Adjustment[Message]", "Upcoming[Message]")
 _PRODUCTS_NAMED = 3
 
 

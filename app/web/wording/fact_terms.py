@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.facts.streams import is_of_a_prefix, name_stream, prefix_of_stream
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import COMMA, COMMA_OF_CLAUSES, SEMICOLON, Message, joined, placed, verbatim
-from contract_lifecycle.output.cells import NO, YES
-from contract_lifecycle.output.journal_rows import NOTICE_TERMS
+from contract_lifecycle.output.cells import NO, NOTICE_TERMS, YES
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.web.wording.fixed_values import term_text
 from contract_lifecycle.web.wording.term_labels import LABELS, VALUE_WORDS, label_of

@@ -1,0 +1,18 @@
+"""Where the `lifecycle` command starts, as does `python -m contract_lifecycle`."""
+
+import gc
+
+
+def main() -> None:
+    # Loading the code makes many objects that live to the end, and no garbage. Searching them for garbage, as they load
+    # and again at exit, would take a tenth of a short command's time. So the command line is imported here.
+    gc.disable()
+    from contract_lifecycle.cli import main as run_the_command
+
+    gc.freeze()
+    gc.enable()
+    run_the_command()
+
+
+if __name__ == "__main__":
+    main()
