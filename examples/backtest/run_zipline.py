@@ -51,7 +51,7 @@ def taifex_calendar(days):
         open_times = ((None, time(8, 45)),)
         close_times = ((None, time(13, 45)),)
         weekmask = "1111111"  # The exchange has traded on some Saturdays.
-        adhoc_holidays = list(pd.date_range(sessions[0], sessions[-1]).difference(sessions))
+        adhoc_holidays = tuple(pd.date_range(sessions[0], sessions[-1]).difference(sessions))
 
     return Taifex(sessions[0], sessions[-1], side="right")  # zipline takes the closing minute to be in the session.
 

@@ -72,7 +72,8 @@ class HeldFuture:
     def _mark(self, held: Contract[Message], day: date) -> Mark:
         quote = self._sources.quotes(prefix_of(held.symbol)).get(held.symbol, held.month, day)
         price, note = quote.price, None
-        if price is None and day == held.last_trading_day:
+        # No later month can be bought in a halt, so a month that expires in one is left before it, and is not settled.
+        if price is None and day == held.last_trading_day and (held.status != "halted" or quote.close):
             if final := self._final_settlement(held, day):
                 return Mark(held, quote, *final, Message("at its final settlement, for {value}", value=final[1]))
             price, note = quote.close, Message("at its close, since it has no settlement price on its last day")

@@ -74,6 +74,13 @@ def test_a_halt_has_no_rows_and_its_reduction_is_booked_when_it_ends(hold):
     assert (len(rows), rows[1].pnl) == (2, 1600 * D("10.5") + 2000 * 2 - 2000 * 10)
 
 
+def test_a_month_that_expires_in_a_halt_is_rolled_before_it_even_if_its_final_price_is_loaded(hold, take):
+    take(tables.settlements("EXF 1234 2024/05/15 202405 9.9 19,800"))
+    events = "2024-05-13 1234 halt\n2024-05-20 1234 capital_reduction ratio=0.8 cash=2"
+    rows = hold(events, "05-10 EXF 05 10; 05-10 EXF 06 10.1; 05-15 TX 05 20000; 05-20 EX1 06 10.5")
+    assert column(rows, "pnl") == [None, 1600 * D("10.5") + 2000 * 2 - 2000 * D("10.1")]
+
+
 def test_it_goes_with_a_merger_and_stays_with_the_successor(hold):
     events = "2024-04-01 5678 list symbol=EYF shares=2000\n2024-05-08 1234 merger into=5678 ratio=0.5 cash=1"
     rows = hold(events, "05-07 EXF 05 21; 05-08 EY1 05 41; 05-15 EY1 05 41; 05-15 EYF 06 40; 05-16 EYF 06 42")
