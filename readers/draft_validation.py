@@ -6,6 +6,7 @@ zeros another file has lost.
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from contract_lifecycle.domain.errors import InputError, faults_of
@@ -23,6 +24,8 @@ from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft
 from contract_lifecycle.readers.fact_builder import build_fact
 from contract_lifecycle.readers.formats.times import parse_date
 
+_CHECKING = Message("Checking")
+
 
 def validate_drafts(
     readings: list[Reading], stored: Callable[[], leading_zeros.KnownCodes], progress: Progress
@@ -31,22 +34,32 @@ def validate_drafts(
 
     `stored` returns the underlying codes that the store knows. It is called only if some code may have lost its zeros.
     """
-    kept = [leading_zeros.keeps_zeros(_all_terms(reading.drafts)) for reading in readings]
+    kept, may_lack = _zeros_of_files(readings)
     known: leading_zeros.KnownCodes = {}
-    if any(
-        leading_zeros.may_lack_zeros(_all_terms(r.drafts), zeros_kept)
-        for r, zeros_kept in zip(readings, kept, strict=True)
-    ):
+    if may_lack:
         leading_zeros.learn(known := stored(), _all_terms(draft for reading in readings for draft in reading.drafts))
     validators = {zeros_kept: _DraftValidator(known, zeros_kept) for zeros_kept in (False, True)}
     for reading, zeros_kept in zip(readings, kept, strict=True):
         validator = validators[zeros_kept]
         for done, draft in enumerate(reading.drafts):
-            progress(Message("Checking"), done, len(reading.drafts))
+            progress(_CHECKING, done, len(reading.drafts))
             validator.validate(draft, reading)
             if reading.faults.is_full:
                 break
         reading.drafts.clear()
+
+
+def _zeros_of_files(readings: list[Reading]) -> tuple[list[bool], bool]:
+    """Return whether each file has kept its codes' leading zeros, and whether a code of any file may have lost them."""
+    codes_of_row = cache(lambda row: leading_zeros.codes_in(dict(row.terms)))  # Daily lists repeat nearly every row.
+    kept, may_lack = [], False
+    for reading in readings:
+        codes: set[leading_zeros.WrittenCode] = set()
+        for draft in reading.drafts:
+            codes.update(leading_zeros.codes_in(draft.terms), *map(codes_of_row, draft.rows))
+        kept.append(leading_zeros.keeps_zeros(codes))
+        may_lack = may_lack or leading_zeros.may_lack_zeros(codes, kept[-1])
+    return kept, may_lack
 
 
 def _all_terms(drafts: Iterable[Draft]) -> Iterator[dict[str, Any]]:

@@ -31,7 +31,7 @@ def _terms_of_type(kind: type) -> list[str]:
 PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(_terms_of_type(date), times.parse_date),
     **dict.fromkeys(_terms_of_type(Decimal), cells.parse_number),
-    **dict.fromkeys(("underlying", "into", "also"), spellings.parse_code),
+    **dict.fromkeys(spellings.CODE_TERMS, spellings.parse_code),
     **dict.fromkeys(("symbol", "prefix"), lambda text: cells.clean(text).upper()),
     **dict.fromkeys(("name", "note"), str.strip),
     "month": spellings.parse_month,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.facts.streams import is_of_a_stock_exchange
 from contract_lifecycle.domain.model.symbols import CODE, prefix_of
@@ -10,11 +10,22 @@ from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import OR, Message, joined
 from contract_lifecycle.readers.formats.cells import clean
 from contract_lifecycle.readers.formats.faults import of_cell
-from contract_lifecycle.readers.spellings import parse_code
+from contract_lifecycle.readers.spellings import CODE_TERMS, parse_code
 
 KnownCodes = dict[str, set[str]]  # For each underlying code that has products: the prefixes of those products.
-_CODE_TERMS = ("underlying", "into", "also")
 _EXCHANGE_SUFFIX = re.compile(r"\.TWO?$")  # A user adds .TW or .TWO to a code to say that it has lost no zeros.
+_DIGITS_FROM_ZERO = re.compile(r"0\d+")
+
+
+class WrittenCode(NamedTuple):
+    """An underlying's code as a file writes it, which may be without its leading zeros."""
+
+    text: str
+    is_from_a_stock_exchange: bool
+
+
+def codes_in(terms: Mapping[str, Any]) -> list[WrittenCode]:
+    return [WrittenCode(parse_code(terms[term]), is_of_a_stock_exchange(terms)) for term in CODE_TERMS if term in terms]
 
 
 def _prefix(terms: Mapping[str, Any]) -> str:
@@ -33,27 +44,23 @@ def learn(known: KnownCodes, rows: Iterable[Mapping[str, Any]]) -> None:
             known.setdefault(code, set()).add(prefix)
 
 
-def keeps_zeros(rows: Iterable[Mapping[str, Any]]) -> bool:
-    """Return whether any all-digit code in the rows starts with 0, which shows that the file has kept its zeros.
+def keeps_zeros(codes: Iterable[WrittenCode]) -> bool:
+    """Return whether any all-digit code of a file starts with 0, which shows that the file has kept its zeros.
 
     A code with a letter proves nothing, since a spreadsheet never takes it for a number.
     """
-    return any(re.fullmatch(r"0\d+", parse_code(terms.get(term, ""))) for terms in rows for term in _CODE_TERMS)
+    return any(_DIGITS_FROM_ZERO.fullmatch(code.text) for code in codes)
 
 
-def may_lack_zeros(rows: Iterable[Mapping[str, Any]], zeros_kept: bool) -> bool:
-    """Return whether any code in the rows is short enough to have lost its leading zeros."""
-    for terms in rows:
-        digits = 3 if zeros_kept or is_of_a_stock_exchange(terms) else 4
-        if any(0 < len(parse_code(terms[term])) <= digits for term in _CODE_TERMS if term in terms):
-            return True
-    return False
+def may_lack_zeros(codes: Iterable[WrittenCode], zeros_kept: bool) -> bool:
+    """Return whether any code of a file is short enough to have lost its leading zeros."""
+    return any(0 < len(code.text) <= (3 if zeros_kept or code.is_from_a_stock_exchange else 4) for code in codes)
 
 
 def restore(terms: dict[str, Any], known: KnownCodes, zeros_kept: bool) -> list[Message]:
     """Put back the lost zeros of the codes in `terms`, in place. Return a fault for each code that stays unclear."""
     faults = []
-    for term in _CODE_TERMS:
+    for term in CODE_TERMS:
         if term in terms:
             code = parse_code(terms[term])
             try:

@@ -17,6 +17,7 @@ from contract_lifecycle.readers.formats.faults import of_cell
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.formats.times import MONTH_NAMES, ROC_OFFSET, parse_date
 
+CODE_TERMS = ("underlying", "into", "also")  # The terms of a fact that hold an underlying's code.
 _YEAR, _MONTH_NAME = r"(?:民國)? ?(?P<year>\d{3,4}|99)", r"(?P<name>[A-Z]{3})[A-Z]*\.?"
 _MONTHS = [
     re.compile(pattern + r"(?:[-/ ]?(?P<week>W\d))?")

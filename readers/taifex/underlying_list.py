@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.model.symbols import PREFIX, SYMBOL, Kind, Symbol
 from contract_lifecycle.language.messages import Message, placed, term
 from contract_lifecycle.readers import spellings
-from contract_lifecycle.readers.drafts import Draft, Reading, row_draft
+from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft, row_draft
 from contract_lifecycle.readers.formats import cells, times
 from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.layout import Layout
@@ -48,27 +48,31 @@ _KINDS: tuple[Kind, ...] = ("future", "option")
 _STATED_DATE = re.compile(r"(?:更新|生效)[^\d]{0,12}(\d{3,4} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2})")
 
 
+class _ListedProduct(NamedTuple):
+    line: int
+    kind: Kind
+    row: RowDraft
+
+
 def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
     """Yield one draft fact for the list as the web page or its download gives it, with a row for each prefix.
 
     The list counts as whole for futures, or for options, unless its row of totals disagrees with the products listed.
     """
     position_limits.refuse_as_another_table(table)
-    drafts: list[Draft] = []
+    products: list[_ListedProduct] = []
     notes, totals = [], {}
     for line, row in table.rows():
         where, named = table.where(line), table.named(row)
         if any("合計" in cell for cell in row[:3]):
             totals = {kind: spellings.parse_code(named.get(kind, "0")) for kind in _KINDS}
-        elif sum(bool(cell.strip()) for cell in row) == 1 and not PREFIX.fullmatch(
-            cells.clean(named.get("prefix", ""))
-        ):
+        elif _is_a_note(row, named):
             notes += row
         else:
             for fault in spellings.ambiguous_numbers(table, named):
                 reading.faults.add(where, fault)
-            drafts += _products(where, named, "weekly" in table.columns, reading)
-    found = Counter(Symbol(draft.terms["symbol"]).kind for draft in drafts)
+            products += _products(table, line, named, reading)
+    found = Counter(product.kind for product in products)
     whole = tuple(kind for kind in _KINDS if not totals or totals[kind] == str(found[kind]))
     for kind in (kind for kind in _KINDS if kind not in whole):
         message = Message(
@@ -78,7 +82,12 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
             found=found[kind],
         )
         reading.warnings.append(placed(reading.label, message))
-    yield from _list_draft(table, reading, drafts, whole, " ".join((*table.titles, *notes, table.grid.text)))
+    yield from _list_draft(table, reading, products, whole, " ".join((*table.titles, *notes, table.grid.text)))
+
+
+def _is_a_note(row: list[str], named: dict[str, str]) -> bool:
+    """Return whether a row has only one cell, and that cell is no prefix."""
+    return sum(bool(cell.strip()) for cell in row) == 1 and not PREFIX.fullmatch(cells.clean(named.get("prefix", "")))
 
 
 @lru_cache(maxsize=64)
@@ -93,7 +102,9 @@ def _exchange(text: str) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Reading) -> Iterator[Draft]:
+def _products(table: Table, line: int, named: dict[str, str], reading: Reading) -> Iterator[_ListedProduct]:
+    where = table.where(line)
+
     def marked(column: str) -> bool:
         mark = cells.clean(named.get(column, "")).upper()
         if _is_mark(mark):
@@ -115,42 +126,42 @@ def _products(where: str, named: dict[str, str], has_weeklies: bool, reading: Re
             Message("{prefix} is marked for neither futures nor options; mark it or remove the row", prefix=prefix),
         )
     else:
+        terms: dict[str, Any] = {term: named[term] for term in ("underlying", "name", "shares") if term in named}
+        exchange = _exchange(" ".join(column for column in _BOARDS if _is_mark(named.get(column, ""))))
         for kind in kinds:
-            terms: dict[str, Any] = {term: named[term] for term in ("underlying", "name", "shares") if term in named}
-            terms["weekly"] = marked("weekly") if has_weeklies and kind == "option" else None
-            terms["exchange"] = _exchange(" ".join(column for column in _BOARDS if _is_mark(named.get(column, ""))))
-            yield Draft(where, "in_list", terms | {"symbol": Symbol.standard(prefix, kind)})
+            weekly = marked("weekly") if kind == "option" and "weekly" in table.columns else None
+            row = row_draft("in_list", **terms, weekly=weekly, exchange=exchange, symbol=Symbol.standard(prefix, kind))
+            yield _ListedProduct(line, kind, row)
 
 
 def read_rows(table: Table, reading: Reading) -> Iterator[Draft]:
     """Yield one draft fact for the list as the API gives it: futures or options alone, with no size or date."""
     position_limits.refuse_as_another_table(table)
-    drafts = []
+    products = []
     for line, row in table.rows():
         named = table.named(row)
         symbol = cells.clean(named.pop("contract", "")).upper()
         exchange = _exchange(named.pop("type", ""))
         if SYMBOL.fullmatch(symbol):
-            drafts.append(Draft(table.where(line), "in_list", {**named, "symbol": symbol, "exchange": exchange}))
+            draft = row_draft("in_list", **named, symbol=symbol, exchange=exchange)
+            products.append(_ListedProduct(line, Symbol(symbol).kind, draft))
         else:
             reading.faults.add(
                 table.where(line),
                 Message("`contract` {symbol} is not a symbol such as CDF or CDO", symbol=quoted(symbol)),
             )
-    kinds = tuple(sorted({Symbol(draft.terms["symbol"]).kind for draft in drafts}))
-    yield from _list_draft(table, reading, drafts, kinds, " ".join(table.titles))
+    kinds = tuple(sorted({product.kind for product in products}))
+    yield from _list_draft(table, reading, products, kinds, " ".join(table.titles))
 
 
 def _list_draft(
-    table: Table, reading: Reading, drafts: list[Draft], kinds: tuple[Kind, ...], notes: str
+    table: Table, reading: Reading, products: list[_ListedProduct], kinds: tuple[Kind, ...], notes: str
 ) -> Iterator[Draft]:
     """Yield one draft fact with all the list's products. `kinds` says whether all futures or options are listed."""
-    if not drafts:
+    if not products:
         raise UnreadableError(Message("the list has no products; download it again"), table.where(table.line))
-    rows = [row_draft(draft.event, **draft.terms) for draft in drafts] + [
-        row_draft("whole_list", kind=k) for k in kinds
-    ]
-    lines = array("I", [int(draft.where.rpartition(":")[2]) for draft in drafts] + [table.line] * len(kinds))
+    rows = [product.row for product in products] + [row_draft("whole_list", kind=kind) for kind in kinds]
+    lines = array("I", [product.line for product in products] + [table.line] * len(kinds))
     terms = {"date": reading.on or _stated_date(table, notes, reading.fetched_on), "publisher": "TAIFEX"}
     yield Draft(table.where(table.line), "underlying_list", terms, rows, lines)
 
@@ -158,9 +169,8 @@ def _list_draft(
 def _stated_date(table: Table, notes: str, fetched: date | None) -> date:
     """Return the date that the list's titles or footnotes state, or else the day on which the list was downloaded."""
     try:
-        (day,) = {times.parse_date(text) for text in _STATED_DATE.findall(cells.clean(notes))} or filter(
-            None, [fetched]
-        )
+        stated = {times.parse_date(text) for text in _STATED_DATE.findall(cells.clean(notes))}
+        (day,) = stated or filter(None, [fetched])
     except ValueError:
         raise UnreadableError(
             Message("the list does not give one date; give it with --on"), table.where(table.line)
