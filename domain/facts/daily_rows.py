@@ -108,7 +108,12 @@ def _terms(content: str) -> dict[str, Any]:
 
 @lru_cache(maxsize=4096)
 def months_of(row: DailyRow) -> tuple[ContractMonth, ...]:
-    return tuple(map(ContractMonth, _terms(row.content)["months"]))
+    return _months_in(row.content)
+
+
+@lru_cache(maxsize=4096)  # most products show the same months
+def _months_in(content: str) -> tuple[ContractMonth, ...]:
+    return tuple(map(ContractMonth, _terms(content)["months"]))
 
 
 def pack(lines: Mapping[DailyRow, int]) -> dict[str, Any]:

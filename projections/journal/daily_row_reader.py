@@ -77,21 +77,30 @@ class _BitmapDecoder:
 
 
 class _DeferredRecord(Record):
-    """The record of a daily file's row that finds its fact, and its id and source, only when each is asked for.
+    """The record of a daily file's row that finds its fact, its id and its source only when each is asked for.
 
     The engine holds a row's record as the cause of nearly every new month, but few answers cite those rows.
     """
 
+    _reader: "DailyRowReader"
+    _row: DailyRow
+    _day: date
+
     def __init__(self, reader: "DailyRowReader", row: DailyRow, day: date) -> None:
-        vars(self).update(_reader=reader, _row=row, _day=day)
+        vars(self).update(_reader=reader, _row=row, _day=day)  # The class is frozen.
 
     @cached_property
     def fact(self) -> "Fact":
         return _fact_of_row(self._row, self._day)
 
     @cached_property
+    def id(self) -> str:
+        daily_row_ids.note_cited(id := self._row.id(self._day), self._day)
+        return id
+
+    @cached_property
     def _whole(self) -> Record:
-        return self._reader.record(self._row, self._day)  # type: ignore[no-any-return]
+        return self._reader.record(self._row, self._day)
 
     def __getattr__(self, field: str) -> Any:
         return getattr(self._whole, field)
@@ -161,7 +170,7 @@ class DailyRowReader:
         return Record(citation.id, citation.position, row.streams[0], _fact_of_row(row, day), *provenance)
 
     def deferred_record(self, row: DailyRow, day: date) -> Record:
-        """Return what `record` does, but read the tables only if its id or source is used. They must then be open."""
+        """Return what `record` does, but read the tables only if its source is used. They must then be open."""
         return _DeferredRecord(self, row, day)
 
     def report(self, kind: Kind, day: date) -> Record:
