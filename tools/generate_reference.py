@@ -149,7 +149,7 @@ def _command_sections() -> Iterator[str]:
     commands = lifecycle.commands
     rows = {name: [_parameter_row(command, each) for each in command.params] for name, command in commands.items()}
     shared = _shared_rows({name: [row for row in own if row[0].startswith("`-")] for name, own in rows.items()})
-    groups = {english(title): [name for name in names if name in commands] for title, names in COMMAND_GROUPS}
+    groups = {english(title): names for title, names in COMMAND_GROUPS}
     yield table(("Group", "Commands"), ((title, ", ".join(map(link, names))) for title, names in groups.items()))
     yield SHARED_OPTIONS_OPENING
     yield table(("Option", "Meaning"), shared)

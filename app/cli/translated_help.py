@@ -121,7 +121,6 @@ class Group(Command, click.Group):
         # The names are padded alike, so that the summaries of all the groups begin in one column.
         widest = max(len(name) for group in COMMAND_GROUPS for name in group.names)
         for title, names in COMMAND_GROUPS:
-            commands = [(name, self.commands[name]) for name in names if name in self.commands]
-            rows = [(name.ljust(widest), _translated_help(paragraphs(command.help)[0])) for name, command in commands]
+            rows = [(name.ljust(widest), _translated_help(paragraphs(self.commands[name].help)[0])) for name in names]
             with formatter.section(translated(title)):
                 formatter.write_dl(rows)

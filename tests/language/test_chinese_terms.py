@@ -3,6 +3,7 @@ import re
 import catalogue
 import pytest
 from helpers import ROOT
+from manual_glossary import glossary_rows
 
 # For each thing: what its English matches, its one Chinese term, and the other terms that must not creep in.
 TERMS = [
@@ -55,3 +56,9 @@ def test_one_thing_has_one_chinese_term(pattern, chinese, others):
 def test_the_chinese_readme_uses_the_same_terms():
     readme = (ROOT / "README.zh-TW.md").read_text("utf-8")
     assert [other for _, _, others in TERMS for other in others.split() if other in readme] == []
+
+
+def test_the_glossary_gives_the_same_terms():
+    given = " ".join(" ".join((*row.chinese, row.meaning)) for row in glossary_rows())
+    assert [chinese for _, chinese, _ in TERMS if chinese not in given] == []
+    assert [other for _, _, others in TERMS for other in others.split() if other in given] == []

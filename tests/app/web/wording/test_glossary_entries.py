@@ -1,15 +1,9 @@
 import re
 
-from helpers import ROOT
+from manual_glossary import glossary_rows
 
 from contract_lifecycle.language.catalogue import english, text_in
 from contract_lifecycle.web.wording.glossary import GLOSSARY, SECTIONS
-
-ROWS = [
-    [cell.strip() for cell in line.strip("|").split("|")]
-    for line in (ROOT / "docs/reference/glossary.md").read_text("utf-8").splitlines()
-    if line.startswith("| ")
-]
 
 
 def test_anchors_are_distinct_and_none_that_a_link_may_hold_is_lost():
@@ -23,10 +17,10 @@ def test_anchors_are_distinct_and_none_that_a_link_may_hold_is_lost():
 
 
 def test_the_manuals_glossary_has_each_term_under_the_same_chinese():
-    in_the_manual = {name.lower(): row for row in ROWS for name in row[0].split(", ")}
+    in_the_manual = {row.term.lower(): row.chinese for row in glossary_rows()}
     as_nouns = {"halted": "halt", "suspended": "suspension", "delisted": "delisting"}
     for entry in GLOSSARY.values():
         for name, chinese in zip(
             english(entry.name).lower().split(", "), text_in("zh", entry.name).split("、"), strict=True
         ):
-            assert chinese in in_the_manual[as_nouns.get(name, name)][1].split(", "), name
+            assert chinese in in_the_manual[as_nouns.get(name, name)], name
