@@ -32,9 +32,9 @@ from contract_lifecycle import (
     UpcomingPosition,
     Verification,
 )
-from contract_lifecycle.output.feed_rows import FeedRow
-from contract_lifecycle.output.flat_terms import AdjustmentRow, ContractRow
-from contract_lifecycle.output.stream_rows import StreamRow
+from contract_lifecycle.output.rows.feed_rows import FeedRow
+from contract_lifecycle.output.rows.flat_terms import AdjustmentRow, ContractRow
+from contract_lifecycle.output.rows.stream_rows import StreamRow
 from contract_lifecycle.queries.common.declaration import declared_queries
 from contract_lifecycle.research.panel.rows import PanelRow
 

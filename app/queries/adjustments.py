@@ -5,7 +5,7 @@ from datetime import date
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.language.messages import Message, in_context
 from contract_lifecycle.output.columns import Columns
-from contract_lifecycle.output.flat_terms import AdjustmentRow, adjustment_rows
+from contract_lifecycle.output.rows.flat_terms import AdjustmentRow, adjustment_rows
 from contract_lifecycle.projections import adjustments, problems, succession
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Succession
 from contract_lifecycle.projections.projection import Tables

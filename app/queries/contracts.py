@@ -6,7 +6,7 @@ from typing import Any
 from contract_lifecycle.domain.facts.streams import prefix_stream
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
-from contract_lifecycle.output.flat_terms import ContractRow, contract_rows
+from contract_lifecycle.output.rows.flat_terms import ContractRow, contract_rows
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period
 from contract_lifecycle.projections.projection import Tables

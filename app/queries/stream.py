@@ -7,7 +7,7 @@ from typing import Any
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
-from contract_lifecycle.output.stream_rows import StreamLine, StreamRow
+from contract_lifecycle.output.rows.stream_rows import StreamLine, StreamRow
 from contract_lifecycle.projections import stream
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.queries.common import closed_days, coverage_warnings, market_scope, names, server_limits

@@ -14,8 +14,8 @@ from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.catalogue import Language, current_language, translations, using_language
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import grouped
-from contract_lifecycle.output import journal_rows
 from contract_lifecycle.output.cells import cell, each_rule
+from contract_lifecycle.output.rows import journal_rows
 from contract_lifecycle.queries.checks import problems_by_task
 from contract_lifecycle.web import table_lines
 from contract_lifecycle.web.wording import fact_terms

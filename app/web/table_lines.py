@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output import stream_rows
-from contract_lifecycle.output.stream_rows import StreamLine
+from contract_lifecycle.output.rows import stream_rows
+from contract_lifecycle.output.rows.stream_rows import StreamLine
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.coverage import Problem

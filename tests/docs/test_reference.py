@@ -20,7 +20,7 @@ from reference_parts import UndocumentedError
 
 import contract_lifecycle
 from contract_lifecycle.cli import lifecycle
-from contract_lifecycle.output.stream_rows import StreamRow
+from contract_lifecycle.output.rows.stream_rows import StreamRow
 from contract_lifecycle.web import api
 
 CLASSES = [*filter(is_dataclass, (getattr(contract_lifecycle, name) for name in contract_lifecycle.__all__)), StreamRow]

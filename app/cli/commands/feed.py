@@ -15,9 +15,9 @@ from contract_lifecycle.cli.service import until_stopped
 from contract_lifecycle.language.catalogue import current_language
 from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.operations import feed as operations
-from contract_lifecycle.output import feed_rows
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.control_characters import escaped_json
+from contract_lifecycle.output.rows import feed_rows
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.parameters import NAME
 from contract_lifecycle.queries.service.feed import POLL_SECONDS, FeedReader, list_entries, translatable_texts

@@ -14,14 +14,10 @@ from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.language.messages import Figure, Message, placed, term
 from contract_lifecycle.operations import verify_and_export
-from contract_lifecycle.output import journal_rows
 from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.files.atomic_file import replacing
-from contract_lifecycle.output.journal_rows import (
-    CHANGED_CONTRACT_COLUMNS,
-    CHANGED_TERM_COLUMNS,
-    NOTICE_COLUMNS,
-)
+from contract_lifecycle.output.rows import journal_rows
+from contract_lifecycle.output.rows.journal_rows import CHANGED_CONTRACT_COLUMNS, CHANGED_TERM_COLUMNS, NOTICE_COLUMNS
 from contract_lifecycle.output.terminal.fitted_tables import recorded_by_note
 from contract_lifecycle.output.terminal.outlines import print_line
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent

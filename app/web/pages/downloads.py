@@ -15,12 +15,12 @@ from contract_lifecycle.domain.model.calendar import DAY, EARLIEST_DAY, month_ar
 from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output import journal_rows, stream_rows
 from contract_lifecycle.output.control_characters import escaped
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import csv_text
 from contract_lifecycle.output.files.workbook import Worksheet, write_workbook
-from contract_lifecycle.output.flat_terms import AdjustmentRow, ContractRow, adjustment_rows, contract_rows
+from contract_lifecycle.output.rows import journal_rows, stream_rows
+from contract_lifecycle.output.rows.flat_terms import AdjustmentRow, ContractRow, adjustment_rows, contract_rows
 from contract_lifecycle.output.wide_columns import columns_of
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
 from contract_lifecycle.projections.answers.changes import Upcoming

@@ -12,7 +12,7 @@ from contract_lifecycle.domain.model import contract_codes
 from contract_lifecycle.domain.model.deliverable import Also, Rights, also_message, rights_message, terms_by_name
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.language.messages import Message, verbatim
-from contract_lifecycle.output.flat_terms import FlatTerms, flattened
+from contract_lifecycle.output.rows.flat_terms import FlatTerms, flattened
 
 Names = Mapping[str, str | None]  # Each underlying's short name, by its code.
 _BLANK = verbatim("")

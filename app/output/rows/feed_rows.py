@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.output.stream_rows import Names, StreamLine, StreamRow, grouped_by_terms, series_fields
+from contract_lifecycle.output.rows.stream_rows import Names, StreamLine, StreamRow, grouped_by_terms, series_fields
 from contract_lifecycle.replay.feed.entries import EntryType, FeedEntry
 
 AsMessage = Callable[[str], Message]  # A function that gives the message for one of an entry's English sentences.
