@@ -47,8 +47,8 @@ from contract_lifecycle.projections.answers.coverage import Coverage, Freshness,
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.projections.answers.sign_offs import Restatement, SignOff, SignOffException
 from contract_lifecycle.queries.explanation import Step
+from contract_lifecycle.queries.service.status import Status
 from contract_lifecycle.queries.settlement import Settlement
-from contract_lifecycle.queries.status import Status
 from contract_lifecycle.recording.answers import Accepted, Amendment, Imported
 from contract_lifecycle.replay.answers import Backup, Published, Rebuilt, Verification
 from contract_lifecycle.replay.feed.entries import FeedEntry

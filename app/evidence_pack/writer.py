@@ -20,8 +20,8 @@ from contract_lifecycle.language.catalogue import current_language, translated
 from contract_lifecycle.language.messages import Message, term
 from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.projections.answers.sign_offs import Restatement
+from contract_lifecycle.queries.audit.restatements import list_restatements
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
-from contract_lifecycle.queries.restatements import list_restatements
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.web.report.period_paper import period_paper
 from contract_lifecycle.web.report.source_files import SourceCopy

@@ -17,7 +17,7 @@ from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
 from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
-from contract_lifecycle.queries.changes import Kinds, wanted_changes
+from contract_lifecycle.queries.changes.upcoming import Kinds, wanted_changes
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Named

@@ -13,7 +13,7 @@ from contract_lifecycle.domain.errors import BookWarning
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.queries import books
 from contract_lifecycle.queries.books import BookFile, LimitsAsked
-from contract_lifecycle.queries.changes import Kinds
+from contract_lifecycle.queries.changes.upcoming import Kinds
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Named
 from contract_lifecycle.view.base import ViewBase
 

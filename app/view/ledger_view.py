@@ -23,10 +23,15 @@ from contract_lifecycle.projections.answers.contracts import Contract, Followed,
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.projections.answers.sign_offs import Restatement
-from contract_lifecycle.queries import journal, research
-from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
-from contract_lifecycle.queries.changes import Kinds, diff_days, diff_views, list_upcoming
-from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries import research
+from contract_lifecycle.queries.audit import journal
+from contract_lifecycle.queries.audit.problems import list_problems
+from contract_lifecycle.queries.audit.restatements import list_restatements
+from contract_lifecycle.queries.changes.adjustments import list_adjustments
+from contract_lifecycle.queries.changes.diff import diff_days, diff_views
+from contract_lifecycle.queries.changes.stream import list_lifecycle_events
+from contract_lifecycle.queries.changes.succession import get_succession
+from contract_lifecycle.queries.changes.upcoming import Kinds, list_upcoming
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
@@ -35,10 +40,8 @@ from contract_lifecycle.queries.explanation import Step, explain_series
 from contract_lifecycle.queries.find_index import FindIndex
 from contract_lifecycle.queries.panel import panel_frame
 from contract_lifecycle.queries.reconciliation import reconcile_files
-from contract_lifecycle.queries.restatements import list_restatements
+from contract_lifecycle.queries.service.status import Status, get_status
 from contract_lifecycle.queries.settlement import Settlement, settle_contract
-from contract_lifecycle.queries.status import Status, get_status
-from contract_lifecycle.queries.stream import list_lifecycle_events
 from contract_lifecycle.queries.tradability import list_tradability
 from contract_lifecycle.queries.underlyings import search_underlyings
 from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named

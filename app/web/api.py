@@ -13,15 +13,15 @@ from fastapi.responses import JSONResponse, Response
 
 from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.output.json_values import jsonable
-from contract_lifecycle.queries.adjustments import get_succession
+from contract_lifecycle.queries.audit.journal import list_logged_events
+from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
-from contract_lifecycle.queries.changes import compare
-from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.changes.diff import compare
+from contract_lifecycle.queries.changes.stream import page_of_lifecycle_events
+from contract_lifecycle.queries.changes.succession import get_succession
 from contract_lifecycle.queries.common import declaration, names
 from contract_lifecycle.queries.common.declaration import Parameter
-from contract_lifecycle.queries.journal import list_logged_events
 from contract_lifecycle.queries.settlement import settle_contract
-from contract_lifecycle.queries.stream import page_of_lifecycle_events
 from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.web import feed_route, remark_headers
 from contract_lifecycle.web.pages.journal import check_known

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
 from contract_lifecycle.projections.answers.coverage import Problem
-from contract_lifecycle.queries.adjustments import list_adjustments
+from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
-from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.changes.adjustments import list_adjustments
 
 
 class Merger(NamedTuple):

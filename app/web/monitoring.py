@@ -20,7 +20,7 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, TablesOrigin
 from contract_lifecycle.queries.service.heads import get_heads
-from contract_lifecycle.queries.status import Status, get_status
+from contract_lifecycle.queries.service.status import Status, get_status
 from contract_lifecycle.readers.users import arguments
 
 router = APIRouter(include_in_schema=False)

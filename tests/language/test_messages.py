@@ -21,7 +21,9 @@ from contract_lifecycle.language.catalogue import english, translated, using_lan
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import OR, Message, concatenated, joined, placed, term, together
 from contract_lifecycle.projections.stored_values import message_cells, stored_message
-from contract_lifecycle.queries import adjustments, books, changes, checks, contracts, explanation, reconciliation
+from contract_lifecycle.queries import books, contracts, explanation, reconciliation
+from contract_lifecycle.queries.audit import problems
+from contract_lifecycle.queries.changes import adjustments, diff, succession
 from contract_lifecycle.queries.common import names, source_coverage
 from contract_lifecycle.queries.settlement import settle_contract
 from contract_lifecycle.queries.tradability import list_tradability
@@ -129,16 +131,16 @@ def test_a_query_makes_no_text_and_a_program_is_given_no_message(ledger, write):
     answers = (
         *contracts.list_contracts(view, on="2015-06-11"),
         *list_tradability(view, "2884", "2015-06-11", "2015-06-13"),
-        *checks.list_problems(view),
+        *problems.list_problems(view),
         *adjustments.list_adjustments(view),
-        adjustments.get_succession(view),
+        succession.get_succession(view),
         *explanation.explain_series(view, "CL2", "202312", "2023-12-20"),
         settle_contract(view, "CL2", "202312", 38),
         *books.carry_positions(view, books.BookFile(book), "2024-01-02", books.LimitsAsked()).rows,
         *books.compare_books(view, books.BookFile(book), book, None, "2023-12-08").rows,
         books.settle_positions(view, books.BookFile(book), "2023-12-20", [], []).whole(),
-        *changes.diff_views(view, view.as_known(3, None)),
-        *changes.diff_days(view, None, "2015-06-01", "2015-07-01"),
+        *diff.diff_views(view, view.as_known(3, None)),
+        *diff.diff_days(view, None, "2015-06-01", "2015-07-01"),
         reconciliation.reconcile_files(view, write(tables.report("2023/12/08", CL3="202312")), None),
     )
     found = list(texts(answers))

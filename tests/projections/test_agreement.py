@@ -17,9 +17,9 @@ from histories import OPENING, START
 
 from contract_lifecycle import InputError, NotFoundError, UnknownNameWarning
 from contract_lifecycle.language.catalogue import english
+from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.audit_page.doubts import find_doubts
-from contract_lifecycle.queries.checks import list_problems
 
 SEEDS = range(int(os.environ.get("SEEDS", "8")))
 DAYS = 120

@@ -10,10 +10,10 @@ from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations import evidence_packs, verify_and_export
 from contract_lifecycle.output.terminal import outlines
-from contract_lifecycle.queries.checks import CHECK, list_problems, problems_by_task
-from contract_lifecycle.queries.journal import check_in_the_log
-from contract_lifecycle.queries.restatements import RESTATEMENTS, list_restatements
-from contract_lifecycle.queries.status import STATUS, get_status
+from contract_lifecycle.queries.audit.journal import check_in_the_log
+from contract_lifecycle.queries.audit.problems import CHECK, list_problems, problems_by_task
+from contract_lifecycle.queries.audit.restatements import RESTATEMENTS, list_restatements
+from contract_lifecycle.queries.service.status import STATUS, get_status
 from contract_lifecycle.replay.store_view import StoreView
 
 

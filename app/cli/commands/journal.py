@@ -21,7 +21,7 @@ from contract_lifecycle.output.rows.journal_rows import CHANGED_CONTRACT_COLUMNS
 from contract_lifecycle.output.terminal.fitted_tables import recorded_by_note
 from contract_lifecycle.output.terminal.outlines import print_line
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-from contract_lifecycle.queries.journal import EVENTS, list_logged_events
+from contract_lifecycle.queries.audit.journal import EVENTS, list_logged_events
 from contract_lifecycle.replay.store_view import StoreView
 
 

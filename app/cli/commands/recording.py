@@ -22,7 +22,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations import recording, sign_offs
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.sign_offs import SignOff
-from contract_lifecycle.queries.changes import DIFF, remarks_on_changes
+from contract_lifecycle.queries.changes.diff import DIFF, remarks_on_changes
 from contract_lifecycle.recording.answers import Amendment, Imported
 from contract_lifecycle.replay.store_view import StoreView
 

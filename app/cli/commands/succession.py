@@ -8,7 +8,7 @@ from contract_lifecycle.cli.query_commands import command_for, remarks_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output import graphs
 from contract_lifecycle.output.terminal import outlines
-from contract_lifecycle.queries.adjustments import EDGE_COLUMNS, SUCCESSION, get_succession
+from contract_lifecycle.queries.changes.succession import EDGE_COLUMNS, SUCCESSION, get_succession
 from contract_lifecycle.replay.store_view import StoreView
 
 

@@ -19,7 +19,7 @@ from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import Certainty, certainty_of
 from contract_lifecycle.projections.series.upcoming import is_routine_expiry
 from contract_lifecycle.queries.books import BookFile, LimitsAsked, get_book_changes
-from contract_lifecycle.queries.changes import UPCOMING, list_upcoming, remarks_on_upcoming, with_expiries_last
+from contract_lifecycle.queries.changes.upcoming import UPCOMING, list_upcoming, remarks_on_upcoming, with_expiries_last
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView

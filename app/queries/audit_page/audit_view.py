@@ -22,11 +22,11 @@ from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import span_summaries
 from contract_lifecycle.projections.series.market_overview import MarketOverview, between
-from contract_lifecycle.queries import journal
+from contract_lifecycle.queries.audit import amendments, journal
+from contract_lifecycle.queries.audit.restatements import list_restatements
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.contracts import list_contracts
-from contract_lifecycle.queries.restatements import list_restatements
 from contract_lifecycle.readers.users.arguments import Day, Moment
 from contract_lifecycle.replay.private_stores import JournalOnlyStore
 from contract_lifecycle.replay.store import Store
@@ -111,11 +111,11 @@ class AuditView(StoreView):
         if with_changes:
             with self.store.lock:
                 if (key := (amendment.id, amendment.recorded_at, self.announced_by)) not in self._changes_cache:
-                    self._changes_cache[key] = journal.changed_by(self, amendment)
+                    self._changes_cache[key] = amendments.changed_by(self, amendment)
                 changes = self._changes_cache[key]
                 if len(self._changes_cache) > _CORRECTIONS_CACHED:
                     self._changes_cache.popitem(last=False)
-        return journal.with_versions(self, amendment, changes)
+        return amendments.with_versions(self, amendment, changes)
 
     def prepare(self, done: set[str]) -> Iterator[None]:
         """Work out what the latest corrections changed and what is restated, so that no request has to wait for that.
@@ -123,7 +123,7 @@ class AuditView(StoreView):
         It yields after each one, so that its caller can stop. It skips the ids in `done`, and adds the rest to it.
         """
         for amendment in self.latest(Filter(corrections=True), slice(_CORRECTIONS_PREPARED))[0]:
-            if amendment.id not in done and not journal.affects_the_whole_market(self, amendment):
+            if amendment.id not in done and not amendments.affects_the_whole_market(self, amendment):
                 self.correction(amendment)
                 done.add(amendment.id)
                 yield

@@ -18,7 +18,7 @@ from contract_lifecycle.projections.journal import events_queries, filters
 from contract_lifecycle.projections.name_filter import Name, name_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow, why_not_live
-from contract_lifecycle.queries import journal
+from contract_lifecycle.queries.audit import journal
 from contract_lifecycle.queries.underlyings import search_underlyings
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.users import arguments

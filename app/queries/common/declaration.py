@@ -1,7 +1,7 @@
 """The types that declare a query. Its command, API route and entry in the reference are all generated from them."""
 
 import pkgutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any, Literal, NamedTuple
@@ -11,7 +11,7 @@ from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.coverage.whole_market import WholeMarket
 from contract_lifecycle.queries.common.market_scope import Days
 
-_PACKAGE = "contract_lifecycle.queries"
+_PACKAGES = [f"contract_lifecycle.queries{folder}" for folder in ("", ".changes", ".audit", ".service")]
 
 
 class Parameter(NamedTuple):
@@ -47,7 +47,7 @@ class Remarks(NamedTuple):
 class Query(NamedTuple):
     """The declaration of a query that is both a command and an API route.
 
-    A constant of this type in a module of app/queries/ is found automatically, and needs no registration.
+    A constant of this type in a module of one of `_PACKAGES` is found automatically, and needs no registration.
 
     `ask`, `remarks`, `api_limit` and `market_days` are each called with the parameters as keywords. `ask` also gets a
     StoreView as its first argument, and `remarks` gets the view and the answer as its first two.
@@ -72,20 +72,21 @@ class Query(NamedTuple):
 
 @cache
 def declared_queries() -> dict[str, Query]:
-    """Return every `Query` that a module of app/queries/ holds, by name."""
+    """Return every declared query, by name."""
     return {name: query for module in _module_names() for name, query in _queries_in(module).items()}
 
 
 def find_query(name: str) -> Query | None:
     """Return the query of that name. A module of the same name is tried first, so that start-up can skip the rest."""
-    in_its_module = _queries_in(name).get(name) if name in _module_names() else None
-    return in_its_module or declared_queries().get(name)
+    module = next((module for module in _module_names() if module.rpartition(".")[2] == name), None)
+    return (_queries_in(module).get(name) if module else None) or declared_queries().get(name)
 
 
-def _module_names() -> list[str]:
-    return [module.name for module in pkgutil.iter_modules(import_module(_PACKAGE).__path__)]
+def _module_names() -> Iterator[str]:
+    for package in _PACKAGES:
+        yield from (f"{package}.{found.name}" for found in pkgutil.iter_modules(import_module(package).__path__))
 
 
 def _queries_in(module: str) -> dict[str, Query]:
-    values = vars(import_module(f"{_PACKAGE}.{module}")).values()
+    values = vars(import_module(module)).values()
     return {value.name: value for value in values if isinstance(value, Query)}

@@ -1,1 +1,1 @@
-"""What other systems ask of a running store: the feed's entries, and where the log and the feed stand."""
+"""What other systems ask of a running store: its status, the feed's entries, and where the log and the feed stand."""

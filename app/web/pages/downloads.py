@@ -28,18 +28,19 @@ from contract_lifecycle.projections.answers.contracts import Contract, Followed,
 from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.projections.answers.sign_offs import Restatement, SignOff
-from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
+from contract_lifecycle.queries.audit.problems import list_problems
+from contract_lifecycle.queries.audit.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
-from contract_lifecycle.queries.changes import list_upcoming, with_expiries_last
-from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.changes.adjustments import list_adjustments
+from contract_lifecycle.queries.changes.stream import list_lifecycle_events
+from contract_lifecycle.queries.changes.succession import get_succession
+from contract_lifecycle.queries.changes.upcoming import list_upcoming, with_expiries_last
 from contract_lifecycle.queries.common import coverage_warnings, market_scope
 from contract_lifecycle.queries.common.names import check_name
 from contract_lifecycle.queries.common.server_limits import within_reach
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
 from contract_lifecycle.queries.contracts import list_contracts, list_periods
 from contract_lifecycle.queries.explanation import Step
-from contract_lifecycle.queries.restatements import list_restatements, list_sign_offs
-from contract_lifecycle.queries.stream import list_lifecycle_events
 from contract_lifecycle.queries.tradability import list_tradability
 from contract_lifecycle.queries.underlyings import company_names, search_underlyings
 from contract_lifecycle.web import mergers

@@ -8,10 +8,10 @@ from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.answers.coverage import Problem
-from contract_lifecycle.queries.adjustments import list_adjustments
+from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.audit_page.doubts import Doubts, find_doubts
-from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.changes.adjustments import list_adjustments
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.queries.common.source_coverage import list_coverage
 from contract_lifecycle.queries.underlyings import company_names

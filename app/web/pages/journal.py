@@ -9,9 +9,10 @@ from typing import NamedTuple
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import LoggedEvent
+from contract_lifecycle.queries.audit.amendments import affects_the_whole_market
+from contract_lifecycle.queries.audit.journal import full_fact_id, list_logged_events
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.common.names import why_empty
-from contract_lifecycle.queries.journal import affects_the_whole_market, full_fact_id, list_logged_events
 from contract_lifecycle.web.pages.paging import ROWS_PER_PAGE, Paging
 from contract_lifecycle.web.renderer import Context
 

@@ -7,10 +7,10 @@ from itertools import groupby
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit_page import cited_sources
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.audit_page.doubts import find_doubts
-from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.contracts import follow_series, list_periods
 from contract_lifecycle.queries.explanation import explain_series
 from contract_lifecycle.web.renderer import Context

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from functools import partial
 
+from contract_lifecycle.queries.audit.problems import list_problems
+from contract_lifecycle.queries.audit.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.queries.audit_page import cited_sources
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
-from contract_lifecycle.queries.checks import list_problems
-from contract_lifecycle.queries.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.web import table_lines
 from contract_lifecycle.web.pages.journal import check_known
 from contract_lifecycle.web.pages.paging import Paging

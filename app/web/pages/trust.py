@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
+from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit_page import cited_sources
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
-from contract_lifecycle.queries.checks import list_problems
 from contract_lifecycle.queries.common import market_scope
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
 from contract_lifecycle.web.pages.journal import check_known

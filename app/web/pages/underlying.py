@@ -19,17 +19,17 @@ from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import Message, placed, together
 from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.answers.contracts import Tradability
-from contract_lifecycle.queries.adjustments import get_succession
+from contract_lifecycle.queries.audit.problems import list_problems
+from contract_lifecycle.queries.audit.restatements import list_sign_offs
 from contract_lifecycle.queries.audit_page import cited_sources
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.audit_page.doubts import find_doubts
-from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.changes.stream import list_lifecycle_events
+from contract_lifecycle.queries.changes.succession import get_succession
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.queries.common.names import why_empty
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
 from contract_lifecycle.queries.contracts import list_contracts, list_periods
-from contract_lifecycle.queries.restatements import list_sign_offs
-from contract_lifecycle.queries.stream import list_lifecycle_events
 from contract_lifecycle.queries.tradability import list_tradability
 from contract_lifecycle.queries.underlyings import company_names, search_underlyings
 from contract_lifecycle.readers.users import arguments

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.queries.audit.amendments import affects_the_whole_market
+from contract_lifecycle.queries.audit.journal import list_logged_events
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
-from contract_lifecycle.queries.journal import affects_the_whole_market, list_logged_events
 
 # These kinds arrive by the hundred and seldom change a contract, so they are listed only if cited or amended.
 _ROUTINE = {

@@ -12,9 +12,9 @@ from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.coverage import Coverage, Missing, Problem
 from contract_lifecycle.projections.answers.sign_offs import Restatement, SignOff, SignOffException
+from contract_lifecycle.queries.audit.problems import problems_by_task
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.audit_page.doubts import Doubts
-from contract_lifecycle.queries.checks import problems_by_task
 from contract_lifecycle.queries.contracts import list_contracts
 from contract_lifecycle.web import table_lines
 

@@ -12,15 +12,16 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.projections.answers.sign_offs import Restatement
-from contract_lifecycle.queries.adjustments import get_succession, list_adjustments
+from contract_lifecycle.queries.audit.problems import list_problems
+from contract_lifecycle.queries.audit.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.queries.audit_page import source_files
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.audit_page.doubts import find_doubts
 from contract_lifecycle.queries.audit_page.workings import list_workings
-from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.changes.adjustments import list_adjustments
+from contract_lifecycle.queries.changes.succession import get_succession
 from contract_lifecycle.queries.common import market_scope
 from contract_lifecycle.queries.common.source_coverage import list_coverage
-from contract_lifecycle.queries.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.queries.underlyings import search_underlyings
 from contract_lifecycle.web import mergers
 from contract_lifecycle.web.report import facts

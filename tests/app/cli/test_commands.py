@@ -151,7 +151,7 @@ def test_a_query_loads_no_other_command_and_not_the_python_api(mega):
     script = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); import contract_lifecycle.__main__ as m"
     loaded = subprocess.check_output([sys.executable, "-c", f"{script}; m.main()", "contracts"], text=True).split()
     assert "contract_lifecycle.queries.contracts" in loaded
-    others = ("public_api", "cli.commands", "queries.stream", "domain.lifecycle", "projections.answers.journal")
+    others = ("public_api", "cli.commands", "queries.changes", "domain.lifecycle", "projections.answers.journal")
     assert not {f"contract_lifecycle.{name}" for name in others} & set(loaded)
 
 

@@ -24,7 +24,7 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.operations import server_tables
 from contract_lifecycle.operations.server_tables import ServerTables
 from contract_lifecycle.operations.table_builder import TableBuilder
-from contract_lifecycle.queries import journal
+from contract_lifecycle.queries.audit import amendments
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.private_stores import PrivateStore
@@ -133,7 +133,7 @@ def test_sound_tables_bring_no_warning_and_imports_show_throughout(ledger, load,
         assert "3000" in shares and server.shares() == ("shared", shares)  # 2,000 × 1.5
         assert server.switch() == REPLAYED and server.shares() == ("private", shares)
         corrections = ask("events --corrections")
-        monkeypatch.delattr(journal, "changed_by")  # The builder has worked out what the correction changed.
+        monkeypatch.delattr(amendments, "changed_by")  # The builder has worked out what the correction changed.
         assert server.client.get("/api/events?corrections=1").json() == corrections
     assert server.said.empty()
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from contract_lifecycle.domain.facts import term_types
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.language.catalogue import translated, using_language
-from contract_lifecycle.queries.journal import list_logged_events
+from contract_lifecycle.queries.audit.journal import list_logged_events
 from contract_lifecycle.web.wording.fact_terms import changed_terms, labelled_terms, value_of
 from contract_lifecycle.web.wording.term_labels import LABELS, label_of
 

@@ -10,7 +10,7 @@ from page_words import foreign_words, terminal_words
 
 from contract_lifecycle.language.catalogue import english, text_in, using_language
 from contract_lifecycle.language.messages import Message, in_context, placed, term, together, verbatim
-from contract_lifecycle.queries.checks import list_problems
+from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.contracts import list_contracts
 from contract_lifecycle.queries.explanation import explain_series
 from contract_lifecycle.web.wording.fixed_values import source_text, term_text
@@ -24,7 +24,8 @@ CAN_REACH_A_PAGE = (
 )
 # These only check a fact that is being recorded, write, verify, start the server, or take a command's own options.
 ONLY_FOR_COMMANDS = (
-    *("domain/facts/", "app/queries/books.py", "app/queries/changes.py", "app/web/server.py"),
+    *("domain/facts/", "app/queries/books.py", "app/web/server.py"),
+    *("app/queries/changes/diff.py", "app/queries/changes/upcoming.py"),
     *("replay/copies/backups.py", "replay/batch_writes.py", "replay/publishing.py"),
     *("replay/verifying/feed_verification.py", "replay/table_comparison.py"),
 )

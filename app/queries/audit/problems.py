@@ -1,19 +1,18 @@
-"""The queries that say how far a store can be trusted: `coverage`, and the open problems of `check`."""
+"""The query of `check`: the open problems, and the task that would mend each."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
 
 from contract_lifecycle.language.messages import Message, concatenated
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import problems
-from contract_lifecycle.projections.answers.coverage import Coverage, Problem
+from contract_lifecycle.projections.answers.coverage import Problem
 from contract_lifecycle.projections.problems import TOPICS
-from contract_lifecycle.queries.common import coverage_warnings, market_scope, names
+from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.freshness_notes import freshness_note
-from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
-from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
+from contract_lifecycle.queries.common.parameters import NAME
+from contract_lifecycle.queries.common.source_coverage import get_freshness
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Named
 from contract_lifecycle.replay.store_view import StoreView
@@ -52,7 +51,7 @@ def list_problems(view: StoreView, name: Named | None = None) -> list[Problem[Me
     return view.ask(lambda t: problems.listed_by_check(t, wanted), [wanted.stream])
 
 
-def _remarks_on_problems(view: StoreView, rows: list[Problem[Message]], name: str | None) -> Remarks:
+def _remarks(view: StoreView, rows: list[Problem[Message]], name: str | None) -> Remarks:
     note = freshness_note(get_freshness(view, name), arguments.today())
     return Remarks([note if rows else concatenated(Message("no open problems; "), note)])
 
@@ -73,37 +72,5 @@ CHECK = Query(
         fitted="id date underlying kind",
         below="message source",
     ),
-    remarks=_remarks_on_problems,
-)
-
-
-def _remarks_on_coverage(
-    view: StoreView, rows: list[Coverage[Message]], name: str | None, start: date | None, end: date | None
-) -> Remarks:
-    if not rows:
-        return Remarks([names.why_empty(view, name, end or start)], is_complete=False)
-    dispute = coverage_warnings.disputed(rows)
-    return Remarks(is_complete=all(row.complete for row in rows) and not dispute, warning=dispute)
-
-
-COVERAGE = Query(
-    name="coverage",
-    help="""Show for which days every corporate action is known.
-
-    Each row is a period of one underlying. The row says which sources cover the period, or which kinds of corporate
-    action no source covers. Without --from and --to, the periods run from each underlying's first known day to today.
-    Example: lifecycle coverage 2886 --to 2023-12-31
-    """,
-    ask=list_coverage,
-    parameters=(NAME, FROM, TO),
-    columns=Columns(
-        Coverage,
-        piped="underlying start end complete missing sources",
-        fitted="start end complete missing",
-        heading="underlying",
-        below="sources",
-    ),
-    remarks=_remarks_on_coverage,
-    takes_require_complete=True,
-    market_days=market_scope.between,
+    remarks=_remarks,
 )

@@ -1,26 +1,23 @@
-"""The queries that list the log's facts for an auditor: filtered, and with what each amendment changed.
+"""The query that lists the log's facts, and its filters.
 
-An amendment is a correction or a retraction. A fact's versions are the original and its amendments.
+A fact's versions are the original and its corrections and retractions.
 """
 
-from dataclasses import fields
 from datetime import datetime, timedelta
 from typing import Any
 
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.evidence.coverage import is_etf
-from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET
 from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
-from contract_lifecycle.projections.answers.changes import Change
-from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.projections.journal import events_queries, families, filters, recorded_facts
 from contract_lifecycle.projections.journal.filters import EventFilter
 from contract_lifecycle.projections.name_filter import name_of
 from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.projections.series import changes
+from contract_lifecycle.queries.audit import amendments
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
 from contract_lifecycle.queries.common.parameters import NAME
@@ -30,7 +27,6 @@ from contract_lifecycle.replay.log.hash_chain import timestamp
 from contract_lifecycle.replay.store_view import StoreView
 
 _MICROSECOND = timedelta(microseconds=1)
-_MARKET_WIDE_STREAMS = (MARKET, DAILY_FILES)
 
 
 def event_filter(view: StoreView, corrections: bool, by: str | None, since: Moment | None) -> EventFilter:
@@ -83,7 +79,9 @@ def list_logged_events(
     else:
         wanted = names.resolve(view, name)
         rows = view.ask(lambda t: events_queries.logged(t, wanted, fact_filter, sheets), [])
-    return [with_versions(view, row, changed_by(view, row)) for row in rows] if corrections else rows
+    return (
+        [amendments.with_versions(view, row, amendments.changed_by(view, row)) for row in rows] if corrections else rows
+    )
 
 
 def check_in_the_log(view: StoreView, name: str | None) -> None:
@@ -159,57 +157,3 @@ EVENTS = Query(
     ),
     remarks=_remarks,
 )
-
-
-def with_versions(view: StoreView, amendment: LoggedEvent, changed: tuple[Change[Message], ...]) -> Correction[Message]:
-    """Return the amendment as a `Correction`, with the versions of the fact in force just before and just after it."""
-
-    def version_in_force(t: Tables, position: int) -> LoggedEvent | None:
-        versions = events_queries.versions(t._replace(position=position), amendment.supersedes or "")
-        return next((version for version in versions if version.in_force and version.event != "retraction"), None)
-
-    before, after = view.ask(lambda t: [version_in_force(t, amendment.position - back) for back in (1, 0)], [])
-    amendment_fields = {field.name: getattr(amendment, field.name) for field in fields(LoggedEvent)}
-    return Correction(**amendment_fields, before=before, after=after, changes=changed)
-
-
-def affects_the_whole_market(view: StoreView, amendment: LoggedEvent) -> bool:
-    """Return whether the amendment affects the whole market, as one to a trading day or to a daily file does.
-
-    Working out the changes of such an amendment takes two runs of the engine over the whole market.
-    """
-    return _stream(view, amendment) in _MARKET_WIDE_STREAMS
-
-
-def _stream(view: StoreView, logged: LoggedEvent) -> str:
-    return view.ask(lambda t: recorded_facts.stream_at(t.journal, logged.position), [])
-
-
-def changed_by(view: StoreView, amendment: LoggedEvent) -> tuple[Change[Message], ...]:
-    """Return the changes to contracts that `correct` or `retract` reported when it recorded this amendment.
-
-    They are worked out again, by comparing the contracts as known just before and just after the amendment.
-    """
-    stream = _stream(view, amendment)
-    if stream == COVERAGE:
-        return ()
-    positions = amendment.position - 1, amendment.position
-    if stream in _MARKET_WIDE_STREAMS:
-        old, new = (
-            view.as_known(at, None).ask(lambda t: changes.periods_by_series(t, None), [None]) for at in positions
-        )
-    else:
-        horizon = view.store.read(lambda t: t.horizon)  # A view that was asked about a later day has a later one.
-
-        def before_and_after(t: Tables) -> list[changes.PeriodsBySeries]:
-            # Imported here to keep start-up fast.
-            from contract_lifecycle.replay.earlier_contracts import EarlierContracts
-
-            earlier, family = (
-                EarlierContracts(t, view.store.kept_contracts, horizon),
-                next(families.families(t.journal, [stream])),
-            )
-            return [earlier.at(position, family) for position in positions]
-
-        old, new = view.ask(before_and_after, [stream])
-    return tuple(changes.diff_as_known(old, new, name_of(None)))

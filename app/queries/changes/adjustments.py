@@ -1,4 +1,4 @@
-"""The queries about adjustments: each adjusted symbol, and the graph of which symbol became which."""
+"""The query that lists what each corporate action did to the contracts."""
 
 from datetime import date
 
@@ -6,8 +6,8 @@ from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
 from contract_lifecycle.language.messages import Message, in_context
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.rows.flat_terms import AdjustmentRow, adjustment_rows
-from contract_lifecycle.projections import adjustments, problems, succession
-from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge, Succession
+from contract_lifecycle.projections import adjustments, problems
+from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.queries.common import coverage_warnings, market_scope, names
 from contract_lifecycle.queries.common.declaration import Query, Remarks
@@ -33,7 +33,7 @@ def list_adjustments(
     return view.ask(query, [wanted.stream])
 
 
-def _remarks_on_adjustments(
+def _remarks(
     view: StoreView, rows: list[Adjustment[Message]], name: str | None, start: date | None, end: date | None
 ) -> Remarks:
     if not rows:
@@ -76,36 +76,8 @@ ADJUSTMENTS = Query(
         heading="date underlying what",
         below="brief_rights",
     ),
-    remarks=_remarks_on_adjustments,
+    remarks=_remarks,
     takes_require_complete=True,
     csv_form=(Columns(AdjustmentRow), adjustment_rows),
     market_days=market_scope.between,
 )
-
-
-def get_succession(view: StoreView, name: Named | None = None) -> Succession[Message]:
-    wanted = names.resolve(view, name)
-    return view.ask(lambda t: succession.graph(t, wanted), [wanted.stream])
-
-
-def _remarks_on_succession(view: StoreView, graph: Succession[Message], name: str | None) -> Remarks:
-    if not graph.nodes:
-        return Remarks([names.why_empty(view, name)], is_complete=False)
-    return coverage_warnings.remarks_on_a_list(coverage_warnings.of_days(view, name, None, None))
-
-
-SUCCESSION = Query(
-    name="succession",
-    help="""Show which symbol became which, through renames and mergers.
-
-    Example: lifecycle succession 2886 --mermaid
-    """,
-    ask=get_succession,
-    parameters=(NAME,),
-    columns=Columns(Succession),
-    returns_a_list=False,
-    remarks=_remarks_on_succession,
-    market_days=market_scope.between,
-)
-# A table cannot hold a graph, so CSV, Parquet and workbooks list the succession graph's edges.
-EDGE_COLUMNS = Columns(Edge)
