@@ -104,6 +104,8 @@ WORKERS = click.option(
     help="How many processes may share long work. Default: LIFECYCLE_WORKERS, else one for each core.",
 )
 DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
+REASON = click.option("--reason", required=True, help="The reason, which is recorded in the log.")
+
 EVIDENCE = click.option(
     "--evidence",
     metavar="FOLDER",

@@ -20,8 +20,7 @@ from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries.common.declaration import Query
-from contract_lifecycle.queries.common.remarks import market_days_of
-from contract_lifecycle.queries.common.remarks import remarks_of as remarks_of
+from contract_lifecycle.queries.common.remarks import market_days_of, remarks_of
 from contract_lifecycle.replay.store_view import StoreView
 
 

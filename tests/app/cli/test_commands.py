@@ -15,6 +15,8 @@ import pytest
 from helpers import MEGA, ask, many_events, run
 
 from contract_lifecycle.cli import commands, lifecycle
+from contract_lifecycle.cli.command_groups import COMMAND_GROUPS
+from contract_lifecycle.language.catalogue import english
 
 
 @pytest.fixture
@@ -155,10 +157,14 @@ def test_a_query_loads_no_other_command_and_not_the_python_api(mega):
     assert not {f"contract_lifecycle.{name}" for name in others} & set(loaded)
 
 
-def test_every_command_that_has_code_of_its_own_is_offered():
-    modules = [import_module(f"{commands.__name__}.{found.name}") for found in pkgutil.iter_modules(commands.__path__)]
-    written = [value for module in modules for value in vars(module).values() if isinstance(value, click.Command)]
-    assert written and [lifecycle.commands.get(command.name) for command in written] == written
+def test_every_command_that_has_code_of_its_own_is_offered_under_the_group_that_its_folder_is_named_for():
+    group_of = {name: english(group.title) for group in COMMAND_GROUPS for name in group.names}
+    modules = [import_module(found.name) for found in pkgutil.walk_packages(commands.__path__, f"{commands.__name__}.")]
+    written = [(m, value) for m in modules for value in vars(m).values() if isinstance(value, click.Command)]
+    assert written
+    for module, command in written:
+        assert lifecycle.commands.get(command.name) is command
+        assert group_of[command.name].lower().startswith(module.__name__.split(".")[-2].replace("_", " "))
 
 
 def test_long_work_shows_a_progress_bar_on_a_terminal_and_keeps_it_out_of_the_answer(write):

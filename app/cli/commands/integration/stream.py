@@ -3,9 +3,10 @@
 from typing import Any
 
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.query_commands import command_for, remarks_of
+from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.output.rows import stream_rows
 from contract_lifecycle.queries.changes.stream import LINE_COLUMNS, ROW_COLUMNS, STREAM, list_lifecycle_events
+from contract_lifecycle.queries.common.remarks import remarks_of
 from contract_lifecycle.queries.underlyings import company_names
 from contract_lifecycle.replay.store_view import StoreView
 

@@ -7,7 +7,7 @@ import click
 
 from contract_lifecycle.books import columns as tables
 from contract_lifecycle.books.results import Result
-from contract_lifecycle.cli.book_options import OF_A_BOOK, OF_LIMITS, conclude, headers
+from contract_lifecycle.cli.commands.back_office.book_options import OF_A_BOOK, OF_LIMITS, conclude, headers
 from contract_lifecycle.cli.console import usage_error
 from contract_lifecycle.cli.options import REQUIRE_COMPLETE, declared, subcommand, with_options, with_view
 from contract_lifecycle.cli.output import Output

@@ -7,14 +7,15 @@ from datetime import date
 import click
 
 from contract_lifecycle.books import columns as tables
-from contract_lifecycle.cli.book_options import OF_A_BOOK, conclude, headers, refuse_without_a_book
+from contract_lifecycle.cli.commands.back_office.book_options import OF_A_BOOK, conclude, headers, refuse_without_a_book
 from contract_lifecycle.cli.console import usage_error
 from contract_lifecycle.cli.options import DAY
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.query_commands import command_for, remarks_of
+from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries import books
 from contract_lifecycle.queries.common import coverage_warnings
+from contract_lifecycle.queries.common.remarks import remarks_of
 from contract_lifecycle.queries.settlement import SETTLE, settle_contract
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView

@@ -1,12 +1,8 @@
-"""The command `enrich`, which adds contract terms to rows of trades."""
+"""The `enrich` command, which adds contract terms to rows of trades."""
 
 import click
 
-from contract_lifecycle.cli.options import (
-    REQUIRE_COMPLETE,
-    subcommand,
-    with_view,
-)
+from contract_lifecycle.cli.options import REQUIRE_COMPLETE, subcommand, with_view
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.language.messages import COMMA, Message, concatenated, joined, term, together

@@ -1,6 +1,6 @@
-"""The commands that keep a store in step with the exchanges: `reconcile`, `sync`, `backfill` and `probe`."""
+"""The commands that fetch from the exchanges: `sync`, `backfill` and `probe`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
 
@@ -10,15 +10,14 @@ from contract_lifecycle.cli.console import say, warn
 from contract_lifecycle.cli.options import (
     BY,
     EVIDENCE,
-    LIST_DATE,
     Command,
     declared,
     subcommand,
+    with_options,
     with_store,
-    with_view,
 )
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.output_options import with_answer, with_output
+from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.exchanges.answers import Backfilled, Probed, Synced
 from contract_lifecycle.exchanges.history.request_totals import Tally, fetch_faults, tallies
 from contract_lifecycle.language.messages import Message
@@ -26,21 +25,10 @@ from contract_lifecycle.operations import fetching
 from contract_lifecycle.operations.fetching import FetchOptions
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.queries.common.parameters import FROM, TO
-from contract_lifecycle.queries.reconciliation import DIFFERENCE_COLUMNS, reconcile_files
 from contract_lifecycle.readers.users.arguments import BACKFILL_KINDS
 from contract_lifecycle.replay.store_view import StoreView
 
-
-def _with_options(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    def decorated(command: Command) -> Command:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorated
-
-
-_with_api_urls = _with_options(
+_API_URLS = (
     click.option(
         "--taifex-url",
         metavar="URL",
@@ -64,8 +52,8 @@ def _given_api_urls(options: dict[str, Any]) -> dict[str, str]:
     return {name: url for name in ("taifex", "twse", "tpex") if (url := options.pop(f"{name}_url"))}
 
 
-def _with_fetch_options(timeout: float = 30.0, retries: int = 3) -> Callable[[Command], Command]:
-    return _with_options(
+def _fetch_options(timeout: float = 30.0, retries: int = 3) -> Sequence[Callable[[Command], Command]]:
+    return (
         click.option(
             "--pace",
             type=float,
@@ -92,39 +80,8 @@ def _with_fetch_options(timeout: float = 30.0, retries: int = 3) -> Callable[[Co
 
 
 @subcommand()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@LIST_DATE
-@with_view
-@with_answer
-def reconcile(view: StoreView, out: Output, files: tuple[str, ...], on: date | None) -> None:
-    """Compare an exchange's files with the store, recording nothing.
-
-    Each difference comes with its likely cause. The exit status is 1 if there is a difference.
-    Example: lifecycle reconcile daily-futures.csv
-    """
-    result = reconcile_files(view, files, on)
-    out.rows(result.differences, DIFFERENCE_COLUMNS)
-    warn(result.warnings)
-    out.note(
-        Message(
-            "{count:,} differences; {matched:,} contracts agree", count=len(result.differences), matched=result.matched
-        )
-    )
-    out.note(
-        Message(
-            "not compared: {count:,} prefixes or companies with no known product, and {products:,} products "
-            "that the files do not mention",
-            count=len(result.unknown),
-            products=len(result.unmentioned),
-        )
-    )
-    if result.differences:
-        raise click.exceptions.Exit(1)
-
-
-@subcommand()
-@_with_api_urls
-@_with_fetch_options()
+@with_options(_API_URLS)
+@with_options(_fetch_options())
 @BY
 @with_store
 @with_output
@@ -163,7 +120,7 @@ def sync(view: StoreView, out: Output, **options: Any) -> None:
     help="Ask again for periods that were already fetched, and for pages that were not found before.",
 )
 @click.option("--dry-run", is_flag=True, help="Show the requests that would be sent, and send none.")
-@_with_fetch_options()
+@with_options(_fetch_options())
 @BY
 @with_store
 @with_output
@@ -200,8 +157,8 @@ def backfill(
 
 
 @subcommand()
-@_with_api_urls
-@_with_fetch_options(fetching.PROBE_TIMEOUT, fetching.PROBE_RETRIES)
+@with_options(_API_URLS)
+@with_options(_fetch_options(fetching.PROBE_TIMEOUT, fetching.PROBE_RETRIES))
 @with_store
 @with_output
 def probe(view: StoreView, out: Output, **options: Any) -> None:

@@ -1,27 +1,20 @@
-"""The commands that show the log: `events` lists it, and `export` writes it out as a backup."""
+"""The `events` command, which lists the log's facts, with the details of notices and corrections as further tables."""
 
-import sys
 from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from contract_lifecycle.cli.options import (
-    subcommand,
-    with_store,
-)
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.query_commands import command_for, remarks_of
+from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.language.messages import Figure, Message, placed, term
-from contract_lifecycle.operations import verify_and_export
-from contract_lifecycle.output.control_characters import escaped_json
-from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.output.rows import journal_rows
 from contract_lifecycle.output.rows.journal_rows import CHANGED_CONTRACT_COLUMNS, CHANGED_TERM_COLUMNS, NOTICE_COLUMNS
 from contract_lifecycle.output.terminal.fitted_tables import recorded_by_note
 from contract_lifecycle.output.terminal.outlines import print_line
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.queries.audit.journal import EVENTS, list_logged_events
+from contract_lifecycle.queries.common.remarks import remarks_of
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -86,20 +79,3 @@ def _print_correction(out: Output, correction: Correction[Message]) -> None:
     )
     if not correction.changes:
         print_line(Message("It changed no contract."))
-
-
-@subcommand()
-@click.option("-o", "--output", metavar="FILE", help="The file to write the log to. Default: standard output.")
-@with_store
-def export(view: StoreView, output: str | None) -> None:
-    """Write the log as JSON Lines, which `import` can read back.
-
-    An export holds only the log. To copy the feed and the source files too, use `backup`.
-    Example: lifecycle export -o backup.jsonl
-    """
-    if output is None:
-        for line in verify_and_export.export(view.store):
-            click.echo((escaped_json(line) if sys.stdout.isatty() else line).encode())
-        return
-    with replacing(output) as path, path.open("wb") as file:
-        file.writelines(f"{line}\n".encode() for line in verify_and_export.export(view.store))

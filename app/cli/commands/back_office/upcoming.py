@@ -8,9 +8,15 @@ from typing import Any
 import click
 
 from contract_lifecycle.books import columns as tables
-from contract_lifecycle.cli.book_options import OF_A_BOOK, OF_LIMITS, conclude, headers, refuse_without_a_book
+from contract_lifecycle.cli.commands.back_office.book_options import (
+    OF_A_BOOK,
+    OF_LIMITS,
+    conclude,
+    headers,
+    refuse_without_a_book,
+)
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.query_commands import command_for, remarks_of
+from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.output.columns import Columns
@@ -21,6 +27,7 @@ from contract_lifecycle.projections.series.upcoming import is_routine_expiry
 from contract_lifecycle.queries.books import BookFile, LimitsAsked, get_book_changes
 from contract_lifecycle.queries.changes.upcoming import UPCOMING, list_upcoming, remarks_on_upcoming, with_expiries_last
 from contract_lifecycle.queries.common import coverage_warnings
+from contract_lifecycle.queries.common.remarks import remarks_of
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView
 

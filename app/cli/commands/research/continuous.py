@@ -1,4 +1,4 @@
-"""The command `continuous`, and how it tells its last FILE from a NAME."""
+"""The `continuous` command, and how it tells its last FILE from a NAME."""
 
 import os
 import re

@@ -1,14 +1,15 @@
-"""The command `panel`. Its query is declared here and not with the others, so that the server has no route for it."""
+"""The `panel` command. Its query is declared here and not with the others, so that the server has no route for it."""
 
 from typing import Any
 
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.query_commands import command_for, remarks_of
+from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.queries.common.declaration import Parameter, Query
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
+from contract_lifecycle.queries.common.remarks import remarks_of
 from contract_lifecycle.queries.panel import list_panel, market_days, remarks
 from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.research.panel.rows import PanelRow

@@ -1,11 +1,15 @@
-"""The commands that copy a store's log and feed: `backup` and `restore`."""
+"""The commands that copy a store: `backup`, `restore` and `export`."""
+
+import sys
 
 import click
 
-from contract_lifecycle.cli.options import subcommand, with_evidence
+from contract_lifecycle.cli.options import subcommand, with_evidence, with_store
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
-from contract_lifecycle.operations import backups
+from contract_lifecycle.operations import backups, verify_and_export
+from contract_lifecycle.output.control_characters import escaped_json
+from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -35,3 +39,20 @@ def restore(view: StoreView, out: Output, backup: str) -> None:
     Example: lifecycle restore backups/2026-06-11 --db restored.db
     """
     out.one_with_warnings(backups.restore(view.store, backup))
+
+
+@subcommand()
+@click.option("-o", "--output", metavar="FILE", help="The file to write the log to. Default: standard output.")
+@with_store
+def export(view: StoreView, output: str | None) -> None:
+    """Write the log as JSON Lines, which `import` can read back.
+
+    An export holds only the log. To copy the feed and the source files too, use `backup`.
+    Example: lifecycle export -o backup.jsonl
+    """
+    if output is None:
+        for line in verify_and_export.export(view.store):
+            click.echo((escaped_json(line) if sys.stdout.isatty() else line).encode())
+        return
+    with replacing(output) as path, path.open("wb") as file:
+        file.writelines(f"{line}\n".encode() for line in verify_and_export.export(view.store))

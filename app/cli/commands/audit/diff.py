@@ -5,9 +5,10 @@ from typing import Any
 import click
 
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.query_commands import command_for, remarks_of
+from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.queries.changes.diff import DIFF, compare
 from contract_lifecycle.queries.common import names
+from contract_lifecycle.queries.common.remarks import remarks_of
 from contract_lifecycle.replay.store_view import StoreView
 
 

@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.query_commands import command_for, remarks_of
+from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.output.cells import deliverable_in_words, each_rule
 from contract_lifecycle.output.terminal.outlines import print_line
+from contract_lifecycle.queries.common.remarks import remarks_of
 from contract_lifecycle.queries.explanation import EXPLAIN, Step, explain_series, explained_contract
 from contract_lifecycle.replay.store_view import StoreView
 

@@ -4,11 +4,12 @@ import click
 
 from contract_lifecycle.cli.console import usage_error
 from contract_lifecycle.cli.output import Output
-from contract_lifecycle.cli.query_commands import command_for, remarks_of
+from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output import graphs
 from contract_lifecycle.output.terminal import outlines
 from contract_lifecycle.queries.changes.succession import EDGE_COLUMNS, SUCCESSION, get_succession
+from contract_lifecycle.queries.common.remarks import remarks_of
 from contract_lifecycle.replay.store_view import StoreView
 
 

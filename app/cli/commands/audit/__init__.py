@@ -1,0 +1,1 @@
+"""The commands under "Audit" in the help: reading, amending, signing and proving the record."""

@@ -1,0 +1,1 @@
+"""The commands under "Back office" in the help: books of positions, and reconciliation."""

@@ -1,0 +1,1 @@
+"""The commands under "Integration" in the help: the feed, monitoring and backups."""

@@ -1,0 +1,1 @@
+"""The commands under "Reference" in the help: further questions about contracts."""

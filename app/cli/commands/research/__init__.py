@@ -1,0 +1,1 @@
+"""The commands under "Research" in the help: panels, continuous prices and enriched trades."""

@@ -1,0 +1,1 @@
+"""The commands under "Start here" in the help: filling a store, and the first questions about it."""
