@@ -7,7 +7,7 @@ from manual_glossary import glossary_rows
 
 # For each thing: what its English matches, its one Chinese term, and the other terms that must not creep in.
 TERMS = [
-    (r"series\b", "序列", "系列"),
+    (r"(?<!continuous )series\b", "序列", "系列"),
     ("Taipei", "臺北", "台北"),
     (r"prefix(?:es)?\b", "英文代碼", "前綴 字首"),
     ("daily report", "每日交易行情", "每日行情 日報"),

@@ -176,7 +176,7 @@ _CERTAINTY = (
         "whole_market",
         in_context("glossary", "Whole market"),
         Message(
-            "A whole list or daily report says which products there were on a day. Without one, an answer about the "
+            "A full list or daily report says which products there were on a day. Without one, an answer about the "
             "market may lack underlyings that are not loaded."
         ),
     ),
