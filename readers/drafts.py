@@ -15,6 +15,7 @@ from contract_lifecycle.domain.facts.base import Fact, Publisher
 from contract_lifecycle.domain.facts.daily_files import DailyFile, fact_of_row
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.language.messages import Message, verbatim
+from contract_lifecycle.readers.formats.cells import valid_unicode
 from contract_lifecycle.readers.formats.faults import Faults
 
 UNRECOGNISED = verbatim("")  # The `kind` of a file that has not been recognised, or that has no content.
@@ -86,9 +87,8 @@ class Reading:
     scopes: list[TableScope] = field(default_factory=list)
     # Reasons why the file's table may lack some actions of its period.
     coverage_warnings: list[Message] = field(default_factory=list)
-    row_count: int | None = (
-        None  # The number of rows in the table, if the file is a JSON reply from an exchange's site.
-    )
+    # The number of rows in the table, if the file is a JSON reply from an exchange's site.
+    row_count: int | None = None
     # A message, if a JSON reply states a row total that differs from the rows that it has.
     miscount: Message | None = None
     warnings: list[Message] = field(default_factory=list)
@@ -115,7 +115,7 @@ class Reading:
 
         The folder is left out, since it means nothing on another machine. The file's hash says which file it was.
         """
-        name = os.path.basename(self.label).encode(errors="replace").decode()
+        name = valid_unicode(os.path.basename(self.label))
         return name if name.isprintable() else repr(name)[1:-1]
 
     def facts_by_row(self) -> Iterator[tuple[str, Fact]]:

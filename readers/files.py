@@ -134,7 +134,7 @@ def _read_drafts(reading: Reading, file: Path) -> None:
     reading.sha256 = containers.sha256_of(file)
     for content, table in parts_of(file):
         if table:
-            reading.row_count, reading.miscount = table.grid.size, reading.miscount or table.grid.miscount
+            reading.row_count, reading.miscount = table.grid.row_count, reading.miscount or table.grid.miscount
             _add_drafts(reading, table.layout.kind, _READERS[table.layout](table, reading))
         elif content.prose and (letter := _letter_reader(text := content.prose())):
             _add_drafts(reading, LETTER, letter(text, reading, content.part))

@@ -43,7 +43,7 @@ class Carried(Certainty[Message]):
     ended: Ending | None = None
     ended_on: date | None = None
     steps: tuple[Message, ...] = ()
-    equity_adjustment: Decimal | None = None  # That of one long contract.
+    equity_adjustment: Decimal | None = None  # The equity adjustment of one long contract.
     last_trading_day: date | None = None
     renames: tuple[Rename, ...] = ()  # Each rename in the series' life up to the day, oldest first.
     has_new_terms: bool = False  # Whether its symbol or its multiplier differs between the two days.

@@ -11,9 +11,10 @@ from contract_lifecycle.books.carrying import Carried, carry_series, unplaced
 from contract_lifecycle.books.holdings import Book, Life, Unplaced
 from contract_lifecycle.books.lazy_rows import LazyRows
 from contract_lifecycle.books.limits import Limits
-from contract_lifecycle.books.results import BookRemarks, first_lines
+from contract_lifecycle.books.results import BookRemarks
 from contract_lifecycle.books.totals import Totals, not_known
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.book.rows import BookedContract
 

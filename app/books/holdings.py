@@ -13,11 +13,11 @@ from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import COMMA, Message, joined
-from contract_lifecycle.output.control_characters import valid_unicode
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Period
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
+from contract_lifecycle.readers.formats.cells import valid_unicode
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users.book import reader
 from contract_lifecycle.readers.users.book.rows import BookContents, BookedContract, Holding
@@ -36,17 +36,18 @@ class Unplaced(NamedTuple):
 class Book:
     """The rows of a user's file of positions. Faults in the file are collected here, and raised by `place`."""
 
-    def __init__(self, path: str, start: date | None, columns: Mapping[str, str], keep_going: bool = False) -> None:
+    def __init__(self, path: str, start: date | None, columns: Mapping[str, str], keep_going: bool) -> None:
         self.file, self.faults = valid_unicode(os.path.basename(path)), Faults(path)
         self._keep_going, self._contents = keep_going, BookContents([])
         with reporting(self.faults):
             self._contents = reader.read(path, self.faults, start, columns)
         self.rows = self._contents.holdings
         self.warnings = list(self._contents.warnings)  # What is doubtful, but no reason to refuse the book.
-        self.contracts = Counter(row.contract for row in self.rows)  # The number of positions in each.
+        self.contracts = Counter(row.contract for row in self.rows)  # The number of positions in each contract.
         self.streams = {prefix_stream(contract.symbol) for contract in self.contracts}
         self.last_day = max((contract.date for contract in self.contracts), default=date.min)
-        self.not_live: dict[BookedContract, Message] = {}  # What `place` last let pass, with each one's reason.
+        # The contracts that the last call of `place` found were not live on their rows' days, each with the reason.
+        self.not_live: dict[BookedContract, Message] = {}
 
     @property
     def has_undated_rows(self) -> bool:

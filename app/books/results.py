@@ -1,15 +1,13 @@
 """What a query about a book gives to the command line and to `LedgerView`: its rows, and what to say beside them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Generic, TypeVar
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.contracts import Certainty
 
 Row = TypeVar("Row")
-_LINES_SHOWN = 20
 
 
 @dataclass
@@ -31,10 +29,3 @@ class Result(Generic[Row]):
     # The certainty of each thing that the answer rests on. It is kept apart, so that no row is made just to read it.
     certainties: Sequence[Certainty[Message]]
     remarks: BookRemarks = field(default_factory=BookRemarks)
-
-
-def first_lines(lines: Iterable[Message], count: int, most: int = _LINES_SHOWN) -> list[Message]:
-    """Return the first `most` of `count` lines, and a line that counts any others."""
-    shown = list(islice(lines, most))
-    more = count - len(shown)
-    return [*shown, Message("and {more:,} more", more=more)] if more else shown

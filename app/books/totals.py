@@ -9,11 +9,12 @@ from contract_lifecycle.books.carrying import Carried, carry, equity_adjustment_
 from contract_lifecycle.books.holdings import Book
 from contract_lifecycle.books.lazy_rows import LazyRows, grouped
 from contract_lifecycle.books.limits import Limits
-from contract_lifecycle.books.results import BookRemarks, Result, first_lines
+from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.domain.model.amounts import minus, total
 from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.domain.rules.limits import Exposure, Limit, OpenPosition, exposure
 from contract_lifecycle.language.messages import Message, concatenated, term
+from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import certainty_of
 from contract_lifecycle.projections.projection import Tables

@@ -12,9 +12,10 @@ from contract_lifecycle.books.coming_breaches import coming_breaches
 from contract_lifecycle.books.holdings import Book, Life, Unplaced
 from contract_lifecycle.books.lazy_rows import LazyRows, grouped
 from contract_lifecycle.books.limits import Limits
-from contract_lifecycle.books.results import BookRemarks, Result, first_lines
+from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.domain.model.amounts import times, total
 from contract_lifecycle.language.messages import SEMICOLON, Message, concatenated, joined
+from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.projections.answers.changes import Upcoming, UpcomingKind
 from contract_lifecycle.projections.answers.contracts import Certainty, certainty_of
 from contract_lifecycle.projections.name_filter import Name

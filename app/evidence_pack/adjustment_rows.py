@@ -150,10 +150,10 @@ def _cells(step: _Step, scope: Scope) -> dict[str, str | None]:
         "from_symbol": step.entry.from_symbol,
         "to_symbol": step.entry.symbol,
         "months": "",
-        "shares_before": _text(step.before.shares),
-        "cash_before": _text(step.before.cash),
-        **{name: None if is_withheld else _text(value) for name, value in zip(check.INPUTS, inputs, strict=True)},
-        **dict(zip(check.RESULTS, map(_text, results), strict=True)),
+        "shares_before": plain(step.before.shares),
+        "cash_before": plain(step.before.cash),
+        **{name: None if is_withheld else plain(value) for name, value in zip(check.INPUTS, inputs, strict=True)},
+        **{name: plain(value) for name, value in zip(check.RESULTS, results, strict=True)},
         "basis": detail.basis,
         "also": action.also.security if action.also else "",
         "what": translated(_BY_MERGER if is_withheld or not what else what),
@@ -162,10 +162,6 @@ def _cells(step: _Step, scope: Scope) -> dict[str, str | None]:
         "before_ids": "",
         "series": "",
     }
-
-
-def _text(amount: Decimal | None) -> str | None:
-    return None if amount is None else plain(amount)
 
 
 def _new_rights(after: DeliverableTerms, action: Action) -> Decimal | None:

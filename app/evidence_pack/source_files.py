@@ -86,7 +86,8 @@ class SourceFiles:
             )
             if cells[0].lstrip().startswith("#"):
                 remarks.append(cells)
-            elif named.get("underlying", "").strip() and spellings.isdisjoint(subject | successor):
+            is_a_fact = not event_file.is_comment(table, cells)
+            if is_a_fact and named.get("underlying", "").strip() and spellings.isdisjoint(subject | successor):
                 return True
         return any(others.intersection(_CODE.findall(" ".join(cells))) for cells in remarks)
 

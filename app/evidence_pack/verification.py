@@ -1,17 +1,15 @@
 """Checking a pack with our own copy of `check.py`. The copy in the pack is only hashed, and is never run."""
 
-from collections.abc import Collection
 from hashlib import sha256
 from importlib.resources import files
-from itertools import islice
 from pathlib import Path
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.evidence_pack import check
 from contract_lifecycle.evidence_pack.answers import PackVerification
-from contract_lifecycle.language.messages import COMMA, Message, joined, placed
+from contract_lifecycle.language.messages import Message, placed
+from contract_lifecycle.language.short_lists import some_of
 
-_ITEMS_SHOWN = 5
 _FAULTS_SHOWN = 100
 
 
@@ -45,10 +43,6 @@ def verify(pack: Path, expect: str | None = None) -> PackVerification[Message]:
     )
 
 
-def some_of(items: Collection[str]) -> Message:
-    some, more = joined(COMMA, islice(items, _ITEMS_SHOWN)), len(items) - _ITEMS_SHOWN
-    return Message("{some} and {more:,} more", some=some, more=more) if more > 0 else some
-
-
 def _message(template: str, figures: dict[str, str | int]) -> Message:
+    """Return one of `check.py`'s sentences as our own kind of message, which can be translated."""
     return Message(template, **figures)

@@ -19,6 +19,7 @@ from contract_lifecycle.evidence_pack.source_files import Source, SourceFiles
 from contract_lifecycle.language.catalogue import current_language, translated
 from contract_lifecycle.language.messages import Message, term
 from contract_lifecycle.language.numerals import plain
+from contract_lifecycle.language.short_lists import some_of
 from contract_lifecycle.projections.answers.sign_offs import Restatement
 from contract_lifecycle.queries.audit.restatements import list_restatements
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
@@ -45,14 +46,14 @@ def write(
         warnings.append(
             Message(
                 "no sound copy was kept of {files}, which the pack names as missing; import each again to keep one",
-                files=verification.some_of(missing),
+                files=some_of(missing),
             )
         )
     if withheld:
         warnings.append(
             Message(
                 "the pack withholds {files}, since other companies are in there too",
-                files=verification.some_of(withheld),
+                files=some_of(withheld),
             )
         )
     if not signed or not signed >= ({code} if code else writer.contents.live):
@@ -196,8 +197,8 @@ class _Writer:
             "month": row.month,
             "change": translated(term(row.change)),
             "detail": translated(row.detail),
-            "amount": None if row.amount is None else plain(row.amount),
-            "added_shares": None if row.added_shares is None else plain(row.added_shares),
+            "amount": plain(row.amount),
+            "added_shares": plain(row.added_shares),
             "recorded_by": row.recorded_by,
             "recorded_at": hash_chain.timestamp(row.recorded_at),
             "source": row.source if is_shown else "",

@@ -1,1 +1,1 @@
-"""Keeping a store in step with the exchanges' own tables: `sync`, `backfill` and `reconcile`."""
+"""Keeping a store in step with the exchanges' own tables: `sync`, `backfill`, `probe` and `reconcile`."""

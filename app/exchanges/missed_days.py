@@ -8,6 +8,7 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.exchanges.answers import Backfilled
+from contract_lifecycle.exchanges.api_tables import API_KEYS
 from contract_lifecycle.exchanges.client import Host, given_base_url
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.asking import BackfillContext
@@ -30,7 +31,7 @@ def web_hosts(urls: Mapping[str, str], pace: float | None) -> dict[Publisher, Ho
     address was given, each web site whose address was not given is closed to requests.
     """
     hosts = tables.hosts(urls, pace)
-    redirected = any(given_base_url(urls, name.lower()) for name in hosts)
+    redirected = any(given_base_url(urls, key) for key in API_KEYS.values())
     for name, key in tables.WEB_KEYS.items():
         if redirected and not given_base_url(urls, key):
             hosts[name].closed = Message("an API's address was given, and LIFECYCLE_{key}_URL was not", key=key.upper())

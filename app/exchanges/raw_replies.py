@@ -1,12 +1,17 @@
 """Keeping the exchanges' raw replies as evidence, each in a file named by its hash, and reading facts from a reply."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError, faults_of
+from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.base import Fact
+from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.sightings import FinalSettlement
+from contract_lifecycle.domain.model.symbols import SYMBOL, Kind, Symbol
 from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message, concatenated
@@ -17,7 +22,6 @@ from contract_lifecycle.readers.exchange_tables import empty_replies
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.readers.formats import containers
 from contract_lifecycle.readers.formats.faults import UnreadableError
-from contract_lifecycle.readers.taifex.market_data import kinds_shown
 from contract_lifecycle.replay.log.source_copies import SourceCopies
 
 _MARKUP = re.compile(rb"(\xef\xbb\xbf)?\s*<")
@@ -76,13 +80,24 @@ class RawReplies:
 
 def check_contract_kind(reading: Reading, contracts: str | None) -> None:
     """Raise FetchError if a table that should name only futures, or only options, names the other kind."""
-    if contracts and kinds_shown(fact for _, fact in reading.facts) - {contracts}:
+    if contracts and _kinds_shown(fact for _, fact in reading.facts) - {contracts}:
         raise FetchError(
             Message("the reply is {kind} of another sort, so the service may have changed", kind=reading.kind)
         )
 
 
-def read_reply(reading: Reading, known: Callable[[], leading_zeros.KnownCodes], is_json_due: bool = False) -> Reading:
+def _kinds_shown(facts: Iterable[Fact]) -> set[Kind]:
+    """Return the kinds of contract (future, option) that the daily files and final settlements in `facts` name."""
+    symbols: set[str] = set()
+    for fact in facts:
+        if isinstance(fact, DailyFile):
+            symbols.update(row.subject for group in fact.rows for row in daily_rows.rows_of(group))
+        elif isinstance(fact, FinalSettlement):
+            symbols.add(fact.symbol)
+    return {Symbol(symbol).kind for symbol in symbols if SYMBOL.fullmatch(symbol)}
+
+
+def read_reply(reading: Reading, known: Callable[[], leading_zeros.KnownCodes], is_json_due: bool) -> None:
     """Read a saved reply's facts, or raise FetchError.
 
     The reply's format is recognised from its content, since the exchanges' Content-Type headers cannot be trusted.
@@ -100,7 +115,6 @@ def read_reply(reading: Reading, known: Callable[[], leading_zeros.KnownCodes], 
         raise FetchError(message_of(error)) from None
     if is_json_due and reading.kind == empty_replies.EMPTY_PAGE:
         raise _page_for_json(reading.kind)
-    return reading
 
 
 def _is_unexplained_page(file: Path) -> bool:

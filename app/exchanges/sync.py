@@ -5,12 +5,12 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from contract_lifecycle.domain.model.calendar import calendar_with
-from contract_lifecycle.exchanges import announced_actions, api_tables, latest_halts, missed_days
+from contract_lifecycle.exchanges import announced_actions, api_tables, latest_announcements, missed_days
 from contract_lifecycle.exchanges.answers import Backfilled, Synced
 from contract_lifecycle.exchanges.api_tables import ApiTable
 from contract_lifecycle.exchanges.client import Client, FetchError, Host
 from contract_lifecycle.exchanges.history.asking import BackfillContext
+from contract_lifecycle.exchanges.history.missing_data import stored_calendar
 from contract_lifecycle.exchanges.history.request_totals import fetch_faults
 from contract_lifecycle.exchanges.raw_replies import RawReplies
 from contract_lifecycle.language.errors import message_of
@@ -46,8 +46,7 @@ def sync(
             errors[table] = message_of(error)
     catch_up, optional, recorded, staleness = [], [], [], None
     if readings:
-        calendar = store.read_if_any(lambda t: t.calendar) or calendar_with()
-        as_of, staleness = announced_actions.dated(readings.values(), day, calendar)
+        as_of, staleness = announced_actions.dated(readings.values(), day, stored_calendar(store))
         for table, reading in readings.items():
             if table in announced_actions.TABLES:
                 announced_actions.add_claims(table, reading, as_of, day)
@@ -59,7 +58,7 @@ def sync(
         catch_up += missed_days.fetch_missed_days(context, kept_up_from, as_of, day)
         dated = min(as_of or day, day)  # The position limits bear no date either.
         optional = [_fetch_optional(context, hosts[t.publisher], t, dated, day) for t in api_tables.OPTIONAL_TABLES]
-        optional += latest_halts.fetch_announcements(context, kept_up_from, day)
+        optional += latest_announcements.fetch_announcements(context, kept_up_from, day)
     results = dict(zip(readings, recorded, strict=True))
     nothing = Imported("", UNRECOGNISED, 0, 0, 0, 0, ())
     rows = [
@@ -103,8 +102,8 @@ def _fetch_optional(
 def _with_catch_up(rows: list[Synced[Message]], catch_up: list[Backfilled[Message]]) -> list[Synced[Message]]:
     """Return the results of today's tables, followed by those of the other requests that were recorded.
 
-    Only today's tables can fail a sync. Any other request that fails becomes a warning on the first
-    result, and the next sync tries it again.
+    Only today's tables can fail a sync. Any other request that fails becomes a warning on the first result, and the
+    next sync tries it again.
     """
     rows[0] = replace(rows[0], warnings=(*rows[0].warnings, *fetch_faults(catch_up)))
     recorded = (row for row in catch_up if row.status == "recorded")

@@ -26,14 +26,6 @@ def escaped_for_display(text: str) -> str:
     return escaped(text.replace("\r\n", "\n").replace("\t", " "))
 
 
-def valid_unicode(name: str) -> str:
-    """Return the text with `?` for each byte that is not valid Unicode.
-
-    A file's name may have such bytes, and a workbook cannot store them.
-    """
-    return name.encode(errors="replace").decode()
-
-
 def escaped_json(text: str) -> str:
     """Return the JSON text with every character that is unsafe on a terminal escaped. It parses to the same value.
 

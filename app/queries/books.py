@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from contract_lifecycle.books.answers import Position, PositionTotal
 from contract_lifecycle.books.evening.answers import BookRow, Break
-from contract_lifecycle.books.results import Result, first_lines
+from contract_lifecycle.books.results import Result
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
 from contract_lifecycle.language.messages import Message, placed
+from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
 from contract_lifecycle.queries.changes.upcoming import Kinds, wanted_changes

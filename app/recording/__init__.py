@@ -1,1 +1,1 @@
-"""Adding to the log: imports, corrections, retractions and restored exports."""
+"""Adding to the log: imports, corrections, retractions, acceptances, sign-offs and restored exports."""

@@ -117,7 +117,7 @@ def _daily_row_record(log: LogIndex, id: str, day: date) -> Record | None:
                     log,
                     DAILY_FILES,
                     daily_file.id,
-                    Message("{id} is a row of {sheet}, which", id=id, sheet=daily_file.id),
+                    Message("{id} is a row of {daily_file}, which", id=id, daily_file=daily_file.id),
                 )
                 return replace(daily_file, id=id, stream=row.streams[0], fact=fact_of_row(row, day))
     return None
@@ -126,15 +126,13 @@ def _daily_row_record(log: LogIndex, id: str, day: date) -> Record | None:
 def _check_in_force(log: LogIndex, stream: str, id: str, subject: Message | str) -> None:
     """Raise InputError if the fact has been retracted or corrected, naming the amendment to act on instead."""
     if id in log.withdrawn(stream):
-        later = next(entry for entry in reversed(log.amendments(stream)) if entry[1] == id)
-        if later[2]:
-            raise InputError(
-                Message(
-                    "{subject} was retracted by {later}; retract that to bring it back", subject=subject, later=later[0]
-                )
-            )
+        later, _, is_retraction = next(entry for entry in reversed(log.amendments(stream)) if entry[1] == id)
         raise InputError(
-            Message("{subject} was superseded by {later}; correct or retract that one", subject=subject, later=later[0])
+            Message("{subject} was retracted by {later}; retract that to bring it back", subject=subject, later=later)
+            if is_retraction
+            else Message(
+                "{subject} was superseded by {later}; correct or retract that one", subject=subject, later=later
+            )
         )
 
 

@@ -41,7 +41,7 @@ def import_files(
 ) -> list[Imported[Message]]:
     if exports := [path for path in paths if is_export(path)]:
         if len(paths) > 1:
-            raise InputError(Message("{exports}: an export must be imported by itself", exports=exports[0]))
+            raise InputError(Message("{file}: an export must be imported by itself", file=exports[0]))
         return batch_writes.append_batch(store, Restore(paths[0]), dry_run)
     readings = [Reading(path, on) for path in paths]
     if dry_run or not keep_copies:

@@ -1,11 +1,10 @@
 """The warning that a write gives when it changes days that have been signed."""
 
-from contract_lifecycle.language.messages import COMMA, Message, joined
+from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.short_lists import some_of
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
-
-_UNDERLYINGS_NAMED = 5
 
 
 class RestatedDays:
@@ -20,14 +19,11 @@ class RestatedDays:
         codes = sorted({problem.underlying or "" for problem in new})
         if not codes:
             return ()
-        named: Message = joined(COMMA, codes[:_UNDERLYINGS_NAMED])
-        if more := codes[_UNDERLYINGS_NAMED:]:
-            named = Message("{some} and {more:,} more", some=named, more=len(more))
         warning = Message.of_kind(
             "restates",
             "this restates signed days of {underlyings}, which now differ from {day} on; `lifecycle restatements` "
             "lists the changes",
-            underlyings=named,
+            underlyings=some_of(codes),
             day=min(problem.date for problem in new),
         )
         return (warning,)

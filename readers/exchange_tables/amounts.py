@@ -1,28 +1,17 @@
 """Reads amounts in the exchanges' tables, where a zero, a blank or a remark may all mean that none is given."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any
 
 from contract_lifecycle.domain.model.amounts import EXACT
-from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.readers.formats import cells
-from contract_lifecycle.readers.formats.faults import of_cell
+from contract_lifecycle.readers.formats.faults import parsed
 
 NamedRow = Mapping[str, str]  # A row's non-blank cells, keyed by our column names.
 FactTerms = Iterator[tuple[str, dict[str, Any]]]  # The facts that one row gives, each as its type and its terms.
 _NOT_YET_ANNOUNCED = re.compile(r"未公告|待公告|未定|^註 ?\d")
-
-T = TypeVar("T")
-
-
-def parsed(column: str, parse: Callable[[str], T], text: str) -> T:
-    """Return `parse(text)`. If parsing fails, raise an error that names the column and quotes the text."""
-    try:
-        return parse(text)
-    except ValueError as error:
-        raise InvalidValueError(of_cell(column, text.strip(), error)) from None
 
 
 def figure(row: NamedRow, column: str, per_thousand: bool = False) -> Decimal | None:

@@ -8,7 +8,7 @@ from contract_lifecycle.readers.formats.faults import quoted
 
 KIND = Message("an ex-rights table")
 REQUIRED = ("date", "underlying", "action", "cash")
-COMMON = {
+COMMON_COLUMNS = {
     "cash": ("CashDividend", "現金股利"),
     "stock": ("StockDividendRatio", "無償配股率"),
     "price": ("SubscriptionPricePerShare", "現金增資認購價"),

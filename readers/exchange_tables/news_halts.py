@@ -7,8 +7,9 @@ from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, parsed
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow
 from contract_lifecycle.readers.formats import times
+from contract_lifecycle.readers.formats.faults import parsed
 from contract_lifecycle.readers.spellings import parse_code
 
 KIND = Message("a table of news halts")

@@ -36,7 +36,7 @@ def with_coverage(
         return
     start, end = max(period[0], REDUCTIONS_FROM[publisher] if kind == "capital_reductions" else FIRST_DAY), period[1]
     # Each of TWSE's downloads ends in footnotes. JSON and web pages have an end of their own, which is checked.
-    if publisher == "TWSE" and not (table.notes or table.grid.text or table.grid.size is not None):
+    if publisher == "TWSE" and not (table.notes or table.grid.text or table.grid.row_count is not None):
         end = days[-1] - DAY if days and days == sorted(days) else date.min
         reach = Message("no day after {day}", day=end) if start <= end else Message("no period")
         reading.warnings.append(

@@ -37,6 +37,11 @@ def clean(text: str) -> str:
     return text.removeprefix("'")
 
 
+def valid_unicode(text: str) -> str:
+    """Return the text with `?` for each half of a surrogate pair, which a file's name or JSON may have."""
+    return text if text.isascii() else text.encode(errors="replace").decode()
+
+
 def unguarded(text: str) -> str:
     """Return a CSV cell's text without the apostrophe that keeps a spreadsheet from taking it for a formula."""
     return text[1:] if text[:1] == "'" and _GUARDED_FORMULA.match(text) else text

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import IO, Any
 
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.readers.formats.faults import UnreadableError, damaged
 
@@ -19,7 +19,7 @@ def pdf_text(file: IO[bytes]) -> str:
     import pdfplumber  # Imported here because it needs the `files` extra.
 
     logging.getLogger("pdfminer").setLevel(logging.ERROR)
-    with damaged("PDF"), pdfplumber.open(file) as pdf:  # type: ignore[arg-type]
+    with damaged(verbatim("PDF")), pdfplumber.open(file) as pdf:  # type: ignore[arg-type]
         if len(pdf.pages) > size_limits.PDF_PAGES:
             raise UnreadableError(
                 Message(

@@ -4,15 +4,17 @@ A *fault* is one thing that is wrong with the input, as a message.
 """
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from lzma import LZMAError
+from typing import TypeVar
 from zipfile import BadZipFile
 
-from contract_lifecycle.language.errors import MessageError, message_of
+from contract_lifecycle.language.errors import InvalidValueError, MessageError, message_of
 from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.readers.formats import size_limits
 
+T = TypeVar("T")
 _THE_FILE = Message("the file")
 
 
@@ -58,15 +60,23 @@ class Faults:
         return lines
 
 
-def quoted(value: object) -> str:
+def quoted(value: object, longest: int = 60) -> str:
     text = str(value)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
+    return repr(text if len(text) <= longest else text[: longest - 3] + "...")
 
 
 def of_cell(column: str, value: object, fault: Message | Exception) -> Message:
     """Return a message that names a column and its bad value. `fault` ends the sentence, as in "is not a date"."""
     fault = message_of(fault) if isinstance(fault, Exception) else fault
     return Message("`{column}` {value} {fault}", column=column, value=quoted(value), fault=fault)
+
+
+def parsed(column: str, parse: Callable[[str], T], text: str) -> T:
+    """Return `parse(text)`. If parsing fails, raise an error that names the column and quotes the text."""
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise InvalidValueError(of_cell(column, text.strip(), error)) from None
 
 
 def check_size(size: int, limit: int, what: Message = _THE_FILE) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
+from contract_lifecycle.readers.formats.cells import valid_unicode
 from contract_lifecycle.readers.formats.faults import UnreadableError
 from contract_lifecycle.readers.formats.table import Grid, Row
 
@@ -50,7 +51,7 @@ def grids(text: str, part: str) -> tuple[list[Grid], str]:
 def _web_table(document: dict[str, Any], table: dict[str, Any], part: str) -> Grid:
     metadata, data = _scalars(document.get("params"), document, table), _as_list(table.get("data"))
     notes = [_cell(note) for name in ("notes", "extraNotes") for note in _as_list(table.get(name))]
-    return Grid(_web_rows(table["fields"], data, part), part, metadata=metadata, notes=notes, size=len(data))
+    return Grid(_web_rows(table["fields"], data, part), part, metadata=metadata, notes=notes, row_count=len(data))
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -100,9 +101,9 @@ def _objects(text: str, part: str) -> Iterator[tuple[int, dict[str, Any]]]:
 
 
 def _cell(value: Any) -> str:
-    text = value if isinstance(value, str) else "" if value is None else json.dumps(value, ensure_ascii=False)
-    # JSON can escape half of a surrogate pair, which is no valid character, so we replace it.
-    return text if text.isascii() else text.encode(errors="replace").decode()
+    return valid_unicode(
+        value if isinstance(value, str) else "" if value is None else json.dumps(value, ensure_ascii=False)
+    )
 
 
 def _object_rows(header: list[str], text: str, part: str) -> Iterator[Row]:

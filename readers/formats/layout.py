@@ -58,7 +58,7 @@ class Layout:
             own or (None if name in taken else name) for own, name in zip(first, map(self.column, header), strict=True)
         ]
 
-    def is_divided(self, upper: Sequence[str], lower: Sequence[str]) -> bool:
+    def is_two_row_header(self, upper: Sequence[str], lower: Sequence[str]) -> bool:
         """Return whether two rows are one header, in which the lower row divides some columns of the upper."""
         if not (any(map(self.column, upper)) and lower) or lower[0].strip():
             return False
@@ -70,7 +70,14 @@ class Layout:
         is_marked = not self.marked_by or not keys.isdisjoint(map(key, self.marked_by))
         return is_marked and keys.isdisjoint(map(key, self.ruled_out_by))
 
-    def lacking(self, fault: Message, column: str, header: Sequence[str]) -> Message:
+    def missing_columns_fault(self, missing: Sequence[str], header: Sequence[str]) -> Message:
+        """Return the fault of a header row that looks like this layout's, but lacks some required columns."""
+        fault = Message(
+            "this looks like {kind}, but it has no column `{missing}`", kind=self.kind, missing="`, `".join(missing)
+        )
+        return self.with_advice(fault, missing[0], header)
+
+    def with_advice(self, fault: Message, column: str, header: Sequence[str]) -> Message:
         """Return the fault about a missing column, followed by the unrecognised headers and what to do."""
         others = [quoted(cell) for cell in header if cell.strip() and not self.column(cell)][:5]
         if not others:
@@ -80,9 +87,10 @@ class Layout:
 
     def suggest(self, header: str) -> Message:
         """Return a hint for an unknown header: the column that it most resembles, or else a list of all columns."""
-        close = get_close_matches(key(header)[:40], self._by_spelling, 1)
-        return (
-            Message("did you mean `{by_spelling}`?", by_spelling=self._by_spelling[close[0]])
-            if close
-            else Message("use {columns}", columns=", ".join(self.columns))
-        )
+        return did_you_mean(header, self._by_spelling) or Message("use {columns}", columns=", ".join(self.columns))
+
+
+def did_you_mean(text: str, by_spelling: Mapping[str, str]) -> Message | None:
+    """Return a hint that gives the name whose spelling is most like the text, or None if no spelling is close."""
+    close = get_close_matches(key(text)[:40], by_spelling, 1)
+    return Message("did you mean `{name}`?", name=by_spelling[close[0]]) if close else None

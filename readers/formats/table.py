@@ -39,7 +39,7 @@ class Grid:
     # The fields that a JSON reply has beside its rows, such as its title and dates.
     metadata: Mapping[str, str] = field(default_factory=dict)
     notes: Sequence[str] = ()  # The footnotes that a JSON reply gives for its table.
-    size: int | None = None  # The number of data rows, if they came from a JSON reply's `data`.
+    row_count: int | None = None  # The number of data rows, if they came from a JSON reply's `data`.
     # For delimited text: a function that opens the file, and the file's encoding. These let a caller parse the text by
     # a faster route than row by row.
     source: tuple[Opener, str] | None = None
@@ -47,11 +47,12 @@ class Grid:
     @property
     def miscount(self) -> Message | None:
         """A message if the row total that a JSON reply states differs from the rows that it has, or else None."""
-        total = (self.metadata.get("totalCount") or self.metadata.get("total", str(self.size))).removesuffix(".0")
+        count = self.row_count
+        total = (self.metadata.get("totalCount") or self.metadata.get("total", str(count))).removesuffix(".0")
         return (
             None
-            if total == str(self.size)
-            else Message("it has {size:,} of its {total} rows", size=self.size, total=total[:12])
+            if total == str(count)
+            else Message("it has {size:,} of its {total} rows", size=count, total=total[:12])
         )
 
 
@@ -178,7 +179,7 @@ class Table:
         return {name: cell for name, cell in given if not is_blank(cell) or (name in as_text and key(cell) == "na")}
 
 
-def delimited(opener: Opener, encoding: str, part: str = "") -> list[Callable[[], Grid]]:
+def delimited(opener: Opener, encoding: str, part: str) -> list[Callable[[], Grid]]:
     """Return one function for each possible separator, which reads the text as a grid with that separator.
 
     The right separator is the one whose grid shows a known header.
@@ -234,12 +235,7 @@ def find_table(grid_makers: Sequence[Callable[[], Grid]], layouts: Sequence[Layo
                     rest = replace(grid, rows=chain(top[index + depth :], grid.rows))
                     return Table(layout, rest, line, header, top[:index])
                 if len(found) - len(missing) / 2 > nearest[0]:
-                    message = Message(
-                        "this looks like {kind}, but it has no column `{missing}`",
-                        kind=layout.kind,
-                        missing="`, `".join(missing),
-                    )
-                    message = layout.lacking(message, missing[0], header)
+                    message = layout.missing_columns_fault(missing, header)
                     nearest = (len(found), UnreadableError(message, f"{grid.part}:{line}"))
         if failure and not top and not nearest[1]:
             nearest = (1, failure)
@@ -253,6 +249,6 @@ def _header(layout: Layout, cells: list[str], below: list[str]) -> tuple[list[st
 
     A header takes two rows when the lower row divides some columns of the upper row.
     """
-    if layout.is_divided(cells, below):
+    if layout.is_two_row_header(cells, below):
         return [lower if lower.strip() else upper for upper, lower in zip_longest(cells, below, fillvalue="")], 2
     return cells, 1

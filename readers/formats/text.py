@@ -80,22 +80,17 @@ def encoding_of(opener: Opener, *fallbacks: str) -> str:
     if "cp950" in candidates:
         tries.append(("cp950", _LENIENT))
     for encoding, errors in tries:
-        decoder, line, looks_western, is_certain = (
-            codecs.getincrementaldecoder(encoding)(errors),
-            1,
-            False,
-            errors == "strict",
-        )
+        decoder, line = codecs.getincrementaldecoder(encoding)(errors), 1
+        # User-defined characters are believed if the file has Chinese too, or if they cannot be Western punctuation.
+        looks_western, is_certain = False, errors == "strict"
         with opener() as file:
             try:
                 while chunk := file.read(size_limits.MB):
                     text = decoder.decode(chunk)
                     line += text.count("\n")
                     if not is_certain:
-                        looks_western, is_certain = (
-                            looks_western or bool(_LIKE_WESTERN.search(text)),
-                            bool(_CHINESE.search(text)),
-                        )
+                        looks_western = looks_western or bool(_LIKE_WESTERN.search(text))
+                        is_certain = bool(_CHINESE.search(text))
                     # Counting lines here refuses an oversized file long before its rows would be parsed.
                     if line > size_limits.ROWS:
                         raise UnreadableError(

@@ -7,7 +7,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.taifex.market_data import COMMON, months_seen
+from contract_lifecycle.readers.taifex.market_data import COMMON_COLUMNS, months_seen
 
 LAYOUT = Layout(
     Message("a daily report"),
@@ -18,7 +18,7 @@ LAYOUT = Layout(
         "open_interest": ("未沖銷契約數", "未沖銷契約量"),
         "session": ("交易時段", "TradingSession"),
         "halt_flag": ("是否因訊息面暫停交易", "TradingHalt"),
-        **COMMON,
+        **COMMON_COLUMNS,
     },
     # Open interest is required, so that a user's own file of prices cannot pass for a full list of live months.
     required=("date", "symbol", "month", "settlement", "open_interest"),

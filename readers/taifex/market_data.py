@@ -6,16 +6,13 @@ A *slot* is a symbol and a contract month, such as CDF 202312.
 import re
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, MutableSequence
+from collections.abc import Callable, Iterator, Mapping, MutableSequence
 from datetime import date
 from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts import daily_rows
-from contract_lifecycle.domain.facts.base import Fact
-from contract_lifecycle.domain.facts.daily_files import DailyFile
-from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY, calendar_with
 from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
 from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, SYMBOL, Kind, Symbol
@@ -24,12 +21,11 @@ from contract_lifecycle.language.errors import InvalidValueError, message_of
 from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import parsed
 from contract_lifecycle.readers.formats import cells, times
-from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.faults import parsed, quoted
 from contract_lifecycle.readers.formats.table import Table
 
-COMMON = {
+COMMON_COLUMNS = {
     "month": ("到期月份(週別)", "到期月份", "交割月份", "交割年月", "ContractMonth(Week)"),
     "strike": ("履約價", "履約價格", "StrikePrice"),
 }
@@ -121,10 +117,8 @@ def months_seen(
                 {"date": day, "publisher": "TAIFEX"} | daily_rows.pack(line_of_row),
             )
     if partial:
-        day, more = (
-            min(partial),
-            Message(", as on {count:,} more days", count=len(partial) - 1) if len(partial) > 1 else "",
-        )
+        day = min(partial)
+        more = Message(", as on {count:,} more days", count=len(partial) - 1) if len(partial) > 1 else ""
         fault = Message(
             "the report of {day} {partial}{more}, so it is partial and ends nothing",
             day=day,
@@ -228,17 +222,6 @@ def _why_partial(
         if 2 * shown < listed:
             return Message("has only {shown:,} of its {listed:,} standard months", shown=shown, listed=listed)
     return None
-
-
-def kinds_shown(facts: Iterable[Fact]) -> set[Kind]:
-    """Return the kinds of contract (future, option) that the daily files and final settlements in `facts` name."""
-    symbols: set[str] = set()
-    for fact in facts:
-        if isinstance(fact, DailyFile):
-            symbols.update(row.subject for group in fact.rows for row in daily_rows.rows_of(group))
-        elif isinstance(fact, FinalSettlement):
-            symbols.add(fact.symbol)
-    return {Symbol(symbol).kind for symbol in symbols if SYMBOL.fullmatch(symbol)}
 
 
 def _kind(table: Table) -> Kind:

@@ -48,10 +48,7 @@ def refuse_as_another_table(table: Table) -> None:
     """
     if any(_HEADER_OF_A_LIMIT.search(cells.key(header)) for header in table.header):
         missing = [name for name in LAYOUT.required if name not in LAYOUT.columns_of(table.header)] or list(_LIMITS)
-        fault = Message(
-            "this looks like {kind}, but it has no column `{missing}`", kind=LAYOUT.kind, missing="`, `".join(missing)
-        )
-        raise UnreadableError(LAYOUT.lacking(fault, missing[0], table.header), table.where(table.line))
+        raise UnreadableError(LAYOUT.missing_columns_fault(missing, table.header), table.where(table.line))
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:

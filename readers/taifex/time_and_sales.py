@@ -7,15 +7,15 @@ from contract_lifecycle.domain.model.calendar import DAY, in_range
 from contract_lifecycle.domain.rules.months import NIGHT_SESSION_FROM
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import parsed
+from contract_lifecycle.readers.formats.faults import parsed
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.formats.times import parse_clock
-from contract_lifecycle.readers.taifex.market_data import COMMON, months_seen
+from contract_lifecycle.readers.taifex.market_data import COMMON_COLUMNS, months_seen
 
 LAYOUT = Layout(
     Message("a tick file"),
-    {"date": ("成交日期",), "symbol": ("商品代號",), "time": ("成交時間",), **COMMON},
+    {"date": ("成交日期",), "symbol": ("商品代號",), "time": ("成交時間",), **COMMON_COLUMNS},
     required=("date", "symbol", "month", "time"),
 )
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.ex_rights import COMMON, KIND, REQUIRED, facts
+from contract_lifecycle.readers.exchange_tables.ex_rights import COMMON_COLUMNS, KIND, REQUIRED, facts
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.exchange_tables.stated_periods import with_coverage
 from contract_lifecycle.readers.formats.layout import Layout
@@ -17,7 +17,7 @@ _COLUMNS = {
     "offered": ("SubscriptionRatioToNewSharesIssued", "現金增資配股率", "現金增資股數"),
     "rights_per_1000": ("SubscribedProRataInThousandShares", "按持股比例仟股認購"),
     "stock_per_1000": ("每仟股無償配股",),
-    **COMMON,
+    **COMMON_COLUMNS,
 }
 PREVIEW = Layout(KIND, _COLUMNS, required=(*REQUIRED, "stock", "rights_per_1000"))
 RESULTS = Layout(KIND, _COLUMNS, required=(*REQUIRED, "stock_per_1000", "rights_per_1000"))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.ex_rights import COMMON, KIND, REQUIRED, facts
+from contract_lifecycle.readers.exchange_tables.ex_rights import COMMON_COLUMNS, KIND, REQUIRED, facts
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.layout import Layout
@@ -18,7 +18,7 @@ LAYOUT = Layout(
         "action": ("Exdividend", "除權息"),
         "offered": ("SubscriptionRatio", "現金增資配股率"),
         "rights_per_1000": ("StockHoldingRatio", "按持股比例每千股認購", "按持股比例千股認購"),
-        **COMMON,
+        **COMMON_COLUMNS,
     },
     required=(*REQUIRED, "stock", "offered"),
 )

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.exchange_tables import ex_rights
-from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, dividend, figure, parsed
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, dividend, figure
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.exchange_tables.stated_periods import with_coverage
 from contract_lifecycle.readers.formats import times
+from contract_lifecycle.readers.formats.faults import parsed
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.twse.details import linked_days

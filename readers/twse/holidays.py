@@ -10,10 +10,10 @@ from datetime import date
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, parsed
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import cells, times
-from contract_lifecycle.readers.formats.faults import quoted
+from contract_lifecycle.readers.formats.faults import parsed, quoted
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 

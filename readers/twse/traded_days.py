@@ -10,10 +10,10 @@ from itertools import groupby
 from contract_lifecycle.domain.model.calendar import DAY, SHIPPED_UNTIL, calendar_with, days_between, month_around
 from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow, parsed
+from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow
 from contract_lifecycle.readers.exchange_tables.rows import each_row
 from contract_lifecycle.readers.formats import times
-from contract_lifecycle.readers.formats.faults import UnreadableError
+from contract_lifecycle.readers.formats.faults import UnreadableError, parsed
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 

@@ -84,14 +84,10 @@ def moment(value: Moment | None, day_begins: bool = False) -> int | datetime | N
     if isinstance(value, str):
         cleaned = cells.clean(value)
         try:
-            has_time = re.search(times.TIME_AFTER_DATE, cleaned)
-            value = (
-                int(cleaned)
-                if re.fullmatch(r"-?\d{1,18}", cleaned)
-                else _timestamp(cleaned)
-                if has_time
-                else day(cleaned)
-            )
+            if re.fullmatch(r"-?\d{1,18}", cleaned):
+                value = int(cleaned)
+            else:
+                value = _timestamp(cleaned) if re.search(times.TIME_AFTER_DATE, cleaned) else day(cleaned)
         except ValueError:
             fix = Message("give an event's position, or a time such as 2026-06-11T09:00+08:00")
             raise InputError(
@@ -208,15 +204,13 @@ def last_day_to_publish(through: Day | None) -> date:
 
 
 def feed_position(after: int) -> int:
-    if not _is_within(after, 0, sys.maxsize):
-        raise InputError(Message("a position in the feed is a whole number: 0, for before the first entry, or more"))
-    return index(after)
+    fault = Message("a position in the feed is a whole number: 0, for before the first entry, or more")
+    return _whole_number(after, fault, 0)
 
 
 def most_entries(limit: int | None) -> int | None:
-    if limit is not None and not _is_within(limit, 1, sys.maxsize):
-        raise InputError(Message("the limit must be a whole number, 1 or more"))
-    return None if limit is None else index(limit)
+    fault = Message("the limit must be a whole number, 1 or more")
+    return None if limit is None else _whole_number(limit, fault, 1)
 
 
 def seconds_to_wait(wait: float) -> float:
@@ -226,9 +220,8 @@ def seconds_to_wait(wait: float) -> float:
 
 
 def greatest_age(days: int | None) -> int | None:
-    if days is not None and not _is_within(days, 0, sys.maxsize):
-        raise InputError(Message("the greatest age must be a whole number of days, 0 or more"))
-    return None if days is None else index(days)
+    fault = Message("the greatest age must be a whole number of days, 0 or more")
+    return None if days is None else _whole_number(days, fault, 0)
 
 
 def event_types(types: Iterable[str] | str | None) -> list[str] | None:
@@ -240,8 +233,11 @@ def event_types(types: Iterable[str] | str | None) -> list[str] | None:
     return sorted(set(given)) or None
 
 
-def _is_within(number: object, least: int, most: int) -> bool:
-    return isinstance(number, SupportsIndex) and not isinstance(number, bool) and least <= index(number) <= most
+def _whole_number(number: object, fault: Message, least: int, most: int = sys.maxsize) -> int:
+    """Return the number as an int. Raise InputError with `fault` unless it is a whole number from `least` to `most`."""
+    if not isinstance(number, SupportsIndex) or isinstance(number, bool) or not least <= index(number) <= most:
+        raise InputError(fault)
+    return index(number)
 
 
 def option(
@@ -265,15 +261,13 @@ def option(
 
 def last_day_ahead(on: date, days: int) -> date:
     """Return the last day of a look-ahead of `days` days from `on`, capped at the last day that is supported."""
-    if not _is_within(days, 1, MOST_DAYS_AHEAD):
-        raise InputError(Message("the days ahead must be a whole number from 1 to {most}", most=MOST_DAYS_AHEAD))
-    return min(on + timedelta(index(days)), LAST_DAY)
+    fault = Message("the days ahead must be a whole number from 1 to {most}", most=MOST_DAYS_AHEAD)
+    return min(on + timedelta(_whole_number(days, fault, 1, MOST_DAYS_AHEAD)), LAST_DAY)
 
 
 def roll_days(days: int) -> int:
-    if not _is_within(days, 0, _MOST_ROLL_DAYS):
-        raise InputError(Message("the roll days must be a whole number from 0 to {most}", most=_MOST_ROLL_DAYS))
-    return index(days)
+    fault = Message("the roll days must be a whole number from 0 to {most}", most=_MOST_ROLL_DAYS)
+    return _whole_number(days, fault, 0, _MOST_ROLL_DAYS)
 
 
 def language(name: str) -> Language:
@@ -315,9 +309,8 @@ def text(value: str, what: Message) -> str:
 
 
 def worker_count(count: int) -> int:
-    if not _is_within(count, 1, sys.maxsize):
-        raise InputError(Message("the number of workers must be a whole number, 1 or more"))
-    return index(count)
+    fault = Message("the number of workers must be a whole number, 1 or more")
+    return _whole_number(count, fault, 1)
 
 
 def workers_in_environment() -> int | None:

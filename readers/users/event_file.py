@@ -1,7 +1,6 @@
 """Reads an event file: a table in which users write facts themselves, one fact to a row."""
 
 from collections.abc import Iterator
-from difflib import get_close_matches
 
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.language.errors import InvalidValueError, message_of
@@ -9,7 +8,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import quoted
-from contract_lifecycle.readers.formats.layout import Layout
+from contract_lifecycle.readers.formats.layout import Layout, did_you_mean
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.spellings import ambiguous_numbers
 
@@ -68,17 +67,19 @@ def event_named(text: str) -> str:
     """Return the fact type that an `event` cell names, in English or Chinese. Raise ValueError if it is unknown."""
     if name := _FACT_TYPE_BY_SPELLING.get(key(text)):
         return name
-    close = get_close_matches(key(text)[:40], _FACT_TYPE_BY_SPELLING, 1)
-    fix = (
-        Message("did you mean `{events}`?", events=_FACT_TYPE_BY_SPELLING[close[0]])
-        if close
-        else Message("use one of {typed}", typed=", ".join(_ALLOWED_FACT_TYPES))
+    fix = did_you_mean(text, _FACT_TYPE_BY_SPELLING) or Message(
+        "use one of {names}", names=", ".join(_ALLOWED_FACT_TYPES)
     )
     raise InvalidValueError(
         Message("unknown event {text}; {fix}", text=quoted(text), fix=fix)
         if text
         else Message("the row has no `event`; {fix}", fix=fix)
     )
+
+
+def is_comment(table: Table, cells: list[str]) -> bool:
+    """Return whether a row is a comment. If the first column is `note`, a row that starts with # is still a fact."""
+    return cells[0].lstrip().startswith("#") and table.columns.get("note") != 0
 
 
 def read(table: Table, reading: Reading) -> Iterator[Draft]:
@@ -90,7 +91,7 @@ def read(table: Table, reading: Reading) -> Iterator[Draft]:
             )
     for line, cells in table.rows():
         where, terms = table.where(line), table.named(cells)
-        if cells[0].lstrip().startswith("#") and table.columns.get("note") != 0:
+        if is_comment(table, cells):
             continue
         if stray := table.stray(cells):
             reading.faults.add(where, stray)

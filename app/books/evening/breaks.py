@@ -31,7 +31,7 @@ def breaks(t: Tables, ours: Book, theirs: Book, on: date) -> Result[Break[Messag
     our_contracts, their_contracts = carry(t, ours, on), carry(t, theirs, on, as_of=on)
     our_slots, their_slots = _slots(our_contracts), _slots(their_contracts)
     series = {slot: their_contracts[held] for held, slot in their_slots.items()}
-    # Of two contracts that our book has in one slot, the one in doubt speaks for it.
+    # If two of our contracts are carried into one slot, an incomplete one comes last, so that the break shows its gap.
     for held in sorted(our_slots, key=lambda held: not our_contracts[held].complete):
         if our_contracts[held].symbol or our_slots[held] not in series:
             series[our_slots[held]] = our_contracts[held]

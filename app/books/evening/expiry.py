@@ -12,7 +12,7 @@ from contract_lifecycle.books.evening.answers import BookSettlement, SettledPosi
 from contract_lifecycle.books.evening.final_values import ByHand, FinalFigures, FinalValues
 from contract_lifecycle.books.holdings import Book, Life
 from contract_lifecycle.books.lazy_rows import LazyRows, grouped
-from contract_lifecycle.books.results import BookRemarks, Result, first_lines
+from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
 from contract_lifecycle.domain.model.amounts import minus, times, total
 from contract_lifecycle.domain.model.calendar import DAY
@@ -21,6 +21,7 @@ from contract_lifecycle.domain.model.statuses import Ending
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms
 from contract_lifecycle.domain.rules.months import last_trading_day
 from contract_lifecycle.language.messages import Message, term
+from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.projections.answers.contracts import Followed, certainty_of
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow

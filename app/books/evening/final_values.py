@@ -8,12 +8,12 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from contract_lifecycle.books.carrying import Carried
-from contract_lifecycle.books.results import first_lines
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms
 from contract_lifecycle.domain.rules import settlement
 from contract_lifecycle.language.messages import COMMA, SEMICOLON, Message, joined
+from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.output.cells import deliverable_in_words
 from contract_lifecycle.projections.answers.contracts import Certainty
 from contract_lifecycle.projections.journal import final_prices

@@ -1,7 +1,7 @@
 """Putting one request of a backfill to an exchange, and returning a reply that has been read and checked."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message, with_text_replaced
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.exchange_tables import empty_replies
+from contract_lifecycle.readers.leading_zeros import KnownCodes
 from contract_lifecycle.readers.taifex.announcements import links
 from contract_lifecycle.recording.known_codes import known_codes
 from contract_lifecycle.replay.store import Store
@@ -48,6 +49,22 @@ class Answer(NamedTuple):
 
 class ThrottledError(TransientError):
     """The exchange says that a table has no rows, for a period in which it must have some."""
+
+
+def new_reading(request: TableRequest, path: str, today: date) -> Reading:
+    """Return an empty reading of the reply that is kept at `path`, with what the request tells the readers."""
+    on = request.start if request.table.request_period == "a day" else None
+    return Reading(path, on, request.label, fetched_on=today, code=request.code)
+
+
+def read_answer(request: TableRequest, reading: Reading, known: Callable[[], KnownCodes]) -> None:
+    """Fill the reading with the facts of its reply, or raise FetchError."""
+    try:
+        read_reply(reading, known, is_json_due=request.table.publisher != "TAIFEX")
+    except FetchError as error:
+        # The request's label is taken out of the message, so that equal faults of many requests are reported once.
+        fault = with_text_replaced(message_of(error), request.label, Message("the reply"))
+        raise (TransientError if empty_replies.MAINTENANCE in str(error) else FetchError)(fault) from None
 
 
 class Asker:
@@ -87,19 +104,13 @@ class Asker:
                     "its link {link} is not plainly to TAIFEX's own site, so it was not followed", link=request.link
                 )
             )
-        return self._context.client.fetch(host, path, query, post=table in tables.REPORTS, size=size)
+        return self._context.client.fetch(host, path, query, post=table.is_posted, size=size)
 
     def _read(self, request: TableRequest, reply: Reply, must_have_rows: bool) -> Answer:
         self.last_reply = self._context.raw_replies.keep(reply.body)
-        reading = Reading(self.last_reply, label=request.label, fetched_on=self._today, code=request.code)
-        reading.on = request.start if request.table.request_period == "a day" else None
+        reading = new_reading(request, self.last_reply, self._today)
         reading.skips_bad_days = request.table in tables.REPORTS
-        try:
-            read_reply(reading, self.known_codes, is_json_due=request.table.publisher != "TAIFEX")
-        except FetchError as error:
-            # The request's label is taken out of the message, so that equal faults of many requests are reported once.
-            fault = with_text_replaced(message_of(error), request.label, Message("the reply"))
-            raise (TransientError if empty_replies.MAINTENANCE in str(error) else FetchError)(fault) from None
+        read_answer(request, reading, self.known_codes)
         reply_checks.check(request, reading, reply.body)
         answer = Answer(request, reading, reply)
         if must_have_rows and answer.says_no_rows:

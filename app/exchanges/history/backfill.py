@@ -38,9 +38,9 @@ def _forecast(known: list[TableRequest], guessed: int, hosts: Hosts) -> Message:
     per_host = joined(COMMA, (Message("{count:,} to {name}", count=count, name=name) for name, count in counts.items()))
     guess = Message("; {guessed:,} are a guess at the detail pages", guessed=guessed) if guessed else ""
     return Message(
-        "about {counts:,} requests ({each}{guess}), which take about {long} at this pace, and time to record",
-        counts=counts.total(),
+        "about {count:,} requests ({each}{guess}), which take about {duration} at this pace, and time to record",
+        count=counts.total(),
         each=per_host,
         guess=guess,
-        long=duration,
+        duration=duration,
     )

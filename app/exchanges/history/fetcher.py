@@ -13,11 +13,12 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.facts.base import Publisher
-from contract_lifecycle.domain.model.calendar import DAY, Calendar, calendar_with
+from contract_lifecycle.domain.model.calendar import DAY, Calendar
 from contract_lifecycle.exchanges.answers import Backfilled
 from contract_lifecycle.exchanges.client import FetchError, NoSuchPageError, Reply, TransientError
 from contract_lifecycle.exchanges.history import announcements, no_rows, reply_checks, tables, whole_days
 from contract_lifecycle.exchanges.history.asking import Answer, Asker, BackfillContext, ThrottledError
+from contract_lifecycle.exchanges.history.missing_data import stored_calendar
 from contract_lifecycle.exchanges.history.receipts import Finished, Receipts
 from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.language.errors import message_of
@@ -72,7 +73,7 @@ class Fetcher:
         """Fetch and record one stage's requests. A period whose reply hits the row limit is asked for in halves."""
         queue = deque(request for request in requests if request not in self._asked)
         self._expected = max(self._expected, len(self._asked) + len(queue))
-        calendar = self._context.store.read_if_any(lambda t: t.calendar) or calendar_with()
+        calendar = stored_calendar(self._context.store)
         while queue:
             request = queue.popleft()
             self._context.store.progress(
@@ -146,9 +147,7 @@ class Fetcher:
         self._rows.append(replace(row, error=message_of(error), evidence=path))
         if self._failures[name] == _FAILURES_IN_A_ROW:
             host.closed = Message(
-                "{name} failed {failures_in_a_row} times in a row, so it was asked no more",
-                name=name,
-                failures_in_a_row=_FAILURES_IN_A_ROW,
+                "{name} failed {count} times in a row, so it was asked no more", name=name, count=_FAILURES_IN_A_ROW
             )
 
     def _will_never_come(self, request: TableRequest, error: FetchError) -> bool:

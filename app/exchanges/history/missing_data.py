@@ -15,7 +15,7 @@ from contract_lifecycle.domain.facts.actions import CorporateAction, Dividend
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.calendar import month_around
+from contract_lifecycle.domain.model.calendar import Calendar, calendar_with, month_around
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.symbols import CODE, Symbol
 from contract_lifecycle.domain.outcome.causes import Action
@@ -29,6 +29,7 @@ from contract_lifecycle.projections.journal import fetches, recorded_facts
 from contract_lifecycle.projections.name_filter import normalized
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import span_summaries
+from contract_lifecycle.replay.store import Store
 
 _EVENTS_WITH_TERMS = ("dividend", "rights_issue", "capital_reduction", "split", "notice")
 # A day in doubt is asked for with this many days after it, so that the reply has later rows which bear the day out.
@@ -48,6 +49,11 @@ class Company(NamedTuple):
         if table.actions and self.code and table.actions not in coverage.kinds_for(coverage.is_etf(self.code)):
             return False
         return table.publisher in ("TAIFEX", *self.exchanges) and table.contracts in (None, *self.contracts)
+
+
+def stored_calendar(store: Store) -> Calendar:
+    """Return the store's trading calendar, or the bundled one if the store has not been created yet."""
+    return store.read_if_any(lambda t: t.calendar) or calendar_with()
 
 
 def companies(t: Tables | None, names: Sequence[str]) -> dict[str, list[Company]]:

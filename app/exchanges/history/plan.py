@@ -13,11 +13,11 @@ from typing import NamedTuple
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.evidence.unrecorded_actions import LONGEST_LEAD_BEFORE_DELISTING
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.calendar import DAY, calendar_with, days_between, month_around
+from contract_lifecycle.domain.model.calendar import DAY, days_between, month_around
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.rules.months import regular_months
 from contract_lifecycle.exchanges.history import announcements, missing_data, tables
-from contract_lifecycle.exchanges.history.missing_data import Company
+from contract_lifecycle.exchanges.history.missing_data import Company, stored_calendar
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.journal import fetches
@@ -51,7 +51,7 @@ class BackfillRequest(NamedTuple):
 class Plan:
     def __init__(self, store: Store, backfill: BackfillRequest) -> None:
         self._query, self._backfill = store.read_if_any, backfill
-        self._calendar = self._query(lambda t: t.calendar) or calendar_with()
+        self._calendar = stored_calendar(store)
         self.finished: dict[tuple[str, str | None], DaySet] = defaultdict(int)
         if not backfill.again:
             self._query(self._note_finished)
@@ -74,7 +74,9 @@ class Plan:
         stocks = self._query(lambda t: missing_data.stocks_on_twse(t, _codes(named)))
         if not stocks and "products" in self._backfill.kinds:
             stocks = len(self._backfill.names) or _STOCKS_ON_TWSE
-        days = sum((request.end - request.start).days + 1 for request in known if request.table == tables.ACTIONS[0])
+        days = sum(
+            (request.end - request.start).days + 1 for request in known if request.table == tables.TWSE_EX_RIGHTS
+        )
         return known, (stocks or 0) * days // _DAYS_PER_DETAIL_PAGE
 
     def stages(self, is_fetching: bool = True) -> Iterator[list[TableRequest]]:
@@ -164,7 +166,7 @@ class Plan:
             *self._split(tables.TRADED_DAYS, min(backfill.end, backfill.today - DAY)),
             *self._split(tables.HOLIDAYS, backfill.end),
         ]
-        following = TableRequest(tables.HOLIDAYS, date(year, 1, 1), date(year, 12, 31), is_optional=True)
+        following = TableRequest(tables.HOLIDAYS, *tables.whole_year(year), is_optional=True)
         is_due = backfill.is_to_the_present and backfill.today.month >= _NEXT_SCHEDULE_FROM
         if is_due and self._missing(following.table, following.start, following.end):
             found.append(following)
@@ -191,7 +193,7 @@ class Plan:
         """Yield requests for the table's missing days through `end`, cut into the periods that the exchange serves."""
         missing = self._missing(table, self._backfill.start, end)
         for year in range(self._backfill.start.year, end.year + 1):
-            whole = date(year, 1, 1), date(year, 12, 31)
+            whole = tables.whole_year(year)
             months = [month_around(date(year, month, 1)) for month in range(1, 13)]
             if table in tables.REPORTS and year < self._backfill.today.year and not day_sets.between(*whole) & ~missing:
                 yield TableRequest(table, *whole)

@@ -12,7 +12,7 @@ from contract_lifecycle.domain.facts.coverage import Fetched
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, Calendar
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.exchanges.history import announcements, tables, whole_days
+from contract_lifecycle.exchanges.history import announcements, reply_checks, tables, whole_days
 from contract_lifecycle.exchanges.history.asking import Answer
 from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.language.messages import Message
@@ -51,7 +51,7 @@ class Receipts:
         if request.table == tables.INDEX and not reading.days_announced:
             return [], None
         if reading.miscount:
-            return [], Message("the table is cut off: {miscount}", miscount=reading.miscount)
+            return [], reply_checks.cut_off(reading.miscount)
         # TWSE has other words for a company's page that does not exist, so these words may mean that it is throttling.
         if request.code and request.table.publisher == "TWSE" and empty_replies.may_be_throttled(answer.reply.body):
             return [], None

@@ -36,11 +36,11 @@ def check(request: TableRequest, reading: Reading, body: bytes) -> None:
         raise CappedError
     # A cut-off table of delistings is not refused, since each of its rows is true whatever rows are missing.
     if reading.miscount and table.kind != delistings.KIND:
-        raise FetchError(Message("the table is cut off: {miscount}", miscount=reading.miscount))
+        raise FetchError(cut_off(reading.miscount))
     if table in tables.REPORTS and not body.startswith(b"PK") and _ends_within_a_row(body):
         raise FetchError(Message("the table is cut off within its last row"))
     if reading.coverage_warnings:
-        raise FetchError(Message("the table is in doubt: {doubts}", doubts=reading.coverage_warnings[0]))
+        raise FetchError(Message("the table is in doubt: {doubt}", doubt=reading.coverage_warnings[0]))
     if reading.period and reading.period != (request.start, request.end):
         raise FetchError(
             Message("the reply is for another period, {start} to {end}", start=reading.period[0], end=reading.period[1])
@@ -55,6 +55,10 @@ def check(request: TableRequest, reading: Reading, body: bytes) -> None:
         if request.code and (code := getattr(fact, "underlying", None)) not in (request.code, None):
             raise FetchError(Message("the reply is of another company, {code}", code=code))
     check_contract_kind(reading, table.contracts)
+
+
+def cut_off(miscount: Message) -> Message:
+    return Message("the table is cut off: {miscount}", miscount=miscount)
 
 
 def _check_announcements(request: TableRequest, reading: Reading) -> None:

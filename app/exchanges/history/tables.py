@@ -57,6 +57,11 @@ class HistoryTable(NamedTuple):
     def name(self) -> str:
         return self.path.rpartition("/")[2]
 
+    @property
+    def is_posted(self) -> bool:
+        """Whether the table is asked for with POST, and not with GET."""
+        return self in REPORTS
+
 
 class TableRequest(NamedTuple):
     table: HistoryTable
@@ -84,6 +89,10 @@ class TableRequest(NamedTuple):
         """
         days = f"{self.start}" if self.start == self.end else f"{self.start} to {self.end}"
         return " ".join(filter(None, (self.table.name, self.code, days)))
+
+
+def whole_year(year: int) -> tuple[date, date]:
+    return date(year, 1, 1), date(year, 12, 31)
 
 
 def _json(**query: str | None) -> dict[str, str]:
@@ -161,8 +170,9 @@ NEWS_HALTS = HistoryTable(
     lambda r: _twse_days(r) | {"querytype": "3"},
     date(2011, 10, 3),
 )
+TWSE_EX_RIGHTS = _of_actions("TWSE", "exRight/TWT49U", ex_rights_results.LAYOUT.kind, "ex_rights")
 ACTIONS = (
-    _of_actions("TWSE", "exRight/TWT49U", ex_rights_results.LAYOUT.kind, "ex_rights"),
+    TWSE_EX_RIGHTS,
     _of_actions("TPEx", "bulletin/exDailyQ", ex_rights.KIND, "ex_rights"),
     _of_actions("TWSE", "reducation/TWTAUU", resumptions.REDUCTIONS, "capital_reductions"),
     _of_actions("TPEx", "bulletin/revivt", resumptions.REDUCTIONS, "capital_reductions"),

@@ -1,7 +1,7 @@
 """`probe`: ask every endpoint its question, and read each reply as `sync` or `backfill` would."""
 
 from collections.abc import Callable, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import date
 from functools import partial
 from typing import NamedTuple
@@ -9,20 +9,20 @@ from typing import NamedTuple
 from contract_lifecycle.exchanges import api_tables, missed_days
 from contract_lifecycle.exchanges.answers import Probed
 from contract_lifecycle.exchanges.client import Client, FetchError
-from contract_lifecycle.exchanges.history import reply_checks, tables
-from contract_lifecycle.exchanges.probe import asking
+from contract_lifecycle.exchanges.history import reply_checks
+from contract_lifecycle.exchanges.history.asking import new_reading, read_answer
+from contract_lifecycle.exchanges.probe import concurrent_requests
 from contract_lifecycle.exchanges.probe.known_answers import NO_ROWS_CAME, KnownFact, check_fact, differs
 from contract_lifecycle.exchanges.probe.questions import Question, questions
-from contract_lifecycle.exchanges.raw_replies import RawReplies, read_reply
+from contract_lifecycle.exchanges.raw_replies import RawReplies
 from contract_lifecycle.language.errors import message_of
-from contract_lifecycle.language.messages import Message, with_text_replaced
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
-from contract_lifecycle.readers.drafts import Reading
 
 
 class _Endpoint(NamedTuple):
     table: str
-    request: asking.Request
+    request: concurrent_requests.Request
     check: Callable[[bytes, str], object]  # takes the reply and its file's path, and raises FetchError if it is wrong
 
 
@@ -32,7 +32,7 @@ def probe(
     endpoints = _endpoints(urls, pace, today)
     rows: dict[int, Probed[Message]] = {}
     progress(Message("Asking the exchanges"), 0, len(endpoints))
-    with closing(asking.replies(client, [endpoint.request for endpoint in endpoints])) as replies:
+    with closing(concurrent_requests.replies(client, [endpoint.request for endpoint in endpoints])) as replies:
         for index, reply in replies:
             rows[index] = _row(endpoints[index], reply, evidence)
             progress(Message("Asking the exchanges"), len(rows), len(endpoints))
@@ -45,14 +45,14 @@ def _endpoints(urls: Mapping[str, str], pace: float | None, today: date) -> list
     found = [
         _Endpoint(
             table.name,
-            asking.Request(apis[table.publisher], table.path),
+            concurrent_requests.Request(apis[table.publisher], table.path),
             partial(api_tables.read, table, today=today, known=dict),
         )
         for table in (*api_tables.TABLES, *api_tables.OPTIONAL_TABLES)
     ]
     for question in questions(today):
         request, table = question.request, question.request.table
-        sent = asking.Request(sites[table.publisher], request.path, table.query(request), table in tables.REPORTS)
+        sent = concurrent_requests.Request(sites[table.publisher], request.path, table.query(request), table.is_posted)
         found.append(_Endpoint(table.name, sent, partial(_check_answer, question, today)))
     return found
 
@@ -71,17 +71,13 @@ def _row(endpoint: _Endpoint, reply: bytes | FetchError, evidence: RawReplies) -
 def _check_answer(question: Question, today: date, body: bytes, path: str) -> None:
     """Raise FetchError if `backfill` would refuse the reply, or if the reply is not the expected answer."""
     request, expected = question
-    reading = Reading(path, label=request.label, fetched_on=today, code=request.code)
-    reading.on = request.start if request.table.request_period == "a day" else None
-    try:
-        read_reply(reading, dict, is_json_due=request.table.publisher != "TAIFEX")
+    reading = new_reading(request, path, today)
+    read_answer(request, reading, dict)
+    # `backfill` would ask for a capped reply again in halves. The rows that did come can still answer the question.
+    with suppress(reply_checks.CappedError):
         reply_checks.check(request, reading, body)
-    except reply_checks.CappedError:
-        pass  # `backfill` would ask again in halves, and the rows that did come can still answer the question
-    except FetchError as error:
-        raise FetchError(with_text_replaced(message_of(error), request.label, Message("the reply"))) from None
     if reading.miscount:
-        raise FetchError(Message("the table is cut off: {miscount}", miscount=reading.miscount))
+        raise FetchError(reply_checks.cut_off(reading.miscount))
     if isinstance(expected, KnownFact):
         check_fact(expected, reading)
     elif expected == "rows" and not reading.facts:

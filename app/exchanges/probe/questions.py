@@ -27,13 +27,9 @@ def _about(
 ) -> Question:
     """Return the question about one fact, which asks for the shortest period around its day that the table serves."""
     day = date.fromisoformat(on)
-    periods = {"a year": _year(day.year), "a month": month_around(day)}
+    periods = {"a year": tables.whole_year(day.year), "a month": month_around(day)}
     request = TableRequest(table, *periods.get(table.request_period, (day, day)), code)
     return Question(request, KnownFact(event, {"date": on, **terms}, is_alone))
-
-
-def _year(year: int) -> tuple[date, date]:
-    return date(year, 1, 1), date(year, 12, 31)
 
 
 def questions(today: date) -> list[Question]:
@@ -101,6 +97,6 @@ def _of_tpex() -> list[Question]:
         _about(_actions("pvChgRslt"), "2022-08-29", "split", underlying="6613", ratio="2"),
         Question(TableRequest(_actions("etfSplitRslt"), *no_splits), "header"),
         Question(TableRequest(_actions("etfRvsRslt"), *no_splits), "header"),
-        Question(TableRequest(tables.TPEX_DELISTINGS, *_year(2018)), "rows"),
+        Question(TableRequest(tables.TPEX_DELISTINGS, *tables.whole_year(2018)), "rows"),
         _about(tables.CLOSES[1], "2019-07-16", "closing_price", code="6488", price="352.5"),
     ]

@@ -30,6 +30,7 @@ from contract_lifecycle.language.messages import Figure, Message, together
 Slots = dict[tuple[str, str], spans.Span]  # the span of each contract that is live on one day, by symbol and month
 Verdict = tuple[DifferenceKind, Message, Message]  # a difference's kind, its detail and its likely cause
 _STATUS, _NEW_LISTINGS, _RIGHTS = Message("status"), Message("new listings"), TERM_NAMES["rights"]
+_NO_EARLIER_SOURCE = Message("no earlier source gave this")
 
 
 class Comparison(NamedTuple):
@@ -71,23 +72,13 @@ class _Timelines:
             terms = self._settled.get((fact.symbol, fact.month, day))
             if terms is None or (ours := value_at(terms, fact.price)) == fact.value:
                 continue
-            detail = Message(
-                "{term}: {ours} in the store, {theirs} by the file",
-                term=Message("final value"),
-                ours=ours,
-                theirs=fact.value,
-            )
+            detail = _both_figures(Message("final value"), ours, fact.value)
+            if ours is not None and terms.deliverable.estimated:
+                return "differs", detail, Message("the shares are estimated from prices; the notice would give them")
             if ours is not None:
-                wrong = Message("an event of {underlying} is missing or wrong", underlying=fact.underlying)
-                return (
-                    "differs",
-                    detail,
-                    Message("the shares are estimated from prices; the notice would give them")
-                    if terms.deliverable.estimated
-                    else wrong,
-                )
+                return "differs", detail, _wrong_event(fact.underlying)
             if record.id not in {final.id for final in terms.published}:
-                return "differs", detail, Message("no earlier source gave this")
+                return "differs", detail, _NO_EARLIER_SOURCE
         return None
 
 
@@ -124,6 +115,14 @@ def compare(store: Outcome, with_file: Outcome, file: Sequence[Record], days: Se
                 for (kind, symbol, detail, cause, about), months in found.items()
             ]
     return Comparison(differences, matched, unknown, live - mentioned)
+
+
+def _both_figures(term: Message, ours: Figure, theirs: Figure) -> Message:
+    return Message("{term}: {ours} in the store, {theirs} by the file", term=term, ours=ours, theirs=theirs)
+
+
+def _wrong_event(underlying: str) -> Message:
+    return Message("an event of {underlying} is missing or wrong", underlying=underlying)
 
 
 def _closest_source(records: tuple[Record, ...], symbol: str) -> str | None:
@@ -227,12 +226,7 @@ def _verdict(
         if new.provenance.is_inferred:
             # The months that the file lacks are differences already, and the suspension only follows from them.
             changed = [term for term in changed if term != _NEW_LISTINGS]
-        detail = together(
-            Message(
-                "{term}: {ours} in the store, {theirs} by the file", term=term, ours=ours[term], theirs=theirs[term]
-            )
-            for term in changed
-        )
+        detail = together(_both_figures(term, ours[term], theirs[term]) for term in changed)
         if detail is None:
             return None
         if changed == [_STATUS] and new.series.status == "unknown":
@@ -242,12 +236,7 @@ def _verdict(
                 Message("{symbol} may have been delisted, or {underlying} merged away", symbol=symbol, underlying=code),
             )
         was_unknown = all(_is_unknown(old, term, ours[term]) for term in changed)
-        cause = (
-            Message("no earlier source gave this")
-            if was_unknown
-            else Message("an event of {underlying} is missing or wrong", underlying=code)
-        )
-        return "differs", detail, unrecorded or cause
+        return "differs", detail, unrecorded or (_NO_EARLIER_SOURCE if was_unknown else _wrong_event(code))
     if old:
         cause = Message(
             "{symbol} is left out: it had no open interest left (rule 14)"

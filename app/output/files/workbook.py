@@ -20,11 +20,11 @@ from contract_lifecycle.language.messages import Message, column_name
 from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.output.batches import Formatter, column_batches
 from contract_lifecycle.output.cells import cell, is_optional
-from contract_lifecycle.output.control_characters import valid_unicode
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.terminal.plain_tables import is_figure
 from contract_lifecycle.output.terminal.text_widths import width, wrapped
+from contract_lifecycle.readers.formats.cells import valid_unicode
 
 # Excel's limits: rows under the header, columns, characters in a cell, and significant digits. A number with more
 # digits is written as text, since Excel would round it.

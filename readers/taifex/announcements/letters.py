@@ -4,14 +4,13 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from contract_lifecycle.domain.model.company_names import plain_name
+from contract_lifecycle.domain.model.company_names import is_short_for, plain_name
 from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import parsed
 from contract_lifecycle.readers.formats import size_limits, times
-from contract_lifecycle.readers.formats.faults import UnreadableError
+from contract_lifecycle.readers.formats.faults import UnreadableError, parsed
 from contract_lifecycle.readers.taifex.announcements import titles
 
 # A forwarded e-mail has a 主旨 of its own, so the subject is the first one after the letter's heading.
@@ -87,12 +86,11 @@ def read(text: str, reading: Reading, part: str) -> Iterator[Draft]:
 def _code_of(body: str, company: str) -> str | None:
     """Return the stock's code if the body gives only one, and gives it after this company's name.
 
-    A letter about a merger may give only the other company's code. A short name, such as 台積電, takes its characters
-    in order from the full name, 台灣積體電路製造.
+    A letter about a merger may give only the other company's code.
     """
     found = list(_STOCK_CODE.finditer(body))
     if len({code[1] for code in found}) != 1 or any(code[2] for code in found):
         return None
     before = body[max(found[0].start() - _LONGEST_FULL_NAME, 0) : found[0].start()]
-    full_name = iter(plain_name(_BEFORE_A_NAME.split(before.rstrip(","))[-1]))
-    return found[0][1] if all(character in full_name for character in plain_name(company).removesuffix("-KY")) else None
+    full_name = plain_name(_BEFORE_A_NAME.split(before.rstrip(","))[-1])
+    return found[0][1] if is_short_for(plain_name(company).removesuffix("-KY"), full_name) else None

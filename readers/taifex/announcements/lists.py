@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.readers.drafts import Draft, Reading
-from contract_lifecycle.readers.exchange_tables.amounts import parsed
 from contract_lifecycle.readers.exchange_tables.rows import footnote
 from contract_lifecycle.readers.formats import times
+from contract_lifecycle.readers.formats.faults import parsed
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import LinkedCell, Table
 

@@ -29,8 +29,9 @@ from contract_lifecycle.readers.taifex.notices.printed_terms import (
     Multiplier,
     Part,
     PartError,
-    Printout,
+    PrintedTerms,
     blocks,
+    missing_for_contract,
     required,
 )
 
@@ -43,36 +44,36 @@ _A_FIGURE = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})*(?:\.[0-9]{1,4})?")
 
 
 def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
-    lines, printout = chinese_lines.content_lines(text), Printout()
+    lines, notice = chinese_lines.content_lines(text), PrintedTerms()
     letter, parts = _letter_and_parts(lines)
     if another := chinese_letter.subjects(lines)[1:]:
         second = Part(zh.SUBJECT, another[0].number, another[0].text, zh.SUBJECT)
-        printout.faults.append(PartError(second, Message("another letter begins here; a file holds one notice")))
+        notice.faults.append(PartError(second, Message("another letter begins here; a file holds one notice")))
     adjusting, relisting = _sections(parts)
-    with printout.collecting():
-        printout.terms |= _days(parts)
+    with notice.collecting():
+        notice.terms |= _days(parts)
     for block in blocks(relisting, (zh.SYMBOLS, zh.DELIVERABLE, zh.MONTHS)):
-        with printout.collecting():
-            _relisting(block, printout)
+        with notice.collecting():
+            _relisting(block, notice)
     tables: list[Table] = []
-    with printout.collecting():
+    with notice.collecting():
         tables = tables_of(adjusting)
     for table in tables:
-        with printout.collecting():
-            _renames(table, printout)
-    if not printout.faults:
-        with printout.collecting():
-            printout.check_adjusts(parts[0]._replace(label=zh.SYMBOLS), parts[0]._replace(label=zh.ADJUSTMENT))
-            printout.terms["partial"] = not _is_whole(text, letter, parts, printout)
-            _check_last_rows(tables, printout)
-            _check_limits(parts, printout)
+        with notice.collecting():
+            _renames(table, notice)
+    if not notice.faults:
+        with notice.collecting():
+            notice.check_adjusts(parts[0]._replace(label=zh.SYMBOLS), parts[0]._replace(label=zh.ADJUSTMENT))
+            notice.terms["partial"] = not _is_whole(text, letter, parts, notice)
+            _check_last_rows(tables, notice)
+            _check_limits(parts, notice)
             if letter:
-                _note_letter(letter, tables, printout)
-            _check_options_match_futures(tables, printout)
-        _note_rights(parts, printout)
-        _note_alternatives(parts, printout)
-        reading.warnings += _missing_multiplier_warnings(printout, reading.label)
-    return printout.drafts("chinese_notice", next((p.line for p in parts if p.label == zh.EFFECTIVE), 1), reading, part)
+                _note_letter(letter, tables, notice)
+            _check_options_match_futures(tables, notice)
+        _note_rights(parts, notice)
+        _note_alternatives(parts, notice)
+        reading.warnings += _missing_multiplier_warnings(notice, reading.label)
+    return notice.drafts("chinese_notice", next((p.line for p in parts if p.label == zh.EFFECTIVE), 1), reading, part)
 
 
 def _letter_and_parts(lines: list[Line]) -> tuple[Letter | None, list[Part]]:
@@ -94,16 +95,16 @@ def _letter_and_parts(lines: list[Line]) -> tuple[Letter | None, list[Part]]:
     kept = [part for part in of_the_letter if part.label == zh.ISSUED][:1]
     for label in {zh.EFFECTIVE, zh.HALT} - (labels & {zh.HALT}):
         found = [part for part in of_the_letter if part.label == label]
-        if len(found) == 1 and cells.is_whole(label, "".join(found[0].value.split()).partition("。")[0]):
+        if len(found) == 1 and cells.is_whole(label, found[0].dense.partition("。")[0]):
             kept += found
     return letter, [annex[0], *sorted(kept, key=lambda part: part.line), *annex[1:]]
 
 
-def _is_whole(text: str, letter: Letter | None, parts: list[Part], printout: Printout) -> bool:
+def _is_whole(text: str, letter: Letter | None, parts: list[Part], notice: PrintedTerms) -> bool:
     """Return whether the notice is known to have all its tables, and so also speaks for symbols that it omits."""
     sections = {part.label for part in parts} & {zh.RELISTING, zh.LIMITS}
     promised, is_last_page = letter and letter.sections, chinese_lines.ends_on_its_last_page(text)
-    printed = {Symbol(rename[side]).product for rename in printout.renames for side in ("from_symbol", "to_symbol")}
+    printed = {Symbol(rename[side]).product for rename in notice.renames for side in ("from_symbol", "to_symbol")}
     if letter and any(symbol.product not in printed for symbol in letter.symbols):
         return False
     if zh.LIMITS in sections:
@@ -113,41 +114,41 @@ def _is_whole(text: str, letter: Letter | None, parts: list[Part], printout: Pri
     if sections:
         return True
     # A rename calls for the other two sections, unless the letter says that there are none.
-    needs_no_more = promised is not None or all(r["from_symbol"] == r["to_symbol"] for r in printout.renames)
+    needs_no_more = promised is not None or all(r["from_symbol"] == r["to_symbol"] for r in notice.renames)
     ends_with_a_footnote = parts[-1].heading == f"{zh.NOTE}:" and parts[-1].value.endswith("。")
     return needs_no_more and (ends_with_a_footnote or bool(is_last_page))
 
 
-def _check_last_rows(tables: list[Table], printout: Printout) -> None:
+def _check_last_rows(tables: list[Table], notice: PrintedTerms) -> None:
     """Raise PartError if the notice may be cut short, and an option's table has no multiplier.
 
     That row follows the deliverable, and so shows that the deliverable's cash was not cut off.
     """
-    for table in tables if printout.terms["partial"] else ():
+    for table in tables if notice.terms["partial"] else ():
         if any(Symbol(old).kind == "option" for old, _ in cells.moves(table[zh.SYMBOLS])):
             required(table, zh.MULTIPLIER)
 
 
-def _note_letter(letter: Letter, tables: list[Table], printout: Printout) -> None:
+def _note_letter(letter: Letter, tables: list[Table], notice: PrintedTerms) -> None:
     """Add the company and the actions that the letter names. Raise PartError if the tables contradict the letter."""
-    old, new = ({Symbol(r[side]).prefix for r in printout.renames} for side in ("from_symbol", "to_symbol"))
+    old, new = ({Symbol(r[side]).prefix for r in notice.renames} for side in ("from_symbol", "to_symbol"))
     if (unnamed := old - letter.prefixes) and (missing := letter.prefixes - old - new):
         figures = {"named": min(missing), "printed": min(unnamed)}
         raise PartError(letter.subject, Message("it is about {named}, but a table is about {printed}", **figures))
-    is_renamed = all(rename["from_symbol"] != rename["to_symbol"] for rename in printout.renames)
+    is_renamed = all(rename["from_symbol"] != rename["to_symbol"] for rename in notice.renames)
     stated = chinese_actions.stated_in(letter.body.value, may_merge=is_renamed)
     is_a_merger = old != new or any(kind in chinese_actions.MERGERS for kind in stated.kinds)
     successors = {name for table in tables for name in cells.companies_named(table[zh.DELIVERABLE])}
     underlying, name, into = letter.parties(old, is_a_merger, successors)
-    actions = chinese_actions.borne_out(stated, printout.renames, underlying, letter.body)
+    actions = chinese_actions.borne_out(stated, notice.renames, underlying, letter.body)
     if into and old.isdisjoint(new):
         if not any(action["kind"] in chinese_actions.MERGERS for action in actions):
             actions.append({"kind": "merger"})
         next(action for action in actions if action["kind"] in chinese_actions.MERGERS)["into"] = into
-    printout.terms["actions"] = actions
+    notice.terms["actions"] = actions
     if underlying:
         # The suffix says that the code has lost no zeros, so that the stock 6205 is not taken for the ETF 006205.
-        printout.terms |= {"underlying": f"{underlying}.TW"} | ({"name": name} if name else {})
+        notice.terms |= {"underlying": f"{underlying}.TW"} | ({"name": name} if name else {})
 
 
 def _sections(parts: list[Part]) -> tuple[list[Part], list[Part]]:
@@ -187,16 +188,16 @@ def _days(parts: list[Part]) -> dict[str, date]:
     return {term: day for term, day in days.items() if day}
 
 
-def _relisting(block: dict[str, Part], printout: Printout) -> None:
+def _relisting(block: dict[str, Part], notice: PrintedTerms) -> None:
     listed = [(symbol, symbol) for symbol in cells.symbols(required(block, zh.SYMBOLS))]
     cell = required(block, zh.DELIVERABLE)
     deliverables = _value_per_move(cell, cells.deliverables(cell, is_open_ended=True), listed, _NEW)
     cell = block.get(zh.MONTHS, cell)
     months = _value_per_move(cell, cells.months(cell, is_open_ended=True), listed, _NEW) if zh.MONTHS in block else {}
     for move in listed:
-        if move in months and "date" in printout.terms:
-            _check_months(cell, months[move], printout.terms["date"])
-        printout.relist(move[0], months.get(move), deliverables[move].shares)
+        if move in months and "date" in notice.terms:
+            _check_months(cell, months[move], notice.terms["date"])
+        notice.relist(move[0], months.get(move), deliverables[move].shares)
 
 
 def _value_per_move(cell: Part, clauses: Iterable[tuple[list[str], T]], moves: list[Move], side: int) -> dict[Move, T]:
@@ -220,7 +221,7 @@ def _value_per_move(cell: Part, clauses: Iterable[tuple[list[str], T]], moves: l
     return found
 
 
-def _renames(table: Table, printout: Printout) -> None:
+def _renames(table: Table, notice: PrintedTerms) -> None:
     moves = list(cells.moves(where := required(table, zh.SYMBOLS)))
     months = _value_per_move(table_months := required(table, zh.MONTHS), cells.months(table_months), moves, _OLD)
     deliverables = _value_per_move(cell := required(table, zh.DELIVERABLE), cells.deliverables(cell), moves, _NEW)
@@ -229,13 +230,13 @@ def _renames(table: Table, printout: Printout) -> None:
     paid = _equity_adjustments(table, [move for move in moves if Symbol(move[_OLD]).kind == "future"])
     for move in moves:
         (old, new), (shares, cash, has_rights, is_unchanged) = move, deliverables[move]
-        if "date" in printout.terms:
-            _check_months(table_months, months[move], printout.terms["date"])
+        if "date" in notice.terms:
+            _check_months(table_months, months[move], notice.terms["date"])
         if old == new and move not in paid:
-            raise PartError(where._replace(label=zh.BUYER), Message("it is missing for the contract here"))
+            raise missing_for_contract(zh.BUYER, near=where)
         if old == new and not Symbol(old).rank and (cash or has_rights):
             raise PartError(cell, Message("{cell} would rename {symbol}", cell=cells.quote(cell), symbol=old))
-        printout.rename(
+        notice.rename(
             *(where, old, new, Multiplier(*sizes.get(move, (None, False)), stated or cell)),
             months=months[move],
             shares=shares,
@@ -264,15 +265,15 @@ def _equity_adjustments(table: Table, futures: list[Move]) -> dict[Move, Decimal
     return credits
 
 
-def _note_alternatives(parts: list[Part], printout: Printout) -> None:
+def _note_alternatives(parts: list[Part], notice: PrintedTerms) -> None:
     """Set `or_symbol` on each merged contract for which the notice names another symbol under a condition.
 
     A footnote may say that HZF becomes CN1, and not CN2, if CN1 is gone by then. Among the symbols that such sentences
     name, we take the nearest one below the contract's printed new symbol.
     """
-    sentences = (sentence for part in parts for sentence in "".join(part.value.split()).split("。"))
+    sentences = (sentence for part in parts for sentence in part.dense.split("。"))
     named = {s for words in sentences if _CONDITION.search(words) for s in _BECOMES.findall(words) if Symbol(s).rank}
-    for rename in sorted(printout.renames, key=lambda rename: Symbol(rename["to_symbol"]).rank):
+    for rename in sorted(notice.renames, key=lambda rename: Symbol(rename["to_symbol"]).rank):
         new = rename["to_symbol"]
         lower = [
             other
@@ -284,31 +285,31 @@ def _note_alternatives(parts: list[Part], printout: Printout) -> None:
             named.remove(rename["or_symbol"])
 
 
-def _note_rights(parts: list[Part], printout: Printout) -> None:
+def _note_rights(parts: list[Part], notice: PrintedTerms) -> None:
     """Mark every contract as having subscription rights if a row values rights but no deliverable mentions them.
 
     A row that says how rights are valued shows that there are some.
     """
-    rows = {"".join(part.value.split()).rstrip("。") for part in parts if part.label == zh.RIGHTS}
-    if rows - {"", "無", "不適用", "-"} and not any(rename["unstated_rights"] for rename in printout.renames):
-        for rename in printout.renames:
+    rows = {part.dense.rstrip("。") for part in parts if part.label == zh.RIGHTS}
+    if rows - {"", "無", "不適用", "-"} and not any(rename["unstated_rights"] for rename in notice.renames):
+        for rename in notice.renames:
             rename["unstated_rights"] = True
 
 
-def _missing_multiplier_warnings(printout: Printout, label: str) -> Iterator[Message]:
-    for symbol in (rename["to_symbol"] for rename in printout.renames if rename["multiplier"] is None):
+def _missing_multiplier_warnings(notice: PrintedTerms, label: str) -> Iterator[Message]:
+    for symbol in (rename["to_symbol"] for rename in notice.renames if rename["multiplier"] is None):
         if Symbol(symbol).kind == "future":
             yield Message(
                 "{label}: it gives {symbol} no multiplier, so its shares are unchecked", label=label, symbol=symbol
             )
 
 
-def _check_options_match_futures(tables: list[Table], printout: Printout) -> None:
+def _check_options_match_futures(tables: list[Table], notice: PrintedTerms) -> None:
     """Raise PartError if a prefix's standard future and standard option get different shares or cash.
 
     The two have the same size, so one action gives both the same.
     """
-    printed = {rename["from_symbol"]: rename for rename in printout.renames}
+    printed = {rename["from_symbol"]: rename for rename in notice.renames}
     for table in tables:
         for old in (Symbol(old) for old, _ in cells.moves(table[zh.SYMBOLS])):
             option, future = printed[old], printed.get(Symbol.standard(old.prefix, "future"))
@@ -320,13 +321,13 @@ def _check_options_match_futures(tables: list[Table], printout: Printout) -> Non
                 raise PartError(cell, Message("{cell} is not the shares and the cash that {symbol} gets", **figures))
 
 
-def _check_limits(parts: list[Part], printout: Printout) -> None:
+def _check_limits(parts: list[Part], notice: PrintedTerms) -> None:
     """Raise PartError if the position limits section gives a symbol other shares than the adjustment section does.
 
     The limits section repeats each symbol's shares, side by side. We skip contracts with subscription rights, since we
     do not know whether that section counts the rights.
     """
-    printed = {r["to_symbol"]: r["shares"] for r in printout.renames if not r["unstated_rights"]}
+    printed = {r["to_symbol"]: r["shares"] for r in notice.renames if not r["unstated_rights"]}
     symbol_rows, share_rows = ([part for part in parts if part.label == label] for label in (zh.HELD, zh.SHARES_EACH))
     for symbols, shares in zip(symbol_rows, share_rows, strict=False):
         named, words = symbols.value.split(), shares.value.replace("股", "").split()

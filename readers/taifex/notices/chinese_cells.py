@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells, times
+from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.taifex.notices import chinese_labels as zh
 from contract_lifecycle.readers.taifex.notices.printed_terms import SYMBOL, Part, PartError, value_of
 
@@ -105,8 +106,7 @@ class PrintedDeliverable(NamedTuple):
 
 
 def quote(part: Part) -> str:
-    text = "".join(part.value.split())
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
+    return quoted(part.dense, _LONGEST_QUOTE)
 
 
 def unknown_wording(part: Part) -> PartError:
@@ -219,7 +219,7 @@ def day(part: Part, is_open_ended: bool = False) -> date:
 
     Unless `is_open_ended`, a second date in the same sentence is refused, except where it is about the night session.
     """
-    found = re.match(rf"[為自]?({_DAY})([^。]*)", "".join(part.value.split()))
+    found = re.match(rf"[為自]?({_DAY})([^。]*)", part.dense)
     has_another = found and not is_open_ended and re.search("[0-9][年月日]", found[2])
     if not found or (has_another and not re.search("盤後|夜盤|交易時段", found[2])):
         raise unknown_wording(part)
@@ -227,7 +227,7 @@ def day(part: Part, is_open_ended: bool = False) -> date:
 
 
 def period(part: Part) -> tuple[date, date]:
-    found = _PERIOD.match("".join(part.value.split()))
+    found = _PERIOD.match(part.dense)
     if not found:
         raise unknown_wording(part)
     start = value_of(part, found["start"], times.parse_date)

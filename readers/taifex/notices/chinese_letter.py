@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from contract_lifecycle.domain.model.company_names import is_short_for
 from contract_lifecycle.domain.model.symbols import CODE, Symbol
 from contract_lifecycle.readers.taifex.notices import chinese_labels as zh
 from contract_lifecycle.readers.taifex.notices.chinese_lines import Line
@@ -128,13 +129,7 @@ def _companies(text: str) -> Iterator[Company]:
 
 
 def _codes_called(names: Collection[str], companies: list[Company]) -> set[str]:
-    return {company.code for company in companies if any(_is_short_for(name, company.name) for name in names)}
-
-
-def _is_short_for(short: str, full: str) -> bool:
-    """Return whether a full name has all the characters of a short name in order, as 臺灣水泥 has those of 台泥."""
-    rest = iter(full.replace("臺", "台"))
-    return all(char in rest for char in short.replace("臺", "台"))
+    return {company.code for company in companies if any(is_short_for(name, company.name) for name in names)}
 
 
 def _only(found: Collection[str]) -> str | None:

@@ -9,7 +9,13 @@ from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
 from contract_lifecycle.readers.taifex.notices import chinese_labels as zh
-from contract_lifecycle.readers.taifex.notices.printed_terms import Part, PartError, blocks, required
+from contract_lifecycle.readers.taifex.notices.printed_terms import (
+    Part,
+    PartError,
+    blocks,
+    missing_for_contract,
+    required,
+)
 
 Table = dict[str, Part]
 
@@ -43,7 +49,7 @@ def _months_of_tables(
         _is_outside_a_table(part) and not _is_outside_a_table(trailing[0]) for part in leading
     )
     if trailing and not is_last_row:
-        raise PartError(trailing[0]._replace(label=zh.SYMBOLS), Message("it is missing for the contract here"))
+        raise missing_for_contract(zh.SYMBOLS, near=trailing[0])
     edges = [(-1, -1), *spans, (max(months, default=0) + 1,) * 2]
     unused, above = dict(months), None
     for (_, previous), (first, last), (following, _) in zip(edges, spans, edges[2:], strict=False):

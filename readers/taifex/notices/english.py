@@ -20,7 +20,7 @@ from contract_lifecycle.readers.taifex.notices.printed_terms import (
     Multiplier,
     Part,
     PartError,
-    Printout,
+    PrintedTerms,
     blocks,
     required,
     value_of,
@@ -53,25 +53,25 @@ _MULTIPLIER = rf"(?:(?P<of>{SYMBOL}|futures|options) ?: ?)?(?P<size>{_NUMBER})(?
 
 
 def read(text: str, reading: Reading, part: str = "") -> Iterator[Draft]:
-    parts, printout = parts_of(text), Printout()
-    with printout.collecting():
-        printout.terms |= _company(parts[0])
-    with printout.collecting():
-        printout.terms["date"] = _effective_date(parts)
+    parts, notice = parts_of(text), PrintedTerms()
+    with notice.collecting():
+        notice.terms |= _company(parts[0])
+    with notice.collecting():
+        notice.terms["date"] = _effective_date(parts)
     split = next((index for index, found in enumerate(parts) if found.label == "Reintroduction"), len(parts))
     for block in blocks(parts[split:], _CONTRACT_LABELS):
-        with printout.collecting():
-            _relisting(block, printout)
+        with notice.collecting():
+            _relisting(block, notice)
     payment_dates: set[date] = set()
     for block in blocks(parts[:split], _CONTRACT_LABELS):
-        with printout.collecting():
-            _renames(block, printout, payment_dates)
-    with printout.collecting():
-        printout.terms |= _footnotes(parts, payment_dates)
-    if not printout.faults:
-        with printout.collecting():
-            _check_whole(parts, printout)
-    return printout.drafts("notice", next((p.line for p in parts if p.label == "Effective Date"), 1), reading, part)
+        with notice.collecting():
+            _renames(block, notice, payment_dates)
+    with notice.collecting():
+        notice.terms |= _footnotes(parts, payment_dates)
+    if not notice.faults:
+        with notice.collecting():
+            _check_whole(parts, notice)
+    return notice.drafts("notice", next((p.line for p in parts if p.label == "Effective Date"), 1), reading, part)
 
 
 def _matches(block: Block, label: str, pattern: str) -> list[re.Match[str]]:
@@ -132,14 +132,14 @@ def _deliverable(block: Block) -> dict[str, str]:
     return dict(items)
 
 
-def _relisting(block: Block, printout: Printout) -> None:
+def _relisting(block: Block, notice: PrintedTerms) -> None:
     symbols = _matches(block, "Contract Symbol", rf"(?:(?:futures|options) ?: ?)?\b(?!and\b)({SYMBOL})\b")
     shares, months = _number(block, "Underlying", _deliverable(block)["shares"]), _months(block)
     for found in symbols:
-        printout.relist(found[1].upper(), months, shares)
+        notice.relist(found[1].upper(), months, shares)
 
 
-def _renames(block: Block, printout: Printout, payment_dates: set[date]) -> None:
+def _renames(block: Block, notice: PrintedTerms, payment_dates: set[date]) -> None:
     moves = _matches(block, "Contract Symbol", rf"(?:(?:futures|options) ?: ?)?\b({SYMBOL}) becomes ({SYMBOL})\b")
     months, deliverable = _months(block), _deliverable(block)
     shares, cash = (_number(block, "Underlying", deliverable.get(term, "0")) for term in ("shares", "cash"))
@@ -147,11 +147,11 @@ def _renames(block: Block, printout: Printout, payment_dates: set[date]) -> None
     for move in moves:
         old, new = move[1].upper(), move[2].upper()
         terms = {"months": months, "shares": shares, "cash": cash, "rights": rights}
-        printout.rename(block["Contract Symbol"], old, new, _multiplier(block, new), **terms)
+        notice.rename(block["Contract Symbol"], old, new, _multiplier(block, new), **terms)
         if "dividend" in deliverable.get("ex", "").lower() or (cash and not Symbol(old).rank):
             # A cash dividend is marked as pending, because a notice gives the cash per contract, if at all, and never
             # per share.
-            printout.terms["pending"] = ("cash",)
+            notice.terms["pending"] = ("cash",)
 
 
 def _multiplier(block: Block, symbol: str) -> Multiplier:
@@ -202,7 +202,7 @@ def _footnotes(parts: list[Part], payment_dates: set[date]) -> dict[str, Any]:
     return terms | {"payment_date": min(payment_dates, default=None)}
 
 
-def _check_whole(parts: list[Part], printout: Printout) -> None:
+def _check_whole(parts: list[Part], notice: PrintedTerms) -> None:
     """Raise PartError if the notice seems to be cut short, or if the file holds more than one notice.
 
     Recording a notice that was cut short would wrongly end the contracts in the text that was lost.
@@ -210,12 +210,12 @@ def _check_whole(parts: list[Part], printout: Printout) -> None:
     endings = [part for part in parts if part.label == "Position Limits"]
     # Position Limits is the last section. If it is numbered II, the notice rightly has no section of relistings.
     relists = not (endings and endings[0].heading.upper().startswith("II."))
-    if relists and (missing := sorted(printout.standard_symbols() - printout.relisted.keys())):
+    if relists and (missing := sorted(notice.standard_symbols() - notice.relisted.keys())):
         raise PartError(
             parts[-1]._replace(label="Reintroduction of Standard Contracts"),
             Message("it is missing for {missing}", missing=joined(AND, missing)),
         )
-    printout.check_adjusts(parts[0]._replace(label="Contract Symbol"), parts[0]._replace(label="Contract Adjustment"))
+    notice.check_adjusts(parts[0]._replace(label="Contract Symbol"), parts[0]._replace(label="Contract Adjustment"))
     if not endings:
         raise PartError(
             parts[-1]._replace(label="Position Limits"), Message("it is missing, so the notice may be cut short")

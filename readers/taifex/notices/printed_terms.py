@@ -38,6 +38,11 @@ class Part(NamedTuple):
     value: str
     heading: str  # The label as the notice spells it.
 
+    @property
+    def dense(self) -> str:
+        """The value without any white space, since a line of Chinese may break anywhere."""
+        return "".join(self.value.split())
+
 
 class PartError(InvalidValueError):
     def __init__(self, part: Part, why: Message) -> None:
@@ -85,13 +90,16 @@ def blocks(parts: Iterable[Part], labels: Sequence[str]) -> Iterator[dict[str, P
 
 def required(block: dict[str, Part], label: str) -> Part:
     if label not in block:
-        raise PartError(
-            next(iter(block.values()))._replace(label=label), Message("it is missing for the contract here")
-        )
+        raise missing_for_contract(label, near=next(iter(block.values())))
     return block[label]
 
 
-class Printout:
+def missing_for_contract(label: str, near: Part) -> PartError:
+    """Return the error for a contract that lacks a label. The error points to the line of the part `near`."""
+    return PartError(near._replace(label=label), Message("it is missing for the contract here"))
+
+
+class PrintedTerms:
     """The terms that one notice prints, and its faults, collected as the notice is read.
 
     Call `relist` before `rename`, since a relisting tells us the size that the standard contract had before.

@@ -71,9 +71,9 @@ def _complete_contract(values: dict[str, Any], start: date | None) -> Iterator[M
         for term, value in code._asdict().items():
             if value is not None and (values.get(term) or value) != value:
                 yield Message(
-                    "`{term}` is {values}, but {word} says {value}; mend one of them",
+                    "`{term}` is {cell}, but {word} says {value}; mend one of them",
                     term=term,
-                    values=values[term],
+                    cell=values[term],
                     word=word,
                     value=value,
                 )
@@ -90,7 +90,7 @@ def _complete_contract(values: dict[str, Any], start: date | None) -> Iterator[M
         return
     elif Symbol(symbol).kind == "option":
         yield from (
-            Message("the row needs `{term}`", term=term) for term in ("strike", "right") if not values.get(term)
+            Message("the row needs `{name}`", name=term) for term in ("strike", "right") if not values.get(term)
         )
     elif values["strike"] or values.get("right"):
         yield Message("{symbol} is a future; leave `strike` and `right` empty", symbol=symbol)

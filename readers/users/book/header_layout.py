@@ -41,8 +41,9 @@ _FALLBACK_SPELLINGS = {
     "right": ("買權/賣權", "買/賣權", "call/put", "c/p"),
 }
 _COLUMNS = tuple(dict.fromkeys([*_SPELLINGS, *_FALLBACK_SPELLINGS]))
-# These columns are only found here, and stay among the firm's other columns. Each has groups of headers, of which the
-# first group that the table has decides. A plain 價格 comes last, since beside a trade price it is the market's.
+# The reader only locates these columns, and leaves their cells among the firm's other columns. Each has groups of
+# headers, and the first group that the table has decides. A bare 價格 comes last, since beside a trade price it is the
+# market's price.
 _FOUND_ONLY = {
     "price": (
         ("price",),
@@ -90,10 +91,10 @@ class BookLayout(Layout):
         name = name or signed_quantities.column_of(header)
         return None if name in self.mapped else name
 
-    def is_divided(self, upper: Sequence[str], lower: Sequence[str]) -> bool:
+    def is_two_row_header(self, upper: Sequence[str], lower: Sequence[str]) -> bool:
         # If a sheet's first column is empty, a title such as 賣方部位, or a row with 買 and 多, passes the usual test.
         under = [cell for header, cell in zip(upper, lower, strict=False) if self.column(header) in self.required]
-        return not all(map(str.strip, under)) and super().is_divided(upper, lower)
+        return not all(map(str.strip, under)) and super().is_two_row_header(upper, lower)
 
     def all_columns_of(self, header: Sequence[str]) -> list[str | None]:
         """Return our column name, or None, for each cell of a header row. A quantity may be in several columns."""
@@ -125,7 +126,7 @@ class BookLayout(Layout):
 
 
 class Columns(NamedTuple):
-    """Where the columns of one table are, beyond the first place of each of ours, which `Table.columns` has."""
+    """The places of a table's other columns, and of all its quantities. `Table.columns` has one place for each name."""
 
     book_table: BookTable
     others: tuple[int, ...]  # The index in a row of each of the book table's headers.
@@ -135,7 +136,8 @@ class Columns(NamedTuple):
 def layout(mapped: Mapping[str, str]) -> BookLayout:
     """Return the layout of a book, given the user's own headers for our columns, whichever way round each pair is.
 
-    An empty header says that the book has no such column. After a header of the book, it says that this one is plain.
+    A pair such as `side=` says that the book has no such column. A pair such as `HEADER=` says that this header of the
+    book is *plain*: it is none of our columns, and its cells are not checked.
     """
     found, plain = {}, set()
     known = (*_COLUMNS, *_FOUND_ONLY)
@@ -217,10 +219,10 @@ def _faults(table: Table, layout: BookLayout, has_date: bool) -> Iterator[Messag
     if "quantity" not in table.columns and not {"long", "short"} <= table.columns.keys():
         fault = Message("this book has no column `quantity` (口數), nor both `long` and `short`")
         lacking = next(iter({"long", "short"} - table.columns.keys())) if table.columns.keys() & COUNTS else "quantity"
-        yield layout.lacking(fault, lacking, table.header)
+        yield layout.with_advice(fault, lacking, table.header)
     if "date" not in table.columns and not has_date:
         fault = Message("this book has no column `date`; say with --from on which day its positions were held")
-        yield layout.lacking(fault, "date", table.header)
+        yield layout.with_advice(fault, "date", table.header)
 
 
 def no_header(header: str, headers: Sequence[str]) -> Message:
@@ -228,7 +230,7 @@ def no_header(header: str, headers: Sequence[str]) -> Message:
     return Message("this book has no header {header}; it has {others}", header=quoted(header), others=others)
 
 
-def spare_header(header: str, taken: Collection[str], cells: Iterable[str] = ()) -> str:
+def spare_header(header: str, taken: Collection[str], cells: Iterable[str]) -> str:
     """Return a header under which a firm's own column reads back unread, beside the columns of `positions --as-book`.
 
     That is the header itself if it will do, or else one that ends in `_original` and is not in `taken`. Give the

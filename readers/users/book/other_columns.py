@@ -16,11 +16,11 @@ from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.users.book import vocabulary
 from contract_lifecycle.readers.users.book.rows import Holding
 from contract_lifecycle.readers.users.book.signed_quantities import (
+    column_flag,
     column_of,
     is_sign_header,
     may_be_trades,
     number_in,
-    option,
 )
 from contract_lifecycle.readers.users.book.vocabulary import LETTERS, LONGS, MARKS, PLAIN, SHORTS, SIDES, Word
 
@@ -120,7 +120,7 @@ def doubts(table: Table, holdings: Sequence[Holding], places: dict[int, int], un
     unknown = []
     for at, index in places.items():
         header, texts = headers[at], _distinct(holdings, at)
-        dismissal = option(header)
+        dismissal = column_flag(header)
         if _is_in_shares(header, texts):
             yield Message(
                 "the column {header} says that some quantities are not in contracts; "
@@ -152,12 +152,12 @@ def doubts(table: Table, holdings: Sequence[Holding], places: dict[int, int], un
                     "as in {option}",
                     header=quoted(header),
                     side=quoted(table.header[table.columns["side"]]),
-                    option=option("side", table.header[table.columns["side"]].strip()),
+                    option=column_flag("side", table.header[table.columns["side"]].strip()),
                 )
             yield Message(
                 "the column {header} seems to give each row's side; if so, give {option}, and if not, --column side=",
                 header=quoted(header),
-                option=option("side", header),
+                option=column_flag("side", header),
             )
         side = _counted_side(header)
         if side and (name := "long" if side == 1 else "short") not in mapped:
@@ -181,8 +181,8 @@ def _seems_to_be(name: str, header: str) -> Message:
         "the column {header} seems to be the book's `{name}`; if so, give {option}, and if not, {dismissal}",
         header=quoted(header),
         name=name,
-        option=option(name, header),
-        dismissal=option(header),
+        option=column_flag(name, header),
+        dismissal=column_flag(header),
     )
 
 

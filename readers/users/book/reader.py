@@ -50,7 +50,7 @@ class _Cache(dict[K, V]):
 
 
 @dataclass
-class _Reading:
+class _BookSoFar:
     """What has been read of a whole file so far."""
 
     file: str
@@ -80,22 +80,22 @@ def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str
     `start` is the date for rows that have no date. `mapped` gives the user's own headers for our columns.
     """
     layout = header_layout.layout(mapped)
-    reading = _Reading(os.path.basename(path).encode(errors="replace").decode(), faults, start)
+    book = _BookSoFar(cells.valid_unicode(os.path.basename(path)), faults, start)
     passed_over: list[Message] = []
     for table, content in sheets.tables(path, layout, passed_over):
-        _TableReader(table, content, layout, reading).read()
-    reading.add_repeats(repeated_positions.across_tables(reading.holdings))
-    if count := reading.totals:
+        _TableReader(table, content, layout, book).read()
+    book.add_repeats(repeated_positions.across_tables(book.holdings))
+    if count := book.totals:
         passed_over.insert(
             0, Message("1 row of totals") if count == 1 else Message("{count:,} rows of totals", count=count)
         )
     return BookContents(
-        reading.holdings,
-        reading.rows,
-        reading.undated_rows,
+        book.holdings,
+        book.rows,
+        book.undated_rows,
         tuple(passed_over),
-        tuple(reading.warnings),
-        tuple(reading.notes),
+        tuple(book.warnings),
+        tuple(book.notes),
     )
 
 
@@ -108,9 +108,9 @@ def _picker(places: Sequence[int]) -> Callable[[list[str]], tuple[str, ...]]:
 
 
 class _TableReader:
-    def __init__(self, table: Table, content: Content, layout: BookLayout, reading: _Reading) -> None:
-        self._table, self._content, self._layout, self._reading = table, content, layout, reading
-        self._columns = header_layout.columns(table, layout, has_date=reading.start is not None)
+    def __init__(self, table: Table, content: Content, layout: BookLayout, book: _BookSoFar) -> None:
+        self._table, self._content, self._layout, self._book = table, content, layout, book
+        self._columns = header_layout.columns(table, layout, has_date=book.start is not None)
         self._quantities = QuantityReader(table, self._columns.counts)
         self._contract_places = {name: at for name, at in table.columns.items() if name in contract_columns.PARSERS}
         self._titles = sheets.titles(table, content)
@@ -121,16 +121,16 @@ class _TableReader:
         self._short_lines: dict[bool, int] = {}  # Under a short heading: the first line with a minus, and without.
 
     def read(self) -> None:
-        first, fault_count = len(self._reading.holdings), len(self._reading.faults)
+        first, fault_count = len(self._book.holdings), len(self._book.faults)
         self._read_rows()
-        if not (holdings := self._reading.holdings[first:]):
+        if not (holdings := self._book.holdings[first:]):
             return
         for line, fault in self._faults_of_sides():
-            self._reading.faults.add(self._table.where(line), fault)
+            self._book.faults.add(self._table.where(line), fault)
         places = {at: index for at, index in enumerate(self._columns.others) if not self._is_settled(at, index)}
-        if len(self._reading.faults) == fault_count:
+        if len(self._book.faults) == fault_count:
             self._check_what_is_unread(holdings, places)
-        self._reading.add_repeats(repeated_positions.across_days(self._table, holdings, list(places)))
+        self._book.add_repeats(repeated_positions.across_days(self._table, holdings, list(places)))
         self._count_hidden(holdings)
 
     def _is_settled(self, at: int, index: int) -> bool:
@@ -144,8 +144,8 @@ class _TableReader:
         )
 
     def _read_rows(self) -> None:
-        table, reading, book_table = self._table, self._reading, self._columns.book_table
-        holdings, width, account_at = reading.holdings, len(table.header), table.columns["account"]
+        table, book, book_table = self._table, self._book, self._columns.book_table
+        holdings, width, account_at = book.holdings, len(table.header), table.columns["account"]
         contract_cells, quantity_cells = _picker([*self._contract_places.values()]), _picker(self._quantities.places)
         other_cells = _picker(self._columns.others)
         accounts, contracts = _Cache(self._account), _Cache(self._contract)
@@ -172,7 +172,7 @@ class _TableReader:
                     of_contract = contract if isinstance(contract, list) else ()
                     for fault in (account, *of_contract, *amount.faults, stray):
                         if isinstance(fault, Message):
-                            reading.faults.add(table.where(line), fault)
+                            book.faults.add(table.where(line), fault)
                 continue
             if (others := shared_cells.get(own_cells := other_cells(row))) is None:
                 if len(shared_cells) >= _MOST_CACHED:
@@ -183,7 +183,7 @@ class _TableReader:
                 own = [Holding(book_table, line, account, contract, quantity, others) for quantity in amount.signed]
                 if verdict := totals.is_total(row, above, own, holdings):
                     if isinstance(verdict, Message):
-                        reading.faults.add(table.where(line), verdict)
+                        book.faults.add(table.where(line), verdict)
                     self._pass_over_totals(line, row)
                     continue
             for quantity in amount.signed:
@@ -198,12 +198,12 @@ class _TableReader:
             if heading == -1 and any(amount.signed):
                 self._short_lines.setdefault(amount.has_minus, line)
             above = row
-            reading.rows += 1
-            reading.undated_rows += is_undated
+            book.rows += 1
+            book.undated_rows += is_undated
 
     def _pass_over_totals(self, line: int, row: list[str]) -> None:
         """Count a row of totals. One such as 賣方小計, or a negative one, may be the only sign of short rows."""
-        self._reading.totals += 1
+        self._book.totals += 1
         if self._hint_of_shorts or self._has_own_sides():
             return
         total = row[self._table.columns["quantity"]]
@@ -225,7 +225,7 @@ class _TableReader:
         named = {
             name: text for name, text in zip(self._contract_places, texts, strict=True) if not cells.is_blank(text)
         }
-        return contract_columns.read(self._table, named, self._reading.start), "date" not in named
+        return contract_columns.read(self._table, named, self._book.start), "date" not in named
 
     def _quantities_under(self, heading: int | None) -> _Cache[tuple[str, ...], Quantities]:
         return _Cache(lambda texts: self._quantities.read(texts, heading))
@@ -249,7 +249,7 @@ class _TableReader:
         """Refuse a first heading that follows rows with no side, since it may as well be their footer."""
         if not self._has_own_sides() and all(row.quantity >= 0 for row in holdings):
             fault = Message("this heading names a side, but the rows above it have none; give them a heading too")
-            self._reading.faults.add(self._table.where(line), fault)
+            self._book.faults.add(self._table.where(line), fault)
 
     def _faults_of_sides(self) -> Iterator[tuple[int, Message]]:
         """Yield the faults that only the whole table shows, each with its line."""
@@ -292,7 +292,7 @@ class _TableReader:
                 "so delete any that are not held",
                 count=len(lines),
             )
-            self._reading.warn(self._table.where(min(lines)), warning)
+            self._book.warn(self._table.where(min(lines)), warning)
 
 
 def _heading(row: Sequence[str]) -> int | None:

@@ -13,7 +13,7 @@ from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.users.book.rows import BookedContract, BookTable, Holding
-from contract_lifecycle.readers.users.book.signed_quantities import option
+from contract_lifecycle.readers.users.book.signed_quantities import column_flag
 
 # Under the first headers a date is the day of a whole statement. Under the second it is the day of a lot's trade.
 STATEMENT_DAYS = {
@@ -74,7 +74,7 @@ def across_days(table: Table, holdings: Sequence[Holding], places: Sequence[int]
                 position=_named(row),
                 line=first.line,
                 header=quoted(header),
-                option=option("date", header) if is_date else option(header),
+                option=column_flag("date", header) if is_date else column_flag(header),
             )
             yield Repeat(row.where, fault, "fault")
         else:

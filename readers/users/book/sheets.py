@@ -66,12 +66,7 @@ def _check_is_no_book(content: Content, layout: BookLayout) -> None:
         for line, row in top:
             names = set(map(layout.column, row))
             if names & COUNTS and names & {"month", "strike", "right", "side"}:
-                fault = Message(
-                    "this looks like {kind}, but it has no column `{missing}`",
-                    kind=layout.kind,
-                    missing="`, `".join(layout.required),
-                )
-                raise UnreadableError(layout.lacking(fault, layout.required[0], row), f"{content.part}:{line}")
+                raise UnreadableError(layout.missing_columns_fault(layout.required, row), f"{content.part}:{line}")
 
 
 class Titles(NamedTuple):

@@ -74,8 +74,8 @@ def number_in(text: str) -> int | None:
     return abs(count.number) * count.side if count.side else count.number
 
 
-def option(column: str, header: str = "") -> str:
-    """Return the option that maps a column to a header, or with no header dismisses it, as a shell needs it."""
+def column_flag(column: str, header: str = "") -> str:
+    """Return the `--column` flag that maps a column to a header, or with no header ignores it, quoted for a shell."""
     return "--column " + shlex.quote(f"{column}={header}")
 
 
@@ -205,7 +205,7 @@ class QuantityReader:
                 "it with --column {lacking}=HEADER, or if the other is no position, give {option}",
                 cells=shown,
                 lacking=lacking,
-                option=option("long" if lacking == "short" else "short"),
+                option=column_flag("long" if lacking == "short" else "short"),
             )
         return Message(
             "the row's quantities and sides do not agree ({cells}); mend them, "

@@ -94,7 +94,7 @@ MARKS = {"+": 1, "+1": 1, "1": 1, "-": -1, "-1": -1}
 
 
 @lru_cache(maxsize=4096)
-def in_order(text: str) -> tuple[Word, ...]:
+def _kinds_in_order(text: str) -> tuple[Word, ...]:
     """Return the kind of each word in a text."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _PLURAL.sub("s", cells.clean(text[:_LONGEST_TEXT])))
     text = _NO_WORD.sub("", text.lower().translate(_TO_TRADITIONAL))
@@ -106,7 +106,7 @@ def in_order(text: str) -> tuple[Word, ...]:
 
 
 def kinds(text: str) -> frozenset[Word]:
-    return frozenset(in_order(text))
+    return frozenset(_kinds_in_order(text))
 
 
 def one_side(words: frozenset[Word]) -> int | None:
@@ -128,7 +128,7 @@ def side_of_heading(text: str) -> int | None:
 
 def speaks_of_shorts(title: str) -> bool:
     """Return whether a title may mean that the positions under it are short, as "Short positions at 06/10" does."""
-    words = in_order(title)
+    words = _kinds_in_order(title)
     if words == (Word.SHORT_LETTER,):
         return True
     return one_side(frozenset(words) - LETTERS) == -1 and bool(_OF_SHORTS.search(cells.clean(title).lower()))

@@ -83,6 +83,9 @@ def test_a_successors_pack_has_the_merger_but_nothing_else_of_the_company_that_m
     assert disclosing(r"\bsplit at\b|\"split\",\"format|\b1\.5 a share") == []
 
 
+NOTES_FIRST = "note,date,underlying,event,symbol,shares\n#1,2024-01-02,1234,list,EXF,2000\n"
+
+
 def workbook_of(*sheets):
     book = Workbook()
     for text in sheets:
@@ -100,6 +103,9 @@ def workbook_of(*sheets):
         (lambda own: workbook_of(own), "included"),
         (lambda own: event_csv(f"{OWN}\n{OTHERS}"), "withheld"),  # The other rows are known, so none has this hash.
         (lambda own: own + "#2024-05-07,5871,dividend\n", "withheld"),
+        # Under a first column of notes, a row that starts with # is a fact. A spreadsheet may write 5871 as 5,871.
+        (lambda own: NOTES_FIRST + '#2,2024-06-03,"5,871",halt\n', "withheld"),
+        (lambda own: NOTES_FIRST, "included"),
         (lambda own: workbook_of(own, "client,lots\nSECRET,5"), "withheld"),
         (lambda own: zipped({"own.csv": own, "others.csv": event_csv(OTHERS)}), "withheld"),
     ],

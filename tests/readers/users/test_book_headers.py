@@ -91,11 +91,11 @@ def test_an_answer_may_be_read_with_its_symbol_named():
 
 @pytest.mark.parametrize("header", ["客戶名稱", "price", "成交均價", "trader", "商品", "=備註", "多單_original"])
 def test_a_plain_header_is_spare(header):
-    assert spare_header(header, [header]) == header
+    assert spare_header(header, [header], ()) == header
 
 
 def test_a_spare_header_is_not_taken():
-    assert spare_header("口數", {"口數_original"}) == "口數_original_original"
+    assert spare_header("口數", {"口數_original"}, ()) == "口數_original_original"
 
 
 EXTRAS = {
