@@ -52,7 +52,10 @@ ARGUMENTS = {
     ("backfill", "names"): "The companies whose history to fetch. Default: the whole market.",
     ("backup", "folder"): "The folder to write the copy in. It is made if it does not exist.",
     ("continuous", "files"): "The files of daily prices, in any order.",
-    ("continuous", "name"): "The company whose future to hold, or the prefix, symbol or contract to start with.",
+    ("continuous", "name"): (
+        "The company whose future to hold, or the prefix, symbol or contract to start with. Default: every "
+        "future in the files."
+    ),
     ("correct", "id"): _EVENT_ID,
     ("correct", "terms"): "Each column of the fact to change, with its new value, as in `ratio=0.9`.",
     ("enrich", "file"): "The rows of trades to add the terms to.",

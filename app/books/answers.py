@@ -158,8 +158,7 @@ class PositionTotal(Certainty[Text]):
     """The last day on which a raised limit holds. It is null unless the limit is known to be raised."""
 
     falls_back_on: dt.date | None = field(default=None, kw_only=True)
-    """The first trading day after `raised_until`, on which the raised limit no longer holds. It is null if
-    `raised_until` is null."""
+    """The first trading day on which the raised limit no longer holds. It is null if `raised_until` is null."""
 
     later_limit_shares: Decimal | None = field(default=None, kw_only=True)
     """The limit in shares from `falls_back_on` on. It is null if `raised_until` is null."""

@@ -101,7 +101,7 @@ WORKERS = click.option(
     type=click.IntRange(min=1),
     callback=lambda context, _, count: context.meta.update({_WORKERS: count}),
     expose_value=False,
-    help="How many processes may share long work. Default: LIFECYCLE_WORKERS, else one for each core.",
+    help="The number of processes that a long job may use. Default: LIFECYCLE_WORKERS, else one for each core.",
 )
 DRY_RUN = click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
 REASON = click.option("--reason", required=True, help="The reason, which is recorded in the log.")

@@ -21,27 +21,26 @@ class Enriched:
     """The number of rows that were matched to a live series."""
 
     unmatched: Mapping[str, int]
-    """The number of rows that were not matched for each reason, such as `spread` or `not live`."""
+    """The number of rows that were not matched, counted separately for each reason, such as `spread` or `not live`."""
 
     unknown_terms: int = field(default=0, kw_only=True)
     """The number of matched rows whose shares or cash are unknown."""
 
     incomplete: int = field(default=0, kw_only=True)
-    """The number of matched rows that rest on days which the sources do not cover."""
+    """The number of matched rows whose terms depend on days that the sources do not cover."""
 
     disputed: int = field(default=0, kw_only=True)
     """The number of matched rows whose terms the sources disagree on."""
 
     unreadable_strikes: int = field(default=0, kw_only=True)
-    """The number of matched option rows that have no effective strike because their strike is no price, or because
-    they give two different strikes."""
+    """The number of matched option rows that have no effective strike, because their strike cannot be read as a price
+    or because they give two different strikes."""
 
 
 @dataclass(frozen=True, slots=True)
 class ContinuousPrice(Certainty[Text]):
-    """One day of one long future that is held through its renames, and rolled into the next month before it ends.
-
-    Its `complete` and `gap` are about the days since the row before.
+    """One day of a continuous series, which holds one long future through its renames and rolls it into the next month
+    before it ends. `complete` and `gap` are about the days since the previous row.
     """
 
     date: dt.date
@@ -51,14 +50,15 @@ class ContinuousPrice(Certainty[Text]):
     """The id of the series that is held on the day."""
 
     symbol: str | None
-    """The symbol that the held series has on the day. It is null across an adjustment that the store lacks."""
+    """The symbol that the held series has on the day. It is null if an adjustment of the series is missing from the
+    store."""
 
     month: str
     """The delivery month of the held series, such as 202312."""
 
     price: Decimal | None
-    """The held series' price on the day in NT$ a share, which from a daily report is its settlement price. It is null
-    if the prices have none, or if the symbol is unknown."""
+    """The held series' price on the day, in NT$ a share. From a daily report, this is the settlement price. It is null
+    if the input has no price, or if the symbol is unknown."""
 
     shares: Decimal | None
     """The number of shares or ETF units that one contract delivers on the day. It is null if unknown."""
@@ -68,8 +68,9 @@ class ContinuousPrice(Certainty[Text]):
     before fees and tax. It is null on the first row, and where a price or a term is unknown."""
 
     adjusted_price: Decimal | None
-    """The price in NT$ a share, to 4 decimals, scaled at each later adjustment and roll so that it moves only with the
-    profit. It is null if there is no price, or if no known prices and terms link it to the last price."""
+    """A price for returns, in NT$ a share, to 4 decimals. It is `price` multiplied by a ratio for each later adjustment
+    and roll, so that those cause no jump. Its changes are not money: for that, use `money_price`. It is null if there
+    is no price, or if one of those ratios is unknown."""
 
     rolled: bool
     """Whether the position was rolled into this series at the close of the row before."""
@@ -80,7 +81,7 @@ class ContinuousPrice(Certainty[Text]):
     """The code of the held series' underlying, which after a merger is the successor."""
 
     cash: Decimal | None
-    """The cash, in NT$, that one contract delivers beside its shares on the day. It is null if unknown."""
+    """The cash, in NT$, that one contract delivers in addition to its shares on the day. It is null if unknown."""
 
     equity_adjustment: Decimal | None
     """The cash, in NT$, credited to one long contract since the row before, which `pnl` already includes. It is 0 if
@@ -91,8 +92,8 @@ class ContinuousPrice(Certainty[Text]):
     is nothing to explain."""
 
     also: Also = ()
-    """Any second security from a merger that one contract delivers on the day. The list is nearly always empty, and is
-    null where the contract's past is unknown."""
+    """Any second security, such as preferred shares from a merger, that one contract delivers on the day. The list is
+    nearly always empty, and is null if the contract's earlier adjustments are unknown."""
 
     product: str = field(default="", metadata=ADDED_LATER)
     """The standard symbol of the product that the continuous series starts in, such as CDF. It is the same on every row
@@ -117,9 +118,9 @@ class ContinuousPrice(Certainty[Text]):
     """The held contract's open interest at the close, in contracts. It is null if the prices do not give it."""
 
     money_price: Decimal | None = field(default=None, metadata=ADDED_LATER)
-    """A price for backtests, in NT$ a share: its change from the row before, times `standard_size`, is exactly `pnl`.
-    It starts at the first price and may fall below zero. It is null on a day with no price, and on every day before a
-    profit that cannot be known or a change of `standard_size`."""
+    """A price for backtests, in NT$ a share. Its change from the previous row, times `standard_size`, is exactly `pnl`.
+    It starts at the first price, and may fall below zero. It is null on a day with no price. If a day's profit is
+    unknown, or `standard_size` changes, it starts again on that day, and is null on all earlier rows."""
 
     standard_size: Decimal | None = field(default=None, metadata=ADDED_LATER)
     """The number of shares or ETF units in a standard contract of `product`, which is the multiplier of `money_price`.

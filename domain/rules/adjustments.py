@@ -118,11 +118,18 @@ def renames(action: Action, kind: Kind) -> bool:
 
 RENAME = published(
     10,
-    Message("in a rename, all of the product's live symbols move up at once: CLF becomes CL1, and CL1 becomes CL2."),
+    Message(
+        "in a rename, all of the product's live symbols move up at once. For example, CLF becomes CL1 while "
+        "CL1 becomes CL2."
+    ),
     NOTICES,
 )
 OVER_A_VACANCY = assumed(
-    10, Message("CL2 becomes CL3 even if no contract has the symbol CL1. An adjusted option's letters skip F and O.")
+    10,
+    Message(
+        "a rename does not fill gaps, so CL2 becomes CL3 even if there is no CL1. An adjusted option's letters "
+        "skip F and O."
+    ),
 )
 RELISTING = published(
     11, Message("on the day of a rename, a new standard contract is listed for each of the usual months."), NOTICES

@@ -23,10 +23,7 @@ MERGER_TERMS = published(
 _ONE_CASE = Message("seen in one case")
 MERGER = published(
     13,
-    Message(
-        "a contract of the company that merges away takes the successor's lowest unused adjusted symbol, such "
-        "as CN2 if CN1 is in use."
-    ),
+    Message("a contract of the company that merges away takes the successor's lowest unused adjusted symbol."),
     NOTICES,
     caveat=_ONE_CASE,
 )

@@ -187,7 +187,10 @@ _standard_terms = lru_cache(maxsize=64)(DeliverableTerms)
 
 WEEKLIES = reported(
     4,
-    Message("a weekly option is listed on every Wednesday except the first of the month, and expires two weeks later."),
+    Message(
+        "a weekly option is listed on every Wednesday except the first Wednesday of the month, and expires two "
+        "weeks later."
+    ),
 )
 WEEKLIES_BEGAN = reported(4, Message("a few products have weekly options, from 2025-12-08."))
 WEEKLY_NAMES = published(

@@ -104,7 +104,7 @@ class Contract(Certainty[Text]):
 
     whole_market: bool | None = field(default=None, kw_only=True, compare=False)
     """Whether a full list of underlyings or daily report shows which products existed on the day, so that none is
-    missing from the answer. It is null unless `contracts` was asked about the whole market, with no name."""
+    missing from the answer. It is null unless `contracts` or `panel` was asked about the whole market, with no name."""
 
     name: str | None = field(default=None, kw_only=True, compare=False, metadata=ADDED_LATER)
     """The latest short name of the underlying, such as 兆豐金. It is null if no source gives one."""

@@ -71,12 +71,12 @@ class Correction(LoggedEvent, Generic[Text]):
     """A correction or a retraction in the log, with what it changed when it was recorded."""
 
     before: LoggedEvent | None
-    """The version of the fact that was in force just before this correction or retraction. It is null if the fact stood
-    withdrawn then."""
+    """The version of the fact that was in force just before this correction or retraction. It is null if there was
+    none, because the fact had been retracted."""
 
     after: LoggedEvent | None
-    """The version of the fact that was in force just after this correction or retraction. It is null if the fact stood
-    withdrawn then."""
+    """The version of the fact that was in force just after this correction or retraction. It is null if there was none,
+    because the fact was then retracted."""
 
     changes: tuple[Change[Text], ...]
     """Each change that the correction or retraction made to a contract when it was recorded."""

@@ -34,7 +34,13 @@ class _AmongTheFiles(click.Argument):
 @subcommand()
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.argument("name", cls=_AmongTheFiles, required=False, expose_value=False)
-@click.option("--roll-days", default=0, show_default=True, metavar="N", help="Roll N trading days before the last.")
+@click.option(
+    "--roll-days",
+    default=0,
+    show_default=True,
+    metavar="N",
+    help="Roll into the next month N trading days before the last trading day.",
+)
 @REQUIRE_COMPLETE
 @REQUIRE_WHOLE_MARKET
 @with_view
@@ -47,10 +53,11 @@ def continuous(
     require_complete: bool,
     require_whole_market: bool,
 ) -> None:
-    """Hold futures through their renames and rolls.
+    """Build continuous prices for futures, across renames and rolls.
 
-    It gives each day's profit and prices, for the future of NAME or else for every future in the files.
-    FILE is a daily report, a year's zip of them, or has date, symbol, month and price.
+    For each day, the command gives the prices and the profit of one long contract. It does so for the future of NAME,
+    or without NAME for every future in the files. Each FILE is a TAIFEX daily report, a yearly zip of those reports, or
+    a table with the columns date, symbol, month and price.
     Example: lifecycle continuous 2024_fut.zip 2834 -o series.csv
     """
     name = files[-1] if len(files) > 1 and _is_a_name(view, out, files[-1]) else None

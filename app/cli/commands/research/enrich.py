@@ -15,14 +15,17 @@ from contract_lifecycle.replay.store_view import StoreView
 @subcommand()
 @click.argument("file")
 @click.option("-o", "--output", metavar="OUT", required=True, help="The file to write: .csv, .parquet, .xlsx or .json.")
-@click.option("--typed", is_flag=True, help="Make numbers of the prices and volumes, and add the notional value.")
+@click.option(
+    "--typed", is_flag=True, help="Turn the prices and volumes from text into numbers, and add the column `notional`."
+)
 @REQUIRE_COMPLETE
 @with_view
 @with_output
 def enrich(view: StoreView, out: Output, file: str, output: str, typed: bool, require_complete: bool) -> None:
-    """Add each contract's true terms to rows of trades.
+    """Add to each row of trades the terms that its contract had.
 
-    FILE is a table or Parquet file with date, symbol and month, or an exchange's report or ticks.
+    FILE is a TAIFEX daily report or tick file, or your own table or Parquet file with the columns date, symbol and
+    month.
     Example: lifecycle enrich examples/book.csv -o enriched.csv
     """
     result = enrich_to_file(new_enricher(view), file, output, typed)

@@ -17,20 +17,20 @@ from contract_lifecycle.research.panel.rows import PanelRow
 _MOST_ROWS_IN_A_TABLE = 100_000
 _PANEL = Query(
     name="panel",
-    help="""List every trading day's live series, for research.
+    help="""List the live contracts of every trading day in a period.
 
-    A row has the date, and those fields of `contracts` that are not lists. `whole_market` says whether it is known
-    which products there were that day.
+    There is a row for each trading day and live series. A row has the date, and the fields of `contracts` except the
+    lists `rights` and `also`. The field `whole_market` is false on days when some products may be missing.
     Example: lifecycle panel --from 2023-08-01 --to 2023-12-31 -o panel.csv
     """,
     ask=list_panel,
     parameters=(
         NAME,
-        FROM._replace(help="The first day. Default: the first day on which a contract is known."),
-        TO._replace(help="The last day. Default: today in Taipei."),
+        FROM._replace(help="The first day of the period. Default: the first day on which a contract is known."),
+        TO._replace(help="The last day of the period. Default: today in Taipei."),
         Parameter(
             "as_announced",
-            "Give each day's rows from only what had been announced by that day.",
+            "Work out each day's rows from only the facts that had been announced by that day, to avoid look-ahead.",
             flag="as-announced",
             takes="switch",
         ),
