@@ -98,9 +98,9 @@ class Ledger(LedgerView):
         by: str | None = None,
         keep_copies: bool = True,
     ) -> list[Imported]:
-        """Record the files' events, all or none. Bad input raises InputError, which lists every fault.
+        """Record the files' facts, all or none. Bad input raises InputError, which lists every fault.
 
-        `strict` refuses events that cannot apply yet. `on` gives the date of a file that does not state its own: TWSE's
+        `strict` refuses facts that cannot apply yet. `on` gives the date of a file that does not state its own: TWSE's
         detail page of an ex-date, or TAIFEX's list of underlyings. A copy of each file is kept in the evidence folder,
         unless `keep_copies` is False.
         """
@@ -178,11 +178,11 @@ class Ledger(LedgerView):
         dry_run: bool = False,
         by: str | None = None,
     ) -> Amendment:
-        """Record a new version of an event, with these columns changed. None or empty text clears a column."""
+        """Record a new version of a fact, with these columns changed. None or empty text clears a column."""
         return self._one(Amendment, recording.amend(self._store, id, dict(terms), reason, dry_run, by))
 
     def retract(self, id: str, *, reason: str, dry_run: bool = False, by: str | None = None) -> Amendment:
-        """Withdraw an event. Retracting a correction brings back the version before it."""
+        """Withdraw a fact. Retracting a correction brings back the version before it."""
         return self._one(Amendment, recording.amend(self._store, id, None, reason, dry_run, by))
 
     def accept(self, id: str, *, reason: str, dry_run: bool = False, by: str | None = None) -> Accepted:
@@ -243,12 +243,12 @@ class Ledger(LedgerView):
     def verify_pack(self, pack: File, expect: str | None = None) -> PackVerification:
         """Check an evidence pack as its `check.py` would. The store is not opened, and need not exist.
 
-        `expect` is the hash of its manifest, or a signed digest, that was got apart from the pack.
+        `expect` is the hash of its manifest, or a signed digest, that you received apart from the pack.
         """
         return self._one(PackVerification, evidence_packs.verify_pack(pack, expect))
 
     def export(self) -> Iterator[str]:
-        """Yield the log as one line of JSON for each event. `import_files` reads a file of these lines."""
+        """Yield the log as one line of JSON for each fact. `import_files` reads a file of these lines."""
         return verify_and_export.export(self._store)
 
     def report(
@@ -264,7 +264,7 @@ class Ledger(LedgerView):
     ) -> Path:
         """Write one underlying's working paper, replayed from the log, and return the file's full path.
 
-        The paper is a single HTML file, or a PDF if `output` ends in .pdf. `by` is the person named as its maker.
+        The paper is a single HTML file, or a PDF if `output` ends in .pdf. `by` is the person named as its author.
         """
         return audit_page.write_report(self._view, name, output, on, known_at, announced_by, lang, by)
 

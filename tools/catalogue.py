@@ -19,7 +19,7 @@ from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.exchanges.history.request_totals import Tally
 from contract_lifecycle.output.rows import journal_rows
 from contract_lifecycle.output.rows.stream_rows import StreamRow
-from contract_lifecycle.output.terminal.fitted_tables import COMPUTED_HEADERS
+from contract_lifecycle.output.terminal.computed_columns import COMPUTED_HEADERS
 from contract_lifecycle.projections.problems import TOPICS
 from contract_lifecycle.research.enrich.column_names import ADDED_WHEN_TYPED
 from contract_lifecycle.research.enrich.join import UNMATCHED

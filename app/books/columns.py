@@ -12,7 +12,7 @@ POSITIONS = Columns(
     piped="account from_symbol symbol month strike right quantity shares equity_adjustment status breach complete "
     "steps also",
     fitted="account contract quantity symbol shares also equity_adjustment breach complete?",
-    below="story",
+    below="position_summary",
 )
 POSITION_TOTALS = Columns(
     PositionTotal,
@@ -39,9 +39,9 @@ UPCOMING_POSITIONS = Columns(
 ACCOUNT_TOTALS = Columns(
     AccountTotal,
     piped="account positions credit debit equity_adjustment complete",
-    fitted="account own? positions credit debit equity_adjustment complete",
+    fitted="account first_extra? positions credit debit equity_adjustment complete",
 )
-BOOK_ROWS = Columns(BookRow, fitted="account date symbol month quantity strike right own?")
+BOOK_ROWS = Columns(BookRow, fitted="account date symbol month quantity strike right first_extra?")
 BREAKS = Columns(
     Break,
     piped="account series_id symbol month strike right ours theirs complete cause",
@@ -59,5 +59,5 @@ SETTLED_POSITIONS = Columns(
 SETTLEMENT_TOTALS = Columns(
     SettlementTotal,
     piped="account positions futures_amount options_amount amount equity_adjustment complete",
-    fitted="account positions? futures_amount options_amount amount equity_adjustment complete? own?",
+    fitted="account positions? futures_amount options_amount amount equity_adjustment complete? first_extra?",
 )

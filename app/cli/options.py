@@ -1,5 +1,6 @@
 """The options that several commands share, and the decorators that open the store for a command."""
 
+import os
 import re
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -22,6 +23,9 @@ from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView
 
 Command = Callable[..., None]
+# The keys under which options leave their values in click's context.
+_LANGUAGE_IS_NAMED = "contract_lifecycle.language_is_named"
+_WORKERS = "contract_lifecycle.workers"
 
 
 class _Day(click.ParamType):  # type: ignore[type-arg]  # ParamType is not generic in click 8.3
@@ -48,8 +52,6 @@ def is_language_named() -> bool:
     return _LANGUAGE_IS_NAMED in click.get_current_context().meta
 
 
-_LANGUAGE_IS_NAMED = "contract_lifecycle.language_is_named"
-_WORKERS = "contract_lifecycle.workers"
 subcommand = partial(click.command, cls=translated_help.Command)
 DAY = _Day()
 _SETTINGS_BY_TYPE: dict[str, dict[str, Any]] = {
@@ -147,6 +149,15 @@ def with_options(options: Sequence[Callable[[Command], Command]]) -> Callable[[C
     return decorate
 
 
+def _workers_in_environment() -> int | None:
+    """Return the number of processes in LIFECYCLE_WORKERS, or None if it is not set."""
+    if not (given := os.environ.get("LIFECYCLE_WORKERS", "").strip()):
+        return None
+    if not re.fullmatch("0*[1-9][0-9]{0,5}", given):
+        raise InputError(Message("LIFECYCLE_WORKERS must be a whole number, 1 or more; change it or unset it"))
+    return int(given)
+
+
 def with_store(command: Command) -> Command:
     """Add --db and --lang, which may also stand before the command, and pass a view of the store as it is now."""
 
@@ -157,7 +168,7 @@ def with_store(command: Command) -> Command:
         context, bar = click.get_current_context(), ProgressBar()
         context.call_on_close(bar.close)
         store = open_store(db or context.find_root().params["db"], bar)
-        store.workers = workers_for(context.meta.get(_WORKERS) or arguments.workers_in_environment())
+        store.workers = workers_for(context.meta.get(_WORKERS) or _workers_in_environment())
         store.warn = lambda message: say(warning(message))
         context.call_on_close(store.close)
         command(StoreView(store), **rest)

@@ -37,7 +37,7 @@ def command_for(query: Query, *more_options: Callable[[Command], Command]) -> Ca
             options.append(REQUIRE_COMPLETE)
         if query.market_days:
             options.append(REQUIRE_WHOLE_MARKET)
-            function = _heeding_the_whole_market(query, function)
+            function = _with_require_whole_market(query, function)
         command = with_options(options)(with_view(with_answer(function)))
         made: click.Command = subcommand(query.name, help=query.help)(command)
         return made
@@ -63,7 +63,7 @@ def usual_command(query: Query) -> click.Command:
     return command
 
 
-def _heeding_the_whole_market(query: Query, function: Command) -> Command:
+def _with_require_whole_market(query: Query, function: Command) -> Command:
     """Hand --require-whole-market to the output, or refuse it if the question is not about the whole market's days."""
 
     @wraps(function)

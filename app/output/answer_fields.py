@@ -6,7 +6,7 @@ from typing import Any
 
 from contract_lifecycle.projections.answers.contracts import ADDED_LATER
 
-# A base class has these fields, and yet they follow those of its subclasses, so that older columns keep their places.
+# These fields of a base class are shown after those of its subclasses, so that older columns keep their places.
 _LAST = ("disputed", "whole_market")
 
 

@@ -29,39 +29,16 @@ if TYPE_CHECKING:
 
 # In these columns None means "does not apply", and the cell is blank. In any other column, None means unknown.
 _OPTIONAL_COLUMNS = {
-    *(
-        "reason",
-        "gap",
-        "disputed",
-        "supersedes",
-        "symbol",
-        "underlying",
-        "source",
-        "ended",
-        "ended_on",
-        "strike",
-        "right",
-    ),
-    *("payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule", "error", "evidence"),
-    *("or_symbol", "withdraws", "feed_position", "feed_through", "feed_published_at", "whole_market"),
-    *("trader", "raised_until", "falls_back_on", "later_limit_shares", "book_price"),
+    *("reason", "gap", "disputed", "supersedes", "symbol", "underlying", "source", "ended", "ended_on"),
+    *("strike", "right", "payoff", "name", "first_bad_position", "first_bad_id", "source_sha256", "sheet", "rule"),
+    *("error", "evidence", "or_symbol", "withdraws", "feed_position", "feed_through", "feed_published_at"),
+    *("whole_market", "trader", "raised_until", "falls_back_on", "later_limit_shares", "book_price"),
     "also",  # A second security is unknown only if the shares are too, and their cell already says so.
 }
 # These columns hold fixed words, such as "halted", which are translated. Other text is shown as it is.
 _TRANSLATED_COLUMNS = {
-    "status",
-    "basis",
-    "kind",
-    "change",
-    "right",
-    "ended",
-    "event",
-    "type",
-    "missing",
-    "topic",
-    "unmatched",
-    "priced_on",
-    "trader",
+    *("status", "basis", "kind", "change", "right", "ended", "event", "type"),
+    *("missing", "topic", "unmatched", "priced_on", "trader"),
 }
 # The fields of a notice that list contracts. They get a table of their own, apart from the fact's other terms.
 NOTICE_TERMS = ("renames", "relisted")
@@ -168,7 +145,7 @@ def deliverable_with_rights(
 
 
 def rights_of_months(row: Adjustment[Message] | Edge[Message]) -> Message | str | None:
-    """Return the cell for a row's rights. Its months often differ in the price date, which is then not unknown."""
+    """Return the cell for the rights of several months. A price date that differs by month is not called unknown."""
     return "" if row.rights == () else rights_message(row.rights, Message("the price date"))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 class Columns(NamedTuple):
     """The columns to show for one class of row. Each string is a list of field names, with spaces between them.
 
-    A terminal shows `fitted`, which may also name the computed columns of terminal/fitted_tables.py. A column whose
+    A terminal shows `fitted`, which may also name the columns of terminal/computed_columns.py. A column whose
     name ends in `?` is left out if the terminal has no room for it.
     """
 

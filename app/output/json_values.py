@@ -20,13 +20,8 @@ from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extr
 _ENCODER = json.JSONEncoder(ensure_ascii=False)
 
 
-def json_text(answer: Any) -> str:
-    """Return the answer as JSON text. A list is written with one row on each line, and a single answer is indented."""
-    return "".join(json_pieces(answer))
-
-
 def json_pieces(answer: Any) -> Iterator[str]:
-    """Yield the text of `json_text` in pieces, each with at most one batch of rows."""
+    """Yield the answer's JSON text, a batch of rows at a time. A row takes one line; a single answer is indented."""
     if not isinstance(answer, Sequence):
         yield escaped_json(json.dumps(jsonable(answer), ensure_ascii=False, indent=2))
     elif not answer:

@@ -144,11 +144,7 @@ def _remarks(view: StoreView, settlement: Settlement[Message], strike: str | Non
 
 SETTLE = Query(
     name="settle",
-    help="""Work out one contract's final value, and an option's payoff.
-
-    SYMBOL is the symbol that the contract has on its last trading day.
-    Example: lifecycle settle CL2 202312 --price 38.76 --close 38.75
-    """,
+    help="Work out one contract's final value, and an option's payoff.",  # The command has a fuller help of its own.
     ask=settle_contract,
     parameters=(
         SYMBOL,

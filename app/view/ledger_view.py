@@ -56,7 +56,7 @@ Frame = TypeVar("Frame")
 
 
 class LedgerView(BookMethods):
-    """The queries, answered from the events known at one moment. A `Ledger` is the view of everything recorded so far.
+    """The queries, answered from the facts known at one moment. A `Ledger` is the view of everything recorded so far.
 
     `name` is an underlying's code or short name, a prefix, a symbol or a contract's code; None is everything.
     A name that the store does not know gives an empty list and an UnknownNameWarning.
@@ -73,16 +73,16 @@ class LedgerView(BookMethods):
 
     @property
     def position(self) -> int:
-        """The position in the log of the last event that this view knows."""
+        """The position in the log of the last fact that this view knows."""
         return self._view.position
 
     @property
     def digest(self) -> str:
-        """The recorded hash of the log up to this view's position. `verify` checks it against the events."""
+        """The recorded hash of the log up to this view's position. `verify` checks it against the facts."""
         return self._view.digest
 
     def as_known(self, at: Moment | None = None, announced_by: Day | None = None) -> LedgerView:
-        """Return a view of only the events recorded up to a position or time, and announced by a day.
+        """Return a view of only the facts recorded up to a position or time, and announced by a day.
 
         Both bounds are included. The view's answers never change, whatever is recorded later.
         """
@@ -187,7 +187,7 @@ class LedgerView(BookMethods):
         return self._rows(Change, diff_views(self._view, earlier._view, name, on, start, end), name)
 
     def restatements(self, name: Named | None = None) -> list[Restatement]:
-        """Return each change to signed days since they were last signed, with the events that made it."""
+        """Return each change to signed days since they were last signed, with the facts that made it."""
         return self._rows(Restatement, list_restatements(self._view, name), name)
 
     def reconcile(self, files: Iterable[File] | File, *, on: Day | None = None) -> Reconciliation:
@@ -262,9 +262,9 @@ class LedgerView(BookMethods):
         by: str | None = None,
         since: Moment | None = None,
     ) -> list[LoggedEvent]:
-        """Return the log's events, in the order of recording.
+        """Return the log's facts, in the order of recording.
 
-        `name` may be an event's id, or the id's first characters, to list every version of that event. One day of a
+        `name` may be a fact's id, or the id's first characters, to list every version of that fact. One day of a
         report or a list is recorded as one daily file, whose rows are listed unless `sheets` asks for the files.
         `corrections` keeps only corrections and retractions, each as a `Correction`. `since` keeps what was recorded
         after a position, or from a time or a day on.
@@ -281,7 +281,7 @@ class LedgerView(BookMethods):
         return self._one(Status, get_status(self._view, max_age))
 
     def check(self, name: Named | None = None) -> list[Problem]:
-        """Return the open problems: events that cannot apply, terms that are unknown, and sources that disagree."""
+        """Return the open problems: facts that cannot apply, terms that are unknown, and sources that disagree."""
         return self._rows(Problem, list_problems(self._view, name), name)
 
     def coverage(self, name: Named | None = None, start: Day | None = None, end: Day | None = None) -> list[Coverage]:

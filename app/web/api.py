@@ -13,7 +13,7 @@ from fastapi.responses import JSONResponse, Response
 
 from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.output.json_values import jsonable
-from contract_lifecycle.queries.audit.journal import list_logged_events
+from contract_lifecycle.queries.audit.journal import check_in_the_log, list_logged_events
 from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.changes.diff import compare
@@ -24,7 +24,6 @@ from contract_lifecycle.queries.common.declaration import Parameter
 from contract_lifecycle.queries.settlement import settle_contract
 from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.web import feed_route, remark_headers
-from contract_lifecycle.web.pages.journal import check_known
 
 router = APIRouter(prefix="/api")
 # The Python type and default value for each sort of parameter that is not plain text.
@@ -206,7 +205,7 @@ def _events(view: View, page: Page, **arguments: Any) -> _Reply:
     With `corrections`, each object also has `before`, `after` and `changes`.
     """
     name, by, since = (arguments[key] or "" for key in ("name", "by", "since"))
-    check_known(view, name)
+    check_in_the_log(view, name)
     # Working out what a correction changed is slow, so it is done only for those on the requested page.
     if arguments["corrections"]:
         return page(view.latest(Filter(name, True, by, since))[0][::-1], view.correction)
@@ -216,7 +215,7 @@ def _events(view: View, page: Page, **arguments: Any) -> _Reply:
 def _check(view: View, page: Page, **arguments: Any) -> _Reply:
     """List the open problems."""
     if not (problems := list_problems(view, **arguments)):
-        check_known(view, arguments["name"] or "")
+        check_in_the_log(view, arguments["name"])
     return page(problems)
 
 

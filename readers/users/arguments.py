@@ -313,15 +313,6 @@ def worker_count(count: int) -> int:
     return _whole_number(count, fault, 1)
 
 
-def workers_in_environment() -> int | None:
-    """Return the number of processes in LIFECYCLE_WORKERS, or None if it is not set."""
-    if not (given := os.environ.get("LIFECYCLE_WORKERS", "").strip()):
-        return None
-    if not re.fullmatch("0*[1-9][0-9]{0,5}", given):
-        raise InputError(Message("LIFECYCLE_WORKERS must be a whole number, 1 or more; change it or unset it"))
-    return int(given)
-
-
 def recorder(by: str | None) -> str:
     """Return the name to record as the author of a change: `by`, or LIFECYCLE_USER, or the login name."""
     if by := by or os.environ.get("LIFECYCLE_USER"):

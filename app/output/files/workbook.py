@@ -35,7 +35,7 @@ _DAY_ZERO, _FIRST_PLAIN_DAY = date(1899, 12, 30), date(1900, 3, 1)
 _WIDEST_COLUMN, _ABOUT_WIDTH = 60, 100
 HEADER_STYLE = {"bold": True, "bg_color": "#DDE6F0", "bottom": 1, "valign": "vcenter"}
 # The indent keeps a figure apart from the next column's text, and its header clear of the filter button.
-_OF_FIGURES = {"align": "right", "indent": 2}
+_FIGURE_STYLE = {"align": "right", "indent": 2}
 _FIRST_COLUMNS, _POSITION_COLUMNS = ("account", "extra"), ("strike", "right", "quantity")
 _LAST_COLUMNS = ("what", "reason", "steps", "detail", "message", "source", "gap")
 
@@ -69,12 +69,12 @@ class _Styles:
     def __init__(self, workbook: Any) -> None:
         self._workbook, self._by_pattern = workbook, dict[str, Any]()
         self.header = workbook.add_format(HEADER_STYLE)
-        self.header_of_figures = workbook.add_format(HEADER_STYLE | _OF_FIGURES)
+        self.header_of_figures = workbook.add_format(HEADER_STYLE | _FIGURE_STYLE)
         self.prose = workbook.add_format({"text_wrap": True, "valign": "top", "align": "left"})
 
     def of(self, pattern: str) -> Any:
         if pattern not in self._by_pattern:
-            alignment = {"align": "left"} if "yy" in pattern else {} if pattern == "@" else _OF_FIGURES
+            alignment = {"align": "left"} if "yy" in pattern else {} if pattern == "@" else _FIGURE_STYLE
             self._by_pattern[pattern] = self._workbook.add_format({"num_format": pattern, **alignment})
         return self._by_pattern[pattern]
 
@@ -131,7 +131,7 @@ def _ordered_columns(sheet: Worksheet) -> list[_Column]:
         names.sort(key=lambda name: name == "extra")
     columns = [_Column("", header, values) for header, values in sheet.user_columns.items()]
     columns += [_Column(name, _header(name, sheet.columns[name]), sheet.columns[name]) for name in names]
-    return _surveyed(sheet.rows, columns)
+    return _with_decimals_and_extras(sheet.rows, columns)
 
 
 def _header(name: str, values: Sequence[Any]) -> str:
@@ -139,7 +139,7 @@ def _header(name: str, values: Sequence[Any]) -> str:
     return translated(Message("{column} (Taipei)", column=column_name(name)) if is_of_times else column_name(name))
 
 
-def _surveyed(rows: Sequence[Any], columns: list[_Column]) -> list[_Column]:
+def _with_decimals_and_extras(rows: Sequence[Any], columns: list[_Column]) -> list[_Column]:
     """Return the columns with their decimal places, and with a column for each header in the place of `extra`."""
     decimals, extra_headers = [0] * len(columns), dict[str, None]()
     of_figures = set[int]()

@@ -4,8 +4,8 @@ A fact's terms are the fields particular to its type, such as a dividend's amoun
 """
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -73,29 +73,35 @@ def notice_lines(logged: LoggedEvent) -> list[NoticeLine]:
 
     A fact that is not a notice has no rows.
     """
+    renamed = (line for rename in logged.terms.get("renames", ()) for line in _lines_of_a_rename(logged.id, rename))
+    return [*renamed, *(_line_of_a_relisting(logged.id, relisting) for relisting in logged.terms.get("relisted", ()))]
 
-    def lines() -> Iterator[tuple[Any, ...]]:
-        for rename in logged.terms.get("renames", ()):
-            old, new = rename["from_symbol"], rename["to_symbol"]
-            move, rights = ("equity_adjustment" if old == new else "renamed", old, new), rename.get("rights", ())
-            terms = rename["shares"], rename["cash"], rename.get("multiplier")
-            if plain_months := tuple(m for m in rename["months"] if not any(m in right["months"] for right in rights)):
-                unstated = None if rename.get("unstated_rights") else ZERO
-                yield (
-                    *move,
-                    plain_months,
-                    *terms,
-                    unstated,
-                    "",
-                    rename.get("equity_adjustment"),
-                    rename.get("or_symbol"),
-                )
-            yield from ((*move, right["months"], *terms, right["quantity"], right["priced_on"]) for right in rights)
-        for relisting in logged.terms.get("relisted", ()):
-            symbol, size = relisting["symbol"], relisting["shares"]
-            yield "relisted", symbol, symbol, relisting.get("months", ()), size, ZERO, size, ZERO, ""
 
-    return [NoticeLine(logged.id, *line) for line in lines()]
+def _lines_of_a_rename(id: str, rename: Mapping[str, Any]) -> Iterator[NoticeLine]:
+    old, new, rights = rename["from_symbol"], rename["to_symbol"], rename.get("rights", ())
+    without_rights = NoticeLine(
+        id=id,
+        change="equity_adjustment" if old == new else "renamed",
+        symbol=old,
+        to_symbol=new,
+        months=tuple(month for month in rename["months"] if not any(month in held["months"] for held in rights)),
+        shares=rename["shares"],
+        cash=rename["cash"],
+        multiplier=rename.get("multiplier"),
+        rights=None if rename.get("unstated_rights") else ZERO,
+        priced_on="",
+        equity_adjustment=rename.get("equity_adjustment"),
+        or_symbol=rename.get("or_symbol"),
+    )
+    if without_rights.months:
+        yield without_rights
+    for held in rights:
+        yield replace(without_rights, months=held["months"], rights=held["quantity"], priced_on=held["priced_on"])
+
+
+def _line_of_a_relisting(id: str, relisting: Mapping[str, Any]) -> NoticeLine:
+    symbol, months, size = relisting["symbol"], relisting.get("months", ()), relisting["shares"]
+    return NoticeLine(id, "relisted", symbol, symbol, months, size, ZERO, multiplier=size, rights=ZERO, priced_on="")
 
 
 def changed_terms(correction: Correction[Message]) -> list[ChangedTerm]:

@@ -35,12 +35,12 @@ def grouped(rows: Sequence[Upcoming[Message]], columns: Columns) -> Iterator[Cha
     for row in sorted(rows, key=lambda row: (row.date or date.min, row.underlying or "")):
         is_of_options = row.change in _NEW_TERMS and getattr(row, "strike", None) is not None
         groups[_Group(is_routine_expiry(row), _KINDS.index(row.change), is_of_options)].append(row)
-    for group, own in sorted(groups.items()):
-        heading = term(own[0].change)
+    for group, alike in sorted(groups.items()):
+        heading = term(alike[0].change)
         if group.is_routine_expiry or group.is_of_options:
             heading = placed(heading, MONTH_EXPIRES if group.is_routine_expiry else Message("options"))
-        fitted, footing = _layout_of_a_book(own) if hasattr(own[0], "account") else _layout_of_the_market(own[0])
-        yield ChangeTable(heading, own, columns._replace(fitted=fitted, heading="", footing=footing))
+        fitted, footing = _layout_of_a_book(alike) if hasattr(alike[0], "account") else _layout_of_the_market(alike[0])
+        yield ChangeTable(heading, alike, columns._replace(fitted=fitted, heading="", footing=footing))
 
 
 def _layout_of_the_market(row: Upcoming[Message]) -> tuple[str, str]:

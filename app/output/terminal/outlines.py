@@ -7,16 +7,16 @@ from typing import Any
 import click
 
 from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.messages import Figure, Message, concatenated, placed
+from contract_lifecycle.language.messages import Message, concatenated, placed
 from contract_lifecycle.output.cells import deliverable_with_rights
 from contract_lifecycle.output.control_characters import escaped_for_display
-from contract_lifecycle.output.terminal.fitted_tables import Company
+from contract_lifecycle.output.terminal.computed_columns import Company
 from contract_lifecycle.output.terminal.plain_tables import terminal_width
 from contract_lifecycle.output.terminal.text_widths import indented
-from contract_lifecycle.projections.answers.adjustments import Edge, Succession
+from contract_lifecycle.projections.answers.adjustments import Edge, Node, Succession
 from contract_lifecycle.projections.answers.coverage import Problem
 
-_EXAMPLES = 2
+_PROBLEMS_SHOWN_PER_TASK = 2
 
 
 def print_line(text: Message | str, first: str = "", rest: str | None = None, **style: Any) -> None:
@@ -30,10 +30,10 @@ def print_to_do(groups: Sequence[tuple[Message, Sequence[Problem[Message]]]], co
     margin = " " * 7
     for what, problems in groups:
         print_line(what, f"{len(problems):>5,}  ", bold=True)
-        for problem in problems[:_EXAMPLES]:
+        for problem in problems[:_PROBLEMS_SHOWN_PER_TASK]:
             line = placed(f"{problem.date} {company(problem.underlying)}".rstrip(), problem.message)
             print_line(concatenated(line, problem.source and f" ({problem.source})", f" [{problem.id}]"), margin)
-        if (more := len(problems) - _EXAMPLES) > 0:
+        if (more := len(problems) - _PROBLEMS_SHOWN_PER_TASK) > 0:
             print_line(Message("and {more:,} more, which --detail lists", more=more), margin, dim=True)
 
 
@@ -51,31 +51,29 @@ def print_tree(graph: Succession[Message], company: Company) -> None:
             yield from branches(edge.to_node, margin + rest)
 
     reached = {edge.to_node for edge in graph.edges}
-    for node in sorted(graph.nodes, key=lambda node: (node.underlying, node.since, node.symbol)):
-        if node.id not in reached:
-            root_figures: dict[str, Figure] = {
-                "symbol": node.symbol,
-                "underlying": company(node.underlying),
-                "since": node.since,
-            }
-            print_line(
-                Message(
-                    "{symbol} on {underlying} from {since}: {held}", **root_figures, held=deliverable_with_rights(node)
-                ),
-                "",
-                "    ",
-            )
-            for edge, first, rest in branches(node.id, ""):
-                edge_figures: dict[str, Figure] = {
-                    "symbol": edge.to_symbol,
-                    "day": edge.date,
-                    "held": deliverable_with_rights(edge),
-                    "what": edge.what,
-                }
-                print_line(
-                    Message(
-                        "{symbol} on {day}: {held}; {months} ({what})", **edge_figures, months=" ".join(edge.months)
-                    ),
-                    first,
-                    rest,
-                )
+    roots = (node for node in graph.nodes if node.id not in reached)
+    for node in sorted(roots, key=lambda node: (node.underlying, node.since, node.symbol)):
+        print_line(_node_line(node, company), "", "    ")
+        for edge, first, rest in branches(node.id, ""):
+            print_line(_edge_line(edge), first, rest)
+
+
+def _node_line(node: Node, company: Company) -> Message:
+    return Message(
+        "{symbol} on {underlying} from {since}: {held}",
+        symbol=node.symbol,
+        underlying=company(node.underlying),
+        since=node.since,
+        held=deliverable_with_rights(node),
+    )
+
+
+def _edge_line(edge: Edge[Message]) -> Message:
+    return Message(
+        "{symbol} on {day}: {held}; {months} ({what})",
+        symbol=edge.to_symbol,
+        day=edge.date,
+        held=deliverable_with_rights(edge),
+        months=" ".join(edge.months),
+        what=edge.what,
+    )

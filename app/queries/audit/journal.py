@@ -26,6 +26,7 @@ from contract_lifecycle.readers.users.arguments import Moment, Named
 from contract_lifecycle.replay.log.hash_chain import timestamp
 from contract_lifecycle.replay.store_view import StoreView
 
+_LONGEST_NAME_QUOTED = 60
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -55,7 +56,7 @@ def full_fact_id(view: StoreView, name: Named | None) -> str | None:
     return view.ask(query, [])
 
 
-def of_id(view: StoreView, id: str, fact_filter: EventFilter) -> list[LoggedEvent]:
+def _of_id(view: StoreView, id: str, fact_filter: EventFilter) -> list[LoggedEvent]:
     """Return the versions of the fact with this id that pass the filter. For a daily file, return its rows too."""
     found = view.ask(lambda t: [*events_queries.versions(t, id), *events_queries.rows_of_daily_file(t, id)], [])
     return list(filter(fact_filter.keeps, found))
@@ -75,7 +76,7 @@ def list_logged_events(
     """
     fact_filter = event_filter(view, corrections, by, since)
     if id := full_fact_id(view, name):
-        rows = of_id(view, id, fact_filter)
+        rows = _of_id(view, id, fact_filter)
     else:
         wanted = names.resolve(view, name)
         rows = view.ask(lambda t: events_queries.logged(t, wanted, fact_filter, sheets), [])
@@ -84,13 +85,32 @@ def list_logged_events(
     )
 
 
+def newest_first(
+    view: StoreView, name: str, fact_filter: EventFilter, part: slice, with_daily_files: bool = True
+) -> tuple[list[LoggedEvent], int]:
+    """Return a slice of the facts that match the name and the filter, newest first, and how many match in all.
+
+    A daily file is listed as one fact, without its rows, unless the name is the file's own id.
+    """
+    if id := full_fact_id(view, name):
+        found = _of_id(view, id, fact_filter)[::-1]
+        return found[part], len(found)
+    wanted = names.resolve(view, name)
+
+    def query(t: Tables) -> tuple[list[LoggedEvent], int]:
+        positions = filters.positions(t, wanted, fact_filter, with_daily_files)[::-1]
+        return events_queries.at(t, positions[part])[::-1], len(positions)
+
+    return view.ask(query, [])
+
+
 def check_in_the_log(view: StoreView, name: str | None) -> None:
     """Raise NotFoundError if no recorded fact has that name or id, so that a typing error gives no empty list."""
-    if name and not list_logged_events(view, name, sheets=True):
-        raise not_loaded(view, name)
+    if name and not newest_first(view, name, EventFilter(), slice(0))[1]:
+        raise _not_loaded(view, name[:_LONGEST_NAME_QUOTED])
 
 
-def not_loaded(view: StoreView, name: str) -> NotFoundError:
+def _not_loaded(view: StoreView, name: str) -> NotFoundError:
     """Return the error for a name that no recorded fact has.
 
     If no contract ever had the name either, raise an error that suggests similar names instead.
@@ -114,7 +134,7 @@ def _remarks(
         check_in_the_log(view, name)
         return Remarks([Message("no recorded event fits")])
     if name:
-        raise not_loaded(view, name)
+        raise _not_loaded(view, name)
     return Remarks([Message("nothing is loaded")])
 
 

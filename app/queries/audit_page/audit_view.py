@@ -17,14 +17,12 @@ from contract_lifecycle.projections import problems, underlyings
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
-from contract_lifecycle.projections.journal import events_queries, filters
+from contract_lifecycle.projections.journal import filters
 from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import span_summaries
 from contract_lifecycle.projections.series.market_overview import MarketOverview, between
 from contract_lifecycle.queries.audit import amendments, journal
 from contract_lifecycle.queries.audit.restatements import list_restatements
-from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.as_known import as_known
 from contract_lifecycle.queries.contracts import list_contracts
 from contract_lifecycle.readers.users.arguments import Day, Moment
@@ -82,21 +80,9 @@ class AuditView(StoreView):
     def latest(
         self, wanted: Filter, part: slice = slice(None), with_daily_files: bool = True
     ) -> tuple[list[LoggedEvent], int]:
-        """Return a slice of the recorded facts that match the filter, newest first, and how many match in all.
-
-        A daily file is listed as one fact, without its rows, unless the filter gives the file's own id.
-        """
+        """Return a slice of the recorded facts that match the filter, newest first, and how many match in all."""
         only = journal.event_filter(self, wanted.corrections, wanted.by, wanted.since or None)
-        if id := journal.full_fact_id(self, wanted.name):
-            found = journal.of_id(self, id, only)[::-1]
-            return found[part], len(found)
-        name = names.resolve(self, wanted.name)
-
-        def query(t: Tables) -> tuple[list[LoggedEvent], int]:
-            positions = filters.positions(t, name, only, with_daily_files)[::-1]
-            return events_queries.at(t, positions[part])[::-1], len(positions)
-
-        return self.ask(query, [])
+        return journal.newest_first(self, wanted.name, only, part, with_daily_files)
 
     def recorders(self) -> list[str]:
         """Return the name of everyone who has recorded a fact."""

@@ -28,6 +28,7 @@ from contract_lifecycle.projections.answers.contracts import Contract, Followed,
 from contract_lifecycle.projections.answers.coverage import Coverage, Problem
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.projections.answers.sign_offs import Restatement, SignOff
+from contract_lifecycle.queries.audit.journal import check_in_the_log
 from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
@@ -174,7 +175,7 @@ TABLES: dict[str, Callable[[Question], _Table]] = {
 def download(table: str, as_workbook: bool, question: Question, address: str) -> Response:
     found = TABLES[table](question)
     if not found.rows and table in ("problems", "events", "restatements", "sign-offs"):
-        journal.check_known(question.view, question.name)
+        check_in_the_log(question.view, question.name)
     stem = "-".join(filter(None, (table, re.sub("[^0-9A-Za-z-]", "", question.name)[:40], str(question.on))))
     headers = {"Content-Disposition": f'attachment; filename="{stem}.{"xlsx" if as_workbook else "csv"}"'}
     if not as_workbook:

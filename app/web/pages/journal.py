@@ -10,9 +10,8 @@ from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.queries.audit.amendments import affects_the_whole_market
-from contract_lifecycle.queries.audit.journal import full_fact_id, list_logged_events
+from contract_lifecycle.queries.audit.journal import check_in_the_log, full_fact_id, list_logged_events
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
-from contract_lifecycle.queries.common.names import why_empty
 from contract_lifecycle.web.pages.paging import ROWS_PER_PAGE, Paging
 from contract_lifecycle.web.renderer import Context
 
@@ -39,18 +38,12 @@ def entries(view: AuditView, facts: Sequence[LoggedEvent], with_changes: bool = 
     return list(map(entry, facts))
 
 
-def check_known(view: AuditView, name: str) -> None:
-    """Raise NotFoundError if no recorded fact has the name or id, so that a mistyped name never gives an empty list."""
-    if name and not view.latest(Filter(name), slice(0))[1]:
-        raise NotFoundError(why_empty(view, name[:60]))
-
-
 def page(view: AuditView, wanted: Filter, number: int) -> Context:
     """Return the template's values for page `number` of the facts that match the filter, newest first."""
     paging = Paging(number, _CORRECTIONS_PER_PAGE if wanted.corrections else ROWS_PER_PAGE)
     facts, total = view.latest(wanted, paging.part)
     if not total:
-        check_known(view, wanted.name)
+        check_in_the_log(view, wanted.name)
     paging = paging.of(total)
     if paging.page < number:
         facts, _ = view.latest(wanted, paging.part)

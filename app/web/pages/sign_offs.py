@@ -3,12 +3,12 @@
 from collections import defaultdict
 from functools import partial
 
+from contract_lifecycle.queries.audit.journal import check_in_the_log
 from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit.restatements import list_restatements, list_sign_offs
 from contract_lifecycle.queries.audit_page import cited_sources
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.web import table_lines
-from contract_lifecycle.web.pages.journal import check_known
 from contract_lifecycle.web.pages.paging import Paging
 from contract_lifecycle.web.renderer import Context
 
@@ -20,7 +20,7 @@ _SIGNINGS_SHOWN = 20
 def restatements_page(view: AuditView, name: str, number: int) -> Context:
     signed = list_sign_offs(view, name)
     if not signed:
-        check_known(view, name)
+        check_in_the_log(view, name)
     problems = [problem for problem in list_problems(view, name) if problem.kind == "restated"]
     has_rows = len({problem.underlying for problem in problems}) <= _MOST_WORKED_OUT
     rows = list_restatements(view, name) if has_rows else []

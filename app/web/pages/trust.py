@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Problem
+from contract_lifecycle.queries.audit.journal import check_in_the_log
 from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit_page import cited_sources
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.common import market_scope
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
-from contract_lifecycle.web.pages.journal import check_known
 from contract_lifecycle.web.pages.paging import Paging
 from contract_lifecycle.web.renderer import Context
 
@@ -50,7 +50,7 @@ def problems_page(view: AuditView, on: date, name: str, topic: str, id: str, num
     if name or topic or id:
         wanted = [p for p in problems if topic in ("", p.topic) and p.id.startswith(id.lower())]
         if not wanted:
-            check_known(view, name)
+            check_in_the_log(view, name)
         paging = Paging(number).of(len(wanted))
         return context | {"trust": None, "problems": wanted[::-1][paging.part][::-1], "paging": paging}
     coverage = list_coverage(view, None, on, on)

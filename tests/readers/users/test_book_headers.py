@@ -14,7 +14,7 @@ from contract_lifecycle.language.messages import column_name
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import csv_text
 from contract_lifecycle.output.files.workbook import Worksheet, write_workbook
-from contract_lifecycle.output.json_values import json_text
+from contract_lifecycle.output.json_values import json_pieces
 from contract_lifecycle.output.wide_columns import columns_of
 from contract_lifecycle.readers.users.book.header_layout import spare_header
 from contract_lifecycle.readers.users.book.rows import BookedContract
@@ -118,7 +118,7 @@ def as_book(rows, name, language):
             sheet = Worksheet(columns_of(rows, BookRow, dict), rows)
             write_workbook([sheet], About("positions", 1, True), Path(name))
     else:
-        text = json_text(rows) if name.endswith(".json") else csv_text(rows, BookRow)
+        text = "".join(json_pieces(rows)) if name.endswith(".json") else csv_text(rows, BookRow)
         Path(name).write_text(text, encoding="utf-8", newline="")
     return Path(name)
 

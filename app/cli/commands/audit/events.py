@@ -10,7 +10,7 @@ from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.language.messages import Figure, Message, placed, term
 from contract_lifecycle.output.rows import journal_rows
 from contract_lifecycle.output.rows.journal_rows import CHANGED_CONTRACT_COLUMNS, CHANGED_TERM_COLUMNS, NOTICE_COLUMNS
-from contract_lifecycle.output.terminal.fitted_tables import recorded_by_note
+from contract_lifecycle.output.terminal.computed_columns import recorded_by_note
 from contract_lifecycle.output.terminal.outlines import print_line
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
 from contract_lifecycle.queries.audit.journal import EVENTS, list_logged_events

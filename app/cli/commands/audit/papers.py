@@ -14,7 +14,7 @@ from contract_lifecycle.operations import audit_page, evidence_packs
 from contract_lifecycle.queries.common.parameters import ON
 from contract_lifecycle.replay.store_view import StoreView
 
-_MAKER = click.option(
+_AUTHOR = click.option(
     "--by", metavar="WHO", help="The name to show as the author. Default: LIFECYCLE_USER, else your log-in name."
 )
 
@@ -22,7 +22,7 @@ _MAKER = click.option(
 @subcommand()
 @click.argument("name")
 @click.option("-o", "--output", metavar="FILE", required=True, help="The file to write: .html or .pdf.")
-@_MAKER
+@_AUTHOR
 @declared(ON)
 @KNOWN_AT
 @ANNOUNCED_BY
@@ -49,7 +49,7 @@ def report(
 @click.option("--from", "start", type=DAY, help="The first day of the period. Default: the first day that is known.")
 @click.option("--to", "end", type=DAY, help="The last day of the period. Default: today in Taipei.")
 @click.option("-o", "--output", metavar="PACK.zip", required=True, help="The zip file to write.")
-@_MAKER
+@_AUTHOR
 @with_evidence
 @with_output
 def evidence(

@@ -11,7 +11,7 @@ from contract_lifecycle.cli.output import Output
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries.common.declaration import Remarks
 
-OF_A_BOOK: Sequence[Callable[[Command], Command]] = (
+BOOK_OPTIONS: Sequence[Callable[[Command], Command]] = (
     click.option(
         "--from", "start", type=DAY, help="The day on which the positions were held, if the book has no dates."
     ),
@@ -30,7 +30,7 @@ OF_A_BOOK: Sequence[Callable[[Command], Command]] = (
         "status is then 1.",
     ),
 )
-OF_LIMITS: Sequence[Callable[[Command], Command]] = (
+LIMIT_OPTIONS: Sequence[Callable[[Command], Command]] = (
     click.option("--limit", metavar="N", help="Check every account against a position limit of N standard contracts."),
     click.option(
         "--trader",
@@ -44,9 +44,10 @@ OF_LIMITS: Sequence[Callable[[Command], Command]] = (
         help="Exit with status 1 if an account is over a position limit, or is not known to be within it.",
     ),
 )
+ACCOUNT_TOTALS_ONLY = click.option("--totals", is_flag=True, help="With --book, give only each account's total.")
 
 
-def headers(given: Sequence[str]) -> dict[str, str]:
+def book_headers(given: Sequence[str]) -> dict[str, str]:
     """Parse the --column options into the book's own header for each of our columns."""
     return pairs(given, Message("give each --column once, as COLUMN=HEADER, such as account=客戶編號"))
 

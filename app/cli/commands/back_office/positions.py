@@ -7,7 +7,7 @@ import click
 
 from contract_lifecycle.books import columns as tables
 from contract_lifecycle.books.results import Result
-from contract_lifecycle.cli.commands.back_office.book_options import OF_A_BOOK, OF_LIMITS, conclude, headers
+from contract_lifecycle.cli.commands.back_office.book_options import BOOK_OPTIONS, LIMIT_OPTIONS, book_headers, conclude
 from contract_lifecycle.cli.console import usage_error
 from contract_lifecycle.cli.options import REQUIRE_COMPLETE, declared, subcommand, with_options, with_view
 from contract_lifecycle.cli.output import Output
@@ -25,11 +25,11 @@ from contract_lifecycle.replay.store_view import StoreView
 @subcommand()
 @click.argument("file")
 @declared(ON)
-@with_options(OF_A_BOOK)
+@with_options(BOOK_OPTIONS)
 @click.option(
     "--totals", is_flag=True, help="Add up each account's positions in each underlying, with futures and options apart."
 )
-@with_options(OF_LIMITS)
+@with_options(LIMIT_OPTIONS)
 @click.option(
     "--as-book",
     is_flag=True,
@@ -76,7 +76,7 @@ def positions(
     position has a negative quantity.
     Example: lifecycle positions examples/book.csv --on 2023-12-08
     """
-    book, asked = BookFile(file, start, headers(columns), keep_going), LimitsAsked(limit, trader, fail_on_breach)
+    book, asked = BookFile(file, start, book_headers(columns), keep_going), LimitsAsked(limit, trader, fail_on_breach)
     if as_book + (against is not None) + (totals or asked != LimitsAsked()) > 1:
         raise usage_error(Message("--as-book, --against, and --totals or limits are three answers; ask for one"))
     if other_columns and against is None:
@@ -88,7 +88,7 @@ def positions(
         found = books.carry_book(view, book, day)
         out.rows(found.rows, tables.BOOK_ROWS)
     elif against is not None:
-        found = books.compare_books(view, book, against, headers(other_columns), day)
+        found = books.compare_books(view, book, against, book_headers(other_columns), day)
         out.rows(found.rows, tables.BREAKS)
     else:
         found = (books.total_positions if totals else books.carry_positions)(view, book, day, asked)
@@ -103,7 +103,7 @@ def positions(
 
 
 def _first_in_doubt(found: Result[Any]) -> str | None:
-    """Return the underlying of the first incomplete thing that the answer rests on, if it has one."""
+    """Return the underlying of the first incomplete contract that the answer rests on, if it has one."""
     return next((getattr(item, "underlying", None) for item in found.certainties if not item.complete), None)
 
 

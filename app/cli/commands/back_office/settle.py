@@ -7,7 +7,13 @@ from datetime import date
 import click
 
 from contract_lifecycle.books import columns as tables
-from contract_lifecycle.cli.commands.back_office.book_options import OF_A_BOOK, conclude, headers, refuse_without_a_book
+from contract_lifecycle.cli.commands.back_office.book_options import (
+    ACCOUNT_TOTALS_ONLY,
+    BOOK_OPTIONS,
+    book_headers,
+    conclude,
+    refuse_without_a_book,
+)
 from contract_lifecycle.cli.console import usage_error
 from contract_lifecycle.cli.options import DAY
 from contract_lifecycle.cli.output import Output
@@ -61,8 +67,8 @@ _COMMAND = SETTLE._replace(
     click.option(
         "--on", type=DAY, help="With --book, the last trading day of the positions to settle. Default: today in Taipei."
     ),
-    *OF_A_BOOK,
-    click.option("--totals", is_flag=True, help="With --book, give only each account's total."),
+    *BOOK_OPTIONS,
+    ACCOUNT_TOTALS_ONLY,
 )
 def settle(
     view: StoreView,
@@ -86,7 +92,7 @@ def settle(
     if book is not None:
         if symbol or strike or call or put:
             raise usage_error(Message("a book names its own contracts, so give no SYMBOL, --strike, --call or --put"))
-        file = books.BookFile(book, start, headers(columns), keep_going)
+        file = books.BookFile(book, start, book_headers(columns), keep_going)
         _settle_a_book(view, out, file, arguments.day(on), (price, close), totals, require_complete)
         return
     refuse_without_a_book(on=on, from_=start, column=columns, keep_going=keep_going, totals=totals)

@@ -9,10 +9,11 @@ import click
 
 from contract_lifecycle.books import columns as tables
 from contract_lifecycle.cli.commands.back_office.book_options import (
-    OF_A_BOOK,
-    OF_LIMITS,
+    ACCOUNT_TOTALS_ONLY,
+    BOOK_OPTIONS,
+    LIMIT_OPTIONS,
+    book_headers,
     conclude,
-    headers,
     refuse_without_a_book,
 )
 from contract_lifecycle.cli.output import Output
@@ -37,9 +38,9 @@ from contract_lifecycle.replay.store_view import StoreView
     click.option(
         "--book", metavar="FILE", help="List the changes to each position in this book, with each account's total."
     ),
-    *OF_A_BOOK,
-    click.option("--totals", is_flag=True, help="With --book, give only each account's total."),
-    *OF_LIMITS,
+    *BOOK_OPTIONS,
+    ACCOUNT_TOTALS_ONLY,
+    *LIMIT_OPTIONS,
 )
 def upcoming(
     view: StoreView,
@@ -64,7 +65,7 @@ def upcoming(
         _show_market(out, with_expiries_last(rows) if _has_expiries_last(out) else rows, not given["name"])
         out.remark(remarks_of(UPCOMING, view, rows, **given), require_complete)
         return
-    file, limits = BookFile(book, start, headers(columns), keep_going), LimitsAsked(limit, trader, fail_on_breach)
+    file, limits = BookFile(book, start, book_headers(columns), keep_going), LimitsAsked(limit, trader, fail_on_breach)
     found = get_book_changes(view, file, limits, **given, has_expiries_last=_has_expiries_last(out))
     if totals:
         out.rows(found.totals, tables.ACCOUNT_TOTALS)
@@ -86,7 +87,7 @@ def _has_expiries_last(out: Output) -> bool:
 
 
 def _show_market(out: Output, rows: Sequence[Upcoming[Message]], is_whole_market: bool) -> None:
-    """On a terminal the whole market's expiries are only counted, since hundreds of them would bury the rest."""
+    """Show the changes. A terminal only counts the whole market's expiries, since hundreds would bury the rest."""
     if not (is_whole_market and out.is_fitted):
         _show_changes(out, rows, UPCOMING.columns)
         return
@@ -103,7 +104,7 @@ def _show_market(out: Output, rows: Sequence[Upcoming[Message]], is_whole_market
 
 
 def _show_changes(out: Output, rows: Sequence[Upcoming[Message]], columns: Columns) -> None:
-    """A terminal has a table for each kind of change."""
+    """Show the changes as one table, or on a terminal as a table for each kind of change."""
     if out.is_fitted:
         for number, table in enumerate(change_tables.grouped(rows, columns)):
             click.secho("\n" * bool(number) + translated(table.heading), fg="cyan")
