@@ -5,12 +5,14 @@ known, and may have *notes*: later provenances from sources that changed no term
 """
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from contract_lifecycle.domain.facts.figures import FinalPrice
+from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, SeriesEntry
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, plus, times, whole_dollars
 from contract_lifecycle.domain.model.arithmetic import equation, multiplication
@@ -20,6 +22,7 @@ from contract_lifecycle.domain.model.symbols import becomes
 from contract_lifecycle.domain.outcome.causes import LAST_TRADING_DAY, Action, Cause
 from contract_lifecycle.domain.outcome.provenance import Provenance
 from contract_lifecycle.domain.outcome.spans import History, spans
+from contract_lifecycle.domain.records.in_force import in_force
 from contract_lifecycle.domain.records.record import Record, spell_terms
 from contract_lifecycle.domain.rules import rights
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
@@ -38,17 +41,37 @@ class ExplainedChange(NamedTuple):
     superseded: tuple[Message, ...] = ()
 
 
-def explain(history: History, on: date, calendar: Calendar, log: Mapping[str, Record]) -> Iterator[ExplainedChange]:
+def explain(
+    history: History, on: date, calendar: Calendar, log: Mapping[str, Record], announced_by: date | None = None
+) -> Iterator[ExplainedChange]:
     """Yield each change of a series up to the day `on`.
 
-    `log` holds the family's records by id, including those that were corrected or retracted.
+    `log` holds the family's records by id, including those that were corrected or retracted, and those that were not
+    yet announced by the day `announced_by`.
     """
     # A record's superseded versions are shown only with the first change that cites the record.
     uncited = dict(log)
     for change in _changes(history, calendar):
         if change.provenance.day <= on:
+            if change.cause.what == LAST_TRADING_DAY:
+                change = _citing_the_final_settlement(change, in_force(log.values(), announced_by))
             records = (record for record in change.cause.records if uncited.pop(record.id, None))
             yield change._replace(superseded=tuple(line for record in records for line in _superseded(record, log)))
+
+
+def _citing_the_final_settlement(expiry: ExplainedChange, records: Iterable[Record]) -> ExplainedChange:
+    """Return an ordinary expiry that cites TAIFEX's final settlement of the series, if loaded, and no other fact.
+
+    The line for the listing has already cited the facts behind the series.
+    """
+    settled = expiry.entry.symbol, expiry.entry.month, expiry.provenance.day
+    cited = tuple(
+        record
+        for record in records
+        if isinstance(fact := record.fact, FinalSettlement | FinalPrice)
+        and (fact.symbol, fact.month, fact.date) == settled
+    )
+    return expiry._replace(cause=replace(expiry.cause, records=cited))
 
 
 def _changes(history: History, calendar: Calendar) -> Iterator[ExplainedChange]:
@@ -73,9 +96,6 @@ def _changes(history: History, calendar: Calendar) -> Iterator[ExplainedChange]:
             # We calculate the value of rights ourselves, so it is derived even if the terms were published.
             derived = provenance._replace(basis="derived") if provenance.basis == "published" else provenance
             yield ExplainedChange(entry, derived, cause, [rights.arithmetic(*provenance.valued_rights)])
-        elif cause.what == LAST_TRADING_DAY:
-            # An ordinary expiry cites no facts, since the line for the listing has cited those behind the series.
-            yield ExplainedChange(entry, provenance, replace(cause, records=()), [])
         else:
             changed = [right for right in provenance.terms.rights or () if right not in (before.rights or ())]
             yield ExplainedChange(entry, provenance, cause, list(map(rights_formula, changed)))

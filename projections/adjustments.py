@@ -12,7 +12,7 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.model.deliverable import Also, Deliverable
+from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment
@@ -97,22 +97,22 @@ def cause_in(provenance: Sequence[Provenance]) -> Cause:
 
 def _rows(event: Adjusted[Message], provenance: Sequence[Sequence[Provenance]], what: str) -> Iterator[_AdjustmentRow]:
     """Yield the table's rows for one adjustment event. The months of a symbol that were adjusted alike share a row."""
-    alike: dict[_AdjustedTerms, list[tuple[AdjustedEntry, AdjustmentDetail, Deliverable]]] = defaultdict(list)
+    alike: dict[_AdjustedTerms, list[tuple[AdjustedEntry, AdjustmentDetail]]] = defaultdict(list)
     for series, own in zip(event.series, provenance, strict=True):
         detail = own[0].adjustment
         assert detail
-        deliverable, paid = detail.of_the_standard_contract or (series.deliverable, series.equity_adjustment)
+        deliverable, paid = series.deliverable, series.equity_adjustment
         terms = series.from_symbol, series.symbol, deliverable.shares, deliverable.cash, deliverable.also, paid
-        alike[terms].append((series, detail, deliverable))
+        alike[terms].append((series, detail))
     for (from_symbol, to_symbol, _, _, _, paid), entries in alike.items():
-        first, detail, deliverable = entries[0]
-        shares, cash, _, second_securities = deliverable_cells(deliverable)
+        first, detail = entries[0]
+        shares, cash, _, second_securities = deliverable_cells(first.deliverable)
         yield _AdjustmentRow(
             date=day_text(event.date),
             underlying=event.underlying,
             from_symbol=from_symbol,
             to_symbol=to_symbol,
-            months=" ".join(sorted([series.month for series, _, _ in entries])),
+            months=" ".join(sorted([series.month for series, _ in entries])),
             shares=shares,
             cash=cash,
             equity_adjustment=amount_text(paid),
@@ -123,7 +123,7 @@ def _rows(event: Adjusted[Message], provenance: Sequence[Sequence[Provenance]], 
             cash_per_share=amount_text(detail.cash_per_share),
             ratio=amount_text(detail.opening_ratio),
             also=second_securities,
-            rights=common_rights_cell([deliverable for _, _, deliverable in entries]),
+            rights=common_rights_cell([series.deliverable for series, _ in entries]),
         )
 
 

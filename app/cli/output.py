@@ -27,7 +27,7 @@ from contract_lifecycle.output.terminal import plain_tables
 from contract_lifecycle.output.terminal.fitted_tables import print_fitted
 from contract_lifecycle.output.wide_columns import columns_of, shown_columns
 from contract_lifecycle.queries.common.declaration import Remarks
-from contract_lifecycle.queries.common.remarks import note_lines, warning_line
+from contract_lifecycle.queries.common.remarks import note_lines, note_of_a_time_before_the_log, warning_line
 from contract_lifecycle.queries.underlyings import company_names
 from contract_lifecycle.readers.extras import require
 from contract_lifecycle.replay.store_view import StoreView
@@ -175,7 +175,8 @@ class Output:
 
     def remark(self, remarks: Remarks, require_complete: bool = False) -> None:
         """Print a query's notes, and its warnings as one line. Exit 1 if something that is required is not met."""
-        for note in note_lines(remarks):
+        # A declared query's remarks already have this note, and those of a book or a user's file do not.
+        for note in dict.fromkeys(filter(None, (note_of_a_time_before_the_log(self._view), *note_lines(remarks)))):
             self.note(note)
         if line := warning_line(remarks, require_complete, self.is_for_people):
             self.note(warning(line))

@@ -13,6 +13,7 @@ from contract_lifecycle.cli.options import Command
 from contract_lifecycle.cli.output import Format, Output, format_of
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -36,7 +37,8 @@ def with_output(command: Command) -> Command:
         if form not in ("text", format_of(to_file)):
             raise usage_error(Message("the file's name says what -o writes, so leave out --{form}", form=form))
         inputs = [rest.get("file"), rest.get("book"), rest.get("against"), *rest.get("files", ())]
-        _refuse_to_overwrite_an_input(to_file, inputs)
+        to_file = arguments.path(to_file)
+        _refuse_to_overwrite_an_input(to_file, [file and arguments.path(file) for file in inputs])
         if "known_at" in context.params:
             # Pin the view, so that the log position stated in the file is the one that its rows were read at.
             view = view.as_known(view.position, None)

@@ -18,16 +18,12 @@ from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.outcome.provenance import Provenance
 from contract_lifecycle.domain.outcome.spans import History
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.domain.rules import adjustments
 from contract_lifecycle.evidence_pack import check
 from contract_lifecycle.evidence_pack.check import Json
 from contract_lifecycle.language.catalogue import translated
-from contract_lifecycle.language.messages import Message, together
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import plain
 
-_OF_A_STANDARD_CONTRACT = Message(
-    "for a standard contract, since a missing action leaves these months' own terms unknown"
-)
 _BY_MERGER = Message("came by merger, with terms that rest on another company's facts")
 
 
@@ -103,33 +99,23 @@ def _action(step: _Step) -> Action:
 
 def _steps(history: History) -> Iterator[_Step]:
     terms, last, since = UNKNOWN_TERMS, None, list[Record]()
-    standard = terms  # the series' last known terms, which are a standard contract's if it has never been renamed
     for event, entry, provenances in history:
         for provenance in provenances:
             if provenance.adjustment and isinstance(entry, AdjustedEntry):
                 step = _Step(event.order, entry, provenance, terms, last, tuple(since))
-                if provenance.adjustment.of_the_standard_contract:
-                    step = step._replace(before=DeliverableTerms(standard.shares))
-                elif provenance.terms is UNKNOWN_TERMS:  # A missing action may have come earlier on the same day.
+                if provenance.terms is UNKNOWN_TERMS:  # A missing action may have come earlier on the same day.
                     step = step._replace(before=UNKNOWN_TERMS)
                 yield step
-                last, since = _after(step)[0], []
+                last, since = provenance.terms, []
             elif provenance.cause:
                 since += provenance.cause.records
             terms = provenance.terms
-            standard = standard if terms.shares is None else terms
-
-
-def _after(step: _Step) -> tuple[DeliverableTerms, Decimal | None]:
-    """Return a step's terms and equity adjustment as `adjustments` lists them."""
-    if step.provenance.adjustment and step.provenance.adjustment.of_the_standard_contract:
-        return adjustments.adjusted(step.before, _action(step), step.entry.kind)
-    return step.provenance.terms, step.entry.equity_adjustment
 
 
 def _cells(step: _Step, scope: Scope) -> dict[str, str | None]:
     """Return a row's cells in their order. Those that list its series are left empty."""
-    action, (after, equity), detail = _action(step), _after(step), step.provenance.adjustment
+    action, after, detail = _action(step), step.provenance.terms, step.provenance.adjustment
+    equity, what = step.entry.equity_adjustment, _cause(step.provenance).what
     assert detail
     cited = {record.id: record for record in action.records if scope.may_show(record)}
     is_withheld = scope.underlying not in (None, action.underlying) and not all(r.id in cited for r in action.records)
@@ -141,9 +127,6 @@ def _cells(step: _Step, scope: Scope) -> dict[str, str | None]:
         action.also.shares if action.also else ZERO,
     )
     results = (after.shares, after.cash, equity, _new_rights(after, action), _new_second_security(after, action))
-    what = together(
-        (_cause(step.provenance).what, _OF_A_STANDARD_CONTRACT if detail.of_the_standard_contract else None)
-    )
     return {
         "date": action.day.isoformat(),
         "underlying": action.underlying,
@@ -156,7 +139,7 @@ def _cells(step: _Step, scope: Scope) -> dict[str, str | None]:
         **{name: plain(value) for name, value in zip(check.RESULTS, results, strict=True)},
         "basis": detail.basis,
         "also": action.also.security if action.also else "",
-        "what": translated(_BY_MERGER if is_withheld or not what else what),
+        "what": translated(_BY_MERGER if is_withheld else what),
         "event_ids": " ".join(cited),
         "called_off": " ".join(part for record in cited.values() for part in _called_off(record, scope)),
         "before_ids": "",

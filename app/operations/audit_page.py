@@ -59,6 +59,8 @@ def write_report(
     from contract_lifecycle.web.report.source_files import linked_from
     from contract_lifecycle.web.report.underlying_report import report
 
+    arguments.check_not_empty(name, Message("give the code of the company to report on"))
+    output = arguments.path(output)
     announced, language = arguments.day_if_given(announced_by), arguments.language(lang)
     browser = pdf.browser() if arguments.is_pdf(output) else None
     head = view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.

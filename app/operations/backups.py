@@ -7,6 +7,7 @@ from pathlib import Path
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations.open_store import open_store
+from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import File
 from contract_lifecycle.replay.answers import Backup
 from contract_lifecycle.replay.store import Store
@@ -17,14 +18,14 @@ def back_up(store: Store, folder: File) -> Backup[Message]:
 
     if not os.fspath(folder) or "://" in os.fspath(folder):
         raise InputError(Message("a backup is written to a folder; give a folder's path"))
-    return backups.back_up(store, Path(folder).expanduser())
+    return backups.back_up(store, Path(arguments.path(folder)))
 
 
 def restore(store: Store, backup: File) -> Backup[Message]:
     """Restore from a backup's folder, or from the path or URL of any store."""
     from contract_lifecycle.replay.copies import backups  # Imported here to keep start-up fast: it loads eventsourcing.
 
-    if not os.fspath(backup):
+    if not (backup := arguments.path(backup)):
         raise InputError(Message("no file was given"))
     with closing(open_store(_log_in(Path(backup)) if os.path.isdir(backup) else backup, store.progress)) as source:
         return backups.restore(source, store)

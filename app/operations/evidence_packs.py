@@ -29,12 +29,11 @@ def write_pack(
     from contract_lifecycle.replay.private_stores import JournalOnlyStore, PrivateStore
 
     first, last = arguments.period(arguments.day(start, FIRST_DAY), arguments.day(end))
-    language, who = arguments.language(lang), arguments.recorder(by)
+    language, who, output = arguments.language(lang), arguments.recorder(by), arguments.path(output)
     if Path(output).suffix.lower() != ".zip":
         raise InputError(Message("{file}: a pack's name must end in .zip", file=output))
     view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
-    if isinstance(name, str) and not name.strip():  # An empty variable in a script must not hand over the whole market.
-        raise InputError(Message("the name is empty; leave it out for a pack of the whole market"))
+    arguments.check_not_empty(name, Message("leave it out for a pack of the whole market"))
     with (
         replacing(output) as path,
         closing(PrivateStore(view.store) if name is None else JournalOnlyStore(view.store)) as private,
@@ -52,4 +51,4 @@ def write_pack(
 def verify_pack(pack: File, expect: str | None) -> PackVerification[Message]:
     from contract_lifecycle.evidence_pack import verification  # Imported here to keep start-up fast.
 
-    return verification.verify(Path(pack), expected_digest(expect))
+    return verification.verify(Path(arguments.path(pack)), expected_digest(expect))

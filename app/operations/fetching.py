@@ -100,6 +100,8 @@ def backfill(
     arguments.check_among(urls, tables.WEB_KEYS.values(), Message("exchange"))
     first, last = arguments.period(arguments.day(start, FIRST_DAY), min(arguments.day(end, today), today))
     given = [names.as_text(view, name) for name in arguments.as_list(companies)]
+    for name in given:
+        arguments.check_not_empty(name, Message("leave it out to fetch the whole market"))
     wanted = [names.resolve(view, name).text for name in given] if store.log.exists() else given
     request = BackfillRequest(wanted, max(first, FIRST_DAY), last, kinds, today, again)
     with Client(options.timeout, options.retries, options.user_agent) as client:

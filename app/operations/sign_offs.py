@@ -24,6 +24,7 @@ def sign_off(
     from contract_lifecycle.replay.batch_writes import append_batch
     from contract_lifecycle.replay.private_stores import JournalOnlyStore, PrivateStore
 
+    arguments.check_not_empty(name, Message("leave it out to sign the whole market"))
     day, why, who = arguments.day(through), arguments.text(reason, Message("the reason")), arguments.recorder(by)
     if day > arguments.today():
         raise InputError(Message("{day} is still to come, so it cannot be signed; give today or earlier", day=day))
@@ -35,7 +36,7 @@ def sign_off(
             sign_offs.refuse_exceptions(t, to_sign)
         return [sign_offs.fact_of(t, store.log, days) for days in to_sign]
 
-    with closing(JournalOnlyStore(store) if str(name or "").strip() else PrivateStore(store)) as private:
+    with closing(PrivateStore(store) if name is None else JournalOnlyStore(store)) as private:
         view = StoreView(private)
         wanted = names.resolve(view, name, day)
         if not (facts := view.ask(facts_to_record, [wanted.stream])):

@@ -3,7 +3,6 @@
 The modules of app/books/ load the file readers and pydantic, so each function imports them only when it is called.
 """
 
-import os
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
@@ -48,7 +47,7 @@ class BookFile(NamedTuple):
         from contract_lifecycle.books.holdings import Book  # Imported here to keep start-up fast.
 
         start = arguments.day_if_given(self.start) or undated
-        return Book(os.fspath(self.file), start, self.columns or {}, self.keep_going)
+        return Book(arguments.path(self.file), start, self.columns or {}, self.keep_going)
 
 
 class LimitsAsked(NamedTuple):

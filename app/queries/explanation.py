@@ -111,7 +111,7 @@ def explain_series(
                 also=provenance.terms.known_also,
             )
             for entry, provenance, cause, arithmetic, equity_adjustment, superseded in explain(
-                family.history_of(series_id), day, tables.calendar, family.log
+                family.history_of(series_id), day, tables.calendar, family.log, tables.announced_by
             )
         ]
 

@@ -3,7 +3,6 @@
 They need the `frames` extra.
 """
 
-import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -50,7 +49,7 @@ def enrich_to_file(enricher: "Enricher", file: File, output: File, typed: bool) 
     # Imported here because it needs the `frames` extra.
     from contract_lifecycle.research.enrich.enrich_file import enrich_file
 
-    return enrich_file(enricher, os.fspath(file), os.fspath(output), typed)
+    return enrich_file(enricher, arguments.path(file), arguments.path(output), typed)
 
 
 def continuous_series(view: StoreView, prices: Any, name: Named | None, roll_days: int) -> "ContinuousAnswer":

@@ -74,7 +74,7 @@ class Amend:
         changed = changes.diff_as_known(self._before, after, name_filter.name_of(None))
         found = problems.of_families(tables, self._streams or [MARKET])
         new = (p for p in found if p.message not in self._problems and p.kind not in ("waiting", "restated"))
-        warnings = (*self._restated.warnings(tables), *(problem.message for problem in new))
+        warnings = (*self._restated.warnings(tables), *dict.fromkeys(problem.message for problem in new))
         return Amendment(self._entry.id, self._entry.supersedes or "", tuple(changed), warnings)
 
 

@@ -142,7 +142,7 @@ class _Import:
         warnings: dict[int, list[Message]] = defaultdict(list)
         waiting = self._rows.waiting(tables) + self._waiting_figures(tables)
         early: dict[int, list[Message]] = defaultdict(list)
-        refusals = []
+        refusals, said = [], set[tuple[int, Message]]()
         places = dict(self._new)
 
         def new_among(cited: set[str]) -> set[str]:
@@ -153,8 +153,11 @@ class _Import:
             id = next(id for id in problem.event_ids if id in places)
             index, warning = places[id][0], placed(self._place(*places[id]), problem.message)
             waiting[index] += problem.kind in ("waiting", "early") and id in self._new
-            if problem.kind != "waiting":
-                (early if problem.kind == "early" else warnings)[index].append(warning)
+            # One line of a file may give several facts, as a letter does for a company's futures and its options.
+            if problem.kind == "waiting" or (index, warning) in said:
+                continue
+            said.add((index, warning))
+            (early if problem.kind == "early" else warnings)[index].append(warning)
             if self.strict and problem.kind in ("inert", "early"):
                 refusals.append(warning)
         if refusals:

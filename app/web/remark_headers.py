@@ -70,7 +70,9 @@ class RemarkHeaders:
     def of(self, query: Query, view: AuditView, answer: Any, given: Mapping[str, Any]) -> dict[str, str]:
         """Return the headers for a whole answer. `view` is pinned, and `given` has the request's unparsed arguments."""
         if query.remarks is None:
-            return headers_of(Remarks(warning=together(getattr(answer, "warnings", ()))))
+            return headers_of(
+                remarks_of(query, view, answer)._replace(warning=together(getattr(answer, "warnings", ())))
+            )
         # A command's days are parsed before its remarks get them.
         parsed = {
             p.name: arguments.day_if_given(given[p.name]) if p.takes == "day" else given[p.name]

@@ -5,7 +5,6 @@ A *cause* says what happened, which rules were applied, and which records it res
 
 from collections.abc import Hashable
 
-from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.outcome.causes import LAST_TRADING_DAY, Action, Cause
@@ -34,13 +33,13 @@ class Causes:
             self._listings[key] = months.cause_of_listing(series)
         return self._listings[key]
 
-    def of_adjustment(self, series: Series, before: TermsChange, change: TermsChange) -> tuple[Cause, AdjustmentDetail]:
-        key = id(change), before.symbol, before.deliverable, series.size, bool(series.unknown_terms_change)
+    def of_adjustment(self, before: TermsChange, change: TermsChange) -> tuple[Cause, AdjustmentDetail]:
+        key = id(change), before.symbol, before.deliverable
         if key not in self._adjustments:
             action = change.cause.action
             assert action
             cause = Cause(change.cause.what, change.cause.records, _rules_applied(action, before, change), action)
-            self._adjustments[key] = cause, _adjustment_detail(series, action, before, change)
+            self._adjustments[key] = cause, _adjustment_detail(action, before, change)
         return self._adjustments[key]
 
     def of_last_day(self, series: Series) -> Cause:
@@ -87,22 +86,11 @@ def _rules_applied(action: Action, before: TermsChange, change: TermsChange) -> 
     return tuple(rule for rule, applies in rules if applies)
 
 
-def _adjustment_detail(series: Series, action: Action, before: TermsChange, change: TermsChange) -> AdjustmentDetail:
-    """Return an adjustment's basis, its cash per share and the ratio for its opening price.
-
-    If an unrecorded action has left a series with the standard symbol and unknown shares, the result also says what
-    this adjustment does to a contract of the standard size.
-    """
-    terms, of_standard_contract = change.deliverable, None
-    if series.unknown_terms_change and terms.shares is None and before.symbol == before.product.symbol:
-        terms, paid = adjustments.adjusted(DeliverableTerms(series.size), action, change.product.kind)
-        of_standard_contract = terms.with_valued(()), paid
-    basis: Basis = "estimated" if terms.estimated else "derived"
+def _adjustment_detail(action: Action, before: TermsChange, change: TermsChange) -> AdjustmentDetail:
+    """Return an adjustment's basis, its cash per share and the ratio for its opening price."""
+    basis: Basis = "estimated" if change.deliverable.estimated else "derived"
     if change.published and before.product.symbol in action.notices:
         basis = "published"
     return AdjustmentDetail(
-        basis,
-        action.cash,
-        action.ratio if has_opening_price(action, change.product.kind) else None,
-        of_standard_contract,
+        basis, action.cash, action.ratio if has_opening_price(action, change.product.kind) else None
     )

@@ -206,7 +206,7 @@ class _EntryBuilder:
     def _adjust(self, before: TermsChange) -> None:
         change, action = self._change, self._change.cause.action
         assert action
-        cause, detail = self._causes.of_adjustment(self._series, before, change)
+        cause, detail = self._causes.of_adjustment(before, change)
         adjusted = _adjusted_entry(*base_fields(self._snapshot), before.symbol.text, change.equity_adjustment)
         order = Order.MERGED + action.place_in_chain if action.into else Order.ADJUSTED
         provenance = (self._provenance(cause, detail),)

@@ -16,7 +16,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.domain.model.deliverable import Deliverable, DeliverableTerms, HeldRights
+from contract_lifecycle.domain.model.deliverable import DeliverableTerms, HeldRights
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Cause
@@ -38,9 +38,6 @@ class AdjustmentDetail(NamedTuple):
     cash_per_share: Decimal | None
     # The new shares per old share in rule 17's opening price, or None where that rule gives no opening price.
     opening_ratio: Decimal | None
-    # Set only where an unrecorded action makes the series' terms unknown: the new deliverable and the equity adjustment
-    # of whichever series had the standard symbol on the day before this adjustment.
-    of_the_standard_contract: tuple[Deliverable, Decimal | None] | None
 
 
 class Provenance(NamedTuple):

@@ -6,16 +6,18 @@ The filters return only the facts' positions, so one page of a long log costs li
 import json
 import re
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.daily_rows import ID_BYTES
 from contract_lifecycle.domain.facts.streams import DAILY_FILES, MARKET, is_of_an_underlying, streams_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.projections.journal import daily_row_ids, daily_row_sightings, families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name, normalized
 from contract_lifecycle.projections.projection import Tables, in_json, one_of
+
+if TYPE_CHECKING:
+    from contract_lifecycle.projections.answers.journal import LoggedEvent
 
 _SHORTEST_ID = 6  # the fewest characters of an id that are accepted, so that a short stock code is not taken for an id
 
@@ -27,7 +29,7 @@ class EventFilter(NamedTuple):
     by: str = ""  # keep only the facts that this person recorded; empty for anyone
     after: int = 0  # keep only the facts after this position of the log
 
-    def keeps(self, event: LoggedEvent) -> bool:
+    def keeps(self, event: "LoggedEvent") -> bool:
         recorder_matches = not self.by or normalized(event.recorded_by) == normalized(self.by)
         return recorder_matches and event.position > self.after and bool(event.supersedes or not self.amendments)
 

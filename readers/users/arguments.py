@@ -334,8 +334,19 @@ def is_pdf(report: File) -> bool:
     return suffix == ".pdf"
 
 
+def check_not_empty(name: Named | None, fix: Message) -> None:
+    """Raise InputError if the name is blank text, so that a script's unset variable cannot mean the whole market."""
+    if isinstance(name, str) and not name.strip():
+        raise InputError(Message("the name is empty; {fix}", fix=fix))
+
+
+def path(file: File) -> str:
+    """Return a path as text, with a leading ~ replaced by the home folder, as a shell would do."""
+    return os.path.expanduser(file)
+
+
 def paths(files: Iterable[File] | File) -> list[str]:
-    found = [os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
+    found = [path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
     if not found:
         raise InputError(Message("no file was given"))
     return found

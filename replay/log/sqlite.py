@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -33,7 +34,7 @@ _GUARDS = {
 class SQLiteLog(Log):
     def __init__(self, path: str) -> None:
         self.name = path
-        self.path = Path(path).expanduser().resolve()
+        self.path = Path(os.path.expanduser(path)).resolve()
         self.location = str(self.path)
         self._file = SQLiteFile(self.path, _APPLICATION_ID)
 

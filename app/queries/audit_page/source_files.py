@@ -12,7 +12,9 @@ from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables, in_json
 from contract_lifecycle.replay.store_view import StoreView
 
-_PLACE_IN_THE_FILE = re.compile(r"(\[.*\])?(:\d+)?$")
+# A source ends with any sheet or member of a zip file, in brackets, and then its line. The file's own name may have
+# brackets too, and so may a member's, as in report[1].zip[report[1].xlsx][Sheet1]:12.
+_PLACE_IN_THE_FILE = re.compile(r"(\[([^\[\]]|\[[^\[\]]*\])*\])*(:\d+)?$")
 
 
 class SourceFile(NamedTuple):

@@ -10,12 +10,19 @@ from contract_lifecycle.replay.store_view import StoreView
 
 def remarks_of(query: Query, view: StoreView, answer: Any, /, **arguments: Any) -> Remarks:
     """Return the query's own remarks on its answer and, if it was given no name, what is known of the whole market."""
-    remarks = query.remarks(view, answer, **arguments) if query.remarks else Remarks()
-    if view.at and not view.at[0] and (why := names.nothing_known_yet(view)):
+    if query.remarks is None:
+        return Remarks(list(filter(None, [names.nothing_known_yet(view)])))
+    remarks = query.remarks(view, answer, **arguments)
+    if why := note_of_a_time_before_the_log(view):
         # The query's own notes would say that nothing is loaded, as if the store were empty.
         remarks = remarks._replace(notes=[why])
     days = market_days_of(query, **arguments)
     return remarks._replace(market=remarks.market or market_scope.whole_market(view, days)) if days else remarks
+
+
+def note_of_a_time_before_the_log(view: StoreView) -> Message | None:
+    """Return the note that nothing had been recorded by the view's `--known-at`, or None if something had."""
+    return names.nothing_known_yet(view) if view.at and not view.at[0] else None
 
 
 def market_days_of(query: Query, /, **arguments: Any) -> market_scope.Days | None:

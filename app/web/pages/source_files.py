@@ -1,13 +1,12 @@
 """The download of a kept source file. It is never served as a page, since its contents are someone else's."""
 
-import re
-
 from fastapi.responses import FileResponse
 
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.queries.audit_page import cited_sources
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
+from contract_lifecycle.queries.audit_page.source_files import file_name
 from contract_lifecycle.web.report.source_files import download_name
 
 
@@ -19,5 +18,5 @@ def download(view: AuditView, sha256: str) -> FileResponse:
     copy = view.store.log.source_copies().find(sha256)
     if copy is None:
         raise NotFoundError(Message("no copy of that file was kept, or the copy has been changed since"))
-    name = download_name(re.split(r"[:\[]", source)[0])  # A source goes on with its sheet or its line.
+    name = download_name(file_name(source))
     return FileResponse(copy, media_type="application/octet-stream", filename=name)

@@ -1,7 +1,8 @@
 from datetime import timedelta
 
 import pytest
-from helpers import MEGA, run
+from audited_store import client_of
+from helpers import MEGA, ROOT, run
 
 from contract_lifecycle import NotFoundError
 
@@ -29,11 +30,17 @@ def facts(ledger, load):
         "events",
         "events 2886",
         "check",
+        "status",
+        "status --json",
+        "enrich {examples}/book.csv -o out.csv",
+        "positions {examples}/book.csv --on 2023-12-08",
+        "reconcile {examples}/underlyings.csv",
+        "continuous {examples}/tbb-prices.csv",
     ],
 )
 def test_a_time_before_the_log_says_when_the_log_begins(facts, command):
-    said = run(f"{command} --known-at 2023-12-08").stderr
-    assert f"nothing had been recorded by then; the log begins at {in_taipei(facts[0])}" in said
+    said = run(f"{command.format(examples=ROOT / 'examples')} --known-at 2023-12-08").stderr
+    assert said.count(f"nothing had been recorded by then; the log begins at {in_taipei(facts[0])}") == 1
     assert "did you mean" not in said and "nothing is loaded" not in said and "no open problems" not in said
 
 
@@ -56,3 +63,11 @@ def test_a_name_is_never_suggested_for_itself(facts, ledger):
 
 def test_a_misspelt_name_still_gets_suggestions(facts):
     assert "nothing is loaded for 2888; did you mean" in run("contracts 2888 --known-at 3").stderr
+
+
+def test_status_says_when_nothing_had_been_announced_and_its_route_says_so_too(facts):
+    assert "nothing that is recorded had been announced by 2020-01-01" in run("status --announced-by 2020-01-01").stderr
+    assert run("status --announced-by 2023-12-31").stderr == ""
+    with client_of("lifecycle.db") as client:
+        headers = client.get("/api/status?known_at=2023-12-08&max_age=1").headers
+    assert "nothing had been recorded by then" in headers["X-Note"] and "no day is known" in headers["X-Warning"]

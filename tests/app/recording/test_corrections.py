@@ -5,7 +5,7 @@ from datetime import timedelta
 from decimal import Decimal as D
 
 import pytest
-from helpers import MEGA, ask, day, problems, run
+from helpers import MEGA, ask, day, problems, run, shared
 
 from contract_lifecycle import InputError
 
@@ -170,3 +170,10 @@ def test_diff_says_that_a_month_went_while_a_news_halt_held_up_its_expiry(ledger
     load(CDF + "2023-07-18 2330 news_halt\n2023-07-25 2330 months_gone symbol=CDF months=202307")
     (ended,) = [change for change in ledger.diff("CDF", "2023-07-24", "2023-07-25") if change.change == "ended"]
     assert (ended.month, ended.detail) == ("202307", "gone by 2023-07-25")
+
+
+def test_a_letter_about_futures_and_options_warns_once_that_it_cannot_apply(ledger):
+    letter = shared("notices/chinese/2025-11-06-esun-2884-resumption.txt")
+    assert run(f"import {letter} --strict").stderr.count("cannot apply") == 1
+    (imported,) = ledger.import_files([letter])
+    assert imported.new == 2 and sum("cannot apply" in warning for warning in imported.warnings) == 1

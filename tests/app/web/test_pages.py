@@ -2,7 +2,9 @@
 
 import csv
 import hashlib
+import zipfile
 from io import BytesIO
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -293,3 +295,18 @@ def test_an_error_page_keeps_what_was_typed_and_links_only_to_this_server(client
     assert (form.fields["q"], form.fields["on"]) == ("2886", "2023-12-08")
     links = page(client, "http://localhost//elsewhere.example", 404).xpath("//a/@href")
     assert {urlsplit(link).netloc for link in links} == {""}
+
+
+@pytest.mark.parametrize(("name", "is_zipped"), [("events[1].csv", False), ("a[1].zip", True)])
+def test_a_download_has_the_whole_name_of_its_file(name, is_zipped):
+    text = event_csv("2024-04-01 1234 list symbol=EXF shares=2000")
+    if is_zipped:
+        with zipfile.ZipFile(name, "w") as archive:
+            archive.writestr("events[2].csv", text)
+    else:
+        Path(name).write_text(text)
+    with Ledger("a.db") as ledger:
+        ledger.import_files([name])
+    with client_of("a.db") as client:
+        headers = client.get(f"/sources/{hashlib.sha256(Path(name).read_bytes()).hexdigest()}").headers
+    assert headers["content-disposition"] == f'attachment; filename="{name.replace("[1]", "_1_")}"'

@@ -156,3 +156,15 @@ def test_a_missing_action_may_have_added_cash_that_is_paid_out_with_a_stock_divi
     assert {(entry.shares, entry.equity_adjustment) for entry in adjusted.series if entry.month == "201112"} == {
         (None, paid)
     }
+
+
+def test_an_adjustment_of_unknown_series_has_unknown_terms(ledger, take, load):
+    take(PROOF)
+    load("2024-05-22 1234 dividend cash=2\n2024-05-10 1234 dividend cash=1")
+    rows = [row for row in ledger.adjustments("EXF") if row.to_symbol == "EXF"]
+    # The first dividend came before any day on which the missing action may have fallen.
+    assert [(row.shares, row.cash, row.equity_adjustment, row.rights) for row in rows] == [
+        (2000, 0, 2000 * 1, ()),
+        (None, None, None, None),
+    ]
+    assert ledger.find("EXF", "202412", "2024-05-22").status == "unknown"

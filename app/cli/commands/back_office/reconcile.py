@@ -9,6 +9,7 @@ from contract_lifecycle.cli.options import LIST_DATE, subcommand, with_view
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.queries.common.declaration import Remarks
 from contract_lifecycle.queries.reconciliation import DIFFERENCE_COLUMNS, reconcile_files
 from contract_lifecycle.replay.store_view import StoreView
 
@@ -27,6 +28,7 @@ def reconcile(view: StoreView, out: Output, files: tuple[str, ...], on: date | N
     result = reconcile_files(view, files, on)
     out.rows(result.differences, DIFFERENCE_COLUMNS)
     warn(result.warnings)
+    out.remark(Remarks())  # It has no remarks of its own, but may need the note that nothing had been recorded yet.
     out.note(
         Message(
             "{count:,} differences; {matched:,} contracts agree", count=len(result.differences), matched=result.matched
