@@ -15,7 +15,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.lifecycle import Adjusted, Gone, Listed, Restated, SeriesEntry
+from contract_lifecycle.domain.lifecycle import Adjusted, Expired, Gone, Listed, Restated, SeriesEntry
 from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.adjustments import cause_in, merged_with
@@ -83,7 +83,8 @@ def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> I
     current_node: dict[str, _NodeRow] = {}  # the node that each series is in so far, by series id
     renames: Counter[tuple[str, str]] = Counter()  # how many series have left each underlying's symbol so far
     moves: dict[tuple[date, _NodeRow, _NodeRow], list[_Arrival]] = defaultdict(list)
-    for day, group in groupby(outcome.envelopes, attrgetter("event.date")):
+    without_expiries = [envelope for envelope in outcome.envelopes if not isinstance(envelope.event, Expired)]
+    for day, group in groupby(without_expiries, attrgetter("event.date")):
         arrivals = _arrivals(group, renames)
         for arrival in arrivals:
             series = arrival.series
@@ -118,7 +119,7 @@ def _arrivals(envelopes: Iterable[Envelope], renames: Counter[tuple[str, str]]) 
         elif isinstance(event, Gone):
             for series in event.series:
                 found.pop(series.series_id, None)
-    return [found[id] for id in sorted(found)] if found else []
+    return [found[id] for id in sorted(found)]
 
 
 def _node_row(day: date, first: SeriesEntry, arrivals: list[_Arrival]) -> _NodeRow:

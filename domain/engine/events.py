@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
 from functools import cache, lru_cache
-from itertools import starmap
+from itertools import chain, starmap
 
 from contract_lifecycle.domain.engine.causes import Causes
 from contract_lifecycle.domain.engine.quick_constructors import quick_constructor
@@ -79,11 +79,10 @@ def _description(causes: tuple[Cause, ...], symbol_changes: _SymbolChanges) -> _
     assert what
     if symbol_changes:
         what = Message("{action}: {move}", action=what, move=joined(COMMA_OF_CLAUSES, starmap(becomes, symbol_changes)))
-    rules = tuple(dict.fromkeys(rule for cause in causes for rule in cause.rules))
-    event_ids = tuple(dict.fromkeys(record.id for cause in causes for record in cause.records))
-    return what, _cited(rules), event_ids
+    event_ids = tuple({record.id: True for cause in causes for record in cause.records})
+    return what, _cited(*[cause.rules for cause in causes]), event_ids
 
 
 @lru_cache(maxsize=256)
-def _cited(rules: tuple[Rule, ...]) -> tuple[Message, ...]:
-    return tuple(rule.cited() for rule in rules)
+def _cited(*of_each_cause: tuple[Rule, ...]) -> tuple[Message, ...]:
+    return tuple(rule.cited() for rule in dict.fromkeys(chain(*of_each_cause)))
