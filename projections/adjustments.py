@@ -17,7 +17,7 @@ from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment
 from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, limited_to
 from contract_lifecycle.projections.stored_values import (
     also,
     amount,
@@ -130,15 +130,27 @@ def _rows(event: Adjusted[Message], provenance: Sequence[Sequence[Provenance]], 
 PROJECTION = Projection((_ADJUSTMENTS, _ACTIONS), family_rows=_family_rows)
 
 
-def between(t: Tables, name: Name, start: date, end: date) -> list[Adjustment[Message]]:
+def between(t: Tables, name: Name, start: date, end: date, page: slice = slice(None)) -> list[Adjustment[Message]]:
     """Return the adjustments from `start` through `end` of the named underlying, prefix, symbol or contract."""
-    where, values = name.where("from_symbol", "to_symbol")
+    where, values = _where(name, start, end)
     sql = f"""
         SELECT adjustments.*, message FROM adjustments JOIN actions USING (underlying, date)
-        WHERE {where} AND date BETWEEN ? AND ? ORDER BY {_ORDER}"""
-    found = t.db.execute(sql, [*values, start.isoformat(), end.isoformat()])
-    rows = (_adjustment(_AdjustmentRow._make(cells), stored_message(message)) for *cells, message in found)
-    return [row for row in rows if name.month in (None, *row.months)]
+        WHERE {where} ORDER BY {_ORDER} {limited_to(page)}"""
+    found = t.db.execute(sql, values)
+    return [_adjustment(_AdjustmentRow._make(cells), stored_message(message)) for *cells, message in found]
+
+
+def count(t: Tables, name: Name, start: date, end: date) -> int:
+    """Return how many adjustments `between` gives in all."""
+    where, values = _where(name, start, end)
+    return int(t.db.execute(f"SELECT count(*) FROM adjustments WHERE {where}", values).fetchone()[0])
+
+
+def _where(name: Name, start: date, end: date) -> tuple[str, list[str]]:
+    where, values = name.where("from_symbol", "to_symbol")
+    if name.month:
+        where, values = f"{where} AND instr(' ' || months || ' ', ?)", [*values, f" {name.month} "]
+    return f"{where} AND date BETWEEN ? AND ?", [*values, start.isoformat(), end.isoformat()]
 
 
 def _adjustment(row: _AdjustmentRow, what: Message) -> Adjustment[Message]:

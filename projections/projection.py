@@ -133,6 +133,13 @@ class Projection(NamedTuple):
     family_rows: Callable[[Collection[str], Outcome, date], Iterable[FamilyRows]] | None = None
 
 
+def limited_to(page: slice) -> str:
+    """Return the SQL that cuts a query's rows to a slice, whose bounds are not negative."""
+    # SQLite's integers have 64 bits, and no table has more rows than this.
+    start, stop, _ = page.indices(2**62)
+    return f"LIMIT {stop - start} OFFSET {start}"
+
+
 def one_of(column: str, values: Sized | None) -> str:
     """Return an SQL condition that the column is one of the values, with a `?` for each. None matches every row."""
     return "1" if values is None else f"{column} IN ({','.join('?' * len(values))})"

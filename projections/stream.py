@@ -28,7 +28,7 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, underlyings
 from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, one_of
+from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, limited_to, one_of
 from contract_lifecycle.projections.stored_values import (
     CODE,
     amount,
@@ -198,22 +198,35 @@ class Key(NamedTuple):
     underlying: str
 
 
-def select(t: Tables, name: Name, start: date, end: date, types: Collection[str] | None) -> list[Key]:
-    """Return the keys of the lifecycle events that affect a series that had the name before or after the event.
+def select(
+    t: Tables, name: Name, start: date, end: date, types: Collection[str] | None, page: slice = slice(None)
+) -> list[Key]:
+    """Return, in order, the keys of the lifecycle events that affect a series that had the name before or after them.
 
     A merger is therefore found under both companies.
     """
-    codes = adjustments.merged_with(t.db, _underlyings(t.db, name)) if name.text else None
-    condition, parameters = _entry_condition(name)
-    # The table's index is on (underlying, date). A query of the whole market therefore names every underlying, so that
-    # SQLite can still use that index to find the dates.
-    sql = f"""
-        SELECT DISTINCT date, rank, underlying FROM stream_entries
-        WHERE {one_of("underlying", codes) if name.text else "underlying IN (SELECT underlying FROM stream_summaries)"}
-          AND date BETWEEN ? AND ? AND {one_of("type", types)} AND {condition}"""
-    return sorted(
-        map(Key._make, t.db.execute(sql, [*(codes or ()), str(start), str(end), *(types or ()), *parameters]))
-    )
+    sql, parameters = _keys(t, name, start, end, types)
+    return list(map(Key._make, t.db.execute(f"{sql} ORDER BY 1, 2, 3 {limited_to(page)}", parameters)))
+
+
+def count(t: Tables, name: Name, start: date, end: date, types: Collection[str] | None) -> int:
+    """Return how many keys `select` gives in all."""
+    sql, parameters = _keys(t, name, start, end, types)
+    return int(t.db.execute(f"SELECT count(*) FROM ({sql})", parameters).fetchone()[0])
+
+
+def _keys(t: Tables, name: Name, start: date, end: date, types: Collection[str] | None) -> tuple[str, list[str]]:
+    entries = f"date, rank, underlying FROM stream_entries WHERE date BETWEEN ? AND ? AND {one_of('type', types)}"
+    parameters = [str(start), str(end), *(types or ())]
+    if not name.text:
+        # The table's index is on (underlying, date), so the query names every underlying, to let SQLite use it to find
+        # the dates. Taking each event's first entry is much quicker than DISTINCT.
+        every_underlying = "underlying IN (SELECT underlying FROM stream_summaries)"
+        return f"SELECT {entries} AND {every_underlying} AND place = 0", parameters
+    codes = adjustments.merged_with(t.db, _underlyings(t.db, name))
+    condition, values = _entry_condition(name)
+    sql = f"SELECT DISTINCT {entries} AND {one_of('underlying', codes)} AND {condition}"
+    return sql, [*parameters, *codes, *values]
 
 
 def checksums(t: Tables) -> dict[str, int]:
@@ -251,7 +264,7 @@ def _entry_condition(name: Name) -> tuple[str, list[str]]:
     if name.is_series:
         return "series_id = ?", [name.text]
     if not name.is_symbolic:
-        return "? IN ('', underlying, series_underlying)", [name.text]
+        return "? IN (underlying, series_underlying)", [name.text]
     where, values = name.where("symbol", "from_symbol")
     return (f"{where} AND month = ?", [*values, name.month]) if name.month else (where, values)
 

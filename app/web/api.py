@@ -16,6 +16,7 @@ from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.queries.audit.journal import check_in_the_log, list_logged_events
 from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
+from contract_lifecycle.queries.changes.adjustments import page_of_adjustments
 from contract_lifecycle.queries.changes.diff import compare
 from contract_lifecycle.queries.changes.stream import page_of_lifecycle_events
 from contract_lifecycle.queries.changes.succession import get_succession
@@ -170,12 +171,17 @@ def _check_name(view: AuditView, arguments: Mapping[str, Any]) -> None:
         names.check_name(view, name)
 
 
-def _stream(view: View, page: Page, **arguments: Any) -> _Reply:
-    events, total = page_of_lifecycle_events(view, page.part, **arguments)
-    if not total:
-        _check_name(view, arguments)
-    # The other pages' events are not read, and the stream's remarks need only their number.
-    return page.of_part(events, range(total))
+def _reading_one_page(page_of_rows: Callable[..., tuple[Sequence[Any], int]]) -> Callable[..., _Reply]:
+    """Return the handler for a query whose function `page_of_rows` reads one page of rows, and counts them all."""
+
+    def respond(view: View, page: Page, **arguments: Any) -> _Reply:
+        rows, total = page_of_rows(view, page.part, **arguments)
+        if not total:
+            _check_name(view, arguments)
+        # The other pages' rows are not read, and the query's remarks need only their number.
+        return page.of_part(rows, range(total))
+
+    return respond
 
 
 def _diff(request: Request, view: View, page: Page, **arguments: Any) -> _Reply:
@@ -226,11 +232,12 @@ def index() -> dict[str, Any]:
 
 # The handlers of the queries whose routes need more than the default, `_usual_response`.
 _OWN_RESPONSES: dict[str, Callable[..., _Reply]] = {
+    "adjustments": _reading_one_page(page_of_adjustments),
     "check": _check,
     "diff": _diff,
     "events": _events,
     "settle": _settle,
-    "stream": _stream,
+    "stream": _reading_one_page(page_of_lifecycle_events),
     "succession": _succession,
 }
 for _name, _query in sorted(declaration.declared_queries().items()):

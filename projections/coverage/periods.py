@@ -33,14 +33,18 @@ def _with_claims(t: Tables, codes: Codes, shared: tuple[Claim, ...]) -> Iterator
         yield extent, applicable(claims.of(t.db, extent.underlying), is_etf(extent.underlying), extent.exchanges)
 
 
-def between(t: Tables, codes: Codes, start: date | None, end: date | None, today: date) -> list[Coverage[Message]]:
+def between(
+    t: Tables, codes: Codes, start: date | None, end: date | None, today: date, with_shared_sources: bool = True
+) -> list[Coverage[Message]]:
     """Return each underlying's coverage, with a row for each run of days that lacks the same sources.
 
     `start` defaults to the underlying's first known day. `end` defaults to today, or to the day of its last source if
-    that is later. The rows stop when its contracts end, unless `codes` and both days are given.
+    that is later. The rows stop when its contracts end, unless `codes` and both days are given. Without
+    `with_shared_sources` they leave out the whole market's sources, which are thousands after years of daily files.
     """
     gaps, rows = Gaps(t), []
-    for extent, its_claims in _with_claims(t, codes, claims.of(t.db, claims.WHOLE_MARKET, start, end)):
+    shared = claims.of(t.db, claims.WHOLE_MARKET, start, end) if with_shared_sources else ()
+    for extent, its_claims in _with_claims(t, codes, shared):
         first = max(start or extent.first_day, FIRST_DAY)
         last = end or max(today, first, extent.last_source)
         if codes is None or start is None or end is None:

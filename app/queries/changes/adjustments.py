@@ -1,5 +1,6 @@
 """The query that lists what each corporate action did to the contracts."""
 
+from collections.abc import Sized
 from datetime import date
 
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LAST_DAY
@@ -23,19 +24,25 @@ _CALLED_OFF_SHOWN = 5
 def list_adjustments(
     view: StoreView, name: Named | None = None, start: Day | None = None, end: Day | None = None
 ) -> list[Adjustment[Message]]:
+    return page_of_adjustments(view, slice(None), name, start, end)[0]
+
+
+def page_of_adjustments(
+    view: StoreView, page: slice, name: Named | None, start: Day | None, end: Day | None
+) -> tuple[list[Adjustment[Message]], int]:
+    """Return one page of the matching adjustments, and how many match in all. Only that page's rows are read."""
     wanted, last = names.resolve(view, name, start or end), arguments.day(end, LAST_DAY)
     first, last = arguments.period(arguments.day(start, min(FIRST_DAY, last)), last)
 
-    def query(t: Tables) -> list[Adjustment[Message]]:
-        rows = adjustments.between(t, wanted, first, last)
-        return rows if wanted.text else market_scope.marked(t, rows, lambda row: row.date)
+    def query(t: Tables) -> tuple[list[Adjustment[Message]], int]:
+        rows = adjustments.between(t, wanted, first, last, page)
+        marked = rows if wanted.text else market_scope.marked(t, rows, lambda row: row.date)
+        return marked, adjustments.count(t, wanted, first, last)
 
     return view.ask(query, [wanted.stream])
 
 
-def _remarks(
-    view: StoreView, rows: list[Adjustment[Message]], name: str | None, start: date | None, end: date | None
-) -> Remarks:
+def _remarks(view: StoreView, rows: Sized, name: str | None, start: date | None, end: date | None) -> Remarks:
     if not rows:
         names.check_name(view, name)
     nothing = Message(

@@ -41,8 +41,8 @@ def page_of_lifecycle_events(
     (first, last), wanted_types = arguments.stream_days(start, end), arguments.event_types(types)
 
     def query(t: Tables) -> tuple[list[LifecycleEvent[Message]], int]:
-        keys = stream.select(t, wanted, first, last, wanted_types)
-        return stream.read(t, keys[page]), len(keys)
+        events = stream.read(t, stream.select(t, wanted, first, last, wanted_types, page))
+        return events, len(events) if page == slice(None) else stream.count(t, wanted, first, last, wanted_types)
 
     return view.ask(query, [wanted.stream], last)
 

@@ -90,7 +90,8 @@ def uncovered(
 
 def of_days(view: StoreView, name: str | None, start: date | None, end: date | None) -> Message | None:
     """Return the coverage warning for an answer about a period, or None if the sources cover the whole period."""
-    return uncovered(list_coverage(view, name, start, end), get_freshness(view, name), start, end)
+    periods = list_coverage(view, name, start, end, with_shared_sources=False)
+    return uncovered(periods, get_freshness(view, name), start, end)
 
 
 def remarks_on_rows(

@@ -18,12 +18,18 @@ from contract_lifecycle.replay.store_view import StoreView
 
 
 def list_coverage(
-    view: StoreView, name: Named | None = None, start: Day | None = None, end: Day | None = None
+    view: StoreView,
+    name: Named | None = None,
+    start: Day | None = None,
+    end: Day | None = None,
+    with_shared_sources: bool = True,
 ) -> list[Coverage[Message]]:
     wanted, first, last = names.resolve(view, name), arguments.day_if_given(start), arguments.day_if_given(end)
     arguments.period(first or date.min, last or date.max)
     today = arguments.today()
-    return view.ask(lambda t: periods.between(t, _codes(t, wanted), first, last, today), [wanted.stream])
+    return view.ask(
+        lambda t: periods.between(t, _codes(t, wanted), first, last, today, with_shared_sources), [wanted.stream]
+    )
 
 
 def get_freshness(view: StoreView, name: Named | None = None) -> Freshness:

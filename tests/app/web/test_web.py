@@ -287,6 +287,16 @@ def test_the_api_has_the_commands_fields_as_it_describes_them(client, store, add
     assert set(fields) <= set(answer[0] if isinstance(answer, list) else answer)
 
 
+@pytest.mark.parametrize("query", ["adjustments", "stream"])
+@pytest.mark.parametrize("name", ["", "2886", "CL1L3"])
+def test_the_pages_that_are_read_one_at_a_time_make_up_the_commands_answer(client, store, query, name):
+    whole = ask(f"{query} {name} --to 2023-12-31 --db {store}")
+    middle, route = len(whole) // 2, f"/api/{query}?name={name}&to=2023-12-31"
+    for offset in (0, middle, len(whole) - 1, 2**70):
+        reply = client.get(f"{route}&limit=3&offset={offset}")
+        assert reply.json() == whole[offset:][:3] and int(reply.headers["X-Total-Count"]) == len(whole) > 0
+
+
 def test_the_api_pages(client):
     reply, positions = client.get("/api/events?limit=30"), []
     while True:
