@@ -22,7 +22,7 @@ from contract_lifecycle.operations import (
     fetching,
     recording,
     sign_offs,
-    verify_and_export,
+    verifying,
 )
 from contract_lifecycle.operations.fetching import FetchOptions
 from contract_lifecycle.operations.open_store import open_store, workers_for
@@ -111,8 +111,8 @@ class Ledger(LedgerView):
         *,
         urls: Mapping[str, str] | None = None,
         evidence: File | None = None,
-        timeout: float = 30,
-        retries: int = 3,
+        timeout: float = fetching.TIMEOUT,
+        retries: int = fetching.RETRIES,
         by: str | None = None,
         pace: float | None = None,
         user_agent: str | None = None,
@@ -137,8 +137,8 @@ class Ledger(LedgerView):
         again: bool = False,
         urls: Mapping[str, str] | None = None,
         evidence: File | None = None,
-        timeout: float = 30,
-        retries: int = 3,
+        timeout: float = fetching.TIMEOUT,
+        retries: int = fetching.RETRIES,
         by: str | None = None,
         say: Callable[[str], None] | None = None,
         user_agent: str | None = None,
@@ -238,7 +238,7 @@ class Ledger(LedgerView):
 
     def verify(self, expect: str | None = None) -> Verification:
         """Check the hash chain, the tables and the feed, and that the log begins with one whose digest was `expect`."""
-        return self._one(Verification, verify_and_export.verify(self._store, expect))
+        return self._one(Verification, verifying.verify(self._store, expect))
 
     def verify_pack(self, pack: File, expect: str | None = None) -> PackVerification:
         """Check an evidence pack as its `check.py` would. The store is not opened, and need not exist.
@@ -249,7 +249,7 @@ class Ledger(LedgerView):
 
     def export(self) -> Iterator[str]:
         """Yield the log as one line of JSON for each fact. `import_files` reads a file of these lines."""
-        return verify_and_export.export(self._store)
+        return backups.export(self._store)
 
     def report(
         self,

@@ -34,7 +34,7 @@ class _Difference(NamedTuple):
 
 def publish(store: Store, through: date) -> Published[Message]:
     """Bring the feed up to date through a day, or through the day that it has already reached if that is later."""
-    store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+    store.log.check_exists()
     if not store.feed.checkpoint():
         store.feed.create()
     deadline = time.monotonic() + WRITE_WAIT_SECONDS

@@ -1,7 +1,7 @@
 """Showing a store in a browser: serving the audit page, and writing one underlying's report as a file.
 
 The page and the report each replay the log into tables of their own. They do not trust the store's file of tables,
-which someone could have edited. A server that has just started answers from it for a time, and says so.
+which someone could have edited. A server that has just started does use that file, and says so.
 """
 
 from collections.abc import Callable, Collection
@@ -37,7 +37,9 @@ def serve(
         from contract_lifecycle.web import server
 
         tables.wait_a_moment()
-        server.serve(tables.present, host, port, allow_hosts, say, language, is_language_fixed, tables.begin_to_report)
+        server.serve(
+            tables.present, host, port, allow_hosts, say, language, is_language_fixed, tables.begin_to_print_news
+        )
 
 
 def write_report(
@@ -63,7 +65,7 @@ def write_report(
     output = arguments.path(output)
     announced, language = arguments.day_if_given(announced_by), arguments.language(lang)
     browser = pdf.browser() if arguments.is_pdf(output) else None
-    head = view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+    head = view.store.log.head()  # This also raises StoreError if there is no store.
     copies, folder = view.store.log.source_copies(), None if browser else Path(output).resolve().parent
     with view_for_a_report(view.store, known_at, announced) as audit_view:
         page = report(

@@ -1,6 +1,7 @@
-"""Backing up a store's log and feed, and restoring them."""
+"""Copying a store: backing up its log and feed, restoring them, and exporting the log."""
 
 import os
+from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
@@ -39,3 +40,10 @@ def _log_in(folder: Path) -> Path:
             Message("{path} does not hold exactly one backup; give the path of the log's file", path=folder)
         )
     return folder / names[0]
+
+
+def export(store: Store) -> Iterator[str]:
+    # Imported here to keep start-up fast: it loads eventsourcing and pydantic.
+    from contract_lifecycle.replay.copies import exports
+
+    return exports.export(store.log)

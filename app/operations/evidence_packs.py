@@ -9,7 +9,7 @@ from contract_lifecycle.domain.model.symbols import CODE
 from contract_lifecycle.evidence_pack.answers import EvidencePack, PackVerification
 from contract_lifecycle.language.catalogue import using_language
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.operations.verify_and_export import expected_digest
+from contract_lifecycle.operations.verifying import expected_digest
 from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.readers.extras import require
@@ -32,7 +32,7 @@ def write_pack(
     language, who, output = arguments.language(lang), arguments.recorder(by), arguments.path(output)
     if Path(output).suffix.lower() != ".zip":
         raise InputError(Message("{file}: a pack's name must end in .zip", file=output))
-    view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+    view.store.log.check_exists()
     arguments.check_not_empty(name, Message("leave it out for a pack of the whole market"))
     with (
         replacing(output) as path,

@@ -41,6 +41,6 @@ def publish_after_a_write(store: Store) -> None:
 
 
 def application(store: Store) -> Application[str]:
-    store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+    store.log.check_exists()
     store.feed.required_checkpoint()
     return store.feed.new_application()

@@ -14,8 +14,10 @@ from contract_lifecycle.readers.users.arguments import Day, File, Named
 from contract_lifecycle.replay.store import Store
 from contract_lifecycle.replay.store_view import StoreView
 
+TIMEOUT, RETRIES = 30, 3
 # `probe` is less patient by default than `sync`, so that a silent host costs it a minute and not four.
 PROBE_TIMEOUT, PROBE_RETRIES = 15.0, 1
+_FETCHING = Message("Fetching the exchanges' tables")
 
 
 class FetchOptions(NamedTuple):
@@ -32,7 +34,7 @@ class FetchOptions(NamedTuple):
 
 
 def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
-    require("sync", Message("Fetching the exchanges' tables"))
+    require("sync", _FETCHING)
     # Imported here because they need the `sync` extra.
     from contract_lifecycle.exchanges import sync as todays_tables
     from contract_lifecycle.exchanges.client import Client
@@ -48,7 +50,7 @@ def sync(store: Store, options: FetchOptions) -> list[Synced[Message]]:
 
 def probe(store: Store, options: FetchOptions) -> list[Probed[Message]]:
     """Test the exchanges' endpoints. The store is never opened: it only says where the replies are kept by default."""
-    require("sync", Message("Fetching the exchanges' tables"))
+    require("sync", _FETCHING)
     # Imported here because they need the `sync` extra.
     from contract_lifecycle.exchanges.client import Client
     from contract_lifecycle.exchanges.probe import probe as endpoints
@@ -85,7 +87,7 @@ def backfill(
 
     `say` is called with a forecast of the work, and then with a line for each batch that has been recorded.
     """
-    require("sync", Message("Fetching the exchanges' tables"))
+    require("sync", _FETCHING)
     # Imported here because they need the `sync` extra.
     from contract_lifecycle.exchanges.client import Client
     from contract_lifecycle.exchanges.history import backfill as history

@@ -39,7 +39,7 @@ def amend(
     from contract_lifecycle.recording.amendments import Amend
     from contract_lifecycle.replay.batch_writes import append_batch
 
-    store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+    store.log.check_exists()
     why = arguments.text(reason, Message("the reason"))
     amendment = append_batch(store, Amend(id, terms, why, arguments.recorder(by)), dry_run)
     if not dry_run:
@@ -52,7 +52,7 @@ def accept(store: Store, id: str, reason: str, dry_run: bool, by: str | None) ->
     from contract_lifecycle.recording.acceptances import Accept
     from contract_lifecycle.replay.batch_writes import append_batch
 
-    store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+    store.log.check_exists()
     why = arguments.text(reason, Message("the reason"))
     accepted = append_batch(store, Accept(id, why, arguments.recorder(by)), dry_run)
     if not dry_run:

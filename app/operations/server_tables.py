@@ -22,8 +22,8 @@ from contract_lifecycle.replay.private_stores import CopiedStore, PrivateStore
 from contract_lifecycle.replay.store import Store
 
 _MOST_EVENTS_AT_ONCE = 1000  # a longer log is not worth trying to replay before the first page
-_ENGINE_SECONDS_AT_ONCE = 1.5  # how long the engine may work on a shorter one
-_FIRST_PAGE_WAIT_SECONDS = 2.5  # how long after its start a server with no tables yet begins to say so
+_ENGINE_SECONDS_AT_ONCE = 1.5  # how long the engine may work on a shorter log
+_FIRST_PAGE_WAIT_SECONDS = 2.5  # how long a starting server waits for tables before it serves without them
 _STOP_WAIT_SECONDS = 2.0
 _POLL_SECONDS, _PAUSE_SECONDS = 0.5, 0.05
 
@@ -70,7 +70,7 @@ def _replayed_within(store: Store, seconds: float) -> AuditView | None:
 
 
 class ServerTables:
-    """Gives a server its view of the present, which it changes to private tables and then keeps up to date."""
+    """Gives a server its view of the present. It switches that view to private tables, and keeps them up to date."""
 
     def __init__(self, store: Store, say: Callable[[Message], None]) -> None:
         """Raise StoreError if there is no store, or if a small store's hash chain is broken."""
@@ -101,8 +101,8 @@ class ServerTables:
         """Wait until there are tables to answer from, but not so long that the first page would be late."""
         self._can_answer.wait(self._began + _FIRST_PAGE_WAIT_SECONDS - time.monotonic())
 
-    def begin_to_report(self) -> None:
-        """Say what the tables are, and from now on what becomes of them. Call this once the address has been said."""
+    def begin_to_print_news(self) -> None:
+        """Say which tables are in use, now and when that changes. Call this once the server has said its address."""
         if self._builder:
             self._say(
                 Message(
@@ -147,9 +147,9 @@ class ServerTables:
                             break
 
     def _switch(self, builder: TableBuilder) -> list[Message]:
-        """Answer from a copy of the shared tables, and then from the builder's. Return what there is to say of that.
+        """Answer from a copy of the shared tables, and then from the builder's. Return the lines to print.
 
-        The copy is not closed, since requests may still be reading it. It goes with the last of them.
+        The copy is not closed here, since requests may still be reading it. It is freed when the last of them ends.
         """
         self._take_a_copy()
         built = builder.receive(db := connect_to_temporary())

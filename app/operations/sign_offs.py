@@ -6,6 +6,7 @@ from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations.feed import publish_after_a_write
 from contract_lifecycle.projections.answers.sign_offs import SignOff
+from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
 from contract_lifecycle.queries.common import names
@@ -28,9 +29,9 @@ def sign_off(
     day, why, who = arguments.day(through), arguments.text(reason, Message("the reason")), arguments.recorder(by)
     if day > arguments.today():
         raise InputError(Message("{day} is still to come, so it cannot be signed; give today or earlier", day=day))
-    store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+    store.log.check_exists()
 
-    def facts_to_record(t: Tables) -> list[SignedOff]:
+    def facts_to_record(t: Tables, wanted: Name) -> list[SignedOff]:
         to_sign = sign_offs.days_to_sign(t, why_not_live.owners(t, wanted) if wanted.text else None, day)
         if not with_exceptions:
             sign_offs.refuse_exceptions(t, to_sign)
@@ -39,7 +40,7 @@ def sign_off(
     with closing(PrivateStore(store) if name is None else JournalOnlyStore(store)) as private:
         view = StoreView(private)
         wanted = names.resolve(view, name, day)
-        if not (facts := view.ask(facts_to_record, [wanted.stream])):
+        if not (facts := view.ask(lambda t: facts_to_record(t, wanted), [wanted.stream])):
             raise NotFoundError(Message("there is nothing to sign: {why}", why=names.why_empty(view, name, day)))
     signed = append_batch(store, sign_offs.Sign(facts, why, who), dry_run)
     if not dry_run:

@@ -1,8 +1,8 @@
 """The process that replays the log into a server's private tables, while the server goes on answering.
 
-It is a new Python, which never imports the program that started the server. It is told the store on its standard
-input, which keeps a password out of the list of processes. It sends the finished tables down its standard output, so
-they are never in a file that could be edited or left behind.
+It is a new Python, which never imports the program that started the server. It reads the store's location from its
+standard input, which keeps a password out of the list of processes. It sends the finished tables down its standard
+output, so they are never in a file that could be edited or left behind.
 """
 
 import os
@@ -52,8 +52,8 @@ class TableBuilder:
         if getattr(sys, "frozen", False) or not sys.executable:
             raise OSError("this program has no Python to start")
         self._name = store.log.name
-        # The path is this process's own, so that both run the same code. In a session of its own, the builder is not
-        # interrupted by the Ctrl+C that is meant for the server.
+        # The builder gets this process's import path, so that both run the same code. In a session of its own, it is
+        # not interrupted by the Ctrl+C that is meant for the server.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import main; main()"],
             stdin=subprocess.PIPE,

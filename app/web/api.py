@@ -57,7 +57,7 @@ View = Annotated[AuditView, Depends(_view)]
 
 
 class _Reply(NamedTuple):
-    """A handler's response, with the whole answer that it is a page of, which the query's remarks are about."""
+    """A handler's response, and the whole answer from which it was paged. The query's remarks are about the whole."""
 
     response: JSONResponse
     answer: Any

@@ -31,7 +31,7 @@ _KEEP_ALIVE_SECONDS = 15  # the longest silence of an event stream, since a prox
 
 
 class Followers:
-    """One server's waiting followers, and the position of the feed's last entry as it was just now."""
+    """One server's waiting followers, and the position of the feed's last entry when it was last polled."""
 
     def __init__(self, present: Callable[[], AuditView]) -> None:
         self.count = 0

@@ -26,7 +26,7 @@ class Views:
     """
 
     def __init__(self, present: Callable[[], AuditView]) -> None:
-        """`present` returns the view of the present, which may be of other tables from one request to the next."""
+        """`present` returns the view of the present, whose tables may change from one request to the next."""
         self._present, self._lock = present, Lock()
         self._kept: OrderedDict[tuple[str, date | None], AuditView] = OrderedDict()
 
@@ -48,18 +48,18 @@ class Views:
                     digest=digest[:64],
                 )
             )
-        return self._kept_one(view)
+        return self._cached(view)
 
     def earlier_than(self, view: AuditView, at: Moment | None, announced_by: Day | None) -> AuditView:
         """Return a request's view as it was known earlier, for a comparison with it."""
-        return self._kept_one(view.known(at, announced_by))
+        return self._cached(view.known(at, announced_by))
 
-    def _kept_one(self, view: AuditView) -> AuditView:
+    def _cached(self, view: AuditView) -> AuditView:
         """Return the kept view that knows the same as this one. If there is none, keep this one and return it."""
         key = (view.digest, view.announced_by)
         with self._lock:
             if any(kept.store is not view.store for kept in self._kept.values()):
-                self._kept.clear()  # What was worked out from other tables is not to be trusted with these.
+                self._kept.clear()  # The server has changed tables, so nothing from the earlier ones is kept.
             view = self._kept.setdefault(key, view)
             self._kept.move_to_end(key)
             if len(self._kept) > _VIEWS_KEPT:

@@ -18,7 +18,7 @@ def checked_records(log: Log) -> Iterator[tuple[Record, bytes]]:
 
     Raise BrokenChainError if the hash chain is broken, or if the stored bytes are not the record's canonical JSON.
     """
-    log.head()  # raises StoreError if the store does not exist
+    log.check_exists()
     mapper = RecordMapper()
     for stored in log.stored():
         record = mapper.to_domain_event(stored)

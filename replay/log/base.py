@@ -74,6 +74,10 @@ class Log(ABC):
         An older version of the program can then say why it cannot read the store.
         """
 
+    def check_exists(self) -> None:
+        """Raise StoreError if there is no store here."""
+        self.head()
+
     def readable_head(self) -> Head:
         """Return the log's head, for a caller that has no tables to compare it with. Raise if it is damaged."""
         head = self.head()

@@ -1,7 +1,7 @@
 """Which open problems bear on which contracts, so that a page can show each problem beside the figures in doubt.
 
-A disagreement bears on the series that it disputes. A problem of something unknown bears on the series that its facts
-changed on its day. Either stays with a series through later renames and mergers, as its figures build on each other.
+A disagreement bears on the series that it disputes. An `unknown` problem bears on the series that its facts changed on
+its day. Both stay with a series through later renames and mergers, since its later figures build on the earlier ones.
 """
 
 from collections import defaultdict
@@ -33,7 +33,7 @@ class _Doubt(NamedTuple):
 
 
 class Doubts:
-    """The open problems that bear on figures. Each answer has the disagreements first, and then the earliest."""
+    """The open problems that bear on figures. Each method returns the disagreements first, and each kind by date."""
 
     def __init__(self, found: Iterable[_Doubt] = ()) -> None:
         self._all = sorted(found, key=lambda doubt: (doubt.problem.kind != "disagreement", doubt.problem.date))
@@ -54,7 +54,7 @@ class Doubts:
         return _problems(doubt for doubt in self._all if doubt.underlying == code)
 
     def during(self, start: date, end: date, code: str | None) -> tuple[Problem[Message], ...]:
-        """Return the problems that bear on an underlying's contracts on any of the days. None stands for any."""
+        """Return the problems that bear on an underlying's contracts on any of the days. No code means all."""
         return _problems(d for d in self._all if code in (None, d.underlying) and d.start <= end and d.end >= start)
 
 
@@ -65,7 +65,7 @@ def _problems(doubts: Iterable[_Doubt]) -> tuple[Problem[Message], ...]:
 def find_doubts(
     view: StoreView, problems: Iterable[Problem[Message]], bearing_on: Collection[str] | None = None
 ) -> Doubts:
-    """Return what the problems bear on. One that is about no underlying, or cannot apply, bears on no figure.
+    """Return the series that the problems bear on. A problem with no underlying, or an inert fact's, bears on none.
 
     With `bearing_on`, only the problems of those underlyings, and of any that mergers join to them, are followed.
     """

@@ -64,7 +64,7 @@ def search(view: StoreView, text: str, on: date) -> Found:
         return Found(note=message_of(error))
     if found:
         return Found(found[0] if len(found) == 1 and name.text else None, found)
-    return _by_owner_and_month(view, name.text, on) or view.ask(lambda t: _nothing(t, name, typed), [None])
+    return _by_owner_and_month(view, name.text, on) or view.ask(lambda t: _no_match(t, name, typed), [None])
 
 
 def _underlyings(view: StoreView, name: Name) -> tuple[Match, ...]:
@@ -94,7 +94,7 @@ def _contract_codes(text: str, on: date) -> list[Name]:
 def _by_series_id(view: StoreView, name: Name, typed: str, on: date) -> Found:
     assert name.series_id
     if life := view.ask(lambda t: follow.periods_of(t, name.text), [name.stream], on):
-        match = _as_listed(life, on)
+        match = _under_its_first_symbol(life, on)
         return Found(match, (match,))
     alike = _by_contract(view, [Name(name.series_id.symbol, name.series_id.month)], typed, on)
     if not alike.matches:
@@ -120,18 +120,18 @@ def _by_contract(view: StoreView, codes: list[Name], typed: str, on: date) -> Fo
             return Found(live, matches)
         if matches:
             # A series that went on under another symbol is listed, so that the reader is told what it became.
-            is_plain = len(matches) == 1 and lives[matches[0].id][-1].contract.symbol == symbol.text
-            return Found(matches[0] if is_plain else None, matches)
+            kept_its_symbol = len(matches) == 1 and lives[matches[0].id][-1].contract.symbol == symbol.text
+            return Found(matches[0] if kept_its_symbol else None, matches)
         if owners := underlyings.by_code_or_prefix(t.db, symbol.text):
             suggestions = (*_of_month(t, Name(symbol.prefix), nearest_month, on), *map(_of_underlying, owners))
             return Found(suggestions=suggestions, note=why_not_live.why_unknown(t, symbol, nearest_month))
-        return _nothing(t, symbol, typed)
+        return _no_match(t, symbol, typed)
 
     return view.ask(query, [symbol.stream], on)
 
 
 def _of_series(life: _Periods, held: _Periods, on: date) -> Match:
-    """Return the match for a series, with the days on which it had one symbol, `held`, and what became of it."""
+    """Return the match for a series. `life` is all its periods, and `held` those in which it had the matched symbol."""
     start, end, contract = held[0].start, held[-1].end, held[-1].contract
     days = (
         Message("from {start} on", start=start)
@@ -145,7 +145,7 @@ def _of_series(life: _Periods, held: _Periods, on: date) -> Match:
     return Match("series", contract.series_id, title, contract.underlying, contract.name, detail, day)
 
 
-def _as_listed(life: _Periods, on: date) -> Match:
+def _under_its_first_symbol(life: _Periods, on: date) -> Match:
     """Return the match for a series under its first symbol. It opens on the day asked about, if it is live then."""
     first = list(takewhile(lambda period: period.contract.symbol == life[0].contract.symbol, life))
     return _of_series(life, first, on)._replace(on=_of_series(life, life, on).on)
@@ -174,7 +174,9 @@ def _ending(last: Period[Message], shown_until: date) -> Message | None:
 def _of_month(t: Tables, owner: Name, month: str | None, on: date) -> tuple[Match, ...]:
     """Return the series of one month that an underlying or a prefix has had, in the order of their ids."""
     spans = contracts.spans_within(t, owner._replace(month=month), date.min, date.max)
-    return tuple(_as_listed(follow.periods_of(t, id), on) for id in sorted({span.row.series_id for span in spans}))
+    return tuple(
+        _under_its_first_symbol(follow.periods_of(t, id), on) for id in sorted({span.row.series_id for span in spans})
+    )
 
 
 def _by_owner_and_month(view: StoreView, text: str, on: date) -> Found | None:
@@ -208,7 +210,7 @@ def _by_id(view: StoreView, text: str) -> tuple[Match, ...]:
     return tuple({p.id: Match("problem", p.id, p.id, p.underlying, None, p.message, p.date) for p in found}.values())
 
 
-def _nothing(t: Tables, name: Name, typed: str) -> Found:
+def _no_match(t: Tables, name: Name, typed: str) -> Found:
     """Return why nothing matches, and the underlyings with similar names."""
     # A view of the past may lack a company whose name the present knows.
     named = [Name(found.code) for found in underlyings.by_company_name(t.journal, name.text)]

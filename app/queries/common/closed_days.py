@@ -8,7 +8,7 @@ from contract_lifecycle.replay.store_view import StoreView
 
 
 def notes(view: StoreView, start: date | None, end: date) -> list[Message]:
-    """Return a note of the next trading day if the days are all still to come and closed, and otherwise no note."""
+    """Return a note of the next trading day if the market is closed on all these coming days, and else none."""
     if start is None or start <= arguments.today():
         return []
     next_open = view.ask(lambda t: t.calendar.on_or_after(start), [])

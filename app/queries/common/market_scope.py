@@ -27,7 +27,7 @@ class Days(NamedTuple):
 
     start: date | None  # None stands for the first day of the sources.
     end: date
-    closed_days_too: bool = False  # Whether the answer says what was live on closed days, which then count as well.
+    closed_days_too: bool = False  # Whether closed days count too, because the answer has rows for them.
 
 
 def between(start: date | None = None, end: date | None = None, **_: object) -> Days:
@@ -96,6 +96,6 @@ def in_words(market: WholeMarket) -> Message:
 
 
 def warning_of(view: StoreView, days: Days) -> Message | None:
-    """Return the line if the whole market is not known on the days, and otherwise None."""
+    """Return the line of `in_words` if the whole market is not known on the days, and otherwise None."""
     market = whole_market(view, days)
     return None if market.is_known else in_words(market)

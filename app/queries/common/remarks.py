@@ -33,7 +33,7 @@ def market_days_of(query: Query, /, **arguments: Any) -> market_scope.Days | Non
 
 
 def note_lines(remarks: Remarks) -> list[Message]:
-    """Return the notes. That nothing happened is not said of a market whose underlyings may not all be known."""
+    """Return the notes. If the whole market is not known, the note that nothing happened is worded more cautiously."""
     market, absence = remarks.market, remarks.absence
     if market and not market.is_known:
         absence = absence and Message("nothing was found for the underlyings that are loaded")

@@ -22,7 +22,7 @@ class FeedReader:
 
     def __init__(self, view: StoreView, name: Named | None, after: int) -> None:
         self._feed, self._position = view.store.feed, arguments.feed_position(after)
-        view.store.log.head()  # Reading the log's head raises StoreError if the store does not exist.
+        view.store.log.check_exists()
         self._name: Name = names.resolve(view, name)
 
     def next_page(self, limit: int = ENTRIES_PER_PAGE) -> Page:

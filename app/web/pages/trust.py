@@ -21,7 +21,7 @@ from contract_lifecycle.web.renderer import Context
 class Trust(NamedTuple):
     freshness: Freshness
     known: int  # how many underlyings have a period of coverage on the day
-    complete: int  # how many of those are complete, and have no disagreement of that day
+    complete: int  # how many of those are complete, and have no disagreement dated that day
     market_unknown: Message | None  # why there may be other underlyings
     problems: int
     disputes: int  # how many of the open problems are disagreements between sources
@@ -34,7 +34,7 @@ class Trust(NamedTuple):
 def trust_on(
     view: AuditView, on: date, coverage: Sequence[Coverage[Message]], problems: Sequence[Problem[Message]]
 ) -> Trust:
-    """Return the state of the sources. `coverage` is the whole market's, from the day on."""
+    """Return the state of the sources on a day. `coverage` is the whole market's, asked from that day on."""
     periods = [period for period in coverage if period.start == on]
     disputes = [problem for problem in problems if problem.kind == "disagreement"]
     disputed = {problem.underlying for problem in disputes if problem.date == on}

@@ -75,7 +75,7 @@ def starting(ledger, monkeypatch):
         with closing(ServerTables(ledger._store, lambda message: said.put(english(message)))) as tables:
             try:
                 assert has_tried_to_copy.wait(120)
-                tables.begin_to_report()
+                tables.begin_to_print_news()
                 assert said.get_nowait().startswith("replaying the log in the background")
                 with TestClient(application(tables.present), "http://localhost") as client:
                     yield Starting(client, said, may_switch)
@@ -142,7 +142,7 @@ def test_a_new_correction_and_its_restatement_are_worked_out_before_anyone_asks(
     ledger.import_files([MEGA])
     ledger.sign_off("2886", through="2023-12-31", reason="the year", with_exceptions=True)
     with closing(ServerTables(ledger._store, print)) as tables:
-        tables.begin_to_report()
+        tables.begin_to_print_news()
         ledger.correct(ledger.events()[2].id, {"cash": "2"}, reason="a slip")
         corrections, restatements = ask("events --corrections"), ask("restatements", exit_code=1)
         deadline = time.monotonic() + 60

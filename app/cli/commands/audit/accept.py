@@ -2,13 +2,7 @@
 
 import click
 
-from contract_lifecycle.cli.options import (
-    BY,
-    DRY_RUN,
-    REASON,
-    subcommand,
-    with_store,
-)
+from contract_lifecycle.cli.options import BY, DRY_RUN, REASON, subcommand, with_store
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.operations import recording

@@ -5,11 +5,7 @@ import logging
 import click
 
 from contract_lifecycle.cli.console import say
-from contract_lifecycle.cli.options import (
-    is_language_named,
-    subcommand,
-    with_evidence,
-)
+from contract_lifecycle.cli.options import is_language_named, subcommand, with_evidence
 from contract_lifecycle.cli.service import logging_to_standard_error, until_stopped
 from contract_lifecycle.language.catalogue import current_language
 from contract_lifecycle.operations import audit_page

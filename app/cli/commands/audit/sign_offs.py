@@ -5,14 +5,7 @@ from datetime import date
 import click
 
 from contract_lifecycle.cli.console import say, warn
-from contract_lifecycle.cli.options import (
-    BY,
-    DAY,
-    DRY_RUN,
-    REASON,
-    subcommand,
-    with_store,
-)
+from contract_lifecycle.cli.options import BY, DAY, DRY_RUN, REASON, subcommand, with_store
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.cli.query_commands import command_for

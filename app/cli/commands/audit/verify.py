@@ -7,7 +7,7 @@ from contract_lifecycle.cli.options import WORKERS, subcommand, with_store
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.operations import evidence_packs, verify_and_export
+from contract_lifecycle.operations import evidence_packs, verifying
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -30,9 +30,9 @@ def verify(view: StoreView, out: Output, pack: str | None, expect: str | None) -
     status is 1 if a check fails.
     Example: lifecycle verify --json
     """
-    if pack is not None and out.format == "xlsx":  # A workbook's About sheet gives the store's position.
+    if pack is not None and out.format == "xlsx":  # A workbook states a log position, and a pack has no store.
         raise usage_error(Message("the check of a pack is not written as a workbook; give -o a .json or .csv file"))
-    result = verify_and_export.verify(view.store, expect) if pack is None else evidence_packs.verify_pack(pack, expect)
+    result = verifying.verify(view.store, expect) if pack is None else evidence_packs.verify_pack(pack, expect)
     out.one(result)
     if not result.ok:
         raise click.exceptions.Exit(1)

@@ -7,7 +7,7 @@ import click
 from contract_lifecycle.cli.options import subcommand, with_evidence, with_store
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
-from contract_lifecycle.operations import backups, verify_and_export
+from contract_lifecycle.operations import backups
 from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.files.atomic_file import replacing
 from contract_lifecycle.replay.store_view import StoreView
@@ -51,8 +51,8 @@ def export(view: StoreView, output: str | None) -> None:
     Example: lifecycle export -o backup.jsonl
     """
     if output is None:
-        for line in verify_and_export.export(view.store):
+        for line in backups.export(view.store):
             click.echo((escaped_json(line) if sys.stdout.isatty() else line).encode())
         return
     with replacing(output) as path, path.open("wb") as file:
-        file.writelines(f"{line}\n".encode() for line in verify_and_export.export(view.store))
+        file.writelines(f"{line}\n".encode() for line in backups.export(view.store))

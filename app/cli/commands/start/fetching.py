@@ -7,15 +7,7 @@ from typing import Any
 import click
 
 from contract_lifecycle.cli.console import say, warn
-from contract_lifecycle.cli.options import (
-    BY,
-    EVIDENCE,
-    Command,
-    declared,
-    subcommand,
-    with_options,
-    with_store,
-)
+from contract_lifecycle.cli.options import BY, EVIDENCE, Command, declared, subcommand, with_options, with_store
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.exchanges.answers import Backfilled, Probed, Synced
@@ -52,7 +44,7 @@ def _given_api_urls(options: dict[str, Any]) -> dict[str, str]:
     return {name: url for name in ("taifex", "twse", "tpex") if (url := options.pop(f"{name}_url"))}
 
 
-def _fetch_options(timeout: float = 30.0, retries: int = 3) -> Sequence[Callable[[Command], Command]]:
+def _fetch_options(timeout: float, retries: int) -> Sequence[Callable[[Command], Command]]:
     return (
         click.option(
             "--pace",
@@ -63,7 +55,10 @@ def _fetch_options(timeout: float = 30.0, retries: int = 3) -> Sequence[Callable
         ),
         EVIDENCE,
         click.option(
-            "--timeout", default=timeout, show_default=True, help="The seconds to wait for a server that sends nothing."
+            "--timeout",
+            default=float(timeout),
+            show_default=True,
+            help="The seconds to wait for a server that sends nothing.",
         ),
         click.option(
             "--retries",
@@ -81,7 +76,7 @@ def _fetch_options(timeout: float = 30.0, retries: int = 3) -> Sequence[Callable
 
 @subcommand()
 @with_options(_API_URLS)
-@with_options(_fetch_options())
+@with_options(_fetch_options(fetching.TIMEOUT, fetching.RETRIES))
 @BY
 @with_store
 @with_output
@@ -120,7 +115,7 @@ def sync(view: StoreView, out: Output, **options: Any) -> None:
     help="Ask again for periods that were already fetched, and for pages that were not found before.",
 )
 @click.option("--dry-run", is_flag=True, help="Show the requests that would be sent, and send none.")
-@with_options(_fetch_options())
+@with_options(_fetch_options(fetching.TIMEOUT, fetching.RETRIES))
 @BY
 @with_store
 @with_output

@@ -5,14 +5,7 @@ from datetime import date
 import click
 
 from contract_lifecycle.cli.console import warn
-from contract_lifecycle.cli.options import (
-    BY,
-    DRY_RUN,
-    LIST_DATE,
-    WORKERS,
-    subcommand,
-    with_evidence,
-)
+from contract_lifecycle.cli.options import BY, DRY_RUN, LIST_DATE, WORKERS, subcommand, with_evidence
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.operations import recording

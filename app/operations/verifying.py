@@ -1,7 +1,6 @@
-"""The operations that read the whole log: verifying that a store is intact, and exporting its log."""
+"""Verifying that a store is intact."""
 
 import re
-from collections.abc import Iterator
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
@@ -20,10 +19,3 @@ def expected_digest(given: str | None) -> str | None:
     if given is not None and not re.fullmatch(r"[0-9a-f]{64}", given := given.strip().lower()):
         raise InputError(Message("a digest is the 64 hexadecimal digits that `verify` prints"))
     return given
-
-
-def export(store: Store) -> Iterator[str]:
-    # Imported here to keep start-up fast: it loads eventsourcing and pydantic.
-    from contract_lifecycle.replay.copies import exports
-
-    return exports.export(store.log)
