@@ -142,14 +142,15 @@ def _notes(answer: "ContinuousAnswer", is_named: bool) -> Iterator[Message]:
     yield concatenated(summary, why) if unknown else summary
     if answer.merged and not is_named:
         yield Message(
-            "after a merger a series holds the successor's futures, as `underlying` shows; series that do: {count:,}",
+            "after a merger, a continuous series holds the successor's futures, as `underlying` shows; continuous "
+            "series that do: {count:,}",
             count=answer.merged,
         )
     for product, count in answer.series_by_product.items():
         if count > 1:
             yield Message(
-                "{product} has been the symbol of {count:,} companies, and has a series for each; `underlying` tells "
-                "them apart",
+                "{product} has been the symbol of {count:,} companies, and has a continuous series for each; "
+                "`underlying` tells them apart",
                 product=product,
                 count=count,
             )
