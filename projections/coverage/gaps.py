@@ -10,7 +10,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, is_etf, uncovered
@@ -72,15 +72,20 @@ def _described(gap: Gap, start: date | str, end: date) -> Message:
         else Message("from {start} to {end}", start=start, end=end)
     )
     days = Message("on {day}", day=end) if start == end else days
-    lacks = tuple(_ACTION_TABLE_NAMES[kind] for kind in gap.missing)
+    actions, exchanges = _lacking(gap.missing, gap.exchanges)
     return Message(
         "no source covers {underlying} {days} for {actions}: run `backfill`, import those tables of {exchanges}, or "
         "add a `complete` row",
         underlying=gap.underlying,
         days=days,
-        actions=joined(COMMA, lacks),
-        exchanges=joined(AND, gap.exchanges),
+        actions=actions,
+        exchanges=exchanges,
     )
+
+
+@cache  # A whole market's gaps have thousands of first days, and only a few kinds of table.
+def _lacking(missing: tuple[Missing, ...], exchanges: tuple[str, ...]) -> tuple[Message, Message]:
+    return joined(COMMA, (_ACTION_TABLE_NAMES[kind] for kind in missing)), joined(AND, exchanges)
 
 
 def _family_rows(streams: Collection[str], outcome: Outcome, horizon: date) -> Iterator[FamilyRows]:
