@@ -9,7 +9,7 @@ RELEASE := b663b4e8cb81e1effa5ea2f2ee95c1bcfb3e977c
 # Or each process of an editable install would compile the source again, and an installed peer would not.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint docs catalogue compare backtest bench bench-books bench-continuous bench-feed bench-pages bench-team
+.PHONY: demo test test-long lint docs catalogue compare backtest bench bench-books bench-continuous bench-feed bench-pages bench-panel bench-team
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
@@ -49,6 +49,7 @@ test-long: $(STAMP)-test
 	EXAMPLES=60 SEEDS=200 TRIES=2000 $(BIN)/pytest --numprocesses 2 -m 'not long' tests/projections tests/readers/test_fuzzing.py
 	SEEDS=200 $(BIN)/pytest --numprocesses 2 tests/domain/evidence/tradability/test_halting_market.py tests/domain/evidence/test_confirmations.py tests/app/books/test_any_book.py
 	SEEDS=80 $(BIN)/pytest --numprocesses 2 tests/app/queries/audit/test_restatements.py tests/replay/test_private_stores.py
+	SEEDS=40 $(BIN)/pytest --numprocesses 2 tests/app/research/test_panel_of_any_history.py
 	SEEDS=200 $(BIN)/pytest --numprocesses 2 tests/app/exchanges/simulation
 
 lint: $(STAMP)-test $(STAMP)-lint
@@ -100,6 +101,9 @@ bench-feed: $(STAMP)-web
 
 bench-pages: $(STAMP)-web $(STAMP)-frames
 	$(BIN)/python benchmarks/pages.py $(FOLDER)
+
+bench-panel: $(STAMP)-frames
+	$(BIN)/python benchmarks/panel.py $(FOLDER)
 
 bench-team: $(STAMP)-postgres
 	$(BIN)/python benchmarks/team.py

@@ -109,6 +109,19 @@ def load(store, files, lifecycle=LIFECYCLE):
     return run
 
 
+def copy_sixteen_years(scratch, kept, target):
+    """Copy the sixteen-year store from the folder `kept`, after making it there if need be."""
+    if not (kept / "store.db").exists():
+        kept.mkdir(parents=True, exist_ok=True)
+        published = Published(scratch / "market", STORES["sixteen years"])
+        load(loaded := scratch / "loaded.db", [published.events, *published.history()])
+        # The log goes last, so that a run which is cut short leaves no store.
+        for suffix in (".tables", ".evidence", ""):
+            shutil.move(f"{loaded}{suffix}", kept / f"store.db{suffix}")
+    for file in (kept / "store.db", *kept.glob("store.db.tables")):
+        shutil.copy(file, f"{target}{file.name.removeprefix('store.db')}")
+
+
 class Store(NamedTuple):
     published: Published
     path: Path

@@ -180,19 +180,7 @@ def during_an_import(folder, store, get, busy):
 
 
 def main(scratch, kept):
-    if not (kept / "store.db").exists():
-        kept.mkdir(parents=True, exist_ok=True)
-        published = daily.Published(scratch / "market", daily.STORES["sixteen years"])
-        daily.load(loaded := scratch / "loaded.db", [published.events, *published.history()])
-        for suffix in (
-            ".tables",
-            ".evidence",
-            "",
-        ):  # The log goes last, so that a run which is cut short leaves no store.
-            shutil.move(f"{loaded}{suffix}", kept / f"store.db{suffix}")
-    store = scratch / "measured.db"
-    for file in (kept / "store.db", *kept.glob("store.db.tables")):
-        shutil.copy(file, f"{store}{file.name.removeprefix('store.db')}")
+    daily.copy_sixteen_years(scratch, kept, store := scratch / "measured.db")
     if (copies := kept / "store.db.evidence").exists():  # A report checks the kept copies that it lists.
         Path(f"{store}.evidence").symlink_to(copies.resolve())
     later, wanted = addresses(store)

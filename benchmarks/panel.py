@@ -1,4 +1,4 @@
-"""Five years of the whole market's panel: beside polars on the same intervals, and as announced beside asking by day.
+"""`make bench-panel`: five years of the whole market beside polars, and as announced beside asking day by day.
 
 Usage: panel.py [FOLDER]. FOLDER keeps the sixteen-year store between runs, and may be that of pages.py.
 """
@@ -74,7 +74,7 @@ def beside_polars(what, ledger):
 
 
 def beside_asking_by_day(what, ledger):
-    """Both sides use one process. Asking every day would take hours, so a day is drawn from each sixth of the period."""
+    """Both sides use one process. Asking every day would take hours, so one is drawn from each part of the period."""
     ours, panel = timed(lambda: ledger.panel(None, START, END, as_announced=True))
     days, chance, each = panel["date"].unique().sort(), random.Random(0), []
     for part in range(SAMPLED_DAYS):
@@ -111,7 +111,7 @@ def main(scratch, kept):
     for what, store in stores.items():
         with Ledger(store) as ledger:
             beside_polars(what, ledger)
-    print(f"\n| Store | As announced | One day asked, mean of {SAMPLED_DAYS} | Scaled to every day | Ratio, at least 100 |")
+    print(f"\n| Store | As announced | A day, mean of {SAMPLED_DAYS} | Scaled to every day | Ratio, at least 100 |")
     print("|---" * 5 + "|")
     for what, store in stores.items():
         with Ledger(store) as ledger:

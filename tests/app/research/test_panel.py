@@ -77,7 +77,8 @@ def test_every_format_has_the_same_rows_as_contracts(ledger, load, flag):
     for suffix in ("json", "csv", "parquet", "xlsx"):
         assert run(f"panel {MAY} {flag} -o panel.{suffix}").exit_code == 0
     assert json.loads(Path("panel.json").read_text("utf-8")) == rows
-    assert pl.read_parquet("panel.parquet").equals(ledger.panel(None, "2024-05-03", "2024-05-06", as_announced=bool(flag)))
+    frame = ledger.panel(None, "2024-05-03", "2024-05-06", as_announced=bool(flag))
+    assert pl.read_parquet("panel.parquet").equals(frame)
     text = Path("panel.csv").read_text("utf-8")
     assert text.startswith("\ufeffdate,") and text == run(f"panel {MAY} {flag} --csv").stdout
     written = list(csv.DictReader(text[1:].splitlines()))

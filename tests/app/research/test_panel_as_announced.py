@@ -9,6 +9,8 @@ from contract_lifecycle.research.panel import family_runs
 
 LISTED = "2024-04-01 1234 list symbol=EXF shares=2000"
 MONTHS = "202405 202406 202409 202412 202503"
+OTHERS = "2024-04-01 2345 list symbol=AAF shares=2000\n2024-04-01 3456 list symbol=ABF shares=2000"
+OF_OTHERS = {"AAF": MONTHS, "ABF": MONTHS}
 MONDAY_TO_THURSDAY = ("2024-05-06", "2024-05-09")
 
 
@@ -60,18 +62,16 @@ def test_reports_that_only_confirm_share_one_run_and_each_day_knows_only_its_own
 
 
 def test_a_product_that_a_report_lacks_is_in_doubt_only_from_that_report(load, take, by_day):
-    load(f"{LISTED}\n2024-04-01 2345 list symbol=AAF shares=2000\n2024-04-01 3456 list symbol=ABF shares=2000")
-    others = {"AAF": MONTHS, "ABF": MONTHS}
-    take(tables.report("2024-05-03", EXF=MONTHS, **others), tables.report("2024-05-08", **others))
+    load(f"{LISTED}\n{OTHERS}")
+    take(tables.report("2024-05-03", EXF=MONTHS, **OF_OTHERS), tables.report("2024-05-08", **OF_OTHERS))
     assert by_day("status") == ["trading", "trading", "unknown", "unknown"]
     assert by_day("whole_market") == [False, False, True, False]
 
 
 def test_a_report_is_whole_only_once_the_halt_that_explains_it_is_announced(load, take, by_day):
-    others = [f"2024-04-01 {code} list symbol={symbol} shares=2000" for code, symbol in ((2345, "AAF"), (3456, "ABF"))]
-    load("\n".join([LISTED, *others, "2024-05-07 2345 halt announced=2024-05-09"]))
-    take(tables.report("2024-05-06", EXF=MONTHS, AAF=MONTHS, ABF=MONTHS), tables.report("2024-05-07", ABF=MONTHS))
-    take(tables.report("2024-05-06", EXF=MONTHS, AAF=MONTHS, ABF=MONTHS, ACF=MONTHS))
+    load(f"{LISTED}\n{OTHERS}\n2024-04-01 4567 list symbol=ACF shares=2000\n2024-05-07 4567 halt announced=2024-05-09")
+    # Without the halt, the second report lacks as many products as it has, and may have been filtered.
+    take(tables.report("2024-05-06", EXF=MONTHS, ACF=MONTHS, **OF_OTHERS), tables.report("2024-05-07", **OF_OTHERS))
     assert by_day("status") == ["trading", "trading", "trading", "unknown"]
 
 
@@ -87,8 +87,8 @@ def test_a_company_has_the_name_of_each_days_latest_list(take, by_day):
 
 
 def test_an_announced_action_opens_its_product_until_the_report_of_its_day_lacks_it(ledger, load, take, by_day):
-    load("2024-04-01 2345 list symbol=AAF shares=2000\n2024-05-20 1234 in_list symbol=EXF announced=2024-04-01")
-    take(tables.contract_adj("除息", "1", on="20240508"), *(tables.report(f"2024-05-0{n}", AAF=MONTHS) for n in (8, 9)))
+    load(f"{OTHERS}\n2024-04-10 1234 observed symbol=EX1 months=202404")
+    take(tables.contract_adj("除息", "1", on="20240508"), tables.report("2024-05-08", **OF_OTHERS))
     (action,) = (event for event in ledger.events("1234") if event.event == "dividend")
     ledger.correct(action.id, {"announced": "2024-05-01"}, reason="from the notice")
     assert by_day("date", underlying="1234") == [day("2024-05-07")]
@@ -96,14 +96,14 @@ def test_an_announced_action_opens_its_product_until_the_report_of_its_day_lacks
 
 def test_a_gap_ends_where_each_day_knew_it_to_end(load, take, by_day):
     load(LISTED)
-    take(tables.whole_results("2024-04-01", "2024-05-08"))
+    take(tables.whole_results("2024-04-01", "2024-05-08", "113/04/02|1234|50|49|1|息|49"))
     lacking = [gap.partition("1234 ")[2].partition(" for")[0] for gap in by_day("gap")]
+    # After the table's last known day one more kind of table is lacking, which is another gap.
     assert lacking == [f"from 2024-04-01 to 2024-05-0{number}" for number in (6, 7, 8, 8)]
 
 
-def test_an_announced_action_is_applied_until_a_table_of_its_day_lacks_it(ledger, load, take, by_day):
-    load(LISTED)
-    take(tables.twse("權", "1130508", StockDividendRatio="0.05"))
-    (action,) = (event for event in ledger.events("1234") if event.event == "dividend")
-    take(tables.whole_results("2024-05-01", "2024-05-31"))
-    assert set(by_day("symbol", series_id="EXF-202405-20240401")) == {"EXF"} and action.date == day("2024-05-08")
+def test_a_table_speaks_of_an_action_only_once_its_day_has_come(load, take, by_day):
+    load(f"{LISTED}\n2024-05-08 1234 dividend cash=1 announced=2024-04-20")
+    take(tables.whole_results("2024-04-01", "2024-05-31", "113/04/02|1234|50|49|1|息|49"))
+    # The table lacks the dividend, which is a dispute from its day on.
+    assert [bool(disputed) for disputed in by_day("disputed")] == [False, False, True, True]
