@@ -172,4 +172,4 @@ def test_a_float_is_refused(ledger):
 def test_a_month_that_expires_in_a_halt_says_when_its_price_was_fixed(ledger, load):
     load("2024-04-01 1234 list symbol=EXF shares=2000\n2024-05-10 1234 halt\n2024-05-20 1234 resume")
     cited = [" ".join(ledger.settle("EXF", month, 50).rules) for month in ("202404", "202405", "202406")]
-    assert ["fixed on the last day before it" in rules for rules in cited] == [False, True, False]
+    assert ["fixed on the last day before the halt" in rules for rules in cited] == [False, True, False]
