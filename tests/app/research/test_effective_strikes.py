@@ -156,3 +156,9 @@ def test_the_real_report_of_options(ledger):
     assert ledger.enrich_file(report, "out.parquet", typed=True).unreadable_strikes == 0
     standard = pl.read_parquet("out.parquet").filter(pl.col("契約") == "CDO")
     assert len(standard) and standard["effective_strike"].to_list() == standard["履約價"].to_list()
+
+
+def test_a_column_of_strikes_beside_no_option_at_all(ledger):
+    futures = pl.DataFrame({**ADJUSTED, "symbol": ["CL1"], "strike": [38]})
+    for view, frame in [(ledger, futures), (ledger, futures.clear()), (ledger.as_known(0), futures)]:
+        assert view.enrich(frame)["effective_strike"].to_list() == [None] * len(frame)

@@ -48,7 +48,7 @@ def enrich(view: StoreView, out: Output, file: str, output: str, typed: bool, re
     if result.unreadable_strikes:
         summary.append(
             Message(
-                "; {count:,} with no effective strike, since the strike is no price or is given twice and differs",
+                "; {count:,} with no effective strike, because the strike is unreadable or two strikes differ",
                 count=result.unreadable_strikes,
             )
         )
