@@ -43,4 +43,7 @@ class FeedWarning(UserWarning):
 
 
 class UnknownNameWarning(UserWarning):
-    """Warns that an answer is empty because no contract of that name is loaded, not because nothing happened."""
+    """Warns that an answer is empty because no contract of that name is loaded, not because nothing happened.
+
+    `continuous` with no name also gives it, to count the products in the prices that it left out.
+    """
