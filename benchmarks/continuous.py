@@ -21,16 +21,12 @@ COMPANY = "1101"
 
 def yearly_zips(scratch, kept):
     """Return a zip of each year's futures reports after the first year, which is not whole."""
-    if not (kept / "store.db").exists():
-        kept.mkdir(parents=True, exist_ok=True)
-        published = daily.Published(kept / "market", daily.STORES["sixteen years"])
-        daily.load(kept / "store.db", [published.events, *published.history()])
     zips = []
     for report in sorted(kept.glob("market/????-future.csv"))[1:]:
         zips.append(scratch / f"{report.stem}.zip")
         with zipfile.ZipFile(zips[-1], "w", zipfile.ZIP_DEFLATED) as archive:
             archive.write(report, report.name)
-    return zips
+    return zips or sys.exit(f"{kept} has a store but no reports; give a new folder")
 
 
 def ours(store, zips, output, *name):
@@ -50,7 +46,8 @@ def peer(zips):
 
 
 def main(scratch, kept):
-    zips, store = yearly_zips(scratch, kept), kept / "store.db"
+    daily.copy_sixteen_years(scratch, kept, store := scratch / "measured.db")
+    zips = yearly_zips(scratch, kept)
     one, every = scratch / "one.parquet", scratch / "every.parquet"
     process(LIFECYCLE, "contracts", COMPANY, "--db", store)  # Tables that older code made are rebuilt here, untimed.
     print("\n| Years | Rows read | Splitting the rows alone | Futures | Rows written | `continuous` | Peak memory |")

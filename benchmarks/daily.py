@@ -115,6 +115,9 @@ def copy_sixteen_years(scratch, kept, target):
         kept.mkdir(parents=True, exist_ok=True)
         published = Published(scratch / "market", STORES["sixteen years"])
         load(loaded := scratch / "loaded.db", [published.events, *published.history()])
+        (kept / "market").mkdir(exist_ok=True)
+        for report in published.folder.glob("????-future.csv"):  # benchmarks/continuous.py reads these.
+            shutil.move(report, kept / "market" / report.name)
         # The log goes last, so that a run which is cut short leaves no store.
         for suffix in (".tables", ".evidence", ""):
             shutil.move(f"{loaded}{suffix}", kept / f"store.db{suffix}")
