@@ -18,7 +18,7 @@ from contract_lifecycle.domain.model.amounts import ZERO, four_places, plus, tim
 from contract_lifecycle.domain.model.arithmetic import equation, multiplication
 from contract_lifecycle.domain.model.calendar import Calendar, in_taipei
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms, HeldRights
-from contract_lifecycle.domain.model.symbols import becomes
+from contract_lifecycle.domain.model.identifiers.symbols import becomes
 from contract_lifecycle.domain.outcome.causes import LAST_TRADING_DAY, Action, Cause
 from contract_lifecycle.domain.outcome.provenance import Provenance
 from contract_lifecycle.domain.outcome.spans import History, spans

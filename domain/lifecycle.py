@@ -17,7 +17,7 @@ from typing import Generic, Literal
 
 from contract_lifecycle.domain.facts.streams import canonical_json
 from contract_lifecycle.domain.model.deliverable import Also, Deliverable, Rights, canonical_terms
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.language.messages import Message, Text
 from contract_lifecycle.language.numerals import plain
 

@@ -15,10 +15,10 @@ from decimal import Decimal
 from itertools import starmap
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from contract_lifecycle.domain.model import contract_codes
 from contract_lifecycle.domain.model.calendar import DAY
+from contract_lifecycle.domain.model.identifiers import contract_codes
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.statuses import Basis, Ending, Status
-from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import SEMICOLON, Message, joined
 from contract_lifecycle.projections import underlyings

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.streams import prefix_stream
-from contract_lifecycle.domain.model import symbols
-from contract_lifecycle.domain.model.series_ids import SeriesId
+from contract_lifecycle.domain.model.identifiers import symbols
+from contract_lifecycle.domain.model.identifiers.series_ids import SeriesId
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.contracts import Contract
 

@@ -23,7 +23,7 @@ from contract_lifecycle.domain.lifecycle import (
     SeriesStatus,
 )
 from contract_lifecycle.domain.model.deliverable import Rights, SecondSecurity
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, underlyings

@@ -16,7 +16,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.lifecycle import Adjusted, Expired, Gone, Listed, Restated, SeriesEntry
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.adjustments import cause_in, merged_with
 from contract_lifecycle.projections.answers.adjustments import Edge, Node, Succession

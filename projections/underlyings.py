@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.projections.journal import daily_row_index
 from contract_lifecycle.projections.name_filter import name_of, normalized

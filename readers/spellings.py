@@ -10,7 +10,7 @@ from datetime import date
 from functools import lru_cache
 
 from contract_lifecycle.domain.model.calendar import in_range
-from contract_lifecycle.domain.model.contract_months import MONTH
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats.cells import clean, parse_number
 from contract_lifecycle.readers.formats.faults import of_cell

@@ -18,9 +18,9 @@ from contract_lifecycle.domain.evidence.daily_files import differences
 from contract_lifecycle.domain.evidence.daily_files.differences import Expected
 from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.last_news import KnownProduct
 from contract_lifecycle.projections import contracts, last_news, last_seen
 from contract_lifecycle.projections.contracts import StoredSpan

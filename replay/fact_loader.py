@@ -13,7 +13,7 @@ from contract_lifecycle.domain.evidence.market_days import calendar_from
 from contract_lifecycle.domain.facts.daily_rows import RowDays
 from contract_lifecycle.domain.facts.streams import MARKET, prefix_stream
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.domain.outcome import spans
 from contract_lifecycle.domain.outcome.family_outcome import Outcome
 from contract_lifecycle.domain.records.family_facts import FamilyFacts

@@ -13,7 +13,7 @@ import tables
 from helpers import day, shared
 
 from contract_lifecycle import NotFoundError
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 
 
 def rows(name):

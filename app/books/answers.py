@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Literal
 
 from contract_lifecycle.domain.model.deliverable import Also
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, OptionRight
 from contract_lifecycle.domain.model.statuses import Ending, Status
-from contract_lifecycle.domain.model.symbols import Kind, OptionRight
 from contract_lifecycle.language.messages import Text
 from contract_lifecycle.projections.answers.changes import Upcoming
 from contract_lifecycle.projections.answers.contracts import Certainty

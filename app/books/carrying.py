@@ -11,8 +11,8 @@ from typing import Literal, NamedTuple
 from contract_lifecycle.books.holdings import Book, Life, Unplaced
 from contract_lifecycle.domain.model.amounts import times
 from contract_lifecycle.domain.model.deliverable import Also
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.statuses import Ending, Status
-from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, joined
 from contract_lifecycle.projections.answers.contracts import Certainty, Contract, Followed, Period, certainty_of
 from contract_lifecycle.projections.name_filter import Name

@@ -6,7 +6,7 @@ from functools import cache
 
 from contract_lifecycle.books.holdings import Book
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.symbols import Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.rules import limits
 from contract_lifecycle.domain.rules.limits import Limit, NewSize
 from contract_lifecycle.language.messages import Message, placed

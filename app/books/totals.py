@@ -11,7 +11,7 @@ from contract_lifecycle.books.lazy_rows import LazyRows, grouped
 from contract_lifecycle.books.limits import Limits
 from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.domain.model.amounts import minus, total
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.domain.rules.limits import Exposure, Limit, OpenPosition, exposure
 from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.language.short_lists import first_lines

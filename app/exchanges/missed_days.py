@@ -6,7 +6,7 @@ from datetime import date
 from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.exchanges.answers import Backfilled
 from contract_lifecycle.exchanges.api_tables import API_KEYS
 from contract_lifecycle.exchanges.client import Host, given_base_url

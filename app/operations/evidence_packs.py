@@ -5,7 +5,7 @@ from pathlib import Path
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.evidence_pack.answers import EvidencePack, PackVerification
 from contract_lifecycle.language.catalogue import using_language
 from contract_lifecycle.language.messages import Message

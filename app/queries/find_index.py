@@ -10,8 +10,8 @@ from time import monotonic
 from typing import Any
 
 from contract_lifecycle.domain.facts.streams import prefix_stream
-from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
+from contract_lifecycle.domain.model.identifiers import symbols
 from contract_lifecycle.language.answers import in_english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts

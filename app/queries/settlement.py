@@ -7,10 +7,10 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.facts.streams import prefix_stream
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import Also
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 from contract_lifecycle.domain.model.statuses import Basis
-from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.language.messages import SEMICOLON, Message, Text, joined
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.contracts import Certainty

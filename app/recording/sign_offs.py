@@ -7,7 +7,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.reviews import ExceptedDays, SignedOff
 from contract_lifecycle.domain.facts.streams import amendment_id, prefix_stream
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message, placed

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from contract_lifecycle.domain.errors import UnknownNameWarning
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
-from contract_lifecycle.domain.model.symbols import OptionRight
+from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.exchanges.answers import Reconciliation
 from contract_lifecycle.language.catalogue import english

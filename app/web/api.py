@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple
 from fastapi import APIRouter, Depends, Query, Request
 from fastapi.responses import JSONResponse, Response
 
-from contract_lifecycle.domain.model.symbols import OptionRight
+from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 from contract_lifecycle.output.json_values import jsonable
 from contract_lifecycle.queries.audit.journal import check_in_the_log, list_logged_events
 from contract_lifecycle.queries.audit.problems import list_problems

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from markupsafe import Markup
 
 from contract_lifecycle.domain.model.calendar import TAIPEI
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.language.catalogue import Language, current_language, translations, using_language
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import grouped

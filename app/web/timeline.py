@@ -10,8 +10,8 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.contract_months import ContractMonth
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Edge
 from contract_lifecycle.projections.answers.contracts import Period

@@ -14,8 +14,8 @@ from contract_lifecycle.domain.engine.causes import Causes
 from contract_lifecycle.domain.engine.quick_constructors import quick_constructor
 from contract_lifecycle.domain.engine.series_entries import Entry, entries_of
 from contract_lifecycle.domain.lifecycle import TYPE_OF, AdjustedEntry, event_id
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol, becomes
 from contract_lifecycle.domain.model.rule_citations import Rule
-from contract_lifecycle.domain.model.symbols import Kind, Symbol, becomes
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.outcome.provenance import Envelope
 from contract_lifecycle.domain.state.contracts import Series

@@ -15,7 +15,7 @@ from contract_lifecycle.domain.facts.actions import Merger
 from contract_lifecycle.domain.facts.notices import Notice
 from contract_lifecycle.domain.model.amounts import ONE, ZERO, over, plus, times
 from contract_lifecycle.domain.model.deliverable import HeldRights, SecondSecurity
-from contract_lifecycle.domain.model.symbols import PREFIX
+from contract_lifecycle.domain.model.identifiers.symbols import PREFIX
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjustments, halts, mergers

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.facts.figures import FinalPrice, PositionLimit
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
-from contract_lifecycle.domain.model.symbols import Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.problems import Finding, finding
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.engine_state import EngineState

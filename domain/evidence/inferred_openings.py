@@ -21,9 +21,9 @@ from contract_lifecycle.domain.facts.sightings import MonthsSeen
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.amounts import ZERO
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Action, Cause
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments

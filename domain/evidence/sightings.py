@@ -15,7 +15,7 @@ from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettle
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms, HeldRights
-from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI
+from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI
 from contract_lifecycle.domain.outcome.causes import CONFIRMED, FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts

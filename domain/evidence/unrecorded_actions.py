@@ -14,10 +14,10 @@ from contract_lifecycle.domain.facts.actions import Merging
 from contract_lifecycle.domain.lifecycle import Restated
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.rule_citations import assumed
-from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.records.record import Record

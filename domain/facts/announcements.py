@@ -7,7 +7,7 @@ from pydantic import model_validator
 from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.halts import Halt
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 

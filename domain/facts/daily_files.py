@@ -12,7 +12,7 @@ from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.listings import InList, WholeList
 from contract_lifecycle.domain.facts.sightings import MonthsSeen
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.domain.model.symbols import SYMBOL
+from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 

@@ -14,9 +14,9 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.facts.streams import fact_text, streams_of
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 
 # For each kind of row: the field that holds its subject, and the fields that make up its content. The company's name
 # comes last, so that it may hold any character, even the separator.

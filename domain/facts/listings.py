@@ -4,7 +4,7 @@ from typing import Literal
 
 from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.base import Fact, UnderlyingFact
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 
 
 class Listing(UnderlyingFact):

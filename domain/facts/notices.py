@@ -10,7 +10,7 @@ from contract_lifecycle.domain.facts import term_types as f
 from contract_lifecycle.domain.facts.actions import CorporateAction
 from contract_lifecycle.domain.facts.base import Fact, FrozenModel
 from contract_lifecycle.domain.model.deliverable import Cutoff
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 

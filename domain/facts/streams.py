@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from hashlib import sha256
 from typing import Any
 
-from contract_lifecycle.domain.model.symbols import prefix_of
+from contract_lifecycle.domain.model.identifiers.symbols import prefix_of
 
 MARKET = "market"
 # The stream of claims that a whole market's actions are recorded, and of the tables that make them. The engine runs

@@ -13,10 +13,10 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, GetPydanticSchema, PlainSerializer, PlainValidator
 
-from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.amounts import places
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, in_range
-from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
+from contract_lifecycle.domain.model.identifiers import symbols
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH, ContractMonth
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import grouped, plain

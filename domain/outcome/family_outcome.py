@@ -10,7 +10,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import SourceExtent, Underlying
 from contract_lifecycle.domain.outcome.last_news import LastNews
 from contract_lifecycle.domain.outcome.problems import Finding, UnrecordedAction

@@ -9,7 +9,7 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.daily_rows import DailyRow
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 
 
 class KnownProduct(NamedTuple):

@@ -8,7 +8,7 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.domain.records.record import Record
 
 

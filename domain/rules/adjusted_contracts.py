@@ -10,9 +10,9 @@ from decimal import Decimal
 from contract_lifecycle.domain.facts.listings import MonthsGone
 from contract_lifecycle.domain.lifecycle import Adjusted, Expired
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, minus, over
-from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.rule_citations import NOTICES, TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records

@@ -5,6 +5,7 @@ from decimal import Decimal
 from contract_lifecycle.domain.lifecycle import Adjusted
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, plus, times, whole_dollars
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms, HeldRights
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.rule_citations import (
     NOTICES,
     TEST_SCRIPT,
@@ -13,7 +14,6 @@ from contract_lifecycle.domain.model.rule_citations import (
     published,
     reported,
 )
-from contract_lifecycle.domain.model.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.rules import months, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.model.amounts import EXACT, ONE, ZERO, four_places, over, times, total
 from contract_lifecycle.domain.model.calendar import Calendar
+from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI, OptionRight
 from contract_lifecycle.domain.model.rule_citations import NOTICES, assumed, published, reported
-from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, OptionRight
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
 from contract_lifecycle.language.messages import Message
 

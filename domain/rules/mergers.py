@@ -3,8 +3,8 @@
 from datetime import date
 
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.model.rule_citations import NOTICES, TEST_SCRIPT, assumed, published, reported
-from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.rules.adjustments import derive, no_symbol_left, series_to_adjust

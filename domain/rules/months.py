@@ -10,10 +10,10 @@ from functools import cache, lru_cache
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, Calendar
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published, reported
-from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.rules import halts
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange

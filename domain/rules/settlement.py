@@ -9,9 +9,9 @@ from contract_lifecycle.domain.facts.sightings import FinalSettlement
 from contract_lifecycle.domain.model.amounts import ZERO, minus, plus, times, total, whole_dollars
 from contract_lifecycle.domain.model.arithmetic import equation, multiplication
 from contract_lifecycle.domain.model.deliverable import UNKNOWN_TERMS, also_message
+from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, Rule, published
 from contract_lifecycle.domain.model.statuses import Basis
-from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms
 from contract_lifecycle.domain.rules import halts, rights, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import multiplier

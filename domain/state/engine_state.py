@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from contract_lifecycle.domain.lifecycle import Adjusted, Restated
 from contract_lifecycle.domain.model.calendar import Calendar
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.outcome.problems import Finding, ProblemKind, UnrecordedAction, finding
 from contract_lifecycle.domain.records.record import Record, Records

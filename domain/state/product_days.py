@@ -13,7 +13,7 @@ from contract_lifecycle.domain.facts.notices import ChineseNotice
 from contract_lifecycle.domain.facts.sightings import MonthsSeen
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.registry import products_named

@@ -22,9 +22,9 @@ from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettle
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.amounts import EXACT
 from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
-from contract_lifecycle.domain.model.company_names import plain_name
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.company_names import plain_name
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import Cause
 
 K = TypeVar("K")

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any, Generic
 
 from contract_lifecycle.domain.model.deliverable import Also, Rights
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.domain.model.statuses import Basis, Ending, Status
-from contract_lifecycle.domain.model.symbols import Kind
 from contract_lifecycle.language.messages import Text
 
 # The metadata of a field whose column follows every other, `disputed` and `whole_market` included.

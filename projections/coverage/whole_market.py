@@ -13,9 +13,9 @@ from typing import NamedTuple
 from contract_lifecycle.domain.facts.streams import MARKET, is_of_a_prefix, prefix_of_stream
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, days_between
-from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.journal import recorded_facts, whole_report_days
 from contract_lifecycle.projections.journal.daily_row_reader import FilesOfPeriod

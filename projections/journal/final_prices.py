@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from contract_lifecycle.domain.model.symbols import prefix_of
+from contract_lifecycle.domain.model.identifiers.symbols import prefix_of
 from contract_lifecycle.projections.journal import figures
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables

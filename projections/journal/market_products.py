@@ -14,9 +14,9 @@ from contract_lifecycle.domain.evidence.daily_files.whole_reports import Sources
 from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS, MARKET
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import LAST_DAY
-from contract_lifecycle.domain.model.contract_codes import RESERVED_SYMBOL
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.contract_codes import RESERVED_SYMBOL
+from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader, FilesOfPeriod
 from contract_lifecycle.projections.projection import Tables, one_of

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple, get_args
 
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI, Kind, Symbol
 from contract_lifecycle.projections.journal import figures
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables

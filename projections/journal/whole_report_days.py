@@ -13,7 +13,7 @@ from contract_lifecycle.domain.evidence.daily_files import whole_reports
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.projections.journal import market_products
 from contract_lifecycle.projections.journal.market_products import KINDS
 from contract_lifecycle.projections.projection import Projection, Table, Tables, one_of

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.model.amounts import total
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.series_ids import SeriesId
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.series_ids import SeriesId
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts

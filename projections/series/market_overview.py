@@ -12,7 +12,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.symbols import rename_arrow
+from contract_lifecycle.domain.model.identifiers.symbols import rename_arrow
 from contract_lifecycle.language.messages import Message, apart, together
 from contract_lifecycle.projections import adjustments, contracts, stream
 from contract_lifecycle.projections.answers.changes import UpcomingKind

@@ -4,7 +4,7 @@ from datetime import date
 
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, LONGEST_LIFE
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message

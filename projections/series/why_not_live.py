@@ -3,8 +3,8 @@
 from datetime import date
 
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, LONGEST_LIFE, in_taipei
-from contract_lifecycle.domain.model.contract_months import ContractMonth
-from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import AND_OF_CLAUSES, COMMA, OR, SEMICOLON, Message, joined
 from contract_lifecycle.projections import contracts, problems, underlyings

@@ -4,7 +4,7 @@ from datetime import date
 
 from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.exchange_tables.amounts import FactTerms, NamedRow

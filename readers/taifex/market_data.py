@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY, calendar_with
-from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
-from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, SYMBOL, Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH, ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import ANY_PRODUCT, SYMBOL, Kind, Symbol
 from contract_lifecycle.domain.rules.months import regular_months
 from contract_lifecycle.language.errors import InvalidValueError, message_of
 from contract_lifecycle.language.messages import Message, placed

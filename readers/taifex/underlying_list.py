@@ -8,7 +8,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.model.symbols import PREFIX, SYMBOL, Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import PREFIX, SYMBOL, Kind, Symbol
 from contract_lifecycle.language.messages import Message, placed, term
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft, row_draft

@@ -12,9 +12,9 @@ from typing import Any, SupportsIndex
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import LAST_DAY, TAIPEI, in_range
-from contract_lifecycle.domain.model.contract_codes import ContractCode, decode
-from contract_lifecycle.domain.model.contract_months import MONTH
-from contract_lifecycle.domain.model.symbols import SYMBOL, OptionRight, Symbol
+from contract_lifecycle.domain.model.identifiers.contract_codes import ContractCode, decode
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH
+from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, OptionRight, Symbol
 from contract_lifecycle.language.catalogue import Language, language_named
 from contract_lifecycle.language.errors import InvalidValueError, message_of
 from contract_lifecycle.language.messages import Message

@@ -23,7 +23,7 @@ from contract_lifecycle.cli import lifecycle
 from contract_lifecycle.cli.command_groups import COMMAND_GROUPS
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
 from contract_lifecycle.domain.model.calendar import calendar_with
-from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.projections import all_projections
 from contract_lifecycle.readers.users import arguments

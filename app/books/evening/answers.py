@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import ClassVar, Literal
 
+from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 from contract_lifecycle.domain.model.statuses import Basis, Ending
-from contract_lifecycle.domain.model.symbols import OptionRight
 from contract_lifecycle.language.messages import Text
 from contract_lifecycle.projections.answers.contracts import Certainty
 

@@ -12,7 +12,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from contract_lifecycle.books.carrying import Carried, Rename
-from contract_lifecycle.domain.model.symbols import OptionRight
+from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 from contract_lifecycle.language.messages import Message, concatenated, joined, term
 from contract_lifecycle.readers.formats.cells import key
 

@@ -17,7 +17,7 @@ from contract_lifecycle.books.holdings import Book
 from contract_lifecycle.books.lazy_rows import LazyRows
 from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.domain.model.amounts import times
-from contract_lifecycle.domain.model.contract_codes import decode
+from contract_lifecycle.domain.model.identifiers.contract_codes import decode
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users.book.rows import BookedContract

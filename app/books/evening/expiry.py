@@ -16,7 +16,7 @@ from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
 from contract_lifecycle.domain.model.amounts import minus, times, total
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
 from contract_lifecycle.domain.model.statuses import Ending
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms
 from contract_lifecycle.domain.rules.months import last_trading_day

@@ -17,7 +17,7 @@ from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with, month_around
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import CODE, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import CODE, Symbol
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules.months import effective_day

@@ -2,7 +2,7 @@
 
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
-from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
 from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import TableRequest

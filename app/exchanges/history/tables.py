@@ -11,7 +11,7 @@ from contract_lifecycle.domain.evidence.coverage import TABLES_FOR_ETFS, TABLES_
 from contract_lifecycle.domain.facts.base import Publisher
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, SHIPPED_UNTIL
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.exchanges.client import Host, given_base_url
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import files

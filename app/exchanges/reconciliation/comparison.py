@@ -19,7 +19,7 @@ from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettle
 from contract_lifecycle.domain.lifecycle import Adjusted, Gone
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, also_message, rights_message
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.outcome import spans
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome
 from contract_lifecycle.domain.records.record import Record, source_names

@@ -8,9 +8,9 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, EventType, LifecycleEvent, SeriesEntry, SeriesStatus
-from contract_lifecycle.domain.model import contract_codes
 from contract_lifecycle.domain.model.deliverable import Also, Rights, also_message, rights_message, terms_by_name
-from contract_lifecycle.domain.model.symbols import Kind
+from contract_lifecycle.domain.model.identifiers import contract_codes
+from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.output.rows.flat_terms import FlatTerms, flattened
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import in_taipei
+from contract_lifecycle.domain.model.identifiers import symbols
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import Message, column_name, together
 from contract_lifecycle.output.cells import rights_in_brief

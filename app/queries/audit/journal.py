@@ -8,7 +8,7 @@ from typing import Any
 
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.evidence.coverage import is_etf
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns

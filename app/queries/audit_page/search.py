@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, LAST_DAY
-from contract_lifecycle.domain.model.contract_months import MONTH
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH
+from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import SEMICOLON, Message, joined, term

@@ -14,9 +14,9 @@ from contract_lifecycle.domain.explanation import ExplainedChange, explain
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, LifecycleEvent
 from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.deliverable import Deliverable, common_rights
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.domain.model.statuses import Basis
-from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.spans import History
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.projection import Tables

@@ -7,9 +7,9 @@ from typing import SupportsIndex
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.facts.streams import prefix_stream
-from contract_lifecycle.domain.model import symbols
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.domain.model.contract_codes import ContractCode
+from contract_lifecycle.domain.model.identifiers import symbols
+from contract_lifecycle.domain.model.identifiers.contract_codes import ContractCode
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import OR, Message, joined
 from contract_lifecycle.projections import contracts, underlyings

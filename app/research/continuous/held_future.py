@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.amounts import ZERO, minus, over, plus, times, total
-from contract_lifecycle.domain.model.symbols import prefix_of
+from contract_lifecycle.domain.model.identifiers.symbols import prefix_of
 from contract_lifecycle.domain.rules import settlement
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.contracts import Contract, Period

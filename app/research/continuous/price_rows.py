@@ -12,8 +12,8 @@ import polars as pl
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
-from contract_lifecycle.domain.model.contract_months import MONTH
-from contract_lifecycle.domain.model.symbols import ANY_PRODUCT, SYMBOL, Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH
+from contract_lifecycle.domain.model.identifiers.symbols import ANY_PRODUCT, SYMBOL, Symbol
 from contract_lifecycle.language.errors import InvalidValueError, MessageError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers import spellings

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.symbols import Symbol, prefix_of
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol, prefix_of
 from contract_lifecycle.research.continuous.held_future import HeldFuture
 from contract_lifecycle.research.continuous.sources import Sources
 

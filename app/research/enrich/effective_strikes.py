@@ -15,7 +15,7 @@ import polars as pl
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
 from contract_lifecycle.domain.model.amounts import four_places, minus, over, times
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY
-from contract_lifecycle.domain.model.contract_codes import decode
+from contract_lifecycle.domain.model.identifiers.contract_codes import decode
 from contract_lifecycle.language.numerals import plain
 from contract_lifecycle.projections.stored_values import amount
 from contract_lifecycle.readers import spellings

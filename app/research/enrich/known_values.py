@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from contract_lifecycle.domain.model.contract_months import MONTH
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH
 from contract_lifecycle.research.frames.trade_columns import as_text, is_spread, parsed
 
 # A known value's index is zero or more. These negative numbers stand for the rest: an empty cell, a valid month that

@@ -7,8 +7,8 @@ from itertools import starmap
 import polars as pl
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.model.contract_codes import decode
-from contract_lifecycle.domain.model.symbols import SYMBOL
+from contract_lifecycle.domain.model.identifiers.contract_codes import decode
+from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.spellings import parse_month

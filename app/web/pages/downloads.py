@@ -12,7 +12,7 @@ from fastapi.responses import Response
 
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.model.calendar import DAY, EARLIEST_DAY, month_around
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.control_characters import escaped

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request
 from fastapi.responses import HTMLResponse, RedirectResponse, Response
 from fastapi.routing import APIRoute
 
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.language.catalogue import Language, using_language
 from contract_lifecycle.queries.audit_page.audit_view import AuditView, Filter
 from contract_lifecycle.queries.audit_page.search import search

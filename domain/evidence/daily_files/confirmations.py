@@ -13,7 +13,7 @@ from contract_lifecycle.domain.evidence.daily_files.differences import Run
 from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays, months_of
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import CONFIRMED, Cause
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record

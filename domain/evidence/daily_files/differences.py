@@ -11,9 +11,9 @@ from typing import NamedTuple
 from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, DailyRow, months_of
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import Calendar
-from contract_lifecycle.domain.model.contract_months import ContractMonth
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 
 # The fields of a `RowDays`. The engine cuts runs at each of its stops, and a plain tuple is far quicker to make.
 Run = tuple[DailyRow, DaySet]

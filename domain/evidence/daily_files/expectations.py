@@ -12,7 +12,7 @@ from contract_lifecycle.domain.evidence.daily_files.differences import Expected,
 from contract_lifecycle.domain.facts.daily_rows import DailyRow
 from contract_lifecycle.domain.facts.listings import InList
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
 

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 
 
 class Stop(NamedTuple):

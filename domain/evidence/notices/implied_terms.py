@@ -13,8 +13,8 @@ from contract_lifecycle.domain.evidence.notices.chinese import ResolvedChineseNo
 from contract_lifecycle.domain.facts.notices import Notice, NoticeAction
 from contract_lifecycle.domain.model.amounts import EXACT, ONE, four_places, over, times, total, whole_dollars
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES
+from contract_lifecycle.domain.model.identifiers.symbols import PREFIX, STANDARD_SIZE_OF_MINI, Symbol
 from contract_lifecycle.domain.model.rule_citations import assumed
-from contract_lifecycle.domain.model.symbols import PREFIX, STANDARD_SIZE_OF_MINI, Symbol
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.language.messages import Figure, Message, joined
 

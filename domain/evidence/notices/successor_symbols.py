@@ -11,9 +11,9 @@ from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.products import find_or_add_product
 from contract_lifecycle.domain.facts.notices import Notice, NoticeRename
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.model.rule_citations import assumed
-from contract_lifecycle.domain.model.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.outcome.problems import UnrecordedAction
 from contract_lifecycle.domain.rules import adjusted_contracts, adjustments, months

@@ -11,7 +11,7 @@ from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI, Symbol
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records

@@ -12,7 +12,7 @@ from itertools import pairwise
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, LAST_DAY, LONGEST_HALT, LONGEST_LIFE, Calendar
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import Cause
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.rules.tradability import OWNER_ASSUMED

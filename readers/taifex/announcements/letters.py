@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from contract_lifecycle.domain.model.company_names import is_short_for, plain_name
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.identifiers.company_names import is_short_for, plain_name
+from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.drafts import Draft, Reading

@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from contract_lifecycle.domain.facts.term_types import MAX_TEXT
-from contract_lifecycle.domain.model.symbols import CODE
+from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.readers.taifex.announcements.days import NotReadError
 
 SITE = "https://www.taifex.com.tw"

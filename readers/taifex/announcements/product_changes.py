@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.announcements import Change
 from contract_lifecycle.domain.model import calendar
-from contract_lifecycle.domain.model.company_names import plain_name
+from contract_lifecycle.domain.model.identifiers.company_names import plain_name
 from contract_lifecycle.readers.taifex.announcements import days, links, products
 from contract_lifecycle.readers.taifex.announcements.days import COUNT, DAY, NotReadError
 from contract_lifecycle.readers.taifex.announcements.products import Product

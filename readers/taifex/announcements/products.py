@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.model.company_names import plain_name
-from contract_lifecycle.domain.model.contract_codes import OTHER_PRODUCT
-from contract_lifecycle.domain.model.symbols import PREFIX, SYMBOL, Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.company_names import plain_name
+from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.model.identifiers.symbols import PREFIX, SYMBOL, Kind, Symbol
 from contract_lifecycle.readers.taifex.announcements.days import NotReadError
 
 # The names of the products on indices, currencies, commodities and rates, without 期貨 or 選擇權. Only a whole name

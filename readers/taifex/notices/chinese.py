@@ -12,8 +12,8 @@ from decimal import Decimal
 from itertools import takewhile
 from typing import TypeVar
 
-from contract_lifecycle.domain.model.contract_months import ContractMonth
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.taifex.notices import chinese_actions, chinese_letter, chinese_lines

@@ -17,7 +17,7 @@ from contract_lifecycle.domain.evidence.coverage import is_etf
 from contract_lifecycle.domain.facts.notices import ActionKind
 from contract_lifecycle.domain.facts.term_types import MAX_PLACES
 from contract_lifecycle.domain.model.amounts import EXACT, ONE, ZERO, four_places, places, whole_dollars
-from contract_lifecycle.domain.model.symbols import STANDARD_SIZE_OF_MINI, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI, Symbol
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.taifex.notices.printed_terms import Part, PartError
 

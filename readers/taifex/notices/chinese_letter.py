@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.company_names import is_short_for
-from contract_lifecycle.domain.model.symbols import CODE, Symbol
+from contract_lifecycle.domain.model.identifiers.company_names import is_short_for
+from contract_lifecycle.domain.model.identifiers.symbols import CODE, Symbol
 from contract_lifecycle.readers.taifex.notices import chinese_labels as zh
 from contract_lifecycle.readers.taifex.notices.chinese_lines import Line
 from contract_lifecycle.readers.taifex.notices.printed_terms import SYMBOL, Part

@@ -5,7 +5,7 @@ A *part* is a label and its value. Some rows of a table are optional, and severa
 
 from collections.abc import Iterator
 
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.language.messages import Figure, Message
 from contract_lifecycle.readers.taifex.notices import chinese_cells as cells
 from contract_lifecycle.readers.taifex.notices import chinese_labels as zh

@@ -9,7 +9,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.language.messages import AND, Message, joined
 from contract_lifecycle.readers.drafts import Draft, Reading
 from contract_lifecycle.readers.formats import cells, times

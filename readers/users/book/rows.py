@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.symbols import OptionRight
+from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 from contract_lifecycle.language.messages import Message
 
 

@@ -7,9 +7,9 @@ import pytest
 import tables
 from helpers import MEGA, day
 
-from contract_lifecycle.domain.model.contract_months import ContractMonth
-from contract_lifecycle.domain.model.series_ids import SeriesId
-from contract_lifecycle.domain.model.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
+from contract_lifecycle.domain.model.identifiers.series_ids import SeriesId
+from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 
 
 @pytest.mark.parametrize(

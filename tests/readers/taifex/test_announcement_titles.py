@@ -7,7 +7,7 @@ import pytest
 from announcements import ATTACHED, feed
 from helpers import day, shared
 
-from contract_lifecycle.domain.model.company_names import plain_name
+from contract_lifecycle.domain.model.identifiers.company_names import plain_name
 from contract_lifecycle.readers import files
 from contract_lifecycle.readers.drafts import Reading
 

@@ -6,8 +6,8 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
-from contract_lifecycle.domain.model.symbols import OptionRight
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH, ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 
 # The symbols of products on indices, currencies, gold and oil. They have to be listed, because they look just like the
 # symbols of stock products. The first pattern has the prefixes that TAIFEX keeps for them, and the second adds brokers'

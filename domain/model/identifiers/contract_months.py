@@ -6,7 +6,7 @@ import re
 from datetime import date
 from functools import cached_property
 
-from contract_lifecycle.domain.model.identifier import Identifier
+from contract_lifecycle.domain.model.identifiers.identifier import Identifier
 
 MONTH = re.compile(r"20[0-9]{2}(0[1-9]|1[0-2])(W[1-5])?")
 

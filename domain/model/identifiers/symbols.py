@@ -11,7 +11,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal
 
-from contract_lifecycle.domain.model.identifier import Identifier
+from contract_lifecycle.domain.model.identifiers.identifier import Identifier
 from contract_lifecycle.language.messages import Message
 
 Kind = Literal["future", "option"]

@@ -7,8 +7,8 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from contract_lifecycle.domain.model.contract_months import MONTH, ContractMonth
-from contract_lifecycle.domain.model.symbols import SYMBOL, Symbol
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH, ContractMonth
+from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
 
 _SERIES_ID = re.compile(rf"(?P<symbol>{SYMBOL.pattern})-(?P<month>{MONTH.pattern})-(?P<day>20[0-9]{{6}})")
 
