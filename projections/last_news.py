@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.facts.daily_rows import DailyRow
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.outcome.last_news import KnownProduct, LastNews
 from contract_lifecycle.projections.projection import FamilyRows, Projection, Table

@@ -8,7 +8,7 @@ import unicodedata
 from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.facts.streams import prefix_stream
+from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model.identifiers import symbols
 from contract_lifecycle.domain.model.identifiers.series_ids import SeriesId
 from contract_lifecycle.language.messages import Message

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.domain.facts.streams import MARKET
+from contract_lifecycle.domain.facts.stored.streams import MARKET
 from contract_lifecycle.domain.outcome.problems import Finding, ProblemKind
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message

@@ -10,11 +10,11 @@ from functools import cache
 from typing import Any
 
 from contract_lifecycle.domain.errors import InputError, faults_of
-from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.daily_files import DailyFile
-from contract_lifecycle.domain.facts.daily_rows import DailyRow
-from contract_lifecycle.domain.facts.streams import is_of_a_stock_exchange
+from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
+from contract_lifecycle.domain.facts.stored.streams import is_of_a_stock_exchange
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message

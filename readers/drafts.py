@@ -10,9 +10,9 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact, Publisher
 from contract_lifecycle.domain.facts.daily_files import DailyFile, fact_of_row
+from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.readers.formats.cells import valid_unicode

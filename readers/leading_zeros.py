@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.facts.streams import is_of_a_stock_exchange
+from contract_lifecycle.domain.facts.stored.streams import is_of_a_stock_exchange
 from contract_lifecycle.domain.model.identifiers.symbols import CODE, prefix_of
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import OR, Message, joined

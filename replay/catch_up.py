@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from datetime import date
 
-from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE, DAILY_FILES, MARKET
 from contract_lifecycle.domain.model.calendar import calendar_with
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message

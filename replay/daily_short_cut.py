@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence.daily_files import differences
 from contract_lifecycle.domain.evidence.daily_files.differences import Expected
-from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays
+from contract_lifecycle.domain.facts.stored.daily_rows import LIST_ROW_KINDS, RowDays
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth

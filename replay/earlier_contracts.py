@@ -9,7 +9,7 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.streams import SHARED_STREAMS
+from contract_lifecycle.domain.facts.stored.streams import SHARED_STREAMS
 from contract_lifecycle.projections import all_projections
 from contract_lifecycle.projections.coverage import disputes, gaps
 from contract_lifecycle.projections.journal import recorded_facts, sign_offs, whole_report_days

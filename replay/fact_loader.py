@@ -10,8 +10,8 @@ from functools import cache
 from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence.market_days import calendar_from
-from contract_lifecycle.domain.facts.daily_rows import RowDays
-from contract_lifecycle.domain.facts.streams import MARKET, prefix_stream
+from contract_lifecycle.domain.facts.stored.daily_rows import RowDays
+from contract_lifecycle.domain.facts.stored.streams import MARKET, prefix_stream
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.domain.outcome import spans

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from contract_lifecycle.domain.evidence.tables import parts, verdicts
-from contract_lifecycle.domain.facts.streams import COVERAGE, prefix_of_stream, prefix_stream
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE, prefix_of_stream, prefix_stream
 from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.projections import problems, underlyings

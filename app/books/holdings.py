@@ -8,7 +8,7 @@ from functools import cache, cached_property, partial
 from typing import Literal, NamedTuple, TypeVar
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.domain.facts.streams import prefix_stream
+from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.errors import message_of

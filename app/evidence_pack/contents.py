@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
-from contract_lifecycle.domain.facts.daily_rows import ROW_KINDS
-from contract_lifecycle.domain.facts.streams import COVERAGE, MARKET, SHARED_STREAMS, prefix_stream
+from contract_lifecycle.domain.facts.stored.daily_rows import ROW_KINDS
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE, MARKET, SHARED_STREAMS, prefix_stream
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.outcome import spans
 from contract_lifecycle.domain.records.in_force import in_force

@@ -7,10 +7,10 @@ from hashlib import sha256
 from pathlib import Path
 
 from contract_lifecycle.domain.errors import InputError, LifecycleError, faults_of
-from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
+from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Kind, Symbol
 from contract_lifecycle.exchanges.client import FetchError
 from contract_lifecycle.language.errors import message_of

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Any
 
-from contract_lifecycle.domain.facts.streams import prefix_stream
+from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.rows.flat_terms import ContractRow, contract_rows

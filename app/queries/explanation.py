@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Generic
 
-from contract_lifecycle.domain.facts.streams import prefix_stream
+from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.records.record import source_names

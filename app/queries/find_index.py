@@ -9,7 +9,7 @@ from functools import cache
 from time import monotonic
 from typing import Any
 
-from contract_lifecycle.domain.facts.streams import prefix_stream
+from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
 from contract_lifecycle.domain.model.identifiers import symbols
 from contract_lifecycle.language.answers import in_english

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.facts.streams import prefix_stream
+from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
 from contract_lifecycle.domain.model.identifiers.symbols import OptionRight

@@ -6,11 +6,11 @@ from datetime import date
 from decimal import Decimal
 
 from contract_lifecycle.domain.errors import InputError, faults_of
-from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.facts.daily_files import DailyFile, fact_of_row
-from contract_lifecycle.domain.facts.streams import (
+from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.streams import (
     DAILY_FILE_EVENTS,
     DAILY_FILES,
     MARKET,

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.evidence.precedence import agree
-from contract_lifecycle.domain.facts.streams import COVERAGE, is_of_a_prefix
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE, is_of_a_prefix
 from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.projections.journal import families
 from contract_lifecycle.projections.projection import Tables

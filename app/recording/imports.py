@@ -6,12 +6,18 @@ from dataclasses import replace
 from datetime import date
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.coverage import TableOfActions
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.figures import FinalPrice, PositionLimit
-from contract_lifecycle.domain.facts.streams import DAILY_FILES, SHARED_STREAMS, fact_key, prefix_stream, streams_of
+from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.streams import (
+    DAILY_FILES,
+    SHARED_STREAMS,
+    fact_key,
+    prefix_stream,
+    streams_of,
+)
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message, concatenated, placed
 from contract_lifecycle.projections import problems, underlyings

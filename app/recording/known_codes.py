@@ -11,8 +11,8 @@ from datetime import date
 from functools import cache
 
 from contract_lifecycle.domain.evidence.coverage import is_etf
-from contract_lifecycle.domain.facts import daily_rows
-from contract_lifecycle.domain.facts.streams import DAILY_FILES
+from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES
 from contract_lifecycle.readers.leading_zeros import KnownCodes
 from contract_lifecycle.replay.log.log_index import LogIndex
 from contract_lifecycle.replay.store import Store

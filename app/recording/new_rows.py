@@ -12,10 +12,10 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.daily_files import DailyFile
-from contract_lifecycle.domain.facts.daily_rows import DailyRow
-from contract_lifecycle.domain.facts.streams import DAILY_FILES, fact_key
+from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES, fact_key
 from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.projection import Tables

@@ -13,9 +13,9 @@ from contract_lifecycle.domain.evidence.daily_files import expectations
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
 from contract_lifecycle.domain.evidence.tradability import absences
 from contract_lifecycle.domain.facts.actions import Dividend, Resizing, RightsIssue
-from contract_lifecycle.domain.facts.daily_rows import DailyRow
 from contract_lifecycle.domain.facts.halts import Halt
 from contract_lifecycle.domain.facts.listings import ListingsSwitch, StockDelisting
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
 from contract_lifecycle.domain.outcome.last_news import KnownProduct, LastNews

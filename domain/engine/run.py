@@ -19,7 +19,7 @@ from contract_lifecycle.domain.evidence.tradability import news_halts, prefix_ow
 from contract_lifecycle.domain.evidence.tradability.absences import absent_today
 from contract_lifecycle.domain.facts.figures import FinalPrice
 from contract_lifecycle.domain.facts.listings import InList, Listing, MonthsGone
-from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS
+from contract_lifecycle.domain.facts.stored.streams import FIGURE_EVENTS
 from contract_lifecycle.domain.model.calendar import DAY, LONGEST_LIFE, Calendar
 from contract_lifecycle.domain.outcome.family_outcome import FinalTerms, Outcome, SeriesDays
 from contract_lifecycle.domain.records.family_facts import FamilyFacts

@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationError, model_validator
 
-from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.listings import InList, WholeList
 from contract_lifecycle.domain.facts.sightings import MonthsSeen
+from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL
 from contract_lifecycle.language.errors import InvalidValueError

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.daily_rows import DailyRow
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow, RowDays
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.records.whole_reports import NO_REPORTS, WholeReports

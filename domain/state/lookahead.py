@@ -13,10 +13,10 @@ from typing import NamedTuple
 from contract_lifecycle.domain.facts.actions import CorporateAction, Dividend, Merger, Merging, Resizing
 from contract_lifecycle.domain.facts.announcements import Announcement
 from contract_lifecycle.domain.facts.base import Fact
-from contract_lifecycle.domain.facts.daily_rows import months_of
 from contract_lifecycle.domain.facts.listings import Delisting, InList, Listing, StockDelisting
 from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice
 from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
+from contract_lifecycle.domain.facts.stored.daily_rows import months_of
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth

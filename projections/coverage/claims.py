@@ -17,7 +17,7 @@ from contract_lifecycle.domain.evidence.coverage import (
     merged_claims,
     uncovered,
 )
-from contract_lifecycle.domain.facts.streams import COVERAGE
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.day_sets import DaySet

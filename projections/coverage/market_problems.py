@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from contract_lifecycle.domain.facts.streams import COVERAGE
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.outcome.problems import Finding

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 
-from contract_lifecycle.domain.facts.streams import COVERAGE
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE
 from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.domain.records.whole_tables import WholeTable
 from contract_lifecycle.projections.journal import recorded_facts

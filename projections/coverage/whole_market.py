@@ -10,7 +10,7 @@ from datetime import date
 from itertools import chain
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.streams import MARKET, is_of_a_prefix, prefix_of_stream
+from contract_lifecycle.domain.facts.stored.streams import MARKET, is_of_a_prefix, prefix_of_stream
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, days_between
 from contract_lifecycle.domain.model.day_sets import DaySet

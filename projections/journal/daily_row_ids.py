@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts import daily_rows
-from contract_lifecycle.domain.facts.daily_rows import ID_BYTES, DailyRow
+from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.daily_rows import ID_BYTES, DailyRow
 from contract_lifecycle.projections.journal import daily_row_index
 from contract_lifecycle.projections.projection import Table
 

@@ -13,8 +13,8 @@ from functools import cache, lru_cache
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.facts import daily_rows
-from contract_lifecycle.domain.facts.daily_rows import DailyRow
+from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.projections.projection import Table
 

@@ -12,8 +12,8 @@ from datetime import date
 from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from contract_lifecycle.domain.facts.daily_rows import DailyRow, RowDays
-from contract_lifecycle.domain.facts.streams import DAILY_FILES
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow, RowDays
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol

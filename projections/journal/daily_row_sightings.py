@@ -10,8 +10,8 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts import daily_rows
-from contract_lifecycle.domain.facts.streams import MARKET, is_of_a_prefix, is_of_an_underlying, prefix_of_stream
+from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.streams import MARKET, is_of_a_prefix, is_of_an_underlying, prefix_of_stream
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.projections.journal.daily_row_index import (
     GROUPS,

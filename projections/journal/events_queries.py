@@ -12,8 +12,8 @@ from functools import lru_cache
 from types import MappingProxyType
 from typing import Any
 
-from contract_lifecycle.domain.facts.daily_rows import DailyRow
-from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.projections.answers.journal import LoggedEvent

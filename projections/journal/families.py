@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.streams import SHARED_STREAMS, name_stream
+from contract_lifecycle.domain.facts.stored.streams import SHARED_STREAMS, name_stream
 from contract_lifecycle.domain.model.identifiers.company_names import plain_name
 from contract_lifecycle.projections.projection import Table
 

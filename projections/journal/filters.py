@@ -9,8 +9,8 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
-from contract_lifecycle.domain.facts.daily_rows import ID_BYTES
-from contract_lifecycle.domain.facts.streams import DAILY_FILES, MARKET, is_of_an_underlying, streams_of
+from contract_lifecycle.domain.facts.stored.daily_rows import ID_BYTES
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES, MARKET, is_of_an_underlying, streams_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.journal import daily_row_ids, daily_row_sightings, families, recorded_facts
 from contract_lifecycle.projections.name_filter import Name, normalized

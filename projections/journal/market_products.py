@@ -11,7 +11,7 @@ from functools import cache
 from typing import Any, Literal, get_args
 
 from contract_lifecycle.domain.evidence.daily_files.whole_reports import Sources, Stop
-from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS, MARKET
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS, MARKET
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.domain.model.day_sets import DaySet

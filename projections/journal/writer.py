@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.coverage import TableOfActions
-from contract_lifecycle.domain.facts.streams import (
+from contract_lifecycle.domain.facts.stored.streams import (
     DAILY_FILE_EVENTS,
     FIGURE_EVENTS,
     SHARED_STREAMS,

@@ -12,7 +12,7 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY, FIRST_DAY, LAST_DAY, calendar_with
 from contract_lifecycle.domain.model.identifiers.contract_months import MONTH, ContractMonth
 from contract_lifecycle.domain.model.identifiers.symbols import ANY_PRODUCT, SYMBOL, Kind, Symbol

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 
-from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.daily_files import DailyFile
-from contract_lifecycle.domain.facts.streams import DAILY_FILES, streams_of
+from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES, streams_of
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.log import hash_chain

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS, MARKET
+from contract_lifecycle.domain.facts.stored.streams import FIGURE_EVENTS, MARKET
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.journal import sign_offs

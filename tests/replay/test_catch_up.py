@@ -14,7 +14,7 @@ from histories import PREFIXES
 
 from contract_lifecycle import InputError
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
-from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS
+from contract_lifecycle.domain.facts.stored.streams import FIGURE_EVENTS
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.replay.fact_loader import FactLoader

@@ -18,7 +18,7 @@ from helpers import MEGA, ask, run
 from histories import PREFIXES
 
 from contract_lifecycle import LifecycleError
-from contract_lifecycle.domain.facts import daily_rows
+from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.projections.journal import families, whole_report_days
 from contract_lifecycle.projections.series.changes import periods_by_series
 from contract_lifecycle.queries.audit_page import audit_view

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 
 from contract_lifecycle.domain.facts.announcements import Announcement
 from contract_lifecycle.domain.facts.by_name import make_fact
-from contract_lifecycle.domain.facts.streams import streams_of
+from contract_lifecycle.domain.facts.stored.streams import streams_of
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, month_around
 from contract_lifecycle.domain.model.day_sets import DaySet

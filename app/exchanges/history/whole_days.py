@@ -6,8 +6,8 @@ last days, and perhaps the last symbols of the day on which it stops.
 
 from datetime import date
 
-from contract_lifecycle.domain.facts import daily_rows
 from contract_lifecycle.domain.facts.daily_files import DailyFile
+from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY, Calendar, days_between
 from contract_lifecycle.domain.model.day_sets import DaySet

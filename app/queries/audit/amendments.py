@@ -5,7 +5,7 @@ An amendment is a correction or a retraction.
 
 from dataclasses import fields
 
-from contract_lifecycle.domain.facts.streams import COVERAGE, DAILY_FILES, MARKET
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE, DAILY_FILES, MARKET
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.facts.streams import COVERAGE, MARKET
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE, MARKET
 from contract_lifecycle.projections.journal import filters
 from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.projection import Tables, in_json

@@ -6,7 +6,7 @@ from sqlite3 import Connection
 from typing import SupportsIndex
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.domain.facts.streams import prefix_stream
+from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
 from contract_lifecycle.domain.model.identifiers import symbols
 from contract_lifecycle.domain.model.identifiers.contract_codes import ContractCode

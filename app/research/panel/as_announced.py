@@ -7,7 +7,7 @@ from datetime import date
 from functools import partial
 from itertools import chain
 
-from contract_lifecycle.domain.facts.streams import is_of_a_prefix
+from contract_lifecycle.domain.facts.stored.streams import is_of_a_prefix
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts

@@ -18,7 +18,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.engine.run import run
 from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, is_etf
 from contract_lifecycle.domain.evidence.tables import parts
-from contract_lifecycle.domain.facts.streams import FIGURE_EVENTS
+from contract_lifecycle.domain.facts.stored.streams import FIGURE_EVENTS
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, Calendar
 from contract_lifecycle.domain.model.day_sets import DaySet

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, merged_claims, uncovered
 from contract_lifecycle.domain.evidence.market_days import calendar_from
-from contract_lifecycle.domain.facts.streams import COVERAGE
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
 from contract_lifecycle.domain.model.day_sets import DaySet

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.facts.streams import is_of_a_prefix, name_stream, prefix_of_stream
+from contract_lifecycle.domain.facts.stored.streams import is_of_a_prefix, name_stream, prefix_of_stream
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import COMMA, COMMA_OF_CLAUSES, SEMICOLON, Message, joined, placed, verbatim
 from contract_lifecycle.output.cells import NO, NOTICE_TERMS, YES

@@ -10,7 +10,7 @@ from datetime import date
 
 from contract_lifecycle.domain.evidence.daily_files import differences, expectations
 from contract_lifecycle.domain.evidence.daily_files.differences import Run
-from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, RowDays, months_of
+from contract_lifecycle.domain.facts.stored.daily_rows import LIST_ROW_KINDS, RowDays, months_of
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from contract_lifecycle.domain.facts.daily_rows import LIST_ROW_KINDS, DailyRow, months_of
+from contract_lifecycle.domain.facts.stored.daily_rows import LIST_ROW_KINDS, DailyRow, months_of
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.day_sets import DaySet

@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from contract_lifecycle.domain.evidence.daily_files import differences
 from contract_lifecycle.domain.evidence.daily_files.differences import Expected, LiveMonths, Run
-from contract_lifecycle.domain.facts.daily_rows import DailyRow
 from contract_lifecycle.domain.facts.listings import InList
+from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
 from contract_lifecycle.domain.model.calendar import FIRST_DAY
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.state.contracts import Product

@@ -9,7 +9,7 @@ from helpers import DATA, MEGA, ROOT, ask, months, run
 
 from contract_lifecycle import Ledger
 from contract_lifecycle.domain.facts.by_name import FACT_CLASSES
-from contract_lifecycle.domain.facts.streams import DAILY_FILE_EVENTS, FIGURE_EVENTS
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS, FIGURE_EVENTS
 
 DIGESTS = {
     "format-1.db": "57280966ffbf13ae997873ec8c59651599fdcb7ce53ea54b5d1c245e333f6a88",
