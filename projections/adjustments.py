@@ -16,9 +16,9 @@ from contract_lifecycle.domain.model.deliverable import Also
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.adjustments import Adjustment
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, limited_to
-from contract_lifecycle.projections.stored_values import (
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table, Tables, limited_to
+from contract_lifecycle.projections.common.stored_values import (
     also,
     amount,
     amount_text,

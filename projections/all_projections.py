@@ -17,9 +17,9 @@ from contract_lifecycle.projections import (
     tradability,
     underlyings,
 )
+from contract_lifecycle.projections.common.projection import FamilyRows, Tables
 from contract_lifecycle.projections.coverage import disputes, gaps
 from contract_lifecycle.projections.journal import whole_report_days, writer
-from contract_lifecycle.projections.projection import FamilyRows, Tables
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import contract_lifecycle.domain as domain
 import contract_lifecycle.language as language
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
-from contract_lifecycle.projections.projection import Projection, Table, Tables
+from contract_lifecycle.projections.common.projection import Projection, Table, Tables
 
 
 class _StateRow(NamedTuple):

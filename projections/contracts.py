@@ -23,12 +23,9 @@ from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import SEMICOLON, Message, joined
 from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.answers.contracts import Contract, Period
-from contract_lifecycle.projections.coverage import disputes
-from contract_lifecycle.projections.coverage.gaps import GAP_SO_FAR, INCOMPLETE_FROM, Gaps
-from contract_lifecycle.projections.last_seen import SEEN_UNTIL
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, one_of
-from contract_lifecycle.projections.stored_values import (
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table, Tables, one_of
+from contract_lifecycle.projections.common.stored_values import (
     CODE,
     amount,
     amount_text,
@@ -40,6 +37,9 @@ from contract_lifecycle.projections.stored_values import (
     message_cells,
     stored_message,
 )
+from contract_lifecycle.projections.coverage import disputes
+from contract_lifecycle.projections.coverage.gaps import GAP_SO_FAR, INCOMPLETE_FROM, Gaps
+from contract_lifecycle.projections.last_seen import SEEN_UNTIL
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.outcome.last_news import KnownProduct, LastNews
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table
+from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table
-from contract_lifecycle.projections.stored_values import day_text
+from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table
+from contract_lifecycle.projections.common.stored_values import day_text
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

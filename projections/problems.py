@@ -14,11 +14,11 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.coverage import Problem
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table, Tables, in_json, one_of
+from contract_lifecycle.projections.common.stored_values import day_text, message_cells, stored_message
 from contract_lifecycle.projections.coverage import disputes, market_problems
 from contract_lifecycle.projections.journal import families, recorded_facts
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, in_json, one_of
-from contract_lifecycle.projections.stored_values import day_text, message_cells, stored_message
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

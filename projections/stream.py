@@ -27,9 +27,9 @@ from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, underlyings
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, limited_to, one_of
-from contract_lifecycle.projections.stored_values import (
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table, Tables, limited_to, one_of
+from contract_lifecycle.projections.common.stored_values import (
     CODE,
     amount,
     amount_text,

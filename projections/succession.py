@@ -20,10 +20,9 @@ from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.adjustments import cause_in, merged_with
 from contract_lifecycle.projections.answers.adjustments import Edge, Node, Succession
-from contract_lifecycle.projections.contracts import underlyings_of
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, one_of
-from contract_lifecycle.projections.stored_values import (
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table, Tables, one_of
+from contract_lifecycle.projections.common.stored_values import (
     common_rights_cell,
     day_text,
     deliverable,
@@ -32,6 +31,7 @@ from contract_lifecycle.projections.stored_values import (
     rights,
     stored_message,
 )
+from contract_lifecycle.projections.contracts import underlyings_of
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

@@ -12,11 +12,11 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Tradability
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Projection, Table, Tables
+from contract_lifecycle.projections.common.stored_values import stored_message
 from contract_lifecycle.projections.contracts import CLOSED, SEEN_LIVE, STATUS
 from contract_lifecycle.projections.coverage.whole_market import MarketDays
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Projection, Table, Tables
-from contract_lifecycle.projections.stored_values import stored_message
 
 MAX_ROWS = 5_000_000
 

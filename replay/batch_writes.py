@@ -16,7 +16,7 @@ from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.connections import connect
 from contract_lifecycle.replay.log import hash_chain

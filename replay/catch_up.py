@@ -11,6 +11,7 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections, checkpoint, problems, tradability, underlyings
+from contract_lifecycle.projections.common.projection import FamilyRows, Tables
 from contract_lifecycle.projections.coverage import disputes, gaps
 from contract_lifecycle.projections.journal import (
     daily_row_ids,
@@ -20,7 +21,6 @@ from contract_lifecycle.projections.journal import (
     whole_report_days,
     writer,
 )
-from contract_lifecycle.projections.projection import FamilyRows, Tables
 from contract_lifecycle.replay import daily_short_cut, omitted_actions
 from contract_lifecycle.replay.earlier_contracts import EarlierContracts, KeptContracts
 from contract_lifecycle.replay.fact_loader import FactLoader

@@ -23,9 +23,9 @@ from contract_lifecycle.domain.model.identifiers.contract_months import Contract
 from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.outcome.last_news import KnownProduct
 from contract_lifecycle.projections import contracts, last_news, last_seen
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.contracts import StoredSpan
 from contract_lifecycle.projections.coverage import underlying_extents
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.fact_loader import FactLoader
 
 

@@ -12,10 +12,10 @@ from contract_lifecycle.domain.facts.stored.streams import COVERAGE, prefix_of_s
 from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.projections import problems, underlyings
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import tables_in_log, underlying_extents
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.journal.writer import Added
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.fact_loader import FactLoader
 
 # How far from a table's period the date of an action that it bears on may be: a closure delays an action by days, and

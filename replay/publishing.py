@@ -14,7 +14,7 @@ from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.domain.lifecycle import LifecycleEvent, event_id
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import stream
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.stream import Key
 from contract_lifecycle.replay.answers import Published
 from contract_lifecycle.replay.feed import lag

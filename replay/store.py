@@ -20,7 +20,7 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress, silent
 from contract_lifecycle.projections import checkpoint
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.replay.answers import Rebuilt
 from contract_lifecycle.replay.connections import connect, connect_to_temporary, transaction
 from contract_lifecycle.replay.feed.base import Feed

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, TypeVar
 from contract_lifecycle.domain.errors import InputError, StoreError
 from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import families, recorded_facts
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.connections import connect, transaction
 from contract_lifecycle.replay.log.hash_chain import GENESIS, timestamp
 from contract_lifecycle.replay.store import EditedTablesError, Store

@@ -7,7 +7,7 @@ from itertools import islice, zip_longest
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.log.base import Log
 from contract_lifecycle.replay.workers.pool import Workers

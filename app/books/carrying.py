@@ -15,8 +15,8 @@ from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.model.statuses import Ending, Status
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, joined
 from contract_lifecycle.projections.answers.contracts import Certainty, Contract, Followed, Period, certainty_of
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import follow, why_not_live
 from contract_lifecycle.projections.series.changes import DATED_ENDINGS, resized
 from contract_lifecycle.readers.users.book.rows import BookedContract

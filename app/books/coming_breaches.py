@@ -15,7 +15,7 @@ from contract_lifecycle.books.results import BookRemarks
 from contract_lifecycle.books.totals import Totals, not_known
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.short_lists import first_lines
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.users.book.rows import BookedContract
 
 

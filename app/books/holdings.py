@@ -15,7 +15,7 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import COMMA, Message, joined
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Period
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.readers.formats.cells import valid_unicode
 from contract_lifecycle.readers.formats.faults import Faults, reporting

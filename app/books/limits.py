@@ -11,9 +11,9 @@ from contract_lifecycle.domain.rules import limits
 from contract_lifecycle.domain.rules.limits import Limit, NewSize
 from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.projections import adjustments, contracts
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import position_limits
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
 from contract_lifecycle.readers.formats import cells, size_limits
 from contract_lifecycle.readers.formats.faults import of_cell, quoted

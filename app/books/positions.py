@@ -10,7 +10,7 @@ from contract_lifecycle.books.limits import Limits
 from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.books.totals import Totals
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 
 
 def positions(t: Tables, book: Book, on: date, limits: Limits) -> Result[Position[Message]]:

@@ -17,7 +17,7 @@ from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import certainty_of
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.users.book.rows import Holding
 from contract_lifecycle.readers.users.book.traders import Trader
 

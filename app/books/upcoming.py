@@ -18,8 +18,8 @@ from contract_lifecycle.language.messages import SEMICOLON, Message, concatenate
 from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.projections.answers.changes import Upcoming, UpcomingKind
 from contract_lifecycle.projections.answers.contracts import Certainty, certainty_of
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.projections.series.upcoming import UpcomingChanges, is_routine_expiry
 from contract_lifecycle.readers.users.book.rows import BookedContract, Holding

@@ -17,8 +17,8 @@ from contract_lifecycle.exchanges.history.plan import BackfillRequest, Plan
 from contract_lifecycle.exchanges.history.tables import TableRequest
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import fetches
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.users.arguments import BACKFILL_KINDS
 from contract_lifecycle.replay.store import Store

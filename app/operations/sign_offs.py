@@ -6,8 +6,8 @@ from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations.feed import publish_after_a_write
 from contract_lifecycle.projections.answers.sign_offs import SignOff
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.readers.users import arguments

@@ -15,7 +15,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
 from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.language.short_lists import first_lines
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
 from contract_lifecycle.queries.changes.upcoming import Kinds, wanted_changes
 from contract_lifecycle.queries.common import names

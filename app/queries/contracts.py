@@ -9,7 +9,7 @@ from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.rows.flat_terms import ContractRow, contract_rows
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.queries.common import closed_days, coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.declaration import Query, Remarks

@@ -13,7 +13,7 @@ from contract_lifecycle.domain.records.record import source_names
 from contract_lifecycle.language.messages import Message, Text, joined
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.contracts import Contract
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.queries.common import coverage_warnings
 from contract_lifecycle.queries.common.declaration import Query, Remarks

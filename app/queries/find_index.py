@@ -16,8 +16,8 @@ from contract_lifecycle.language.answers import in_english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract
-from contract_lifecycle.projections.name_filter import Name, normalized
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.name_filter import Name, normalized
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.spellings import parse_month
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Day

@@ -11,8 +11,8 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, days_between
 from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.output.frames import Backend, check_backend, frame_of
+from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.coverage import whole_market
-from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.queries.common import coverage_warnings, market_scope, names
 from contract_lifecycle.queries.common.declaration import Remarks
 from contract_lifecycle.queries.contracts import remarks_on_no_contract

@@ -14,8 +14,8 @@ from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.language.messages import SEMICOLON, Message, Text, joined
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import final_prices
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.queries.common import coverage_warnings, names
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks

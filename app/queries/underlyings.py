@@ -5,7 +5,7 @@ from functools import partial
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import underlyings
-from contract_lifecycle.projections.name_filter import name_of
+from contract_lifecycle.projections.common.name_filter import name_of
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
 from contract_lifecycle.readers.users import arguments

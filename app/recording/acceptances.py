@@ -11,7 +11,7 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.answers.coverage import Problem
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.recording.answers import Accepted
 from contract_lifecycle.replay import batch_writes
 from contract_lifecycle.replay.log.log_index import LogIndex

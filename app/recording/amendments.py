@@ -21,9 +21,10 @@ from contract_lifecycle.domain.facts.stored.streams import (
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections import name_filter, problems
+from contract_lifecycle.projections import problems
+from contract_lifecycle.projections.common import name_filter
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import daily_row_ids, families, filters, recorded_facts
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import changes
 from contract_lifecycle.readers import leading_zeros
 from contract_lifecycle.readers.fact_builder import PARSERS, build_fact

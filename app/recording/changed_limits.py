@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from contract_lifecycle.domain.facts.figures import PositionLimit
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import families, position_limits
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.replay.log.log_index import LogIndex
 

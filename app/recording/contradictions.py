@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.evidence.precedence import agree
 from contract_lifecycle.domain.facts.stored.streams import COVERAGE, is_of_a_prefix
 from contract_lifecycle.language.messages import Message, placed
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import families
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.batch_writes import NewRecord
 from contract_lifecycle.replay.log.log_index import LogIndex
 

@@ -21,8 +21,8 @@ from contract_lifecycle.domain.facts.stored.streams import (
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message, concatenated, placed
 from contract_lifecycle.projections import problems, underlyings
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.exchange_tables import table_claims
 from contract_lifecycle.readers.files import read_files

@@ -17,8 +17,8 @@ from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
 from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES, fact_key
 from contract_lifecycle.projections import underlyings
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.replay.log.log_index import LogIndex
 

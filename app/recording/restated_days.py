@@ -3,8 +3,8 @@
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.short_lists import some_of
 from contract_lifecycle.projections import problems
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 
 
 class RestatedDays:

@@ -6,7 +6,7 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.formats.faults import Faults, reporting
 from contract_lifecycle.readers.users import export_file
 from contract_lifecycle.recording.answers import Imported

@@ -21,10 +21,10 @@ from contract_lifecycle.domain.facts.stored.streams import COVERAGE
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.action_tables import ActionTable
 from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.projections.common.projection import Table, Tables
 from contract_lifecycle.projections.coverage.unlisted_claims import UnlistedClaims, is_unlisted
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.journal.recorded_facts import EventRow
-from contract_lifecycle.projections.projection import Table, Tables
 
 WHOLE_MARKET = ""  # the value of the `underlying` column in a claim that is about a whole market
 # The value of the `underlying` column in a second copy of the whole market's claims. That copy is merged without regard

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table, Tables
+from contract_lifecycle.projections.common.stored_values import message_cells, stored_message
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables
-from contract_lifecycle.projections.stored_values import message_cells, stored_message
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

@@ -18,10 +18,10 @@ from contract_lifecycle.domain.model.underlyings import ExchangeHistory, Underly
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import AND, COMMA, Message, joined, together
 from contract_lifecycle.projections.answers.coverage import Missing
+from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table, Tables, one_of
+from contract_lifecycle.projections.common.stored_values import message_cells, stored_message
 from contract_lifecycle.projections.coverage import claims, underlying_extents
 from contract_lifecycle.projections.coverage.disputes import Disputes
-from contract_lifecycle.projections.projection import FamilyRows, Projection, Table, Tables, one_of
-from contract_lifecycle.projections.stored_values import message_cells, stored_message
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

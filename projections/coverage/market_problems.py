@@ -9,9 +9,9 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.outcome.problems import Finding
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import claims
 from contract_lifecycle.projections.journal import fetches, recorded_facts
-from contract_lifecycle.projections.projection import Tables
 
 
 def find(t: Tables) -> Iterator[Finding]:

@@ -14,10 +14,10 @@ from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.model.underlyings import SourceExtent, UnderlyingDays
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness, Missing
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import claims, underlying_extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import Tables
 
 Codes = Collection[str] | None  # the codes of some underlyings, or None for every underlying
 

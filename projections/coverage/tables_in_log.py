@@ -7,9 +7,9 @@ from datetime import date
 from contract_lifecycle.domain.facts.stored.streams import COVERAGE
 from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.domain.records.whole_tables import WholeTable
+from contract_lifecycle.projections.common.projection import Tables
+from contract_lifecycle.projections.common.stored_values import day_or_none
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.projections.stored_values import day_or_none
 
 EVENTS = ("complete", "coming_actions")
 

@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.model.underlyings import SourceExtent
-from contract_lifecycle.projections.projection import FamilyRows, Table, one_of
+from contract_lifecycle.projections.common.projection import FamilyRows, Table, one_of
 
 
 class _ExtentRow(NamedTuple):

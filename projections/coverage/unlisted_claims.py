@@ -14,8 +14,8 @@ from typing import Any
 from contract_lifecycle.domain.evidence.coverage import FACTS_OF_TABLE
 from contract_lifecycle.domain.evidence.tables.borne_out import day_of_the_tables, days_borne_out
 from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.projections.common.projection import Tables, one_of
 from contract_lifecycle.projections.journal.recorded_facts import EventRow
-from contract_lifecycle.projections.projection import Tables, one_of
 
 _PREVIEWS = ("TWT48U_ALL", "tpex_exright_prepost")  # A preview shows what was announced, and not what took place.
 _ACTIONS = ("dividend", "rights_issue", "capital_reduction", "split", "merging")

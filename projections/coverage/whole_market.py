@@ -17,9 +17,9 @@ from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRODUCT
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.projections import underlyings
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts, whole_report_days
 from contract_lifecycle.projections.journal.daily_row_reader import FilesOfPeriod
-from contract_lifecycle.projections.projection import Tables
 
 
 class WholeMarket(NamedTuple):

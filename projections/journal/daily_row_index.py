@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
 from contract_lifecycle.domain.model import day_sets
-from contract_lifecycle.projections.projection import Table
+from contract_lifecycle.projections.common.projection import Table
 
 
 class _DailyFileRow(NamedTuple):

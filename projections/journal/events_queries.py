@@ -17,11 +17,11 @@ from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.projections.answers.journal import LoggedEvent
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables, in_json
 from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, filters, recorded_facts
 from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.journal.filters import EventFilter
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables, in_json
 
 # The terms of a fact that stay text even if they look like a number or a date, as the stock code 0050 does.
 _TEXT_TERMS = {

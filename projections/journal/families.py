@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.stored.streams import SHARED_STREAMS, name_stream
 from contract_lifecycle.domain.model.identifiers.company_names import plain_name
-from contract_lifecycle.projections.projection import Table
+from contract_lifecycle.projections.common.projection import Table
 
 
 class _LinkRow(NamedTuple):

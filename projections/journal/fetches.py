@@ -7,8 +7,8 @@ from datetime import date
 from contract_lifecycle.domain.facts.stored.streams import COVERAGE
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import Tables
 
 # For each daily report on TAIFEX's web site, the name of the API's table from which `sync` gets the same report.
 SYNCED_REPORTS = {"futDataDown": "DailyMarketReportFut", "optDataDown": "DailyMarketReportOpt"}

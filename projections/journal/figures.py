@@ -10,9 +10,9 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from typing import Any
 
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables, in_json, one_of
 from contract_lifecycle.projections.journal import families, recorded_facts
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables, in_json, one_of
 
 FINAL_PRICES = ("final_price", "final_settlement")
 LIMIT_TERMS = ("individual", "institution", "market_maker")

@@ -12,9 +12,9 @@ from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.stored.daily_rows import ID_BYTES
 from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES, MARKET, is_of_an_underlying, streams_of
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.common.name_filter import Name, normalized
+from contract_lifecycle.projections.common.projection import Tables, in_json, one_of
 from contract_lifecycle.projections.journal import daily_row_ids, daily_row_sightings, families, recorded_facts
-from contract_lifecycle.projections.name_filter import Name, normalized
-from contract_lifecycle.projections.projection import Tables, in_json, one_of
 
 if TYPE_CHECKING:
     from contract_lifecycle.projections.answers.journal import LoggedEvent

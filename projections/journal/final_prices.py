@@ -4,9 +4,9 @@ from datetime import date
 from decimal import Decimal
 
 from contract_lifecycle.domain.model.identifiers.symbols import prefix_of
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import figures
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 
 
 def on_day(t: Tables, underlying: str, day: date) -> frozenset[Decimal]:

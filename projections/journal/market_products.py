@@ -17,9 +17,9 @@ from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.contract_codes import RESERVED_SYMBOL
 from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
+from contract_lifecycle.projections.common.projection import Tables, one_of
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader, FilesOfPeriod
-from contract_lifecycle.projections.projection import Tables, one_of
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 _ROWS = ("reported", "traded", "in_list")

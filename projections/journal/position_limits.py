@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, get_args
 
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI, Kind, Symbol
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
+from contract_lifecycle.projections.common.stored_values import amount
 from contract_lifecycle.projections.journal import figures
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
-from contract_lifecycle.projections.stored_values import amount
 
 _Limits = tuple[Decimal, Decimal, Decimal]
 

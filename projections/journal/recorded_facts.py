@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS
 from contract_lifecycle.domain.records.in_force import Supersessions, ids_out_of_force
 from contract_lifecycle.domain.records.record import Record
-from contract_lifecycle.projections.projection import Table, in_json, one_of
+from contract_lifecycle.projections.common.projection import Table, in_json, one_of
 
 
 class EventRow(NamedTuple):

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.projections.answers.sign_offs import SignOff, SignOffException
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import Tables
 
 EVENT = "signed_off"
 

@@ -16,6 +16,7 @@ from contract_lifecycle.domain.facts.stored.streams import (
     streams_of,
 )
 from contract_lifecycle.domain.records.record import Record, StoredRecord
+from contract_lifecycle.projections.common.projection import Projection
 from contract_lifecycle.projections.journal import (
     daily_row_ids,
     daily_row_index,
@@ -24,7 +25,6 @@ from contract_lifecycle.projections.journal import (
     figures,
     recorded_facts,
 )
-from contract_lifecycle.projections.projection import Projection
 
 PROJECTION = Projection(
     (

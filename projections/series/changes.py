@@ -17,10 +17,10 @@ from contract_lifecycle.domain.model.deliverable import TERM_NAMES, Rights, also
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Figure, Message, joined, term
 from contract_lifecycle.projections.answers.changes import Change, ChangeKind
 from contract_lifecycle.projections.answers.contracts import Contract, Period
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.contracts import of_underlyings
 from contract_lifecycle.projections.journal.families import families
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 
 Life = list[Period[Message]]
 PeriodsBySeries = dict[str, Life]  # each series' life, keyed by series id

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from datetime import date
 
 from contract_lifecycle.language.messages import COMMA, Message, joined
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import Tables
 
 
 def between(t: Tables, streams: Collection[str] | None, start: date, end: date) -> list[Message]:

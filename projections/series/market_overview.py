@@ -16,10 +16,10 @@ from contract_lifecycle.domain.model.identifiers.symbols import rename_arrow
 from contract_lifecycle.language.messages import Message, apart, together
 from contract_lifecycle.projections import adjustments, contracts, stream
 from contract_lifecycle.projections.answers.changes import UpcomingKind
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import gaps
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import closures, span_summaries, unknown_days
 from contract_lifecycle.projections.series.upcoming import MONTH_EXPIRES, UpcomingChanges
 

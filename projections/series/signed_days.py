@@ -15,7 +15,7 @@ from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Period
-from contract_lifecycle.projections.name_filter import Name
+from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.series import changes
 from contract_lifecycle.projections.series.changes import Life, PeriodsBySeries
 

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from datetime import date
 from typing import NamedTuple
 
+from contract_lifecycle.projections.common.stored_values import day_or_none, rights
 from contract_lifecycle.projections.last_seen import SEEN_UNTIL
-from contract_lifecycle.projections.stored_values import day_or_none, rights
 
 
 def halted_until(db: sqlite3.Connection, underlying: str, since: date) -> date:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.common.projection import Tables, one_of
+from contract_lifecycle.projections.common.stored_values import stored_message
 from contract_lifecycle.projections.coverage.gaps import Gaps
-from contract_lifecycle.projections.projection import Tables, one_of
-from contract_lifecycle.projections.stored_values import stored_message
 
 
 class UnknownDay(NamedTuple):

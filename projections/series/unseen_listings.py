@@ -8,9 +8,9 @@ from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import whole_report_days
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 
 
 def doubt(

@@ -19,9 +19,9 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, underlyings
 from contract_lifecycle.projections.answers.changes import Upcoming, UpcomingKind
 from contract_lifecycle.projections.answers.contracts import Contract, Period, certainty_of
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage.gaps import Gaps
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import changes, follow, span_summaries
 
 MONTH_EXPIRES = Message("the month expires")

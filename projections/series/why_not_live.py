@@ -8,11 +8,11 @@ from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import AND_OF_CLAUSES, COMMA, OR, SEMICOLON, Message, joined
 from contract_lifecycle.projections import contracts, problems, underlyings
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import underlying_extents
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.journal import filters, recorded_facts
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import unseen_listings
 
 

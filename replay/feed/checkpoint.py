@@ -11,7 +11,7 @@ from hashlib import sha256
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from contract_lifecycle.projections.stored_values import day_or_none
+from contract_lifecycle.projections.common.stored_values import day_or_none
 from contract_lifecycle.replay.log.hash_chain import GENESIS, timestamp
 
 FORMAT = 1  # the version of the feed's stored form, which is counted apart from the log's

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, EventType, SeriesEntry, adjusted_entry
 from contract_lifecycle.domain.model.deliverable import Deliverable, canonical_terms
 from contract_lifecycle.language.numerals import plain
-from contract_lifecycle.projections.stored_values import (
+from contract_lifecycle.projections.common.stored_values import (
     amount,
     day_or_none,
     rights_from_json,

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.name_filter import Name
+from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.replay.feed import entries
 from contract_lifecycle.replay.feed.base import Feed
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint, digest_after

@@ -12,8 +12,8 @@ from datetime import date
 from contract_lifecycle.domain.facts.stored.streams import FIGURE_EVENTS, MARKET
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.changes import Change
+from contract_lifecycle.projections.common.projection import Tables, one_of
 from contract_lifecycle.projections.journal import sign_offs
-from contract_lifecycle.projections.projection import Tables, one_of
 from contract_lifecycle.projections.series import signed_days
 from contract_lifecycle.replay.earlier_contracts import EarlierContracts
 from contract_lifecycle.replay.sign_offs.restated import Restated

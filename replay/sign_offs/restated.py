@@ -14,9 +14,9 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.answers.changes import Change
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import sign_offs
 from contract_lifecycle.projections.journal.sign_offs import SignedDays
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import signed_days
 from contract_lifecycle.projections.series.changes import PeriodsBySeries, periods_by_series
 from contract_lifecycle.replay.earlier_contracts import EarlierContracts

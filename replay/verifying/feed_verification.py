@@ -7,7 +7,7 @@ from contract_lifecycle.domain.lifecycle import event_id
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import stream
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.replay.feed import lag, reading
 from contract_lifecycle.replay.feed.base import Feed
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint

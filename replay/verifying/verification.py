@@ -4,7 +4,7 @@ from contextlib import closing
 
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.replay import table_comparison
 from contract_lifecycle.replay.answers import Verification
 from contract_lifecycle.replay.connections import connect_to_temporary

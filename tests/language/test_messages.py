@@ -20,7 +20,7 @@ from contract_lifecycle.language.answers import in_english
 from contract_lifecycle.language.catalogue import english, translated, using_language
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import OR, Message, concatenated, joined, placed, term, together
-from contract_lifecycle.projections.stored_values import message_cells, stored_message
+from contract_lifecycle.projections.common.stored_values import message_cells, stored_message
 from contract_lifecycle.queries import books, contracts, explanation, reconciliation
 from contract_lifecycle.queries.audit import problems
 from contract_lifecycle.queries.changes import adjustments, diff, succession

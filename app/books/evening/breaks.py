@@ -19,7 +19,7 @@ from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.domain.model.amounts import times
 from contract_lifecycle.domain.model.identifiers.contract_codes import decode
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.users.book.rows import BookedContract
 
 # Brokers and the exchange write these index futures differently.

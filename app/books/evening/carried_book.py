@@ -10,7 +10,7 @@ from contract_lifecycle.books.holdings import Book
 from contract_lifecycle.books.lazy_rows import LazyRows
 from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.language.messages import COMMA_OF_CLAUSES, Message, joined
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.users.book import header_layout
 from contract_lifecycle.readers.users.book.rows import BookTable, Holding

@@ -23,7 +23,7 @@ from contract_lifecycle.domain.rules.months import last_trading_day
 from contract_lifecycle.language.messages import Message, term
 from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.projections.answers.contracts import Followed, certainty_of
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import of_cell

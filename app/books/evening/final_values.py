@@ -16,8 +16,8 @@ from contract_lifecycle.language.messages import COMMA, SEMICOLON, Message, join
 from contract_lifecycle.language.short_lists import first_lines
 from contract_lifecycle.output.cells import deliverable_in_words
 from contract_lifecycle.projections.answers.contracts import Certainty
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import final_prices
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.readers.users.book.rows import BookedContract
 

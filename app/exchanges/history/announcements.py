@@ -11,8 +11,8 @@ from contract_lifecycle.domain.model.calendar import DAY, month_around
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import TableRequest
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 
 # TAIFEX announces something on most trading days, and its longest holiday is shorter than this.

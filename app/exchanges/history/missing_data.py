@@ -24,10 +24,10 @@ from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
 from contract_lifecycle.projections import problems, underlyings
+from contract_lifecycle.projections.common.name_filter import normalized
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import claims, gaps, tables_in_log, underlying_extents
 from contract_lifecycle.projections.journal import fetches, recorded_facts
-from contract_lifecycle.projections.name_filter import normalized
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import span_summaries
 from contract_lifecycle.replay.store import Store
 

@@ -9,8 +9,8 @@ from datetime import date, timedelta
 from contract_lifecycle.domain.evidence.tables.borne_out import days_borne_out
 from contract_lifecycle.exchanges.history import tables
 from contract_lifecycle.exchanges.history.tables import TableRequest
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import tables_in_log
-from contract_lifecycle.projections.projection import Tables
 
 _LONGEST_PERIOD = timedelta(days=365)  # TWSE answers for a year, and times out on several.
 _KNOWN_DAYS = 3  # The longer period takes in this many days with rows, in case one of those actions has moved.

@@ -20,8 +20,8 @@ from contract_lifecycle.exchanges.history import announcements, missing_data, ta
 from contract_lifecycle.exchanges.history.missing_data import Company, stored_calendar
 from contract_lifecycle.exchanges.history.tables import HistoryTable, TableRequest
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import fetches
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.taifex.announcements.days import LONGEST_LEAD
 from contract_lifecycle.readers.users.arguments import BACKFILL_KINDS
 from contract_lifecycle.replay.store import Store

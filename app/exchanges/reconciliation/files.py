@@ -13,8 +13,8 @@ from contract_lifecycle.exchanges.answers import Difference, Reconciliation
 from contract_lifecycle.exchanges.reconciliation.comparison import compare, live_products
 from contract_lifecycle.language.messages import Message, verbatim
 from contract_lifecycle.projections import underlyings
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import families
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.readers.files import read_files
 from contract_lifecycle.replay.fact_loader import FactLoader

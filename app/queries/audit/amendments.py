@@ -9,9 +9,9 @@ from contract_lifecycle.domain.facts.stored.streams import COVERAGE, DAILY_FILES
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.common.name_filter import name_of
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import events_queries, families, recorded_facts
-from contract_lifecycle.projections.name_filter import name_of
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import changes
 from contract_lifecycle.replay.store_view import StoreView
 

@@ -13,10 +13,10 @@ from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.journal import LoggedEvent
+from contract_lifecycle.projections.common.name_filter import name_of
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import events_queries, families, filters, recorded_facts
 from contract_lifecycle.projections.journal.filters import EventFilter
-from contract_lifecycle.projections.name_filter import name_of
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.queries.audit import amendments
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks

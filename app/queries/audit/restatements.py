@@ -15,9 +15,9 @@ from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.sign_offs import Restatement, SignOff
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import families, recorded_facts, sign_offs
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.parameters import NAME

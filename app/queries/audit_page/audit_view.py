@@ -17,8 +17,8 @@ from contract_lifecycle.projections import problems, underlyings
 from contract_lifecycle.projections.answers.changes import Change
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.answers.journal import Correction, LoggedEvent
+from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.journal import filters
-from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.projections.series import span_summaries
 from contract_lifecycle.projections.series.market_overview import MarketOverview, between
 from contract_lifecycle.queries.audit import amendments, journal

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.stored.streams import COVERAGE
+from contract_lifecycle.projections.common.projection import Tables, one_of
 from contract_lifecycle.projections.journal import events_queries
-from contract_lifecycle.projections.projection import Tables, one_of
 from contract_lifecycle.replay.store_view import StoreView
 
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import adjustments, contracts, stream
 from contract_lifecycle.projections.answers.coverage import Problem
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage.disputes import Disputes
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.replay.store_view import StoreView
 

@@ -14,9 +14,9 @@ from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import SEMICOLON, Message, joined, term
 from contract_lifecycle.projections import contracts, problems, underlyings
 from contract_lifecycle.projections.answers.contracts import Period
+from contract_lifecycle.projections.common.name_filter import Name, name_of
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import events_queries, filters
-from contract_lifecycle.projections.name_filter import Name, name_of
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow, why_not_live
 from contract_lifecycle.queries.audit import journal
 from contract_lifecycle.queries.underlyings import search_underlyings

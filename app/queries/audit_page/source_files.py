@@ -7,9 +7,9 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.facts.stored.streams import COVERAGE, MARKET
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables, in_json
 from contract_lifecycle.projections.journal import filters
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables, in_json
 from contract_lifecycle.replay.store_view import StoreView
 
 # A source ends with any sheet or member of a zip file, in brackets, and then its line. The file's own name may have

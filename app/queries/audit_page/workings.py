@@ -19,7 +19,7 @@ from contract_lifecycle.domain.model.rule_citations import Rule
 from contract_lifecycle.domain.model.statuses import Basis
 from contract_lifecycle.domain.outcome.spans import History
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import span_summaries
 from contract_lifecycle.replay.store_view import StoreView
 

@@ -9,7 +9,7 @@ from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.rows.flat_terms import AdjustmentRow, adjustment_rows
 from contract_lifecycle.projections import adjustments, problems
 from contract_lifecycle.projections.answers.adjustments import Adjustment
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.queries.common import coverage_warnings, market_scope, names
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO

@@ -9,8 +9,8 @@ from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.changes import Change
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import changes
 from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.as_known import as_known

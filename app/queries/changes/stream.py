@@ -9,7 +9,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.output.rows.stream_rows import StreamLine, StreamRow
 from contract_lifecycle.projections import stream
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.queries.common import closed_days, coverage_warnings, market_scope, names, server_limits
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO

@@ -10,8 +10,8 @@ from contract_lifecycle.language.catalogue import LOCALES, text_in
 from contract_lifecycle.language.messages import COMMA, OR, Message, joined, term
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections.answers.changes import Upcoming, UpcomingKind
-from contract_lifecycle.projections.name_filter import normalized
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.name_filter import normalized
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import changes, closures
 from contract_lifecycle.projections.series.upcoming import UpcomingChanges, is_routine_expiry
 from contract_lifecycle.queries.common import coverage_warnings, market_scope, names, server_limits

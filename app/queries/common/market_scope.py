@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from contract_lifecycle.domain.model.calendar import period_in_words
 from contract_lifecycle.language.messages import COMMA, Message, concatenated, joined
+from contract_lifecycle.projections.common.name_filter import name_of
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage.whole_market import MarketDays, WholeMarket, first_day
-from contract_lifecycle.projections.name_filter import name_of
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.replay.store_view import StoreView
 

@@ -13,9 +13,9 @@ from contract_lifecycle.domain.model.identifiers.contract_codes import ContractC
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.language.messages import OR, Message, joined
 from contract_lifecycle.projections import contracts, underlyings
+from contract_lifecycle.projections.common.name_filter import Name, name_of
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.name_filter import Name, name_of
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow, why_not_live
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Day, Named

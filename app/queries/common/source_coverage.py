@@ -7,9 +7,9 @@ from datetime import date
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import periods
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import why_not_live
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.readers.users import arguments

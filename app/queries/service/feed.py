@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import stream
-from contract_lifecycle.projections.name_filter import Name
+from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.queries.common import names
 from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Named

@@ -9,8 +9,8 @@ from typing import Generic
 from contract_lifecycle.language.messages import Message, Text
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.projections import problems
+from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.coverage import periods
-from contract_lifecycle.projections.name_filter import Name
 from contract_lifecycle.queries.common.declaration import Parameter, Query
 from contract_lifecycle.queries.service.heads import get_heads
 from contract_lifecycle.readers.users import arguments

@@ -9,8 +9,8 @@ from contract_lifecycle.domain.model.identifiers.symbols import prefix_of
 from contract_lifecycle.domain.rules import settlement
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.answers.contracts import Contract, Period
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import final_prices
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.projections.series.follow import Between
 from contract_lifecycle.research.continuous.daily_prices import NO_QUOTE, Quote

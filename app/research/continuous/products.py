@@ -10,10 +10,10 @@ from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRO
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.messages import COMMA, OR, Message, joined
 from contract_lifecycle.projections import adjustments, underlyings
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
+from contract_lifecycle.projections.common.stored_values import amount
 from contract_lifecycle.projections.series import why_not_live
-from contract_lifecycle.projections.stored_values import amount
 from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.research.continuous.answer import ContinuousAnswer, Row
 from contract_lifecycle.research.continuous.daily_prices import Prices

@@ -11,12 +11,12 @@ from contract_lifecycle.domain.outcome.family_outcome import FinalTerms
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Period
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
+from contract_lifecycle.projections.common.stored_values import amount
 from contract_lifecycle.projections.contracts import StoredSpan
 from contract_lifecycle.projections.coverage.gaps import Gaps
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.projections.series import follow
-from contract_lifecycle.projections.stored_values import amount
 from contract_lifecycle.research.continuous.daily_prices import Prices, Quotes
 
 

@@ -17,7 +17,7 @@ from contract_lifecycle.domain.model.amounts import four_places, minus, over, ti
 from contract_lifecycle.domain.model.calendar import EARLIEST_DAY
 from contract_lifecycle.domain.model.identifiers.contract_codes import decode
 from contract_lifecycle.language.numerals import plain
-from contract_lifecycle.projections.stored_values import amount
+from contract_lifecycle.projections.common.stored_values import amount
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.users.trades import STRIKES

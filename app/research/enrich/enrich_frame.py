@@ -7,7 +7,7 @@ import polars as pl
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.users.trades import LAYOUT
 from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.research.enrich import column_names

@@ -22,7 +22,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.control_characters import escaped_json
 from contract_lifecycle.output.files.about_sheet import About
 from contract_lifecycle.output.files.csv_rows import NUMBER
-from contract_lifecycle.projections import stored_values
+from contract_lifecycle.projections.common import stored_values
 from contract_lifecycle.readers.formats.cells import FORMULA
 from contract_lifecycle.readers.users.trades import FIGURES
 from contract_lifecycle.research.enrich.column_names import ADDED, added_among

@@ -16,7 +16,7 @@ from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.statuses import Status
 from contract_lifecycle.domain.rules.adjusted_contracts import opening_price
 from contract_lifecycle.projections import adjustments, contracts
-from contract_lifecycle.projections.projection import Tables
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.spellings import parse_month
 from contract_lifecycle.research.enrich.known_values import KnownValues, numbered

@@ -11,10 +11,10 @@ from contract_lifecycle.domain.facts.stored.streams import is_of_a_prefix
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage.whole_market import MarketDays, Products
 from contract_lifecycle.projections.journal import families
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.replay.workers.journal_jobs import JournalJobs
 from contract_lifecycle.research.panel import family_runs, knowledge

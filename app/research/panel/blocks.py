@@ -17,10 +17,10 @@ from weakref import finalize
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.coverage.whole_market import MarketDays, WholeMarket
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 
 T = TypeVar("T")
 _MOST_BYTES_IN_MEMORY = 8_000_000

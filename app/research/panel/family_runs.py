@@ -28,10 +28,10 @@ from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.records.whole_tables import WholeTable, WholeTables
 from contract_lifecycle.projections import all_projections, contracts, first_days, underlyings
+from contract_lifecycle.projections.common.name_filter import Name
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.contracts import StoredSpan
 from contract_lifecycle.projections.coverage import claims, disputes, gaps, tables_in_log
-from contract_lifecycle.projections.name_filter import Name
-from contract_lifecycle.projections.projection import Tables
 from contract_lifecycle.replay.connections import connect, transaction
 from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.research.panel.blocks import Interval, on_trading_days

@@ -21,9 +21,9 @@ from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.underlyings import ExchangeHistory
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.records.whole_tables import WholeTable
+from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import claims, tables_in_log
 from contract_lifecycle.projections.journal import whole_report_days
-from contract_lifecycle.projections.projection import Tables
 
 Claims = tuple[Claim, ...]
 

@@ -1,0 +1,1 @@
+"""What all projections share: the `Table` and `Projection` types, the filter by name, and values as stored in cells."""
