@@ -19,7 +19,8 @@ from contract_lifecycle.projections import (
 )
 from contract_lifecycle.projections.common.projection import FamilyRows, Tables
 from contract_lifecycle.projections.coverage import disputes, gaps
-from contract_lifecycle.projections.journal import whole_report_days, writer
+from contract_lifecycle.projections.journal import writer
+from contract_lifecycle.projections.journal.daily_files import whole_report_days
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

@@ -11,7 +11,7 @@ from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.projections.common.name_filter import name_of, normalized
 from contract_lifecycle.projections.common.projection import FamilyRows, Projection, Table, Tables
-from contract_lifecycle.projections.journal import daily_row_index
+from contract_lifecycle.projections.journal.daily_files import daily_row_index
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.outcome.family_outcome import Outcome

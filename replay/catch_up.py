@@ -13,14 +13,8 @@ from contract_lifecycle.language.progress import Progress
 from contract_lifecycle.projections import all_projections, checkpoint, problems, tradability, underlyings
 from contract_lifecycle.projections.common.projection import FamilyRows, Tables
 from contract_lifecycle.projections.coverage import disputes, gaps
-from contract_lifecycle.projections.journal import (
-    daily_row_ids,
-    families,
-    recorded_facts,
-    sign_offs,
-    whole_report_days,
-    writer,
-)
+from contract_lifecycle.projections.journal import families, recorded_facts, sign_offs, writer
+from contract_lifecycle.projections.journal.daily_files import daily_row_ids, whole_report_days
 from contract_lifecycle.replay import daily_short_cut, omitted_actions
 from contract_lifecycle.replay.earlier_contracts import EarlierContracts, KeptContracts
 from contract_lifecycle.replay.fact_loader import FactLoader

@@ -13,7 +13,8 @@ from contract_lifecycle.domain.facts.stored.streams import SHARED_STREAMS
 from contract_lifecycle.projections import all_projections
 from contract_lifecycle.projections.common.projection import Tables, one_of
 from contract_lifecycle.projections.coverage import disputes, gaps
-from contract_lifecycle.projections.journal import recorded_facts, sign_offs, whole_report_days
+from contract_lifecycle.projections.journal import recorded_facts, sign_offs
+from contract_lifecycle.projections.journal.daily_files import whole_report_days
 from contract_lifecycle.projections.series.changes import PeriodsBySeries, periods_by_series
 from contract_lifecycle.replay.connections import connect, transaction
 from contract_lifecycle.replay.fact_loader import FactLoader

@@ -23,8 +23,9 @@ from contract_lifecycle.domain.records.whole_reports import WholeReports
 from contract_lifecycle.domain.records.whole_tables import WholeTables
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import tables_in_log
-from contract_lifecycle.projections.journal import families, recorded_facts, whole_report_days
-from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
+from contract_lifecycle.projections.journal import families, recorded_facts
+from contract_lifecycle.projections.journal.daily_files import whole_report_days
+from contract_lifecycle.projections.journal.daily_files.daily_row_reader import DailyRowReader
 
 
 class Family(NamedTuple):

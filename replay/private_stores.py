@@ -15,7 +15,8 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.progress import Progress, silent
 from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.common.projection import Tables
-from contract_lifecycle.projections.journal import recorded_facts, whole_report_days, writer
+from contract_lifecycle.projections.journal import recorded_facts, writer
+from contract_lifecycle.projections.journal.daily_files import whole_report_days
 from contract_lifecycle.replay import catch_up
 from contract_lifecycle.replay.connections import connect_to_temporary
 from contract_lifecycle.replay.fact_loader import FactLoader

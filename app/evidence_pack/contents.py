@@ -20,7 +20,7 @@ from contract_lifecycle.evidence_pack.check import Json
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import families, recorded_facts
-from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
+from contract_lifecycle.projections.journal.daily_files.daily_row_reader import DailyRowReader
 from contract_lifecycle.recording import sign_offs
 from contract_lifecycle.replay.log import hash_chain
 from contract_lifecycle.replay.log.base import Log

@@ -24,7 +24,8 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import problems
 from contract_lifecycle.projections.common import name_filter
 from contract_lifecycle.projections.common.projection import Tables
-from contract_lifecycle.projections.journal import daily_row_ids, families, filters, recorded_facts
+from contract_lifecycle.projections.journal import families, filters, recorded_facts
+from contract_lifecycle.projections.journal.daily_files import daily_row_ids
 from contract_lifecycle.projections.series import changes
 from contract_lifecycle.readers import leading_zeros
 from contract_lifecycle.readers.fact_builder import PARSERS, build_fact

@@ -17,7 +17,7 @@ from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import periods, underlying_extents
 from contract_lifecycle.projections.coverage.disputes import Disputes
 from contract_lifecycle.projections.journal import families, sign_offs
-from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
+from contract_lifecycle.projections.journal.daily_files.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.series import signed_days
 from contract_lifecycle.projections.series.changes import periods_by_series
 from contract_lifecycle.replay import batch_writes

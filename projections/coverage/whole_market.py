@@ -18,8 +18,9 @@ from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRO
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.common.projection import Tables
-from contract_lifecycle.projections.journal import recorded_facts, whole_report_days
-from contract_lifecycle.projections.journal.daily_row_reader import FilesOfPeriod
+from contract_lifecycle.projections.journal import recorded_facts
+from contract_lifecycle.projections.journal.daily_files import whole_report_days
+from contract_lifecycle.projections.journal.daily_files.daily_row_reader import FilesOfPeriod
 
 
 class WholeMarket(NamedTuple):

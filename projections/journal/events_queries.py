@@ -19,8 +19,9 @@ from contract_lifecycle.domain.records.record import END_OF_LOG
 from contract_lifecycle.projections.answers.journal import LoggedEvent
 from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.common.projection import Tables, in_json
-from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, filters, recorded_facts
-from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader
+from contract_lifecycle.projections.journal import filters, recorded_facts
+from contract_lifecycle.projections.journal.daily_files import daily_row_ids, daily_row_index
+from contract_lifecycle.projections.journal.daily_files.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.journal.filters import EventFilter
 
 # The terms of a fact that stay text even if they look like a number or a date, as the stock code 0050 does.

@@ -14,7 +14,8 @@ from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES, MARKET, 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.common.name_filter import Name, normalized
 from contract_lifecycle.projections.common.projection import Tables, in_json, one_of
-from contract_lifecycle.projections.journal import daily_row_ids, daily_row_sightings, families, recorded_facts
+from contract_lifecycle.projections.journal import families, recorded_facts
+from contract_lifecycle.projections.journal.daily_files import daily_row_ids, daily_row_sightings
 
 if TYPE_CHECKING:
     from contract_lifecycle.projections.answers.journal import LoggedEvent

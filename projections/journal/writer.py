@@ -17,14 +17,8 @@ from contract_lifecycle.domain.facts.stored.streams import (
 )
 from contract_lifecycle.domain.records.record import Record, StoredRecord
 from contract_lifecycle.projections.common.projection import Projection
-from contract_lifecycle.projections.journal import (
-    daily_row_ids,
-    daily_row_index,
-    daily_row_sightings,
-    families,
-    figures,
-    recorded_facts,
-)
+from contract_lifecycle.projections.journal import families, figures, recorded_facts
+from contract_lifecycle.projections.journal.daily_files import daily_row_ids, daily_row_index, daily_row_sightings
 
 PROJECTION = Projection(
     (

@@ -10,7 +10,7 @@ from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.common.projection import Tables
-from contract_lifecycle.projections.journal import whole_report_days
+from contract_lifecycle.projections.journal.daily_files import whole_report_days
 
 
 def doubt(

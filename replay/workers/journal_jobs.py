@@ -15,7 +15,8 @@ from uuid import uuid4
 
 from contract_lifecycle.projections import checkpoint
 from contract_lifecycle.projections.common.projection import Tables
-from contract_lifecycle.projections.journal import daily_row_ids, whole_report_days, writer
+from contract_lifecycle.projections.journal import writer
+from contract_lifecycle.projections.journal.daily_files import daily_row_ids, whole_report_days
 from contract_lifecycle.replay.connections import connect
 from contract_lifecycle.replay.fact_loader import FactLoader
 from contract_lifecycle.replay.log.sqlite_files import uri

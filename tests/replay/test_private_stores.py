@@ -19,7 +19,8 @@ from histories import PREFIXES
 
 from contract_lifecycle import LifecycleError
 from contract_lifecycle.domain.facts.stored import daily_rows
-from contract_lifecycle.projections.journal import families, whole_report_days
+from contract_lifecycle.projections.journal import families
+from contract_lifecycle.projections.journal.daily_files import whole_report_days
 from contract_lifecycle.projections.series.changes import periods_by_series
 from contract_lifecycle.queries.audit_page import audit_view
 from contract_lifecycle.replay.earlier_contracts import EarlierContracts

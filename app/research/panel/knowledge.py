@@ -23,7 +23,7 @@ from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.records.whole_tables import WholeTable
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import claims, tables_in_log
-from contract_lifecycle.projections.journal import whole_report_days
+from contract_lifecycle.projections.journal.daily_files import whole_report_days
 
 Claims = tuple[Claim, ...]
 

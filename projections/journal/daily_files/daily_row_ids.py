@@ -12,7 +12,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.facts.stored.daily_rows import ID_BYTES, DailyRow
 from contract_lifecycle.projections.common.projection import Table
-from contract_lifecycle.projections.journal import daily_row_index
+from contract_lifecycle.projections.journal.daily_files import daily_row_index
 
 
 class _IdsRow(NamedTuple):

@@ -19,7 +19,7 @@ from contract_lifecycle.domain.model.identifiers.contract_codes import RESERVED_
 from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.projections.common.projection import Tables, one_of
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.journal.daily_row_reader import DailyRowReader, FilesOfPeriod
+from contract_lifecycle.projections.journal.daily_files.daily_row_reader import DailyRowReader, FilesOfPeriod
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 _ROWS = ("reported", "traded", "in_list")

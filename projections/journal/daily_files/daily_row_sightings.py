@@ -14,7 +14,7 @@ from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.facts.stored.streams import MARKET, is_of_a_prefix, is_of_an_underlying, prefix_of_stream
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.projections.common.projection import Table, one_of
-from contract_lifecycle.projections.journal.daily_row_index import (
+from contract_lifecycle.projections.journal.daily_files.daily_row_index import (
     GROUPS,
     GroupRow,
     bits_of,

@@ -19,7 +19,8 @@ from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.projections.common.projection import in_json, one_of
-from contract_lifecycle.projections.journal import daily_row_ids, daily_row_index, daily_row_sightings, recorded_facts
+from contract_lifecycle.projections.journal import recorded_facts
+from contract_lifecycle.projections.journal.daily_files import daily_row_ids, daily_row_index, daily_row_sightings
 
 if TYPE_CHECKING:
     from contract_lifecycle.domain.facts.base import Fact

@@ -15,8 +15,8 @@ from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.projections.common.projection import Projection, Table, Tables, one_of
-from contract_lifecycle.projections.journal import market_products
-from contract_lifecycle.projections.journal.market_products import KINDS
+from contract_lifecycle.projections.journal.daily_files import market_products
+from contract_lifecycle.projections.journal.daily_files.market_products import KINDS
 
 DaysByKind = dict[Kind, DaySet]
 # SQL for the first day that a fact bears on. A Chinese notice may state a halt that begins before its own date.
