@@ -76,6 +76,7 @@ class ContinuousAnswer:
     incomplete: int = 0
     gaps: list[Message] = field(default_factory=list)  # the first two that differ, which are all that a warning needs
     disputes: dict[Message, None] = field(default_factory=dict)
+    first_unreadable: Message | None = None  # as in `Prices`
     # With no NAME: a warning for each kind of product in the prices that has no series, and whether one is a stock's.
     left_out: list[Message] = field(default_factory=list)
     lacks_a_stock_future: bool = False

@@ -77,6 +77,9 @@ class Prices:
     def __init__(self) -> None:
         self.days: set[date] = set()  # every day that the input has a row for, whatever the product
         self.other_symbols: set[str] = set()  # the symbols whose rows were left out
+        self.first_unreadable: Message | None = (
+            None  # the first bad figure of a file that was made null, with its place
+        )
         self._waiting: list[pl.DataFrame] = []
         self._file = BlockFile()
         self._blocks: dict[str, list[Block]] = defaultdict(list)

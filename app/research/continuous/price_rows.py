@@ -4,8 +4,10 @@ Its columns are `row` (the index in the batch), `day`, `symbol`, `month` and the
 so that it stays exact and equal prices are equal text.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from functools import lru_cache, partial
+from operator import itemgetter
 from typing import NamedTuple
 
 import polars as pl
@@ -49,6 +51,9 @@ class ParsedBatch(NamedTuple):
     rows: pl.DataFrame  # the price rows of the wanted prefixes' futures
     days: pl.Series  # each day that has a row of any product
     other_symbols: set[str]  # the symbols whose rows were left out
+    first_unreadable: (
+        tuple[int, Message] | None
+    )  # the index of the first row with a bad figure made null, and its fault
 
 
 def parse(columns: Mapping[str, pl.Series], prefixes: Collection[str], has_semicolons: bool) -> ParsedBatch:
@@ -71,13 +76,15 @@ def parse(columns: Mapping[str, pl.Series], prefixes: Collection[str], has_semic
     try:
         rows = rows.with_columns(month=parsed(month.gather(rows["row"]), _month, pl.String))
         rows = rows.filter(pl.col("month").ne_missing(""))
-        rows = rows.with_columns(**_figures({**columns, "price": columns[given[0]]}, rows["row"], has_semicolons))
+        figures, passed_over = _figures({**columns, "price": columns[given[0]]}, rows["row"], has_semicolons)
+        rows = rows.with_columns(**figures)
     except BadCellsError as error:
         raise BadCellsError([(rows["row"][at], fault) for at, fault in error.faults]) from None
     _check_days_and_months(rows)
     if "time" in columns or (clock is not None and clock.is_not_null().any()):
         _check_one_price_a_day(rows)
-    return ParsedBatch(rows, days, symbols - wanted)
+    unreadable = min(((rows["row"][at], fault) for at, fault in passed_over), key=itemgetter(0), default=None)
+    return ParsedBatch(rows, days, symbols - wanted, unreadable)
 
 
 def is_a_future(symbol: str) -> bool:
@@ -101,22 +108,37 @@ def _month(text: str) -> str:
     return month
 
 
-def _figures(columns: Mapping[str, pl.Series], indexes: pl.Series, has_semicolons: bool) -> dict[str, pl.Series]:
-    """Return the FIGURES of the rows at the indexes, with null for a missing column and for a price of zero."""
-    figures, faults = {}, []
+def _figures(
+    columns: Mapping[str, pl.Series], indexes: pl.Series, has_semicolons: bool
+) -> tuple[dict[str, pl.Series], list[tuple[int, Message]]]:
+    """Return the FIGURES of the rows at the indexes, with null for a missing column and for a price of zero.
+
+    A bad price or close raises BadCellsError. No profit rests on the other figures, so a bad one is null, and its fault
+    is returned.
+    """
+    figures, faults, passed_over = {}, [], []
     for name in FIGURES:
-        text = pl.Series(dtype=pl.String).clear(len(indexes))
+        text, parse = pl.Series(dtype=pl.String).clear(len(indexes)), partial(_figure, name in COUNTS, has_semicolons)
         try:
             if name in columns:
-                text = parsed(
-                    columns[name].gather(indexes), partial(_figure, name in COUNTS, has_semicolons), pl.String
-                )
+                text = parsed(column := columns[name].gather(indexes), parse, pl.String)
         except BadCellsError as error:
-            faults += error.faults
+            if name in PRICES:
+                faults += error.faults
+            else:
+                passed_over += error.faults
+                with suppress(BadCellsError):  # The column holds no text or numbers at all.
+                    text = parsed(column, partial(_or_empty, parse), pl.String).replace("", None)
         figures[name] = text.cast(pl.Int64) if name in COUNTS else text.replace("0", None)
     if faults:
-        raise BadCellsError(sorted(dict.fromkeys(faults), key=lambda fault: fault[0]))
-    return figures
+        raise BadCellsError(sorted(dict.fromkeys(faults), key=itemgetter(0)))
+    return figures, passed_over
+
+
+def _or_empty(parse: Callable[[str], str], text: str) -> str:
+    with suppress(ValueError):
+        return parse(text)
+    return ""
 
 
 @lru_cache(maxsize=2**16)

@@ -40,7 +40,7 @@ def of_name(view: StoreView, source: Any, name: Name, roll_days: int) -> Continu
         owners = why_not_live.owners(t, name)
         if not (symbol and (first := roller.first(symbol, owners, name.month))):
             raise NotFoundError(_why_no_series(sources, name, symbol))
-        answer = ContinuousAnswer()
+        answer = ContinuousAnswer(first_unreadable=prices.first_unreadable)
         answer.add(list(series_rows(sources, str(Symbol(symbol).product), list(roller.days_from(first)))))
         return answer
 
@@ -53,7 +53,7 @@ def of_every_product(view: StoreView, source: Any, roll_days: int) -> Continuous
     prices, progress = read_prices(source, known, view.store.progress), view.store.progress
 
     def query(t: Tables) -> ContinuousAnswer:
-        answer, prefixes = ContinuousAnswer(), prices.prefixes()
+        answer, prefixes = ContinuousAnswer(first_unreadable=prices.first_unreadable), prices.prefixes()
         products = [str(Symbol.standard(prefix, "future")) for prefix in prefixes]
         for done, product in enumerate(products):
             progress(Message("Holding futures"), done, len(products))

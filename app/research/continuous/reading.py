@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -58,7 +59,7 @@ class _FileReader:
         for done, file in enumerate(files):
             faults, first_row = Faults(file), self._rows_read
             try:
-                for _ in batches.each(file, DAILY_PRICES, faults, self._add):
+                for _ in batches.each(file, DAILY_PRICES, faults, partial(self._add, file)):
                     progress(Message("Reading prices"), done, len(files))
             except TicksError as error:
                 raise InputError(placed(file, message_of(error))) from None
@@ -72,12 +73,16 @@ class _FileReader:
             raise InputError(all_faults)
         return self._prices
 
-    def _add(self, batch: Batch) -> bool:
+    def _add(self, file: str, batch: Batch) -> bool:
         first_row, self._rows_read = self._rows_read, self._rows_read + len(batch.frame)
         columns = batches.columns(batch.frame, DAILY_PRICES)
         if batch.table and batch.table.grid.separator:
             price_rows.check_not_cut(columns)
-        self._prices.add(price_rows.parse(columns, self._prefixes, batch.has_semicolons), first_row)
+        found = price_rows.parse(columns, self._prefixes, batch.has_semicolons)
+        self._prices.add(found, first_row)
+        if found.first_unreadable and not self._prices.first_unreadable:
+            row, fault = found.first_unreadable
+            self._prices.first_unreadable = placed(file + batch.where(row), fault)
         return True
 
 

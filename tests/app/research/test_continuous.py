@@ -291,8 +291,7 @@ def test_a_frame_of_floats_gives_a_frame_of_exact_figures(ledger, load, kind):
         ("date,symbol,month\n2024-05-06,EXF,202405", ":1: there is no column `price`"),
         ("date,symbol,month,price\n2024-05-06,TX,202405,x\n2024-05-06,EXF,202405,x", ":3: `price` 'x' is not a"),
         ("date,symbol,month,price\n2024-05-06,EXF,202405,-5", ":2: `price` '-5' cannot be negative"),
-        ("date,symbol,month,price,volume\n2024-05-06,EXF,202405,5,-1", ":2: `volume` '-1' cannot be negative"),
-        ("date,symbol,month,price,High\n2024-05-06,EXF,202405,5,x", ":2: `High` 'x' is not a"),
+        ("date,symbol,month,price,Close\n2024-05-06,EXF,202405,5,x", ":2: `Close` 'x' is not a"),
         ("date,symbol,month,price\n2024-05-06,EXF,May,5", ":2: `month` 'May' is not a month"),
         ("date,symbol,month,price\n2024-05-06,EXF.,202405,5", ":2: `symbol` 'EXF.' is not a contract's symbol"),
         ("date,symbol,month,price\n,EXF,202405,5", ":2: this row of EXF lacks its date"),
@@ -319,3 +318,14 @@ def test_a_bad_file_is_refused_with_its_line_and_nothing_is_written(load, write,
 def test_what_cannot_be_held(hold, name, options, error, words):
     with pytest.raises(error, match=words):
         hold("", "05-06 EXF 05 50", name, **options)
+
+
+def test_a_bad_figure_that_no_profit_rests_on_is_null_and_stops_nothing(ledger, load, write):
+    load(LISTED)
+    rows = ["2024-05-06,TX,202405,9,x,1", "2024-05-06,EXF,202405,50,51,-1", "2024-05-07,EXF,202405,52,x,7"]
+    prices = write("\n".join(["date,symbol,month,price,High,volume", *rows]), "prices.csv")
+    assert "prices.csv:3: `volume` '-1' cannot be negative. That figure is null" in run(f"continuous {prices}").stderr
+    found = [(row.high, row.volume, row.pnl) for row in ledger.continuous(prices, 1234)]
+    assert found == [(51, None, None), (None, 7, (52 - 50) * 2000)]
+    frame = pl.read_csv(prices).tail(2).with_columns(open=pl.Series([49.0, 50 / 3]), low=[1])
+    assert ledger.continuous(frame, 1234).select("open", "low").rows() == [(49, None), (None, None)]

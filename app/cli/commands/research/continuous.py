@@ -71,6 +71,11 @@ def continuous(
     out.rows(rows, EVERY_PRODUCT_COLUMNS if name is None else CONTINUOUS_COLUMNS)
     for note in _notes(answer, is_named=name is not None):
         out.note(note)
+    if answer.first_unreadable:
+        nulls = Message(
+            "{fault}. That figure is null, as is any other that cannot be read", fault=answer.first_unreadable
+        )
+        out.note(warning(nulls))
     for left_out in answer.left_out:
         out.note(warning(left_out))
     doubts = (
