@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
-from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.errors import InputError, StoreError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations.open_store import open_store
 from contract_lifecycle.readers.users import arguments
@@ -29,6 +29,10 @@ def restore(store: Store, backup: File) -> Backup[Message]:
     if not (backup := arguments.path(backup)):
         raise InputError(Message("no file was given"))
     with closing(open_store(_log_in(Path(backup)) if os.path.isdir(backup) else backup, store.progress)) as source:
+        if not source.log.exists():
+            raise StoreError(
+                Message("there is no backup at {name}; give a folder that `backup` wrote", name=source.log.name)
+            )
         return backups.restore(source, store)
 
 

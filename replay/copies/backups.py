@@ -19,6 +19,7 @@ from contract_lifecycle.replay.copies import exports
 from contract_lifecycle.replay.feed import lag, reading
 from contract_lifecycle.replay.feed.base import Feed
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint
+from contract_lifecycle.replay.feed.in_force import entries_in_force
 from contract_lifecycle.replay.feed.sqlite import SQLiteFeed
 from contract_lifecycle.replay.log.hash_chain import BrokenChainError, Head
 from contract_lifecycle.replay.log.source_copies import SourceCopies
@@ -54,6 +55,7 @@ def back_up(store: Store, folder: Path) -> Backup[Message]:
                 log.append(records)
                 sources.update(record.source_sha256 for record in records)
             if extent.checkpoint:
+                entries_in_force(store.feed, extent.checkpoint)
                 _copy_feed(store.feed, extent.checkpoint, feed := SQLiteFeed(log.path))
             kept = SourceCopies(SQLiteLog(str(log_path)).evidence_path())
             warnings = _copy_sources(sources, store.log.source_copies(), kept)
@@ -72,7 +74,7 @@ def restore(source: Store, target: Store) -> Backup[Message]:
     A target's feed that goes further than the source's is kept, since followers may have read all of it.
     """
     extent = _extent(source)
-    reached, own_feed = target.log.head() if target.log.exists() else Head(), target.feed.checkpoint()
+    reached, own_feed = _sound_extent(target)
     if reached.position > extent.head.position or source.log.head(reached.position) != reached:
         raise InputError(
             Message(
@@ -91,8 +93,8 @@ def restore(source: Store, target: Store) -> Backup[Message]:
         sources.add(record.source_sha256)
         if record.position > reached.position:
             records.append(record)
-    for _ in reading.checked(source.feed, extent.checkpoint) if extent.checkpoint else ():
-        pass
+    if extent.checkpoint:
+        entries_in_force(source.feed, extent.checkpoint)
     target.log.create()
     try:
         if records:
@@ -142,6 +144,16 @@ def _extent(store: Store) -> _Extent:
     began_at = store.log.readable_head().position
     checkpoint = lag.once_caught_up(store.feed, began_at)
     return _Extent(store.log.head(max(began_at, checkpoint.log_position if checkpoint else 0)), checkpoint)
+
+
+def _sound_extent(target: Store) -> _Extent:
+    """Return how much a restore's target holds. Raise StoreError if it is damaged, which appending cannot mend."""
+    head = target.log.readable_head() if target.log.exists() else Head()
+    for _ in _records(target, head.position) if head.position else ():
+        pass
+    if checkpoint := target.feed.checkpoint():
+        entries_in_force(target.feed, checkpoint)
+    return _Extent(head, checkpoint)
 
 
 def _records(store: Store, last: int) -> Iterator[Record]:

@@ -12,6 +12,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.replay.feed import checkpoint
 from contract_lifecycle.replay.feed.checkpoint import COLUMNS, FORMAT, LOG_NAME, Checkpoint
 from contract_lifecycle.replay.feed.errors import DAMAGE_ERRORS, DamagedFeedError, NoFeedError
+from contract_lifecycle.replay.log.base import DAMAGE_FIX
 
 if TYPE_CHECKING:
     from contract_lifecycle.replay.feed.application import FeedApplication
@@ -100,7 +101,7 @@ class Feed(ABC):
 
     def damaged(self, why: Message) -> DamagedFeedError:
         return DamagedFeedError(
-            Message("the feed in {name} is damaged: {why}; restore a backup", name=self.name, why=why)
+            Message("the feed in {name} is damaged: {why}; {fix}", name=self.name, why=why, fix=DAMAGE_FIX)
         )
 
     def _create_checkpoint(self, execute: Execute) -> None:

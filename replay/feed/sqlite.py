@@ -12,6 +12,7 @@ from contract_lifecycle.domain.errors import StoreError
 from contract_lifecycle.language.messages import Message, placed, verbatim
 from contract_lifecycle.replay.feed.base import Execute, Feed, Transaction
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint
+from contract_lifecycle.replay.log.base import DAMAGE_FIX
 from contract_lifecycle.replay.log.sqlite_files import WRITE_AHEAD_LOG_FIX, SQLiteFile
 
 if TYPE_CHECKING:
@@ -116,8 +117,9 @@ class SQLiteFeed(Feed):
     def _not_a_feed(self) -> StoreError:
         return StoreError(
             Message(
-                "{name} is not a contract-lifecycle feed; move it away, or restore a backup. It was not changed",
+                "{name} is not a contract-lifecycle feed; move it away, or {fix}. It was not changed",
                 name=self.name,
+                fix=DAMAGE_FIX,
             )
         )
 

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from eventsourcing.persistence import ApplicationRecorder, Notification, StoredEvent
 
 WRITE_WAIT_SECONDS = 600  # seconds that a writer waits for other writers to finish
+# `restore` only appends, so it cannot mend the damaged store itself.
+DAMAGE_FIX = Message("restore a sound backup into a new store, with `lifecycle restore BACKUP --db NEW`")
 _PAGE = 2000  # how many events are read from the database at a time
 _NEARBY_POSITIONS = 100  # events fewer than this many positions apart are fetched in one query
 
@@ -182,7 +184,9 @@ class Log(ABC):
         return self._damaged(message_of(error))
 
     def _damaged(self, why: Message) -> StoreError:
-        return StoreError(Message("the log in {name} is damaged: {error}; restore a backup", name=self.name, error=why))
+        return StoreError(
+            Message("the log in {name} is damaged: {error}; {fix}", name=self.name, error=why, fix=DAMAGE_FIX)
+        )
 
     def _no_store(self) -> StoreError:
         return StoreError(

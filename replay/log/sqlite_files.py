@@ -15,7 +15,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from contract_lifecycle.language.messages import Message
-from contract_lifecycle.replay.log.base import WRITE_WAIT_SECONDS
+from contract_lifecycle.replay.log.base import DAMAGE_FIX, WRITE_WAIT_SECONDS
 
 _MOUNTS = Path("/proc/self/mounts")
 _NETWORK_SYSTEMS = ("cifs", "smb3", "smbfs", "nfs", "nfs4", "fuse.sshfs")
@@ -99,7 +99,7 @@ class SQLiteFile:
         if "locked" in detail:
             return Message("another program holds it; close that and run this again")
         if self.is_damaged(error):
-            return Message("the file is damaged; restore a backup")
+            return Message("the file is damaged; {fix}", fix=DAMAGE_FIX)
         if self._is_read_only_with_a_write_ahead_log():
             return Message(
                 "another program has switched it to a write-ahead log, which SQLite cannot open in a read-only folder; "

@@ -1,21 +1,15 @@
 """Verifying that the feed's entries are as they were published, and that those in force are the lifecycle events."""
 
-from collections import defaultdict
-from functools import reduce
-
-from contract_lifecycle.domain.lifecycle import event_id
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import stream
 from contract_lifecycle.projections.common.projection import Tables
-from contract_lifecycle.replay.feed import lag, reading
-from contract_lifecycle.replay.feed.base import Feed
+from contract_lifecycle.replay.feed import lag
 from contract_lifecycle.replay.feed.checkpoint import Checkpoint
 from contract_lifecycle.replay.feed.errors import DamagedFeedError
+from contract_lifecycle.replay.feed.in_force import InForce, entries_in_force
 from contract_lifecycle.replay.store import Store
 from contract_lifecycle.replay.store_view import StoreView
-
-_InForce = dict[str, dict[str, int]]  # for each underlying, the position of each entry in force by its event's id
 
 
 def findings(store: Store, are_tables_sound: bool) -> tuple[list[Message], list[Message]]:
@@ -28,7 +22,7 @@ def findings(store: Store, are_tables_sound: bool) -> tuple[list[Message], list[
         seen = lag.once_caught_up(feed, log_position)
         if seen is None:
             return [], []
-        in_force = _in_force(feed, seen)
+        in_force = entries_in_force(feed, seen)
     except DamagedFeedError as error:
         return [message_of(error)], []
     behind = lag.events_behind(store.log, seen, log_position)
@@ -42,29 +36,7 @@ def findings(store: Store, are_tables_sound: bool) -> tuple[list[Message], list[
     return view.ask(lambda tables: _differences(tables, seen, in_force), [None], seen.through), warnings
 
 
-def _in_force(feed: Feed, seen: Checkpoint) -> _InForce:
-    """Read the whole feed, and return the entries in force. Raise DamagedFeedError if anything in it is amiss."""
-    in_force: _InForce = defaultdict(dict)
-    for _, stored in reading.checked(feed, seen):
-        entry = reading.typed(feed, stored)
-        of_its_stream = in_force[entry.underlying]
-        if entry.type == "withdrawn":
-            is_sound = of_its_stream.pop(entry.id, 0) == entry.withdraws
-        else:
-            id = event_id(entry.underlying, entry.date, entry.order, entry.type, entry.series)
-            is_sound = of_its_stream.setdefault(id, entry.position) == entry.position and id == entry.id
-        if not is_sound:
-            raise feed.damaged(Message("the entry at position {position} has been changed", position=entry.position))
-    if {code: reduce(stream.with_id, ids, 0) for code, ids in in_force.items() if ids} != seen.checksums:
-        raise feed.damaged(Message("its checkpoint does not match its entries"))
-    with feed.opened() as application:
-        last = application.recorder.max_notification_id() or 0
-    if last > feed.required_checkpoint().position:
-        raise feed.damaged(Message("it does not end at position {position}", position=seen.position))
-    return in_force
-
-
-def _differences(tables: Tables, seen: Checkpoint, in_force: _InForce) -> list[Message]:
+def _differences(tables: Tables, seen: Checkpoint, in_force: InForce) -> list[Message]:
     differing, lacking, stale = [], 0, 0
     for underlying in sorted({*stream.checksums(tables), *in_force}):
         ids = {id for key, id in stream.ids_after(tables, underlying, None).items() if key.date <= str(seen.through)}

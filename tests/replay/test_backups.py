@@ -111,6 +111,42 @@ def test_a_log_whose_last_event_cannot_be_read_is_not_taken_for_an_empty_one(sto
     assert not Path("copy/lifecycle.db").exists() and not Path("restored.db").exists()
 
 
+@pytest.mark.parametrize("position", [2, 6])
+def test_a_damaged_log_is_not_passed_off_as_restored(published, store, ledger, position):
+    ledger.backup("sound")
+    store.drop_guards()
+    store.sql("UPDATE stored_events SET state = ? WHERE originator_version = ?", b"{}", position)
+    refused = run("restore sound")
+    assert refused.exit_code == 2 and "the log in" in refused.stderr and "into a new store" in refused.stderr
+
+
+def test_the_manuals_way_to_replace_a_damaged_feed_loses_no_fact(published, store, ledger, load):
+    ledger.backup("monday")
+    load(SPLIT)
+    store.drop_feed_guards()
+    store.feed_sql("DELETE FROM {events} WHERE originator_version = 4")
+    assert "the feed in" in run("restore monday").stderr
+    new = store.another().location
+    for command in (f"restore monday --db {new}", "export -o log.jsonl", f"import log.jsonl --db {new}"):
+        assert run(command).exit_code == 0
+    with Ledger(new) as restored, Ledger("monday/lifecycle.db") as monday:
+        assert restored.verify().ok and restored.digest == ledger.digest
+        assert restored.feed(limit=published.position) == monday.feed()
+    assert in_force(ask(f"feed --db {new}")) == [event.id for event in ledger.stream()]
+
+
+def test_a_sound_feed_outlives_its_damaged_log(ledger, load):
+    ledger.import_files([MEGA])
+    ledger.publish()
+    ledger.backup("monday")
+    load(SPLIT)
+    ledger.backup("tuesday")
+    Path("tuesday/lifecycle.db.feed").rename("new.db.feed")
+    with Ledger("new.db") as restored:
+        assert "restored from an older backup" in restored.restore("monday").warnings[0]
+        assert restored.feed() == ledger.feed()
+
+
 def test_a_restored_store_goes_on_from_the_same_positions(published, store, ledger, load, write):
     ledger.backup("monday")
     load(SPLIT)
@@ -133,7 +169,7 @@ def test_restore_refuses_what_is_no_backup_or_has_another_feed(store, ledger):
     assert "holds another feed than the backup's" in run("restore other").stderr
     assert "does not hold exactly one backup" in run(f"restore {MEGA.parent}").stderr
     assert "is not a contract-lifecycle store" in run(f"restore {MEGA}").stderr
-    assert "there is no store at absent" in run("restore absent").stderr
+    assert "there is no backup at absent" in run("restore absent").stderr
 
 
 @pytest.fixture

@@ -94,7 +94,8 @@ def test_the_database_refuses_to_change_an_entry(published, store, statement):
         ("INSERT INTO {events} (originator_id, originator_version) VALUES ('1', 1)", "it does not end at position"),
     ],
 )
-def test_verify_finds_damage(published, store, damage, fault):
+def test_verify_finds_damage_and_no_copy_passes_over_it(published, store, ledger, damage, fault):
+    ledger.backup("sound")
     store.drop_feed_guards()
     if isinstance(damage, str):
         store.feed_sql(damage)
@@ -102,7 +103,10 @@ def test_verify_finds_damage(published, store, damage, fault):
         ((state,),) = store.feed_sql("SELECT state FROM {events} WHERE originator_version = 1")
         store.feed_sql("UPDATE {events} SET state = ? WHERE originator_version = 1", state.replace(*damage))
     (found,) = ask("verify", exit_code=1)["faults"]
-    assert fault in found and found.endswith("restore a backup")
+    assert fault in found and "backup into a new store" in found
+    for command in ("restore sound", "backup damaged", f"restore {store.location} --db new.db"):
+        refused = run(command)
+        assert refused.exit_code == 2 and "is damaged" in refused.stderr
 
 
 def test_a_feed_that_has_lost_its_last_entries_is_neither_read_short_nor_continued(published, store, ledger):

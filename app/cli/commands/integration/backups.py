@@ -34,8 +34,8 @@ def backup(view: StoreView, out: Output, folder: str) -> None:
 def restore(view: StoreView, out: Output, backup: str) -> None:
     """Copy a backup into a store.
 
-    The store must be empty, or hold an earlier state of the same log. The feed's entries keep their positions, so a
-    system that follows the feed can go on where it was.
+    The store must be empty, or hold an earlier state of the same log. A damaged store is refused, so restore into a
+    new one. The feed's entries keep their positions, so a system that follows the feed can go on where it was.
     Example: lifecycle restore backups/2026-06-11 --db restored.db
     """
     out.one_with_warnings(backups.restore(view.store, backup))
