@@ -49,7 +49,7 @@ CLOSING = """\
 
 | Source | What was read |
 |---|---|
-| The adjustment notices | Four of TAIFEX's English notices, from 2015 to 2023. All are of rights issues |
+| The adjustment notices | Four of TAIFEX's English notices of rights issues, from 2015 to 2023, and two Chinese notices of cash dividends, from 2026 |
 | The 2015 test script | TAIFEX's 股票期貨及股票選擇權契約調整測試劇本: a script for testing adjustments, with three rounds of twenty cases and their results |
 | The trading rules, specifications or tables | Articles 21 to 22 of TAIFEX's trading rules for stock futures, and articles 12 to 17 of those for stock options. Also its contract specifications, its page on final settlement prices, and copies of its 2026 tables. We did not record which passage supports each rule. The futures rules from article 23 on were not available |
 | The daily reports | Copies of TAIFEX's reports of a few days from 2018 to 2026, compared with its lists of underlyings |

@@ -20,13 +20,22 @@ from contract_lifecycle.domain.state.contracts import Product, Series, TermsChan
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message, joined
 
-NO_NEW_MONTHS = reported(14, Message("an adjusted contract gets no new months."))
-LEFT_OUT = reported(
+NO_NEW_MONTHS = published(14, Message("an adjusted contract gets no new months."), TRADING_RULES)
+LEFT_OUT = published(
     14,
     Message(
-        "an adjusted month ends as soon as it has no open interest. When a table of TAIFEX's leaves such a month "
-        "out, the month has ended."
+        "an adjusted month that has no open interest at a close is gone on the next trading day. When a notice or "
+        "table of TAIFEX's leaves such a month out, the month has ended."
     ),
+    TRADING_RULES,
+)
+STRIKE_BY_STRIKE = published(
+    14,
+    Message(
+        "a month with no open interest is gone even on the effective date of its adjustment. An option goes strike by "
+        "strike, so only the strikes with open interest take the adjusted symbol."
+    ),
+    TRADING_RULES,
 )
 DAY_UNKNOWN = assumed(
     None,

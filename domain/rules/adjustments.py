@@ -69,6 +69,13 @@ CASH_ACCUMULATES = published(
 RIGHTS_ARE_NOT_SCALED = reported(
     9, Message("the rights in a deliverable are not multiplied by a later adjustment's ratio.")
 )
+# No kind of fact states such a change, so none can reach an adjustment. If a stock exchange's table shows the changed
+# amount, TAIFEX's figure beats it: see evidence/precedence.py.
+LATE_CHANGE_OF_DIVIDEND = published(
+    30,
+    Message("if the issuer changes a dividend on or after the effective date, the adjustment stays as it was."),
+    NOTICES,
+)
 
 
 def adjusted(old: DeliverableTerms, action: Action, kind: Kind) -> tuple[DeliverableTerms, Decimal | None]:

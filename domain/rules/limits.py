@@ -9,7 +9,7 @@ from typing import NamedTuple
 from contract_lifecycle.domain.model.amounts import EXACT, ONE, ZERO, four_places, over, times, total
 from contract_lifecycle.domain.model.calendar import Calendar
 from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI, OptionRight
-from contract_lifecycle.domain.model.rule_citations import NOTICES, assumed, published, reported
+from contract_lifecycle.domain.model.rule_citations import NOTICES, TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
 from contract_lifecycle.language.messages import Message
 
@@ -17,6 +17,9 @@ ONE_LIMIT = published(22, Message("adjusted and standard positions count togethe
 IN_SHARES = reported(22, Message("if the contracts differ in size, positions are counted in shares."))
 KINDS_APART = assumed(
     22, Message("futures and options have separate limits. A position in a mini is counted by its shares.")
+)
+BY_TIER_AND_TRADER = published(
+    29, Message("a position limit depends on the underlying's tier and on the kind of trader."), TRADING_RULES
 )
 RAISED_LIMIT = reported(
     29,

@@ -13,7 +13,7 @@ from contract_lifecycle.domain.model.calendar import FIRST_DAY, Calendar
 from contract_lifecycle.domain.model.deliverable import DeliverableTerms
 from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
 from contract_lifecycle.domain.model.identifiers.symbols import Kind
-from contract_lifecycle.domain.model.rule_citations import TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.model.rule_citations import ANNOUNCEMENTS, TRADING_RULES, assumed, published, reported
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.rules import halts
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange
@@ -221,8 +221,10 @@ def _list_weeklies(state: EngineState, product: Product) -> None:
         list_months(state, product, sorted(new), Cause(Message("listed as a weekly")))
 
 
-CLOSED_DAY = reported(
-    5, Message("an event that is due on a day when the market is closed takes effect on the next trading day.")
+CLOSED_DAY = published(
+    5,
+    Message("an event that is due on a day when the market is closed takes effect on the next trading day."),
+    ANNOUNCEMENTS,
 )
 NIGHT_SESSION = reported(5, Message("the night session, from 17:25 to 05:00, belongs to the next trading day."))
 # The night session's start and end times, as HHMMSS.

@@ -96,7 +96,12 @@ RIGHTS_CHANGE = published(
     NOTICES,
 )
 WHAT_MAY_CHANGE = published(
-    19, Message("the issuer may change a rights issue's subscription price, quantity or payment day."), NOTICES
+    19,
+    Message(
+        "the issuer may change a rights issue's subscription price, quantity or payment day. It may also withdraw the "
+        "issue, and the rights then have no value."
+    ),
+    NOTICES,
 )
 MOVED_PAYMENT_DAY = published(
     19,

@@ -4,7 +4,7 @@ These rules are about sources, so the code that applies them is in domain/eviden
 """
 
 from contract_lifecycle.domain.model.calendar import LONGEST_HALT
-from contract_lifecycle.domain.model.rule_citations import ANNOUNCEMENTS, DAILY_REPORTS, assumed, published
+from contract_lifecycle.domain.model.rule_citations import ANNOUNCEMENTS, DAILY_REPORTS, assumed, published, reported
 from contract_lifecycle.language.messages import Message
 
 EVERY_PRODUCT = published(
@@ -15,6 +15,7 @@ EVERY_PRODUCT = published(
 HALT_LEFT_OUT = published(
     31, Message("a halted product is left out of the daily report."), DAILY_REPORTS, caveat=Message("seen in one case")
 )
+NEWS_HALT_FLAGGED = reported(31, Message("a product in a news halt stays in the daily report, with a halt flag."))
 WHOLE = assumed(
     31,
     Message(

@@ -13,7 +13,7 @@ def test_the_page_has_every_number_in_order():
     found = (re.findall(r"^\| (\d+) \|", chapter, re.MULTILINE) for chapter in page().split("\n## "))
     chapters = [list(map(int, numbers)) for numbers in found if numbers]
     assert chapters == sorted(map(sorted, chapters))
-    assert {number for chapter in chapters for number in chapter} == {*range(1, 30), 31, 32, 33, 34}
+    assert {number for chapter in chapters for number in chapter} == set(range(1, 35))
 
 
 def test_each_rule_stands_once_and_a_numbered_one_in_the_rulebook():

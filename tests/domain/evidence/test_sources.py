@@ -106,6 +106,17 @@ def test_equals_that_disagree_give_unknown_and_taifex_wins(ledger, take):
     assert "sources disagree on `cash`" in problems(ledger)
 
 
+def test_a_dividend_that_changes_after_its_ex_date_leaves_the_adjustment_as_it_was(ledger, take):
+    """Rule 30. TAIFEX adjusted for 3 a share, which is 2,000 × 3 = 6,000, and TWSE's table later shows 2.5."""
+    take(LIST, tables.contract_adj("除息", cash="3"))
+    take(tables.twse("息", CashDividend="2.5"))
+    as_made = [("EXF", 2000, 0, 6000), ("EXA", 2000, 6000, 0)]
+    assert moves(ledger) == as_made and "sources disagree on `cash`" in problems(ledger)
+    (changed,) = (event for event in ledger.events("1234") if event.terms.get("cash") == D("2.5"))
+    ledger.retract(changed.id, reason="changed after the ex-date")
+    assert (moves(ledger), problems(ledger)) == (as_made, "")
+
+
 def test_an_unknown_kind_of_adjustment_is_refused_and_a_merger_is_pointed_out(take):
     with pytest.raises(InputError, match="is not a known kind"):
         take(tables.contract_adj("其他"))
