@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.figures import FinalPrice
 from contract_lifecycle.domain.facts.sightings import FinalSettlement
+from contract_lifecycle.domain.facts.stored.spelled_terms import spell_terms
 from contract_lifecycle.domain.lifecycle import AdjustedEntry, SeriesEntry
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, plus, times, whole_dollars
 from contract_lifecycle.domain.model.arithmetic import equation, multiplication
@@ -23,7 +24,7 @@ from contract_lifecycle.domain.outcome.causes import LAST_TRADING_DAY, Action, C
 from contract_lifecycle.domain.outcome.provenance import Provenance
 from contract_lifecycle.domain.outcome.spans import History, spans
 from contract_lifecycle.domain.records.in_force import in_force
-from contract_lifecycle.domain.records.record import Record, spell_terms
+from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import rights
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
 from contract_lifecycle.language.messages import UNKNOWN_DAY, Message, term

@@ -15,7 +15,7 @@ from hashlib import sha256
 from operator import attrgetter
 from typing import Generic, Literal
 
-from contract_lifecycle.domain.facts.stored.streams import canonical_json
+from contract_lifecycle.domain.facts.stored.ids import canonical_json
 from contract_lifecycle.domain.model.deliverable import Also, Deliverable, Rights, canonical_terms
 from contract_lifecycle.domain.model.identifiers.symbols import Kind
 from contract_lifecycle.language.messages import Message, Text

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.facts.stored.streams import prefix_stream
-from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.model.identifiers.other_products import OTHER_PRODUCT
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.errors import message_of
 from contract_lifecycle.language.messages import COMMA, Message, joined

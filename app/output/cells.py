@@ -8,6 +8,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Protocol
 
+from contract_lifecycle.domain.facts.stored.spelled_terms import spell_terms
 from contract_lifecycle.domain.model.calendar import in_taipei
 from contract_lifecycle.domain.model.deliverable import (
     Also,
@@ -17,7 +18,6 @@ from contract_lifecycle.domain.model.deliverable import (
     also_message,
     rights_message,
 )
-from contract_lifecycle.domain.records.record import spell_terms
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import AND_OF_ITEMS, SEMICOLON, UNKNOWN, Message, joined, placed, term
 from contract_lifecycle.language.numerals import grouped

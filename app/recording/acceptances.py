@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.reviews import Acceptance
-from contract_lifecycle.domain.facts.stored.streams import amendment_id, streams_of
+from contract_lifecycle.domain.facts.stored.ids import amendment_id
+from contract_lifecycle.domain.facts.stored.streams import streams_of
 from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message

@@ -10,12 +10,12 @@ from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.facts.daily_files import DailyFile, fact_of_row
 from contract_lifecycle.domain.facts.stored import daily_rows
+from contract_lifecycle.domain.facts.stored.ids import amendment_id
 from contract_lifecycle.domain.facts.stored.streams import (
     DAILY_FILE_EVENTS,
     DAILY_FILES,
     MARKET,
     SHARED_STREAMS,
-    amendment_id,
     streams_of,
 )
 from contract_lifecycle.domain.records.record import Record

@@ -11,13 +11,8 @@ from contract_lifecycle.domain.facts.coverage import TableOfActions
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.figures import FinalPrice, PositionLimit
 from contract_lifecycle.domain.facts.stored import daily_rows
-from contract_lifecycle.domain.facts.stored.streams import (
-    DAILY_FILES,
-    SHARED_STREAMS,
-    fact_key,
-    prefix_stream,
-    streams_of,
-)
+from contract_lifecycle.domain.facts.stored.ids import fact_key
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES, SHARED_STREAMS, prefix_stream, streams_of
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message, concatenated, placed
 from contract_lifecycle.projections import problems, underlyings

@@ -15,7 +15,8 @@ from typing import NamedTuple
 from contract_lifecycle.domain.facts.daily_files import DailyFile
 from contract_lifecycle.domain.facts.stored import daily_rows
 from contract_lifecycle.domain.facts.stored.daily_rows import DailyRow
-from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES, fact_key
+from contract_lifecycle.domain.facts.stored.ids import fact_key
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES
 from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts

@@ -5,7 +5,8 @@ from datetime import date
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.reviews import ExceptedDays, SignedOff
-from contract_lifecycle.domain.facts.stored.streams import amendment_id, prefix_stream
+from contract_lifecycle.domain.facts.stored.ids import amendment_id
+from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.identifiers.symbols import CODE
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays

@@ -15,7 +15,8 @@ from contract_lifecycle.domain.facts.actions import CorporateAction
 from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.facts.coverage import Complete, TableOfActions
 from contract_lifecycle.domain.facts.retractions import Retraction
-from contract_lifecycle.domain.facts.stored.streams import COVERAGE, amendment_id, fact_key
+from contract_lifecycle.domain.facts.stored.ids import amendment_id, fact_key
+from contract_lifecycle.domain.facts.stored.streams import COVERAGE
 from contract_lifecycle.readers.drafts import Reading
 from contract_lifecycle.replay.batch_writes import NewRecord
 from contract_lifecycle.replay.log.log_index import LogIndex

@@ -11,8 +11,8 @@ from typing import Any, get_args
 
 from contract_lifecycle.domain.evidence import (
     actions,
+    closing_prices,
     final_settlements,
-    precedence,
     products,
     repeated_actions,
     sightings,
@@ -74,7 +74,7 @@ def _one_by_one(handle: Callable[[EngineState, Record, Any], None]) -> Handler:
 
 # Facts that the rules may look up on any day. The engine notes them all before it starts on the first day.
 BEFORE_THE_PASS: Stage = {
-    ClosingPrice: precedence.note_closes,
+    ClosingPrice: closing_prices.note,
     ShownTogether: _one_by_one(repeated_actions.note_shown_together),
 }
 # The tables from here on are the stages of a day. Facts of the same date apply in the order in which these tables list

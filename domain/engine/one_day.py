@@ -14,7 +14,7 @@ from contract_lifecycle.domain.evidence import inferred_openings
 from contract_lifecycle.domain.evidence.actions import combine
 from contract_lifecycle.domain.evidence.tradability import absences
 from contract_lifecycle.domain.facts.base import UnderlyingFact
-from contract_lifecycle.domain.facts.stored.streams import ANNOTATIONS, canonical_json
+from contract_lifecycle.domain.facts.stored.ids import ANNOTATIONS, canonical_json
 from contract_lifecycle.domain.model.rule_citations import assumed
 from contract_lifecycle.domain.outcome.causes import Action
 from contract_lifecycle.domain.records.record import Record, Records

@@ -10,7 +10,12 @@ from functools import cache
 from heapq import heappop, heappush
 
 from contract_lifecycle.domain.engine import events, last_news, one_day, underlying_summaries
-from contract_lifecycle.domain.evidence import figures, inferred_openings, precedence, unrecorded_actions
+from contract_lifecycle.domain.evidence import (
+    closing_prices,
+    figures,
+    inferred_openings,
+    unrecorded_actions,
+)
 from contract_lifecycle.domain.evidence.daily_files.confirmations import PendingRows
 from contract_lifecycle.domain.evidence.daily_files.differences import Run
 from contract_lifecycle.domain.evidence.daily_files.expectations import fact_of_list_row, would_change_a_contract
@@ -159,7 +164,7 @@ class _Pass:
         state.day = date.max
         months.expire(state)
         adjusted_contracts.report_left_out(state)
-        precedence.report_disputed_closes(state)
+        closing_prices.report_disputes(state)
         state.diagnostics.unrecorded_actions += unrecorded_actions.unrecorded_endings(state)
 
     def _process_today(self, has_facts: bool) -> None:

@@ -3,19 +3,13 @@
 TAIFEX beats a stock exchange, which beats a user's event file.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Collection
-from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from contract_lifecycle.domain.facts.actions import ClosingPrice
 from contract_lifecycle.domain.model.amounts import EXACT, agree_but_for_rounding, places
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms
-from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
-from contract_lifecycle.domain.rules import settlement
-from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import COMMA, Figure, Message, joined
 from contract_lifecycle.language.numerals import plain
 
@@ -89,37 +83,6 @@ def best_value(records: Records, term: str, disagree: Callable[[Message, Records
         tuple(record for record, _ in given),
     )
     return chosen
-
-
-def note_closes(state: EngineState, records: Records) -> None:
-    """Keep the best source's closing price for each underlying and day, and report any disagreement."""
-    by_day: dict[tuple[str, date], Records] = defaultdict(tuple)
-    for record in records:
-        assert isinstance(record.fact, ClosingPrice)
-        by_day[record.fact.underlying, record.fact.date] += (record,)
-    for (underlying, day), found in by_day.items():
-        _note_close(state, underlying, day, found)
-
-
-def _note_close(state: EngineState, underlying: str, day: date, records: Records) -> None:
-    def disagree(message: Message, between: Records) -> None:
-        state.stocks.disputed_closes.append(finding("disagreement", day, underlying, message, between))
-
-    if (price := best_value(records, "price", disagree)) is not None:
-        state.stocks.closes[underlying, day] = price, records[0]
-
-
-def report_disputed_closes(state: EngineState) -> None:
-    """Report each disagreement on a close, with the series whose rights it values. Call this at the end of the pass."""
-    for found in state.stocks.disputed_closes:
-        valued = (
-            (series.id, found.day)
-            for series in state.contracts.series
-            if series.was_ever_live
-            and series.current.product.underlying == found.underlying
-            and any(day == found.day for day, _ in settlement.final_terms(state, series).closes)
-        )
-        state.diagnostics.problems.append(found._replace(series=tuple(valued)))
 
 
 def differing_terms(derived: DeliverableTerms, stated: DeliverableTerms) -> list[tuple[Message, Decimal, Decimal]]:

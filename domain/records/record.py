@@ -1,8 +1,7 @@
-"""The record, which is a fact with its id, its position in the log and its provenance, and how to show one as text."""
+"""The record, which is a fact with its id, its position in the log and its provenance."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -72,17 +71,3 @@ def source_names(records: Records) -> str | None:
 
 
 END_OF_LOG = 2**62  # A position past the end of any log, which still fits the databases' integers.
-
-
-def spell_terms(terms: Mapping[str, Any]) -> str:
-    """Return a fact's terms as `name=value` pairs, the form that `correct` takes, which is the same in any language."""
-    return ", ".join(
-        f"{term}={spell_term(value)}" for term, value in terms.items() if term not in ("date", "underlying")
-    )
-
-
-def spell_term(value: Any) -> str:
-    """Return the value of one of a fact's terms as text, with any nested terms in parentheses."""
-    if isinstance(value, Mapping):
-        return f"({', '.join(f'{term}={spell_term(part)}' for term, part in value.items())})"
-    return " ".join(map(spell_term, value)) if isinstance(value, list | tuple) else str(value)

@@ -14,13 +14,13 @@ from contract_lifecycle.domain.facts.stored.streams import MARKET, is_of_a_prefi
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, days_between
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.model.identifiers.other_products import OTHER_PRODUCT
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.journal.daily_files import whole_report_days
-from contract_lifecycle.projections.journal.daily_files.daily_row_reader import FilesOfPeriod
+from contract_lifecycle.projections.journal.daily_files.files_of_period import FilesOfPeriod
 
 
 class WholeMarket(NamedTuple):

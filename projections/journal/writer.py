@@ -7,14 +7,8 @@ from datetime import date
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.coverage import TableOfActions
-from contract_lifecycle.domain.facts.stored.streams import (
-    DAILY_FILE_EVENTS,
-    FIGURE_EVENTS,
-    SHARED_STREAMS,
-    canonical_json,
-    fact_key,
-    streams_of,
-)
+from contract_lifecycle.domain.facts.stored.ids import canonical_json, fact_key
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS, FIGURE_EVENTS, SHARED_STREAMS, streams_of
 from contract_lifecycle.domain.records.record import Record, StoredRecord
 from contract_lifecycle.projections.common.projection import Projection
 from contract_lifecycle.projections.journal import families, figures, recorded_facts

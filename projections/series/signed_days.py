@@ -9,7 +9,7 @@ from datetime import date
 from hashlib import sha256
 from itertools import pairwise
 
-from contract_lifecycle.domain.facts.stored.streams import canonical_json
+from contract_lifecycle.domain.facts.stored.ids import canonical_json
 from contract_lifecycle.domain.model.deliverable import Deliverable, canonical_terms
 from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message

@@ -5,7 +5,7 @@ Unlike a row of the web site's table of final settlements, a row here names no c
 
 from collections.abc import Iterator
 
-from contract_lifecycle.domain.model.identifiers.contract_codes import RESERVED_SYMBOL
+from contract_lifecycle.domain.model.identifiers.other_products import RESERVED_SYMBOL
 from contract_lifecycle.domain.model.identifiers.symbols import ANY_PRODUCT, SYMBOL
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message

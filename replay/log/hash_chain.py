@@ -19,7 +19,8 @@ from hashlib import sha256
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS, FIGURE_EVENTS, canonical_json
+from contract_lifecycle.domain.facts.stored.ids import canonical_json
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS, FIGURE_EVENTS
 from contract_lifecycle.domain.records.record import Record, StoredRecord
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message

@@ -14,13 +14,8 @@ from typing import Any, NamedTuple
 
 from eventsourcing.persistence import StoredEvent
 
-from contract_lifecycle.domain.facts.stored.streams import (
-    DAILY_FILES,
-    fact_key,
-    is_of_a_prefix,
-    prefix_of_stream,
-    streams_of,
-)
+from contract_lifecycle.domain.facts.stored.ids import fact_key
+from contract_lifecycle.domain.facts.stored.streams import DAILY_FILES, is_of_a_prefix, prefix_of_stream, streams_of
 from contract_lifecycle.domain.records.in_force import Supersessions, ids_out_of_force
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.language.messages import Message

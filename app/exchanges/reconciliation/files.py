@@ -6,7 +6,8 @@ from datetime import date
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.announcements import UnreadAnnouncement
-from contract_lifecycle.domain.facts.stored.streams import FIGURE_EVENTS, MARKET, fact_key, streams_of
+from contract_lifecycle.domain.facts.stored.ids import fact_key
+from contract_lifecycle.domain.facts.stored.streams import FIGURE_EVENTS, MARKET, streams_of
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules.months import effective_day
 from contract_lifecycle.exchanges.answers import Difference, Reconciliation

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Literal
 
+from contract_lifecycle.domain.facts.stored.spelled_terms import spell_term
 from contract_lifecycle.domain.model.amounts import ZERO
-from contract_lifecycle.domain.records.record import spell_term
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.cells import NOTICE_TERMS
 from contract_lifecycle.output.columns import Columns

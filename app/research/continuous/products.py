@@ -6,7 +6,7 @@ from typing import Any
 
 from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.model.amounts import ZERO
-from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.model.identifiers.other_products import OTHER_PRODUCT
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.messages import COMMA, OR, Message, joined
 from contract_lifecycle.projections import adjustments, underlyings

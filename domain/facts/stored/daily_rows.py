@@ -13,7 +13,8 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.facts.stored.streams import fact_text, streams_of
+from contract_lifecycle.domain.facts.stored.ids import fact_text
+from contract_lifecycle.domain.facts.stored.streams import streams_of
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol

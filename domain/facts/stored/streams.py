@@ -1,13 +1,11 @@
-"""A fact's id, and the streams of the log that it belongs to. Both are worked out from its stored terms.
+"""The streams of the log that a fact belongs to, which are worked out from its stored terms.
 
 Each underlying has a stream, named by its code, and so has each prefix, such as `prefix:CD`. An announcement that gives
 only a company's name has a stream such as `name:同致`. Three more streams are shared by all: one for market days, one
 for the coverage of a whole market, and one for daily files.
 """
 
-import json
 from collections.abc import Mapping
-from hashlib import sha256
 from typing import Any
 
 from contract_lifecycle.domain.model.identifiers.symbols import prefix_of
@@ -21,33 +19,7 @@ DAILY_FILES = "sheets"
 SHARED_STREAMS = frozenset((MARKET, COVERAGE, DAILY_FILES))
 DAILY_FILE_EVENTS = ("daily_report", "tick_file", "underlying_list")
 FIGURE_EVENTS = ("final_price", "position_limit")  # the figures about contracts that change none of them
-ANNOTATIONS = ("note", "name", "exchange", "lines", "link")  # the fields that are left out of a fact's id
 _MARKET_EVENTS = ("market_closed", "market_open", "calendar_known", "traded_days", "whole_list")
-
-
-def canonical_json(value: Any) -> str:
-    return _ENCODER.encode(value)
-
-
-_ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False, check_circular=False)
-
-
-def fact_key(name: str, terms: dict[str, Any]) -> str:
-    """Return the hash that identifies a fact, whatever file it came from and whatever annotations it carries."""
-    return sha256(fact_text(name, terms).encode()).hexdigest()[:16]
-
-
-def amendment_id(digest: str, target: str) -> str:
-    """Return the id for a correction or retraction of the record `target`.
-
-    The id includes the log's digest before the amendment, since the same correction may be made twice.
-    """
-    return sha256(f"{digest} {target}".encode()).hexdigest()[:16]
-
-
-def fact_text(name: str, terms: dict[str, Any]) -> str:
-    """Return the canonical JSON that is hashed to give a fact's id."""
-    return canonical_json([name, {term: value for term, value in terms.items() if term not in ANNOTATIONS}])
 
 
 def is_of_a_stock_exchange(terms: Mapping[str, Any]) -> bool:

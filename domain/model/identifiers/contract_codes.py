@@ -1,4 +1,4 @@
-"""Brokers' one-word codes for contracts, such as CDFL3, and the symbols of products not on a stock or an ETF."""
+"""Contract codes, such as CDFL3: a symbol, any strike and a month in one word, as brokers write them."""
 
 import re
 from datetime import date
@@ -9,14 +9,6 @@ from typing import NamedTuple
 from contract_lifecycle.domain.model.identifiers.contract_months import MONTH, ContractMonth
 from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 
-# The symbols of products on indices, currencies, gold and oil. They have to be listed, because they look just like the
-# symbols of stock products. The first pattern has the prefixes that TAIFEX keeps for them, and the second adds brokers'
-# own spellings, which TAIFEX could yet give to a stock.
-RESERVED_SYMBOL = re.compile(
-    "TX|MTX|TMF|TE|ZEF|TF|ZFF|XIF|GTF|G2F|E4F|BTF|SOF|SHF|M1F|TJF|UDF|SPF|UNF|SXF|F1F|GDF|TGF|BRF|RHF|RTF|XAF|XBF|XEF"
-    "|XJF|TXO|TEO|TFO|TGO|TX[F1-5UVXYZ]"
-)
-OTHER_PRODUCT = re.compile(f"{RESERVED_SYMBOL.pattern}|MXF|EXF|FXF|MX[1-5UVXYZ]")
 _WITH_MONTH = re.compile(rf"([A-Z][A-Z0-9][A-Z0-9]?) ?({MONTH.pattern})")
 _WITH_LETTER = re.compile(r"([A-Z][A-Z0-9][A-Z0-9]?)([0-9]{5})?([A-X])([0-9])")
 # The month letters: A to L for January to December, and M to X for the same months of puts.

@@ -15,11 +15,12 @@ from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS, MA
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.identifiers.contract_codes import RESERVED_SYMBOL
+from contract_lifecycle.domain.model.identifiers.other_products import RESERVED_SYMBOL
 from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
 from contract_lifecycle.projections.common.projection import Tables, one_of
 from contract_lifecycle.projections.journal import recorded_facts
-from contract_lifecycle.projections.journal.daily_files.daily_row_reader import DailyRowReader, FilesOfPeriod
+from contract_lifecycle.projections.journal.daily_files.daily_row_reader import DailyRowReader
+from contract_lifecycle.projections.journal.daily_files.files_of_period import FilesOfPeriod
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 _ROWS = ("reported", "traded", "in_list")

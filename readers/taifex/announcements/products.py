@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.model.identifiers.company_names import plain_name
-from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRODUCT
+from contract_lifecycle.domain.model.identifiers.other_products import OTHER_PRODUCT
 from contract_lifecycle.domain.model.identifiers.symbols import PREFIX, SYMBOL, Kind, Symbol
 from contract_lifecycle.readers.taifex.announcements.days import NotReadError
 

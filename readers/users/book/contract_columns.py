@@ -7,8 +7,9 @@ from decimal import Decimal
 from typing import Any
 
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
-from contract_lifecycle.domain.model.identifiers.contract_codes import OTHER_PRODUCT, decode
+from contract_lifecycle.domain.model.identifiers.contract_codes import decode
 from contract_lifecycle.domain.model.identifiers.contract_months import MONTH, ContractMonth
+from contract_lifecycle.domain.model.identifiers.other_products import OTHER_PRODUCT
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.errors import InvalidValueError
 from contract_lifecycle.language.messages import Message
