@@ -12,7 +12,14 @@ from contract_lifecycle.domain.lifecycle import Adjusted, Expired
 from contract_lifecycle.domain.model.amounts import ZERO, four_places, minus, over
 from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
 from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
-from contract_lifecycle.domain.model.rule_citations import NOTICES, TRADING_RULES, assumed, published, reported
+from contract_lifecycle.domain.model.rule_citations import (
+    DAILY_REPORTS,
+    NOTICES,
+    TRADING_RULES,
+    assumed,
+    published,
+    reported,
+)
 from contract_lifecycle.domain.outcome.causes import Action, Cause
 from contract_lifecycle.domain.outcome.problems import finding
 from contract_lifecycle.domain.records.record import Record, Records
@@ -35,7 +42,8 @@ STRIKE_BY_STRIKE = published(
         "a month with no open interest is gone even on the effective date of its adjustment. An option goes strike by "
         "strike, so only the strikes with open interest take the adjusted symbol."
     ),
-    TRADING_RULES,
+    DAILY_REPORTS,
+    caveat=Message("seen in one case"),
 )
 DAY_UNKNOWN = assumed(
     None,
