@@ -259,9 +259,7 @@ def _periods(t: Tables, where: str, values: list[str]) -> list[Period[Message]]:
 
 def spans_within(t: Tables, name: Name, start: date, end: date) -> Iterator[StoredSpan]:
     """Return the named contracts' spans that overlap the days, sorted by underlying, product, symbol and month."""
-    where, values = name.where()
-    if name.month:
-        where, values = f"{where} AND month = ?", [*values, name.month]
+    where, values = name.where_with_month()
     return _spans(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(start), str(end)], _ORDER)
 
 
@@ -339,9 +337,7 @@ def has_had(db: sqlite3.Connection, prefix_or_symbol: str) -> bool:
 
 def live_days_near(db: sqlite3.Connection, name: Name, month: str | None, on: date) -> tuple[date | None, date | None]:
     """For a name that is not live on `on`, return its last live day before then and its first live day afterwards."""
-    where, values = name.where()
-    if month:
-        where, values = f"{where} AND month = ?", [*values, month]
+    where, values = Name(name.text, month).where_with_month()
     sql = "SELECT max(valid_to) FILTER (WHERE valid_to < ?), min(valid_from) FILTER (WHERE valid_from > ?) FROM spans"
     earlier, later = db.execute(f"{sql} WHERE {where}", [str(on), str(on), *values]).fetchone()
     return day_or_none(earlier), day_or_none(later)

@@ -265,8 +265,7 @@ def _entry_condition(name: Name) -> tuple[str, list[str]]:
         return "series_id = ?", [name.text]
     if not name.is_symbolic:
         return "? IN (underlying, series_underlying)", [name.text]
-    where, values = name.where("symbol", "from_symbol")
-    return (f"{where} AND month = ?", [*values, name.month]) if name.month else (where, values)
+    return name.where_with_month("symbol", "from_symbol")
 
 
 def read(t: Tables, keys: Sequence[Key]) -> list[LifecycleEvent[Message]]:

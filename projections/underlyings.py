@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
+from contract_lifecycle.domain.model.identifiers.company_names import comparable_name
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.projections.common.name_filter import name_of, normalized
@@ -64,25 +65,17 @@ def by_code_or_prefix(db: sqlite3.Connection, text: str) -> list[Underlying]:
     return _select(db, "underlying = ?", name.text)
 
 
-def _comparable(words: str) -> str:
-    """Return a company's name in the form used to compare names: upper case, without spaces or *, and with 台 for 臺.
-
-    臺 and 台 are written interchangeably, and * only marks a par value other than NT$10.
-    """
-    return "".join(normalized(words).replace("臺", "台").replace("*", "").split())
-
-
 def _with_every_name(db: sqlite3.Connection) -> list[tuple[Underlying, set[str]]]:
     """Return each underlying with its latest and its former names, in the form used to compare names."""
-    found = {u.code: (u, {_comparable(u.name)} if u.name else set()) for u in _select(db)}
+    found = {u.code: (u, {comparable_name(u.name)} if u.name else set()) for u in _select(db)}
     for code, name in _OTHER_NAMES.select(db):
-        found[code][1].add(_comparable(name))
+        found[code][1].add(comparable_name(name))
     return list(found.values())
 
 
 def search(db: sqlite3.Connection, text: str) -> list[Underlying]:
     """Return the underlyings that have or had this name. Failing that, return those whose code or names contain it."""
-    wanted = _comparable(text)
+    wanted = comparable_name(text)
     return by_company_name(db, text) or [
         u for u, names in _with_every_name(db) if any(wanted in spelling for spelling in (u.code, *names))
     ]
@@ -95,8 +88,8 @@ def by_company_name(db: sqlite3.Connection, text: str) -> list[Underlying]:
     suffix -KY, unless another company has the shorter name.
     """
     every = _with_every_name(db)
-    for named in ([(u, {_comparable(u.name)}) for u, _ in every if u.name], every):
-        for wanted in (_comparable(text), f"{_comparable(text)}-KY"):
+    for named in ([(u, {comparable_name(u.name)}) for u, _ in every if u.name], every):
+        for wanted in (comparable_name(text), f"{comparable_name(text)}-KY"):
             if found := [u for u, names in named if wanted in names]:
                 return found
     return []
@@ -107,7 +100,7 @@ def streams_that_may_fit(journal: sqlite3.Connection, text: str, is_whole_name: 
 
     They are found from the names that facts give, so that the engine need not run for the whole market.
     """
-    wanted = _comparable(text)
+    wanted = comparable_name(text)
     sql = """
         SELECT stream, json_extract(terms, '$.name') FROM events WHERE instr(terms, '"name":')
         UNION SELECT stream, stream FROM links"""
@@ -115,7 +108,8 @@ def streams_that_may_fit(journal: sqlite3.Connection, text: str, is_whole_name: 
     return {
         stream
         for stream, name in named
-        if name and (_comparable(name) in (wanted, f"{wanted}-KY") if is_whole_name else wanted in _comparable(name))
+        if name
+        and (comparable_name(name) in (wanted, f"{wanted}-KY") if is_whole_name else wanted in comparable_name(name))
     }
 
 
@@ -130,9 +124,11 @@ def nearest(db: sqlite3.Connection, text: str) -> list[Underlying]:
         first_letter = normalized(text)[0]
         by_spelling = {symbol: u for u in known for symbol in u.products if symbol.startswith(first_letter)}
     else:
-        by_spelling = {spelling: u for u in known for spelling in (u.code, _comparable(u.name or "")) if spelling}
+        by_spelling = {spelling: u for u in known for spelling in (u.code, comparable_name(u.name or "")) if spelling}
     return list(
-        dict.fromkeys(by_spelling[close] for close in get_close_matches(_comparable(text)[:40], by_spelling, 5, 0.6))
+        dict.fromkeys(
+            by_spelling[close] for close in get_close_matches(comparable_name(text)[:40], by_spelling, 5, 0.6)
+        )
     )
 
 

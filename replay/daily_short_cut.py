@@ -159,4 +159,8 @@ def _differs(expected: dict[Symbol, Expected], rows: Sequence[RowDays]) -> bool:
     The list of underlyings is also compared by itself, so that a daily report cannot hide a product's absence from it.
     """
     lists = [entry for entry in rows if entry.row.event in LIST_ROW_KINDS]
-    return any(differences.days_with_news(expected, rows)) or any(differences.days_with_news(expected, lists))
+    return bool(
+        differences.news_in_lists(expected, rows)
+        or differences.news_in_reports(expected, rows)
+        or differences.news_in_lists(expected, lists)
+    )

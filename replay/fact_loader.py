@@ -119,7 +119,7 @@ class FactLoader:
         The last family is cached, since the next series that is asked about is most often in the same family.
         """
         tables = self._tables
-        streams = next(families.families(tables.journal, [prefix_stream(series_id)]))
+        streams = families.family_of(tables.journal, prefix_stream(series_id))
         if self._last_family is None or self._last_family.streams != streams:
             outcome, amended = self.outcome(streams), self._daily_rows.amended(streams).values()
             rows = [self._daily_rows.record(*found) for found in amended if self._daily_rows.cite(*found)]

@@ -75,7 +75,7 @@ def own_streams(t: Tables, code: str, family: Collection[str]) -> list[str]:
 def fact_of(t: Tables, log: Log, days: UnderlyingDays) -> SignedOff:
     """Return the sign-off of the days as the tables have them."""
     code = days.underlying
-    family = next(families.families(t.journal, [code]))
+    family = families.family_of(t.journal, code)
     streams = own_streams(t, code, family)
     own = own_facts.own(own_facts.of_family(log, family, t.position), code, streams)
     rows = DailyRowReader(t.journal, t.position).row_days([code], date.min)

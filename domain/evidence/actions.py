@@ -17,6 +17,7 @@ from contract_lifecycle.domain.model.amounts import ONE, ZERO, over, plus, times
 from contract_lifecycle.domain.model.deliverable import HeldRights, SecondSecurity
 from contract_lifecycle.domain.model.identifiers.symbols import PREFIX
 from contract_lifecycle.domain.outcome.causes import Action, Cause
+from contract_lifecycle.domain.outcome.problems import prefix_owner_unknown
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjustments, halts, mergers
 from contract_lifecycle.domain.state.contracts import Product, TermsChange
@@ -256,11 +257,7 @@ def _merge(state: EngineState, action: Action, into: str, products: list[Product
             printed_results.adjust(state, action, product, notice, cause)
     mergers.merge(state, action, into, products, cause)
     if is_successor_unknown:
-        why = Message(
-            "no source says whose prefix {prefix} is; import a list, a final settlement or an `in_list` row that "
-            "names it",
-            prefix=into,
-        )
+        why = prefix_owner_unknown(into)
         unrecorded_actions.mark_end_unknown(state, action.underlying, products, Cause(why, action.records))
 
 

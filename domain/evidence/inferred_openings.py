@@ -13,11 +13,10 @@ from typing import NamedTuple
 
 from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.products import find_or_add_product, open_product
-from contract_lifecycle.domain.evidence.sightings import Sighting
 from contract_lifecycle.domain.facts.actions import CorporateAction
 from contract_lifecycle.domain.facts.listings import InList, Listing
 from contract_lifecycle.domain.facts.notices import Notice
-from contract_lifecycle.domain.facts.sightings import MonthsSeen
+from contract_lifecycle.domain.facts.sightings import MonthsSeen, Sighting
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.amounts import ZERO

@@ -11,12 +11,13 @@ from contract_lifecycle.domain.evidence import unrecorded_actions
 from contract_lifecycle.domain.evidence.precedence import differing_terms
 from contract_lifecycle.domain.evidence.products import find_or_add_product, open_as_first_seen
 from contract_lifecycle.domain.evidence.tradability import reappearances, suspensions
-from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
+from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Sighting
 from contract_lifecycle.domain.lifecycle import Listed
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES, DeliverableTerms, HeldRights
 from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI
 from contract_lifecycle.domain.outcome.causes import CONFIRMED, FIRST_SEEN, Cause
+from contract_lifecycle.domain.outcome.problems import prefix_not_in_a_list
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules import adjusted_contracts
 from contract_lifecycle.domain.rules.months import last_trading_day, regular_months
@@ -24,7 +25,6 @@ from contract_lifecycle.domain.state.contracts import Product, Series, TermsChan
 from contract_lifecycle.domain.state.engine_state import EngineState
 from contract_lifecycle.language.messages import Message, joined
 
-Sighting = Observed | AdjustedTerms | MonthsSeen | FinalSettlement
 _STANDARD_SIZES = (*STANDARD_SIZE_OF_MINI, *STANDARD_SIZE_OF_MINI.values())
 
 
@@ -73,7 +73,7 @@ def _product_seen(state: EngineState, record: Record, fact: Sighting) -> Product
         return known
     if underlying := state.registry.owner(fact.symbol, state.day):
         return find_or_add_product(state, fact.symbol, underlying, record)
-    state.report_inert(record, Message("no list has named the prefix {prefix}", prefix=fact.symbol.prefix))
+    state.report_inert(record, prefix_not_in_a_list(fact.symbol.prefix))
     return None
 
 

@@ -56,3 +56,6 @@ class FinalSettlement(UnderlyingFact):
     @property
     def months(self) -> tuple[ContractMonth, ...]:
         return (self.month,)
+
+
+Sighting = Observed | AdjustedTerms | MonthsSeen | FinalSettlement

@@ -41,7 +41,7 @@ def in_taipei(moment: datetime) -> Message:
     return Message("{time:%Y-%m-%d %H:%M:%S} in Taipei", time=moment.astimezone(TAIPEI))
 
 
-def period_in_words(start: date, end: date) -> Message:
+def period_in_words(start: date | str, end: date) -> Message:
     """Return the days from `start` through `end` as part of a sentence. An `end` of `date.max` means no end."""
     if end == date.max:
         return Message("from {start} on", start=start)

@@ -50,6 +50,19 @@ def finding(kind: ProblemKind, day: date, underlying: str | None, message: Messa
     return Finding(kind, day, underlying, message, tuple(record.id for record in records), source_names(records))
 
 
+def prefix_not_in_a_list(prefix: str) -> Message:
+    """Return why a row of a daily file, or an announcement, cannot apply while its prefix has no known underlying."""
+    return Message("no list has named the prefix {prefix}", prefix=prefix)
+
+
+def prefix_owner_unknown(prefix: str) -> Message:
+    """Return why a notice cannot be followed while a prefix in it has no known underlying."""
+    return Message(
+        "no source says whose prefix {prefix} is; import a list, a final settlement or an `in_list` row that names it",
+        prefix=prefix,
+    )
+
+
 class UnrecordedAction(NamedTuple):
     """An action that a source shows to have happened, but that the log lacks or cannot date.
 

@@ -15,6 +15,7 @@ from contract_lifecycle.domain.model.rule_citations import (
     reported,
 )
 from contract_lifecycle.domain.outcome.causes import Action, Cause
+from contract_lifecycle.domain.records.record import Records
 from contract_lifecycle.domain.rules import months, second_securities
 from contract_lifecycle.domain.rules.adjusted_contracts import CASH_PAID_OUT_FROM, holds_cash
 from contract_lifecycle.domain.state.contracts import Product, Series, TermsChange, move
@@ -160,7 +161,7 @@ def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -
         current = series.current
         terms = (current.symbol, current.deliverable, current.published)
         if terms not in derived:
-            symbol = _symbol_after(product, current.symbol, renamed)
+            symbol = symbol_after(product, current.symbol, renamed)
             if symbol is None:
                 no_symbol_left(state, series, action)
                 continue
@@ -173,12 +174,15 @@ def adjust(state: EngineState, action: Action, product: Product, cause: Cause) -
             # Listings may have resumed unseen, and any months that were listed then are renamed too.
             listed = months.regular_months(state.calendar, product.kind, state.calendar.before(state.day))
             product.possibly_live |= {(0, month) for month in listed}
-        state.schedule.listings_due[product] = Cause(
-            Message("listed again after the rename"), action.records, (RELISTING,)
-        )
+        state.schedule.listings_due[product] = listed_again(action.records)
 
 
-def _symbol_after(product: Product, symbol: Symbol, renamed: bool) -> Symbol | None:
+def listed_again(records: Records) -> Cause:
+    """Return the cause of the new standard months that follow a rename (rule 11)."""
+    return Cause(Message("listed again after the rename"), records, (RELISTING,))
+
+
+def symbol_after(product: Product, symbol: Symbol, renamed: bool) -> Symbol | None:
     """Return the symbol that a series has after an adjustment, or None if a rename has no symbol left to give it."""
     return product.symbol.at_rank(symbol.rank + 1 if renamed else symbol.rank)
 
@@ -190,7 +194,7 @@ def adjust_not_known_live(state: EngineState, action: Action, product: Product, 
     """
     renamed, moves = renames(action, product.kind), []
     for slot, series in list(product.left_out.items()):
-        symbol = _symbol_after(product, slot[0], renamed)
+        symbol = symbol_after(product, slot[0], renamed)
         if symbol and series.last_trading_day >= state.day > series.changes[0].day:
             moves.append((series, derive(series, action, product, symbol, cause)))
         else:

@@ -15,7 +15,7 @@ from contract_lifecycle.domain.facts.announcements import Announcement
 from contract_lifecycle.domain.facts.base import Fact
 from contract_lifecycle.domain.facts.listings import Delisting, InList, Listing, StockDelisting
 from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice
-from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed
+from contract_lifecycle.domain.facts.sightings import AdjustedTerms, FinalSettlement, MonthsSeen, Observed, Sighting
 from contract_lifecycle.domain.facts.stored.daily_rows import months_of
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
@@ -137,12 +137,10 @@ class Lookahead:
         """
         by_day: dict[date, list[LaterSighting]] = defaultdict(list)
         for fact in (record.fact for record in self.facts.records if since <= record.fact.date <= until):
-            if not isinstance(fact, Observed | AdjustedTerms | MonthsSeen | FinalSettlement):
-                continue
-            if fact.symbol.product == product:
+            if isinstance(fact, Sighting) and fact.symbol.product == product:
                 is_whole = fact.event in ("reported", "adjusted_terms") and not getattr(fact, "partial", False)
-                months, shares = getattr(fact, "months", ()), getattr(fact, "shares", None)
-                by_day[fact.date].append(LaterSighting(fact.symbol, months, shares, is_whole))
+                shares = getattr(fact, "shares", None)
+                by_day[fact.date].append(LaterSighting(fact.symbol, fact.months, shares, is_whole))
         for row, days in self.facts.row_days:
             if row.event in ("reported", "traded") and row.symbol.product == product:
                 for day in day_sets.each(days & day_sets.between(since, until)):

@@ -68,6 +68,11 @@ class Name(NamedTuple):
         bounds = [self.text, self.text.ljust(3, "Z")] * len(columns)
         return "(" + " OR ".join(f"{column} BETWEEN ? AND ?" for column in columns) + ")", bounds
 
+    def where_with_month(self, *symbol_columns: str) -> tuple[str, list[str]]:
+        """Return what `where` does, narrowed to the name's month if it has one."""
+        where, values = self.where(*symbol_columns)
+        return (f"{where} AND month = ?", [*values, self.month]) if self.month else (where, values)
+
 
 def name_of(text: str | None) -> Name:
     """Return the text that a user typed as a normalized `Name`.

@@ -38,6 +38,10 @@ class Tables(NamedTuple):
     calendar: Calendar
     announced_by: date | None = None  # if set, facts that were announced after this day are left out
 
+    def is_announced(self, terms: Mapping[str, Any]) -> bool:
+        """Return whether a fact with these stored terms counts, given `announced_by`."""
+        return not self.announced_by or terms.get("announced", terms["date"]) <= self.announced_by.isoformat()
+
 
 class Table(Generic[R]):
     """An SQLite table whose columns are the fields of the NamedTuple `row`.

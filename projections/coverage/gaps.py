@@ -14,6 +14,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from contract_lifecycle.domain.evidence.coverage import Claim, Uncovered, is_etf, uncovered
+from contract_lifecycle.domain.model.calendar import period_in_words
 from contract_lifecycle.domain.model.underlyings import ExchangeHistory, UnderlyingDays
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import AND, COMMA, Message, joined, together
@@ -49,6 +50,8 @@ _ACTION_TABLE_NAMES = {
     "par_value_changes": Message("par value changes"),
     "etf_splits": Message("ETF splits"),
 }
+# What is said of a series that stops at an action which the log lacks.
+UNTRACED = Message("unknown after an adjustment that is not recorded")
 
 
 class Gap(NamedTuple):
@@ -66,18 +69,12 @@ def _described(gap: Gap, start: date | str, end: date) -> Message:
     """Return the message for a gap: the evidence of an unrecorded action, or else what the given days lack."""
     if gap.evidence:
         return stored_message(gap.evidence)
-    days = (
-        Message("from {start} on", start=start)
-        if end == date.max
-        else Message("from {start} to {end}", start=start, end=end)
-    )
-    days = Message("on {day}", day=end) if start == end else days
     actions, exchanges = _lacking(gap.missing, gap.exchanges)
     return Message(
         "no source covers {underlying} {days} for {actions}: run `backfill`, import those tables of {exchanges}, or "
         "add a `complete` row",
         underlying=gap.underlying,
-        days=days,
+        days=period_in_words(start, end),
         actions=actions,
         exchanges=exchanges,
     )

@@ -12,6 +12,7 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage import claims
 from contract_lifecycle.projections.journal import fetches, recorded_facts
+from contract_lifecycle.projections.journal.recorded_facts import IS_A_REPORT
 
 
 def find(t: Tables) -> Iterator[Finding]:
@@ -59,9 +60,9 @@ def _reports_that_never_came(t: Tables) -> Iterator[Finding]:
 
 
 def _reports_of_closed_days(t: Tables) -> Iterator[Finding]:
-    sql = """
+    sql = f"""
         SELECT date, id, source FROM events
-        WHERE event IN ('daily_report', 'reported') AND +position <= ? AND +date <= ? ORDER BY 2"""
+        WHERE {IS_A_REPORT} AND +position <= ? AND +date <= ? ORDER BY 2"""
     out_of_force = recorded_facts.out_of_force(t.journal, None, t.position)
     by_day: dict[date, dict[str, str]] = defaultdict(dict)
     for text, id, source in t.journal.execute(sql, [t.position, str(t.announced_by or date.max)]):
@@ -77,8 +78,8 @@ def _reports_of_closed_days(t: Tables) -> Iterator[Finding]:
 
 
 def _unread_announcements(t: Tables) -> Iterator[Finding]:
-    for id, source, _, terms in recorded_facts.in_force(t.journal, [COVERAGE], t.position, ["unread_announcement"]):
-        if date.fromisoformat(terms.get("announced", terms["date"])) <= (t.announced_by or date.max):
+    for row, terms in recorded_facts.rows_in_force(t.journal, [COVERAGE], t.position, ["unread_announcement"]):
+        if t.is_announced(terms):
             message = Message.of_kind(
                 "unread_announcement",
                 "an announcement of TAIFEX's could not be read in full: 「{title}」{link}; record what it says in an "
@@ -86,4 +87,4 @@ def _unread_announcements(t: Tables) -> Iterator[Finding]:
                 title=terms["title"],
                 link=f" ( {terms['link']} )" if "link" in terms else "",  # spaced, so that a terminal finds its end
             )
-            yield Finding("unknown", date.fromisoformat(terms["date"]), None, message, (id,), source)
+            yield Finding("unknown", date.fromisoformat(row.date), None, message, (row.id,), row.source)

@@ -7,7 +7,9 @@ A product is *unowned* if a report shows it and no source ties its prefix to an 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from functools import reduce
 from itertools import chain
+from operator import or_
 from typing import NamedTuple
 
 from contract_lifecycle.domain.facts.stored.streams import MARKET, is_of_a_prefix, prefix_of_stream
@@ -15,7 +17,7 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, days_between
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.other_products import OTHER_PRODUCT
-from contract_lifecycle.domain.model.identifiers.symbols import Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import KINDS, Symbol
 from contract_lifecycle.projections import underlyings
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.journal import recorded_facts
@@ -73,7 +75,7 @@ class MarketDays:
         self._t, self._start, self._end = t, start, end
         first, last = self._trading_day_of(start), min(end, t.announced_by or end)
         self._files = files = FilesOfPeriod(t.journal, t.position, first, last)
-        self._given = dict.fromkeys(("future", "option"), 0)
+        self._given: dict[str, DaySet] = dict.fromkeys(KINDS, 0)
         for kind, bitmap in files.showing("whole_list", [MARKET]).items():
             self._given[kind] |= files.days(bitmap)
         for kind, days in whole_report_days.of(t).items():
@@ -92,7 +94,8 @@ class MarketDays:
         for symbol in (symbol for symbol in {*self._unowned_files, *self._unowned_facts} if symbol.prefix in owned):
             self._unowned_files[symbol] = self._unowned_files.get(symbol, 0) & files.on(~owned[symbol.prefix])
             self._unowned_facts[symbol] &= ~owned[symbol.prefix]
-        unowned_days = files.days(_union(self._unowned_files)) | _union(self._unowned_facts)
+        in_files = files.days(reduce(or_, self._unowned_files.values(), 0))
+        unowned_days = reduce(or_, self._unowned_facts.values(), in_files)
 
         futures_only = self._given["future"] & ~self._given["option"]
         self._lacks_options = futures_only & products.with_options if products else _with_live_options(t, futures_only)
@@ -124,7 +127,7 @@ class MarketDays:
         """
         return bool(self._known & (_only(day) | _only(self._trading_day_of(day))))
 
-    def summary(self, closed_days_too: bool = False) -> WholeMarket:
+    def summary(self, closed_days_too: bool) -> WholeMarket:
         """Sum up the period by its trading days, or by all its days if it has none or `closed_days_too` is set."""
         t, start, end = self._t, self._start, self._end
         days = list(days_between(start if end < FIRST_DAY else max(start, FIRST_DAY), end))
@@ -158,13 +161,6 @@ def first_day(t: Tables) -> date | None:
 
 def _only(day: date) -> DaySet:
     return day_sets.only(day) if day >= FIRST_DAY else 0
-
-
-def _union(sets: dict[Symbol, int]) -> int:
-    union = 0
-    for bits in sets.values():
-        union |= bits
-    return union
 
 
 def _prefix_streams(t: Tables) -> list[str]:

@@ -71,3 +71,8 @@ def families(
                 family += linked_to(db, stream).union(more_links.get(stream, ())).difference(family)
             done.update(family)
             yield frozenset(family)
+
+
+def family_of(db: sqlite3.Connection, stream: str) -> frozenset[str]:
+    """Return the streams of one stream's family. A stream that is shared by all families has none."""
+    return next(families(db, [stream]), frozenset())

@@ -23,9 +23,9 @@ def known(t: Tables, underlying: str, names: Collection[str], on: date | None = 
 
     The family is searched since a correction stays in its target's stream, even when it names another underlying.
     """
-    family = list(next(families.families(t.journal, [underlying]), ()))
-    for *_, terms in recorded_facts.in_force(t.journal, family, t.position, names, on):
-        if terms.get("announced", terms["date"]) <= str(t.announced_by or date.max):
+    family = families.family_of(t.journal, underlying)
+    for _, terms in recorded_facts.rows_in_force(t.journal, family, t.position, names, on):
+        if t.is_announced(terms):
             yield terms
 
 

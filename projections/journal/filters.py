@@ -62,8 +62,7 @@ def known_condition(t: Tables) -> tuple[str, list[object]]:
     """Return an SQL condition for the facts known at the tables' position and announcement day, and its parameters."""
     if t.announced_by is None:
         return "+position <= ?", [t.position]
-    announced = "coalesce(json_extract(terms, '$.announced'), date)"
-    return f"+position <= ? AND {announced} <= ?", [t.position, t.announced_by.isoformat()]
+    return f"+position <= ? AND {recorded_facts.ANNOUNCED} <= ?", [t.position, t.announced_by.isoformat()]
 
 
 def streams(t: Tables, name: Name) -> set[str]:
@@ -109,7 +108,7 @@ def positions(t: Tables, name: Name, only: EventFilter, with_daily_files: bool =
 
 def _facts_naming(t: Tables, own: str, wanted: Collection[str]) -> list[int]:
     """Return the positions of the facts that are in the `wanted` streams or name the stream `own`, with amendments."""
-    family = list(next(families.families(t.journal, [own]), ()))
+    family = list(families.family_of(t.journal, own))
     sql = f"SELECT id, position, stream, event, terms, supersedes FROM events WHERE {one_of('stream', family)}"
     found: dict[str, int] = {}
     for id, position, stream, event, terms, supersedes in t.journal.execute(f"{sql} ORDER BY +position", family):

@@ -6,10 +6,10 @@ Only changes are recorded, so a prefix's row holds from its day until that prefi
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from contract_lifecycle.domain.model.calendar import DAY
-from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI, Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import KINDS, STANDARD_SIZE_OF_MINI, Kind, Symbol
 from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.common.stored_values import amount
@@ -59,7 +59,7 @@ def change_days(t: Tables, underlying: str, after: date, through: date) -> list[
         for day in sorted({row.day for row in rows if after < row.day <= through})
         if any(
             _limits_on(t, underlying, rows, kind, day) != _limits_on(t, underlying, rows, kind, day - DAY)
-            for kind in get_args(Kind)
+            for kind in KINDS
         )
     ]
 
@@ -78,7 +78,7 @@ def _rows(t: Tables, underlying: str) -> list[_Row]:
 
 def _row(terms: dict[str, Any]) -> _Row:
     individual, institution, market_maker = (Decimal(terms[term]) for term in figures.LIMIT_TERMS)
-    limits = {kind: (individual, institution, market_maker) for kind in get_args(Kind) if terms[f"{kind}s"]}
+    limits = {kind: (individual, institution, market_maker) for kind in KINDS if terms[f"{kind}s"]}
     return _Row(date.fromisoformat(terms["date"]), terms["prefix"], terms.get("name", "").startswith("小型"), limits)
 
 

@@ -44,6 +44,10 @@ EVENTS = Table(
 RECORD_COLUMNS = (
     "id, position, stream, event, terms, recorded_at, recorded_by, source, source_sha256, supersedes, reason, digest"
 )
+# SQL for the day on which a fact was announced. If no source says, the fact's own date counts.
+ANNOUNCED = "coalesce(json_extract(terms, '$.announced'), date)"
+# SQL for a daily report, or for one of its rows where that is a fact of its own, as in a store of format 1.
+IS_A_REPORT = "event IN ('daily_report', 'reported')"
 Parsed = Mapping[int, Record]  # records that are already in memory and need no parsing, keyed by log position
 _NONE_PARSED: Parsed = MappingProxyType({})
 # An SQL condition for the corrections and retractions in some streams. Each unary + stops SQLite from using that
@@ -98,26 +102,20 @@ def out_of_force(db: sqlite3.Connection, streams: Collection[str] | None, positi
     return ids_out_of_force(amendments(db, streams, position))
 
 
-def in_force(
-    db: sqlite3.Connection, streams: Collection[str], position: int, names: Collection[str], on: date | None = None
-) -> Iterator[tuple[str, str, str, dict[str, Any]]]:
-    """Yield the id, source, kind and stored terms of each fact of the given kinds that is in force at the position."""
+def rows_in_force(
+    db: sqlite3.Connection,
+    streams: Collection[str] | None,
+    position: int,
+    names: Collection[str],
+    on: date | None = None,
+) -> Iterator[tuple[EventRow, dict[str, Any]]]:
+    """Yield the row and the stored terms of each fact of the given kinds that is in force at the position.
+
+    If `streams` is None, search every stream. `on` keeps only the facts of that date.
+    """
     superseded = out_of_force(db, streams, position)
     where = f"{one_of('event', names)} AND {one_of('stream', streams)} AND +position <= ?"
     where += f" AND date = '{on.isoformat()}'" if on else ""
-    for id, source, event, text in db.execute(
-        f"SELECT id, source, event, terms FROM events WHERE {where}", [*names, *streams, position]
-    ):
-        if id not in superseded:
-            yield id, source, event, json.loads(text)
-
-
-def rows_in_force(
-    db: sqlite3.Connection, streams: Collection[str] | None, position: int, names: Collection[str]
-) -> Iterator[tuple[EventRow, dict[str, Any]]]:
-    """Yield the row and the stored terms of each fact of the given kinds that is in force. None means every stream."""
-    superseded = out_of_force(db, streams, position)
-    where = f"{one_of('event', names)} AND {one_of('stream', streams)} AND +position <= ?"
     for row in EVENTS.select(db, where, [*names, *(streams or ()), position]):
         if row.id not in superseded:
             yield row, json.loads(row.terms)

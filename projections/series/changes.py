@@ -20,7 +20,8 @@ from contract_lifecycle.projections.answers.contracts import Contract, Period
 from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.contracts import of_underlyings
-from contract_lifecycle.projections.journal.families import families
+from contract_lifecycle.projections.coverage.gaps import UNTRACED
+from contract_lifecycle.projections.journal import families
 
 Life = list[Period[Message]]
 PeriodsBySeries = dict[str, Life]  # each series' life, keyed by series id
@@ -49,7 +50,7 @@ def periods_by_series(
 
 def family_of(journal: sqlite3.Connection, name: Name) -> frozenset[str] | None:
     """Return the streams of the family that the name belongs to, or None, meaning all streams, for an empty name."""
-    return next(families(journal, [name.stream]), frozenset()) if name.stream else None
+    return families.family_of(journal, name.stream) if name.stream else None
 
 
 def diff_between_days(found: PeriodsBySeries, name: Name, start: date, end: date) -> list[Change[Message]]:
@@ -152,7 +153,7 @@ def _changes_between(
         how = DATED_ENDINGS.get(old.ended or "gone")
         ended = Message("{how} on {day}", how=how, day=old.end) if how else Message("gone by {day}", day=day)
         if old.ended is None:
-            ended = Message("unknown after an adjustment that is not recorded")
+            ended = UNTRACED
         yield PeriodChange("ended", day, old, None, ending or ended)
 
 

@@ -18,8 +18,8 @@ def between(t: Tables, streams: Collection[str] | None, start: date, end: date) 
     ]
     halted: dict[date, set[str]] = defaultdict(set)
     for row, terms in recorded_facts.rows_in_force(t.journal, streams, t.position, ["announcement"]):
-        is_known = terms.get("announced", row.date) <= str(t.announced_by or date.max)
-        if is_known and terms["change"] == "night_halt" and start <= (day := date.fromisoformat(row.date)) <= end:
+        day = date.fromisoformat(row.date)
+        if terms["change"] == "night_halt" and start <= day <= end and t.is_announced(terms):
             halted[day].add(terms.get("symbol") or terms["company"])
     for day, products in halted.items():
         names = joined(COMMA, sorted(products))

@@ -22,7 +22,7 @@ from contract_lifecycle.projections import adjustments, contracts
 from contract_lifecycle.projections.answers.contracts import Contract, Followed, Period
 from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.common.projection import Tables
-from contract_lifecycle.projections.coverage.gaps import Gaps
+from contract_lifecycle.projections.coverage.gaps import UNTRACED, Gaps
 from contract_lifecycle.projections.series import why_not_live
 
 
@@ -151,11 +151,7 @@ def between(t: Tables, life: list[Period[Message]], start: date, end: date, gaps
     # A series that became unknown on the day of its merger has no period under the company that has the gap. No gap is
     # found for such a series, so it is given a general reason.
     why_unknown = (
-        gaps.evidence(unrecorded[0])
-        if unrecorded
-        else Message("unknown after an adjustment that is not recorded")
-        if end > last.end and not last.ended
-        else None
+        gaps.evidence(unrecorded[0]) if unrecorded else UNTRACED if end > last.end and not last.ended else None
     )
     equity = (
         None if why_unknown else total(period.equity_adjustment for period in life if earlier < period.start <= later)

@@ -14,7 +14,7 @@ from contract_lifecycle.domain.model.underlyings import UnderlyingDays
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections.common.projection import Tables, one_of
 from contract_lifecycle.projections.common.stored_values import stored_message
-from contract_lifecycle.projections.coverage.gaps import Gaps
+from contract_lifecycle.projections.coverage.gaps import UNTRACED, Gaps
 
 
 class UnknownDay(NamedTuple):
@@ -62,7 +62,7 @@ def _first(life: Sequence[_Span], gaps: Gaps, held_on: date, until: date) -> Unk
     elif unknown and unknown.message:
         why = stored_message(unknown.message)
     elif is_cut:
-        why = Message("unknown after an adjustment that is not recorded")
+        why = UNTRACED
     else:
         why = Message("gone by {day}", day=day)
     return UnknownDay(day, span.underlying, span.symbol, why)

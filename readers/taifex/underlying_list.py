@@ -8,7 +8,7 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from contract_lifecycle.domain.model.identifiers.symbols import PREFIX, SYMBOL, Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import KINDS, PREFIX, SYMBOL, Kind, Symbol
 from contract_lifecycle.language.messages import Message, placed, term
 from contract_lifecycle.readers import spellings
 from contract_lifecycle.readers.drafts import Draft, Reading, RowDraft, row_draft
@@ -44,7 +44,6 @@ API = Layout(
     {"contract": _CONTRACT_HEADERS, "type": ("標的證券種類",), **_COMMON},
     required=("contract", "underlying", "name"),
 )
-_KINDS: tuple[Kind, ...] = ("future", "option")
 _STATED_DATE = re.compile(r"(?:更新|生效)[^\d]{0,12}(\d{3,4} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2})")
 
 
@@ -65,7 +64,7 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
     for line, row in table.rows():
         where, named = table.where(line), table.named(row)
         if any("合計" in cell for cell in row[:3]):
-            totals = {kind: spellings.parse_code(named.get(kind, "0")) for kind in _KINDS}
+            totals = {kind: spellings.parse_code(named.get(kind, "0")) for kind in KINDS}
         elif _is_a_note(row, named):
             notes += row
         else:
@@ -73,8 +72,8 @@ def read_page(table: Table, reading: Reading) -> Iterator[Draft]:
                 reading.faults.add(where, fault)
             products += _products(table, line, named, reading)
     found = Counter(product.kind for product in products)
-    whole = tuple(kind for kind in _KINDS if not totals or totals[kind] == str(found[kind]))
-    for kind in (kind for kind in _KINDS if kind not in whole):
+    whole = tuple(kind for kind in KINDS if not totals or totals[kind] == str(found[kind]))
+    for kind in (kind for kind in KINDS if kind not in whole):
         message = Message(
             "its total of {kind}s is {totals}, but it lists {found}; was it filtered?",
             kind=term(kind),
@@ -117,7 +116,7 @@ def _products(table: Table, line: int, named: dict[str, str], reading: Reading) 
         return False
 
     prefix = cells.clean(named.get("prefix", "")).upper()
-    kinds = [kind for kind in _KINDS if marked(kind)]
+    kinds = [kind for kind in KINDS if marked(kind)]
     if not PREFIX.fullmatch(prefix):
         reading.faults.add(where, Message("`prefix` {prefix} is not two letters, such as CD", prefix=quoted(prefix)))
     elif not kinds:

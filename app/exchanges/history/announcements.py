@@ -66,4 +66,4 @@ def unfinished(
 
 
 def _has_notice(t: Tables, streams: Collection[str], day: date) -> bool:
-    return any(recorded_facts.in_force(t.journal, streams, t.position, ["chinese_notice"], day))
+    return any(recorded_facts.rows_in_force(t.journal, streams, t.position, ["chinese_notice"], day))

@@ -122,10 +122,10 @@ def detail_pages(t: Tables, codes: Collection[str] | None) -> Iterator[TableRequ
     """Yield a request for TWSE's detail page of each action that may affect contracts and lacks an exact term."""
     for extent in underlying_extents.of(t.db, codes):
         code, by_day = extent.underlying, defaultdict(list)
-        for id, source, name, terms in recorded_facts.in_force(t.journal, [code], t.position, _EVENTS_WITH_TERMS):
+        for row, terms in recorded_facts.rows_in_force(t.journal, [code], t.position, _EVENTS_WITH_TERMS):
             if terms["underlying"] == code:
-                fact = make_fact(name, terms)
-                by_day[effective_day(fact, t.calendar)].append(Record(id, 0, code, fact, "", "", source))
+                fact = make_fact(row.event, terms)
+                by_day[effective_day(fact, t.calendar)].append(Record(row.id, 0, code, fact, "", "", row.source))
         for day, records in by_day.items():
             may_have_had_contracts = (extent.first_seen or day > extent.first_day) and day <= extent.last_live
             if may_have_had_contracts and _lacks_terms(combine(code, day, tuple(records))):

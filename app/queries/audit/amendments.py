@@ -64,7 +64,7 @@ def changed_by(view: StoreView, amendment: LoggedEvent) -> tuple[Change[Message]
 
             earlier, family = (
                 EarlierContracts(t, view.store.kept_contracts, horizon),
-                next(families.families(t.journal, [stream])),
+                families.family_of(t.journal, stream),
             )
             return [earlier.at(position, family) for position in positions]
 

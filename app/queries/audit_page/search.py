@@ -16,6 +16,7 @@ from contract_lifecycle.projections import contracts, problems, underlyings
 from contract_lifecycle.projections.answers.contracts import Period
 from contract_lifecycle.projections.common.name_filter import Name, name_of
 from contract_lifecycle.projections.common.projection import Tables
+from contract_lifecycle.projections.coverage.gaps import UNTRACED
 from contract_lifecycle.projections.journal import events_queries, filters
 from contract_lifecycle.projections.series import follow, why_not_live
 from contract_lifecycle.queries.audit import journal
@@ -168,7 +169,7 @@ def _ending(last: Period[Message], shown_until: date) -> Message | None:
         return Message("delisted, with its last trading day on {day}", day=last.end)
     if last.ended:
         return Message("expires on {day}", day=last.end) if last.end > shown_until else None
-    return Message("unknown after an adjustment that is not recorded") if last.end < date.max else None
+    return UNTRACED if last.end < date.max else None
 
 
 def _of_month(t: Tables, owner: Name, month: str | None, on: date) -> tuple[Match, ...]:

@@ -15,12 +15,12 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 from contract_lifecycle.domain.outcome.causes import CONFIRMED, Cause
+from contract_lifecycle.domain.outcome.problems import prefix_not_in_a_list
 from contract_lifecycle.domain.records.family_facts import FamilyFacts
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.rules import adjusted_contracts
 from contract_lifecycle.domain.state.contracts import Product
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message
 
 
 class PendingRows:
@@ -70,9 +70,7 @@ class PendingRows:
         for prefix in sorted({row.symbol.prefix for row, _ in unknown}):
             day, row = min((day_sets.first(on), row) for row, on in unknown if row.symbol.prefix == prefix)
             self.unowned[prefix] = day
-            state.report_inert(
-                self._record_of_row(row, day), Message("no list has named the prefix {prefix}", prefix=prefix), day=day
-            )
+            state.report_inert(self._record_of_row(row, day), prefix_not_in_a_list(prefix), day=day)
         return known
 
     def take_for_the_agenda(self) -> list[Record]:

@@ -4,7 +4,7 @@ The engine compares rows with its own state, and an import compares them with th
 one row with the set of days on which it appeared.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -29,18 +29,6 @@ class Expected(NamedTuple):
     expected_list_rows: frozenset[DailyRow]
     live: LiveMonths
     until: date  # The earliest last trading day of the product's live months. A report of any later day is news.
-
-
-class News(NamedTuple):
-    """The days on which lists of underlyings, and daily reports or tick files, show something unexpected."""
-
-    lists: DaySet
-    reports: DaySet
-
-
-def days_with_news(products: Mapping[Symbol, Expected], runs: Sequence[Run]) -> News:
-    """Return the days on which the rows differ from what is expected of the products, or omit something expected."""
-    return News(news_in_lists(products, runs), news_in_reports(products, runs))
 
 
 def news_in_lists(products: Mapping[Symbol, Expected], runs: Iterable[Run]) -> DaySet:

@@ -11,9 +11,9 @@ from datetime import date
 
 from contract_lifecycle.domain.facts.by_name import make_fact
 from contract_lifecycle.domain.facts.notices import ChineseNotice, Notice, NoticeAction, NoticeRename
+from contract_lifecycle.domain.outcome.problems import prefix_owner_unknown
 from contract_lifecycle.domain.records.record import Record
 from contract_lifecycle.domain.state.engine_state import EngineState
-from contract_lifecycle.language.messages import Message
 
 
 class ResolvedChineseNotice(Notice):
@@ -36,15 +36,7 @@ def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iter
         if owner := notice.underlying or state.registry.owner(rename.from_symbol, notice.date):
             by_owner[owner].append(_with_size(state, owner, notice.date, rename))
         else:
-            state.report_inert(
-                record,
-                Message(
-                    "no source says whose prefix {prefix} is; import a list, a final settlement or an `in_list` row "
-                    "that names it",
-                    prefix=rename.from_symbol.prefix,
-                ),
-                day=notice.date,
-            )
+            state.report_inert(record, prefix_owner_unknown(rename.from_symbol.prefix), day=notice.date)
     halt_days = {"halt": notice.halted_from, "resume": notice.resumed_on}
     for owner, renames in by_owner.items():
         yield replace(record, fact=_resolve(state, owner, notice, renames))

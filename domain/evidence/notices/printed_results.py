@@ -84,7 +84,7 @@ def _moves_by_the_rules(
     """
     for series in unnamed:
         product = series.current.product
-        symbol = product.symbol.at_rank(series.current.symbol.rank + (1 if is_renamed else 0))
+        symbol = adjustments.symbol_after(product, series.current.symbol, is_renamed)
         if symbol and symbol not in taken:
             yield series, adjustments.derive(series, action, product, symbol, cause)
         else:
@@ -157,9 +157,7 @@ def _relist(state: EngineState, action: Action, product: Product, notice: Notice
     records = action.records_named("notice")
     relistings = [relisting for relisting in notice.relisted if relisting.symbol == product.symbol]
     if not relistings and is_own and isinstance(notice, ResolvedChineseNotice):
-        state.schedule.listings_due[product] = Cause(
-            Message("listed again after the rename"), records, (adjustments.RELISTING,)
-        )
+        state.schedule.listings_due[product] = adjustments.listed_again(records)
     for relisting in relistings:
         product.size, product.opened_by = relisting.shares, product.opened_by or records
         again = Cause(Message("listed again after the rename, by the notice"), records, (adjustments.RELISTING,))

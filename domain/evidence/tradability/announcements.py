@@ -13,7 +13,7 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.identifiers.symbols import STANDARD_SIZE_OF_MINI, Symbol
 from contract_lifecycle.domain.outcome.causes import Cause
-from contract_lifecycle.domain.outcome.problems import finding
+from contract_lifecycle.domain.outcome.problems import finding, prefix_not_in_a_list
 from contract_lifecycle.domain.records.record import Record, Records
 from contract_lifecycle.domain.rules.tradability import DAYS_IN_THE_NOTICE
 from contract_lifecycle.domain.state.engine_state import EngineState
@@ -66,7 +66,7 @@ def _subject(state: EngineState, fact: Announcement) -> tuple[str | None, list[S
 
 def _report_unknown_product(state: EngineState, record: Record, fact: Announcement) -> None:
     if fact.symbol:
-        why = Message("no list has named the prefix {prefix}", prefix=fact.symbol.prefix)
+        why = prefix_not_in_a_list(fact.symbol.prefix)
         state.report_inert(record, why, "waiting", fact.date)
         return
     message = Message.of_kind(

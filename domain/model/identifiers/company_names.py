@@ -1,14 +1,19 @@
-"""A company's short Chinese name, in the one spelling by which a title is matched to the list of underlyings."""
+"""Companies' short Chinese names, in the spellings by which they are compared."""
 
-import re
 import unicodedata
 
-# The exchanges star a stock whose par value is not NT$10, and only some sources end a fund's name with ETF.
-_NOT_PART_OF_THE_NAME = re.compile(r"\s|\*|ETF$")
+
+def comparable_name(name: str) -> str:
+    """Return a name in upper case, without spaces or *, and with 台 for 臺.
+
+    臺 and 台 are written interchangeably, and * only marks a par value other than NT$10.
+    """
+    return "".join(unicodedata.normalize("NFKC", name).upper().replace("臺", "台").replace("*", "").split())
 
 
 def plain_name(name: str) -> str:
-    return _NOT_PART_OF_THE_NAME.sub("", unicodedata.normalize("NFKC", name).upper().strip()).replace("臺", "台")
+    """Return the name by which an announcement is matched to a list. Only some sources end a fund's name with ETF."""
+    return comparable_name(unicodedata.normalize("NFKC", name).upper().strip().removesuffix("ETF"))
 
 
 def is_short_for(short: str, full: str) -> bool:

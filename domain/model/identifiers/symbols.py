@@ -15,6 +15,7 @@ from contract_lifecycle.domain.model.identifiers.identifier import Identifier
 from contract_lifecycle.language.messages import Message
 
 Kind = Literal["future", "option"]
+KINDS: tuple[Kind, ...] = ("future", "option")
 OptionRight = Literal["call", "put"]
 
 CODE = re.compile(r"[0-9]{4,6}[A-Z]?[0-9]?")

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import cache
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 from contract_lifecycle.domain.evidence.daily_files.whole_reports import Sources, Stop
 from contract_lifecycle.domain.facts.stored.streams import DAILY_FILE_EVENTS, MARKET
@@ -16,13 +16,12 @@ from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import LAST_DAY
 from contract_lifecycle.domain.model.day_sets import DaySet
 from contract_lifecycle.domain.model.identifiers.other_products import RESERVED_SYMBOL
-from contract_lifecycle.domain.model.identifiers.symbols import Kind, Symbol
+from contract_lifecycle.domain.model.identifiers.symbols import KINDS, Kind, Symbol
 from contract_lifecycle.projections.common.projection import Tables, one_of
 from contract_lifecycle.projections.journal import recorded_facts
 from contract_lifecycle.projections.journal.daily_files.daily_row_reader import DailyRowReader
 from contract_lifecycle.projections.journal.daily_files.files_of_period import FilesOfPeriod
 
-KINDS: tuple[Kind, ...] = get_args(Kind)
 _ROWS = ("reported", "traded", "in_list")
 _NOTICES = ("notice", "chinese_notice")
 # The facts that tie a product to its underlying. They and the rows of reports are all that show a product.
@@ -47,7 +46,7 @@ def _facts(t: Tables, kinds: Sequence[str], start: date) -> Iterator[tuple[str, 
         WHERE {one_of("event", kinds)} AND date >= ? AND +position <= ?"""
     for id, event, corrects, text in t.journal.execute(sql, [*kinds, str(start), t.position]):
         terms = json.loads(text)
-        if id not in out_of_force and terms.get("announced", terms["date"]) <= str(t.announced_by or date.max):
+        if id not in out_of_force and t.is_announced(terms):
             yield event, date.fromisoformat(terms["date"]), bool(corrects), terms
 
 

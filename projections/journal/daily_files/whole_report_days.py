@@ -13,10 +13,10 @@ from contract_lifecycle.domain.evidence.daily_files import whole_reports
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.domain.model.calendar import DAY, FIRST_DAY
 from contract_lifecycle.domain.model.day_sets import DaySet
-from contract_lifecycle.domain.model.identifiers.symbols import Kind
+from contract_lifecycle.domain.model.identifiers.symbols import KINDS, Kind
 from contract_lifecycle.projections.common.projection import Projection, Table, Tables, one_of
 from contract_lifecycle.projections.journal.daily_files import market_products
-from contract_lifecycle.projections.journal.daily_files.market_products import KINDS
+from contract_lifecycle.projections.journal.recorded_facts import ANNOUNCED, IS_A_REPORT
 
 DaysByKind = dict[Kind, DaySet]
 # SQL for the first day that a fact bears on. A Chinese notice may state a halt that begins before its own date.
@@ -53,7 +53,7 @@ def of(t: Tables) -> DaysByKind:
     since = _first_day_in_doubt(t, position)
     if since is None:
         return stored
-    sql = "SELECT 1 FROM events WHERE event IN ('daily_report', 'reported') AND date >= ? LIMIT 1"
+    sql = f"SELECT 1 FROM events WHERE {IS_A_REPORT} AND date >= ? LIMIT 1"
     kept = {kind: days & day_sets.before(since) for kind, days in stored.items()}
     if not t.journal.execute(sql, [str(since)]).fetchone():
         return kept
@@ -71,7 +71,7 @@ def late_announcements(t: Tables) -> set[date]:
     """Return each day on which a fact was announced that bears on whether a report of an earlier day is whole."""
     kinds = market_products.ANNOUNCED_EVENTS
     sql = f"""
-        SELECT DISTINCT coalesce(json_extract(terms, '$.announced'), date) AS announced FROM events
+        SELECT DISTINCT {ANNOUNCED} AS announced FROM events
         WHERE {one_of("event", kinds)} AND announced > {_FIRST_DAY}"""
     return {date.fromisoformat(day) for (day,) in t.journal.execute(sql, kinds)}
 
@@ -101,6 +101,6 @@ def _first_day_in_doubt(t: Tables, stored_position: int) -> date | None:
         kinds = market_products.ANNOUNCED_EVENTS
         sql = f"""
             SELECT min({_FIRST_DAY}) FROM events
-            WHERE {one_of("event", kinds)} AND coalesce(json_extract(terms, '$.announced'), date) > ?"""
+            WHERE {one_of("event", kinds)} AND {ANNOUNCED} > ?"""
         found += [*t.journal.execute(sql, [*kinds, str(t.announced_by)]).fetchone(), str(t.announced_by + DAY)]
     return min(map(date.fromisoformat, filter(None, found)), default=None)
