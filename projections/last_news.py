@@ -34,9 +34,8 @@ class _ProductRow(NamedTuple):
     is_listed: int
     is_in_reports: int
     is_certain: int
-    expected_list_rows: (
-        str  # the contents of the rows of TAIFEX's list that would only confirm the product, as a JSON array
-    )
+    # The contents of the rows of TAIFEX's list that would only confirm the product, as a JSON array.
+    expected_list_rows: str
     left_out: str  # the standard months that had gone, and that come back if a source shows them
 
 

@@ -137,4 +137,4 @@ def _family_rows(tables: Tables, loader: FactLoader, family: frozenset[str]) -> 
 
 
 def _row_ids(tables: Tables, _: FactLoader, file_number: int) -> bytes:
-    return daily_row_ids.worked_out(tables.journal, file_number)
+    return daily_row_ids.compute(tables.journal, file_number)

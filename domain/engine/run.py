@@ -51,10 +51,10 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
     left_out = (*FIGURE_EVENTS, "signed_off")
     facts = facts._replace(records=[record for record in every_record if record.fact.event not in left_out])
     registry, product_days = _registry_of(facts), ProductDays(facts)
-    owners_rest_on = prefix_owners.settle(registry, product_days, facts, calendar)
+    owners_rest_on = prefix_owners.mark_doubtful(registry, product_days, facts, calendar)
     if unannounced:
         registry.fill_in(_registry_of(unannounced))
-    engine_pass = _pass_with_omissions_settled(facts, registry, product_days, calendar, horizon)
+    engine_pass = _pass_with_omissions_decided(facts, registry, product_days, calendar, horizon)
     state = engine_pass.state
     series_by_id = {series.id: series for series in state.contracts.series if series.was_ever_live}
     prices = [record.fact for record in every_record if isinstance(record.fact, FinalPrice)]
@@ -86,7 +86,7 @@ def run(facts: FamilyFacts, calendar: Calendar, horizon: date, unannounced: Fami
     )
 
 
-def _pass_with_omissions_settled(
+def _pass_with_omissions_decided(
     facts: FamilyFacts, registry: Registry, product_days: ProductDays, calendar: Calendar, horizon: date
 ) -> "_Pass":
     """Run the pass without the actions that a whole table omits, unless a later source shows such an action's result.

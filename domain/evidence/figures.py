@@ -70,7 +70,7 @@ def _of_limits(records: Iterable[Record]) -> Iterator[Finding]:
                 prefix=prefix,
                 said=_said(quoted),
             )
-            # A limit is no term of any series, so the disagreement puts no answer about a contract in dispute.
+            # A limit is not a term of a series, so no answer about a contract is marked as disputed.
             yield finding("disagreement", day, code, message, tuple(quoted.values()))._replace(series=())
 
 

@@ -100,7 +100,7 @@ def _openings(
     # Only a product's first mention may open it before an earlier action, so that a later fact never changes a series'
     # id.
     for symbol, months, shares in seen if is_first else ():
-        if symbol.product == product and symbol.rank:
+        if symbol.product == product and symbol.is_adjusted:
             past = [
                 by_underlying[underlying]
                 for when, by_underlying in sorted(actions.items())
@@ -169,17 +169,17 @@ def _open_notice_months(state: EngineState, product: Product, notice: Notice, ca
     """Open a series, with its terms before the action, for each month that the notice adjusts and that has none."""
     effective = state.calendar.after(state.day)
     renames = [rename for rename in notice.renames if rename.from_symbol.product == product.symbol]
-    adjusted = [rename for rename in renames if rename.from_symbol.rank]
+    adjusted = [rename for rename in renames if rename.from_symbol.is_adjusted]
     unrecorded_actions.detect_renames(
         state,
         (unrecorded_actions.AdjustedSighting(product, r.from_symbol, r.months, cause.records[0]) for r in adjusted),
     )
     for rename in renames:
         symbol = rename.from_symbol
-        if not symbol.rank and not product.opened_by:
+        if not symbol.is_adjusted and not product.opened_by:
             open_product(state, product, cause, fill=False)
         paid_today = product.kind == "option" and "cash" in notice.pending
-        cash = ZERO if not symbol.rank else None if paid_today else rename.cash
+        cash = ZERO if not symbol.is_adjusted else None if paid_today else rename.cash
         listing = TermsChange(
             Listed, state.day, product, symbol, DeliverableTerms(rename.shares_before, cash), True, cause
         )

@@ -75,7 +75,8 @@ def _repeated_kinds(one: Action, other: Action) -> set[str]:
     pays_cash, pays_stock = (one.cash != 0 and other.cash != 0), (one.ratio != 1 and other.ratio != 1)
     if not (pays_cash or pays_stock):
         names.discard("dividend")  # Many companies pay a cash dividend on one day and a stock dividend on another.
-        names -= {"notice"} if not (one.issue and other.issue) else set()
+        if not (one.issue and other.issue):
+            names.discard("notice")
     is_known = None not in (one.cash, one.ratio)
     return names if other.day - one.day <= _NEARBY_MOVE or (is_known and _have_same_terms(one, other)) else set()
 

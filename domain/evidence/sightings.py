@@ -46,7 +46,7 @@ def apply_sightings(state: EngineState, records: Records) -> None:
         unrecorded_actions.AdjustedSighting(product, fact.symbol, fact.months, record)
         for product in by_product
         for record, fact in by_product[product]
-        if fact.symbol.rank
+        if fact.symbol.is_adjusted
     )
     with_missing_action = unrecorded_actions.detect_renames(state, seen)
     for product, sightings in by_product.items():
@@ -102,7 +102,7 @@ def _match_or_open_series(
     underlying, symbol = product.underlying, fact.symbol
     if (
         opened
-        and symbol.rank
+        and symbol.is_adjusted
         and not any(s.current.symbol == symbol and s not in opened for s in product.live.values())
     ):
         # A tick file shows only the months that traded. Any other month listed by now may also be live, under this
@@ -127,7 +127,7 @@ def _match_or_open_series(
             months=joined(" ", expired),
         )
         state.report("inert", underlying, message, (record,))
-    if opened and symbol.rank and None in opened[0].current.deliverable and not is_missing_action_reported:
+    if opened and symbol.is_adjusted and None in opened[0].current.deliverable and not is_missing_action_reported:
         lacking = "shares" if opened[0].current.deliverable.shares is None else "cash"
         message = Message.of_kind(
             "unexplained",
@@ -138,7 +138,7 @@ def _match_or_open_series(
             term=lacking,
         )
         state.report("unknown", underlying, message, (record,))
-    elif opened and not symbol.rank and product.closed_on:
+    elif opened and not symbol.is_adjusted and product.closed_on:
         message = Message.of_kind(
             "seen_after_end",
             "{symbol} ended on {ended}, but was seen live after that",
@@ -185,7 +185,7 @@ def _restate(
     current = series.current
     deliverable = _with_stated_terms(current.deliverable, current.product, fact)
     # A daily report confirms that an adjusted month is live, but says nothing of what it delivers.
-    gives_terms = not fact.symbol.rank or getattr(fact, "shares", None) is not None
+    gives_terms = not fact.symbol.is_adjusted or getattr(fact, "shares", None) is not None
     differences = differing_terms(current.deliverable, deliverable)
     if differences and current.published and fact.publisher is None and current.cause.records[-1].fact.publisher:
         message = Message(
@@ -216,7 +216,7 @@ def _end_omitted_months(state: EngineState, product: Product, sightings: list[tu
         suspensions.suspend_if_newest_are_lacking(state, product, shown, report)
     omitted = [series for slot, series in sorted(product.live.items()) if slot not in seen]
     if not report:
-        omitted = [series for series in omitted if series.current.symbol.rank]
+        omitted = [series for series in omitted if series.current.symbol.is_adjusted]
     if all(isinstance(record.fact, AdjustedTerms) and record.fact.partial for record in exhaustive):
         named = {fact.symbol for record, fact in sightings if record in exhaustive}
         omitted = [series for series in omitted if series.current.symbol in named]

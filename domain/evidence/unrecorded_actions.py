@@ -193,7 +193,7 @@ def make_unknown(series: Series, since: date, cause: Cause) -> None:
         action = change.cause.action
         if (
             change.published
-            and change.symbol.rank
+            and change.symbol.is_adjusted
             and (not action or action.into or change.product.symbol in action.notices)
         ):
             # Terms that a source published still hold, but only for the day that the source speaks of.

@@ -26,9 +26,8 @@ class TableOfActions(Fact):
 
     # The table's actions, without their amounts. None for a user's claim, and for a table that an earlier release read.
     rows: tuple[_DayOfRows, ...] | None = None
-    as_of: f.AnyDay | None = (
-        None  # the day that a fetched table speaks for; None for a saved file, whose age is unknown
-    )
+    # The day that a fetched table speaks for; None for a saved file, whose age is unknown.
+    as_of: f.AnyDay | None = None
     edition: NonNegativeInt = 0  # the number of times that the table had already changed on that day
 
 

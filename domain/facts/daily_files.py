@@ -49,7 +49,7 @@ class DailyFile(Fact):
             )
         line_count = self.lines.count(" ") + 1 if self.lines else 0
         if daily_rows.row_count(self.rows) != line_count:
-            raise InvalidValueError(Message("a sheet needs one line for each row"))
+            raise InvalidValueError(Message("a daily file needs one line number for each row"))
         return self
 
 

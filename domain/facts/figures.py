@@ -23,7 +23,7 @@ class FinalPrice(Fact):
 class PositionLimit(Fact):
     """A row of TAIFEX's position limits, in standard contracts, which holds from `date` until its prefix's next row.
 
-    It is no `UnderlyingFact`, since it must not count as a source that shows the company or ties the prefix to it.
+    It is not an `UnderlyingFact`, as it must not count as a source that shows the company or ties the prefix to it.
     """
 
     allowed_in_event_file = False

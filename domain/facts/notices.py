@@ -52,7 +52,7 @@ class NoticeRename(FrozenModel):
     @model_validator(mode="after")
     def _is_a_possible_move(self) -> Self:
         old, new = self.from_symbol, self.to_symbol
-        if old.kind != new.kind or not (new.rank or new == old):
+        if old.kind != new.kind or not (new.is_adjusted or new == old):
             raise InvalidValueError(Message("no adjustment makes {new} of {old}", old=old, new=new))
         return self
 
@@ -91,7 +91,7 @@ class PrintedResult(FrozenModel):
 
     def standard_rename(self) -> NoticeRename | None:
         """Return the rename of the standard contract with the most shares, since its figures carry the most digits."""
-        standard = [rename for rename in self.renames if not rename.from_symbol.rank]
+        standard = [rename for rename in self.renames if not rename.from_symbol.is_adjusted]
         return max(standard, key=lambda rename: rename.shares, default=None)
 
     @property

@@ -84,7 +84,7 @@ def _matching(pattern: Pattern[str], wanted: Message) -> AfterValidator:
 
 
 def _check_standard(symbol: symbols.Symbol) -> symbols.Symbol:
-    if symbol.rank:
+    if symbol.is_adjusted:
         raise InvalidValueError(
             Message("is an adjusted symbol; give the standard one, {symbol}", symbol=symbol.product)
         )
@@ -92,7 +92,7 @@ def _check_standard(symbol: symbols.Symbol) -> symbols.Symbol:
 
 
 def _check_adjusted(symbol: symbols.Symbol) -> symbols.Symbol:
-    if not symbol.rank:
+    if not symbol.is_adjusted:
         raise InvalidValueError(Message("is a standard symbol; give an adjusted one such as CD1, or use a `list` row"))
     return symbol
 

@@ -20,9 +20,8 @@ class KnownProduct(NamedTuple):
     is_listed: bool  # Whether a whole list of underlyings is expected to include the product.
     is_in_reports: bool  # Whether a whole report is expected to include the product even if it has no live month.
     is_certain: bool  # Whether the product has no open question that seeing it in another daily file could answer.
-    expected_list_rows: frozenset[
-        DailyRow
-    ]  # The rows of a list of underlyings that would say nothing new about the product.
+    # The rows of a list of underlyings that would say nothing new about the product.
+    expected_list_rows: frozenset[DailyRow]
     left_out: frozenset[str]  # Standard months that were taken as gone, and that come back if a source shows them.
 
 

@@ -52,9 +52,8 @@ class Provenance(NamedTuple):
     adjustment: AdjustmentDetail | None = None
     # Rights that got their value on this day, with the stock's closing price that gave the value.
     valued_rights: tuple[HeldRights, Decimal] | None = None
-    is_inferred: bool = (
-        False  # Whether the status, or the lack of new listings, is a conclusion from the daily reports.
-    )
+    # Whether the status, or the lack of new listings, is a conclusion from the daily reports.
+    is_inferred: bool = False
 
 
 class Envelope(NamedTuple):

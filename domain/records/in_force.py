@@ -14,7 +14,7 @@ from contract_lifecycle.domain.records.record import Record
 Supersessions = list[tuple[str, str | None, bool]]
 
 
-def ids_in_force(log: Supersessions) -> set[str]:
+def _ids_in_force(log: Supersessions) -> set[str]:
     """Return the ids of the records that are in force.
 
     Among a fact and its corrections, the latest that has not been retracted is in force. A retraction can itself be
@@ -37,7 +37,7 @@ def ids_out_of_force(amendments: Supersessions) -> set[str]:
     """Return the ids that these corrections and retractions leave out of force, which may include their own ids."""
     originals = {target for _, target, _ in amendments if target} - {id for id, _, _ in amendments}
     log: Supersessions = [*((id, None, False) for id in originals), *amendments]
-    return {id for id, _, _ in log} - ids_in_force(log)
+    return {id for id, _, _ in log} - _ids_in_force(log)
 
 
 def in_force(records: Iterable[Record], announced_by: date | None = None) -> list[Record]:
@@ -46,7 +46,7 @@ def in_force(records: Iterable[Record], announced_by: date | None = None) -> lis
     If `announced_by` is given, facts that were announced after that day are left out too.
     """
     log = sorted(records, key=lambda record: record.position)
-    ids = ids_in_force([(record.id, record.supersedes, record.fact.event == "retraction") for record in log])
+    ids = _ids_in_force([(record.id, record.supersedes, record.fact.event == "retraction") for record in log])
     return [
         record
         for record in log

@@ -82,7 +82,7 @@ class WholeTable:
         return bool(self.edition and other.edition and self.edition > other.edition)
 
 
-class LastWord(NamedTuple):
+class LatestFetch(NamedTuple):
     """What the latest fetch of a table of announcements says of an action."""
 
     table: WholeTable
@@ -126,17 +126,17 @@ class WholeTables:
 
     def is_announced_after(self, sought: Sought, day: date) -> bool:
         """Return whether any table of announcements had the action at its last fetch, and that was after `day`."""
-        words = (self.last_word(publisher, sought) for publisher in self._coming)
-        return any(word and word.has_it and word.as_of > day for word in words)
+        fetches = (self.latest_fetch(publisher, sought) for publisher in self._coming)
+        return any(fetch and fetch.has_it and fetch.as_of > day for fetch in fetches)
 
-    def last_word(self, publisher: str, sought: Sought) -> LastWord | None:
+    def latest_fetch(self, publisher: str, sought: Sought) -> LatestFetch | None:
         """Return what TAIFEX's table of adjustments, or a stock exchange's preview, said last of the action."""
         newest_first = self._announcing(publisher, sought)
         if (last := next(newest_first, None)) is None:
             return None
         if last.date_of(sought):
-            return LastWord(last, True, False)
-        return LastWord(last, False, any(table.date_of(sought) for table in newest_first))
+            return LatestFetch(last, True, False)
+        return LatestFetch(last, False, any(table.date_of(sought) for table in newest_first))
 
     def _announcing(self, publisher: str, sought: Sought) -> Iterator[WholeTable]:
         """Yield each fetch of the publisher's announcements that would have had the action, newest first."""

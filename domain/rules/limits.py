@@ -49,9 +49,11 @@ class NewSize(NamedTuple):
 
 
 class Raised(NamedTuple):
+    """How long a raised limit lasts (rule 29)."""
+
     until: date
     falls_back_on: date
-    later_shares: Decimal
+    later_shares: Decimal  # The limit from `falls_back_on`, which is the usual one unless another raise lasts longer.
 
 
 class Limit(NamedTuple):
@@ -124,7 +126,7 @@ _Side = tuple[tuple[Decimal | None, int], ...]  # The shares of one contract and
 
 @lru_cache(maxsize=2**16)
 def _exposure_of_sides(sides: tuple[_Side, _Side], largest_size: Decimal | None, limit: Limit | None) -> Exposure:
-    """Most of a large book's totals are a few contracts of a usual size, so the same sides come again and again."""
+    """Return the exposure of a long and a short side. It is cached, as the same sides recur in a large book."""
     size = _standard_size(largest_size) if largest_size else None
     longs, shorts = ([times(Decimal(count), shares) for shares, count in side] for side in sides)
     long, short = total(longs), total(shorts)

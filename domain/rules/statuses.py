@@ -1,4 +1,4 @@
-"""A product's status: what its halts, its suspension and any doubts come to, and the lifecycle events of a change."""
+"""A product's status, which follows from its halts, its suspension and any doubts, and the events when it changes."""
 
 from collections.abc import Callable
 from datetime import date
@@ -93,7 +93,7 @@ def _add(product: Product, day: date, now: Restrictions, resumptions: Records, s
 
 
 def _causes(now: Restrictions) -> list[Cause]:
-    """Return the causes to show. A halt leaves out the doubts about whether the product trades, which it settles."""
+    """Return the causes to show. During a halt, doubts about whether the product trades are left out."""
     halted = now.inferred_halt
     if now.halt:
         fact = now.halt.fact

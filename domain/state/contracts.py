@@ -187,7 +187,7 @@ class Product:
 
     @property
     def has_run_out(self) -> bool:
-        """Whether every month has ended during a suspension that no recorded fact need end."""
+        """Whether the product has no live month left, in a suspension that can end without a recorded resumption."""
         return bool(self.suspension and not self.suspension.needs_a_resumption and not self.live)
 
     def slots_of(self, series: Series) -> dict[tuple[Symbol, ContractMonth], Series]:
@@ -225,7 +225,7 @@ class Contracts:
 
     def add_series(self, month: ContractMonth, listed: TermsChange, last_day: date) -> Series:
         day, product, symbol = listed.day, listed.product, listed.symbol
-        id = series_ids.spelt(symbol, month, day)
+        id = series_ids.id_text(symbol, month, day)
         series = product.live[symbol, month] = Series(
             id, month, product.size, [listed], last_day, day, product.opened_by
         )

@@ -59,7 +59,7 @@ class Lookahead:
     unanswered_until: date = date.min
     # The latest day whose sources gave a search its answer. Without them, an earlier day may have come out otherwise.
     answered_on: date = date.min
-    _stops: dict[str, list[tuple[date, Record]]] = field(default_factory=dict)
+    _trading_stops: dict[str, list[tuple[date, Record]]] = field(default_factory=dict)
 
     def note_searched_until(self, day: date) -> None:
         """Note that a conclusion rests on what the daily files show, or do not show, up to this day."""
@@ -68,16 +68,16 @@ class Lookahead:
     def note_answered_on(self, day: date) -> None:
         self.answered_on = max(self.answered_on, day)
 
-    def stops_of(self, underlying: str) -> list[tuple[date, Record]]:
+    def trading_stops_of(self, underlying: str) -> list[tuple[date, Record]]:
         """Return the facts that may keep the underlying's contracts from trading, in order and with their days."""
-        if underlying not in self._stops:
-            self._stops[underlying] = [
+        if underlying not in self._trading_stops:
+            self._trading_stops[underlying] = [
                 (day, record)
                 for day in sorted(self.agenda)
                 for record in self.agenda[day]
                 if getattr(record.fact, "underlying", None) == underlying and _may_stop_trading(record.fact)
             ]
-        return self._stops[underlying]
+        return self._trading_stops[underlying]
 
     def is_named_after(self, underlying: str, day: date) -> bool:
         """Return whether a source dated after the day ties a product to the underlying."""

@@ -190,12 +190,12 @@ class Registry:
         """Return, for each prefix, the days on which a source named its owner."""
         return {prefix: reduce(or_, days.values()) for prefix, days in self._owners.items()}
 
-    def name_earlier(self, symbol: Symbol, day: date, named_on: date) -> None:
+    def backdate_owner(self, symbol: Symbol, day: date, named_on: date) -> None:
         """Give the symbol's prefix, from an earlier day on, the owner that a source names on `named_on`."""
         if (owner := self.owner(symbol, named_on)) and owner != self.owner(symbol, day):
             self._owners[symbol.prefix][owner] |= day_sets.only(day)
 
-    def disown(self, prefix: str, before: date) -> None:
+    def mark_owner_unknown(self, prefix: str, before: date) -> None:
         self._unowned_before[prefix] = before
 
     def assume(self, prefix: str, days: DaySet, cause: Cause) -> None:

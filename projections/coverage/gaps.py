@@ -161,7 +161,7 @@ def unrecorded_on_a_known_day(db: sqlite3.Connection) -> list[tuple[str, date]]:
     return [(code, date.fromisoformat(day)) for code, day in rows]
 
 
-def with_series_cut(db: sqlite3.Connection, start: date, end: date) -> set[str]:
+def with_untraced_series(db: sqlite3.Connection, start: date, end: date) -> set[str]:
     """Return the underlyings with a gap in those days across which the engine cannot tell what became of any series."""
     sql = "SELECT underlying FROM gaps WHERE cuts AND last_day >= ? AND first_day <= ?"
     return {code for (code,) in db.execute(sql, [str(start), str(end)])}

@@ -23,7 +23,7 @@ PROJECTION = Projection(
         daily_row_index.CONTENTS,
         daily_row_index.GROUPS,
         daily_row_sightings.SIGHTINGS,
-        daily_row_sightings.DONE,
+        daily_row_sightings.PROGRESS,
         daily_row_ids.ROW_IDS,
         daily_row_ids.AMENDED_ROWS,
     )

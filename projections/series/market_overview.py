@@ -52,7 +52,7 @@ def between(t: Tables, start: date, end: date) -> MarketOverview:
     # Most restatements only make the status unknown of an adjusted month that is later found to have gone.
     restated = {(key.underlying, str(key.date)) for key in stream.select(t, Name(""), start, end, ["restated"])}
     unusual |= {code for code, day in restated if span_summaries.terms_change_on(t.db, code, day)}
-    unknown |= gaps.with_series_cut(t.db, start - DAY, end)
+    unknown |= gaps.with_untraced_series(t.db, start - DAY, end)
     unusual |= unknown & adjustments.ever_merged(t.db)
     # Merger partners are followed too, because a halt may end with the contracts moving to the successor.
     unusual = set(adjustments.merged_with(t.db, sorted(unusual)))

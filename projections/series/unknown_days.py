@@ -49,11 +49,11 @@ def between(t: Tables, codes: Collection[str], start: date, end: date) -> Iterat
 
 def _first(life: Sequence[_Span], gaps: Gaps, held_on: date, until: date) -> UnknownDay | None:
     last = life[-1]
-    is_cut = last.end < until and not last.ended
+    is_untraced = last.end < until and not last.ended
     final = min(last.end if last.ended else date.fromisoformat(last.last_trading_day or str(until)), until)
     unrecorded = gaps.ending_series([UnderlyingDays(last.underlying, held_on + DAY, final)])
     unknown = next((span for span in life if span.status == "unknown" and span.end > held_on), None)
-    if not (unknown or unrecorded or is_cut or (last.ended == "gone" and last.end < until)):
+    if not (unknown or unrecorded or is_untraced or (last.ended == "gone" and last.end < until)):
         return None
     span = unknown or last
     day = min(max(unknown.start if unknown else min(last.end, until) + DAY, held_on + DAY), until)
@@ -61,7 +61,7 @@ def _first(life: Sequence[_Span], gaps: Gaps, held_on: date, until: date) -> Unk
         why = gaps.evidence(unrecorded[0])
     elif unknown and unknown.message:
         why = stored_message(unknown.message)
-    elif is_cut:
+    elif is_untraced:
         why = UNTRACED
     else:
         why = Message("gone by {day}", day=day)

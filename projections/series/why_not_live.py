@@ -69,7 +69,7 @@ def why_unknown(t: Tables, name: Name, month: str | None = None) -> Message:
             "nothing is loaded for {name} that lists a contract; import a list or notice",
             name=name.text or Message("any underlying"),
         )
-    return not_loaded(t, name) if name.text else Message("nothing is loaded")
+    return _not_loaded(t, name) if name.text else Message("nothing is loaded")
 
 
 def not_yet_known(t: Tables, name: Name) -> Message | None:
@@ -105,7 +105,7 @@ def _recorded_at(t: Tables, position: int) -> Message | None:
     return in_taipei(time) if time else None
 
 
-def not_loaded(t: Tables, name: Name) -> Message:
+def _not_loaded(t: Tables, name: Name) -> Message:
     """Return a message that nothing is loaded for the name, with suggestions of similar names.
 
     A partial name is only suggested and never accepted, because the company that the user meant may not be loaded.

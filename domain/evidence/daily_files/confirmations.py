@@ -136,7 +136,8 @@ class PendingRows:
         """Apply today's rows of reports and tick files if they show just the live months, and return whether they do.
 
         Call this after the open of a day that has no other news. It spares most monthly rolls the work of making and
-        sorting a fact for each row. Of two rows of one symbol, that order decides which is cited, so they are left.
+        sorting a fact for each row. If two rows have the same symbol, nothing is applied here, since only that sorting
+        decides which of them is cited.
         """
         state = self._state
         if len({row.subject for row, _ in reports}) < len(reports):

@@ -96,11 +96,11 @@ def _expected_months(state: EngineState, product: Product, may_publish: bool) ->
     """
     live: LiveMonths = {}
     until, is_known = date.max, bool(product.opened_by or product.closed_on)
-    is_settled, standard, left_out = not awaits_a_sighting(state, product), product.symbol, product.left_out
+    is_certain, standard, left_out = not awaits_a_sighting(state, product), product.symbol, product.left_out
     for slot, series in product.live.items():
         symbol, month = slot
         adds_no_terms = symbol != standard or (is_known and (may_publish or series.changes[-1].published))
-        live.setdefault(symbol, {})[month] = adds_no_terms and is_settled and not (left_out and slot in left_out)
+        live.setdefault(symbol, {})[month] = adds_no_terms and is_certain and not (left_out and slot in left_out)
         if series.last_trading_day < until:
             until = series.last_trading_day
     return live, until

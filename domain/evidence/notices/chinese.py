@@ -48,7 +48,7 @@ def stated_by(state: EngineState, record: Record, notice: ChineseNotice) -> Iter
 
 def _with_size(state: EngineState, owner: str, day: date, rename: NoticeRename) -> NoticeRename:
     """Return the rename, with the product's known size filled in where a standard contract's old shares are missing."""
-    if rename.shares_before or rename.from_symbol.rank:
+    if rename.shares_before or rename.from_symbol.is_adjusted:
         return rename
     return rename.model_copy(update={"shares_before": state.registry.size(rename.from_symbol, owner, day)})
 
@@ -59,7 +59,7 @@ def _resolve(
     """Return the part of a Chinese notice that is about one underlying."""
     moved = [r.to_symbol for r in renames if r.to_symbol.product != r.from_symbol.product]
     successors = {state.registry.owner(symbol, notice.date) or symbol.prefix for symbol in moved} - {owner}
-    pays = any(r.equity_adjustment or (r.cash and not r.from_symbol.rank) for r in renames)
+    pays = any(r.equity_adjustment or (r.cash and not r.from_symbol.is_adjusted) for r in renames)
     return ResolvedChineseNotice.model_construct(
         event="notice",
         date=notice.date,

@@ -205,7 +205,7 @@ def _use_implied_cash(action: Action, notice: Notice) -> None:
     if "cash" not in notice.pending or action.cash:
         return
     action.cash = None
-    standard = [r for r in notice.renames if r.shares_before and not r.from_symbol.rank]
+    standard = [r for r in notice.renames if r.shares_before and not r.from_symbol.is_adjusted]
     standard = [rename for rename in standard if rename.shares_before not in STANDARD_SIZE_OF_MINI]
     paid = [(r.shares_before, amount) for r in standard if (amount := r.equity_adjustment or r.cash)]
     if paid and isinstance(notice, ResolvedChineseNotice):

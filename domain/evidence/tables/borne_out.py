@@ -30,7 +30,7 @@ class _Limits(NamedTuple):
 
     at_any_time: int
     in_summer: int = 366  # Only the silence's days from 15 June through 15 September count towards this limit.
-    # The same, for the silence after the last row. No later row speaks for it, and a cut or stale table leaves one.
+    # The summer limit for the silence after the last row. It is lower, since a cut or stale table ends in a silence.
     in_summer_at_the_end: int = 366
 
 

@@ -37,7 +37,7 @@ _NAMES: dict[Alternatives, Message] = {
     frozenset(("reduction",)): Message("capital reduction"),
     frozenset(("split",)): Message("split"),
 }
-_LONGEST_HALT = timedelta(days=90)  # A halt for a reduction or a split is taken to end within this time.
+_LONGEST_WAIT = timedelta(days=90)  # A halt for a reduction or a split is taken to end within this time.
 # The kinds of message for a source that shows adjusted terms which the recorded actions do not give.
 _UNEXPLAINED_TERMS = ("unexplained", "terms_differ", "final_value_differs", "notice_differs")
 
@@ -134,17 +134,21 @@ def in_effect(facts: FamilyFacts, omissions: Iterable[Omission]) -> FamilyFacts:
         else:
             rows_left_out.add((record.source, record.source_sha256))
     return facts._replace(
-        records=[r for r in kept if (r.source, r.source_sha256) not in rows_left_out or not _is_an_idle_halt(r, kept)]
+        records=[
+            r
+            for r in kept
+            if (r.source, r.source_sha256) not in rows_left_out or not _is_a_halt_with_no_resizing(r, kept)
+        ]
     )
 
 
-def _is_an_idle_halt(record: Record, others: Sequence[Record]) -> bool:
+def _is_a_halt_with_no_resizing(record: Record, others: Sequence[Record]) -> bool:
     """Return whether the record is a halt that no reduction or split follows, as one would if it had only moved."""
     halt = record.fact
     return halt.event == "halt" and not any(
         other.stream == record.stream
         and other.fact.event in ("capital_reduction", "split")
-        and halt.date <= other.fact.date <= halt.date + _LONGEST_HALT
+        and halt.date <= other.fact.date <= halt.date + _LONGEST_WAIT
         for other in others
     )
 

@@ -50,7 +50,7 @@ def is_a_merger(fact: Fact) -> bool:
 
 def _is_for_more_than_cash(rename: NoticeRename) -> bool:
     """Return whether a standard contract was renamed and got new shares, rights, or at any rate no cash."""
-    if rename.from_symbol.rank or rename.from_symbol == rename.to_symbol:
+    if rename.from_symbol.is_adjusted or rename.from_symbol == rename.to_symbol:
         return False
     return rename.has_rights or rename.shares != (rename.shares_before or rename.shares) or not rename.cash
 

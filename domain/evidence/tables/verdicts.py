@@ -14,7 +14,7 @@ from contract_lifecycle.domain.model.action_tables import ActionTable, Part
 from contract_lifecycle.domain.model.calendar import Calendar, days_between
 from contract_lifecycle.domain.model.underlyings import Exchanges
 from contract_lifecycle.domain.records.record import Record, Records
-from contract_lifecycle.domain.records.whole_tables import LastWord, Sought, WholeTable, WholeTables
+from contract_lifecycle.domain.records.whole_tables import LatestFetch, Sought, WholeTable, WholeTables
 
 VerdictKind = Literal["called_off", "unconfirmed", "own_row", "results_differ", "tables_differ", "result_shown"]
 _PARTS_OF_TABLE: dict[ActionTable, Alternatives] = {
@@ -44,7 +44,7 @@ def may_be_lacking(tables: WholeTables, sought: Sought, exchanges: Exchanges) ->
     return any(
         table.rows is not None and _bears_on(table, sought, exchanges) and not table.date_of(sought)
         for table in tables.covering(sought)
-    ) or any(word.was_dropped for word in _last_words(tables, sought, exchanges))
+    ) or any(fetch.was_dropped for fetch in _latest_fetches(tables, sought, exchanges))
 
 
 def verdict_on(tables: WholeTables, sought: Sought, exchanges: Exchanges, records: Records) -> Verdict | None:
@@ -55,13 +55,13 @@ def verdict_on(tables: WholeTables, sought: Sought, exchanges: Exchanges, record
     if having and rivals:
         return Verdict("results_differ", rivals[0], having[0])
     of_taifex = [table for table in covering if table.publisher == "TAIFEX" and table.rows is not None]
-    last = tables.last_word("TAIFEX", sought) if of_taifex else None
+    last = tables.latest_fetch("TAIFEX", sought) if of_taifex else None
     if having:
         if last and last.was_dropped and not last.table.is_coming:
             return Verdict("tables_differ", _first_of_run(of_taifex, last, sought), having[0])
         return None
     shown = _first_of_run(of_taifex, last, sought) if last and last.has_it and not last.table.is_coming else None
-    is_own = any(map(_is_a_persons_word, records))
+    is_own = any(map(_was_written_by_a_user, records))
     if lacking := _results_that_lack(results, sought, exchanges):
         return Verdict("own_row" if is_own else "tables_differ" if shown else "called_off", lacking, shown)
     # An unlisted table is known to have a row only if the row was recorded from that table's own file.
@@ -69,7 +69,7 @@ def verdict_on(tables: WholeTables, sought: Sought, exchanges: Exchanges, record
     unlisted = [table for table in covering if table.rows is None and table.source_sha256 in hashes]
     if any(table.publisher != "TAIFEX" for table in unlisted):
         return None
-    if verdict := _by_announcements(_last_words(tables, sought, exchanges), of_taifex, sought, is_own):
+    if verdict := _by_announcements(_latest_fetches(tables, sought, exchanges), of_taifex, sought, is_own):
         # Results with no row after the day may be stale, so alone they prove nothing. They settle the matter when
         # TAIFEX's table, whose day is known, lacks the action too.
         is_omitted_by_taifex = verdict.kind == "tables_differ" and not verdict.lacking.is_coming
@@ -83,7 +83,7 @@ def verdict_on(tables: WholeTables, sought: Sought, exchanges: Exchanges, record
     return None
 
 
-def _is_a_persons_word(record: Record) -> bool:
+def _was_written_by_a_user(record: Record) -> bool:
     return record.fact.is_from_a_user or bool(record.supersedes)
 
 
@@ -158,38 +158,38 @@ def _results_that_lack(results: Sequence[WholeTable], sought: Sought, exchanges:
     return found[0] if found else None
 
 
-def _last_words(tables: WholeTables, sought: Sought, exchanges: Exchanges) -> list[LastWord]:
+def _latest_fetches(tables: WholeTables, sought: Sought, exchanges: Exchanges) -> list[LatestFetch]:
     publishers = ("TAIFEX", *exchanges) if EX_RIGHTS.issuperset(sought.parts) else ("TAIFEX",)
-    return [word for publisher in publishers if (word := tables.last_word(publisher, sought))]
+    return [fetch for publisher in publishers if (fetch := tables.latest_fetch(publisher, sought))]
 
 
 def _by_announcements(
-    words: Sequence[LastWord], of_taifex: Sequence[WholeTable], sought: Sought, is_own: bool
+    fetches: Sequence[LatestFetch], of_taifex: Sequence[WholeTable], sought: Sought, is_own: bool
 ) -> Verdict | None:
     """Return the verdict of the tables of announcements, for a day that no results cover.
 
     A table may not have caught up with an action that is still to come. So its lack of one counts only if it had the
     action before.
     """
-    against = [w for w in words if not w.has_it and (not w.table.is_coming or (w.was_dropped and not is_own))]
+    against = [f for f in fetches if not f.has_it and (not f.table.is_coming or (f.was_dropped and not is_own))]
     if not against:
         return None
-    lacking, still_listed = _first_of_run(of_taifex, against[0], sought), [word for word in words if word.has_it]
+    lacking, still_listed = _first_of_run(of_taifex, against[0], sought), [fetch for fetch in fetches if fetch.has_it]
     if is_own:
         return Verdict("own_row", lacking)
-    last_listed = max((word.as_of for word in still_listed), default=None)
-    if not last_listed or any(word.was_dropped and word.as_of > last_listed for word in against):
+    last_listed = max((fetch.as_of for fetch in still_listed), default=None)
+    if not last_listed or any(fetch.was_dropped and fetch.as_of > last_listed for fetch in against):
         return Verdict("called_off", lacking)
-    if all(word.table.is_coming for word in words):
+    if all(fetch.table.is_coming for fetch in fetches):
         return None
     return Verdict("tables_differ", lacking, _first_of_run(of_taifex, still_listed[0], sought))
 
 
-def _first_of_run(of_taifex: Sequence[WholeTable], word: LastWord, sought: Sought) -> WholeTable:
-    """Return the first of TAIFEX's tables that says what its latest says, or the word's own table if that is another.
+def _first_of_run(of_taifex: Sequence[WholeTable], fetch: LatestFetch, sought: Sought) -> WholeTable:
+    """Return the first of TAIFEX's tables that says what its latest says, or else the latest fetch's own table.
 
-    A problem cites that table, so that it stays the same problem when each day's fetch repeats the word.
+    A problem cites that table, so that it stays the same problem when each day's fetch says the same.
     """
-    if word.table.is_coming:
-        return word.table
-    return next(table for table in of_taifex if bool(table.date_of(sought)) == word.has_it)
+    if fetch.table.is_coming:
+        return fetch.table
+    return next(table for table in of_taifex if bool(table.date_of(sought)) == fetch.has_it)

@@ -1,8 +1,8 @@
 """What follows when a whole daily report lacks a product: it is halted, delisted, or of unknown status.
 
-A product is *absent* on a day whose whole report lacks it. A *stop* is a recorded fact that may keep an underlying's
-contracts from trading, such as a halt, a reduction or a merger. Each absent day is judged with the later sources in
-view, so a delisting takes effect on the first absent day although it is proved only weeks later.
+A product is *absent* on a day whose whole report lacks it. A *trading stop* is a recorded fact that may keep an
+underlying's contracts from trading, such as a halt, a reduction or a merger. Each absent day is judged with the later
+sources in view, so a delisting takes effect on the first absent day although it is proved only weeks later.
 """
 
 from datetime import date
@@ -62,7 +62,7 @@ def judge(state: EngineState) -> None:
             continue
         if action := _action_that_explains(state, product):
             _infer_halt(state, product, *action)
-        elif not _awaits_a_stop(state, product) and (proved_on := _day_that_proves_an_end(state, product)):
+        elif not _awaits_a_trading_stop(state, product) and (proved_on := _day_that_proves_an_end(state, product)):
             _infer_end(state, product, proved_on)
         elif not earlier.unknown_from:
             _make_unknown(state, product)
@@ -107,7 +107,7 @@ def _make_unknown(state: EngineState, product: Product) -> None:
 def _action_that_explains(state: EngineState, product: Product) -> tuple[date, Record] | None:
     """Return the coming reduction or split, with its day, for which an absent product is halted."""
     today, last_day = state.day, state.calendar.plus(state.day, LONGEST_HALT)
-    for day, record in state.lookahead.stops_of(product.underlying):
+    for day, record in state.lookahead.trading_stops_of(product.underlying):
         if today < day <= last_day and isinstance(record.fact, Resizing | Announcement):
             state.lookahead.note_searched_until(day)
             if not state.lookahead.days.trading(product.symbol) & day_sets.between(today, day - DAY):
@@ -145,7 +145,7 @@ def _day_that_proves_an_end(state: EngineState, product: Product) -> date | None
     # Once the company has merged or left its exchange, a source would lack the product in any case.
     ends = (
         day
-        for day, record in state.lookahead.stops_of(product.underlying)
+        for day, record in state.lookahead.trading_stops_of(product.underlying)
         if day > today and (isinstance(record.fact, StockDelisting) or getattr(record.fact, "into", None))
     )
     until = min(next(ends, LAST_DAY), day_sets.first(seen_later) if seen_later else LAST_DAY)
@@ -154,11 +154,11 @@ def _day_that_proves_an_end(state: EngineState, product: Product) -> date | None
     return day_sets.first(proofs) if proofs else None
 
 
-def _awaits_a_stop(state: EngineState, product: Product) -> bool:
+def _awaits_a_trading_stop(state: EngineState, product: Product) -> bool:
     """Return whether a recorded fact that is still to come may account for the absence, and so outranks a guess."""
     today, last_day = state.day, state.calendar.plus(state.day, LONGEST_HALT)
     seen_later = state.lookahead.days.seen.get(product.symbol, 0) & ~day_sets.before(today)
-    for day, record in state.lookahead.stops_of(product.underlying):
+    for day, record in state.lookahead.trading_stops_of(product.underlying):
         fact = record.fact
         if day < today:
             continue
@@ -176,7 +176,7 @@ def _awaits_a_stop(state: EngineState, product: Product) -> bool:
 
 def _sign_of_a_merger(state: EngineState, product: Product) -> Record | None:
     """Return a fact since the product was last seen by which its contracts may have moved to a successor."""
-    for day, record in state.lookahead.stops_of(product.underlying):
+    for day, record in state.lookahead.trading_stops_of(product.underlying):
         if _last_seen(product) < day <= state.day:
             fact, action = record.fact, state.stocks.actions_by_day.get(day, {}).get(product.underlying)
             is_unrecorded = isinstance(fact, Announcement) and not action

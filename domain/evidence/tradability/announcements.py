@@ -93,7 +93,7 @@ def _first_possible_day(state: EngineState, code: str, fact: Announcement) -> da
 
 
 def _has_its_halt(state: EngineState, code: str, announced: date, until: date) -> bool:
-    stops = state.lookahead.stops_of(code)
+    stops = state.lookahead.trading_stops_of(code)
     return any(record.fact.event == "halt" and announced <= day <= until for day, record in stops)
 
 

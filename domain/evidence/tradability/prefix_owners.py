@@ -24,7 +24,7 @@ from contract_lifecycle.language.messages import Message
 _LONG_GAP = re.compile(f"1(?:0{{{LONGEST_LIFE.days},}})(?=1)")
 
 
-def settle(registry: Registry, days: ProductDays, facts: FamilyFacts, calendar: Calendar) -> date:
+def mark_doubtful(registry: Registry, days: ProductDays, facts: FamilyFacts, calendar: Calendar) -> date:
     """Tell the registry where each prefix's owner is assumed or unknown. Return the last day that this rests on."""
     rests_on = date.min
     halted = sum({day_sets.only(record.fact.date) for record in facts.records if record.fact.event == "halt"})
@@ -42,11 +42,11 @@ def settle(registry: Registry, days: ProductDays, facts: FamilyFacts, calendar: 
                 named_on = day_sets.first(own)
                 if reported & listing & day_sets.before(named_on):
                     rests_on = max(rests_on, named_on)
-                    _name_from_the_start(registry, futures, seen & day_sets.between(start, named_on))
+                    _backdate_owner(registry, futures, seen & day_sets.between(start, named_on))
             elif earlier := named & day_sets.before(start):
                 registry.assume(prefix, listing, _assumption(registry, futures, day_sets.last(earlier)))
             else:
-                registry.disown(prefix, following)
+                registry.mark_owner_unknown(prefix, following)
     return rests_on
 
 
@@ -63,10 +63,10 @@ def _breaks(calendar: Calendar, seen: DaySet, absent: DaySet, adjusted: DaySet, 
         absent &= ~day_sets.before(back)
 
 
-def _name_from_the_start(registry: Registry, symbol: Symbol, seen: DaySet) -> None:
-    """Give a listing's first sightings the owner that its first naming, the last day of `seen`, gives."""
+def _backdate_owner(registry: Registry, symbol: Symbol, seen: DaySet) -> None:
+    """Give a listing's first sightings the owner that a source names on the last day of `seen`."""
     named_on = day_sets.last(seen)
-    registry.name_earlier(symbol, day_sets.first(seen), named_on)
+    registry.backdate_owner(symbol, day_sets.first(seen), named_on)
     if gap := _LONG_GAP.search(f"{seen:b}"):
         tied_from = named_on - gap.start() * DAY
         doubtful = day_sets.between(day_sets.first(seen), tied_from - DAY)

@@ -40,7 +40,7 @@ class DailyRow(NamedTuple):
     content: str
     subject: str
 
-    # The engine asks for these two tens of thousands of times in a pass, and a cached answer needs no call of Python.
+    # `event` and `symbol` are cached, because the engine asks for them tens of thousands of times in a pass.
     @property
     @lru_cache(maxsize=8192)  # noqa: B019
     def event(self) -> str:

@@ -31,10 +31,10 @@ class SeriesId(NamedTuple):
             return None
 
     def __str__(self) -> str:
-        return spelt(*self)
+        return id_text(*self)
 
 
-def spelt(symbol: Symbol, month: ContractMonth, first_day: date) -> str:
+def id_text(symbol: Symbol, month: ContractMonth, first_day: date) -> str:
     """Return the id of a series that was listed or first seen with this symbol and month on this day."""
     return f"{symbol.text}-{month.text}-{_digits(first_day)}"
 

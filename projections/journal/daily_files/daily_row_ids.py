@@ -33,7 +33,8 @@ class _AmendedRow(NamedTuple):
 ROW_IDS = Table("row_ids", _IdsRow, key="number")
 AMENDED_ROWS = Table("amended_rows", _AmendedRow, key="id", indexes=("stream",))
 _HAS_NO_IDS = "NOT EXISTS (SELECT 1 FROM row_ids i WHERE i.number = sheets.number)"
-# An id is a hash of the row with its day, so this holds in any store. It only says where to look first.
+# The day of each row that was cited lately, by id, which says where to look for the row first. An id is a hash of
+# the row with its day, so one dictionary serves every store.
 _DAYS_OF_CITED: dict[str, date] = {}
 _MOST_CITED = 20_000
 
@@ -49,7 +50,7 @@ def files_without_ids(db: sqlite3.Connection) -> list[int]:
     return [number for (number,) in db.execute(f"SELECT number FROM sheets WHERE {_HAS_NO_IDS} ORDER BY number")]
 
 
-def worked_out(db: sqlite3.Connection, number: int) -> bytes:
+def compute(db: sqlite3.Connection, number: int) -> bytes:
     """Return the ids of a daily file's rows, end to end, from the rows themselves."""
     return b"".join(daily_rows.row_ids(*daily_row_index.groups_and_day(db, number)))
 
@@ -61,11 +62,11 @@ def add(db: sqlite3.Connection, ids_of_files: Iterable[tuple[int, bytes]]) -> No
 def _of_file(db: sqlite3.Connection, number: int) -> bytes:
     """Return the ids of a daily file's rows, end to end."""
     stored = db.execute("SELECT ids FROM row_ids WHERE number = ?", [number]).fetchone()
-    return stored[0] if stored else _add(db, number)
+    return stored[0] if stored else _compute_and_store(db, number)
 
 
-def _add(db: sqlite3.Connection, number: int) -> bytes:
-    ids = worked_out(db, number)
+def _compute_and_store(db: sqlite3.Connection, number: int) -> bytes:
+    ids = compute(db, number)
     add(db, [(number, ids)])
     return ids
 
@@ -93,7 +94,7 @@ def rows_starting_with(db: sqlite3.Connection, id: str) -> dict[str, tuple[Daily
     # A whole id is one row's, so if the ids at hand have it, the others need not be worked out.
     if len(start) < ID_BYTES or not (days := _days_with(db, start)):
         for number in files_without_ids(db):
-            _add(db, number)
+            _compute_and_store(db, number)
         days = _days_with(db, start)
     found = {whole_id: row for day in days for whole_id, row in _rows_on(db, day, start) if whole_id.startswith(id)}
     for whole_id, (_, day) in found.items():

@@ -163,7 +163,7 @@ class DailyRowReader:
         citation = self.cite(row, day)
         if citation is None:
             # Only damaged tables can lack the row's daily file. The store takes this error as a sign to rebuild.
-            raise LookupError(f"no sheet of {day} has {row}")
+            raise LookupError(f"no daily file of {day} has {row}")
         daily_row_ids.note_cited(citation.id, day)
         provenance = (citation.recorded_at, citation.recorded_by, citation.source, citation.source_sha256)
         return Record(citation.id, citation.position, row.streams[0], _fact_of_row(row, day), *provenance)

@@ -32,7 +32,7 @@ class _SightingRow(NamedTuple):
     sheets: bytes  # a bitmap of the daily files that show the row, in which bit 0 is the file `first_sheet`
 
 
-class _DoneRow(NamedTuple):
+class _ProgressRow(NamedTuple):
     """How many of the daily files a stream's sightings have been worked out from."""
 
     stream: str
@@ -40,7 +40,7 @@ class _DoneRow(NamedTuple):
 
 
 SIGHTINGS = Table("sightings", _SightingRow, key="subject said", indexes=("stream last_day",))
-DONE = Table("sighted_streams", _DoneRow, key="stream")
+PROGRESS = Table("sighted_streams", _ProgressRow, key="stream")
 _EVERY_STREAM = "*"
 
 
@@ -51,25 +51,25 @@ def add_all(db: sqlite3.Connection) -> None:
 
 def of_streams(db: sqlite3.Connection, streams: Collection[str]) -> str:
     """Return an SQL condition for the streams' sightings, with a `?` for each stream, once the table has them all."""
-    if _done(db, _EVERY_STREAM) < file_count(db):
+    if _files_done(db, _EVERY_STREAM) < file_count(db):
         for stream in streams:
             _bring_up_to_date(db, stream)
     return one_of("stream", streams)
 
 
-def _done(db: sqlite3.Connection, stream: str) -> int:
-    return next((row.sheets for row in DONE.select(db, "stream = ?", [stream])), 0)
+def _files_done(db: sqlite3.Connection, stream: str) -> int:
+    return next((row.sheets for row in PROGRESS.select(db, "stream = ?", [stream])), 0)
 
 
 def _bring_up_to_date(db: sqlite3.Connection, stream: str) -> None:
-    done, count = _done(db, stream), file_count(db)
+    done, count = _files_done(db, stream), file_count(db)
     if done == count:
         return
     where, values = _may_have_rows_in(stream)
     groups = GROUPS.select(db, f"first_sheet + 8 * length(sheets) > ? AND {where} ORDER BY said", [done, *values])
     for content, alike in groupby(groups, lambda group: group.said):
         SIGHTINGS.insert(db, list(_sightings(db, content, alike, stream, bool(done))), "REPLACE")
-    DONE.insert(db, [_DoneRow(stream, count)], "REPLACE")
+    PROGRESS.insert(db, [_ProgressRow(stream, count)], "REPLACE")
 
 
 def _may_have_rows_in(stream: str) -> tuple[str, list[str]]:

@@ -33,7 +33,7 @@ _STOPS: dict[str, Literal["end", "halt", "resume"]] = {
     "halt": "halt",
 }
 _WITH_STOPS = (*_STOPS, "announcement", "chinese_notice")
-# The kinds of fact that are read here. Only those of the second tuple can have been announced after their own date.
+# `EVENTS` are the kinds of fact that are read here. Only `ANNOUNCED_EVENTS` can be announced after their own date.
 EVENTS = (*DAILY_FILE_EVENTS, *_SIGHTINGS, *_WITH_STOPS)
 ANNOUNCED_EVENTS = (*_NAMINGS, *_WITH_STOPS)
 
@@ -55,7 +55,7 @@ def _products(terms: dict[str, Any]) -> list[Symbol]:
     return [Symbol(symbol).product for symbol in symbols]
 
 
-class Shown:
+class DaysShown:
     """The days from `start` on when each source showed each product."""
 
     def __init__(self, t: Tables, start: date) -> None:

@@ -58,7 +58,7 @@ def of(t: Tables) -> DaysByKind:
     if not t.journal.execute(sql, [str(since)]).fetchone():
         return kept
     stops = cache(lambda: market_products.stops(t))
-    shown = cache(lambda start: market_products.Shown(t, start))
+    shown = cache(lambda start: market_products.DaysShown(t, start))
     for kind, days in kept.items():
         start = day_sets.last(days) if days else FIRST_DAY
         # Where a kind has no new report, its rows are not read, since its last whole report may be years old.
