@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
+from contract_lifecycle.domain.model.amounts import EXACT
 from contract_lifecycle.domain.model.identifiers.contract_months import MONTH, ContractMonth
 from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 
@@ -45,5 +46,5 @@ def decode(word: str, near: date) -> ContractCode | None:
     year = near.year + (int(found[4]) - near.year + 5) % 10 - 5
     code = ContractCode(found[1], f"{year}{month + 1:02}")
     if found[2]:
-        return code._replace(strike=Decimal(int(found[2])) / 10, right="put" if is_put else "call")
+        return code._replace(strike=EXACT.divide(int(found[2]), 10), right="put" if is_put else "call")
     return None if is_put else code

@@ -1,5 +1,6 @@
 """Symbols, contract months and series ids have named parts, and public fields hold them as plain strings."""
 
+import decimal
 import pickle
 from dataclasses import fields, is_dataclass
 
@@ -7,6 +8,7 @@ import pytest
 import tables
 from helpers import MEGA, day
 
+from contract_lifecycle.domain.model.identifiers.contract_codes import decode
 from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
 from contract_lifecycle.domain.model.identifiers.series_ids import SeriesId
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
@@ -63,3 +65,9 @@ def test_answers_that_come_straight_from_the_engine_hold_plain_strings(ledger, w
     ]
     assert answers[2].differences and answers[3].unmentioned
     assert {type(text) for text in strings_in(answers)} == {str}
+
+
+def test_the_strike_in_a_contract_code_is_exact_whatever_the_callers_context():
+    with decimal.localcontext(prec=3):
+        strike = decode("CDO12345B4", day("2024-01-02")).strike
+    assert str(strike) == "1234.5"  # A code has the strike × 10.
