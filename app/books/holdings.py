@@ -12,14 +12,14 @@ from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model.identifiers.other_products import OTHER_PRODUCT
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
 from contract_lifecycle.language.errors import message_of
-from contract_lifecycle.language.messages import COMMA, Message, joined
+from contract_lifecycle.language.messages import COMMA, Message, joined, placed
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Period
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import follow
 from contract_lifecycle.readers.formats.cells import valid_unicode
 from contract_lifecycle.readers.formats.faults import Faults, reporting
-from contract_lifecycle.readers.users.book import reader
+from contract_lifecycle.readers.users.book import reader, repeated_positions
 from contract_lifecycle.readers.users.book.rows import BookContents, BookedContract, Holding
 
 T = TypeVar("T")
@@ -48,6 +48,7 @@ class Book:
         self.last_day = max((contract.date for contract in self.contracts), default=date.min)
         # The contracts that the last call of `place` found were not live on their rows' days, each with the reason.
         self.not_live: dict[BookedContract, Message] = {}
+        self._series_ids: dict[tuple[str, str, date], str] = {}  # What `place` found each symbol and month to be.
 
     @property
     def has_undated_rows(self) -> bool:
@@ -66,7 +67,10 @@ class Book:
         @cache
         def answer(symbol: str, month: str, day: date) -> T | Unplaced:
             try:
-                return _outside_the_store(t, symbol) or ask(life(follow.series_id_held_as(t, symbol, month, day)), day)
+                if outside := _outside_the_store(t, symbol):
+                    return outside
+                series_id = self._series_ids[symbol, month, day] = follow.series_id_held_as(t, symbol, month, day)
+                return ask(life(series_id), day)
             except NotFoundError as error:
                 return Unplaced("not_live", message_of(error))
 
@@ -106,7 +110,17 @@ class Book:
         return first, varying
 
     def notes(self) -> list[Message]:
-        return [self._summary(), *self._contents.notes]
+        """Return what was read, and a note of any rows that may be one position given twice.
+
+        Two rows of one symbol and month cannot be that if the symbol passed to another series between their dates.
+        """
+
+        def series_id(row: Holding) -> str | None:
+            return self._series_ids.get((row.contract.symbol, row.contract.month, row.contract.date))
+
+        if lots := [pair for pair in self._contents.lots if len({*map(series_id, pair)} - {None}) < 2]:
+            return [self._summary(), placed(self.source(lots[0].second), repeated_positions.note_on_lots(lots))]
+        return [self._summary()]
 
     def _summary(self) -> Message:
         """Return the line that says what was read, for a clerk to check against the firm's own totals."""

@@ -45,7 +45,7 @@ class Limits:
                 return Message("the kind of trader is not given; give --trader, or a `trader` column")
             if not (row := position_limits.in_force(t, underlying, kind, day)):
                 return Message(
-                    "no table of TAIFEX's limits gives it for {day}; run `sync`, or import that table with --on",
+                    "no loaded table gives the limit on {day}; run `sync`, or import TAIFEX's table with --on",
                     day=day,
                 )
             count = getattr(row, trader)

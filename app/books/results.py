@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Generic, TypeVar
 
 from contract_lifecycle.language.messages import Message
@@ -29,3 +30,7 @@ class Result(Generic[Row]):
     # The certainty of each thing that the answer rests on. It is kept apart, so that no row is made just to read it.
     certainties: Sequence[Certainty[Message]]
     remarks: BookRemarks = field(default_factory=BookRemarks)
+
+
+def ended_earlier(day: date, count: int) -> Message:
+    return Message("positions that ended before {day}, and are not shown: {count:,}", day=day, count=count)

@@ -12,7 +12,7 @@ from contract_lifecycle.books.coming_breaches import coming_breaches
 from contract_lifecycle.books.holdings import Book, Life, Unplaced
 from contract_lifecycle.books.lazy_rows import LazyRows, grouped
 from contract_lifecycle.books.limits import Limits
-from contract_lifecycle.books.results import BookRemarks, Result
+from contract_lifecycle.books.results import BookRemarks, Result, ended_earlier
 from contract_lifecycle.domain.model.amounts import times, total
 from contract_lifecycle.language.messages import SEMICOLON, Message, concatenated, joined
 from contract_lifecycle.language.short_lists import first_lines
@@ -66,6 +66,7 @@ class _SeriesOutlook(NamedTuple):
     has_changed_earlier: bool = False
     left_out: Sequence[Upcoming[Message]] = ()  # The changes in the days asked about that the row's date is past.
     is_asked_about: bool = True
+    has_ended: bool = False  # Whether the series ended before the day of `on`.
 
 
 def book_changes(t: Tables, book: Book, wanted: Wanted, limits: Limits) -> Outlook:
@@ -102,6 +103,8 @@ def book_changes(t: Tables, book: Book, wanted: Wanted, limits: Limits) -> Outlo
     remarks.notes.append(_summary(touched, len(book.rows), other_products, wanted.is_filtered))
     if changed_earlier:
         remarks.warnings.append(_changed_earlier(changed_earlier))
+    if ended := sum(book.contracts[held] for held, found in outlooks.items() if found.has_ended):
+        remarks.warnings.append(ended_earlier(wanted.on, ended))
     if book.last_day > wanted.on:
         remarks.input_warnings.append(_later_than_the_day(book, outlooks, wanted.on))
     by_account = grouped(range(len(rows)), [row.account for row in rows])
@@ -133,8 +136,10 @@ def _outlooks(t: Tables, book: Book, wanted: Wanted) -> dict[BookedContract, _Se
         since_on = upcoming.of_series(life, max(on, life[0].start)) if held_on > on else ()
         shown = {(change.date, change.change) for change in changes}
         left_out = [change for change in since_on if (change.date, change.change) not in shown]
-        certainty = certainty_of([follow.followed(t, life, held_on, last), *([_TOO_LATE] if left_out else [])])
-        return _SeriesOutlook(life, changes, Certainty(**certainty), has_changed_earlier, left_out)
+        followed = follow.followed(t, life, held_on, last)
+        certainty = certainty_of([followed, *([_TOO_LATE] if left_out else [])])
+        has_ended = bool(followed.ended_on and followed.ended_on < on)
+        return _SeriesOutlook(life, changes, Certainty(**certainty), has_changed_earlier, left_out, has_ended=has_ended)
 
     def of_unplaced(held: BookedContract, found: Unplaced) -> _SeriesOutlook:
         if found.why is None:

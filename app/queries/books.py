@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from contract_lifecycle.books.answers import Position, PositionTotal
 from contract_lifecycle.books.evening.answers import BookRow, Break
-from contract_lifecycle.books.results import Result
+from contract_lifecycle.books.results import BookRemarks, Result
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import DAY, LAST_DAY
 from contract_lifecycle.language.messages import Message, placed
@@ -130,7 +130,7 @@ def get_book_changes(
     kinds = wanted_changes(change)
     wanted = Wanted(names.resolve(view, name, on), day, until, kinds, kinds != wanted_changes(None), has_expiries_last)
     book, limits = _read_with_limits(given, asked, day)
-    return _ask(view, given, book, until, lambda t: book_changes(t, book, wanted, limits))
+    return _ask(view, given, book, until, lambda t: book_changes(t, book, wanted, limits), undated=day)
 
 
 def settle_positions(
@@ -148,7 +148,7 @@ def settle_positions(
         loader = view.fact_loader(t)
         return settle_book(t, book, day, lambda id: loader.family_of(id).outcome.final_terms(id), by_hand)
 
-    return _ask(view, given, book, min(day + DAY, LAST_DAY), query)
+    return _ask(view, given, book, min(day + DAY, LAST_DAY), query, undated=day)
 
 
 def _by_code(view: StoreView, given: ByUnderlying, what: Message) -> dict[str | None, Decimal]:
@@ -176,12 +176,23 @@ def _ask(
     until: date,
     query: Callable[[Tables], Answer],
     other_streams: Iterable[str] = (),
+    undated: date | None = None,
 ) -> Answer:
-    """Run a query about a book, and add what is said of every book: what was read, and what could not be used."""
-    found = view.ask(query, {*book.streams, *other_streams}, max(book.last_day, until))
+    """Run a query about a book, and add what is said of every book: what was read, and what could not be used.
+
+    `undated` is the day that was assumed for the rows with no date, if the user gave none.
+    """
+    from contract_lifecycle.books import assumed_day  # Imported here to keep start-up fast.
+
+    def checked(t: Tables) -> tuple[BookRemarks, Answer]:
+        if undated and given.start is None and book.has_undated_rows:
+            return assumed_day.check(t, book, undated), query(t)
+        return BookRemarks(), query(t)
+
+    of_the_day, found = view.ask(checked, {*book.streams, *other_streams}, max(book.last_day, until))
     remarks = found.remarks
-    remarks.notes[:0] = book.notes()
-    remarks.input_warnings[:0] = book.warnings
+    remarks.notes[:0] = [*book.notes(), *of_the_day.notes]
+    remarks.input_warnings[:0] = [*book.warnings, *of_the_day.input_warnings]
     if given.start is not None and book.rows and not book.has_undated_rows:
         remarks.input_warnings.append(
             Message("--from is not used, since every row of {file} has its own date", file=book.file)

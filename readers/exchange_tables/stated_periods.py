@@ -17,8 +17,7 @@ from contract_lifecycle.readers.drafts import Draft, Period, Reading, TableScope
 from contract_lifecycle.readers.formats import times
 from contract_lifecycle.readers.formats.table import Table
 
-_DAY = r"(?:民國 ?)?(?<!\d)(\d{2,4} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2}(?: ?日)?|\d{7,8})(?!\d)"
-_PERIOD = re.compile(rf"{_DAY} ?(?:起? ?至|到|~|-|to) ?{_DAY}", re.IGNORECASE)
+_PERIOD = re.compile(rf"{times.DATE_IN_TEXT} ?(?:起? ?至|到|~|-|to) ?{times.DATE_IN_TEXT}", re.IGNORECASE)
 # The fact types for halts and resumptions. Their dates may fall outside the period of the table that gives them.
 HALTS = ("halt", "news_halt", "resume")
 # The first day of each exchange's records of capital reductions. A table for an earlier period is empty for lack of

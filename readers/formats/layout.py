@@ -50,6 +50,9 @@ class Layout:
         """Return our name for the column that a header means, or None if the header is not known."""
         return self._by_spelling.get(key(header)) or self._by_fallback_spelling.get(key(header))
 
+    def is_recognised(self, header: str) -> bool:
+        return self.column(header) is not None
+
     def columns_of(self, header: Sequence[str]) -> list[str | None]:
         """Return our column name, or None, for each cell of a header row. A usual spelling beats a fallback."""
         first = [self._by_spelling.get(key(cell)) for cell in header]
@@ -79,7 +82,7 @@ class Layout:
 
     def with_advice(self, fault: Message, column: str, header: Sequence[str]) -> Message:
         """Return the fault about a missing column, followed by the unrecognised headers and what to do."""
-        others = [quoted(cell) for cell in header if cell.strip() and not self.column(cell)][:5]
+        others = [quoted(cell) for cell in header if cell.strip() and not self.is_recognised(cell)][:5]
         if not others:
             return fault if self.advice else concatenated(fault, Message("; add it"))
         unrecognised = Message(" (not recognised: {others})", others=", ".join(others))

@@ -18,6 +18,8 @@ WHOLE_DAY = 240000  # Twenty-four hours, written as the number HHMMSS.
 _TAIPEI = timedelta(hours=8)
 _LONGEST = 80  # Only this many characters of a date or a time are read.
 
+# Finds a date with its year first in a longer text, such as a title.
+DATE_IN_TEXT = r"(?:民國 ?)?(?<!\d)(\d{2,4} ?[-/.年] ?\d{1,2} ?[-/.月] ?\d{1,2}(?: ?日)?|\d{7,8})(?!\d)"
 _YEAR_FIRST = re.compile(r"(?:中華)?(?:民國|西元)? ?(\d{3,4}|9\d) ?[-/.年] ?(\d{1,2}) ?[-/.月] ?(\d{1,2}) ?日?")
 _DIGITS_ONLY_DATE = re.compile(r"(\d{3,4}|9\d)(\d\d)(\d\d)(?:\.0)?")
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)")

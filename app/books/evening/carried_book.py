@@ -68,6 +68,7 @@ def _remarks(book: Book, kept: list[Holding], carried: list[Carried], on: date) 
             counts["not carried"] += 1
         elif now.series_id and now.equity_adjustment != 0:
             counts["paid" if now.equity_adjustment else "paid unknown"] += 1
+        counts["other products"] += now.status == "other_product"
         if _outdates_prices(now):
             if row.table.price_at is not None:
                 counts["emptied"] += not cells.is_blank(row.cells[row.table.price_at])
@@ -86,6 +87,13 @@ def _remarks(book: Book, kept: list[Holding], carried: list[Carried], on: date) 
                 "positions with an equity adjustment on the way: {count:,}. The new book does not hold that money; "
                 "`positions` of the old book gives it",
                 count=paid,
+            )
+        )
+    if counts["other products"]:
+        remarks.notes.append(
+            Message(
+                "positions in index and other products: {count:,}. They are only copied, so remove any that expire",
+                count=counts["other products"],
             )
         )
     if counts["maybe priced"]:

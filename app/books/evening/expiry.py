@@ -12,7 +12,7 @@ from contract_lifecycle.books.evening.answers import BookSettlement, SettledPosi
 from contract_lifecycle.books.evening.final_values import ByHand, FinalFigures, FinalValues
 from contract_lifecycle.books.holdings import Book, Life
 from contract_lifecycle.books.lazy_rows import LazyRows, grouped
-from contract_lifecycle.books.results import BookRemarks, Result
+from contract_lifecycle.books.results import BookRemarks, Result, ended_earlier
 from contract_lifecycle.domain.facts.term_types import MAX_PRICE, check_amount
 from contract_lifecycle.domain.model.amounts import minus, times, total
 from contract_lifecycle.domain.model.calendar import DAY
@@ -83,7 +83,7 @@ def settle_book(t: Tables, book: Book, on: date, final_terms: Callable[[str], Fi
     def account_total(group: Sequence[int]) -> SettlementTotal[Message]:
         return _total(book, [settled(rows[at]) for at in group])
 
-    remarks.notes.insert(0, _summary(len(rows), book, on))
+    remarks.notes.insert(0, _summary(sum(row.contract not in book.not_live for row in rows), book, on))
     remarks.notes += _misleading_strikes(endings, figures)
     remarks.warnings += values.unknown_values()
     remarks.input_warnings += values.warnings_of_prices()
@@ -110,13 +110,13 @@ def _endings(t: Tables, book: Book, on: date) -> tuple[dict[BookedContract, _End
             _Ending(now, after.ended, multiplier) if now.symbol else _Ending(now, "unknown", multiplier, now.steps[0])
         )
 
-    endings, other_products, ended_earlier = {}, 0, 0
+    endings, other_products, ended = {}, 0, 0
     for held, found in book.place(t, of_series).items():
         if isinstance(found, _Ending):
             endings[held] = found
         elif isinstance(found, Followed):
             if found.ended_on and found.ended_on <= on:
-                ended_earlier += book.contracts[held]
+                ended += book.contracts[held]
         elif found.kind == "other_product":
             other_products += book.contracts[held]
         elif found.kind == "not_live" or last_trading_day(t.calendar, ContractMonth(held.month)) == on:
@@ -124,10 +124,8 @@ def _endings(t: Tables, book: Book, on: date) -> tuple[dict[BookedContract, _End
     remarks = BookRemarks()
     if other_products:
         remarks.notes.append(Message("positions in other products, not looked at: {count:,}", count=other_products))
-    if ended_earlier:
-        remarks.input_warnings.append(
-            Message("positions that ended before {day}, and are not shown: {count:,}", day=on, count=ended_earlier)
-        )
+    if ended:
+        remarks.input_warnings.append(ended_earlier(on, ended))
     if book.last_day > on:
         remarks.input_warnings.append(
             Message(

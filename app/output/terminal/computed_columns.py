@@ -63,10 +63,13 @@ def _settlement_note(row: Any) -> Message | None:
         Message("pays {payoff} a contract", payoff=row.payoff) if row.payoff else None,
         Message("the strike misleads") if row.strike_misleads else None,
         Message("from a price of {price}", price=row.book_price) if row.book_price else None,
-        Message("equity adjustment of {amount}", amount=row.equity_adjustment) if row.equity_adjustment != 0 else None,
-        *row.missing,
+        Message("equity adjustment of {amount}", amount=row.equity_adjustment) if row.equity_adjustment else None,
+        Message("the equity adjustment is unknown") if row.equity_adjustment is None else None,
     ]
-    return together(parts)
+    # A row with no final price has a whole sentence in `missing`. Any other has the names of the terms that it lacks.
+    if row.missing and row.price is not None:
+        return together([*parts, Message("missing: {terms}", terms=together(row.missing))])
+    return together([*parts, *row.missing])
 
 
 def _underlying(row: Any, company: Company) -> str:

@@ -1,7 +1,7 @@
 """Matches the headers of a book of positions to our columns, by the usual spellings or by the user's mapping."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from contract_lifecycle.domain.errors import InputError
@@ -12,7 +12,7 @@ from contract_lifecycle.readers.formats.faults import UnreadableError, quoted
 from contract_lifecycle.readers.formats.layout import Layout
 from contract_lifecycle.readers.formats.table import Table
 from contract_lifecycle.readers.users import trades
-from contract_lifecycle.readers.users.book import other_columns, repeated_positions, signed_quantities, vocabulary
+from contract_lifecycle.readers.users.book import other_columns, signed_quantities, stated_days, vocabulary
 from contract_lifecycle.readers.users.book.rows import BookTable
 from contract_lifecycle.readers.users.book.signed_quantities import COUNTS
 from contract_lifecycle.readers.users.book.vocabulary import Word
@@ -90,6 +90,12 @@ class BookLayout(Layout):
             return None
         name = name or signed_quantities.column_of(header)
         return None if name in self.mapped else name
+
+    def is_recognised(self, header: str) -> bool:
+        return super().is_recognised(header) or self.is_found_only(header)
+
+    def is_found_only(self, header: str) -> bool:
+        return any(_place(name, [header], self) is not None for name in _FOUND_ONLY)
 
     def is_two_row_header(self, upper: Sequence[str], lower: Sequence[str]) -> bool:
         # If a sheet's first column is empty, a title such as 賣方部位, or a row with 買 and 多, passes the usual test.
@@ -180,8 +186,14 @@ def columns(table: Table, layout: BookLayout, has_date: bool) -> Columns:
     headers = tuple(names[at] for at in others)
     if table.grid.separator and len(plain := tuple(dict.fromkeys(map(unguarded, headers)))) == len(headers):
         headers = plain
+    book_table = BookTable(
+        table.grid.part, headers, _place("price", headers, layout), _place("trader", headers, layout)
+    )
+    if "date" not in table.columns and "date" not in layout.mapped:
+        places = tuple(at for at in stated_days.places_among(headers) if not layout.is_plain(headers[at]))
+        book_table = replace(book_table, title_days=stated_days.in_title(table), day_places=places)
     return Columns(
-        BookTable(table.grid.part, headers, _place("price", headers, layout), _place("trader", headers, layout)),
+        book_table,
         others,
         {at: name for at, name in enumerate(layout.all_columns_of(table.header)) if name and name in COUNTS},
     )
@@ -239,14 +251,13 @@ def spare_header(header: str, taken: Collection[str], cells: Iterable[str]) -> s
     usual = layout({})
     name = usual.column(header)
     marks = {text_in(language, column_name(fields[-1])) for fields in _OWN_ANSWERS.values() for language in LOCALES}
-    is_found_only = any(_place(name, [header], usual) is not None for name in _FOUND_ONLY)
     if (
         usual.is_plain(header)
-        or is_found_only
+        or usual.is_found_only(header)
         or not (
             name in (*COUNTS, "side")
             or usual.rank(header) == 0
-            or key(header) in {*map(key, marks), *repeated_positions.STATEMENT_DAYS}
+            or key(header) in {*map(key, marks), *stated_days.STATEMENT_DAYS}
             or other_columns.may_be_doubted(header, cells)
         )
     ):

@@ -27,7 +27,7 @@ from contract_lifecycle.readers.users.book import (
     vocabulary,
 )
 from contract_lifecycle.readers.users.book.header_layout import BookLayout
-from contract_lifecycle.readers.users.book.rows import BookContents, BookedContract, Holding
+from contract_lifecycle.readers.users.book.rows import BookContents, BookedContract, Holding, Lots
 from contract_lifecycle.readers.users.book.signed_quantities import Quantities, QuantityReader, number_in
 from contract_lifecycle.readers.users.book.total_rows import MAY_HAVE_LABEL, TotalsFinder
 
@@ -61,17 +61,17 @@ class _BookSoFar:
     undated_rows: int = 0
     totals: int = 0
     warnings: list[Message] = field(default_factory=list)
-    notes: list[Message] = field(default_factory=list)
+    lots: list[Lots] = field(default_factory=list)
 
     def warn(self, where: str, message: Message) -> None:
         self.warnings.append(placed(self.file + where, message))
 
-    def add_repeats(self, repeats: Iterable[repeated_positions.Repeat]) -> None:
-        for where, message, said_as in repeats:
-            if said_as == "note":
-                self.notes.append(placed(self.file + where, message))
+    def add_repeats(self, repeats: Iterable[repeated_positions.Repeat | Lots]) -> None:
+        for repeat in repeats:
+            if isinstance(repeat, Lots):
+                self.lots.append(repeat)
             else:
-                (self.faults.add if said_as == "fault" else self.warn)(where, message)
+                (self.faults.add if repeat.is_fault else self.warn)(repeat.where, repeat.message)
 
 
 def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str]) -> BookContents:
@@ -95,7 +95,7 @@ def read(path: str, faults: Faults, start: date | None, mapped: Mapping[str, str
         book.undated_rows,
         tuple(passed_over),
         tuple(book.warnings),
-        tuple(book.notes),
+        tuple(book.lots),
     )
 
 

@@ -5,28 +5,23 @@ One account may hold a contract in several rows of one table, since each lot may
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import chain, starmap
 from operator import attrgetter
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats.cells import key
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.formats.table import Table
-from contract_lifecycle.readers.users.book.rows import BookedContract, BookTable, Holding
+from contract_lifecycle.readers.users.book.rows import BookedContract, BookTable, Holding, Lots
 from contract_lifecycle.readers.users.book.signed_quantities import column_flag
-
-# Under the first headers a date is the day of a whole statement. Under the second it is the day of a lot's trade.
-STATEMENT_DAYS = {
-    *("資料日期", "部位日期", "庫存日期", "報表日期"),
-    *("asof", "asofdate", "positiondate", "reportdate", "statementdate", "businessdate"),
-}
-_TRADE_DAYS = {"成交日期", "建倉日期", "開倉日期", "tradedate", "opendate"}
+from contract_lifecycle.readers.users.book.stated_days import STATEMENT_DAYS, TRADE_DAYS
 
 
 class Repeat(NamedTuple):
     where: str
     message: Message
-    said_as: Literal["fault", "warning", "note"]  # Unless it is a fault, both positions count.
+    is_fault: bool  # Otherwise both positions count, with a warning.
 
 
 def _repeats(holdings: Sequence[Holding], origin: Callable[[Holding], Hashable]) -> Iterator[tuple[Holding, Holding]]:
@@ -53,11 +48,14 @@ def _named(row: Holding) -> str:
     return f"{quoted(row.account)} {row.contract.code or row.contract.symbol} {row.contract.month}"
 
 
-def across_days(table: Table, holdings: Sequence[Holding], places: Sequence[int]) -> Iterator[Repeat]:
-    """Yield a repeat if one table gives a position for two days. `places` are the other columns to look at."""
+def across_days(table: Table, holdings: Sequence[Holding], places: Sequence[int]) -> Iterator[Repeat | Lots]:
+    """Yield each position that one table gives for two days. `places` are the other columns to look at.
+
+    Two statement dates make a fault. Under any other header, the two rows may well be separate lots.
+    """
     headers = holdings[0].table.headers
     origins = {headers[at]: _cell_at(at) for at in places if key(headers[at]) in STATEMENT_DAYS}
-    if "date" in table.columns and key(header := table.header[table.columns["date"]]) not in _TRADE_DAYS:
+    if "date" in table.columns and key(header := table.header[table.columns["date"]]) not in TRADE_DAYS:
         origins[header] = attrgetter("contract.date")
     for header, origin in origins.items():
         if len(set(map(origin, holdings))) == 1:
@@ -76,16 +74,20 @@ def across_days(table: Table, holdings: Sequence[Holding], places: Sequence[int]
                 header=quoted(header),
                 option=column_flag("date", header) if is_date else column_flag(header),
             )
-            yield Repeat(row.where, fault, "fault")
+            yield Repeat(row.where, fault, is_fault=True)
         else:
-            note = Message(
-                "{position} is also at line {line} with another date; such rows ({count:,} in all) are added up as "
-                "separate lots, so if they are one position on two days, keep only one day's",
-                position=_named(row),
-                line=first.line,
-                count=1 + sum(1 for _ in repeats),
-            )
-            yield Repeat(row.where, note, "note")
+            yield from starmap(Lots, chain([pair], repeats))
+
+
+def note_on_lots(lots: Sequence[Lots]) -> Message:
+    first, row = lots[0]
+    return Message(
+        "{position} is also at line {line} with another date; such rows ({count:,} in all) are added up as "
+        "separate lots, so if they are one position on two days, keep only one day's",
+        position=_named(row),
+        line=first.line,
+        count=len(lots),
+    )
 
 
 def across_tables(holdings: Sequence[Holding]) -> Iterator[Repeat]:
@@ -110,9 +112,9 @@ def across_tables(holdings: Sequence[Holding]) -> Iterator[Repeat]:
                 position=_named(row),
                 place=first.where,
             )
-            yield Repeat(row.where, fault, "fault")
+            yield Repeat(row.where, fault, is_fault=True)
         else:
             warning = Message(
                 "{position} is also at {place}, and both are counted", position=_named(row), place=first.where
             )
-            yield Repeat(row.where, warning, "warning")
+            yield Repeat(row.where, warning, is_fault=False)

@@ -31,6 +31,9 @@ class BookTable:
     # The places among `headers` of the price and of the kind of trader. Their cells stay text until a query needs them.
     price_at: int | None = None
     trader_at: int | None = None
+    # If the table has no column `date`: the days in its title, and the places among `headers` of any other dates.
+    title_days: tuple[date, ...] = ()
+    day_places: tuple[int, ...] = ()
 
 
 class Holding(NamedTuple):
@@ -53,6 +56,13 @@ class Holding(NamedTuple):
         return dict(zip(self.table.headers, self.cells, strict=True))
 
 
+class Lots(NamedTuple):
+    """Two rows of one account, symbol and month, with different dates. They may be one position given twice."""
+
+    first: Holding
+    second: Holding
+
+
 class BookContents(NamedTuple):
     holdings: list[Holding]
     rows: int = 0  # The number of rows that gave positions. A row that is both long and short gives two.
@@ -62,4 +72,4 @@ class BookContents(NamedTuple):
     # Positions that were read, but that the user may not have meant to count, such as those in hidden rows. Each is a
     # whole clause that starts with the file's name and line.
     warnings: tuple[Message, ...] = ()
-    notes: tuple[Message, ...] = ()  # The same, for what is usual in a book, such as one contract in several lots.
+    lots: tuple[Lots, ...] = ()

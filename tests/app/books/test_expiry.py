@@ -1,7 +1,7 @@
 from decimal import Decimal as D
 
 import pytest
-from helpers import MEGA, ask, run, shared
+from helpers import MEGA, ask, on_screen, run, shared
 from openpyxl import load_workbook
 
 from contract_lifecycle import BookWarning, InputError
@@ -110,6 +110,7 @@ def test_rights_need_a_close(ledger, load, write):
     load("2023-12-08 2886 rights_issue subscription_price=33")
     assert ledger.settle_book(book, "2023-12-20", prices={"2886": "38.76"}).positions[0].value is None
     assert "is unknown without the close of 2886" in run(f"settle --book {book} --on 2023-12-20 --price 38.76").stderr
+    assert "missing: the close of 2886" in on_screen(f"settle --book {book} --on 2023-12-20 --price 38.76")[0]
     given = {"prices": {"2886": "38.76"}, "closes": {"2886": "38.75"}}
     assert ledger.settle_book(book, "2023-12-20", **given).positions[0].value == 77_759
 

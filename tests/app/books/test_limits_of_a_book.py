@@ -88,8 +88,8 @@ def test_each_kind_of_trader_has_its_limit_and_the_column_overrides_the_flag(rai
 @pytest.mark.parametrize(
     ("held", "options", "cause"),
     [
-        ("ODF,201512,1", "--on 2015-09-15 --trader individual", "no table of TAIFEX's limits gives it for 2015-09-15"),
-        ("ODO,201512,1,50,call", "--on 2015-10-01 --trader individual", "no table of TAIFEX's limits"),
+        ("ODF,201512,1", "--on 2015-09-15 --trader individual", "no loaded table gives the limit on 2015-09-15"),
+        ("ODO,201512,1,50,call", "--on 2015-10-01 --trader individual", "no loaded table gives the limit"),
         ("ODF,201512,1", "--on 2015-10-01", "the kind of trader is not given"),
         ("ZZF,201512,1", "--on 2015-10-01 --limit 5", "on an unknown underlying, no limit"),
     ],

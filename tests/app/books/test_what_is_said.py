@@ -27,6 +27,32 @@ def test_a_stale_row_stops_the_run_unless_it_is_to_keep_going(dividends, write, 
     assert read.startswith("read book.csv: 2 rows of 1 account, 5 long and 2 short contracts; passed over 1 ")
 
 
+def test_two_dates_get_a_note_only_if_they_may_be_one_position_given_twice(dividends, write):
+    """CDF became CD1 on 06-06, so the CDF of 06-06 is another contract than that of 06-02 and 06-05."""
+    for second, is_noted in (("2023-06-05", True), ("2023-06-06", False)):
+        write(f"account,date,symbol,quantity\nA,2023-06-02,CDFG3,1\nA,{second},CDFG3,1", "book.csv")
+        said = run("positions book.csv --on 2023-06-07").stderr
+        assert ("book.csv:3: 'A' CDF 202307 is also at line 2 with another date" in said) is is_noted
+
+
+def test_positions_that_have_ended_are_counted_apart(dividends, write):
+    """CSF was delisted on 06-09, and CDF 202305 was never live."""
+    write("account,date,symbol,quantity\nA,2023-06-02,CSFF3,1\nA,2023-06-02,CDFE3,1", "book.csv")
+    late, in_time = (run(f"upcoming --book book.csv --on 2023-06-{day} --keep-going") for day in ("12", "09"))
+    assert "ended before 2023-06-12, and are not shown: 1" in late.stderr and "ended before" not in in_time.stderr
+    assert "1 of 2 positions end on" in run("settle --book book.csv --on 2023-06-09 --keep-going").stderr
+
+
+def test_a_carried_book_says_that_other_products_are_only_copied(dividends, write):
+    book = write("account,symbol,quantity\nA,TXFF3,1\nA,CDFL3,1")
+    assert "other products: 1. They are only copied" in run(f"positions {book} --from 2023-06-02 --as-book").stderr
+
+
+def test_the_price_and_the_trader_are_not_called_unrecognised(dividends, write):
+    book = write("帳號,戶名,交易人類別,商品代號,口數,成交均價\nA,王,自然人,CDFG3,1,500")
+    assert "(not recognised: '戶名')" in run(f"positions {book}").stderr
+
+
 def test_a_stale_row_comes_back_unknown_and_leaves_its_total_unknown(dividends, write):
     write(STALE, "book.csv")
     for name in ("positions", "upcoming"):

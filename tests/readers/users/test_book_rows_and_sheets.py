@@ -180,5 +180,5 @@ def test_one_position_on_two_days():
     assert "book.csv:3: 'A' CDF 202606 is also at line 2 for another '資料日期'" in refusal("資料日期" + rows)
     assert "would count twice" in refusal("As of" + rows)
     assert quantities("資料日期" + rows, date="資料日期") == [1, 1]
-    assert "added up as separate lots" in said(contents("date" + rows).notes)[0]
-    assert contents("成交日期" + rows).notes == contents("資料日期" + rows.replace("A", "B", 1)).notes == ()
+    assert [(first.line, second.line) for first, second in contents("date" + rows).lots] == [(2, 3)]
+    assert contents("成交日期" + rows).lots == contents("資料日期" + rows.replace("A", "B", 1)).lots == ()
