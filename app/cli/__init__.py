@@ -1,6 +1,7 @@
 """The `lifecycle` command line: the group that holds every command, and turns errors into messages and exit codes."""
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -20,6 +21,8 @@ from contract_lifecycle.output.control_characters import escaped_for_display
 class _MainGroup(translated_help.Group):
     def main(self, args: Sequence[str] | None = None, *rest: Any, **settings: Any) -> Any:
         with translated_help.in_language(translated_help.chosen_language(sys.argv[1:] if args is None else args)):
+            if os.environ.get("NO_COLOR"):
+                settings["color"] = False
             return super().main(args, *rest, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:

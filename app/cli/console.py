@@ -1,6 +1,7 @@
 """Printing notes, warnings and usage errors, which go to standard error in the reader's language."""
 
 import sys
+from collections import Counter
 from collections.abc import Sequence
 
 import click
@@ -31,10 +32,24 @@ def warning(message: Message) -> Message:
     return Message("warning: {warning}", warning=message)
 
 
+def _worth_showing(warnings: Sequence[Message]) -> list[Message]:
+    """Return the warnings that there is room for, in their order, except that a restatement comes first.
+
+    Each wording gets its turn, so that many warnings of one kind do not crowd out the only one of another.
+    """
+    counts, turns = Counter[str](), []
+    for message in warnings:
+        unplaced = message.figures.get("message")
+        wording = unplaced.template if isinstance(unplaced, Message) else message.template
+        counts[wording] += 1
+        turns.append(0 if message.kind == "restates" else counts[wording])
+    chosen = sorted(range(len(warnings)), key=turns.__getitem__)[:_WARNINGS_SHOWN]
+    return [warnings[at] for at in sorted(chosen, key=lambda at: (turns[at] > 0, at))]
+
+
 def warn(warnings: Sequence[Message], dry_run: bool = False) -> None:
-    """Print the first warnings and count the rest. After a dry run, also say that nothing was written."""
-    # A restatement comes first, so that it is never among those that are only counted.
-    for message in sorted(warnings, key=lambda message: message.kind != "restates")[:_WARNINGS_SHOWN]:
+    """Print some of the warnings and count the rest. After a dry run, also say that nothing was written."""
+    for message in _worth_showing(warnings):
         say(warning(message))
     if (more := len(warnings) - _WARNINGS_SHOWN) > 0:
         say(Message("and {more:,} more warnings; `lifecycle check --detail` lists the problems", more=more))

@@ -16,10 +16,11 @@ from contract_lifecycle.language.messages import Message
 from contract_lifecycle.language.numerals import grouped
 from contract_lifecycle.output.cells import cell, each_rule
 from contract_lifecycle.output.rows import journal_rows
+from contract_lifecycle.output.source_names import source_text
 from contract_lifecycle.queries.audit.problems import problems_by_task
 from contract_lifecycle.web import table_lines
 from contract_lifecycle.web.wording import fact_terms
-from contract_lifecycle.web.wording.fixed_values import source_text, term_text
+from contract_lifecycle.web.wording.fixed_values import term_text
 from contract_lifecycle.web.wording.page_text import page_sentence, page_text
 
 Context = dict[str, Any]  # the values that a template is given

@@ -19,6 +19,7 @@ from contract_lifecycle.output.batches import Formatter, Spool, column_batches
 from contract_lifecycle.output.cells import cell, is_optional
 from contract_lifecycle.output.control_characters import escaped_for_display
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
+from contract_lifecycle.output.source_names import source_in_a_terminal
 from contract_lifecycle.output.terminal.text_widths import indented, padded, width
 
 # One batch of a column's cells: their text, a line each, and by how much each is wider than its count of characters.
@@ -42,7 +43,7 @@ def shown(row: Any, column: str, value: Any, in_thousands: bool = False) -> str:
 def _text(column: str, in_thousands: bool, value: Any) -> str:
     if in_thousands and type(value) is int and not column.endswith(("position", "withdraws")):
         return f"{value:,}"
-    text = cell(value, column)
+    text = source_in_a_terminal(value) if column == "source" and isinstance(value, str) else cell(value, column)
     return text if text.isprintable() else escaped_for_display(text).replace("\n", " ")
 
 

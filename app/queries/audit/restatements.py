@@ -136,7 +136,7 @@ RESTATEMENTS = Query(
     columns=Columns(
         Restatement,
         piped="date change underlying symbol month detail amount added_shares recorded_by recorded_at source event_ids",
-        fitted="change symbol month detail amount recorded_by source",
+        fitted="change symbol month detail amount added_shares recorded_by source",
         heading="date underlying",
     ),
     remarks=_remarks,

@@ -19,9 +19,9 @@ def freshness_note(freshness: Freshness, today: date) -> Message:
     reach = Message("the last complete day is {day}", day=freshness.complete_until)
     if freshness.behind:
         reach = Message(
-            "{what}, but {count:,} of {underlyings:,} underlyings are behind that",
+            "{what} for {count:,} of the {underlyings:,} underlyings, and the others are not complete that far",
             what=reach,
-            count=freshness.behind,
+            count=freshness.underlyings - freshness.behind,
             underlyings=freshness.underlyings,
         )
     return joined(SEMICOLON, (ends, reach))

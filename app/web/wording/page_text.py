@@ -9,8 +9,9 @@ from functools import lru_cache
 from contract_lifecycle.domain.model.deliverable import TERM_NAMES
 from contract_lifecycle.language.catalogue import Language, current_language, translated
 from contract_lifecycle.language.messages import SEMICOLON, Figure, Message, Parts, restored
+from contract_lifecycle.output.source_names import source_text
 from contract_lifecycle.web.wording.fact_terms import stored_terms_in_a_line, value_of
-from contract_lifecycle.web.wording.fixed_values import source_text, term_text
+from contract_lifecycle.web.wording.fixed_values import term_text
 from contract_lifecycle.web.wording.reworded_messages import PAGE_WORDINGS
 from contract_lifecycle.web.wording.term_labels import label_of
 

@@ -9,6 +9,7 @@ from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.query_commands import command_for
 from contract_lifecycle.language.messages import Message, concatenated, term
 from contract_lifecycle.output.cells import deliverable_in_words, each_rule
+from contract_lifecycle.output.source_names import source_in_a_terminal
 from contract_lifecycle.output.terminal.outlines import print_line
 from contract_lifecycle.queries.common.remarks import remarks_of
 from contract_lifecycle.queries.explanation import EXPLAIN, Step, explain_series, explained_contract
@@ -46,8 +47,19 @@ def _print_steps(steps: Sequence[Step[Message]], company: str) -> None:
         for line in step.superseded:
             print_line(Message("superseded: {what}", what=line), margin, fg="yellow")
         if step.source:
-            source = Message("source: {source} (event {ids})", source=step.source, ids=", ".join(step.event_ids))
-            print_line(source, margin, dim=True)
-        for sha256 in (sha256 for sha256 in step.source_sha256 if sha256 not in hashes_shown):
-            print_line(Message("SHA-256 of the file: {sha256}", sha256=sha256), margin, dim=True)
+            source, ids = source_in_a_terminal(step.source), ", ".join(step.event_ids)
+            print_line(Message("source: {source} (event {ids})", source=source, ids=ids), margin, dim=True)
+        if not hashes_shown.issuperset(step.source_sha256):
+            for line in _hash_lines(step.source_sha256):
+                print_line(line, margin, dim=True)
         hashes_shown.update(step.source_sha256)
+
+
+def _hash_lines(hashes: Sequence[str]) -> list[Message]:
+    """Return a line for each file of a step. Several files are numbered in the order that its sources name them."""
+    if len(hashes) == 1:
+        return [Message("SHA-256 of the file: {sha256}", sha256=hashes[0])]
+    return [
+        Message("SHA-256 of file {number}: {sha256}", number=number, sha256=sha256)
+        for number, sha256 in enumerate(hashes, 1)
+    ]

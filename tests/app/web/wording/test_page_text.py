@@ -10,10 +10,11 @@ from page_words import foreign_words, terminal_words
 
 from contract_lifecycle.language.catalogue import english, text_in, using_language
 from contract_lifecycle.language.messages import Message, in_context, placed, term, together, verbatim
+from contract_lifecycle.output.source_names import source_text
 from contract_lifecycle.queries.audit.problems import list_problems
 from contract_lifecycle.queries.contracts import list_contracts
 from contract_lifecycle.queries.explanation import explain_series
-from contract_lifecycle.web.wording.fixed_values import source_text, term_text
+from contract_lifecycle.web.wording.fixed_values import term_text
 from contract_lifecycle.web.wording.page_text import page_sentence, page_text
 from contract_lifecycle.web.wording.reworded_messages import PAGE_WORDINGS
 
