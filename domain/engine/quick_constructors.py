@@ -9,7 +9,7 @@ Frozen = TypeVar("Frozen")
 
 
 def quick_constructor(frozen: Callable[Fields, Frozen]) -> Callable[Fields, Frozen]:
-    """Return a function that makes just what a frozen dataclass with slots does, in a third of the time.
+    """Return a function that makes just what a frozen dataclass with slots does, several times as fast.
 
     A frozen class sets each field with a call of `object.__setattr__`. Here the object begins in a subclass that
     allows plain assignment, and joins the frozen class once its fields are set.

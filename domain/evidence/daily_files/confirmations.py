@@ -135,11 +135,11 @@ class PendingRows:
     def confirm_today(self, reports: list[Run]) -> bool:
         """Apply today's rows of reports and tick files if they show just the live months, and return whether they do.
 
-        Call this after the open of a day that has no other news. It spares most monthly rolls the work of making and
-        sorting a fact for each row. If two rows have the same symbol, nothing is applied here, since only that sorting
-        decides which of them is cited.
+        Call this after the open of a day that has no other news. The result is that of `sightings.apply_sightings`,
+        which marks a standard month as published when it is first seen, but no row is made into a fact and sorted.
         """
         state = self._state
+        # If a symbol has two rows, such as a report's and a tick file's, their order as facts decides which is cited.
         if len({row.subject for row, _ in reports}) < len(reports):
             return False
         if differences.news_in_reports(expectations.expected_in_todays_reports(state), reports):
@@ -176,7 +176,7 @@ class PendingRows:
         report_days: dict[Product, DaySet] = {}
         for standard, row, months, on in differences.product_rows(runs):
             product, symbol, last = products[standard], row.symbol, day_sets.last(on)
-            # Comparisons stand in for `max`, which would take half of this function's time.
+            # Comparisons stand in for `max`, whose calls are slow in a loop that runs for every live series.
             if not product.last_seen or product.last_seen < last:
                 product.last_seen = last
             for month in months:

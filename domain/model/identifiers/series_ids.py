@@ -14,7 +14,7 @@ _SERIES_ID = re.compile(rf"(?P<symbol>{SYMBOL.pattern})-(?P<month>{MONTH.pattern
 
 
 class SeriesId(NamedTuple):
-    """The symbol, month and day with which a series was listed or first seen. `str()` gives the id as users see it."""
+    """The symbol, month and day with which a series was listed or first seen."""
 
     symbol: Symbol
     month: ContractMonth
@@ -29,9 +29,6 @@ class SeriesId(NamedTuple):
             return SeriesId(Symbol(found["symbol"]), ContractMonth(found["month"]), date.fromisoformat(found["day"]))
         except ValueError:  # the eight digits are not a real date
             return None
-
-    def __str__(self) -> str:
-        return id_text(*self)
 
 
 def id_text(symbol: Symbol, month: ContractMonth, first_day: date) -> str:

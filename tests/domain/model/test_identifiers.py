@@ -10,7 +10,7 @@ from helpers import MEGA, day
 
 from contract_lifecycle.domain.model.identifiers.contract_codes import decode
 from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
-from contract_lifecycle.domain.model.identifiers.series_ids import SeriesId
+from contract_lifecycle.domain.model.identifiers.series_ids import SeriesId, id_text
 from contract_lifecycle.domain.model.identifiers.symbols import Symbol
 
 
@@ -40,7 +40,7 @@ def test_a_month_has_its_year_number_and_week_and_counts_across_years():
 
 def test_a_series_id_is_read_and_written_as_users_see_it():
     parts = SeriesId.parse("CDO-202609W4-20260909")
-    assert parts == ("CDO", "202609W4", day("2026-09-09")) and str(parts) == "CDO-202609W4-20260909"
+    assert parts == ("CDO", "202609W4", day("2026-09-09")) and id_text(*parts) == "CDO-202609W4-20260909"
     assert [SeriesId.parse(text) for text in ("CDO", "CDO-202613-20260909", "CDO-202609-20260931")] == [None] * 3
 
 
