@@ -9,9 +9,11 @@ from functools import cache
 from time import monotonic
 from typing import Any
 
+from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
 from contract_lifecycle.domain.model.identifiers import symbols
+from contract_lifecycle.domain.model.identifiers.contract_months import MONTH
 from contract_lifecycle.language.answers import in_english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
@@ -79,6 +81,8 @@ class FindIndex:
         if month is None or arguments.contract_code(symbol, day):
             symbol, month, *_ = arguments.contract(symbol, month, day)
         symbol, month = normalized(symbol), parse_month(str(month))
+        if not MONTH.fullmatch(month):
+            _check_order(symbol, month)
         if not symbols.SYMBOL.fullmatch(symbol):
             return None
         snapshot, streams = self.snapshot, [prefix_stream(symbol)]
@@ -107,6 +111,17 @@ class FindIndex:
             snapshot.owners[symbol] = {month: tuple(owners) for month, owners in by_month.items()}
         snapshot.fresh_until, self.snapshot = monotonic() + _FRESH_FOR_SECONDS, snapshot
         return snapshot
+
+
+def _check_order(symbol: str, month: str) -> None:
+    """Raise InputError if what stands for the month is a day or the symbol, since None would mean "not live".
+
+    Other months that cannot be read, such as a spread's, are rows of real reports, and simply match nothing.
+    """
+    if arguments.is_a_day(month) or (symbols.SYMBOL.fullmatch(month.upper()) and MONTH.fullmatch(parse_month(symbol))):
+        raise InputError(
+            Message("{month!r} is not a month; give the symbol, then the month, then the day", month=month)
+        )
 
 
 @cache

@@ -3,9 +3,11 @@
 They need the `frames` extra.
 """
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.queries.common import names
@@ -60,7 +62,17 @@ def continuous_series(view: StoreView, prices: Any, name: Named | None, roll_day
 
     if name is None:
         return products.of_every_product(view, prices, arguments.roll_days(roll_days))
+    if _are_swapped(prices, name):
+        raise InputError(Message("give the prices first, and then one name"))
     return products.of_name(view, prices, names.resolve(view, name), arguments.roll_days(roll_days))
+
+
+def _are_swapped(prices: object, name: object) -> bool:
+    """Return whether the prices can only be a name, and the name can only be prices."""
+    may_be_a_name = isinstance(prices, int) or (isinstance(prices, str) and not os.path.exists(arguments.path(prices)))
+    return may_be_a_name and (
+        os.path.exists(arguments.path(name)) if isinstance(name, str) else not isinstance(name, int)
+    )
 
 
 def as_frame_like(prices: Any, rows: Sequence[ContinuousPrice[Message]]) -> Any:

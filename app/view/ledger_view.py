@@ -9,13 +9,13 @@ from functools import cached_property
 from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from contract_lifecycle.domain.errors import UnknownNameWarning
+from contract_lifecycle.domain.errors import InputError, UnknownNameWarning
 from contract_lifecycle.domain.lifecycle import LifecycleEvent
 from contract_lifecycle.domain.model.identifiers.symbols import OptionRight
 from contract_lifecycle.domain.model.underlyings import Underlying
 from contract_lifecycle.exchanges.answers import Reconciliation
 from contract_lifecycle.language.catalogue import english
-from contract_lifecycle.language.messages import together
+from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.output.frames import Backend
 from contract_lifecycle.projections.answers.adjustments import Adjustment, Succession
 from contract_lifecycle.projections.answers.changes import Change, Upcoming
@@ -44,7 +44,7 @@ from contract_lifecycle.queries.service.status import Status, get_status
 from contract_lifecycle.queries.settlement import Settlement, settle_contract
 from contract_lifecycle.queries.tradability import list_tradability
 from contract_lifecycle.queries.underlyings import search_underlyings
-from contract_lifecycle.readers.users.arguments import Amount, Day, File, Moment, Named
+from contract_lifecycle.readers.users.arguments import Amount, Day, EventTypes, File, Moment, Named
 from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.research.answers import ContinuousPrice, Enriched
 from contract_lifecycle.view.book_methods import BookMethods
@@ -128,11 +128,12 @@ class LedgerView(BookMethods):
         start: Day | None = None,
         end: Day | None = None,
         *,
-        types: Iterable[str] | str | None = None,
+        types: EventTypes = None,
     ) -> list[LifecycleEvent]:
         """Return the lifecycle events in order, through `end` or else a week from today. `types` filters them by type.
 
-        Each event lists every series that it touches, not only those of `name`. A merger is found under both companies.
+        A type is given by its name or its class, as "adjusted" or `Adjusted`. Each event lists every series that it
+        touches, not only those of `name`. A merger is found under both companies.
         """
         return self._rows(LifecycleEvent, list_lifecycle_events(self._view, name, start, end, types), name)
 
@@ -184,6 +185,8 @@ class LedgerView(BookMethods):
 
         `on`, or `start` and `end`, limit the days. Each difference is dated by the first of them on which it shows.
         """
+        if not isinstance(earlier, LedgerView):
+            raise InputError(Message("give the earlier view first, as in diff_since(ledger.as_known(position))"))
         return self._rows(Change, diff_views(self._view, earlier._view, name, on, start, end), name)
 
     def restatements(self, name: Named | None = None) -> list[Restatement]:

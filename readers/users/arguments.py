@@ -27,6 +27,7 @@ Moment = int | datetime | Day  # A point in the log's history: a position in the
 Named = str | int
 Amount = Decimal | int | str
 File = str | os.PathLike[str]
+EventTypes = Iterable[str | type] | str | type | None  # Types of lifecycle event, each as its name or its class.
 # The kinds of data that `backfill` can fetch.
 BACKFILL_KINDS = (
     "calendar",
@@ -47,6 +48,7 @@ _DAYS_AHEAD = {
     for word in words
 }
 MOST_DAYS_AHEAD = 366
+_LONGEST_CODE = 6
 _STREAM_AHEAD = timedelta(days=7)
 _MOST_YEARS_PUBLISHED_AHEAD = 10
 # The most trading days before expiry that a continuous price series may roll. The furthest listed month always has more
@@ -74,6 +76,17 @@ def day(value: Day | None, default: date | None = None) -> date:
 
 def day_if_given(value: Day | None) -> date | None:
     return day(value) if value else None
+
+
+def is_a_day(value: object) -> bool:
+    """Return whether an argument is a date, or text that can only be one. A stock's code has at most six digits."""
+    if not isinstance(value, str) or len(value) <= _LONGEST_CODE:
+        return isinstance(value, date)
+    try:
+        times.parse_date(value)
+    except ValueError:
+        return False
+    return True
 
 
 def moment(value: Moment | None, day_begins: bool = False) -> int | datetime | None:
@@ -224,11 +237,13 @@ def greatest_age(days: int | None) -> int | None:
     return None if days is None else _whole_number(days, fault, 0)
 
 
-def event_types(types: Iterable[str] | str | None) -> list[str] | None:
+def event_types(types: EventTypes) -> list[str] | None:
     """Return the checked names of the lifecycle event types that were asked for, or None to mean every type."""
-    from contract_lifecycle.domain.lifecycle import EVENT_CLASSES  # Imported here to keep start-up fast.
+    # Imported here to keep start-up fast.
+    from contract_lifecycle.domain.lifecycle import EVENT_CLASSES, TYPE_OF
 
-    given = [cells.clean(str(name)).lower().replace("-", "_") for name in as_list(types)]
+    names = [TYPE_OF.get(one, one.__name__) if isinstance(one, type) else str(one) for one in as_list(types)]
+    given = [cells.clean(name).lower().replace("-", "_") for name in names]
     check_among(given, EVENT_CLASSES, Message("type of lifecycle event"))
     return sorted(set(given)) or None
 

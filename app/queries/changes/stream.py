@@ -1,6 +1,6 @@
 """The query that lists the lifecycle events."""
 
-from collections.abc import Iterable, Sized
+from collections.abc import Sized
 from datetime import date
 from typing import Any
 
@@ -14,7 +14,7 @@ from contract_lifecycle.queries.common import closed_days, coverage_warnings, ma
 from contract_lifecycle.queries.common.declaration import Parameter, Query, Remarks
 from contract_lifecycle.queries.common.parameters import FROM, NAME, TO
 from contract_lifecycle.readers.users import arguments
-from contract_lifecycle.readers.users.arguments import Day, Named
+from contract_lifecycle.readers.users.arguments import Day, EventTypes, Named
 from contract_lifecycle.replay.store_view import StoreView
 
 
@@ -23,7 +23,7 @@ def list_lifecycle_events(
     name: Named | None = None,
     start: Day | None = None,
     end: Day | None = None,
-    types: Iterable[str] | str | None = None,
+    types: EventTypes = None,
 ) -> list[LifecycleEvent[Message]]:
     return page_of_lifecycle_events(view, slice(None), name, start, end, types)[0]
 
@@ -34,7 +34,7 @@ def page_of_lifecycle_events(
     name: Named | None,
     start: Day | None,
     end: Day | None,
-    types: Iterable[str] | str | None,
+    types: EventTypes,
 ) -> tuple[list[LifecycleEvent[Message]], int]:
     """Return one page of the matching lifecycle events, and how many match in all. Only that page's events are read."""
     wanted = names.resolve(view, name, start or end)

@@ -29,6 +29,10 @@ def as_text(view: StoreView, name: Named | None) -> str:
     """
     if name is None or isinstance(name, str):
         return name or ""
+    if isinstance(name, date):
+        raise InputError(_day_as_a_name(str(name)))
+    if isinstance(name, list | tuple | set):
+        raise InputError(Message("give one name at a time, or none for the whole market"))
     if isinstance(name, bool) or not isinstance(name, SupportsIndex) or not 0 < (number := index(name)) < 10**6:
         raise InputError(Message("{name} is not a code; give it as text, such as '0050'", name=repr(name)[:40]))
     codes = dict.fromkeys(f"{number:0{digits}}" for digits in (4, 5, 6))
@@ -85,7 +89,7 @@ def why_never_loaded(view: StoreView, name: Name) -> Message | None:
         last, *_ = recorded_facts.last(t.journal) or (0,)
         now = t._replace(db=t.journal, position=last, announced_by=None)
         is_known = follow.periods_of(now, name.text) if name.is_series else contracts.underlyings_of(now.db, name)
-        return None if is_known else why_not_live.why_unknown(now, name)
+        return None if is_known else _why_unknown(now, name)
 
     return view.ask(query, []) if name.text else None
 
@@ -96,10 +100,21 @@ def why_empty(view: StoreView, name: Named | None = None, on: Day | None = None)
 
     def query(tables: Tables) -> Message:
         if wanted.text and not contracts.underlyings_of(tables.db, wanted):
-            raise NotFoundError(why_not_live.why_unknown(tables, wanted))
+            raise NotFoundError(_why_unknown(tables, wanted))
         return why_not_live.why_not_live(tables, wanted, day)
 
     return view.ask(query, [wanted.stream], day)
+
+
+def _why_unknown(t: Tables, name: Name) -> Message:
+    return _day_as_a_name(name.text) if arguments.is_a_day(name.text) else why_not_live.why_unknown(t, name)
+
+
+def _day_as_a_name(day: str) -> Message:
+    return Message(
+        "{day} is a day, and not a name; give days with --on, --from or --to, or in Python with on=, start= or end=",
+        day=day,
+    )
 
 
 def nothing_known_yet(view: StoreView) -> Message | None:

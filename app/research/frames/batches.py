@@ -106,7 +106,19 @@ def column_of(frame: Any, name: Any) -> pl.Series:
 
 def columns(frame: Any, layout: Layout) -> dict[str, pl.Series]:
     """Return the frame's columns that the layout knows, keyed by the layout's names for them."""
+    if is_pandas(frame):
+        _check_the_index(frame, layout)
     return {name: column_of(frame, header) for name, header in _headers_by_layout_name(frame.columns, layout).items()}
+
+
+def _check_the_index(frame: Any, layout: Layout) -> None:
+    """Raise InputError if a column that the layout requires is only in a pandas frame's index."""
+    lacking = set(layout.required) - {layout.column(str(header)) for header in frame.columns}
+    for header in frame.index.names:
+        if layout.column(str(header)) in lacking:
+            raise InputError(
+                Message("`{header}` is the frame's index, not a column; call reset_index()", header=header)
+            )
 
 
 def _headers_by_layout_name(names: Iterable[Any], layout: Layout) -> dict[str, Any]:

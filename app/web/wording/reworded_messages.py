@@ -92,6 +92,10 @@ _ERRORS = (
         "is not a date; write it as 2015-06-02",
     ),
     (
+        "{day} is a day, and not a name; give days with --on, --from or --to, or in Python with on=, start= or end=",
+        "{day} is a day, and not a name",
+    ),
+    (
         "nothing is loaded for {name} that lists a contract; import a list or notice",
         "nothing is loaded for {name} that lists a contract",
     ),
