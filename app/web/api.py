@@ -27,6 +27,13 @@ from contract_lifecycle.replay.feed.entries import FeedEntry
 from contract_lifecycle.web import feed_route, remark_headers
 
 router = APIRouter(prefix="/api")
+# The parameters of an address that each of these parameters of a handler stands for. Any other stands for itself.
+_ADDRESS_PARAMETERS: dict[str, tuple[str, ...]] = {
+    "view": ("known_at", "announced_by", "digest"),
+    "page": ("limit", "offset"),
+    "request": (),
+    "arguments": (),
+}
 # The Python type and default value for each sort of parameter that is not plain text.
 _TYPES: dict[str, tuple[Any, Any]] = {
     "switch": (bool, False),
@@ -102,6 +109,10 @@ class _Pager:
 Page = Annotated[_Pager, Depends()]
 
 
+def _name_in_an_address(declared: Parameter) -> str:
+    return declared.api_name or declared.flag or declared.name
+
+
 def _parameter(declared: Parameter) -> inspect.Parameter:
     """Return a query's declared parameter as a parameter of a function signature, which is what FastAPI reads.
 
@@ -111,7 +122,7 @@ def _parameter(declared: Parameter) -> inspect.Parameter:
     if declared.required or declared.default is not None:
         hint = int if declared.takes == "number" else str
         default = inspect.Parameter.empty if declared.required else declared.default
-    alias = declared.api_name or declared.flag or declared.name
+    alias = _name_in_an_address(declared)
     annotation = Annotated[hint, Query(alias=alias, description=declared.help)]  # type: ignore[valid-type]
     return inspect.Parameter(declared.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
@@ -123,6 +134,8 @@ def _add_route(query: declaration.Query, respond: Callable[..., _Reply]) -> None
     """
 
     respond_parameters = inspect.signature(respond).parameters
+    known = [*map(_name_in_an_address, query.parameters)]
+    known += (name for own in respond_parameters for name in _ADDRESS_PARAMETERS.get(own, (own,)))
 
     def endpoint(request: Request, view: AuditView, **arguments: Any) -> Response:
         if query.api_limit:
@@ -131,6 +144,7 @@ def _add_route(query: declaration.Query, respond: Callable[..., _Reply]) -> None
         response, answer = respond(view=view, **its_request, **arguments)
         given = {name: value for name, value in arguments.items() if name != "page"}
         response.headers.update(request.app.state.remark_headers.of(query, view, answer, given))
+        remark_headers.warn_of_unknown_parameters(request, response, known)
         return response
 
     parameters = [*map(_parameter, query.parameters)]

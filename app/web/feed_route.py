@@ -22,7 +22,7 @@ from contract_lifecycle.queries.common.parameters import NAME
 from contract_lifecycle.queries.service.feed import ENTRIES_PER_PAGE, POLL_SECONDS, FeedReader
 from contract_lifecycle.queries.service.heads import get_feed_position
 from contract_lifecycle.replay.feed.entries import Page
-from contract_lifecycle.web.remark_headers import header_text
+from contract_lifecycle.web.remark_headers import header_text, warn_of_unknown_parameters
 
 EVENT_STREAM = "text/event-stream"
 _MOST_FOLLOWERS = 500
@@ -107,7 +107,14 @@ async def feed(
     if is_a_stream:
         # X-Accel-Buffering tells nginx to pass each event on at once.
         events = _events(request, reader, page, limit)
-        return StreamingResponse(events, media_type=EVENT_STREAM, headers={"X-Accel-Buffering": "no"})
+        response: Response = StreamingResponse(events, media_type=EVENT_STREAM, headers={"X-Accel-Buffering": "no"})
+    else:
+        response = _page_response(request, page, after)
+    warn_of_unknown_parameters(request, response, ("name", "after", "limit", "wait"))
+    return response
+
+
+def _page_response(request: Request, page: Page, after: int) -> Response:
     headers = {"X-Feed-Position": str(page.last), "X-Resume-After": str(page.resume_after)}
     if not page.entries:
         headers["X-Note"] = header_text(Message("no entry after position {position} fits", position=after))

@@ -2,15 +2,17 @@
 
 import re
 from collections import OrderedDict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from threading import Lock
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote
+
+from fastapi import Request, Response
 
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.errors import message_of
-from contract_lifecycle.language.messages import Message, together
+from contract_lifecycle.language.messages import SEMICOLON, Message, joined, together, verbatim
 from contract_lifecycle.queries.audit_page.audit_view import AuditView
 from contract_lifecycle.queries.common.declaration import Query, Remarks
 from contract_lifecycle.queries.common.remarks import note_lines, remarks_of, warning_line
@@ -48,6 +50,21 @@ def header_text(message: Message) -> str:
     if len(text) <= _MOST_CHARACTERS:
         return text
     return _LAST_ENCODED_CHARACTER.sub("", text[: _MOST_CHARACTERS - len(_CUT)]) + _CUT
+
+
+def warn_of_unknown_parameters(request: Request, response: Response, known: Collection[str]) -> None:
+    """Begin the reply's warning with any parameter that the route ignored, such as `date` in place of `on`.
+
+    Such a request is not refused, since a client may add parameters of its own, as to get past a cache.
+    """
+    if unknown := [name for name in request.query_params if name not in known]:
+        ignored = Message(
+            "this route has no parameter {name!r}, and ignored it; it takes {known}",
+            name=unknown[0][:40],
+            known=", ".join(known),
+        )
+        rest = unquote(response.headers.get("X-Warning", ""))
+        response.headers["X-Warning"] = header_text(joined(SEMICOLON, (ignored, verbatim(rest))) if rest else ignored)
 
 
 def headers_of(remarks: Remarks) -> dict[str, str]:

@@ -103,3 +103,20 @@ def test_the_home_page_and_its_workbooks_warn_too(client):
     assert ["The whole market is not known" in text for text in home] == [True, False]
     workbook = load_workbook(BytesIO(client.get("/download/contracts.xlsx?on=2023-06-01").content))
     assert ("Note", line) in workbook["About"].values
+
+
+def test_a_parameter_that_a_route_ignores_begins_its_warning(client):
+    plain = client.get("/api/contracts?name=2886").headers["X-Warning"]
+    warned = client.get("/api/contracts?name=2886&date=2023-12-08").headers["X-Warning"]
+    assert warned.startswith("this route has no parameter 'date', and ignored it; it takes name, on, ")
+    assert warned.endswith(f"; {plain}")
+    assert "no parameter 'since'" in client.get("/api/feed?since=3").headers["X-Warning"]
+
+
+def test_the_parameters_that_a_route_says_it_takes_are_those_that_it_publishes(client):
+    for path, methods in client.get("/api/openapi.json").json()["paths"].items():
+        if path.startswith("/api/"):
+            question = QUESTIONS.get(path.removeprefix("/api/"), [{}])[0]
+            warning = client.get(path, params={**question, "other": ""}).headers["X-Warning"]
+            named = warning.partition("it takes ")[2].partition(";")[0].split(", ")
+            assert sorted(named) == sorted(parameter["name"] for parameter in methods["get"]["parameters"])
