@@ -1,6 +1,7 @@
 """Conversion of a query's answers to a polars or pandas data frame."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from importlib.util import find_spec
 from typing import Any, Literal
 
@@ -13,6 +14,10 @@ from contract_lifecycle.readers.extras import require
 from contract_lifecycle.readers.users import arguments
 
 Backend = Literal["polars", "pandas"]
+# Arrow refuses arithmetic whose result might pass 38 digits, whatever the values are. With 18, a column can be
+# multiplied by another or by 64-bit integers.
+_PANDAS_DIGITS = 18
+_MOST_PANDAS_DECIMALS = 10  # With more, everyday values would decide whether a column fits, and so what type it has.
 
 
 def to_frame(answers: object, backend: Backend = "polars") -> Any:
@@ -45,10 +50,22 @@ def frame_of(rows: Sequence[Any], row_class: type | None, backend: Backend) -> A
     if backend == "pandas":
         import pandas as pd  # Imported here because pandas is optional.
 
-        return table.to_pandas(types_mapper=pd.ArrowDtype)
+        return pd.DataFrame({name: pandas_array(table[name]) for name in table.column_names}, copy=False)
     import polars as pl  # Imported here because it needs the `frames` extra.
 
     return pl.DataFrame(table)
+
+
+def pandas_array(column: Any) -> Any:
+    """Return an Arrow column as a pandas array, with its decimals narrow enough for arithmetic if the values fit."""
+    # Imported here because pandas is optional, and pyarrow needs the `frames` extra.
+    import pandas as pd
+    import pyarrow as pa
+
+    if pa.types.is_decimal(column.type) and column.type.scale <= _MOST_PANDAS_DECIMALS:
+        with suppress(pa.ArrowInvalid):
+            column = column.cast(pa.decimal128(_PANDAS_DIGITS, column.type.scale))
+    return pd.arrays.ArrowExtensionArray(column)
 
 
 def _shared_class(rows: list[Any]) -> type | None:

@@ -7,6 +7,7 @@ import polars as pl
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.frames import pandas_array
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.users.trades import LAYOUT
 from contract_lifecycle.replay.store_view import StoreView
@@ -44,7 +45,10 @@ class Enricher:
             return self.enrich(frame.collect(), typed).lazy()
         if not (isinstance(frame, pl.DataFrame) or batches.is_pandas(frame)):
             raise InputError(
-                Message("enrich takes a polars or pandas DataFrame, not {name}", name=type(frame).__name__)
+                Message(
+                    "enrich takes a polars or pandas DataFrame, not {name}; for a file, use enrich_file",
+                    name=type(frame).__name__,
+                )
             )
         joiner, rows = Joiner(self.spans, as_text=False), batches.columns(frame, LAYOUT)
         try:
@@ -66,5 +70,5 @@ def extended(frame: Any, added: pl.DataFrame, typed: bool, has_semicolons: bool 
     if isinstance(frame, pl.DataFrame):
         return frame.rename(renamed).with_columns(*figures.values()).hstack(added)
     new = figures | {column.name: column for column in added}
-    arrays = {name: column.to_pandas(use_pyarrow_extension_array=True).array for name, column in new.items()}
+    arrays = {name: pandas_array(column.to_arrow()) for name, column in new.items()}
     return frame.rename(columns=renamed).assign(**arrays)

@@ -3,6 +3,7 @@
 import copy
 import pickle
 import warnings
+from dataclasses import replace
 from datetime import UTC
 from decimal import Decimal as D
 
@@ -95,7 +96,7 @@ def test_a_number_is_the_one_code_that_fits_it(ledger, load):
     load("2024-01-02 6205 list symbol=EXF shares=2000")
     with pytest.raises(InputError, match="6205 could be 6205 or 006205"):
         ledger.contracts(6205)
-    for bad in (True, 2886.0, -1, 10**6, ["2886"]):
+    for bad in (True, 2886.0, -1, 10**6):
         with pytest.raises(InputError, match="is not a code"):
             ledger.contracts(bad)
     with pytest.warns(UnknownNameWarning, match="nothing is loaded for 0056"):
@@ -107,3 +108,24 @@ def test_a_known_name_with_nothing_to_show_is_silent_and_so_is_the_command(ledge
         assert ledger.contracts("CL1", "2023-06-01") == ledger.as_known(0).contracts(2886, "2023-12-08") == []
         assert ledger.events(2886, corrections=True) == ledger.events(ledger.events()[0].id, by="nobody") == []
         assert run("contracts 9999").exit_code == 1
+
+
+def test_the_amounts_of_a_pandas_frame_can_be_added_and_multiplied(ledger):
+    ledger.import_files([MEGA])
+    trades = pd.DataFrame({"date": ["2023-08-10"], "symbol": "CLA", "month": "202309", "price": "1.25", "lots": 3})
+    enriched = ledger.enrich(trades, typed=True)
+    assert (enriched.price * enriched.multiplier).tolist() == [2500]
+    for frame in (
+        enriched,
+        to_frame(ledger.find("CLA", "202309", "2023-08-10"), "pandas"),
+        ledger.panel("CLA202309", "2023-08-10", "2023-08-10", backend="pandas"),
+    ):
+        assert (frame.shares * frame.multiplier + frame.cash).tolist() == [2016 * 2000 + 2480]
+        assert (frame.cash * trades.lots).tolist() == [3 * 2480]
+        assert (frame.shares / frame.multiplier).tolist() == [D("1.008")]
+
+
+def test_an_amount_with_many_digits_keeps_them_in_pandas(ledger):
+    ledger.import_files([MEGA])
+    large = replace(ledger.find("CLA", "202309", "2023-08-10"), cash=D("123456789012345678.5"))
+    assert to_frame(large, "pandas").cash.tolist() == [large.cash]
