@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from datetime import date
 
+from contract_lifecycle.domain.facts.listings import ListingsSwitch
 from contract_lifecycle.domain.model.identifiers.contract_months import ContractMonth
 from contract_lifecycle.domain.outcome.causes import FIRST_SEEN, Cause
 from contract_lifecycle.domain.records.record import Record
@@ -44,7 +45,8 @@ def resume_if_still_listed(state: EngineState, product: Product, record: Record)
 
 def _resume(state: EngineState, product: Product, cause: Cause) -> None:
     product.suspension, state.schedule.shown_again[product] = None, cause
-    if not state.lookahead.days.are_months_known(product.symbol, state.calendar.before(state.day)):
+    is_dated = state.lookahead.days.are_months_known(product.symbol, state.calendar.before(state.day))
+    if not (is_dated or _is_resumed_today(state, product)):
         what = Message.of_kind(
             "resumption_undated",
             "new listings of {symbol} resumed by {day}, and any month that was listed earlier is missing from the days "
@@ -55,6 +57,16 @@ def _resume(state: EngineState, product: Product, cause: Cause) -> None:
         state.report("unknown", product.underlying, what, cause.records)
     if halts.may_list(state, product):
         months.list_months(state, product, months.months_to_list(state, product), cause)
+
+
+def _is_resumed_today(state: EngineState, product: Product) -> bool:
+    """Return whether a resumption of listings is recorded for today. A list of the same day applies before it does."""
+    return any(
+        isinstance(fact, ListingsSwitch)
+        and (fact.event, fact.underlying) == ("resume_listings", product.underlying)
+        and (fact.symbol is None or fact.symbol.product == product.symbol)
+        for fact in (record.fact for record in state.lookahead.agenda.get(state.day, ()))
+    )
 
 
 def suspend_if_newest_are_lacking(

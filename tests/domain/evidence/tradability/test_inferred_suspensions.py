@@ -104,6 +104,14 @@ def test_a_recorded_day_of_resumption_lists_the_months_from_then(ledger, load, t
     assert (ledger.check(), months(ledger, "EXF", "2024-05-02")) == ([], MAY)
 
 
+def test_a_resumption_may_be_recorded_for_the_very_day_of_the_list_that_shows_it(ledger, load, take):
+    take(report("2024/04/18", MAY, EXF=MAY[:-7]))
+    load("2025-01-06 1234 in_list symbol=EXF shares=2000\n2025-01-07 1234 resume_listings")
+    assert "new listings of EXF resumed by 2025-01-06" in problems(ledger)
+    load("2025-01-06 1234 resume_listings")
+    assert "resumed by" not in problems(ledger)
+
+
 def test_once_its_months_run_out_only_a_report_makes_it_certain_that_it_has_none(ledger, take):
     take(report("2024/04/18", MAY, EXF=MAY[:-7]))
     assert [is_certain(ledger, name, "2025-01-06") for name in ("EXF", "1234", "EXF202412")] == [False, False, True]
