@@ -2,6 +2,9 @@
 
 import gc
 
+# The engine makes many small objects and few cycles. At Python's own threshold, a tenth of a replay goes on the search.
+_OBJECTS_PER_COLLECTION = 20_000
+
 
 def main() -> None:
     # Loading the code makes many objects that live to the end, and no garbage. Searching them for garbage, as they load
@@ -10,6 +13,7 @@ def main() -> None:
     from contract_lifecycle.cli import main as run_the_command
 
     gc.freeze()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     gc.enable()
     run_the_command()
 
