@@ -7,16 +7,18 @@ contract than the one that it holds, and nothing in the answer would show that.
 from collections.abc import Iterator
 from datetime import date
 from functools import cache
+from itertools import islice
 
 from contract_lifecycle.books.holdings import Book
 from contract_lifecycle.books.results import BookRemarks
 from contract_lifecycle.domain.errors import NotFoundError
 from contract_lifecycle.domain.model.calendar import DAY
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL
-from contract_lifecycle.language.messages import Message
+from contract_lifecycle.language.messages import Message, placed
 from contract_lifecycle.language.short_lists import some_of
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.series import follow
+from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.formats.faults import quoted
 from contract_lifecycle.readers.users.book import stated_days
 from contract_lifecycle.readers.users.book.rows import Holding
@@ -49,7 +51,7 @@ def check(t: Tables, book: Book, day: date) -> BookRemarks:
         file=book.file,
         day=day,
     )
-    remarks = BookRemarks([note])
+    remarks = BookRemarks([note], input_warnings=list(islice(_unread_dates(book), 1)))
     held_then = (held for held in book.contracts if held.date == day)
     if reused := {held.symbol for held in held_then if is_reused(held.symbol, held.month, day - DAY)}:
         remarks.input_warnings.append(
@@ -75,6 +77,21 @@ def _earlier_days(book: Book, day: date) -> Iterator[tuple[Holding, date, str | 
         for stated in table.title_days:
             if stated < day:
                 yield row, stated, None
+
+
+def _unread_dates(book: Book) -> Iterator[Message]:
+    """Yield a warning of each cell under a header of dates that holds no date we can read, and so was not checked."""
+    is_unread = cache(lambda text: not cells.is_blank(text) and stated_days.day_in(text) is None)
+    for row in book.rows:
+        for at in row.table.day_places:
+            if is_unread(row.cells[at]):
+                warning = Message(
+                    "{cell} under {header} cannot be read as a date, so make sure that the book is not of an earlier "
+                    "day",
+                    cell=quoted(row.cells[at]),
+                    header=quoted(row.table.headers[at]),
+                )
+                yield placed(book.source(row), warning)
 
 
 def _in_doubt(row: Holding, earlier: date, header: str | None, day: date) -> Message:

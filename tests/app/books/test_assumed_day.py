@@ -36,7 +36,7 @@ def test_a_book_that_names_an_earlier_day_is_not_read_as_other_contracts(dividen
         f"{HEADER}\n{ROW}",
         f"資料日期：112/06/07\n{HEADER}\n{ROW}",
         f"列印日期：112/06/22\n{HEADER}\n{ROW}",
-        f"{HEADER},Trade Date\n{ROW},2023-06-08\nB,CD2F3,1,600,2023-06-02\nC,CDFF3,1,600,soon\nD,TXFF3,1,9,2023-06-02",
+        f"{HEADER},Trade Date\n{ROW},2023-06-08\nB,CD2F3,1,600,2023-06-02\nC,CDFF3,1,600,\nD,TXFF3,1,9,2023-06-02",
         f"{HEADER},開戶日期\n{ROW},2023-06-02",
     ],
 )
@@ -46,6 +46,12 @@ def test_a_day_that_leaves_no_symbol_in_doubt_gets_only_a_note(dividends, write,
     assert result.exit_code == 0 and "warning" not in result.stderr
     assert "their symbols" not in run(f"{SETTLE} --from 2023-06-21").stderr
     assert "their symbols are read as those of 2023-06-21" in result.stderr
+
+
+@pytest.mark.parametrize("cell", ["02/06/2023", "45079"])
+def test_a_date_that_cannot_be_checked_is_warned_of(dividends, write, cell):
+    write(f"{HEADER},Trade Date\n{ROW},{cell}", "book.csv")
+    assert f"warning: book.csv:2: '{cell}' under 'Trade Date' cannot be read as a date" in run(SETTLE).stderr
 
 
 def test_a_symbol_that_was_reused_that_very_day_is_warned_of(dividends, ledger, write):

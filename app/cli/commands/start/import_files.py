@@ -50,7 +50,8 @@ def import_files(
     try:
         rows = recording.import_files(view.store, files, dry_run, strict, on, by, not no_copy)
     except InputError as error:
-        if len(files) == 1 or dry_run:
+        has_sound_file = any(all(file not in fault for fault in error.faults) for file in files)
+        if len(files) == 1 or dry_run or not has_sound_file:
             raise
         advice = Message("nothing was recorded from any file; import them all again once this is mended")
         raise InputError([*faults_of(error), advice]) from None
