@@ -5,18 +5,11 @@ import io
 from contextlib import redirect_stdout
 
 import pytest
-from helpers import MEGA, ask, event_csv, on_screen, run
+from helpers import MEGA, event_csv, on_screen, run
 
 from contract_lifecycle.cli import lifecycle
 
 PRODUCT = "2024-01-02 1234 list symbol=EXF shares=2000"
-
-
-def test_a_refused_import_says_that_the_good_files_were_not_recorded(write):
-    good, bad = write(event_csv(PRODUCT)), write("date,underlying,event\nsoon,1234,halt")
-    assert "nothing was recorded from any file" in run(f"import {good} {bad}").stderr.splitlines()[-1]
-    assert len(run(f"import {bad}").stderr.splitlines()) == 1
-    assert ask(f"import {good}")[0]["new"] == 1
 
 
 def test_many_warnings_of_one_kind_leave_room_for_another(write):

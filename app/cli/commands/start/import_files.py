@@ -8,8 +8,6 @@ from contract_lifecycle.cli.console import warn
 from contract_lifecycle.cli.options import BY, DRY_RUN, LIST_DATE, WORKERS, subcommand, with_evidence
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_output
-from contract_lifecycle.domain.errors import InputError, faults_of
-from contract_lifecycle.language.messages import Message
 from contract_lifecycle.operations import recording
 from contract_lifecycle.output.columns import Columns
 from contract_lifecycle.recording.answers import Imported
@@ -47,13 +45,6 @@ def import_files(
     output of `export`. If any file has an error, nothing is recorded.
     Example: lifecycle import examples/mega-2886.csv
     """
-    try:
-        rows = recording.import_files(view.store, files, dry_run, strict, on, by, not no_copy)
-    except InputError as error:
-        has_sound_file = any(all(file not in fault for fault in error.faults) for file in files)
-        if len(files) == 1 or dry_run or not has_sound_file:
-            raise
-        advice = Message("nothing was recorded from any file; import them all again once this is mended")
-        raise InputError([*faults_of(error), advice]) from None
+    rows = recording.import_files(view.store, files, dry_run, strict, on, by, not no_copy)
     out.rows(rows, Columns(Imported, piped="file kind new known skipped waiting"))
     warn([warning for row in rows for warning in row.warnings], dry_run)
