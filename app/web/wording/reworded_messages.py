@@ -86,6 +86,10 @@ _EXPLANATIONS = (
 )
 # Why a page cannot be shown.
 _ERRORS = (
+    (
+        "restore a sound backup into a new store, with `lifecycle restore BACKUP --db NEW`",
+        "a sound backup must be restored into a new store",
+    ),
     ("is not a time such as 084500, 08:45:00 or 下午 06:00", "is not a time such as 08:45:00"),
     (
         "looks like a spreadsheet's day number; format the column as dates",
