@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import starmap
+from operator import itemgetter
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from contract_lifecycle.domain.model.calendar import DAY
@@ -84,6 +85,8 @@ _SPANS = Table(
     null_if_empty=("reason", "message", "ended", "merged_from", "first_day"),
 )
 _span_row = as_plain_tuple(SpanRow)
+_NOT_SHOWN = ("valid_from", "valid_to", "equity_adjustment", "share_factor", "cumulative_cash", "ended")
+_SHOWN = itemgetter(*(place for place, column in enumerate(SpanRow._fields) if column not in _NOT_SHOWN))
 CLOSED = Message("the market is closed")
 _PREFIX = "substr(symbol, 1, 2)"  # SQL for a symbol's two-letter prefix
 _IS_STANDARD = "substr(symbol, 3) IN ('F', 'O')"  # SQL that tests whether a symbol's suffix is a standard contract's
@@ -261,6 +264,23 @@ def spans_within(t: Tables, name: Name, start: date, end: date) -> Iterator[Stor
     """Return the named contracts' spans that overlap the days, sorted by underlying, product, symbol and month."""
     where, values = name.where_with_month()
     return _spans(t, f"{where} AND valid_to >= ? AND valid_from <= ?", [*values, str(start), str(end)], _ORDER)
+
+
+def joined_where_alike(spans: Iterable[StoredSpan]) -> Iterator[StoredSpan]:
+    """Join each span to the next if they differ in nothing that a `Contract` shows, as across a future's cash dividend.
+
+    Only the joined span's `start` and `end` are extended, and not the days of its row.
+    """
+    held = None
+    for span in spans:
+        if held and _SHOWN(span.row) == _SHOWN(held.row) and span.start - held.end == DAY:
+            held = StoredSpan(held.row, held.start, span.end, held.seen_until, held.name)
+            continue
+        if held:
+            yield held
+        held = span
+    if held:
+        yield held
 
 
 def spans_from(t: Tables, codes: Collection[str], day: date) -> list[StoredSpan]:

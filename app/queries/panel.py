@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from contract_lifecycle.research.panel.blocks import Block
     from contract_lifecycle.research.panel.rows import Panel
 
-MOST_YEARS = 30
+_MOST_YEARS = 30
 _DAYS_IN_A_BLOCK = 1300  # about five years, for which the whole market's intervals take some 50 MB
 RowCheck = Callable[[int], None]
 
@@ -88,11 +88,11 @@ def _trading_days(view: StoreView, name: Name, start: Day | None, end: Day | Non
     first, last = arguments.day_if_given(start), market_days(start, end).end
     if first:
         arguments.period(first, last)
-    if last.year - max(first or FIRST_DAY, FIRST_DAY).year >= MOST_YEARS:
+    if last.year - max(first or FIRST_DAY, FIRST_DAY).year >= _MOST_YEARS:
         raise InputError(
-            Message("a panel may reach into at most {years} calendar years; ask for fewer days", years=MOST_YEARS)
+            Message("a panel may reach into at most {years} calendar years; ask for fewer days", years=_MOST_YEARS)
         )
-    first = first or view.ask(whole_market.first_day, [name.stream], last) or last
+    first = first or min(view.ask(whole_market.first_day, [name.stream], last) or last, last)
     calendar = view.calendar
     return [day for day in days_between(max(first, FIRST_DAY), last) if calendar.is_open(day)]
 

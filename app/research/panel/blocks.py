@@ -73,7 +73,7 @@ def from_tables(t: Tables, name: Name, days: Sequence[date]) -> Block:
     start, end, gaps = days[0], days[-1], Gaps(t)
     runs = (
         run
-        for span in contracts.spans_within(t, name, start, end)
+        for span in contracts.joined_where_alike(contracts.spans_within(t, name, start, end))
         for run in span.runs(t, max(span.start, start), min(span.end, end), gaps)
     )
     return block_of(days, list(on_trading_days(runs, days)), None if name.text else MarketDays(t, start, end))

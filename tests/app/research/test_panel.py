@@ -52,6 +52,7 @@ def test_a_saturday_that_traded_has_rows_and_a_closed_weekday_has_none(ledger, l
 def test_the_period_defaults_to_the_first_known_day_through_today_and_may_pass_the_horizon(ledger, load):
     load(LISTED)
     assert days_of(ledger.panel(end="2024-04-02")) == ["2024-04-01", "2024-04-02"]
+    assert "2024-04-01" in run("panel 1234 --to 2024-03-01").stderr  # It says when the first contract was listed.
     assert abs(ledger.panel()["date"].max() - date.today()).days < 12  # the Lunar New Year is the longest closure
     far = ledger.panel("EX", "2039-03-01", "2039-03-01")
     assert far["month"].to_list() == ["203903", "203904", "203906", "203909", "203912"] and far["provisional"].all()

@@ -1,9 +1,10 @@
 """Each way in which a later day's knowledge changes an earlier day's rows, which a panel as announced must not show."""
 
+import chinese
 import panels
 import pytest
 import tables
-from helpers import NOTICE, day
+from helpers import day
 
 from contract_lifecycle.research.panel import family_runs
 
@@ -102,8 +103,10 @@ def test_a_gap_ends_where_each_day_knew_it_to_end(load, take, by_day):
     assert lacking == [f"from 2024-04-01 to 2024-05-0{number}" for number in (6, 7, 8, 8)]
 
 
-def test_a_notice_shows_its_months_live_until_a_table_of_its_day_lacks_it(load, take, by_day):
+def test_a_notice_shows_its_months_live_until_a_table_of_its_day_lacks_it(ledger, load, take, by_day):
     load(LISTED)
-    take(NOTICE, tables.whole_results("2024-04-01", "2024-05-31", "113/04/02|1234|50|49|1|息|49"))
-    take(tables.reductions("113/04/01|9000|9|10|彌補虧損|9000,20240320", title="113/04/01 至 113/05/31"))
-    assert by_day("seen_live", ("2024-05-02", "2024-05-06")) == [True, True, False]
+    printed = chinese.table("2024-05-08", MONTHS, "EXF", "EXF", 2000, paid=2000)
+    take(chinese.notice(printed, issued="2024-05-02"))
+    take(tables.whole_results("2024-04-01", "2024-05-31", "113/04/02|1234|50|49|1|息|49"))
+    assert by_day("seen_live") == [True, True, False, False]
+    assert not any(ledger.panel(None, *MONDAY_TO_THURSDAY)["seen_live"])
