@@ -193,3 +193,14 @@ if __name__ == "__main__":
                 os.killpg(parent.pid, signal.SIGKILL)
     assert "Traceback" not in errors
     assert os.listdir("temporary") == []
+
+
+def test_workers_give_the_same_panel_as_announced(ledger, take, eager, monkeypatch):
+    actions = event_csv(
+        "2024-05-07 9101 dividend stock=0.1 announced=2024-05-08\n2024-05-01 - complete until=2024-05-07"
+    )
+    take(MORE_COMPANIES, actions, tables.report("2024-05-06", ZAF="202405 202406 202409 202412 202503"))
+    alone = ledger.panel(None, "2024-05-03", "2024-05-09", as_announced=True)
+    forbid(monkeypatch, FactLoader, "facts_of")
+    with Ledger(workers=2) as shared:
+        assert shared.panel(None, "2024-05-03", "2024-05-09", as_announced=True).equals(alone) and alone.height
