@@ -4,17 +4,19 @@ Asking the store whether anything has changed costs more than the look-up itself
 second at a time. The index holds its answers in English, since only programs call `find`.
 """
 
+import warnings
 from datetime import date
 from functools import cache
 from time import monotonic
 from typing import Any
 
-from contract_lifecycle.domain.errors import InputError
+from contract_lifecycle.domain.errors import UnknownNameWarning
 from contract_lifecycle.domain.facts.stored.streams import prefix_stream
 from contract_lifecycle.domain.model.calendar import Calendar, calendar_with
 from contract_lifecycle.domain.model.identifiers import symbols
 from contract_lifecycle.domain.model.identifiers.contract_months import MONTH
 from contract_lifecycle.language.answers import in_english
+from contract_lifecycle.language.catalogue import english
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.answers.contracts import Contract
@@ -25,6 +27,7 @@ from contract_lifecycle.readers.users import arguments
 from contract_lifecycle.readers.users.arguments import Day
 from contract_lifecycle.replay.store_view import StoreView
 
+_LEVELS_BELOW_THE_CALLER = 4  # the `stacklevel` at which a warning names the line of the user's program
 _FRESH_FOR_SECONDS = 0.5
 # A series that had a given symbol and month: its first and last day with them, and its contract on those days. This is
 # a plain tuple because Python unpacks one faster than a named tuple.
@@ -82,7 +85,7 @@ class FindIndex:
             symbol, month, *_ = arguments.contract(symbol, month, day)
         symbol, month = normalized(symbol), parse_month(str(month))
         if not MONTH.fullmatch(month):
-            _check_order(symbol, month)
+            _warn_of_misplaced_arguments(symbol, month)
         if not symbols.SYMBOL.fullmatch(symbol):
             return None
         snapshot, streams = self.snapshot, [prefix_stream(symbol)]
@@ -113,15 +116,14 @@ class FindIndex:
         return snapshot
 
 
-def _check_order(symbol: str, month: str) -> None:
-    """Raise InputError if what stands for the month is a day or the symbol, since None would mean "not live".
+def _warn_of_misplaced_arguments(symbol: str, month: str) -> None:
+    """Warn if what stands for the month is a day or the symbol, since None alone would mean "not live".
 
     Other months that cannot be read, such as a spread's, are rows of real reports, and simply match nothing.
     """
     if arguments.is_a_day(month) or (symbols.SYMBOL.fullmatch(month.upper()) and MONTH.fullmatch(parse_month(symbol))):
-        raise InputError(
-            Message("{month!r} is not a month; give the symbol, then the month, then the day", month=month)
-        )
+        fix = Message("{month!r} is not a month; give the symbol, then the month, then the day", month=month)
+        warnings.warn(english(fix), UnknownNameWarning, _LEVELS_BELOW_THE_CALLER)
 
 
 @cache

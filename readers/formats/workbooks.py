@@ -62,7 +62,7 @@ def sheets(file: IO[bytes], archive: ZipFile | None, reads_hidden: bool) -> list
         for at, survey in surveys.items():
             if survey.failure and (reads_hidden or at not in hidden):
                 raise survey.failure
-        found = [(name, book.get_sheet_by_name(name)) for name in book.sheet_names]
+        found = [(name, book.get_sheet_by_name(name, load_merged_cells=False)) for name in book.sheet_names]
     return [
         Sheet(name, partial(_rows, sheet), at in hidden, surveys[at].hidden_rows)
         for at, (name, sheet) in enumerate(found)

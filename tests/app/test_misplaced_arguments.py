@@ -36,9 +36,6 @@ def test_a_code_that_could_be_read_as_a_day_is_still_a_name(mega):
     [
         (lambda ledger: ledger.panel(date(2023, 1, 1), date(2023, 12, 31)), "is a day, and not a name"),
         (lambda ledger: ledger.contracts(["2886", "2330"]), "one name at a time"),
-        (lambda ledger: ledger.find("CL2", "2023-12-08"), "then the month, then the day"),
-        (lambda ledger: ledger.find("CL2", date(2023, 12, 8)), "then the month, then the day"),
-        (lambda ledger: ledger.find("202312", "CL2", "2023-12-08"), "then the month, then the day"),
         (lambda ledger: ledger.diff_since(3), "the earlier view first"),
         (lambda ledger: ledger.stream(types=[dict]), "no type of lifecycle event 'dict'"),
         (lambda ledger: ledger.continuous(2886, PRICES), "the prices first"),
@@ -53,6 +50,13 @@ def test_a_code_that_could_be_read_as_a_day_is_still_a_name(mega):
 def test_the_error_says_what_goes_where(mega, call, fix):
     with pytest.raises(InputError, match=fix):
         call(mega)
+
+
+@pytest.mark.parametrize("given", [("CL2", "2023-12-08"), ("CL2", date(2023, 12, 8)), ("202312", "CL2", "2023-12-08")])
+def test_find_warns_of_arguments_in_the_wrong_order(mega, given):
+    with pytest.warns(UnknownNameWarning, match="then the month, then the day") as caught:
+        assert mega.find(*given) is None
+    assert caught[0].filename == __file__
 
 
 def test_find_gives_none_for_the_rows_of_a_report_that_are_no_stock_contract(mega):
