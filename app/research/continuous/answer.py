@@ -1,6 +1,5 @@
 """The answer of `continuous`: its rows, which wait in a temporary file, and what is to be said of them."""
 
-import pickle
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -15,8 +14,8 @@ import polars as pl
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.frames import frame_of
 from contract_lifecycle.research.answers import ContinuousPrice
-from contract_lifecycle.research.continuous.block_file import Block, BlockFile
 from contract_lifecycle.research.frames.batches import is_pandas
+from contract_lifecycle.research.spool import Spool
 
 Row = ContinuousPrice[Message]
 _FIELDS = [field.name for field in fields(ContinuousPrice)]
@@ -26,19 +25,18 @@ class SeriesRows(Sequence[Row]):
     """The rows of several continuous series, one series after another. Only one series is in memory at a time."""
 
     def __init__(self) -> None:
-        self._file = BlockFile()
-        self._blocks: list[Block] = []
+        self._spool = Spool[list[tuple[Any, ...]]]()  # each series' rows, by its number
         self._starts = [0]  # the index of each series' first row, and then the number of rows
         self._last_read: tuple[int, list[Row]] = (-1, [])
 
     def append_series(self, rows: Sequence[Row]) -> None:
         # Tuples are pickled several times as fast as dataclasses are.
-        self._blocks.append(self._file.append(pickle.dumps(list(map(attrgetter(*_FIELDS), rows)))))
+        self._spool.add(len(self._starts) - 1, list(map(attrgetter(*_FIELDS), rows)))
         self._starts.append(self._starts[-1] + len(rows))
 
     def _series(self, number: int) -> list[Row]:
         if self._last_read[0] != number:
-            cells = pickle.loads(self._file.read(self._blocks[number]))
+            (cells,) = self._spool.read(number)
             self._last_read = number, [ContinuousPrice(**dict(zip(_FIELDS, row, strict=True))) for row in cells]
         return self._last_read[1]
 
@@ -46,7 +44,7 @@ class SeriesRows(Sequence[Row]):
         return self._starts[-1]
 
     def __iter__(self) -> Iterator[Row]:
-        return chain.from_iterable(map(self._series, range(len(self._blocks))))
+        return chain.from_iterable(map(self._series, range(len(self._starts) - 1)))
 
     @overload
     def __getitem__(self, at: int) -> Row: ...

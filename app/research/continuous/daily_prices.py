@@ -1,7 +1,6 @@
 """The daily prices of futures, kept by prefix so that only one product's need be in memory at a time."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from datetime import date
 from decimal import Decimal
@@ -13,8 +12,8 @@ import polars as pl
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.readers.formats import size_limits
-from contract_lifecycle.research.continuous.block_file import Block, BlockFile
 from contract_lifecycle.research.continuous.price_rows import FIGURES, KEY, SCHEMA, ParsedBatch
+from contract_lifecycle.research.spool import Spool
 
 _MOST_ROWS_WAITING = 200_000
 _MOST_BATCHES_WAITING = 200
@@ -81,8 +80,8 @@ class Prices:
             None  # the first bad figure of a file that was made null, with its place
         )
         self._waiting: list[pl.DataFrame] = []
-        self._file = BlockFile()
-        self._blocks: dict[str, list[Block]] = defaultdict(list)
+        self._spool = Spool[bytes]()  # each prefix's rows, in Arrow's format
+        self._prefixes: set[str] = set()
 
     def add(self, batch: ParsedBatch, first_row: int) -> None:
         self.days.update(batch.days)
@@ -98,16 +97,17 @@ class Prices:
             by_prefix = rows.with_columns(prefix=pl.col("symbol").str.head(2))
             for (prefix,), part in by_prefix.partition_by("prefix", include_key=False, as_dict=True).items():
                 part.write_ipc_stream(content := BytesIO(), compression="lz4")
-                self._blocks[prefix].append(self._file.append(content.getvalue()))
+                self._spool.add(prefix, content.getvalue())
+                self._prefixes.add(prefix)
 
     def prefixes(self) -> list[str]:
         """Return the prefixes that have rows, in order."""
         self._store_waiting()
-        return sorted(self._blocks)
+        return sorted(self._prefixes)
 
     def _rows_of(self, prefix: str) -> pl.DataFrame:
         self._store_waiting()
-        parts = [pl.read_ipc_stream(self._file.read(block)) for block in self._blocks.get(prefix, ())]
+        parts = [pl.read_ipc_stream(content) for content in self._spool.read(prefix)]
         return pl.concat(parts, rechunk=True) if parts else pl.DataFrame(schema=SCHEMA)
 
     def conflicts(self) -> list[tuple[int, Message]]:

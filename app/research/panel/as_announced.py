@@ -18,7 +18,8 @@ from contract_lifecycle.projections.journal import families
 from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.replay.workers.journal_jobs import JournalJobs
 from contract_lifecycle.research.panel import family_runs, knowledge
-from contract_lifecycle.research.panel.blocks import Block, Interval, Shelf, block_of, from_tables, row_count
+from contract_lifecycle.research.panel.blocks import Block, Interval, block_of, from_tables, row_count
+from contract_lifecycle.research.spool import Spool
 
 # Few, since a gap's wording can change with every day, and then each row is an interval of its own.
 _DAYS_IN_A_BLOCK = 125
@@ -52,7 +53,7 @@ def _of_a_period(
     # Most companies in the exchanges' tables never had a contract, and so no prefix.
     wanted = [family for family in every_family if any(map(is_of_a_prefix, family))]
     work = partial(family_runs.rows_of, knowledge.period_of(t, loader.market_records, days), name)
-    shelf, count, with_options, owned = Shelf[list[Interval]](), 0, 0, dict[str, day_sets.DaySet]()
+    spool, count, with_options, owned = Spool[list[Interval]](), 0, 0, dict[str, day_sets.DaySet]()
     with closing(JournalJobs(t, loader, view.store.workers)) as jobs:
         for done, rows in enumerate(jobs.map(work, wanted)):
             view.store.progress(Message("Folding"), done, len(wanted))
@@ -61,12 +62,12 @@ def _of_a_period(
             for first, stop in {(first, stop) for first, stop, contract in rows.intervals if contract.kind == "option"}:
                 with_options |= day_sets.between(days[first], days[stop - 1])
             for offset, intervals in _by_block(rows.intervals).items():
-                shelf.add(offset, intervals)
+                spool.add(offset, intervals)
     market = None if name.text else MarketDays(t, days[0], days[-1], Products(owned, with_options))
     empty = {at: block_of(days[at : at + _DAYS_IN_A_BLOCK], [], market) for at in range(0, len(days), _DAYS_IN_A_BLOCK)}
     # The intervals of one underlying and day are in order already, and a sort leaves them so.
     return (
-        block._replace(intervals=sorted(chain(*shelf.read(offset)), key=lambda interval: interval.contract.underlying))
+        block._replace(intervals=sorted(chain(*spool.read(offset)), key=lambda interval: interval.contract.underlying))
         for offset, block in empty.items()
     )
 

@@ -4,15 +4,11 @@ An *interval* is a run of trading days through which a series' row stays the sam
 A *block* holds the intervals of some consecutive trading days.
 """
 
-import pickle
 from array import array
 from bisect import bisect_left, bisect_right, insort
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from tempfile import SpooledTemporaryFile
-from typing import Generic, NamedTuple, TypeVar
-from weakref import finalize
+from typing import NamedTuple
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.projections import contracts
@@ -21,9 +17,6 @@ from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.projections.coverage.gaps import Gaps
 from contract_lifecycle.projections.coverage.whole_market import MarketDays, WholeMarket
-
-T = TypeVar("T")
-_MOST_BYTES_IN_MEMORY = 8_000_000
 
 
 class Interval(NamedTuple):
@@ -84,21 +77,3 @@ def on_trading_days(runs: Iterable[tuple[date, date, Contract[Message]]], days: 
     for start, end, contract in runs:
         if (first := bisect_left(days, start)) < (stop := bisect_right(days, end)):
             yield Interval(first, stop, contract)
-
-
-class Shelf(Generic[T]):
-    """Values that wait to be read, in numbered lists: in memory if they are few, or else in a temporary file."""
-
-    def __init__(self) -> None:
-        self._file = SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY)  # noqa: SIM115
-        self._places: dict[int, list[tuple[int, int]]] = defaultdict(list)  # the offset and size of each value
-        finalize(self, self._file.close)
-
-    def add(self, number: int, value: T) -> None:
-        offset = self._file.seek(0, 2)
-        self._places[number].append((offset, self._file.write(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))))
-
-    def read(self, number: int) -> Iterator[T]:
-        for offset, size in self._places[number]:
-            self._file.seek(offset)
-            yield pickle.loads(self._file.read(size))

@@ -13,7 +13,8 @@ from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.batches import Formatter, RepeatingRows
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.coverage.whole_market import WholeMarket
-from contract_lifecycle.research.panel.blocks import Block, Shelf
+from contract_lifecycle.research.panel.blocks import Block
+from contract_lifecycle.research.spool import Spool
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Panel(RepeatingRows):
 
     def __init__(self, blocks: Iterable[Block], check_rows: Callable[[int], None]) -> None:
         """`check_rows` is given the count of the rows so far after each block, and may raise."""
-        self._blocks, self._count = Shelf[Block](), 0
+        self._blocks, self._count = Spool[Block](), 0
         self.days: list[dt.date] = []
         self.markets: list[WholeMarket] = []
         self.underlyings: set[str] = set()
