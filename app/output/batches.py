@@ -4,19 +4,16 @@ The rows may be a sequence that makes each row afresh whenever it is read. So a 
 format allows, and holds one batch of them.
 """
 
-import marshal
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from operator import attrgetter
-from tempfile import SpooledTemporaryFile
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 
 _ROWS_IN_A_BATCH = 500
 _MOST_VALUES_REMEMBERED = 10_000
-_MOST_BYTES_IN_MEMORY = 8_000_000
 
 
 def batches(rows: Iterable[T], size: int | None = None) -> Iterator[list[T]]:
@@ -88,24 +85,3 @@ class Formatter(Generic[T]):
         self._values += new.values()
         results.update(zip(new, map(self._format, new.values()), strict=True))
         return list(map(results.__getitem__, keys))
-
-
-class Spool(Generic[T]):
-    """Batches of text and numbers that wait to be written: in memory if they are few, or else in a temporary file."""
-
-    def __init__(self) -> None:
-        self._sizes: list[int] = []
-
-    def __enter__(self) -> Self:
-        self._file = SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._file.close()
-
-    def append(self, batch: T) -> None:
-        self._sizes.append(self._file.write(marshal.dumps(batch)))  # type: ignore[arg-type]
-
-    def __iter__(self) -> Iterator[T]:
-        self._file.seek(0)
-        return (marshal.loads(self._file.read(size)) for size in self._sizes)

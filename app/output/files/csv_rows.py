@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from functools import partial
 from typing import Any
 
 from contract_lifecycle.output.answer_fields import fields_in_order
-from contract_lifecycle.output.batches import Column, Formatter, RepeatingRows, Spool, column_batches, field_columns
+from contract_lifecycle.output.batches import Column, Formatter, RepeatingRows, column_batches, field_columns
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
 from contract_lifecycle.output.json_values import is_a_recorded_fact, jsonable, on_one_line
+from contract_lifecycle.output.spool import Spool
 from contract_lifecycle.readers.formats.cells import FORMULA
 
 # A cell that starts like a formula and is not a number gets a leading apostrophe, so that a spreadsheet reads it as
@@ -27,13 +29,13 @@ def csv_pieces(answers: Sequence[Any], row_class: type) -> Iterator[str]:
     Without the mark, Excel reads UTF-8 as the local code page. So the lines wait until one of them needs it.
     """
     pieces = _unmarked_pieces(answers, row_class)
-    with Spool[str]() as waiting:
+    with closing(Spool[str]()) as waiting:
         for piece in pieces:
             waiting.append(piece)
             if not piece.isascii():
                 yield "\ufeff"
                 break
-        yield from waiting
+        yield from waiting.read()
     yield from pieces
 
 

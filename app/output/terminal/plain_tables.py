@@ -3,6 +3,7 @@
 import shutil
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
 from decimal import Decimal
 from functools import partial
 from itertools import repeat
@@ -15,11 +16,12 @@ import click
 from contract_lifecycle.language.catalogue import translated
 from contract_lifecycle.language.messages import column_name
 from contract_lifecycle.output.answer_fields import fields_in_order
-from contract_lifecycle.output.batches import Formatter, Spool, column_batches
+from contract_lifecycle.output.batches import Formatter, column_batches
 from contract_lifecycle.output.cells import cell, is_optional
 from contract_lifecycle.output.control_characters import escaped_for_display
 from contract_lifecycle.output.extra_columns import extra_columns, has_flat_extra
 from contract_lifecycle.output.source_names import source_in_a_terminal
+from contract_lifecycle.output.spool import Spool
 from contract_lifecycle.output.terminal.text_widths import indented, padded, width
 
 # One batch of a column's cells: their text, a line each, and by how much each is wider than its count of characters.
@@ -87,12 +89,12 @@ def print_table(rows: Sequence[Any], columns: Mapping[str, Sequence[Any]]) -> No
         columns, user_columns = {name: columns[name] for name in columns if name != "extra"}, extra_columns(rows)
     table = [_TableColumn(name, translated(column_name(name)), in_thousands) for name in columns]
     table += [_TableColumn("", _text("", False, header), in_thousands) for header in user_columns]
-    with Spool[list[_Cells]]() as waiting:
+    with closing(Spool[list[_Cells]]()) as waiting:
         for batch, values in column_batches(rows, [*columns.values(), *user_columns.values()]):
             waiting.append([column.cells(batch, part) for column, part in zip(table, values, strict=True)])
         headers = (padded(column.header, column.width, column.is_figure) for column in table if not column.is_blank)
         click.echo("  ".join(headers).rstrip())
-        for cells in waiting:
+        for cells in waiting.read():
             body = [column.aligned(part) for column, part in zip(table, cells, strict=True) if not column.is_blank]
             if body:
                 click.echo("\n".join(map(str.rstrip, map("  ".join, zip(*body, strict=True)))))

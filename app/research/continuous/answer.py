@@ -1,5 +1,6 @@
 """The answer of `continuous`: its rows, which wait in a temporary file, and what is to be said of them."""
 
+import pickle
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -13,9 +14,9 @@ import polars as pl
 
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.frames import frame_of
+from contract_lifecycle.output.spool import Spool
 from contract_lifecycle.research.answers import ContinuousPrice
 from contract_lifecycle.research.frames.batches import is_pandas
-from contract_lifecycle.research.spool import Spool
 
 Row = ContinuousPrice[Message]
 _FIELDS = [field.name for field in fields(ContinuousPrice)]
@@ -25,13 +26,13 @@ class SeriesRows(Sequence[Row]):
     """The rows of several continuous series, one series after another. Only one series is in memory at a time."""
 
     def __init__(self) -> None:
-        self._spool = Spool[list[tuple[Any, ...]]]()  # each series' rows, by its number
+        self._spool = Spool[list[tuple[Any, ...]]](pickle)  # each series' rows, by its number
         self._starts = [0]  # the index of each series' first row, and then the number of rows
         self._last_read: tuple[int, list[Row]] = (-1, [])
 
     def append_series(self, rows: Sequence[Row]) -> None:
         # Tuples are pickled several times as fast as dataclasses are.
-        self._spool.add(len(self._starts) - 1, list(map(attrgetter(*_FIELDS), rows)))
+        self._spool.append(list(map(attrgetter(*_FIELDS), rows)), len(self._starts) - 1)
         self._starts.append(self._starts[-1] + len(rows))
 
     def _series(self, number: int) -> list[Row]:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import polars as pl
 
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.spool import Spool
 from contract_lifecycle.readers.formats import size_limits
 from contract_lifecycle.research.continuous.price_rows import FIGURES, KEY, SCHEMA, ParsedBatch
-from contract_lifecycle.research.spool import Spool
 
 _MOST_ROWS_WAITING = 200_000
 _MOST_BATCHES_WAITING = 200
@@ -97,7 +97,7 @@ class Prices:
             by_prefix = rows.with_columns(prefix=pl.col("symbol").str.head(2))
             for (prefix,), part in by_prefix.partition_by("prefix", include_key=False, as_dict=True).items():
                 part.write_ipc_stream(content := BytesIO(), compression="lz4")
-                self._spool.add(prefix, content.getvalue())
+                self._spool.append(content.getvalue(), prefix)
                 self._prefixes.add(prefix)
 
     def prefixes(self) -> list[str]:

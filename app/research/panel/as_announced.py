@@ -1,5 +1,6 @@
 """The blocks of a panel in which each day's rows use only what had been announced by that day."""
 
+import pickle
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
@@ -10,6 +11,7 @@ from itertools import chain
 from contract_lifecycle.domain.facts.stored.streams import is_of_a_prefix
 from contract_lifecycle.domain.model import day_sets
 from contract_lifecycle.language.messages import Message
+from contract_lifecycle.output.spool import Spool
 from contract_lifecycle.projections import contracts
 from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.common.projection import Tables
@@ -19,7 +21,6 @@ from contract_lifecycle.replay.store_view import StoreView
 from contract_lifecycle.replay.workers.journal_jobs import JournalJobs
 from contract_lifecycle.research.panel import family_runs, knowledge
 from contract_lifecycle.research.panel.blocks import Block, Interval, block_of, from_tables, row_count
-from contract_lifecycle.research.spool import Spool
 
 # Few, since a gap's wording can change with every day, and then each row is an interval of its own.
 _DAYS_IN_A_BLOCK = 125
@@ -53,7 +54,7 @@ def _of_a_period(
     # Most companies in the exchanges' tables never had a contract, and so no prefix.
     wanted = [family for family in every_family if any(map(is_of_a_prefix, family))]
     work = partial(family_runs.rows_of, knowledge.period_of(t, loader.market_records, days), name)
-    spool, count, with_options, owned = Spool[list[Interval]](), 0, 0, dict[str, day_sets.DaySet]()
+    spool, count, with_options, owned = Spool[list[Interval]](pickle), 0, 0, dict[str, day_sets.DaySet]()
     with closing(JournalJobs(t, loader, view.store.workers)) as jobs:
         for done, rows in enumerate(jobs.map(work, wanted)):
             view.store.progress(Message("Folding"), done, len(wanted))
@@ -62,7 +63,7 @@ def _of_a_period(
             for first, stop in {(first, stop) for first, stop, contract in rows.intervals if contract.kind == "option"}:
                 with_options |= day_sets.between(days[first], days[stop - 1])
             for offset, intervals in _by_block(rows.intervals).items():
-                spool.add(offset, intervals)
+                spool.append(intervals, offset)
     market = None if name.text else MarketDays(t, days[0], days[-1], Products(owned, with_options))
     empty = {at: block_of(days[at : at + _DAYS_IN_A_BLOCK], [], market) for at in range(0, len(days), _DAYS_IN_A_BLOCK)}
     # The intervals of one underlying and day are in order already, and a sort leaves them so.

@@ -1,6 +1,7 @@
 """`Panel`, the rows of a panel as the writers of tables and files take them, and the counts for its warnings."""
 
 import datetime as dt
+import pickle
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields, make_dataclass
 from functools import partial
@@ -11,10 +12,10 @@ from typing import Any, get_args, get_origin, get_type_hints
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.batches import Formatter, RepeatingRows
+from contract_lifecycle.output.spool import Spool
 from contract_lifecycle.projections.answers.contracts import Contract
 from contract_lifecycle.projections.coverage.whole_market import WholeMarket
 from contract_lifecycle.research.panel.blocks import Block
-from contract_lifecycle.research.spool import Spool
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Panel(RepeatingRows):
 
     def __init__(self, blocks: Iterable[Block], check_rows: Callable[[int], None]) -> None:
         """`check_rows` is given the count of the rows so far after each block, and may raise."""
-        self._blocks, self._count = Spool[Block](), 0
+        self._blocks, self._count = Spool[Block](pickle), 0
         self.days: list[dt.date] = []
         self.markets: list[WholeMarket] = []
         self.underlyings: set[str] = set()
@@ -63,7 +64,7 @@ class Panel(RepeatingRows):
         for block in blocks:
             self._count += block.row_count
             check_rows(self._count)
-            self._blocks.add(0, block)
+            self._blocks.append(block)
             self._tally(block)
 
     def _tally(self, block: Block) -> None:
@@ -83,7 +84,7 @@ class Panel(RepeatingRows):
         return self._count
 
     def __iter__(self) -> Iterator[Any]:
-        for block in self._blocks.read(0):
+        for block in self._blocks.read():
             values = [_values_of(interval.contract) for interval in block.intervals]
             for day, is_whole, live in zip(block.days, block.whole_market, block.live_by_day(), strict=True):
                 yield from [PanelRow(day, *values[place], is_whole) for place in live]
@@ -94,7 +95,7 @@ class Panel(RepeatingRows):
         return list(self)[at] if isinstance(at, slice) else next(islice(self, places, None))
 
     def lines(self, cell: Callable[[str, Any], str], separator: str) -> Iterator[list[str]]:
-        for block in self._blocks.read(0):
+        for block in self._blocks.read():
             contracts = [interval.contract for interval in block.intervals]
             columns = (
                 Formatter(partial(cell, name))(list(map(attrgetter(name), contracts))) for name in _OF_AN_INTERVAL
@@ -109,4 +110,4 @@ class Panel(RepeatingRows):
         # Imported here because it needs the `frames` extra.
         from contract_lifecycle.research.panel.frames import arrow_tables
 
-        return (table for block in self._blocks.read(0) for table in arrow_tables(block, table_of))
+        return (table for block in self._blocks.read() for table in arrow_tables(block, table_of))

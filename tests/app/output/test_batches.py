@@ -25,7 +25,7 @@ from contract_lifecycle.cli.output_options import with_output
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.deliverable import SecondSecurity
 from contract_lifecycle.language.messages import verbatim
-from contract_lifecycle.output import batches
+from contract_lifecycle.output import batches, spool
 from contract_lifecycle.output.files import arrow, workbook
 from contract_lifecycle.output.terminal.text_widths import width
 
@@ -37,7 +37,7 @@ WAYS = ["text", "wide", "csv", "json", *FILES]
 def small_batches(monkeypatch):
     monkeypatch.setattr(batches, "_ROWS_IN_A_BATCH", 10)
     monkeypatch.setattr(batches, "_MOST_VALUES_REMEMBERED", 25)
-    monkeypatch.setattr(batches, "_MOST_BYTES_IN_MEMORY", 1000)
+    monkeypatch.setattr(spool, "_MOST_BYTES_IN_MEMORY", 1000)
     monkeypatch.setattr(arrow, "_ROWS_IN_A_GROUP", 10)
     monkeypatch.setattr(workbook, "_MOST_CELLS_IN_MEMORY", 1000)
 

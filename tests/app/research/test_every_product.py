@@ -12,8 +12,9 @@ from continuous_prices import LISTED, column, price_table
 from helpers import ROOT, ask, on_screen, run, shared
 
 from contract_lifecycle import InputError, UnknownNameWarning, to_frame
+from contract_lifecycle.output import spool
 from contract_lifecycle.output.files import arrow
-from contract_lifecycle.research.continuous import block_file, daily_prices
+from contract_lifecycle.research.continuous import daily_prices
 from contract_lifecycle.research.frames import batches
 
 MARKET = """2024-04-01 1234 list symbol=EAF shares=100
@@ -32,7 +33,7 @@ def market(load, write):
 def test_each_product_has_the_series_that_its_name_gives(ledger, market, monkeypatch):
     monkeypatch.setattr(batches, "BATCH_CELLS", 8)
     monkeypatch.setattr(daily_prices, "_MOST_ROWS_WAITING", 3)
-    monkeypatch.setattr(block_file, "_MOST_BYTES_IN_MEMORY", 100)
+    monkeypatch.setattr(spool, "_MOST_BYTES_IN_MEMORY", 100)
     rows = ledger.continuous(market)
     assert column(rows, "symbol") == ["EAF"] * 2 + ["EXF"] * 4 + ["EYF", "EX1", "EX1", "EXF"]
     assert column(rows, "product") == ["EAF"] * 2 + ["EXF"] * 4 + ["EYF"] * 4
