@@ -48,7 +48,7 @@ test-long: $(STAMP)-test
 	$(BIN)/pytest --numprocesses 2 -m long
 	EXAMPLES=60 SEEDS=200 TRIES=2000 $(BIN)/pytest --numprocesses 2 -m 'not long' tests/projections tests/readers/test_fuzzing.py
 	SEEDS=200 $(BIN)/pytest --numprocesses 2 tests/domain/evidence/tradability/test_halting_market.py tests/domain/evidence/test_confirmations.py tests/app/books/test_any_book.py
-	SEEDS=80 $(BIN)/pytest --numprocesses 2 tests/app/queries/audit/test_restatements.py tests/replay/test_private_stores.py
+	SEEDS=80 $(BIN)/pytest --numprocesses 2 tests/app/queries/audit/test_restatements.py tests/replay/test_private_stores.py tests/replay/test_workers.py
 	SEEDS=40 $(BIN)/pytest --numprocesses 2 tests/app/research/test_panel_of_any_history.py
 	SEEDS=200 $(BIN)/pytest --numprocesses 2 tests/app/exchanges/simulation
 
