@@ -95,7 +95,6 @@ def read_files(
     `known` returns the underlying codes that the store has products for, which help to restore lost leading zeros.
     `map_files` may share the files among worker processes.
     """
-    # A worker may have another current folder than this process has now, and never has its /dev/stdin.
     read = iter(map_files(_with_drafts, [(reading, _real_path(reading.path)) for reading in readings]))
     for done, reading in enumerate(readings):
         progress(Message("Reading"), done, len(readings))
@@ -120,6 +119,7 @@ def parts_of(file: Path) -> Iterator[tuple[containers.Content, Table | None]]:
 
 
 def _real_path(path: str) -> str:
+    """Return a path that means the same file to a worker, which has its own current folder and its own /dev/stdin."""
     return os.path.realpath(path) if os.path.isfile(path) else path
 
 

@@ -61,7 +61,7 @@ class JournalJobs:
                 self._copy.path.unlink()
 
     def _copy_in(self, folder: Path) -> _Copy:
-        if self._copy is None or self._copy.path.parent != folder:
+        if self._copy is None:
             self._copy = _Copy(folder / f"{uuid4().hex}.db", self._tables.announced_by)
             with closing(connect(uri(self._copy.path))) as db:
                 db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
-MOST_WORKERS = 61  # the most that the standard library's pool allows on Windows
+_MOST_WORKERS = 61  # the most that the standard library's pool allows on Windows
 # Starting the workers takes about half a second, most of it to import libraries. They are started only if the work
 # done so far and the work in sight come to several times that.
 _SECONDS_WORTH_STARTING = 2.0
@@ -41,7 +41,7 @@ class Workers:
     """
 
     def __init__(self, count: int = 1) -> None:
-        self.count = min(count, MOST_WORKERS)
+        self.count = min(count, _MOST_WORKERS)
         self._processes: Processes | None = None
         self._seconds_worked = 0.0
         self._lock = threading.Lock()

@@ -8,7 +8,8 @@ from contract_lifecycle.domain.errors import InputError, NotFoundError
 from contract_lifecycle.domain.model.amounts import ZERO
 from contract_lifecycle.domain.model.identifiers.other_products import OTHER_PRODUCT
 from contract_lifecycle.domain.model.identifiers.symbols import SYMBOL, Symbol
-from contract_lifecycle.language.messages import COMMA, OR, Message, joined
+from contract_lifecycle.language.messages import OR, Message, joined
+from contract_lifecycle.language.short_lists import some_of
 from contract_lifecycle.projections import adjustments, underlyings
 from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.common.projection import Tables
@@ -22,8 +23,6 @@ from contract_lifecycle.research.continuous.reading import read_prices
 from contract_lifecycle.research.continuous.rolling import Roller
 from contract_lifecycle.research.continuous.series_rows import series_rows
 from contract_lifecycle.research.continuous.sources import Sources
-
-_SYMBOLS_NAMED = 5
 
 
 def of_name(view: StoreView, source: Any, name: Name, roll_days: int) -> ContinuousAnswer:
@@ -146,5 +145,4 @@ def _note_what_is_left_out(answer: ContinuousAnswer, not_held: Collection[str], 
 def _counted(symbols: Collection[str]) -> dict[str, Message]:
     """Return the figures of a warning: how many products there are, and the first few of their symbols."""
     count = Message("1 product") if len(symbols) == 1 else Message("{count:,} products", count=len(symbols))
-    named = [*sorted(symbols)[:_SYMBOLS_NAMED], *(["…"] if len(symbols) > _SYMBOLS_NAMED else [])]
-    return {"products": count, "symbols": joined(COMMA, named)}
+    return {"products": count, "symbols": some_of(sorted(symbols))}
