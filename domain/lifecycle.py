@@ -191,7 +191,7 @@ class Adjusted(LifecycleEvent[Text]):
     """The event's type, which is always `adjusted`."""
 
     series: tuple[AdjustedEntry, ...]
-    """Every series that the action adjusts, with its terms after the event, with its old symbol and its equity
+    """Every series that the action adjusts, with its terms after the event, its old symbol and its equity
     adjustment."""
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from contract_lifecycle.domain.errors import InputError
 from contract_lifecycle.domain.model.calendar import FIRST_DAY, days_between
-from contract_lifecycle.language.messages import Message, together
+from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.frames import Backend, check_backend, frame_of
 from contract_lifecycle.projections.common.name_filter import Name
 from contract_lifecycle.projections.coverage import whole_market
@@ -106,9 +106,7 @@ def remarks(
 ) -> Remarks:
     last = market_days(start, end).end
     if panel:
-        incomplete = coverage_warnings.incomplete(panel.incomplete, len(panel), panel.gaps)
-        doubts = together((incomplete, coverage_warnings.of_disputes(panel.disputes)))
-        found = coverage_warnings.remarks_on_doubt(view, doubts, name, last)
+        found = coverage_warnings.remarks_on_doubts(view, panel.doubts, name, last)
         found = found._replace(is_provisional=panel.is_provisional)
     elif panel.days or last < FIRST_DAY:
         day = panel.days[-1] if panel.days else last

@@ -76,7 +76,7 @@ class _StatusCollector(Collector):
 
 def _of_the_log(status: Status[Message]) -> Iterator[Metric]:
     yield GaugeMetricFamily("lifecycle_log_position", "The position of the log's last fact.", status.log_position)
-    yield _time("lifecycle_log_recorded", "When the log's last event was recorded.", status.recorded_at)
+    yield _time("lifecycle_log_recorded", "When the log's last fact was recorded.", status.recorded_at)
     yield _lag("lifecycle_coverage_age_days", "Days since the last covered day; +Inf if none is.", status.age_days)
     yield GaugeMetricFamily("lifecycle_underlyings", "Underlyings that are still listed.", status.underlyings)
     behind = "Underlyings whose coverage falls short of the last covered day."

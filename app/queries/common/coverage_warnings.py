@@ -7,6 +7,7 @@ from contract_lifecycle.domain.model.calendar import period_in_words
 from contract_lifecycle.language.messages import Message, together
 from contract_lifecycle.projections.answers.contracts import Certainty
 from contract_lifecycle.projections.answers.coverage import Coverage, Freshness
+from contract_lifecycle.projections.coverage.doubtful_rows import DoubtfulRows
 from contract_lifecycle.queries.common.declaration import Remarks
 from contract_lifecycle.queries.common.source_coverage import get_freshness, list_coverage
 from contract_lifecycle.replay.store_view import StoreView
@@ -14,16 +15,19 @@ from contract_lifecycle.replay.store_view import StoreView
 
 def in_doubt(rows: Sequence[Certainty[Message]]) -> Message | None:
     """Return a warning of the rows that are incomplete or disputed, or None if there is none."""
-    gaps = [row.gap for row in rows if not row.complete]
-    return together((incomplete(len(gaps), len(rows), gaps), disputed(rows)))
+    return _of_doubtful_rows(DoubtfulRows(rows))
+
+
+def _of_doubtful_rows(doubts: DoubtfulRows) -> Message | None:
+    return together((_incomplete(doubts), _of_disputes(doubts.disputes)))
 
 
 def disputed(rows: Sequence[Certainty[Message] | Coverage[Message]]) -> Message | None:
     """Return a warning that quotes the first dispute of any row and counts the others, or None if there is none."""
-    return of_disputes(dict.fromkeys(row.disputed for row in rows if row.disputed))
+    return _of_disputes(dict.fromkeys(row.disputed for row in rows if row.disputed))
 
 
-def of_disputes(disputes: Collection[Message]) -> Message | None:
+def _of_disputes(disputes: Collection[Message]) -> Message | None:
     """Return a warning that quotes the first of the distinct disputes and counts the others."""
     if not disputes:
         return None
@@ -32,17 +36,17 @@ def of_disputes(disputes: Collection[Message]) -> Message | None:
     return Message("a figure is disputed in {dispute}{more}", dispute=first, more=more)
 
 
-def incomplete(count: int, rows: int, gaps: Sequence[Message | None]) -> Message | None:
-    """Return a warning that `count` of the rows are incomplete, which quotes the first gap, or None if none is.
-
-    `gaps` needs no more than the first two gaps that differ.
-    """
-    if not count:
+def _incomplete(doubts: DoubtfulRows) -> Message | None:
+    """Return a warning that counts the incomplete rows and quotes the first one's gap, or None if all are complete."""
+    if not doubts.incomplete:
         return None
-    if rows == 1:
-        return Message("this answer is incomplete: {gap}", gap=gaps[0])
-    first = gaps[0] if len(set(gaps)) == 1 else Message("for one, {gap}", gap=gaps[0])
-    return Message("{count:,} of {rows:,} rows are incomplete: {gap}", count=count, rows=rows, gap=first)
+    gap, *others = doubts.gaps
+    if doubts.rows == 1:
+        return Message("this answer is incomplete: {gap}", gap=gap)
+    first = Message("for one, {gap}", gap=gap) if others else gap
+    return Message(
+        "{count:,} of {rows:,} rows are incomplete: {gap}", count=doubts.incomplete, rows=doubts.rows, gap=first
+    )
 
 
 def outside_the_sources(freshness: Freshness, start: date | None, end: date | None) -> Message | None:
@@ -101,12 +105,12 @@ def remarks_on_rows(
 
     `until` is the last day that was asked about.
     """
-    return remarks_on_doubt(view, in_doubt(rows), name, until)
+    return remarks_on_doubts(view, DoubtfulRows(rows), name, until)
 
 
-def remarks_on_doubt(view: StoreView, warning: Message | None, name: str | None, until: date | None) -> Remarks:
-    """Return the remarks for an answer, given the warning of its incomplete or disputed rows, if it has any."""
-    if warning:
+def remarks_on_doubts(view: StoreView, doubts: DoubtfulRows, name: str | None, until: date | None) -> Remarks:
+    """Return what `remarks_on_rows` does, for rows that have already been counted."""
+    if warning := _of_doubtful_rows(doubts):
         warning = together((warning, outside_the_sources(get_freshness(view, name), None, until)))
     return Remarks(is_complete=warning is None, warning=warning)
 

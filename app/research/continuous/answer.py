@@ -15,6 +15,7 @@ import polars as pl
 from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.frames import frame_of
 from contract_lifecycle.output.spool import Spool
+from contract_lifecycle.projections.coverage.doubtful_rows import DoubtfulRows
 from contract_lifecycle.research.answers import ContinuousPrice
 from contract_lifecycle.research.frames.batches import is_pandas
 
@@ -72,9 +73,7 @@ class ContinuousAnswer:
     without_profit: int = 0  # This leaves out each series' first row, which never has one.
     without_adjusted_price: int = 0
     without_money_price: int = 0
-    incomplete: int = 0
-    gaps: list[Message] = field(default_factory=list)  # the first two that differ, which are all that a warning needs
-    disputes: dict[Message, None] = field(default_factory=dict)
+    doubts: DoubtfulRows = field(default_factory=DoubtfulRows)
     first_unreadable: Message | None = None  # as in `Prices`
     # With no NAME: a warning for each kind of product in the prices that has no series, and whether one is a stock's.
     left_out: list[Message] = field(default_factory=list)
@@ -90,10 +89,8 @@ class ContinuousAnswer:
         self.without_profit += sum(row.pnl is None for row in rows[1:])
         self.without_adjusted_price += sum(row.adjusted_price is None for row in rows)
         self.without_money_price += sum(row.money_price is None for row in rows)
-        self.incomplete += sum(not row.complete for row in rows)
-        self.disputes |= dict.fromkeys(row.disputed for row in rows if row.disputed)
-        if len(self.gaps) < 2:
-            self.gaps = list(dict.fromkeys([*self.gaps, *(row.gap for row in rows if row.gap)]))[:2]
+        for row in rows:
+            self.doubts.add(row)
 
 
 def as_frame_like(source: Any, rows: Sequence[Row]) -> Any:

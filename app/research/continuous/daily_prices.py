@@ -76,9 +76,8 @@ class Prices:
     def __init__(self) -> None:
         self.days: set[date] = set()  # every day that the input has a row for, whatever the product
         self.other_symbols: set[str] = set()  # the symbols whose rows were left out
-        self.first_unreadable: Message | None = (
-            None  # the first bad figure of a file that was made null, with its place
-        )
+        # The fault of the first bad figure that was made null, with its file and line.
+        self.first_unreadable: Message | None = None
         self._waiting: list[pl.DataFrame] = []
         self._spool = Spool[bytes]()  # each prefix's rows, in Arrow's format
         self._prefixes: set[str] = set()

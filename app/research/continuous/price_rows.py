@@ -51,9 +51,8 @@ class ParsedBatch(NamedTuple):
     rows: pl.DataFrame  # the price rows of the wanted prefixes' futures
     days: pl.Series  # each day that has a row of any product
     other_symbols: set[str]  # the symbols whose rows were left out
-    first_unreadable: (
-        tuple[int, Message] | None
-    )  # the index of the first row with a bad figure made null, and its fault
+    # The index of the first row with a bad figure that was made null, and that figure's fault.
+    first_unreadable: tuple[int, Message] | None
 
 
 def parse(columns: Mapping[str, pl.Series], prefixes: Collection[str], has_semicolons: bool) -> ParsedBatch:

@@ -20,13 +20,12 @@ from contract_lifecycle.projections.common.projection import Tables
 from contract_lifecycle.readers.formats import cells
 from contract_lifecycle.readers.spellings import parse_month
 from contract_lifecycle.research.enrich.known_values import KnownValues, numbered
-from contract_lifecycle.research.enrich.span_index import SpanIndex
+from contract_lifecycle.research.enrich.span_index import NEVER, SpanIndex
 from contract_lifecycle.research.frames.trade_columns import EPOCH
 
 AMOUNTS = ("shares", "cash", "multiplier", "share_factor", "cumulative_cash")
 TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status", "share_factor", "cumulative_cash")
 STATUSES = get_args(Status)
-_NEVER = date.max.toordinal() - EPOCH
 _COLUMNS = ("symbol", "month", "valid_from", "valid_to", *TERMS, "also", "rights", "kind")
 
 
@@ -61,7 +60,7 @@ class SpanColumns:
             len(self.symbols.values),
             len(self.months.values),
         )
-        self.incomplete_from = frame.select(incomplete_from.fill_null(_NEVER).cast(pl.Int32)).to_series()
+        self.incomplete_from = frame.select(incomplete_from.fill_null(NEVER).cast(pl.Int32)).to_series()
         self.disputed_from = frame.select(disputed_from).to_series()
         self.disputed = frame["disputed"]
         # The terms that hold on every day of a span. The status is not one, since it is `market_closed` on some days.

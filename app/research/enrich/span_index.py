@@ -5,8 +5,13 @@ first to its last, one contract after another, and each entry names that day's s
 market it takes about 60 MB. Days are numbers of days since 1970.
 """
 
+from datetime import date
+
 import polars as pl
 
+from contract_lifecycle.research.frames.trade_columns import EPOCH
+
+NEVER = date.max.toordinal() - EPOCH
 _NO_CONTRACT = -1
 
 
@@ -15,7 +20,12 @@ class SpanIndex:
 
     def __init__(self, spans: pl.DataFrame, symbols: int, months: int) -> None:
         self._months, no_span = months, spans.height
-        spans = spans.with_row_index("span").with_columns(contract=self._contract())
+        # A series whose expiry is postponed has no last day. All the days after the last change are alike, so one
+        # entry stands for them.
+        last = pl.col("last")
+        last_change = spans.select(pl.when(last < NEVER).then(last).otherwise("first").max()).item()
+        self._last_day = (last_change or 0) + 1
+        spans = spans.with_row_index("span").with_columns(last.clip(None, self._last_day), contract=self._contract())
         contracts = spans.group_by("contract").agg(pl.col("first").min(), pl.col("last").max())
         # The array starts with an entry that names no span, and has another after each contract's last day.
         days = contracts["last"] - contracts["first"] + 2
@@ -36,7 +46,8 @@ class SpanIndex:
     def find(self, symbol: pl.Series, month: pl.Series, day: pl.Series) -> pl.Series:
         """Return the index of each row's span, or null if it has none. A negative symbol or month is not known."""
         contract = pl.DataFrame({"symbol": symbol, "month": month}).select(self._contract()).to_series()
-        span = self._span_at.gather((self._offsets.gather(contract) + day).clip(0, len(self._span_at) - 1))
+        place = self._offsets.gather(contract) + day.clip(None, self._last_day)
+        span = self._span_at.gather(place.clip(0, len(self._span_at) - 1))
         # A day outside its contract's life has a place among another contract's days.
         is_own = self._contract_of_span.gather(span) == contract
         return span if is_own.all() else span.scatter(is_own.not_().arg_true(), None)

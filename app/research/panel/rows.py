@@ -9,11 +9,11 @@ from itertools import islice
 from operator import attrgetter
 from typing import Any, get_args, get_origin, get_type_hints
 
-from contract_lifecycle.language.messages import Message
 from contract_lifecycle.output.answer_fields import fields_in_order
 from contract_lifecycle.output.batches import Formatter, RepeatingRows
 from contract_lifecycle.output.spool import Spool
 from contract_lifecycle.projections.answers.contracts import Contract
+from contract_lifecycle.projections.coverage.doubtful_rows import DoubtfulRows
 from contract_lifecycle.projections.coverage.whole_market import WholeMarket
 from contract_lifecycle.research.panel.blocks import Block
 
@@ -58,9 +58,7 @@ class Panel(RepeatingRows):
         self.days: list[dt.date] = []
         self.markets: list[WholeMarket] = []
         self.underlyings: set[str] = set()
-        self.incomplete, self.is_provisional = 0, False
-        self.gaps: list[Message] = []  # the first two that differ
-        self.disputes: dict[Message, None] = {}
+        self.doubts, self.is_provisional = DoubtfulRows(), False
         for block in blocks:
             self._count += block.row_count
             check_rows(self._count)
@@ -73,12 +71,7 @@ class Panel(RepeatingRows):
         for first, stop, contract in sorted(block.intervals, key=attrgetter("first")):
             self.underlyings.add(contract.underlying)
             self.is_provisional |= contract.provisional
-            if contract.gap:
-                self.incomplete += stop - first
-                if len(self.gaps) < 2 and contract.gap not in self.gaps:
-                    self.gaps.append(contract.gap)
-            if contract.disputed:
-                self.disputes[contract.disputed] = None
+            self.doubts.add(contract, stop - first)
 
     def __len__(self) -> int:
         return self._count

@@ -17,6 +17,7 @@ from hypothesis import given
 
 from contract_lifecycle import InputError, Ledger
 from contract_lifecycle.research.enrich.known_values import BLANK, UNREADABLE, KnownValues, numbered
+from contract_lifecycle.research.enrich.span_index import NEVER, SpanIndex
 from contract_lifecycle.research.frames import batches
 
 TERMS = ("series_id", "underlying", "shares", "cash", "multiplier", "status")
@@ -43,6 +44,22 @@ def test_enrich_find_and_contracts_agree(history):
             contract = live.get((on, symbol, month))
             assert ledger.find(symbol, month, on) == contract
             assert terms == tuple(contract and getattr(contract, name) for name in TERMS)
+
+
+def test_a_halt_with_no_end_holds_on_every_later_day_and_takes_no_room_for_them(ledger, load):
+    load("2023-06-01 2330 list symbol=CDF shares=2000\n2023-06-05 2330 news_halt")
+    load("2023-06-01 2886 list symbol=CLF shares=2000")
+    days = [day(text) for text in ("2023-05-31", "2023-06-02", "2023-06-21", "2023-06-26", "2098-12-31")]
+    trades = pl.DataFrame({"date": days * 2, "symbol": ["CDF"] * 5 + ["CLF"] * 5, "month": "202306"})
+    # June's last trading day was the 21st. The halt postpones CDF's (rule 26).
+    halted, usual = [None, "trading", "halted", "halted", "halted"], [None, "trading", "trading", None, None]
+    assert ledger.enrich(trades)["status"].to_list() == halted + usual
+
+    spans = pl.DataFrame({"symbol": 0, "month": [0, 0, 1], "first": [10, 15, 12], "last": [14, NEVER, 20]})
+    index = SpanIndex(spans, 1, 2)
+    assert len(index._span_at) < 30
+    months, days = pl.Series([0, 0, 0, 1, 1, 1]), pl.Series([14, 15, 40_000, 20, 21, 40_000])
+    assert index.find(months * 0, months, days).to_list() == [0, 1, 1, 2, None, None]
 
 
 def test_a_file_keeps_its_rows_and_order_and_counts_the_unmatched(cd, write, monkeypatch):

@@ -12,7 +12,7 @@ from contract_lifecycle.cli.options import REQUIRE_COMPLETE, REQUIRE_WHOLE_MARKE
 from contract_lifecycle.cli.output import Output
 from contract_lifecycle.cli.output_options import with_answer
 from contract_lifecycle.domain.errors import InputError, NotFoundError
-from contract_lifecycle.language.messages import COMMA, Message, concatenated, joined, together
+from contract_lifecycle.language.messages import COMMA, Message, concatenated, joined
 from contract_lifecycle.queries.common import coverage_warnings, market_scope, names
 from contract_lifecycle.queries.research import CONTINUOUS_COLUMNS, EVERY_PRODUCT_COLUMNS, continuous_series
 from contract_lifecycle.replay.store_view import StoreView
@@ -78,12 +78,8 @@ def continuous(
         out.note(warning(nulls))
     for left_out in answer.left_out:
         out.note(warning(left_out))
-    doubts = (
-        coverage_warnings.incomplete(answer.incomplete, len(rows), answer.gaps),
-        coverage_warnings.of_disputes(answer.disputes),
-    )
     underlying = None if name is None else rows[-1].underlying
-    remarks = coverage_warnings.remarks_on_doubt(view, together(doubts), underlying, answer.last_day)
+    remarks = coverage_warnings.remarks_on_doubts(view, answer.doubts, underlying, answer.last_day)
     if require_whole_market and rows:
         days = market_scope.Days(answer.first_day, answer.last_day)
         remarks = remarks._replace(market=market_scope.whole_market(view, days))
